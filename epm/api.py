@@ -1,0 +1,174 @@
+"""What `import epm` offers. The heavy libraries load only in the functions that need them."""
+
+import os
+from collections.abc import Callable, Mapping
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from epm.case import Case
+from epm.case.problems import InputError, Problem, refusal
+from epm.importers.folder import Folder, find_config
+from epm.importers.translate import translate
+from epm.inputs.csv_files import read_csv_folder
+from epm.inputs.grids import Grid, grid_of
+from epm.inputs.resolve import resolve
+from epm.inputs.rows import Report
+from epm.inputs.tables import read_tables
+from epm.inputs.workbooks import SUFFIXES, read_workbook
+from epm.reports.files import write_safely
+from epm.schema.settings import VARIANTS
+
+if TYPE_CHECKING:
+    from epm.results import Results
+
+PathLike = str | os.PathLike[str]
+Source = PathLike | Mapping[str, Any]
+Progress = Callable[[str], None] | None
+METHODS = ("auto", "direct", "decompose")
+DEFAULT_GAP = 1e-4
+
+
+def read(source: Source, *, corrected: bool = False, resources: PathLike | None = None) -> Case:
+    """Read a workbook, a folder of CSV files, a World Bank study, or tables in memory.
+
+    Tables go by sheet name; each is a DataFrame or a list of dicts. `corrected` and `resources` are as in
+    `import_study`. Raises `InputError` with every problem found.
+    """
+    report = Report()
+    if isinstance(source, Mapping):
+        path, grids = None, [_grid(name, table) for name, table in source.items()]
+        _refuse_import_options("The tables", corrected, resources)
+    else:
+        path = Path(source)
+        grids = _study_grids(path, corrected, resources, report) or _own_grids(path, corrected, resources)
+    return resolve(read_tables(grids, report), path)
+
+
+def check(source: Source, *, corrected: bool = False, resources: PathLike | None = None) -> list[Problem]:
+    """Every error and warning and, if there is no error, every default and interpolation."""
+    try:
+        return list(read(source, corrected=corrected, resources=resources).problems)
+    except InputError as error:
+        return list(error.problems)
+
+
+def solve(
+    case: Case | Source,
+    *,
+    variant: str | None = None,
+    method: str = "auto",
+    gap: float = DEFAULT_GAP,
+    time_limit: float | None = None,
+    progress: Progress = None,
+) -> "Results":
+    """Find the least-cost plan, and audit it. Raises `NoPlanError` if there is none, or none in time.
+
+    `variant` overrides the case's setting. Ctrl-C and `time_limit` (seconds) keep the best plan so far.
+    """
+    from epm.model.part import Options
+    from epm.results import make_results
+    from epm.solver import solve_case
+    from epm.solver.clock import Clock
+
+    for name, value, known in (("variant", variant or VARIANTS[0], VARIANTS), ("method", method, METHODS)):
+        if value not in known:
+            raise refusal(name, f"There is no {name} '{value}'.", f"Choose one of: {', '.join(known)}.")
+    if not 0 <= gap < 1:
+        raise refusal("gap", f"The gap is {gap:g}.", "Give a share below 1: 0.001 for 0.1 %.")
+    if time_limit is not None and not time_limit >= 0:
+        raise refusal("time limit", f"The time limit is {time_limit:g}.", "Give 0 or more seconds.")
+    clock = Clock(time_limit, progress)
+    case = case if isinstance(case, Case) else read(case)
+    with clock.catching_interrupts():
+        solution = solve_case(case, Options(variant or case.settings.variant), method, gap, clock)
+        clock.tell("Auditing the plan")
+        return make_results(solution, clock)
+
+
+def write(results: "Results", path: PathLike, *, progress: Progress = None) -> Path:
+    """Write the result workbook, and return where it went. No file is ever lost to it."""
+    from epm.reports.result_workbook import write_results
+
+    return write_results(results, workbook_path(path), progress or _silent)
+
+
+def new(path: PathLike, *, example: str | None = None) -> Path:
+    """Write the template, or an example case. The file must not exist yet."""
+    from epm.examples import EXAMPLES, TEMPLATE
+    from epm.reports.case_workbook import write_case
+
+    target = workbook_path(path)
+    if target.exists():
+        raise refusal(target, "The file exists already.", "Choose another name.")
+    content = TEMPLATE if example is None else EXAMPLES.get(example.lower().replace("-", "_").removesuffix(".xlsx"))
+    if content is None:
+        raise refusal("example", f"There is no example '{example}'.", f"Choose one of: {', '.join(EXAMPLES)}.")
+    grids = [grid_of(name, rows) for name, rows in content.tables().items()]
+    return write_safely(target, partial(write_case, grids=grids, story=content.STORY), _silent)
+
+
+def import_study(
+    source: PathLike,
+    path: PathLike,
+    *,
+    corrected: bool = False,
+    resources: PathLike | None = None,
+    progress: Progress = None,
+) -> Path:
+    """Write a World Bank study as a workbook that gives the World Bank's answer, and return where it went.
+
+    `corrected` writes what the author evidently meant instead. `resources` is the folder of generic tables, if that
+    is not two levels above the study.
+    """
+    from epm.reports.case_workbook import write_case
+
+    target, report = workbook_path(path), Report()
+    grids = _study_grids(Path(source), corrected, resources, report)
+    if not grids:
+        raise refusal(source, "This is not a World Bank study.", "Name a version 9 folder, or its config file.")
+    report.refuse_if_errors()
+    how = "with its faults corrected" if corrected else "as the World Bank's program reads it"
+    story = [
+        f"Imported from {Path(source).resolve().name}, {how}. The sheet Import notes lists what was changed or left out."
+    ]
+    return write_safely(target, partial(write_case, grids=grids, story=story), progress or _silent)
+
+
+def workbook_path(path: PathLike) -> Path:
+    if Path(path).suffix.lower() != ".xlsx" or Path(path).is_dir():
+        raise refusal(path, "This cannot be the name of a workbook.", "Give a file name that ends in .xlsx.")
+    return Path(path)
+
+
+def _study_grids(path: Path, corrected: bool, resources: PathLike | None, report: Report) -> list[Grid]:
+    """Empty, unless the path is a World Bank study."""
+    if not path.exists():
+        raise refusal(path, "There is no such file or folder.", "Check the path.")
+    config = find_config(path)
+    return translate(Folder(config, Path(resources) if resources else None, report), corrected) if config else []
+
+
+def _own_grids(path: Path, corrected: bool, resources: PathLike | None) -> list[Grid]:
+    _refuse_import_options(path, corrected, resources)
+    if path.is_dir():
+        return read_csv_folder(path)
+    if path.suffix.lower() not in SUFFIXES:
+        raise refusal(path, "This kind of file cannot be read.", "Save it as .xlsx.")
+    return read_workbook(path)
+
+
+def _refuse_import_options(source: object, corrected: bool, resources: PathLike | None) -> None:
+    if corrected or resources:
+        raise refusal(source, "Corrections and resources apply only to a World Bank study.", "Leave those options out.")
+
+
+def _grid(name: str, table: Any) -> Grid:
+    if hasattr(table, "columns"):
+        table = table.reset_index(drop=table.index.names == [None]).astype(object)
+        return Grid(name, [list(table.columns), *table.where(table.notna(), None).to_numpy().tolist()])
+    return grid_of(name, table)
+
+
+def _silent(message: str) -> None:
+    pass

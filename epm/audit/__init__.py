@@ -1,0 +1,51 @@
+"""A second opinion on every solve, from code that sees only the case and the result tables."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import pandas as pd
+
+from epm.audit import accounts, physics, rules
+from epm.audit.books import Books
+from epm.case import Case
+
+
+class Findings(NamedTuple):
+    table: pd.DataFrame
+    failures: list[str]
+    flags: list[str]  # what keeps every rule, but no operator would do
+
+
+def audit(case: Case, tables: Mapping[str, pd.DataFrame], npv: float, whole_units: bool) -> Findings:
+    books = Books(case, tables)
+    physics.check_balances(books)
+    physics.check_plants(books)
+    physics.check_trade(books)
+    rules.check_capacity(books, whole_units)
+    rules.check_reserves(books)
+    rules.check_limits(books)
+    accounts.check_costs(books, npv)
+    accounts.check_totals(books)
+
+    rows, failures = [], []
+    for name, check in books.checks.items():
+        failed = check.worst > 1
+        if check.count:
+            unit = check.unit.replace("money", case.settings.currency)
+            rows.append(
+                [
+                    name,
+                    "failed" if failed else "passed",
+                    check.count,
+                    check.largest,
+                    unit,
+                    check.where if failed else "",
+                ]
+            )
+        if failed:
+            failures.append(
+                f"The audit failed: '{name}' does not hold for {check.where}. Do not rely on these results."
+            )
+    rows += ([flag, "flagged", None, None, "", ""] for flag in books.flags)
+    table = pd.DataFrame(rows, columns=["Check", "Result", "Values checked", "Largest error", "Unit", "Where"])
+    return Findings(table, failures, books.flags)

@@ -1,0 +1,79 @@
+"""The result tables, read back into arrays, and the record of what was checked."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from epm.case import Case
+from epm.case.time import Array
+
+TOLERANCE = 1e-5  # of the size of what is compared, or of one unit if that is smaller
+
+
+@dataclass
+class Check:
+    unit: str
+    count: int = 0
+    largest: float = 0.0
+    worst: float = 0.0  # in tolerances
+    where: str = ""
+
+
+@dataclass
+class Books:
+    case: Case
+    tables: Mapping[str, pd.DataFrame]
+    checks: dict[str, Check] = field(default_factory=dict)
+    flags: list[str] = field(default_factory=list)
+    _read: dict[tuple[str, ...], dict[Any, Array]] = field(default_factory=dict)
+
+    def table(self, name: str) -> pd.DataFrame:
+        """With its headers less their units."""
+        return self.tables[name].rename(columns=lambda header: header.partition(" [")[0])
+
+    def figures(self, name: str, column: str, *labels: str) -> dict[Any, Array]:
+        """A column summed by its labels; then by period, and by step if the table has steps. Other labels give zeros."""
+        if (name, column, *labels) not in self._read:
+            self._read[name, column, *labels] = self._sum(self.table(name), column, list(labels))
+        return self._read[name, column, *labels]
+
+    def _sum(self, table: pd.DataFrame, column: str, labels: list[str]) -> dict[Any, Array]:
+        case = self.case
+        at = [pd.Index([period.year for period in case.periods]).get_indexer(table["Year"])]
+        if "Step" in table:
+            steps = pd.MultiIndex.from_tuples([case.time.label(step) for step in range(len(case.time))])
+            at.append(steps.get_indexer(pd.MultiIndex.from_frame(table[["Season", "Day", "Step"]])))
+        shape = (len(case.periods), len(case.time))[: len(at)]
+        sums: dict[Any, Array] = defaultdict(lambda: np.zeros(shape))
+        values = table[column].to_numpy(dtype=float)
+        for key, rows in table.groupby(labels if len(labels) > 1 else labels[0]).indices.items():
+            np.add.at(sums[key], tuple(index[rows] for index in at), values[rows])
+        return sums
+
+    def yearly(self, megawatts: Array) -> Array:
+        return megawatts @ self.case.time.weight
+
+    def at_most(self, check: str, unit: str, who: str, value: ArrayLike, limit: ArrayLike, size: ArrayLike = 0) -> None:
+        """`size` is that of the terms behind the two sides, where these may cancel. A blank limit does not hold."""
+        value, limit, size = np.broadcast_arrays(
+            np.asarray(value, dtype=float), np.asarray(limit, dtype=float), np.asarray(size, dtype=float)
+        )
+        holds = np.isfinite(limit)
+        record = self.checks.setdefault(check, Check(unit))
+        record.count += int(holds.sum())
+        if holds.any():
+            over = np.nan_to_num(value[holds] - limit[holds], nan=np.inf)
+            worst = float((over / (TOLERANCE * np.maximum(np.maximum(abs(limit[holds]), abs(size[holds])), 1))).max())
+            record.largest = max(record.largest, float(over.max()))
+            if worst > record.worst:
+                record.worst, record.where = worst, who
+
+    def equal(
+        self, check: str, unit: str, who: str, value: ArrayLike, expected: ArrayLike, size: ArrayLike = 0
+    ) -> None:
+        self.at_most(check, unit, who, abs(np.subtract(value, expected)), 0, np.maximum(np.abs(expected), np.abs(size)))

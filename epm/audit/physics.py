@@ -1,0 +1,178 @@
+"""Energy balances, and the limits of plants, stores and lines."""
+
+import numpy as np
+
+from epm.audit.books import Books
+from epm.case.assets import Plant, Storage
+from epm.case.time import Array
+
+_BURNT_WORTH_TELLING = 1e-3  # MWh a year
+
+
+def check_balances(books: Books) -> None:
+    case = books.case
+    output, charge = (
+        books.figures("Plant dispatch", "Output", "Plant"),
+        books.figures("Storage dispatch", "Charging", "Store"),
+    )
+    sent, traded = (
+        books.figures("Line flows", "Sent", "Line", "From"),
+        books.figures("External flows", "Power", "Zone", "External zone", "Direction"),
+    )
+    for zone in case.zones:
+        terms = [
+            books.figures("Dispatch", "Unserved", "Zone")[zone],
+            -books.figures("Dispatch", "Surplus", "Zone")[zone],
+        ]
+        terms += [
+            output[plant.name] - (charge[plant.name] if plant.storage else 0)
+            for plant in case.plants
+            if plant.zone == zone
+        ]
+        terms += [market.sign * traded[market.key] for market in case.markets if market.zone == zone]
+        for line, way in ((line, way) for line in case.lines for way in line.directions):
+            if zone in (way.sender, way.receiver):
+                terms.append(sent[line.name, way.sender] * (-1 if zone == way.sender else 1 - way.loss[:, None]))
+        books.equal("Supply meets demand", "MW", zone, sum(terms), case.demand[zone], sum(map(abs, terms)))
+
+
+def check_plants(books: Books) -> None:
+    time = books.case.time
+    in_season = (time.season_of[:, None] == np.arange(len(time.seasons))) * time.weight[:, None]
+    for plant in books.case.plants:
+        name = plant.name
+        capacity = books.figures("Plants", "Capacity", "Plant")[name][:, None]
+        output, reserve = (books.figures("Plant dispatch", column, "Plant")[name] for column in ("Output", "Reserve"))
+        shape = 1 if plant.profile is None else plant.profile
+        books.at_most(
+            "Output and reserve fit in capacity", "MW", name, output + reserve, capacity * (1 + plant.overload)
+        )
+        books.at_most("Reserve is within its share", "MW", name, reserve, capacity * plant.reserve_share * shape)
+        books.at_most("Output is at least its minimum", "MW", name, capacity * plant.minimum_output, output)
+        hours = in_season.sum(axis=0)
+        books.at_most(
+            "Output is within availability",
+            "MWh",
+            name,
+            output @ in_season,
+            plant.availability * capacity * hours,
+            hours,
+        )
+        if plant.profile is not None:
+            books.at_most(
+                "Output is within its profile",
+                "MW",
+                name,
+                output,
+                capacity * shape * plant.availability[:, time.season_of],
+            )
+        _check_ramps(books, name, output, capacity, plant.ramp_up, plant.ramp_down)
+        if plant.storage:
+            _check_store(books, plant, plant.storage, capacity, output, reserve)
+
+
+def _check_ramps(books: Books, name: str, power: Array, capacity: Array, up: float | None, down: float | None) -> None:
+    time = books.case.time
+    for rate, sign in ((up, 1), (down, -1)):
+        for day in time.days if rate is not None else ():
+            change = sign * (power[:, day.steps] - np.roll(power[:, day.steps], 1, axis=1))
+            most, first = (rate or 0) * capacity * time.length[day.steps], 0 if day.wraps else 1
+            books.at_most("Ramps are within their limits", "MW", name, change[:, first:], most[:, first:], capacity)
+
+
+def _check_store(books: Books, store: Plant, storage: Storage, power: Array, output: Array, reserve: Array) -> None:
+    name, time = store.name, books.case.time
+    energy = books.figures("Plants", "Storage", "Plant")[name][:, None]
+    charge, level = (books.figures("Storage dispatch", column, "Store")[name] for column in ("Charging", "Level"))
+    books.at_most("Charging is within its limit", "MW", name, abs(charge), power * storage.charge_ratio)
+    books.at_most("Stores keep their duration", "MWh", name, power * storage.least_duration, energy)
+    if np.isfinite(storage.most_duration):
+        books.at_most("Stores keep their duration", "MWh", name, energy, power * storage.most_duration)
+    _check_ramps(books, name, charge, power, storage.charge_ramp_up, storage.charge_ramp_down)
+
+    gain = (charge * storage.charge_efficiency - output / storage.discharge_efficiency) * time.length
+    starts = [level[:, [day.steps[0]]] - gain[:, [day.steps[0]]] for day in time.days]
+    for number, (day, start) in enumerate(zip(time.days, starts, strict=True)):
+        net = gain[:, day.steps].sum(axis=1, keepdims=True)
+        books.equal(
+            "Levels follow charging and discharging",
+            "MWh",
+            name,
+            level[:, day.steps],
+            start + gain[:, day.steps].cumsum(axis=1),
+            energy,
+        )
+        if storage.cycle == "day":
+            books.equal("Levels begin and end as their cycle says", "MWh", name, net, 0, energy)
+        elif storage.cycle == "year":
+            following = starts[(number + 1) % len(starts)]
+            books.equal(
+                "Levels begin and end as their cycle says",
+                "MWh",
+                name,
+                start + time.repeats(day) * net,
+                following,
+                energy,
+            )
+        if storage.first_level is not None and (storage.cycle != "year" or number == 0):
+            books.equal(
+                "Levels begin and end as their cycle says", "MWh", name, start, storage.first_level * energy, energy
+            )
+        for repeat in {0, max(time.repeats(day) - 1, 0) * (storage.cycle == "year")}:
+            reached = level[:, day.steps] + repeat * net
+            books.at_most("Levels fit in the store", "MWh", name, reached, energy)
+            books.at_most(
+                "Levels back the reserve held",
+                "MWh",
+                name,
+                reserve[:, day.steps] / storage.discharge_efficiency,
+                reached,
+                energy,
+            )
+
+    round_trip = storage.charge_efficiency * storage.discharge_efficiency
+    _flag(
+        books,
+        f"The store {name} charges and discharges at once",
+        np.minimum(charge, output / round_trip) * (1 - round_trip),
+    )
+
+
+def check_trade(books: Books) -> None:
+    case = books.case
+    sent = books.figures("Line flows", "Sent", "Line", "From")
+    for line in case.lines:
+        flows = [sent[line.name, way.sender] for way in line.directions]
+        for way, flow in zip(line.directions, flows, strict=True):
+            capacity = books.figures("Trade", "Capacity", "Line", "From")[line.name, way.sender]
+            books.at_most(
+                "Flows are within line limits",
+                "MW",
+                line.name,
+                abs(flow),
+                capacity[:, None] * way.rating[:, case.time.season_of],
+            )
+        there, back = (1 - way.loss[:, None] for way in line.directions)
+        looped = np.minimum(flows[0], flows[1] / there)
+        _flag(books, f"The line {line.name} carries power both ways at once", looped * (1 - there * back))
+    for ends, least in case.minimum_flows.items():
+        books.at_most(
+            "Minimum flows are sent",
+            "MW",
+            " to ".join(ends),
+            least[:, None],
+            books.figures("Line flows", "Sent", "From", "To")[ends],
+        )
+    for market in case.markets:
+        power = books.figures("External flows", "Power", "Zone", "External zone", "Direction")[market.key]
+        books.at_most("External trade is within its limits", "MW", " ".join(market.key), abs(power), market.limit)
+
+
+def _flag(books: Books, what: str, burnt_power: Array) -> None:
+    """An LP can waste power in a way that no operator would, where that is cheaper than curtailing or dumping it."""
+    burnt = books.yearly(burnt_power)
+    if burnt.max() > _BURNT_WORTH_TELLING:
+        year = books.case.periods[int(burnt.argmax())].year
+        books.flags.append(
+            f"{what}, which burns {burnt.max():,.6g} MWh in {year}{', and less in other years' * bool((burnt > _BURNT_WORTH_TELLING).sum() > 1)}. In practice that power would be curtailed."
+        )

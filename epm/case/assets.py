@@ -1,0 +1,138 @@
+"""Things that have a capacity: one kind of accounting for plants, stores and lines."""
+
+import math
+from dataclasses import dataclass
+from enum import StrEnum
+
+from epm.case.time import Array, Period
+
+
+class AssetKind(StrEnum):
+    PLANT = "plant"
+    STORE = "store power"
+    ENERGY = "store energy"
+    LINE = "line"
+
+    @property
+    def unit(self) -> str:
+        return "MWh" if self is AssetKind.ENERGY else "MW"
+
+
+@dataclass(frozen=True)
+class Vintage:
+    """Capacity that starts in one year. It is given, or the plan decides its size in `period`."""
+
+    start: float
+    end: float  # the first year in which it is gone
+    paid_until: float  # the first year with no annuity
+    size: float  # if the plan decides: the most that it may be
+    capex: float = 0.0
+    annuity: float = 0.0
+    period: Period | None = None
+
+    def started(self, period: Period) -> bool:
+        if self.period is None:
+            return self.start <= period.year
+        return any(earlier.index == self.period.index for earlier in period.lineage)
+
+    def runs(self, period: Period) -> bool:
+        return period.year < self.end and self.started(period)
+
+    def pays(self, period: Period) -> bool:
+        return period.year < self.paid_until and self.started(period)
+
+
+@dataclass(frozen=True, eq=False)
+class Asset:
+    kind: AssetKind
+    name: str
+    zones: tuple[str, ...]  # they share its costs equally
+    technology: str
+    status: str
+    vintages: tuple[Vintage, ...]
+    ceiling: float = math.inf
+    life: float = math.inf
+    fixed_om: float = 0.0
+    whole_unit: float | None = None
+    closes_from: float = math.inf
+
+    @property
+    def key(self) -> tuple[str, str]:
+        return self.kind.value, self.name
+
+    def may_close(self, vintage: Vintage, period: Period) -> bool:
+        return period.year >= self.closes_from and vintage.start < period.year and vintage.runs(period)
+
+    def bounds(self, period: Period) -> tuple[float, float]:
+        """The least and the most capacity that can stand in the period."""
+        running = [vintage for vintage in self.vintages if vintage.runs(period)]
+        certain = sum(v.size for v in running if v.period is None and not self.may_close(v, period))
+        return certain, min(self.ceiling, sum(vintage.size for vintage in running))
+
+
+@dataclass(frozen=True, eq=False)
+class Storage:
+    """What a store has beyond a plant."""
+
+    energy: Asset
+    least_duration: float
+    most_duration: float
+    charge_ratio: float
+    charge_efficiency: float
+    discharge_efficiency: float
+    cycle: str
+    first_level: float | None
+    charge_ramp_up: float | None
+    charge_ramp_down: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class Plant:
+    """A plant, or a store seen as a source of power. Fields are named as the columns. Arrays go by period first."""
+
+    asset: Asset
+    zone: str
+    fuel: str | None
+    heat_rate: float
+    profile: Array | None  # by period and step
+    variable_om: float
+    availability: Array  # by period and season
+    minimum_output: float
+    overload: float
+    ramp_up: float | None
+    ramp_down: float | None
+    reserve_share: float
+    reserve_cost: float
+    renewable: bool
+    forecast_error: float
+    capacity_credit: Array
+    storage: Storage | None = None
+
+    @property
+    def name(self) -> str:
+        return self.asset.name
+
+    @property
+    def technology(self) -> str:
+        return self.asset.technology
+
+
+@dataclass(frozen=True, eq=False)
+class Direction:
+    """One way along a line."""
+
+    sender: str
+    receiver: str
+    rating: Array  # the usable share of the line's capacity, by period and season
+    loss: Array  # by period
+
+
+@dataclass(frozen=True, eq=False)
+class Line:
+    asset: Asset
+    directions: tuple[Direction, Direction]
+    capacity_credit: float
+
+    @property
+    def name(self) -> str:
+        return self.asset.name

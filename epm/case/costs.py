@@ -1,0 +1,36 @@
+"""The components that the cost of a plan is made of."""
+
+from enum import StrEnum
+
+
+class Cost(StrEnum):
+    CAPITAL = "Capital"
+    FIXED_OM = "Fixed O&M"
+    FUEL = "Fuel"
+    VARIABLE_OM = "Variable O&M"
+    RESERVE = "Spinning reserve"
+    CARBON = "Carbon"
+    LINES = "Lines"
+    IMPORTS = "External imports"
+    EXPORTS = "External exports"
+    UNSERVED = "Unserved energy"
+    SURPLUS = "Surplus"
+    CURTAILMENT = "Curtailment"
+    PLANNING_SHORTFALL = "Unmet planning reserve"
+    SPINNING_SHORTFALL = "Unmet spinning reserve"
+    BACKSTOP = "CO2 backstop"
+    RENEWABLE_SHORTFALL = "Unmet renewable target"
+
+
+# Prices put on shortfalls, which nobody pays.
+PENALTIES = frozenset(
+    {
+        Cost.UNSERVED,
+        Cost.SURPLUS,
+        Cost.CURTAILMENT,
+        Cost.PLANNING_SHORTFALL,
+        Cost.SPINNING_SHORTFALL,
+        Cost.BACKSTOP,
+        Cost.RENEWABLE_SHORTFALL,
+    }
+)

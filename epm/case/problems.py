@@ -1,0 +1,49 @@
+"""What the planner is told when a case is at fault."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+Level = Literal["error", "warning", "note"]
+
+
+@dataclass(frozen=True)
+class Problem:
+    """An error refuses the case, a warning does not, and a note tells of a default or an interpolation."""
+
+    level: Level
+    sheet: str
+    cell: str
+    message: str
+    remedy: str = ""
+
+    def __str__(self) -> str:
+        place = f"{self.sheet}!{self.cell}" if self.cell else self.sheet
+        return f"{place}: {self.message} {self.remedy}".strip()
+
+
+class InputError(Exception):
+    """The input was refused. `problems` holds every error and warning found."""
+
+    def __init__(self, problems: Iterable[Problem]) -> None:
+        self.problems = tuple(problems)
+        super().__init__(self.problems)
+
+    def __str__(self) -> str:
+        return "\n".join(str(problem) for problem in self.problems if problem.level == "error")
+
+
+class NoPlanError(Exception):
+    """The case was read, but no plan was found. `status` says why."""
+
+    def __init__(self, status: str, message: str) -> None:
+        super().__init__(status, message)
+        self.status, self.message = status, message
+
+    def __str__(self) -> str:
+        return self.message
+
+
+def refusal(source: object, message: str, remedy: str) -> InputError:
+    """The error for a file or an option that cannot be used at all."""
+    return InputError([Problem("error", str(source), "", message, remedy)])

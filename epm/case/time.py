@@ -1,0 +1,93 @@
+"""Periods, and the steps within a year."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Period:
+    """A model year, and the calendar years that it stands for."""
+
+    index: int
+    year: int
+    first_year: int
+    last_year: int
+    weight: float
+    discount: float
+    parent: "Period | None" = None
+    probability: float = 1.0
+
+    @property
+    def worth(self) -> float:
+        """What one unit of yearly cost in this period adds to the NPV."""
+        return self.weight * self.discount * self.probability
+
+    @cached_property
+    def lineage(self) -> tuple["Period", ...]:
+        """The periods that lead to this one, and itself, earliest first."""
+        return (*self.parent.lineage, self) if self.parent else (self,)
+
+
+class Window(StrEnum):
+    """A span of time over which something is added up."""
+
+    STEP = "step"
+    DAY = "day"
+    SEASON = "season"
+    YEAR = "year"
+
+
+@dataclass(frozen=True)
+class Day:
+    season: int
+    name: str
+    steps: range
+    wraps: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Time:
+    """The steps of a year, numbered in order. The steps of a day follow one another."""
+
+    seasons: tuple[str, ...]
+    days: tuple[Day, ...]
+    names: tuple[str, ...]
+    weight: Array  # hours of the year, for costs and energy
+    length: Array  # hours, for storage and ramps
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    @cached_property
+    def day_of(self) -> NDArray[np.int_]:
+        return np.repeat(np.arange(len(self.days)), [len(day.steps) for day in self.days])
+
+    @cached_property
+    def season_of(self) -> NDArray[np.int_]:
+        return np.array([day.season for day in self.days])[self.day_of]
+
+    def window_of(self, window: Window) -> NDArray[np.int_]:
+        """For each step, the number of the window that it lies in."""
+        numbers = {Window.STEP: np.arange(len(self)), Window.DAY: self.day_of, Window.SEASON: self.season_of}
+        return numbers.get(window, np.zeros(len(self), dtype=int))
+
+    def previous(self, step: int, wraps: bool | None = None) -> int | None:
+        """The step before this one in its day. The day says whether it wraps, unless `wraps` does."""
+        day = self.days[self.day_of[step]]
+        if step > day.steps[0]:
+            return step - 1
+        return day.steps[-1] if (day.wraps if wraps is None else wraps) else None
+
+    def repeats(self, day: Day) -> float:
+        """How many times a year the day occurs."""
+        return float(self.weight[day.steps].sum() / self.length[day.steps].sum())
+
+    def label(self, step: int) -> tuple[str, str, str]:
+        day = self.days[self.day_of[step]]
+        return self.seasons[day.season], day.name, self.names[step]

@@ -1,0 +1,224 @@
+"""The commands. Exit codes: 0 done, 2 input refused, 3 no plan."""
+
+import io
+import json
+import math
+import sys
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, NoReturn
+
+import typer
+
+from epm import api
+from epm.case.problems import InputError, NoPlanError, Problem
+from epm.schema.settings import VARIANTS
+from epm.version import __version__
+
+if TYPE_CHECKING:
+    from epm.results import Results
+
+app = typer.Typer(
+    help="Plan a power system for decades ahead at least cost.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+CaseArgument = Annotated[Path, typer.Argument(help="A workbook, a folder of CSV files, or a World Bank study.")]
+Corrected = Annotated[
+    bool, typer.Option("--corrected", help="Read a World Bank study as its author evidently meant it.")
+]
+Resources = Annotated[
+    Path | None, typer.Option(help="A World Bank study's resources folder, if it is not two levels up.")
+]
+
+_COLOURS = {"error": "red", "warning": "yellow", "note": None}
+_WARNINGS_SHOWN = 10
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"epm {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+) -> None:
+    pass
+
+
+@app.command()
+def new(
+    path: Annotated[Path, typer.Argument(help="The workbook to write.")],
+    example: Annotated[
+        str | None, typer.Option(help="Start from an example, such as island or three_countries.")
+    ] = None,
+) -> None:
+    """Write a template to fill in, or an example case."""
+    with _plain_failures():
+        typer.echo(f"Wrote {api.new(path, example=example)}. Its first sheet is a guide.")
+
+
+@app.command()
+def check(case: CaseArgument, corrected: Corrected = False, resources: Resources = None) -> None:
+    """List every problem, and every default and interpolation that is applied."""
+    with _plain_failures():
+        problems = api.check(case, corrected=corrected, resources=resources)
+    _report(sorted(problems, key=lambda problem: problem.level != "note"))
+
+
+@app.command("import")
+def import_study(
+    source: Annotated[Path, typer.Argument(help="A World Bank version 9 folder, or one of its config files.")],
+    output: Annotated[Path, typer.Option("--output", "-o", help="The workbook to write.")],
+    corrected: Corrected = False,
+    resources: Resources = None,
+) -> None:
+    """Turn a World Bank study into a workbook that you can edit."""
+    with _plain_failures():
+        written = api.import_study(source, output, corrected=corrected, resources=resources, progress=typer.echo)
+        typer.echo(f"Wrote {written}. Its sheet Import notes lists what was changed or left out.")
+        _report([problem for problem in api.check(written) if problem.level != "note"])
+
+
+@app.command()
+def solve(
+    case: CaseArgument,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="The result workbook. By default, CASE_results.xlsx.")
+    ] = None,
+    variant: Annotated[
+        str | None, typer.Option(help=f"{' or '.join(VARIANTS)}. By default, the case's setting.")
+    ] = None,
+    method: Annotated[str, typer.Option(help=f"{', '.join(api.METHODS)}.")] = "auto",
+    gap: Annotated[
+        float, typer.Option(help="Stop when no plan can be cheaper by more than this share.")
+    ] = api.DEFAULT_GAP,
+    time_limit: Annotated[
+        float | None, typer.Option(help="Stop after this many seconds, and keep the best plan so far.")
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object in place of the summary.")] = False,
+    corrected: Corrected = False,
+    resources: Resources = None,
+) -> None:
+    """Find the least-cost plan, and write the result workbook. Ctrl-C keeps the best plan so far."""
+    start = time.monotonic()
+
+    def progress(message: str) -> None:
+        typer.echo(f"[{time.monotonic() - start:5.0f} s] {message}", err=True)
+
+    with _plain_failures(start if as_json else None):
+        target = api.workbook_path(output or _default_output(case))
+        progress(f"Reading {case}")
+        read = api.read(case, corrected=corrected, resources=resources)
+        if count := sum(problem.level == "warning" for problem in read.problems):
+            progress(f"{_counted(count, 'warning')} on the input, listed with the results")
+        results = api.solve(read, variant=variant, method=method, gap=gap, time_limit=time_limit, progress=progress)
+        written = _write(results, target, progress)
+    if as_json:
+        figures = {
+            "npv": results.npv,
+            "gap": results.gap if math.isfinite(results.gap) else None,
+            "costs": results.costs,
+            "audit": results.audit,
+        }
+        _print_json(results.status, start, results.warnings, **figures, output=str(written))
+    else:
+        _print_summary(results, written)
+
+
+def _default_output(case: Path) -> Path:
+    """Beside a workbook. A study's own folder is left alone."""
+    case = case if case.name not in ("", "..") else case.resolve()
+    if case.is_file() and case.suffix.lower() != ".csv":
+        return case.with_name(f"{case.stem}_results.xlsx")
+    return Path(
+        f"{case.resolve().parent.name}_{case.stem}_results.xlsx" if case.is_file() else f"{case.name}_results.xlsx"
+    )
+
+
+def _write(results: "Results", target: Path, progress: api.Progress) -> Path:
+    from epm.solver.clock import Clock
+
+    clock = Clock(progress=progress)
+    with clock.catching_interrupts():  # a Ctrl-C that was meant for the solver must not cost its plan
+        clock.tell("Writing the results")
+        return api.write(results, target, progress=progress)
+
+
+def _print_summary(results: "Results", written: Path) -> None:
+    from epm.reports.headlines import decimals_for, headlines
+
+    typer.secho(f"\n{results.name}", bold=True)
+    for name, value, unit, _ in headlines(results):
+        text = value if isinstance(value, str) else f"{value:,.{3 if unit == '%' else decimals_for(abs(value))}f}"
+        typer.echo(f"  {name:<24}{text:>14} {unit}".rstrip())
+    for warning in results.warnings[:_WARNINGS_SHOWN]:
+        typer.echo(f"{typer.style('warning', fg='yellow')}: {warning}")
+    if (more := len(results.warnings) - _WARNINGS_SHOWN) > 0:
+        typer.echo(f"{more} more are on the sheet Warnings.")
+    typer.echo(f"Results: {written}")
+
+
+def _print_json(status: str, start: float, warnings: list[str], **more: object) -> None:
+    empty = {"status": status, "npv": None, "gap": None, "costs": {}, "audit": None}
+    typer.echo(json.dumps(empty | more | {"warnings": warnings, "seconds": round(time.monotonic() - start, 2)}))
+
+
+def _counted(count: int, word: str) -> str:
+    return f"{count} {word}{'s' * (count != 1)}"
+
+
+def _print_problems(problems: Iterable[Problem], err: bool = False) -> None:
+    for problem in problems:
+        typer.echo(f"{typer.style(problem.level, fg=_COLOURS[problem.level])}: {problem}", err=err)
+
+
+def _report(problems: list[Problem]) -> None:
+    _print_problems(problems)
+    errors, warnings = (sum(problem.level == level for problem in problems) for level in ("error", "warning"))
+    typer.echo(
+        f"{_counted(errors, 'error')}, {_counted(warnings, 'warning')}. The case {'cannot be solved yet' if errors else 'is ready to solve'}."
+    )
+    if errors:
+        raise typer.Exit(2)
+
+
+@contextmanager
+def _plain_failures(json_start: float | None = None) -> Iterator[None]:
+    """A message and an exit code, in place of a traceback."""
+
+    def fail(code: int, status: str, messages: list[str], warnings: Iterable[Problem] = ()) -> NoReturn:
+        _print_problems(warnings, err=True)
+        for message in messages:
+            typer.echo(f"{typer.style('error', fg='red')}: {message}", err=True)
+        if json_start is not None:
+            _print_json(status, json_start, [str(warning) for warning in warnings], errors=messages)
+        raise typer.Exit(code)
+
+    try:
+        yield
+    except InputError as error:
+        errors = [str(problem) for problem in error.problems if problem.level == "error"]
+        fail(2, "input refused", errors, [problem for problem in error.problems if problem.level == "warning"])
+    except NoPlanError as error:
+        fail(3, error.status, [f"{error} No results were written."])
+    except KeyboardInterrupt:
+        fail(3, "interrupted", ["Interrupted. Nothing was written."])
+    except MemoryError:
+        fail(3, "out of memory", ["The case does not fit in memory. Use fewer years or days."])
+    except OSError as error:
+        fail(2, "input refused", [f"{error.filename or 'A file'} cannot be used: {error.strerror}."])
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a Windows console may lack the letters of a name
+    app(prog_name="epm")

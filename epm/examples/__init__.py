@@ -1,0 +1,6 @@
+"""The template and the example cases, as tables. `cases/make.py` writes them as workbooks."""
+
+from epm.examples import island, template, three_countries
+
+TEMPLATE = template
+EXAMPLES = {"island": island, "three_countries": three_countries}

@@ -1,0 +1,1 @@
+"""World Bank EPM studies, turned into the sheets of an ordinary case."""

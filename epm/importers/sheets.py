@@ -1,0 +1,117 @@
+"""The sheets that an import writes, with the origin of each row and notes on what was changed."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from epm.case.problems import Level
+from epm.case.time import Array
+from epm.inputs.grids import Grid, grid_of
+from epm.inputs.rows import listed
+from epm.schema import IMPORT_NOTES
+from epm.schema.columns import ALL_YEARS, Column, Kind, Sheet
+from epm.schema.settings import SETTING_ROWS, SETTINGS
+
+Step = tuple[str, str, str]  # season, day and step
+
+
+class Sheets:
+    def __init__(self, years: Sequence[int]) -> None:
+        self.years = years
+        self._rows: dict[Sheet, list[tuple[str, dict[Any, Any]]]] = defaultdict(list)
+        self._notes: dict[tuple[Level, str, str], dict[str, None]] = defaultdict(dict)
+
+    def add(self, sheet: Sheet, origin: str, spread: Mapping[Any, float] | None = None, **cells: Any) -> None:
+        """One row. Cells go by column key; None leaves a cell blank."""
+        row = {
+            sheet.by_key[key].name: _cell(value, sheet.by_key[key]) for key, value in cells.items() if value is not None
+        }
+        if sheet.value:
+            unit = f" [{sheet.value.unit_in('MMBtu')}]" if sheet.across else ""
+            row |= {
+                f"{head}{unit}" if unit else head: _cell(value, sheet.value) for head, value in (spread or {}).items()
+            }
+        self._rows[sheet].append((origin, row))
+
+    def set(self, origin: str, **settings: Any) -> None:
+        columns = {column.key: column for column in SETTING_ROWS}
+        for key, value in settings.items():
+            if value is not None:
+                self._rows[SETTINGS].append(
+                    (origin, {"Setting": columns[key].name, "Value": _cell(value, columns[key])})
+                )
+
+    def add_years(self, sheet: Sheet, origin: str, values: Array, **cells: Any) -> None:
+        """One row of a year table, unless it holds in no year."""
+        if not np.isnan(values).all():
+            spread = (
+                {ALL_YEARS: values[0]} if (values == values[0]).all() else dict(zip(self.years, values, strict=True))
+            )
+            self.add(sheet, origin, spread, **cells)
+
+    def add_steps(self, sheet: Sheet, origin: str, steps: Sequence[Step], columns: Mapping[str, Array]) -> None:
+        """Columns by year and step, in as few rows as will hold them."""
+        rows: dict[tuple[Any, ...], dict[str, float]] = defaultdict(dict)
+        for name, values in columns.items():
+            by_year = np.broadcast_to(values, (len(self.years), len(steps)))
+            steady = all(np.array_equal(by_year[0], other, equal_nan=True) for other in by_year)
+            for year, layer in zip([None] if steady else self.years, by_year, strict=False):
+                for where, value in _coarsest(steps, layer).items():
+                    rows[year, *where][name] = value
+        for (year, *where), spread in sorted(rows.items(), key=lambda row: (row[0][0] or 0, -len(row[0]))):
+            self.add(sheet, origin, spread, year=year, **dict(zip(("season", "day", "step"), where, strict=False)))
+
+    def note(self, source: str, message: str, subject: str = "", level: Level = "note") -> None:
+        """Notes with the same message are joined, and list their subjects."""
+        subjects = self._notes[level, source, message]
+        if subject:
+            subjects[subject] = None
+
+    def warn(self, source: str, message: str, subject: str = "") -> None:
+        self.note(source, message, subject, "warning")
+
+    def grids(self) -> list[Grid]:
+        grids = []
+        for sheet, rows in self._rows.items():
+            grids.append(grid_of(sheet.name, (row for _, row in rows)))
+            grids[-1].origins = {number: origin for number, (origin, _) in enumerate(rows, start=1)}
+        notes = [
+            {
+                "Level": level,
+                "Source": source,
+                "Note": message,
+                "Concerns": listed(subjects, most=12 if level == "warning" else 500),
+            }
+            for (level, source, message), subjects in sorted(
+                self._notes.items(), key=lambda note: note[0][0] != "warning"
+            )
+        ]
+        return [*grids, grid_of(IMPORT_NOTES, notes)]
+
+
+def _coarsest(steps: Sequence[Step], values: Array) -> dict[tuple[str, ...], float]:
+    for detail in (0, 1):
+        shared: dict[tuple[str, ...], float] = {}
+        if np.array_equal(
+            [shared.setdefault(s[:detail], v) for s, v in zip(steps, values, strict=True)], values, equal_nan=True
+        ):
+            return shared
+    return dict(zip(steps, values, strict=True))
+
+
+def _cell(value: Any, column: Column) -> Any:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, str):
+        return value
+    value = float(value)
+    if math.isnan(value):
+        return "none"
+    if math.isinf(value):
+        return "firm"
+    if column.kind is Kind.SHARE and column.most is None and value > 1:
+        return f"{value * 100!r}%"  # a bare number above 1 would be taken for a slip
+    return value

@@ -1,0 +1,141 @@
+"""A World Bank table as written, and the rules by which their program reads its numbers and years."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from epm.case.time import Array
+from epm.inputs.grids import Grid, Unreadable, address, is_blank
+from epm.inputs.rows import Report
+from epm.inputs.values import BadValue, decimal_mark, to_label, to_number
+from epm.schema.columns import label_key
+
+_NOT_AVAILABLE = {"nan", "na", "n/a", "#n/a", "null", "none"}
+
+
+def tidy(cell: Any) -> str:
+    """A label as text, with `2018.0` as `2018`."""
+    return "" if is_blank(cell) else re.sub(r"^(\d+)\.0+$", r"\1", to_label(cell))
+
+
+def key_of(cell: Any) -> str:
+    return label_key(tidy(cell))
+
+
+@dataclass(eq=False)
+class SourceTable:
+    """The first row is the header. Keys count by position, and values by their header."""
+
+    name: str
+    grid: Grid
+    report: Report
+
+    @cached_property
+    def rows(self) -> list[tuple[int, list[Any]]]:
+        return [(number, row) for number, row in enumerate(self.grid.rows) if not all(map(is_blank, row))]
+
+    @cached_property
+    def header(self) -> list[str]:
+        return [tidy(cell) for cell in self.rows[0][1]] if self.rows else []
+
+    @cached_property
+    def decimal(self) -> str:
+        return decimal_mark([self.grid]) or "."
+
+    def records(self, keys: int) -> Iterator["Record"]:
+        positions: dict[str, int] = {}
+        for position, header in enumerate(self.header[keys:], start=keys):
+            positions.setdefault(label_key(header), position)
+        for number, row in self.rows[1:]:
+            yield Record(self, number, row, keys, positions)
+
+
+@dataclass(eq=False)
+class Record:
+    table: SourceTable
+    number: int
+    cells: list[Any]
+    key_count: int
+    positions: Mapping[str, int]
+
+    @cached_property
+    def labels(self) -> tuple[str, ...]:
+        return tuple(self.text_at(position) for position in range(self.key_count))
+
+    @cached_property
+    def keys(self) -> tuple[str, ...]:
+        return tuple(map(label_key, self.labels))
+
+    @property
+    def origin(self) -> str:
+        return f"{self.table.grid.name} row {self.number + 1}"
+
+    def text_at(self, position: int) -> str:
+        return tidy(self.cells[position]) if position < len(self.cells) else ""
+
+    def text(self, header: str) -> str:
+        position = self.positions.get(label_key(header))
+        return "" if position is None else self.text_at(position)
+
+    def get(self, header: str) -> float | None:
+        position = self.positions.get(label_key(header))
+        return None if position is None else self.number_at(position)
+
+    def number_at(self, position: int) -> float | None:
+        cell = self.cells[position] if position < len(self.cells) else None
+        if is_blank(cell) or (isinstance(cell, str) and cell.strip().lower() in _NOT_AVAILABLE):
+            return None
+        try:
+            if isinstance(cell, Unreadable):
+                raise BadValue(cell.message, cell.remedy)
+            return to_number(cell, self.table.decimal)
+        except BadValue as bad:
+            self.table.report.error((self.table.grid.name, address(self.number, position)), bad.message, bad.remedy)
+            return None
+
+    def by_year(self) -> dict[int, float]:
+        values = {int(header): self.number_at(at) for header, at in self.positions.items() if is_year(header)}
+        return {year: value for year, value in values.items() if value is not None}
+
+
+def is_year(text: str) -> bool:
+    return re.fullmatch(r"\d{4}", text) is not None
+
+
+@dataclass(frozen=True)
+class YearRule:
+    """How the World Bank's program makes a value for each model year out of a row."""
+
+    filled: bool = False
+    zero_is_blank: bool = False
+    zero_is_meant: bool = False  # that a zero counts as blank is a fault
+    keeps_single: bool = False
+    missing: float = 0.0  # in a year with no value
+    missing_meant: float | None = None  # where the author meant something else by a row with no values
+
+    def as_read(self, points: Mapping[int, float], years: Sequence[int]) -> Array:
+        kept = {year: value for year, value in points.items() if year in years and (value or not self.zero_is_blank)}
+        if not self.filled:
+            return np.array([kept.get(year, self.missing) for year in years], dtype=float)
+        dropped = len(kept) == 1 and len(years) > 1 and not self.keeps_single
+        return _line({} if dropped else kept, years, self.missing)
+
+    def as_meant(self, points: Mapping[int, float], years: Sequence[int]) -> Array:
+        kept = {year: value for year, value in points.items() if value or self.zero_is_meant or not self.zero_is_blank}
+        values = _line(kept, years, self.missing if self.missing_meant is None else self.missing_meant)
+        if kept and not self.filled:
+            # Such a table is a policy or a requirement, which begins when its first value does.
+            values[np.array(years) < min(kept)] = self.missing if self.missing_meant is None else self.missing_meant
+            values[[points.get(year) == 0 and year not in kept for year in years]] = self.missing
+        return values
+
+
+def _line(points: Mapping[int, float], years: Sequence[int], missing: float) -> Array:
+    if not points:
+        return np.full(len(years), missing, dtype=float)
+    given = sorted(points)
+    return np.interp(years, given, [points[year] for year in given])

@@ -1,0 +1,33 @@
+"""A World Bank study's tables, written as the sheets of a case.
+
+The model has no compatibility mode. What their program does by accident is written as ordinary input,
+and listed on the Import notes sheet; `corrected` writes what the author meant instead.
+"""
+
+import numpy as np
+
+from epm.case.time import Array
+from epm.importers.translate.fuels import write_fuels
+from epm.importers.translate.leftovers import tell_leftovers
+from epm.importers.translate.lines import write_lines
+from epm.importers.translate.markets import write_markets
+from epm.importers.translate.plants import write_plants
+from epm.importers.translate.policies import write_policies
+from epm.importers.translate.study import Source, Study
+from epm.importers.translate.system import write_demand, write_frame
+from epm.inputs.grids import Grid
+from epm.schema.system import PROFILES
+
+
+def translate(source: Source, corrected: bool) -> list[Grid]:
+    study = Study(source, corrected)
+    profiles: dict[str, Array] = {}
+    write_frame(study)
+    system_demand = sum(write_demand(study, profiles).values(), start=np.zeros((len(study.years), len(study.steps))))
+    write_fuels(study, write_plants(study, profiles, system_demand))
+    study.out.add_steps(PROFILES, "profiles", study.steps, profiles)
+    write_lines(study)
+    write_markets(study)
+    write_policies(study)
+    tell_leftovers(study)
+    return study.out.grids()

@@ -1,0 +1,47 @@
+"""Every table and switch that holds data and was not translated is named."""
+
+from epm.importers.translate.study import Study
+from epm.schema.columns import label_key
+
+
+def _keys(names: str) -> frozenset[str]:
+    return frozenset(map(label_key, names.split()))
+
+
+# Modelled, so left unread only where the study switches them off.
+_TABLES = _keys(
+    "pDemandProfile pDemandData pDemandForecast pEnergyEfficiencyFactor pMaxFuellimit pMaxGenerationByFuel "
+    "pPlanningReserveMargin pSpinningReserveReqCountry pSpinningReserveReqSystem pEmissionsTotal pEmissionsCountry "
+    "pCarbonPrice zext pExtTransferLimit pTradePrice pMaxAnnualExternalTradeShare pTransferLimit pNewTransmission "
+    "pLossFactorInternal pMinImport"
+)
+_SETTINGS = _keys(
+    "fRemoveInternalTransferLimit fAllowTransferExpansion fCountIntercoForReserves sMaxHourlyImportExternalShare "
+    "sMaxHourlyExportExternalShare fEnableCapacityExpansion fEnableEconomicRetirement fEnableStorage "
+    "sVREForecastErrorPct sPeakLoadProximityThreshold fApplyMinGenShareAllHours fApplyRampConstraint"
+)
+# The World Bank's program uses these only under the switch.
+_DEPENDENT = {
+    "fDispatchMode": _keys("InitialSOCforBattery fApplyMinGenCommitment fApplyMUDT fApplyStartupCost"),
+    "fEnableH2Production": _keys("H2UnservedCost fEnableCapexTrajectoryH2"),
+}
+
+
+def tell_leftovers(study: Study) -> None:
+    out = study.out
+    for name in study.source.table_names:
+        if label_key(name) not in study.tables_read and len(study.source.table(name, needed=False).rows) > 1:
+            if label_key(name) in _TABLES:
+                out.note(
+                    "tables", "These hold data that the study's switches leave unused. They are not imported.", name
+                )
+            else:
+                out.warn("tables", "These hold data that is not modelled here, and are not imported:", name)
+    on = {key for key, record in study.settings.items() if record.text_at(2) not in ("", "0")}
+    idle = _SETTINGS.union(*(names for switch, names in _DEPENDENT.items() if label_key(switch) not in on))
+    for key, record in study.settings.items():
+        if key in on and key not in study.settings_read:
+            if key in idle:
+                out.note("pSettings", "These have no effect in this study.", record.labels[1])
+            else:
+                out.warn("pSettings", "These are set, but are not modelled here:", record.labels[1])

@@ -1,0 +1,108 @@
+"""When a unit runs, how it is built and what it pays: the status, dates and limits of its row."""
+
+from typing import Any
+
+from epm.importers.translate.study import Study
+from epm.importers.translate.units import COMMITTED, EXISTING, Unit
+
+_LIFE_IF_NONE = 30
+
+
+def life_cells(study: Study, unit: Unit) -> dict[str, Any]:
+    whole = bool(unit["DescreteCap"])
+    if whole and not unit["UnitSize"]:
+        study.out.warn(
+            "pGenDataInput", "These ask for whole units but have no UnitSize, and may be built in any size.", unit.name
+        )
+    cells = {
+        "capacity": unit["Capacity"],
+        "start_year": _year(unit["StYr"]),
+        "unit_size": unit["UnitSize"] or None,
+        "whole_units": True if whole and unit["UnitSize"] else None,
+    }
+    return cells | (_existing(study, unit) if unit["Status"] == EXISTING else _new(study, unit))
+
+
+def _year(value: float) -> int | None:
+    return min(int(value), 9999) if value >= 1800 else None
+
+
+def _existing(study: Study, unit: Unit) -> dict[str, Any]:
+    retirement, first = _year(unit["RetrYr"]), study.years[0]
+    economic = bool(study.setting("fEnableEconomicRetirement"))
+    may_close = unit["Life"] != 99 and unit["StYr"] < first
+    if not economic and retirement:
+        if retirement in study.years:
+            study.fault(
+                "RetrYr",
+                "An existing plant still runs in its RetrYr.",
+                "The year after is written as its retirement year.",
+                "It is gone in that year.",
+                unit.name,
+            )
+        retirement = retirement if study.corrected else _year(retirement + 1)
+    elif not economic and may_close:
+        study.fault(
+            "RetrYr",
+            "An existing plant with no RetrYr may close early, though economic retirement is off.",
+            "It is given an earliest closing year.",
+            "It stays.",
+            unit.name,
+        )
+        economic = not study.corrected
+    return {
+        "status": "existing",
+        "retirement_year": retirement,
+        "earliest_closing_year": first + 1 if economic and may_close else None,
+    }
+
+
+def _new(study: Study, unit: Unit) -> dict[str, Any]:
+    cells: dict[str, Any] = {"status": "candidate", "capex": unit["Capex"] * 1e6, "life": unit["Life"] or None}
+    if unit["Status"] != COMMITTED:
+        cells["build_limit"] = unit["BuildLimitperYear"]
+        if unit["Capacity"] and not unit["BuildLimitperYear"]:
+            study.out.note(
+                "BuildLimitperYear",
+                "These candidates have no build limit, which means 0: they are never built.",
+                unit.name,
+            )
+    elif unit["StYr"] in study.years or study.corrected:
+        cells["status"] = "committed"
+    if unit["Status"] == COMMITTED and unit["StYr"] not in study.years:
+        study.fault(
+            "StYr",
+            "A committed plant whose StYr is not a model year is optional.",
+            "It is written as a candidate.",
+            "It is committed.",
+            unit.name,
+        )
+    if not study.setting("fEnableCapacityExpansion"):
+        study.out.note("fEnableCapacityExpansion", "Expansion is off, so every new plant and store is excluded.")
+        cells["status"] = "excluded"
+
+    if not unit["Life"] and (unit["Capex"] or unit["CapexMWh"]):
+        study.fault(
+            "Life",
+            "A new plant with no Life pays no annuity.",
+            "An annuity of 0 is written.",
+            f"Its life runs from StYr to RetrYr, or else {_LIFE_IF_NONE} years.",
+            unit.name,
+            warn=True,
+        )
+        if study.corrected:
+            cells["life"] = unit["RetrYr"] - unit["StYr"] if 0 < unit["StYr"] < unit["RetrYr"] else _LIFE_IF_NONE
+        else:
+            cells |= {"annuity": 0} | ({"energy_annuity": 0} if unit.is_store else {})
+
+    study.fault(
+        "RetrYr",
+        "New plants never retire.",
+        "They are set to renew.",
+        "They end with their life, or in a RetrYr that comes sooner or is a committed plant's.",
+    )
+    if not study.corrected:
+        cells["renews"] = True
+    elif cells["status"] == "committed" or unit["RetrYr"] < unit["StYr"] + (cells["life"] or 9999):
+        cells["retirement_year"] = _year(unit["RetrYr"])
+    return cells

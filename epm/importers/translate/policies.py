@@ -1,0 +1,80 @@
+"""Reserves, carbon, renewable targets and the capital limit."""
+
+import math
+
+import numpy as np
+
+from epm.importers.source import YearRule
+from epm.importers.translate.study import Study
+from epm.schema.columns import Sheet
+from epm.schema.policies import CARBON_PRICE, CO2_CAPS, PLANNING_RESERVE, RENEWABLE_TARGETS, SPINNING_RESERVE
+
+_CAP = YearRule(missing_meant=math.nan)
+_MARGIN = YearRule(filled=True, zero_is_blank=True, missing=math.nan)
+
+
+def write_policies(study: Study) -> None:
+    out = study.out
+    _write_planning_reserve(study)
+    for switch, table, sheet, rule in (
+        ("fApplyCountrySpinReserveConstraint", "pSpinningReserveReqCountry", SPINNING_RESERVE, YearRule()),
+        ("fApplyCountryCo2Constraint", "pEmissionsCountry", CO2_CAPS, _CAP),
+    ):
+        if study.setting(switch):
+            _write_by_country(study, table, sheet, rule)
+    for switch, table, sheet, rule in (
+        ("fApplySystemSpinReserveConstraint", "pSpinningReserveReqSystem", SPINNING_RESERVE, YearRule()),
+        ("fApplySystemCo2Constraint", "pEmissionsTotal", CO2_CAPS, _CAP),
+        ("fEnableCarbonPrice", "pCarbonPrice", CARBON_PRICE, YearRule()),
+    ):
+        if study.setting(switch):
+            values, origin = study.year_column(table, rule)
+            out.add_years(sheet, origin, values)
+
+    share, from_year = study.setting("sMinRenewableSharePct"), study.setting("sRenewableTargetYear")
+    for country in study.countries.values() if share else ():
+        targets = np.where(np.array(study.years) >= from_year, share, math.nan)
+        out.add_years(RENEWABLE_TARGETS, "pSettings sMinRenewableSharePct", targets, country=country)
+
+    billions = study.setting("sMaxCapitalInvestment")
+    if study.setting("fApplyCapitalConstraint"):
+        study.fault(
+            "sMaxCapitalInvestment",
+            "The capital limit is taken a million times larger than the billions that are meant.",
+            "That limit is written.",
+            "It is in billions.",
+            warn=True,
+        )
+        out.set(
+            "pSettings sMaxCapitalInvestment", capital_limit=min(billions * (1e9 if study.corrected else 1e15), 1e19)
+        )
+
+
+def _write_by_country(study: Study, table: str, sheet: Sheet, rule: YearRule) -> None:
+    rows = study.rows(table, 1, study.countries)
+    for country, name in study.countries.items():
+        row = rows.get((country,))
+        values = study.by_year(table, name, row.by_year() if row else {}, rule)
+        study.out.add_years(sheet, row.origin if row else table, values, country=name)
+
+
+def _write_planning_reserve(study: Study) -> None:
+    system_margin = study.setting("sReserveMarginPct")
+    if not study.setting("fApplyPlanningReserveConstraint"):
+        return
+    for keys, row in study.rows("pPlanningReserveMargin", 1, study.countries).items():
+        margins = np.full(len(study.years), row.number_at(1) or math.nan)
+        if row.by_year() and not np.array_equal(
+            meant := _MARGIN.as_meant(row.by_year(), study.years), margins, equal_nan=True
+        ):
+            study.fault(
+                row.table.name,
+                "Only the second column is read.",
+                "It holds in every year.",
+                "Each year has its own margin.",
+                row.labels[0],
+            )
+            margins = meant if study.corrected else margins
+        study.out.add_years(PLANNING_RESERVE, row.origin, margins, country=study.countries[keys[0]])
+    if system_margin:
+        study.out.add_years(PLANNING_RESERVE, "pSettings sReserveMarginPct", np.full(len(study.years), system_margin))

@@ -1,0 +1,167 @@
+"""What every part of a translation needs: the study's settings, years, zones and steps."""
+
+import math
+import re
+from collections.abc import Mapping
+from typing import Protocol
+
+import numpy as np
+
+from epm.case.time import Array
+from epm.importers.sheets import Sheets, Step
+from epm.importers.source import Record, SourceTable, YearRule, is_year, key_of
+from epm.inputs.rows import Report
+from epm.schema.columns import label_key
+
+Keys = tuple[str, ...]
+
+
+class Source(Protocol):
+    """The tables of a study, under their version 9 names."""
+
+    name: str
+    model_type: str
+    report: Report
+
+    @property
+    def table_names(self) -> list[str]: ...
+
+    def table(self, name: str, needed: bool = True) -> SourceTable: ...
+
+
+class Study:
+    """Labels are matched by key; `zones`, `countries` and `spelling` give them back as written."""
+
+    def __init__(self, source: Source, corrected: bool) -> None:
+        self.source, self.corrected, self.report = source, corrected, source.report
+        self.tables_read: set[str] = set()
+        self.settings_read: set[str] = set()
+        self._spellings: dict[tuple[str, str], str] = {}
+        self.settings = {record.keys[1]: record for record in self.table("pSettings").records(2) if record.keys[1]}
+        self.years = self._years()
+        self.out = Sheets(self.years)
+        self.zone_rows = {keys[0]: record for keys, record in self.rows("zcmap", 1).items()}
+        self.zones = {key: record.labels[0] for key, record in self.zone_rows.items()}
+        self.country_of = {key: key_of(record.text_at(1)) or key for key, record in self.zone_rows.items()}
+        self.countries = {
+            self.country_of[key]: self.spelling("country", row.text_at(1) or row.labels[0])
+            for key, row in self.zone_rows.items()
+        }
+        self.days = self.rows("pHours", 2)
+        self.step_names = self._step_names()
+        self.seasons = {keys[0]: self.spelling("season", record.labels[0]) for keys, record in self.days.items()}
+        self.steps: list[Step] = [
+            (self.seasons[keys[0]], record.labels[1], name)
+            for keys, record in self.days.items()
+            for name in self.step_names
+        ]
+        self.hours = self.by_step(self.days, ())
+        self.season_of = np.array([list(self.seasons.values()).index(step[0]) for step in self.steps], dtype=int)
+        for name, found in (("y", self.years), ("zcmap", self.zones), ("pHours", self.steps)):
+            if not found:
+                self.report.error(
+                    (name, ""), "The table is empty.", "Every study needs it, with a header in its first row."
+                )
+        self.report.refuse_if_errors()
+
+    def table(self, name: str) -> SourceTable:
+        self.tables_read.add(label_key(name))
+        return self.source.table(name)
+
+    def setting(self, name: str) -> float:
+        """Blank is 0."""
+        self.settings_read.add(label_key(name))
+        record = self.settings.get(label_key(name))
+        return (record.number_at(2) if record else None) or 0.0
+
+    def spelling(self, kind: str, label: str) -> str:
+        return self._spellings.setdefault((kind, label_key(label)), label)
+
+    def rows(self, name: str, keys: int, *known: Mapping[str, str] | None) -> dict[Keys, Record]:
+        """A table's rows by their keys. Those whose leading keys are not among `known` are dropped."""
+        rows: dict[Keys, Record] = {}
+        for record in self.table(name).records(keys):
+            if not record.keys[0]:
+                continue
+            if strange := [
+                label
+                for label, key, names in zip(record.labels, record.keys, known, strict=False)
+                if names is not None and key not in names
+            ]:
+                self.out.note(name, "Rows for names that the study does not have are dropped.", strange[0] or "(blank)")
+                continue
+            if record.keys in rows and rows[record.keys].cells[keys:] != record.cells[keys:]:
+                self.out.warn(
+                    name, "Of rows with the same keys and different values, the last is used.", " ".join(record.labels)
+                )
+            rows[record.keys] = record
+        return rows
+
+    def by_year(self, table: str, subject: str, points: Mapping[int, float], rule: YearRule) -> Array:
+        read, meant = rule.as_read(points, self.years), rule.as_meant(points, self.years)
+        if not np.allclose(read, meant, rtol=1e-9, atol=0, equal_nan=True):
+            self.fault(
+                table,
+                "The World Bank's program reads only the model years, drops a series with one value, and may take a 0 for a blank or a blank for a 0.",
+                "The values that it would use are written.",
+                "Every year given is used, with straight lines between.",
+                subject,
+            )
+        return meant if self.corrected else read
+
+    def year_row(self, record: Record, rule: YearRule) -> Array:
+        return self.by_year(record.table.name, " ".join(record.labels), record.by_year(), rule)
+
+    def year_column(self, name: str, rule: YearRule) -> tuple[Array, str]:
+        """A table with a row for each year and the value in its second column, and its origin."""
+        table = self.table(name)
+        records = list(table.records(1))
+        if table.header and is_year(table.header[0]):
+            self.fault(name, "The first row holds data, but is taken for a header.", "It is skipped.", "It is read.")
+            records += [Record(table, *table.rows[0], 1, {})] if self.corrected else []
+        values = {int(record.keys[0]): record.number_at(1) for record in records if is_year(record.keys[0])}
+        return self.by_year(
+            name, "", {year: value for year, value in values.items() if value is not None}, rule
+        ), table.grid.name
+
+    def by_step(self, rows: Mapping[Keys, Record], before: Keys, after: Keys = (), blank: float = 0.0) -> Array:
+        """The values in every step of rows keyed by `before`, season, day and `after`."""
+        values = np.full((len(self.days), len(self.step_names)), blank)
+        for number, day in enumerate(self.days):
+            if record := rows.get((*before, *day, *after)):
+                values[number] = [blank if (value := record.get(name)) is None else value for name in self.step_names]
+        return values.ravel()
+
+    def fault(self, source: str, found: str, kept: str, mended: str, subject: str = "", warn: bool = False) -> None:
+        """Tell of something that the World Bank's program does and the author cannot have meant."""
+        tell = self.out.warn if warn and not self.corrected else self.out.note
+        tell(source, f"{found} Corrected: {mended}" if self.corrected else f"{found} {kept}", subject)
+
+    def _years(self) -> list[int]:
+        years = set()
+        for record in self.table("y").records(1):
+            if is_year(record.keys[0]):
+                years.add(int(record.keys[0]))
+            elif record.keys[0]:
+                self.report.error(
+                    (record.origin, ""), f"'{record.labels[0]}' is not a year.", "Type a year such as 2030."
+                )
+        return sorted(years)
+
+    def _step_names(self) -> list[str]:
+        header = self.table("pHours").header[2:]
+        written = list(dict.fromkeys(name for name in header if name and not name.lower().startswith("unnamed")))
+
+        def rank(name: str) -> float:
+            return int(name[1:]) if re.fullmatch(r"[tT]([1-9]|1\d|2[0-4])", name) else math.inf
+
+        operated = sorted(written, key=rank)
+        if operated != written:
+            self.fault(
+                "pHours",
+                "Steps labelled t1 to t24 are operated before any others.",
+                f"Each day starts at {operated[0]}.",
+                "Steps run as written.",
+                warn=True,
+            )
+        return written if self.corrected else operated

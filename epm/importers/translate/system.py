@@ -1,0 +1,142 @@
+"""Settings, years, zones, steps and demand."""
+
+import math
+
+import numpy as np
+
+from epm.case.time import Array
+from epm.importers.source import YearRule, is_year
+from epm.importers.translate.study import Study
+from epm.inputs.resolve.demand import shaped_demand
+from epm.schema.system import DEMAND, DEMAND_BY_STEP, TIME, YEARS, ZONES
+
+_FORECAST = YearRule(filled=True, zero_is_blank=True)
+_FACTOR = YearRule(zero_is_blank=True, missing=1.0)
+_SETTINGS = {
+    "discount_rate": "DR",
+    "cost_of_capital": "WACC",
+    "value_of_lost_load": "VoLL",
+    "surplus_penalty": "CostSurplus",
+    "curtailment_penalty": "CostCurtail",
+    "planning_reserve_penalty": "ReserveVoLL",
+    "spinning_reserve_penalty": "SpinReserveVoLL",
+    "co2_backstop": "CO2backstop",
+}
+
+
+def write_frame(study: Study) -> None:
+    out = study.out
+    variant = {"RMIP": "lp", "LP": "lp", "MIP": "mip-build"}.get(study.source.model_type.upper())
+    if variant is None:
+        study.report.error(
+            ("config", ""), f"The modeltype '{study.source.model_type}' is not known.", "Type MIP or RMIP."
+        )
+    out.set("config", name=study.source.name, variant=variant)
+    for key, name in _SETTINGS.items():
+        out.set(f"pSettings {name}", **{key: study.setting(name)})
+    out.set(
+        "pSettings", discounting="EPM", annuity_timing="year-end", days_wrap=False, renewable_shortfall_penalty=math.inf
+    )
+    for year in study.years:
+        out.add(YEARS, "y", year=year)
+    for (season, day, step), hours in zip(study.steps, study.hours, strict=True):
+        out.add(TIME, "pHours", season=season, day=day, step=step, weight=hours, length=1)
+
+
+def write_demand(study: Study, profiles: dict[str, Array]) -> dict[str, Array]:
+    """Writes the zones too, and adds their shapes to `profiles`. Returns each zone's demand by year and step."""
+    factors = {}
+    if study.setting("fEnableEnergyEfficiency"):
+        factors = {
+            keys[0]: study.year_row(row, _FACTOR)
+            for keys, row in study.rows("pEnergyEfficiencyFactor", 1, study.zones).items()
+        }
+    columns: dict[str, dict[str, Array]] = {
+        zone: {"factor": factors[zone]} if zone in factors else {} for zone in study.zones
+    }
+    demand = _from_forecast(study, columns, profiles) if study.setting("fUseSimplifiedDemand") else _from_data(study)
+    for zone, name in study.zones.items():
+        profile = f"Demand: {name}" if f"Demand: {name}" in profiles else None
+        study.out.add(
+            ZONES,
+            study.zone_rows[zone].origin,
+            zone=name,
+            country=study.countries[study.country_of[zone]],
+            demand_profile=profile,
+        )
+        for at, year in enumerate(study.years if columns[zone] else ()):
+            study.out.add(
+                DEMAND,
+                f"pDemandForecast {name}",
+                zone=name,
+                year=year,
+                **{key: values[at] for key, values in columns[zone].items()},
+            )
+        if zone not in demand:
+            study.out.note("demand", "These zones have no demand.", name)
+    return {zone: values * factors.get(zone, np.ones(1))[:, None] for zone, values in demand.items()}
+
+
+def _from_forecast(study: Study, columns: dict[str, dict[str, Array]], profiles: dict[str, Array]) -> dict[str, Array]:
+    forecast = study.rows("pDemandForecast", 2, study.zones, {"peak": "", "energy": ""})
+    shapes = study.rows("pDemandProfile", 3, study.zones, study.seasons)
+    demand = {}
+    for zone, name in study.zones.items():
+        given = {
+            kind: study.year_row(forecast[zone, kind], _FORECAST)
+            if (zone, kind) in forecast
+            else np.zeros(len(study.years))
+            for kind in ("peak", "energy")
+        }
+        shape = study.by_step(shapes, (zone,))
+        if not any(values.any() for values in given.values()):
+            continue
+        if not shape.any():
+            study.out.warn("pDemandProfile", "These zones have a forecast but no profile, and so no demand.", name)
+            continue
+        room = shape.max() - shape
+        if not room @ study.hours and given["peak"].any():
+            study.out.note(
+                "pDemandProfile",
+                "A flat profile leaves no room to meet the energy, so the peak alone sets demand.",
+                name,
+            )
+            del given["energy"]
+        for kind in [kind for kind, values in given.items() if not values.any()]:
+            study.fault(
+                "pDemandForecast",
+                f"A zone with no {kind} is given one of 0, which turns its profile upside down.",
+                "The 0 is written.",
+                "The profile is scaled to the figure that is given.",
+                name,
+                warn=True,
+            )
+            if study.corrected or not room @ study.hours:
+                del given[kind]
+        profiles[f"Demand: {name}"] = shape
+        columns[zone] |= given
+        demand[zone] = shaped_demand(shape[None, :], given.get("peak"), given.get("energy"), study.hours)
+    return demand
+
+
+def _from_data(study: Study) -> dict[str, Array]:
+    rows = study.rows("pDemandData", 4, study.zones, study.seasons)
+    demand = {}
+    for zone in dict.fromkeys(keys[0] for keys in rows):
+        years = {int(keys[3]) for keys in rows if keys[0] == zone and is_year(keys[3])}
+        if absent := set(study.years) - years:
+            study.fault(
+                "pDemandData",
+                "A model year with no rows has no demand.",
+                "The 0 is written.",
+                "It is interpolated.",
+                f"{study.zones[zone]} {min(absent)}",
+                warn=True,
+            )
+        given = sorted(years) if study.corrected and absent and years else study.years
+        layers = np.array([study.by_step(rows, (zone,), (str(year),)) for year in given])
+        demand[zone] = np.array([np.interp(study.years, given, values) for values in layers.T]).T
+    study.out.add_steps(
+        DEMAND_BY_STEP, "pDemandData", study.steps, {study.zones[zone]: values for zone, values in demand.items()}
+    )
+    return demand

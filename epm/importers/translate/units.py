@@ -1,0 +1,120 @@
+"""The rows of the generator and storage tables, with their blanks filled as the World Bank's program fills them."""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field
+from statistics import fmean
+
+from epm.importers.source import Record
+from epm.importers.translate.study import Keys, Study
+from epm.inputs.grids import is_blank
+from epm.schema.columns import label_key
+
+EXISTING, COMMITTED, CANDIDATE = 1, 2, 3
+RESERVOIR, RIVER = "reservoirhydro", "ror"
+_STORAGE_ATTRIBUTES = ("CapacityMWh", "StorageDuration", "Efficiency", "CapexMWh", "FixedOMMWh", "VOMMWh")
+_ATTRIBUTES = (
+    *("Status", "StYr", "RetrYr", "Life", "Capacity", "UnitSize", "DescreteCap", "BuildLimitperYear", "HeatRate"),
+    *("Capex", "FOMperMW", "VOM", "ReserveCost", "MinGenShareAllHours", "RampUpRate", "RampDnRate"),
+    *("OverLoadFactor", "ResLimShare", *_STORAGE_ATTRIBUTES),
+)
+
+
+@dataclass(eq=False)
+class Unit:
+    """A plant or a store. `unit["Capex"]` is an attribute, 0 where nothing gives it."""
+
+    record: Record
+    name: str
+    attributes: dict[str, float] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.key, self.zone, self.technology, self.fuel = self.record.keys
+
+    def __getitem__(self, attribute: str) -> float:
+        return self.attributes.get(attribute, 0.0)
+
+    @property
+    def is_store(self) -> bool:
+        return self.technology == "storage"
+
+
+class Defaults:
+    """A zone's Default row or, only where there is none, the Generic row."""
+
+    def __init__(self, study: Study, table: str) -> None:
+        self._zonal = study.rows(f"{table}Default", 3, study.zones)
+        self._generic = study.rows(f"{table}Generic", 2)
+
+    def row(self, unit: Unit) -> Record | None:
+        return self._zonal.get((unit.zone, unit.technology, unit.fuel)) or self._generic.get(
+            (unit.technology, unit.fuel)
+        )
+
+
+def read_units(study: Study) -> list[Unit]:
+    """Every unit in the study's zones, whatever its status."""
+    generators, stores = (study.rows(table, 4, None, study.zones) for table in ("pGenDataInput", "pStorageDataInput"))
+    store_names = {keys[0] for keys in stores}
+    for keys, record in generators.items():
+        if keys[0] in store_names:
+            study.out.note("pGenDataInput", "These are in the storage table too, whose row is used.", record.labels[0])
+    records = [record for keys, record in generators.items() if keys[0] not in store_names] + list(stores.values())
+    units = _named(study, records)
+    for unit in units:
+        unit.attributes = {name: value for name in _ATTRIBUTES if (value := unit.record.get(name)) is not None}
+    if study.setting("EPM_FILL_HYDRO_CAPEX"):
+        _fill_hydro_capex(study, units)
+    ordinary, storing = Defaults(study, "pGenDataInput"), Defaults(study, "pStorageDataInput")
+    for unit in units:
+        for name in _ATTRIBUTES:
+            row = (storing if name in _STORAGE_ATTRIBUTES else ordinary).row(unit)
+            if name not in unit.attributes and row and (value := row.get(name)) is not None:
+                unit.attributes[name] = value
+    _tell_unread_columns(study, [*records, *filter(None, map(ordinary.row, units))])
+    return units
+
+
+def _named(study: Study, records: list[Record]) -> list[Unit]:
+    counts = Counter(record.keys[0] for record in records)
+    zones = Counter(record.keys[:2] for record in records)
+    units = []
+    for record in records:
+        name = record.labels[0]
+        if counts[record.keys[0]] > 1:
+            study.out.warn(
+                record.table.name, "Plants that share a name are kept apart, each named with its zone.", name
+            )
+            name += f" ({' '.join(record.labels[1 : 2 if zones[record.keys[:2]] == 1 else 4])})"
+        units.append(Unit(record, name))
+    return units
+
+
+def _fill_hydro_capex(study: Study, units: list[Unit]) -> None:
+    groups: dict[Keys, list[Unit]] = defaultdict(list)
+    for unit in units:
+        if unit.technology in (RESERVOIR, RIVER) and unit["Status"] in (COMMITTED, CANDIDATE):
+            groups[unit.zone, unit.technology].append(unit)
+    for group in groups.values():
+        known = [unit["Capex"] for unit in group if "Capex" in unit.attributes]
+        for unit in group:
+            if known and "Capex" not in unit.attributes:
+                unit.attributes["Capex"] = fmean(known)
+                study.out.note(
+                    "EPM_FILL_HYDRO_CAPEX",
+                    "These take the mean capex of the new plants of their zone and technology.",
+                    unit.name,
+                )
+
+
+def _tell_unread_columns(study: Study, records: list[Record]) -> None:
+    read = {label_key(name) for name in _ATTRIBUTES}
+    for record in records:
+        for position, cell in enumerate(record.cells[record.key_count :], start=record.key_count):
+            header = record.table.header[position] if position < len(record.table.header) else ""
+            is_read = label_key(header) in read and record.positions[label_key(header)] == position
+            if not is_read and not is_blank(cell) and record.text_at(position) != "0":
+                study.out.note(
+                    record.table.name,
+                    "These columns hold data that the World Bank's program does not use in planning. They are not imported.",
+                    header or f"column {position + 1}",
+                )

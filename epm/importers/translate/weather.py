@@ -1,0 +1,124 @@
+"""Each unit's availability, profile and capacity credit."""
+
+import math
+
+import numpy as np
+
+from epm.case.time import Array
+from epm.importers.source import YearRule
+from epm.importers.translate.study import Study
+from epm.importers.translate.units import RESERVOIR, RIVER, Defaults, Unit
+
+_EVOLUTION = YearRule(filled=True, keeps_single=True)
+
+
+class Weather:
+    def __init__(self, study: Study, units: list[Unit], system_demand: Array) -> None:
+        self.study, self.system_demand = study, system_demand
+        names = {unit.key: unit.name for unit in units}
+        self._zone_profiles = study.rows("pVREProfile", 4, study.zones, None, study.seasons)
+        own = study.rows("pVREgenProfile", 3, names, study.seasons)
+        self._profiles = {name: study.by_step(own, (name,), blank=math.nan) for name in {keys[0] for keys in own}}
+        given = {
+            keys[0]: np.array([row.get(season) for season in study.seasons], dtype=float)
+            for keys, row in study.rows("pAvailability", 1, names).items()
+        }
+        self._seasonal = {name: values for name, values in given.items() if not np.isnan(values).all()}
+        self._defaults = Defaults(study, "pAvailability")
+        self._evolution = study.rows("pEvolutionAvailability", 1, names)
+        if study.setting("EPM_FILL_HYDRO_AVAILABILITY"):
+            self._fill_hydro(units)
+        if study.setting("EPM_FILL_ROR_FROM_AVAILABILITY"):
+            self._rivers_to_profiles(units)
+
+    def _fill_hydro(self, units: list[Unit]) -> None:
+        # For each technology, the groups whose mean it takes: the first that has any, within the zone or anywhere.
+        donors = {
+            RESERVOIR: ((RESERVOIR, True),),
+            RIVER: ((RIVER, True), (RESERVOIR, True), (RIVER, False), (RESERVOIR, False)),
+        }
+        for technology, groups in donors.items():
+            known = [(unit, self._seasonal[unit.key]) for unit in units if unit.key in self._seasonal]
+            for unit in units:
+                if (
+                    unit.technology != technology
+                    or unit.key in self._seasonal
+                    or (technology == RIVER and unit.key in self._profiles)
+                ):
+                    continue
+                for kind, same_zone in groups:
+                    if peers := [
+                        values
+                        for peer, values in known
+                        if peer.technology == kind and (peer.zone == unit.zone or not same_zone)
+                    ]:
+                        self._seasonal[unit.key] = np.ma.masked_invalid(peers).mean(axis=0).filled(math.nan)
+                        self.study.out.note(
+                            "EPM_FILL_HYDRO_AVAILABILITY",
+                            "These take the mean availability of other hydro plants.",
+                            unit.name,
+                        )
+                        break
+
+    def _rivers_to_profiles(self, units: list[Unit]) -> None:
+        for unit in units:
+            if unit.technology == RIVER and unit.key not in self._profiles and unit.key in self._seasonal:
+                self._profiles[unit.key] = self._seasonal[unit.key][self.study.season_of]
+                self._seasonal[unit.key] = np.ones(len(self.study.seasons))
+                self.study.out.note(
+                    "EPM_FILL_ROR_FROM_AVAILABILITY",
+                    "These have their seasonal availability as a profile, and an availability of 1.",
+                    unit.name,
+                )
+
+    def availability(self, unit: Unit) -> Array:
+        """By year and season."""
+        study = self.study
+        values = self._seasonal.get(unit.key, np.full(len(study.seasons), math.nan))
+        if row := self._defaults.row(unit):
+            is_generic = row.key_count == 2
+            fallback = [row.number_at(2) if is_generic else row.get(season) for season in study.seasons]
+            values = np.where(np.isnan(values), np.array(fallback, dtype=float), values)
+        if np.isnan(values).any():
+            study.out.warn(
+                "pAvailability", "These have no availability in some or all seasons, and cannot run then.", unit.name
+            )
+        row = self._evolution.get((unit.key,))
+        change = study.year_row(row, _EVOLUTION) if row else np.zeros(len(study.years))
+        return np.outer(1 + change, np.nan_to_num(values))
+
+    def profile(self, unit: Unit) -> tuple[str, Array]:
+        """Its name on the Profiles sheet, and its values by step."""
+        study = self.study
+        zonal = study.by_step(self._zone_profiles, (unit.zone, unit.technology))
+        if unit.key not in self._profiles:
+            if not zonal.any():
+                study.out.warn("pVREProfile", "These have no profile, and so no output.", unit.name)
+            return f"{study.spelling('technology', unit.record.labels[2])}: {study.zones[unit.zone]}", zonal
+        own = self._profiles[unit.key]
+        if zonal[own == 0].any():
+            study.fault(
+                "pVREgenProfile",
+                "A 0 in a plant's profile counts as blank.",
+                "Its zone's value is written there.",
+                "The 0 stays.",
+                unit.name,
+            )
+        return f"Plant: {unit.name}", np.where(np.isnan(own) | ((own == 0) & (not study.corrected)), zonal, own)
+
+    def credit(self, unit: Unit, profile: Array, availability: Array) -> Array | None:
+        """By year, for a unit with a profile. None leaves it to be worked out from the peak window."""
+        study = self.study
+        threshold = study.setting("sPeakLoadProximityThreshold")
+        if unit.technology == RIVER:
+            return availability[:, study.season_of] @ study.hours / study.hours.sum()
+        study.fault(
+            "sPeakLoadProximityThreshold",
+            "The capacity credit of sun and wind is the profile's sum near the peak times its mean, and 0 if this setting is blank.",
+            "That credit is written.",
+            "It is the mean available output in the peak window.",
+        )
+        if study.corrected:
+            return None
+        peak = self.system_demand.max(axis=1, keepdims=True)
+        return (peak - self.system_demand < threshold * peak) @ profile * profile.mean()

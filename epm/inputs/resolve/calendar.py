@@ -1,0 +1,104 @@
+"""The Years and Time sheets."""
+
+from itertools import groupby
+
+import numpy as np
+
+from epm.case import Settings
+from epm.case.time import Day, Period, Time
+from epm.inputs.rows import Report, Row
+from epm.inputs.tables import Tables
+from epm.schema.system import TIME, YEARS
+
+
+def resolve_periods(tables: Tables, settings: Settings) -> tuple[Period, ...]:
+    report = tables.report
+    periods: list[Period] = []
+    for row in sorted(tables[YEARS].usable, key=lambda row: row.values["year"]):
+        year, parent = row.values["year"], periods[-1] if periods else None
+        first = row.get("first_year", parent.last_year + 1 if parent else year)
+        last = row.get("last_year", year)
+        if not first <= year <= last or (parent and first <= parent.last_year):
+            report.error(
+                row.at(),
+                f"{year} would stand for {first} to {last}.",
+                "Give each year a span that holds it and overlaps no other.",
+            )
+            first = last = year
+        elif parent and first > parent.last_year + 1:
+            report.warning(
+                row.at("first_year"),
+                f"No model year stands for {parent.last_year + 1} to {first - 1}.",
+                "Their costs are left out.",
+            )
+        weight = row.get("weight", float(last - first + 1))
+        discount = row.get("discount_factor") or _discount(periods, first, last, weight, settings)
+        if "weight" not in row.values:
+            report.applied(row, f"Weight is blank: {weight:g}, the length of its span.")
+        if "discount_factor" not in row.values:
+            report.applied(row, f"Discount factor is blank: {discount:.6g}, by {settings.discounting} discounting.")
+        periods.append(Period(len(periods), year, first, last, weight, discount, parent))
+    return tuple(periods)
+
+
+def _discount(earlier: list[Period], first: int, last: int, weight: float, settings: Settings) -> float:
+    growth = 1 + settings.discount_rate
+    if settings.discounting == "exact":
+        base = earlier[0].first_year if earlier else first
+        return float(np.mean([growth ** (base - year) for year in range(first, last + 1)]))
+    return growth ** -(sum(period.weight for period in earlier) - 1 + weight / 2) if earlier else 1.0
+
+
+def resolve_time(tables: Tables, settings: Settings) -> Time:
+    report, table = tables.report, tables[TIME]
+    first_seen: dict[tuple[str, str], int] = {}
+    rows = sorted(table.usable, key=lambda row: first_seen.setdefault(_day_of(row), len(first_seen)))
+    seasons = tuple(dict.fromkeys(row.values["season"] for row in rows))
+    days: list[Day] = []
+    for (season, name), group in groupby(rows, key=_day_of):
+        steps, start = list(group), days[-1].steps.stop if days else 0
+        _warn_if_out_of_order(steps, report)
+        days.append(Day(seasons.index(season), name, range(start, start + len(steps)), _wraps(steps, settings, report)))
+    for row in rows:
+        if "length" not in row.values:
+            report.applied(row, "Length is blank: 1.")
+    weight = np.array([row.values["weight"] for row in rows], dtype=float)
+    if rows and len(rows) == len(table.rows):
+        if not weight.any():
+            report.error(
+                rows[0].at("weight"), "Every weight is 0.", "Give the hours of the year that each step stands for."
+            )
+        elif min(abs(weight.sum() - hours) for hours in (8760, 8766, 8784)) > 1:
+            report.warning(
+                table.header_at("weight"),
+                f"The weights add up to {weight.sum():,.6g} hours, not to a year.",
+                "Yearly figures cover only those hours.",
+            )
+    length = np.array([row.get("length", 1) for row in rows], dtype=float)
+    return Time(seasons, tuple(days), tuple(row.values["step"] for row in rows), weight, length)
+
+
+def _day_of(row: Row) -> tuple[str, str]:
+    return row.values["season"], row.values["day"]
+
+
+def _wraps(steps: list[Row], settings: Settings, report: Report) -> bool:
+    given = [row for row in steps if "wraps" in row.values]
+    if len({row.values["wraps"] for row in given}) > 1:
+        report.error(
+            given[-1].at("wraps"),
+            "The steps of this day disagree on whether it wraps.",
+            "Fill in Wraps once for the day.",
+        )
+    return given[0].values["wraps"] if given else settings.days_wrap
+
+
+def _warn_if_out_of_order(steps: list[Row], report: Report) -> None:
+    """Steps run in the order of their rows, so sorting the sheet as text would shuffle a day."""
+    numbers = [int(row.values["step"]) for row in steps if row.values["step"].isdecimal()]
+    if len(numbers) == len(steps) and numbers != sorted(numbers):
+        report.warning(
+            steps[0].at("step"),
+            "This day's steps are not in rising order, and run as the rows stand.",
+            "Sort them if that is not meant.",
+        )

@@ -1,0 +1,94 @@
+"""Demand in every step, as given or from a peak, an energy and a profile."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from epm.case.time import Array
+from epm.inputs.resolve.scope import Scope
+from epm.inputs.resolve.steps import step_table
+from epm.inputs.rows import Row
+from epm.schema.system import DEMAND, DEMAND_BY_STEP, ZONES
+
+
+def resolve_demand(scope: Scope, profiles: Mapping[str, Array]) -> dict[str, Array]:
+    report = scope.report
+    by_step = step_table(scope, DEMAND_BY_STEP)
+    spoilt = any(row.refused for row in scope.tables[DEMAND].rows)
+    demand = {}
+    for zone_row in scope.rows(ZONES):
+        zone = zone_row.values["zone"]
+        rows = [row for row in scope.rows(DEMAND) if row.values["zone"] == zone]
+        peak, energy, factor = (
+            scope.by_year_rows(rows, f"{zone}'s {key}", key) for key in ("peak", "energy", "factor")
+        )
+        values = by_step.get(zone, np.zeros((len(scope.periods), len(scope.time))))
+        if peak is None and energy is None:
+            if zone not in by_step:
+                report.applied(zone_row, "The zone has no demand.")
+            if "demand_profile" in zone_row.values and not spoilt:
+                report.warning(
+                    zone_row.at("demand_profile"),
+                    f"{zone}'s demand profile is not used.",
+                    "Give it a peak or an energy on Demand, or clear the cell.",
+                )
+        elif zone in by_step:
+            report.error(
+                rows[0].at(), f"{zone} also has a column on Demand by step.", "Give its demand in one way only."
+            )
+        else:
+            shape = profile_of(scope, zone_row, "demand_profile", scope.default(zone_row, "demand_profile"), profiles)
+            if "demand_profile" not in zone_row.refused:
+                values = _shaped(scope, rows[0], np.ones_like(values) if shape is None else shape, peak, energy)
+        demand[zone] = values if factor is None else values * factor[:, None]
+        if demand[zone].min() < -1e-9:
+            place = rows[0].at() if zone not in by_step else scope.tables[DEMAND_BY_STEP].header_at(("name", zone))
+            report.warning(
+                place,
+                f"{zone}'s demand falls to {demand[zone].min():,.4g} MW.",
+                "Check that its energy is not too low for its peak.",
+            )
+    if not by_step and not scope.tables[DEMAND].rows:
+        report.error((DEMAND.name, ""), "The case has no demand.", f"Fill in {DEMAND.name} or {DEMAND_BY_STEP.name}.")
+    return demand
+
+
+def profile_of(scope: Scope, row: Row, key: str, name: str | None, profiles: Mapping[str, Array]) -> Array | None:
+    if name is not None and name not in profiles:
+        scope.report.error(row.at(key), f"The profile '{name}' has no values.", "Fill in its column on Profiles.")
+        row.refused.add(key)
+    return profiles.get(name or "")
+
+
+def shaped_demand(shape: Array, peak: Array | None, energy: Array | None, weight: Array) -> Array:
+    """Demand by period and step, from a peak in MW, an energy in GWh, or both."""
+    base = shape * (0 if peak is None else peak[:, None])
+    if energy is None:
+        return base
+    room = shape if peak is None else shape.max(axis=1, keepdims=True) - shape
+    missing, hours = energy * 1000 - base @ weight, room @ weight
+    return base + room * np.divide(missing, hours, out=np.zeros_like(missing), where=hours > 0)[:, None]
+
+
+def _shaped(scope: Scope, row: Row, shape: Array, peak: Array | None, energy: Array | None) -> Array:
+    report, weight, zone = scope.report, scope.time.weight, row.values["zone"]
+    demand, top = shaped_demand(shape, peak, energy, weight), shape.max(axis=1)
+    if peak is not None and (abs(top - 1) > 0.01).any():
+        report.warning(
+            row.at("peak"),
+            f"{zone}'s demand profile peaks at {top.max():.3g}, so its demand peaks at that share of Peak.",
+            "Scale the profile to a highest value of 1.",
+        )
+    if energy is not None and not np.allclose(demand @ weight, energy * 1000, rtol=1e-6, atol=1e-3):
+        report.error(
+            row.at("energy"),
+            f"{zone}'s demand profile is flat, and cannot meet this energy.",
+            "Give the zone a demand profile on Zones, or only one of Peak and Energy.",
+        )
+    elif peak is not None and energy is not None and (energy * 1000 > peak * weight.sum() * (1 + 1e-6)).any():
+        report.warning(
+            row.at("energy"),
+            f"{zone}'s energy is more than its peak could supply all year, so demand passes Peak.",
+            "Check that Peak is in MW and Energy in GWh.",
+        )
+    return demand

@@ -1,0 +1,134 @@
+"""What every part of resolving needs: the tables, the years, the steps and the zones."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from epm.case import Settings
+from epm.case.rules import Area
+from epm.case.time import Array, Period, Time
+from epm.inputs.rows import Report, Row, listed
+from epm.inputs.tables import Tables
+from epm.schema.columns import Sheet
+
+Points = Mapping[int | None, float]  # by year; None stands for all years
+
+
+@dataclass
+class Scope:
+    tables: Tables
+    settings: Settings
+    periods: tuple[Period, ...]
+    time: Time
+    zones: dict[str, Area]
+
+    @property
+    def report(self) -> Report:
+        return self.tables.report
+
+    @cached_property
+    def years(self) -> list[int]:
+        return [period.year for period in self.periods]
+
+    def rows(self, sheet: Sheet) -> list[Row]:
+        return self.tables[sheet].usable
+
+    def constant(self, value: float) -> Array:
+        return np.full(len(self.periods), float(value))
+
+    def area(self, row: Row) -> Area | None:
+        """The zones that a row's Country and Zone cells cover."""
+        country, zone = row.get("country"), row.get("zone")
+        if zone is None:
+            return Area(tuple(z for z, area in self.zones.items() if country in (None, area.country)), country or "")
+        if zone in self.zones and country not in (None, self.zones[zone].country):
+            self.report.error(
+                row.at("zone"), f"{zone} does not lie in {country}.", "Clear the country, or mend the zone."
+            )
+            return None
+        return self.zones.get(zone)
+
+    def year_table(self, sheet: Sheet) -> dict[Row, Array]:
+        """Each row of a sheet that has years across, in the model years."""
+        filled = {}
+        for row in self.rows(sheet):
+            if row.spread:
+                filled[row] = self.fill(row.spread, row, from_first_year=sheet.from_first_year)
+            elif row.refused:
+                filled[row] = self.constant(0)
+            else:
+                self.report.warning(
+                    row.at(), "The row has no values, and has no effect.", "Fill in a year, or remove the row."
+                )
+        return filled
+
+    def by_year_rows(self, rows: Iterable[Row], what: str, cell: str) -> Array | None:
+        """One column of rows that each have a Year cell, in the model years. `cell` is a key or a spread name."""
+        given = [row for row in rows if cell in row.values or cell in row.spread]
+        points = {row.get("year"): row.spread.get(cell, row.get(cell)) for row in given}
+        return self.fill(points, given[0], what) if given else None
+
+    def fill(self, points: Points, row: Row, what: str = "The value", from_first_year: bool = False) -> Array:
+        """Values in the model years: straight lines between the years given, and flat beyond them."""
+        if None in points:
+            if len(points) > 1:
+                self.report.error(
+                    row.at(), f"{what} is given both for all years and for single years.", "Keep one of the two."
+                )
+            return self.constant(points[None])
+        dated = {year: value for year, value in points.items() if year is not None}
+        self.note_filling(sorted(dated), row, what, from_first_year)
+        values = np.array([between(dated, year) for year in self.years])
+        return np.where(np.array(self.years) < min(dated), math.nan, values) if from_first_year else values
+
+    def note_filling(self, given: list[int], row: Row, what: str, from_first_year: bool = False) -> None:
+        filled = defaultdict(list)
+        for year in self.years:
+            if year < given[0]:
+                filled[
+                    f"does not hold before {given[0]}, so not" if from_first_year else f"is held at that of {given[0]}"
+                ].append(year)
+            elif year > given[-1]:
+                filled[f"is held at that of {given[-1]}"].append(year)
+            elif year not in given:
+                filled["is interpolated"].append(year)
+        for how, years in filled.items():
+            self.report.applied(row, f"{what} {how} in {listed(years, most=100)}.")
+
+    def by_zone(self, filled: Mapping[Row, Array]) -> dict[str, Array]:
+        """Each zone's values: from its own row, else its country's, else the system's."""
+        values = {}
+        for row in sorted(filled, key=lambda row: ("zone" in row.values, "country" in row.values)):
+            if area := self.area(row):
+                values.update(dict.fromkeys(area.zones, filled[row]))
+        return values
+
+    def default(self, row: Row, key: str) -> Any:
+        """A cell's value, or its column's default, which is then reported."""
+        if key in row.values:
+            return row.values[key]
+        column = row.table.sheet.by_key[key]
+        if column.default is not None or column.blank:
+            self.report.applied(row, f"{column.name} is blank: {column.blank or shown(column.default)}.")
+        return column.default
+
+
+def between(points: Mapping[int, Any], year: int) -> Any:
+    """The value in a year, of numbers or of arrays. Beside a `none` there is no line: the earlier value holds."""
+    before = max((given for given in points if given <= year), default=min(points))
+    after = min((given for given in points if given >= year), default=max(points))
+    if before >= after:
+        return points[before]
+    line = points[before] + (points[after] - points[before]) * (year - before) / (after - before)
+    return np.where(np.isnan(line), points[before], line)
+
+
+def shown(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return f"{value:.10g}" if isinstance(value, float | int) else str(value)

@@ -1,0 +1,89 @@
+"""Sheets that give a value for every step: profiles, demand and external prices."""
+
+from collections import defaultdict
+
+import numpy as np
+from numpy.typing import NDArray
+
+from epm.case.time import Array
+from epm.inputs.resolve.scope import Scope, between
+from epm.inputs.rows import Row, listed
+from epm.schema.columns import Sheet
+
+_KEYS = ("season", "day", "step")
+
+
+def step_table(scope: Scope, sheet: Sheet) -> dict[str, Array]:
+    """Each filled column, by period and step. A row that names more of season, day and step wins."""
+    table = scope.tables[sheet]
+    steps = _steps_of_rows(scope, sorted(table.usable, key=_detail))
+    columns = {}
+    for name in table.names:
+        by_year: dict[int | None, list[Row]] = defaultdict(list)
+        for row in steps:
+            if name in row.spread:
+                by_year[row.get("year")].append(row)
+        # A refused cell has been reported, and must not be reported again as a gap.
+        quiet = any(not row.whole or ("name", name) in row.refused for row in table.rows)
+        if by_year:
+            columns[name] = _column(scope, name, by_year, steps, quiet)
+        elif quiet:
+            columns[name] = np.ones((len(scope.periods), len(scope.time)))
+    return columns
+
+
+def _detail(row: Row) -> int:
+    return sum(key in row.values for key in _KEYS)
+
+
+def _steps_of_rows(scope: Scope, rows: list[Row]) -> dict[Row, NDArray[np.int_]]:
+    labels = [scope.time.label(step) for step in range(len(scope.time))]
+    indexes: dict[tuple[int, ...], dict[tuple[str, ...], list[int]]] = {}
+    steps = {}
+    for row in rows:
+        given = tuple(at for at, key in enumerate(_KEYS) if key in row.values)
+        if given not in indexes:
+            indexes[given] = defaultdict(list)
+            for step, label in enumerate(labels):
+                indexes[given][tuple(label[at] for at in given)].append(step)
+        wanted = tuple(row.values[_KEYS[at]] for at in given)
+        if found := indexes[given].get(wanted):
+            steps[row] = np.array(found)
+        else:
+            scope.report.error(
+                row.at(), f"Time has no step {' '.join(wanted)}.", "Mend the row, or add the step to Time."
+            )
+    return steps
+
+
+def _column(
+    scope: Scope, name: str, by_year: dict[int | None, list[Row]], steps: dict[Row, NDArray[np.int_]], quiet: bool
+) -> Array:
+    count = len(scope.time)
+    common = by_year.pop(None, [])
+
+    def layer(rows: list[Row], year: int | None) -> Array:
+        values, rank = np.zeros(count), np.full(count, -1)
+        for row in (*common, *rows):
+            at, value, detail = steps[row], row.spread[name], _detail(row) + 4 * ("year" in row.values)
+            if len(at) > 1 and ((rank[at] == detail) & (values[at] != value)).any():
+                scope.report.error(
+                    row.at(("name", name)),
+                    f"Another row gives {name} a different value in the same steps.",
+                    "Name the season, day and step in both.",
+                )
+            values[at], rank[at] = value, detail
+        if (rank < 0).any() and not quiet:
+            gaps = listed((" ".join(scope.time.label(int(step))) for step in np.flatnonzero(rank < 0)), most=3)
+            scope.report.error(
+                (common or rows)[0].table.header_at(("name", name)),
+                f"{name} has no value{f' in {year}' if year else ''} for {gaps}.",
+                "Blank is not zero: fill in every step.",
+            )
+        return values
+
+    if not by_year:
+        return np.broadcast_to(layer([], None), (len(scope.periods), count))
+    layers = {year: layer(rows, year) for year, rows in by_year.items() if year is not None}
+    scope.note_filling(sorted(layers), by_year[min(layers)][0], name)
+    return np.array([between(layers, year) for year in scope.years])

@@ -1,0 +1,60 @@
+"""What a row of Storage says beyond what a plant's row does."""
+
+import math
+
+from epm.case.assets import Asset, AssetKind, Storage
+from epm.case.time import Array
+from epm.inputs.resolve.assets import resolve_asset
+from epm.inputs.resolve.cells import Cells
+
+
+def resolve_storage(cells: Cells, power: Asset, trend: Array | None) -> Storage:
+    status = cells.row.get("energy_status", power.status)
+    energy, least, most = _energy(cells, power, status)
+    charge_power = cells["charge_power"]
+    if charge_power is not None and not 0 < power.ceiling < math.inf:
+        cells.error(
+            "charge_power",
+            "has a charge power, but no capacity to set it against.",
+            "Fill in Capacity, or clear Charge power.",
+        )
+        charge_power = None
+    cycle, first_level = cells["cycle"], cells["first_level"]
+    return Storage(
+        energy=resolve_asset(cells, AssetKind.ENERGY, power.zones, status, energy, trend),
+        least_duration=least,
+        most_duration=most,
+        charge_ratio=1.0 if charge_power is None else charge_power / power.ceiling,
+        cycle=cycle,
+        first_level=0.0 if first_level is None and cycle == "open" else first_level,
+        **{
+            key: cells[key]
+            for key in ("charge_efficiency", "discharge_efficiency", "charge_ramp_up", "charge_ramp_down")
+        },
+    )
+
+
+def _energy(cells: Cells, power: Asset, status: str) -> tuple[float | None, float, float]:
+    """Its energy (or the ceiling on it), and the least and most hours of power that this may be."""
+    energy = cells["energy"]
+    both_given = power.status != "candidate" and status != "candidate"
+    if both_given and energy is not None and "duration" not in cells.row.values:
+        # Its own energy wins over its technology's duration. Should it close early, power may not outlast energy.
+        return energy, min(cells["least_duration"], energy / power.ceiling) if power.ceiling else 0.0, math.inf
+    duration = cells["duration"]
+    least, most = (cells["least_duration"], math.inf) if duration is None else (duration, duration)
+    if energy is None and status != "candidate":
+        if duration is None or math.isinf(power.ceiling):
+            if cells.missing("duration") and "energy" not in cells.row.refused:
+                cells.error("energy", f"is {status}, but has no energy.", "Fill in Energy or Duration.")
+            return 0.0, 0.0, math.inf
+        return duration * power.ceiling, least, most
+    if energy is not None and power.status != "candidate":
+        too_small = energy < least * power.ceiling * (1 - 1e-9)
+        if too_small or (both_given and power.ceiling and energy > most * power.ceiling * (1 + 1e-9)):
+            cells.error(
+                "energy",
+                f"holds {energy:g} MWh, but {least:g} h of its power are {least * power.ceiling:g} MWh.",
+                "Mend its energy or its duration.",
+            )
+    return energy, least, most

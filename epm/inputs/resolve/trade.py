@@ -1,0 +1,129 @@
+"""Lines between zones, and outside markets."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from epm.case.assets import AssetKind, Direction, Line
+from epm.case.rules import Market
+from epm.case.time import Array
+from epm.inputs.resolve.assets import resolve_asset
+from epm.inputs.resolve.cells import Cells
+from epm.inputs.resolve.scope import Scope
+from epm.inputs.resolve.steps import step_table
+from epm.inputs.rows import Row
+from epm.schema.columns import Sheet
+from epm.schema.trade import EXTERNAL_PRICES, EXTERNAL_TRADE, LINE_LIMITS, LINE_LOSSES, LINES, MINIMUM_FLOWS
+
+ByDirection = dict[tuple[str | None, str | None], Array]  # by sender and season; None stands for any
+
+
+def resolve_lines(scope: Scope) -> tuple[Line, ...]:
+    rows = {row.values["line"]: row for row in scope.rows(LINES)}
+    limits, losses = _by_line(scope, LINE_LIMITS, rows), _by_line(scope, LINE_LOSSES, rows)
+    lines = []
+    for name, row in rows.items():
+        if row.values["from"] == row.values["to"]:
+            scope.report.error(row.at("to"), f"{name} begins and ends in the same zone.", "Name two zones.")
+        elif row.values["status"] == "excluded":
+            scope.report.applied(row, "It is excluded, and left out.")
+        else:
+            lines.append(_line(Cells(scope, row), limits[name], losses[name]))
+    return tuple(lines)
+
+
+def _by_line(scope: Scope, sheet: Sheet, lines: Mapping[str, Row]) -> dict[str, ByDirection]:
+    found: dict[str, ByDirection] = defaultdict(dict)
+    for row, values in scope.year_table(sheet).items():
+        name, sender = row.values["line"], row.get("from")
+        if name not in lines:
+            continue
+        ends = lines[name].values["from"], lines[name].values["to"]
+        if sender not in (None, *ends):
+            scope.report.error(row.at("from"), f"{name} does not end in {sender}.", f"Name {ends[0]} or {ends[1]}.")
+        elif sheet is LINE_LIMITS and lines[name].values["status"] == "candidate":
+            scope.report.error(
+                row.at("line"), f"{name} is a candidate, whose limit is what is built.", "Remove the row."
+            )
+        else:
+            found[name][sender, row.get("season")] = values
+    return found
+
+
+def _most_exact(table: Mapping[Any, Array], *keys: Any) -> Array | None:
+    return next((table[key] for key in keys if key in table), None)
+
+
+def _line(cells: Cells, limits: ByDirection, losses: ByDirection) -> Line:
+    scope, row = cells.scope, cells.row
+    ends, status = (row.values["from"], row.values["to"]), row.values["status"]
+    size = cells["capacity"] if status == "candidate" else row.get("capacity")
+
+    def limit(sender: str, season: str) -> Array:
+        values = _most_exact(limits, (sender, season), (sender, None), (None, season), (None, None))
+        if values is None and size is None and "capacity" not in row.refused:
+            cells.error(
+                "capacity",
+                f"is {status}, but has no capacity from {sender}.",
+                f"Fill in Capacity, or every direction and season on {LINE_LIMITS.name}.",
+            )
+        return scope.constant(size or 0) if values is None else values
+
+    ratings = [np.ones((len(scope.periods), len(scope.time.seasons)))] * 2
+    if status != "candidate":
+        sent = [np.array([limit(sender, season) for season in scope.time.seasons]).T for sender in ends]
+        size = size or float(np.max(sent))
+        ratings = [megawatts / (size or 1) for megawatts in sent]
+
+    def direction(at: int) -> Direction:
+        loss = _most_exact(losses, (ends[at], None), (None, None))
+        return Direction(ends[at], ends[1 - at], ratings[at], scope.constant(cells["loss"]) if loss is None else loss)
+
+    asset = resolve_asset(cells, AssetKind.LINE, ends, status, size)
+    return Line(asset, (direction(0), direction(1)), cells["capacity_credit"])
+
+
+def resolve_minimum_flows(scope: Scope, lines: tuple[Line, ...]) -> dict[tuple[str, str], Array]:
+    flows = {}
+    for row, values in scope.year_table(MINIMUM_FLOWS).items():
+        ends = row.values["from"], row.values["to"]
+        flows[ends] = np.nan_to_num(values)
+        ways = [(line, way) for line in lines for way in line.directions if (way.sender, way.receiver) == ends]
+        for period in scope.periods:
+            rated = [(line.asset.bounds(period)[1], way.rating[period.index]) for line, way in ways]
+            most = float(np.min(sum((capacity * rating for capacity, rating in rated), start=np.zeros(1))))
+            if flows[ends][period.index] > most * (1 + 1e-9):
+                scope.report.error(
+                    row.at(period.year),
+                    f"{ends[0]} must send {flows[ends][period.index]:g} MW to {ends[1]} in {period.year}, but its lines can carry {most:g} MW.",
+                    "Lower the flow, or add to the lines.",
+                )
+                break
+    return flows
+
+
+def resolve_markets(scope: Scope) -> tuple[Market, ...]:
+    prices = step_table(scope, EXTERNAL_PRICES)
+    limits: dict[tuple[str, str, str], dict[str | None, Array]] = defaultdict(dict)
+    first_rows: dict[tuple[str, str, str], Row] = {}
+    for row, values in scope.year_table(EXTERNAL_TRADE).items():
+        key = row.values["zone"], row.values["external_zone"], row.values["direction"]
+        limits[key][row.get("season")] = values
+        first_rows.setdefault(key, row)
+    markets = []
+    for key, by_season in limits.items():
+        row, name = first_rows[key], key[1]
+        if name not in prices:
+            scope.report.error(
+                row.at("external_zone"), f"{name} has no prices.", f"Give it a column on {EXTERNAL_PRICES.name}."
+            )
+            continue
+        closed = scope.constant(0)
+        seasons = [by_season.get(season, by_season.get(None, closed)) for season in scope.time.seasons]
+        if any(values is closed for values in seasons):
+            scope.report.applied(row, "There is no trade in the seasons that have no row.")
+        limit = np.array(seasons).T[:, scope.time.season_of]
+        markets.append(Market(*key, np.where(np.isnan(prices[name]), 0, limit), np.nan_to_num(prices[name])))
+    return tuple(markets)

@@ -1,0 +1,106 @@
+"""Parsed rows that remember their cells, and the report that gathers what is wrong with them."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+from epm.case.problems import InputError, Level, Problem
+from epm.inputs.grids import address
+from epm.schema.columns import Sheet
+
+Place = tuple[str, str]  # sheet and cell
+
+
+@dataclass(eq=False)
+class Row:
+    table: "Table"
+    number: int
+    values: dict[str, Any] = field(default_factory=dict)  # by column key; blanks are left out
+    spread: dict[Any, float] = field(default_factory=dict)  # by year (None for all years), or by name
+    refused: set[Any] = field(default_factory=set)  # keys of cells whose error has been reported
+
+    def get(self, key: str, blank: Any = None) -> Any:
+        return self.values.get(key, blank)
+
+    def at(self, key: Any = None) -> Place:
+        """The place of one of the row's cells, or of the row where it has no such column."""
+        if origin := self.table.origins.get(self.number):
+            return origin, ""
+        return self.table.title, address(self.number, self.table.positions.get(key, min(self.table.positions.values())))
+
+    @property
+    def whole(self) -> bool:
+        """Whether its keys and required cells could be read."""
+        sheet = self.table.sheet
+        return not any(
+            key in sheet.keys or (key in sheet.by_key and sheet.by_key[key].required) for key in self.refused
+        )
+
+
+@dataclass(eq=False)
+class Table:
+    sheet: Sheet
+    title: str
+    header_row: int = 0
+    positions: dict[Any, int] = field(default_factory=dict)  # column numbers, by key, year or ("name", name)
+    rows: list[Row] = field(default_factory=list)
+    origins: dict[int, str] = field(default_factory=dict)
+
+    def header_at(self, key: Any) -> Place:
+        return self.title, address(self.header_row, self.positions[key])
+
+    @property
+    def usable(self) -> list[Row]:
+        return [row for row in self.rows if row.whole]
+
+    @property
+    def names(self) -> list[str]:
+        """The names that head its value columns."""
+        return [key[1] for key in self.positions if isinstance(key, tuple)]
+
+
+class Report:
+    """Gathers problems, so that the planner sees them all at once."""
+
+    def __init__(self, problems: Iterable[Problem] = ()) -> None:
+        self._problems = dict.fromkeys(problems)
+        self._rows_noted: dict[tuple[str, str], set[int]] = defaultdict(set)
+
+    def error(self, place: Place, message: str, remedy: str) -> None:
+        self._add("error", place, message, remedy)
+
+    def warning(self, place: Place, message: str, remedy: str = "") -> None:
+        self._add("warning", place, message, remedy)
+
+    def note(self, place: Place, message: str) -> None:
+        self._add("note", place, message, "")
+
+    def applied(self, row: Row, message: str) -> None:
+        """A default or an interpolation. Rows that share one are listed together."""
+        self._rows_noted[row.table.title, message].add(row.number + 1)
+
+    def _add(self, level: Level, place: Place, message: str, remedy: str) -> None:
+        self._problems[Problem(level, *place, message, remedy)] = None
+
+    @property
+    def problems(self) -> tuple[Problem, ...]:
+        notes = (Problem("note", sheet, _spans(rows), message) for (sheet, message), rows in self._rows_noted.items())
+        order = ("error", "warning", "note")
+        return tuple(sorted((*self._problems, *notes), key=lambda problem: order.index(problem.level)))
+
+    def refuse_if_errors(self) -> None:
+        if any(problem.level == "error" for problem in self._problems):
+            raise InputError(problem for problem in self.problems if problem.level != "note")
+
+
+def _spans(rows: set[int]) -> str:
+    """Row numbers as Excel writes them: `2:5,9:9`."""
+    firsts = sorted(row for row in rows if row - 1 not in rows)
+    lasts = sorted(row for row in rows if row + 1 not in rows)
+    return ",".join(f"{first}:{last}" for first, last in zip(firsts, lasts, strict=True))
+
+
+def listed(items: Iterable[object], most: int = 6) -> str:
+    words = [str(item) for item in items]
+    return ", ".join(words[:most]) + (f" and {len(words) - most} more" if len(words) > most else "")

@@ -1,0 +1,244 @@
+"""Grids to tables: every cell parsed, every name known, every row once."""
+
+import hashlib
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import Any
+
+from epm.inputs.grids import Grid, is_blank
+from epm.inputs.headers import Units, find_column, read_header
+from epm.inputs.rows import Place, Report, Row, Table
+from epm.inputs.values import BadValue, decimal_mark, nearest, parse, to_label
+from epm.schema import GUIDE, IMPORT_NOTES, SHEETS
+from epm.schema.columns import Column, Names, Sheet, header_key, label_key
+from epm.schema.settings import SETTING_ROWS, SETTINGS
+from epm.version import CASE_FORMAT
+
+
+@dataclass
+class Tables:
+    report: Report
+    by_sheet: dict[Sheet, Table] = field(default_factory=dict)
+    settings: dict[str, Any] = field(default_factory=dict)  # those that were given
+    names: dict[Names, dict[str, str]] = field(default_factory=lambda: defaultdict(dict))
+
+    def __getitem__(self, sheet: Sheet) -> Table:
+        return self.by_sheet.get(sheet) or Table(sheet, sheet.name)
+
+    def fingerprint(self) -> str:
+        """A digest of the values read, which formatting and the order of columns do not change."""
+        content: list[Any] = [sorted(self.settings.items())]
+        for sheet in sorted(self.by_sheet, key=lambda sheet: sheet.name):
+            if sheet is not SETTINGS:
+                content += (
+                    [sheet.name, sorted(row.values.items()), sorted(row.spread.items(), key=str)]
+                    for row in self[sheet].rows
+                )
+        return hashlib.sha256(repr(content).encode()).hexdigest()
+
+
+def read_tables(grids: list[Grid], report: Report) -> Tables:
+    tables = Tables(report)
+    found = _match_sheets(grids, report)
+    decimal = decimal_mark(found.values())
+    units = Units()
+    for sheet in SHEETS:
+        if grid := found.get(sheet):
+            tables.by_sheet[sheet] = table = read_header(grid, sheet, units, report)
+            _read_rows(table, grid, decimal, report)
+            if sheet is SETTINGS:
+                units = _read_settings(tables, grid, decimal)
+        if sheet.required and not tables[sheet].rows:
+            headers = ", ".join(column.name for column in sheet.columns if column.required)
+            report.error(
+                (sheet.name, ""), "The sheet is missing or has no rows.", f"Every case needs it, with: {headers}."
+            )
+    _define_names(tables)
+    for table in tables.by_sheet.values():
+        _look_up_names(table, tables)
+        _refuse_repeats(table, report)
+    return tables
+
+
+def _match_sheets(grids: list[Grid], report: Report) -> dict[Sheet, Grid]:
+    known = {header_key(name): sheet for sheet in SHEETS for name in (sheet.name, *sheet.aliases)}
+    found: dict[Sheet, Grid] = {}
+    for grid in grids:
+        key, place = header_key(grid.name), (grid.name, "")
+        if grid.name.startswith("#") or key == header_key(GUIDE) or all(is_blank(c) for row in grid.rows for c in row):
+            continue
+        own = "If the sheet is your own, start its name with #."
+        if key == header_key(IMPORT_NOTES):
+            _repeat_import_warnings(grid, report)
+        elif key not in known:
+            if close := nearest(grid.name, (sheet.name for sheet in SHEETS), cutoff=0.8):
+                report.error(place, "There is no sheet of this name.", f"Did you mean '{close}'? {own}")
+            else:
+                report.warning(place, "The sheet is not known, and is not read.", own)
+        elif known[key] in found:
+            report.error(
+                place, f"This is a second {known[key].name} sheet.", f"Merge it into '{found[known[key]].name}'."
+            )
+        else:
+            found[known[key]] = grid
+    return found
+
+
+def _repeat_import_warnings(grid: Grid, report: Report) -> None:
+    """An imported workbook warns of the same things as the study that it came from."""
+    for row in grid.rows:
+        level, source, *words = [to_label(cell) for cell in row if not is_blank(cell)] + ["", ""]
+        if level == "warning":
+            report.warning((source, ""), " ".join(words).strip())
+
+
+def _read_rows(table: Table, grid: Grid, decimal: str | None, report: Report) -> None:
+    sheet = table.sheet
+    for number in range(table.header_row + 1, len(grid.rows)):
+        cells = grid.rows[number]
+        filled = {key: cells[at] for key, at in table.positions.items() if at < len(cells) and not is_blank(cells[at])}
+        if not filled:
+            continue
+        row = Row(table, number)
+        table.rows.append(row)
+        for key, cell in filled.items():
+            column = sheet.by_key.get(key) or sheet.value
+            assert column is not None
+            try:
+                value = parse(cell, column, decimal)
+            except BadValue as bad:
+                report.error(row.at(key), bad.message, bad.remedy)
+                row.refused.add(key)
+                continue
+            _warn_if_unusual(value, column, row, key, report)
+            if column is sheet.value:
+                row.spread[key[1] if isinstance(key, tuple) else key] = value
+            else:
+                row.values[key] = value
+        for column in sheet.columns:
+            if column.required and column.key not in filled:
+                row.refused.add(column.key)
+                if column.key in table.positions:
+                    report.error(row.at(column.key), f"{column.name} is blank.", f"Fill it in: {column.help}")
+                else:
+                    report.error(
+                        (table.title, ""), f"The column {column.name} is missing.", "Add it to the header row."
+                    )
+
+
+def _warn_if_unusual(value: Any, column: Column, row: Row, key: Any, report: Report) -> None:
+    if column.usual and value and not column.usual[0] <= value <= column.usual[1]:
+        unit = f" in {column.unit_in('unit of fuel')}" if column.unit else ""
+        low, high = column.usual
+        report.warning(
+            row.at(key),
+            f"{column.name} is {value:g}; {low:g} to {high:g} is usual.",
+            f"Check that it is given{unit or ' as meant'}.",
+        )
+
+
+def _read_settings(tables: Tables, grid: Grid, decimal: str | None) -> Units:
+    table, report = tables[SETTINGS], tables.report
+    given: list[tuple[Row, Column]] = []
+    for row in table.usable:
+        name = row.get("setting").split("[")[0].strip()
+        column = find_column(SETTING_ROWS, name)
+        if column is None:
+            close = nearest(name, (column.name for column in SETTING_ROWS))
+            report.error(row.at("setting"), f"There is no setting '{name}'.", f"Did you mean '{close}'?")
+            continue
+        row.values["setting"] = column.name
+        if "value" in row.values:
+            try:
+                tables.settings[column.key] = parse(grid.rows[row.number][table.positions["value"]], column, decimal)
+                given.append((row, column))
+            except BadValue as bad:
+                report.error(row.at("value"), bad.message, bad.remedy)
+    if table.rows and "value" not in table.positions:
+        report.error((table.title, ""), "The column Value is missing.", "Add it to the header row.")
+    units = Units(tables.settings.get("currency", Units.currency), tables.settings.get("fuel_unit", Units.fuel))
+    for row, column in given:
+        units.check(row.get("unit", ""), column, row.at("unit"), report)
+        if column.key == "format_version" and tables.settings[column.key] > CASE_FORMAT:
+            report.error(row.at("value"), "The case was made for a newer version of epm.", "Upgrade epm.")
+            report.refuse_if_errors()
+    return units
+
+
+def _define_names(tables: Tables) -> None:
+    """The first spelling of a name is the one that the results show."""
+    for table in tables.by_sheet.values():
+        sheet = table.sheet
+        for column in sheet.columns:
+            if column.defines:
+                known = tables.names[column.defines]
+                for row in table.rows:
+                    name = row.get(column.key)
+                    if name is None and column.defines is Names.COUNTRY and (name := row.get("zone")):
+                        tables.report.applied(row, "Country is blank: the zone is a country of its own.")
+                    if name is not None:
+                        row.values[column.key] = known.setdefault(label_key(name), name)
+        if sheet.across and sheet.defines_across:
+            tables.names[sheet.across].update((label_key(name), name) for name in table.names)
+
+
+def _look_up_names(table: Table, tables: Tables) -> None:
+    sheet = table.sheet
+    if not tables.names[Names.TECHNOLOGY]:  # with no sheet of defaults, any technology may be named
+        free = (
+            row.get("technology")
+            for t in tables.by_sheet.values()
+            if t.sheet.keys in (("plant",), ("store",))
+            for row in t.rows
+        )
+        tables.names[Names.TECHNOLOGY] = {label_key(name): name for name in reversed(list(free)) if name}
+    for column in sheet.columns:
+        if column.refers:
+            for row in table.rows:
+                if (name := row.values.pop(column.key, None)) is None:
+                    continue
+                if known := _look_up(name, column.refers, row.at(column.key), tables):
+                    row.values[column.key] = known
+                else:
+                    row.refused.add(column.key)
+    if sheet.across and not sheet.defines_across:
+        for name in table.names:
+            key = ("name", name)
+            filled = [row for row in table.rows if name in row.spread]
+            known = _look_up(name, sheet.across, table.header_at(key), tables) if filled else None
+            position = table.positions.pop(key)
+            for row in filled:
+                value = row.spread.pop(name)
+                if known:
+                    row.spread[known] = value
+            if known:
+                table.positions["name", known] = position
+
+
+def _look_up(name: str, names: Names, place: Place, tables: Tables) -> str | None:
+    known = tables.names[names]
+    if found := known.get(label_key(name)):
+        return found
+    home = next(
+        s for s in SHEETS if any(c.defines is names for c in s.columns) or (s.defines_across and s.across is names)
+    )
+    close = nearest(name, known.values())
+    remedy = f"Did you mean '{close}'? If not, add it to {home.name}." if close else f"Add it to {home.name}."
+    if known or not home.required:
+        tables.report.error(place, f"There is no {names} '{name}'.", remedy)
+    return None
+
+
+def _refuse_repeats(table: Table, report: Report) -> None:
+    seen: dict[tuple[Any, ...], Row] = {}
+    columns = [table.sheet.by_key[key] for key in table.sheet.keys]
+    for row in table.usable:
+        first = seen.setdefault(tuple(row.get(column.key, column.default) for column in columns), row)
+        if first is not row:
+            which = ", ".join(str(row.get(key)) for key in table.sheet.keys if key in row.values) or "everything"
+            report.error(
+                row.at(table.sheet.keys[0]),
+                f"This is a second row for {which}, after row {first.number + 1}.",
+                "Remove one, or tell them apart.",
+            )
+            row.refused.add(table.sheet.keys[0])

@@ -1,0 +1,79 @@
+"""Excel workbooks. A formula or an error is never read as a blank."""
+
+import io
+import re
+import warnings
+import zipfile
+from pathlib import Path
+from typing import Any
+
+from epm.case.problems import refusal
+from epm.inputs.grids import Grid, Unreadable
+
+SUFFIXES = (".xlsx", ".xlsm")
+_NOT_CALCULATED = Unreadable(
+    "The cell holds a formula with no stored value.",
+    "Open the workbook in a spreadsheet program, recalculate, and save it.",
+)
+
+
+def read_workbook(path: Path) -> list[Grid]:
+    try:
+        data = path.read_bytes()
+    except OSError as error:
+        raise refusal(
+            path, f"The file cannot be opened: {error.strerror}.", "Close it elsewhere, or copy it."
+        ) from error
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about formatting that openpyxl would lose on saving
+            return _grids(data)
+    except Exception as error:  # openpyxl raises whatever its zip and XML parsers do
+        raise refusal(
+            path,
+            "The file is not a readable workbook: it is damaged, empty or protected by a password.",
+            "Open it in a spreadsheet program and save it as .xlsx without a password.",
+        ) from error
+
+
+def _grids(data: bytes) -> list[Grid]:
+    written = _cells(data, stored_values=False)
+    has_formulas = any(cell.data_type == "f" for rows in written.values() for row in rows for cell in row)
+    stored = _cells(data, stored_values=True) if has_formulas else written
+    placeholders = has_formulas and _never_calculated(data)
+    return [
+        Grid(
+            name,
+            [
+                [_value(*pair, placeholders) for pair in zip(*both, strict=True)]
+                for both in zip(rows, stored[name], strict=True)
+            ],
+        )
+        for name, rows in written.items()
+    ]
+
+
+def _cells(data: bytes, stored_values: bool) -> dict[str, list[tuple[Any, ...]]]:
+    import openpyxl
+
+    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=stored_values, keep_links=False)
+    for sheet in book.worksheets:
+        sheet.reset_dimensions()  # some programs store a wrong size, which would cut rows off
+    return {sheet.title: list(sheet.iter_rows()) for sheet in book.worksheets}
+
+
+def _never_calculated(data: bytes) -> bool:
+    """Libraries that write formulas store 0 for each, and ask Excel to calculate on opening."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        return re.search(rb'fullCalcOnLoad="(1|true)"', archive.read("xl/workbook.xml")) is not None
+
+
+def _value(written: Any, stored: Any, placeholders: bool) -> Any:
+    if stored.data_type == "e":
+        return Unreadable(f"The cell holds the error {stored.value}.", "Mend its formula, or type a value.")
+    if written.data_type == "f":
+        if stored.value is None:
+            return None if stored.data_type == "str" else _NOT_CALCULATED
+        if placeholders and stored.value == 0:
+            return _NOT_CALCULATED
+    return stored.value

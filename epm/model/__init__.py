@@ -1,0 +1,45 @@
+"""The model, stated in Pyomo: one plan and many operating blocks. Each is a pure function of the case."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+import numpy as np
+
+from epm.case import Case
+from epm.case.time import Period, Window
+from epm.model.block import Block
+from epm.model.features import FEATURES
+from epm.model.part import Key, Limit, Options, Part
+from epm.model.plan import Plan
+
+
+def cut_into_blocks(case: Case, options: Options) -> list[tuple[Period, list[int]]]:
+    cut, time = options.cut, case.time
+    numbers = np.arange(len(time)) // cut if isinstance(cut, int) else time.window_of(Window(cut))
+    stretches = [np.flatnonzero(numbers == number).tolist() for number in np.unique(numbers)]
+    return [(period, steps) for period in case.periods for steps in stretches]
+
+
+def state_block(case: Case, options: Options, period: Period, steps: list[int]) -> Block:
+    block = Block(case, options, period, steps)
+    _add_features(block, "add_to_block", "close_block")
+    return block
+
+
+def state_plan(case: Case, options: Options, shared_limits: Iterable[tuple[Limit, Key]]) -> Plan:
+    """`shared_limits` are the blocks' shares of the limits that span them."""
+    plan = Plan(case, options)
+    _add_features(plan, "add_to_plan", "close_plan")
+    shares = defaultdict(list)
+    for limit, share in shared_limits:
+        shares[limit].append(plan.link("share", share))
+    for limit, links in shares.items():
+        plan.keep(limit, sum(links))
+    return plan
+
+
+def _add_features(part: Part, *stages: str) -> None:
+    for stage in stages:
+        for feature in FEATURES:
+            if add := getattr(feature, stage, None):
+                add(part)

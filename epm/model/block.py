@@ -1,0 +1,146 @@
+"""An operating block: some steps of one period, run for a given plan.
+
+Features ask the block for `previous` and `total`. Whatever crosses its edge thereby becomes a link.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from epm.case import Case
+from epm.case.assets import Asset
+from epm.case.costs import Cost
+from epm.case.time import Period, Window
+from epm.model.part import Key, Limit, Options, Part, Penalty, Sense, Term, compare, is_known
+
+Series = Mapping[int, Term]  # by step; a step that is left out is 0
+T = TypeVar("T")
+POWER = "power"
+
+
+class Flow(NamedTuple):
+    """An entry in a ledger: a rate in each step, times a factor that carries the sign."""
+
+    series: Series
+    factor: float = 1.0
+
+
+@dataclass
+class Ledgers:
+    """What features add to, and what the balances and limits are built from afterwards."""
+
+    balance: dict[tuple[str, str], list[Flow]] = field(default_factory=lambda: defaultdict(list))  # by carrier and zone
+    reserve: dict[str, list[Flow]] = field(default_factory=lambda: defaultdict(list))  # held less needed, by zone
+    fuel: dict[tuple[str, str], list[Flow]] = field(default_factory=lambda: defaultdict(list))  # by zone and fuel
+    emissions: dict[str, list[Flow]] = field(default_factory=lambda: defaultdict(list))  # by zone
+
+
+def in_step(flows: Iterable[Flow], step: int) -> Term:
+    return sum(series[step] if factor == 1 else factor * series[step] for series, factor in flows if step in series)
+
+
+class Block(Part):
+    def __init__(self, case: Case, options: Options, period: Period, steps: Sequence[int]) -> None:
+        super().__init__(case, options)
+        self.period, self.steps, self.time = period, list(steps), case.time
+        self.period_index = period.index
+        self.ledgers = Ledgers()
+        self.shared_limits: list[tuple[Limit, Key]] = []  # those that span blocks, with the link of this block's share
+        self._inside = set(self.steps)
+        self._weight: list[float] = case.time.weight.tolist()
+        self._made: dict[Callable[..., Any], Any] = {}
+
+    def shared(self, make: Callable[["Block"], T]) -> T:
+        """Something that several features use, made by whichever asks first."""
+        if make not in self._made:
+            self._made[make] = make(self)
+        return self._made[make]
+
+    def capacity(self, asset: Asset) -> Term:
+        return self.capacity_in(asset, self.period)
+
+    def by_step(self, values: ArrayLike) -> list[float]:
+        """One value for each step of the year, as plain floats, which Pyomo multiplies fastest."""
+        return np.broadcast_to(np.asarray(values, dtype=float), len(self.time)).tolist()
+
+    def series(self, name: str, key: Key, most: ArrayLike = math.inf, least: float = 0.0) -> dict[int, Any]:
+        """A variable for each step in which it can be other than 0."""
+        bound = self.by_step(most)
+        return {step: self.variable(name, (*key, step), least, bound[step]) for step in self.steps if bound[step] > 0}
+
+    def within(
+        self, name: str, key: Key, share: ArrayLike, capacity: Term, implied: Iterable[int] = ()
+    ) -> dict[int, Any]:
+        """A series that stays within a share of a capacity: by a bound if that is known, else by a rule.
+
+        The rule is left out in the `implied` steps, where another one is tighter.
+        """
+        shares = self.by_step(share)
+        if is_known(capacity):
+            return self.series(name, key, np.multiply(shares, capacity))
+        series = self.series(name, key, np.where(np.array(shares) > 0, math.inf, 0))
+        for step in sorted(series.keys() - set(implied)):
+            self.require(f"{name}_limit", (*key, step), series[step] <= shares[step] * capacity)
+        return series
+
+    def previous(self, name: str, key: Key, series: Series, wraps: bool | None = None) -> dict[int, Term]:
+        """The series one step earlier, for each step that has an earlier one in its day."""
+        earlier = {}
+        for day in dict.fromkeys(self.time.day_of[self.steps].tolist()):
+            for step in self.time.days[day].steps:
+                before = self.time.previous(step, wraps)
+                if before is None or not (step in self._inside or before in self._inside):
+                    continue
+                if step in self._inside and before in self._inside:
+                    earlier[step] = series.get(before, 0.0)
+                    continue
+                carried = self.link("carried", (name, *key, self.period.index, before))
+                if step in self._inside:
+                    earlier[step] = carried
+                else:
+                    self.require("carried_on", (name, *key, before), carried == series.get(before, 0.0))
+        return earlier
+
+    def energy(self, flows: Iterable[Flow], steps: Iterable[int] | None = None) -> Term:
+        """Rates times the hours of the year that their steps stand for."""
+        steps, weight = self.steps if steps is None else list(steps), self._weight
+        return sum(
+            factor * weight[step] * series[step]
+            for series, factor in flows
+            if factor
+            for step in steps
+            if step in series
+        )
+
+    def total(
+        self,
+        rule: str,
+        key: Key,
+        flows: Sequence[Flow],
+        sense: Sense,
+        bound: float,
+        window: Window = Window.YEAR,
+        penalty: Penalty | None = None,
+        only: Callable[[int], bool] = lambda number: True,
+    ) -> None:
+        """Bound the energy of the flows in each window. The plan shares out a window that spans blocks."""
+        window_of = self.time.window_of(window)
+        for number in filter(only, dict.fromkeys(window_of[self.steps].tolist())):
+            steps = np.flatnonzero(window_of == number).tolist()
+            limit = Limit(rule, (*key, self.period.index, number), self.period, sense, bound, penalty)
+            energy = self.energy(flows, (step for step in steps if step in self._inside))
+            if self._inside.issuperset(steps):
+                self.keep(limit, energy)
+            else:
+                share = (rule, *limit.key, self.steps[0])
+                least = 0 if all(flow.factor >= 0 for flow in flows) else -math.inf
+                self.require("share_of_limit", share, compare(energy, sense, self.link("share", share, least)))
+                self.shared_limits.append((limit, share))
+
+    def pay(self, component: Cost, zone: str, amount: Term) -> None:
+        self.pay_in(self.period, component, self.case.zones[zone], amount)

@@ -1,0 +1,35 @@
+"""One file for each feature, in no order that matters.
+
+A feature may have `add_to_plan` and `add_to_block`, which make variables and rules and add to the ledgers,
+and `close_plan` and `close_block`, which run afterwards and may read the ledgers.
+"""
+
+from epm.model.features import (
+    balance,
+    capacity,
+    capital_limit,
+    carbon,
+    external_trade,
+    fuel,
+    generation,
+    lines,
+    ramps,
+    reserves,
+    storage,
+    targets,
+)
+
+FEATURES = [
+    balance,
+    capacity,
+    capital_limit,
+    carbon,
+    external_trade,
+    fuel,
+    generation,
+    lines,
+    ramps,
+    reserves,
+    storage,
+    targets,
+]

@@ -1,0 +1,18 @@
+"""A limit on what the whole plan pays for new plants and stores."""
+
+from epm.case.costs import Cost
+from epm.model.plan import Plan
+
+MILLION = 1e6  # the rule is stated in millions, to keep its numbers near those of the other rules
+
+
+def close_plan(plan: Plan) -> None:
+    """Their discounted annuities stay within the limit."""
+    if (limit := plan.case.settings.capital_limit) is not None:
+        periods = plan.case.periods
+        paid = sum(
+            periods[key.period].worth / MILLION * sum(terms)
+            for key, terms in plan.costs.items()
+            if key.component is Cost.CAPITAL
+        )
+        plan.require("capital_limit", (), paid <= limit / MILLION)

@@ -1,0 +1,72 @@
+"""Output: what it supplies, burns and costs, and its limits over a season and in each step."""
+
+import numpy as np
+
+from epm.case.costs import Cost
+from epm.case.time import Window
+from epm.model.block import POWER, Block, Flow
+from epm.model.part import Term
+from epm.model.plan import Firm, Plan
+from epm.model.running import Running, running
+
+
+def add_to_plan(plan: Plan) -> None:
+    for period in plan.case.periods:
+        for plant in plan.case.plants:
+            if credit := float(plant.capacity_credit[period.index]):
+                plan.firm[period.index].append(Firm(plant.zone, credit * plan.capacity_in(plant.asset, period)))
+
+
+def add_to_block(block: Block) -> None:
+    for fleet in block.shared(running):
+        plant, ledgers = fleet.plant, block.ledgers
+        ledgers.balance[POWER, plant.zone].append(Flow(fleet.output))
+        ledgers.reserve[plant.zone].append(Flow(fleet.reserve))
+        if plant.forecast_error:
+            ledgers.reserve[plant.zone].append(Flow(fleet.output, -plant.forecast_error))
+        if plant.fuel and plant.heat_rate:
+            ledgers.fuel[plant.zone, plant.fuel].append(Flow(fleet.output, plant.heat_rate))
+        if rate := block.case.co2_rate(plant):
+            ledgers.emissions[plant.zone].append(Flow(fleet.output, rate))
+        block.pay(Cost.VARIABLE_OM, plant.zone, block.energy([Flow(fleet.output, plant.variable_om)]))
+        block.pay(Cost.RESERVE, plant.zone, block.energy([Flow(fleet.reserve, plant.reserve_cost)]))
+        _limit_season(block, fleet)
+        _keep_minimum(block, fleet)
+        _price_curtailment(block, fleet)
+
+
+def _limit_season(block: Block, fleet: Running) -> None:
+    """Output over a season stays within availability x capacity x the season's hours."""
+    time, availability = block.time, fleet.plant.availability[block.period.index]
+    excess = np.bincount(time.season_of, (fleet.top - availability[time.season_of]) * time.weight)
+    if (excess > 1e-9).any():
+        shares = block.by_step(availability[time.season_of])
+        allowed = Flow({step: shares[step] * fleet.capacity for step in block.steps}, -1)
+        block.total(
+            "availability",
+            (fleet.plant.name,),
+            [Flow(fleet.output), allowed],
+            "<=",
+            0,
+            Window.SEASON,
+            only=lambda season: excess[season] > 1e-9,
+        )
+
+
+def _keep_minimum(block: Block, fleet: Running) -> None:
+    least = fleet.plant.minimum_output
+
+    @block.rule(block.steps if least else (), of=(fleet.plant.name,))
+    def minimum_output(step: int) -> Term:
+        """Output never falls below its share of capacity."""
+        return fleet.output.get(step, 0.0) >= least * fleet.capacity
+
+
+def _price_curtailment(block: Block, fleet: Running) -> None:
+    plant, at, price = fleet.plant, block.period.index, block.case.settings.curtailment_penalty
+    if price and plant.profile is not None:
+        available = plant.profile[at] * plant.availability[at, block.time.season_of]
+        hours = float(available[block.steps] @ block.time.weight[block.steps])
+        block.pay(
+            Cost.CURTAILMENT, plant.zone, price * hours * fleet.capacity - block.energy([Flow(fleet.output, price)])
+        )

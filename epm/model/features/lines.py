@@ -1,0 +1,31 @@
+"""Flows between zones, with their limits and losses."""
+
+from collections import defaultdict
+
+from epm.model.block import POWER, Block, Flow, in_step
+from epm.model.plan import Firm, Plan
+
+
+def add_to_plan(plan: Plan) -> None:
+    for line in (line for line in plan.case.lines if line.capacity_credit):
+        for period in plan.case.periods:
+            for way in line.directions:
+                credit = line.capacity_credit * float(way.rating[period.index].mean())
+                plan.firm[period.index].append(
+                    Firm(way.receiver, credit * plan.capacity_in(line.asset, period), way.sender)
+                )
+
+
+def add_to_block(block: Block) -> None:
+    at, balance = block.period.index, block.ledgers.balance
+    sent = defaultdict(list)
+    for line in block.case.lines:
+        for way in line.directions:
+            rating = way.rating[at, block.time.season_of]
+            flow = block.within("flow", (line.name, way.sender), rating, block.capacity(line.asset))
+            balance[POWER, way.sender].append(Flow(flow, -1))
+            balance[POWER, way.receiver].append(Flow(flow, 1 - float(way.loss[at])))
+            sent[way.sender, way.receiver].append(Flow(flow))
+    for ends, least in block.case.minimum_flows.items():
+        for step in block.steps if least[at] else ():
+            block.require("minimum_flow", (*ends, step), in_step(sent[ends], step) >= float(least[at]))

@@ -1,0 +1,138 @@
+"""What the plan and an operating block have in common: variables, rules, links and a ledger of costs."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
+
+from pyomo.core import ConcreteModel, ConstraintList, Integers, VarList
+
+from epm.case import Case
+from epm.case.assets import Asset
+from epm.case.costs import Cost
+from epm.case.rules import Area
+from epm.case.time import Period
+
+Term = Any  # a number, a Pyomo variable or a linear expression
+Key = tuple[Any, ...]
+Sense = Literal["<=", ">=", "=="]
+
+
+@dataclass(frozen=True)
+class Options:
+    """How a case is stated. Only `variant` may change the cost."""
+
+    variant: str = "lp"
+    merge_twins: bool = True
+    cut: str | int = "season"  # a block is a year, a season, a day, or this many steps
+
+
+class CostKey(NamedTuple):
+    component: Cost
+    period: int
+    country: str
+    zone: str
+
+
+@dataclass(frozen=True)
+class Penalty:
+    """The price of missing a limit. If infinite, the limit must be kept."""
+
+    component: Cost
+    area: Area
+    price: float
+
+
+@dataclass(frozen=True)
+class Limit:
+    """A bound on a total, which may be missed at a penalty."""
+
+    rule: str
+    key: Key
+    period: Period
+    sense: Sense
+    bound: float
+    penalty: Penalty | None = None
+
+
+class Contradiction(Exception):
+    """A rule with nothing left to decide does not hold."""
+
+
+def compare(left: Term, sense: Sense, right: Term) -> Any:
+    return left <= right if sense == "<=" else left >= right if sense == ">=" else left == right
+
+
+def is_known(term: Term) -> bool:
+    return isinstance(term, float | int)
+
+
+class Part:
+    period_index: int | None = None  # a block's period
+
+    def __init__(self, case: Case, options: Options) -> None:
+        self.case, self.options = case, options
+        self.model = ConcreteModel()
+        self.columns: dict[str, dict[Key, Any]] = defaultdict(dict)
+        self.rows: dict[str, dict[Key, Any]] = defaultdict(dict)
+        self.links: dict[Key, Any] = {}
+        self.costs: dict[CostKey, list[Term]] = defaultdict(list)
+        self.priced: set[str] = set()  # the rules whose duals the results show
+        self._components: dict[str, Any] = {}
+
+    def variable(self, name: str, key: Key, least: float = 0.0, most: float = math.inf, whole: bool = False) -> Any:
+        variable = self.columns[name][key] = self._component(f"x_{name}", VarList).add()
+        variable.lower = least if least > -math.inf else None
+        variable.upper = most if most < math.inf else None
+        if whole:
+            variable.domain = Integers
+        return variable
+
+    def link(self, name: str, key: Key, least: float = -math.inf, most: float = math.inf) -> Any:
+        """A variable that is one and the same in every part that names it."""
+        if (name, *key) not in self.links:
+            self.links[name, *key] = self.variable(name, key, least, most)
+        return self.links[name, *key]
+
+    def capacity_in(self, asset: Asset, period: Period) -> Term:
+        """A number if the plan has no say in it."""
+        least, most = asset.bounds(period)
+        return float(most) if least >= most else self.link("capacity", (*asset.key, period.index), least, most)
+
+    def require(self, rule: str, key: Key, relation: Any) -> None:
+        if relation is False:
+            raise Contradiction(rule, key, self.period_index)
+        if relation is not True:
+            self.rows[rule][key] = self._component(rule, ConstraintList).add(relation)
+
+    def rule(self, keys: Iterable[Any], of: Key = (), priced: bool = False) -> Callable[[Callable[[Any], Any]], None]:
+        """Decorates a function that gives the rule's relation for each key. `of` says whose rule it is."""
+
+        def state(relation: Callable[[Any], Any]) -> None:
+            if priced:
+                self.priced.add(relation.__name__)
+            for key in keys:
+                self.require(relation.__name__, (*of, key.index if isinstance(key, Period) else key), relation(key))
+
+        return state
+
+    def keep(self, limit: Limit, total: Term) -> None:
+        self.priced.add(limit.rule)
+        penalty = limit.penalty
+        if penalty and penalty.price < math.inf:
+            missed = self.variable(f"{limit.rule}_missed", limit.key)
+            self.pay_in(limit.period, penalty.component, penalty.area, penalty.price * missed)
+            total = total - missed if limit.sense == "<=" else total + missed
+        self.require(limit.rule, limit.key, compare(total, limit.sense, limit.bound))
+
+    def pay_in(self, period: Period, component: Cost, area: Area, amount: Term) -> None:
+        """A cost for one year of the period, before discounting."""
+        if not is_known(amount) or amount:
+            self.costs[CostKey(component, period.index, area.country, area.zone)].append(amount)
+
+    def _component(self, name: str, kind: Any) -> Any:
+        if name not in self._components:
+            self._components[name] = kind()
+            self.model.add_component(name, self._components[name])
+        return self._components[name]

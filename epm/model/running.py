@@ -1,0 +1,52 @@
+"""The output and reserve of every fleet in a block, which several features build on."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from epm.case.assets import Plant
+from epm.case.rules import in_force
+from epm.case.time import Array
+from epm.model.block import Block, Series
+from epm.model.fleets import Fleet, fleets_of
+from epm.model.part import Term
+
+
+@dataclass(frozen=True, eq=False)
+class Running:
+    plant: Plant
+    capacity: Term
+    top: Array  # the most output in each step of the year, as a share of capacity
+    output: Series
+    reserve: Series
+
+
+def running(block: Block) -> list[Running]:
+    """Ask for it through `block.shared`."""
+    needing_reserve = {zone for need in in_force(block.case.spinning_reserve, block.period) for zone in need.area.zones}
+    fleets = fleets_of(block.case, block.period, block.options.merge_twins)
+    return [_run(block, fleet, fleet.plant.zone in needing_reserve) for fleet in fleets]
+
+
+def _run(block: Block, fleet: Fleet, holds_reserve: bool) -> Running:
+    plant, at, key = fleet.plant, block.period.index, (fleet.name,)
+    capacity, usable = fleet.capacity(block, block.period), 1 + plant.overload
+    top = np.full(len(block.time), usable)
+    reserve_top = np.full(len(block.time), plant.reserve_share * holds_reserve)
+    if plant.profile is not None:
+        top = np.minimum(top, plant.profile[at] * plant.availability[at, block.time.season_of])
+        reserve_top *= plant.profile[at]
+    reserve_top = np.minimum(reserve_top, usable)
+
+    tight = [step for step in block.steps if top[step] + reserve_top[step] > usable]
+    output = block.within("output", key, top, capacity, implied=(step for step in tight if top[step] == usable))
+    reserve = block.within(
+        "reserve", key, reserve_top, capacity, implied=(step for step in tight if reserve_top[step] == usable)
+    )
+
+    @block.rule(tight, of=key)
+    def headroom(step: int) -> Term:
+        """Output and the reserve held on top of it fit within capacity."""
+        return output[step] + reserve[step] <= usable * capacity
+
+    return Running(plant, capacity, top, output, reserve)

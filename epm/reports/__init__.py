@@ -1,0 +1,1 @@
+"""What people open: the case workbook and the result workbook."""

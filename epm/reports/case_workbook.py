@@ -1,0 +1,177 @@
+"""A case as a workbook to edit: every sheet of the schema, with help, drop-downs and any data given."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from xlsxwriter.utility import xl_col_to_name
+
+from epm.inputs.grids import Grid, is_blank
+from epm.inputs.headers import Units, read_header
+from epm.inputs.resolve.scope import shown
+from epm.inputs.rows import Report
+from epm.reports.guide import FIRST_SHEETS, write_guide
+from epm.reports.style import BLUE, GREY, HEADER, NAVY, PROSE, Book, lines_needed, new_book, put
+from epm.schema import IMPORT_NOTES, SHEETS
+from epm.schema.columns import ALL_YEARS, Column, Kind, Names, Sheet
+from epm.schema.settings import SETTING_ROWS, SETTINGS
+from epm.schema.system import TIME, YEARS, ZONES
+from epm.schema.trade import EXTERNAL_TRADE
+
+_LAST_ROW = 9999  # how far down the drop-downs reach
+_PERCENT = {"num_format": "0.0##%"}
+Rows = list[dict[Any, Any]]  # cells by column key, year, or ("name", name)
+
+
+def write_case(path: Path, grids: Sequence[Grid], story: Sequence[str] = ()) -> None:
+    """`story` is what the guide sheet says of this particular case."""
+    given = {grid.name: grid for grid in grids}
+    data = {sheet: _rows(given.get(sheet.name), sheet) for sheet in SHEETS}
+    with new_book(path) as book:
+        write_guide(book, story, {sheet for sheet, rows in data.items() if rows})
+        if notes := given.get(IMPORT_NOTES):
+            _write_notes(book, notes)
+        _write_settings(book, data[SETTINGS])
+        for sheet in SHEETS[1:]:
+            _write_sheet(book, sheet, data)
+
+
+def explain(column: Column) -> str:
+    """A column's help, with what it takes and what a blank means."""
+    blank = "It must be filled in." if column.required else ""
+    if column.blank or column.default is not None:
+        blank = f"Blank: {'its technology' + chr(39) + 's, else ' if column.by_technology else ''}{column.blank or shown(column.default)}."
+    none = (
+        "Type none for a year in which it does not hold."
+        if "none" in column.words and "none" not in column.help
+        else ""
+    )
+    return " ".join(filter(None, (column.help, none, blank)))
+
+
+def _rows(grid: Grid | None, sheet: Sheet) -> Rows:
+    if grid is None:
+        return []
+    report = Report()
+    positions = read_header(grid, sheet, Units(), report).positions
+    report.refuse_if_errors()
+    return [{key: row[at] for key, at in positions.items()} for row in grid.rows[1:]]
+
+
+def _spread_keys(sheet: Sheet, data: dict[Sheet, Rows]) -> list[Any]:
+    """The value columns that the data has or, on an empty sheet, those that it is likely to need."""
+    given = [key for key in (data[sheet][0] if data[sheet] else ()) if key not in sheet.by_key]
+    if sheet.across_years:
+        return [None, *sorted({key for key in given if key} or {int(row["year"]) for row in data[YEARS]})]
+    sources = {
+        Names.ZONE: (ZONES, "zone"),
+        Names.SEASON: (TIME, "season"),
+        Names.EXTERNAL_ZONE: (EXTERNAL_TRADE, "external_zone"),
+    }
+    if given or sheet.across not in sources:
+        return given
+    home, key = sources[sheet.across]
+    return [("name", name) for name in dict.fromkeys(row[key] for row in data[home])]
+
+
+def _write_sheet(book: Book, sheet: Sheet, data: dict[Sheet, Rows]) -> None:
+    page, rows = book.sheet(sheet.name), data[sheet]
+    columns: dict[Any, Column] = dict(sheet.by_key)
+    if value := sheet.value:
+        for key in _spread_keys(sheet, data):
+            name = key[1] if isinstance(key, tuple) else str(key or ALL_YEARS)
+            columns[key] = value.but(name=name, by_technology=False)
+    for at, (key, column) in enumerate(columns.items()):
+        # Profiles are picked from their headers, which therefore hold the bare name.
+        bare = isinstance(key, tuple) and sheet.defines_across and not column.name.endswith("]")
+        header = column.name if bare else column.header(Units.fuel)
+        style = (
+            book.format(HEADER)
+            if column.required or key not in sheet.by_key
+            else book.format(HEADER, bg_color=BLUE, font_color=NAVY)
+        )
+        longest = max((len(row[key]) for row in rows if isinstance(row.get(key), str)), default=0)
+        width = min(max(11, longest + 2, *(len(word) + 2 for word in header.split())), 45)
+        page.set_column(at, at, width, book.format(_number_style(column, sheet)))
+        put(page, 0, at, header, style)
+        help = explain(column if sheet.name != "Technologies" else column.but(by_technology=False))
+        page.write_comment(0, at, help, {"width": 300, "height": 20 + 18 * lines_needed(help, 45)})
+        _offer_choices(page, (1, at, max(_LAST_ROW, len(rows)), at), column)
+        for number, row in enumerate(rows, start=1):
+            if not is_blank(row.get(key)):
+                put(page, number, at, row[key])
+    page.set_row(0, 48)
+    page.freeze_panes(1, len(sheet.columns) if sheet.value else 1)
+    if rows or sheet in FIRST_SHEETS:
+        page.set_tab_color(NAVY)
+
+
+def _number_style(column: Column, sheet: Sheet) -> dict[str, str]:
+    if column.kind is Kind.TEXT:
+        return {"num_format": "@"}  # or Excel would turn a name such as 1-2 into a date
+    if column.kind is Kind.SHARE and not sheet.defines_across:
+        return _PERCENT
+    return {"num_format": "[>=1000]#,##0;General"} if column.kind is Kind.NUMBER else {}
+
+
+def _offer_choices(page: Any, cells: tuple[int, int, int, int], column: Column) -> None:
+    if column.choices:
+        page.data_validation(*cells, {"validate": "list", "source": list(column.choices)})
+    elif column.refers:
+        page.data_validation(*cells, {"validate": "list", "source": _names_range(column.refers), "show_error": False})
+
+
+def _names_range(names: Names) -> str:
+    for sheet in SHEETS:
+        if sheet.defines_across and sheet.across is names:
+            return f"='{sheet.name}'!${xl_col_to_name(len(sheet.columns))}$1:$ZZ$1"
+        for at, column in enumerate(sheet.columns):
+            if column.defines is names:
+                return f"='{sheet.name}'!${xl_col_to_name(at)}$2:${xl_col_to_name(at)}${_LAST_ROW}"
+    raise LookupError(names)
+
+
+def _write_settings(book: Book, rows: Rows) -> None:
+    page, given = book.sheet(SETTINGS.name), {row["setting"]: row["value"] for row in rows}
+    for at, (column, width) in enumerate(zip(SETTINGS.columns, (28, 24, 12, 90), strict=True)):
+        page.set_column(at, at, width)
+        put(page, 0, at, column.name, book.format(HEADER))
+    for number, column in enumerate(SETTING_ROWS, start=1):
+        value = given.get(column.name, shown(column.default) if column.kind is Kind.FLAG else column.default)
+        help = explain(column)
+        put(page, number, 0, column.name, book.format(PROSE))
+        put(
+            page,
+            number,
+            1,
+            value,
+            book.format(
+                _number_style(column, SETTINGS),
+                bg_color="#FFF9E5",
+                border=1,
+                border_color="#D9D9D9",
+                align="left",
+                valign="top",
+            ),
+        )
+        put(page, number, 2, column.unit_in(Units.fuel), book.format(PROSE, font_color=GREY))
+        put(page, number, 3, help, book.format(PROSE, font_color=GREY))
+        page.set_row(number, 15.5 * lines_needed(help, 90))
+        _offer_choices(page, (number, 1, number, 1), column)
+    page.freeze_panes(1, 1)
+    page.set_tab_color(NAVY)
+
+
+def _write_notes(book: Book, notes: Grid) -> None:
+    page, widths = book.sheet(notes.name), (9, 30, 80, 70)
+    for at, width in enumerate(widths):
+        page.set_column(at, at, width)
+    for number, row in enumerate(notes.rows):
+        page.set_row(
+            number,
+            15.5
+            * min(6, max((lines_needed(text, width) for text, width in zip(row, widths, strict=False)), default=1)),
+        )
+        for at, text in enumerate(row):
+            put(page, number, at, text, book.format(PROSE if number else HEADER))
+    page.freeze_panes(1, 0)

@@ -1,0 +1,84 @@
+"""The first sheet of a case workbook."""
+
+from collections.abc import Sequence
+
+from epm.reports.style import GREY, HEADING, PROSE, TITLE, Book, lines_needed, put
+from epm.schema import GUIDE, SHEETS
+from epm.schema.assets import PLANTS
+from epm.schema.columns import Sheet
+from epm.schema.system import DEMAND, FUELS, TIME, YEARS, ZONES
+
+FIRST_SHEETS = (YEARS, ZONES, TIME, DEMAND, PLANTS, FUELS)
+_WIDTH = 110
+_STEPS = (
+    (
+        "1. Fill in",
+        "Years, Zones, Time, Demand, Plants and Fuels make a first case. Sun, wind and shaped demand need Profiles. Every other sheet is optional: a feature is on when its sheet has rows.",
+    ),
+    (
+        "2. Check",
+        "Run: epm check case.xlsx. It lists every problem with its cell and a remedy, and every default that it applied.",
+    ),
+    ("3. Solve", "Run: epm solve case.xlsx. It writes case_results.xlsx beside this workbook."),
+)
+RULES = (
+    ("Help", "Point at a header to read what the column means. Dark headers must be filled in."),
+    (
+        "Blanks",
+        "Blank is not zero. A blank cell of a plant or store is filled from Technologies, and then with the default in its help.",
+    ),
+    ("Shares", "Type 6% or 0.06, never a bare 6."),
+    (
+        "Money",
+        "$ in a header stands for the currency named on Settings. Give real prices, in whole units of it: 1,200 per kW is 1,200,000 per MW.",
+    ),
+    (
+        "Years",
+        "Give any years, or use All years. Between the years given, values follow a straight line; beyond them they stay flat. Limits, targets, reserves and carbon prices begin in the first year given.",
+    ),
+    (
+        "Steps",
+        "On Profiles, Demand by step and External prices, a blank Season, Day, Step or Year stands for all of them, and the row that names more wins.",
+    ),
+    ("Names", "Names ignore letter case and stray spaces."),
+    ("Your own", "Formulas are welcome. Sheets and columns whose name starts with # are yours, and are not read."),
+)
+
+
+def write_guide(book: Book, story: Sequence[str], filled: set[Sheet]) -> None:
+    page = book.sheet(GUIDE)
+    page.hide_gridlines(2)
+    page.set_column(0, 0, 22)
+    page.set_column(1, 1, _WIDTH)
+    page.set_column(2, 2, 12)
+    put(page, 0, 0, "A case for epm", book.format(TITLE))
+    row = 1
+    sections = {
+        "This case": [("", text) for text in story],
+        "Three steps": _STEPS,
+        "How cells are read": RULES,
+        "The sheets": [(sheet.name, sheet.help) for sheet in SHEETS],
+    }
+    sheets = {sheet.name: sheet for sheet in SHEETS}
+    for heading, entries in sections.items():
+        if not entries:
+            continue
+        page.write_row(row + 1, 0, [heading, "", ""], book.format(HEADING))
+        row += 2
+        for label, text in entries:
+            page.set_row(row, 15.5 * lines_needed(text, _WIDTH))
+            put(page, row, 0, label, book.format(PROSE, bold=True))
+            put(page, row, 1, text, book.format(PROSE))
+            if heading == "The sheets":
+                page.write_url(
+                    row, 0, f"internal:'{label}'!A1", book.format(PROSE, font_color="#0563C1", underline=1), label
+                )
+                state = (
+                    "has rows"
+                    if sheets[label] in filled
+                    else "to fill in"
+                    if sheets[label] in FIRST_SHEETS
+                    else "optional"
+                )
+                put(page, row, 2, state, book.format(PROSE, font_color=GREY))
+            row += 1

@@ -1,0 +1,71 @@
+"""The few figures that sum a plan up, for the terminal and for the workbook's first sheet."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from epm.results import Results
+
+
+class Headline(NamedTuple):
+    name: str
+    value: float | str
+    unit: str = ""
+    remark: str = ""
+
+
+def column_of(table: pd.DataFrame, name: str) -> pd.Series:
+    """A column by its name, whatever its unit."""
+    return table[next(header for header in table.columns if header.partition(" [")[0] == name)]
+
+
+def decimals_for(size: float) -> int:
+    """Enough for four digits, without burying a large figure in them."""
+    return 0 if size >= 10_000 or size == 0 else int(np.clip(3 - np.floor(np.log10(size)), 1, 6))
+
+
+def headlines(results: Results) -> list[Headline]:
+    overview, years, millions = results["Overview"], results["Years"], f"{results.currency} million"
+
+    def over_the_study(name: str, weight: str = "Weight") -> float:
+        return float(column_of(overview, name) @ column_of(years, weight))
+
+    real = results.npv - results.penalties
+    served = 1000 * (over_the_study("Demand", "Weight x factor") - over_the_study("Unserved", "Weight x factor"))
+    demand, unserved = over_the_study("Demand"), over_the_study("Unserved")
+    span = f"{years['First year'].min()} to {years['Last year'].max()}"
+    return [
+        Headline(
+            "Status",
+            results.status,
+            remark="the least-cost plan, to within the gap"
+            if results.status == "optimal"
+            else "the best plan found before the solve ended",
+        ),
+        Headline("Gap", 100 * results.gap, "%", "the most by which a better plan could be cheaper"),
+        Headline("Audit", results.audit, remark="balances, limits and costs, checked apart from the model"),
+        Headline("Net present cost (NPV)", results.npv / 1e6, millions, span),
+        Headline("  Real costs", real / 1e6, millions, "annuities of new assets, fuel, O&M, carbon and external trade"),
+        Headline("  Penalties", results.penalties / 1e6, millions, "prices put on shortfalls, which nobody pays"),
+        Headline(
+            "Cost per MWh",
+            real / served if served > 0 else "none served",
+            f"{results.currency}/MWh",
+            "real costs over energy served, both discounted",
+        ),
+        Headline("Unserved energy", unserved, "GWh", f"{span}; {unserved / demand if demand else 0:.2%} of demand"),
+        Headline("Emissions", over_the_study("CO2") / 1e6, "Mt CO2", span),
+        Headline(
+            "Investment",
+            float(column_of(overview, "Investment").sum()),
+            millions,
+            "the overnight cost of what is built, not discounted",
+        ),
+        Headline(
+            "Annuities left to pay",
+            float(column_of(results["Investment"], "Left to pay").sum()),
+            millions,
+            "due after the study ends; not discounted, and not in the NPV",
+        ),
+    ]

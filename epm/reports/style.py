@@ -1,0 +1,114 @@
+"""The look that every workbook shares, and the one way in which cells are written."""
+
+import math
+import re
+import zlib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import xlsxwriter
+from xlsxwriter.exceptions import FileCreateError
+
+NAVY, BLUE, GREY, RED, GREEN = "#1F3864", "#DDE6F3", "#595959", "#C00000", "#2E7D32"
+HEADER = {"bold": True, "font_color": "white", "bg_color": NAVY, "text_wrap": True, "valign": "vcenter"}
+TITLE = {"bold": True, "font_size": 18, "font_color": NAVY}
+HEADING = {"bold": True, "font_size": 12, "font_color": NAVY, "bottom": 1, "bottom_color": NAVY}
+PROSE = {"text_wrap": True, "valign": "top"}
+
+_TECHNOLOGY_COLOURS = {
+    r"batter|stor|bess|pump": "#8E6BBF",
+    r"csp": "#F28E2B",
+    r"solar|pv": "#F2C230",
+    r"wind": "#59B8A8",
+    r"ror|river": "#8EC1EA",
+    r"hydro(?!gen)|reservoir": "#2F6DB5",
+    r"coal|lignite": "#3B3B3B",
+    r"ccgt|combined": "#D9622B",
+    r"ocgt|gas": "#F0A273",
+    r"diesel|oil|hfo|\bice\b|engine": "#8C6D5A",
+    r"bio": "#5E9C42",
+    r"nuclear": "#C2478D",
+    r"geo": "#A63D40",
+}
+_OTHER_COLOURS = (
+    "#4E79A7",
+    "#E15759",
+    "#76B7B2",
+    "#B07AA1",
+    "#9C755F",
+    "#7F7F7F",
+    "#BCBD22",
+    "#FF9DA7",
+    "#17BECF",
+    "#D4A6C8",
+    "#499894",
+    "#B6992D",
+    "#86BCB6",
+    "#D37295",
+    "#A0CBE8",
+    "#79706E",
+)
+
+
+def colours(names: Iterable[str], by_technology: bool = True) -> dict[str, str]:
+    """A technology has the same colour in every chart; no two in one chart share one while colours last."""
+    chosen: dict[str, str] = {}
+    for name in names:
+        usual = [
+            colour
+            for pattern, colour in _TECHNOLOGY_COLOURS.items()
+            if by_technology and re.search(pattern, name.lower())
+        ]
+        first = zlib.crc32(name.encode()) % len(_OTHER_COLOURS) if by_technology else 0
+        options = [*usual[:1], *_OTHER_COLOURS[first:], *_OTHER_COLOURS[:first]]
+        chosen[name] = next((colour for colour in options if colour not in chosen.values()), options[0])
+    return chosen
+
+
+class Book:
+    def __init__(self, workbook: Any) -> None:
+        self.workbook = workbook
+        self._formats: dict[tuple[tuple[str, Any], ...], Any] = {}
+
+    def format(self, *styles: dict[str, Any], **more: Any) -> Any:
+        merged = {key: value for style in (*styles, more) for key, value in style.items()}
+        key = tuple(sorted(merged.items()))
+        if key not in self._formats:
+            self._formats[key] = self.workbook.add_format(merged)
+        return self._formats[key]
+
+    def sheet(self, name: str) -> Any:
+        sheet = self.workbook.add_worksheet(name)
+        sheet.set_landscape()
+        sheet.fit_to_pages(1, 0)
+        return sheet
+
+
+@contextmanager
+def new_book(path: Path, **options: Any) -> Iterator[Book]:
+    workbook = xlsxwriter.Workbook(str(path), options)
+    yield Book(workbook)
+    try:
+        workbook.close()
+    except FileCreateError as error:
+        raise error.args[0] from None
+
+
+def put(sheet: Any, row: int, column: int, value: Any, style: Any = None) -> None:
+    """Text stays text, whatever it starts with."""
+    if isinstance(value, str) and value:
+        if value.startswith("<r>") and value.endswith("</r>"):  # XlsxWriter would take it for its own markup
+            sheet.write_rich_string(row, column, value[0], value[1], value[2:], *([style] if style else []))
+        else:
+            sheet.write_string(row, column, value, style)
+    elif isinstance(value, float | int) and math.isfinite(value):
+        sheet.write_number(row, column, value, style)
+    elif style:
+        sheet.write_blank(row, column, None, style)
+
+
+def lines_needed(text: str, width: float) -> int:
+    """Merged and wrapped cells do not size their own rows."""
+    return max(1, math.ceil(len(text) * 1.02 / width))

@@ -1,0 +1,146 @@
+"""The result workbook's first sheet, and the sheet of figures behind its charts."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from epm.reports.headlines import column_of, decimals_for, headlines
+from epm.reports.style import GREEN, GREY, HEADER, HEADING, PROSE, RED, TITLE, Book, colours, lines_needed, put
+from epm.results import Results
+from epm.results.catalogue import CATALOGUE
+
+CHART_DATA = "Chart data"
+_WIDTHS = (27, 15, 14, 84)
+_CHART = {"width": 500, "height": 340}
+_CHART_ROWS = 18
+_WARNINGS_SHOWN = 8
+
+
+def number_format(size: float) -> str:
+    decimals = decimals_for(size)
+    return "#,##0" + ("." + "0" * decimals if decimals else "")
+
+
+def write_summary(book: Book, results: Results, files: Mapping[str, str]) -> None:
+    """`files` names the file of each table that is too long for a sheet."""
+    page, data = book.sheet("Summary"), book.sheet(CHART_DATA)
+    page.set_portrait()
+    page.hide_gridlines(2)
+    for at, width in enumerate(_WIDTHS):
+        page.set_column(at, at, width)
+    put(page, 0, 0, results.name, book.format(TITLE))
+    row = 2
+    for name, value, unit, remark in headlines(results):
+        style: dict[str, Any] = {"bold": not name.startswith(" "), "align": "right"}
+        if isinstance(value, str):
+            style["font_color"] = GREEN if value in ("optimal", "passed") else RED
+        else:
+            style["num_format"] = "0.000" if unit == "%" else number_format(abs(value))
+        put(page, row, 0, name.strip(), book.format(bold=style["bold"], indent=int(not style["bold"])))
+        put(page, row, 1, value, book.format(style))
+        put(page, row, 2, unit, book.format(indent=1))
+        put(page, row, 3, remark, book.format(font_color=GREY))
+        row += 1
+
+    row = _heading(book, page, row, "Warnings")
+    more = len(results.warnings) - _WARNINGS_SHOWN
+    for warning in results.warnings[:_WARNINGS_SHOWN] + [f"{more} more are on the sheet Warnings."] * (more > 0) or [
+        "None."
+    ]:
+        page.merge_range(row, 0, row, len(_WIDTHS) - 1, "", book.format(PROSE))
+        page.set_row(row, 15.5 * lines_needed(warning, sum(_WIDTHS)))
+        put(page, row, 0, warning, book.format(PROSE))
+        row += 1
+
+    row = _heading(book, page, row, "The plan")
+    charts = _charts(book, data, results)
+    for number, chart in enumerate(charts):
+        page.insert_chart(
+            row + _CHART_ROWS * (number // 2),
+            0,
+            chart,
+            {"x_offset": _CHART["width"] * (number % 2), "y_offset": 8, "object_position": 3},
+        )
+
+    row = _heading(book, page, row + _CHART_ROWS * ((len(charts) + 1) // 2) - 1, "The tables")
+    for name, table in results.tables.items():
+        if len(table):
+            page.write_url(row, 0, f"internal:'{name}'!A1", string=name)
+            put(page, row, 1, CATALOGUE[name].holds + (f" It is in the file {files[name]}." if name in files else ""))
+            row += 1
+
+
+def _heading(book: Book, page: Any, row: int, text: str) -> int:
+    page.write_row(row + 1, 0, [text, *[""] * (len(_WIDTHS) - 1)], book.format(HEADING))
+    return row + 2
+
+
+def _charts(book: Book, data: Any, results: Results) -> list[Any]:
+    years = list(results["Years"]["Year"])
+
+    def pivot(name: str, label: str, figure: str, per: float = 1) -> pd.DataFrame:
+        table = results[name]
+        sums = (column_of(table, figure) / per).groupby([table[label], table["Year"]], sort=False).sum()
+        wide = (
+            sums.unstack(fill_value=0.0).reindex(columns=years, fill_value=0.0)
+            if len(sums)
+            else pd.DataFrame(columns=years)
+        )
+        return wide[wide.abs().sum(axis=1) > 0]
+
+    data.set_column(0, 0, 44)
+    data.set_column(1, len(years), 12)
+    charts, top = [], 0
+    for title, unit, wide in (
+        ("Capacity by technology", "MW", pivot("Capacity", "Technology", "Capacity")),
+        ("Output by technology", "GWh", pivot("Energy", "Technology", "Output")),
+        ("Yearly cost by component", f"{results.currency} million", pivot("Costs", "Component", "Yearly")),
+        ("Emissions by country", "kt CO2", pivot("Emissions", "Country", "CO2", 1000)),
+    ):
+        if len(wide):
+            _write_block(book, data, top, f"{title} [{unit}]", wide)
+            charts.append(_chart(book, top, title, unit, wide))
+            top += len(wide) + 3
+    return charts
+
+
+def _write_block(book: Book, data: Any, top: int, title: str, wide: pd.DataFrame) -> None:
+    digits = number_format(float(wide.abs().max().max()))
+    for at, header in enumerate([title, *map(str, wide.columns)]):
+        put(data, top, at, header, book.format(HEADER, align="right" if at else "left"))
+    for row, (label, values) in enumerate([*wide.iterrows(), ("Total", wide.sum())], start=top + 1):
+        style = book.format(num_format=digits, bold=row > top + len(wide))
+        for at, value in enumerate([label, *values.tolist()]):
+            put(data, row, at, value, style)
+
+
+def _chart(book: Book, top: int, title: str, unit: str, wide: pd.DataFrame) -> Any:
+    chart, last = book.workbook.add_chart({"type": "column", "subtype": "stacked"}), len(wide.columns)
+    shades = colours(wide.index, by_technology="technology" in title)
+    for row, label in enumerate(wide.index[:255], start=top + 1):  # the most series that Excel draws
+        series = {
+            "name": [CHART_DATA, row, 0],
+            "categories": [CHART_DATA, top, 1, top, last],
+            "values": [CHART_DATA, row, 1, row, last],
+        }
+        chart.add_series(series | {"fill": {"color": shades[label]}, "gap": 60})
+    font = {"size": 9, "color": GREY}
+    chart.set_title({"name": title, "name_font": {"size": 12}})
+    grid = {"visible": True, "line": {"color": "#E3E3E3"}}
+    digits = "#,##0" if wide.abs().sum().max() >= 10 else "General"
+    chart.set_y_axis(
+        {
+            "name": f"[{unit}]",
+            "name_font": font | {"bold": False},
+            "num_font": font,
+            "num_format": digits,
+            "major_gridlines": grid,
+            "line": {"none": True},
+        }
+    )
+    chart.set_x_axis({"num_font": font, "label_position": "low"})
+    chart.set_legend({"position": "right", "font": font})
+    chart.set_chartarea({"border": {"none": True}})
+    chart.set_size(_CHART)
+    return chart

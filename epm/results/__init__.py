@@ -1,0 +1,135 @@
+"""A solution as named tables with units, audited."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from epm.audit import audit
+from epm.case.costs import PENALTIES, Cost
+from epm.inputs.resolve.scope import shown
+from epm.inputs.rows import listed
+from epm.results.catalogue import CATALOGUE, make_tables
+from epm.results.frames import Tables, frame
+from epm.results.operation import Operation
+from epm.schema.settings import SETTING_ROWS
+from epm.solver.clock import Clock
+from epm.solver.solution import Solution
+from epm.version import RESULTS_FORMAT, __version__
+
+_SHORTFALLS = (
+    ("Balance", "Unserved [GWh]", "Zone", "Demand is not served in full"),
+    ("Balance", "Surplus [GWh]", "Zone", "Surplus power is dumped"),
+    ("Planning reserve", "Shortfall [MW]", "Area", "The planning reserve is not met"),
+    ("Spinning reserve", "Shortfall [GWh]", "Area", "The spinning reserve is not met"),
+    ("Limits", "Missed by", "Given at", "A cap or target is missed"),
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Results:
+    """A plan. Money is in the case's currency, not in millions. `results["Capacity"]` gives one of `tables`."""
+
+    name: str
+    currency: str
+    status: str  # optimal, time limit, interrupted or solver failed
+    npv: float
+    gap: float  # a better plan could cost at most this share less
+    costs: dict[str, float]  # discounted, by component; they add up to `npv`
+    audit: str  # passed or failed
+    warnings: list[str]
+    seconds: float
+    tables: dict[str, pd.DataFrame]
+    source: Path | None
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        if name not in self.tables:
+            raise KeyError(f"There is no table '{name}'. There are: {', '.join(self.tables)}.")
+        return self.tables[name]
+
+    def __repr__(self) -> str:
+        return f"<Results {self.name!r}: {self.status}, NPV {self.npv:,.0f} {self.currency}, gap {self.gap:.3%}, audit {self.audit}>"
+
+    @property
+    def penalties(self) -> float:
+        """The part of `npv` that prices shortfalls, and that nobody pays."""
+        return sum(amount for component, amount in self.costs.items() if Cost(component) in PENALTIES)
+
+
+def make_results(solution: Solution, clock: Clock) -> Results:
+    case, answer = solution.case, solution.answer
+    tables = make_tables(Operation(solution))
+    costs = dict.fromkeys(Cost, 0.0)
+    for key, amount in solution.costs().items():
+        costs[key.component] += amount * case.periods[key.period].worth
+    findings = audit(case, tables, answer.cost, whole_units=solution.options.variant != "lp")
+    warnings = [
+        *(
+            [
+                f"The solve ended early ({answer.status}): a better plan could cost up to {answer.gap:.3%} less, and prices are rough."
+            ]
+            * (answer.status != "optimal")
+        ),
+        *findings.failures,
+        *_shortfalls(tables),
+        *findings.flags,
+        *(str(problem) for problem in case.problems if problem.level == "warning"),
+    ]
+    tables |= {
+        "Audit": findings.table,
+        "Warnings": frame(([warning] for warning in warnings), ["Warning"]),
+        "About": frame(_about(solution), ["Item", "Value", "Unit"]),
+    }
+    return Results(
+        name=case.settings.name,
+        currency=case.settings.currency,
+        status=answer.status,
+        npv=answer.cost,
+        gap=answer.gap,
+        costs={component.value: amount for component, amount in costs.items() if abs(amount) > 1e-6},
+        audit="failed" if findings.failures else "passed",
+        warnings=warnings,
+        seconds=clock.elapsed,
+        tables={name: tables[name] for name in CATALOGUE},
+        source=case.source,
+    )
+
+
+def _shortfalls(tables: Tables) -> Iterator[str]:
+    for name, column, where, what in _SHORTFALLS:
+        short = tables[name][tables[name][column] > 1e-5]
+        if len(short):
+            yield f"{what} in {listed(short['Year'].unique(), most=4)}: {listed(short[where].unique(), most=4)}. See the table {name}."
+
+
+def _about(solution: Solution) -> Iterator[tuple[str, Any, str]]:
+    case, answer, settings = solution.case, solution.answer, solution.case.settings
+    yield "epm version", __version__, ""
+    yield "Results format", RESULTS_FORMAT, ""
+    yield "Solved", datetime.now(UTC).strftime("%Y-%m-%d %H:%M"), "UTC"
+    yield "Input", case.source.name if case.source else "tables in memory", ""
+    yield "Input fingerprint", case.fingerprint, "SHA-256 of the values read"
+    yield "Solver", f"HiGHS {version('highspy')}", ""
+    yield "Method", solution.method, ""
+    yield "Status", answer.status, ""
+    yield "NPV", answer.cost, settings.currency
+    yield "Lower bound", min(answer.bound, answer.cost), settings.currency
+    yield "Gap", answer.gap, "share"
+    yield "Prices", "marginal costs" + ", with whole units held as built" * solution.has_whole_units, ""
+    for column in SETTING_ROWS:
+        value = solution.options.variant if column.key == "variant" else getattr(settings, column.key)
+        value = (
+            column.blank
+            if value is None
+            else "firm"
+            if value == math.inf
+            else shown(value)
+            if isinstance(value, bool)
+            else value
+        )
+        yield column.name, value, column.unit_in(settings.fuel_unit).replace("$", settings.currency)

@@ -1,0 +1,81 @@
+"""Every result table: its name, what it holds, and how it is made."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import pandas as pd
+
+from epm.results import assets, dispatch, limits, money
+from epm.results.frames import Tables, summed, with_units
+from epm.results.operation import Operation
+
+_GROUP = ["Year", "Country", "Zone", "Technology"]
+
+
+class Entry(NamedTuple):
+    holds: str
+    from_operation: Callable[[Operation], pd.DataFrame] | None = None
+    from_tables: Callable[[Operation, Tables], pd.DataFrame] | None = None
+
+
+def _of_plants(*figures: str) -> Callable[[Operation, Tables], pd.DataFrame]:
+    return lambda _, tables: summed(tables["Plants"], _GROUP, figures)
+
+
+CATALOGUE = {
+    "Overview": Entry("The system's totals in each model year.", from_tables=money.overview),
+    "Schedule": Entry("What is built and retired, by plant, store and line.", assets.schedule),
+    "Capacity": Entry(
+        "Capacity by technology, zone and year.", from_tables=_of_plants("Capacity [MW]", "Storage [MWh]")
+    ),
+    "Energy": Entry(
+        "Output by technology, zone and year.",
+        from_tables=_of_plants("Output [GWh]", "Charging [GWh]", "Curtailed [GWh]"),
+    ),
+    "Balance": Entry(
+        "Each zone's uses of energy (Demand to Surplus), and its sources, which add up to the same.", dispatch.balance
+    ),
+    "Plants": Entry("Each plant and store in each year in which it stands.", assets.plants),
+    "Costs": Entry(
+        "Costs by component, country, zone and year. The discounted column adds up to the NPV.", money.costs
+    ),
+    "Investment": Entry(
+        "The capex of what is built, and the annuities that are still to pay when the study ends.", assets.investment
+    ),
+    "Fuel": Entry("Fuel burnt, and its cost.", assets.fuel),
+    "Emissions": Entry("CO2 by zone, and per MWh generated.", assets.emissions),
+    "Trade": Entry("The use of each line in each direction.", dispatch.trade),
+    "External trade": Entry(
+        "Energy bought from and sold to outside markets. Sales are negative costs.", dispatch.external_trade
+    ),
+    "Prices": Entry("The marginal cost of power in each zone, before discounting.", dispatch.prices),
+    "Planning reserve": Entry("Firm capacity against peak demand.", limits.planning_reserve),
+    "Spinning reserve": Entry("Spinning reserve over the year.", limits.spinning_reserve),
+    "Limits": Entry(
+        "Each cap, target and limit, and its shadow price: what easing it by one unit would save.", limits.limits
+    ),
+    "Dispatch": Entry("Each zone's price, uses and sources in every step.", dispatch.dispatch),
+    "Plant dispatch": Entry(
+        "Each plant's output and reserve, in the steps in which it has any.", dispatch.plant_dispatch
+    ),
+    "Storage dispatch": Entry(
+        "Each store's charging, and its level at the end of the step.", dispatch.storage_dispatch
+    ),
+    "Line flows": Entry("The power on each line, in the steps in which it has any.", dispatch.line_flows),
+    "External flows": Entry(
+        "The power traded with outside markets, in the steps in which there is any.", dispatch.external_flows
+    ),
+    "Reserve by step": Entry("Spinning reserve in every step.", limits.reserve_by_step),
+    "Years": Entry("The weight and discount factor of each model year.", money.years),
+    "Audit": Entry("Checks made on these tables, by code that knows only the case."),
+    "Warnings": Entry("Everything that reading, solving and the audit warned of."),
+    "About": Entry("The version, the settings and a fingerprint of the input."),
+}
+
+
+def make_tables(operation: Operation) -> dict[str, pd.DataFrame]:
+    tables = {name: entry.from_operation(operation) for name, entry in CATALOGUE.items() if entry.from_operation}
+    for name, entry in reversed(CATALOGUE.items()):  # the overview draws on those after it
+        if entry.from_tables:
+            tables[name] = entry.from_tables(operation, tables)
+    return {name: with_units(operation.case, table) for name, table in tables.items()}

@@ -1,0 +1,149 @@
+"""Tables of supply and demand by zone, of trade, and of prices: by step, and summed over the year."""
+
+from collections import defaultdict
+
+import numpy as np
+import pandas as pd
+
+from epm.case.time import Array
+from epm.results.frames import MILLION, by_step, by_year, ratio
+from epm.results.operation import Operation
+
+# Demand and what follows it add up to the same as generation and what follows that.
+USES = ("Demand", "Charging", "Exports", "External exports", "Surplus")
+SOURCES = ("Generation", "Discharging", "Imports", "External imports", "Unserved")
+
+
+def zone_balances(operation: Operation) -> dict[str, dict[str, Array]]:
+    case = operation.case
+    zones: dict[str, dict[str, Array]] = {zone: defaultdict(lambda: np.zeros(operation.shape)) for zone in case.zones}
+    for zone, terms in zones.items():
+        terms |= {
+            "Demand": case.demand[zone],
+            "Unserved": operation.unserved[zone,],
+            "Surplus": operation.surplus[zone,],
+        }
+    for plant in case.plants:
+        zones[plant.zone]["Discharging" if plant.storage else "Generation"] += operation.output[plant]
+        if plant.storage:
+            zones[plant.zone]["Charging"] += operation.charge[plant.name,]
+    for line, flows in operation.flows.items():
+        for way, sent in zip(line.directions, flows, strict=True):
+            zones[way.sender]["Exports"] += sent
+            zones[way.receiver]["Imports"] += sent * (1 - way.loss[:, None])
+    for market in case.markets:
+        zones[market.zone][f"External {market.direction}s"] += operation.trade[market.key]
+    return zones
+
+
+def balance(operation: Operation) -> pd.DataFrame:
+    case, terms = operation.case, (*USES, *SOURCES)
+    entries = (
+        (
+            (case.zones[zone].country, zone),
+            [*(operation.yearly(flows[term]) / 1000 for term in terms), case.demand[zone].max(axis=1)],
+        )
+        for zone, flows in zone_balances(operation).items()
+    )
+    return by_year(
+        case, ["Country", "Zone"], [*(f"{term} [GWh]" for term in terms), "Peak demand [MW]"], entries, keep_empty=True
+    )
+
+
+def dispatch(operation: Operation) -> pd.DataFrame:
+    case, terms, prices = operation.case, (*USES, *SOURCES), operation.solution.prices("power_balance")
+    entries = (
+        ((zone,), [case.time.weight, prices[zone,], *(flows[term] for term in terms)])
+        for zone, flows in zone_balances(operation).items()
+    )
+    return by_step(
+        case,
+        ["Zone"],
+        ["Weight [h/year]", "Price [$/MWh]", *(f"{term} [MW]" for term in terms)],
+        entries,
+        keep_empty=True,
+    )
+
+
+def prices(operation: Operation) -> pd.DataFrame:
+    case, by_zone, entries = operation.case, operation.solution.prices("power_balance"), []
+    counted = case.time.weight > 0
+    for zone, area in case.zones.items():
+        price, demand = np.nan_to_num(by_zone[zone,]), case.demand[zone]
+        mean, paid = (
+            operation.yearly(price) / case.time.weight.sum(),
+            ratio(operation.yearly(price * demand), operation.yearly(demand)),
+        )
+        entries.append(
+            ((area.country, zone), (mean, paid, price[:, counted].min(axis=1), price[:, counted].max(axis=1)))
+        )
+    figures = [f"{name} [$/MWh]" for name in ("Mean over hours", "Mean over demand", "Lowest", "Highest")]
+    return by_year(case, ["Country", "Zone"], figures, entries, keep_empty=True)
+
+
+def plant_dispatch(operation: Operation) -> pd.DataFrame:
+    entries = (
+        ((plant.name, plant.zone, plant.technology), (operation.output[plant], operation.reserve[plant]))
+        for plant in operation.case.plants
+    )
+    return by_step(operation.case, ["Plant", "Zone", "Technology"], ["Output [MW]", "Reserve [MW]"], entries)
+
+
+def storage_dispatch(operation: Operation) -> pd.DataFrame:
+    stores = (plant for plant in operation.case.plants if plant.storage)
+    entries = (
+        ((store.name, store.zone), (operation.charge[store.name,], operation.output[store], operation.level(store)))
+        for store in stores
+    )
+    return by_step(operation.case, ["Store", "Zone"], ["Charging [MW]", "Discharging [MW]", "Level [MWh]"], entries)
+
+
+def trade(operation: Operation) -> pd.DataFrame:
+    entries = []
+    for line, flows in operation.flows.items():
+        for at, (way, power) in enumerate(zip(line.directions, flows, strict=True)):
+            limit, sent = operation.limit(line, at), operation.yearly(power) / 1000
+            full = operation.yearly((limit > 1e-3) & (power >= limit * (1 - 1e-6)))
+            figures = (
+                operation.capacity[line.asset],
+                limit.max(axis=1),
+                sent,
+                sent * (1 - way.loss),
+                ratio(sent * 1000, operation.yearly(limit)),
+                full,
+            )
+            entries.append(((line.name, way.sender, way.receiver), figures))
+    columns = [
+        "Capacity [MW]",
+        "Highest limit [MW]",
+        "Sent [GWh]",
+        "Received [GWh]",
+        "Use [share]",
+        "At the limit [h/year]",
+    ]
+    return by_year(operation.case, ["Line", "From", "To"], columns, entries)
+
+
+def line_flows(operation: Operation) -> pd.DataFrame:
+    entries = (
+        ((line.name, way.sender, way.receiver), (sent, sent * (1 - way.loss[:, None])))
+        for line, flows in operation.flows.items()
+        for way, sent in zip(line.directions, flows, strict=True)
+    )
+    return by_step(operation.case, ["Line", "From", "To"], ["Sent [MW]", "Received [MW]"], entries)
+
+
+def external_trade(operation: Operation) -> pd.DataFrame:
+    entries = (
+        (market.key, (operation.yearly(power) / 1000, market.sign * operation.yearly(power * market.price) / MILLION))
+        for market in operation.case.markets
+        for power in [operation.trade[market.key]]
+    )
+    return by_year(
+        operation.case, ["Zone", "External zone", "Direction"], ["Energy [GWh]", "Cost [$ million]"], entries
+    )
+
+
+def external_flows(operation: Operation) -> pd.DataFrame:
+    entries = ((market.key, (operation.trade[market.key],)) for market in operation.case.markets)
+    return by_step(operation.case, ["Zone", "External zone", "Direction"], ["Power [MW]"], entries)

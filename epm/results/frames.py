@@ -1,0 +1,82 @@
+"""Laying arrays out as long tables, with units in their headers."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from epm.case import Case
+from epm.case.time import Array
+
+MILLION = 1e6
+NOISE = 1e-7  # what is left of a zero after the solver's rounding
+Entry = tuple[Sequence[Any], Sequence[Any]]  # labels, then an array for each figure
+
+
+def frame(rows: Iterable[Sequence[Any]], columns: Sequence[str]) -> pd.DataFrame:
+    return pd.DataFrame(list(rows), columns=list(columns))
+
+
+def by_year(
+    case: Case, labels: Sequence[str], figures: Sequence[str], entries: Iterable[Entry], keep_empty: bool = False
+) -> pd.DataFrame:
+    """A row for each entry and period, unless all its figures are 0 or blank."""
+    rows = []
+    for names, arrays in entries:
+        values = _clean(np.array([np.broadcast_to(array, len(case.periods)) for array in arrays], dtype=float))
+        rows += (
+            [period.year, *names, *row]
+            for period, row in zip(case.periods, values.T, strict=True)
+            if keep_empty or np.nan_to_num(row).any()
+        )
+    table = frame(rows, ["Year", *labels, *figures]).astype({"Year": int} | dict.fromkeys(figures, float))
+    return table.sort_values("Year", kind="stable", ignore_index=True)
+
+
+def by_step(
+    case: Case, labels: Sequence[str], figures: Sequence[str], entries: Iterable[Entry], keep_empty: bool = False
+) -> pd.DataFrame:
+    """A row for each entry, period and step, unless all its figures are 0."""
+    shape = len(case.periods), len(case.time)
+    names, places, values = [], [np.zeros((0, 3), dtype=int)], [np.zeros((0, len(figures)))]
+    for number, (entry_names, arrays) in enumerate(entries):
+        stacked = _clean(np.stack([np.broadcast_to(array, shape) for array in arrays], axis=-1).astype(float))
+        period, step = np.nonzero(np.nan_to_num(stacked).any(axis=-1) | keep_empty)
+        names.append(entry_names)
+        places.append(np.column_stack([period, step, np.full(len(step), number)]))
+        values.append(stacked[period, step])
+    place, value = np.concatenate(places), np.concatenate(values)
+    order = np.argsort(place[:, 0], kind="stable")
+    period, step, entry = place[order].T
+    steps = np.array([case.time.label(step) for step in range(len(case.time))], dtype=object)
+    columns = {"Year": np.array([period.year for period in case.periods])[period]}
+    columns |= dict(zip(("Season", "Day", "Step"), steps[step].T, strict=True))
+    columns |= dict(zip(labels, np.array(names, dtype=object).reshape(-1, len(labels))[entry].T, strict=True))
+    return pd.DataFrame(columns | dict(zip(figures, value[order].T, strict=True)))
+
+
+def summed(table: pd.DataFrame, labels: Sequence[str], figures: Sequence[str]) -> pd.DataFrame:
+    return table.groupby(list(labels), sort=False, as_index=False)[list(figures)].sum()
+
+
+def ratio(top: Array, bottom: Array) -> Array:
+    """Blank where there is nothing to divide by."""
+    return np.divide(top, bottom, out=np.full(np.shape(top), np.nan), where=abs(bottom) > NOISE)
+
+
+def with_units(case: Case, table: pd.DataFrame) -> pd.DataFrame:
+    """`$` and `{fuel}` in the units become the case's own."""
+
+    def header(text: str) -> str:
+        name, bracket, unit = text.partition(" [")
+        return name + bracket + unit.replace("{fuel}", case.settings.fuel_unit).replace("$", case.settings.currency)
+
+    return table.rename(columns=header)
+
+
+def _clean(values: Array) -> Array:
+    return np.where(abs(values) < NOISE * 1e-2, 0.0, values)
+
+
+Tables = Mapping[str, pd.DataFrame]

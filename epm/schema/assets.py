@@ -1,0 +1,226 @@
+"""The sheets of things that are built: plants and stores, their defaults, and what varies by season or year."""
+
+from epm.schema.columns import YEAR, Column, Names, Sheet, choice, flag, number, reference, share, text, year
+
+STATUSES = ("existing", "committed", "candidate", "excluded")
+
+
+def _inherited(*columns: Column) -> tuple[Column, ...]:
+    return tuple(column.but(by_technology=True) for column in columns)
+
+
+def _operating(*columns: Column) -> tuple[Column, ...]:
+    return _inherited(*(column.but(operating=True) for column in columns))
+
+
+STATUS = choice(
+    "Status",
+    STATUSES,
+    "existing is there and paid for. committed will be built in its start year. candidate is built if that lowers "
+    "the cost. excluded is left out.",
+    required=True,
+)
+CAPACITY = number(
+    "Capacity",
+    "MW",
+    "Its size. For a candidate, the most that may stand at one time.",
+    blank="no ceiling on a candidate",
+)
+DATES = (
+    year("Start year", "The first year in which it runs, or may be built.", blank="from the first year"),
+    year("Retirement year", "The first year in which it is gone.", blank="the end of its life"),
+)
+INVESTMENT = _inherited(
+    number("Capex", "$/MW", "The overnight cost of building it.", usual=(10_000, 5e7), aliases=("Capital cost",)),
+    number("Fixed O&M", "$/MW-year", "The yearly cost of keeping it.", default=0, usual=(500, 2e6), aliases=("FOM",)),
+    number(
+        "Life",
+        "years",
+        "How long it lasts, and its annuity is paid. It ends an existing asset only if that has a start year and no "
+        "retirement year.",
+        blank="no end",
+        positive=True,
+        aliases=("Lifetime",),
+    ),
+)
+BUILDING = _inherited(
+    number("Build limit", "MW/year", "The most that a candidate may add for each calendar year.", blank="no limit"),
+    number("Unit size", "MW", "The size of one unit.", positive=True),
+    flag("Whole units", "Whether the variant mip-build builds and closes it only in whole units.", default=False),
+    flag("Renews", "Whether a new asset runs on after its life, and goes on paying its annuity.", default=False),
+    year("Earliest closing year", "The first year in which it may close early, to save its fixed O&M.", blank="never"),
+    share(
+        "Cost of capital", "The rate for its annuity.", blank="the zone's, or the setting", most=0.5, aliases=("WACC",)
+    ),
+    number("Annuity", "$/MW-year", "A yearly payment, in place of the one worked out from capex.", blank="from capex"),
+)
+
+_IDENTITY = (
+    reference(Names.ZONE, "The zone that it stands in.", required=True, operating=True),
+    reference(Names.TECHNOLOGY, "Its technology, which fills blank cells and groups the results.", default="Other"),
+    STATUS,
+)
+_FUEL = _operating(
+    reference(Names.FUEL, "The fuel that it burns.", blank="no fuel"),
+    number("Heat rate", "{fuel}/MWh", "The fuel burnt for one MWh."),
+    reference(Names.PROFILE, "The column of Profiles that limits its output in each step.", blank="runs on demand"),
+)
+_RUNNING = _operating(
+    number(
+        "Variable O&M",
+        "$/MWh",
+        "The cost of output, apart from fuel and carbon.",
+        default=0,
+        least=None,
+        aliases=("VOM",),
+    ),
+    share(
+        "Availability",
+        "The most output over a season, as a share of running flat out. It also scales a profile.",
+        default=1,
+    ),
+    share("Minimum output", "The least output in every step, as a share of capacity.", default=0),
+    share("Overload", "How far output and reserve together may pass capacity.", default=0),
+    share("Ramp up", "The fastest rise of output, as a share of capacity.", unit="share/h", blank="no limit"),
+    share("Ramp down", "The fastest fall of output, as a share of capacity.", unit="share/h", blank="no limit"),
+    share("Reserve share", "The most spinning reserve that it holds, as a share of capacity.", default=0),
+    number("Reserve cost", "$/MWh", "The cost of holding one MW of spinning reserve for an hour.", default=0),
+)
+_WEATHER = _operating(
+    flag("Renewable", "Whether its output counts towards renewable targets.", default=False),
+    share("Forecast error", "The spinning reserve needed for each MW of its output.", default=0),
+)
+CAPACITY_CREDIT = share(
+    "Capacity credit",
+    "The share of its capacity that counts towards the planning reserve.",
+    blank="1; with a profile, its mean in the peak window",
+    by_technology=True,
+)
+
+PLANTS = Sheet(
+    "Plants",
+    "Every plant that exists, is committed or could be built. Blank cells are filled from Technologies.",
+    (
+        text("Plant", "The plant's name.", required=True, defines=Names.PLANT, aliases=("Name",)),
+        *_IDENTITY,
+        CAPACITY,
+        *DATES,
+        *_FUEL,
+        *INVESTMENT,
+        *_RUNNING,
+        *_WEATHER,
+        CAPACITY_CREDIT,
+        *BUILDING,
+    ),
+    keys=("plant",),
+    aliases=("Generators",),
+)
+
+_STORING = _inherited(
+    number("Duration", "h", "Energy over power, where that is fixed.", blank="sized apart", positive=True),
+    number("Least duration", "h", "The least energy over power, where the two are sized apart.", default=1),
+    share("Charge efficiency", "The share of the power drawn that is stored.", default=1, most=1, positive=True),
+    share(
+        "Discharge efficiency", "The share of the energy released that is delivered.", default=1, most=1, positive=True
+    ),
+    number("Energy capex", "$/MWh", "The overnight cost of its energy, on top of Capex.", default=0, usual=(1000, 5e6)),
+    number("Energy fixed O&M", "$/MWh-year", "The yearly cost of keeping its energy.", default=0),
+    number(
+        "Energy annuity", "$/MWh-year", "A yearly payment, in place of the one from Energy capex.", blank="from capex"
+    ),
+    choice(
+        "Cycle",
+        ("day", "open", "year"),
+        "day ends each day at the level it began with. open begins each day at First level and may end anywhere. "
+        "year carries its level through the days in the order of Time, each repeated as its weight says.",
+        default="day",
+    ),
+    share(
+        "First level",
+        "Its level at the start of each day (of the year, with the cycle year).",
+        blank="0 if open, else free",
+        most=1,
+    ),
+    share("Charge ramp up", "The fastest rise of charging, as a share of power.", unit="share/h", blank="no limit"),
+    share("Charge ramp down", "The fastest fall of charging, as a share of power.", unit="share/h", blank="no limit"),
+)
+
+STORAGE = Sheet(
+    "Storage",
+    "Batteries and pumped storage. Power and energy are sized apart unless a duration is given.",
+    (
+        text("Store", "The store's name.", required=True, defines=Names.PLANT, aliases=("Name", "Plant")),
+        *_IDENTITY,
+        CAPACITY.but(
+            help="Its discharge power. For a candidate, the most that may stand at one time.", aliases=("Power",)
+        ),
+        number(
+            "Energy",
+            "MWh",
+            "What it holds when full. For a candidate, the most that may stand.",
+            blank="from Duration; no ceiling on a candidate",
+        ),
+        *DATES,
+        *INVESTMENT,
+        *_STORING,
+        number(
+            "Charge power",
+            "MW",
+            "The most that it draws. A candidate keeps this proportion to Capacity.",
+            blank="as Capacity",
+        ),
+        choice(
+            "Energy status",
+            STATUSES[:3],
+            "candidate lets the plan size the energy of a given store.",
+            blank="as Status",
+        ),
+        *_RUNNING,
+        CAPACITY_CREDIT.but(blank="", default=1),
+        *BUILDING,
+    ),
+    keys=("store",),
+    aliases=("Stores",),
+)
+
+_DEFAULTS = {column.key: column for column in (*STORAGE.columns, *PLANTS.columns) if column.by_technology}
+TECHNOLOGIES = Sheet(
+    "Technologies",
+    "Defaults for the blank cells of Plants and Storage.",
+    (
+        text("Technology", "The technology's name.", required=True, defines=Names.TECHNOLOGY),
+        *(_DEFAULTS[key] for key in PLANTS.by_key | STORAGE.by_key if key in _DEFAULTS),
+    ),
+    keys=("technology",),
+)
+
+_WHICH = (
+    reference(Names.PLANT, "The plant or store that the row covers.", blank="those of the technology"),
+    reference(Names.TECHNOLOGY, "The technology that the row covers. A plant's own row or cell wins over it."),
+)
+
+AVAILABILITY = Sheet(
+    "Availability",
+    "Availability that changes with the season or the year, as for hydro: one column for each season.",
+    (*_WHICH, YEAR),
+    keys=("plant", "technology", "year"),
+    value=share("Availability", "The most output over the season, as a share of running flat out."),
+    across=Names.SEASON,
+)
+
+CAPEX_TRENDS = Sheet(
+    "Capex trends",
+    "How capex changes with the year of building.",
+    _WHICH,
+    keys=("plant", "technology"),
+    value=number("Factor", "", "Multiplies the capex and annuity of what is built in the year.", usual=(0.02, 5)),
+    aliases=("Capex trajectories",),
+)
+
+CAPACITY_CREDITS = Sheet(
+    "Capacity credits",
+    "Capacity credits that change with the year.",
+    _WHICH,
+    keys=("plant", "technology"),
+    value=CAPACITY_CREDIT.but(blank=""),
+)

@@ -1,0 +1,159 @@
+"""What a column and a sheet are. Template, reader, checks and reference page all follow from these."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from enum import Enum, StrEnum
+from functools import cached_property
+from typing import Any
+
+
+class Kind(Enum):
+    TEXT = "text"
+    NUMBER = "number"
+    SHARE = "share"
+    YEAR = "year"
+    FLAG = "yes or no"
+    CHOICE = "choice"
+
+
+class Names(StrEnum):
+    """The lists of names that one sheet defines and others refer to."""
+
+    ZONE = "zone"
+    COUNTRY = "country"
+    SEASON = "season"
+    DAY = "day"
+    STEP = "step"
+    TECHNOLOGY = "technology"
+    FUEL = "fuel"
+    PLANT = "plant"
+    PROFILE = "profile"
+    LINE = "line"
+    EXTERNAL_ZONE = "external zone"
+
+
+ALL_YEARS = "All years"
+NONE: Mapping[str, float] = {"none": math.nan}
+FIRM: Mapping[str, float] = {"firm": math.inf}
+
+
+def header_key(text: str) -> str:
+    """A sheet or column name without its case, spaces and punctuation."""
+    return re.sub(r"[\W_]+", "", label_key(text))
+
+
+def label_key(text: str) -> str:
+    """A user's label without its case and stray spaces."""
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    name: str
+    kind: Kind
+    help: str
+    unit: str = ""  # `$` stands for the case's currency, `{fuel}` for its fuel unit
+    default: Any = None
+    blank: str = ""  # what a blank means, where that is not one value
+    required: bool = False
+    least: float | None = 0
+    most: float | None = None
+    positive: bool = False
+    usual: tuple[float, float] | None = None  # a value outside this range, other than 0, draws a warning
+    choices: tuple[str, ...] = ()
+    words: Mapping[str, float] = field(default_factory=dict)  # words that may stand in place of a number
+    defines: Names | None = None
+    refers: Names | None = None
+    aliases: tuple[str, ...] = ()
+    operating: bool = False  # plants that differ here cannot share their variables
+    by_technology: bool = False  # a blank is taken from the Technologies sheet
+
+    def __post_init__(self) -> None:
+        if self.kind in (Kind.NUMBER, Kind.SHARE) and self.default is not None:
+            object.__setattr__(self, "default", float(self.default))
+
+    @cached_property
+    def key(self) -> str:
+        """The name as code spells it: `Fixed O&M` is `fixed_om`."""
+        return re.sub(r"\W+", "_", self.name.lower().replace("&", "")).strip("_")
+
+    def unit_in(self, fuel_unit: str) -> str:
+        return self.unit.format(fuel=fuel_unit) or ("share" if self.kind is Kind.SHARE else "")
+
+    def header(self, fuel_unit: str) -> str:
+        unit = self.unit_in(fuel_unit)
+        return f"{self.name} [{unit}]" if unit else self.name
+
+    def but(self, **changes: Any) -> "Column":
+        return replace(self, **changes)
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """A table. Beside its named columns it may spread one `value` across years, or across a list of names."""
+
+    name: str
+    help: str
+    columns: tuple[Column, ...]
+    keys: tuple[str, ...]  # the columns that tell one row from another
+    value: Column | None = None
+    across: Names | None = None  # what heads the value columns; years if None
+    defines_across: bool = False
+    required: bool = False
+    from_first_year: bool = False  # a rule that does not hold before the first year given
+    aliases: tuple[str, ...] = ()
+
+    @cached_property
+    def by_key(self) -> dict[str, Column]:
+        return {column.key: column for column in self.columns}
+
+    @property
+    def across_years(self) -> bool:
+        return self.value is not None and self.across is None
+
+
+def text(name: str, help: str, **more: Any) -> Column:
+    return Column(name, Kind.TEXT, help, **more)
+
+
+def number(name: str, unit: str, help: str, **more: Any) -> Column:
+    return Column(name, Kind.NUMBER, help, unit, **more)
+
+
+def share(name: str, help: str, **more: Any) -> Column:
+    return Column(name, Kind.SHARE, help, **more)
+
+
+def year(name: str, help: str, **more: Any) -> Column:
+    return Column(name, Kind.YEAR, help, least=1800, most=9999, **more)
+
+
+def flag(name: str, help: str, **more: Any) -> Column:
+    return Column(name, Kind.FLAG, help, choices=("yes", "no"), **more)
+
+
+def choice(name: str, choices: tuple[str, ...], help: str, **more: Any) -> Column:
+    return Column(name, Kind.CHOICE, help, choices=choices, **more)
+
+
+def reference(names: Names, help: str, **more: Any) -> Column:
+    return Column(more.pop("name", names.value.capitalize()), Kind.TEXT, help, refers=names, **more)
+
+
+AREA = (
+    reference(Names.COUNTRY, "The country that the row covers.", blank="the whole system, unless a zone is named"),
+    reference(Names.ZONE, "The one zone that the row covers.", blank="every zone of the country or system"),
+)
+AREA_KEYS = ("country", "zone")
+SEASON = reference(Names.SEASON, "The season that the row covers.", blank="every season")
+YEAR = year("Year", "The year of the row. Any years may be given; others are interpolated.", blank="every year")
+STEP = (
+    SEASON,
+    reference(Names.DAY, "The day that the row covers.", blank="every day"),
+    reference(Names.STEP, "The step that the row covers.", blank="every step", aliases=("Hour",)),
+    YEAR,
+)
+STEP_KEYS = ("season", "day", "step", "year")

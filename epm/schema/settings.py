@@ -1,0 +1,73 @@
+"""The Settings sheet: one row for each of these."""
+
+from epm.schema.columns import FIRM, Column, Sheet, choice, flag, number, share, text
+from epm.version import CASE_FORMAT
+
+VARIANTS = ("lp", "mip-build")
+MMBTU_IN = {"MMBtu": 1.0, "GJ": 1.05505585, "MWh": 0.29307107}
+
+
+def _penalty(name: str, unit: str, help: str, default: float, *aliases: str) -> Column:
+    return number(name, unit, f"{help} Type firm to forbid it.", default=default, words=FIRM, aliases=aliases)
+
+
+SETTING_ROWS = (
+    text("Name", "The title of the study, shown in the results.", blank="the name of the file"),
+    text("Currency", "The currency of all money in the case. `$` in a header stands for it.", default="USD"),
+    choice("Fuel unit", tuple(MMBTU_IN), "The unit of fuel in heat rates, prices and limits.", default="MMBtu"),
+    choice(
+        "Variant",
+        VARIANTS,
+        "lp builds any amount. mip-build builds whole units of the plants and lines that ask for it.",
+        default="lp",
+    ),
+    share("Discount rate", "The real yearly rate at which future costs are discounted.", default=0.06, most=0.5),
+    share(
+        "Cost of capital",
+        "The real rate at which capex is turned into annuities. A zone or an asset may have its own.",
+        blank="the discount rate",
+        most=0.5,
+        aliases=("WACC",),
+    ),
+    choice(
+        "Discounting",
+        ("EPM", "exact"),
+        "EPM discounts each model year to the middle of the years it stands for, as the World Bank's model does. "
+        "exact discounts each calendar year.",
+        default="EPM",
+    ),
+    choice("Annuity timing", ("year-end", "start-of-year"), "When in the year an annuity is due.", default="year-end"),
+    flag("Days wrap", "Whether ramp limits also hold from a day's last step to its first.", default=True),
+    _penalty("Value of lost load", "$/MWh", "The cost of demand that is not served.", 1000, "VoLL"),
+    _penalty("Surplus penalty", "$/MWh", "The cost of power that must be made and cannot be used.", 100),
+    number("Curtailment penalty", "$/MWh", "The cost of unused output of plants with a profile.", default=0),
+    _penalty("Planning reserve penalty", "$/MW-year", "The cost of missing firm capacity.", 100_000),
+    _penalty("Spinning reserve penalty", "$/MWh", "The cost of missing spinning reserve.", 100),
+    _penalty("CO2 backstop", "$/t", "The cost of emitting above a CO2 cap.", 300),
+    _penalty("Renewable shortfall penalty", "$/MWh", "The cost of missing a renewable target.", 300),
+    share(
+        "Peak window",
+        "Steps whose system demand is within this share of its peak set the capacity credit of plants with a profile.",
+        default=0.05,
+        most=1,
+    ),
+    number(
+        "Capital limit",
+        "$",
+        "The most that the discounted annuities of plants and stores may add up to.",
+        blank="no limit",
+    ),
+    number("Format version", "", "The layout of this workbook. Leave it as it is.", default=CASE_FORMAT, positive=True),
+)
+
+SETTINGS = Sheet(
+    "Settings",
+    "Rates, penalties and conventions for the whole study.",
+    (
+        text("Setting", "The name of the setting.", required=True),
+        text("Value", "Its value.", blank="the default"),
+        text("Unit", "The unit of the value."),
+        text("Help", "What the setting does."),
+    ),
+    keys=("setting",),
+)

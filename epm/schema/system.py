@@ -1,0 +1,127 @@
+"""The sheets that say where, when and how much: years, zones, steps, demand, profiles and fuels."""
+
+from epm.schema.columns import (
+    AREA,
+    AREA_KEYS,
+    STEP,
+    STEP_KEYS,
+    YEAR,
+    Names,
+    Sheet,
+    flag,
+    number,
+    reference,
+    share,
+    text,
+    year,
+)
+
+YEARS = Sheet(
+    "Years",
+    "The years that are modelled. Each stands for a span of calendar years.",
+    (
+        year("Year", "A model year.", required=True),
+        year("First year", "The first calendar year that it stands for.", blank="the year after the previous span"),
+        year("Last year", "The last calendar year that it stands for.", blank="the model year"),
+        number("Weight", "years", "How many times its costs count.", blank="the length of its span", positive=True),
+        number(
+            "Discount factor",
+            "",
+            "What its costs are multiplied by.",
+            blank="from the discount rate",
+            positive=True,
+            usual=(0, 1),
+        ),
+    ),
+    keys=("year",),
+    required=True,
+)
+
+ZONES = Sheet(
+    "Zones",
+    "The places that have demand and plants. Power moves freely within a zone, and on lines between zones.",
+    (
+        text("Zone", "The zone's name.", required=True, defines=Names.ZONE),
+        text("Country", "The country that it lies in.", blank="a country of its own", defines=Names.COUNTRY),
+        reference(
+            Names.PROFILE, "The column of Profiles that shapes its demand.", name="Demand profile", blank="flat demand"
+        ),
+        share("Cost of capital", "The rate for what is built here.", blank="the setting", most=0.5, aliases=("WACC",)),
+    ),
+    keys=("zone",),
+    required=True,
+)
+
+TIME = Sheet(
+    "Time",
+    "The steps of a year, one row each, in order. Steps make up representative days, and days make up seasons.",
+    (
+        text("Season", "The season that the step lies in.", required=True, defines=Names.SEASON),
+        text("Day", "The representative day that it lies in.", required=True, defines=Names.DAY),
+        text("Step", "Its name within the day.", required=True, defines=Names.STEP, aliases=("Hour",)),
+        number(
+            "Weight",
+            "h/year",
+            "The hours of the year that it stands for: its length times the number of days like this one.",
+            required=True,
+        ),
+        number("Length", "h", "How long it lasts, for storage and ramps.", default=1, positive=True),
+        flag(
+            "Wraps", "Whether ramp limits hold from this day's last step to its first.", blank="the setting Days wrap"
+        ),
+    ),
+    keys=("season", "day", "step"),
+    required=True,
+)
+
+DEMAND = Sheet(
+    "Demand",
+    "Each zone's yearly peak, energy or both. With both, demand is profile x peak, and the energy still missing is "
+    "spread over the steps in proportion to their distance below the profile's highest point.",
+    (
+        reference(Names.ZONE, "The zone.", required=True),
+        YEAR,
+        number("Peak", "MW", "Demand where the profile is 1.", blank="follows from the energy"),
+        number("Energy", "GWh", "Demand over the year.", blank="follows from the peak"),
+        number("Factor", "", "Multiplies the zone's demand, as for efficiency measures.", default=1, usual=(0.3, 3)),
+    ),
+    keys=("zone", "year"),
+)
+
+DEMAND_BY_STEP = Sheet(
+    "Demand by step",
+    "Demand in every step, one column for each zone, in place of a peak and an energy.",
+    STEP,
+    keys=STEP_KEYS,
+    value=number("Demand", "MW", "The zone's demand in the step.", least=None),
+    across=Names.ZONE,
+)
+
+PROFILES = Sheet(
+    "Profiles",
+    "Shapes of demand, sun, wind and river flow: one column for each, under a name of your choice.",
+    STEP,
+    keys=STEP_KEYS,
+    value=share("Profile", "A share of peak demand, or of a plant's capacity."),
+    across=Names.PROFILE,
+    defines_across=True,
+)
+
+FUELS = Sheet(
+    "Fuels",
+    "The fuels that plants burn.",
+    (
+        text("Fuel", "The fuel's name.", required=True, defines=Names.FUEL),
+        number("Price", "$/{fuel}", "Its price wherever Fuel prices gives none.", blank="from Fuel prices", least=None),
+        number("CO2", "t/{fuel}", "The CO2 from burning one unit.", default=0, least=None, usual=(-0.5, 0.5)),
+    ),
+    keys=("fuel",),
+)
+
+FUEL_PRICES = Sheet(
+    "Fuel prices",
+    "Fuel prices that change with the year or the place. A zone's row wins over its country's, and that over the system's.",
+    (reference(Names.FUEL, "The fuel.", required=True), *AREA),
+    keys=("fuel", *AREA_KEYS),
+    value=number("Price", "$/{fuel}", "The price of the fuel.", least=None),
+)

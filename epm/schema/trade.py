@@ -1,0 +1,109 @@
+"""The sheets of trade: lines between zones, and markets outside the study."""
+
+from epm.schema.assets import BUILDING, CAPACITY, DATES, INVESTMENT, STATUS
+from epm.schema.columns import (
+    AREA,
+    AREA_KEYS,
+    NONE,
+    SEASON,
+    STEP,
+    STEP_KEYS,
+    Names,
+    Sheet,
+    choice,
+    number,
+    reference,
+    share,
+    text,
+)
+
+_FROM = reference(Names.ZONE, "The zone at one end.", name="From", required=True)
+_TO = reference(Names.ZONE, "The zone at the other end.", name="To", required=True)
+_LOSS = share("Loss", "The share of the power sent that does not arrive.", default=0, most=0.99)
+
+LINES = Sheet(
+    "Lines",
+    "Lines between zones. Each serves both directions, and each end pays half of its cost.",
+    (
+        text("Line", "The line's name.", required=True, defines=Names.LINE, aliases=("Name",)),
+        _FROM,
+        _TO,
+        STATUS,
+        CAPACITY.but(help="The most power sent. For a candidate, the most that may stand at one time."),
+        _LOSS,
+        *DATES,
+        *(column.but(by_technology=False, usual=None) for column in (*INVESTMENT, *BUILDING)),
+        share(
+            "Capacity credit",
+            "The share of its inbound limit that counts towards a planning reserve.",
+            default=0,
+            most=1,
+        ),
+    ),
+    keys=("line",),
+    aliases=("Transmission",),
+)
+
+_DIRECTION = (
+    reference(Names.LINE, "The line.", required=True),
+    reference(Names.ZONE, "The end that the power is sent from.", name="From", blank="both directions"),
+)
+
+LINE_LIMITS = Sheet(
+    "Line limits",
+    "Limits of existing or committed lines that change with the direction, season or year. They replace Capacity. "
+    "A direction's row wins over a season's.",
+    (*_DIRECTION, SEASON),
+    keys=("line", "from", "season"),
+    value=number("Limit", "MW", "The most power sent."),
+)
+
+LINE_LOSSES = Sheet(
+    "Line losses",
+    "Losses that change with the direction or year. They replace Loss.",
+    _DIRECTION,
+    keys=("line", "from"),
+    value=_LOSS.but(default=None),
+)
+
+MINIMUM_FLOWS = Sheet(
+    "Minimum flows",
+    "Power that one zone must send to a neighbour in every step.",
+    (_FROM.but(help="The zone that sends."), _TO.but(help="The zone that receives.")),
+    keys=("from", "to"),
+    value=number("Flow", "MW", "The least power sent, over all their lines together.", words=NONE),
+    from_first_year=True,
+)
+
+_IN_OR_OUT = choice("Direction", ("import", "export"), "Buying or selling.", required=True)
+
+EXTERNAL_TRADE = Sheet(
+    "External trade",
+    "How much a zone may buy from, or sell to, a market outside the study.",
+    (
+        reference(Names.ZONE, "The zone that trades.", required=True),
+        text("External zone", "The outside market.", required=True, defines=Names.EXTERNAL_ZONE),
+        _IN_OR_OUT,
+        SEASON,
+    ),
+    keys=("zone", "external_zone", "direction", "season"),
+    value=number("Limit", "MW", "The most power traded."),
+)
+
+EXTERNAL_PRICES = Sheet(
+    "External prices",
+    "The prices of outside markets, one column for each.",
+    STEP,
+    keys=STEP_KEYS,
+    value=number("Price", "$/MWh", "The price of imports and exports; none closes the market.", least=None, words=NONE),
+    across=Names.EXTERNAL_ZONE,
+)
+
+TRADE_SHARES = Sheet(
+    "Trade shares",
+    "Limits on external trade, as a share of demand.",
+    (*AREA, _IN_OR_OUT, choice("Window", ("year", "step"), "Over the year, or in every step.", default="year")),
+    keys=(*AREA_KEYS, "direction", "window"),
+    value=share("Share", "The most external trade, as a share of demand.", words=NONE),
+    from_first_year=True,
+)

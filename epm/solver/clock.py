@@ -1,0 +1,56 @@
+"""When to stop, and whom to tell how far the solve has come."""
+
+import math
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+
+class Clock:
+    def __init__(self, time_limit: float | None = None, progress: Callable[[str], None] | None = None) -> None:
+        self._start = time.monotonic()
+        self._limit = math.inf if time_limit is None else time_limit
+        self._progress = progress
+        self._last_told = self._start
+        self.interrupted = False
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self._start
+
+    @property
+    def remaining(self) -> float:
+        return 0.0 if self.interrupted else max(self._limit - self.elapsed, 0.0)
+
+    @property
+    def reason(self) -> str:
+        """The status of a solve that this clock has stopped."""
+        return "interrupted" if self.interrupted else "time limit"
+
+    def tell(self, message: str) -> None:
+        self._last_told = time.monotonic()
+        if self._progress:
+            self._progress(message)
+
+    def quiet_for(self, seconds: float) -> bool:
+        return time.monotonic() - self._last_told > seconds
+
+    @contextmanager
+    def catching_interrupts(self) -> Iterator[None]:
+        """The first Ctrl-C asks for a stop. The second is an ordinary `KeyboardInterrupt`."""
+        if threading.current_thread() is not threading.main_thread():
+            yield
+            return
+
+        def stop(*_: object) -> None:
+            if self.interrupted:
+                raise KeyboardInterrupt
+            self.interrupted = True
+
+        earlier = signal.signal(signal.SIGINT, stop)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, earlier)

@@ -1,0 +1,182 @@
+"""Benders decomposition: the plan proposes, the blocks price the proposal, and every round holds a plan and a bound."""
+
+import math
+import os
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from epm.case.time import Array
+from epm.solver.clock import Clock
+from epm.solver.compile import Compiled
+from epm.solver.highs import INFEASIBLE, OPTIMAL, STOPPED, Highs, Outcome, money_scale
+from epm.solver.operate import Operation, Operator
+from epm.solver.program import Positions, Program, join
+from epm.solver.solution import Answer, relative_gap
+
+_STEP = 0.4  # of the way from the best plan to the master's proposal; going all the way zigzags
+_PRICE_RISES = 8
+_LEAST_GAP = 1e-9  # below this, rounding hides progress
+
+
+class _Ended(Exception):
+    def __init__(self, status: str) -> None:
+        self.status = status
+
+
+@dataclass(eq=False)
+class _Trial:
+    plan: Array  # the master's columns
+    cost: float
+    values: list[Array]  # by block
+    strained: bool
+
+
+class _Master:
+    """The plan, with one more column for the cost of each block, which cuts hold up."""
+
+    def __init__(self, parts: list[Compiled], floors: list[float]) -> None:
+        plan, *blocks = parts
+        self.unit = 1e3 / money_scale(np.concatenate([part.program.cost for part in parts]))  # money, in the cuts
+        stand_ins = [self._stand_in(block, floor) for block, floor in zip(blocks, floors, strict=True)]
+        self.program, (self.plan_columns, *places) = join([(plan.program, plan.links), *stand_ins])
+        self.links, self.estimates = [place[:-1] for place in places], np.array([place[-1] for place in places])
+        self.whole = np.flatnonzero(self.program.whole)
+        self.highs = Highs(self.program.relaxed(), 1 / self.unit)
+        self._priced = [_priced_rows(block) for block in blocks]
+        self._block_rows = [len(block.program.row_lower) for block in blocks]
+        self._cut_duals: list[tuple[int, Array]] = []
+
+    def _stand_in(self, block: Compiled, floor: float) -> tuple[Program, dict[object, int]]:
+        links = list(block.links.values())
+        count, none = len(links) + 1, np.zeros(0)
+        lower, upper = np.r_[block.program.lower[links], floor / self.unit], np.r_[block.program.upper[links], np.inf]
+        program = Program(
+            sparse.csc_array((0, count)),
+            none,
+            none,
+            lower,
+            upper,
+            np.zeros(count, dtype=bool),
+            np.r_[np.zeros(count - 1), self.unit],
+        )
+        return program, {link: at for at, link in enumerate(block.links)}
+
+    def plan_cost(self, plan: Array) -> float:
+        return float(self.program.cost @ plan - self.unit * plan[self.estimates].sum()) + self.program.offset
+
+    def add_cuts(self, plan: Array, operations: list[Operation]) -> None:
+        rows, floors = sparse.lil_array((len(operations), len(plan))), []
+        for block, operation in enumerate(operations):
+            slopes = operation.slopes / self.unit
+            slopes[abs(slopes) < 1e-9] = 0  # HiGHS would drop these, and the cut would shift
+            rows[block, np.r_[self.links[block], self.estimates[block]]] = np.r_[-slopes, 1]
+            floors.append(operation.outcome.cost / self.unit - slopes @ plan[self.links[block]])
+            self._cut_duals.append((block, operation.outcome.duals[self._priced[block]]))
+        self.highs.add_floors(rows.tocsr(), np.array(floors))
+
+    def duals(self, best: Array) -> list[Array]:
+        """A block's duals at one plan miss scarcity rents. Those of its cuts, weighted as the master weighs them, do not."""
+        self.highs.make_whole(self.whole, False)
+        self.highs.bound(self.whole, best[self.whole].round(), best[self.whole].round())
+        own = len(self.program.row_lower)
+        duals = self.highs.solve().duals
+        blocks = [np.zeros(rows) for rows in self._block_rows]
+        for weight, (block, cut) in zip(duals[own:] / self.unit, self._cut_duals, strict=True):
+            blocks[block][self._priced[block]] += weight * cut
+        return [duals[:own], *blocks]
+
+
+def _priced_rows(block: Compiled) -> Positions:
+    return np.concatenate(
+        [np.zeros(0, dtype=int), *(block.rows[rule].at for rule in block.priced if rule in block.rows)]
+    )
+
+
+class _Search:
+    def __init__(
+        self, parts: list[Compiled], gap: float, clock: Clock, each: Callable[..., Iterator[Operation]]
+    ) -> None:
+        self.gap, self.clock, self.each = max(gap, _LEAST_GAP), clock, each
+        self.operators = [Operator(block) for block in parts[1:]]
+        self.master = _Master(parts, [self._solved(operator.least_cost(clock)).cost for operator in self.operators])
+        self.master.highs.set(mip_rel_gap=self.gap / 4, mip_abs_gap=0.0)
+        self.best: _Trial | None = None  # in whole units, where the case asks for them
+        self.bound, self.rounds, self.price_rises = -math.inf, 0, 0
+
+    def converge(self, whole: bool) -> None:
+        master = self.master
+        master.highs.make_whole(master.whole, whole)
+        centre: _Trial | None = None
+        while True:
+            proposal = self._solved(master.highs.solve(self.clock))
+            assert proposal.values is not None
+            self.bound = max(self.bound, proposal.bound)
+            if centre and relative_gap(centre.cost, self.bound) <= self.gap:
+                if not centre.strained:
+                    return
+                self._raise_prices()
+                centre = None
+            plan = proposal.values
+            if whole:
+                plan[master.whole] = plan[master.whole].round()
+            elif centre and not centre.strained:
+                plan = centre.plan + _STEP * (plan - centre.plan)
+            trial = self._try(plan.clip(master.program.lower, master.program.upper))
+            # A plan that the blocks can follow always wins over one that they cannot.
+            if centre is None or (trial.strained, trial.cost) < (centre.strained, centre.cost):
+                centre = trial
+            elif trial.strained and trial.cost < centre.cost:
+                self._raise_prices()
+            if not centre.strained and (whole or not len(master.whole)):
+                self.best = centre
+            found = "no plan yet" if centre.strained else f"gap {relative_gap(centre.cost, self.bound):.3%}"
+            self.clock.tell(f"Round {self.rounds}{' in whole units' * whole}: {found}")
+
+    def _try(self, plan: Array) -> _Trial:
+        self.rounds += 1
+        operations = list(
+            self.each(lambda operator, links: operator.run(plan[links], self.clock), self.operators, self.master.links)
+        )
+        outcomes = [self._solved(operation.outcome) for operation in operations]
+        self.master.add_cuts(plan, operations)
+        cost = self.master.plan_cost(plan) + sum(outcome.cost for outcome in outcomes)
+        values = [outcome.values for outcome in outcomes if outcome.values is not None]
+        return _Trial(plan, cost, values, any(operation.strained for operation in operations))
+
+    def _raise_prices(self) -> None:
+        self.price_rises += 1
+        if self.price_rises > _PRICE_RISES:
+            if self.best is None:
+                raise _Ended(INFEASIBLE)
+            return
+        for operator in self.operators:
+            operator.price *= 10
+
+    @staticmethod
+    def _solved(outcome: Outcome) -> Outcome:
+        if outcome.status != OPTIMAL:
+            raise _Ended(outcome.status)
+        return outcome
+
+
+def solve_decomposed(parts: list[Compiled], gap: float, clock: Clock) -> Answer:
+    search, status = None, OPTIMAL
+    with ThreadPoolExecutor(os.cpu_count()) as pool:  # HiGHS lets go of the interpreter while it solves
+        try:
+            search = _Search(parts, gap, clock, pool.map)
+            search.converge(whole=False)
+            if len(search.master.whole):
+                search.converge(whole=True)
+        except _Ended as ended:
+            status = ended.status
+    if search is None or search.best is None:
+        return Answer(status)
+    best, master = search.best, search.master
+    status = status if status in (OPTIMAL, STOPPED) else "solver failed"
+    return Answer(
+        status, best.cost, search.bound, [best.plan[master.plan_columns], *best.values], master.duals(best.plan)
+    )

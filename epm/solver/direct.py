@@ -1,0 +1,91 @@
+"""The plan and all its blocks, solved as one program."""
+
+import math
+
+import numpy as np
+from scipy import sparse
+
+from epm.case.time import Array
+from epm.solver.clock import Clock
+from epm.solver.compile import Compiled
+from epm.solver.highs import INFEASIBLE, OPTIMAL, Highs, Outcome
+from epm.solver.program import Program, join
+from epm.solver.solution import Answer, relative_gap
+
+_SECONDS_FOR_CONFLICT = 10.0
+_SECONDS_FOR_ROUNDING = 10.0
+
+
+def solve_direct(parts: list[Compiled], gap: float, clock: Clock, seconds: float = math.inf) -> Answer:
+    """`seconds` limits the first LP, before which there is no plan to keep."""
+    program, places = join([(part.program, part.links) for part in parts])
+    linear = Highs(program.relaxed())
+    linear.watch(clock)
+    outcome = linear.solve(clock, seconds)
+    if outcome.status == INFEASIBLE:
+        return Answer(INFEASIBLE, conflict=linear.conflict(min(_SECONDS_FOR_CONFLICT, clock.remaining)))
+    if outcome.values is not None and program.whole.any():
+        outcome = _with_whole_units(program, parts[0], linear, outcome, gap, clock)
+    if outcome.values is None:
+        return Answer(outcome.status)
+    ends = np.cumsum([len(part.program.row_lower) for part in parts])[:-1]
+    return Answer(
+        outcome.status,
+        outcome.cost,
+        outcome.bound,
+        [outcome.values[place] for place in places],
+        np.split(outcome.duals, ends),
+    )
+
+
+def _with_whole_units(
+    program: Program, plan: Compiled, linear: Highs, relaxed: Outcome, gap: float, clock: Clock
+) -> Outcome:
+    """Rounding gives a first plan. Prices come from the LP with the whole numbers held."""
+    assert relaxed.values is not None
+    whole = np.flatnonzero(program.whole)
+
+    def held_at(values: Array) -> Outcome:
+        linear.bound(whole, values[whole].round(), values[whole].round())
+        return linear.solve()
+
+    clock.tell("Rounding to whole units")
+    rounded = _nearest_whole(plan, relaxed.values[: len(plan.program.cost)])
+    best = Outcome(INFEASIBLE) if rounded is None else held_at(rounded)
+    status, bound = OPTIMAL, relaxed.cost
+    if relative_gap(best.cost, bound) > gap:
+        clock.tell(
+            "Searching for whole units"
+            + (f": gap {relative_gap(best.cost, bound):.3%}" if best.values is not None else "")
+        )
+        search = Highs(program)
+        search.set(mip_rel_gap=gap, mip_abs_gap=0.0)
+        search.watch(clock)
+        if best.values is not None:
+            search.start_from(best.values)
+        found = search.solve(clock)
+        status, bound = found.status, max(bound, found.bound)
+        if found.values is not None and found.cost < best.cost:
+            best = min(best, held_at(found.values), key=lambda outcome: outcome.cost)
+    return Outcome(status, best.cost, bound, best.values, best.duals)
+
+
+def _nearest_whole(plan: Compiled, values: Array) -> Array | None:
+    """The plan in whole units whose capacities are nearest to those in `values`."""
+    program = plan.program
+    capacities = np.array([column for link, column in plan.links.items() if link[0] == "capacity"], dtype=int)
+    count, width = len(capacities), len(values)
+    picks = sparse.csr_array((np.ones(count), (np.arange(count), capacities)), shape=(count, width))
+    identity = sparse.eye_array(count)
+    nearest = Program(
+        sparse.block_array([[program.matrix, None, None], [picks, -identity, identity]], format="csc"),
+        np.r_[program.row_lower, values[capacities]],
+        np.r_[program.row_upper, values[capacities]],
+        np.r_[program.lower, np.zeros(2 * count)],
+        np.r_[program.upper, np.full(2 * count, np.inf)],
+        np.r_[program.whole, np.zeros(2 * count, dtype=bool)],
+        np.r_[np.zeros(width), np.ones(2 * count)],
+    )
+    highs = Highs(nearest)
+    highs.set(mip_rel_gap=0.05)
+    return highs.solve(Clock(_SECONDS_FOR_ROUNDING)).values

@@ -1,0 +1,187 @@
+"""HiGHS, given a whole matrix in one call and kept warm between solves."""
+
+import math
+import os
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from epm.case.time import Array
+from epm.solver.clock import Clock
+from epm.solver.program import Positions, Program
+
+OPTIMAL, INFEASIBLE, UNBOUNDED, STOPPED, FAILED = "optimal", "infeasible", "unbounded", "stopped", "solver failed"
+_STATUSES = {
+    highspy.HighsModelStatus.kOptimal: OPTIMAL,
+    highspy.HighsModelStatus.kModelEmpty: OPTIMAL,
+    highspy.HighsModelStatus.kInfeasible: INFEASIBLE,
+    highspy.HighsModelStatus.kUnboundedOrInfeasible: INFEASIBLE,
+    highspy.HighsModelStatus.kUnbounded: UNBOUNDED,
+    highspy.HighsModelStatus.kTimeLimit: STOPPED,
+    highspy.HighsModelStatus.kInterrupt: STOPPED,
+}
+_SIMPLEX_ROWS = 300_000  # above this, the interior-point method is the faster
+_SECONDS_BETWEEN_NEWS = 5
+_ONE_AT_A_TIME = threading.Lock()
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """Money is in the case's currency again. `values` is None unless they keep every rule."""
+
+    status: str
+    cost: float = math.inf
+    bound: float = -math.inf
+    values: Array | None = None
+    duals: Array = field(default_factory=lambda: np.zeros(0))
+    reduced_costs: Array = field(default_factory=lambda: np.zeros(0))
+
+
+def money_scale(cost: Array) -> float:
+    """A power of two that brings a typical cost near 10, where HiGHS's tolerances are meant to work."""
+    costs = abs(cost[cost != 0])
+    return 2.0 ** -round(math.log2(np.median(costs) / 10)) if len(costs) else 1.0
+
+
+@contextmanager
+def _banner_hidden() -> Iterator[None]:
+    """HiGHS prints a banner from C before its output can be switched off."""
+    if sys.stdout:
+        sys.stdout.flush()
+    try:
+        kept = os.dup(1)
+    except OSError:  # there is no standard output
+        yield
+        return
+    try:
+        with open(os.devnull, "wb") as nowhere:
+            os.dup2(nowhere.fileno(), 1)
+        yield
+    finally:
+        os.dup2(kept, 1)
+        os.close(kept)
+
+
+def _checked(status: Any) -> None:
+    if status == highspy.HighsStatus.kError:
+        raise RuntimeError("HiGHS refused a call.")
+
+
+class Highs:
+    def __init__(self, program: Program, scale: float | None = None) -> None:
+        self.scale = scale or money_scale(program.cost)
+        self.is_mip = bool(program.whole.any())
+        with _ONE_AT_A_TIME, _banner_hidden():
+            self._highs = highspy.Highs()
+            self.set(output_flag=False)
+        matrix = program.matrix
+        _checked(
+            self._highs.passModel(
+                *(matrix.shape[1], matrix.shape[0], matrix.nnz),
+                *(int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize)),
+                *(program.offset * self.scale, program.cost * self.scale),
+                *(program.lower, program.upper, program.row_lower, program.row_upper),
+                *(matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data),
+                program.whole.astype(np.int32),
+            )
+        )
+        self._offset = program.offset
+        self._warm = False
+        self._clock: Clock | None = None
+
+    def set(self, **options: Any) -> None:
+        for name, value in options.items():
+            _checked(self._highs.setOptionValue(name, value))
+
+    def bound(self, columns: Positions, lower: Array, upper: Array) -> None:
+        _checked(self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper))
+
+    def price(self, columns: Positions, cost: Array) -> None:
+        _checked(self._highs.changeColsCost(len(columns), columns.astype(np.int32), cost * self.scale))
+
+    def make_whole(self, columns: Positions, whole: bool) -> None:
+        self.is_mip = whole and len(columns) > 0
+        _checked(
+            self._highs.changeColsIntegrality(
+                len(columns), columns.astype(np.int32), np.full(len(columns), whole, dtype=np.uint8)
+            )
+        )
+
+    def add_floors(self, rows: sparse.csr_array, lower: Array) -> None:
+        """More rules, each of the form row . x >= lower."""
+        starts, columns = rows.indptr[:-1].astype(np.int32), rows.indices.astype(np.int32)
+        _checked(
+            self._highs.addRows(len(lower), lower, np.full(len(lower), np.inf), rows.nnz, starts, columns, rows.data)
+        )
+
+    def start_from(self, values: Array) -> None:
+        solution = highspy.HighsSolution()
+        solution.col_value = values.tolist()
+        _checked(self._highs.setSolution(solution))
+
+    def watch(self, clock: Clock) -> None:
+        """Stop on Ctrl-C even in mid-solve, and tell of progress."""
+
+        def check(event: Any) -> None:
+            event.interrupt(self._clock is not None and self._clock.interrupted)
+            if clock.quiet_for(_SECONDS_BETWEEN_NEWS):
+                data = event.data_out
+                steps = max(data.simplex_iteration_count, data.ipm_iteration_count)
+                if self.is_mip and math.isfinite(data.mip_gap):
+                    clock.tell(f"Searching for whole units: gap {data.mip_gap:.3%}")
+                else:
+                    clock.tell(f"Solving: {steps:,} iterations" if steps > 0 and not self.is_mip else "Solving")
+
+        for hook in (self._highs.cbSimplexInterrupt, self._highs.cbIpmInterrupt, self._highs.cbMipInterrupt):
+            hook.subscribe(check)
+
+    def solve(self, clock: Clock | None = None, seconds: float = math.inf) -> Outcome:
+        """With no clock it runs to the end. Where one algorithm fails, the next is tried from cold."""
+        self._clock = clock
+        deadline = clock.elapsed + seconds if clock else math.inf
+        large = self._highs.getNumRow() > _SIMPLEX_ROWS
+        cold = ["choose"] if self.is_mip else ["hipo", "ipx", "simplex"] if large else ["simplex", "ipx"]
+        warm = ["simplex"] if self._warm and not self.is_mip else []
+        status = FAILED
+        for attempt, algorithm in enumerate(warm + cold):
+            left = min(clock.remaining, deadline - clock.elapsed) if clock else math.inf
+            if left <= 0:
+                return Outcome(STOPPED)
+            if attempt:
+                self._highs.clearSolver()
+            if self._highs.setOptionValue("solver", algorithm) == highspy.HighsStatus.kError:
+                continue
+            # An LP's limit counts from the first solve of this object; a MIP's from the start of this one.
+            self.set(time_limit=left + (0 if self.is_mip else self._highs.getRunTime()))
+            self._highs.run()
+            status = _STATUSES.get(self._highs.getModelStatus(), FAILED)
+            if status in (OPTIMAL, STOPPED) or (status != FAILED and attempt >= len(warm)):  # a warm start can mislead
+                break
+        self._warm = status == OPTIMAL
+        return self._outcome(status)
+
+    def _outcome(self, status: str) -> Outcome:
+        info, solution = self._highs.getInfo(), self._highs.getSolution()
+        if not self._highs.getNumCol():
+            return Outcome(status, self._offset, self._offset, np.zeros(0))
+        cost = info.objective_function_value / self.scale
+        bound = info.mip_dual_bound / self.scale if self.is_mip else cost
+        found = self.is_mip and status == STOPPED and info.primal_solution_status == highspy.kSolutionStatusFeasible
+        if status != OPTIMAL and not found:
+            return Outcome(status, bound=bound if self.is_mip and status == STOPPED and info.valid else -math.inf)
+        duals = np.array(solution.row_dual) / self.scale, np.array(solution.col_dual) / self.scale
+        return Outcome(status, cost, bound, np.array(solution.col_value), *duals)
+
+    def conflict(self, seconds: float) -> list[int]:
+        """Rows of an infeasible LP that cannot hold together; none if they are not found in time."""
+        self._clock = None
+        self.set(iis_strategy=2, iis_time_limit=seconds, time_limit=self._highs.getRunTime() + seconds)
+        status, found = self._highs.getIis()
+        return [] if status == highspy.HighsStatus.kError else list(found.row_index_)

@@ -1,0 +1,77 @@
+"""A linear program as arrays, and the joining of several through their links."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from epm.case.time import Array
+
+Positions = NDArray[np.int_]
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """Minimise cost . x + offset, with x and matrix . x within their bounds."""
+
+    matrix: sparse.csc_array
+    row_lower: Array
+    row_upper: Array
+    lower: Array
+    upper: Array
+    whole: NDArray[np.bool_]
+    cost: Array
+    offset: float = 0.0
+
+    def relaxed(self) -> "Program":
+        return replace(self, whole=np.zeros_like(self.whole))
+
+    def elastic(self, columns: Positions) -> "Program":
+        """With two more columns for each of these, by which the rules may take it higher or lower. They are not yet priced."""
+        count, stretch = 2 * len(columns), self.matrix[:, columns]
+        return replace(
+            self,
+            matrix=sparse.hstack([self.matrix, stretch, -stretch], format="csc"),
+            lower=np.r_[self.lower, np.zeros(count)],
+            upper=np.r_[self.upper, np.full(count, np.inf)],
+            whole=np.r_[self.whole, np.zeros(count, dtype=bool)],
+            cost=np.r_[self.cost, np.zeros(count)],
+        )
+
+
+def join(parts: Sequence[tuple[Program, Mapping[Hashable, int]]]) -> tuple[Program, list[Positions]]:
+    """One program in which links of one name are one column, and where each part's columns went."""
+    shared: dict[Hashable, int] = {}
+    places, width = [], 0
+    for program, links in parts:
+        place = np.full(len(program.cost), -1)
+        known = {link: column for link, column in links.items() if link in shared}
+        place[list(known.values())] = [shared[link] for link in known]
+        new = np.flatnonzero(place < 0)
+        place[new] = width + np.arange(len(new))
+        width += len(new)
+        shared |= {link: int(place[column]) for link, column in links.items()}
+        places.append(place)
+
+    lower, upper, cost, whole = (
+        np.full(width, -np.inf),
+        np.full(width, np.inf),
+        np.zeros(width),
+        np.zeros(width, dtype=bool),
+    )
+    rows = []
+    for (program, _), place in zip(parts, places, strict=True):
+        lower[place] = np.maximum(lower[place], program.lower)
+        upper[place] = np.minimum(upper[place], program.upper)
+        cost[place] += program.cost
+        whole[place] |= program.whole
+        own = program.matrix.tocsr()
+        rows.append(sparse.csr_array((own.data, place[own.indices], own.indptr), shape=(own.shape[0], width)))
+    row_lower = np.concatenate([program.row_lower for program, _ in parts])
+    row_upper = np.concatenate([program.row_upper for program, _ in parts])
+    offset = sum(program.offset for program, _ in parts)
+    return Program(
+        sparse.vstack(rows, format="csr").tocsc(), row_lower, row_upper, lower, upper, whole, cost, offset
+    ), places

@@ -1,0 +1,91 @@
+"""A solved model, read by the names of its variables and rules."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from epm.case import Case
+from epm.case.time import Array
+from epm.model.part import CostKey, Key, Options
+from epm.solver.compile import Compiled
+
+
+@dataclass(eq=False)
+class Answer:
+    """What a method found. `values` and `duals` go by part: the plan, then each block."""
+
+    status: str
+    cost: float = math.inf
+    bound: float = -math.inf
+    values: list[Array] = field(default_factory=list)
+    duals: list[Array] = field(default_factory=list)
+    conflict: list[int] = field(default_factory=list)  # rows, counted through all the parts
+
+    @property
+    def gap(self) -> float:
+        return relative_gap(self.cost, self.bound)
+
+
+def relative_gap(cost: float, bound: float) -> float:
+    """The share of the cost by which a better plan could be cheaper."""
+    return max(cost - bound, 0.0) / max(abs(cost), 1.0) if math.isfinite(cost) else math.inf
+
+
+@dataclass(eq=False)
+class Solution:
+    case: Case
+    options: Options
+    method: str
+    parts: list[Compiled]
+    answer: Answer
+
+    @property
+    def has_whole_units(self) -> bool:
+        return any(part.program.whole.any() for part in self.parts)
+
+    def values(self, name: str) -> dict[Key, float]:
+        """A variable whose keys tell its period."""
+        found: dict[Key, float] = {}
+        for part, values in zip(self.parts, self.answer.values, strict=True):
+            if labels := part.columns.get(name):
+                found.update(zip(labels.keys, values[labels.at].tolist(), strict=True))
+        return found
+
+    def duals(self, rule: str) -> dict[Key, float]:
+        """What one more unit on the right of a rule adds to the NPV."""
+        found: dict[Key, float] = {}
+        for part, duals in zip(self.parts, self.answer.duals, strict=True):
+            if labels := part.rows.get(rule):
+                found.update(zip(labels.keys, duals[labels.at].tolist(), strict=True))
+        return found
+
+    def series(self, name: str) -> dict[Key, Array]:
+        """A variable of the blocks, by its key without the step; then by period and step. Any other key gives zeros."""
+        return self._by_step(name, "columns", self.answer.values)
+
+    def prices(self, rule: str) -> dict[Key, Array]:
+        """The duals of a rule that holds in each step, for one MWh and before discounting."""
+        worth = np.outer([period.worth for period in self.case.periods], self.case.time.weight)
+        prices = self._by_step(rule, "rows", self.answer.duals)
+        for key, duals in prices.items():
+            prices[key] = np.divide(duals, worth, out=np.full(worth.shape, math.nan), where=worth > 0)
+        return prices
+
+    def costs(self) -> dict[CostKey, float]:
+        """The cost ledger, in money a year."""
+        costs: dict[CostKey, float] = defaultdict(float)
+        for part, values in zip(self.parts, self.answer.values, strict=True):
+            for key, amount in zip(part.cost_keys, part.cost_rates @ values + part.cost_constants, strict=True):
+                costs[key] += float(amount)
+        return costs
+
+    def _by_step(self, name: str, side: str, vectors: list[Array]) -> dict[Key, Array]:
+        shape = len(self.case.periods), len(self.case.time)
+        found: dict[Key, Array] = defaultdict(lambda: np.zeros(shape))
+        for part, vector in zip(self.parts, vectors, strict=True):
+            if labels := getattr(part, side).get(name):
+                for key, value in zip(labels.keys, vector[labels.at].tolist(), strict=True):
+                    found[key[:-1]][part.period, key[-1]] = value
+        return found
