@@ -130,7 +130,8 @@ def import_study(
     report.refuse_if_errors()
     how = "with its faults corrected" if corrected else "as the World Bank's program reads it"
     story = [
-        f"Imported from {Path(source).resolve().name}, {how}. The sheet Import notes lists what was changed or left out."
+        f"Imported from {Path(source).resolve().name}, {how}. The sheet Import notes lists what was changed or "
+        "left out."
     ]
     return write_safely(target, partial(write_case, grids=grids, story=story), progress or _silent)
 

@@ -167,7 +167,7 @@ def _print_summary(results: "Results", written: Path) -> None:
 
 
 def _print_json(status: str, start: float, warnings: list[str], **more: object) -> None:
-    empty = {"status": status, "npv": None, "gap": None, "costs": {}, "audit": None}
+    empty: dict[str, object] = {"status": status, "npv": None, "gap": None, "costs": {}, "audit": None}
     typer.echo(json.dumps(empty | more | {"warnings": warnings, "seconds": round(time.monotonic() - start, 2)}))
 
 
@@ -184,7 +184,8 @@ def _report(problems: list[Problem]) -> None:
     _print_problems(problems)
     errors, warnings = (sum(problem.level == level for problem in problems) for level in ("error", "warning"))
     typer.echo(
-        f"{_counted(errors, 'error')}, {_counted(warnings, 'warning')}. The case {'cannot be solved yet' if errors else 'is ready to solve'}."
+        f"{_counted(errors, 'error')}, {_counted(warnings, 'warning')}. The case "
+        f"{'cannot be solved yet' if errors else 'is ready to solve'}."
     )
     if errors:
         raise typer.Exit(2)

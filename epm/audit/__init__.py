@@ -27,7 +27,8 @@ def audit(case: Case, tables: Mapping[str, pd.DataFrame], npv: float, whole_unit
     accounts.check_costs(books, npv)
     accounts.check_totals(books)
 
-    rows, failures = [], []
+    rows: list[list[object]] = []
+    failures = []
     for name, check in books.checks.items():
         failed = check.worst > 1
         if check.count:

@@ -37,7 +37,7 @@ class Books:
         return self.tables[name].rename(columns=lambda header: header.partition(" [")[0])
 
     def figures(self, name: str, column: str, *labels: str) -> dict[Any, Array]:
-        """A column summed by its labels; then by period, and by step if the table has steps. Other labels give zeros."""
+        """A column summed by its labels, period and any step. Other labels give zeros."""
         if (name, column, *labels) not in self._read:
             self._read[name, column, *labels] = self._sum(self.table(name), column, list(labels))
         return self._read[name, column, *labels]

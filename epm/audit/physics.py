@@ -30,7 +30,7 @@ def check_balances(books: Books) -> None:
             if plant.zone == zone
         ]
         terms += [market.sign * traded[market.key] for market in case.markets if market.zone == zone]
-        for line, way in ((line, way) for line in case.lines for way in line.directions):
+        for line, way in case.ways:
             if zone in (way.sender, way.receiver):
                 terms.append(sent[line.name, way.sender] * (-1 if zone == way.sender else 1 - way.loss[:, None]))
         books.equal("Supply meets demand", "MW", zone, sum(terms), case.demand[zone], sum(map(abs, terms)))
@@ -174,5 +174,7 @@ def _flag(books: Books, what: str, burnt_power: Array) -> None:
     if burnt.max() > _BURNT_WORTH_TELLING:
         year = books.case.periods[int(burnt.argmax())].year
         books.flags.append(
-            f"{what}, which burns {burnt.max():,.6g} MWh in {year}{', and less in other years' * bool((burnt > _BURNT_WORTH_TELLING).sum() > 1)}. In practice that power would be curtailed."
+            f"{what}, which burns {burnt.max():,.6g} MWh in "
+            f"{year}{', and less in other years' * bool((burnt > _BURNT_WORTH_TELLING).sum() > 1)}. In practice "
+            "that power would be curtailed."
         )

@@ -34,13 +34,8 @@ def check_capacity(books: Books, whole_units: bool) -> None:
             sum(size for vintage, size in vintages if vintage.runs(period) and not asset.may_close(vintage, period))
             for period in periods
         ]
-        books.at_most(
-            "Capacity is what was built and still runs",
-            "MW",
-            name,
-            [capacity, least],
-            [np.minimum(most, asset.ceiling), capacity],
-        )
+        books.at_most("Capacity is what was built and runs", "MW", name, capacity, np.minimum(most, asset.ceiling))
+        books.at_most("Only what may close is closed", "MW", name, least, capacity)
         books.at_most("Building is within its limits", "MW", name, sizes, [vintage.size for vintage in asset.vintages])
         if whole_units and asset.whole_unit:
             units = np.array([size for vintage, size in vintages if vintage.period]) / asset.whole_unit
@@ -54,7 +49,7 @@ def check_reserves(books: Books) -> None:
         firm = sum(
             plant.capacity_credit * capacity_of(books, plant.asset) for plant in case.plants if plant.zone in area.zones
         )
-        for line, way in ((line, way) for line in case.lines for way in line.directions):
+        for line, way in case.ways:
             if way.receiver in area.zones and way.sender not in area.zones:
                 firm = firm + line.capacity_credit * way.rating.mean(axis=1) * capacity_of(books, line.asset)
         short = books.figures("Planning reserve", "Shortfall", "Country", "Zone")[area.country, area.zone]

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from epm.case.assets import Asset, Line, Plant
+from epm.case.assets import Asset, Direction, Line, Plant
 from epm.case.problems import Problem
 from epm.case.rules import Area, Market, Policy
 from epm.case.time import Array, Period, Time
@@ -78,6 +78,11 @@ class Case:
             *(plant.storage.energy for plant in self.plants if plant.storage),
             *(line.asset for line in self.lines),
         )
+
+    @cached_property
+    def ways(self) -> tuple[tuple[Line, Direction], ...]:
+        """Each line, once for each direction."""
+        return tuple((line, way) for line in self.lines for way in line.directions)
 
     @property
     def policies(self) -> tuple[Policy, ...]:

@@ -4,8 +4,10 @@ from epm.examples.shapes import load, scaled_to_peak, sun, wind
 from epm.examples.template import Rows, fuels, rows, technologies
 
 STORY = (
-    "An invented island of 40 MW runs on old diesel engines, which retire in 2030 and 2037. It can build new engines, solar, wind and batteries.",
-    "Diesel costs over 200 a MWh, so the plan builds sun and wind as fast as the build limits let it, and batteries to carry them into the evening. Engines stay for the calm, cloudy days and the planning reserve.",
+    "An invented island of 40 MW runs on old diesel engines, which retire in 2030 and 2037. It can build new "
+    "engines, solar, wind and batteries.",
+    "Diesel costs over 200 a MWh, so the plan builds sun and wind as fast as the build limits let it, and "
+    "batteries to carry them into the evening. Engines stay for the calm, cloudy days and the planning reserve.",
     "Try: halve the price of diesel on Fuels, or add a row to Renewable targets.",
 )
 _DAYS = (  # season, day, days a year, demand, clearness, wind
@@ -20,7 +22,13 @@ def tables() -> dict[str, Rows]:
     steps = [(day, hour) for day in _DAYS for hour in range(24)]
     demand = scaled_to_peak([day[3] * load(hour + 0.5, 0.24) for day, hour in steps])
     return {
-        "Settings": rows("Setting, Value", ("Name", "Island"), ("Discount rate", 0.08), ("Value of lost load", 2500)),
+        "Settings": rows(
+            "Setting, Value",
+            ("Name", "Island"),
+            ("Discount rate", 0.08),
+            ("Value of lost load", 2500),
+            ("Spinning reserve penalty", 500),
+        ),
         "Years": rows("Year", (2026,), (2030,), (2035,), (2040,)),
         "Zones": rows("Zone, Country, Demand profile", ("Island", "Island", "Demand")),
         "Time": rows(
@@ -37,7 +45,8 @@ def tables() -> dict[str, Rows]:
         "Technologies": technologies("Diesel engine", "Solar PV", "Onshore wind", "Battery"),
         "Fuels": [row for row in fuels(diesel=22) if row["Price"]],
         "Plants": rows(
-            "Plant, Zone, Technology, Status, Capacity, Start year, Retirement year, Build limit, Heat rate, Unit size, Whole units",
+            "Plant, Zone, Technology, Status, Capacity, Start year, Retirement year, Build limit, Heat rate, "
+            "Unit size, Whole units",
             ("Harbour engines", "Island", "Diesel engine", "existing", 22, None, 2030, None, 10.1),
             ("Airport engines", "Island", "Diesel engine", "existing", 28, None, 2037),
             ("School roofs", "Island", "Solar PV", "existing", 3, 2021),

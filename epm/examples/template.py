@@ -32,7 +32,8 @@ TECHNOLOGIES = [
         ("Offshore wind", "Wind", 3_200_000, 85_000, 25, 0.15, "yes"),
     ),
     *rows(
-        "Technology, Capex, Energy capex, Fixed O&M, Variable O&M, Life, Charge efficiency, Discharge efficiency, Reserve share",
+        "Technology, Capex, Energy capex, Fixed O&M, Variable O&M, Life, Charge efficiency, Discharge "
+        "efficiency, Reserve share",
         ("Battery", 250_000, 190_000, 9_000, 0.5, 15, 0.94, 0.94, 1),
         ("Pumped storage", 1_500_000, 60_000, 20_000, 0.5, 50, 0.87, 0.9, 0.5),
     ),

@@ -4,8 +4,10 @@ from epm.examples.shapes import load, scaled_to_peak, sun, wind
 from epm.examples.template import Rows, fuels, rows, technologies
 
 STORY = (
-    "Three invented countries share a weak grid. Altara has rivers that run low in the dry season. Borava has most of the demand, and burns coal and gas. Cendria has the best sun and wind, and burns fuel oil.",
-    "A cap on the pool's CO2 tightens from 2030. The plan meets it with hydro, wind, solar and batteries, and builds lines to bring them to Borava. The table Limits shows what the last tonne costs.",
+    "Three invented countries share a weak grid. Altara has rivers that run low in the dry season. Borava has "
+    "most of the demand, and burns coal and gas. Cendria has the best sun and wind, and burns fuel oil.",
+    "A cap on the pool's CO2 tightens from 2030. The plan meets it with hydro, wind, solar and batteries, and "
+    "builds lines to bring them to Borava. The table Limits shows what the last tonne costs.",
     "Try: epm solve three_countries.xlsx --variant mip-build, which builds dams, gas units and lines whole.",
 )
 _DAYS = (  # season, day, days a year, demand, clearness, wind, river
@@ -44,7 +46,8 @@ def _profiles() -> Rows:
 
 def _plants() -> Rows:
     existing = rows(
-        "Plant, Zone, Technology, Status, Capacity, Start year, Retirement year, Heat rate, Earliest closing year, Profile",
+        "Plant, Zone, Technology, Status, Capacity, Start year, Retirement year, Heat rate, Earliest closing "
+        "year, Profile",
         ("Upper Falls", _HIGHLANDS, "Reservoir hydro", "existing", 900),
         ("Mill Gorge", _HIGHLANDS, "Run-of-river hydro", "existing", 260),
         ("Altara standby", _HIGHLANDS, "Diesel engine", "existing", 150, None, 2036),
@@ -80,7 +83,8 @@ def tables() -> dict[str, Rows]:
             ("Name", "Three countries"),
             ("Discount rate", 0.07),
             ("Cost of capital", 0.08),
-            ("Value of lost load", 2000),
+            ("Value of lost load", 8000),
+            ("Spinning reserve penalty", 1000),
         ),
         "Years": rows("Year", (2026,), (2030,), (2035,), (2040,), (2045,)),
         "Zones": rows(

@@ -24,7 +24,7 @@ class Sheets:
         self._rows: dict[Sheet, list[tuple[str, dict[Any, Any]]]] = defaultdict(list)
         self._notes: dict[tuple[Level, str, str], dict[str, None]] = defaultdict(dict)
 
-    def add(self, sheet: Sheet, origin: str, spread: Mapping[Any, float] | None = None, **cells: Any) -> None:
+    def add(self, sheet: Sheet, origin: str, spread: Mapping[Any, float] | None = None, /, **cells: Any) -> None:
         """One row. Cells go by column key; None leaves a cell blank."""
         row = {
             sheet.by_key[key].name: _cell(value, sheet.by_key[key]) for key, value in cells.items() if value is not None
@@ -61,8 +61,8 @@ class Sheets:
             for year, layer in zip([None] if steady else self.years, by_year, strict=False):
                 for where, value in _coarsest(steps, layer).items():
                     rows[year, *where][name] = value
-        for (year, *where), spread in sorted(rows.items(), key=lambda row: (row[0][0] or 0, -len(row[0]))):
-            self.add(sheet, origin, spread, year=year, **dict(zip(("season", "day", "step"), where, strict=False)))
+        for (year, *labels), spread in sorted(rows.items(), key=lambda row: (row[0][0] or 0, -len(row[0]))):
+            self.add(sheet, origin, spread, year=year, **dict(zip(("season", "day", "step"), labels, strict=False)))
 
     def note(self, source: str, message: str, subject: str = "", level: Level = "note") -> None:
         """Notes with the same message are joined, and list their subjects."""

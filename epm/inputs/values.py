@@ -117,7 +117,7 @@ def _readings(text: str) -> dict[str, float]:
 
 def decimal_mark(grids: Iterable[Grid]) -> str | None:
     """The decimal mark that the numbers typed as text agree on, where any can be read only one way."""
-    marks = set()
+    marks: set[str] = set()
     texts = {cell for grid in grids for row in grid.rows for cell in row if isinstance(cell, str)}
     for text in texts:
         if ("." in text or "," in text) and _NUMERIC.fullmatch(text := _squeezed(text)):

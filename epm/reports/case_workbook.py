@@ -40,7 +40,10 @@ def explain(column: Column) -> str:
     """A column's help, with what it takes and what a blank means."""
     blank = "It must be filled in." if column.required else ""
     if column.blank or column.default is not None:
-        blank = f"Blank: {'its technology' + chr(39) + 's, else ' if column.by_technology else ''}{column.blank or shown(column.default)}."
+        blank = (
+            "Blank: "
+            f"{'its technology' + chr(39) + 's, else ' if column.by_technology else ''}{column.blank or shown(column.default)}."
+        )
     none = (
         "Type none for a year in which it does not hold."
         if "none" in column.words and "none" not in column.help

@@ -13,11 +13,13 @@ _WIDTH = 110
 _STEPS = (
     (
         "1. Fill in",
-        "Years, Zones, Time, Demand, Plants and Fuels make a first case. Sun, wind and shaped demand need Profiles. Every other sheet is optional: a feature is on when its sheet has rows.",
+        "Years, Zones, Time, Demand, Plants and Fuels make a first case. Sun, wind and shaped demand need "
+        "Profiles. Every other sheet is optional: a feature is on when its sheet has rows.",
     ),
     (
         "2. Check",
-        "Run: epm check case.xlsx. It lists every problem with its cell and a remedy, and every default that it applied.",
+        "Run: epm check case.xlsx. It lists every problem with its cell and a remedy, and every default that "
+        "it applied.",
     ),
     ("3. Solve", "Run: epm solve case.xlsx. It writes case_results.xlsx beside this workbook."),
 )
@@ -25,20 +27,24 @@ RULES = (
     ("Help", "Point at a header to read what the column means. Dark headers must be filled in."),
     (
         "Blanks",
-        "Blank is not zero. A blank cell of a plant or store is filled from Technologies, and then with the default in its help.",
+        "Blank is not zero. A blank cell of a plant or store is filled from Technologies, and then with the "
+        "default in its help.",
     ),
     ("Shares", "Type 6% or 0.06, never a bare 6."),
     (
         "Money",
-        "$ in a header stands for the currency named on Settings. Give real prices, in whole units of it: 1,200 per kW is 1,200,000 per MW.",
+        "$ in a header stands for the currency named on Settings. Give real prices, in whole units of it: "
+        "1,200 per kW is 1,200,000 per MW.",
     ),
     (
         "Years",
-        "Give any years, or use All years. Between the years given, values follow a straight line; beyond them they stay flat. Limits, targets, reserves and carbon prices begin in the first year given.",
+        "Give any years, or use All years. Between the years given, values follow a straight line; beyond them "
+        "they stay flat. Limits, targets, reserves and carbon prices begin in the first year given.",
     ),
     (
         "Steps",
-        "On Profiles, Demand by step and External prices, a blank Season, Day, Step or Year stands for all of them, and the row that names more wins.",
+        "On Profiles, Demand by step and External prices, a blank Season, Day, Step or Year stands for all of "
+        "them, and the row that names more wins.",
     ),
     ("Names", "Names ignore letter case and stray spaces."),
     ("Your own", "Formulas are welcome. Sheets and columns whose name starts with # are yours, and are not read."),

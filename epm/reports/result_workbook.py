@@ -4,6 +4,7 @@ import tempfile
 from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -61,7 +62,8 @@ def _write_workbook(results: Results, files: Mapping[str, str], path: Path) -> N
                     book.sheet(name),
                     0,
                     0,
-                    f"This table has {len(table):,} rows, more than a sheet holds. It is in the file {files[name]}, beside this workbook.",
+                    f"This table has {len(table):,} rows, more than a sheet holds. It is in the file "
+                    f"{files[name]}, beside this workbook.",
                 )
             elif len(table):
                 _write_table(book, name, table)
@@ -70,29 +72,27 @@ def _write_workbook(results: Results, files: Mapping[str, str], path: Path) -> N
 def _write_table(book: Book, name: str, table: pd.DataFrame) -> None:
     page = book.sheet(name)
     for at, header in enumerate(table.columns):
-        column = table[header]
-        width, style = max(len(word) for word in header.split()) + 4, {}
-        if pd.api.types.is_float_dtype(column):
-            size = float(column.abs().max()) if column.notna().any() else 0.0
-            digits = (
-                "0.0%"
-                if header.endswith("[share]")
-                else "0.000000"
-                if "factor" in header
-                else "0.0E+00"
-                if name == "Audit" and "error" in header
-                else number_format(size / 10)
-            )
-            width, style = max(width, len(f"{size:,.0f}") + 5, 11), {"num_format": digits}
-        elif not pd.api.types.is_numeric_dtype(column):
-            width = max(width, *(len(str(text)) + 2 for text in column.unique()))
-            style = {"align": "left"} | (PROSE if width > _WIDEST else {})
+        width, style = _layout(table[header], header)
+        width = max(width, *(len(word) + 4 for word in header.split()))
         page.set_column(at, at, min(width, _WIDEST), book.format(style))
-        put(page, 0, at, header, book.format(HEADER))
-        for row, value in enumerate(column.tolist(), start=1):
+        put(page, 0, at, header, book.format(HEADER, align="center"))
+        for row, value in enumerate(table[header].tolist(), start=1):
             put(page, row, at, value)
             if width > _WIDEST and isinstance(value, str):
                 page.set_row(row, 15.5 * lines_needed(value, _WIDEST))
     page.set_row(0, 48)
     page.freeze_panes(1, 0)
     page.autofilter(0, 0, len(table), len(table.columns) - 1)
+
+
+def _layout(column: pd.Series, header: str) -> tuple[int, dict[str, Any]]:
+    """A column's width and style."""
+    if pd.api.types.is_integer_dtype(column):
+        return 9, {"align": "center"}
+    if not pd.api.types.is_float_dtype(column):
+        width = max(len(str(text)) for text in column.unique()) + 3
+        return width, {"align": "left", "indent": 1} | (PROSE if width > _WIDEST else {})
+    size = float(column.abs().max()) if column.notna().any() else 0.0
+    special = {"[share]": "0.0%", "factor": "0.000000", "Largest error": "0.0E+00"}
+    digits = next((digits for word, digits in special.items() if word in header), number_format(size))
+    return max(len(f"{size:,.0f}") + 5, 12), {"num_format": digits}

@@ -53,7 +53,10 @@ class Results:
         return self.tables[name]
 
     def __repr__(self) -> str:
-        return f"<Results {self.name!r}: {self.status}, NPV {self.npv:,.0f} {self.currency}, gap {self.gap:.3%}, audit {self.audit}>"
+        return (
+            f"<Results {self.name!r}: {self.status}, NPV {self.npv:,.0f} {self.currency}, gap {self.gap:.3%}, audit "
+            f"{self.audit}>"
+        )
 
     @property
     def penalties(self) -> float:
@@ -71,7 +74,8 @@ def make_results(solution: Solution, clock: Clock) -> Results:
     warnings = [
         *(
             [
-                f"The solve ended early ({answer.status}): a better plan could cost up to {answer.gap:.3%} less, and prices are rough."
+                f"The solve ended early ({answer.status}): a better plan could cost up to {answer.gap:.3%} "
+                "less, and prices are rough."
             ]
             * (answer.status != "optimal")
         ),
@@ -104,7 +108,10 @@ def _shortfalls(tables: Tables) -> Iterator[str]:
     for name, column, where, what in _SHORTFALLS:
         short = tables[name][tables[name][column] > 1e-5]
         if len(short):
-            yield f"{what} in {listed(short['Year'].unique(), most=4)}: {listed(short[where].unique(), most=4)}. See the table {name}."
+            yield (
+                f"{what} in {listed(short['Year'].unique(), most=4)}: {listed(short[where].unique(), most=4)}. See "
+                f"the table {name}."
+            )
 
 
 def _about(solution: Solution) -> Iterator[tuple[str, Any, str]]:

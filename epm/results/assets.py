@@ -30,7 +30,8 @@ def _arrives(case: Case, asset: Asset, vintage: Vintage) -> Period | None:
 
 
 def schedule(operation: Operation) -> pd.DataFrame:
-    case, rows = operation.case, []
+    case = operation.case
+    rows: list[list[Any]] = []
     for asset in case.assets:
         vintages = [
             (vintage, size, _arrives(case, asset, vintage))

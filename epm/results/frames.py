@@ -22,7 +22,7 @@ def by_year(
     case: Case, labels: Sequence[str], figures: Sequence[str], entries: Iterable[Entry], keep_empty: bool = False
 ) -> pd.DataFrame:
     """A row for each entry and period, unless all its figures are 0 or blank."""
-    rows = []
+    rows: list[list[Any]] = []
     for names, arrays in entries:
         values = _clean(np.array([np.broadcast_to(array, len(case.periods)) for array in arrays], dtype=float))
         rows += (

@@ -2,8 +2,10 @@
 
 from collections import defaultdict
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from epm.case.assets import Asset, Line, Plant
 from epm.case.rules import Area
@@ -20,7 +22,7 @@ class Operation:
         self.charge, self.trade = solution.series("charge"), solution.series("trade")
         self.unserved, self.surplus = solution.series("unserved"), solution.series("surplus")
 
-    def yearly(self, megawatts: Array) -> Array:
+    def yearly(self, megawatts: NDArray[Any]) -> Array:
         """MWh in each period."""
         return megawatts @ self.case.time.weight
 

@@ -13,7 +13,7 @@ def _penalty(name: str, unit: str, help: str, default: float, *aliases: str) -> 
 
 SETTING_ROWS = (
     text("Name", "The title of the study, shown in the results.", blank="the name of the file"),
-    text("Currency", "The currency of all money in the case. `$` in a header stands for it.", default="USD"),
+    text("Currency", "The currency of all money in the case. A $ in a header stands for it.", default="USD"),
     choice("Fuel unit", tuple(MMBTU_IN), "The unit of fuel in heat rates, prices and limits.", default="MMBtu"),
     choice(
         "Variant",

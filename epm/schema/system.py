@@ -120,7 +120,8 @@ FUELS = Sheet(
 
 FUEL_PRICES = Sheet(
     "Fuel prices",
-    "Fuel prices that change with the year or the place. A zone's row wins over its country's, and that over the system's.",
+    "Fuel prices that change with the year or the place. A zone's row wins over its country's, and that over "
+    "the system's.",
     (reference(Names.FUEL, "The fuel.", required=True), *AREA),
     keys=("fuel", *AREA_KEYS),
     value=number("Price", "$/{fuel}", "The price of the fuel.", least=None),

@@ -15,6 +15,7 @@ from epm.solver.highs import INFEASIBLE, STOPPED, UNBOUNDED
 from epm.solver.solution import Answer, Solution
 
 _DIRECT_ROWS = 300_000  # above this, decomposition is the faster
+_DIRECT_ROWS_IF_WHOLE = 10_000
 _DIRECT_SHARE = 0.5  # of a time limit; a direct solve holds no plan until it ends, so decomposition gets the rest
 
 
@@ -26,7 +27,7 @@ def solve_case(case: Case, options: Options, method: str, gap: float, clock: Clo
         rule, key, period = contradiction.args
         raise NoPlanError(INFEASIBLE, explain_conflict(case, [(rule, key, period)])) from None
     rows, columns = (sum(part.program.matrix.shape[side] for part in parts) for side in (0, 1))
-    chosen = method if method != "auto" else "decompose" if rows > _DIRECT_ROWS and len(parts) > 2 else "direct"
+    chosen = _suited(parts, rows) if method == "auto" else method
     clock.tell(f"Solving {rows:,} rules on {columns:,} variables, by the method {chosen}")
     if chosen == "direct":
         answer = solve_direct(parts, gap, clock, clock.remaining * _DIRECT_SHARE if method == "auto" else math.inf)
@@ -40,6 +41,12 @@ def solve_case(case: Case, options: Options, method: str, gap: float, clock: Clo
     if answer.status == STOPPED:
         answer.status = clock.reason
     return Solution(case, options, chosen, parts, answer)
+
+
+def _suited(parts: list[Compiled], rows: int) -> str:
+    plan, *blocks = parts
+    most = _DIRECT_ROWS_IF_WHOLE if plan.program.whole.any() else _DIRECT_ROWS
+    return "decompose" if rows > most and len(blocks) > 1 else "direct"
 
 
 def _compile(case: Case, options: Options, clock: Clock) -> list[Compiled]:

@@ -79,7 +79,7 @@ class _Master:
         self.highs.add_floors(rows.tocsr(), np.array(floors))
 
     def duals(self, best: Array) -> list[Array]:
-        """A block's duals at one plan miss scarcity rents. Those of its cuts, weighted as the master weighs them, do not."""
+        """A block's duals at one plan miss scarcity rents. Its cuts' duals, weighted by the master, do not."""
         self.highs.make_whole(self.whole, False)
         self.highs.bound(self.whole, best[self.whole].round(), best[self.whole].round())
         own = len(self.program.row_lower)

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,7 +30,7 @@ class Program:
         return replace(self, whole=np.zeros_like(self.whole))
 
     def elastic(self, columns: Positions) -> "Program":
-        """With two more columns for each of these, by which the rules may take it higher or lower. They are not yet priced."""
+        """With two more columns for each of these, not yet priced, by which the rules may take it up or down."""
         count, stretch = 2 * len(columns), self.matrix[:, columns]
         return replace(
             self,
@@ -41,7 +42,7 @@ class Program:
         )
 
 
-def join(parts: Sequence[tuple[Program, Mapping[Hashable, int]]]) -> tuple[Program, list[Positions]]:
+def join(parts: Sequence[tuple[Program, Mapping[Any, int]]]) -> tuple[Program, list[Positions]]:
     """One program in which links of one name are one column, and where each part's columns went."""
     shared: dict[Hashable, int] = {}
     places, width = [], 0

@@ -102,7 +102,8 @@ class Study:
         if not np.allclose(read, meant, rtol=1e-9, atol=0, equal_nan=True):
             self.fault(
                 table,
-                "The World Bank's program reads only the model years, drops a series with one value, and may take a 0 for a blank or a blank for a 0.",
+                "The World Bank's program reads only the model years, drops a series with one value, and may "
+                "take a 0 for a blank or a blank for a 0.",
                 "The values that it would use are written.",
                 "Every year given is used, with straight lines between.",
                 subject,

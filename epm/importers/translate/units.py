@@ -115,6 +115,7 @@ def _tell_unread_columns(study: Study, records: list[Record]) -> None:
             if not is_read and not is_blank(cell) and record.text_at(position) != "0":
                 study.out.note(
                     record.table.name,
-                    "These columns hold data that the World Bank's program does not use in planning. They are not imported.",
+                    "These columns hold data that the World Bank's program does not use in planning. They are "
+                    "not imported.",
                     header or f"column {position + 1}",
                 )

@@ -114,7 +114,8 @@ class Weather:
             return availability[:, study.season_of] @ study.hours / study.hours.sum()
         study.fault(
             "sPeakLoadProximityThreshold",
-            "The capacity credit of sun and wind is the profile's sum near the peak times its mean, and 0 if this setting is blank.",
+            "The capacity credit of sun and wind is the profile's sum near the peak times its mean, and 0 if "
+            "this setting is blank.",
             "That credit is written.",
             "It is the mean available output in the peak window.",
         )

@@ -160,7 +160,8 @@ def _check_minimum_output(cells: Cells, plant: Plant, asset: Asset) -> None:
         tell = cells.error if any(asset.bounds(period)[0] for period in short) else cells.warning
         tell(
             "minimum_output",
-            f"cannot stand in {listed(period.year for period in short)}: its minimum output of {plant.minimum_output:g} is above what is available.",
+            f"cannot stand in {listed(period.year for period in short)}: its minimum output of "
+            f"{plant.minimum_output:g} is above what is available.",
             "Lower Minimum output, or raise its availability or profile.",
         )
 

@@ -97,7 +97,8 @@ def resolve_minimum_flows(scope: Scope, lines: tuple[Line, ...]) -> dict[tuple[s
             if flows[ends][period.index] > most * (1 + 1e-9):
                 scope.report.error(
                     row.at(period.year),
-                    f"{ends[0]} must send {flows[ends][period.index]:g} MW to {ends[1]} in {period.year}, but its lines can carry {most:g} MW.",
+                    f"{ends[0]} must send {flows[ends][period.index]:g} MW to {ends[1]} in {period.year}, but "
+                    f"its lines can carry {most:g} MW.",
                     "Lower the flow, or add to the lines.",
                 )
                 break
