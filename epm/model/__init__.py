@@ -9,7 +9,7 @@ from epm.case import Case
 from epm.case.time import Period, Window
 from epm.model.block import Block
 from epm.model.features import FEATURES
-from epm.model.part import Key, Limit, Options, Part
+from epm.model.part import Options, Part, Share
 from epm.model.plan import Plan
 
 
@@ -26,13 +26,13 @@ def state_block(case: Case, options: Options, period: Period, steps: list[int]) 
     return block
 
 
-def state_plan(case: Case, options: Options, shared_limits: Iterable[tuple[Limit, Key]]) -> Plan:
+def state_plan(case: Case, options: Options, shared_limits: Iterable[Share]) -> Plan:
     """`shared_limits` are the blocks' shares of the limits that span them."""
     plan = Plan(case, options)
     _add_features(plan, "add_to_plan", "close_plan")
     shares = defaultdict(list)
-    for limit, share in shared_limits:
-        shares[limit].append(plan.link("share", share))
+    for limit, link, unit in shared_limits:
+        shares[limit].append(unit * plan.link("share", link))
     for limit, links in shares.items():
         plan.keep(limit, sum(links))
     return plan

@@ -16,7 +16,7 @@ from epm.case import Case
 from epm.case.assets import Asset
 from epm.case.costs import Cost
 from epm.case.time import Period, Window
-from epm.model.part import Key, Limit, Options, Part, Penalty, Sense, Term, compare, is_known
+from epm.model.part import Key, Limit, Options, Part, Penalty, Sense, Share, Term, compare, is_known
 
 Series = Mapping[int, Term]  # by step; a step that is left out is 0
 T = TypeVar("T")
@@ -50,7 +50,7 @@ class Block(Part):
         self.period, self.steps, self.time = period, list(steps), case.time
         self.period_index = period.index
         self.ledgers = Ledgers()
-        self.shared_limits: list[tuple[Limit, Key]] = []  # those that span blocks, with the link of this block's share
+        self.shared_limits: list[Share] = []
         self._inside = set(self.steps)
         self._weight: list[float] = case.time.weight.tolist()
         self._made: dict[Callable[..., Any], Any] = {}
@@ -138,9 +138,11 @@ class Block(Part):
                 self.keep(limit, energy)
             else:
                 share = (rule, *limit.key, self.steps[0])
+                # A share is in mean MW, like the other links: in tonnes or fuel units it would upset decomposition.
+                unit = max(float(self.time.weight[steps].sum()), 1.0)
                 least = 0 if all(flow.factor >= 0 for flow in flows) else -math.inf
-                self.require("share_of_limit", share, compare(energy, sense, self.link("share", share, least)))
-                self.shared_limits.append((limit, share))
+                self.require("share_of_limit", share, compare(energy / unit, sense, self.link("share", share, least)))
+                self.shared_limits.append(Share(limit, share, unit))
 
     def pay(self, component: Cost, zone: str, amount: Term) -> None:
         self.pay_in(self.period, component, self.case.zones[zone], amount)

@@ -56,6 +56,14 @@ class Limit:
     penalty: Penalty | None = None
 
 
+class Share(NamedTuple):
+    """A block's part of a limit that spans blocks. Its link, times `unit`, counts towards the limit."""
+
+    limit: Limit
+    link: Key
+    unit: float
+
+
 class Contradiction(Exception):
     """A rule with nothing left to decide does not hold."""
 

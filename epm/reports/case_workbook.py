@@ -40,10 +40,8 @@ def explain(column: Column) -> str:
     """A column's help, with what it takes and what a blank means."""
     blank = "It must be filled in." if column.required else ""
     if column.blank or column.default is not None:
-        blank = (
-            "Blank: "
-            f"{'its technology' + chr(39) + 's, else ' if column.by_technology else ''}{column.blank or shown(column.default)}."
-        )
+        inherited = "its technology's, else " if column.by_technology else ""
+        blank = f"Blank: {inherited}{column.blank or shown(column.default)}."
     none = (
         "Type none for a year in which it does not hold."
         if "none" in column.words and "none" not in column.help

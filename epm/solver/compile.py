@@ -16,7 +16,7 @@ from scipy import sparse
 from epm.case import Case
 from epm.case.time import Array, Period
 from epm.model import state_block, state_plan
-from epm.model.part import Contradiction, CostKey, Key, Limit, Options, Part
+from epm.model.part import Contradiction, CostKey, Key, Options, Part, Share
 from epm.solver.program import Program
 
 
@@ -38,7 +38,7 @@ class Compiled:
     cost_constants: Array
     priced: set[str]
     period: int | None  # None for the plan
-    shared_limits: tuple[tuple[Limit, Key], ...] = ()
+    shared_limits: tuple[Share, ...] = ()
 
 
 def compile_block(case: Case, options: Options, period: Period, steps: list[int]) -> Compiled:

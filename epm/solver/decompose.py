@@ -12,9 +12,10 @@ from scipy import sparse
 from epm.case.time import Array
 from epm.solver.clock import Clock
 from epm.solver.compile import Compiled
-from epm.solver.highs import INFEASIBLE, OPTIMAL, STOPPED, Highs, Outcome, money_scale
+from epm.solver.highs import FAILED, INFEASIBLE, OPTIMAL, STOPPED, Highs, Outcome, money_scale
 from epm.solver.operate import Operation, Operator
 from epm.solver.program import Positions, Program, join
+from epm.solver.rounding import nearest_whole
 from epm.solver.solution import Answer, relative_gap
 
 _STEP = 0.4  # of the way from the best plan to the master's proposal; going all the way zigzags
@@ -104,13 +105,13 @@ class _Search:
         self.operators = [Operator(block) for block in parts[1:]]
         self.master = _Master(parts, [self._solved(operator.least_cost(clock)).cost for operator in self.operators])
         self.master.highs.set(mip_rel_gap=self.gap / 4, mip_abs_gap=0.0)
-        self.best: _Trial | None = None  # in whole units, where the case asks for them
+        self.best: dict[bool, _Trial] = {}  # in any amounts, and in whole units
         self.bound, self.rounds, self.price_rises = -math.inf, 0, 0
 
     def converge(self, whole: bool) -> None:
         master = self.master
         master.highs.make_whole(master.whole, whole)
-        centre: _Trial | None = None
+        centre = self.best.get(whole)
         while True:
             proposal = self._solved(master.highs.solve(self.clock))
             assert proposal.values is not None
@@ -121,36 +122,45 @@ class _Search:
                 self._raise_prices()
                 centre = None
             plan = proposal.values
-            if whole:
-                plan[master.whole] = plan[master.whole].round()
-            elif centre and not centre.strained:
+            if centre and not centre.strained and not whole:
                 plan = centre.plan + _STEP * (plan - centre.plan)
-            trial = self._try(plan.clip(master.program.lower, master.program.upper))
+            trial = self._try(plan, whole, self.clock)
             # A plan that the blocks can follow always wins over one that they cannot.
             if centre is None or (trial.strained, trial.cost) < (centre.strained, centre.cost):
                 centre = trial
             elif trial.strained and trial.cost < centre.cost:
                 self._raise_prices()
-            if not centre.strained and (whole or not len(master.whole)):
-                self.best = centre
             found = "no plan yet" if centre.strained else f"gap {relative_gap(centre.cost, self.bound):.3%}"
             self.clock.tell(f"Round {self.rounds}{' in whole units' * whole}: {found}")
 
-    def _try(self, plan: Array) -> _Trial:
+    def round(self) -> None:
+        """It takes no notice of the clock: without it, a stopped search would have no plan to keep."""
+        master = self.master
+        self.clock.tell("Rounding to whole units")
+        plan = nearest_whole(master.program, np.unique(np.concatenate(master.links)), self.best[False].plan)
+        if plan is not None:
+            self._try(plan, True, None)
+
+    def _try(self, plan: Array, whole: bool, clock: Clock | None) -> _Trial:
+        master = self.master
         self.rounds += 1
+        plan = plan.clip(master.program.lower, master.program.upper)
         operations = list(
-            self.each(lambda operator, links: operator.run(plan[links], self.clock), self.operators, self.master.links)
+            self.each(lambda operator, links: operator.run(plan[links], clock), self.operators, master.links)
         )
         outcomes = [self._solved(operation.outcome) for operation in operations]
-        self.master.add_cuts(plan, operations)
-        cost = self.master.plan_cost(plan) + sum(outcome.cost for outcome in outcomes)
+        master.add_cuts(plan, operations)
+        cost = master.plan_cost(plan) + sum(outcome.cost for outcome in outcomes)
         values = [outcome.values for outcome in outcomes if outcome.values is not None]
-        return _Trial(plan, cost, values, any(operation.strained for operation in operations))
+        trial = _Trial(plan, cost, values, any(operation.strained for operation in operations))
+        if not trial.strained and (whole not in self.best or cost < self.best[whole].cost):
+            self.best[whole] = trial
+        return trial
 
     def _raise_prices(self) -> None:
         self.price_rises += 1
         if self.price_rises > _PRICE_RISES:
-            if self.best is None:
+            if not self.best:
                 raise _Ended(INFEASIBLE)
             return
         for operator in self.operators:
@@ -164,19 +174,29 @@ class _Search:
 
 
 def solve_decomposed(parts: list[Compiled], gap: float, clock: Clock) -> Answer:
-    search, status = None, OPTIMAL
+    whole = bool(parts[0].program.whole.any())
     with ThreadPoolExecutor(os.cpu_count()) as pool:  # HiGHS lets go of the interpreter while it solves
         try:
             search = _Search(parts, gap, clock, pool.map)
-            search.converge(whole=False)
-            if len(search.master.whole):
-                search.converge(whole=True)
         except _Ended as ended:
-            status = ended.status
-    if search is None or search.best is None:
-        return Answer(status)
-    best, master = search.best, search.master
-    status = status if status in (OPTIMAL, STOPPED) else "solver failed"
+            return Answer(ended.status)
+        status = _status_after(lambda: search.converge(whole=False))
+        if whole and search.best and _status_after(search.round) == status == OPTIMAL:
+            status = _status_after(lambda: search.converge(whole=True))
+    if whole not in search.best:
+        return Answer(FAILED if status == OPTIMAL else status)
+    best, master = search.best[whole], search.master
+    status = (
+        OPTIMAL if relative_gap(best.cost, search.bound) <= search.gap else STOPPED if status == STOPPED else FAILED
+    )
     return Answer(
         status, best.cost, search.bound, [best.plan[master.plan_columns], *best.values], master.duals(best.plan)
     )
+
+
+def _status_after(stage: Callable[[], None]) -> str:
+    try:
+        stage()
+    except _Ended as ended:
+        return ended.status
+    return OPTIMAL

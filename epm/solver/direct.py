@@ -3,17 +3,16 @@
 import math
 
 import numpy as np
-from scipy import sparse
 
 from epm.case.time import Array
 from epm.solver.clock import Clock
 from epm.solver.compile import Compiled
 from epm.solver.highs import INFEASIBLE, OPTIMAL, Highs, Outcome
 from epm.solver.program import Program, join
+from epm.solver.rounding import nearest_whole
 from epm.solver.solution import Answer, relative_gap
 
 _SECONDS_FOR_CONFLICT = 10.0
-_SECONDS_FOR_ROUNDING = 10.0
 
 
 def solve_direct(parts: list[Compiled], gap: float, clock: Clock, seconds: float = math.inf) -> Answer:
@@ -50,7 +49,7 @@ def _with_whole_units(
         return linear.solve()
 
     clock.tell("Rounding to whole units")
-    rounded = _nearest_whole(plan, relaxed.values[: len(plan.program.cost)])
+    rounded = nearest_whole(plan.program, np.array(list(plan.links.values())), relaxed.values)
     best = Outcome(INFEASIBLE) if rounded is None else held_at(rounded)
     status, bound = OPTIMAL, relaxed.cost
     if relative_gap(best.cost, bound) > gap:
@@ -61,31 +60,9 @@ def _with_whole_units(
         search = Highs(program)
         search.set(mip_rel_gap=gap, mip_abs_gap=0.0)
         search.watch(clock)
-        if best.values is not None:
-            search.start_from(best.values)
+        # It is not given the rounded plan to start from: HiGHS 1.16 can misprice a start, and call it optimal.
         found = search.solve(clock)
         status, bound = found.status, max(bound, found.bound)
         if found.values is not None and found.cost < best.cost:
             best = min(best, held_at(found.values), key=lambda outcome: outcome.cost)
     return Outcome(status, best.cost, bound, best.values, best.duals)
-
-
-def _nearest_whole(plan: Compiled, values: Array) -> Array | None:
-    """The plan in whole units whose capacities are nearest to those in `values`."""
-    program = plan.program
-    capacities = np.array([column for link, column in plan.links.items() if link[0] == "capacity"], dtype=int)
-    count, width = len(capacities), len(values)
-    picks = sparse.csr_array((np.ones(count), (np.arange(count), capacities)), shape=(count, width))
-    identity = sparse.eye_array(count)
-    nearest = Program(
-        sparse.block_array([[program.matrix, None, None], [picks, -identity, identity]], format="csc"),
-        np.r_[program.row_lower, values[capacities]],
-        np.r_[program.row_upper, values[capacities]],
-        np.r_[program.lower, np.zeros(2 * count)],
-        np.r_[program.upper, np.full(2 * count, np.inf)],
-        np.r_[program.whole, np.zeros(2 * count, dtype=bool)],
-        np.r_[np.zeros(width), np.ones(2 * count)],
-    )
-    highs = Highs(nearest)
-    highs.set(mip_rel_gap=0.05)
-    return highs.solve(Clock(_SECONDS_FOR_ROUNDING)).values

@@ -122,11 +122,6 @@ class Highs:
             self._highs.addRows(len(lower), lower, np.full(len(lower), np.inf), rows.nnz, starts, columns, rows.data)
         )
 
-    def start_from(self, values: Array) -> None:
-        solution = highspy.HighsSolution()
-        solution.col_value = values.tolist()
-        _checked(self._highs.setSolution(solution))
-
     def watch(self, clock: Clock) -> None:
         """Stop on Ctrl-C even in mid-solve, and tell of progress."""
 

@@ -17,6 +17,7 @@ from epm.inputs.rows import Row, listed
 from epm.schema.assets import AVAILABILITY, CAPACITY_CREDITS, CAPEX_TRENDS, PLANTS, STORAGE, TECHNOLOGIES
 from epm.schema.columns import Sheet
 from epm.schema.settings import MMBTU_IN
+from epm.schema.system import FUELS
 
 _MMBTU_PER_MWH = 3.412
 ByPlant = dict[tuple[str, str], Array]  # by ("plant", name) or ("technology", name)
@@ -131,10 +132,11 @@ def _fuel(cells: Cells, shared: _Shared) -> tuple[str | None, float]:
             cells.error("fuel", "has a heat rate, but no fuel.", "Fill in Fuel, or type 0 for Heat rate.")
         return None, 0.0
     if (zone, fuel) not in shared.fuel_price:
-        cells.error(
-            "fuel",
-            f"burns {fuel}, which has no price in {zone}.",
-            "Give one on Fuels or Fuel prices; type 0 if it is free.",
+        fuel_row = next(row for row in cells.scope.rows(FUELS) if row.values["fuel"] == fuel)
+        cells.scope.report.error(
+            fuel_row.at("price"),
+            f"{fuel} is burnt in {zone}, but has no price there.",
+            "Give one here or on Fuel prices; type 0 if it is free.",
         )
     efficiency = _MMBTU_PER_MWH * MMBTU_IN[unit] / heat_rate
     if not 0.05 <= efficiency <= 1.001:

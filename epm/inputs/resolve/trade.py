@@ -66,7 +66,7 @@ def _line(cells: Cells, limits: ByDirection, losses: ByDirection) -> Line:
         if values is None and size is None and "capacity" not in row.refused:
             cells.error(
                 "capacity",
-                f"is {status}, but has no capacity from {sender}.",
+                f"is {status}, but has no capacity.",
                 f"Fill in Capacity, or every direction and season on {LINE_LIMITS.name}.",
             )
         return scope.constant(size or 0) if values is None else values

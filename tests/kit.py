@@ -1,0 +1,119 @@
+"""Small cases from a few words. Unless told otherwise: one zone A, one year, one step of one hour, no discounting."""
+
+import math
+from unittest.mock import patch
+
+import pytest
+
+import epm
+from epm.model.part import Options, Part
+from epm.results import make_results
+from epm.solver import solve_case
+from epm.solver.clock import Clock
+
+YEAR = 8760
+M = 1e6
+
+
+def near(expected):
+    return pytest.approx(expected, rel=1e-7, abs=1e-5)
+
+
+def day(steps, weight=1, length=1, season="S", name="D", **more):
+    return [
+        {"season": season, "day": name, "step": str(n + 1), "weight": weight, "length": length, **more}
+        for n in range(steps)
+    ]
+
+
+def case(demand, *plants, weight=1, time=None, years=(2030,), settings=None, **sheets):
+    """`demand` is MW in every step, a list by step, a dict of those by zone, or None."""
+    by_zone = demand if isinstance(demand, dict) else {"A": demand}
+    time = time or day(max((len(mw) for mw in by_zone.values() if isinstance(mw, list)), default=1), weight)
+    tables = {
+        "settings": [
+            {"setting": name, "value": value} for name, value in ({"discount_rate": 0} | (settings or {})).items()
+        ],
+        "years": [year if isinstance(year, dict) else {"year": year} for year in years],
+        "zones": [{"zone": zone} for zone in by_zone],
+        "time": time,
+        "plants": list(plants),
+    }
+    if demand is not None:
+        tables["demand_by_step"] = by_step(time, **by_zone)
+    if "profiles" in sheets and isinstance(sheets["profiles"], dict):
+        sheets["profiles"] = by_step(time, **sheets["profiles"])
+    return tables | sheets
+
+
+def by_step(time, **columns):
+    return [
+        {key: step[key] for key in ("season", "day", "step")}
+        | {name: values[at] if isinstance(values, list) else values for name, values in columns.items()}
+        for at, step in enumerate(time)
+    ]
+
+
+def plant(name, capacity, cost=0, **cells):
+    return {"plant": name, "zone": "A", "status": "existing", "capacity": capacity, "variable_om": cost} | cells
+
+
+def candidate(name, capacity, cost=0, **cells):
+    return plant(name, capacity, cost, status="candidate") | cells
+
+
+def store(name, power, energy, **cells):
+    return {"store": name, "zone": "A", "status": "existing", "capacity": power, "energy": energy} | cells
+
+
+def line(capacity, name="AB", ends="AB", **cells):
+    return {"line": name, "from": ends[0], "to": ends[1], "status": "existing", "capacity": capacity} | cells
+
+
+def always(value, **keys):
+    return keys | {"All years": value}
+
+
+def solve(tables, **options):
+    results = epm.solve(tables, **{"gap": 1e-9} | options)
+    assert results.audit == "passed", results.warnings
+    assert sum(results.costs.values()) == near(results.npv)
+    return results
+
+
+def npv(tables, **options):
+    return solve(tables, **options).npv
+
+
+def solve_stated(tables, method="direct", **options):
+    """With options that change how the model is stated, and that the public interface does not offer."""
+    clock = Clock()
+    return make_results(solve_case(epm.read(tables), Options(**options), method, 1e-9, clock), clock)
+
+
+def binds(rule, tables, cost, audited=True, **options):
+    """The case costs this, by either method. Without the rule it costs less, and the audit sees why."""
+    for method in ("direct", "decompose"):
+        results = solve_stated(tables, method, **options)
+        assert (results.npv, results.audit) == (near(cost), "passed"), results.warnings
+    require = Part.require
+    with patch.object(Part, "require", lambda part, name, *rest: name == rule or require(part, name, *rest)):
+        try:
+            without = solve_stated(tables, **options)
+        except epm.NoPlanError as error:
+            assert error.status == "unbounded"
+            return
+    assert without.npv < cost and not math.isclose(without.npv, cost, rel_tol=1e-6)
+    assert without.audit == "failed" or not audited
+
+
+def cell(results, table, column, **where):
+    """The sum of a column over the rows that match."""
+    rows = results[table].rename(columns=lambda header: header.partition(" [")[0])
+    for key, value in where.items():
+        rows = rows[rows[key.replace("_", " ").capitalize()] == value]
+    return rows[column].sum()
+
+
+def problems(source, level="error"):
+    return [str(problem) for problem in epm.check(source) if problem.level == level]

@@ -1,0 +1,55 @@
+"""The docs' examples work as written."""
+
+import re
+
+import openpyxl
+import pytest
+from conftest import ROOT
+from kit import solve
+
+import epm
+from epm.results.catalogue import CATALOGUE
+
+
+def page(name):
+    return (ROOT / name).read_text("utf-8")
+
+
+@pytest.mark.parametrize("name", ["README.md", "docs/commands.md"])
+def test_the_python_examples_run(name, monkeypatch, capsys):
+    monkeypatch.chdir(ROOT)
+    for code in re.findall(r"```python\n(.*?)```", page(name), re.DOTALL):
+        exec(code, {})
+    assert capsys.readouterr().out
+
+
+def test_the_first_study(tmp_path):
+    path = epm.new(tmp_path / "town.xlsx")
+    book = openpyxl.load_workbook(path)
+    for sheet, table in re.findall(r"\*\*(\w+)\.?\*\*[^\n]*\n\n((?:\|.*\n)+)", page("docs/first-study.md")):
+        headers, _, *rows = ([text.strip() for text in line[1:-1].split("|")] for line in table.splitlines())
+        columns = {header.value.split(" [")[0]: header.column for header in book[sheet][1]}
+        for number, row in enumerate(rows, start=2):
+            for header, text in zip(headers, row, strict=True):
+                book[sheet].cell(number, columns[header], text)
+    book["Fuels"]["B3"] = 9
+    for step in range(1, 25):
+        book["Profiles"].cell(step + 1, 6, 0.6 if 8 <= step <= 17 else 0)
+    book.save(path)
+    results = solve(path)
+    assert results.warnings == []
+    assert set(results["Schedule"].query("Year == 2030 and Built > 0")["Name"]) == {"New gas", "Solar farm"}
+
+
+def test_every_result_table_and_rule_is_described():
+    assert [name for name in CATALOGUE if name not in page("docs/results.md")] == []
+    tested = re.findall(
+        r"binds\(\s*\"(\w+)\"", "".join(path.read_text("utf-8") for path in (ROOT / "tests").glob("*.py"))
+    )
+    assert [rule for rule in tested if rule not in page("docs/formulation.md") + page("docs/architecture.md")] == []
+
+
+def test_links_lead_somewhere():
+    for path in (ROOT / "README.md", *(ROOT / "docs").glob("*.md")):
+        for link in re.findall(r"\]\((?!https:)([^)#]+)", path.read_text("utf-8")):
+            assert (path.parent / link).exists(), f"{path.name}: {link}"
