@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -33,6 +33,7 @@ class SourceTable:
     name: str
     grid: Grid
     report: Report
+    asked: set[int] = field(default_factory=set)  # the columns read so far, to tell which never were
 
     @cached_property
     def rows(self) -> list[tuple[int, list[Any]]]:
@@ -74,7 +75,13 @@ class Record:
     def origin(self) -> str:
         return f"{self.table.grid.name} row {self.number + 1}"
 
+    def expect(self, header: str) -> None:
+        """Count a column as read, so that it is not reported as unused where its value is not needed."""
+        if (position := self.positions.get(label_key(header))) is not None:
+            self.table.asked.add(position)
+
     def text_at(self, position: int) -> str:
+        self.table.asked.add(position)
         return tidy(self.cells[position]) if position < len(self.cells) else ""
 
     def text(self, header: str) -> str:
@@ -86,6 +93,7 @@ class Record:
         return None if position is None else self.number_at(position)
 
     def number_at(self, position: int) -> float | None:
+        self.table.asked.add(position)
         cell = self.cells[position] if position < len(self.cells) else None
         if is_blank(cell) or (isinstance(cell, str) and cell.strip().lower() in _NOT_AVAILABLE):
             return None

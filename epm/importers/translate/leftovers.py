@@ -1,5 +1,8 @@
-"""Every table and switch that holds data and was not translated is named."""
+"""Every table, column and switch that holds data and was not translated is named."""
 
+from collections import defaultdict
+
+from epm.importers.source import tidy
 from epm.importers.translate.study import Study
 from epm.schema.columns import label_key
 
@@ -29,6 +32,7 @@ _DEPENDENT = {
 
 def tell_leftovers(study: Study) -> None:
     out = study.out
+    _tell_unread_columns(study)
     for name in study.source.table_names:
         if label_key(name) not in study.tables_read and len(study.source.table(name, needed=False).rows) > 1:
             if label_key(name) in _TABLES:
@@ -45,3 +49,21 @@ def tell_leftovers(study: Study) -> None:
                 out.note("pSettings", "These have no effect in this study.", record.labels[1])
             else:
                 out.warn("pSettings", "These are set, but are not modelled here:", record.labels[1])
+
+
+def _tell_unread_columns(study: Study) -> None:
+    asked: dict[str, set[int]] = defaultdict(set)  # by name, since a table may be opened more than once
+    for table in {record.table for record in study.records_kept}:
+        asked[table.name] |= table.asked
+    for record in study.records_kept:
+        table = record.table
+        if max(asked[table.name], default=0) < record.key_count:
+            continue  # no row was needed, which says nothing about its columns
+        for position, cell in enumerate(record.cells[record.key_count :], start=record.key_count):
+            if position not in asked[table.name] and tidy(cell) not in ("", "0"):
+                header = table.header[position] if position < len(table.header) else ""
+                study.out.note(
+                    table.name,
+                    "These columns hold data that this study does not use in planning. They are not imported.",
+                    header or f"column {position + 1}",
+                )

@@ -36,6 +36,7 @@ class Study:
         self.source, self.corrected, self.report = source, corrected, source.report
         self.tables_read: set[str] = set()
         self.settings_read: set[str] = set()
+        self.records_kept: list[Record] = []
         self._spellings: dict[tuple[str, str], str] = {}
         self.settings = {record.keys[1]: record for record in self.table("pSettings").records(2) if record.keys[1]}
         self.years = self._years()
@@ -95,6 +96,7 @@ class Study:
                     name, "Of rows with the same keys and different values, the last is used.", " ".join(record.labels)
                 )
             rows[record.keys] = record
+        self.records_kept += rows.values()
         return rows
 
     def by_year(self, table: str, subject: str, points: Mapping[int, float], rule: YearRule) -> Array:
@@ -117,6 +119,7 @@ class Study:
         """A table with a row for each year and the value in its second column, and its origin."""
         table = self.table(name)
         records = list(table.records(1))
+        self.records_kept += records
         if table.header and is_year(table.header[0]):
             self.fault(name, "The first row holds data, but is taken for a header.", "It is skipped.", "It is read.")
             records += [Record(table, *table.rows[0], 1, {})] if self.corrected else []

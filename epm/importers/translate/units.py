@@ -6,8 +6,6 @@ from statistics import fmean
 
 from epm.importers.source import Record
 from epm.importers.translate.study import Keys, Study
-from epm.inputs.grids import is_blank
-from epm.schema.columns import label_key
 
 EXISTING, COMMITTED, CANDIDATE = 1, 2, 3
 RESERVOIR, RIVER = "reservoirhydro", "ror"
@@ -67,10 +65,10 @@ def read_units(study: Study) -> list[Unit]:
     ordinary, storing = Defaults(study, "pGenDataInput"), Defaults(study, "pStorageDataInput")
     for unit in units:
         for name in _ATTRIBUTES:
-            row = (storing if name in _STORAGE_ATTRIBUTES else ordinary).row(unit)
-            if name not in unit.attributes and row and (value := row.get(name)) is not None:
-                unit.attributes[name] = value
-    _tell_unread_columns(study, [*records, *filter(None, map(ordinary.row, units))])
+            if row := (storing if name in _STORAGE_ATTRIBUTES else ordinary).row(unit):
+                row.expect(name)
+                if name not in unit.attributes and (value := row.get(name)) is not None:
+                    unit.attributes[name] = value
     return units
 
 
@@ -103,19 +101,4 @@ def _fill_hydro_capex(study: Study, units: list[Unit]) -> None:
                     "EPM_FILL_HYDRO_CAPEX",
                     "These take the mean capex of the new plants of their zone and technology.",
                     unit.name,
-                )
-
-
-def _tell_unread_columns(study: Study, records: list[Record]) -> None:
-    read = {label_key(name) for name in _ATTRIBUTES}
-    for record in records:
-        for position, cell in enumerate(record.cells[record.key_count :], start=record.key_count):
-            header = record.table.header[position] if position < len(record.table.header) else ""
-            is_read = label_key(header) in read and record.positions[label_key(header)] == position
-            if not is_read and not is_blank(cell) and record.text_at(position) != "0":
-                study.out.note(
-                    record.table.name,
-                    "These columns hold data that the World Bank's program does not use in planning. They are "
-                    "not imported.",
-                    header or f"column {position + 1}",
                 )
