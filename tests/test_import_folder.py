@@ -1,0 +1,184 @@
+"""How a version 9 folder is found and read, whatever state its files are in."""
+
+import pytest
+from v9 import HOURS, ONE_COUNTRY, VOLL, close, mean_output, notes, plant, solve, solve_folder, write
+
+import epm
+
+GAS = plant("Gas", VOM=10)
+HEADER = "g,z,tech,f,Status,RetrYr,Capacity,VOM"
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        pytest.param(
+            f"\ufeff{HEADER}\r,,,,,,,\rGas,North,ST,Gas,1,2100,60,10\r,,,\r", id="BOM, bare CR, rows of commas"
+        ),
+        pytest.param(
+            f"{HEADER.upper()}\xa0\nGas, NORTH\xa0,\xa0st, gas,1,2100,60\xa0,10\n", id="letter case and spaces"
+        ),
+        pytest.param(f"{HEADER},VOM,Unnamed: 9\nGas,North,ST,Gas,1,2100,60,10,99,99\n", id="repeated and unnamed"),
+        pytest.param(f"{HEADER}\nGas,North,ST,Gas,1.0,2100.0,60,10\n".replace(",", ";"), id="semicolons"),
+        pytest.param("z,g,,,Status,RetrYr,Capacity,VOM\nGas,North,ST,Gas,1,2100,60,10\n", id="keys by position"),
+    ],
+)
+def test_an_untidy_table_reads_like_a_tidy_one(tmp_path, table):
+    results = solve(tmp_path, pGenDataInput=table.encode())
+    assert results.npv == close(HOURS * (60 * 10 + 40 * VOLL))
+
+
+def test_thousands_separators_and_percentages(tmp_path):
+    results = solve(tmp_path, plant("Gas", FOMperMW='"51,260"'), pAvailability=["g,Q1", "Gas,5%"])
+    assert results.npv == close(100 * 51_260 + HOURS * 95 * VOLL)
+
+
+def test_years_with_a_decimal_point(tmp_path):
+    results = solve(
+        tmp_path,
+        plant("Gas", HeatRate=10),
+        years=("2030.0", "2031.0"),
+        pFuelPrice=["c,fuel,2030.0,2031.0", "Alba,Gas,2,3"],
+    )
+    assert results.npv == close(HOURS * 100 * 10 * (2 + 3))
+
+
+def test_repeated_and_unnamed_columns_are_not_steps(tmp_path):
+    results = solve(tmp_path, GAS, pHours=["q,d,t1,t1,Unnamed: 4,", f"Q1,d1,{HOURS},5,5,"])
+    assert results.npv == close(HOURS * 100 * 10)
+
+
+def test_an_untidy_config_and_file_names_in_any_case(tmp_path):
+    folder = write(tmp_path, GAS)
+    config = folder / "config.csv"
+    text = config.read_text().replace(
+        "pGenDataInput,tables/pGenDataInput.csv", " PGENDATAINPUT , Tables/PGENdatainput.CSV "
+    )
+    config.write_bytes(("\ufeff" + text.replace("\n", "\r")).encode())
+    assert solve_folder(folder).npv == close(HOURS * 100 * 10)
+
+
+@pytest.mark.parametrize("before", ["", "Group,Unit,Comment,"])
+def test_the_last_two_columns_of_the_config_route_tables(tmp_path, before):
+    config = write(tmp_path, GAS) / "config.csv"
+    config.write_text("\n".join(before + row.split(",", 1)[1] for row in config.read_text().splitlines()))
+    assert solve_folder(config).npv == close(HOURS * 100 * 10)
+
+
+def test_scenarios_leave_the_base_study_alone(tmp_path):
+    folder = write(tmp_path, GAS)
+    (folder / "dear.csv").write_text(f"{HEADER}\nGas,North,ST,Gas,1,2100,100,99\n")
+    (folder / "scenarios.csv").write_text("paramNames,Dear\npGenDataInput,dear.csv\n")
+    assert solve_folder(folder).npv == close(HOURS * 100 * 10)
+
+
+def test_an_absent_file_matters_only_when_it_is_needed(tmp_path):
+    assert solve(tmp_path, GAS, pCarbonPrice=None).npv == close(HOURS * 100 * 10)
+    with pytest.raises(epm.InputError, match="pCarbonPrice"):
+        epm.read(write(tmp_path, GAS, pCarbonPrice=None, settings={"fEnableCarbonPrice": 1}))
+
+
+def test_resources_kept_elsewhere_must_be_named(tmp_path):
+    folder = write(tmp_path, plant("Gas"), pGenDataInputGeneric=["tech,fuel,VOM", "ST,Gas,7"])
+    moved = (folder.parents[1] / "resources").rename(tmp_path / "elsewhere")
+    with pytest.raises(epm.InputError, match="resources"):
+        epm.read(folder)
+    assert solve_folder(folder, resources=moved).npv == close(HOURS * 100 * 7)
+
+
+def test_a_table_in_the_config_wins_over_the_resources(tmp_path):
+    folder = write(tmp_path, plant("Gas"), pGenDataInputGeneric=["tech,fuel,VOM", "ST,Gas,7"])
+    (folder / "own.csv").write_text("tech,fuel,VOM\nST,Gas,9\n")
+    with (folder / "config.csv").open("a") as config:
+        config.write(",pGenDataInputGeneric,own.csv\n")
+    assert solve_folder(folder).npv == close(HOURS * 100 * 9)
+
+
+def test_the_first_row_is_a_header_even_if_it_looks_like_data(tmp_path):
+    results = solve(tmp_path, GAS, years=(2030, 2031), y=["2030", "2031"])
+    assert list(results["Years"]["Year"]) == [2031]
+
+
+def test_a_blank_setting_is_zero(tmp_path):
+    results = solve(tmp_path, plant("Gas", VOM=10, FOMperMW=3), settings={"VoLL": None})
+    assert results.npv == close(100 * 3)  # shedding all the load is free
+
+
+def test_zones_left_out_of_the_map_are_dropped(tmp_path):
+    results = solve(
+        tmp_path,
+        GAS,
+        plant("Free", "South", Capacity=500, FOMperMW=1000),
+        demand={"North": [100], "South": [70]},
+        pTransferLimit=["from,to,q,2030", "South,North,Q1,500"],
+    )
+    assert results.npv == close(HOURS * 100 * 10)
+
+
+def test_an_unknown_column_is_ignored_and_noted(tmp_path):
+    folder = write(tmp_path, GAS, plant("Dear", VOM=50, MinLimitShare=0.5), settings={"fApplyMinGenShareAllHours": 1})
+    assert solve_folder(folder).npv == close(HOURS * 100 * 10)
+    assert any("MinLimitShare" in note for note in notes(folder))
+
+
+def test_unknown_columns_are_noted_in_any_table_and_known_ones_are_not(tmp_path):
+    tables = {
+        "pGenDataInputDefault": ["z,tech,f,VOM,Colour", "North,ST,Gas,4,7"],
+        "pStorageDataInputDefault": ["z,tech,f,Efficiency,Colour", "North,Storage,Battery,0.9,7"],
+        "pNewTransmission": ["from,to,MaximumNumOfLines,CapacityPerLine,Status,Colour", "North,South,1,10,3,7"],
+        "pTransferLimit": ["from,to,q,2030,Colour", "North,South,Q1,10,red"],
+    }
+    store = plant("Battery", tech="Storage", CapacityMWh=100)
+    folder = write(tmp_path, GAS, store, zones=ONE_COUNTRY, settings={"fAllowTransferExpansion": 1}, **tables)
+    noted = {note.split()[1]: note.rsplit(". ", 1)[1] for note in notes(folder) if "columns" in note}
+    assert noted == dict.fromkeys(tables, "Colour")
+
+
+def test_the_storage_row_wins_over_a_generator_row(tmp_path):
+    results = solve(
+        tmp_path,
+        GAS,
+        plant("Battery", tech="Storage", Capacity=70, FOMperMW=900),
+        pStorageDataInput=[plant("battery", tech="Storage", Capacity=20, CapacityMWh=20, Efficiency=0.9, FOMperMW=5)],
+    )
+    assert results.npv == close(HOURS * 100 * 10 + 20 * 5)
+
+
+def test_a_flag_of_one_fuel_holds_for_its_whole_technology(tmp_path):
+    results = solve(
+        tmp_path,
+        plant("Sun", tech="PV"),
+        pTechFuel=["tech,fuel,HourlyVariation,RETechnology", "PV,Solar,0,0", "PV,Other,1,0"],
+        pVREProfile=["z,tech,q,d,t1", "North,PV,Q1,d1,0.3"],
+    )
+    assert mean_output(results, "Sun") == close([100 * 0.3])
+
+
+def test_tables_and_switches_that_are_not_modelled_are_named_if_they_hold_data(tmp_path):
+    folder = write(
+        tmp_path,
+        GAS,
+        settings={"fEnableTidalRights": 1, "fEnableMoonlight": 0},
+        pTidalRights=["z,2030", "North,5"],
+        pMoonlight=["z,2030"],
+    )
+    warnings = " ".join(solve_folder(folder).warnings)
+    assert "pTidalRights" in warnings
+    assert "fEnableTidalRights" in warnings
+    assert "Moonlight" not in warnings
+
+
+def test_a_number_that_cannot_be_read_is_refused_with_its_place(tmp_path):
+    errors = [found for found in epm.check(write(tmp_path, plant("Gas", VOM="ten"))) if found.level == "error"]
+    assert [(error.sheet, error.cell) for error in errors] == [("tables/pGenDataInput.csv", "H2")]
+
+
+def test_an_unknown_model_type_is_refused(tmp_path):
+    with pytest.raises(epm.InputError, match="NLP"):
+        epm.read(write(tmp_path, GAS, modeltype="NLP"))
+
+
+@pytest.mark.parametrize("corrected", [False, True])
+def test_a_fault_is_listed_in_the_import_notes(tmp_path, corrected):
+    folder = write(tmp_path, plant("Veteran", RetrYr=2030))
+    assert any("RetrYr" in note and "Veteran" in note for note in notes(folder, corrected=corrected))
