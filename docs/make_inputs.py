@@ -7,9 +7,9 @@ from pathlib import Path
 from epm.reports.case_workbook import explain
 from epm.reports.guide import RULES
 from epm.schema import SHEETS
-from epm.schema.assets import TECHNOLOGIES
 from epm.schema.columns import Column, Sheet
 from epm.schema.settings import SETTING_ROWS, SETTINGS
+from epm.schema.technologies import TECHNOLOGIES
 
 INTRODUCTION = """# Input reference
 

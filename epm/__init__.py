@@ -1,13 +1,14 @@
 """Least-cost planning of power systems. The names listed here are the public interface; submodules are not."""
 
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from epm.api import check, import_study, new, read, solve, write
-from epm.case import Case
-from epm.case.problems import InputError, NoPlanError, Problem
 from epm.version import __version__
 
 if TYPE_CHECKING:
+    from epm.api import check, import_study, new, read, solve, write
+    from epm.case import Case
+    from epm.case.problems import InputError, NoPlanError, Problem
     from epm.results import Results
 
 __all__ = [
@@ -25,10 +26,17 @@ __all__ = [
     "write",
 ]
 
+_HOMES = {"Case": "case", "Results": "results"} | dict.fromkeys(
+    ("InputError", "NoPlanError", "Problem"), "case.problems"
+)
+
 
 def __getattr__(name: str) -> Any:
-    if name == "Results":  # it brings pandas and Pyomo, which reading and checking do without
-        from epm.results import Results
+    """Names load when first used, so that a command starts quickly, and can be interrupted as it starts."""
+    if name not in __all__:
+        raise AttributeError(f"module 'epm' has no attribute '{name}'")
+    return getattr(import_module(f"epm.{_HOMES.get(name, 'api')}"), name)
 
-        return Results
-    raise AttributeError(f"module 'epm' has no attribute '{name}'")
+
+def __dir__() -> list[str]:
+    return __all__

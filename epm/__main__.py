@@ -1,3 +1,13 @@
-from epm.cli import main
+import sys
 
-main()
+
+def main() -> None:
+    try:
+        from epm import cli
+    except KeyboardInterrupt:
+        sys.exit(3)
+    cli.main()
+
+
+if __name__ == "__main__":
+    main()

@@ -11,6 +11,7 @@ from epm.case.problems import InputError, Problem, refusal
 from epm.importers.folder import Folder, find_config
 from epm.importers.translate import translate
 from epm.inputs.csv_files import read_csv_folder
+from epm.inputs.earlier_plan import with_plan
 from epm.inputs.grids import Grid, grid_of
 from epm.inputs.resolve import resolve
 from epm.inputs.rows import Report
@@ -20,6 +21,7 @@ from epm.reports.files import write_safely
 from epm.schema.settings import VARIANTS
 
 if TYPE_CHECKING:
+    from epm.model.features.own_rules import PlanRules, StepRules
     from epm.results import Results
 
 PathLike = str | os.PathLike[str]
@@ -60,14 +62,20 @@ def solve(
     method: str = "auto",
     gap: float = DEFAULT_GAP,
     time_limit: float | None = None,
+    dispatch_only: bool = False,
+    plan: "Results | PathLike | None" = None,
+    plan_rules: "Callable[[PlanRules], None] | None" = None,
+    step_rules: "Callable[[StepRules], None] | None" = None,
     progress: Progress = None,
 ) -> "Results":
     """Find the least-cost plan, and audit it. Raises `NoPlanError` if there is none, or none in time.
 
     `variant` overrides the case's setting. Ctrl-C and `time_limit` (seconds) keep the best plan so far.
+    `dispatch_only` builds and closes nothing. `plan` operates the plan of an earlier result, or of its workbook.
+    `plan_rules` and `step_rules` are functions that add rules of your own.
     """
     from epm.model.part import Options
-    from epm.results import make_results
+    from epm.results import Results, make_results
     from epm.solver import solve_case
     from epm.solver.clock import Clock
 
@@ -80,8 +88,16 @@ def solve(
         raise refusal("time limit", f"The time limit is {time_limit:g}.", "Give 0 or more seconds.")
     clock = Clock(time_limit, progress)
     case = case if isinstance(case, Case) else read(case)
+    if isinstance(plan, Results):
+        case = with_plan(case, [_grid(name, plan[name]) for name in ("About", "Schedule")], plan.name)
+    elif plan is not None:
+        case = with_plan(case, read_workbook(Path(plan), only=("About", "Schedule")), Path(plan).name)
+    elif dispatch_only:
+        case = with_plan(case, None)
+    # A rule on one plant's output cannot be stated if it shares that with a twin.
+    options = Options(variant or case.settings.variant, not step_rules, plan_rules=plan_rules, step_rules=step_rules)
     with clock.catching_interrupts():
-        solution = solve_case(case, Options(variant or case.settings.variant), method, gap, clock)
+        solution = solve_case(case, options, method, gap, clock)
         clock.tell("Auditing the plan")
         return make_results(solution, clock)
 
@@ -168,6 +184,8 @@ def _grid(name: str, table: Any) -> Grid:
     if hasattr(table, "columns"):
         table = table.reset_index(drop=table.index.names == [None]).astype(object)
         return Grid(name, [list(table.columns), *table.where(table.notna(), None).to_numpy().tolist()])
+    if isinstance(table, str | Mapping) or not all(isinstance(row, Mapping) for row in table):
+        raise refusal(name, "This is not a table.", "Give a DataFrame, or a list with one dict for each row.")
     return grid_of(name, table)
 
 

@@ -57,7 +57,7 @@ def _options(
 def new(
     path: Annotated[Path, typer.Argument(help="The workbook to write.")],
     example: Annotated[
-        str | None, typer.Option(help="Start from an example, such as island or three_countries.")
+        str | None, typer.Option(help="Start from an example: island, three_countries or green_hydrogen.")
     ] = None,
 ) -> None:
     """Write a template to fill in, or an example case."""
@@ -103,6 +103,10 @@ def solve(
     time_limit: Annotated[
         float | None, typer.Option(help="Stop after this many seconds, and keep the best plan so far.")
     ] = None,
+    dispatch_only: Annotated[
+        bool, typer.Option("--dispatch-only", help="Operate what exists or is committed, and build nothing.")
+    ] = False,
+    plan: Annotated[Path | None, typer.Option(help="Operate the plan of this earlier result workbook.")] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object in place of the summary.")] = False,
     corrected: Corrected = False,
     resources: Resources = None,
@@ -119,7 +123,16 @@ def solve(
         read = api.read(case, corrected=corrected, resources=resources)
         if count := sum(problem.level == "warning" for problem in read.problems):
             progress(f"{_counted(count, 'warning')} on the input, listed with the results")
-        results = api.solve(read, variant=variant, method=method, gap=gap, time_limit=time_limit, progress=progress)
+        results = api.solve(
+            read,
+            variant=variant,
+            method=method,
+            gap=gap,
+            time_limit=time_limit,
+            dispatch_only=dispatch_only,
+            plan=plan,
+            progress=progress,
+        )
         written = _write(results, target, progress)
     if as_json:
         figures = {
@@ -153,7 +166,8 @@ def _write(results: "Results", target: Path, progress: api.Progress) -> Path:
 
 
 def _print_summary(results: "Results", written: Path) -> None:
-    from epm.reports.headlines import decimals_for, headlines
+    from epm.reports.headlines import headlines
+    from epm.results.frames import decimals_for
 
     typer.secho(f"\n{results.name}", bold=True)
     for name, value, unit, _ in headlines(results):

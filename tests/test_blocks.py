@@ -9,7 +9,7 @@ from unittest.mock import patch
 
 import numpy as np
 import pytest
-from kit import always, by_step, candidate, case, day, near, plant, store
+from kit import always, by_step, candidate, case, cell, day, near, plant, solve, store
 from random_cases import random_case
 
 import epm
@@ -90,7 +90,7 @@ def test_exact_reductions():
 )
 def test_plants_that_differ_in_any_operating_column_are_not_twins(column):
     other = {"zone": "B", "fuel": "Oil", "profile": "Sun", "renewable": "yes", "heat_rate": 11}.get(column.key, 0.25)
-    base = plant("One", 10, fuel="Gas", heat_rate=10)
+    base = plant("One", 10, fuel="Gas", heat_rate=10, capture_rate=0.5)
     plants = (
         base,
         base | {"plant": "Twin", "capacity": 99, "fixed_om": 1000},
@@ -100,7 +100,7 @@ def test_plants_that_differ_in_any_operating_column_are_not_twins(column):
         case(
             {"A": 0, "B": 0},
             *plants,
-            fuels=[{"fuel": fuel, "price": 1} for fuel in ("Gas", "Oil")],
+            fuels=[{"fuel": fuel, "price": 1, "co2": 0.05} for fuel in ("Gas", "Oil")],
             profiles={"Sun": 1},
         )
     )
@@ -132,7 +132,7 @@ def test_periods_may_branch():
         read,
         periods=periods,
         demand={"A": np.array([[10.0], [30], [10]])},
-        plants=(replace(gas, asset=replace(gas.asset, vintages=vintages)),),
+        units=(replace(gas, asset=replace(gas.asset, vintages=vintages)),),
     )
     assert solve_case(tree, Options(), "direct", 0, Clock()).answer.cost == near(7 * (10 + 0.25 * 30 + 0.75 * 10))
 
@@ -162,7 +162,13 @@ def test_ctrl_c_keeps_the_best_plan_with_its_gap(method, variant, word):
 
 def test_ctrl_c_before_any_plan_is_no_plan():
     with pytest.raises(epm.NoPlanError, match="interrupted before a first plan"):
-        stopped_when("Solving", random_case(1))
+        stopped_when("Solving", random_case(1), method="direct")
+
+
+def test_ctrl_c_in_a_direct_lp_looks_for_a_plan_to_keep():
+    results = stopped_when("by the method direct", random_case(1))
+    assert results.audit == "passed"
+    assert results.npv * (1 - results.gap) <= epm.solve(random_case(1)).npv * (1 + 1e-9)
 
 
 def test_the_time_limit_keeps_the_best_plan():
@@ -183,3 +189,33 @@ def test_a_direct_solve_that_runs_out_of_time_hands_over_to_decomposition():
         results = epm.solve(random_case(1), time_limit=600)
     assert results["About"].set_index("Item").loc["Method", "Value"] == "decompose"
     assert results.npv == pytest.approx(epm.solve(random_case(1)).npv, rel=1e-4)
+
+
+def test_decomposed_prices_where_a_block_runs_at_its_floor():
+    wind = candidate("Wind", 30, annuity=1000, profile="P")
+    tables = case(
+        100, plant("Gas", 200, 50), wind, weight=8760, profiles={"P": 0.5}, settings={"curtailment_penalty": 5}
+    )
+    assert cell(solve(tables, method="decompose"), "Dispatch", "Price") == near(50)
+
+
+@pytest.mark.parametrize("method", ["direct", "decompose"])
+def test_no_price_is_above_the_value_of_lost_load(method):
+    results = solve(case([10, 20], candidate("Gas", 100, 5000, annuity=1e6), weight=4380), method=method)
+    assert list(results["Dispatch"]["Price [USD/MWh]"]) == near([1000, 1000])
+
+
+def test_decomposition_ends_where_only_whole_units_have_no_plan():
+    gas = candidate("Gas", 80, 10, annuity=100, unit_size=40, minimum_output=1)
+    with pytest.raises(epm.NoPlanError) as raised:
+        epm.solve(
+            case(50, gas, settings={"value_of_lost_load": "firm", "surplus_penalty": "firm"}),
+            variant="mip-build",
+            method="decompose",
+        )
+    assert raised.value.status == "infeasible"
+
+
+def test_a_block_with_no_floor_is_solved_directly():
+    tables = case(50, candidate("Wind", None, -5, annuity=1e5), weight=8760, settings={"surplus_penalty": 0})
+    assert solve(tables, method="decompose").npv == near(50 * (1e5 - 5 * 8760))

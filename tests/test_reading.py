@@ -32,7 +32,7 @@ def test_every_problem_at_once_with_its_cell_and_remedy(island):
     set_cells(island, "Plants", 2, zone="Iland")
     set_cells(island, "Plants", 3, capacity="28 MW")
     set_cells(island, "Plants", 4, status="planned")
-    set_cells(island, "Plants", 1, build_limit="Buld limit [MW/year]", capex="Capex [$/kW]")
+    set_cells(island, "Plants", 1, build_limit="Buld limit [MW/year]", capacity="Capacity [kW]")
     set_cells(island, "Fuels", 2, price=None)
     set_cells(island, "Profiles", 9, solar=None)
     set_cells(island, "Storage", 2, capacity="#REF!")
@@ -42,7 +42,7 @@ def test_every_problem_at_once_with_its_cell_and_remedy(island):
             "Plants!B2: There is no zone 'Iland'. Did you mean 'Island'? If not, add it to Zones.",
             "Plants!E3: Capacity: '28 MW' is not a number. Type a plain number, without its unit.",
             "Plants!D4: Status cannot be 'planned'. Choose one of: existing, committed, candidate, excluded.",
-            "Plants!K1: Capex is stated in '$/kW'. Give the values in $/MW, and say so.",
+            "Plants!E1: Capacity is stated in 'kW'. Give the values in MW, and say so.",
             "Plants!Y1: There is no column 'Buld limit [MW/year]'. Did you mean 'Build limit'? If the column "
             "is your own, start its header with #.",
             "Fuels!B2: Diesel is burnt in Island, but has no price there. Give one here or on Fuel prices; "
@@ -103,6 +103,12 @@ FUEL = [{"fuel": "Gas", "price": 1}]
         (case(1, settings={"Discount rat": 0.05}), "Did you mean 'Discount rate'"),
         (case(1, settings={"Format version": 99}), "newer version"),
         (case(1, plnts=[GAS]), "Did you mean 'Plants'"),
+        (case(None, demand_by_step=[{"A": 1}, {"year": 2035, "A": 2}]), "both with a year and without"),
+        (case(1, settings={"Capital limit [$ million]": 500}), "stated in '$ million'"),
+        (case(1, GAS | {"technology": "Cell"}, technologies=[{"technology": "Cell", "duration": 4}]), "for Storage"),
+        (case(1, storage=[store("B", 1, 1)], time=[day(2, 760)[0], day(2, 8000)[1]]), "out of proportion"),
+        (case(1, NEW | {"capex": 1e6, "life": 1e-30}), "Type 0.1 or more"),
+        ({"plants": {"plant": ["Gas"]}}, "not a table"),
         (case(1, years=()), "Years: The sheet is missing"),
         (case(1, years=[{"year": 2030, "last_year": 2036}, {"year": 2035}]), "2035 would stand for 2037 to 2035"),
         (case(None), "has no demand"),
@@ -124,6 +130,16 @@ def test_one_fault_gives_one_error(tables, words):
         (case(1, GAS | {"Owner": "State"}), "'Owner' is not known"),
         (case(1, GAS, budget=[{"a": 1}]), "budget: The sheet is not known"),
         (case(1, GAS | {"start_year": 2030, "retirement_year": 2020}), "never runs"),
+        (case(1, NEW | {"capex": 1e6, "annuity": 5}), "does not sway the plan"),
+        (case(1, GAS | {"start_year": 1995, "life": 25}), "ended in 2020"),
+        (case(1, GAS | {"start_year": 2026, "retirement_year": 2030}, years=(2025, 2030)), "between two model years"),
+        (case(1, plant("Gas", 10, None)), "runs for free"),
+        (
+            case(1, GAS | {"technology": "PV"}, plant("Sun", 1, technology="PV", profile="P"), profiles={"P": 1}),
+            "day and night",
+        ),
+        (case(1, GAS | {"fuel": "Gas", "heat_rate": 9}, fuels=FUEL, carbon_price=[always(9)]), "Gas has no CO2"),
+        (case(1, spinning_reserve=[always(0.1)]), "Requirement is 0.1"),
         (case(1, weight=100), "add up to 100 hours"),
         (case(1, time=day(3)[::-1]), "not in rising order"),
         (case(1, GAS, fuels=FUEL, fuel_limits=[always(1, fuel="Gas")]), "No plant falls under"),
@@ -234,13 +250,13 @@ def test_a_limit_holds_from_its_first_year_until_none():
 def test_rows_of_steps_may_stand_for_many():
     time = day(2, season="Wet") + day(2, season="Dry")
     rows = [
-        {"A": 1},
-        {"season": "Dry", "A": 2},
+        {"season": "Wet", "A": 1},
+        {"season": "Dry", "year": 2030, "A": 2},
         {"season": "Dry", "step": 2, "year": 2030, "A": 10},
-        {"year": 2032, "A": 4},
+        {"season": "Dry", "year": 2032, "A": 4},
     ]
     results = solve(case(None, GAS, time=time, years=(2030, 2031), demand_by_step=rows))
-    assert list(results["Dispatch"]["Demand [MW]"]) == near([1, 1, 2, 10, 2.5, 2.5, 3, 7])
+    assert list(results["Dispatch"]["Demand [MW]"]) == near([1, 1, 2, 10, 1, 1, 3, 7])
 
 
 @pytest.mark.parametrize(
@@ -277,3 +293,45 @@ def test_currency_and_fuel_unit_reach_the_results():
     )
     assert list(results["Fuel"].columns[-3:]) == ["Fuel burnt [GJ]", "Price [EUR/GJ]", "Cost [EUR million]"]
     assert cell(results, "Fuel", "Cost") == near(40e-6)
+
+
+def test_a_later_value_leaves_the_earlier_years_to_the_cell_that_it_replaces():
+    gas = plant("Gas", 999, fuel="Gas", heat_rate=10)
+    tables = case(
+        {"A": 0, "B": 500},
+        gas,
+        years=(2030, 2031),
+        lines=[line(300)],
+        line_limits=[{"line": "AB", 2031: 400}],
+        fuels=FUEL,
+        fuel_prices=[{"fuel": "Gas", 2031: 2}],
+    )
+    assert solve(tables).costs["Fuel"] == near(300 * 10 + 400 * 20)
+
+
+def test_a_plant_s_own_capex_wins_over_its_technology_s_annuity():
+    new = plant("New", 1, status="committed", technology="Gas", capex=5e6, life=20)
+    assert npv(case(0, new, technologies=[{"technology": "Gas", "annuity": 1000}])) == near(250_000)
+
+
+def test_a_committed_plant_pays_the_capex_of_its_start_year():
+    plants = (
+        plant(f"From {year}", 1, status="committed", technology="PV", start_year=year, capex=1e6, life=10)
+        for year in (2024, 2026)
+    )
+    results = solve(case(0, *plants, years=(2025, 2030), capex_trends=[{"technology": "PV", 2026: 1, 2030: 0.5}]))
+    assert results.npv == near((6 + 5) * 1e5)
+    assert (
+        list(results["Investment"]["Capex [USD million]"])
+        == list(results["Overview"]["Investment [USD million]"])
+        == [0, 1]
+    )
+
+
+def test_a_zone_may_be_called_source():
+    assert npv(case({"Source": 5}, plant("Gas", 10, 3, zone="Source"))) == near(15)
+
+
+def test_a_result_workbook_is_not_a_case(tmp_path):
+    (error,) = problems(epm.write(solve(case(1, GAS)), tmp_path / "results.xlsx"))
+    assert "This is a result workbook" in error

@@ -288,3 +288,14 @@ def test_trade_share_over_the_year():
 def test_trade_share_in_each_step():
     tables = trading("export", [70, 60], [100, 20], trade_shares=[always(0.25, direction="export", window="step")])
     binds("step_trade_share", tables, 120 * 50 - 25 * 20 - 5 * 10)
+
+
+def test_a_minimum_flow_that_is_sent_straight_back_is_flagged():
+    results = solve(two_zones(line(200), minimum_flows=[always(40) | {"from": "B", "to": "A"}]))
+    assert any("both ways at once, which moves 40 MWh to no end" in warning for warning in results.warnings)
+
+
+def test_a_generation_limit_leaves_stores_out():
+    assert npv(
+        case([0, 20], plant("Gas", 10, 5), storage=[store("Battery", 10, 10)], generation_limits=[always(0.02)])
+    ) == near(100)

@@ -75,6 +75,16 @@ def test_the_three_countries_do_what_their_guide_says(variant):
     assert cell(results, "Emissions", "CO2", year=2045) == pytest.approx(3.5e6, rel=0.01)
 
 
+def test_green_hydrogen_does_what_its_guide_says():
+    results = epm.solve(ROOT / "cases" / "green_hydrogen.xlsx")
+    assert (results.status, results.audit) == ("optimal", "passed")
+    assert {"converter", "solar field", "heat store"} <= set(results["Investment"]["Kind"])
+    closed = cell(results, "Schedule", "Retired", name="Port coal")
+    assert cell(results, "Schedule", "Built", name="Port coal with capture") == near(0.8 * closed)
+    assert closed > 100
+    assert cell(results, "Carrier balance", "Unmet") == 0
+
+
 @pytest.fixture(scope="module")
 def results():
     return solve(random_case(0))
@@ -108,7 +118,9 @@ def test_every_figure_has_a_unit(results):
 
 def test_the_tables_reconcile(results):
     balance = results["Balance"].filter(like="[GWh]")
-    assert list(balance.iloc[:, :5].sum(axis=1)) == near(list(balance.iloc[:, 5:].sum(axis=1)))
+    assert list(balance.loc[:, :"Surplus [GWh]"].sum(axis=1)) == near(
+        list(balance.loc[:, "Generation [GWh]":].sum(axis=1))
+    )
     assert cell(results, "Fuel", "Cost") == near(cell(results, "Costs", "Yearly", component="Fuel"))
     assert cell(results, "Trade", "Received") == near(cell(results, "Balance", "Imports"))
     assert cell(results, "External trade", "Cost") == near(
@@ -129,7 +141,15 @@ def test_the_tables_reconcile(results):
         ("Plants", "Capacity [MW]", "Capacity is what was built and runs"),
         ("Costs", "Discounted [USD million]", "Costs add up to the objective"),
         ("Costs", "Yearly [USD million]", "Costs follow from quantities and prices"),
-        ("Energy", "Output [GWh]", "Yearly tables add up from the steps"),
+        ("Energy", "Output [GWh]", "Energy, Output"),
+        ("Overview", "Real cost [USD million]", "Overview, Real cost"),
+        ("Investment", "Capex [USD million]", "Investment, Capex"),
+        ("Schedule", "Retired", "Schedule, Retired"),
+        ("Schedule", "Standing", "Schedule, Standing"),
+        ("Plants", "Output [GWh]", "Plants, Output"),
+        ("Dispatch", "Generation [MW]", "Dispatch, Generation"),
+        ("Balance", "Imports [GWh]", "Balance, Imports"),
+        ("Years", "Discount factor", "Years, Discount factor"),
     ],
 )
 def test_the_audit_finds_one_wrong_cell(results, table, column, check):

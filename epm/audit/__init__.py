@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from epm.audit import accounts, physics, rules
+from epm.audit import accounts, balances, physics, reconciliation, rules
 from epm.audit.books import Books
 from epm.case import Case
 
@@ -18,14 +18,18 @@ class Findings(NamedTuple):
 
 def audit(case: Case, tables: Mapping[str, pd.DataFrame], npv: float, whole_units: bool) -> Findings:
     books = Books(case, tables)
-    physics.check_balances(books)
-    physics.check_plants(books)
+    balances.check_power(books)
+    balances.check_carriers(books)
+    balances.check_dedicated_supply(books)
+    balances.check_responses(books)
+    physics.check_units(books)
     physics.check_trade(books)
     rules.check_capacity(books, whole_units)
+    rules.check_links(books, whole_units)
     rules.check_reserves(books)
     rules.check_limits(books)
     accounts.check_costs(books, npv)
-    accounts.check_totals(books)
+    reconciliation.check_tables(books)
 
     rows: list[list[object]] = []
     failures = []

@@ -1,16 +1,18 @@
-"""Costs, worked out again from quantities and the case's prices; and yearly tables against their steps."""
+"""Costs, worked out again from quantities and the case's prices."""
 
-import math
 from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
 from epm.audit.books import Books
-from epm.audit.rules import capacity_of, sizes_of
+from epm.audit.quantities import capacity_of, on_fuel, output_of, reserve_of, response_of, sizes_of, traded_in
+from epm.audit.rules import missed_by
 from epm.case.assets import AssetKind
 from epm.case.costs import Cost
 from epm.case.time import Array
-from epm.schema.policies import CO2_CAPS, RENEWABLE_TARGETS
+from epm.schema.columns import POWER
 
 
 def check_costs(books: Books, npv: float) -> None:
@@ -47,99 +49,75 @@ def check_costs(books: Books, npv: float) -> None:
 
 
 def _costs(books: Books) -> dict[Cost, Array]:
-    case, settings = books.case, books.case.settings
-    costs: dict[Cost, Array] = defaultdict(lambda: np.zeros(len(case.periods)))
-    for asset in case.assets:
-        vintages = list(zip(asset.vintages, sizes_of(books, asset), strict=True))
-        annuities = [
-            sum(size * vintage.annuity for vintage, size in vintages if vintage.pays(period)) for period in case.periods
-        ]
-        costs[Cost.LINES if asset.kind is AssetKind.LINE else Cost.CAPITAL] += annuities
-        costs[Cost.LINES if asset.kind is AssetKind.LINE else Cost.FIXED_OM] += asset.fixed_om * capacity_of(
-            books, asset
-        )
-    for plant in case.plants:
-        output, reserve = (
-            books.yearly(books.figures("Plant dispatch", column, "Plant")[plant.name])
-            for column in ("Output", "Reserve")
-        )
-        costs[Cost.VARIABLE_OM] += plant.variable_om * output
-        costs[Cost.RESERVE] += plant.reserve_cost * reserve
-        costs[Cost.CARBON] += case.carbon_price[plant.zone] * case.co2_rate(plant) * output
-        if plant.fuel and plant.heat_rate:
-            costs[Cost.FUEL] += case.fuel_price[plant.zone, plant.fuel] * plant.heat_rate * output
-        if plant.profile is not None:
-            available = books.yearly(plant.profile * plant.availability[:, case.time.season_of]) * capacity_of(
-                books, plant.asset
-            )
-            costs[Cost.CURTAILMENT] += settings.curtailment_penalty * (available - output)
-    for market in case.markets:
-        power = books.figures("External flows", "Power", "Zone", "External zone", "Direction")[market.key]
-        costs[Cost.IMPORTS if market.sign > 0 else Cost.EXPORTS] += market.sign * books.yearly(power * market.price)
-
-    missed = books.figures("Limits", "Missed by", "Rule")
-    for component, price, amounts in (
-        (
-            Cost.UNSERVED,
-            settings.value_of_lost_load,
-            map(books.yearly, books.figures("Dispatch", "Unserved", "Zone").values()),
-        ),
-        (
-            Cost.SURPLUS,
-            settings.surplus_penalty,
-            map(books.yearly, books.figures("Dispatch", "Surplus", "Zone").values()),
-        ),
-        (
-            Cost.SPINNING_SHORTFALL,
-            settings.spinning_reserve_penalty,
-            map(books.yearly, books.figures("Reserve by step", "Shortfall", "Area").values()),
-        ),
-        (
-            Cost.PLANNING_SHORTFALL,
-            settings.planning_reserve_penalty,
-            books.figures("Planning reserve", "Shortfall", "Area").values(),
-        ),
-        (Cost.BACKSTOP, settings.co2_backstop, [missed[CO2_CAPS.name]]),
-        (Cost.RENEWABLE_SHORTFALL, settings.renewable_shortfall_penalty, [missed[RENEWABLE_TARGETS.name]]),
-    ):
-        if price < math.inf:
-            costs[component] += price * sum(amounts)
-        else:
-            books.at_most("Nothing that is firm is missed", "", component, sum(amounts), 0)
+    costs: dict[Cost, Array] = defaultdict(lambda: np.zeros(len(books.case.periods)))
+    for component, amounts in (*_of_capacity(books), *_of_running(books)):
+        costs[component] += amounts
+    for component, price, amounts in _shortfalls(books):
+        firm = np.isinf(price)
+        costs[component] += np.where(firm, 0, price) * amounts
+        books.at_most("Nothing that is firm is missed", "", component, amounts, np.where(firm, 0, np.inf))
     return costs
 
 
-def check_totals(books: Books) -> None:
-    """Each yearly table says what the tables by step add up to."""
-    case, check = books.case, "Yearly tables add up from the steps"
-    for zone in case.zones:
-        made = {
-            plant: books.yearly(books.figures("Plant dispatch", "Output", "Plant")[plant.name])
-            for plant in case.plants
-            if plant.zone == zone
-        }
-        balance = {
-            term: books.figures("Balance", term, "Zone")[zone]
-            for term in ("Demand", "Generation", "Discharging", "Unserved", "Exports")
-        }
-        for stated, expected in (
-            (books.figures("Energy", "Output", "Zone")[zone], sum(made.values()) / 1000),
-            (balance["Generation"] + balance["Discharging"], sum(made.values()) / 1000),
-            (balance["Demand"], books.yearly(case.demand[zone]) / 1000),
-            (balance["Unserved"], books.yearly(books.figures("Dispatch", "Unserved", "Zone")[zone]) / 1000),
-            (balance["Exports"], books.yearly(books.figures("Line flows", "Sent", "From")[zone]) / 1000),
-            (books.figures("Trade", "Sent", "From")[zone], balance["Exports"]),
-            (
-                books.figures("Capacity", "Capacity", "Zone")[zone],
-                sum(capacity_of(books, plant.asset) for plant in made),
-            ),
-            (
-                books.figures("Emissions", "CO2", "Zone")[zone],
-                sum(case.co2_rate(plant) * output for plant, output in made.items()),
-            ),
-            (
-                books.figures("Fuel", "Fuel burnt", "Zone")[zone],
-                sum(plant.heat_rate * output for plant, output in made.items()),
-            ),
-        ):
-            books.equal(check, "", zone, stated, expected)
+def _of_capacity(books: Books) -> Iterator[tuple[Cost, Any]]:
+    case = books.case
+    for asset in case.assets.values():
+        vintages, is_line = list(zip(asset.vintages, sizes_of(books, asset), strict=True)), asset.kind is AssetKind.LINE
+        yield (
+            Cost.LINES if is_line else Cost.CAPITAL,
+            [sum(size * v.annuity for v, size in vintages if v.pays(period)) for period in case.periods],
+        )
+        yield Cost.LINES if is_line else Cost.FIXED_OM, asset.fixed_om * capacity_of(books, asset)
+        if asset.key in case.capacity_payments:
+            yield (
+                Cost.CAPACITY_PAYMENTS,
+                case.capacity_payments[asset.key]
+                * [sum(size for v, size in vintages if v.is_due(period)) for period in case.periods],
+            )
+
+
+def _of_running(books: Books) -> Iterator[tuple[Cost, Any]]:
+    case = books.case
+    for unit in case.units:
+        output = books.yearly(output_of(books, unit))
+        yield Cost.VARIABLE_OM, unit.variable_om * output
+        yield Cost.RESERVE, unit.reserve_cost * books.yearly(reserve_of(books, unit))
+        for burn, power in on_fuel(books, unit).items():
+            yield Cost.CARBON, case.carbon_price[unit.zone] * burn.emitted() * books.yearly(power)
+            yield Cost.CAPTURE, burn.capture_cost * books.yearly(power)
+            if burn.fuel and burn.heat_rate:
+                yield Cost.FUEL, case.fuel_price[unit.zone, burn.fuel] * burn.heat_rate * books.yearly(power)
+        if unit.profile is not None and unit.carrier == POWER:
+            available = books.yearly(unit.profile * unit.availability[:, case.time.season_of]) * capacity_of(
+                books, unit.asset
+            )
+            yield Cost.CURTAILMENT, case.settings.curtailment_penalty * (available - output)
+    for market in case.markets:
+        yield (
+            Cost.IMPORTS if market.sign > 0 else Cost.EXPORTS,
+            market.sign * books.yearly(traded_in(books, market.key) * market.price),
+        )
+    for response in case.responses:
+        yield Cost.RESPONSE, response.price * books.yearly(response_of(books, response.name)[0])
+
+
+def _shortfalls(books: Books) -> Iterator[tuple[Cost, Any, Array]]:
+    """With the price of each."""
+    case, settings = books.case, books.case.settings
+    yield Cost.UNSERVED, settings.value_of_lost_load, books.yearly(books.figures("Dispatch", "Unserved")[()])
+    yield Cost.SURPLUS, settings.surplus_penalty, books.yearly(books.figures("Dispatch", "Surplus")[()])
+    yield (
+        Cost.SPINNING_SHORTFALL,
+        settings.spinning_reserve_penalty,
+        books.yearly(books.figures("Reserve by step", "Shortfall")[()]),
+    )
+    yield Cost.PLANNING_SHORTFALL, settings.planning_reserve_penalty, books.figures("Planning reserve", "Shortfall")[()]
+    for pool in case.pools:
+        yield (
+            Cost.CARRIER_SHORTFALL,
+            pool.shortfall_price,
+            books.yearly(books.figures("Carrier by step", "Unmet", "Carrier", "Pool")[pool.carrier, pool.name]),
+        )
+    for total in case.totals:
+        if total.missed:
+            yield total.missed, total.price, missed_by(books, total)

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from epm.case import Case
+from epm.case.plants import Plant
 from epm.case.time import Array
 
 TOLERANCE = 1e-5  # of the size of what is compared, or of one unit if that is smaller
@@ -32,6 +34,12 @@ class Books:
     flags: list[str] = field(default_factory=list)
     _read: dict[tuple[str, ...], dict[Any, Array]] = field(default_factory=dict)
 
+    @cached_property
+    def owners(self) -> dict[tuple[str, str], Plant]:
+        """The unit that each asset other than a line is, or is the energy of."""
+        energies = {unit.storage.energy.key: unit for unit in self.case.units if unit.storage}
+        return energies | {unit.asset.key: unit for unit in self.case.units}
+
     def table(self, name: str) -> pd.DataFrame:
         """With its headers less their units."""
         return self.tables[name].rename(columns=lambda header: header.partition(" [")[0])
@@ -51,7 +59,8 @@ class Books:
         shape = (len(case.periods), len(case.time))[: len(at)]
         sums: dict[Any, Array] = defaultdict(lambda: np.zeros(shape))
         values = table[column].to_numpy(dtype=float)
-        for key, rows in table.groupby(labels if len(labels) > 1 else labels[0]).indices.items():
+        groups = table.groupby(labels if len(labels) > 1 else labels[0]).indices if labels else {(): slice(None)}
+        for key, rows in groups.items():
             np.add.at(sums[key], tuple(index[rows] for index in at), values[rows])
         return sums
 

@@ -1,55 +1,30 @@
-"""Energy balances, and the limits of plants, stores and lines."""
+"""The limits of plants, stores and lines."""
 
 import numpy as np
 
 from epm.audit.books import Books
-from epm.case.assets import Plant, Storage
+from epm.audit.quantities import capacity_of, on_fuel, output_of, reserve_of
+from epm.case.plants import Plant, Storage
 from epm.case.time import Array
 
-_BURNT_WORTH_TELLING = 1e-3  # MWh a year
+_WORTH_TELLING = 1e-3  # MWh a year
 
 
-def check_balances(books: Books) -> None:
-    case = books.case
-    output, charge = (
-        books.figures("Plant dispatch", "Output", "Plant"),
-        books.figures("Storage dispatch", "Charging", "Store"),
-    )
-    sent, traded = (
-        books.figures("Line flows", "Sent", "Line", "From"),
-        books.figures("External flows", "Power", "Zone", "External zone", "Direction"),
-    )
-    for zone in case.zones:
-        terms = [
-            books.figures("Dispatch", "Unserved", "Zone")[zone],
-            -books.figures("Dispatch", "Surplus", "Zone")[zone],
-        ]
-        terms += [
-            output[plant.name] - (charge[plant.name] if plant.storage else 0)
-            for plant in case.plants
-            if plant.zone == zone
-        ]
-        terms += [market.sign * traded[market.key] for market in case.markets if market.zone == zone]
-        for line, way in case.ways:
-            if zone in (way.sender, way.receiver):
-                terms.append(sent[line.name, way.sender] * (-1 if zone == way.sender else 1 - way.loss[:, None]))
-        books.equal("Supply meets demand", "MW", zone, sum(terms), case.demand[zone], sum(map(abs, terms)))
-
-
-def check_plants(books: Books) -> None:
+def check_units(books: Books) -> None:
     time = books.case.time
     in_season = (time.season_of[:, None] == np.arange(len(time.seasons))) * time.weight[:, None]
-    for plant in books.case.plants:
-        name = plant.name
-        capacity = books.figures("Plants", "Capacity", "Plant")[name][:, None]
-        output, reserve = (books.figures("Plant dispatch", column, "Plant")[name] for column in ("Output", "Reserve"))
+    hours = in_season.sum(axis=0)
+    for plant in books.case.units:
+        name, capacity = plant.name, capacity_of(books, plant.asset)[:, None]
+        output, reserve = output_of(books, plant), reserve_of(books, plant)
         shape = 1 if plant.profile is None else plant.profile
         books.at_most(
             "Output and reserve fit in capacity", "MW", name, output + reserve, capacity * (1 + plant.overload)
         )
         books.at_most("Reserve is within its share", "MW", name, reserve, capacity * plant.reserve_share * shape)
-        books.at_most("Output is at least its minimum", "MW", name, capacity * plant.minimum_output, output)
-        hours = in_season.sum(axis=0)
+        books.at_most(
+            "Output is at least its minimum", "MW", name, capacity * plant.minimum_output * time.keeps_minimum, output
+        )
         books.at_most(
             "Output is within availability",
             "MWh",
@@ -66,6 +41,8 @@ def check_plants(books: Books) -> None:
                 output,
                 capacity * shape * plant.availability[:, time.season_of],
             )
+        if len(plant.burns) > 1:
+            books.equal("Fuels add up to output", "MW", name, sum(on_fuel(books, plant).values()), output)
         _check_ramps(books, name, output, capacity, plant.ramp_up, plant.ramp_down)
         if plant.storage:
             _check_store(books, plant, plant.storage, capacity, output, reserve)
@@ -82,7 +59,7 @@ def _check_ramps(books: Books, name: str, power: Array, capacity: Array, up: flo
 
 def _check_store(books: Books, store: Plant, storage: Storage, power: Array, output: Array, reserve: Array) -> None:
     name, time = store.name, books.case.time
-    energy = books.figures("Plants", "Storage", "Plant")[name][:, None]
+    energy = capacity_of(books, storage.energy)[:, None]
     charge, level = (books.figures("Storage dispatch", column, "Store")[name] for column in ("Charging", "Level"))
     books.at_most("Charging is within its limit", "MW", name, abs(charge), power * storage.charge_ratio)
     books.at_most("Stores keep their duration", "MWh", name, power * storage.least_duration, energy)
@@ -130,12 +107,24 @@ def _check_store(books: Books, store: Plant, storage: Storage, power: Array, out
                 energy,
             )
 
+    if storage.cycle != "open":
+        books.equal(
+            "Stores give what they took",
+            "MWh",
+            name,
+            books.yearly(gain / time.length),
+            0,
+            books.yearly(charge) + time.weight.sum(),
+        )
     round_trip = storage.charge_efficiency * storage.discharge_efficiency
-    _flag(
-        books,
-        f"The store {name} charges and discharges at once",
-        np.minimum(charge, output / round_trip) * (1 - round_trip),
-    )
+    # Where nothing is lost by it, it is only a tie between equal plans, unless a minimum output is met that way.
+    if round_trip < 1 or store.minimum_output:
+        _flag(
+            books,
+            f"The store {name} charges and discharges at once",
+            np.minimum(charge, output / round_trip),
+            1 - round_trip,
+        )
 
 
 def check_trade(books: Books) -> None:
@@ -154,7 +143,7 @@ def check_trade(books: Books) -> None:
             )
         there, back = (1 - way.loss[:, None] for way in line.directions)
         looped = np.minimum(flows[0], flows[1] / there)
-        _flag(books, f"The line {line.name} carries power both ways at once", looped * (1 - there * back))
+        _flag(books, f"The line {line.name} carries power both ways at once", looped, 1 - there * back)
     for ends, least in case.minimum_flows.items():
         books.at_most(
             "Minimum flows are sent",
@@ -168,13 +157,11 @@ def check_trade(books: Books) -> None:
         books.at_most("External trade is within its limits", "MW", " ".join(market.key), abs(power), market.limit)
 
 
-def _flag(books: Books, what: str, burnt_power: Array) -> None:
-    """An LP can waste power in a way that no operator would, where that is cheaper than curtailing or dumping it."""
-    burnt = books.yearly(burnt_power)
-    if burnt.max() > _BURNT_WORTH_TELLING:
-        year = books.case.periods[int(burnt.argmax())].year
-        books.flags.append(
-            f"{what}, which burns {burnt.max():,.6g} MWh in "
-            f"{year}{', and less in other years' * bool((burnt > _BURNT_WORTH_TELLING).sum() > 1)}. In practice "
-            "that power would be curtailed."
-        )
+def _flag(books: Books, what: str, looped: Array, lost: Array | float) -> None:
+    """An LP can run power in a circle, to waste it or to meet a minimum in name only. No operator would."""
+    moved, burnt = books.yearly(looped), books.yearly(looped * lost)
+    if moved.max() > _WORTH_TELLING:
+        worst = int(moved.argmax())
+        effect = f"burns {burnt[worst]:,.6g} MWh" if burnt[worst] > 0 else f"moves {moved[worst]:,.6g} MWh to no end"
+        others = ", and less in other years" if (moved > _WORTH_TELLING).sum() > 1 else ""
+        books.flags.append(f"{what}, which {effect} in {books.case.periods[worst].year}{others}.")

@@ -5,28 +5,14 @@ import math
 import numpy as np
 
 from epm.audit.books import Books
-from epm.case.assets import Asset, AssetKind
-from epm.case.rules import Policy
-from epm.case.time import Array, Window
-
-
-def capacity_of(books: Books, asset: Asset) -> Array:
-    if asset.kind is AssetKind.LINE:
-        return books.figures("Trade", "Capacity", "Line", "From")[asset.name, asset.zones[0]]
-    return books.figures("Plants", "Storage" if asset.kind is AssetKind.ENERGY else "Capacity", "Plant")[asset.name]
-
-
-def sizes_of(books: Books, asset: Asset) -> list[float]:
-    """The size of each vintage."""
-    built = books.figures("Schedule", "Built", "Kind", "Name")[asset.key]
-    return [
-        vintage.size if vintage.period is None else float(built[vintage.period.index]) for vintage in asset.vintages
-    ]
+from epm.audit.quantities import capacity_of, on_fuel, sent_on, sizes_of, traded_in
+from epm.case.time import Array
+from epm.case.totals import Measure, Terms, Total, planned
 
 
 def check_capacity(books: Books, whole_units: bool) -> None:
     periods = books.case.periods
-    for asset in books.case.assets:
+    for asset in books.case.assets.values():
         name, capacity, sizes = asset.name, capacity_of(books, asset), sizes_of(books, asset)
         vintages = list(zip(asset.vintages, sizes, strict=True))
         most = [sum(size for vintage, size in vintages if vintage.runs(period)) for period in periods]
@@ -68,61 +54,82 @@ def check_reserves(books: Books) -> None:
             for plant in case.plants
             if plant.zone in area.zones
         )
+        for line, way in case.ways:
+            if way.receiver in area.zones and way.sender not in area.zones:
+                limit = capacity_of(books, line.asset)[:, None] * way.rating[:, case.time.season_of]
+                held = held + case.settings.line_reserve_share * (limit - sent_on(books, line.name, way.sender))
         short = books.figures("Reserve by step", "Shortfall", "Country", "Zone")[area.country, area.zone]
         books.at_most(
             "Spinning reserves are met or reported short", "MW", area.name, -(held + short), -need.values[:, None], 100
         )
 
 
+def missed_by(books: Books, total: Total) -> Array:
+    return books.figures("Limits", "Missed by", "Rule", "Area", "Subject", "Given at")[
+        total.sheet, total.area.name, total.subject, total.source
+    ]
+
+
+def _added_up(books: Books, total: Total, terms: Terms) -> Array:
+    case, time = books.case, books.case.time
+    hours = time.weight if total.season is None else time.weight * (time.season_of == total.season)
+    units, summed = {unit.name: unit for unit in case.units}, np.zeros(len(case.periods))
+    for quantity, factors in terms.items():
+        measure, key = quantity
+        if measure.is_planned:
+            asset = case.assets[key[:2]]
+            capacity = dict(zip(case.periods, capacity_of(books, asset), strict=True)).__getitem__
+            summed += factors * [
+                planned(quantity, asset, period, capacity, sizes_of(books, asset)) for period in case.periods
+            ]
+        elif measure is Measure.OUTPUT:
+            summed += factors * sum(
+                output @ hours for burn, output in on_fuel(books, units[key[0]]).items() if burn.fuel == key[1]
+            )
+        else:
+            summed += factors * ((sent_on(books, *key) if measure is Measure.FLOW else traded_in(books, key)) @ hours)
+    return summed
+
+
+def check_links(books: Books, whole_units: bool) -> None:
+    for link in books.case.project_links:
+        project, other = books.case.assets[link.project], books.case.assets[link.other]
+        shares = [capacity_of(books, asset) / max(asset.ceiling, 1e-9) for asset in (project, other)]
+        mine, theirs = (np.ceil(share - 1e-6) if whole_units else share for share in shares)
+        if link.needs:
+            books.at_most(
+                "Linked projects keep their link",
+                "",
+                link.source,
+                mine * (other.whole_unit or other.ceiling),
+                capacity_of(books, other),
+            )
+        else:
+            books.at_most("Linked projects keep their link", "", link.source, mine.max() + theirs.max(), 1)
+
+
 def check_limits(books: Books) -> None:
     case, check = books.case, "Yearly limits are kept or reported missed"
-    output = {
-        plant: books.yearly(books.figures("Plant dispatch", "Output", "Plant")[plant.name]) for plant in case.plants
-    }
-    hours = case.time.weight.sum()
-
-    def missed(policy: Policy) -> Array:
-        return books.figures("Limits", "Missed by", "Rule", "Area", "Given at")[
-            policy.sheet, policy.area.name, policy.source
-        ]
-
-    for cap in case.co2_caps:
-        emitted = sum(case.co2_rate(plant) * made for plant, made in output.items() if cap.covers(plant))
-        books.at_most(check, "", cap.source, emitted - missed(cap), cap.values, emitted + hours)
-    for target in case.renewable_targets:
-        made = sum(made for plant, made in output.items() if plant.renewable and target.covers(plant))
-        books.at_most(
-            check,
-            "",
-            target.source,
-            -(made + missed(target)),
-            -target.values * books.yearly(case.demand_in(target.area)),
+    for total in case.totals:
+        reached, limit = _added_up(books, total, total.terms), total.values + _added_up(books, total, total.allowance)
+        size = abs(reached) + (1 if total.is_planned else case.time.weight.sum()) * max(
+            (abs(f).max() for f in total.terms.values()), default=0
         )
-    for limit in case.fuel_limits:
-        books.at_most(
-            check,
-            "",
-            limit.source,
-            sum(plant.heat_rate * made for plant, made in output.items() if limit.covers(plant)),
-            limit.values,
-            hours,
-        )
-    for limit in case.generation_limits:
-        books.at_most(
-            check,
-            "",
-            limit.source,
-            sum(made for plant, made in output.items() if limit.covers(plant)),
-            1000 * limit.values,
-            hours,
-        )
-    for share in case.trade_shares:
+        missed = missed_by(books, total) * (total.missed is not None)
+        if total.sense != ">=":
+            books.at_most(check, "", total.source, reached - missed, limit, size)
+        if total.sense != "<=":
+            books.at_most(check, "", total.source, -(reached + missed), -limit, size)
+    for share in case.step_trade_shares:
         flows = books.figures("External flows", "Power", "Zone", "Direction")
-        traded = np.sum([flows[zone, share.direction] for zone in share.area.zones], axis=0)
-        allowed = share.values[:, None] * case.demand_in(share.area).clip(min=0)
-        if share.window is Window.YEAR:
-            traded, allowed = books.yearly(traded), books.yearly(allowed)
-        books.at_most("External trade is within its shares", "", share.source, traded, allowed)
+        traded = np.sum([flows[zone, share.subject] for zone in share.area.zones], axis=0)
+        books.at_most(
+            "External trade is within its shares",
+            "MW",
+            share.source,
+            traded,
+            share.values[:, None] * case.demand_in(share.area).clip(min=0),
+        )
     costs = books.table("Costs")
     paid = costs.loc[costs["Component"] == "Capital", "Discounted"].sum()
     limit_in_millions = math.inf if case.settings.capital_limit is None else case.settings.capital_limit / 1e6

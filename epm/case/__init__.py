@@ -7,10 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
-from epm.case.assets import Asset, Direction, Line, Plant
+from epm.case.assets import Asset, Direction, Line, Vintage
+from epm.case.plants import Plant
 from epm.case.problems import Problem
-from epm.case.rules import Area, Market, Policy
+from epm.case.rules import Area, Market, Policy, Pool, ProjectLink, Response
 from epm.case.time import Array, Period, Time
+from epm.case.totals import Total
+from epm.schema.columns import POWER
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,8 @@ class Settings:
     renewable_shortfall_penalty: float
     peak_window: float
     capital_limit: float | None
+    line_reserve_share: float
+    foresight: float | None
     format_version: float
 
 
@@ -47,22 +52,25 @@ class Case:
     time: Time
     zones: Mapping[str, Area]
     demand: Mapping[str, Array]  # MW, by zone; then by period and step
-    plants: tuple[Plant, ...]  # stores included
+    units: tuple[Plant, ...]  # whatever runs, on any carrier
     fuel_price: Mapping[tuple[str, str], Array]  # by zone and fuel; then by period
-    fuel_co2: Mapping[str, float]
     carbon_price: Mapping[str, Array]
     lines: tuple[Line, ...]
     minimum_flows: Mapping[tuple[str, str], Array]  # by sender and receiver
     markets: tuple[Market, ...]
-    trade_shares: tuple[Policy, ...]
+    step_trade_shares: tuple[Policy, ...]  # the subject is the direction
     planning_reserve: tuple[Policy, ...]
     spinning_reserve: tuple[Policy, ...]
-    fuel_limits: tuple[Policy, ...]
-    generation_limits: tuple[Policy, ...]
-    co2_caps: tuple[Policy, ...]
-    renewable_targets: tuple[Policy, ...]
+    pools: tuple[Pool, ...]
+    responses: tuple[Response, ...]
+    debt: Mapping[str, Array]  # by country, or "" for the system
+    totals: tuple[Total, ...] = ()
+    project_links: tuple[ProjectLink, ...] = ()
+    capacity_payments: Mapping[tuple[str, str], Array] = field(default_factory=dict)  # by asset
+    spending: Mapping[tuple[str, str], Mapping[int, float]] = field(default_factory=dict)  # by asset and years before
     problems: tuple[Problem, ...] = ()
     fingerprint: str = ""
+    plan_source: str = ""  # where its plan was taken from, if it is only dispatched
     source: Path | None = field(default=None)
 
     def __repr__(self) -> str:
@@ -72,12 +80,15 @@ class Case:
         return f"<Case {self.settings.name!r}: {counts}>"
 
     @cached_property
-    def assets(self) -> tuple[Asset, ...]:
-        return (
-            *(plant.asset for plant in self.plants),
-            *(plant.storage.energy for plant in self.plants if plant.storage),
-            *(line.asset for line in self.lines),
-        )
+    def plants(self) -> tuple[Plant, ...]:
+        """The plants and stores that supply power."""
+        return tuple(unit for unit in self.units if unit.carrier == POWER)
+
+    @cached_property
+    def assets(self) -> dict[tuple[str, str], Asset]:
+        energies = (unit.storage.energy for unit in self.units if unit.storage)
+        assets = (*(unit.asset for unit in self.units), *energies, *(line.asset for line in self.lines))
+        return {asset.key: asset for asset in assets}
 
     @cached_property
     def ways(self) -> tuple[tuple[Line, Direction], ...]:
@@ -86,16 +97,21 @@ class Case:
 
     @property
     def policies(self) -> tuple[Policy, ...]:
-        limits = (self.trade_shares, self.fuel_limits, self.generation_limits, self.co2_caps)
-        return sum((self.planning_reserve, self.spinning_reserve, self.renewable_targets, *limits), start=())
-
-    @property
-    def system(self) -> Area:
-        return Area(tuple(self.zones))
+        return (*self.planning_reserve, *self.spinning_reserve, *self.step_trade_shares, *self.totals)
 
     def demand_in(self, area: Area) -> Array:
         return np.sum([self.demand[zone] for zone in area.zones], axis=0)
 
-    def co2_rate(self, plant: Plant) -> float:
-        """Tonnes of CO2 for one MWh of output."""
-        return plant.heat_rate * self.fuel_co2[plant.fuel] if plant.fuel else 0.0
+    def arrival(self, asset: Asset, vintage: Vintage) -> Period | None:
+        """The period in which a vintage is new; None if it stood before the study began, or never stands in it."""
+        first = self.periods[0]
+        if vintage.period is None and vintage.start <= (
+            first.year if asset.status == "existing" else first.first_year - 1
+        ):
+            return None
+        return next((period for period in self.periods if vintage.runs(period)), None)
+
+    def spent(self, asset: Asset, vintage: Vintage) -> dict[int, float]:
+        """The capex of one unit of a new vintage, by calendar year."""
+        shares = self.spending.get(asset.key, {0: 1.0}) if vintage.capex else {}
+        return {int(vintage.start) - before: share * vintage.capex for before, share in shares.items()}

@@ -12,10 +12,13 @@ class AssetKind(StrEnum):
     STORE = "store power"
     ENERGY = "store energy"
     LINE = "line"
+    CONVERTER = "converter"
+    FIELD = "solar field"
+    HEAT_STORE = "heat store"
 
     @property
     def unit(self) -> str:
-        return "MWh" if self is AssetKind.ENERGY else "MW"
+        return "MWh" if self in (AssetKind.ENERGY, AssetKind.HEAT_STORE) else "MW"
 
 
 @dataclass(frozen=True)
@@ -29,14 +32,19 @@ class Vintage:
     capex: float = 0.0
     annuity: float = 0.0
     period: Period | None = None
+    closed: float = math.inf  # the year in which a given plan closes it early
 
     def started(self, period: Period) -> bool:
         if self.period is None:
             return self.start <= period.year
         return any(earlier.index == self.period.index for earlier in period.lineage)
 
-    def runs(self, period: Period) -> bool:
+    def is_due(self, period: Period) -> bool:
+        """Whether it would run, had it not been closed."""
         return period.year < self.end and self.started(period)
+
+    def runs(self, period: Period) -> bool:
+        return period.year < self.closed and self.is_due(period)
 
     def pays(self, period: Period) -> bool:
         return period.year < self.paid_until and self.started(period)
@@ -67,54 +75,7 @@ class Asset:
         """The least and the most capacity that can stand in the period."""
         running = [vintage for vintage in self.vintages if vintage.runs(period)]
         certain = sum(v.size for v in running if v.period is None and not self.may_close(v, period))
-        return certain, min(self.ceiling, sum(vintage.size for vintage in running))
-
-
-@dataclass(frozen=True, eq=False)
-class Storage:
-    """What a store has beyond a plant."""
-
-    energy: Asset
-    least_duration: float
-    most_duration: float
-    charge_ratio: float
-    charge_efficiency: float
-    discharge_efficiency: float
-    cycle: str
-    first_level: float | None
-    charge_ramp_up: float | None
-    charge_ramp_down: float | None
-
-
-@dataclass(frozen=True, eq=False)
-class Plant:
-    """A plant, or a store seen as a source of power. Fields are named as the columns. Arrays go by period first."""
-
-    asset: Asset
-    zone: str
-    fuel: str | None
-    heat_rate: float
-    profile: Array | None  # by period and step
-    variable_om: float
-    availability: Array  # by period and season
-    minimum_output: float
-    overload: float
-    ramp_up: float | None
-    ramp_down: float | None
-    reserve_share: float
-    reserve_cost: float
-    renewable: bool
-    forecast_error: float
-    capacity_credit: Array
-    storage: Storage | None = None
-
-    @property
-    def name(self) -> str:
-        return self.asset.name
-
-    @property
-    def technology(self) -> str:
-        return self.asset.technology
+        return certain, max(certain, min(self.ceiling, sum(vintage.size for vintage in running)))
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,6 +10,10 @@ class Cost(StrEnum):
     VARIABLE_OM = "Variable O&M"
     RESERVE = "Spinning reserve"
     CARBON = "Carbon"
+    CAPTURE = "Carbon capture"
+    CAPACITY_PAYMENTS = "Capacity payments"
+    TAKE_OR_PAY = "Take-or-pay"
+    RESPONSE = "Demand response"
     LINES = "Lines"
     IMPORTS = "External imports"
     EXPORTS = "External exports"
@@ -20,6 +24,7 @@ class Cost(StrEnum):
     SPINNING_SHORTFALL = "Unmet spinning reserve"
     BACKSTOP = "CO2 backstop"
     RENEWABLE_SHORTFALL = "Unmet renewable target"
+    CARRIER_SHORTFALL = "Unmet carrier demand"
 
 
 # Prices put on shortfalls, which nobody pays.
@@ -32,5 +37,6 @@ PENALTIES = frozenset(
         Cost.SPINNING_SHORTFALL,
         Cost.BACKSTOP,
         Cost.RENEWABLE_SHORTFALL,
+        Cost.CARRIER_SHORTFALL,
     }
 )

@@ -1,9 +1,10 @@
 """Areas, outside markets, and the limits and targets that a plan must keep."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import TypeVar
 
-from epm.case.assets import Plant
 from epm.case.time import Array, Period, Window
 
 
@@ -28,16 +29,11 @@ class Policy:
     area: Area
     values: Array
     source: str  # the row's place in the input
-    technology: str | None = None
-    fuel: str | None = None
-    direction: str | None = None
-    window: Window = Window.YEAR
+    subject: str = ""  # what else tells it from the other rows of its sheet
 
     @property
     def key(self) -> str:
-        """What tells the row from all others."""
-        parts = (self.sheet, self.area.country, self.area.zone, self.technology, self.fuel, self.direction, self.window)
-        return "|".join(part or "" for part in parts)
+        return "|".join((self.sheet, self.area.country, self.area.zone, self.subject))
 
     def holds(self, period: Period) -> bool:
         return not math.isnan(self.values[period.index])
@@ -45,15 +41,11 @@ class Policy:
     def value(self, period: Period) -> float:
         return float(self.values[period.index])
 
-    def covers(self, plant: Plant) -> bool:
-        return (
-            plant.zone in self.area.zones
-            and self.technology in (None, plant.technology)
-            and self.fuel in (None, plant.fuel)
-        )
+
+AnyPolicy = TypeVar("AnyPolicy", bound=Policy)
 
 
-def in_force(policies: tuple[Policy, ...], period: Period) -> list[Policy]:
+def in_force(policies: tuple[AnyPolicy, ...], period: Period) -> list[AnyPolicy]:
     return [policy for policy in policies if policy.holds(period)]
 
 
@@ -74,3 +66,34 @@ class Market:
     @property
     def sign(self) -> int:
         return 1 if self.direction == "import" else -1
+
+
+@dataclass(frozen=True, eq=False)
+class Pool:
+    """Zones that share one balance of a carrier other than power."""
+
+    carrier: str
+    name: str
+    zones: tuple[str, ...]
+    window: Window
+    shortfall_price: float
+    demand: Mapping[str, Array]  # MW, for the zones that have any; then by period and step
+
+
+@dataclass(frozen=True, eq=False)
+class Response:
+    """Demand that is shed or shifted at a price."""
+
+    name: str
+    zone: str
+    shifts: bool
+    limit: Array  # by period and step
+    price: float
+
+
+@dataclass(frozen=True)
+class ProjectLink:
+    project: tuple[str, str]  # the key of an asset
+    needs: bool  # or else excludes
+    other: tuple[str, str]
+    source: str

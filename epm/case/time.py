@@ -49,6 +49,7 @@ class Day:
     name: str
     steps: range
     wraps: bool
+    keeps_minimum: bool = True  # whether minimum outputs hold
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +72,10 @@ class Time:
     @cached_property
     def season_of(self) -> NDArray[np.int_]:
         return np.array([day.season for day in self.days])[self.day_of]
+
+    @cached_property
+    def keeps_minimum(self) -> NDArray[np.bool_]:
+        return np.array([day.keeps_minimum for day in self.days])[self.day_of]
 
     def window_of(self, window: Window) -> NDArray[np.int_]:
         """For each step, the number of the window that it lies in."""

@@ -37,6 +37,11 @@ TECHNOLOGIES = [
         ("Battery", 250_000, 190_000, 9_000, 0.5, 15, 0.94, 0.94, 1),
         ("Pumped storage", 1_500_000, 60_000, 20_000, 0.5, 50, 0.87, 0.9, 0.5),
     ),
+    *rows("Technology, Capex, Fixed O&M, Variable O&M, Life, Renewable", ("CSP", 1_600_000, 45_000, 3, 30, "yes")),
+    *rows(
+        "Technology, Capex, Fixed O&M, Variable O&M, Life, Availability, Efficiency",
+        ("Electrolyser", 1_100_000, 25_000, 2, 20, 0.95, 0.66),
+    ),
 ]
 
 _CO2 = {"Coal": 0.096, "Gas": 0.053, "Diesel": 0.074, "Fuel oil": 0.077, "Uranium": 0, "Biomass": 0}

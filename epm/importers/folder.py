@@ -67,6 +67,8 @@ class Folder:
                     "Put it two levels above the study, or name it with --resources.",
                 )
             report.warning((str(self.resources), ""), f"The folder lacks {listed(absent)}, read as empty.")
+        if _find(config.parent, "scenarios.csv"):
+            report.note(("scenarios.csv", ""), "Only the base case is read.")
         self.model_type = self._routes.pop("modeltype", ("", "MIP"))[1]
         self._routes.pop("cplexfile", None)
 

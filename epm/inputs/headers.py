@@ -47,11 +47,12 @@ def read_header(grid: Grid, sheet: Sheet, units: Units, report: Report) -> Table
     for position in range(max(map(len, grid.rows))):
         cell = header[position] if position < len(header) else None
         place = (grid.name, address(number, position))
+        filled = any(position < len(row) and not is_blank(row[position]) for row in below)
         if isinstance(cell, Unreadable):
             report.error(place, cell.message, cell.remedy)
         elif not is_blank(cell):
-            _add_column(table, cell, position, units, report)
-        elif any(position < len(row) and not is_blank(row[position]) for row in below):
+            _add_column(table, cell, position, units if filled else None, report)
+        elif filled:
             report.warning(
                 place,
                 "This column has values but no header, and is not read.",
@@ -103,10 +104,11 @@ def _meaning(sheet: Sheet, cell: Any, names: bool = True) -> tuple[Any, Column |
     return _UNKNOWN, None, name
 
 
-def _add_column(table: Table, cell: Any, position: int, units: Units, report: Report) -> None:
+def _add_column(table: Table, cell: Any, position: int, units: Units | None, report: Report) -> None:
+    """With no `units` the column is empty, and its unit does not matter."""
     text = to_label(cell)
     place = (table.title, address(table.header_row, position))
-    if text.startswith("#") or header_key(text) in _OWN_COLUMNS:
+    if text.startswith("#") or (header_key(text) in _OWN_COLUMNS and not table.sheet.across):
         report.note(place, f"The column '{text}' is your own, and is not read.")
         return
     key, column, unit = _meaning(table.sheet, cell)
@@ -124,5 +126,6 @@ def _add_column(table: Table, cell: Any, position: int, units: Units, report: Re
     elif any(label_key(str(key)) == label_key(str(other)) for other in table.positions):
         report.error(place, f"The column '{text}' is there twice.", "Remove one of the two.")
     else:
-        units.check(unit, column, place, report)
+        if units:
+            units.check(unit, column, place, report)
         table.positions[key] = position

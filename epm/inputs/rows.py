@@ -30,6 +30,10 @@ class Row:
         return self.table.title, address(self.number, self.table.positions.get(key, min(self.table.positions.values())))
 
     @property
+    def source(self) -> str:
+        return "!".join(filter(None, self.at()))
+
+    @property
     def whole(self) -> bool:
         """Whether its keys and required cells could be read."""
         sheet = self.table.sheet

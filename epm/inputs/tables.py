@@ -5,13 +5,15 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Any
 
+from epm.case.problems import refusal
 from epm.inputs.grids import Grid, is_blank
 from epm.inputs.headers import Units, find_column, read_header
 from epm.inputs.rows import Place, Report, Row, Table
 from epm.inputs.values import BadValue, decimal_mark, nearest, parse, to_label
-from epm.schema import GUIDE, IMPORT_NOTES, SHEETS
-from epm.schema.columns import Column, Names, Sheet, header_key, label_key
+from epm.schema import GUIDE, IMPORT_NOTES, SHEETS, home_of
+from epm.schema.columns import BUILT_IN, Column, Names, Sheet, header_key, label_key
 from epm.schema.settings import SETTING_ROWS, SETTINGS
+from epm.schema.technologies import UNIT_SHEETS
 from epm.version import CASE_FORMAT
 
 
@@ -63,6 +65,8 @@ def read_tables(grids: list[Grid], report: Report) -> Tables:
 def _match_sheets(grids: list[Grid], report: Report) -> dict[Sheet, Grid]:
     known = {header_key(name): sheet for sheet in SHEETS for name in (sheet.name, *sheet.aliases)}
     found: dict[Sheet, Grid] = {}
+    if {"Summary", "Audit", "About"} <= {grid.name for grid in grids}:
+        raise refusal("Summary", "This is a result workbook.", "Name the case that it came from.")
     for grid in grids:
         key, place = header_key(grid.name), (grid.name, "")
         if grid.name.startswith("#") or key == header_key(GUIDE) or all(is_blank(c) for row in grid.rows for c in row):
@@ -128,36 +132,37 @@ def _read_rows(table: Table, grid: Grid, decimal: str | None, report: Report) ->
 
 def _warn_if_unusual(value: Any, column: Column, row: Row, key: Any, report: Report) -> None:
     if column.usual and value and not column.usual[0] <= value <= column.usual[1]:
-        unit = f" in {column.unit_in('unit of fuel')}" if column.unit else ""
+        unit = f" in {column.unit_in('fuel units')}" if column.unit else ""
         low, high = column.usual
         report.warning(
             row.at(key),
-            f"{column.name} is {value:g}; {low:g} to {high:g} is usual.",
+            f"{column.name} is {value:,.10g}; {low:,.10g} to {high:,.10g} is usual.",
             f"Check that it is given{unit or ' as meant'}.",
         )
 
 
 def _read_settings(tables: Tables, grid: Grid, decimal: str | None) -> Units:
     table, report = tables[SETTINGS], tables.report
-    given: list[tuple[Row, Column]] = []
+    given: list[tuple[Row, Column, str]] = []
     for row in table.usable:
-        name = row.get("setting").split("[")[0].strip()
+        name, _, unit = row.get("setting").removesuffix("]").partition("[")
         column = find_column(SETTING_ROWS, name)
         if column is None:
             close = nearest(name, (column.name for column in SETTING_ROWS))
-            report.error(row.at("setting"), f"There is no setting '{name}'.", f"Did you mean '{close}'?")
+            report.error(row.at("setting"), f"There is no setting '{name.strip()}'.", f"Did you mean '{close}'?")
             continue
         row.values["setting"] = column.name
         if "value" in row.values:
             try:
                 tables.settings[column.key] = parse(grid.rows[row.number][table.positions["value"]], column, decimal)
-                given.append((row, column))
+                given.append((row, column, unit))
             except BadValue as bad:
                 report.error(row.at("value"), bad.message, bad.remedy)
     if table.rows and "value" not in table.positions:
         report.error((table.title, ""), "The column Value is missing.", "Add it to the header row.")
     units = Units(tables.settings.get("currency", Units.currency), tables.settings.get("fuel_unit", Units.fuel))
-    for row, column in given:
+    for row, column, unit in given:
+        units.check(unit, column, row.at("setting"), report)
         units.check(row.get("unit", ""), column, row.at("unit"), report)
         if column.key == "format_version" and tables.settings[column.key] > CASE_FORMAT:
             report.error(row.at("value"), "The case was made for a newer version of epm.", "Upgrade epm.")
@@ -167,6 +172,8 @@ def _read_settings(tables: Tables, grid: Grid, decimal: str | None) -> Units:
 
 def _define_names(tables: Tables) -> None:
     """The first spelling of a name is the one that the results show."""
+    for names, name in BUILT_IN.items():
+        tables.names[names][label_key(name)] = name
     for table in tables.by_sheet.values():
         sheet = table.sheet
         for column in sheet.columns:
@@ -180,18 +187,14 @@ def _define_names(tables: Tables) -> None:
                         row.values[column.key] = known.setdefault(label_key(name), name)
         if sheet.across and sheet.defines_across:
             tables.names[sheet.across].update((label_key(name), name) for name in table.names)
+    tables.names[Names.ASSET] = tables.names[Names.LINE] | tables.names[Names.PLANT]
+    if not tables.names[Names.TECHNOLOGY]:  # with no sheet of defaults, any technology may be named
+        named = [row.get("technology") for sheet in UNIT_SHEETS for row in tables[sheet].rows]
+        tables.names[Names.TECHNOLOGY] = {label_key(name): name for name in reversed(named) if name}
 
 
 def _look_up_names(table: Table, tables: Tables) -> None:
     sheet = table.sheet
-    if not tables.names[Names.TECHNOLOGY]:  # with no sheet of defaults, any technology may be named
-        free = (
-            row.get("technology")
-            for t in tables.by_sheet.values()
-            if t.sheet.keys in (("plant",), ("store",))
-            for row in t.rows
-        )
-        tables.names[Names.TECHNOLOGY] = {label_key(name): name for name in reversed(list(free)) if name}
     for column in sheet.columns:
         if column.refers:
             for row in table.rows:
@@ -219,9 +222,7 @@ def _look_up(name: str, names: Names, place: Place, tables: Tables) -> str | Non
     known = tables.names[names]
     if found := known.get(label_key(name)):
         return found
-    home = next(
-        s for s in SHEETS if any(c.defines is names for c in s.columns) or (s.defines_across and s.across is names)
-    )
+    home = home_of(names)
     close = nearest(name, known.values())
     remedy = f"Did you mean '{close}'? If not, add it to {home.name}." if close else f"Add it to {home.name}."
     if known or not home.required:

@@ -4,6 +4,7 @@ import io
 import re
 import warnings
 import zipfile
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +18,7 @@ _NOT_CALCULATED = Unreadable(
 )
 
 
-def read_workbook(path: Path) -> list[Grid]:
+def read_workbook(path: Path, only: Collection[str] | None = None) -> list[Grid]:
     try:
         data = path.read_bytes()
     except OSError as error:
@@ -27,7 +28,7 @@ def read_workbook(path: Path) -> list[Grid]:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about formatting that openpyxl would lose on saving
-            return _grids(data)
+            return _grids(data, only)
     except Exception as error:  # openpyxl raises whatever its zip and XML parsers do
         raise refusal(
             path,
@@ -36,10 +37,10 @@ def read_workbook(path: Path) -> list[Grid]:
         ) from error
 
 
-def _grids(data: bytes) -> list[Grid]:
-    written = _cells(data, stored_values=False)
+def _grids(data: bytes, only: Collection[str] | None) -> list[Grid]:
+    written = _cells(data, only, stored_values=False)
     has_formulas = any(cell.data_type == "f" for rows in written.values() for row in rows for cell in row)
-    stored = _cells(data, stored_values=True) if has_formulas else written
+    stored = _cells(data, only, stored_values=True) if has_formulas else written
     placeholders = has_formulas and _never_calculated(data)
     return [
         Grid(
@@ -53,13 +54,13 @@ def _grids(data: bytes) -> list[Grid]:
     ]
 
 
-def _cells(data: bytes, stored_values: bool) -> dict[str, list[tuple[Any, ...]]]:
+def _cells(data: bytes, only: Collection[str] | None, stored_values: bool) -> dict[str, list[tuple[Any, ...]]]:
     import openpyxl
 
     book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=stored_values, keep_links=False)
     for sheet in book.worksheets:
         sheet.reset_dimensions()  # some programs store a wrong size, which would cut rows off
-    return {sheet.title: list(sheet.iter_rows()) for sheet in book.worksheets}
+    return {sheet.title: list(sheet.iter_rows()) for sheet in book.worksheets if only is None or sheet.title in only}
 
 
 def _never_calculated(data: bytes) -> bool:

@@ -17,7 +17,7 @@ def cut_into_blocks(case: Case, options: Options) -> list[tuple[Period, list[int
     cut, time = options.cut, case.time
     numbers = np.arange(len(time)) // cut if isinstance(cut, int) else time.window_of(Window(cut))
     stretches = [np.flatnonzero(numbers == number).tolist() for number in np.unique(numbers)]
-    return [(period, steps) for period in case.periods for steps in stretches]
+    return [(period, steps) for period in case.periods[options.first_period :] for steps in stretches]
 
 
 def state_block(case: Case, options: Options, period: Period, steps: list[int]) -> Block:

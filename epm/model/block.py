@@ -5,7 +5,7 @@ Features ask the block for `previous` and `total`. Whatever crosses its edge the
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeVar
 
@@ -16,11 +16,11 @@ from epm.case import Case
 from epm.case.assets import Asset
 from epm.case.costs import Cost
 from epm.case.time import Period, Window
-from epm.model.part import Key, Limit, Options, Part, Penalty, Sense, Share, Term, compare, is_known
+from epm.case.totals import Sense
+from epm.model.part import Key, Limit, Options, Part, Penalty, Share, Term, compare, is_known
 
 Series = Mapping[int, Term]  # by step; a step that is left out is 0
 T = TypeVar("T")
-POWER = "power"
 
 
 class Flow(NamedTuple):
@@ -36,6 +36,9 @@ class Ledgers:
 
     balance: dict[tuple[str, str], list[Flow]] = field(default_factory=lambda: defaultdict(list))  # by carrier and zone
     reserve: dict[str, list[Flow]] = field(default_factory=lambda: defaultdict(list))  # held less needed, by zone
+    spare_lines: dict[tuple[str, str], list[Flow]] = field(
+        default_factory=lambda: defaultdict(list)
+    )  # by sender and receiver
     fuel: dict[tuple[str, str], list[Flow]] = field(default_factory=lambda: defaultdict(list))  # by zone and fuel
     emissions: dict[str, list[Flow]] = field(default_factory=lambda: defaultdict(list))  # by zone
 
@@ -126,11 +129,13 @@ class Block(Part):
         bound: float,
         window: Window = Window.YEAR,
         penalty: Penalty | None = None,
-        only: Callable[[int], bool] = lambda number: True,
+        only: Collection[int] | None = None,
     ) -> None:
-        """Bound the energy of the flows in each window. The plan shares out a window that spans blocks."""
+        """Bound the flows' energy in each window, or `only` some. The plan shares out one that spans blocks."""
         window_of = self.time.window_of(window)
-        for number in filter(only, dict.fromkeys(window_of[self.steps].tolist())):
+        for number in dict.fromkeys(window_of[self.steps].tolist()):
+            if only is not None and number not in only:
+                continue
             steps = np.flatnonzero(window_of == number).tolist()
             limit = Limit(rule, (*key, self.period.index, number), self.period, sense, bound, penalty)
             energy = self.energy(flows, (step for step in steps if step in self._inside))

@@ -7,13 +7,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from epm.case import Case
-from epm.case.assets import Plant
+from epm.case.assets import AssetKind
+from epm.case.plants import Plant
 from epm.case.rules import in_force
 from epm.case.time import Period
+from epm.case.totals import Measure
 from epm.model.part import Part, Term
 from epm.schema.assets import PLANTS
 
-_OPERATING = tuple(column.key for column in PLANTS.columns if column.operating)
+_HELD_IN = dict.fromkeys(("fuel", "heat_rate", "capture_rate", "capture_cost"), "burns")
+_OPERATING = tuple({_HELD_IN.get(column.key, column.key) for column in PLANTS.columns if column.operating})
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,18 +40,23 @@ class Fleet:
 
 
 def fleets_of(case: Case, period: Period, merge: bool) -> list[Fleet]:
-    """Every plant and store that can stand in the period. Stores are never merged."""
-    limits = in_force(case.generation_limits, period)
+    """Everything that can run in the period. Only plain plants are merged, and none that a store is tied to."""
+    tied = {unit.storage.charges_from for unit in case.units if unit.storage}
+    factors = defaultdict(list)
+    for total in in_force(case.totals, period):
+        for quantity, factor in total.factors(period).items():
+            if quantity.measure is Measure.OUTPUT:
+                factors[quantity.key[0]].append((total, quantity.key[1], factor))
 
     def likeness(plant: Plant) -> Hashable:
-        if plant.storage or not merge:
+        if not merge or plant.asset.kind is not AssetKind.PLANT or plant.name in tied:
             return plant.name
         values = (getattr(plant, key) for key in _OPERATING)
         operating = tuple(value[period.index].tobytes() if isinstance(value, np.ndarray) else value for value in values)
-        return operating, tuple(limit.covers(plant) for limit in limits)
+        return operating, tuple(factors[plant.name])
 
     groups = defaultdict(list)
-    for plant in case.plants:
-        if plant.asset.bounds(period)[1] > 0:
-            groups[likeness(plant)].append(plant)
+    for unit in case.units:
+        if unit.asset.bounds(period)[1] > 0:
+            groups[likeness(unit)].append(unit)
     return [Fleet(tuple(members)) for members in groups.values()]

@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 from pyomo.core import ConcreteModel, ConstraintList, Integers, VarList
 
@@ -13,19 +13,23 @@ from epm.case.assets import Asset
 from epm.case.costs import Cost
 from epm.case.rules import Area
 from epm.case.time import Period
+from epm.case.totals import Sense
 
 Term = Any  # a number, a Pyomo variable or a linear expression
 Key = tuple[Any, ...]
-Sense = Literal["<=", ">=", "=="]
+_ROUNDING = 1e-6  # by which a plan that is held as given may miss a limit
 
 
 @dataclass(frozen=True)
 class Options:
-    """How a case is stated. Only `variant` may change the cost."""
+    """How a case is stated."""
 
     variant: str = "lp"
     merge_twins: bool = True
     cut: str | int = "season"  # a block is a year, a season, a day, or this many steps
+    first_period: int = 0  # the earlier ones are past, and are not operated
+    plan_rules: Callable[[Any], None] | None = None
+    step_rules: Callable[[Any], None] | None = None
 
 
 class CostKey(NamedTuple):
@@ -108,6 +112,13 @@ class Part:
         least, most = asset.bounds(period)
         return float(most) if least >= most else self.link("capacity", (*asset.key, period.index), least, most)
 
+    def sizes(self, asset: Asset) -> list[Term]:
+        """The size of each vintage, as built."""
+        return [
+            v.size if v.period is None else self.link("build", (*asset.key, at), 0, v.size)
+            for at, v in enumerate(asset.vintages)
+        ]
+
     def require(self, rule: str, key: Key, relation: Any) -> None:
         if relation is False:
             raise Contradiction(rule, key, self.period_index)
@@ -132,6 +143,8 @@ class Part:
             missed = self.variable(f"{limit.rule}_missed", limit.key)
             self.pay_in(limit.period, penalty.component, penalty.area, penalty.price * missed)
             total = total - missed if limit.sense == "<=" else total + missed
+        if is_known(total) and math.isclose(total, limit.bound, rel_tol=_ROUNDING, abs_tol=100 * _ROUNDING):
+            return
         self.require(limit.rule, limit.key, compare(total, limit.sense, limit.bound))
 
     def pay_in(self, period: Period, component: Cost, area: Area, amount: Term) -> None:

@@ -1,10 +1,10 @@
-"""The output and reserve of every fleet in a block, which several features build on."""
+"""The output, reserve and charging of every fleet in a block, which several features build on."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from epm.case.assets import Plant
+from epm.case.plants import Burn, Plant
 from epm.case.rules import in_force
 from epm.case.time import Array
 from epm.model.block import Block, Series
@@ -19,6 +19,8 @@ class Running:
     top: Array  # the most output in each step of the year, as a share of capacity
     output: Series
     reserve: Series
+    on_fuel: dict[Burn, Series]
+    charge: Series
 
 
 def running(block: Block) -> list[Running]:
@@ -49,4 +51,20 @@ def _run(block: Block, fleet: Fleet, holds_reserve: bool) -> Running:
         """Output and the reserve held on top of it fit within capacity."""
         return output[step] + reserve[step] <= usable * capacity
 
-    return Running(plant, capacity, top, output, reserve)
+    charge = block.within("charge", key, plant.storage.charge_ratio, capacity) if plant.storage else {}
+    return Running(plant, capacity, top, output, reserve, _split_by_fuel(block, plant, output, top), charge)
+
+
+def _split_by_fuel(block: Block, plant: Plant, output: Series, top: Array) -> dict[Burn, Series]:
+    if len(plant.burns) == 1:
+        return {plant.burns[0]: output}
+    on_fuel: dict[Burn, Series] = {
+        burn: block.series("on_fuel", (plant.name, burn.fuel), np.where(top > 0, np.inf, 0)) for burn in plant.burns
+    }
+
+    @block.rule(output, of=(plant.name,))
+    def fuel_mix(step: int) -> Term:
+        """Output is the sum of what each fuel makes."""
+        return sum(series[step] for series in on_fuel.values()) == output[step]
+
+    return on_fuel

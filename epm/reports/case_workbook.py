@@ -12,7 +12,7 @@ from epm.inputs.resolve.scope import shown
 from epm.inputs.rows import Report
 from epm.reports.guide import FIRST_SHEETS, write_guide
 from epm.reports.style import BLUE, GREY, HEADER, NAVY, PROSE, Book, lines_needed, new_book, put
-from epm.schema import IMPORT_NOTES, SHEETS
+from epm.schema import IMPORT_NOTES, SHEETS, home_of
 from epm.schema.columns import ALL_YEARS, Column, Kind, Names, Sheet
 from epm.schema.settings import SETTING_ROWS, SETTINGS
 from epm.schema.system import TIME, YEARS, ZONES
@@ -123,13 +123,11 @@ def _offer_choices(page: Any, cells: tuple[int, int, int, int], column: Column) 
 
 
 def _names_range(names: Names) -> str:
-    for sheet in SHEETS:
-        if sheet.defines_across and sheet.across is names:
-            return f"='{sheet.name}'!${xl_col_to_name(len(sheet.columns))}$1:$ZZ$1"
-        for at, column in enumerate(sheet.columns):
-            if column.defines is names:
-                return f"='{sheet.name}'!${xl_col_to_name(at)}$2:${xl_col_to_name(at)}${_LAST_ROW}"
-    raise LookupError(names)
+    sheet = home_of(names)
+    if sheet.defines_across:
+        return f"='{sheet.name}'!${xl_col_to_name(len(sheet.columns))}$1:$ZZ$1"
+    letter = xl_col_to_name(next((at for at, column in enumerate(sheet.columns) if column.defines is names), 0))
+    return f"='{sheet.name}'!${letter}$2:${letter}${_LAST_ROW}"
 
 
 def _write_settings(book: Book, rows: Rows) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from epm.reports.style import GREY, HEADING, PROSE, TITLE, Book, lines_needed, put
-from epm.schema import GUIDE, SHEETS
+from epm.schema import GUIDE, SHEETS, TOPICS
 from epm.schema.assets import PLANTS
 from epm.schema.columns import Sheet
 from epm.schema.system import DEMAND, FUELS, TIME, YEARS, ZONES
@@ -63,7 +63,7 @@ def write_guide(book: Book, story: Sequence[str], filled: set[Sheet]) -> None:
         "This case": [("", text) for text in story],
         "Three steps": _STEPS,
         "How cells are read": RULES,
-        "The sheets": [(sheet.name, sheet.help) for sheet in SHEETS],
+        **{topic: [(sheet.name, sheet.help) for sheet in sheets] for topic, sheets in TOPICS.items()},
     }
     sheets = {sheet.name: sheet for sheet in SHEETS}
     for heading, entries in sections.items():
@@ -75,7 +75,7 @@ def write_guide(book: Book, story: Sequence[str], filled: set[Sheet]) -> None:
             page.set_row(row, 15.5 * lines_needed(text, _WIDTH))
             put(page, row, 0, label, book.format(PROSE, bold=True))
             put(page, row, 1, text, book.format(PROSE))
-            if heading == "The sheets":
+            if heading in TOPICS:
                 page.write_url(
                     row, 0, f"internal:'{label}'!A1", book.format(PROSE, font_color="#0563C1", underline=1), label
                 )

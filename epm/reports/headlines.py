@@ -2,7 +2,6 @@
 
 from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from epm.results import Results
@@ -18,11 +17,6 @@ class Headline(NamedTuple):
 def column_of(table: pd.DataFrame, name: str) -> pd.Series:
     """A column by its name, whatever its unit."""
     return table[next(header for header in table.columns if header.partition(" [")[0] == name)]
-
-
-def decimals_for(size: float) -> int:
-    """Enough for four digits, without burying a large figure in them."""
-    return 0 if size >= 10_000 or size == 0 else int(np.clip(3 - np.floor(np.log10(size)), 1, 6))
 
 
 def headlines(results: Results) -> list[Headline]:
@@ -54,7 +48,9 @@ def headlines(results: Results) -> list[Headline]:
             f"{results.currency}/MWh",
             "real costs over energy served, both discounted",
         ),
-        Headline("Unserved energy", unserved, "GWh", f"{span}; {unserved / demand if demand else 0:.2%} of demand"),
+        Headline(
+            "Unserved energy", unserved, "GWh", f"{span}; {100 * unserved / demand if demand else 0:.2g}% of demand"
+        ),
         Headline("Emissions", over_the_study("CO2") / 1e6, "Mt CO2", span),
         Headline(
             "Investment",

@@ -19,6 +19,7 @@ PROSE = {"text_wrap": True, "valign": "top"}
 
 _TECHNOLOGY_COLOURS = {
     r"batter|stor|bess|pump": "#8E6BBF",
+    r"capture|ccs": "#7A8B99",
     r"csp": "#F28E2B",
     r"solar|pv": "#F2C230",
     r"wind": "#59B8A8",
@@ -87,8 +88,8 @@ class Book:
 
 
 @contextmanager
-def new_book(path: Path, **options: Any) -> Iterator[Book]:
-    workbook = xlsxwriter.Workbook(str(path), options)
+def new_book(path: Path) -> Iterator[Book]:
+    workbook = xlsxwriter.Workbook(str(path), {"in_memory": True})
     yield Book(workbook)
     try:
         workbook.close()

@@ -5,10 +5,11 @@ from typing import Any
 
 import pandas as pd
 
-from epm.reports.headlines import column_of, decimals_for, headlines
+from epm.reports.headlines import column_of, headlines
 from epm.reports.style import GREEN, GREY, HEADER, HEADING, PROSE, RED, TITLE, Book, colours, lines_needed, put
 from epm.results import Results
 from epm.results.catalogue import CATALOGUE
+from epm.results.frames import decimals_for
 
 CHART_DATA = "Chart data"
 _WIDTHS = (27, 15, 14, 84)

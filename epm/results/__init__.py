@@ -13,21 +13,21 @@ import pandas as pd
 from epm.audit import audit
 from epm.case.costs import PENALTIES, Cost
 from epm.inputs.resolve.scope import shown
-from epm.inputs.rows import listed
 from epm.results.catalogue import CATALOGUE, make_tables
-from epm.results.frames import Tables, frame
+from epm.results.frames import Tables, decimals_for, frame
 from epm.results.operation import Operation
 from epm.schema.settings import SETTING_ROWS
 from epm.solver.clock import Clock
 from epm.solver.solution import Solution
 from epm.version import RESULTS_FORMAT, __version__
 
-_SHORTFALLS = (
-    ("Balance", "Unserved [GWh]", "Zone", "Demand is not served in full"),
-    ("Balance", "Surplus [GWh]", "Zone", "Surplus power is dumped"),
-    ("Planning reserve", "Shortfall [MW]", "Area", "The planning reserve is not met"),
-    ("Spinning reserve", "Shortfall [GWh]", "Area", "The spinning reserve is not met"),
-    ("Limits", "Missed by", "Given at", "A cap or target is missed"),
+_SHORTFALLS = (  # the table, its column, who is short, and the least that is worth a warning
+    ("Balance", "Unserved [GWh]", "Zone", 1e-6, "Demand is not served in full"),
+    ("Balance", "Surplus [GWh]", "Zone", 1e-6, "Surplus power is dumped"),
+    ("Carrier balance", "Unmet [GWh]", "Carrier", 1e-6, "Demand for a carrier is not met"),
+    ("Planning reserve", "Shortfall [MW]", "Area", 1e-3, "The planning reserve is not met"),
+    ("Spinning reserve", "Shortfall [GWh]", "Area", 1e-6, "The spinning reserve is not met"),
+    ("Limits", "Missed by", "Given at", 1e-3, "A cap, target or contract is missed"),
 )
 
 
@@ -72,14 +72,8 @@ def make_results(solution: Solution, clock: Clock) -> Results:
         costs[key.component] += amount * case.periods[key.period].worth
     findings = audit(case, tables, answer.cost, whole_units=solution.options.variant != "lp")
     warnings = [
-        *(
-            [
-                f"The solve ended early ({answer.status}): a better plan could cost up to {answer.gap:.3%} "
-                "less, and prices are rough."
-            ]
-            * (answer.status != "optimal")
-        ),
         *findings.failures,
+        *_caveats(solution),
         *_shortfalls(tables),
         *findings.flags,
         *(str(problem) for problem in case.problems if problem.level == "warning"),
@@ -105,13 +99,34 @@ def make_results(solution: Solution, clock: Clock) -> Results:
 
 
 def _shortfalls(tables: Tables) -> Iterator[str]:
-    for name, column, where, what in _SHORTFALLS:
-        short = tables[name][tables[name][column] > 1e-5]
+    for name, column, who, least, what in _SHORTFALLS:
+        short = tables[name][tables[name][column] > least].sort_values(column, ascending=False)
         if len(short):
-            yield (
-                f"{what} in {listed(short['Year'].unique(), most=4)}: {listed(short[where].unique(), most=4)}. See "
-                f"the table {name}."
+            worst = short.iloc[0]
+            amount = (
+                f"{worst[column]:,.{decimals_for(worst[column])}f} {worst.get('Unit') or column.partition('[')[2][:-1]}"
             )
+            others = f", and less in {len(short) - 1} more rows of" if len(short) > 1 else "; see"
+            yield f"{what}: {amount} for {worst[who]} in {worst['Year']}{others} the table {name}."
+
+
+def _caveats(solution: Solution) -> Iterator[str]:
+    case, answer = solution.case, solution.answer
+    if answer.status != "optimal":
+        yield (
+            f"The solve ended early ({answer.status}): a better plan could cost up to {answer.gap:.3%} less, and "
+            "prices are rough."
+        )
+    if case.settings.foresight is not None:
+        yield (
+            "The plan is myopic: the gap holds within each window, a plan with full foresight may cost less, and "
+            "prices leave out investment."
+        )
+    if case.plan_source:
+        yield (
+            f"Dispatch only, of {case.plan_source}: nothing was chosen to be built or closed, and limits on "
+            "building do not apply."
+        )
 
 
 def _about(solution: Solution) -> Iterator[tuple[str, Any, str]]:

@@ -1,17 +1,22 @@
 """Tables of what is built and retired, what it takes to pay for it, and what each plant does in a year."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from epm.case import Case
-from epm.case.assets import Asset, Plant, Vintage
-from epm.case.time import Period
+from epm.case.assets import Asset, Vintage
+from epm.case.plants import Burn, Plant
+from epm.case.time import Array
 from epm.results.frames import MILLION, NOISE, Entry, by_year, frame, ratio
 from epm.results.operation import Operation
+from epm.schema.columns import CO2
 
 _ASSET = ["Name", "Kind", "Status", "Country", "Zone", "Technology"]
 
@@ -21,24 +26,18 @@ def _describe(case: Case, asset: Asset) -> list[str]:
     return [asset.name, asset.kind.value, asset.status, countries, " - ".join(asset.zones), asset.technology]
 
 
-def _arrives(case: Case, asset: Asset, vintage: Vintage) -> Period | None:
-    """The period in which a vintage is new; None if it stood before the study began, or never stands in it."""
-    first = case.periods[0]
-    if vintage.period is None and vintage.start <= (first.year if asset.status == "existing" else first.first_year - 1):
-        return None
-    return next((period for period in case.periods if vintage.runs(period)), None)
-
-
 def schedule(operation: Operation) -> pd.DataFrame:
     case = operation.case
     rows: list[list[Any]] = []
-    for asset in case.assets:
+    for asset in case.assets.values():
         vintages = [
-            (vintage, size, _arrives(case, asset, vintage))
+            (vintage, size, case.arrival(asset, vintage))
             for vintage, size in zip(asset.vintages, operation.vintage_sizes[asset], strict=True)
         ]
         capacity = operation.capacity[asset]
-        at_start = sum(size for vintage, size, arrives in vintages if arrives is None and vintage.runs(case.periods[0]))
+        at_start = sum(
+            size for vintage, size, arrives in vintages if arrives is None and vintage.is_due(case.periods[0])
+        )
         for period in case.periods:
             built = sum(size for _, size, arrives in vintages if arrives is period)
             retired = (capacity[period.parent.index] if period.parent else at_start) + built - capacity[period.index]
@@ -48,38 +47,49 @@ def schedule(operation: Operation) -> pd.DataFrame:
     return frame(sorted(rows, key=lambda row: row[0]), ["Year", *_ASSET, "Built", "Retired", "Standing", "Unit"])
 
 
+def _new_vintages(operation: Operation) -> Iterator[tuple[Asset, Vintage, float]]:
+    """A vintage that a given plan closes in part comes in pieces, which are joined again here."""
+    for asset in (asset for asset in operation.case.assets.values() if asset.status != "existing"):
+        sizes: dict[Vintage, float] = defaultdict(float)
+        for vintage, size in zip(asset.vintages, operation.vintage_sizes[asset], strict=True):
+            sizes[replace(vintage, size=0, closed=math.inf)] += size
+        yield from ((asset, vintage, size) for vintage, size in sizes.items() if size > NOISE * 10)
+
+
 def investment(operation: Operation) -> pd.DataFrame:
-    figures = [
+    case, rows = operation.case, []
+    for asset, vintage, size in _new_vintages(operation):
+        if paying := [period for period in case.periods if vintage.pays(period)]:
+            built = size if case.arrival(asset, vintage) else 0.0  # else it was built before the study began
+            paid, annuity = sum(period.weight for period in paying), size * vintage.annuity / MILLION
+            earlier = max(case.periods[0].first_year - vintage.start, 0)
+            left = max(asset.life - paid - earlier, 0) if paying[-1] is case.periods[-1] else 0
+            left = left if math.isfinite(left) else math.nan
+            figures = [built * vintage.capex / MILLION, annuity, paid, left, left * annuity]
+            rows.append([paying[0].year, *_describe(case, asset), int(vintage.start), built, asset.kind.unit, *figures])
+    money = [
         "Capex [$ million]",
         "Annuity [$ million/year]",
         "Annuities in the NPV [years]",
         "Annuities left [years]",
         "Left to pay [$ million]",
     ]
-    return frame(sorted(_investments(operation), key=lambda row: row[0]), ["Year", *_ASSET, "Built", "Unit", *figures])
+    return frame(rows, ["Year", *_ASSET, "Start year", "Built", "Unit", *money]).sort_values(
+        "Year", kind="stable", ignore_index=True
+    )
 
 
-def _investments(operation: Operation) -> Iterator[list[Any]]:
+def spending(operation: Operation) -> pd.DataFrame:
     case = operation.case
-    for asset in (asset for asset in case.assets if asset.status != "existing"):
-        for vintage, size in zip(asset.vintages, operation.vintage_sizes[asset], strict=True):
-            paying = [period for period in case.periods if vintage.pays(period)]
-            if size > NOISE * 10 and paying:
-                paid, annuity = sum(period.weight for period in paying), size * vintage.annuity / MILLION
-                earlier = max(case.periods[0].first_year - vintage.start, 0)
-                left = max(asset.life - paid - earlier, 0) if paying[-1] is case.periods[-1] else 0
-                left = left if math.isfinite(left) else math.nan
-                yield [
-                    int(vintage.start),
-                    *_describe(case, asset),
-                    size,
-                    asset.kind.unit,
-                    size * vintage.capex / MILLION,
-                    annuity,
-                    paid,
-                    left,
-                    left * annuity,
-                ]
+    rows = (
+        [year, *_describe(case, asset), int(vintage.start), size * amount / MILLION]
+        for asset, vintage, size in _new_vintages(operation)
+        if case.arrival(asset, vintage)
+        for year, amount in case.spent(asset, vintage).items()
+    )
+    return frame(rows, ["Calendar year", *_ASSET, "Start year", "Spent [$ million]"]).sort_values(
+        "Calendar year", kind="stable", ignore_index=True
+    )
 
 
 def plants(operation: Operation) -> pd.DataFrame:
@@ -94,15 +104,16 @@ def plants(operation: Operation) -> pd.DataFrame:
             operation.yearly(operation.charge[plant.name,]) / 1000 if plant.storage else 0,
             operation.yearly(operation.curtailed(plant)) / 1000,
             ratio(output, capacity * case.time.weight.sum()),
-            output * plant.heat_rate,
-            output * case.co2_rate(plant),
+            operation.by_fuel([plant], lambda burn: burn.heat_rate),
+            operation.by_fuel([plant], Burn.emitted),
         )
+        fuels = ", ".join(burn.fuel for burn in plant.burns if burn.fuel)
         return (
             plant.name,
             case.zones[plant.zone].country,
             plant.zone,
             plant.technology,
-            plant.fuel or "",
+            fuels,
             plant.asset.status,
         ), figures
 
@@ -120,19 +131,19 @@ def plants(operation: Operation) -> pd.DataFrame:
 
 
 def fuel(operation: Operation) -> pd.DataFrame:
-    case, entries = operation.case, []
-    for zone, name in dict.fromkeys(
-        (plant.zone, plant.fuel) for plant in case.plants if plant.fuel and plant.heat_rate
-    ):
-        burners = (plant for plant in case.plants if (plant.zone, plant.fuel) == (zone, name))
-        burnt = sum(plant.heat_rate * operation.yearly(operation.output[plant]) for plant in burners)
-        price = case.fuel_price[zone, name]
-        entries.append(
-            (
-                (case.zones[zone].country, zone, name),
-                (burnt, np.where(burnt > NOISE, price, 0), burnt * price / MILLION),
-            )
-        )
+    case = operation.case
+    burnt: dict[tuple[str, str], Array] = {}
+    for plant in case.plants:
+        for burn, output in operation.on_fuel(plant).items():
+            if burn.fuel and burn.heat_rate:
+                burnt[plant.zone, burn.fuel] = burn.heat_rate * operation.yearly(output) + burnt.get(
+                    (plant.zone, burn.fuel), 0
+                )
+    entries = (
+        ((case.zones[zone].country, zone, name), (amount, np.where(amount > NOISE, price, 0), amount * price / MILLION))
+        for (zone, name), amount in burnt.items()
+        for price in [case.fuel_price[zone, name]]
+    )
     return by_year(
         case, ["Country", "Zone", "Fuel"], ["Fuel burnt [{fuel}]", "Price [$/{fuel}]", "Cost [$ million]"], entries
     )
@@ -141,10 +152,28 @@ def fuel(operation: Operation) -> pd.DataFrame:
 def emissions(operation: Operation) -> pd.DataFrame:
     case, entries = operation.case, []
     for zone, area in case.zones.items():
-        made = {
-            plant: operation.yearly(operation.output[plant]) for plant in operation.plants_in(area) if not plant.storage
-        }
-        none = np.zeros(len(case.periods))
-        emitted = sum((case.co2_rate(plant) * output for plant, output in made.items()), none)
-        entries.append(((area.country, zone), (emitted, ratio(emitted, sum(made.values(), none)))))
-    return by_year(case, ["Country", "Zone"], ["CO2 [t]", "Intensity [t/MWh]"], entries, keep_empty=True)
+        plants = [plant for plant in operation.plants_in(area) if not plant.storage]
+        emitted, made = operation.by_fuel(plants, Burn.emitted), operation.by_fuel(plants, lambda burn: 1)
+        entries.append(
+            (
+                (area.country, zone),
+                (emitted, ratio(emitted, made), operation.by_fuel(plants, lambda burn: burn.captured)),
+            )
+        )
+    return by_year(
+        case, ["Country", "Zone"], ["CO2 [t]", "Intensity [t/MWh]", "Captured [t]"], entries, keep_empty=True
+    )
+
+
+def pollutants(operation: Operation) -> pd.DataFrame:
+    case = operation.case
+    names = sorted({name for plant in case.plants for burn in plant.burns for name, _ in burn.emits} - {CO2})
+    entries = (
+        (
+            (area.country, zone, name),
+            [operation.by_fuel(operation.plants_in(area), partial(Burn.emitted, pollutant=name))],
+        )
+        for zone, area in case.zones.items()
+        for name in names
+    )
+    return by_year(case, ["Country", "Zone", "Pollutant"], ["Emitted [t]"], entries)

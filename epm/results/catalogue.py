@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from epm.results import assets, dispatch, limits, money
+from epm.results import assets, carriers, dispatch, limits, money
 from epm.results.frames import Tables, summed, with_units
 from epm.results.operation import Operation
 
@@ -42,8 +42,13 @@ CATALOGUE = {
     "Investment": Entry(
         "The capex of what is built, and the annuities that are still to pay when the study ends.", assets.investment
     ),
+    "Spending": Entry("Capex in the calendar years in which it is spent.", assets.spending),
+    "Cost of supply": Entry(
+        "Each country's cost per MWh, with its trade and its existing debt.", from_tables=money.cost_of_supply
+    ),
     "Fuel": Entry("Fuel burnt, and its cost.", assets.fuel),
     "Emissions": Entry("CO2 by zone, and per MWh generated.", assets.emissions),
+    "Pollutants": Entry("Other pollutants, by zone.", assets.pollutants),
     "Trade": Entry("The use of each line in each direction.", dispatch.trade),
     "External trade": Entry(
         "Energy bought from and sold to outside markets. Sales are negative costs.", dispatch.external_trade
@@ -53,6 +58,10 @@ CATALOGUE = {
     "Spinning reserve": Entry("Spinning reserve over the year.", limits.spinning_reserve),
     "Limits": Entry(
         "Each cap, target and limit, and its shadow price: what easing it by one unit would save.", limits.limits
+    ),
+    "Carrier assets": Entry("Converters, solar fields and stores of carriers other than power.", carriers.assets),
+    "Carrier balance": Entry(
+        "Each carrier's uses (Demand to Let go), its sources, and its marginal cost, by season.", carriers.balance
     ),
     "Dispatch": Entry("Each zone's price, uses and sources in every step.", dispatch.dispatch),
     "Plant dispatch": Entry(
@@ -66,6 +75,12 @@ CATALOGUE = {
         "The power traded with outside markets, in the steps in which there is any.", dispatch.external_flows
     ),
     "Reserve by step": Entry("Spinning reserve in every step.", limits.reserve_by_step),
+    "Fuel mix": Entry("The output on each fuel of the plants that have several.", dispatch.fuel_mix),
+    "Demand response": Entry("Load that is lowered or raised, in the steps in which it is.", dispatch.demand_response),
+    "Carrier dispatch": Entry("What converters, solar fields and carriers' stores do in each step.", carriers.dispatch),
+    "Carrier by step": Entry(
+        "Each carrier's demand, shortfall and marginal cost in each step.", carriers.balance_by_step
+    ),
     "Years": Entry("The weight and discount factor of each model year.", money.years),
     "Audit": Entry("Checks made on these tables, by code that knows only the case."),
     "Warnings": Entry("Everything that reading, solving and the audit warned of."),

@@ -8,10 +8,11 @@ import pandas as pd
 from epm.case.time import Array
 from epm.results.frames import MILLION, by_step, by_year, ratio
 from epm.results.operation import Operation
+from epm.schema.columns import POWER
 
 # Demand and what follows it add up to the same as generation and what follows that.
-USES = ("Demand", "Charging", "Exports", "External exports", "Surplus")
-SOURCES = ("Generation", "Discharging", "Imports", "External imports", "Unserved")
+USES = ("Demand", "Charging", "Exports", "External exports", "Converters", "Load raised", "Surplus")
+SOURCES = ("Generation", "Discharging", "Imports", "External imports", "Load lowered", "Unserved")
 
 
 def zone_balances(operation: Operation) -> dict[str, dict[str, Array]]:
@@ -27,6 +28,11 @@ def zone_balances(operation: Operation) -> dict[str, dict[str, Array]]:
         zones[plant.zone]["Discharging" if plant.storage else "Generation"] += operation.output[plant]
         if plant.storage:
             zones[plant.zone]["Charging"] += operation.charge[plant.name,]
+    for unit in case.units:
+        zones[unit.zone]["Converters"] += operation.drawn(unit, POWER)
+    for response in case.responses:
+        zones[response.zone]["Load lowered"] += operation.lowered[response.name,]
+        zones[response.zone]["Load raised"] += operation.raised[response.name,]
     for line, flows in operation.flows.items():
         for way, sent in zip(line.directions, flows, strict=True):
             zones[way.sender]["Exports"] += sent
@@ -51,9 +57,9 @@ def balance(operation: Operation) -> pd.DataFrame:
 
 
 def dispatch(operation: Operation) -> pd.DataFrame:
-    case, terms, prices = operation.case, (*USES, *SOURCES), operation.solution.prices("power_balance")
+    case, terms, prices = operation.case, (*USES, *SOURCES), operation.prices
     entries = (
-        ((zone,), [case.time.weight, prices[zone,], *(flows[term] for term in terms)])
+        ((zone,), [case.time.weight, prices[zone], *(flows[term] for term in terms)])
         for zone, flows in zone_balances(operation).items()
     )
     return by_step(
@@ -66,10 +72,10 @@ def dispatch(operation: Operation) -> pd.DataFrame:
 
 
 def prices(operation: Operation) -> pd.DataFrame:
-    case, by_zone, entries = operation.case, operation.solution.prices("power_balance"), []
+    case, by_zone, entries = operation.case, operation.prices, []
     counted = case.time.weight > 0
     for zone, area in case.zones.items():
-        price, demand = np.nan_to_num(by_zone[zone,]), case.demand[zone]
+        price, demand = np.nan_to_num(by_zone[zone]), case.demand[zone]
         mean, paid = (
             operation.yearly(price) / case.time.weight.sum(),
             ratio(operation.yearly(price * demand), operation.yearly(demand)),
@@ -90,7 +96,7 @@ def plant_dispatch(operation: Operation) -> pd.DataFrame:
 
 
 def storage_dispatch(operation: Operation) -> pd.DataFrame:
-    stores = (plant for plant in operation.case.plants if plant.storage)
+    stores = (plant for plant in operation.case.units if plant.storage)
     entries = (
         ((store.name, store.zone), (operation.charge[store.name,], operation.output[store], operation.level(store)))
         for store in stores
@@ -147,3 +153,18 @@ def external_trade(operation: Operation) -> pd.DataFrame:
 def external_flows(operation: Operation) -> pd.DataFrame:
     entries = ((market.key, (operation.trade[market.key],)) for market in operation.case.markets)
     return by_step(operation.case, ["Zone", "External zone", "Direction"], ["Power [MW]"], entries)
+
+
+def fuel_mix(operation: Operation) -> pd.DataFrame:
+    mixing = (plant for plant in operation.case.plants if len(plant.burns) > 1)
+    entries = (
+        ((plant.name, burn.fuel), (output,)) for plant in mixing for burn, output in operation.on_fuel(plant).items()
+    )
+    return by_step(operation.case, ["Plant", "Fuel"], ["Output [MW]"], entries)
+
+
+def demand_response(operation: Operation) -> pd.DataFrame:
+    entries = (
+        ((r.name, r.zone), (operation.lowered[r.name,], operation.raised[r.name,])) for r in operation.case.responses
+    )
+    return by_step(operation.case, ["Programme", "Zone"], ["Lowered [MW]", "Raised [MW]"], entries)

@@ -65,6 +65,11 @@ def ratio(top: Array, bottom: Array) -> Array:
     return np.divide(top, bottom, out=np.full(np.shape(top), np.nan), where=abs(bottom) > NOISE)
 
 
+def decimals_for(size: float) -> int:
+    """Enough for four digits, without burying a large figure in them."""
+    return 0 if size >= 10_000 or size == 0 else int(np.clip(3 - np.floor(np.log10(size)), 1, 6))
+
+
 def with_units(case: Case, table: pd.DataFrame) -> pd.DataFrame:
     """`$` and `{fuel}` in the units become the case's own."""
 

@@ -1,22 +1,25 @@
 """Tables of reserves and of policy limits: what was asked, what was done, and what the last unit of it cost."""
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from epm.case.costs import Cost
 from epm.case.rules import Policy
-from epm.case.time import Array, Window
+from epm.case.time import Array
+from epm.case.totals import Terms, Total, planned
 from epm.model.features.capital_limit import MILLION
 from epm.results.frames import NOISE, by_step, by_year, frame
 from epm.results.operation import Operation
 
+_BOUNDS = {"<=": "at most", ">=": "at least", "==": "exactly"}
 
-def _shortfall(missed: Array, gap: Array, price: float) -> Array:
+
+def _shortfall(missed: Array, gap: Array, price: Array | float) -> Array:
     """What the plan paid for. A shortfall that costs nothing may take any value in the model, so it is measured."""
-    return missed if price else gap.clip(min=0)
+    return np.where(price, missed, gap.clip(min=0))
 
 
 def _by_period(operation: Operation, values: dict[tuple[Any, ...], float], policy: Policy, *more: int) -> Array:
@@ -25,7 +28,7 @@ def _by_period(operation: Operation, values: dict[tuple[Any, ...], float], polic
 
 def _shadow_prices(operation: Operation, rule: str, policy: Policy, *more: int) -> Array:
     worth = [period.worth for period in operation.case.periods]
-    return abs(_by_period(operation, operation.solution.duals(rule), policy, *more)) / worth
+    return _by_period(operation, operation.solution.duals(rule), policy, *more) / worth
 
 
 def _in_force(policy: Policy, figures: tuple[Array, ...]) -> list[Array]:
@@ -78,6 +81,10 @@ def _spinning(operation: Operation) -> Iterator[tuple[tuple[str, ...], list[Arra
             (plant.forecast_error * operation.output[plant] for plant in plants if plant.forecast_error), none
         )
         held = sum((operation.reserve[plant] for plant in plants), none)
+        for line, flows in operation.flows.items():
+            for at, way in enumerate(line.directions):
+                if way.receiver in need.area.zones and way.sender not in need.area.zones:
+                    held = held + case.settings.line_reserve_share * (operation.limit(line, at) - flows[at])
         short = _shortfall(missed[need.key,], needed - held, case.settings.spinning_reserve_penalty)
         yield (
             (need.area.country, need.area.zone, need.area.name),
@@ -111,75 +118,42 @@ def reserve_by_step(operation: Operation) -> pd.DataFrame:
     )
 
 
-class _Total(NamedTuple):
-    rule: str
-    policy: Policy
-    unit: str
-    limit: Array
-    reached: Array
-    penalty: float | None = None
-
-
-def _totals(operation: Operation) -> Iterator[_Total]:
-    case, none = operation.case, np.zeros(len(operation.case.periods))
-    output = {plant: operation.yearly(operation.output[plant]) for plant in case.plants}
-
-    def share_of_demand(policy: Policy) -> Array:
-        return policy.values * operation.yearly(case.demand_in(policy.area))
-
-    for cap in case.co2_caps:
-        emitted = sum((case.co2_rate(plant) * output[plant] for plant in operation.plants_in(cap.area)), none)
-        yield _Total("co2_cap", cap, "t", cap.values, emitted, case.settings.co2_backstop)
-    for target in case.renewable_targets:
-        made = sum((output[plant] for plant in operation.plants_in(target.area) if plant.renewable), none)
-        yield _Total(
-            "renewable_target", target, "MWh", share_of_demand(target), made, case.settings.renewable_shortfall_penalty
-        )
-    for limit in case.fuel_limits:
-        burnt = sum((plant.heat_rate * output[plant] for plant in case.plants if limit.covers(plant)), none)
-        yield _Total("fuel_limit", limit, case.settings.fuel_unit, limit.values, burnt)
-    for limit in case.generation_limits:
-        yield _Total(
-            "generation_limit",
-            limit,
-            "MWh",
-            1000 * limit.values,
-            sum((output[plant] for plant in case.plants if limit.covers(plant)), none),
-        )
-    for share in (share for share in case.trade_shares if share.window is Window.YEAR):
-        markets = (
-            market for market in case.markets if market.zone in share.area.zones and market.direction == share.direction
-        )
-        yield _Total(
-            "trade_share",
-            share,
-            "MWh",
-            share_of_demand(share),
-            sum((operation.yearly(operation.trade[m.key]) for m in markets), none),
-        )
+def _quantities(operation: Operation, total: Total, terms: Terms) -> Array:
+    case, time = operation.case, operation.case.time
+    hours = time.weight if total.season is None else time.weight * (time.season_of == total.season)
+    summed = np.zeros(len(case.periods))
+    for quantity, factors in terms.items():
+        if quantity.measure.is_planned:
+            asset = case.assets[quantity.key[:2]]
+            capacity = dict(zip(case.periods, operation.capacity[asset], strict=True)).__getitem__
+            summed += factors * [
+                planned(quantity, asset, period, capacity, operation.vintage_sizes[asset]) for period in case.periods
+            ]
+        else:
+            summed += factors * (operation.operated[quantity] @ hours)
+    return summed
 
 
 def limits(operation: Operation) -> pd.DataFrame:
-    case, solution, rows = operation.case, operation.solution, []
+    case, solution = operation.case, operation.solution
     currency = case.settings.currency
-    for rule, policy, unit, limit, reached, penalty in _totals(operation):
-        missed, prices = (
-            _by_period(operation, solution.values(f"{rule}_missed"), policy, 0),
-            _shadow_prices(operation, rule, policy, 0),
+    rows: list[list[Any]] = []
+    for total in case.totals:
+        limit, reached = (
+            total.values + _quantities(operation, total, total.allowance),
+            _quantities(operation, total, total.terms),
         )
-        if penalty is not None:
-            missed = _shortfall(missed, limit - reached if rule == "renewable_target" else reached - limit, penalty)
-        subject = " ".join(filter(None, (policy.technology, policy.fuel, policy.direction)))
-        for at in (period.index for period in case.periods if policy.holds(period)):
-            figures = [
-                limit[at],
-                reached[at],
-                missed[at] * (missed[at] > NOISE),
-                unit,
-                prices[at],
-                f"{currency}/{unit}",
-            ]
-            rows.append([case.periods[at].year, policy.sheet, policy.area.name, subject, *figures, policy.source])
+        window = total.season or 0
+        missed = _by_period(operation, solution.values(f"{total.rule}_missed"), total, window)
+        if total.price is not None:
+            missed = _shortfall(missed, limit - reached if total.sense == ">=" else reached - limit, total.price)
+        prices = _shadow_prices(operation, total.rule, total, window)
+        for at in (period.index for period in case.periods if total.holds(period)):
+            figures = [_BOUNDS[total.sense], limit[at], reached[at], missed[at] * (missed[at] > NOISE), total.unit]
+            shadow = [prices[at] if total.sense == "==" else abs(prices[at]), f"{currency}/{total.unit or 'unit'}"]
+            rows.append(
+                [case.periods[at].year, total.sheet, total.area.name, total.subject, *figures, *shadow, total.source]
+            )
     rows.sort(key=lambda row: row[0])
     if (most := case.settings.capital_limit) is not None:
         paid = sum(
@@ -194,6 +168,7 @@ def limits(operation: Operation) -> pd.DataFrame:
                 "Capital limit",
                 "System",
                 "",
+                "at most",
                 most,
                 paid,
                 0.0,
@@ -208,6 +183,7 @@ def limits(operation: Operation) -> pd.DataFrame:
         "Rule",
         "Area",
         "Subject",
+        "Bound",
         "Limit",
         "Reached",
         "Missed by",

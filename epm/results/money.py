@@ -1,9 +1,14 @@
 """Tables of costs, read from the ledger that the solver minimised, and of the weights that add them up."""
 
+from collections import defaultdict
+from functools import partial
+
+import numpy as np
 import pandas as pd
 
 from epm.case.costs import PENALTIES, Cost
-from epm.results.frames import MILLION, Tables, frame, ratio
+from epm.case.time import Array
+from epm.results.frames import MILLION, Tables, by_year, frame, ratio
 from epm.results.operation import Operation
 
 
@@ -39,30 +44,49 @@ def years(operation: Operation) -> pd.DataFrame:
 
 def overview(operation: Operation, tables: Tables) -> pd.DataFrame:
     """The system's totals, added up from the other tables."""
-    index = pd.Index([period.year for period in operation.case.periods], name="Year")
-
-    def total(table: pd.DataFrame, column: str) -> pd.Series:
-        return table.groupby("Year")[column].sum().reindex(index, fill_value=0.0).astype(float)
-
-    paid, balance = tables["Costs"], tables["Balance"]
-    table = pd.DataFrame(
-        {column: total(balance, column) for column in ("Demand [GWh]", "Unserved [GWh]", "Generation [GWh]")}
+    total, paid, balance = partial(_by_period, operation), tables["Costs"], tables["Balance"]
+    table = {column: total(balance, column) for column in ("Demand [GWh]", "Unserved [GWh]", "Generation [GWh]")}
+    served, real = (
+        table["Demand [GWh]"] - table["Unserved [GWh]"],
+        total(paid[paid["Kind"] == "cost"], "Yearly [$ million]"),
     )
-    table["Capacity [MW]"] = total(tables["Capacity"], "Capacity [MW]")
-    table["CO2 [t]"] = total(tables["Emissions"], "CO2 [t]")
-    table["Investment [$ million]"] = _investment_by_period(operation, tables["Investment"])
-    table["Real cost [$ million]"] = total(paid[paid["Kind"] == "cost"], "Yearly [$ million]")
-    table["Penalties [$ million]"] = total(paid[paid["Kind"] == "penalty"], "Yearly [$ million]")
-    served = (table["Demand [GWh]"] - table["Unserved [GWh]"]).to_numpy()
-    table["Real cost per MWh served [$/MWh]"] = ratio(1000 * table["Real cost [$ million]"].to_numpy(), served)
-    table["Discounted cost [$ million]"] = total(paid, "Discounted [$ million]")
-    return table.reset_index()
+    table |= {
+        "Capacity [MW]": total(tables["Capacity"], "Capacity [MW]"),
+        "CO2 [t]": total(tables["Emissions"], "CO2 [t]"),
+        "Investment [$ million]": total(tables["Investment"], "Capex [$ million]"),
+        "Real cost [$ million]": real,
+        "Penalties [$ million]": total(paid[paid["Kind"] == "penalty"], "Yearly [$ million]"),
+        "Real cost per MWh served [$/MWh]": ratio(1000 * real, served),
+        "With existing debt [$/MWh]": ratio(1000 * total(tables["Cost of supply"], "Total [$ million]"), served),
+        "Discounted cost [$ million]": total(paid, "Discounted [$ million]"),
+    }
+    return by_year(operation.case, [], list(table), [((), list(table.values()))], keep_empty=True)
 
 
-def _investment_by_period(operation: Operation, investment: pd.DataFrame) -> list[float]:
-    """What is built after the previous model year, up to this one."""
-    spans = (
-        (period.parent.year + 1 if period.parent else period.first_year, period.year)
-        for period in operation.case.periods
-    )
-    return [float(investment.loc[investment["Year"].between(*span), "Capex [$ million]"].sum()) for span in spans]
+def cost_of_supply(operation: Operation, tables: Tables) -> pd.DataFrame:
+    """Power on a line is valued halfway between its worth at the two ends, which splits the line's rent."""
+    case, none = operation.case, np.zeros(len(operation.case.periods))
+    bought: dict[str, Array] = defaultdict(none.copy)
+    for line, flows in operation.flows.items():
+        for way, sent in zip(line.directions, flows, strict=True):
+            prices = operation.prices[way.sender] + operation.prices[way.receiver] * (1 - way.loss[:, None])
+            value = operation.yearly(sent * np.nan_to_num(prices) / 2) / MILLION
+            bought[case.zones[way.receiver].country] += value
+            bought[case.zones[way.sender].country] -= value
+    paid, balance, entries = tables["Costs"], tables["Balance"], []
+    for country in (*dict.fromkeys(area.country for area in case.zones.values()), ""):
+        own = _by_period(
+            operation, paid[(paid["Kind"] == "cost") & (paid["Country"] == (country or "System"))], "Yearly [$ million]"
+        )
+        here = balance[balance["Country"] == country]
+        served = _by_period(operation, here, "Demand [GWh]") - _by_period(operation, here, "Unserved [GWh]")
+        parts = own, bought[country], case.debt.get(country, none) / MILLION
+        total = np.sum(parts, axis=0)
+        entries.append(((country or "System",), (*parts, total, served, ratio(1000 * total, served))))
+    money = [f"{name} [$ million]" for name in ("Real cost", "Net purchases from neighbours", "Existing debt", "Total")]
+    return by_year(case, ["Country"], [*money, "Served [GWh]", "Cost of supply [$/MWh]"], entries)
+
+
+def _by_period(operation: Operation, table: pd.DataFrame, column: str) -> Array:
+    years = [period.year for period in operation.case.periods]
+    return table.groupby("Year")[column].sum().reindex(years, fill_value=0.0).to_numpy(dtype=float)

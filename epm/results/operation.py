@@ -1,15 +1,18 @@
 """A solution in physical terms: what every asset is and does, by period and step."""
 
 from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from epm.case.assets import Asset, Line, Plant
+from epm.case.assets import Asset, Line
+from epm.case.plants import Burn, Plant
 from epm.case.rules import Area
 from epm.case.time import Array
+from epm.case.totals import Measure, Quantity
 from epm.model.fleets import fleets_of
 from epm.solver.solution import Solution
 
@@ -18,7 +21,9 @@ class Operation:
     def __init__(self, solution: Solution) -> None:
         self.solution, self.case = solution, solution.case
         self.shape = len(self.case.periods), len(self.case.time)
-        self.output, self.reserve = self._shared_out("output"), self._shared_out("reserve")
+        self._fleets = [fleets_of(self.case, period, solution.options.merge_twins) for period in self.case.periods]
+        self.output, self.reserve = (self._shared_out(solution.series(name)) for name in ("output", "reserve"))
+        self.lowered, self.raised = solution.series("load_lowered"), solution.series("load_raised")
         self.charge, self.trade = solution.series("charge"), solution.series("trade")
         self.unserved, self.surplus = solution.series("unserved"), solution.series("surplus")
 
@@ -36,7 +41,7 @@ class Operation:
             asset: np.array(
                 [decided.get((*asset.key, period.index), asset.bounds(period)[0]) for period in self.case.periods]
             ).clip(min=0)
-            for asset in self.case.assets
+            for asset in self.case.assets.values()
         }
 
     @cached_property
@@ -44,8 +49,46 @@ class Operation:
         built = self.solution.values("build")
         return {
             asset: [built.get((*asset.key, at), vintage.size) for at, vintage in enumerate(asset.vintages)]
-            for asset in self.case.assets
+            for asset in self.case.assets.values()
         }
+
+    @cached_property
+    def prices(self) -> dict[str, Array]:
+        """One more MWh can always go unserved, which the dual of a zone that is wholly short does not show."""
+        duals = self.solution.prices("power_balance")
+        return {zone: np.minimum(duals[zone,], self.case.settings.value_of_lost_load) for zone in self.case.zones}
+
+    @cached_property
+    def operated(self) -> dict[Quantity, Array]:
+        """Every quantity of operation that a yearly limit may count."""
+        return (
+            {
+                Quantity(Measure.OUTPUT, (unit.name, burn.fuel)): output
+                for unit in self.case.units
+                for burn, output in self.on_fuel(unit).items()
+            }
+            | {
+                Quantity(Measure.FLOW, (line.name, way.sender)): sent
+                for line, flows in self.flows.items()
+                for way, sent in zip(line.directions, flows, strict=True)
+            }
+            | {Quantity(Measure.TRADE, market.key): self.trade[market.key] for market in self.case.markets}
+        )
+
+    def on_fuel(self, plant: Plant) -> dict[Burn, Array]:
+        if len(plant.burns) == 1:
+            return {plant.burns[0]: self.output[plant]}
+        return {burn: self._fuel_mix[burn.fuel][plant] for burn in plant.burns}
+
+    def by_fuel(self, plants: Iterable[Plant], factor: Callable[[Burn], float]) -> Array:
+        """The sum of a factor on each MWh of these plants, in each period."""
+        made = ((factor(burn), output) for plant in plants for burn, output in self.on_fuel(plant).items())
+        return sum((rate * self.yearly(output) for rate, output in made if rate), np.zeros(self.shape[0]))
+
+    def drawn(self, unit: Plant, carrier: str) -> Array | float:
+        return sum(
+            rate * output for burn, output in self.on_fuel(unit).items() for name, rate in burn.draws if name == carrier
+        )
 
     def curtailed(self, plant: Plant) -> Array:
         if plant.profile is None:
@@ -86,16 +129,21 @@ class Operation:
     def _day_starts(self) -> dict[tuple[str, int, int], float]:
         return self.solution.values("day_start")
 
-    def _shared_out(self, name: str) -> dict[Plant, Array]:
-        """A fleet's series, shared among its members by capacity."""
-        together = self.solution.series(name)
+    @cached_property
+    def _fuel_mix(self) -> dict[str | None, dict[Plant, Array]]:
+        series = self.solution.series("on_fuel")
+        fuels = {burn.fuel for unit in self.case.units if len(unit.burns) > 1 for burn in unit.burns}
+        return {
+            fuel: self._shared_out({key[:1]: values for key, values in series.items() if key[1] == fuel})
+            for fuel in fuels
+        }
+
+    def _shared_out(self, together: Mapping[tuple[str, ...], Array]) -> dict[Plant, Array]:
+        """Each fleet's series, shared among its members by capacity."""
         shared: dict[Plant, Array] = defaultdict(lambda: np.zeros(self.shape))
-        for period in self.case.periods:
-            at = period.index
-            for fleet in fleets_of(self.case, period, self.solution.options.merge_twins):
-                if (total := sum(self.capacity[member.asset][at] for member in fleet.members)) > 0 and (
-                    fleet.name,
-                ) in together:
-                    for member in fleet.members:
-                        shared[member][at] = together[fleet.name,][at] * self.capacity[member.asset][at] / total
+        for at, fleets in enumerate(self._fleets):
+            for fleet in (fleet for fleet in fleets if (fleet.name,) in together):
+                total = sum(self.capacity[member.asset][at] for member in fleet.members)
+                for member in fleet.members if total > 0 else ():
+                    shared[member][at] = together[fleet.name,][at] * self.capacity[member.asset][at] / total
         return shared

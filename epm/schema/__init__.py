@@ -1,39 +1,85 @@
 """Every sheet and column of a case, declared once."""
 
-from epm.schema import assets, policies, settings, system, trade
+from epm.schema import assets, carriers, contracts, policies, projects, settings, solar_thermal, system, trade
+from epm.schema.columns import Names, Sheet
+from epm.schema.technologies import TECHNOLOGIES
 
-SHEETS = (
-    settings.SETTINGS,
-    system.YEARS,
-    system.ZONES,
-    system.TIME,
-    system.DEMAND,
-    assets.PLANTS,
-    assets.TECHNOLOGIES,
-    system.FUELS,
-    system.FUEL_PRICES,
-    system.PROFILES,
-    system.DEMAND_BY_STEP,
-    assets.STORAGE,
-    assets.AVAILABILITY,
-    assets.CAPEX_TRENDS,
-    assets.CAPACITY_CREDITS,
-    trade.LINES,
-    trade.LINE_LIMITS,
-    trade.LINE_LOSSES,
-    trade.MINIMUM_FLOWS,
-    trade.EXTERNAL_TRADE,
-    trade.EXTERNAL_PRICES,
-    trade.TRADE_SHARES,
-    policies.PLANNING_RESERVE,
-    policies.SPINNING_RESERVE,
-    policies.FUEL_LIMITS,
-    policies.GENERATION_LIMITS,
-    policies.CARBON_PRICE,
-    policies.CO2_CAPS,
-    policies.RENEWABLE_TARGETS,
-)
+TOPICS = {
+    "A first case": (
+        settings.SETTINGS,
+        system.YEARS,
+        system.ZONES,
+        system.TIME,
+        system.DEMAND,
+        assets.PLANTS,
+        TECHNOLOGIES,
+        system.FUELS,
+        system.PROFILES,
+    ),
+    "More on demand and plants": (
+        system.FUEL_PRICES,
+        system.DEMAND_BY_STEP,
+        assets.STORAGE,
+        assets.AVAILABILITY,
+        assets.CAPEX_TRENDS,
+        assets.CAPACITY_CREDITS,
+        assets.OTHER_FUELS,
+        solar_thermal.SOLAR_THERMAL,
+        contracts.DEMAND_RESPONSE,
+    ),
+    "Trade": (
+        trade.LINES,
+        trade.LINE_LIMITS,
+        trade.LINE_LOSSES,
+        trade.MINIMUM_FLOWS,
+        trade.EXTERNAL_TRADE,
+        trade.EXTERNAL_PRICES,
+        trade.TRADE_SHARES,
+    ),
+    "Reserves and policies": (
+        policies.PLANNING_RESERVE,
+        policies.SPINNING_RESERVE,
+        policies.FUEL_LIMITS,
+        policies.GENERATION_LIMITS,
+        policies.CARBON_PRICE,
+        policies.CO2_CAPS,
+        policies.RENEWABLE_TARGETS,
+        policies.EMISSION_FACTORS,
+        policies.POLLUTANT_CAPS,
+        policies.EMISSION_RATES,
+    ),
+    "Hydrogen and other carriers": (
+        carriers.CARRIERS,
+        carriers.CONVERTERS,
+        carriers.CARRIER_DEMAND,
+        carriers.CARRIER_POOLS,
+    ),
+    "Projects and contracts": (
+        projects.RETROFITS,
+        projects.PROJECT_LINKS,
+        projects.NEW_CAPACITY,
+        projects.CAPITAL_BUDGET,
+        projects.CONSTRUCTION,
+        contracts.FUEL_CONTRACTS,
+        contracts.POWER_CONTRACTS,
+        contracts.TRADE_CONTRACTS,
+        contracts.EXISTING_DEBT,
+        projects.OWN_LIMITS,
+        projects.OWN_LIMIT_TERMS,
+    ),
+}
+SHEETS = tuple(sheet for sheets in TOPICS.values() for sheet in sheets)
 
 # Sheets that are written for people to read.
 GUIDE = "Guide"
 IMPORT_NOTES = "Import notes"
+
+
+def home_of(names: Names) -> Sheet:
+    """The sheet that defines such names; of several, the first."""
+    names = Names.PLANT if names is Names.ASSET else names
+    return next(
+        sheet
+        for sheet in SHEETS
+        if any(column.defines is names for column in sheet.columns) or (sheet.defines_across and sheet.across is names)
+    )

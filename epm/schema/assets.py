@@ -1,6 +1,6 @@
-"""The sheets of things that are built: plants and stores, their defaults, and what varies by season or year."""
+"""The sheets of things that are built: plants and stores, and what varies by season or year."""
 
-from epm.schema.columns import YEAR, Column, Names, Sheet, choice, flag, number, reference, share, text, year
+from epm.schema.columns import POWER, YEAR, Column, Names, Sheet, choice, flag, number, reference, share, text, year
 
 STATUSES = ("existing", "committed", "candidate", "excluded")
 
@@ -39,14 +39,18 @@ INVESTMENT = _inherited(
         "How long it lasts, and its annuity is paid. It ends an existing asset only if that has a start year and no "
         "retirement year.",
         blank="no end",
-        positive=True,
+        least=0.1,
         aliases=("Lifetime",),
     ),
 )
 BUILDING = _inherited(
     number("Build limit", "MW/year", "The most that a candidate may add for each calendar year.", blank="no limit"),
     number("Unit size", "MW", "The size of one unit.", positive=True),
-    flag("Whole units", "Whether the variant mip-build builds and closes it only in whole units.", default=False),
+    flag(
+        "Whole units",
+        "Whether the variant mip-build builds and closes it only in whole units.",
+        blank="yes, if it has a unit size",
+    ),
     flag("Renews", "Whether a new asset runs on after its life, and goes on paying its annuity.", default=False),
     year("Earliest closing year", "The first year in which it may close early, to save its fixed O&M.", blank="never"),
     share(
@@ -55,7 +59,7 @@ BUILDING = _inherited(
     number("Annuity", "$/MW-year", "A yearly payment, in place of the one worked out from capex.", blank="from capex"),
 )
 
-_IDENTITY = (
+IDENTITY = (
     reference(Names.ZONE, "The zone that it stands in.", required=True, operating=True),
     reference(Names.TECHNOLOGY, "Its technology, which fills blank cells and groups the results.", default="Other"),
     STATUS,
@@ -102,7 +106,7 @@ PLANTS = Sheet(
     "Every plant that exists, is committed or could be built. Blank cells are filled from Technologies.",
     (
         text("Plant", "The plant's name.", required=True, defines=Names.PLANT, aliases=("Name",)),
-        *_IDENTITY,
+        *IDENTITY,
         CAPACITY,
         *DATES,
         *_FUEL,
@@ -111,6 +115,10 @@ PLANTS = Sheet(
         *_WEATHER,
         CAPACITY_CREDIT,
         *BUILDING,
+        *_operating(
+            share("Capture rate", "The share of its CO2 that is captured and stored.", default=0, most=1),
+            number("Capture cost", "$/t", "The cost of carrying and storing a tonne captured.", default=0),
+        ),
     ),
     keys=("plant",),
     aliases=("Generators",),
@@ -150,7 +158,7 @@ STORAGE = Sheet(
     "Batteries and pumped storage. Power and energy are sized apart unless a duration is given.",
     (
         text("Store", "The store's name.", required=True, defines=Names.PLANT, aliases=("Name", "Plant")),
-        *_IDENTITY,
+        *IDENTITY,
         CAPACITY.but(
             help="Its discharge power. For a candidate, the most that may stand at one time.", aliases=("Power",)
         ),
@@ -178,20 +186,27 @@ STORAGE = Sheet(
         *_RUNNING,
         CAPACITY_CREDIT.but(blank="", default=1),
         *BUILDING,
+        number(
+            "Energy life", "years", "How long its energy lasts.", blank="as Life", positive=True, by_technology=True
+        ),
+        reference(Names.CARRIER, "What it stores.", default=POWER, by_technology=True),
+        reference(
+            Names.PLANT, "The plant whose output is all that it may charge from.", name="Charges from", blank="the grid"
+        ),
     ),
     keys=("store",),
     aliases=("Stores",),
 )
 
-_DEFAULTS = {column.key: column for column in (*STORAGE.columns, *PLANTS.columns) if column.by_technology}
-TECHNOLOGIES = Sheet(
-    "Technologies",
-    "Defaults for the blank cells of Plants and Storage.",
+OTHER_FUELS = Sheet(
+    "Other fuels",
+    "More fuels that a plant may burn, in any mix with its own.",
     (
-        text("Technology", "The technology's name.", required=True, defines=Names.TECHNOLOGY),
-        *(_DEFAULTS[key] for key in PLANTS.by_key | STORAGE.by_key if key in _DEFAULTS),
+        reference(Names.PLANT, "The plant.", required=True),
+        reference(Names.FUEL, "The other fuel.", required=True),
+        number("Heat rate", "{fuel}/MWh", "The fuel burnt for one MWh.", required=True, positive=True),
     ),
-    keys=("technology",),
+    keys=("plant", "fuel"),
 )
 
 _WHICH = (

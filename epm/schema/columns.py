@@ -33,9 +33,15 @@ class Names(StrEnum):
     PROFILE = "profile"
     LINE = "line"
     EXTERNAL_ZONE = "external zone"
+    ASSET = "asset"  # plants and lines together
+    CARRIER = "carrier"
+    POLLUTANT = "pollutant"
+    LIMIT = "limit"
 
 
 ALL_YEARS = "All years"
+POWER, CO2 = "power", "CO2"
+BUILT_IN = {Names.CARRIER: POWER, Names.POLLUTANT: CO2}
 NONE: Mapping[str, float] = {"none": math.nan}
 FIRM: Mapping[str, float] = {"firm": math.inf}
 

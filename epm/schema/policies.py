@@ -1,6 +1,6 @@
 """The sheets of rules that a plan must keep: reserves, limits, carbon and renewable targets."""
 
-from epm.schema.columns import AREA, AREA_KEYS, NONE, Column, Names, Sheet, number, reference, share
+from epm.schema.columns import AREA, AREA_KEYS, CO2, NONE, Column, Names, Sheet, number, reference, share, text
 
 
 def _policy(name: str, help: str, value: Column, *more: Column) -> Sheet:
@@ -16,19 +16,19 @@ PLANNING_RESERVE = _policy(
 SPINNING_RESERVE = _policy(
     "Spinning reserve",
     "Reserve to be held in every step. The forecast error of the area's plants comes on top.",
-    number("Requirement", "MW", "The reserve to be held."),
+    number("Requirement", "MW", "The reserve to be held.", usual=(0.5, 1e5)),
 )
 FUEL_LIMITS = _policy(
     "Fuel limits",
     "The most of a fuel that may be burnt in a year.",
-    number("Limit", "{fuel}/year", "The most fuel burnt."),
+    number("Limit", "{fuel}/year", "The most fuel burnt.", usual=(1000, 1e12)),
     reference(Names.FUEL, "The fuel.", required=True),
 )
 GENERATION_LIMITS = _policy(
     "Generation limits",
     "The most that a group of plants may generate in a year.",
     number("Limit", "GWh/year", "The most output."),
-    reference(Names.TECHNOLOGY, "The technology of the plants.", blank="any"),
+    reference(Names.TECHNOLOGY, "The technology of the plants.", blank="any but storage"),
     reference(Names.FUEL, "The fuel of the plants.", blank="any"),
 )
 CARBON_PRICE = _policy(
@@ -39,10 +39,34 @@ CARBON_PRICE = _policy(
 CO2_CAPS = _policy(
     "CO2 caps",
     "The most CO2 that may be emitted in a year. Emitting more costs the CO2 backstop.",
-    number("Cap", "t/year", "The most CO2."),
+    number("Cap", "t/year", "The most CO2.", usual=(1000, 1e11)),
 )
 RENEWABLE_TARGETS = _policy(
     "Renewable targets",
     "The least output of renewable plants in a year, as a share of demand.",
     share("Target", "Renewable output over demand."),
+)
+EMISSION_FACTORS = Sheet(
+    "Emission factors",
+    "Pollutants such as NOx and SOx. A plant's row wins over its technology's, and that over the fuel's.",
+    (
+        text("Pollutant", "The pollutant's name.", required=True, defines=Names.POLLUTANT),
+        reference(Names.FUEL, "The fuel that gives it off.", required=True),
+        reference(Names.TECHNOLOGY, "The technology that the row covers.", blank="any"),
+        reference(Names.PLANT, "The plant that the row covers.", blank="any"),
+        number("Factor", "t/{fuel}", "What burning one unit gives off.", required=True),
+    ),
+    keys=("pollutant", "fuel", "technology", "plant"),
+)
+POLLUTANT_CAPS = _policy(
+    "Pollutant caps",
+    "The most of a pollutant that may be emitted in a year. There is no backstop.",
+    number("Cap", "t/year", "The most that is emitted."),
+    reference(Names.POLLUTANT, "The pollutant.", required=True),
+)
+EMISSION_RATES = _policy(
+    "Emission rates",
+    "The most that may be emitted for each MWh generated, over a year. For CO2, emitting more costs the backstop.",
+    number("Rate", "t/MWh", "The highest mean rate.", usual=(0, 2)),
+    reference(Names.POLLUTANT, "The pollutant.", default=CO2),
 )

@@ -4,7 +4,7 @@ from epm.schema.columns import FIRM, Column, Sheet, choice, flag, number, share,
 from epm.version import CASE_FORMAT
 
 VARIANTS = ("lp", "mip-build")
-MMBTU_IN = {"MMBtu": 1.0, "GJ": 1.05505585, "MWh": 0.29307107}
+FUEL_PER_MWH = {"MMBtu": 3.412141633, "GJ": 3.6, "MWh": 1.0}
 
 
 def _penalty(name: str, unit: str, help: str, default: float, *aliases: str) -> Column:
@@ -14,7 +14,7 @@ def _penalty(name: str, unit: str, help: str, default: float, *aliases: str) -> 
 SETTING_ROWS = (
     text("Name", "The title of the study, shown in the results.", blank="the name of the file"),
     text("Currency", "The currency of all money in the case. A $ in a header stands for it.", default="USD"),
-    choice("Fuel unit", tuple(MMBTU_IN), "The unit of fuel in heat rates, prices and limits.", default="MMBtu"),
+    choice("Fuel unit", tuple(FUEL_PER_MWH), "The unit of fuel in heat rates, prices and limits.", default="MMBtu"),
     choice(
         "Variant",
         VARIANTS,
@@ -56,6 +56,19 @@ SETTING_ROWS = (
         "$",
         "The most that the discounted annuities of plants and stores may add up to.",
         blank="no limit",
+    ),
+    share(
+        "Line reserve share",
+        "The share of unused inbound line capacity that counts as spinning reserve.",
+        default=0,
+        most=1,
+    ),
+    number(
+        "Foresight",
+        "years",
+        "Plan myopically: decide each model year seeing only this many years, itself included.",
+        blank="the whole study",
+        least=1,
     ),
     number("Format version", "", "The layout of this workbook. Leave it as it is.", default=CASE_FORMAT, positive=True),
 )

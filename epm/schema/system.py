@@ -69,6 +69,7 @@ TIME = Sheet(
         flag(
             "Wraps", "Whether ramp limits hold from this day's last step to its first.", blank="the setting Days wrap"
         ),
+        flag("Minimum output", "Whether plants must keep their minimum output on this day.", default=True),
     ),
     keys=("season", "day", "step"),
     required=True,
@@ -112,8 +113,20 @@ FUELS = Sheet(
     "The fuels that plants burn.",
     (
         text("Fuel", "The fuel's name.", required=True, defines=Names.FUEL),
-        number("Price", "$/{fuel}", "Its price wherever Fuel prices gives none.", blank="from Fuel prices", least=None),
+        number(
+            "Price",
+            "$/{fuel}",
+            "Its price wherever Fuel prices gives none.",
+            blank="from Fuel prices",
+            usual=(-100, 100),
+            least=None,
+        ),
         number("CO2", "t/{fuel}", "The CO2 from burning one unit.", default=0, least=None, usual=(-0.5, 0.5)),
+        reference(
+            Names.CARRIER,
+            "The carrier that it is drawn from, such as hydrogen. It then needs no price.",
+            blank="it is bought",
+        ),
     ),
     keys=("fuel",),
 )
@@ -121,8 +134,8 @@ FUELS = Sheet(
 FUEL_PRICES = Sheet(
     "Fuel prices",
     "Fuel prices that change with the year or the place. A zone's row wins over its country's, and that over "
-    "the system's.",
+    "the system's and the Price on Fuels, from its first year.",
     (reference(Names.FUEL, "The fuel.", required=True), *AREA),
     keys=("fuel", *AREA_KEYS),
-    value=number("Price", "$/{fuel}", "The price of the fuel.", least=None),
+    value=number("Price", "$/{fuel}", "The price of the fuel.", least=None, usual=(-100, 100)),
 )

@@ -51,7 +51,8 @@ _DIRECTION = (
 
 LINE_LIMITS = Sheet(
     "Line limits",
-    "Limits of existing or committed lines that change with the direction, season or year. They replace Capacity. "
+    "Limits of existing or committed lines that change with the direction, season or year. They replace "
+    "Capacity from their first year. "
     "A direction's row wins over a season's.",
     (*_DIRECTION, SEASON),
     keys=("line", "from", "season"),
@@ -60,7 +61,7 @@ LINE_LIMITS = Sheet(
 
 LINE_LOSSES = Sheet(
     "Line losses",
-    "Losses that change with the direction or year. They replace Loss.",
+    "Losses that change with the direction or year. They replace Loss from their first year.",
     _DIRECTION,
     keys=("line", "from"),
     value=_LOSS.but(default=None),

@@ -1,6 +1,7 @@
 """From a case to a solution: compile the plan and its blocks, choose a method, and run it."""
 
 import math
+from functools import partial
 
 from epm.case import Case
 from epm.case.problems import NoPlanError
@@ -11,16 +12,23 @@ from epm.solver.compile import Compiled, compile_block, compile_plan
 from epm.solver.conflicts import explain_conflict, rules_at
 from epm.solver.decompose import solve_decomposed
 from epm.solver.direct import solve_direct
-from epm.solver.highs import INFEASIBLE, STOPPED, UNBOUNDED
+from epm.solver.highs import INFEASIBLE, STOPPED, TROUBLE, UNBOUNDED
+from epm.solver.myopic import solve_myopically
 from epm.solver.solution import Answer, Solution
 
 _DIRECT_ROWS = 300_000  # above this, decomposition is the faster
 _DIRECT_ROWS_IF_WHOLE = 10_000
+_GRACE_SECONDS = 10.0  # to find a plan after Ctrl-C
 _DIRECT_SHARE = 0.5  # of a time limit; a direct solve holds no plan until it ends, so decomposition gets the rest
 
 
 def solve_case(case: Case, options: Options, method: str, gap: float, clock: Clock) -> Solution:
     """Raises `NoPlanError` unless it holds a plan that keeps every rule."""
+    solve = partial(_solve_at_once, method=method, gap=gap, clock=clock)
+    return solve(case, options) if case.settings.foresight is None else solve_myopically(case, options, clock, solve)
+
+
+def _solve_at_once(case: Case, options: Options, method: str, gap: float, clock: Clock) -> Solution:
     try:
         parts = _compile(case, options, clock)
     except Contradiction as contradiction:
@@ -31,11 +39,17 @@ def solve_case(case: Case, options: Options, method: str, gap: float, clock: Clo
     clock.tell(f"Solving {rows:,} rules on {columns:,} variables, by the method {chosen}")
     if chosen == "direct":
         answer = solve_direct(parts, gap, clock, clock.remaining * _DIRECT_SHARE if method == "auto" else math.inf)
-        if method == "auto" and answer.status == STOPPED and not answer.values and clock.remaining:
-            chosen = "decompose"
-            clock.tell("Changing to the method decompose, to have a plan within the time limit")
-    if chosen == "decompose":
+        if method == "auto" and answer.status == STOPPED and not answer.values:
+            clock.tell(
+                "There is no plan to keep yet, so the method decompose looks for one"
+                + ". Ctrl-C abandons it" * clock.interrupted
+            )
+            chosen, answer = "decompose", solve_decomposed(parts, gap, clock.with_grace(_GRACE_SECONDS))
+    else:
         answer = solve_decomposed(parts, gap, clock)
+        if not answer.values and answer.status != STOPPED:  # only the whole model can tell for sure, and tell why
+            clock.tell("Decomposition found no plan, so the method direct looks for one")
+            chosen, answer = "direct", solve_direct(parts, gap, clock)
     if not answer.values:
         raise _no_plan(case, parts, answer, clock)
     if answer.status == STOPPED:
@@ -70,6 +84,4 @@ def _no_plan(case: Case, parts: list[Compiled], answer: Answer, clock: Clock) ->
         return NoPlanError(
             UNBOUNDED, "The cost can fall without end. Give a capacity to any candidate that earns more than it costs."
         )
-    return NoPlanError(
-        answer.status, "HiGHS could not solve the case. Look for numbers that are far too large or too small."
-    )
+    return NoPlanError(answer.status, TROUBLE)

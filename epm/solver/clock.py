@@ -29,6 +29,10 @@ class Clock:
         """The status of a solve that this clock has stopped."""
         return "interrupted" if self.interrupted else "time limit"
 
+    def with_grace(self, seconds: float) -> "Clock":
+        """After Ctrl-C, a clock that runs on a little."""
+        return Clock(min(seconds, self._limit - self.elapsed), self._progress) if self.interrupted else self
+
     def tell(self, message: str) -> None:
         self._last_told = time.monotonic()
         if self._progress:

@@ -14,6 +14,7 @@ from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, Standar
 from scipy import sparse
 
 from epm.case import Case
+from epm.case.problems import refusal
 from epm.case.time import Array, Period
 from epm.model import state_block, state_plan
 from epm.model.part import Contradiction, CostKey, Key, Options, Part, Share
@@ -45,6 +46,10 @@ def compile_block(case: Case, options: Options, period: Period, steps: list[int]
     with PauseGC():
         block = state_block(case, options, period, steps)
         compiled = _compile(block)
+    if compiled.program.whole.any():
+        raise refusal(
+            "own rules", "A rule on steps has an integer variable.", "Integer variables belong in the plan's rules."
+        )
     compiled.shared_limits = tuple(block.shared_limits)
     return compiled
 
@@ -64,14 +69,12 @@ def _compile(part: Part) -> Compiled:
         form = LinearStandardFormCompiler().write(part.model, format=StandardFormFormat.MIXED_STANDARD_FORM)
     except InfeasibleConstraintException as error:
         name = str(error).rpartition(", ")[2].strip("'")
-        raise next(
-            Contradiction(rule, key, part.period_index)
-            for rule, rows in part.rows.items()
-            for key, row in rows.items()
-            if row.name == name
-        ) from error
+        named_rules = ((rule, key) for rule, rows in part.rows.items() for key, row in rows.items() if row.name == name)
+        raise Contradiction(*next(named_rules, ("own_rule", (name,))), part.period_index) from error
 
     # Pyomo drops the variables that no rule or cost uses. They are kept here, since a link may be used elsewhere.
+    named = set(map(id, variables))
+    variables += [variable for variable in form.columns if id(variable) not in named]  # the planner's own
     column_of = {id(variable): at for at, variable in enumerate(variables)}
     kept = np.array([column_of[id(variable)] for variable in form.columns], dtype=int)
     widen = sparse.csr_array((np.ones(len(kept)), (np.arange(len(kept)), kept)), shape=(len(kept), len(variables)))

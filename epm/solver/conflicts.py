@@ -1,5 +1,6 @@
 """Naming the rules that leave a case with no plan."""
 
+import math
 from collections import defaultdict
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from epm.case import Case
 from epm.inputs.rows import listed
 from epm.model.part import Key
+from epm.schema.settings import SETTING_ROWS
 from epm.solver.compile import Compiled
 
 Rule = tuple[str, Key, int | None]  # its name, its key and its block's period
@@ -34,7 +36,9 @@ def explain_conflict(case: Case, rules: list[Rule]) -> str:
             subjects[name.replace("_", " ")][" ".join(words + year)] = None
     if not subjects:
         return "No plan keeps every rule. Look at minimum outputs and flows, yearly limits, and penalties set to firm."
-    lines = (f"  {rule}: {listed(filter(None, names))}".rstrip(": ") for rule, names in subjects.items())
+    lines = (f"  {rule}: {listed(filter(None, names)) or 'see Settings'}" for rule, names in subjects.items())
+    firm = [column.name for column in SETTING_ROWS if getattr(case.settings, column.key) == math.inf]
+    remedy = "Ease one of them, or allow more to be built." + f" Firm on Settings: {listed(firm)}." * bool(firm)
     return "\n".join(
-        ["No plan keeps every rule. These cannot hold together, with the capacities and limits given:", *lines]
+        ["No plan keeps every rule. These cannot hold together, with what exists and is committed:", *lines, remedy]
     )

@@ -2,24 +2,25 @@
 
 import math
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import sparse
 
 from epm.case.time import Array
 from epm.solver.clock import Clock
 from epm.solver.compile import Compiled
-from epm.solver.highs import FAILED, INFEASIBLE, OPTIMAL, STOPPED, Highs, Outcome, money_scale
+from epm.solver.highs import FAILED, INFEASIBLE, OPTIMAL, STOPPED
+from epm.solver.master import Master
 from epm.solver.operate import Operation, Operator
-from epm.solver.program import Positions, Program, join
 from epm.solver.rounding import nearest_whole
 from epm.solver.solution import Answer, relative_gap
 
 _STEP = 0.4  # of the way from the best plan to the master's proposal; going all the way zigzags
 _PRICE_RISES = 8
+_ROUNDS_TO_FIT = 30
+_IDLE_ROUNDS = 20  # with no progress, after which the numbers are at fault
 _LEAST_GAP = 1e-9  # below this, rounding hides progress
 
 
@@ -33,68 +34,6 @@ class _Trial:
     plan: Array  # the master's columns
     cost: float
     values: list[Array]  # by block
-    strained: bool
-
-
-class _Master:
-    """The plan, with one more column for the cost of each block, which cuts hold up."""
-
-    def __init__(self, parts: list[Compiled], floors: list[float]) -> None:
-        plan, *blocks = parts
-        self.unit = 1e3 / money_scale(np.concatenate([part.program.cost for part in parts]))  # money, in the cuts
-        stand_ins = [self._stand_in(block, floor) for block, floor in zip(blocks, floors, strict=True)]
-        self.program, (self.plan_columns, *places) = join([(plan.program, plan.links), *stand_ins])
-        self.links, self.estimates = [place[:-1] for place in places], np.array([place[-1] for place in places])
-        self.whole = np.flatnonzero(self.program.whole)
-        self.highs = Highs(self.program.relaxed(), 1 / self.unit)
-        self._priced = [_priced_rows(block) for block in blocks]
-        self._block_rows = [len(block.program.row_lower) for block in blocks]
-        self._cut_duals: list[tuple[int, Array]] = []
-
-    def _stand_in(self, block: Compiled, floor: float) -> tuple[Program, dict[object, int]]:
-        links = list(block.links.values())
-        count, none = len(links) + 1, np.zeros(0)
-        lower, upper = np.r_[block.program.lower[links], floor / self.unit], np.r_[block.program.upper[links], np.inf]
-        program = Program(
-            sparse.csc_array((0, count)),
-            none,
-            none,
-            lower,
-            upper,
-            np.zeros(count, dtype=bool),
-            np.r_[np.zeros(count - 1), self.unit],
-        )
-        return program, {link: at for at, link in enumerate(block.links)}
-
-    def plan_cost(self, plan: Array) -> float:
-        return float(self.program.cost @ plan - self.unit * plan[self.estimates].sum()) + self.program.offset
-
-    def add_cuts(self, plan: Array, operations: list[Operation]) -> None:
-        rows, floors = sparse.lil_array((len(operations), len(plan))), []
-        for block, operation in enumerate(operations):
-            slopes = operation.slopes / self.unit
-            slopes[abs(slopes) < 1e-9] = 0  # HiGHS would drop these, and the cut would shift
-            rows[block, np.r_[self.links[block], self.estimates[block]]] = np.r_[-slopes, 1]
-            floors.append(operation.outcome.cost / self.unit - slopes @ plan[self.links[block]])
-            self._cut_duals.append((block, operation.outcome.duals[self._priced[block]]))
-        self.highs.add_floors(rows.tocsr(), np.array(floors))
-
-    def duals(self, best: Array) -> list[Array]:
-        """A block's duals at one plan miss scarcity rents. Its cuts' duals, weighted by the master, do not."""
-        self.highs.make_whole(self.whole, False)
-        self.highs.bound(self.whole, best[self.whole].round(), best[self.whole].round())
-        own = len(self.program.row_lower)
-        duals = self.highs.solve().duals
-        blocks = [np.zeros(rows) for rows in self._block_rows]
-        for weight, (block, cut) in zip(duals[own:] / self.unit, self._cut_duals, strict=True):
-            blocks[block][self._priced[block]] += weight * cut
-        return [duals[:own], *blocks]
-
-
-def _priced_rows(block: Compiled) -> Positions:
-    return np.concatenate(
-        [np.zeros(0, dtype=int), *(block.rows[rule].at for rule in block.priced if rule in block.rows)]
-    )
 
 
 class _Search:
@@ -103,74 +42,89 @@ class _Search:
     ) -> None:
         self.gap, self.clock, self.each = max(gap, _LEAST_GAP), clock, each
         self.operators = [Operator(block) for block in parts[1:]]
-        self.master = _Master(parts, [self._solved(operator.least_cost(clock)).cost for operator in self.operators])
+        self.master = Master(parts)
         self.master.highs.set(mip_rel_gap=self.gap / 4, mip_abs_gap=0.0)
+        self.master.add_cuts(self._solved(operator.least_cost(clock) for operator in self.operators))
         self.best: dict[bool, _Trial] = {}  # in any amounts, and in whole units
         self.bound, self.rounds, self.price_rises = -math.inf, 0, 0
 
-    def converge(self, whole: bool) -> None:
-        master = self.master
-        master.highs.make_whole(master.whole, whole)
-        centre = self.best.get(whole)
-        while True:
-            proposal = self._solved(master.highs.solve(self.clock))
-            assert proposal.values is not None
-            self.bound = max(self.bound, proposal.bound)
-            if centre and relative_gap(centre.cost, self.bound) <= self.gap:
-                if not centre.strained:
-                    return
-                self._raise_prices()
-                centre = None
-            plan = proposal.values
-            if centre and not centre.strained and not whole:
-                plan = centre.plan + _STEP * (plan - centre.plan)
-            trial = self._try(plan, whole, self.clock)
-            # A plan that the blocks can follow always wins over one that they cannot.
-            if centre is None or (trial.strained, trial.cost) < (centre.strained, centre.cost):
-                centre = trial
-            elif trial.strained and trial.cost < centre.cost:
-                self._raise_prices()
-            found = "no plan yet" if centre.strained else f"gap {relative_gap(centre.cost, self.bound):.3%}"
-            self.clock.tell(f"Round {self.rounds}{' in whole units' * whole}: {found}")
+    def relax(self) -> None:
+        self._converge(whole=False)
 
     def round(self) -> None:
         """It takes no notice of the clock: without it, a stopped search would have no plan to keep."""
         master = self.master
         self.clock.tell("Rounding to whole units")
-        plan = nearest_whole(master.program, np.unique(np.concatenate(master.links)), self.best[False].plan)
-        if plan is not None:
+        own = replace(master.program, cost=np.where(np.isfinite(master.program.lower), master.program.cost, 0))
+        plan = nearest_whole(own, np.unique(np.concatenate(master.links)), self.best[False].plan)
+        for _ in range(_ROUNDS_TO_FIT):
+            if plan is None or True in self.best:
+                break
             self._try(plan, True, None)
+            master.hold_units(plan)  # the rest of the plan may have to change before the blocks can follow it
+            plan = master.highs.solve().values
+        master.free_units()
+
+    def restore_units(self) -> None:
+        """Prices need the cuts of the LP with the units held, so that is converged last."""
+        self._converge(whole=True)
+        self.master.hold_units(self.best[True].plan)
+        self._converge(whole=True, held=True)
+
+    def _converge(self, whole: bool, held: bool = False) -> None:
+        bound, lowest, idle = -math.inf, math.inf, 0  # `lowest` counts plans that strain the blocks too
+        while idle < _IDLE_ROUNDS:
+            proposal = self.master.highs.solve(self.clock)
+            if proposal.status != OPTIMAL or proposal.values is None:
+                raise _Ended(proposal.status)
+            before, bound = (bound, lowest), max(bound, proposal.bound)
+            self.bound = self.bound if held else max(self.bound, bound)
+            best = self.best.get(whole)
+            if best and relative_gap(best.cost, bound) <= self.gap:
+                return
+            if relative_gap(lowest, bound) <= self.gap / 2:
+                self._raise_prices(whole)
+                lowest = math.inf
+            plan = proposal.values
+            if best and not idle and (held or not whole):
+                plan = best.plan + _STEP * (plan - best.plan)
+            lowest = min(lowest, self._try(plan, whole, self.clock).cost)
+            idle = idle + 1 if (bound, lowest) == before else 0
+            found = (
+                f"gap {relative_gap(self.best[whole].cost, self.bound):.3%}" if whole in self.best else "no plan yet"
+            )
+            self.clock.tell(f"Round {self.rounds}{' in whole units' * whole}: {found}")
+        raise _Ended(FAILED)
 
     def _try(self, plan: Array, whole: bool, clock: Clock | None) -> _Trial:
         master = self.master
         self.rounds += 1
         plan = plan.clip(master.program.lower, master.program.upper)
-        operations = list(
+        operations = self._solved(
             self.each(lambda operator, links: operator.run(plan[links], clock), self.operators, master.links)
         )
-        outcomes = [self._solved(operation.outcome) for operation in operations]
-        master.add_cuts(plan, operations)
-        cost = master.plan_cost(plan) + sum(outcome.cost for outcome in outcomes)
-        values = [outcome.values for outcome in outcomes if outcome.values is not None]
-        trial = _Trial(plan, cost, values, any(operation.strained for operation in operations))
-        if not trial.strained and (whole not in self.best or cost < self.best[whole].cost):
+        master.add_cuts(operations)
+        cost = master.plan_cost(plan) + sum(operation.outcome.cost for operation in operations)
+        trial = _Trial(plan, cost, [o.outcome.values for o in operations if o.outcome.values is not None])
+        if not any(o.strained for o in operations) and (whole not in self.best or cost < self.best[whole].cost):
             self.best[whole] = trial
         return trial
 
-    def _raise_prices(self) -> None:
+    def _raise_prices(self, whole: bool) -> None:
+        """The cheapest plan strains the blocks, so straining them is too cheap, or there is no other plan."""
         self.price_rises += 1
         if self.price_rises > _PRICE_RISES:
-            if not self.best:
-                raise _Ended(INFEASIBLE)
-            return
+            raise _Ended(FAILED if whole in self.best else INFEASIBLE)
         for operator in self.operators:
             operator.price *= 10
 
     @staticmethod
-    def _solved(outcome: Outcome) -> Outcome:
-        if outcome.status != OPTIMAL:
-            raise _Ended(outcome.status)
-        return outcome
+    def _solved(operations: Iterable[Operation]) -> list[Operation]:
+        done = list(operations)
+        for operation in done:
+            if operation.outcome.status != OPTIMAL:
+                raise _Ended(operation.outcome.status)
+        return done
 
 
 def solve_decomposed(parts: list[Compiled], gap: float, clock: Clock) -> Answer:
@@ -180,9 +134,9 @@ def solve_decomposed(parts: list[Compiled], gap: float, clock: Clock) -> Answer:
             search = _Search(parts, gap, clock, pool.map)
         except _Ended as ended:
             return Answer(ended.status)
-        status = _status_after(lambda: search.converge(whole=False))
+        status = _status_after(search.relax)
         if whole and search.best and _status_after(search.round) == status == OPTIMAL:
-            status = _status_after(lambda: search.converge(whole=True))
+            status = _status_after(search.restore_units)
     if whole not in search.best:
         return Answer(FAILED if status == OPTIMAL else status)
     best, master = search.best[whole], search.master

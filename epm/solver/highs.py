@@ -14,11 +14,13 @@ import highspy
 import numpy as np
 from scipy import sparse
 
+from epm.case.problems import NoPlanError
 from epm.case.time import Array
 from epm.solver.clock import Clock
 from epm.solver.program import Positions, Program
 
 OPTIMAL, INFEASIBLE, UNBOUNDED, STOPPED, FAILED = "optimal", "infeasible", "unbounded", "stopped", "solver failed"
+TROUBLE = "HiGHS could not solve the case. Look for numbers that are far too large or too small."
 _STATUSES = {
     highspy.HighsModelStatus.kOptimal: OPTIMAL,
     highspy.HighsModelStatus.kModelEmpty: OPTIMAL,
@@ -72,7 +74,7 @@ def _banner_hidden() -> Iterator[None]:
 
 def _checked(status: Any) -> None:
     if status == highspy.HighsStatus.kError:
-        raise RuntimeError("HiGHS refused a call.")
+        raise NoPlanError(FAILED, TROUBLE)
 
 
 class Highs:

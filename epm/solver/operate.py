@@ -14,6 +14,7 @@ from epm.solver.highs import INFEASIBLE, OPTIMAL, Highs, Outcome
 @dataclass(frozen=True, eq=False)
 class Operation:
     outcome: Outcome
+    plan: Array  # the value of each link
     slopes: Array  # of the cost, by link
     strained: bool  # it could be run only by departing from the plan
 
@@ -28,14 +29,21 @@ class Operator:
         self._rigid = Highs(block.program)
         self._elastic: Highs | None = None
 
-    def least_cost(self, clock: Clock) -> Outcome:
+    def least_cost(self, clock: Clock) -> Operation:
         """A floor under its cost for any plan. Call it before `run`."""
-        program = self._program
+        program, none = self._program, np.zeros(len(self.links))
         paid = program.cost != 0
         floor = program.offset + float(
             program.cost[paid] @ np.where(program.cost > 0, program.lower, program.upper)[paid]
         )
-        return Outcome(OPTIMAL, floor) if math.isfinite(floor) else self._rigid.solve(clock)
+        outcome = (
+            Outcome(OPTIMAL, floor, duals=np.zeros(len(program.row_lower)))
+            if math.isfinite(floor)
+            else self._rigid.solve(clock)
+        )
+        if outcome.values is None:
+            return Operation(outcome, none, none, False)
+        return Operation(outcome, outcome.values[self.links], outcome.reduced_costs[self.links], False)
 
     def run(self, plan: Array, clock: Clock | None = None) -> Operation:
         """`plan` holds a value for each link."""
@@ -51,5 +59,5 @@ class Operator:
             self._elastic.bound(self.links, plan, plan)
             outcome = self._elastic.solve(clock)
         return Operation(
-            outcome, outcome.reduced_costs[self.links] if outcome.values is not None else plan * 0, strained
+            outcome, plan, outcome.reduced_costs[self.links] if outcome.values is not None else plan * 0, strained
         )

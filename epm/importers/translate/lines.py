@@ -1,5 +1,6 @@
 """Lines between zones: those that exist, those that could be built, their losses and minimum flows."""
 
+import math
 from collections import defaultdict
 from typing import Any
 
@@ -123,11 +124,11 @@ class _Network:
         study.fault(
             "pNewTransmission",
             "Each end pays for a line over the sum of the lives of all that zone's links.",
-            "That annuity is written.",
+            "The life that gives that annuity is written.",
             "It is paid over its own life.",
             subject,
         )
-        annuity = capex * sum(annuity_factor(study.setting("WACC"), self._summed_life(zone)) for zone in ends) / 2
+        life = (life or _LIFE_IF_NONE) if study.corrected else self._life_paid_over(ends)
         self._add(
             ends,
             " (new)",
@@ -138,11 +139,18 @@ class _Network:
             whole_units=True,
             start_year=entry if entry >= 1800 else None,
             capex=capex,
-            life=life or _LIFE_IF_NONE,
-            annuity=None if study.corrected else annuity,
+            life=life,
             renews=True,
             capacity_credit=self.credit,
         )
+
+    def _life_paid_over(self, ends: Ends) -> float:
+        """The one life whose annuity is the mean of the two ends'. As a life, it leaves Capex free to be edited."""
+        rate, lives = self.study.setting("WACC"), [self._summed_life(zone) for zone in ends]
+        factor = sum(annuity_factor(rate, life) for life in lives) / 2
+        if not rate or lives[0] == lives[1] or factor <= rate:
+            return max(lives) if rate else 1 / factor
+        return -math.log(1 - rate / factor) / math.log(1 + rate)
 
     def _summed_life(self, zone: str) -> float:
         lives: dict[frozenset[str], float] = defaultdict(float)

@@ -18,7 +18,7 @@ def life_cells(study: Study, unit: Unit) -> dict[str, Any]:
         "capacity": unit["Capacity"],
         "start_year": _year(unit["StYr"]),
         "unit_size": unit["UnitSize"] or None,
-        "whole_units": True if whole and unit["UnitSize"] else None,
+        "whole_units": whole if unit["UnitSize"] else None,
     }
     return cells | (_existing(study, unit) if unit["Status"] == EXISTING else _new(study, unit))
 
@@ -81,6 +81,8 @@ def _new(study: Study, unit: Unit) -> dict[str, Any]:
         study.out.note("fEnableCapacityExpansion", "Expansion is off, so every new plant and store is excluded.")
         cells["status"] = "excluded"
 
+    if unit["Capacity"] and not unit["Capex"] and not unit["CapexMWh"] and cells["status"] == "candidate":
+        study.out.warn("Capex", "These candidates have no capex, and are free to build.", unit.name)
     if not unit["Life"] and (unit["Capex"] or unit["CapexMWh"]):
         study.fault(
             "Life",

@@ -10,7 +10,8 @@ from epm.importers.translate.lives import life_cells
 from epm.importers.translate.study import Study
 from epm.importers.translate.units import CANDIDATE, COMMITTED, EXISTING, RIVER, Defaults, Unit, read_units
 from epm.importers.translate.weather import Weather
-from epm.schema.assets import AVAILABILITY, CAPACITY_CREDITS, CAPEX_TRENDS, PLANTS, STORAGE, TECHNOLOGIES
+from epm.schema.assets import AVAILABILITY, CAPACITY_CREDITS, CAPEX_TRENDS, PLANTS, STORAGE
+from epm.schema.technologies import TECHNOLOGIES
 
 _OWN_TREND = YearRule(filled=True, zero_is_blank=True)
 _DEFAULT_TREND = YearRule(zero_is_blank=True)

@@ -1,5 +1,6 @@
 """Checked tables to a `Case`: defaults applied, years filled, and every sheet checked against the others."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -7,25 +8,29 @@ import numpy as np
 from epm.case import Case, Settings
 from epm.case.rules import Area
 from epm.inputs.resolve.calendar import resolve_periods, resolve_time
+from epm.inputs.resolve.carriers import resolve_pools, resolve_responses
+from epm.inputs.resolve.contracts import capacity_payments, contract_limits, resolve_debt
 from epm.inputs.resolve.demand import resolve_demand
-from epm.inputs.resolve.plants import resolve_plants
-from epm.inputs.resolve.policies import resolve_carbon_price, resolve_fuel_co2, resolve_fuel_prices, resolve_policies
+from epm.inputs.resolve.fuels import Fuels
+from epm.inputs.resolve.own_limits import own_limits
+from epm.inputs.resolve.plants import resolve_units
+from epm.inputs.resolve.policies import (
+    emission_limits,
+    output_limits,
+    resolve_carbon_price,
+    resolve_reserves,
+    resolve_step_trade_shares,
+)
+from epm.inputs.resolve.projects import building_limits, resolve_links, resolve_spending, with_retrofits
 from epm.inputs.resolve.scope import Scope, shown
+from epm.inputs.resolve.solar_thermal import proportions
 from epm.inputs.resolve.steps import step_table
 from epm.inputs.resolve.trade import resolve_lines, resolve_markets, resolve_minimum_flows
 from epm.inputs.tables import Tables
-from epm.schema import policies, system, trade
+from epm.schema import policies, system
 from epm.schema.settings import SETTING_ROWS, SETTINGS
 
-_POLICIES = {
-    "trade_shares": trade.TRADE_SHARES,
-    "planning_reserve": policies.PLANNING_RESERVE,
-    "spinning_reserve": policies.SPINNING_RESERVE,
-    "fuel_limits": policies.FUEL_LIMITS,
-    "generation_limits": policies.GENERATION_LIMITS,
-    "co2_caps": policies.CO2_CAPS,
-    "renewable_targets": policies.RENEWABLE_TARGETS,
-}
+_TOTALS = (emission_limits, output_limits, contract_limits, building_limits, proportions, own_limits)
 
 
 def resolve(tables: Tables, source: Path | None) -> Case:
@@ -41,31 +46,46 @@ def resolve(tables: Tables, source: Path | None) -> Case:
     if not (scope.periods and len(scope.time) and len(zones) == len(tables[system.ZONES].usable) > 0):
         report.refuse_if_errors()  # nothing else can be checked without these
 
-    profiles = step_table(scope, system.PROFILES)
-    demand = resolve_demand(scope, profiles)
-    fuel_price = resolve_fuel_prices(scope)
-    plants = resolve_plants(scope, profiles, fuel_price, np.sum(list(demand.values()), axis=0))
-    lines = resolve_lines(scope)
-    parts = {
-        "fuel_co2": resolve_fuel_co2(scope),
-        "carbon_price": resolve_carbon_price(scope),
-        "minimum_flows": resolve_minimum_flows(scope, lines),
-        "markets": resolve_markets(scope),
-    } | {name: resolve_policies(scope, sheet, plants) for name, sheet in _POLICIES.items()}
+    case = _with_limits(scope, _system(scope))
     report.refuse_if_errors()
+    return replace(case, problems=report.problems, fingerprint=tables.fingerprint(), source=source)
+
+
+def _system(scope: Scope) -> Case:
+    profiles, fuels, lines = step_table(scope, system.PROFILES), Fuels(scope), resolve_lines(scope)
+    demand = resolve_demand(scope, profiles)
+    units = resolve_units(scope, profiles, fuels, np.sum(list(demand.values()), axis=0))
     return Case(
-        settings=settings,
+        settings=scope.settings,
         periods=scope.periods,
         time=scope.time,
-        zones=zones,
+        zones=scope.zones,
         demand=demand,
-        plants=plants,
-        fuel_price=fuel_price,
+        units=units,
+        fuel_price=fuels.prices,
+        carbon_price=resolve_carbon_price(scope),
         lines=lines,
-        problems=report.problems,
-        fingerprint=tables.fingerprint(),
-        source=source,
-        **parts,  # type: ignore[arg-type]
+        minimum_flows=resolve_minimum_flows(scope, lines),
+        markets=resolve_markets(scope),
+        step_trade_shares=resolve_step_trade_shares(scope),
+        planning_reserve=resolve_reserves(scope, policies.PLANNING_RESERVE),
+        spinning_reserve=resolve_reserves(scope, policies.SPINNING_RESERVE),
+        pools=resolve_pools(scope, units),
+        responses=resolve_responses(scope, demand),
+        debt=resolve_debt(scope),
+    )
+
+
+def _with_limits(scope: Scope, case: Case) -> Case:
+    """What ties the assets together, once they are all known."""
+    case = replace(
+        case,
+        spending=resolve_spending(scope, case),
+        capacity_payments=capacity_payments(scope, case),
+        project_links=resolve_links(scope, case),
+    )
+    return with_retrofits(
+        scope, replace(case, totals=tuple(total for totals in _TOTALS for total in totals(scope, case)))
     )
 
 

@@ -4,9 +4,10 @@ import math
 from collections.abc import Callable
 
 from epm.case.assets import Asset, AssetKind, Vintage
-from epm.case.time import Array
 from epm.inputs.resolve.cells import Cells
 from epm.schema.system import ZONES
+
+Trend = Callable[[float], float]  # the factor on capex, by the year of building
 
 
 def annuity_factor(rate: float, life: float) -> float:
@@ -15,14 +16,12 @@ def annuity_factor(rate: float, life: float) -> float:
 
 
 def resolve_asset(
-    cells: Cells, kind: AssetKind, zones: tuple[str, ...], status: str, size: float | None, trend: Array | None = None
+    cells: Cells, kind: AssetKind, zones: tuple[str, ...], status: str, size: float | None, trend: Trend | None = None
 ) -> Asset:
-    """`size` is the capacity or, for a candidate, the ceiling. A store's energy has cost columns of its own."""
+    """`size` is the capacity or, for a candidate, the ceiling."""
     scope = cells.scope
-    is_energy = kind is AssetKind.ENERGY
-    prefix = "energy_" if is_energy else ""
     start, retirement = cells["start_year"], cells["retirement_year"]
-    if start and retirement and retirement <= start:
+    if start and retirement and retirement <= start and not cells.prefix:
         cells.warning(
             "retirement_year",
             f"retires in {retirement} and starts in {start}, so it never runs.",
@@ -34,20 +33,22 @@ def resolve_asset(
     if status == "existing":
         life = cells["life"] if math.isfinite(start) and math.isinf(retirement) else None
         for key in ("capex", "annuity"):
-            cells.unused(prefix + key, "an existing asset is paid for")
+            cells.unused(key, "an existing asset is paid for")
         end = start + life if life else retirement
-        if size and end <= scope.years[0]:
-            scope.report.applied(cells.row, "It is gone before the first year.")
+        if size and life and end <= scope.years[0] and not cells.prefix:
+            cells.warning(
+                "start_year",
+                f"is left out: its life of {life:g} years ended in {end:g}.",
+                "If it still runs, give it a Retirement year.",
+            )
         vintages = [Vintage(start, end, -math.inf, size)]
     else:
         life = cells["life"]
-        vintages = _new_vintages(
-            cells, prefix, status, (start, retirement), size, _costs(cells, prefix, zones, life, trend), life
-        )
-    if status != "candidate" and not is_energy:
+        vintages = _new_vintages(cells, status, (start, retirement), size, _costs(cells, zones, life, trend), life)
+    if status != "candidate":
         cells.unused("build_limit", "the asset is not a candidate")
 
-    whole = not is_energy and cells["whole_units"]
+    whole = cells["whole_units"] if cells.given("whole_units") or not cells.given("unit_size") else True
     if whole and cells.missing("unit_size"):
         cells.error("unit_size", "is built in whole units, but has no unit size.", "Fill in Unit size.")
     asset = Asset(
@@ -59,25 +60,41 @@ def resolve_asset(
         tuple(vintage for vintage in vintages if vintage.size > 0),
         ceiling=size,
         life=life or math.inf,
-        fixed_om=cells[prefix + "fixed_om"],
+        fixed_om=cells["fixed_om"],
         whole_unit=cells["unit_size"] if whole else None,
         closes_from=cells["earliest_closing_year"] or math.inf,
     )
-    if status == "candidate" and not is_energy:
+    if status == "candidate" and not cells.prefix:
         _tell_if_never_built(cells, asset)
+    elif size and not cells.prefix and not any(asset.bounds(period)[1] for period in scope.periods):
+        if scope.years[0] < start < retirement <= scope.years[-1]:
+            cells.warning(
+                "start_year",
+                "runs only between two model years, and is left out.",
+                "Add a model year in which it runs.",
+            )
+        else:
+            scope.report.applied(cells.row, "It runs in no model year, and is left out.")
     return asset
 
 
 def _costs(
-    cells: Cells, prefix: str, zones: tuple[str, ...], life: float | None, trend: Array | None
-) -> Callable[[int], tuple[float, float]]:
-    """The capex and the annuity of what is built in a period."""
+    cells: Cells, zones: tuple[str, ...], life: float | None, trend: Trend | None
+) -> Callable[[float], tuple[float, float]]:
+    """The capex and the annuity of what is built in a year."""
     scope = cells.scope
-    has_annuity = cells.given(prefix + "annuity")
-    capex = cells[prefix + "capex"] or 0.0
-    if not prefix and not has_annuity and cells.missing("capex") and cells.missing("annuity"):
+    # Its own capex wins over its technology's annuity.
+    has_annuity = cells.own("annuity") or (cells.given("annuity") and not cells.own("capex"))
+    capex = cells["capex"] or 0.0
+    if cells.own("annuity") and cells.own("capex") and capex:
+        cells.warning(
+            "annuity",
+            "has an annuity, so its capex is shown as investment but does not sway the plan.",
+            "Clear the annuity to have it worked out.",
+        )
+    if not cells.prefix and not has_annuity and cells.missing("capex") and cells.missing("annuity"):
         cells.error("capex", "is new, but has no capex.", "Fill in Capex or Annuity; type 0 if it is free.")
-    annuity = cells[prefix + "annuity"] if has_annuity else 0.0
+    annuity = cells["annuity"] if has_annuity else 0.0
     if capex and not has_annuity:
         if life:
             rates = (
@@ -89,8 +106,8 @@ def _costs(
             annuity = capex * sum(annuity_factor(rate, life) / (1 + rate * early) for rate in rates) / len(rates)
         elif cells.missing("life"):
             cells.error("life", "has a capex, but no life to spread it over.", "Fill in Life or Annuity.")
-    factors = scope.constant(1) if trend is None else trend
-    return lambda period: (capex * float(factors[period]), annuity * float(factors[period]))
+    factor = trend or (lambda year: 1.0)
+    return lambda year: (capex * factor(year), annuity * factor(year))
 
 
 def _zone_rate(cells: Cells, zone: str) -> float:
@@ -103,11 +120,10 @@ def _zone_rate(cells: Cells, zone: str) -> float:
 
 def _new_vintages(
     cells: Cells,
-    prefix: str,
     status: str,
     dates: tuple[float, float],
     size: float,
-    costs: Callable[[int], tuple[float, float]],
+    costs: Callable[[float], tuple[float, float]],
     life: float | None,
 ) -> list[Vintage]:
     start, retirement = dates
@@ -126,13 +142,13 @@ def _new_vintages(
         if not periods:
             return []
         first = start if math.isfinite(start) else periods[0].year
-        return [Vintage(*vintage_dates(first), size, *costs(periods[0].index))]
-    limit = None if prefix else cells["build_limit"]
+        return [Vintage(*vintage_dates(first), size, *costs(first))]
+    limit = cells["build_limit"]
     return [
         Vintage(
             *vintage_dates(period.year),
             size if limit is None else min(size, limit * period.weight),
-            *costs(period.index),
+            *costs(period.year),
             period,
         )
         for period in periods

@@ -58,7 +58,16 @@ def resolve_time(tables: Tables, settings: Settings) -> Time:
     for (season, name), group in groupby(rows, key=_day_of):
         steps, start = list(group), days[-1].steps.stop if days else 0
         _warn_if_out_of_order(steps, report)
-        days.append(Day(seasons.index(season), name, range(start, start + len(steps)), _wraps(steps, settings, report)))
+        wraps = _flag_of_day(steps, "wraps", settings.days_wrap, report)
+        days.append(
+            Day(
+                seasons.index(season),
+                name,
+                range(start, start + len(steps)),
+                wraps,
+                _flag_of_day(steps, "minimum_output", True, report),
+            )
+        )
     for row in rows:
         if "length" not in row.values:
             report.applied(row, "Length is blank: 1.")
@@ -82,15 +91,15 @@ def _day_of(row: Row) -> tuple[str, str]:
     return row.values["season"], row.values["day"]
 
 
-def _wraps(steps: list[Row], settings: Settings, report: Report) -> bool:
-    given = [row for row in steps if "wraps" in row.values]
-    if len({row.values["wraps"] for row in given}) > 1:
+def _flag_of_day(steps: list[Row], key: str, blank: bool, report: Report) -> bool:
+    given = [row for row in steps if key in row.values]
+    if len({row.values[key] for row in given}) > 1:
         report.error(
-            given[-1].at("wraps"),
-            "The steps of this day disagree on whether it wraps.",
-            "Fill in Wraps once for the day.",
+            given[-1].at(key),
+            f"The steps of this day disagree on {TIME.by_key[key].name}.",
+            "Fill it in once for the day.",
         )
-    return given[0].values["wraps"] if given else settings.days_wrap
+    return given[0].values[key] if given else blank
 
 
 def _warn_if_out_of_order(steps: list[Row], report: Report) -> None:

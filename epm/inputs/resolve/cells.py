@@ -1,38 +1,59 @@
 """The cells of a plant, store or line, with blanks filled from its technology and then from the schema."""
 
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
 
-from epm.case.time import Array
 from epm.inputs.resolve.scope import Scope, shown
 from epm.inputs.rows import Place, Row
 
+T = TypeVar("T")
+# A part, such as a store's energy, has these of its own or not at all. It shares its dates with the whole.
+_NEVER_SHARED = ("capex", "annuity", "fixed_om", "build_limit", "whole_units", "unit_size")
 
+
+@dataclass(frozen=True)
 class Cells:
-    def __init__(self, scope: Scope, row: Row, technology: Row | None = None) -> None:
-        self.scope, self.row, self.technology = scope, row, technology
-        self.name: str = row.values[row.table.sheet.keys[0]]
+    scope: Scope
+    row: Row
+    technology: Row | None = None
+    prefix: str = ""  # of the columns of a part
+    part_row: Row | None = None  # where they stand
+
+    @property
+    def name(self) -> str:
+        return self.row.values[self.row.table.sheet.keys[0]]
+
+    def part(self, prefix: str, row: Row) -> "Cells":
+        return replace(self, prefix=prefix, part_row=row)
 
     def __getitem__(self, key: str) -> Any:
         """The value that applies. A default is reported, so ask only for what is used."""
-        source = self._source(key)
-        if source is self.row:
-            return self.scope.default(self.row, key)
-        name, value = self.row.table.sheet.by_key[key].name, source.values[key]
+        source, key = self._source(key)
+        if key not in source.table.sheet.by_key:
+            return None
+        if source is not self.technology:
+            return self.scope.default(source, key)
+        name, value = source.table.sheet.by_key[key].name, source.values[key]
         self.scope.report.applied(
             self.row, f"{name} is blank: {shown(value)}, from the technology {source.values['technology']}."
         )
         return value
 
     def given(self, key: str) -> bool:
-        return key in self._source(key).values
+        source, key = self._source(key)
+        return key in source.values
+
+    def own(self, key: str) -> bool:
+        return self.given(key) and self._source(key)[0] is not self.technology
 
     def missing(self, key: str) -> bool:
         """Blank here and for its technology, and not a cell that was refused already."""
-        refused = self.row.refused | (self.technology.refused if self.technology else set())
-        return not self.given(key) and not {key, "technology"} & refused
+        refused = {cell for row in (self.row, self.technology, self.part_row) if row for cell in row.refused}
+        return not self.given(key) and not {key, self.prefix + key, "technology"} & refused
 
     def at(self, key: str) -> Place:
-        return self._source(key).at(key)
+        source, key = self._source(key)
+        return source.at(key)
 
     def error(self, key: str, message: str, remedy: str) -> None:
         self.scope.report.error(self.at(key), f"{self.name} {message}", remedy)
@@ -42,17 +63,25 @@ class Cells:
 
     def unused(self, key: str, why: str) -> None:
         """Tell of a cell in the asset's own row that has no effect."""
-        if self.row.get(key):
-            self.scope.report.applied(self.row, f"{self.row.table.sheet.by_key[key].name} is not used: {why}.")
+        source, key = self._source(key)
+        if source is not self.technology and source.get(key):
+            self.scope.report.applied(source, f"{source.table.sheet.by_key[key].name} is not used: {why}.")
 
-    def varying(self, key: str, table: dict[tuple[str, str], Array]) -> Array | None:
+    def varying(self, key: str, table: dict[tuple[str, str], T]) -> T | None:
         """Its row of a table by plant or technology. The asset's own cell wins over its technology's row."""
         if (own := table.get(("plant", self.name))) is not None:
             self.unused(key, "the plant has a row of its own by season or year")
             return own
         return None if key in self.row.values else table.get(("technology", self.row.get("technology")))
 
-    def _source(self, key: str) -> Row:
-        column = self.row.table.sheet.by_key[key]
-        inherits = column.by_technology and key not in self.row.values
-        return self.technology if inherits and self.technology and key in self.technology.values else self.row
+    def _source(self, key: str) -> tuple[Row, str]:
+        if self.part_row:
+            source, own = self._inherited(self.part_row, self.prefix + key)
+            if own in source.values or key in _NEVER_SHARED:
+                return source, own
+        return self._inherited(self.row, key)
+
+    def _inherited(self, row: Row, key: str) -> tuple[Row, str]:
+        column = row.table.sheet.by_key.get(key)
+        inherits = column and column.by_technology and key not in row.values
+        return self.technology if inherits and self.technology and key in self.technology.values else row, key

@@ -45,7 +45,8 @@ def resolve_demand(scope: Scope, profiles: Mapping[str, Array]) -> dict[str, Arr
             place = rows[0].at() if zone not in by_step else scope.tables[DEMAND_BY_STEP].header_at(("name", zone))
             report.warning(
                 place,
-                f"{zone}'s demand falls to {demand[zone].min():,.4g} MW.",
+                f"{zone}'s demand is negative in {(demand[zone] < -1e-9).sum()} steps, down to "
+                f"{demand[zone].min():,.4g} MW in {scope.years[demand[zone].min(axis=1).argmin()]}.",
                 "Check that its energy is not too low for its peak.",
             )
     if not by_step and not scope.tables[DEMAND].rows:

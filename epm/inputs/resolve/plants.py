@@ -1,191 +1,154 @@
-"""The Plants and Storage sheets, with what varies by season or year."""
+"""The Plants, Storage and Converters sheets, with what varies by season or year."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
-from epm.case.assets import Asset, AssetKind, Plant
+from epm.case.assets import AssetKind
+from epm.case.plants import Burn, Plant
 from epm.case.time import Array
-from epm.inputs.resolve.assets import resolve_asset
+from epm.inputs.resolve.assets import Trend, resolve_asset
 from epm.inputs.resolve.cells import Cells
 from epm.inputs.resolve.demand import profile_of
-from epm.inputs.resolve.scope import Scope
+from epm.inputs.resolve.fuels import Fuels
+from epm.inputs.resolve.scope import Scope, between
+from epm.inputs.resolve.solar_thermal import with_solar_field
 from epm.inputs.resolve.storage import resolve_storage
+from epm.inputs.resolve.unit_checks import check_units
 from epm.inputs.rows import Row, listed
-from epm.schema.assets import AVAILABILITY, CAPACITY_CREDITS, CAPEX_TRENDS, PLANTS, STORAGE, TECHNOLOGIES
-from epm.schema.columns import Sheet
-from epm.schema.settings import MMBTU_IN
-from epm.schema.system import FUELS
+from epm.schema.assets import AVAILABILITY, CAPACITY_CREDITS, CAPEX_TRENDS, PLANTS, STORAGE
+from epm.schema.carriers import CONVERTERS
+from epm.schema.columns import POWER, Sheet
+from epm.schema.solar_thermal import SOLAR_THERMAL
+from epm.schema.technologies import TECHNOLOGIES, UNIT_SHEETS
 
-_MMBTU_PER_MWH = 3.412
+_KINDS = {PLANTS: AssetKind.PLANT, STORAGE: AssetKind.STORE, CONVERTERS: AssetKind.CONVERTER}
+_AS_TYPED = (
+    *("variable_om", "minimum_output", "overload", "ramp_up", "ramp_down"),
+    *("reserve_share", "reserve_cost", "renewable", "forecast_error", "renewable_only"),
+)
 ByPlant = dict[tuple[str, str], Array]  # by ("plant", name) or ("technology", name)
 
 
 @dataclass
 class _Shared:
     profiles: Mapping[str, Array]
-    fuel_price: Mapping[tuple[str, str], Array]
+    fuels: Fuels
     peak_weight: Array  # by period and step; adds up to 1 over the peak window
     availability: ByPlant
-    trends: ByPlant
+    trends: dict[tuple[str, str], Trend]
     credits: ByPlant
 
 
-def resolve_plants(
-    scope: Scope, profiles: Mapping[str, Array], fuel_price: Mapping[tuple[str, str], Array], system_demand: Array
-) -> tuple[Plant, ...]:
+def resolve_units(scope: Scope, profiles: Mapping[str, Array], fuels: Fuels, system_demand: Array) -> tuple[Plant, ...]:
     peak = system_demand.max(axis=1, keepdims=True)
     in_window = system_demand >= peak - abs(peak) * scope.settings.peak_window
     weight = in_window * np.maximum(scope.time.weight, 1e-12)
-    shared = _Shared(
-        profiles,
-        fuel_price,
-        weight / weight.sum(axis=1, keepdims=True),
-        _availability(scope),
-        _by_plant(scope, CAPEX_TRENDS),
-        _by_plant(scope, CAPACITY_CREDITS),
-    )
-    return tuple(_plant(cells, shared) for cells in _included(scope))
+    tables = _availability(scope), _trends(scope), _credits(scope)
+    shared = _Shared(profiles, fuels, weight / weight.sum(axis=1, keepdims=True), *tables)
+    solar = {row.values["plant"]: row for row in scope.rows(SOLAR_THERMAL)}
+    units: list[Plant] = []
+    typed: list[tuple[Cells, Plant]] = []
+    for cells in _included(scope):
+        trend = cells.varying("", shared.trends)
+        unit = _unit(cells, shared, trend)
+        typed.append((cells, unit))
+        units += with_solar_field(unit, cells, solar[unit.name], profiles, trend) if unit.name in solar else [unit]
+    check_units(scope, typed, units)
+    return tuple(units)
 
 
 def _included(scope: Scope) -> Iterator[Cells]:
     technologies = {row.values["technology"]: row for row in scope.rows(TECHNOLOGIES)}
-    names = {row.values["plant"] for row in scope.rows(PLANTS)}
-    for row in (*scope.rows(PLANTS), *scope.rows(STORAGE)):
-        if row.get("store") in names:
-            scope.report.error(
-                row.at("store"), f"{row.get('store')} is also on Plants.", "Give the store a name of its own."
-            )
-        elif row.values["status"] == "excluded":
-            scope.report.applied(row, "It is excluded, and left out.")
-        elif row.values["zone"] in scope.zones:
-            yield Cells(scope, row, technologies.get(row.get("technology")))
+    homes: dict[str, Sheet] = {}
+    for sheet in UNIT_SHEETS:
+        for row in scope.rows(sheet):
+            cells = Cells(scope, row, technologies.get(row.get("technology")))
+            if homes.setdefault(cells.name, sheet) is not sheet:
+                cells.error(sheet.keys[0], f"is also on {homes[cells.name].name}.", "Give it a name of its own.")
+            elif row.values["status"] == "excluded":
+                scope.report.applied(row, "It is excluded, and left out.")
+            elif row.values["zone"] in scope.zones:
+                yield cells
 
 
-def _plant(cells: Cells, shared: _Shared) -> Plant:
-    scope, row = cells.scope, cells.row
+def _unit(cells: Cells, shared: _Shared, trend: Trend | None) -> Plant:
+    scope, row, sheet = cells.scope, cells.row, cells.row.table.sheet
     zone, status, size = row.values["zone"], row.values["status"], row.get("capacity")
-    is_store = row.table.sheet is STORAGE
     if status == "candidate":
         size = cells["capacity"]
     elif size is None:
         size = 0.0
         if "capacity" not in row.refused:
             cells.error("capacity", f"is {status}, but has no capacity.", "Fill in Capacity.")
-    trend = cells.varying("", shared.trends)
-    asset = resolve_asset(cells, AssetKind.STORE if is_store else AssetKind.PLANT, (zone,), status, size, trend)
-    fuel, heat_rate = (None, 0.0) if is_store else _fuel(cells, shared)
-    profile = None if is_store else profile_of(scope, row, "profile", cells["profile"], shared.profiles)
-
+    asset = resolve_asset(cells, _KINDS[sheet], (zone,), status, size, trend)
     availability = cells.varying("availability", shared.availability)
     if availability is None:
         availability = np.full((len(scope.periods), len(scope.time.seasons)), float(cells["availability"]))
-    credit = cells.varying("capacity_credit", shared.credits)
-    if credit is None:
-        if (given := cells["capacity_credit"]) is not None or profile is None:
-            credit = scope.constant(1 if given is None else given)
-        else:
-            credit = (profile * availability[:, scope.time.season_of] * shared.peak_weight).sum(axis=1)
-    plant = Plant(
-        asset=asset,
-        zone=zone,
-        fuel=fuel,
-        heat_rate=heat_rate,
-        profile=profile,
-        availability=availability,
-        capacity_credit=credit,
-        renewable=not is_store and cells["renewable"],
-        forecast_error=0.0 if is_store else cells["forecast_error"],
-        storage=resolve_storage(cells, asset, trend) if is_store else None,
-        **{
-            key: cells[key]
-            for key in (
-                "variable_om",
-                "minimum_output",
-                "overload",
-                "ramp_up",
-                "ramp_down",
-                "reserve_share",
-                "reserve_cost",
-            )
-        },
-    )
-    _check_minimum_output(cells, plant, asset)
-    return plant
+    fields: dict[str, Any] = {key: cells[key] for key in _AS_TYPED if key in sheet.by_key}
+    if sheet is PLANTS:
+        fields |= {
+            "burns": shared.fuels.burns(cells),
+            "profile": profile_of(scope, row, "profile", cells["profile"], shared.profiles),
+        }
+    elif sheet is STORAGE:
+        fields |= {"storage": resolve_storage(cells, asset, trend), "carrier": cells["carrier"]}
+    else:
+        fields |= _conversion(cells)
+    unit = Plant(asset, zone, availability, scope.constant(0), **fields)
+    if unit.carrier != POWER:
+        for key in ("reserve_share", "capacity_credit"):
+            cells.unused(key, "it does not supply power")
+        return replace(unit, reserve_share=0.0)
+    return replace(unit, capacity_credit=_credit(cells, unit, shared))
 
 
-def _fuel(cells: Cells, shared: _Shared) -> tuple[str | None, float]:
-    fuel, heat_rate, zone = cells["fuel"], cells["heat_rate"], cells.row.values["zone"]
-    unit = cells.scope.settings.fuel_unit
-    if fuel and cells.missing("heat_rate"):
+def _credit(cells: Cells, plant: Plant, shared: _Shared) -> Array:
+    if (credit := cells.varying("capacity_credit", shared.credits)) is not None:
+        return credit
+    if (given := cells["capacity_credit"]) is not None or plant.profile is None:
+        return cells.scope.constant(1 if given is None else given)
+    return (plant.profile * plant.availability[:, cells.scope.time.season_of] * shared.peak_weight).sum(axis=1)
+
+
+def _conversion(cells: Cells) -> dict[str, Any]:
+    draws, makes = cells["draws"], cells["makes"]
+    for key, lacks in (("makes", "makes nothing"), ("efficiency", "has no efficiency")):
+        if cells.missing(key):
+            cells.error(key, f"{lacks}.", f"Fill in {key.capitalize()}.")
+    if makes in (POWER, draws):
         cells.error(
-            "heat_rate",
-            f"burns {fuel}, but has no heat rate.",
-            "Fill in Heat rate; type 0 if its fuel is not to be counted.",
+            "makes", f"cannot make {makes}.", "To make power from a carrier, give a plant a fuel that is drawn from it."
         )
-    if not heat_rate:
-        return fuel, 0.0
-    if fuel is None:
-        if cells.missing("fuel"):
-            cells.error("fuel", "has a heat rate, but no fuel.", "Fill in Fuel, or type 0 for Heat rate.")
-        return None, 0.0
-    if (zone, fuel) not in shared.fuel_price:
-        fuel_row = next(row for row in cells.scope.rows(FUELS) if row.values["fuel"] == fuel)
-        cells.scope.report.error(
-            fuel_row.at("price"),
-            f"{fuel} is burnt in {zone}, but has no price there.",
-            "Give one here or on Fuel prices; type 0 if it is free.",
+    if draws != POWER and cells["renewable_only"]:
+        cells.error(
+            "renewable_only", "draws no power, so it cannot be held to renewable power.", "Clear Renewable only."
         )
-    efficiency = _MMBTU_PER_MWH * MMBTU_IN[unit] / heat_rate
-    if not 0.05 <= efficiency <= 1.001:
-        cells.warning(
-            "heat_rate",
-            f"has a heat rate of {heat_rate:g}, an efficiency of {efficiency:.1%}.",
-            f"Check that it is in {unit}/MWh.",
-        )
-    return fuel, heat_rate
+    return {"carrier": makes or "", "efficiency": cells["efficiency"] or 1.0, "burns": (Burn(draws=((draws, 1.0),)),)}
 
 
-def _check_minimum_output(cells: Cells, plant: Plant, asset: Asset) -> None:
-    if not plant.minimum_output:
-        return
-    scope = cells.scope
-    most = plant.availability[:, scope.time.season_of] * (1 if plant.profile is None else plant.profile)
-    short = [
-        period
-        for period in scope.periods
-        if most[period.index].min() < plant.minimum_output - 1e-9 and asset.bounds(period)[1]
-    ]
-    if short:
-        tell = cells.error if any(asset.bounds(period)[0] for period in short) else cells.warning
-        tell(
-            "minimum_output",
-            f"cannot stand in {listed(period.year for period in short)}: its minimum output of "
-            f"{plant.minimum_output:g} is above what is available.",
-            "Lower Minimum output, or raise its availability or profile.",
-        )
+def _credits(scope: Scope) -> ByPlant:
+    rows = scope.year_table(CAPACITY_CREDITS).items()
+    return {subject: values for row, values in rows if (subject := scope.subject(row, "plant"))}
 
 
-def _subject(scope: Scope, row: Row) -> tuple[str, str] | None:
-    named = [(key, row.values[key]) for key in ("plant", "technology") if key in row.values]
-    if len(named) != 1:
-        scope.report.error(
-            row.at(), "The row must name either a plant or a technology.", "Fill in exactly one of the two."
-        )
-        return None
-    return named[0]
+def _trends(scope: Scope) -> dict[tuple[str, str], Trend]:
+    """By any year, since a committed asset need not start in a model year."""
 
+    def trend(row: Row) -> Trend:
+        points = {year or 0: factor for year, factor in row.spread.items()} or {0: 1.0}
+        return lambda year: float(between(points, int(year)))
 
-def _by_plant(scope: Scope, sheet: Sheet) -> ByPlant:
-    return {subject: values for row, values in scope.year_table(sheet).items() if (subject := _subject(scope, row))}
+    return {subject: trend(row) for row in scope.year_table(CAPEX_TRENDS) if (subject := scope.subject(row, "plant"))}
 
 
 def _availability(scope: Scope) -> ByPlant:
     rows_of = defaultdict(list)
     for row in scope.rows(AVAILABILITY):
-        if subject := _subject(scope, row):
+        if subject := scope.subject(row, "plant"):
             rows_of[subject].append(row)
     table = {}
     for subject, rows in rows_of.items():

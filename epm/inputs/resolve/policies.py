@@ -1,58 +1,107 @@
-"""Fuel and carbon prices, limits and targets."""
+"""The carbon price, reserves, and the caps and targets on what is generated, burnt, emitted and traded."""
+
+from collections.abc import Iterator
 
 import numpy as np
 
-from epm.case.assets import Plant
+from epm.case import Case
+from epm.case.costs import Cost
 from epm.case.rules import Policy
-from epm.case.time import Array, Window
+from epm.case.time import Array
+from epm.case.totals import Measure, Quantity, Terms, Total
+from epm.inputs.resolve.groups import Group, groups_of
 from epm.inputs.resolve.scope import Scope
-from epm.schema.columns import Sheet
+from epm.schema import policies
+from epm.schema.columns import CO2, Sheet
 from epm.schema.policies import CARBON_PRICE
-from epm.schema.system import FUEL_PRICES, FUELS
-
-
-def resolve_fuel_prices(scope: Scope) -> dict[tuple[str, str], Array]:
-    by_year = scope.year_table(FUEL_PRICES)
-    prices = {}
-    for fuel_row in scope.tables[FUELS].rows:
-        fuel = fuel_row.get("fuel")
-        if "price" in fuel_row.values or fuel_row.refused:
-            prices.update({(zone, fuel): scope.constant(fuel_row.get("price", 0)) for zone in scope.zones})
-        local = scope.by_zone({row: values for row, values in by_year.items() if row.values["fuel"] == fuel})
-        prices.update({(zone, fuel): values for zone, values in local.items()})
-    return prices
-
-
-def resolve_fuel_co2(scope: Scope) -> dict[str, float]:
-    return {row.values["fuel"]: scope.default(row, "co2") for row in scope.rows(FUELS)}
+from epm.schema.trade import TRADE_SHARES
 
 
 def resolve_carbon_price(scope: Scope) -> dict[str, Array]:
-    by_year = scope.year_table(CARBON_PRICE)
-    prices = dict.fromkeys(scope.zones, scope.constant(0))
-    # Year by year, since a wider row holds wherever a narrower one does not.
-    for row in sorted(by_year, key=lambda row: ("zone" in row.values, "country" in row.values)):
-        for zone, values in scope.by_zone({row: by_year[row]}).items():
-            prices[zone] = np.where(np.isnan(values), prices[zone], values)
-    return prices
+    rows = scope.valued_rows(CARBON_PRICE)
+    return {zone: np.asarray(scope.layered(0, scope.covering(zone, rows))) for zone in scope.zones}
 
 
-def resolve_policies(scope: Scope, sheet: Sheet, plants: tuple[Plant, ...]) -> tuple[Policy, ...]:
-    policies: dict[str, Policy] = {}
-    for row, values in scope.year_table(sheet).items():
-        if not (area := scope.area(row)):
-            continue
-        window = Window(scope.default(row, "window")) if "window" in sheet.by_key else Window.YEAR
-        source = "!".join(filter(None, row.at()))
-        policy = Policy(
-            sheet.name, area, values, source, row.get("technology"), row.get("fuel"), row.get("direction"), window
+def resolve_reserves(scope: Scope, sheet: Sheet) -> tuple[Policy, ...]:
+    return tuple(Policy(sheet.name, area, values, row.source) for row, area, values in scope.area_rows(sheet))
+
+
+def resolve_step_trade_shares(scope: Scope) -> tuple[Policy, ...]:
+    rows = (entry for entry in scope.area_rows(TRADE_SHARES) if scope.default(entry[0], "window") == "step")
+    return tuple(
+        Policy(TRADE_SHARES.name, area, values, row.source, row.values["direction"]) for row, area, values in rows
+    )
+
+
+def output_limits(scope: Scope, case: Case) -> Iterator[Total]:
+    settings = scope.settings
+    for group, limit in groups_of(scope, case, policies.FUEL_LIMITS):
+        yield group.total("fuel_limit", settings.fuel_unit, "<=", limit, group.output(lambda _, burn: burn.heat_rate))
+    for group, limit in groups_of(scope, case, policies.GENERATION_LIMITS):
+        generated = group.output() if "technology" in group.row.values else _generated(group)
+        yield group.total("generation_limit", "MWh", "<=", 1000 * limit, generated)
+    for group, target in groups_of(scope, case, policies.RENEWABLE_TARGETS):
+        # Renewable power that is set aside for converters does not also serve demand.
+        aside = (unit for unit in case.units if unit.renewable_only and unit.zone in group.area.zones)
+        terms = {
+            **group.output(lambda plant, _: plant.renewable),
+            **{Quantity(Measure.OUTPUT, (unit.name, None)): scope.constant(-1) for unit in aside},
+        }
+        price = scope.constant(settings.renewable_shortfall_penalty)
+        yield group.total(
+            "renewable_target",
+            "MWh",
+            ">=",
+            target * group.demand(),
+            terms,
+            missed=Cost.RENEWABLE_SHORTFALL,
+            price=price,
         )
-        if policies.setdefault(policy.key, policy) is not policy:
-            scope.report.error(row.at(), f"This is a second row for {area.name}.", "Remove one of the two.")
-        if (policy.technology or policy.fuel) and not any(map(policy.covers, plants)):
-            scope.report.warning(
-                row.at(),
-                "No plant falls under this limit, so it has no effect.",
-                "Check its area, technology and fuel.",
+    for group, share in groups_of(scope, case, TRADE_SHARES):
+        if group.row.get("window") != "step":
+            markets = (
+                m for m in case.markets if m.zone in group.area.zones and m.direction == group.row.values["direction"]
             )
-    return tuple(policies.values())
+            allowed = share * (case.demand_in(group.area).clip(min=0) @ case.time.weight)
+            yield group.total(
+                "trade_share",
+                "MWh",
+                "<=",
+                allowed,
+                {Quantity(Measure.TRADE, m.key): scope.constant(1) for m in markets},
+            )
+
+
+def emission_limits(scope: Scope, case: Case) -> Iterator[Total]:
+    backstop = {"missed": Cost.BACKSTOP, "price": scope.constant(scope.settings.co2_backstop)}
+    for group, cap in groups_of(scope, case, policies.CO2_CAPS):
+        yield group.total("co2_cap", "t", "<=", cap, _emitted(group, CO2), **backstop)
+    for group, cap in groups_of(scope, case, policies.POLLUTANT_CAPS):
+        yield group.total("pollutant_cap", "t", "<=", cap, _emitted(group, group.row.values["pollutant"]))
+    for group, rate in groups_of(scope, case, policies.EMISSION_RATES):
+        pollutant = scope.default(group.row, "pollutant")
+        allowance = {quantity: np.nan_to_num(rate) for quantity in _generated(group)}
+        yield group.total(
+            "emission_rate",
+            "t",
+            "<=",
+            0 * rate,
+            _emitted(group, pollutant),
+            allowance=allowance,
+            **backstop if pollutant == CO2 else {},
+        )
+
+
+def _generated(group: Group) -> Terms:
+    return group.output(lambda plant, _: plant.storage is None)
+
+
+def _emitted(group: Group, pollutant: str) -> Terms:
+    terms = group.output(lambda _, burn: burn.emitted(pollutant))
+    if not terms:
+        group.scope.report.warning(
+            group.row.at(),
+            f"No plant in {group.area.name} emits {pollutant}, so the row has no effect.",
+            "Check the emission factors of the fuels.",
+        )
+    return terms

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -14,7 +14,7 @@ from epm.case.rules import Area
 from epm.case.time import Array, Period, Time
 from epm.inputs.rows import Report, Row, listed
 from epm.inputs.tables import Tables
-from epm.schema.columns import Sheet
+from epm.schema.columns import AREA_KEYS, Sheet
 
 Points = Mapping[int | None, float]  # by year; None stands for all years
 
@@ -53,19 +53,57 @@ class Scope:
             return None
         return self.zones.get(zone)
 
-    def year_table(self, sheet: Sheet) -> dict[Row, Array]:
-        """Each row of a sheet that has years across, in the model years."""
-        filled = {}
+    def subject(self, row: Row, key: str) -> tuple[str, str] | None:
+        """What a row covers: the one thing under `key`, or a technology."""
+        named = [(key, row.values[key]) for key in (key, "technology") if key in row.values]
+        if len(named) != 1:
+            self.report.error(
+                row.at(),
+                f"The row must name either {'an' if key == 'asset' else 'a'} {key} or a technology.",
+                "Fill in exactly one of the two.",
+            )
+            return None
+        return named[0]
+
+    def valued_rows(self, sheet: Sheet) -> list[Row]:
+        """The rows of a sheet that has years across."""
         for row in self.rows(sheet):
-            if row.spread:
-                filled[row] = self.fill(row.spread, row, from_first_year=sheet.from_first_year)
-            elif row.refused:
-                filled[row] = self.constant(0)
-            else:
+            if not row.spread and not row.refused:
                 self.report.warning(
                     row.at(), "The row has no values, and has no effect.", "Fill in a year, or remove the row."
                 )
-        return filled
+        return [row for row in self.rows(sheet) if row.spread or row.refused]
+
+    def year_table(self, sheet: Sheet) -> dict[Row, Array]:
+        """Each row, in the model years."""
+        return {
+            row: self.fill(row.spread or {None: 0}, row, from_first_year=sheet.from_first_year)
+            for row in self.valued_rows(sheet)
+        }
+
+    def layered(self, base: float | None, rows: Iterable[Row]) -> Array | None:
+        """Rows laid over a base, the most exact last. Before its first year, a row leaves what is under it."""
+        values = None if base is None else self.constant(base)
+        for row in rows:
+            layer = self.fill(row.spread or {None: 0}, row, from_first_year=values is not None)
+            values = layer if values is None else np.where(np.isnan(layer), values, layer)
+        return values
+
+    def covering(self, zone: str, rows: Iterable[Row]) -> list[Row]:
+        """Those for the system, then for the zone's country, then for the zone."""
+        rows = (row for row in rows if (area := self.area(row)) and zone in area.zones)
+        return sorted(rows, key=lambda row: ("zone" in row.values, "country" in row.values))
+
+    def area_rows(self, sheet: Sheet) -> Iterator[tuple[Row, Area, Array]]:
+        """The rows of a year table, each with the area that it covers."""
+        seen = set()
+        for row, values in self.year_table(sheet).items():
+            if area := self.area(row):
+                key = area, *(row.get(key) for key in sheet.keys if key not in AREA_KEYS)
+                if key in seen:
+                    self.report.error(row.at(), f"This is a second row for {area.name}.", "Remove one of the two.")
+                seen.add(key)
+                yield row, area, values
 
     def by_year_rows(self, rows: Iterable[Row], what: str, cell: str) -> Array | None:
         """One column of rows that each have a Year cell, in the model years. `cell` is a key or a spread name."""
@@ -99,14 +137,6 @@ class Scope:
                 filled["is interpolated"].append(year)
         for how, years in filled.items():
             self.report.applied(row, f"{what} {how} in {listed(years, most=100)}.")
-
-    def by_zone(self, filled: Mapping[Row, Array]) -> dict[str, Array]:
-        """Each zone's values: from its own row, else its country's, else the system's."""
-        values = {}
-        for row in sorted(filled, key=lambda row: ("zone" in row.values, "country" in row.values)):
-            if area := self.area(row):
-                values.update(dict.fromkeys(area.zones, filled[row]))
-        return values
 
     def default(self, row: Row, key: str) -> Any:
         """A cell's value, or its column's default, which is then reported."""

@@ -62,10 +62,19 @@ def _column(
     count = len(scope.time)
     common = by_year.pop(None, [])
 
+    undated = {int(step) for row in common for step in steps[row]}
+    for row in (row for rows in by_year.values() for row in rows if not undated.isdisjoint(steps[row].tolist())):
+        scope.report.error(
+            row.at(("name", name)),
+            f"{name} is given for these steps both with a year and without.",
+            "Give every such row a year.",
+        )
+        break
+
     def layer(rows: list[Row], year: int | None) -> Array:
         values, rank = np.zeros(count), np.full(count, -1)
         for row in (*common, *rows):
-            at, value, detail = steps[row], row.spread[name], _detail(row) + 4 * ("year" in row.values)
+            at, value, detail = steps[row], row.spread[name], _detail(row)
             if len(at) > 1 and ((rank[at] == detail) & (values[at] != value)).any():
                 scope.report.error(
                     row.at(("name", name)),

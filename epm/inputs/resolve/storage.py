@@ -2,13 +2,13 @@
 
 import math
 
-from epm.case.assets import Asset, AssetKind, Storage
-from epm.case.time import Array
-from epm.inputs.resolve.assets import resolve_asset
+from epm.case.assets import Asset, AssetKind
+from epm.case.plants import Storage
+from epm.inputs.resolve.assets import Trend, resolve_asset
 from epm.inputs.resolve.cells import Cells
 
 
-def resolve_storage(cells: Cells, power: Asset, trend: Array | None) -> Storage:
+def resolve_storage(cells: Cells, power: Asset, trend: Trend | None) -> Storage:
     status = cells.row.get("energy_status", power.status)
     energy, least, most = _energy(cells, power, status)
     charge_power = cells["charge_power"]
@@ -21,11 +21,12 @@ def resolve_storage(cells: Cells, power: Asset, trend: Array | None) -> Storage:
         charge_power = None
     cycle, first_level = cells["cycle"], cells["first_level"]
     return Storage(
-        energy=resolve_asset(cells, AssetKind.ENERGY, power.zones, status, energy, trend),
+        energy=resolve_asset(cells.part("energy_", cells.row), AssetKind.ENERGY, power.zones, status, energy, trend),
         least_duration=least,
         most_duration=most,
         charge_ratio=1.0 if charge_power is None else charge_power / power.ceiling,
         cycle=cycle,
+        charges_from=cells["charges_from"],
         first_level=0.0 if first_level is None and cycle == "open" else first_level,
         **{
             key: cells[key]

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
@@ -16,8 +15,6 @@ from epm.inputs.resolve.steps import step_table
 from epm.inputs.rows import Row
 from epm.schema.columns import Sheet
 from epm.schema.trade import EXTERNAL_PRICES, EXTERNAL_TRADE, LINE_LIMITS, LINE_LOSSES, LINES, MINIMUM_FLOWS
-
-ByDirection = dict[tuple[str | None, str | None], Array]  # by sender and season; None stands for any
 
 
 def resolve_lines(scope: Scope) -> tuple[Line, ...]:
@@ -34,9 +31,9 @@ def resolve_lines(scope: Scope) -> tuple[Line, ...]:
     return tuple(lines)
 
 
-def _by_line(scope: Scope, sheet: Sheet, lines: Mapping[str, Row]) -> dict[str, ByDirection]:
-    found: dict[str, ByDirection] = defaultdict(dict)
-    for row, values in scope.year_table(sheet).items():
+def _by_line(scope: Scope, sheet: Sheet, lines: Mapping[str, Row]) -> dict[str, list[Row]]:
+    found: dict[str, list[Row]] = defaultdict(list)
+    for row in sorted(scope.valued_rows(sheet), key=lambda row: ("from" in row.values, "season" in row.values)):
         name, sender = row.values["line"], row.get("from")
         if name not in lines:
             continue
@@ -48,38 +45,39 @@ def _by_line(scope: Scope, sheet: Sheet, lines: Mapping[str, Row]) -> dict[str, 
                 row.at("line"), f"{name} is a candidate, whose limit is what is built.", "Remove the row."
             )
         else:
-            found[name][sender, row.get("season")] = values
+            found[name].append(row)
     return found
 
 
-def _most_exact(table: Mapping[Any, Array], *keys: Any) -> Array | None:
-    return next((table[key] for key in keys if key in table), None)
+def _covering(rows: list[Row], sender: str, season: str | None = None) -> list[Row]:
+    return [row for row in rows if row.get("from") in (None, sender) and row.get("season") in (None, season)]
 
 
-def _line(cells: Cells, limits: ByDirection, losses: ByDirection) -> Line:
+def _line(cells: Cells, limits: list[Row], losses: list[Row]) -> Line:
     scope, row = cells.scope, cells.row
     ends, status = (row.values["from"], row.values["to"]), row.values["status"]
     size = cells["capacity"] if status == "candidate" else row.get("capacity")
 
     def limit(sender: str, season: str) -> Array:
-        values = _most_exact(limits, (sender, season), (sender, None), (None, season), (None, None))
-        if values is None and size is None and "capacity" not in row.refused:
+        values = scope.layered(size, _covering(limits, sender, season))
+        if values is None and "capacity" not in row.refused:
             cells.error(
                 "capacity",
                 f"is {status}, but has no capacity.",
                 f"Fill in Capacity, or every direction and season on {LINE_LIMITS.name}.",
             )
-        return scope.constant(size or 0) if values is None else values
+        return scope.constant(0) if values is None else values
 
     ratings = [np.ones((len(scope.periods), len(scope.time.seasons)))] * 2
     if status != "candidate":
         sent = [np.array([limit(sender, season) for season in scope.time.seasons]).T for sender in ends]
-        size = size or float(np.max(sent))
+        size = float(np.max(sent))
         ratings = [megawatts / (size or 1) for megawatts in sent]
 
     def direction(at: int) -> Direction:
-        loss = _most_exact(losses, (ends[at], None), (None, None))
-        return Direction(ends[at], ends[1 - at], ratings[at], scope.constant(cells["loss"]) if loss is None else loss)
+        rows = _covering(losses, ends[at])
+        loss = scope.layered(row.get("loss") if rows else cells["loss"], rows)
+        return Direction(ends[at], ends[1 - at], ratings[at], np.asarray(loss))
 
     asset = resolve_asset(cells, AssetKind.LINE, ends, status, size)
     return Line(asset, (direction(0), direction(1)), cells["capacity_credit"])

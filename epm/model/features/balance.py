@@ -3,8 +3,9 @@
 import math
 
 from epm.case.costs import Cost
-from epm.model.block import POWER, Block, Flow, in_step
+from epm.model.block import Block, Flow, in_step
 from epm.model.part import Term
+from epm.schema.columns import POWER
 
 
 def close_block(block: Block) -> None:

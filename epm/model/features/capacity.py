@@ -11,7 +11,7 @@ from epm.model.plan import Plan
 
 
 def add_to_plan(plan: Plan) -> None:
-    for asset in plan.case.assets:
+    for asset in plan.case.assets.values():
         _account(plan, asset)
     for period in plan.case.periods:
         for fleet in fleets_of(plan.case, period, plan.options.merge_twins):
@@ -22,10 +22,10 @@ def add_to_plan(plan: Plan) -> None:
 
 def _account(plan: Plan, asset: Asset) -> None:
     periods = plan.case.periods
-    built = [
-        vintage.size if vintage.period is None else _amount(plan, asset, "build", (*asset.key, number), vintage.size)
-        for number, vintage in enumerate(asset.vintages)
-    ]
+    built = plan.sizes(asset)
+    for number, vintage in enumerate(asset.vintages):
+        if vintage.period:
+            _keep_whole(plan, asset, ("build", *asset.key, number), built[number], vintage.size)
     left = [_remaining(plan, asset, number, vintage, built[number]) for number, vintage in enumerate(asset.vintages)]
     capacity = {period.index: plan.capacity_in(asset, period) for period in periods}
 
@@ -40,6 +40,11 @@ def _account(plan: Plan, asset: Asset) -> None:
         annuities = sum(
             v.annuity * size for v, size in zip(asset.vintages, built, strict=True) if v.annuity and v.pays(period)
         )
+        if (payments := plan.case.capacity_payments.get(asset.key)) is not None:
+            due = sum(size for vintage, size in zip(asset.vintages, built, strict=True) if vintage.is_due(period))
+            plan.pay_in(
+                period, Cost.CAPACITY_PAYMENTS, plan.case.zones[asset.zones[0]], float(payments[period.index]) * due
+            )
         for zone in asset.zones:
             area, part = plan.case.zones[zone], 1 / len(asset.zones)
             plan.pay_in(period, Cost.LINES if is_line else Cost.CAPITAL, area, part * annuities)
@@ -56,7 +61,9 @@ def _remaining(plan: Plan, asset: Asset, number: int, vintage: Vintage, built: T
     """What is left of a vintage in each period in which it runs."""
     key, periods = (*asset.key, number), plan.case.periods
     closing = [period for period in periods if asset.may_close(vintage, period)]
-    closed = {period.index: _amount(plan, asset, "close", (*key, period.index), vintage.size) for period in closing}
+    closed = {period.index: plan.variable("close", (*key, period.index), most=vintage.size) for period in closing}
+    for at, amount in closed.items():
+        _keep_whole(plan, asset, ("close", *key, at), amount, vintage.size)
     left = {
         p.index: built - sum(closed.get(earlier.index, 0.0) for earlier in p.lineage)
         for p in periods
@@ -71,11 +78,10 @@ def _remaining(plan: Plan, asset: Asset, number: int, vintage: Vintage, built: T
     return left
 
 
-def _amount(plan: Plan, asset: Asset, name: str, key: Key, most: float) -> Term:
-    """Capacity built or closed: any amount, or whole units."""
-    amount = plan.variable(name, key, most=most)
+def _keep_whole(plan: Plan, asset: Asset, key: Key, amount: Term, most: float) -> None:
+    """What is built or closed is a whole number of units."""
     if asset.whole_unit and plan.options.variant != "lp":
         most_units = math.floor(most / asset.whole_unit + 1e-9) if math.isfinite(most) else most
-        units = plan.variable(f"units_{name}", key, most=most_units, whole=True)
-        plan.require("whole_units", (name, *key), amount == asset.whole_unit * units)
-    return amount
+        plan.require(
+            "whole_units", key, amount == asset.whole_unit * plan.variable("units", key, most=most_units, whole=True)
+        )

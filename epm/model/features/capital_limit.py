@@ -1,6 +1,7 @@
 """A limit on what the whole plan pays for new plants and stores."""
 
 from epm.case.costs import Cost
+from epm.model.part import Limit
 from epm.model.plan import Plan
 
 MILLION = 1e6  # the rule is stated in millions, to keep its numbers near those of the other rules
@@ -15,4 +16,4 @@ def close_plan(plan: Plan) -> None:
             for key, terms in plan.costs.items()
             if key.component is Cost.CAPITAL
         )
-        plan.require("capital_limit", (), paid <= limit / MILLION)
+        plan.keep(Limit("capital_limit", (), periods[-1], "<=", limit / MILLION), paid)

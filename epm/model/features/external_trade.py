@@ -2,28 +2,26 @@
 
 from epm.case.costs import Cost
 from epm.case.rules import in_force
-from epm.case.time import Window
-from epm.model.block import POWER, Block, Flow, in_step
+from epm.model.block import Block, Flow, in_step
+from epm.model.network import trades
+from epm.schema.columns import POWER
 
 
 def add_to_block(block: Block) -> None:
     case, at = block.case, block.period.index
-    traded = {market: block.series("trade", market.key, market.limit[at]) for market in case.markets}
+    traded = {market: block.shared(trades)[market.key] for market in case.markets}
     for market, series in traded.items():
         price = block.by_step(market.price[at])
         block.ledgers.balance[POWER, market.zone].append(Flow(series, market.sign))
         paid = block.energy([Flow({step: price[step] * power for step, power in series.items()}, market.sign)])
         block.pay(Cost.IMPORTS if market.sign > 0 else Cost.EXPORTS, market.zone, paid)
 
-    for share in in_force(case.trade_shares, block.period):
+    for share in in_force(case.step_trade_shares, block.period):
         flows = [
             Flow(series)
             for market, series in traded.items()
-            if market.zone in share.area.zones and market.direction == share.direction
+            if market.zone in share.area.zones and market.direction == share.subject
         ]
         allowed = share.value(block.period) * case.demand_in(share.area)[at].clip(min=0)
-        if share.window is Window.STEP:
-            for step in block.steps:
-                block.require("step_trade_share", (share.key, step), in_step(flows, step) <= float(allowed[step]))
-        elif flows:
-            block.total("trade_share", (share.key,), flows, "<=", float(allowed @ block.time.weight))
+        for step in block.steps:
+            block.require("step_trade_share", (share.key, step), in_step(flows, step) <= float(allowed[step]))

@@ -1,20 +1,16 @@
-"""The cost of fuel, and limits on its use."""
+"""The cost of fuel, and of the carbon that it gives off."""
 
 from epm.case.costs import Cost
-from epm.case.rules import in_force
 from epm.model.block import Block, Flow
 
 
 def close_block(block: Block) -> None:
-    burnt = block.ledgers.fuel
-    for (zone, fuel), flows in burnt.items():
-        price = float(block.case.fuel_price[zone, fuel][block.period.index])
-        block.pay(Cost.FUEL, zone, block.energy(Flow(series, price * factor) for series, factor in flows))
-    for limit in in_force(block.case.fuel_limits, block.period):
-        limited = [
-            flow
-            for (zone, fuel), flows in burnt.items()
-            if fuel == limit.fuel and zone in limit.area.zones
-            for flow in flows
-        ]
-        block.total("fuel_limit", (limit.key,), limited, "<=", limit.value(block.period))
+    case, at = block.case, block.period.index
+    for (zone, fuel), flows in block.ledgers.fuel.items():
+        _pay(block, Cost.FUEL, zone, flows, float(case.fuel_price[zone, fuel][at]))
+    for zone, flows in block.ledgers.emissions.items():
+        _pay(block, Cost.CARBON, zone, flows, float(case.carbon_price[zone][at]))
+
+
+def _pay(block: Block, component: Cost, zone: str, flows: list[Flow], price: float) -> None:
+    block.pay(component, zone, block.energy(Flow(series, price * factor) for series, factor in flows))

@@ -4,10 +4,11 @@ import numpy as np
 
 from epm.case.costs import Cost
 from epm.case.time import Window
-from epm.model.block import POWER, Block, Flow
+from epm.model.block import Block, Flow
 from epm.model.part import Term
 from epm.model.plan import Firm, Plan
 from epm.model.running import Running, running
+from epm.schema.columns import POWER
 
 
 def add_to_plan(plan: Plan) -> None:
@@ -20,14 +21,17 @@ def add_to_plan(plan: Plan) -> None:
 def add_to_block(block: Block) -> None:
     for fleet in block.shared(running):
         plant, ledgers = fleet.plant, block.ledgers
-        ledgers.balance[POWER, plant.zone].append(Flow(fleet.output))
+        ledgers.balance[plant.carrier, plant.zone].append(Flow(fleet.output, plant.efficiency))
         ledgers.reserve[plant.zone].append(Flow(fleet.reserve))
         if plant.forecast_error:
             ledgers.reserve[plant.zone].append(Flow(fleet.output, -plant.forecast_error))
-        if plant.fuel and plant.heat_rate:
-            ledgers.fuel[plant.zone, plant.fuel].append(Flow(fleet.output, plant.heat_rate))
-        if rate := block.case.co2_rate(plant):
-            ledgers.emissions[plant.zone].append(Flow(fleet.output, rate))
+        for burn, output in fleet.on_fuel.items():
+            for carrier, drawn in burn.draws:
+                ledgers.balance[carrier, plant.zone].append(Flow(output, -drawn))
+            if burn.fuel and burn.heat_rate:
+                ledgers.fuel[plant.zone, burn.fuel].append(Flow(output, burn.heat_rate))
+                ledgers.emissions[plant.zone].append(Flow(output, burn.emitted()))
+                block.pay(Cost.CAPTURE, plant.zone, block.energy([Flow(output, burn.capture_cost)]))
         block.pay(Cost.VARIABLE_OM, plant.zone, block.energy([Flow(fleet.output, plant.variable_om)]))
         block.pay(Cost.RESERVE, plant.zone, block.energy([Flow(fleet.reserve, plant.reserve_cost)]))
         _limit_season(block, fleet)
@@ -49,14 +53,14 @@ def _limit_season(block: Block, fleet: Running) -> None:
             "<=",
             0,
             Window.SEASON,
-            only=lambda season: excess[season] > 1e-9,
+            only=np.flatnonzero(excess > 1e-9).tolist(),
         )
 
 
 def _keep_minimum(block: Block, fleet: Running) -> None:
     least = fleet.plant.minimum_output
 
-    @block.rule(block.steps if least else (), of=(fleet.plant.name,))
+    @block.rule((step for step in block.steps if least and block.time.keeps_minimum[step]), of=(fleet.plant.name,))
     def minimum_output(step: int) -> Term:
         """Output never falls below its share of capacity."""
         return fleet.output.get(step, 0.0) >= least * fleet.capacity
@@ -64,7 +68,7 @@ def _keep_minimum(block: Block, fleet: Running) -> None:
 
 def _price_curtailment(block: Block, fleet: Running) -> None:
     plant, at, price = fleet.plant, block.period.index, block.case.settings.curtailment_penalty
-    if price and plant.profile is not None:
+    if price and plant.profile is not None and plant.carrier == POWER:
         available = plant.profile[at] * plant.availability[at, block.time.season_of]
         hours = float(available[block.steps] @ block.time.weight[block.steps])
         block.pay(

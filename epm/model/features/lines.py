@@ -2,8 +2,10 @@
 
 from collections import defaultdict
 
-from epm.model.block import POWER, Block, Flow, in_step
+from epm.model.block import Block, Flow, in_step
+from epm.model.network import flows
 from epm.model.plan import Firm, Plan
+from epm.schema.columns import POWER
 
 
 def add_to_plan(plan: Plan) -> None:
@@ -19,13 +21,15 @@ def add_to_plan(plan: Plan) -> None:
 def add_to_block(block: Block) -> None:
     at, balance = block.period.index, block.ledgers.balance
     sent = defaultdict(list)
-    for line in block.case.lines:
-        for way in line.directions:
-            rating = way.rating[at, block.time.season_of]
-            flow = block.within("flow", (line.name, way.sender), rating, block.capacity(line.asset))
-            balance[POWER, way.sender].append(Flow(flow, -1))
-            balance[POWER, way.receiver].append(Flow(flow, 1 - float(way.loss[at])))
-            sent[way.sender, way.receiver].append(Flow(flow))
+    for line, way in block.case.ways:
+        flow = block.shared(flows)[line.name, way.sender]
+        balance[POWER, way.sender].append(Flow(flow, -1))
+        balance[POWER, way.receiver].append(Flow(flow, 1 - float(way.loss[at])))
+        sent[way.sender, way.receiver].append(Flow(flow))
+        if share := block.case.settings.line_reserve_share:
+            rating, capacity = block.by_step(way.rating[at, block.time.season_of]), block.capacity(line.asset)
+            limit = {step: rating[step] * capacity for step in flow}
+            block.ledgers.spare_lines[way.sender, way.receiver] += [Flow(limit, share), Flow(flow, -share)]
     for ends, least in block.case.minimum_flows.items():
         for step in block.steps if least[at] else ():
             block.require("minimum_flow", (*ends, step), in_step(sent[ends], step) >= float(least[at]))

@@ -16,6 +16,8 @@ def close_block(block: Block) -> None:
 
 def _hold_spinning(block: Block, need: Policy) -> None:
     flows = [flow for zone in need.area.zones for flow in block.ledgers.reserve[zone]]
+    for (sender, receiver), spare in block.ledgers.spare_lines.items():
+        flows += spare if receiver in need.area.zones and sender not in need.area.zones else []
     if (price := block.case.settings.spinning_reserve_penalty) < math.inf:
         missed = block.series("spinning_reserve_missed", (need.key,))
         flows.append(Flow(missed))

@@ -3,9 +3,9 @@
 import math
 from typing import NamedTuple
 
-from epm.case.assets import Plant, Storage
+from epm.case.plants import Plant, Storage
 from epm.case.time import Period
-from epm.model.block import POWER, Block, Flow, Series
+from epm.model.block import Block, Flow, Series
 from epm.model.features.ramps import limit_ramps
 from epm.model.part import Part, Term, is_known
 from epm.model.plan import Plan
@@ -30,7 +30,7 @@ def _swing(part: Part, name: str, period: Period, day: int) -> _Swing:
 
 
 def add_to_plan(plan: Plan) -> None:
-    for plant in plan.case.plants:
+    for plant in plan.case.units:
         if plant.storage:
             _size(plan, plant, plant.storage)
             for period in plan.case.periods:
@@ -92,8 +92,8 @@ def add_to_block(block: Block) -> None:
 def _operate(block: Block, store: Running, storage: Storage) -> None:
     name, of, time = store.plant.name, (store.plant.name,), block.time
     energy, length = block.capacity(storage.energy), block.by_step(time.length)
-    charge = block.within("charge", of, storage.charge_ratio, store.capacity)
-    block.ledgers.balance[POWER, store.plant.zone].append(Flow(charge, -1))
+    charge = store.charge
+    block.ledgers.balance[store.plant.carrier, store.plant.zone].append(Flow(charge, -1))
     limit_ramps(
         block,
         "charge",

@@ -1,0 +1,137 @@
+"""The balance of power in each zone, and of other carriers in each pool."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from epm.audit.books import Books
+from epm.audit.quantities import charge_of, drawn_by, output_of, response_of, sent_on, traded_in
+from epm.case.time import Array, Window
+from epm.schema.columns import POWER
+
+_SOURCES = ("Generation", "Discharging", "Imports", "External imports", "Load lowered", "Unserved")
+
+
+def check_power(books: Books) -> None:
+    for zone in books.case.zones:
+        terms = _power_terms(books, zone)
+        surplus = sum(values if name in _SOURCES else -values for name, values in terms.items())
+        books.equal("Supply meets demand", "MW", zone, surplus, 0, sum(map(abs, terms.values())))
+        for name, values in terms.items():
+            books.equal(
+                "Tables agree with one another",
+                "",
+                f"Dispatch, {name}",
+                books.figures("Dispatch", name, "Zone")[zone],
+                values,
+            )
+            books.equal(
+                "Tables agree with one another",
+                "",
+                f"Balance, {name}",
+                books.figures("Balance", name, "Zone")[zone],
+                books.yearly(values) / 1000,
+            )
+
+
+def _power_terms(books: Books, zone: str) -> dict[str, Array]:
+    case = books.case
+    terms: dict[str, Array] = defaultdict(lambda: np.zeros_like(case.demand[zone]))
+    terms |= {"Demand": case.demand[zone]} | {
+        name: books.figures("Dispatch", name, "Zone")[zone] for name in ("Unserved", "Surplus")
+    }
+    for unit in (unit for unit in case.units if unit.zone == zone):
+        terms["Converters"] += drawn_by(books, unit, POWER)
+        if unit.carrier == POWER:
+            terms["Discharging" if unit.storage else "Generation"] += output_of(books, unit)
+            terms["Charging"] += charge_of(books, unit)
+    for market in (market for market in case.markets if market.zone == zone):
+        terms[f"External {market.direction}s"] += traded_in(books, market.key)
+    for line, way in case.ways:
+        terms["Exports"] += sent_on(books, line.name, way.sender) * (way.sender == zone)
+        terms["Imports"] += sent_on(books, line.name, way.sender) * (way.receiver == zone) * (1 - way.loss[:, None])
+    for response in (response for response in case.responses if response.zone == zone):
+        lowered, raised = response_of(books, response.name)
+        terms["Load lowered"] += lowered
+        terms["Load raised"] += raised
+    return terms
+
+
+def _by_window(books: Books, values: Array, window: Window) -> Array:
+    """Mean MW in each window."""
+    time = books.case.time
+    if window is Window.STEP:
+        return values
+    numbers = time.window_of(window)
+    hours = np.bincount(numbers, time.weight).clip(min=1e-12)
+    return np.array([np.bincount(numbers, row * time.weight) / hours for row in values])
+
+
+def check_carriers(books: Books) -> None:
+    for pool in books.case.pools:
+        who, units = f"{pool.carrier} in {pool.name}", [unit for unit in books.case.units if unit.zone in pool.zones]
+        own = [unit for unit in units if unit.carrier == pool.carrier]
+        unmet = books.figures("Carrier by step", "Unmet", "Carrier", "Pool")[pool.carrier, pool.name]
+        supplied = sum((output_of(books, unit) * unit.efficiency for unit in own), unmet)
+        used = sum((drawn_by(books, unit, pool.carrier) for unit in units), sum(pool.demand.values(), 0 * unmet))
+        used = used + sum(charge_of(books, unit) for unit in own)
+        books.at_most(
+            "Carriers meet their demand",
+            "MW",
+            who,
+            _by_window(books, used, pool.window),
+            _by_window(books, supplied, pool.window),
+        )
+        books.at_most("Carriers meet their demand", "MW", who, unmet, sum(pool.demand.values()))
+        let_go = books.figures("Carrier balance", "Let go", "Carrier", "Pool")[pool.carrier, pool.name]
+        books.equal(
+            "Tables agree with one another",
+            "",
+            "Carrier balance",
+            let_go,
+            books.yearly(supplied - used) / 1000,
+            books.yearly(supplied) / 1000,
+        )
+
+
+def check_dedicated_supply(books: Books) -> None:
+    units = books.case.units
+    for name in {unit.storage.charges_from for unit in units if unit.storage and unit.storage.charges_from}:
+        charging = sum(charge_of(books, unit) for unit in units if unit.storage and unit.storage.charges_from == name)
+        books.at_most(
+            "Tied stores charge from their plant",
+            "MW",
+            name,
+            charging,
+            books.figures("Plant dispatch", "Output", "Plant")[name],
+        )
+    for zone in {unit.zone for unit in units if unit.renewable_only}:
+        drawn = sum(output_of(books, unit) for unit in units if unit.zone == zone and unit.renewable_only)
+        books.at_most(
+            "Converters keep to renewable power",
+            "MW",
+            zone,
+            drawn,
+            sum(output_of(books, unit) for unit in units if unit.zone == zone and unit.renewable),
+        )
+
+
+def check_responses(books: Books) -> None:
+    check = "Demand responds within its limits"
+    for response in books.case.responses:
+        lowered, raised = response_of(books, response.name)
+        books.at_most(check, "MW", response.name, np.maximum(lowered, raised), response.limit)
+        books.equal(
+            check,
+            "MW",
+            response.name,
+            _by_window(books, raised, Window.DAY),
+            _by_window(books, lowered * response.shifts, Window.DAY),
+        )
+        books.at_most(
+            check,
+            "MW",
+            response.zone,
+            books.figures("Demand response", "Lowered", "Zone")[response.zone],
+            books.case.demand[response.zone].clip(min=0),
+        )

@@ -1,0 +1,70 @@
+"""What the tables say that each asset is and does."""
+
+import numpy as np
+
+from epm.audit.books import Books
+from epm.case.assets import Asset, AssetKind
+from epm.case.plants import Burn, Plant
+from epm.case.time import Array
+from epm.schema.columns import POWER
+
+
+def capacity_of(books: Books, asset: Asset) -> Array:
+    if asset.kind is AssetKind.LINE:
+        return books.figures("Trade", "Capacity", "Line", "From")[asset.name, asset.zones[0]]
+    unit, column = books.owners[asset.key], "Storage" if asset.kind.unit == "MWh" else "Capacity"
+    return (
+        books.figures("Plants", column, "Plant")
+        if unit.carrier == POWER
+        else books.figures("Carrier assets", column, "Name")
+    )[unit.name]
+
+
+def sizes_of(books: Books, asset: Asset) -> list[float]:
+    """The size of each vintage."""
+    built = books.figures("Schedule", "Built", "Kind", "Name")[asset.key]
+    return [
+        vintage.size if vintage.period is None else float(built[vintage.period.index]) for vintage in asset.vintages
+    ]
+
+
+def output_of(books: Books, unit: Plant) -> Array:
+    if unit.carrier == POWER:
+        return books.figures("Plant dispatch", "Output", "Plant")[unit.name]
+    return books.figures("Carrier dispatch", "Running at", "Name")[unit.name]
+
+
+def reserve_of(books: Books, unit: Plant) -> Array:
+    return books.figures("Plant dispatch", "Reserve", "Plant")[unit.name]
+
+
+def charge_of(books: Books, unit: Plant) -> Array:
+    return books.figures("Storage dispatch", "Charging", "Store")[unit.name if unit.storage else ""]
+
+
+def on_fuel(books: Books, unit: Plant) -> dict[Burn, Array]:
+    if len(unit.burns) == 1:
+        return {unit.burns[0]: output_of(books, unit)}
+    return {burn: books.figures("Fuel mix", "Output", "Plant", "Fuel")[unit.name, burn.fuel] for burn in unit.burns}
+
+
+def drawn_by(books: Books, unit: Plant, carrier: str) -> Array:
+    draws = (
+        rate * output for burn, output in on_fuel(books, unit).items() for name, rate in burn.draws if name == carrier
+    )
+    return sum(draws, np.zeros((len(books.case.periods), len(books.case.time))))
+
+
+def sent_on(books: Books, line: str, sender: str) -> Array:
+    return books.figures("Line flows", "Sent", "Line", "From")[line, sender]
+
+
+def traded_in(books: Books, market: tuple[str, ...]) -> Array:
+    return books.figures("External flows", "Power", "Zone", "External zone", "Direction")[market]
+
+
+def response_of(books: Books, name: str) -> tuple[Array, Array]:
+    """Load lowered, and load raised."""
+    return books.figures("Demand response", "Lowered", "Programme")[name], books.figures(
+        "Demand response", "Raised", "Programme"
+    )[name]

@@ -1,0 +1,112 @@
+"""Each yearly table says what the tables by step, and the case, add up to."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from epm.audit.books import Books
+from epm.audit.quantities import capacity_of, charge_of, on_fuel, output_of, sent_on, sizes_of, traded_in
+from epm.case.time import Array
+
+_CHECK = "Tables agree with one another"
+Entry = tuple[str, str, dict[str, str], Any]  # the table, its column, the labels of the rows, and what belongs there
+
+
+def check_tables(books: Books) -> None:
+    expected: dict[tuple[str, ...], dict[Any, Array]] = defaultdict(
+        lambda: defaultdict(lambda: np.zeros(len(books.case.periods)))
+    )
+    for table, column, labels, values in (
+        *_of_plants(books),
+        *_of_assets(books),
+        *_of_trade(books),
+        *_of_system(books),
+    ):
+        key = tuple(labels.values())
+        expected[table, column, *labels][key[0] if len(key) == 1 else key] += values
+    for (table, column, *names), by_key in expected.items():
+        stated = books.figures(table, column, *names)
+        size = books.case.time.weight.sum() if column in ("CO2", "Captured", "Fuel burnt") else 0  # about one MW's
+        for key in {*stated, *by_key}:
+            books.equal(_CHECK, "", f"{table}, {column}", stated[key], by_key[key], size)
+    spent = books.table("Spending")["Spent"].sum()
+    books.equal(_CHECK, "", "Spending, Spent", spent, books.table("Investment")["Capex"].sum())
+
+
+def _of_plants(books: Books) -> Iterator[Entry]:
+    for plant in books.case.plants:
+        own, zone = {"Plant": plant.name}, {"Zone": plant.zone}
+        group, output = zone | {"Technology": plant.technology}, books.yearly(output_of(books, plant)) / 1000
+        charging = books.yearly(charge_of(books, plant)) / 1000
+        yield from (("Plants", "Output", own, output), ("Energy", "Output", group, output))
+        yield from (("Plants", "Charging", own, charging), ("Energy", "Charging", group, charging))
+        yield "Overview", "Generation", {}, output * (plant.storage is None)
+        yield from (
+            (table, "Capacity", labels, capacity_of(books, plant.asset))
+            for table, labels in (("Capacity", group), ("Overview", {}))
+        )
+        for burn, power in on_fuel(books, plant).items():
+            made = books.yearly(power)
+            yield from (
+                (table, "CO2", labels, made * burn.emitted())
+                for table, labels in (("Plants", own), ("Emissions", zone), ("Overview", {}))
+            )
+            yield "Emissions", "Captured", zone, made * burn.captured
+            yield "Plants", "Fuel burnt", own, made * burn.heat_rate
+            if burn.fuel and burn.heat_rate:
+                yield "Fuel", "Fuel burnt", zone | {"Fuel": burn.fuel}, made * burn.heat_rate
+                yield (
+                    "Fuel",
+                    "Cost",
+                    zone | {"Fuel": burn.fuel},
+                    made * burn.heat_rate * books.case.fuel_price[plant.zone, burn.fuel] / 1e6,
+                )
+
+
+def _of_assets(books: Books) -> Iterator[Entry]:
+    case = books.case
+    for asset in case.assets.values():
+        labels, capacity = {"Kind": asset.kind.value, "Name": asset.name}, capacity_of(books, asset)
+        built, capex, before = np.zeros_like(capacity), np.zeros_like(capacity), np.r_[0.0, capacity[:-1]]
+        for vintage, size in zip(asset.vintages, sizes_of(books, asset), strict=True):
+            if period := case.arrival(asset, vintage):
+                built[period.index] += size
+                capex[period.index] += size * vintage.capex / 1e6
+            elif vintage.is_due(case.periods[0]):
+                before[0] += size
+        retired = before + built - capacity
+        changes = (
+            books.figures("Schedule", "Built", *labels)[asset.key]
+            + books.figures("Schedule", "Retired", *labels)[asset.key]
+            > 0
+        )
+        yield from (
+            ("Schedule", column, labels, values)
+            for column, values in (("Built", built), ("Retired", retired), ("Standing", capacity * changes))
+        )
+        yield from (("Investment", "Capex", labels, capex), ("Overview", "Investment", {}, capex))
+
+
+def _of_trade(books: Books) -> Iterator[Entry]:
+    for line, way in books.case.ways:
+        labels, sent = (
+            {"Line": line.name, "From": way.sender},
+            books.yearly(sent_on(books, line.name, way.sender)) / 1000,
+        )
+        yield from (("Trade", "Sent", labels, sent), ("Trade", "Received", labels, sent * (1 - way.loss)))
+    for market in books.case.markets:
+        labels = dict(zip(("Zone", "External zone", "Direction"), market.key, strict=True))
+        yield "External trade", "Energy", labels, books.yearly(traded_in(books, market.key)) / 1000
+
+
+def _of_system(books: Books) -> Iterator[Entry]:
+    periods, costs = books.case.periods, books.figures("Costs", "Yearly", "Kind")
+    yield "Years", "Weight", {}, [period.weight for period in periods]
+    yield "Years", "Discount factor", {}, [period.discount for period in periods]
+    yield "Years", "Weight x factor", {}, [period.worth for period in periods]
+    yield from (("Overview", column, {}, books.figures("Balance", column)[()]) for column in ("Demand", "Unserved"))
+    yield from (("Overview", "Real cost", {}, costs["cost"]), ("Overview", "Penalties", {}, costs["penalty"]))
+    yield "Overview", "Discounted cost", {}, books.figures("Costs", "Discounted")[()]
+    yield "Cost of supply", "Total", {}, costs["cost"] + sum(books.case.debt.values()) / 1e6

@@ -1,0 +1,78 @@
+"""Cases made from a case: with a plan held as given, or with the future cut off."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+from epm.case import Case
+from epm.case.assets import Asset, Vintage
+from epm.case.time import Period
+
+_SPECK = 1e-7  # what a solver leaves of a zero
+
+
+class Decisions(NamedTuple):
+    """What a plan does with an asset, by model year."""
+
+    built: Mapping[int, float]
+    standing: Mapping[int, float]  # where this is less than what would run, the rest is closed
+
+
+def with_assets(case: Case, change: Callable[[Asset], Asset]) -> Case:
+    changed = {key: change(asset) for key, asset in case.assets.items()}
+    units = (
+        replace(
+            unit,
+            asset=changed[unit.asset.key],
+            storage=unit.storage and replace(unit.storage, energy=changed[unit.storage.energy.key]),
+        )
+        for unit in case.units
+    )
+    lines = (replace(line, asset=changed[line.asset.key]) for line in case.lines)
+    return replace(case, units=tuple(units), lines=tuple(lines))
+
+
+def held(case: Case, plan: Mapping[tuple[str, str], Decisions], through: Period) -> Case:
+    """With everything up to a period decided. An asset that the plan leaves out is neither built nor closed."""
+
+    def hold(asset: Asset) -> Asset:
+        built, standing = plan.get(asset.key, Decisions({}, {}))
+        vintages = [
+            replace(v, size=built.get(v.period.year, 0.0), period=None)
+            if v.period and v.period.year <= through.year
+            else v
+            for v in asset.vintages
+        ]
+        for period in through.lineage:
+            if period.year in standing:
+                vintages = _closed_to(vintages, standing[period.year], period)
+        kept = tuple(vintage for vintage in vintages if vintage.size > _SPECK)
+        return replace(asset, vintages=kept, closes_from=max(asset.closes_from, through.year + 1))
+
+    return with_assets(case, hold)
+
+
+def _closed_to(vintages: list[Vintage], standing: float, period: Period) -> list[Vintage]:
+    """Those that would end first are closed first, so that no later year is left short. Their annuities run on."""
+    excess = sum(vintage.size for vintage in vintages if vintage.runs(period)) - standing
+    pieces = []
+    for vintage in sorted(vintages, key=lambda vintage: vintage.end):
+        closed = min(excess, vintage.size) if vintage.runs(period) and excess > _SPECK else 0.0
+        excess -= closed
+        pieces += [replace(vintage, size=closed, closed=period.year)] if closed else []
+        pieces.append(replace(vintage, size=vintage.size - closed))
+    return pieces
+
+
+def for_dispatch(case: Case, plan: Mapping[tuple[str, str], Decisions]) -> Case:
+    """With nothing left to build or close, and without the limits on building, which no longer have a say."""
+    totals = tuple(total for total in case.totals if total.missed or not total.is_planned)
+    settings = replace(case.settings, capital_limit=None, foresight=None)
+    return replace(held(case, plan, case.periods[-1]), totals=totals, project_links=(), settings=settings)
+
+
+def up_to(case: Case, last: Period) -> Case:
+    def cut(asset: Asset) -> Asset:
+        return replace(asset, vintages=tuple(v for v in asset.vintages if not v.period or v.period.year <= last.year))
+
+    return replace(with_assets(case, cut), periods=last.lineage)

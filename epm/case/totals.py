@@ -1,0 +1,74 @@
+"""Yearly limits. Caps, targets, contracts, budgets and retrofits are all a bound on a weighted sum of quantities."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import Any, Literal, NamedTuple
+
+from epm.case.assets import Asset
+from epm.case.costs import Cost
+from epm.case.rules import Policy
+from epm.case.time import Array, Period
+
+Sense = Literal["<=", ">=", "=="]
+
+
+class Measure(StrEnum):
+    OUTPUT = "output"  # MWh, by plant and fuel
+    FLOW = "flow"  # MWh sent, by line and sender
+    TRADE = "trade"  # MWh, by zone, market and direction
+    CAPACITY = "capacity"  # by asset
+    RETIRED = "retired"  # since the period before, by asset
+    SIZE = "size"  # as built, by asset and start year
+
+    @property
+    def is_planned(self) -> bool:
+        return self in (Measure.CAPACITY, Measure.RETIRED, Measure.SIZE)
+
+
+class Quantity(NamedTuple):
+    measure: Measure
+    key: tuple[Any, ...]
+
+
+Terms = Mapping[Quantity, Array]  # the factor of each quantity, by period
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Total(Policy):
+    """`terms` are at most, at least or exactly `values` plus `allowance`."""
+
+    rule: str
+    unit: str
+    sense: Sense
+    terms: Terms
+    allowance: Terms = field(default_factory=dict)
+    season: int | None = None  # if it covers only one
+    missed: Cost | None = None  # what missing it is paid as, at `price`
+    price: Array | None = None
+
+    @property
+    def is_planned(self) -> bool:
+        """Whether it limits only what is built, and not how that is run."""
+        return all(quantity.measure.is_planned for quantity in (*self.terms, *self.allowance))
+
+    def factors(self, period: Period) -> dict[Quantity, float]:
+        """With the allowance moved to the left."""
+        factors = {quantity: float(values[period.index]) for quantity, values in self.terms.items()}
+        for quantity, values in self.allowance.items():
+            factors[quantity] = factors.get(quantity, 0.0) - float(values[period.index])
+        return {quantity: factor for quantity, factor in factors.items() if factor}
+
+
+def planned(
+    quantity: Quantity, asset: Asset, period: Period, capacity: Callable[[Period], Any], sizes: Sequence[Any]
+) -> Any:
+    """A quantity of an asset, from its capacity and the sizes of its vintages, be they numbers or variables."""
+    vintages = list(zip(asset.vintages, sizes, strict=True))
+    if quantity.measure is Measure.SIZE:
+        return sum(size for vintage, size in vintages if vintage.start == quantity.key[2])
+    if quantity.measure is Measure.CAPACITY:
+        return capacity(period)
+    parent = period.parent
+    arrived = sum(size for vintage, size in vintages if vintage.runs(period) and not (parent and vintage.runs(parent)))
+    return (capacity(parent) if parent else 0.0) + arrived - capacity(period)

@@ -1,0 +1,68 @@
+"""The plan of an earlier result, to be operated in a case."""
+
+from collections import defaultdict
+from dataclasses import replace
+
+from epm.case import Case
+from epm.case.changes import Decisions, for_dispatch
+from epm.case.problems import refusal
+from epm.inputs.grids import Grid, address, is_blank
+from epm.inputs.rows import Report
+from epm.inputs.values import BadValue, nearest, to_label, to_number, to_year
+from epm.schema.columns import label_key
+
+_COLUMNS = ("Year", "Name", "Kind", "Built", "Retired", "Standing")
+
+
+def with_plan(case: Case, tables: list[Grid] | None, source: str = "") -> Case:
+    """`tables` are those of the result. With none, the case keeps only what exists or is committed."""
+    report = Report(case.problems)
+    plan = {} if tables is None else _read_schedule(case, tables, source, report)
+    report.refuse_if_errors()
+    return replace(for_dispatch(case, plan), problems=report.problems, plan_source=source or "the given fleet")
+
+
+def _read_schedule(case: Case, tables: list[Grid], source: str, report: Report) -> dict[tuple[str, str], Decisions]:
+    grids = {grid.name: grid for grid in tables}
+    if "About" not in grids:
+        raise refusal(source, "This is not a result workbook.", "Name one that epm solve wrote.")
+    header, *rows = grids["Schedule"].rows if "Schedule" in grids else [list(_COLUMNS)]
+    if absent := [column for column in _COLUMNS if column not in header]:
+        raise refusal(source, f"Its Schedule has no column {absent[0]}.", "Restore the header row.")
+    assets = {(asset.kind.value, label_key(asset.name)): asset for asset in case.assets.values()}
+    built: dict[tuple[str, str], dict[int, float]] = defaultdict(dict)
+    standing: dict[tuple[str, str], dict[int, float]] = defaultdict(dict)
+    for number, row in enumerate(rows, start=1):
+        cells, place = dict(zip(header, row, strict=False)), (f"{source}, Schedule", address(number, 0))
+        if all(map(is_blank, row)):
+            continue
+        try:
+            year, name = to_year(cells.get("Year")), to_label(cells.get("Name"))
+            new, retired, left = (to_number(cells.get(column)) for column in _COLUMNS[3:])
+        except BadValue as bad:
+            report.error(place, bad.message, bad.remedy)
+            continue
+        asset = assets.get((to_label(cells.get("Kind")), label_key(name)))
+        if asset is None:
+            close = nearest(name, (asset.name for asset in assets.values()))
+            report.error(
+                place,
+                f"The case has no {cells.get('Kind')} '{name}'.",
+                f"The nearest is '{close}'. Add it, or remove the row.",
+            )
+        elif year > case.periods[-1].year:
+            report.warning((place[0], ""), f"What the plan does after {case.periods[-1].year} is left out.")
+        elif year not in (period.year for period in case.periods):
+            report.error((place[0], ""), f"{year} is not a model year of the case.", "Add it to Years.")
+        else:
+            if asset.status == "candidate" and new:
+                built[asset.key][year] = new
+                if not any(vintage.start == year for vintage in asset.vintages):
+                    report.error(
+                        place,
+                        f"The case cannot build {name} in {year}.",
+                        "Mend its start year, capacity or build limit.",
+                    )
+            if retired:
+                standing[asset.key][year] = left
+    return {key: Decisions(built[key], standing[key]) for key in case.assets}

@@ -1,0 +1,103 @@
+"""The balances of carriers other than power, and demand that responds to price."""
+
+import math
+from collections import defaultdict
+
+import numpy as np
+
+from epm.case.assets import AssetKind
+from epm.case.plants import Plant
+from epm.case.rules import Pool, Response
+from epm.case.time import Array, Window
+from epm.inputs.resolve.scope import Scope
+from epm.schema.carriers import CARRIER_DEMAND, CARRIER_POOLS, CARRIERS
+from epm.schema.columns import POWER, label_key
+from epm.schema.contracts import DEMAND_RESPONSE
+
+
+def resolve_pools(scope: Scope, units: tuple[Plant, ...]) -> tuple[Pool, ...]:
+    report, demand = scope.report, _demand(scope)
+    for row in (row for sheet in (CARRIERS, CARRIER_POOLS, CARRIER_DEMAND) for row in scope.rows(sheet)):
+        if row.values["carrier"] == POWER:
+            report.error(
+                row.at("carrier"), "Power has sheets of its own.", "Use Demand and Lines for it, and remove this row."
+            )
+    supplied = {(unit.carrier, unit.zone) for unit in units if not unit.storage}
+    wanted = {
+        (carrier, unit.zone) for unit in units for burn in unit.burns for carrier, _ in burn.draws
+    } | demand.keys()
+    used = supplied | wanted | {(unit.carrier, unit.zone) for unit in units}
+    pools = [
+        Pool(unit.carrier, unit.zone, (unit.zone,), Window.STEP, math.inf, {})
+        for unit in units
+        if unit.asset.kind is AssetKind.FIELD
+    ]
+    for row in scope.rows(CARRIERS):
+        carrier = row.values["carrier"]
+        if any(pool.carrier == carrier for pool in pools):
+            report.error(row.at("carrier"), "A solar thermal plant's own heat has this name.", "Choose another.")
+        window, price = Window(scope.default(row, "window")), scope.default(row, "shortfall_price")
+        for name, zones in _groups(scope, carrier).items():
+            here = {(carrier, zone) for zone in zones}
+            if here & used:
+                own = {zone: demand[carrier, zone] for zone in zones if (carrier, zone) in demand}
+                pools.append(
+                    Pool(
+                        carrier,
+                        name,
+                        tuple(zones),
+                        window,
+                        scope.settings.value_of_lost_load if price is None else price,
+                        own,
+                    )
+                )
+            if here & wanted and not here & supplied:
+                report.warning(
+                    row.at("carrier"),
+                    f"{carrier} is wanted in {name}, but nothing makes it there.",
+                    "Add a converter, or pool it with a zone that has one.",
+                )
+    return tuple(pools)
+
+
+def _groups(scope: Scope, carrier: str) -> dict[str, list[str]]:
+    rows = [row for row in scope.rows(CARRIER_POOLS) if row.values["carrier"] == carrier]
+    spelling = {label_key(row.values["pool"]): row.values["pool"] for row in reversed(rows)}
+    pooled = {row.values["zone"]: spelling[label_key(row.values["pool"])] for row in rows}
+    groups = defaultdict(list)
+    for zone in scope.zones:
+        groups[pooled.get(zone, zone)].append(zone)
+    for row in rows:
+        if len(groups[pooled[row.values["zone"]]]) == 1:
+            scope.report.warning(row.at("pool"), "This pool has only one zone.", "Check how its name is spelt.")
+    return groups
+
+
+def _demand(scope: Scope) -> dict[tuple[str, str], Array]:
+    time = scope.time
+    demand: dict[tuple[str, str], Array] = {}
+    for row, energy in scope.year_table(CARRIER_DEMAND).items():
+        key = row.values["carrier"], row.values["zone"]
+        steps = np.array([row.get("season") in (None, time.seasons[season]) for season in time.season_of])
+        if hours := time.weight @ steps:
+            demand[key] = np.outer(1000 * energy / hours, steps) + demand.get(key, 0)
+        else:
+            scope.report.error(row.at("season"), "The season has no hours.", "Give its steps a weight.")
+    return demand
+
+
+def resolve_responses(scope: Scope, demand: dict[str, Array]) -> tuple[Response, ...]:
+    responses = []
+    for row in scope.rows(DEMAND_RESPONSE):
+        name, zone = row.values["programme"], row.values["zone"]
+        if not {"capacity", "share"} & (row.values.keys() | row.refused):
+            scope.report.error(row.at("capacity"), f"{name} has no size.", "Fill in Capacity or Share.")
+        limit = np.minimum(
+            row.get("capacity", math.inf),
+            demand[zone].clip(min=0) * row.values["share"]
+            if "share" in row.values
+            else np.full_like(demand[zone], math.inf),
+        )
+        limit[np.array(scope.years) < (scope.default(row, "start_year") or 0)] = 0
+        responses.append(Response(name, zone, row.values["kind"] == "shift", limit, row.values["price"]))
+    return tuple(responses)

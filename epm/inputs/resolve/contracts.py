@@ -1,0 +1,100 @@
+"""Take-or-pay fuel and power, capacity payments, contracted trade, and debt."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from epm.case import Case
+from epm.case.costs import Cost
+from epm.case.plants import Plant
+from epm.case.time import Array
+from epm.case.totals import Measure, Quantity, Total
+from epm.inputs.resolve.groups import Group, groups_of, size_terms
+from epm.inputs.resolve.scope import Scope
+from epm.inputs.rows import Row
+from epm.schema.contracts import EXISTING_DEBT, FUEL_CONTRACTS, POWER_CONTRACTS, TRADE_CONTRACTS
+
+
+def resolve_debt(scope: Scope) -> dict[str, Array]:
+    return {row.get("country", ""): values for row, values in scope.year_table(EXISTING_DEBT).items()}
+
+
+def contract_limits(scope: Scope, case: Case) -> Iterator[Total]:
+    for group, quantity in groups_of(scope, case, FUEL_CONTRACTS):
+        burnt = group.output(lambda _, burn: burn.heat_rate)
+        yield group.total(
+            "fuel_contract",
+            scope.settings.fuel_unit,
+            ">=",
+            quantity,
+            burnt,
+            missed=Cost.TAKE_OR_PAY,
+            price=_untaken_fuel_price(group),
+        )
+    for row, plant, holds in _power_contracts(scope, case):
+        if share := scope.default(row, "take_or_pay"):
+            price = scope.default(row, "untaken_price")
+            if price is None and not plant.variable_om:
+                scope.report.error(
+                    row.at("untaken_price"), f"{plant.name} has no price for untaken output.", "Fill it in."
+                )
+            hours = share * float(case.time.weight.sum())
+            due = size_terms(case, plant.asset, lambda vintage, period: vintage.is_due(period))
+            yield Group(scope, case, row, case.zones[plant.zone]).total(
+                "power_contract",
+                "MWh",
+                ">=",
+                np.where(holds, 0, math.nan),
+                {Quantity(Measure.OUTPUT, (plant.name, burn.fuel)): scope.constant(1) for burn in plant.burns},
+                allowance={quantity: hours * values for quantity, values in due.items()},
+                missed=Cost.TAKE_OR_PAY,
+                price=scope.constant(max(plant.variable_om, 0) if price is None else price),
+            )
+    for group, energy in groups_of(scope, case, TRADE_CONTRACTS):
+        row = group.row
+        signs = {(row.values["from"], row.values["to"]): 1, (row.values["to"], row.values["from"]): -1}
+        ways = ((line, way) for line, way in case.ways if (way.sender, way.receiver) in signs)
+        sent = {
+            Quantity(Measure.FLOW, (line.name, way.sender)): scope.constant(signs[way.sender, way.receiver])
+            for line, way in ways
+        }
+        if not sent:
+            scope.report.error(row.at("to"), "No line joins these zones.", "Add one, or remove the row.")
+        season = case.time.seasons.index(row.values["season"]) if "season" in row.values else None
+        yield group.total("trade_contract", "MWh", ">=", 1000 * energy, sent, season=season)
+
+
+def _untaken_fuel_price(group: Group) -> Array:
+    scope, row = group.scope, group.row
+    if (price := scope.default(row, "untaken_price")) is not None:
+        return scope.constant(price)
+    prices = [
+        group.case.fuel_price[key]
+        for zone in group.area.zones
+        if (key := (zone, row.values["fuel"])) in group.case.fuel_price
+    ]
+    if not prices or any((other != prices[0]).any() for other in prices):
+        scope.report.error(
+            row.at("untaken_price"), f"The fuel has no one price in {group.area.name}.", "Fill in Untaken price."
+        )
+    return prices[0].clip(min=0) if prices else scope.constant(0)
+
+
+def capacity_payments(scope: Scope, case: Case) -> dict[tuple[str, str], Array]:
+    payments: dict[tuple[str, str], Array] = {}
+    for row, plant, holds in _power_contracts(scope, case):
+        payments[plant.asset.key] = holds * scope.default(row, "capacity_payment") + payments.get(plant.asset.key, 0)
+    return payments
+
+
+def _power_contracts(scope: Scope, case: Case) -> Iterator[tuple[Row, Plant, Array]]:
+    units, years = {unit.name: unit for unit in case.units}, np.array(scope.years)
+    for row in scope.rows(POWER_CONTRACTS):
+        holds = (years >= (scope.default(row, "first_year") or 0)) & (
+            years <= (scope.default(row, "last_year") or math.inf)
+        )
+        if not holds.any():
+            scope.report.warning(row.at("first_year"), "The contract holds in no model year.", "Check its years.")
+        if plant := units.get(row.values["plant"]):
+            yield row, plant, holds.astype(float)

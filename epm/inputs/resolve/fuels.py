@@ -1,0 +1,110 @@
+"""Fuels: their prices, and what a plant takes and gives off when it burns one."""
+
+from collections import defaultdict
+
+from epm.case.plants import Burn
+from epm.case.time import Array
+from epm.inputs.resolve.cells import Cells
+from epm.inputs.resolve.scope import Scope
+from epm.inputs.rows import Place, Row
+from epm.schema.assets import OTHER_FUELS
+from epm.schema.columns import CO2, POWER
+from epm.schema.policies import CARBON_PRICE, CO2_CAPS, EMISSION_FACTORS, EMISSION_RATES
+from epm.schema.settings import FUEL_PER_MWH
+from epm.schema.system import FUEL_PRICES, FUELS
+
+
+class Fuels:
+    def __init__(self, scope: Scope) -> None:
+        self.scope = scope
+        self.rows = {row.values["fuel"]: row for row in scope.rows(FUELS)}
+        self.prices: dict[tuple[str, str], Array] = {}  # by zone and fuel
+        by_year = scope.valued_rows(FUEL_PRICES)
+        for fuel, row in self.rows.items():
+            base = row.get("price", 0 if row.refused or "carrier" in row.values else None)
+            for zone in scope.zones:
+                prices = scope.layered(
+                    base, scope.covering(zone, (row for row in by_year if row.values["fuel"] == fuel))
+                )
+                self.prices |= {} if prices is None else {(zone, fuel): prices}
+            if row.get("carrier") == POWER:
+                scope.report.error(
+                    row.at("carrier"), "A plant cannot burn power.", "Name another carrier, or clear the cell."
+                )
+        self._others: dict[str, list[Row]] = defaultdict(list)
+        for row in scope.rows(OTHER_FUELS):
+            self._others[row.values["plant"]].append(row)
+        self._factors = sorted(
+            scope.rows(EMISSION_FACTORS), key=lambda row: ("plant" in row.values, "technology" in row.values)
+        )
+
+    def burns(self, cells: Cells) -> tuple[Burn, ...]:
+        fuel, heat_rate = cells["fuel"], cells["heat_rate"]
+        if fuel and cells.missing("heat_rate"):
+            cells.error(
+                "heat_rate",
+                f"burns {fuel}, but has no heat rate.",
+                "Fill in Heat rate; type 0 if its fuel is not to be counted.",
+            )
+        if heat_rate and cells.missing("fuel"):
+            cells.error("fuel", "has a heat rate, but no fuel.", "Fill in Fuel, or type 0 for Heat rate.")
+        burns = [self._burn(cells, fuel, heat_rate, cells.at("heat_rate")) if fuel and heat_rate else Burn(fuel)]
+        for row in self._others[cells.name]:
+            if row.values["fuel"] == fuel or cells.missing("fuel"):
+                self.scope.report.error(
+                    row.at("fuel"),
+                    f"{cells.name} has {'this' if fuel else 'no'} fuel on Plants.",
+                    "Give its main fuel there, and the others here.",
+                )
+            else:
+                burns.append(self._burn(cells, row.values["fuel"], row.values["heat_rate"], row.at("heat_rate")))
+        if not any(burn.captured for burn in burns):
+            cells.unused("capture_rate", "its fuel gives off no CO2")
+        return tuple(burns)
+
+    def _burn(self, cells: Cells, fuel: str, heat_rate: float, place: Place) -> Burn:
+        report, zone, unit, row = (
+            self.scope.report,
+            cells.row.values["zone"],
+            self.scope.settings.fuel_unit,
+            self.rows[fuel],
+        )
+        if (zone, fuel) not in self.prices:
+            report.error(
+                row.at("price"),
+                f"{fuel} is burnt in {zone}, but has no price there.",
+                "Give one here or on Fuel prices; type 0 if it is free.",
+            )
+        efficiency = FUEL_PER_MWH[unit] / heat_rate
+        if not 0.05 <= efficiency <= 1.001:
+            report.warning(
+                place,
+                f"{cells.name} has a heat rate of {heat_rate:g}, an efficiency of {efficiency:.1%}.",
+                f"Check that it is in {unit}/MWh.",
+            )
+        counts_carbon = any(self.scope.tables[sheet].rows for sheet in (CARBON_PRICE, CO2_CAPS, EMISSION_RATES))
+        if counts_carbon and not {"co2", "carrier"} & (row.values.keys() | row.refused):
+            report.warning(
+                row.at("co2"),
+                f"{fuel} has no CO2, so it escapes the price or limit on carbon.",
+                "Fill it in; type 0 if it has none.",
+            )
+        factors = {CO2: self.scope.default(row, "co2")}
+        for factor in self._factors:
+            if (
+                factor.values["fuel"] == fuel
+                and factor.get("plant") in (None, cells.name)
+                and factor.get("technology") in (None, cells.row.get("technology"))
+            ):
+                factors[factor.values["pollutant"]] = factor.values["factor"]
+        emits = {pollutant: heat_rate * factor for pollutant, factor in factors.items()}
+        captured = emits[CO2] * cells["capture_rate"] if emits[CO2] > 0 else 0.0
+        emits[CO2] -= captured
+        return Burn(
+            fuel,
+            heat_rate,
+            tuple(sorted(emits.items())),
+            captured,
+            captured and captured * cells["capture_cost"],
+            ((row.values["carrier"], 1 / efficiency),) if "carrier" in row.values else (),
+        )

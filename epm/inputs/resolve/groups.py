@@ -1,0 +1,123 @@
+"""The plants and assets that a row's filter covers, as terms of a yearly limit."""
+
+from collections.abc import Callable, Iterator
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from epm.case import Case
+from epm.case.assets import Asset, AssetKind, Vintage
+from epm.case.plants import Burn, Plant
+from epm.case.rules import Area
+from epm.case.time import Array, Period
+from epm.case.totals import Measure, Quantity, Sense, Terms, Total
+from epm.inputs.resolve.scope import Scope
+from epm.inputs.rows import Row
+from epm.schema.columns import Sheet
+
+SENSES: dict[str, Sense] = {"at least": ">=", "at most": "<=", "exactly": "=="}
+_NAMED_KINDS = (AssetKind.PLANT, AssetKind.STORE, AssetKind.CONVERTER, AssetKind.LINE)
+
+
+def named_asset(scope: Scope, case: Case, row: Row, key: str) -> Asset | None:
+    """None if it is excluded."""
+    found = [asset for kind in _NAMED_KINDS if (asset := case.assets.get((kind, row.values[key])))]
+    if len(found) > 1:
+        scope.report.error(row.at(key), f"{row.values[key]} names both a line and a plant.", "Rename one of them.")
+    return found[0] if found else None
+
+
+def size_terms(case: Case, asset: Asset, factor: Callable[[Vintage, Period], float]) -> Terms:
+    """A factor on the size of each vintage as built."""
+    return {
+        Quantity(Measure.SIZE, (*asset.key, vintage.start)): np.array(
+            [factor(vintage, period) for period in case.periods], dtype=float
+        )
+        for vintage in asset.vintages
+    }
+
+
+class Group:
+    """Plants and stores of power. Anything else counts only where it or its technology is named."""
+
+    def __init__(self, scope: Scope, case: Case, row: Row, area: Area) -> None:
+        self.scope, self.case, self.row, self.area = scope, case, row, area
+
+    @cached_property
+    def units(self) -> list[Plant]:
+        row = self.row
+        name, technology, fuel = row.get("asset"), row.get("technology"), row.get("fuel")
+        return [
+            unit
+            for unit in (self.case.units if name or technology else self.case.plants)
+            if unit.zone in self.area.zones
+            and unit.asset.kind in _NAMED_KINDS
+            and name in (None, unit.name)
+            and technology in (None, unit.technology)
+            and fuel in (None, *(burn.fuel for burn in unit.burns))
+        ]
+
+    @cached_property
+    def assets(self) -> list[Asset]:
+        named = named_asset(self.scope, self.case, self.row, "asset") if "asset" in self.row.values else None
+        return [named] if named and named.kind is AssetKind.LINE else [unit.asset for unit in self.units]
+
+    def output(self, factor: Callable[[Plant, Burn], Any] = lambda plant, burn: 1.0) -> Terms:
+        """A factor on each MWh. A fuel that is named counts alone."""
+        burns = (
+            (unit, burn) for unit in self.units for burn in unit.burns if self.row.get("fuel") in (None, burn.fuel)
+        )
+        terms = {
+            Quantity(Measure.OUTPUT, (unit.name, burn.fuel)): self.scope.constant(1) * factor(unit, burn)
+            for unit, burn in burns
+        }
+        return {quantity: values for quantity, values in terms.items() if values.any()}
+
+    def capacity(self) -> Terms:
+        return {Quantity(Measure.CAPACITY, asset.key): self.scope.constant(1) for asset in self.assets}
+
+    def built(self, so_far: bool = False) -> Terms:
+        def arrived(asset: Asset, vintage: Vintage, period: Period) -> bool:
+            return self.case.arrival(asset, vintage) in (period.lineage if so_far else (period,))
+
+        terms: dict[Quantity, Array] = {}
+        for asset in (asset for asset in self.assets if asset.status != "existing"):
+            terms |= size_terms(self.case, asset, partial(arrived, asset))
+        return terms
+
+    def demand(self) -> Array:
+        """MWh in each period."""
+        return self.case.demand_in(self.area) @ self.case.time.weight
+
+    def warn_if_empty(self) -> None:
+        if not self.assets:
+            self.scope.report.warning(
+                self.row.at(), "No plant falls under this row.", "Check its area, technology and fuel."
+            )
+
+    def total(self, rule: str, unit: str, sense: Sense, values: Array, terms: Terms, **more: Any) -> Total:
+        row, sheet = self.row, self.row.table.sheet
+        subject = " ".join(
+            str(row.get(key, sheet.by_key[key].default) or "") for key in sheet.keys if key not in ("country", "zone")
+        )
+        if {"asset", "technology", "fuel"} & row.values.keys():
+            self.warn_if_empty()
+        return Total(
+            sheet.name,
+            self.area,
+            values,
+            row.source,
+            " ".join(subject.split()),
+            rule=rule,
+            unit=unit,
+            sense=sense,
+            terms=terms,
+            **more,
+        )
+
+
+def groups_of(scope: Scope, case: Case, sheet: Sheet) -> Iterator[tuple[Group, Array]]:
+    """Each row of a year table, with its values."""
+    for row, area, values in scope.area_rows(sheet):
+        yield Group(scope, case, row, area), values

@@ -1,0 +1,43 @@
+"""The planner's own linear limits."""
+
+from collections.abc import Iterator
+
+from epm.case import Case
+from epm.case.time import Array
+from epm.case.totals import Quantity, Terms, Total
+from epm.inputs.resolve.groups import SENSES, Group, groups_of
+from epm.inputs.resolve.scope import Scope
+from epm.schema.projects import OWN_LIMIT_TERMS, OWN_LIMITS
+
+
+def own_limits(scope: Scope, case: Case) -> Iterator[Total]:
+    for limit, values in groups_of(scope, case, OWN_LIMITS):
+        rows = [row for row in scope.rows(OWN_LIMIT_TERMS) if row.values["limit"] == limit.row.values["limit"]]
+        terms: dict[Quantity, Array] = {}
+        for row in rows:
+            if area := scope.area(row):
+                factor = scope.default(row, "factor")
+                decided, known = _term(Group(scope, case, row, area))
+                values = values - factor * known
+                terms |= {quantity: factor * weights + terms.get(quantity, 0) for quantity, weights in decided.items()}
+        if not rows and not any(row.refused for row in scope.tables[OWN_LIMIT_TERMS].rows):
+            scope.report.error(limit.row.at(), "The limit has no terms.", f"Give them on {OWN_LIMIT_TERMS.name}.")
+        yield limit.total("own_limit", "", SENSES[limit.row.values["bound"]], values, terms)
+
+
+def _term(group: Group) -> tuple[Terms, Array]:
+    """The part that the plan decides, and the part that is known."""
+    row, report, nothing = group.row, group.scope.report, group.scope.constant(0)
+    quantity = row.values["quantity"]
+    if quantity.endswith("demand"):
+        for key in {"asset", "technology", "fuel"} & row.values.keys():
+            report.error(row.at(key), "Demand goes by country or zone only.", "Clear the cell.")
+        return {}, group.demand() / 1000 if quantity == "demand" else group.case.demand_in(group.area).max(axis=1)
+    group.warn_if_empty()
+    if quantity != "output":
+        return group.capacity() if quantity == "capacity" else group.built(), nothing
+    if group.assets and not group.units:
+        report.error(
+            row.at("asset"), "A line has no output.", "Limit its capacity, or use Line limits or Trade contracts."
+        )
+    return group.output(lambda plant, burn: 1 / 1000), nothing

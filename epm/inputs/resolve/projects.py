@@ -1,0 +1,142 @@
+"""Retrofits, links between projects, construction spending, and limits on what is built."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from epm.case import Case
+from epm.case.assets import Asset, AssetKind, Vintage
+from epm.case.changes import with_assets
+from epm.case.rules import ProjectLink
+from epm.case.time import Array, Period
+from epm.case.totals import Measure, Quantity, Terms, Total
+from epm.inputs.resolve.groups import SENSES, Group, groups_of, named_asset, size_terms
+from epm.inputs.resolve.scope import Scope
+from epm.inputs.rows import Row
+from epm.schema.projects import CAPITAL_BUDGET, CONSTRUCTION, NEW_CAPACITY, PROJECT_LINKS, RETROFITS
+
+
+def with_retrofits(scope: Scope, case: Case) -> Case:
+    """A plant that is replaced may close at any time, but before its own earliest closing year only to make room."""
+    rows_of: dict[str, list[Row]] = defaultdict(list)
+    for row in scope.rows(RETROFITS):
+        rows_of[row.values["replaces"]].append(row)
+    totals = []
+    for name, rows in rows_of.items():
+        old, room = named_asset(scope, case, rows[0], "replaces"), _room_taken(scope, case, rows)
+        if old is None or old.kind is not AssetKind.PLANT:
+            if room:
+                scope.report.error(
+                    rows[0].at("replaces"),
+                    f"{name} is excluded, or is not on Plants.",
+                    "Name a plant, or exclude its retrofit too.",
+                )
+            continue
+        retired = {Quantity(Measure.RETIRED, old.key): scope.constant(1)}
+        ends = [bool(p.parent and any(v.runs(p.parent) and not v.runs(p) for v in old.vintages)) for p in case.periods]
+        free = np.array(ends) | (np.array(scope.years) >= old.closes_from)
+        limit = partial(Total, RETROFITS.name, case.zones[old.zones[0]], source=rows[0].source, unit="MW", sense="<=")
+        totals += [
+            limit(
+                values=scope.constant(0), subject=f"in place of {name}", rule="retrofit", terms=room, allowance=retired
+            ),
+            limit(
+                values=np.where(free, math.nan, 0),
+                subject=f"closing {name}",
+                rule="closed_for_retrofit",
+                terms=retired,
+                allowance=room,
+            ),
+        ]
+    case = with_assets(
+        case, lambda a: replace(a, closes_from=-math.inf) if a.kind is AssetKind.PLANT and a.name in rows_of else a
+    )
+    return replace(case, totals=(*case.totals, *totals))
+
+
+def _room_taken(scope: Scope, case: Case, rows: list[Row]) -> Terms:
+    terms: dict[Quantity, Array] = {}
+    for row in rows:
+        new, ratio = named_asset(scope, case, row, "plant"), scope.default(row, "ratio")
+        if new and (new.status == "existing" or new.name == row.values["replaces"]):
+            scope.report.error(row.at("plant"), f"{new.name} is not a new asset.", "Name a committed or candidate one.")
+        elif new:
+            built = size_terms(
+                case, new, partial(lambda asset, vintage, period: case.arrival(asset, vintage) is period, new)
+            )
+            terms |= {quantity: values / ratio for quantity, values in built.items()}
+    return terms
+
+
+def resolve_links(scope: Scope, case: Case) -> tuple[ProjectLink, ...]:
+    links = []
+    for row in scope.rows(PROJECT_LINKS):
+        project, other = (named_asset(scope, case, row, key) for key in ("project", "other"))
+        needs = row.values["link"] == "needs"
+        if project and project is other:
+            scope.report.error(row.at("other"), "The project is linked to itself.", "Name another.")
+        elif project and needs and not other:
+            scope.report.error(row.at("other"), f"{project.name} needs a project that is excluded.", "Exclude it too.")
+        elif project and other:
+            for key, asset in (("project", project), ("other", other)):
+                if math.isinf(asset.ceiling):
+                    scope.report.error(
+                        row.at(key), f"{asset.name} has no capacity.", "A linked project needs one: fill it in."
+                    )
+            links.append(ProjectLink(project.key, needs, other.key, row.source))
+    return tuple(links)
+
+
+def resolve_spending(scope: Scope, case: Case) -> dict[tuple[str, str], dict[int, float]]:
+    rows_of = defaultdict(list)
+    for row in scope.rows(CONSTRUCTION):
+        if subject := scope.subject(row, "asset"):
+            rows_of[subject].append(row)
+        if row.values["years_before"] % 1:
+            scope.report.error(row.at("years_before"), "Years before is not a whole number.", "Round it.")
+    shares = {
+        subject: {int(row.values["years_before"]): row.values["share"] for row in rows}
+        for subject, rows in rows_of.items()
+    }
+    for subject, rows in rows_of.items():
+        total = sum(row.values["share"] for row in rows)
+        if abs(total - 1) > 1e-6 and len(scope.rows(CONSTRUCTION)) == len(scope.tables[CONSTRUCTION].rows):
+            scope.report.error(
+                rows[0].at("share"), f"The shares of {subject[1]} add up to {total:.2%}.", "Make them 100%."
+            )
+    own = (
+        (key, shares.get(("asset", a.name)) or shares.get(("technology", a.technology)))
+        for key, a in case.assets.items()
+    )
+    return {key: found for key, found in own if found}
+
+
+def building_limits(scope: Scope, case: Case) -> Iterator[Total]:
+    for group, limit in groups_of(scope, case, NEW_CAPACITY):
+        so_far, sense = _counts_so_far(group), SENSES[group.row.values["bound"]]
+        yield group.total("new_capacity", "MW", sense, _for_period(case, limit, so_far), group.built(so_far))
+    for group, budget in groups_of(scope, case, CAPITAL_BUDGET):
+        so_far = _counts_so_far(group)
+        terms: dict[Quantity, Array] = {}
+        for asset in case.assets.values():
+            if part := sum(zone in group.area.zones for zone in asset.zones) / len(asset.zones):
+                spent = size_terms(case, asset, partial(_spent_in, case, asset, so_far))
+                terms |= {quantity: part * values for quantity, values in spent.items()}
+        yield group.total("capital_budget", scope.settings.currency, "<=", _for_period(case, budget, so_far), terms)
+
+
+def _counts_so_far(group: Group) -> bool:
+    return bool(group.scope.default(group.row, "counted") == "so far")
+
+
+def _for_period(case: Case, values: Array, so_far: bool) -> Array:
+    return values if so_far else values * [period.weight for period in case.periods]
+
+
+def _spent_in(case: Case, asset: Asset, so_far: bool, vintage: Vintage, period: Period) -> float:
+    first = (case.periods[0] if so_far else period).first_year
+    return sum(amount for year, amount in case.spent(asset, vintage).items() if first <= year <= period.last_year)

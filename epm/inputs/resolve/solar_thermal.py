@@ -1,0 +1,114 @@
+"""A solar thermal plant is three units on a carrier of their own: a field, a heat store and a turbine."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from epm.case import Case
+from epm.case.assets import Asset, AssetKind
+from epm.case.plants import Burn, Plant, Storage
+from epm.case.time import Array
+from epm.case.totals import Measure, Quantity, Total
+from epm.inputs.resolve.assets import Trend, resolve_asset
+from epm.inputs.resolve.cells import Cells
+from epm.inputs.resolve.demand import profile_of
+from epm.inputs.resolve.scope import Scope
+from epm.inputs.rows import Row
+from epm.schema.solar_thermal import SOLAR_THERMAL
+
+_PARTS = {AssetKind.FIELD: ("field_", "solar_multiple"), AssetKind.HEAT_STORE: ("store_", "store_hours")}
+
+
+def with_solar_field(
+    turbine: Plant, cells: Cells, row: Row, profiles: Mapping[str, Array], trend: Trend | None
+) -> list[Plant]:
+    """With the other fuels of a hybrid plant, its own fuel stands for the sun."""
+    scope, heat = cells.scope, f"{turbine.name} heat"
+    if turbine.profile is not None or turbine.burns[0].heat_rate:
+        cells.error(
+            "plant",
+            f"is on {SOLAR_THERMAL.name}, and has a profile or a heat rate too.",
+            "Clear them: its heat comes from the field.",
+        )
+    field, store = (_part(turbine, cells.part(_PARTS[kind][0], row), row, kind, trend) for kind in _PARTS)
+    always, no_credit, cycle = np.ones_like(turbine.availability), scope.constant(0), scope.default(row, "cycle")
+    kept = scope.default(row, "store_efficiency")
+    storage = Storage(store, cycle, 0.0 if cycle == "open" else None, charge_ratio=1 / kept, charge_efficiency=kept)
+    on_sun = Burn(turbine.burns[0].fuel, draws=((heat, 1 / row.values["turbine_efficiency"]),))
+    profile = profile_of(scope, row, "profile", row.values["profile"], profiles)
+    return [
+        replace(turbine, burns=(on_sun, *turbine.burns[1:])),
+        Plant(field, turbine.zone, always, no_credit, heat, scope.default(row, "field_efficiency"), profile=profile),
+        # Its size is also its power, so it can fill or empty within an hour.
+        Plant(
+            store,
+            turbine.zone,
+            always,
+            no_credit,
+            heat,
+            variable_om=scope.default(row, "store_variable_om"),
+            storage=storage,
+        ),
+    ]
+
+
+def _per_megawatt(row: Row, kind: AssetKind) -> float | None:
+    """A part's size for each MW of turbine, where that is given."""
+    ratio = row.get(_PARTS[kind][1])
+    if ratio is None:
+        return None
+    return ratio / row.values["turbine_efficiency"] / (row.get("field_efficiency", 1) if kind is AssetKind.FIELD else 1)
+
+
+def _part(turbine: Plant, cells: Cells, row: Row, kind: AssetKind, trend: Trend | None) -> Asset:
+    prefix, ratio_key = _PARTS[kind]
+    size, ratio, block = cells.scope.default(row, prefix + "size"), _per_megawatt(row, kind), turbine.asset
+    if ratio is not None:
+        tied = ratio * block.ceiling if ratio else 0.0
+        if size is not None and block.status != "candidate" and not math.isclose(size, tied, rel_tol=1e-6):
+            cells.scope.report.error(
+                row.at(ratio_key),
+                f"This makes the {kind} {tied:g} {kind.unit}, but its size is {size:g}.",
+                "Give one of the two.",
+            )
+        size = tied if size is None else size
+    status = row.get(prefix + "status", "candidate" if size is None else block.status)
+    if status != "candidate" and (size is None or math.isinf(size)):
+        cells.scope.report.error(
+            row.at(prefix + "size"), f"The {kind} is {status}, but has no size.", "Fill in its size."
+        )
+        size = 0.0
+    if (
+        status == "candidate"
+        and size != 0
+        and not {prefix + "capex", prefix + "fixed_om", ratio_key} & row.values.keys()
+    ):
+        cells.scope.report.warning(
+            row.at(prefix + "capex"),
+            f"The {kind} of {block.name} is sized by the plan, and costs nothing.",
+            "Give it a capex or a size.",
+        )
+    return resolve_asset(cells, kind, block.zones, status, size, trend)
+
+
+def proportions(scope: Scope, case: Case) -> Iterator[Total]:
+    """The solar multiple and the store's hours, as limits on capacity."""
+    for row in scope.rows(SOLAR_THERMAL):
+        name = row.values["plant"]
+        for kind in _PARTS:
+            turbine, ratio = case.assets.get((AssetKind.PLANT, name)), _per_megawatt(row, kind)
+            if turbine and ratio is not None:
+                yield Total(
+                    SOLAR_THERMAL.name,
+                    case.zones[turbine.zones[0]],
+                    scope.constant(0),
+                    row.source,
+                    f"{name} {kind}",
+                    rule="solar_thermal_proportion",
+                    unit=kind.unit,
+                    sense="==",
+                    terms={Quantity(Measure.CAPACITY, (kind.value, name)): scope.constant(1)},
+                    allowance={Quantity(Measure.CAPACITY, turbine.key): scope.constant(ratio)},
+                )

@@ -1,0 +1,121 @@
+"""Slips in plants, stores and converters that would solve to a wrong plan, or to none."""
+
+import numpy as np
+
+from epm.case.plants import Plant
+from epm.inputs.resolve.cells import Cells
+from epm.inputs.resolve.scope import Scope
+from epm.inputs.rows import listed
+from epm.schema.assets import OTHER_FUELS, PLANTS, STORAGE
+from epm.schema.carriers import CONVERTERS
+from epm.schema.columns import POWER
+from epm.schema.solar_thermal import SOLAR_THERMAL
+from epm.schema.system import TIME
+
+_TELLING = {
+    PLANTS: ("fuel", "profile"),
+    STORAGE: ("energy_capex", "duration", "charge_efficiency"),
+    CONVERTERS: ("makes", "efficiency"),
+}
+
+
+def check_units(scope: Scope, typed: list[tuple[Cells, Plant]], units: list[Plant]) -> None:
+    """`typed` are the rows as typed. `units` has the parts of solar thermal plants too."""
+    first_of: dict[str, Cells] = {}
+    with_profile = {unit.technology for _, unit in typed if unit.profile is not None}
+    solar_thermal = {row.values["plant"] for row in scope.rows(SOLAR_THERMAL)}
+    for cells, unit in typed:
+        _check_technology(cells, first_of.setdefault(unit.technology, cells))
+        _check_minimum_output(cells, unit)
+        if cells.row.table.sheet is PLANTS and cells.missing("profile") and unit.name not in solar_thermal:
+            if cells.given("technology") and unit.technology in with_profile:
+                cells.warning(
+                    "profile",
+                    f"has no profile, unlike other {unit.technology} plants, and can run day and night.",
+                    "Fill in Profile.",
+                )
+            elif all(map(cells.missing, ("technology", "fuel", "variable_om", "availability"))):
+                cells.warning(
+                    "fuel",
+                    "has no technology, fuel or profile, and runs for free.",
+                    "Fill one in, or give it a Variable O&M.",
+                )
+    _check_references(scope, {unit.name: unit for unit in units})
+    _check_days(scope, [unit for unit in units if unit.storage])
+
+
+def _check_technology(cells: Cells, first: Cells) -> None:
+    sheet, row = cells.row.table.sheet, cells.row
+    meant = [home for home, keys in _TELLING.items() if cells.technology and cells.technology.values.keys() & keys]
+    place = row.at("technology")
+    if meant and sheet not in meant:
+        cells.scope.report.error(
+            place, f"{row.get('technology')} is a technology for {meant[0].name}.", f"Move {cells.name} to that sheet."
+        )
+    elif not meant and "technology" in row.values and first.row.table.sheet is not sheet:
+        cells.scope.report.warning(
+            place,
+            f"{row.get('technology')} is also used on {first.row.table.sheet.name}.",
+            f"Check that {cells.name} is on the right sheet.",
+        )
+
+
+def _check_minimum_output(cells: Cells, plant: Plant) -> None:
+    time, asset = cells.scope.time, plant.asset
+    if not plant.minimum_output:
+        return
+    # A plant with no profile may pass its availability in any step, but not over the season.
+    hours, kept = (np.bincount(time.season_of, weight) for weight in (time.weight, time.weight * time.keeps_minimum))
+    fails = np.sum(plant.availability * hours < plant.minimum_output * kept * (1 - 1e-9), axis=1) > 0
+    if plant.profile is not None:
+        most = plant.availability[:, time.season_of] * plant.profile
+        fails |= (most[:, time.keeps_minimum] < plant.minimum_output - 1e-9).any(axis=1)
+    if short := [period for period in cells.scope.periods if fails[period.index] and asset.bounds(period)[1]]:
+        tell = cells.error if any(asset.bounds(period)[0] for period in short) else cells.warning
+        tell(
+            "minimum_output",
+            f"cannot stand in {listed(period.year for period in short)}: its minimum output of "
+            f"{plant.minimum_output:g} is above what is available.",
+            "Lower Minimum output, or raise its availability or profile.",
+        )
+
+
+def _check_references(scope: Scope, units: dict[str, Plant]) -> None:
+    """These cells must name a row of Plants, and not a store or a converter."""
+    plants = {row.get("plant") for row in scope.tables[PLANTS].rows}
+    for sheet, key in ((OTHER_FUELS, "plant"), (SOLAR_THERMAL, "plant"), (STORAGE, "charges_from")):
+        for row in (row for row in scope.rows(sheet) if key in row.values):
+            name, store = row.values[key], units.get(row.get("store"))
+            if name not in plants:
+                scope.report.error(row.at(key), f"{name} is not on Plants.", "Name a plant.")
+            elif store and name in units and (units[name].zone, POWER) != (store.zone, store.carrier):
+                scope.report.error(
+                    row.at(key),
+                    f"{store.name} cannot charge from {name}.",
+                    "Name a plant in the same zone, for a store of power.",
+                )
+
+
+def _check_days(scope: Scope, stores: list[Plant]) -> None:
+    time, table = scope.time, scope.tables[TIME]
+    first_rows = {(row.get("season"), row.get("day")): row for row in reversed(table.rows)}
+    for day in time.days if stores and len(table.usable) == len(table.rows) else ():
+        row = first_rows[time.seasons[day.season], day.name]
+        if not np.allclose(time.weight[day.steps], time.repeats(day) * time.length[day.steps], rtol=1e-6):
+            # The World Bank's program allows it, and its stores are all open.
+            tell = (
+                scope.report.warning
+                if all(unit.storage and unit.storage.cycle == "open" for unit in stores)
+                else scope.report.error
+            )
+            tell(
+                row.at("weight"),
+                "This day's weights are out of proportion to its lengths, so a store could give more than it took.",
+                "Make each weight the step's length times the number of such days.",
+            )
+        elif "length" not in row.values and len(day.steps) % 24:
+            scope.report.warning(
+                row.at("length"),
+                f"Length is blank, so for storage this day lasts {len(day.steps)} hours.",
+                "Fill in Length.",
+            )

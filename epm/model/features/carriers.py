@@ -1,0 +1,33 @@
+"""The balance of each carrier other than power, in each pool of zones. What is not used is let go."""
+
+import math
+
+from epm.case.costs import Cost
+from epm.case.rules import Pool
+from epm.case.time import Window
+from epm.model.block import Block, Flow, in_step
+from epm.model.part import Term
+
+
+def close_block(block: Block) -> None:
+    for pool in block.case.pools:
+        _balance(block, pool)
+
+
+def _balance(block: Block, pool: Pool) -> None:
+    key = pool.carrier, pool.name
+    flows = [flow for zone in pool.zones for flow in block.ledgers.balance[pool.carrier, zone]]
+    for zone, demand in pool.demand.items():
+        flows.append(Flow(dict(enumerate(block.by_step(demand[block.period.index]))), -1))
+        if pool.shortfall_price < math.inf:
+            unmet = block.series("carrier_unmet", (pool.carrier, zone), demand[block.period.index])
+            flows.append(Flow(unmet))
+            block.pay(Cost.CARRIER_SHORTFALL, zone, block.energy([Flow(unmet, pool.shortfall_price)]))
+    if pool.window is not Window.STEP:
+        block.total("carrier_balance", key, flows, ">=", 0, pool.window)
+        return
+
+    @block.rule(block.steps, of=key, priced=True)
+    def carrier_step_balance(step: int) -> Term:
+        """What is made and released covers what is wanted, burnt and stored."""
+        return in_step(flows, step) >= 0

@@ -1,0 +1,26 @@
+"""Demand that is shed, or shifted within its day, at a price."""
+
+from collections import defaultdict
+
+from epm.case.costs import Cost
+from epm.case.time import Window
+from epm.model.block import Block, Flow, in_step
+from epm.schema.columns import POWER
+
+
+def add_to_block(block: Block) -> None:
+    at, lowered = block.period.index, defaultdict(list)
+    for response in block.case.responses:
+        key, balance = (response.name,), block.ledgers.balance[POWER, response.zone]
+        down = Flow(block.series("load_lowered", key, response.limit[at]))
+        balance.append(down)
+        lowered[response.zone].append(down)
+        block.pay(Cost.RESPONSE, response.zone, block.energy([Flow(down.series, response.price)]))
+        if response.shifts:
+            up = Flow(block.series("load_raised", key, response.limit[at]), -1)
+            balance.append(up)
+            block.total("load_comes_back", key, [down, up], "==", 0, Window.DAY)
+    for zone, flows in lowered.items():
+        demand = block.by_step(block.case.demand[zone][at].clip(min=0))
+        for step in block.steps:
+            block.require("response_within_demand", (zone, step), in_step(flows, step) <= demand[step])

@@ -1,0 +1,102 @@
+"""Rules that a planner adds from Python."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from pyomo.core import Block as PyomoBlock
+
+from epm.case.assets import Asset
+from epm.case.problems import refusal
+from epm.case.time import Period
+from epm.inputs.values import nearest
+from epm.model.block import Block, Series
+from epm.model.part import Part, Term
+from epm.model.plan import Plan
+from epm.model.running import running
+
+
+class _Rules:
+    def __init__(self, part: Part) -> None:
+        self._part = part
+        self.model = part.model.own = PyomoBlock(concrete=True)
+
+    def require(self, name: str, relation: Any) -> None:
+        """Add a linear relation. Unlike a Pyomo constraint, it may be a plain True or False."""
+        self._part.require("own_rule", (name, len(self._part.rows["own_rule"])), relation)
+
+    def _asset(self, name: str, kind: str | None) -> Asset:
+        assets = self._part.case.assets.values()
+        _known(name, dict.fromkeys(asset.name for asset in assets), "asset")
+        return _known(
+            kind or next(a.kind for a in assets if a.name == name),
+            {a.kind: a for a in assets if a.name == name},
+            "kind",
+        )
+
+
+def _known(name: Any, known: Mapping[Any, Any], what: str) -> Any:
+    if name not in known:
+        raise refusal(
+            "own rules", f"There is no {what} '{name}'.", f"The nearest is '{nearest(str(name), map(str, known))}'."
+        )
+    return known[name]
+
+
+class PlanRules(_Rules):
+    """Given to `plan_rules`. `model` is a Pyomo block for variables and constraints of your own."""
+
+    @property
+    def years(self) -> list[int]:
+        return [period.year for period in self._part.case.periods]
+
+    def capacity(self, name: str, year: int, kind: str | None = None) -> Term:
+        """What stands in a model year. `kind` picks a part, such as "store energy"."""
+        return self._part.capacity_in(self._asset(name, kind), self._period(year))
+
+    def built(self, name: str, year: int, kind: str | None = None) -> Term:
+        """What is new in a model year."""
+        asset, period, case = self._asset(name, kind), self._period(year), self._part.case
+        return sum(
+            size
+            for v, size in zip(asset.vintages, self._part.sizes(asset), strict=True)
+            if case.arrival(asset, v) is period
+        )
+
+    def _period(self, year: int) -> Period:
+        return _known(year, {period.year: period for period in self._part.case.periods}, "model year")
+
+
+class StepRules(_Rules):
+    """Given to `step_rules`, once for each season of each model year. A step is (season, day, step)."""
+
+    def __init__(self, block: Block) -> None:
+        super().__init__(block)
+        self._block, self.year = block, block.period.year
+        self._numbers = {block.time.label(step): step for step in block.steps}
+        self._output: dict[str, Series] = {unit.name: {} for unit in block.case.units}
+        self._output |= {fleet.plant.name: fleet.output for fleet in block.shared(running)}
+
+    @property
+    def steps(self) -> list[tuple[str, str, str]]:
+        return list(self._numbers)
+
+    def capacity(self, name: str, kind: str | None = None) -> Term:
+        return self._block.capacity(self._asset(name, kind))
+
+    def output(self, name: str, step: tuple[str, str, str]) -> Term:
+        """MW: a plant's output, a store's discharge, or what a converter draws."""
+        return _known(name, self._output, "plant").get(_known(step, self._numbers, "step"), 0.0)
+
+    def hours(self, step: tuple[str, str, str]) -> float:
+        """The hours of the year that the step stands for."""
+        return float(self._block.time.weight[_known(step, self._numbers, "step")])
+
+
+def add_to_plan(plan: Plan) -> None:
+    if plan.options.plan_rules:
+        plan.options.plan_rules(PlanRules(plan))
+
+
+def add_to_block(block: Block) -> None:
+    if block.options.step_rules:
+        block.options.step_rules(StepRules(block))

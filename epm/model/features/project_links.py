@@ -1,0 +1,40 @@
+"""Projects that need or exclude one another."""
+
+from epm.case.assets import Asset
+from epm.case.rules import ProjectLink
+from epm.case.time import Period
+from epm.model.part import Key, Term
+from epm.model.plan import Plan
+
+
+def add_to_plan(plan: Plan) -> None:
+    for link in plan.case.project_links:
+        project, other = plan.case.assets[link.project], plan.case.assets[link.other]
+        (_needs if link.needs else _excludes)(plan, link, project, other)
+
+
+def _choice(plan: Plan, key: Key) -> Term:
+    return plan.variable("chosen", key, most=1, whole=plan.options.variant != "lp")
+
+
+def _needs(plan: Plan, link: ProjectLink, project: Asset, other: Asset) -> None:
+    of = (project.name, other.name)
+    allowed = {period.index: _choice(plan, (*link.project, *link.other, period.index)) for period in plan.case.periods}
+
+    @plan.rule(plan.case.periods, of)
+    def stands_if_allowed(period: Period) -> Term:
+        """The project stands only in the periods in which it is allowed to."""
+        return plan.capacity_in(project, period) <= project.ceiling * allowed[period.index]
+
+    @plan.rule(plan.case.periods, of)
+    def project_needs(period: Period) -> Term:
+        """It is allowed to while a unit of the other stands."""
+        return plan.capacity_in(other, period) >= (other.whole_unit or other.ceiling) * allowed[period.index]
+
+
+def _excludes(plan: Plan, link: ProjectLink, project: Asset, other: Asset) -> None:
+    first = _choice(plan, (*link.project, *link.other))
+    for asset, chosen in ((project, first), (other, 1 - first)):
+        for period in plan.case.periods:
+            key = (asset.name, project.name, other.name, period.index)
+            plan.require("project_excludes", key, plan.capacity_in(asset, period) <= asset.ceiling * chosen)

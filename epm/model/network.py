@@ -1,0 +1,24 @@
+"""The power sent on lines and traded outside in a block. Ask for these through `block.shared`."""
+
+from epm.model.block import Block, Series
+from epm.model.part import Key
+
+
+def flows(block: Block) -> dict[Key, Series]:
+    """By line and sender."""
+    return {
+        (line.name, way.sender): block.within(
+            "flow",
+            (line.name, way.sender),
+            way.rating[block.period.index, block.time.season_of],
+            block.capacity(line.asset),
+        )
+        for line, way in block.case.ways
+    }
+
+
+def trades(block: Block) -> dict[Key, Series]:
+    """By zone, market and direction."""
+    return {
+        market.key: block.series("trade", market.key, market.limit[block.period.index]) for market in block.case.markets
+    }

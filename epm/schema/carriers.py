@@ -1,0 +1,84 @@
+"""The sheets of carriers other than power, such as hydrogen: their demand, and the converters that make them."""
+
+from epm.schema.assets import BUILDING, CAPACITY, DATES, IDENTITY, INVESTMENT, PLANTS
+from epm.schema.columns import FIRM, SEASON, Names, Sheet, choice, flag, number, reference, text
+
+_CARRIER = reference(Names.CARRIER, "The carrier.", required=True)
+
+CARRIERS = Sheet(
+    "Carriers",
+    "Forms of energy other than power, such as hydrogen. All are counted in MW and MWh. What is not used is let go.",
+    (
+        text("Carrier", "The carrier's name.", required=True, defines=Names.CARRIER),
+        choice(
+            "Window",
+            ("step", "day", "season", "year"),
+            "The span within which supply must meet demand. Within it, storage is free.",
+            default="season",
+        ),
+        number(
+            "Shortfall price",
+            "$/MWh",
+            "The cost of demand that is not met. Type firm to forbid it.",
+            blank="the value of lost load",
+            words=FIRM,
+        ),
+    ),
+    keys=("carrier",),
+)
+
+CARRIER_POOLS = Sheet(
+    "Carrier pools",
+    "Zones that share one balance of a carrier, as if joined by free pipes. Any other zone has its own.",
+    (
+        _CARRIER,
+        reference(Names.ZONE, "A zone of the pool.", required=True),
+        text("Pool", "The pool's name.", required=True),
+    ),
+    keys=("carrier", "zone"),
+)
+
+CARRIER_DEMAND = Sheet(
+    "Carrier demand",
+    "Demand for a carrier from outside the power sector, spread evenly over its hours. A zone's rows add up.",
+    (_CARRIER, reference(Names.ZONE, "The zone.", required=True), SEASON.but(blank="the whole year")),
+    keys=("carrier", "zone", "season"),
+    value=number("Demand", "GWh", "The energy wanted in the season, or in the year."),
+)
+
+_plant = PLANTS.by_key
+CONVERTERS = Sheet(
+    "Converters",
+    "Electrolysers, and whatever else makes a carrier from power or from another. Sizes and costs go by what is drawn.",
+    (
+        text("Converter", "The converter's name.", required=True, defines=Names.PLANT, aliases=("Name", "Plant")),
+        *IDENTITY,
+        CAPACITY.but(help="The most that it draws. For a candidate, the most that may stand at one time."),
+        *DATES,
+        reference(Names.CARRIER, "The carrier that it draws.", name="Draws", default="power", by_technology=True),
+        reference(Names.CARRIER, "The carrier that it makes.", name="Makes", by_technology=True),
+        number(
+            "Efficiency",
+            "MWh/MWh",
+            "What it makes from one MWh drawn.",
+            positive=True,
+            usual=(0.2, 7),
+            by_technology=True,
+        ),
+        flag(
+            "Renewable only",
+            "Whether it may draw only what its zone's renewable plants make in the same step.",
+            default=False,
+            by_technology=True,
+        ),
+        *INVESTMENT,
+        _plant["variable_om"].but(help="The cost of one MWh drawn, apart from the price of that."),
+        _plant["availability"].but(help="The most that it draws over a season, as a share of running flat out."),
+        _plant["minimum_output"].but(help="The least that it draws in every step, as a share of capacity."),
+        _plant["ramp_up"],
+        _plant["ramp_down"],
+        *BUILDING,
+    ),
+    keys=("converter",),
+    aliases=("Electrolysers",),
+)

@@ -1,0 +1,114 @@
+"""The sheets that tie projects to one another, limit what is built, and say when it is paid for."""
+
+from epm.schema.columns import AREA, AREA_KEYS, NONE, Names, Sheet, choice, number, reference, share, text
+
+BOUND = choice("Bound", ("at least", "at most", "exactly"), "Which way the limit holds.", required=True)
+GROUP = (
+    reference(
+        Names.ASSET, "The one plant, store, converter or line that the row covers.", blank="every plant and store"
+    ),
+    reference(Names.TECHNOLOGY, "The technology that the row covers.", blank="any"),
+    reference(Names.FUEL, "The fuel that the row covers.", blank="any"),
+    *AREA,
+)
+GROUP_KEYS = ("asset", "technology", "fuel", *AREA_KEYS)
+_COUNTED = choice(
+    "Counted",
+    ("so far", "each year"),
+    "so far adds up everything from the study's start. each year is a mean over the calendar years that a "
+    "model year stands for.",
+    default="so far",
+)
+
+RETROFITS = Sheet(
+    "Retrofits",
+    "New assets that can be built only as a named plant retires, in the same model year. That plant may close "
+    "early to make room.",
+    (
+        reference(Names.PLANT, "The new plant, store or converter.", required=True),
+        reference(Names.PLANT, "The plant that it takes the place of.", name="Replaces", required=True),
+        number("Ratio", "MW/MW", "The new capacity that one MW retired makes room for.", default=1, positive=True),
+    ),
+    keys=("plant",),
+)
+
+PROJECT_LINKS = Sheet(
+    "Project links",
+    "Projects that need or exclude one another. Each needs a Capacity. Only the variant mip-build makes the "
+    "choice all or nothing.",
+    (
+        reference(Names.ASSET, "A plant, store, converter or line.", name="Project", required=True),
+        choice(
+            "Link",
+            ("needs", "excludes"),
+            "needs lets it stand only while one unit of the other does, or all of it if it has no unit size. "
+            "excludes lets only one of the two ever stand.",
+            required=True,
+        ),
+        reference(Names.ASSET, "The other project.", name="Other", required=True),
+    ),
+    keys=("project", "other"),
+)
+
+NEW_CAPACITY = Sheet(
+    "New capacity",
+    "The least or the most that is built of an asset or a group, committed assets included.",
+    (*GROUP, BOUND, _COUNTED),
+    keys=(*GROUP_KEYS, "bound", "counted"),
+    value=number("Limit", "MW", "The capacity built.", words=NONE),
+    from_first_year=True,
+)
+
+CAPITAL_BUDGET = Sheet(
+    "Capital budget",
+    "The most overnight capital that may be spent within the study, in the years that Construction gives.",
+    (*AREA, _COUNTED),
+    keys=(*AREA_KEYS, "counted"),
+    value=number("Budget", "$", "The money spent, not discounted.", words=NONE),
+    from_first_year=True,
+)
+
+CONSTRUCTION = Sheet(
+    "Construction",
+    "When capex is spent, for the spending table and the budget. Without rows, it is all spent in the start year.",
+    (
+        reference(Names.ASSET, "The asset that the row covers.", blank="those of the technology"),
+        reference(Names.TECHNOLOGY, "The technology that the row covers. An asset's own rows win over it."),
+        number(
+            "Years before",
+            "years",
+            "0 is the year in which it starts to run, 1 the year before, and so on.",
+            required=True,
+            most=50,
+        ),
+        share("Share", "The share of capex spent in that year. They must add up to 100%.", required=True, most=1),
+    ),
+    keys=("asset", "technology", "years_before"),
+)
+
+OWN_LIMITS = Sheet(
+    "Own limits",
+    "Linear limits of your own. Each bounds the sum of its rows on Own limit terms, in every model year.",
+    (text("Limit", "The limit's name.", required=True, defines=Names.LIMIT), BOUND),
+    keys=("limit",),
+    value=number("Value", "", "What the terms must add up to.", least=None, words=NONE),
+    from_first_year=True,
+)
+
+OWN_LIMIT_TERMS = Sheet(
+    "Own limit terms",
+    "The terms of your own limits: a factor times a quantity of a group.",
+    (
+        reference(Names.LIMIT, "The limit that the term belongs to.", required=True),
+        number("Factor", "", "What the quantity is multiplied by.", default=1, least=None),
+        choice(
+            "Quantity",
+            ("capacity", "new capacity", "output", "demand", "peak demand"),
+            "Capacities and the peak are in MW. Output and demand are in GWh a year. new capacity is what is "
+            "built in the model year.",
+            required=True,
+        ),
+        *GROUP,
+    ),
+    keys=("limit", "quantity", *GROUP_KEYS),
+)

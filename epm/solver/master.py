@@ -1,0 +1,70 @@
+"""The master problem: the plan, with one more column for the cost of each block, which cuts hold up."""
+
+import numpy as np
+from scipy import sparse
+
+from epm.case.time import Array
+from epm.model.part import Key
+from epm.solver.compile import Compiled
+from epm.solver.highs import Highs, money_scale
+from epm.solver.operate import Operation
+from epm.solver.program import Positions, Program, join
+
+
+class Master:
+    def __init__(self, parts: list[Compiled]) -> None:
+        plan, *blocks = parts
+        self.unit = 1e3 / money_scale(np.concatenate([part.program.cost for part in parts]))  # of money, in the cuts
+        self.program, (self.plan_columns, *places) = join([(plan.program, plan.links), *map(self._stand_in, blocks)])
+        self.links, self.estimates = [place[:-1] for place in places], np.array([place[-1] for place in places])
+        self.whole = np.flatnonzero(self.program.whole)
+        self.highs = Highs(self.program.relaxed(), 1 / self.unit)
+        self._priced = [_priced_rows(block) for block in blocks]
+        self._block_rows = [len(block.program.row_lower) for block in blocks]
+        self._cut_duals: list[tuple[int, Array]] = []
+
+    def _stand_in(self, block: Compiled) -> tuple[Program, dict[Key, int]]:
+        links = list(block.links.values())
+        count, none = len(links) + 1, np.zeros(0)
+        lower, upper = np.r_[block.program.lower[links], -np.inf], np.r_[block.program.upper[links], np.inf]
+        cost = np.r_[np.zeros(count - 1), self.unit]
+        program = Program(sparse.csc_array((0, count)), none, none, lower, upper, np.zeros(count, dtype=bool), cost)
+        return program, {link: at for at, link in enumerate(block.links)}
+
+    def plan_cost(self, plan: Array) -> float:
+        own = np.delete(np.arange(len(plan)), self.estimates)
+        return float(self.program.cost[own] @ plan[own]) + self.program.offset
+
+    def add_cuts(self, operations: list[Operation]) -> None:
+        rows, floors = sparse.lil_array((len(operations), len(self.program.cost))), []
+        for block, operation in enumerate(operations):
+            slopes = operation.slopes / self.unit
+            slopes[abs(slopes) < 1e-9] = 0  # HiGHS would drop these, and the cut would shift
+            rows[block, np.r_[self.links[block], self.estimates[block]]] = np.r_[-slopes, 1]
+            floors.append(operation.outcome.cost / self.unit - slopes @ operation.plan)
+            self._cut_duals.append((block, operation.outcome.duals[self._priced[block]]))
+        self.highs.add_floors(rows.tocsr(), np.array(floors))
+
+    def hold_units(self, plan: Array) -> None:
+        self.highs.make_whole(self.whole, False)
+        self.highs.bound(self.whole, plan[self.whole].round(), plan[self.whole].round())
+
+    def free_units(self) -> None:
+        self.highs.make_whole(self.whole, True)
+        self.highs.bound(self.whole, self.program.lower[self.whole], self.program.upper[self.whole])
+
+    def duals(self, best: Array) -> list[Array]:
+        """A block's duals at one plan miss scarcity rents. Its cuts' duals, weighted by the master, do not."""
+        self.hold_units(best)
+        own = len(self.program.row_lower)
+        duals = self.highs.solve().duals
+        duals = duals if len(duals) else np.full(own + len(self._cut_duals), np.nan)
+        blocks = [np.zeros(rows) for rows in self._block_rows]
+        for weight, (block, cut) in zip(duals[own:] / self.unit, self._cut_duals, strict=True):
+            blocks[block][self._priced[block]] += weight * cut
+        return [duals[:own], *blocks]
+
+
+def _priced_rows(block: Compiled) -> Positions:
+    priced = (labels.at for rule, labels in block.rows.items() if rule in block.priced)
+    return np.concatenate([np.zeros(0, dtype=int), *priced])

@@ -1,0 +1,52 @@
+"""Myopic planning: each model year is decided with a few years in view, and then held."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import replace
+
+from epm.case import Case
+from epm.case.changes import Decisions, held, up_to
+from epm.case.time import Period
+from epm.model.part import Options
+from epm.solver.clock import Clock
+from epm.solver.solution import Solution
+
+
+def solve_myopically(
+    case: Case, options: Options, clock: Clock, solve: Callable[[Case, Options], Solution]
+) -> Solution:
+    """The solution is that of operating the whole plan, with the widest gap of any window."""
+    assert case.settings.foresight is not None
+    gap, status = 0.0, "optimal"
+    for period in case.periods:
+        last = max(
+            (later for later in case.periods if later.year < period.year + case.settings.foresight),
+            key=lambda p: p.year,
+        )
+        clock.tell(f"Deciding {period.year}, with the years to {last.year} in view")
+        window = solve(up_to(case, last), replace(options, first_period=period.index))
+        gap, status = max(gap, window.answer.gap), status if window.answer.status == "optimal" else window.answer.status
+        final = last is case.periods[-1]  # nothing new will come into view
+        case = held(case, _decisions(window, last if final else period), last if final else period)
+        if final:
+            break
+    clock.tell("Operating the plan")
+    solution = solve(case, options)
+    answer = solution.answer
+    answer.bound = min(answer.bound, answer.cost - gap * abs(answer.cost))
+    answer.status = status if answer.status == "optimal" else answer.status
+    return solution
+
+
+def _decisions(solution: Solution, through: Period) -> dict[tuple[str, str], Decisions]:
+    case = solution.case
+    built: dict[tuple[str, ...], dict[int, float]] = defaultdict(dict)
+    for (*key, number), size in solution.values("build").items():
+        built[tuple(key)][int(case.assets[key[0], key[1]].vintages[number].start)] = size
+    capacity = solution.values("capacity")
+    return {
+        key: Decisions(
+            built[key], {p.year: capacity[*key, p.index] for p in through.lineage if (*key, p.index) in capacity}
+        )
+        for key in case.assets
+    }

@@ -1,0 +1,127 @@
+"""Dispatch only, myopic planning, and rules added from Python."""
+
+import pyomo.core as pyo
+import pytest
+from kit import always, binds, candidate, case, cell, near, npv, plant, solve
+from random_cases import random_case
+
+import epm
+
+PEAKER = plant("Peaker", 1000, 100)
+
+
+def test_dispatch_only_builds_and_closes_nothing():
+    plants = (
+        plant("Old", 20, 200, fixed_om=7, earliest_closing_year=2030),
+        plant("Due", 10, status="committed", annuity=3),
+        candidate("New", 99, annuity=1),
+        PEAKER,
+    )
+    tables = case(50, *plants, new_capacity=[always(30, bound="at least")])
+    results = solve(tables, dispatch_only=True)
+    assert results.npv == near(20 * 7 + 10 * 3 + 40 * 100)
+    assert results.warnings[0].startswith("Dispatch only, of the given fleet")
+
+
+@pytest.mark.parametrize("variant", ["lp", "mip-build"])
+@pytest.mark.parametrize("seed", range(2))
+def test_a_plan_costs_the_same_when_it_is_operated_again(tmp_path, seed, variant):
+    planned = solve(random_case(seed), variant=variant, gap=1e-4 if variant != "lp" else 0)
+    for plan in (planned, epm.write(planned, tmp_path / "plan.xlsx")):
+        operated = solve(random_case(seed), plan=plan)
+        assert operated.npv == near(planned.npv)
+        assert cell(operated, "Schedule", "Retired") == near(cell(planned, "Schedule", "Retired"))
+        assert cell(operated, "Investment", "Capex") == near(cell(planned, "Investment", "Capex"))
+
+
+def test_a_plan_is_operated_under_other_demand():
+    plants = candidate("New", 99, annuity=5), PEAKER
+    assert npv(case(80, *plants), plan=solve(case(50, *plants))) == near(50 * 5 + 30 * 100)
+
+
+def test_a_plan_that_does_not_fit_the_case_is_refused(island):
+    planned = solve(case(50, candidate("New", 99, annuity=5)))
+    for tables, plan, words in (
+        (case(50, candidate("Knew", 99, annuity=5)), planned, "no plant 'New'. The nearest is 'Knew'"),
+        (case(50, candidate("New", 99, annuity=5, start_year=2031)), planned, "cannot build New in 2030"),
+        (case(50, candidate("New", 99, annuity=5), years=(2031,)), planned, "2030 is not a model year"),
+        (case(50), island, "not a result workbook"),
+    ):
+        with pytest.raises(epm.InputError, match=words):
+            epm.solve(tables, plan=plan)
+
+
+@pytest.mark.parametrize(("foresight", "cost"), [(1, 10 * (3 * 30 + 2 * 50)), (2, 10 * 3 * 50), (None, 10 * 3 * 50)])
+def test_a_myopic_plan_does_not_see_the_carbon_price_coming(foresight, cost):
+    coal = candidate("Coal", None, annuity=30, fuel="Coal", heat_rate=10)
+    fuels = [{"fuel": "Coal", "price": 0, "co2": 0.1}]
+    tables = case(
+        10,
+        coal,
+        candidate("Wind", None, annuity=50),
+        years=(2030, 2031, 2032),
+        fuels=fuels,
+        carbon_price=[{2031: 200}],
+        settings={"foresight": foresight},
+    )
+    results = solve(tables)
+    assert results.npv == near(cost)
+    assert any("myopic" in warning for warning in results.warnings) == bool(foresight)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_less_foresight_never_costs_less_and_full_foresight_the_same(seed):
+    def cost(foresight):
+        tables = random_case(seed)
+        tables["settings"].append({"setting": "foresight", "value": foresight})
+        return npv(tables)
+
+    assert min(cost(1), cost(6)) >= cost(None) * (1 - 1e-9)
+    assert cost(11) == near(cost(None))
+
+
+def test_a_myopic_plan_remembers_what_it_has_used_of_a_limit():
+    tables = case(
+        50,
+        candidate("Sun", None, annuity=5, life=1),
+        PEAKER,
+        years=(2030, 2031),
+        new_capacity=[always(70, bound="at most")],
+        settings={"foresight": 1},
+    )
+    assert npv(tables) == near(70 * 5 + 30 * 100)
+
+
+TWO_CANDIDATES = case([100, 60], candidate("Sun", None, annuity=5), candidate("Gas", None, annuity=9), PEAKER)
+
+
+def gas_backs_the_sun(plan):
+    for year in plan.years:
+        plan.require("backing", plan.capacity("Gas", year) >= 0.25 * plan.built("Sun", year))
+
+
+def test_a_rule_on_the_plan():
+    binds("own_rule", TWO_CANDIDATES, 80 * 5 + 20 * 9, audited=False, plan_rules=gas_backs_the_sun)
+
+
+@pytest.mark.parametrize("method", ["direct", "decompose"])
+def test_a_rule_with_a_variable_of_its_own(method):
+    def gas_comes_in_thirties(plan):
+        plan.model.units = pyo.Var(within=pyo.NonNegativeIntegers, bounds=(1, 9))
+        plan.model.whole = pyo.Constraint(expr=plan.capacity("Gas", 2030) == 30 * plan.model.units)
+
+    assert npv(TWO_CANDIDATES, plan_rules=gas_comes_in_thirties, method=method) == near(70 * 5 + 30 * 9)
+
+
+@pytest.mark.parametrize("method", ["direct", "decompose"])
+def test_a_rule_on_steps_tells_twins_apart(method):
+    def inertia(season):
+        for step in season.steps:
+            season.require("inertia", season.output("Gas", step) >= 0.25 * season.output("Sun", step))
+
+    assert npv(TWO_CANDIDATES, step_rules=inertia, method=method) == near(80 * 5 + 20 * 9)
+
+
+def test_a_rule_that_names_no_asset():
+    with pytest.raises(epm.InputError, match=r"no asset 'Gaz'\. The nearest is 'Gas'"):
+        epm.solve(TWO_CANDIDATES, plan_rules=lambda plan: plan.capacity("Gaz", 2030))
