@@ -104,3 +104,80 @@ def random_case(seed, splittable=False):
         co2_caps=[{2030: between(8e5, 12e5), 2035: between(4e5, 8e5)}],
         renewable_targets=[{"country": "B", 2030: between(0.1, 0.4)}],
     )
+
+
+def random_case_with_hydrogen(seed):
+    """And with solar thermal, a retrofit, contracts, demand response and a budget."""
+    tables, between = random_case(seed), random.Random(-seed).uniform
+    tables["plants"] += [
+        candidate("Tower", 60, zone="B", technology="CSP", capex=between(5e5, 1e6), life=8, renewable="yes"),
+        candidate(
+            "Capture",
+            50,
+            6,
+            technology="CCS",
+            fuel="Coal",
+            heat_rate=12,
+            capture_rate=0.9,
+            capture_cost=10,
+            capex=between(2e5, 8e5),
+            life=20,
+            start_year=2030,
+        ),
+    ]
+    tables["fuels"].append({"fuel": "Hydrogen", "carrier": "H2"})
+    tables["storage"][0]["charges_from"] = "Sun A"
+    tables["storage"].append(
+        store(
+            "Cavern",
+            50,
+            None,
+            zone="C",
+            technology="Cavern",
+            status="candidate",
+            carrier="H2",
+            cycle="year",
+            annuity=1000,
+            energy_annuity=between(1, 20),
+        )
+    )
+    tables["settings"].append({"setting": "line_reserve_share", "value": 0.3})
+    electrolyser = {
+        "converter": "PEM",
+        "zone": "C",
+        "technology": "PEM",
+        "status": "candidate",
+        "makes": "H2",
+        "efficiency": 0.65,
+        "renewable_only": "yes",
+        "ramp_up": 0.3,
+    }
+    return tables | {
+        "solar_thermal": [
+            {
+                "plant": "Tower",
+                "profile": "Sun",
+                "turbine_efficiency": 0.4,
+                "field_capex": between(1e5, 2e5),
+                "store_hours": 4,
+                "store_capex": 1e4,
+            }
+        ],
+        "other_fuels": [{"plant": name, "fuel": "Hydrogen", "heat_rate": 9} for name in ("Gas C", "New gas C")],
+        "carriers": [{"carrier": "H2", "window": ("season", "day", "step", "year")[seed % 4], "shortfall_price": 400}],
+        "carrier_pools": [{"carrier": "H2", "zone": zone, "pool": "South"} for zone in "BC"],
+        "carrier_demand": [always(between(5, 30), carrier="H2", zone="B")],
+        "converters": [electrolyser | {"capex": between(4e5, 9e5), "life": 15}],
+        "retrofits": [{"plant": "Capture", "replaces": "Coal A", "ratio": 0.8}],
+        "fuel_contracts": [always(between(1e6, 3e6), fuel="Gas", country="A")],
+        "power_contracts": [{"plant": "New gas B", "take_or_pay": 0.4, "capacity_payment": 5000, "untaken_price": 20}],
+        "trade_contracts": [always(between(1, 5), season="Wet") | {"from": "A", "to": "B"}],
+        "demand_response": [
+            {"programme": kind, "zone": "A", "kind": kind, "share": 0.1, "price": price}
+            for kind, price in (("shed", 150), ("shift", 5))
+        ],
+        "emission_rates": [{"country": "C", 2035: between(0.2, 0.5)}],
+        "capital_budget": [always(between(3e8, 6e8))],
+        "construction": [{"technology": "Sun", "years_before": before, "share": 0.5} for before in (0, 1)],
+        "project_links": [{"project": "Engine A", "link": "excludes", "other": "Engine B"}],
+    }

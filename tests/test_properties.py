@@ -6,7 +6,7 @@ from unittest.mock import patch
 
 import pytest
 from kit import always, near, npv, solve, solve_stated
-from random_cases import random_case
+from random_cases import random_case, random_case_with_hydrogen
 
 from epm.model import FEATURES
 
@@ -106,3 +106,16 @@ def test_a_new_limit_never_lowers_the_cost(seed):
         tables = random_case(seed)
         tables[sheet].append(row)
         assert npv(tables) >= cost(seed) * (1 - 1e-9), sheet
+
+
+@seeds
+def test_with_hydrogen_and_contracts_the_statement_changes_no_cost(seed):
+    tables = random_case_with_hydrogen(seed)
+    planned = solve(tables)
+    for options in ({"cut": "year"}, {"cut": 2}, {"merge_twins": False}):
+        results = solve_stated(tables, **options)
+        assert (results.npv, results.audit) == (near(planned.npv), "passed"), results.warnings
+    assert npv(tables, plan=planned) == near(planned.npv)
+    assert npv(tables, method="decompose", gap=1e-5) == pytest.approx(planned.npv, rel=1e-5)
+    tables["settings"].append({"setting": "foresight", "value": 6})
+    assert npv(tables) >= planned.npv * (1 - 1e-9)

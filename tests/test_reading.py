@@ -335,3 +335,10 @@ def test_a_zone_may_be_called_source():
 def test_a_result_workbook_is_not_a_case(tmp_path):
     (error,) = problems(epm.write(solve(case(1, GAS)), tmp_path / "results.xlsx"))
     assert "This is a result workbook" in error
+
+
+def test_numbers_with_a_point_as_labels_and_a_column_of_remarks():
+    rows = [{"step": "1.0", "A": "\uff15", "Checked by": "the ministry"}, {"step": 2.0, "A": 7}]
+    results = solve(case(None, plant("Gas", 10, 1), time=day(2), demand_by_step=rows))
+    assert results.npv == near(12)
+    assert any("'Checked by' holds no numbers" in warning for warning in results.warnings)

@@ -299,3 +299,20 @@ def test_a_generation_limit_leaves_stores_out():
     assert npv(
         case([0, 20], plant("Gas", 10, 5), storage=[store("Battery", 10, 10)], generation_limits=[always(0.02)])
     ) == near(100)
+
+
+def test_a_store_s_energy_has_a_ceiling_and_a_life_of_its_own():
+    battery = store("Battery", None, 30, status="candidate", capex=20, life=10, energy_capex=20, energy_life=4)
+    assert npv(shifting(battery)) == near(30 * (2 + 5) + 70 * 100)
+
+
+def test_the_use_of_a_line():
+    tables = case(
+        {"A": 0, "B": [100, 18]},
+        plant("Cheap", 500, 20),
+        plant("Dear", 500, 80, zone="B"),
+        weight=1000,
+        lines=[line(50, loss=0.1)],
+    )
+    sent = solve(tables)["Trade"].iloc[0]
+    assert list(sent["Sent [GWh]":]) == near([70, 63, 0.7, 1000])

@@ -47,9 +47,15 @@ def read_header(grid: Grid, sheet: Sheet, units: Units, report: Report) -> Table
     for position in range(max(map(len, grid.rows))):
         cell = header[position] if position < len(header) else None
         place = (grid.name, address(number, position))
-        filled = any(position < len(row) and not is_blank(row[position]) for row in below)
+        filled = [row[position] for row in below if position < len(row) and not is_blank(row[position])]
         if isinstance(cell, Unreadable):
             report.error(place, cell.message, cell.remedy)
+        elif _is_remark_column(sheet, cell, filled):
+            report.warning(
+                place,
+                f"The column '{to_label(cell)}' holds no numbers, and is not read.",
+                "If it is your own, start its header with #.",
+            )
         elif not is_blank(cell):
             _add_column(table, cell, position, units if filled else None, report)
         elif filled:
@@ -59,6 +65,17 @@ def read_header(grid: Grid, sheet: Sheet, units: Units, report: Report) -> Table
                 "Give it a header; start that with # if the column is your own.",
             )
     return table
+
+
+def _is_remark_column(sheet: Sheet, header: Any, cells: list[Any]) -> bool:
+    """Where any name may head a column of values, only its cells tell it from a column of the user's own."""
+    if not (sheet.across and sheet.value and cells) or is_blank(header) or to_label(header).startswith("#"):
+        return False
+    words = sheet.value.words
+    only_text = all(
+        isinstance(cell, str) and not re.search(r"\d", cell) and label_key(cell) not in words for cell in cells
+    )
+    return only_text and _meaning(sheet, header)[1] is sheet.value
 
 
 def _header_row(grid: Grid, sheet: Sheet) -> int:

@@ -54,7 +54,8 @@ def parse(cell: Any, column: Column, decimal: str | None) -> Any:
 def to_label(cell: Any) -> str:
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
-    return " ".join(unicodedata.normalize("NFC", str(cell)).replace("\u200b", "").split())
+    text = " ".join(unicodedata.normalize("NFC", str(cell)).replace("\u200b", "").split())
+    return re.sub(r"^(\d+)\.0$", r"\1", text)  # as a program writes a step or day that is numbered
 
 
 def to_year(cell: Any) -> int:
@@ -82,7 +83,7 @@ def to_number(cell: Any, decimal: str | None = None) -> float:
 
 def _squeezed(text: str) -> str:
     """Without the spaces and apostrophes that group digits."""
-    text = text.strip().replace("\u2212", "-")
+    text = unicodedata.normalize("NFKC", text).strip().replace("\u2212", "-")
     return re.sub(r"(?<=\d)[\s'\u2019](?=\d{3}(?!\d))|\s(?=%)", "", text)
 
 

@@ -8,7 +8,7 @@ from epm.case.time import Array
 from epm.inputs.resolve.scope import Scope
 from epm.inputs.resolve.steps import step_table
 from epm.inputs.rows import Row
-from epm.schema.system import DEMAND, DEMAND_BY_STEP, ZONES
+from epm.schema.system import DEMAND, DEMAND_BY_STEP, PROFILES, ZONES
 
 
 def resolve_demand(scope: Scope, profiles: Mapping[str, Array]) -> dict[str, Array]:
@@ -38,7 +38,7 @@ def resolve_demand(scope: Scope, profiles: Mapping[str, Array]) -> dict[str, Arr
             )
         else:
             shape = profile_of(scope, zone_row, "demand_profile", scope.default(zone_row, "demand_profile"), profiles)
-            if "demand_profile" not in zone_row.refused:
+            if "demand_profile" not in zone_row.refused and not any(row.refused for row in scope.tables[PROFILES].rows):
                 values = _shaped(scope, rows[0], np.ones_like(values) if shape is None else shape, peak, energy)
         demand[zone] = values if factor is None else values * factor[:, None]
         if demand[zone].min() < -1e-9:

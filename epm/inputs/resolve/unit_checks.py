@@ -40,6 +40,8 @@ def check_units(scope: Scope, typed: list[tuple[Cells, Plant]], units: list[Plan
                     "has no technology, fuel or profile, and runs for free.",
                     "Fill one in, or give it a Variable O&M.",
                 )
+    if not scope.tables[PLANTS].rows:
+        scope.report.warning((PLANTS.name, ""), "The case has no plants.", "Fill in the sheet.")
     _check_references(scope, {unit.name: unit for unit in units})
     _check_days(scope, [unit for unit in units if unit.storage])
 
