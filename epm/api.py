@@ -60,6 +60,7 @@ def solve(
     *,
     variant: str | None = None,
     method: str = "auto",
+    solver: str | None = None,
     gap: float = DEFAULT_GAP,
     time_limit: float | None = None,
     dispatch_only: bool = False,
@@ -82,6 +83,9 @@ def solve(
     for name, value, known in (("variant", variant or VARIANTS[0], VARIANTS), ("method", method, METHODS)):
         if value not in known:
             raise refusal(name, f"There is no {name} '{value}'.", f"Choose one of: {', '.join(known)}.")
+    solver = None if solver is None or solver.lower() == "highs" else solver
+    if solver and method == "decompose":
+        raise refusal("solver", "Only HiGHS decomposes.", "Leave out the method or the solver.")
     if not 0 <= gap < 1:
         raise refusal("gap", f"The gap is {gap:g}.", "Give a share below 1: 0.001 for 0.1 %.")
     if time_limit is not None and not time_limit >= 0:
@@ -97,7 +101,7 @@ def solve(
     # A rule on one plant's output cannot be stated if it shares that with a twin.
     options = Options(variant or case.settings.variant, not step_rules, plan_rules=plan_rules, step_rules=step_rules)
     with clock.catching_interrupts():
-        solution = solve_case(case, options, method, gap, clock)
+        solution = solve_case(case, options, method, gap, clock, solver)
         clock.tell("Auditing the plan")
         return make_results(solution, clock)
 

@@ -97,6 +97,9 @@ def solve(
         str | None, typer.Option(help=f"{' or '.join(VARIANTS)}. By default, the case's setting.")
     ] = None,
     method: Annotated[str, typer.Option(help=f"{', '.join(api.METHODS)}.")] = "auto",
+    solver: Annotated[
+        str | None, typer.Option(help="Any solver that Pyomo knows, such as gurobi or cbc. By default, HiGHS.")
+    ] = None,
     gap: Annotated[
         float, typer.Option(help="Stop when no plan can be cheaper by more than this share.")
     ] = api.DEFAULT_GAP,
@@ -127,6 +130,7 @@ def solve(
             read,
             variant=variant,
             method=method,
+            solver=solver,
             gap=gap,
             time_limit=time_limit,
             dispatch_only=dispatch_only,

@@ -89,7 +89,7 @@ def _check_store(books: Books, store: Plant, storage: Storage, power: Array, out
                 name,
                 start + time.repeats(day) * net,
                 following,
-                energy,
+                energy + time.repeats(day) * power,
             )
         if storage.first_level is not None and (storage.cycle != "year" or number == 0):
             books.equal(

@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -136,7 +135,7 @@ def _about(solution: Solution) -> Iterator[tuple[str, Any, str]]:
     yield "Solved", datetime.now(UTC).strftime("%Y-%m-%d %H:%M"), "UTC"
     yield "Input", case.source.name if case.source else "tables in memory", ""
     yield "Input fingerprint", case.fingerprint, "SHA-256 of the values read"
-    yield "Solver", f"HiGHS {version('highspy')}", ""
+    yield "Solver", solution.solver, ""
     yield "Method", solution.method, ""
     yield "Status", answer.status, ""
     yield "NPV", answer.cost, settings.currency

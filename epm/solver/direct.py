@@ -8,7 +8,8 @@ from epm.case.time import Array
 from epm.solver.clock import Clock
 from epm.solver.compile import Compiled
 from epm.solver.highs import INFEASIBLE, OPTIMAL, Highs, Outcome
-from epm.solver.program import Program, join
+from epm.solver.other_solvers import OtherSolver
+from epm.solver.program import Positions, Program, join
 from epm.solver.rounding import nearest_whole
 from epm.solver.solution import Answer, relative_gap
 
@@ -25,6 +26,15 @@ def solve_direct(parts: list[Compiled], gap: float, clock: Clock, seconds: float
         return Answer(INFEASIBLE, conflict=linear.conflict(min(_SECONDS_FOR_CONFLICT, clock.remaining)))
     if outcome.values is not None and program.whole.any():
         outcome = _with_whole_units(program, parts[0], linear, outcome, gap, clock)
+    return _by_part(outcome, parts, places)
+
+
+def solve_elsewhere(parts: list[Compiled], solver: OtherSolver, gap: float, clock: Clock) -> Answer:
+    program, places = join([(part.program, part.links) for part in parts])
+    return _by_part(solver.solve(program, gap, clock), parts, places)
+
+
+def _by_part(outcome: Outcome, parts: list[Compiled], places: list[Positions]) -> Answer:
     if outcome.values is None:
         return Answer(outcome.status)
     ends = np.cumsum([len(part.program.row_lower) for part in parts])[:-1]

@@ -20,7 +20,7 @@ from epm.solver.clock import Clock
 from epm.solver.program import Positions, Program
 
 OPTIMAL, INFEASIBLE, UNBOUNDED, STOPPED, FAILED = "optimal", "infeasible", "unbounded", "stopped", "solver failed"
-TROUBLE = "HiGHS could not solve the case. Look for numbers that are far too large or too small."
+TROUBLE = "The solver could not solve the case. Look for numbers that are far too large or too small."
 _STATUSES = {
     highspy.HighsModelStatus.kOptimal: OPTIMAL,
     highspy.HighsModelStatus.kModelEmpty: OPTIMAL,

@@ -38,6 +38,7 @@ class Solution:
     case: Case
     options: Options
     method: str
+    solver: str
     parts: list[Compiled]
     answer: Answer
 
