@@ -11,7 +11,7 @@ from epm.case.problems import InputError, Problem, refusal
 from epm.importers.folder import Folder, find_config
 from epm.importers.translate import translate
 from epm.inputs.csv_files import read_csv_folder
-from epm.inputs.earlier_plan import with_plan
+from epm.inputs.earlier_plan import PLAN_TABLES, with_plan
 from epm.inputs.grids import Grid, grid_of
 from epm.inputs.resolve import resolve
 from epm.inputs.rows import Report
@@ -93,9 +93,9 @@ def solve(
     clock = Clock(time_limit, progress)
     case = case if isinstance(case, Case) else read(case)
     if isinstance(plan, Results):
-        case = with_plan(case, [_grid(name, plan[name]) for name in ("About", "Schedule")], plan.name)
+        case = with_plan(case, [_grid(name, plan[name]) for name in PLAN_TABLES], plan.name)
     elif plan is not None:
-        case = with_plan(case, read_workbook(Path(plan), only=("About", "Schedule")), Path(plan).name)
+        case = with_plan(case, read_workbook(Path(plan), only=PLAN_TABLES), Path(plan).name)
     elif dispatch_only:
         case = with_plan(case, None)
     # A rule on one plant's output cannot be stated if it shares that with a twin.
@@ -103,7 +103,7 @@ def solve(
     with clock.catching_interrupts():
         solution = solve_case(case, options, method, gap, clock, solver)
         clock.tell("Auditing the plan")
-        return make_results(solution, clock)
+        return make_results(case, solution, clock)
 
 
 def write(results: "Results", path: PathLike, *, progress: Progress = None) -> Path:

@@ -87,8 +87,8 @@ def npv(tables, **options):
 
 def solve_stated(tables, method="direct", **options):
     """With options that change how the model is stated, and that the public interface does not offer."""
-    clock = Clock()
-    return make_results(solve_case(epm.read(tables), Options(**options), method, 1e-9, clock), clock)
+    clock, read = Clock(), epm.read(tables)
+    return make_results(read, solve_case(read, Options(**options), method, 1e-9, clock), clock)
 
 
 def binds(rule, tables, cost, audited=True, **options):

@@ -2,7 +2,7 @@
 
 import pyomo.core as pyo
 import pytest
-from kit import always, binds, candidate, case, cell, near, npv, plant, solve
+from kit import always, binds, candidate, case, cell, near, npv, plant, solve, store
 from random_cases import random_case
 
 import epm
@@ -43,7 +43,7 @@ def test_a_plan_that_does_not_fit_the_case_is_refused(island):
     planned = solve(case(50, candidate("New", 99, annuity=5)))
     for tables, plan, words in (
         (case(50, candidate("Knew", 99, annuity=5)), planned, "no plant 'New'. The nearest is 'Knew'"),
-        (case(50, candidate("New", 99, annuity=5, start_year=2031)), planned, "cannot build New in 2030"),
+        (case(50, candidate("New", 99, annuity=5, start_year=2031)), planned, "cannot build 50 MW of New in 2030"),
         (case(50, candidate("New", 99, annuity=5), years=(2031,)), planned, "2030 is not a model year"),
         (case(50), island, "not a result workbook"),
     ):
@@ -125,3 +125,38 @@ def test_a_rule_on_steps_tells_twins_apart(method):
 def test_a_rule_that_names_no_asset():
     with pytest.raises(epm.InputError, match=r"no asset 'Gaz'\. The nearest is 'Gas'"):
         epm.solve(TWO_CANDIDATES, plan_rules=lambda plan: plan.capacity("Gaz", 2030))
+
+
+def test_a_rule_that_is_not_linear():
+    with pytest.raises(epm.InputError, match="'square' is not linear"):
+        epm.solve(TWO_CANDIDATES, plan_rules=lambda plan: plan.require("square", plan.capacity("Gas", 2030) ** 2 <= 4))
+
+
+def test_a_plant_that_closes_before_its_first_model_year_is_still_built():
+    new = plant(
+        "New", 100, status="committed", start_year=2032, capex=1e6, life=10, fixed_om=5e4, earliest_closing_year=2030
+    )
+    results = solve(case(0, new, years=(2030, 2035), settings={"foresight": 1}))
+    assert (cell(results, "Schedule", "Built"), cell(results, "Schedule", "Retired")) == near((100, 100))
+
+
+def test_dispatch_gives_a_committed_store_its_least_energy():
+    battery = store(
+        "Battery",
+        10,
+        None,
+        status="committed",
+        annuity=0,
+        energy_status="candidate",
+        least_duration=2,
+        energy_annuity=3,
+    )
+    assert npv(case(0, storage=[battery]), dispatch_only=True) == near(20 * 3)
+
+
+def test_a_plan_that_says_other_than_the_case_is_told():
+    planned = solve(case(50, candidate("New", 99, annuity=5)))
+    warnings = " ".join(
+        solve(case(50, plant("New", 20, status="committed", annuity=5), years=(2030, 2031)), plan=planned).warnings
+    )
+    assert "New is committed in the case" in warnings and "not made for 2031" in warnings

@@ -273,3 +273,49 @@ def test_a_store_tied_to_a_plant():
 def test_one_fault_gives_one_error(tables, words):
     (error,) = problems(tables)
     assert words in error
+
+
+def test_a_renewable_plant_on_its_fossil_fuel_is_not_renewable():
+    wood = plant("Boiler", 100, fuel="Wood", heat_rate=10, renewable="yes")
+    fuels = [{"fuel": "Wood", "price": 5}, {"fuel": "Coal", "price": 2}]
+    tables = case(
+        100,
+        wood,
+        fuels=fuels,
+        other_fuels=[{"plant": "Boiler", "fuel": "Coal", "heat_rate": 10}],
+        renewable_targets=[always(0.4)],
+    )
+    assert npv(tables) == near(40 * 50 + 60 * 20)
+
+
+def test_sun_that_a_tied_store_takes_makes_no_hydrogen():
+    plants = plant("PV", 50, profile="Sun", renewable="yes"), plant("Coal", 99, 10, profile="Sun"), PEAKER
+    battery = store("Battery", 50, 50, charges_from="PV", charge_efficiency=0.5)
+    tables = hydrogen(
+        *plants,
+        demand=[0, 25],
+        profiles={"Sun": [1, 0]},
+        wanted={None: 25},
+        converter=electrolyser(renewable_only="yes"),
+        storage=[battery],
+    )
+    assert npv(tables) == near(25_000 * 100)
+
+
+def test_a_given_heat_store_is_renewed_while_its_plant_runs():
+    tower = plant("Tower", 10, status="committed", start_year=2030, capex=0, life=30)
+    tables = solar_thermal(tower, (0, 0, 0), solar_multiple=1, store_hours=2, store_capex=20, store_life=20)
+    assert npv(tables | {"years": [{"year": 2030}, {"year": 2055, "weight": 1}]}) == near(2 * 50)
+
+
+def test_a_solar_thermal_plant_is_retrofitted_with_its_field():
+    tables = solar_thermal(plant("Tower", 10), solar_multiple=1, store_size=0)
+    tables["plants"].append(candidate("Gas", 10, 4, annuity=3))
+    assert npv(tables | {"retrofits": [{"plant": "Gas", "replaces": "Tower"}]}) == near(10 * 3 + 30 * 4)
+
+
+def test_a_pool_may_not_take_the_name_of_another_zone():
+    pools = [{"carrier": "H2", "zone": zone, "pool": "C"} for zone in "AB"]
+    assert (
+        "name of a zone that is not in it" in problems(hydrogen(demand=dict.fromkeys("ABC", 0), carrier_pools=pools))[0]
+    )

@@ -296,3 +296,71 @@ NEW = candidate("New", None, annuity=1)
 def test_one_fault_gives_one_error(tables, words):
     (error,) = problems(tables)
     assert words in error
+
+
+RETROFIT = [{"plant": "New", "replaces": "Old"}]
+
+
+def test_a_retrofit_may_be_smaller_than_the_whole_unit_that_it_closes():
+    tables = case(
+        90, plant("Old", 100, 50, unit_size=100), candidate("New", 90, 10, annuity=6, unit_size=90), retrofits=RETROFIT
+    )
+    assert npv(tables, variant="mip-build") == near(90 * 16)
+
+
+@pytest.mark.parametrize("foresight", [1, 50])
+def test_a_myopic_plan_retrofits_in_its_first_year(foresight):
+    tables = case(
+        90,
+        plant("Old", 100, 50),
+        candidate("New", 90, 10, annuity=6),
+        years=(2030, 2031),
+        retrofits=RETROFIT,
+        settings={"foresight": foresight},
+    )
+    assert npv(tables) == near(2 * 90 * 16)
+
+
+def test_a_committed_retrofit_closes_its_plant_in_dispatch_too():
+    new = plant("New", 60, 10, status="committed", start_year=2031, annuity=0)
+    tables = case(200, plant("Old", 100, 50), new, PEAKER, years=(2030, 2031), retrofits=RETROFIT)
+    assert npv(tables, dispatch_only=True) == near(100 * 50 + 60 * 10 + 40 * 50 + 200 * 100)
+
+
+def test_load_that_is_shed_cannot_also_go_unserved():
+    converter = {"converter": "E", "zone": "A", "status": "existing", "capacity": 100, "makes": "H2", "efficiency": 1}
+    hydrogen = {
+        "carriers": [{"carrier": "H2", "shortfall_price": 9000}],
+        "converters": [converter],
+        "carrier_demand": [always(0.1, carrier="H2", zone="A")],
+    }
+    assert npv(
+        case(100, demand_response=[{"programme": "P", "zone": "A", "kind": "shed", "share": 1, "price": 7}], **hydrogen)
+    ) == near(700 + 900_000)
+
+
+@pytest.mark.parametrize(
+    ("tables", "words"),
+    [
+        (case(0, plant("Old", 9, retirement_year=2030), NEW, retrofits=RETROFIT), "makes no room"),
+        (case({"A": 0, "B": 0}, plant("Old", 9, zone="B"), NEW, retrofits=RETROFIT), "not in the zone of Old"),
+        (case(0, NEW, capital_budget=[always(0)]), "escapes the budget"),
+        (case(0, PEAKER, new_capacity=[always(5, asset="Peaker", bound="at most")]), "can be built"),
+        (
+            case(0, PEAKER, power_contracts=[{"plant": "Peaker", "first_year": year} for year in (2020, 2025)]),
+            "both are paid",
+        ),
+        (
+            case(
+                0,
+                PEAKER,
+                fuels=FUELS,
+                emission_factors=[{"pollutant": "SOx", "fuel": "Coal", "plant": "Peaker", "factor": 1}],
+            ),
+            "does not burn",
+        ),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_what_is_doubtful_draws_a_warning(tables, words):
+    assert any(words in warning for warning in problems(tables, "warning"))

@@ -5,7 +5,7 @@ from collections import defaultdict
 import numpy as np
 
 from epm.audit.books import Books
-from epm.audit.quantities import charge_of, drawn_by, output_of, response_of, sent_on, traded_in
+from epm.audit.quantities import charge_of, drawn_by, on_fuel, output_of, response_of, sent_on, traded_in
 from epm.case.time import Array, Window
 from epm.schema.columns import POWER
 
@@ -107,13 +107,13 @@ def check_dedicated_supply(books: Books) -> None:
         )
     for zone in {unit.zone for unit in units if unit.renewable_only}:
         drawn = sum(output_of(books, unit) for unit in units if unit.zone == zone and unit.renewable_only)
-        books.at_most(
-            "Converters keep to renewable power",
-            "MW",
-            zone,
-            drawn,
-            sum(output_of(books, unit) for unit in units if unit.zone == zone and unit.renewable),
+        here = [unit for unit in units if unit.zone == zone]
+        sources = {unit.name for unit in here if unit.burns[0].renewable}
+        renewable = sum(output for unit in here for burn, output in on_fuel(books, unit).items() if burn.renewable)
+        tied = sum(
+            output_of(books, u) - charge_of(books, u) for u in here if u.storage and u.storage.charges_from in sources
         )
+        books.at_most("Converters keep to renewable power", "MW", zone, drawn, renewable + tied)
 
 
 def check_responses(books: Books) -> None:
@@ -128,10 +128,8 @@ def check_responses(books: Books) -> None:
             _by_window(books, raised, Window.DAY),
             _by_window(books, lowered * response.shifts, Window.DAY),
         )
-        books.at_most(
-            check,
-            "MW",
-            response.zone,
-            books.figures("Demand response", "Lowered", "Zone")[response.zone],
-            books.case.demand[response.zone].clip(min=0),
+        gone = sum(
+            sign * books.figures("Dispatch", name, "Zone")[response.zone]
+            for name, sign in (("Load lowered", 1), ("Unserved", 1), ("Load raised", -1))
         )
+        books.at_most(check, "MW", response.zone, gone, books.case.owed(response.zone))

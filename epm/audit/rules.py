@@ -25,6 +25,7 @@ def check_capacity(books: Books, whole_units: bool) -> None:
         books.at_most("Building is within its limits", "MW", name, sizes, [vintage.size for vintage in asset.vintages])
         if whole_units and asset.whole_unit:
             units = np.array([size for vintage, size in vintages if vintage.period]) / asset.whole_unit
+            units = np.r_[units, (most - capacity) / asset.whole_unit]  # and those closed
             books.equal("Units are whole", "units", name, units, units.round())
 
 

@@ -102,6 +102,11 @@ class Case:
     def demand_in(self, area: Area) -> Array:
         return np.sum([self.demand[zone] for zone in area.zones], axis=0)
 
+    def owed(self, zone: str) -> Array:
+        """The most that a zone can fall short by: its demand and its minimum flows."""
+        flows = (least[:, None] for (sender, _), least in self.minimum_flows.items() if sender == zone)
+        return sum(flows, self.demand[zone].clip(min=0))
+
     def arrival(self, asset: Asset, vintage: Vintage) -> Period | None:
         """The period in which a vintage is new; None if it stood before the study began, or never stands in it."""
         first = self.periods[0]
@@ -109,7 +114,7 @@ class Case:
             first.year if asset.status == "existing" else first.first_year - 1
         ):
             return None
-        return next((period for period in self.periods if vintage.runs(period)), None)
+        return next((period for period in self.periods if vintage.is_due(period)), None)
 
     def spent(self, asset: Asset, vintage: Vintage) -> dict[int, float]:
         """The capex of one unit of a new vintage, by calendar year."""

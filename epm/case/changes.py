@@ -1,5 +1,6 @@
 """Cases made from a case: with a plan held as given, or with the future cut off."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import NamedTuple
@@ -7,6 +8,7 @@ from typing import NamedTuple
 from epm.case import Case
 from epm.case.assets import Asset, Vintage
 from epm.case.time import Period
+from epm.case.totals import Quantity, Total, planned
 
 _SPECK = 1e-7  # what a solver leaves of a zero
 
@@ -66,9 +68,46 @@ def _closed_to(vintages: list[Vintage], standing: float, period: Period) -> list
 
 def for_dispatch(case: Case, plan: Mapping[tuple[str, str], Decisions]) -> Case:
     """With nothing left to build or close, and without the limits on building, which no longer have a say."""
+    case = held(case, plan, case.periods[-1])
+    for period in case.periods:
+        for retrofit in (total for total in case.totals if total.rule == "retrofit"):
+            case = _with_room_made(case, retrofit, period)
+    units = (
+        replace(unit, storage=unit.storage and replace(unit.storage, least_duration=0.0, most_duration=math.inf))
+        for unit in case.units
+    )
     totals = tuple(total for total in case.totals if total.missed or not total.is_planned)
     settings = replace(case.settings, capital_limit=None, foresight=None)
-    return replace(held(case, plan, case.periods[-1]), totals=totals, project_links=(), settings=settings)
+    return replace(case, units=tuple(units), totals=totals, project_links=(), settings=settings)
+
+
+def _with_room_made(case: Case, retrofit: Total, period: Period) -> Case:
+    """A retrofit that is given still closes what it takes the place of."""
+
+    def given(quantity: Quantity) -> float:
+        asset = case.assets[quantity.key[:2]]
+        return planned(
+            quantity, asset, period, lambda period: asset.bounds(period)[0], [v.size for v in asset.vintages]
+        )
+
+    old = case.assets[next(iter(retrofit.allowance)).key]
+    short = sum(factor * given(quantity) for quantity, factor in retrofit.factors(period).items())
+    if short <= 100 * _SPECK:
+        return case
+    return held(case, {old.key: Decisions({}, {period.year: max(old.bounds(period)[0] - short, 0)})}, case.periods[-1])
+
+
+def given_fleet(case: Case) -> dict[tuple[str, str], Decisions]:
+    """Nothing is built but the least energy of a given store whose energy is left to the plan."""
+    return {
+        storage.energy.key: Decisions(
+            {int(storage.energy.vintages[0].start): storage.least_duration * unit.asset.ceiling}, {}
+        )
+        for unit in case.units
+        if (storage := unit.storage)
+        and storage.energy.vintages
+        and unit.asset.status != storage.energy.status == "candidate"
+    }
 
 
 def up_to(case: Case, last: Period) -> Case:

@@ -17,6 +17,7 @@ class Burn:
     captured: float = 0.0  # tonnes of CO2
     capture_cost: float = 0.0
     draws: tuple[tuple[str, float], ...] = ()  # MWh, by carrier
+    renewable: bool = False
 
     def emitted(self, pollutant: str = CO2) -> float:
         return dict(self.emits).get(pollutant, 0.0)
@@ -61,7 +62,6 @@ class Plant:
     ramp_down: float | None = None
     reserve_share: float = 0.0
     reserve_cost: float = 0.0
-    renewable: bool = False
     forecast_error: float = 0.0
     renewable_only: bool = False
     storage: Storage | None = None

@@ -70,5 +70,7 @@ def planned(
     if quantity.measure is Measure.CAPACITY:
         return capacity(period)
     parent = period.parent
-    arrived = sum(size for vintage, size in vintages if vintage.runs(period) and not (parent and vintage.runs(parent)))
+    arrived = sum(
+        size for vintage, size in vintages if vintage.is_due(period) and not (parent and vintage.is_due(parent))
+    )
     return (capacity(parent) if parent else 0.0) + arrived - capacity(period)

@@ -72,14 +72,14 @@ def tables() -> dict[str, Rows]:
             {"Fuel": "Hydrogen", "CO2": 0, "Carrier": "Hydrogen"},
         ],
         "Plants": rows(
-            "Plant, Zone, Technology, Status, Capacity, Start year, Retirement year, Build limit",
+            "Plant, Zone, Technology, Status, Capacity, Start year, Retirement year, Build limit, Capacity credit",
             ("Port coal", "Coast", "Coal", "existing", 800, None, 2060),
             ("Bay gas", "Coast", "Gas combined cycle", "existing", 1000, None, 2038),
             ("Port coal with capture", "Coast", "Coal with capture", "candidate", 640, 2030),
             ("New turbines", "Coast", "Gas turbine", "candidate", 2000, 2028),
             ("Desert solar", "Desert", "Solar PV", "candidate", 9000, 2027, None, 500),
             ("Desert wind", "Desert", "Onshore wind", "candidate", 1500, 2028),
-            ("Sun towers", "Desert", "CSP", "candidate", 2000, 2030),
+            ("Sun towers", "Desert", "CSP", "candidate", 2000, 2030, None, None, 0.85),
         ),
         "Other fuels": rows("Plant, Fuel, Heat rate", ("New turbines", "Hydrogen", 10.6)),
         "Solar thermal": rows(

@@ -1,23 +1,26 @@
 """The plan of an earlier result, to be operated in a case."""
 
+import math
 from collections import defaultdict
 from dataclasses import replace
 
 from epm.case import Case
-from epm.case.changes import Decisions, for_dispatch
+from epm.case.assets import Asset
+from epm.case.changes import Decisions, for_dispatch, given_fleet
 from epm.case.problems import refusal
 from epm.inputs.grids import Grid, address, is_blank
-from epm.inputs.rows import Report
+from epm.inputs.rows import Place, Report, listed
 from epm.inputs.values import BadValue, nearest, to_label, to_number, to_year
 from epm.schema.columns import label_key
 
+PLAN_TABLES = ("About", "Schedule", "Years")
 _COLUMNS = ("Year", "Name", "Kind", "Built", "Retired", "Standing")
 
 
 def with_plan(case: Case, tables: list[Grid] | None, source: str = "") -> Case:
     """`tables` are those of the result. With none, the case keeps only what exists or is committed."""
     report = Report(case.problems)
-    plan = {} if tables is None else _read_schedule(case, tables, source, report)
+    plan = given_fleet(case) if tables is None else _read_schedule(case, tables, source, report)
     report.refuse_if_errors()
     return replace(for_dispatch(case, plan), problems=report.problems, plan_source=source or "the given fleet")
 
@@ -55,14 +58,27 @@ def _read_schedule(case: Case, tables: list[Grid], source: str, report: Report) 
         elif year not in (period.year for period in case.periods):
             report.error((place[0], ""), f"{year} is not a model year of the case.", "Add it to Years.")
         else:
-            if asset.status == "candidate" and new:
+            if new:
                 built[asset.key][year] = new
-                if not any(vintage.start == year for vintage in asset.vintages):
-                    report.error(
-                        place,
-                        f"The case cannot build {name} in {year}.",
-                        "Mend its start year, capacity or build limit.",
-                    )
+                _check_build(case, asset, year, new, place, report)
             if retired:
                 standing[asset.key][year] = left
+    planned_years = [to_label(row[0]) for row in grids["Years"].rows[1:] if row] if "Years" in grids else []
+    if planned_years and (unplanned := [p.year for p in case.periods if str(p.year) not in planned_years]):
+        report.warning((source, ""), f"The plan was not made for {listed(unplanned)}, and builds nothing then.")
     return {key: Decisions(built[key], standing[key]) for key in case.assets}
+
+
+def _check_build(case: Case, asset: Asset, year: int, size: float, place: Place, report: Report) -> None:
+    due = [v for v in asset.vintages if (period := case.arrival(asset, v)) and period.year == year]
+    if asset.status != "candidate":
+        if not math.isclose(size, sum(vintage.size for vintage in due), rel_tol=1e-6):
+            report.warning(
+                place, f"{asset.name} is {asset.status} in the case, whose size and year hold in place of these."
+            )
+    elif not due or size > asset.ceiling * (1 + 1e-6):
+        report.error(
+            place,
+            f"The case cannot build {size:g} {asset.kind.unit} of {asset.name} in {year}.",
+            "Mend its start year or capacity.",
+        )

@@ -15,7 +15,7 @@ from epm.case.totals import Measure
 from epm.model.part import Part, Term
 from epm.schema.assets import PLANTS
 
-_HELD_IN = dict.fromkeys(("fuel", "heat_rate", "capture_rate", "capture_cost"), "burns")
+_HELD_IN = dict.fromkeys(("fuel", "heat_rate", "capture_rate", "capture_cost", "renewable"), "burns")
 _OPERATING = tuple({_HELD_IN.get(column.key, column.key) for column in PLANTS.columns if column.operating})
 
 

@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 from epm.audit import audit
+from epm.case import Case
 from epm.case.costs import PENALTIES, Cost
 from epm.inputs.resolve.scope import shown
 from epm.results.catalogue import CATALOGUE, make_tables
@@ -63,8 +64,9 @@ class Results:
         return sum(amount for component, amount in self.costs.items() if Cost(component) in PENALTIES)
 
 
-def make_results(solution: Solution, clock: Clock) -> Results:
-    case, answer = solution.case, solution.answer
+def make_results(case: Case, solution: Solution, clock: Clock) -> Results:
+    """The audit goes by `case`, and not by the solution's own, in which a myopic plan is already held."""
+    answer = solution.answer
     tables = make_tables(Operation(solution))
     costs = dict.fromkeys(Cost, 0.0)
     for key, amount in solution.costs().items():

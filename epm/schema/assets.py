@@ -187,7 +187,12 @@ STORAGE = Sheet(
         CAPACITY_CREDIT.but(blank="", default=1),
         *BUILDING,
         number(
-            "Energy life", "years", "How long its energy lasts.", blank="as Life", positive=True, by_technology=True
+            "Energy life",
+            "years",
+            "How long its energy lasts. If that is given, it is renewed for as long as the store runs.",
+            blank="as Life",
+            positive=True,
+            by_technology=True,
         ),
         reference(Names.CARRIER, "What it stores.", default=POWER, by_technology=True),
         reference(
@@ -205,6 +210,7 @@ OTHER_FUELS = Sheet(
         reference(Names.PLANT, "The plant.", required=True),
         reference(Names.FUEL, "The other fuel.", required=True),
         number("Heat rate", "{fuel}/MWh", "The fuel burnt for one MWh.", required=True, positive=True),
+        flag("Renewable", "Whether output on this fuel is renewable.", default=False),
     ),
     keys=("plant", "fuel"),
 )

@@ -21,7 +21,13 @@ def _part(part: str, unit: str, size: str, ratio: Column) -> tuple[Column, ...]:
         ),
         number(f"{part} capex", f"$/{unit}", "Its overnight cost, on top of the plant's.", default=0),
         number(f"{part} fixed O&M", f"$/{unit}-year", "The yearly cost of keeping it.", default=0),
-        number(f"{part} life", "years", "How long it lasts.", blank="the plant's", positive=True),
+        number(
+            f"{part} life",
+            "years",
+            "How long it lasts. If its size is given, it is renewed for as long as the plant runs.",
+            blank="the plant's",
+            positive=True,
+        ),
     )
 
 

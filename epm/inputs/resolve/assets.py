@@ -31,7 +31,7 @@ def resolve_asset(
     size = math.inf if size is None else size
 
     if status == "existing":
-        life = cells["life"] if math.isfinite(start) and math.isinf(retirement) else None
+        life = cells.whole["life"] if math.isfinite(start) and math.isinf(retirement) else None
         for key in ("capex", "annuity"):
             cells.unused(key, "an existing asset is paid for")
         end = start + life if life else retirement
@@ -44,7 +44,8 @@ def resolve_asset(
         vintages = [Vintage(start, end, -math.inf, size)]
     else:
         life = cells["life"]
-        vintages = _new_vintages(cells, status, (start, retirement), size, _costs(cells, zones, life, trend), life)
+        lasts = cells.whole["life"] if status == "committed" else life  # a given part is renewed while the whole runs
+        vintages = _new_vintages(cells, status, (start, retirement), size, _costs(cells, zones, life, trend), lasts)
     if status != "candidate":
         cells.unused("build_limit", "the asset is not a candidate")
 

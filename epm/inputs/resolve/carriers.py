@@ -68,7 +68,11 @@ def _groups(scope: Scope, carrier: str) -> dict[str, list[str]]:
     for zone in scope.zones:
         groups[pooled.get(zone, zone)].append(zone)
     for row in rows:
-        if len(groups[pooled[row.values["zone"]]]) == 1:
+        if label_key(row.values["pool"]) in (
+            label_key(zone) for zone in scope.zones if pooled.get(zone) != pooled[row.values["zone"]]
+        ):
+            scope.report.error(row.at("pool"), "The pool has the name of a zone that is not in it.", "Rename it.")
+        elif len(groups[pooled[row.values["zone"]]]) == 1:
             scope.report.warning(row.at("pool"), "This pool has only one zone.", "Check how its name is spelt.")
     return groups
 

@@ -26,6 +26,10 @@ class Cells:
     def part(self, prefix: str, row: Row) -> "Cells":
         return replace(self, prefix=prefix, part_row=row)
 
+    @property
+    def whole(self) -> "Cells":
+        return replace(self, prefix="", part_row=None)
+
     def __getitem__(self, key: str) -> Any:
         """The value that applies. A default is reported, so ask only for what is used."""
         source, key = self._source(key)

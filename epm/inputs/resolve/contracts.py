@@ -1,6 +1,7 @@
 """Take-or-pay fuel and power, capacity payments, contracted trade, and debt."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
@@ -90,11 +91,19 @@ def capacity_payments(scope: Scope, case: Case) -> dict[tuple[str, str], Array]:
 
 def _power_contracts(scope: Scope, case: Case) -> Iterator[tuple[Row, Plant, Array]]:
     units, years = {unit.name: unit for unit in case.units}, np.array(scope.years)
+    taken: dict[str, set[int]] = defaultdict(set)
     for row in scope.rows(POWER_CONTRACTS):
         holds = (years >= (scope.default(row, "first_year") or 0)) & (
             years <= (scope.default(row, "last_year") or math.inf)
         )
         if not holds.any():
             scope.report.warning(row.at("first_year"), "The contract holds in no model year.", "Check its years.")
+        if both := taken[row.values["plant"]] & set(years[holds]):
+            scope.report.warning(
+                row.at("first_year"),
+                f"Another contract holds in {min(both)} too, and both are paid.",
+                "Give the earlier one a last year.",
+            )
+        taken[row.values["plant"]] |= set(years[holds])
         if plant := units.get(row.values["plant"]):
             yield row, plant, holds.astype(float)

@@ -1,6 +1,7 @@
 """Fuels: their prices, and what a plant takes and gives off when it burns one."""
 
 from collections import defaultdict
+from dataclasses import replace
 
 from epm.case.plants import Burn
 from epm.case.time import Array
@@ -49,6 +50,7 @@ class Fuels:
         if heat_rate and cells.missing("fuel"):
             cells.error("fuel", "has a heat rate, but no fuel.", "Fill in Fuel, or type 0 for Heat rate.")
         burns = [self._burn(cells, fuel, heat_rate, cells.at("heat_rate")) if fuel and heat_rate else Burn(fuel)]
+        burns[0] = replace(burns[0], renewable=cells["renewable"])
         for row in self._others[cells.name]:
             if row.values["fuel"] == fuel or cells.missing("fuel"):
                 self.scope.report.error(
@@ -57,7 +59,13 @@ class Fuels:
                     "Give its main fuel there, and the others here.",
                 )
             else:
-                burns.append(self._burn(cells, row.values["fuel"], row.values["heat_rate"], row.at("heat_rate")))
+                burn = self._burn(cells, row.values["fuel"], row.values["heat_rate"], row.at("heat_rate"))
+                burns.append(replace(burn, renewable=self.scope.default(row, "renewable")))
+        for row in self._factors:
+            if row.get("plant") == cells.name and row.values["fuel"] not in (burn.fuel for burn in burns):
+                self.scope.report.warning(
+                    row.at("fuel"), f"{cells.name} does not burn this fuel, so the row has no effect."
+                )
         if not any(burn.captured for burn in burns):
             cells.unused("capture_rate", "its fuel gives off no CO2")
         return tuple(burns)

@@ -28,7 +28,7 @@ from epm.schema.technologies import TECHNOLOGIES, UNIT_SHEETS
 _KINDS = {PLANTS: AssetKind.PLANT, STORAGE: AssetKind.STORE, CONVERTERS: AssetKind.CONVERTER}
 _AS_TYPED = (
     *("variable_om", "minimum_output", "overload", "ramp_up", "ramp_down"),
-    *("reserve_share", "reserve_cost", "renewable", "forecast_error", "renewable_only"),
+    *("reserve_share", "reserve_cost", "forecast_error", "renewable_only"),
 )
 ByPlant = dict[tuple[str, str], Array]  # by ("plant", name) or ("technology", name)
 

@@ -44,7 +44,7 @@ def output_limits(scope: Scope, case: Case) -> Iterator[Total]:
         # Renewable power that is set aside for converters does not also serve demand.
         aside = (unit for unit in case.units if unit.renewable_only and unit.zone in group.area.zones)
         terms = {
-            **group.output(lambda plant, _: plant.renewable),
+            **group.output(lambda _, burn: burn.renewable),
             **{Quantity(Measure.OUTPUT, (unit.name, None)): scope.constant(-1) for unit in aside},
         }
         price = scope.constant(settings.renewable_shortfall_penalty)

@@ -27,7 +27,8 @@ def with_retrofits(scope: Scope, case: Case) -> Case:
         rows_of[row.values["replaces"]].append(row)
     totals = []
     for name, rows in rows_of.items():
-        old, room = named_asset(scope, case, rows[0], "replaces"), _room_taken(scope, case, rows)
+        old = named_asset(scope, case, rows[0], "replaces")
+        room = _room_taken(scope, case, rows, None)
         if old is None or old.kind is not AssetKind.PLANT:
             if room:
                 scope.report.error(
@@ -36,6 +37,12 @@ def with_retrofits(scope: Scope, case: Case) -> Case:
                     "Name a plant, or exclude its retrofit too.",
                 )
             continue
+        if room and not old.bounds(case.periods[0])[1] and not any(case.arrival(old, v) for v in old.vintages):
+            scope.report.warning(
+                rows[0].at("replaces"),
+                f"{name} is gone before the study begins, and makes no room.",
+                "Remove the row to let its successor be built.",
+            )
         retired = {Quantity(Measure.RETIRED, old.key): scope.constant(1)}
         ends = [bool(p.parent and any(v.runs(p.parent) and not v.runs(p) for v in old.vintages)) for p in case.periods]
         free = np.array(ends) | (np.array(scope.years) >= old.closes_from)
@@ -49,7 +56,7 @@ def with_retrofits(scope: Scope, case: Case) -> Case:
                 subject=f"closing {name}",
                 rule="closed_for_retrofit",
                 terms=retired,
-                allowance=room,
+                allowance=_room_taken(scope, case, rows, old),
             ),
         ]
     case = with_assets(
@@ -58,17 +65,29 @@ def with_retrofits(scope: Scope, case: Case) -> Case:
     return replace(case, totals=(*case.totals, *totals))
 
 
-def _room_taken(scope: Scope, case: Case, rows: list[Row]) -> Terms:
+def _room_taken(scope: Scope, case: Case, rows: list[Row], rounded_to: Asset | None) -> Terms:
+    """The old capacity that what is built takes the place of. A new unit may be rounded up to whole old ones."""
     terms: dict[Quantity, Array] = {}
     for row in rows:
-        new, ratio = named_asset(scope, case, row, "plant"), scope.default(row, "ratio")
-        if new and (new.status == "existing" or new.name == row.values["replaces"]):
+        new, room = named_asset(scope, case, row, "plant"), 1 / scope.default(row, "ratio")
+        if new is None:
+            continue
+        if new.status == "existing" or new.name == row.values["replaces"]:
             scope.report.error(row.at("plant"), f"{new.name} is not a new asset.", "Name a committed or candidate one.")
-        elif new:
-            built = size_terms(
-                case, new, partial(lambda asset, vintage, period: case.arrival(asset, vintage) is period, new)
+        if rounded_to and rounded_to.zones != new.zones:
+            scope.report.warning(
+                row.at("replaces"), f"{new.name} is not in the zone of {rounded_to.name}.", "Check the two names."
             )
-            terms |= {quantity: values / ratio for quantity, values in built.items()}
+        if (
+            rounded_to
+            and rounded_to.whole_unit
+            and (unit := new.ceiling if new.status == "committed" else new.whole_unit)
+        ):
+            room = math.ceil(unit * room / rounded_to.whole_unit - 1e-9) * rounded_to.whole_unit / unit
+        built = size_terms(
+            case, new, partial(lambda asset, vintage, period: case.arrival(asset, vintage) is period, new)
+        )
+        terms |= {quantity: values * room for quantity, values in built.items()}
     return terms
 
 
@@ -79,8 +98,10 @@ def resolve_links(scope: Scope, case: Case) -> tuple[ProjectLink, ...]:
         needs = row.values["link"] == "needs"
         if project and project is other:
             scope.report.error(row.at("other"), "The project is linked to itself.", "Name another.")
-        elif project and needs and not other:
-            scope.report.error(row.at("other"), f"{project.name} needs a project that is excluded.", "Exclude it too.")
+        elif project and needs and not (other and other.ceiling):
+            scope.report.error(
+                row.at("other"), f"{project.name} needs a project that is excluded, or of size 0.", "Exclude it too."
+            )
         elif project and other:
             for key, asset in (("project", project), ("other", other)):
                 if math.isinf(asset.ceiling):
@@ -118,12 +139,22 @@ def resolve_spending(scope: Scope, case: Case) -> dict[tuple[str, str], dict[int
 def building_limits(scope: Scope, case: Case) -> Iterator[Total]:
     for group, limit in groups_of(scope, case, NEW_CAPACITY):
         so_far, sense = _counts_so_far(group), SENSES[group.row.values["bound"]]
+        if group.assets and not group.built():
+            scope.report.warning(
+                group.row.at(), "Nothing that the row covers can be built.", "Name a committed or candidate asset."
+            )
         yield group.total("new_capacity", "MW", sense, _for_period(case, limit, so_far), group.built(so_far))
     for group, budget in groups_of(scope, case, CAPITAL_BUDGET):
         so_far = _counts_so_far(group)
         terms: dict[Quantity, Array] = {}
         for asset in case.assets.values():
             if part := sum(zone in group.area.zones for zone in asset.zones) / len(asset.zones):
+                if any(vintage.annuity and not vintage.capex for vintage in asset.vintages):
+                    scope.report.warning(
+                        group.row.at(),
+                        f"{asset.name} has an annuity but no capex, so it escapes the budget.",
+                        "Give it a capex.",
+                    )
                 spent = size_terms(case, asset, partial(_spent_in, case, asset, so_far))
                 terms |= {quantity: part * values for quantity, values in spent.items()}
         yield group.total("capital_budget", scope.settings.currency, "<=", _for_period(case, budget, so_far), terms)

@@ -8,7 +8,7 @@ import numpy as np
 
 from epm.case import Case
 from epm.case.assets import Asset, AssetKind
-from epm.case.plants import Burn, Plant, Storage
+from epm.case.plants import Plant, Storage
 from epm.case.time import Array
 from epm.case.totals import Measure, Quantity, Total
 from epm.inputs.resolve.assets import Trend, resolve_asset
@@ -16,6 +16,7 @@ from epm.inputs.resolve.cells import Cells
 from epm.inputs.resolve.demand import profile_of
 from epm.inputs.resolve.scope import Scope
 from epm.inputs.rows import Row
+from epm.schema.policies import PLANNING_RESERVE
 from epm.schema.solar_thermal import SOLAR_THERMAL
 
 _PARTS = {AssetKind.FIELD: ("field_", "solar_multiple"), AssetKind.HEAT_STORE: ("store_", "store_hours")}
@@ -36,7 +37,18 @@ def with_solar_field(
     always, no_credit, cycle = np.ones_like(turbine.availability), scope.constant(0), scope.default(row, "cycle")
     kept = scope.default(row, "store_efficiency")
     storage = Storage(store, cycle, 0.0 if cycle == "open" else None, charge_ratio=1 / kept, charge_efficiency=kept)
-    on_sun = Burn(turbine.burns[0].fuel, draws=((heat, 1 / row.values["turbine_efficiency"]),))
+    if (
+        field.status == "candidate"
+        and "solar_multiple" not in row.values
+        and scope.tables[PLANNING_RESERVE].rows
+        and cells.missing("capacity_credit")
+    ):
+        cells.warning(
+            "capacity_credit",
+            "counts fully as firm capacity, however small a field the plan gives it.",
+            "Fill in Capacity credit, or Solar multiple.",
+        )
+    on_sun = replace(turbine.burns[0], draws=((heat, 1 / row.values["turbine_efficiency"]),))
     profile = profile_of(scope, row, "profile", row.values["profile"], profiles)
     return [
         replace(turbine, burns=(on_sun, *turbine.burns[1:])),
@@ -90,7 +102,8 @@ def _part(turbine: Plant, cells: Cells, row: Row, kind: AssetKind, trend: Trend 
             f"The {kind} of {block.name} is sized by the plan, and costs nothing.",
             "Give it a capex or a size.",
         )
-    return resolve_asset(cells, kind, block.zones, status, size, trend)
+    asset = resolve_asset(cells, kind, block.zones, status, size, trend)
+    return asset if ratio is None else replace(asset, closes_from=-math.inf)  # it goes when the turbine does
 
 
 def proportions(scope: Scope, case: Case) -> Iterator[Total]:

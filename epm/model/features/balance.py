@@ -3,9 +3,18 @@
 import math
 
 from epm.case.costs import Cost
-from epm.model.block import Block, Flow, in_step
+from epm.model.block import Block, Flow, Series, in_step
 from epm.model.part import Term
 from epm.schema.columns import POWER
+
+
+def unserved(block: Block) -> dict[str, Series]:
+    """By zone; ask for it through `block.shared`. Were it not bounded, a shortage could be booked to a neighbour."""
+    allowed = block.case.settings.value_of_lost_load < math.inf
+    return {
+        zone: block.series("unserved", (zone,), block.case.owed(zone)[block.period.index] * allowed)
+        for zone in block.case.zones
+    }
 
 
 def close_block(block: Block) -> None:
@@ -14,21 +23,12 @@ def close_block(block: Block) -> None:
 
 
 def _balance(block: Block, zone: str) -> None:
-    case, at, settings = block.case, block.period.index, block.case.settings
-    flows = list(block.ledgers.balance[POWER, zone])
-    # A zone can fall short only of what it owes, or a shortage could be booked to its neighbour.
-    owed = case.demand[zone][at].clip(min=0) + sum(
-        least[at] for (sender, _), least in case.minimum_flows.items() if sender == zone
-    )
-    for name, component, price, most, sign in (
-        ("unserved", Cost.UNSERVED, settings.value_of_lost_load, owed, 1),
-        ("surplus", Cost.SURPLUS, settings.surplus_penalty, math.inf, -1),
-    ):
-        if price < math.inf:
-            gap = block.series(name, (zone,), most)
-            flows.append(Flow(gap, sign))
-            block.pay(component, zone, block.energy([Flow(gap, price)]))
-    demand = block.by_step(case.demand[zone][at])
+    settings, short = block.case.settings, block.shared(unserved)[zone]
+    surplus = block.series("surplus", (zone,), math.inf if settings.surplus_penalty < math.inf else 0)
+    block.pay(Cost.UNSERVED, zone, block.energy([Flow(short, settings.value_of_lost_load)]))
+    block.pay(Cost.SURPLUS, zone, block.energy([Flow(surplus, settings.surplus_penalty)]))
+    flows = [*block.ledgers.balance[POWER, zone], Flow(short), Flow(surplus, -1)]
+    demand = block.by_step(block.case.demand[zone][block.period.index])
 
     @block.rule(block.steps, of=(zone,), priced=True)
     def power_balance(step: int) -> Term:

@@ -21,6 +21,11 @@ def add_to_block(block: Block) -> None:
                 "charges_from_plant", (plant, step), in_step(charging, step) <= output.get(plant, {}).get(step, 0.0)
             )
     for zone, drawn in green.items():
-        renewable = [Flow(fleet.output) for fleet in fleets if fleet.plant.zone == zone and fleet.plant.renewable]
+        here = [fleet for fleet in fleets if fleet.plant.zone == zone]
+        renewable = [Flow(series) for fleet in here for burn, series in fleet.on_fuel.items() if burn.renewable]
+        sources = {fleet.plant.name for fleet in here if fleet.plant.burns[0].renewable}
+        # What a tied store takes is not there for converters until it gives it back.
+        for store in (fleet for fleet in here if fleet.plant.storage and fleet.plant.storage.charges_from in sources):
+            renewable += [Flow(store.output), Flow(store.charge, -1)]
         for step in block.steps:
             block.require("renewable_only", (zone, step), in_step(drawn, step) <= in_step(renewable, step))

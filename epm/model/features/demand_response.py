@@ -5,6 +5,7 @@ from collections import defaultdict
 from epm.case.costs import Cost
 from epm.case.time import Window
 from epm.model.block import Block, Flow, in_step
+from epm.model.features.balance import unserved
 from epm.schema.columns import POWER
 
 
@@ -19,8 +20,9 @@ def add_to_block(block: Block) -> None:
         if response.shifts:
             up = Flow(block.series("load_raised", key, response.limit[at]), -1)
             balance.append(up)
+            lowered[response.zone].append(up)
             block.total("load_comes_back", key, [down, up], "==", 0, Window.DAY)
     for zone, flows in lowered.items():
-        demand = block.by_step(block.case.demand[zone][at].clip(min=0))
+        gone, owed = [*flows, Flow(block.shared(unserved)[zone])], block.by_step(block.case.owed(zone)[at])
         for step in block.steps:
-            block.require("response_within_demand", (zone, step), in_step(flows, step) <= demand[step])
+            block.require("response_within_demand", (zone, step), in_step(gone, step) <= owed[step])

@@ -3,7 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 from pyomo.core import Block as PyomoBlock
+from pyomo.core import polynomial_degree
 
 from epm.case.assets import Asset
 from epm.case.problems import refusal
@@ -22,6 +24,11 @@ class _Rules:
 
     def require(self, name: str, relation: Any) -> None:
         """Add a linear relation. Unlike a Pyomo constraint, it may be a plain True or False."""
+        if not isinstance(relation, bool | np.bool_) and any(
+            polynomial_degree(side) not in (0, 1) for side in relation.args
+        ):
+            raise refusal("own rules", f"The rule '{name}' is not linear.", "Multiply variables only by numbers.")
+        relation = bool(relation) if isinstance(relation, np.bool_) else relation
         self._part.require("own_rule", (name, len(self._part.rows["own_rule"])), relation)
 
     def _asset(self, name: str, kind: str | None) -> Asset:
@@ -63,7 +70,7 @@ class PlanRules(_Rules):
         )
 
     def _period(self, year: int) -> Period:
-        return _known(year, {period.year: period for period in self._part.case.periods}, "model year")
+        return _known(year, {period.year: period for period in self._part.case.periods}, "visible model year")
 
 
 class StepRules(_Rules):
