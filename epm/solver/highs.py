@@ -31,6 +31,9 @@ _STATUSES = {
     highspy.HighsModelStatus.kInterrupt: STOPPED,
 }
 _SIMPLEX_ROWS = 300_000  # above this, the interior-point method is the faster
+# A warm start skips presolve, so far from the last answer it is many times slower than a cold one. It is given up
+# after this share of a cold solve's iterations.
+_PATIENCE, _LEAST_PATIENCE = 0.15, 500
 _SECONDS_BETWEEN_NEWS = 5
 _ONE_AT_A_TIME = threading.Lock()
 
@@ -96,7 +99,7 @@ class Highs:
             )
         )
         self._offset = program.offset
-        self._warm = False
+        self._warm, self._patience = False, _LEAST_PATIENCE
         self._clock: Clock | None = None
 
     def set(self, **options: Any) -> None:
@@ -158,7 +161,10 @@ class Highs:
                 continue
             # An LP's limit counts from the first solve of this object; a MIP's from the start of this one.
             self.set(time_limit=left + (0 if self.is_mip else self._highs.getRunTime()))
+            self.set(simplex_iteration_limit=self._patience if attempt < len(warm) else highspy.kHighsIInf)
             self._highs.run()
+            if attempt >= len(warm):
+                self._patience = _LEAST_PATIENCE + int(_PATIENCE * self._highs.getInfo().simplex_iteration_count)
             status = _STATUSES.get(self._highs.getModelStatus(), FAILED)
             if status in (OPTIMAL, STOPPED) or (status != FAILED and attempt >= len(warm)):  # a warm start can mislead
                 break
