@@ -75,7 +75,9 @@ def check(case: CaseArgument, corrected: Corrected = False, resources: Resources
 
 @app.command("import")
 def import_study(
-    source: Annotated[Path, typer.Argument(help="A World Bank version 9 folder, or one of its config files.")],
+    source: Annotated[
+        Path, typer.Argument(help="A World Bank version 9 folder or config file, or a version 8.5 workbook.")
+    ],
     output: Annotated[Path, typer.Option("--output", "-o", help="The workbook to write.")],
     corrected: Corrected = False,
     resources: Resources = None,

@@ -344,6 +344,24 @@ def test_load_that_is_shed_cannot_also_go_unserved():
     [
         (case(0, plant("Old", 9, retirement_year=2030), NEW, retrofits=RETROFIT), "makes no room"),
         (case({"A": 0, "B": 0}, plant("Old", 9, zone="B"), NEW, retrofits=RETROFIT), "not in the zone of Old"),
+        (
+            case(0, plant("IPP", 9, 5, availability=0.4), power_contracts=[{"plant": "IPP", "take_or_pay": 0.9}]),
+            "cannot make this much",
+        ),
+        (case(0, PEAKER, generation_limits=[{2045: 1}]), "after the last model year"),
+        (
+            case(0, plant("Tower", 9, None, technology="CSP"), technologies=[{"technology": "CSP", "variable_om": 3}]),
+            "runs for free",
+        ),
+        (
+            case(
+                0,
+                candidate("New", 9, capex=M, life=9),
+                capital_budget=[always(0)],
+                construction=[{"asset": "New", "years_before": 1, "share": 1}],
+            ),
+            "before the study begins",
+        ),
         (case(0, NEW, capital_budget=[always(0)]), "escapes the budget"),
         (case(0, PEAKER, new_capacity=[always(5, asset="Peaker", bound="at most")]), "can be built"),
         (
@@ -364,3 +382,18 @@ def test_load_that_is_shed_cannot_also_go_unserved():
 )
 def test_what_is_doubtful_draws_a_warning(tables, words):
     assert any(words in warning for warning in problems(tables, "warning"))
+
+
+def test_a_contract_is_paid_for_the_calendar_years_that_it_covers():
+    contract = {"plant": "IPP", "first_year": 2030, "last_year": 2034, "capacity_payment": 1000, "take_or_pay": 0.5}
+    assert npv(case(0, plant("IPP", 10, 60), years=(2026, 2030, 2035), power_contracts=[contract])) == near(
+        5 * (10 * 1000 + 5 * 60)
+    )
+
+
+def test_shed_load_is_not_served_and_debt_begins_when_it_is_given():
+    results = solve(
+        responding("shed", capacity=30, price=60)
+        | {"years": [{"year": 2030}, {"year": 2031}], "existing_debt": [{2031: 1100}]}
+    )
+    assert list(results["Cost of supply"]["Cost of supply [USD/MWh]"]) == near([4000 / 110, 5100 / 110])

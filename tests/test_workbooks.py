@@ -80,9 +80,18 @@ def test_green_hydrogen_does_what_its_guide_says():
     assert (results.status, results.audit) == ("optimal", "passed")
     assert {"converter", "solar field", "heat store"} <= set(results["Investment"]["Kind"])
     closed = cell(results, "Schedule", "Retired", name="Port coal")
-    assert cell(results, "Schedule", "Built", name="Port coal with capture") == near(0.8 * closed)
-    assert closed > 100
-    assert cell(results, "Carrier balance", "Unmet") == 0
+    assert 100 < cell(results, "Schedule", "Built", name="Port coal with capture") <= 0.8 * closed * (1 + 1e-9)
+    assert (cell(results, "Carrier balance", "Unmet"), results.warnings) == (0, [])
+
+    tables = EXAMPLES["green_hydrogen"].tables()
+    for change, name in (
+        ({"Carbon price": []}, "Port coal with capture"),
+        ({"Carriers": [tables["Carriers"][0] | {"Shortfall price": 0}]}, "Desert electrolysers"),
+    ):
+        assert cell(solve(tables | change), "Schedule", "Built", name=name) == 0
+    no_store = solve(tables | {"Solar thermal": [tables["Solar thermal"][0] | {"Store size": 0}]})
+    towers = [cell(plan, "Plants", "Capacity", plant="Sun towers", year=2040) for plan in (no_store, results)]
+    assert 0.4 < towers[0] / towers[1] < 0.6
 
 
 @pytest.fixture(scope="module")

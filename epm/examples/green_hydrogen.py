@@ -6,15 +6,15 @@ from epm.examples.template import Rows, fuels, rows, technologies
 STORY = (
     "An invented coastal country, with a desert inland, has promised hydrogen to an ammonia plant from 2030, "
     "and faces a carbon price that rises to 160 a tonne.",
-    "Electrolysers are built because unmet hydrogen costs 400 a MWh. They may draw only renewable power, so "
-    "they stand in the desert beside its solar and wind; a pipeline pools the two zones. The table Carrier "
-    "balance shows what hydrogen costs at the margin.",
-    "CSP is built because the desert wind is weak and gas is dear. Its heat store carries the sun through the "
-    "night for less than batteries would.",
-    "The coal plant is retrofitted once the carbon price passes the cost of capture. The retrofit gives 0.8 MW "
-    "for each MW that closes, and burns more coal for a MWh, but emits a tenth as much. See Retrofits, and "
-    "Schedule in the results.",
-    "Try: flatten Carbon price, or double Store capex on Solar thermal.",
+    "Electrolysers are built because hydrogen that is not delivered costs 400 a MWh, far more than making it. "
+    "They stand in the desert and may draw only renewable power; a pipeline pools the two zones. The table "
+    "Carrier balance shows what hydrogen costs at the margin.",
+    "CSP is built for its heat store, which carries the sun through the night for less than batteries would. "
+    "Without the store, about half as much is built.",
+    "Part of the coal plant is retrofitted with carbon capture, because of the carbon price: without that, "
+    "none is. The retrofit gives 0.8 MW for each MW that closes, and burns more coal for a MWh, but emits an "
+    "eighth as much. The plant may also simply close. See Retrofits, and Schedule in the results.",
+    "Try: clear Carbon price, or type 0 for Store size on Solar thermal.",
 )
 _DAYS = (  # season, day, days a year, demand, clearness, wind
     ("Summer", "Clear", 183, 1.0, 0.9, 0.16),
@@ -64,7 +64,7 @@ def tables() -> dict[str, Rows]:
             *rows(
                 "Technology, Fuel, Heat rate, Capex, Fixed O&M, Variable O&M, Life, Availability, Capture "
                 "rate, Capture cost",
-                ("Coal with capture", "Coal", 11.8, 1_300_000, 80_000, 7, 25, 0.82, 0.9, 12),
+                ("Coal with capture", "Coal", 11.8, 900_000, 70_000, 7, 25, 0.82, 0.9, 12),
             ),
         ],
         "Fuels": [
@@ -72,8 +72,9 @@ def tables() -> dict[str, Rows]:
             {"Fuel": "Hydrogen", "CO2": 0, "Carrier": "Hydrogen"},
         ],
         "Plants": rows(
-            "Plant, Zone, Technology, Status, Capacity, Start year, Retirement year, Build limit, Capacity credit",
-            ("Port coal", "Coast", "Coal", "existing", 800, None, 2060),
+            "Plant, Zone, Technology, Status, Capacity, Start year, Retirement year, Build limit, Capacity "
+            "credit, Earliest closing year",
+            ("Port coal", "Coast", "Coal", "existing", 800, None, 2060, None, None, 2030),
             ("Bay gas", "Coast", "Gas combined cycle", "existing", 1000, None, 2038),
             ("Port coal with capture", "Coast", "Coal with capture", "candidate", 640, 2030),
             ("New turbines", "Coast", "Gas turbine", "candidate", 2000, 2028),

@@ -10,11 +10,17 @@ from epm.case.changes import Decisions, for_dispatch, given_fleet
 from epm.case.problems import refusal
 from epm.inputs.grids import Grid, address, is_blank
 from epm.inputs.rows import Place, Report, listed
-from epm.inputs.values import BadValue, nearest, to_label, to_number, to_year
+from epm.inputs.values import BadValue, nearest, parse, to_label
+from epm.schema import columns
 from epm.schema.columns import label_key
 
 PLAN_TABLES = ("About", "Schedule", "Years")
-_COLUMNS = ("Year", "Name", "Kind", "Built", "Retired", "Standing")
+_COLUMNS = (
+    columns.year("Year", ""),
+    columns.text("Name", ""),
+    columns.text("Kind", ""),
+    *(columns.number(name, "", "") for name in ("Built", "Retired", "Standing")),
+)
 
 
 def with_plan(case: Case, tables: list[Grid] | None, source: str = "") -> Case:
@@ -29,8 +35,8 @@ def _read_schedule(case: Case, tables: list[Grid], source: str, report: Report) 
     grids = {grid.name: grid for grid in tables}
     if "About" not in grids:
         raise refusal(source, "This is not a result workbook.", "Name one that epm solve wrote.")
-    header, *rows = grids["Schedule"].rows if "Schedule" in grids else [list(_COLUMNS)]
-    if absent := [column for column in _COLUMNS if column not in header]:
+    header, *rows = grids["Schedule"].rows if "Schedule" in grids else [[column.name for column in _COLUMNS]]
+    if absent := [column.name for column in _COLUMNS if column.name not in header]:
         raise refusal(source, f"Its Schedule has no column {absent[0]}.", "Restore the header row.")
     assets = {(asset.kind.value, label_key(asset.name)): asset for asset in case.assets.values()}
     built: dict[tuple[str, str], dict[int, float]] = defaultdict(dict)
@@ -39,18 +45,23 @@ def _read_schedule(case: Case, tables: list[Grid], source: str, report: Report) 
         cells, place = dict(zip(header, row, strict=False)), (f"{source}, Schedule", address(number, 0))
         if all(map(is_blank, row)):
             continue
-        try:
-            year, name = to_year(cells.get("Year")), to_label(cells.get("Name"))
-            new, retired, left = (to_number(cells.get(column)) for column in _COLUMNS[3:])
-        except BadValue as bad:
-            report.error(place, bad.message, bad.remedy)
+        values = []
+        for column in _COLUMNS:
+            try:
+                if is_blank(cells.get(column.name)):
+                    raise BadValue(f"{column.name} is blank.", "Fill it in.")
+                values.append(parse(cells[column.name], column, None))
+            except BadValue as bad:
+                report.error((place[0], address(number, header.index(column.name))), bad.message, bad.remedy)
+        if len(values) < len(_COLUMNS):
             continue
-        asset = assets.get((to_label(cells.get("Kind")), label_key(name)))
+        year, name, kind, new, retired, left = values
+        asset = assets.get((kind, label_key(name)))
         if asset is None:
             close = nearest(name, (asset.name for asset in assets.values()))
             report.error(
                 place,
-                f"The case has no {cells.get('Kind')} '{name}'.",
+                f"The case has no {kind} '{name}'.",
                 f"The nearest is '{close}'. Add it, or remove the row.",
             )
         elif year > case.periods[-1].year:

@@ -26,7 +26,10 @@ def headlines(results: Results) -> list[Headline]:
         return float(column_of(overview, name) @ column_of(years, weight))
 
     real = results.npv - results.penalties
-    served = 1000 * (over_the_study("Demand", "Weight x factor") - over_the_study("Unserved", "Weight x factor"))
+    served = 1000 * over_the_study("Served", "Weight x factor")
+    carriers = results["Carrier balance"]
+    delivered = (carriers["Demand [GWh]"] - carriers["Unmet [GWh]"]).groupby(carriers["Year"]).sum()
+    delivered = float(delivered.reindex(years["Year"], fill_value=0.0).to_numpy() @ column_of(years, "Weight"))
     demand, unserved = over_the_study("Demand"), over_the_study("Unserved")
     span = f"{years['First year'].min()} to {years['Last year'].max()}"
     return [
@@ -46,10 +49,15 @@ def headlines(results: Results) -> list[Headline]:
             "Cost per MWh",
             real / served if served > 0 else "none served",
             f"{results.currency}/MWh",
-            "real costs over energy served, both discounted",
+            "real costs over power served, both discounted" + "; includes making other carriers" * (delivered > 0),
         ),
         Headline(
             "Unserved energy", unserved, "GWh", f"{span}; {100 * unserved / demand if demand else 0:.2g}% of demand"
+        ),
+        *(
+            [Headline("Other carriers delivered", delivered, "GWh", f"{span}; see Carrier balance")]
+            if delivered > 0
+            else []
         ),
         Headline("Emissions", over_the_study("CO2") / 1e6, "Mt CO2", span),
         Headline(

@@ -97,6 +97,7 @@ def _charts(book: Book, data: Any, results: Results) -> list[Any]:
         ("Capacity by technology", "MW", pivot("Capacity", "Technology", "Capacity")),
         ("Output by technology", "GWh", pivot("Energy", "Technology", "Output")),
         ("Yearly cost by component", f"{results.currency} million", pivot("Costs", "Component", "Yearly")),
+        ("Other carriers' assets by kind", "MW", pivot("Carrier assets", "Kind", "Capacity")),
         ("Emissions by country", "kt CO2", pivot("Emissions", "Country", "CO2", 1000)),
     ):
         if len(wide):

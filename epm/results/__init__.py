@@ -123,6 +123,8 @@ def _caveats(solution: Solution) -> Iterator[str]:
             "The plan is myopic: the gap holds within each window, a plan with full foresight may cost less, and "
             "prices leave out investment."
         )
+    if case.project_links and solution.options.variant == "lp":
+        yield "In the variant lp, linked projects may each be built in part. Use mip-build to choose between them."
     if case.plan_source:
         yield (
             f"Dispatch only, of {case.plan_source}: nothing was chosen to be built or closed, and limits on "

@@ -46,11 +46,9 @@ def overview(operation: Operation, tables: Tables) -> pd.DataFrame:
     """The system's totals, added up from the other tables."""
     total, paid, balance = partial(_by_period, operation), tables["Costs"], tables["Balance"]
     table = {column: total(balance, column) for column in ("Demand [GWh]", "Unserved [GWh]", "Generation [GWh]")}
-    served, real = (
-        table["Demand [GWh]"] - table["Unserved [GWh]"],
-        total(paid[paid["Kind"] == "cost"], "Yearly [$ million]"),
-    )
+    served, real = _served(operation, balance), total(paid[paid["Kind"] == "cost"], "Yearly [$ million]")
     table |= {
+        "Served [GWh]": served,
         "Capacity [MW]": total(tables["Capacity"], "Capacity [MW]"),
         "CO2 [t]": total(tables["Emissions"], "CO2 [t]"),
         "Investment [$ million]": total(tables["Investment"], "Capex [$ million]"),
@@ -78,13 +76,18 @@ def cost_of_supply(operation: Operation, tables: Tables) -> pd.DataFrame:
         own = _by_period(
             operation, paid[(paid["Kind"] == "cost") & (paid["Country"] == (country or "System"))], "Yearly [$ million]"
         )
-        here = balance[balance["Country"] == country]
-        served = _by_period(operation, here, "Demand [GWh]") - _by_period(operation, here, "Unserved [GWh]")
+        served = _served(operation, balance[balance["Country"] == country])
         parts = own, bought[country], case.debt.get(country, none) / MILLION
         total = np.sum(parts, axis=0)
         entries.append(((country or "System",), (*parts, total, served, ratio(1000 * total, served))))
     money = [f"{name} [$ million]" for name in ("Real cost", "Net purchases from neighbours", "Existing debt", "Total")]
     return by_year(case, ["Country"], [*money, "Served [GWh]", "Cost of supply [$/MWh]"], entries)
+
+
+def _served(operation: Operation, balance: pd.DataFrame) -> Array:
+    """Load that is shed is not served."""
+    signs = {"Demand": 1, "Unserved": -1, "Load lowered": -1, "Load raised": 1}
+    return np.sum([sign * _by_period(operation, balance, f"{name} [GWh]") for name, sign in signs.items()], axis=0)
 
 
 def _by_period(operation: Operation, table: pd.DataFrame, column: str) -> Array:

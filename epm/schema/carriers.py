@@ -62,7 +62,7 @@ CONVERTERS = Sheet(
             "MWh/MWh",
             "What it makes from one MWh drawn.",
             positive=True,
-            usual=(0.2, 7),
+            usual=(0.2, 1),
             by_technology=True,
         ),
         flag(

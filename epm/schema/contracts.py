@@ -21,8 +21,14 @@ POWER_CONTRACTS = Sheet(
     (
         reference(Names.PLANT, "The plant or store under contract.", required=True),
         year("First year", "The contract's first year.", blank="from the first year"),
-        year("Last year", "The contract's last year.", blank="to the end"),
-        number("Capacity payment", "$/MW-year", "Paid on top of its annuity and fixed O&M.", default=0),
+        year(
+            "Last year",
+            "The contract's last year. A model year pays for the share of its span that is covered.",
+            blank="to the end",
+        ),
+        number(
+            "Capacity payment", "$/MW-year", "Paid on top of its annuity and fixed O&M.", default=0, usual=(1000, 2e6)
+        ),
         share(
             "Take or pay", "The output that is paid for in any case, as a share of running flat out.", default=0, most=1
         ),
@@ -65,4 +71,5 @@ EXISTING_DEBT = Sheet(
     (reference(Names.COUNTRY, "The country that pays.", blank="the system"),),
     keys=("country",),
     value=number("Payment", "$/year", "The debt service."),
+    from_first_year=True,
 )

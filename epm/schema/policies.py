@@ -54,7 +54,7 @@ EMISSION_FACTORS = Sheet(
         reference(Names.FUEL, "The fuel that gives it off.", required=True),
         reference(Names.TECHNOLOGY, "The technology that the row covers.", blank="any"),
         reference(Names.PLANT, "The plant that the row covers.", blank="any"),
-        number("Factor", "t/{fuel}", "What burning one unit gives off.", required=True),
+        number("Factor", "t/{fuel}", "What burning one unit gives off.", required=True, usual=(0, 0.5)),
     ),
     keys=("pollutant", "fuel", "technology", "plant"),
 )

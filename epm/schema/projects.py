@@ -27,7 +27,14 @@ RETROFITS = Sheet(
     (
         reference(Names.PLANT, "The new plant, store or converter.", required=True),
         reference(Names.PLANT, "The plant that it takes the place of.", name="Replaces", required=True),
-        number("Ratio", "MW/MW", "The new capacity that one MW retired makes room for.", default=1, positive=True),
+        number(
+            "Ratio",
+            "MW/MW",
+            "The new capacity that one MW retired makes room for.",
+            default=1,
+            positive=True,
+            usual=(0.05, 5),
+        ),
     ),
     keys=("plant",),
 )

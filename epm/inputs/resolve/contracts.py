@@ -18,7 +18,12 @@ from epm.schema.contracts import EXISTING_DEBT, FUEL_CONTRACTS, POWER_CONTRACTS,
 
 
 def resolve_debt(scope: Scope) -> dict[str, Array]:
-    return {row.get("country", ""): values for row, values in scope.year_table(EXISTING_DEBT).items()}
+    countries = {area.country for area in scope.zones.values()}
+    system = countries.pop() if len(countries) == 1 else ""
+    debt: dict[str, Array] = {}
+    for row, values in scope.year_table(EXISTING_DEBT).items():
+        debt[row.get("country", system)] = np.nan_to_num(values) + debt.get(row.get("country", system), 0)
+    return debt
 
 
 def contract_limits(scope: Scope, case: Case) -> Iterator[Total]:
@@ -40,6 +45,13 @@ def contract_limits(scope: Scope, case: Case) -> Iterator[Total]:
                 scope.report.error(
                     row.at("untaken_price"), f"{plant.name} has no price for untaken output.", "Fill it in."
                 )
+            possible = plant.availability[:, case.time.season_of] * (1 if plant.profile is None else plant.profile)
+            if (possible @ case.time.weight < share * case.time.weight.sum() * (1 - 1e-9)).any():
+                scope.report.warning(
+                    row.at("take_or_pay"),
+                    f"{plant.name} cannot make this much, and is paid for the rest.",
+                    "Lower the share.",
+                )
             hours = share * float(case.time.weight.sum())
             due = size_terms(case, plant.asset, lambda vintage, period: vintage.is_due(period))
             yield Group(scope, case, row, case.zones[plant.zone]).total(
@@ -50,7 +62,7 @@ def contract_limits(scope: Scope, case: Case) -> Iterator[Total]:
                 {Quantity(Measure.OUTPUT, (plant.name, burn.fuel)): scope.constant(1) for burn in plant.burns},
                 allowance={quantity: hours * values for quantity, values in due.items()},
                 missed=Cost.TAKE_OR_PAY,
-                price=scope.constant(max(plant.variable_om, 0) if price is None else price),
+                price=holds * (max(plant.variable_om, 0) if price is None else price),
             )
     for group, energy in groups_of(scope, case, TRADE_CONTRACTS):
         row = group.row
@@ -90,20 +102,23 @@ def capacity_payments(scope: Scope, case: Case) -> dict[tuple[str, str], Array]:
 
 
 def _power_contracts(scope: Scope, case: Case) -> Iterator[tuple[Row, Plant, Array]]:
-    units, years = {unit.name: unit for unit in case.units}, np.array(scope.years)
+    """With the share of each period's calendar years that the contract covers."""
+    units = {unit.name: unit for unit in case.units}
+    spans = [set(range(period.first_year, period.last_year + 1)) for period in case.periods]
     taken: dict[str, set[int]] = defaultdict(set)
     for row in scope.rows(POWER_CONTRACTS):
-        holds = (years >= (scope.default(row, "first_year") or 0)) & (
-            years <= (scope.default(row, "last_year") or math.inf)
-        )
-        if not holds.any():
-            scope.report.warning(row.at("first_year"), "The contract holds in no model year.", "Check its years.")
-        if both := taken[row.values["plant"]] & set(years[holds]):
+        first, last = scope.default(row, "first_year") or 0, scope.default(row, "last_year") or math.inf
+        years = {year for span in spans for year in span if first <= year <= last}
+        if not years:
+            scope.report.warning(
+                row.at("first_year"), "The contract holds in no year of the study.", "Check its years."
+            )
+        if both := taken[row.values["plant"]] & years:
             scope.report.warning(
                 row.at("first_year"),
                 f"Another contract holds in {min(both)} too, and both are paid.",
                 "Give the earlier one a last year.",
             )
-        taken[row.values["plant"]] |= set(years[holds])
+        taken[row.values["plant"]] |= years
         if plant := units.get(row.values["plant"]):
-            yield row, plant, holds.astype(float)
+            yield row, plant, np.array([len(span & years) / len(span) for span in spans])

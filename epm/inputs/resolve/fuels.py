@@ -28,6 +28,12 @@ class Fuels:
                     base, scope.covering(zone, (row for row in by_year if row.values["fuel"] == fuel))
                 )
                 self.prices |= {} if prices is None else {(zone, fuel): prices}
+            if "carrier" in row.values and row.get("price"):
+                scope.report.warning(
+                    row.at("price"),
+                    f"{fuel} is paid for at this price, on top of what making it costs.",
+                    "Clear the price, unless it is a charge for delivery.",
+                )
             if row.get("carrier") == POWER:
                 scope.report.error(
                     row.at("carrier"), "A plant cannot burn power.", "Name another carrier, or clear the cell."

@@ -143,29 +143,36 @@ def building_limits(scope: Scope, case: Case) -> Iterator[Total]:
             scope.report.warning(
                 group.row.at(), "Nothing that the row covers can be built.", "Name a committed or candidate asset."
             )
-        yield group.total("new_capacity", "MW", sense, _for_period(case, limit, so_far), group.built(so_far))
+        yield group.total("new_capacity", "MW", sense, limit, _counted(case, group.built(so_far), so_far))
     for group, budget in groups_of(scope, case, CAPITAL_BUDGET):
         so_far = _counts_so_far(group)
         terms: dict[Quantity, Array] = {}
         for asset in case.assets.values():
             if part := sum(zone in group.area.zones for zone in asset.zones) / len(asset.zones):
-                if any(vintage.annuity and not vintage.capex for vintage in asset.vintages):
-                    scope.report.warning(
-                        group.row.at(),
-                        f"{asset.name} has an annuity but no capex, so it escapes the budget.",
-                        "Give it a capex.",
-                    )
+                _warn_if_it_escapes(group, asset)
                 spent = size_terms(case, asset, partial(_spent_in, case, asset, so_far))
                 terms |= {quantity: part * values for quantity, values in spent.items()}
-        yield group.total("capital_budget", scope.settings.currency, "<=", _for_period(case, budget, so_far), terms)
+        yield group.total("capital_budget", scope.settings.currency, "<=", budget, _counted(case, terms, so_far))
+
+
+def _warn_if_it_escapes(group: Group, asset: Asset) -> None:
+    case, warn = group.case, partial(group.scope.report.warning, group.row.at())
+    if any(vintage.annuity and not vintage.capex for vintage in asset.vintages):
+        warn(f"{asset.name} has an annuity but no capex, so it escapes the budget.", "Give it a capex.")
+    if any(year < case.periods[0].first_year for v in asset.vintages if v.period for year in case.spent(asset, v)):
+        warn(
+            f"{asset.name} could spend before the study begins, which escapes the budget.",
+            "Give it a later start year.",
+        )
 
 
 def _counts_so_far(group: Group) -> bool:
     return bool(group.scope.default(group.row, "counted") == "so far")
 
 
-def _for_period(case: Case, values: Array, so_far: bool) -> Array:
-    return values if so_far else values * [period.weight for period in case.periods]
+def _counted(case: Case, terms: Terms, so_far: bool) -> Terms:
+    years = [1 if so_far else period.weight for period in case.periods]
+    return {quantity: values / years for quantity, values in terms.items()}
 
 
 def _spent_in(case: Case, asset: Asset, so_far: bool, vintage: Vintage, period: Period) -> float:

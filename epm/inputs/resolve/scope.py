@@ -120,6 +120,12 @@ class Scope:
                 )
             return self.constant(points[None])
         dated = {year: value for year, value in points.items() if year is not None}
+        if from_first_year and min(dated) > self.years[-1]:
+            self.report.warning(
+                row.at(),
+                f"The row begins in {min(dated)}, after the last model year, and has no effect.",
+                "Give an earlier year too.",
+            )
         self.note_filling(sorted(dated), row, what, from_first_year)
         values = np.array([between(dated, year) for year in self.years])
         return np.where(np.array(self.years) < min(dated), math.nan, values) if from_first_year else values

@@ -34,11 +34,11 @@ def check_units(scope: Scope, typed: list[tuple[Cells, Plant]], units: list[Plan
                     f"has no profile, unlike other {unit.technology} plants, and can run day and night.",
                     "Fill in Profile.",
                 )
-            elif all(map(cells.missing, ("technology", "fuel", "variable_om", "availability"))):
+            elif cells.missing("fuel") and not cells.own("variable_om") and (unit.availability == 1).all():
                 cells.warning(
                     "fuel",
-                    "has no technology, fuel or profile, and runs for free.",
-                    "Fill one in, or give it a Variable O&M.",
+                    "has no fuel, profile or solar field, and runs for free at any hour.",
+                    f"Give it one, or a row on {SOLAR_THERMAL.name}, or its own Variable O&M or Availability.",
                 )
     if not scope.tables[PLANTS].rows:
         scope.report.warning((PLANTS.name, ""), "The case has no plants.", "Fill in the sheet.")

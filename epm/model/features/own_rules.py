@@ -1,6 +1,6 @@
 """Rules that a planner adds from Python."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -101,9 +101,16 @@ class StepRules(_Rules):
 
 def add_to_plan(plan: Plan) -> None:
     if plan.options.plan_rules:
-        plan.options.plan_rules(PlanRules(plan))
+        _call(plan.options.plan_rules, PlanRules(plan))
 
 
 def add_to_block(block: Block) -> None:
     if block.options.step_rules:
-        block.options.step_rules(StepRules(block))
+        _call(block.options.step_rules, StepRules(block))
+
+
+def _call(add_rules: Callable[[Any], Any], rules: _Rules) -> None:
+    if add_rules(rules) is not None:
+        raise refusal(
+            "own rules", "The function returns something, which adds no rule.", "Pass each relation to require."
+        )
