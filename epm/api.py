@@ -10,6 +10,7 @@ from epm.case import Case
 from epm.case.problems import InputError, Problem, refusal
 from epm.importers.folder import Folder, find_config
 from epm.importers.translate import translate
+from epm.importers.v85 import open_workbook
 from epm.inputs.csv_files import read_csv_folder
 from epm.inputs.earlier_plan import with_plan
 from epm.inputs.grids import Grid, grid_of
@@ -142,7 +143,11 @@ def import_study(
     target, report = workbook_path(path), Report()
     grids = _study_grids(Path(source), corrected, resources, report)
     if not grids:
-        raise refusal(source, "This is not a World Bank study.", "Name a version 9 folder, or its config file.")
+        raise refusal(
+            source,
+            "This is not a World Bank study.",
+            "Name a version 9 folder, its config file, or a version 8.5 workbook.",
+        )
     report.refuse_if_errors()
     how = "with its faults corrected" if corrected else "as the World Bank's program reads it"
     story = [
@@ -162,6 +167,10 @@ def _study_grids(path: Path, corrected: bool, resources: PathLike | None, report
     """Empty, unless the path is a World Bank study."""
     if not path.exists():
         raise refusal(path, "There is no such file or folder.", "Check the path.")
+    if workbook := open_workbook(path, report):
+        if resources:
+            raise refusal(path, "A version 8.5 workbook has no resources folder.", "Leave that option out.")
+        return translate(workbook, corrected)
     config = find_config(path)
     return translate(Folder(config, Path(resources) if resources else None, report), corrected) if config else []
 

@@ -1,8 +1,11 @@
 """A version 9 folder: its config file, and the tables that this routes to."""
 
+from collections.abc import Collection, Mapping
 from pathlib import Path, PureWindowsPath
 
 from epm.case.problems import InputError, refusal
+from epm.importers.habits import Habits
+from epm.importers.sheets import Sheets
 from epm.importers.source import SourceTable, key_of, tidy
 from epm.inputs.csv_files import read_csv
 from epm.inputs.grids import Grid
@@ -44,6 +47,8 @@ class Folder:
 
     def __init__(self, config: Path, resources: Path | None, report: Report) -> None:
         self.config, self.report = config, report
+        self.habits = Habits()
+        self.titles: Mapping[str, str] = {}
         self.name = config.resolve().parent.name
         self.resources = resources or config.resolve().parent.parent.parent / "resources"
         grid = read_csv(config)
@@ -75,6 +80,9 @@ class Folder:
     @property
     def table_names(self) -> list[str]:
         return [name for name, _ in self._routes.values()]
+
+    def add_notes(self, out: Sheets, tables_read: Collection[str]) -> None:
+        """A folder holds only tables, which the translation accounts for."""
 
     def table(self, name: str, needed: bool = True) -> SourceTable:
         _, route = self._routes.get(key_of(name), (name, ""))

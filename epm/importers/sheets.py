@@ -1,6 +1,7 @@
 """The sheets that an import writes, with the origin of each row and notes on what was changed."""
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -19,8 +20,8 @@ Step = tuple[str, str, str]  # season, day and step
 
 
 class Sheets:
-    def __init__(self, years: Sequence[int]) -> None:
-        self.years = years
+    def __init__(self, years: Sequence[int], titles: Mapping[str, str]) -> None:
+        self.years, self._titles = years, titles
         self._rows: dict[Sheet, list[tuple[str, dict[Any, Any]]]] = defaultdict(list)
         self._notes: dict[tuple[Level, str, str], dict[str, None]] = defaultdict(dict)
 
@@ -64,9 +65,13 @@ class Sheets:
         for (year, *labels), spread in sorted(rows.items(), key=lambda row: (row[0][0] or 0, -len(row[0]))):
             self.add(sheet, origin, spread, year=year, **dict(zip(("season", "day", "step"), labels, strict=False)))
 
+    def _titled(self, source: str) -> str:
+        """The table and setting that a source begins with, by the names that the planner knows."""
+        return re.sub(r"\w+", lambda word: self._titles.get(word[0], word[0]), source, count=2)
+
     def note(self, source: str, message: str, subject: str = "", level: Level = "note") -> None:
         """Notes with the same message are joined, and list their subjects."""
-        subjects = self._notes[level, source, message]
+        subjects = self._notes[level, self._titled(source), message]
         if subject:
             subjects[subject] = None
 
@@ -77,7 +82,7 @@ class Sheets:
         grids = []
         for sheet, rows in self._rows.items():
             grids.append(grid_of(sheet.name, (row for _, row in rows)))
-            grids[-1].origins = {number: origin for number, (origin, _) in enumerate(rows, start=1)}
+            grids[-1].origins = {number: self._titled(origin) for number, (origin, _) in enumerate(rows, start=1)}
         notes = [
             {
                 "Level": level,

@@ -10,7 +10,7 @@ import numpy as np
 
 from epm.case.time import Array
 from epm.inputs.grids import Grid, Unreadable, address, is_blank
-from epm.inputs.rows import Report
+from epm.inputs.rows import Place, Report
 from epm.inputs.values import BadValue, decimal_mark, to_label, to_number
 from epm.schema.columns import label_key
 
@@ -19,6 +19,8 @@ _NOT_AVAILABLE = {"nan", "na", "n/a", "#n/a", "null", "none"}
 
 def tidy(cell: Any) -> str:
     """A label as text, with `2018.0` as `2018`."""
+    if isinstance(cell, Unreadable):
+        return "#error"
     return "" if is_blank(cell) else re.sub(r"^(\d+)\.0+$", r"\1", to_label(cell))
 
 
@@ -34,6 +36,11 @@ class SourceTable:
     grid: Grid
     report: Report
     asked: set[int] = field(default_factory=set)  # the columns read so far, to tell which never were
+    places: Mapping[tuple[int, int], Place] = field(default_factory=dict)  # of cells gathered from elsewhere
+
+    def refuse(self, row: int, column: int, fault: Unreadable | BadValue) -> None:
+        place = self.places.get((row, column), (self.grid.name, address(row, column)))
+        self.report.error(place, fault.message, fault.remedy)
 
     @cached_property
     def rows(self) -> list[tuple[int, list[Any]]]:
@@ -73,7 +80,7 @@ class Record:
 
     @property
     def origin(self) -> str:
-        return f"{self.table.grid.name} row {self.number + 1}"
+        return self.table.grid.origins.get(self.number) or f"{self.table.grid.name} row {self.number + 1}"
 
     def expect(self, header: str) -> None:
         """Count a column as read, so that it is not reported as unused where its value is not needed."""
@@ -82,7 +89,10 @@ class Record:
 
     def text_at(self, position: int) -> str:
         self.table.asked.add(position)
-        return tidy(self.cells[position]) if position < len(self.cells) else ""
+        cell = self.cells[position] if position < len(self.cells) else None
+        if isinstance(cell, Unreadable):
+            self.table.refuse(self.number, position, cell)
+        return tidy(cell)
 
     def text(self, header: str) -> str:
         position = self.positions.get(label_key(header))
@@ -102,7 +112,7 @@ class Record:
                 raise BadValue(cell.message, cell.remedy)
             return to_number(cell, self.table.decimal)
         except BadValue as bad:
-            self.table.report.error((self.table.grid.name, address(self.number, position)), bad.message, bad.remedy)
+            self.table.refuse(self.number, position, bad)
             return None
 
     def by_year(self) -> dict[int, float]:

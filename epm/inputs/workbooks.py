@@ -7,6 +7,7 @@ import zipfile
 from collections.abc import Collection
 from pathlib import Path
 from typing import Any
+from xml.etree import ElementTree
 
 from epm.case.problems import refusal
 from epm.inputs.grids import Grid, Unreadable
@@ -35,6 +36,16 @@ def read_workbook(path: Path, only: Collection[str] | None = None) -> list[Grid]
             "The file is not a readable workbook: it is damaged, empty or protected by a password.",
             "Open it in a spreadsheet program and save it as .xlsx without a password.",
         ) from error
+
+
+def sheet_names(path: Path) -> list[str]:
+    """Without reading any sheet. Empty for a file that `read_workbook` would refuse."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
+    except Exception:  # whatever the zip and XML parsers raise
+        return []
+    return [sheet.get("name", "") for sheet in book.iterfind(".//{*}sheet")]
 
 
 def _grids(data: bytes, only: Collection[str] | None) -> list[Grid]:

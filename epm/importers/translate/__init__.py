@@ -8,11 +8,13 @@ import numpy as np
 
 from epm.case.time import Array
 from epm.importers.translate.fuels import write_fuels
+from epm.importers.translate.hydrogen import write_hydrogen
 from epm.importers.translate.leftovers import tell_leftovers
 from epm.importers.translate.lines import write_lines
 from epm.importers.translate.markets import write_markets
 from epm.importers.translate.plants import write_plants
 from epm.importers.translate.policies import write_policies
+from epm.importers.translate.retrofits import write_retrofits
 from epm.importers.translate.study import Source, Study
 from epm.importers.translate.system import write_demand, write_frame
 from epm.inputs.grids import Grid
@@ -24,10 +26,13 @@ def translate(source: Source, corrected: bool) -> list[Grid]:
     profiles: dict[str, Array] = {}
     write_frame(study)
     system_demand = sum(write_demand(study, profiles).values(), start=np.zeros((len(study.years), len(study.steps))))
-    write_fuels(study, write_plants(study, profiles, system_demand))
+    units = write_plants(study, profiles, system_demand)
+    write_fuels(study, units, write_hydrogen(study))
+    write_retrofits(study, units)
     study.out.add_steps(PROFILES, "profiles", study.steps, profiles)
     write_lines(study)
     write_markets(study)
     write_policies(study)
     tell_leftovers(study)
+    source.add_notes(study.out, study.tables_read)
     return study.out.grids()

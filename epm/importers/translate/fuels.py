@@ -4,8 +4,10 @@ import math
 
 import numpy as np
 
-from epm.importers.source import YearRule
+from epm.importers.source import YearRule, key_of
+from epm.importers.translate.hydrogen import HYDROGEN
 from epm.importers.translate.plants import fuel_of, technology_of
+from epm.importers.translate.second_fuels import write_second_fuels
 from epm.importers.translate.study import Study
 from epm.importers.translate.units import Unit
 from epm.inputs.values import nearest
@@ -17,19 +19,27 @@ _FUEL_LIMIT = YearRule(zero_is_blank=True, zero_is_meant=True, missing=math.nan)
 _GENERATION_LIMIT = YearRule(filled=True, zero_is_blank=True, missing=math.nan)
 
 
-def write_fuels(study: Study, units: list[Unit]) -> None:
+def write_fuels(study: Study, units: list[Unit], hydrogen: set[str]) -> None:
     plants = [unit for unit in units if not unit.is_store]
     fuels = {unit.fuel: fuel_of(study, unit) for unit in plants}
     burnt = dict.fromkeys((study.country_of[unit.zone], unit.fuel) for unit in plants if unit["HeatRate"])
+    for unit, name in write_second_fuels(study, plants, hydrogen):
+        fuels[key_of(name)] = name
+        burnt[study.country_of[unit.zone], key_of(name)] = None
     carbon = study.rows("pFuelCarbonContent", 1)
     for fuel, name in fuels.items():
         row = carbon.get((fuel,))
         study.out.add(
-            FUELS, row.origin if row else "pFuelCarbonContent", fuel=name, co2=(row and row.number_at(1)) or 0
+            FUELS,
+            row.origin if row else "pFuelCarbonContent",
+            fuel=name,
+            co2=(row and row.number_at(1)) or 0,
+            carrier=HYDROGEN if fuel in hydrogen else None,
         )
-        if not row and any(fuel == key for _, key in burnt):
+        if not row and fuel not in hydrogen and any(fuel == key for _, key in burnt):
             study.out.warn("pFuelCarbonContent", "These fuels have no carbon content, and emit nothing.", name)
-    _write_prices(study, fuels, list(burnt))
+    bought = {fuel: name for fuel, name in fuels.items() if fuel not in hydrogen}
+    _write_prices(study, bought, [keys for keys in burnt if keys[1] in bought])
     if study.setting("fApplyFuelConstraint"):
         for (country, fuel), row in study.rows("pMaxFuellimit", 2, study.countries, fuels).items():
             if (country, fuel) in burnt:
@@ -77,7 +87,7 @@ def _write_prices(study: Study, fuels: dict[str, str], burnt: list[tuple[str, st
         )
     for keys, row in rows.items():
         if keys[1] not in fuels:
-            study.out.note("pFuelPrice", "No plant uses these fuels, so their prices are dropped.", row.labels[1])
+            study.out.note("pFuelPrice", "No plant buys these fuels, so their prices are dropped.", row.labels[1])
 
 
 def _write_generation_limits(study: Study, units: list[Unit]) -> None:

@@ -16,17 +16,20 @@ _TABLES = _keys(
     "pDemandProfile pDemandData pDemandForecast pEnergyEfficiencyFactor pMaxFuellimit pMaxGenerationByFuel "
     "pPlanningReserveMargin pSpinningReserveReqCountry pSpinningReserveReqSystem pEmissionsTotal pEmissionsCountry "
     "pCarbonPrice zext pExtTransferLimit pTradePrice pMaxAnnualExternalTradeShare pTransferLimit pNewTransmission "
-    "pLossFactorInternal pMinImport"
+    "pLossFactorInternal pMinImport pCSPData pH2DataExcel pAvailabilityH2 pCapexTrajectoryH2 pExternalH2 pFuelDataH2 "
+    "sRelevant sTopology pMinGenDays"
 )
 _SETTINGS = _keys(
     "fRemoveInternalTransferLimit fAllowTransferExpansion fCountIntercoForReserves sMaxHourlyImportExternalShare "
     "sMaxHourlyExportExternalShare fEnableCapacityExpansion fEnableEconomicRetirement fEnableStorage "
-    "sVREForecastErrorPct sPeakLoadProximityThreshold fApplyMinGenShareAllHours fApplyRampConstraint"
+    "sVREForecastErrorPct sPeakLoadProximityThreshold fApplyMinGenShareAllHours fApplyRampConstraint "
+    "H2UnservedCost fEnableCapexTrajectoryH2 fUseGivenCapacityCredits "
+    # These serve only the World Bank's reports and workbook.
+    "FuelPriceScenario CapCreditSolar CapCreditWind Systemresultreporting"
 )
 # The World Bank's program uses these only under the switch.
 _DEPENDENT = {
     "fDispatchMode": _keys("InitialSOCforBattery fApplyMinGenCommitment fApplyMUDT fApplyStartupCost"),
-    "fEnableH2Production": _keys("H2UnservedCost fEnableCapexTrajectoryH2"),
 }
 
 
@@ -40,15 +43,20 @@ def tell_leftovers(study: Study) -> None:
                     "tables", "These hold data that the study's switches leave unused. They are not imported.", name
                 )
             else:
-                out.warn("tables", "These hold data that is not modelled here, and are not imported:", name)
+                out.warn(
+                    "tables", "These tables hold data that is not modelled here. The plan is made without them:", name
+                )
     on = {key for key, record in study.settings.items() if record.text_at(2) not in ("", "0")}
     idle = _SETTINGS.union(*(names for switch, names in _DEPENDENT.items() if label_key(switch) not in on))
     for key, record in study.settings.items():
         if key in on and key not in study.settings_read:
+            name = study.source.titles.get(record.labels[1], record.labels[1])
             if key in idle:
-                out.note("pSettings", "These have no effect in this study.", record.labels[1])
+                out.note("pSettings", "These have no effect in this study.", name)
             else:
-                out.warn("pSettings", "These are set, but are not modelled here:", record.labels[1])
+                out.warn(
+                    "pSettings", "These settings are not modelled here. The plan is made as if they were off:", name
+                )
 
 
 def _tell_unread_columns(study: Study) -> None:

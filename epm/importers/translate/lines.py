@@ -60,6 +60,7 @@ class _Network:
                 "fRemoveInternalTransferLimit",
                 f"Each link gets a free line of {_UNLIMITED:,.0f} MW, which does not count for reserves.",
             )
+            open_ways += [(keys[0], keys[1]) for keys in self._rows("sTopology", 2)]
             lifted = dict.fromkeys(open_ways, np.full((len(study.years), len(study.seasons)), _UNLIMITED))
             for ends in _corridors(lifted):
                 self._existing(ends, " (limit lifted)", lifted, 0)
@@ -121,14 +122,16 @@ class _Network:
             )
             return
         capex = cost * 1e6 / size
-        study.fault(
-            "pNewTransmission",
-            "Each end pays for a line over the sum of the lives of all that zone's links.",
-            "The life that gives that annuity is written.",
-            "It is paid over its own life.",
-            subject,
-        )
-        life = (life or _LIFE_IF_NONE) if study.corrected else self._life_paid_over(ends)
+        life = life or _LIFE_IF_NONE
+        if study.habits.sums_line_lives:
+            study.fault(
+                "pNewTransmission",
+                "Each end pays for a line over the sum of the lives of all that zone's links.",
+                "The life that gives that annuity is written.",
+                "It is paid over its own life.",
+                subject,
+            )
+            life = life if study.corrected else self._life_paid_over(ends)
         self._add(
             ends,
             " (new)",

@@ -2,8 +2,11 @@
 
 from typing import Any
 
+import numpy as np
+
 from epm.importers.translate.study import Study
-from epm.importers.translate.units import COMMITTED, EXISTING, Unit
+from epm.importers.translate.units import CANDIDATE, COMMITTED, EXISTING, Unit
+from epm.schema.projects import NEW_CAPACITY
 
 _LIFE_IF_NONE = 30
 
@@ -23,6 +26,16 @@ def life_cells(study: Study, unit: Unit) -> dict[str, Any]:
     return cells | (_existing(study, unit) if unit["Status"] == EXISTING else _new(study, unit))
 
 
+def write_total_build(study: Study, unit: Unit) -> None:
+    """A MaxTotalBuild of 0 is a blank. Where plants renew, one of Capacity or more adds nothing."""
+    most = unit["MaxTotalBuild"]
+    if unit["Status"] != CANDIDATE or not study.setting("fEnableCapacityExpansion"):
+        return
+    if most and (most < unit["Capacity"] or study.corrected):
+        limit = np.full(len(study.years), most)
+        study.out.add_years(NEW_CAPACITY, unit.record.origin, limit, asset=unit.name, bound="at most", counted="so far")
+
+
 def _year(value: float) -> int | None:
     return min(int(value), 9999) if value >= 1800 else None
 
@@ -31,7 +44,8 @@ def _existing(study: Study, unit: Unit) -> dict[str, Any]:
     retirement, first = _year(unit["RetrYr"]), study.years[0]
     economic = bool(study.setting("fEnableEconomicRetirement"))
     may_close = unit["Life"] != 99 and unit["StYr"] < first
-    if not economic and retirement:
+    late = study.habits.retires_late and not economic
+    if late and retirement:
         if retirement in study.years:
             study.fault(
                 "RetrYr",
@@ -41,7 +55,7 @@ def _existing(study: Study, unit: Unit) -> dict[str, Any]:
                 unit.name,
             )
         retirement = retirement if study.corrected else _year(retirement + 1)
-    elif not economic and may_close:
+    elif late and may_close:
         study.fault(
             "RetrYr",
             "An existing plant with no RetrYr may close early, though economic retirement is off.",

@@ -49,17 +49,8 @@ def write_markets(study: Study) -> None:
     }
     for country, direction in trading:
         name = study.countries[country]
-        points = {year: value for year, row in by_year.items() if (value := row.get(country)) is not None}
-        shares = study.by_year("pMaxAnnualExternalTradeShare", name, points, YearRule())
-        if not shares.any():
-            study.out.warn(
-                "pMaxAnnualExternalTradeShare",
-                "These countries have external links but a share of 0, and cannot use them.",
-                name,
-            )
-        study.out.add_years(
-            TRADE_SHARES, "pMaxAnnualExternalTradeShare", shares, country=name, direction=direction, window="year"
-        )
+        if direction == "import" or study.habits.caps_yearly_exports:
+            _write_yearly_share(study, by_year, country, direction)
         if step_shares[direction] < 1:
             share = np.full(len(study.years), step_shares[direction])
             study.out.add_years(
@@ -70,6 +61,21 @@ def write_markets(study: Study) -> None:
                 direction=direction,
                 window="step",
             )
+
+
+def _write_yearly_share(study: Study, by_year: dict[int, Record], country: str, direction: str) -> None:
+    name = study.countries[country]
+    points = {year: value for year, row in by_year.items() if (value := row.get(country)) is not None}
+    shares = study.by_year("pMaxAnnualExternalTradeShare", name, points, YearRule())
+    if not shares.any():
+        study.out.warn(
+            "pMaxAnnualExternalTradeShare",
+            "These countries have external links but a share of 0, and cannot use them.",
+            name,
+        )
+    study.out.add_years(
+        TRADE_SHARES, "pMaxAnnualExternalTradeShare", shares, country=name, direction=direction, window="year"
+    )
 
 
 def _prices(study: Study, rows: dict[Keys, Record], market: str, name: str) -> Array:

@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 
 from epm.case.time import Array
-from epm.importers.source import YearRule
-from epm.importers.translate.lives import life_cells
+from epm.importers.source import YearRule, key_of
+from epm.importers.translate.lives import life_cells, write_total_build
+from epm.importers.translate.solar_thermal import SolarFields
 from epm.importers.translate.study import Study
 from epm.importers.translate.units import CANDIDATE, COMMITTED, EXISTING, RIVER, Defaults, Unit, read_units
 from epm.importers.translate.weather import Weather
@@ -21,8 +22,8 @@ def write_plants(study: Study, profiles: dict[str, Array], system_demand: Array)
     """Adds the plants' shapes to `profiles`, and returns the units that were written."""
     every = read_units(study)
     weather, trends = Weather(study, every, system_demand), _Trends(study, every)
-    units = [unit for unit in every if _is_included(study, unit)]
-    kinds = _Kinds(study)
+    units = [unit for unit in every if is_included(study, unit)]
+    kinds, fields = _Kinds(study), SolarFields(study, every)
     for unit in units:
         availability = weather.availability(unit)
         cells = {
@@ -30,26 +31,34 @@ def write_plants(study: Study, profiles: dict[str, Array], system_demand: Array)
             "technology": technology_of(study, unit),
             **life_cells(study, unit),
             **_running_cells(study, unit),
-            "availability": _write_availability(study, unit, availability),
+            "availability": write_availability(study, unit, availability),
         }
         if unit["Status"] != EXISTING:
             trends.write(unit)
+        write_total_build(study, unit)
+        given_credit = unit.attributes.get("CapacityCredit") if study.setting("fUseGivenCapacityCredits") else None
+        if given_credit is not None:
+            cells["capacity_credit"] = given_credit
         if unit.is_store:
+            cells["charges_from"] = _linked_plant(study, unit, units)
             study.out.add(STORAGE, unit.record.origin, store=unit.name, **cells | _storage_cells(study, unit, cells))
             continue
-        if kinds.has(unit, "HourlyVariation"):
+        if on_sun := fields.serve(unit):
+            fields.write(unit, cells["status"], weather, profiles)
+        elif kinds.has(unit, "HourlyVariation"):
             name, profiles[name] = weather.profile(unit)
-            cells |= {
-                "profile": name,
-                "capacity_credit": _write_credit(study, unit, weather.credit(unit, profiles[name], availability)),
-                "forecast_error": None if unit.technology == RIVER else study.setting("sVREForecastErrorPct") or None,
-            }
+            cells["profile"] = name
+            if given_credit is None:
+                credit = weather.credit(unit, profiles[name], availability)
+                cells["capacity_credit"] = _write_credit(study, unit, credit)
+            if unit.technology != RIVER:
+                cells["forecast_error"] = study.setting("sVREForecastErrorPct") or None
         study.out.add(
             PLANTS,
             unit.record.origin,
             plant=unit.name,
             fuel=fuel_of(study, unit),
-            heat_rate=unit["HeatRate"],
+            heat_rate=0 if on_sun else unit["HeatRate"],
             renewable=kinds.is_renewable(unit),
             **cells,
         )
@@ -68,7 +77,7 @@ def fuel_of(study: Study, unit: Unit) -> str:
     return study.spelling("fuel", unit.record.labels[3] or "No fuel")
 
 
-def _is_included(study: Study, unit: Unit) -> bool:
+def is_included(study: Study, unit: Unit) -> bool:
     if unit["Status"] not in (EXISTING, COMMITTED, CANDIDATE):
         study.out.note("Status", "These have no status of 1, 2 or 3, and are left out.", unit.name)
     elif unit.is_store and not study.setting("fEnableStorage"):
@@ -76,6 +85,21 @@ def _is_included(study: Study, unit: Unit) -> bool:
     else:
         return True
     return False
+
+
+def _linked_plant(study: Study, store: Unit, units: list[Unit]) -> str | None:
+    label = store.record.text("Linked plant")
+    if label in ("", "0"):
+        return None
+    for unit in units:
+        if (unit.key, unit.zone) == (key_of(label), store.zone) and not unit.is_store:
+            return unit.name
+    study.out.warn(
+        "Linked plant",
+        "These stores are linked to a plant that their zone lacks, and charge from the grid.",
+        store.name,
+    )
+    return None
 
 
 class _Kinds:
@@ -149,7 +173,7 @@ def _running_cells(study: Study, unit: Unit) -> dict[str, Any]:
     return cells
 
 
-def _write_availability(study: Study, unit: Unit, values: Array) -> float | None:
+def write_availability(study: Study, unit: Unit, values: Array) -> float | None:
     """The cell for the unit's own row, or None once it has rows on Availability."""
     if (values == values[0, 0]).all():
         return float(values[0, 0])
@@ -204,6 +228,7 @@ def _storage_cells(study: Study, unit: Unit, cells: dict[str, Any]) -> dict[str,
         "charge_efficiency": unit["Efficiency"] or 1e-6,
         "discharge_efficiency": 1,
         "energy_capex": None if cells["status"] == "existing" else unit["CapexMWh"] * 1000,
+        "energy_life": None if cells["status"] == "existing" else unit["LifeMWh"] or None,
         "energy_fixed_om": unit["FixedOMMWh"],
         "cycle": "day" if study.corrected else "open",
         "first_level": None if study.corrected else 0,

@@ -31,13 +31,18 @@ def write_policies(study: Study) -> None:
             values, origin = study.year_column(table, rule)
             out.add_years(sheet, origin, values)
 
+    line_share = study.setting("sIntercoReserveContributionPct")
+    out.set("pSettings sIntercoReserveContributionPct", line_reserve_share=line_share or None)
+
     share, from_year = study.setting("sMinRenewableSharePct"), study.setting("sRenewableTargetYear")
     for country in study.countries.values() if share else ():
         targets = np.where(np.array(study.years) >= from_year, share, math.nan)
         out.add_years(RENEWABLE_TARGETS, "pSettings sMinRenewableSharePct", targets, country=country)
 
     billions = study.setting("sMaxCapitalInvestment")
-    if study.setting("fApplyCapitalConstraint"):
+    if study.setting("fApplyCapitalConstraint") and not study.habits.inflates_capital_limit:
+        out.set("pSettings sMaxCapitalInvestment", capital_limit=billions * 1e9)
+    elif study.setting("fApplyCapitalConstraint"):
         study.fault(
             "sMaxCapitalInvestment",
             "The capital limit is taken a million times larger than the billions that are meant.",

@@ -2,12 +2,14 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from dataclasses import replace
 from typing import Protocol
 
 import numpy as np
 
 from epm.case.time import Array
+from epm.importers.habits import Habits
 from epm.importers.sheets import Sheets, Step
 from epm.importers.source import Record, SourceTable, YearRule, is_year, key_of
 from epm.inputs.rows import Report
@@ -22,11 +24,15 @@ class Source(Protocol):
     name: str
     model_type: str
     report: Report
+    habits: Habits
+    titles: Mapping[str, str]  # what the planner calls a table or setting, where that is not its version 9 name
 
     @property
     def table_names(self) -> list[str]: ...
 
     def table(self, name: str, needed: bool = True) -> SourceTable: ...
+
+    def add_notes(self, out: Sheets, tables_read: Collection[str]) -> None: ...
 
 
 class Study:
@@ -34,13 +40,14 @@ class Study:
 
     def __init__(self, source: Source, corrected: bool) -> None:
         self.source, self.corrected, self.report = source, corrected, source.report
+        self.habits = source.habits
         self.tables_read: set[str] = set()
         self.settings_read: set[str] = set()
         self.records_kept: list[Record] = []
         self._spellings: dict[tuple[str, str], str] = {}
         self.settings = {record.keys[1]: record for record in self.table("pSettings").records(2) if record.keys[1]}
         self.years = self._years()
-        self.out = Sheets(self.years)
+        self.out = Sheets(self.years, source.titles)
         self.zone_rows = {keys[0]: record for keys, record in self.rows("zcmap", 1).items()}
         self.zones = {key: record.labels[0] for key, record in self.zone_rows.items()}
         self.country_of = {key: key_of(record.text_at(1)) or key for key, record in self.zone_rows.items()}
@@ -61,7 +68,9 @@ class Study:
         for name, found in (("y", self.years), ("zcmap", self.zones), ("pHours", self.steps)):
             if not found:
                 self.report.error(
-                    (name, ""), "The table is empty.", "Every study needs it, with a header in its first row."
+                    (source.titles.get(name, name), ""),
+                    "The table is empty.",
+                    "Every study needs it, with a header in its first row.",
                 )
         self.report.refuse_if_errors()
 
@@ -100,7 +109,8 @@ class Study:
         return rows
 
     def by_year(self, table: str, subject: str, points: Mapping[int, float], rule: YearRule) -> Array:
-        read, meant = rule.as_read(points, self.years), rule.as_meant(points, self.years)
+        read = (rule if self.habits.fills_years else replace(rule, filled=False)).as_read(points, self.years)
+        meant = rule.as_meant(points, self.years)
         if not np.allclose(read, meant, rtol=1e-9, atol=0, equal_nan=True):
             self.fault(
                 table,
@@ -159,7 +169,7 @@ class Study:
         def rank(name: str) -> float:
             return int(name[1:]) if re.fullmatch(r"[tT]([1-9]|1\d|2[0-4])", name) else math.inf
 
-        operated = sorted(written, key=rank)
+        operated = sorted(written, key=rank) if self.habits.sorts_steps else written
         if operated != written:
             self.fault(
                 "pHours",

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from epm.case.time import Array
-from epm.importers.source import YearRule, is_year
+from epm.importers.source import YearRule, is_year, key_of
 from epm.importers.translate.study import Study
 from epm.inputs.resolve.demand import shaped_demand
 from epm.schema.system import DEMAND, DEMAND_BY_STEP, TIME, YEARS, ZONES
@@ -39,8 +39,20 @@ def write_frame(study: Study) -> None:
     )
     for year in study.years:
         out.add(YEARS, "y", year=year)
+    marked = _minimum_output_days(study)
     for (season, day, step), hours in zip(study.steps, study.hours, strict=True):
-        out.add(TIME, "pHours", season=season, day=day, step=step, weight=hours, length=1)
+        minimum = marked.get(key_of(day))
+        out.add(TIME, "pHours", season=season, day=day, step=step, weight=hours, length=1, minimum_output=minimum)
+
+
+def _minimum_output_days(study: Study) -> dict[str, bool]:
+    """Whether minimum output holds, for the days of which the study says so. It holds on any other."""
+    if not study.setting("fApplyMinGenShareAllHours"):
+        return {}
+    marked = {keys[0]: bool(row.number_at(1)) for keys, row in study.rows("pMinGenDays", 1).items()}
+    if marked and not any(marked.values()):
+        study.out.warn("pMinGenDays", "Minimum output is switched on, but no day is marked for it, so it never holds.")
+    return marked
 
 
 def write_demand(study: Study, profiles: dict[str, Array]) -> dict[str, Array]:

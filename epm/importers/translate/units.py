@@ -8,6 +8,7 @@ from epm.importers.source import Record
 from epm.importers.translate.study import Keys, Study
 
 EXISTING, COMMITTED, CANDIDATE = 1, 2, 3
+STORES = ("storage", "stopv")
 RESERVOIR, RIVER = "reservoirhydro", "ror"
 _STORAGE_ATTRIBUTES = ("CapacityMWh", "StorageDuration", "Efficiency", "CapexMWh", "FixedOMMWh", "VOMMWh")
 _ATTRIBUTES = (
@@ -19,21 +20,26 @@ _ATTRIBUTES = (
 
 @dataclass(eq=False)
 class Unit:
-    """A plant or a store. `unit["Capex"]` is an attribute, 0 where nothing gives it."""
+    """A plant, a store or an electrolyser. `unit["Capex"]` is an attribute, 0 where nothing gives it."""
 
     record: Record
     name: str
+    keys: Keys  # of its name, zone, technology and fuel
     attributes: dict[str, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        self.key, self.zone, self.technology, self.fuel = self.record.keys
+        self.key, self.zone, self.technology, self.fuel = self.keys
 
     def __getitem__(self, attribute: str) -> float:
         return self.attributes.get(attribute, 0.0)
 
     @property
     def is_store(self) -> bool:
-        return self.technology == "storage"
+        return self.technology in STORES
+
+    @property
+    def is_solar_thermal(self) -> bool:
+        return self.technology in ("csp", "cspplant")
 
 
 class Defaults:
@@ -58,8 +64,9 @@ def read_units(study: Study) -> list[Unit]:
             study.out.note("pGenDataInput", "These are in the storage table too, whose row is used.", record.labels[0])
     records = [record for keys, record in generators.items() if keys[0] not in store_names] + list(stores.values())
     units = _named(study, records)
+    own = (*_ATTRIBUTES, *study.habits.more_attributes)
     for unit in units:
-        unit.attributes = {name: value for name in _ATTRIBUTES if (value := unit.record.get(name)) is not None}
+        unit.attributes = {name: value for name in own if (value := unit.record.get(name)) is not None}
     if study.setting("EPM_FILL_HYDRO_CAPEX"):
         _fill_hydro_capex(study, units)
     ordinary, storing = Defaults(study, "pGenDataInput"), Defaults(study, "pStorageDataInput")
@@ -83,7 +90,7 @@ def _named(study: Study, records: list[Record]) -> list[Unit]:
                 record.table.name, "Plants that share a name are kept apart, each named with its zone.", name
             )
             name += f" ({' '.join(record.labels[1 : 2 if zones[record.keys[:2]] == 1 else 4])})"
-        units.append(Unit(record, name))
+        units.append(Unit(record, name, record.keys))
     return units
 
 

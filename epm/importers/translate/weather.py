@@ -90,11 +90,12 @@ class Weather:
     def profile(self, unit: Unit) -> tuple[str, Array]:
         """Its name on the Profiles sheet, and its values by step."""
         study = self.study
-        zonal = study.by_step(self._zone_profiles, (unit.zone, unit.technology))
+        kind, at = ("fuel", 3) if study.habits.profiles_by_fuel else ("technology", 2)
+        zonal = study.by_step(self._zone_profiles, (unit.zone, unit.keys[at]))
         if unit.key not in self._profiles:
             if not zonal.any():
                 study.out.warn("pVREProfile", "These have no profile, and so no output.", unit.name)
-            return f"{study.spelling('technology', unit.record.labels[2])}: {study.zones[unit.zone]}", zonal
+            return f"{study.spelling(kind, unit.record.labels[at])}: {study.zones[unit.zone]}", zonal
         own = self._profiles[unit.key]
         if zonal[own == 0].any():
             study.fault(
@@ -112,6 +113,8 @@ class Weather:
         threshold = study.setting("sPeakLoadProximityThreshold")
         if unit.technology == RIVER:
             return availability[:, study.season_of] @ study.hours / study.hours.sum()
+        if not study.habits.sums_credits:
+            return None
         study.fault(
             "sPeakLoadProximityThreshold",
             "The capacity credit of sun and wind is the profile's sum near the peak times its mean, and 0 if "

@@ -1,0 +1,100 @@
+"""Green hydrogen: electrolysers, the demand of other sectors, and the fuels that are drawn from it."""
+
+import numpy as np
+
+from epm.importers.source import Record, YearRule, key_of
+from epm.importers.translate.lives import life_cells, write_total_build
+from epm.importers.translate.plants import is_included, write_availability
+from epm.importers.translate.study import Study
+from epm.importers.translate.units import EXISTING, Unit
+from epm.schema.assets import CAPEX_TRENDS
+from epm.schema.carriers import CARRIER_DEMAND, CARRIERS, CONVERTERS
+from epm.schema.settings import FUEL_PER_MWH
+from epm.schema.technologies import TECHNOLOGIES
+
+HYDROGEN, _TECHNOLOGY = "Hydrogen", "Electrolyser"
+_MMBTU_PER_MWH = FUEL_PER_MWH["MMBtu"]
+_TREND = YearRule(filled=True, zero_is_blank=True, missing=1.0)
+_ATTRIBUTES = (
+    *("Status", "StYr", "RetrYr", "Life", "Capacity", "UnitSize", "DescreteCap", "BuildLimitperYear", "MaxTotalBuild"),
+    *("HeatRate", "Capex", "FOMperMW", "VOM", "RampUpRate", "RampDnRate"),
+)
+
+
+def write_hydrogen(study: Study) -> set[str]:
+    """Returns the fuels that are hydrogen."""
+    if not study.setting("fEnableH2Production"):
+        return set()
+    out = study.out
+    out.note(
+        "pH2DataExcel",
+        "Hydrogen is balanced in each zone and season, and electrolysers draw only their zone's renewable output. "
+        f"It is counted in MWh of {_MMBTU_PER_MWH:.3f} MMBtu. HeatRate is the MMBtu made from one MWh, and VOM is "
+        "per MMBtu made.",
+    )
+    price = study.setting("H2UnservedCost") * _MMBTU_PER_MWH
+    out.add(CARRIERS, "pSettings H2UnservedCost", carrier=HYDROGEN, window="season", shortfall_price=price)
+    _write_electrolysers(study)
+    for (zone, season), row in study.rows("pExternalH2", 2, study.zones, study.seasons).items():
+        if (demand := study.year_row(row, YearRule()) / _MMBTU_PER_MWH / 1000).any():
+            out.add_years(
+                CARRIER_DEMAND,
+                row.origin,
+                demand,
+                carrier=HYDROGEN,
+                zone=study.zones[zone],
+                season=study.seasons[season],
+            )
+            if not price:
+                out.warn("H2UnservedCost", "Unmet hydrogen demand costs nothing, so none of it will be met.")
+    return {keys[0] for keys, row in study.rows("pFuelDataH2", 1).items() if row.number_at(1)}
+
+
+def _write_electrolysers(study: Study) -> None:
+    rows = study.rows("pH2DataExcel", 1)
+    names = {keys[0]: row.labels[0] for keys, row in rows.items()}
+    seasonal = study.rows("pAvailabilityH2", 1, names)
+    trends = study.rows("pCapexTrajectoryH2", 1, names) if study.setting("fEnableCapexTrajectoryH2") else {}
+    units = [unit for row in rows.values() if (unit := _electrolyser(study, row))]
+    for unit in units:
+        row = seasonal.get((unit.key,))
+        shares = np.array([row.get(season) if row else None for season in study.seasons], dtype=float)
+        if np.isnan(shares).any():
+            study.out.warn(
+                "pAvailabilityH2", "These have no availability in some or all seasons, and cannot run then.", unit.name
+            )
+        ramps = study.setting("fApplyRampConstraint") and unit["RampDnRate"]
+        study.out.add(
+            CONVERTERS,
+            unit.record.origin,
+            converter=unit.name,
+            zone=study.zones[unit.zone],
+            technology=_TECHNOLOGY,
+            makes=HYDROGEN,
+            efficiency=unit["HeatRate"] / _MMBTU_PER_MWH,
+            renewable_only=True,
+            fixed_om=unit["FOMperMW"],
+            variable_om=unit["VOM"] * unit["HeatRate"],
+            availability=write_availability(study, unit, np.nan_to_num(shares)[None, :]),
+            ramp_up=unit["RampUpRate"] if ramps else None,
+            ramp_down=unit["RampDnRate"] if ramps else None,
+            **life_cells(study, unit),
+        )
+        write_total_build(study, unit)
+        if unit["Status"] != EXISTING and (row := trends.get((unit.key,))):
+            study.out.add_years(CAPEX_TRENDS, row.origin, study.year_row(row, _TREND), plant=unit.name)
+    if units:
+        study.out.add(TECHNOLOGIES, "pH2DataExcel", technology=_TECHNOLOGY)
+
+
+def _electrolyser(study: Study, row: Record) -> Unit | None:
+    attributes = {name: value for name in _ATTRIBUTES if (value := row.get(name)) is not None}
+    unit = Unit(row, row.labels[0], (row.keys[0], key_of(row.text("Zone")), "", ""), attributes)
+    if unit.zone not in study.zones:
+        study.out.warn(
+            "pH2DataExcel",
+            "The Zone of these electrolysers is not a zone of the study, so they are left out.",
+            unit.name,
+        )
+        return None
+    return unit if is_included(study, unit) else None

@@ -1,0 +1,33 @@
+"""New plants that can be built only in place of an existing one."""
+
+from epm.importers.translate.study import Study
+from epm.importers.translate.units import EXISTING, Unit
+from epm.schema.projects import RETROFITS
+
+
+def write_retrofits(study: Study, units: list[Unit]) -> None:
+    """A pair may be written either way round, or both ways."""
+    named, on = {unit.key: unit for unit in units}, study.setting("fEnableRetrofit")
+    pairs: dict[tuple[str, str], str] = {}
+    for keys, row in study.rows("pRetrofit", 2).items():
+        old = [named[key] for key in keys if key in named and named[key]["Status"] == EXISTING]
+        new = [named[key] for key in keys if key in named and named[key]["Status"] != EXISTING]
+        if old and new:
+            pairs.setdefault((new[0].name, old[0].name), row.origin)
+        else:
+            study.out.note(
+                "pRetrofit",
+                "These pairs are not one existing and one new plant of the study, so they are not linked.",
+                " and ".join(sorted(row.labels)),
+                "warning" if on else "note",
+            )
+    for (plant, replaces), origin in pairs.items():
+        if on:
+            study.out.add(RETROFITS, origin, plant=plant, replaces=replaces)
+        else:
+            study.out.note(
+                "pRetrofit",
+                "Retrofits are switched off, so these new plants may be built whether or not the old ones close. "
+                "To link them, list these pairs on the sheet Retrofits.",
+                f"{plant} replaces {replaces}",
+            )

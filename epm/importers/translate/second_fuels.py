@@ -1,0 +1,38 @@
+"""The second fuels of plants."""
+
+from collections.abc import Collection
+
+from epm.importers.source import key_of
+from epm.importers.translate.study import Study
+from epm.importers.translate.units import Unit
+from epm.schema.assets import OTHER_FUELS
+
+
+def write_second_fuels(study: Study, plants: list[Unit], hydrogen: Collection[str]) -> list[tuple[Unit, str]]:
+    """Returns each plant that was given one, with the fuel's name."""
+    priced = {record.keys for record in study.table("pFuelPrice").records(2)}
+    written = []
+    for unit in plants:
+        label = unit.record.text("fuel2")
+        unit.record.expect("HeatRate2")
+        if key_of(label) in ("", "0", unit.fuel):
+            continue
+        if study.habits.ignores_second_fuels:
+            study.fault("fuel2", "Second fuels are ignored.", "These burn only their first.", "They count.", unit.name)
+            if not study.corrected:
+                continue
+        heat_rate = unit.record.get("HeatRate2") or unit["HeatRate"]
+        free = key_of(label) not in hydrogen and (study.country_of[unit.zone], key_of(label)) not in priced
+        if not heat_rate or (free and study.corrected):
+            study.out.warn(
+                "fuel2",
+                "These second fuels have no price or no heat rate. They are left out, since they would be free.",
+                f"{unit.name} ({label})",
+            )
+            continue
+        if not unit.record.get("HeatRate2"):
+            study.out.note("HeatRate2", "These burn their second fuel at the heat rate of their first.", unit.name)
+        fuel = study.spelling("fuel", label)
+        study.out.add(OTHER_FUELS, unit.record.origin, plant=unit.name, fuel=fuel, heat_rate=heat_rate)
+        written.append((unit, fuel))
+    return written

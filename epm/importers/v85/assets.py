@@ -1,0 +1,115 @@
+"""The tables of plants, stores and electrolysers, with their codes turned into names."""
+
+from epm.importers.source import key_of, tidy
+from epm.importers.translate.units import STORES
+from epm.importers.v85.book import Book
+from epm.importers.v85.names import decoded
+from epm.importers.v85.page import Block, Cell, Page
+
+_KEYS = ("Plants", "Zone", "Type", "fuel1")
+_NEEDED = ("Status", "Capacity", "StYr", "RetrYr", "HeatRate", "Capex", "Life", "FOMperMW", "VOM", "BuildLimitperYear")
+# Checks, and copies of what FuelTechnologies and Storage say.
+_DERIVED = ("vretech", "pvwsto", "stowpv", "re_flag", "error")
+_RENAMED = {"minlimitshare": "MinGenShareAllHours"}
+_STORE_COLUMNS = {
+    "LinkedPlant": "Linked plant",
+    "Capacity": "CapacityMWh",
+    "Capex": "CapexMWh",
+    "VOM": "VOMMWh",
+    "FixedOM": "FixedOMMWh",
+    "Efficiency": "Efficiency",
+    "Life": "LifeMWh",
+}
+
+
+def _units(book: Book, page: Page, keys: tuple[str, ...], codes: dict[str, tuple[list[list[Cell]], str]]) -> Block:
+    row = page.header_row([*keys, *_NEEDED])
+    columns = [page.column(row, label) for label in (*keys, *_NEEDED)]
+    columns += [at for at, key in page.keys[row].items() if at not in columns and key not in _DERIVED]
+    heads = [page.keys[row][at] for at in columns]
+    codes = codes | {"zone": (book.names.zones, "zone on ZoneData")}
+    return Block(
+        [_RENAMED.get(head) or tidy(page.rows[row][at]) for head, at in zip(heads, columns, strict=True)],
+        [
+            [decoded(cell, *codes[head]) if head in codes else cell for head, cell in zip(heads, cells, strict=True)]
+            for cells in page.under(row, columns)
+        ],
+    )
+
+
+def _generators(book: Book) -> Block:
+    fuels = (book.names.fuels, "fuel on FuelTechnologies")
+    codes = {"type": (book.names.technologies, "technology on FuelTechnologies"), "fuel1": fuels, "fuel2": fuels}
+    return _units(book, book.page("GenData"), _KEYS, codes)
+
+
+def plants(book: Book, page: Page) -> Block:
+    """Those that have a row on Storage are in the table of stores instead."""
+    block, stored = _generators(book), {row[0].key for row in stores(book, book.page("Storage")).rows}
+    unused = {name.key for name, _, included in book.names.fuels if included.key == "no"}
+    for row in block.rows:
+        if row[3].key in unused:
+            message = "The fuel of these plants is marked as not included in the analysis. They are imported even so."
+            book.notes.append((page.name, message, tidy(row[0].value), "warning"))
+    return Block(block.header, [row for row in block.rows if row[0].key not in stored])
+
+
+def stores(book: Book, page: Page) -> Block:
+    """A store's power is on GenData, and its energy on Storage."""
+    if not any(page.keys):
+        return Block()
+    power, energy = _generators(book), page.keyed(1, _STORE_COLUMNS, book.names.known)
+    units = {row[0].key: row for row in power.rows if row[2].key in STORES}
+    for row in energy.rows:
+        if row[0].key not in units:
+            message = "These are not plants of the type STORAGE or STOPV on GenData, so their rows are left out."
+            book.notes.append((page.name, message, tidy(row[0].value), "warning"))
+        else:
+            book.notes.append((page.name, "Capex is read per kWh, and FixedOM per MWh and year.", "", "note"))
+    renamed = {key_of(old): new for old, new in _STORE_COLUMNS.items()}
+    return Block(
+        power.header + [renamed.get(key_of(head), head) for head in energy.header[1:]],
+        [units[row[0].key] + row[1:] for row in energy.rows if row[0].key in units],
+    )
+
+
+def electrolysers(book: Book, page: Page) -> Block:
+    return _units(book, page, _KEYS[:1], {})
+
+
+def technologies(book: Book, page: Page) -> Block:
+    return Block(
+        ["tech", "fuel", "HourlyVariation", "RETechnology"],
+        [
+            [name, Cell(None), *(flag.holding(int(flag.is_yes)) for flag in flags)]
+            for name, _, *flags in book.names.technologies
+        ],
+    )
+
+
+def hydrogen_fuels(book: Book, page: Page) -> Block:
+    column = page.column(page.header_row(["HydrogenIndex"]), "HydrogenIndex")
+    return Block(["fuel", "HydrogenIndex"], [[name, page.cell(name.row, column)] for name, *_ in book.names.fuels])
+
+
+def solar_fields(book: Book, page: Page) -> Block:
+    return page.keyed(
+        2, ["Capacity", "Capex", "FixedOM", "VOM", "Availability", "Efficiency", "Life"], book.names.known
+    )
+
+
+def zone_profiles(book: Book, page: Page) -> Block:
+    block = book.by_step(page, 4)
+    varying = {"csp"} | {name.key for name, _, varies, _ in book.names.technologies if varies.is_yes}
+    used = {(row[1].key, row[3].key) for row in _generators(book).rows if row[2].key in varying}
+    for zone, fuel, *_ in block.rows:
+        if (zone.key, fuel.key) not in used:
+            message = "No plant whose technology has hourly variation uses these profiles."
+            book.notes.append((page.name, message, f"{tidy(zone.value)} {tidy(fuel.value)}", "note"))
+    return block
+
+
+def plant_profiles(book: Book, page: Page) -> Block:
+    """Without the column of fuels, which version 9 does not have."""
+    block = book.by_step(page, 4)
+    return Block(block.header[1:], [[row[0], *row[2:]] for row in block.rows])

@@ -1,0 +1,51 @@
+"""The workbook's sheets, and the layouts that many of them share."""
+
+from epm.case.problems import Level, refusal
+from epm.importers.source import key_of, tidy
+from epm.importers.v85.names import YEARS, Names, texts
+from epm.importers.v85.page import Block, Page
+from epm.inputs.grids import Grid
+from epm.inputs.rows import listed
+
+_NEEDED = ("Settings1", "LoadDefinition", "Duration", "ZoneData", "FuelTechnologies", "GenData")
+
+
+class Book:
+    def __init__(self, name: str, grids: list[Grid]) -> None:
+        self.pages = {key_of(grid.name): Page(grid) for grid in grids}
+        if absent := [sheet for sheet in _NEEDED if key_of(sheet) not in self.pages]:
+            raise refusal(name, f"This version 8.5 workbook lacks {listed(absent)}.", "Restore it from another copy.")
+        self.names = Names(self.page)
+        self.notes: list[tuple[str, str, str, Level]] = []  # sheet, message and subject
+
+    def page(self, name: str) -> Page:
+        """An absent sheet is an empty one."""
+        return self.pages.get(key_of(name)) or Page(Grid(name, []))
+
+    def by_year(self, page: Page, keys: int, first: int = 0, after: int = -1) -> Block:
+        return page.keyed(keys, YEARS, self.names.known, first, after)
+
+    def by_step(self, page: Page, keys: int) -> Block:
+        return page.keyed(keys, texts(self.names.steps), self.names.known)
+
+    def by_season(self, page: Page) -> Block:
+        return page.keyed(1, texts(self.names.seasons), self.names.known)
+
+    def one_column(self, page: Page, label: str) -> Block:
+        block = page.keyed(1, [label], self.names.known)
+        return Block(block.header[:2], [row[:2] for row in block.rows])
+
+    def pairs(self, page: Page, names: list[str]) -> Block:
+        """The names at the side and the head of each mark in a matrix."""
+        if not any(key == "1" for keys in page.keys for key in keys.values()):
+            return Block()
+        matrix = page.keyed(1, names, self.names.known)
+        return Block(
+            ["from", "to"],
+            [
+                [row[0], mark.holding(tidy(head))]
+                for row in matrix.rows
+                for head, mark in zip(matrix.header[1:], row[1:], strict=True)
+                if mark.is_yes
+            ],
+        )

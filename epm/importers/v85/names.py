@@ -1,0 +1,66 @@
+"""The workbook's own lists: years, days, zones, fuels and technologies, and the codes that stand for them."""
+
+from collections.abc import Callable
+
+from epm.importers.source import tidy
+from epm.importers.v85.page import Cell, Page
+from epm.inputs.grids import Unreadable
+
+# Every year that may head a column, since a sheet need not begin with a model year.
+YEARS = [str(year) for year in range(1990, 2101)]
+_WORDS = ("peak", "energy", "import", "export", "thermal field", "storage")
+
+
+class Names:
+    def __init__(self, page: Callable[[str], Page]) -> None:
+        load, zones, kinds = page("LoadDefinition"), page("ZoneData"), page("FuelTechnologies")
+        row = load.header_row(["Years", "Seasons", "Day types", "Hours"])
+        self.years, self.seasons, self.days, self.steps = (
+            [_readable(cells[0]) for cells in load.under(row, [load.column(row, label)])]
+            for label in ("Years", "Seasons", "Day types", "Hours")
+        )
+        self.zones = zones.labelled("Zone", "Index", "Include in model", "External zone").rows
+        row = zones.header_row(["Zone", "Index", "Country"])
+        mapped = zones.column(row, "Zone", zones.column(row, "Zone"))
+        self.countries = {
+            zone.key: country for zone, country in zones.under(row, [mapped, zones.column(row, "Country", mapped)])
+        }
+        technologies = kinds.labelled("Abbreviation", "Assigned Value", "Hourly Variation", "RE Technology").rows
+        self.technologies = [cells for cells in technologies if cells[1].key.isdigit() and not cells[0].key.isdigit()]
+        end = kinds.header_row(["Abbreviation", "Assigned Value"])
+        fuels = kinds.labelled("Fuel Name", "Index", "Included in analysis", end=end).rows
+        self.fuels = [cells for cells in fuels if cells[1].is_filled]
+        plants = [
+            cells
+            for sheet in ("GenData", "H2Data")
+            if page(sheet).rows
+            for cells in page(sheet).labelled("Plants", "StYr").rows
+        ]
+        self.plants = texts([cells[0] for cells in plants])
+        named = [cells[0] for cells in (*self.zones, *self.fuels, *plants)]
+        self.known = {cell.key for cell in (*named, *self.seasons, *self.days, *self.countries.values())}
+        self.known.update(_WORDS, YEARS)
+
+
+def texts(cells: list[Cell]) -> list[str]:
+    return [tidy(cell.value) for cell in cells]
+
+
+def decoded(cell: Cell, entries: list[list[Cell]], what: str) -> Cell:
+    """The name that a code stands for. `entries` begin with a name and its code; a name stands for itself."""
+    if isinstance(cell.value, Unreadable):
+        return cell
+    if not cell.is_filled:
+        return cell.holding(None)
+    for name, code, *_ in entries:
+        if cell.key in (code.key, name.key):
+            return cell.holding(name.value)
+    return cell.holding(
+        Unreadable(f"{tidy(cell.value)} is not the code of a {what}.", "Use a code that is listed there.")
+    )
+
+
+def _readable(cell: Cell) -> Cell:
+    if isinstance(cell.value, Unreadable):
+        raise cell.refusal(cell.value.message, cell.value.remedy)
+    return cell

@@ -1,0 +1,125 @@
+"""One sheet of the workbook, in which things are found by their labels and never by their addresses."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from epm.case.problems import InputError, Problem, refusal
+from epm.importers.source import key_of, tidy
+from epm.inputs.grids import Grid, Unreadable, address
+from epm.inputs.rows import listed
+
+
+@dataclass(frozen=True)
+class Cell:
+    value: Any
+    sheet: str = ""
+    row: int = 0
+    column: int = 0
+
+    @property
+    def key(self) -> str:
+        return key_of(self.value)
+
+    @property
+    def is_filled(self) -> bool:
+        """The template's spare rows show 0."""
+        return self.key not in ("", "0")
+
+    @property
+    def is_yes(self) -> bool:
+        if isinstance(self.value, Unreadable):
+            raise self.refusal(self.value.message, self.value.remedy)
+        if self.key not in ("yes", "y", "1", "true", "x", "no", "n", "0", "false", ""):
+            raise self.refusal(f"'{tidy(self.value)}' is neither yes nor no.", "Type YES or NO.")
+        return self.key in ("yes", "y", "1", "true", "x")
+
+    def holding(self, value: Any) -> "Cell":
+        return Cell(value, self.sheet, self.row, self.column)
+
+    def refusal(self, message: str, remedy: str) -> InputError:
+        return InputError([Problem("error", self.sheet, address(self.row, self.column), message, remedy)])
+
+
+@dataclass
+class Block:
+    """A table gathered from the workbook. Each cell remembers where it stands."""
+
+    header: list[str] = field(default_factory=list)
+    rows: list[list[Cell]] = field(default_factory=list)
+
+
+class Page:
+    def __init__(self, grid: Grid) -> None:
+        self.name, self.rows = grid.name, grid.rows
+
+    @cached_property
+    def keys(self) -> list[dict[int, str]]:
+        """The filled cells of each row, by column."""
+        return [
+            {at: key for at, cell in enumerate(row) if cell is not None and (key := key_of(cell))} for row in self.rows
+        ]
+
+    def cell(self, row: int, column: int) -> Cell:
+        return Cell(self.rows[row][column] if column < len(self.rows[row]) else None, self.name, row, column)
+
+    def header_row(self, labels: Iterable[str], first: int = 0) -> int:
+        """The first row that holds the most of the labels."""
+        names = list(labels)
+        wanted = set(map(key_of, names))
+        counts = [len(wanted.intersection(keys.values())) for keys in self.keys[first:]]
+        if not any(counts):
+            raise refusal(self.name, f"No row holds the headers {listed(names)}.", "Restore the sheet's header row.")
+        return first + counts.index(max(counts))
+
+    def row_titled(self, title: str) -> int:
+        for row, keys in enumerate(self.keys):
+            if any(key.startswith(key_of(title)) for key in keys.values()):
+                return row
+        raise refusal(self.name, f"No cell is headed '{title}'.", "Restore that heading.")
+
+    def column(self, row: int, label: str, after: int = -1) -> int:
+        """The first column that is headed by the label or, failing that, begins with it."""
+        keys, wanted = {at: key for at, key in self.keys[row].items() if at > after}, key_of(label)
+        found = [at for at, key in keys.items() if key == wanted] or [
+            at for at, key in keys.items() if key.startswith(wanted)
+        ]
+        if not found:
+            raise refusal(self.name, f"Row {row + 1} has no column '{label}'.", "Restore that header.")
+        return found[0]
+
+    def under(self, row: int, columns: list[int], end: int | None = None) -> list[list[Cell]]:
+        """The rows below a header whose first cell is filled."""
+        rows = (number for number in range(row + 1, end or len(self.rows)) if columns[0] in self.keys[number])
+        return [cells for number in rows if (cells := [self.cell(number, at) for at in columns])[0].is_filled]
+
+    def labelled(self, *labels: str, end: int | None = None) -> Block:
+        """The columns with these headers. Where a header is repeated, it is the next after the first label."""
+        row = self.header_row(labels)
+        first = self.column(row, labels[0])
+        columns = [first, *(self.column(row, label, first) for label in labels[1:])]
+        return Block(list(labels), self.under(row, columns, end))
+
+    def keyed(self, keys: int, labels: Iterable[str], names: Collection[str], first: int = 0, after: int = -1) -> Block:
+        """The columns from the first of `labels` on, and before them the `keys` columns that hold the most `names`.
+
+        Key columns often have no header, so they are told from notes and blank columns by what they hold.
+        """
+        labels = list(labels)
+        row, wanted = self.header_row(labels, first), set(map(key_of, labels))
+        heads = {at: key for at, key in self.keys[row].items() if at > after}
+        start = min((at for at, key in heads.items() if key in wanted), default=0)
+        values = [at for at in heads if at >= start]
+        below = self.keys[row + 1 :]
+        scores = {
+            at: (sum(cells.get(at) in names for cells in below), sum(at in cells for cells in below))
+            for at in range(after + 1, start)
+        }
+        if len(scores) < keys:
+            raise refusal(
+                self.name, f"The values need {keys} columns of names to their left.", "Restore those columns."
+            )
+        columns = sorted(sorted(scores, key=lambda at: scores[at], reverse=True)[:keys])
+        header = [""] * keys + [tidy(self.rows[row][at]) for at in values]
+        return Block(header, self.under(row, columns + values))

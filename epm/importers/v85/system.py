@@ -1,0 +1,130 @@
+"""The tables of time, zones, lines, fuels and policies that have a layout of their own."""
+
+from epm.importers.source import is_year, tidy
+from epm.importers.v85.book import Book
+from epm.importers.v85.names import YEARS, texts
+from epm.importers.v85.page import Block, Cell, Page
+from epm.importers.v85.settings import setting
+
+_CANDIDATE = 3
+
+
+def hours(book: Book, page: Page) -> Block:
+    """Those of the first model year, since every year has the same steps here."""
+    names, block = book.names, book.by_step(page, 3)
+    steps = [step.key for step in names.steps]
+    kept = [at for at, head in enumerate(block.header) if Cell(head).key in steps]
+    seasons, days, years = ({cell.key for cell in cells} for cells in (names.seasons, names.days, names.years))
+    first: dict[tuple[str, str], list[Cell]] = {}
+    for row in sorted((row for row in block.rows if row[2].key in years), key=lambda row: row[2].key):
+        if row[0].key in seasons and row[1].key in days:
+            used = first.setdefault((row[0].key, row[1].key), row)
+            if any(used[at].value != row[at].value for at in kept):
+                message = "Every year has the hours of the first here. The different hours of these are left out:"
+                book.notes.append((page.name, message, row[2].key, "warning"))
+    return Block(
+        ["season", "day", *(block.header[at] for at in kept)],
+        [[*row[:2], *(row[at] for at in kept)] for row in first.values()],
+    )
+
+
+def minimum_output_days(book: Book, page: Page) -> Block:
+    """A day is marked as critical, and the next column then names it."""
+    row = page.header_row(["Years", "Seasons", "Day types", "Hours"])
+    critical, applies = page.column(row, "Critical Day"), page.column(row, "Min gen")
+    days = {day.key for day in book.names.days}
+    marks = [cells[0] for cells in page.under(row, [applies])]
+    named = {mark.key for mark in marks if mark.key in days}
+    ticked = {mark.row for mark in marks if mark.key not in days and mark.is_yes}
+    return Block(
+        ["day", "marked"],
+        [
+            [day, day.holding(int(day.key in named or day.row in ticked or page.cell(day.row, critical).is_yes))]
+            for day in book.names.days
+        ],
+    )
+
+
+def zones(book: Book, page: Page) -> Block:
+    rows = [
+        [zone, book.names.countries.get(zone.key, zone)] for zone, _, inside, _ in book.names.zones if inside.is_yes
+    ]
+    return Block(["zone", "country"], rows)
+
+
+def external_zones(book: Book, page: Page) -> Block:
+    return Block(
+        ["zone"], [[zone] for zone, _, inside, outside in book.names.zones if outside.is_yes and not inside.is_yes]
+    )
+
+
+def topology(book: Book, page: Page) -> Block:
+    return book.pairs(page, texts([row[0] for row in book.names.zones]))
+
+
+def joined(book: Book, block: Block) -> Block:
+    """The rows between zones that Topology joins in that direction."""
+    links = {(sender.key, receiver.key) for sender, receiver in topology(book, book.page("Topology")).rows}
+    inside = {zone.key for zone, _, included, _ in book.names.zones if included.is_yes}
+    rows = []
+    for row in block.rows:
+        if (row[0].key, row[1].key) in links or not {row[0].key, row[1].key} <= inside:
+            rows.append(row)
+        else:
+            message = "Topology does not join these zones, so their lines carry nothing:"
+            book.notes.append((row[0].sheet, message, " to ".join(texts(row[:2])), "warning"))
+    return Block(block.header, rows)
+
+
+def new_lines(book: Book, page: Page) -> Block:
+    block = page.labelled("From", "To", "EarliestEntry", "MaximumNumOfLines", "CapacityPerLine", "CostPerLine", "Life")
+    return joined(book, Block([*block.header, "Status"], [[*row, Cell(_CANDIDATE)] for row in block.rows]))
+
+
+def import_shares(book: Book, page: Page) -> Block:
+    return page.keyed(1, texts(list(book.names.countries.values())), book.names.known)
+
+
+def fuel_prices(book: Book, page: Page) -> Block:
+    """The workbook's formulas pick the active scenario's rows. A copy without formulas may be behind."""
+    block, edited = book.by_year(page, 2), book.page("Fuel Prices")
+    active, kinds = setting(book.page("Settings1"), "FuelPriceScenario"), book.page("FuelTechnologies")
+    if active.is_filled and all(any("scenario" in keys.values() for keys in sheet.keys) for sheet in (edited, kinds)):
+        scenarios = kinds.labelled("Scenario", "Index", end=kinds.header_row(["Abbreviation"])).rows
+        name = next((name for name, code in scenarios if code.key == active.key), active)
+        book.notes.append((page.name, "Prices and limits are those of the active scenario.", tidy(name.value), "note"))
+        rows = edited.labelled("Scenario", "Zone", "Fuel").rows
+        wanted = {(country.key, fuel.key) for scenario, country, fuel in rows if scenario.key == name.key}
+        if wanted != {(row[0].key, row[1].key) for row in block.rows}:
+            message = "Its rows are not those of the active scenario on Fuel Prices. Recalculate the workbook."
+            book.notes.append((page.name, message, "", "warning"))
+    return block
+
+
+def carbon_contents(book: Book, page: Page) -> Block:
+    block = page.labelled("Fuel Name", "Index")
+    return Block(block.header, [row for row in block.rows if row[1].key])
+
+
+def system_cap(book: Book, page: Page) -> Block:
+    """One row under a row of years, turned on its side."""
+    rows = [row for row in range(page.row_titled("Total CO2") + 1, page.row_titled("Country CO2")) if page.keys[row]]
+    head = next((row for row in rows if any(map(is_year, page.keys[row].values()))), None)
+    if head is None:
+        return Block()
+    years = [at for at, key in page.keys[head].items() if key in YEARS]
+    values = next(
+        (
+            row
+            for row in rows
+            if row > head and any(at in page.keys[row] and not isinstance(page.rows[row][at], str) for at in years)
+        ),
+        None,
+    )
+    return Block(
+        ["year", "cap"], [] if values is None else [[page.cell(head, at), page.cell(values, at)] for at in years]
+    )
+
+
+def country_spinning_reserve(book: Book, page: Page) -> Block:
+    return book.by_year(page, 1, after=page.column(page.header_row(["Year", "MW"]), "MW"))

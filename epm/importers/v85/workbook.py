@@ -1,0 +1,121 @@
+"""The workbook as a source of version 9 tables, and the account of its sheets."""
+
+from collections.abc import Collection, Mapping
+
+from epm.case.problems import InputError
+from epm.importers.habits import Habits
+from epm.importers.sheets import Sheets
+from epm.importers.source import SourceTable, is_year, key_of
+from epm.importers.v85.book import Book
+from epm.importers.v85.page import Block, Page
+from epm.importers.v85.settings import RENAMED, setting
+from epm.importers.v85.tables import TABLES
+from epm.inputs.grids import Grid, Unreadable, address
+from epm.inputs.rows import Report
+
+# As the 2023 manual has it.
+_HABITS = Habits(
+    sorts_steps=False,
+    fills_years=False,
+    retires_late=False,
+    ignores_second_fuels=False,
+    sums_credits=False,
+    sums_line_lives=False,
+    inflates_capital_limit=False,
+    caps_yearly_exports=False,
+    profiles_by_fuel=True,
+    more_attributes=("MaxTotalBuild", "CapacityCredit", "LifeMWh"),
+)
+# Sheets that the workbook's formulas keep in step with one that is read.
+_COPIES = {
+    "settings": "Settings1",
+    "generator data": "GenData",
+    "fuel prices": "FuelPrices",
+    "fuel limits": "FuelLimit",
+    "h2 data": "H2Data",
+    "genfuel": "GenData",
+    "mapcountry": "ZoneData",
+}
+_VARIATIONS = ("fuelpricevariation", "hydrovariation", "demandvariation")
+
+
+class Workbook:
+    model_type = "MIP"
+
+    def __init__(self, name: str, grids: list[Grid], report: Report) -> None:
+        self.name, self.report, self.habits = name, report, _HABITS
+        self._book = Book(name, grids)
+        self.titles: Mapping[str, str] = RENAMED | {table: sheet for table, (sheet, _) in TABLES.items()}
+        # Version 9 has no switch for the trajectories of plants.
+        self._off = () if setting(self._book.page("Settings1"), "Captraj").is_yes else ("pCapexTrajectories",)
+
+    @property
+    def table_names(self) -> list[str]:
+        """None are left to tell of, since `add_notes` accounts for whole sheets."""
+        return []
+
+    def table(self, name: str, needed: bool = True) -> SourceTable:
+        sheet, block = self.titles.get(name, name), Block()
+        if name in TABLES and name not in self._off and any((page := self._book.page(sheet)).keys):
+            try:
+                block = TABLES[name][1](self._book, page)
+            except InputError as error:
+                for problem in error.problems if needed else ():
+                    self.report.error((problem.sheet, problem.cell), problem.message, problem.remedy)
+        rows = dict(enumerate(block.rows, start=1))
+        grid = Grid(
+            sheet,
+            [list(block.header), *([cell.value for cell in row] for row in block.rows)],
+            {number: f"{row[0].sheet} row {row[0].row + 1}" for number, row in rows.items() if row[0].sheet},
+        )
+        places = {
+            (number, at): (cell.sheet, address(cell.row, cell.column))
+            for number, row in rows.items()
+            for at, cell in enumerate(row)
+            if cell.sheet and not isinstance(cell.value, float)  # a number is never refused
+        }
+        return SourceTable(name, grid, self.report, places=places)
+
+    def add_notes(self, out: Sheets, tables_read: Collection[str]) -> None:
+        for note in self._book.notes:
+            out.note(*note)
+        known = {key_of(sheet) for sheet, _ in TABLES.values()}
+        used = {key_of(TABLES[name][0]) for name in TABLES if key_of(name) in tables_read and name not in self._off}
+        used |= {"topology"} if "transferlimit" in used else set()
+        for key, page in self._book.pages.items():
+            if key in used:
+                out.note("Sheets", "Read.", page.name)
+                _tell_errors(out, page)
+            elif key in known:
+                out.note("Sheets", "Switched off by the settings, and not imported.", page.name)
+            elif key in _COPIES:
+                message = f"The same data as {_COPIES[key]}, which is read. An edit here counts once it shows there."
+                out.note("Sheets", message, page.name)
+            elif key == "home" or not _holds_data(key, page):
+                out.note("Sheets", "Not modelled, and with no data for the plan.", page.name)
+            else:
+                out.warn("Sheets", "These hold data that is not modelled here. The plan is made without it:", page.name)
+        for sheet in dict.fromkeys(sheet for name, (sheet, _) in TABLES.items() if key_of(name) in tables_read):
+            if key_of(sheet) in used and key_of(sheet) not in self._book.pages:
+                out.warn("Sheets", "The workbook lacks these sheets, which are read as empty:", sheet)
+
+
+def _holds_data(key: str, page: Page) -> bool:
+    if key not in _VARIATIONS:
+        return any(page.keys)
+    # The template gives these names and years, but no figures.
+    return any(
+        isinstance(cell, int | float) and cell and not is_year(key_of(cell)) for row in page.rows for cell in row
+    )
+
+
+def _tell_errors(out: Sheets, page: Page) -> None:
+    """An error in a cell that is needed is refused. Any other may still hide a header."""
+    for row, cells in enumerate(page.rows):
+        for column, cell in enumerate(cells):
+            if isinstance(cell, Unreadable):
+                out.warn(
+                    page.name,
+                    "These cells hold an error or a formula with no value. Check that none is a header or a name:",
+                    address(row, column),
+                )
