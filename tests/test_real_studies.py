@@ -3,6 +3,7 @@
 import pytest
 
 import epm
+from epm.case.assets import AssetKind
 
 MOZAMBIQUE = {
     "Capital": 931.913,
@@ -49,3 +50,9 @@ def test_the_misspelt_fuel_of_west_africa_is_told(studies):
     assert any(
         "'Biomass' is burnt but 'Biomas' is priced" in str(problem) for problem in epm.check(studies / "west-africa")
     )
+
+
+def test_the_pan_arab_study_has_its_csp(studies):
+    case = epm.read(studies / "pan-arab")
+    assert {"CS_EX_CSP", "CS_NN_CSP"} <= {name[:9] for kind, name in case.assets if kind is AssetKind.FIELD}
+    assert not [problem for problem in case.problems if problem.level == "warning" and "pCSPData" in str(problem)]

@@ -1,0 +1,261 @@
+"""Version 8.5 workbooks: tiny ones with answers by arithmetic, and the World Bank's template."""
+
+import struct
+import zipfile
+
+import openpyxl
+import pytest
+from v9 import HOURS, VOLL, annuity, close, yearly
+
+import epm
+
+COLUMNS = "Plants StYr RetrYr Zone Capacity Type fuel1 fuel2 Status HeatRate HeatRate2 Capex Life FOMperMW VOM"
+COLUMNS += " BuildLimitperYear MaxTotalBuild MinLimitShare CapacityCredit"
+STEAM, PV, GAS, OIL, SUN = 1, 2, 1, 2, 3
+
+
+def plant(name="Gas", **cells):
+    return {"Plants": name, "Zone": 1, "Capacity": 100, "Type": STEAM, "fuel1": GAS, "Status": 1} | cells
+
+
+def tiny(*plants, years=(2030,), settings=None, critical=None, **more):
+    """Rows by sheet. North needs 100 MW in both steps of two like days."""
+    steps, days = ["t09", "t10"], ["d1", "d2"]
+    load = zip([*years, None], ["Q1", None], days, [critical, None], [None, None], steps, strict=False)
+    zones = ["Zone", "Index", "Include in model", "External zone", "Zone", "Country"]
+    return {
+        "Settings1": [["Abbreviation", "Value"], *({"WACC": 0.1, "VOLL": VOLL} | (settings or {})).items()],
+        "LoadDefinition": [["Years", "Seasons", "Day types", "Critical Day?", "Min gen loading", "Hours"], *load],
+        "Duration": [[None] * 3 + steps, *(["Q1", day, years[0], HOURS / 4, HOURS / 4] for day in days)],
+        "Demand": [[None] * 4 + steps, *(["North", "Q1", day, year, 100, 100] for day in days for year in years)],
+        "ZoneData": [
+            [*zones, "From", "To", "EarliestEntry", "MaximumNumOfLines", "CapacityPerLine", "CostPerLine", "Life"],
+            ["North", 1, "YES", "NO", "North", "Alba"],
+            ["South", 2, "YES", "NO", "South", "Alba"],
+        ],
+        "FuelTechnologies": [
+            ["Fuel Name", "Index", "Included in analysis"],
+            *(["Gas", GAS], ["Oil", OIL], ["Sun", SUN]),
+            ["Abbreviation", "Assigned Value", "Hourly Variation?", "RE Technology"],
+            *(["ST", STEAM, "NO", "NO"], ["PV", PV, "YES", "YES"]),
+        ],
+        "GenData": [COLUMNS.split(), *([row.get(name) for name in COLUMNS.split()] for row in plants)],
+        "GenAvailability": [[None, "Q1"], *([row["Plants"], 1] for row in plants)],
+    } | more
+
+
+def save(sheets, path):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(path)
+    return path
+
+
+def save_binary(sheets, path):
+    """The fewest records that make an .xlsb. No free program writes one."""
+
+    def record(kind, body=b""):
+        head = b""
+        for number in (kind, len(body)):
+            while number > 127:
+                head, number = head + bytes([number & 127 | 128]), number >> 7
+            head += bytes([number])
+        return head + body
+
+    def text(value):
+        return struct.pack("<I", len(value)) + value.encode("utf-16-le")
+
+    def cell(column, value):
+        head = struct.pack("<II", column, 0)
+        if value == "#REF!":
+            return record(11, head + b"\x17" + bytes(10))
+        return record(6, head + text(value)) if isinstance(value, str) else record(5, head + struct.pack("<d", value))
+
+    names = links = b""
+    with zipfile.ZipFile(path, "w") as archive:
+        for number, (name, rows) in enumerate(sheets.items(), start=1):
+            names += record(156, struct.pack("<II", 0, number) + text(f"rId{number}") + text(name))
+            kind = "http://schemas.openxmlformats.org/officeDocument/2006/relationships/worksheet"
+            links += f'<Relationship Id="rId{number}" Type="{kind}" Target="worksheets/sheet{number}.bin"/>'.encode()
+            cells = b"".join(
+                record(0, struct.pack("<I", at) + bytes(13))
+                + b"".join(cell(column, value) for column, value in enumerate(row) if value is not None)
+                for at, row in enumerate(rows)
+            )
+            size = record(148, struct.pack("<IIII", 0, len(rows), 0, 50))
+            archive.writestr(f"xl/worksheets/sheet{number}.bin", record(129) + size + record(145) + cells + record(146))
+        archive.writestr("xl/workbook.bin", record(131) + record(143) + names + record(144) + record(132))
+        archive.writestr("xl/_rels/workbook.bin.rels", b"<Relationships>" + links + b"</Relationships>")
+    return path
+
+
+@pytest.fixture
+def solve(tmp_path):
+    def solved(*plants, **study):
+        results = epm.solve(save(tiny(*plants, **study), tmp_path / "tiny.xlsx"), gap=0)
+        assert (results.status, results.audit) == ("optimal", "passed")
+        return results
+
+    return solved
+
+
+def imported(source, to, **options):
+    """The rows of each sheet that an import writes, but for its guide."""
+    book = openpyxl.load_workbook(epm.import_study(source, to, **options), read_only=True)
+    return {sheet.title: [row for row in sheet.values if any(row)] for sheet in book.worksheets[1:]}
+
+
+def test_a_plant_is_gone_in_its_retirement_year_and_stays_if_it_has_none(solve):
+    results = solve(plant(RetrYr=2031), plant("Dear", Capacity=500, FOMperMW=1000), years=(2030, 2031))
+    assert (yearly(results, "Gas"), yearly(results, "Dear")) == ([100, 0], [500, 500])
+
+
+def test_steps_run_as_written(tmp_path):
+    time = imported(save(tiny(plant()), tmp_path / "tiny.xlsx"), to=tmp_path / "case.xlsx")["Time"]
+    assert [row[2] for row in time[-4:]] == ["t09", "t10"] * 2
+
+
+def test_a_second_fuel_with_its_limit_and_carbon_price(solve):
+    results = solve(
+        plant(HeatRate=10, fuel2=OIL, HeatRate2=12),
+        settings={"fuel_constraints": 1, "includeCarbonPrice": 1},
+        FuelPrices=[[None, None, 2030], ["Alba", "Gas", 8], ["Alba", "Oil", 3]],
+        FuelLimit=[[None, None, 2030], ["Alba", "Oil", 40 * HOURS * 12 / 1e6]],
+        EmissionFactors=[[None, "CO2Price", "Fuel Name", "Index"], [2030, 20, "Gas", 0.05], [2031, 0, "Oil", 0.1]],
+    )
+    assert results.npv == close(HOURS * (60 * 10 * (8 + 20 * 0.05) + 40 * 12 * (3 + 20 * 0.1)))
+
+
+@pytest.mark.parametrize("critical, hours", [(1, HOURS / 2), (None, 0)])
+def test_minimum_output_holds_on_the_days_marked(solve, critical, hours):
+    results = solve(
+        plant(), plant("Dear", VOM=10, MinLimitShare=0.3), settings={"mingen_constraints": 1}, critical=critical
+    )
+    assert results.npv == close(30 * 10 * hours)
+
+
+def test_the_most_that_is_built_in_all(solve):
+    results = solve(plant(Status=3, StYr=2030, Capex=1, Life=20, BuildLimitperYear=100, MaxTotalBuild=70))
+    assert results.npv == close(70e6 * annuity(20) + 30 * HOURS * VOLL)
+
+
+@pytest.mark.parametrize("given, credit", [(1, 0.1), (0, (0.5 + 0.3) / 2)])
+def test_profiles_go_by_fuel_and_credits_may_be_given(solve, given, credit):
+    reserve = {"planning_reserve_constraints": 1, "system_reserve_margin": 0.2, "ReserveVoLL": 5000}
+    results = solve(
+        plant("Farm", Type=PV, fuel1=SUN, CapacityCredit=0.1),
+        settings=reserve | {"VRECapacityCredits": given},
+        REProfile=[[None] * 4 + ["t09", "t10"], *(["North", "Sun", "Q1", day, 0.5, 0.3] for day in ("d1", "d2"))],
+    )
+    assert results.npv == close(60 * HOURS * VOLL + (120 - 100 * credit) * 5000)
+
+
+@pytest.mark.parametrize("joined, limit, sent", [(1, 40, 40), (None, 40, 0), (1, 0, 0)])
+def test_power_flows_where_the_topology_and_the_years_limit_allow(solve, joined, limit, sent):
+    results = solve(
+        plant(Zone=2),
+        years=(2030, 2031),
+        settings={"interconMode": 1},
+        Topology=[[None, "North", "South"], ["North", None, 1], ["South", joined]],
+        TransferLimit=[[None] * 3 + [2030, 2031], ["South", "North", "Q1", 0, limit]],
+    )
+    assert results.npv == close((200 - sent) * HOURS * VOLL)
+
+
+@pytest.mark.parametrize("write, name", [(save, "tiny.xlsx"), (save, "tiny.xlsm"), (save_binary, "tiny.xlsb")])
+@pytest.mark.parametrize(
+    "cells, cell, words",
+    [({"VOM": "#REF!"}, "O2", "#REF!"), ({"Zone": "#REF!"}, "D2", "#REF!"), ({"Type": 9}, "F2", "not the code")],
+)
+def test_a_bad_cell_is_refused_by_its_address(tmp_path, write, name, cells, cell, words):
+    errors = [
+        problem for problem in epm.check(write(tiny(plant(**cells)), tmp_path / name)) if problem.level == "error"
+    ]
+    assert [(error.sheet, error.cell, words in error.message) for error in errors] == [("GenData", cell, True)]
+
+
+def test_a_lost_sheet_a_lost_header_and_a_damaged_file_are_told(tmp_path):
+    sheets = tiny(plant(), FuelPrices=[["Alba", "Gas", 8]])
+    assert "FuelPrices: No row holds" in str(epm.check(save(sheets, tmp_path / "a.xlsx"))[0])
+    del sheets["Duration"]
+    assert "lacks Duration" in str(epm.check(save(sheets, tmp_path / "b.xlsx"))[0])
+    (tmp_path / "c.xlsb").write_text("no workbook")
+    assert "not a readable workbook" in str(epm.check(tmp_path / "c.xlsb")[0])
+
+
+def test_a_sheet_with_data_that_is_not_modelled_is_a_warning(tmp_path):
+    problems = epm.check(save(tiny(plant(), HydroVariation=[["Gas", 1.2]], Reservoirs=[[5]]), tmp_path / "tiny.xlsx"))
+    assert any(problem.level == "warning" and "HydroVariation, Reservoirs" in str(problem) for problem in problems)
+
+
+@pytest.fixture
+def template(studies):
+    return studies / "workbook_v8_5.xlsx"
+
+
+def rows_of(path):
+    return {sheet.title: [list(row) for row in sheet.values] for sheet in openpyxl.load_workbook(path, data_only=True)}
+
+
+def switched(template, path, **values):
+    sheets = rows_of(template)
+    for row in sheets["Settings1"]:
+        row[2] = values.get(row[1], row[2])
+    return save(sheets, path)
+
+
+def test_the_template_solves_directly_and_through_an_import(template, tmp_path):
+    relaxed = epm.solve(template, variant="lp")
+    again = epm.solve(epm.import_study(template, tmp_path / "case.xlsx"), variant="lp")
+    whole = epm.solve(template, variant="mip-build", gap=0.02)
+    assert [(results.status, results.audit) for results in (relaxed, again, whole)] == [("optimal", "passed")] * 3
+    assert again.npv == pytest.approx(relaxed.npv, rel=1e-9)
+    assert whole.npv >= relaxed.npv
+
+
+@pytest.mark.parametrize("corrected", [False, True])
+def test_the_template_is_imported_whole(template, tmp_path, corrected):
+    sheets = imported(template, to=tmp_path / "case.xlsx", corrected=corrected)
+    assert not [problem for problem in epm.check(tmp_path / "case.xlsx") if problem.level == "error"]
+    held = {name: {cell for row in rows for cell in row} for name, rows in sheets.items()}
+    assert "CSP_North" in held["Solar thermal"]
+    assert {"SolarPV2_Cand_South", "SolarPV3_Cand_South"} <= held["Storage"]
+    assert {"AE", "PEM", "SOE", "AE2"} <= held["Converters"]
+    assert "Hydrogen" in held["Carrier demand"]
+    # Its retrofit switch is off, so the plants are there without their link.
+    assert "CCGT_NorthCCS" in held["Plants"] - held["Retrofits"]
+    assert any("CCGT_NorthCCS replaces CCGT_North" in str(cell) for cell in held["Import notes"])
+    told = [name for row in sheets["Import notes"] if row[1] == "Sheets" for name in row[3].split(", ")]
+    assert sorted(told) == sorted(openpyxl.load_workbook(template, read_only=True).sheetnames)
+
+
+def test_the_template_with_its_retrofits_switched_on(template, tmp_path):
+    source = switched(template, tmp_path / "on.xlsx", IncludeDecomCom=1)
+    pairs = {row[:2] for row in imported(source, to=tmp_path / "case.xlsx")["Retrofits"]}
+    assert {("CCGT_NorthCCS", "CCGT_North"), ("Coal_SouthCCS", "Coal_South")} <= pairs
+    results = epm.solve(source, variant="lp")
+    assert (results.status, results.audit) == ("optimal", "passed")
+    assert all(
+        new + old <= 100 + 1e-5
+        for new, old in zip(yearly(results, "CCGT_NorthCCS"), yearly(results, "CCGT_North"), strict=True)
+    )
+
+
+def test_a_drifted_copy_and_a_binary_copy_read_the_same(template, tmp_path):
+    others = ("system_co2_constraints", "zonal_co2_constraints", "zonal_spinning_reserve_constraints", "includeEE")
+    switches = dict.fromkeys((*others, "Captraj", "pAllowHighTransfer", "IncludeDecomCom"), 1)
+    sheets = rows_of(switched(template, tmp_path / "study.xlsx", **switches))
+    drifted = {}
+    for name, rows in sheets.items():
+        moved = [[None, *row[:1], None, *row[1:4], None, *row[4:]] for row in rows]
+        drifted[name] = [["Checked in May"], [], *moved[:7], [], *moved[7:]]
+    (tmp_path / "drifted").mkdir()
+    copies = save(drifted, tmp_path / "drifted" / "study.xlsx"), save_binary(sheets, tmp_path / "study.xlsb")
+    expected = imported(tmp_path / "study.xlsx", to=tmp_path / "case.xlsx")
+    assert len(expected["CO2 caps"]) == len(expected["Spinning reserve"]) == len(expected["Carbon price"]) + 1
+    for number, copy in enumerate(copies):
+        assert imported(copy, to=tmp_path / f"case{number}.xlsx") == expected
