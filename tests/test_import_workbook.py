@@ -50,7 +50,8 @@ def save(sheets, path):
     for name, rows in sheets.items():
         sheet = book.create_sheet(name)
         for row in rows:
-            sheet.append(row)
+            # The template has a label that would be taken for a formula.
+            sheet.append([f" {cell}" if str(cell).startswith("=") else cell for cell in row])
     book.save(path)
     return path
 

@@ -98,7 +98,11 @@ class Page:
         """The columns with these headers. Where a header is repeated, it is the next after the first label."""
         row = self.header_row(labels)
         first = self.column(row, labels[0])
-        columns = [first, *(self.column(row, label, first) for label in labels[1:])]
+        later = [key for at, key in self.keys[row].items() if at > first]
+        columns = [first] + [
+            self.column(row, label, first if any(key.startswith(key_of(label)) for key in later) else -1)
+            for label in labels[1:]
+        ]
         return Block(list(labels), self.under(row, columns, end))
 
     def keyed(self, keys: int, labels: Iterable[str], names: Collection[str], first: int = 0, after: int = -1) -> Block:
