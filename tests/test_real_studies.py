@@ -54,5 +54,8 @@ def test_the_misspelt_fuel_of_west_africa_is_told(studies):
 
 def test_the_pan_arab_study_has_its_csp(studies):
     case = epm.read(studies / "pan-arab")
-    assert {"CS_EX_CSP", "CS_NN_CSP"} <= {name[:9] for kind, name in case.assets if kind is AssetKind.FIELD}
-    assert not [problem for problem in case.problems if problem.level == "warning" and "pCSPData" in str(problem)]
+    assert {"CS_EX_CSP", "CS_NN_CSP"} <= {name[:9] for kind, name in case.assets if kind == AssetKind.FIELD}
+    # The study's CSP table has no rows under the name of its Lebanese plant.
+    (told,) = [problem for problem in case.problems if problem.level == "warning" and problem.sheet == "pCSPData"]
+    assert told.message.endswith("_25_LEB")
+    assert told.message.count("CS_") == 1
