@@ -227,8 +227,9 @@ def test_the_template_is_imported_whole(template, tmp_path, corrected):
     assert {"SolarPV2_Cand_South", "SolarPV3_Cand_South"} <= held["Storage"]
     assert {"AE", "PEM", "SOE", "AE2"} <= held["Converters"]
     assert "Hydrogen" in held["Carrier demand"]
-    # Its retrofit switch is off, so the plants are there without their link.
-    assert "CCGT_NorthCCS" in held["Plants"] - held["Retrofits"]
+    # Its retrofit switch is off, so the pairs are there, and do not apply.
+    assert "CCGT_NorthCCS" in held["Plants"] & held["Retrofits"]
+    assert "no" in held["Retrofits"] and "yes" not in held["Retrofits"]
     assert any("CCGT_NorthCCS replaces CCGT_North" in str(cell) for cell in held["Import notes"])
     told = [name for row in sheets["Import notes"] if row[1] == "Sheets" for name in row[3].split(", ")]
     assert sorted(told) == sorted(openpyxl.load_workbook(template, read_only=True).sheetnames)

@@ -397,3 +397,14 @@ def test_shed_load_is_not_served_and_debt_begins_when_it_is_given():
         | {"years": [{"year": 2030}, {"year": 2031}], "existing_debt": [{2031: 1100}]}
     )
     assert list(results["Cost of supply"]["Cost of supply [USD/MWh]"]) == near([4000 / 110, 5100 / 110])
+
+
+def test_a_retrofit_that_does_not_apply():
+    tables = case(
+        100,
+        plant("Old", 50, 40),
+        candidate("New", 50, 10, annuity=5),
+        PEAKER,
+        retrofits=[RETROFIT[0] | {"applies": "no"}],
+    )
+    assert npv(tables) == near(50 * 40 + 50 * 15)

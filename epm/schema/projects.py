@@ -1,6 +1,6 @@
 """The sheets that tie projects to one another, limit what is built, and say when it is paid for."""
 
-from epm.schema.columns import AREA, AREA_KEYS, NONE, Names, Sheet, choice, number, reference, share, text
+from epm.schema.columns import AREA, AREA_KEYS, NONE, Names, Sheet, choice, flag, number, reference, share, text
 
 BOUND = choice("Bound", ("at least", "at most", "exactly"), "Which way the limit holds.", required=True)
 GROUP = (
@@ -35,6 +35,7 @@ RETROFITS = Sheet(
             positive=True,
             usual=(0.05, 5),
         ),
+        flag("Applies", "no keeps the row, but lets the two be planned apart.", default=True),
     ),
     keys=("plant",),
 )

@@ -22,12 +22,11 @@ def write_retrofits(study: Study, units: list[Unit]) -> None:
                 "warning" if on else "note",
             )
     for (plant, replaces), origin in pairs.items():
-        if on:
-            study.out.add(RETROFITS, origin, plant=plant, replaces=replaces)
-        else:
-            study.out.note(
+        study.out.add(RETROFITS, origin, plant=plant, replaces=replaces, applies=bool(on))
+        if not on:
+            study.out.warn(
                 "pRetrofit",
-                "Retrofits are switched off, so these new plants may be built whether or not the old ones close. "
-                "To link them, list these pairs on the sheet Retrofits.",
+                "Retrofits are switched off, so these may be built whether or not the old plant closes. To "
+                "link them, set Applies to yes on Retrofits.",
                 f"{plant} replaces {replaces}",
             )

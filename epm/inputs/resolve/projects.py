@@ -24,7 +24,8 @@ def with_retrofits(scope: Scope, case: Case) -> Case:
     """A plant that is replaced may close at any time, but before its own earliest closing year only to make room."""
     rows_of: dict[str, list[Row]] = defaultdict(list)
     for row in scope.rows(RETROFITS):
-        rows_of[row.values["replaces"]].append(row)
+        if scope.default(row, "applies"):
+            rows_of[row.values["replaces"]].append(row)
     totals = []
     for name, rows in rows_of.items():
         old = named_asset(scope, case, rows[0], "replaces")
