@@ -219,3 +219,12 @@ def test_decomposition_ends_where_only_whole_units_have_no_plan():
 def test_a_block_with_no_floor_is_solved_directly():
     tables = case(50, candidate("Wind", None, -5, annuity=1e5), weight=8760, settings={"surplus_penalty": 0})
     assert solve(tables, method="decompose").npv == near(50 * (1e5 - 5 * 8760))
+
+
+def test_a_decomposed_plan_has_no_specks_of_what_is_not_worth_building():
+    plants = (
+        candidate("Gas", 500, 20, annuity=1e5),
+        *(candidate(f"Dear {n}", 500, 21 + n, annuity=2e5) for n in range(3)),
+    )
+    results = solve(case([100, 60], *plants, weight=4380, years=(2030, 2031)), method="decompose", gap=1e-4)
+    assert set(results["Schedule"]["Name"]) == {"Gas"}

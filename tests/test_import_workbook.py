@@ -261,3 +261,23 @@ def test_a_drifted_copy_and_a_binary_copy_read_the_same(template, tmp_path):
     assert len(expected["CO2 caps"]) == len(expected["Spinning reserve"]) == len(expected["Carbon price"]) + 1
     for number, copy in enumerate(copies):
         assert imported(copy, to=tmp_path / f"case{number}.xlsx") == expected
+
+
+@pytest.mark.parametrize(
+    ("edits", "words"),
+    [
+        ({}, "Generator Data and GenData"),
+        ({"LoadDefinition!A14": 2026}, "no price in some model years"),
+        ({"Retrofit!B6": "CCGT_Nrth"}, "under no known name"),
+        ({"Settings1!C19": 0}, "can run day and night"),
+        ({"CSP!H7": 0}, "taken for a blank"),
+        ({"GenData!A20": "StoragePV2_Cand_South"}, "has a store of this name too"),
+    ],
+)
+def test_edits_that_would_be_lost_are_told(template, tmp_path, edits, words):
+    book = openpyxl.load_workbook(template)
+    for place, value in edits.items():
+        sheet, cell = place.split("!")
+        book[sheet][cell] = value
+    book.save(tmp_path / "edited.xlsx")
+    assert any(words in str(problem) for problem in epm.check(tmp_path / "edited.xlsx") if problem.level != "note")

@@ -18,6 +18,7 @@ class Grid:
     name: str
     rows: list[list[Any]]
     origins: dict[int, str] = field(default_factory=dict)  # where a row came from, if it was imported
+    values_only: bool = False  # known to hold no formula
 
 
 def grid_of(name: str, records: Iterable[Mapping[Any, Any]]) -> Grid:

@@ -50,7 +50,10 @@ def sheet_names(path: Path) -> list[str]:
 
 def _grids(data: bytes, only: Collection[str] | None) -> list[Grid]:
     written = _cells(data, only, stored_values=False)
-    has_formulas = any(cell.data_type == "f" for rows in written.values() for row in rows for cell in row)
+    with_formulas = {
+        name for name, rows in written.items() if any(cell.data_type == "f" for row in rows for cell in row)
+    }
+    has_formulas = bool(with_formulas)
     stored = _cells(data, only, stored_values=True) if has_formulas else written
     placeholders = has_formulas and _never_calculated(data)
     return [
@@ -60,6 +63,7 @@ def _grids(data: bytes, only: Collection[str] | None) -> list[Grid]:
                 [_value(*pair, placeholders) for pair in zip(*both, strict=True)]
                 for both in zip(rows, stored[name], strict=True)
             ],
+            values_only=name not in with_formulas,
         )
         for name, rows in written.items()
     ]

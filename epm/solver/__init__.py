@@ -17,7 +17,7 @@ from epm.solver.myopic import solve_myopically
 from epm.solver.other_solvers import OtherSolver
 from epm.solver.solution import Answer, Solution
 
-_DIRECT_ROWS = 300_000  # above this, decomposition is the faster
+_DIRECT_ROWS = 500_000  # above this, decomposition is the faster
 _DIRECT_ROWS_IF_WHOLE = 10_000
 _GRACE_SECONDS = 10.0  # to find a plan after Ctrl-C
 _DIRECT_SHARE = 0.5  # of a time limit; a direct solve holds no plan until it ends, so decomposition gets the rest

@@ -4,9 +4,8 @@ import math
 import os
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, replace
-
-import numpy as np
+from dataclasses import dataclass
+from functools import partial
 
 from epm.case.time import Array
 from epm.solver.clock import Clock
@@ -14,10 +13,12 @@ from epm.solver.compile import Compiled
 from epm.solver.highs import FAILED, INFEASIBLE, OPTIMAL, STOPPED
 from epm.solver.master import Master
 from epm.solver.operate import Operation, Operator
-from epm.solver.rounding import nearest_whole
 from epm.solver.solution import Answer, relative_gap
 
-_STEP = 0.4  # of the way from the best plan to the master's proposal; going all the way zigzags
+# Trying the master's own proposal zigzags. While the gap is wide, a plan is tried from the middle of those that could
+# cost this share of the way from the bound to the best plan. Then, one part of the way from the best to the proposal.
+_LEVEL, _NEAR, _STEP = 0.3, 1e-3, 0.4
+_SPECKS = (1.0, 0.01)  # MW: what is left of earlier trials, in a plan that is a blend of them
 _PRICE_RISES = 8
 _ROUNDS_TO_FIT = 30
 _IDLE_ROUNDS = 20  # with no progress, after which the numbers are at fault
@@ -34,6 +35,7 @@ class _Trial:
     plan: Array  # the master's columns
     cost: float
     values: list[Array]  # by block
+    strained: bool
 
 
 class _Search:
@@ -55,8 +57,7 @@ class _Search:
         """It takes no notice of the clock: without it, a stopped search would have no plan to keep."""
         master = self.master
         self.clock.tell("Rounding to whole units")
-        own = replace(master.program, cost=np.where(np.isfinite(master.program.lower), master.program.cost, 0))
-        plan = nearest_whole(own, np.unique(np.concatenate(master.links)), self.best[False].plan)
+        plan = master.nearest(self.best[False].plan)
         for _ in range(_ROUNDS_TO_FIT):
             if plan is None or True in self.best:
                 break
@@ -70,6 +71,22 @@ class _Search:
         self._converge(whole=True)
         self.master.hold_units(self.best[True].plan)
         self._converge(whole=True, held=True)
+
+    def sweep(self, whole: bool) -> None:
+        """Drops the specks of building and closing from the plan, if it then stays within the gap."""
+        for plan in self._without_specks(self.best[whole].plan):
+            trial = None if plan is None else self._try(plan, whole, self.clock)
+            if trial and not trial.strained and relative_gap(trial.cost, self.bound) <= self.gap:
+                self.best[whole] = trial
+                return
+
+    def _without_specks(self, plan: Array) -> Iterator[Array | None]:
+        master = self.master
+        yield master.highs.solve(self.clock).values  # the master's own proposal has none
+        for size in _SPECKS:
+            specks = master.changes[plan[master.changes] < size]
+            if plan[specks].any():
+                yield master.nearest(plan, without=specks)
 
     def _converge(self, whole: bool, held: bool = False) -> None:
         bound, lowest, idle = -math.inf, math.inf, 0  # `lowest` counts plans that strain the blocks too
@@ -87,7 +104,9 @@ class _Search:
                 lowest = math.inf
             plan = proposal.values
             if best and not idle and (held or not whole):
-                plan = best.plan + _STEP * (plan - best.plan)
+                is_far = not held and relative_gap(best.cost, bound) > _NEAR
+                centre = self.master.centre(bound + _LEVEL * (best.cost - bound)) if is_far else None
+                plan = best.plan + _STEP * (plan - best.plan) if centre is None else centre
             lowest = min(lowest, self._try(plan, whole, self.clock).cost)
             idle = idle + 1 if (bound, lowest) == before else 0
             found = (
@@ -105,8 +124,13 @@ class _Search:
         )
         master.add_cuts(operations)
         cost = master.plan_cost(plan) + sum(operation.outcome.cost for operation in operations)
-        trial = _Trial(plan, cost, [o.outcome.values for o in operations if o.outcome.values is not None])
-        if not any(o.strained for o in operations) and (whole not in self.best or cost < self.best[whole].cost):
+        trial = _Trial(
+            plan,
+            cost,
+            [o.outcome.values for o in operations if o.outcome.values is not None],
+            any(o.strained for o in operations),
+        )
+        if not trial.strained and (whole not in self.best or cost < self.best[whole].cost):
             self.best[whole] = trial
         return trial
 
@@ -137,6 +161,8 @@ def solve_decomposed(parts: list[Compiled], gap: float, clock: Clock) -> Answer:
         status = _status_after(search.relax)
         if whole and search.best and _status_after(search.round) == status == OPTIMAL:
             status = _status_after(search.restore_units)
+        if status == OPTIMAL and whole in search.best:
+            _status_after(partial(search.sweep, whole))
     if whole not in search.best:
         return Answer(FAILED if status == OPTIMAL else status)
     best, master = search.best[whole], search.master

@@ -171,6 +171,13 @@ class Highs:
         self._warm = status == OPTIMAL
         return self._outcome(status)
 
+    def interior_point(self) -> Array | None:
+        """Values that keep every rule, and lie on no bound that they need not."""
+        self.set(solver="ipx", run_crossover="off", presolve="off")
+        self._highs.run()
+        found = self._highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
+        return np.array(self._highs.getSolution().col_value) if found else None
+
     def _outcome(self, status: str) -> Outcome:
         info, solution = self._highs.getInfo(), self._highs.getSolution()
         if not self._highs.getNumCol():

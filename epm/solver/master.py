@@ -1,5 +1,7 @@
 """The master problem: the plan, with one more column for the cost of each block, which cuts hold up."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy import sparse
 
@@ -9,6 +11,7 @@ from epm.solver.compile import Compiled
 from epm.solver.highs import Highs, money_scale
 from epm.solver.operate import Operation
 from epm.solver.program import Positions, Program, join
+from epm.solver.rounding import nearest_whole
 
 
 class Master:
@@ -18,7 +21,10 @@ class Master:
         self.program, (self.plan_columns, *places) = join([(plan.program, plan.links), *map(self._stand_in, blocks)])
         self.links, self.estimates = [place[:-1] for place in places], np.array([place[-1] for place in places])
         self.whole = np.flatnonzero(self.program.whole)
+        changes = (plan.columns[name].at for name in ("build", "close") if name in plan.columns)
+        self.changes = self.plan_columns[np.concatenate([np.zeros(0, dtype=int), *changes])]
         self.highs = Highs(self.program.relaxed(), 1 / self.unit)
+        self._cuts: list[tuple[sparse.csr_array, Array]] = []
         self._priced = [_priced_rows(block) for block in blocks]
         self._block_rows = [len(block.program.row_lower) for block in blocks]
         self._cut_duals: list[tuple[int, Array]] = []
@@ -43,7 +49,30 @@ class Master:
             rows[block, np.r_[self.links[block], self.estimates[block]]] = np.r_[-slopes, 1]
             floors.append(operation.outcome.cost / self.unit - slopes @ operation.plan)
             self._cut_duals.append((block, operation.outcome.duals[self._priced[block]]))
-        self.highs.add_floors(rows.tocsr(), np.array(floors))
+        self._cuts.append((rows.tocsr(), np.array(floors)))
+        self.highs.add_floors(*self._cuts[-1])
+
+    def centre(self, level: float) -> Array | None:
+        """A plan well inside those that the cuts let cost at most `level`."""
+        program, cuts = self.program, [rows for rows, _ in self._cuts]
+        floors = np.concatenate([floors for _, floors in self._cuts])
+        below = replace(
+            program.relaxed(),
+            matrix=sparse.vstack(
+                [program.matrix, *cuts, sparse.csr_array(program.cost[None, :] / self.unit)], format="csc"
+            ),
+            row_lower=np.r_[program.row_lower, floors, -np.inf],
+            row_upper=np.r_[program.row_upper, np.full(len(floors), np.inf), (level - program.offset) / self.unit],
+            cost=np.zeros_like(program.cost),
+        )
+        return Highs(below).interior_point()
+
+    def nearest(self, plan: Array, without: Positions | None = None) -> Array | None:
+        """The nearest plan in whole units, with some columns at 0."""
+        upper = self.program.upper.copy()
+        upper[without if without is not None else []] = 0
+        own = replace(self.program, upper=upper, cost=np.where(np.isfinite(self.program.lower), self.program.cost, 0))
+        return nearest_whole(own, np.unique(np.concatenate(self.links)), plan)
 
     def hold_units(self, plan: Array) -> None:
         self.highs.make_whole(self.whole, False)

@@ -58,6 +58,9 @@ def _write_prices(study: Study, fuels: dict[str, str], burnt: list[tuple[str, st
     for country, fuel in dict.fromkeys([*burnt, *(keys for keys in rows if keys[1] in fuels)]):
         row = rows.get((country, fuel))
         prices = study.year_row(row, _PRICE) if row else np.zeros(len(study.years))
+        if prices.any() and not prices.all() and (country, fuel) in burnt:
+            free = f"{study.countries[country]} {fuels[fuel]} in {study.years[int(abs(prices).argmin())]}"
+            study.out.warn("pFuelPrice", "These fuels have no price in some model years, and are free then.", free)
         if not prices.any():
             if (country, fuel) not in burnt:
                 continue

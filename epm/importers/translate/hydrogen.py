@@ -63,7 +63,7 @@ def _write_electrolysers(study: Study) -> None:
             study.out.warn(
                 "pAvailabilityH2", "These have no availability in some or all seasons, and cannot run then.", unit.name
             )
-        ramps = study.setting("fApplyRampConstraint") and unit["RampDnRate"]
+        ramps = study.setting("fApplyRampConstraint")
         study.out.add(
             CONVERTERS,
             unit.record.origin,
@@ -76,8 +76,8 @@ def _write_electrolysers(study: Study) -> None:
             fixed_om=unit["FOMperMW"],
             variable_om=unit["VOM"] * unit["HeatRate"],
             availability=write_availability(study, unit, np.nan_to_num(shares)[None, :]),
-            ramp_up=unit["RampUpRate"] if ramps else None,
-            ramp_down=unit["RampDnRate"] if ramps else None,
+            ramp_up=(ramps and unit["RampUpRate"]) or None,
+            ramp_down=(ramps and unit["RampDnRate"]) or None,
             **life_cells(study, unit),
         )
         write_total_build(study, unit)

@@ -33,7 +33,9 @@ class SolarFields:
                 "pCSPData", "These CSP plants have no Thermal Field row, so they run like any other plant.", unit.name
             )
         elif unit.is_solar_thermal:
-            self.study.out.note("fEnableCSP", "CSP is off, so these have no solar field or heat store.", unit.name)
+            self.study.out.warn(
+                "fEnableCSP", "CSP is off, so these have no solar field, and can run day and night.", unit.name
+            )
         return False
 
     def write(self, unit: Unit, status: str, weather: Weather, profiles: dict[str, Array]) -> None:
@@ -44,6 +46,10 @@ class SolarFields:
             study.out.warn("HeatRate", "These CSP plants run on the sun, so their heat rates are left out.", unit.name)
         if field.get("VOM"):
             study.out.warn("pCSPData", "A solar field's VOM is left out. Add it to the plant's own.", unit.name)
+        if 0 in (field.get("Efficiency"), field.get("Availability"), store and store.get("Efficiency")):
+            study.out.warn(
+                "pCSPData", "An Efficiency or Availability of 0 is taken for a blank, and so for 1.", unit.name
+            )
         name, profiles[name] = weather.profile(unit)
         cells = _part("field", field, status, 1e6) | {"store_size": 0}
         if store:

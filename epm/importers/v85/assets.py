@@ -59,7 +59,10 @@ def stores(book: Book, page: Page) -> Block:
     if not any(page.keys):
         return Block()
     power, energy = _generators(book), page.keyed(1, _STORE_COLUMNS, book.names.known)
-    units = {row[0].key: row for row in power.rows if row[2].key in STORES}
+    units: dict[str, list[Cell]] = {}
+    for row in (row for row in power.rows if row[2].key in STORES):
+        if units.setdefault(row[0].key, row) is not row:
+            raise row[0].refusal(f"Row {units[row[0].key][0].row + 1} has a store of this name too.", "Rename one.")
     for row in energy.rows:
         if row[0].key not in units:
             message = "These are not plants of the type STORAGE or STOPV on GenData, so their rows are left out."

@@ -3,7 +3,7 @@
 from epm.case.problems import Level, refusal
 from epm.importers.source import key_of, tidy
 from epm.importers.v85.names import YEARS, Names, texts
-from epm.importers.v85.page import Block, Page
+from epm.importers.v85.page import YES, Block, Page
 from epm.inputs.grids import Grid
 from epm.inputs.rows import listed
 
@@ -37,15 +37,16 @@ class Book:
 
     def pairs(self, page: Page, names: list[str]) -> Block:
         """The names at the side and the head of each mark in a matrix."""
-        if not any(key == "1" for keys in page.keys for key in keys.values()):
+        marks = sum(key in YES for keys in page.keys for key in keys.values())
+        if not marks:
             return Block()
         matrix = page.keyed(1, names, self.names.known)
-        return Block(
-            ["from", "to"],
-            [
-                [row[0], mark.holding(tidy(head))]
-                for row in matrix.rows
-                for head, mark in zip(matrix.header[1:], row[1:], strict=True)
-                if mark.is_yes
-            ],
-        )
+        pairs = [
+            [row[0], mark.holding(tidy(head))]
+            for row in matrix.rows
+            for head, mark in zip(matrix.header[1:], row[1:], strict=True)
+            if mark.is_yes
+        ]
+        if len(pairs) < marks:
+            self.notes.append((page.name, "Some marks stand under no known name, and are left out.", "", "warning"))
+        return Block(["from", "to"], pairs)

@@ -10,6 +10,8 @@ from epm.importers.source import key_of, tidy
 from epm.inputs.grids import Grid, Unreadable, address
 from epm.inputs.rows import listed
 
+YES, NO = ("yes", "y", "1", "true", "x"), ("no", "n", "0", "false")
+
 
 @dataclass(frozen=True)
 class Cell:
@@ -31,9 +33,9 @@ class Cell:
     def is_yes(self) -> bool:
         if isinstance(self.value, Unreadable):
             raise self.refusal(self.value.message, self.value.remedy)
-        if self.key not in ("yes", "y", "1", "true", "x", "no", "n", "0", "false", ""):
+        if self.key not in (*YES, *NO, ""):
             raise self.refusal(f"'{tidy(self.value)}' is neither yes nor no.", "Type YES or NO.")
-        return self.key in ("yes", "y", "1", "true", "x")
+        return self.key in YES
 
     def holding(self, value: Any) -> "Cell":
         return Cell(value, self.sheet, self.row, self.column)
@@ -52,7 +54,7 @@ class Block:
 
 class Page:
     def __init__(self, grid: Grid) -> None:
-        self.name, self.rows = grid.name, grid.rows
+        self.name, self.rows, self.values_only = grid.name, grid.rows, grid.values_only
 
     @cached_property
     def keys(self) -> list[dict[int, str]]:

@@ -3,7 +3,7 @@
 from epm.importers.source import is_year, tidy
 from epm.importers.v85.book import Book
 from epm.importers.v85.names import YEARS, texts
-from epm.importers.v85.page import Block, Cell, Page
+from epm.importers.v85.page import NO, Block, Cell, Page
 from epm.importers.v85.settings import setting
 
 _CANDIDATE = 3
@@ -36,13 +36,12 @@ def minimum_output_days(book: Book, page: Page) -> Block:
     marks = [cells[0] for cells in page.under(row, [applies])]
     named = {mark.key for mark in marks if mark.key in days}
     ticked = {mark.row for mark in marks if mark.key not in days and mark.is_yes}
-    return Block(
-        ["day", "marked"],
-        [
-            [day, day.holding(int(day.key in named or day.row in ticked or page.cell(day.row, critical).is_yes))]
-            for day in book.names.days
-        ],
-    )
+    refused = {mark.row for mark in marks if mark.key in NO}
+
+    def is_marked(day: Cell) -> bool:
+        return day.key in named or day.row in ticked or (page.cell(day.row, critical).is_yes and day.row not in refused)
+
+    return Block(["day", "marked"], [[day, day.holding(int(is_marked(day)))] for day in book.names.days])
 
 
 def zones(book: Book, page: Page) -> Block:

@@ -36,6 +36,7 @@ _COPIES = {
     "genfuel": "GenData",
     "mapcountry": "ZoneData",
 }
+_EDITED = ("settings", "generator data", "fuel prices", "fuel limits", "h2 data")
 _VARIATIONS = ("fuelpricevariation", "hydrovariation", "demandvariation")
 
 
@@ -91,6 +92,9 @@ class Workbook:
             elif key in _COPIES:
                 message = f"The same data as {_COPIES[key]}, which is read. An edit here counts once it shows there."
                 out.note("Sheets", message, page.name)
+                if key in _EDITED and self._book.page(_COPIES[key]).values_only:
+                    message = "No formulas copy these to the sheets that are read, so edit the second of each pair:"
+                    out.warn("Formulas", message, f"{page.name} and {_COPIES[key]}")
             elif key == "home" or not _holds_data(key, page):
                 out.note("Sheets", "Not modelled, and with no data for the plan.", page.name)
             else:

@@ -12,6 +12,7 @@ from epm.inputs.grids import Grid, Unreadable
 
 # Record types and error codes, as in Microsoft's [MS-XLSB].
 _ROW, _ERROR, _FORMULA_ERROR, _SHEET = 0, 3, 11, 156
+_FORMULAS = range(8, 12)
 _ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
 
 
@@ -24,6 +25,7 @@ def read_xlsb(path: Path) -> list[Grid]:
                 Grid(
                     name,
                     _with_errors(book.get_sheet_by_name(name).to_python(skip_empty_area=False), archive.read(part)),
+                    values_only=not any(kind in _FORMULAS for kind, _ in _records(archive.read(part))),
                 )
                 for name, part in _worksheets(archive)
             ]
