@@ -233,3 +233,9 @@ def test_a_failure_in_mid_write_leaves_the_earlier_file_whole(small, tmp_path):
     with patch("os.fsync", side_effect=KeyboardInterrupt), pytest.raises(KeyboardInterrupt):
         epm.write(small, path)
     assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("results.xlsx", "earlier")]
+
+
+def test_a_case_and_a_result_of_format_1_keep_their_answer():
+    stored, plan = (ROOT / "tests" / "stored" / f"{name}_format_1.xlsx" for name in ("case", "plan"))
+    then = {row[0]: row[1] for row in values(plan)["About"]}["NPV"]
+    assert [solve(stored).npv, solve(stored, plan=plan).npv] == near([then, then])
