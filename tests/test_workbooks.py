@@ -91,7 +91,7 @@ def test_green_hydrogen_does_what_its_guide_says():
         assert cell(solve(tables | change), "Schedule", "Built", name=name) == 0
     no_store = solve(tables | {"Solar thermal": [tables["Solar thermal"][0] | {"Store size": 0}]})
     towers = [cell(plan, "Plants", "Capacity", plant="Sun towers", year=2040) for plan in (no_store, results)]
-    assert 0.4 < towers[0] / towers[1] < 0.6
+    assert towers[0] / towers[1] == pytest.approx(1 / 8, abs=0.02)
 
 
 @pytest.fixture(scope="module")

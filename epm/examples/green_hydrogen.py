@@ -10,7 +10,7 @@ STORY = (
     "They stand in the desert and may draw only renewable power; a pipeline pools the two zones. The table "
     "Carrier balance shows what hydrogen costs at the margin.",
     "CSP is built for its heat store, which carries the sun through the night for less than batteries would. "
-    "Without the store, about half as much is built.",
+    "Without the store, about an eighth as much is built.",
     "Part of the coal plant is retrofitted with carbon capture, because of the carbon price: without that, "
     "none is. The retrofit gives 0.8 MW for each MW that closes, and burns more coal for a MWh, but emits an "
     "eighth as much. The plant may also simply close. See Retrofits, and Schedule in the results.",
