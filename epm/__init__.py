@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from epm.version import __version__
 
 if TYPE_CHECKING:
-    from epm.api import check, import_study, new, read, solve, write
+    from epm.api import check, import_study, new, read, solve, write, write_model
     from epm.case import Case
     from epm.case.problems import InputError, NoPlanError, Problem
     from epm.results import Results
@@ -24,6 +24,7 @@ __all__ = [
     "read",
     "solve",
     "write",
+    "write_model",
 ]
 
 _HOMES = {"Case": "case", "Results": "results"} | dict.fromkeys(

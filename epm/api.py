@@ -1,7 +1,7 @@
 """What `import epm` offers. The heavy libraries load only in the functions that need them."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -62,6 +62,7 @@ def solve(
     variant: str | None = None,
     method: str = "auto",
     solver: str | None = None,
+    cluster: str | None = None,
     gap: float = DEFAULT_GAP,
     time_limit: float | None = None,
     dispatch_only: bool = False,
@@ -73,6 +74,7 @@ def solve(
     """Find the least-cost plan, and audit it. Raises `NoPlanError` if there is none, or none in time.
 
     `variant` overrides the case's setting. Ctrl-C and `time_limit` (seconds) keep the best plan so far.
+    `cluster` is the address of a Dask scheduler, whose workers then build and run the blocks.
     `dispatch_only` builds and closes nothing. `plan` operates the plan of an earlier result, or of its workbook.
     `plan_rules` and `step_rules` are functions that add rules of your own.
     """
@@ -81,12 +83,17 @@ def solve(
     from epm.solver import solve_case
     from epm.solver.clock import Clock
 
-    for name, value, known in (("variant", variant or VARIANTS[0], VARIANTS), ("method", method, METHODS)):
-        if value not in known:
-            raise refusal(name, f"There is no {name} '{value}'.", f"Choose one of: {', '.join(known)}.")
+    _check_choice("variant", variant or VARIANTS[0], VARIANTS)
+    _check_choice("method", method, METHODS)
     solver = None if solver is None or solver.lower() == "highs" else solver
     if solver and method == "decompose":
         raise refusal("solver", "Only HiGHS decomposes.", "Leave out the method or the solver.")
+    if cluster is not None and (solver or method == "direct"):
+        raise refusal(
+            "cluster",
+            "Only the method decompose runs on a cluster.",
+            f"Leave out the cluster or the {'solver' if solver else 'method'}.",
+        )
     if not 0 <= gap < 1:
         raise refusal("gap", f"The gap is {gap:g}.", "Give a share below 1: 0.001 for 0.1 %.")
     if time_limit is not None and not time_limit >= 0:
@@ -102,7 +109,7 @@ def solve(
     # A rule on one plant's output cannot be stated if it shares that with a twin.
     options = Options(variant or case.settings.variant, not step_rules, plan_rules=plan_rules, step_rules=step_rules)
     with clock.catching_interrupts():
-        solution = solve_case(case, options, method, gap, clock, solver)
+        solution = solve_case(case, options, method, gap, clock, solver, cluster)
         clock.tell("Auditing the plan")
         return make_results(case, solution, clock)
 
@@ -112,6 +119,25 @@ def write(results: "Results", path: PathLike, *, progress: Progress = None) -> P
     from epm.reports.result_workbook import write_results
 
     return write_results(results, workbook_path(path), progress or _silent)
+
+
+def write_model(case: Case | Source, path: PathLike, *, variant: str | None = None, progress: Progress = None) -> Path:
+    """Write the whole model as an .lp or .mps file, for any solver, and return where it went."""
+    from epm.model.part import Options
+    from epm.solver import compile_case
+    from epm.solver.clock import Clock
+    from epm.solver.model_file import write_model_file
+
+    target = Path(path)
+    if target.suffix.lower() not in (".lp", ".mps") or target.is_dir():
+        raise refusal(path, "This cannot be the name of a model file.", "Give a file name that ends in .lp or .mps.")
+    _check_choice("variant", variant or VARIANTS[0], VARIANTS)
+    case, clock = case if isinstance(case, Case) else read(case), Clock(progress=progress)
+    if case.settings.foresight is not None:
+        raise refusal("Settings", "A myopic plan is a series of models, not one.", "Leave Foresight blank.")
+    parts = compile_case(case, Options(variant or case.settings.variant), clock)
+    clock.tell("Writing the model")
+    return write_safely(target, partial(write_model_file, case, parts, target.suffix.lower()), clock.tell)
 
 
 def new(path: PathLike, *, example: str | None = None) -> Path:
@@ -165,6 +191,11 @@ def workbook_path(path: PathLike) -> Path:
     if Path(path).suffix.lower() != ".xlsx" or Path(path).is_dir():
         raise refusal(path, "This cannot be the name of a workbook.", "Give a file name that ends in .xlsx.")
     return Path(path)
+
+
+def _check_choice(name: str, value: str, known: Sequence[str]) -> None:
+    if value not in known:
+        raise refusal(name, f"There is no {name} '{value}'.", f"Choose one of: {', '.join(known)}.")
 
 
 def _study_grids(path: Path, corrected: bool, resources: PathLike | None, report: Report) -> list[Grid]:

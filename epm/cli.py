@@ -7,6 +7,7 @@ import sys
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, NoReturn
 
@@ -35,6 +36,7 @@ Corrected = Annotated[
 Resources = Annotated[
     Path | None, typer.Option(help="A World Bank study's resources folder, if it is not two levels up.")
 ]
+Variant = Annotated[str | None, typer.Option(help=f"{' or '.join(VARIANTS)}. By default, the case's setting.")]
 
 _COLOURS = {"error": "red", "warning": "yellow", "note": None}
 _WARNINGS_SHOWN = 10
@@ -95,12 +97,13 @@ def solve(
     output: Annotated[
         Path | None, typer.Option("--output", "-o", help="The result workbook. By default, CASE_results.xlsx.")
     ] = None,
-    variant: Annotated[
-        str | None, typer.Option(help=f"{' or '.join(VARIANTS)}. By default, the case's setting.")
-    ] = None,
+    variant: Variant = None,
     method: Annotated[str, typer.Option(help=f"{', '.join(api.METHODS)}.")] = "auto",
     solver: Annotated[
         str | None, typer.Option(help="Any solver that Pyomo knows, such as gurobi or cbc. By default, HiGHS.")
+    ] = None,
+    cluster: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler, whose workers then run the seasons.")
     ] = None,
     gap: Annotated[
         float, typer.Option(help="Stop when no plan can be cheaper by more than this share.")
@@ -118,10 +121,7 @@ def solve(
 ) -> None:
     """Find the least-cost plan, and write the result workbook. Ctrl-C keeps the best plan so far."""
     start = time.monotonic()
-
-    def progress(message: str) -> None:
-        typer.echo(f"[{time.monotonic() - start:5.0f} s] {message}", err=True)
-
+    progress = partial(_print_progress, start)
     with _plain_failures(start if as_json else None):
         target = api.workbook_path(output or _default_output(case))
         progress(f"Reading {case}")
@@ -133,6 +133,7 @@ def solve(
             variant=variant,
             method=method,
             solver=solver,
+            cluster=cluster,
             gap=gap,
             time_limit=time_limit,
             dispatch_only=dispatch_only,
@@ -150,6 +151,27 @@ def solve(
         _print_json(results.status, start, results.warnings, **figures, output=str(written))
     else:
         _print_summary(results, written)
+
+
+@app.command()
+def model(
+    case: CaseArgument,
+    output: Annotated[Path, typer.Option("--output", "-o", help="The file to write: NAME.lp or NAME.mps.")],
+    variant: Variant = None,
+    corrected: Corrected = False,
+    resources: Resources = None,
+) -> None:
+    """Write the whole model as an LP or MPS file, for any solver."""
+    progress = partial(_print_progress, time.monotonic())
+    with _plain_failures():
+        read = api.read(case, corrected=corrected, resources=resources)
+        _print_problems((problem for problem in read.problems if problem.level == "warning"), err=True)
+        written = api.write_model(read, output, variant=variant, progress=progress)
+    typer.echo(f"Wrote {written}. Its objective is the NPV, in {read.settings.currency}.")
+
+
+def _print_progress(start: float, message: str) -> None:
+    typer.echo(f"[{time.monotonic() - start:5.0f} s] {message}", err=True)
 
 
 def _default_output(case: Path) -> Path:

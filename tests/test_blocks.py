@@ -39,24 +39,24 @@ def test_a_block_is_the_same_when_built_and_run_in_a_spawned_process():
     here = compile_block(read, Options(), *stretch)
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         there = pool.submit(compile_block, read, Options(), *stretch).result()
-        cost_there = pool.submit(run_at_no_capacity, here).result().outcome.cost
+        cost_there = pool.submit(run_at_no_capacity, here).result().cost
     assert b"pyomo" not in pickle.dumps(there)
     assert (there.program.matrix != here.program.matrix).nnz == 0
     assert (there.links, there.cost_keys, there.shared_limits) == (here.links, here.cost_keys, here.shared_limits)
     assert list(there.rows["power_balance"].keys) == list(here.rows["power_balance"].keys)
-    assert cost_there == near(run_at_no_capacity(here).outcome.cost)
+    assert cost_there == near(run_at_no_capacity(here).cost)
 
 
 def test_a_block_can_be_run_for_a_plan_that_it_cannot_follow():
     block = first_block(case(50, candidate("Gas", 100, 10, annuity=1), settings={"value_of_lost_load": "firm"}))
     operator = Operator(block)
     short, enough = operator.run(np.array([20.0])), operator.run(np.array([60.0]))
-    assert (short.strained, short.outcome.cost, short.slopes[0]) == (
+    assert (short.strained, short.cost, short.slopes[0]) == (
         True,
         near(50 * 10 + 30 * operator.price),
         near(-operator.price),
     )
-    assert (enough.strained, enough.outcome.cost) == (False, near(50 * 10))
+    assert (enough.strained, enough.cost) == (False, near(50 * 10))
 
 
 def test_the_price_of_strain_rises_until_the_plan_holds():

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -34,35 +34,49 @@ class Books:
     flags: list[str] = field(default_factory=list)
     _read: dict[tuple[str, ...], dict[Any, Array]] = field(default_factory=dict)
 
+    def __post_init__(self) -> None:
+        # The checks ask for the same things many times, and a table may have millions of rows.
+        self.table = cache(self._without_units)
+        self._places, self._groups = cache(self._find_places), cache(self._find_groups)
+
     @cached_property
     def owners(self) -> dict[tuple[str, str], Plant]:
         """The unit that each asset other than a line is, or is the energy of."""
         energies = {unit.storage.energy.key: unit for unit in self.case.units if unit.storage}
         return energies | {unit.asset.key: unit for unit in self.case.units}
 
-    def table(self, name: str) -> pd.DataFrame:
-        """With its headers less their units."""
+    def _without_units(self, name: str) -> pd.DataFrame:
         return self.tables[name].rename(columns=lambda header: header.partition(" [")[0])
 
     def figures(self, name: str, column: str, *labels: str) -> dict[Any, Array]:
         """A column summed by its labels, period and any step. Other labels give zeros."""
         if (name, column, *labels) not in self._read:
-            self._read[name, column, *labels] = self._sum(self.table(name), column, list(labels))
+            self._read[name, column, *labels] = self._sum(name, column, labels)
         return self._read[name, column, *labels]
 
-    def _sum(self, table: pd.DataFrame, column: str, labels: list[str]) -> dict[Any, Array]:
-        case = self.case
-        at = [pd.Index([period.year for period in case.periods]).get_indexer(table["Year"])]
-        if "Step" in table:
-            steps = pd.MultiIndex.from_tuples([case.time.label(step) for step in range(len(case.time))])
-            at.append(steps.get_indexer(pd.MultiIndex.from_frame(table[["Season", "Day", "Step"]])))
-        shape = (len(case.periods), len(case.time))[: len(at)]
+    def _sum(self, name: str, column: str, labels: tuple[str, ...]) -> dict[Any, Array]:
+        table, at = self.table(name), self._places(name)
+        shape = (len(self.case.periods), len(self.case.time))[: len(at)]
         sums: dict[Any, Array] = defaultdict(lambda: np.zeros(shape))
         values = table[column].to_numpy(dtype=float)
-        groups = table.groupby(labels if len(labels) > 1 else labels[0]).indices if labels else {(): slice(None)}
-        for key, rows in groups.items():
+        for key, rows in self._groups(name, labels).items():
             np.add.at(sums[key], tuple(index[rows] for index in at), values[rows])
         return sums
+
+    def _find_places(self, name: str) -> list[Any]:
+        """The period of each row, and its step if it has one."""
+        case, table = self.case, self.table(name)
+        at = [pd.Index([period.year for period in case.periods]).get_indexer(table["Year"])]
+        if "Step" in table:
+            numbers = {case.time.label(step): step for step in range(len(case.time))}
+            labels = zip(*(table[header].tolist() for header in ("Season", "Day", "Step")), strict=True)
+            at.append(np.fromiter(map(numbers.__getitem__, labels), dtype=int, count=len(table)))
+        return at
+
+    def _find_groups(self, name: str, labels: tuple[str, ...]) -> dict[Any, Any]:
+        if not labels:
+            return {(): slice(None)}
+        return self.table(name).groupby(list(labels) if len(labels) > 1 else labels[0]).indices
 
     def yearly(self, megawatts: Array) -> Array:
         return megawatts @ self.case.time.weight

@@ -10,11 +10,15 @@ from numpy.typing import NDArray
 Array = NDArray[np.float64]
 
 
+class PeriodIndex(int):
+    """Its type tells it from a step or a day, when a key of the model is put into words."""
+
+
 @dataclass(frozen=True)
 class Period:
     """A model year, and the calendar years that it stands for."""
 
-    index: int
+    index: int  # a PeriodIndex
     year: int
     first_year: int
     last_year: int

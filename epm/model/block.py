@@ -17,7 +17,7 @@ from epm.case.assets import Asset
 from epm.case.costs import Cost
 from epm.case.time import Period, Window
 from epm.case.totals import Sense
-from epm.model.part import Key, Limit, Options, Part, Penalty, Share, Term, compare, is_known
+from epm.model.part import Key, Limit, Options, Part, Penalty, Share, Term, added, compare, is_known
 
 Series = Mapping[int, Term]  # by step; a step that is left out is 0
 T = TypeVar("T")
@@ -44,7 +44,7 @@ class Ledgers:
 
 
 def in_step(flows: Iterable[Flow], step: int) -> Term:
-    return sum(series[step] if factor == 1 else factor * series[step] for series, factor in flows if step in series)
+    return added([series[step] if factor == 1 else factor * series[step] for series, factor in flows if step in series])
 
 
 class Block(Part):
@@ -87,8 +87,9 @@ class Block(Part):
         if is_known(capacity):
             return self.series(name, key, np.multiply(shares, capacity))
         series = self.series(name, key, np.where(np.array(shares) > 0, math.inf, 0))
+        rule = f"{name}_limit"
         for step in sorted(series.keys() - set(implied)):
-            self.require(f"{name}_limit", (*key, step), series[step] <= shares[step] * capacity)
+            self.require(rule, (*key, step), series[step] <= shares[step] * capacity)
         return series
 
     def previous(self, name: str, key: Key, series: Series, wraps: bool | None = None) -> dict[int, Term]:
@@ -112,12 +113,14 @@ class Block(Part):
     def energy(self, flows: Iterable[Flow], steps: Iterable[int] | None = None) -> Term:
         """Rates times the hours of the year that their steps stand for."""
         steps, weight = self.steps if steps is None else list(steps), self._weight
-        return sum(
-            factor * weight[step] * series[step]
-            for series, factor in flows
-            if factor
-            for step in steps
-            if step in series
+        return added(
+            [
+                factor * weight[step] * series[step]
+                for series, factor in flows
+                if factor
+                for step in steps
+                if step in series
+            ]
         )
 
     def total(
@@ -142,7 +145,7 @@ class Block(Part):
             if self._inside.issuperset(steps):
                 self.keep(limit, energy)
             else:
-                share = (rule, *limit.key, self.steps[0])
+                share = (rule, *limit.key, *self.time.label(self.steps[0]))
                 # A share is in mean MW, like the other links: in tonnes or fuel units it would upset decomposition.
                 unit = max(float(self.time.weight[steps].sum()), 1.0)
                 least = 0 if all(flow.factor >= 0 for flow in flows) else -math.inf

@@ -2,11 +2,13 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from itertools import count
 from typing import Any, NamedTuple
 
-from pyomo.core import ConcreteModel, ConstraintList, Integers, VarList
+from pyomo.core import ConcreteModel, Integers, RangeSet, Var
+from pyomo.core.expr import SumExpression
 
 from epm.case import Case
 from epm.case.assets import Asset
@@ -77,7 +79,20 @@ def compare(left: Term, sense: Sense, right: Term) -> Any:
 
 
 def is_known(term: Term) -> bool:
-    return isinstance(term, float | int)
+    return isinstance(term, (float, int))
+
+
+def added(terms: list[Term]) -> Term:
+    """As `sum`, which would build a new expression for every term."""
+    return sum(terms) if all(map(is_known, terms)) else SumExpression(terms)
+
+
+def _fresh_variables(model: ConcreteModel) -> Iterator[Any]:
+    """Pyomo makes variables ten times faster in batches than one by one."""
+    for number in count():
+        batch = Var(RangeSet(min(256 << number, 4096)), bounds=(0, None))
+        model.add_component(f"x{number}", batch)
+        yield from batch.values()
 
 
 class Part:
@@ -86,17 +101,20 @@ class Part:
     def __init__(self, case: Case, options: Options) -> None:
         self.case, self.options = case, options
         self.model = ConcreteModel()
-        self.columns: dict[str, dict[Key, Any]] = defaultdict(dict)
-        self.rows: dict[str, dict[Key, Any]] = defaultdict(dict)
+        self.columns: dict[str, list[tuple[Key, Any]]] = defaultdict(list)  # Pyomo variables, by name
+        self.rows: dict[str, list[tuple[Key, Any]]] = defaultdict(list)  # Pyomo relations, by rule
         self.links: dict[Key, Any] = {}
         self.costs: dict[CostKey, list[Term]] = defaultdict(list)
         self.priced: set[str] = set()  # the rules whose duals the results show
-        self._components: dict[str, Any] = {}
+        self._fresh = _fresh_variables(self.model)
 
     def variable(self, name: str, key: Key, least: float = 0.0, most: float = math.inf, whole: bool = False) -> Any:
-        variable = self.columns[name][key] = self._component(f"x_{name}", VarList).add()
-        variable.lower = least if least > -math.inf else None
-        variable.upper = most if most < math.inf else None
+        variable = next(self._fresh)
+        self.columns[name].append((key, variable))
+        if least:
+            variable.lower = least if least > -math.inf else None
+        if most < math.inf:
+            variable.upper = most
         if whole:
             variable.domain = Integers
         return variable
@@ -123,16 +141,17 @@ class Part:
         if relation is False:
             raise Contradiction(rule, key, self.period_index)
         if relation is not True:
-            self.rows[rule][key] = self._component(rule, ConstraintList).add(relation)
+            self.rows[rule].append((key, relation))
 
     def rule(self, keys: Iterable[Any], of: Key = (), priced: bool = False) -> Callable[[Callable[[Any], Any]], None]:
         """Decorates a function that gives the rule's relation for each key. `of` says whose rule it is."""
 
         def state(relation: Callable[[Any], Any]) -> None:
+            name = relation.__name__
             if priced:
-                self.priced.add(relation.__name__)
+                self.priced.add(name)
             for key in keys:
-                self.require(relation.__name__, (*of, key.index if isinstance(key, Period) else key), relation(key))
+                self.require(name, (*of, key.index if isinstance(key, Period) else key), relation(key))
 
         return state
 
@@ -151,9 +170,3 @@ class Part:
         """A cost for one year of the period, before discounting."""
         if not is_known(amount) or amount:
             self.costs[CostKey(component, period.index, area.country, area.zone)].append(amount)
-
-    def _component(self, name: str, kind: Any) -> Any:
-        if name not in self._components:
-            self._components[name] = kind()
-            self.model.add_component(name, self._components[name])
-        return self._components[name]

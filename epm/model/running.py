@@ -40,16 +40,16 @@ def _run(block: Block, fleet: Fleet, holds_reserve: bool) -> Running:
         reserve_top *= plant.profile[at]
     reserve_top = np.minimum(reserve_top, usable)
 
-    tight = [step for step in block.steps if top[step] + reserve_top[step] > usable]
-    output = block.within("output", key, top, capacity, implied=(step for step in tight if top[step] == usable))
-    reserve = block.within(
-        "reserve", key, reserve_top, capacity, implied=(step for step in tight if reserve_top[step] == usable)
-    )
+    steps = np.array(block.steps)
+    tight = steps[(top + reserve_top)[steps] > usable]
+    output = block.within("output", key, top, capacity, implied=tight[top[tight] == usable].tolist())
+    reserve = block.within("reserve", key, reserve_top, capacity, implied=tight[reserve_top[tight] == usable].tolist())
+    room = usable * capacity
 
-    @block.rule(tight, of=key)
+    @block.rule(tight.tolist(), of=key)
     def headroom(step: int) -> Term:
         """Output and the reserve held on top of it fit within capacity."""
-        return output[step] + reserve[step] <= usable * capacity
+        return output[step] + reserve[step] <= room
 
     charge = block.within("charge", key, plant.storage.charge_ratio, capacity) if plant.storage else {}
     return Running(plant, capacity, top, output, reserve, _split_by_fuel(block, plant, output, top), charge)

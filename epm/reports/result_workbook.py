@@ -1,5 +1,6 @@
 """The result workbook: a summary, then one sheet for each table."""
 
+import io
 import tempfile
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -7,8 +8,10 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from pandas.api.types import is_float_dtype, is_numeric_dtype
 
 from epm.reports.files import free_name, is_same_file, write_safely
+from epm.reports.long_tables import Body, add_bodies, is_plain, write_csv
 from epm.reports.style import HEADER, PROSE, Book, lines_needed, new_book, put
 from epm.reports.summary import number_format, write_summary
 from epm.results import Results
@@ -36,24 +39,15 @@ def _write(results: Results, path: Path, tell: Callable[[str], None]) -> Path:
             # An earlier workbook names its own files, so these never take their place.
             beside = path.with_name(f"{path.stem} - {name}.csv")
             files[name] = write_safely(
-                free_name(beside) if beside.exists() else beside, partial(_write_csv, table), tell
+                free_name(beside) if beside.exists() else beside, partial(write_csv, table), tell
             ).name
             tell(f"{name} has more rows than Excel holds, and is in {files[name]}.")
     return write_safely(path, partial(_write_workbook, results, files), tell)
 
 
-def _write_csv(table: pd.DataFrame, path: Path) -> None:
-    table = table.copy()
-    for header in table.columns:
-        if not pd.api.types.is_numeric_dtype(table[header]):
-            # A spreadsheet would run these as formulas.
-            risky = {text: f"'{text}" for text in table[header].unique() if str(text).startswith(("=", "+", "-", "@"))}
-            table[header] = table[header].replace(risky)
-    table.to_csv(path, index=False, encoding="utf-8-sig", float_format="%.10g")
-
-
 def _write_workbook(results: Results, files: Mapping[str, str], path: Path) -> None:
-    with new_book(path) as book:
+    frame, bodies = io.BytesIO(), {}
+    with new_book(frame) as book:
         book.workbook.set_properties({"title": results.name})
         write_summary(book, results, files)
         for name, table in results.tables.items():
@@ -66,32 +60,38 @@ def _write_workbook(results: Results, files: Mapping[str, str], path: Path) -> N
                     f"{files[name]}, beside this workbook.",
                 )
             elif len(table):
-                _write_table(book, name, table)
+                page = book.sheet(name)
+                if body := _write_table(book, page, table):
+                    bodies[page.index] = body
+    add_bodies(frame, bodies, path)
 
 
-def _write_table(book: Book, name: str, table: pd.DataFrame) -> None:
-    page = book.sheet(name)
-    for at, header in enumerate(table.columns):
-        width, style = _layout(table[header], header)
+def _write_table(book: Book, page: Any, table: pd.DataFrame) -> Body | None:
+    """Returns its rows, if they are left to be added in bulk."""
+    texts = {header: list(column.unique()) for header, column in table.items() if not is_numeric_dtype(column)}
+    layouts = [_layout(table[header], header, texts.get(header)) for header in table.columns]
+    in_bulk = all(width <= _WIDEST for width, _ in layouts) and all(map(is_plain, texts.values()))
+    for at, (header, (width, style)) in enumerate(zip(table.columns, layouts, strict=True)):
         width = max(width, *(len(word) + 4 for word in header.split()))
         page.set_column(at, at, min(width, _WIDEST), book.format(style))
         put(page, 0, at, header, book.format(HEADER, align="center"))
-        for row, value in enumerate(table[header].tolist(), start=1):
+        for row, value in enumerate([] if in_bulk else table[header].tolist(), start=1):
             put(page, row, at, value)
             if width > _WIDEST and isinstance(value, str):
                 page.set_row(row, 15.5 * lines_needed(value, _WIDEST))
     page.set_row(0, 48)
     page.freeze_panes(1, 0)
     page.autofilter(0, 0, len(table), len(table.columns) - 1)
+    return Body(table, [book.format(style) for _, style in layouts]) if in_bulk else None
 
 
-def _layout(column: pd.Series, header: str) -> tuple[int, dict[str, Any]]:
+def _layout(column: pd.Series, header: str, texts: list[Any] | None) -> tuple[int, dict[str, Any]]:
     """A column's width and style."""
-    if pd.api.types.is_integer_dtype(column):
-        return 9, {"align": "center"}
-    if not pd.api.types.is_float_dtype(column):
-        width = max(len(str(text)) for text in column.unique()) + 3
+    if texts is not None:
+        width = max(len(str(text)) for text in texts) + 3
         return width, {"align": "left", "indent": 1} | (PROSE if width > _WIDEST else {})
+    if not is_float_dtype(column):
+        return 9, {"align": "center"}
     size = float(column.abs().max()) if column.notna().any() else 0.0
     special = {"[share]": "0.0%", "factor": "0.000000", "Largest error": "0.0E+00"}
     digits = next((digits for word, digits in special.items() if word in header), number_format(size))

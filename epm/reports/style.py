@@ -6,7 +6,7 @@ import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
@@ -88,8 +88,8 @@ class Book:
 
 
 @contextmanager
-def new_book(path: Path) -> Iterator[Book]:
-    workbook = xlsxwriter.Workbook(str(path), {"in_memory": True})
+def new_book(file: Path | BinaryIO) -> Iterator[Book]:
+    workbook = xlsxwriter.Workbook(file, {"in_memory": True})
     yield Book(workbook)
     try:
         workbook.close()

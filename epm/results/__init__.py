@@ -141,6 +141,7 @@ def _about(solution: Solution) -> Iterator[tuple[str, Any, str]]:
     yield "Input fingerprint", case.fingerprint, "SHA-256 of the values read"
     yield "Solver", solution.solver, ""
     yield "Method", solution.method, ""
+    yield "Why this method", solution.why_this_method, ""
     yield "Status", answer.status, ""
     yield "NPV", answer.cost, settings.currency
     yield "Lower bound", min(answer.bound, answer.cost), settings.currency

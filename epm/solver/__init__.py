@@ -1,93 +1,115 @@
 """From a case to a solution: compile the plan and its blocks, choose a method, and run it."""
 
 import math
-from importlib.metadata import version
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 
 from epm.case import Case
 from epm.case.problems import NoPlanError
-from epm.model import cut_into_blocks
 from epm.model.part import Contradiction, Options
-from epm.solver.clock import Clock
-from epm.solver.compile import Compiled, compile_block, compile_plan
+from epm.solver.choice import Choice, choose
+from epm.solver.clock import Clock, Stopped
+from epm.solver.compile import Compiled, compile_plan
 from epm.solver.conflicts import explain_conflict, rules_at
+from epm.solver.crew import Crew
 from epm.solver.decompose import solve_decomposed
 from epm.solver.direct import solve_direct, solve_elsewhere
-from epm.solver.highs import INFEASIBLE, STOPPED, TROUBLE, UNBOUNDED
+from epm.solver.draft import draft_plan
+from epm.solver.highs import FAILED, HIGHS, INFEASIBLE, STOPPED, TROUBLE, UNBOUNDED
 from epm.solver.myopic import solve_myopically
 from epm.solver.other_solvers import OtherSolver
 from epm.solver.solution import Answer, Solution
 
-_DIRECT_ROWS = 500_000  # above this, decomposition is the faster
-_DIRECT_ROWS_IF_WHOLE = 10_000
 _GRACE_SECONDS = 10.0  # to find a plan after Ctrl-C
 _DIRECT_SHARE = 0.5  # of a time limit; a direct solve holds no plan until it ends, so decomposition gets the rest
 
 
 def solve_case(
-    case: Case, options: Options, method: str, gap: float, clock: Clock, solver: str | None = None
+    case: Case,
+    options: Options,
+    method: str,
+    gap: float,
+    clock: Clock,
+    solver: str | None = None,
+    cluster: str | None = None,
 ) -> Solution:
     """Raises `NoPlanError` unless it holds a plan that keeps every rule. With no `solver`, HiGHS is called directly."""
     other = OtherSolver(solver) if solver else None
 
     def solve(case: Case, options: Options) -> Solution:
-        parts = _compile(case, options, clock)
+        parts = _compile(case, options, clock, crew)
         if other:
-            clock.tell(f"Solving with {solver}")
-            chosen, answer = "direct", solve_elsewhere(parts, other, gap, clock)
+            clock.tell(f"Solving with {solver}, by the method direct (only HiGHS decomposes)")
+            choice, answer = Choice("direct", "only HiGHS decomposes"), solve_elsewhere(parts, other, gap, clock)
         else:
-            chosen, answer = _solve_with_highs(parts, method, gap, clock)
+            choice, answer = _solve_with_highs(case, options, parts, method, gap, clock, crew)
         if not answer.values:
             raise _no_plan(case, parts, answer, clock)
         if answer.status == STOPPED:
             answer.status = clock.reason
-        return Solution(case, options, chosen, solver or f"HiGHS {version('highspy')}", parts, answer)
+        return Solution(case, options, *choice, solver or HIGHS, parts, answer)
 
+    with _crew_for(case, clock, cluster) as crew:
+        if case.settings.foresight is None:
+            return solve(case, options)
+        return solve_myopically(case, options, clock, solve)
+
+
+def compile_case(case: Case, options: Options, clock: Clock) -> list[Compiled]:
+    """The plan, then its blocks."""
+    with _crew_for(case, clock) as crew:
+        return _compile(case, options, clock, crew)
+
+
+@contextmanager
+def _crew_for(case: Case, clock: Clock, cluster: str | None = None) -> Iterator[Crew]:
+    """What stops its building is told as `NoPlanError`."""
+    crew = Crew()
+    if cluster is not None:
+        from epm.solver.cluster import Cluster
+
+        crew = Cluster(cluster, clock)
     try:
-        return (
-            solve(case, options) if case.settings.foresight is None else solve_myopically(case, options, clock, solve)
-        )
+        with closing(crew):
+            yield crew
     except Contradiction as contradiction:
         rule, key, period = contradiction.args
         raise NoPlanError(INFEASIBLE, explain_conflict(case, [(rule, key, period)])) from None
+    except Stopped:
+        raise _no_plan(case, [], Answer(STOPPED), clock) from None
 
 
-def _solve_with_highs(parts: list[Compiled], method: str, gap: float, clock: Clock) -> tuple[str, Answer]:
+def _compile(case: Case, options: Options, clock: Clock, crew: Crew) -> list[Compiled]:
+    blocks = crew.build(case, options, clock)
+    return [compile_plan(case, options, blocks), *blocks]
+
+
+def _solve_with_highs(
+    case: Case, options: Options, parts: list[Compiled], method: str, gap: float, clock: Clock, crew: Crew
+) -> tuple[Choice, Answer]:
     """With the method that gave the answer."""
+
+    def decomposed(clock: Clock) -> Answer:
+        return solve_decomposed(parts, gap, clock, crew, draft_plan(case, options, parts, clock, crew))
+
     rows, columns = (sum(part.program.matrix.shape[side] for part in parts) for side in (0, 1))
-    chosen = _suited(parts, rows) if method == "auto" else method
-    clock.tell(f"Solving {rows:,} rules on {columns:,} variables, by the method {chosen}")
-    if chosen == "decompose":
-        answer = solve_decomposed(parts, gap, clock)
+    choice = choose(parts, crew.is_remote) if method == "auto" else Choice(method, "it was asked for")
+    clock.tell(f"Solving {rows:,} rules on {columns:,} variables, by the method {choice.method} ({choice.reason})")
+    if choice.method == "decompose":
+        answer = decomposed(clock)
         if answer.values or answer.status == STOPPED:
-            return chosen, answer
+            return choice, answer
         # Only the whole model can tell for sure, and tell why.
         clock.tell("Decomposition found no plan, so the method direct looks for one")
-        return "direct", solve_direct(parts, gap, clock)
+        return Choice("direct", "decomposition found no plan"), solve_direct(parts, gap, clock)
     answer = solve_direct(parts, gap, clock, clock.remaining * _DIRECT_SHARE if method == "auto" else math.inf)
-    if method == "direct" or answer.values or answer.status != STOPPED:
-        return chosen, answer
+    if method == "direct" or answer.values or answer.status not in (STOPPED, FAILED):
+        return choice, answer
     clock.tell(
         "There is no plan to keep yet, so the method decompose looks for one"
         + ". Ctrl-C abandons it" * clock.interrupted
     )
-    return "decompose", solve_decomposed(parts, gap, clock.with_grace(_GRACE_SECONDS))
-
-
-def _suited(parts: list[Compiled], rows: int) -> str:
-    plan, *blocks = parts
-    most = _DIRECT_ROWS_IF_WHOLE if plan.program.whole.any() else _DIRECT_ROWS
-    return "decompose" if rows > most and len(blocks) > 1 else "direct"
-
-
-def _compile(case: Case, options: Options, clock: Clock) -> list[Compiled]:
-    stretches, blocks = cut_into_blocks(case, options), []
-    for number, (period, steps) in enumerate(stretches):
-        if not clock.remaining:
-            raise _no_plan(case, [], Answer(STOPPED), clock)
-        if not number or clock.quiet_for(3):
-            clock.tell(f"Building the model: block {number + 1} of {len(stretches)}")
-        blocks.append(compile_block(case, options, period, steps))
-    return [compile_plan(case, options, blocks), *blocks]
+    return Choice("decompose", "the direct solve found no plan"), decomposed(clock.with_grace(_GRACE_SECONDS))
 
 
 def _no_plan(case: Case, parts: list[Compiled], answer: Answer, clock: Clock) -> NoPlanError:

@@ -8,13 +8,22 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 
+class Stopped(Exception):
+    """The clock ran out before there was anything to keep."""
+
+
 class Clock:
     def __init__(self, time_limit: float | None = None, progress: Callable[[str], None] | None = None) -> None:
         self._start = time.monotonic()
         self._limit = math.inf if time_limit is None else time_limit
         self._progress = progress
         self._last_told = self._start
+        self._whole: Clock | None = None  # that this one is a share of
         self.interrupted = False
+
+    def __reduce__(self) -> tuple[type["Clock"], tuple[float]]:
+        """In another process, it has the time that was left."""
+        return Clock, (self.remaining,)
 
     @property
     def elapsed(self) -> float:
@@ -22,7 +31,7 @@ class Clock:
 
     @property
     def remaining(self) -> float:
-        return 0.0 if self.interrupted else max(self._limit - self.elapsed, 0.0)
+        return 0.0 if (self._whole or self).interrupted else max(self._limit - self.elapsed, 0.0)
 
     @property
     def reason(self) -> str:
@@ -32,6 +41,16 @@ class Clock:
     def with_grace(self, seconds: float) -> "Clock":
         """After Ctrl-C, a clock that runs on a little."""
         return Clock(min(seconds, self._limit - self.elapsed), self._progress) if self.interrupted else self
+
+    def share(self, share: float) -> "Clock":
+        """A clock that runs out after a share of the time that is left, or on Ctrl-C."""
+        part = Clock(self.remaining * share, self._progress)
+        part._whole = self
+        return part
+
+    def deaf(self) -> "Clock":
+        """A clock with the same time limit, which Ctrl-C does not stop."""
+        return Clock(self._limit - self.elapsed, self._progress)
 
     def tell(self, message: str) -> None:
         self._last_told = time.monotonic()

@@ -3,29 +3,22 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from itertools import compress
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
-from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.common.gc_manager import PauseGC
-from pyomo.core import ObjectiveList
-from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
+from pyomo.core.expr import EqualityExpression
 from scipy import sparse
 
 from epm.case import Case
 from epm.case.problems import refusal
 from epm.case.time import Array, Period
 from epm.model import state_block, state_plan
-from epm.model.part import Contradiction, CostKey, Key, Options, Part, Share
-from epm.solver.program import Program
-
-
-class Labels(NamedTuple):
-    """The keys of one family of variables or rules, and where each stands in the matrix."""
-
-    keys: NDArray[np.object_]
-    at: NDArray[np.int_]
+from epm.model.part import Contradiction, CostKey, Key, Options, Part, Share, added, is_known
+from epm.solver.labels import Labels
+from epm.solver.linear import Rows
+from epm.solver.program import Positions, Program
 
 
 @dataclass(eq=False)
@@ -40,6 +33,15 @@ class Compiled:
     priced: set[str]
     period: int | None  # None for the plan
     shared_limits: tuple[Share, ...] = ()
+
+    @property
+    def link_columns(self) -> Positions:
+        return np.fromiter(self.links.values(), dtype=int)
+
+    @property
+    def priced_rows(self) -> Positions:
+        priced = (labels.at for rule, labels in self.rows.items() if rule in self.priced)
+        return np.concatenate([np.zeros(0, dtype=int), *priced])
 
 
 def compile_block(case: Case, options: Options, period: Period, steps: list[int]) -> Compiled:
@@ -60,54 +62,74 @@ def compile_plan(case: Case, options: Options, blocks: Iterable[Compiled]) -> Co
 
 
 def _compile(part: Part) -> Compiled:
-    # Each entry of the ledger is compiled as an objective, so that the costs reported are the ones minimised.
-    part.model.costs = ObjectiveList()
+    # Each entry of the ledger is a row of its own, so that the costs reported are the ones minimised.
+    costs = Rows()
     for terms in part.costs.values():
-        part.model.costs.add(sum(terms))
-    variables = [variable for family in part.columns.values() for variable in family.values()]
-    try:
-        form = LinearStandardFormCompiler().write(part.model, format=StandardFormFormat.MIXED_STANDARD_FORM)
-    except InfeasibleConstraintException as error:
-        name = str(error).rpartition(", ")[2].strip("'")
-        named_rules = ((rule, key) for rule, rows in part.rows.items() for key, row in rows.items() if row.name == name)
-        raise Contradiction(*next(named_rules, ("own_rule", (name,))), part.period_index) from error
+        costs.add(added(terms))
+    rules, at_least, at_most = _read_rules(part)
+    variables = {id(variable): variable for family in part.columns.values() for _, variable in family}
+    if part.options.plan_rules or part.options.step_rules:  # they may bring variables of their own
+        variables |= {id(variable): variable for variable in rules.variables}
+    column_of = {identity: at for at, identity in enumerate(variables)}
 
-    # Pyomo drops the variables that no rule or cost uses. They are kept here, since a link may be used elsewhere.
-    named = set(map(id, variables))
-    variables += [variable for variable in form.columns if id(variable) not in named]  # the planner's own
-    column_of = {id(variable): at for at, variable in enumerate(variables)}
-    kept = np.array([column_of[id(variable)] for variable in form.columns], dtype=int)
-    widen = sparse.csr_array((np.ones(len(kept)), (np.arange(len(kept)), kept)), shape=(len(kept), len(variables)))
-    rates, constants = sparse.csr_array(form.c @ widen), np.asarray(form.c_offset, dtype=float)
+    matrix, constants = rules.matrix(column_of)
+    lower, upper = np.where(at_least, -constants, -math.inf), np.where(at_most, -constants, math.inf)
+    kept = np.diff(matrix.indptr) > 0
+    for row in np.flatnonzero(~kept & ((lower > 0) | (upper < 0))):
+        raise Contradiction(
+            *[(rule, key) for rule, rows in part.rows.items() for key, _ in rows][row], part.period_index
+        )
+
+    rates, fixed_costs = costs.matrix(column_of)
     worth = np.array([part.case.periods[key.period].worth for key in part.costs])
-    side, rhs = np.array([int(row.bound_type) for row in form.rows]), np.asarray(form.rhs, dtype=float)
     program = Program(
-        matrix=sparse.csc_array(form.A @ widen),
-        row_lower=np.where(side <= 0, rhs, -math.inf),
-        row_upper=np.where(side >= 0, rhs, math.inf),
-        lower=np.array([-math.inf if variable.lb is None else variable.lb for variable in variables], dtype=float),
-        upper=np.array([math.inf if variable.ub is None else variable.ub for variable in variables], dtype=float),
-        whole=np.array([variable.is_integer() for variable in variables], dtype=bool),
-        cost=worth @ rates,
-        offset=float(worth @ constants),
+        matrix[kept].tocsc(),
+        lower[kept],
+        upper[kept],
+        *_domains(variables.values()),
+        worth @ rates,
+        float(worth @ fixed_costs),
     )
-    row_of = {id(row.constraint): at for at, row in enumerate(form.rows)}
     return Compiled(
         program,
-        _labels(part.columns, column_of),
-        _labels(part.rows, row_of),
+        _labels(part.columns, np.ones(len(variables), dtype=bool)),
+        _labels(part.rows, kept),
         {key: column_of[id(variable)] for key, variable in part.links.items()},
         list(part.costs),
         rates,
-        constants,
+        fixed_costs,
         part.priced,
         part.period_index,
     )
 
 
-def _labels(families: dict[str, dict[Key, Any]], position: dict[int, int]) -> dict[str, Labels]:
-    labels = {}
+def _read_rules(part: Part) -> tuple[Rows, list[bool], list[bool]]:
+    """With whether each row is at least 0, and whether at most. A known side is the right one, which duals go by."""
+    rows, at_least, at_most = Rows(), [], []
+    for family in part.rows.values():
+        for _, relation in family:
+            (smaller, larger), is_equality = relation.args, relation.__class__ is EqualityExpression
+            if is_floor := is_known(smaller):
+                rows.add(larger, smaller)
+            else:
+                rows.add(smaller, larger)
+            at_least.append(is_equality or is_floor)
+            at_most.append(is_equality or not is_floor)
+    return rows, at_least, at_most
+
+
+def _domains(variables: Iterable[Any]) -> tuple[Array, Array, Any]:
+    """The least and the most of each, and whether it is whole."""
+    facts = [(*((x.value, x.value) if x.fixed else x.bounds), x.is_integer()) for x in variables]
+    lower, upper, whole = np.array(facts, dtype=float).reshape(-1, 3).T
+    return np.where(np.isnan(lower), -math.inf, lower), np.where(np.isnan(upper), math.inf, upper), whole > 0
+
+
+def _labels(families: dict[str, list[tuple[Key, Any]]], kept: Any) -> dict[str, Labels]:
+    """The families follow one another, and `kept` tells which of their members are in the matrix."""
+    labels, position, end = {}, np.cumsum(kept) - 1, 0
     for name, family in families.items():
-        kept = {key: position[id(member)] for key, member in family.items() if id(member) in position}
-        labels[name] = Labels(np.fromiter(kept, dtype=object, count=len(kept)), np.fromiter(kept.values(), dtype=int))
+        span = slice(end, end := end + len(family))
+        if keys := [key for key, _ in compress(family, kept[span].tolist())]:
+            labels[name] = Labels(keys, position[span][kept[span]])
     return labels

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from itertools import compress
 
 import numpy as np
 
@@ -21,7 +22,7 @@ def rules_at(parts: list[Compiled], rows: list[int]) -> list[Rule]:
     first = 0
     for part in parts if rows else ():
         for name, labels in part.rows.items():
-            rules += ((name, key, part.period) for key in labels.keys[np.isin(labels.at + first, rows)])
+            rules += ((name, key, part.period) for key in compress(labels.keys, np.isin(labels.at + first, rows)))
         first += len(part.program.row_lower)
     return rules
 

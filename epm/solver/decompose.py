@@ -1,182 +1,118 @@
-"""Benders decomposition: the plan proposes, the blocks price the proposal, and every round holds a plan and a bound."""
+"""Benders decomposition, stage by stage: any amounts, then whole units, then a tidy plan with its prices."""
 
 import math
-import os
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Iterator
+from contextlib import suppress
 
 from epm.case.time import Array
 from epm.solver.clock import Clock
 from epm.solver.compile import Compiled
-from epm.solver.highs import FAILED, INFEASIBLE, OPTIMAL, STOPPED
-from epm.solver.master import Master
-from epm.solver.operate import Operation, Operator
+from epm.solver.crew import Crew
+from epm.solver.highs import FAILED, OPTIMAL, STOPPED
+from epm.solver.search import Ended, Search, Trial, found
 from epm.solver.solution import Answer, relative_gap
 
-# Trying the master's own proposal zigzags. While the gap is wide, a plan is tried from the middle of those that could
-# cost this share of the way from the bound to the best plan. Then, one part of the way from the best to the proposal.
-_LEVEL, _NEAR, _STEP = 0.3, 1e-3, 0.4
-_SPECKS = (1.0, 0.01)  # MW: what is left of earlier trials, in a plan that is a blend of them
-_PRICE_RISES = 8
-_ROUNDS_TO_FIT = 30
-_IDLE_ROUNDS = 20  # with no progress, after which the numbers are at fault
 _LEAST_GAP = 1e-9  # below this, rounding hides progress
+_MARGIN = 0.9  # of the gap; the rest is room for dropping specks
+_SPECKS = (1.0, 0.01)  # MW: what is left of earlier trials, in a plan that is a blend of them
+_ROUNDS_TO_FIT = 30
 
 
-class _Ended(Exception):
-    def __init__(self, status: str) -> None:
-        self.status = status
-
-
-@dataclass(eq=False)
-class _Trial:
-    plan: Array  # the master's columns
-    cost: float
-    values: list[Array]  # by block
-    strained: bool
-
-
-class _Search:
-    def __init__(
-        self, parts: list[Compiled], gap: float, clock: Clock, each: Callable[..., Iterator[Operation]]
-    ) -> None:
-        self.gap, self.clock, self.each = max(gap, _LEAST_GAP), clock, each
-        self.operators = [Operator(block) for block in parts[1:]]
-        self.master = Master(parts)
-        self.master.highs.set(mip_rel_gap=self.gap / 4, mip_abs_gap=0.0)
-        self.master.add_cuts(self._solved(operator.least_cost(clock) for operator in self.operators))
-        self.best: dict[bool, _Trial] = {}  # in any amounts, and in whole units
-        self.bound, self.rounds, self.price_rises = -math.inf, 0, 0
-
-    def relax(self) -> None:
-        self._converge(whole=False)
-
-    def round(self) -> None:
-        """It takes no notice of the clock: without it, a stopped search would have no plan to keep."""
-        master = self.master
-        self.clock.tell("Rounding to whole units")
-        plan = master.nearest(self.best[False].plan)
-        for _ in range(_ROUNDS_TO_FIT):
-            if plan is None or True in self.best:
-                break
-            self._try(plan, True, None)
-            master.hold_units(plan)  # the rest of the plan may have to change before the blocks can follow it
-            plan = master.highs.solve().values
-        master.free_units()
-
-    def restore_units(self) -> None:
-        """Prices need the cuts of the LP with the units held, so that is converged last."""
-        self._converge(whole=True)
-        self.master.hold_units(self.best[True].plan)
-        self._converge(whole=True, held=True)
-
-    def sweep(self, whole: bool) -> None:
-        """Drops the specks of building and closing from the plan, if it then stays within the gap."""
-        for plan in self._without_specks(self.best[whole].plan):
-            trial = None if plan is None else self._try(plan, whole, self.clock)
-            if trial and not trial.strained and relative_gap(trial.cost, self.bound) <= self.gap:
-                self.best[whole] = trial
-                return
-
-    def _without_specks(self, plan: Array) -> Iterator[Array | None]:
-        master = self.master
-        yield master.highs.solve(self.clock).values  # the master's own proposal has none
-        for size in _SPECKS:
-            specks = master.changes[plan[master.changes] < size]
-            if plan[specks].any():
-                yield master.nearest(plan, without=specks)
-
-    def _converge(self, whole: bool, held: bool = False) -> None:
-        bound, lowest, idle = -math.inf, math.inf, 0  # `lowest` counts plans that strain the blocks too
-        while idle < _IDLE_ROUNDS:
-            proposal = self.master.highs.solve(self.clock)
-            if proposal.status != OPTIMAL or proposal.values is None:
-                raise _Ended(proposal.status)
-            before, bound = (bound, lowest), max(bound, proposal.bound)
-            self.bound = self.bound if held else max(self.bound, bound)
-            best = self.best.get(whole)
-            if best and relative_gap(best.cost, bound) <= self.gap:
-                return
-            if relative_gap(lowest, bound) <= self.gap / 2:
-                self._raise_prices(whole)
-                lowest = math.inf
-            plan = proposal.values
-            if best and not idle and (held or not whole):
-                is_far = not held and relative_gap(best.cost, bound) > _NEAR
-                centre = self.master.centre(bound + _LEVEL * (best.cost - bound)) if is_far else None
-                plan = best.plan + _STEP * (plan - best.plan) if centre is None else centre
-            lowest = min(lowest, self._try(plan, whole, self.clock).cost)
-            idle = idle + 1 if (bound, lowest) == before else 0
-            found = (
-                f"gap {relative_gap(self.best[whole].cost, self.bound):.3%}" if whole in self.best else "no plan yet"
-            )
-            self.clock.tell(f"Round {self.rounds}{' in whole units' * whole}: {found}")
-        raise _Ended(FAILED)
-
-    def _try(self, plan: Array, whole: bool, clock: Clock | None) -> _Trial:
-        master = self.master
-        self.rounds += 1
-        plan = plan.clip(master.program.lower, master.program.upper)
-        operations = self._solved(
-            self.each(lambda operator, links: operator.run(plan[links], clock), self.operators, master.links)
-        )
-        master.add_cuts(operations)
-        cost = master.plan_cost(plan) + sum(operation.outcome.cost for operation in operations)
-        trial = _Trial(
-            plan,
-            cost,
-            [o.outcome.values for o in operations if o.outcome.values is not None],
-            any(o.strained for o in operations),
-        )
-        if not trial.strained and (whole not in self.best or cost < self.best[whole].cost):
-            self.best[whole] = trial
-        return trial
-
-    def _raise_prices(self, whole: bool) -> None:
-        """The cheapest plan strains the blocks, so straining them is too cheap, or there is no other plan."""
-        self.price_rises += 1
-        if self.price_rises > _PRICE_RISES:
-            raise _Ended(FAILED if whole in self.best else INFEASIBLE)
-        for operator in self.operators:
-            operator.price *= 10
-
-    @staticmethod
-    def _solved(operations: Iterable[Operation]) -> list[Operation]:
-        done = list(operations)
-        for operation in done:
-            if operation.outcome.status != OPTIMAL:
-                raise _Ended(operation.outcome.status)
-        return done
-
-
-def solve_decomposed(parts: list[Compiled], gap: float, clock: Clock) -> Answer:
-    whole = bool(parts[0].program.whole.any())
-    with ThreadPoolExecutor(os.cpu_count()) as pool:  # HiGHS lets go of the interpreter while it solves
+def solve_decomposed(parts: list[Compiled], gap: float, clock: Clock, crew: Crew, draft: Array | None = None) -> Answer:
+    """`draft` is a plan to start from: a value for each column of the first part."""
+    gap, whole = max(gap, _LEAST_GAP), bool(parts[0].program.whole.any())
+    with crew.operating(parts[1:]) as operators:
+        search, status = Search(parts, operators, clock), OPTIMAL
         try:
-            search = _Search(parts, gap, clock, pool.map)
-        except _Ended as ended:
-            return Answer(ended.status)
-        status = _status_after(search.relax)
-        if whole and search.best and _status_after(search.round) == status == OPTIMAL:
-            status = _status_after(search.restore_units)
-        if status == OPTIMAL and whole in search.best:
-            _status_after(partial(search.sweep, whole))
-    if whole not in search.best:
-        return Answer(FAILED if status == OPTIMAL else status)
-    best, master = search.best[whole], search.master
-    status = (
-        OPTIMAL if relative_gap(best.cost, search.bound) <= search.gap else STOPPED if status == STOPPED else FAILED
-    )
-    return Answer(
-        status, best.cost, search.bound, [best.plan[master.plan_columns], *best.values], master.duals(best.plan)
-    )
+            try:
+                relax(search, draft, gap / 3 if whole else gap * _MARGIN)
+            finally:
+                start = _first_in_units(search) if whole else None
+            if whole:
+                _restore_units(search, start, gap)
+            with suppress(Ended):
+                _sweep(search, gap)
+        except Ended as ended:
+            status = ended.status
+        try:
+            return _answer(search, gap, status) if search.best else Answer(status)
+        except Ended:
+            return Answer(FAILED)
 
 
-def _status_after(stage: Callable[[], None]) -> str:
-    try:
-        stage()
-    except _Ended as ended:
-        return ended.status
-    return OPTIMAL
+def relax(search: Search, draft: Array | None, gap: float) -> None:
+    """Finds the best plan in any amounts."""
+    trial = search.begin(draft)
+    while True:
+        search.descend(trial, max(gap, _LEAST_GAP / 2), is_near=draft is not None or search.rounds > 1)
+        if search.gap <= max(gap, _LEAST_GAP):
+            return
+        trial = search.attempt(found(search.master.cheapest(search.clock)), search.clock)
+        if trial.strained:
+            search.raise_prices()
+            trial = search.attempt(trial.plan, search.clock)
+
+
+def _first_in_units(search: Search) -> Trial | None:
+    """It takes no notice of the clock: without it, a stopped search would have no plan to keep."""
+    relaxed, master, trial = search.best, search.master, None
+    search.best, search.lowest, search.title = None, math.inf, "In whole units, round"
+    if relaxed:
+        search.clock.tell("Rounding to whole units")
+        plan = master.nearest(relaxed.plan)
+        for _ in range(_ROUNDS_TO_FIT):
+            if plan is None or search.best:
+                break
+            trial = search.attempt(plan, None)
+            master.hold_units(plan)  # the rest of the plan may have to change before the blocks can follow it
+            plan = master.cheapest(None).values if trial.strained else None
+    return trial
+
+
+def _restore_units(search: Search, trial: Trial | None, gap: float) -> None:
+    """The master picks the units, which is slow; quick rounds then fit the rest of the plan to them."""
+    master = search.master
+    while search.gap > gap:
+        if trial:
+            master.hold_units(trial.plan)
+            search.descend(trial, gap / 2, is_near=True, held=True)
+            if search.gap <= gap:
+                break
+        proposal = master.cheapest_in_units(gap / 4, search.clock)
+        search.bound = max(search.bound, proposal.bound)
+        if search.gap <= gap:
+            break
+        is_spent = relative_gap(search.lowest, search.bound) <= 0.8 * gap
+        trial = search.attempt(found(proposal), search.clock)
+        if is_spent and trial.strained:
+            search.raise_prices()
+            trial = None
+    search.report()
+
+
+def _sweep(search: Search, gap: float) -> None:
+    """Drops the specks of building and closing from the plan, if it then stays within the gap."""
+    for plan in _without_specks(search):
+        trial = None if plan is None else search.attempt(plan, search.clock)
+        if trial and not trial.strained and relative_gap(trial.cost, search.bound) <= gap:
+            search.best = trial
+            return
+
+
+def _without_specks(search: Search) -> Iterator[Array | None]:
+    assert search.best
+    master, plan = search.master, search.best.plan
+    master.hold_units(plan)
+    yield master.cheapest(search.clock).values  # the master's own proposal has none
+    for size in _SPECKS:
+        specks = master.changes[plan[master.changes] < size]
+        if plan[specks].any():
+            yield master.nearest(plan, without=specks)
+
+
+def _answer(search: Search, gap: float, status: str) -> Answer:
+    assert search.best
+    master, plan = search.master, search.best.plan
+    blocks = [run.values for run in search.operate(plan, None, with_values=True) if run.values is not None]
+    status = OPTIMAL if search.gap <= gap else STOPPED if status == STOPPED else FAILED
+    return Answer(status, search.best.cost, search.bound, [plan[master.plan_columns], *blocks], master.duals(plan))

@@ -1,5 +1,6 @@
 """HiGHS, given a whole matrix in one call and kept warm between solves."""
 
+import errno
 import math
 import os
 import sys
@@ -20,6 +21,7 @@ from epm.solver.clock import Clock
 from epm.solver.program import Positions, Program
 
 OPTIMAL, INFEASIBLE, UNBOUNDED, STOPPED, FAILED = "optimal", "infeasible", "unbounded", "stopped", "solver failed"
+HIGHS = f"HiGHS {highspy.HIGHS_VERSION_MAJOR}.{highspy.HIGHS_VERSION_MINOR}.{highspy.HIGHS_VERSION_PATCH}"
 TROUBLE = "The solver could not solve the case. Look for numbers that are far too large or too small."
 _STATUSES = {
     highspy.HighsModelStatus.kOptimal: OPTIMAL,
@@ -31,9 +33,9 @@ _STATUSES = {
     highspy.HighsModelStatus.kInterrupt: STOPPED,
 }
 _SIMPLEX_ROWS = 300_000  # above this, the interior-point method is the faster
-# A warm start skips presolve, so far from the last answer it is many times slower than a cold one. It is given up
-# after this share of a cold solve's iterations.
-_PATIENCE, _LEAST_PATIENCE = 0.15, 500
+# A warm start skips presolve, so far from the last answer it can be many times slower than a cold one. It is given
+# up after a cold solve's iterations, and this many more.
+_PATIENCE = 2000
 _SECONDS_BETWEEN_NEWS = 5
 _ONE_AT_A_TIME = threading.Lock()
 
@@ -47,7 +49,6 @@ class Outcome:
     bound: float = -math.inf
     values: Array | None = None
     duals: Array = field(default_factory=lambda: np.zeros(0))
-    reduced_costs: Array = field(default_factory=lambda: np.zeros(0))
 
 
 def money_scale(cost: Array) -> float:
@@ -85,7 +86,7 @@ class Highs:
         self.scale = scale or money_scale(program.cost)
         self.is_mip = bool(program.whole.any())
         with _ONE_AT_A_TIME, _banner_hidden():
-            self._highs = highspy.Highs()
+            self._highs: Any = highspy.Highs()
             self.set(output_flag=False)
         matrix = program.matrix
         _checked(
@@ -99,7 +100,7 @@ class Highs:
             )
         )
         self._offset = program.offset
-        self._warm, self._patience = False, _LEAST_PATIENCE
+        self._warm, self._patience = False, _PATIENCE
         self._clock: Clock | None = None
 
     def set(self, **options: Any) -> None:
@@ -109,8 +110,8 @@ class Highs:
     def bound(self, columns: Positions, lower: Array, upper: Array) -> None:
         _checked(self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper))
 
-    def price(self, columns: Positions, cost: Array) -> None:
-        _checked(self._highs.changeColsCost(len(columns), columns.astype(np.int32), cost * self.scale))
+    def bound_rows(self, rows: Positions, lower: Array, upper: Array) -> None:
+        _checked(self._highs.changeRowsBounds(len(rows), rows.astype(np.int32), lower, upper))
 
     def make_whole(self, columns: Positions, whole: bool) -> None:
         self.is_mip = whole and len(columns) > 0
@@ -143,7 +144,7 @@ class Highs:
         for hook in (self._highs.cbSimplexInterrupt, self._highs.cbIpmInterrupt, self._highs.cbMipInterrupt):
             hook.subscribe(check)
 
-    def solve(self, clock: Clock | None = None, seconds: float = math.inf) -> Outcome:
+    def solve(self, clock: Clock | None = None, seconds: float = math.inf, with_values: bool = True) -> Outcome:
         """With no clock it runs to the end. Where one algorithm fails, the next is tried from cold."""
         self._clock = clock
         deadline = clock.elapsed + seconds if clock else math.inf
@@ -164,21 +165,14 @@ class Highs:
             self.set(simplex_iteration_limit=self._patience if attempt < len(warm) else highspy.kHighsIInf)
             self._highs.run()
             if attempt >= len(warm):
-                self._patience = _LEAST_PATIENCE + int(_PATIENCE * self._highs.getInfo().simplex_iteration_count)
+                self._patience = _PATIENCE + self._highs.getInfo().simplex_iteration_count
             status = _STATUSES.get(self._highs.getModelStatus(), FAILED)
             if status in (OPTIMAL, STOPPED) or (status != FAILED and attempt >= len(warm)):  # a warm start can mislead
                 break
         self._warm = status == OPTIMAL
-        return self._outcome(status)
+        return self._outcome(status, with_values)
 
-    def interior_point(self) -> Array | None:
-        """Values that keep every rule, and lie on no bound that they need not."""
-        self.set(solver="ipx", run_crossover="off", presolve="off")
-        self._highs.run()
-        found = self._highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
-        return np.array(self._highs.getSolution().col_value) if found else None
-
-    def _outcome(self, status: str) -> Outcome:
+    def _outcome(self, status: str, with_values: bool) -> Outcome:
         info, solution = self._highs.getInfo(), self._highs.getSolution()
         if not self._highs.getNumCol():
             return Outcome(status, self._offset, self._offset, np.zeros(0))
@@ -187,8 +181,21 @@ class Highs:
         found = self.is_mip and status == STOPPED and info.primal_solution_status == highspy.kSolutionStatusFeasible
         if status != OPTIMAL and not found:
             return Outcome(status, bound=bound if self.is_mip and status == STOPPED and info.valid else -math.inf)
-        duals = np.array(solution.row_dual) / self.scale, np.array(solution.col_dual) / self.scale
-        return Outcome(status, cost, bound, np.array(solution.col_value), *duals)
+        values = np.array(solution.col_value, dtype=float) if with_values else None
+        return Outcome(status, cost, bound, values, np.array(solution.row_dual, dtype=float) / self.scale)
+
+    def write(self, path: Path, columns: list[str], rows: list[str]) -> None:
+        """As LP or MPS, by the path's suffix."""
+        for at, name in enumerate(columns):
+            _checked(self._highs.passColName(at, name))
+        for at, name in enumerate(rows):
+            _checked(self._highs.passRowName(at, name))
+        path.touch()  # it tells why a file cannot be made, which HiGHS does not
+        _checked(self._highs.writeModel(str(path)))
+        with path.open("rb") as written:  # nor does HiGHS notice a full disk
+            written.seek(max(path.stat().st_size - 16, 0))
+            if not written.read().strip().lower().endswith((b"end", b"endata")):
+                raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), str(path.parent))
 
     def conflict(self, seconds: float) -> list[int]:
         """Rows of an infeasible LP that cannot hold together; none if they are not found in time."""

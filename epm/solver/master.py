@@ -7,93 +7,106 @@ from scipy import sparse
 
 from epm.case.time import Array
 from epm.model.part import Key
+from epm.solver.clock import Clock
 from epm.solver.compile import Compiled
-from epm.solver.highs import Highs, money_scale
+from epm.solver.highs import OPTIMAL, Highs, Outcome, money_scale
 from epm.solver.operate import Operation
 from epm.solver.program import Positions, Program, join
 from epm.solver.rounding import nearest_whole
 
 
 class Master:
+    """It is solved in two ways, each with a warm solver of its own: for a bound, and within a box for the next plan."""
+
     def __init__(self, parts: list[Compiled]) -> None:
-        plan, *blocks = parts
-        self.unit = 1e3 / money_scale(np.concatenate([part.program.cost for part in parts]))  # of money, in the cuts
-        self.program, (self.plan_columns, *places) = join([(plan.program, plan.links), *map(self._stand_in, blocks)])
-        self.links, self.estimates = [place[:-1] for place in places], np.array([place[-1] for place in places])
+        plan, *self._blocks = parts
+        # Of money, in the cuts.
+        self._unit = 1e3 / float(np.median([money_scale(block.program.cost) for block in self._blocks]))
+        stand_ins = map(self._stand_in, self._blocks)
+        self.program, (self.plan_columns, *places) = join([(plan.program, plan.links), *stand_ins])
+        self.links, self._estimates = [place[:-1] for place in places], np.array([place[-1] for place in places])
+        self.linked = np.unique(np.concatenate(self.links))
         self.whole = np.flatnonzero(self.program.whole)
         changes = (plan.columns[name].at for name in ("build", "close") if name in plan.columns)
         self.changes = self.plan_columns[np.concatenate([np.zeros(0, dtype=int), *changes])]
-        self.highs = Highs(self.program.relaxed(), 1 / self.unit)
-        self._cuts: list[tuple[sparse.csr_array, Array]] = []
-        self._priced = [_priced_rows(block) for block in blocks]
-        self._block_rows = [len(block.program.row_lower) for block in blocks]
+        self._open, self._boxed = (Highs(self.program.relaxed(), 1 / self._unit) for _ in range(2))
         self._cut_duals: list[tuple[int, Array]] = []
 
     def _stand_in(self, block: Compiled) -> tuple[Program, dict[Key, int]]:
-        links = list(block.links.values())
+        links = block.link_columns
         count, none = len(links) + 1, np.zeros(0)
         lower, upper = np.r_[block.program.lower[links], -np.inf], np.r_[block.program.upper[links], np.inf]
-        cost = np.r_[np.zeros(count - 1), self.unit]
+        cost = np.r_[np.zeros(count - 1), self._unit]
         program = Program(sparse.csc_array((0, count)), none, none, lower, upper, np.zeros(count, dtype=bool), cost)
         return program, {link: at for at, link in enumerate(block.links)}
 
     def plan_cost(self, plan: Array) -> float:
-        own = np.delete(np.arange(len(plan)), self.estimates)
+        own = np.delete(np.arange(len(plan)), self._estimates)
         return float(self.program.cost[own] @ plan[own]) + self.program.offset
 
-    def add_cuts(self, operations: list[Operation]) -> None:
-        rows, floors = sparse.lil_array((len(operations), len(self.program.cost))), []
+    def add_cuts(self, plan: Array, operations: list[Operation]) -> None:
+        """One for each block that was run to its end."""
+        entries, columns, floors = [], [], []
         for block, operation in enumerate(operations):
-            slopes = operation.slopes / self.unit
-            slopes[abs(slopes) < 1e-9] = 0  # HiGHS would drop these, and the cut would shift
-            rows[block, np.r_[self.links[block], self.estimates[block]]] = np.r_[-slopes, 1]
-            floors.append(operation.outcome.cost / self.unit - slopes @ operation.plan)
-            self._cut_duals.append((block, operation.outcome.duals[self._priced[block]]))
-        self._cuts.append((rows.tocsr(), np.array(floors)))
-        self.highs.add_floors(*self._cuts[-1])
+            if operation.status == OPTIMAL:
+                slopes, links = operation.slopes / self._unit, self.links[block]
+                kept = abs(slopes) > 1e-9  # HiGHS would drop the others, and the cut would shift
+                entries.append(np.r_[-slopes[kept], 1])
+                columns.append(np.r_[links[kept], self._estimates[block]])
+                floors.append(operation.cost / self._unit - slopes[kept] @ plan[links[kept]])
+                self._cut_duals.append((block, operation.duals))
+        if floors:
+            ends = np.cumsum([0, *map(len, entries)])
+            rows = sparse.csr_array((np.concatenate(entries), np.concatenate(columns), ends))
+            for highs in (self._open, self._boxed):
+                highs.add_floors(rows, np.array(floors))
 
-    def centre(self, level: float) -> Array | None:
-        """A plan well inside those that the cuts let cost at most `level`."""
-        program, cuts = self.program, [rows for rows, _ in self._cuts]
-        floors = np.concatenate([floors for _, floors in self._cuts])
-        below = replace(
-            program.relaxed(),
-            matrix=sparse.vstack(
-                [program.matrix, *cuts, sparse.csr_array(program.cost[None, :] / self.unit)], format="csc"
-            ),
-            row_lower=np.r_[program.row_lower, floors, -np.inf],
-            row_upper=np.r_[program.row_upper, np.full(len(floors), np.inf), (level - program.offset) / self.unit],
-            cost=np.zeros_like(program.cost),
+    def barest(self) -> Outcome:
+        """The cheapest plan if running it cost nothing."""
+        cost = self.program.cost.copy()
+        cost[self._estimates] = 0
+        return Highs(replace(self.program.relaxed(), cost=cost)).solve()
+
+    def cheapest(self, clock: Clock | None) -> Outcome:
+        """By the cuts, so that no plan costs less."""
+        return self._open.solve(clock)
+
+    def cheapest_within(self, lower: Array, upper: Array, clock: Clock | None) -> Outcome:
+        """The limits are on the linked columns."""
+        linked = self.linked
+        self._boxed.bound(
+            linked, lower.clip(min=self.program.lower[linked]), upper.clip(max=self.program.upper[linked])
         )
-        return Highs(below).interior_point()
+        return self._boxed.solve(clock)
+
+    def cheapest_in_units(self, gap: float, clock: Clock | None) -> Outcome:
+        highs, whole = self._open, self.whole
+        highs.bound(whole, self.program.lower[whole], self.program.upper[whole])
+        highs.make_whole(whole, True)
+        highs.set(mip_rel_gap=gap, mip_abs_gap=0.0)
+        outcome = highs.solve(clock)
+        highs.make_whole(whole, False)
+        return outcome
 
     def nearest(self, plan: Array, without: Positions | None = None) -> Array | None:
         """The nearest plan in whole units, with some columns at 0."""
         upper = self.program.upper.copy()
         upper[without if without is not None else []] = 0
         own = replace(self.program, upper=upper, cost=np.where(np.isfinite(self.program.lower), self.program.cost, 0))
-        return nearest_whole(own, np.unique(np.concatenate(self.links)), plan)
+        return nearest_whole(own, self.linked, plan)
 
     def hold_units(self, plan: Array) -> None:
-        self.highs.make_whole(self.whole, False)
-        self.highs.bound(self.whole, plan[self.whole].round(), plan[self.whole].round())
-
-    def free_units(self) -> None:
-        self.highs.make_whole(self.whole, True)
-        self.highs.bound(self.whole, self.program.lower[self.whole], self.program.upper[self.whole])
+        for highs in (self._open, self._boxed):
+            highs.bound(self.whole, plan[self.whole].round(), plan[self.whole].round())
 
     def duals(self, best: Array) -> list[Array]:
         """A block's duals at one plan miss scarcity rents. Its cuts' duals, weighted by the master, do not."""
         self.hold_units(best)
         own = len(self.program.row_lower)
-        duals = self.highs.solve().duals
+        duals = self._open.solve().duals
         duals = duals if len(duals) else np.full(own + len(self._cut_duals), np.nan)
-        blocks = [np.zeros(rows) for rows in self._block_rows]
-        for weight, (block, cut) in zip(duals[own:] / self.unit, self._cut_duals, strict=True):
-            blocks[block][self._priced[block]] += weight * cut
+        priced = [block.priced_rows for block in self._blocks]
+        blocks = [np.zeros(len(block.program.row_lower)) for block in self._blocks]
+        for weight, (block, cut) in zip(duals[own:] / self._unit, self._cut_duals, strict=True):
+            blocks[block][priced[block]] += weight * cut
         return [duals[:own], *blocks]
-
-
-def _priced_rows(block: Compiled) -> Positions:
-    priced = (labels.at for rule, labels in block.rows.items() if rule in block.priced)
-    return np.concatenate([np.zeros(0, dtype=int), *priced])

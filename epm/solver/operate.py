@@ -1,63 +1,60 @@
 """A block, run for one plan after another."""
 
-import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from epm.case.time import Array
 from epm.solver.clock import Clock
 from epm.solver.compile import Compiled
-from epm.solver.highs import INFEASIBLE, OPTIMAL, Highs, Outcome
+from epm.solver.highs import INFEASIBLE, OPTIMAL, Outcome
+from epm.solver.pinned import Pinned
 
 
 @dataclass(frozen=True, eq=False)
 class Operation:
-    outcome: Outcome
-    plan: Array  # the value of each link
+    """It is small enough to keep for every round, unless it has `values`."""
+
+    status: str
+    cost: float
     slopes: Array  # of the cost, by link
-    strained: bool  # it could be run only by departing from the plan
+    duals: Array  # of the priced rules
+    strained: bool = False  # it could be run only by departing from the plan
+    values: Array | None = None
 
 
 class Operator:
-    """Links are pinned by their bounds. Where the block cannot follow the plan, they give way at a price."""
+    """Links are pinned to the plan. Where the block cannot follow it, they give way at a price."""
 
     def __init__(self, block: Compiled) -> None:
-        self._program = block.program
-        self.links = np.array(list(block.links.values()), dtype=int)
+        self._block = block
         self.price = 10 * max(float(abs(block.program.cost).max(initial=0)), 1.0)
-        self._rigid = Highs(block.program)
-        self._elastic: Highs | None = None
+        self._rigid = Pinned(block.program, block.link_columns)
+        self._elastic: dict[float, Pinned] = {}  # by price
 
-    def least_cost(self, clock: Clock) -> Operation:
-        """A floor under its cost for any plan. Call it before `run`."""
-        program, none = self._program, np.zeros(len(self.links))
-        paid = program.cost != 0
-        floor = program.offset + float(
-            program.cost[paid] @ np.where(program.cost > 0, program.lower, program.upper)[paid]
-        )
-        outcome = (
-            Outcome(OPTIMAL, floor, duals=np.zeros(len(program.row_lower)))
-            if math.isfinite(floor)
-            else self._rigid.solve(clock)
-        )
-        if outcome.values is None:
-            return Operation(outcome, none, none, False)
-        return Operation(outcome, outcome.values[self.links], outcome.reduced_costs[self.links], False)
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Moved to another process, it starts cold."""
+        return Operator, (self._block,)
 
-    def run(self, plan: Array, clock: Clock | None = None) -> Operation:
-        """`plan` holds a value for each link."""
-        self._rigid.bound(self.links, plan, plan)
-        outcome = self._rigid.solve(clock)
-        strained = outcome.status == INFEASIBLE
-        if strained:
-            self._elastic = self._elastic or Highs(self._program.elastic(self.links), self._rigid.scale)
-            own = self._program.cost[self.links]
-            self._elastic.price(
-                len(self._program.cost) + np.arange(2 * len(own)), np.r_[self.price + own, self.price - own]
-            )
-            self._elastic.bound(self.links, plan, plan)
-            outcome = self._elastic.solve(clock)
-        return Operation(
-            outcome, plan, outcome.reduced_costs[self.links] if outcome.values is not None else plan * 0, strained
-        )
+    def floor(self, plan: Array) -> Operation:
+        """A cost that no plan goes below, given as its value and slopes at this one."""
+        return self._operation(self._rigid, self._rigid.floor(plan))
+
+    def run(self, plan: Array, clock: Clock | None = None, dearer: float = 1.0, with_values: bool = False) -> Operation:
+        """`plan` holds a value for each link. `dearer` multiplies the price of departing from it."""
+        outcome = self._rigid.solve(plan, clock, with_values)
+        if outcome.status != INFEASIBLE:
+            return self._operation(self._rigid, outcome)
+        price, rigid = self.price * dearer, self._rigid
+        if price not in self._elastic:
+            self._elastic = {price: Pinned(rigid.program.elastic(rigid.pins, price), rigid.pins, rigid.highs.scale)}
+        elastic = self._elastic[price]
+        return replace(self._operation(elastic, elastic.solve(plan, clock, with_values)), strained=True)
+
+    def _operation(self, pinned: Pinned, outcome: Outcome) -> Operation:
+        if outcome.status != OPTIMAL:
+            return Operation(outcome.status, outcome.cost, np.zeros(0), np.zeros(0))
+        values = None if outcome.values is None else outcome.values[: len(self._block.program.cost)]
+        duals = outcome.duals
+        return Operation(OPTIMAL, outcome.cost, pinned.slopes(duals), duals[self._block.priced_rows], values=values)

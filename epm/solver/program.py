@@ -10,7 +10,7 @@ from scipy import sparse
 
 from epm.case.time import Array
 
-Positions = NDArray[np.int_]
+Positions = NDArray[np.integer[Any]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,8 +29,8 @@ class Program:
     def relaxed(self) -> "Program":
         return replace(self, whole=np.zeros_like(self.whole))
 
-    def elastic(self, columns: Positions) -> "Program":
-        """With two more columns for each of these, not yet priced, by which the rules may take it up or down."""
+    def elastic(self, columns: Positions, price: float) -> "Program":
+        """With two more columns for each of these, by which the rules may take it up or down at a price."""
         count, stretch = 2 * len(columns), self.matrix[:, columns]
         return replace(
             self,
@@ -38,7 +38,7 @@ class Program:
             lower=np.r_[self.lower, np.zeros(count)],
             upper=np.r_[self.upper, np.full(count, np.inf)],
             whole=np.r_[self.whole, np.zeros(count, dtype=bool)],
-            cost=np.r_[self.cost, np.zeros(count)],
+            cost=np.r_[self.cost, price + self.cost[columns], price - self.cost[columns]],
         )
 
 

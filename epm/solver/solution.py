@@ -38,6 +38,7 @@ class Solution:
     case: Case
     options: Options
     method: str
+    why_this_method: str
     solver: str
     parts: list[Compiled]
     answer: Answer
@@ -87,6 +88,6 @@ class Solution:
         found: dict[Key, Array] = defaultdict(lambda: np.zeros(shape))
         for part, vector in zip(self.parts, vectors, strict=True):
             if labels := getattr(part, side).get(name):
-                for key, value in zip(labels.keys, vector[labels.at].tolist(), strict=True):
-                    found[key[:-1]][part.period, key[-1]] = value
+                for head, steps, at in labels.runs():
+                    found[head][part.period, steps] = vector[at]
         return found

@@ -5,7 +5,7 @@ from itertools import groupby
 import numpy as np
 
 from epm.case import Settings
-from epm.case.time import Day, Period, Time
+from epm.case.time import Day, Period, PeriodIndex, Time
 from epm.inputs.rows import Report, Row
 from epm.inputs.tables import Tables
 from epm.schema.system import TIME, YEARS
@@ -37,7 +37,7 @@ def resolve_periods(tables: Tables, settings: Settings) -> tuple[Period, ...]:
             report.applied(row, f"Weight is blank: {weight:g}, the length of its span.")
         if "discount_factor" not in row.values:
             report.applied(row, f"Discount factor is blank: {discount:.6g}, by {settings.discounting} discounting.")
-        periods.append(Period(len(periods), year, first, last, weight, discount, parent))
+        periods.append(Period(PeriodIndex(len(periods)), year, first, last, weight, discount, parent))
     return tuple(periods)
 
 

@@ -44,8 +44,8 @@ def _limit_season(block: Block, fleet: Running) -> None:
     time, availability = block.time, fleet.plant.availability[block.period.index]
     excess = np.bincount(time.season_of, (fleet.top - availability[time.season_of]) * time.weight)
     if (excess > 1e-9).any():
-        shares = block.by_step(availability[time.season_of])
-        allowed = Flow({step: shares[step] * fleet.capacity for step in block.steps}, -1)
+        by_season = [share * fleet.capacity for share in availability.tolist()]
+        allowed = Flow({step: by_season[time.season_of[step]] for step in block.steps}, -1)
         block.total(
             "availability",
             (fleet.plant.name,),

@@ -1,11 +1,12 @@
 """Rules that a planner adds from Python."""
 
 from collections.abc import Callable, Mapping
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from pyomo.core import Block as PyomoBlock
-from pyomo.core import polynomial_degree
+from pyomo.core import Constraint, Expression, Param, RangeSet, Set, SetOf, Suffix, Var, polynomial_degree
 
 from epm.case.assets import Asset
 from epm.case.problems import refusal
@@ -15,6 +16,8 @@ from epm.model.block import Block, Series
 from epm.model.part import Part, Term
 from epm.model.plan import Plan
 from epm.model.running import running
+
+_COMPONENTS = {PyomoBlock, Constraint, Expression, Param, RangeSet, Set, SetOf, Suffix, Var}
 
 
 class _Rules:
@@ -29,7 +32,8 @@ class _Rules:
         ):
             raise refusal("own rules", f"The rule '{name}' is not linear.", "Multiply variables only by numbers.")
         relation = bool(relation) if isinstance(relation, np.bool_) else relation
-        self._part.require("own_rule", (name, len(self._part.rows["own_rule"])), relation)
+        for side in _sides(relation):
+            self._part.require("own_rule", (name, len(self._part.rows["own_rule"])), side)
 
     def _asset(self, name: str, kind: str | None) -> Asset:
         assets = self._part.case.assets.values()
@@ -39,6 +43,13 @@ class _Rules:
             {a.kind: a for a in assets if a.name == name},
             "kind",
         )
+
+
+def _sides(relation: Any) -> list[Any]:
+    """A range is two relations."""
+    if isinstance(relation, bool) or relation.nargs() == 2:
+        return [relation]
+    return [left <= right for left, right in pairwise(relation.args) if left is not None and right is not None]
 
 
 def _known(name: Any, known: Mapping[Any, Any], what: str) -> Any:
@@ -114,3 +125,7 @@ def _call(add_rules: Callable[[Any], Any], rules: _Rules) -> None:
         raise refusal(
             "own rules", "The function returns something, which adds no rule.", "Pass each relation to require."
         )
+    for kind in rules.model.collect_ctypes(active=True) - _COMPONENTS:
+        raise refusal("own rules", f"A Pyomo {kind.__name__} cannot be used.", "Add only variables and constraints.")
+    for constraint in rules.model.component_data_objects(Constraint, active=True):
+        rules.require(constraint.local_name, constraint.expr)

@@ -1,0 +1,39 @@
+"""A first plan from a rough copy of the case. It saves the early rounds, which are by far the slowest."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+from epm.case import Case
+from epm.case.coarse import coarsened
+from epm.case.time import Array
+from epm.model.part import Contradiction, Options
+from epm.solver.clock import Clock, Stopped
+from epm.solver.compile import Compiled
+from epm.solver.crew import Crew
+from epm.solver.decompose import relax
+from epm.solver.search import Ended, Search
+
+_HOURS = 3.0
+_LEAST_SAVING = 2.5  # times fewer steps
+_LEAST_ROWS = 4_000  # in a block; smaller ones are quick from any plan
+_GAP = 2e-3  # the rough copy itself is further off than this
+
+
+def draft_plan(case: Case, options: Options, parts: list[Compiled], clock: Clock, crew: Crew) -> Array | None:
+    """A value for each column of the plan, which keeps the plan's own rules. None if it would not pay."""
+    plan, *blocks = parts
+    if max(len(block.program.row_lower) for block in blocks) < _LEAST_ROWS or not any(b.links for b in blocks):
+        return None
+    rough = coarsened(case, _HOURS)
+    if len(rough.time) * _LEAST_SAVING > len(case.time):
+        return None
+    try:
+        blocks = crew.build(rough, replace(options, step_rules=None), clock, "a rough copy")
+    except (Contradiction, Stopped):
+        return None
+    clock.tell(f"Drafting a first plan on {len(rough.time)} steps a year")
+    with crew.operating(blocks) as operators:
+        search = Search([plan, *blocks], operators, clock.share(1 / 3), title="")
+        with suppress(Ended):
+            relax(search, None, _GAP)
+    return search.best.plan[search.master.plan_columns] if search.best else None

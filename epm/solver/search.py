@@ -1,0 +1,135 @@
+"""Benders' rounds: the master proposes a plan, and the blocks price it. Every round holds a best plan and a bound."""
+
+import math
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+
+import numpy as np
+
+from epm.case.time import Array
+from epm.solver.clock import Clock
+from epm.solver.compile import Compiled
+from epm.solver.crew import Operators
+from epm.solver.highs import FAILED, INFEASIBLE, OPTIMAL, Outcome
+from epm.solver.master import Master
+from epm.solver.operate import Operation, Operator
+from epm.solver.solution import relative_gap
+from epm.solver.steering import Steering
+
+_FINE_REACH, _OWN_REACH = 0.03, 0.05  # from a good plan: shares of a typical zone's demand, and of the link itself
+_PRICE_RISES = 8
+_PATIENT_ROUNDS, _IDLE_ROUNDS = 3, 25  # with no progress: steering is set aside, and then the numbers are at fault
+
+
+class Ended(Exception):
+    def __init__(self, status: str) -> None:
+        self.status = status
+
+
+@dataclass(eq=False)
+class Trial:
+    plan: Array  # the master's columns
+    cost: float
+    strained: bool = False
+
+
+class Search:
+    def __init__(self, parts: list[Compiled], operators: Operators, clock: Clock, title: str = "Round") -> None:
+        self.master, self._operators, self.clock, self.title = Master(parts), operators, clock, title
+        self.bound, self.rounds = -math.inf, 0
+        self.best: Trial | None = None  # that the blocks can follow
+        self.lowest = math.inf  # the least cost of any trial, strained or not
+        self._demand = _typical_demand(parts[1:])
+        self._price_rises = 0
+
+    @property
+    def gap(self) -> float:
+        return relative_gap(self.best.cost, self.bound) if self.best else math.inf
+
+    def begin(self, draft: Array | None) -> Trial:
+        """Ctrl-C lets the first round end, so that there is a plan to keep."""
+        master = self.master
+        if draft is None:
+            plan = found(master.barest())
+        else:
+            plan = np.zeros(len(master.program.cost))
+            plan[master.plan_columns] = draft
+        master.add_cuts(plan, self._operators(Operator.floor, [(plan[links],) for links in master.links]))
+        return self.attempt(plan, self.clock.deaf())
+
+    def descend(self, trial: Trial, gap: float, is_near: bool, held: bool = False) -> None:
+        """Rounds, from this trial on, until the lowest cost is within the gap of the master's bound.
+
+        `is_near` tells that the trial is a good plan already. With whole units `held`, the bound is theirs alone.
+        """
+        master = self.master
+        own = abs(trial.plan[master.linked])
+        steering = Steering(master, self._demand * (_FINE_REACH if is_near else 1) + _OWN_REACH * own)
+        bound, idle, before = -math.inf, 0, (0.0, 0.0)
+        with ThreadPoolExecutor(1) as aside:
+            while idle < _IDLE_ROUNDS:
+                trial = self.best if trial.strained and self.best and not held else trial
+                saving = max(gap / 4, min(relative_gap(self.lowest, bound), 0.01) / 50) * abs(self.lowest)
+                bounding = aside.submit(master.cheapest, self.clock.deaf())
+                near = steering.propose(trial.plan, self.lowest - saving, bound, self.clock)
+                cheapest = bounding.result()
+                bound = max(bound, cheapest.bound)
+                self.bound = self.bound if held else max(self.bound, bound)
+                self.report()
+                if relative_gap(self.lowest, bound) <= gap or (held and self.gap <= 2 * gap):
+                    return
+                idle, before = idle + 1 if (bound, self.lowest) == before else 0, (bound, self.lowest)
+                if cheapest.values is not None and (idle >= _PATIENT_ROUNDS or near.status in (INFEASIBLE, FAILED)):
+                    plan = cheapest.values
+                else:
+                    plan = found(near) if trial.strained else steering.step(trial.plan, found(near))
+                trial = self.attempt(plan, self.clock)
+        raise Ended(FAILED)
+
+    def attempt(self, plan: Array, clock: Clock | None) -> Trial:
+        master = self.master
+        self.rounds += 1
+        plan = plan.clip(master.program.lower, master.program.upper)
+        operations = self.operate(plan, clock)
+        master.add_cuts(plan, operations)
+        cost = master.plan_cost(plan) + sum(operation.cost for operation in operations)
+        trial = Trial(plan, cost, any(operation.strained for operation in operations))
+        self.lowest = min(self.lowest, cost)
+        if not trial.strained and (not self.best or cost < self.best.cost):
+            self.best = trial
+        return trial
+
+    def operate(self, plan: Array, clock: Clock | None, with_values: bool = False) -> list[Operation]:
+        dearer = 10.0**self._price_rises
+        operations = self._operators(Operator.run, [(plan[at], clock, dearer, with_values) for at in self.master.links])
+        for operation in operations:
+            if operation.status != OPTIMAL:
+                raise Ended(operation.status)
+        return operations
+
+    def raise_prices(self) -> None:
+        """The cheapest plan strains the blocks, so straining them is too cheap, or there is no other plan."""
+        self._price_rises += 1
+        if self._price_rises > _PRICE_RISES:
+            raise Ended(FAILED if self.best else INFEASIBLE)
+        self.lowest = self.best.cost if self.best else math.inf
+
+    def report(self) -> None:
+        if self.title:
+            news = f"gap {self.gap:.3%}" if math.isfinite(self.gap) else "no bound yet" if self.best else "no plan yet"
+            self.clock.tell(f"{self.title} {self.rounds}: {news}")
+
+
+def found(outcome: Outcome) -> Array:
+    if outcome.values is None:
+        raise Ended(outcome.status)
+    return outcome.values
+
+
+def _typical_demand(blocks: list[Compiled]) -> float:
+    """MW. It gives links their scale, for a village and for a continent alike."""
+    balances = (
+        block.program.row_lower[block.rows["power_balance"].at] for block in blocks if "power_balance" in block.rows
+    )
+    demand = abs(np.concatenate([np.zeros(0), *balances]))
+    return float(np.median(demand[demand > 0])) if demand.any() else 1.0
