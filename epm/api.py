@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 from epm.case import Case
 from epm.case.problems import InputError, Problem, refusal
 from epm.importers.folder import Folder, find_config
-from epm.importers.translate import translate
 from epm.importers.v85 import open_workbook
 from epm.inputs.csv_files import read_csv_folder
 from epm.inputs.earlier_plan import PLAN_TABLES, with_plan
@@ -205,9 +204,15 @@ def _study_grids(path: Path, corrected: bool, resources: PathLike | None, report
     if workbook := open_workbook(path, report):
         if resources:
             raise refusal(path, "A version 8.5 workbook has no resources folder.", "Leave that option out.")
-        return translate(workbook, corrected)
+        return _translated(workbook, corrected)
     config = find_config(path)
-    return translate(Folder(config, Path(resources) if resources else None, report), corrected) if config else []
+    return _translated(Folder(config, Path(resources) if resources else None, report), corrected) if config else []
+
+
+def _translated(study: Any, corrected: bool) -> list[Grid]:
+    from epm.importers.translate import translate
+
+    return translate(study, corrected)
 
 
 def _own_grids(path: Path, corrected: bool, resources: PathLike | None) -> list[Grid]:

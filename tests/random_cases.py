@@ -7,11 +7,11 @@ from kit import always, by_step, candidate, case, day, line, plant, store
 ZONES = "ABC"
 
 
-def random_case(seed, splittable=False):
+def random_case(seed, splittable=False, time=None):
     """With `splittable`, nothing depends on where a step is cut: no ramps, and no reserve from stores."""
     draw = random.Random(seed)
     between = draw.uniform
-    time = day(3, 900, 2, "Wet", "D1") + day(2, 700, 3, "Wet", "D2") + day(3, 1500, 1, "Dry", "D1")
+    time = time or day(3, 900, 2, "Wet", "D1") + day(2, 700, 3, "Wet", "D2") + day(3, 1500, 1, "Dry", "D1")
 
     def series(low, high):
         return [round(between(low, high), 2) for _ in time]
@@ -106,9 +106,9 @@ def random_case(seed, splittable=False):
     )
 
 
-def random_case_with_hydrogen(seed):
+def random_case_with_hydrogen(seed, time=None):
     """And with solar thermal, a retrofit, contracts, demand response and a budget."""
-    tables, between = random_case(seed), random.Random(-seed).uniform
+    tables, between = random_case(seed, time=time), random.Random(-seed).uniform
     tables["plants"] += [
         candidate("Tower", 60, zone="B", technology="CSP", capex=between(5e5, 1e6), life=8, renewable="yes"),
         candidate(
@@ -181,3 +181,13 @@ def random_case_with_hydrogen(seed):
         "construction": [{"technology": "Sun", "years_before": before, "share": 0.5} for before in (0, 1)],
         "project_links": [{"project": "Engine A", "link": "excludes", "other": "Engine B"}],
     }
+
+
+def random_hourly_case(seed):
+    """With days long enough for a rough copy to differ."""
+    time = [step for season in ("Wet", "Dry") for name in "XY" for step in day(9, 240, 1, season, name)]
+    tables = random_case_with_hydrogen(seed, time) if seed % 2 else random_case(seed, time=time)
+    if seed:  # without a level that is carried through the year, days are merged too
+        for row in tables["storage"]:
+            row["cycle"] = "day"
+    return tables

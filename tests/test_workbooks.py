@@ -9,7 +9,7 @@ import openpyxl
 import pandas as pd
 import pytest
 from conftest import ROOT
-from kit import case, cell, near, plant, problems, solve
+from kit import case, cell, day, near, plant, problems, solve
 from random_cases import random_case
 
 import epm
@@ -239,3 +239,32 @@ def test_a_case_and_a_result_of_format_1_keep_their_answer():
     stored, plan = (ROOT / "tests" / "stored" / f"{name}_format_1.xlsx" for name in ("case", "plan"))
     then = {row[0]: row[1] for row in values(plan)["About"]}["NPV"]
     assert [solve(stored).npv, solve(stored, plan=plan).npv] == near([then, then])
+
+
+@pytest.mark.parametrize("engine", ["openpyxl", "calamine"])
+def test_tables_written_in_bulk_are_those_written_cell_by_cell(tmp_path, engine):
+    names = ["a & <b>", 'the "old", big one', "水电站", "007", "]]>"]
+    tables = case([1, 2.5, 1e-5], *(plant(name, 0.6, at) for at, name in enumerate(names)), years=(2030, 2031))
+    results = solve(tables | {"time": day(3)[:2] + day(3, 0)[2:]})  # a step of no weight has a blank price
+    with patch("epm.reports.long_tables._ROWS_AT_ONCE", 4):
+        bulk = epm.write(results, tmp_path / "bulk.xlsx")
+    with patch("epm.reports.result_workbook.is_plain", return_value=False):
+        slow = epm.write(results, tmp_path / "slow.xlsx")
+    assert b"inlineStr" in zipfile.ZipFile(bulk).read("xl/worksheets/sheet8.xml")
+    one, other = (pd.read_excel(path, sheet_name=None, engine=engine, dtype=object) for path in (bulk, slow))
+    for name, table in other.items():
+        pd.testing.assert_frame_equal(one[name], table)
+    looks = (
+        [
+            (entry.number_format, entry.alignment.horizontal)
+            for entry in openpyxl.load_workbook(path)["Plants"][2]
+            if entry.value
+        ]
+        for path in (bulk, slow)
+    )
+    assert next(looks) == next(looks)
+
+
+def test_a_name_that_looks_like_one_of_excels_escapes_stays_as_typed(tmp_path):
+    path = epm.write(solve(case(1, plant("Unit_x0041_", 1))), tmp_path / "results.xlsx")
+    assert list(pd.read_excel(path, "Plants", engine="calamine")["Plant"]) == ["Unit_x0041_"]

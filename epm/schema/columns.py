@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from enum import Enum, StrEnum
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 
@@ -46,11 +46,13 @@ NONE: Mapping[str, float] = {"none": math.nan}
 FIRM: Mapping[str, float] = {"firm": math.inf}
 
 
+@lru_cache(maxsize=1 << 14)
 def header_key(text: str) -> str:
     """A sheet or column name without its case, spaces and punctuation."""
     return re.sub(r"[\W_]+", "", label_key(text))
 
 
+@lru_cache(maxsize=1 << 14)
 def label_key(text: str) -> str:
     """A user's label without its case and stray spaces."""
     return " ".join(unicodedata.normalize("NFKC", text).casefold().split())

@@ -7,6 +7,7 @@ from contextlib import closing, contextmanager
 from epm.case import Case
 from epm.case.problems import NoPlanError
 from epm.model.part import Contradiction, Options
+from epm.solver import quick_start  # noqa: F401
 from epm.solver.choice import Choice, choose
 from epm.solver.clock import Clock, Stopped
 from epm.solver.compile import Compiled, compile_plan

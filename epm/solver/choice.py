@@ -4,7 +4,10 @@ from typing import NamedTuple
 
 from epm.solver.compile import Compiled
 
-_DIRECT_ROWS = 500_000  # above this, decomposition is much the faster
+# A direct solve is exact, so it is chosen for as long as it is quick. What slows it is size, and links: each ties all
+# the steps of a year together.
+_DIRECT_ROWS = 150_000
+_MANY_LINKS, _DIRECT_ROWS_IF_MANY_LINKS = 400, 40_000
 _DIRECT_ROWS_IF_WHOLE = 10_000
 
 
@@ -15,13 +18,25 @@ class Choice(NamedTuple):
 
 def choose(parts: list[Compiled], on_cluster: bool) -> Choice:
     plan, *blocks = parts
-    rows = sum(len(part.program.row_lower) for part in parts)
+    rows = _rows(parts)
     if len(blocks) == 1:
         return Choice("direct", "one season of one year cannot be split")
     if on_cluster:
         return Choice("decompose", "a cluster was given")
     if rows > _DIRECT_ROWS:
         return Choice("decompose", "the model is large")
+    if is_knotty(parts):
+        return Choice("decompose", "there is much to decide")
     if plan.program.whole.any() and rows > _DIRECT_ROWS_IF_WHOLE:
         return Choice("decompose", "whole units are found faster apart from the seasons")
     return Choice("direct", "the model is small")
+
+
+def is_knotty(parts: list[Compiled]) -> bool:
+    """Whether the simplex method would be slow on the whole model, though it is not large."""
+    links = {link for block in parts[1:] for link in block.links}
+    return len(links) > _MANY_LINKS and _rows(parts) > _DIRECT_ROWS_IF_MANY_LINKS
+
+
+def _rows(parts: list[Compiled]) -> int:
+    return sum(len(part.program.row_lower) for part in parts)

@@ -55,7 +55,7 @@ class Crew:
 
     def close(self) -> None:
         if self._processes:
-            self._processes.shutdown(kill_workers=True)
+            self._processes.shutdown()
 
     def build(self, case: Case, options: Options, clock: Clock, what: str = "the model") -> list[Compiled]:
         """Raises `Stopped` if the clock runs out."""

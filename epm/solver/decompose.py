@@ -8,14 +8,14 @@ from epm.case.time import Array
 from epm.solver.clock import Clock
 from epm.solver.compile import Compiled
 from epm.solver.crew import Crew
-from epm.solver.highs import FAILED, OPTIMAL, STOPPED
+from epm.solver.highs import FAILED, OPTIMAL, STOPPED, UNBOUNDED
 from epm.solver.search import Ended, Search, Trial, found
 from epm.solver.solution import Answer, relative_gap
 
 _LEAST_GAP = 1e-9  # below this, rounding hides progress
 _MARGIN = 0.9  # of the gap; the rest is room for dropping specks
 _SPECKS = (1.0, 0.01)  # MW: what is left of earlier trials, in a plan that is a blend of them
-_ROUNDS_TO_FIT = 30
+_ROUNDS_TO_FIT, _SECONDS_TO_ROUND = 30, 10.0
 
 
 def solve_decomposed(parts: list[Compiled], gap: float, clock: Clock, crew: Crew, draft: Array | None = None) -> Answer:
@@ -27,7 +27,7 @@ def solve_decomposed(parts: list[Compiled], gap: float, clock: Clock, crew: Crew
             try:
                 relax(search, draft, gap / 3 if whole else gap * _MARGIN)
             finally:
-                start = _first_in_units(search) if whole else None
+                start = _first_in_units(search, gap) if whole else None
             if whole:
                 _restore_units(search, start, gap)
             with suppress(Ended):
@@ -35,7 +35,7 @@ def solve_decomposed(parts: list[Compiled], gap: float, clock: Clock, crew: Crew
         except Ended as ended:
             status = ended.status
         try:
-            return _answer(search, gap, status) if search.best else Answer(status)
+            return _answer(search, gap, status) if search.best and status != UNBOUNDED else Answer(status)
         except Ended:
             return Answer(FAILED)
 
@@ -53,13 +53,14 @@ def relax(search: Search, draft: Array | None, gap: float) -> None:
             trial = search.attempt(trial.plan, search.clock)
 
 
-def _first_in_units(search: Search) -> Trial | None:
+def _first_in_units(search: Search, gap: float) -> Trial | None:
     """It takes no notice of the clock: without it, a stopped search would have no plan to keep."""
     relaxed, master, trial = search.best, search.master, None
     search.best, search.lowest, search.title = None, math.inf, "In whole units, round"
     if relaxed:
         search.clock.tell("Rounding to whole units")
-        plan = master.nearest(relaxed.plan)
+        rounded = master.cheapest_in_units(gap / 4, Clock(_SECONDS_TO_ROUND), around=relaxed.plan)
+        plan = master.nearest(relaxed.plan, units_of=rounded.values)
         for _ in range(_ROUNDS_TO_FIT):
             if plan is None or search.best:
                 break
@@ -75,15 +76,20 @@ def _restore_units(search: Search, trial: Trial | None, gap: float) -> None:
     while search.gap > gap:
         if trial:
             master.hold_units(trial.plan)
-            search.descend(trial, gap / 2, is_near=True, held=True)
+            search.descend(trial, gap, is_near=True, held=True)
             if search.gap <= gap:
                 break
-        proposal = master.cheapest_in_units(gap / 4, search.clock)
+        search.clock.tell("Choosing other units")
+        enough = search.best.cost - _MARGIN * gap * abs(search.best.cost) if search.best else math.inf
+        proposal = master.cheapest_in_units(max(gap, min(search.gap / 2, 0.01)) / 4, search.clock, enough)
         search.bound = max(search.bound, proposal.bound)
         if search.gap <= gap:
             break
         is_spent = relative_gap(search.lowest, search.bound) <= 0.8 * gap
-        trial = search.attempt(found(proposal), search.clock)
+        plan = found(proposal)
+        # The rest of its plan goes where the cuts know least, so only its units are taken.
+        near = master.nearest(search.best.plan, units_of=plan) if search.best and not is_spent else None
+        trial = search.attempt(plan if near is None else near, search.clock)
         if is_spent and trial.strained:
             search.raise_prices()
             trial = None
@@ -107,7 +113,7 @@ def _without_specks(search: Search) -> Iterator[Array | None]:
     for size in _SPECKS:
         specks = master.changes[plan[master.changes] < size]
         if plan[specks].any():
-            yield master.nearest(plan, without=specks)
+            yield master.nearest(plan, units_of=plan, without=specks)
 
 
 def _answer(search: Search, gap: float, status: str) -> Answer:

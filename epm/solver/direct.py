@@ -20,8 +20,8 @@ def solve_direct(parts: list[Compiled], gap: float, clock: Clock, seconds: float
     """`seconds` limits the first LP, before which there is no plan to keep."""
     program, places = join([(part.program, part.links) for part in parts])
     linear = Highs(program.relaxed())
-    linear.watch(clock)
-    outcome = linear.solve(clock, seconds)
+    with linear.watched(clock):
+        outcome = linear.solve(clock, seconds)
     if outcome.status == INFEASIBLE:
         return Answer(INFEASIBLE, conflict=linear.conflict(min(_SECONDS_FOR_CONFLICT, clock.remaining)))
     if outcome.values is not None and program.whole.any():
@@ -69,9 +69,9 @@ def _with_whole_units(
         )
         search = Highs(program)
         search.set(mip_rel_gap=gap, mip_abs_gap=0.0)
-        search.watch(clock)
         # It is not given the rounded plan to start from: HiGHS 1.16 can misprice a start, and call it optimal.
-        found = search.solve(clock)
+        with search.watched(clock):
+            found = search.solve(clock)
         status, bound = found.status, max(bound, found.bound)
         if found.values is not None and found.cost < best.cost:
             best = min(best, held_at(found.values), key=lambda outcome: outcome.cost)

@@ -101,7 +101,6 @@ class Highs:
         )
         self._offset = program.offset
         self._warm, self._patience = False, _PATIENCE
-        self._clock: Clock | None = None
 
     def set(self, **options: Any) -> None:
         for name, value in options.items():
@@ -128,25 +127,32 @@ class Highs:
             self._highs.addRows(len(lower), lower, np.full(len(lower), np.inf), rows.nnz, starts, columns, rows.data)
         )
 
-    def watch(self, clock: Clock) -> None:
-        """Stop on Ctrl-C even in mid-solve, and tell of progress."""
+    @contextmanager
+    def watched(self, clock: Clock, enough: float = math.inf) -> Iterator[None]:
+        """Tells of progress, and stops in mid-solve on Ctrl-C, or once a MIP's bound is `enough`."""
 
         def check(event: Any) -> None:
-            event.interrupt(self._clock is not None and self._clock.interrupted)
+            data = event.data_out
+            event.interrupt(clock.interrupted or (self.is_mip and data.mip_dual_bound > enough * self.scale))
             if clock.quiet_for(_SECONDS_BETWEEN_NEWS):
-                data = event.data_out
                 steps = max(data.simplex_iteration_count, data.ipm_iteration_count)
-                if self.is_mip and math.isfinite(data.mip_gap):
-                    clock.tell(f"Searching for whole units: gap {data.mip_gap:.3%}")
+                if not self.is_mip:
+                    clock.tell(f"Solving: {steps:,} iterations" if steps > 0 else "Solving")
                 else:
-                    clock.tell(f"Solving: {steps:,} iterations" if steps > 0 and not self.is_mip else "Solving")
+                    shown = math.isfinite(data.mip_gap) and enough == math.inf  # else it is only the master's gap
+                    clock.tell("Searching for whole units" + f": gap {data.mip_gap:.3%}" * shown)
 
-        for hook in (self._highs.cbSimplexInterrupt, self._highs.cbIpmInterrupt, self._highs.cbMipInterrupt):
+        hooks = self._highs.cbSimplexInterrupt, self._highs.cbIpmInterrupt, self._highs.cbMipInterrupt
+        for hook in hooks:
             hook.subscribe(check)
+        try:
+            yield
+        finally:
+            for hook in hooks:
+                hook.unsubscribe(check)
 
     def solve(self, clock: Clock | None = None, seconds: float = math.inf, with_values: bool = True) -> Outcome:
         """With no clock it runs to the end. Where one algorithm fails, the next is tried from cold."""
-        self._clock = clock
         deadline = clock.elapsed + seconds if clock else math.inf
         large = self._highs.getNumRow() > _SIMPLEX_ROWS
         cold = ["choose"] if self.is_mip else ["hipo", "ipx", "simplex"] if large else ["simplex", "ipx"]
@@ -199,7 +205,6 @@ class Highs:
 
     def conflict(self, seconds: float) -> list[int]:
         """Rows of an infeasible LP that cannot hold together; none if they are not found in time."""
-        self._clock = None
         self.set(iis_strategy=2, iis_time_limit=seconds, time_limit=self._highs.getRunTime() + seconds)
         status, found = self._highs.getIis()
         return [] if status == highspy.HighsStatus.kError else list(found.row_index_)

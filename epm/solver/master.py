@@ -1,5 +1,6 @@
 """The master problem: the plan, with one more column for the cost of each block, which cuts hold up."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -13,6 +14,8 @@ from epm.solver.highs import OPTIMAL, Highs, Outcome, money_scale
 from epm.solver.operate import Operation
 from epm.solver.program import Positions, Program, join
 from epm.solver.rounding import nearest_whole
+
+_NEARLY_WHOLE = 0.02
 
 
 class Master:
@@ -79,21 +82,30 @@ class Master:
         )
         return self._boxed.solve(clock)
 
-    def cheapest_in_units(self, gap: float, clock: Clock | None) -> Outcome:
+    def cheapest_in_units(
+        self, gap: float, clock: Clock, enough: float = math.inf, around: Array | None = None
+    ) -> Outcome:
+        """It stops once its bound is `enough`. The units of a plan that is given `around` are only rounded."""
         highs, whole = self._open, self.whole
-        highs.bound(whole, self.program.lower[whole], self.program.upper[whole])
+        lower, upper = self.program.lower[whole], self.program.upper[whole]
+        if around is not None:
+            lower, upper = np.floor(around[whole] + _NEARLY_WHOLE), np.ceil(around[whole] - _NEARLY_WHOLE)
+        highs.bound(whole, lower, upper)
         highs.make_whole(whole, True)
         highs.set(mip_rel_gap=gap, mip_abs_gap=0.0)
-        outcome = highs.solve(clock)
+        with highs.watched(clock, enough):
+            outcome = highs.solve(clock)
         highs.make_whole(whole, False)
         return outcome
 
-    def nearest(self, plan: Array, without: Positions | None = None) -> Array | None:
-        """The nearest plan in whole units, with some columns at 0."""
-        upper = self.program.upper.copy()
+    def nearest(self, plan: Array, units_of: Array | None = None, without: Positions | None = None) -> Array | None:
+        """The nearest plan in whole units: those of another plan, if one is given. Some columns may be held at 0."""
+        lower, upper = self.program.lower.copy(), self.program.upper.copy()
         upper[without if without is not None else []] = 0
-        own = replace(self.program, upper=upper, cost=np.where(np.isfinite(self.program.lower), self.program.cost, 0))
-        return nearest_whole(own, self.linked, plan)
+        if units_of is not None:
+            lower[self.whole] = upper[self.whole] = units_of[self.whole].round()
+        own = replace(self.program, lower=lower, upper=upper, cost=np.where(np.isfinite(lower), self.program.cost, 0))
+        return nearest_whole(own if units_of is None else own.relaxed(), self.linked, plan)
 
     def hold_units(self, plan: Array) -> None:
         for highs in (self._open, self._boxed):

@@ -17,7 +17,7 @@ from epm.solver.solution import relative_gap
 from epm.solver.steering import Steering
 
 _FINE_REACH, _OWN_REACH = 0.03, 0.05  # from a good plan: shares of a typical zone's demand, and of the link itself
-_PRICE_RISES = 8
+_HASTY_RISES, _PRICE_RISES = 3, 8
 _PATIENT_ROUNDS, _IDLE_ROUNDS = 3, 25  # with no progress: steering is set aside, and then the numbers are at fault
 
 
@@ -58,9 +58,9 @@ class Search:
         return self.attempt(plan, self.clock.deaf())
 
     def descend(self, trial: Trial, gap: float, is_near: bool, held: bool = False) -> None:
-        """Rounds, from this trial on, until the lowest cost is within the gap of the master's bound.
+        """Rounds, from this trial on, until the lowest cost is within the gap of the bound.
 
-        `is_near` tells that the trial is a good plan already. With whole units `held`, the bound is theirs alone.
+        `is_near` tells that the trial is a good plan already. With whole units `held`, it may end sooner.
         """
         master = self.master
         own = abs(trial.plan[master.linked])
@@ -68,7 +68,6 @@ class Search:
         bound, idle, before = -math.inf, 0, (0.0, 0.0)
         with ThreadPoolExecutor(1) as aside:
             while idle < _IDLE_ROUNDS:
-                trial = self.best if trial.strained and self.best and not held else trial
                 saving = max(gap / 4, min(relative_gap(self.lowest, bound), 0.01) / 50) * abs(self.lowest)
                 bounding = aside.submit(master.cheapest, self.clock.deaf())
                 near = steering.propose(trial.plan, self.lowest - saving, bound, self.clock)
@@ -76,7 +75,7 @@ class Search:
                 bound = max(bound, cheapest.bound)
                 self.bound = self.bound if held else max(self.bound, bound)
                 self.report()
-                if relative_gap(self.lowest, bound) <= gap or (held and self.gap <= 2 * gap):
+                if self._are_units_judged(bound, gap) if held else self._is_converged(gap):
                     return
                 idle, before = idle + 1 if (bound, self.lowest) == before else 0, (bound, self.lowest)
                 if cheapest.values is not None and (idle >= _PATIENT_ROUNDS or near.status in (INFEASIBLE, FAILED)):
@@ -85,6 +84,17 @@ class Search:
                     plan = found(near) if trial.strained else steering.step(trial.plan, found(near))
                 trial = self.attempt(plan, self.clock)
         raise Ended(FAILED)
+
+    def _is_converged(self, gap: float) -> bool:
+        """If the cheapest plan strains the blocks, its price is soon to rise, so it need not be found exactly."""
+        if (not self.best or self.lowest < self.best.cost) and self._price_rises < _HASTY_RISES:
+            gap = max(gap, min(self.gap, 0.1) / 10)
+        return relative_gap(self.lowest, self.bound) <= gap
+
+    def _are_units_judged(self, their_bound: float, gap: float) -> bool:
+        """They give a plan within the gap, or clearly cannot."""
+        left, beyond_reach = relative_gap(self.lowest, their_bound), relative_gap(their_bound, self.bound)
+        return self.gap <= gap or left <= gap / 4 or (gap < beyond_reach < math.inf and left <= beyond_reach / 2)
 
     def attempt(self, plan: Array, clock: Clock | None) -> Trial:
         master = self.master

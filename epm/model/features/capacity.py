@@ -28,6 +28,10 @@ def _account(plan: Plan, asset: Asset) -> None:
             _keep_whole(plan, asset, ("build", *asset.key, number), built[number], vintage.size)
     left = [_remaining(plan, asset, number, vintage, built[number]) for number, vintage in enumerate(asset.vintages)]
     capacity = {period.index: plan.capacity_in(asset, period) for period in periods}
+    if asset.whole_unit and plan.options.variant != "lp" and all(vintage.period for vintage in asset.vintages):
+        # Whole units imply this. Stated, it brings the LP's bound, from which their gap is proven, far closer.
+        for standing in (standing for standing in capacity.values() if not is_known(standing) and standing.has_ub()):
+            standing.upper = asset.whole_unit * _units_in(standing.ub, asset.whole_unit)
 
     @plan.rule((period for period in periods if not is_known(capacity[period.index])), of=asset.key)
     def standing_capacity(period: Period) -> Term:
@@ -81,7 +85,9 @@ def _remaining(plan: Plan, asset: Asset, number: int, vintage: Vintage, built: T
 def _keep_whole(plan: Plan, asset: Asset, key: Key, amount: Term, most: float) -> None:
     """What is built or closed is a whole number of units."""
     if asset.whole_unit and plan.options.variant != "lp":
-        most_units = math.floor(most / asset.whole_unit + 1e-9) if math.isfinite(most) else most
-        plan.require(
-            "whole_units", key, amount == asset.whole_unit * plan.variable("units", key, most=most_units, whole=True)
-        )
+        units = plan.variable("units", key, most=_units_in(most, asset.whole_unit), whole=True)
+        plan.require("whole_units", key, amount == asset.whole_unit * units)
+
+
+def _units_in(size: float, unit: float) -> float:
+    return math.floor(size / unit + 1e-9) if math.isfinite(size) else size

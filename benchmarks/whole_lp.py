@@ -1,0 +1,29 @@
+"""A baseline: the very LP that epm states, handed whole to HiGHS on all cores. It writes no results.
+
+python benchmarks/whole_lp.py CASE [hipo | ipx | simplex]
+"""
+
+import json
+import sys
+
+import epm
+from epm.model.part import Options
+from epm.solver import compile_case
+from epm.solver.clock import Clock
+from epm.solver.crew import cores
+from epm.solver.highs import Highs
+from epm.solver.program import join
+
+
+def main(case: str, algorithm: str = "hipo") -> None:
+    parts = compile_case(epm.read(case), Options(), Clock())
+    highs = Highs(join([(part.program, part.links) for part in parts])[0])
+    del parts
+    # It may stop at the gap that decomposition stops at, and need not find a vertex.
+    highs.set(solver=algorithm, threads=cores(), run_crossover="off", ipm_optimality_tolerance=1e-4, output_flag=True)
+    highs._highs.run()
+    print(json.dumps({"npv": highs._highs.getInfo().objective_function_value / highs.scale}))
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
