@@ -17,6 +17,7 @@ from epm.model.part import Options
 from epm.solver import compile_case, solve_case
 from epm.solver.clock import Clock
 from epm.solver.highs import Highs
+from epm.solver.master import Master
 from epm.solver.pinned import Pinned
 from epm.solver.program import Program, join
 from epm.solver.solution import Answer
@@ -210,3 +211,13 @@ def test_whole_units_that_no_rounding_gives():
     said = agree(case(50, *plants, years=(2030, 2031)), 1e-6, variant="mip-build")
     assert "Choosing other units" in said
     assert npv(case(50, *plants, years=(2030, 2031)), variant="mip-build", method="decompose") == near(2 * 50 * 12)
+
+
+def test_what_is_left_of_a_limit_is_handed_to_the_seasons():
+    time = day(1, 1000, season="Wet") + day(1, 3000, season="Dry")
+    gas, fuels = plant("Gas", 100, fuel="Gas", heat_rate=1), [{"fuel": "Gas", "price": 1}]
+    read = epm.read(case(10, gas, time=time, fuels=fuels, fuel_limits=[always(400_000, fuel="Gas")]))
+    master = Master(compile_case(read, Options(), Clock()))
+    plan = np.zeros(len(master.program.cost))
+    plan[master.linked] = [10, 30]  # of a mean 100 an hour over the year
+    assert list(master.shares.handed_out(plan)[master.linked]) == near([40, 60])

@@ -18,25 +18,15 @@ class Choice(NamedTuple):
 
 def choose(parts: list[Compiled], on_cluster: bool) -> Choice:
     plan, *blocks = parts
-    rows = _rows(parts)
+    rows = sum(len(part.program.row_lower) for part in parts)
     if len(blocks) == 1:
         return Choice("direct", "one season of one year cannot be split")
     if on_cluster:
         return Choice("decompose", "a cluster was given")
     if rows > _DIRECT_ROWS:
         return Choice("decompose", "the model is large")
-    if is_knotty(parts):
+    if rows > _DIRECT_ROWS_IF_MANY_LINKS and len({link for block in blocks for link in block.links}) > _MANY_LINKS:
         return Choice("decompose", "there is much to decide")
     if plan.program.whole.any() and rows > _DIRECT_ROWS_IF_WHOLE:
         return Choice("decompose", "whole units are found faster apart from the seasons")
     return Choice("direct", "the model is small")
-
-
-def is_knotty(parts: list[Compiled]) -> bool:
-    """Whether the simplex method would be slow on the whole model, though it is not large."""
-    links = {link for block in parts[1:] for link in block.links}
-    return len(links) > _MANY_LINKS and _rows(parts) > _DIRECT_ROWS_IF_MANY_LINKS
-
-
-def _rows(parts: list[Compiled]) -> int:
-    return sum(len(part.program.row_lower) for part in parts)

@@ -14,6 +14,7 @@ from epm.solver.highs import OPTIMAL, Highs, Outcome, money_scale
 from epm.solver.operate import Operation
 from epm.solver.program import Positions, Program, join
 from epm.solver.rounding import nearest_whole
+from epm.solver.shares import Shares
 
 _NEARLY_WHOLE = 0.02
 
@@ -33,6 +34,7 @@ class Master:
         changes = (plan.columns[name].at for name in ("build", "close") if name in plan.columns)
         self.changes = self.plan_columns[np.concatenate([np.zeros(0, dtype=int), *changes])]
         self._open, self._boxed = (Highs(self.program.relaxed(), 1 / self._unit) for _ in range(2))
+        self.shares = Shares(plan, self._blocks, self.plan_columns, self.program)
         self._cut_duals: list[tuple[int, Array]] = []
 
     def _stand_in(self, block: Compiled) -> tuple[Program, dict[Key, int]]:

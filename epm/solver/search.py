@@ -82,7 +82,7 @@ class Search:
                     plan = cheapest.values
                 else:
                     plan = found(near) if trial.strained else steering.step(trial.plan, found(near))
-                trial = self.attempt(plan, self.clock)
+                trial = self.attempt(master.shares.handed_out(plan), self.clock)
         raise Ended(FAILED)
 
     def _is_converged(self, gap: float) -> bool:
