@@ -5,6 +5,7 @@ import math
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from contextlib import suppress
 from dataclasses import dataclass
@@ -28,7 +29,8 @@ class Run:
         return self.answer["npv"]
 
     def __str__(self) -> str:
-        return f"{'stopped at ' * (self.answer is None)}{self.seconds:.3g} s, {self.gigabytes:.2f} GB"
+        seconds = f"{self.seconds:.2f}" if self.seconds < 10 else f"{self.seconds:,.0f}"
+        return f"{'stopped at ' * (self.answer is None)}{seconds} s, {self.gigabytes:.2f} GB"
 
 
 def measure(*arguments: Any, stop_after: float = math.inf) -> Run:
@@ -37,16 +39,17 @@ def measure(*arguments: Any, stop_after: float = math.inf) -> Run:
         start, peak = time.perf_counter(), 0
         process = subprocess.Popen([sys.executable, *map(str, arguments)], stdout=output, stderr=errors)
         watched = psutil.Process(process.pid)
-        while process.poll() is None and time.perf_counter() - start < stop_after:
+        ended = threading.Thread(target=process.wait)  # `wait` with a time limit would notice the end late
+        ended.start()
+        while ended.is_alive() and time.perf_counter() - start < stop_after:
             with suppress(psutil.Error):
                 peak = max(peak, sum(each.memory_info().rss for each in (watched, *watched.children(recursive=True))))
-            with suppress(subprocess.TimeoutExpired):
-                process.wait(_SECONDS_BETWEEN_LOOKS)
-        seconds, is_stopped = time.perf_counter() - start, process.poll() is None
+            ended.join(_SECONDS_BETWEEN_LOOKS)
+        seconds, is_stopped = time.perf_counter() - start, ended.is_alive()
         if is_stopped:
             for each in (*watched.children(recursive=True), watched):
                 each.kill()
-            process.wait()
+            ended.join()
         output.seek(0)
         errors.seek(0)
         if process.returncode and not is_stopped:

@@ -3,6 +3,7 @@
 python benchmarks/speed.py [NAME ...]      The studies are found through EPM_REFERENCE_DATA. Run nothing beside it.
 """
 
+import math
 import statistics
 import sys
 import tempfile
@@ -19,6 +20,7 @@ import epm
 HERE = Path(__file__).resolve().parent
 Row = tuple[str, Any, str, Any, str, str, bool]  # the work and its run, the baseline and its run, ratios, target, met
 _GAP = 1e-4
+_ALGORITHMS = ("hipo", "ipx", "simplex")
 
 
 def solved(case: Path, folder: Path, *options: Any) -> Run:
@@ -28,38 +30,39 @@ def solved(case: Path, folder: Path, *options: Any) -> Run:
     return run
 
 
-def against_the_whole_lp(name: str, margin: float, folder: Path, gigabytes: float | None = None) -> Iterator[Row]:
+def fastest(script: str, source: Path, algorithms: tuple[str, ...], stop_after: float) -> tuple[str, Run]:
+    """Each of HiGHS's algorithms is stopped once it has lost to an earlier one."""
+    runs: dict[str, Run] = {}
+    for algorithm in algorithms:
+        run = runs[algorithm] = measure(HERE / script, source, algorithm, stop_after=stop_after)
+        print(f"  {script} {algorithm}: {run}, {run.answer or run.last_words}", file=sys.stderr)
+        stop_after = min(stop_after, run.seconds)
+    done = [(algorithm, run) for algorithm, run in runs.items() if run.answer]
+    return done[-1] if done else (", ".join(runs), runs[algorithms[0]])
+
+
+def against_the_whole_lp(
+    name: str, algorithms: tuple[str, ...], margin: float, folder: Path, gigabytes: float = math.inf
+) -> Iterator[Row]:
     ours = solved(cases.config(name), folder)
     assert abs(ours.npv / 1e6 / STUDIES[name][1] - 1) <= _GAP
-    theirs = measure(HERE / "whole_lp.py", cases.config(name), "hipo", stop_after=margin * ours.seconds)
-    print(f"  HiGHS's last line: {theirs.last_words}", file=sys.stderr)
+    algorithm, theirs = fastest("whole_lp.py", cases.config(name), algorithms, margin * ours.seconds)
+    assert theirs.answer is None or abs(ours.npv / theirs.npv - 1) <= 2 * _GAP
     faster = theirs.seconds / ours.seconds
     ratio = f"{'over ' * (theirs.answer is None)}{faster:.1f} times faster"
-    target = f"{margin} times faster" + f", under {gigabytes} GB" * bool(gigabytes)
-    yield (
-        name,
-        ours,
-        "the whole LP, HiPO",
-        theirs,
-        ratio,
-        target,
-        faster >= margin and ours.gigabytes < (gigabytes or 1e9),
-    )
+    target = f"{margin} times faster" + f", under {gigabytes} GB" * math.isfinite(gigabytes)
+    is_met = faster >= margin and ours.gigabytes < gigabytes
+    yield name, ours, f"the whole LP: {algorithm}", theirs, ratio, target, is_met
 
 
 def pypsa(folder: Path) -> Iterator[Row]:
-    """Each of HiGHS's algorithms is stopped once it has lost to an earlier one."""
     from pypsa_network import write_network
 
     case = cases.edited(cases.east_africa_copy(folder / "study", years=(2040,)), folder / "cut", cases.cut_for_pypsa)
     write_network(epm.read(case), folder / "network.nc")
-    ours, runs = solved(case, folder), {}
-    for algorithm in ("ipx", "hipo", "simplex"):
-        best = min((run.seconds for run in runs.values()), default=1800)
-        runs[algorithm] = measure(HERE / "pypsa_solve.py", folder / "network.nc", algorithm, stop_after=best)
-        print(f"  PyPSA, {algorithm}: {runs[algorithm]}, {runs[algorithm].answer}", file=sys.stderr)
-    algorithm, theirs = min(((name, run) for name, run in runs.items() if run.answer), key=lambda pair: pair[1].seconds)
-    assert abs(ours.npv / theirs.npv - 1) <= _GAP
+    ours = solved(case, folder)
+    algorithm, theirs = fastest("pypsa_solve.py", folder / "network.nc", _ALGORITHMS, math.inf)
+    assert abs(ours.npv / theirs.npv - 1) <= 2 * _GAP  # each may be a gap away
     faster, memory = theirs.seconds / ours.seconds, ours.gigabytes / theirs.gigabytes
     ratio, target = f"{faster:.1f} times faster, {memory:.2f} of the memory", "3 times faster, in half the memory"
     yield "east-africa 2040, cut", ours, f"PyPSA, {algorithm}", theirs, ratio, target, faster >= 3 and memory <= 0.5
@@ -102,9 +105,9 @@ BENCHMARKS: dict[str, Callable[[Path], Iterator[Row]]] = {
     "island": island,
     "growth": growth,
     "pypsa": pypsa,
-    "west-africa": lambda folder: against_the_whole_lp("west-africa", 3, folder),
+    "west-africa": lambda folder: against_the_whole_lp("west-africa", _ALGORITHMS, 3, folder),
     "whole-units": whole_units,
-    "east-africa": lambda folder: against_the_whole_lp("east-africa", 5, folder, gigabytes=4),
+    "east-africa": lambda folder: against_the_whole_lp("east-africa", _ALGORITHMS[:1], 5, folder, gigabytes=4),
 }
 
 

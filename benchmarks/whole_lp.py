@@ -22,6 +22,7 @@ def main(case: str, algorithm: str = "hipo") -> None:
     # It may stop at the gap that decomposition stops at, and need not find a vertex.
     highs.set(solver=algorithm, threads=cores(), run_crossover="off", ipm_optimality_tolerance=1e-4, output_flag=True)
     highs._highs.run()
+    assert highs._highs.getInfo().primal_solution_status, highs._highs.getModelStatus()
     print(json.dumps({"npv": highs._highs.getInfo().objective_function_value / highs.scale}))
 
 

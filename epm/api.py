@@ -94,7 +94,7 @@ def solve(
             f"Leave out the cluster or the {'solver' if solver else 'method'}.",
         )
     if not 0 <= gap < 1:
-        raise refusal("gap", f"The gap is {gap:g}.", "Give a share below 1: 0.001 for 0.1 %.")
+        raise refusal("gap", f"The gap is {gap:g}.", "Give a share from 0 to below 1: 0.001 for 0.1 %.")
     if time_limit is not None and not time_limit >= 0:
         raise refusal("time limit", f"The time limit is {time_limit:g}.", "Give 0 or more seconds.")
     clock = Clock(time_limit, progress)

@@ -191,3 +191,34 @@ def random_hourly_case(seed):
         for row in tables["storage"]:
             row["cycle"] = "day"
     return tables
+
+
+def random_tight_case(seed):
+    """A few large units with minimum outputs, and firm rules: most plans cannot be followed."""
+    d = random.Random(seed)
+    time = [
+        step for name in "XYZ"[: d.randint(1, 3)] for step in day(d.randint(1, 3), d.choice([1, 100, 1000]), 1, name)
+    ]
+    plants = [
+        candidate(
+            f"C{n}",
+            d.choice([None, 100, 300]),
+            d.uniform(0, 90),
+            annuity=d.uniform(1e3, 2e5),
+            unit_size=d.choice([7, 25, 40, 90]),
+            minimum_output=d.choice([0, 0, 0.3, 0.7]),
+            fuel="G",
+            heat_rate=d.choice([1, 2]),
+            life=d.choice([3, 30]),
+        )
+        for n in range(d.randint(1, 4))
+    ]
+    plants.append(plant("Oil", d.uniform(0, 60), 150))
+    firm = {penalty: "firm" for penalty in ("value_of_lost_load", "surplus_penalty") if d.random() < 0.6}
+    sheets = {"fuels": [{"fuel": "G", "price": 1}]}
+    if d.random() < 0.4:
+        sheets["fuel_limits"] = [always(d.uniform(40, 150) * sum(step["weight"] for step in time), fuel="G")]
+    if d.random() < 0.4:
+        costs = {"status": "candidate", "annuity": 1000, "energy_annuity": 10}
+        sheets["storage"] = [store("S", 50, None, cycle=d.choice(["day", "year"]), charge_efficiency=0.9, **costs)]
+    return case([d.uniform(20, 120) for _ in time], *plants, time=time, years=(2030, 2035), settings=firm, **sheets)

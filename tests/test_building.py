@@ -99,6 +99,24 @@ def test_own_rules_in_any_of_pyomos_forms(rules):
     assert npv(TWO, plan_rules=rules) == near(80 * 5 + 20 * 9)
 
 
+@pytest.mark.parametrize("method", ["direct", "decompose"])
+def test_an_own_integer_keeps_a_bound_that_is_not_whole(method):
+    def rules(plan):
+        plan.model.farms = pyo.Var(domain=pyo.Integers, bounds=(0, 2.5))
+        plan.require("farms", plan.capacity("Sun", 2030) == 30 * plan.model.farms)
+
+    assert npv(TWO, plan_rules=rules, method=method) == near(60 * 5 + 40 * 9)
+
+
+def test_a_fixed_integer_in_a_season_is_a_number():
+    def rules(season):
+        season.model.on = pyo.Var(domain=pyo.Binary)
+        season.model.on.fix(1)
+        season.require("least", season.output("Gas", season.steps[0]) >= 20 * season.model.on)
+
+    assert npv(TWO, step_rules=rules) == near(80 * 5 + 20 * 9)
+
+
 def test_an_own_objective_is_refused():
     def rules(plan):
         plan.model.goal = pyo.Objective(expr=plan.capacity("Gas", 2030))

@@ -119,6 +119,25 @@ def test_lost_workers_cost_a_rebuild_and_the_last_one_a_clear_error():
         assert raised.value.status == "cluster failed"
 
 
+def test_the_only_worker_is_replaced():
+    with local_cluster(1) as client:
+        (nanny,) = client.cluster.workers.values()
+        said, progress = once_at("Round 3", lambda: nanny.process.process._process.kill())  # its nanny starts another
+        cost = npv(random_case(0), cluster=client.scheduler.address, gap=1e-5, progress=progress)
+    assert cost == pytest.approx(npv(random_case(0)), rel=1e-5)
+    assert any("is lost" in message for message in said)
+
+
+def test_a_round_that_keeps_losing_workers_is_given_up(client):
+    with (
+        patch("epm.solver.cluster.Cluster._is_any_lost", return_value=True),
+        patch("epm.solver.cluster._SECONDS_BETWEEN_LOOKS", 0),
+        patch("epm.solver.cluster._TRIES", 2),
+        pytest.raises(epm.NoPlanError, match="one worker after another"),
+    ):
+        epm.solve(random_case(0), cluster=client.scheduler.address)
+
+
 def test_a_lost_scheduler_is_a_clear_error():
     with local_cluster(1) as client, patch("epm.solver.cluster._SECONDS_TO_ANSWER", 3):
         address = client.scheduler.address
@@ -133,6 +152,20 @@ def test_an_address_at_which_no_scheduler_answers():
         silent.bind(("127.0.0.1", 0))
         with pytest.raises(epm.InputError, match="No Dask scheduler answers"):
             epm.solve(random_case(0), cluster=f"tcp://127.0.0.1:{silent.getsockname()[1]}")
+
+
+def test_the_dashboards_port_in_place_of_the_schedulers(client, island):
+    code = "import epm.solver.cluster as c; c._SECONDS_TO_ANSWER = 1; from epm.__main__ import main; main()"
+    address = f"tcp://127.0.0.1:{client.scheduler_info()['services']['dashboard']}"
+    command = [sys.executable, "-c", code, "solve", island, "--cluster", address]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=60)
+    assert done.returncode == 2 and "No Dask scheduler answers" in done.stderr and "Traceback" not in done.stderr
+
+
+@pytest.mark.parametrize("address", ["", "tpc://127.0.0.1:1", "tcp:/127.0.0.1:1"])
+def test_a_mistyped_address(address):
+    with pytest.raises(epm.InputError, match="is not an address"):
+        epm.solve(random_case(0), cluster=address)
 
 
 @pytest.mark.parametrize("option", [{"method": "direct"}, {"solver": "glpk"}])

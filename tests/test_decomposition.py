@@ -8,7 +8,7 @@ from unittest.mock import patch
 import numpy as np
 import pytest
 from kit import always, candidate, case, cell, day, line, near, npv, plant, solve
-from random_cases import random_case, random_case_with_hydrogen, random_hourly_case
+from random_cases import random_case, random_case_with_hydrogen, random_hourly_case, random_tight_case
 from scipy import sparse
 
 import epm
@@ -38,7 +38,7 @@ def agree(tables, gap, **options):
     return said
 
 
-@pytest.mark.parametrize("seed", range(10, 18))
+@pytest.mark.parametrize("seed", range(10, 22))
 def test_both_methods_agree_whatever_is_firm_or_left_out(seed):
     draw = random.Random(seed)
     tables = random_case_with_hydrogen(seed) if seed % 2 else random_case(seed)
@@ -221,3 +221,25 @@ def test_what_is_left_of_a_limit_is_handed_to_the_seasons():
     plan = np.zeros(len(master.program.cost))
     plan[master.linked] = [10, 30]  # of a mean 100 an hour over the year
     assert list(master.shares.handed_out(plan)[master.linked]) == near([40, 60])
+
+
+def test_a_wide_gap_is_warned_of():
+    results = solve(random_case(0), method="decompose", gap=0.5)
+    assert results.gap > 0.02 and "The gap is wide" in results.warnings[0]
+
+
+def test_a_second_ctrl_c_does_not_wait_for_rounding():
+    def press_twice(message):
+        said.append(message)
+        if message.startswith("Round 2"):
+            raise KeyboardInterrupt
+
+    said = []
+    with pytest.raises(KeyboardInterrupt):
+        epm.solve(random_case(0), variant="mip-build", method="decompose", progress=press_twice)
+    assert said[-1].startswith("Round 2")
+
+
+@pytest.mark.parametrize(("seed", "gap"), [(16, 1e-4), (118, 1e-4), (196, 1e-9)])
+def test_both_methods_agree_on_large_units_under_firm_rules(seed, gap):
+    agree(random_tight_case(seed), gap, variant="mip-build", time_limit=120)

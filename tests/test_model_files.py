@@ -59,6 +59,7 @@ ODD = case(
         for cost, name in enumerate(["a b", "a-b", "a_b", "=1+1", "水电站", "+", "x" * 300, "x" * 300 + "y"], start=1)
     ),
 )
+UNITS = case(50, candidate("Once", 40, annuity=1, unit_size=40), candidate("Often", 90, annuity=2, unit_size=30))
 ODD_COST = 15 * 21 + 10 * 7 + 15 * 3 + 10 * 3 + 8 * 15 * 2
 
 
@@ -72,7 +73,11 @@ def test_any_names_stay_apart(tmp_path, suffix):
 def test_other_solvers_read_it(tmp_path, suffix, program):
     if not shutil.which(program):
         pytest.skip(f"{program} is not installed.")
-    for tables, variant, cost in ((ODD, "lp", ODD_COST), (random_case(0), "lp", npv(random_case(0)))):
+    for tables, variant, cost in (
+        (ODD, "lp", ODD_COST),
+        (random_case(0), "lp", npv(random_case(0))),
+        (UNITS, "mip-build", 40 + 30 * 2),
+    ):
         path, answer = epm.write_model(tables, tmp_path / f"model.{suffix}", variant=variant), tmp_path / "answer.txt"
         glpk = ["--lp" if suffix == "lp" else "--freemps", path, "-o", answer]
         subprocess.run([program, *(glpk if program == "glpsol" else [path, "solve", "solution", answer])], check=True)

@@ -89,7 +89,7 @@ def _check_store(books: Books, store: Plant, storage: Storage, power: Array, out
                 name,
                 start + time.repeats(day) * net,
                 following,
-                energy + time.repeats(day) * power,
+                energy + time.repeats(day) * power.clip(min=1),  # a solver's rounding is repeated with the day
             )
         if storage.first_level is not None and (storage.cycle != "year" or number == 0):
             books.equal(
@@ -97,14 +97,14 @@ def _check_store(books: Books, store: Plant, storage: Storage, power: Array, out
             )
         for repeat in {0, max(time.repeats(day) - 1, 0) * (storage.cycle == "year")}:
             reached = level[:, day.steps] + repeat * net
-            books.at_most("Levels fit in the store", "MWh", name, reached, energy)
+            books.at_most("Levels fit in the store", "MWh", name, reached, energy, repeat)
             books.at_most(
                 "Levels back the reserve held",
                 "MWh",
                 name,
                 reserve[:, day.steps] / storage.discharge_efficiency,
                 reached,
-                energy,
+                energy + repeat,
             )
 
     if storage.cycle != "open":

@@ -14,6 +14,7 @@ import pandas as pd
 from xlsxwriter.utility import xl_rowcol_to_cell
 
 _ROWS_AT_ONCE = 50_000
+_CELLS_IN_PLAIN_ZIP = 15_000_000  # whose files hold 2 GB
 _NEEDS_EXCELS_ESCAPES = re.compile(r"[\x00-\x1f\ud800-\udfff\ufffe\uffff]|_x[0-9A-Fa-f]{4}_")
 
 
@@ -34,7 +35,8 @@ def add_bodies(workbook: IO[bytes], bodies: Mapping[int, Body], path: Path) -> N
     by_file = {f"xl/worksheets/sheet{index + 1}.xml": body for index, body in bodies.items()}
     with zipfile.ZipFile(workbook) as source, zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as copy:
         for name in source.namelist():
-            with copy.open(name, "w") as file:
+            is_huge = name in by_file and by_file[name].table.size > _CELLS_IN_PLAIN_ZIP
+            with copy.open(name, "w", force_zip64=is_huge) as file:
                 content = source.read(name)
                 file.writelines(_sheet(content.decode(), by_file[name]) if name in by_file else [content])
 

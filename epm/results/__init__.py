@@ -21,6 +21,7 @@ from epm.solver.clock import Clock
 from epm.solver.solution import Solution
 from epm.version import RESULTS_FORMAT, __version__
 
+_EXACT, _WIDE = 1e-8, 0.02  # gaps
 _SHORTFALLS = (  # the table, its column, who is short, and the least that is worth a warning
     ("Balance", "Unserved [GWh]", "Zone", 1e-6, "Demand is not served in full"),
     ("Balance", "Surplus [GWh]", "Zone", 1e-6, "Surplus power is dumped"),
@@ -75,7 +76,7 @@ def make_results(case: Case, solution: Solution, clock: Clock) -> Results:
     warnings = [
         *findings.failures,
         *_caveats(solution),
-        *_shortfalls(tables),
+        *_shortfalls(tables, within_gap=answer.gap > _EXACT),
         *findings.flags,
         *(str(problem) for problem in case.problems if problem.level == "warning"),
     ]
@@ -99,7 +100,8 @@ def make_results(case: Case, solution: Solution, clock: Clock) -> Results:
     )
 
 
-def _shortfalls(tables: Tables) -> Iterator[str]:
+def _shortfalls(tables: Tables, within_gap: bool) -> Iterator[str]:
+    caveat = " A small one may go with a tighter gap." * within_gap
     for name, column, who, least, what in _SHORTFALLS:
         short = tables[name][tables[name][column] > least].sort_values(column, ascending=False)
         if len(short):
@@ -107,8 +109,10 @@ def _shortfalls(tables: Tables) -> Iterator[str]:
             amount = (
                 f"{worst[column]:,.{decimals_for(worst[column])}f} {worst.get('Unit') or column.partition('[')[2][:-1]}"
             )
-            others = f", and less in {len(short) - 1} more rows of" if len(short) > 1 else "; see"
-            yield f"{what}: {amount} for {worst[who]} in {worst['Year']}{others} the table {name}."
+            others = (
+                f", and less in {len(short) - 1} more row{'s' * (len(short) > 2)} of" if len(short) > 1 else "; see"
+            )
+            yield f"{what}: {amount} for {worst[who]} in {worst['Year']}{others} the table {name}.{caveat}"
 
 
 def _caveats(solution: Solution) -> Iterator[str]:
@@ -118,6 +122,8 @@ def _caveats(solution: Solution) -> Iterator[str]:
             f"The solve ended early ({answer.status}): a better plan could cost up to {answer.gap:.3%} less, and "
             "prices are rough."
         )
+    elif answer.gap > _WIDE:
+        yield f"The gap is wide: a better plan could cost up to {answer.gap:.1%} less. A gap of 0.001 means 0.1 %."
     if case.settings.foresight is not None:
         yield (
             "The plan is myopic: the gap holds within each window, a plan with full foresight may cost less, and "

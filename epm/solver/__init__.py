@@ -110,7 +110,9 @@ def _solve_with_highs(
         "There is no plan to keep yet, so the method decompose looks for one"
         + ". Ctrl-C abandons it" * clock.interrupted
     )
-    return Choice("decompose", "the direct solve found no plan"), decomposed(clock.with_grace(_GRACE_SECONDS))
+    return Choice(
+        "decompose", "the direct solve " + ("failed" if answer.status == FAILED else "was stopped")
+    ), decomposed(clock.with_grace(_GRACE_SECONDS))
 
 
 def _no_plan(case: Case, parts: list[Compiled], answer: Answer, clock: Clock) -> NoPlanError:

@@ -5,6 +5,8 @@ worker is lost. Its state changes only how soon it answers, never whether the an
 """
 
 import logging
+import re
+import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -27,6 +29,8 @@ CLUSTER_FAILED = "cluster failed"
 _SECONDS_TO_ANSWER = 20.0
 _SECONDS_WITHOUT_WORKERS = 60.0  # a worker that is started again is back well within this
 _SECONDS_BETWEEN_LOOKS = 1.0
+_TRIES = 4  # of one round
+_KEEPS_LOSING = "loses one worker after another, perhaps for lack of memory"
 
 
 class Cluster(Crew):
@@ -36,20 +40,15 @@ class Cluster(Crew):
         super().__init__()
         if not find_spec("distributed"):
             raise refusal("cluster", "Dask is not installed.", 'Install it with: pip install "dask[distributed]"')
-        from distributed import Client
-
-        self._address, self._clock = address, clock
+        self._address, self._clock = address.strip().rstrip("/"), clock
         self._built: dict[Compiled, Any] = {}  # each block's future
         self._workers: list[str] = []
-        self._closing = ExitStack()
-        self._closing.enter_context(_dask_silenced())
-        self._waiter = self._closing.enter_context(ThreadPoolExecutor())
-        try:
-            self._client: Any = Client(address, timeout=_SECONDS_TO_ANSWER, set_as_default=False)
-        except Exception as error:  # Dask has many for an address that it cannot use
-            self._closing.close()
-            remedy = "Give the address that 'dask scheduler' prints, such as tcp://localhost:8786."
-            raise refusal("cluster", f"No Dask scheduler answers at '{address}'.", remedy) from error
+        clock.tell(f"Connecting to {self._address}")
+        with ExitStack() as closing:
+            closing.enter_context(_dask_silenced())
+            self._waiter = closing.enter_context(ThreadPoolExecutor())
+            self._client = _connected(self._address, clock)
+            self._closing = closing.pop_all()
 
     def close(self) -> None:
         super().close()
@@ -63,8 +62,8 @@ class Cluster(Crew):
         with self._plain_failures():
             self._check_workers()
             clock.tell(f"Building {what} on the cluster. Blocks: {count}, workers: {len(self._workers)}")
-            packed = self._submit(0, bytes, pack(case, options))  # a task: Dask cannot make scattered data anew
-            futures = [self._submit(number, build_packed, packed, number) for number in range(count)]
+            packed = self._submit(bytes, pack(case, options))  # a task: Dask cannot make scattered data anew
+            futures = [self._submit(build_packed, packed, number) for number in range(count)]
             blocks = self._await(self._client.gather, futures, unless=lambda: not clock.remaining)
         if blocks is None:
             raise Stopped
@@ -75,7 +74,7 @@ class Cluster(Crew):
     def operating(self, blocks: list[Compiled]) -> Iterator[Operators]:
         with self._plain_failures():
             self._check_workers()
-            operators = [self._submit(at, Operator, self._built.pop(block, block)) for at, block in enumerate(blocks)]
+            operators = [self._submit(Operator, self._built.pop(block, block)) for block in blocks]
         try:
             yield partial(self._each, operators)
         finally:
@@ -86,7 +85,7 @@ class Cluster(Crew):
     ) -> list[Operation]:
         """Each call is tied to its solver's worker. Else Dask would move solvers to even the load, and cool them."""
         with self._plain_failures():
-            while True:
+            for _ in range(_TRIES):
                 homes = self._await(self._homes, operators)
                 calls = [
                     self._client.submit(method, operator, *given, workers=[home], pure=False)
@@ -95,6 +94,7 @@ class Cluster(Crew):
                 done = self._await(self._client.gather, calls, unless=partial(self._is_any_lost, homes))
                 if done is not None:
                     return done
+        raise self._failure(_KEEPS_LOSING)
 
     def _homes(self, futures: list[Any]) -> list[str]:
         """Once all are made, or made again."""
@@ -110,10 +110,9 @@ class Cluster(Crew):
     def _is_any_lost(self, workers: list[str]) -> bool:
         return not set(workers) <= set(self._workers)
 
-    def _submit(self, number: int, function: Callable[..., Any], *arguments: Any) -> Any:
-        """Blocks are dealt out in turn."""
-        worker = self._workers[number % len(self._workers)]
-        return self._client.submit(function, *arguments, workers=[worker], allow_other_workers=True, pure=False)
+    def _submit(self, function: Callable[..., Any], *arguments: Any) -> Any:
+        """With no preferred worker: Dask would never hand such a task to one that joins after all were lost."""
+        return self._client.submit(function, *arguments, pure=False)
 
     def _await(self, ask: Callable[[list[Any]], Any], futures: list[Any], unless: Callable[[], bool] = bool) -> Any:
         """Dask would wait for ever for a worker. None, with the futures cancelled, if `unless` comes true."""
@@ -161,27 +160,51 @@ class Cluster(Crew):
         try:
             yield
         except KilledWorker as error:
-            raise self._failure(
-                "lost one worker after another on the same block, perhaps for lack of memory"
-            ) from error
+            raise self._failure(_KEEPS_LOSING) from error
         except (InputError, NoPlanError, Contradiction):
             raise
         except Exception as error:  # whatever a worker or a broken connection raises
-            why = f"failed with {error!r}" if self._client.status == "running" else "no longer answers"
-            raise self._failure(why) from error
+            is_gone = isinstance(error, OSError) or self._client.status != "running"
+            raise self._failure("no longer answers" if is_gone else f"failed with {error!r}") from error
 
     def _failure(self, what: str) -> NoPlanError:
         remedy = "Mend it, or leave the option out to use this machine."
         return NoPlanError(CLUSTER_FAILED, f"The cluster at {self._address} {what}. {remedy}")
 
 
+def _connected(address: str, clock: Clock) -> Any:
+    """Dask's own time limit does not hold where something else answers, such as its dashboard."""
+    from distributed import Client
+
+    clients = []
+
+    def connect() -> None:
+        with suppress(Exception):  # Dask has many for an address that it cannot use
+            clients.append(Client(address, timeout=_SECONDS_TO_ANSWER, set_as_default=False))
+
+    connecting, deadline = threading.Thread(target=connect, daemon=True), time.monotonic() + _SECONDS_TO_ANSWER + 1
+    if re.fullmatch(r"((tcp|tls|wss?)://)?[^/\s]+|inproc://.+", address):
+        connecting.start()
+    while connecting.is_alive() and time.monotonic() < deadline and not clock.interrupted:
+        connecting.join(0.1)
+    if clients:
+        return clients[0]
+    if clock.interrupted:
+        raise KeyboardInterrupt
+    fault = f"No Dask scheduler answers at '{address}'." if connecting.ident else f"'{address}' is not an address."
+    raise refusal("cluster", fault, "Give the one that 'dask scheduler' prints, such as tcp://localhost:8786.")
+
+
 @contextmanager
 def _dask_silenced() -> Iterator[None]:
     """Its client logs tracebacks for what is told here in plain words."""
-    logger = logging.getLogger("distributed")
-    level = logger.level
-    logger.setLevel(logging.CRITICAL)
+    import distributed  # noqa: F401  # it sets its levels as it loads
+
+    levels = {logger: logger.level for logger in map(logging.getLogger, ("distributed", "distributed.client"))}
+    for logger in levels:
+        logger.setLevel(logging.CRITICAL)
     try:
         yield
     finally:
-        logger.setLevel(level)
+        for logger, level in levels.items():
+            logger.setLevel(level)

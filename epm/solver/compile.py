@@ -120,8 +120,9 @@ def _read_rules(part: Part) -> tuple[Rows, list[bool], list[bool]]:
 
 def _domains(variables: Iterable[Any]) -> tuple[Array, Array, Any]:
     """The least and the most of each, and whether it is whole."""
-    facts = [(*((x.value, x.value) if x.fixed else x.bounds), x.is_integer()) for x in variables]
+    facts = [(*((x.value, x.value) if x.fixed else x.bounds), x.is_integer() and not x.fixed) for x in variables]
     lower, upper, whole = np.array(facts, dtype=float).reshape(-1, 3).T
+    lower, upper = np.where(whole, np.ceil(lower - 1e-9), lower), np.where(whole, np.floor(upper + 1e-9), upper)
     return np.where(np.isnan(lower), -math.inf, lower), np.where(np.isnan(upper), math.inf, upper), whole > 0
 
 

@@ -22,6 +22,7 @@ from epm.solver.operate import Operation, Operator
 # Calls a method of `Operator` for every block, each with its own arguments.
 Operators = Callable[[Callable[..., Operation], Sequence[tuple[Any, ...]]], list[Operation]]
 _SECONDS_PER_PROCESS = 2.5  # of building, which repay the start of one more process
+_MOST_PROCESSES = 11  # each holds a block of Pyomo objects
 _IDLE_SECONDS = 3.0  # after which a process ends, and its memory is free
 
 
@@ -112,7 +113,7 @@ class Crew:
 
     def _hire(self, seconds_of_work: float) -> int:
         """How many processes help this one."""
-        count = min(cores() - 1, int(seconds_of_work / _SECONDS_PER_PROCESS))
+        count = min(cores() - 1, _MOST_PROCESSES, int(seconds_of_work / _SECONDS_PER_PROCESS))
         if count and not self._processes:
             # Unlike the standard library's, these do not run the planner's script again as they start.
             from loky import ProcessPoolExecutor

@@ -14,7 +14,9 @@ from epm.solver.solution import Answer, relative_gap
 
 _LEAST_GAP = 1e-9  # below this, rounding hides progress
 _MARGIN = 0.9  # of the gap; the rest is room for dropping specks
-_SPECKS = (1.0, 0.01)  # MW: what is left of earlier trials, in a plan that is a blend of them
+_SPECKS = (1.0, 0.1, 0.01)  # MW: what is left of earlier trials, in a plan that is a blend of them
+_NEAR = 0.25  # of a typical zone's demand
+_IDLE_CHOICES = 20  # of units, with no progress, after which the numbers are at fault
 _ROUNDS_TO_FIT, _SECONDS_TO_ROUND = 30, 10.0
 
 
@@ -26,10 +28,12 @@ def solve_decomposed(parts: list[Compiled], gap: float, clock: Clock, crew: Crew
         try:
             try:
                 relax(search, draft, gap / 3 if whole else gap * _MARGIN)
-            finally:
-                start = _first_in_units(search, gap) if whole else None
+            except Ended:
+                if whole:
+                    _first_in_units(search, gap)
+                raise
             if whole:
-                _restore_units(search, start, gap)
+                _restore_units(search, _first_in_units(search, gap), gap)
             with suppress(Ended):
                 _sweep(search, gap)
         except Ended as ended:
@@ -73,15 +77,21 @@ def _first_in_units(search: Search, gap: float) -> Trial | None:
 def _restore_units(search: Search, trial: Trial | None, gap: float) -> None:
     """The master picks the units, which is slow; quick rounds then fit the rest of the plan to them."""
     master = search.master
+    gaps: list[float] = []
     while search.gap > gap:
+        gaps.append(min(search.gap, 1.0) + relative_gap(search.lowest, search.bound))
+        if len(gaps) > _IDLE_CHOICES and math.isclose(gaps[-1], gaps[-1 - _IDLE_CHOICES], rel_tol=1e-6):
+            raise Ended(FAILED)
         if trial:
             master.hold_units(trial.plan)
             search.descend(trial, gap, is_near=True, held=True)
             if search.gap <= gap:
-                break
+                return
         search.clock.tell("Choosing other units")
         enough = search.best.cost - _MARGIN * gap * abs(search.best.cost) if search.best else math.inf
-        proposal = master.cheapest_in_units(max(gap, min(search.gap / 2, 0.01)) / 4, search.clock, enough)
+        proposal = master.cheapest_in_units(
+            max(gap, min(relative_gap(search.lowest, search.bound) / 2, 0.01)) / 4, search.clock, enough
+        )
         search.bound = max(search.bound, proposal.bound)
         if search.gap <= gap:
             break
@@ -109,7 +119,9 @@ def _without_specks(search: Search) -> Iterator[Array | None]:
     assert search.best
     master, plan = search.master, search.best.plan
     master.hold_units(plan)
-    yield master.cheapest(search.clock).values  # the master's own proposal has none
+    own = master.cheapest(search.clock).values  # it has none; but one that is far off is slow to try, and seldom good
+    if own is not None and abs(own - plan)[master.linked].max(initial=0) <= _NEAR * search.demand:
+        yield own
     for size in _SPECKS:
         specks = master.changes[plan[master.changes] < size]
         if plan[specks].any():

@@ -13,6 +13,7 @@ from typing import Any
 
 import highspy
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from epm.case.problems import NoPlanError
@@ -189,6 +190,10 @@ class Highs:
             return Outcome(status, bound=bound if self.is_mip and status == STOPPED and info.valid else -math.inf)
         values = np.array(solution.col_value, dtype=float) if with_values else None
         return Outcome(status, cost, bound, values, np.array(solution.row_dual, dtype=float) / self.scale)
+
+    def is_pressed(self, columns: Positions) -> NDArray[np.bool_]:
+        """Whether the last solve's cost would fall if each were let past its bound."""
+        return abs(np.array(self._highs.getSolution().col_dual)[columns]) > 1e-7
 
     def write(self, path: Path, columns: list[str], rows: list[str]) -> None:
         """As LP or MPS, by the path's suffix."""

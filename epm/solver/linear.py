@@ -1,7 +1,7 @@
 """Linear Pyomo expressions, read as the rows of a matrix.
 
-Pyomo's own compiler gives the same matrix, but only of relations that are wrapped in components, and takes four times
-as long: longer than a large study takes to solve.
+Pyomo's own compiler gives the same matrix, but only of relations that are wrapped in components, and building a block
+that way takes three times as long.
 """
 
 from typing import Any

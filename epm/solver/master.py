@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from epm.case.time import Array
@@ -84,6 +85,10 @@ class Master:
         )
         return self._boxed.solve(clock)
 
+    def is_pressed(self) -> NDArray[np.bool_]:
+        """Whether each linked column, in the last plan within limits, would save by going further."""
+        return self._boxed.is_pressed(self.linked)
+
     def cheapest_in_units(
         self, gap: float, clock: Clock, enough: float = math.inf, around: Array | None = None
     ) -> Outcome:
@@ -94,7 +99,7 @@ class Master:
             lower, upper = np.floor(around[whole] + _NEARLY_WHOLE), np.ceil(around[whole] - _NEARLY_WHOLE)
         highs.bound(whole, lower, upper)
         highs.make_whole(whole, True)
-        highs.set(mip_rel_gap=gap, mip_abs_gap=0.0)
+        highs.set(mip_rel_gap=gap, mip_abs_gap=0.0, mip_feasibility_tolerance=1e-6 if gap > 1e-6 else 1e-9)
         with highs.watched(clock, enough):
             outcome = highs.solve(clock)
         highs.make_whole(whole, False)

@@ -1,5 +1,6 @@
 """The whole model as an LP or MPS file, in the planner's names. Its objective is the NPV, in the case's currency."""
 
+import mmap
 import re
 import unicodedata
 from collections import Counter
@@ -36,9 +37,26 @@ def write_model_file(case: Case, parts: list[Compiled], suffix: str, path: Path)
     try:
         highs = Highs(_without_offset(program), scale=1.0)
         highs.write(written, _distinct([*columns, "settled_costs"]), _distinct(rows.tolist()))
+        if suffix == ".lp":
+            _spell_out_sections(written)
         written.replace(path)
     finally:
         written.unlink(missing_ok=True)
+
+
+def _spell_out_sections(path: Path) -> None:
+    """CBC takes HiGHS's short headings for variables, and then solves in any amounts without a word."""
+    with path.open("rb+") as file:
+        with mmap.mmap(file.fileno(), 0) as text:
+            start = text.rfind(b"\nbin") + 1
+            tail = text[start:]
+        sections = re.fullmatch(rb"bin\s(.*?)^gen\s(.*?)^semi\s+end\s*", tail, re.DOTALL | re.MULTILINE)
+        assert sections
+        file.truncate(start)
+        file.seek(start)
+        for heading, names in zip((b"binary\n", b"general\n"), sections.groups(), strict=True):
+            file.write(heading + names if names.strip() else b"")
+        file.write(b"end\n")
 
 
 def _without_offset(program: Program) -> Program:

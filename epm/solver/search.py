@@ -17,8 +17,10 @@ from epm.solver.solution import relative_gap
 from epm.solver.steering import Steering
 
 _FINE_REACH, _OWN_REACH = 0.03, 0.05  # from a good plan: shares of a typical zone's demand, and of the link itself
-_HASTY_RISES, _PRICE_RISES = 3, 8
-_PATIENT_ROUNDS, _IDLE_ROUNDS = 3, 25  # with no progress: steering is set aside, and then the numbers are at fault
+_HASTY_RISES, _PRICE_RISES = 2, 8
+_PROOF_OF_STRAIN = 0.01  # of the gap: a plan may strain the blocks only because cuts are still missing
+_PATIENT_ROUNDS, _CREEPING = 10, 0.97  # where the gap stays above this share of itself, steering is set aside
+_IDLE_ROUNDS = 30  # with no progress at all, after which the numbers are at fault
 
 
 class Ended(Exception):
@@ -39,7 +41,7 @@ class Search:
         self.bound, self.rounds = -math.inf, 0
         self.best: Trial | None = None  # that the blocks can follow
         self.lowest = math.inf  # the least cost of any trial, strained or not
-        self._demand = _typical_demand(parts[1:])
+        self.demand = _typical_demand(parts[1:])
         self._price_rises = 0
 
     @property
@@ -64,10 +66,11 @@ class Search:
         """
         master = self.master
         own = abs(trial.plan[master.linked])
-        steering = Steering(master, self._demand * (_FINE_REACH if is_near else 1) + _OWN_REACH * own)
-        bound, idle, before = -math.inf, 0, (0.0, 0.0)
+        steering = Steering(master, self.demand * (_FINE_REACH if is_near else 1) + _OWN_REACH * own)
+        bound = -math.inf
+        gaps: list[float] = []
         with ThreadPoolExecutor(1) as aside:
-            while idle < _IDLE_ROUNDS:
+            while not _is_stalled(gaps, _IDLE_ROUNDS, 1.0):
                 saving = max(gap / 4, min(relative_gap(self.lowest, bound), 0.01) / 50) * abs(self.lowest)
                 bounding = aside.submit(master.cheapest, self.clock.deaf())
                 near = steering.propose(trial.plan, self.lowest - saving, bound, self.clock)
@@ -77,8 +80,9 @@ class Search:
                 self.report()
                 if self._are_units_judged(bound, gap) if held else self._is_converged(gap):
                     return
-                idle, before = idle + 1 if (bound, self.lowest) == before else 0, (bound, self.lowest)
-                if cheapest.values is not None and (idle >= _PATIENT_ROUNDS or near.status in (INFEASIBLE, FAILED)):
+                gaps.append(relative_gap(self.lowest, bound))
+                is_lost = _is_stalled(gaps, _PATIENT_ROUNDS, _CREEPING) or near.status in (INFEASIBLE, FAILED)
+                if is_lost and cheapest.values is not None:
                     plan = cheapest.values
                 else:
                     plan = found(near) if trial.strained else steering.step(trial.plan, found(near))
@@ -86,15 +90,20 @@ class Search:
         raise Ended(FAILED)
 
     def _is_converged(self, gap: float) -> bool:
-        """If the cheapest plan strains the blocks, its price is soon to rise, so it need not be found exactly."""
-        if (not self.best or self.lowest < self.best.cost) and self._price_rises < _HASTY_RISES:
-            gap = max(gap, min(self.gap, 0.1) / 10)
-        return relative_gap(self.lowest, self.bound) <= gap
+        """Or else the cheapest plan strains the blocks. The first rises in the price of that need little proof."""
+        proof = min(self.gap, 0.1) / 10 if self._price_rises < _HASTY_RISES else gap * _PROOF_OF_STRAIN
+        return self.gap <= gap or (self._is_strain_cheapest and relative_gap(self.lowest, self.bound) <= proof)
 
     def _are_units_judged(self, their_bound: float, gap: float) -> bool:
         """They give a plan within the gap, or clearly cannot."""
         left, beyond_reach = relative_gap(self.lowest, their_bound), relative_gap(their_bound, self.bound)
-        return self.gap <= gap or left <= gap / 4 or (gap < beyond_reach < math.inf and left <= beyond_reach / 2)
+        if self.gap <= gap or left <= gap * (_PROOF_OF_STRAIN if self._is_strain_cheapest else 1 / 4):
+            return True
+        return self.best is not None and gap < beyond_reach < math.inf and left <= beyond_reach / 2
+
+    @property
+    def _is_strain_cheapest(self) -> bool:
+        return not self.best or self.lowest < self.best.cost
 
     def attempt(self, plan: Array, clock: Clock | None) -> Trial:
         master = self.master
@@ -126,7 +135,8 @@ class Search:
 
     def report(self) -> None:
         if self.title:
-            news = f"gap {self.gap:.3%}" if math.isfinite(self.gap) else "no bound yet" if self.best else "no plan yet"
+            gap = f"gap {self.gap:.3%}" if math.isfinite(self.gap) else "no bound yet"
+            news = f"best NPV {self.best.cost / 1e6:,.2f} million, {gap}" if self.best else "no plan yet"
             self.clock.tell(f"{self.title} {self.rounds}: {news}")
 
 
@@ -134,6 +144,11 @@ def found(outcome: Outcome) -> Array:
     if outcome.values is None:
         raise Ended(outcome.status)
     return outcome.values
+
+
+def _is_stalled(gaps: list[float], rounds: int, share: float) -> bool:
+    """Until there is a bound, the gap says nothing, so that is waited for a long while."""
+    return len(gaps) > rounds and share * gaps[-rounds - 1] <= gaps[-1] and (math.isfinite(gaps[-1]) or len(gaps) > 500)
 
 
 def _typical_demand(blocks: list[Compiled]) -> float:

@@ -32,7 +32,7 @@ class Steering:
             if proposal.status != OPTIMAL or proposal.values is None:
                 return proposal
             move = proposal.values[self._master.linked] - here
-            held_back = abs(move) >= 0.999 * self._reach
+            held_back = (abs(move) >= 0.999 * self._reach) & self._master.is_pressed()
             if proposal.cost <= max(wanted, bound) or not held_back.any():
                 turned = move * self._heading < 0
                 self._reach *= np.where(turned, _SHRINKAGE, np.where(held_back, _GROWTH, 1))
