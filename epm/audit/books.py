@@ -32,11 +32,10 @@ class Books:
     tables: Mapping[str, pd.DataFrame]
     checks: dict[str, Check] = field(default_factory=dict)
     flags: list[str] = field(default_factory=list)
-    _read: dict[tuple[str, ...], dict[Any, Array]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         # The checks ask for the same things many times, and a table may have millions of rows.
-        self.table = cache(self._without_units)
+        self.table, self.figures = cache(self._without_units), cache(self._sum)
         self._places, self._groups = cache(self._find_places), cache(self._find_groups)
 
     @cached_property
@@ -48,13 +47,8 @@ class Books:
     def _without_units(self, name: str) -> pd.DataFrame:
         return self.tables[name].rename(columns=lambda header: header.partition(" [")[0])
 
-    def figures(self, name: str, column: str, *labels: str) -> dict[Any, Array]:
+    def _sum(self, name: str, column: str, *labels: str) -> dict[Any, Array]:
         """A column summed by its labels, period and any step. Other labels give zeros."""
-        if (name, column, *labels) not in self._read:
-            self._read[name, column, *labels] = self._sum(name, column, labels)
-        return self._read[name, column, *labels]
-
-    def _sum(self, name: str, column: str, labels: tuple[str, ...]) -> dict[Any, Array]:
         table, at = self.table(name), self._places(name)
         shape = (len(self.case.periods), len(self.case.time))[: len(at)]
         sums: dict[Any, Array] = defaultdict(lambda: np.zeros(shape))

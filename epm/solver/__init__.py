@@ -40,8 +40,9 @@ def solve_case(
     def solve(case: Case, options: Options) -> Solution:
         parts = _compile(case, options, clock, crew)
         if other:
-            clock.tell(f"Solving with {solver}, by the method direct (only HiGHS decomposes)")
-            choice, answer = Choice("direct", "only HiGHS decomposes"), solve_elsewhere(parts, other, gap, clock)
+            choice = Choice("direct", "only HiGHS decomposes")
+            clock.tell(f"Solving with {solver}, by the method {choice.method} ({choice.reason})")
+            answer = solve_elsewhere(parts, other, gap, clock)
         else:
             choice, answer = _solve_with_highs(case, options, parts, method, gap, clock, crew)
         if not answer.values:
@@ -110,9 +111,8 @@ def _solve_with_highs(
         "There is no plan to keep yet, so the method decompose looks for one"
         + ". Ctrl-C abandons it" * clock.interrupted
     )
-    return Choice(
-        "decompose", "the direct solve " + ("failed" if answer.status == FAILED else "was stopped")
-    ), decomposed(clock.with_grace(_GRACE_SECONDS))
+    why = "the direct solve failed" if answer.status == FAILED else "the direct solve was stopped"
+    return Choice("decompose", why), decomposed(clock.with_grace(_GRACE_SECONDS))
 
 
 def _no_plan(case: Case, parts: list[Compiled], answer: Answer, clock: Clock) -> NoPlanError:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import compress
 from typing import Any
 
@@ -38,7 +39,7 @@ class Compiled:
     def link_columns(self) -> Positions:
         return np.fromiter(self.links.values(), dtype=int)
 
-    @property
+    @cached_property
     def priced_rows(self) -> Positions:
         priced = (labels.at for rule, labels in self.rows.items() if rule in self.priced)
         return np.concatenate([np.zeros(0, dtype=int), *priced])

@@ -9,6 +9,7 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
@@ -32,7 +33,7 @@ def cores() -> int:
 
 def pack(case: Case, options: Options) -> bytes:
     """All that another process needs to build blocks. The planner's own functions stay here."""
-    stated = Options(options.variant, options.merge_twins, options.cut, options.first_period)
+    stated = replace(options, plan_rules=None, step_rules=None)
     return zlib.compress(pickle.dumps((case, stated)), 1)
 
 

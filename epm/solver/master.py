@@ -124,8 +124,7 @@ class Master:
         own = len(self.program.row_lower)
         duals = self._open.solve().duals
         duals = duals if len(duals) else np.full(own + len(self._cut_duals), np.nan)
-        priced = [block.priced_rows for block in self._blocks]
         blocks = [np.zeros(len(block.program.row_lower)) for block in self._blocks]
         for weight, (block, cut) in zip(duals[own:] / self._unit, self._cut_duals, strict=True):
-            blocks[block][priced[block]] += weight * cut
+            blocks[block][self._blocks[block].priced_rows] += weight * cut
         return [duals[:own], *blocks]
