@@ -6,19 +6,22 @@ from typing import TYPE_CHECKING, Any
 from epm.version import __version__
 
 if TYPE_CHECKING:
-    from epm.api import check, import_study, new, read, solve, write, write_model
+    from epm.api import check, compare_variants, import_study, new, read, solve, write, write_model
     from epm.case import Case
     from epm.case.problems import InputError, NoPlanError, Problem
     from epm.results import Results
+    from epm.studies.variants import Comparison
 
 __all__ = [
     "Case",
+    "Comparison",
     "InputError",
     "NoPlanError",
     "Problem",
     "Results",
     "__version__",
     "check",
+    "compare_variants",
     "import_study",
     "new",
     "read",
@@ -27,7 +30,7 @@ __all__ = [
     "write_model",
 ]
 
-_HOMES = {"Case": "case", "Results": "results"} | dict.fromkeys(
+_HOMES = {"Case": "case", "Comparison": "studies.variants", "Results": "results"} | dict.fromkeys(
     ("InputError", "NoPlanError", "Problem"), "case.problems"
 )
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from epm.case import Case
+from epm.case.changes import in_variant
 from epm.case.problems import InputError, Problem, refusal
 from epm.importers.folder import Folder, find_config
 from epm.importers.v85 import open_workbook
@@ -23,12 +24,13 @@ from epm.schema.settings import VARIANTS
 if TYPE_CHECKING:
     from epm.model.features.own_rules import PlanRules, StepRules
     from epm.results import Results
+    from epm.studies.variants import Comparison
 
 PathLike = str | os.PathLike[str]
 Source = PathLike | Mapping[str, Any]
 Progress = Callable[[str], None] | None
 METHODS = ("auto", "direct", "decompose")
-DEFAULT_GAP = 1e-4
+DEFAULT_GAP, DEFAULT_GAP_IF_MIP = 1e-4, 5e-3
 
 
 def read(source: Source, *, corrected: bool = False, resources: PathLike | None = None) -> Case:
@@ -62,7 +64,7 @@ def solve(
     method: str = "auto",
     solver: str | None = None,
     cluster: str | None = None,
-    gap: float = DEFAULT_GAP,
+    gap: float | None = None,
     time_limit: float | None = None,
     dispatch_only: bool = False,
     plan: "Results | PathLike | None" = None,
@@ -72,7 +74,8 @@ def solve(
 ) -> "Results":
     """Find the least-cost plan, and audit it. Raises `NoPlanError` if there is none, or none in time.
 
-    `variant` overrides the case's setting. Ctrl-C and `time_limit` (seconds) keep the best plan so far.
+    `variant` overrides the case's setting. `gap` is 0.0001 by default, and 0.005 in the variant mip.
+    Ctrl-C and `time_limit` (seconds) keep the best plan so far.
     `cluster` is the address of a Dask scheduler, whose workers then build and run the blocks.
     `dispatch_only` builds and closes nothing. `plan` operates the plan of an earlier result, or of its workbook.
     `plan_rules` and `step_rules` are functions that add rules of your own.
@@ -93,12 +96,16 @@ def solve(
             "Only the method decompose runs on a cluster.",
             f"Leave out the cluster or the {'solver' if solver else 'method'}.",
         )
-    if not 0 <= gap < 1:
+    if gap is not None and not 0 <= gap < 1:
         raise refusal("gap", f"The gap is {gap:g}.", "Give a share from 0 to below 1: 0.001 for 0.1 %.")
     if time_limit is not None and not time_limit >= 0:
         raise refusal("time limit", f"The time limit is {time_limit:g}.", "Give 0 or more seconds.")
     clock = Clock(time_limit, progress)
     case = case if isinstance(case, Case) else read(case)
+    variant = variant or case.settings.variant
+    case = in_variant(case, variant)
+    if gap is None:
+        gap = DEFAULT_GAP_IF_MIP if variant == "mip" else DEFAULT_GAP
     if isinstance(plan, Results):
         case = with_plan(case, [_grid(name, plan[name]) for name in PLAN_TABLES], plan.name)
     elif plan is not None:
@@ -106,15 +113,31 @@ def solve(
     elif dispatch_only:
         case = with_plan(case, None)
     # A rule on one plant's output cannot be stated if it shares that with a twin.
-    options = Options(variant or case.settings.variant, not step_rules, plan_rules=plan_rules, step_rules=step_rules)
+    options = Options(variant, not step_rules, plan_rules=plan_rules, step_rules=step_rules)
     with clock.catching_interrupts():
         solution = solve_case(case, options, method, gap, clock, solver, cluster)
         clock.tell("Auditing the plan")
         return make_results(case, solution, clock)
 
 
-def write(results: "Results", path: PathLike, *, progress: Progress = None) -> Path:
-    """Write the result workbook, and return where it went. No file is ever lost to it."""
+def compare_variants(
+    case: Case | Source,
+    *,
+    method: str = "auto",
+    gap: float | None = None,
+    time_limit: float | None = None,
+    progress: Progress = None,
+) -> "Comparison":
+    """Plan in each variant, then operate each plan under mip. `gap` and `time_limit` hold for each solve."""
+    from epm.studies.variants import compare
+
+    case = case if isinstance(case, Case) else read(case)
+    run = partial(solve, case, method=method, gap=gap, time_limit=time_limit, progress=progress)
+    return compare(case, lambda variant, plan: run(variant=variant, plan=plan), progress or _silent)
+
+
+def write(results: "Results | Comparison", path: PathLike, *, progress: Progress = None) -> Path:
+    """Write the workbook of a result or a comparison, and return where it went. No file is ever lost to it."""
     from epm.reports.result_workbook import write_results
 
     return write_results(results, workbook_path(path), progress or _silent)
@@ -134,7 +157,9 @@ def write_model(case: Case | Source, path: PathLike, *, variant: str | None = No
     case, clock = case if isinstance(case, Case) else read(case), Clock(progress=progress)
     if case.settings.foresight is not None:
         raise refusal("Settings", "A myopic plan is a series of models, not one.", "Leave Foresight blank.")
-    parts = compile_case(case, Options(variant or case.settings.variant), clock)
+    variant = variant or case.settings.variant
+    case = in_variant(case, variant)
+    parts = compile_case(case, Options(variant), clock)
     clock.tell("Writing the model")
     return write_safely(target, partial(write_model_file, case, parts, target.suffix.lower()), clock.tell)
 

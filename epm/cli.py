@@ -2,7 +2,6 @@
 
 import io
 import json
-import math
 import sys
 import time
 from collections.abc import Iterable, Iterator
@@ -15,11 +14,13 @@ import typer
 
 from epm import api
 from epm.case.problems import InputError, NoPlanError, Problem
+from epm.reports.terminal import as_object, print_comparison, print_summary
 from epm.schema.settings import VARIANTS
 from epm.version import __version__
 
 if TYPE_CHECKING:
     from epm.results import Results
+    from epm.studies.variants import Comparison
 
 app = typer.Typer(
     help="Plan a power system for decades ahead at least cost.",
@@ -36,10 +37,15 @@ Corrected = Annotated[
 Resources = Annotated[
     Path | None, typer.Option(help="A World Bank study's resources folder, if it is not two levels up.")
 ]
-Variant = Annotated[str | None, typer.Option(help=f"{' or '.join(VARIANTS)}. By default, the case's setting.")]
+Variant = Annotated[str | None, typer.Option(help=f"{', '.join(VARIANTS)}. By default, the case's setting.")]
+Method = Annotated[str, typer.Option(help=f"{', '.join(api.METHODS)}.")]
+Gap = Annotated[
+    float | None,
+    typer.Option(help="Stop when no plan can be cheaper by more than this share. By default 0.0001, and 0.005 in mip."),
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object in place of the summary.")]
 
 _COLOURS = {"error": "red", "warning": "yellow", "note": None}
-_WARNINGS_SHOWN = 10
 
 
 def _show_version(asked: bool) -> None:
@@ -59,7 +65,7 @@ def _options(
 def new(
     path: Annotated[Path, typer.Argument(help="The workbook to write.")],
     example: Annotated[
-        str | None, typer.Option(help="Start from an example: island, three_countries or green_hydrogen.")
+        str | None, typer.Option(help="Start from an example: island, three_countries, green_hydrogen or flexibility.")
     ] = None,
 ) -> None:
     """Write a template to fill in, or an example case."""
@@ -98,16 +104,14 @@ def solve(
         Path | None, typer.Option("--output", "-o", help="The result workbook. By default, CASE_results.xlsx.")
     ] = None,
     variant: Variant = None,
-    method: Annotated[str, typer.Option(help=f"{', '.join(api.METHODS)}.")] = "auto",
+    method: Method = "auto",
     solver: Annotated[
         str | None, typer.Option(help="Any solver that Pyomo knows, such as gurobi or cbc. By default, HiGHS.")
     ] = None,
     cluster: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler, whose workers then run the seasons.")
     ] = None,
-    gap: Annotated[
-        float, typer.Option(help="Stop when no plan can be cheaper by more than this share.")
-    ] = api.DEFAULT_GAP,
+    gap: Gap = None,
     time_limit: Annotated[
         float | None, typer.Option(help="Stop after this many seconds, and keep the best plan so far.")
     ] = None,
@@ -115,7 +119,7 @@ def solve(
         bool, typer.Option("--dispatch-only", help="Operate what exists or is committed, and build nothing.")
     ] = False,
     plan: Annotated[Path | None, typer.Option(help="Operate the plan of this earlier result workbook.")] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object in place of the summary.")] = False,
+    as_json: AsJson = False,
     corrected: Corrected = False,
     resources: Resources = None,
 ) -> None:
@@ -142,15 +146,39 @@ def solve(
         )
         written = _write(results, target, progress)
     if as_json:
-        figures = {
-            "npv": results.npv,
-            "gap": results.gap if math.isfinite(results.gap) else None,
-            "costs": results.costs,
-            "audit": results.audit,
-        }
-        _print_json(results.status, start, results.warnings, **figures, output=str(written))
+        typer.echo(json.dumps(as_object(results, output=str(written)) | {"seconds": _since(start)}))
     else:
-        _print_summary(results, written)
+        print_summary(results, written)
+
+
+@app.command("compare-variants")
+def compare_variants(
+    case: CaseArgument,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="The workbook to write. By default, CASE_variants.xlsx.")
+    ] = None,
+    method: Method = "auto",
+    gap: Gap = None,
+    time_limit: Annotated[float | None, typer.Option(help="The most seconds for each of the seven solves.")] = None,
+    as_json: AsJson = False,
+    corrected: Corrected = False,
+    resources: Resources = None,
+) -> None:
+    """Plan in every variant, and operate each plan under mip: what does leaving out detail cost?"""
+    start = time.monotonic()
+    progress = partial(_print_progress, start)
+    with _plain_failures(start if as_json else None):
+        target = api.workbook_path(output or _default_output(case, "variants"))
+        progress(f"Reading {case}")
+        read = api.read(case, corrected=corrected, resources=resources)
+        comparison = api.compare_variants(read, method=method, gap=gap, time_limit=time_limit, progress=progress)
+        written = _write(comparison, target, progress)
+    if as_json:
+        stages = {"planned": comparison.planned, "operated": comparison.operated}
+        solves = {stage: {variant: as_object(run) for variant, run in runs.items()} for stage, runs in stages.items()}
+        typer.echo(json.dumps(solves | {"output": str(written), "seconds": _since(start)}))
+    else:
+        print_comparison(comparison, written)
 
 
 @app.command()
@@ -174,17 +202,17 @@ def _print_progress(start: float, message: str) -> None:
     typer.echo(f"[{time.monotonic() - start:5.0f} s] {message}", err=True)
 
 
-def _default_output(case: Path) -> Path:
+def _default_output(case: Path, what: str = "results") -> Path:
     """Beside a workbook. A study's own folder is left alone."""
     case = case if case.name not in ("", "..") else case.resolve()
     if case.is_file() and case.suffix.lower() != ".csv":
-        return case.with_name(f"{case.stem}_results.xlsx")
+        return case.with_name(f"{case.stem}_{what}.xlsx")
     return Path(
-        f"{case.resolve().parent.name}_{case.stem}_results.xlsx" if case.is_file() else f"{case.name}_results.xlsx"
+        f"{case.resolve().parent.name}_{case.stem}_{what}.xlsx" if case.is_file() else f"{case.name}_{what}.xlsx"
     )
 
 
-def _write(results: "Results", target: Path, progress: api.Progress) -> Path:
+def _write(results: "Results | Comparison", target: Path, progress: api.Progress) -> Path:
     from epm.solver.clock import Clock
 
     clock = Clock(progress=progress)
@@ -193,24 +221,8 @@ def _write(results: "Results", target: Path, progress: api.Progress) -> Path:
         return api.write(results, target, progress=progress)
 
 
-def _print_summary(results: "Results", written: Path) -> None:
-    from epm.reports.headlines import headlines
-    from epm.results.frames import decimals_for
-
-    typer.secho(f"\n{results.name}", bold=True)
-    for name, value, unit, _ in headlines(results):
-        text = value if isinstance(value, str) else f"{value:,.{3 if unit == '%' else decimals_for(abs(value))}f}"
-        typer.echo(f"  {name:<24}{text:>14} {unit}".rstrip())
-    for warning in results.warnings[:_WARNINGS_SHOWN]:
-        typer.echo(f"{typer.style('warning', fg='yellow')}: {warning}")
-    if (more := len(results.warnings) - _WARNINGS_SHOWN) > 0:
-        typer.echo(f"{more} more are on the sheet Warnings.")
-    typer.echo(f"Results: {written}")
-
-
-def _print_json(status: str, start: float, warnings: list[str], **more: object) -> None:
-    empty: dict[str, object] = {"status": status, "npv": None, "gap": None, "costs": {}, "audit": None}
-    typer.echo(json.dumps(empty | more | {"warnings": warnings, "seconds": round(time.monotonic() - start, 2)}))
+def _since(start: float) -> float:
+    return round(time.monotonic() - start, 2)
 
 
 def _counted(count: int, word: str) -> str:
@@ -242,7 +254,9 @@ def _plain_failures(json_start: float | None = None) -> Iterator[None]:
         for message in messages:
             typer.echo(f"{typer.style('error', fg='red')}: {message}", err=True)
         if json_start is not None:
-            _print_json(status, json_start, [str(warning) for warning in warnings], errors=messages)
+            empty: dict[str, object] = {"status": status, "npv": None, "gap": None, "costs": {}, "audit": None}
+            told = {"errors": messages, "warnings": list(map(str, warnings)), "seconds": _since(json_start)}
+            typer.echo(json.dumps({**empty, **told}))
         raise typer.Exit(code)
 
     try:

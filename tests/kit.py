@@ -117,3 +117,19 @@ def cell(results, table, column, **where):
 
 def problems(source, level="error"):
     return [str(problem) for problem in epm.check(source) if problem.level == level]
+
+
+def cluster(name, count, size=100, **cells):
+    """Units that burn 22 for a MWh at full load, of the fuel that `committed` prices at 1."""
+    return plant(name, count * size, fuel="F", heat_rate=22, unit_size=size) | cells
+
+
+def committed(demand, *plants, settings=None, **sheets):
+    """With a peaker at 80, and no dumping of power."""
+    settings, fuels = {"surplus_penalty": "firm"} | (settings or {}), [{"fuel": "F", "price": 1}]
+    return case(demand, *plants, plant("Peaker", 1000, 80), settings=settings, **{"fuels": fuels} | sheets)
+
+
+def unit_u(**cells):
+    """From 50 MW for 1,200 an hour to 100 MW for 2,200, and 500 for a start."""
+    return [{"plant": "U", "minimum_stable_output": 0.5, "heat_rate_at_minimum": 24, "start_cost": 5} | cells]

@@ -222,3 +222,90 @@ def random_tight_case(seed):
         costs = {"status": "candidate", "annuity": 1000, "energy_annuity": 10}
         sheets["storage"] = [store("S", 50, None, cycle=d.choice(["day", "year"]), charge_efficiency=0.9, **costs)]
     return case([d.uniform(20, 120) for _ in time], *plants, time=time, years=(2030, 2035), settings=firm, **sheets)
+
+
+def random_flexible_case(seed, follow_on=False):
+    """Clusters, pumps, and reserve products both ways, in two zones."""
+    draw = random.Random(seed)
+    between, pick = draw.uniform, draw.choice
+    lengths = [pick([1, 2, 3]) for _ in range(4)]
+    time = [
+        step | {"length": length, "weight": length * (300 if follow_on else repeats)}
+        for season, name, repeats in (("Wet", "D1", 400), ("Wet", "D2", 200), ("Dry", "D1", 300))
+        for step, length in zip(day(4, season=season, name=name), lengths, strict=True)
+    ]
+
+    def series(low, high):
+        return [round(max(between(low, high), 0), 2) for _ in time]
+
+    def cluster(technology, minimum):
+        return {
+            "technology": technology,
+            "minimum_stable_output": minimum,
+            "minimum_up_time": pick([0, 2, 4]),
+            "minimum_down_time": pick([0, 2, 4]),
+            "start_power": pick([minimum, 0.7, None]),
+            "stop_power": pick([minimum, 0.8, None]),
+            "start_cost": between(0, 60),
+            "start_fuel": between(0, 5),
+            "part_load_penalty": between(0, 0.3),
+            "start_time": pick([5, 20, None]),
+            "stop_time": pick([5, None]),
+        }
+
+    gas = {"technology": "Gas", "fuel": "Gas", "heat_rate": 8, "unit_size": 30, "outage_rate": 0.1, "ramp_rate": 0.02}
+    gas |= {"reserve_share": 0.2, "overload": pick([0, 0.05])}
+    coal = {"technology": "Coal", "fuel": "Coal", "heat_rate": 10, "unit_size": 40, "ramp_up": 0.15, "ramp_down": 0.2}
+    wind = {"technology": "Wind", "profile": "Wind", "renewable": "yes"}
+    stores = {"status": "candidate", "charge_efficiency": 0.9, "discharge_efficiency": 0.85, "life": 20}
+    pumps = {"technology": "Pumps", "unit_size": 20, "ramp_rate": 0.03, "charge_power": 30, "greatest_duration": 12}
+    return case(
+        {"A": series(60, 160), "B": series(10, 50)},
+        plant("Coal", 80, 3, ramp_cost=between(0, 5), **coal),
+        plant("Gas", 60, 4, **gas),
+        candidate("New gas", 120, 4, capex=between(4e5, 9e5), life=20, lead_time=2, **gas),
+        plant("Dam", 30, 1, zone="B", availability=0.4, ramp_rate=0.01, ramp_cost=1),
+        plant("Old wind", 30, **wind),
+        candidate("Wind", 200, capex=between(8e5, 18e5), life=pick([7, 20]), **wind),
+        time=time,
+        years=(2030, 2035),
+        settings={
+            "discount_rate": 0.05,
+            "days_wrap": seed % 3 > 0,
+            "days_follow_on": follow_on,
+            "curtailment_lowers_reserve": seed % 2 == 0,
+            "lives": pick(["model years", "calendar years"]),
+        },
+        fuels=[{"fuel": "Gas", "price": between(5, 10), "co2": 0.053}, {"fuel": "Coal", "price": 3, "co2": 0.096}],
+        other_fuels=[{"plant": "Coal", "fuel": "Gas", "heat_rate": 9.5}],
+        profiles={"Wind": series(-0.1, 0.9)},
+        storage=[
+            store("Battery", 40, None, zone="B", capex=2e5, energy_capex=between(5e4, 2e5), **stores),
+            store("Pumps", 40, None, capex=3e5, energy_capex=1e4, cycle=pick(["day", "year"]), **stores | pumps),
+        ],
+        lines=[line(30, loss=0.02)],
+        commitment=[
+            cluster("Coal", 0.5),
+            cluster("Gas", 0.3),
+            {"technology": "Pumps", "minimum_stable_output": 0.3, "minimum_stable_charging": 0.6, "start_cost": 2}
+            | {"start_time": 5, "stop_time": 10, "charge_start_time": 15, "charge_stop_time": 5},
+        ],
+        reserve_products=[
+            {"product": "Fast", "activation_time": 5, "duration": 0.5},
+            {"product": "Slow", "activation_time": 30, "spinning_share": 0.4, "shortfall_price": 60},
+            {"product": "Down", "direction": "down", "activation_time": 15, "spinning_share": 0.5},
+        ],
+        reserve_needs=[
+            {"product": "Fast", "of_demand": 0.03, "of_capacity": 0.01},
+            {"product": "Fast", "zone": "B", "year": 2035, "fixed": 3},
+            {"product": "Slow", "of_output": between(0.1, 0.3), "largest_units": 0.4},
+            {"product": "Down", "of_demand": 0.05, "of_output": 0.05},
+        ],
+        reserve_providers=[
+            {"plant": "Dam", "share": 0.2, "cost": 1},
+            {"product": "Down", "technology": "Wind", "share": 0.02},
+        ],
+        spinning_reserve=[always(4, country="A")],
+        co2_caps=[{2035: between(2e5, 5e5)}],
+        renewable_support=[always(between(0, 10))],
+    )

@@ -104,12 +104,12 @@ def test_plants_that_differ_in_any_operating_column_are_not_twins(column):
             profiles={"Sun": 1},
         )
     )
-    assert [len(fleet.members) for fleet in fleets_of(read, read.periods[0], merge=True)] == [2, 1]
+    assert [len(fleet.members) for fleet in fleets_of(read, read.periods[0], Options())] == [2, 1]
 
 
 def test_stores_are_never_twins():
     read = epm.read(case(0, storage=[store("One", 10, 10), store("Two", 10, 40)]))
-    assert len(fleets_of(read, read.periods[0], merge=True)) == 2
+    assert len(fleets_of(read, read.periods[0], Options())) == 2
 
 
 def test_periods_may_branch():

@@ -164,7 +164,7 @@ def test_the_tables_reconcile(results):
 def test_the_audit_finds_one_wrong_cell(results, table, column, check):
     spoilt = results[table].copy()
     spoilt.loc[1, column] += 500
-    findings = audit(epm.read(random_case(0)), results.tables | {table: spoilt}, results.npv, whole_units=False)
+    findings = audit(epm.read(random_case(0)), results.tables | {table: spoilt}, results.npv, "lp")
     assert any(check in failure for failure in findings.failures)
 
 

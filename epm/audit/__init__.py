@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from epm.audit import accounts, balances, physics, reconciliation, rules
+from epm.audit import accounts, balances, commitment, physics, products, reconciliation, rules
 from epm.audit.books import Books
 from epm.case import Case
+from epm.schema.settings import WHOLE_BUILDS
 
 
 class Findings(NamedTuple):
@@ -16,13 +17,15 @@ class Findings(NamedTuple):
     flags: list[str]  # what keeps every rule, but no operator would do
 
 
-def audit(case: Case, tables: Mapping[str, pd.DataFrame], npv: float, whole_units: bool) -> Findings:
-    books = Books(case, tables)
+def audit(case: Case, tables: Mapping[str, pd.DataFrame], npv: float, variant: str) -> Findings:
+    books, whole_units = Books(case, tables), variant in WHOLE_BUILDS
     balances.check_power(books)
     balances.check_carriers(books)
     balances.check_dedicated_supply(books)
     balances.check_responses(books)
     physics.check_units(books)
+    commitment.check_machines(books, whole_units=variant == "mip")
+    products.check_products(books, whole_units=variant == "mip")
     physics.check_trade(books)
     rules.check_capacity(books, whole_units)
     rules.check_links(books, whole_units)

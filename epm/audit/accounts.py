@@ -7,10 +7,22 @@ from typing import Any
 import numpy as np
 
 from epm.audit.books import Books
-from epm.audit.quantities import capacity_of, on_fuel, output_of, reserve_of, response_of, sizes_of, traded_in
+from epm.audit.machines import worked
+from epm.audit.quantities import (
+    available_to,
+    capacity_of,
+    fired_by,
+    on_fuel,
+    output_of,
+    reserve_of,
+    response_of,
+    sizes_of,
+    traded_in,
+)
 from epm.audit.rules import missed_by
 from epm.case.assets import AssetKind
 from epm.case.costs import Cost
+from epm.case.plants import Plant
 from epm.case.time import Array
 from epm.schema.columns import POWER
 
@@ -65,14 +77,14 @@ def _of_capacity(books: Books) -> Iterator[tuple[Cost, Any]]:
         vintages, is_line = list(zip(asset.vintages, sizes_of(books, asset), strict=True)), asset.kind is AssetKind.LINE
         yield (
             Cost.LINES if is_line else Cost.CAPITAL,
-            [sum(size * v.annuity for v, size in vintages if v.pays(period)) for period in case.periods],
+            [sum(size * v.annuity * v.share_paid(period) for v, size in vintages) for period in case.periods],
         )
         yield Cost.LINES if is_line else Cost.FIXED_OM, asset.fixed_om * capacity_of(books, asset)
         if asset.key in case.capacity_payments:
             yield (
                 Cost.CAPACITY_PAYMENTS,
                 case.capacity_payments[asset.key]
-                * [sum(size for v, size in vintages if v.is_due(period)) for period in case.periods],
+                * [sum(size * v.share_due(period) for v, size in vintages) for period in case.periods],
             )
 
 
@@ -82,15 +94,17 @@ def _of_running(books: Books) -> Iterator[tuple[Cost, Any]]:
         output = books.yearly(output_of(books, unit))
         yield Cost.VARIABLE_OM, unit.variable_om * output
         yield Cost.RESERVE, unit.reserve_cost * books.yearly(reserve_of(books, unit))
-        for burn, power in on_fuel(books, unit).items():
+        yield from _of_flexibility(books, unit)
+        if unit.support is not None:
+            renewable = (power for burn, power in on_fuel(books, unit).items() if burn.renewable)
+            yield Cost.SUPPORT, -unit.support * sum(map(books.yearly, renewable))
+        for burn, power in fired_by(books, unit).items():
             yield Cost.CARBON, case.carbon_price[unit.zone] * burn.emitted() * books.yearly(power)
             yield Cost.CAPTURE, burn.capture_cost * books.yearly(power)
             if burn.fuel and burn.heat_rate:
                 yield Cost.FUEL, case.fuel_price[unit.zone, burn.fuel] * burn.heat_rate * books.yearly(power)
         if unit.profile is not None and unit.carrier == POWER:
-            available = books.yearly(unit.profile * unit.availability[:, case.time.season_of]) * capacity_of(
-                books, unit.asset
-            )
+            available = books.yearly(available_to(books, unit))
             yield Cost.CURTAILMENT, case.settings.curtailment_penalty * (available - output)
     for market in case.markets:
         yield (
@@ -99,6 +113,18 @@ def _of_running(books: Books) -> Iterator[tuple[Cost, Any]]:
         )
     for response in case.responses:
         yield Cost.RESPONSE, response.price * books.yearly(response_of(books, response.name)[0])
+
+
+def _of_flexibility(books: Books, unit: Plant) -> Iterator[tuple[Cost, Any]]:
+    repeats = books.case.time.weight / books.case.time.length
+    for work in (worked(books, unit, machine) for machine in unit.machines):
+        if work.machine.commitment:
+            yield Cost.STARTS, work.machine.commitment.start_cost * work.starts @ repeats
+        if work.machine.ramp_cost:
+            yield Cost.RAMPING, work.machine.ramp_cost * work.ramped @ repeats
+        for offer in unit.offers:
+            held = work.held("Spinning")[offer.product] + work.held("Standby")[offer.product]
+            yield Cost.PRODUCTS, offer.cost * books.yearly(held)
 
 
 def _shortfalls(books: Books) -> Iterator[tuple[Cost, Any, Array]]:
@@ -112,6 +138,9 @@ def _shortfalls(books: Books) -> Iterator[tuple[Cost, Any, Array]]:
         books.yearly(books.figures("Reserve by step", "Shortfall")[()]),
     )
     yield Cost.PLANNING_SHORTFALL, settings.planning_reserve_penalty, books.figures("Planning reserve", "Shortfall")[()]
+    for product in {need.product for need in case.reserve_needs}:
+        short = books.figures("Products by step", "Shortfall", "Product")[product.name]
+        yield Cost.PRODUCT_SHORTFALL, product.shortfall_price, books.yearly(short)
     for pool in case.pools:
         yield (
             Cost.CARRIER_SHORTFALL,

@@ -18,16 +18,12 @@ def check_power(books: Books) -> None:
         surplus = sum(values if name in _SOURCES else -values for name, values in terms.items())
         books.equal("Supply meets demand", "MW", zone, surplus, 0, sum(map(abs, terms.values())))
         for name, values in terms.items():
-            books.equal(
-                "Tables agree with one another",
-                "",
+            books.agree(
                 f"Dispatch, {name}",
                 books.figures("Dispatch", name, "Zone")[zone],
                 values,
             )
-            books.equal(
-                "Tables agree with one another",
-                "",
+            books.agree(
                 f"Balance, {name}",
                 books.figures("Balance", name, "Zone")[zone],
                 books.yearly(values) / 1000,
@@ -84,9 +80,7 @@ def check_carriers(books: Books) -> None:
         )
         books.at_most("Carriers meet their demand", "MW", who, unmet, sum(pool.demand.values()))
         let_go = books.figures("Carrier balance", "Let go", "Carrier", "Pool")[pool.carrier, pool.name]
-        books.equal(
-            "Tables agree with one another",
-            "",
+        books.agree(
             "Carrier balance",
             let_go,
             books.yearly(supplied - used) / 1000,

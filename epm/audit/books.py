@@ -53,6 +53,7 @@ class Books:
         shape = (len(self.case.periods), len(self.case.time))[: len(at)]
         sums: dict[Any, Array] = defaultdict(lambda: np.zeros(shape))
         values = table[column].to_numpy(dtype=float)
+        values = np.nan_to_num(values) if name == "Commitment" else values  # blank where a figure does not apply
         for key, rows in self._groups(name, labels).items():
             np.add.at(sums[key], tuple(index[rows] for index in at), values[rows])
         return sums
@@ -94,3 +95,6 @@ class Books:
         self, check: str, unit: str, who: str, value: ArrayLike, expected: ArrayLike, size: ArrayLike = 0
     ) -> None:
         self.at_most(check, unit, who, abs(np.subtract(value, expected)), 0, np.maximum(np.abs(expected), np.abs(size)))
+
+    def agree(self, where: str, stated: ArrayLike, expected: ArrayLike, size: ArrayLike = 0) -> None:
+        self.equal("Tables agree with one another", "as in each table", where, stated, expected, size)

@@ -3,7 +3,8 @@
 import numpy as np
 
 from epm.audit.books import Books
-from epm.audit.quantities import capacity_of, on_fuel, output_of, reserve_of
+from epm.audit.levels import check_levels
+from epm.audit.quantities import capacity_of, charge_of, in_service, on_fuel, output_of, reserve_of
 from epm.case.plants import Plant, Storage
 from epm.case.time import Array
 
@@ -15,7 +16,7 @@ def check_units(books: Books) -> None:
     in_season = (time.season_of[:, None] == np.arange(len(time.seasons))) * time.weight[:, None]
     hours = in_season.sum(axis=0)
     for plant in books.case.units:
-        name, capacity = plant.name, capacity_of(books, plant.asset)[:, None]
+        name, capacity = plant.name, in_service(books, plant)
         output, reserve = output_of(books, plant), reserve_of(books, plant)
         shape = 1 if plant.profile is None else plant.profile
         books.at_most(
@@ -43,79 +44,24 @@ def check_units(books: Books) -> None:
             )
         if len(plant.burns) > 1:
             books.equal("Fuels add up to output", "MW", name, sum(on_fuel(books, plant).values()), output)
-        _check_ramps(books, name, output, capacity, plant.ramp_up, plant.ramp_down)
         if plant.storage:
-            _check_store(books, plant, plant.storage, capacity, output, reserve)
+            _check_store(books, plant, plant.storage, output)
 
 
-def _check_ramps(books: Books, name: str, power: Array, capacity: Array, up: float | None, down: float | None) -> None:
-    time = books.case.time
-    for rate, sign in ((up, 1), (down, -1)):
-        for day in time.days if rate is not None else ():
-            change = sign * (power[:, day.steps] - np.roll(power[:, day.steps], 1, axis=1))
-            most, first = (rate or 0) * capacity * time.length[day.steps], 0 if day.wraps else 1
-            books.at_most("Ramps are within their limits", "MW", name, change[:, first:], most[:, first:], capacity)
-
-
-def _check_store(books: Books, store: Plant, storage: Storage, power: Array, output: Array, reserve: Array) -> None:
-    name, time = store.name, books.case.time
-    energy = capacity_of(books, storage.energy)[:, None]
-    charge, level = (books.figures("Storage dispatch", column, "Store")[name] for column in ("Charging", "Level"))
-    books.at_most("Charging is within its limit", "MW", name, abs(charge), power * storage.charge_ratio)
+def _check_store(books: Books, store: Plant, storage: Storage, output: Array) -> None:
+    name, time, charge = store.name, books.case.time, charge_of(books, store)
+    power, energy = (capacity_of(books, asset)[:, None] for asset in (store.asset, storage.energy))
+    books.at_most(
+        "Charging is within its limit", "MW", name, abs(charge), in_service(books, store) * storage.charge_ratio
+    )
     books.at_most("Stores keep their duration", "MWh", name, power * storage.least_duration, energy)
     if np.isfinite(storage.most_duration):
         books.at_most("Stores keep their duration", "MWh", name, energy, power * storage.most_duration)
-    _check_ramps(books, name, charge, power, storage.charge_ramp_up, storage.charge_ramp_down)
-
-    gain = (charge * storage.charge_efficiency - output / storage.discharge_efficiency) * time.length
-    starts = [level[:, [day.steps[0]]] - gain[:, [day.steps[0]]] for day in time.days]
-    for number, (day, start) in enumerate(zip(time.days, starts, strict=True)):
-        net = gain[:, day.steps].sum(axis=1, keepdims=True)
-        books.equal(
-            "Levels follow charging and discharging",
-            "MWh",
-            name,
-            level[:, day.steps],
-            start + gain[:, day.steps].cumsum(axis=1),
-            energy,
-        )
-        if storage.cycle == "day":
-            books.equal("Levels begin and end as their cycle says", "MWh", name, net, 0, energy)
-        elif storage.cycle == "year":
-            following = starts[(number + 1) % len(starts)]
-            books.equal(
-                "Levels begin and end as their cycle says",
-                "MWh",
-                name,
-                start + time.repeats(day) * net,
-                following,
-                energy + time.repeats(day) * power.clip(min=1),  # a solver's rounding is repeated with the day
-            )
-        if storage.first_level is not None and (storage.cycle != "year" or number == 0):
-            books.equal(
-                "Levels begin and end as their cycle says", "MWh", name, start, storage.first_level * energy, energy
-            )
-        for repeat in {0, max(time.repeats(day) - 1, 0) * (storage.cycle == "year")}:
-            reached = level[:, day.steps] + repeat * net
-            books.at_most("Levels fit in the store", "MWh", name, reached, energy, repeat)
-            books.at_most(
-                "Levels back the reserve held",
-                "MWh",
-                name,
-                reserve[:, day.steps] / storage.discharge_efficiency,
-                reached,
-                energy + repeat,
-            )
-
+    check_levels(books, store, storage)
     if storage.cycle != "open":
-        books.equal(
-            "Stores give what they took",
-            "MWh",
-            name,
-            books.yearly(gain / time.length),
-            0,
-            books.yearly(charge) + time.weight.sum(),
-        )
+        kept = charge * storage.charge_efficiency - output / storage.discharge_efficiency
+        size = books.yearly(charge) + time.weight.sum()
+        books.equal("Stores give what they took", "MWh", name, books.yearly(kept), 0, size)
     round_trip = storage.charge_efficiency * storage.discharge_efficiency
     # Where nothing is lost by it, it is only a tie between equal plans, unless a minimum output is met that way.
     if round_trip < 1 or store.minimum_output:
@@ -162,6 +108,11 @@ def _flag(books: Books, what: str, looped: Array, lost: Array | float) -> None:
     moved, burnt = books.yearly(looped), books.yearly(looped * lost)
     if moved.max() > _WORTH_TELLING:
         worst = int(moved.argmax())
-        effect = f"burns {burnt[worst]:,.6g} MWh" if burnt[worst] > 0 else f"moves {moved[worst]:,.6g} MWh to no end"
+        digits = "0f" if (burnt[worst] or moved[worst]) >= 1e5 else "6g"
+        effect = (
+            f"burns {burnt[worst]:,.{digits}} MWh"
+            if burnt[worst] > 0
+            else f"moves {moved[worst]:,.{digits}} MWh to no end"
+        )
         others = ", and less in other years" if (moved > _WORTH_TELLING).sum() > 1 else ""
         books.flags.append(f"{what}, which {effect} in {books.case.periods[worst].year}{others}.")

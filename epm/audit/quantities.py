@@ -4,6 +4,7 @@ import numpy as np
 
 from epm.audit.books import Books
 from epm.case.assets import Asset, AssetKind
+from epm.case.commitment import OUTPUT
 from epm.case.plants import Burn, Plant
 from epm.case.time import Array
 from epm.schema.columns import POWER
@@ -48,9 +49,37 @@ def on_fuel(books: Books, unit: Plant) -> dict[Burn, Array]:
     return {burn: books.figures("Fuel mix", "Output", "Plant", "Fuel")[unit.name, burn.fuel] for burn in unit.burns}
 
 
+def in_service(books: Books, unit: Plant) -> Array:
+    return unit.in_service * capacity_of(books, unit.asset)[:, None]
+
+
+def available_to(books: Books, unit: Plant) -> Array:
+    """What a plant with a profile could make."""
+    assert unit.profile is not None
+    return unit.profile * unit.availability[:, books.case.time.season_of] * in_service(books, unit)
+
+
+def switching_of(books: Books, unit: Plant, side: str) -> list[Array]:
+    """The MW online, started and stopped."""
+    columns = ("Online", "Started", "Stopped")
+    return [books.figures("Commitment by step", column, "Plant", "Side")[unit.name, side] for column in columns]
+
+
+def fired_by(books: Books, unit: Plant) -> dict[Burn, Array]:
+    """What the fuel burnt would make at full load."""
+    if not (unit.commitment and unit.commitment.burns_more):
+        return on_fuel(books, unit)
+    if len(unit.burns) > 1:
+        burnt = books.figures("Fuel mix", "Fuel burnt", "Plant", "Fuel")
+        return {burn: burnt[unit.name, burn.fuel] / burn.heat_rate for burn in unit.burns}
+    output, (online, starts, _) = output_of(books, unit), switching_of(books, unit, OUTPUT)
+    more = unit.commitment.idle_fuel * (online - output) + unit.commitment.start_fuel * starts / books.case.time.length
+    return {unit.burns[0]: output + more}
+
+
 def drawn_by(books: Books, unit: Plant, carrier: str) -> Array:
     draws = (
-        rate * output for burn, output in on_fuel(books, unit).items() for name, rate in burn.draws if name == carrier
+        rate * fired for burn, fired in fired_by(books, unit).items() for name, rate in burn.draws if name == carrier
     )
     return sum(draws, np.zeros((len(books.case.periods), len(books.case.time))))
 

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from epm.audit.books import Books
-from epm.audit.quantities import capacity_of, charge_of, on_fuel, output_of, sent_on, sizes_of, traded_in
+from epm.audit.machines import worked
+from epm.audit.quantities import capacity_of, charge_of, fired_by, output_of, sent_on, sizes_of, traded_in
 from epm.case.time import Array
 
-_CHECK = "Tables agree with one another"
 Entry = tuple[str, str, dict[str, str], Any]  # the table, its column, the labels of the rows, and what belongs there
 
 
@@ -20,6 +20,7 @@ def check_tables(books: Books) -> None:
     )
     for table, column, labels, values in (
         *_of_plants(books),
+        *_of_flexibility(books),
         *_of_assets(books),
         *_of_trade(books),
         *_of_system(books),
@@ -28,11 +29,13 @@ def check_tables(books: Books) -> None:
         expected[table, column, *labels][key[0] if len(key) == 1 else key] += values
     for (table, column, *names), by_key in expected.items():
         stated = books.figures(table, column, *names)
-        size = books.case.time.weight.sum() if column in ("CO2", "Captured", "Fuel burnt") else 0  # about one MW's
+        size = (
+            books.case.time.weight.sum() if column in ("CO2", "Captured", "Fuel burnt", "Ramped") else 0
+        )  # about one MW's
         for key in {*stated, *by_key}:
-            books.equal(_CHECK, "", f"{table}, {column}", stated[key], by_key[key], size)
+            books.agree(f"{table}, {column}", stated[key], by_key[key], size)
     spent = books.table("Spending")["Spent"].sum()
-    books.equal(_CHECK, "", "Spending, Spent", spent, books.table("Investment")["Capex"].sum())
+    books.agree("Spending, Spent", spent, books.table("Investment")["Capex"].sum())
 
 
 def _of_plants(books: Books) -> Iterator[Entry]:
@@ -47,7 +50,7 @@ def _of_plants(books: Books) -> Iterator[Entry]:
             (table, "Capacity", labels, capacity_of(books, plant.asset))
             for table, labels in (("Capacity", group), ("Overview", {}))
         )
-        for burn, power in on_fuel(books, plant).items():
+        for burn, power in fired_by(books, plant).items():
             made = books.yearly(power)
             yield from (
                 (table, "CO2", labels, made * burn.emitted())
@@ -63,6 +66,29 @@ def _of_plants(books: Books) -> Iterator[Entry]:
                     zone | {"Fuel": burn.fuel},
                     made * burn.heat_rate * books.case.fuel_price[plant.zone, burn.fuel] / 1e6,
                 )
+
+
+def _of_flexibility(books: Books) -> Iterator[Entry]:
+    time = books.case.time
+    repeats, hours = time.weight / time.length, time.weight.sum()
+    for plant in books.case.units:
+        for machine in (
+            machine for machine in plant.machines if machine.commitment or machine.ramp_cost or plant.offers
+        ):
+            work, labels = worked(books, plant, machine), {"Plant": plant.name, "Side": machine.side}
+            if machine.commitment:
+                yield "Commitment", "Mean online", labels, books.yearly(work.online) / hours
+                yield "Commitment", "Started", labels, work.starts @ repeats
+            if machine.ramp_cost:
+                yield "Commitment", "Ramped", labels, work.ramped @ repeats
+            for kind in ("Spinning", "Standby"):
+                for product, held in work.held(kind).items():
+                    labels = {"Product": product.name, "Plant": plant.name}
+                    yield "Reserve providers", f"Mean {kind.lower()}", labels, books.yearly(held) / hours
+    for name in {need.subject for need in books.case.reserve_needs}:
+        for yearly, column, per in (("Mean needed", "Needed", hours), ("Shortfall", "Shortfall", 1000)):
+            by_step = books.figures("Products by step", column, "Product")[name]
+            yield "Reserve products", yearly, {"Product": name}, books.yearly(by_step) / per
 
 
 def _of_assets(books: Books) -> Iterator[Entry]:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from epm.audit.books import Books
-from epm.audit.quantities import capacity_of, on_fuel, sent_on, sizes_of, traded_in
+from epm.audit.quantities import capacity_of, fired_by, on_fuel, sent_on, sizes_of, traded_in
 from epm.case.time import Array
 from epm.case.totals import Measure, Terms, Total, planned
 
@@ -15,17 +15,16 @@ def check_capacity(books: Books, whole_units: bool) -> None:
     for asset in books.case.assets.values():
         name, capacity, sizes = asset.name, capacity_of(books, asset), sizes_of(books, asset)
         vintages = list(zip(asset.vintages, sizes, strict=True))
-        most = [sum(size for vintage, size in vintages if vintage.runs(period)) for period in periods]
-        least = [
-            sum(size for vintage, size in vintages if vintage.runs(period) and not asset.may_close(vintage, period))
-            for period in periods
-        ]
+        running = np.array([[size * v.share_running(p) for v, size in vintages] for p in periods])
+        may_close = np.array([[asset.may_close(v, p) for v in asset.vintages] for p in periods], dtype=bool)
+        most, least = running.sum(axis=1), (running * ~may_close).sum(axis=1)
         books.at_most("Capacity is what was built and runs", "MW", name, capacity, np.minimum(most, asset.ceiling))
         books.at_most("Only what may close is closed", "MW", name, least, capacity)
         books.at_most("Building is within its limits", "MW", name, sizes, [vintage.size for vintage in asset.vintages])
         if whole_units and asset.whole_unit:
             units = np.array([size for vintage, size in vintages if vintage.period]) / asset.whole_unit
-            units = np.r_[units, (most - capacity) / asset.whole_unit]  # and those closed
+            in_full = [all(v.share_running(period) in (0, 1) for v in asset.vintages) for period in periods]
+            units = np.r_[units, (most - capacity)[in_full] / asset.whole_unit]  # and those closed
             books.equal("Units are whole", "units", name, units, units.round())
 
 
@@ -83,10 +82,9 @@ def _added_up(books: Books, total: Total, terms: Terms) -> Array:
             summed += factors * [
                 planned(quantity, asset, period, capacity, sizes_of(books, asset)) for period in case.periods
             ]
-        elif measure is Measure.OUTPUT:
-            summed += factors * sum(
-                output @ hours for burn, output in on_fuel(books, units[key[0]]).items() if burn.fuel == key[1]
-            )
+        elif measure in (Measure.OUTPUT, Measure.FIRED):
+            by_burn = (on_fuel if measure is Measure.OUTPUT else fired_by)(books, units[key[0]])
+            summed += factors * sum(output @ hours for burn, output in by_burn.items() if burn.fuel == key[1])
         else:
             summed += factors * ((sent_on(books, *key) if measure is Measure.FLOW else traded_in(books, key)) @ hours)
     return summed

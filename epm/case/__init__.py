@@ -10,6 +10,7 @@ import numpy as np
 from epm.case.assets import Asset, Direction, Line, Vintage
 from epm.case.plants import Plant
 from epm.case.problems import Problem
+from epm.case.reserves import Need
 from epm.case.rules import Area, Market, Policy, Pool, ProjectLink, Response
 from epm.case.time import Array, Period, Time
 from epm.case.totals import Total
@@ -28,7 +29,9 @@ class Settings:
     cost_of_capital: float
     discounting: str
     annuity_timing: str
+    lives: str
     days_wrap: bool
+    days_follow_on: bool
     value_of_lost_load: float
     surplus_penalty: float
     curtailment_penalty: float
@@ -39,6 +42,7 @@ class Settings:
     peak_window: float
     capital_limit: float | None
     line_reserve_share: float
+    curtailment_lowers_reserve: bool
     foresight: float | None
     format_version: float
 
@@ -64,6 +68,7 @@ class Case:
     pools: tuple[Pool, ...]
     responses: tuple[Response, ...]
     debt: Mapping[str, Array]  # by country, or "" for the system
+    reserve_needs: tuple[Need, ...] = ()
     totals: tuple[Total, ...] = ()
     project_links: tuple[ProjectLink, ...] = ()
     capacity_payments: Mapping[tuple[str, str], Array] = field(default_factory=dict)  # by asset
@@ -97,10 +102,25 @@ class Case:
 
     @property
     def policies(self) -> tuple[Policy, ...]:
-        return (*self.planning_reserve, *self.spinning_reserve, *self.step_trade_shares, *self.totals)
+        return (
+            *self.planning_reserve,
+            *self.spinning_reserve,
+            *self.reserve_needs,
+            *self.step_trade_shares,
+            *self.totals,
+        )
 
     def demand_in(self, area: Area) -> Array:
         return np.sum([self.demand[zone] for zone in area.zones], axis=0)
+
+    def uncertain_share(self, plant: Plant) -> Array:
+        """By period, the share of what it could make that may not come. 0 unless curtailment lowers reserve."""
+        shares: dict[str, Array] = {}
+        if self.settings.curtailment_lowers_reserve and plant.profile is not None:
+            for need in self.reserve_needs:
+                if need.product.is_up and plant.name in need.of_output:
+                    shares[need.subject] = np.maximum(need.of_output[plant.name], shares.get(need.subject, 0))
+        return np.minimum(sum(shares.values(), np.zeros(len(self.periods))), 1)
 
     def owed(self, zone: str) -> Array:
         """The most that a zone can fall short by: its demand and its minimum flows."""
@@ -119,4 +139,4 @@ class Case:
     def spent(self, asset: Asset, vintage: Vintage) -> dict[int, float]:
         """The capex of one unit of a new vintage, by calendar year."""
         shares = self.spending.get(asset.key, {0: 1.0}) if vintage.capex else {}
-        return {int(vintage.start) - before: share * vintage.capex for before, share in shares.items()}
+        return {vintage.first_year - before: share * vintage.capex for before, share in shares.items()}

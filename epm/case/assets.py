@@ -33,6 +33,10 @@ class Vintage:
     annuity: float = 0.0
     period: Period | None = None
     closed: float = math.inf  # the year in which a given plan closes it early
+    # Where lives go by calendar years, `end` and `paid_until` are put off to the end of the period that they fall in.
+    last_share: float = 1.0  # of that period, in which it runs
+    last_paid: float = 1.0  # of that period's annuities
+    head_start: int = 0  # the years by which it comes before `start`
 
     def started(self, period: Period) -> bool:
         if self.period is None:
@@ -49,6 +53,20 @@ class Vintage:
     def pays(self, period: Period) -> bool:
         return period.year < self.paid_until and self.started(period)
 
+    def share_due(self, period: Period) -> float:
+        return self.is_due(period) * (self.last_share if self.end == period.last_year + 1 else 1.0)
+
+    def share_running(self, period: Period) -> float:
+        return self.runs(period) * self.share_due(period)
+
+    def share_paid(self, period: Period) -> float:
+        return self.pays(period) * (self.last_paid if self.paid_until == period.last_year + 1 else 1.0)
+
+    @property
+    def first_year(self) -> int:
+        """Of a new vintage."""
+        return int(self.start) - self.head_start
+
 
 @dataclass(frozen=True, eq=False)
 class Asset:
@@ -63,6 +81,8 @@ class Asset:
     fixed_om: float = 0.0
     whole_unit: float | None = None
     closes_from: float = math.inf
+    lead_time: int = 0
+    cost_of_capital: float = 0.0
 
     @property
     def key(self) -> tuple[str, str]:
@@ -73,9 +93,9 @@ class Asset:
 
     def bounds(self, period: Period) -> tuple[float, float]:
         """The least and the most capacity that can stand in the period."""
-        running = [vintage for vintage in self.vintages if vintage.runs(period)]
-        certain = sum(v.size for v in running if v.period is None and not self.may_close(v, period))
-        return certain, max(certain, min(self.ceiling, sum(vintage.size for vintage in running)))
+        running = [(v, v.size * v.share_running(period)) for v in self.vintages if v.runs(period)]
+        certain = sum(size for v, size in running if v.period is None and not self.may_close(v, period))
+        return certain, max(certain, min(self.ceiling, sum(size for _, size in running)))
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,4 +1,4 @@
-"""Cases made from a case: with a plan held as given, or with the future cut off."""
+"""Cases made from a case: with a plan held as given, with the future cut off, or run in merit order."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from epm.case import Case
 from epm.case.assets import Asset, Vintage
+from epm.case.plants import Plant
 from epm.case.time import Period
 from epm.case.totals import Quantity, Total, planned
 
@@ -56,11 +57,12 @@ def held(case: Case, plan: Mapping[tuple[str, str], Decisions], through: Period)
 
 def _closed_to(vintages: list[Vintage], standing: float, period: Period) -> list[Vintage]:
     """Those that would end first are closed first, so that no later year is left short. Their annuities run on."""
-    excess = sum(vintage.size for vintage in vintages if vintage.runs(period)) - standing
+    excess = sum(vintage.size * vintage.share_running(period) for vintage in vintages) - standing
     pieces = []
     for vintage in sorted(vintages, key=lambda vintage: vintage.end):
-        closed = min(excess, vintage.size) if vintage.runs(period) and excess > _SPECK else 0.0
-        excess -= closed
+        share = vintage.share_running(period)
+        closed = min(excess / share, vintage.size) if share and excess > _SPECK else 0.0
+        excess -= closed * share
         pieces += [replace(vintage, size=closed, closed=period.year)] if closed else []
         pieces.append(replace(vintage, size=vintage.size - closed))
     return pieces
@@ -115,3 +117,15 @@ def up_to(case: Case, last: Period) -> Case:
         return replace(asset, vintages=tuple(v for v in asset.vintages if not v.period or v.period.year <= last.year))
 
     return replace(with_assets(case, cut), periods=last.lineage)
+
+
+def in_variant(case: Case, variant: str) -> Case:
+    """The merit order has no commitment, ramps or operating reserves. The other variants take the case as it is."""
+
+    def freed(unit: Plant) -> Plant:
+        storage = unit.storage and replace(unit.storage, commitment=None, charge_ramp_up=None, charge_ramp_down=None)
+        return replace(unit, storage=storage, commitment=None, ramp_up=None, ramp_down=None, ramp_cost=0.0, offers=())
+
+    if variant != "mo":
+        return case
+    return replace(case, units=tuple(map(freed, case.units)), spinning_reserve=(), reserve_needs=())

@@ -51,4 +51,5 @@ def _merged(case: Case, hours: float) -> tuple[Time, np.ndarray]:
         names += (time.names[steps[first]] for first in firsts)
         lengths += np.bincount(numbers, length).tolist()
     weight = np.bincount(step_of, time.weight).astype(float)
-    return Time(time.seasons, tuple(days), tuple(names), weight, np.array(lengths)), step_of
+    kept = (time.days_follow_on, time.calendar) if keep_days else (False, ())
+    return Time(time.seasons, tuple(days), tuple(names), weight, np.array(lengths), *kept), step_of

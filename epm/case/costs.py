@@ -8,7 +8,11 @@ class Cost(StrEnum):
     FIXED_OM = "Fixed O&M"
     FUEL = "Fuel"
     VARIABLE_OM = "Variable O&M"
+    STARTS = "Starts"
+    RAMPING = "Ramping"
     RESERVE = "Spinning reserve"
+    PRODUCTS = "Reserve products"
+    SUPPORT = "Renewable support"
     CARBON = "Carbon"
     CAPTURE = "Carbon capture"
     CAPACITY_PAYMENTS = "Capacity payments"
@@ -22,6 +26,7 @@ class Cost(StrEnum):
     CURTAILMENT = "Curtailment"
     PLANNING_SHORTFALL = "Unmet planning reserve"
     SPINNING_SHORTFALL = "Unmet spinning reserve"
+    PRODUCT_SHORTFALL = "Unmet reserve products"
     BACKSTOP = "CO2 backstop"
     RENEWABLE_SHORTFALL = "Unmet renewable target"
     CARRIER_SHORTFALL = "Unmet carrier demand"
@@ -35,6 +40,7 @@ PENALTIES = frozenset(
         Cost.CURTAILMENT,
         Cost.PLANNING_SHORTFALL,
         Cost.SPINNING_SHORTFALL,
+        Cost.PRODUCT_SHORTFALL,
         Cost.BACKSTOP,
         Cost.RENEWABLE_SHORTFALL,
         Cost.CARRIER_SHORTFALL,

@@ -1,15 +1,18 @@
 """Whatever runs: plants, stores, converters, and the parts of a solar thermal plant."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from epm.case.assets import Asset, AssetKind
-from epm.case.time import Array
+from epm.case.commitment import CHARGE, OUTPUT, Commitment, Machine
+from epm.case.reserves import Offer
+from epm.case.time import Array, Period
 from epm.schema.columns import CO2, POWER
 
 
 @dataclass(frozen=True)
 class Burn:
-    """What one MWh of output on one fuel takes and gives off."""
+    """What one MWh of output at full load on one fuel takes and gives off."""
 
     fuel: str | None = None
     heat_rate: float = 0.0
@@ -38,6 +41,8 @@ class Storage:
     charge_ramp_up: float | None = None
     charge_ramp_down: float | None = None
     charges_from: str | None = None
+    commitment: Commitment | None = None  # of its pumps
+    reversible: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +65,12 @@ class Plant:
     overload: float = 0.0
     ramp_up: float | None = None
     ramp_down: float | None = None
+    ramp_cost: float = 0.0
+    outage_rate: float = 0.0
+    commitment: Commitment | None = None
+    unit_size: float | None = None  # a cluster with none is committed in any amount
+    offers: tuple[Offer, ...] = ()
+    support: Array | None = None  # for a renewable MWh
     reserve_share: float = 0.0
     reserve_cost: float = 0.0
     forecast_error: float = 0.0
@@ -74,3 +85,26 @@ class Plant:
     @property
     def technology(self) -> str:
         return self.asset.technology
+
+    @property
+    def in_service(self) -> float:
+        """The share of its capacity that every rule on running it goes by."""
+        return 1 - self.outage_rate
+
+    @cached_property
+    def machines(self) -> tuple[Machine, ...]:
+        making = Machine(OUTPUT, 1.0, 1 + self.overload, self.ramp_up, self.ramp_down, self.ramp_cost, self.commitment)
+        store = self.storage
+        if not store or not store.charge_ratio:
+            return (making,)
+        up, down = (rate and rate / store.charge_ratio for rate in (store.charge_ramp_up, store.charge_ramp_down))
+        return making, Machine(CHARGE, store.charge_ratio, 1.0, up, down, commitment=store.commitment)
+
+    def unit_in(self, period: Period) -> float | None:
+        """A given capacity is split into equal units near the unit size, so that none of it is lost."""
+        least, most = self.asset.bounds(period)
+        return equal_units(most, self.unit_size) if self.unit_size and least >= most > 0 else self.unit_size
+
+
+def equal_units(capacity: float, unit_size: float) -> float:
+    return capacity / max(round(capacity / unit_size), 1)

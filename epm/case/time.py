@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -56,6 +57,20 @@ class Day:
     keeps_minimum: bool = True  # whether minimum outputs hold
 
 
+class Stretch(NamedTuple):
+    """Steps that follow one another."""
+
+    steps: range
+    wraps: bool
+
+
+class Spell(NamedTuple):
+    """Real days in a row, for which one representative day stands."""
+
+    day: int
+    repeats: float
+
+
 @dataclass(frozen=True, eq=False)
 class Time:
     """The steps of a year, numbered in order. The steps of a day follow one another."""
@@ -65,6 +80,8 @@ class Time:
     names: tuple[str, ...]
     weight: Array  # hours of the year, for costs and energy
     length: Array  # hours, for storage and ramps
+    days_follow_on: bool = False
+    calendar: tuple[Spell, ...] = ()  # as given
 
     def __len__(self) -> int:
         return len(self.names)
@@ -86,12 +103,19 @@ class Time:
         numbers = {Window.STEP: np.arange(len(self)), Window.DAY: self.day_of, Window.SEASON: self.season_of}
         return numbers.get(window, np.zeros(len(self), dtype=int))
 
-    def previous(self, step: int, wraps: bool | None = None) -> int | None:
-        """The step before this one in its day. The day says whether it wraps, unless `wraps` does."""
-        day = self.days[self.day_of[step]]
-        if step > day.steps[0]:
-            return step - 1
-        return day.steps[-1] if (day.wraps if wraps is None else wraps) else None
+    @cached_property
+    def stretches(self) -> tuple[Stretch, ...]:
+        """Within which ramps and commitment run on."""
+        if self.days_follow_on:
+            return (Stretch(range(len(self)), self.days[-1].wraps),)
+        return tuple(Stretch(day.steps, day.wraps) for day in self.days)
+
+    @cached_property
+    def spells(self) -> tuple[Spell, ...]:
+        """The year in order. A day that the calendar lacks comes after it."""
+        given = {spell.day for spell in self.calendar}
+        others = (Spell(number, self.repeats(day)) for number, day in enumerate(self.days) if number not in given)
+        return *self.calendar, *others
 
     def repeats(self, day: Day) -> float:
         """How many times a year the day occurs."""

@@ -15,6 +15,7 @@ Sense = Literal["<=", ">=", "=="]
 
 class Measure(StrEnum):
     OUTPUT = "output"  # MWh, by plant and fuel
+    FIRED = "fired"  # the same, but what the fuel burnt would make at full load
     FLOW = "flow"  # MWh sent, by line and sender
     TRADE = "trade"  # MWh, by zone, market and direction
     CAPACITY = "capacity"  # by asset

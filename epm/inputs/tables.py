@@ -65,7 +65,9 @@ def read_tables(grids: list[Grid], report: Report) -> Tables:
 def _match_sheets(grids: list[Grid], report: Report) -> dict[Sheet, Grid]:
     known = {header_key(name): sheet for sheet in SHEETS for name in (sheet.name, *sheet.aliases)}
     found: dict[Sheet, Grid] = {}
-    if {"Summary", "Audit", "About"} <= {grid.name for grid in grids}:
+    if any(
+        names <= {grid.name for grid in grids} for names in ({"Summary", "Audit", "About"}, {"Summary", "Variants"})
+    ):
         raise refusal("Summary", "This is a result workbook.", "Name the case that it came from.")
     for grid in grids:
         key, place = header_key(grid.name), (grid.name, "")

@@ -1,12 +1,13 @@
 """An operating block: some steps of one period, run for a given plan.
 
-Features ask the block for `previous` and `total`. Whatever crosses its edge thereby becomes a link.
+Features ask the block for `previous`, `across` and `total`. Whatever crosses its edge thereby becomes a link.
 """
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -15,8 +16,9 @@ from numpy.typing import ArrayLike
 from epm.case import Case
 from epm.case.assets import Asset
 from epm.case.costs import Cost
-from epm.case.time import Period, Window
+from epm.case.time import Period, Stretch, Window
 from epm.case.totals import Sense
+from epm.model.neighbours import Look, Neighbours, earlier, later, recent
 from epm.model.part import Key, Limit, Options, Part, Penalty, Share, Term, added, compare, is_known
 
 Series = Mapping[int, Term]  # by step; a step that is left out is 0
@@ -36,6 +38,10 @@ class Ledgers:
 
     balance: dict[tuple[str, str], list[Flow]] = field(default_factory=lambda: defaultdict(list))  # by carrier and zone
     reserve: dict[str, list[Flow]] = field(default_factory=lambda: defaultdict(list))  # held less needed, by zone
+    spinning: dict[tuple[str, str], list[Flow]] = field(
+        default_factory=lambda: defaultdict(list)
+    )  # by product and zone
+    standby: dict[tuple[str, str], list[Flow]] = field(default_factory=lambda: defaultdict(list))
     spare_lines: dict[tuple[str, str], list[Flow]] = field(
         default_factory=lambda: defaultdict(list)
     )  # by sender and receiver
@@ -47,6 +53,22 @@ def in_step(flows: Iterable[Flow], step: int) -> Term:
     return added([series[step] if factor == 1 else factor * series[step] for series, factor in flows if step in series])
 
 
+def times(flows: Iterable[Flow], factor: float) -> list[Flow]:
+    return [Flow(flow.series, flow.factor * factor) for flow in flows]
+
+
+def scaled(series: Series, factor: float) -> Series:
+    return series if factor == 1 else {step: factor * term for step, term in series.items()}
+
+
+def summed(many: Iterable[Series]) -> Series:
+    """One series alone comes back as it is."""
+    flows = [Flow(series) for series in many if series]
+    if len(flows) == 1:
+        return flows[0].series
+    return {step: in_step(flows, step) for step in sorted({step for flow in flows for step in flow.series})}
+
+
 class Block(Part):
     def __init__(self, case: Case, options: Options, period: Period, steps: Sequence[int]) -> None:
         super().__init__(case, options)
@@ -54,6 +76,8 @@ class Block(Part):
         self.period_index = period.index
         self.ledgers = Ledgers()
         self.shared_limits: list[Share] = []
+        self.length: list[float] = case.time.length.tolist()
+        self._neighbours: dict[Hashable, Neighbours] = {}
         self._inside = set(self.steps)
         self._weight: list[float] = case.time.weight.tolist()
         self._made: dict[Callable[..., Any], Any] = {}
@@ -71,10 +95,14 @@ class Block(Part):
         """One value for each step of the year, as plain floats, which Pyomo multiplies fastest."""
         return np.broadcast_to(np.asarray(values, dtype=float), len(self.time)).tolist()
 
-    def series(self, name: str, key: Key, most: ArrayLike = math.inf, least: float = 0.0) -> dict[int, Any]:
+    def series(
+        self, name: str, key: Key, most: ArrayLike = math.inf, least: float = 0.0, whole: bool = False
+    ) -> dict[int, Any]:
         """A variable for each step in which it can be other than 0."""
         bound = self.by_step(most)
-        return {step: self.variable(name, (*key, step), least, bound[step]) for step in self.steps if bound[step] > 0}
+        return {
+            step: self.variable(name, (*key, step), least, bound[step], whole) for step in self.steps if bound[step] > 0
+        }
 
     def within(
         self, name: str, key: Key, share: ArrayLike, capacity: Term, implied: Iterable[int] = ()
@@ -92,23 +120,51 @@ class Block(Part):
             self.require(rule, (*key, step), series[step] <= shares[step] * capacity)
         return series
 
-    def previous(self, name: str, key: Key, series: Series, wraps: bool | None = None) -> dict[int, Term]:
-        """The series one step earlier, for each step that has an earlier one in its day."""
-        earlier = {}
-        for day in dict.fromkeys(self.time.day_of[self.steps].tolist()):
-            for step in self.time.days[day].steps:
-                before = self.time.previous(step, wraps)
-                if before is None or not (step in self._inside or before in self._inside):
-                    continue
-                if step in self._inside and before in self._inside:
-                    earlier[step] = series.get(before, 0.0)
-                    continue
-                carried = self.link("carried", (name, *key, self.period.index, before))
-                if step in self._inside:
-                    earlier[step] = carried
-                else:
-                    self.require("carried_on", (name, *key, before), carried == series.get(before, 0.0))
-        return earlier
+    def earlier(self, day_wraps: bool | None = None) -> Neighbours:
+        """With `day_wraps`, each day stands alone and wraps or not as that says, whatever Time does."""
+        days = None if day_wraps is None else (Stretch(day.steps, day_wraps) for day in self.time.days)
+        return self._around(("earlier", day_wraps), earlier, days)
+
+    def later(self) -> Neighbours:
+        return self._around("later", later)
+
+    def recent(self, hours: float) -> Neighbours:
+        return self._around(hours, partial(recent, hours, self.length))
+
+    def _around(self, name: Hashable, look: Look, stretches: Iterable[Stretch] | None = None) -> Neighbours:
+        if name not in self._neighbours:
+            self._neighbours[name] = Neighbours(self._inside, stretches or self.time.stretches, look)
+        return self._neighbours[name]
+
+    def across(
+        self, name: str, key: Key, series: Series, looks: Iterable[Neighbours], least: float, whole: bool = False
+    ) -> Series:
+        """The series, with the steps beyond the block's edge that its rules look at."""
+        reached = dict(series)
+        for neighbours in looks:
+            for step in (*neighbours.taken, *neighbours.given):
+                link = name, *key, self.period.index, step
+                is_new = ("carried", *link) not in self.links
+                carried = self.link("carried", link, least, whole=whole)
+                if step not in self._inside:
+                    reached[step] = carried
+                elif is_new:
+                    self.require("carried_on", (name, *key, step), carried == series.get(step, 0.0))
+        return reached
+
+    def beside(self, series: Series, neighbours: Neighbours) -> dict[int, Term]:
+        """The series one step earlier, or later, for each step that has such a neighbour."""
+        return {step: series.get(other, 0.0) for step in self.steps for other in neighbours.of[step]}
+
+    def previous(
+        self, name: str, key: Key, series: Series, day_wraps: bool | None = None, least: float = -math.inf
+    ) -> dict[int, Term]:
+        neighbours = self.earlier(day_wraps)
+        return self.beside(self.across(name, key, series, [neighbours], least), neighbours)
+
+    def per_hour(self, events: Series) -> Series:
+        """What happens once in a step, such as a start, as a rate. Its energy then counts it once for each repeat."""
+        return {step: 1 / self.length[step] * events[step] for step in self.steps if step in events}
 
     def energy(self, flows: Iterable[Flow], steps: Iterable[int] | None = None) -> Term:
         """Rates times the hours of the year that their steps stand for."""

@@ -12,11 +12,15 @@ from epm.case.plants import Plant
 from epm.case.rules import in_force
 from epm.case.time import Period
 from epm.case.totals import Measure
-from epm.model.part import Part, Term
+from epm.model.part import Options, Part, Term
 from epm.schema.assets import PLANTS
 
 _HELD_IN = dict.fromkeys(("fuel", "heat_rate", "capture_rate", "capture_cost", "renewable"), "burns")
-_OPERATING = tuple({_HELD_IN.get(column.key, column.key) for column in PLANTS.columns if column.operating})
+_HELD_IN["ramp_rate"] = "ramp_up"
+_OPERATING = (
+    *{_HELD_IN.get(column.key, column.key) for column in PLANTS.columns if column.operating},
+    *("commitment", "offers", "support"),  # from sheets of their own
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,17 +43,30 @@ class Fleet:
         return float(most) if least >= most else part.link("fleet_capacity", (self.name, period.index), least, most)
 
 
-def fleets_of(case: Case, period: Period, merge: bool) -> list[Fleet]:
+def fleets_of(case: Case, period: Period, options: Options) -> list[Fleet]:
     """Everything that can run in the period. Only plain plants are merged, and none that a store is tied to."""
     tied = {unit.storage.charges_from for unit in case.units if unit.storage}
-    factors = defaultdict(list)
+    factors: dict[str, list[Hashable]] = defaultdict(list)
     for total in in_force(case.totals, period):
         for quantity, factor in total.factors(period).items():
-            if quantity.measure is Measure.OUTPUT:
-                factors[quantity.key[0]].append((total, quantity.key[1], factor))
+            if quantity.measure in (Measure.OUTPUT, Measure.FIRED):
+                factors[quantity.key[0]].append((total, quantity.measure, quantity.key[1], factor))
+    for need in in_force(case.reserve_needs, period):
+        for kind, by_plant in enumerate((need.of_output, need.of_capacity)):
+            for name, shares in by_plant.items():
+                factors[name].append((need, kind, shares[period.index]))
+
+    def is_counted(plant: Plant) -> bool:
+        """Whether it has whole numbers of its own, which could not be shared out."""
+        return options.commits_whole and bool(plant.commitment or case.uncertain_share(plant).any())
 
     def likeness(plant: Plant) -> Hashable:
-        if not merge or plant.asset.kind is not AssetKind.PLANT or plant.name in tied:
+        if (
+            not options.merge_twins
+            or plant.asset.kind is not AssetKind.PLANT
+            or plant.name in tied
+            or is_counted(plant)
+        ):
             return plant.name
         values = (getattr(plant, key) for key in _OPERATING)
         operating = tuple(value[period.index].tobytes() if isinstance(value, np.ndarray) else value for value in values)

@@ -16,6 +16,7 @@ from epm.case.costs import Cost
 from epm.case.rules import Area
 from epm.case.time import Period
 from epm.case.totals import Sense
+from epm.schema.settings import WHOLE_BUILDS
 
 Term = Any  # a number, a Pyomo variable or a linear expression
 Key = tuple[Any, ...]
@@ -32,6 +33,14 @@ class Options:
     first_period: int = 0  # the earlier ones are past, and are not operated
     plan_rules: Callable[[Any], None] | None = None
     step_rules: Callable[[Any], None] | None = None
+
+    @property
+    def builds_whole(self) -> bool:
+        return self.variant in WHOLE_BUILDS
+
+    @property
+    def commits_whole(self) -> bool:
+        return self.variant == "mip"
 
 
 class CostKey(NamedTuple):
@@ -119,10 +128,10 @@ class Part:
             variable.domain = Integers
         return variable
 
-    def link(self, name: str, key: Key, least: float = -math.inf, most: float = math.inf) -> Any:
+    def link(self, name: str, key: Key, least: float = -math.inf, most: float = math.inf, whole: bool = False) -> Any:
         """A variable that is one and the same in every part that names it."""
         if (name, *key) not in self.links:
-            self.links[name, *key] = self.variable(name, key, least, most)
+            self.links[name, *key] = self.variable(name, key, least, most, whole)
         return self.links[name, *key]
 
     def capacity_in(self, asset: Asset, period: Period) -> Term:

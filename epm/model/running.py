@@ -15,7 +15,8 @@ from epm.model.part import Term
 @dataclass(frozen=True, eq=False)
 class Running:
     plant: Plant
-    capacity: Term
+    installed: Term
+    capacity: Term  # in service
     top: Array  # the most output in each step of the year, as a share of capacity
     output: Series
     reserve: Series
@@ -26,13 +27,14 @@ class Running:
 def running(block: Block) -> list[Running]:
     """Ask for it through `block.shared`."""
     needing_reserve = {zone for need in in_force(block.case.spinning_reserve, block.period) for zone in need.area.zones}
-    fleets = fleets_of(block.case, block.period, block.options.merge_twins)
+    fleets = fleets_of(block.case, block.period, block.options)
     return [_run(block, fleet, fleet.plant.zone in needing_reserve) for fleet in fleets]
 
 
 def _run(block: Block, fleet: Fleet, holds_reserve: bool) -> Running:
     plant, at, key = fleet.plant, block.period.index, (fleet.name,)
-    capacity, usable = fleet.capacity(block, block.period), 1 + plant.overload
+    installed, usable = fleet.capacity(block, block.period), 1 + plant.overload
+    capacity = plant.in_service * installed if plant.outage_rate else installed
     top = np.full(len(block.time), usable)
     reserve_top = np.full(len(block.time), plant.reserve_share * holds_reserve)
     if plant.profile is not None:
@@ -42,8 +44,12 @@ def _run(block: Block, fleet: Fleet, holds_reserve: bool) -> Running:
 
     steps = np.array(block.steps)
     tight = steps[(top + reserve_top)[steps] > usable]
-    output = block.within("output", key, top, capacity, implied=tight[top[tight] == usable].tolist())
-    reserve = block.within("reserve", key, reserve_top, capacity, implied=tight[reserve_top[tight] == usable].tolist())
+    # A cluster's room is in the units that are on, which are within its capacity.
+    roomed, tight = (steps, steps[:0]) if plant.commitment else (tight, tight)
+    output = block.within("output", key, top, capacity, implied=roomed[top[roomed] == usable].tolist())
+    reserve = block.within(
+        "reserve", key, reserve_top, capacity, implied=roomed[reserve_top[roomed] == usable].tolist()
+    )
     room = usable * capacity
 
     @block.rule(tight.tolist(), of=key)
@@ -51,8 +57,9 @@ def _run(block: Block, fleet: Fleet, holds_reserve: bool) -> Running:
         """Output and the reserve held on top of it fit within capacity."""
         return output[step] + reserve[step] <= room
 
-    charge = block.within("charge", key, plant.storage.charge_ratio, capacity) if plant.storage else {}
-    return Running(plant, capacity, top, output, reserve, _split_by_fuel(block, plant, output, top), charge)
+    implied = block.steps if plant.commitment else ()
+    charge = block.within("charge", key, plant.storage.charge_ratio, capacity, implied) if plant.storage else {}
+    return Running(plant, installed, capacity, top, output, reserve, _split_by_fuel(block, plant, output, top), charge)
 
 
 def _split_by_fuel(block: Block, plant: Plant, output: Series, top: Array) -> dict[Burn, Series]:

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from epm.case.costs import Cost
 from epm.results import Results
 
 
@@ -25,6 +26,7 @@ def headlines(results: Results) -> list[Headline]:
     def over_the_study(name: str, weight: str = "Weight") -> float:
         return float(column_of(overview, name) @ column_of(years, weight))
 
+    about = dict(zip(results["About"]["Item"], results["About"]["Value"], strict=True))
     real = results.npv - results.penalties
     served = 1000 * over_the_study("Served", "Weight x factor")
     carriers = results["Carrier balance"]
@@ -41,9 +43,20 @@ def headlines(results: Results) -> list[Headline]:
             else "the best plan found before the solve ended",
         ),
         Headline("Gap", 100 * results.gap, "%", "the most by which a better plan could be cheaper"),
+        *(
+            [Headline("Variant", about["Variant"], remark=f"prices are {about['Prices']}")]
+            if about["Variant"] != "lp"
+            else []
+        ),
         Headline("Audit", results.audit, remark="balances, limits and costs, checked apart from the model"),
         Headline("Net present cost (NPV)", results.npv / 1e6, millions, span),
-        Headline("  Real costs", real / 1e6, millions, "annuities of new assets, fuel, O&M, carbon and external trade"),
+        Headline(
+            "  Real costs",
+            real / 1e6,
+            millions,
+            "annuities of new assets, fuel, O&M, carbon and external trade"
+            + ", less renewable support" * (Cost.SUPPORT in results.costs),
+        ),
         Headline("  Penalties", results.penalties / 1e6, millions, "prices put on shortfalls, which nobody pays"),
         Headline(
             "Cost per MWh",

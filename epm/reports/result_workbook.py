@@ -10,17 +10,19 @@ from typing import Any
 import pandas as pd
 from pandas.api.types import is_float_dtype, is_numeric_dtype
 
+from epm.reports.comparison import write_comparison
 from epm.reports.files import free_name, is_same_file, write_safely
 from epm.reports.long_tables import Body, add_bodies, is_plain, write_csv
 from epm.reports.style import HEADER, PROSE, Book, lines_needed, new_book, put
 from epm.reports.summary import number_format, write_summary
 from epm.results import Results
+from epm.studies.variants import Comparison
 
 EXCEL_ROWS = 1_048_576
 _WIDEST = 110
 
 
-def write_results(results: Results, path: Path, tell: Callable[[str], None]) -> Path:
+def write_results(results: Results | Comparison, path: Path, tell: Callable[[str], None]) -> Path:
     """Returns where the workbook went. A place that cannot be written to costs no solve."""
     if results.source and is_same_file(path, results.source):
         tell(f"{path.name} is the input, and is left as it is.")
@@ -32,7 +34,7 @@ def write_results(results: Results, path: Path, tell: Callable[[str], None]) -> 
         return _write(results, Path(tempfile.mkdtemp(prefix="epm-")) / path.name, tell)
 
 
-def _write(results: Results, path: Path, tell: Callable[[str], None]) -> Path:
+def _write(results: Results | Comparison, path: Path, tell: Callable[[str], None]) -> Path:
     files = {}
     for name, table in results.tables.items():
         if len(table) >= EXCEL_ROWS:
@@ -45,11 +47,14 @@ def _write(results: Results, path: Path, tell: Callable[[str], None]) -> Path:
     return write_safely(path, partial(_write_workbook, results, files), tell)
 
 
-def _write_workbook(results: Results, files: Mapping[str, str], path: Path) -> None:
+def _write_workbook(results: Results | Comparison, files: Mapping[str, str], path: Path) -> None:
     frame, bodies = io.BytesIO(), {}
     with new_book(frame) as book:
         book.workbook.set_properties({"title": results.name})
-        write_summary(book, results, files)
+        if isinstance(results, Results):
+            write_summary(book, results, files)
+        else:
+            write_comparison(book, results)
         for name, table in results.tables.items():
             if name in files:
                 put(
@@ -93,6 +98,12 @@ def _layout(column: pd.Series, header: str, texts: list[Any] | None) -> tuple[in
     if not is_float_dtype(column):
         return 9, {"align": "center"}
     size = float(column.abs().max()) if column.notna().any() else 0.0
-    special = {"[share]": "0.0%", "factor": "0.000000", "Largest error": "0.0E+00"}
+    special = {
+        "Gap [": "0.000%",
+        "Against ": "+0.00%;-0.00%;0.00%",
+        "[share]": "0.0%",
+        "factor": "0.000000",
+        "Largest error": "0.0E+00",
+    }
     digits = next((digits for word, digits in special.items() if word in header), number_format(size))
     return max(len(f"{size:,.0f}") + 5, 12), {"num_format": digits}

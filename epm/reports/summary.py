@@ -1,6 +1,6 @@
 """The result workbook's first sheet, and the sheet of figures behind its charts."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import pandas as pd
@@ -14,8 +14,9 @@ from epm.results.frames import decimals_for
 CHART_DATA = "Chart data"
 _WIDTHS = (27, 15, 14, 84)
 _CHART = {"width": 500, "height": 340}
-_CHART_ROWS = 18
+CHART_ROWS = 18
 _WARNINGS_SHOWN = 8
+Block = tuple[str, str, pd.DataFrame]  # a chart's title, unit and figures
 
 
 def number_format(size: float) -> str:
@@ -35,7 +36,7 @@ def write_summary(book: Book, results: Results, files: Mapping[str, str]) -> Non
     for name, value, unit, remark in headlines(results):
         style: dict[str, Any] = {"bold": not name.startswith(" "), "align": "right"}
         if isinstance(value, str):
-            style["font_color"] = GREEN if value in ("optimal", "passed") else RED
+            style["font_color"] = GREEN if value in ("optimal", "passed") else "black" if name == "Variant" else RED
         else:
             style["num_format"] = "0.000" if unit == "%" else number_format(abs(value))
         put(page, row, 0, name.strip(), book.format(bold=style["bold"], indent=int(not style["bold"])))
@@ -44,7 +45,7 @@ def write_summary(book: Book, results: Results, files: Mapping[str, str]) -> Non
         put(page, row, 3, remark, book.format(font_color=GREY))
         row += 1
 
-    row = _heading(book, page, row, "Warnings")
+    row = heading(book, page, row, "Warnings")
     more = len(results.warnings) - _WARNINGS_SHOWN
     for warning in results.warnings[:_WARNINGS_SHOWN] + [f"{more} more are on the sheet Warnings."] * (more > 0) or [
         "None."
@@ -54,64 +55,67 @@ def write_summary(book: Book, results: Results, files: Mapping[str, str]) -> Non
         put(page, row, 0, warning, book.format(PROSE))
         row += 1
 
-    row = _heading(book, page, row, "The plan")
-    charts = _charts(book, data, results)
-    for number, chart in enumerate(charts):
-        page.insert_chart(
-            row + _CHART_ROWS * (number // 2),
-            0,
-            chart,
-            {"x_offset": _CHART["width"] * (number % 2), "y_offset": 8, "object_position": 3},
-        )
-
-    row = _heading(book, page, row + _CHART_ROWS * ((len(charts) + 1) // 2) - 1, "The tables")
-    for name, table in results.tables.items():
-        if len(table):
-            page.write_url(row, 0, f"internal:'{name}'!A1", string=name)
-            put(page, row, 1, CATALOGUE[name].holds + (f" It is in the file {files[name]}." if name in files else ""))
-            row += 1
+    row = heading(book, page, row, "The plan")
+    row += CHART_ROWS * add_charts(book, page, data, row, list(_blocks(results))) - 1
+    notes = {
+        name: entry.holds + f" It is in the file {files.get(name)}." * (name in files)
+        for name, entry in CATALOGUE.items()
+    }
+    list_tables(page, heading(book, page, row, "The tables"), results.tables, notes)
 
 
-def _heading(book: Book, page: Any, row: int, text: str) -> int:
-    page.write_row(row + 1, 0, [text, *[""] * (len(_WIDTHS) - 1)], book.format(HEADING))
+def heading(book: Book, page: Any, row: int, text: str, columns: int = len(_WIDTHS)) -> int:
+    page.write_row(row + 1, 0, [text, *[""] * (columns - 1)], book.format(HEADING))
     return row + 2
 
 
-def _charts(book: Book, data: Any, results: Results) -> list[Any]:
+def list_tables(page: Any, first_row: int, tables: Mapping[str, pd.DataFrame], notes: Mapping[str, str]) -> None:
+    for row, name in enumerate((name for name, table in tables.items() if len(table)), start=first_row):
+        page.write_url(row, 0, f"internal:'{name}'!A1", string=name)
+        put(page, row, 1, notes[name])
+
+
+def add_charts(book: Book, page: Any, data: Any, row: int, blocks: list[Block]) -> int:
+    """Two in a line, with their figures on `data`. Returns the number of lines."""
+    blocks = [(title, unit, wide[wide.abs().sum(axis=1) > 0]) for title, unit, wide in blocks]
+    blocks, top = [block for block in blocks if len(block[2])], 0
+    data.set_column(0, 0, 44)
+    data.set_column(1, max((len(wide.columns) for _, _, wide in blocks), default=1), 12)
+    for number, (title, unit, wide) in enumerate(blocks):
+        write_block(book, data, top, f"{title} [{unit}]", wide)
+        place = {"x_offset": _CHART["width"] * (number % 2), "y_offset": 8, "object_position": 3}
+        page.insert_chart(row + CHART_ROWS * (number // 2), 0, _chart(book, top, title, unit, wide), place)
+        top += len(wide) + 3
+    return (len(blocks) + 1) // 2
+
+
+def _blocks(results: Results) -> Iterator[Block]:
     years = list(results["Years"]["Year"])
 
     def pivot(name: str, label: str, figure: str, per: float = 1) -> pd.DataFrame:
         table = results[name]
         sums = (column_of(table, figure) / per).groupby([table[label], table["Year"]], sort=False).sum()
-        wide = (
-            sums.unstack(fill_value=0.0).reindex(columns=years, fill_value=0.0)
-            if len(sums)
-            else pd.DataFrame(columns=years)
-        )
-        return wide[wide.abs().sum(axis=1) > 0]
+        return sums.unstack(fill_value=0.0).reindex(columns=years, fill_value=0.0) if len(sums) else pd.DataFrame()
 
-    data.set_column(0, 0, 44)
-    data.set_column(1, len(years), 12)
-    charts, top = [], 0
-    for title, unit, wide in (
-        ("Capacity by technology", "MW", pivot("Capacity", "Technology", "Capacity")),
-        ("Output by technology", "GWh", pivot("Energy", "Technology", "Output")),
-        ("Yearly cost by component", f"{results.currency} million", pivot("Costs", "Component", "Yearly")),
-        ("Other carriers' assets by kind", "MW", pivot("Carrier assets", "Kind", "Capacity")),
-        ("Emissions by country", "kt CO2", pivot("Emissions", "Country", "CO2", 1000)),
-    ):
-        if len(wide):
-            _write_block(book, data, top, f"{title} [{unit}]", wide)
-            charts.append(_chart(book, top, title, unit, wide))
-            top += len(wide) + 3
-    return charts
+    yield "Capacity by technology", "MW", pivot("Capacity", "Technology", "Capacity")
+    yield "Output by technology", "GWh", pivot("Energy", "Technology", "Output")
+    yield "Yearly cost by component", f"{results.currency} million", pivot("Costs", "Component", "Yearly")
+    yield "Other carriers' assets by kind", "MW", pivot("Carrier assets", "Kind", "Capacity")
+    yield "Emissions by country", "kt CO2", pivot("Emissions", "Country", "CO2", 1000)
+    yield (
+        "Reserve products by technology",
+        "MW",
+        pivot("Reserve providers", "Technology", "Mean spinning").add(
+            pivot("Reserve providers", "Technology", "Mean standby")
+        ),
+    )
 
 
-def _write_block(book: Book, data: Any, top: int, title: str, wide: pd.DataFrame) -> None:
+def write_block(book: Book, data: Any, top: int, title: str, wide: pd.DataFrame, with_total: bool = True) -> None:
     digits = number_format(float(wide.abs().max().max()))
     for at, header in enumerate([title, *map(str, wide.columns)]):
         put(data, top, at, header, book.format(HEADER, align="right" if at else "left"))
-    for row, (label, values) in enumerate([*wide.iterrows(), ("Total", wide.sum())], start=top + 1):
+    for row, (label, values) in enumerate([*wide.iterrows(), *[("Total", wide.sum())] * with_total], start=top + 1):
         style = book.format(num_format=digits, bold=row > top + len(wide))
         for at, value in enumerate([label, *values.tolist()]):
             put(data, row, at, value, style)

@@ -18,7 +18,7 @@ from epm.results.frames import Tables, decimals_for, frame
 from epm.results.operation import Operation
 from epm.schema.settings import SETTING_ROWS
 from epm.solver.clock import Clock
-from epm.solver.solution import Solution
+from epm.solver.solution import UNPROVEN, Solution
 from epm.version import RESULTS_FORMAT, __version__
 
 _EXACT, _WIDE = 1e-8, 0.02  # gaps
@@ -28,6 +28,7 @@ _SHORTFALLS = (  # the table, its column, who is short, and the least that is wo
     ("Carrier balance", "Unmet [GWh]", "Carrier", 1e-6, "Demand for a carrier is not met"),
     ("Planning reserve", "Shortfall [MW]", "Area", 1e-3, "The planning reserve is not met"),
     ("Spinning reserve", "Shortfall [GWh]", "Area", 1e-6, "The spinning reserve is not met"),
+    ("Reserve products", "Shortfall [GWh]", "Product", 1e-6, "A reserve product is not met"),
     ("Limits", "Missed by", "Given at", 1e-3, "A cap, target or contract is missed"),
 )
 
@@ -38,7 +39,7 @@ class Results:
 
     name: str
     currency: str
-    status: str  # optimal, time limit, interrupted or solver failed
+    status: str  # optimal, gap not proven, time limit, interrupted or solver failed
     npv: float
     gap: float  # a better plan could cost at most this share less
     costs: dict[str, float]  # discounted, by component; they add up to `npv`
@@ -72,7 +73,7 @@ def make_results(case: Case, solution: Solution, clock: Clock) -> Results:
     costs = dict.fromkeys(Cost, 0.0)
     for key, amount in solution.costs().items():
         costs[key.component] += amount * case.periods[key.period].worth
-    findings = audit(case, tables, answer.cost, whole_units=solution.options.variant != "lp")
+    findings = audit(case, tables, answer.cost, solution.options.variant)
     warnings = [
         *findings.failures,
         *_caveats(solution),
@@ -117,7 +118,12 @@ def _shortfalls(tables: Tables, within_gap: bool) -> Iterator[str]:
 
 def _caveats(solution: Solution) -> Iterator[str]:
     case, answer = solution.case, solution.answer
-    if answer.status != "optimal":
+    if answer.status == UNPROVEN:
+        yield (
+            f"The gap asked for is not proven: a better plan could cost up to {answer.gap:.3%} less. To search "
+            "longer, give a time limit, or use the method direct."
+        )
+    elif answer.status != "optimal":
         yield (
             f"The solve ended early ({answer.status}): a better plan could cost up to {answer.gap:.3%} less, and "
             "prices are rough."
@@ -129,8 +135,11 @@ def _caveats(solution: Solution) -> Iterator[str]:
             "The plan is myopic: the gap holds within each window, a plan with full foresight may cost less, and "
             "prices leave out investment."
         )
-    if case.project_links and solution.options.variant == "lp":
-        yield "In the variant lp, linked projects may each be built in part. Use mip-build to choose between them."
+    if case.project_links and not solution.options.builds_whole:
+        yield (
+            f"In the variant {solution.options.variant}, linked projects may each be built in part. Use mip-build to "
+            "choose between them."
+        )
     if case.plan_source:
         yield (
             f"Dispatch only, of {case.plan_source}: nothing was chosen to be built or closed, and limits on "
@@ -152,7 +161,7 @@ def _about(solution: Solution) -> Iterator[tuple[str, Any, str]]:
     yield "NPV", answer.cost, settings.currency
     yield "Lower bound", min(answer.bound, answer.cost), settings.currency
     yield "Gap", answer.gap, "share"
-    yield "Prices", "marginal costs" + ", with whole units held as built" * solution.has_whole_units, ""
+    yield "Prices", solution.kind_of_prices, ""
     for column in SETTING_ROWS:
         value = solution.options.variant if column.key == "variant" else getattr(settings, column.key)
         value = (

@@ -12,6 +12,7 @@ import pandas as pd
 
 from epm.case import Case
 from epm.case.assets import Asset, Vintage
+from epm.case.finance import salvage_share, with_interest
 from epm.case.plants import Burn, Plant
 from epm.case.time import Array
 from epm.results.frames import MILLION, NOISE, Entry, by_year, frame, ratio
@@ -61,18 +62,24 @@ def investment(operation: Operation) -> pd.DataFrame:
     for asset, vintage, size in _new_vintages(operation):
         if paying := [period for period in case.periods if vintage.pays(period)]:
             built = size if case.arrival(asset, vintage) else 0.0  # else it was built before the study began
-            paid, annuity = sum(period.weight for period in paying), size * vintage.annuity / MILLION
-            earlier = max(case.periods[0].first_year - vintage.start, 0)
-            left = max(asset.life - paid - earlier, 0) if paying[-1] is case.periods[-1] else 0
+            years, annuity = sum(period.weight for period in paying), size * vintage.annuity / MILLION
+            paid = sum(period.weight * vintage.share_paid(period) for period in paying)
+            earlier = max(case.periods[0].first_year - vintage.first_year, 0)
+            left = max(asset.life - years - earlier, 0) if paying[-1] is case.periods[-1] else 0
             left = left if math.isfinite(left) else math.nan
-            figures = [built * vintage.capex / MILLION, annuity, paid, left, left * annuity]
-            rows.append([paying[0].year, *_describe(case, asset), int(vintage.start), built, asset.kind.unit, *figures])
+            capex, rate = built * vintage.capex / MILLION, asset.cost_of_capital
+            financed = capex * with_interest(rate, asset.lead_time)
+            salvage = financed * salvage_share(rate, asset.life, left) if left < asset.life else math.nan
+            figures = [capex, annuity, paid, left, left * annuity, financed - capex, salvage]
+            rows.append([paying[0].year, *_describe(case, asset), vintage.first_year, built, asset.kind.unit, *figures])
     money = [
         "Capex [$ million]",
         "Annuity [$ million/year]",
         "Annuities in the NPV [years]",
         "Annuities left [years]",
         "Left to pay [$ million]",
+        "Interest during construction [$ million]",
+        "Salvage value [$ million]",
     ]
     return frame(rows, ["Year", *_ASSET, "Start year", "Built", "Unit", *money]).sort_values(
         "Year", kind="stable", ignore_index=True
@@ -82,7 +89,7 @@ def investment(operation: Operation) -> pd.DataFrame:
 def spending(operation: Operation) -> pd.DataFrame:
     case = operation.case
     rows = (
-        [year, *_describe(case, asset), int(vintage.start), size * amount / MILLION]
+        [year, *_describe(case, asset), vintage.first_year, size * amount / MILLION]
         for asset, vintage, size in _new_vintages(operation)
         if case.arrival(asset, vintage)
         for year, amount in case.spent(asset, vintage).items()
@@ -134,9 +141,9 @@ def fuel(operation: Operation) -> pd.DataFrame:
     case = operation.case
     burnt: dict[tuple[str, str], Array] = {}
     for plant in case.plants:
-        for burn, output in operation.on_fuel(plant).items():
+        for burn, fired in operation.fired(plant).items():
             if burn.fuel and burn.heat_rate:
-                burnt[plant.zone, burn.fuel] = burn.heat_rate * operation.yearly(output) + burnt.get(
+                burnt[plant.zone, burn.fuel] = burn.heat_rate * operation.yearly(fired) + burnt.get(
                     (plant.zone, burn.fuel), 0
                 )
     entries = (
@@ -153,7 +160,8 @@ def emissions(operation: Operation) -> pd.DataFrame:
     case, entries = operation.case, []
     for zone, area in case.zones.items():
         plants = [plant for plant in operation.plants_in(area) if not plant.storage]
-        emitted, made = operation.by_fuel(plants, Burn.emitted), operation.by_fuel(plants, lambda burn: 1)
+        emitted = operation.by_fuel(plants, Burn.emitted)
+        made = operation.yearly(sum((operation.output[plant] for plant in plants), np.zeros(operation.shape)))
         entries.append(
             (
                 (area.country, zone),

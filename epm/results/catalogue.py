@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from epm.results import assets, carriers, dispatch, limits, money
+from epm.results import assets, carriers, commitment, dispatch, limits, money, products
 from epm.results.frames import Tables, summed, with_units
 from epm.results.operation import Operation
 
@@ -56,6 +56,9 @@ CATALOGUE = {
     "Prices": Entry("The marginal cost of power in each zone, before discounting.", dispatch.prices),
     "Planning reserve": Entry("Firm capacity against peak demand.", limits.planning_reserve),
     "Spinning reserve": Entry("Spinning reserve over the year.", limits.spinning_reserve),
+    "Commitment": Entry("Each cluster's starts, and what starting, part load and ramping take.", commitment.yearly),
+    "Reserve products": Entry("The need for each product, how it is met, and its price.", products.yearly),
+    "Reserve providers": Entry("What each plant and store holds of each product.", products.providers),
     "Limits": Entry(
         "Each cap, target and limit, and its shadow price: what easing it by one unit would save.", limits.limits
     ),
@@ -70,6 +73,12 @@ CATALOGUE = {
     "Storage dispatch": Entry(
         "Each store's charging, and its level at the end of the step.", dispatch.storage_dispatch
     ),
+    "Storage calendar": Entry(
+        "The level of each store with the cycle year, through the real days in order.", dispatch.storage_calendar
+    ),
+    "Commitment by step": Entry("The units that are on, start and stop, in the steps that have any.", commitment.steps),
+    "Products by step": Entry("Each reserve product's need and price in every step.", products.steps),
+    "Providers by step": Entry("Who holds each product, in the steps in which they do.", products.providers_by_step),
     "Line flows": Entry("The power on each line, in the steps in which it has any.", dispatch.line_flows),
     "External flows": Entry(
         "The power traded with outside markets, in the steps in which there is any.", dispatch.external_flows

@@ -1,12 +1,13 @@
 """Tables of supply and demand by zone, of trade, and of prices: by step, and summed over the year."""
 
 from collections import defaultdict
+from itertools import product
 
 import numpy as np
 import pandas as pd
 
 from epm.case.time import Array
-from epm.results.frames import MILLION, by_step, by_year, ratio
+from epm.results.frames import MILLION, NOISE, by_step, by_year, frame, ratio
 from epm.results.operation import Operation
 from epm.schema.columns import POWER
 
@@ -104,6 +105,26 @@ def storage_dispatch(operation: Operation) -> pd.DataFrame:
     return by_step(operation.case, ["Store", "Zone"], ["Charging [MW]", "Discharging [MW]", "Level [MWh]"], entries)
 
 
+def storage_calendar(operation: Operation) -> pd.DataFrame:
+    case, time, rows = operation.case, operation.case.time, []
+    for store in case.units:
+        if not store.storage or store.storage.cycle != "year":
+            continue
+        starts, moves = operation.spell_starts(store), operation.moves[store.name,]
+        for period, (number, spell) in product(case.periods, enumerate(time.spells)):
+            day, start = time.days[spell.day], starts[period.index, number]
+            path = np.r_[0, moves[period.index, day.steps]]
+            reached = start + np.r_[path, path + max(spell.repeats - 1, 0) * path[-1]]
+            if operation.capacity[store.storage.energy][period.index] > NOISE:
+                names = [period.year, store.name, number + 1, time.seasons[day.season], day.name]
+                rows.append(
+                    [*names, spell.repeats, start, reached.min(), reached.max(), start + spell.repeats * path[-1]]
+                )
+    figures = ["Repeats [days]", *(f"{name} level [MWh]" for name in ("First", "Lowest", "Highest", "Last"))]
+    table = frame(rows, ["Year", "Store", "Order", "Season", "Day", *figures]).astype(dict.fromkeys(figures, float))
+    return table.sort_values("Year", kind="stable", ignore_index=True)
+
+
 def trade(operation: Operation) -> pd.DataFrame:
     entries = []
     for line, flows in operation.flows.items():
@@ -158,9 +179,11 @@ def external_flows(operation: Operation) -> pd.DataFrame:
 def fuel_mix(operation: Operation) -> pd.DataFrame:
     mixing = (plant for plant in operation.case.plants if len(plant.burns) > 1)
     entries = (
-        ((plant.name, burn.fuel), (output,)) for plant in mixing for burn, output in operation.on_fuel(plant).items()
+        ((plant.name, burn.fuel), (output, burn.heat_rate * operation.fired(plant)[burn]))
+        for plant in mixing
+        for burn, output in operation.on_fuel(plant).items()
     )
-    return by_step(operation.case, ["Plant", "Fuel"], ["Output [MW]"], entries)
+    return by_step(operation.case, ["Plant", "Fuel"], ["Output [MW]", "Fuel burnt [{fuel}/h]"], entries)
 
 
 def demand_response(operation: Operation) -> pd.DataFrame:

@@ -17,7 +17,7 @@ from epm.results.operation import Operation
 _BOUNDS = {"<=": "at most", ">=": "at least", "==": "exactly"}
 
 
-def _shortfall(missed: Array, gap: Array, price: Array | float) -> Array:
+def shortfall(missed: Array, gap: Array, price: Array | float) -> Array:
     """What the plan paid for. A shortfall that costs nothing may take any value in the model, so it is measured."""
     return np.where(price, missed, gap.clip(min=0))
 
@@ -31,7 +31,7 @@ def _shadow_prices(operation: Operation, rule: str, policy: Policy, *more: int) 
     return _by_period(operation, operation.solution.duals(rule), policy, *more) / worth
 
 
-def _in_force(policy: Policy, figures: tuple[Array, ...]) -> list[Array]:
+def blank_unless_held(policy: Policy, figures: tuple[Array, ...]) -> list[Array]:
     holds = ~np.isnan(policy.values)
     return [np.where(holds if np.ndim(figure) < 2 else holds[:, None], figure, np.nan) for figure in figures]
 
@@ -56,11 +56,11 @@ def planning_reserve(operation: Operation) -> pd.DataFrame:
             none,
         )
         needed = (1 + margin.values) * peak
-        short = _shortfall(
+        short = shortfall(
             _by_period(operation, missed, margin), needed - plants - lines, case.settings.planning_reserve_penalty
         )
         figures = (peak, needed, plants, lines, short, _shadow_prices(operation, "planning_reserve", margin))
-        entries.append(((margin.area.country, margin.area.zone, margin.area.name), _in_force(margin, figures)))
+        entries.append(((margin.area.country, margin.area.zone, margin.area.name), blank_unless_held(margin, figures)))
     columns = [
         "Peak demand [MW]",
         "Needed [MW]",
@@ -85,10 +85,10 @@ def _spinning(operation: Operation) -> Iterator[tuple[tuple[str, ...], list[Arra
             for at, way in enumerate(line.directions):
                 if way.receiver in need.area.zones and way.sender not in need.area.zones:
                     held = held + case.settings.line_reserve_share * (operation.limit(line, at) - flows[at])
-        short = _shortfall(missed[need.key,], needed - held, case.settings.spinning_reserve_penalty)
+        short = shortfall(missed[need.key,], needed - held, case.settings.spinning_reserve_penalty)
         yield (
             (need.area.country, need.area.zone, need.area.name),
-            _in_force(need, (needed, held, short, np.nan_to_num(prices[need.key,]))),
+            blank_unless_held(need, (needed, held, short, np.nan_to_num(prices[need.key,]))),
         )
 
 
@@ -146,7 +146,7 @@ def limits(operation: Operation) -> pd.DataFrame:
         window = total.season or 0
         missed = _by_period(operation, solution.values(f"{total.rule}_missed"), total, window)
         if total.price is not None:
-            missed = _shortfall(missed, limit - reached if total.sense == ">=" else reached - limit, total.price)
+            missed = shortfall(missed, limit - reached if total.sense == ">=" else reached - limit, total.price)
         prices = _shadow_prices(operation, total.rule, total, window)
         for at in (period.index for period in case.periods if total.holds(period)):
             figures = [_BOUNDS[total.sense], limit[at], reached[at], missed[at] * (missed[at] > NOISE), total.unit]

@@ -1,14 +1,15 @@
 """A solution in physical terms: what every asset is and does, by period and step."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
-from functools import cached_property
+from collections.abc import Callable, Iterable
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from epm.case.assets import Asset, Line
+from epm.case.commitment import OUTPUT, Machine
 from epm.case.plants import Burn, Plant
 from epm.case.rules import Area
 from epm.case.time import Array
@@ -21,8 +22,9 @@ class Operation:
     def __init__(self, solution: Solution) -> None:
         self.solution, self.case = solution, solution.case
         self.shape = len(self.case.periods), len(self.case.time)
-        self._fleets = [fleets_of(self.case, period, solution.options.merge_twins) for period in self.case.periods]
-        self.output, self.reserve = (self._shared_out(solution.series(name)) for name in ("output", "reserve"))
+        self._fleets = [fleets_of(self.case, period, solution.options) for period in self.case.periods]
+        self._series, self.of_fleets = cache(solution.series), cache(self._of_fleets)
+        self.output, self.reserve = self.of_fleets("output"), self.of_fleets("reserve")
         self.lowered, self.raised = solution.series("load_lowered"), solution.series("load_raised")
         self.charge, self.trade = solution.series("charge"), solution.series("trade")
         self.unserved, self.surplus = solution.series("unserved"), solution.series("surplus")
@@ -63,9 +65,10 @@ class Operation:
         """Every quantity of operation that a yearly limit may count."""
         return (
             {
-                Quantity(Measure.OUTPUT, (unit.name, burn.fuel)): output
+                Quantity(measure, (unit.name, burn.fuel)): output
+                for measure, by_burn in ((Measure.OUTPUT, self.on_fuel), (Measure.FIRED, self.fired))
                 for unit in self.case.units
-                for burn, output in self.on_fuel(unit).items()
+                for burn, output in by_burn(unit).items()
             }
             | {
                 Quantity(Measure.FLOW, (line.name, way.sender)): sent
@@ -78,33 +81,69 @@ class Operation:
     def on_fuel(self, plant: Plant) -> dict[Burn, Array]:
         if len(plant.burns) == 1:
             return {plant.burns[0]: self.output[plant]}
-        return {burn: self._fuel_mix[burn.fuel][plant] for burn in plant.burns}
+        return {burn: self.of_fleets("on_fuel", burn.fuel)[plant] for burn in plant.burns}
+
+    def fired(self, plant: Plant) -> dict[Burn, Array]:
+        """What the fuel burnt would make at full load."""
+        commitment, on_fuel = plant.commitment, self.on_fuel(plant)
+        if not (commitment and commitment.burns_more):
+            return on_fuel
+        online, starts, _ = self.switching(plant, plant.machines[0])
+        more = commitment.idle_fuel * online + commitment.start_fuel * starts / self.case.time.length
+        return {
+            burn: (1 - commitment.idle_fuel) * output
+            + (more if len(on_fuel) == 1 else self.of_fleets("idling", burn.fuel)[plant])
+            for burn, output in on_fuel.items()
+        }
 
     def by_fuel(self, plants: Iterable[Plant], factor: Callable[[Burn], float]) -> Array:
-        """The sum of a factor on each MWh of these plants, in each period."""
-        made = ((factor(burn), output) for plant in plants for burn, output in self.on_fuel(plant).items())
-        return sum((rate * self.yearly(output) for rate, output in made if rate), np.zeros(self.shape[0]))
+        """The sum of a figure of their fuels over these plants, in each period."""
+        made = ((factor(burn), fired) for plant in plants for burn, fired in self.fired(plant).items())
+        return sum((rate * self.yearly(fired) for rate, fired in made if rate), np.zeros(self.shape[0]))
 
     def drawn(self, unit: Plant, carrier: str) -> Array | float:
         return sum(
-            rate * output for burn, output in self.on_fuel(unit).items() for name, rate in burn.draws if name == carrier
+            rate * fired for burn, fired in self.fired(unit).items() for name, rate in burn.draws if name == carrier
         )
 
+    def power(self, plant: Plant, machine: Machine) -> Array:
+        return self.output[plant] if machine.side == OUTPUT else self.charge[plant.name,]
+
+    def unit_size(self, plant: Plant) -> Array:
+        """By period; blank where it has none."""
+        return np.array([plant.unit_in(period) for period in self.case.periods], dtype=float)
+
+    def switching(self, plant: Plant, machine: Machine) -> tuple[Array, ...]:
+        """The MW online, started and stopped."""
+        is_counted = self.solution.options.commits_whole and plant.unit_size
+        unit = self.unit_size(plant)[:, None] * plant.in_service * machine.ratio if is_counted else 1.0
+        return tuple(unit * self.of_fleets(name, side=machine.side)[plant] for name in ("online", "starts", "stops"))
+
+    def available(self, plant: Plant) -> Array:
+        """What a plant with a profile could make."""
+        assert plant.profile is not None
+        in_service = plant.in_service * self.capacity[plant.asset][:, None]
+        return plant.profile * plant.availability[:, self.case.time.season_of] * in_service
+
     def curtailed(self, plant: Plant) -> Array:
-        if plant.profile is None:
-            return np.zeros(self.shape)
-        available = (
-            plant.profile * plant.availability[:, self.case.time.season_of] * self.capacity[plant.asset][:, None]
+        return (
+            np.zeros(self.shape) if plant.profile is None else (self.available(plant) - self.output[plant]).clip(min=0)
         )
-        return (available - self.output[plant]).clip(min=0)
 
     def level(self, store: Plant) -> Array:
         """At the end of each step. For a level carried through the year, on the first of the day's repeats."""
-        level = self._levels[store.name,].copy()
-        for (name, period, day), start in self._day_starts.items():
-            if name == store.name:
-                level[period, self.case.time.days[day].steps] += start
+        level, time = self.moves[store.name,].copy(), self.case.time
+        if store.storage and store.storage.cycle == "year":
+            first_spell = {spell.day: number for number, spell in reversed(list(enumerate(time.spells)))}
+            level += self.spell_starts(store)[:, [first_spell[day] for day in time.day_of]]
         return level
+
+    def spell_starts(self, store: Plant) -> Array:
+        """A level that is carried through the year, as each spell of the calendar begins."""
+        numbers = range(len(self.case.time.spells))
+        return np.array(
+            [[self._day_starts.get((store.name, p.index, n), 0.0) for n in numbers] for p in self.case.periods]
+        )
 
     def limit(self, line: Line, way: int) -> Array:
         return line.directions[way].rating[:, self.case.time.season_of] * self.capacity[line.asset][:, None]
@@ -122,28 +161,26 @@ class Operation:
         return flows
 
     @cached_property
-    def _levels(self) -> dict[tuple[str, ...], Array]:
+    def moves(self) -> dict[tuple[str, ...], Array]:
+        """Each store's level: from the day's start, if it is carried through the year."""
         return self.solution.series("level")
 
     @cached_property
     def _day_starts(self) -> dict[tuple[str, int, int], float]:
         return self.solution.values("day_start")
 
-    @cached_property
-    def _fuel_mix(self) -> dict[str | None, dict[Plant, Array]]:
-        series = self.solution.series("on_fuel")
-        fuels = {burn.fuel for unit in self.case.units if len(unit.burns) > 1 for burn in unit.burns}
-        return {
-            fuel: self._shared_out({key[:1]: values for key, values in series.items() if key[1] == fuel})
-            for fuel in fuels
+    def _of_fleets(self, name: str, *labels: str | None, side: str | None = None) -> dict[Plant, Array]:
+        """A variable whose key is any side, a fleet and these labels, shared among each fleet's members by capacity."""
+        place = int(side is not None)
+        together = {
+            key[place]: values
+            for key, values in self._series(name).items()
+            if key[place + 1 :] == labels and side in (None, key[0])
         }
-
-    def _shared_out(self, together: Mapping[tuple[str, ...], Array]) -> dict[Plant, Array]:
-        """Each fleet's series, shared among its members by capacity."""
         shared: dict[Plant, Array] = defaultdict(lambda: np.zeros(self.shape))
         for at, fleets in enumerate(self._fleets):
-            for fleet in (fleet for fleet in fleets if (fleet.name,) in together):
+            for fleet in (fleet for fleet in fleets if fleet.name in together):
                 total = sum(self.capacity[member.asset][at] for member in fleet.members)
                 for member in fleet.members if total > 0 else ():
-                    shared[member][at] = together[fleet.name,][at] * self.capacity[member.asset][at] / total
+                    shared[member][at] = together[fleet.name][at] * self.capacity[member.asset][at] / total
         return shared

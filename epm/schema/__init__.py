@@ -1,6 +1,18 @@
 """Every sheet and column of a case, declared once."""
 
-from epm.schema import assets, carriers, contracts, policies, projects, settings, solar_thermal, system, trade
+from epm.schema import (
+    assets,
+    carriers,
+    commitment,
+    contracts,
+    policies,
+    projects,
+    reserves,
+    settings,
+    solar_thermal,
+    system,
+    trade,
+)
 from epm.schema.columns import Names, Sheet
 from epm.schema.technologies import TECHNOLOGIES
 
@@ -36,6 +48,13 @@ TOPICS = {
         trade.EXTERNAL_PRICES,
         trade.TRADE_SHARES,
     ),
+    "Flexibility": (
+        commitment.COMMITMENT,
+        reserves.RESERVE_PRODUCTS,
+        reserves.RESERVE_NEEDS,
+        reserves.RESERVE_PROVIDERS,
+        system.CALENDAR,
+    ),
     "Reserves and policies": (
         policies.PLANNING_RESERVE,
         policies.SPINNING_RESERVE,
@@ -44,6 +63,7 @@ TOPICS = {
         policies.CARBON_PRICE,
         policies.CO2_CAPS,
         policies.RENEWABLE_TARGETS,
+        policies.RENEWABLE_SUPPORT,
         policies.EMISSION_FACTORS,
         policies.POLLUTANT_CAPS,
         policies.EMISSION_RATES,

@@ -48,7 +48,7 @@ BUILDING = _inherited(
     number("Unit size", "MW", "The size of one unit.", positive=True),
     flag(
         "Whole units",
-        "Whether the variant mip-build builds and closes it only in whole units.",
+        "Whether the variants mip-build and mip build and close it only in whole units.",
         blank="yes, if it has a unit size",
     ),
     flag("Renews", "Whether a new asset runs on after its life, and goes on paying its annuity.", default=False),
@@ -57,6 +57,14 @@ BUILDING = _inherited(
         "Cost of capital", "The rate for its annuity.", blank="the zone's, or the setting", most=0.5, aliases=("WACC",)
     ),
     number("Annuity", "$/MW-year", "A yearly payment, in place of the one worked out from capex.", blank="from capex"),
+    number(
+        "Lead time",
+        "years",
+        "The whole years before its start over which capex is spent. The interest on that is added to its annuity.",
+        default=0,
+        most=50,
+    ),
+    year("Last start year", "The last year for which a candidate may be built, as for one vintage.", blank="any"),
 )
 
 IDENTITY = (
@@ -87,17 +95,34 @@ _RUNNING = _operating(
     share("Overload", "How far output and reserve together may pass capacity.", default=0),
     share("Ramp up", "The fastest rise of output, as a share of capacity.", unit="share/h", blank="no limit"),
     share("Ramp down", "The fastest fall of output, as a share of capacity.", unit="share/h", blank="no limit"),
-    share("Reserve share", "The most spinning reserve that it holds, as a share of capacity.", default=0),
-    number("Reserve cost", "$/MWh", "The cost of holding one MW of spinning reserve for an hour.", default=0),
+    share(
+        "Ramp rate",
+        "The fastest change in a minute, as a share of capacity. It stands for any ramp limit that is blank.",
+        unit="share/min",
+        blank="no limit",
+        most=1,
+    ),
+    number(
+        "Ramp cost", "$/MW", "The cost of changing output by one MW, other than by starting or stopping.", default=0
+    ),
+    share(
+        "Outage rate",
+        "The share of its capacity that is out of service in every step. Availability and its other shares apply to "
+        "the rest.",
+        default=0,
+        most=0.99,
+    ),
+    share("Reserve share", "The most that it holds for the sheet Spinning reserve, as a share of capacity.", default=0),
+    number("Reserve cost", "$/MWh", "The cost of holding one MW of that for an hour.", default=0),
 )
 _WEATHER = _operating(
     flag("Renewable", "Whether its output counts towards renewable targets.", default=False),
-    share("Forecast error", "The spinning reserve needed for each MW of its output.", default=0),
+    share("Forecast error", "What each MW of its output adds to the sheet Spinning reserve.", default=0),
 )
 CAPACITY_CREDIT = share(
     "Capacity credit",
     "The share of its capacity that counts towards the planning reserve.",
-    blank="1; with a profile, its mean in the peak window",
+    blank="1, or with a profile its mean in the peak window; less outages",
     by_technology=True,
 )
 
@@ -127,6 +152,13 @@ PLANTS = Sheet(
 _STORING = _inherited(
     number("Duration", "h", "Energy over power, where that is fixed.", blank="sized apart", positive=True),
     number("Least duration", "h", "The least energy over power, where the two are sized apart.", default=1),
+    number(
+        "Greatest duration",
+        "h",
+        "The most energy over power, where the two are sized apart.",
+        blank="no limit",
+        positive=True,
+    ),
     share("Charge efficiency", "The share of the power drawn that is stored.", default=1, most=1, positive=True),
     share(
         "Discharge efficiency", "The share of the energy released that is delivered.", default=1, most=1, positive=True
@@ -140,7 +172,7 @@ _STORING = _inherited(
         "Cycle",
         ("day", "open", "year"),
         "day ends each day at the level it began with. open begins each day at First level and may end anywhere. "
-        "year carries its level through the days in the order of Time, each repeated as its weight says.",
+        "year carries its level from day to day, in the order of Calendar or else of Time.",
         default="day",
     ),
     share(
@@ -184,7 +216,7 @@ STORAGE = Sheet(
             blank="as Status",
         ),
         *_RUNNING,
-        CAPACITY_CREDIT.but(blank="", default=1),
+        CAPACITY_CREDIT.but(blank="1, less outages"),
         *BUILDING,
         number(
             "Energy life",

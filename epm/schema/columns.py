@@ -37,6 +37,7 @@ class Names(StrEnum):
     CARRIER = "carrier"
     POLLUTANT = "pollutant"
     LIMIT = "limit"
+    PRODUCT = "product"
 
 
 ALL_YEARS = "All years"

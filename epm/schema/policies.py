@@ -46,6 +46,13 @@ RENEWABLE_TARGETS = _policy(
     "The least output of renewable plants in a year, as a share of demand.",
     share("Target", "Renewable output over demand."),
 )
+RENEWABLE_SUPPORT = _policy(
+    "Renewable support",
+    "A payment for renewable output, which lowers the cost. A technology's row wins over one without, then a zone's "
+    "over its country's, and that over the system's.",
+    number("Support", "$/MWh", "What each renewable MWh earns.", usual=(0, 1000)),
+    reference(Names.TECHNOLOGY, "The technology of the plants.", blank="any"),
+)
 EMISSION_FACTORS = Sheet(
     "Emission factors",
     "Pollutants such as NOx and SOx. A plant's row wins over its technology's, and that over the fuel's.",

@@ -42,8 +42,8 @@ RETROFITS = Sheet(
 
 PROJECT_LINKS = Sheet(
     "Project links",
-    "Projects that need or exclude one another. Each needs a Capacity. Only the variant mip-build makes the "
-    "choice all or nothing.",
+    "Projects that need or exclude one another. Each needs a Capacity. Only the variants mip-build and mip make "
+    "the choice all or nothing.",
     (
         reference(Names.ASSET, "A plant, store, converter or line.", name="Project", required=True),
         choice(
@@ -78,7 +78,8 @@ CAPITAL_BUDGET = Sheet(
 
 CONSTRUCTION = Sheet(
     "Construction",
-    "When capex is spent, for the spending table and the budget. Without rows, it is all spent in the start year.",
+    "When capex is spent, for the spending table and the budget. Without rows, it is spent evenly over the Lead "
+    "time, or else in the start year.",
     (
         reference(Names.ASSET, "The asset that the row covers.", blank="those of the technology"),
         reference(Names.TECHNOLOGY, "The technology that the row covers. An asset's own rows win over it."),

@@ -3,7 +3,8 @@
 from epm.schema.columns import FIRM, Column, Sheet, choice, flag, number, share, text
 from epm.version import CASE_FORMAT
 
-VARIANTS = ("lp", "mip-build")
+VARIANTS = ("mo", "lp", "mip-build", "mip")  # each adds to the one before
+WHOLE_BUILDS = VARIANTS[2:]
 FUEL_PER_MWH = {"MMBtu": 3.412141633, "GJ": 3.6, "MWh": 1.0}
 
 
@@ -18,7 +19,8 @@ SETTING_ROWS = (
     choice(
         "Variant",
         VARIANTS,
-        "lp builds any amount. mip-build builds whole units of the plants and lines that ask for it.",
+        "mo is the merit order, with no commitment, ramps or operating reserves. lp has them, in any amounts. "
+        "mip-build builds whole units of the plants and lines that ask for it. mip also starts and stops whole units.",
         default="lp",
     ),
     share("Discount rate", "The real yearly rate at which future costs are discounted.", default=0.06, most=0.5),
@@ -37,7 +39,20 @@ SETTING_ROWS = (
         default="EPM",
     ),
     choice("Annuity timing", ("year-end", "start-of-year"), "When in the year an annuity is due.", default="year-end"),
-    flag("Days wrap", "Whether ramp limits also hold from a day's last step to its first.", default=True),
+    choice(
+        "Lives",
+        ("model years", "calendar years"),
+        "With model years, an asset counts in full if it runs in the model year. With calendar years, what is new "
+        "starts in the first year of the model year's span, and what ends within a span counts for its years in it.",
+        default="model years",
+    ),
+    flag("Days wrap", "Whether ramps and commitment run on from a day's last step to its first.", default=True),
+    flag(
+        "Days follow on",
+        "Whether the days of Time are real ones, so that ramps and commitment run on from each to the next. Days wrap "
+        "then joins only the last to the first.",
+        default=False,
+    ),
     _penalty("Value of lost load", "$/MWh", "The cost of demand that is not served.", 1000, "VoLL"),
     _penalty("Surplus penalty", "$/MWh", "The cost of power that must be made and cannot be used.", 100),
     number("Curtailment penalty", "$/MWh", "The cost of unused output of plants with a profile.", default=0),
@@ -62,6 +77,12 @@ SETTING_ROWS = (
         "The share of unused inbound line capacity that counts as spinning reserve.",
         default=0,
         most=1,
+    ),
+    flag(
+        "Curtailment lowers reserve",
+        "Whether a plant with a profile needs upward reserve products only for the output that is uncertain, and may "
+        "hold them once it is curtailed below that.",
+        default=False,
     ),
     number(
         "Foresight",

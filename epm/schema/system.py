@@ -54,7 +54,8 @@ ZONES = Sheet(
 
 TIME = Sheet(
     "Time",
-    "The steps of a year, one row each, in order. Steps make up representative days, and days make up seasons.",
+    "The steps of a year, one row each, in order. Steps make up representative days, and days make up seasons. "
+    "A day may be of any length, such as a week.",
     (
         text("Season", "The season that the step lies in.", required=True, defines=Names.SEASON),
         text("Day", "The representative day that it lies in.", required=True, defines=Names.DAY),
@@ -67,12 +68,27 @@ TIME = Sheet(
         ),
         number("Length", "h", "How long it lasts, for storage and ramps.", default=1, positive=True),
         flag(
-            "Wraps", "Whether ramp limits hold from this day's last step to its first.", blank="the setting Days wrap"
+            "Wraps",
+            "Whether ramps and commitment run on from this day's last step to its first.",
+            blank="the setting Days wrap",
         ),
         flag("Minimum output", "Whether plants must keep their minimum output on this day.", default=True),
     ),
     keys=("season", "day", "step"),
     required=True,
+)
+
+CALENDAR = Sheet(
+    "Calendar",
+    "The real days of the year, each as the representative day that stands for it. Stores with the cycle year follow "
+    "it. Without rows, the days come in the order of Time, each with all its repeats together.",
+    (
+        number("Order", "", "The row's place in the year, such as the number of its day.", required=True),
+        reference(Names.SEASON, "The season of the representative day.", required=True),
+        reference(Names.DAY, "The representative day.", required=True),
+        number("Repeats", "", "How many such days follow one another here.", default=1, positive=True),
+    ),
+    keys=("order",),
 )
 
 DEMAND = Sheet(

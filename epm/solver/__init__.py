@@ -3,13 +3,15 @@
 import math
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from dataclasses import replace
 
 from epm.case import Case
 from epm.case.problems import NoPlanError
 from epm.model.part import Contradiction, Options
 from epm.solver import quick_start  # noqa: F401
-from epm.solver.choice import Choice, choose
+from epm.solver.choice import Choice, choose, cut_for
 from epm.solver.clock import Clock, Stopped
+from epm.solver.commit import has_whole_commitment
 from epm.solver.compile import Compiled, compile_plan
 from epm.solver.conflicts import explain_conflict, rules_at
 from epm.solver.crew import Crew
@@ -19,9 +21,11 @@ from epm.solver.draft import draft_plan
 from epm.solver.highs import FAILED, HIGHS, INFEASIBLE, STOPPED, TROUBLE, UNBOUNDED
 from epm.solver.myopic import solve_myopically
 from epm.solver.other_solvers import OtherSolver
+from epm.solver.relax_and_commit import relax_and_commit
 from epm.solver.solution import Answer, Solution
 
 _GRACE_SECONDS = 10.0  # to find a plan after Ctrl-C
+_PATIENCE = 60.0  # seconds; a search for whole commitment could go on for days, with no time limit
 _DIRECT_SHARE = 0.5  # of a time limit; a direct solve holds no plan until it ends, so decomposition gets the rest
 
 
@@ -36,6 +40,7 @@ def solve_case(
 ) -> Solution:
     """Raises `NoPlanError` unless it holds a plan that keeps every rule. With no `solver`, HiGHS is called directly."""
     other = OtherSolver(solver) if solver else None
+    options = replace(options, cut=cut_for(case, options.cut, "decompose" if cluster else method))
 
     def solve(case: Case, options: Options) -> Solution:
         parts = _compile(case, options, clock, crew)
@@ -90,9 +95,17 @@ def _solve_with_highs(
     case: Case, options: Options, parts: list[Compiled], method: str, gap: float, clock: Clock, crew: Crew
 ) -> tuple[Choice, Answer]:
     """With the method that gave the answer."""
+    is_committed, is_limited = has_whole_commitment(parts[1:]), math.isfinite(clock.remaining)
 
     def decomposed(clock: Clock) -> Answer:
-        return solve_decomposed(parts, gap, clock, crew, draft_plan(case, options, parts, clock, crew))
+        draft = draft_plan(case, options, parts, clock, crew)
+        if not is_committed:
+            return solve_decomposed(parts, gap, clock, crew, draft)
+        return relax_and_commit(parts, gap, clock, crew, draft, searches_on=method == "auto" and is_limited)
+
+    def direct(seconds: float = math.inf) -> Answer:
+        is_hasty = is_committed and method != "direct" and not is_limited
+        return solve_direct(parts, gap, clock, seconds, _PATIENCE if is_hasty else math.inf)
 
     rows, columns = (sum(part.program.matrix.shape[side] for part in parts) for side in (0, 1))
     choice = choose(parts, crew.is_remote) if method == "auto" else Choice(method, "it was asked for")
@@ -103,9 +116,10 @@ def _solve_with_highs(
             return choice, answer
         # Only the whole model can tell for sure, and tell why.
         clock.tell("Decomposition found no plan, so the method direct looks for one")
-        return Choice("direct", "decomposition found no plan"), solve_direct(parts, gap, clock)
-    answer = solve_direct(parts, gap, clock, clock.remaining * _DIRECT_SHARE if method == "auto" else math.inf)
-    if method == "direct" or answer.values or answer.status not in (STOPPED, FAILED):
+        return Choice("direct", "decomposition found no plan"), direct()
+    has_fallback = method == "auto" and not any(block.carried for block in parts[1:])
+    answer = direct(clock.remaining * _DIRECT_SHARE if has_fallback else math.inf)
+    if not has_fallback or answer.values or answer.status not in (STOPPED, FAILED):
         return choice, answer
     clock.tell(
         "There is no plan to keep yet, so the method decompose looks for one"

@@ -19,7 +19,7 @@ class Clock:
         self._progress = progress
         self._last_told = self._start
         self._whole: Clock | None = None  # that this one is a share of
-        self.interrupted = False
+        self._interrupted = False
 
     def __reduce__(self) -> tuple[type["Clock"], tuple[float]]:
         """In another process, it has the time that was left."""
@@ -30,8 +30,16 @@ class Clock:
         return time.monotonic() - self._start
 
     @property
+    def interrupted(self) -> bool:
+        return (self._whole or self)._interrupted
+
+    @interrupted.setter
+    def interrupted(self, value: bool) -> None:
+        self._interrupted = value
+
+    @property
     def remaining(self) -> float:
-        return 0.0 if (self._whole or self).interrupted else max(self._limit - self.elapsed, 0.0)
+        return 0.0 if self.interrupted else max(self._limit - self.elapsed, 0.0)
 
     @property
     def reason(self) -> str:
@@ -42,10 +50,14 @@ class Clock:
         """After Ctrl-C, a clock that runs on a little."""
         return Clock(min(seconds, self._limit - self.elapsed), self._progress) if self.interrupted else self
 
+    def extended(self, seconds: float) -> "Clock":
+        """A clock that runs on for so long after this one's limit, and which Ctrl-C does not stop."""
+        return Clock(self.remaining + seconds, self._progress)
+
     def share(self, share: float) -> "Clock":
         """A clock that runs out after a share of the time that is left, or on Ctrl-C."""
         part = Clock(self.remaining * share, self._progress)
-        part._whole = self
+        part._whole = self._whole or self
         return part
 
     def deaf(self) -> "Clock":

@@ -39,6 +39,11 @@ class Compiled:
     def link_columns(self) -> Positions:
         return np.fromiter(self.links.values(), dtype=int)
 
+    @property
+    def carried(self) -> dict[Key, int]:
+        """The links by which steps run on into another block."""
+        return {link: at for link, at in self.links.items() if link[0] == "carried"}
+
     @cached_property
     def priced_rows(self) -> Positions:
         priced = (labels.at for rule, labels in self.rows.items() if rule in self.priced)
@@ -49,7 +54,7 @@ def compile_block(case: Case, options: Options, period: Period, steps: list[int]
     with PauseGC():
         block = state_block(case, options, period, steps)
         compiled = _compile(block)
-    if compiled.program.whole.any():
+    if compiled.program.whole[sum(map(len, block.columns.values())) :].any():
         raise refusal(
             "own rules", "A rule on steps has an integer variable.", "Integer variables belong in the plan's rules."
         )

@@ -1,78 +1,112 @@
 """The plan and all its blocks, solved as one program."""
 
 import math
+from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
 from epm.case.time import Array
 from epm.solver.clock import Clock
+from epm.solver.commit import commit, has_whole_commitment
 from epm.solver.compile import Compiled
-from epm.solver.highs import INFEASIBLE, OPTIMAL, Highs, Outcome
+from epm.solver.highs import INFEASIBLE, OPTIMAL, STOPPED, Highs, Outcome
 from epm.solver.other_solvers import OtherSolver
-from epm.solver.program import Positions, Program, join
+from epm.solver.program import join
 from epm.solver.rounding import nearest_whole
-from epm.solver.solution import Answer, relative_gap
+from epm.solver.solution import UNPROVEN, Answer, relative_gap
 
 _SECONDS_FOR_CONFLICT = 10.0
 
 
-def solve_direct(parts: list[Compiled], gap: float, clock: Clock, seconds: float = math.inf) -> Answer:
-    """`seconds` limits the first LP, before which there is no plan to keep."""
-    program, places = join([(part.program, part.links) for part in parts])
-    linear = Highs(program.relaxed())
-    with linear.watched(clock):
-        outcome = linear.solve(clock, seconds)
+class Joined:
+    def __init__(self, parts: list[Compiled]) -> None:
+        self.parts = parts
+        self.program, self._places = join([(part.program, part.links) for part in parts])
+
+    @cached_property
+    def linear(self) -> Highs:
+        return Highs(self.program.relaxed())
+
+    def split(self, values: Array) -> list[Array]:
+        return [values[place] for place in self._places]
+
+    def merged(self, by_part: list[Array]) -> Array:
+        values = np.zeros(len(self.program.cost))
+        for place, own in zip(self._places, by_part, strict=True):
+            values[place] = own
+        return values
+
+    def answer(self, outcome: Outcome) -> Answer:
+        if outcome.values is None:
+            return Answer(outcome.status)
+        ends = np.cumsum([len(part.program.row_lower) for part in self.parts])[:-1]
+        duals = np.split(outcome.duals, ends)
+        return Answer(outcome.status, outcome.cost, outcome.bound, self.split(outcome.values), duals)
+
+    def held_at(self, values: Array) -> Outcome:
+        """The LP with whole numbers held, which gives prices. Values for the plan alone hold only the plan's."""
+        whole = np.flatnonzero(self.program.whole[: len(values)])
+        self.linear.bound(whole, values[whole].round(), values[whole].round())
+        return self.linear.solve()
+
+    def search(self, best: Outcome, bound: float, gap: float, clock: Clock, patience: float = math.inf) -> Outcome:
+        """From the best plan so far, if any. After `patience` seconds, it settles for a plan whose gap is wider."""
+        status = OPTIMAL
+        starts = [None] if best.values is None else [best.values, None]
+        for start in starts if relative_gap(best.cost, bound) > gap else ():
+            so_far = f": gap {relative_gap(best.cost, bound):.3%}" * (best.values is not None)
+            clock.tell(f"Searching for whole units{so_far}")
+            search = Highs(self.program)
+            search.set(mip_rel_gap=gap, mip_abs_gap=0.0)
+            if start is not None:
+                search.start_from(start)
+            with search.watched(clock, shows_gap=True):
+                found = search.solve(clock, math.inf if best.values is None else patience)
+            status, bound = found.status, max(bound, found.bound)
+            if found.values is None:
+                break
+            cost = float(self.program.cost @ found.values) + self.program.offset
+            if cost < best.cost:
+                best = min(best, self.held_at(found.values), key=lambda outcome: outcome.cost)
+            # HiGHS 1.16 can underprice a start in presolve, and then call it optimal. Its bound still holds.
+            if math.isclose(cost, found.cost, rel_tol=1e-7):
+                break
+        if relative_gap(best.cost, bound) <= gap:
+            status = OPTIMAL
+        elif status == STOPPED and clock.remaining:
+            status = UNPROVEN
+        return replace(best, status=status, bound=bound)
+
+
+def solve_direct(
+    parts: list[Compiled], gap: float, clock: Clock, seconds: float = math.inf, patience: float = math.inf
+) -> Answer:
+    """`seconds` limits the first LP, before which there is no plan to keep, and `patience` the search at the end."""
+    model = Joined(parts)
+    with model.linear.watched(clock):
+        outcome = model.linear.solve(clock, seconds)
     if outcome.status == INFEASIBLE:
-        return Answer(INFEASIBLE, conflict=linear.conflict(min(_SECONDS_FOR_CONFLICT, clock.remaining)))
-    if outcome.values is not None and program.whole.any():
-        outcome = _with_whole_units(program, parts[0], linear, outcome, gap, clock)
-    return _by_part(outcome, parts, places)
+        return Answer(INFEASIBLE, conflict=model.linear.conflict(min(_SECONDS_FOR_CONFLICT, clock.remaining)))
+    if outcome.values is not None and model.program.whole.any():
+        outcome = model.search(_rounded(model, outcome, gap, clock), outcome.cost, gap, clock, patience)
+    return model.answer(outcome)
 
 
 def solve_elsewhere(parts: list[Compiled], solver: OtherSolver, gap: float, clock: Clock) -> Answer:
-    program, places = join([(part.program, part.links) for part in parts])
-    return _by_part(solver.solve(program, gap, clock), parts, places)
+    model = Joined(parts)
+    return model.answer(solver.solve(model.program, gap, clock))
 
 
-def _by_part(outcome: Outcome, parts: list[Compiled], places: list[Positions]) -> Answer:
-    if outcome.values is None:
-        return Answer(outcome.status)
-    ends = np.cumsum([len(part.program.row_lower) for part in parts])[:-1]
-    return Answer(
-        outcome.status,
-        outcome.cost,
-        outcome.bound,
-        [outcome.values[place] for place in places],
-        np.split(outcome.duals, ends),
-    )
-
-
-def _with_whole_units(
-    program: Program, plan: Compiled, linear: Highs, relaxed: Outcome, gap: float, clock: Clock
-) -> Outcome:
-    """Rounding gives a first plan. Prices come from the LP with the whole numbers held."""
-    assert relaxed.values is not None
-    whole = np.flatnonzero(program.whole)
-
-    def held_at(values: Array) -> Outcome:
-        linear.bound(whole, values[whole].round(), values[whole].round())
-        return linear.solve()
-
+def _rounded(model: Joined, outcome: Outcome, gap: float, clock: Clock) -> Outcome:
+    """A first plan in whole numbers: what is built is rounded, and then the commitment that goes with it."""
+    (plan, *blocks), values = model.parts, outcome.values
     clock.tell("Rounding to whole units")
-    rounded = nearest_whole(plan.program, np.array(list(plan.links.values())), relaxed.values)
-    best = Outcome(INFEASIBLE) if rounded is None else held_at(rounded)
-    status, bound = OPTIMAL, relaxed.cost
-    if relative_gap(best.cost, bound) > gap:
-        clock.tell(
-            "Searching for whole units"
-            + (f": gap {relative_gap(best.cost, bound):.3%}" if best.values is not None else "")
-        )
-        search = Highs(program)
-        search.set(mip_rel_gap=gap, mip_abs_gap=0.0)
-        # It is not given the rounded plan to start from: HiGHS 1.16 can misprice a start, and call it optimal.
-        with search.watched(clock):
-            found = search.solve(clock)
-        status, bound = found.status, max(bound, found.bound)
-        if found.values is not None and found.cost < best.cost:
-            best = min(best, held_at(found.values), key=lambda outcome: outcome.cost)
-    return Outcome(status, best.cost, bound, best.values, best.duals)
+    if values is not None and plan.program.whole.any():
+        values = nearest_whole(plan.program, plan.link_columns, values)
+        outcome = Outcome(INFEASIBLE) if values is None else model.held_at(values)
+    if outcome.values is None or not has_whole_commitment(blocks):
+        return outcome
+    own, *relaxed = model.split(outcome.values)
+    committed = commit(blocks, relaxed, gap * abs(outcome.cost), clock)
+    return Outcome(INFEASIBLE) if committed is None else model.held_at(model.merged([own, *committed]))

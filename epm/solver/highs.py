@@ -5,8 +5,8 @@ import math
 import os
 import sys
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -128,20 +128,39 @@ class Highs:
             self._highs.addRows(len(lower), lower, np.full(len(lower), np.inf), rows.nnz, starts, columns, rows.data)
         )
 
-    @contextmanager
-    def watched(self, clock: Clock, enough: float = math.inf) -> Iterator[None]:
+    def start_from(self, values: Array) -> None:
+        solution = highspy.HighsSolution()
+        solution.col_value, solution.value_valid = values, True
+        _checked(self._highs.setSolution(solution))
+
+    def watched(self, clock: Clock, enough: float = math.inf, shows_gap: bool = False) -> AbstractContextManager[None]:
         """Tells of progress, and stops in mid-solve on Ctrl-C, or once a MIP's bound is `enough`."""
 
-        def check(event: Any) -> None:
-            data = event.data_out
-            event.interrupt(clock.interrupted or (self.is_mip and data.mip_dual_bound > enough * self.scale))
+        def stops(data: Any) -> bool:
             if clock.quiet_for(_SECONDS_BETWEEN_NEWS):
                 steps = max(data.simplex_iteration_count, data.ipm_iteration_count)
                 if not self.is_mip:
                     clock.tell(f"Solving: {steps:,} iterations" if steps > 0 else "Solving")
                 else:
-                    shown = math.isfinite(data.mip_gap) and enough == math.inf  # else it is only the master's gap
-                    clock.tell("Searching for whole units" + f": gap {data.mip_gap:.3%}" * shown)
+                    gap = f": gap {data.mip_gap:.3%}. Ctrl-C keeps the best plan so far"
+                    clock.tell("Searching for whole units" + gap * (shows_gap and math.isfinite(data.mip_gap)))
+            return clock.interrupted or (self.is_mip and data.mip_dual_bound > enough * self.scale)
+
+        return self._stopping(stops)
+
+    def hurried(self, clock: Clock, meant: Clock, nodes: int) -> AbstractContextManager[None]:
+        """Once it holds a solution, a MIP stops when the time that is `meant` for it is up, or after so many nodes."""
+
+        def stops(data: Any) -> bool:
+            is_spent = not meant.remaining or data.mip_node_count >= nodes
+            return clock.interrupted or (self.is_mip and is_spent and math.isfinite(data.mip_primal_bound))
+
+        return self._stopping(stops)
+
+    @contextmanager
+    def _stopping(self, stops: Callable[[Any], bool]) -> Iterator[None]:
+        def check(event: Any) -> None:
+            event.interrupt(stops(event.data_out))
 
         hooks = self._highs.cbSimplexInterrupt, self._highs.cbIpmInterrupt, self._highs.cbMipInterrupt
         for hook in hooks:

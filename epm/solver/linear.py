@@ -9,7 +9,13 @@ from typing import Any
 import numpy as np
 from pyomo.core import value
 from pyomo.core.base.var import VarData
-from pyomo.core.expr import LinearExpression, MonomialTermExpression, SumExpression
+from pyomo.core.expr import (
+    LinearExpression,
+    MonomialTermExpression,
+    NegationExpression,
+    ProductExpression,
+    SumExpression,
+)
 from scipy import sparse
 
 from epm.case.time import Array
@@ -55,6 +61,10 @@ class Rows:
                 constant += factor * part
             elif kind is LinearExpression or kind is SumExpression:
                 constant += self._read(part, factor)
+            elif kind is NegationExpression:
+                constant += self._read(part.args[0], -factor)
+            elif kind is ProductExpression and part.args[0].__class__ is float:
+                constant += self._read(part.args[1], factor * part.args[0])
             else:
                 constant += self._read_any(part, factor)
         return constant

@@ -1,4 +1,4 @@
-"""A block, run for one plan after another."""
+"""A block, run for one plan after another, with its commitment in any amounts."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -30,7 +30,7 @@ class Operator:
     def __init__(self, block: Compiled) -> None:
         self._block = block
         self.price = 10 * max(float(abs(block.program.cost).max(initial=0)), 1.0)
-        self._rigid = Pinned(block.program, block.link_columns)
+        self._rigid = Pinned(block.program.relaxed(), block.link_columns)
         self._elastic: dict[float, Pinned] = {}  # by price
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -49,9 +49,7 @@ class OtherSolver:
         found = self._run(program, gap, clock.remaining) if clock.remaining else Outcome(STOPPED)
         if found.values is None or not program.whole.any():
             return found
-        held = found.values.round()
-        lower, upper = (np.where(program.whole, held, bound) for bound in (program.lower, program.upper))
-        priced = self._run(replace(program.relaxed(), lower=lower, upper=upper), gap, math.inf)
+        priced = self._run(program.held_whole(found.values), gap, math.inf)
         return priced if priced.values is None else replace(priced, status=found.status, bound=found.bound)
 
     def _run(self, program: Program, gap: float, seconds: float) -> Outcome:

@@ -29,6 +29,34 @@ class Program:
     def relaxed(self) -> "Program":
         return replace(self, whole=np.zeros_like(self.whole))
 
+    def held(self, columns: Positions, values: Array) -> "Program":
+        lower, upper, whole = self.lower.copy(), self.upper.copy(), self.whole.copy()
+        lower[columns] = upper[columns] = np.where(whole[columns], values.round(), values)
+        whole[columns] = False
+        return replace(self, lower=lower, upper=upper, whole=whole)
+
+    def held_whole(self, values: Array) -> "Program":
+        """The LP that is left when its whole numbers are as in these values."""
+        return self.held(np.flatnonzero(self.whole), values[self.whole])
+
+    def pieces(self) -> list[tuple[Positions, "Program"]]:
+        """Its free columns, in programs that share no rule. Those with no whole number go together."""
+        from scipy.sparse.csgraph import connected_components
+
+        is_free = self.lower < self.upper
+        free, matrix = np.flatnonzero(is_free), sparse.csr_array(self.matrix[:, is_free])
+        shift = self.matrix[:, ~is_free] @ self.lower[~is_free]
+        _, group = connected_components(sparse.block_array([[None, matrix.T], [matrix, None]]), directed=False)
+        group = np.where(np.isin(group, group[: len(free)][self.whole[free]]), group, -1)
+        of_columns, of_rows = group[: len(free)], np.where(np.diff(matrix.indptr), group[len(free) :], -2)
+        pieces = []
+        for number in np.unique(of_columns):
+            columns, rows = free[of_columns == number], of_rows == number
+            limits = (self.row_lower - shift)[rows], (self.row_upper - shift)[rows]
+            own = self.lower[columns], self.upper[columns], self.whole[columns], self.cost[columns]
+            pieces.append((columns, Program(matrix[rows][:, of_columns == number].tocsc(), *limits, *own)))
+        return pieces
+
     def elastic(self, columns: Positions, price: float) -> "Program":
         """With two more columns for each of these, by which the rules may take it up or down at a price."""
         count, stretch = 2 * len(columns), self.matrix[:, columns]

@@ -11,6 +11,8 @@ from epm.case.time import Array
 from epm.model.part import CostKey, Key, Options
 from epm.solver.compile import Compiled
 
+UNPROVEN = "gap not proven"  # the method has done all that it can
+
 
 @dataclass(eq=False)
 class Answer:
@@ -22,6 +24,7 @@ class Answer:
     values: list[Array] = field(default_factory=list)
     duals: list[Array] = field(default_factory=list)
     conflict: list[int] = field(default_factory=list)  # rows, counted through all the parts
+    holds_plan: bool = False  # whether its prices are those of running the plan as it is
 
     @property
     def gap(self) -> float:
@@ -44,8 +47,13 @@ class Solution:
     answer: Answer
 
     @property
-    def has_whole_units(self) -> bool:
-        return any(part.program.whole.any() for part in self.parts)
+    def kind_of_prices(self) -> str:
+        plan, *blocks = self.parts
+        if any(block.program.whole.any() for block in blocks):
+            return "marginal costs of the LP, with whole units held as built and as committed" + (
+                ", and the rest of the plan held too" * self.answer.holds_plan
+            )
+        return "marginal costs" + ", with whole units held as built" * bool(plan.program.whole.any())
 
     def values(self, name: str) -> dict[Key, float]:
         """A variable whose keys tell its period."""

@@ -24,13 +24,10 @@ _SETTINGS = _keys(
     "sMaxHourlyExportExternalShare fEnableCapacityExpansion fEnableEconomicRetirement fEnableStorage "
     "sVREForecastErrorPct sPeakLoadProximityThreshold fApplyMinGenShareAllHours fApplyRampConstraint "
     "H2UnservedCost fEnableCapexTrajectoryH2 fUseGivenCapacityCredits "
+    "InitialSOCforBattery fApplyMinGenCommitment fApplyMUDT fApplyStartupCost "
     # These serve only the World Bank's reports and workbook.
     "FuelPriceScenario CapCreditSolar CapCreditWind Systemresultreporting"
 )
-# The World Bank's program uses these only under the switch.
-_DEPENDENT = {
-    "fDispatchMode": _keys("InitialSOCforBattery fApplyMinGenCommitment fApplyMUDT fApplyStartupCost"),
-}
 
 
 def tell_leftovers(study: Study) -> None:
@@ -47,11 +44,10 @@ def tell_leftovers(study: Study) -> None:
                     "tables", "These tables hold data that is not modelled here. The plan is made without them:", name
                 )
     on = {key for key, record in study.settings.items() if record.text_at(2) not in ("", "0")}
-    idle = _SETTINGS.union(*(names for switch, names in _DEPENDENT.items() if label_key(switch) not in on))
     for key, record in study.settings.items():
         if key in on and key not in study.settings_read:
             name = study.source.titles.get(record.labels[1], record.labels[1])
-            if key in idle:
+            if key in _SETTINGS:
                 out.note("pSettings", "These have no effect in this study.", name)
             else:
                 out.warn(

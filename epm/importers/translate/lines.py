@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from epm.case.finance import annuity_factor
 from epm.case.time import Array
 from epm.importers.source import Record, YearRule
 from epm.importers.translate.study import Study
-from epm.inputs.resolve.assets import annuity_factor
 from epm.schema.trade import LINE_LIMITS, LINE_LOSSES, LINES, MINIMUM_FLOWS
 
 Ends = tuple[str, str]

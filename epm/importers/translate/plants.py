@@ -6,6 +6,7 @@ import numpy as np
 
 from epm.case.time import Array
 from epm.importers.source import YearRule, key_of
+from epm.importers.translate.dispatch_mode import write_commitment, year_long_cycle
 from epm.importers.translate.lives import life_cells, write_total_build
 from epm.importers.translate.solar_thermal import SolarFields
 from epm.importers.translate.study import Study
@@ -36,6 +37,7 @@ def write_plants(study: Study, profiles: dict[str, Array], system_demand: Array)
         if unit["Status"] != EXISTING:
             trends.write(unit)
         write_total_build(study, unit)
+        write_commitment(study, unit, cells)
         given_credit = unit.attributes.get("CapacityCredit") if study.setting("fUseGivenCapacityCredits") else None
         if given_credit is not None:
             cells["capacity_credit"] = given_credit
@@ -196,12 +198,6 @@ def _write_credit(study: Study, unit: Unit, credit: Array | None) -> float | Non
 
 
 def _storage_cells(study: Study, unit: Unit, cells: dict[str, Any]) -> dict[str, Any]:
-    study.fault(
-        "storage",
-        "Stores start each day empty.",
-        "Their cycle is open, from a first level of 0.",
-        "They end each day at the level they began with.",
-    )
     power, duration = unit["Capacity"], unit["StorageDuration"] or None
     energy = unit["CapacityMWh"] or power * (duration or 0)
     if cells["status"] in ("existing", "committed"):
@@ -230,6 +226,15 @@ def _storage_cells(study: Study, unit: Unit, cells: dict[str, Any]) -> dict[str,
         "energy_capex": None if cells["status"] == "existing" else unit["CapexMWh"] * 1000,
         "energy_life": None if cells["status"] == "existing" else unit["LifeMWh"] or None,
         "energy_fixed_om": unit["FixedOMMWh"],
-        "cycle": "day" if study.corrected else "open",
-        "first_level": None if study.corrected else 0,
+        **(year_long_cycle(study) if study.in_dispatch_mode else _daily_cycle(study)),
     }
+
+
+def _daily_cycle(study: Study) -> dict[str, Any]:
+    study.fault(
+        "storage",
+        "Stores start each day empty.",
+        "Their cycle is open, from a first level of 0.",
+        "They end each day at the level they began with.",
+    )
+    return {"cycle": "day"} if study.corrected else {"cycle": "open", "first_level": 0}

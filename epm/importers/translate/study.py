@@ -57,6 +57,9 @@ class Study:
         }
         self.days = self.rows("pHours", 2)
         self.step_names = self._step_names()
+        self.in_dispatch_mode = bool(self.setting("fDispatchMode"))
+        if self.in_dispatch_mode:
+            self._drop_empty_days()
         self.seasons = {keys[0]: self.spelling("season", record.labels[0]) for keys, record in self.days.items()}
         self.steps: list[Step] = [
             (self.seasons[keys[0]], record.labels[1], name)
@@ -161,6 +164,13 @@ class Study:
                     (record.origin, ""), f"'{record.labels[0]}' is not a year.", "Type a year such as 2030."
                 )
         return sorted(years)
+
+    def _drop_empty_days(self) -> None:
+        """Such as 30 February, which would stand between two real days."""
+        for keys, record in list(self.days.items()):
+            if not any(record.get(name) for name in self.step_names):
+                self.out.note("pHours", "These days have no hours, and are left out.", " ".join(record.labels))
+                del self.days[keys]
 
     def _step_names(self) -> list[str]:
         header = self.table("pHours").header[2:]

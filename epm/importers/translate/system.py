@@ -6,6 +6,7 @@ import numpy as np
 
 from epm.case.time import Array
 from epm.importers.source import YearRule, is_year, key_of
+from epm.importers.translate.dispatch_mode import days_follow_on
 from epm.importers.translate.study import Study
 from epm.inputs.resolve.demand import shaped_demand
 from epm.schema.system import DEMAND, DEMAND_BY_STEP, TIME, YEARS, ZONES
@@ -26,7 +27,9 @@ _SETTINGS = {
 
 def write_frame(study: Study) -> None:
     out = study.out
-    variant = {"RMIP": "lp", "LP": "lp", "MIP": "mip-build"}.get(study.source.model_type.upper())
+    variant = {"RMIP": "lp", "LP": "lp", "MIP": "mip" if study.in_dispatch_mode else "mip-build"}.get(
+        study.source.model_type.upper()
+    )
     if variant is None:
         study.report.error(
             ("config", ""), f"The modeltype '{study.source.model_type}' is not known.", "Type MIP or RMIP."
@@ -37,6 +40,7 @@ def write_frame(study: Study) -> None:
     out.set(
         "pSettings", discounting="EPM", annuity_timing="year-end", days_wrap=False, renewable_shortfall_penalty=math.inf
     )
+    out.set("pSettings fDispatchMode", days_follow_on=days_follow_on(study) or None)
     for year in study.years:
         out.add(YEARS, "y", year=year)
     marked = _minimum_output_days(study)

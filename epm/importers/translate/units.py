@@ -16,6 +16,7 @@ _ATTRIBUTES = (
     *("Capex", "FOMperMW", "VOM", "ReserveCost", "MinGenShareAllHours", "RampUpRate", "RampDnRate"),
     *("OverLoadFactor", "ResLimShare", *_STORAGE_ATTRIBUTES),
 )
+_DISPATCH_ATTRIBUTES = ("MinGenCommitment", "minUT", "minDT", "StUpCost", "InitialOn", "HoursOn", "HoursOff")
 
 
 @dataclass(eq=False)
@@ -64,14 +65,15 @@ def read_units(study: Study) -> list[Unit]:
             study.out.note("pGenDataInput", "These are in the storage table too, whose row is used.", record.labels[0])
     records = [record for keys, record in generators.items() if keys[0] not in store_names] + list(stores.values())
     units = _named(study, records)
-    own = (*_ATTRIBUTES, *study.habits.more_attributes)
+    inherited = (*_ATTRIBUTES, *_DISPATCH_ATTRIBUTES * study.in_dispatch_mode)
+    own = (*inherited, *study.habits.more_attributes)
     for unit in units:
         unit.attributes = {name: value for name in own if (value := unit.record.get(name)) is not None}
     if study.setting("EPM_FILL_HYDRO_CAPEX"):
         _fill_hydro_capex(study, units)
     ordinary, storing = Defaults(study, "pGenDataInput"), Defaults(study, "pStorageDataInput")
     for unit in units:
-        for name in _ATTRIBUTES:
+        for name in inherited:
             if row := (storing if name in _STORAGE_ATTRIBUTES else ordinary).row(unit):
                 row.expect(name)
                 if name not in unit.attributes and (value := row.get(name)) is not None:

@@ -20,8 +20,10 @@ from epm.inputs.resolve.policies import (
     resolve_carbon_price,
     resolve_reserves,
     resolve_step_trade_shares,
+    with_support,
 )
 from epm.inputs.resolve.projects import building_limits, resolve_links, resolve_spending, with_retrofits
+from epm.inputs.resolve.reserves import with_reserve_products
 from epm.inputs.resolve.scope import Scope, shown
 from epm.inputs.resolve.solar_thermal import proportions
 from epm.inputs.resolve.steps import step_table
@@ -46,7 +48,7 @@ def resolve(tables: Tables, source: Path | None) -> Case:
     if not (scope.periods and len(scope.time) and len(zones) == len(tables[system.ZONES].usable) > 0):
         report.refuse_if_errors()  # nothing else can be checked without these
 
-    case = _with_limits(scope, _system(scope))
+    case = _with_limits(scope, with_reserve_products(scope, _system(scope)))
     report.refuse_if_errors()
     return replace(case, problems=report.problems, fingerprint=tables.fingerprint(), source=source)
 
@@ -54,7 +56,7 @@ def resolve(tables: Tables, source: Path | None) -> Case:
 def _system(scope: Scope) -> Case:
     profiles, fuels, lines = step_table(scope, system.PROFILES), Fuels(scope), resolve_lines(scope)
     demand = resolve_demand(scope, profiles)
-    units = resolve_units(scope, profiles, fuels, np.sum(list(demand.values()), axis=0))
+    units = with_support(scope, resolve_units(scope, profiles, fuels, np.sum(list(demand.values()), axis=0)))
     return Case(
         settings=scope.settings,
         periods=scope.periods,

@@ -2,17 +2,17 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
+from statistics import fmean
 
 from epm.case.assets import Asset, AssetKind, Vintage
+from epm.case.finance import annuity_factor, with_interest
+from epm.case.time import Period
 from epm.inputs.resolve.cells import Cells
+from epm.inputs.resolve.scope import Scope
 from epm.schema.system import ZONES
 
 Trend = Callable[[float], float]  # the factor on capex, by the year of building
-
-
-def annuity_factor(rate: float, life: float) -> float:
-    """The share of capex that is paid at the end of each year of the life."""
-    return rate / (1 - (1 + rate) ** -life) if rate else 1 / life
 
 
 def resolve_asset(
@@ -30,12 +30,14 @@ def resolve_asset(
     start, retirement = start or -math.inf, retirement or math.inf
     size = math.inf if size is None else size
 
+    lead_time, rates = 0, [0.0]
     if status == "existing":
         life = cells.whole["life"] if math.isfinite(start) and math.isinf(retirement) else None
-        for key in ("capex", "annuity"):
+        for key in ("capex", "annuity", "lead_time"):
             cells.unused(key, "an existing asset is paid for")
         end = start + life if life else retirement
-        if size and life and end <= scope.years[0] and not cells.prefix:
+        first = scope.periods[0].first_year if scope.settings.lives == "calendar years" else scope.years[0]
+        if size and life and end <= first and not cells.prefix:
             cells.warning(
                 "start_year",
                 f"is left out: its life of {life:g} years ended in {end:g}.",
@@ -45,9 +47,13 @@ def resolve_asset(
     else:
         life = cells["life"]
         lasts = cells.whole["life"] if status == "committed" else life  # a given part is renewed while the whole runs
-        vintages = _new_vintages(cells, status, (start, retirement), size, _costs(cells, zones, life, trend), lasts)
-    if status != "candidate":
-        cells.unused("build_limit", "the asset is not a candidate")
+        lead_time, rates = _lead_time(cells), _rates(cells, zones)
+        costs = _costs(cells, rates, life, lead_time, trend)
+        vintages = _new_vintages(cells, status, (start, retirement), size, costs, lasts)
+    for key in ("build_limit", "last_start_year") if status != "candidate" else ():
+        cells.unused(key, "the asset is not a candidate")
+    if scope.settings.lives == "calendar years":
+        vintages = [_ending_in_part(scope, vintage) for vintage in vintages]
 
     whole = cells["whole_units"] if cells.given("whole_units") or not cells.given("unit_size") else True
     if whole and cells.missing("unit_size"):
@@ -64,6 +70,8 @@ def resolve_asset(
         fixed_om=cells["fixed_om"],
         whole_unit=cells["unit_size"] if whole else None,
         closes_from=cells["earliest_closing_year"] or math.inf,
+        lead_time=lead_time,
+        cost_of_capital=fmean(rates),
     )
     if status == "candidate" and not cells.prefix:
         _tell_if_never_built(cells, asset)
@@ -79,13 +87,32 @@ def resolve_asset(
     return asset
 
 
+def _lead_time(cells: Cells) -> int:
+    years = cells["lead_time"] if cells.given("lead_time") else 0
+    if years % 1:
+        cells.error("lead_time", f"has a lead time of {years:g} years.", "Round it to whole years.")
+    if _has_annuity(cells) and not cells.prefix and years:
+        cells.scope.report.applied(cells.row, "Its annuity is given, so its Lead time adds no interest to that.")
+    return int(years)
+
+
+def _has_annuity(cells: Cells) -> bool:
+    """Its own capex wins over its technology's annuity."""
+    return cells.own("annuity") or (cells.given("annuity") and not cells.own("capex"))
+
+
+def _rates(cells: Cells, zones: tuple[str, ...]) -> list[float]:
+    """The cost of capital at each of its ends."""
+    if cells.given("cost_of_capital"):
+        return [cells["cost_of_capital"]]
+    return [_zone_rate(cells, zone) for zone in zones]
+
+
 def _costs(
-    cells: Cells, zones: tuple[str, ...], life: float | None, trend: Trend | None
+    cells: Cells, rates: list[float], life: float | None, lead_time: int, trend: Trend | None
 ) -> Callable[[float], tuple[float, float]]:
     """The capex and the annuity of what is built in a year."""
-    scope = cells.scope
-    # Its own capex wins over its technology's annuity.
-    has_annuity = cells.own("annuity") or (cells.given("annuity") and not cells.own("capex"))
+    scope, has_annuity = cells.scope, _has_annuity(cells)
     capex = cells["capex"] or 0.0
     if cells.own("annuity") and cells.own("capex") and capex:
         cells.warning(
@@ -98,13 +125,10 @@ def _costs(
     annuity = cells["annuity"] if has_annuity else 0.0
     if capex and not has_annuity:
         if life:
-            rates = (
-                [cells["cost_of_capital"]]
-                if cells.given("cost_of_capital")
-                else [_zone_rate(cells, zone) for zone in zones]
-            )
             early = scope.settings.annuity_timing == "start-of-year"
-            annuity = capex * sum(annuity_factor(rate, life) / (1 + rate * early) for rate in rates) / len(rates)
+            annuity = capex * fmean(
+                with_interest(rate, lead_time) * annuity_factor(rate, life) / (1 + rate * early) for rate in rates
+            )
         elif cells.missing("life"):
             cells.error("life", "has a capex, but no life to spread it over.", "Fill in Life or Annuity.")
     factor = trend or (lambda year: 1.0)
@@ -115,7 +139,8 @@ def _zone_rate(cells: Cells, zone: str) -> float:
     scope = cells.scope
     rows = (row for row in scope.rows(ZONES) if row.values["zone"] == zone and "cost_of_capital" in row.values)
     rate = next((row.values["cost_of_capital"] for row in rows), scope.settings.cost_of_capital)
-    scope.report.applied(cells.row, f"Cost of capital is blank: {rate:g}, the zone's or the setting.")
+    if cells.given("capex") and not _has_annuity(cells):
+        scope.report.applied(cells.row, f"Cost of capital is blank: {rate:g}, the zone's or the setting.")
     return rate
 
 
@@ -128,32 +153,45 @@ def _new_vintages(
     life: float | None,
 ) -> list[Vintage]:
     start, retirement = dates
-    renews = cells["renews"]
+    scope, renews = cells.scope, cells["renews"]
 
-    def vintage_dates(year: float) -> tuple[float, float, float]:
-        paid_until = year + (life or math.inf)
+    def vintage(year: float, size: float, period: Period | None = None) -> Vintage:
+        begins = year
+        if scope.settings.lives == "calendar years":
+            begins = min(year, next(period.first_year for period in scope.periods if year <= period.year))
+        paid_until = begins + (life or math.inf)
         if renews:
             paid_until = max(paid_until, retirement)
         # A committed asset runs until the retirement year that the planner gave it, even past its life.
         outlives = status == "committed" and math.isfinite(retirement)
-        return year, retirement if outlives else min(retirement, paid_until), paid_until
+        end = retirement if outlives else min(retirement, paid_until)
+        return Vintage(year, end, paid_until, size, *costs(begins), period, head_start=int(year - begins))
 
-    periods = [period for period in cells.scope.periods if start <= period.year < retirement]
+    periods = [period for period in scope.periods if start <= period.year < retirement]
     if status == "committed":
-        if not periods:
-            return []
-        first = start if math.isfinite(start) else periods[0].year
-        return [Vintage(*vintage_dates(first), size, *costs(first))]
-    limit = cells["build_limit"]
+        return [vintage(start if math.isfinite(start) else periods[0].year, size)] if periods else []
+    limit, last = cells["build_limit"], cells["last_start_year"] if cells.given("last_start_year") else math.inf
     return [
-        Vintage(
-            *vintage_dates(period.year),
-            size if limit is None else min(size, limit * period.weight),
-            *costs(period.year),
-            period,
-        )
+        vintage(period.year, size if limit is None else min(size, limit * period.weight), period)
         for period in periods
+        if period.year <= last
     ]
+
+
+def _ending_in_part(scope: Scope, vintage: Vintage) -> Vintage:
+    def put_off(end: float, rate: float) -> tuple[float, float]:
+        """To the end of the period that it falls in, with the discounted share of that period which comes before."""
+        for period in scope.periods:
+            if period.first_year < end < period.last_year + 1:
+                years = period.last_year + 1 - period.first_year
+                return period.last_year + 1, annuity_factor(rate, years) / annuity_factor(rate, end - period.first_year)
+        return end, 1.0
+
+    (end, share), (paid_until, paid) = (
+        put_off(vintage.end, 0),
+        put_off(vintage.paid_until, scope.settings.discount_rate),
+    )
+    return replace(vintage, end=end, last_share=share, paid_until=paid_until, last_paid=paid)
 
 
 def _tell_if_never_built(cells: Cells, asset: Asset) -> None:

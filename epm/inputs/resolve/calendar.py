@@ -1,14 +1,15 @@
-"""The Years and Time sheets."""
+"""The Years, Time and Calendar sheets."""
 
+from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
 
 from epm.case import Settings
-from epm.case.time import Day, Period, PeriodIndex, Time
+from epm.case.time import Day, Period, PeriodIndex, Spell, Time
 from epm.inputs.rows import Report, Row
 from epm.inputs.tables import Tables
-from epm.schema.system import TIME, YEARS
+from epm.schema.system import CALENDAR, TIME, YEARS
 
 
 def resolve_periods(tables: Tables, settings: Settings) -> tuple[Period, ...]:
@@ -84,7 +85,56 @@ def resolve_time(tables: Tables, settings: Settings) -> Time:
                 "Yearly figures cover only those hours.",
             )
     length = np.array([row.get("length", 1) for row in rows], dtype=float)
-    return Time(seasons, tuple(days), tuple(row.values["step"] for row in rows), weight, length)
+    time = Time(
+        seasons, tuple(days), tuple(row.values["step"] for row in rows), weight, length, settings.days_follow_on
+    )
+    if not rows or len(rows) < len(table.rows):
+        return time
+    if time.days_follow_on:
+        _check_real_days(time, rows, report)
+    return replace(time, calendar=_calendar(tables, time))
+
+
+def _check_real_days(time: Time, rows: list[Row], report: Report) -> None:
+    for day in time.days:
+        if not np.isclose(time.repeats(day), time.repeats(time.days[0]), rtol=1e-3):
+            report.warning(
+                rows[day.steps[0]].at("weight"),
+                "The days follow on from one another, but this one stands for more or fewer days than the first.",
+                "For representative days, set Days follow on to no.",
+            )
+            break
+    for row in [row for row in rows[: time.days[-1].steps[0]] if "wraps" in row.values][:1]:
+        report.warning(row.at("wraps"), "The days follow on, so only the last can wrap.", "Clear the other cells.")
+
+
+def _calendar(tables: Tables, time: Time) -> tuple[Spell, ...]:
+    report, table = tables.report, tables[CALENDAR]
+    numbers = {(time.seasons[day.season], day.name): number for number, day in enumerate(time.days)}
+    spells: list[Spell] = []
+    first_rows: dict[int, Row] = {}
+    for row in sorted(table.usable, key=lambda row: row.values["order"]):
+        if (number := numbers.get(_day_of(row))) is None:
+            report.error(row.at("day"), f"Time has no day {' '.join(_day_of(row))}.", "Mend its season or its day.")
+            continue
+        if "repeats" not in row.values:
+            report.applied(row, "Repeats is blank: 1.")
+        spells.append(Spell(number, row.get("repeats", 1.0)))
+        first_rows.setdefault(number, row)
+    if not spells or len(spells) < len(table.rows) or any(row.refused for row in table.rows):
+        return ()
+    counts = np.bincount([spell.day for spell in spells], [spell.repeats for spell in spells], len(time.days))
+    repeats = np.array([time.repeats(day) for day in time.days])
+    for name, number in numbers.items():
+        if not np.isclose(counts[number], repeats[number], rtol=1e-3):
+            report.error(
+                first_rows[number].at("repeats") if number in first_rows else (table.title, ""),
+                f"{' '.join(name)} comes {counts[number]:g} times here, but its weights on Time make it "
+                f"{repeats[number]:g}.",
+                "Make the two agree, or a store could give more than it took.",
+            )
+    # What is left between the two is the rounding of typed figures, which must not make energy either.
+    return tuple(Spell(day, float(count * repeats[day] / counts[day])) for day, count in spells)
 
 
 def _day_of(row: Row) -> tuple[str, str]:

@@ -43,6 +43,12 @@ class Cells:
         )
         return value
 
+    def ramp(self, key: str) -> float | None:
+        """A ramp limit for an hour. Ramp rate stands for a blank one, and its own for its technology's."""
+        if self.given("ramp_rate") and not (self.own(key) or (self.given(key) and not self.own("ramp_rate"))):
+            return 60 * self["ramp_rate"]
+        return self[key]
+
     def given(self, key: str) -> bool:
         source, key = self._source(key)
         return key in source.values

@@ -28,7 +28,7 @@ def resolve_debt(scope: Scope) -> dict[str, Array]:
 
 def contract_limits(scope: Scope, case: Case) -> Iterator[Total]:
     for group, quantity in groups_of(scope, case, FUEL_CONTRACTS):
-        burnt = group.output(lambda _, burn: burn.heat_rate)
+        burnt = group.fired(lambda burn: burn.heat_rate)
         yield group.total(
             "fuel_contract",
             scope.settings.fuel_unit,
@@ -46,14 +46,14 @@ def contract_limits(scope: Scope, case: Case) -> Iterator[Total]:
                     row.at("untaken_price"), f"{plant.name} has no price for untaken output.", "Fill it in."
                 )
             possible = plant.availability[:, case.time.season_of] * (1 if plant.profile is None else plant.profile)
-            if (possible @ case.time.weight < share * case.time.weight.sum() * (1 - 1e-9)).any():
+            if (plant.in_service * possible @ case.time.weight < share * case.time.weight.sum() * (1 - 1e-9)).any():
                 scope.report.warning(
                     row.at("take_or_pay"),
                     f"{plant.name} cannot make this much, and is paid for the rest.",
                     "Lower the share.",
                 )
             hours = share * float(case.time.weight.sum())
-            due = size_terms(case, plant.asset, lambda vintage, period: vintage.is_due(period))
+            due = size_terms(case, plant.asset, lambda vintage, period: vintage.share_due(period))
             yield Group(scope, case, row, case.zones[plant.zone]).total(
                 "power_contract",
                 "MWh",

@@ -74,6 +74,11 @@ class Group:
         }
         return {quantity: values for quantity, values in terms.items() if values.any()}
 
+    def fired(self, factor: Callable[[Burn], float]) -> Terms:
+        """A factor that goes with the fuel, and so with starts and part load too."""
+        terms = self.output(lambda _, burn: factor(burn))
+        return {quantity._replace(measure=Measure.FIRED): values for quantity, values in terms.items()}
+
     def capacity(self) -> Terms:
         return {Quantity(Measure.CAPACITY, asset.key): self.scope.constant(1) for asset in self.assets}
 

@@ -12,6 +12,7 @@ from epm.case.plants import Burn, Plant
 from epm.case.time import Array
 from epm.inputs.resolve.assets import Trend, resolve_asset
 from epm.inputs.resolve.cells import Cells
+from epm.inputs.resolve.commitment import Clusters
 from epm.inputs.resolve.demand import profile_of
 from epm.inputs.resolve.fuels import Fuels
 from epm.inputs.resolve.scope import Scope, between
@@ -27,7 +28,7 @@ from epm.schema.technologies import TECHNOLOGIES, UNIT_SHEETS
 
 _KINDS = {PLANTS: AssetKind.PLANT, STORAGE: AssetKind.STORE, CONVERTERS: AssetKind.CONVERTER}
 _AS_TYPED = (
-    *("variable_om", "minimum_output", "overload", "ramp_up", "ramp_down"),
+    *("variable_om", "minimum_output", "overload", "ramp_cost", "outage_rate"),
     *("reserve_share", "reserve_cost", "forecast_error", "renewable_only"),
 )
 ByPlant = dict[tuple[str, str], Array]  # by ("plant", name) or ("technology", name)
@@ -50,14 +51,16 @@ def resolve_units(scope: Scope, profiles: Mapping[str, Array], fuels: Fuels, sys
     tables = _availability(scope), _trends(scope), _credits(scope)
     shared = _Shared(profiles, fuels, weight / weight.sum(axis=1, keepdims=True), *tables)
     solar = {row.values["plant"]: row for row in scope.rows(SOLAR_THERMAL)}
+    clusters = Clusters(scope)
     units: list[Plant] = []
     typed: list[tuple[Cells, Plant]] = []
     for cells in _included(scope):
         trend = cells.varying("", shared.trends)
-        unit = _unit(cells, shared, trend)
+        unit = clusters.committed(_unit(cells, shared, trend), cells)
         typed.append((cells, unit))
         units += with_solar_field(unit, cells, solar[unit.name], profiles, trend) if unit.name in solar else [unit]
     check_units(scope, typed, units)
+    clusters.tell_of_idle_rows()
     return tuple(units)
 
 
@@ -89,6 +92,8 @@ def _unit(cells: Cells, shared: _Shared, trend: Trend | None) -> Plant:
     if availability is None:
         availability = np.full((len(scope.periods), len(scope.time.seasons)), float(cells["availability"]))
     fields: dict[str, Any] = {key: cells[key] for key in _AS_TYPED if key in sheet.by_key}
+    fields["unit_size"] = cells["unit_size"] if cells.given("unit_size") else None
+    fields |= {key: cells.ramp(key) for key in ("ramp_up", "ramp_down")}
     if sheet is PLANTS:
         fields |= {
             "burns": shared.fuels.burns(cells),
@@ -110,8 +115,9 @@ def _credit(cells: Cells, plant: Plant, shared: _Shared) -> Array:
     if (credit := cells.varying("capacity_credit", shared.credits)) is not None:
         return credit
     if (given := cells["capacity_credit"]) is not None or plant.profile is None:
-        return cells.scope.constant(1 if given is None else given)
-    return (plant.profile * plant.availability[:, cells.scope.time.season_of] * shared.peak_weight).sum(axis=1)
+        return cells.scope.constant(plant.in_service if given is None else given)
+    available = plant.in_service * plant.profile * plant.availability[:, cells.scope.time.season_of]
+    return (available * shared.peak_weight).sum(axis=1)
 
 
 def _conversion(cells: Cells) -> dict[str, Any]:

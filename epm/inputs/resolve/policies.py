@@ -1,11 +1,13 @@
-"""The carbon price, reserves, and the caps and targets on what is generated, burnt, emitted and traded."""
+"""The carbon price, support, reserves, and the caps and targets on what is generated, burnt, emitted and traded."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from epm.case import Case
 from epm.case.costs import Cost
+from epm.case.plants import Plant
 from epm.case.rules import Policy
 from epm.case.time import Array
 from epm.case.totals import Measure, Quantity, Terms, Total
@@ -22,6 +24,23 @@ def resolve_carbon_price(scope: Scope) -> dict[str, Array]:
     return {zone: np.asarray(scope.layered(0, scope.covering(zone, rows))) for zone in scope.zones}
 
 
+def with_support(scope: Scope, units: tuple[Plant, ...]) -> tuple[Plant, ...]:
+    rows, paid = scope.valued_rows(policies.RENEWABLE_SUPPORT), set()
+
+    def supported(unit: Plant) -> Plant:
+        own = (row for row in rows if row.get("technology") in (None, unit.technology))
+        covering = sorted(scope.covering(unit.zone, own), key=lambda row: "technology" in row.values)
+        if not covering or not any(burn.renewable for burn in unit.burns):
+            return unit
+        paid.update(covering)
+        return replace(unit, support=scope.layered(0, covering))
+
+    units = tuple(map(supported, units))
+    for row in (row for row in rows if row not in paid):
+        scope.report.warning(row.at(), "No renewable plant falls under this row.", "Mark the plants as Renewable.")
+    return units
+
+
 def resolve_reserves(scope: Scope, sheet: Sheet) -> tuple[Policy, ...]:
     return tuple(Policy(sheet.name, area, values, row.source) for row, area, values in scope.area_rows(sheet))
 
@@ -36,7 +55,7 @@ def resolve_step_trade_shares(scope: Scope) -> tuple[Policy, ...]:
 def output_limits(scope: Scope, case: Case) -> Iterator[Total]:
     settings = scope.settings
     for group, limit in groups_of(scope, case, policies.FUEL_LIMITS):
-        yield group.total("fuel_limit", settings.fuel_unit, "<=", limit, group.output(lambda _, burn: burn.heat_rate))
+        yield group.total("fuel_limit", settings.fuel_unit, "<=", limit, group.fired(lambda burn: burn.heat_rate))
     for group, limit in groups_of(scope, case, policies.GENERATION_LIMITS):
         generated = group.output() if "technology" in group.row.values else _generated(group)
         yield group.total("generation_limit", "MWh", "<=", 1000 * limit, generated)
@@ -97,7 +116,7 @@ def _generated(group: Group) -> Terms:
 
 
 def _emitted(group: Group, pollutant: str) -> Terms:
-    terms = group.output(lambda _, burn: burn.emitted(pollutant))
+    terms = group.fired(lambda burn: burn.emitted(pollutant))
     if not terms:
         group.scope.report.warning(
             group.row.at(),

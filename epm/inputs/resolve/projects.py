@@ -45,7 +45,10 @@ def with_retrofits(scope: Scope, case: Case) -> Case:
                 "Remove the row to let its successor be built.",
             )
         retired = {Quantity(Measure.RETIRED, old.key): scope.constant(1)}
-        ends = [bool(p.parent and any(v.runs(p.parent) and not v.runs(p) for v in old.vintages)) for p in case.periods]
+        ends = [
+            bool(p.parent and any(v.share_running(p.parent) > v.share_running(p) for v in old.vintages))
+            for p in case.periods
+        ]
         free = np.array(ends) | (np.array(scope.years) >= old.closes_from)
         limit = partial(Total, RETROFITS.name, case.zones[old.zones[0]], source=rows[0].source, unit="MW", sense="<=")
         totals += [
@@ -130,11 +133,19 @@ def resolve_spending(scope: Scope, case: Case) -> dict[tuple[str, str], dict[int
             scope.report.error(
                 rows[0].at("share"), f"The shares of {subject[1]} add up to {total:.2%}.", "Make them 100%."
             )
-    own = (
-        (key, shares.get(("asset", a.name)) or shares.get(("technology", a.technology)))
-        for key, a in case.assets.items()
-    )
-    return {key: found for key, found in own if found}
+    spending = {}
+    for key, asset in case.assets.items():
+        evenly = dict.fromkeys(range(1, asset.lead_time + 1), 1 / (asset.lead_time or 1))
+        subject = next((s for s in (("asset", asset.name), ("technology", asset.technology)) if s in shares), None)
+        if subject and evenly and shares[subject] != evenly:
+            scope.report.warning(
+                rows_of[subject][0].at(),
+                f"{asset.name} spends as these rows say, but pays interest as if it spent evenly over its Lead time.",
+                "Clear one of the two if that is not meant.",
+            )
+        if found := shares[subject] if subject else evenly:
+            spending[key] = found
+    return spending
 
 
 def building_limits(scope: Scope, case: Case) -> Iterator[Total]:

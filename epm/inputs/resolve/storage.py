@@ -28,10 +28,10 @@ def resolve_storage(cells: Cells, power: Asset, trend: Trend | None) -> Storage:
         cycle=cycle,
         charges_from=cells["charges_from"],
         first_level=0.0 if first_level is None and cycle == "open" else first_level,
-        **{
-            key: cells[key]
-            for key in ("charge_efficiency", "discharge_efficiency", "charge_ramp_up", "charge_ramp_down")
-        },
+        charge_efficiency=cells["charge_efficiency"],
+        discharge_efficiency=cells["discharge_efficiency"],
+        charge_ramp_up=cells.ramp("charge_ramp_up"),
+        charge_ramp_down=cells.ramp("charge_ramp_down"),
     )
 
 
@@ -41,9 +41,10 @@ def _energy(cells: Cells, power: Asset, status: str) -> tuple[float | None, floa
     both_given = power.status != "candidate" and status != "candidate"
     if both_given and energy is not None and "duration" not in cells.row.values:
         # Its own energy wins over its technology's duration. Should it close early, power may not outlast energy.
+        cells.unused("greatest_duration", "its power and energy are both given")
         return energy, min(cells["least_duration"], energy / power.ceiling) if power.ceiling else 0.0, math.inf
     duration = cells["duration"]
-    least, most = (cells["least_duration"], math.inf) if duration is None else (duration, duration)
+    least, most = _durations(cells, duration)
     if energy is None and status != "candidate":
         if duration is None or math.isinf(power.ceiling):
             if cells.missing("duration") and "energy" not in cells.row.refused:
@@ -59,3 +60,17 @@ def _energy(cells: Cells, power: Asset, status: str) -> tuple[float | None, floa
                 "Mend its energy or its duration.",
             )
     return energy, least, most
+
+
+def _durations(cells: Cells, duration: float | None) -> tuple[float, float]:
+    if duration is not None:
+        cells.unused("greatest_duration", "its Duration is fixed")
+        return duration, duration
+    least, most = cells["least_duration"], cells["greatest_duration"] or math.inf
+    if least > most:
+        cells.error(
+            "greatest_duration",
+            f"may last at most {most:g} h, but must last {least:g} h.",
+            "Raise Greatest duration, or lower Least duration.",
+        )
+    return least, most

@@ -10,7 +10,7 @@ from epm.schema.assets import OTHER_FUELS, PLANTS, STORAGE
 from epm.schema.carriers import CONVERTERS
 from epm.schema.columns import POWER
 from epm.schema.solar_thermal import SOLAR_THERMAL
-from epm.schema.system import TIME
+from epm.schema.system import CALENDAR, TIME
 
 _TELLING = {
     PLANTS: ("fuel", "profile"),
@@ -44,6 +44,12 @@ def check_units(scope: Scope, typed: list[tuple[Cells, Plant]], units: list[Plan
         scope.report.warning((PLANTS.name, ""), "The case has no plants.", "Fill in the sheet.")
     _check_references(scope, {unit.name: unit for unit in units})
     _check_days(scope, [unit for unit in units if unit.storage])
+    if scope.time.calendar and not any(unit.storage and unit.storage.cycle == "year" for unit in units):
+        scope.report.warning(
+            (scope.tables[CALENDAR].title, ""),
+            "No store has the cycle year, so the sheet has no effect.",
+            "Set a store's Cycle to year.",
+        )
 
 
 def _check_technology(cells: Cells, first: Cells) -> None:

@@ -14,7 +14,7 @@ def add_to_plan(plan: Plan) -> None:
     for asset in plan.case.assets.values():
         _account(plan, asset)
     for period in plan.case.periods:
-        for fleet in fleets_of(plan.case, period, plan.options.merge_twins):
+        for fleet in fleets_of(plan.case, period, plan.options):
             if len(fleet.members) > 1 and not is_known(together := fleet.capacity(plan, period)):
                 members = sum(plan.capacity_in(member.asset, period) for member in fleet.members)
                 plan.require("fleet_capacity", (fleet.name, period.index), together == members)
@@ -28,7 +28,7 @@ def _account(plan: Plan, asset: Asset) -> None:
             _keep_whole(plan, asset, ("build", *asset.key, number), built[number], vintage.size)
     left = [_remaining(plan, asset, number, vintage, built[number]) for number, vintage in enumerate(asset.vintages)]
     capacity = {period.index: plan.capacity_in(asset, period) for period in periods}
-    if asset.whole_unit and plan.options.variant != "lp" and all(vintage.period for vintage in asset.vintages):
+    if asset.whole_unit and plan.options.builds_whole and all(v.period and v.last_share == 1 for v in asset.vintages):
         # Whole units imply this. Stated, it brings the LP's bound, from which their gap is proven, far closer.
         for standing in (standing for standing in capacity.values() if not is_known(standing) and standing.has_ub()):
             standing.upper = asset.whole_unit * _units_in(standing.ub, asset.whole_unit)
@@ -42,10 +42,14 @@ def _account(plan: Plan, asset: Asset) -> None:
     for period in periods:
         # Closing early never cancels an annuity.
         annuities = sum(
-            v.annuity * size for v, size in zip(asset.vintages, built, strict=True) if v.annuity and v.pays(period)
+            v.annuity * v.share_paid(period) * size
+            for v, size in zip(asset.vintages, built, strict=True)
+            if v.annuity and v.pays(period)
         )
         if (payments := plan.case.capacity_payments.get(asset.key)) is not None:
-            due = sum(size for vintage, size in zip(asset.vintages, built, strict=True) if vintage.is_due(period))
+            due = sum(
+                v.share_due(period) * size for v, size in zip(asset.vintages, built, strict=True) if v.is_due(period)
+            )
             plan.pay_in(
                 period, Cost.CAPACITY_PAYMENTS, plan.case.zones[asset.zones[0]], float(payments[period.index]) * due
             )
@@ -79,12 +83,12 @@ def _remaining(plan: Plan, asset: Asset, number: int, vintage: Vintage, built: T
         """No more of a vintage is closed than was built."""
         return left[period.index] >= 0
 
-    return left
+    return {at: vintage.share_running(periods[at]) * size for at, size in left.items()}
 
 
 def _keep_whole(plan: Plan, asset: Asset, key: Key, amount: Term, most: float) -> None:
     """What is built or closed is a whole number of units."""
-    if asset.whole_unit and plan.options.variant != "lp":
+    if asset.whole_unit and plan.options.builds_whole:
         units = plan.variable("units", key, most=_units_in(most, asset.whole_unit), whole=True)
         plan.require("whole_units", key, amount == asset.whole_unit * units)
 

@@ -1,7 +1,7 @@
 """The cost of fuel, and of the carbon that it gives off."""
 
 from epm.case.costs import Cost
-from epm.model.block import Block, Flow
+from epm.model.block import Block, Flow, times
 
 
 def close_block(block: Block) -> None:
@@ -13,4 +13,4 @@ def close_block(block: Block) -> None:
 
 
 def _pay(block: Block, component: Cost, zone: str, flows: list[Flow], price: float) -> None:
-    block.pay(component, zone, block.energy(Flow(series, price * factor) for series, factor in flows))
+    block.pay(component, zone, block.energy(times(flows, price)))

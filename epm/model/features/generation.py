@@ -4,7 +4,8 @@ import numpy as np
 
 from epm.case.costs import Cost
 from epm.case.time import Window
-from epm.model.block import Block, Flow
+from epm.model.block import Block, Flow, times
+from epm.model.firing import firing
 from epm.model.part import Term
 from epm.model.plan import Firm, Plan
 from epm.model.running import Running, running
@@ -25,13 +26,16 @@ def add_to_block(block: Block) -> None:
         ledgers.reserve[plant.zone].append(Flow(fleet.reserve))
         if plant.forecast_error:
             ledgers.reserve[plant.zone].append(Flow(fleet.output, -plant.forecast_error))
-        for burn, output in fleet.on_fuel.items():
+        for burn, fired in block.shared(firing)[plant.name].items():
             for carrier, drawn in burn.draws:
-                ledgers.balance[carrier, plant.zone].append(Flow(output, -drawn))
+                ledgers.balance[carrier, plant.zone] += times(fired, -drawn)
             if burn.fuel and burn.heat_rate:
-                ledgers.fuel[plant.zone, burn.fuel].append(Flow(output, burn.heat_rate))
-                ledgers.emissions[plant.zone].append(Flow(output, burn.emitted()))
-                block.pay(Cost.CAPTURE, plant.zone, block.energy([Flow(output, burn.capture_cost)]))
+                ledgers.fuel[plant.zone, burn.fuel] += times(fired, burn.heat_rate)
+                ledgers.emissions[plant.zone] += times(fired, burn.emitted())
+                block.pay(Cost.CAPTURE, plant.zone, block.energy(times(fired, burn.capture_cost)))
+            if burn.renewable and plant.support is not None:
+                earned = Flow(fleet.on_fuel[burn], -float(plant.support[block.period.index]))
+                block.pay(Cost.SUPPORT, plant.zone, block.energy([earned]))
         block.pay(Cost.VARIABLE_OM, plant.zone, block.energy([Flow(fleet.output, plant.variable_om)]))
         block.pay(Cost.RESERVE, plant.zone, block.energy([Flow(fleet.reserve, plant.reserve_cost)]))
         _limit_season(block, fleet)

@@ -14,7 +14,7 @@ def add_to_plan(plan: Plan) -> None:
 
 
 def _choice(plan: Plan, key: Key) -> Term:
-    return plan.variable("chosen", key, most=1, whole=plan.options.variant != "lp")
+    return plan.variable("chosen", key, most=1, whole=plan.options.builds_whole)
 
 
 def _needs(plan: Plan, link: ProjectLink, project: Asset, other: Asset) -> None:

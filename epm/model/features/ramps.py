@@ -1,46 +1,68 @@
-"""How fast output and charging may change from one step to the next."""
+"""How fast output and charging may change from one step to the next, and what that costs."""
 
-from epm.model.block import Block, Series
+from epm.case.costs import Cost
+from epm.model.block import Block, Flow
+from epm.model.machines import Working, machines
 from epm.model.part import Term
-from epm.model.running import running
 
 
 def add_to_block(block: Block) -> None:
-    for fleet in block.shared(running):
-        plant = fleet.plant
-        limit_ramps(
-            block,
-            "output",
-            plant.name,
-            fleet.output,
-            fleet.capacity,
-            (plant.ramp_up, plant.ramp_down),
-            1 + plant.overload,
-        )
+    for work in block.shared(machines):
+        _limit(block, work)
+        if work.machine.ramp_cost:
+            _price(block, work)
 
 
-def limit_ramps(
-    block: Block,
-    what: str,
-    name: str,
-    series: Series,
-    capacity: Term,
-    rates: tuple[float | None, float | None],
-    span: float,
-) -> None:
-    """`span` is the whole range of the series, as a share of capacity: a ramp that covers it needs no rule."""
-    length = block.by_step(block.time.length)
-    up, down = (rate if rate is not None and rate * min(length) < span else None for rate in rates)
+def _switched(work: Working, step: int, rising: bool) -> Term:
+    """The most by which starts and stops alone can raise its power, or else lower it."""
+    machine, units = work.machine, work.units
+    if not units:
+        return 0.0
+    if rising:
+        return machine.start_power * units.starts[step] - machine.minimum * units.stops[step]
+    return machine.stop_power * units.stops[step] - machine.minimum * units.starts[step]
+
+
+def _limit(block: Block, work: Working) -> None:
+    machine, units, length = work.machine, work.units, block.length
+    # A ramp that covers the whole range needs no rule.
+    span, shortest = machine.top - machine.minimum, min(length)
+    up, down = (r if r is not None and r * shortest < span else None for r in (machine.ramp_up, machine.ramp_down))
     if up is None and down is None:
         return
-    before = block.previous(what, (name,), series)
+    # A cluster must be able to ramp with its reserves called, whichever way is the worse.
+    highest, lowest = (work.highest, work.lowest) if units else (work.power, work.power)
+    was_highest, was_lowest = (
+        block.previous("power" if series is work.power else name, work.key, series, least=0)
+        for name, series in (("highest", highest), ("lowest", lowest))
+    )
 
-    @block.rule(before if up is not None else (), of=(what, name))
+    def most(rate: float, step: int, rising: bool) -> Term:
+        staying = units.online[step] - units.starts[step] if units else work.size
+        return rate * length[step] * staying + _switched(work, step, rising)
+
+    @block.rule(was_lowest if up is not None else (), work.key)
     def ramp_up(step: int) -> Term:
-        """It rises by at most its rate times the step's length."""
-        return series.get(step, 0.0) - before[step] <= (up or 0) * length[step] * capacity
+        """It rises by at most its rate times the step's length, and by what starts."""
+        return highest.get(step, 0.0) - was_lowest[step] <= most(up or 0.0, step, rising=True)
 
-    @block.rule(before if down is not None else (), of=(what, name))
+    @block.rule(was_highest if down is not None else (), work.key)
     def ramp_down(step: int) -> Term:
-        """It falls by at most its rate times the step's length."""
-        return before[step] - series.get(step, 0.0) <= (down or 0) * length[step] * capacity
+        """It falls by at most its rate times the step's length, and by what stops."""
+        return was_highest[step] - lowest.get(step, 0.0) <= most(down or 0.0, step, rising=False)
+
+
+def _price(block: Block, work: Working) -> None:
+    power, before = work.power, block.previous("power", work.key, work.power, least=0)
+    ramped = {step: block.variable("ramped", (*work.key, step)) for step in before}
+    block.pay(Cost.RAMPING, work.plant.zone, block.energy([Flow(block.per_hour(ramped), work.machine.ramp_cost)]))
+
+    @block.rule(before, work.key)
+    def rise_paid(step: int) -> Term:
+        """What starting does not explain of a rise is ramping."""
+        return power.get(step, 0.0) - before[step] <= ramped[step] + _switched(work, step, rising=True)
+
+    @block.rule(before, work.key)
+    def fall_paid(step: int) -> Term:
+        """What stopping does not explain of a fall is ramping."""
+        return before[step] - power.get(step, 0.0) <= ramped[step] + _switched(work, step, rising=False)

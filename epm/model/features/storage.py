@@ -1,17 +1,18 @@
 """Stores: charging, the level within a day, and the level carried through the year."""
 
 import math
+from collections import defaultdict
 from typing import NamedTuple
 
+from epm.case.commitment import OUTPUT
 from epm.case.plants import Plant, Storage
 from epm.case.time import Period
-from epm.model.block import Block, Flow, Series
-from epm.model.features.ramps import limit_ramps
+from epm.model.block import Block, Flow, Series, in_step
+from epm.model.machines import Working, machines
 from epm.model.part import Part, Term, is_known
 from epm.model.plan import Plan
-from epm.model.running import Running, running
 
-_RESERVE_HOURS = 1.0  # how long a store must be able to deliver the reserve that it holds
+_RESERVE_HOURS = 1.0  # how long a store must be able to deliver what it holds for the sheet Spinning reserve
 
 
 class _Swing(NamedTuple):
@@ -56,18 +57,20 @@ def _size(plan: Plan, plant: Plant, storage: Storage) -> None:
 
 def _carry_through_year(plan: Plan, name: str, storage: Storage, period: Period) -> None:
     time, of = plan.case.time, (name, period.index)
-    days = range(len(time.days))
-    energy = plan.capacity_in(storage.energy, period)
-    repeats = [time.repeats(day) for day in time.days]
-    start = [plan.variable("day_start", (*of, day)) for day in days]
-    swing = [_swing(plan, name, period, day) for day in days]
+    spells, energy = time.spells, plan.capacity_in(storage.energy, period)
+    start = [plan.variable("day_start", (*of, number)) for number in range(len(spells))]
+    swing = [_swing(plan, name, period, spell.day) for spell in spells]
     # The level moves in a straight line over a day's repeats, so the first and the last are the extremes.
-    extremes = {(day, at): start[day] + at * swing[day].net for day in days for at in (0.0, max(repeats[day] - 1, 0.0))}
+    extremes = {
+        (number, at): start[number] + at * swing[number].net
+        for number, spell in enumerate(spells)
+        for at in (0.0, max(spell.repeats - 1, 0.0))
+    }
 
-    @plan.rule(days, of)
-    def level_carried(day: int) -> Term:
+    @plan.rule(range(len(spells)), of)
+    def level_carried(number: int) -> Term:
         """The next day starts where this one's repeats end, and the year ends where it began."""
-        return start[(day + 1) % len(days)] == start[day] + repeats[day] * swing[day].net
+        return start[(number + 1) % len(spells)] == start[number] + spells[number].repeats * swing[number].net
 
     @plan.rule(extremes, of)
     def never_overfull(repeat: tuple[int, float]) -> Term:
@@ -84,51 +87,57 @@ def _carry_through_year(plan: Plan, name: str, storage: Storage, period: Period)
 
 
 def add_to_block(block: Block) -> None:
-    for fleet in block.shared(running):
-        if fleet.plant.storage:
-            _operate(block, fleet, fleet.plant.storage)
+    stores: dict[Storage, list[Working]] = defaultdict(list)
+    for work in block.shared(machines):
+        if work.plant.storage:
+            stores[work.plant.storage].append(work)
+    for storage, sides in stores.items():
+        _operate(block, storage, sides)
 
 
-def _operate(block: Block, store: Running, storage: Storage) -> None:
-    name, of, time = store.plant.name, (store.plant.name,), block.time
-    energy, length = block.capacity(storage.energy), block.by_step(time.length)
-    charge = store.charge
-    block.ledgers.balance[store.plant.carrier, store.plant.zone].append(Flow(charge, -1))
-    limit_ramps(
-        block,
-        "charge",
-        name,
-        charge,
-        store.capacity,
-        (storage.charge_ramp_up, storage.charge_ramp_down),
-        storage.charge_ratio,
+def _operate(block: Block, storage: Storage, sides: list[Working]) -> None:
+    store, time = sides[0].fleet, block.time
+    name, of, energy = store.plant.name, (store.plant.name,), block.capacity(storage.energy)
+    block.ledgers.balance[store.plant.carrier, store.plant.zone].append(Flow(store.charge, -1))
+    gain, loss = storage.charge_efficiency, 1 / storage.discharge_efficiency
+    stored, released = (
+        {step: rate * block.length[step] * power for step, power in series.items()}
+        for rate, series in ((gain, store.charge), (loss, store.output))
     )
 
     carried = storage.cycle == "year"
     level = block.series("level", of, least=-math.inf) if carried else block.within("level", of, 1, energy)
-    before = block.previous("level", of, level, wraps=storage.cycle == "day")
+    before = block.previous("level", of, level, day_wraps=storage.cycle == "day")
     first = 0.0 if carried else (storage.first_level or 0.0) * energy
     last_steps = [step for step in block.steps if step == time.days[time.day_of[step]].steps[-1]]
 
     @block.rule(block.steps, of)
     def storage_level(step: int) -> Term:
         """The level rises by what is stored and falls by what is released."""
-        stored = storage.charge_efficiency * length[step] * charge.get(step, 0.0)
-        released = length[step] / storage.discharge_efficiency * store.output.get(step, 0.0)
-        return level.get(step, 0.0) == before.get(step, first) + stored - released
+        return level.get(step, 0.0) == before.get(step, first) + stored.get(step, 0.0) - released.get(step, 0.0)
 
-    spare = {
-        step: level.get(step, 0.0) - _RESERVE_HOURS / storage.discharge_efficiency * store.reserve.get(step, 0.0)
-        for step in block.steps
-    }
+    # A product may be called at any time in the step, and ends whatever the store was doing the other way.
+    drained, filled = [Flow(level), Flow(store.reserve, -_RESERVE_HOURS * loss)], [Flow(level)]
+    for work in sides:
+        flows, rate, undone = (
+            (drained, -loss, Flow(stored, -1)) if work.machine.side == OUTPUT else (filled, gain, Flow(released))
+        )
+        if called := [Flow(series, rate * product.duration) for product, series in work.called(rising=True)]:
+            flows += [*called, undone]
+    spare, fullest = ({step: in_step(flows, step) for step in block.steps} for flows in (drained, filled))
     if carried:
-        _report_swing(block, name, level, spare, last_steps)
+        _report_swing(block, name, level, (spare, fullest), last_steps)
         return
 
-    @block.rule(store.reserve, of)
+    @block.rule(block.steps if len(drained) > 2 else store.reserve, of)
     def reserve_backed(step: int) -> Term:
-        """A store holds reserve only up to its level."""
+        """A store holds upward reserve only as far as its level can deliver it."""
         return spare[step] >= 0
+
+    @block.rule(block.steps if len(filled) > 1 else (), of)
+    def room_for_reserve(step: int) -> Term:
+        """It holds downward reserve only as far as it has room to take that in."""
+        return fullest[step] <= energy
 
     @block.rule(last_steps if storage.cycle == "day" and storage.first_level is not None else (), of)
     def first_level(step: int) -> Term:
@@ -136,14 +145,15 @@ def _operate(block: Block, store: Running, storage: Storage) -> None:
         return level.get(step, 0.0) == first
 
 
-def _report_swing(block: Block, name: str, level: Series, spare: Series, last_steps: list[int]) -> None:
+def _report_swing(block: Block, name: str, level: Series, reach: tuple[Series, Series], last_steps: list[int]) -> None:
     """Levels here are measured from the day's start, which only the plan knows."""
+    spare, fullest = reach
     swing = {step: _swing(block, name, block.period, int(block.time.day_of[step])) for step in block.steps}
 
     @block.rule(block.steps, (name,))
     def highest_point(step: int) -> Term:
-        """No level is above the day's highest point."""
-        return level[step] <= swing[step].highest
+        """No level, with the reserve that it would take in, is above the day's highest point."""
+        return fullest[step] <= swing[step].highest
 
     @block.rule(block.steps, (name,))
     def lowest_point(step: int) -> Term:

@@ -3,7 +3,8 @@
 from epm.case.rules import in_force
 from epm.case.time import Period, Window
 from epm.case.totals import Measure, Quantity, Total, planned
-from epm.model.block import Block, Flow
+from epm.model.block import Block, Flow, times
+from epm.model.firing import firing
 from epm.model.network import flows, trades
 from epm.model.part import Limit, Part, Penalty, Term
 from epm.model.plan import Plan
@@ -29,12 +30,15 @@ def add_to_plan(plan: Plan) -> None:
 
 def add_to_block(block: Block) -> None:
     # Twins have equal factors, so the member that names a fleet stands for all of it.
-    output = {
-        (fleet.plant.name, burn.fuel): series
+    operated = {
+        Quantity(Measure.OUTPUT, (fleet.plant.name, burn.fuel)): [Flow(series)]
         for fleet in block.shared(running)
         for burn, series in fleet.on_fuel.items()
     }
-    operated = {Measure.OUTPUT: output, Measure.FLOW: block.shared(flows), Measure.TRADE: block.shared(trades)}
+    for name, burns in block.shared(firing).items():
+        operated |= {Quantity(Measure.FIRED, (name, burn.fuel)): fired for burn, fired in burns.items()}
+    for measure, network in ((Measure.FLOW, flows), (Measure.TRADE, trades)):
+        operated |= {Quantity(measure, key): [Flow(series)] for key, series in block.shared(network).items()}
     for total in in_force(block.case.totals, block.period):
         if total.is_planned:
             continue
@@ -43,8 +47,8 @@ def add_to_block(block: Block) -> None:
             if quantity.measure.is_planned:
                 spread = _planned(block, quantity, block.period) / float(block.time.weight.sum())
                 terms.append(Flow(dict.fromkeys(block.steps, spread), factor))
-            elif series := operated[quantity.measure].get(quantity.key):
-                terms.append(Flow(series, factor))
+            else:
+                terms += times((flow for flow in operated.get(quantity, ()) if flow.series), factor)
         window, only = (Window.YEAR, None) if total.season is None else (Window.SEASON, [total.season])
         block.total(
             total.rule,

@@ -1,0 +1,67 @@
+"""The level of each store: within its days, through the year, and with its reserves called."""
+
+import numpy as np
+
+from epm.audit.books import Books
+from epm.audit.machines import worked
+from epm.audit.quantities import capacity_of, charge_of, output_of, reserve_of
+from epm.case.commitment import OUTPUT
+from epm.case.plants import Plant, Storage
+from epm.case.time import Array
+
+_CYCLE = "Levels begin and end as their cycle says"
+
+
+def check_levels(books: Books, store: Plant, storage: Storage) -> None:
+    name, time = store.name, books.case.time
+    power, energy = (capacity_of(books, asset)[:, None] for asset in (store.asset, storage.energy))
+    level = books.figures("Storage dispatch", "Level", "Store")[name]
+    stored = charge_of(books, store) * storage.charge_efficiency * time.length
+    released = output_of(books, store) / storage.discharge_efficiency * time.length
+    below, above = _reach(books, store, storage, stored, released)
+
+    paths = [(stored - released)[:, day.steps].cumsum(axis=1) for day in time.days]
+    starts = [level[:, [day.steps[0]]] - path[:, :1] for day, path in zip(time.days, paths, strict=True)]
+    for day, start, path in zip(time.days, starts, paths, strict=True):
+        books.equal("Levels follow charging and discharging", "MWh", name, level[:, day.steps], start + path, energy)
+        if storage.cycle == "day":
+            books.equal(_CYCLE, "MWh", name, path[:, -1:], 0, energy)
+    visits = [(number, start, 0.0) for number, start in enumerate(starts)]
+    if storage.cycle == "year":
+        visits = _through_year(books, store, starts, paths, energy, power)
+    for _, start, _ in visits[: 1 if storage.cycle == "year" else None] if storage.first_level is not None else ():
+        books.equal(_CYCLE, "MWh", name, start, (storage.first_level or 0) * energy, energy)
+    for number, start, repeat in visits:
+        steps, reached = time.days[number].steps, start + paths[number] + repeat * paths[number][:, -1:]
+        books.at_most("Levels fit in the store", "MWh", name, reached + above[:, steps], energy, repeat)
+        books.at_most("Levels back the reserve held", "MWh", name, below[:, steps], reached, energy + repeat)
+
+
+def _reach(books: Books, store: Plant, storage: Storage, stored: Array, released: Array) -> tuple[Array, Array]:
+    """How far below and above its level the store could be taken in each step, if its reserves were called."""
+    below, above = reserve_of(books, store) / storage.discharge_efficiency, np.zeros_like(stored)
+    for work in (worked(books, store, machine) for machine in store.machines if store.offers):
+        held = (*work.held("Spinning", rising=True).items(), *work.held("Standby", rising=True).items())
+        called = sum((product.duration * values for product, values in held), np.zeros_like(stored))
+        if work.machine.side == OUTPUT:
+            below = below + called / storage.discharge_efficiency + stored * (called > 0)
+        else:
+            above = called * storage.charge_efficiency + released * (called > 0)
+    return below, above
+
+
+def _through_year(
+    books: Books, store: Plant, starts: list[Array], paths: list[Array], energy: Array, power: Array
+) -> list[tuple[int, Array, float]]:
+    """Each day of the calendar, with its first level, on its first and its last repeat."""
+    spells, visits, seen = books.case.time.spells, [], set()
+    stated = books.figures("Storage calendar", "First level", "Store", "Order")
+    firsts = [stated[store.name, number + 1][:, None] for number in range(len(spells))]
+    for (day, repeats), first, following in zip(spells, firsts, [*firsts[1:], firsts[0]], strict=True):
+        size = energy + repeats * power.clip(min=1)  # a solver's rounding is repeated with the day
+        books.equal(_CYCLE, "MWh", store.name, first + repeats * paths[day][:, -1:], following, size)
+        if day not in seen:
+            books.agree("Storage calendar, First level", first, starts[day], energy)
+        seen.add(day)
+        visits += [(day, first, repeat) for repeat in sorted({0.0, max(repeats - 1, 0.0)})]
+    return visits

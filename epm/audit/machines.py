@@ -1,0 +1,93 @@
+"""What the tables say that each machine does: its power, its units, and the reserve products that it holds."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from epm.audit.books import Books
+from epm.audit.quantities import charge_of, in_service, output_of, reserve_of, switching_of
+from epm.case.commitment import OUTPUT, Machine
+from epm.case.plants import Plant
+from epm.case.reserves import Product
+from epm.case.time import Array
+
+
+def beside(books: Books, values: Array, by: int) -> Array:
+    """The values one step earlier (-1) or later (1); blank where there is no such step."""
+    moved = np.empty_like(values)
+    for steps, wraps in books.case.time.stretches:
+        moved[:, steps] = np.roll(values[:, steps], -by, axis=1)
+        if not wraps:
+            moved[:, steps[0 if by < 0 else -1]] = np.nan
+    return moved
+
+
+@dataclass(frozen=True, eq=False)
+class Worked:
+    """MW, by period and step. A machine that is no cluster is all online."""
+
+    books: Books
+    plant: Plant
+    machine: Machine
+    size: Array
+    power: Array
+    online: Array
+    starts: Array
+    stops: Array
+
+    def held(self, kind: str, rising: bool | None = None) -> dict[Product, Array]:
+        """Its Spinning or Standby reserves: all, or those that raise its power, or those that lower it."""
+        table = self.books.figures("Providers by step", kind, "Product", "Plant", "Side")
+        products = (offer.product for offer in self.plant.offers)
+        return {
+            product: table[product.name, self.plant.name, self.machine.side]
+            for product in products
+            if rising in (None, self.machine.rises_for(product.is_up))
+        }
+
+    def total(self, kind: str, rising: bool) -> Array:
+        return sum(self.held(kind, rising).values(), np.zeros_like(self.power))
+
+    @property
+    def highest(self) -> Array:
+        reserve = reserve_of(self.books, self.plant) * (self.machine.side == OUTPUT)
+        return self.power + reserve + self.total("Spinning", rising=True)
+
+    @property
+    def lowest(self) -> Array:
+        return self.power - self.total("Spinning", rising=False)
+
+    @property
+    def ready(self) -> Array:
+        return self.total("Standby", rising=True)
+
+    @property
+    def halted(self) -> Array:
+        """The least that must stand by to stop."""
+        return self.total("Standby", rising=False) / (self.machine.minimum or 1)
+
+    @cached_property
+    def next_stops(self) -> Array:
+        return np.nan_to_num(beside(self.books, self.stops, 1))
+
+    def switched(self, rising: bool) -> Array:
+        """The most by which starts and stops alone can raise its power, or else lower it."""
+        machine = self.machine
+        if rising:
+            return machine.start_power * self.starts - machine.minimum * self.stops
+        return machine.stop_power * self.stops - machine.minimum * self.starts
+
+    @property
+    def ramped(self) -> Array:
+        rise = self.power - beside(self.books, self.power, -1)
+        return np.nan_to_num(np.maximum(rise - self.switched(True), -rise - self.switched(False))).clip(min=0)
+
+
+def worked(books: Books, plant: Plant, machine: Machine) -> Worked:
+    size = in_service(books, plant) * machine.ratio
+    power = output_of(books, plant) if machine.side == OUTPUT else charge_of(books, plant)
+    online, starts, stops = (
+        switching_of(books, plant, machine.side) if machine.commitment else (size, *[np.zeros(1)] * 2)
+    )
+    return Worked(books, plant, machine, size, power, online, starts, stops)

@@ -1,0 +1,62 @@
+"""Clusters of like units that are started and stopped, and the machines that a plant or store is made of."""
+
+import math
+from dataclasses import dataclass
+
+OUTPUT, CHARGE = "output", "charge"
+
+
+@dataclass(frozen=True)
+class Commitment:
+    """Power is a share of a unit's size, and times are in hours."""
+
+    minimum: float = 0.0
+    up_time: float = 0.0
+    down_time: float = 0.0
+    start_power: float = math.inf
+    stop_power: float = math.inf
+    start_cost: float = 0.0
+    start_time: float = math.inf
+    stop_time: float = math.inf
+    # Fuel is counted in the MWh that it would make at full load, so that every figure of a `Burn` applies to it.
+    idle_fuel: float = 0.0  # for an hour of each MW online; each MWh of output then takes that much less than 1
+    start_fuel: float = 0.0  # for each MW started
+
+    @property
+    def burns_more(self) -> bool:
+        return bool(self.idle_fuel or self.start_fuel)
+
+
+@dataclass(frozen=True)
+class Machine:
+    """What makes output, or what charges a store. Its figures are shares of its own size."""
+
+    side: str
+    ratio: float  # its size, for each MW of the plant in service
+    top: float
+    ramp_up: float | None
+    ramp_down: float | None
+    ramp_cost: float = 0.0
+    commitment: Commitment | None = None
+
+    @property
+    def minimum(self) -> float:
+        return self.commitment.minimum if self.commitment else 0.0
+
+    @property
+    def start_power(self) -> float:
+        return min(self.commitment.start_power, self.top) if self.commitment else self.top
+
+    @property
+    def stop_power(self) -> float:
+        return min(self.commitment.stop_power, self.top) if self.commitment else self.top
+
+    def rises_for(self, is_up: bool) -> bool:
+        """Whether its power rises when such a reserve is called."""
+        return is_up == (self.side == OUTPUT)
+
+    def switches_within(self, hours: float, rising: bool) -> bool:
+        """Whether it can start a unit, or stop one that has a minimum, in time."""
+        if not self.commitment or not (rising or self.minimum):
+            return False
+        return (self.commitment.start_time if rising else self.commitment.stop_time) <= hours * (1 + 1e-9)

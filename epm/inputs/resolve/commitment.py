@@ -1,0 +1,189 @@
+"""The Commitment sheet."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from epm.case.assets import AssetKind
+from epm.case.commitment import Commitment, Machine
+from epm.case.plants import Plant, equal_units
+from epm.inputs.resolve.cells import Cells
+from epm.inputs.resolve.scope import Scope
+from epm.inputs.rows import Place, Row
+from epm.schema.columns import Column
+from epm.schema.commitment import CHARGING, COMMITMENT, FUELLED
+from epm.schema.system import TIME
+
+
+@dataclass(frozen=True)
+class _Rows:
+    """A plant's own row, then its technology's."""
+
+    scope: Scope
+    name: str
+    rows: list[Row]
+
+    def source(self, *keys: str) -> Row:
+        return next((row for row in self.rows if row.values.keys() & keys), self.rows[0])
+
+    def __getitem__(self, key: str) -> Any:
+        return self.scope.default(self.source(key), key)
+
+    def or_never(self, key: str, per: float = 1.0) -> float:
+        return math.inf if (value := self[key]) is None else value / per
+
+    def error(self, key: str, message: str, remedy: str) -> None:
+        if not any(row.refused for row in self.rows):  # else it may only follow from a cell that was refused
+            self.scope.report.error(self.source(key).at(key), f"{self.name} {message}", remedy)
+
+    def unused(self, columns: tuple[Column, ...], why: str) -> None:
+        for column in (column for column in columns if self.source(column.key).get(column.key)):
+            place = self.source(column.key).at(column.key)
+            self.scope.report.warning(place, f"{self.name} {why}, so {column.name} is not used.", "Clear the cell.")
+
+
+class Clusters:
+    def __init__(self, scope: Scope) -> None:
+        self.scope = scope
+        self._rows = {subject: row for row in scope.rows(COMMITMENT) if (subject := scope.subject(row, "plant"))}
+        self._used: set[Row] = set()
+
+    def committed(self, plant: Plant, cells: Cells) -> Plant:
+        """As it was, unless a row covers it."""
+        subjects = ("plant", plant.name), ("technology", cells.row.get("technology"))
+        rows = _Rows(self.scope, plant.name, [self._rows[subject] for subject in subjects if subject in self._rows])
+        self._used.update(rows.rows)
+        if not rows.rows:
+            return plant
+        if plant.asset.kind is AssetKind.CONVERTER:
+            rows.error("plant", "is a converter, which is not started and stopped.", "Name a plant or a store.")
+            return plant
+        making = _within_ramps(self.scope, replace(_switching(rows), **_fuel(rows, plant)), plant.machines[0])
+        _check_days(rows, making)
+        _check_minimum(rows, making, plant)
+        if plant.storage:
+            start, stop = (rows.or_never(key, per=60) for key in ("charge_start_time", "charge_stop_time"))
+            pumps = Commitment(rows["minimum_stable_charging"], making.up_time, making.down_time)
+            pumps = replace(pumps, start_cost=making.start_cost, start_time=start, stop_time=stop)
+            pumps = _within_ramps(self.scope, pumps, plant.machines[-1])
+            plant = replace(plant, storage=replace(plant.storage, commitment=pumps, reversible=rows["reversible"]))
+        else:
+            rows.unused(CHARGING, "is not a store")
+        return replace(plant, commitment=making, unit_size=_unit_size(cells, plant))
+
+    def tell_of_idle_rows(self) -> None:
+        for (kind, name), row in self._rows.items():
+            if row not in self._used:
+                self.scope.report.note(row.at(kind), f"Nothing in the study falls under {name}.")
+
+
+def _switching(rows: _Rows) -> Commitment:
+    commitment = Commitment(
+        minimum=rows["minimum_stable_output"],
+        up_time=rows["minimum_up_time"],
+        down_time=rows["minimum_down_time"],
+        start_power=rows.or_never("start_power"),
+        stop_power=rows.or_never("stop_power"),
+        start_cost=rows["start_cost"],
+        start_time=rows.or_never("start_time", per=60),
+        stop_time=rows.or_never("stop_time", per=60),
+    )
+    for verb, power in (("start", commitment.start_power), ("stop", commitment.stop_power)):
+        if power < commitment.minimum:
+            rows.error(
+                f"{verb}_power",
+                f"could never {verb}: its {verb} power is below its minimum stable output of {commitment.minimum:g}.",
+                "Raise it to that, or clear it.",
+            )
+    return commitment
+
+
+def _within_ramps(scope: Scope, commitment: Commitment, machine: Machine) -> Commitment:
+    """Else starting and stopping would be a way round its ramp limits."""
+
+    def power(given: float, rate: float | None) -> float:
+        by_ramp = math.inf if rate is None else max(commitment.minimum, rate * float(scope.time.length.min()))
+        return given if math.isfinite(given) else by_ramp
+
+    start, stop = power(commitment.start_power, machine.ramp_up), power(commitment.stop_power, machine.ramp_down)
+    return replace(commitment, start_power=start, stop_power=stop)
+
+
+def _fuel(rows: _Rows, plant: Plant) -> dict[str, Any]:
+    full, minimum = plant.burns[0].heat_rate, rows["minimum_stable_output"]
+    if not full:
+        rows.unused(FUELLED, "has no heat rate")
+        return {}
+    row = rows.source("heat_rate_at_minimum", "part_load_penalty")
+    key = "heat_rate_at_minimum" if "heat_rate_at_minimum" in row.values else "part_load_penalty"
+    penalty = row.values[key] / full - 1 if key == "heat_rate_at_minimum" else rows[key]
+    idle = 0.0
+    if {"heat_rate_at_minimum", "part_load_penalty"} <= row.values.keys():
+        rows.error(key, "has both a heat rate at minimum and a part-load penalty.", "Clear one of the two.")
+    elif penalty < -1e-9:
+        rows.error(
+            key,
+            f"has a heat rate at minimum below its {full:g} at full load.",
+            "Raise it, or give a Part-load penalty, which suits every plant of a technology.",
+        )
+    elif penalty > 1e-9 and not 0 < minimum < 1:
+        rows.error(key, "has a heat rate for part load, but no part load.", "Give a Minimum stable output below 1.")
+    elif minimum * (1 + penalty) > 1 + 1e-9:
+        rows.error(
+            key,
+            "would burn more fuel at its minimum than at full load.",
+            f"Keep the heat rate at minimum to {full / minimum:.4g} or less.",
+        )
+    elif penalty > 1e-9:
+        idle = min(minimum * penalty / (1 - minimum), 1.0)
+    return {"idle_fuel": idle, "start_fuel": rows["start_fuel"] / full}
+
+
+def _check_days(rows: _Rows, commitment: Commitment) -> None:
+    time, report = rows.scope.time, rows.scope.report
+    shortest = min(float(time.length[stretch.steps].sum()) for stretch in time.stretches)
+    for key, hours in (("minimum_up_time", commitment.up_time), ("minimum_down_time", commitment.down_time)):
+        if hours > shortest * (1 + 1e-9):
+            report.warning(
+                rows.source(key).at(key),
+                f"{hours:g} h is longer than a day of Time, and holds only for its {shortest:g} h.",
+                "Use representative weeks, or real days that follow on.",
+            )
+    if place := _blank_length(rows.scope):
+        report.warning(place, "Length is blank, so for commitment each step lasts an hour.", "Fill in Length.")
+
+
+def _blank_length(scope: Scope) -> Place | None:
+    """Where days are not whole ones of hourly steps, that is hardly meant."""
+    first = scope.rows(TIME)[0]
+    return first.at("length") if "length" not in first.values and len(scope.time.days[0].steps) % 24 else None
+
+
+def _check_minimum(rows: _Rows, commitment: Commitment, plant: Plant) -> None:
+    if plant.profile is not None and commitment.minimum > np.max(plant.profile):
+        rows.scope.report.warning(
+            rows.source("minimum_stable_output").at("minimum_stable_output"),
+            f"{plant.name} has a profile that never reaches its minimum stable output, so not all its units can run.",
+            "Lower the minimum.",
+        )
+
+
+def _unit_size(cells: Cells, plant: Plant) -> float | None:
+    size, capacity = plant.unit_size, plant.asset.ceiling
+    if plant.asset.status == "candidate":
+        if cells.missing("unit_size"):
+            cells.scope.report.applied(cells.row, "With no Unit size, it is committed in any amount, even in mip.")
+        return size
+    if not capacity:
+        return size
+    if size is None:
+        cells.scope.report.applied(cells.row, "With no Unit size, it is committed as one unit.")
+    elif not math.isclose(equal := equal_units(capacity, size), size, rel_tol=0.02):
+        cells.warning(
+            "unit_size",
+            f"is no whole number of {size:g} MW units, and is committed as {capacity / equal:.0f} of {equal:.4g} MW.",
+            "Give it a Unit size that fits its capacity.",
+        )
+    return size or capacity

@@ -1,0 +1,33 @@
+"""The fuel that each fleet burns, counted in the output that it would make at full load."""
+
+from epm.case.commitment import OUTPUT
+from epm.case.plants import Burn
+from epm.model.block import Block, Flow, in_step
+from epm.model.machines import Working, machines
+from epm.model.part import Term
+
+
+def firing(block: Block) -> dict[str, dict[Burn, list[Flow]]]:
+    """By fleet. Ask for it through `block.shared`."""
+    return {work.plant.name: _fire(block, work) for work in block.shared(machines) if work.machine.side == OUTPUT}
+
+
+def _fire(block: Block, work: Working) -> dict[Burn, list[Flow]]:
+    commitment, on_fuel, name = work.plant.commitment, work.fleet.on_fuel, work.plant.name
+    if not (commitment and work.units and commitment.burns_more):
+        return {burn: [Flow(output)] for burn, output in on_fuel.items()}
+    fired = {burn: [Flow(output, 1 - commitment.idle_fuel)] for burn, output in on_fuel.items()}
+    more = [
+        Flow(work.units.online, commitment.idle_fuel),
+        Flow(block.per_hour(work.units.starts), commitment.start_fuel),
+    ]
+    if len(fired) == 1:
+        return {burn: flows + more for burn, flows in fired.items()}
+    shares = {burn: Flow(block.series("idling", (name, burn.fuel))) for burn in fired}
+
+    @block.rule(block.steps, of=(name,))
+    def idle_fuel_mix(step: int) -> Term:
+        """What running and starting burn comes from its fuels, in any mix."""
+        return in_step(shares.values(), step) == in_step(more, step)
+
+    return {burn: [*flows, shares[burn]] for burn, flows in fired.items()}

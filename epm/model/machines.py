@@ -1,0 +1,122 @@
+"""What each machine does in a block: its units on and off, and the reserve products that it holds."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from epm.case.commitment import OUTPUT, Commitment, Machine
+from epm.case.plants import Plant
+from epm.case.reserves import Product
+from epm.case.rules import in_force
+from epm.model.block import Block, Series, scaled, summed
+from epm.model.part import Key, Term
+from epm.model.running import Running, running
+
+
+@dataclass(frozen=True, eq=False)
+class Units:
+    """MW. Starts and stops happen as their step begins, and reach past the block as far as its rules look."""
+
+    online: Series
+    before: Series  # online one step earlier, where there is such a step
+    starts: Series
+    stops: Series
+    next_starts: Series
+    next_stops: Series
+
+
+@dataclass(frozen=True, eq=False)
+class Working:
+    fleet: Running
+    machine: Machine
+    units: Units | None
+    spinning: Mapping[Product, Series] = field(default_factory=dict)
+    standby: Mapping[Product, Series] = field(default_factory=dict)  # held by starting or stopping units
+    halted: Series = field(default_factory=dict)  # the MW of the units that stand by to stop
+
+    @property
+    def plant(self) -> Plant:
+        return self.fleet.plant
+
+    @property
+    def key(self) -> Key:
+        return self.machine.side, self.plant.name
+
+    @property
+    def power(self) -> Series:
+        return self.fleet.output if self.machine.side == OUTPUT else self.fleet.charge
+
+    @cached_property
+    def size(self) -> Term:
+        return self.fleet.capacity if self.machine.ratio == 1 else self.machine.ratio * self.fleet.capacity
+
+    def moving(self, held: Mapping[Product, Series], rising: bool) -> dict[Product, Series]:
+        """Those of its reserves that raise its power when called, or else those that lower it."""
+        return {product: series for product, series in held.items() if self.machine.rises_for(product.is_up) == rising}
+
+    def called(self, rising: bool) -> Iterable[tuple[Product, Series]]:
+        return (*self.moving(self.spinning, rising).items(), *self.moving(self.standby, rising).items())
+
+    @cached_property
+    def highest(self) -> Series:
+        """The power of its running units, if every reserve that raises it is called."""
+        reserve = self.fleet.reserve if self.machine.side == OUTPUT else {}
+        return summed([self.power, reserve, *self.moving(self.spinning, True).values()])
+
+    @cached_property
+    def lowest(self) -> Series:
+        return summed([self.power, *(scaled(series, -1) for series in self.moving(self.spinning, False).values())])
+
+
+def machines(block: Block) -> list[Working]:
+    """Ask for it through `block.shared`."""
+    needs = in_force(block.case.reserve_needs, block.period)
+    needed = {(need.product, zone) for need in needs for zone in need.area.zones}
+    return [
+        _work(block, fleet, machine, [o.product for o in fleet.plant.offers if (o.product, fleet.plant.zone) in needed])
+        for fleet in block.shared(running)
+        for machine in fleet.plant.machines
+    ]
+
+
+def _work(block: Block, fleet: Running, machine: Machine, products: list[Product]) -> Working:
+    key = machine.side, fleet.plant.name
+    unit = fleet.plant.unit_in(block.period) if block.options.commits_whole else None
+    unit = unit and unit * fleet.plant.in_service * machine.ratio
+    units = _units(block, key, machine.commitment, unit) if machine.commitment else None
+    most = np.where(fleet.top > 0, math.inf, 0) if machine.side == OUTPUT else math.inf
+    spinning = {product: block.series("spinning", (*key, product.name), most) for product in products}
+    slow = [
+        p
+        for p in products
+        if p.spinning_share < 1 and machine.switches_within(p.activation, machine.rises_for(p.is_up))
+    ]
+    standby = {product: block.series("standby", (*key, product.name), most) for product in slow}
+    halts = any(not machine.rises_for(product.is_up) for product in slow)
+    halted = scaled(block.series("halted", key, whole=bool(unit)), unit or 1) if halts else {}
+    return Working(fleet, machine, units, spinning, standby, halted)
+
+
+def _units(block: Block, key: Key, commitment: Commitment, unit: float | None) -> Units:
+    """The variables count units if these are whole, and else MW."""
+    whole, earlier, later = unit is not None, block.earlier(), block.later()
+    online = block.series("online", key, whole=whole)
+    switches = np.zeros(len(block.time))
+    switches[[step for step in block.steps if earlier.of[step]]] = math.inf
+    starts, stops = (
+        scaled(block.across(name, key, block.series(name, key, switches, whole=whole), looks, 0, whole), unit or 1)
+        for name, hours in (("starts", commitment.up_time), ("stops", commitment.down_time))
+        for looks in [(later, block.recent(hours))]
+    )
+    reached = scaled(block.across("online", key, online, [earlier], 0, whole), unit or 1)
+    return Units(
+        {step: reached[step] for step in block.steps},
+        block.beside(reached, earlier),
+        starts,
+        stops,
+        block.beside(starts, later),
+        block.beside(stops, later),
+    )

@@ -1,0 +1,66 @@
+"""Tables of clusters: the units that are on, and what starting, part load and ramping take."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from epm.case.commitment import OUTPUT, Commitment, Machine
+from epm.case.plants import Plant
+from epm.case.time import Array
+from epm.results.frames import MILLION, Entry, by_step, by_year
+from epm.results.operation import Operation
+
+
+def _machines(operation: Operation) -> Iterator[tuple[Plant, Machine]]:
+    return ((plant, machine) for plant in operation.case.units for machine in plant.machines)
+
+
+def _in_units(operation: Operation, plant: Plant, machine: Machine, megawatts: Array) -> Array:
+    """Blank for a cluster with no unit size."""
+    return megawatts / (operation.unit_size(plant)[:, None] * plant.in_service * machine.ratio)
+
+
+def steps(operation: Operation) -> pd.DataFrame:
+    entries = (
+        ((plant.name, plant.zone, machine.side), (_in_units(operation, plant, machine, switching[0]), *switching))
+        for plant, machine in _machines(operation)
+        if machine.commitment
+        for switching in [operation.switching(plant, machine)]
+    )
+    figures = ["Units online [units]", "Online [MW]", "Started [MW]", "Stopped [MW]"]
+    return by_step(operation.case, ["Plant", "Zone", "Side"], figures, entries)
+
+
+def yearly(operation: Operation) -> pd.DataFrame:
+    time = operation.case.time
+    repeats = time.weight / time.length
+
+    def entry(plant: Plant, machine: Machine) -> Entry:
+        commitment, stands = machine.commitment or Commitment(), operation.capacity[plant.asset] > 0
+        online, starts, _ = operation.switching(plant, machine)
+        started, ramped = starts @ repeats, operation.of_fleets("ramped", side=machine.side)[plant] @ repeats
+        heat_rate = plant.burns[0].heat_rate * (machine.side == OUTPUT)
+        of_units = (
+            np.where(stands, operation.unit_size(plant), np.nan),
+            operation.yearly(online) / time.weight.sum(),
+            _in_units(operation, plant, machine, starts) @ repeats,
+            started,
+            started * commitment.start_cost / MILLION,
+            started * commitment.start_fuel * heat_rate,
+            operation.yearly(online - operation.power(plant, machine)) * commitment.idle_fuel * heat_rate,
+        )
+        of_ramps = (ramped, ramped * machine.ramp_cost / MILLION)
+        return (plant.name, plant.zone, plant.technology, machine.side), (
+            *(figure if machine.commitment else np.nan for figure in of_units),
+            *(figure if machine.ramp_cost else np.nan for figure in of_ramps),
+        )
+
+    figures = [
+        *("Unit size [MW]", "Mean online [MW]", "Starts [units/year]", "Started [MW/year]", "Start cost [$ million]"),
+        *("Start fuel [{fuel}]", "Part-load fuel [{fuel}]", "Ramped [MW/year]", "Ramp cost [$ million]"),
+    ]
+    entries = (
+        entry(plant, machine) for plant, machine in _machines(operation) if machine.commitment or machine.ramp_cost
+    )
+    return by_year(operation.case, ["Plant", "Zone", "Technology", "Side"], figures, entries)

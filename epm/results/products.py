@@ -1,0 +1,117 @@
+"""Tables of reserve products: what is needed, who holds it, and what the last MW of it costs."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from epm.case.plants import Plant
+from epm.case.reserves import Need, Product
+from epm.case.time import Array
+from epm.results.frames import MILLION, by_step, by_year
+from epm.results.limits import blank_unless_held, shortfall
+from epm.results.operation import Operation
+
+_KINDS = ("spinning", "standby")
+_NEED = ["Product", "Direction", "Country", "Zone", "Area"]
+
+
+def _held(operation: Operation, plant: Plant, product: Product, kind: str) -> Array:
+    sides = (operation.of_fleets(kind, product.name, side=machine.side)[plant] for machine in plant.machines)
+    return sum(sides, np.zeros(operation.shape))
+
+
+def _exposed(operation: Operation, plant: Plant) -> Array:
+    """The output that upward reserve is needed for. The model may overstate it where reserve is free."""
+    share, output = operation.case.uncertain_share(plant)[:, None], operation.output[plant]
+    if not share.any():
+        return output
+    held = sum(_held(operation, plant, o.product, kind) for o in plant.offers if o.product.is_up for kind in _KINDS)
+    uncertain = (output + held - (1 - share) * operation.available(plant)).clip(min=0)
+    return np.divide(uncertain, share, out=output.copy(), where=share > 0)
+
+
+def _needed(operation: Operation, need: Need) -> Array:
+    needed = need.values[:, None] + need.of_demand[:, None] * operation.case.demand_in(need.area).clip(min=0)
+    for plant in operation.plants_in(need.area):
+        if plant.name in need.of_output:
+            output = _exposed(operation, plant) if need.product.is_up else operation.output[plant]
+            needed = needed + need.of_output[plant.name][:, None] * output
+        if plant.name in need.of_capacity:
+            needed = needed + (need.of_capacity[plant.name] * operation.capacity[plant.asset])[:, None]
+    return np.maximum(needed, need.floor[:, None])
+
+
+def _needs(operation: Operation) -> Iterator[tuple[tuple[str, ...], list[Array]]]:
+    solution, none = operation.solution, np.zeros(operation.shape)
+    missed, prices, premiums = (
+        solution.series("reserve_missed"),
+        *map(solution.prices, ("reserve_covered", "spinning_share")),
+    )
+    for need in operation.case.reserve_needs:
+        product, area, needed = need.product, need.area, _needed(operation, need)
+        spinning, standby = (
+            sum((_held(operation, plant, product, kind) for plant in operation.plants_in(area)), none)
+            for kind in _KINDS
+        )
+        lacking = needed - np.minimum(
+            spinning + standby, spinning / product.spinning_share if product.spinning_share else np.inf
+        )
+        price, premium = (np.nan_to_num(duals[need.key,]) for duals in (prices, premiums))
+        figures = (
+            needed,
+            spinning,
+            standby,
+            shortfall(missed[need.key,], lacking, product.shortfall_price),
+            price + product.spinning_share * premium,
+            price + premium,
+        )
+        names = product.name, "up" if product.is_up else "down", area.country, area.zone, area.name
+        yield names, blank_unless_held(need, figures)
+
+
+def steps(operation: Operation) -> pd.DataFrame:
+    figures = [f"{name} [MW]" for name in ("Needed", "Spinning", "Standby", "Shortfall")]
+    return by_step(operation.case, _NEED, [*figures, "Price [$/MWh]", "Spinning price [$/MWh]"], _needs(operation))
+
+
+def yearly(operation: Operation) -> pd.DataFrame:
+    hours = operation.case.time.weight.sum()
+    divisors = (hours, hours, hours, 1000, hours, hours)
+    entries = (
+        (names, [operation.yearly(figure) / per for figure, per in zip(figures, divisors, strict=True)])
+        for names, figures in _needs(operation)
+    )
+    figures = [
+        *("Mean needed [MW]", "Mean spinning [MW]", "Mean standby [MW]", "Shortfall [GWh]"),
+        *("Mean price [$/MWh]", "Mean spinning price [$/MWh]"),
+    ]
+    return by_year(operation.case, _NEED, figures, entries)
+
+
+def providers(operation: Operation) -> pd.DataFrame:
+    hours = operation.case.time.weight.sum()
+    entries = (
+        (
+            (offer.product.name, plant.name, plant.zone, plant.technology),
+            (spinning / hours, standby / hours, offer.cost * (spinning + standby) / MILLION),
+        )
+        for plant in operation.case.plants
+        for offer in plant.offers
+        for spinning, standby in [[operation.yearly(_held(operation, plant, offer.product, kind)) for kind in _KINDS]]
+    )
+    figures = ["Mean spinning [MW]", "Mean standby [MW]", "Cost [$ million]"]
+    return by_year(operation.case, ["Product", "Plant", "Zone", "Technology"], figures, entries)
+
+
+def providers_by_step(operation: Operation) -> pd.DataFrame:
+    entries = (
+        (
+            (offer.product.name, plant.name, machine.side),
+            [operation.of_fleets(kind, offer.product.name, side=machine.side)[plant] for kind in _KINDS],
+        )
+        for plant in operation.case.plants
+        for offer in plant.offers
+        for machine in plant.machines
+    )
+    return by_step(operation.case, ["Product", "Plant", "Side"], ["Spinning [MW]", "Standby [MW]"], entries)

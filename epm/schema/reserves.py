@@ -1,0 +1,73 @@
+"""The sheets of reserve products: what each is, how much is needed, and who may hold it."""
+
+from epm.schema.columns import AREA, AREA_KEYS, FIRM, Names, Sheet, choice, number, reference, share, text, year
+
+RESERVE_PRODUCTS = Sheet(
+    "Reserve products",
+    "Kinds of operating reserve. One MW serves only one of them, and none serves the sheet Spinning reserve too.",
+    (
+        text("Product", "The product's name.", required=True, defines=Names.PRODUCT),
+        choice("Direction", ("up", "down"), "up makes good a lack of power, down an excess.", default="up"),
+        number(
+            "Activation time",
+            "min",
+            "How soon it must be there in full. A plant holds what it can ramp, or start, in this time.",
+            required=True,
+            positive=True,
+        ),
+        share("Spinning share", "The least of it that comes from running units and batteries.", default=1, most=1),
+        number("Duration", "h", "How long a store must be able to deliver what it holds.", default=1, usual=(0, 24)),
+        number(
+            "Shortfall price",
+            "$/MWh",
+            "The cost of missing one MW for an hour. Type firm to forbid it.",
+            blank="the setting Spinning reserve penalty",
+            words=FIRM,
+        ),
+    ),
+    keys=("product",),
+)
+
+RESERVE_NEEDS = Sheet(
+    "Reserve needs",
+    "How much of a product an area needs in each step. The cells of a row add up, and so do the rows of one product "
+    "and area.",
+    (
+        reference(Names.PRODUCT, "The product.", required=True),
+        *AREA,
+        reference(
+            Names.TECHNOLOGY,
+            "The plants whose output and capacity count in this row.",
+            blank="every plant with a profile",
+        ),
+        year("Year", "The year of the row. None is needed before the first year given.", blank="every year"),
+        number("Fixed", "MW", "A need that does not vary.", blank="none", usual=(0.5, 1e5)),
+        share("Of demand", "A share of the area's demand in the step.", blank="none", most=1),
+        share("Of output", "A share of those plants' output in the step.", blank="none", most=1),
+        share("Of capacity", "A share of those plants' capacity.", blank="none", most=1),
+        number(
+            "Largest units",
+            "",
+            "The need is never below this many times the largest unit that may stand in the area. It is a floor, and "
+            "is not added.",
+            blank="none",
+            most=5,
+        ),
+    ),
+    keys=("product", *AREA_KEYS, "technology", "year"),
+    aliases=("Reserve requirements",),
+)
+
+RESERVE_PROVIDERS = Sheet(
+    "Reserve providers",
+    "Limits and costs of holding a product. With no row, a plant or store holds all that it can, for free; a plant "
+    "with a profile holds upward reserve only with a row, or if Curtailment lowers reserve.",
+    (
+        reference(Names.PRODUCT, "The product.", blank="every product"),
+        reference(Names.PLANT, "The plant or store that the row covers.", blank="those of the technology"),
+        reference(Names.TECHNOLOGY, "The technology that the row covers. A plant's own row wins over it."),
+        share("Share", "The most that it holds, as a share of capacity. 0 bars it.", blank="no limit", most=2),
+        number("Cost", "$/MWh", "The cost of holding one MW for an hour.", default=0),
+    ),
+    keys=("product", "plant", "technology"),
+)

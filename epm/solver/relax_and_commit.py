@@ -1,0 +1,61 @@
+"""Whole commitment does not decompose. So the plan is found with it relaxed, and the blocks are then committed."""
+
+import math
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+from epm.case.time import Array
+from epm.solver.clock import Clock
+from epm.solver.commit import commit
+from epm.solver.compile import Compiled
+from epm.solver.crew import Crew, cores
+from epm.solver.decompose import solve_decomposed
+from epm.solver.direct import Joined
+from epm.solver.highs import FAILED, OPTIMAL, STOPPED, Highs, Outcome
+from epm.solver.solution import UNPROVEN, Answer
+
+_SHARE_OF_TIME, _SHARE_OF_GAP = 0.6, 0.05  # for the relaxed plan; most of the gap is owed to the relaxing itself
+_JOINED_ROWS = 400_000  # up to which the whole model is quick to solve, once its commitment is held
+
+
+def relax_and_commit(
+    parts: list[Compiled], gap: float, clock: Clock, crew: Crew, draft: Array | None, searches_on: bool
+) -> Answer:
+    """The gap is to the relaxed bound. If it `searches_on`, the rest of its time goes into closing a wide one."""
+    relaxed = solve_decomposed(parts, gap * _SHARE_OF_GAP, clock.share(_SHARE_OF_TIME), crew, draft)
+    if not relaxed.values:
+        return relaxed
+    clock.tell("Committing whole units")
+    committed = commit(parts[1:], relaxed.values[1:], gap * abs(relaxed.cost), clock)
+    if committed is None:
+        return Answer(FAILED if clock.remaining else STOPPED)
+    clock.tell("Pricing the plan, with its whole units held")
+    values = [relaxed.values[0], *committed]
+    if sum(len(part.program.row_lower) for part in parts) > _JOINED_ROWS:
+        answer = _priced_apart(parts, values, relaxed)
+    else:
+        model = Joined(parts)
+        best = replace(model.held_at(model.merged(values)), bound=relaxed.bound)
+        answer = model.answer(model.search(best, relaxed.bound, gap, clock) if searches_on else best)
+    is_cut_short = relaxed.status == STOPPED or not clock.remaining
+    if answer.values:
+        answer.status = OPTIMAL if answer.gap <= gap else STOPPED if is_cut_short else UNPROVEN
+    return answer
+
+
+def _priced_apart(parts: list[Compiled], values: list[Array], relaxed: Answer) -> Answer:
+    """Each block for the plan as it is. The plan's own shadow prices stay those of the relaxed commitment."""
+
+    def priced(block: Compiled, own: Array) -> Outcome:
+        links = block.link_columns
+        return Highs(block.program.held_whole(own).held(links, own[links])).solve()
+
+    plan = parts[0].program
+    with ThreadPoolExecutor(cores()) as threads:
+        outcomes = list(threads.map(priced, parts[1:], values[1:]))
+    cost = float(plan.cost @ values[0]) + plan.offset + sum(outcome.cost for outcome in outcomes)
+    if not math.isfinite(cost):
+        return Answer(FAILED)
+    blocks = [outcome.values for outcome in outcomes if outcome.values is not None]
+    duals = [relaxed.duals[0], *(outcome.duals for outcome in outcomes)]
+    return Answer(OPTIMAL, cost, relaxed.bound, [values[0], *blocks], duals, holds_plan=True)

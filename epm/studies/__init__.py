@@ -1,0 +1,1 @@
+"""Work that takes several solves of one case."""

@@ -1,0 +1,131 @@
+"""One case in every variant: what each would build, and what that plan costs when it is run in full detail."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from epm.case import Case
+from epm.case.problems import NoPlanError
+from epm.results import Results
+from epm.results.frames import MILLION, with_units
+from epm.schema.settings import VARIANTS
+
+DETAILED = VARIANTS[-1]
+TABLES = {
+    "Variants": f"Each variant's cost and time, and what its plan costs when operated under {DETAILED}.",
+    "Capacity": "Each variant's capacity, by year and technology.",
+    "Energy": "Each variant's output, by year and technology.",
+    "Costs": "Each variant's discounted costs: as planned, and as operated.",
+    "Warnings": "What each solve warned of.",
+}
+Run = Results | NoPlanError
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison:
+    """`planned` and `operated` go by variant, and lack one that gave no plan. `comparison["Variants"]` is a table."""
+
+    name: str
+    currency: str
+    planned: dict[str, Results]
+    operated: dict[str, Results]
+    tables: dict[str, pd.DataFrame]
+    source: Path | None
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        return self.tables[name]
+
+    def __repr__(self) -> str:
+        return f"<Comparison {self.name!r}: {', '.join(self.planned)}>"
+
+
+def compare(case: Case, solve: Callable[[str, Results | None], Results], tell: Callable[[str], None]) -> Comparison:
+    """`solve` takes a variant, and any plan to operate. Ctrl-C ends the comparison with the solves made so far."""
+    planned: dict[str, Run] = {}
+    operated: dict[str, Run] = {}
+
+    def attempt(news: str, variant: str, plan: Results | None = None) -> Run:
+        if any(run.status == "interrupted" for run in (*planned.values(), *operated.values())):
+            return NoPlanError("not run", "")
+        tell(news)
+        try:
+            return solve(variant, plan)
+        except NoPlanError as error:
+            return error
+
+    for variant in VARIANTS:
+        planned[variant] = attempt(f"Planning in the variant {variant}", variant)
+    plans = _solved(planned)
+    if not plans:
+        raise next(run for run in planned.values() if isinstance(run, NoPlanError))
+    for variant, plan in plans.items():
+        news = f"Operating the plan of {variant} under {DETAILED}"
+        operated[variant] = plan if variant == DETAILED else attempt(news, DETAILED, plan)
+    stages = {"as planned": plans, "as operated": _solved(operated)}
+    costs = {f"{v} {stage} [$ million]": run.costs for stage, runs in stages.items() for v, run in runs.items()}
+    tables = {
+        "Variants": _overview(planned, operated),
+        "Capacity": _side_by_side(plans, "Capacity", "Capacity [MW]"),
+        "Energy": _side_by_side(plans, "Energy", "Output [GWh]"),
+        "Costs": (pd.DataFrame(costs).fillna(0) / MILLION).rename_axis("Component").reset_index(),
+        "Warnings": pd.DataFrame(list(_warnings(planned, operated)), columns=["Solve", "Warning"]),
+    }
+    tables = {name: with_units(case, table) for name, table in tables.items()}
+    return Comparison(case.settings.name, case.settings.currency, plans, _solved(operated), tables, case.source)
+
+
+def _solved(runs: dict[str, Run]) -> dict[str, Results]:
+    return {variant: run for variant, run in runs.items() if isinstance(run, Results)}
+
+
+def _overview(planned: dict[str, Run], operated: dict[str, Run]) -> pd.DataFrame:
+    detailed = planned[DETAILED]
+    base = detailed.npv if isinstance(detailed, Results) and detailed.npv else math.nan
+
+    def figures(run: Run | None) -> dict[str, Any]:
+        status = {"Status": run.status if run else "not run"}
+        npv, gap, penalties, seconds, audit = (
+            (run.npv, run.gap, run.penalties, run.seconds, run.audit)
+            if isinstance(run, Results)
+            else (math.nan, math.nan, math.nan, math.nan, "")
+        )
+        return status | {
+            "NPV [$ million]": npv / MILLION,
+            f"Against {DETAILED} [share]": (npv - base) / abs(base),
+            "Gap [share]": gap,
+            "Penalties [$ million]": penalties / MILLION,
+            "Time [s]": seconds,
+            "Audit": audit,
+        }
+
+    return pd.DataFrame(
+        {"Variant": variant, "Solved": stage, **figures(runs.get(variant))}
+        for stage, runs in (("as planned", planned), ("as operated", operated))
+        for variant in planned
+    )
+
+
+def _side_by_side(plans: dict[str, Results], table: str, figure: str) -> pd.DataFrame:
+    unit = figure.partition(" ")[2]
+    sums = {f"{v} {unit}": plan[table].groupby(["Year", "Technology"])[figure].sum() for v, plan in plans.items()}
+    return pd.DataFrame(sums).fillna(0.0).sort_index().reset_index()
+
+
+def _warnings(planned: dict[str, Run], operated: dict[str, Run]) -> Iterator[tuple[str, str]]:
+    """One that every plan has is told once."""
+
+    def told(run: Run) -> list[str]:
+        return run.warnings if isinstance(run, Results) else [run.message] * bool(run.message)
+
+    first, *others = (plan.warnings for plan in _solved(planned).values())
+    common = [warning for warning in first if all(warning in warnings for warnings in others)]
+    yield from (("all", warning) for warning in common)
+    for stage, runs in (("as planned", planned), ("as operated", operated)):
+        for variant, run in runs.items():
+            if stage == "as planned" or variant != DETAILED:
+                own = (w for w in told(run) if w not in common and not w.startswith("Dispatch only"))
+                yield from ((f"{variant} {stage}", warning) for warning in own)
