@@ -69,7 +69,7 @@ def representative_weeks(year: pd.DataFrame) -> dict[int, int]:
     return dict(sorted((int(week), len(group)) for week, group in zip(central, groups, strict=True)))
 
 
-def study(folder: Path, scenario: str, storage: bool, flexible: bool, curtailment: bool = False) -> dict[str, Rows]:
+def study(folder: Path, scenario: str, storage: bool, flexible: bool) -> dict[str, Rows]:
     year = german_year(folder)
     steps = [
         ({"Season": f"Week {week + 1}", "Day": "Week", "Step": hour + 1}, count, year.iloc[week * HOURS + hour])
@@ -86,7 +86,6 @@ def study(folder: Path, scenario: str, storage: bool, flexible: bool, curtailmen
             ("Spinning reserve penalty", ASSUMED["value of lost reserve"]),
             ("Surplus penalty", "firm"),
             ("Planning reserve penalty", "firm"),
-            ("Curtailment lowers reserve", curtailment),
         ),
         "Years": [{"Year": 2050}],
         "Zones": [{"Zone": "DE"}],

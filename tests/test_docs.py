@@ -55,10 +55,11 @@ def test_links_lead_somewhere():
             assert (path.parent / link).exists(), f"{path.name}: {link}"
 
 
-def test_every_equation_of_the_paper_has_its_code_and_its_test():
-    text = page("docs/epm-2023.md").partition("## Where the paper")[0]
+@pytest.mark.parametrize(("name", "equations", "tables"), [("epm-2023", 86, 2), ("lusym", 79, 1)])
+def test_every_equation_of_the_paper_has_its_code_and_its_test(name, equations, tables):
+    text = page(f"docs/{name}.md").partition("## Where the paper")[0]
     numbers = [int(number) for row in re.findall(r"^\| ([\d, ]+) \|", text, re.MULTILINE) for number in row.split(",")]
-    assert sorted(numbers) == list(range(1, 87))
+    assert sorted(numbers) == list(range(1, equations + 1))
     tests = re.findall(r"\.py\) \| \[(test_\w+)\]\(\.\./(.+?)\) \|$", text, re.MULTILINE)
-    assert len(tests) == len(re.findall(r"^\| ", text, re.MULTILINE)) - 2
+    assert len(tests) == len(re.findall(r"^\| ", text, re.MULTILINE)) - tables
     assert [name for name, file in tests if f"def {name}(" not in page(file)] == []

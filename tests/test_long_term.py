@@ -1,7 +1,7 @@
 """Storage through the calendar, lead times, lives, vintages and support."""
 
 import pytest
-from kit import M, always, candidate, case, cell, day, near, npv, plant, solve, store
+from kit import M, always, by_step, candidate, case, cell, day, near, npv, plant, solve, store
 
 DECADE = {"first_year": 2030, "last_year": 2039}
 AS_LUSYM = {"discount_rate": 0.05, "discounting": "exact", "annuity_timing": "start-of-year"}
@@ -36,6 +36,17 @@ def test_the_calendar_orders_the_days_and_bounds_the_level_on_each():
     levels = results["Storage calendar"]
     assert list(levels["First level [MWh]"]) == near([13, 26, 6.5, 19.5, 0])
     assert levels["Highest level [MWh]"].max() == near(36)
+
+
+@pytest.mark.parametrize("method", ["direct", "decompose"])
+@pytest.mark.parametrize(("first_level", "delivered"), [(None, 36), (0.75, 9)])
+def test_b7_in_real_days(method, first_level, delivered):
+    """The last 45 MWh have no sun. A store that must end the year at 27 MWh has only 9 to give them."""
+    time = [step for number in range(5) for step in day(2, season="XXXYZ"[number], name=str(number))]
+    tables = b7() | case([0, 9] * 3 + [9] * 4, *b7()["plants"], time=time, settings={"days_follow_on": "yes"})
+    tables["profiles"] = by_step(time, Sun=[1, 0] * 3 + [0] * 4)
+    tables["storage"][0]["first_level"] = first_level
+    assert npv(tables, method=method) == near((45 - 0.9 * delivered) * 100)
 
 
 def test_a_store_is_sized_between_its_least_and_greatest_duration():

@@ -137,6 +137,26 @@ def test_a_pump_holds_reserve_by_slowing_and_by_stopping():
     assert npv(tables, variant="mip") == near((150 - 40) * 10)
 
 
+def test_a_turbine_that_starts_in_time_stands_by():
+    def cost(minutes):
+        stores, turbines = [store("S", 100, 1000, first_level=0.5)], {"plant": "S", "minimum_stable_output": 0.3}
+        sheets = needing(150, spinning_share=0, shortfall_price=10)
+        tables = case(0, storage=stores, commitment=[turbines | {"start_time": minutes}], **sheets)
+        return npv(tables, variant="mip")
+
+    assert [cost(10), cost(11)] == near([50 * 10, 150 * 10])
+
+
+def test_pumps_and_turbines_have_ramps_of_their_own():
+    """In ten minutes the pump slows by 5 MW. From one hour to the next, each side moves by 30 MW."""
+    stores = [store("S", 100, 1000, cycle="open", ramp_rate=0.005)]
+    sheets = {"storage": stores, "commitment": [{"plant": "S", "minimum_stable_charging": 0.1}]}
+    assert npv(case(0, WIND, **sheets | needing(20, shortfall_price=10)), variant="mip") == near(15 * 10)
+    plants = plant("Sun", 100, profile="Sun"), plant("Gas", 100, 70)
+    for demand, sun in (([0, 100], [1, 0]), ([0, 0, 100], [1, 1, 0])):
+        assert npv(case(demand, *plants, profiles={"Sun": sun}, **sheets), variant="mip") == near(70 * 70)
+
+
 @pytest.mark.parametrize("cycle", ["open", "day", "year"])
 def test_a_store_holds_what_its_level_backs(cycle):
     def tables(megawatts, direction):

@@ -14,6 +14,7 @@ from test_commands import run
 from test_commitment import b1
 
 import epm
+from epm.audit import audit
 from epm.model import FEATURES
 from epm.solver.highs import Highs
 
@@ -21,8 +22,12 @@ seeds = pytest.mark.parametrize("seed", range(4))
 
 
 @cache
+def solved(seed, follow_on=False):
+    return solve(random_flexible_case(seed, follow_on))
+
+
 def cost(seed, follow_on=False):
-    return npv(random_flexible_case(seed, follow_on))
+    return solved(seed, follow_on).npv
 
 
 def bound(results):
@@ -48,7 +53,7 @@ def test_the_statement_changes_no_cost(seed, follow_on):
     with patch("epm.model.FEATURES", FEATURES[::-1]):
         assert npv(tables) == near(cost(seed, follow_on))
     assert npv(tables, method="decompose", gap=1e-4) == pytest.approx(cost(seed, follow_on), rel=1e-4)
-    assert npv(tables, plan=solve(tables)) == near(cost(seed, follow_on))
+    assert npv(tables, plan=solved(seed, follow_on)) == near(cost(seed, follow_on))
 
 
 @seeds
@@ -81,6 +86,33 @@ def test_a_new_limit_never_lowers_the_cost(seed):
         assert npv(tables) >= cost(seed) * (1 - 1e-9), sheet
 
 
+@pytest.mark.parametrize(
+    ("table", "column", "check"),
+    [
+        ("Commitment by step", "Online [MW]", "Units on follow starts and stops"),
+        ("Commitment by step", "Started [MW]", "Units keep their minimum down time"),
+        ("Commitment by step", "Stopped [MW]", "Units keep their minimum up time"),
+        ("Providers by step", "Spinning [MW]", "Reserves can come in time"),
+        ("Providers by step", "Standby [MW]", "Reserves can come in time"),
+        ("Products by step", "Needed [MW]", "Products by step, Needed"),
+        ("Commitment", "Started [MW/year]", "Commitment, Started"),
+        ("Reserve providers", "Mean spinning [MW]", "Reserve providers, Mean spinning"),
+        ("Fuel mix", "Fuel burnt [MMBtu/h]", "Starts and part load burn their fuel"),
+    ],
+)
+def test_the_audit_finds_one_wrong_cell(table, column, check):
+    results = solved(1)
+    spoilt = results[table].copy()
+    spoilt.loc[1, column] += 500
+    findings = audit(epm.read(random_flexible_case(1)), results.tables | {table: spoilt}, results.npv, "lp")
+    assert any(check in failure for failure in findings.failures), findings.failures
+
+
+def test_the_audit_knows_whole_commitment_from_relaxed():
+    results = solve(b1())
+    assert "Whole units are committed" in audit(epm.read(b1()), results.tables, results.npv, "mip").failures[0]
+
+
 def test_a_mip_starts_from_its_rounded_plan():
     starts, start_from = [], Highs.start_from
     with patch.object(Highs, "start_from", lambda highs, values: starts.append(values) or start_from(highs, values)):
@@ -96,9 +128,17 @@ def test_decomposed_commitment_reports_its_gap_to_the_relaxed_bound():
 
 def test_a_large_model_is_priced_block_by_block():
     tables = random_flexible_case(1)
-    with patch("epm.solver.relax_and_commit._JOINED_ROWS", 0):
+    with patch("epm.solver.relax_and_commit._JOINED_ROWS", {True: 0, False: 0}):
         results = solve(tables, variant="mip", method="decompose", gap=0.1)
-    assert results.npv >= cost(1) and "the rest of the plan held" in cell(results, "About", "Value", item="Prices")
+    assert results.npv >= cost(1) and "all of the plan held" in cell(results, "About", "Value", item="Prices")
+
+
+@pytest.mark.parametrize("seed", [0, 3])
+def test_seasons_that_run_on_are_planned_apart_and_run_in_order(seed):
+    with patch("epm.solver.relax_and_commit._JOINED_ROWS", {True: 0, False: 0}):
+        results = solve(random_flexible_case(seed, follow_on=True), method="decompose", gap=1e-4)
+    assert bound(results) <= cost(seed, True) <= results.npv * (1 + 1e-9)
+    assert results.status == ("optimal" if results.gap <= 1e-4 else "gap not proven")
 
 
 def new_units():

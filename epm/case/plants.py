@@ -6,7 +6,7 @@ from functools import cached_property
 from epm.case.assets import Asset, AssetKind
 from epm.case.commitment import CHARGE, OUTPUT, Commitment, Machine
 from epm.case.reserves import Offer
-from epm.case.time import Array, Period
+from epm.case.time import Array, Period, Time
 from epm.schema.columns import CO2, POWER
 
 
@@ -43,6 +43,10 @@ class Storage:
     charges_from: str | None = None
     commitment: Commitment | None = None  # of its pumps
     reversible: bool = False
+
+    def goes_by_days(self, time: Time) -> bool:
+        """Whether its level is carried through the year by representative days, and so measured from their starts."""
+        return self.cycle == "year" and not time.is_real_year
 
 
 @dataclass(frozen=True, eq=False)

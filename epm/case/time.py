@@ -111,6 +111,11 @@ class Time:
         return tuple(Stretch(day.steps, day.wraps) for day in self.days)
 
     @cached_property
+    def is_real_year(self) -> bool:
+        """Whether its steps are the year itself, once each and in order."""
+        return self.days_follow_on and not self.calendar and bool(np.allclose(self.weight, self.length, rtol=1e-12))
+
+    @cached_property
     def spells(self) -> tuple[Spell, ...]:
         """The year in order. A day that the calendar lacks comes after it."""
         given = {spell.day for spell in self.calendar}

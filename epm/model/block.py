@@ -120,10 +120,9 @@ class Block(Part):
             self.require(rule, (*key, step), series[step] <= shares[step] * capacity)
         return series
 
-    def earlier(self, day_wraps: bool | None = None) -> Neighbours:
-        """With `day_wraps`, each day stands alone and wraps or not as that says, whatever Time does."""
-        days = None if day_wraps is None else (Stretch(day.steps, day_wraps) for day in self.time.days)
-        return self._around(("earlier", day_wraps), earlier, days)
+    def earlier(self, stretches: tuple[Stretch, ...] | None = None) -> Neighbours:
+        """Within Time's own stretches, unless others are given."""
+        return self._around(("earlier", stretches), earlier, stretches)
 
     def later(self) -> Neighbours:
         return self._around("later", later)
@@ -157,9 +156,14 @@ class Block(Part):
         return {step: series.get(other, 0.0) for step in self.steps for other in neighbours.of[step]}
 
     def previous(
-        self, name: str, key: Key, series: Series, day_wraps: bool | None = None, least: float = -math.inf
+        self,
+        name: str,
+        key: Key,
+        series: Series,
+        stretches: tuple[Stretch, ...] | None = None,
+        least: float = -math.inf,
     ) -> dict[int, Term]:
-        neighbours = self.earlier(day_wraps)
+        neighbours = self.earlier(stretches)
         return self.beside(self.across(name, key, series, [neighbours], least), neighbours)
 
     def per_hour(self, events: Series) -> Series:

@@ -110,10 +110,15 @@ def storage_calendar(operation: Operation) -> pd.DataFrame:
     for store in case.units:
         if not store.storage or store.storage.cycle != "year":
             continue
-        starts, moves = operation.spell_starts(store), operation.moves[store.name,]
+        starts = operation.spell_starts(store)
+        stored, released = (
+            operation.charge[store.name,] * store.storage.charge_efficiency,
+            operation.output[store] / store.storage.discharge_efficiency,
+        )
+        gains = (stored - released) * time.length
         for period, (number, spell) in product(case.periods, enumerate(time.spells)):
             day, start = time.days[spell.day], starts[period.index, number]
-            path = np.r_[0, moves[period.index, day.steps]]
+            path = np.r_[0, gains[period.index, day.steps].cumsum()]
             reached = start + np.r_[path, path + max(spell.repeats - 1, 0) * path[-1]]
             if operation.capacity[store.storage.energy][period.index] > NOISE:
                 names = [period.year, store.name, number + 1, time.seasons[day.season], day.name]

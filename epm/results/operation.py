@@ -132,17 +132,19 @@ class Operation:
 
     def level(self, store: Plant) -> Array:
         """At the end of each step. For a level carried through the year, on the first of the day's repeats."""
-        level, time = self.moves[store.name,].copy(), self.case.time
-        if store.storage and store.storage.cycle == "year":
+        level, time = self._series("level")[store.name,].copy(), self.case.time
+        if store.storage and store.storage.goes_by_days(time):
             first_spell = {spell.day: number for number, spell in reversed(list(enumerate(time.spells)))}
             level += self.spell_starts(store)[:, [first_spell[day] for day in time.day_of]]
         return level
 
     def spell_starts(self, store: Plant) -> Array:
         """A level that is carried through the year, as each spell of the calendar begins."""
-        numbers = range(len(self.case.time.spells))
+        time, periods = self.case.time, self.case.periods
+        if time.is_real_year:
+            return self.level(store)[:, [day.steps[0] - 1 for day in time.days]]
         return np.array(
-            [[self._day_starts.get((store.name, p.index, n), 0.0) for n in numbers] for p in self.case.periods]
+            [[self._day_starts.get((store.name, p.index, n), 0.0) for n in range(len(time.spells))] for p in periods]
         )
 
     def limit(self, line: Line, way: int) -> Array:
@@ -159,11 +161,6 @@ class Operation:
                 idle[(way.loss > 0) | (self.case.minimum_flows.get((way.sender, way.receiver), 0) > 0)] = 0
             flows[line] = there - idle, back - idle
         return flows
-
-    @cached_property
-    def moves(self) -> dict[tuple[str, ...], Array]:
-        """Each store's level: from the day's start, if it is carried through the year."""
-        return self.solution.series("level")
 
     @cached_property
     def _day_starts(self) -> dict[tuple[str, int, int], float]:

@@ -3,13 +3,12 @@
 import math
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from dataclasses import replace
 
 from epm.case import Case
 from epm.case.problems import NoPlanError
 from epm.model.part import Contradiction, Options
 from epm.solver import quick_start  # noqa: F401
-from epm.solver.choice import Choice, choose, cut_for
+from epm.solver.choice import Choice, choose
 from epm.solver.clock import Clock, Stopped
 from epm.solver.commit import has_whole_commitment
 from epm.solver.compile import Compiled, compile_plan
@@ -40,7 +39,6 @@ def solve_case(
 ) -> Solution:
     """Raises `NoPlanError` unless it holds a plan that keeps every rule. With no `solver`, HiGHS is called directly."""
     other = OtherSolver(solver) if solver else None
-    options = replace(options, cut=cut_for(case, options.cut, "decompose" if cluster else method))
 
     def solve(case: Case, options: Options) -> Solution:
         parts = _compile(case, options, clock, crew)
@@ -99,7 +97,7 @@ def _solve_with_highs(
 
     def decomposed(clock: Clock) -> Answer:
         draft = draft_plan(case, options, parts, clock, crew)
-        if not is_committed:
+        if not is_committed and not any(block.carried for block in parts[1:]):
             return solve_decomposed(parts, gap, clock, crew, draft)
         return relax_and_commit(parts, gap, clock, crew, draft, searches_on=method == "auto" and is_limited)
 
@@ -117,9 +115,8 @@ def _solve_with_highs(
         # Only the whole model can tell for sure, and tell why.
         clock.tell("Decomposition found no plan, so the method direct looks for one")
         return Choice("direct", "decomposition found no plan"), direct()
-    has_fallback = method == "auto" and not any(block.carried for block in parts[1:])
-    answer = direct(clock.remaining * _DIRECT_SHARE if has_fallback else math.inf)
-    if not has_fallback or answer.values or answer.status not in (STOPPED, FAILED):
+    answer = direct(clock.remaining * _DIRECT_SHARE if method == "auto" else math.inf)
+    if method == "direct" or answer.values or answer.status not in (STOPPED, FAILED):
         return choice, answer
     clock.tell(
         "There is no plan to keep yet, so the method decompose looks for one"

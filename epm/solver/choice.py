@@ -2,7 +2,6 @@
 
 from typing import NamedTuple
 
-from epm.case import Case
 from epm.solver.compile import Compiled
 
 # A direct solve is exact, so it is chosen for as long as it is quick. What slows it is size, and links: each ties all
@@ -18,19 +17,11 @@ class Choice(NamedTuple):
     reason: str
 
 
-def cut_for(case: Case, cut: str | int, method: str) -> str | int:
-    """Seasons that hand units and output on to one another agree only after hundreds of rounds. Years need not."""
-    may_decompose = method == "decompose" or (method == "auto" and len(case.periods) > 1)
-    return "year" if case.time.days_follow_on and cut == "season" and may_decompose else cut
-
-
 def choose(parts: list[Compiled], on_cluster: bool) -> Choice:
     plan, *blocks = parts
     rows = sum(len(part.program.row_lower) for part in parts)
     if len(blocks) == 1:
         return Choice("direct", "one season of one year cannot be split")
-    if any(block.carried for block in blocks):
-        return Choice("direct", "the seasons run on into one another")
     if on_cluster:
         return Choice("decompose", "a cluster was given")
     if rows > _DIRECT_ROWS:

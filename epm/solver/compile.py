@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import compress
 from typing import Any
@@ -34,6 +34,7 @@ class Compiled:
     priced: set[str]
     period: int | None  # None for the plan
     shared_limits: tuple[Share, ...] = ()
+    steps: tuple[int, ...] = ()
 
     @property
     def link_columns(self) -> Positions:
@@ -41,8 +42,17 @@ class Compiled:
 
     @property
     def carried(self) -> dict[Key, int]:
-        """The links by which steps run on into another block."""
-        return {link: at for link, at in self.links.items() if link[0] == "carried"}
+        """The links by which units and output run on into another block. A store's level is the plan's to decide."""
+        return {link: at for link, at in self.links.items() if link[0] == "carried" and link[1] != "level"}
+
+    def loosened(self) -> "Compiled":
+        """Free to begin and end as suits it. Blocks held to one another agree only after hundreds of rounds."""
+        carried = self.carried
+        return (
+            replace(self, links={link: at for link, at in self.links.items() if link not in carried})
+            if carried
+            else self
+        )
 
     @cached_property
     def priced_rows(self) -> Positions:
@@ -58,7 +68,7 @@ def compile_block(case: Case, options: Options, period: Period, steps: list[int]
         raise refusal(
             "own rules", "A rule on steps has an integer variable.", "Integer variables belong in the plan's rules."
         )
-    compiled.shared_limits = tuple(block.shared_limits)
+    compiled.shared_limits, compiled.steps = tuple(block.shared_limits), tuple(steps)
     return compiled
 
 

@@ -28,9 +28,10 @@ def draft_plan(case: Case, options: Options, parts: list[Compiled], clock: Clock
     if len(rough.time) * _LEAST_SAVING > len(case.time):
         return None
     try:
-        blocks = crew.build(rough, replace(options, step_rules=None), clock, "a rough copy")
+        built = crew.build(rough, replace(options, step_rules=None), clock, "a rough copy")
     except (Contradiction, Stopped):
         return None
+    blocks = [block.loosened() for block in built]
     clock.tell(f"Drafting a first plan on {len(rough.time)} steps a year")
     with crew.operating(blocks) as operators:
         search = Search([plan, *blocks], operators, clock.share(1 / 3), title="")

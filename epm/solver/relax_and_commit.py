@@ -1,4 +1,7 @@
-"""Whole commitment does not decompose. So the plan is found with it relaxed, and the blocks are then committed."""
+"""Whole commitment does not decompose, nor do seasons that run on into one another.
+
+So the plan is found without either, and the blocks are then run for it with both.
+"""
 
 import math
 from concurrent.futures import ThreadPoolExecutor
@@ -6,7 +9,7 @@ from dataclasses import replace
 
 from epm.case.time import Array
 from epm.solver.clock import Clock
-from epm.solver.commit import commit
+from epm.solver.commit import commit, has_whole_commitment
 from epm.solver.compile import Compiled
 from epm.solver.crew import Crew, cores
 from epm.solver.decompose import solve_decomposed
@@ -14,29 +17,34 @@ from epm.solver.direct import Joined
 from epm.solver.highs import FAILED, OPTIMAL, STOPPED, Highs, Outcome
 from epm.solver.solution import UNPROVEN, Answer
 
-_SHARE_OF_TIME, _SHARE_OF_GAP = 0.6, 0.05  # for the relaxed plan; most of the gap is owed to the relaxing itself
-_JOINED_ROWS = 400_000  # up to which the whole model is quick to solve, once its commitment is held
+_SHARE_OF_TIME = 0.6  # for the relaxed plan
+# These two go by whether commitment is whole.
+_SHARE_OF_GAP = {True: 0.05, False: 0.5}  # for the relaxed plan; the rest is owed to the relaxing itself
+_JOINED_ROWS = {True: 400_000, False: 20_000}  # up to which the whole model is quick to solve, with whole numbers held
 
 
 def relax_and_commit(
     parts: list[Compiled], gap: float, clock: Clock, crew: Crew, draft: Array | None, searches_on: bool
 ) -> Answer:
     """The gap is to the relaxed bound. If it `searches_on`, the rest of its time goes into closing a wide one."""
-    relaxed = solve_decomposed(parts, gap * _SHARE_OF_GAP, clock.share(_SHARE_OF_TIME), crew, draft)
+    is_whole, rows = has_whole_commitment(parts[1:]), sum(len(part.program.row_lower) for part in parts)
+    loose = [part.loosened() for part in parts]
+    relaxed = solve_decomposed(loose, gap * _SHARE_OF_GAP[is_whole], clock.share(_SHARE_OF_TIME), crew, draft)
     if not relaxed.values:
         return relaxed
-    clock.tell("Committing whole units")
+    clock.tell("Committing the units")
     committed = commit(parts[1:], relaxed.values[1:], gap * abs(relaxed.cost), clock)
     if committed is None:
         return Answer(FAILED if clock.remaining else STOPPED)
-    clock.tell("Pricing the plan, with its whole units held")
+    clock.tell("Pricing the plan")
     values = [relaxed.values[0], *committed]
-    if sum(len(part.program.row_lower) for part in parts) > _JOINED_ROWS:
+    if rows > _JOINED_ROWS[is_whole]:
         answer = _priced_apart(parts, values, relaxed)
     else:
         model = Joined(parts)
-        best = replace(model.held_at(model.merged(values)), bound=relaxed.bound)
-        answer = model.answer(model.search(best, relaxed.bound, gap, clock) if searches_on else best)
+        best = model.held_at(model.merged(values))
+        bound = relaxed.bound if model.program.whole.any() else best.cost
+        answer = model.answer(model.search(best, bound, gap, clock) if searches_on else replace(best, bound=bound))
     is_cut_short = relaxed.status == STOPPED or not clock.remaining
     if answer.values:
         answer.status = OPTIMAL if answer.gap <= gap else STOPPED if is_cut_short else UNPROVEN

@@ -49,11 +49,10 @@ class Solution:
     @property
     def kind_of_prices(self) -> str:
         plan, *blocks = self.parts
+        held = ", with whole units held as built" * bool(plan.program.whole.any())
         if any(block.program.whole.any() for block in blocks):
-            return "marginal costs of the LP, with whole units held as built and as committed" + (
-                ", and the rest of the plan held too" * self.answer.holds_plan
-            )
-        return "marginal costs" + ", with whole units held as built" * bool(plan.program.whole.any())
+            held = " of the LP, with whole units held as built and as committed"
+        return f"marginal costs{held}" + ", with all of the plan held" * self.answer.holds_plan
 
     def values(self, name: str) -> dict[Key, float]:
         """A variable whose keys tell its period."""

@@ -6,6 +6,12 @@ from epm.importers.translate.study import Study
 from epm.importers.translate.units import CANDIDATE, Unit
 from epm.schema.commitment import COMMITMENT
 
+_SWITCHED = {
+    "fApplyMinGenCommitment": ("MinGenCommitment",),
+    "fApplyMUDT": ("minUT", "minDT"),
+    "fApplyStartupCost": ("StUpCost",),
+}
+
 
 def days_follow_on(study: Study) -> bool:
     if not study.in_dispatch_mode:
@@ -24,11 +30,12 @@ def write_commitment(study: Study, unit: Unit, cells: dict[str, Any]) -> None:
     if not study.in_dispatch_mode:
         return
     size = unit["UnitSize"] or unit["Capacity"]
+    given = {name: unit[name] * bool(study.setting(switch)) for switch, names in _SWITCHED.items() for name in names}
     figures = {
-        "minimum_stable_output": unit["MinGenCommitment"] * bool(study.setting("fApplyMinGenCommitment")),
-        "minimum_up_time": unit["minUT"] * bool(study.setting("fApplyMUDT")),
-        "minimum_down_time": unit["minDT"] * bool(study.setting("fApplyMUDT")),
-        "start_cost": unit["StUpCost"] * bool(study.setting("fApplyStartupCost")) / size if size else 0,
+        "minimum_stable_output": given["MinGenCommitment"],
+        "minimum_up_time": given["minUT"],
+        "minimum_down_time": given["minDT"],
+        "start_cost": given["StUpCost"] / size if size else 0,
     }
     if not any(figures.values()):
         return
@@ -47,6 +54,15 @@ def write_commitment(study: Study, unit: Unit, cells: dict[str, Any]) -> None:
             "A state before the first hour is not modelled: these begin the year on or off as suits them.",
             unit.name,
         )
+
+
+def tell_if_none_is_committed(study: Study, units: list[Unit]) -> None:
+    for switch, names in _SWITCHED.items() if study.in_dispatch_mode else ():
+        if study.setting(switch) and not any(unit[name] for unit in units for name in names):
+            study.out.warn(
+                switch,
+                f"It is on, but no plant has a {' or '.join(names)}. A zone's Default row hides the Generic one.",
+            )
 
 
 def year_long_cycle(study: Study) -> dict[str, Any]:

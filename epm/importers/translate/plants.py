@@ -6,7 +6,7 @@ import numpy as np
 
 from epm.case.time import Array
 from epm.importers.source import YearRule, key_of
-from epm.importers.translate.dispatch_mode import write_commitment, year_long_cycle
+from epm.importers.translate.dispatch_mode import tell_if_none_is_committed, write_commitment, year_long_cycle
 from epm.importers.translate.lives import life_cells, write_total_build
 from epm.importers.translate.solar_thermal import SolarFields
 from epm.importers.translate.study import Study
@@ -64,6 +64,7 @@ def write_plants(study: Study, profiles: dict[str, Array], system_demand: Array)
             renewable=kinds.is_renewable(unit),
             **cells,
         )
+    tell_if_none_is_committed(study, units)
     for technology in dict.fromkeys(technology_of(study, unit) for unit in units):
         study.out.add(TECHNOLOGIES, "pGenDataInput", technology=technology)
     if study.corrected and 0 < study.setting("sPeakLoadProximityThreshold") <= 1:

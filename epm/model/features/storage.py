@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from epm.case.commitment import OUTPUT
 from epm.case.plants import Plant, Storage
-from epm.case.time import Period
+from epm.case.time import Period, Stretch, Time
 from epm.model.block import Block, Flow, Series, in_step
 from epm.model.machines import Working, machines
 from epm.model.part import Part, Term, is_known
@@ -35,7 +35,7 @@ def add_to_plan(plan: Plan) -> None:
         if plant.storage:
             _size(plan, plant, plant.storage)
             for period in plan.case.periods:
-                if plant.storage.cycle == "year" and plant.asset.bounds(period)[1]:
+                if plant.storage.goes_by_days(plan.case.time) and plant.asset.bounds(period)[1]:
                     _carry_through_year(plan, plant.name, plant.storage, period)
 
 
@@ -105,11 +105,11 @@ def _operate(block: Block, storage: Storage, sides: list[Working]) -> None:
         for rate, series in ((gain, store.charge), (loss, store.output))
     )
 
-    carried = storage.cycle == "year"
+    carried, cycles = storage.goes_by_days(time), _cycles(storage, time)
     level = block.series("level", of, least=-math.inf) if carried else block.within("level", of, 1, energy)
-    before = block.previous("level", of, level, day_wraps=storage.cycle == "day")
+    before = block.previous("level", of, level, cycles, least=-math.inf if carried else 0)
     first = 0.0 if carried else (storage.first_level or 0.0) * energy
-    last_steps = [step for step in block.steps if step == time.days[time.day_of[step]].steps[-1]]
+    last_steps = sorted({cycle.steps[-1] for cycle in cycles}.intersection(block.steps))
 
     @block.rule(block.steps, of)
     def storage_level(step: int) -> Term:
@@ -139,10 +139,18 @@ def _operate(block: Block, storage: Storage, sides: list[Working]) -> None:
         """It holds downward reserve only as far as it has room to take that in."""
         return fullest[step] <= energy
 
-    @block.rule(last_steps if storage.cycle == "day" and storage.first_level is not None else (), of)
+    @block.rule(last_steps if storage.cycle != "open" and storage.first_level is not None else (), of)
     def first_level(step: int) -> Term:
-        """A day that cycles ends, and so begins, at the level given."""
+        """A cycle ends at the level given, as it began."""
         return level.get(step, 0.0) == first
+
+
+def _cycles(storage: Storage, time: Time) -> tuple[Stretch, ...]:
+    """The steps through which a level runs on. One that is given a first level need not wrap to know it."""
+    wraps = storage.cycle != "open" and storage.first_level is None and not storage.goes_by_days(time)
+    if storage.cycle == "year" and time.is_real_year:
+        return (Stretch(range(len(time)), wraps),)
+    return tuple(Stretch(day.steps, wraps) for day in time.days)
 
 
 def _report_swing(block: Block, name: str, level: Series, reach: tuple[Series, Series], last_steps: list[int]) -> None:
