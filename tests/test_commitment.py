@@ -157,6 +157,17 @@ def test_part_load_may_burn_any_of_its_fuels():
 
 
 @pytest.mark.parametrize("variant", ["mo", "lp", "mip"])
+def test_one_fuel_does_not_pass_for_another(variant):
+    tables = b2(
+        [100],
+        fuels=[{"fuel": "F", "price": 1}, {"fuel": "Wood", "price": 3}],
+        other_fuels=[{"plant": "U", "fuel": "Wood", "heat_rate": 22, "renewable": "yes"}],
+        renewable_targets=[always(1)],
+    )
+    assert npv(tables, variant=variant) == near(100 * 22 * 3)
+
+
+@pytest.mark.parametrize("variant", ["mo", "lp", "mip"])
 def test_outages_derate_a_unit_and_do_not_round_it_away(variant):
     tables = committed(100, cluster("U", 1, outage_rate=0.15), commitment=unit_u(), planning_reserve=[always(0)])
     results = solve(tables, variant=variant)
@@ -164,10 +175,33 @@ def test_outages_derate_a_unit_and_do_not_round_it_away(variant):
     assert cell(results, "Planning reserve", "Firm plants") == near(85 + 1000)
 
 
-def test_a_given_capacity_is_split_into_equal_units():
-    results = solve(committed(240, cluster("U", 2.4), commitment=unit_u()), variant="mip")
-    assert (results.npv, cell(results, "Commitment", "Unit size")) == near((240 * 22, 120))
-    assert any("is committed as 2 of 120 MW" in warning for warning in results.warnings)
+@pytest.mark.parametrize(
+    "cells", [{}, {"earliest_closing_year": 2030}, {"earliest_closing_year": 2030, "whole_units": "no"}]
+)
+@pytest.mark.parametrize(("capacity", "unit"), [(240, 80), (40, 40), (204, 102)])
+def test_a_given_capacity_is_split_into_equal_units(capacity, unit, cells):
+    results = solve(committed(capacity, cluster("U", capacity / 100, **cells), commitment=unit_u()), variant="mip")
+    assert (results.npv, cell(results, "Commitment", "Unit size")) == near((capacity * 22, unit))
+    assert any(f"of {unit} MW" in warning for warning in results.warnings) == (unit < 100)
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [{"retirement_year": 2033, "earliest_closing_year": 2030}, {"status": "candidate", "life": 3, "annuity": 0}],
+)
+def test_a_unit_that_stands_for_a_part_of_a_period_runs(cells):
+    span, settings = [{"year": 2032, "first_year": 2030, "last_year": 2034}], {"lives": "calendar years"}
+    tables = committed(100, cluster("U", 1, **cells), commitment=unit_u(), years=span, settings=settings)
+    planned = solve(tables, variant="mip")
+    assert [planned.npv, npv(tables, variant="mip", plan=planned)] == near([5 * (60 * 22 + 40 * 80)] * 2)
+
+
+def test_a_plan_in_parts_of_units_is_operated_in_smaller_ones():
+    new = candidate("U", 1000, fuel="F", heat_rate=22, unit_size=100, annuity=1)
+    tables = committed([60, 140], new, commitment=unit_u(start_cost=0))
+    results = solve(tables, variant="mip", plan=solve(tables))
+    assert results.npv == near(140 + (70 * 2 + 60 * 20) + 140 * 22)
+    assert any("U (70 MW for 100)" in warning for warning in results.warnings)
 
 
 def test_what_is_built_is_what_can_be_committed():

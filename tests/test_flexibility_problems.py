@@ -49,6 +49,15 @@ def test_a_slip_in_commitment(cells, level, words):
             "error",
             "must last 1 h",
         ),
+        (
+            "plants",
+            candidate("New", 5, 1, annuity=1, start_year=2030, last_start_year=2028),
+            "error",
+            "only until 2028",
+        ),
+        ("plants", candidate("New", 5, 1, annuity=1, last_start_year=2028), "warning", "built for no model year"),
+        ("plants", plant("Other", 5, 1, ramp_rate=0.1, ramp_up=1, ramp_down=1), "warning", "Ramp rate is not used"),
+        ("commitment", {"plant": "Gas", "start_time": 5}, "note", "Start time has no effect"),
         ("renewable_support", {"All years": 5}, "warning", "No renewable plant"),
         ("settings", {"setting": "curtailment_lowers_reserve", "value": "maybe"}, "error", "yes, no"),
     ],
@@ -59,8 +68,10 @@ def test_a_slip_elsewhere(sheet, row, level, words):
     assert [problem for problem in problems(tables, level) if words in problem], problems(tables, level)
 
 
-def test_wind_that_may_hold_reserve_needs_a_ceiling():
-    assert "no ceiling" in problems(forecast(5, wind=candidate("Wind", None, profile="Full", annuity=1)))[0]
+def test_wind_that_may_hold_reserve_wants_a_ceiling():
+    tables = forecast(45, wind=candidate("Wind", None, profile="Full", annuity=1))
+    assert any("no ceiling" in problem for problem in problems(tables, "warning"))
+    assert npv(tables, variant="mip") == near(50)  # of which 45 MW are certain
 
 
 def test_a_calendar_must_agree_with_the_weights():

@@ -99,6 +99,33 @@ def test_by_calendar_years_a_life_that_ends_within_a_period_counts_in_part(year)
     assert npv(tables, plan=planned) == near(planned.npv)
 
 
+@pytest.mark.parametrize("handover", [2030, 2031, 2033, 2035, 2037])
+@pytest.mark.parametrize("status", ["committed", "existing"])
+def test_by_calendar_years_one_plant_takes_over_from_another(handover, status):
+    years = [{"year": first + 2, "first_year": first, "last_year": first + 4} for first in (2030, 2035, 2040)]
+    costs = {"capex": M, "life": 6} if status == "committed" else {"life": 6}
+    plants = [
+        plant("Old", 100, 10, retirement_year=handover),
+        plant("New", 100, 20, status=status, start_year=handover, **costs),
+        plant("Backup", 100, 30),
+    ]
+    tables = case(100, *plants, years=years, settings={"lives": "calendar years"})
+    results, old = solve(tables), handover - 2030
+    assert results.costs["Variable O&M"] == near(100 * (old * 10 + 6 * 20 + (9 - old) * 30))
+    assert cell(results, "Schedule", "Retired", name="New") <= 100 + 1e-9
+    if status == "committed":
+        assert (cell(results, "Schedule", "Built"), cell(results, "Investment", "Start year")) == near((100, handover))
+        discounted = tables | case(100, *plants, years=years, settings=AS_LUSYM | {"lives": "calendar years"})
+        assert solve(discounted).costs["Capital"] == near(100 * M / 1.05**old)
+        assert npv(tables, plan=results) == near(results.npv)
+
+
+def test_by_calendar_years_a_candidate_never_runs_before_its_start_year():
+    plants = candidate("New", 100, 10, annuity=0, start_year=2030), plant("Backup", 100, 30)
+    tables = case(100, *plants, years=(2025, 2030, 2035), settings={"lives": "calendar years"})
+    assert npv(tables) == near(100 * (6 * 30 + 5 * 10))
+
+
 def test_each_vintage_may_have_figures_of_its_own():
     """The old design is cheaper to build, but cannot be had in 2031. What was built in 2030 runs on."""
     old, new = (

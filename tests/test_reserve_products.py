@@ -202,3 +202,16 @@ def test_without_that_setting_wind_holds_reserve_only_if_it_is_named():
     tables = case(70, WIND, **needing(40, shortfall_price=50))
     assert npv(tables) == near(40 * 50)
     assert npv(tables | {"reserve_providers": [{"technology": "Wind"}]}) == near(10 * 50)
+    tables["reserve_providers"] = [{"technology": "Wind", "share": 0}, {"plant": "Wind", "cost": 2}]
+    assert npv(tables) == near(10 * 50 + 30 * 2)
+
+
+def test_wind_does_not_hold_one_megawatt_twice():
+    sheets = needing(30, shortfall_price=50) | {"reserve_providers": [{"plant": "Wind"}], "profiles": {"Full": 0.3}}
+    binds("room_in_profile", case(0, WIND | {"reserve_share": 1}, spinning_reserve=[always(30)], **sheets), 30 * 50)
+
+
+def test_a_plant_that_cannot_run_holds_nothing():
+    assert npv(case(0, plant("Out", 100, 10, availability=0), **needing(30, shortfall_price=50))) == near(30 * 50)
+    field = {"plant": "Tower", "profile": "Full", "turbine_efficiency": 0.4, "field_size": 10, "store_size": 0}
+    assert npv(case(0, plant("Tower", 100), solar_thermal=[field], **needing(30, shortfall_price=50))) == near(30 * 50)

@@ -141,6 +141,12 @@ def test_seasons_that_run_on_are_planned_apart_and_run_in_order(seed):
     assert results.status == ("optimal" if results.gap <= 1e-4 else "gap not proven")
 
 
+def test_a_myopic_plan_keeps_time_for_its_later_years():
+    tables = random_flexible_case(0)
+    tables["settings"].append({"setting": "foresight", "value": 1})
+    assert solve(tables, variant="mip", gap=0, time_limit=6).status == "time limit"
+
+
 def new_units():
     return candidate("U", 1000, fuel="F", heat_rate=22, unit_size=100, annuity=45)
 
@@ -165,6 +171,7 @@ def test_a_variant_with_no_plan_does_not_stop_the_others():
     comparison = epm.compare_variants(tables)
     assert list(comparison.planned) == ["mo", "lp", "mip-build"] and list(comparison.operated) == ["mo", "lp"]
     assert list(comparison["Variants"]["Status"]).count("infeasible") == 2
+    assert "whole units on and off" in cell(comparison, "Warnings", "Warning", solve="mip as planned")
 
 
 def test_the_command(island, tmp_path):

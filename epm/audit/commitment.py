@@ -6,7 +6,7 @@ from epm.audit.books import Books
 from epm.audit.machines import Worked, beside, worked
 from epm.audit.quantities import capacity_of, fired_by, on_fuel
 from epm.case.commitment import Commitment
-from epm.case.plants import Plant
+from epm.case.plants import Plant, equal_units
 from epm.case.time import Array
 
 
@@ -80,9 +80,12 @@ def _check_whole(books: Books, work: Worked, unit_size: float) -> None:
     plant, check = work.plant, "Whole units are committed"
     stated = books.figures("Commitment", "Unit size", "Plant", "Side")[plant.name, work.machine.side]
     capacity = capacity_of(books, plant.asset)
-    for at in np.flatnonzero(capacity > 0):
-        equal = capacity[at] / max(round(capacity[at] / unit_size), 1)
-        books.equal(check, "units", plant.name, min(abs(stated[at] / size - 1) for size in (unit_size, equal)), 0)
+    for period in books.case.periods:
+        at, given = period.index, plant.unit_in(period)
+        if not given or not capacity[at]:
+            continue
+        sizes = given, equal_units(capacity[at], unit_size)
+        books.equal(check, "units", plant.name, min(abs(stated[at] / size - 1) for size in sizes), 0)
         for megawatts in (work.online, work.starts):
             units = megawatts[at] / (stated[at] * plant.in_service * work.machine.ratio)
             books.equal(check, "units", plant.name, units, units.round())
@@ -93,4 +96,4 @@ def _check_fuel_mix(books: Books, plant: Plant, work: Worked, commitment: Commit
     more = commitment.idle_fuel * work.online + commitment.start_fuel * work.starts / books.case.time.length
     books.equal(check, "MW", plant.name, sum(fired.values()), slope * work.power + more)
     for burn, output in on_fuel(books, plant).items():
-        books.at_most(check, "MW", plant.name, slope * output, fired[burn])
+        books.at_most(check, "MW", plant.name, commitment.fuel_at(work.machine.top) * output, fired[burn])

@@ -39,6 +39,8 @@ def check_products(books: Books, whole_units: bool) -> None:
 def _check_room(books: Books, work: Worked) -> None:
     check, name = "Reserves have room to be called", work.plant.name
     least = work.plant.minimum_output * books.case.time.keeps_minimum * (work.machine.side == OUTPUT)
+    is_out = (work.plant.availability[:, books.case.time.season_of] == 0) & (work.machine.side == OUTPUT)
+    books.at_most(check, "MW", name, (work.total("Spinning", rising=True) + work.ready) * is_out, 0)
     books.at_most(check, "MW", name, work.highest, work.machine.top * work.size)
     books.at_most(check, "MW", name, least * work.size, work.lowest - work.total("Standby", rising=False), work.size)
 
@@ -64,8 +66,10 @@ def _exposed(books: Books, work: Worked, whole_units: bool) -> Array:
     held = work.total("Spinning", rising=True) + work.ready
     uncertain = (work.power + held - (1 - share) * available).clip(min=0)
     books.at_most(check, "MW", plant.name, uncertain, np.minimum(share * available, work.power), work.size)
+    books.at_most(check, "MW", plant.name, work.highest, np.where(held > 0, available, np.inf), work.size)
     if whole_units:
-        books.at_most(check, "MW", plant.name, np.minimum(uncertain, held), 0, work.size)
+        has_ceiling = np.isfinite([[plant.asset.bounds(period)[1]] for period in books.case.periods])
+        books.at_most(check, "MW", plant.name, np.minimum(uncertain, held) * has_ceiling, 0, work.size)
     return np.divide(uncertain, share, out=work.power.copy(), where=share > 0)
 
 

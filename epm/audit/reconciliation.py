@@ -102,7 +102,7 @@ def _of_assets(books: Books) -> Iterator[Entry]:
                 capex[period.index] += size * vintage.capex / 1e6
             elif vintage.is_due(case.periods[0]):
                 before[0] += size
-        retired = before + built - capacity
+        retired = before + built - capacity - np.diff([0, *map(asset.to_come, case.periods)])
         changes = (
             books.figures("Schedule", "Built", *labels)[asset.key]
             + books.figures("Schedule", "Retired", *labels)[asset.key]

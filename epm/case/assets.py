@@ -33,10 +33,11 @@ class Vintage:
     annuity: float = 0.0
     period: Period | None = None
     closed: float = math.inf  # the year in which a given plan closes it early
-    # Where lives go by calendar years, `end` and `paid_until` are put off to the end of the period that they fall in.
-    last_share: float = 1.0  # of that period, in which it runs
-    last_paid: float = 1.0  # of that period's annuities
-    head_start: int = 0  # the years by which it comes before `start`
+    # Where lives go by calendar years, `start`, `end` and `paid_until` are moved so that they cover the model years of
+    # the periods that they fall in. It then misses a share of the first of those periods, and of the last.
+    head_start: int = 0  # the years by which it really comes before `start`
+    missed: tuple[float, float] = (0.0, 0.0)
+    unpaid: tuple[float, float] = (0.0, 0.0)  # the same, of those periods' annuities
 
     def started(self, period: Period) -> bool:
         if self.period is None:
@@ -53,14 +54,24 @@ class Vintage:
     def pays(self, period: Period) -> bool:
         return period.year < self.paid_until and self.started(period)
 
+    def _share(self, period: Period, end: float, missed: tuple[float, float]) -> float:
+        return 1 - missed[0] * self._starts_in(period) - missed[1] * (end == period.last_year + 1)
+
+    def _starts_in(self, period: Period) -> bool:
+        return period.first_year <= self.start <= period.year
+
     def share_due(self, period: Period) -> float:
-        return self.is_due(period) * (self.last_share if self.end == period.last_year + 1 else 1.0)
+        return self.is_due(period) * self._share(period, self.end, self.missed)
+
+    def share_to_come(self, period: Period) -> float:
+        """It counts as built in its first period, though this much of it stands only in the next."""
+        return self.missed[0] * (self._starts_in(period) and self.is_due(period))
 
     def share_running(self, period: Period) -> float:
         return self.runs(period) * self.share_due(period)
 
     def share_paid(self, period: Period) -> float:
-        return self.pays(period) * (self.last_paid if self.paid_until == period.last_year + 1 else 1.0)
+        return self.pays(period) * self._share(period, self.paid_until, self.unpaid)
 
     @property
     def first_year(self) -> int:
@@ -90,6 +101,11 @@ class Asset:
 
     def may_close(self, vintage: Vintage, period: Period) -> bool:
         return period.year >= self.closes_from and vintage.start < period.year and vintage.runs(period)
+
+    def to_come(self, period: Period | None) -> float:
+        return sum(
+            vintage.size * share for vintage in self.vintages if period and (share := vintage.share_to_come(period))
+        )
 
     def bounds(self, period: Period) -> tuple[float, float]:
         """The least and the most capacity that can stand in the period."""

@@ -22,6 +22,10 @@ class Commitment:
     idle_fuel: float = 0.0  # for an hour of each MW online; each MWh of output then takes that much less than 1
     start_fuel: float = 0.0  # for each MW started
 
+    def fuel_at(self, load: float) -> float:
+        """For each MWh of a unit that runs at this share of its size."""
+        return 1 - self.idle_fuel + self.idle_fuel / load
+
     @property
     def burns_more(self) -> bool:
         return bool(self.idle_fuel or self.start_fuel)

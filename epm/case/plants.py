@@ -1,5 +1,6 @@
 """Whatever runs: plants, stores, converters, and the parts of a solar thermal plant."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -73,6 +74,7 @@ class Plant:
     outage_rate: float = 0.0
     commitment: Commitment | None = None
     unit_size: float | None = None  # a cluster with none is committed in any amount
+    uncounted: tuple[int, ...] = ()  # the periods in which some of its vintages stand only in part
     offers: tuple[Offer, ...] = ()
     support: Array | None = None  # for a renewable MWh
     reserve_share: float = 0.0
@@ -105,10 +107,16 @@ class Plant:
         return making, Machine(CHARGE, store.charge_ratio, 1.0, up, down, commitment=store.commitment)
 
     def unit_in(self, period: Period) -> float | None:
-        """A given capacity is split into equal units near the unit size, so that none of it is lost."""
-        least, most = self.asset.bounds(period)
-        return equal_units(most, self.unit_size) if self.unit_size and least >= most > 0 else self.unit_size
+        """The size of a cluster's units. None if they are committed in any amount."""
+        asset = self.asset
+        if not self.unit_size or period.index in self.uncounted:
+            return None
+        if asset.status != "candidate":  # one that stands for a part of the period is derated, as by outages
+            return self.unit_size * (max((v.share_running(period) for v in asset.vintages), default=0) or 1)
+        least, most = asset.bounds(period)
+        return equal_units(most, self.unit_size) if least >= most > 0 else self.unit_size
 
 
 def equal_units(capacity: float, unit_size: float) -> float:
-    return capacity / max(round(capacity / unit_size), 1)
+    """The fewest that are hardly above the unit size, so that no capacity is lost to rounding."""
+    return capacity / max(math.ceil(capacity / unit_size - 0.05), 1)

@@ -74,4 +74,10 @@ def planned(
     arrived = sum(
         size for vintage, size in vintages if vintage.is_due(period) and not (parent and vintage.is_due(parent))
     )
-    return (capacity(parent) if parent else 0.0) + arrived - capacity(period)
+    return (
+        (capacity(parent) if parent else 0.0)
+        + arrived
+        - capacity(period)
+        + asset.to_come(parent)
+        - asset.to_come(period)
+    )

@@ -11,6 +11,7 @@ STORY = (
     "storage carries its level from windy days to calm ones, in the order of Calendar.",
     "Run: epm compare-variants flexibility.xlsx. The merit order sees none of this, so its plan looks cheapest, "
     "builds the least storage, and costs the most once it is operated.",
+    "Some of the pumped storage's units pump while others generate, to hold reserve. The results flag what that burns.",
     "Try: exclude the stores, or set Curtailment lowers reserve to yes.",
 )
 _DAYS = (  # season, day, days a year, demand, clearness, wind

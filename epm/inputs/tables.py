@@ -66,7 +66,8 @@ def _match_sheets(grids: list[Grid], report: Report) -> dict[Sheet, Grid]:
     known = {header_key(name): sheet for sheet in SHEETS for name in (sheet.name, *sheet.aliases)}
     found: dict[Sheet, Grid] = {}
     if any(
-        names <= {grid.name for grid in grids} for names in ({"Summary", "Audit", "About"}, {"Summary", "Variants"})
+        names <= {grid.name for grid in grids}
+        for names in ({"Summary", "Audit", "About"}, {"Summary", "Chart data", "Variants"})
     ):
         raise refusal("Summary", "This is a result workbook.", "Name the case that it came from.")
     for grid in grids:
@@ -238,7 +239,7 @@ def _refuse_repeats(table: Table, report: Report) -> None:
     for row in table.usable:
         first = seen.setdefault(tuple(row.get(column.key, column.default) for column in columns), row)
         if first is not row:
-            which = ", ".join(str(row.get(key)) for key in table.sheet.keys if key in row.values) or "everything"
+            which = ", ".join(to_label(row.get(key)) for key in table.sheet.keys if key in row.values) or "everything"
             report.error(
                 row.at(table.sheet.keys[0]),
                 f"This is a second row for {which}, after row {first.number + 1}.",

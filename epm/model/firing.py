@@ -16,9 +16,12 @@ def _fire(block: Block, work: Working) -> dict[Burn, list[Flow]]:
     commitment, on_fuel, name = work.plant.commitment, work.fleet.on_fuel, work.plant.name
     if not (commitment and work.units and commitment.burns_more):
         return {burn: [Flow(output)] for burn, output in on_fuel.items()}
-    fired = {burn: [Flow(output, 1 - commitment.idle_fuel)] for burn, output in on_fuel.items()}
+    # What full load needs comes from the fuel that makes the output, or one fuel could pass for another.
+    rate = commitment.fuel_at(work.machine.top)
+    fired = {burn: [Flow(output, rate)] for burn, output in on_fuel.items()}
     more = [
         Flow(work.units.online, commitment.idle_fuel),
+        Flow(work.power, 1 - commitment.idle_fuel - rate),
         Flow(block.per_hour(work.units.starts), commitment.start_fuel),
     ]
     if len(fired) == 1:
@@ -27,7 +30,7 @@ def _fire(block: Block, work: Working) -> dict[Burn, list[Flow]]:
 
     @block.rule(block.steps, of=(name,))
     def idle_fuel_mix(step: int) -> Term:
-        """What running and starting burn comes from its fuels, in any mix."""
+        """What part load and starting burn on top comes from its fuels, in any mix."""
         return in_step(shares.values(), step) == in_step(more, step)
 
     return {burn: [*flows, shares[burn]] for burn, flows in fired.items()}

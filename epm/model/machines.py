@@ -87,7 +87,8 @@ def _work(block: Block, fleet: Running, machine: Machine, products: list[Product
     unit = fleet.plant.unit_in(block.period) if block.options.commits_whole else None
     unit = unit and unit * fleet.plant.in_service * machine.ratio
     units = _units(block, key, machine.commitment, unit) if machine.commitment else None
-    most = np.where(fleet.top > 0, math.inf, 0) if machine.side == OUTPUT else math.inf
+    can_run = fleet.top * fleet.plant.availability[block.period.index, block.time.season_of] > 0
+    most = np.where(can_run, math.inf, 0) if machine.side == OUTPUT else math.inf
     spinning = {product: block.series("spinning", (*key, product.name), most) for product in products}
     slow = [
         p

@@ -54,7 +54,7 @@ def headlines(results: Results) -> list[Headline]:
             "  Real costs",
             real / 1e6,
             millions,
-            "annuities of new assets, fuel, O&M, carbon and external trade"
+            "annuities of new assets, fuel, O&M, starts, reserves, carbon and external trade"
             + ", less renewable support" * (Cost.SUPPORT in results.costs),
         ),
         Headline("  Penalties", results.penalties / 1e6, millions, "prices put on shortfalls, which nobody pays"),

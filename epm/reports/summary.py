@@ -82,7 +82,7 @@ def add_charts(book: Book, page: Any, data: Any, row: int, blocks: list[Block]) 
     data.set_column(0, 0, 44)
     data.set_column(1, max((len(wide.columns) for _, _, wide in blocks), default=1), 12)
     for number, (title, unit, wide) in enumerate(blocks):
-        write_block(book, data, top, f"{title} [{unit}]", wide)
+        _write_block(book, data, top, f"{title} [{unit}]", wide)
         place = {"x_offset": _CHART["width"] * (number % 2), "y_offset": 8, "object_position": 3}
         page.insert_chart(row + CHART_ROWS * (number // 2), 0, _chart(book, top, title, unit, wide), place)
         top += len(wide) + 3
@@ -102,20 +102,13 @@ def _blocks(results: Results) -> Iterator[Block]:
     yield "Yearly cost by component", f"{results.currency} million", pivot("Costs", "Component", "Yearly")
     yield "Other carriers' assets by kind", "MW", pivot("Carrier assets", "Kind", "Capacity")
     yield "Emissions by country", "kt CO2", pivot("Emissions", "Country", "CO2", 1000)
-    yield (
-        "Reserve products by technology",
-        "MW",
-        pivot("Reserve providers", "Technology", "Mean spinning").add(
-            pivot("Reserve providers", "Technology", "Mean standby")
-        ),
-    )
 
 
-def write_block(book: Book, data: Any, top: int, title: str, wide: pd.DataFrame, with_total: bool = True) -> None:
+def _write_block(book: Book, data: Any, top: int, title: str, wide: pd.DataFrame) -> None:
     digits = number_format(float(wide.abs().max().max()))
     for at, header in enumerate([title, *map(str, wide.columns)]):
         put(data, top, at, header, book.format(HEADER, align="right" if at else "left"))
-    for row, (label, values) in enumerate([*wide.iterrows(), *[("Total", wide.sum())] * with_total], start=top + 1):
+    for row, (label, values) in enumerate([*wide.iterrows(), ("Total", wide.sum())], start=top + 1):
         style = book.format(num_format=digits, bold=row > top + len(wide))
         for at, value in enumerate([label, *values.tolist()]):
             put(data, row, at, value, style)

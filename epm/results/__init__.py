@@ -13,6 +13,7 @@ from epm.audit import audit
 from epm.case import Case
 from epm.case.costs import PENALTIES, Cost
 from epm.inputs.resolve.scope import shown
+from epm.inputs.rows import listed
 from epm.results.catalogue import CATALOGUE, make_tables
 from epm.results.frames import Tables, decimals_for, frame
 from epm.results.operation import Operation
@@ -73,11 +74,12 @@ def make_results(case: Case, solution: Solution, clock: Clock) -> Results:
     costs = dict.fromkeys(Cost, 0.0)
     for key, amount in solution.costs().items():
         costs[key.component] += amount * case.periods[key.period].worth
+    penalties = sum(costs[component] for component in PENALTIES)
     findings = audit(case, tables, answer.cost, solution.options.variant)
     warnings = [
         *findings.failures,
         *_caveats(solution),
-        *_shortfalls(tables, within_gap=answer.gap > _EXACT),
+        *_shortfalls(tables, within_gap=answer.gap > _EXACT and 0 < penalties <= 10 * answer.gap * abs(answer.cost)),
         *findings.flags,
         *(str(problem) for problem in case.problems if problem.level == "warning"),
     ]
@@ -140,11 +142,21 @@ def _caveats(solution: Solution) -> Iterator[str]:
             f"In the variant {solution.options.variant}, linked projects may each be built in part. Use mip-build to "
             "choose between them."
         )
+    if resized := list(_resized(solution)):
+        yield f"Parts of units were built, so these are committed in smaller, equal units: {listed(resized)}."
     if case.plan_source:
         yield (
             f"Dispatch only, of {case.plan_source}: nothing was chosen to be built or closed, and limits on "
             "building do not apply."
         )
+
+
+def _resized(solution: Solution) -> Iterator[str]:
+    for plant in solution.case.units if solution.options.commits_whole else ():
+        if plant.commitment and plant.unit_size and plant.asset.status == "candidate":
+            smallest = min(plant.unit_in(period) or math.inf for period in solution.case.periods)
+            if smallest < 0.9 * plant.unit_size:
+                yield f"{plant.name} ({smallest:.3g} MW for {plant.unit_size:g})"
 
 
 def _about(solution: Solution) -> Iterator[tuple[str, Any, str]]:

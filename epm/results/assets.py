@@ -42,6 +42,7 @@ def schedule(operation: Operation) -> pd.DataFrame:
         for period in case.periods:
             built = sum(size for _, size, arrives in vintages if arrives is period)
             retired = (capacity[period.parent.index] if period.parent else at_start) + built - capacity[period.index]
+            retired += asset.to_come(period.parent) - asset.to_come(period)
             changes = [float(change) if change > NOISE * 10 else 0.0 for change in (built, retired)]
             if any(changes):
                 rows.append([period.year, *_describe(case, asset), *changes, capacity[period.index], asset.kind.unit])

@@ -88,13 +88,12 @@ class Operation:
         commitment, on_fuel = plant.commitment, self.on_fuel(plant)
         if not (commitment and commitment.burns_more):
             return on_fuel
-        online, starts, _ = self.switching(plant, plant.machines[0])
-        more = commitment.idle_fuel * online + commitment.start_fuel * starts / self.case.time.length
-        return {
-            burn: (1 - commitment.idle_fuel) * output
-            + (more if len(on_fuel) == 1 else self.of_fleets("idling", burn.fuel)[plant])
-            for burn, output in on_fuel.items()
-        }
+        if len(on_fuel) > 1:
+            rate = commitment.fuel_at(plant.machines[0].top)
+            return {burn: rate * made + self.of_fleets("idling", burn.fuel)[plant] for burn, made in on_fuel.items()}
+        output, (online, starts, _) = self.output[plant], self.switching(plant, plant.machines[0])
+        more = commitment.idle_fuel * (online - output) + commitment.start_fuel * starts / self.case.time.length
+        return {plant.burns[0]: output + more}
 
     def by_fuel(self, plants: Iterable[Plant], factor: Callable[[Burn], float]) -> Array:
         """The sum of a figure of their fuels over these plants, in each period."""
@@ -115,8 +114,8 @@ class Operation:
 
     def switching(self, plant: Plant, machine: Machine) -> tuple[Array, ...]:
         """The MW online, started and stopped."""
-        is_counted = self.solution.options.commits_whole and plant.unit_size
-        unit = self.unit_size(plant)[:, None] * plant.in_service * machine.ratio if is_counted else 1.0
+        size = self.unit_size(plant)[:, None] * plant.in_service * machine.ratio
+        unit = np.nan_to_num(size, nan=1.0) if self.solution.options.commits_whole else 1.0
         return tuple(unit * self.of_fleets(name, side=machine.side)[plant] for name in ("online", "starts", "stops"))
 
     def available(self, plant: Plant) -> Array:

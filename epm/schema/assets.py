@@ -63,6 +63,7 @@ BUILDING = _inherited(
         "The whole years before its start over which capex is spent. The interest on that is added to its annuity.",
         default=0,
         most=50,
+        usual=(0, 15),
     ),
     year("Last start year", "The last year for which a candidate may be built, as for one vintage.", blank="any"),
 )

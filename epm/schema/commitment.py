@@ -7,7 +7,11 @@ CHARGING = (
     share("Minimum stable charging", "The least that a running pump draws, as a share of its size.", default=0, most=1),
     number("Charge start time", "min", "How soon an idle pump can draw in full.", blank="too slow for any reserve"),
     number("Charge stop time", "min", "How soon a running pump can stop.", blank="too slow for any reserve"),
-    flag("Reversible", "Whether a store pumps and generates with the same units, so never both at once.", default=True),
+    flag(
+        "Reversible",
+        "Whether a store's pumps are its turbines. Each unit then runs one way at a time, though two may differ.",
+        default=True,
+    ),
 )
 FUELLED = (
     number(
@@ -18,7 +22,7 @@ FUELLED = (
         positive=True,
     ),
     share("Part-load penalty", "In place of that: how far the heat rate at minimum is above Heat rate.", default=0),
-    number("Start fuel", "{fuel}/MW", "The fuel burnt to start one MW, with its emissions.", default=0),
+    number("Start fuel", "{fuel}/MW", "The fuel burnt to start one MW, with its emissions.", default=0, usual=(0, 200)),
 )
 
 COMMITMENT = Sheet(

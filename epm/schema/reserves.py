@@ -14,6 +14,7 @@ RESERVE_PRODUCTS = Sheet(
             "How soon it must be there in full. A plant holds what it can ramp, or start, in this time.",
             required=True,
             positive=True,
+            usual=(0.5, 480),
         ),
         share("Spinning share", "The least of it that comes from running units and batteries.", default=1, most=1),
         number("Duration", "h", "How long a store must be able to deliver what it holds.", default=1, usual=(0, 24)),
@@ -60,8 +61,9 @@ RESERVE_NEEDS = Sheet(
 
 RESERVE_PROVIDERS = Sheet(
     "Reserve providers",
-    "Limits and costs of holding a product. With no row, a plant or store holds all that it can, for free; a plant "
-    "with a profile holds upward reserve only with a row, or if Curtailment lowers reserve.",
+    "Limits and costs of holding a product. With no row, a plant or store holds all that it can, for free; a solar "
+    "thermal plant holds upward reserve only with a row, and so does one with a profile unless "
+    "Curtailment lowers reserve.",
     (
         reference(Names.PRODUCT, "The product.", blank="every product"),
         reference(Names.PLANT, "The plant or store that the row covers.", blank="those of the technology"),

@@ -42,8 +42,8 @@ SETTING_ROWS = (
     choice(
         "Lives",
         ("model years", "calendar years"),
-        "With model years, an asset counts in full if it runs in the model year. With calendar years, what is new "
-        "starts in the first year of the model year's span, and what ends within a span counts for its years in it.",
+        "With model years, an asset counts in full if it runs in the model year. With calendar years, one that "
+        "starts or ends within a span counts for its years in it, and a candidate is built for a span's first year.",
         default="model years",
     ),
     flag("Days wrap", "Whether ramps and commitment run on from a day's last step to its first.", default=True),

@@ -40,7 +40,7 @@ def solve_case(
     """Raises `NoPlanError` unless it holds a plan that keeps every rule. With no `solver`, HiGHS is called directly."""
     other = OtherSolver(solver) if solver else None
 
-    def solve(case: Case, options: Options) -> Solution:
+    def solve(case: Case, options: Options, clock: Clock) -> Solution:
         parts = _compile(case, options, clock, crew)
         if other:
             choice = Choice("direct", "only HiGHS decomposes")
@@ -56,7 +56,7 @@ def solve_case(
 
     with _crew_for(case, clock, cluster) as crew:
         if case.settings.foresight is None:
-            return solve(case, options)
+            return solve(case, options, clock)
         return solve_myopically(case, options, clock, solve)
 
 
@@ -130,6 +130,12 @@ def _no_plan(case: Case, parts: list[Compiled], answer: Answer, clock: Clock) ->
     if answer.status == STOPPED:
         why = "The solve was interrupted" if clock.interrupted else "The time limit was reached"
         return NoPlanError(clock.reason, f"{why} before a first plan was found.")
+    if answer.status == INFEASIBLE and not answer.conflict and has_whole_commitment(parts[1:]):
+        return NoPlanError(
+            INFEASIBLE,
+            "No plan keeps every rule with whole units on and off. Look at the minimums and times on Commitment, "
+            "at unit sizes, and at penalties set to firm. The variant lp tells whether whole units are the cause.",
+        )
     if answer.status == INFEASIBLE:
         return NoPlanError(INFEASIBLE, explain_conflict(case, rules_at(parts, answer.conflict)))
     if answer.status == UNBOUNDED:

@@ -27,6 +27,7 @@ def commit(blocks: list[Compiled], relaxed: list[Array], slack: float, clock: Cl
 
     `slack` is the money by which the whole plan may miss its least cost.
     """
+    clock.tell("Committing the units" + " in whole numbers" * has_whole_commitment(blocks))
     chains: dict[object, list[int]] = {}  # blocks that hand units on to one another go in order
     for number, block in enumerate(blocks):
         chains.setdefault(block.period if block.carried else block, []).append(number)

@@ -11,9 +11,11 @@ from epm.model.part import Options
 from epm.solver.clock import Clock
 from epm.solver.solution import Solution
 
+_GRACE_SECONDS = 10.0  # past a time limit: there are no results until the plan has been operated
+
 
 def solve_myopically(
-    case: Case, options: Options, clock: Clock, solve: Callable[[Case, Options], Solution]
+    case: Case, options: Options, clock: Clock, solve: Callable[[Case, Options, Clock], Solution]
 ) -> Solution:
     """The solution is that of operating the whole plan, with the widest gap of any window."""
     assert case.settings.foresight is not None
@@ -24,14 +26,16 @@ def solve_myopically(
             key=lambda p: p.year,
         )
         clock.tell(f"Deciding {period.year}, with the years to {last.year} in view")
-        window = solve(up_to(case, last), replace(options, first_period=period.index))
+        # A search for whole commitment takes all the time that it is given.
+        own = clock.share(1 / (len(case.periods) - period.index + 1)) if options.commits_whole else clock
+        window = solve(up_to(case, last), replace(options, first_period=period.index), own)
         gap, status = max(gap, window.answer.gap), status if window.answer.status == "optimal" else window.answer.status
         final = last is case.periods[-1]  # nothing new will come into view
         case = held(case, _decisions(window, last if final else period), last if final else period)
         if final:
             break
     clock.tell("Operating the plan")
-    solution = solve(case, options)
+    solution = solve(case, options, clock.extended(_GRACE_SECONDS) if clock.remaining < _GRACE_SECONDS else clock)
     answer = solution.answer
     answer.bound = min(answer.bound, answer.cost - gap * abs(answer.cost))
     answer.status = status if answer.status == "optimal" else answer.status

@@ -32,7 +32,6 @@ def relax_and_commit(
     relaxed = solve_decomposed(loose, gap * _SHARE_OF_GAP[is_whole], clock.share(_SHARE_OF_TIME), crew, draft)
     if not relaxed.values:
         return relaxed
-    clock.tell("Committing the units")
     committed = commit(parts[1:], relaxed.values[1:], gap * abs(relaxed.cost), clock)
     if committed is None:
         return Answer(FAILED if clock.remaining else STOPPED)

@@ -53,7 +53,7 @@ def resolve_asset(
     for key in ("build_limit", "last_start_year") if status != "candidate" else ():
         cells.unused(key, "the asset is not a candidate")
     if scope.settings.lives == "calendar years":
-        vintages = [_ending_in_part(scope, vintage) for vintage in vintages]
+        vintages = [_by_calendar_years(scope, vintage) for vintage in vintages]
 
     whole = cells["whole_units"] if cells.given("whole_units") or not cells.given("unit_size") else True
     if whole and cells.missing("unit_size"):
@@ -155,10 +155,10 @@ def _new_vintages(
     start, retirement = dates
     scope, renews = cells.scope, cells["renews"]
 
+    by_calendar = scope.settings.lives == "calendar years"
+
     def vintage(year: float, size: float, period: Period | None = None) -> Vintage:
-        begins = year
-        if scope.settings.lives == "calendar years":
-            begins = min(year, next(period.first_year for period in scope.periods if year <= period.year))
+        begins = period.first_year if period and by_calendar else year
         paid_until = begins + (life or math.inf)
         if renews:
             paid_until = max(paid_until, retirement)
@@ -167,35 +167,55 @@ def _new_vintages(
         end = retirement if outlives else min(retirement, paid_until)
         return Vintage(year, end, paid_until, size, *costs(begins), period, head_start=int(year - begins))
 
-    periods = [period for period in scope.periods if start <= period.year < retirement]
     if status == "committed":
-        return [vintage(start if math.isfinite(start) else periods[0].year, size)] if periods else []
+        spans = ((p.first_year, p.last_year) if by_calendar else (p.year, p.year) for p in scope.periods)
+        firsts = [first for first, last in spans if start <= last and first < retirement]
+        return [vintage(start if math.isfinite(start) else firsts[0], size)] if firsts else []
     limit, last = cells["build_limit"], cells["last_start_year"] if cells.given("last_start_year") else math.inf
+    if last < start and not cells.prefix:
+        cells.error(
+            "last_start_year", f"may be built from {start:g}, but only until {last}.", "Mend one of the two years."
+        )
+    if by_calendar and not cells.prefix and any(p.first_year < start <= p.year for p in scope.periods):
+        scope.report.applied(
+            cells.row, "What is built comes in the first year of a span, so it waits for the next span."
+        )
     return [
         vintage(period.year, size if limit is None else min(size, limit * period.weight), period)
-        for period in periods
-        if period.year <= last
+        for period in scope.periods
+        for begins in [period.first_year if by_calendar else period.year]
+        if start <= begins <= last and begins < retirement
     ]
 
 
-def _ending_in_part(scope: Scope, vintage: Vintage) -> Vintage:
-    def put_off(end: float, rate: float) -> tuple[float, float]:
-        """To the end of the period that it falls in, with the discounted share of that period which comes before."""
+def _by_calendar_years(scope: Scope, vintage: Vintage) -> Vintage:
+    def cut(year: float, rate: float) -> tuple[Period | None, float]:
+        """The period that it falls within, and the discounted share of that which comes before it."""
         for period in scope.periods:
-            if period.first_year < end < period.last_year + 1:
+            if period.first_year < year < period.last_year + 1:
                 years = period.last_year + 1 - period.first_year
-                return period.last_year + 1, annuity_factor(rate, years) / annuity_factor(rate, end - period.first_year)
-        return end, 1.0
+                return period, annuity_factor(rate, years) / annuity_factor(rate, year - period.first_year)
+        return None, 0.0
 
-    (end, share), (paid_until, paid) = (
-        put_off(vintage.end, 0),
-        put_off(vintage.paid_until, scope.settings.discount_rate),
-    )
-    return replace(vintage, end=end, last_share=share, paid_until=paid_until, last_paid=paid)
+    def ending(year: float, rate: float) -> tuple[float, float]:
+        period, before = cut(year, rate)
+        return (period.last_year + 1, 1 - before) if period else (year, 0.0)
+
+    if vintage.end <= vintage.start - vintage.head_start:
+        return vintage
+    rate, begins = scope.settings.discount_rate, vintage.start - vintage.head_start
+    (first, missed), (_, unpaid) = cut(begins, 0), cut(begins, rate)
+    (end, gone), (paid_until, paid_off) = ending(vintage.end, 0), ending(vintage.paid_until, rate)
+    if first:
+        vintage = replace(vintage, start=first.year, head_start=int(first.year - begins))
+    return replace(vintage, end=end, paid_until=paid_until, missed=(missed, gone), unpaid=(unpaid, paid_off))
 
 
 def _tell_if_never_built(cells: Cells, asset: Asset) -> None:
-    if not asset.vintages:
+    if not asset.vintages and cells.given("last_start_year") and asset.ceiling and cells["build_limit"] != 0:
+        if (cells["start_year"] or 0) <= cells["last_start_year"]:
+            cells.warning("last_start_year", "can be built for no model year.", "Widen its years, or add a model year.")
+    elif not asset.vintages:
         cells.scope.report.applied(
             cells.row, "It cannot be built: its capacity or build limit is 0, or it runs in no model year."
         )

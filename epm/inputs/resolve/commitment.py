@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from epm.case.commitment import Commitment, Machine
 from epm.case.plants import Plant, equal_units
 from epm.inputs.resolve.cells import Cells
 from epm.inputs.resolve.scope import Scope
-from epm.inputs.rows import Place, Row
+from epm.inputs.rows import Place, Row, listed
 from epm.schema.columns import Column
 from epm.schema.commitment import CHARGING, COMMITMENT, FUELLED
 from epm.schema.system import TIME
@@ -71,7 +72,7 @@ class Clusters:
             plant = replace(plant, storage=replace(plant.storage, commitment=pumps, reversible=rows["reversible"]))
         else:
             rows.unused(CHARGING, "is not a store")
-        return replace(plant, commitment=making, unit_size=_unit_size(cells, plant))
+        return _in_units(cells, replace(plant, commitment=making))
 
     def tell_of_idle_rows(self) -> None:
         for (kind, name), row in self._rows.items():
@@ -170,20 +171,24 @@ def _check_minimum(rows: _Rows, commitment: Commitment, plant: Plant) -> None:
         )
 
 
-def _unit_size(cells: Cells, plant: Plant) -> float | None:
-    size, capacity = plant.unit_size, plant.asset.ceiling
-    if plant.asset.status == "candidate":
+def _in_units(cells: Cells, plant: Plant) -> Plant:
+    asset, size, note = plant.asset, plant.unit_size, partial(cells.scope.report.applied, cells.row)
+    if asset.status == "candidate":
+        in_part = [p for p in cells.scope.periods if any(0 < v.share_running(p) < 1 for v in asset.vintages)]
         if cells.missing("unit_size"):
-            cells.scope.report.applied(cells.row, "With no Unit size, it is committed in any amount, even in mip.")
-        return size
-    if not capacity:
-        return size
+            note("With no Unit size, it is committed in any amount, even in mip.")
+        elif in_part:
+            note(f"It may stand for a part of {listed(p.year for p in in_part)}, and is then committed in any amount.")
+        return replace(plant, uncounted=tuple(period.index for period in in_part))
+    if not asset.ceiling:
+        return plant
+    equal = equal_units(asset.ceiling, size or asset.ceiling)
     if size is None:
-        cells.scope.report.applied(cells.row, "With no Unit size, it is committed as one unit.")
-    elif not math.isclose(equal := equal_units(capacity, size), size, rel_tol=0.02):
+        note("With no Unit size, it is committed as one unit.")
+    elif not math.isclose(equal, size, rel_tol=0.02):
         cells.warning(
             "unit_size",
-            f"is no whole number of {size:g} MW units, and is committed as {capacity / equal:.0f} of {equal:.4g} MW.",
+            f"is no whole number of {size:g} MW units, and is taken as {asset.ceiling / equal:.0f} of {equal:.4g} MW.",
             "Give it a Unit size that fits its capacity.",
         )
-    return size or capacity
+    return replace(plant, unit_size=equal, asset=replace(asset, whole_unit=asset.whole_unit and equal))

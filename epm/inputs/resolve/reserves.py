@@ -15,6 +15,7 @@ from epm.inputs.resolve.scope import Scope
 from epm.inputs.rows import Row
 from epm.schema.assets import PLANTS, STORAGE
 from epm.schema.columns import POWER
+from epm.schema.commitment import COMMITMENT
 from epm.schema.reserves import RESERVE_NEEDS, RESERVE_PRODUCTS, RESERVE_PROVIDERS
 from epm.schema.settings import SETTINGS
 
@@ -128,12 +129,10 @@ class _Providers:
         ]
         self._used.update(rows)
         if not rows:
-            is_able = plant.profile is None or not product.is_up or self.scope.settings.curtailment_lowers_reserve
-            return Offer(product, math.inf, 0.0) if is_able else None
-        share, cost = (
-            self.scope.default(next((row for row in rows if key in row.values), rows[0]), key)
-            for key in ("share", "cost")
-        )
+            on_weather = plant.profile is not None and not self.scope.settings.curtailment_lowers_reserve
+            on_own_heat = any(burn.draws and not burn.heat_rate for burn in plant.burns)  # of which it may have none
+            return None if product.is_up and (on_weather or on_own_heat) else Offer(product, math.inf, 0.0)
+        share, cost = (self.scope.default(rows[0], key) for key in ("share", "cost"))
         return None if share == 0 else Offer(product, share or math.inf, cost)
 
     def tell_of_idle_rows(self) -> None:
@@ -148,6 +147,7 @@ def _check(scope: Scope, case: Case) -> None:
     for row in scope.rows(RESERVE_PRODUCTS):
         if row.values["product"] not in needed and not any(row.refused for row in scope.tables[RESERVE_NEEDS].rows):
             report.warning(row.at("product"), "None of this product is needed.", f"Add a row to {RESERVE_NEEDS.name}.")
+    _tell_of_idle_times(scope, case)
     uncertain = {plant.name: plant for plant in case.plants if case.uncertain_share(plant).any()}
     if case.settings.curtailment_lowers_reserve and not any(need.product.is_up for need in case.reserve_needs):
         report.warning(
@@ -156,9 +156,9 @@ def _check(scope: Scope, case: Case) -> None:
     for row in (*scope.rows(PLANTS), *scope.rows(STORAGE)):
         plant = uncertain.get(row.get("plant"))
         if plant and any(offer.product.is_up for offer in plant.offers) and math.isinf(_most(case, plant)):
-            report.error(
+            report.warning(
                 row.at("capacity"),
-                f"{plant.name} may hold reserve only while curtailed, which cannot be stated with no ceiling.",
+                f"{plant.name} has no ceiling, so even in mip it may hold reserve before its output is certain.",
                 "Give it a Capacity or a Build limit.",
             )
         for key in ("reserve_share", "reserve_cost", "forecast_error"):
@@ -168,6 +168,24 @@ def _check(scope: Scope, case: Case) -> None:
                     f"{row.table.sheet.by_key[key].name} serves only the sheet Spinning reserve, which has no rows.",
                     f"For products, use {(RESERVE_NEEDS if key == 'forecast_error' else RESERVE_PROVIDERS).name}.",
                 )
+
+
+def _tell_of_idle_times(scope: Scope, case: Case) -> None:
+    products = [need.product for need in case.reserve_needs if need.product.spinning_share < 1]
+    for key, is_up in (
+        ("start_time", True),
+        ("stop_time", False),
+        ("charge_start_time", False),
+        ("charge_stop_time", True),
+    ):
+        slowest = max((product.activation for product in products if product.is_up == is_up), default=-1)
+        for row in (
+            row for row in scope.rows(COMMITMENT) if key in row.values and row.values[key] > 60 * slowest + 1e-9
+        ):
+            scope.report.applied(
+                row,
+                f"{COMMITMENT.by_key[key].name} has no effect: no product with a Spinning share below 1 waits so long.",
+            )
 
 
 def _most(case: Case, plant: Plant) -> float:

@@ -65,6 +65,10 @@ def _energy(cells: Cells, power: Asset, status: str) -> tuple[float | None, floa
 def _durations(cells: Cells, duration: float | None) -> tuple[float, float]:
     if duration is not None:
         cells.unused("greatest_duration", "its Duration is fixed")
+        if cells.own("greatest_duration") and duration > cells["greatest_duration"]:
+            cells.warning(
+                "duration", "has a Duration above its Greatest duration, and keeps it.", "Clear one of the two."
+            )
         return duration, duration
     least, most = cells["least_duration"], cells["greatest_duration"] or math.inf
     if least > most:

@@ -27,6 +27,8 @@ def check_units(scope: Scope, typed: list[tuple[Cells, Plant]], units: list[Plan
     for cells, unit in typed:
         _check_technology(cells, first_of.setdefault(unit.technology, cells))
         _check_minimum_output(cells, unit)
+        if cells.own("ramp_rate") and cells.own("ramp_up") and cells.own("ramp_down") and not unit.storage:
+            cells.warning("ramp_rate", "has Ramp up and Ramp down, so its Ramp rate is not used.", "Clear it, or them.")
         if cells.row.table.sheet is PLANTS and cells.missing("profile") and unit.name not in solar_thermal:
             if cells.given("technology") and unit.technology in with_profile:
                 cells.warning(

@@ -28,7 +28,7 @@ def _account(plan: Plan, asset: Asset) -> None:
             _keep_whole(plan, asset, ("build", *asset.key, number), built[number], vintage.size)
     left = [_remaining(plan, asset, number, vintage, built[number]) for number, vintage in enumerate(asset.vintages)]
     capacity = {period.index: plan.capacity_in(asset, period) for period in periods}
-    if asset.whole_unit and plan.options.builds_whole and all(v.period and v.last_share == 1 for v in asset.vintages):
+    if asset.whole_unit and plan.options.builds_whole and all(v.period and not any(v.missed) for v in asset.vintages):
         # Whole units imply this. Stated, it brings the LP's bound, from which their gap is proven, far closer.
         for standing in (standing for standing in capacity.values() if not is_known(standing) and standing.has_ub()):
             standing.upper = asset.whole_unit * _units_in(standing.ub, asset.whole_unit)

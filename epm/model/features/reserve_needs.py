@@ -33,12 +33,17 @@ def _exposed(block: Block, work: Working) -> Series:
         """Output that is not uncertain, and reserve, come from what the plant is sure to have."""
         return work.power[step] + held.get(step, 0.0) <= certain[step] * work.size + uncertain.get(step, 0.0)
 
+    @block.rule(held if work.fleet.reserve else (), of)
+    def room_in_profile(step: int) -> Term:
+        """What it holds for the sheet Spinning reserve is not there for products too."""
+        return work.highest[step] <= float(available[step]) * work.size
+
     @block.rule(uncertain if held else (), of)
     def uncertain_output(step: int) -> Term:
         """What is uncertain is a part of output."""
         return uncertain[step] <= work.power[step]
 
-    if held and block.options.commits_whole:
+    if held and block.options.commits_whole and plant.asset.bounds(block.period)[1] < math.inf:
         most = block.by_step(available * plant.in_service * plant.asset.bounds(block.period)[1])
         for step in uncertain:
             is_sure = block.variable("curtailed_enough", (*of, step), most=1, whole=True)
