@@ -65,7 +65,11 @@ def _options(
 def new(
     path: Annotated[Path, typer.Argument(help="The workbook to write.")],
     example: Annotated[
-        str | None, typer.Option(help="Start from an example: island, three_countries, green_hydrogen or flexibility.")
+        str | None,
+        typer.Option(
+            help="Start from an example: island, three_countries, green_hydrogen, flexibility, hydro_cascade "
+            "or district_heat."
+        ),
     ] = None,
 ) -> None:
     """Write a template to fill in, or an example case."""

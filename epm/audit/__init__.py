@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from epm.audit import accounts, balances, commitment, physics, products, reconciliation, rules
+from epm.audit import accounts, balances, commitment, physics, products, reconciliation, rules, water
 from epm.audit.books import Books
 from epm.case import Case
 from epm.schema.settings import WHOLE_BUILDS
@@ -26,6 +26,7 @@ def audit(case: Case, tables: Mapping[str, pd.DataFrame], npv: float, variant: s
     physics.check_units(books)
     commitment.check_machines(books, whole_units=variant == "mip")
     products.check_products(books, whole_units=variant == "mip")
+    water.check_water(books)
     physics.check_trade(books)
     rules.check_capacity(books, whole_units)
     rules.check_links(books, whole_units)

@@ -20,6 +20,7 @@ from epm.audit.quantities import (
     traded_in,
 )
 from epm.audit.rules import missed_by
+from epm.audit.water import spill_of
 from epm.case.assets import AssetKind
 from epm.case.costs import Cost
 from epm.case.plants import Plant
@@ -106,6 +107,9 @@ def _of_running(books: Books) -> Iterator[tuple[Cost, Any]]:
         if unit.profile is not None and unit.carrier == POWER:
             available = books.yearly(available_to(books, unit))
             yield Cost.CURTAILMENT, case.settings.curtailment_penalty * (available - output)
+    for plant, (_, reservoir) in case.reservoirs.items():
+        stands = np.array([plant.asset.bounds(period)[1] > 0 for period in case.periods])
+        yield Cost.SPILL, reservoir.spill_cost * stands * books.yearly(spill_of(books, plant))
     for market in case.markets:
         yield (
             Cost.IMPORTS if market.sign > 0 else Cost.EXPORTS,

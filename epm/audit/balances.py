@@ -5,7 +5,7 @@ from collections import defaultdict
 import numpy as np
 
 from epm.audit.books import Books
-from epm.audit.quantities import charge_of, drawn_by, on_fuel, output_of, response_of, sent_on, traded_in
+from epm.audit.quantities import blend_of, charge_of, drawn_by, on_fuel, output_of, response_of, sent_on, traded_in
 from epm.case.time import Array, Window
 from epm.schema.columns import POWER
 
@@ -39,7 +39,7 @@ def _power_terms(books: Books, zone: str) -> dict[str, Array]:
     for unit in (unit for unit in case.units if unit.zone == zone):
         terms["Converters"] += drawn_by(books, unit, POWER)
         if unit.carrier == POWER:
-            terms["Discharging" if unit.storage else "Generation"] += output_of(books, unit)
+            terms["Generation" if unit.generates else "Discharging"] += output_of(books, unit)
             terms["Charging"] += charge_of(books, unit)
     for market in (market for market in case.markets if market.zone == zone):
         terms[f"External {market.direction}s"] += traded_in(books, market.key)
@@ -69,6 +69,8 @@ def check_carriers(books: Books) -> None:
         own = [unit for unit in units if unit.carrier == pool.carrier]
         unmet = books.figures("Carrier by step", "Unmet", "Carrier", "Pool")[pool.carrier, pool.name]
         supplied = sum((output_of(books, unit) * unit.efficiency for unit in own), unmet)
+        blends = (entry for unit in units for entry in blend_of(books, unit).items())
+        supplied = supplied + sum(corner.heat * at for corner, at in blends if corner.carrier == pool.carrier)
         used = sum((drawn_by(books, unit, pool.carrier) for unit in units), sum(pool.demand.values(), 0 * unmet))
         used = used + sum(charge_of(books, unit) for unit in own)
         books.at_most(
@@ -79,6 +81,13 @@ def check_carriers(books: Books) -> None:
             _by_window(books, supplied, pool.window),
         )
         books.at_most("Carriers meet their demand", "MW", who, unmet, sum(pool.demand.values()))
+        if not pool.lets_go:
+            books.at_most(
+                "Carriers that may not be let go are not",
+                "MW",
+                who,
+                *(_by_window(books, side, pool.window) for side in (supplied, used)),
+            )
         let_go = books.figures("Carrier balance", "Let go", "Carrier", "Pool")[pool.carrier, pool.name]
         books.agree(
             "Carrier balance",

@@ -5,6 +5,7 @@ import numpy as np
 from epm.audit.books import Books
 from epm.audit.machines import worked
 from epm.audit.quantities import capacity_of, charge_of, output_of, reserve_of
+from epm.audit.water import water_gained
 from epm.case.commitment import OUTPUT
 from epm.case.plants import Plant, Storage
 from epm.case.time import Array
@@ -20,7 +21,14 @@ def check_levels(books: Books, store: Plant, storage: Storage) -> None:
     released = output_of(books, store) / storage.discharge_efficiency * time.length
     below, above = _reach(books, store, storage, stored, released)
 
-    paths = [(stored - released)[:, day.steps].cumsum(axis=1) for day in time.days]
+    gain = stored - released + water_gained(books, store) * time.length
+    gain -= (1 / storage.kept(time) - 1) * (level - gain)  # its standing loss
+    if storage.cycle != "open":
+        size = books.yearly((stored + released) / time.length) + time.weight.sum()
+        books.equal("Stores give what they took", "MWh", name, books.yearly(gain / time.length), 0, size)
+    lowest, highest = (shares * energy for shares in storage.level_limits(time))
+
+    paths = [gain[:, day.steps].cumsum(axis=1) for day in time.days]
     starts = [level[:, [day.steps[0]]] - path[:, :1] for day, path in zip(time.days, paths, strict=True)]
     for day, start, path in zip(time.days, starts, paths, strict=True):
         books.equal("Levels follow charging and discharging", "MWh", name, level[:, day.steps], start + path, energy)
@@ -31,10 +39,14 @@ def check_levels(books: Books, store: Plant, storage: Storage) -> None:
         visits = _through_year(books, store, starts, paths, energy, power)
     for _, start, _ in visits[: 1 if storage.cycle == "year" else None] if storage.first_level is not None else ():
         books.equal(_CYCLE, "MWh", name, start, (storage.first_level or 0) * energy, energy)
+    for number, share in storage.boundary_levels(time).items():
+        stated = books.figures("Storage calendar", "First level", "Store", "Order")[name, number + 1]
+        books.equal(_CYCLE, "MWh", name, stated[:, None], share * energy, energy)
     for number, start, repeat in visits:
-        steps, reached = time.days[number].steps, start + paths[number] + repeat * paths[number][:, -1:]
-        books.at_most("Levels fit in the store", "MWh", name, reached + above[:, steps], energy, repeat)
-        books.at_most("Levels back the reserve held", "MWh", name, below[:, steps], reached, energy + repeat)
+        day, reached = time.days[number], start + paths[number] + repeat * paths[number][:, -1:]
+        low, high = lowest[:, [day.season]] + below[:, day.steps], highest[:, [day.season]] - above[:, day.steps]
+        books.at_most("Levels fit in the store", "MWh", name, reached, high, energy + repeat)
+        books.at_most("Levels back the reserve held", "MWh", name, low, reached, energy + repeat)
 
 
 def _reach(books: Books, store: Plant, storage: Storage, stored: Array, released: Array) -> tuple[Array, Array]:

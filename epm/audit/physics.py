@@ -4,7 +4,7 @@ import numpy as np
 
 from epm.audit.books import Books
 from epm.audit.levels import check_levels
-from epm.audit.quantities import capacity_of, charge_of, in_service, on_fuel, output_of, reserve_of
+from epm.audit.quantities import blend_of, capacity_of, charge_of, in_service, on_fuel, output_of, reserve_of
 from epm.case.plants import Plant, Storage
 from epm.case.time import Array
 
@@ -23,9 +23,7 @@ def check_units(books: Books) -> None:
             "Output and reserve fit in capacity", "MW", name, output + reserve, capacity * (1 + plant.overload)
         )
         books.at_most("Reserve is within its share", "MW", name, reserve, capacity * plant.reserve_share * shape)
-        books.at_most(
-            "Output is at least its minimum", "MW", name, capacity * plant.minimum_output * time.keeps_minimum, output
-        )
+        books.at_most("Output is at least its minimum", "MW", name, capacity * plant.least_output(time), output)
         books.at_most(
             "Output is within availability",
             "MWh",
@@ -42,6 +40,10 @@ def check_units(books: Books) -> None:
                 output,
                 capacity * shape * plant.availability[:, time.season_of],
             )
+        if blend := blend_of(books, plant):
+            check = "CHP plants run within their corners"
+            books.at_most(check, "MW", name, sum(map(abs, blend.values())), capacity)
+            books.equal(check, "MW", name, sum(corner.power * at for corner, at in blend.items()), output, capacity)
         if len(plant.burns) > 1:
             books.equal("Fuels add up to output", "MW", name, sum(on_fuel(books, plant).values()), output)
         if plant.storage:
@@ -49,7 +51,7 @@ def check_units(books: Books) -> None:
 
 
 def _check_store(books: Books, store: Plant, storage: Storage, output: Array) -> None:
-    name, time, charge = store.name, books.case.time, charge_of(books, store)
+    name, charge = store.name, charge_of(books, store)
     power, energy = (capacity_of(books, asset)[:, None] for asset in (store.asset, storage.energy))
     books.at_most(
         "Charging is within its limit", "MW", name, abs(charge), in_service(books, store) * storage.charge_ratio
@@ -58,10 +60,6 @@ def _check_store(books: Books, store: Plant, storage: Storage, output: Array) ->
     if np.isfinite(storage.most_duration):
         books.at_most("Stores keep their duration", "MWh", name, energy, power * storage.most_duration)
     check_levels(books, store, storage)
-    if storage.cycle != "open":
-        kept = charge * storage.charge_efficiency - output / storage.discharge_efficiency
-        size = books.yearly(charge) + time.weight.sum()
-        books.equal("Stores give what they took", "MWh", name, books.yearly(kept), 0, size)
     round_trip = storage.charge_efficiency * storage.discharge_efficiency
     # Where nothing is lost by it, it is only a tie between equal plans, unless a minimum output is met that way.
     if round_trip < 1 or store.minimum_output:

@@ -38,7 +38,7 @@ def check_products(books: Books, whole_units: bool) -> None:
 
 def _check_room(books: Books, work: Worked) -> None:
     check, name = "Reserves have room to be called", work.plant.name
-    least = work.plant.minimum_output * books.case.time.keeps_minimum * (work.machine.side == OUTPUT)
+    least = work.plant.least_output(books.case.time) * (work.machine.side == OUTPUT)
     is_out = (work.plant.availability[:, books.case.time.season_of] == 0) & (work.machine.side == OUTPUT)
     books.at_most(check, "MW", name, (work.total("Spinning", rising=True) + work.ready) * is_out, 0)
     books.at_most(check, "MW", name, work.highest, work.machine.top * work.size)

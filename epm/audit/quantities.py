@@ -5,7 +5,7 @@ import numpy as np
 from epm.audit.books import Books
 from epm.case.assets import Asset, AssetKind
 from epm.case.commitment import OUTPUT
-from epm.case.plants import Burn, Plant
+from epm.case.plants import Burn, Corner, Plant
 from epm.case.time import Array
 from epm.schema.columns import POWER
 
@@ -65,8 +65,15 @@ def switching_of(books: Books, unit: Plant, side: str) -> list[Array]:
     return [books.figures("Commitment by step", column, "Plant", "Side")[unit.name, side] for column in columns]
 
 
+def blend_of(books: Books, unit: Plant) -> dict[Corner, Array]:
+    running = books.figures("CHP dispatch", "Running", "Plant", "Corner")
+    return {corner: running[unit.name, corner.name] for corner in unit.corners}
+
+
 def fired_by(books: Books, unit: Plant) -> dict[Burn, Array]:
     """What the fuel burnt would make at full load."""
+    if unit.corners:
+        return {unit.burns[0]: np.sum([corner.fired * at for corner, at in blend_of(books, unit).items()], axis=0)}
     if not (unit.commitment and unit.commitment.burns_more):
         return on_fuel(books, unit)
     if len(unit.burns) > 1:

@@ -10,6 +10,7 @@ from epm.audit.books import Books
 from epm.audit.machines import worked
 from epm.audit.quantities import capacity_of, charge_of, fired_by, output_of, sent_on, sizes_of, traded_in
 from epm.case.time import Array
+from epm.schema.columns import POWER
 
 Entry = tuple[str, str, dict[str, str], Any]  # the table, its column, the labels of the rows, and what belongs there
 
@@ -20,6 +21,7 @@ def check_tables(books: Books) -> None:
     )
     for table, column, labels, values in (
         *_of_plants(books),
+        *_of_fuels(books),
         *_of_flexibility(books),
         *_of_assets(books),
         *_of_trade(books),
@@ -45,27 +47,28 @@ def _of_plants(books: Books) -> Iterator[Entry]:
         charging = books.yearly(charge_of(books, plant)) / 1000
         yield from (("Plants", "Output", own, output), ("Energy", "Output", group, output))
         yield from (("Plants", "Charging", own, charging), ("Energy", "Charging", group, charging))
-        yield "Overview", "Generation", {}, output * (plant.storage is None)
+        yield "Overview", "Generation", {}, output * plant.generates
         yield from (
             (table, "Capacity", labels, capacity_of(books, plant.asset))
             for table, labels in (("Capacity", group), ("Overview", {}))
         )
-        for burn, power in fired_by(books, plant).items():
-            made = books.yearly(power)
-            yield from (
-                (table, "CO2", labels, made * burn.emitted())
-                for table, labels in (("Plants", own), ("Emissions", zone), ("Overview", {}))
-            )
+
+
+def _of_fuels(books: Books) -> Iterator[Entry]:
+    for unit in books.case.units:
+        own, zone = {"Plant": unit.name}, {"Zone": unit.zone}
+        for burn, fired in fired_by(books, unit).items():
+            made = books.yearly(fired)
+            if unit.carrier == POWER:
+                yield "Plants", "CO2", own, made * burn.emitted()
+                yield "Plants", "Fuel burnt", own, made * burn.heat_rate
+            yield "Emissions", "CO2", zone, made * burn.emitted()
+            yield "Overview", "CO2", {}, made * burn.emitted()
             yield "Emissions", "Captured", zone, made * burn.captured
-            yield "Plants", "Fuel burnt", own, made * burn.heat_rate
             if burn.fuel and burn.heat_rate:
-                yield "Fuel", "Fuel burnt", zone | {"Fuel": burn.fuel}, made * burn.heat_rate
-                yield (
-                    "Fuel",
-                    "Cost",
-                    zone | {"Fuel": burn.fuel},
-                    made * burn.heat_rate * books.case.fuel_price[plant.zone, burn.fuel] / 1e6,
-                )
+                labels, price = zone | {"Fuel": burn.fuel}, books.case.fuel_price[unit.zone, burn.fuel]
+                yield "Fuel", "Fuel burnt", labels, made * burn.heat_rate
+                yield "Fuel", "Cost", labels, made * burn.heat_rate * price / 1e6
 
 
 def _of_flexibility(books: Books) -> Iterator[Entry]:

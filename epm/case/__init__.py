@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from epm.case.assets import Asset, Direction, Line, Vintage
-from epm.case.plants import Plant
+from epm.case.plants import Plant, Reservoir, Storage
 from epm.case.problems import Problem
 from epm.case.reserves import Need
 from epm.case.rules import Area, Market, Policy, Pool, ProjectLink, Response
@@ -88,6 +88,14 @@ class Case:
     def plants(self) -> tuple[Plant, ...]:
         """The plants and stores that supply power."""
         return tuple(unit for unit in self.units if unit.carrier == POWER)
+
+    @cached_property
+    def reservoirs(self) -> dict[Plant, tuple[Storage, Reservoir]]:
+        return {
+            unit: (unit.storage, unit.storage.reservoir)
+            for unit in self.units
+            if unit.storage and unit.storage.reservoir
+        }
 
     @cached_property
     def assets(self) -> dict[tuple[str, str], Asset]:

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from epm.case import Case
+from epm.case.plants import Plant
 from epm.case.time import Array, Day, Time
 
 
@@ -20,11 +21,18 @@ def coarsened(case: Case, hours: float) -> Case:
     def mean(by_step: Array) -> Array:
         return by_step @ merge
 
+    def of_unit(unit: Plant) -> Plant:
+        if unit in case.reservoirs:
+            storage, reservoir = case.reservoirs[unit]
+            return replace(unit, storage=replace(storage, reservoir=replace(reservoir, inflow=mean(reservoir.inflow))))
+        profile, least = (None if shape is None else mean(shape) for shape in (unit.profile, unit.minimum_profile))
+        return replace(unit, profile=profile, minimum_profile=least)
+
     return replace(
         case,
         time=time,
         demand={zone: mean(demand) for zone, demand in case.demand.items()},
-        units=tuple(unit if unit.profile is None else replace(unit, profile=mean(unit.profile)) for unit in case.units),
+        units=tuple(map(of_unit, case.units)),
         markets=tuple(replace(m, limit=mean(m.limit), price=mean(m.price)) for m in case.markets),
         pools=tuple(replace(p, demand={zone: mean(demand) for zone, demand in p.demand.items()}) for p in case.pools),
         responses=tuple(replace(response, limit=mean(response.limit)) for response in case.responses),

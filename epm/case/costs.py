@@ -10,6 +10,7 @@ class Cost(StrEnum):
     VARIABLE_OM = "Variable O&M"
     STARTS = "Starts"
     RAMPING = "Ramping"
+    SPILL = "Spill"
     RESERVE = "Spinning reserve"
     PRODUCTS = "Reserve products"
     SUPPORT = "Renewable support"

@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from epm.case.assets import Asset, AssetKind
 from epm.case.commitment import CHARGE, OUTPUT, Commitment, Machine
 from epm.case.reserves import Offer
@@ -27,6 +29,30 @@ class Burn:
         return dict(self.emits).get(pollutant, 0.0)
 
 
+@dataclass(frozen=True)
+class Corner:
+    """A way of running a plant that makes heat and power, for one MW of its capacity."""
+
+    name: str
+    carrier: str
+    power: float
+    heat: float
+    fired: float  # its fuel, as the output that this would make at the plant's heat rate
+
+
+@dataclass(frozen=True, eq=False)
+class Reservoir:
+    """What a reservoir has beyond a store. Levels are shares of its energy, by season."""
+
+    inflow: Array  # MW, by period and step
+    releases_to: str | None
+    downstream_yield: float
+    spill_cost: float
+    lowest: Array
+    highest: Array
+    first: Array  # blank where it is free
+
+
 @dataclass(frozen=True, eq=False)
 class Storage:
     """What a store has beyond a plant."""
@@ -44,6 +70,23 @@ class Storage:
     charges_from: str | None = None
     commitment: Commitment | None = None  # of its pumps
     reversible: bool = False
+    standing_loss: float = 0.0
+    reservoir: Reservoir | None = None
+
+    def level_limits(self, time: Time) -> tuple[Array, Array]:
+        """The lowest and the highest in each season, as shares of its energy."""
+        ones = np.ones(len(time.seasons))
+        return (self.reservoir.lowest, self.reservoir.highest) if self.reservoir else (0 * ones, ones)
+
+    def boundary_levels(self, time: Time) -> dict[int, float]:
+        """By the spell of the calendar that begins at it."""
+        seasons = [time.days[spell.day].season for spell in time.spells]
+        given = enumerate(self.reservoir.first.tolist() if self.reservoir else ())
+        return {seasons.index(season): level for season, level in given if not math.isnan(level)}
+
+    def kept(self, time: Time) -> Array:
+        """The share of its level that is left after each step."""
+        return (1 - self.standing_loss) ** time.length
 
     def goes_by_days(self, time: Time) -> bool:
         """Whether its level is carried through the year by representative days, and so measured from their starts."""
@@ -67,6 +110,8 @@ class Plant:
     profile: Array | None = None  # by period and step
     variable_om: float = 0.0
     minimum_output: float = 0.0
+    minimum_profile: Array | None = None
+    corners: tuple[Corner, ...] = ()
     overload: float = 0.0
     ramp_up: float | None = None
     ramp_down: float | None = None
@@ -93,6 +138,11 @@ class Plant:
         return self.asset.technology
 
     @property
+    def generates(self) -> bool:
+        """Or else its output is what it has stored."""
+        return not self.storage or bool(self.storage.reservoir and not self.storage.charge_ratio)
+
+    @property
     def in_service(self) -> float:
         """The share of its capacity that every rule on running it goes by."""
         return 1 - self.outage_rate
@@ -105,6 +155,11 @@ class Plant:
             return (making,)
         up, down = (rate and rate / store.charge_ratio for rate in (store.charge_ramp_up, store.charge_ramp_down))
         return making, Machine(CHARGE, store.charge_ratio, 1.0, up, down, commitment=store.commitment)
+
+    def least_output(self, time: Time) -> Array:
+        """By period and step, as a share of its capacity in service."""
+        shape = np.ones((len(self.availability), 1)) if self.minimum_profile is None else self.minimum_profile
+        return self.minimum_output * time.keeps_minimum * shape
 
     def unit_in(self, period: Period) -> float | None:
         """The size of a cluster's units. None if they are committed in any amount."""

@@ -78,6 +78,7 @@ class Pool:
     window: Window
     shortfall_price: float
     demand: Mapping[str, Array]  # MW, for the zones that have any; then by period and step
+    lets_go: bool = True
 
 
 @dataclass(frozen=True, eq=False)

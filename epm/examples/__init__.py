@@ -1,6 +1,6 @@
 """The template and the example cases, as tables. `cases/make.py` writes them as workbooks."""
 
-from epm.examples import flexibility, green_hydrogen, island, template, three_countries
+from epm.examples import district_heat, flexibility, green_hydrogen, hydro_cascade, island, template, three_countries
 
 TEMPLATE = template
 EXAMPLES = {
@@ -8,4 +8,6 @@ EXAMPLES = {
     "three_countries": three_countries,
     "green_hydrogen": green_hydrogen,
     "flexibility": flexibility,
+    "hydro_cascade": hydro_cascade,
+    "district_heat": district_heat,
 }

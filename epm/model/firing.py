@@ -3,6 +3,7 @@
 from epm.case.commitment import OUTPUT
 from epm.case.plants import Burn
 from epm.model.block import Block, Flow, in_step
+from epm.model.corners import corners
 from epm.model.machines import Working, machines
 from epm.model.part import Term
 
@@ -14,6 +15,8 @@ def firing(block: Block) -> dict[str, dict[Burn, list[Flow]]]:
 
 def _fire(block: Block, work: Working) -> dict[Burn, list[Flow]]:
     commitment, on_fuel, name = work.plant.commitment, work.fleet.on_fuel, work.plant.name
+    if blend := block.shared(corners).get(work.fleet):
+        return {work.plant.burns[0]: [Flow(series, corner.fired) for corner, series in blend.items()]}
     if not (commitment and work.units and commitment.burns_more):
         return {burn: [Flow(output)] for burn, output in on_fuel.items()}
     # What full load needs comes from the fuel that makes the output, or one fuel could pass for another.

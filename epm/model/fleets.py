@@ -19,7 +19,7 @@ _HELD_IN = dict.fromkeys(("fuel", "heat_rate", "capture_rate", "capture_cost", "
 _HELD_IN["ramp_rate"] = "ramp_up"
 _OPERATING = (
     *{_HELD_IN.get(column.key, column.key) for column in PLANTS.columns if column.operating},
-    *("commitment", "offers", "support"),  # from sheets of their own
+    *("commitment", "corners", "offers", "support"),  # from sheets of their own
 )
 
 

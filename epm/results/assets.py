@@ -141,7 +141,7 @@ def plants(operation: Operation) -> pd.DataFrame:
 def fuel(operation: Operation) -> pd.DataFrame:
     case = operation.case
     burnt: dict[tuple[str, str], Array] = {}
-    for plant in case.plants:
+    for plant in case.units:
         for burn, fired in operation.fired(plant).items():
             if burn.fuel and burn.heat_rate:
                 burnt[plant.zone, burn.fuel] = burn.heat_rate * operation.yearly(fired) + burnt.get(
@@ -160,8 +160,8 @@ def fuel(operation: Operation) -> pd.DataFrame:
 def emissions(operation: Operation) -> pd.DataFrame:
     case, entries = operation.case, []
     for zone, area in case.zones.items():
-        plants = [plant for plant in operation.plants_in(area) if not plant.storage]
-        emitted = operation.by_fuel(plants, Burn.emitted)
+        plants = [plant for plant in operation.plants_in(area) if plant.generates]
+        emitted = operation.by_fuel(operation.units_in(area), Burn.emitted)
         made = operation.yearly(sum((operation.output[plant] for plant in plants), np.zeros(operation.shape)))
         entries.append(
             (
@@ -176,11 +176,11 @@ def emissions(operation: Operation) -> pd.DataFrame:
 
 def pollutants(operation: Operation) -> pd.DataFrame:
     case = operation.case
-    names = sorted({name for plant in case.plants for burn in plant.burns for name, _ in burn.emits} - {CO2})
+    names = sorted({name for unit in case.units for burn in unit.burns for name, _ in burn.emits} - {CO2})
     entries = (
         (
             (area.country, zone, name),
-            [operation.by_fuel(operation.plants_in(area), partial(Burn.emitted, pollutant=name))],
+            [operation.by_fuel(operation.units_in(area), partial(Burn.emitted, pollutant=name))],
         )
         for zone, area in case.zones.items()
         for name in names

@@ -43,6 +43,15 @@ def dispatch(operation: Operation) -> pd.DataFrame:
     return by_step(operation.case, ["Name", "Zone", "Carrier"], ["Running at [MW]", "Supplied [MW]"], entries)
 
 
+def chp_dispatch(operation: Operation) -> pd.DataFrame:
+    entries = (
+        ((plant.name, corner.name, corner.carrier), (running, running * corner.power, running * corner.heat))
+        for plant in operation.case.plants
+        for corner, running in operation.blend(plant).items()
+    )
+    return by_step(operation.case, ["Plant", "Corner", "Carrier"], ["Running [MW]", "Power [MW]", "Heat [MW]"], entries)
+
+
 def _prices(operation: Operation, pool: Pool) -> Array:
     case, solution, key = operation.case, operation.solution, (pool.carrier, pool.name)
     if pool.window is Window.STEP:
@@ -61,6 +70,8 @@ def _terms(operation: Operation, pool: Pool) -> dict[str, Array]:
         terms["Unmet"] += unmet[pool.carrier, zone]
     for unit in (unit for unit in operation.case.units if unit.zone in pool.zones):
         terms["Drawn"] += operation.drawn(unit, pool.carrier)
+        for corner, running in operation.blend(unit).items():
+            terms["Made"] += running * corner.heat * (corner.carrier == pool.carrier)
         if unit.carrier == pool.carrier:
             terms["Released" if unit.storage else "Made"] += operation.output[unit] * unit.efficiency
             terms["Stored"] += operation.charge[unit.name,]

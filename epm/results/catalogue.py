@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from epm.results import assets, carriers, commitment, dispatch, limits, money, products
+from epm.results import assets, carriers, commitment, dispatch, limits, money, products, water
 from epm.results.frames import Tables, summed, with_units
 from epm.results.operation import Operation
 
@@ -59,6 +59,7 @@ CATALOGUE = {
     "Commitment": Entry("Each cluster's starts, and what starting, part load and ramping take.", commitment.yearly),
     "Reserve products": Entry("The need for each product, how it is met, and its price.", products.yearly),
     "Reserve providers": Entry("What each plant and store holds of each product.", products.providers),
+    "Water": Entry("Where each reservoir's water comes from and goes, and its value, by season.", water.seasons),
     "Limits": Entry(
         "Each cap, target and limit, and its shadow price: what easing it by one unit would save.", limits.limits
     ),
@@ -76,6 +77,7 @@ CATALOGUE = {
     "Storage calendar": Entry(
         "The level of each store with the cycle year, through the real days in order.", dispatch.storage_calendar
     ),
+    "Water by step": Entry("Each reservoir's flows and water value in every step.", water.steps),
     "Commitment by step": Entry("The units that are on, start and stop, in the steps that have any.", commitment.steps),
     "Products by step": Entry("Each reserve product's need and price in every step.", products.steps),
     "Providers by step": Entry("Who holds each product, in the steps in which they do.", products.providers_by_step),
@@ -86,6 +88,9 @@ CATALOGUE = {
     "Reserve by step": Entry("Spinning reserve in every step.", limits.reserve_by_step),
     "Fuel mix": Entry("The output on each fuel of the plants that have several.", dispatch.fuel_mix),
     "Demand response": Entry("Load that is lowered or raised, in the steps in which it is.", dispatch.demand_response),
+    "CHP dispatch": Entry(
+        "The capacity of each CHP plant that runs at each corner, and what it makes.", carriers.chp_dispatch
+    ),
     "Carrier dispatch": Entry("What converters, solar fields and carriers' stores do in each step.", carriers.dispatch),
     "Carrier by step": Entry(
         "Each carrier's demand, shortfall and marginal cost in each step.", carriers.balance_by_step

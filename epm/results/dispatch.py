@@ -26,7 +26,7 @@ def zone_balances(operation: Operation) -> dict[str, dict[str, Array]]:
             "Surplus": operation.surplus[zone,],
         }
     for plant in case.plants:
-        zones[plant.zone]["Discharging" if plant.storage else "Generation"] += operation.output[plant]
+        zones[plant.zone]["Generation" if plant.generates else "Discharging"] += operation.output[plant]
         if plant.storage:
             zones[plant.zone]["Charging"] += operation.charge[plant.name,]
     for unit in case.units:
@@ -110,12 +110,7 @@ def storage_calendar(operation: Operation) -> pd.DataFrame:
     for store in case.units:
         if not store.storage or store.storage.cycle != "year":
             continue
-        starts = operation.spell_starts(store)
-        stored, released = (
-            operation.charge[store.name,] * store.storage.charge_efficiency,
-            operation.output[store] / store.storage.discharge_efficiency,
-        )
-        gains = (stored - released) * time.length
+        starts, gains = operation.spell_starts(store), operation.gain(store, store.storage)
         for period, (number, spell) in product(case.periods, enumerate(time.spells)):
             day, start = time.days[spell.day], starts[period.index, number]
             path = np.r_[0, gains[period.index, day.steps].cumsum()]

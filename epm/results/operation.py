@@ -3,19 +3,29 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from functools import cache, cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from epm.case.assets import Asset, Line
 from epm.case.commitment import OUTPUT, Machine
-from epm.case.plants import Burn, Plant
+from epm.case.plants import Burn, Corner, Plant, Storage
 from epm.case.rules import Area
 from epm.case.time import Array
 from epm.case.totals import Measure, Quantity
 from epm.model.fleets import fleets_of
 from epm.solver.solution import Solution
+
+
+class Water(NamedTuple):
+    """MW of stored energy."""
+
+    inflow: Array
+    from_upstream: Array
+    pumped: Array
+    released: Array
+    spilt: Array
 
 
 class Operation:
@@ -32,6 +42,9 @@ class Operation:
     def yearly(self, megawatts: NDArray[Any]) -> Array:
         """MWh in each period."""
         return megawatts @ self.case.time.weight
+
+    def units_in(self, area: Area) -> list[Plant]:
+        return [unit for unit in self.case.units if unit.zone in area.zones]
 
     def plants_in(self, area: Area) -> list[Plant]:
         return [plant for plant in self.case.plants if plant.zone in area.zones]
@@ -86,6 +99,8 @@ class Operation:
     def fired(self, plant: Plant) -> dict[Burn, Array]:
         """What the fuel burnt would make at full load."""
         commitment, on_fuel = plant.commitment, self.on_fuel(plant)
+        if plant.corners:
+            return {plant.burns[0]: np.sum([corner.fired * at for corner, at in self.blend(plant).items()], axis=0)}
         if not (commitment and commitment.burns_more):
             return on_fuel
         if len(on_fuel) > 1:
@@ -94,6 +109,9 @@ class Operation:
         output, (online, starts, _) = self.output[plant], self.switching(plant, plant.machines[0])
         more = commitment.idle_fuel * (online - output) + commitment.start_fuel * starts / self.case.time.length
         return {plant.burns[0]: output + more}
+
+    def blend(self, plant: Plant) -> dict[Corner, Array]:
+        return {corner: self.of_fleets("at_corner", corner.name)[plant] for corner in plant.corners}
 
     def by_fuel(self, plants: Iterable[Plant], factor: Callable[[Burn], float]) -> Array:
         """The sum of a figure of their fuels over these plants, in each period."""
@@ -136,6 +154,32 @@ class Operation:
             first_spell = {spell.day: number for number, spell in reversed(list(enumerate(time.spells)))}
             level += self.spell_starts(store)[:, [first_spell[day] for day in time.day_of]]
         return level
+
+    @cached_property
+    def water(self) -> dict[str, Water]:
+        """By reservoir."""
+        reservoirs, spills = self.case.reservoirs, self._series("spill")
+        above: dict[str | None, Array] = defaultdict(lambda: np.zeros(self.shape))
+        turned = {plant: self._turned(plant, storage) for plant, (storage, _) in reservoirs.items()}
+        for plant, (_, reservoir) in reservoirs.items():
+            pumped, released = turned[plant]
+            above[reservoir.releases_to] += reservoir.downstream_yield * (released + spills[plant.name,] - pumped)
+        return {
+            plant.name: Water(reservoir.inflow, above[plant.name], *turned[plant], spills[plant.name,])
+            for plant, (_, reservoir) in reservoirs.items()
+        }
+
+    def _turned(self, store: Plant, storage: Storage) -> tuple[Array, Array]:
+        """The MW that charging adds to its level, and that output takes from it."""
+        return self.charge[store.name,] * storage.charge_efficiency, self.output[store] / storage.discharge_efficiency
+
+    def gain(self, store: Plant, storage: Storage) -> Array:
+        """The MWh by which its level changes in each step."""
+        gain = np.subtract(*self._turned(store, storage))
+        if water := self.water.get(store.name):
+            gain += water.inflow + water.from_upstream - water.spilt
+        gain *= self.case.time.length
+        return gain - (1 / storage.kept(self.case.time) - 1) * (self.level(store) - gain)
 
     def spell_starts(self, store: Plant) -> Array:
         """A level that is carried through the year, as each spell of the calendar begins."""

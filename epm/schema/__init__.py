@@ -5,6 +5,7 @@ from epm.schema import (
     carriers,
     commitment,
     contracts,
+    hydro,
     policies,
     projects,
     reserves,
@@ -55,6 +56,7 @@ TOPICS = {
         reserves.RESERVE_PROVIDERS,
         system.CALENDAR,
     ),
+    "Reservoirs": (hydro.RESERVOIRS, hydro.INFLOWS, hydro.RESERVOIR_LIMITS),
     "Reserves and policies": (
         policies.PLANNING_RESERVE,
         policies.SPINNING_RESERVE,
@@ -68,9 +70,10 @@ TOPICS = {
         policies.POLLUTANT_CAPS,
         policies.EMISSION_RATES,
     ),
-    "Hydrogen and other carriers": (
+    "Hydrogen, heat and other carriers": (
         carriers.CARRIERS,
         carriers.CONVERTERS,
+        carriers.CHP,
         carriers.CARRIER_DEMAND,
         carriers.CARRIER_POOLS,
     ),

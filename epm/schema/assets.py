@@ -144,6 +144,12 @@ PLANTS = Sheet(
         *_operating(
             share("Capture rate", "The share of its CO2 that is captured and stored.", default=0, most=1),
             number("Capture cost", "$/t", "The cost of carrying and storing a tonne captured.", default=0),
+            reference(
+                Names.PROFILE,
+                "The column of Profiles that its Minimum output is multiplied by, as for a plant that follows heat.",
+                name="Minimum profile",
+                blank="none",
+            ),
         ),
     ),
     keys=("plant",),
@@ -174,7 +180,7 @@ _STORING = _inherited(
         ("day", "open", "year"),
         "day ends each day at the level it began with. open begins each day at First level and may end anywhere. "
         "year carries its level from day to day, in the order of Calendar or else of Time.",
-        default="day",
+        blank="day; year for a reservoir",
     ),
     share(
         "First level",
@@ -182,13 +188,14 @@ _STORING = _inherited(
         blank="0 if open, else free",
         most=1,
     ),
+    share("Standing loss", "The share of its level that it loses in an hour.", unit="share/h", default=0, most=0.5),
     share("Charge ramp up", "The fastest rise of charging, as a share of power.", unit="share/h", blank="no limit"),
     share("Charge ramp down", "The fastest fall of charging, as a share of power.", unit="share/h", blank="no limit"),
 )
 
 STORAGE = Sheet(
     "Storage",
-    "Batteries and pumped storage. Power and energy are sized apart unless a duration is given.",
+    "Batteries, pumped storage and reservoirs. Power and energy are sized apart unless a duration is given.",
     (
         text("Store", "The store's name.", required=True, defines=Names.PLANT, aliases=("Name", "Plant")),
         *IDENTITY,
@@ -208,7 +215,7 @@ STORAGE = Sheet(
             "Charge power",
             "MW",
             "The most that it draws. A candidate keeps this proportion to Capacity.",
-            blank="as Capacity",
+            blank="as Capacity; none for a reservoir",
         ),
         choice(
             "Energy status",

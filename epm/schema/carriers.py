@@ -7,7 +7,7 @@ _CARRIER = reference(Names.CARRIER, "The carrier.", required=True)
 
 CARRIERS = Sheet(
     "Carriers",
-    "Forms of energy other than power, such as hydrogen. All are counted in MW and MWh. What is not used is let go.",
+    "Forms of energy other than power, such as hydrogen or heat. All are counted in MW and MWh.",
     (
         text("Carrier", "The carrier's name.", required=True, defines=Names.CARRIER),
         choice(
@@ -23,6 +23,7 @@ CARRIERS = Sheet(
             blank="the value of lost load",
             words=FIRM,
         ),
+        flag("Let go", "Whether what is not used may be let go for free.", default=True),
     ),
     keys=("carrier",),
 )
@@ -40,8 +41,13 @@ CARRIER_POOLS = Sheet(
 
 CARRIER_DEMAND = Sheet(
     "Carrier demand",
-    "Demand for a carrier from outside the power sector, spread evenly over its hours. A zone's rows add up.",
-    (_CARRIER, reference(Names.ZONE, "The zone.", required=True), SEASON.but(blank="the whole year")),
+    "Demand for a carrier from outside the power sector, spread over its hours. A zone's rows add up.",
+    (
+        _CARRIER,
+        reference(Names.ZONE, "The zone.", required=True),
+        SEASON.but(blank="the whole year"),
+        reference(Names.PROFILE, "The column of Profiles that shapes it.", blank="flat"),
+    ),
     keys=("carrier", "zone", "season"),
     value=number("Demand", "GWh", "The energy wanted in the season, or in the year."),
 )
@@ -49,7 +55,8 @@ CARRIER_DEMAND = Sheet(
 _plant = PLANTS.by_key
 CONVERTERS = Sheet(
     "Converters",
-    "Electrolysers, and whatever else makes a carrier from power or from another. Sizes and costs go by what is drawn.",
+    "Electrolysers, heat pumps, boilers, and whatever else makes a carrier from power, from another or from a fuel. "
+    "Sizes and costs go by what is drawn, unless Sized by says otherwise.",
     (
         text("Converter", "The converter's name.", required=True, defines=Names.PLANT, aliases=("Name", "Plant")),
         *IDENTITY,
@@ -62,7 +69,7 @@ CONVERTERS = Sheet(
             "MWh/MWh",
             "What it makes from one MWh drawn.",
             positive=True,
-            usual=(0.2, 1),
+            usual=(0.2, 7),
             by_technology=True,
         ),
         flag(
@@ -78,7 +85,32 @@ CONVERTERS = Sheet(
         _plant["ramp_up"],
         _plant["ramp_down"],
         *BUILDING,
+        reference(Names.FUEL, "The fuel that it burns, in place of drawing a carrier.", blank="none"),
+        choice(
+            "Sized by",
+            ("input", "output"),
+            "Whether its capacity, costs and limits go by what it draws or by what it makes.",
+            default="input",
+            by_technology=True,
+        ),
     ),
     keys=("converter",),
     aliases=("Electrolysers",),
+)
+
+CHP = Sheet(
+    "CHP",
+    "Plants that make heat with their power: the corners of each one's operating region, for one MW of its capacity. "
+    "It runs at any blend of them and of standing idle.",
+    (
+        reference(Names.PLANT, "A row of Plants.", required=True),
+        text("Corner", "The corner's name.", required=True),
+        reference(Names.CARRIER, "The carrier of its heat.", required=True),
+        number("Power", "MW/MW", "Its power at this corner.", required=True, most=1),
+        number("Heat", "MW/MW", "Its heat at this corner.", required=True, usual=(0.05, 10)),
+        number(
+            "Fuel use", "{fuel}/MW-h", "What it burns in an hour at this corner.", blank="its Heat rate", positive=True
+        ),
+    ),
+    keys=("plant", "corner"),
 )

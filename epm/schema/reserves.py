@@ -63,7 +63,7 @@ RESERVE_PROVIDERS = Sheet(
     "Reserve providers",
     "Limits and costs of holding a product. With no row, a plant or store holds all that it can, for free; a solar "
     "thermal plant holds upward reserve only with a row, and so does one with a profile unless "
-    "Curtailment lowers reserve.",
+    "Curtailment lowers reserve. A CHP plant needs a row for any.",
     (
         reference(Names.PRODUCT, "The product.", blank="every product"),
         reference(Names.PLANT, "The plant or store that the row covers.", blank="those of the technology"),

@@ -9,9 +9,11 @@ from epm.case import Case, Settings
 from epm.case.rules import Area
 from epm.inputs.resolve.calendar import resolve_periods, resolve_time
 from epm.inputs.resolve.carriers import resolve_pools, resolve_responses
+from epm.inputs.resolve.chp import with_corners
 from epm.inputs.resolve.contracts import capacity_payments, contract_limits, resolve_debt
 from epm.inputs.resolve.demand import resolve_demand
 from epm.inputs.resolve.fuels import Fuels
+from epm.inputs.resolve.hydro import least_outputs, with_reservoirs
 from epm.inputs.resolve.own_limits import own_limits
 from epm.inputs.resolve.plants import resolve_units
 from epm.inputs.resolve.policies import (
@@ -32,7 +34,7 @@ from epm.inputs.tables import Tables
 from epm.schema import policies, system
 from epm.schema.settings import SETTING_ROWS, SETTINGS
 
-_TOTALS = (emission_limits, output_limits, contract_limits, building_limits, proportions, own_limits)
+_TOTALS = (emission_limits, output_limits, contract_limits, building_limits, proportions, least_outputs, own_limits)
 
 
 def resolve(tables: Tables, source: Path | None) -> Case:
@@ -56,7 +58,8 @@ def resolve(tables: Tables, source: Path | None) -> Case:
 def _system(scope: Scope) -> Case:
     profiles, fuels, lines = step_table(scope, system.PROFILES), Fuels(scope), resolve_lines(scope)
     demand = resolve_demand(scope, profiles)
-    units = with_support(scope, resolve_units(scope, profiles, fuels, np.sum(list(demand.values()), axis=0)))
+    units = resolve_units(scope, profiles, fuels, np.sum(list(demand.values()), axis=0))
+    units = with_support(scope, with_corners(scope, with_reservoirs(scope, units)))
     return Case(
         settings=scope.settings,
         periods=scope.periods,
@@ -72,7 +75,7 @@ def _system(scope: Scope) -> Case:
         step_trade_shares=resolve_step_trade_shares(scope),
         planning_reserve=resolve_reserves(scope, policies.PLANNING_RESERVE),
         spinning_reserve=resolve_reserves(scope, policies.SPINNING_RESERVE),
-        pools=resolve_pools(scope, units),
+        pools=resolve_pools(scope, units, profiles),
         responses=resolve_responses(scope, demand),
         debt=resolve_debt(scope),
     )

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -9,20 +10,22 @@ from epm.case.assets import AssetKind
 from epm.case.plants import Plant
 from epm.case.rules import Pool, Response
 from epm.case.time import Array, Window
+from epm.inputs.resolve.demand import profile_of
 from epm.inputs.resolve.scope import Scope
 from epm.schema.carriers import CARRIER_DEMAND, CARRIER_POOLS, CARRIERS
 from epm.schema.columns import POWER, label_key
 from epm.schema.contracts import DEMAND_RESPONSE
 
 
-def resolve_pools(scope: Scope, units: tuple[Plant, ...]) -> tuple[Pool, ...]:
-    report, demand = scope.report, _demand(scope)
+def resolve_pools(scope: Scope, units: tuple[Plant, ...], profiles: Mapping[str, Array]) -> tuple[Pool, ...]:
+    report, demand = scope.report, _demand(scope, profiles)
     for row in (row for sheet in (CARRIERS, CARRIER_POOLS, CARRIER_DEMAND) for row in scope.rows(sheet)):
         if row.values["carrier"] == POWER:
             report.error(
                 row.at("carrier"), "Power has sheets of its own.", "Use Demand and Lines for it, and remove this row."
             )
     supplied = {(unit.carrier, unit.zone) for unit in units if not unit.storage}
+    supplied |= {(corner.carrier, unit.zone) for unit in units for corner in unit.corners}
     wanted = {
         (carrier, unit.zone) for unit in units for burn in unit.burns for carrier, _ in burn.draws
     } | demand.keys()
@@ -49,6 +52,7 @@ def resolve_pools(scope: Scope, units: tuple[Plant, ...]) -> tuple[Pool, ...]:
                         window,
                         scope.settings.value_of_lost_load if price is None else price,
                         own,
+                        scope.default(row, "let_go"),
                     )
                 )
             if here & wanted and not here & supplied:
@@ -77,14 +81,18 @@ def _groups(scope: Scope, carrier: str) -> dict[str, list[str]]:
     return groups
 
 
-def _demand(scope: Scope) -> dict[tuple[str, str], Array]:
+def _demand(scope: Scope, profiles: Mapping[str, Array]) -> dict[tuple[str, str], Array]:
     time = scope.time
     demand: dict[tuple[str, str], Array] = {}
     for row, energy in scope.year_table(CARRIER_DEMAND).items():
         key = row.values["carrier"], row.values["zone"]
         steps = np.array([row.get("season") in (None, time.seasons[season]) for season in time.season_of])
-        if hours := time.weight @ steps:
-            demand[key] = np.outer(1000 * energy / hours, steps) + demand.get(key, 0)
+        profile = profile_of(scope, row, "profile", scope.default(row, "profile"), profiles)
+        shape = steps * (np.ones((len(energy), 1)) if profile is None else profile)
+        if (hours := shape @ time.weight).all():
+            demand[key] = (1000 * energy / hours)[:, None] * shape + demand.get(key, 0)
+        elif time.weight @ steps:
+            scope.report.error(row.at("profile"), "The profile is 0 throughout.", "Name another, or clear the cell.")
         else:
             scope.report.error(row.at("season"), "The season has no hours.", "Give its steps a weight.")
     return demand

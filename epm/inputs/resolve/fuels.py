@@ -11,7 +11,6 @@ from epm.inputs.rows import Place, Row
 from epm.schema.assets import OTHER_FUELS
 from epm.schema.columns import CO2, POWER
 from epm.schema.policies import CARBON_PRICE, CO2_CAPS, EMISSION_FACTORS, EMISSION_RATES
-from epm.schema.settings import FUEL_PER_MWH
 from epm.schema.system import FUEL_PRICES, FUELS
 
 
@@ -55,7 +54,7 @@ class Fuels:
             )
         if heat_rate and cells.missing("fuel"):
             cells.error("fuel", "has a heat rate, but no fuel.", "Fill in Fuel, or type 0 for Heat rate.")
-        burns = [self._burn(cells, fuel, heat_rate, cells.at("heat_rate")) if fuel and heat_rate else Burn(fuel)]
+        burns = [self.burn(cells, fuel, heat_rate, cells.at("heat_rate")) if fuel and heat_rate else Burn(fuel)]
         burns[0] = replace(burns[0], renewable=cells["renewable"])
         for row in self._others[cells.name]:
             if row.values["fuel"] == fuel or cells.missing("fuel"):
@@ -65,7 +64,7 @@ class Fuels:
                     "Give its main fuel there, and the others here.",
                 )
             else:
-                burn = self._burn(cells, row.values["fuel"], row.values["heat_rate"], row.at("heat_rate"))
+                burn = self.burn(cells, row.values["fuel"], row.values["heat_rate"], row.at("heat_rate"))
                 burns.append(replace(burn, renewable=self.scope.default(row, "renewable")))
         for row in self._factors:
             if row.get("plant") == cells.name and row.values["fuel"] not in (burn.fuel for burn in burns):
@@ -76,7 +75,7 @@ class Fuels:
             cells.unused("capture_rate", "its fuel gives off no CO2")
         return tuple(burns)
 
-    def _burn(self, cells: Cells, fuel: str, heat_rate: float, place: Place) -> Burn:
+    def burn(self, cells: Cells, fuel: str, heat_rate: float, place: Place) -> Burn:
         report, zone, unit, row = (
             self.scope.report,
             cells.row.values["zone"],
@@ -89,7 +88,7 @@ class Fuels:
                 f"{fuel} is burnt in {zone}, but has no price there.",
                 "Give one here or on Fuel prices; type 0 if it is free.",
             )
-        efficiency = FUEL_PER_MWH[unit] / heat_rate
+        efficiency = self.scope.fuel_per_mwh / heat_rate
         if not 0.05 <= efficiency <= 1.001:
             report.warning(
                 place,
@@ -112,7 +111,7 @@ class Fuels:
             ):
                 factors[factor.values["pollutant"]] = factor.values["factor"]
         emits = {pollutant: heat_rate * factor for pollutant, factor in factors.items()}
-        captured = emits[CO2] * cells["capture_rate"] if emits[CO2] > 0 else 0.0
+        captured = emits[CO2] * (cells["capture_rate"] or 0.0) if emits[CO2] > 0 else 0.0
         emits[CO2] -= captured
         return Burn(
             fuel,

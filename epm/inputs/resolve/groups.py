@@ -1,6 +1,6 @@
 """The plants and assets that a row's filter covers, as terms of a yearly limit."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property, partial
 from typing import Any
 
@@ -46,11 +46,13 @@ class Group:
 
     @cached_property
     def units(self) -> list[Plant]:
-        row = self.row
-        name, technology, fuel = row.get("asset"), row.get("technology"), row.get("fuel")
+        return self._among(self.case.units if {"asset", "technology"} & self.row.values.keys() else self.case.plants)
+
+    def _among(self, units: Iterable[Plant]) -> list[Plant]:
+        name, technology, fuel = (self.row.get(key) for key in ("asset", "technology", "fuel"))
         return [
             unit
-            for unit in (self.case.units if name or technology else self.case.plants)
+            for unit in units
             if unit.zone in self.area.zones
             and unit.asset.kind in _NAMED_KINDS
             and name in (None, unit.name)
@@ -65,19 +67,19 @@ class Group:
 
     def output(self, factor: Callable[[Plant, Burn], Any] = lambda plant, burn: 1.0) -> Terms:
         """A factor on each MWh. A fuel that is named counts alone."""
-        burns = (
-            (unit, burn) for unit in self.units for burn in unit.burns if self.row.get("fuel") in (None, burn.fuel)
-        )
+        return self._terms(Measure.OUTPUT, self.units, factor)
+
+    def fired(self, factor: Callable[[Burn], float]) -> Terms:
+        """A factor that goes with the fuel, and so with starts, part load and heat too."""
+        return self._terms(Measure.FIRED, self._among(self.case.units), lambda _, burn: factor(burn))
+
+    def _terms(self, measure: Measure, units: list[Plant], factor: Callable[[Plant, Burn], Any]) -> Terms:
+        burns = ((unit, burn) for unit in units for burn in unit.burns if self.row.get("fuel") in (None, burn.fuel))
         terms = {
-            Quantity(Measure.OUTPUT, (unit.name, burn.fuel)): self.scope.constant(1) * factor(unit, burn)
+            Quantity(measure, (unit.name, burn.fuel)): self.scope.constant(1) * factor(unit, burn)
             for unit, burn in burns
         }
         return {quantity: values for quantity, values in terms.items() if values.any()}
-
-    def fired(self, factor: Callable[[Burn], float]) -> Terms:
-        """A factor that goes with the fuel, and so with starts and part load too."""
-        terms = self.output(lambda _, burn: factor(burn))
-        return {quantity._replace(measure=Measure.FIRED): values for quantity, values in terms.items()}
 
     def capacity(self) -> Terms:
         return {Quantity(Measure.CAPACITY, asset.key): self.scope.constant(1) for asset in self.assets}
@@ -106,7 +108,7 @@ class Group:
         subject = " ".join(
             str(row.get(key, sheet.by_key[key].default) or "") for key in sheet.keys if key not in ("country", "zone")
         )
-        if {"asset", "technology", "fuel"} & row.values.keys():
+        if {"asset", "technology", "fuel"} & row.values.keys() and not terms:
             self.warn_if_empty()
         return Total(
             sheet.name,

@@ -98,11 +98,12 @@ def _unit(cells: Cells, shared: _Shared, trend: Trend | None) -> Plant:
         fields |= {
             "burns": shared.fuels.burns(cells),
             "profile": profile_of(scope, row, "profile", cells["profile"], shared.profiles),
+            "minimum_profile": _minimum_profile(cells, shared),
         }
     elif sheet is STORAGE:
         fields |= {"storage": resolve_storage(cells, asset, trend), "carrier": cells["carrier"]}
     else:
-        fields |= _conversion(cells)
+        fields |= _conversion(cells, shared.fuels)
     unit = Plant(asset, zone, availability, scope.constant(0), **fields)
     if unit.carrier != POWER:
         for key in ("reserve_share", "capacity_credit"):
@@ -120,8 +121,21 @@ def _credit(cells: Cells, plant: Plant, shared: _Shared) -> Array:
     return (available * shared.peak_weight).sum(axis=1)
 
 
-def _conversion(cells: Cells) -> dict[str, Any]:
-    draws, makes = cells["draws"], cells["makes"]
+def _minimum_profile(cells: Cells, shared: _Shared) -> Array | None:
+    if not cells.given("minimum_profile"):
+        return None
+    if cells.missing("minimum_output"):
+        cells.error(
+            "minimum_profile", "has a minimum profile, but no Minimum output.", "Fill that in; 1 keeps the profile."
+        )
+    return profile_of(cells.scope, cells.row, "minimum_profile", cells["minimum_profile"], shared.profiles)
+
+
+def _conversion(cells: Cells, fuels: Fuels) -> dict[str, Any]:
+    fuel, makes = cells["fuel"], cells["makes"]
+    draws = "" if fuel else cells["draws"]
+    if fuel and cells.own("draws"):
+        cells.error("draws", f"both burns {fuel} and draws a carrier.", "Clear one of the two.")
     for key, lacks in (("makes", "makes nothing"), ("efficiency", "has no efficiency")):
         if cells.missing(key):
             cells.error(key, f"{lacks}.", f"Fill in {key.capitalize()}.")
@@ -133,7 +147,21 @@ def _conversion(cells: Cells) -> dict[str, Any]:
         cells.error(
             "renewable_only", "draws no power, so it cannot be held to renewable power.", "Clear Renewable only."
         )
-    return {"carrier": makes or "", "efficiency": cells["efficiency"] or 1.0, "burns": (Burn(draws=((draws, 1.0),)),)}
+    efficiency, drawn = cells["efficiency"] or 1.0, 1.0
+    if efficiency > 1 and (draws != POWER or not cells.given("sized_by")):
+        cells.warning(
+            "efficiency", "makes more than it takes in.", "Check its Efficiency. For a heat pump, fill in Sized by."
+        )
+    if cells["sized_by"] == "output":
+        efficiency, drawn = 1.0, 1 / efficiency
+    burn = (
+        fuels.burn(cells, fuel, drawn * cells.scope.fuel_per_mwh, cells.at("efficiency"))
+        if fuel
+        else Burn(draws=((draws, drawn),))
+    )
+    if cells["renewable_only"] and drawn != 1:
+        cells.error("renewable_only", "can be held to renewable power only if it is sized by input.", "Clear Sized by.")
+    return {"carrier": makes or "", "efficiency": efficiency, "burns": (burn,)}
 
 
 def _credits(scope: Scope) -> ByPlant:

@@ -112,7 +112,7 @@ def emission_limits(scope: Scope, case: Case) -> Iterator[Total]:
 
 
 def _generated(group: Group) -> Terms:
-    return group.output(lambda plant, _: plant.storage is None)
+    return group.output(lambda plant, _: plant.generates)
 
 
 def _emitted(group: Group, pollutant: str) -> Terms:

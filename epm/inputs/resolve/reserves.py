@@ -131,7 +131,11 @@ class _Providers:
         if not rows:
             on_weather = plant.profile is not None and not self.scope.settings.curtailment_lowers_reserve
             on_own_heat = any(burn.draws and not burn.heat_rate for burn in plant.burns)  # of which it may have none
-            return None if product.is_up and (on_weather or on_own_heat) else Offer(product, math.inf, 0.0)
+            return (
+                None
+                if plant.corners or (product.is_up and (on_weather or on_own_heat))
+                else Offer(product, math.inf, 0.0)
+            )
         share, cost = (self.scope.default(rows[0], key) for key in ("share", "cost"))
         return None if share == 0 else Offer(product, share or math.inf, cost)
 

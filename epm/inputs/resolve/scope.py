@@ -15,6 +15,7 @@ from epm.case.time import Array, Period, Time
 from epm.inputs.rows import Report, Row, listed
 from epm.inputs.tables import Tables
 from epm.schema.columns import AREA_KEYS, Sheet
+from epm.schema.settings import FUEL_PER_MWH
 
 Points = Mapping[int | None, float]  # by year; None stands for all years
 
@@ -34,6 +35,10 @@ class Scope:
     @cached_property
     def years(self) -> list[int]:
         return [period.year for period in self.periods]
+
+    @property
+    def fuel_per_mwh(self) -> float:
+        return FUEL_PER_MWH[self.settings.fuel_unit]
 
     def rows(self, sheet: Sheet) -> list[Row]:
         return self.tables[sheet].usable

@@ -6,6 +6,7 @@ from epm.case.assets import Asset, AssetKind
 from epm.case.plants import Storage
 from epm.inputs.resolve.assets import Trend, resolve_asset
 from epm.inputs.resolve.cells import Cells
+from epm.schema.hydro import RESERVOIRS
 
 
 def resolve_storage(cells: Cells, power: Asset, trend: Trend | None) -> Storage:
@@ -19,12 +20,20 @@ def resolve_storage(cells: Cells, power: Asset, trend: Trend | None) -> Storage:
             "Fill in Capacity, or clear Charge power.",
         )
         charge_power = None
-    cycle, first_level = cells["cycle"], cells["first_level"]
+    is_reservoir = any(row.values["store"] == cells.name for row in cells.scope.rows(RESERVOIRS))
+    cycle, first_level = cells["cycle"] or ("year" if is_reservoir else "day"), cells["first_level"]
+    if cells["standing_loss"] and cycle == "year" and not cells.scope.time.is_real_year:
+        cells.error(
+            "standing_loss",
+            "cannot have a standing loss while its level is carried through representative days.",
+            "Clear it, set Cycle to day, or use real days that follow on.",
+        )
     return Storage(
         energy=resolve_asset(cells.part("energy_", cells.row), AssetKind.ENERGY, power.zones, status, energy, trend),
         least_duration=least,
         most_duration=most,
-        charge_ratio=1.0 if charge_power is None else charge_power / power.ceiling,
+        standing_loss=cells["standing_loss"],
+        charge_ratio=float(not is_reservoir) if charge_power is None else charge_power / power.ceiling,
         cycle=cycle,
         charges_from=cells["charges_from"],
         first_level=0.0 if first_level is None and cycle == "open" else first_level,

@@ -75,11 +75,14 @@ def _check_minimum_output(cells: Cells, plant: Plant) -> None:
     if not plant.minimum_output:
         return
     # A plant with no profile may pass its availability in any step, but not over the season.
-    hours, kept = (np.bincount(time.season_of, weight) for weight in (time.weight, time.weight * time.keeps_minimum))
-    fails = np.sum(plant.availability * hours < plant.minimum_output * kept * (1 - 1e-9), axis=1) > 0
+    least = plant.least_output(time)
+    hours, kept = (
+        np.bincount(time.season_of, time.weight),
+        [np.bincount(time.season_of, row * time.weight) for row in least],
+    )
+    fails = np.sum(plant.availability * hours < np.array(kept) * (1 - 1e-9), axis=1) > 0
     if plant.profile is not None:
-        most = plant.availability[:, time.season_of] * plant.profile
-        fails |= (most[:, time.keeps_minimum] < plant.minimum_output - 1e-9).any(axis=1)
+        fails |= (plant.availability[:, time.season_of] * plant.profile < least - 1e-9).any(axis=1)
     if short := [period for period in cells.scope.periods if fails[period.index] and asset.bounds(period)[1]]:
         tell = cells.error if any(asset.bounds(period)[0] for period in short) else cells.warning
         tell(

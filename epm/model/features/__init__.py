@@ -9,6 +9,7 @@ from epm.model.features import (
     capacity,
     capital_limit,
     carriers,
+    chp,
     commitment,
     dedicated_supply,
     demand_response,
@@ -22,6 +23,7 @@ from epm.model.features import (
     reserve_needs,
     reserve_provision,
     reserves,
+    reservoirs,
     storage,
     totals,
 )
@@ -31,6 +33,7 @@ FEATURES = [
     capacity,
     capital_limit,
     carriers,
+    chp,
     commitment,
     dedicated_supply,
     demand_response,
@@ -44,6 +47,7 @@ FEATURES = [
     reserve_needs,
     reserve_provision,
     reserves,
+    reservoirs,
     storage,
     totals,
 ]

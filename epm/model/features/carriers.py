@@ -1,12 +1,13 @@
-"""The balance of each carrier other than power, in each pool of zones. What is not used is let go."""
+"""The balance of each carrier other than power, in each pool of zones."""
 
 import math
 
 from epm.case.costs import Cost
 from epm.case.rules import Pool
 from epm.case.time import Window
+from epm.case.totals import Sense
 from epm.model.block import Block, Flow, in_step
-from epm.model.part import Term
+from epm.model.part import Term, compare
 
 
 def close_block(block: Block) -> None:
@@ -23,11 +24,12 @@ def _balance(block: Block, pool: Pool) -> None:
             unmet = block.series("carrier_unmet", (pool.carrier, zone), demand[block.period.index])
             flows.append(Flow(unmet))
             block.pay(Cost.CARRIER_SHORTFALL, zone, block.energy([Flow(unmet, pool.shortfall_price)]))
+    sense: Sense = ">=" if pool.lets_go else "=="
     if pool.window is not Window.STEP:
-        block.total("carrier_balance", key, flows, ">=", 0, pool.window)
+        block.total("carrier_balance", key, flows, sense, 0, pool.window)
         return
 
     @block.rule(block.steps, of=key, priced=True)
     def carrier_step_balance(step: int) -> Term:
         """What is made and released covers what is wanted, burnt and stored."""
-        return in_step(flows, step) >= 0
+        return compare(in_step(flows, step), sense, 0)

@@ -62,12 +62,12 @@ def _limit_season(block: Block, fleet: Running) -> None:
 
 
 def _keep_minimum(block: Block, fleet: Running) -> None:
-    least = fleet.plant.minimum_output
+    least = fleet.plant.least_output(block.time)[block.period.index].tolist() if fleet.plant.minimum_output else []
 
-    @block.rule((step for step in block.steps if least and block.time.keeps_minimum[step]), of=(fleet.plant.name,))
+    @block.rule((step for step in block.steps if least and least[step]), of=(fleet.plant.name,))
     def minimum_output(step: int) -> Term:
         """Output never falls below its share of capacity."""
-        return fleet.output.get(step, 0.0) >= least * fleet.capacity
+        return fleet.output.get(step, 0.0) >= least[step] * fleet.capacity
 
 
 def _price_curtailment(block: Block, fleet: Running) -> None:

@@ -33,7 +33,7 @@ def add_to_block(block: Block) -> None:
 
 def _leave_room(block: Block, work: Working) -> None:
     """A cluster's room is in the units that are on."""
-    least = work.plant.minimum_output * (work.machine.side == OUTPUT)
+    least = work.plant.least_output(block.time)[block.period.index] * (work.machine.side == OUTPUT)
     rises, falls = (bool(work.moving(work.spinning, rising)) for rising in (True, False))
     stopping = summed(work.moving(work.standby, rising=False).values())
 
@@ -42,11 +42,10 @@ def _leave_room(block: Block, work: Working) -> None:
         """Its power and the reserves that raise it fit within its size."""
         return work.highest[step] <= work.machine.top * work.size
 
-    @block.rule(work.lowest if falls and (least or not work.units) else (), work.key)
+    @block.rule(work.lowest if falls and (least.any() or not work.units) else (), work.key)
     def room_to_fall(step: int) -> Term:
         """The reserves that lower its power leave its minimum output."""
-        floor = least * float(block.time.keeps_minimum[step])
-        return work.lowest[step] - stopping.get(step, 0.0) >= floor * work.size
+        return work.lowest[step] - stopping.get(step, 0.0) >= float(least[step]) * work.size
 
 
 def _limit_stopping(block: Block, work: Working) -> None:

@@ -11,6 +11,7 @@ from epm.model.block import Block, Flow, Series, in_step
 from epm.model.machines import Working, machines
 from epm.model.part import Part, Term, is_known
 from epm.model.plan import Plan
+from epm.model.water import water
 
 _RESERVE_HOURS = 1.0  # how long a store must be able to deliver what it holds for the sheet Spinning reserve
 
@@ -60,6 +61,8 @@ def _carry_through_year(plan: Plan, name: str, storage: Storage, period: Period)
     spells, energy = time.spells, plan.capacity_in(storage.energy, period)
     start = [plan.variable("day_start", (*of, number)) for number in range(len(spells))]
     swing = [_swing(plan, name, period, spell.day) for spell in spells]
+    seasons = [time.days[spell.day].season for spell in spells]
+    lowest, highest = (shares[seasons].tolist() for shares in storage.level_limits(time))
     # The level moves in a straight line over a day's repeats, so the first and the last are the extremes.
     extremes = {
         (number, at): start[number] + at * swing[number].net
@@ -75,15 +78,17 @@ def _carry_through_year(plan: Plan, name: str, storage: Storage, period: Period)
     @plan.rule(extremes, of)
     def never_overfull(repeat: tuple[int, float]) -> Term:
         """The day's highest point fits in the store."""
-        return extremes[repeat] + swing[repeat[0]].highest <= energy
+        return extremes[repeat] + swing[repeat[0]].highest <= highest[repeat[0]] * energy
 
     @plan.rule(extremes, of)
     def never_overdrawn(repeat: tuple[int, float]) -> Term:
-        """The day's lowest point is not below empty."""
-        return extremes[repeat] + swing[repeat[0]].lowest >= 0
+        """The day's lowest point is not below empty, or below its lowest level."""
+        return extremes[repeat] + swing[repeat[0]].lowest >= lowest[repeat[0]] * energy
 
     if storage.first_level is not None:
         plan.require("first_level", of, start[0] == storage.first_level * energy)
+    for number, share in storage.boundary_levels(time).items():
+        plan.require("boundary_level", (*of, number), start[number] == share * energy)
 
 
 def add_to_block(block: Block) -> None:
@@ -111,10 +116,21 @@ def _operate(block: Block, storage: Storage, sides: list[Working]) -> None:
     first = 0.0 if carried else (storage.first_level or 0.0) * energy
     last_steps = sorted({cycle.steps[-1] for cycle in cycles}.intersection(block.steps))
 
-    @block.rule(block.steps, of)
+    kept, gains = block.by_step(storage.kept(time)), block.shared(water).get(name, [])
+
+    def follows(step: int) -> Term:
+        gained = stored.get(step, 0.0) - released.get(step, 0.0) + block.length[step] * in_step(gains, step)
+        return level.get(step, 0.0) - kept[step] * before.get(step, first) - gained
+
+    @block.rule(() if storage.reservoir else block.steps, of)
     def storage_level(step: int) -> Term:
-        """The level rises by what is stored and falls by what is released."""
-        return level.get(step, 0.0) == before.get(step, first) + stored.get(step, 0.0) - released.get(step, 0.0)
+        """The level rises by what is stored, and falls by what is released and lost."""
+        return follows(step) == 0
+
+    @block.rule(block.steps if storage.reservoir else (), of, priced=True)
+    def reservoir_level(step: int) -> Term:
+        """It also rises by the water that reaches it, and falls by what is spilt."""
+        return follows(step) == 0
 
     # A product may be called at any time in the step, and ends whatever the store was doing the other way.
     drained, filled = [Flow(level), Flow(store.reserve, -_RESERVE_HOURS * loss)], [Flow(level)]
@@ -138,6 +154,22 @@ def _operate(block: Block, storage: Storage, sides: list[Working]) -> None:
     def room_for_reserve(step: int) -> Term:
         """It holds downward reserve only as far as it has room to take that in."""
         return fullest[step] <= energy
+
+    lowest, highest = (shares[time.season_of].tolist() for shares in storage.level_limits(time))
+
+    @block.rule((step for step in block.steps if lowest[step]), of)
+    def lowest_level(step: int) -> Term:
+        """A reservoir keeps its season's lowest level, even if its reserve is called."""
+        return spare[step] >= lowest[step] * energy
+
+    @block.rule((step for step in block.steps if highest[step] < 1), of)
+    def highest_level(step: int) -> Term:
+        """It stays below its season's highest."""
+        return fullest[step] <= highest[step] * energy
+
+    for number, share in storage.boundary_levels(time).items():
+        if (step := time.days[number].steps[0]) in block.steps:
+            block.require("boundary_level", (name, step), before.get(step, first) == share * energy)
 
     @block.rule(last_steps if storage.cycle != "open" and storage.first_level is not None else (), of)
     def first_level(step: int) -> Term:

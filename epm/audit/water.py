@@ -1,0 +1,48 @@
+"""Reservoirs: that water is neither made nor lost on its way down."""
+
+import numpy as np
+
+from epm.audit.books import Books
+from epm.audit.quantities import capacity_of, charge_of, output_of
+from epm.case.plants import Plant
+from epm.case.time import Array
+
+
+def spill_of(books: Books, plant: Plant) -> Array:
+    return books.figures("Water by step", "Spilt", "Store")[plant.name]
+
+
+def _from_upstream(books: Books, plant: Plant) -> Array:
+    water = np.zeros((len(books.case.periods), len(books.case.time)))
+    for above, (storage, reservoir) in books.case.reservoirs.items():
+        if reservoir.releases_to == plant.name:
+            turned = output_of(books, above) / storage.discharge_efficiency
+            pumped = charge_of(books, above) * storage.charge_efficiency
+            water += reservoir.downstream_yield * (turned + spill_of(books, above) - pumped)
+    return water
+
+
+def water_gained(books: Books, plant: Plant) -> Array | float:
+    """MW, apart from its own turbines and pumps."""
+    if plant not in books.case.reservoirs:
+        return 0.0
+    return books.case.reservoirs[plant][1].inflow + _from_upstream(books, plant) - spill_of(books, plant)
+
+
+def check_water(books: Books) -> None:
+    for plant, (storage, reservoir) in books.case.reservoirs.items():
+        size = capacity_of(books, plant.asset)[:, None]
+        books.at_most("Water flows only downhill", "MW", plant.name, -spill_of(books, plant), 0, size)
+        for column, values in (
+            ("Inflow", reservoir.inflow),
+            ("From upstream", _from_upstream(books, plant)),
+            ("Pumped", charge_of(books, plant) * storage.charge_efficiency),
+            ("Released", output_of(books, plant) / storage.discharge_efficiency),
+            ("Spilt", spill_of(books, plant)),
+        ):
+            books.agree(
+                f"Water by step, {column}", books.figures("Water by step", column, "Store")[plant.name], values, size
+            )
+            books.agree(
+                f"Water, {column}", books.figures("Water", column, "Store")[plant.name], books.yearly(values) / 1000
+            )

@@ -1,0 +1,54 @@
+"""The sheet of plants that make heat with their power."""
+
+from collections import defaultdict
+from dataclasses import replace
+
+from epm.case.assets import AssetKind
+from epm.case.plants import Corner, Plant
+from epm.inputs.resolve.scope import Scope
+from epm.inputs.rows import Row
+from epm.schema.assets import PLANTS
+from epm.schema.carriers import CHP
+from epm.schema.columns import POWER
+
+
+def with_corners(scope: Scope, units: tuple[Plant, ...]) -> tuple[Plant, ...]:
+    rows_of, plants = defaultdict(list), {row.get("plant") for row in scope.tables[PLANTS].rows}
+    for row in scope.rows(CHP):
+        if row.values["plant"] not in plants:
+            scope.report.error(row.at("plant"), f"{row.values['plant']} is not on Plants.", "Name a plant.")
+        elif row.values["carrier"] == POWER:
+            scope.report.error(row.at("carrier"), "Power has its own column.", "Name the carrier of its heat.")
+        else:
+            rows_of[row.values["plant"]].append(row)
+    return tuple(
+        _cornered(scope, unit, rows_of[unit.name])
+        if unit.asset.kind is AssetKind.PLANT and unit.name in rows_of
+        else unit
+        for unit in units
+    )
+
+
+def _cornered(scope: Scope, plant: Plant, rows: list[Row]) -> Plant:
+    heat_rate, place = plant.burns[0].heat_rate, rows[0].at("plant")
+    if not heat_rate or len(plant.burns) > 1 or plant.commitment:
+        scope.report.error(
+            place,
+            f"{plant.name} can have corners only if it burns one fuel, and is not on Commitment.",
+            "Give it a Fuel and a Heat rate, and no row on Other fuels or Commitment.",
+        )
+        return plant
+    for row in rows:
+        fuel = scope.default(row, "fuel_use") or heat_rate
+        if (row.values["power"] + row.values["heat"]) * scope.fuel_per_mwh > 1.1 * fuel:
+            scope.report.warning(
+                row.at("fuel_use"),
+                f"{plant.name} gives more here than its fuel holds.",
+                f"Check that Fuel use is in {scope.settings.fuel_unit} for an hour of each MW of capacity.",
+            )
+    corners = (
+        Corner(row.get("corner"), row.get("carrier"), row.get("power"), row.get("heat"), fuel / heat_rate)
+        for row in rows
+        for fuel in [row.get("fuel_use", heat_rate)]
+    )
+    return replace(plant, corners=tuple(corners))

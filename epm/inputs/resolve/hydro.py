@@ -1,0 +1,130 @@
+"""The sheets of reservoirs."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from epm.case import Case
+from epm.case.plants import Burn, Plant, Reservoir
+from epm.case.time import Array
+from epm.case.totals import Measure, Quantity, Total
+from epm.inputs.resolve.scope import Scope
+from epm.inputs.resolve.steps import step_table
+from epm.inputs.rows import Row
+from epm.schema.assets import STORAGE
+from epm.schema.columns import POWER
+from epm.schema.hydro import INFLOWS, RESERVOIR_LIMITS, RESERVOIRS
+
+
+def with_reservoirs(scope: Scope, units: tuple[Plant, ...]) -> tuple[Plant, ...]:
+    rows = {row.values["store"]: row for row in scope.rows(RESERVOIRS)}
+    inflows = step_table(scope, INFLOWS)
+    _check_names(scope, rows, inflows, {unit.name: unit for unit in units})
+    return tuple(_filled(scope, unit, rows, inflows) if unit.name in rows else unit for unit in units)
+
+
+def _check_names(scope: Scope, rows: dict[str, Row], inflows: dict[str, Array], units: dict[str, Plant]) -> None:
+    error, stores = scope.report.error, {row.get("store") for row in scope.tables[STORAGE].rows}
+    named = [(name, scope.tables[INFLOWS].header_at(("name", name))) for name in inflows]
+    named += [(row.values["store"], row.at("store")) for row in scope.rows(RESERVOIR_LIMITS)]
+    named += [
+        (row.values["releases_to"], row.at("releases_to")) for row in rows.values() if "releases_to" in row.values
+    ]
+    for name, place in (entry for entry in named if entry[0] not in rows):
+        error(place, f"{name} is not a reservoir.", f"Give it a row on {RESERVOIRS.name}.")
+    fed = {row.get("releases_to") for row in rows.values()}
+    for name, row in rows.items():
+        if name not in stores or (name in units and units[name].carrier != POWER):
+            error(row.at("store"), f"{name} is not a store of power.", f"Put it on {STORAGE.name}.")
+        elif name not in units and ("releases_to" in row.values or name in fed):
+            error(
+                row.at("store"),
+                f"{name} is excluded, but lies in a cascade.",
+                "Lead the water past it, and remove this row.",
+            )
+        below, passed = row.get("releases_to"), {name}
+        while below in rows and below not in passed:
+            passed.add(below)
+            below = rows[below].get("releases_to")
+        if below == name:
+            error(row.at("releases_to"), f"The water of {name} comes back to it.", "Clear the cell of the lowest one.")
+
+
+def _filled(scope: Scope, unit: Plant, rows: dict[str, Row], inflows: dict[str, Array]) -> Plant:
+    row, storage = rows[unit.name], unit.storage
+    if not storage:
+        return unit
+    is_fed = unit.name in inflows or any(other.get("releases_to") == unit.name for other in rows.values())
+    if not is_fed and not storage.charge_ratio:
+        scope.report.warning(row.at("store"), f"No water reaches {unit.name}.", f"Give it a column on {INFLOWS.name}.")
+    if "downstream_yield" in row.values and "releases_to" not in row.values.keys() | row.refused:
+        scope.report.warning(row.at("downstream_yield"), "The yield has no effect.", "Fill in Releases to.")
+    lowest, highest, first = (
+        np.array(
+            [cell.values[key] if (cell := _limit(scope, unit, season, key)) else blank for season in scope.time.seasons]
+        )
+        for key, blank in (("lowest_level", 0.0), ("highest_level", 1.0), ("first_level", math.nan))
+    )
+    reservoir = Reservoir(
+        inflows.get(unit.name, np.zeros((len(scope.periods), len(scope.time)))),
+        row.get("releases_to"),
+        scope.default(row, "downstream_yield") if "releases_to" in row.values else 1.0,
+        scope.default(row, "spill_cost"),
+        lowest,
+        highest,
+        first,
+    )
+    _check_levels(scope, unit, reservoir, storage.cycle)
+    renewable = scope.default(row, "renewable")
+    if renewable and storage.charge_ratio:
+        scope.report.warning(row.at("renewable"), f"What {unit.name} pumps counts as renewable too.", "Clear the cell.")
+    burn = Burn(renewable=not storage.charge_ratio if renewable is None else renewable)
+    return replace(unit, storage=replace(storage, reservoir=reservoir), burns=(burn,))
+
+
+def _limit(scope: Scope, unit: Plant, season: str, key: str) -> Row | None:
+    own = (row for row in scope.rows(RESERVOIR_LIMITS) if row.values["store"] == unit.name and key in row.values)
+    covering = [row for row in own if row.get("season") in (None, season)]
+    return max(covering, key=lambda row: "season" in row.values, default=None)
+
+
+def _check_levels(scope: Scope, unit: Plant, reservoir: Reservoir, cycle: str) -> None:
+    for season, low, high, first in zip(
+        scope.time.seasons, reservoir.lowest, reservoir.highest, reservoir.first, strict=True
+    ):
+        if low > high and (row := _limit(scope, unit, season, "lowest_level")):
+            scope.report.error(
+                row.at("lowest_level"), f"It is above the highest level in {season}.", "Mend one of the two."
+            )
+        elif row := _limit(scope, unit, season, "first_level"):
+            if cycle != "year":
+                scope.report.error(
+                    row.at("first_level"), f"{unit.name} carries no water between seasons.", "Set its Cycle to year."
+                )
+            elif not low <= first <= high:
+                scope.report.error(row.at("first_level"), f"It is outside the limits in {season}.", "Mend it, or them.")
+
+
+def least_outputs(scope: Scope, case: Case) -> Iterator[Total]:
+    for unit in case.reservoirs:
+        stands = np.array([unit.asset.bounds(period)[0] > 0 for period in case.periods])
+        for number, season in enumerate(case.time.seasons):
+            if row := _limit(scope, unit, season, "least_output"):
+                if not stands.any():
+                    scope.report.warning(
+                        row.at("least_output"), f"{unit.name} is never sure to stand, so this has no effect."
+                    )
+                yield Total(
+                    RESERVOIR_LIMITS.name,
+                    case.zones[unit.zone],
+                    np.where(stands, 1000 * row.values["least_output"], math.nan),
+                    row.source,
+                    f"{unit.name} {season}",
+                    rule="least_output",
+                    unit="MWh",
+                    sense=">=",
+                    terms={Quantity(Measure.OUTPUT, (unit.name, None)): scope.constant(1)},
+                    season=number,
+                )

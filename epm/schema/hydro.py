@@ -1,0 +1,59 @@
+"""The sheets that make a store a reservoir: its inflow, its place in a cascade, and its limits by season."""
+
+from epm.schema.columns import SEASON, STEP, STEP_KEYS, Names, Sheet, flag, number, reference, share
+
+_STORE = reference(Names.PLANT, "A row of Storage.", name="Store", required=True, aliases=("Reservoir", "Plant"))
+
+RESERVOIRS = Sheet(
+    "Reservoirs",
+    "Stores that water flows into, and that may spill. Their blank Cycle is year, and they pump only if they have a "
+    "Charge power. Water is counted as the energy that it stores, before the turbine's loss.",
+    (
+        _STORE,
+        reference(
+            Names.PLANT,
+            "The reservoir that gets what this one releases and spills, and that its pumps draw from.",
+            name="Releases to",
+            blank="none",
+        ),
+        number(
+            "Downstream yield",
+            "MWh/MWh",
+            "What the water of one MWh here stores there: that one's head over this one's.",
+            default=1,
+            positive=True,
+            usual=(0.02, 50),
+        ),
+        number("Spill cost", "$/MWh", "The cost of letting water pass unused.", default=0),
+        flag("Renewable", "Whether its output counts towards renewable targets.", blank="yes, unless it pumps"),
+    ),
+    keys=("store",),
+)
+
+INFLOWS = Sheet(
+    "Inflows",
+    "The water that reaches each reservoir, apart from that of others: one column for each.",
+    STEP,
+    keys=STEP_KEYS,
+    value=number("Inflow", "MW", "The energy that flows in."),
+    across=Names.PLANT,
+)
+
+RESERVOIR_LIMITS = Sheet(
+    "Reservoir limits",
+    "Limits on a reservoir's level and output. A row for one season wins, cell by cell, over one for all.",
+    (
+        _STORE,
+        SEASON,
+        share("Lowest level", "The least that it holds, as a share of its energy.", default=0, most=1),
+        share("Highest level", "The most that it holds, as for flood control.", default=1, most=1),
+        share("First level", "What it holds as the season first begins.", blank="free", most=1),
+        number(
+            "Least output",
+            "GWh",
+            "The least that it generates in the season, in years when it is sure to stand.",
+            blank="none",
+        ),
+    ),
+    keys=("store", "season"),
+)

@@ -1,0 +1,104 @@
+"""Heat, on cases whose cost is worked out here."""
+
+import pytest
+from conftest import ROOT
+from kit import always, binds, case, cell, near, npv, plant, problems, solve, solve_stated
+
+BOILER = {"converter": "Boiler", "zone": "A", "status": "existing", "capacity": 500, "makes": "Heat"}
+BOILER |= {"fuel": "Oil", "efficiency": 0.8, "sized_by": "output"}
+CORNERS = ((1, 0, 2), (0.8, 1.2, 2), (0.6, 1.2, 1.6))
+
+
+def heated(power, heat, *plants, let_go="no", converters=(), **sheets):
+    """A boiler gives heat at 50 a MWh."""
+    return case(
+        power,
+        *plants,
+        settings={"fuel_unit": "MWh", "surplus_penalty": "firm"},
+        fuels=[{"fuel": "Gas", "price": 20, "co2": 0.2}, {"fuel": "Oil", "price": 40, "co2": 0.25}],
+        carriers=[{"carrier": "Heat", "window": "step", "let_go": let_go}],
+        carrier_demand=[always(sum(heat) / 1000, carrier="Heat", zone="A", profile="Cold")],
+        profiles={"Cold": [megawatts / 200 for megawatts in heat]},
+        converters=[BOILER, *converters],
+        **sheets,
+    )
+
+
+def b4(corners=CORNERS, sizes=(100,), **more):
+    plants = [plant(f"CHP {at}", size, fuel="Gas", heat_rate=2) for at, size in enumerate(sizes)]
+    rows = [
+        {"plant": unit["plant"], "corner": str(at), "carrier": "Heat", "power": power, "heat": heat, "fuel_use": fuel}
+        for unit in plants
+        for at, (power, heat, fuel) in enumerate(corners)
+    ]
+    return heated([100, 20, 80], [60, 100, 120], *plants, plant("Backup", 500, 100), chp=rows, **more)
+
+
+def test_b4_the_operating_region_of_chp():
+    binds("corners_within_capacity", b4(), 5000 + 12_200 / 3 + 4000)
+    binds("power_of_corners", b4(), 5000 + 12_200 / 3 + 4000)
+    results = solve(b4())
+    assert cell(results, "Carrier balance", "Made") == near(0.28)
+    assert cell(results, "Emissions", "CO2") == near(0.2 * (200 + 160 / 3 + 200) + 0.25 * 60 / 0.8)
+
+
+def test_b4_with_heat_cut_to_the_electric_capacity():
+    assert npv(b4(((1, 0, 2), (5 / 6, 1, 2), (0.5, 1, 4 / 3)))) == near(41_800 / 3)
+
+
+def test_heat_that_may_be_let_go_costs_no_more():
+    assert npv(b4(let_go="yes")) <= npv(b4())
+    back_pressure = ((0.5, 1.2, 2),)
+    # In the first hour, letting 60 MW of heat go makes 25 MW more power at 80 in place of 100.
+    assert npv(b4(back_pressure)) - npv(b4(back_pressure, let_go="yes")) == near(25 * (100 - 80))
+
+
+def test_twins_share_their_corners():
+    for merge in (True, False):
+        results = solve_stated(b4(sizes=(30, 70)), merge_twins=merge)
+        assert (results.npv, results.audit) == (near(39_200 / 3), "passed")
+
+
+def test_b5_a_heat_pump_is_sized_by_its_heat():
+    pump = BOILER | {"converter": "Pump", "capacity": 30, "fuel": None, "efficiency": 3}
+    tables = heated([100, 50], [60, 60], plant("Base", 105, 30), plant("Peaker", 100, 200), converters=[pump])
+    results = solve(tables)
+    assert results.npv == near(8700)
+    assert list(results["Dispatch"]["Price [USD/MWh]"]) == near([150, 30])
+    assert list(results["Carrier by step"]["Marginal cost [USD/MWh]"]) == near([50, 50])
+    pump["sized_by"] = "input"
+    assert npv(tables) == near(7500)
+
+
+@pytest.mark.parametrize("sized_by", ["input", "output"])
+def test_a_boiler_counts_in_limits_on_fuel_and_carbon(sized_by):
+    tables = heated([0], [80], plant("Idle", 1, 1))
+    tables["converters"] = [BOILER | {"sized_by": sized_by}]
+    assert cell(solve(tables), "Fuel", "Fuel burnt") == near(100)
+    assert npv(tables | {"fuel_limits": [always(50, fuel="Oil")]}) == near(50 * 40 + 40 * 1000)
+    assert npv(tables | {"co2_caps": [always(20)]}) == near(100 * 40 + 5 * 300)
+
+
+def test_a_must_run_profile():
+    must = plant("Must", 100, 30, minimum_output=0.5, minimum_profile="Cold")
+    assert npv(case([80, 80], must, plant("Cheap", 100, 10), profiles={"Cold": [1, 0.2]})) == near(60 * 30 + 100 * 10)
+    del must["minimum_output"]
+    assert "no Minimum output" in problems(case(80, must, profiles={"Cold": 1}))[0]
+
+
+@pytest.mark.parametrize(
+    ("tables", "level", "words"),
+    [
+        (b4(((1, 1.2, 1),)), "warning", "gives more here than its fuel holds"),
+        (b4(commitment=[{"plant": "CHP 0"}]), "error", "not on Commitment"),
+        (b4(converters=[BOILER | {"converter": "Both", "draws": "power"}]), "error", "both burns"),
+    ],
+)
+def test_a_slip(tables, level, words):
+    assert any(words in problem for problem in problems(tables, level)), problems(tables, level)
+
+
+def test_the_district_heat_case():
+    results = solve(ROOT / "cases" / "district_heat.xlsx")
+    assert results.warnings == [] and cell(results, "Carrier balance", "Let go") == near(0)
+    assert {"Heat pumps", "Tank", "Gas CHP"} <= set(results["Schedule"].query("Built > 0")["Name"])
