@@ -48,9 +48,23 @@ def test_b4_with_heat_cut_to_the_electric_capacity():
 
 def test_heat_that_may_be_let_go_costs_no_more():
     assert npv(b4(let_go="yes")) <= npv(b4())
-    back_pressure = ((0.5, 1.2, 2),)
+    back_pressure = {"corners": ((1, 2.4, 4),), "sizes": (50,)}
     # In the first hour, letting 60 MW of heat go makes 25 MW more power at 80 in place of 100.
-    assert npv(b4(back_pressure)) - npv(b4(back_pressure, let_go="yes")) == near(25 * (100 - 80))
+    assert npv(b4(**back_pressure)) - npv(b4(**back_pressure, let_go="yes")) == near(25 * (100 - 80))
+
+
+def test_a_plant_that_is_out_makes_no_heat():
+    tables = b4(((1, 0, 2), (0, 1.5, 1.6)))
+    tables["plants"][0]["availability"] = 0
+    assert npv(tables) == near(200 * 100 + 280 * 50)
+
+
+def test_a_converter_is_told_that_it_takes_no_fuel_from_its_technology():
+    tables = heated(
+        [0], [80], plant("Idle", 1, 1), technologies=[{"technology": "T", "fuel": "Oil", "efficiency": 0.8}]
+    )
+    tables["converters"] = [BOILER | {"technology": "T", "fuel": None}]
+    assert any("Fuel is for plants alone" in problem for problem in problems(tables, "warning"))
 
 
 def test_twins_share_their_corners():
@@ -77,6 +91,7 @@ def test_a_boiler_counts_in_limits_on_fuel_and_carbon(sized_by):
     assert cell(solve(tables), "Fuel", "Fuel burnt") == near(100)
     assert npv(tables | {"fuel_limits": [always(50, fuel="Oil")]}) == near(50 * 40 + 40 * 1000)
     assert npv(tables | {"co2_caps": [always(20)]}) == near(100 * 40 + 5 * 300)
+    assert npv(tables | {"emission_rates": [always(0.1)]}) == near(100 * 40)
 
 
 def test_a_must_run_profile():
@@ -90,6 +105,7 @@ def test_a_must_run_profile():
     ("tables", "level", "words"),
     [
         (b4(((1, 1.2, 1),)), "warning", "gives more here than its fuel holds"),
+        (b4(((0.5, 1.2, 2),)), "error", "reaches its capacity at no corner"),
         (b4(commitment=[{"plant": "CHP 0"}]), "error", "not on Commitment"),
         (b4(converters=[BOILER | {"converter": "Both", "draws": "power"}]), "error", "both burns"),
     ],

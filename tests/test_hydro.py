@@ -10,6 +10,7 @@ import epm
 from epm.audit import audit
 
 HOURS = {"X": 1000, "Y": 1000, "Z": 500}
+NEW = {"status": "candidate", "energy": 100, "annuity": 1}
 TIMES = pytest.mark.parametrize("kind", ["long steps", "representative days", "real year"])
 
 
@@ -44,6 +45,23 @@ def test_b6_a_reservoir_carries_water_between_seasons(kind):
 def test_level_limits_leave_less_to_carry(kind):
     assert npv(b6(kind, {"lowest_level": 0.2})) == near(2_975_000 + 6000 * 0.9 * 50)
     assert npv(b6(kind, {"highest_level": 1}, {"season": "Y", "highest_level": 0.5})) == near(2_975_000 + 15_000 * 45)
+
+
+@TIMES
+def test_a_seasons_limits_hold_from_its_start(kind):
+    assert npv(b6(kind, {"season": "Y", "lowest_level": 0.5})) == near(2_975_000 + 15_000 * 45)
+
+
+def test_a_dam_that_stands_for_a_part_of_a_period_owes_that_part():
+    span, limits = [{"year": 2032, "first_year": 2030, "last_year": 2034}], [{"store": "Upper", "least_output": 0.01}]
+    tables = cascade(
+        {"retirement_year": 2033}, years=span, settings={"lives": "calendar years"}, reservoir_limits=limits
+    )
+    assert cell(solve(tables), "Limits", "Limit") == near(6)
+
+
+def test_a_lake_that_costs_nothing_is_warned_of():
+    assert any("costs nothing" in problem for problem in problems(cascade(NEW), "warning"))
 
 
 def test_level_limits_by_step():
@@ -156,6 +174,9 @@ def test_the_statement_changes_no_cost_and_more_water_never_raises_it(seed):
         (cascade({"status": "excluded"}), "lies in a cascade"),
         (b6("long steps", {"lowest_level": 0.6, "highest_level": 0.5}), "above the highest level"),
         (b6("long steps", {"season": "X", "first_level": 0.5}, cycle="day"), "carries no water between seasons"),
+        (cascade(NEW, link={"spill_cost": 1}), "its whole river would then be paid for"),
+        (b6("real year", {"season": "X", "highest_level": 0.5}, {"season": "Y", "lowest_level": 0.7}), "seasons meet"),
+        (b6("real year", standing_loss=0.5), "would lose all"),
         (b6(standing_loss=0.01), "representative days"),
     ],
 )

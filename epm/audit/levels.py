@@ -45,6 +45,10 @@ def check_levels(books: Books, store: Plant, storage: Storage) -> None:
     for number, start, repeat in visits:
         day, reached = time.days[number], start + paths[number] + repeat * paths[number][:, -1:]
         low, high = lowest[:, [day.season]] + below[:, day.steps], highest[:, [day.season]] - above[:, day.steps]
+        if storage.cycle == "year" and storage.reservoir:
+            begins = start + repeat * paths[number][:, -1:]
+            within = begins.clip(lowest[:, [day.season]], highest[:, [day.season]])
+            books.equal("Levels fit in the store", "MWh", name, begins, within, energy + repeat)
         books.at_most("Levels fit in the store", "MWh", name, reached, high, energy + repeat)
         books.at_most("Levels back the reserve held", "MWh", name, low, reached, energy + repeat)
 

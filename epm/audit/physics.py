@@ -28,7 +28,7 @@ def check_units(books: Books) -> None:
             "Output is within availability",
             "MWh",
             name,
-            output @ in_season,
+            sum(blend_of(books, plant).values(), output * (not plant.corners)) @ in_season,
             plant.availability * capacity * hours,
             hours,
         )

@@ -55,10 +55,10 @@ def tables() -> dict[str, Rows]:
             ("Solar farm", "Valley", "Solar PV", "candidate", 1500, 2028),
         ),
         "Storage": rows(
-            "Store, Zone, Technology, Status, Capacity, Energy, Start year",
+            "Store, Zone, Technology, Status, Capacity, Energy, Start year, Duration",
             ("High dam", "Valley", "Dam", "existing", 520, 1_300_000),
             ("Gorge", "Valley", "Dam", "existing", 340, 4000),
-            ("Delta weir", "Valley", "Dam", "candidate", 200, 600, 2030),
+            ("Delta weir", "Valley", "Dam", "candidate", 200, None, 2030, 3),
         ),
         "Reservoirs": rows(
             "Store, Releases to, Downstream yield",

@@ -24,7 +24,12 @@ RESERVOIRS = Sheet(
             positive=True,
             usual=(0.02, 50),
         ),
-        number("Spill cost", "$/MWh", "The cost of letting water pass unused.", default=0),
+        number(
+            "Spill cost",
+            "$/MWh",
+            "The cost of letting water pass unused. Not for a dam that the plan may build or close.",
+            default=0,
+        ),
         flag("Renewable", "Whether its output counts towards renewable targets.", blank="yes, unless it pumps"),
     ),
     keys=("store",),

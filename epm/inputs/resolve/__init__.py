@@ -13,7 +13,7 @@ from epm.inputs.resolve.chp import with_corners
 from epm.inputs.resolve.contracts import capacity_payments, contract_limits, resolve_debt
 from epm.inputs.resolve.demand import resolve_demand
 from epm.inputs.resolve.fuels import Fuels
-from epm.inputs.resolve.hydro import least_outputs, with_reservoirs
+from epm.inputs.resolve.hydro import check_reservoirs, least_outputs, with_reservoirs
 from epm.inputs.resolve.own_limits import own_limits
 from epm.inputs.resolve.plants import resolve_units
 from epm.inputs.resolve.policies import (
@@ -51,6 +51,7 @@ def resolve(tables: Tables, source: Path | None) -> Case:
         report.refuse_if_errors()  # nothing else can be checked without these
 
     case = _with_limits(scope, with_reserve_products(scope, _system(scope)))
+    check_reservoirs(scope, case)
     report.refuse_if_errors()
     return replace(case, problems=report.problems, fingerprint=tables.fingerprint(), source=source)
 

@@ -38,6 +38,14 @@ def _cornered(scope: Scope, plant: Plant, rows: list[Row]) -> Plant:
             "Give it a Fuel and a Heat rate, and no row on Other fuels or Commitment.",
         )
         return plant
+    if max(row.values["power"] for row in rows) < 1 and len(scope.rows(CHP)) == len(scope.tables[CHP].rows):
+        scope.report.error(
+            rows[0].at("power"),
+            f"{plant.name} reaches its capacity at no corner.",
+            "Make Capacity its most power, and give that corner a Power of 1.",
+        )
+    if plant.overload:
+        scope.report.error(place, f"{plant.name} cannot run beyond its corners.", "Clear its Overload, or type 0.")
     for row in rows:
         fuel = scope.default(row, "fuel_use") or heat_rate
         if (row.values["power"] + row.values["heat"]) * scope.fuel_per_mwh > 1.1 * fuel:

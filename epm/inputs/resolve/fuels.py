@@ -66,14 +66,15 @@ class Fuels:
             else:
                 burn = self.burn(cells, row.values["fuel"], row.values["heat_rate"], row.at("heat_rate"))
                 burns.append(replace(burn, renewable=self.scope.default(row, "renewable")))
-        for row in self._factors:
-            if row.get("plant") == cells.name and row.values["fuel"] not in (burn.fuel for burn in burns):
-                self.scope.report.warning(
-                    row.at("fuel"), f"{cells.name} does not burn this fuel, so the row has no effect."
-                )
+        self.tell_of_other_factors(cells.name, [burn.fuel for burn in burns])
         if not any(burn.captured for burn in burns):
             cells.unused("capture_rate", "its fuel gives off no CO2")
         return tuple(burns)
+
+    def tell_of_other_factors(self, name: str, burnt: list[str | None]) -> None:
+        for row in self._factors:
+            if row.get("plant") == name and row.values["fuel"] not in burnt:
+                self.scope.report.warning(row.at("fuel"), f"{name} does not burn this fuel, so the row has no effect.")
 
     def burn(self, cells: Cells, fuel: str, heat_rate: float, place: Place) -> Burn:
         report, zone, unit, row = (

@@ -69,9 +69,10 @@ class Group:
         """A factor on each MWh. A fuel that is named counts alone."""
         return self._terms(Measure.OUTPUT, self.units, factor)
 
-    def fired(self, factor: Callable[[Burn], float]) -> Terms:
+    def fired(self, factor: Callable[[Burn], float], with_boilers: bool = True) -> Terms:
         """A factor that goes with the fuel, and so with starts, part load and heat too."""
-        return self._terms(Measure.FIRED, self._among(self.case.units), lambda _, burn: factor(burn))
+        units = self._among(self.case.units) if with_boilers else self.units
+        return self._terms(Measure.FIRED, units, lambda _, burn: factor(burn))
 
     def _terms(self, measure: Measure, units: list[Plant], factor: Callable[[Plant, Burn], Any]) -> Terms:
         burns = ((unit, burn) for unit in units for burn in unit.burns if self.row.get("fuel") in (None, burn.fuel))

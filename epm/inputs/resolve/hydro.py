@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -91,6 +92,16 @@ def _limit(scope: Scope, unit: Plant, season: str, key: str) -> Row | None:
 
 
 def _check_levels(scope: Scope, unit: Plant, reservoir: Reservoir, cycle: str) -> None:
+    time = scope.time
+    order = [time.days[spell.day].season for spell in time.spells]
+    for one, other in {*pairwise([*order, order[0]]), *pairwise([order[0], *order[::-1]])} if cycle == "year" else ():
+        row = _limit(scope, unit, time.seasons[one], "lowest_level")
+        if row and one != other and reservoir.lowest[one] > reservoir.highest[other]:
+            scope.report.error(
+                row.at("lowest_level"),
+                f"It is above the highest level in {time.seasons[other]}, and both hold where the two seasons meet.",
+                "Mend one of the two.",
+            )
     for season, low, high, first in zip(
         scope.time.seasons, reservoir.lowest, reservoir.highest, reservoir.first, strict=True
     ):
@@ -107,19 +118,44 @@ def _check_levels(scope: Scope, unit: Plant, reservoir: Reservoir, cycle: str) -
                 scope.report.error(row.at("first_level"), f"It is outside the limits in {season}.", "Mend it, or them.")
 
 
+def check_reservoirs(scope: Scope, case: Case) -> None:
+    """Once it is known which of them the plan may build or close."""
+    report, rows = scope.report, {row.values["store"]: row for row in scope.rows(RESERVOIRS)}
+    for unit, (storage, reservoir) in case.reservoirs.items():
+        row, energy = rows[unit.name], storage.energy
+        is_decided = any(least < most for least, most in map(unit.asset.bounds, case.periods))
+        if is_decided and reservoir.spill_cost:
+            report.error(
+                row.at("spill_cost"),
+                f"The plan may leave {unit.name} unbuilt or close it, and its whole river would then be paid for.",
+                "Clear Spill cost.",
+            )
+        for limit in scope.rows(RESERVOIR_LIMITS) if is_decided else ():
+            if limit.values["store"] == unit.name and "least_output" in limit.values:
+                report.warning(
+                    limit.at("least_output"),
+                    f"This does not hold in years for which the plan may build or close {unit.name}.",
+                    "An own limit can tie its output to its capacity.",
+                )
+        is_free = not energy.fixed_om and not any(vintage.annuity for vintage in energy.vintages)
+        if unit.asset.status == energy.status == "candidate" and is_free and math.isinf(storage.most_duration):
+            report.warning(
+                row.at("store"),
+                f"The energy of {unit.name} costs nothing, so the plan may build its lake with hardly a turbine.",
+                "Give it a Duration or an Energy capex.",
+            )
+
+
 def least_outputs(scope: Scope, case: Case) -> Iterator[Total]:
+    """One that stands for a part of a period owes that part."""
     for unit in case.reservoirs:
-        stands = np.array([unit.asset.bounds(period)[0] > 0 for period in case.periods])
+        stands = np.array([unit.asset.bounds(period)[0] for period in case.periods]) / (unit.asset.ceiling or 1)
         for number, season in enumerate(case.time.seasons):
             if row := _limit(scope, unit, season, "least_output"):
-                if not stands.any():
-                    scope.report.warning(
-                        row.at("least_output"), f"{unit.name} is never sure to stand, so this has no effect."
-                    )
                 yield Total(
                     RESERVOIR_LIMITS.name,
                     case.zones[unit.zone],
-                    np.where(stands, 1000 * row.values["least_output"], math.nan),
+                    np.where(stands, 1000 * stands * row.values["least_output"], math.nan),
                     row.source,
                     f"{unit.name} {season}",
                     rule="least_output",

@@ -134,6 +134,17 @@ def _minimum_profile(cells: Cells, shared: _Shared) -> Array | None:
 def _conversion(cells: Cells, fuels: Fuels) -> dict[str, Any]:
     fuel, makes = cells["fuel"], cells["makes"]
     draws = "" if fuel else cells["draws"]
+    given = cells.technology.values if cells.technology else {}
+    if "fuel" in given and not fuel and not cells.own("draws"):
+        cells.warning(
+            "fuel", f"draws {draws}: its technology's Fuel is for plants alone.", "Fill in its own Fuel or Draws."
+        )
+    if fuel and given.get("capture_rate"):
+        cells.warning(
+            "technology", "captures nothing: its technology's Capture rate is for plants alone.", "Clear that."
+        )
+    if fuel:
+        fuels.tell_of_other_factors(cells.name, [fuel])
     if fuel and cells.own("draws"):
         cells.error("draws", f"both burns {fuel} and draws a carrier.", "Clear one of the two.")
     for key, lacks in (("makes", "makes nothing"), ("efficiency", "has no efficiency")):

@@ -105,7 +105,7 @@ def emission_limits(scope: Scope, case: Case) -> Iterator[Total]:
             "t",
             "<=",
             0 * rate,
-            _emitted(group, pollutant),
+            _emitted(group, pollutant, with_boilers=False),
             allowance=allowance,
             **backstop if pollutant == CO2 else {},
         )
@@ -115,8 +115,8 @@ def _generated(group: Group) -> Terms:
     return group.output(lambda plant, _: plant.generates)
 
 
-def _emitted(group: Group, pollutant: str) -> Terms:
-    terms = group.fired(lambda burn: burn.emitted(pollutant))
+def _emitted(group: Group, pollutant: str, with_boilers: bool = True) -> Terms:
+    terms = group.fired(lambda burn: burn.emitted(pollutant), with_boilers)
     if not terms:
         group.scope.report.warning(
             group.row.at(),

@@ -28,6 +28,11 @@ def resolve_storage(cells: Cells, power: Asset, trend: Trend | None) -> Storage:
             "cannot have a standing loss while its level is carried through representative days.",
             "Clear it, set Cycle to day, or use real days that follow on.",
         )
+    elif (1 - cells["standing_loss"]) ** cells.scope.time.length.max() < 1e-3:
+        cells.error("standing_loss", "would lose all that it holds within one step.", "Give the share lost in an hour.")
+    for key in ("charges_from", "charge_efficiency") if is_reservoir and not charge_power else ():
+        if cells.own(key):
+            cells.warning(key, "has no pumps, so this cell has no effect.", "Give it a Charge power.")
     return Storage(
         energy=resolve_asset(cells.part("energy_", cells.row), AssetKind.ENERGY, power.zones, status, energy, trend),
         least_duration=least,

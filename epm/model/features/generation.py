@@ -5,6 +5,7 @@ import numpy as np
 from epm.case.costs import Cost
 from epm.case.time import Window
 from epm.model.block import Block, Flow, times
+from epm.model.corners import corners
 from epm.model.firing import firing
 from epm.model.part import Term
 from epm.model.plan import Firm, Plan
@@ -50,10 +51,12 @@ def _limit_season(block: Block, fleet: Running) -> None:
     if (excess > 1e-9).any():
         by_season = [share * fleet.capacity for share in availability.tolist()]
         allowed = Flow({step: by_season[time.season_of[step]] for step in block.steps}, -1)
+        # A plant that makes heat is running even where it makes little power.
+        used = block.shared(corners)[fleet].values() if fleet.plant.corners else [fleet.output]
         block.total(
             "availability",
             (fleet.plant.name,),
-            [Flow(fleet.output), allowed],
+            [*map(Flow, used), allowed],
             "<=",
             0,
             Window.SEASON,

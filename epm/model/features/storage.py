@@ -4,6 +4,8 @@ import math
 from collections import defaultdict
 from typing import NamedTuple
 
+import numpy as np
+
 from epm.case.commitment import OUTPUT
 from epm.case.plants import Plant, Storage
 from epm.case.time import Period, Stretch, Time
@@ -155,17 +157,19 @@ def _operate(block: Block, storage: Storage, sides: list[Working]) -> None:
         """It holds downward reserve only as far as it has room to take that in."""
         return fullest[step] <= energy
 
-    lowest, highest = (shares[time.season_of].tolist() for shares in storage.level_limits(time))
+    lowest, highest = (shares[time.season_of] for shares in storage.level_limits(time))
+    if storage.cycle == "year":  # the level at a step's end is also that at the next one's start
+        lowest, highest = np.maximum(lowest, np.roll(lowest, -1)), np.minimum(highest, np.roll(highest, -1))
 
     @block.rule((step for step in block.steps if lowest[step]), of)
     def lowest_level(step: int) -> Term:
         """A reservoir keeps its season's lowest level, even if its reserve is called."""
-        return spare[step] >= lowest[step] * energy
+        return spare[step] >= float(lowest[step]) * energy
 
     @block.rule((step for step in block.steps if highest[step] < 1), of)
     def highest_level(step: int) -> Term:
         """It stays below its season's highest."""
-        return fullest[step] <= highest[step] * energy
+        return fullest[step] <= float(highest[step]) * energy
 
     for number, share in storage.boundary_levels(time).items():
         if (step := time.days[number].steps[0]) in block.steps:
