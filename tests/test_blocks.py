@@ -89,8 +89,9 @@ def test_exact_reductions():
     "column", [column for column in PLANTS.columns if column.operating], ids=lambda column: column.key
 )
 def test_plants_that_differ_in_any_operating_column_are_not_twins(column):
-    other = {"zone": "B", "fuel": "Oil", "profile": "Sun", "renewable": "yes", "heat_rate": 11}.get(column.key, 0.25)
-    base = plant("One", 10, fuel="Gas", heat_rate=10, capture_rate=0.5)
+    others = {"zone": "B", "fuel": "Oil", "renewable": "yes", "heat_rate": 11}
+    other = "Sun" if column.key.endswith("profile") else others.get(column.key, 0.25)
+    base = plant("One", 10, fuel="Gas", heat_rate=10, capture_rate=0.5, minimum_output=0.1)
     plants = (
         base,
         base | {"plant": "Twin", "capacity": 99, "fixed_om": 1000},
