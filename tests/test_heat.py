@@ -106,6 +106,11 @@ def test_a_must_run_profile():
     [
         (b4(((1, 1.2, 1),)), "warning", "gives more here than its fuel holds"),
         (b4(((0.5, 1.2, 2),)), "error", "reaches its capacity at no corner"),
+        (
+            heated([1], [1], chp=[{"plant": "Boiler", "corner": "C", "carrier": "Heat", "power": 1, "heat": 1}]),
+            "error",
+            "not on Plants",
+        ),
         (b4(commitment=[{"plant": "CHP 0"}]), "error", "not on Commitment"),
         (b4(converters=[BOILER | {"converter": "Both", "draws": "power"}]), "error", "both burns"),
     ],

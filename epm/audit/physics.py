@@ -4,7 +4,16 @@ import numpy as np
 
 from epm.audit.books import Books
 from epm.audit.levels import check_levels
-from epm.audit.quantities import blend_of, capacity_of, charge_of, in_service, on_fuel, output_of, reserve_of
+from epm.audit.quantities import (
+    available_to,
+    blend_of,
+    capacity_of,
+    charge_of,
+    in_service,
+    on_fuel,
+    output_of,
+    reserve_of,
+)
 from epm.case.plants import Plant, Storage
 from epm.case.time import Array
 
@@ -38,7 +47,7 @@ def check_units(books: Books) -> None:
                 "MW",
                 name,
                 output,
-                capacity * shape * plant.availability[:, time.season_of],
+                available_to(books, plant),
             )
         if blend := blend_of(books, plant):
             check = "CHP plants run within their corners"

@@ -156,6 +156,11 @@ class Plant:
         up, down = (rate and rate / store.charge_ratio for rate in (store.charge_ramp_up, store.charge_ramp_down))
         return making, Machine(CHARGE, store.charge_ratio, 1.0, up, down, commitment=store.commitment)
 
+    def possible(self, time: Time, at: int | slice = slice(None)) -> Array:
+        """Its availability times any profile, by step: in one period, or in each."""
+        availability = self.availability[at][..., time.season_of]
+        return availability if self.profile is None else self.profile[at] * availability
+
     def least_output(self, time: Time) -> Array:
         """By period and step, as a share of its capacity in service."""
         shape = np.ones((len(self.availability), 1)) if self.minimum_profile is None else self.minimum_profile

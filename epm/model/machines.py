@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -33,9 +33,9 @@ class Working:
     fleet: Running
     machine: Machine
     units: Units | None
-    spinning: Mapping[Product, Series] = field(default_factory=dict)
-    standby: Mapping[Product, Series] = field(default_factory=dict)  # held by starting or stopping units
-    halted: Series = field(default_factory=dict)  # the MW of the units that stand by to stop
+    spinning: Mapping[Product, Series]
+    standby: Mapping[Product, Series]  # held by starting or stopping units
+    halted: Series  # the MW of the units that stand by to stop
 
     @property
     def plant(self) -> Plant:
@@ -56,6 +56,10 @@ class Working:
     def moving(self, held: Mapping[Product, Series], rising: bool) -> dict[Product, Series]:
         """Those of its reserves that raise its power when called, or else those that lower it."""
         return {product: series for product, series in held.items() if self.machine.rises_for(product.is_up) == rising}
+
+    def standing_by(self, rising: bool) -> Series:
+        """All that it holds by starting units, or else by stopping them."""
+        return summed(self.moving(self.standby, rising).values())
 
     def called(self, rising: bool) -> Iterable[tuple[Product, Series]]:
         return (*self.moving(self.spinning, rising).items(), *self.moving(self.standby, rising).items())
@@ -87,6 +91,8 @@ def _work(block: Block, fleet: Running, machine: Machine, products: list[Product
     unit = fleet.plant.unit_in(block.period) if block.options.commits_whole else None
     unit = unit and unit * fleet.plant.in_service * machine.ratio
     units = _units(block, key, machine.commitment, unit) if machine.commitment else None
+    if not products:
+        return Working(fleet, machine, units, {}, {}, {})
     can_run = fleet.top * fleet.plant.availability[block.period.index, block.time.season_of] > 0
     most = np.where(can_run, math.inf, 0) if machine.side == OUTPUT else math.inf
     spinning = {product: block.series("spinning", (*key, product.name), most) for product in products}

@@ -38,7 +38,7 @@ def _run(block: Block, fleet: Fleet, holds_reserve: bool) -> Running:
     top = np.full(len(block.time), usable)
     reserve_top = np.full(len(block.time), plant.reserve_share * holds_reserve)
     if plant.profile is not None:
-        top = np.minimum(top, plant.profile[at] * plant.availability[at, block.time.season_of])
+        top = np.minimum(top, plant.possible(block.time, at))
         reserve_top *= plant.profile[at]
     reserve_top = np.minimum(reserve_top, usable)
 

@@ -18,7 +18,7 @@ def _machines(operation: Operation) -> Iterator[tuple[Plant, Machine]]:
 
 def _in_units(operation: Operation, plant: Plant, machine: Machine, megawatts: Array) -> Array:
     """Blank for a cluster with no unit size."""
-    return megawatts / (operation.unit_size(plant)[:, None] * plant.in_service * machine.ratio)
+    return megawatts / operation.unit_in_service(plant, machine)
 
 
 def steps(operation: Operation) -> pd.DataFrame:

@@ -130,17 +130,19 @@ class Operation:
         """By period; blank where it has none."""
         return np.array([plant.unit_in(period) for period in self.case.periods], dtype=float)
 
+    def unit_in_service(self, plant: Plant, machine: Machine) -> Array:
+        """The MW that one unit of the machine counts as, in each step."""
+        return self.unit_size(plant)[:, None] * plant.in_service * machine.ratio
+
     def switching(self, plant: Plant, machine: Machine) -> tuple[Array, ...]:
         """The MW online, started and stopped."""
-        size = self.unit_size(plant)[:, None] * plant.in_service * machine.ratio
+        size = self.unit_in_service(plant, machine)
         unit = np.nan_to_num(size, nan=1.0) if self.solution.options.commits_whole else 1.0
         return tuple(unit * self.of_fleets(name, side=machine.side)[plant] for name in ("online", "starts", "stops"))
 
     def available(self, plant: Plant) -> Array:
         """What a plant with a profile could make."""
-        assert plant.profile is not None
-        in_service = plant.in_service * self.capacity[plant.asset][:, None]
-        return plant.profile * plant.availability[:, self.case.time.season_of] * in_service
+        return plant.possible(self.case.time) * (plant.in_service * self.capacity[plant.asset][:, None])
 
     def curtailed(self, plant: Plant) -> Array:
         return (

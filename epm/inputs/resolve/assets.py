@@ -201,9 +201,9 @@ def _by_calendar_years(scope: Scope, vintage: Vintage) -> Vintage:
         period, before = cut(year, rate)
         return (period.last_year + 1, 1 - before) if period else (year, 0.0)
 
-    if vintage.end <= vintage.start - vintage.head_start:
-        return vintage
     rate, begins = scope.settings.discount_rate, vintage.start - vintage.head_start
+    if vintage.end <= begins:
+        return vintage
     (first, missed), (_, unpaid) = cut(begins, 0), cut(begins, rate)
     (end, gone), (paid_until, paid_off) = ending(vintage.end, 0), ending(vintage.paid_until, rate)
     if first:

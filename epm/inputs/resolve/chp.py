@@ -7,17 +7,14 @@ from epm.case.assets import AssetKind
 from epm.case.plants import Corner, Plant
 from epm.inputs.resolve.scope import Scope
 from epm.inputs.rows import Row
-from epm.schema.assets import PLANTS
 from epm.schema.carriers import CHP
 from epm.schema.columns import POWER
 
 
 def with_corners(scope: Scope, units: tuple[Plant, ...]) -> tuple[Plant, ...]:
-    rows_of, plants = defaultdict(list), {row.get("plant") for row in scope.tables[PLANTS].rows}
+    rows_of = defaultdict(list)
     for row in scope.rows(CHP):
-        if row.values["plant"] not in plants:
-            scope.report.error(row.at("plant"), f"{row.values['plant']} is not on Plants.", "Name a plant.")
-        elif row.values["carrier"] == POWER:
+        if row.values["carrier"] == POWER:
             scope.report.error(row.at("carrier"), "Power has its own column.", "Name the carrier of its heat.")
         else:
             rows_of[row.values["plant"]].append(row)
@@ -46,17 +43,16 @@ def _cornered(scope: Scope, plant: Plant, rows: list[Row]) -> Plant:
         )
     if plant.overload:
         scope.report.error(place, f"{plant.name} cannot run beyond its corners.", "Clear its Overload, or type 0.")
+    corners = []
     for row in rows:
         fuel = scope.default(row, "fuel_use") or heat_rate
+        corners.append(
+            Corner(row.get("corner"), row.get("carrier"), row.get("power"), row.get("heat"), fuel / heat_rate)
+        )
         if (row.values["power"] + row.values["heat"]) * scope.fuel_per_mwh > 1.1 * fuel:
             scope.report.warning(
                 row.at("fuel_use"),
                 f"{plant.name} gives more here than its fuel holds.",
                 f"Check that Fuel use is in {scope.settings.fuel_unit} for an hour of each MW of capacity.",
             )
-    corners = (
-        Corner(row.get("corner"), row.get("carrier"), row.get("power"), row.get("heat"), fuel / heat_rate)
-        for row in rows
-        for fuel in [row.get("fuel_use", heat_rate)]
-    )
     return replace(plant, corners=tuple(corners))

@@ -45,7 +45,7 @@ def contract_limits(scope: Scope, case: Case) -> Iterator[Total]:
                 scope.report.error(
                     row.at("untaken_price"), f"{plant.name} has no price for untaken output.", "Fill it in."
                 )
-            possible = plant.availability[:, case.time.season_of] * (1 if plant.profile is None else plant.profile)
+            possible = plant.possible(case.time)
             if (plant.in_service * possible @ case.time.weight < share * case.time.weight.sum() * (1 - 1e-9)).any():
                 scope.report.warning(
                     row.at("take_or_pay"),

@@ -117,8 +117,7 @@ def _credit(cells: Cells, plant: Plant, shared: _Shared) -> Array:
         return credit
     if (given := cells["capacity_credit"]) is not None or plant.profile is None:
         return cells.scope.constant(plant.in_service if given is None else given)
-    available = plant.in_service * plant.profile * plant.availability[:, cells.scope.time.season_of]
-    return (available * shared.peak_weight).sum(axis=1)
+    return (plant.in_service * plant.possible(cells.scope.time) * shared.peak_weight).sum(axis=1)
 
 
 def _minimum_profile(cells: Cells, shared: _Shared) -> Array | None:

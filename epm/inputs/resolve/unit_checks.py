@@ -7,7 +7,7 @@ from epm.inputs.resolve.cells import Cells
 from epm.inputs.resolve.scope import Scope
 from epm.inputs.rows import listed
 from epm.schema.assets import OTHER_FUELS, PLANTS, STORAGE
-from epm.schema.carriers import CONVERTERS
+from epm.schema.carriers import CHP, CONVERTERS
 from epm.schema.columns import POWER
 from epm.schema.solar_thermal import SOLAR_THERMAL
 from epm.schema.system import CALENDAR, TIME
@@ -82,7 +82,7 @@ def _check_minimum_output(cells: Cells, plant: Plant) -> None:
     )
     fails = np.sum(plant.availability * hours < np.array(kept) * (1 - 1e-9), axis=1) > 0
     if plant.profile is not None:
-        fails |= (plant.availability[:, time.season_of] * plant.profile < least - 1e-9).any(axis=1)
+        fails |= (plant.possible(time) < least - 1e-9).any(axis=1)
     if short := [period for period in cells.scope.periods if fails[period.index] and asset.bounds(period)[1]]:
         tell = cells.error if any(asset.bounds(period)[0] for period in short) else cells.warning
         tell(
@@ -96,7 +96,7 @@ def _check_minimum_output(cells: Cells, plant: Plant) -> None:
 def _check_references(scope: Scope, units: dict[str, Plant]) -> None:
     """These cells must name a row of Plants, and not a store or a converter."""
     plants = {row.get("plant") for row in scope.tables[PLANTS].rows}
-    for sheet, key in ((OTHER_FUELS, "plant"), (SOLAR_THERMAL, "plant"), (STORAGE, "charges_from")):
+    for sheet, key in ((OTHER_FUELS, "plant"), (SOLAR_THERMAL, "plant"), (CHP, "plant"), (STORAGE, "charges_from")):
         for row in (row for row in scope.rows(sheet) if key in row.values):
             name, store = row.values[key], units.get(row.get("store"))
             if name not in plants:

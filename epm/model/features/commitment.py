@@ -4,7 +4,7 @@ from collections import defaultdict
 
 from epm.case.commitment import Commitment
 from epm.case.costs import Cost
-from epm.model.block import Block, Flow, summed
+from epm.model.block import Block, Flow
 from epm.model.machines import Units, Working, machines
 from epm.model.part import Term, added
 
@@ -24,7 +24,7 @@ def add_to_block(block: Block) -> None:
 
 
 def _switch(block: Block, work: Working, units: Units, commitment: Commitment) -> None:
-    on, ready = units.online, summed(work.moving(work.standby, rising=True).values())
+    on, ready = units.online, work.standing_by(rising=True)
     fresh, resting = (block.recent(hours).of for hours in (commitment.up_time, commitment.down_time))
 
     @block.rule(units.before, work.key)

@@ -76,7 +76,7 @@ def _keep_minimum(block: Block, fleet: Running) -> None:
 def _price_curtailment(block: Block, fleet: Running) -> None:
     plant, at, price = fleet.plant, block.period.index, block.case.settings.curtailment_penalty
     if price and plant.profile is not None and plant.carrier == POWER:
-        available = plant.profile[at] * plant.availability[at, block.time.season_of]
+        available = plant.possible(block.time, at)
         hours = float(available[block.steps] @ block.time.weight[block.steps])
         block.pay(
             Cost.CURTAILMENT, plant.zone, price * hours * fleet.capacity - block.energy([Flow(fleet.output, price)])

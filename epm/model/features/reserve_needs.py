@@ -2,6 +2,7 @@
 
 import math
 
+from epm.case.commitment import OUTPUT
 from epm.case.costs import Cost
 from epm.case.reserves import Need
 from epm.case.rules import in_force
@@ -12,7 +13,7 @@ from epm.model.part import Term
 
 def close_block(block: Block) -> None:
     if needs := in_force(block.case.reserve_needs, block.period):
-        fleets = {work.plant.name: work for work in reversed(block.shared(machines))}
+        fleets = {work.plant.name: work for work in block.shared(machines) if work.machine.side == OUTPUT}
         exposed = {name: _exposed(block, work) for name, work in fleets.items()}
         for need in needs:
             _cover(block, need, _needed(block, need, fleets, exposed))
@@ -24,7 +25,7 @@ def _exposed(block: Block, work: Working) -> Series:
     if plant.profile is None:
         return work.power
     share, of = float(block.case.uncertain_share(plant)[at]), (plant.name,)
-    available = plant.profile[at] * plant.availability[at, block.time.season_of]
+    available = plant.possible(block.time, at)
     certain, held = block.by_step((1 - share) * available), summed(series for _, series in work.called(rising=True))
     uncertain = block.within("uncertain", of, share * available, work.fleet.capacity)
 

@@ -35,7 +35,7 @@ def _leave_room(block: Block, work: Working) -> None:
     """A cluster's room is in the units that are on."""
     least = work.plant.least_output(block.time)[block.period.index] * (work.machine.side == OUTPUT)
     rises, falls = (bool(work.moving(work.spinning, rising)) for rising in (True, False))
-    stopping = summed(work.moving(work.standby, rising=False).values())
+    stopping = work.standing_by(rising=False)
 
     @block.rule(work.highest if rises and not work.units else (), work.key)
     def room_to_rise(step: int) -> Term:
@@ -49,7 +49,7 @@ def _leave_room(block: Block, work: Working) -> None:
 
 
 def _limit_stopping(block: Block, work: Working) -> None:
-    stopping = summed(work.moving(work.standby, rising=False).values())
+    stopping = work.standing_by(rising=False)
 
     @block.rule(stopping, work.key)
     def reserve_by_stopping(step: int) -> Term:

@@ -144,7 +144,7 @@ def _operate(block: Block, storage: Storage, sides: list[Working]) -> None:
             flows += [*called, undone]
     spare, fullest = ({step: in_step(flows, step) for step in block.steps} for flows in (drained, filled))
     if carried:
-        _report_swing(block, name, level, (spare, fullest), last_steps)
+        _report_swing(block, name, level, spare, fullest, last_steps)
         return
 
     @block.rule(block.steps if len(drained) > 2 else store.reserve, of)
@@ -157,6 +157,19 @@ def _operate(block: Block, storage: Storage, sides: list[Working]) -> None:
         """It holds downward reserve only as far as it has room to take that in."""
         return fullest[step] <= energy
 
+    _keep_level_limits(block, name, storage, spare, fullest)
+    for number, share in storage.boundary_levels(time).items():
+        if (step := time.days[number].steps[0]) in block.steps:
+            block.require("boundary_level", (name, step), before.get(step, first) == share * energy)
+
+    @block.rule(last_steps if storage.cycle != "open" and storage.first_level is not None else (), of)
+    def first_level(step: int) -> Term:
+        """A cycle ends at the level given, as it began."""
+        return level.get(step, 0.0) == first
+
+
+def _keep_level_limits(block: Block, name: str, storage: Storage, spare: Series, fullest: Series) -> None:
+    time, of, energy = block.time, (name,), block.capacity(storage.energy)
     lowest, highest = (shares[time.season_of] for shares in storage.level_limits(time))
     if storage.cycle == "year":  # the level at a step's end is also that at the next one's start
         lowest, highest = np.maximum(lowest, np.roll(lowest, -1)), np.minimum(highest, np.roll(highest, -1))
@@ -171,15 +184,6 @@ def _operate(block: Block, storage: Storage, sides: list[Working]) -> None:
         """It stays below its season's highest."""
         return fullest[step] <= float(highest[step]) * energy
 
-    for number, share in storage.boundary_levels(time).items():
-        if (step := time.days[number].steps[0]) in block.steps:
-            block.require("boundary_level", (name, step), before.get(step, first) == share * energy)
-
-    @block.rule(last_steps if storage.cycle != "open" and storage.first_level is not None else (), of)
-    def first_level(step: int) -> Term:
-        """A cycle ends at the level given, as it began."""
-        return level.get(step, 0.0) == first
-
 
 def _cycles(storage: Storage, time: Time) -> tuple[Stretch, ...]:
     """The steps through which a level runs on. One that is given a first level need not wrap to know it."""
@@ -189,9 +193,10 @@ def _cycles(storage: Storage, time: Time) -> tuple[Stretch, ...]:
     return tuple(Stretch(day.steps, wraps) for day in time.days)
 
 
-def _report_swing(block: Block, name: str, level: Series, reach: tuple[Series, Series], last_steps: list[int]) -> None:
+def _report_swing(
+    block: Block, name: str, level: Series, spare: Series, fullest: Series, last_steps: list[int]
+) -> None:
     """Levels here are measured from the day's start, which only the plan knows."""
-    spare, fullest = reach
     swing = {step: _swing(block, name, block.period, int(block.time.day_of[step])) for step in block.steps}
 
     @block.rule(block.steps, (name,))
