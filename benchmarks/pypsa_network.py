@@ -60,7 +60,7 @@ def _components(case: Case) -> dict[str, dict[str, dict[str, Any]]]:
         else:
             assert plant.profile is not None
             (burn,), top = plant.burns, plant.profile[0] * plant.availability[0, time.season_of]
-            fuel = burn.heat_rate * case.fuel_price[plant.zone, burn.fuel][0] if burn.fuel and burn.heat_rate else 0
+            fuel = burn.heat_rate * case.fuel_price[plant.zone, burn.fuel][0, 0] if burn.fuel and burn.heat_rate else 0
             found["Generator"][plant.name] = sized | _runs(top.clip(max=1 + plant.overload), plant.variable_om + fuel)
     for line, way in case.ways:
         found["Link"][f"{line.name} from {way.sender}"] = {

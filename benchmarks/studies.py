@@ -11,6 +11,8 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 DATA = Path(os.environ.get("EPM_REFERENCE_DATA", Path(__file__).resolve().parents[2] / "shared" / "data")) / "epm"
 STUDIES = {  # the config file, and the reference NPV in millions
     "mozambique": ("mozambique/input/data_moz/config.csv", 3196.7607),
@@ -25,6 +27,15 @@ def epm(*arguments: Any) -> str:
     return subprocess.run(
         [sys.executable, "-m", "epm", *map(str, arguments)], capture_output=True, text=True, check=True
     ).stdout
+
+
+def write_folder(tables: dict[str, Any], folder: Path) -> Path:
+    """A case as CSV files."""
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, rows in tables.items():
+        table = pd.DataFrame(rows)
+        table.to_csv(folder / f"{name}.csv", index=table.index.name is not None)
+    return folder
 
 
 def main() -> None:

@@ -14,6 +14,7 @@ from epm.importers.v85 import open_workbook
 from epm.inputs.csv_files import read_csv_folder
 from epm.inputs.earlier_plan import PLAN_TABLES, with_plan
 from epm.inputs.grids import Grid, grid_of
+from epm.inputs.quick_run import QuickRun
 from epm.inputs.resolve import resolve
 from epm.inputs.rows import Report
 from epm.inputs.tables import read_tables
@@ -33,20 +34,30 @@ METHODS = ("auto", "direct", "decompose")
 DEFAULT_GAP, DEFAULT_GAP_IF_MIP = 1e-4, 5e-3
 
 
-def read(source: Source, *, corrected: bool = False, resources: PathLike | None = None) -> Case:
+def read(
+    source: Source,
+    *,
+    corrected: bool = False,
+    resources: PathLike | None = None,
+    resolution: str | float | None = None,
+    dates: str | None = None,
+    zones: str | Sequence[str] | None = None,
+) -> Case:
     """Read a workbook, a folder of CSV files, a World Bank study, or tables in memory.
 
     Tables go by sheet name; each is a DataFrame or a list of dicts. `corrected` and `resources` are as in
-    `import_study`. Raises `InputError` with every problem found.
+    `import_study`. For a quick run, give a `resolution` ("3h"), `dates` ("01-15:02-14") or some `zones`.
+    Raises `InputError` with every problem found.
     """
     report = Report()
     if isinstance(source, Mapping):
-        path, grids = None, [_grid(name, table) for name, table in source.items()]
+        path, folder, grids = None, Path(), [_grid(name, table) for name, table in source.items()]
         _refuse_import_options("The tables", corrected, resources)
     else:
         path = Path(source)
+        folder = path if path.is_dir() else path.parent
         grids = _study_grids(path, corrected, resources, report) or _own_grids(path, corrected, resources)
-    return resolve(read_tables(grids, report), path)
+    return resolve(read_tables(grids, report, folder), path, QuickRun(resolution, dates, zones))
 
 
 def check(source: Source, *, corrected: bool = False, resources: PathLike | None = None) -> list[Problem]:

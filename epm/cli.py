@@ -43,6 +43,11 @@ Gap = Annotated[
     float | None,
     typer.Option(help="Stop when no plan can be cheaper by more than this share. By default 0.0001, and 0.005 in mip."),
 ]
+Resolution = Annotated[str | None, typer.Option(help="A quick run in longer steps, such as 3h.")]
+Dates = Annotated[
+    str | None, typer.Option(help="A quick run on these days of a chronological year, such as 01-15:02-14.")
+]
+Zones = Annotated[list[str] | None, typer.Option(help="A quick run of these zones or countries, such as North,South.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object in place of the summary.")]
 
 _COLOURS = {"error": "red", "warning": "yellow", "note": None}
@@ -67,8 +72,8 @@ def new(
     example: Annotated[
         str | None,
         typer.Option(
-            help="Start from an example: island, three_countries, green_hydrogen, flexibility, hydro_cascade "
-            "or district_heat."
+            help="Start from an example: island, three_countries, green_hydrogen, flexibility, hydro_cascade, "
+            "district_heat or full_year."
         ),
     ] = None,
 ) -> None:
@@ -126,6 +131,9 @@ def solve(
     as_json: AsJson = False,
     corrected: Corrected = False,
     resources: Resources = None,
+    resolution: Resolution = None,
+    dates: Dates = None,
+    zones: Zones = None,
 ) -> None:
     """Find the least-cost plan, and write the result workbook. Ctrl-C keeps the best plan so far."""
     start = time.monotonic()
@@ -133,7 +141,9 @@ def solve(
     with _plain_failures(start if as_json else None):
         target = api.workbook_path(output or _default_output(case))
         progress(f"Reading {case}")
-        read = api.read(case, corrected=corrected, resources=resources)
+        read = api.read(
+            case, corrected=corrected, resources=resources, resolution=resolution, dates=dates, zones=zones or None
+        )
         if count := sum(problem.level == "warning" for problem in read.problems):
             progress(f"{_counted(count, 'warning')} on the input, listed with the results")
         results = api.solve(
@@ -167,6 +177,9 @@ def compare_variants(
     as_json: AsJson = False,
     corrected: Corrected = False,
     resources: Resources = None,
+    resolution: Resolution = None,
+    dates: Dates = None,
+    zones: Zones = None,
 ) -> None:
     """Plan in every variant, and operate each plan under mip: what does leaving out detail cost?"""
     start = time.monotonic()
@@ -174,7 +187,9 @@ def compare_variants(
     with _plain_failures(start if as_json else None):
         target = api.workbook_path(output or _default_output(case, "variants"))
         progress(f"Reading {case}")
-        read = api.read(case, corrected=corrected, resources=resources)
+        read = api.read(
+            case, corrected=corrected, resources=resources, resolution=resolution, dates=dates, zones=zones or None
+        )
         comparison = api.compare_variants(read, method=method, gap=gap, time_limit=time_limit, progress=progress)
         written = _write(comparison, target, progress)
     if as_json:
@@ -192,11 +207,16 @@ def model(
     variant: Variant = None,
     corrected: Corrected = False,
     resources: Resources = None,
+    resolution: Resolution = None,
+    dates: Dates = None,
+    zones: Zones = None,
 ) -> None:
     """Write the whole model as an LP or MPS file, for any solver."""
     progress = partial(_print_progress, time.monotonic())
     with _plain_failures():
-        read = api.read(case, corrected=corrected, resources=resources)
+        read = api.read(
+            case, corrected=corrected, resources=resources, resolution=resolution, dates=dates, zones=zones or None
+        )
         _print_problems((problem for problem in read.problems if problem.level == "warning"), err=True)
         written = api.write_model(read, output, variant=variant, progress=progress)
     typer.echo(f"Wrote {written}. Its objective is the NPV, in {read.settings.currency}.")

@@ -6,6 +6,7 @@ from unittest.mock import patch
 import pytest
 
 import epm
+from epm.model.features.level_bounds import IMPLIED
 from epm.model.part import Options, Part
 from epm.results import make_results
 from epm.solver import solve_case
@@ -97,7 +98,7 @@ def binds(rule, tables, cost, audited=True, **options):
         results = solve_stated(tables, method, **options)
         assert (results.npv, results.audit) == (near(cost), "passed"), results.warnings
     require = Part.require
-    with patch.object(Part, "require", lambda part, name, *rest: name == rule or require(part, name, *rest)):
+    with patch.object(Part, "require", lambda part, name, *rest: name in (rule, IMPLIED) or require(part, name, *rest)):
         try:
             without = solve_stated(tables, **options)
         except epm.NoPlanError as error:

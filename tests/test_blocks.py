@@ -89,7 +89,7 @@ def test_exact_reductions():
     "column", [column for column in PLANTS.columns if column.operating], ids=lambda column: column.key
 )
 def test_plants_that_differ_in_any_operating_column_are_not_twins(column):
-    others = {"zone": "B", "fuel": "Oil", "renewable": "yes", "heat_rate": 11}
+    others = {"zone": "B", "fuel": "Oil", "renewable": "yes", "heat_rate": 11, "synchronous": "no"}
     other = "Sun" if column.key.endswith("profile") else others.get(column.key, 0.25)
     base = plant("One", 10, fuel="Gas", heat_rate=10, capture_rate=0.5, minimum_output=0.1)
     plants = (

@@ -55,7 +55,9 @@ def test_links_lead_somewhere():
             assert (path.parent / link).exists(), f"{path.name}: {link}"
 
 
-@pytest.mark.parametrize(("name", "equations", "tables"), [("epm-2023", 86, 2), ("lusym", 79, 1)])
+@pytest.mark.parametrize(
+    ("name", "equations", "tables"), [("epm-2023", 86, 2), ("lusym", 79, 1), ("medea", 36, 2), ("grimsel", 0, 1)]
+)
 def test_every_equation_of_the_paper_has_its_code_and_its_test(name, equations, tables):
     text = page(f"docs/{name}.md").partition("## Where the paper")[0]
     numbers = [int(number) for row in re.findall(r"^\| ([\d, ]+) \|", text, re.MULTILINE) for number in row.split(",")]

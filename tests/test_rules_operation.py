@@ -315,4 +315,4 @@ def test_the_use_of_a_line():
         lines=[line(50, loss=0.1)],
     )
     sent = solve(tables)["Trade"].iloc[0]
-    assert list(sent["Sent [GWh]":]) == near([70, 63, 0.7, 1000])
+    assert list(sent["Sent [GWh]":"At the limit [h/year]"]) == near([70, 63, 0.7, 1000])

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from epm.audit import accounts, balances, commitment, physics, products, reconciliation, rules, water
+from epm.audit import accounts, balances, commitment, physics, products, reconciliation, rules, surplus, water
 from epm.audit.books import Books
 from epm.case import Case
 from epm.schema.settings import WHOLE_BUILDS
@@ -31,9 +31,11 @@ def audit(case: Case, tables: Mapping[str, pd.DataFrame], npv: float, variant: s
     rules.check_capacity(books, whole_units)
     rules.check_links(books, whole_units)
     rules.check_reserves(books)
+    rules.check_must_run(books)
     rules.check_limits(books)
     accounts.check_costs(books, npv)
     reconciliation.check_tables(books)
+    surplus.check_surplus(books)
 
     rows: list[list[object]] = []
     failures = []

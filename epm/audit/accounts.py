@@ -10,6 +10,7 @@ from epm.audit.books import Books
 from epm.audit.machines import worked
 from epm.audit.quantities import (
     available_to,
+    blend_of,
     capacity_of,
     fired_by,
     on_fuel,
@@ -19,7 +20,7 @@ from epm.audit.quantities import (
     sizes_of,
     traded_in,
 )
-from epm.audit.rules import missed_by
+from epm.audit.rules import added_up, missed_by
 from epm.audit.water import spill_of
 from epm.case.assets import AssetKind
 from epm.case.costs import Cost
@@ -94,16 +95,18 @@ def _of_running(books: Books) -> Iterator[tuple[Cost, Any]]:
     for unit in case.units:
         output = books.yearly(output_of(books, unit))
         yield Cost.VARIABLE_OM, unit.variable_om * output
+        for corner, running in blend_of(books, unit).items():
+            yield Cost.VARIABLE_OM, corner.heat * corner.heat_om * books.yearly(running)
         yield Cost.RESERVE, unit.reserve_cost * books.yearly(reserve_of(books, unit))
         yield from _of_flexibility(books, unit)
         if unit.support is not None:
             renewable = (power for burn, power in on_fuel(books, unit).items() if burn.renewable)
             yield Cost.SUPPORT, -unit.support * sum(map(books.yearly, renewable))
         for burn, power in fired_by(books, unit).items():
-            yield Cost.CARBON, case.carbon_price[unit.zone] * burn.emitted() * books.yearly(power)
+            yield Cost.CARBON, burn.emitted() * books.yearly(power * case.carbon_price[unit.zone])
             yield Cost.CAPTURE, burn.capture_cost * books.yearly(power)
             if burn.fuel and burn.heat_rate:
-                yield Cost.FUEL, case.fuel_price[unit.zone, burn.fuel] * burn.heat_rate * books.yearly(power)
+                yield Cost.FUEL, burn.heat_rate * books.yearly(power * case.fuel_price[unit.zone, burn.fuel])
         if unit.profile is not None and unit.carrier == POWER:
             available = books.yearly(available_to(books, unit))
             yield Cost.CURTAILMENT, case.settings.curtailment_penalty * (available - output)
@@ -115,6 +118,7 @@ def _of_running(books: Books) -> Iterator[tuple[Cost, Any]]:
             Cost.IMPORTS if market.sign > 0 else Cost.EXPORTS,
             market.sign * books.yearly(traded_in(books, market.key) * market.price),
         )
+    yield from ((Cost.EXTERNAL, added_up(books, cost.terms)) for cost in case.external_costs if cost.in_npv)
     for response in case.responses:
         yield Cost.RESPONSE, response.price * books.yearly(response_of(books, response.name)[0])
 
@@ -140,6 +144,11 @@ def _shortfalls(books: Books) -> Iterator[tuple[Cost, Any, Array]]:
         Cost.SPINNING_SHORTFALL,
         settings.spinning_reserve_penalty,
         books.yearly(books.figures("Reserve by step", "Shortfall")[()]),
+    )
+    yield (
+        Cost.MUST_RUN_SHORTFALL,
+        settings.must_run_penalty,
+        books.yearly(books.figures("Must run by step", "Shortfall")[()]),
     )
     yield Cost.PLANNING_SHORTFALL, settings.planning_reserve_penalty, books.figures("Planning reserve", "Shortfall")[()]
     for product in {need.product for need in case.reserve_needs}:

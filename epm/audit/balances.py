@@ -50,17 +50,9 @@ def _power_terms(books: Books, zone: str) -> dict[str, Array]:
         lowered, raised = response_of(books, response.name)
         terms["Load lowered"] += lowered
         terms["Load raised"] += raised
+    load = sum(terms[name] for name in ("Demand", "Charging", "Converters", "Load raised"))
+    terms["Grid losses"] = case.grid_losses.get(zone, 0) * (load - terms["Unserved"] - terms["Load lowered"])
     return terms
-
-
-def _by_window(books: Books, values: Array, window: Window) -> Array:
-    """Mean MW in each window."""
-    time = books.case.time
-    if window is Window.STEP:
-        return values
-    numbers = time.window_of(window)
-    hours = np.bincount(numbers, time.weight).clip(min=1e-12)
-    return np.array([np.bincount(numbers, row * time.weight) / hours for row in values])
 
 
 def check_carriers(books: Books) -> None:
@@ -73,12 +65,16 @@ def check_carriers(books: Books) -> None:
         supplied = supplied + sum(corner.heat * at for corner, at in blends if corner.carrier == pool.carrier)
         used = sum((drawn_by(books, unit, pool.carrier) for unit in units), sum(pool.demand.values(), 0 * unmet))
         used = used + sum(charge_of(books, unit) for unit in own)
+        for line, way in (entry for entry in books.case.every_way if entry[0].carrier == pool.carrier):
+            used = used + sent_on(books, line.name, way.sender) * (way.sender in pool.zones)
+            arriving = sent_on(books, line.name, way.sender) * (1 - way.loss[:, None])
+            supplied = supplied + arriving * (way.receiver in pool.zones)
         books.at_most(
             "Carriers meet their demand",
             "MW",
             who,
-            _by_window(books, used, pool.window),
-            _by_window(books, supplied, pool.window),
+            books.by_window(used, pool.window),
+            books.by_window(supplied, pool.window),
         )
         books.at_most("Carriers meet their demand", "MW", who, unmet, sum(pool.demand.values()))
         if not pool.lets_go:
@@ -86,7 +82,7 @@ def check_carriers(books: Books) -> None:
                 "Carriers that may not be let go are not",
                 "MW",
                 who,
-                *(_by_window(books, side, pool.window) for side in (supplied, used)),
+                *(books.by_window(side, pool.window) for side in (supplied, used)),
             )
         let_go = books.figures("Carrier balance", "Let go", "Carrier", "Pool")[pool.carrier, pool.name]
         books.agree(
@@ -109,14 +105,14 @@ def check_dedicated_supply(books: Books) -> None:
             books.figures("Plant dispatch", "Output", "Plant")[name],
         )
     for zone in {unit.zone for unit in units if unit.renewable_only}:
-        drawn = sum(output_of(books, unit) for unit in units if unit.zone == zone and unit.renewable_only)
         here = [unit for unit in units if unit.zone == zone]
+        drawn = sum((charge_of if unit.storage else output_of)(books, unit) for unit in here if unit.renewable_only)
         sources = {unit.name for unit in here if unit.burns[0].renewable}
         renewable = sum(output for unit in here for burn, output in on_fuel(books, unit).items() if burn.renewable)
         tied = sum(
             output_of(books, u) - charge_of(books, u) for u in here if u.storage and u.storage.charges_from in sources
         )
-        books.at_most("Converters keep to renewable power", "MW", zone, drawn, renewable + tied)
+        books.at_most("Converters and stores keep to renewable power", "MW", zone, drawn, renewable + tied)
 
 
 def check_responses(books: Books) -> None:
@@ -128,8 +124,8 @@ def check_responses(books: Books) -> None:
             check,
             "MW",
             response.name,
-            _by_window(books, raised, Window.DAY),
-            _by_window(books, lowered * response.shifts, Window.DAY),
+            books.by_window(raised, Window.DAY),
+            books.by_window(lowered * response.shifts, Window.DAY),
         )
         gone = sum(
             sign * books.figures("Dispatch", name, "Zone")[response.zone]

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from epm.case import Case
 from epm.case.plants import Plant
-from epm.case.time import Array
+from epm.case.time import Array, Window
 
 TOLERANCE = 1e-5  # of the size of what is compared, or of one unit if that is smaller
 
@@ -75,6 +75,15 @@ class Books:
 
     def yearly(self, megawatts: Array) -> Array:
         return megawatts @ self.case.time.weight
+
+    def by_window(self, values: Array, window: Window) -> Array:
+        """Mean MW in each window."""
+        time = self.case.time
+        if window is Window.STEP:
+            return values
+        numbers = time.window_of(window)
+        hours = np.bincount(numbers, time.weight).clip(min=1e-12)
+        return np.array([np.bincount(numbers, row * time.weight) / hours for row in values])
 
     def at_most(self, check: str, unit: str, who: str, value: ArrayLike, limit: ArrayLike, size: ArrayLike = 0) -> None:
         """`size` is that of the terms behind the two sides, where these may cancel. A blank limit does not hold."""

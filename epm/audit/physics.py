@@ -9,12 +9,13 @@ from epm.audit.quantities import (
     blend_of,
     capacity_of,
     charge_of,
+    fired_by,
     in_service,
     on_fuel,
     output_of,
     reserve_of,
 )
-from epm.case.plants import Plant, Storage
+from epm.case.plants import Plant, Pond, Storage
 from epm.case.time import Array
 
 _WORTH_TELLING = 1e-3  # MWh a year
@@ -55,8 +56,36 @@ def check_units(books: Books) -> None:
             books.equal(check, "MW", name, sum(corner.power * at for corner, at in blend.items()), output, capacity)
         if len(plant.burns) > 1:
             books.equal("Fuels add up to output", "MW", name, sum(on_fuel(books, plant).values()), output)
+        if plant.heat_rate_steps:
+            _check_heat_rate_steps(books, plant, output)
+        if plant.pond:
+            _check_pond(books, plant, plant.pond, output)
         if plant.storage:
             _check_store(books, plant, plant.storage, output)
+
+
+def _check_heat_rate_steps(books: Books, plant: Plant, output: Array) -> None:
+    capacity, least, below = in_service(books, plant), np.zeros_like(output), 0.0
+    for step in plant.heat_rate_steps:
+        least += step.fired * (output - below * capacity).clip(0, step.width * capacity)
+        below += step.width
+    fired, check = fired_by(books, plant)[plant.burns[0]], "Fuel follows the heat rate steps"
+    books.at_most(check, "MW", plant.name, least, fired, capacity)
+    books.at_most(check, "MW", plant.name, fired, plant.heat_rate_steps[-1].fired * output, capacity)
+    wasted = books.yearly(fired - least) / books.yearly(least).clip(min=1)
+    if wasted.max() > 1e-4:
+        books.flags.append(
+            f"{plant.name} uses its heat rate steps out of order, and burns {wasted.max():.2%} more than it need in "
+            f"{books.case.periods[wasted.argmax()].year}. Its fuel is free, or is paid for in any case."
+        )
+
+
+def _check_pond(books: Books, plant: Plant, pond: Pond, output: Array) -> None:
+    time, capacity, mean = books.case.time, in_service(books, plant), books.by_window(output, pond.window)
+    river = pond.flow * plant.availability[:, time.season_of] * capacity
+    check = "Run-of-river plants keep to their river"
+    books.at_most(check, "MW", plant.name, mean, books.by_window(river, pond.window), capacity)
+    books.at_most(check, "MW", plant.name, pond.base_share * mean[:, time.window_of(pond.window)], output, capacity)
 
 
 def _check_store(books: Books, store: Plant, storage: Storage, output: Array) -> None:
@@ -70,8 +99,9 @@ def _check_store(books: Books, store: Plant, storage: Storage, output: Array) ->
         books.at_most("Stores keep their duration", "MWh", name, energy, power * storage.most_duration)
     check_levels(books, store, storage)
     round_trip = storage.charge_efficiency * storage.discharge_efficiency
-    # Where nothing is lost by it, it is only a tie between equal plans, unless a minimum output is met that way.
-    if round_trip < 1 or store.minimum_output:
+    # Where nothing is lost by it, it is only a tie between equal plans, unless a minimum is met that way.
+    must_run = store.synchronous and any(store.zone in need.area.zones for need in books.case.must_run)
+    if round_trip < 1 or store.minimum_output or must_run:
         _flag(
             books,
             f"The store {name} charges and discharges at once",
@@ -96,14 +126,14 @@ def check_trade(books: Books) -> None:
             )
         there, back = (1 - way.loss[:, None] for way in line.directions)
         looped = np.minimum(flows[0], flows[1] / there)
-        _flag(books, f"The line {line.name} carries power both ways at once", looped, 1 - there * back)
+        _flag(books, f"The line {line.name} carries {line.carrier} both ways at once", looped, 1 - there * back)
     for ends, least in case.minimum_flows.items():
         books.at_most(
             "Minimum flows are sent",
             "MW",
             " to ".join(ends),
             least[:, None],
-            books.figures("Line flows", "Sent", "From", "To")[ends],
+            sum(sent[line.name, way.sender] for line, way in case.ways if (way.sender, way.receiver) == ends),
         )
     for market in case.markets:
         power = books.figures("External flows", "Power", "Zone", "External zone", "Direction")[market.key]

@@ -74,9 +74,9 @@ def fired_by(books: Books, unit: Plant) -> dict[Burn, Array]:
     """What the fuel burnt would make at full load."""
     if unit.corners:
         return {unit.burns[0]: np.sum([corner.fired * at for corner, at in blend_of(books, unit).items()], axis=0)}
-    if not (unit.commitment and unit.commitment.burns_more):
+    if not (unit.heat_rate_steps or (unit.commitment and unit.commitment.burns_more)):
         return on_fuel(books, unit)
-    if len(unit.burns) > 1:
+    if len(unit.burns) > 1 or not unit.commitment:
         burnt = books.figures("Fuel mix", "Fuel burnt", "Plant", "Fuel")
         return {burn: burnt[unit.name, burn.fuel] / burn.heat_rate for burn in unit.burns}
     output, (online, starts, _) = output_of(books, unit), switching_of(books, unit, OUTPUT)

@@ -9,6 +9,7 @@ import numpy as np
 from epm.audit.books import Books
 from epm.audit.machines import worked
 from epm.audit.quantities import capacity_of, charge_of, fired_by, output_of, sent_on, sizes_of, traded_in
+from epm.audit.rules import added_up
 from epm.case.time import Array
 from epm.schema.columns import POWER
 
@@ -68,7 +69,7 @@ def _of_fuels(books: Books) -> Iterator[Entry]:
             if burn.fuel and burn.heat_rate:
                 labels, price = zone | {"Fuel": burn.fuel}, books.case.fuel_price[unit.zone, burn.fuel]
                 yield "Fuel", "Fuel burnt", labels, made * burn.heat_rate
-                yield "Fuel", "Cost", labels, made * burn.heat_rate * price / 1e6
+                yield "Fuel", "Cost", labels, books.yearly(fired * price) * burn.heat_rate / 1e6
 
 
 def _of_flexibility(books: Books) -> Iterator[Entry]:
@@ -119,7 +120,7 @@ def _of_assets(books: Books) -> Iterator[Entry]:
 
 
 def _of_trade(books: Books) -> Iterator[Entry]:
-    for line, way in books.case.ways:
+    for line, way in books.case.every_way:
         labels, sent = (
             {"Line": line.name, "From": way.sender},
             books.yearly(sent_on(books, line.name, way.sender)) / 1000,
@@ -138,4 +139,6 @@ def _of_system(books: Books) -> Iterator[Entry]:
     yield from (("Overview", column, {}, books.figures("Balance", column)[()]) for column in ("Demand", "Unserved"))
     yield from (("Overview", "Real cost", {}, costs["cost"]), ("Overview", "Penalties", {}, costs["penalty"]))
     yield "Overview", "Discounted cost", {}, books.figures("Costs", "Discounted")[()]
+    for cost in books.case.external_costs:
+        yield "External costs", "Yearly", {"Harm": cost.harm, "Zone": cost.zone}, added_up(books, cost.terms) / 1e6
     yield "Cost of supply", "Total", {}, costs["cost"] + sum(books.case.debt.values()) / 1e6

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from epm.audit.books import Books
-from epm.audit.quantities import capacity_of, fired_by, on_fuel, sent_on, sizes_of, traded_in
+from epm.audit.quantities import capacity_of, charge_of, fired_by, on_fuel, output_of, sent_on, sizes_of, traded_in
 from epm.case.time import Array
 from epm.case.totals import Measure, Terms, Total, planned
 
@@ -64,15 +64,24 @@ def check_reserves(books: Books) -> None:
         )
 
 
+def check_must_run(books: Books) -> None:
+    for need in books.case.must_run:
+        area, plants = need.area, [plant for plant in books.case.plants if plant.zone in need.area.zones]
+        more = (need.of_capacity[p.name] * capacity_of(books, p.asset) for p in plants if p.name in need.of_capacity)
+        running = sum(output_of(books, plant) + charge_of(books, plant) for plant in plants if plant.synchronous)
+        short = books.figures("Must run by step", "Shortfall", "Country", "Zone")[area.country, area.zone]
+        check = "Must-run rules are met or reported short"
+        books.at_most(check, "MW", area.name, -(running + short), -sum(more, need.values)[:, None], 100)
+
+
 def missed_by(books: Books, total: Total) -> Array:
     return books.figures("Limits", "Missed by", "Rule", "Area", "Subject", "Given at")[
         total.sheet, total.area.name, total.subject, total.source
     ]
 
 
-def _added_up(books: Books, total: Total, terms: Terms) -> Array:
-    case, time = books.case, books.case.time
-    hours = time.weight if total.season is None else time.weight * (time.season_of == total.season)
+def added_up(books: Books, terms: Terms, season: int | None = None) -> Array:
+    case, hours = books.case, books.case.time.hours_in(season)
     units, summed = {unit.name: unit for unit in case.units}, np.zeros(len(case.periods))
     for quantity, factors in terms.items():
         measure, key = quantity
@@ -110,7 +119,8 @@ def check_links(books: Books, whole_units: bool) -> None:
 def check_limits(books: Books) -> None:
     case, check = books.case, "Yearly limits are kept or reported missed"
     for total in case.totals:
-        reached, limit = _added_up(books, total, total.terms), total.values + _added_up(books, total, total.allowance)
+        reached = added_up(books, total.terms, total.season)
+        limit = total.values + added_up(books, total.allowance, total.season)
         size = abs(reached) + (1 if total.is_planned else case.time.weight.sum()) * max(
             (abs(f).max() for f in total.terms.values()), default=0
         )

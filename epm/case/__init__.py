@@ -8,12 +8,13 @@ from pathlib import Path
 import numpy as np
 
 from epm.case.assets import Asset, Direction, Line, Vintage
+from epm.case.observed import ObservedEnergy, ObservedPrice
 from epm.case.plants import Plant, Reservoir, Storage
 from epm.case.problems import Problem
-from epm.case.reserves import Need
+from epm.case.reserves import MustRun, Need
 from epm.case.rules import Area, Market, Policy, Pool, ProjectLink, Response
 from epm.case.time import Array, Period, Time
-from epm.case.totals import Total
+from epm.case.totals import ExternalCost, Total
 from epm.schema.columns import POWER
 
 
@@ -37,6 +38,7 @@ class Settings:
     curtailment_penalty: float
     planning_reserve_penalty: float
     spinning_reserve_penalty: float
+    must_run_penalty: float
     co2_backstop: float
     renewable_shortfall_penalty: float
     peak_window: float
@@ -57,7 +59,7 @@ class Case:
     zones: Mapping[str, Area]
     demand: Mapping[str, Array]  # MW, by zone; then by period and step
     units: tuple[Plant, ...]  # whatever runs, on any carrier
-    fuel_price: Mapping[tuple[str, str], Array]  # by zone and fuel; then by period
+    fuel_price: Mapping[tuple[str, str], Array]  # by zone and fuel; then by period, and by step or just one for all
     carbon_price: Mapping[str, Array]
     lines: tuple[Line, ...]
     minimum_flows: Mapping[tuple[str, str], Array]  # by sender and receiver
@@ -69,13 +71,19 @@ class Case:
     responses: tuple[Response, ...]
     debt: Mapping[str, Array]  # by country, or "" for the system
     reserve_needs: tuple[Need, ...] = ()
+    must_run: tuple[MustRun, ...] = ()
+    grid_losses: Mapping[str, float] = field(default_factory=dict)  # by zone, where it has any
     totals: tuple[Total, ...] = ()
+    external_costs: tuple[ExternalCost, ...] = ()
+    observed_energy: tuple[ObservedEnergy, ...] = ()
+    observed_prices: tuple[ObservedPrice, ...] = ()
     project_links: tuple[ProjectLink, ...] = ()
     capacity_payments: Mapping[tuple[str, str], Array] = field(default_factory=dict)  # by asset
     spending: Mapping[tuple[str, str], Mapping[int, float]] = field(default_factory=dict)  # by asset and years before
     problems: tuple[Problem, ...] = ()
     fingerprint: str = ""
     plan_source: str = ""  # where its plan was taken from, if it is only dispatched
+    cut_down: str = ""  # how, if it is a quick run
     source: Path | None = field(default=None)
 
     def __repr__(self) -> str:
@@ -104,9 +112,14 @@ class Case:
         return {asset.key: asset for asset in assets}
 
     @cached_property
-    def ways(self) -> tuple[tuple[Line, Direction], ...]:
-        """Each line, once for each direction."""
+    def every_way(self) -> tuple[tuple[Line, Direction], ...]:
+        """Each line and pipe, once for each direction."""
         return tuple((line, way) for line in self.lines for way in line.directions)
+
+    @cached_property
+    def ways(self) -> tuple[tuple[Line, Direction], ...]:
+        """Those that carry power."""
+        return tuple((line, way) for line, way in self.every_way if line.carrier == POWER)
 
     @property
     def policies(self) -> tuple[Policy, ...]:
@@ -114,6 +127,7 @@ class Case:
             *self.planning_reserve,
             *self.spinning_reserve,
             *self.reserve_needs,
+            *self.must_run,
             *self.step_trade_shares,
             *self.totals,
         )

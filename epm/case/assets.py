@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from epm.case.time import Array, Period
+from epm.schema.columns import POWER
 
 
 class AssetKind(StrEnum):
@@ -129,6 +130,7 @@ class Line:
     asset: Asset
     directions: tuple[Direction, Direction]
     capacity_credit: float
+    carrier: str = POWER
 
     @property
     def name(self) -> str:

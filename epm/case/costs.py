@@ -16,6 +16,7 @@ class Cost(StrEnum):
     SUPPORT = "Renewable support"
     CARBON = "Carbon"
     CAPTURE = "Carbon capture"
+    EXTERNAL = "External costs"
     CAPACITY_PAYMENTS = "Capacity payments"
     TAKE_OR_PAY = "Take-or-pay"
     RESPONSE = "Demand response"
@@ -28,6 +29,7 @@ class Cost(StrEnum):
     PLANNING_SHORTFALL = "Unmet planning reserve"
     SPINNING_SHORTFALL = "Unmet spinning reserve"
     PRODUCT_SHORTFALL = "Unmet reserve products"
+    MUST_RUN_SHORTFALL = "Unmet must-run"
     BACKSTOP = "CO2 backstop"
     RENEWABLE_SHORTFALL = "Unmet renewable target"
     CARRIER_SHORTFALL = "Unmet carrier demand"
@@ -42,6 +44,7 @@ PENALTIES = frozenset(
         Cost.PLANNING_SHORTFALL,
         Cost.SPINNING_SHORTFALL,
         Cost.PRODUCT_SHORTFALL,
+        Cost.MUST_RUN_SHORTFALL,
         Cost.BACKSTOP,
         Cost.RENEWABLE_SHORTFALL,
         Cost.CARRIER_SHORTFALL,

@@ -9,7 +9,7 @@ import numpy as np
 from epm.case.assets import Asset, AssetKind
 from epm.case.commitment import CHARGE, OUTPUT, Commitment, Machine
 from epm.case.reserves import Offer
-from epm.case.time import Array, Period, Time
+from epm.case.time import Array, Period, Time, Window
 from epm.schema.columns import CO2, POWER
 
 
@@ -38,6 +38,22 @@ class Corner:
     power: float
     heat: float
     fired: float  # its fuel, as the output that this would make at the plant's heat rate
+    heat_om: float = 0.0
+
+
+@dataclass(frozen=True)
+class HeatRateStep:
+    width: float  # a share of capacity
+    fired: float  # its heat rate, over the plant's own
+
+
+@dataclass(frozen=True, eq=False)
+class Pond:
+    """What lets a run-of-river plant shift its water within a window."""
+
+    flow: Array  # a share of capacity, by period and step
+    window: Window
+    base_share: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,6 +128,9 @@ class Plant:
     minimum_output: float = 0.0
     minimum_profile: Array | None = None
     corners: tuple[Corner, ...] = ()
+    heat_rate_steps: tuple[HeatRateStep, ...] = ()  # from no output upwards
+    pond: Pond | None = None  # such a plant has no profile
+    synchronous: bool = True
     overload: float = 0.0
     ramp_up: float | None = None
     ramp_down: float | None = None
@@ -160,6 +179,11 @@ class Plant:
         """Its availability times any profile, by step: in one period, or in each."""
         availability = self.availability[at][..., time.season_of]
         return availability if self.profile is None else self.profile[at] * availability
+
+    def river(self, time: Time) -> Array:
+        """What reaches a plant with a pond, by period and step, as a share of its capacity in service."""
+        assert self.pond
+        return self.pond.flow * self.possible(time)
 
     def least_output(self, time: Time) -> Array:
         """By period and step, as a share of its capacity in service."""

@@ -33,3 +33,10 @@ class Need(Policy):
     of_output: Mapping[str, Array]
     of_capacity: Mapping[str, Array]
     floor: Array
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class MustRun(Policy):
+    """`values` is the part that is known. The rest is a share of some plants' capacity, by period."""
+
+    of_capacity: Mapping[str, Array]

@@ -1,6 +1,7 @@
 """Periods, and the steps within a year."""
 
 from dataclasses import dataclass
+from datetime import datetime
 from enum import StrEnum
 from functools import cached_property
 from typing import NamedTuple
@@ -44,6 +45,7 @@ class Window(StrEnum):
 
     STEP = "step"
     DAY = "day"
+    WEEK = "week"  # it ends with its season too, so that it ties no two blocks together
     SEASON = "season"
     YEAR = "year"
 
@@ -82,6 +84,7 @@ class Time:
     length: Array  # hours, for storage and ramps
     days_follow_on: bool = False
     calendar: tuple[Spell, ...] = ()  # as given
+    stamps: tuple[datetime, ...] = ()  # when each step begins, if the year was given so
 
     def __len__(self) -> int:
         return len(self.names)
@@ -100,8 +103,20 @@ class Time:
 
     def window_of(self, window: Window) -> NDArray[np.int_]:
         """For each step, the number of the window that it lies in."""
+        if window is Window.WEEK:
+            return self._week_of
         numbers = {Window.STEP: np.arange(len(self)), Window.DAY: self.day_of, Window.SEASON: self.season_of}
         return numbers.get(window, np.zeros(len(self), dtype=int))
+
+    @cached_property
+    def _week_of(self) -> NDArray[np.int_]:
+        """Weeks begin on Mondays, or else with the first step. A representative day stands for whole weeks."""
+        if not self.days_follow_on:
+            return self.day_of
+        weeks = (self.length.cumsum() - self.length + 1e-9) // 168
+        if self.stamps:
+            weeks = np.array([(stamp.toordinal() - 1) // 7 for stamp in self.stamps])
+        return np.r_[0, ((np.diff(weeks) != 0) | (np.diff(self.season_of) != 0)).cumsum()]
 
     @cached_property
     def stretches(self) -> tuple[Stretch, ...]:
@@ -112,12 +127,15 @@ class Time:
 
     @cached_property
     def is_real_year(self) -> bool:
-        """Whether its steps are the year itself, once each and in order."""
-        return self.days_follow_on and not self.calendar and bool(np.allclose(self.weight, self.length, rtol=1e-12))
+        """Whether its steps are the year itself, once each and in order, or a part of it that stands for the whole."""
+        is_once = not self.calendar and bool(np.allclose(self.weight, self.length, rtol=1e-12))
+        return self.days_follow_on and (is_once or bool(self.stamps))
 
     @cached_property
     def spells(self) -> tuple[Spell, ...]:
         """The year in order. A day that the calendar lacks comes after it."""
+        if self.stamps:
+            return tuple(Spell(number, 1.0) for number in range(len(self.days)))
         given = {spell.day for spell in self.calendar}
         others = (Spell(number, self.repeats(day)) for number, day in enumerate(self.days) if number not in given)
         return *self.calendar, *others
@@ -125,6 +143,14 @@ class Time:
     def repeats(self, day: Day) -> float:
         """How many times a year the day occurs."""
         return float(self.weight[day.steps].sum() / self.length[day.steps].sum())
+
+    def hours_in(self, season: int | None) -> Array:
+        """The weight of each step of a season, or of the year, and 0 for the others."""
+        return self.weight if season is None else self.weight * (self.season_of == season)
+
+    @cached_property
+    def labels(self) -> NDArray[np.object_]:
+        return np.array([self.label(step) for step in range(len(self))], dtype=object)
 
     def label(self, step: int) -> tuple[str, str, str]:
         day = self.days[self.day_of[step]]

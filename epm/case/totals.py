@@ -61,6 +61,16 @@ class Total(Policy):
         return {quantity: factor for quantity, factor in factors.items() if factor}
 
 
+@dataclass(frozen=True, eq=False)
+class ExternalCost:
+    """The terms are money."""
+
+    harm: str
+    zone: str
+    terms: Terms
+    in_npv: bool
+
+
 def planned(
     quantity: Quantity, asset: Asset, period: Period, capacity: Callable[[Period], Any], sizes: Sequence[Any]
 ) -> Any:

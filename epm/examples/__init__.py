@@ -1,6 +1,15 @@
 """The template and the example cases, as tables. `cases/make.py` writes them as workbooks."""
 
-from epm.examples import district_heat, flexibility, green_hydrogen, hydro_cascade, island, template, three_countries
+from epm.examples import (
+    district_heat,
+    flexibility,
+    full_year,
+    green_hydrogen,
+    hydro_cascade,
+    island,
+    template,
+    three_countries,
+)
 
 TEMPLATE = template
 EXAMPLES = {
@@ -10,4 +19,5 @@ EXAMPLES = {
     "flexibility": flexibility,
     "hydro_cascade": hydro_cascade,
     "district_heat": district_heat,
+    "full_year": full_year,
 }

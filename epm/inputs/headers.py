@@ -7,7 +7,7 @@ from typing import Any
 from epm.inputs.grids import Grid, Unreadable, address, is_blank
 from epm.inputs.rows import Place, Report, Table
 from epm.inputs.values import BadValue, nearest, to_label, to_year
-from epm.schema.columns import ALL_YEARS, Column, Sheet, header_key, label_key
+from epm.schema.columns import ALL_YEARS, STAMP, Column, Sheet, header_key, label_key
 
 _OWN_COLUMNS = {"note", "notes", "comment", "comments", "source"}
 _ROWS_SEARCHED = 30
@@ -50,6 +50,8 @@ def read_header(grid: Grid, sheet: Sheet, units: Units, report: Report) -> Table
         filled = [row[position] for row in below if position < len(row) and not is_blank(row[position])]
         if isinstance(cell, Unreadable):
             report.error(place, cell.message, cell.remedy)
+        elif _is_named_as_stamps(sheet, cell, filled):
+            table.positions["name", to_label(cell)] = position
         elif _is_remark_column(sheet, cell, filled):
             report.warning(
                 place,
@@ -65,6 +67,12 @@ def read_header(grid: Grid, sheet: Sheet, units: Units, report: Report) -> Table
                 "Give it a header; start that with # if the column is your own.",
             )
     return table
+
+
+def _is_named_as_stamps(sheet: Sheet, header: Any, cells: list[Any]) -> bool:
+    """A profile may be called Time. Unlike stamps that have lost their date format, its numbers are small."""
+    is_stamps = not is_blank(header) and _meaning(sheet, header)[1] is STAMP
+    return is_stamps and bool(cells) and all(isinstance(cell, int | float) and cell <= 1 for cell in cells)
 
 
 def _is_remark_column(sheet: Sheet, header: Any, cells: list[Any]) -> bool:
@@ -107,7 +115,7 @@ def _meaning(sheet: Sheet, cell: Any, names: bool = True) -> tuple[Any, Column |
     found = re.fullmatch(r"(.+?)\s*(?:\[([^\[]*)\]|\(([^(]*)\))", text)
     name, unit = (found[1], found[2] or found[3] or "") if found else (text, "")
     # A season or a zone may be called Year or Day. Only a value column has a unit.
-    is_value = sheet.across is not None and text.endswith("]")
+    is_value = sheet.across is not None and text.endswith("]") and find_column(sheet.columns, name) is not STAMP
     if not is_value and (column := find_column(sheet.columns, name)):
         return column.key, column, unit
     if sheet.value and sheet.across_years:
@@ -143,6 +151,6 @@ def _add_column(table: Table, cell: Any, position: int, units: Units | None, rep
     elif any(label_key(str(key)) == label_key(str(other)) for other in table.positions):
         report.error(place, f"The column '{text}' is there twice.", "Remove one of the two.")
     else:
-        if units:
+        if units and column is not STAMP:  # such as "Time (UTC)"
             units.check(unit, column, place, report)
         table.positions[key] = position

@@ -19,6 +19,7 @@ class Row:
     values: dict[str, Any] = field(default_factory=dict)  # by column key; blanks are left out
     spread: dict[Any, float] = field(default_factory=dict)  # by year (None for all years), or by name
     refused: set[Any] = field(default_factory=set)  # keys of cells whose error has been reported
+    steps: list[int] | None = None  # those that its time stamp covers
 
     def get(self, key: str, blank: Any = None) -> Any:
         return self.values.get(key, blank)
@@ -37,7 +38,7 @@ class Row:
     def whole(self) -> bool:
         """Whether its keys and required cells could be read."""
         sheet = self.table.sheet
-        return not any(
+        return not self.refused or not any(
             key in sheet.keys or (key in sheet.by_key and sheet.by_key[key].required) for key in self.refused
         )
 

@@ -1,65 +1,119 @@
 """Grids to tables: every cell parsed, every name known, every row once."""
 
 import hashlib
+import re
 from collections import defaultdict
 from dataclasses import dataclass, field
+from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from epm.case.problems import refusal
+from epm.inputs.chronology import Chronology, settle_stamps
 from epm.inputs.grids import Grid, is_blank
 from epm.inputs.headers import Units, find_column, read_header
 from epm.inputs.rows import Place, Report, Row, Table
+from epm.inputs.side_files import side_files
+from epm.inputs.stamps import MONTHS, SEASONS
 from epm.inputs.values import BadValue, decimal_mark, nearest, parse, to_label
 from epm.schema import GUIDE, IMPORT_NOTES, SHEETS, home_of
-from epm.schema.columns import BUILT_IN, Column, Names, Sheet, header_key, label_key
+from epm.schema.columns import BUILT_IN, STAMP, Column, Names, Sheet, header_key, label_key
 from epm.schema.settings import SETTING_ROWS, SETTINGS
+from epm.schema.system import CALENDAR, FILES, TIME
 from epm.schema.technologies import UNIT_SHEETS
 from epm.version import CASE_FORMAT
+
+_MOST_ALIKE = 24  # faults of one kind in a column of steps, beyond which they are told as one
 
 
 @dataclass
 class Tables:
     report: Report
     by_sheet: dict[Sheet, Table] = field(default_factory=dict)
+    files: list[Table] = field(default_factory=list)  # beside the workbook
+    chronology: Chronology | None = None
     settings: dict[str, Any] = field(default_factory=dict)  # those that were given
     names: dict[Names, dict[str, str]] = field(default_factory=lambda: defaultdict(dict))
 
     def __getitem__(self, sheet: Sheet) -> Table:
         return self.by_sheet.get(sheet) or Table(sheet, sheet.name)
 
+    @property
+    def every(self) -> list[Table]:
+        return [*self.by_sheet.values(), *self.files]
+
+    def parts(self, sheet: Sheet) -> list[Table]:
+        """A sheet with steps, and the files that add to it."""
+        return [table for table in self.every if table.sheet is sheet]
+
+    def header_of(self, sheet: Sheet, name: str) -> Place:
+        """Of the filled column of this name, in whichever part it stands."""
+        filled = (table for table in self.parts(sheet) if any(name in row.spread for row in table.rows))
+        return next((table.header_at(("name", name)) for table in filled), (sheet.name, ""))
+
     def fingerprint(self) -> str:
         """A digest of the values read, which formatting and the order of columns do not change."""
         content: list[Any] = [sorted(self.settings.items())]
-        for sheet in sorted(self.by_sheet, key=lambda sheet: sheet.name):
-            if sheet is not SETTINGS:
+        for table in sorted(self.every, key=lambda table: table.sheet.name):
+            if table.sheet not in (SETTINGS, FILES):
                 content += (
-                    [sheet.name, sorted(row.values.items()), sorted(row.spread.items(), key=str)]
-                    for row in self[sheet].rows
+                    [table.sheet.name, sorted(row.values.items()), sorted(row.spread.items(), key=str)]
+                    for row in table.rows
                 )
         return hashlib.sha256(repr(content).encode()).hexdigest()
 
 
-def read_tables(grids: list[Grid], report: Report) -> Tables:
+def read_tables(grids: list[Grid], report: Report, folder: Path) -> Tables:
+    """`folder` is where the files are that the sheet Files names."""
     tables = Tables(report)
     found = _match_sheets(grids, report)
     decimal = decimal_mark(found.values())
     units = Units()
     for sheet in SHEETS:
         if grid := found.get(sheet):
-            tables.by_sheet[sheet] = table = read_header(grid, sheet, units, report)
-            _read_rows(table, grid, decimal, report)
+            tables.by_sheet[sheet] = _read_table(grid, sheet, units, decimal, report)
             if sheet is SETTINGS:
                 units = _read_settings(tables, grid, decimal)
-        if sheet.required and not tables[sheet].rows:
+    for sheet, grid in side_files(tables[FILES], folder, report):
+        tables.files.append(_read_table(grid, sheet, units, decimal_mark([grid]), report))
+    if len(tables.files) < len(tables[FILES].rows):
+        report.refuse_if_errors()  # whatever the file holds would be reported missing too
+    _take_steps_from_stamps(tables)
+    for sheet in SHEETS:
+        if sheet.required and not tables[sheet].rows and not (sheet is TIME and tables.chronology):
             headers = ", ".join(column.name for column in sheet.columns if column.required)
-            report.error(
-                (sheet.name, ""), "The sheet is missing or has no rows.", f"Every case needs it, with: {headers}."
-            )
+            remedy = f"Every case needs it, with: {headers}." + " Or give Profiles time stamps." * (sheet is TIME)
+            report.error((sheet.name, ""), "The sheet is missing or has no rows.", remedy)
     _define_names(tables)
-    for table in tables.by_sheet.values():
+    for table in tables.every:
         _look_up_names(table, tables)
         _refuse_repeats(table, report)
     return tables
+
+
+def _take_steps_from_stamps(tables: Tables) -> None:
+    tables.chronology = chronology = settle_stamps(tables.every, tables.report)
+    if not chronology:
+        return
+    for table in (tables[TIME], tables[CALENDAR]):
+        if table.rows:
+            tables.report.error(
+                table.rows[0].at(),
+                f"The time stamps at {'!'.join(chronology.first.at(STAMP.key))} make the steps of this case.",
+                "Clear the rows of this sheet.",
+            )
+    names = tables.names
+    for month in {stamp.month for stamp in chronology.stamps}:
+        season = SEASONS[month - 1]
+        names[Names.SEASON] |= dict.fromkeys(map(label_key, (season, MONTHS[month - 1], str(month))), season)
+    names[Names.DAY] |= {str(stamp.day): str(stamp.day) for stamp in chronology.stamps}
+    for clock in {stamp.time() for stamp in chronology.stamps}:
+        step = f"{clock:%H:%M}"
+        names[Names.STEP] |= dict.fromkeys((step, f"{step}:00", step.removeprefix("0")), step)
+    for table in tables.every:  # such as the template's hours, where the stamps are on another sheet
+        if STAMP in table.sheet.columns:
+            table.rows = [row for row in table.rows if row.spread or row.refused or STAMP.key in row.values]
+    if tables[TIME].rows:
+        tables.report.refuse_if_errors()
 
 
 def _match_sheets(grids: list[Grid], report: Report) -> dict[Sheet, Grid]:
@@ -70,9 +124,12 @@ def _match_sheets(grids: list[Grid], report: Report) -> dict[Sheet, Grid]:
         for names in ({"Summary", "Audit", "About"}, {"Summary", "Chart data", "Variants"})
     ):
         raise refusal("Summary", "This is a result workbook.", "Name the case that it came from.")
+    side = _side_file_names(grids)
     for grid in grids:
         key, place = header_key(grid.name), (grid.name, "")
         if grid.name.startswith("#") or key == header_key(GUIDE) or all(is_blank(c) for row in grid.rows for c in row):
+            continue
+        if key not in known and label_key(grid.name) in side:
             continue
         own = "If the sheet is your own, start its name with #."
         if key == header_key(IMPORT_NOTES):
@@ -91,6 +148,12 @@ def _match_sheets(grids: list[Grid], report: Report) -> dict[Sheet, Grid]:
     return found
 
 
+def _side_file_names(grids: list[Grid]) -> set[str]:
+    """In a folder of CSV files, they lie among the sheets."""
+    cells = (cell for grid in grids if header_key(grid.name) == "files" for row in grid.rows for cell in row)
+    return {label_key(PureWindowsPath(cell).stem) for cell in cells if isinstance(cell, str)}
+
+
 def _repeat_import_warnings(grid: Grid, report: Report) -> None:
     """An imported workbook warns of the same things as the study that it came from."""
     for row in grid.rows:
@@ -99,8 +162,9 @@ def _repeat_import_warnings(grid: Grid, report: Report) -> None:
             report.warning((source, ""), " ".join(words).strip())
 
 
-def _read_rows(table: Table, grid: Grid, decimal: str | None, report: Report) -> None:
-    sheet = table.sheet
+def _read_table(grid: Grid, sheet: Sheet, units: Units, decimal: str | None, report: Report) -> Table:
+    table = read_header(grid, sheet, units, report)
+    faults: dict[tuple[Any, str], list[tuple[Row, BadValue]]] = defaultdict(list)
     for number in range(table.header_row + 1, len(grid.rows)):
         cells = grid.rows[number]
         filled = {key: cells[at] for key, at in table.positions.items() if at < len(cells) and not is_blank(cells[at])}
@@ -114,7 +178,7 @@ def _read_rows(table: Table, grid: Grid, decimal: str | None, report: Report) ->
             try:
                 value = parse(cell, column, decimal)
             except BadValue as bad:
-                report.error(row.at(key), bad.message, bad.remedy)
+                faults[key, re.sub(r"[\d.]+", "", bad.remedy)].append((row, bad))
                 row.refused.add(key)
                 continue
             _warn_if_unusual(value, column, row, key, report)
@@ -131,6 +195,12 @@ def _read_rows(table: Table, grid: Grid, decimal: str | None, report: Report) ->
                     report.error(
                         (table.title, ""), f"The column {column.name} is missing.", "Add it to the header row."
                     )
+    for (key, _), cells in faults.items():
+        is_whole_column = len(cells) > _MOST_ALIKE and STAMP in sheet.columns  # such as a year of hours in percent
+        for row, fault in cells[:1] if is_whole_column else cells:
+            more = f" So it is with {len(cells) - 1:,} more rows, to row {cells[-1][0].number + 1}." * is_whole_column
+            report.error(row.at(key), fault.message + more, fault.remedy)
+    return table
 
 
 def _warn_if_unusual(value: Any, column: Column, row: Row, key: Any, report: Report) -> None:
@@ -177,7 +247,7 @@ def _define_names(tables: Tables) -> None:
     """The first spelling of a name is the one that the results show."""
     for names, name in BUILT_IN.items():
         tables.names[names][label_key(name)] = name
-    for table in tables.by_sheet.values():
+    for table in tables.every:
         sheet = table.sheet
         for column in sheet.columns:
             if column.defines:
@@ -189,7 +259,8 @@ def _define_names(tables: Tables) -> None:
                     if name is not None:
                         row.values[column.key] = known.setdefault(label_key(name), name)
         if sheet.across and sheet.defines_across:
-            tables.names[sheet.across].update((label_key(name), name) for name in table.names)
+            for name in table.names:
+                tables.names[sheet.across].setdefault(label_key(name), name)
     tables.names[Names.ASSET] = tables.names[Names.LINE] | tables.names[Names.PLANT]
     if not tables.names[Names.TECHNOLOGY]:  # with no sheet of defaults, any technology may be named
         named = [row.get("technology") for sheet in UNIT_SHEETS for row in tables[sheet].rows]
@@ -207,7 +278,7 @@ def _look_up_names(table: Table, tables: Tables) -> None:
                     row.values[column.key] = known
                 else:
                     row.refused.add(column.key)
-    if sheet.across and not sheet.defines_across:
+    if sheet.across:
         for name in table.names:
             key = ("name", name)
             filled = [row for row in table.rows if name in row.spread]

@@ -10,6 +10,7 @@ from difflib import get_close_matches
 from typing import Any
 
 from epm.inputs.grids import Grid, Unreadable
+from epm.inputs.stamps import Readings, read_stamp
 from epm.schema.columns import Column, Kind, header_key, label_key
 
 _YES = {"yes", "y", "true", "1"}
@@ -32,6 +33,8 @@ def parse(cell: Any, column: Column, decimal: str | None) -> Any:
         raise BadValue(cell.message, cell.remedy)
     if column.kind is Kind.TEXT:
         return to_label(cell)
+    if column.kind is Kind.STAMP:
+        return _to_stamp(cell)
     if column.kind in (Kind.FLAG, Kind.CHOICE):
         return _to_choice(to_label(cell), column)
     if isinstance(cell, str) and label_key(cell) in column.words:
@@ -66,6 +69,16 @@ def to_year(cell: Any) -> int:
         if year >= 1800:
             return year
     raise BadValue(f"'{to_label(cell)}' is not a year.", "Type a year such as 2030.")
+
+
+def _to_stamp(cell: Any) -> Readings:
+    if readings := read_stamp(cell):
+        return readings
+    is_number = isinstance(cell, numbers.Real)
+    raise BadValue(
+        f"'{to_label(cell)}' is not a date and time.",
+        "Give the column a date format." if is_number else "Type one such as 2030-01-31 18:00.",
+    )
 
 
 def to_number(cell: Any, decimal: str | None = None) -> float:

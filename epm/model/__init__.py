@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from epm.case import Case
-from epm.case.time import Period, Window
+from epm.case.time import Period
 from epm.model.block import Block
 from epm.model.features import FEATURES
 from epm.model.part import Options, Part, Share
@@ -14,8 +14,7 @@ from epm.model.plan import Plan
 
 
 def cut_into_blocks(case: Case, options: Options) -> list[tuple[Period, list[int]]]:
-    cut, time = options.cut, case.time
-    numbers = np.arange(len(time)) // cut if isinstance(cut, int) else time.window_of(Window(cut))
+    numbers = options.block_of(case.time)
     stretches = [np.flatnonzero(numbers == number).tolist() for number in np.unique(numbers)]
     return [(period, steps) for period in case.periods[options.first_period :] for steps in stretches]
 

@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 from epm.case import Case
 from epm.case.assets import Asset
 from epm.case.costs import Cost
-from epm.case.time import Period, Stretch, Window
+from epm.case.time import Array, Period, Stretch, Window
 from epm.case.totals import Sense
 from epm.model.neighbours import Look, Neighbours, earlier, later, recent
 from epm.model.part import Key, Limit, Options, Part, Penalty, Share, Term, added, compare, is_known
@@ -37,6 +37,8 @@ class Ledgers:
     """What features add to, and what the balances and limits are built from afterwards."""
 
     balance: dict[tuple[str, str], list[Flow]] = field(default_factory=lambda: defaultdict(list))  # by carrier and zone
+    # Load other than demand, by carrier and zone. Unlike what is sent to other zones, it bears grid losses.
+    load: dict[tuple[str, str], list[Flow]] = field(default_factory=lambda: defaultdict(list))
     reserve: dict[str, list[Flow]] = field(default_factory=lambda: defaultdict(list))  # held less needed, by zone
     spinning: dict[tuple[str, str], list[Flow]] = field(
         default_factory=lambda: defaultdict(list)
@@ -193,8 +195,12 @@ class Block(Part):
         window: Window = Window.YEAR,
         penalty: Penalty | None = None,
         only: Collection[int] | None = None,
+        per_mwh: float = 1.0,
     ) -> None:
-        """Bound the flows' energy in each window, or `only` some. The plan shares out one that spans blocks."""
+        """Bound the flows' energy in each window, or `only` some. The plan shares out one that spans blocks.
+
+        `per_mwh` is what one MWh counts for, where that is far below 1.
+        """
         window_of = self.time.window_of(window)
         for number in dict.fromkeys(window_of[self.steps].tolist()):
             if only is not None and number not in only:
@@ -207,10 +213,26 @@ class Block(Part):
             else:
                 share = (rule, *limit.key, *self.time.label(self.steps[0]))
                 # A share is in mean MW, like the other links: in tonnes or fuel units it would upset decomposition.
-                unit = max(float(self.time.weight[steps].sum()), 1.0)
+                unit = per_mwh * max(float(self.time.weight[steps].sum()), 1.0)
                 least = 0 if all(flow.factor >= 0 for flow in flows) else -math.inf
                 self.require("share_of_limit", share, compare(energy / unit, sense, self.link("share", share, least)))
                 self.shared_limits.append(Share(limit, share, unit))
+
+    def at_prices(self, flows: Iterable[Flow], prices: Array) -> Term:
+        """What the flows cost in a year. `prices` go by period, and then by step or have one value for all."""
+        own = prices[self.period.index]
+        if len(own) == 1:
+            return self.energy(times(flows, float(own[0])))
+        rates = (own * self.time.weight).tolist()
+        return added(
+            [
+                factor * rates[step] * series[step]
+                for series, factor in flows
+                if factor
+                for step in self.steps
+                if step in series
+            ]
+        )
 
     def pay(self, component: Cost, zone: str, amount: Term) -> None:
         self.pay_in(self.period, component, self.case.zones[zone], amount)

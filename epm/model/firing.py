@@ -17,6 +17,8 @@ def _fire(block: Block, work: Working) -> dict[Burn, list[Flow]]:
     commitment, on_fuel, name = work.plant.commitment, work.fleet.on_fuel, work.plant.name
     if blend := block.shared(corners).get(work.fleet):
         return {work.plant.burns[0]: [Flow(series, corner.fired) for corner, series in blend.items()]}
+    if work.plant.heat_rate_steps:
+        return {work.plant.burns[0]: _in_steps(block, work)}
     if not (commitment and work.units and commitment.burns_more):
         return {burn: [Flow(output)] for burn, output in on_fuel.items()}
     # What full load needs comes from the fuel that makes the output, or one fuel could pass for another.
@@ -37,3 +39,20 @@ def _fire(block: Block, work: Working) -> dict[Burn, list[Flow]]:
         return in_step(shares.values(), step) == in_step(more, step)
 
     return {burn: [*flows, shares[burn]] for burn, flows in fired.items()}
+
+
+def _in_steps(block: Block, work: Working) -> list[Flow]:
+    """Their heat rates rise, so the plan fills them in order."""
+    name, can_run = work.plant.name, work.fleet.top > 0
+    steps = [
+        Flow(block.within("heat_rate_step", (name, str(number)), step.width * can_run, work.size), step.fired)
+        for number, step in enumerate(work.plant.heat_rate_steps, start=1)
+    ]
+    parts = [Flow(flow.series) for flow in steps]
+
+    @block.rule(work.power, of=(name,))
+    def output_in_steps(step: int) -> Term:
+        """Output is the sum of what is made at each heat rate."""
+        return in_step(parts, step) == work.power[step]
+
+    return steps

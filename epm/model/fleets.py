@@ -19,7 +19,7 @@ _HELD_IN = dict.fromkeys(("fuel", "heat_rate", "capture_rate", "capture_cost", "
 _HELD_IN["ramp_rate"] = "ramp_up"
 _OPERATING = (
     *{_HELD_IN.get(column.key, column.key) for column in PLANTS.columns if column.operating},
-    *("commitment", "corners", "offers", "support"),  # from sheets of their own
+    *("commitment", "corners", "heat_rate_steps", "pond", "offers", "support"),  # from sheets of their own
 )
 
 
@@ -51,6 +51,10 @@ def fleets_of(case: Case, period: Period, options: Options) -> list[Fleet]:
         for quantity, factor in total.factors(period).items():
             if quantity.measure in (Measure.OUTPUT, Measure.FIRED):
                 factors[quantity.key[0]].append((total, quantity.measure, quantity.key[1], factor))
+    for cost in (cost for cost in case.external_costs if cost.in_npv):
+        for quantity, rates in cost.terms.items():
+            if not quantity.measure.is_planned:
+                factors[quantity.key[0]].append((cost, quantity.measure, quantity.key[1], rates[period.index]))
     for need in in_force(case.reserve_needs, period):
         for kind, by_plant in enumerate((need.of_output, need.of_capacity)):
             for name, shares in by_plant.items():

@@ -13,7 +13,7 @@ def flows(block: Block) -> dict[Key, Series]:
             way.rating[block.period.index, block.time.season_of],
             block.capacity(line.asset),
         )
-        for line, way in block.case.ways
+        for line, way in block.case.every_way
     }
 
 

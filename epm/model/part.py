@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from itertools import count
 from typing import Any, NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
 from pyomo.core import ConcreteModel, Integers, RangeSet, Var
 from pyomo.core.expr import SumExpression
 
@@ -14,7 +16,7 @@ from epm.case import Case
 from epm.case.assets import Asset
 from epm.case.costs import Cost
 from epm.case.rules import Area
-from epm.case.time import Period
+from epm.case.time import Period, Time, Window
 from epm.case.totals import Sense
 from epm.schema.settings import WHOLE_BUILDS
 
@@ -33,6 +35,10 @@ class Options:
     first_period: int = 0  # the earlier ones are past, and are not operated
     plan_rules: Callable[[Any], None] | None = None
     step_rules: Callable[[Any], None] | None = None
+
+    def block_of(self, time: Time) -> NDArray[np.int_]:
+        """For each step, the number of its block within the year."""
+        return np.arange(len(time)) // self.cut if isinstance(self.cut, int) else time.window_of(Window(self.cut))
 
     @property
     def builds_whole(self) -> bool:

@@ -10,8 +10,9 @@ from epm.inputs.grids import Grid, is_blank
 from epm.inputs.headers import Units, read_header
 from epm.inputs.resolve.scope import shown
 from epm.inputs.rows import Report
+from epm.inputs.stamps import SEASONS
 from epm.reports.guide import FIRST_SHEETS, write_guide
-from epm.reports.style import BLUE, GREY, HEADER, NAVY, PROSE, Book, lines_needed, new_book, put
+from epm.reports.style import BLUE, GREY, HEADER, NAVY, PROSE, STAMP, STAMP_WIDTH, Book, lines_needed, new_book, put
 from epm.schema import IMPORT_NOTES, SHEETS, home_of
 from epm.schema.columns import ALL_YEARS, Column, Kind, Names, Sheet
 from epm.schema.settings import SETTING_ROWS, SETTINGS
@@ -71,13 +72,20 @@ def _spread_keys(sheet: Sheet, data: dict[Sheet, Rows]) -> list[Any]:
     }
     if given or sheet.across not in sources:
         return given
+    if sheet.across is Names.SEASON and not data[TIME]:
+        return [("name", month) for month in SEASONS]
     home, key = sources[sheet.across]
     return [("name", name) for name in dict.fromkeys(row[key] for row in data[home])]
 
 
+def _own_columns(sheet: Sheet, data: dict[Sheet, Rows]) -> list[Column]:
+    """A case with rows on Time has no use for time stamps."""
+    return [column for column in sheet.columns if column.kind is not Kind.STAMP or not data[TIME]]
+
+
 def _write_sheet(book: Book, sheet: Sheet, data: dict[Sheet, Rows]) -> None:
     page, rows = book.sheet(sheet.name), data[sheet]
-    columns: dict[Any, Column] = dict(sheet.by_key)
+    columns: dict[Any, Column] = {column.key: column for column in _own_columns(sheet, data)}
     if value := sheet.value:
         for key in _spread_keys(sheet, data):
             name = key[1] if isinstance(key, tuple) else str(key or ALL_YEARS)
@@ -93,6 +101,7 @@ def _write_sheet(book: Book, sheet: Sheet, data: dict[Sheet, Rows]) -> None:
         )
         longest = max((len(row[key]) for row in rows if isinstance(row.get(key), str)), default=0)
         width = min(max(11, longest + 2, *(len(word) + 2 for word in header.split())), 45)
+        width = STAMP_WIDTH if column.kind is Kind.STAMP else width
         page.set_column(at, at, width, book.format(_number_style(column, sheet)))
         put(page, 0, at, header, style)
         help = explain(column if sheet.name != "Technologies" else column.but(by_technology=False))
@@ -100,9 +109,10 @@ def _write_sheet(book: Book, sheet: Sheet, data: dict[Sheet, Rows]) -> None:
         _offer_choices(page, (1, at, max(_LAST_ROW, len(rows)), at), column)
         for number, row in enumerate(rows, start=1):
             if not is_blank(row.get(key)):
-                put(page, number, at, row[key])
+                # A date is the one value that XlsxWriter does not give its column's format.
+                put(page, number, at, row[key], book.format(STAMP) if column.kind is Kind.STAMP else None)
     page.set_row(0, 48)
-    page.freeze_panes(1, len(sheet.columns) if sheet.value else 1)
+    page.freeze_panes(1, len(_own_columns(sheet, data)) if sheet.value else 1)
     if rows or sheet in FIRST_SHEETS:
         page.set_tab_color(NAVY)
 
@@ -110,6 +120,8 @@ def _write_sheet(book: Book, sheet: Sheet, data: dict[Sheet, Rows]) -> None:
 def _number_style(column: Column, sheet: Sheet) -> dict[str, str]:
     if column.kind is Kind.TEXT:
         return {"num_format": "@"}  # or Excel would turn a name such as 1-2 into a date
+    if column.kind is Kind.STAMP:
+        return STAMP
     if column.kind is Kind.SHARE and not sheet.defines_across:
         return _PERCENT
     return {"num_format": "[>=1000]#,##0;General"} if column.kind is Kind.NUMBER else {}
@@ -125,7 +137,9 @@ def _offer_choices(page: Any, cells: tuple[int, int, int, int], column: Column) 
 def _names_range(names: Names) -> str:
     sheet = home_of(names)
     if sheet.defines_across:
-        return f"='{sheet.name}'!${xl_col_to_name(len(sheet.columns))}$1:$ZZ$1"
+        return (
+            f"='{sheet.name}'!${xl_col_to_name(sum(column.kind is not Kind.STAMP for column in sheet.columns))}$1:$ZZ$1"
+        )
     letter = xl_col_to_name(next((at for at, column in enumerate(sheet.columns) if column.defines is names), 0))
     return f"='{sheet.name}'!${letter}$2:${letter}${_LAST_ROW}"
 

@@ -43,8 +43,13 @@ RULES = (
     ),
     (
         "Steps",
-        "On Profiles, Demand by step and External prices, a blank Season, Day, Step or Year stands for all of "
-        "them, and the row that names more wins.",
+        "On Profiles and the other sheets with steps, a blank Season, Day, Step or Year stands for all of them, and "
+        "the row that names more wins.",
+    ),
+    (
+        "A full year",
+        "Clear the rows of Time and all of Profiles. Paste a table of hours there, with a column headed Time stamp, or "
+        "name its CSV file on Files. The seasons are then the months, Jan to Dec.",
     ),
     ("Names", "Names ignore letter case and stray spaces."),
     ("Your own", "Formulas are welcome. Sheets and columns whose name starts with # are yours, and are not read."),
@@ -83,7 +88,7 @@ def write_guide(book: Book, story: Sequence[str], filled: set[Sheet]) -> None:
                     "has rows"
                     if sheets[label] in filled
                     else "to fill in"
-                    if sheets[label] in FIRST_SHEETS
+                    if sheets[label] in FIRST_SHEETS and not story
                     else "optional"
                 )
                 put(page, row, 2, state, book.format(PROSE, font_color=GREY))

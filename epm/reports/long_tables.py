@@ -4,6 +4,7 @@ import math
 import re
 import zipfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from datetime import datetime, timedelta
 from functools import partial
 from pathlib import Path
 from typing import IO, Any, NamedTuple
@@ -14,6 +15,7 @@ import pandas as pd
 from xlsxwriter.utility import xl_rowcol_to_cell
 
 _ROWS_AT_ONCE = 50_000
+_EXCELS_FIRST_DAY = datetime(1899, 12, 30)  # for any date from March 1900
 _CELLS_IN_PLAIN_ZIP = 15_000_000  # whose files hold 2 GB
 _NEEDS_EXCELS_ESCAPES = re.compile(r"[\x00-\x1f\ud800-\udfff\ufffe\uffff]|_x[0-9A-Fa-f]{4}_")
 
@@ -78,12 +80,16 @@ def _cell(style: int, value: Any) -> str:
     if isinstance(value, str) and value:
         space = ' xml:space="preserve"' * (value != value.strip())
         return f'<c s="{style}" t="inlineStr"><is><t{space}>{escape(value)}</t></is></c>'
+    if isinstance(value, datetime):
+        value = (value - _EXCELS_FIRST_DAY) / timedelta(days=1)
     if isinstance(value, (float, int)) and math.isfinite(value):
         return f'<c s="{style}"><v>{value:.16G}</v></c>'
     return f'<c s="{style}"/>'
 
 
 def _csv_field(end: str, value: Any) -> str:
+    if isinstance(value, datetime):
+        return f"{value:%Y-%m-%d %H:%M}{end}"
     if not isinstance(value, str):
         return end if value is None else f"{value:.10g}{end}"
     text = f"'{value}" if value.startswith(("=", "+", "-", "@")) else value  # a spreadsheet would run it as a formula

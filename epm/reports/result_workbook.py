@@ -4,16 +4,17 @@ import io
 import tempfile
 from collections.abc import Callable, Mapping
 from functools import partial
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from pandas.api.types import is_float_dtype, is_numeric_dtype
+from pandas.api.types import is_datetime64_dtype, is_float_dtype, is_numeric_dtype
 
 from epm.reports.comparison import write_comparison
 from epm.reports.files import free_name, is_same_file, write_safely
 from epm.reports.long_tables import Body, add_bodies, is_plain, write_csv
-from epm.reports.style import HEADER, PROSE, Book, lines_needed, new_book, put
+from epm.reports.style import HEADER, PROSE, STAMP, STAMP_WIDTH, Book, lines_needed, new_book, put
 from epm.reports.summary import number_format, write_summary
 from epm.results import Results
 from epm.studies.variants import Comparison
@@ -73,7 +74,8 @@ def _write_workbook(results: Results | Comparison, files: Mapping[str, str], pat
 
 def _write_table(book: Book, page: Any, table: pd.DataFrame) -> Body | None:
     """Returns its rows, if they are left to be added in bulk."""
-    texts = {header: list(column.unique()) for header, column in table.items() if not is_numeric_dtype(column)}
+    is_text = (not is_numeric_dtype(kind) and not is_datetime64_dtype(kind) for kind in table.dtypes)
+    texts = {header: list(table[header].unique()) for header in compress(table.columns, is_text)}
     layouts = [_layout(table[header], header, texts.get(header)) for header in table.columns]
     in_bulk = all(width <= _WIDEST for width, _ in layouts) and all(map(is_plain, texts.values()))
     for at, (header, (width, style)) in enumerate(zip(table.columns, layouts, strict=True)):
@@ -95,6 +97,8 @@ def _layout(column: pd.Series, header: str, texts: list[Any] | None) -> tuple[in
     if texts is not None:
         width = max(len(str(text)) for text in texts) + 3
         return width, {"align": "left", "indent": 1} | (PROSE if width > _WIDEST else {})
+    if is_datetime64_dtype(column):
+        return STAMP_WIDTH, STAMP
     if not is_float_dtype(column):
         return 9, {"align": "center"}
     size = float(column.abs().max()) if column.notna().any() else 0.0

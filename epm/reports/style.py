@@ -5,6 +5,7 @@ import re
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from datetime import datetime
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -17,6 +18,8 @@ TITLE = {"bold": True, "font_size": 18, "font_color": NAVY}
 HEADING = {"bold": True, "font_size": 12, "font_color": NAVY, "bottom": 1, "bottom_color": NAVY}
 PROSE = {"text_wrap": True, "valign": "top"}
 
+STAMP = {"num_format": "yyyy-mm-dd hh:mm"}
+STAMP_WIDTH = 18
 _TECHNOLOGY_COLOURS = {
     r"batter|stor|bess|pump": "#8E6BBF",
     r"capture|ccs": "#7A8B99",
@@ -106,6 +109,8 @@ def put(sheet: Any, row: int, column: int, value: Any, style: Any = None) -> Non
             sheet.write_string(row, column, value, style)
     elif isinstance(value, float | int) and math.isfinite(value):
         sheet.write_number(row, column, value, style)
+    elif isinstance(value, datetime):
+        sheet.write_datetime(row, column, value, style)
     elif style:
         sheet.write_blank(row, column, None, style)
 

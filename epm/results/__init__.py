@@ -29,6 +29,7 @@ _SHORTFALLS = (  # the table, its column, who is short, and the least that is wo
     ("Carrier balance", "Unmet [GWh]", "Carrier", 1e-6, "Demand for a carrier is not met"),
     ("Planning reserve", "Shortfall [MW]", "Area", 1e-3, "The planning reserve is not met"),
     ("Spinning reserve", "Shortfall [GWh]", "Area", 1e-6, "The spinning reserve is not met"),
+    ("Must run", "Shortfall [GWh]", "Area", 1e-6, "The must-run rule is not met"),
     ("Reserve products", "Shortfall [GWh]", "Product", 1e-6, "A reserve product is not met"),
     ("Limits", "Missed by", "Given at", 1e-3, "A cap, target or contract is missed"),
 )
@@ -120,6 +121,8 @@ def _shortfalls(tables: Tables, within_gap: bool) -> Iterator[str]:
 
 def _caveats(solution: Solution) -> Iterator[str]:
     case, answer = solution.case, solution.answer
+    if case.cut_down:
+        yield f"This is a quick run: {case.cut_down}."
     if answer.status == UNPROVEN:
         yield (
             f"The gap asked for is not proven: a better plan could cost up to {answer.gap:.3%} less. To search "
@@ -173,6 +176,8 @@ def _about(solution: Solution) -> Iterator[tuple[str, Any, str]]:
     yield "NPV", answer.cost, settings.currency
     yield "Lower bound", min(answer.bound, answer.cost), settings.currency
     yield "Gap", answer.gap, "share"
+    if case.cut_down:
+        yield "Quick run", case.cut_down, ""
     yield "Prices", solution.kind_of_prices, ""
     for column in SETTING_ROWS:
         value = solution.options.variant if column.key == "variant" else getattr(settings, column.key)

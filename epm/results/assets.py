@@ -140,18 +140,15 @@ def plants(operation: Operation) -> pd.DataFrame:
 
 def fuel(operation: Operation) -> pd.DataFrame:
     case = operation.case
-    burnt: dict[tuple[str, str], Array] = {}
+    burnt: dict[tuple[str, str], Array] = defaultdict(lambda: np.zeros(operation.shape))
     for plant in case.units:
         for burn, fired in operation.fired(plant).items():
             if burn.fuel and burn.heat_rate:
-                burnt[plant.zone, burn.fuel] = burn.heat_rate * operation.yearly(fired) + burnt.get(
-                    (plant.zone, burn.fuel), 0
-                )
-    entries = (
-        ((case.zones[zone].country, zone, name), (amount, np.where(amount > NOISE, price, 0), amount * price / MILLION))
-        for (zone, name), amount in burnt.items()
-        for price in [case.fuel_price[zone, name]]
-    )
+                burnt[plant.zone, burn.fuel] += burn.heat_rate * fired
+    entries = []
+    for (zone, name), rate in burnt.items():
+        amount, cost = operation.yearly(rate), operation.yearly(rate * case.fuel_price[zone, name])
+        entries.append(((case.zones[zone].country, zone, name), (amount, ratio(cost, amount), cost / MILLION)))
     return by_year(
         case, ["Country", "Zone", "Fuel"], ["Fuel burnt [{fuel}]", "Price [$/{fuel}]", "Cost [$ million]"], entries
     )

@@ -52,10 +52,18 @@ def chp_dispatch(operation: Operation) -> pd.DataFrame:
     return by_step(operation.case, ["Plant", "Corner", "Carrier"], ["Running [MW]", "Power [MW]", "Heat [MW]"], entries)
 
 
+def price_in(operation: Operation, carrier: str, zone: str) -> Array:
+    """Of power too. It is 0 in a step that stands for no hours."""
+    if carrier == POWER:
+        return np.nan_to_num(operation.prices[zone])
+    pool = next(pool for pool in operation.case.pools if pool.carrier == carrier and zone in pool.zones)
+    return np.nan_to_num(_prices(operation, pool))
+
+
 def _prices(operation: Operation, pool: Pool) -> Array:
     case, solution, key = operation.case, operation.solution, (pool.carrier, pool.name)
     if pool.window is Window.STEP:
-        return solution.prices("carrier_step_balance")[key]
+        return operation.step_prices("carrier_step_balance")[key]
     duals, windows = solution.duals("carrier_balance"), case.time.window_of(pool.window).tolist()
     return np.array(
         [[duals.get((*key, period.index, window), 0.0) / period.worth for window in windows] for period in case.periods]
@@ -75,27 +83,32 @@ def _terms(operation: Operation, pool: Pool) -> dict[str, Array]:
         if unit.carrier == pool.carrier:
             terms["Released" if unit.storage else "Made"] += operation.output[unit] * unit.efficiency
             terms["Stored"] += operation.charge[unit.name,]
-    terms["Let go"] = (
-        terms["Made"] + terms["Released"] + terms["Unmet"] - terms["Demand"] - terms["Drawn"] - terms["Stored"]
-    )
+    for line, flows in operation.flows.items():
+        for way, sent in zip(line.directions, flows, strict=True) if line.carrier == pool.carrier else ():
+            terms["Sent"] += sent * (way.sender in pool.zones)
+            terms["Received"] += sent * (1 - way.loss[:, None]) * (way.receiver in pool.zones)
+    sources, uses = ("Made", "Released", "Unmet", "Received"), ("Demand", "Drawn", "Stored", "Sent")
+    terms["Let go"] = np.sum([terms[name] for name in sources], axis=0) - sum(terms[name] for name in uses)
     return terms
 
 
 def balance(operation: Operation) -> pd.DataFrame:
     case, names, entries = operation.case, ("Demand", "Drawn", "Stored", "Let go", "Made", "Released", "Unmet"), []
+    piped = "Sent", "Received"
     for pool in case.pools:
         terms, price = _terms(operation, pool), np.nan_to_num(_prices(operation, pool))
         for number, season in enumerate(case.time.seasons):
-            hours = case.time.weight * (case.time.season_of == number)
+            hours = case.time.hours_in(number)
             mean = price @ hours / max(hours.sum(), 1e-12)
             figures = [
                 *(terms[name] @ hours / 1000 for name in names),
                 mean,
                 mean / FUEL_PER_MWH[case.settings.fuel_unit],
+                *(terms[name] @ hours / 1000 for name in piped),
             ]
             entries.append(((pool.carrier, pool.name, season), figures))
     columns = [*(f"{name} [GWh]" for name in names), "Marginal cost [$/MWh]", "Marginal cost as a fuel [$/{fuel}]"]
-    return by_year(case, ["Carrier", "Pool", "Season"], columns, entries)
+    return by_year(case, ["Carrier", "Pool", "Season"], [*columns, *(f"{name} [GWh]" for name in piped)], entries)
 
 
 def balance_by_step(operation: Operation) -> pd.DataFrame:

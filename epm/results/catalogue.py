@@ -5,7 +5,19 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from epm.results import assets, carriers, commitment, dispatch, limits, money, products, water
+from epm.results import (
+    assets,
+    calibration,
+    carriers,
+    commitment,
+    dispatch,
+    limits,
+    money,
+    must_run,
+    products,
+    surplus,
+    water,
+)
 from epm.results.frames import Tables, summed, with_units
 from epm.results.operation import Operation
 
@@ -33,7 +45,8 @@ CATALOGUE = {
         from_tables=_of_plants("Output [GWh]", "Charging [GWh]", "Curtailed [GWh]"),
     ),
     "Balance": Entry(
-        "Each zone's uses of energy (Demand to Surplus), and its sources, which add up to the same.", dispatch.balance
+        "Each zone's uses of energy (Demand to Surplus, and Grid losses), and its sources, which add up to the same.",
+        dispatch.balance,
     ),
     "Plants": Entry("Each plant and store in each year in which it stands.", assets.plants),
     "Costs": Entry(
@@ -49,13 +62,21 @@ CATALOGUE = {
     "Fuel": Entry("Fuel burnt, and its cost.", assets.fuel),
     "Emissions": Entry("CO2 by zone, and per MWh generated.", assets.emissions),
     "Pollutants": Entry("Other pollutants, by zone.", assets.pollutants),
-    "Trade": Entry("The use of each line in each direction.", dispatch.trade),
+    "External costs": Entry("The harm that others bear, by zone.", money.external_costs),
+    "Trade": Entry("The use of each line and pipe in each direction.", dispatch.trade),
     "External trade": Entry(
         "Energy bought from and sold to outside markets. Sales are negative costs.", dispatch.external_trade
     ),
     "Prices": Entry("The marginal cost of power in each zone, before discounting.", dispatch.prices),
+    "Who gains": Entry("Consumer and producer surplus and congestion rent, by zone.", from_tables=surplus.who_gains),
+    "Market value": Entry(
+        "What each technology earns at those prices, and what is left after its costs.", surplus.market_value
+    ),
+    "Calibration errors": Entry("How far the model is from what was observed.", from_tables=calibration.errors),
+    "Calibration": Entry("Each observation, with the model's figure beside it.", calibration.side_by_side),
     "Planning reserve": Entry("Firm capacity against peak demand.", limits.planning_reserve),
     "Spinning reserve": Entry("Spinning reserve over the year.", limits.spinning_reserve),
+    "Must run": Entry("The power that synchronous plants and stores must run at, and its price.", must_run.yearly),
     "Commitment": Entry("Each cluster's starts, and what starting, part load and ramping take.", commitment.yearly),
     "Reserve products": Entry("The need for each product, how it is met, and its price.", products.yearly),
     "Reserve providers": Entry("What each plant and store holds of each product.", products.providers),
@@ -65,7 +86,8 @@ CATALOGUE = {
     ),
     "Carrier assets": Entry("Converters, solar fields and stores of carriers other than power.", carriers.assets),
     "Carrier balance": Entry(
-        "Each carrier's uses (Demand to Let go), its sources, and its marginal cost, by season.", carriers.balance
+        "Each carrier's uses (Demand to Let go, and Sent), its sources, and its marginal cost, by season.",
+        carriers.balance,
     ),
     "Dispatch": Entry("Each zone's price, uses and sources in every step.", dispatch.dispatch),
     "Plant dispatch": Entry(
@@ -86,7 +108,8 @@ CATALOGUE = {
         "The power traded with outside markets, in the steps in which there is any.", dispatch.external_flows
     ),
     "Reserve by step": Entry("Spinning reserve in every step.", limits.reserve_by_step),
-    "Fuel mix": Entry("The output on each fuel of the plants that have several.", dispatch.fuel_mix),
+    "Must run by step": Entry("The need for synchronous power in every step.", must_run.steps),
+    "Fuel mix": Entry("The output and fuel of the plants that have several fuels or heat rates.", dispatch.fuel_mix),
     "Demand response": Entry("Load that is lowered or raised, in the steps in which it is.", dispatch.demand_response),
     "CHP dispatch": Entry(
         "The capacity of each CHP plant that runs at each corner, and what it makes.", carriers.chp_dispatch

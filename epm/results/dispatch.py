@@ -14,6 +14,7 @@ from epm.schema.columns import POWER
 # Demand and what follows it add up to the same as generation and what follows that.
 USES = ("Demand", "Charging", "Exports", "External exports", "Converters", "Load raised", "Surplus")
 SOURCES = ("Generation", "Discharging", "Imports", "External imports", "Load lowered", "Unserved")
+LOSSES = "Grid losses"  # a use too
 
 
 def zone_balances(operation: Operation) -> dict[str, dict[str, Array]]:
@@ -35,30 +36,32 @@ def zone_balances(operation: Operation) -> dict[str, dict[str, Array]]:
         zones[response.zone]["Load lowered"] += operation.lowered[response.name,]
         zones[response.zone]["Load raised"] += operation.raised[response.name,]
     for line, flows in operation.flows.items():
-        for way, sent in zip(line.directions, flows, strict=True):
+        for way, sent in zip(line.directions, flows, strict=True) if line.carrier == POWER else ():
             zones[way.sender]["Exports"] += sent
             zones[way.receiver]["Imports"] += sent * (1 - way.loss[:, None])
     for market in case.markets:
         zones[market.zone][f"External {market.direction}s"] += operation.trade[market.key]
+    for zone, share in case.grid_losses.items():
+        zones[zone][LOSSES] = share * (served(zones[zone]) + zones[zone]["Charging"] + zones[zone]["Converters"])
     return zones
 
 
+def served(terms: dict[str, Array]) -> Array:
+    """Load that is shed is not served."""
+    return terms["Demand"] - terms["Unserved"] - terms["Load lowered"] + terms["Load raised"]
+
+
 def balance(operation: Operation) -> pd.DataFrame:
-    case, terms = operation.case, (*USES, *SOURCES)
-    entries = (
-        (
-            (case.zones[zone].country, zone),
-            [*(operation.yearly(flows[term]) / 1000 for term in terms), case.demand[zone].max(axis=1)],
-        )
-        for zone, flows in zone_balances(operation).items()
-    )
-    return by_year(
-        case, ["Country", "Zone"], [*(f"{term} [GWh]" for term in terms), "Peak demand [MW]"], entries, keep_empty=True
-    )
+    case, terms, entries = operation.case, (*USES, *SOURCES), []
+    for zone, flows in zone_balances(operation).items():
+        *energies, lost = (operation.yearly(flows[term]) / 1000 for term in (*terms, LOSSES))
+        entries.append(((case.zones[zone].country, zone), [*energies, case.demand[zone].max(axis=1), lost]))
+    figures = [*(f"{term} [GWh]" for term in terms), "Peak demand [MW]", f"{LOSSES} [GWh]"]
+    return by_year(case, ["Country", "Zone"], figures, entries, keep_empty=True)
 
 
 def dispatch(operation: Operation) -> pd.DataFrame:
-    case, terms, prices = operation.case, (*USES, *SOURCES), operation.prices
+    case, terms, prices = operation.case, (*USES, *SOURCES, LOSSES), operation.prices
     entries = (
         ((zone,), [case.time.weight, prices[zone], *(flows[term] for term in terms)])
         for zone, flows in zone_balances(operation).items()
@@ -148,7 +151,8 @@ def trade(operation: Operation) -> pd.DataFrame:
         "Use [share]",
         "At the limit [h/year]",
     ]
-    return by_year(operation.case, ["Line", "From", "To"], columns, entries)
+    table = by_year(operation.case, ["Line", "From", "To"], columns, entries)
+    return table.assign(Carrier=table["Line"].map({line.name: line.carrier for line in operation.case.lines}))
 
 
 def line_flows(operation: Operation) -> pd.DataFrame:
@@ -177,7 +181,7 @@ def external_flows(operation: Operation) -> pd.DataFrame:
 
 
 def fuel_mix(operation: Operation) -> pd.DataFrame:
-    mixing = (plant for plant in operation.case.plants if len(plant.burns) > 1)
+    mixing = (plant for plant in operation.case.plants if len(plant.burns) > 1 or plant.heat_rate_steps)
     entries = (
         ((plant.name, burn.fuel), (output, burn.heat_rate * operation.fired(plant)[burn]))
         for plant in mixing

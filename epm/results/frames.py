@@ -49,11 +49,13 @@ def by_step(
     place, value = np.concatenate(places), np.concatenate(values)
     order = np.argsort(place[:, 0], kind="stable")
     period, step, entry = place[order].T
-    steps = np.array([case.time.label(step) for step in range(len(case.time))], dtype=object)
     columns = {"Year": np.array([period.year for period in case.periods])[period]}
-    columns |= dict(zip(("Season", "Day", "Step"), steps[step].T, strict=True))
+    columns |= dict(zip(("Season", "Day", "Step"), case.time.labels[step].T, strict=True))
     columns |= dict(zip(labels, np.array(names, dtype=object).reshape(-1, len(labels))[entry].T, strict=True))
-    return pd.DataFrame(columns | dict(zip(figures, value[order].T, strict=True)))
+    columns |= dict(zip(figures, value[order].T, strict=True))
+    if case.time.stamps:
+        columns["Time stamp"] = pd.DatetimeIndex(case.time.stamps).to_numpy()[step]
+    return pd.DataFrame(columns)
 
 
 def summed(table: pd.DataFrame, labels: Sequence[str], figures: Sequence[str]) -> pd.DataFrame:

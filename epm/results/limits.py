@@ -9,10 +9,10 @@ import pandas as pd
 from epm.case.costs import Cost
 from epm.case.rules import Policy
 from epm.case.time import Array
-from epm.case.totals import Terms, Total, planned
 from epm.model.features.capital_limit import MILLION
 from epm.results.frames import NOISE, by_step, by_year, frame
 from epm.results.operation import Operation
+from epm.schema.columns import POWER
 
 _BOUNDS = {"<=": "at most", ">=": "at least", "==": "exactly"}
 
@@ -45,12 +45,7 @@ def planning_reserve(operation: Operation) -> pd.DataFrame:
             (plant.capacity_credit * operation.capacity[plant.asset] for plant in operation.plants_in(margin.area)),
             none,
         )
-        inbound = (
-            (line, way)
-            for line in case.lines
-            for way in line.directions
-            if way.receiver in zones and way.sender not in zones
-        )
+        inbound = ((line, way) for line, way in case.ways if way.receiver in zones and way.sender not in zones)
         lines = sum(
             (line.capacity_credit * way.rating.mean(axis=1) * operation.capacity[line.asset] for line, way in inbound),
             none,
@@ -83,7 +78,7 @@ def _spinning(operation: Operation) -> Iterator[tuple[tuple[str, ...], list[Arra
         held = sum((operation.reserve[plant] for plant in plants), none)
         for line, flows in operation.flows.items():
             for at, way in enumerate(line.directions):
-                if way.receiver in need.area.zones and way.sender not in need.area.zones:
+                if line.carrier == POWER and way.receiver in need.area.zones and way.sender not in need.area.zones:
                     held = held + case.settings.line_reserve_share * (operation.limit(line, at) - flows[at])
         short = shortfall(missed[need.key,], needed - held, case.settings.spinning_reserve_penalty)
         yield (
@@ -118,30 +113,14 @@ def reserve_by_step(operation: Operation) -> pd.DataFrame:
     )
 
 
-def _quantities(operation: Operation, total: Total, terms: Terms) -> Array:
-    case, time = operation.case, operation.case.time
-    hours = time.weight if total.season is None else time.weight * (time.season_of == total.season)
-    summed = np.zeros(len(case.periods))
-    for quantity, factors in terms.items():
-        if quantity.measure.is_planned:
-            asset = case.assets[quantity.key[:2]]
-            capacity = dict(zip(case.periods, operation.capacity[asset], strict=True)).__getitem__
-            summed += factors * [
-                planned(quantity, asset, period, capacity, operation.vintage_sizes[asset]) for period in case.periods
-            ]
-        else:
-            summed += factors * (operation.operated[quantity] @ hours)
-    return summed
-
-
 def limits(operation: Operation) -> pd.DataFrame:
     case, solution = operation.case, operation.solution
     currency = case.settings.currency
     rows: list[list[Any]] = []
     for total in case.totals:
         limit, reached = (
-            total.values + _quantities(operation, total, total.allowance),
-            _quantities(operation, total, total.terms),
+            total.values + operation.added_up(total.allowance, total.season),
+            operation.added_up(total.terms, total.season),
         )
         window = total.season or 0
         missed = _by_period(operation, solution.values(f"{total.rule}_missed"), total, window)

@@ -6,8 +6,10 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from epm.case.assets import Direction, Line
 from epm.case.costs import PENALTIES, Cost
 from epm.case.time import Array
+from epm.results.carriers import price_in
 from epm.results.frames import MILLION, Tables, by_year, frame, ratio
 from epm.results.operation import Operation
 
@@ -67,8 +69,7 @@ def cost_of_supply(operation: Operation, tables: Tables) -> pd.DataFrame:
     bought: dict[str, Array] = defaultdict(none.copy)
     for line, flows in operation.flows.items():
         for way, sent in zip(line.directions, flows, strict=True):
-            prices = operation.prices[way.sender] + operation.prices[way.receiver] * (1 - way.loss[:, None])
-            value = operation.yearly(sent * np.nan_to_num(prices) / 2) / MILLION
+            value = sum(worth_at_ends(operation, line, way, sent)) / 2 / MILLION
             bought[case.zones[way.receiver].country] += value
             bought[case.zones[way.sender].country] -= value
     paid, balance, entries = tables["Costs"], tables["Balance"], []
@@ -82,6 +83,25 @@ def cost_of_supply(operation: Operation, tables: Tables) -> pd.DataFrame:
         entries.append(((country or "System",), (*parts, total, served, ratio(1000 * total, served))))
     money = [f"{name} [$ million]" for name in ("Real cost", "Net purchases from neighbours", "Existing debt", "Total")]
     return by_year(case, ["Country"], [*money, "Served [GWh]", "Cost of supply [$/MWh]"], entries)
+
+
+def worth_at_ends(operation: Operation, line: Line, way: Direction, sent: Array) -> tuple[Array, Array]:
+    """What is sent one way in a year is worth this where it leaves, and this where it arrives."""
+    leaving, arriving = (price_in(operation, line.carrier, zone) for zone in (way.sender, way.receiver))
+    return operation.yearly(sent * leaving), operation.yearly(sent * arriving) * (1 - way.loss)
+
+
+def external_costs(operation: Operation) -> pd.DataFrame:
+    case = operation.case
+    amounts: dict[tuple[str, ...], Array] = defaultdict(lambda: np.zeros(len(case.periods)))
+    for cost in case.external_costs:
+        labels = cost.harm, case.zones[cost.zone].country, cost.zone, "yes" if cost.in_npv else "no"
+        amounts[labels] += operation.added_up(cost.terms) / MILLION
+    worth = np.array([period.worth for period in case.periods])
+    entries = ((labels, (amount, amount * worth)) for labels, amount in amounts.items())
+    return by_year(
+        case, ["Harm", "Country", "Zone", "In the NPV"], ["Yearly [$ million]", "Discounted [$ million]"], entries
+    )
 
 
 def _served(operation: Operation, balance: pd.DataFrame) -> Array:

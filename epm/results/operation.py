@@ -13,7 +13,7 @@ from epm.case.commitment import OUTPUT, Machine
 from epm.case.plants import Burn, Corner, Plant, Storage
 from epm.case.rules import Area
 from epm.case.time import Array
-from epm.case.totals import Measure, Quantity
+from epm.case.totals import Measure, Quantity, Terms, planned
 from epm.model.fleets import fleets_of
 from epm.solver.solution import Solution
 
@@ -34,6 +34,7 @@ class Operation:
         self.shape = len(self.case.periods), len(self.case.time)
         self._fleets = [fleets_of(self.case, period, solution.options) for period in self.case.periods]
         self._series, self.of_fleets = cache(solution.series), cache(self._of_fleets)
+        self.step_prices = cache(solution.prices)
         self.output, self.reserve = self.of_fleets("output"), self.of_fleets("reserve")
         self.lowered, self.raised = solution.series("load_lowered"), solution.series("load_raised")
         self.charge, self.trade = solution.series("charge"), solution.series("trade")
@@ -71,7 +72,22 @@ class Operation:
     def prices(self) -> dict[str, Array]:
         """One more MWh can always go unserved, which the dual of a zone that is wholly short does not show."""
         duals = self.solution.prices("power_balance")
-        return {zone: np.minimum(duals[zone,], self.case.settings.value_of_lost_load) for zone in self.case.zones}
+        lost_load, losses = self.case.settings.value_of_lost_load, self.case.grid_losses
+        return {zone: np.minimum(duals[zone,], lost_load / (1 + losses.get(zone, 0))) for zone in self.case.zones}
+
+    def added_up(self, terms: Terms, season: int | None = None) -> Array:
+        """By period."""
+        case, summed = self.case, np.zeros(len(self.case.periods))
+        for quantity, factors in terms.items():
+            if quantity.measure.is_planned:
+                asset = case.assets[quantity.key[:2]]
+                capacity = dict(zip(case.periods, self.capacity[asset], strict=True)).__getitem__
+                summed += factors * [
+                    planned(quantity, asset, period, capacity, self.vintage_sizes[asset]) for period in case.periods
+                ]
+            else:
+                summed += factors * (self.operated[quantity] @ case.time.hours_in(season))
+        return summed
 
     @cached_property
     def operated(self) -> dict[Quantity, Array]:
@@ -101,6 +117,9 @@ class Operation:
         commitment, on_fuel = plant.commitment, self.on_fuel(plant)
         if plant.corners:
             return {plant.burns[0]: np.sum([corner.fired * at for corner, at in self.blend(plant).items()], axis=0)}
+        if steps := plant.heat_rate_steps:
+            made = (step.fired * self.of_fleets("heat_rate_step", str(at))[plant] for at, step in enumerate(steps, 1))
+            return {plant.burns[0]: sum(made, np.zeros(self.shape))}
         if not (commitment and commitment.burns_more):
             return on_fuel
         if len(on_fuel) > 1:
@@ -145,6 +164,10 @@ class Operation:
         return plant.possible(self.case.time) * (plant.in_service * self.capacity[plant.asset][:, None])
 
     def curtailed(self, plant: Plant) -> Array:
+        """Of a plant with a pond, only the sum over a window has a meaning."""
+        if plant.pond:
+            river = plant.river(self.case.time) * (plant.in_service * self.capacity[plant.asset][:, None])
+            return river - self.output[plant]
         return (
             np.zeros(self.shape) if plant.profile is None else (self.available(plant) - self.output[plant]).clip(min=0)
         )

@@ -16,6 +16,12 @@ _KINDS = ("spinning", "standby")
 _NEED = ["Product", "Direction", "Country", "Zone", "Area"]
 
 
+def cost_of_holding(operation: Operation, plant: Plant) -> Array:
+    """For an hour, by period and step."""
+    costs = (o.cost * _held(operation, plant, o.product, kind) for o in plant.offers if o.cost for kind in _KINDS)
+    return sum(costs, np.zeros(operation.shape))
+
+
 def _held(operation: Operation, plant: Plant, product: Product, kind: str) -> Array:
     sides = (operation.of_fleets(kind, product.name, side=machine.side)[plant] for machine in plant.machines)
     return sum(sides, np.zeros(operation.shape))

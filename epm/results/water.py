@@ -13,7 +13,7 @@ _FLOWS = ("Inflow", "From upstream", "Pumped", "Released", "Spilt")
 
 def _figures(operation: Operation, plant: Plant) -> tuple[list[Array], Array]:
     """Its flows, and what one more MWh of water would save."""
-    value = -operation.solution.prices("reservoir_level")[plant.name,] * operation.case.time.length
+    value = -operation.step_prices("reservoir_level")[plant.name,] * operation.case.time.length
     return list(operation.water[plant.name]), value
 
 
@@ -32,7 +32,7 @@ def seasons(operation: Operation) -> pd.DataFrame:
     for plant in operation.case.reservoirs:
         flows, value = _figures(operation, plant)
         for number, season in enumerate(time.seasons):
-            hours = time.weight * (time.season_of == number)
+            hours = time.hours_in(number)
             mean = ratio(np.nan_to_num(value) @ hours, hours.sum())
             entries.append(((plant.name, plant.zone, season), [*(flow @ hours / 1000 for flow in flows), mean]))
     figures = [*(f"{name} [GWh]" for name in _FLOWS), "Mean water value [$/MWh]"]

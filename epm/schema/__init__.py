@@ -6,6 +6,7 @@ from epm.schema import (
     commitment,
     contracts,
     hydro,
+    observed,
     policies,
     projects,
     reserves,
@@ -14,7 +15,7 @@ from epm.schema import (
     system,
     trade,
 )
-from epm.schema.columns import Names, Sheet
+from epm.schema.columns import STAMP, Names, Sheet
 from epm.schema.technologies import TECHNOLOGIES
 
 TOPICS = {
@@ -31,12 +32,15 @@ TOPICS = {
     ),
     "More on demand and plants": (
         system.FUEL_PRICES,
+        system.PRICE_SERIES,
         system.DEMAND_BY_STEP,
+        system.FILES,
         assets.STORAGE,
         assets.AVAILABILITY,
         assets.CAPEX_TRENDS,
         assets.CAPACITY_CREDITS,
         assets.OTHER_FUELS,
+        assets.HEAT_RATE_STEPS,
         solar_thermal.SOLAR_THERMAL,
         contracts.DEMAND_RESPONSE,
     ),
@@ -56,10 +60,11 @@ TOPICS = {
         reserves.RESERVE_PROVIDERS,
         system.CALENDAR,
     ),
-    "Reservoirs": (hydro.RESERVOIRS, hydro.INFLOWS, hydro.RESERVOIR_LIMITS),
+    "Hydro": (hydro.RESERVOIRS, hydro.INFLOWS, hydro.RESERVOIR_LIMITS, hydro.RUN_OF_RIVER),
     "Reserves and policies": (
         policies.PLANNING_RESERVE,
         policies.SPINNING_RESERVE,
+        reserves.MUST_RUN,
         policies.FUEL_LIMITS,
         policies.GENERATION_LIMITS,
         policies.CARBON_PRICE,
@@ -69,6 +74,7 @@ TOPICS = {
         policies.EMISSION_FACTORS,
         policies.POLLUTANT_CAPS,
         policies.EMISSION_RATES,
+        policies.EXTERNAL_COSTS,
     ),
     "Hydrogen, heat and other carriers": (
         carriers.CARRIERS,
@@ -81,6 +87,7 @@ TOPICS = {
         projects.RETROFITS,
         projects.PROJECT_LINKS,
         projects.NEW_CAPACITY,
+        projects.CAPACITY_LIMITS,
         projects.CAPITAL_BUDGET,
         projects.CONSTRUCTION,
         contracts.FUEL_CONTRACTS,
@@ -90,8 +97,10 @@ TOPICS = {
         projects.OWN_LIMITS,
         projects.OWN_LIMIT_TERMS,
     ),
+    "Calibration": (observed.OBSERVED_GENERATION, observed.OBSERVED_TRADE, observed.OBSERVED_PRICES),
 }
 SHEETS = tuple(sheet for sheets in TOPICS.values() for sheet in sheets)
+STEP_SHEETS = tuple(sheet for sheet in SHEETS if STAMP in sheet.columns)
 
 # Sheets that are written for people to read.
 GUIDE = "Guide"

@@ -127,6 +127,10 @@ CAPACITY_CREDIT = share(
     by_technology=True,
 )
 
+_SYNCHRONOUS = flag(
+    "Synchronous", "Whether it counts towards the sheet Must run.", blank="yes, unless it has a profile"
+)
+
 PLANTS = Sheet(
     "Plants",
     "Every plant that exists, is committed or could be built. Blank cells are filled from Technologies.",
@@ -150,6 +154,13 @@ PLANTS = Sheet(
                 name="Minimum profile",
                 blank="none",
             ),
+            _SYNCHRONOUS,
+        ),
+        flag(
+            "Fills the gap",
+            "For a candidate peaker: in place of the plan's choice, it is built to cover the most by which its zone's "
+            "demand passes what the given plants there can make.",
+            default=False,
         ),
     ),
     keys=("plant",),
@@ -180,7 +191,7 @@ _STORING = _inherited(
         ("day", "open", "year"),
         "day ends each day at the level it began with. open begins each day at First level and may end anywhere. "
         "year carries its level from day to day, in the order of Calendar or else of Time.",
-        blank="day; year for a reservoir",
+        blank="day; year for a reservoir, and with time stamps",
     ),
     share(
         "First level",
@@ -238,6 +249,13 @@ STORAGE = Sheet(
         reference(
             Names.PLANT, "The plant whose output is all that it may charge from.", name="Charges from", blank="the grid"
         ),
+        flag(
+            "Renewable only",
+            "Whether it may charge only with what its zone's renewable plants make in the same step.",
+            default=False,
+            by_technology=True,
+        ),
+        _SYNCHRONOUS.but(by_technology=True, blank="yes"),
     ),
     keys=("store",),
     aliases=("Stores",),
@@ -255,15 +273,27 @@ OTHER_FUELS = Sheet(
     keys=("plant", "fuel"),
 )
 
-_WHICH = (
+WHICH = (
     reference(Names.PLANT, "The plant or store that the row covers.", blank="those of the technology"),
     reference(Names.TECHNOLOGY, "The technology that the row covers. A plant's own row or cell wins over it."),
+)
+
+HEAT_RATE_STEPS = Sheet(
+    "Heat rate steps",
+    "Plants that burn more for each MWh as their output rises, such as a whole fleet stated as one plant. Below its "
+    "first step, a plant's own Heat rate holds.",
+    (
+        *WHICH,
+        share("Above", "The output at which the step begins, as a share of capacity.", required=True, positive=True),
+        number("Heat rate", "{fuel}/MWh", "The fuel burnt for each MWh above that.", required=True, positive=True),
+    ),
+    keys=("plant", "technology", "above"),
 )
 
 AVAILABILITY = Sheet(
     "Availability",
     "Availability that changes with the season or the year, as for hydro: one column for each season.",
-    (*_WHICH, YEAR),
+    (*WHICH, YEAR),
     keys=("plant", "technology", "year"),
     value=share("Availability", "The most output over the season, as a share of running flat out."),
     across=Names.SEASON,
@@ -272,7 +302,7 @@ AVAILABILITY = Sheet(
 CAPEX_TRENDS = Sheet(
     "Capex trends",
     "How capex changes with the year of building.",
-    _WHICH,
+    WHICH,
     keys=("plant", "technology"),
     value=number("Factor", "", "Multiplies the capex and annuity of what is built in the year.", usual=(0.02, 5)),
     aliases=("Capex trajectories",),
@@ -281,7 +311,7 @@ CAPEX_TRENDS = Sheet(
 CAPACITY_CREDITS = Sheet(
     "Capacity credits",
     "Capacity credits that change with the year.",
-    _WHICH,
+    WHICH,
     keys=("plant", "technology"),
     value=CAPACITY_CREDIT.but(blank=""),
 )

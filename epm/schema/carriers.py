@@ -111,6 +111,7 @@ CHP = Sheet(
         number(
             "Fuel use", "{fuel}/MW-h", "What it burns in an hour at this corner.", blank="its Heat rate", positive=True
         ),
+        number("Heat O&M", "$/MWh", "The cost of one MWh of heat. Variable O&M is paid on its power.", default=0),
     ),
     keys=("plant", "corner"),
 )

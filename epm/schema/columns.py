@@ -15,6 +15,7 @@ class Kind(Enum):
     NUMBER = "number"
     SHARE = "share"
     YEAR = "year"
+    STAMP = "date and time"
     FLAG = "yes or no"
     CHOICE = "choice"
 
@@ -38,6 +39,7 @@ class Names(StrEnum):
     POLLUTANT = "pollutant"
     LIMIT = "limit"
     PRODUCT = "product"
+    SERIES = "series"
 
 
 ALL_YEARS = "All years"
@@ -159,10 +161,18 @@ AREA = (
 AREA_KEYS = ("country", "zone")
 SEASON = reference(Names.SEASON, "The season that the row covers.", blank="every season")
 YEAR = year("Year", "The year of the row. Any years may be given; others are interpolated.", blank="every year")
+STAMP = Column(
+    "Time stamp",
+    Kind.STAMP,
+    "The date and time at which the row begins, in place of Season, Day and Step. Stamps make a chronological year, "
+    "whose seasons are the months.",
+    aliases=("Date time", "Date", "Time"),
+)
 STEP = (
     SEASON,
     reference(Names.DAY, "The day that the row covers.", blank="every day"),
     reference(Names.STEP, "The step that the row covers.", blank="every step", aliases=("Hour",)),
     YEAR,
+    STAMP,
 )
-STEP_KEYS = ("season", "day", "step", "year")
+STEP_KEYS = ("season", "day", "step", "year", "time_stamp")

@@ -1,6 +1,7 @@
-"""The sheets that make a store a reservoir: its inflow, its place in a cascade, and its limits by season."""
+"""The sheets of hydro: reservoirs with their inflows, cascades and limits, and run-of-river plants with a pond."""
 
-from epm.schema.columns import SEASON, STEP, STEP_KEYS, Names, Sheet, flag, number, reference, share
+from epm.schema.assets import WHICH
+from epm.schema.columns import SEASON, STEP, STEP_KEYS, Names, Sheet, choice, flag, number, reference, share
 
 _STORE = reference(Names.PLANT, "A row of Storage.", name="Store", required=True, aliases=("Reservoir", "Plant"))
 
@@ -61,4 +62,22 @@ RESERVOIR_LIMITS = Sheet(
         ),
     ),
     keys=("store", "season"),
+)
+
+RUN_OF_RIVER = Sheet(
+    "Run of river",
+    "Plants that can hold their river back for a while. Their Profile is the river's flow, and limits their energy "
+    "over each window in place of their output in each step.",
+    (
+        *WHICH,
+        choice(
+            "Window",
+            ("day", "week"),
+            "The span within which it shifts its water. A week ends with its season, and a representative day is a "
+            "window of its own.",
+            default="week",
+        ),
+        share("Base share", "The least output in every step, as a share of its mean in the window.", default=0, most=1),
+    ),
+    keys=("plant", "technology"),
 )

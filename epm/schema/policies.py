@@ -1,11 +1,13 @@
 """The sheets of rules that a plan must keep: reserves, limits, carbon and renewable targets."""
 
-from epm.schema.columns import AREA, AREA_KEYS, CO2, NONE, Column, Names, Sheet, number, reference, share, text
+from epm.schema.columns import AREA, AREA_KEYS, CO2, NONE, Column, Names, Sheet, flag, number, reference, share, text
+from epm.schema.system import SERIES
 
 
-def _policy(name: str, help: str, value: Column, *more: Column) -> Sheet:
+def _policy(name: str, help: str, value: Column, *more: Column, options: tuple[Column, ...] = ()) -> Sheet:
+    """`more` columns tell one row from another, and `options` do not."""
     keys = (*AREA_KEYS, *(column.key for column in more))
-    return Sheet(name, help, (*AREA, *more), keys, value.but(words=NONE), from_first_year=True)
+    return Sheet(name, help, (*AREA, *more, *options), keys, value.but(words=NONE), from_first_year=True)
 
 
 PLANNING_RESERVE = _policy(
@@ -35,6 +37,7 @@ CARBON_PRICE = _policy(
     "Carbon price",
     "A price on emissions. A zone's row wins over its country's, and that over the system's.",
     number("Price", "$/t", "The price of a tonne of CO2."),
+    options=(SERIES,),
 )
 CO2_CAPS = _policy(
     "CO2 caps",
@@ -45,6 +48,7 @@ RENEWABLE_TARGETS = _policy(
     "Renewable targets",
     "The least output of renewable plants in a year, as a share of demand.",
     share("Target", "Renewable output over demand."),
+    options=(flag("Curtailed counts", "Whether what plants with a profile curtail counts too.", default=False),),
 )
 RENEWABLE_SUPPORT = _policy(
     "Renewable support",
@@ -76,4 +80,21 @@ EMISSION_RATES = _policy(
     "The most that may be emitted for each MWh generated, over a year. For CO2, emitting more costs the backstop.",
     number("Rate", "t/MWh", "The highest mean rate.", usual=(0, 2)),
     reference(Names.POLLUTANT, "The pollutant.", default=CO2),
+)
+EXTERNAL_COSTS = Sheet(
+    "External costs",
+    "Harm that others bear, such as that of air pollution. The cells of a row add up, and so do the rows.",
+    (
+        text("Harm", "Its name, such as Air pollution.", required=True, aliases=("Name",)),
+        reference(Names.TECHNOLOGY, "The technology that the row covers.", blank="any"),
+        reference(Names.FUEL, "The fuel that the row covers.", blank="any"),
+        *AREA,
+        reference(Names.POLLUTANT, "The pollutant that Per tonne is for.", blank="none"),
+        number("Per tonne", "$/t", "The cost of a tonne emitted.", blank="none"),
+        number("Per fuel", "$/{fuel}", "The cost of one unit burnt.", blank="none"),
+        number("Per output", "$/MWh", "The cost of one MWh of output.", blank="none"),
+        number("Per capacity", "$/MW-year", "The yearly cost of one MW that stands.", blank="none"),
+        flag("In the NPV", "yes adds it to the cost, so that the plan heeds it. no only reports it.", default=False),
+    ),
+    keys=("harm", "technology", "fuel", *AREA_KEYS, "pollutant"),
 )

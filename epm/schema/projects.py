@@ -67,6 +67,19 @@ NEW_CAPACITY = Sheet(
     from_first_year=True,
 )
 
+CAPACITY_LIMITS = Sheet(
+    "Capacity limits",
+    "The least or the most that stands of an asset or a group, be it old or new.",
+    (
+        *GROUP,
+        flag("CHP only", "Whether only plants on CHP, or with a Minimum profile, count.", default=False),
+        BOUND,
+    ),
+    keys=(*GROUP_KEYS, "chp_only", "bound"),
+    value=number("Limit", "MW", "The capacity that stands.", words=NONE),
+    from_first_year=True,
+)
+
 CAPITAL_BUDGET = Sheet(
     "Capital budget",
     "The most overnight capital that may be spent within the study, in the years that Construction gives.",

@@ -50,7 +50,7 @@ SETTING_ROWS = (
     flag(
         "Days follow on",
         "Whether the days of Time are real ones, so that ramps and commitment run on from each to the next. Days wrap "
-        "then joins only the last to the first.",
+        "then joins only the last to the first. With time stamps they always do.",
         default=False,
     ),
     _penalty("Value of lost load", "$/MWh", "The cost of demand that is not served.", 1000, "VoLL"),
@@ -58,6 +58,7 @@ SETTING_ROWS = (
     number("Curtailment penalty", "$/MWh", "The cost of unused output of plants with a profile.", default=0),
     _penalty("Planning reserve penalty", "$/MW-year", "The cost of missing firm capacity.", 100_000),
     _penalty("Spinning reserve penalty", "$/MWh", "The cost of missing spinning reserve.", 100),
+    _penalty("Must-run penalty", "$/MWh", "The cost of missing what the sheet Must run asks for.", 1000),
     _penalty("CO2 backstop", "$/t", "The cost of emitting above a CO2 cap.", 300),
     _penalty("Renewable shortfall penalty", "$/MWh", "The cost of missing a renewable target.", 300),
     share(

@@ -47,6 +47,12 @@ ZONES = Sheet(
             Names.PROFILE, "The column of Profiles that shapes its demand.", name="Demand profile", blank="flat demand"
         ),
         share("Cost of capital", "The rate for what is built here.", blank="the setting", most=0.5, aliases=("WACC",)),
+        share(
+            "Grid losses",
+            "What the zone's own grid loses, as a share of the demand served and of what stores and converters draw.",
+            default=0,
+            most=0.9,
+        ),
     ),
     keys=("zone",),
     required=True,
@@ -55,7 +61,7 @@ ZONES = Sheet(
 TIME = Sheet(
     "Time",
     "The steps of a year, one row each, in order. Steps make up representative days, and days make up seasons. "
-    "A day may be of any length, such as a week.",
+    "A day may be of any length, such as a week. Leave it empty if the case has time stamps.",
     (
         text("Season", "The season that the step lies in.", required=True, defines=Names.SEASON),
         text("Day", "The representative day that it lies in.", required=True, defines=Names.DAY),
@@ -124,6 +130,34 @@ PROFILES = Sheet(
     defines_across=True,
 )
 
+FILES = Sheet(
+    "Files",
+    "CSV files beside the workbook that hold more columns of a sheet with steps, such as a year of hourly wind. Each "
+    "is laid out as that sheet is.",
+    (
+        text("Sheet", "The sheet that it adds to, such as Profiles or Demand by step.", required=True),
+        text("File", "Its name, or its path from the workbook's folder.", required=True),
+    ),
+    keys=("sheet", "file"),
+)
+
+PRICE_SERIES = Sheet(
+    "Price series",
+    "Prices of fuel or carbon that vary within the year, by season, month or hour, or factors on such prices: one "
+    "column for each, under a name of your choice.",
+    STEP,
+    keys=STEP_KEYS,
+    value=number("Price", "", "A price, or a factor on one.", least=None),
+    across=Names.SERIES,
+    defines_across=True,
+)
+SERIES = reference(
+    Names.SERIES,
+    "The column of Price series that multiplies this row's price. If the row has no price, the series is the price.",
+    name="Price series",
+    blank="one price all year",
+)
+
 FUELS = Sheet(
     "Fuels",
     "The fuels that plants burn.",
@@ -143,6 +177,7 @@ FUELS = Sheet(
             "The carrier that it is drawn from, such as hydrogen. It then needs no price.",
             blank="it is bought",
         ),
+        SERIES,
     ),
     keys=("fuel",),
 )
@@ -151,7 +186,7 @@ FUEL_PRICES = Sheet(
     "Fuel prices",
     "Fuel prices that change with the year or the place. A zone's row wins over its country's, and that over "
     "the system's and the Price on Fuels, from its first year.",
-    (reference(Names.FUEL, "The fuel.", required=True), *AREA),
+    (reference(Names.FUEL, "The fuel.", required=True), *AREA, SERIES),
     keys=("fuel", *AREA_KEYS),
     value=number("Price", "$/{fuel}", "The price of the fuel.", least=None, usual=(-100, 100)),
 )

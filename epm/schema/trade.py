@@ -5,6 +5,7 @@ from epm.schema.columns import (
     AREA,
     AREA_KEYS,
     NONE,
+    POWER,
     SEASON,
     STEP,
     STEP_KEYS,
@@ -23,7 +24,7 @@ _LOSS = share("Loss", "The share of the power sent that does not arrive.", defau
 
 LINES = Sheet(
     "Lines",
-    "Lines between zones. Each serves both directions, and each end pays half of its cost.",
+    "Lines and pipes between zones. Each serves both directions, and each end pays half of its cost.",
     (
         text("Line", "The line's name.", required=True, defines=Names.LINE, aliases=("Name",)),
         _FROM,
@@ -39,6 +40,9 @@ LINES = Sheet(
             default=0,
             most=1,
         ),
+        number("Length", "km", "How long it is.", blank="none", usual=(1, 5000), aliases=("Distance",)),
+        number("Capex per km", "$/MW-km", "What each km adds to its Capex.", blank="none", usual=(20, 50_000)),
+        reference(Names.CARRIER, "What it carries, as a pipe carries hydrogen or heat.", default=POWER),
     ),
     keys=("line",),
     aliases=("Transmission",),

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from epm.case import Case
 from epm.case.coarse import coarsened
-from epm.case.time import Array
+from epm.case.time import Array, Time
 from epm.model.part import Contradiction, Options
 from epm.solver.clock import Clock, Stopped
 from epm.solver.compile import Compiled
@@ -13,7 +13,7 @@ from epm.solver.crew import Crew
 from epm.solver.decompose import relax
 from epm.solver.search import Ended, Search
 
-_HOURS = 3.0
+_HOURS, _HOURS_IN_REAL_YEAR = 3.0, 6.0  # a real year keeps all its days
 _LEAST_SAVING = 2.5  # times fewer steps
 _LEAST_ROWS = 4_000  # in a block; smaller ones are quick from any plan
 _GAP = 2e-3  # the rough copy itself is further off than this
@@ -24,17 +24,24 @@ def draft_plan(case: Case, options: Options, parts: list[Compiled], clock: Clock
     plan, *blocks = parts
     if max(len(block.program.row_lower) for block in blocks) < _LEAST_ROWS or not any(b.links for b in blocks):
         return None
-    rough = coarsened(case, _HOURS)
+    rough = coarsened(case, _HOURS_IN_REAL_YEAR if case.time.is_real_year else _HOURS)
     if len(rough.time) * _LEAST_SAVING > len(case.time):
         return None
     try:
         built = crew.build(rough, replace(options, step_rules=None), clock, "a rough copy")
     except (Contradiction, Stopped):
         return None
-    blocks = [block.loosened() for block in built]
+    blocks = [_named_as_in(case.time, rough.time, block.loosened()) for block in built]
     clock.tell(f"Drafting a first plan on {len(rough.time)} steps a year")
     with crew.operating(blocks) as operators:
         search = Search([plan, *blocks], operators, clock.share(1 / 3), title="")
         with suppress(Ended):
             relax(search, None, _GAP)
     return search.best.plan[search.master.plan_columns] if search.best else None
+
+
+def _named_as_in(time: Time, rough: Time, block: Compiled) -> Compiled:
+    """The plan knows a level that is handed on by the number of its step, which is the last of a day."""
+    ends = {other.steps[-1]: day.steps[-1] for day, other in zip(time.days, rough.days, strict=False)}
+    links = {(*link[:-1], ends.get(link[-1])) if link[0] == "carried" else link: at for link, at in block.links.items()}
+    return replace(block, links=links) if rough.is_real_year else block

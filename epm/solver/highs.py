@@ -214,6 +214,12 @@ class Highs:
         """Whether the last solve's cost would fall if each were let past its bound."""
         return abs(np.array(self._highs.getSolution().col_dual)[columns]) > 1e-7
 
+    def rates_of(self, columns: Positions) -> list[Array]:
+        """For each of these that is basic: how its value in the last solve would move with the bound of each row."""
+        status, basic = self._highs.getBasicVariables()
+        rows = np.flatnonzero(np.isin(basic, columns)).tolist() if status == highspy.HighsStatus.kOk else []
+        return [np.array(self._highs.getBasisInverseRow(row)[1]) for row in rows]
+
     def write(self, path: Path, columns: list[str], rows: list[str]) -> None:
         """As LP or MPS, by the path's suffix."""
         for at, name in enumerate(columns):

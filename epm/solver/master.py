@@ -51,16 +51,22 @@ class Master:
         return float(self.program.cost[own] @ plan[own]) + self.program.offset
 
     def add_cuts(self, plan: Array, operations: list[Operation]) -> None:
-        """One for each block that was run to its end."""
+        """One on the cost of each block that was run to its end, and one for each edge that the plan is beyond."""
         entries, columns, floors = [], [], []
+
+        def add(block: int, value: float, slopes: Array, of_cost: bool, duals: Array) -> None:
+            kept, links = abs(slopes) > 1e-9, self.links[block]  # HiGHS would drop the others, and the cut would shift
+            entries.append(np.r_[-slopes[kept], [1] * of_cost])
+            columns.append(np.r_[links[kept], [self._estimates[block]] * of_cost].astype(int))
+            floors.append(value - slopes[kept] @ plan[links[kept]])
+            self._cut_duals.append((block, duals))
+
+        unit = self._unit
         for block, operation in enumerate(operations):
             if operation.status == OPTIMAL:
-                slopes, links = operation.slopes / self._unit, self.links[block]
-                kept = abs(slopes) > 1e-9  # HiGHS would drop the others, and the cut would shift
-                entries.append(np.r_[-slopes[kept], 1])
-                columns.append(np.r_[links[kept], self._estimates[block]])
-                floors.append(operation.cost / self._unit - slopes[kept] @ plan[links[kept]])
-                self._cut_duals.append((block, operation.duals))
+                add(block, operation.cost / unit, operation.slopes / unit, True, operation.duals / unit)
+            for edge in operation.edges:
+                add(block, edge.excess, edge.slopes, False, edge.duals)
         if floors:
             ends = np.cumsum([0, *map(len, entries)])
             rows = sparse.csr_array((np.concatenate(entries), np.concatenate(columns), ends))
@@ -125,6 +131,6 @@ class Master:
         duals = self._open.solve().duals
         duals = duals if len(duals) else np.full(own + len(self._cut_duals), np.nan)
         blocks = [np.zeros(len(block.program.row_lower)) for block in self._blocks]
-        for weight, (block, cut) in zip(duals[own:] / self._unit, self._cut_duals, strict=True):
+        for weight, (block, cut) in zip(duals[own:], self._cut_duals, strict=True):
             blocks[block][self._blocks[block].priced_rows] += weight * cut
         return [duals[:own], *blocks]

@@ -1,15 +1,26 @@
 """A block, run for one plan after another, with its commitment in any amounts."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from epm.case.time import Array
 from epm.solver.clock import Clock
 from epm.solver.compile import Compiled
-from epm.solver.highs import INFEASIBLE, OPTIMAL, Outcome
+from epm.solver.highs import INFEASIBLE, OPTIMAL, Outcome, money_scale
 from epm.solver.pinned import Pinned
+
+_SOFT = {"carried": 1.0, "share": 100.0}  # a MW of a share is one of every hour, and is worth far more
+_NO_STRAIN = 5e-6  # MW or MWh; the master's own plans are no more exact
+
+
+class Edge(NamedTuple):
+    """A limit on the plans that a block can follow: excess + slopes . (plan - the plan tried) <= 0."""
+
+    excess: float
+    slopes: Array
+    duals: Array  # what it takes of each priced rule
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +33,7 @@ class Operation:
     duals: Array  # of the priced rules
     strained: bool = False  # it could be run only by departing from the plan
     values: Array | None = None
+    edges: tuple[Edge, ...] = ()  # that the plan is beyond
 
 
 class Operator:
@@ -30,8 +42,20 @@ class Operator:
     def __init__(self, block: Compiled) -> None:
         self._block = block
         self.price = 10 * max(float(abs(block.program.cost).max(initial=0)), 1.0)
-        self._rigid = Pinned(block.program.relaxed(), block.link_columns)
-        self._elastic: dict[float, Pinned] = {}  # by price
+        self._program, self._pins = block.program.relaxed(), block.link_columns
+        # A level that is handed on is often at the edge of what a block can reach, and a proof that it is beyond takes
+        # a cold solve. So in such a block, levels and shares can give way from the start.
+        soft = {at: _SOFT[link[0]] for link, at in block.links.items() if link[0] in _SOFT}
+        self._soft = soft if any(link[0] == "carried" for link in block.links) else {}
+        self._scale, self._dearer = money_scale(block.program.cost), 1.0
+        self._first = self._giving_way(self._soft)
+        self._second: Pinned | None = None
+
+    def _giving_way(self, links: dict[int, float]) -> Pinned:
+        """Each column at so many times the price."""
+        prices = self.price * self._dearer * np.array(list(links.values()))
+        program = self._program.elastic(np.array(list(links)), prices) if links else self._program
+        return Pinned(program, self._pins, self._scale)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Moved to another process, it starts cold."""
@@ -39,18 +63,32 @@ class Operator:
 
     def floor(self, plan: Array) -> Operation:
         """A cost that no plan goes below, given as its value and slopes at this one."""
-        return self._operation(self._rigid, self._rigid.floor(plan))
+        return self._operation(self._first, self._first.floor(plan))
 
     def run(self, plan: Array, clock: Clock | None = None, dearer: float = 1.0, with_values: bool = False) -> Operation:
         """`plan` holds a value for each link. `dearer` multiplies the price of departing from it."""
-        outcome = self._rigid.solve(plan, clock, with_values)
-        if outcome.status != INFEASIBLE:
-            return self._operation(self._rigid, outcome)
-        price, rigid = self.price * dearer, self._rigid
-        if price not in self._elastic:
-            self._elastic = {price: Pinned(rigid.program.elastic(rigid.pins, price), rigid.pins, rigid.highs.scale)}
-        elastic = self._elastic[price]
-        return replace(self._operation(elastic, elastic.solve(plan, clock, with_values)), strained=True)
+        if dearer != self._dearer:
+            self._dearer, self._second = dearer, None
+            if self._soft:
+                self._first = self._giving_way(self._soft)
+        pinned = self._first
+        outcome = pinned.solve(plan, clock, with_values or bool(self._soft))
+        if outcome.status == INFEASIBLE:
+            pinned = self._second = self._second or self._giving_way(
+                dict.fromkeys(self._pins.tolist(), 1.0) | self._soft
+            )
+            outcome = pinned.solve(plan, clock, with_values=True)
+        operation, own = self._operation(pinned, outcome), len(self._program.cost)
+        if outcome.values is None:
+            return operation
+        slacks = np.arange(own, len(outcome.values))
+        if len(used := slacks[outcome.values[slacks] > _NO_STRAIN]) or pinned is self._second:
+            edges = (
+                Edge(excess, -pinned.pushed_by(factors), factors[self._block.priced_rows])
+                for excess, factors in pinned.proofs(plan, slacks, used)
+            )
+            operation = replace(operation, strained=True, edges=tuple(edges))
+        return operation if with_values else replace(operation, values=None)
 
     def _operation(self, pinned: Pinned, outcome: Outcome) -> Operation:
         if outcome.status != OPTIMAL:

@@ -18,6 +18,15 @@ from epm.solver.program import Positions, Program
 _TOLERANCE = 1e-7  # as HiGHS's own, by which a rule may be missed
 
 
+def _denoised(values: Array) -> Array:
+    return np.where(abs(values) > 1e-9, values, 0.0)
+
+
+def _least(factors: Array, lower: Array, upper: Array) -> float:
+    """Of a weighted sum of values within these bounds."""
+    return float(factors @ np.where(factors > 0, lower, np.where(factors < 0, upper, 0)))
+
+
 class Pinned:
     def __init__(self, program: Program, pins: Positions, scale: float | None = None) -> None:
         self.program, self.pins = program, pins
@@ -72,15 +81,41 @@ class Pinned:
     def floor(self, pinned: Array) -> Outcome:
         """The least cost if only the bounds were kept, with its duals. It needs no solver."""
         shift, cost = self._pushes @ pinned, self.program.cost[self._free]
-        lower, upper, *set_by = self._bounds(self.program.row_lower - shift, self.program.row_upper - shift)
-        least = float(cost @ np.where(cost > 0, lower, np.where(cost < 0, upper, 0))) + self._pinned_cost(pinned)
+        lower, upper, lower_by, upper_by = self._bounds(self.program.row_lower - shift, self.program.row_upper - shift)
+        least = _least(cost, lower, upper) + self._pinned_cost(pinned)
         if not math.isfinite(least):
             return Outcome(UNBOUNDED)
-        return Outcome(OPTIMAL, least, least, duals=self._traced(np.zeros(len(self._kept)), *set_by))
+        return Outcome(OPTIMAL, least, least, duals=self._traced(np.zeros(len(self._kept)), lower_by, upper_by))
+
+    def proofs(self, pinned: Array, slacks: Positions, used: Positions) -> list[tuple[float, Array]]:
+        """After a solve that `used` some of the `slacks`: sums of its rules that cannot hold here without any of those.
+
+        Each is its excess, with the factor of every rule. The basis suggests them, and each is checked.
+        """
+        shift = self._pushes @ pinned
+        least, most = self.program.row_lower - shift, self.program.row_upper - shift
+        *_, lower_by, upper_by = self._bounds(least, most)
+        own = np.delete(np.arange(len(self.program.cost)), np.r_[self.pins, slacks])
+
+        def proof(factors: Array) -> tuple[float, Array]:
+            factors = self._traced(_denoised(factors), lower_by, upper_by, cost=0.0)
+            pull = -_denoised(factors @ self.program.matrix)[own]
+            ends = (factors, least, most), (pull, self.program.lower[own], self.program.upper[own])
+            return sum(_least(*each) for each in ends), factors
+
+        rates = self.highs.rates_of(np.searchsorted(self._free, used))
+        found = [each for each in map(proof, rates) if each[0] > _TOLERANCE]
+        if len(found) < len(rates) and len(rates) > 1:
+            found += [each for each in [proof(np.sum(rates, axis=0))] if each[0] > _TOLERANCE]
+        return found
+
+    def pushed_by(self, factors: Array) -> Array:
+        """What each pinned column adds to a sum of the rules."""
+        return factors @ self._pushes
 
     def slopes(self, duals: Array) -> Array:
         """Of the cost, by pinned column."""
-        return self.program.cost[self.pins] - duals @ self._pushes
+        return self.program.cost[self.pins] - self.pushed_by(duals)
 
     def _pinned_cost(self, pinned: Array) -> float:
         return self.program.offset + float(self.program.cost[self.pins] @ pinned)
@@ -101,11 +136,11 @@ class Pinned:
             setters.append(setter)
         return bounds[0], bounds[1], setters[0], setters[1]
 
-    def _traced(self, kept_duals: Array, lower_by: Positions, upper_by: Positions) -> Array:
+    def _traced(self, kept_duals: Array, lower_by: Positions, upper_by: Positions, cost: float = 1.0) -> Array:
         """A column's reduced cost is the dual of the rule that gave it the bound on which it rests."""
         duals = np.zeros(len(self.program.row_lower))
         duals[self._kept] = kept_duals
-        reduced = (self.program.cost - duals @ self.program.matrix)[self._free]
+        reduced = (cost * self.program.cost - duals @ self.program.matrix)[self._free]
         setter = np.where(reduced < 0, upper_by, lower_by)
         rules = setter[setter >= 0]
         duals[self._bounding[rules]] = reduced[setter >= 0] / self._factor[rules]

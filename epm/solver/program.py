@@ -57,7 +57,7 @@ class Program:
             pieces.append((columns, Program(matrix[rows][:, of_columns == number].tocsc(), *limits, *own)))
         return pieces
 
-    def elastic(self, columns: Positions, price: float) -> "Program":
+    def elastic(self, columns: Positions, price: Array) -> "Program":
         """With two more columns for each of these, by which the rules may take it up or down at a price."""
         count, stretch = 2 * len(columns), self.matrix[:, columns]
         return replace(

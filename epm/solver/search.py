@@ -16,7 +16,7 @@ from epm.solver.operate import Operation, Operator
 from epm.solver.solution import relative_gap
 from epm.solver.steering import Steering
 
-_FINE_REACH, _OWN_REACH = 0.03, 0.05  # from a good plan: shares of a typical zone's demand, and of the link itself
+_FINE_REACH, _OWN_REACH = 0.003, 0.01  # from a good plan: shares of a typical zone's demand, and of the link itself
 _HASTY_RISES, _PRICE_RISES = 2, 8
 _PROOF_OF_STRAIN = 0.01  # of the gap: a plan may strain the blocks only because cuts are still missing
 _PATIENT_ROUNDS, _CREEPING = 10, 0.97  # where the gap stays above this share of itself, steering is set aside
@@ -40,7 +40,7 @@ class Search:
         self.master, self._operators, self.clock, self.title = Master(parts), operators, clock, title
         self.bound, self.rounds = -math.inf, 0
         self.best: Trial | None = None  # that the blocks can follow
-        self.lowest = math.inf  # the least cost of any trial, strained or not
+        self.lowest = math.inf  # the least cost of any trial that no edge rules out, strained or not
         self.demand = _typical_demand(parts[1:])
         self._price_rises = 0
 
@@ -71,10 +71,13 @@ class Search:
         gaps: list[float] = []
         with ThreadPoolExecutor(1) as aside:
             while not _is_stalled(gaps, _IDLE_ROUNDS, 1.0):
-                saving = max(gap / 4, min(relative_gap(self.lowest, bound), 0.01) / 50) * abs(self.lowest)
+                share = max(gap / 4, min(relative_gap(self.lowest, bound), 0.01) / 50)
+                wanted = self.lowest - share * abs(self.lowest) if self.lowest < math.inf else math.inf
                 bounding = aside.submit(master.cheapest, self.clock.deaf())
-                near = steering.propose(trial.plan, self.lowest - saving, bound, self.clock)
+                near = steering.propose(trial.plan, wanted, bound, self.clock)
                 cheapest = bounding.result()
+                if held and cheapest.status == INFEASIBLE:  # no block can follow these units
+                    return
                 bound = max(bound, cheapest.bound)
                 self.bound = self.bound if held else max(self.bound, bound)
                 self.report()
@@ -113,7 +116,8 @@ class Search:
         master.add_cuts(plan, operations)
         cost = master.plan_cost(plan) + sum(operation.cost for operation in operations)
         trial = Trial(plan, cost, any(operation.strained for operation in operations))
-        self.lowest = min(self.lowest, cost)
+        if not any(operation.edges for operation in operations):  # or else the master will not come back to it
+            self.lowest = min(self.lowest, cost)
         if not trial.strained and (not self.best or cost < self.best.cost):
             self.best = trial
         return trial

@@ -8,12 +8,13 @@ import numpy as np
 
 from epm.case.time import Array
 from epm.solver.clock import Clock
-from epm.solver.highs import OPTIMAL, UNBOUNDED, Outcome
+from epm.solver.highs import INFEASIBLE, OPTIMAL, UNBOUNDED, Outcome
 from epm.solver.master import Master
 
 _GROWTH, _SHRINKAGE, _WIDENING = 1.6, 0.5, 3.0
 _SHORTEST = 1e-3  # of the first reach
 _ENDLESS = 1e12
+_TRIES_BEYOND_AN_EDGE = 4
 # Stopping short of the proposal leaves a little of every asset. At none at all, its duals say too little of its worth.
 _STRIDE = 0.5
 
@@ -29,6 +30,10 @@ class Steering:
         here = plan[self._master.linked]
         while self._reach.max(initial=0) < _ENDLESS:
             proposal = self._master.cheapest_within(here - self._reach, here + self._reach, clock)
+            for _ in range(_TRIES_BEYOND_AN_EDGE):
+                if proposal.status == INFEASIBLE:
+                    self._reach *= _WIDENING
+                    proposal = self._master.cheapest_within(here - self._reach, here + self._reach, clock)
             if proposal.status != OPTIMAL or proposal.values is None:
                 return proposal
             move = proposal.values[self._master.linked] - here

@@ -6,24 +6,31 @@ from pathlib import Path
 import numpy as np
 
 from epm.case import Case, Settings
+from epm.case.coarse import Recut, resampled
 from epm.case.rules import Area
+from epm.inputs.quick_run import QuickRun, in_cut_seasons
+from epm.inputs.resolve.by_plant import with_steps_and_ponds
 from epm.inputs.resolve.calendar import resolve_periods, resolve_time
 from epm.inputs.resolve.carriers import resolve_pools, resolve_responses
 from epm.inputs.resolve.chp import with_corners
 from epm.inputs.resolve.contracts import capacity_payments, contract_limits, resolve_debt
 from epm.inputs.resolve.demand import resolve_demand
+from epm.inputs.resolve.external_costs import resolve_external_costs
 from epm.inputs.resolve.fuels import Fuels
 from epm.inputs.resolve.hydro import check_reservoirs, least_outputs, with_reservoirs
+from epm.inputs.resolve.must_run import resolve_must_run
+from epm.inputs.resolve.observed import observed_energy, observed_prices
 from epm.inputs.resolve.own_limits import own_limits
+from epm.inputs.resolve.peakers import with_gaps_filled
 from epm.inputs.resolve.plants import resolve_units
 from epm.inputs.resolve.policies import (
     emission_limits,
     output_limits,
-    resolve_carbon_price,
     resolve_reserves,
     resolve_step_trade_shares,
     with_support,
 )
+from epm.inputs.resolve.prices import Prices
 from epm.inputs.resolve.projects import building_limits, resolve_links, resolve_spending, with_retrofits
 from epm.inputs.resolve.reserves import with_reserve_products
 from epm.inputs.resolve.scope import Scope, shown
@@ -37,9 +44,10 @@ from epm.schema.settings import SETTING_ROWS, SETTINGS
 _TOTALS = (emission_limits, output_limits, contract_limits, building_limits, proportions, least_outputs, own_limits)
 
 
-def resolve(tables: Tables, source: Path | None) -> Case:
+def resolve(tables: Tables, source: Path | None, quick: QuickRun) -> Case:
     """Raises `InputError` with every problem, if there is any error."""
-    report = tables.report
+    report, fingerprint = tables.report, tables.fingerprint()
+    quick.keep_zones(tables)
     settings = _settings(tables, source)
     zones = {
         row.values["zone"]: Area((row.values["zone"],), row.values["country"], row.values["zone"])
@@ -50,17 +58,21 @@ def resolve(tables: Tables, source: Path | None) -> Case:
     if not (scope.periods and len(scope.time) and len(zones) == len(tables[system.ZONES].usable) > 0):
         report.refuse_if_errors()  # nothing else can be checked without these
 
-    case = _with_limits(scope, with_reserve_products(scope, _system(scope)))
+    case, cut = _system(scope), quick.cut(scope.time)
+    case = with_reserve_products(scope, with_gaps_filled(scope, resampled(case, cut) if cut else case))
+    case = _with_observations(scope, _with_limits(scope, case), cut)
     check_reservoirs(scope, case)
     report.refuse_if_errors()
-    return replace(case, problems=report.problems, fingerprint=tables.fingerprint(), source=source)
+    cut_down = quick.described(case.time, list(zones))
+    return replace(case, problems=report.problems, fingerprint=fingerprint, cut_down=cut_down, source=source)
 
 
 def _system(scope: Scope) -> Case:
-    profiles, fuels, lines = step_table(scope, system.PROFILES), Fuels(scope), resolve_lines(scope)
+    profiles, prices, lines = step_table(scope, system.PROFILES), Prices(scope), resolve_lines(scope)
+    fuels = Fuels(scope, prices)
     demand = resolve_demand(scope, profiles)
     units = resolve_units(scope, profiles, fuels, np.sum(list(demand.values()), axis=0))
-    units = with_support(scope, with_corners(scope, with_reservoirs(scope, units)))
+    units = with_support(scope, with_steps_and_ponds(scope, with_corners(scope, with_reservoirs(scope, units))))
     return Case(
         settings=scope.settings,
         periods=scope.periods,
@@ -69,16 +81,17 @@ def _system(scope: Scope) -> Case:
         demand=demand,
         units=units,
         fuel_price=fuels.prices,
-        carbon_price=resolve_carbon_price(scope),
+        carbon_price={zone: prices.of_carbon(zone) for zone in scope.zones},
         lines=lines,
         minimum_flows=resolve_minimum_flows(scope, lines),
         markets=resolve_markets(scope),
         step_trade_shares=resolve_step_trade_shares(scope),
         planning_reserve=resolve_reserves(scope, policies.PLANNING_RESERVE),
         spinning_reserve=resolve_reserves(scope, policies.SPINNING_RESERVE),
-        pools=resolve_pools(scope, units, profiles),
+        pools=resolve_pools(scope, units, lines, profiles),
         responses=resolve_responses(scope, demand),
         debt=resolve_debt(scope),
+        grid_losses={row.values["zone"]: lost for row in scope.rows(system.ZONES) if (lost := row.get("grid_losses"))},
     )
 
 
@@ -89,20 +102,30 @@ def _with_limits(scope: Scope, case: Case) -> Case:
         spending=resolve_spending(scope, case),
         capacity_payments=capacity_payments(scope, case),
         project_links=resolve_links(scope, case),
+        must_run=resolve_must_run(scope, case),
+        external_costs=tuple(resolve_external_costs(scope, case)),
     )
-    return with_retrofits(
-        scope, replace(case, totals=tuple(total for totals in _TOTALS for total in totals(scope, case)))
-    )
+    totals = [total for totals in _TOTALS for total in totals(scope, case)]
+    return with_retrofits(scope, replace(case, totals=tuple(in_cut_seasons(totals, scope.time, case.time))))
+
+
+def _with_observations(scope: Scope, case: Case, cut: Recut | None) -> Case:
+    energy = tuple(observed_energy(scope, case))
+    if energy and cut and (cut.step_of < 0).any():
+        scope.report.warning(("dates", ""), "Observed generation and trade are left out of a run on some dates.")
+        energy = ()
+    return replace(case, observed_energy=energy, observed_prices=tuple(observed_prices(scope, cut)))
 
 
 def _settings(tables: Tables, source: Path | None) -> Settings:
     values = {}
     for column in SETTING_ROWS:
         values[column.key] = tables.settings.get(column.key, column.default)
-        if column.key not in tables.settings:
+        if column.key not in tables.settings and not (column.key == "days_follow_on" and tables.chronology):
             tables.report.note(
                 (SETTINGS.name, ""), f"{column.name} is not given: {column.blank or shown(column.default)}."
             )
+    values["days_follow_on"] |= tables.chronology is not None
     values["name"] = values["name"] or (source.stem if source else "Study")
     if values["cost_of_capital"] is None:
         values["cost_of_capital"] = values["discount_rate"]

@@ -1,4 +1,4 @@
-"""The Years, Time and Calendar sheets."""
+"""The Years, Time and Calendar sheets, or the time stamps that stand in place of the last two."""
 
 from dataclasses import replace
 from itertools import groupby
@@ -7,8 +7,11 @@ import numpy as np
 
 from epm.case import Settings
 from epm.case.time import Day, Period, PeriodIndex, Spell, Time
+from epm.inputs.chronology import Chronology
 from epm.inputs.rows import Report, Row
+from epm.inputs.stamps import SEASONS
 from epm.inputs.tables import Tables
+from epm.schema.columns import STAMP
 from epm.schema.system import CALENDAR, TIME, YEARS
 
 
@@ -52,6 +55,8 @@ def _discount(earlier: list[Period], first: int, last: int, weight: float, setti
 
 def resolve_time(tables: Tables, settings: Settings) -> Time:
     report, table = tables.report, tables[TIME]
+    if tables.chronology:
+        return _stamped_time(tables.chronology, settings, report)
     first_seen: dict[tuple[str, str], int] = {}
     rows = sorted(table.usable, key=lambda row: first_seen.setdefault(_day_of(row), len(first_seen)))
     seasons = tuple(dict.fromkeys(row.values["season"] for row in rows))
@@ -93,6 +98,30 @@ def resolve_time(tables: Tables, settings: Settings) -> Time:
     if time.days_follow_on:
         _check_real_days(time, rows, report)
     return replace(time, calendar=_calendar(tables, time))
+
+
+def _stamped_time(chronology: Chronology, settings: Settings, report: Report) -> Time:
+    """Its seasons are the months. A part of a year stands for the whole."""
+    stamps, place = chronology.stamps, chronology.first.at(STAMP.key)
+    months, length = list(dict.fromkeys(stamp.month for stamp in stamps)), np.full(len(stamps), chronology.hours)
+    days = []
+    for date, numbers in groupby(range(len(stamps)), lambda step: stamps[step].date()):
+        steps = list(numbers)
+        days.append(Day(months.index(date.month), str(date.day), range(steps[0], steps[-1] + 1), settings.days_wrap))
+    report.note(
+        place,
+        f"The time stamps make {len(stamps):,} steps of {chronology.hours:g} h from {stamps[0]:%Y-%m-%d %H:%M}. Each "
+        "stamp is the start of its step, the days follow on, and they serve for every model year.",
+    )
+    repeats = max(8760 / length.sum(), 1.0)
+    if repeats > 1 + 1e-9:
+        report.warning(
+            place,
+            f"The time stamps cover {length.sum():,g} hours, so each counts {repeats:.4g} times to make a year.",
+            "Give a whole year, unless these hours are meant to stand for one.",
+        )
+    seasons, names = tuple(SEASONS[month - 1] for month in months), tuple(f"{stamp:%H:%M}" for stamp in stamps)
+    return Time(seasons, tuple(days), names, repeats * length, length, days_follow_on=True, stamps=stamps)
 
 
 def _check_real_days(time: Time, rows: list[Row], report: Report) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from epm.case.assets import AssetKind
+from epm.case.assets import AssetKind, Line
 from epm.case.plants import Plant
 from epm.case.rules import Pool, Response
 from epm.case.time import Array, Window
@@ -15,9 +15,12 @@ from epm.inputs.resolve.scope import Scope
 from epm.schema.carriers import CARRIER_DEMAND, CARRIER_POOLS, CARRIERS
 from epm.schema.columns import POWER, label_key
 from epm.schema.contracts import DEMAND_RESPONSE
+from epm.schema.trade import LINES
 
 
-def resolve_pools(scope: Scope, units: tuple[Plant, ...], profiles: Mapping[str, Array]) -> tuple[Pool, ...]:
+def resolve_pools(
+    scope: Scope, units: tuple[Plant, ...], lines: tuple[Line, ...], profiles: Mapping[str, Array]
+) -> tuple[Pool, ...]:
     report, demand = scope.report, _demand(scope, profiles)
     for row in (row for sheet in (CARRIERS, CARRIER_POOLS, CARRIER_DEMAND) for row in scope.rows(sheet)):
         if row.values["carrier"] == POWER:
@@ -26,6 +29,7 @@ def resolve_pools(scope: Scope, units: tuple[Plant, ...], profiles: Mapping[str,
             )
     supplied = {(unit.carrier, unit.zone) for unit in units if not unit.storage}
     supplied |= {(corner.carrier, unit.zone) for unit in units for corner in unit.corners}
+    supplied |= {(line.carrier, zone) for line in lines for zone in line.asset.zones}
     wanted = {
         (carrier, unit.zone) for unit in units for burn in unit.burns for carrier, _ in burn.draws
     } | demand.keys()
@@ -59,8 +63,11 @@ def resolve_pools(scope: Scope, units: tuple[Plant, ...], profiles: Mapping[str,
                 report.warning(
                     row.at("carrier"),
                     f"{carrier} is wanted in {name}, but nothing makes it there.",
-                    "Add a converter, or pool it with a zone that has one.",
+                    "Add a converter, or a pipe from a zone that has one.",
                 )
+    for row in scope.rows(LINES):
+        if any(p.carrier == row.get("carrier") and {row.get("from"), row.get("to")} <= {*p.zones} for p in pools):
+            report.warning(row.at("carrier"), "Both ends lie in one pool, so the pipe is of no use.", "Split the pool.")
     return tuple(pools)
 
 

@@ -46,9 +46,8 @@ def _cornered(scope: Scope, plant: Plant, rows: list[Row]) -> Plant:
     corners = []
     for row in rows:
         fuel = scope.default(row, "fuel_use") or heat_rate
-        corners.append(
-            Corner(row.get("corner"), row.get("carrier"), row.get("power"), row.get("heat"), fuel / heat_rate)
-        )
+        named = row.values["corner"], row.values["carrier"], row.values["power"], row.values["heat"]
+        corners.append(Corner(*named, fuel / heat_rate, scope.default(row, "heat_om")))
         if (row.values["power"] + row.values["heat"]) * scope.fuel_per_mwh > 1.1 * fuel:
             scope.report.warning(
                 row.at("fuel_use"),

@@ -158,6 +158,8 @@ def _check_days(rows: _Rows, commitment: Commitment) -> None:
 
 def _blank_length(scope: Scope) -> Place | None:
     """Where days are not whole ones of hourly steps, that is hardly meant."""
+    if scope.time.stamps:
+        return None
     first = scope.rows(TIME)[0]
     return first.at("length") if "length" not in first.values and len(scope.time.days[0].steps) % 24 else None
 

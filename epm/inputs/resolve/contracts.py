@@ -45,7 +45,7 @@ def contract_limits(scope: Scope, case: Case) -> Iterator[Total]:
                 scope.report.error(
                     row.at("untaken_price"), f"{plant.name} has no price for untaken output.", "Fill it in."
                 )
-            possible = plant.possible(case.time)
+            possible = plant.river(case.time) if plant.pond else plant.possible(case.time)
             if (plant.in_service * possible @ case.time.weight < share * case.time.weight.sum() * (1 - 1e-9)).any():
                 scope.report.warning(
                     row.at("take_or_pay"),
@@ -74,7 +74,7 @@ def contract_limits(scope: Scope, case: Case) -> Iterator[Total]:
         }
         if not sent:
             scope.report.error(row.at("to"), "No line joins these zones.", "Add one, or remove the row.")
-        season = case.time.seasons.index(row.values["season"]) if "season" in row.values else None
+        season = scope.time.seasons.index(row.values["season"]) if "season" in row.values else None
         yield group.total("trade_contract", "MWh", ">=", 1000 * energy, sent, season=season)
 
 
@@ -82,8 +82,9 @@ def _untaken_fuel_price(group: Group) -> Array:
     scope, row = group.scope, group.row
     if (price := scope.default(row, "untaken_price")) is not None:
         return scope.constant(price)
+    weight = group.case.time.weight
     prices = [
-        group.case.fuel_price[key]
+        (group.case.fuel_price[key] * weight).sum(axis=1) / weight.sum()
         for zone in group.area.zones
         if (key := (zone, row.values["fuel"])) in group.case.fuel_price
     ]

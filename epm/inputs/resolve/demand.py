@@ -15,6 +15,7 @@ def resolve_demand(scope: Scope, profiles: Mapping[str, Array]) -> dict[str, Arr
     report = scope.report
     by_step = step_table(scope, DEMAND_BY_STEP)
     spoilt = any(row.refused for row in scope.tables[DEMAND].rows)
+    bad_profiles = any(row.refused for table in scope.tables.parts(PROFILES) for row in table.rows)
     demand = {}
     for zone_row in scope.rows(ZONES):
         zone = zone_row.values["zone"]
@@ -38,11 +39,11 @@ def resolve_demand(scope: Scope, profiles: Mapping[str, Array]) -> dict[str, Arr
             )
         else:
             shape = profile_of(scope, zone_row, "demand_profile", scope.default(zone_row, "demand_profile"), profiles)
-            if "demand_profile" not in zone_row.refused and not any(row.refused for row in scope.tables[PROFILES].rows):
+            if "demand_profile" not in zone_row.refused and not bad_profiles:
                 values = _shaped(scope, rows[0], np.ones_like(values) if shape is None else shape, peak, energy)
         demand[zone] = values if factor is None else values * factor[:, None]
         if demand[zone].min() < -1e-9:
-            place = rows[0].at() if zone not in by_step else scope.tables[DEMAND_BY_STEP].header_at(("name", zone))
+            place = rows[0].at() if zone not in by_step else scope.tables.header_of(DEMAND_BY_STEP, zone)
             report.warning(
                 place,
                 f"{zone}'s demand is negative in {(demand[zone] < -1e-9).sum()} steps, down to "

@@ -6,27 +6,23 @@ from dataclasses import replace
 from epm.case.plants import Burn
 from epm.case.time import Array
 from epm.inputs.resolve.cells import Cells
+from epm.inputs.resolve.prices import Prices
 from epm.inputs.resolve.scope import Scope
 from epm.inputs.rows import Place, Row
 from epm.schema.assets import OTHER_FUELS
 from epm.schema.columns import CO2, POWER
 from epm.schema.policies import CARBON_PRICE, CO2_CAPS, EMISSION_FACTORS, EMISSION_RATES
-from epm.schema.system import FUEL_PRICES, FUELS
+from epm.schema.system import FUELS
 
 
 class Fuels:
-    def __init__(self, scope: Scope) -> None:
+    def __init__(self, scope: Scope, prices: Prices) -> None:
         self.scope = scope
         self.rows = {row.values["fuel"]: row for row in scope.rows(FUELS)}
         self.prices: dict[tuple[str, str], Array] = {}  # by zone and fuel
-        by_year = scope.valued_rows(FUEL_PRICES)
         for fuel, row in self.rows.items():
-            base = row.get("price", 0 if row.refused or "carrier" in row.values else None)
-            for zone in scope.zones:
-                prices = scope.layered(
-                    base, scope.covering(zone, (row for row in by_year if row.values["fuel"] == fuel))
-                )
-                self.prices |= {} if prices is None else {(zone, fuel): prices}
+            by_zone = {zone: prices.of_fuel(row, zone) for zone in scope.zones}
+            self.prices |= {(zone, fuel): price for zone, price in by_zone.items() if price is not None}
             if "carrier" in row.values and row.get("price"):
                 scope.report.warning(
                     row.at("price"),

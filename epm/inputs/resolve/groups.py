@@ -14,7 +14,7 @@ from epm.case.time import Array, Period
 from epm.case.totals import Measure, Quantity, Sense, Terms, Total
 from epm.inputs.resolve.scope import Scope
 from epm.inputs.rows import Row
-from epm.schema.columns import Sheet
+from epm.schema.columns import AREA_KEYS, Sheet
 
 SENSES: dict[str, Sense] = {"at least": ">=", "at most": "<=", "exactly": "=="}
 _NAMED_KINDS = (AssetKind.PLANT, AssetKind.STORE, AssetKind.CONVERTER, AssetKind.LINE)
@@ -58,6 +58,7 @@ class Group:
             and name in (None, unit.name)
             and technology in (None, unit.technology)
             and fuel in (None, *(burn.fuel for burn in unit.burns))
+            and (not self.row.get("chp_only") or unit.corners or unit.minimum_profile is not None)
         ]
 
     @cached_property
@@ -68,6 +69,11 @@ class Group:
     def output(self, factor: Callable[[Plant, Burn], Any] = lambda plant, burn: 1.0) -> Terms:
         """A factor on each MWh. A fuel that is named counts alone."""
         return self._terms(Measure.OUTPUT, self.units, factor)
+
+    def generated(self) -> Terms:
+        """What stores give back counts only where they are named."""
+        is_named = bool({"asset", "technology"} & self.row.values.keys())
+        return self.output(lambda plant, _: is_named or plant.generates)
 
     def fired(self, factor: Callable[[Burn], float], with_boilers: bool = True) -> Terms:
         """A factor that goes with the fuel, and so with starts, part load and heat too."""
@@ -106,17 +112,18 @@ class Group:
 
     def total(self, rule: str, unit: str, sense: Sense, values: Array, terms: Terms, **more: Any) -> Total:
         row, sheet = self.row, self.row.table.sheet
-        subject = " ".join(
-            str(row.get(key, sheet.by_key[key].default) or "") for key in sheet.keys if key not in ("country", "zone")
-        )
-        if {"asset", "technology", "fuel"} & row.values.keys() and not terms:
+        cells = {
+            sheet.by_key[key]: row.get(key, sheet.by_key[key].default) for key in sheet.keys if key not in AREA_KEYS
+        }
+        subject = " ".join(column.name if value is True else str(value) for column, value in cells.items() if value)
+        if {"asset", "technology", "fuel", "chp_only"} & row.values.keys() and not terms:
             self.warn_if_empty()
         return Total(
             sheet.name,
             self.area,
             values,
             row.source,
-            " ".join(subject.split()),
+            subject,
             rule=rule,
             unit=unit,
             sense=sense,

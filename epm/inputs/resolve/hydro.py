@@ -28,7 +28,7 @@ def with_reservoirs(scope: Scope, units: tuple[Plant, ...]) -> tuple[Plant, ...]
 
 def _check_names(scope: Scope, rows: dict[str, Row], inflows: dict[str, Array], units: dict[str, Plant]) -> None:
     error, stores = scope.report.error, {row.get("store") for row in scope.tables[STORAGE].rows}
-    named = [(name, scope.tables[INFLOWS].header_at(("name", name))) for name in inflows]
+    named = [(name, scope.tables.header_of(INFLOWS, name)) for name in inflows]
     named += [(row.values["store"], row.at("store")) for row in scope.rows(RESERVOIR_LIMITS)]
     named += [
         (row.values["releases_to"], row.at("releases_to")) for row in rows.values() if "releases_to" in row.values
@@ -150,7 +150,7 @@ def least_outputs(scope: Scope, case: Case) -> Iterator[Total]:
     """One that stands for a part of a period owes that part."""
     for unit in case.reservoirs:
         stands = np.array([unit.asset.bounds(period)[0] for period in case.periods]) / (unit.asset.ceiling or 1)
-        for number, season in enumerate(case.time.seasons):
+        for number, season in enumerate(scope.time.seasons):
             if row := _limit(scope, unit, season, "least_output"):
                 yield Total(
                     RESERVOIR_LIMITS.name,

@@ -104,9 +104,13 @@ def _unit(cells: Cells, shared: _Shared, trend: Trend | None) -> Plant:
         fields |= {"storage": resolve_storage(cells, asset, trend), "carrier": cells["carrier"]}
     else:
         fields |= _conversion(cells, shared.fuels)
+    if sheet is not CONVERTERS:
+        fields["synchronous"] = cells["synchronous"] if cells.given("synchronous") else fields.get("profile") is None
     unit = Plant(asset, zone, availability, scope.constant(0), **fields)
     if unit.carrier != POWER:
-        for key in ("reserve_share", "capacity_credit"):
+        if unit.storage and unit.renewable_only:
+            cells.error("renewable_only", "draws no power, so it cannot be held to renewable power.", "Clear the cell.")
+        for key in ("reserve_share", "capacity_credit", "synchronous"):
             cells.unused(key, "it does not supply power")
         return replace(unit, reserve_share=0.0)
     return replace(unit, capacity_credit=_credit(cells, unit, shared))

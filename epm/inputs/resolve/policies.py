@@ -1,4 +1,4 @@
-"""The carbon price, support, reserves, and the caps and targets on what is generated, burnt, emitted and traded."""
+"""Support, reserves, and the caps and targets on what is generated, burnt, emitted and traded."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -9,19 +9,12 @@ from epm.case import Case
 from epm.case.costs import Cost
 from epm.case.plants import Plant
 from epm.case.rules import Policy
-from epm.case.time import Array
 from epm.case.totals import Measure, Quantity, Terms, Total
 from epm.inputs.resolve.groups import Group, groups_of
 from epm.inputs.resolve.scope import Scope
 from epm.schema import policies
 from epm.schema.columns import CO2, Sheet
-from epm.schema.policies import CARBON_PRICE
 from epm.schema.trade import TRADE_SHARES
-
-
-def resolve_carbon_price(scope: Scope) -> dict[str, Array]:
-    rows = scope.valued_rows(CARBON_PRICE)
-    return {zone: np.asarray(scope.layered(0, scope.covering(zone, rows))) for zone in scope.zones}
 
 
 def with_support(scope: Scope, units: tuple[Plant, ...]) -> tuple[Plant, ...]:
@@ -57,13 +50,14 @@ def output_limits(scope: Scope, case: Case) -> Iterator[Total]:
     for group, limit in groups_of(scope, case, policies.FUEL_LIMITS):
         yield group.total("fuel_limit", settings.fuel_unit, "<=", limit, group.fired(lambda burn: burn.heat_rate))
     for group, limit in groups_of(scope, case, policies.GENERATION_LIMITS):
-        generated = group.output() if "technology" in group.row.values else _generated(group)
-        yield group.total("generation_limit", "MWh", "<=", 1000 * limit, generated)
+        yield group.total("generation_limit", "MWh", "<=", 1000 * limit, group.generated())
     for group, target in groups_of(scope, case, policies.RENEWABLE_TARGETS):
         # Renewable power that is set aside for converters does not also serve demand.
-        aside = (unit for unit in case.units if unit.renewable_only and unit.zone in group.area.zones)
+        aside = (
+            unit for unit in case.units if unit.renewable_only and not unit.storage and unit.zone in group.area.zones
+        )
         terms = {
-            **group.output(lambda _, burn: burn.renewable),
+            **_renewable(group, with_curtailed=scope.default(group.row, "curtailed_counts")),
             **{Quantity(Measure.OUTPUT, (unit.name, None)): scope.constant(-1) for unit in aside},
         }
         price = scope.constant(settings.renewable_shortfall_penalty)
@@ -99,7 +93,7 @@ def emission_limits(scope: Scope, case: Case) -> Iterator[Total]:
         yield group.total("pollutant_cap", "t", "<=", cap, _emitted(group, group.row.values["pollutant"]))
     for group, rate in groups_of(scope, case, policies.EMISSION_RATES):
         pollutant = scope.default(group.row, "pollutant")
-        allowance = {quantity: np.nan_to_num(rate) for quantity in _generated(group)}
+        allowance = {quantity: np.nan_to_num(rate) for quantity in group.generated()}
         yield group.total(
             "emission_rate",
             "t",
@@ -111,8 +105,16 @@ def emission_limits(scope: Scope, case: Case) -> Iterator[Total]:
         )
 
 
-def _generated(group: Group) -> Terms:
-    return group.output(lambda plant, _: plant.generates)
+def _renewable(group: Group, with_curtailed: bool) -> Terms:
+    """With what it curtails, a plant with a profile counts for all that its capacity could make."""
+    time = group.case.time
+    in_full = {
+        unit: unit.in_service * unit.possible(time) @ time.weight
+        for unit in group.units
+        if with_curtailed and unit.profile is not None and all(burn.renewable for burn in unit.burns)
+    }
+    by_capacity = {Quantity(Measure.CAPACITY, unit.asset.key): hours for unit, hours in in_full.items()}
+    return {**group.output(lambda plant, burn: burn.renewable and plant not in in_full), **by_capacity}
 
 
 def _emitted(group: Group, pollutant: str, with_boilers: bool = True) -> Terms:

@@ -17,7 +17,7 @@ from epm.case.totals import Measure, Quantity, Terms, Total
 from epm.inputs.resolve.groups import SENSES, Group, groups_of, named_asset, size_terms
 from epm.inputs.resolve.scope import Scope
 from epm.inputs.rows import Row
-from epm.schema.projects import CAPITAL_BUDGET, CONSTRUCTION, NEW_CAPACITY, PROJECT_LINKS, RETROFITS
+from epm.schema.projects import CAPACITY_LIMITS, CAPITAL_BUDGET, CONSTRUCTION, NEW_CAPACITY, PROJECT_LINKS, RETROFITS
 
 
 def with_retrofits(scope: Scope, case: Case) -> Case:
@@ -156,6 +156,8 @@ def building_limits(scope: Scope, case: Case) -> Iterator[Total]:
                 group.row.at(), "Nothing that the row covers can be built.", "Name a committed or candidate asset."
             )
         yield group.total("new_capacity", "MW", sense, limit, _counted(case, group.built(so_far), so_far))
+    for group, limit in groups_of(scope, case, CAPACITY_LIMITS):
+        yield group.total("capacity_limit", "MW", SENSES[group.row.values["bound"]], limit, group.capacity())
     for group, budget in groups_of(scope, case, CAPITAL_BUDGET):
         so_far = _counts_so_far(group)
         terms: dict[Quantity, Array] = {}

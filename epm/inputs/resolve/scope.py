@@ -70,14 +70,17 @@ class Scope:
             return None
         return named[0]
 
-    def valued_rows(self, sheet: Sheet) -> list[Row]:
-        """The rows of a sheet that has years across."""
+    def valued_rows(self, sheet: Sheet, or_with: str = "") -> list[Row]:
+        """The rows of a sheet that has years across. One with no values counts if it has the cell `or_with`."""
+        rows = []
         for row in self.rows(sheet):
-            if not row.spread and not row.refused:
+            if row.spread or row.refused or or_with in row.values:
+                rows.append(row)
+            else:
                 self.report.warning(
                     row.at(), "The row has no values, and has no effect.", "Fill in a year, or remove the row."
                 )
-        return [row for row in self.rows(sheet) if row.spread or row.refused]
+        return rows
 
     def year_table(self, sheet: Sheet) -> dict[Row, Array]:
         """Each row, in the model years."""

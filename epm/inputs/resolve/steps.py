@@ -1,54 +1,63 @@
-"""Sheets that give a value for every step: profiles, demand and external prices."""
+"""Sheets that give a value for every step: profiles, demand, inflows and prices."""
 
 from collections import defaultdict
 
 import numpy as np
-from numpy.typing import NDArray
 
 from epm.case.time import Array
 from epm.inputs.resolve.scope import Scope, between
-from epm.inputs.rows import Row, listed
+from epm.inputs.rows import Row, Table, listed
 from epm.schema.columns import Sheet
 
 _KEYS = ("season", "day", "step")
 
 
+Steps = dict[Row, list[int]]
+
+
 def step_table(scope: Scope, sheet: Sheet) -> dict[str, Array]:
     """Each filled column, by period and step. A row that names more of season, day and step wins."""
-    table = scope.tables[sheet]
-    steps = _steps_of_rows(scope, sorted(table.usable, key=_detail))
-    columns = {}
-    for name in table.names:
-        by_year: dict[int | None, list[Row]] = defaultdict(list)
-        for row in steps:
-            if name in row.spread:
-                by_year[row.get("year")].append(row)
-        # A refused cell has been reported, and must not be reported again as a gap.
-        quiet = any(not row.whole or ("name", name) in row.refused for row in table.rows)
-        if by_year:
-            columns[name] = _column(scope, name, by_year, steps, quiet)
-        elif quiet:
-            columns[name] = np.ones((len(scope.periods), len(scope.time)))
+    columns: dict[str, Array] = {}
+    homes: dict[str, Table] = {}
+    for table in scope.tables.parts(sheet):
+        steps, spoilt = steps_of_rows(scope, table), [row for row in table.rows if row.refused]
+        for name in table.names:
+            by_year: dict[int | None, list[Row]] = defaultdict(list)
+            for row in steps:
+                if name in row.spread:
+                    by_year[row.get("year")].append(row)
+            # A refused cell has been reported, and must not be reported again as a gap.
+            quiet = any(not row.whole or ("name", name) in row.refused for row in spoilt)
+            if by_year and homes.setdefault(name, table) is not table:
+                message = f"{name} has a column on {homes[name].title} too."
+                scope.report.error(table.header_at(("name", name)), message, "Keep one of the two.")
+            elif by_year:
+                columns[name] = _column(scope, name, by_year, steps, quiet)
+            elif quiet:
+                columns.setdefault(name, np.ones((len(scope.periods), len(scope.time))))
     return columns
 
 
 def _detail(row: Row) -> int:
-    return sum(key in row.values for key in _KEYS)
+    return len(_KEYS) + 1 if row.steps else sum(key in row.values for key in _KEYS)
 
 
-def _steps_of_rows(scope: Scope, rows: list[Row]) -> dict[Row, NDArray[np.int_]]:
-    labels = [scope.time.label(step) for step in range(len(scope.time))]
+def steps_of_rows(scope: Scope, table: Table) -> Steps:
+    """The least exact rows first."""
     indexes: dict[tuple[int, ...], dict[tuple[str, ...], list[int]]] = {}
-    steps = {}
-    for row in rows:
+    steps: Steps = {}
+    for row in sorted(table.usable, key=_detail):
+        if row.steps is not None:
+            steps |= {row: row.steps} if row.steps else {}
+            continue
         given = tuple(at for at, key in enumerate(_KEYS) if key in row.values)
         if given not in indexes:
             indexes[given] = defaultdict(list)
-            for step, label in enumerate(labels):
+            for step, label in enumerate(map(scope.time.label, range(len(scope.time)))):
                 indexes[given][tuple(label[at] for at in given)].append(step)
         wanted = tuple(row.values[_KEYS[at]] for at in given)
         if found := indexes[given].get(wanted):
-            steps[row] = np.array(found)
+            steps[row] = found
         else:
             scope.report.error(
                 row.at(), f"Time has no step {' '.join(wanted)}.", "Mend the row, or add the step to Time."
@@ -56,14 +65,12 @@ def _steps_of_rows(scope: Scope, rows: list[Row]) -> dict[Row, NDArray[np.int_]]
     return steps
 
 
-def _column(
-    scope: Scope, name: str, by_year: dict[int | None, list[Row]], steps: dict[Row, NDArray[np.int_]], quiet: bool
-) -> Array:
+def _column(scope: Scope, name: str, by_year: dict[int | None, list[Row]], steps: Steps, quiet: bool) -> Array:
     count = len(scope.time)
     common = by_year.pop(None, [])
 
-    undated = {int(step) for row in common for step in steps[row]}
-    for row in (row for rows in by_year.values() for row in rows if not undated.isdisjoint(steps[row].tolist())):
+    undated = {step for row in common for step in steps[row]}
+    for row in (row for rows in by_year.values() for row in rows if not undated.isdisjoint(steps[row])):
         scope.report.error(
             row.at(("name", name)),
             f"{name} is given for these steps both with a year and without.",
@@ -75,7 +82,10 @@ def _column(
         values, rank = np.zeros(count), np.full(count, -1)
         for row in (*common, *rows):
             at, value, detail = steps[row], row.spread[name], _detail(row)
-            if len(at) > 1 and ((rank[at] == detail) & (values[at] != value)).any():
+            if len(at) == 1:  # by far the most rows of a full year
+                values[at[0]], rank[at[0]] = value, detail
+                continue
+            if ((rank[at] == detail) & (values[at] != value)).any():
                 scope.report.error(
                     row.at(("name", name)),
                     f"Another row gives {name} a different value in the same steps.",

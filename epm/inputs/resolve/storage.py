@@ -21,7 +21,10 @@ def resolve_storage(cells: Cells, power: Asset, trend: Trend | None) -> Storage:
         )
         charge_power = None
     is_reservoir = any(row.values["store"] == cells.name for row in cells.scope.rows(RESERVOIRS))
-    cycle, first_level = cells["cycle"] or ("year" if is_reservoir else "day"), cells["first_level"]
+    cycle, first_level = (
+        cells["cycle"] or ("year" if is_reservoir or cells.scope.time.stamps else "day"),
+        cells["first_level"],
+    )
     if cells["standing_loss"] and cycle == "year" and not cells.scope.time.is_real_year:
         cells.error(
             "standing_loss",
@@ -33,6 +36,8 @@ def resolve_storage(cells: Cells, power: Asset, trend: Trend | None) -> Storage:
     for key in ("charges_from", "charge_efficiency") if is_reservoir and not charge_power else ():
         if cells.own(key):
             cells.warning(key, "has no pumps, so this cell has no effect.", "Give it a Charge power.")
+    if cells.given("charges_from") and cells["renewable_only"]:
+        cells.error("charges_from", "is held both to one plant and to renewable power.", "Clear one of the two.")
     return Storage(
         energy=resolve_asset(cells.part("energy_", cells.row), AssetKind.ENERGY, power.zones, status, energy, trend),
         least_duration=least,

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from epm.inputs.resolve.cells import Cells
 from epm.inputs.resolve.scope import Scope
 from epm.inputs.resolve.steps import step_table
 from epm.inputs.rows import Row
-from epm.schema.columns import Sheet
+from epm.schema.columns import POWER, Sheet
 from epm.schema.trade import EXTERNAL_PRICES, EXTERNAL_TRADE, LINE_LIMITS, LINE_LOSSES, LINES, MINIMUM_FLOWS
 
 
@@ -27,8 +28,19 @@ def resolve_lines(scope: Scope) -> tuple[Line, ...]:
         elif row.values["status"] == "excluded":
             scope.report.applied(row, "It is excluded, and left out.")
         else:
-            lines.append(_line(Cells(scope, row), limits[name], losses[name]))
+            lines.append(_line(Cells(scope, _with_capex_by_km(scope, row)), limits[name], losses[name]))
     return tuple(lines)
+
+
+def _with_capex_by_km(scope: Scope, row: Row) -> Row:
+    if "capex_per_km" not in row.values:
+        if "length" in row.values:
+            scope.report.applied(row, "Length is not used: there is no Capex per km.")
+        return row
+    if "length" not in row.values.keys() | row.refused:
+        scope.report.error(row.at("length"), f"{row.values['line']} is priced by the km.", "Fill in Length.")
+    capex = row.get("capex", 0.0) + row.get("length", 0.0) * row.values["capex_per_km"]
+    return replace(row, values=row.values | {"capex": capex})
 
 
 def _by_line(scope: Scope, sheet: Sheet, lines: Mapping[str, Row]) -> dict[str, list[Row]]:
@@ -80,7 +92,10 @@ def _line(cells: Cells, limits: list[Row], losses: list[Row]) -> Line:
         return Direction(ends[at], ends[1 - at], ratings[at], np.asarray(loss))
 
     asset = resolve_asset(cells, AssetKind.LINE, ends, status, size)
-    return Line(asset, (direction(0), direction(1)), cells["capacity_credit"])
+    directions, carrier = (direction(0), direction(1)), row.get("carrier", POWER)
+    if carrier != POWER:
+        cells.unused("capacity_credit", "it does not carry power")
+    return Line(asset, directions, cells["capacity_credit"] if carrier == POWER else 0.0, carrier)
 
 
 def resolve_minimum_flows(scope: Scope, lines: tuple[Line, ...]) -> dict[tuple[str, str], Array]:
@@ -88,7 +103,13 @@ def resolve_minimum_flows(scope: Scope, lines: tuple[Line, ...]) -> dict[tuple[s
     for row, values in scope.year_table(MINIMUM_FLOWS).items():
         ends = row.values["from"], row.values["to"]
         flows[ends] = np.nan_to_num(values)
-        ways = [(line, way) for line in lines for way in line.directions if (way.sender, way.receiver) == ends]
+        ways = [
+            (line, way)
+            for line in lines
+            if line.carrier == POWER
+            for way in line.directions
+            if (way.sender, way.receiver) == ends
+        ]
         for period in scope.periods:
             rated = [(line.asset.bounds(period)[1], way.rating[period.index]) for line, way in ways]
             most = float(np.min(sum((capacity * rating for capacity, rating in rated), start=np.zeros(1))))

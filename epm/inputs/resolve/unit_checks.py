@@ -112,7 +112,7 @@ def _check_references(scope: Scope, units: dict[str, Plant]) -> None:
 def _check_days(scope: Scope, stores: list[Plant]) -> None:
     time, table = scope.time, scope.tables[TIME]
     first_rows = {(row.get("season"), row.get("day")): row for row in reversed(table.rows)}
-    for day in time.days if stores and len(table.usable) == len(table.rows) else ():
+    for day in time.days if stores and 0 < len(table.usable) == len(table.rows) else ():
         row = first_rows[time.seasons[day.season], day.name]
         if not np.allclose(time.weight[day.steps], time.repeats(day) * time.length[day.steps], rtol=1e-6):
             # The World Bank's program allows it, and its stores are all open.

@@ -3,7 +3,7 @@
 import math
 
 from epm.case.costs import Cost
-from epm.model.block import Block, Flow, Series, in_step
+from epm.model.block import Block, Flow, Series, in_step, times
 from epm.model.part import Term
 from epm.schema.columns import POWER
 
@@ -27,10 +27,12 @@ def _balance(block: Block, zone: str) -> None:
     surplus = block.series("surplus", (zone,), math.inf if settings.surplus_penalty < math.inf else 0)
     block.pay(Cost.UNSERVED, zone, block.energy([Flow(short, settings.value_of_lost_load)]))
     block.pay(Cost.SURPLUS, zone, block.energy([Flow(surplus, settings.surplus_penalty)]))
-    flows = [*block.ledgers.balance[POWER, zone], Flow(short), Flow(surplus, -1)]
-    demand = block.by_step(block.case.demand[zone][block.period.index])
+    sent_out = 1 + block.case.grid_losses.get(zone, 0.0)  # for each MW that is used
+    load = [*block.ledgers.load[POWER, zone], Flow(short, -1)]
+    flows = [*block.ledgers.balance[POWER, zone], *times(load, -sent_out), Flow(surplus, -1)]
+    demand = block.by_step(sent_out * block.case.demand[zone][block.period.index])
 
     @block.rule(block.steps, of=(zone,), priced=True)
     def power_balance(step: int) -> Term:
-        """Output, trade, storage and shortfall add up to demand."""
+        """Output, trade, storage and shortfall add up to demand, with the grid's losses."""
         return in_step(flows, step) == demand[step]

@@ -6,7 +6,7 @@ from epm.case.costs import Cost
 from epm.case.rules import Pool
 from epm.case.time import Window
 from epm.case.totals import Sense
-from epm.model.block import Block, Flow, in_step
+from epm.model.block import Block, Flow, in_step, times
 from epm.model.part import Term, compare
 
 
@@ -18,6 +18,7 @@ def close_block(block: Block) -> None:
 def _balance(block: Block, pool: Pool) -> None:
     key = pool.carrier, pool.name
     flows = [flow for zone in pool.zones for flow in block.ledgers.balance[pool.carrier, zone]]
+    flows += (flow for zone in pool.zones for flow in times(block.ledgers.load[pool.carrier, zone], -1))
     for zone, demand in pool.demand.items():
         flows.append(Flow(dict(enumerate(block.by_step(demand[block.period.index]))), -1))
         if pool.shortfall_price < math.inf:

@@ -1,5 +1,6 @@
 """Plants that make heat with their power run at any blend of their corners, and of standing idle."""
 
+from epm.case.costs import Cost
 from epm.case.plants import Corner
 from epm.model.block import Block, Flow, Series, in_step
 from epm.model.corners import corners
@@ -12,6 +13,7 @@ def add_to_block(block: Block) -> None:
         _blend(block, fleet, blend)
         for corner, series in blend.items():
             block.ledgers.balance[corner.carrier, fleet.plant.zone].append(Flow(series, corner.heat))
+            block.pay(Cost.VARIABLE_OM, fleet.plant.zone, block.energy([Flow(series, corner.heat * corner.heat_om)]))
 
 
 def _blend(block: Block, fleet: Running, blend: dict[Corner, Series]) -> None:

@@ -1,4 +1,4 @@
-"""Draws that may come only from certain plants: a store tied to a plant, and a converter held to renewable power."""
+"""Draws that may come only from certain plants: a store tied to a plant, and what is held to renewable power."""
 
 from collections import defaultdict
 
@@ -14,7 +14,7 @@ def add_to_block(block: Block) -> None:
         if fleet.plant.storage and fleet.plant.storage.charges_from:
             tied[fleet.plant.storage.charges_from].append(Flow(fleet.charge))
         if fleet.plant.renewable_only:
-            green[fleet.plant.zone].append(Flow(fleet.output))
+            green[fleet.plant.zone].append(Flow(fleet.charge if fleet.plant.storage else fleet.output))
     for plant, charging in tied.items():
         for step in block.steps:
             block.require(
@@ -24,7 +24,7 @@ def add_to_block(block: Block) -> None:
         here = [fleet for fleet in fleets if fleet.plant.zone == zone]
         renewable = [Flow(series) for fleet in here for burn, series in fleet.on_fuel.items() if burn.renewable]
         sources = {fleet.plant.name for fleet in here if fleet.plant.burns[0].renewable}
-        # What a tied store takes is not there for converters until it gives it back.
+        # What a tied store takes is not there for the others until it gives it back.
         for store in (fleet for fleet in here if fleet.plant.storage and fleet.plant.storage.charges_from in sources):
             renewable += [Flow(store.output), Flow(store.charge, -1)]
         for step in block.steps:

@@ -12,14 +12,14 @@ from epm.schema.columns import POWER
 def add_to_block(block: Block) -> None:
     at, lowered = block.period.index, defaultdict(list)
     for response in block.case.responses:
-        key, balance = (response.name,), block.ledgers.balance[POWER, response.zone]
+        key, load = (response.name,), block.ledgers.load[POWER, response.zone]
         down = Flow(block.series("load_lowered", key, response.limit[at]))
-        balance.append(down)
+        load.append(Flow(down.series, -1))
         lowered[response.zone].append(down)
         block.pay(Cost.RESPONSE, response.zone, block.energy([Flow(down.series, response.price)]))
         if response.shifts:
             up = Flow(block.series("load_raised", key, response.limit[at]), -1)
-            balance.append(up)
+            load.append(Flow(up.series))
             lowered[response.zone].append(up)
             block.total("load_comes_back", key, [down, up], "==", 0, Window.DAY)
     for zone, flows in lowered.items():

@@ -11,9 +11,8 @@ def add_to_block(block: Block) -> None:
     case, at = block.case, block.period.index
     traded = {market: block.shared(trades)[market.key] for market in case.markets}
     for market, series in traded.items():
-        price = block.by_step(market.price[at])
         block.ledgers.balance[POWER, market.zone].append(Flow(series, market.sign))
-        paid = block.energy([Flow({step: price[step] * power for step, power in series.items()}, market.sign)])
+        paid = block.at_prices([Flow(series, market.sign)], market.price)
         block.pay(Cost.IMPORTS if market.sign > 0 else Cost.EXPORTS, market.zone, paid)
 
     for share in in_force(case.step_trade_shares, block.period):

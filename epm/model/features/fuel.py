@@ -1,16 +1,11 @@
 """The cost of fuel, and of the carbon that it gives off."""
 
 from epm.case.costs import Cost
-from epm.model.block import Block, Flow, times
+from epm.model.block import Block
 
 
 def close_block(block: Block) -> None:
-    case, at = block.case, block.period.index
     for (zone, fuel), flows in block.ledgers.fuel.items():
-        _pay(block, Cost.FUEL, zone, flows, float(case.fuel_price[zone, fuel][at]))
+        block.pay(Cost.FUEL, zone, block.at_prices(flows, block.case.fuel_price[zone, fuel]))
     for zone, flows in block.ledgers.emissions.items():
-        _pay(block, Cost.CARBON, zone, flows, float(case.carbon_price[zone][at]))
-
-
-def _pay(block: Block, component: Cost, zone: str, flows: list[Flow], price: float) -> None:
-    block.pay(component, zone, block.energy(times(flows, price)))
+        block.pay(Cost.CARBON, zone, block.at_prices(flows, block.case.carbon_price[zone]))

@@ -29,7 +29,7 @@ def add_to_block(block: Block) -> None:
             ledgers.reserve[plant.zone].append(Flow(fleet.output, -plant.forecast_error))
         for burn, fired in block.shared(firing)[plant.name].items():
             for carrier, drawn in burn.draws:
-                ledgers.balance[carrier, plant.zone] += times(fired, -drawn)
+                ledgers.load[carrier, plant.zone] += times(fired, drawn)
             if burn.fuel and burn.heat_rate:
                 ledgers.fuel[plant.zone, burn.fuel] += times(fired, burn.heat_rate)
                 ledgers.emissions[plant.zone] += times(fired, burn.emitted())

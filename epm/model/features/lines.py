@@ -21,10 +21,12 @@ def add_to_plan(plan: Plan) -> None:
 def add_to_block(block: Block) -> None:
     at, balance = block.period.index, block.ledgers.balance
     sent = defaultdict(list)
-    for line, way in block.case.ways:
+    for line, way in block.case.every_way:
         flow = block.shared(flows)[line.name, way.sender]
-        balance[POWER, way.sender].append(Flow(flow, -1))
-        balance[POWER, way.receiver].append(Flow(flow, 1 - float(way.loss[at])))
+        balance[line.carrier, way.sender].append(Flow(flow, -1))
+        balance[line.carrier, way.receiver].append(Flow(flow, 1 - float(way.loss[at])))
+        if line.carrier != POWER:
+            continue
         sent[way.sender, way.receiver].append(Flow(flow))
         if share := block.case.settings.line_reserve_share:
             rating, capacity = block.by_step(way.rating[at, block.time.season_of]), block.capacity(line.asset)

@@ -105,7 +105,7 @@ def add_to_block(block: Block) -> None:
 def _operate(block: Block, storage: Storage, sides: list[Working]) -> None:
     store, time = sides[0].fleet, block.time
     name, of, energy = store.plant.name, (store.plant.name,), block.capacity(storage.energy)
-    block.ledgers.balance[store.plant.carrier, store.plant.zone].append(Flow(store.charge, -1))
+    block.ledgers.load[store.plant.carrier, store.plant.zone].append(Flow(store.charge))
     gain, loss = storage.charge_efficiency, 1 / storage.discharge_efficiency
     stored, released = (
         {step: rate * block.length[step] * power for step, power in series.items()}

@@ -1,0 +1,224 @@
+"""A chronological year: its steps, from the time stamps of the sheets, and the steps that each stamped row covers."""
+
+from bisect import bisect_right
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from functools import cached_property
+from itertools import groupby, pairwise
+
+from epm.inputs.rows import Report, Row, Table
+from epm.inputs.stamps import DAY_FIRST, MONTH_FIRST
+from epm.schema.columns import STAMP
+from epm.schema.observed import OBSERVED_PRICES
+
+_KEY = STAMP.key
+_HOUR, _DAY = timedelta(hours=1), timedelta(days=1)
+
+
+@dataclass(frozen=True)
+class Chronology:
+    stamps: tuple[datetime, ...]  # when each step begins, in order
+    hours: float  # the length of each
+    first: Row
+
+
+@dataclass(frozen=True)
+class _Run:
+    """The stamped rows of one table and model year, in rising order."""
+
+    rows: list[Row]
+
+    @cached_property
+    def stamps(self) -> list[datetime]:
+        return [row.values[_KEY] for row in self.rows]
+
+    @cached_property
+    def interval(self) -> timedelta:
+        return _usual_interval(self.stamps)
+
+    def end(self, stamp: datetime) -> datetime:
+        is_monthly = 28 <= self.interval.days <= 31 and stamp.day == 1
+        return (stamp + 32 * _DAY).replace(day=1) if is_monthly else stamp + self.interval
+
+
+def _usual_interval(stamps: list[datetime]) -> timedelta:
+    intervals = Counter(later - earlier for earlier, later in pairwise(stamps) if later > earlier)
+    return min(intervals, key=lambda interval: (-intervals[interval], interval), default=_HOUR)
+
+
+def settle_stamps(tables: list[Table], report: Report) -> Chronology | None:
+    """The finest stamps make the steps. A row of a coarser table, such as a month's price, covers several."""
+    stamped = {table: rows for table in tables if (rows := [row for row in table.rows if _KEY in row.values])}
+    for rows in stamped.values():
+        _choose_reading(rows, report)
+        _refuse_steps_named_too(rows, report)
+    _drop_offsets([row for rows in stamped.values() for row in rows], report)
+    if any(_KEY in row.refused for table in tables for row in table.rows):
+        report.refuse_if_errors()  # nothing else can be checked without the steps
+    runs = [run for rows in stamped.values() for run in _runs(rows, report)]
+    own = [run for run in runs if run.rows[0].table.sheet is not OBSERVED_PRICES]
+    if not own:
+        for run in runs:
+            report.error(
+                run.rows[0].at(_KEY), "The case's own steps have no time stamps.", "Name Season, Day and Step."
+            )
+            report.refuse_if_errors()
+        return None
+    finest = min(own, key=lambda run: (run.interval, -len(run.rows)))
+    if any(_KEY in row.refused for table in stamped for row in table.rows) or not _is_a_year(finest, report):
+        report.refuse_if_errors()
+    steps = _in_days(finest.stamps)
+    for run in runs:
+        _cover(run, steps, report)
+    return Chronology(tuple(steps), finest.interval / _HOUR, finest.rows[0])
+
+
+def _refuse(rows: list[Row], report: Report, message: str, remedy: str) -> None:
+    """A slip that a whole column shares is told once."""
+    if rows:
+        more = f" So it is with {len(rows) - 1:,} more rows." * (len(rows) > 1)
+        report.error(rows[0].at(_KEY), message + more, remedy)
+    for row in rows:
+        row.refused.add(_KEY)
+
+
+def _choose_reading(rows: list[Row], report: Report) -> None:
+    readings = [row.values[_KEY] for row in rows]
+    order = max((DAY_FIRST, MONTH_FIRST), key=lambda order: sum(order in reading for reading in readings))
+    remedy = "Write the dates as 2030-01-31."
+    _refuse([row for row in rows if order not in row.values[_KEY]], report, f"The others have the {order}.", remedy)
+    if all(len(reading) == 2 for reading in readings):
+        unsure = [row for row in rows if len(set(row.values[_KEY].values())) > 1]
+        _refuse(unsure, report, "Either the day or the month could be first.", remedy)
+    for row, reading in zip(rows, readings, strict=True):
+        row.values[_KEY] = reading.get(order) or next(iter(reading.values()))
+
+
+def _refuse_steps_named_too(rows: list[Row], report: Report) -> None:
+    _refuse(
+        [row for row in rows if row.values.keys() & {"season", "day", "step"}],
+        report,
+        "The row has a time stamp, and a Season, Day or Step too.",
+        "Put the date and the time in the stamp, and clear the other cells.",
+    )
+
+
+def _drop_offsets(rows: list[Row], report: Report) -> None:
+    """Stamps that state their offset from UTC are all put in the first one's winter time."""
+    aware = [row for row in rows if row.values[_KEY].tzinfo]
+    if aware:
+        offset = min(row.values[_KEY].utcoffset() for row in aware if row.table is aware[0].table)
+        for row in aware:
+            stamp = row.values[_KEY]
+            row.values[_KEY] = stamp.replace(tzinfo=None) - stamp.utcoffset() + offset
+        tell = report.note if len(aware) == len(rows) else report.warning
+        tell(aware[0].at(_KEY), f"Every time stamp is read as a time in UTC{offset / _HOUR:+g}.")
+
+
+def _runs(rows: list[Row], report: Report) -> Iterator[_Run]:
+    by_year: dict[int | None, list[Row]] = defaultdict(list)
+    for row in rows:
+        by_year[row.get("year")].append(row)
+    for own in by_year.values():
+        _undo_summer_time(own if own[0].values[_KEY] <= own[-1].values[_KEY] else own[::-1], report)
+        run = _Run(sorted(own, key=lambda row: row.values[_KEY]))
+        _refuse(
+            [row for before, row in pairwise(run.rows) if before.values[_KEY] == row.values[_KEY]],
+            report,
+            "An earlier row has this time stamp.",
+            "Remove one. If the clocks change here, give the whole year in one time, such as UTC.",
+        )
+        yield run
+
+
+def _undo_summer_time(rows: list[Row], report: Report) -> None:
+    """A clock that skips an hour on one night, and repeats one on another, has been on summer time."""
+    stamps = [row.values[_KEY] for row in rows]
+    interval = _usual_interval(stamps)
+    jumps = {
+        (later - earlier - interval) / _HOUR: at
+        for at, (earlier, later) in enumerate(pairwise(stamps), start=1)
+        if later - earlier != interval and (later.hour <= 4 or later.hour == 23)
+    }
+    if interval <= _HOUR and {1, -1} <= jumps.keys() and abs(stamps[jumps[1]] - stamps[jumps[-1]]).days > 90:
+        skip, repeat = jumps[1], jumps[-1]
+        for row in rows[skip:repeat] if skip < repeat else (*rows[:repeat], *rows[skip:]):
+            row.values[_KEY] -= _HOUR
+        report.warning(
+            rows[skip].at(_KEY),
+            "The clocks go forward here, so the rows of summer time are put an hour earlier.",
+            "Check that the other sheets are in local time too.",
+        )
+
+
+def _place(stamp: datetime) -> tuple[int, ...]:
+    """Within any year."""
+    return stamp.month, stamp.day, stamp.hour, stamp.minute
+
+
+def _is_a_year(run: _Run, report: Report) -> bool:
+    """Or a part of one, with no step missing. A leap year may lack its 29 February."""
+    faults: list[tuple[Row, str, str]] = []
+    if _DAY % run.interval:
+        message = f"The finest time stamps of the case are {run.interval / _HOUR:g} hours apart."
+        faults.append(
+            (run.rows[0], message, "Give a year in steps that divide a day; or name Season in place of these.")
+        )
+    for row, (earlier, later) in zip(run.rows[1:] if not faults else (), pairwise(run.stamps), strict=False):
+        due = earlier + run.interval
+        if later != due and not (_place(due)[:2] == (2, 29) and later == due + _DAY):
+            message = f"{due:%Y-%m-%d %H:%M} is due after {earlier:%Y-%m-%d %H:%M}, but {later:%Y-%m-%d %H:%M} comes."
+            faults.append((row, message, "Fill in what is missing, or mend the stamp."))
+    seen: dict[tuple[int, ...], Row] = {}
+    again = [row for row in run.rows if seen.setdefault(_place(row.values[_KEY]), row) is not row]
+    if again and not faults:
+        faults.append(
+            (again[0], "A second year begins here.", "Keep one year, or give each its model year under Year.")
+        )
+    for row, message, remedy in faults:
+        report.error(row.at(_KEY), message, remedy)
+    return not faults
+
+
+def _in_days(stamps: list[datetime]) -> list[datetime]:
+    """A year that begins within a day ends within the same one. The smaller part joins the larger."""
+    first, *_, last = [list(day) for _, day in groupby(stamps, datetime.date)] * 2
+    if first is last or _place(first[0])[:2] != _place(last[0])[:2]:
+        return stamps
+    if len(first) < len(last):
+        return [*stamps[len(first) :], *(stamp.replace(year=last[0].year) for stamp in first)]
+    return [*(stamp.replace(year=first[0].year) for stamp in last), *stamps[: -len(last)]]
+
+
+def _cover(run: _Run, steps: list[datetime], report: Report) -> None:
+    """Rows meet steps by their date and time, whatever their year."""
+    years = [year for year, _ in Counter(stamp.year for stamp in run.stamps).most_common()]
+    covered: list[list[int]] = [[] for _ in run.rows]
+    ends, is_moved = [run.end(stamp) for stamp in run.stamps], False
+    for number, step in enumerate(steps):
+        for moved in _in_years(step, (step.year, *years, years[0] + 1)):
+            if (at := bisect_right(run.stamps, moved) - 1) >= 0 and moved < ends[at]:
+                covered[at].append(number)
+                is_moved |= abs(moved.year - step.year) > 0 and 24 < number < len(steps) - 24
+                break
+    for row, numbers in zip(run.rows, covered, strict=True):
+        row.steps = numbers
+    if is_moved and "year" not in run.rows[0].values:
+        report.warning(
+            run.rows[0].at(_KEY),
+            f"These rows are of {years[0]}, and the steps of {steps[len(steps) // 2].year}. They are matched by date.",
+            "Check that this is meant: weather and weekdays differ.",
+        )
+    if idle := [row for row in run.rows if not row.steps]:
+        more = f" So it is with {len(idle) - 1:,} more rows." * (len(idle) > 1)
+        message = f"No step of the case begins within this row's time, and it is not read.{more}"
+        report.warning(idle[0].at(_KEY), message, "Remove what is not needed.")
+
+
+def _in_years(stamp: datetime, years: Iterable[int]) -> Iterator[datetime]:
+    for year in years:
+        with suppress(ValueError):  # 29 February
+            yield stamp.replace(year=year)

@@ -1,0 +1,41 @@
+"""The sheet External costs."""
+
+from collections.abc import Iterator
+
+from epm.case import Case
+from epm.case.time import Array
+from epm.case.totals import ExternalCost, Quantity, Terms
+from epm.inputs.resolve.groups import Group
+from epm.inputs.resolve.scope import Scope
+from epm.inputs.rows import Row
+from epm.schema.policies import EXTERNAL_COSTS
+
+_RATES = ("per_tonne", "per_fuel", "per_output", "per_capacity")
+
+
+def resolve_external_costs(scope: Scope, case: Case) -> Iterator[ExternalCost]:
+    """One for each row and zone."""
+    report = scope.report
+    for row in (row for row in scope.rows(EXTERNAL_COSTS) if not row.refused):
+        if not row.values.keys() & _RATES:
+            report.error(row.at(), "The row gives no cost.", "Fill in Per tonne, Per fuel, Per output or Per capacity.")
+        elif ("per_tonne" in row.values) != ("pollutant" in row.values):
+            report.error(row.at("pollutant"), "Pollutant and Per tonne go together.", "Fill in both, or neither.")
+        elif area := scope.area(row):
+            by_zone = {zone: _terms(Group(scope, case, row, case.zones[zone]), row) for zone in area.zones}
+            if not any(by_zone.values()) and any(map(row.get, _RATES)):
+                report.warning(row.at(), "No plant falls under this row.", "Check its area, technology and fuel.")
+            in_npv = scope.default(row, "in_the_npv")
+            yield from (
+                ExternalCost(row.values["harm"], zone, terms, in_npv) for zone, terms in by_zone.items() if terms
+            )
+
+
+def _terms(group: Group, row: Row) -> Terms:
+    per_tonne, per_fuel, per_output, per_capacity = (row.get(key, 0.0) for key in _RATES)
+    terms: dict[Quantity, Array] = {
+        **group.fired(lambda burn: per_fuel * burn.heat_rate + per_tonne * burn.emitted(row.get("pollutant", ""))),
+        **{quantity: per_output * ones for quantity, ones in group.generated().items()},
+        **{quantity: per_capacity * ones for quantity, ones in group.capacity().items()},
+    }
+    return {quantity: rates for quantity, rates in terms.items() if rates.any()}

@@ -1,0 +1,65 @@
+"""The sheets of what was observed."""
+
+from collections.abc import Iterator
+
+from epm.case import Case
+from epm.case.coarse import Recut
+from epm.case.observed import ObservedEnergy, ObservedPrice
+from epm.case.time import Period
+from epm.case.totals import Measure, Quantity, Terms
+from epm.inputs.resolve.groups import Group
+from epm.inputs.resolve.scope import Scope
+from epm.inputs.resolve.steps import steps_of_rows
+from epm.inputs.rows import Row, listed
+from epm.schema.columns import STAMP
+from epm.schema.observed import OBSERVED_GENERATION, OBSERVED_PRICES, OBSERVED_TRADE
+
+
+def observed_energy(scope: Scope, case: Case) -> Iterator[ObservedEnergy]:
+    for quantity, subject, row, terms in (*_generation(scope, case), *_trade(scope, case)):
+        if period := _period(scope, row):
+            season = scope.time.seasons.index(row.values["season"]) if "season" in row.values else None
+            yield ObservedEnergy(quantity, subject, period, season, terms, row.values["energy"])
+
+
+def _generation(scope: Scope, case: Case) -> Iterator[tuple[str, str, Row, Terms]]:
+    for row in scope.rows(OBSERVED_GENERATION):
+        if area := scope.area(row):
+            group = Group(scope, case, row, area)
+            group.warn_if_empty()
+            named = ", ".join(row.values[key] for key in ("asset", "technology", "fuel") if key in row.values)
+            yield "Generation", f"{named or 'All'} in {area.name}", row, group.generated()
+
+
+def _trade(scope: Scope, case: Case) -> Iterator[tuple[str, str, Row, Terms]]:
+    for row in scope.rows(OBSERVED_TRADE):
+        ends = row.values["from"], row.values["to"]
+        lines = [line for line, way in case.ways if (way.sender, way.receiver) == ends]
+        if not lines:
+            scope.report.warning(row.at("to"), "No line joins these zones.", "Add one, or remove the row.")
+        terms = {Quantity(Measure.FLOW, (line.name, ends[0])): scope.constant(1) for line in lines}
+        yield "Trade", " to ".join(ends), row, terms
+
+
+def observed_prices(scope: Scope, cut: Recut | None) -> Iterator[ObservedPrice]:
+    """In a quick run, those whose steps are all in it."""
+    for table in scope.tables.parts(OBSERVED_PRICES):
+        for row, steps in steps_of_rows(scope, table).items():
+            steps = sorted(set(cut.step_of[steps].tolist())) if cut else steps
+            if row.spread and (period := _period(scope, row)) and steps[0] >= 0:
+                named = " ".join(row.values[key] for key in ("season", "day", "step") if key in row.values)
+                when = f"{row.values[STAMP.key]:%Y-%m-%d %H:%M}" if row.steps else named
+                yield from (
+                    ObservedPrice(zone, period, when, tuple(steps), price) for zone, price in row.spread.items()
+                )
+
+
+def _period(scope: Scope, row: Row) -> Period | None:
+    if (year := row.get("year", scope.years[0])) in scope.years:
+        if "year" not in row.values and len(scope.years) > 1:
+            scope.report.applied(row, f"Year is blank: {year}, the first model year.")
+        return scope.periods[scope.years.index(year)]
+    scope.report.error(
+        row.table.header_at("year"), f"{year} is not a model year.", f"Name one of {listed(scope.years)}."
+    )
+    return None

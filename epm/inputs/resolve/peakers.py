@@ -1,0 +1,58 @@
+"""Peakers that are sized to fill the gap between their zone's demand and its given plants."""
+
+from dataclasses import replace
+
+from epm.case import Case
+from epm.case.assets import Asset
+from epm.case.changes import with_assets
+from epm.case.plants import Plant
+from epm.case.time import Array
+from epm.inputs.resolve.scope import Scope
+from epm.inputs.rows import Row, listed
+from epm.schema.assets import PLANTS
+
+
+def with_gaps_filled(scope: Scope, case: Case) -> Case:
+    plants, sized = {plant.name: plant for plant in case.plants}, {}
+    filled: dict[str, str] = {}
+    for row in scope.rows(PLANTS):
+        if not row.get("fills_the_gap") or not (plant := plants.get(row.values["plant"])):
+            continue
+        place, asset = row.at("fills_the_gap"), plant.asset
+        if asset.status != "candidate" or plant.profile is not None or plant.pond:
+            scope.report.error(place, f"{plant.name} cannot fill a gap.", "Make it a candidate with no profile.")
+        elif filled.setdefault(plant.zone, plant.name) != plant.name:
+            scope.report.error(place, f"{filled[plant.zone]} fills the gap of {plant.zone} already.", "Keep one.")
+        else:
+            sized[asset.key] = _sized(scope, row, asset, _gap(case, plant) / plant.in_service)
+    return with_assets(case, lambda asset: sized.get(asset.key, asset)) if sized else case
+
+
+def _gap(case: Case, peaker: Plant) -> Array:
+    """By period. Stores and imports do not count, nor what the plan may build or close."""
+    short = case.demand[peaker.zone] * (1 + case.grid_losses.get(peaker.zone, 0))
+    for plant in (plant for plant in case.plants if plant.zone == peaker.zone and plant.generates):
+        stands = [[plant.in_service * plant.asset.bounds(period)[0]] for period in case.periods]
+        short = short - (plant.river(case.time) if plant.pond else plant.possible(case.time)).clip(max=1) * stands
+    return short.max(axis=1).clip(min=0)
+
+
+def _sized(scope: Scope, row: Row, asset: Asset, gap: Array) -> Asset:
+    """Each vintage adds what the earlier ones leave, and a whole number of any units."""
+    given, vintages = replace(asset, vintages=(), closes_from=float("inf")), {v.period: v for v in asset.vintages}
+    for period in scope.periods:
+        if (vintage := vintages.get(period)) and (stands := given.bounds(period)[0]) < gap[period.index]:
+            lacking, unit = float(gap[period.index]) - stands, asset.whole_unit
+            size = min(unit * -(-lacking // unit) if unit else lacking, vintage.size, asset.ceiling - stands)
+            given = replace(given, vintages=(*given.vintages, replace(vintage, size=size, period=None)))
+    sizes = {period: given.bounds(period)[0] for period in scope.periods}
+    scope.report.applied(
+        row, f"It fills the gap with {listed((f'{mw:,.0f} MW in {p.year}' for p, mw in sizes.items()), 100)}."
+    )
+    if short := [period.year for period, size in sizes.items() if size < gap[period.index] * (1 - 1e-9)]:
+        scope.report.warning(
+            row.at("fills_the_gap"),
+            f"{asset.name} cannot fill the gap in {listed(short)}.",
+            "Raise its Capacity or Build limit, or let it start sooner.",
+        )
+    return given

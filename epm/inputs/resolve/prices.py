@@ -1,0 +1,70 @@
+"""Prices of fuel and carbon: by place, by year, and through the year where a row names a series."""
+
+from collections.abc import Iterable
+from functools import cache
+
+import numpy as np
+
+from epm.case.time import Array
+from epm.inputs.resolve.scope import Scope
+from epm.inputs.resolve.steps import step_table
+from epm.inputs.rows import Row
+from epm.schema.columns import Sheet
+from epm.schema.policies import CARBON_PRICE
+from epm.schema.system import FUEL_PRICES, FUELS, PRICE_SERIES, SERIES
+
+
+class Prices:
+    """Each goes by period, and then by step, or has just one value for all steps."""
+
+    def __init__(self, scope: Scope) -> None:
+        self.scope, self._series = scope, step_table(scope, PRICE_SERIES)
+        self._rows = cache(self._priced_rows)
+        named = (row for sheet in (FUELS, FUEL_PRICES, CARBON_PRICE) for row in scope.tables[sheet].rows)
+        for name in self._series.keys() - {row.get(SERIES.key) for row in named}:
+            scope.report.warning(
+                scope.tables.header_of(PRICE_SERIES, name),
+                f"No price follows the series {name}.",
+                "Name it under Price series on Fuels, Fuel prices or Carbon price.",
+            )
+
+    def of_fuel(self, row: Row, zone: str) -> Array | None:
+        """`row` is the fuel's, on Fuels."""
+        blank = 1 if SERIES.key in row.values else 0 if row.refused or "carrier" in row.values else None
+        price = row.get("price", blank)
+        base = None if price is None else self._shaped(self.scope.constant(price), row)
+        own = (other for other in self._rows(FUEL_PRICES) if other.values["fuel"] == row.values["fuel"])
+        return self._layered(base, self.scope.covering(zone, own))
+
+    def of_carbon(self, zone: str) -> Array:
+        none = np.zeros((len(self.scope.periods), 1))
+        return np.asarray(self._layered(none, self.scope.covering(zone, self._rows(CARBON_PRICE))))
+
+    def _priced_rows(self, sheet: Sheet) -> list[Row]:
+        return self.scope.valued_rows(sheet, or_with=SERIES.key)
+
+    def _layered(self, prices: Array | None, rows: Iterable[Row]) -> Array | None:
+        """The most exact row last. Before its first year, a row leaves what is under it."""
+        for row in rows:
+            points = row.spread or {None: float(SERIES.key in row.values)}
+            layer = self._shaped(self.scope.fill(points, row, from_first_year=prices is not None), row)
+            prices = np.where(np.isnan(layer), prices, layer) if prices is not None and np.isnan(layer).any() else layer
+        return prices
+
+    def _shaped(self, prices: Array, row: Row) -> Array:
+        name, report = row.get(SERIES.key), self.scope.report
+        if name is None:
+            return prices[:, None]
+        if name not in self._series:
+            report.error(
+                row.at(SERIES.key), f"The series '{name}' has no values.", f"Fill it in on {PRICE_SERIES.name}."
+            )
+            return prices[:, None]
+        mean = float(self._series[name].mean())
+        if not 0.3 <= mean <= 3 and np.nanmax(abs(prices), initial=0) > 1:
+            report.warning(
+                row.at(SERIES.key),
+                f"The price is multiplied by {name}, whose mean is {mean:.3g}.",
+                "If the series is the price itself, clear this row's price.",
+            )
+        return prices[:, None] * self._series[name]

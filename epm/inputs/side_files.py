@@ -1,0 +1,51 @@
+"""The sheet Files: CSV files beside the workbook, each of which adds columns to a sheet with steps."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path, PureWindowsPath
+
+from epm.case.problems import InputError
+from epm.inputs.csv_files import read_csv
+from epm.inputs.grids import Grid
+from epm.inputs.rows import Report, Row, Table, listed
+from epm.inputs.values import nearest
+from epm.schema import STEP_SHEETS
+from epm.schema.columns import Sheet, header_key
+
+
+def side_files(files: Table, folder: Path, report: Report) -> Iterator[tuple[Sheet, Grid]]:
+    """Each grid bears the name of its file."""
+    sheets = {header_key(name): sheet for sheet in STEP_SHEETS for name in (sheet.name, *sheet.aliases)}
+    for row in files.usable:
+        if not (sheet := sheets.get(header_key(row.values["sheet"]))):
+            remedy = f"Choose one of: {listed((sheet.name for sheet in STEP_SHEETS), most=len(STEP_SHEETS))}."
+            report.error(row.at("sheet"), f"No file can add to '{row.values['sheet']}'.", remedy)
+        if (grid := _read(row, folder, report)) and sheet:
+            yield sheet, grid
+
+
+def _read(row: Row, folder: Path, report: Report) -> Grid | None:
+    name, place = row.values["file"], row.at("file")
+    written = PureWindowsPath(name)  # it takes either slash
+    path = folder.joinpath(*written.parts)
+    if written.anchor:
+        report.error(place, "The path would not hold on another machine.", "Give it from the workbook's folder.")
+    elif written.suffix.lower() != ".csv":
+        report.error(place, f"{name} is not a CSV file.", "Save it as CSV, and name it with its ending .csv.")
+    elif not path.is_file():
+        close = nearest(path.name, (other.name for other in folder.glob("*.csv")), cutoff=0.6)
+        report.error(
+            place,
+            f"There is no file {name} beside the case.",
+            f"Did you mean '{close}'?" if close else "Put it there, or mend its name.",
+        )
+    else:
+        try:
+            grid = replace(read_csv(path), name=name)
+        except InputError as error:
+            report.error(place, f"{name}: {error.problems[0].message}", error.problems[0].remedy)
+            return None
+        if len(grid.rows) > 1:
+            return grid
+        report.error(place, f"{name} has no rows.", "Fill it in, or remove this row.")
+    return None

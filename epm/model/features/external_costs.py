@@ -1,0 +1,21 @@
+"""The external costs that count in the NPV."""
+
+from epm.case.costs import Cost
+from epm.model.block import Block, times
+from epm.model.plan import Plan
+from epm.model.quantities import decided, operated
+
+
+def add_to_plan(plan: Plan) -> None:
+    for cost in (cost for cost in plan.case.external_costs if cost.in_npv):
+        for quantity, rates in cost.terms.items():
+            for period in plan.case.periods if quantity.measure.is_planned else ():
+                amount = float(rates[period.index]) * decided(plan, quantity, period)
+                plan.pay_in(period, Cost.EXTERNAL, plan.case.zones[cost.zone], amount)
+
+
+def add_to_block(block: Block) -> None:
+    for cost in (cost for cost in block.case.external_costs if cost.in_npv):
+        for quantity, rates in cost.terms.items():
+            flows = times(block.shared(operated).get(quantity, ()), float(rates[block.period.index]))
+            block.pay(Cost.EXTERNAL, cost.zone, block.energy(flows))

@@ -1,0 +1,52 @@
+"""What the plan knows of the levels that a real year's blocks hand on to one another.
+
+The blocks' own rules imply all of it. Stated in the plan, it keeps decomposition from trying levels that no block could
+follow, which it would otherwise learn of one round at a time.
+"""
+
+from itertools import pairwise
+
+import numpy as np
+
+from epm.case.plants import Plant, Storage
+from epm.case.time import Period
+from epm.model.plan import Plan
+
+IMPLIED = "implied_by_levels"
+
+
+def add_to_plan(plan: Plan) -> None:
+    for plant in plan.case.units if plan.case.time.is_real_year else ():
+        for period in plan.case.periods[plan.options.first_period :]:
+            if plant.storage and plant.storage.cycle == "year" and plant.asset.bounds(period)[1]:
+                _bound(plan, plant, plant.storage, period)
+
+
+def _bound(plan: Plan, plant: Plant, storage: Storage, period: Period) -> None:
+    time, last = plan.case.time, len(plan.case.time) - 1
+    if not (edges := np.flatnonzero(np.diff(plan.options.block_of(time))).tolist()):
+        return
+    power, energy = plan.capacity_in(plant.asset, period), plan.capacity_in(storage.energy, period)
+    levels = {
+        step: plan.link("carried", ("level", plant.name, period.index, step), 0)
+        for step in edges + [last] * (storage.first_level is None)
+    }
+    (lowest, highest), given = storage.level_limits(time), storage.boundary_levels(time)
+    relations = []
+    for step, level in levels.items():
+        seasons, next_day = time.season_of[[step, (step + 1) % len(time)]], int(time.day_of[(step + 1) % len(time)])
+        low, high = float(lowest[seasons].max()), float(highest[seasons].min())
+        if next_day in given and time.days[next_day].steps[0] == (step + 1) % len(time):
+            low = high = given[next_day]
+        relations += [level <= high * energy, *[level >= low * energy] * bool(low)]
+    ends = levels.get(last, (storage.first_level or 0) * energy)
+    # Of a reservoir, these would take over some of the duals that give its water value.
+    for (before, start), (step, end) in () if storage.reservoir else pairwise({-1: ends, **levels, last: ends}.items()):
+        span = slice(before + 1, step + 1)
+        hours, kept = float(time.length[span].sum()) * plant.in_service, float(storage.kept(time)[span].prod())
+        relations += [
+            end - kept * start <= hours * storage.charge_ratio * storage.charge_efficiency * power,
+            kept * start - end <= hours * (1 + plant.overload) / storage.discharge_efficiency * power,
+        ]
+    for number, relation in enumerate(relations):
+        plan.require(IMPLIED, (plant.name, period.index, number), relation)

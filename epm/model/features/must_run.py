@@ -1,0 +1,35 @@
+"""Ancillary services, as the power that synchronous plants and stores must run at."""
+
+import math
+
+from epm.case.costs import Cost
+from epm.case.reserves import MustRun
+from epm.case.rules import in_force
+from epm.model.block import Block, Flow, in_step
+from epm.model.part import Term
+from epm.model.running import running
+from epm.schema.columns import POWER
+
+
+def add_to_block(block: Block) -> None:
+    for need in in_force(block.case.must_run, block.period):
+        _keep_running(block, need)
+
+
+def _keep_running(block: Block, need: MustRun) -> None:
+    at, price = block.period.index, block.case.settings.must_run_penalty
+    missed = block.series("must_run_missed", (need.key,), math.inf if price < math.inf else 0)
+    block.pay_in(block.period, Cost.MUST_RUN_SHORTFALL, need.area, block.energy([Flow(missed, price)]))
+    flows = [
+        Flow(series)
+        for fleet in block.shared(running)
+        if fleet.plant.synchronous and fleet.plant.carrier == POWER and fleet.plant.zone in need.area.zones
+        for series in (fleet.output, fleet.charge)
+    ]
+    counted = (plant for plant in block.case.plants if plant.name in need.of_capacity)
+    more = sum(float(need.of_capacity[plant.name][at]) * block.capacity(plant.asset) for plant in counted)
+
+    @block.rule(block.steps, of=(need.key,), priced=True)
+    def must_run(step: int) -> Term:
+        """Output and charging cover a need that grows with the capacity of sun and wind."""
+        return in_step([*flows, Flow(missed)], step) - more >= need.value(block.period)

@@ -1,0 +1,144 @@
+"""Who gains, if every MWh is bought and sold at its zone's marginal cost. Nothing is paid for reserves or capacity."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import cache, partial
+
+import numpy as np
+import pandas as pd
+
+from epm.case.assets import Asset
+from epm.case.costs import Cost
+from epm.case.plants import Plant
+from epm.case.time import Array
+from epm.results.carriers import price_in
+from epm.results.dispatch import served, zone_balances
+from epm.results.frames import MILLION, Tables, by_year, ratio
+from epm.results.money import worth_at_ends
+from epm.results.operation import Operation
+from epm.results.products import cost_of_holding
+from epm.schema.columns import POWER
+
+Sums = dict[str, Array]  # by period
+_OF_PRODUCERS = ("Sales", "Other sales", "Purchases", "Running costs", "Producer surplus", "Fixed costs")
+
+
+def _sums(operation: Operation) -> Sums:
+    return defaultdict(partial(np.zeros, len(operation.case.periods)))
+
+
+def market_value(operation: Operation) -> pd.DataFrame:
+    case, price = operation.case, cache(partial(price_in, operation))
+    groups: dict[tuple[str, str, str], Sums] = defaultdict(partial(_sums, operation))
+    for unit in case.units:
+        sums, supplied = groups[unit.zone, unit.technology, unit.carrier], operation.output[unit] * unit.efficiency
+        sums["Supplied"] += operation.yearly(supplied)
+        sums["Sales"] += operation.yearly(supplied * price(unit.carrier, unit.zone))
+        for corner, running in operation.blend(unit).items():
+            sums["Other sales"] += operation.yearly(running * corner.heat * price(corner.carrier, unit.zone))
+        for carrier, drawn in _drawn(operation, unit):
+            sent_out = 1 + case.grid_losses.get(unit.zone, 0) * (carrier == POWER)
+            sums["Purchases"] += operation.yearly(drawn * sent_out * price(carrier, unit.zone))
+        sums["Running costs"] += sum(map(operation.yearly, _running_costs(operation, unit)))
+        for asset in {unit.asset, unit.storage.energy if unit.storage else unit.asset}:  # a heat store's are one
+            sums["Fixed costs"] += _fixed_costs(operation, asset)
+    entries = []
+    for (zone, technology, carrier), sums in groups.items():
+        sums["Producer surplus"] = sums["Sales"] + sums["Other sales"] - sums["Purchases"] - sums["Running costs"]
+        value = ratio(sums["Sales"], sums["Supplied"])
+        factor = ratio(value, operation.yearly(price(carrier, zone)) / case.time.weight.sum())
+        money = [*(sums[name] for name in _OF_PRODUCERS), sums["Producer surplus"] - sums["Fixed costs"]]
+        figures = [sums["Supplied"] / 1000, value, factor, *(amount / MILLION for amount in money)]
+        entries.append(((case.zones[zone].country, zone, technology, carrier), figures))
+    columns = ["Supplied [GWh]", "Market value [$/MWh]", "Against the mean price [share]"]
+    columns += (f"{name} [$ million]" for name in (*_OF_PRODUCERS, "Profit"))
+    return by_year(case, ["Country", "Zone", "Technology", "Carrier"], columns, entries)
+
+
+def _drawn(operation: Operation, unit: Plant) -> Iterator[tuple[str, Array]]:
+    if unit.storage:
+        yield unit.carrier, operation.charge[unit.name,]
+    for burn, fired in operation.fired(unit).items():
+        yield from ((carrier, rate * fired) for carrier, rate in burn.draws)
+
+
+def _running_costs(operation: Operation, unit: Plant) -> Iterator[Array]:
+    """For an hour, by period and step. The cost ledger goes by zone, and the audit holds these to it."""
+    case, length = operation.case, operation.case.time.length
+    yield unit.variable_om * operation.output[unit] + unit.reserve_cost * operation.reserve[unit]
+    yield from (corner.heat * corner.heat_om * running for corner, running in operation.blend(unit).items())
+    for burn, fired in operation.fired(unit).items():
+        fuel = case.fuel_price[unit.zone, burn.fuel] * burn.heat_rate if burn.fuel and burn.heat_rate else 0
+        yield (fuel + case.carbon_price[unit.zone] * burn.emitted() + burn.capture_cost) * fired
+        if burn.renewable and unit.support is not None:
+            yield -unit.support[:, None] * operation.on_fuel(unit)[burn]
+    for machine in unit.machines:
+        if machine.commitment:
+            yield machine.commitment.start_cost * operation.switching(unit, machine)[1] / length
+        if machine.ramp_cost:
+            yield machine.ramp_cost * operation.of_fleets("ramped", side=machine.side)[unit] / length
+    yield cost_of_holding(operation, unit)
+    if unit in case.reservoirs:
+        stands = [[unit.asset.bounds(period)[1] > 0] for period in case.periods]
+        yield case.reservoirs[unit][1].spill_cost * operation.water[unit.name].spilt * stands
+
+
+def _fixed_costs(operation: Operation, asset: Asset) -> Array:
+    vintages = list(zip(asset.vintages, operation.vintage_sizes[asset], strict=True))
+    annuities = [
+        sum(size * v.annuity * v.share_paid(period) for v, size in vintages) for period in operation.case.periods
+    ]
+    return asset.fixed_om * operation.capacity[asset] + annuities
+
+
+def who_gains(operation: Operation, tables: Tables) -> pd.DataFrame:
+    case = operation.case
+    zones: dict[str, Sums] = {zone: _sums(operation) for zone in case.zones}
+    for zone, wanted, paid in _consumers(operation):
+        zones[zone]["Consumers pay"] += paid
+        zones[zone]["Consumer surplus"] += wanted - paid
+    for key, amount in operation.solution.costs().items():
+        if key.component is Cost.RESPONSE:  # what it costs them to do without
+            zones[key.zone]["Consumer surplus"][key.period] -= amount
+    years = {period.year: period.index for period in case.periods}
+    for name in ("Producer surplus", "Fixed costs"):
+        for year, zone, amount in tables["Market value"][["Year", "Zone", f"{name} [$ million]"]].to_numpy():
+            zones[zone][name][years[year]] += amount * MILLION
+    for line, flows in operation.flows.items():
+        ends = [worth_at_ends(operation, line, way, sent) for way, sent in zip(line.directions, flows, strict=True)]
+        for zone in line.asset.zones:
+            zones[zone]["Congestion rent"] += sum(arriving - leaving for leaving, arriving in ends) / 2
+            zones[zone]["Fixed costs"] += _fixed_costs(operation, line.asset) / 2
+    for market in case.markets:
+        margin = market.sign * (price_in(operation, POWER, market.zone) - market.price)
+        zones[market.zone]["External trade rent"] += operation.yearly(margin * operation.trade[market.key])
+    gains = ("Consumer surplus", "Producer surplus", "Congestion rent", "External trade rent")
+    for sums in zones.values():
+        sums["Total surplus"] = sum(sums[name] for name in gains) - sums["Fixed costs"]
+    names = ("Consumers pay", *gains, "Fixed costs", "Total surplus")
+    entries = (
+        ((case.zones[zone].country, zone), [sums[name] / MILLION for name in names]) for zone, sums in zones.items()
+    )
+    return by_year(case, ["Country", "Zone"], [f"{name} [$ million]" for name in names], entries)
+
+
+def _consumers(operation: Operation) -> Iterator[tuple[str, Array, Array]]:
+    """What each zone's demand for a carrier is worth, and what is paid for it. Firm demand has no known worth."""
+    case, unmet = operation.case, operation.solution.series("carrier_unmet")
+
+    def worth(megawatts: Array, price: float) -> Array:
+        energy = operation.yearly(megawatts)
+        return energy * price if np.isfinite(price) else np.where(energy, np.nan, 0)
+
+    for zone, terms in zone_balances(operation).items():
+        bought = served(terms) * (1 + case.grid_losses.get(zone, 0))
+        wanted = worth(terms["Demand"] - terms["Unserved"], case.settings.value_of_lost_load)
+        yield zone, wanted, operation.yearly(bought * price_in(operation, POWER, zone))
+    for pool in case.pools:
+        for zone, demand in pool.demand.items():
+            met = demand - unmet[pool.carrier, zone]
+            yield (
+                zone,
+                worth(met, pool.shortfall_price),
+                operation.yearly(met * price_in(operation, pool.carrier, zone)),
+            )

@@ -1,0 +1,42 @@
+"""The sheets of what was observed. They change no plan: the results set the model beside them."""
+
+from epm.schema.columns import AREA, AREA_KEYS, SEASON, STEP, STEP_KEYS, Names, Sheet, number, reference, year
+
+_YEAR = year("Year", "The model year that it is set beside.", blank="the first")
+_WHEN = (SEASON.but(blank="the whole year"), _YEAR)
+
+OBSERVED_GENERATION = Sheet(
+    "Observed generation",
+    "The real output of plants, to set the model's beside.",
+    (
+        reference(Names.PLANT, "The one plant or store that the row covers.", name="Asset", aliases=("Plant",)),
+        reference(Names.TECHNOLOGY, "The technology that the row covers.", blank="any but storage"),
+        reference(Names.FUEL, "The fuel that the row covers.", blank="any"),
+        *AREA,
+        *_WHEN,
+        number("Energy", "GWh", "The output observed.", required=True),
+    ),
+    keys=("asset", "technology", "fuel", *AREA_KEYS, "season", "year"),
+)
+
+OBSERVED_TRADE = Sheet(
+    "Observed trade",
+    "The real flows of power between zones, each way, to set the model's beside.",
+    (
+        reference(Names.ZONE, "The zone that sent.", name="From", required=True),
+        reference(Names.ZONE, "The zone that received.", name="To", required=True),
+        *_WHEN,
+        number("Energy", "GWh", "The energy sent, with nothing taken off for what was sent back.", required=True),
+    ),
+    keys=("from", "to", "season", "year"),
+)
+
+OBSERVED_PRICES = Sheet(
+    "Observed prices",
+    "Real prices of power, one column for each zone. A row that covers several steps is set beside the model's mean "
+    "over them. Steps may be left out.",
+    tuple(_YEAR if column.key == "year" else column for column in STEP),
+    keys=STEP_KEYS,
+    value=number("Price", "$/MWh", "The price observed.", least=None),
+    across=Names.ZONE,
+)
