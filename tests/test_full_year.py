@@ -3,6 +3,7 @@
 import csv
 import datetime as dt
 import json
+from unittest.mock import patch
 
 import openpyxl
 import pytest
@@ -295,8 +296,8 @@ def test_a_quick_run_that_cannot_be_made(tables, options, words):
         epm.read(tables, **options)
 
 
-@pytest.mark.parametrize("first_level", [None, 0.5])
-def test_what_the_plan_knows_of_levels_changes_no_cost_and_no_water_value(first_level):
+@pytest.mark.parametrize(("first_level", "loss"), [(None, 1e-5), (0.5, 0)])
+def test_what_the_plan_knows_of_levels_changes_no_cost_and_no_water_value(first_level, loss):
     stores = [
         store("Dam", 30, 20_000, first_level=first_level),
         store(
@@ -306,7 +307,7 @@ def test_what_the_plan_knows_of_levels_changes_no_cost_and_no_water_value(first_
             status="candidate",
             annuity=1e4,
             energy_annuity=5,
-            standing_loss=1e-5,
+            standing_loss=loss,
             first_level=first_level,
         ),
     ]
@@ -320,6 +321,17 @@ def test_what_the_plan_knows_of_levels_changes_no_cost_and_no_water_value(first_
         results = solve_stated(tables, method)
         assert (results.npv, results.audit) == (near(whole.npv), "passed")
         assert list(results["Water"]["Mean water value [USD/MWh]"]) == pytest.approx(values, rel=within)
+
+
+def test_months_that_ramp_into_one_another_are_joined_and_keep_their_scarcity_prices():
+    # December cannot end at the output that January would like to begin from.
+    plants = plant("Coal", 50, 10, profile="Winter", ramp_cost=1), candidate("Gas", None, 40, annuity=744 * 30)
+    tables = daily([60] * 334 + [70] * 31, *plants, profiles=[{"Winter": 1}, {"Season": "Dec", "Winter": 0.5}])
+    with patch.dict("epm.solver.relax_and_commit._JOINED_ROWS", {False: 0}):
+        results = solve(tables, method="decompose", gap=1e-5)
+    assert results["About"].set_index("Item").loc["Method", "Value"] == "decompose"
+    assert results.npv == pytest.approx(8016 * 900 + 744 * (250 + 45 * 70) + 2 * 25, rel=1e-5)
+    assert cell(results, "Dispatch", "Price", season="Dec") / 31 == pytest.approx(70, rel=1e-3)
 
 
 def test_the_full_year_case_from_the_command_line(tmp_path):

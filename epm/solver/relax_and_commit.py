@@ -32,26 +32,41 @@ def relax_and_commit(
     relaxed = solve_decomposed(loose, gap * _SHARE_OF_GAP[is_whole], clock.share(_SHARE_OF_TIME), crew, draft)
     if not relaxed.values:
         return relaxed
-    committed = commit(parts[1:], relaxed.values[1:], gap * abs(relaxed.cost), clock)
-    if committed is None:
-        return Answer(FAILED if clock.remaining else STOPPED)
-    clock.tell("Pricing the plan")
-    values = [relaxed.values[0], *committed]
-    if rows > _JOINED_ROWS[is_whole]:
-        answer = _priced_apart(parts, values, relaxed)
-    else:
-        model = Joined(parts)
-        best = model.held_at(model.merged(values))
-        bound = relaxed.bound if model.program.whole.any() else best.cost
-        answer = model.answer(model.search(best, bound, gap, clock) if searches_on else replace(best, bound=bound))
+    is_large, (plan, *ran) = rows > _JOINED_ROWS[is_whole], relaxed.values
+    answer = Answer(FAILED)
+    if is_large and not is_whole:
+        clock.tell("Joining the seasons")
+        answer = _run_apart(parts, [plan, *_as_handed_on(parts[1:], ran)], relaxed)
+    if not answer.values or answer.gap > gap:
+        committed = commit(parts[1:], ran, gap * abs(relaxed.cost), clock) if is_large or is_whole else ran
+        if committed is None and not answer.values:
+            return Answer(FAILED if clock.remaining else STOPPED)
+        clock.tell("Pricing the plan")
+        if committed and is_large:
+            answer = min(answer, _run_apart(parts, [plan, *committed], relaxed), key=lambda answer: answer.cost)
+        elif committed:
+            model = Joined(parts)
+            best = model.held_at(model.merged([plan, *committed]))
+            bound = relaxed.bound if model.program.whole.any() else best.cost
+            best = model.search(best, bound, gap, clock) if searches_on else replace(best, bound=bound)
+            answer = model.answer(best)
     is_cut_short = relaxed.status == STOPPED or not clock.remaining
     if answer.values:
         answer.status = OPTIMAL if answer.gap <= gap else STOPPED if is_cut_short else UNPROVEN
     return answer
 
 
-def _priced_apart(parts: list[Compiled], values: list[Array], relaxed: Answer) -> Answer:
-    """Each block for the plan as it is. The plan's own shadow prices stay those of the relaxed commitment."""
+def _as_handed_on(blocks: list[Compiled], values: list[Array]) -> list[Array]:
+    """Each block begins where the one before it ended. Where ramps only cost money, it always can."""
+    pairs = list(zip(blocks, [own.copy() for own in values], strict=True))
+    given = {link: own[at] for block, own in pairs for link, at in block.carried.items() if link[-1] in block.steps}
+    for block, own in pairs:
+        own[list(block.carried.values())] = [given[link] for link in block.carried]
+    return [own for _, own in pairs]
+
+
+def _run_apart(parts: list[Compiled], values: list[Array], relaxed: Answer) -> Answer:
+    """Each block for the plan as it is. Only whole commitment needs prices of its own, which miss scarcity rents."""
 
     def priced(block: Compiled, own: Array) -> Outcome:
         links = block.link_columns
@@ -64,5 +79,6 @@ def _priced_apart(parts: list[Compiled], values: list[Array], relaxed: Answer) -
     if not math.isfinite(cost):
         return Answer(FAILED)
     blocks = [outcome.values for outcome in outcomes if outcome.values is not None]
-    duals = [relaxed.duals[0], *(outcome.duals for outcome in outcomes)]
-    return Answer(OPTIMAL, cost, relaxed.bound, [values[0], *blocks], duals, holds_plan=True)
+    is_whole = has_whole_commitment(parts[1:])
+    duals = [relaxed.duals[0], *(outcome.duals for outcome in outcomes)] if is_whole else relaxed.duals
+    return Answer(OPTIMAL, cost, relaxed.bound, [values[0], *blocks], duals, holds_plan=is_whole)
