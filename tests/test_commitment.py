@@ -119,7 +119,8 @@ def test_b9_the_ramp_cost_of_a_cluster():
 
 def test_b8_the_ramp_cost_of_any_plant():
     tables = case([100, 40, 70], plant("Base", 100, 10, ramp_cost=25), plant("Flexible", 100, 30), time=day(3, 2, 2))
-    assert [npv(tables), npv(tables, variant="mo")] == near([6900, 4200])
+    binds("change_paid", tables, 6900)
+    assert npv(tables, variant="mo") == near(4200)
 
 
 def test_starts_and_part_load_burn_fuel_and_emit():

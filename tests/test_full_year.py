@@ -79,13 +79,21 @@ def test_stamps_that_drift_or_run_backwards():
 
 
 def test_a_year_that_begins_within_a_day():
-    late, early = (demand_read(hours(730, start, 12 * HOUR)) for start in ("2019-01-01 12:00", "2018-12-31 12:00"))
-    assert sorted(late.values()) == sorted(early.values()) == list(range(730))
-    assert list(late) == list(early) or {stamp.strftime("%m%d%H") for stamp in late} == {
-        stamp.strftime("%m%d%H") for stamp in early
-    }
-    assert list(demand_read(hours(8760, "2019-01-01 01:00")).values())[:3] == [8759, 0, 1]
-    assert list(demand_read(hours(8760, "2018-12-31 23:00")).values())[-2:] == [8759, 0]
+    assert list(demand_read(hours(2920, "2019-01-01 06:00", 3 * HOUR)).values())[:3] == [2918, 2919, 0]
+    assert list(demand_read(hours(2920, "2018-12-31 21:00", 3 * HOUR)).values())[-2:] == [2919, 0]
+
+
+def test_hours_that_are_stamped_with_their_end():
+    ends = [f"01/13/2019 {hour:02}:00" for hour in range(1, 25)]
+    assert demand_read(ends) == demand_read(hours(24, "2019-01-13"))
+    assert "end of its step" in problems(year_case(ends, [1], plant("Gas", 1, 1)), "warning")[0]
+
+
+@pytest.mark.parametrize("header", ["utc_timestamp", None, "Time (UTC)", "date"])
+def test_stamps_under_any_header(header):
+    tables = daily([1], plant("Gas", 1, 10), days=2)
+    tables["demand_by_step"] = [{header: row["Time stamp"], "A": 1} for row in tables["demand_by_step"]]
+    assert npv(tables) == near(87_600)
 
 
 @pytest.mark.parametrize("south", [False, True])
@@ -116,6 +124,8 @@ def spoilt(change, count=72):
         (year_case(hours(9, every=5 * HOUR), [1]), "are 5 hours apart"),
         (spoilt(lambda s: s) | {"time": day(2)}, "time!A2: The time stamps at demand_by_step!A2 make the steps"),
         (spoilt(lambda s: s) | {"profiles": stamped(hours(71), Sun=[1])}, "Sun has no value for Jan 3 23:00"),
+        (daily([1]) | {"demand_by_step": [*stamped(hours(9), A=[1]), {"A": 9}]}, "has values, but no time stamp"),
+        (daily([1]) | {"demand_by_step": [{"Date": "2019-01-01", "Time": "00:00", "A": 1}]}, "add the two up"),
         (case(1, observed_prices=stamped(hours(2), A=[1])), "own steps have no time stamps"),
     ],
 )
@@ -126,6 +136,7 @@ def test_a_slip_in_the_stamps_is_told_once(tables, words):
 
 def test_a_profile_may_be_called_time():
     assert npv(case(10, plant("Sun", 10, profile="Time"), profiles={"Time": 0.5})) == near(5000)
+    assert npv(case(10, plant("Sun", 10, profile="P"), profiles={"P": 0.5, "Date": "a usual day"})) == near(5000)
 
 
 def test_sheets_of_other_years_and_lengths_of_step_meet_by_date():
@@ -171,8 +182,12 @@ def test_prices_by_month():
     assert results.npv == near(400 * (8760 + 2 * 672))
     assert cell(results, "Fuel", "Price") == near(20 * (1 + 2 * 672 / 8760))
     carbon = {"fuels": [{"fuel": "Gas", "price": 0, "co2": 0.2}], "carbon_price": [always(50, price_series="Index")]}
-    firsts = stamped([dt.date(2019, month, 1) for month in range(1, 13)], Index=[1, 3] + [1] * 10)
-    assert npv(daily([10], GAS, price_series=firsts, **carbon)) == near(200 * (8760 + 2 * 672))
+    firsts = [dt.date(2019, month, 1) for month in range(1, 13)]
+    for days in (firsts, [first - dt.timedelta(1) for first in (*firsts[1:], dt.date(2020, 1, 1))]):
+        series = stamped(days, Index=[1, 3] + [1] * 10)
+        assert npv(daily([10], GAS, price_series=series, **carbon)) == near(200 * (8760 + 2 * 672))
+    flat = daily([10], GAS, fuels=fuels, price_series=MONTHLY, fuel_prices=[always(20, fuel="Gas")])
+    assert "takes the place of one that follows a series" in problems(flat, "warning")[0]
 
 
 def test_a_series_may_be_the_price_and_sways_the_merit_order():
@@ -223,6 +238,9 @@ def test_files_beside_the_case(with_files):
     assert epm.read(with_files).fingerprint != before
     write_csv(with_files / "sun.csv", stamped(hours(365, every=24 * HOUR), Sun=[0.5], wind=[0]))
     assert "has a column on sun.csv too" in problems(with_files)[0]
+    write_csv(with_files / "Files.csv", [{"Sheet": "Demand by step", "File": "sun.csv"}])
+    write_csv(with_files / "sun.csv", stamped(hours(2), A=["990", "1.030"]), delimiter=";")
+    assert "could be 1.03 or 1030" in problems(with_files)[0]
 
 
 @pytest.mark.parametrize(
@@ -263,6 +281,21 @@ def test_some_dates_stand_for_the_year():
     tables = daily({"A": [0], "B": [10]}, plant("Dear", 10, 50), plant("Own", 10, 10, zone="B"), lines=[line(10)])
     tables["trade_contracts"] = [always(0.744, season=month) | {"from": "A", "to": "B"} for month in ("Jan", "Mar")]
     assert quick(tables, dates="03-01:03-07").npv == near(8760 * (50 + 9 * 10))
+
+
+def test_some_dates_leave_out_what_only_a_whole_year_could_keep():
+    limits = [{"store": "Dam", "least_output": 1}, {"store": "Dam", "season": "Jul", "first_level": 0.6}]
+    dam = {"storage": [store("Dam", 10, 50_000, first_level=0.2)], "reservoirs": [{"store": "Dam"}]}
+    dam |= {"inflows": [{"Dam": 0}, {"Season": "May", "Dam": 60}], "reservoir_limits": limits}
+    results = quick(daily([10], plant("Gas", 10, 10), **dam), dates="07-01:07-14")
+    assert results.npv == near(876_000) and "left out of a run on some dates" in " ".join(results.warnings)
+
+
+def test_a_solar_thermal_store_runs_through_the_year_too():
+    sheets = {"solar_thermal": [{"plant": "Tower", "profile": "Sun", "field_size": 20, "store_size": 240}]}
+    sheets["solar_thermal"][0]["turbine_efficiency"] = 1
+    tables = daily([10], plant("Tower", 10), plant("Gas", 10, 10), days=2, **sheets)
+    assert npv(tables | {"profiles": stamped(hours(2, every=24 * HOUR), Sun=[1, 0])}) == near(0)
 
 
 def test_some_zones():

@@ -79,6 +79,18 @@ def test_a_week_begins_on_monday_and_ends_with_its_month():
     assert cost("2019-01-05", "day") == near(apart)
 
 
+def test_a_river_with_a_pond_is_synchronous_and_holds_no_reserve_when_dry():
+    assert npv(river(50, must_run=[{"fixed": 50}])) == near(0)
+    tables = river(0, flow=0, spinning_reserve=[always(50)])
+    tables["plants"][0]["reserve_share"] = 1
+    assert npv(tables) == near(50 * 100)
+
+
+def test_the_planning_reserve_covers_grid_losses():
+    tables = case(100, candidate("Gas", None, annuity=1), zones=[{"zone": "A", "grid_losses": 0.1}])
+    assert npv(tables | {"planning_reserve": [always(0.1)]}) == near(121)
+
+
 def test_grid_losses():
     plants = plant("Cheap", 200, 10), plant("Dear", 200, 50, zone="B")
     tables = case({"A": 100, "B": 50}, *plants, lines=[line(40)])
@@ -220,6 +232,8 @@ def test_a_peaker_fills_the_gap():
     assert list(results["Schedule"].query("Name == 'Peaker'")["Built"]) == near([30, 40])
     assert results.npv == near(100 * 1000 + (80 * 10 + 50 * 200) + 130 * 200)
     assert cell(solve(gapped(unit_size=25, outage_rate=0.2)), "Schedule", "Built") == near(100)
+    assert cell(solve(gapped(availability=0.5)), "Schedule", "Built") == near(140)
+    assert cell(solve(gapped(availability=0.5), plan=results), "Schedule", "Built") == near(70)
     assert any("cannot fill the gap in 2031" in problem for problem in problems(gapped(capacity=50), "warning"))
 
 
@@ -304,6 +318,9 @@ def test_observed_prices_by_month_and_in_a_quick_run():
     tables["observed_prices"] = [{"Time stamp": f"2019-0{month}-01", "A": 20} for month in (1, 2)]
     assert list(solve(tables)["Calibration"]["Error"]) == near([-10, 30])
     assert list(solve(epm.read(tables, dates="01-20:03-01"))["Calibration"]["When"]) == ["2019-02-01 00:00"]
+    stamps = "01-31 00:00", "01-31 12:00", "02-03 06:00", "03-09 00:00"
+    tables["observed_prices"] = [{"Time stamp": f"2019-{stamp}", "A": 20} for stamp in stamps]
+    assert list(solve(tables)["Calibration"]["Modelled"]) == near([10, 10, 50, 50])
 
 
 @pytest.mark.parametrize(
@@ -316,6 +333,8 @@ def test_observed_prices_by_month_and_in_a_quick_run():
         (river(1, storage=[store("S", 1, 1)]) | {"run_of_river": [{"plant": "S"}]}, "error", "No row of Plants"),
         (windy(need={"technology": "Wind", "fixed": 5}), "error", "give it a Minimum output"),
         (windy(need={"zone": "A"}), "error", "gives no need"),
+        (fleet(1) | {"storage": [store("S", 1, 1, renewable_only="yes")]}, "warning", "can draw nothing"),
+        (daily([1], plant("P", 1, 1), days=9, observed_generation=[{"energy": 1}]), "warning", "a part of a year"),
         (gapped(status="existing", capacity=1), "error", "cannot fill a gap"),
         (fleet(1) | {"external_costs": [{"harm": "Air", "per_tonne": 5}]}, "error", "go together"),
         (fleet(1) | {"external_costs": [{"harm": "Air"}]}, "error", "gives no cost"),

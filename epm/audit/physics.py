@@ -28,7 +28,7 @@ def check_units(books: Books) -> None:
     for plant in books.case.units:
         name, capacity = plant.name, in_service(books, plant)
         output, reserve = output_of(books, plant), reserve_of(books, plant)
-        shape = 1 if plant.profile is None else plant.profile
+        shape = plant.pond.flow.clip(max=1) if plant.pond else 1 if plant.profile is None else plant.profile
         books.at_most(
             "Output and reserve fit in capacity", "MW", name, output + reserve, capacity * (1 + plant.overload)
         )
@@ -100,7 +100,7 @@ def _check_store(books: Books, store: Plant, storage: Storage, output: Array) ->
     check_levels(books, store, storage)
     round_trip = storage.charge_efficiency * storage.discharge_efficiency
     # Where nothing is lost by it, it is only a tie between equal plans, unless a minimum is met that way.
-    must_run = store.synchronous and any(store.zone in need.area.zones for need in books.case.must_run)
+    must_run = store.is_synchronous and any(store.zone in need.area.zones for need in books.case.must_run)
     if round_trip < 1 or store.minimum_output or must_run:
         _flag(
             books,

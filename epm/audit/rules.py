@@ -44,7 +44,7 @@ def check_reserves(books: Books) -> None:
             "MW",
             area.name,
             -(firm + short),
-            -(1 + margin.values) * case.demand_in(area).max(axis=1),
+            -(1 + margin.values) * case.peak_sent_out(area),
         )
     output, reserve = (books.figures("Plant dispatch", column, "Plant") for column in ("Output", "Reserve"))
     for need in case.spinning_reserve:
@@ -68,7 +68,7 @@ def check_must_run(books: Books) -> None:
     for need in books.case.must_run:
         area, plants = need.area, [plant for plant in books.case.plants if plant.zone in need.area.zones]
         more = (need.of_capacity[p.name] * capacity_of(books, p.asset) for p in plants if p.name in need.of_capacity)
-        running = sum(output_of(books, plant) + charge_of(books, plant) for plant in plants if plant.synchronous)
+        running = sum(output_of(books, plant) + charge_of(books, plant) for plant in plants if plant.is_synchronous)
         short = books.figures("Must run by step", "Shortfall", "Country", "Zone")[area.country, area.zone]
         check = "Must-run rules are met or reported short"
         books.at_most(check, "MW", area.name, -(running + short), -sum(more, need.values)[:, None], 100)

@@ -75,6 +75,7 @@ class Case:
     grid_losses: Mapping[str, float] = field(default_factory=dict)  # by zone, where it has any
     totals: tuple[Total, ...] = ()
     external_costs: tuple[ExternalCost, ...] = ()
+    peakers: tuple[Asset, ...] = ()  # those that fill a gap, as the candidates that they were
     observed_energy: tuple[ObservedEnergy, ...] = ()
     observed_prices: tuple[ObservedPrice, ...] = ()
     project_links: tuple[ProjectLink, ...] = ()
@@ -134,6 +135,10 @@ class Case:
 
     def demand_in(self, area: Area) -> Array:
         return np.sum([self.demand[zone] for zone in area.zones], axis=0)
+
+    def peak_sent_out(self, area: Area) -> Array:
+        """By period: its coincident peak, with the grid's losses."""
+        return np.sum([(1 + self.grid_losses.get(z, 0)) * self.demand[z] for z in area.zones], axis=0).max(axis=1)
 
     def uncertain_share(self, plant: Plant) -> Array:
         """By period, the share of what it could make that may not come. 0 unless curtailment lowers reserve."""

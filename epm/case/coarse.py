@@ -87,6 +87,8 @@ def resampled(case: Case, cut: Recut) -> Case:
             first = np.where(begins, first, np.nan)
             lake = replace(lake, inflow=mean(lake.inflow), lowest=lowest, highest=highest, first=first)
             unit = replace(unit, storage=replace(storage, reservoir=lake))
+        if unit.storage and unit.storage.cycle == "year" and cut.step_of[0]:  # the year begins elsewhere
+            unit = replace(unit, storage=replace(unit.storage, first_level=None))
         profile, least = (None if shape is None else mean(shape) for shape in (unit.profile, unit.minimum_profile))
         pond = unit.pond and replace(unit.pond, flow=mean(unit.pond.flow))
         return replace(

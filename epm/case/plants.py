@@ -130,7 +130,7 @@ class Plant:
     corners: tuple[Corner, ...] = ()
     heat_rate_steps: tuple[HeatRateStep, ...] = ()  # from no output upwards
     pond: Pond | None = None  # such a plant has no profile
-    synchronous: bool = True
+    synchronous: bool | None = None  # as typed
     overload: float = 0.0
     ramp_up: float | None = None
     ramp_down: float | None = None
@@ -160,6 +160,10 @@ class Plant:
     def generates(self) -> bool:
         """Or else its output is what it has stored."""
         return not self.storage or bool(self.storage.reservoir and not self.storage.charge_ratio)
+
+    @property
+    def is_synchronous(self) -> bool:
+        return self.profile is None if self.synchronous is None else self.synchronous
 
     @property
     def in_service(self) -> float:

@@ -131,6 +131,11 @@ class Time:
         is_once = not self.calendar and bool(np.allclose(self.weight, self.length, rtol=1e-12))
         return self.days_follow_on and (is_once or bool(self.stamps))
 
+    @property
+    def is_sample(self) -> bool:
+        """Whether it is a part of a real year, weighted up to a whole one."""
+        return bool(self.stamps) and not np.allclose(self.weight, self.length)
+
     @cached_property
     def spells(self) -> tuple[Spell, ...]:
         """The year in order. A day that the calendar lacks comes after it."""

@@ -4,7 +4,7 @@ from bisect import bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from functools import cached_property
 from itertools import groupby, pairwise
@@ -25,11 +25,12 @@ class Chronology:
     first: Row
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Run:
     """The stamped rows of one table and model year, in rising order."""
 
     rows: list[Row]
+    length: timedelta | None = None  # of each row, if that is not the usual interval
 
     @cached_property
     def stamps(self) -> list[datetime]:
@@ -37,7 +38,13 @@ class _Run:
 
     @cached_property
     def interval(self) -> timedelta:
-        return _usual_interval(self.stamps)
+        return self.length or _usual_interval(self.stamps)
+
+    @property
+    def is_regular(self) -> bool:
+        """But for a few gaps."""
+        met = sum(self.end(earlier) == later for earlier, later in pairwise(self.stamps))
+        return met >= max(0.8 * (len(self.rows) - 1), 1)
 
     def end(self, stamp: datetime) -> datetime:
         is_monthly = 28 <= self.interval.days <= 31 and stamp.day == 1
@@ -55,10 +62,12 @@ def settle_stamps(tables: list[Table], report: Report) -> Chronology | None:
     for rows in stamped.values():
         _choose_reading(rows, report)
         _refuse_steps_named_too(rows, report)
+        _refuse_footers(rows, report)
+    in_stated_time = {table for table, rows in stamped.items() if rows[0].values[_KEY].tzinfo}
     _drop_offsets([row for rows in stamped.values() for row in rows], report)
     if any(_KEY in row.refused for table in tables for row in table.rows):
         report.refuse_if_errors()  # nothing else can be checked without the steps
-    runs = [run for rows in stamped.values() for run in _runs(rows, report)]
+    runs = [run for table, rows in stamped.items() for run in _runs(rows, table in in_stated_time, report)]
     own = [run for run in runs if run.rows[0].table.sheet is not OBSERVED_PRICES]
     if not own:
         for run in runs:
@@ -72,7 +81,8 @@ def settle_stamps(tables: list[Table], report: Report) -> Chronology | None:
         report.refuse_if_errors()
     steps = _in_days(finest.stamps)
     for run in runs:
-        _cover(run, steps, report)
+        is_scattered = run not in own and not run.is_regular  # such observations are each of one step
+        _cover(replace(run, length=timedelta(minutes=1)) if is_scattered else run, steps, report)
     return Chronology(tuple(steps), finest.interval / _HOUR, finest.rows[0])
 
 
@@ -106,6 +116,16 @@ def _refuse_steps_named_too(rows: list[Row], report: Report) -> None:
     )
 
 
+def _refuse_footers(rows: list[Row], report: Report) -> None:
+    """A sum below the hours would stand for every step that has no value."""
+    table = rows[0].table
+    for row in (
+        row for row in table.rows if not row.refused and not row.values.keys() & {_KEY, "season", "day", "step"}
+    ):
+        if any(name in other.spread for name in row.spread for other in rows):
+            report.error(row.at(_KEY), "The row has values, but no time stamp.", "Fill that in, or remove the row.")
+
+
 def _drop_offsets(rows: list[Row], report: Report) -> None:
     """Stamps that state their offset from UTC are all put in the first one's winter time."""
     aware = [row for row in rows if row.values[_KEY].tzinfo]
@@ -118,13 +138,15 @@ def _drop_offsets(rows: list[Row], report: Report) -> None:
         tell(aware[0].at(_KEY), f"Every time stamp is read as a time in UTC{offset / _HOUR:+g}.")
 
 
-def _runs(rows: list[Row], report: Report) -> Iterator[_Run]:
+def _runs(rows: list[Row], in_stated_time: bool, report: Report) -> Iterator[_Run]:
     by_year: dict[int | None, list[Row]] = defaultdict(list)
     for row in rows:
         by_year[row.get("year")].append(row)
     for own in by_year.values():
         _undo_summer_time(own if own[0].values[_KEY] <= own[-1].values[_KEY] else own[::-1], report)
-        run = _Run(sorted(own, key=lambda row: row.values[_KEY]))
+        own.sort(key=lambda row: row.values[_KEY])
+        _move_to_starts(_Run(own), in_stated_time, report)
+        run = _Run(own)
         _refuse(
             [row for before, row in pairwise(run.rows) if before.values[_KEY] == row.values[_KEY]],
             report,
@@ -132,6 +154,26 @@ def _runs(rows: list[Row], report: Report) -> Iterator[_Run]:
             "Remove one. If the clocks change here, give the whole year in one time, such as UTC.",
         )
         yield run
+
+
+def _move_to_starts(run: _Run, in_stated_time: bool, report: Report) -> None:
+    """Months are often stamped with their last day, and hours with their end."""
+    stamps, place = run.stamps, run.rows[0].at(_KEY)
+    starts = [datetime(stamp.year, stamp.month, 1) for stamp in stamps]
+    ends_days = not in_stated_time and (stamps[0] - run.interval).time() == stamps[-1].time() == datetime.min.time()
+    if 28 <= run.interval.days <= 31 and len(set(starts)) == len(starts) and starts != stamps:
+        report.note(place, "Each of these rows is read as the whole of its month.")
+    elif run.interval < _DAY and len(stamps) > 1 and ends_days:
+        starts = [stamp - run.interval for stamp in stamps]
+        report.warning(
+            place,
+            f"The stamps run from {stamps[0]:%H:%M} to a midnight, so each is read as the end of its step.",
+            "If they are starts, move the last row to the top, with the date of the first.",
+        )
+    else:
+        return
+    for row, start in zip(run.rows, starts, strict=True):
+        row.values[_KEY] = start
 
 
 def _undo_summer_time(rows: list[Row], report: Report) -> None:
@@ -204,9 +246,13 @@ def _cover(run: _Run, steps: list[datetime], report: Report) -> None:
                 covered[at].append(number)
                 is_moved |= abs(moved.year - step.year) > 0 and 24 < number < len(steps) - 24
                 break
+    in_order = sorted((_place(step), number) for number, step in enumerate(steps))
     for row, numbers in zip(run.rows, covered, strict=True):
-        row.steps = numbers
-    if is_moved and "year" not in run.rows[0].values:
+        row.steps, place = numbers, _place(row.values[_KEY])
+        if not numbers and row.table.sheet is OBSERVED_PRICES:  # it is finer than the steps
+            begun, number = in_order[bisect_right(in_order, (place, len(steps))) - 1]
+            row.steps = [number] * (begun[:2] == place[:2] and begun <= place)
+    if is_moved and years[0] != steps[len(steps) // 2].year and "year" not in run.rows[0].values:
         report.warning(
             run.rows[0].at(_KEY),
             f"These rows are of {years[0]}, and the steps of {steps[len(steps) // 2].year}. They are matched by date.",

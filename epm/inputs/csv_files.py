@@ -33,7 +33,7 @@ def read_csv(path: Path) -> Grid:
         ) from error
     except (UnicodeError, csv.Error) as error:
         raise refusal(path, f"This is not a readable CSV file: {error}.", "Save it again as CSV UTF-8.") from error
-    return Grid(path.stem, [list(row) for row in rows])
+    return Grid(path.stem, [list(row) for row in rows], separator=separator)
 
 
 def _decode(data: bytes) -> str:

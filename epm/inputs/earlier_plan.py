@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from epm.case import Case
 from epm.case.assets import Asset
-from epm.case.changes import Decisions, for_dispatch, given_fleet
+from epm.case.changes import Decisions, for_dispatch, given_fleet, with_assets
 from epm.case.problems import refusal
 from epm.inputs.grids import Grid, address, is_blank
 from epm.inputs.rows import Place, Report, listed
@@ -26,6 +26,9 @@ _COLUMNS = (
 def with_plan(case: Case, tables: list[Grid] | None, source: str = "") -> Case:
     """`tables` are those of the result. With none, the case keeps only what exists or is committed."""
     report = Report(case.problems)
+    if tables is not None and case.peakers:  # they are as large as the plan says
+        candidates = {asset.key: asset for asset in case.peakers}
+        case = with_assets(case, lambda asset: candidates.get(asset.key, asset))
     plan = given_fleet(case) if tables is None else _read_schedule(case, tables, source, report)
     report.refuse_if_errors()
     return replace(for_dispatch(case, plan), problems=report.problems, plan_source=source or "the given fleet")

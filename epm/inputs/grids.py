@@ -19,6 +19,7 @@ class Grid:
     rows: list[list[Any]]
     origins: dict[int, str] = field(default_factory=dict)  # where a row came from, if it was imported
     values_only: bool = False  # known to hold no formula
+    separator: str = ""  # of a CSV file
 
 
 def grid_of(name: str, records: Iterable[Mapping[Any, Any]]) -> Grid:

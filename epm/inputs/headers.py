@@ -6,6 +6,7 @@ from typing import Any
 
 from epm.inputs.grids import Grid, Unreadable, address, is_blank
 from epm.inputs.rows import Place, Report, Table
+from epm.inputs.stamps import read_stamp
 from epm.inputs.values import BadValue, nearest, to_label, to_year
 from epm.schema.columns import ALL_YEARS, STAMP, Column, Sheet, header_key, label_key
 
@@ -50,8 +51,13 @@ def read_header(grid: Grid, sheet: Sheet, units: Units, report: Report) -> Table
         filled = [row[position] for row in below if position < len(row) and not is_blank(row[position])]
         if isinstance(cell, Unreadable):
             report.error(place, cell.message, cell.remedy)
-        elif _is_named_as_stamps(sheet, cell, filled):
-            table.positions["name", to_label(cell)] = position
+        elif STAMP in sheet.columns and _holds_stamps(cell, filled):
+            if STAMP.key in table.positions:
+                remedy = "Keep one. If one has the date and the other the time, add the two up in one column."
+                report.error(place, "This is a second column of time stamps.", remedy)
+            table.positions.setdefault(STAMP.key, position)
+        elif filled and not is_blank(cell) and _meaning(sheet, cell)[1] is STAMP and not _is_remark(sheet, filled):
+            table.positions["name", to_label(cell)] = position  # a profile may be called Time
         elif _is_remark_column(sheet, cell, filled):
             report.warning(
                 place,
@@ -69,21 +75,27 @@ def read_header(grid: Grid, sheet: Sheet, units: Units, report: Report) -> Table
     return table
 
 
-def _is_named_as_stamps(sheet: Sheet, header: Any, cells: list[Any]) -> bool:
-    """A profile may be called Time. Unlike stamps that have lost their date format, its numbers are small."""
-    is_stamps = not is_blank(header) and _meaning(sheet, header)[1] is STAMP
-    return is_stamps and bool(cells) and all(isinstance(cell, int | float) and cell <= 1 for cell in cells)
+def _holds_stamps(header: Any, cells: list[Any]) -> bool:
+    """Under any header, or none. Under one of theirs, also clock times, and dates that have lost their format."""
+    name = "" if is_blank(header) else to_label(header)
+    if name.startswith("#") or not cells:
+        return False
+    if not find_column((STAMP,), re.sub(r"\s*[(\[].*", "", name)):
+        return sum(bool(read_stamp(cell)) for cell in cells[:9]) > len(cells[:9]) / 2
+    is_named = header_key(name) == header_key(STAMP.name)
+    return is_named or any(read_stamp(cell) or re.match(r"\d\d?:\d\d|\d{5}", to_label(cell)) for cell in cells[:9])
+
+
+def _is_remark(sheet: Sheet, cells: list[Any]) -> bool:
+    words = sheet.value.words if sheet.value else {}
+    return all(isinstance(cell, str) and not re.search(r"\d", cell) and label_key(cell) not in words for cell in cells)
 
 
 def _is_remark_column(sheet: Sheet, header: Any, cells: list[Any]) -> bool:
     """Where any name may head a column of values, only its cells tell it from a column of the user's own."""
     if not (sheet.across and sheet.value and cells) or is_blank(header) or to_label(header).startswith("#"):
         return False
-    words = sheet.value.words
-    only_text = all(
-        isinstance(cell, str) and not re.search(r"\d", cell) and label_key(cell) not in words for cell in cells
-    )
-    return only_text and _meaning(sheet, header)[1] is sheet.value
+    return _is_remark(sheet, cells) and _meaning(sheet, header)[1] in (sheet.value, STAMP)
 
 
 def _header_row(grid: Grid, sheet: Sheet) -> int:
@@ -148,9 +160,11 @@ def _add_column(table: Table, cell: Any, position: int, units: Units | None, rep
                 f"The column '{text}' is not known, and is not read.",
                 f"The nearest is '{nearest(unit, known)}'. {own}",
             )
+    elif column is STAMP:  # it is empty
+        return
     elif any(label_key(str(key)) == label_key(str(other)) for other in table.positions):
         report.error(place, f"The column '{text}' is there twice.", "Remove one of the two.")
     else:
-        if units and column is not STAMP:  # such as "Time (UTC)"
+        if units:
             units.check(unit, column, place, report)
         table.positions[key] = position

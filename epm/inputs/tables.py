@@ -14,7 +14,7 @@ from epm.inputs.headers import Units, find_column, read_header
 from epm.inputs.rows import Place, Report, Row, Table
 from epm.inputs.side_files import side_files
 from epm.inputs.stamps import MONTHS, SEASONS
-from epm.inputs.values import BadValue, decimal_mark, nearest, parse, to_label
+from epm.inputs.values import UNSURE, BadValue, decimal_mark, nearest, parse, to_label
 from epm.schema import GUIDE, IMPORT_NOTES, SHEETS, home_of
 from epm.schema.columns import BUILT_IN, STAMP, Column, Names, Sheet, header_key, label_key
 from epm.schema.settings import SETTING_ROWS, SETTINGS
@@ -74,7 +74,8 @@ def read_tables(grids: list[Grid], report: Report, folder: Path) -> Tables:
             if sheet is SETTINGS:
                 units = _read_settings(tables, grid, decimal)
     for sheet, grid in side_files(tables[FILES], folder, report):
-        tables.files.append(_read_table(grid, sheet, units, decimal_mark([grid]), report))
+        mark = decimal_mark([grid]) or (UNSURE if grid.separator == ";" else None)  # as where commas are decimals
+        tables.files.append(_read_table(grid, sheet, units, mark, report))
     if len(tables.files) < len(tables[FILES].rows):
         report.refuse_if_errors()  # whatever the file holds would be reported missing too
     _take_steps_from_stamps(tables)

@@ -13,6 +13,7 @@ from epm.inputs.grids import Grid, Unreadable
 from epm.inputs.stamps import Readings, read_stamp
 from epm.schema.columns import Column, Kind, header_key, label_key
 
+UNSURE = "?"  # a decimal mark under which even 1.234 is ambiguous
 _YES = {"yes", "y", "true", "1"}
 _NO = {"no", "n", "false", "0"}
 _LARGEST = 1e19  # HiGHS takes 1e20 for infinity
@@ -101,16 +102,19 @@ def _squeezed(text: str) -> str:
 
 
 def _from_text(cell: str, decimal: str | None) -> float:
-    if decimal != "," and _PLAIN.fullmatch(cell):
+    if decimal in (None, ".") and _PLAIN.fullmatch(cell):
         return float(cell)
     text = _squeezed(cell)
     readings = _readings(text.removesuffix("%"))
     if not readings:
         raise BadValue(f"'{cell.strip()}' is not a number.", "Type a plain number, without its unit.")
-    if len(set(readings.values())) > 1 and decimal is None and "," in text:
+    if len(set(readings.values())) > 1 and (decimal == UNSURE or (decimal is None and "," in text)):
         low, high = sorted(readings.values(), key=abs)
         raise BadValue(
-            f"'{text}' could be {low:g} or {high:g}.", "Type it with a decimal point and no thousands separator."
+            f"'{text}' could be {low:g} or {high:g}.",
+            "Give it with no thousands separator, and other than three decimals."
+            if decimal
+            else "Type it with a decimal point and no thousands separator.",
         )
     value = readings.get(decimal or ".", next(iter(readings.values())))
     return value / 100 if text.endswith("%") else value

@@ -40,6 +40,8 @@ def _run(block: Block, fleet: Fleet, holds_reserve: bool) -> Running:
     if plant.profile is not None:
         top = np.minimum(top, plant.possible(block.time, at))
         reserve_top *= plant.profile[at]
+    elif plant.pond:
+        reserve_top *= plant.pond.flow[at].clip(max=1)
     reserve_top = np.minimum(reserve_top, usable)
 
     steps = np.array(block.steps)

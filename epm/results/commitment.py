@@ -39,7 +39,7 @@ def yearly(operation: Operation) -> pd.DataFrame:
     def entry(plant: Plant, machine: Machine) -> Entry:
         commitment, stands = machine.commitment or Commitment(), operation.capacity[plant.asset] > 0
         online, starts, _ = operation.switching(plant, machine)
-        started, ramped = starts @ repeats, operation.of_fleets("ramped", side=machine.side)[plant] @ repeats
+        started, ramped = starts @ repeats, operation.ramped(plant, machine) @ repeats
         heat_rate = plant.burns[0].heat_rate * (machine.side == OUTPUT)
         of_units = (
             np.where(stands, operation.unit_size(plant), np.nan),

@@ -40,7 +40,7 @@ def planning_reserve(operation: Operation) -> pd.DataFrame:
     case, entries = operation.case, []
     none, missed = np.zeros(len(case.periods)), operation.solution.values("planning_reserve_missed")
     for margin in case.planning_reserve:
-        zones, peak = margin.area.zones, case.demand_in(margin.area).max(axis=1)
+        zones, peak = margin.area.zones, case.peak_sent_out(margin.area)
         plants = sum(
             (plant.capacity_credit * operation.capacity[plant.asset] for plant in operation.plants_in(margin.area)),
             none,

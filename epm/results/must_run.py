@@ -20,7 +20,7 @@ def _needs(operation: Operation) -> Iterator[tuple[tuple[str, ...], list[Array]]
         plants = operation.plants_in(need.area)
         more = (need.of_capacity[p.name] * operation.capacity[p.asset] for p in plants if p.name in need.of_capacity)
         needed = sum(more, need.values)[:, None] + none
-        running = sum((operation.output[p] + operation.charge[p.name,] for p in plants if p.synchronous), none)
+        running = sum((operation.output[p] + operation.charge[p.name,] for p in plants if p.is_synchronous), none)
         short = shortfall(missed[need.key,], needed - running, case.settings.must_run_penalty)
         figures = needed, running, short, np.nan_to_num(prices[need.key,])
         yield (need.area.country, need.area.zone, need.area.name), blank_unless_held(need, figures)

@@ -145,6 +145,10 @@ class Operation:
     def power(self, plant: Plant, machine: Machine) -> Array:
         return self.output[plant] if machine.side == OUTPUT else self.charge[plant.name,]
 
+    def ramped(self, plant: Plant, machine: Machine) -> Array:
+        """The MW of change that are paid for."""
+        return self.of_fleets("rise", side=machine.side)[plant] + self.of_fleets("fall", side=machine.side)[plant]
+
     def unit_size(self, plant: Plant) -> Array:
         """By period; blank where it has none."""
         return np.array([plant.unit_in(period) for period in self.case.periods], dtype=float)

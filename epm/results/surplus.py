@@ -76,7 +76,7 @@ def _running_costs(operation: Operation, unit: Plant) -> Iterator[Array]:
         if machine.commitment:
             yield machine.commitment.start_cost * operation.switching(unit, machine)[1] / length
         if machine.ramp_cost:
-            yield machine.ramp_cost * operation.of_fleets("ramped", side=machine.side)[unit] / length
+            yield machine.ramp_cost * operation.ramped(unit, machine) / length
     yield cost_of_holding(operation, unit)
     if unit in case.reservoirs:
         stands = [[unit.asset.bounds(period)[1] > 0] for period in case.periods]

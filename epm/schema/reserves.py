@@ -62,7 +62,7 @@ RESERVE_NEEDS = Sheet(
 RESERVE_PROVIDERS = Sheet(
     "Reserve providers",
     "Limits and costs of holding a product. With no row, a plant or store holds all that it can, for free; a solar "
-    "thermal plant holds upward reserve only with a row, and so does one with a profile unless "
+    "thermal plant, or one with a pond, holds upward reserve only with a row, and so does one with a profile unless "
     "Curtailment lowers reserve. A CHP plant needs a row for any.",
     (
         reference(Names.PRODUCT, "The product.", blank="every product"),

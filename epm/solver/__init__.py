@@ -6,6 +6,7 @@ from contextlib import closing, contextmanager
 
 from epm.case import Case
 from epm.case.problems import NoPlanError
+from epm.model.features.level_bounds import IMPLIED
 from epm.model.part import Contradiction, Options
 from epm.solver import quick_start  # noqa: F401
 from epm.solver.choice import Choice, choose
@@ -137,7 +138,10 @@ def _no_plan(case: Case, parts: list[Compiled], answer: Answer, clock: Clock) ->
             "at unit sizes, and at penalties set to firm. The variant lp tells whether whole units are the cause.",
         )
     if answer.status == INFEASIBLE:
-        return NoPlanError(INFEASIBLE, explain_conflict(case, rules_at(parts, answer.conflict)))
+        rules = [rule for rule in rules_at(parts, answer.conflict) if rule[0] != IMPLIED]
+        return NoPlanError(
+            INFEASIBLE, explain_conflict(case, rules) + f" This is a quick run: {case.cut_down}." * bool(case.cut_down)
+        )
     if answer.status == UNBOUNDED:
         return NoPlanError(
             UNBOUNDED, "The cost can fall without end. Give a capacity to any candidate that earns more than it costs."

@@ -55,7 +55,10 @@ class Operator:
         """Each column at so many times the price."""
         prices = self.price * self._dearer * np.array(list(links.values()))
         program = self._program.elastic(np.array(list(links)), prices) if links else self._program
-        return Pinned(program, self._pins, self._scale)
+        pinned = Pinned(program, self._pins, self._scale)
+        if self._soft:  # in a month of hours it halves the first solve
+            pinned.highs.set(presolve="on")
+        return pinned
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Moved to another process, it starts cold."""

@@ -39,6 +39,7 @@ from epm.inputs.resolve.steps import step_table
 from epm.inputs.resolve.trade import resolve_lines, resolve_markets, resolve_minimum_flows
 from epm.inputs.tables import Tables
 from epm.schema import policies, system
+from epm.schema.observed import OBSERVED_GENERATION, OBSERVED_TRADE
 from epm.schema.settings import SETTING_ROWS, SETTINGS
 
 _TOTALS = (emission_limits, output_limits, contract_limits, building_limits, proportions, least_outputs, own_limits)
@@ -62,8 +63,10 @@ def resolve(tables: Tables, source: Path | None, quick: QuickRun) -> Case:
     case = with_reserve_products(scope, with_gaps_filled(scope, resampled(case, cut) if cut else case))
     case = _with_observations(scope, _with_limits(scope, case), cut)
     check_reservoirs(scope, case)
-    report.refuse_if_errors()
     cut_down = quick.described(case.time, list(zones))
+    if quick.zones is not None and any(problem.level == "error" for problem in report.problems):
+        report.warning(("zones", ""), f"The errors may come of the quick run: {cut_down}.")
+    report.refuse_if_errors()
     return replace(case, problems=report.problems, fingerprint=fingerprint, cut_down=cut_down, source=source)
 
 
@@ -111,8 +114,9 @@ def _with_limits(scope: Scope, case: Case) -> Case:
 
 def _with_observations(scope: Scope, case: Case, cut: Recut | None) -> Case:
     energy = tuple(observed_energy(scope, case))
-    if energy and cut and (cut.step_of < 0).any():
-        scope.report.warning(("dates", ""), "Observed generation and trade are left out of a run on some dates.")
+    if energy and case.time.is_sample:
+        place = scope.rows(OBSERVED_GENERATION if energy[0].quantity == "Generation" else OBSERVED_TRADE)[0].at()
+        scope.report.warning(place, "Observed generation and trade are left out, since the steps are a part of a year.")
         energy = ()
     return replace(case, observed_energy=energy, observed_prices=tuple(observed_prices(scope, cut)))
 

@@ -151,7 +151,11 @@ def least_outputs(scope: Scope, case: Case) -> Iterator[Total]:
     for unit in case.reservoirs:
         stands = np.array([unit.asset.bounds(period)[0] for period in case.periods]) / (unit.asset.ceiling or 1)
         for number, season in enumerate(scope.time.seasons):
-            if row := _limit(scope, unit, season, "least_output"):
+            row = _limit(scope, unit, season, "least_output")
+            if row and case.time.is_sample and not scope.time.is_sample:
+                message = "This is left out of a run on some dates, which carries no water in from the others."
+                scope.report.warning(row.at("least_output"), message)
+            elif row:
                 yield Total(
                     RESERVOIR_LIMITS.name,
                     case.zones[unit.zone],

@@ -41,7 +41,9 @@ def _need(scope: Scope, case: Case, area: Area, rows: list[Row]) -> MustRun:
         counted = [
             plant
             for plant in plants
-            if (plant.technology == technology if technology else plant.profile is not None and not plant.synchronous)
+            if (
+                plant.technology == technology if technology else plant.profile is not None and not plant.is_synchronous
+            )
         ]
         for key in _PARTS:
             if not (given := [row for row in rows if row.get("technology") == technology and key in row.values]):

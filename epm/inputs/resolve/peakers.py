@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from epm.case import Case
 from epm.case.assets import Asset
 from epm.case.changes import with_assets
@@ -24,17 +26,19 @@ def with_gaps_filled(scope: Scope, case: Case) -> Case:
         elif filled.setdefault(plant.zone, plant.name) != plant.name:
             scope.report.error(place, f"{filled[plant.zone]} fills the gap of {plant.zone} already.", "Keep one.")
         else:
-            sized[asset.key] = _sized(scope, row, asset, _gap(case, plant) / plant.in_service)
-    return with_assets(case, lambda asset: sized.get(asset.key, asset)) if sized else case
+            sized[asset.key] = _sized(scope, row, asset, _gap(case, plant))
+    peakers = tuple(case.assets[key] for key in sized)
+    return replace(with_assets(case, lambda asset: sized.get(asset.key, asset)), peakers=peakers) if sized else case
 
 
 def _gap(case: Case, peaker: Plant) -> Array:
-    """By period. Stores and imports do not count, nor what the plan may build or close."""
+    """The capacity that it needs, by period. Stores and imports do not count, nor what the plan may build or close."""
     short = case.demand[peaker.zone] * (1 + case.grid_losses.get(peaker.zone, 0))
     for plant in (plant for plant in case.plants if plant.zone == peaker.zone and plant.generates):
         stands = [[plant.in_service * plant.asset.bounds(period)[0]] for period in case.periods]
         short = short - (plant.river(case.time) if plant.pond else plant.possible(case.time)).clip(max=1) * stands
-    return short.max(axis=1).clip(min=0)
+    usable = peaker.in_service * peaker.possible(case.time)
+    return np.divide(short, usable, out=np.zeros_like(short), where=usable > 0).max(axis=1).clip(min=0)
 
 
 def _sized(scope: Scope, row: Row, asset: Asset, gap: Array) -> Asset:

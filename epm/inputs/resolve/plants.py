@@ -104,8 +104,7 @@ def _unit(cells: Cells, shared: _Shared, trend: Trend | None) -> Plant:
         fields |= {"storage": resolve_storage(cells, asset, trend), "carrier": cells["carrier"]}
     else:
         fields |= _conversion(cells, shared.fuels)
-    if sheet is not CONVERTERS:
-        fields["synchronous"] = cells["synchronous"] if cells.given("synchronous") else fields.get("profile") is None
+    fields["synchronous"] = cells["synchronous"] if cells.given("synchronous") else None
     unit = Plant(asset, zone, availability, scope.constant(0), **fields)
     if unit.carrier != POWER:
         if unit.storage and unit.renewable_only:

@@ -46,6 +46,12 @@ class Prices:
     def _layered(self, prices: Array | None, rows: Iterable[Row]) -> Array | None:
         """The most exact row last. Before its first year, a row leaves what is under it."""
         for row in rows:
+            if SERIES.key not in row.values and prices is not None and prices.shape[1] > 1:
+                self.scope.report.warning(
+                    row.at(SERIES.key),
+                    "This price is the same all year, and takes the place of one that follows a series.",
+                    "To keep that, name the series in this row too.",
+                )
             points = row.spread or {None: float(SERIES.key in row.values)}
             layer = self._shaped(self.scope.fill(points, row, from_first_year=prices is not None), row)
             prices = np.where(np.isnan(layer), prices, layer) if prices is not None and np.isnan(layer).any() else layer

@@ -133,7 +133,7 @@ class _Providers:
             on_own_heat = any(burn.draws and not burn.heat_rate for burn in plant.burns)  # of which it may have none
             return (
                 None
-                if plant.corners or (product.is_up and (on_weather or on_own_heat))
+                if plant.corners or (product.is_up and (on_weather or on_own_heat or plant.pond))
                 else Offer(product, math.inf, 0.0)
             )
         share, cost = (self.scope.default(rows[0], key) for key in ("share", "cost"))

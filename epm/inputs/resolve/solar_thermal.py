@@ -15,6 +15,7 @@ from epm.inputs.resolve.assets import Trend, resolve_asset
 from epm.inputs.resolve.cells import Cells
 from epm.inputs.resolve.demand import profile_of
 from epm.inputs.resolve.scope import Scope
+from epm.inputs.resolve.storage import cycle_of
 from epm.inputs.rows import Row
 from epm.schema.policies import PLANNING_RESERVE
 from epm.schema.solar_thermal import SOLAR_THERMAL
@@ -34,7 +35,7 @@ def with_solar_field(
             "Clear them: its heat comes from the field.",
         )
     field, store = (_part(turbine, cells.part(_PARTS[kind][0], row), row, kind, trend) for kind in _PARTS)
-    always, no_credit, cycle = np.ones_like(turbine.availability), scope.constant(0), scope.default(row, "cycle")
+    always, no_credit, cycle = np.ones_like(turbine.availability), scope.constant(0), cycle_of(Cells(scope, row))
     kept = scope.default(row, "store_efficiency")
     storage = Storage(store, cycle, 0.0 if cycle == "open" else None, charge_ratio=1 / kept, charge_efficiency=kept)
     if (

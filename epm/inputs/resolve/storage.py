@@ -22,7 +22,7 @@ def resolve_storage(cells: Cells, power: Asset, trend: Trend | None) -> Storage:
         charge_power = None
     is_reservoir = any(row.values["store"] == cells.name for row in cells.scope.rows(RESERVOIRS))
     cycle, first_level = (
-        cells["cycle"] or ("year" if is_reservoir or cells.scope.time.stamps else "day"),
+        cycle_of(cells, is_reservoir),
         cells["first_level"],
     )
     if cells["standing_loss"] and cycle == "year" and not cells.scope.time.is_real_year:
@@ -52,6 +52,10 @@ def resolve_storage(cells: Cells, power: Asset, trend: Trend | None) -> Storage:
         charge_ramp_up=cells.ramp("charge_ramp_up"),
         charge_ramp_down=cells.ramp("charge_ramp_down"),
     )
+
+
+def cycle_of(cells: Cells, is_reservoir: bool = False) -> str:
+    return cells["cycle"] or ("year" if is_reservoir or cells.scope.time.stamps else "day")
 
 
 def _energy(cells: Cells, power: Asset, status: str) -> tuple[float | None, float, float]:

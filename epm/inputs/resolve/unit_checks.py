@@ -9,6 +9,7 @@ from epm.inputs.rows import listed
 from epm.schema.assets import OTHER_FUELS, PLANTS, STORAGE
 from epm.schema.carriers import CHP, CONVERTERS
 from epm.schema.columns import POWER
+from epm.schema.hydro import RESERVOIRS
 from epm.schema.solar_thermal import SOLAR_THERMAL
 from epm.schema.system import CALENDAR, TIME
 
@@ -23,10 +24,17 @@ def check_units(scope: Scope, typed: list[tuple[Cells, Plant]], units: list[Plan
     """`typed` are the rows as typed. `units` has the parts of solar thermal plants too."""
     first_of: dict[str, Cells] = {}
     with_profile = {unit.technology for _, unit in typed if unit.profile is not None}
+    with_renewables = {unit.zone for unit in units if any(burn.renewable for burn in unit.burns)}
+    reservoirs = {row.values["store"] for row in scope.rows(RESERVOIRS)}
+    with_renewables |= {unit.zone for unit in units if unit.name in reservoirs}
     solar_thermal = {row.values["plant"] for row in scope.rows(SOLAR_THERMAL)}
     for cells, unit in typed:
         _check_technology(cells, first_of.setdefault(unit.technology, cells))
         _check_minimum_output(cells, unit)
+        if unit.renewable_only and unit.zone not in with_renewables:
+            cells.warning(
+                "renewable_only", "can draw nothing: no plant in its zone is renewable.", "Mark one as Renewable."
+            )
         if cells.own("ramp_rate") and cells.own("ramp_up") and cells.own("ramp_down") and not unit.storage:
             cells.warning("ramp_rate", "has Ramp up and Ramp down, so its Ramp rate is not used.", "Clear it, or them.")
         if cells.row.table.sheet is PLANTS and cells.missing("profile") and unit.name not in solar_thermal:

@@ -23,7 +23,7 @@ def _keep_running(block: Block, need: MustRun) -> None:
     flows = [
         Flow(series)
         for fleet in block.shared(running)
-        if fleet.plant.synchronous and fleet.plant.carrier == POWER and fleet.plant.zone in need.area.zones
+        if fleet.plant.is_synchronous and fleet.plant.carrier == POWER and fleet.plant.zone in need.area.zones
         for series in (fleet.output, fleet.charge)
     ]
     counted = (plant for plant in block.case.plants if plant.name in need.of_capacity)

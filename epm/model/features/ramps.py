@@ -54,15 +54,21 @@ def _limit(block: Block, work: Working) -> None:
 
 def _price(block: Block, work: Working) -> None:
     power, before = work.power, block.previous("power", work.key, work.power, least=0)
-    ramped = {step: block.variable("ramped", (*work.key, step)) for step in before}
-    block.pay(Cost.RAMPING, work.plant.zone, block.energy([Flow(block.per_hour(ramped), work.machine.ramp_cost)]))
+    rises, falls = ({step: block.variable(name, (*work.key, step)) for step in before} for name in ("rise", "fall"))
+    paid = (Flow(block.per_hour(series), work.machine.ramp_cost) for series in (rises, falls))
+    block.pay(Cost.RAMPING, work.plant.zone, block.energy(paid))
 
-    @block.rule(before, work.key)
+    @block.rule(() if work.units else before, work.key)
+    def change_paid(step: int) -> Term:
+        """A change of output is a rise or a fall. One rule for both is solved far faster than two."""
+        return power.get(step, 0.0) - before[step] == rises[step] - falls[step]
+
+    @block.rule(before if work.units else (), work.key)
     def rise_paid(step: int) -> Term:
         """What starting does not explain of a rise is ramping."""
-        return power.get(step, 0.0) - before[step] <= ramped[step] + _switched(work, step, rising=True)
+        return power.get(step, 0.0) - before[step] <= rises[step] + _switched(work, step, rising=True)
 
-    @block.rule(before, work.key)
+    @block.rule(before if work.units else (), work.key)
     def fall_paid(step: int) -> Term:
         """What stopping does not explain of a fall is ramping."""
-        return before[step] - power.get(step, 0.0) <= ramped[step] + _switched(work, step, rising=False)
+        return before[step] - power.get(step, 0.0) <= falls[step] + _switched(work, step, rising=False)

@@ -38,6 +38,6 @@ def close_plan(plan: Plan) -> None:
             firm = sum(
                 entry.capacity for entry in plan.firm[period.index] if entry.zone in zones and entry.sender not in zones
             )
-            needed = (1 + margin.value(period)) * float(case.demand_in(margin.area)[period.index].max())
+            needed = (1 + margin.value(period)) * float(case.peak_sent_out(margin.area)[period.index])
             penalty = Penalty(Cost.PLANNING_SHORTFALL, margin.area, case.settings.planning_reserve_penalty)
             plan.keep(Limit("planning_reserve", (margin.key, period.index), period, ">=", needed, penalty), firm)
