@@ -7,32 +7,48 @@ from epm.version import __version__
 
 if TYPE_CHECKING:
     from epm.api import check, compare_variants, import_study, new, read, solve, write, write_model
+    from epm.api.studies import appraise, compare, export, load, report, run
     from epm.case import Case
     from epm.case.problems import InputError, NoPlanError, Problem
     from epm.results import Results
+    from epm.studies.appraisal import Appraisal
+    from epm.studies.findings import Findings
+    from epm.studies.runs import Runs
     from epm.studies.variants import Comparison
 
 __all__ = [
+    "Appraisal",
     "Case",
     "Comparison",
+    "Findings",
     "InputError",
     "NoPlanError",
     "Problem",
     "Results",
+    "Runs",
     "__version__",
+    "appraise",
     "check",
+    "compare",
     "compare_variants",
+    "export",
     "import_study",
+    "load",
     "new",
     "read",
+    "report",
+    "run",
     "solve",
     "write",
     "write_model",
 ]
 
-_HOMES = {"Case": "case", "Comparison": "studies.variants", "Results": "results"} | dict.fromkeys(
-    ("InputError", "NoPlanError", "Problem"), "case.problems"
-)
+_HOMES = {
+    **{"Case": "case", "Results": "results", "Comparison": "studies.variants", "Runs": "studies.runs"},
+    **{"Appraisal": "studies.appraisal", "Findings": "studies.findings"},
+    **dict.fromkeys(("InputError", "NoPlanError", "Problem"), "case.problems"),
+    **dict.fromkeys(("appraise", "compare", "export", "load", "report", "run"), "api.studies"),
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -4,3 +4,4 @@ __version__ = "0.1.0"
 
 CASE_FORMAT = 1
 RESULTS_FORMAT = 1
+STORE_FORMAT = 1

@@ -72,6 +72,16 @@ def test_scenarios_leave_the_base_study_alone(tmp_path):
     assert solve_folder(folder).npv == close(HOURS * 100 * 10)
 
 
+def test_scenarios_are_imported_and_one_whose_files_are_absent_is_named(tmp_path):
+    folder = write(tmp_path, GAS)
+    (folder / "dear.csv").write_text(f"{HEADER}\nGas,North,ST,Gas,1,2100,100,99\n")
+    (folder / "scenarios.csv").write_text("paramNames,Dear,Lost,Same\npGenDataInput,dear.csv,lost.csv,\n")
+    for source in (folder, epm.import_study(folder, tmp_path / "imported.xlsx")):
+        dear, same = (epm.solve(epm.read(source, scenario=name)) for name in ("Dear", "Same"))
+        assert (dear.npv, same.npv) == (close(HOURS * 100 * 99), close(HOURS * 100 * 10))
+        assert any("The scenario Lost is left out" in warning and "lost.csv" in warning for warning in dear.warnings)
+
+
 def test_an_absent_file_matters_only_when_it_is_needed(tmp_path):
     assert solve(tmp_path, GAS, pCarbonPrice=None).npv == close(HOURS * 100 * 10)
     with pytest.raises(epm.InputError, match="pCarbonPrice"):

@@ -9,6 +9,8 @@ STORY = (
     "A cap on the pool's CO2 tightens from 2030. The plan meets it with hydro, wind, solar and batteries, and "
     "builds lines to bring them to Borava. The table Limits shows what the last tonne costs.",
     "Try: epm solve three_countries.xlsx --variant mip-build, which builds dams, gas units and lines whole.",
+    "It is a whole study: see Scenarios and Sweeps. Try: epm run, then epm compare and epm report, and epm appraise "
+    'with --project "Plains link" --capacity 1000.',
 )
 _DAYS = (  # season, day, days a year, demand, clearness, wind, river
     ("Wet", "Working", 110, 0.93, 0.62, 0.3, 0.85),
@@ -133,4 +135,22 @@ def tables() -> dict[str, Rows]:
         "Planning reserve": rows("Country, All years", ("Altara", 0.1), ("Borava", 0.12), ("Cendria", 0.1)),
         "Spinning reserve": rows("Country, All years", (None, 300)),
         "CO2 caps": rows("Country, 2030, 2045", (None, 14_000_000, 3_500_000)),
+        "Scenarios": rows(
+            "Scenario, Builds on, Change, Value, Sheet, Column, Name, Technology, Fuel, Status, From year",
+            ("High demand", None, "scale", 1.15, "Demand", None, None, None, None, None, 2030),
+            ("Dear gas", None, "scale", 1.5, "Fuel prices", None, None, None, "Gas"),
+            ("Dry years", None, "scale", 0.75, "Availability", None, None, "Reservoir hydro"),
+            ("Dry years", None, "scale", 0.75, "Profiles", None, "River"),
+            ("Dry and late", "Dry years", "delay", 6, None, None, "Second Falls; High Dam"),
+            ("No new lines", None, "exclude", None, "Lines", None, None, None, None, "candidate"),
+            ("Early dam", None, "force", 1200, None, None, "High Dam", None, None, None, 2030),
+            ("No CO2 cap", None, "exclude", None, "CO2 caps"),
+        ),
+        "Sweeps": rows(
+            "Sweep, Kind, Label, Change, Values, Sheet, Column, Name, Technology, Fuel",
+            ("Less wind", "grid", "Plains wind MW", "set", "3000 to 0 by 750", "Plants", "Capacity", "Plains wind"),
+            ("Risks", "one at a time", "Demand", "scale", "0.9; 1.1", "Demand"),
+            ("Risks", None, "Gas price", "scale", "0.7; 1.3", "Fuel prices", None, None, None, "Gas"),
+            ("Risks", None, "Solar capex", "scale", "0.7; 1.3", None, "Capex", None, "Solar PV"),
+        ),
     }

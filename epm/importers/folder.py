@@ -19,7 +19,7 @@ def find_config(path: Path) -> Path | None:
     """The config file, if `path` is one, or is a study's folder or the folder that holds its `input`."""
     if path.is_file():
         return path if path.suffix.lower() == ".csv" else None
-    if config := _find(path, "config.csv"):
+    if config := find_file(path, "config.csv"):
         return config
     found = sorted(path.glob("config*.csv")) or sorted(path.glob("input/*/config.csv"))
     if len(found) > 1:
@@ -27,7 +27,7 @@ def find_config(path: Path) -> Path | None:
     return found[0] if found else None
 
 
-def _find(folder: Path, relative: str) -> Path | None:
+def find_file(folder: Path, relative: str) -> Path | None:
     """A file by a path typed on any system, in any letter case."""
     if Path(relative).is_absolute():
         return Path(relative) if Path(relative).is_file() else None
@@ -45,7 +45,10 @@ def _find(folder: Path, relative: str) -> Path | None:
 class Folder:
     """Reads a table only when asked, since a config may name files that are absent and never needed."""
 
-    def __init__(self, config: Path, resources: Path | None, report: Report) -> None:
+    def __init__(
+        self, config: Path, resources: Path | None, report: Report, rerouted: Mapping[str, str] | None = None
+    ) -> None:
+        """`rerouted` is a scenario's file for each table that it changes."""
         self.config, self.report = config, report
         self.habits = Habits()
         self.titles: Mapping[str, str] = {}
@@ -56,6 +59,7 @@ class Folder:
         width = max((at + 1 for row in rows[:1] for at, cell in enumerate(row) if tidy(cell)), default=0)
         pairs = [[tidy(cell) for cell in [*row, *[""] * width][width - 2 : width]] for row in rows[1:] if width >= 2]
         self._routes = {key_of(name): (name, route) for name, route in pairs if name and route}
+        self._routes |= {key_of(name): (name, route) for name, route in (rerouted or {}).items()}
         if not {"psettings", "y", "zcmap"} <= self._routes.keys():
             raise refusal(
                 config,
@@ -63,7 +67,9 @@ class Folder:
                 "Name a workbook, a folder, or a config file that routes pSettings, y and zcmap.",
             )
         if absent := [
-            name for name in _RESOURCES if key_of(name) not in self._routes and not _find(self.resources, f"{name}.csv")
+            name
+            for name in _RESOURCES
+            if key_of(name) not in self._routes and not find_file(self.resources, f"{name}.csv")
         ]:
             if "pTechFuel" in absent:
                 raise refusal(
@@ -72,8 +78,6 @@ class Folder:
                     "Put it two levels above the study, or name it with --resources.",
                 )
             report.warning((str(self.resources), ""), f"The folder lacks {listed(absent)}, read as empty.")
-        if _find(config.parent, "scenarios.csv"):
-            report.note(("scenarios.csv", ""), "Only the base case is read.")
         self.model_type = self._routes.pop("modeltype", ("", "MIP"))[1]
         self._routes.pop("cplexfile", None)
 
@@ -86,7 +90,7 @@ class Folder:
 
     def table(self, name: str, needed: bool = True) -> SourceTable:
         _, route = self._routes.get(key_of(name), (name, ""))
-        path = _find(self.config.parent, route) if route else _find(self.resources, f"{name}.csv")
+        path = find_file(self.config.parent, route) if route else find_file(self.resources, f"{name}.csv")
         grid = Grid(route or name, [])
         try:
             if path:

@@ -20,6 +20,7 @@ class Grid:
     origins: dict[int, str] = field(default_factory=dict)  # where a row came from, if it was imported
     values_only: bool = False  # known to hold no formula
     separator: str = ""  # of a CSV file
+    stands_for: str = ""  # the sheet that a scenario has swapped it for
 
 
 def grid_of(name: str, records: Iterable[Mapping[Any, Any]]) -> Grid:

@@ -21,6 +21,9 @@ class Row:
     refused: set[Any] = field(default_factory=set)  # keys of cells whose error has been reported
     steps: list[int] | None = None  # those that its time stamp covers
 
+    def copy(self, table: "Table") -> "Row":
+        return Row(table, self.number, dict(self.values), dict(self.spread), set(self.refused), self.steps)
+
     def get(self, key: str, blank: Any = None) -> Any:
         return self.values.get(key, blank)
 

@@ -7,7 +7,7 @@ from pathlib import Path, PureWindowsPath
 from epm.case.problems import InputError
 from epm.inputs.csv_files import read_csv
 from epm.inputs.grids import Grid
-from epm.inputs.rows import Report, Row, Table, listed
+from epm.inputs.rows import Place, Report, Table, listed
 from epm.inputs.values import nearest
 from epm.schema import STEP_SHEETS
 from epm.schema.columns import Sheet, header_key
@@ -20,12 +20,11 @@ def side_files(files: Table, folder: Path, report: Report) -> Iterator[tuple[She
         if not (sheet := sheets.get(header_key(row.values["sheet"]))):
             remedy = f"Choose one of: {listed((sheet.name for sheet in STEP_SHEETS), most=len(STEP_SHEETS))}."
             report.error(row.at("sheet"), f"No file can add to '{row.values['sheet']}'.", remedy)
-        if (grid := _read(row, folder, report)) and sheet:
+        if (grid := read_beside(row.values["file"], row.at("file"), folder, report)) and sheet:
             yield sheet, grid
 
 
-def _read(row: Row, folder: Path, report: Report) -> Grid | None:
-    name, place = row.values["file"], row.at("file")
+def read_beside(name: str, place: Place, folder: Path, report: Report) -> Grid | None:
     written = PureWindowsPath(name)  # it takes either slash
     path = folder.joinpath(*written.parts)
     if written.anchor:

@@ -3,7 +3,7 @@
 import hashlib
 import re
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
@@ -17,6 +17,7 @@ from epm.inputs.stamps import MONTHS, SEASONS
 from epm.inputs.values import UNSURE, BadValue, decimal_mark, nearest, parse, to_label
 from epm.schema import GUIDE, IMPORT_NOTES, SHEETS, home_of
 from epm.schema.columns import BUILT_IN, STAMP, Column, Names, Sheet, header_key, label_key
+from epm.schema.scenarios import STUDY_SHEETS
 from epm.schema.settings import SETTING_ROWS, SETTINGS
 from epm.schema.system import CALENDAR, FILES, TIME
 from epm.schema.technologies import UNIT_SHEETS
@@ -31,6 +32,9 @@ class Tables:
     by_sheet: dict[Sheet, Table] = field(default_factory=dict)
     files: list[Table] = field(default_factory=list)  # beside the workbook
     chronology: Chronology | None = None
+    study: dict[Sheet, Grid] = field(default_factory=dict)  # Scenarios and Sweeps, not yet read
+    decimal: str | None = None
+    units: Units = field(default_factory=Units)
     settings: dict[str, Any] = field(default_factory=dict)  # those that were given
     names: dict[Names, dict[str, str]] = field(default_factory=lambda: defaultdict(dict))
 
@@ -40,6 +44,18 @@ class Tables:
     @property
     def every(self) -> list[Table]:
         return [*self.by_sheet.values(), *self.files]
+
+    def copy(self) -> "Tables":
+        """One that can be changed and resolved, and leave this as it is."""
+
+        def own(table: Table) -> Table:
+            new = replace(table, positions=dict(table.positions))
+            new.rows = [row.copy(new) for row in table.rows]
+            return new
+
+        by_sheet, files = {sheet: own(table) for sheet, table in self.by_sheet.items()}, list(map(own, self.files))
+        report = Report(self.report.problems)
+        return replace(self, report=report, by_sheet=by_sheet, files=files, settings=dict(self.settings))
 
     def parts(self, sheet: Sheet) -> list[Table]:
         """A sheet with steps, and the files that add to it."""
@@ -66,16 +82,16 @@ def read_tables(grids: list[Grid], report: Report, folder: Path) -> Tables:
     """`folder` is where the files are that the sheet Files names."""
     tables = Tables(report)
     found = _match_sheets(grids, report)
-    decimal = decimal_mark(found.values())
-    units = Units()
+    tables.study = {sheet: found.pop(sheet) for sheet in STUDY_SHEETS if sheet in found}
+    tables.decimal = decimal = decimal_mark(found.values())
     for sheet in SHEETS:
         if grid := found.get(sheet):
-            tables.by_sheet[sheet] = _read_table(grid, sheet, units, decimal, report)
+            tables.by_sheet[sheet] = read_table(grid, sheet, tables.units, decimal, report)
             if sheet is SETTINGS:
-                units = _read_settings(tables, grid, decimal)
+                tables.units = _read_settings(tables, grid, decimal)
     for sheet, grid in side_files(tables[FILES], folder, report):
         mark = decimal_mark([grid]) or (UNSURE if grid.separator == ";" else None)  # as where commas are decimals
-        tables.files.append(_read_table(grid, sheet, units, mark, report))
+        tables.files.append(read_table(grid, sheet, tables.units, mark, report))
     if len(tables.files) < len(tables[FILES].rows):
         report.refuse_if_errors()  # whatever the file holds would be reported missing too
     _take_steps_from_stamps(tables)
@@ -127,8 +143,9 @@ def _match_sheets(grids: list[Grid], report: Report) -> dict[Sheet, Grid]:
         raise refusal("Summary", "This is a result workbook.", "Name the case that it came from.")
     side = _side_file_names(grids)
     for grid in grids:
-        key, place = header_key(grid.name), (grid.name, "")
-        if grid.name.startswith("#") or key == header_key(GUIDE) or all(is_blank(c) for row in grid.rows for c in row):
+        key, place = header_key(grid.stands_for or grid.name), (grid.name, "")
+        is_own = grid.name.startswith("#") and not grid.stands_for
+        if is_own or key == header_key(GUIDE) or all(is_blank(c) for row in grid.rows for c in row):
             continue
         if key not in known and label_key(grid.name) in side:
             continue
@@ -151,8 +168,12 @@ def _match_sheets(grids: list[Grid], report: Report) -> dict[Sheet, Grid]:
 
 def _side_file_names(grids: list[Grid]) -> set[str]:
     """In a folder of CSV files, they lie among the sheets."""
-    cells = (cell for grid in grids if header_key(grid.name) == "files" for row in grid.rows for cell in row)
-    return {label_key(PureWindowsPath(cell).stem) for cell in cells if isinstance(cell, str)}
+    cells = (
+        cell for grid in grids if header_key(grid.name) in ("files", "scenarios") for row in grid.rows for cell in row
+    )
+    return {
+        label_key(PureWindowsPath(cell.strip()).stem) for cell in cells if str(cell).strip().lower().endswith(".csv")
+    }
 
 
 def _repeat_import_warnings(grid: Grid, report: Report) -> None:
@@ -163,7 +184,7 @@ def _repeat_import_warnings(grid: Grid, report: Report) -> None:
             report.warning((source, ""), " ".join(words).strip())
 
 
-def _read_table(grid: Grid, sheet: Sheet, units: Units, decimal: str | None, report: Report) -> Table:
+def read_table(grid: Grid, sheet: Sheet, units: Units, decimal: str | None, report: Report) -> Table:
     table = read_header(grid, sheet, units, report)
     faults: dict[tuple[Any, str], list[tuple[Row, BadValue]]] = defaultdict(list)
     for number in range(table.header_row + 1, len(grid.rows)):
@@ -275,7 +296,7 @@ def _look_up_names(table: Table, tables: Tables) -> None:
             for row in table.rows:
                 if (name := row.values.pop(column.key, None)) is None:
                     continue
-                if known := _look_up(name, column.refers, row.at(column.key), tables):
+                if known := look_up(name, column.refers, row.at(column.key), tables):
                     row.values[column.key] = known
                 else:
                     row.refused.add(column.key)
@@ -283,7 +304,7 @@ def _look_up_names(table: Table, tables: Tables) -> None:
         for name in table.names:
             key = ("name", name)
             filled = [row for row in table.rows if name in row.spread]
-            known = _look_up(name, sheet.across, table.header_at(key), tables) if filled else None
+            known = look_up(name, sheet.across, table.header_at(key), tables) if filled else None
             position = table.positions.pop(key)
             for row in filled:
                 value = row.spread.pop(name)
@@ -293,7 +314,7 @@ def _look_up_names(table: Table, tables: Tables) -> None:
                 table.positions["name", known] = position
 
 
-def _look_up(name: str, names: Names, place: Place, tables: Tables) -> str | None:
+def look_up(name: str, names: Names, place: Place, tables: Tables) -> str | None:
     known = tables.names[names]
     if found := known.get(label_key(name)):
         return found

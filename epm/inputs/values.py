@@ -32,6 +32,8 @@ def parse(cell: Any, column: Column, decimal: str | None) -> Any:
     """The value of a cell that is not blank."""
     if isinstance(cell, Unreadable):
         raise BadValue(cell.message, cell.remedy)
+    if column.kind is Kind.ANY:
+        return cell
     if column.kind is Kind.TEXT:
         return to_label(cell)
     if column.kind is Kind.STAMP:
@@ -51,7 +53,7 @@ def parse(cell: Any, column: Column, decimal: str | None) -> Any:
         raise BadValue(
             f"{column.name}: {bad.message}", bad.remedy + "".join(f" Or type {w}." for w in column.words)
         ) from None
-    _check_range(value, column, in_percent)
+    check_range(value, column, in_percent)
     return value
 
 
@@ -154,7 +156,7 @@ def _to_choice(text: str, column: Column) -> Any:
     raise BadValue(f"{column.name} cannot be '{text}'.", f"Choose one of: {', '.join(column.choices)}.")
 
 
-def _check_range(value: float, column: Column, in_percent: bool) -> None:
+def check_range(value: float, column: Column, in_percent: bool) -> None:
     name = column.name
     if column.kind is Kind.SHARE and not in_percent and value > (column.most or 1) and value >= 1:
         remedy = f"For {value:g} %, type {value:g}% or {value / 100:g}."

@@ -35,6 +35,11 @@ def write_case(path: Path, grids: Sequence[Grid], story: Sequence[str] = ()) -> 
         _write_settings(book, data[SETTINGS])
         for sheet in SHEETS[1:]:
             _write_sheet(book, sheet, data)
+        for grid in (grid for grid in grids if grid.name.startswith("#")):  # what scenarios swap in
+            page = book.sheet(grid.name)
+            for number, row in enumerate(grid.rows):
+                for at, value in enumerate(row):
+                    put(page, number, at, value, None if number else book.format(HEADER))
 
 
 def explain(column: Column) -> str:

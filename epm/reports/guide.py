@@ -22,6 +22,11 @@ _STEPS = (
         "it applied.",
     ),
     ("3. Solve", "Run: epm solve case.xlsx. It writes case_results.xlsx beside this workbook."),
+    (
+        "4. Study",
+        "Fill in Scenarios or Sweeps, and run: epm run case.xlsx. Then epm compare and epm report set them side by "
+        "side, and epm appraise weighs one project.",
+    ),
 )
 RULES = (
     ("Help", "Point at a header to read what the column means. Dark headers must be filled in."),
@@ -66,7 +71,7 @@ def write_guide(book: Book, story: Sequence[str], filled: set[Sheet]) -> None:
     row = 1
     sections = {
         "This case": [("", text) for text in story],
-        "Three steps": _STEPS,
+        "Four steps": _STEPS,
         "How cells are read": RULES,
         **{topic: [(sheet.name, sheet.help) for sheet in sheets] for topic, sheets in TOPICS.items()},
     }

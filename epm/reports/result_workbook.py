@@ -1,6 +1,7 @@
 """The result workbook: a summary, then one sheet for each table."""
 
 import io
+import re
 import tempfile
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -13,17 +14,20 @@ from pandas.api.types import is_datetime64_dtype, is_float_dtype, is_numeric_dty
 
 from epm.reports.comparison import write_comparison
 from epm.reports.files import free_name, is_same_file, write_safely
+from epm.reports.findings import write_findings
 from epm.reports.long_tables import Body, add_bodies, is_plain, write_csv
 from epm.reports.style import HEADER, PROSE, STAMP, STAMP_WIDTH, Book, lines_needed, new_book, put
 from epm.reports.summary import number_format, write_summary
 from epm.results import Results
+from epm.studies.findings import Findings
 from epm.studies.variants import Comparison
 
 EXCEL_ROWS = 1_048_576
 _WIDEST = 110
+Written = Results | Comparison | Findings
 
 
-def write_results(results: Results | Comparison, path: Path, tell: Callable[[str], None]) -> Path:
+def write_results(results: Written, path: Path, tell: Callable[[str], None]) -> Path:
     """Returns where the workbook went. A place that cannot be written to costs no solve."""
     if results.source and is_same_file(path, results.source):
         tell(f"{path.name} is the input, and is left as it is.")
@@ -35,7 +39,7 @@ def write_results(results: Results | Comparison, path: Path, tell: Callable[[str
         return _write(results, Path(tempfile.mkdtemp(prefix="epm-")) / path.name, tell)
 
 
-def _write(results: Results | Comparison, path: Path, tell: Callable[[str], None]) -> Path:
+def _write(results: Written, path: Path, tell: Callable[[str], None]) -> Path:
     files = {}
     for name, table in results.tables.items():
         if len(table) >= EXCEL_ROWS:
@@ -48,12 +52,14 @@ def _write(results: Results | Comparison, path: Path, tell: Callable[[str], None
     return write_safely(path, partial(_write_workbook, results, files), tell)
 
 
-def _write_workbook(results: Results | Comparison, files: Mapping[str, str], path: Path) -> None:
+def _write_workbook(results: Written, files: Mapping[str, str], path: Path) -> None:
     frame, bodies = io.BytesIO(), {}
     with new_book(frame) as book:
         book.workbook.set_properties({"title": results.name})
         if isinstance(results, Results):
             write_summary(book, results, files)
+        elif isinstance(results, Findings):
+            write_findings(book, results)
         else:
             write_comparison(book, results)
         for name, table in results.tables.items():
@@ -103,11 +109,11 @@ def _layout(column: pd.Series, header: str, texts: list[Any] | None) -> tuple[in
         return 9, {"align": "center"}
     size = float(column.abs().max()) if column.notna().any() else 0.0
     special = {
-        "Gap [": "0.000%",
-        "Against ": "+0.00%;-0.00%;0.00%",
-        "[share]": "0.0%",
-        "factor": "0.000000",
-        "Largest error": "0.0E+00",
+        r"^Gap \[share": "0.000%",
+        r"^Against (mip|observed) \[share": "+0.00%;-0.00%;0.00%",
+        r"\[share]$": "0.0%",
+        r"^(Discount|Weight x) factor": "0.000000",
+        r"^Largest error": "0.0E+00",
     }
-    digits = next((digits for word, digits in special.items() if word in header), number_format(size))
+    digits = next((digits for form, digits in special.items() if re.search(form, header)), number_format(size))
     return max(len(f"{size:,.0f}") + 5, 12), {"num_format": digits}

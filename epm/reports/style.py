@@ -1,11 +1,13 @@
 """The look that every workbook shares, and the one way in which cells are written."""
 
+import colorsys
 import math
 import re
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from datetime import datetime
+from itertools import cycle
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -21,17 +23,21 @@ PROSE = {"text_wrap": True, "valign": "top"}
 STAMP = {"num_format": "yyyy-mm-dd hh:mm"}
 STAMP_WIDTH = 18
 _TECHNOLOGY_COLOURS = {
-    r"batter|stor|bess|pump": "#8E6BBF",
+    r"heat ?pump": "#D98CA6",
+    r"pump": "#5B4A9E",
+    r"batter|stor(?!age.?hydro)|bess": "#A482D4",
     r"capture|ccs": "#7A8B99",
     r"csp": "#F28E2B",
     r"solar|pv": "#F2C230",
+    r"offshore": "#2E8577",
     r"wind": "#59B8A8",
     r"ror|river": "#8EC1EA",
     r"hydro(?!gen)|reservoir": "#2F6DB5",
     r"coal|lignite": "#3B3B3B",
     r"ccgt|combined": "#D9622B",
     r"ocgt|gas": "#F0A273",
-    r"diesel|oil|hfo|\bice\b|engine": "#8C6D5A",
+    r"diesel": "#B59A86",
+    r"oil|hfo|\bice\b|engine": "#8C6D5A",
     r"bio": "#5E9C42",
     r"nuclear": "#C2478D",
     r"geo": "#A63D40",
@@ -56,19 +62,25 @@ _OTHER_COLOURS = (
 )
 
 
+def colour_of(technology: str) -> str:
+    """It goes by the name alone, so that it is the same in every chart, workbook and page.
+
+    Like technologies have one hue, in shades of their own.
+    """
+    name = technology.casefold()
+    chance = zlib.crc32(name.encode()) / 2**32
+    usual = next((colour for pattern, colour in _TECHNOLOGY_COLOURS.items() if re.search(pattern, name)), None)
+    hue, light, saturation = chance, 0.4 + 0.25 * (chance * 97 % 1), 0.4
+    if usual:
+        hue, light, saturation = colorsys.rgb_to_hls(*(part / 255 for part in bytes.fromhex(usual[1:])))
+        light += 0.16 * (chance - 0.5)
+    return "#" + bytes(round(255 * part) for part in colorsys.hls_to_rgb(hue, light, saturation)).hex().upper()
+
+
 def colours(names: Iterable[str], by_technology: bool = True) -> dict[str, str]:
-    """A technology has the same colour in every chart; no two in one chart share one while colours last."""
-    chosen: dict[str, str] = {}
-    for name in names:
-        usual = [
-            colour
-            for pattern, colour in _TECHNOLOGY_COLOURS.items()
-            if by_technology and re.search(pattern, name.lower())
-        ]
-        first = zlib.crc32(name.encode()) % len(_OTHER_COLOURS) if by_technology else 0
-        options = [*usual[:1], *_OTHER_COLOURS[first:], *_OTHER_COLOURS[:first]]
-        chosen[name] = next((colour for colour in options if colour not in chosen.values()), options[0])
-    return chosen
+    if by_technology:
+        return {name: colour_of(name) for name in names}
+    return dict(zip(names, cycle(_OTHER_COLOURS), strict=False))
 
 
 class Book:

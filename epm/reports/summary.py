@@ -5,11 +5,11 @@ from typing import Any
 
 import pandas as pd
 
-from epm.reports.headlines import column_of, headlines
 from epm.reports.style import GREEN, GREY, HEADER, HEADING, PROSE, RED, TITLE, Book, colours, lines_needed, put
 from epm.results import Results
 from epm.results.catalogue import CATALOGUE
 from epm.results.frames import decimals_for
+from epm.results.headlines import Headline, column_of, headlines
 
 CHART_DATA = "Chart data"
 _WIDTHS = (27, 15, 14, 84)
@@ -32,18 +32,7 @@ def write_summary(book: Book, results: Results, files: Mapping[str, str]) -> Non
     for at, width in enumerate(_WIDTHS):
         page.set_column(at, at, width)
     put(page, 0, 0, results.name, book.format(TITLE))
-    row = 2
-    for name, value, unit, remark in headlines(results):
-        style: dict[str, Any] = {"bold": not name.startswith(" "), "align": "right"}
-        if isinstance(value, str):
-            style["font_color"] = GREEN if value in ("optimal", "passed") else "black" if name == "Variant" else RED
-        else:
-            style["num_format"] = "0.000" if unit == "%" else number_format(abs(value))
-        put(page, row, 0, name.strip(), book.format(bold=style["bold"], indent=int(not style["bold"])))
-        put(page, row, 1, value, book.format(style))
-        put(page, row, 2, unit, book.format(indent=1))
-        put(page, row, 3, remark, book.format(font_color=GREY))
-        row += 1
+    row = write_lines(book, page, 2, headlines(results))
 
     row = heading(book, page, row, "Warnings")
     more = len(results.warnings) - _WARNINGS_SHOWN
@@ -62,6 +51,23 @@ def write_summary(book: Book, results: Results, files: Mapping[str, str]) -> Non
         for name, entry in CATALOGUE.items()
     }
     list_tables(page, heading(book, page, row, "The tables"), results.tables, notes)
+
+
+def write_lines(book: Book, page: Any, row: int, lines: list[Headline]) -> int:
+    for name, value, unit, remark in lines:
+        style: dict[str, Any] = {"bold": not name.startswith(" "), "align": "right"}
+        if isinstance(value, str):
+            style["font_color"] = (
+                GREEN if value in ("optimal", "passed") else RED if name in ("Status", "Audit") else "black"
+            )
+        else:
+            style["num_format"] = "0.000" if unit == "%" else number_format(abs(value))
+        put(page, row, 0, name.strip(), book.format(bold=style["bold"], indent=int(not style["bold"])))
+        put(page, row, 1, value, book.format(style))
+        put(page, row, 2, unit, book.format(indent=1))
+        put(page, row, 3, remark, book.format(font_color=GREY))
+        row += 1
+    return row
 
 
 def heading(book: Book, page: Any, row: int, text: str, columns: int = len(_WIDTHS)) -> int:

@@ -1,44 +1,63 @@
 """What the commands print of their results. The heavy libraries load only once there are results."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import typer
+
+from epm.inputs.rows import listed
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from epm.results import Results
+    from epm.results.headlines import Headline
+    from epm.studies.findings import Findings
+    from epm.studies.runs import Runs
     from epm.studies.variants import Comparison
 
 _WARNINGS_SHOWN = 10
 
 
-def as_object(results: "Results", **more: Any) -> dict[str, Any]:
-    """For JSON."""
-    return {
-        "status": results.status,
-        "npv": results.npv,
-        "gap": results.gap if math.isfinite(results.gap) else None,
-        "costs": results.costs,
-        "audit": results.audit,
-        **more,
-        "warnings": results.warnings,
-        "seconds": round(results.seconds, 2),
-    }
-
-
 def print_summary(results: "Results", written: Path) -> None:
-    from epm.reports.headlines import headlines
-    from epm.results.frames import decimals_for
+    from epm.results.headlines import headlines
 
     typer.secho(f"\n{results.name}", bold=True)
-    for name, value, unit, _ in headlines(results):
+    _print_lines(headlines(results))
+    _print_end(results.warnings, written)
+
+
+def print_runs(runs: "Runs") -> None:
+    from epm.studies.differences import overview
+
+    if runs:
+        table = overview(runs)
+        _print_table("Runs", table[[h for h in table if h.startswith(("Run", "Status", "Audit", "NPV", "Against"))]])
+    for name, error in runs.failures.items():
+        typer.echo(f"{typer.style(error.status, fg='red')}: {name}: {error}")
+    if warned := [name for name, answer in runs.answers.items() if answer["warnings"]]:
+        typer.echo(f"There are warnings on {listed(warned)}. epm compare lists them.")
+    typer.echo(f"Results: {runs.path}")
+
+
+def print_findings(findings: "Findings", written: Path) -> None:
+    typer.secho(f"\n{findings.name}", bold=True)
+    _print_lines(findings.headlines)
+    for name in findings.printed:
+        if len(findings[name]):
+            _print_table(name, findings[name])
+    typer.echo()
+    _print_end(findings.warnings, written)
+
+
+def _print_lines(lines: Iterable["Headline"]) -> None:
+    from epm.results.frames import decimals_for
+
+    for name, value, unit, _ in lines:
         text = value if isinstance(value, str) else f"{value:,.{3 if unit == '%' else decimals_for(abs(value))}f}"
         typer.echo(f"  {name:<24}{text:>14} {unit}".rstrip())
-    _print_end(results.warnings, written)
 
 
 def print_comparison(comparison: "Comparison", written: Path) -> None:
@@ -67,7 +86,7 @@ def _print_table(title: str, table: "pd.DataFrame") -> None:
                 else f",.{min(decimals_for(column.fillna(0).abs().max()) + 1, 3)}f"
             )
             column = column.map(lambda value, digits=digits: "" if math.isnan(value) else format(value, digits))
-        cells = [name, unit * (unit != "share"), *column]
+        cells = [name, unit * (unit != "share"), *map(str, column)]
         width = max(map(len, cells))
         columns.append([cell.rjust(width) if unit else cell.ljust(width) for cell in cells])
     typer.secho(f"\n{title}", bold=True)

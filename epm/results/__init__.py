@@ -1,7 +1,7 @@
 """A solution as named tables with units, audited."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
@@ -48,7 +48,7 @@ class Results:
     audit: str  # passed or failed
     warnings: list[str]
     seconds: float
-    tables: dict[str, pd.DataFrame]
+    tables: Mapping[str, pd.DataFrame]
     source: Path | None
 
     def __getitem__(self, name: str) -> pd.DataFrame:

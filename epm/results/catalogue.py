@@ -19,6 +19,7 @@ from epm.results import (
     water,
 )
 from epm.results.frames import Tables, summed, with_units
+from epm.results.not_built import not_built
 from epm.results.operation import Operation
 
 _GROUP = ["Year", "Country", "Zone", "Technology"]
@@ -37,6 +38,7 @@ def _of_plants(*figures: str) -> Callable[[Operation, Tables], pd.DataFrame]:
 CATALOGUE = {
     "Overview": Entry("The system's totals in each model year.", from_tables=money.overview),
     "Schedule": Entry("What is built and retired, by plant, store and line.", assets.schedule),
+    "Not built": Entry("A marginal estimate of how much cheaper each rejected candidate would have to be.", not_built),
     "Capacity": Entry(
         "Capacity by technology, zone and year.", from_tables=_of_plants("Capacity [MW]", "Storage [MWh]")
     ),

@@ -26,7 +26,7 @@ def _by_period(operation: Operation, values: dict[tuple[Any, ...], float], polic
     return np.array([values.get((policy.key, period.index, *more), 0.0) for period in operation.case.periods])
 
 
-def _shadow_prices(operation: Operation, rule: str, policy: Policy, *more: int) -> Array:
+def shadow_prices(operation: Operation, rule: str, policy: Policy, *more: int) -> Array:
     worth = [period.worth for period in operation.case.periods]
     return _by_period(operation, operation.solution.duals(rule), policy, *more) / worth
 
@@ -54,7 +54,7 @@ def planning_reserve(operation: Operation) -> pd.DataFrame:
         short = shortfall(
             _by_period(operation, missed, margin), needed - plants - lines, case.settings.planning_reserve_penalty
         )
-        figures = (peak, needed, plants, lines, short, _shadow_prices(operation, "planning_reserve", margin))
+        figures = (peak, needed, plants, lines, short, shadow_prices(operation, "planning_reserve", margin))
         entries.append(((margin.area.country, margin.area.zone, margin.area.name), blank_unless_held(margin, figures)))
     columns = [
         "Peak demand [MW]",
@@ -126,7 +126,7 @@ def limits(operation: Operation) -> pd.DataFrame:
         missed = _by_period(operation, solution.values(f"{total.rule}_missed"), total, window)
         if total.price is not None:
             missed = shortfall(missed, limit - reached if total.sense == ">=" else reached - limit, total.price)
-        prices = _shadow_prices(operation, total.rule, total, window)
+        prices = shadow_prices(operation, total.rule, total, window)
         for at in (period.index for period in case.periods if total.holds(period)):
             figures = [_BOUNDS[total.sense], limit[at], reached[at], missed[at] * (missed[at] > NOISE), total.unit]
             shadow = [prices[at] if total.sense == "==" else abs(prices[at]), f"{currency}/{total.unit or 'unit'}"]

@@ -10,6 +10,7 @@ from epm.schema import (
     policies,
     projects,
     reserves,
+    scenarios,
     settings,
     solar_thermal,
     system,
@@ -30,6 +31,7 @@ TOPICS = {
         system.FUELS,
         system.PROFILES,
     ),
+    "A whole study": scenarios.STUDY_SHEETS,
     "More on demand and plants": (
         system.FUEL_PRICES,
         system.PRICE_SERIES,

@@ -18,6 +18,7 @@ class Kind(Enum):
     STAMP = "date and time"
     FLAG = "yes or no"
     CHOICE = "choice"
+    ANY = "as its column"  # kept as it was typed, until it is known what it is for
 
 
 class Names(StrEnum):

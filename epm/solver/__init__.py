@@ -23,6 +23,7 @@ from epm.solver.myopic import solve_myopically
 from epm.solver.other_solvers import OtherSolver
 from epm.solver.relax_and_commit import relax_and_commit
 from epm.solver.solution import Answer, Solution
+from epm.solver.warm import Warm
 
 _GRACE_SECONDS = 10.0  # to find a plan after Ctrl-C
 _PATIENCE = 60.0  # seconds; a search for whole commitment could go on for days, with no time limit
@@ -37,6 +38,7 @@ def solve_case(
     clock: Clock,
     solver: str | None = None,
     cluster: str | None = None,
+    warm: Warm | None = None,
 ) -> Solution:
     """Raises `NoPlanError` unless it holds a plan that keeps every rule. With no `solver`, HiGHS is called directly."""
     other = OtherSolver(solver) if solver else None
@@ -48,9 +50,11 @@ def solve_case(
             clock.tell(f"Solving with {solver}, by the method {choice.method} ({choice.reason})")
             answer = solve_elsewhere(parts, other, gap, clock)
         else:
-            choice, answer = _solve_with_highs(case, options, parts, method, gap, clock, crew)
+            choice, answer = _solve_with_highs(case, options, parts, method, gap, clock, crew, warm)
         if not answer.values:
             raise _no_plan(case, parts, answer, clock)
+        if warm:
+            warm.plan = answer.values[0]
         if answer.status == STOPPED:
             answer.status = clock.reason
         return Solution(case, options, *choice, solver or HIGHS, parts, answer)
@@ -91,20 +95,28 @@ def _compile(case: Case, options: Options, clock: Clock, crew: Crew) -> list[Com
 
 
 def _solve_with_highs(
-    case: Case, options: Options, parts: list[Compiled], method: str, gap: float, clock: Clock, crew: Crew
+    case: Case,
+    options: Options,
+    parts: list[Compiled],
+    method: str,
+    gap: float,
+    clock: Clock,
+    crew: Crew,
+    warm: Warm | None,
 ) -> tuple[Choice, Answer]:
     """With the method that gave the answer."""
     is_committed, is_limited = has_whole_commitment(parts[1:]), math.isfinite(clock.remaining)
 
     def decomposed(clock: Clock) -> Answer:
-        draft = draft_plan(case, options, parts, clock, crew)
+        if (draft := warm.draft(parts[0]) if warm else None) is None:
+            draft = draft_plan(case, options, parts, clock, crew)
         if not is_committed and not any(block.carried for block in parts[1:]):
             return solve_decomposed(parts, gap, clock, crew, draft)
         return relax_and_commit(parts, gap, clock, crew, draft, searches_on=method == "auto" and is_limited)
 
     def direct(seconds: float = math.inf) -> Answer:
         is_hasty = is_committed and method != "direct" and not is_limited
-        return solve_direct(parts, gap, clock, seconds, _PATIENCE if is_hasty else math.inf)
+        return solve_direct(parts, gap, clock, seconds, _PATIENCE if is_hasty else math.inf, warm)
 
     rows, columns = (sum(part.program.matrix.shape[side] for part in parts) for side in (0, 1))
     choice = choose(parts, crew.is_remote) if method == "auto" else Choice(method, "it was asked for")

@@ -29,6 +29,7 @@ CLUSTER_FAILED = "cluster failed"
 _SECONDS_TO_ANSWER = 20.0
 _SECONDS_WITHOUT_WORKERS = 60.0  # a worker that is started again is back well within this
 _SECONDS_BETWEEN_LOOKS = 1.0
+_MOST_CALLS = 256  # at once
 _TRIES = 4  # of one round
 _KEEPS_LOSING = "loses one worker after another, perhaps for lack of memory"
 
@@ -46,7 +47,7 @@ class Cluster(Crew):
         clock.tell(f"Connecting to {self._address}")
         with ExitStack() as closing:
             closing.enter_context(_dask_silenced())
-            self._waiter = closing.enter_context(ThreadPoolExecutor())
+            self._waiter = closing.enter_context(ThreadPoolExecutor(_MOST_CALLS))
             self._client = _connected(self._address, clock)
             self._closing = closing.pop_all()
 
@@ -54,6 +55,17 @@ class Cluster(Crew):
         super().close()
         with self._closing, suppress(OSError):
             self._client.close(timeout=_SECONDS_TO_ANSWER)
+
+    def count(self) -> int:
+        """Of its workers."""
+        with self._plain_failures():
+            self._check_workers()
+        return len(self._workers)
+
+    def call(self, function: Callable[..., Any], *arguments: Any) -> Any:
+        """On any worker. Several threads may call at once."""
+        with self._plain_failures():
+            return self._await(self._client.gather, [self._submit(function, *arguments)])[0]
 
     def build(self, case: Case, options: Options, clock: Clock, what: str = "the model") -> list[Compiled]:
         if options.step_rules:  # the planner's function may count on this process

@@ -15,6 +15,7 @@ from epm.solver.other_solvers import OtherSolver
 from epm.solver.program import join
 from epm.solver.rounding import nearest_whole
 from epm.solver.solution import UNPROVEN, Answer, relative_gap
+from epm.solver.warm import Warm
 
 _SECONDS_FOR_CONFLICT = 10.0
 
@@ -80,12 +81,21 @@ class Joined:
 
 
 def solve_direct(
-    parts: list[Compiled], gap: float, clock: Clock, seconds: float = math.inf, patience: float = math.inf
+    parts: list[Compiled],
+    gap: float,
+    clock: Clock,
+    seconds: float = math.inf,
+    patience: float = math.inf,
+    warm: Warm | None = None,
 ) -> Answer:
     """`seconds` limits the first LP, before which there is no plan to keep, and `patience` the search at the end."""
     model = Joined(parts)
+    if warm and warm.basis:
+        model.linear.start_at(warm.basis)
     with model.linear.watched(clock):
         outcome = model.linear.solve(clock, seconds)
+    if warm and outcome.status == OPTIMAL:
+        warm.basis = model.linear.basis
     if outcome.status == INFEASIBLE:
         return Answer(INFEASIBLE, conflict=model.linear.conflict(min(_SECONDS_FOR_CONFLICT, clock.remaining)))
     if outcome.values is not None and model.program.whole.any():

@@ -52,6 +52,13 @@ class Outcome:
     duals: Array = field(default_factory=lambda: np.zeros(0))
 
 
+@dataclass(frozen=True, eq=False)
+class Basis:
+    columns: bytes
+    rows: bytes
+    patience: int  # the iterations that a cold solve is worth
+
+
 def money_scale(cost: Array) -> float:
     """A power of two that brings a typical cost near 10, where HiGHS's tolerances are meant to work."""
     costs = abs(cost[cost != 0])
@@ -127,6 +134,25 @@ class Highs:
         _checked(
             self._highs.addRows(len(lower), lower, np.full(len(lower), np.inf), rows.nnz, starts, columns, rows.data)
         )
+
+    @property
+    def basis(self) -> Basis | None:
+        basis = self._highs.getBasis()
+        columns, rows = (bytes(map(int, statuses)) for statuses in (basis.col_status, basis.row_status))
+        return Basis(columns, rows, self._patience) if basis.valid else None
+
+    def start_at(self, basis: Basis) -> None:
+        """That of another program, if it is of the same size."""
+        if (len(basis.columns), len(basis.rows)) == (self._highs.getNumCol(), self._highs.getNumRow()):
+            start, kinds = (
+                highspy.HighsBasis(),
+                {int(kind): kind for kind in highspy.HighsBasisStatus.__members__.values()},
+            )
+            start.col_status, start.row_status = (
+                [kinds[code] for code in side] for side in (basis.columns, basis.rows)
+            )
+            self._warm = self._highs.setBasis(start) == highspy.HighsStatus.kOk
+            self._patience = basis.patience
 
     def start_from(self, values: Array) -> None:
         solution = highspy.HighsSolution()

@@ -16,23 +16,41 @@ class Headline(NamedTuple):
 
 
 def column_of(table: pd.DataFrame, name: str) -> pd.Series:
-    """A column by its name, whatever its unit."""
+    """A column by its name, whatever its unit. An empty table of a result workbook has no columns."""
+    if not len(table.columns):
+        return pd.Series(dtype=float)
     return table[next(header for header in table.columns if header.partition(" [")[0] == name)]
+
+
+def sums(results: Results, table: str, column: str, *labels: str) -> pd.Series:
+    rows = results[table]
+    if not len(rows):
+        return pd.Series(
+            dtype=float,
+            index=pd.MultiIndex.from_tuples([], names=labels) if labels[1:] else pd.Index([], name=labels[0]),
+        )
+    keys = [rows[label].astype(int) if label == "Year" else rows[label].fillna("").astype(str) for label in labels]
+    return column_of(rows, column).astype(float).groupby(keys, sort=False).sum()
+
+
+def over_the_study(results: Results, name: str, weight: str = "Weight") -> float:
+    return float(column_of(results["Overview"], name) @ column_of(results["Years"], weight))
+
+
+def known_to(one: Results, other: Results) -> float:
+    """The most by which the difference of their NPVs could be off, either way."""
+    return max(one.gap * abs(one.npv), other.gap * abs(other.npv))
 
 
 def headlines(results: Results) -> list[Headline]:
     overview, years, millions = results["Overview"], results["Years"], f"{results.currency} million"
 
-    def over_the_study(name: str, weight: str = "Weight") -> float:
-        return float(column_of(overview, name) @ column_of(years, weight))
-
     about = dict(zip(results["About"]["Item"], results["About"]["Value"], strict=True))
     real = results.npv - results.penalties
-    served = 1000 * over_the_study("Served", "Weight x factor")
-    carriers = results["Carrier balance"]
-    delivered = (carriers["Demand [GWh]"] - carriers["Unmet [GWh]"]).groupby(carriers["Year"]).sum()
+    served = 1000 * over_the_study(results, "Served", "Weight x factor")
+    delivered = sums(results, "Carrier balance", "Demand", "Year") - sums(results, "Carrier balance", "Unmet", "Year")
     delivered = float(delivered.reindex(years["Year"], fill_value=0.0).to_numpy() @ column_of(years, "Weight"))
-    demand, unserved = over_the_study("Demand"), over_the_study("Unserved")
+    demand, unserved = over_the_study(results, "Demand"), over_the_study(results, "Unserved")
     span = f"{years['First year'].min()} to {years['Last year'].max()}"
     return [
         Headline(
@@ -72,7 +90,7 @@ def headlines(results: Results) -> list[Headline]:
             if delivered > 0
             else []
         ),
-        Headline("Emissions", over_the_study("CO2") / 1e6, "Mt CO2", span),
+        Headline("Emissions", over_the_study(results, "CO2") / 1e6, "Mt CO2", span),
         Headline(
             "Investment",
             float(column_of(overview, "Investment").sum()),

@@ -1,37 +1,31 @@
 """What `import epm` offers. The heavy libraries load only in the functions that need them."""
 
-import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+from epm.api.sources import PathLike, Source, as_grid, open_study, study_grids
 from epm.case import Case
 from epm.case.changes import in_variant
 from epm.case.problems import InputError, Problem, refusal
-from epm.importers.folder import Folder, find_config
-from epm.importers.v85 import open_workbook
-from epm.inputs.csv_files import read_csv_folder
 from epm.inputs.earlier_plan import PLAN_TABLES, with_plan
-from epm.inputs.grids import Grid, grid_of
+from epm.inputs.grids import grid_of
 from epm.inputs.quick_run import QuickRun
-from epm.inputs.resolve import resolve
 from epm.inputs.rows import Report
-from epm.inputs.tables import read_tables
-from epm.inputs.workbooks import SUFFIXES, read_workbook
+from epm.inputs.workbooks import read_workbook
 from epm.reports.files import write_safely
 from epm.schema.settings import VARIANTS
 
 if TYPE_CHECKING:
     from epm.model.features.own_rules import PlanRules, StepRules
     from epm.results import Results
+    from epm.studies.findings import Findings
+    from epm.studies.solving import Solving
     from epm.studies.variants import Comparison
 
-PathLike = str | os.PathLike[str]
-Source = PathLike | Mapping[str, Any]
 Progress = Callable[[str], None] | None
 METHODS = ("auto", "direct", "decompose")
-DEFAULT_GAP, DEFAULT_GAP_IF_MIP = 1e-4, 5e-3
 
 
 def read(
@@ -42,28 +36,25 @@ def read(
     resolution: str | float | None = None,
     dates: str | None = None,
     zones: str | Sequence[str] | None = None,
+    scenario: str | None = None,
 ) -> Case:
     """Read a workbook, a folder of CSV files, a World Bank study, or tables in memory.
 
     Tables go by sheet name; each is a DataFrame or a list of dicts. `corrected` and `resources` are as in
     `import_study`. For a quick run, give a `resolution` ("3h"), `dates` ("01-15:02-14") or some `zones`.
-    Raises `InputError` with every problem found.
+    `scenario` names one to make the changes of. Raises `InputError` with every problem found.
     """
-    report = Report()
-    if isinstance(source, Mapping):
-        path, folder, grids = None, Path(), [_grid(name, table) for name, table in source.items()]
-        _refuse_import_options("The tables", corrected, resources)
-    else:
-        path = Path(source)
-        folder = path if path.is_dir() else path.parent
-        grids = _study_grids(path, corrected, resources, report) or _own_grids(path, corrected, resources)
-    return resolve(read_tables(grids, report, folder), path, QuickRun(resolution, dates, zones))
+    study = open_study(source, corrected, resources, QuickRun(resolution, dates, zones), bool(scenario))
+    if scenario is None:
+        return study.base()
+    variation = study.one(scenario)
+    return study.case(study.tables(variation.changes), variation.name)
 
 
 def check(source: Source, *, corrected: bool = False, resources: PathLike | None = None) -> list[Problem]:
-    """Every error and warning and, if there is no error, every default and interpolation."""
+    """Every error and warning, of its scenarios too, and, if there is no error, every default and interpolation."""
     try:
-        return list(read(source, corrected=corrected, resources=resources).problems)
+        return open_study(source, corrected, resources, QuickRun(), with_scenarios=False).problems()
     except InputError as error:
         return list(error.problems)
 
@@ -91,44 +82,44 @@ def solve(
     `dispatch_only` builds and closes nothing. `plan` operates the plan of an earlier result, or of its workbook.
     `plan_rules` and `step_rules` are functions that add rules of your own.
     """
-    from epm.model.part import Options
-    from epm.results import Results, make_results
-    from epm.solver import solve_case
+    from epm.results import Results
     from epm.solver.clock import Clock
 
-    _check_choice("variant", variant or VARIANTS[0], VARIANTS)
-    _check_choice("method", method, METHODS)
-    solver = None if solver is None or solver.lower() == "highs" else solver
-    if solver and method == "decompose":
-        raise refusal("solver", "Only HiGHS decomposes.", "Leave out the method or the solver.")
+    solving = checked_solving(variant, method, solver, gap, time_limit)
+    solver = solving.solver
     if cluster is not None and (solver or method == "direct"):
         raise refusal(
             "cluster",
             "Only the method decompose runs on a cluster.",
             f"Leave out the cluster or the {'solver' if solver else 'method'}.",
         )
-    if gap is not None and not 0 <= gap < 1:
-        raise refusal("gap", f"The gap is {gap:g}.", "Give a share from 0 to below 1: 0.001 for 0.1 %.")
-    if time_limit is not None and not time_limit >= 0:
-        raise refusal("time limit", f"The time limit is {time_limit:g}.", "Give 0 or more seconds.")
     clock = Clock(time_limit, progress)
     case = case if isinstance(case, Case) else read(case)
-    variant = variant or case.settings.variant
-    case = in_variant(case, variant)
-    if gap is None:
-        gap = DEFAULT_GAP_IF_MIP if variant == "mip" else DEFAULT_GAP
     if isinstance(plan, Results):
-        case = with_plan(case, [_grid(name, plan[name]) for name in PLAN_TABLES], plan.name)
+        case = with_plan(case, [as_grid(name, plan[name]) for name in PLAN_TABLES], plan.name)
     elif plan is not None:
         case = with_plan(case, read_workbook(Path(plan), only=PLAN_TABLES), Path(plan).name)
     elif dispatch_only:
         case = with_plan(case, None)
-    # A rule on one plant's output cannot be stated if it shares that with a twin.
-    options = Options(variant, not step_rules, plan_rules=plan_rules, step_rules=step_rules)
     with clock.catching_interrupts():
-        solution = solve_case(case, options, method, gap, clock, solver, cluster)
-        clock.tell("Auditing the plan")
-        return make_results(case, solution, clock)
+        return solving.solve(case, clock, cluster=cluster, plan_rules=plan_rules, step_rules=step_rules)
+
+
+def checked_solving(
+    variant: str | None, method: str, solver: str | None, gap: float | None, time_limit: float | None
+) -> "Solving":
+    from epm.studies.solving import Solving
+
+    _check_choice("variant", variant or VARIANTS[0], VARIANTS)
+    _check_choice("method", method, METHODS)
+    solver = None if solver is None or solver.lower() == "highs" else solver
+    if solver and method == "decompose":
+        raise refusal("solver", "Only HiGHS decomposes.", "Leave out the method or the solver.")
+    if gap is not None and not 0 <= gap < 1:
+        raise refusal("gap", f"The gap is {gap:g}.", "Give a share from 0 to below 1: 0.001 for 0.1 %.")
+    if time_limit is not None and not time_limit >= 0:
+        raise refusal("time limit", f"The time limit is {time_limit:g}.", "Give 0 or more seconds.")
+    return Solving(variant, method, solver, gap, time_limit)
 
 
 def compare_variants(
@@ -144,14 +135,14 @@ def compare_variants(
 
     case = case if isinstance(case, Case) else read(case)
     run = partial(solve, case, method=method, gap=gap, time_limit=time_limit, progress=progress)
-    return compare(case, lambda variant, plan: run(variant=variant, plan=plan), progress or _silent)
+    return compare(case, lambda variant, plan: run(variant=variant, plan=plan), progress or silent)
 
 
-def write(results: "Results | Comparison", path: PathLike, *, progress: Progress = None) -> Path:
-    """Write the workbook of a result or a comparison, and return where it went. No file is ever lost to it."""
+def write(results: "Results | Comparison | Findings", path: PathLike, *, progress: Progress = None) -> Path:
+    """Write the workbook of a result, a comparison or an appraisal, and return where it went. No file is lost."""
     from epm.reports.result_workbook import write_results
 
-    return write_results(results, workbook_path(path), progress or _silent)
+    return write_results(results, workbook_path(path), progress or silent)
 
 
 def write_model(case: Case | Source, path: PathLike, *, variant: str | None = None, progress: Progress = None) -> Path:
@@ -187,7 +178,7 @@ def new(path: PathLike, *, example: str | None = None) -> Path:
     if content is None:
         raise refusal("example", f"There is no example '{example}'.", f"Choose one of: {', '.join(EXAMPLES)}.")
     grids = [grid_of(name, rows) for name, rows in content.tables().items()]
-    return write_safely(target, partial(write_case, grids=grids, story=content.STORY), _silent)
+    return write_safely(target, partial(write_case, grids=grids, story=content.STORY), silent)
 
 
 def import_study(
@@ -206,7 +197,7 @@ def import_study(
     from epm.reports.case_workbook import write_case
 
     target, report = workbook_path(path), Report()
-    grids = _study_grids(Path(source), corrected, resources, report)
+    grids = study_grids(Path(source), corrected, resources, report, with_scenarios=True)
     if not grids:
         raise refusal(
             source,
@@ -219,7 +210,7 @@ def import_study(
         f"Imported from {Path(source).resolve().name}, {how}. The sheet Import notes lists what was changed or "
         "left out."
     ]
-    return write_safely(target, partial(write_case, grids=grids, story=story), progress or _silent)
+    return write_safely(target, partial(write_case, grids=grids, story=story), progress or silent)
 
 
 def workbook_path(path: PathLike) -> Path:
@@ -233,46 +224,5 @@ def _check_choice(name: str, value: str, known: Sequence[str]) -> None:
         raise refusal(name, f"There is no {name} '{value}'.", f"Choose one of: {', '.join(known)}.")
 
 
-def _study_grids(path: Path, corrected: bool, resources: PathLike | None, report: Report) -> list[Grid]:
-    """Empty, unless the path is a World Bank study."""
-    if not path.exists():
-        raise refusal(path, "There is no such file or folder.", "Check the path.")
-    if workbook := open_workbook(path, report):
-        if resources:
-            raise refusal(path, "A version 8.5 workbook has no resources folder.", "Leave that option out.")
-        return _translated(workbook, corrected)
-    config = find_config(path)
-    return _translated(Folder(config, Path(resources) if resources else None, report), corrected) if config else []
-
-
-def _translated(study: Any, corrected: bool) -> list[Grid]:
-    from epm.importers.translate import translate
-
-    return translate(study, corrected)
-
-
-def _own_grids(path: Path, corrected: bool, resources: PathLike | None) -> list[Grid]:
-    _refuse_import_options(path, corrected, resources)
-    if path.is_dir():
-        return read_csv_folder(path)
-    if path.suffix.lower() not in SUFFIXES:
-        raise refusal(path, "This kind of file cannot be read.", "Save it as .xlsx.")
-    return read_workbook(path)
-
-
-def _refuse_import_options(source: object, corrected: bool, resources: PathLike | None) -> None:
-    if corrected or resources:
-        raise refusal(source, "Corrections and resources apply only to a World Bank study.", "Leave those options out.")
-
-
-def _grid(name: str, table: Any) -> Grid:
-    if hasattr(table, "columns"):
-        table = table.reset_index(drop=table.index.names == [None]).astype(object)
-        return Grid(name, [list(table.columns), *table.where(table.notna(), None).to_numpy().tolist()])
-    if isinstance(table, str | Mapping) or not all(isinstance(row, Mapping) for row in table):
-        raise refusal(name, "This is not a table.", "Give a DataFrame, or a list with one dict for each row.")
-    return grid_of(name, table)
-
-
-def _silent(message: str) -> None:
+def silent(message: str) -> None:
     pass

@@ -1,0 +1,83 @@
+"""Whatever may be named as a case, as grids: a workbook, a folder, a World Bank study, or tables in memory."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from epm.case.problems import refusal
+from epm.importers.folder import Folder, find_config
+from epm.importers.v85 import open_workbook
+from epm.inputs.csv_files import read_csv_folder
+from epm.inputs.grids import Grid, grid_of
+from epm.inputs.quick_run import QuickRun
+from epm.inputs.rows import Report
+from epm.inputs.scenarios import Study
+from epm.inputs.workbooks import SUFFIXES, read_workbook
+
+PathLike = str | os.PathLike[str]
+Source = PathLike | Mapping[str, Any]
+
+
+def open_study(
+    source: Source, corrected: bool, resources: PathLike | None, quick: QuickRun, with_scenarios: bool
+) -> Study:
+    """Those of a World Bank study take a translation each, so they are made only if they are wanted."""
+    report = Report()
+    if isinstance(source, Mapping):
+        _refuse_import_options("The tables", corrected, resources)
+        return Study([as_grid(name, table) for name, table in source.items()], report, None, quick)
+    path = Path(source)
+    grids = study_grids(path, corrected, resources, report, with_scenarios) or _own_grids(path, corrected, resources)
+    return Study(grids, report, path, quick)
+
+
+def study_grids(
+    path: Path, corrected: bool, resources: PathLike | None, report: Report, with_scenarios: bool
+) -> list[Grid]:
+    """Empty, unless the path is a World Bank study."""
+    if not path.exists():
+        raise refusal(path, "There is no such file or folder.", "Check the path.")
+    if workbook := open_workbook(path, report):
+        if resources:
+            raise refusal(path, "A version 8.5 workbook has no resources folder.", "Leave that option out.")
+        return _translated(workbook, corrected)
+    if not (config := find_config(path)):
+        return []
+    folder = Path(resources) if resources else None
+    grids = _translated(Folder(config, folder, report), corrected)
+    if not with_scenarios:
+        return grids
+    from epm.importers.scenarios import with_scenarios as add_scenarios
+
+    report.refuse_if_errors()
+    return add_scenarios(grids, config, folder, corrected)
+
+
+def _translated(study: Any, corrected: bool) -> list[Grid]:
+    from epm.importers.translate import translate
+
+    return translate(study, corrected)
+
+
+def _own_grids(path: Path, corrected: bool, resources: PathLike | None) -> list[Grid]:
+    _refuse_import_options(path, corrected, resources)
+    if path.is_dir():
+        return read_csv_folder(path)
+    if path.suffix.lower() not in SUFFIXES:
+        raise refusal(path, "This kind of file cannot be read.", "Save it as .xlsx.")
+    return read_workbook(path)
+
+
+def _refuse_import_options(source: object, corrected: bool, resources: PathLike | None) -> None:
+    if corrected or resources:
+        raise refusal(source, "Corrections and resources apply only to a World Bank study.", "Leave those options out.")
+
+
+def as_grid(name: str, table: Any) -> Grid:
+    if hasattr(table, "columns"):
+        table = table.reset_index(drop=table.index.names == [None]).astype(object)
+        return Grid(name, [list(table.columns), *table.where(table.notna(), None).to_numpy().tolist()])
+    if isinstance(table, str | Mapping) or not all(isinstance(row, Mapping) for row in table):
+        raise refusal(name, "This is not a table.", "Give a DataFrame, or a list with one dict for each row.")
+    return grid_of(name, table)

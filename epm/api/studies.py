@@ -1,0 +1,129 @@
+"""The functions of a whole study: running its scenarios, comparing and reporting them, and appraising a project."""
+
+from collections.abc import Iterable, Sequence
+from contextlib import closing
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from epm.api import Progress, checked_solving, silent
+from epm.api.sources import PathLike, Source, open_study
+from epm.case.problems import refusal
+from epm.inputs.quick_run import QuickRun
+from epm.inputs.scenarios.variations import Variation
+from epm.results import Results
+from epm.schema.scenarios import BASE
+from epm.studies.runs import Runs, gathered, read_store, store_of
+from epm.studies.store import SUFFIX, Store
+
+if TYPE_CHECKING:
+    from epm.studies.appraisal import Appraisal
+    from epm.studies.findings import Findings
+
+Earlier = Runs | Results | PathLike
+Names = str | Iterable[str] | None
+
+
+def run(
+    source: Source,
+    *,
+    store: PathLike | None = None,
+    only: Names = None,
+    variant: str | None = None,
+    method: str = "auto",
+    solver: str | None = None,
+    gap: float | None = None,
+    time_limit: float | None = None,
+    jobs: int | None = None,
+    cluster: str | None = None,
+    corrected: bool = False,
+    resources: PathLike | None = None,
+    resolution: str | float | None = None,
+    dates: str | None = None,
+    zones: str | Sequence[str] | None = None,
+    progress: Progress = None,
+) -> Runs:
+    """Solve a case, its scenarios and its sweeps, or `only` some, and keep each in the `store` as it ends.
+
+    What the store holds unchanged is not solved again. `jobs` runs go at once: by default one for each core.
+    The other options are those of `read` and `solve`.
+    """
+    from epm.studies.batch import run_batch
+
+    solving = checked_solving(variant, method, solver, gap, time_limit)
+    if jobs is not None and (jobs < 1 or cluster is not None):
+        raise refusal("jobs", f"{jobs} jobs cannot be run.", "Give 1 or more. A cluster runs one on each worker.")
+    study = open_study(source, corrected, resources, QuickRun(resolution, dates, zones), with_scenarios=True)
+    if store is None and study.path is None:
+        raise refusal("store", "Tables in memory have no store beside them.", "Name one.")
+    path = store_of(study.path) if store is None and study.path else Path(store or "")
+    if path.suffix.lower() != SUFFIX:
+        raise refusal(path, "This cannot be the name of a results store.", f"Give a file name that ends in {SUFFIX}.")
+    chosen = study.chosen(_listed(only))
+    study.case(study.tables(()), BASE)  # a fault of the case itself is told once, and at once
+    with closing(Store(path, writing=True)) as opened:
+        run_batch(study, chosen, solving, opened, progress or silent, jobs, cluster)
+    entries = read_store(path)
+    return Runs({each.name: entries[each.name] for each in chosen}, path)
+
+
+def load(*sources: Earlier, only: Names = None) -> Runs:
+    """The runs of results stores, of the cases that they lie beside, and of result workbooks."""
+    return gathered((s if isinstance(s, Runs | Results) else Path(s) for s in sources), _listed(only))
+
+
+def compare(*sources: Earlier, only: Names = None) -> "Findings":
+    """Set runs beside the first of them. The sources are as in `load`, or are `Runs` or `Results`."""
+    from epm.studies.differences import differences
+
+    return differences(load(*sources, only=only))
+
+
+def report(*sources: Earlier, path: PathLike, only: Names = None, progress: Progress = None) -> Path:
+    """Write one HTML page of these runs, and return where it went."""
+    from epm.reports.page import write_page
+
+    if Path(path).suffix.lower() not in (".html", ".htm") or Path(path).is_dir():
+        raise refusal(path, "This cannot be the name of a report.", "Give a file name that ends in .html.")
+    return write_page(load(*sources, only=only), Path(path), progress or silent)
+
+
+def export(source: PathLike, to: str, *, schema: str = "epm") -> dict[str, int]:
+    """Copy a results store, or that of a case, to PostgreSQL. Returns the rows of each table."""
+    from epm.studies.export import export
+
+    path = Path(source)
+    return export(path if path.suffix.lower() == SUFFIX else store_of(path), to, schema)
+
+
+def appraise(
+    source: Source,
+    project: str | Iterable[str],
+    *,
+    capacity: float | None = None,
+    year: int | None = None,
+    scenario: str | None = None,
+    variant: str | None = None,
+    method: str = "auto",
+    solver: str | None = None,
+    time_limit: float | None = None,
+    corrected: bool = False,
+    resources: PathLike | None = None,
+    progress: Progress = None,
+) -> "Appraisal":
+    """Plan with and without a project, until its NPV is known to 1 %. It is one or more assets, or a technology.
+
+    A candidate is built at `capacity` in `year`: by default its own Capacity and Start year.
+    """
+    from epm.studies.appraisal import appraise
+
+    solving = checked_solving(variant, method, solver, None, time_limit)
+    study = open_study(source, corrected, resources, QuickRun(), with_scenarios=bool(scenario))
+    name = "; ".join(_listed(project))
+    if not name.strip("; "):
+        raise refusal("project", "No project is named.", "Name a plant, a store or a line.")
+    base = study.one(scenario) if scenario else Variation(BASE)
+    return appraise(study, base, name, capacity, year, solving, progress or silent)
+
+
+def _listed(names: Names) -> list[str]:
+    return [names] if isinstance(names, str) else list(names or ())

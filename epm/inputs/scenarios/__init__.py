@@ -1,0 +1,118 @@
+"""A study: the case as it is, its scenarios, and the points of its sweeps, each as tables to resolve."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+
+from epm.case import Case
+from epm.case.problems import InputError, Problem, refusal
+from epm.inputs.grids import Grid
+from epm.inputs.quick_run import QuickRun
+from epm.inputs.resolve import resolve
+from epm.inputs.rows import Report, listed
+from epm.inputs.scenarios.changes import Change
+from epm.inputs.scenarios.edits import apply
+from epm.inputs.scenarios.swaps import swapped
+from epm.inputs.scenarios.variations import Variation, read_variations
+from epm.inputs.tables import Tables, read_tables
+from epm.inputs.values import nearest
+from epm.schema.columns import label_key
+from epm.schema.scenarios import BASE
+
+
+class Study:
+    def __init__(self, grids: list[Grid], report: Report, path: Path | None, quick: QuickRun) -> None:
+        self.path, self.quick, self._grids = path, quick, grids
+        self._folder = Path() if path is None else path if path.is_dir() else path.parent
+        self._base = read_tables(grids, report, self._folder)
+
+    def base(self) -> Case:
+        """It uses the tables up, which saves a plain solve from copying them."""
+        return resolve(self._base, self.path, self.quick)
+
+    @cached_property
+    def _read(self) -> tuple[dict[str, Variation], Report]:
+        report = Report()
+        self._base.report.refuse_if_errors()
+        return read_variations(self._base, report), report
+
+    @property
+    def variations(self) -> dict[str, Variation]:
+        variations, report = self._read
+        report.refuse_if_errors()
+        return variations
+
+    def chosen(self, only: Iterable[str] = ()) -> list[Variation]:
+        """A sweep's name stands for its points, and for what they build on."""
+        every = list(self.variations.values())
+        wanted: set[str] = set()
+        for name in only:
+            found = [each for each in every if label_key(name) in (label_key(each.name), label_key(each.sweep))]
+            if not found or not name.strip():
+                names = dict.fromkeys(each.sweep or each.name for each in every)
+                raise refusal(
+                    "Scenarios", f"There is no scenario or sweep '{name}'.", f"The nearest is '{nearest(name, names)}'."
+                )
+            wanted |= {each.name for each in found} | {each.builds_on for each in found if each.name != found[0].name}
+        return [each for each in every if each.name in wanted or not wanted]
+
+    def one(self, name: str) -> Variation:
+        found = self.chosen([name])
+        if len(found) > 1:
+            raise refusal(
+                "Sweeps", f"{name} is a sweep.", f"Name one of its points: {listed(v.name for v in found[1:])}."
+            )
+        return found[0]
+
+    def tables(self, changes: Sequence[Change]) -> Tables:
+        """Raises `InputError` if a change cannot be made."""
+        swaps = {change.sheet: at for at, change in enumerate(changes) if change.kind == "swap"}
+        if swaps:
+            report = Report()
+            grids = swapped(self._grids, [changes[at] for at in swaps.values()], self._folder, report)
+            tables = read_tables(grids, report, self._folder)
+            report.refuse_if_errors()
+        else:
+            tables = self._base.copy()
+        for at, change in enumerate(changes):
+            own = replace(change, swapped=frozenset(sheet for sheet, place in swaps.items() if place > at))
+            if change.kind != "swap" and own.sheets:
+                apply(own, tables)
+        tables.report.refuse_if_errors()
+        return tables
+
+    def case(self, tables: Tables, name: str) -> Case:
+        try:
+            case = resolve(tables, self.path, self.quick)
+        except InputError as error:
+            raise InputError(in_scenario(name, error.problems)) from None
+        title = case.settings.name if name == BASE else f"{case.settings.name}: {name}"
+        return replace(case, settings=replace(case.settings, name=title))
+
+    def problems(self) -> list[Problem]:
+        """The case's own; then what its scenarios and sweeps add to those. A sweep is checked at its two ends."""
+        try:
+            found = dict.fromkeys(self.case(self._base.copy(), BASE).problems)
+        except InputError as error:
+            return list(error.problems)
+        variations, report = self._read
+        found |= dict.fromkeys(report.problems)
+        told = {(problem.sheet, problem.cell, problem.message) for problem in found}
+        every = list(variations.values())
+        for at, each in enumerate(every[1:], start=1):
+            if each.sweep and every[at - 1].sweep == each.sweep == every[(at + 1) % len(every)].sweep:
+                continue
+            try:
+                own = resolve(self.tables(each.changes), self.path, self.quick).problems
+            except InputError as error:
+                own = error.problems
+            new = [p for p in own if p.level != "note" and (p.sheet, p.cell, p.message) not in told]
+            told |= {(problem.sheet, problem.cell, problem.message) for problem in new}
+            found |= dict.fromkeys(in_scenario(each.name, new))
+        has_errors = any(problem.level == "error" for problem in found)
+        return [problem for problem in found if problem.level != "note" or not has_errors]
+
+
+def in_scenario(name: str, problems: Iterable[Problem]) -> list[Problem]:
+    return [p if name == BASE else replace(p, message=f"In {name}: {p.message}") for p in problems]

@@ -1,0 +1,219 @@
+"""Making one change to a case's tables, as a planner would by hand."""
+
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from epm.inputs.headers import find_column
+from epm.inputs.rows import Row
+from epm.inputs.scenarios.changes import ASSET_SHEETS, Change, Filter
+from epm.inputs.scenarios.years import in_model_years, model_years
+from epm.inputs.tables import Tables, look_up
+from epm.inputs.values import BadValue, check_range, nearest, parse, to_label, to_number, to_year
+from epm.schema.assets import STORAGE
+from epm.schema.columns import Column, Kind, Names, Sheet, label_key
+from epm.schema.scenarios import ON_CELLS
+from epm.schema.settings import SETTING_ROWS, SETTINGS
+from epm.schema.system import DEMAND
+
+BLANK = "blank"
+_OF_STATUS = {"delay": ("committed", "candidate"), "force": ("committed", "candidate", "excluded")}
+_FIXED_SETTINGS = ("currency", "fuel_unit", "format_version")  # every figure is stated in them
+
+
+class Fault(BadValue):
+    def __init__(self, key: str, message: str, remedy: str) -> None:
+        super().__init__(message, remedy)
+        self.key = key
+
+
+class Cell(NamedTuple):
+    holder: dict[Any, Any]
+    key: Any
+    column: Column
+    blank: Any = None  # what holds while it is blank
+
+
+def apply(change: Change, tables: Tables) -> None:
+    covered = Filter(change, tables)
+    try:
+        if (change.value is None) == (change.kind in (*ON_CELLS, "delay")) and change.kind != "force":
+            state = "needs a Value" if change.value is None else "takes no Value"
+            raise Fault("value", f"The change {change.kind} {state}.", "Mend the row.")
+        if change.kind in ON_CELLS:
+            count = sum(_edit(change, cell, tables) for cell in list(_cells(change, tables, covered)))
+        else:
+            count = _change_rows(change, tables, covered)
+        if change.sheet or change.swapped.isdisjoint(ASSET_SHEETS):  # else what it matched may be gone
+            _refuse_idle(change, covered, count)
+    except BadValue as bad:
+        tables.report.error(change.at(getattr(bad, "key", "value")), bad.message, bad.remedy)
+
+
+def _refuse_idle(change: Change, covered: Filter, count: int) -> None:
+    where = change.sheet.name if change.sheet else "the sheets of assets"
+    for key, names in covered.unmet.items():
+        for name in names:
+            if label_key(name) not in map(label_key, covered.seen[key]):
+                close = nearest(name, covered.seen[key])
+                remedy = f"The nearest is '{close}'." if close else "Clear the cell, or give the case such a row."
+                raise Fault(key, f"The change matches nothing of the {key} '{name}' on {where}.", remedy)
+    if not count or any(covered.unmet.values()):
+        lacking = [name for names in covered.unmet.values() for name in names]
+        what = f" for {lacking[0]}" if count else ""
+        remedy = (
+            "Check its filters and years. It changes only what the case has: give that a row or a value, if only 0."
+        )
+        raise Fault("change", f"The change matches nothing{what} on {where}.", remedy)
+
+
+def _cells(change: Change, tables: Tables, covered: Filter) -> Iterator[Cell]:
+    if change.sheet is SETTINGS:
+        column = _column(change, SETTING_ROWS)
+        if change.has_years or column.key in _FIXED_SETTINGS:
+            raise Fault("column", f"{column.name} cannot be changed{' by year' * change.has_years}.", "Mend the row.")
+        yield Cell(tables.settings, column.key, column, column.default)
+        return
+    for sheet in change.sheets:
+        own = find_column(sheet.columns, change.column or "")
+        if sheet.value and not own:
+            yield from _values(change, sheet, sheet.value, tables, covered)
+        elif sheet is DEMAND and not change.column and change.kind == "scale":
+            yield from _named(change, sheet, [sheet.by_key["peak"], sheet.by_key["energy"]], tables, covered)
+        elif own or change.sheet:
+            yield from _named(change, sheet, [_column(change, sheet.columns)], tables, covered)
+    if not change.sheet:
+        _column(change, tuple(column for sheet in ASSET_SHEETS for column in sheet.columns))
+
+
+def _column(change: Change, columns: tuple[Column, ...]) -> Column:
+    name = change.column or ""
+    if column := find_column(columns, name):
+        return column
+    if not name:
+        raise Fault("column", "Column is blank.", "Name the column or setting that is changed.")
+    close = nearest(name, (column.name for column in columns))
+    raise Fault(
+        "column", f"There is no column '{name.strip()}' there.", f"Did you mean '{close}'? If not, check Sheet."
+    )
+
+
+def _named(change: Change, sheet: Sheet, columns: list[Column], tables: Tables, covered: Filter) -> Iterator[Cell]:
+    if any(column.key in sheet.keys or column.defines for column in columns):
+        raise Fault("column", f"{columns[0].name} tells the rows apart, and cannot be changed.", "Swap the sheet.")
+    for row in _in_years(change, [row for row in tables[sheet].rows if covered.takes(row)], tables):
+        for column in columns:
+            inherited = covered.inherited(row, column.key)
+            yield Cell(row.values, column.key, column, column.default if inherited is None else inherited)
+
+
+def _values(change: Change, sheet: Sheet, column: Column, tables: Tables, covered: Filter) -> Iterator[Cell]:
+    """Those that a sheet spreads across years, seasons, zones or names."""
+    head = None if find_column((column,), change.column or column.name) else label_key(change.column or "")
+    if head and sheet.across_years:
+        raise Fault("column", f"{sheet.name} has no column '{change.column}'.", "Clear it. From year picks years.")
+    by_head = sheet.across not in (None, Names.SEASON)
+    for table in tables.parts(sheet):
+        heads = [name for name in table.names if head in (None, label_key(name))]
+        heads = [name for name in heads if not by_head or (table.rows and covered.takes(table.rows[0], name))]
+        rows = [row for row in table.rows if (heads if by_head else covered.takes(row))]
+        for row in _in_years(change, rows, tables):
+            keys = [key for key in row.spread if key is None or change.covers(key)] if sheet.across_years else heads
+            yield from (Cell(row.spread, key, column) for key in keys if key in row.spread or not by_head)
+            if sheet.across_years and not row.spread:  # its price is a series
+                yield Cell(row.spread, None, column, 1.0)
+
+
+def _in_years(change: Change, rows: list[Row], tables: Tables) -> list[Row]:
+    if not change.has_years or not rows:
+        return rows
+    sheet = rows[0].table.sheet
+    if not (sheet.across_years or "year" in sheet.keys):
+        raise Fault("from_year", f"{sheet.name} does not go by year.", "Clear the years, or change a sheet that does.")
+    if not any(map(change.covers, model_years(tables))):
+        raise Fault("from_year", "No model year lies in these years.", "Mend them.")
+    return [row for row in in_model_years(rows, tables) if sheet.across_years or change.covers(row.values["year"])]
+
+
+def _edit(change: Change, cell: Cell, tables: Tables) -> bool:
+    """Whether there was anything to change."""
+    holder, key, column, blank = cell
+    tables.units.check(change.unit, column, change.at("column"), tables.report)
+    if change.kind == "set":
+        if label_key(to_label(change.value)) == BLANK and not column.required:
+            holder.pop(key, None)
+            return True
+        value = parse(change.value, column, tables.decimal)
+        holder[key] = (look_up(value, column.refers, change.at("value"), tables) or value) if column.refers else value
+        return True
+    if column.kind not in (Kind.NUMBER, Kind.SHARE) and (column.kind is not Kind.YEAR or change.kind == "scale"):
+        raise Fault("change", f"{column.name} can only be set.", "Choose set.")
+    amount, before = to_number(change.value, tables.decimal), holder.get(key, blank)
+    if change.kind == "add" and str(change.value).strip().endswith("%") and column.kind is not Kind.SHARE:
+        raise Fault(
+            "value", f"{column.name} is not a share.", f"To change it by this much, scale it by {1 + amount:g}."
+        )
+    if before is None or not math.isfinite(before):
+        return False
+    after = before * amount if change.kind == "scale" else before + amount
+    holder[key] = to_year(after) if column.kind is Kind.YEAR else after
+    try:
+        check_range(after, column, in_percent=True)
+    except BadValue as bad:
+        raise Fault("value", f"After this change, {bad.message}", "Change it by less, or narrow the filter.") from None
+    return True
+
+
+def _change_rows(change: Change, tables: Tables, covered: Filter) -> int:
+    if change.column:
+        raise Fault("column", f"The change {change.kind} takes no column.", "Clear the cell.")
+    if change.sheet and change.sheet not in ASSET_SHEETS:
+        if change.kind != "exclude" or change.sheet is SETTINGS:
+            raise Fault("sheet", f"{change.sheet.name} holds no assets to {change.kind}.", "Clear the cell.")
+        return _remove_rows(change, change.sheet, tables, covered)
+    if not change.filters and not change.sheet:
+        raise Fault("name", f"This would {change.kind} every asset.", "Fill in a filter. For all, type * under Name.")
+    if change.to_year or (change.from_year and change.kind != "force"):
+        raise Fault("from_year", f"The change {change.kind} takes no such year.", "Use delay, or set Retirement year.")
+    rows = [row for sheet in change.sheets for row in tables[sheet].rows if covered.takes(row)]
+    rows = [row for row in rows if row.values["status"] in _OF_STATUS.get(change.kind, (row.values["status"],))]
+    for row in rows:
+        if change.kind == "exclude":
+            row.values["status"] = "excluded"
+        else:
+            (_delay if change.kind == "delay" else _force)(change, row, tables, covered)
+    return len(rows)
+
+
+def _remove_rows(change: Change, sheet: Sheet, tables: Tables, covered: Filter) -> int:
+    if change.has_years or sheet.across not in (None, Names.SEASON):
+        raise Fault("change", "Only whole rows can be excluded.", "Set the values to none, or swap the sheet.")
+    table, before = tables[sheet], len(tables[sheet].rows)
+    table.rows = [row for row in table.rows if not covered.takes(row)]
+    return before - len(table.rows)
+
+
+def _delay(change: Change, row: Row, tables: Tables, covered: Filter) -> None:
+    years = to_number(change.value, tables.decimal)
+    if years % 1 or abs(years) > 100:
+        raise Fault("value", f"A delay of {years:g} years cannot be made.", "Give a whole number of years.")
+    row.values["start_year"] = row.get("start_year", model_years(tables)[0]) + int(years)
+    if last := covered.inherited(row, "last_start_year"):
+        row.values["last_start_year"] = last + int(years)
+
+
+def _force(change: Change, row: Row, tables: Tables, covered: Filter) -> None:
+    sheet, ceiling = row.table.sheet, row.get("capacity")
+    size = ceiling if change.value is None else parse(change.value, sheet.by_key["capacity"], tables.decimal)
+    if size is None:
+        raise Fault("value", f"{row.values[sheet.keys[0]]} has no Capacity to be built at.", "Give its size in MW.")
+    if sheet is STORAGE and row.values["status"] != "committed" and "energy_status" not in row.values:
+        is_sized_apart = covered.inherited(row, "duration") is None
+        row.values["energy_status"] = "candidate" if is_sized_apart else "committed"
+        if not is_sized_apart:
+            row.values.pop("energy", None)  # it was a ceiling
+    if ceiling and "charge_power" in row.values:
+        row.values["charge_power"] *= size / ceiling
+    row.values |= {"status": "committed", "capacity": size} | (
+        {"start_year": change.from_year} if change.from_year else {}
+    )

@@ -1,0 +1,160 @@
+"""The sheets Scenarios and Sweeps, as lists of changes."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import product
+from math import prod
+from typing import Any
+
+from epm.inputs.rows import Report, Row
+from epm.inputs.scenarios.changes import FILTERS, Change
+from epm.inputs.tables import Tables, read_table
+from epm.inputs.values import BadValue, nearest, to_label, to_number
+from epm.schema import SHEETS
+from epm.schema.columns import Sheet, header_key, label_key
+from epm.schema.scenarios import BASE, SCENARIOS, STUDY_SHEETS, SWEEPS
+
+_MOST_POINTS = 1000
+_RANGE = re.compile(r"(?:from\s+)?(.+?)\s+to\s+(.+?)\s+(?:by|step)\s+(.+)", re.IGNORECASE)
+_SHEETS = {header_key(n): s for s in SHEETS if s not in STUDY_SHEETS for n in (s.name, *s.aliases)}
+
+
+@dataclass(frozen=True, eq=False)
+class Variation:
+    name: str
+    builds_on: str = ""
+    changes: tuple[Change, ...] = ()  # those that it builds on too
+    sweep: str = ""
+    kind: str = ""  # of its sweep
+    point: tuple[tuple[str, str], ...] = ()  # each label of its sweep that it sets, and to what
+
+
+def read_variations(tables: Tables, report: Report) -> dict[str, Variation]:
+    """The base comes first, and each scenario after the one that it builds on."""
+    found = {label_key(BASE): Variation(BASE)}
+    scenarios = _groups(tables, SCENARIOS, report)
+
+    def scenario(key: str, path: tuple[str, ...]) -> Variation | None:
+        if key not in found and (parent := built_on(scenarios[key], (*path, key))):
+            rows = scenarios[key]
+            own = [change for row in rows if (change := _change(row, report))]
+            if not own and not any(row.values.keys() - {"scenario"} or row.refused for row in rows):
+                report.warning(rows[0].at(), "The scenario changes nothing.", "Fill in Change.")
+            found[key] = Variation(rows[0].values["scenario"], parent.name, (*parent.changes, *own))
+        return found.get(key)
+
+    def built_on(rows: list[Row], path: tuple[str, ...]) -> Variation | None:
+        row = _agreed(rows, "builds_on", report)
+        name, place = row.get("builds_on", BASE), row.at("builds_on")
+        if label_key(name) in path:
+            report.error(place, "The scenario comes to build on itself.", "Clear the cell, or name another.")
+        elif label_key(name) not in (*scenarios, label_key(BASE)):
+            close = nearest(name, (BASE, *(own[0].values["scenario"] for own in scenarios.values())))
+            report.error(place, f"There is no scenario '{name}'.", f"Did you mean '{close}'?")
+        else:
+            return scenario(label_key(name), path)
+        return None
+
+    for row in scenarios.pop(label_key(BASE), ()):
+        if row.values.keys() - {"scenario"}:
+            report.error(row.at(), f"{BASE} is the case as it is.", "Give the scenario another name.")
+    for key in scenarios:
+        scenario(key, ())
+    for key, rows in _groups(tables, SWEEPS, report).items():
+        if key in found:
+            report.error(rows[0].at(), "A scenario has this name.", "Rename one of the two.")
+        elif parent := built_on(rows, ()):
+            for point in _points(rows, parent, tables.decimal, report):
+                if found.setdefault(label_key(point.name), point) is not point:
+                    report.error(rows[0].at("values"), f"{point.name} is there twice.", "Give each value once.")
+    return {variation.name: variation for variation in found.values()}
+
+
+def _groups(tables: Tables, sheet: Sheet, report: Report) -> dict[str, list[Row]]:
+    groups = defaultdict(list)
+    if grid := tables.study.get(sheet):
+        for row in read_table(grid, sheet, tables.units, tables.decimal, report).usable:
+            groups[label_key(row.values[sheet.columns[0].key])].append(row)
+    return dict(groups)
+
+
+def _agreed(rows: list[Row], key: str, report: Report) -> Row:
+    """The row that fills in a cell which holds for them all."""
+    first, *others = [row for row in rows if key in row.values] or rows
+    for row in (row for row in others if label_key(row.get(key, "")) != label_key(first.get(key, ""))):
+        report.error(row.at(key), f"Row {first.number + 1} says otherwise.", "Fill it in once.")
+    return first
+
+
+def _change(row: Row, report: Report) -> Change | None:
+    if row.refused:
+        return None
+    if "change" not in row.values:
+        if row.values.keys() - {"scenario", "builds_on"}:
+            report.error(
+                row.at("change"), "Change is blank.", f"Choose one of: {', '.join(SCENARIOS.by_key['change'].choices)}."
+            )
+        return None
+    sheet = _SHEETS.get(header_key(row.get("sheet", "")))
+    if "sheet" in row.values and not sheet:
+        close = nearest(row.values["sheet"], (sheet.name for sheet in _SHEETS.values()))
+        report.error(
+            row.at("sheet"), f"There is no sheet '{row.values['sheet']}' to change.", f"Did you mean '{close}'?"
+        )
+        return None
+    places = {key: row.at(key) for key in row.table.sheet.by_key}
+    column, _, unit = row.get("column", "").removesuffix("]").partition("[")
+    return Change(
+        row.values["change"],
+        sheet,
+        column.strip() or None,
+        {key: row.values[key] for key in FILTERS if key in row.values},
+        row.get("from_year"),
+        row.get("to_year"),
+        row.get("value"),
+        places | {"value": places.get("values") or places["value"]},
+        unit,
+    )
+
+
+def _points(rows: list[Row], parent: Variation, decimal: str | None, report: Report) -> Iterator[Variation]:
+    sweep, kind = rows[0].values["sweep"], _agreed(rows, "kind", report).get("kind", "grid")
+    axes: dict[str, list[list[Change]]] = defaultdict(list)  # by label; then by row, and by value
+    for row in rows:
+        change, values = _change(row, report), _values(row, decimal, report)
+        if not change or not values:
+            return
+        about = [*change.filters.values(), change.column or row.get("sheet") or change.kind]
+        together = axes[row.get("label", " ".join(about))]
+        if together and len(together[0]) != len(values):
+            report.error(row.at("values"), "An earlier row with this label has more or fewer values.", "Give as many.")
+            return
+        together.append([replace(change, value=value) for value in values])
+    moves = [[(label, changes) for changes in zip(*by_row, strict=True)] for label, by_row in axes.items()]
+    if kind == "grid" and (count := prod(map(len, moves))) > _MOST_POINTS:
+        report.error(rows[0].at(), f"The sweep has {count:,} points.", f"Keep it to {_MOST_POINTS:,}.")
+        return
+    for point in product(*moves) if kind == "grid" else ([move] for axis in moves for move in axis):
+        values = tuple((label, to_label(changes[0].value)) for label, changes in point)
+        name = f"{sweep}: " + ", ".join(f"{label} {value}" for label, value in values)
+        own = (change for _, changes in point for change in changes)
+        yield Variation(name, parent.name, (*parent.changes, *own), sweep, kind, values)
+
+
+def _values(row: Row, decimal: str | None, report: Report) -> Any:
+    cell = row.values["values"]
+    if not isinstance(cell, str):
+        return [cell]
+    if not (found := _RANGE.fullmatch(cell.strip())):
+        return [value.strip() for value in re.split(r";|,\s", cell) if value.strip()]
+    try:
+        first, last, step = (to_number(text, decimal) for text in found.groups())
+        if not step or abs((last - first) / step) >= _MOST_POINTS:
+            raise BadValue("The range has too many points.", "Take longer steps.")
+    except BadValue as bad:
+        report.error(row.at("values"), bad.message, bad.remedy)
+        return []
+    count, step = int(abs((last - first) / step) + 1e-9) + 1, abs(step) * (1 if last >= first else -1)
+    return [float(f"{round(first + number * step, 12):.12g}") for number in range(count)]

@@ -1,0 +1,58 @@
+"""Rows written out for each model year, so that a change to some years leaves the others as they were."""
+
+import math
+from collections import defaultdict
+from typing import Any
+
+from epm.inputs.resolve.scope import between
+from epm.inputs.rows import Row
+from epm.inputs.tables import Tables
+from epm.schema.columns import Kind
+from epm.schema.reserves import MUST_RUN, RESERVE_NEEDS
+from epm.schema.system import FUEL_PRICES, YEARS
+from epm.schema.trade import LINE_LIMITS, LINE_LOSSES
+
+_OVER_A_BASE = (FUEL_PRICES, LINE_LIMITS, LINE_LOSSES, RESERVE_NEEDS, MUST_RUN)  # they too begin in their first year
+
+
+def model_years(tables: Tables) -> list[int]:
+    return sorted(row.values["year"] for row in tables[YEARS].usable)
+
+
+def in_model_years(rows: list[Row], tables: Tables) -> list[Row]:
+    """The rows are of one table, in which these take their place."""
+    table, years = rows[0].table, model_years(tables)
+    sheet = table.sheet
+    begins = sheet.from_first_year or sheet in _OVER_A_BASE
+    if sheet is YEARS:
+        return rows
+    if sheet.across_years:
+        for row in rows:
+            row.spread = {**row.spread, **_filled(row.spread or {None: 1.0}, years, begins)}
+            row.spread.pop(None, None)
+        return rows
+    groups: dict[tuple[Any, ...], list[Row]] = defaultdict(list)
+    for row in rows:
+        groups[tuple(row.get(key) for key in sheet.keys if key != "year")].append(row)
+    figures = [c.key for c in sheet.columns if c.kind in (Kind.NUMBER, Kind.SHARE)]
+    written: list[Row] = []
+    for group in groups.values():
+        own = {year: group[0].copy(table) for year in years}
+        for year, row in own.items():
+            row.values, row.spread = {k: v for k, v in row.values.items() if k not in figures} | {"year": year}, {}
+        for part, keys in (("values", figures), ("spread", {key for row in group for key in row.spread})):
+            for key in keys:
+                points = {row.get("year"): getattr(row, part)[key] for row in group if key in getattr(row, part)}
+                for year, value in _filled(points, years, begins).items():
+                    getattr(own[year], part)[key] = value
+        written += (row for row in own.values() if row.spread or row.values.keys() & figures)
+    gone = set(rows)
+    table.rows = [row for row in table.rows if row not in gone] + written
+    return written
+
+
+def _filled(points: dict[Any, float], years: list[int], begins: bool) -> dict[int, float]:
+    if None in points:
+        return dict.fromkeys(years, points[None])
+    first = min(points, default=math.inf)
+    return {year: float(between(points, year)) for year in years if points and (year >= first or not begins)}

@@ -1,0 +1,52 @@
+"""The HTML report: one file that needs no network. Its figures are data, from which its own script draws the page."""
+
+import base64
+import gzip
+import hashlib
+import html
+import json
+from collections.abc import Callable
+from functools import partial
+from importlib.resources import files
+from pathlib import Path
+
+from epm.reports.files import write_safely
+from epm.reports.page.figures import figures_of
+from epm.studies.runs import Runs
+
+
+def write_page(runs: Runs, path: Path, tell: Callable[[str], None]) -> Path:
+    figures = figures_of(runs)
+    own = files(__name__)
+    scripts = [
+        (files("plotly") / "package_data" / "plotly.min.js").read_text("utf-8"),
+        (own / "page.js").read_text("utf-8"),
+    ]
+    digests = " ".join(f"'sha256-{base64.b64encode(hashlib.sha256(s.encode()).digest()).decode()}'" for s in scripts)
+    # Packed, no name can end the element that holds it. The policy lets nothing run but these two scripts.
+    packed = base64.b64encode(gzip.compress(json.dumps(figures, allow_nan=False).encode(), 6, mtime=0)).decode()
+    page = f"""<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy"
+  content="default-src 'none'; script-src {digests}; style-src 'unsafe-inline'; img-src data: blob:">
+<link rel="icon" href="data:,">
+<title>{html.escape(figures["title"])}</title>
+<style>{(own / "page.css").read_text("utf-8")}</style>
+</head>
+<body>
+<noscript>This report needs JavaScript.</noscript>
+<main></main>
+<script type="text/plain" id="figures">{packed}</script>
+<script>{scripts[0]}</script>
+<script>{scripts[1]}</script>
+</body>
+</html>
+"""
+    return write_safely(path, partial(_write, page), tell)
+
+
+def _write(page: str, path: Path) -> None:
+    path.write_bytes(page.encode())  # as bytes, or Windows would change the line ends that the digests cover

@@ -1,0 +1,140 @@
+"""What the report shows, as plain lists and dicts."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from epm.reports.style import colours
+from epm.results import Results
+from epm.results.headlines import column_of, headlines, sums
+from epm.studies.differences import caveats, differences, in_detail
+from epm.studies.runs import Runs
+from epm.studies.sweeps import number_of
+from epm.version import __version__
+
+_STEP = ["Year", "Season", "Day", "Step"]
+_OTHER_SOURCES = ("Imports", "External imports", "Load lowered", "Unserved")
+_OTHER_USES = ("Charging", "Exports", "External exports", "Converters", "Load raised", "Surplus", "Grid losses")
+
+
+def figures_of(runs: Runs) -> dict[str, Any]:
+    compared = differences(runs)
+    shown = in_detail(runs)
+    plans = {name: _plan(results) for name, results in shown.items()}
+    technologies = {
+        name
+        for results in shown.values()
+        for table in ("Capacity", "Schedule")
+        for name in results[table].get("Technology", ())
+    }
+    figures: dict[str, Any] = {
+        "title": compared.name.removesuffix(", side by side"),
+        "caveats": caveats(runs) * (len(runs.answers) == 1),
+        "version": __version__,
+        "money": f"{compared.currency} million",
+        "price": f"{compared.currency}/MWh",
+        "colours": list(colours(map(str, technologies)).items()),
+        "plans": list(plans.items()),
+    }
+    if len(runs.answers) > 1:
+        steps = compared["Sweeps"]
+        figures["compared"] = {
+            "warnings": compared.warnings,
+            "runs": _table(compared["Runs"][compared["Runs"]["Run"].isin(list(shown))]),
+            "inputs": _table(compared["Inputs changed"]),
+            "charts": [[title, unit, _wide(wide)] for title, unit, wide in compared.charts],
+            "steps": _table(steps.assign(Number=steps["Value"].map(number_of))),
+            "sensitivities": _table(compared["Sensitivities"]),
+        }
+    return figures
+
+
+def _plan(results: Results) -> dict[str, Any]:
+    years = [int(year) for year in results["Years"]["Year"]]
+
+    def by_year(table: str, column: str, label: str, per: float = 1.0) -> Any:
+        series = sums(results, table, column, label, "Year") / per
+        return _wide(
+            series.unstack(fill_value=0.0).reindex(columns=years, fill_value=0.0) if len(series) else pd.DataFrame()
+        )
+
+    schedule = results["Schedule"]
+    changes = ["Year", "Name", "Kind", "Zone", "Technology", "Built", "Retired", "Unit"]
+    return {
+        "headlines": [[_plain(cell) for cell in line] for line in headlines(results)],
+        "warnings": results.warnings,
+        "years": years,
+        "capacity": by_year("Capacity", "Capacity", "Technology"),
+        "energy": by_year("Energy", "Output", "Technology"),
+        "costs": by_year("Costs", "Yearly", "Component"),
+        "emissions": by_year("Emissions", "CO2", "Country", 1e6),
+        "prices": by_year("Prices", "Mean over hours", "Zone"),
+        "schedule": _table(schedule.reindex(columns=changes)),
+        "notBuilt": _table(results["Not built"][:15]),
+        "flows": _table(sums(results, "Trade", "Sent", "Year", "From", "To").reset_index(name="Sent")),
+        "demand": by_year("Balance", "Demand", "Zone"),
+        "dispatch": _dispatch(results),
+    }
+
+
+def _dispatch(results: Results) -> dict[str, Any]:
+    """For each zone, series that run through every year and step."""
+    table, plants = (
+        results["Dispatch"].rename(columns=lambda header: header.partition(" [")[0]),
+        results["Plant dispatch"],
+    )
+    when = table[_STEP].astype({"Year": int}).astype(str)
+    steps = pd.MultiIndex.from_frame(when.drop_duplicates())
+    made = pd.DataFrame()
+    if len(plants):
+        at = steps.get_indexer(pd.MultiIndex.from_frame(plants[_STEP].astype({"Year": int}).astype(str)))
+        made = (
+            column_of(plants, "Output")
+            .groupby([plants["Zone"].astype(str), plants["Technology"].astype(str), at])
+            .sum()
+        )
+    zones = []
+    for zone, rows in table.groupby(table["Zone"].astype(str), sort=False):
+        own = (
+            made[zone].unstack(fill_value=0.0).reindex(columns=range(len(steps)), fill_value=0.0)
+            if len(made) and zone in made
+            else pd.DataFrame()
+        )
+        series = {"made": [[name, _rounded(values)] for name, values in own.iterrows()]}
+        for side, names in (("sources", _OTHER_SOURCES), ("uses", _OTHER_USES)):
+            series[side] = [
+                [name, _rounded(rows[name])] for name in names if name in rows and rows[name].abs().max() > 1e-3
+            ]
+        zones.append([zone, {**series, "demand": _rounded(rows["Demand"]), "price": _rounded(rows["Price"], 2)}])
+    first_year = steps[steps.get_level_values(0) == steps[0][0]]
+    return {"steps": [list(step[1:]) for step in first_year], "zones": zones}
+
+
+def _rounded(values: pd.Series, decimals: int | None = None) -> list[float]:
+    """To about a part in ten thousand of the largest, which keeps the page small."""
+    array = np.nan_to_num(values.to_numpy(dtype=float))
+    decimals = 3 - math.floor(math.log10(abs(array).max() or 1)) if decimals is None else decimals
+    return (array.round(decimals) + 0.0).tolist() if decimals > 0 else array.round().astype(int).tolist()
+
+
+def _plain(cell: Any) -> Any:
+    if isinstance(cell, str):
+        return cell
+    return float(f"{cell:.9g}") if pd.notna(cell) and math.isfinite(cell) else None
+
+
+def _table(table: pd.DataFrame) -> dict[str, Any]:
+    return {
+        "headers": list(map(str, table.columns)),
+        "rows": [list(map(_plain, row)) for row in table.to_numpy(dtype=object)],
+    }
+
+
+def _wide(wide: pd.DataFrame) -> dict[str, Any]:
+    wide = wide[wide.abs().sum(axis=1) > 1e-6]
+    return {
+        "x": list(map(str, wide.columns)),
+        "series": [[str(name), list(map(_plain, row))] for name, row in wide.iterrows()],
+    }

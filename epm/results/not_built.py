@@ -1,0 +1,187 @@
+"""How much cheaper each rejected candidate would have to be, for its first MW to pay at the plan's own prices."""
+
+import math
+from collections.abc import Iterator
+from functools import cache, partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from epm.case.assets import Asset, AssetKind, Line
+from epm.case.plants import Burn, Plant, Storage
+from epm.case.time import Array
+from epm.case.totals import Measure, Quantity
+from epm.results.carriers import price_in
+from epm.results.frames import frame
+from epm.results.limits import shadow_prices
+from epm.results.operation import Operation
+from epm.solver.highs import Highs
+from epm.solver.program import Program
+
+_SPECK = 0.01  # MW
+_ESTIMATE = "marginal estimate"
+
+
+def not_built(operation: Operation) -> pd.DataFrame:
+    worth = _Worth(operation)
+    rows: list[list[Any]] = []
+    for unit in operation.case.units:
+        is_whole = not any(other.asset.name == unit.asset.name for other in worth.parts)  # of no solar thermal plant
+        if is_whole and _is_rejected(operation, unit.asset):
+            rows += _row(operation, unit.asset, worth.of_unit(unit), unit.storage)
+    for line in (line for line in operation.case.lines if _is_rejected(operation, line.asset)):
+        rows += _row(operation, line.asset, worth.of_line(line), None)
+    figures = [f"{name} [$/MW-year]" for name in ("Annuity", "Worth less fixed O&M")]
+    figures += ["Capex [$/MW]", "Break-even capex [$/MW]", "Cheaper by [share]"]
+    table = frame(rows, ["Name", "Kind", "Zone", "Technology", "Best year", *figures, "Note"])
+    return table.astype(dict.fromkeys(figures, float)).sort_values(figures[-1], kind="stable", ignore_index=True)
+
+
+def _is_rejected(operation: Operation, asset: Asset) -> bool:
+    return any(vintage.period for vintage in asset.vintages) and operation.capacity[asset].max() < _SPECK
+
+
+def _row(operation: Operation, asset: Asset, worth: Array, storage: Storage | None) -> Iterator[list[Any]]:
+    """For the year of building in which it comes nearest."""
+    periods, options = operation.case.periods, []
+    parts = [(asset, 1.0), *([(storage.energy, _hours(storage))] if storage else ())]
+    net = worth - sum(size * part.fixed_om for part, size in parts)
+    for vintage in (vintage for vintage in asset.vintages if vintage.period):
+        own = [(v, size) for part, size in parts for v in part.vintages if v.start == vintage.start]
+        running = np.array([period.worth * vintage.share_running(period) for period in periods])
+        paid = sum(size * v.annuity * v.share_paid(period) * period.worth for v, size in own for period in periods)
+        if running.any():
+            lacking = float(1 - net @ running / paid) if paid else math.nan
+            capex = sum(size * v.capex for v, size in own) or math.nan
+            figures = [paid / running.sum(), net @ running / running.sum(), capex, max(capex * (1 - lacking), 0)]
+            options.append((lacking, vintage.first_year, figures))
+    for lacking, year, figures in sorted(options)[:1]:
+        note = (
+            "it would not pay if it were free"
+            if not lacking < 1
+            else "a limit, its unit size or the gap keeps it out" * (lacking <= 0)
+        )
+        described = [asset.name, asset.kind.value, " - ".join(asset.zones), asset.technology, year]
+        yield [*described, *figures, float(np.clip(lacking, 0, 1)), "; ".join(filter(None, (_ESTIMATE, note)))]
+
+
+def _hours(storage: Storage) -> float:
+    return min(storage.least_duration or 1.0, storage.most_duration)
+
+
+class _Worth:
+    """What one more MW would save in each period: by its energy, firm capacity and reserve, and in limits."""
+
+    def __init__(self, operation: Operation) -> None:
+        self.operation, self.case = operation, operation.case
+        self.parts = [unit for unit in self.case.units if unit.asset.kind is AssetKind.FIELD]
+        self._price = cache(partial(price_in, operation))
+        self._in_limits: dict[Quantity, list[tuple[Array, int | None]]] = {}
+        for total in self.case.totals:
+            prices = shadow_prices(operation, total.rule, total, total.season or 0)
+            for terms, sign in ((total.terms, 1), (total.allowance, -1)) if prices.any() else ():
+                for quantity, factors in terms.items():
+                    self._in_limits.setdefault(quantity, []).append(
+                        (sign * prices * np.nan_to_num(factors), total.season)
+                    )
+        self._firm = [
+            (margin.area.zones, shadow_prices(operation, "planning_reserve", margin))
+            for margin in self.case.planning_reserve
+        ]
+
+    def _limits(self, measure: Measure, *key: Any) -> Array:
+        """By period and step."""
+        worth = np.zeros(self.operation.shape)
+        for prices, season in self._in_limits.get(Quantity(measure, key), ()):
+            worth += prices[:, None] * (1 if season is None else self.case.time.season_of == season)
+        return worth
+
+    def _reserve_price(self, zone: str) -> Array:
+        prices = self.operation.step_prices("spinning_reserve")
+        own = (np.nan_to_num(prices[need.key,]) for need in self.case.spinning_reserve if zone in need.area.zones)
+        return sum(own, np.zeros(self.operation.shape))
+
+    def _margin(self, unit: Plant, burn: Burn) -> Array:
+        """On a MWh of output, at its best corner if it has any."""
+        case, zone = self.case, unit.zone
+        made = self._price(unit.carrier, zone) * unit.efficiency - unit.variable_om
+        made = (
+            made + self._limits(Measure.OUTPUT, unit.name, burn.fuel) - unit.forecast_error * self._reserve_price(zone)
+        )
+        made += unit.support[:, None] if burn.renewable and unit.support is not None else 0
+        cost = (
+            case.carbon_price[zone] * burn.emitted()
+            + burn.capture_cost
+            - self._limits(Measure.FIRED, unit.name, burn.fuel)
+        )
+        cost += case.fuel_price[zone, burn.fuel] * burn.heat_rate if burn.fuel and burn.heat_rate else 0
+        cost += sum(rate * self._price(carrier, zone) for carrier, rate in burn.draws)
+        corners = (
+            c.power * made + c.heat * (self._price(c.carrier, zone) - c.heat_om) - c.fired * cost for c in unit.corners
+        )
+        return np.max([*corners] or [made - cost], axis=0)
+
+    def of_unit(self, unit: Plant) -> Array:
+        time, margin = self.case.time, np.max([self._margin(unit, burn) for burn in unit.burns], axis=0)
+        firm = unit.capacity_credit * sum(prices for zones, prices in self._firm if unit.zone in zones)
+        held = (self._reserve_price(unit.zone) - unit.reserve_cost).clip(min=0) * min(unit.reserve_share, 1)
+        if unit.storage:
+            run = np.array([self._arbitrage(unit, unit.storage, margin[at], held[at], at) for at in range(len(margin))])
+        elif unit.profile is not None or unit.pond:
+            possible, least = unit.river(time) if unit.pond else unit.possible(time), unit.least_output(time)
+            run = (margin.clip(min=0) * (possible - least) + margin * least + held * possible) @ time.weight
+        else:
+            run = self._dispatched(unit, margin, held)
+        return unit.in_service * run + firm + self._limits(Measure.CAPACITY, *unit.asset.key)[:, 0]
+
+    def _dispatched(self, unit: Plant, margin: Array, held: Array) -> Array:
+        """Its availability goes to the best steps of each season. Reserve takes its share of the room from output."""
+        time, least, share = self.case.time, unit.least_output(self.case.time), min(unit.reserve_share, 1)
+        worth = (held + margin * least) @ time.weight
+        gains = np.hstack([margin, margin - held / (share or 1)])
+        room = np.hstack([(1 + unit.overload - share - least).clip(min=0), np.minimum(share, 1 - least)])
+        for season in range(len(time.seasons)):
+            hours = time.hours_in(season)
+            for at, budget in enumerate(unit.availability[:, season] * hours.sum() - least @ hours):
+                order = np.argsort(-gains[at])
+                used = np.minimum((room[at] * np.tile(hours, 2))[order].cumsum(), max(budget, 0))
+                worth[at] += np.diff(used, prepend=0) @ gains[at, order].clip(min=0)
+        return worth
+
+    def _arbitrage(self, unit: Plant, storage: Storage, margin: Array, held: Array, at: int) -> float:
+        """A MW with its least energy, run for the prices as they are. On representative days it cycles in each."""
+        time, count = self.case.time, len(self.case.time)
+        if not unit.asset.bounds(self.case.periods[at])[1]:
+            return 0.0
+        cycles = [range(count)] if storage.cycle == "year" and time.is_real_year else [day.steps for day in time.days]
+        before = np.concatenate([np.roll(steps, 1) for steps in cycles])
+        one, length = sparse.eye_array(count, format="csr"), sparse.diags_array(time.length)
+        level = one - sparse.diags_array(storage.kept(time)) @ one[before]
+        out, into = length / storage.discharge_efficiency, -length * storage.charge_efficiency
+        share = min(unit.reserve_share, 1)
+        # The columns are output, charging, reserve and level. The rows are the level, the room, and what backs reserve.
+        matrix = sparse.block_array(
+            [[out, into, None, level], [one, None, one, None], [None, None, one / storage.discharge_efficiency, -one]]
+        )
+        inflow = np.zeros(count)  # each MW of a dam has its part of the river
+        if storage.reservoir:
+            inflow = storage.reservoir.inflow[at] * time.length / min(unit.asset.ceiling, 1e9)
+        drawn = self._price(unit.carrier, unit.zone)[at]
+        cost = np.r_[-margin, drawn, -held / (share or 1), np.zeros(count)] * np.tile(time.weight, 4)
+        upper = np.repeat([1, storage.charge_ratio, share, _hours(storage)], count).astype(float)
+        limits = np.full(3 * count, -np.inf), np.r_[inflow, np.ones(count), np.zeros(count)]
+        program = Program(
+            sparse.csc_array(matrix), *limits, np.zeros(4 * count), upper, np.zeros(4 * count, bool), cost
+        )
+        return -Highs(program).solve(with_values=False).cost
+
+    def of_line(self, line: Line) -> Array:
+        worth = self._limits(Measure.CAPACITY, *line.asset.key)[:, 0]
+        for way in line.directions:
+            leaving, arriving = (self._price(line.carrier, zone) for zone in (way.sender, way.receiver))
+            margin = arriving * (1 - way.loss[:, None]) - leaving + self._limits(Measure.FLOW, line.name, way.sender)
+            inbound = (prices for zones, prices in self._firm if way.receiver in zones and way.sender not in zones)
+            worth = worth + margin.clip(min=0) @ self.case.time.weight + line.capacity_credit * sum(inbound)
+        return worth

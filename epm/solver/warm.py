@@ -1,0 +1,22 @@
+"""What one solve leaves for the next, when that is of a case much like it."""
+
+from dataclasses import dataclass
+
+from epm.case.time import Array
+from epm.solver.compile import Compiled
+from epm.solver.highs import Basis
+from epm.solver.rounding import nearest_whole
+
+
+@dataclass(eq=False)
+class Warm:
+    """It is only a start: whatever it holds, the answer is the same to within the gap."""
+
+    basis: Basis | None = None
+    plan: Array | None = None
+
+    def draft(self, plan: Compiled) -> Array | None:
+        """The last plan, moved as far as this one's own rules ask."""
+        if self.plan is None or len(self.plan) != len(plan.program.cost) or not plan.links:
+            return None
+        return nearest_whole(plan.program.relaxed(), plan.link_columns, self.plan)

@@ -1,0 +1,293 @@
+"""A project's worth: the least-cost plan without it, less that with it."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from epm.audit.books import Books
+from epm.audit.quantities import capacity_of, sizes_of
+from epm.case import Case
+from epm.case.assets import Asset, AssetKind
+from epm.case.costs import Cost
+from epm.case.problems import refusal
+from epm.inputs.scenarios import Study
+from epm.inputs.scenarios.changes import ASSET_SHEETS, Change, Filter
+from epm.inputs.scenarios.variations import Variation
+from epm.results import Results
+from epm.results.frames import MILLION
+from epm.results.headlines import Headline, over_the_study, sums
+from epm.solver.clock import Clock
+from epm.solver.warm import Warm
+from epm.studies.findings import Findings
+from epm.studies.solving import Solving
+
+ANNUITY, UPKEEP, TRADE = "The project's annuity", "The project's fixed O&M", "Trade with neighbours"
+_PRECISION, _TIGHTEST, _TRIES = 0.01, 1e-9, 5
+_NOTES = {
+    "By kind": "Discounted benefits by kind. The project's own costs are negative, so that they add up to its NPV.",
+    "By country": "The same by country, which add up to its NPV too.",
+    "Benefits": "Benefits by model year, country and kind.",
+    "Cash flow": "By calendar year, to the end of the project's life. The rate of return is that of Net.",
+    "Project": "What was appraised.",
+    "Plans": "What else is built with the project, and without it.",
+}
+_READING = (
+    "A benefit is a cost that the best plan without the project has, and the best plan with it has not. All else is "
+    "planned anew in both. Penalties count, so less unserved energy is a benefit at the value of lost load.",
+    "Trade between countries is valued, in each step, halfway between the marginal costs at the two ends of its line. "
+    "Each end pays half of a line. Another price would move benefits between countries, and leave the NPV as it is.",
+    "The NPV and the break-even capex cover the study's years, with the annuities that fall in them. The rate of "
+    "return covers the project's life: capex is spent as a year begins, benefits come as it ends, and those of the "
+    "last model year are held after it.",
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Appraisal(Findings):
+    """Money is in the case's currency, not in millions. A figure that cannot be given is None."""
+
+    npv: float
+    bounds: tuple[float, float]  # proven, on `npv`
+    rate_of_return: float | None
+    avoided_co2: float  # t
+    capex: float
+    break_even_capex: float | None
+    with_project: Results
+    without_project: Results
+
+
+def appraise(
+    study: Study,
+    base: Variation,
+    project: str,
+    size: float | None,
+    year: int | None,
+    solving: Solving,
+    tell: Callable[[str], None],
+) -> Appraisal:
+    names, changes = _project(study, base, project, size, year)
+    cases = [study.case(study.tables((*base.changes, *own)), base.name) for own in changes]
+    assets = [asset for asset in cases[0].assets.values() if asset.name in names]
+    if not any(asset.bounds(period)[1] for asset in assets for period in cases[0].periods):
+        raise refusal("project", f"{project} would stand in no model year.", "Give it an earlier year, or a capacity.")
+    warms = Warm(), Warm()
+    for attempt in range(_TRIES):
+        solved = []
+        for case, warm, side in zip(cases, warms, ("with", "without"), strict=True):
+            tell(f"Planning {side} {project}" + f", to a gap of {solving.gap or 0:.2g}" * bool(attempt))
+            solved.append(solving.solve(case, Clock(solving.time_limit), warm))
+        having, lacking = solved
+        npv = lacking.npv - having.npv
+        bounds = npv - lacking.gap * abs(lacking.npv), npv + having.gap * abs(having.npv)
+        is_known = bounds[1] - bounds[0] <= _PRECISION * abs(npv)
+        widest = max(having.gap, lacking.gap)
+        if is_known or widest <= _TIGHTEST or {having.status, lacking.status} != {"optimal"}:
+            break
+        needed = 0.4 * _PRECISION * abs(npv) / max(abs(having.npv), abs(lacking.npv))
+        solving = replace(solving, gap=max(min(max(needed, widest / 1000), widest / 2), _TIGHTEST))
+    warnings = ["The NPV is not known to 1 %: see its bounds. It is near 0, or a solve was stopped."] * (not is_known)
+    return _appraisal(project, cases[0], assets, having, lacking, bounds, warnings)
+
+
+def _project(
+    study: Study, base: Variation, project: str, size: float | None, year: int | None
+) -> tuple[set[str], tuple[list[Change], list[Change]]]:
+    """Its assets, and the changes that give the case with it and without. It is named by assets, or by technologies."""
+    tables = study.tables(base.changes)
+    for key in ("name", "technology"):
+        change = Change("exclude", filters={key: project})
+        covered = Filter(change, tables)
+        if rows := [row for sheet in ASSET_SHEETS for row in tables[sheet].rows if covered.takes(row)]:
+            break
+    else:
+        change = Change("exclude", filters={"name": project})
+    study.tables((*base.changes, change))  # it tells of a name that matches nothing
+    new = [row for row in rows if row.values["status"] != "existing"]
+    if (size is not None and len(rows) > 1) or ((size is not None or year) and not new):
+        raise refusal("project", "A capacity is for one new asset, and a year for new ones.", "Use a scenario.")
+    forced = [
+        Change(
+            "force", row.table.sheet, filters={"name": row.values[row.table.sheet.keys[0]]}, from_year=year, value=size
+        )
+        for row in new
+    ]
+    return {row.values[row.table.sheet.keys[0]] for row in rows}, (forced, [change])
+
+
+def _own_costs(books: Books, assets: list[Asset]) -> Iterator[tuple[int, str, str, str, float]]:
+    """The year, the country, the kind, the component that it is a part of, and the amount in millions."""
+    for asset in assets:
+        vintages, is_line = list(zip(asset.vintages, sizes_of(books, asset), strict=True)), asset.kind is AssetKind.LINE
+        for period, capacity in zip(books.case.periods, capacity_of(books, asset), strict=True):
+            annuity = sum(size * v.annuity * v.share_paid(period) for v, size in vintages)
+            for kind, part_of, amount in (
+                (ANNUITY, Cost.CAPITAL, annuity),
+                (UPKEEP, Cost.FIXED_OM, asset.fixed_om * capacity),
+            ):
+                for zone in asset.zones:
+                    component = (Cost.LINES if is_line else part_of).value
+                    yield (
+                        period.year,
+                        books.case.zones[zone].country,
+                        kind,
+                        component,
+                        amount / len(asset.zones) / MILLION,
+                    )
+
+
+def _benefits(case: Case, assets: list[Asset], having: Results, lacking: Results) -> pd.DataFrame:
+    amounts: dict[tuple[Any, ...], float] = {}  # by year, country and kind
+
+    def add(key: tuple[Any, ...], amount: float) -> None:
+        amounts[key] = amounts.get(key, 0.0) + amount
+
+    for results, sign in ((lacking, 1), (having, -1)):
+        for key, amount in sums(results, "Costs", "Yearly", "Year", "Country", "Component").items():
+            add(key, sign * amount)
+        for key, amount in sums(results, "Cost of supply", "Net purchases from neighbours", "Year", "Country").items():
+            add((*key, TRADE), sign * amount)
+    for year, country, kind, component, amount in _own_costs(Books(case, having.tables), assets):
+        add((year, country, component), amount)
+        add((year, country, kind), -amount)
+    worth = {period.year: period.worth for period in case.periods}
+    rows = ([*key, amount, amount * worth[key[0]]] for key, amount in sorted(amounts.items()) if abs(amount) > 1e-10)
+    return pd.DataFrame(rows, columns=["Year", "Country", "Kind", "Yearly", "Discounted"])
+
+
+def _cash_flow(case: Case, assets: list[Asset], having: Results, benefits: pd.DataFrame) -> pd.DataFrame:
+    """What a model year gains counts for the years of its span in which the project stands."""
+    spending = having["Spending"]
+    own = spending[[(kind, name) in {a.key for a in assets} for kind, name in spending[["Kind", "Name"]].to_numpy()]]
+    if not len(own):
+        return pd.DataFrame(columns=["Calendar year", "Capex", "Benefits", "Net"])
+    capex = own.iloc[:, -1].groupby(own["Calendar year"]).sum()
+    start = int(own["Start year"].min())
+    ends = (min(v.end, v.first_year + asset.life) for asset in assets for v in asset.vintages if v.capex)
+    end = int(min(max(ends), start + 200))
+    yearly = benefits[benefits["Kind"] != ANNUITY].groupby("Year")["Yearly"].sum()
+    running = [period for period in case.periods if any(asset.bounds(period)[1] for asset in assets)]
+    gains = {year: yearly.get(running[-1].year, 0.0) for year in range(start, end)}
+    for period in case.periods:
+        span = range(period.first_year, period.last_year + 1)
+        if period in running or period.year < start:  # the plan may change in wait for the project
+            years = (year for year in span if (start <= year < end if period in running else year < start))
+            gains |= dict.fromkeys(years, yearly.get(period.year, 0.0))
+    gains |= {year: yearly.get(running[0].year, 0.0) for year in range(start, running[0].first_year)}
+    table = pd.DataFrame({"Capex": capex, "Benefits": pd.Series(gains, dtype=float)}).sort_index().fillna(0.0)
+    table = table[table.abs().sum(axis=1).cumsum() > 1e-9]
+    return table.assign(Net=table["Benefits"] - table["Capex"]).rename_axis("Calendar year").reset_index()
+
+
+def _rate_of_return(flow: pd.DataFrame) -> float | None:
+    """The lowest rate at which the flow's worth turns from a gain to a loss."""
+    from scipy.optimize import brentq
+
+    years = flow["Calendar year"].to_numpy(dtype=float) - flow["Calendar year"].min()
+
+    def worth(rate: float) -> float:
+        return float(flow["Benefits"] @ (1 + rate) ** -(years + 1) - flow["Capex"] @ (1 + rate) ** -years)
+
+    rates = np.r_[np.arange(-0.5, 1, 0.01), np.arange(1, 20, 0.5)]
+    turns = ((low, high) for low, high in pairwise(rates) if worth(low) >= 0 > worth(high))
+    return next((brentq(worth, *turn) for turn in turns), None) if len(flow) and flow["Capex"].any() else None
+
+
+def _appraisal(
+    project: str,
+    case: Case,
+    assets: list[Asset],
+    having: Results,
+    lacking: Results,
+    bounds: tuple[float, float],
+    warnings: list[str],
+) -> Appraisal:
+    money, npv = f"{case.settings.currency} million", lacking.npv - having.npv
+    benefits = _benefits(case, assets, having, lacking)
+    flow = _cash_flow(case, assets, having, benefits)
+    rate, capex = _rate_of_return(flow), float(flow["Capex"].sum()) * MILLION
+    annuities = -float(benefits.loc[benefits["Kind"] == ANNUITY, "Discounted"].sum()) * MILLION
+    break_even = capex * (1 + npv / annuities) if capex and annuities else None
+    avoided = over_the_study(lacking, "CO2") - over_the_study(having, "CO2")
+    by_kind, by_country = (benefits.groupby(label)["Discounted"].sum() for label in ("Kind", "Country"))
+    built = pd.concat(
+        {
+            side: sums(r, "Schedule", "Built", "Name", "Kind", "Unit")
+            for side, r in (("With", having), ("Without", lacking))
+        },
+        axis=1,
+    ).fillna(0.0)
+    books = Books(case, having.tables)
+    described = (
+        [a.name, a.kind.value, float(capacity_of(books, a).max()), a.kind.unit, _first_year(a)] for a in assets
+    )
+    tables = {
+        "By kind": by_kind[by_kind.abs() > 1e-7].sort_values(ascending=False).reset_index(),
+        "By country": by_country.reset_index(),
+        "Benefits": benefits,
+        "Cash flow": flow,
+        "Project": pd.DataFrame(described, columns=["Name", "Kind", "Size", "Unit", "From"]),
+        "Plans": built.assign(Difference=built["With"] - built["Without"])
+        .query("abs(Difference) > 1e-3")
+        .reset_index(),
+    }
+    units = {name: f"{name} [{money}]" for name in ("Yearly", "Discounted", "Capex", "Benefits", "Net")}
+    lines = [
+        Headline("NPV", npv / MILLION, money, "benefits less costs, over the study"),
+        Headline("  At least", bounds[0] / MILLION, money, "proven by the two gaps"),
+        Headline("  At most", bounds[1] / MILLION, money),
+        Headline(
+            "Rate of return",
+            "none" if rate is None else 100 * rate,
+            "%" * (rate is not None),
+            "economic, over its life",
+        ),
+        Headline("Capex", capex / MILLION, money, "overnight"),
+        Headline(
+            "Break-even capex",
+            "none" if break_even is None else break_even / MILLION,
+            money * (break_even is not None),
+            "at which the NPV is 0",
+        ),
+        Headline("Avoided CO2", avoided / MILLION, "Mt", "over the study"),
+    ]
+    for side, results in (("With", having), ("Without", lacking)):
+        warnings += (f"{side} the project: {warning}" for warning in results.warnings)
+    charts = [
+        (
+            f"Yearly benefits by {label.lower()}",
+            money,
+            benefits.pivot_table("Yearly", label, "Year", "sum", fill_value=0.0),
+        )
+        for label in ("Kind", "Country")
+        if len(benefits)
+    ]
+    return Appraisal(
+        f"{case.settings.name}: the worth of {project}",
+        case.settings.currency,
+        {name: table.rename(columns=units) for name, table in tables.items()},
+        warnings,
+        _NOTES,
+        lines,
+        _READING,
+        ("Project", "By kind", "By country"),
+        charts,
+        case.source,
+        npv=npv,
+        bounds=bounds,
+        rate_of_return=rate,
+        avoided_co2=avoided,
+        capex=capex,
+        break_even_capex=break_even,
+        with_project=having,
+        without_project=lacking,
+    )
+
+
+def _first_year(asset: Asset) -> str:
+    start = min((vintage.start for vintage in asset.vintages), default=-math.inf)
+    return f"{start:.0f}" if math.isfinite(start) and asset.status != "existing" else "the start"

@@ -1,0 +1,180 @@
+"""Many runs of one study. Each is stored as it ends, so that a batch can be killed and go on later."""
+
+import json
+import queue
+import signal
+import threading
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import BrokenExecutor
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import asdict, replace
+from functools import partial
+from typing import Any
+
+from epm.case import Case
+from epm.case.problems import InputError, NoPlanError, Problem
+from epm.inputs.scenarios import Study, in_scenario
+from epm.inputs.scenarios.variations import Variation
+from epm.inputs.tables import Tables
+from epm.results import Results
+from epm.solver.clock import Clock
+from epm.solver.crew import cores
+from epm.solver.warm import Warm
+from epm.studies.inputs import input_cells
+from epm.studies.solving import Solving
+from epm.studies.store import Store
+
+Outcome = Results | NoPlanError
+Call = Callable[..., Any]  # calls a function with its arguments, somewhere
+
+
+def run_batch(
+    study: Study,
+    chosen: Sequence[Variation],
+    solving: Solving,
+    store: Store,
+    tell: Callable[[str], None],
+    jobs: int | None = None,
+    cluster: str | None = None,
+) -> None:
+    fingerprints = _fingerprints(study, chosen)
+    given = asdict(replace(solving, time_limit=None)) | asdict(study.quick)
+    options = json.dumps({key: value for key, value in given.items() if value is not None}, sort_keys=True)
+    store.describe(list(study.variations.values()), fingerprints)
+    waiting = [each for each in chosen if not store.holds(each.name, options)]
+    if len(waiting) < len(chosen):
+        tell(f"{len(chosen) - len(waiting)} of {len(chosen)} runs are unchanged, and are not solved again")
+    if not waiting:
+        return
+    with _places(min(jobs or cores(), len(waiting)), cluster, tell) as calls:
+        tell(f"Solving {len(waiting)} run{'s' * (len(waiting) > 1)}, {len(calls)} at a time")
+        for number, (each, tables, outcome) in enumerate(_in_lanes(study, waiting, solving, calls), start=1):
+            store.add(each, fingerprints[each.name], options, outcome, input_cells(tables))
+            news = f", NPV {outcome.npv / 1e6:,.2f} million" if isinstance(outcome, Results) else f". {outcome}"
+            tell(f"{number} of {len(waiting)}, {each.name}: {outcome.status}{news}")
+
+
+def _fingerprints(study: Study, chosen: Sequence[Variation]) -> dict[str, str]:
+    """Of every run's input. A change that cannot be made refuses the batch before it begins, if its run is chosen."""
+    fingerprints: dict[str, str] = {}
+    problems: dict[tuple[str, str], Problem] = {}
+    for each in study.variations.values():
+        try:
+            fingerprints[each.name] = study.tables(each.changes).fingerprint()
+        except InputError as error:
+            for problem in in_scenario(each.name, error.problems) if each in chosen else ():
+                problems.setdefault((problem.sheet, problem.cell), problem)
+    if problems:
+        raise InputError(problems.values())
+    return fingerprints
+
+
+def solve_one(case: Case, solving: Solving, warm: Warm) -> tuple[Outcome, Warm]:
+    try:
+        return solving.solve(case, Clock(solving.time_limit), warm), warm
+    except NoPlanError as error:
+        return error, warm
+    except MemoryError:
+        return NoPlanError("out of memory", "The run does not fit in memory. Use fewer jobs."), Warm()
+
+
+def _in_lanes(
+    study: Study, waiting: list[Variation], solving: Solving, calls: list[Call]
+) -> Iterator[tuple[Variation, Tables, Outcome]]:
+    """Each lane takes its own stretch in order, so that neighbours start warm, and then helps the longest one."""
+    count = len(waiting)
+    stretches = [deque(waiting[n * count // len(calls) : (n + 1) * count // len(calls)]) for n in range(len(calls))]
+    done: queue.Queue[tuple[Variation, Tables, Outcome] | BaseException] = queue.Queue()
+    taking = threading.Lock()
+
+    def lane(own: deque[Variation], call: Call) -> None:
+        warm = Warm()
+        try:
+            while True:
+                with taking:
+                    if not (longest := max(stretches, key=len)):
+                        return
+                    each = own.popleft() if own else longest.pop()
+                tables = study.tables(each.changes)
+                outcome, warm = _attempt(study, each, tables.copy(), partial(call, solve_one), solving, warm)
+                done.put((each, tables, outcome))
+        except BaseException as error:
+            done.put(error)
+
+    for own, call in zip(stretches, calls, strict=True):
+        threading.Thread(target=lane, args=(own, call), daemon=True).start()
+    try:
+        for _ in waiting:
+            yield _next_of(done)
+    finally:
+        with taking:
+            for own in stretches:
+                own.clear()
+
+
+def _next_of(done: "queue.Queue[Any]") -> Any:
+    while True:
+        try:
+            item = done.get(timeout=1)  # on Windows, Ctrl-C does not end a wait that has no limit
+        except queue.Empty:
+            continue
+        if isinstance(item, BaseException):
+            raise item
+        return item
+
+
+def _attempt(
+    study: Study, each: Variation, tables: Tables, solve: Call, solving: Solving, warm: Warm
+) -> tuple[Outcome, Warm]:
+    """One failure does not stop the rest."""
+    try:
+        return solve(study.case(tables, each.name), solving, warm)
+    except InputError as error:
+        return NoPlanError("input refused", str(error)), warm
+    except NoPlanError as error:
+        return error, warm
+    except BrokenExecutor:
+        return NoPlanError("process lost", "Its process ended, perhaps for lack of memory. Use fewer jobs."), Warm()
+    except Exception as error:
+        return NoPlanError(
+            "failed", f"epm met a fault of its own: {error!r}. epm solve --scenario shows where."
+        ), Warm()
+
+
+@contextmanager
+def _places(count: int, cluster: str | None, tell: Callable[[str], None]) -> Iterator[list[Call]]:
+    if cluster is not None:
+        from epm.solver.cluster import Cluster
+
+        with closing(Cluster(cluster, Clock(progress=tell))) as workers:
+            yield [workers.call] * workers.count()
+        return
+    with ExitStack() as stack:
+        yield [stack.enter_context(closing(_Process())) for _ in range(count)]
+
+
+class _Process:
+    """One for each lane, so that a run which takes its process down takes no other run with it."""
+
+    def __init__(self) -> None:
+        self._executor: Any = None
+        self._is_busy = False
+
+    def __call__(self, function: Callable[..., Any], *arguments: Any) -> Any:
+        from loky import ProcessPoolExecutor
+
+        ignore_ctrl_c = {"initializer": signal.signal, "initargs": (signal.SIGINT, signal.SIG_IGN)}
+        self._executor = self._executor or ProcessPoolExecutor(1, timeout=30, **ignore_ctrl_c)
+        self._is_busy = True
+        try:
+            return self._executor.submit(function, *arguments).result()
+        except BrokenExecutor:
+            self._executor = None
+            raise
+        finally:
+            self._is_busy = False
+
+    def close(self) -> None:
+        if self._executor:
+            self._executor.shutdown(kill_workers=self._is_busy)

@@ -1,0 +1,156 @@
+"""Runs side by side: what changed in their inputs, and in their costs, builds, energy, emissions and trade."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+from epm.case.problems import refusal
+from epm.results import Results
+from epm.results.frames import MILLION
+from epm.results.headlines import Headline, column_of, known_to, over_the_study, sums
+from epm.studies.findings import Findings
+from epm.studies.inputs import HEADERS
+from epm.studies.runs import Runs
+from epm.studies.store import INPUTS
+from epm.studies.sweeps import sensitivities, sweep_steps
+
+_MOST_CELLS = 200  # that are listed of one sheet, for one run
+_FIGURES = {  # the result table, its column, the unit, and the labels
+    "Costs": ("Costs", "Discounted", "$ million", ("Component",)),
+    "Costs by country": ("Costs", "Discounted", "$ million", ("Country", "Component")),
+    "Builds": ("Schedule", "Built", "as Unit", ("Name", "Kind", "Technology", "Unit", "Year")),
+    "Capacity": ("Capacity", "Capacity", "MW", ("Year", "Technology")),
+    "Energy": ("Energy", "Output", "GWh", ("Year", "Technology")),
+    "Emissions": ("Emissions", "CO2", "t", ("Year", "Country")),
+    "Trade": ("Trade", "Sent", "GWh", ("Year", "From", "To")),
+}
+_NOTES = {
+    "Runs": "Each run's status and totals, and its NPV against the first run's.",
+    "Inputs changed": "The cells in which each run differs from the first.",
+    "Sweeps": "Each point of each sweep, and the cost of the step from the point before.",
+    "Sensitivities": "What moving one thing at a time does to the NPV.",
+    "Costs": "Discounted costs by component.",
+    "Costs by country": "The same by country. Trade between countries is not valued here.",
+    "Builds": "What is built, by asset and year.",
+    "Capacity": "Capacity by year and technology.",
+    "Energy": "Output by year and technology.",
+    "Emissions": "CO2 by year and country.",
+    "Trade": "The energy sent from zone to zone.",
+    "Warnings": "What each run warned of, and why any has no plan.",
+}
+_READING = (
+    "Each table has a column for each run, and then one for each run less the first. The points of sweeps are only in "
+    "Runs, Sweeps and Sensitivities, unless nothing else is compared.",
+    "A difference in NPV is known only to within the two gaps, which Runs gives. Where several plans cost nearly the "
+    "same, builds and energy may differ between runs for no other reason.",
+)
+
+
+def differences(runs: Runs) -> Findings:
+    if not runs:
+        raise refusal(runs.path or "results", "No run has a plan.", "epm run tells why.")
+    first, currency = next(iter(runs)), next(iter(runs.solved.values())).currency
+    shown = in_detail(runs)
+    tables = {
+        "Runs": overview(runs),
+        "Inputs changed": inputs_changed(runs, list(shown)),
+        "Sweeps": sweep_steps(runs),
+        "Sensitivities": sensitivities(runs),
+        **{name: _side_by_side(shown, currency, *figure) for name, figure in _FIGURES.items()},
+    }
+    told = [(name, warning) for name, answer in runs.answers.items() for warning in answer["warnings"]]
+    failed = [(name, f"No plan ({error.status}). {error}") for name, error in runs.failures.items()]
+    tables["Warnings"] = pd.DataFrame(failed + told, columns=["Run", "Warning"])
+    warnings = [*caveats(runs), *(f"{name}: {message}" for name, message in failed)]
+    warnings += (f"{name}: the audit failed." for name in runs if runs.answers[name]["audit"] != "passed")
+    if unknown := [name for name in shown if not len(runs.solved[name].table(INPUTS))]:
+        warnings.append(f"Only a store keeps inputs, so those of {', '.join(unknown)} are not compared.")
+    if len({tuple(column_of(results["Years"], "Weight x factor").round(9)) for results in shown.values()}) > 1:
+        warnings.append("The runs differ in their years or their discounting, so their NPVs are not of one kind.")
+    for item in ("Variant", "Quick run"):
+        if len({results["About"].set_index("Item")["Value"].get(item) for results in shown.values()}) > 1:
+            warnings.append(f"The runs differ in how they were solved: see {item} on About.")
+    lines = [Headline("Runs", str(len(runs))), Headline("Set against", first)]
+    title = runs[first].name.removesuffix(f": {first}")
+    charts = list(_charts(shown, f"{currency} million"))
+    return Findings(
+        f"{title}, side by side", currency, tables, warnings, _NOTES, lines, _READING, ("Runs",), charts, runs.path
+    )
+
+
+def caveats(runs: Runs) -> list[str]:
+    return sorted({run.caveat for run in runs.solved.values()} - {""})
+
+
+def in_detail(runs: Runs) -> dict[str, Results]:
+    """Sweeps would bury the scenarios."""
+    names = [name for number, (name, run) in enumerate(runs.solved.items()) if not run.sweep or not number]
+    return {name: runs[name] for name in (names if len(names) > 1 or len(runs) > 30 else runs)}
+
+
+def overview(runs: Runs) -> pd.DataFrame:
+    base = runs[next(iter(runs))]
+    money = f"{base.currency} million"
+    return pd.DataFrame(
+        {
+            "Run": name,
+            "Status": results.status,
+            "Audit": results.audit,
+            f"NPV [{money}]": results.npv / MILLION,
+            f"Against the first [{money}]": (results.npv - base.npv) / MILLION,
+            f"Known to within [{money}]": known_to(results, base) / MILLION if number else math.nan,
+            f"Penalties [{money}]": results.penalties / MILLION,
+            f"Investment [{money}]": float(column_of(results["Overview"], "Investment").sum()),
+            "CO2 [Mt]": over_the_study(results, "CO2") / MILLION,
+            "Unserved [GWh]": over_the_study(results, "Unserved"),
+        }
+        for number, (name, results) in enumerate(runs.items())
+    )
+
+
+def _wide(shown: dict[str, Results], table: str, column: str, *labels: str) -> pd.DataFrame:
+    columns = {name: sums(results, table, column, *labels) for name, results in shown.items()}
+    return pd.concat(columns, axis=1).astype(float).fillna(0.0)
+
+
+def _side_by_side(
+    shown: dict[str, Results], currency: str, table: str, column: str, unit: str, labels: tuple[str, ...]
+) -> pd.DataFrame:
+    wide, unit = _wide(shown, table, column, *labels), unit.replace("$", currency)
+    wide = wide[wide.abs().max(axis=1) > 1e-6]
+    first, *others = shown
+    columns = {f"{name} [{unit}]": wide[name] for name in shown}
+    columns |= {f"{name} less {first} [{unit}]": (wide[name] - wide[first]).round(9) for name in others}
+    by_label = pd.DataFrame(columns).rename_axis(list(labels)).reset_index()
+    return (
+        by_label.sort_values(list(labels[: labels.index("Year") + 1]), kind="stable", ignore_index=True)
+        if "Year" in labels
+        else by_label
+    )
+
+
+def inputs_changed(runs: Runs, names: list[str]) -> pd.DataFrame:
+    first, *others = names
+    rows: list[list[Any]] = []
+    before = runs.solved[first].table(INPUTS)
+    for name in others if len(before) else ():
+        if len(after := runs.solved[name].table(INPUTS)):
+            both = before.merge(after, "outer", HEADERS[:3], suffixes=("", " now")).fillna("")
+            for sheet, cells in both[both["Value"] != both["Value now"]].groupby("Sheet", sort=False):
+                rows += ([name, *cell] for cell in cells[:_MOST_CELLS].to_numpy())
+                if len(cells) > _MOST_CELLS:
+                    rows.append([name, sheet, f"and {len(cells) - _MOST_CELLS:,} more cells", "", "", ""])
+    return pd.DataFrame(rows, columns=["Run", *HEADERS[:3], "In the first run", "In this run"])
+
+
+def _charts(shown: dict[str, Results], money: str) -> Iterator[tuple[str, str, pd.DataFrame]]:
+    costs = _wide(shown, "Costs", "Discounted", "Component")
+    yield "Discounted cost", money, costs
+    yield f"Discounted cost, less that of {costs.columns[0]}", money, costs.iloc[:, 1:].sub(costs.iloc[:, 0], axis=0)
+    for table, column, unit in (("Capacity", "Capacity", "MW"), ("Energy", "Output", "GWh")):
+        wide = _wide(shown, table, column, "Year", "Technology")
+        if len(wide):
+            last = max(wide.index.get_level_values(0))
+            yield f"{column} by technology in {last}", unit, wide.loc[last]

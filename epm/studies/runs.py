@@ -1,0 +1,210 @@
+"""Results that were written earlier, read again: the runs of a store, and result workbooks."""
+
+import json
+import math
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import closing
+from dataclasses import dataclass, field, replace
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from epm.case.objects import as_object
+from epm.case.problems import NoPlanError, refusal
+from epm.inputs.values import nearest
+from epm.inputs.workbooks import sheet_names
+from epm.results import Results
+from epm.results.catalogue import CATALOGUE
+from epm.schema.columns import label_key
+from epm.studies.store import INPUTS, SUFFIX, Store
+from epm.version import RESULTS_FORMAT
+
+_OWN_STORE = "{}_runs" + SUFFIX
+Reader = Callable[[str], pd.DataFrame]
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    title: str
+    currency: str
+    answer: dict[str, Any]  # as --json prints it
+    table: Reader  # by its name. One that is not there has no columns.
+    builds_on: str = ""
+    sweep: str = ""
+    kind: str = ""
+    point: dict[str, str] = field(default_factory=dict)
+    caveat: str = ""
+
+
+class Runs(Mapping[str, Results]):
+    """The runs that have a plan, by name. `failures` has the others, and `answers` the JSON object of every one."""
+
+    def __init__(self, entries: Mapping[str, Run], path: Path | None = None) -> None:
+        self.path, self.answers = path, {name: run.answer for name, run in entries.items()}
+        self._every = dict(entries)
+        self.solved = {name: run for name, run in entries.items() if run.answer["npv"] is not None}
+        self.failures = {
+            name: NoPlanError(answer["status"], " ".join(answer["errors"]))
+            for name, answer in self.answers.items()
+            if name not in self.solved
+        }
+
+    def __getitem__(self, name: str) -> Results:
+        run = self.solved[name]
+        told = {key: run.answer[key] for key in ("status", "npv", "costs", "audit", "warnings", "seconds")}
+        gap = math.inf if run.answer["gap"] is None else run.answer["gap"]
+        return Results(run.title, run.currency, gap=gap, tables=_Tables(run.table), source=None, **told)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.solved)
+
+    def __len__(self) -> int:
+        return len(self.solved)
+
+    def __repr__(self) -> str:
+        return f"<Runs: {', '.join(self.solved)}{f'; {len(self.failures)} with no plan' * bool(self.failures)}>"
+
+
+class _Tables(Mapping[str, pd.DataFrame]):
+    """Each is read when it is first asked for."""
+
+    def __init__(self, read: Reader) -> None:
+        self._read = read
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        if name not in CATALOGUE:
+            raise KeyError(name)
+        return self._read(name)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(CATALOGUE)
+
+    def __len__(self) -> int:
+        return len(CATALOGUE)
+
+
+def store_of(case: Path) -> Path:
+    """Beside a workbook. A study's own folder is left alone."""
+    case = case if case.name not in ("", "..") else case.resolve()
+    if case.is_file() and case.suffix.lower() != ".csv":
+        return case.with_name(_OWN_STORE.format(case.stem))
+    return Path(_OWN_STORE.format(f"{case.resolve().parent.name}_{case.stem}" if case.is_file() else case.name))
+
+
+def gathered(sources: Iterable[Runs | Results | Path], only: Iterable[str] = ()) -> Runs:
+    """With `only`, in that order. It may also name a run that has been replaced."""
+    entries: dict[str, Run] = {}
+    wanted, path = list(only), None
+    for source in sources:
+        if isinstance(source, Results):
+            own = {source.name: _in_memory(source)}
+        elif isinstance(source, Runs):
+            own, path = source._every, path or source.path
+        else:
+            own, path = _read(source, with_earlier=bool(wanted)), path or source
+        for name, run in own.items():
+            names = (name, *(f"{name} ({number})" for number in range(2, len(entries) + 2)))
+            entries[next(free for free in names if free not in entries)] = run
+    if len({run.currency for run in entries.values() if run.currency}) > 1:
+        raise refusal(path or "results", "These results are in different currencies.", "Compare those of one.")
+    chosen: dict[str, Run] = {} if wanted else entries
+    for name in wanted:
+        found = {
+            n: run for n, run in entries.items() if label_key(name) in (label_key(n), label_key(run.sweep) or None)
+        }
+        if not found:
+            raise refusal(
+                path or "results", f"There is no run '{name}'.", f"The nearest is '{nearest(name, entries)}'."
+            )
+        parents = {run.builds_on for n, run in found.items() if label_key(n) != label_key(name)} & entries.keys()
+        chosen |= {parent: entries[parent] for parent in parents} | found
+    return Runs(chosen, path)
+
+
+def _in_memory(results: Results) -> Run:
+    return Run(
+        results.name, results.currency, as_object(results), lambda name: results.tables.get(name, pd.DataFrame())
+    )
+
+
+def _read(path: Path, with_earlier: bool) -> dict[str, Run]:
+    if not path.exists():
+        raise refusal(path, "There is no such file or folder.", "Check the path.")
+    if path.suffix.lower() == SUFFIX:
+        return read_store(path, with_earlier)
+    if path.suffix.lower() == ".xlsx" and (run := _read_workbook(path)):
+        return {path.stem.removesuffix("_results"): run}
+    if not store_of(path).exists():
+        raise refusal(path, "This holds no results, and none are stored for it.", f"Run first: epm run {path}")
+    entries = read_store(store_of(path), with_earlier)
+    saved = max(file.stat().st_mtime for file in (path, *(path.glob("*.csv") if path.is_dir() else ())))
+    if saved > store_of(path).stat().st_mtime:
+        stale = f"{path.name} has been saved since it was last run. If it has changed, run it again."
+        return {name: replace(run, caveat=stale) for name, run in entries.items()}
+    return entries
+
+
+def read_store(path: Path, with_earlier: bool = False) -> dict[str, Run]:
+    """The file is held only while it is read, so that other programs can have it."""
+
+    def table(run: str, title: str) -> pd.DataFrame:
+        with closing(Store(path)) as store:
+            return store.table(run, title)
+
+    with closing(Store(path)) as store:
+        rows = store.query("FROM runs WHERE is_current OR ? ORDER BY NOT is_current, position", with_earlier)
+        points = store.query("FROM sweep_points")
+    entries = {}
+    for row in rows[["run", "title", "currency", "answer", "builds_on", "sweep", "is_current"]].fillna("").itertuples():
+        answer, own = json.loads(row.answer) | {"output": str(path)}, points[points["run"] == row.run]
+        run = Run(row.title, row.currency, answer, cache(partial(table, row.run)), row.builds_on)
+        if row.is_current and len(own):
+            run = replace(
+                run, sweep=row.sweep, kind=own["kind"].iloc[0], point=dict(zip(own["label"], own["value"], strict=True))
+            )
+        entries[row.run] = run
+    return entries
+
+
+def _read_workbook(path: Path) -> Run | None:
+    """None if it is no result workbook."""
+
+    @cache
+    def table(name: str) -> pd.DataFrame:
+        if name == INPUTS or name not in sheets:
+            return pd.DataFrame()
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            found = pd.read_excel(path, name, engine="calamine", keep_default_na=False, na_values=[""], dtype=object)
+        if len(found.columns) == 1 and (beside := _file_named(str(found.columns[0]), path)):
+            found = pd.read_csv(beside, keep_default_na=False, na_values=[""], dtype=str, encoding="utf-8-sig")
+        is_figure = [
+            str(header).endswith("]") or header in ("Year", "Built", "Retired", "Standing") for header in found
+        ]
+        return found.astype(
+            {h: float for h, figure in zip(found, is_figure, strict=True) if figure and name != "About"}
+        )
+
+    sheets = sheet_names(path)
+    if not {"About", "Audit", "Years"} <= set(sheets):
+        return None
+    about = dict(zip(table("About")["Item"], table("About")["Value"], strict=True))
+    if about["Results format"] > RESULTS_FORMAT:
+        raise refusal(path, "These results are of a newer version of epm.", "Upgrade epm.")
+    costs = table("Costs")
+    answer = {"status": about["Status"], "npv": about["NPV"], "gap": about["Gap"], "seconds": 0.0, "output": str(path)}
+    answer["costs"] = (
+        (costs.iloc[:, -1].groupby(costs["Component"], sort=False).sum() * 1e6).to_dict() if len(costs) else {}
+    )
+    answer["audit"] = "failed" if (table("Audit")["Result"] == "failed").any() else "passed"
+    answer["warnings"] = list(table("Warnings").get("Warning", ()))
+    return Run(str(about["Name"]), str(about["Currency"]), answer, table)
+
+
+def _file_named(text: str, workbook: Path) -> Path | None:
+    """A table that is too long for a sheet lies beside the workbook."""
+    name = text.partition("It is in the file ")[2].removesuffix(", beside this workbook.")
+    return workbook.with_name(name) if name and Path(name).name == name and workbook.with_name(name).is_file() else None

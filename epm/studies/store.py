@@ -1,0 +1,211 @@
+"""The results store: one DuckDB file with every run's tables and a copy of its input."""
+
+import json
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from datetime import UTC, datetime
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+import duckdb
+import pandas as pd
+from pandas.api.types import is_datetime64_dtype, is_integer_dtype, is_numeric_dtype
+
+from epm.case.objects import as_object, failure_object
+from epm.case.problems import NoPlanError, refusal
+from epm.inputs.scenarios.variations import Variation
+from epm.results import Results
+from epm.results.catalogue import CATALOGUE
+from epm.version import STORE_FORMAT, __version__
+
+INPUTS = "Inputs"
+SUFFIX = ".duckdb"
+_RESERVED = {"check", "from", "limit", "order", "to", "when", "where"}  # of SQL's words, those that head a column
+_WHOLE = {"Year", "Order", "First year", "Last year", "Calendar year"}
+_SCHEMA = """
+    CREATE TABLE store_format (version INTEGER);
+    CREATE TABLE runs (
+        run VARCHAR, is_current BOOLEAN, position INTEGER, builds_on VARCHAR, sweep VARCHAR, title VARCHAR,
+        status VARCHAR, npv DOUBLE, gap DOUBLE, audit VARCHAR, currency VARCHAR, solved_utc TIMESTAMP,
+        epm_version VARCHAR, fingerprint VARCHAR, options VARCHAR, answer VARCHAR
+    );
+    CREATE TABLE sweep_points (run VARCHAR, sweep VARCHAR, kind VARCHAR, label VARCHAR, value VARCHAR);
+    CREATE TABLE headers (
+        run VARCHAR, title VARCHAR, position INTEGER, header VARCHAR, table_name VARCHAR, column_name VARCHAR
+    );
+"""
+
+
+def sql_name(text: str) -> str:
+    """`Output [GWh]` is output_gwh."""
+    name = re.sub(r"\W+", "_", text.lower().replace("&", "").replace("/", " per ")).strip("_")
+    return name + "_" * (name in _RESERVED)
+
+
+def quoted(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+class Store:
+    def __init__(self, path: Path, writing: bool = False) -> None:
+        self.path, is_new = path, not path.exists()
+        self._positions: dict[str, int] = {}
+        if is_new and not writing:
+            raise refusal(path, "There is no such results store.", "Make it with: epm run")
+        try:
+            if is_new:
+                _create(path)
+            self._sql = duckdb.connect(str(path), read_only=not writing, config={"threads": 1})
+            (version,) = self._sql.sql("SELECT version FROM store_format").fetchall()[0]
+        except duckdb.Error as error:
+            if "lock" in str(error).lower() or "another process" in str(error) or "configuration" in str(error):
+                raise refusal(path, "The results store is in use.", "Close it in the other program.") from error
+            raise refusal(path, "This is not a results store of epm.", "Name another file.") from error
+        if version > STORE_FORMAT:
+            self.close()
+            raise refusal(path, "The store was made by a newer version of epm.", "Upgrade epm.")
+
+    def close(self) -> None:
+        self._sql.close()
+
+    def query(self, sql: str, *values: Any) -> pd.DataFrame:
+        return self._sql.execute(sql, values).df()
+
+    def rows(self, table: str) -> Iterator[list[tuple[Any, ...]]]:
+        """In batches."""
+        result = self._sql.execute(f"SELECT * FROM {quoted(table)}")
+        return iter(lambda: result.fetchmany(50_000), [])
+
+    def holds(self, name: str, options: str) -> bool:
+        """Once the study is described. A run that failed or was stopped early is tried again."""
+        ended = "status IN ('optimal', 'gap not proven') AND is_current"
+        same = f"FROM runs WHERE {ended} AND (run, options, epm_version) = (?, ?, ?)"
+        return bool(len(self.query(same, name, options, __version__)))
+
+    def describe(self, variations: Sequence[Variation], fingerprints: Mapping[str, str]) -> None:
+        """The study as it is now. A run that it no longer has, or has changed, stays but is not current."""
+        self._positions = {each.name: position for position, each in enumerate(variations)}
+        with self._transaction():
+            self._sql.execute("UPDATE runs SET is_current = false; DELETE FROM sweep_points")
+            for each in variations:
+                self._sql.execute(
+                    "UPDATE runs SET is_current = (fingerprint = ?), position = ?, builds_on = ?, sweep = ? "
+                    "WHERE run = ?",
+                    (fingerprints.get(each.name, ""), self._positions[each.name], *_family(each), each.name),
+                )
+                for point in each.point:
+                    self._sql.execute(
+                        "INSERT INTO sweep_points VALUES (?, ?, ?, ?, ?)", (each.name, each.sweep, each.kind, *point)
+                    )
+
+    def add(
+        self, run: Variation, fingerprint: str, options: str, outcome: Results | NoPlanError, inputs: pd.DataFrame
+    ) -> None:
+        """All of it or, if the process is killed, none."""
+        results = outcome if isinstance(outcome, Results) else None
+        answer = as_object(outcome) if isinstance(outcome, Results) else failure_object(outcome.status, [str(outcome)])
+        about = (results.name, results.currency) if results else (run.name, None)
+        now = datetime.now(UTC).replace(tzinfo=None, microsecond=0)
+        with self._transaction():
+            self._set_aside(run.name)
+            self._sql.execute(
+                "INSERT INTO runs VALUES (?, true, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+                [run.name, self._positions[run.name], *_family(run), about[0]]
+                + [answer[key] for key in ("status", "npv", "gap", "audit")]
+                + [about[1], now, __version__, fingerprint, options, json.dumps(answer)],
+            )
+            headers: list[tuple[Any, ...]] = []
+            known = self.query("SELECT table_name, column_name FROM duckdb_columns() WHERE NOT internal")
+            columns = known.groupby("table_name")["column_name"].agg(set)
+            for title, table in {INPUTS: inputs, **(results.tables if results else {})}.items():
+                name = sql_name(title)
+                headers += ((run.name, title, at, head, name, sql_name(head)) for at, head in enumerate(table.columns))
+                if len(table):
+                    self._append(name, _typed(table, run.name), columns.get(name))
+            self._append(
+                "headers", pd.DataFrame(headers, columns=list(self.query("FROM headers LIMIT 0"))), columns["headers"]
+            )
+
+    def _append(self, name: str, table: pd.DataFrame, columns: set[str] | None) -> None:
+        self._sql.register("incoming", table)
+        kinds = {header: _sql_type(column) for header, column in table.items()}
+        if columns is None:
+            self._sql.execute(
+                f"CREATE TABLE {quoted(name)} ({', '.join(f'{quoted(h)} {k}' for h, k in kinds.items())})"
+            )
+        for header in [] if columns is None else [header for header in kinds if header not in columns]:
+            self._sql.execute(f"ALTER TABLE {quoted(name)} ADD COLUMN {quoted(header)} {kinds[header]}")
+        self._sql.execute(f"INSERT INTO {quoted(name)} BY NAME SELECT * FROM incoming")
+        self._sql.unregister("incoming")
+
+    def _set_aside(self, name: str) -> None:
+        """An earlier plan of this name is kept under another."""
+        runs = self.query("SELECT run, npv FROM runs").set_index("run")["npv"]
+        if name not in runs.index:
+            return
+        earlier = next(other for n in count(1) if (other := f"{name} (earlier {n})") not in runs.index)
+        self._sql.execute("UPDATE runs SET is_current = false WHERE run = ?", [name])
+        for table in set(self.table_names()) - {"store_format", "sweep_points"}:
+            if pd.isna(runs[name]):
+                self._sql.execute(f"DELETE FROM {quoted(table)} WHERE run = ?", [name])
+            else:
+                self._sql.execute(f"UPDATE {quoted(table)} SET run = ? WHERE run = ?", [earlier, name])
+
+    @contextmanager
+    def _transaction(self) -> Iterator[None]:
+        self._sql.begin()
+        try:
+            yield
+            self._sql.commit()
+        except duckdb.IOException as error:
+            raise refusal(self.path, "The results store cannot be written.", "Check that the disk has room.") from error
+        except BaseException:
+            self._sql.rollback()
+            raise
+
+    def table(self, run: str, title: str) -> pd.DataFrame:
+        """With the headers that it had."""
+        headers = self.query("FROM headers WHERE run = ? AND title = ? ORDER BY position", run, title)
+        has_rows = len(self.query("FROM duckdb_tables() WHERE table_name = ?", sql_name(title)))
+        table = self.query(f"FROM {quoted(sql_name(title))} WHERE run = ?", run) if has_rows else pd.DataFrame()
+        return table.reindex(columns=headers["column_name"]).set_axis(list(headers["header"]), axis=1)
+
+    def table_names(self) -> list[str]:
+        """Those of epm. A planner may have added others."""
+        own = {"store_format", "runs", "sweep_points", "headers", *map(sql_name, (INPUTS, *CATALOGUE))}
+        return [name for name in self.query("SELECT table_name FROM duckdb_tables()")["table_name"] if name in own]
+
+
+def _family(run: Variation) -> tuple[str | None, str | None]:
+    return run.builds_on or None, run.sweep or None
+
+
+def _create(path: Path) -> None:
+    """Beside its place, so that a kill leaves no half-made store."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{path.name}.tmp")
+    draft.unlink(missing_ok=True)
+    with duckdb.connect(str(draft)) as sql:
+        sql.execute(_SCHEMA)
+        sql.execute("INSERT INTO store_format VALUES (?)", [STORE_FORMAT])
+    draft.replace(path)
+
+
+def _typed(table: pd.DataFrame, run: str) -> pd.DataFrame:
+    """A column has one type in every run, whatever this one holds."""
+    columns: dict[str, Any] = {"run": run}
+    for header, column in table.items():
+        if is_numeric_dtype(column) or str(header).endswith("]"):
+            column = column.astype("Int64" if header in _WHOLE else float)
+        elif not is_datetime64_dtype(column):
+            column = column.astype("string")
+        columns[sql_name(str(header))] = column
+    return pd.DataFrame(columns, index=table.index)
+
+
+def _sql_type(column: pd.Series) -> str:
+    if is_numeric_dtype(column):
+        return "BIGINT" if is_integer_dtype(column) else "DOUBLE"
+    return "TIMESTAMP" if is_datetime64_dtype(column) else "VARCHAR"
