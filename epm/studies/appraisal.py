@@ -1,19 +1,15 @@
 """A project's worth: the least-cost plan without it, less that with it."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from itertools import pairwise
-from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from epm.audit.books import Books
-from epm.audit.quantities import capacity_of, sizes_of
+from epm.audit.quantities import capacity_of
 from epm.case import Case
-from epm.case.assets import Asset, AssetKind
-from epm.case.costs import Cost
+from epm.case.assets import Asset
 from epm.case.problems import refusal
 from epm.inputs.scenarios import Study
 from epm.inputs.scenarios.changes import ASSET_SHEETS, Change, Filter
@@ -23,10 +19,10 @@ from epm.results.frames import MILLION
 from epm.results.headlines import Headline, over_the_study, sums
 from epm.solver.clock import Clock
 from epm.solver.warm import Warm
+from epm.studies.benefits import ANNUITY, cash_flow, rate_of_return, yearly_benefits
 from epm.studies.findings import Findings
 from epm.studies.solving import Solving
 
-ANNUITY, UPKEEP, TRADE = "The project's annuity", "The project's fixed O&M", "Trade with neighbours"
 _PRECISION, _TIGHTEST, _TRIES = 0.01, 1e-9, 5
 _NOTES = {
     "By kind": "Discounted benefits by kind. The project's own costs are negative, so that they add up to its NPV.",
@@ -119,84 +115,6 @@ def _project(
     return {row.values[row.table.sheet.keys[0]] for row in rows}, (forced, [change])
 
 
-def _own_costs(books: Books, assets: list[Asset]) -> Iterator[tuple[int, str, str, str, float]]:
-    """The year, the country, the kind, the component that it is a part of, and the amount in millions."""
-    for asset in assets:
-        vintages, is_line = list(zip(asset.vintages, sizes_of(books, asset), strict=True)), asset.kind is AssetKind.LINE
-        for period, capacity in zip(books.case.periods, capacity_of(books, asset), strict=True):
-            annuity = sum(size * v.annuity * v.share_paid(period) for v, size in vintages)
-            for kind, part_of, amount in (
-                (ANNUITY, Cost.CAPITAL, annuity),
-                (UPKEEP, Cost.FIXED_OM, asset.fixed_om * capacity),
-            ):
-                for zone in asset.zones:
-                    component = (Cost.LINES if is_line else part_of).value
-                    yield (
-                        period.year,
-                        books.case.zones[zone].country,
-                        kind,
-                        component,
-                        amount / len(asset.zones) / MILLION,
-                    )
-
-
-def _benefits(case: Case, assets: list[Asset], having: Results, lacking: Results) -> pd.DataFrame:
-    amounts: dict[tuple[Any, ...], float] = {}  # by year, country and kind
-
-    def add(key: tuple[Any, ...], amount: float) -> None:
-        amounts[key] = amounts.get(key, 0.0) + amount
-
-    for results, sign in ((lacking, 1), (having, -1)):
-        for key, amount in sums(results, "Costs", "Yearly", "Year", "Country", "Component").items():
-            add(key, sign * amount)
-        for key, amount in sums(results, "Cost of supply", "Net purchases from neighbours", "Year", "Country").items():
-            add((*key, TRADE), sign * amount)
-    for year, country, kind, component, amount in _own_costs(Books(case, having.tables), assets):
-        add((year, country, component), amount)
-        add((year, country, kind), -amount)
-    worth = {period.year: period.worth for period in case.periods}
-    rows = ([*key, amount, amount * worth[key[0]]] for key, amount in sorted(amounts.items()) if abs(amount) > 1e-10)
-    return pd.DataFrame(rows, columns=["Year", "Country", "Kind", "Yearly", "Discounted"])
-
-
-def _cash_flow(case: Case, assets: list[Asset], having: Results, benefits: pd.DataFrame) -> pd.DataFrame:
-    """What a model year gains counts for the years of its span in which the project stands."""
-    spending = having["Spending"]
-    own = spending[[(kind, name) in {a.key for a in assets} for kind, name in spending[["Kind", "Name"]].to_numpy()]]
-    if not len(own):
-        return pd.DataFrame(columns=["Calendar year", "Capex", "Benefits", "Net"])
-    capex = own.iloc[:, -1].groupby(own["Calendar year"]).sum()
-    start = int(own["Start year"].min())
-    ends = (min(v.end, v.first_year + asset.life) for asset in assets for v in asset.vintages if v.capex)
-    end = int(min(max(ends), start + 200))
-    yearly = benefits[benefits["Kind"] != ANNUITY].groupby("Year")["Yearly"].sum()
-    running = [period for period in case.periods if any(asset.bounds(period)[1] for asset in assets)]
-    gains = {year: yearly.get(running[-1].year, 0.0) for year in range(start, end)}
-    for period in case.periods:
-        span = range(period.first_year, period.last_year + 1)
-        if period in running or period.year < start:  # the plan may change in wait for the project
-            years = (year for year in span if (start <= year < end if period in running else year < start))
-            gains |= dict.fromkeys(years, yearly.get(period.year, 0.0))
-    gains |= {year: yearly.get(running[0].year, 0.0) for year in range(start, running[0].first_year)}
-    table = pd.DataFrame({"Capex": capex, "Benefits": pd.Series(gains, dtype=float)}).sort_index().fillna(0.0)
-    table = table[table.abs().sum(axis=1).cumsum() > 1e-9]
-    return table.assign(Net=table["Benefits"] - table["Capex"]).rename_axis("Calendar year").reset_index()
-
-
-def _rate_of_return(flow: pd.DataFrame) -> float | None:
-    """The lowest rate at which the flow's worth turns from a gain to a loss."""
-    from scipy.optimize import brentq
-
-    years = flow["Calendar year"].to_numpy(dtype=float) - flow["Calendar year"].min()
-
-    def worth(rate: float) -> float:
-        return float(flow["Benefits"] @ (1 + rate) ** -(years + 1) - flow["Capex"] @ (1 + rate) ** -years)
-
-    rates = np.r_[np.arange(-0.5, 1, 0.01), np.arange(1, 20, 0.5)]
-    turns = ((low, high) for low, high in pairwise(rates) if worth(low) >= 0 > worth(high))
-    return next((brentq(worth, *turn) for turn in turns), None) if len(flow) and flow["Capex"].any() else None
-
-
 def _appraisal(
     project: str,
     case: Case,
@@ -207,9 +125,9 @@ def _appraisal(
     warnings: list[str],
 ) -> Appraisal:
     money, npv = f"{case.settings.currency} million", lacking.npv - having.npv
-    benefits = _benefits(case, assets, having, lacking)
-    flow = _cash_flow(case, assets, having, benefits)
-    rate, capex = _rate_of_return(flow), float(flow["Capex"].sum()) * MILLION
+    benefits = yearly_benefits(case, assets, having, lacking)
+    flow = cash_flow(case, assets, having, benefits)
+    rate, capex = rate_of_return(flow), float(flow["Capex"].sum()) * MILLION
     annuities = -float(benefits.loc[benefits["Kind"] == ANNUITY, "Discounted"].sum()) * MILLION
     break_even = capex * (1 + npv / annuities) if capex and annuities else None
     avoided = over_the_study(lacking, "CO2") - over_the_study(having, "CO2")
