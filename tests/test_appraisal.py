@@ -39,6 +39,17 @@ def test_a_project_is_built_as_asked_even_if_it_does_not_pay():
     assert found.npv == near(10 * (40_000 - 90_000 - 1000)) and found.rate_of_return < 0
 
 
+def test_a_candidate_is_not_built_in_the_past():
+    found = epm.appraise(linked(start_year=2021), "Link")
+    assert (found.npv, found.capex) == near((1.9e6, 1e7))
+
+
+def test_an_excluded_asset_counts_only_if_it_is_named():
+    tables = linked()
+    tables["lines"].append(tables["lines"][0] | {"line": "Link 2", "status": "excluded"})
+    assert [epm.appraise(tables, name).capex for name in ("Link*", "Link; Link 2")] == near([1e7, 2e7])
+
+
 def test_an_existing_plant_and_a_group():
     found = epm.appraise(linked(), ["Hydro", "Link"])
     assert found.npv == near(2 * (20 * 1000 * 990 + 50 * 19_000))

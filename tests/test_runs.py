@@ -108,6 +108,20 @@ def test_a_run_whose_input_has_changed_is_not_compared(runs, tmp_path):
     tables["fuels"][0]["price"] = 4
     epm.run(tables, store=path, only="Base")
     assert list(epm.load(path).answers) == ["Base"]
+    assert "has changed, so that is left out" in epm.compare(path).warnings[0]
+
+
+def test_runs_that_are_held_keep_their_own_tables_and_sweeps(runs, tmp_path):
+    path, tables = shutil.copy(runs.path, tmp_path), study()
+    before = epm.load(path)
+    tables["fuels"][0]["price"] = 6
+    after = epm.run(tables, store=path)
+    assert [cell(each["Base"], "Costs", "Discounted") for each in (before, after)] == near([2.7, 4.8])
+    found = epm.compare(before, after)
+    assert list(found["Sensitivities"]["Change [USD million]"]) == near([-0.21, 1.05, -0.42, 2.1])
+    assert list(found["Sweeps"]["Sweep"]) == ["Cap"] * 3 + ["Cap (2)"] * 3
+    epm.run(tables, store=path, only="Cap: MW 20", variant="mo")
+    assert epm.compare(path).warnings[-1] == "The runs differ in how they were solved: see Variant on About."
 
 
 def test_a_killed_batch_loses_nothing(tmp_path):

@@ -181,6 +181,10 @@ def test_a_swap_from_a_file_and_from_a_sheet_of_the_workbook(island):
         ),
         (scenario("exclude", name="Coal", zone="B"), "matches nothing"),
         (scenario("delay", 1, name="Coal"), "matches nothing"),
+        (scenario("delay", 1, name="Gas 1; Coal"), "matches nothing for Coal"),
+        (scenario("force", name="Gas 1; Coal"), "matches nothing for Coal"),
+        (scenario("scale", 2, column="Heat rate", name="Coal; Oil"), "matches nothing for Oil"),
+        (scenario("exclude", sheet="Files"), "can only be swapped"),
         (scenario("scale", 2, sheet="Fuel limits"), "matches nothing"),
         (scenario("scale", 2, column="Build limit"), "matches nothing"),
         (scenario("scale", 2, sheet="Feuls", column="Price"), "Did you mean 'Fuels'?"),
@@ -248,6 +252,22 @@ def test_the_points_of_a_sweep():
 )
 def test_a_slip_in_a_sweep(rows, words):
     assert words in problems(base() | {"Sweeps": rows})[0]
+
+
+def test_a_later_swap_hides_no_slip():
+    rows = [scenario("exclude", name="Cole"), scenario("swap", "empty", sheet="Storage")]
+    assert "The nearest is 'Coal'" in problems(base() | {"Scenarios": rows})[0]
+
+
+def test_a_swap_keeps_the_currency():
+    tables = base() | {"Scenarios": [scenario("swap", "Other", sheet="Settings")]}
+    rows = [*tables["settings"], {"setting": "currency", "value": "EUR"}]
+    assert "cannot change the currency" in problems(tables | {"#Other": rows})[0]
+
+
+def test_a_percentage_that_excel_keeps_as_a_number_is_not_added_in_silence():
+    told = epm.check(base() | {"Scenarios": [scenario("add", 0.1, column="Capex")]})
+    assert ["scale it by 1.1" in str(problem) for problem in told if problem.sheet == "Scenarios"] == [True]
 
 
 def test_a_scenario_has_its_name_in_its_results():

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from epm.case.problems import refusal
-from epm.importers.folder import Folder, find_config
+from epm.importers.folder import Folder, find_config, find_file
 from epm.importers.v85 import open_workbook
 from epm.inputs.csv_files import read_csv_folder
 from epm.inputs.grids import Grid, grid_of
@@ -47,6 +47,8 @@ def study_grids(
     folder = Path(resources) if resources else None
     grids = _translated(Folder(config, folder, report), corrected)
     if not with_scenarios:
+        if find_file(config.parent, "scenarios.csv"):
+            report.note(("scenarios.csv", ""), "Only the base case is read here. epm run and epm import read the rest.")
         return grids
     from epm.importers.scenarios import with_scenarios as add_scenarios
 

@@ -103,6 +103,7 @@ def _project(
     else:
         change = Change("exclude", filters={"name": project})
     study.tables((*base.changes, change))  # it tells of a name that matches nothing
+    rows = [row for row in rows if row.values["status"] != "excluded" or covered.singles_out(row)]
     new = [row for row in rows if row.values["status"] != "existing"]
     if (size is not None and len(rows) > 1) or ((size is not None or year) and not new):
         raise refusal("project", "A capacity is for one new asset, and a year for new ones.", "Use a scenario.")
@@ -169,7 +170,7 @@ def _appraisal(
             "Break-even capex",
             "none" if break_even is None else break_even / MILLION,
             money * (break_even is not None),
-            "at which the NPV is 0",
+            "it would not pay if it were free" if break_even and break_even < 0 else "at which the NPV is 0",
         ),
         Headline("Avoided CO2", avoided / MILLION, "Mt", "over the study"),
     ]

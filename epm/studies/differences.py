@@ -67,10 +67,10 @@ def differences(runs: Runs) -> Findings:
     warnings += (f"{name}: the audit failed." for name in runs if runs.answers[name]["audit"] != "passed")
     if unknown := [name for name in shown if not len(runs.solved[name].table(INPUTS))]:
         warnings.append(f"Only a store keeps inputs, so those of {', '.join(unknown)} are not compared.")
-    if len({tuple(column_of(results["Years"], "Weight x factor").round(9)) for results in shown.values()}) > 1:
+    if len({tuple(column_of(results["Years"], "Weight x factor").round(9)) for results in runs.values()}) > 1:
         warnings.append("The runs differ in their years or their discounting, so their NPVs are not of one kind.")
     for item in ("Variant", "Quick run"):
-        if len({results["About"].set_index("Item")["Value"].get(item) for results in shown.values()}) > 1:
+        if len({results["About"].set_index("Item")["Value"].get(item) for results in runs.values()}) > 1:
             warnings.append(f"The runs differ in how they were solved: see {item} on About.")
     lines = [Headline("Runs", str(len(runs))), Headline("Set against", first)]
     title = runs[first].name.removesuffix(f": {first}")

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ import pandas as pd
 
 from epm.case.objects import as_object
 from epm.case.problems import NoPlanError, refusal
+from epm.inputs.rows import listed
 from epm.inputs.values import nearest
 from epm.inputs.workbooks import sheet_names
 from epm.results import Results
@@ -105,9 +107,10 @@ def gathered(sources: Iterable[Runs | Results | Path], only: Iterable[str] = ())
             own, path = source._every, path or source.path
         else:
             own, path = _read(source, with_earlier=bool(wanted)), path or source
+        names = _apart(own, entries)
+        sweeps = _apart(filter(None, (run.sweep for run in own.values())), {run.sweep for run in entries.values()})
         for name, run in own.items():
-            names = (name, *(f"{name} ({number})" for number in range(2, len(entries) + 2)))
-            entries[next(free for free in names if free not in entries)] = run
+            entries[names[name]] = replace(run, builds_on=names.get(run.builds_on, ""), sweep=sweeps.get(run.sweep, ""))
     if len({run.currency for run in entries.values() if run.currency}) > 1:
         raise refusal(path or "results", "These results are in different currencies.", "Compare those of one.")
     chosen: dict[str, Run] = {} if wanted else entries
@@ -122,6 +125,15 @@ def gathered(sources: Iterable[Runs | Results | Path], only: Iterable[str] = ())
         parents = {run.builds_on for n, run in found.items() if label_key(n) != label_key(name)} & entries.keys()
         chosen |= {parent: entries[parent] for parent in parents} | found
     return Runs(chosen, path)
+
+
+def _apart(names: Iterable[str], taken: Iterable[str]) -> dict[str, str]:
+    """Each name, with a number if it is taken."""
+    used, free = set(taken), {}
+    for name in dict.fromkeys(names):
+        free[name] = next(other for n in count(1) if (other := name + f" ({n})" * (n > 1)) not in used)
+        used.add(free[name])
+    return free
 
 
 def _in_memory(results: Results) -> Run:
@@ -140,27 +152,30 @@ def _read(path: Path, with_earlier: bool) -> dict[str, Run]:
     if not store_of(path).exists():
         raise refusal(path, "This holds no results, and none are stored for it.", f"Run first: epm run {path}")
     entries = read_store(store_of(path), with_earlier)
-    saved = max(file.stat().st_mtime for file in (path, *(path.glob("*.csv") if path.is_dir() else ())))
+    saved = max(file.stat().st_mtime for file in (path, *(path.rglob("*.csv") if path.is_dir() else ())))
     if saved > store_of(path).stat().st_mtime:
         stale = f"{path.name} has been saved since it was last run. If it has changed, run it again."
-        return {name: replace(run, caveat=stale) for name, run in entries.items()}
+        return {name: replace(run, caveat=f"{run.caveat} {stale}".strip()) for name, run in entries.items()}
     return entries
 
 
 def read_store(path: Path, with_earlier: bool = False) -> dict[str, Run]:
     """The file is held only while it is read, so that other programs can have it."""
 
-    def table(run: str, title: str) -> pd.DataFrame:
+    def table(run: str, answer: str, fingerprint: str, title: str) -> pd.DataFrame:
         with closing(Store(path)) as store:
-            return store.table(run, title)
+            return store.table(store.name_now(run, answer, fingerprint), title)
 
     with closing(Store(path)) as store:
         rows = store.query("FROM runs WHERE is_current OR ? ORDER BY NOT is_current, position", with_earlier)
         points = store.query("FROM sweep_points")
+        stale = list(store.query("FROM runs WHERE NOT is_current AND position NOTNULL ORDER BY position")["run"])
+    caveat = f"The input of {listed(stale)} has changed, so that is left out. Run the study again." if stale else ""
     entries = {}
-    for row in rows[["run", "title", "currency", "answer", "builds_on", "sweep", "is_current"]].fillna("").itertuples():
+    for row in rows.drop(columns=["position", "npv", "gap", "solved_utc"]).fillna("").itertuples():
         answer, own = json.loads(row.answer) | {"output": str(path)}, points[points["run"] == row.run]
-        run = Run(row.title, row.currency, answer, cache(partial(table, row.run)), row.builds_on)
+        read = cache(partial(table, row.run, row.answer, row.fingerprint))
+        run = Run(row.title, row.currency, answer, read, row.builds_on, caveat=caveat)
         if row.is_current and len(own):
             run = replace(
                 run, sweep=row.sweep, kind=own["kind"].iloc[0], point=dict(zip(own["label"], own["value"], strict=True))

@@ -88,7 +88,7 @@ class Store:
         """The study as it is now. A run that it no longer has, or has changed, stays but is not current."""
         self._positions = {each.name: position for position, each in enumerate(variations)}
         with self._transaction():
-            self._sql.execute("UPDATE runs SET is_current = false; DELETE FROM sweep_points")
+            self._sql.execute("UPDATE runs SET is_current = false, position = NULL; DELETE FROM sweep_points")
             for each in variations:
                 self._sql.execute(
                     "UPDATE runs SET is_current = (fingerprint = ?), position = ?, builds_on = ?, sweep = ? "
@@ -146,7 +146,7 @@ class Store:
         if name not in runs.index:
             return
         earlier = next(other for n in count(1) if (other := f"{name} (earlier {n})") not in runs.index)
-        self._sql.execute("UPDATE runs SET is_current = false WHERE run = ?", [name])
+        self._sql.execute("UPDATE runs SET is_current = false, position = NULL WHERE run = ?", [name])
         for table in set(self.table_names()) - {"store_format", "sweep_points"}:
             if pd.isna(runs[name]):
                 self._sql.execute(f"DELETE FROM {quoted(table)} WHERE run = ?", [name])
@@ -164,6 +164,14 @@ class Store:
         except BaseException:
             self._sql.rollback()
             raise
+
+    def name_now(self, run: str, answer: str, fingerprint: str) -> str:
+        """A run that was read earlier may since have been set aside."""
+        same = "FROM runs WHERE (answer, fingerprint) = (?, ?) AND (run = ? OR starts_with(run, ?)) ORDER BY run"
+        found = self.query(same, answer, fingerprint, run, f"{run} (earlier ")
+        if not len(found):
+            raise refusal(self.path, f"The store no longer has this run of {run}.", "Load it again.")
+        return str(found["run"].iloc[0])
 
     def table(self, run: str, title: str) -> pd.DataFrame:
         """With the headers that it had."""

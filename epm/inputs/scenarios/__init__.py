@@ -19,6 +19,9 @@ from epm.inputs.tables import Tables, read_tables
 from epm.inputs.values import nearest
 from epm.schema.columns import label_key
 from epm.schema.scenarios import BASE
+from epm.schema.settings import SETTING_ROWS, SETTINGS
+
+_CURRENCY = next(column for column in SETTING_ROWS if column.key == "currency")
 
 
 class Study:
@@ -54,7 +57,9 @@ class Study:
                 raise refusal(
                     "Scenarios", f"There is no scenario or sweep '{name}'.", f"The nearest is '{nearest(name, names)}'."
                 )
-            wanted |= {each.name for each in found} | {each.builds_on for each in found if each.name != found[0].name}
+            wanted |= {each.name for each in found} | {
+                each.builds_on for each in found if label_key(each.name) != label_key(name)
+            }
         return [each for each in every if each.name in wanted or not wanted]
 
     def one(self, name: str) -> Variation:
@@ -72,9 +77,19 @@ class Study:
             report = Report()
             grids = swapped(self._grids, [changes[at] for at in swaps.values()], self._folder, report)
             tables = read_tables(grids, report, self._folder)
+            if SETTINGS in swaps and _currency(tables) != _currency(self._base):
+                place = changes[swaps[SETTINGS]].at("value")
+                report.error(place, "A scenario cannot change the currency.", "Give both tables the same.")
             report.refuse_if_errors()
         else:
             tables = self._base.copy()
+        undone = (
+            at
+            for at, change in enumerate(changes, start=1)
+            if change.kind != "swap" and any(swaps.get(sheet, 0) >= at for sheet in change.sheets)
+        )
+        if last := max(undone, default=0):
+            self.tables(changes[:last])  # these too must match something, in the tables that they were made for
         for at, change in enumerate(changes):
             own = replace(change, swapped=frozenset(sheet for sheet, place in swaps.items() if place > at))
             if change.kind != "swap" and own.sheets:
@@ -112,6 +127,10 @@ class Study:
             found |= dict.fromkeys(in_scenario(each.name, new))
         has_errors = any(problem.level == "error" for problem in found)
         return [problem for problem in found if problem.level != "note" or not has_errors]
+
+
+def _currency(tables: Tables) -> str:
+    return str(tables.settings.get("currency", _CURRENCY.default))
 
 
 def in_scenario(name: str, problems: Iterable[Problem]) -> list[Problem]:

@@ -71,8 +71,8 @@ class Filter:
         own = (other for other in self._tables[TECHNOLOGIES].rows if other.get("technology") == row.get("technology"))
         return next((other.get(key) for other in own), None)
 
-    def takes(self, row: Row, head: str | None = None) -> bool:
-        """`head` is the name of a column of values, on a sheet with steps."""
+    def takes(self, row: Row, head: str | None = None, can_change: bool = True) -> bool:
+        """`head` names a column of values, on a sheet with steps. A row that cannot be changed meets no name."""
         facts, met = self._facts(row, head), {}
         for key, (whole, items) in self._wanted.items():
             self.seen[key] |= facts[key]
@@ -80,12 +80,18 @@ class Filter:
             met[key] = (
                 [*items] if whole in keys else [name for name, form in items.items() if any(map(form.fullmatch, keys))]
             )
-        if not all(met.values()):
+        if not (can_change and all(met.values())):
             return False
         for key, names in met.items():
             for name in names:
                 self.unmet[key].pop(name, None)
         return True
+
+    def singles_out(self, row: Row) -> bool:
+        """By its own name or status, as an excluded asset must be to be built."""
+        whole, items = self._wanted.get("name", ("", {}))
+        own = label_key(row.get(row.table.sheet.keys[0]))
+        return "status" in self._wanted or own in (whole, *map(label_key, items))
 
     def _facts(self, row: Row, head: str | None) -> dict[str, set[str]]:
         sheet = row.table.sheet

@@ -1,7 +1,7 @@
 """Making one change to a case's tables, as a planner would by hand."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 from epm.inputs.headers import find_column
@@ -14,10 +14,9 @@ from epm.schema.assets import STORAGE
 from epm.schema.columns import Column, Kind, Names, Sheet, label_key
 from epm.schema.scenarios import ON_CELLS
 from epm.schema.settings import SETTING_ROWS, SETTINGS
-from epm.schema.system import DEMAND
+from epm.schema.system import DEMAND, FILES
 
 BLANK = "blank"
-_OF_STATUS = {"delay": ("committed", "candidate"), "force": ("committed", "candidate", "excluded")}
 _FIXED_SETTINGS = ("currency", "fuel_unit", "format_version")  # every figure is stated in them
 
 
@@ -40,6 +39,8 @@ def apply(change: Change, tables: Tables) -> None:
         if (change.value is None) == (change.kind in (*ON_CELLS, "delay")) and change.kind != "force":
             state = "needs a Value" if change.value is None else "takes no Value"
             raise Fault("value", f"The change {change.kind} {state}.", "Mend the row.")
+        if change.sheet is FILES:
+            raise Fault("sheet", "Files can only be swapped.", "Swap it, or change the sheet that a file fills.")
         if change.kind in ON_CELLS:
             count = sum(_edit(change, cell, tables) for cell in list(_cells(change, tables, covered)))
         else:
@@ -101,10 +102,25 @@ def _column(change: Change, columns: tuple[Column, ...]) -> Column:
 def _named(change: Change, sheet: Sheet, columns: list[Column], tables: Tables, covered: Filter) -> Iterator[Cell]:
     if any(column.key in sheet.keys or column.defines for column in columns):
         raise Fault("column", f"{columns[0].name} tells the rows apart, and cannot be changed.", "Swap the sheet.")
-    for row in _in_years(change, [row for row in tables[sheet].rows if covered.takes(row)], tables):
-        for column in columns:
-            inherited = covered.inherited(row, column.key)
-            yield Cell(row.values, column.key, column, column.default if inherited is None else inherited)
+
+    def holding(row: Row, column: Column) -> Any:
+        inherited = covered.inherited(row, column.key)
+        return column.default if inherited is None else inherited
+
+    rows = [
+        row
+        for row in tables[sheet].rows
+        if covered.takes(row, can_change=_can_change(change, (holding(row, column) for column in columns)))
+    ]
+    for row in _in_years(change, rows, tables):
+        yield from (Cell(row.values, column.key, column, holding(row, column)) for column in columns)
+
+
+def _can_change(change: Change, values: Iterable[Any]) -> bool:
+    """A blank, `none` or `firm` can only be set."""
+    return change.kind == "set" or any(
+        value is not None and (not isinstance(value, float) or math.isfinite(value)) for value in values
+    )
 
 
 def _values(change: Change, sheet: Sheet, column: Column, tables: Tables, covered: Filter) -> Iterator[Cell]:
@@ -116,7 +132,11 @@ def _values(change: Change, sheet: Sheet, column: Column, tables: Tables, covere
     for table in tables.parts(sheet):
         heads = [name for name in table.names if head in (None, label_key(name))]
         heads = [name for name in heads if not by_head or (table.rows and covered.takes(table.rows[0], name))]
-        rows = [row for row in table.rows if (heads if by_head else covered.takes(row))]
+        rows = [
+            row
+            for row in table.rows
+            if (heads if by_head else covered.takes(row, can_change=_can_change(change, row.spread.values() or [1.0])))
+        ]
         for row in _in_years(change, rows, tables):
             keys = [key for key in row.spread if key is None or change.covers(key)] if sheet.across_years else heads
             yield from (Cell(row.spread, key, column) for key in keys if key in row.spread or not by_head)
@@ -155,6 +175,12 @@ def _edit(change: Change, cell: Cell, tables: Tables) -> bool:
         )
     if before is None or not math.isfinite(before):
         return False
+    if change.kind == "add" and column.kind is Kind.NUMBER and 0 < abs(amount) < min(1, abs(before) / 100):
+        tables.report.warning(
+            change.at("value"),
+            f"This adds {amount:g} to {column.name}, which is far larger. Excel keeps a typed 10% as 0.1.",
+            f"To change it by {amount:.0%}, scale it by {1 + amount:g}.",
+        )
     after = before * amount if change.kind == "scale" else before + amount
     holder[key] = to_year(after) if column.kind is Kind.YEAR else after
     try:
@@ -175,8 +201,13 @@ def _change_rows(change: Change, tables: Tables, covered: Filter) -> int:
         raise Fault("name", f"This would {change.kind} every asset.", "Fill in a filter. For all, type * under Name.")
     if change.to_year or (change.from_year and change.kind != "force"):
         raise Fault("from_year", f"The change {change.kind} takes no such year.", "Use delay, or set Retirement year.")
-    rows = [row for sheet in change.sheets for row in tables[sheet].rows if covered.takes(row)]
-    rows = [row for row in rows if row.values["status"] in _OF_STATUS.get(change.kind, (row.values["status"],))]
+
+    def can_change(row: Row) -> bool:
+        if row.values["status"] == "excluded" and change.kind == "force":
+            return covered.singles_out(row)
+        return change.kind == "exclude" or row.values["status"] in ("committed", "candidate")
+
+    rows = [row for sheet in change.sheets for row in tables[sheet].rows if covered.takes(row, None, can_change(row))]
     for row in rows:
         if change.kind == "exclude":
             row.values["status"] = "excluded"
@@ -214,6 +245,8 @@ def _force(change: Change, row: Row, tables: Tables, covered: Filter) -> None:
             row.values.pop("energy", None)  # it was a ceiling
     if ceiling and "charge_power" in row.values:
         row.values["charge_power"] *= size / ceiling
-    row.values |= {"status": "committed", "capacity": size} | (
-        {"start_year": change.from_year} if change.from_year else {}
-    )
+    if change.from_year:
+        row.values["start_year"] = change.from_year
+    elif row.values["status"] != "committed" and "start_year" in row.values:  # it cannot have been built in the past
+        row.values["start_year"] = max(row.values["start_year"], model_years(tables)[0])
+    row.values |= {"status": "committed", "capacity": size}
