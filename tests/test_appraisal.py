@@ -44,6 +44,12 @@ def test_a_candidate_is_not_built_in_the_past():
     assert (found.npv, found.capex) == near((1.9e6, 1e7))
 
 
+def test_a_build_limit_that_is_passed_and_a_start_between_model_years_are_told():
+    tables = case(100, plant("Oil", 200, 50), candidate("Wind", 45, annuity=1e4, build_limit=5), years=(2030, 2034))
+    told = " ".join(epm.appraise(tables, "Wind", year=2034).warnings)
+    assert "past its yearly Build limit of 5" in told and "The rate of return counts it from 2034" in told
+
+
 def test_an_excluded_asset_counts_only_if_it_is_named():
     tables = linked()
     tables["lines"].append(tables["lines"][0] | {"line": "Link 2", "status": "excluded"})

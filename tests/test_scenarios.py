@@ -184,6 +184,8 @@ def test_a_swap_from_a_file_and_from_a_sheet_of_the_workbook(island):
         (scenario("delay", 1, name="Gas 1; Coal"), "matches nothing for Coal"),
         (scenario("force", name="Gas 1; Coal"), "matches nothing for Coal"),
         (scenario("scale", 2, column="Heat rate", name="Coal; Oil"), "matches nothing for Oil"),
+        (scenario("scale", "+10%", sheet="Demand"), "Scale it by 1.1"),
+        (scenario("force", name="Gas 1", from_year=2060), "would stand in no model year"),
         (scenario("exclude", sheet="Files"), "can only be swapped"),
         (scenario("scale", 2, sheet="Fuel limits"), "matches nothing"),
         (scenario("scale", 2, column="Build limit"), "matches nothing"),
@@ -248,10 +250,25 @@ def test_the_points_of_a_sweep():
         ([sweep("x", "0 to 1e9 by 1")], "too many points"),
         ([sweep(label, "0 to 99 by 1") for label in "xy"], "10,000 points"),
         ([sweep("x", "1; lots")], "'lots' is not a number"),
+        ([sweep("x", "1 to 2")], "has no step"),
+        ([sweep("x", "1 to 2 by 0")], "a step of 0"),
     ],
 )
 def test_a_slip_in_a_sweep(rows, words):
     assert words in problems(base() | {"Sweeps": rows})[0]
+
+
+@pytest.mark.parametrize(
+    ("sheet", "rows", "words"),
+    [
+        ("Sweeps", [sweep("x", "45 to 0 by 20")], "end at 5, short of 0"),
+        ("Sweeps", [sweep("x", "1,5")], "taken as one value"),
+        ("Scenarios", [scenario("exclude", name="Sun") | {"scenario": name} for name in "Ss"], "taken as more of 'S'"),
+        ("Scenarios", [scenario("force", 70, name="Gas 1")], "past its Capacity of 50"),
+    ],
+)
+def test_a_doubt_is_told(sheet, rows, words):
+    assert [problem.level for problem in epm.check(base() | {sheet: rows}) if words in str(problem)] == ["warning"]
 
 
 def test_a_later_swap_hides_no_slip():

@@ -1,8 +1,9 @@
 """A project's worth: the least-cost plan without it, less that with it."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from itertools import product
 
 import pandas as pd
 
@@ -70,7 +71,9 @@ def appraise(
     cases = [study.case(study.tables((*base.changes, *own)), base.name) for own in changes]
     assets = [asset for asset in cases[0].assets.values() if asset.name in names]
     if not any(asset.bounds(period)[1] for asset in assets for period in cases[0].periods):
-        raise refusal("project", f"{project} would stand in no model year.", "Give it an earlier year, or a capacity.")
+        raise refusal(
+            "project", f"{project} would stand in no model year.", "Give it an earlier year, or a capacity above 0."
+        )
     warms = Warm(), Warm()
     for attempt in range(_TRIES):
         solved = []
@@ -142,7 +145,8 @@ def _appraisal(
     ).fillna(0.0)
     books = Books(case, having.tables)
     described = (
-        [a.name, a.kind.value, float(capacity_of(books, a).max()), a.kind.unit, _first_year(a)] for a in assets
+        [a.name, a.kind.value, round(float(capacity_of(books, a).max()), 2), a.kind.unit, _first_year(a)]
+        for a in assets
     )
     tables = {
         "By kind": by_kind[by_kind.abs() > 1e-7].sort_values(ascending=False).reset_index(),
@@ -174,6 +178,7 @@ def _appraisal(
         ),
         Headline("Avoided CO2", avoided / MILLION, "Mt", "over the study"),
     ]
+    warnings += dict.fromkeys(_rounded_starts(case, assets))
     for side, results in (("With", having), ("Without", lacking)):
         warnings += (f"{side} the project: {warning}" for warning in results.warnings)
     charts = [
@@ -205,6 +210,15 @@ def _appraisal(
         with_project=having,
         without_project=lacking,
     )
+
+
+def _rounded_starts(case: Case, assets: list[Asset]) -> Iterator[str]:
+    for asset, period in product(assets, case.periods):
+        if (start := _first_year(asset)).isdigit() and period.first_year < int(start) <= period.year:
+            yield (
+                f"The NPV counts {asset.name} from {period.first_year}, as the model year {period.year} stands for "
+                f"{period.first_year} to {period.last_year}. The rate of return counts it from {start}."
+            )
 
 
 def _first_year(asset: Asset) -> str:

@@ -46,6 +46,11 @@ class Study:
         report.refuse_if_errors()
         return variations
 
+    @property
+    def doubts(self) -> list[Problem]:
+        """What the sheets Scenarios and Sweeps draw a warning for."""
+        return [problem for problem in self._read[1].problems if problem.level == "warning"]
+
     def chosen(self, only: Iterable[str] = ()) -> list[Variation]:
         """A sweep's name stands for its points, and for what they build on."""
         every = list(self.variations.values())

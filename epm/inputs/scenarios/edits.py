@@ -1,6 +1,7 @@
 """Making one change to a case's tables, as a planner would by hand."""
 
 import math
+import re
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
@@ -63,7 +64,9 @@ def _refuse_idle(change: Change, covered: Filter, count: int) -> None:
         lacking = [name for names in covered.unmet.values() for name in names]
         what = f" for {lacking[0]}" if count else ""
         remedy = (
-            "Check its filters and years. It changes only what the case has: give that a row or a value, if only 0."
+            "Check its filters. It is only for assets that are still to be built."
+            if change.kind in ("delay", "force")
+            else "Check its filters and years. It changes only what the case has, so give that a value, if only 0."
         )
         raise Fault("change", f"The change matches nothing{what} on {where}.", remedy)
 
@@ -169,6 +172,8 @@ def _edit(change: Change, cell: Cell, tables: Tables) -> bool:
     if column.kind not in (Kind.NUMBER, Kind.SHARE) and (column.kind is not Kind.YEAR or change.kind == "scale"):
         raise Fault("change", f"{column.name} can only be set.", "Choose set.")
     amount, before = to_number(change.value, tables.decimal), holder.get(key, blank)
+    if change.kind == "scale" and re.fullmatch(r"[+-].*%", typed := str(change.value).strip()):
+        raise Fault("value", f"A factor of {typed} could be read in two ways.", f"Scale it by {1 + amount:g}.")
     if change.kind == "add" and str(change.value).strip().endswith("%") and column.kind is not Kind.SHARE:
         raise Fault(
             "value", f"{column.name} is not a share.", f"To change it by this much, scale it by {1 + amount:g}."
@@ -245,7 +250,15 @@ def _force(change: Change, row: Row, tables: Tables, covered: Filter) -> None:
             row.values.pop("energy", None)  # it was a ceiling
     if ceiling and "charge_power" in row.values:
         row.values["charge_power"] *= size / ceiling
+    name, limit = row.values[sheet.keys[0]], covered.inherited(row, "build_limit")
+    if row.values["status"] != "committed":
+        for what, most in (("Capacity", ceiling), ("yearly Build limit", limit)):
+            if most is not None and size > most:
+                message = f"{name} is built at {size:g} at once, past its {what} of {most:g}."
+                tables.report.warning(change.at("change"), message, "If that cannot be done, give it a smaller size.")
     if change.from_year:
+        if change.from_year > model_years(tables)[-1]:
+            raise Fault("from_year", f"{name} would stand in no model year.", "Give it an earlier year.")
         row.values["start_year"] = change.from_year
     elif row.values["status"] != "committed" and "start_year" in row.values:  # it cannot have been built in the past
         row.values["start_year"] = max(row.values["start_year"], model_years(tables)[0])

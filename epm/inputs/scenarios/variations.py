@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import product
-from math import prod
+from math import isclose, prod
 from typing import Any
 
 from epm.inputs.rows import Report, Row
@@ -76,7 +76,10 @@ def _groups(tables: Tables, sheet: Sheet, report: Report) -> dict[str, list[Row]
     groups = defaultdict(list)
     if grid := tables.study.get(sheet):
         for row in read_table(grid, sheet, tables.units, tables.decimal, report).usable:
-            groups[label_key(row.values[sheet.columns[0].key])].append(row)
+            name = row.values[key := sheet.columns[0].key]
+            (group := groups[label_key(name)]).append(row)
+            if name != (first := group[0].values[key]):
+                report.warning(row.at(key), f"'{name}' is taken as more of '{first}'.", "If it is another, rename it.")
     return dict(groups)
 
 
@@ -148,13 +151,22 @@ def _values(row: Row, decimal: str | None, report: Report) -> Any:
     if not isinstance(cell, str):
         return [cell]
     if not (found := _RANGE.fullmatch(cell.strip())):
+        if re.fullmatch(r"[\d.,]+\s+to\s+[\d.,]+", cell.strip()):
+            report.error(row.at("values"), "The range has no step.", f"Type one such as: {cell.strip()} by 1")
+            return []
+        if re.fullmatch(r"[\d.]+(,[\d.]+)+", cell.strip()):
+            report.warning(row.at("values"), f"'{cell.strip()}' is taken as one value.", "Part several with ';'.")
         return [value.strip() for value in re.split(r";|,\s", cell) if value.strip()]
     try:
         first, last, step = (to_number(text, decimal) for text in found.groups())
-        if not step or abs((last - first) / step) >= _MOST_POINTS:
+        if not step:
+            raise BadValue("The range has a step of 0.", "Give another.")
+        if abs((last - first) / step) >= _MOST_POINTS:
             raise BadValue("The range has too many points.", "Take longer steps.")
     except BadValue as bad:
         report.error(row.at("values"), bad.message, bad.remedy)
         return []
     count, step = int(abs((last - first) / step) + 1e-9) + 1, abs(step) * (1 if last >= first else -1)
+    if not isclose(end := first + (count - 1) * step, last, abs_tol=1e-9):
+        report.warning(row.at("values"), f"The steps end at {end:g}, short of {last:g}.", "Take a step that fits.")
     return [float(f"{round(first + number * step, 12):.12g}") for number in range(count)]

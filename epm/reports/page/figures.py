@@ -31,7 +31,7 @@ def figures_of(runs: Runs) -> dict[str, Any]:
     }
     figures: dict[str, Any] = {
         "title": compared.name.removesuffix(", side by side"),
-        "caveats": caveats(runs) * (len(runs.answers) == 1),
+        "caveats": caveats(runs),
         "version": __version__,
         "money": f"{compared.currency} million",
         "price": f"{compared.currency}/MWh",
@@ -41,7 +41,7 @@ def figures_of(runs: Runs) -> dict[str, Any]:
     if len(runs.answers) > 1:
         steps = compared["Sweeps"]
         figures["compared"] = {
-            "warnings": compared.warnings,
+            "warnings": [warning for warning in compared.warnings if warning not in caveats(runs)],
             "runs": _table(compared["Runs"][compared["Runs"]["Run"].isin(list(shown))]),
             "inputs": _table(compared["Inputs changed"]),
             "charts": [[title, unit, _wide(wide)] for title, unit, wide in compared.charts],
