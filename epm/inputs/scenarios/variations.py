@@ -73,7 +73,7 @@ def read_variations(tables: Tables, report: Report) -> dict[str, Variation]:
 
 
 def _groups(tables: Tables, sheet: Sheet, report: Report) -> dict[str, list[Row]]:
-    groups = defaultdict(list)
+    groups: dict[str, list[Row]] = defaultdict(list)
     if grid := tables.study.get(sheet):
         for row in read_table(grid, sheet, tables.units, tables.decimal, report).usable:
             name = row.values[key := sheet.columns[0].key]
