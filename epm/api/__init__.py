@@ -86,12 +86,11 @@ def solve(
     from epm.solver.clock import Clock
 
     solving = checked_solving(variant, method, solver, gap, time_limit)
-    solver = solving.solver
-    if cluster is not None and (solver or method == "direct"):
+    if cluster is not None and (solving.solver or method == "direct"):
         raise refusal(
             "cluster",
             "Only the method decompose runs on a cluster.",
-            f"Leave out the cluster or the {'solver' if solver else 'method'}.",
+            f"Leave out the cluster or the {'solver' if solving.solver else 'method'}.",
         )
     clock = Clock(time_limit, progress)
     case = case if isinstance(case, Case) else read(case)

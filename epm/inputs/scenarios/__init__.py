@@ -19,9 +19,7 @@ from epm.inputs.tables import Tables, read_tables
 from epm.inputs.values import nearest
 from epm.schema.columns import label_key
 from epm.schema.scenarios import BASE
-from epm.schema.settings import SETTING_ROWS, SETTINGS
-
-_CURRENCY = next(column for column in SETTING_ROWS if column.key == "currency")
+from epm.schema.settings import SETTINGS
 
 
 class Study:
@@ -82,7 +80,7 @@ class Study:
             report = Report()
             grids = swapped(self._grids, [changes[at] for at in swaps.values()], self._folder, report)
             tables = read_tables(grids, report, self._folder)
-            if SETTINGS in swaps and _currency(tables) != _currency(self._base):
+            if SETTINGS in swaps and tables.units.currency != self._base.units.currency:
                 place = changes[swaps[SETTINGS]].at("value")
                 report.error(place, "A scenario cannot change the currency.", "Give both tables the same.")
             report.refuse_if_errors()
@@ -132,10 +130,6 @@ class Study:
             found |= dict.fromkeys(in_scenario(each.name, new))
         has_errors = any(problem.level == "error" for problem in found)
         return [problem for problem in found if problem.level != "note" or not has_errors]
-
-
-def _currency(tables: Tables) -> str:
-    return str(tables.settings.get("currency", _CURRENCY.default))
 
 
 def in_scenario(name: str, problems: Iterable[Problem]) -> list[Problem]:
