@@ -10,6 +10,7 @@ import typer
 
 from epm import api
 from epm.case.objects import as_object
+from epm.case.paths import default_output
 from epm.case.problems import Problem
 from epm.cli.common import (
     AsJson,
@@ -26,7 +27,6 @@ from epm.cli.common import (
     Zones,
     app,
     counted,
-    default_output,
     file_part,
     plain_failures,
     print_problems,

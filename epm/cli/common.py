@@ -73,16 +73,6 @@ def print_progress(start: float, message: str) -> None:
     typer.echo(f"[{time.monotonic() - start:5.0f} s] {message}", err=True)
 
 
-def default_output(case: Path, what: str = "results", suffix: str = ".xlsx") -> Path:
-    """Beside a workbook. A study's own folder is left alone."""
-    case = case if case.name not in ("", "..") else case.resolve()
-    if case.is_file() and case.suffix.lower() != ".csv":
-        return case.with_name(f"{case.stem}_{what}{suffix}")
-    return Path(
-        f"{case.resolve().parent.name}_{case.stem}_{what}{suffix}" if case.is_file() else f"{case.name}_{what}{suffix}"
-    )
-
-
 def file_part(name: str | None) -> str:
     """Of a scenario or a project, as any system allows it in a file's name."""
     return re.sub(r"[^\w.-]+", "_", name).strip("_.")[:60] + "_" if name else ""

@@ -12,6 +12,7 @@ import typer
 import epm
 from epm import api
 from epm.case.objects import as_object
+from epm.case.paths import default_output
 from epm.case.problems import refusal
 from epm.cli.common import (
     AsJson,
@@ -27,7 +28,6 @@ from epm.cli.common import (
     Variant,
     Zones,
     app,
-    default_output,
     file_part,
     plain_failures,
     print_progress,

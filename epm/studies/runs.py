@@ -14,6 +14,7 @@ from typing import Any
 import pandas as pd
 
 from epm.case.objects import as_object
+from epm.case.paths import default_output
 from epm.case.problems import NoPlanError, refusal
 from epm.inputs.rows import listed
 from epm.inputs.values import nearest
@@ -24,7 +25,6 @@ from epm.schema.columns import label_key
 from epm.studies.store import INPUTS, SUFFIX, Store
 from epm.version import RESULTS_FORMAT
 
-_OWN_STORE = "{}_runs" + SUFFIX
 Reader = Callable[[str], pd.DataFrame]
 
 
@@ -89,11 +89,7 @@ class _Tables(Mapping[str, pd.DataFrame]):
 
 
 def store_of(case: Path) -> Path:
-    """Beside a workbook. A study's own folder is left alone."""
-    case = case if case.name not in ("", "..") else case.resolve()
-    if case.is_file() and case.suffix.lower() != ".csv":
-        return case.with_name(_OWN_STORE.format(case.stem))
-    return Path(_OWN_STORE.format(f"{case.resolve().parent.name}_{case.stem}" if case.is_file() else case.name))
+    return default_output(case, "runs", SUFFIX)
 
 
 def gathered(sources: Iterable[Runs | Results | Path], only: Iterable[str] = ()) -> Runs:
