@@ -7,11 +7,13 @@ from epm.version import __version__
 
 if TYPE_CHECKING:
     from epm.api import check, compare_variants, import_study, new, read, solve, write, write_model
+    from epm.api.robustness import assess_risk, check_adequacy, hedge, pick_days
     from epm.api.studies import appraise, compare, export, load, report, run
     from epm.case import Case
     from epm.case.problems import InputError, NoPlanError, Problem
     from epm.results import Results
     from epm.studies.appraisal import Appraisal
+    from epm.studies.days import Days
     from epm.studies.findings import Findings
     from epm.studies.runs import Runs
     from epm.studies.variants import Comparison
@@ -20,6 +22,7 @@ __all__ = [
     "Appraisal",
     "Case",
     "Comparison",
+    "Days",
     "Findings",
     "InputError",
     "NoPlanError",
@@ -28,13 +31,17 @@ __all__ = [
     "Runs",
     "__version__",
     "appraise",
+    "assess_risk",
     "check",
+    "check_adequacy",
     "compare",
     "compare_variants",
     "export",
+    "hedge",
     "import_study",
     "load",
     "new",
+    "pick_days",
     "read",
     "report",
     "run",
@@ -45,7 +52,8 @@ __all__ = [
 
 _HOMES = {
     **{"Case": "case", "Results": "results", "Comparison": "studies.variants", "Runs": "studies.runs"},
-    **{"Appraisal": "studies.appraisal", "Findings": "studies.findings"},
+    **{"Appraisal": "studies.appraisal", "Findings": "studies.findings", "Days": "studies.days"},
+    **dict.fromkeys(("assess_risk", "check_adequacy", "hedge", "pick_days"), "api.robustness"),
     **dict.fromkeys(("InputError", "NoPlanError", "Problem"), "case.problems"),
     **dict.fromkeys(("appraise", "compare", "export", "load", "report", "run"), "api.studies"),
 }

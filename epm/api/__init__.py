@@ -5,15 +5,14 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from epm.api.sources import PathLike, Source, as_grid, open_study, study_grids
+from epm.api.sources import PathLike, Source, earlier_plan, open_study, study_grids
 from epm.case import Case
 from epm.case.changes import in_variant
 from epm.case.problems import InputError, Problem, refusal
-from epm.inputs.earlier_plan import PLAN_TABLES, with_plan
+from epm.inputs.earlier_plan import with_plan
 from epm.inputs.grids import grid_of
 from epm.inputs.quick_run import QuickRun
 from epm.inputs.rows import Report
-from epm.inputs.workbooks import read_workbook
 from epm.reports.files import write_safely
 from epm.schema.settings import VARIANTS
 
@@ -47,8 +46,7 @@ def read(
     study = open_study(source, corrected, resources, QuickRun(resolution, dates, zones), bool(scenario))
     if scenario is None:
         return study.base()
-    variation = study.one(scenario)
-    return study.case(study.tables(variation.changes), variation.name)
+    return study.varied(study.one(scenario))
 
 
 def check(source: Source, *, corrected: bool = False, resources: PathLike | None = None) -> list[Problem]:
@@ -82,7 +80,6 @@ def solve(
     `dispatch_only` builds and closes nothing. `plan` operates the plan of an earlier result, or of its workbook.
     `plan_rules` and `step_rules` are functions that add rules of your own.
     """
-    from epm.results import Results
     from epm.solver.clock import Clock
 
     solving = checked_solving(variant, method, solver, gap, time_limit)
@@ -94,12 +91,8 @@ def solve(
         )
     clock = Clock(time_limit, progress)
     case = case if isinstance(case, Case) else read(case)
-    if isinstance(plan, Results):
-        case = with_plan(case, [as_grid(name, plan[name]) for name in PLAN_TABLES], plan.name)
-    elif plan is not None:
-        case = with_plan(case, read_workbook(Path(plan), only=PLAN_TABLES), Path(plan).name)
-    elif dispatch_only:
-        case = with_plan(case, None)
+    if plan is not None or dispatch_only:
+        case = with_plan(case, None if plan is None else earlier_plan(plan))
     with clock.catching_interrupts():
         return solving.solve(case, clock, cluster=cluster, plan_rules=plan_rules, step_rules=step_rules)
 
@@ -138,7 +131,7 @@ def compare_variants(
 
 
 def write(results: "Results | Comparison | Findings", path: PathLike, *, progress: Progress = None) -> Path:
-    """Write the workbook of a result, a comparison or an appraisal, and return where it went. No file is lost."""
+    """Write the workbook of a result or of any findings, and return where it went. No file is lost."""
     from epm.reports.result_workbook import write_results
 
     return write_results(results, workbook_path(path), progress or silent)

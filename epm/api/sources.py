@@ -3,17 +3,21 @@
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from epm.case.problems import refusal
 from epm.importers.folder import Folder, find_config, find_file
 from epm.importers.v85 import open_workbook
 from epm.inputs.csv_files import read_csv_folder
-from epm.inputs.grids import Grid, grid_of
+from epm.inputs.earlier_plan import PLAN_TABLES, EarlierPlan
+from epm.inputs.grids import Grid, as_grid
 from epm.inputs.quick_run import QuickRun
 from epm.inputs.rows import Report
 from epm.inputs.scenarios import Study
 from epm.inputs.workbooks import SUFFIXES, read_workbook
+
+if TYPE_CHECKING:
+    from epm.results import Results
 
 PathLike = str | os.PathLike[str]
 Source = PathLike | Mapping[str, Any]
@@ -76,10 +80,9 @@ def _refuse_import_options(source: object, corrected: bool, resources: PathLike 
         raise refusal(source, "Corrections and resources apply only to a World Bank study.", "Leave those options out.")
 
 
-def as_grid(name: str, table: Any) -> Grid:
-    if hasattr(table, "columns"):
-        table = table.reset_index(drop=table.index.names == [None]).astype(object)
-        return Grid(name, [list(table.columns), *table.where(table.notna(), None).to_numpy().tolist()])
-    if isinstance(table, str | Mapping) or not all(isinstance(row, Mapping) for row in table):
-        raise refusal(name, "This is not a table.", "Give a DataFrame, or a list with one dict for each row.")
-    return grid_of(name, table)
+def earlier_plan(plan: "Results | PathLike") -> EarlierPlan:
+    if isinstance(plan, str | os.PathLike):
+        return EarlierPlan(read_workbook(Path(plan), only=PLAN_TABLES), Path(plan).name)
+    from epm.studies.plans import as_earlier_plan
+
+    return as_earlier_plan(plan)

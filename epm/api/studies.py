@@ -12,12 +12,13 @@ from epm.inputs.quick_run import QuickRun
 from epm.inputs.scenarios.variations import Variation
 from epm.results import Results
 from epm.schema.scenarios import BASE
+from epm.studies.findings import Findings
 from epm.studies.runs import Runs, gathered, read_store, store_of
 from epm.studies.store import SUFFIX, Store
+from epm.studies.stored_findings import holds_findings, read_findings
 
 if TYPE_CHECKING:
     from epm.studies.appraisal import Appraisal
-    from epm.studies.findings import Findings
 
 Earlier = Runs | Results | PathLike
 Names = str | Iterable[str] | None
@@ -71,20 +72,29 @@ def load(*sources: Earlier, only: Names = None) -> Runs:
     return gathered((s if isinstance(s, Runs | Results) else Path(s) for s in sources), _listed(only))
 
 
-def compare(*sources: Earlier, only: Names = None) -> "Findings":
+def compare(*sources: Earlier, only: Names = None) -> Findings:
     """Set runs beside the first of them. The sources are as in `load`, or are `Runs` or `Results`."""
     from epm.studies.differences import differences
 
     return differences(load(*sources, only=only))
 
 
-def report(*sources: Earlier, path: PathLike, only: Names = None, progress: Progress = None) -> Path:
-    """Write one HTML page of these runs, and return where it went."""
+def report(*sources: Earlier | Findings, path: PathLike, only: Names = None, progress: Progress = None) -> Path:
+    """Write one HTML page of these runs and of any findings, or their workbooks, and return where it went."""
     from epm.reports.page import write_page
 
     if Path(path).suffix.lower() not in (".html", ".htm") or Path(path).is_dir():
         raise refusal(path, "This cannot be the name of a report.", "Give a file name that ends in .html.")
-    return write_page(load(*sources, only=only), Path(path), progress or silent)
+    findings, others = [], []
+    for source in sources:
+        if isinstance(source, Findings):
+            findings.append(source)
+        elif not isinstance(source, Runs | Results) and holds_findings(Path(source)):
+            findings.append(read_findings(Path(source)))
+        else:
+            others.append(source)
+    runs = load(*others, only=only) if others or only or not findings else None
+    return write_page(runs, findings, Path(path), progress or silent)
 
 
 def export(source: PathLike, to: str, *, schema: str = "epm") -> dict[str, int]:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -46,6 +47,7 @@ class Settings:
     line_reserve_share: float
     curtailment_lowers_reserve: bool
     foresight: float | None
+    hedge_until: int | None
     format_version: float
 
 
@@ -78,6 +80,7 @@ class Case:
     peakers: tuple[Asset, ...] = ()  # those that fill a gap, as the candidates that they were
     observed_energy: tuple[ObservedEnergy, ...] = ()
     observed_prices: tuple[ObservedPrice, ...] = ()
+    day_errors: tuple[tuple[Any, ...], ...] = ()  # the rows of that sheet
     project_links: tuple[ProjectLink, ...] = ()
     capacity_payments: Mapping[tuple[str, str], Array] = field(default_factory=dict)  # by asset
     spending: Mapping[tuple[str, str], Mapping[int, float]] = field(default_factory=dict)  # by asset and years before

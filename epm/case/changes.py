@@ -21,6 +21,11 @@ class Decisions(NamedTuple):
     standing: Mapping[int, float]  # where this is less than what would run, the rest is closed
 
 
+def orders(asset: Asset) -> list[Vintage]:
+    """The vintages whose size the plan decides, earliest first."""
+    return [vintage for vintage in asset.vintages if vintage.period]
+
+
 def with_assets(case: Case, change: Callable[[Asset], Asset]) -> Case:
     changed = {key: change(asset) for key, asset in case.assets.items()}
     units = (

@@ -136,6 +136,7 @@ class Plant:
     ramp_down: float | None = None
     ramp_cost: float = 0.0
     outage_rate: float = 0.0
+    repair_time: float = 0.0  # hours
     commitment: Commitment | None = None
     unit_size: float | None = None  # a cluster with none is committed in any amount
     uncounted: tuple[int, ...] = ()  # the periods in which some of its vintages stand only in part

@@ -3,10 +3,10 @@
 import io
 import sys
 
-from epm.cli import cases, studies
+from epm.cli import cases, robustness, studies
 from epm.cli.common import app
 
-__all__ = ["app", "cases", "main", "studies"]
+__all__ = ["app", "cases", "main", "robustness", "studies"]
 
 
 def main() -> None:

@@ -44,7 +44,7 @@ def new(
         str | None,
         typer.Option(
             help="Start from an example: island, three_countries, green_hydrogen, flexibility, hydro_cascade, "
-            "district_heat or full_year."
+            "district_heat, full_year or drought."
         ),
     ] = None,
 ) -> None:

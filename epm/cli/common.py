@@ -12,7 +12,8 @@ import typer
 
 from epm import api
 from epm.case.objects import failure_object
-from epm.case.problems import InputError, NoPlanError, Problem
+from epm.case.problems import InputError, NoPlanError, Problem, refusal
+from epm.reports.files import is_same_file
 from epm.schema.settings import VARIANTS
 from epm.version import __version__
 
@@ -51,6 +52,7 @@ Solver = Annotated[
     str | None, typer.Option(help="Any solver that Pyomo knows, such as gurobi or cbc. By default, HiGHS.")
 ]
 Scenario = Annotated[str | None, typer.Option(help="Make the changes of this scenario first.")]
+EachLimit = Annotated[float | None, typer.Option(help="The most seconds for each solve.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object in place of the summary.")]
 
 _COLOURS = {"error": "red", "warning": "yellow", "note": None}
@@ -78,12 +80,17 @@ def file_part(name: str | None) -> str:
     return re.sub(r"[^\w.-]+", "_", name).strip("_.")[:60] + "_" if name else ""
 
 
+def keep_apart(target: Path, sources: Iterable[Path]) -> None:
+    if any(is_same_file(target, source) for source in sources):
+        raise refusal(target, "This is one of the files that are read.", "Name another for the output.")
+
+
 def write(results: "Results | Comparison | Findings", target: Path, progress: api.Progress) -> Path:
     from epm.solver.clock import Clock
 
     clock = Clock(progress=progress)
     with clock.catching_interrupts():  # a Ctrl-C that was meant for the solver must not cost its plan
-        clock.tell("Writing the results")
+        clock.tell(f"Writing {target.name}")
         return api.write(results, target, progress=progress)
 
 

@@ -19,6 +19,7 @@ from epm.cli.common import (
     CaseArgument,
     Corrected,
     Dates,
+    EachLimit,
     Gap,
     Method,
     Resolution,
@@ -29,12 +30,12 @@ from epm.cli.common import (
     Zones,
     app,
     file_part,
+    keep_apart,
     plain_failures,
     print_progress,
     since,
     write,
 )
-from epm.reports.files import is_same_file
 from epm.reports.terminal import print_findings, print_runs
 
 Sources = Annotated[
@@ -44,7 +45,6 @@ Sources = Annotated[
 Only = Annotated[
     list[str] | None, typer.Option(metavar="NAME", help="Only this scenario or sweep. It may be repeated.")
 ]
-EachLimit = Annotated[float | None, typer.Option(help="The most seconds for each solve.")]
 
 
 @app.command()
@@ -112,7 +112,7 @@ def compare(
     """Set scenarios or earlier results beside the first of them: inputs, cost, builds, energy, emissions and trade."""
     with plain_failures():
         target = api.workbook_path(output or _beside(sources[0], "comparison", ".xlsx"))
-        _keep_apart(target, sources)
+        keep_apart(target, sources)
         findings = epm.compare(*sources, only=only)
         print_findings(findings, api.write(findings, target, progress=typer.echo))
 
@@ -125,7 +125,7 @@ def report(
     ] = None,
     only: Only = None,
 ) -> None:
-    """Write one HTML page of a run, or of a set of runs, that opens with no network."""
+    """Write one HTML page of runs, and of what adequacy, hedge, risk or appraise found, that opens with no network."""
     with plain_failures():
         target = output or _beside(sources[0], "report", ".html")
         typer.echo(f"Wrote {epm.report(*sources, path=target, only=only, progress=typer.echo)}.")
@@ -209,8 +209,3 @@ def _beside(source: Path, what: str, suffix: str) -> Path:
     if source.is_file() and source.suffix.lower() != ".csv":
         return source.with_name(f"{source.stem.removesuffix('_runs').removesuffix('_results')}_{what}{suffix}")
     return default_output(source, what, suffix)
-
-
-def _keep_apart(target: Path, sources: list[Path]) -> None:
-    if any(is_same_file(target, source) for source in sources):
-        raise refusal(target, "This is one of the files to compare.", "Name another for the output.")

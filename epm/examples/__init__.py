@@ -2,6 +2,7 @@
 
 from epm.examples import (
     district_heat,
+    drought,
     flexibility,
     full_year,
     green_hydrogen,
@@ -20,4 +21,5 @@ EXAMPLES = {
     "hydro_cascade": hydro_cascade,
     "district_heat": district_heat,
     "full_year": full_year,
+    "drought": drought,
 }

@@ -14,6 +14,8 @@ STORY = (
     "weather. The time stamps on Profiles make the steps, so Time is empty, and the seasons are the months.",
     "Gas is dearer in winter (see Price series), and the river can be held back for a week (see Run of river). The "
     "result tables Who gains and Market value show what each zone and technology makes of the prices.",
+    "To plan on 12 days and check that plan on the year, run: epm days full_year.xlsx, then epm solve "
+    "full_year_days.xlsx, then epm adequacy full_year.xlsx --plan full_year_days_results.xlsx --refine",
     "Try a quick run: epm solve with --resolution 3h, --dates 01-15:02-14 or --zones Coast. To use hours of your own, "
     "paste over those on Profiles.",
 )
@@ -59,10 +61,10 @@ def tables() -> dict[str, Rows]:
         "Fuels": [row | {"Price series": "Gas by month"} for row in fuels(gas=9) if row["Price"]],
         "Price series": rows("Season, Gas by month", *zip(SEASONS, _GAS, strict=True)),
         "Plants": rows(
-            "Plant, Zone, Technology, Status, Capacity",
-            ("Valley gas", "Inland", "Gas combined cycle", "existing", 500),
+            "Plant, Zone, Technology, Status, Capacity, Unit size, Outage rate",
+            ("Valley gas", "Inland", "Gas combined cycle", "existing", 500, 125, 0.05),
             ("River", "Inland", "Run-of-river hydro", "existing", 180),
-            ("Peakers", "Coast", "Gas turbine", "candidate"),
+            ("Peakers", "Coast", "Gas turbine", "candidate", None, 40, 0.04),
             ("Coast wind", "Coast", "Onshore wind", "candidate", 2500),
             ("Plateau solar", "Inland", "Solar PV", "candidate", 2500),
         ),

@@ -2,11 +2,13 @@
 
 import math
 from collections import defaultdict
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
 
 from epm.case import Case
 from epm.case.assets import Asset
-from epm.case.changes import Decisions, for_dispatch, given_fleet, with_assets
+from epm.case.changes import Decisions, for_dispatch, given_fleet, orders, with_assets
 from epm.case.problems import refusal
 from epm.inputs.grids import Grid, address, is_blank
 from epm.inputs.rows import Place, Report, listed
@@ -14,30 +16,85 @@ from epm.inputs.values import BadValue, nearest, parse, to_label
 from epm.schema import columns
 from epm.schema.columns import label_key
 
-PLAN_TABLES = ("About", "Schedule", "Years")
+PLAN_TABLES = ("About", "Schedule", "Years", "Costs")
 _COLUMNS = (
     columns.year("Year", ""),
     columns.text("Name", ""),
     columns.text("Kind", ""),
     *(columns.number(name, "", "") for name in ("Built", "Retired", "Standing")),
 )
+_NAME_A_RESULT = "Name one that epm solve wrote, or one that epm hedge or epm adequacy listed as a plan."
+Plan = dict[tuple[str, str], Decisions]
 
 
-def with_plan(case: Case, tables: list[Grid] | None, source: str = "") -> Case:
-    """`tables` are those of the result. With none, the case keeps only what exists or is committed."""
+@dataclass(frozen=True, eq=False)
+class EarlierPlan:
+    tables: list[Grid]  # of the result
+    name: str
+
+    def _records(self, table: str) -> list[dict[str, Any]]:
+        header, *rows = next((grid.rows for grid in self.tables if grid.name == table and grid.rows), [[]])
+        return [dict(zip((to_label(name).partition(" [")[0] for name in header), row, strict=False)) for row in rows]
+
+    @cached_property
+    def about(self) -> dict[str, Any]:
+        found = {row.get("Item"): row.get("Value") for row in self._records("About")}
+        if not isinstance(found.get("NPV"), int | float):
+            raise refusal(self.name, "This is not a result workbook.", _NAME_A_RESULT)
+        return {str(item): value for item, value in found.items()}
+
+    @property
+    def npv(self) -> float:
+        return float(self.about["NPV"])
+
+    @cached_property
+    def yearly_costs(self) -> dict[int, dict[str, float]]:
+        """By year and component."""
+        costs: dict[int, dict[str, float]] = defaultdict(lambda: defaultdict(float))
+        for row in self._records("Costs"):
+            if all(isinstance(row.get(key), int | float) for key in ("Year", "Yearly")):
+                costs[int(row["Year"])][row.get("Component", "")] += 1e6 * row["Yearly"]
+        return dict(costs)
+
+
+def with_plan(case: Case, earlier: EarlierPlan | None, planned_in: Case | None = None) -> Case:
+    """With no plan, the case keeps only what exists or is committed.
+
+    If the plan is for another version of the case, `planned_in`, what this one delays comes late.
+    """
     report = Report(case.problems)
-    if tables is not None and case.peakers:  # they are as large as the plan says
-        candidates = {asset.key: asset for asset in case.peakers}
-        case = with_assets(case, lambda asset: candidates.get(asset.key, asset))
-    plan = given_fleet(case) if tables is None else _read_schedule(case, tables, source, report)
+    if earlier is None:
+        plan = given_fleet(case)
+    else:
+        case, home = _with_peakers_free(case), planned_in and _with_peakers_free(planned_in)
+        plan = _read_schedule(home or case, earlier, report)
+        plan = _as_it_comes(plan, home, case) if home else plan
     report.refuse_if_errors()
-    return replace(for_dispatch(case, plan), problems=report.problems, plan_source=source or "the given fleet")
+    source = earlier.name if earlier else "the given fleet"
+    return replace(for_dispatch(case, plan), problems=report.problems, plan_source=source)
 
 
-def _read_schedule(case: Case, tables: list[Grid], source: str, report: Report) -> dict[tuple[str, str], Decisions]:
-    grids = {grid.name: grid for grid in tables}
+def _with_peakers_free(case: Case) -> Case:
+    """They are as large as the plan says."""
+    candidates = {asset.key: asset for asset in case.peakers}
+    return with_assets(case, lambda asset: candidates.get(asset.key, asset))
+
+
+def _as_it_comes(plan: Plan, home: Case, case: Case) -> Plan:
+    """An asset's first order is still its first. What it retires of age is left to its age here."""
+    moved = {}
+    for key, (built, standing) in plan.items():
+        if asset := case.assets.get(key):
+            pairs = zip(orders(home.assets[key]), orders(asset), strict=False)
+            sizes = {int(comes.start): built.get(int(meant.start), 0.0) for meant, comes in pairs}
+            moved[key] = Decisions(sizes, standing if math.isfinite(asset.closes_from) else {})
+    return moved
+
+
+def _read_schedule(case: Case, earlier: EarlierPlan, report: Report) -> Plan:
+    grids, source = {grid.name: grid for grid in earlier.tables}, earlier.name
     if "About" not in grids:
-        raise refusal(source, "This is not a result workbook.", "Name one that epm solve wrote.")
+        raise refusal(source, "This is not a result workbook.", _NAME_A_RESULT)
     header, *rows = grids["Schedule"].rows if "Schedule" in grids else [[column.name for column in _COLUMNS]]
     if absent := [column.name for column in _COLUMNS if column.name not in header]:
         raise refusal(source, f"Its Schedule has no column {absent[0]}.", "Restore the header row.")

@@ -4,6 +4,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from epm.case.problems import refusal
+
 
 @dataclass(frozen=True)
 class Unreadable:
@@ -44,3 +46,12 @@ def address(row: int, column: int) -> str:
         column, letter = divmod(column - 1, 26)
         letters = chr(ord("A") + letter) + letters
     return f"{letters}{row + 1}"
+
+
+def as_grid(name: str, table: Any) -> Grid:
+    if hasattr(table, "columns"):
+        table = table.reset_index(drop=table.index.names == [None]).astype(object)
+        return Grid(name, [list(table.columns), *table.where(table.notna(), None).to_numpy().tolist()])
+    if isinstance(table, str | Mapping) or not all(isinstance(row, Mapping) for row in table):
+        raise refusal(name, "This is not a table.", "Give a DataFrame, or a list with one dict for each row.")
+    return grid_of(name, table)

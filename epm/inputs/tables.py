@@ -32,7 +32,7 @@ class Tables:
     by_sheet: dict[Sheet, Table] = field(default_factory=dict)
     files: list[Table] = field(default_factory=list)  # beside the workbook
     chronology: Chronology | None = None
-    study: dict[Sheet, Grid] = field(default_factory=dict)  # Scenarios and Sweeps, not yet read
+    study: dict[Sheet, Grid] = field(default_factory=dict)  # Scenarios, Sweeps and the like, not yet read
     decimal: str | None = None
     units: Units = field(default_factory=Units)
     settings: dict[str, Any] = field(default_factory=dict)  # those that were given
@@ -136,10 +136,7 @@ def _take_steps_from_stamps(tables: Tables) -> None:
 def _match_sheets(grids: list[Grid], report: Report) -> dict[Sheet, Grid]:
     known = {header_key(name): sheet for sheet in SHEETS for name in (sheet.name, *sheet.aliases)}
     found: dict[Sheet, Grid] = {}
-    if any(
-        names <= {grid.name for grid in grids}
-        for names in ({"Summary", "Audit", "About"}, {"Summary", "Chart data", "Variants"})
-    ):
+    if any(names <= {grid.name for grid in grids} for names in ({"Audit", "About"}, {"Summary", "Chart data"})):
         raise refusal("Summary", "This is a result workbook.", "Name the case that it came from.")
     side = _side_file_names(grids)
     for grid in grids:

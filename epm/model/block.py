@@ -19,7 +19,7 @@ from epm.case.costs import Cost
 from epm.case.time import Array, Period, Stretch, Window
 from epm.case.totals import Sense
 from epm.model.neighbours import Look, Neighbours, earlier, later, recent
-from epm.model.part import Key, Limit, Options, Part, Penalty, Share, Term, added, compare, is_known
+from epm.model.part import Key, Limit, Options, Part, Penalty, Share, Term, added, compare
 
 Series = Mapping[int, Term]  # by step; a step that is left out is 0
 T = TypeVar("T")
@@ -97,6 +97,10 @@ class Block(Part):
         """One value for each step of the year, as plain floats, which Pyomo multiplies fastest."""
         return np.broadcast_to(np.asarray(values, dtype=float), len(self.time)).tolist()
 
+    def steady(self, term: Term | Series) -> Series:
+        """The same in every step, unless it is a series already."""
+        return term if isinstance(term, dict) else dict.fromkeys(self.steps, term)
+
     def series(
         self, name: str, key: Key, most: ArrayLike = math.inf, least: float = 0.0, whole: bool = False
     ) -> dict[int, Any]:
@@ -107,19 +111,19 @@ class Block(Part):
         }
 
     def within(
-        self, name: str, key: Key, share: ArrayLike, capacity: Term, implied: Iterable[int] = ()
+        self, name: str, key: Key, share: ArrayLike, capacity: Term | Series, implied: Iterable[int] = ()
     ) -> dict[int, Any]:
         """A series that stays within a share of a capacity: by a bound if that is known, else by a rule.
 
         The rule is left out in the `implied` steps, where another one is tighter.
         """
         shares = self.by_step(share)
-        if is_known(capacity):
+        if isinstance(capacity, float | int):
             return self.series(name, key, np.multiply(shares, capacity))
         series = self.series(name, key, np.where(np.array(shares) > 0, math.inf, 0))
-        rule = f"{name}_limit"
+        rule, by_step = f"{name}_limit", self.steady(capacity)
         for step in sorted(series.keys() - set(implied)):
-            self.require(rule, (*key, step), series[step] <= shares[step] * capacity)
+            self.require(rule, (*key, step), series[step] <= shares[step] * by_step[step])
         return series
 
     def earlier(self, stretches: tuple[Stretch, ...] | None = None) -> Neighbours:

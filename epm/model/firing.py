@@ -44,8 +44,9 @@ def _fire(block: Block, work: Working) -> dict[Burn, list[Flow]]:
 def _in_steps(block: Block, work: Working) -> list[Flow]:
     """Their heat rates rise, so the plan fills them in order."""
     name, can_run = work.plant.name, work.fleet.top > 0
+    working = work.fleet.working
     steps = [
-        Flow(block.within("heat_rate_step", (name, str(number)), step.width * can_run, work.size), step.fired)
+        Flow(block.within("heat_rate_step", (name, str(number)), step.width * can_run, working), step.fired)
         for number, step in enumerate(work.plant.heat_rate_steps, start=1)
     ]
     parts = [Flow(flow.series) for flow in steps]

@@ -33,6 +33,7 @@ class Options:
     merge_twins: bool = True
     cut: str | int = "season"  # a block is a year, a season, a day, or this many steps
     first_period: int = 0  # the earlier ones are past, and are not operated
+    draws_outages: bool = False  # what is in service is then a variable by step, to be pinned; only in merit order
     plan_rules: Callable[[Any], None] | None = None
     step_rules: Callable[[Any], None] | None = None
 

@@ -17,6 +17,7 @@ class Running:
     plant: Plant
     installed: Term
     capacity: Term  # in service
+    working: Term | Series  # the same, unless outages are drawn
     top: Array  # the most output in each step of the year, as a share of capacity
     output: Series
     reserve: Series
@@ -35,6 +36,7 @@ def _run(block: Block, fleet: Fleet, holds_reserve: bool) -> Running:
     plant, at, key = fleet.plant, block.period.index, (fleet.name,)
     installed, usable = fleet.capacity(block, block.period), 1 + plant.overload
     capacity = plant.in_service * installed if plant.outage_rate else installed
+    working = block.series("working", key) if plant.outage_rate and block.options.draws_outages else capacity
     top = np.full(len(block.time), usable)
     reserve_top = np.full(len(block.time), plant.reserve_share * holds_reserve)
     if plant.profile is not None:
@@ -48,7 +50,7 @@ def _run(block: Block, fleet: Fleet, holds_reserve: bool) -> Running:
     tight = steps[(top + reserve_top)[steps] > usable]
     # A cluster's room is in the units that are on, which are within its capacity.
     roomed, tight = (steps, steps[:0]) if plant.commitment else (tight, tight)
-    output = block.within("output", key, top, capacity, implied=roomed[top[roomed] == usable].tolist())
+    output = block.within("output", key, top, working, implied=roomed[top[roomed] == usable].tolist())
     reserve = block.within(
         "reserve", key, reserve_top, capacity, implied=roomed[reserve_top[roomed] == usable].tolist()
     )
@@ -60,8 +62,9 @@ def _run(block: Block, fleet: Fleet, holds_reserve: bool) -> Running:
         return output[step] + reserve[step] <= room
 
     implied = block.steps if plant.commitment else ()
-    charge = block.within("charge", key, plant.storage.charge_ratio, capacity, implied) if plant.storage else {}
-    return Running(plant, installed, capacity, top, output, reserve, _split_by_fuel(block, plant, output, top), charge)
+    charge = block.within("charge", key, plant.storage.charge_ratio, working, implied) if plant.storage else {}
+    on_fuel = _split_by_fuel(block, plant, output, top)
+    return Running(plant, installed, capacity, working, top, output, reserve, on_fuel, charge)
 
 
 def _split_by_fuel(block: Block, plant: Plant, output: Series, top: Array) -> dict[Burn, Series]:

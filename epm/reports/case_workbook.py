@@ -7,7 +7,7 @@ from typing import Any
 from xlsxwriter.utility import xl_col_to_name
 
 from epm.inputs.grids import Grid, is_blank
-from epm.inputs.headers import Units, read_header
+from epm.inputs.headers import Units, find_column, read_header
 from epm.inputs.resolve.scope import shown
 from epm.inputs.rows import Report
 from epm.inputs.stamps import SEASONS
@@ -27,14 +27,16 @@ Rows = list[dict[Any, Any]]  # cells by column key, year, or ("name", name)
 def write_case(path: Path, grids: Sequence[Grid], story: Sequence[str] = ()) -> None:
     """`story` is what the guide sheet says of this particular case."""
     given = {grid.name: grid for grid in grids}
-    data = {sheet: _rows(given.get(sheet.name), sheet) for sheet in SHEETS}
+    settings = {row["setting"]: row["value"] for row in _rows(given.get(SETTINGS.name), SETTINGS, Units())}
+    units = Units(fuel=settings.get("Fuel unit", Units.fuel))
+    data = {sheet: _rows(given.get(sheet.name), sheet, units) for sheet in SHEETS}
     with new_book(path) as book:
         write_guide(book, story, {sheet for sheet, rows in data.items() if rows})
         if notes := given.get(IMPORT_NOTES):
             _write_notes(book, notes)
-        _write_settings(book, data[SETTINGS])
+        _write_settings(book, settings, units)
         for sheet in SHEETS[1:]:
-            _write_sheet(book, sheet, data)
+            _write_sheet(book, sheet, data, units)
         for grid in (grid for grid in grids if grid.name.startswith("#")):  # what scenarios swap in
             page = book.sheet(grid.name)
             for number, row in enumerate(grid.rows):
@@ -56,11 +58,11 @@ def explain(column: Column) -> str:
     return " ".join(filter(None, (column.help, none, blank)))
 
 
-def _rows(grid: Grid | None, sheet: Sheet) -> Rows:
+def _rows(grid: Grid | None, sheet: Sheet, units: Units) -> Rows:
     if grid is None:
         return []
     report = Report()
-    positions = read_header(grid, sheet, Units(), report).positions
+    positions = read_header(grid, sheet, units, report).positions
     report.refuse_if_errors()
     return [{key: row[at] for key, at in positions.items()} for row in grid.rows[1:]]
 
@@ -88,7 +90,7 @@ def _own_columns(sheet: Sheet, data: dict[Sheet, Rows]) -> list[Column]:
     return [column for column in sheet.columns if column.kind is not Kind.STAMP or not data[TIME]]
 
 
-def _write_sheet(book: Book, sheet: Sheet, data: dict[Sheet, Rows]) -> None:
+def _write_sheet(book: Book, sheet: Sheet, data: dict[Sheet, Rows], units: Units) -> None:
     page, rows = book.sheet(sheet.name), data[sheet]
     columns: dict[Any, Column] = {column.key: column for column in _own_columns(sheet, data)}
     if value := sheet.value:
@@ -98,7 +100,8 @@ def _write_sheet(book: Book, sheet: Sheet, data: dict[Sheet, Rows]) -> None:
     for at, (key, column) in enumerate(columns.items()):
         # Profiles are picked from their headers, which therefore hold the bare name.
         bare = isinstance(key, tuple) and sheet.defines_across and not column.name.endswith("]")
-        header = column.name if bare else column.header(Units.fuel)
+        bare = bare and not find_column(sheet.columns, column.name)
+        header = column.name if bare else column.header(units.fuel)
         style = (
             book.format(HEADER)
             if column.required or key not in sheet.by_key
@@ -149,8 +152,8 @@ def _names_range(names: Names) -> str:
     return f"='{sheet.name}'!${letter}$2:${letter}${_LAST_ROW}"
 
 
-def _write_settings(book: Book, rows: Rows) -> None:
-    page, given = book.sheet(SETTINGS.name), {row["setting"]: row["value"] for row in rows}
+def _write_settings(book: Book, given: dict[str, Any], units: Units) -> None:
+    page = book.sheet(SETTINGS.name)
     for at, (column, width) in enumerate(zip(SETTINGS.columns, (28, 24, 12, 90), strict=True)):
         page.set_column(at, at, width)
         put(page, 0, at, column.name, book.format(HEADER))
@@ -172,7 +175,7 @@ def _write_settings(book: Book, rows: Rows) -> None:
                 valign="top",
             ),
         )
-        put(page, number, 2, column.unit_in(Units.fuel), book.format(PROSE, font_color=GREY))
+        put(page, number, 2, column.unit_in(units.fuel), book.format(PROSE, font_color=GREY))
         put(page, number, 3, help, book.format(PROSE, font_color=GREY))
         page.set_row(number, 15.5 * lines_needed(help, 90))
         _offer_choices(page, (number, 1, number, 1), column)

@@ -1,8 +1,9 @@
 """The first sheet of the workbook that compares variants."""
 
 from epm.reports.style import GREY, HEADER, PROSE, RED, TITLE, Book, lines_needed, put
-from epm.reports.summary import CHART_DATA, CHART_ROWS, add_charts, heading, list_tables, number_format
+from epm.reports.summary import CHART_ROWS, add_charts, heading, list_tables, number_format
 from epm.results.headlines import column_of
+from epm.studies.stored_findings import CHART_DATA
 from epm.studies.variants import TABLES, Comparison
 
 _WIDTHS = (34, 16, 16, 16, 16, 42)

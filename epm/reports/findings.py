@@ -1,8 +1,9 @@
-"""The first sheet of the workbook of a comparison of runs, or of an appraisal."""
+"""The first sheet of the workbook of findings, such as a comparison of runs or an appraisal."""
 
 from epm.reports.style import GREY, HEADER, PROSE, TITLE, Book, lines_needed, put
-from epm.reports.summary import CHART_DATA, CHART_ROWS, add_charts, heading, list_tables, number_format, write_lines
+from epm.reports.summary import CHART_ROWS, add_charts, heading, list_tables, number_format, write_lines
 from epm.studies.findings import Findings
+from epm.studies.stored_findings import CHART_DATA
 
 _WIDTHS = (34, *[15] * 9)
 _MOST_ROWS = 40  # of a table that the summary shows
@@ -22,6 +23,7 @@ def write_findings(book: Book, findings: Findings) -> None:
             is_figure = column.dtype.kind == "f"
             align = {"align": "right" if is_figure else "left", "indent": int(bool(at) and not is_figure)}
             digits = number_format(float(column.fillna(0).abs().max())) if is_figure else "@"
+            digits = "0.00%" if str(header).endswith("[share]") else digits
             put(page, row, at, header, book.format(HEADER, align))
             for number, value in enumerate(column.tolist(), start=row + 1):
                 put(page, number, at, value, book.format(align, num_format=digits))

@@ -12,6 +12,7 @@ from typing import Any
 import pandas as pd
 from pandas.api.types import is_datetime64_dtype, is_float_dtype, is_numeric_dtype
 
+from epm.reports.case_workbook import write_case
 from epm.reports.comparison import write_comparison
 from epm.reports.files import free_name, is_same_file, write_safely
 from epm.reports.findings import write_findings
@@ -19,7 +20,9 @@ from epm.reports.long_tables import Body, add_bodies, is_plain, write_csv
 from epm.reports.style import HEADER, PROSE, STAMP, STAMP_WIDTH, Book, lines_needed, new_book, put
 from epm.reports.summary import number_format, write_summary
 from epm.results import Results
+from epm.studies.days import Days
 from epm.studies.findings import Findings
+from epm.studies.stored_findings import CONTENTS, contents
 from epm.studies.variants import Comparison
 
 EXCEL_ROWS = 1_048_576
@@ -31,7 +34,7 @@ def write_results(results: Written, path: Path, tell: Callable[[str], None]) -> 
     """Returns where the workbook went. A place that cannot be written to costs no solve."""
     if results.source and is_same_file(path, results.source):
         tell(f"{path.name} is the input, and is left as it is.")
-        path = path.with_stem(f"{path.stem}_results")
+        path = path.with_stem(f"{path.stem}_{'days' if isinstance(results, Days) else 'results'}")
     try:
         return _write(results, path, tell)
     except OSError as error:
@@ -40,6 +43,8 @@ def write_results(results: Written, path: Path, tell: Callable[[str], None]) -> 
 
 
 def _write(results: Written, path: Path, tell: Callable[[str], None]) -> Path:
+    if isinstance(results, Days):
+        return write_safely(path, partial(write_case, grids=results.grids, story=results.reading), tell)
     files = {}
     for name, table in results.tables.items():
         if len(table) >= EXCEL_ROWS:
@@ -62,7 +67,8 @@ def _write_workbook(results: Written, files: Mapping[str, str], path: Path) -> N
             write_findings(book, results)
         else:
             write_comparison(book, results)
-        for name, table in results.tables.items():
+        more = {CONTENTS: contents(results)} if isinstance(results, Findings) else {}
+        for name, table in {**results.tables, **more}.items():
             if name in files:
                 put(
                     book.sheet(name),
@@ -111,6 +117,7 @@ def _layout(column: pd.Series, header: str, texts: list[Any] | None) -> tuple[in
     special = {
         r"^Gap \[share": "0.000%",
         r"^Against (mip|observed) \[share": "+0.00%;-0.00%;0.00%",
+        r"^(Cost error|Error.*) \[share": "+0.00%;-0.00%;0.00%",
         r"\[share]$": "0.0%",
         r"^(Discount|Weight x) factor": "0.000000",
         r"^Largest error": "0.0E+00",

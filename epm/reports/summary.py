@@ -10,8 +10,8 @@ from epm.results import Results
 from epm.results.catalogue import CATALOGUE
 from epm.results.frames import decimals_for
 from epm.results.headlines import Headline, column_of, headlines
+from epm.studies.stored_findings import CHART_DATA
 
-CHART_DATA = "Chart data"
 _WIDTHS = (27, 15, 14, 84)
 _CHART = {"width": 500, "height": 340}
 CHART_ROWS = 18
@@ -58,7 +58,11 @@ def write_lines(book: Book, page: Any, row: int, lines: list[Headline]) -> int:
         style: dict[str, Any] = {"bold": not name.startswith(" "), "align": "right"}
         if isinstance(value, str):
             style["font_color"] = (
-                GREEN if value in ("optimal", "passed") else RED if name in ("Status", "Audit") else "black"
+                GREEN
+                if value in ("optimal", "passed", "met")
+                else RED
+                if name in ("Status", "Audit", "Target")
+                else "black"
             )
         else:
             style["num_format"] = "0.000" if unit == "%" else number_format(abs(value))

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from epm.studies.runs import Runs
     from epm.studies.variants import Comparison
 
-_WARNINGS_SHOWN = 10
+_WARNINGS_SHOWN, _ROWS_SHOWN = 10, 40
 
 
 def print_summary(results: "Results", written: Path) -> None:
@@ -44,20 +44,22 @@ def print_runs(runs: "Runs") -> None:
 
 def print_findings(findings: "Findings", written: Path) -> None:
     typer.secho(f"\n{findings.name}", bold=True)
-    _print_lines(findings.headlines)
+    _print_lines(findings.headlines, with_remarks=True)
     for name in findings.printed:
-        if len(findings[name]):
-            _print_table(name, findings[name])
+        if len(table := findings[name]):
+            _print_table(name, table[:_ROWS_SHOWN])
+            if len(table) > _ROWS_SHOWN:
+                typer.echo(f"  and {len(table) - _ROWS_SHOWN} more in the workbook")
     typer.echo()
     _print_end(findings.warnings, written)
 
 
-def _print_lines(lines: Iterable["Headline"]) -> None:
+def _print_lines(lines: Iterable["Headline"], with_remarks: bool = False) -> None:
     from epm.results.frames import decimals_for
 
-    for name, value, unit, _ in lines:
+    for name, value, unit, remark in lines:
         text = value if isinstance(value, str) else f"{value:,.{3 if unit == '%' else decimals_for(abs(value))}f}"
-        typer.echo(f"  {name:<24}{text:>14} {unit}".rstrip())
+        typer.echo(f"  {name:<24}{text:>14} {unit:<12} {remark * with_remarks}".rstrip())
 
 
 def print_comparison(comparison: "Comparison", written: Path) -> None:

@@ -68,7 +68,7 @@ class Results:
         return sum(amount for component, amount in self.costs.items() if Cost(component) in PENALTIES)
 
 
-def make_results(case: Case, solution: Solution, clock: Clock) -> Results:
+def make_results(case: Case, solution: Solution, clock: Clock, caveat: str = "") -> Results:
     """The audit goes by `case`, and not by the solution's own, in which a myopic plan is already held."""
     answer = solution.answer
     tables = make_tables(Operation(solution))
@@ -78,6 +78,7 @@ def make_results(case: Case, solution: Solution, clock: Clock) -> Results:
     penalties = sum(costs[component] for component in PENALTIES)
     findings = audit(case, tables, answer.cost, solution.options.variant)
     warnings = [
+        *filter(None, [caveat]),
         *findings.failures,
         *_caveats(solution),
         *_shortfalls(tables, within_gap=answer.gap > _EXACT and 0 < penalties <= 10 * answer.gap * abs(answer.cost)),
@@ -176,6 +177,7 @@ def _about(solution: Solution) -> Iterator[tuple[str, Any, str]]:
     yield "NPV", answer.cost, settings.currency
     yield "Lower bound", min(answer.bound, answer.cost), settings.currency
     yield "Gap", answer.gap, "share"
+    yield "Days", len(case.time.days), "in a year"
     if case.cut_down:
         yield "Quick run", case.cut_down, ""
     yield "Prices", solution.kind_of_prices, ""

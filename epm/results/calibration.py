@@ -9,6 +9,7 @@ import pandas as pd
 
 from epm.results.frames import Tables, frame, ratio
 from epm.results.operation import Operation
+from epm.schema.observed import DAY_ERRORS
 
 _FIGURES = ["Observed", "Modelled"]
 
@@ -49,3 +50,8 @@ def errors(operation: Operation, tables: Tables) -> pd.DataFrame:
     return frame(
         rows, ["Year", "Quantity", "Subject", "Unit", "Observations", *means, "Root mean square error", "Correlation"]
     )
+
+
+def day_errors(operation: Operation) -> pd.DataFrame:
+    name, *figures = (column.header("") for column in DAY_ERRORS.columns)
+    return frame(operation.case.day_errors, [name, *figures]).astype(dict.fromkeys(figures, float))

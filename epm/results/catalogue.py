@@ -76,6 +76,7 @@ CATALOGUE = {
     ),
     "Calibration errors": Entry("How far the model is from what was observed.", from_tables=calibration.errors),
     "Calibration": Entry("Each observation, with the model's figure beside it.", calibration.side_by_side),
+    "Day errors": Entry("How far the days that epm days picked are from their year.", calibration.day_errors),
     "Planning reserve": Entry("Firm capacity against peak demand.", limits.planning_reserve),
     "Spinning reserve": Entry("Spinning reserve over the year.", limits.spinning_reserve),
     "Must run": Entry("The power that synchronous plants and stores must run at, and its price.", must_run.yearly),

@@ -99,7 +99,12 @@ TOPICS = {
         projects.OWN_LIMITS,
         projects.OWN_LIMIT_TERMS,
     ),
-    "Calibration": (observed.OBSERVED_GENERATION, observed.OBSERVED_TRADE, observed.OBSERVED_PRICES),
+    "Calibration": (
+        observed.OBSERVED_GENERATION,
+        observed.OBSERVED_TRADE,
+        observed.OBSERVED_PRICES,
+        observed.DAY_ERRORS,
+    ),
 }
 SHEETS = tuple(sheet for sheets in TOPICS.values() for sheet in sheets)
 STEP_SHEETS = tuple(sheet for sheet in SHEETS if STAMP in sheet.columns)

@@ -109,9 +109,17 @@ _RUNNING = _operating(
     share(
         "Outage rate",
         "The share of its capacity that is out of service in every step. Availability and its other shares apply to "
-        "the rest.",
+        "the rest. epm adequacy takes whole units out at random instead, for this share of the time.",
         default=0,
         most=0.99,
+    ),
+    number(
+        "Repair time",
+        "h",
+        "How long such a random outage lasts, on average.",
+        default=48,
+        positive=True,
+        aliases=("MTTR",),
     ),
     share("Reserve share", "The most that it holds for the sheet Spinning reserve, as a share of capacity.", default=0),
     number("Reserve cost", "$/MWh", "The cost of holding one MW of that for an hour.", default=0),

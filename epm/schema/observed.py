@@ -1,6 +1,19 @@
 """The sheets of what was observed. They change no plan: the results set the model beside them."""
 
-from epm.schema.columns import AREA, AREA_KEYS, SEASON, STEP, STEP_KEYS, Names, Sheet, number, reference, year
+from epm.schema.columns import (
+    AREA,
+    AREA_KEYS,
+    SEASON,
+    STEP,
+    STEP_KEYS,
+    Names,
+    Sheet,
+    number,
+    reference,
+    share,
+    text,
+    year,
+)
 
 _YEAR = year("Year", "The model year that it is set beside.", blank="the first")
 _WHEN = (SEASON.but(blank="the whole year"), _YEAR)
@@ -39,4 +52,23 @@ OBSERVED_PRICES = Sheet(
     keys=STEP_KEYS,
     value=number("Price", "$/MWh", "The price observed.", least=None),
     across=Names.ZONE,
+)
+
+DAY_ERRORS = Sheet(
+    "Day errors",
+    "How far representative days are from the year that they were picked from. epm days fills it in, and the results "
+    "repeat it.",
+    (
+        text("Series", "A column of a sheet with steps.", required=True),
+        *(
+            share(name, help, least=None, most=1e6, blank="not known")
+            for name, help in (
+                ("Energy error", "The change in its yearly mean."),
+                ("Peak error", "The change in its highest value."),
+                ("Duration curve error", "The root mean square error of its sorted steps, over its highest value."),
+                ("Step error", "The same, with the steps in the order of Calendar."),
+            )
+        ),
+    ),
+    keys=("series",),
 )

@@ -1,6 +1,6 @@
-"""The sheets that make a study of a case: its scenarios and its sweeps. A plain solve does not read them."""
+"""The sheets that make a study of a case: its scenarios, sweeps and uncertainties. A plain solve does not read them."""
 
-from epm.schema.columns import Column, Kind, Sheet, choice, text, year
+from epm.schema.columns import Column, Kind, Sheet, choice, share, text, year
 
 BASE = "Base"
 ON_CELLS = ("set", "scale", "add")
@@ -58,4 +58,45 @@ SWEEPS = Sheet(
     keys=(),
     aliases=("Sensitivities",),
 )
-STUDY_SHEETS = (SCENARIOS, SWEEPS)
+
+_LIKELY = (
+    text("Scenario", f"A scenario, or {BASE} for the case as it is.", required=True),
+    share("Probability", "How likely it is.", blank="an equal part of what is left", most=1, positive=True),
+)
+
+FUTURES = Sheet(
+    "Futures",
+    "Scenarios of which one will come true, such as a drought or a delay. epm hedge plans for them all at once, and "
+    "epm risk draws from them.",
+    _LIKELY,
+    keys=("scenario",),
+)
+
+WEATHER_YEARS = Sheet(
+    "Weather years",
+    "Scenarios that each swap in the profiles, inflows or demand of another year of weather. epm adequacy operates a "
+    "plan through every one.",
+    _LIKELY,
+    keys=("scenario",),
+)
+
+UNCERTAINTIES = Sheet(
+    "Uncertainties",
+    "Changes whose value epm risk draws at random. Rows of one name move together, and the others apart.",
+    (
+        text("Uncertainty", "What the results call it. It may have many rows.", required=True),
+        choice("Change", (*ON_CELLS, "delay"), "As on Scenarios. A delay is rounded to whole years.", required=True),
+        *_TARGET,
+        choice(
+            "Distribution",
+            ("uniform", "triangular", "normal"),
+            "uniform and triangular stay within Low and High. normal passes each of them once in twenty draws.",
+            blank="triangular if there is a Likeliest, else uniform",
+        ),
+        Column("Low", Kind.ANY, "The low end of its value.", required=True),
+        Column("Likeliest", Kind.ANY, "The peak of a triangular distribution.", blank="none"),
+        Column("High", Kind.ANY, "The high end of its value.", required=True),
+    ),
+    keys=(),
+)
+STUDY_SHEETS = (SCENARIOS, SWEEPS, FUTURES, UNCERTAINTIES, WEATHER_YEARS)

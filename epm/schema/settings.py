@@ -1,6 +1,6 @@
 """The Settings sheet: one row for each of these."""
 
-from epm.schema.columns import FIRM, Column, Sheet, choice, flag, number, share, text
+from epm.schema.columns import FIRM, Column, Sheet, choice, flag, number, share, text, year
 from epm.version import CASE_FORMAT
 
 VARIANTS = ("mo", "lp", "mip-build", "mip")  # each adds to the one before
@@ -91,6 +91,11 @@ SETTING_ROWS = (
         "Plan myopically: decide each model year seeing only this many years, itself included.",
         blank="the whole study",
         least=1,
+    ),
+    year(
+        "Hedge until",
+        "For epm hedge: what is built or closed up to this year is the same in all Futures.",
+        blank="the first model year",
     ),
     number("Format version", "", "The layout of this workbook. Leave it as it is.", default=CASE_FORMAT, positive=True),
 )

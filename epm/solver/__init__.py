@@ -1,7 +1,7 @@
 """From a case to a solution: compile the plan and its blocks, choose a method, and run it."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 
 from epm.case import Case
@@ -18,8 +18,9 @@ from epm.solver.crew import Crew
 from epm.solver.decompose import solve_decomposed
 from epm.solver.direct import solve_direct, solve_elsewhere
 from epm.solver.draft import draft_plan
+from epm.solver.hard_days import hard_blocks
 from epm.solver.highs import FAILED, HIGHS, INFEASIBLE, STOPPED, TROUBLE, UNBOUNDED
-from epm.solver.myopic import solve_myopically
+from epm.solver.myopic import decide_and_operate
 from epm.solver.other_solvers import OtherSolver
 from epm.solver.relax_and_commit import relax_and_commit
 from epm.solver.solution import Answer, Solution
@@ -39,30 +40,33 @@ def solve_case(
     solver: str | None = None,
     cluster: str | None = None,
     warm: Warm | None = None,
+    hard_days: Sequence[Case] = (),
 ) -> Solution:
     """Raises `NoPlanError` unless it holds a plan that keeps every rule. With no `solver`, HiGHS is called directly."""
     other = OtherSolver(solver) if solver else None
 
     def solve(case: Case, options: Options, clock: Clock) -> Solution:
-        parts = _compile(case, options, clock, crew)
-        if other:
-            choice = Choice("direct", "only HiGHS decomposes")
-            clock.tell(f"Solving with {solver}, by the method {choice.method} ({choice.reason})")
-            answer = solve_elsewhere(parts, other, gap, clock)
-        else:
-            choice, answer = _solve_with_highs(case, options, parts, method, gap, clock, crew, warm)
-        if not answer.values:
-            raise _no_plan(case, parts, answer, clock)
-        if warm:
-            warm.plan = answer.values[0]
-        if answer.status == STOPPED:
-            answer.status = clock.reason
-        return Solution(case, options, *choice, solver or HIGHS, parts, answer)
+        parts = [*_compile(case, options, clock, crew), *hard_blocks(case, options, hard_days)]
+        return _solve(case, options, parts, method, gap, clock, crew, other, warm)
 
     with _crew_for(case, clock, cluster) as crew:
-        if case.settings.foresight is None:
+        if case.settings.foresight is None and not hard_days:
             return solve(case, options, clock)
-        return solve_myopically(case, options, clock, solve)
+        return decide_and_operate(case, options, clock, solve)
+
+
+def solve_compiled(
+    case: Case,
+    options: Options,
+    parts: list[Compiled],
+    method: str,
+    gap: float,
+    clock: Clock,
+    solver: str | None,
+    warm: Warm,
+) -> Solution:
+    with _crew_for(case, clock) as crew:
+        return _solve(case, options, parts, method, gap, clock, crew, OtherSolver(solver) if solver else None, warm)
 
 
 def compile_case(case: Case, options: Options, clock: Clock) -> list[Compiled]:
@@ -92,6 +96,32 @@ def _crew_for(case: Case, clock: Clock, cluster: str | None = None) -> Iterator[
 def _compile(case: Case, options: Options, clock: Clock, crew: Crew) -> list[Compiled]:
     blocks = crew.build(case, options, clock)
     return [compile_plan(case, options, blocks), *blocks]
+
+
+def _solve(
+    case: Case,
+    options: Options,
+    parts: list[Compiled],
+    method: str,
+    gap: float,
+    clock: Clock,
+    crew: Crew,
+    other: OtherSolver | None,
+    warm: Warm | None,
+) -> Solution:
+    if other:
+        choice = Choice("direct", "only HiGHS decomposes")
+        clock.tell(f"Solving with {other.name}, by the method {choice.method} ({choice.reason})")
+        answer = solve_elsewhere(parts, other, gap, clock)
+    else:
+        choice, answer = _solve_with_highs(case, options, parts, method, gap, clock, crew, warm)
+    if not answer.values:
+        raise _no_plan(case, parts, answer, clock)
+    if warm:
+        warm.plan = answer.values[0]
+    if answer.status == STOPPED:
+        answer.status = clock.reason
+    return Solution(case, options, *choice, other.name if other else HIGHS, parts, answer)
 
 
 def _solve_with_highs(

@@ -23,18 +23,18 @@ _SECONDS_FOR_CONFLICT = 10.0
 class Joined:
     def __init__(self, parts: list[Compiled]) -> None:
         self.parts = parts
-        self.program, self._places = join([(part.program, part.links) for part in parts])
+        self.program, self.places = join([(part.program, part.links) for part in parts])
 
     @cached_property
     def linear(self) -> Highs:
         return Highs(self.program.relaxed())
 
     def split(self, values: Array) -> list[Array]:
-        return [values[place] for place in self._places]
+        return [values[place] for place in self.places]
 
     def merged(self, by_part: list[Array]) -> Array:
         values = np.zeros(len(self.program.cost))
-        for place, own in zip(self._places, by_part, strict=True):
+        for place, own in zip(self.places, by_part, strict=True):
             values[place] = own
         return values
 

@@ -1,5 +1,6 @@
 """Myopic planning: each model year is decided with a few years in view, and then held."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import replace
@@ -14,15 +15,17 @@ from epm.solver.solution import Solution
 _GRACE_SECONDS = 10.0  # past a time limit: there are no results until the plan has been operated
 
 
-def solve_myopically(
+def decide_and_operate(
     case: Case, options: Options, clock: Clock, solve: Callable[[Case, Options, Clock], Solution]
 ) -> Solution:
-    """The solution is that of operating the whole plan, with the widest gap of any window."""
-    assert case.settings.foresight is not None
-    gap, status = 0.0, "optimal"
+    """The solution is that of operating the whole plan, with the widest gap of any window.
+
+    With full foresight there is one window.
+    """
+    gap, status, foresight = 0.0, "optimal", case.settings.foresight or math.inf
     for period in case.periods:
         last = max(
-            (later for later in case.periods if later.year < period.year + case.settings.foresight),
+            (later for later in case.periods if later.year < period.year + foresight),
             key=lambda p: p.year,
         )
         clock.tell(f"Deciding {period.year}, with the years to {last.year} in view")

@@ -34,7 +34,7 @@ class OtherSolver:
     def __init__(self, name: str) -> None:
         import pyomo.environ as pyo  # it registers the solvers
 
-        self._pyo, self._name = pyo, name
+        self._pyo, self.name = pyo, name
         with LoggingIntercept(level=logging.CRITICAL):
             self._solver: Any = pyo.SolverFactory(name) if name in pyo.SolverFactory else None
             if self._solver is None or not self._solver.available(exception_flag=False):
@@ -57,7 +57,7 @@ class OtherSolver:
         model = self._model(program, scale)
         if not is_mip:
             model.dual = self._pyo.Suffix(direction=self._pyo.Suffix.IMPORT)
-        options = {option: gap for family, option in _GAP_OPTIONS.items() if family in self._name and is_mip}
+        options = {option: gap for family, option in _GAP_OPTIONS.items() if family in self.name and is_mip}
         limit = {"timelimit": math.ceil(seconds)} if math.isfinite(seconds) else {}
         with LoggingIntercept(level=logging.CRITICAL):
             results = self._solver.solve(model, load_solutions=False, options=options, **limit)

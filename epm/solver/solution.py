@@ -90,6 +90,12 @@ class Solution:
                 costs[key] += float(amount)
         return costs
 
+    def unserved(self) -> Array:
+        """MWh over all the years of each period."""
+        case = self.case
+        by_step = sum(self.series("unserved").values(), np.zeros((len(case.periods), len(case.time))))
+        return by_step @ case.time.weight * [period.weight for period in case.periods]
+
     def _by_step(self, name: str, side: str, vectors: list[Array]) -> dict[Key, Array]:
         shape = len(self.case.periods), len(self.case.time)
         found: dict[Key, Array] = defaultdict(lambda: np.zeros(shape))

@@ -23,6 +23,7 @@ from epm.results import Results
 from epm.results.catalogue import CATALOGUE
 from epm.schema.columns import label_key
 from epm.studies.store import INPUTS, SUFFIX, Store
+from epm.studies.stored_findings import holds_findings
 from epm.version import RESULTS_FORMAT
 
 Reader = Callable[[str], pd.DataFrame]
@@ -145,6 +146,8 @@ def _read(path: Path, with_earlier: bool) -> dict[str, Run]:
         return read_store(path, with_earlier)
     if path.suffix.lower() == ".xlsx" and (run := _read_workbook(path)):
         return {path.stem.removesuffix("_results"): run}
+    if not store_of(path).exists() and holds_findings(path):
+        raise refusal(path, "This holds findings, and no plan.", "Name result workbooks. epm report takes both.")
     if not store_of(path).exists():
         raise refusal(path, "This holds no results, and none are stored for it.", f"Run first: epm run {path}")
     entries = read_store(store_of(path), with_earlier)

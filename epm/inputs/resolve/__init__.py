@@ -39,7 +39,7 @@ from epm.inputs.resolve.steps import step_table
 from epm.inputs.resolve.trade import resolve_lines, resolve_markets, resolve_minimum_flows
 from epm.inputs.tables import Tables
 from epm.schema import policies, system
-from epm.schema.observed import OBSERVED_GENERATION, OBSERVED_TRADE
+from epm.schema.observed import DAY_ERRORS, OBSERVED_GENERATION, OBSERVED_TRADE
 from epm.schema.settings import SETTING_ROWS, SETTINGS
 
 _TOTALS = (emission_limits, output_limits, contract_limits, building_limits, proportions, least_outputs, own_limits)
@@ -118,7 +118,8 @@ def _with_observations(scope: Scope, case: Case, cut: Recut | None) -> Case:
         place = scope.rows(OBSERVED_GENERATION if energy[0].quantity == "Generation" else OBSERVED_TRADE)[0].at()
         scope.report.warning(place, "Observed generation and trade are left out, since the steps are a part of a year.")
         energy = ()
-    return replace(case, observed_energy=energy, observed_prices=tuple(observed_prices(scope, cut)))
+    errors = tuple(tuple(row.get(column.key) for column in DAY_ERRORS.columns) for row in scope.rows(DAY_ERRORS))
+    return replace(case, observed_energy=energy, observed_prices=tuple(observed_prices(scope, cut)), day_errors=errors)
 
 
 def _settings(tables: Tables, source: Path | None) -> Settings:

@@ -11,14 +11,15 @@ from epm.inputs.grids import Grid
 from epm.inputs.quick_run import QuickRun
 from epm.inputs.resolve import resolve
 from epm.inputs.rows import Report, listed
+from epm.inputs.scenarios.chances import Uncertain, read_chances, read_uncertainties
 from epm.inputs.scenarios.changes import Change
 from epm.inputs.scenarios.edits import apply
 from epm.inputs.scenarios.swaps import swapped
-from epm.inputs.scenarios.variations import Variation, read_variations
+from epm.inputs.scenarios.variations import Variation, grouped_rows, read_variations
 from epm.inputs.tables import Tables, read_tables
 from epm.inputs.values import nearest
-from epm.schema.columns import label_key
-from epm.schema.scenarios import BASE
+from epm.schema.columns import Sheet, label_key
+from epm.schema.scenarios import BASE, FUTURES, WEATHER_YEARS
 from epm.schema.settings import SETTINGS
 
 
@@ -29,7 +30,14 @@ class Study:
         self._base = read_tables(grids, report, self._folder)
 
     def base(self) -> Case:
-        """It uses the tables up, which saves a plain solve from copying them."""
+        """For a plain solve."""
+        if grouped_rows(self._base, FUTURES, Report()):
+            message = "This plan is for the case as it is, and for no other future."
+            self._base.report.warning((FUTURES.name, ""), message, "epm hedge plans for them all.")
+        return self.case_as_read()
+
+    def case_as_read(self) -> Case:
+        """It uses the tables up, which saves copying them."""
         return resolve(self._base, self.path, self.quick)
 
     @cached_property
@@ -48,6 +56,19 @@ class Study:
     def doubts(self) -> list[Problem]:
         """What the sheets Scenarios and Sweeps draw a warning for."""
         return [problem for problem in self._read[1].problems if problem.level == "warning"]
+
+    def chances(self, sheet: Sheet) -> dict[Variation, float]:
+        """The scenarios of Futures or of Weather years, with their probabilities."""
+        report = Report()
+        found = read_chances(self._base, sheet, self.variations, report)
+        report.refuse_if_errors()
+        return found
+
+    def uncertainties(self) -> dict[str, list[Uncertain]]:
+        report = Report()
+        found = read_uncertainties(self._base, report)
+        report.refuse_if_errors()
+        return found
 
     def chosen(self, only: Iterable[str] = ()) -> list[Variation]:
         """A sweep's name stands for its points, and for what they build on."""
@@ -108,16 +129,27 @@ class Study:
         title = case.settings.name if name == BASE else f"{case.settings.name}: {name}"
         return replace(case, settings=replace(case.settings, name=title))
 
+    def varied(self, variation: Variation) -> Case:
+        return self.case(self.tables(variation.changes), variation.name)
+
     def problems(self) -> list[Problem]:
-        """The case's own; then what its scenarios and sweeps add to those. A sweep is checked at its two ends."""
+        """The case's own; then what its scenarios and sweeps add to those. A range is checked at its two ends."""
         try:
             found = dict.fromkeys(self.case(self._base.copy(), BASE).problems)
         except InputError as error:
             return list(error.problems)
         variations, report = self._read
+        report = Report(report.problems)
+        for sheet in (FUTURES, WEATHER_YEARS):
+            read_chances(self._base, sheet, variations, report)
+        ends = [
+            Variation(f"the {end} end of {name}", changes=tuple(each.at(chance) for each in together))
+            for name, together in read_uncertainties(self._base, report).items()
+            for end, chance in (("low", 0.001), ("high", 0.999))
+        ]
         found |= dict.fromkeys(report.problems)
         told = {(problem.sheet, problem.cell, problem.message) for problem in found}
-        every = list(variations.values())
+        every = [*variations.values(), *ends]
         for at, each in enumerate(every[1:], start=1):
             if each.sweep and every[at - 1].sweep == each.sweep == every[(at + 1) % len(every)].sweep:
                 continue

@@ -34,12 +34,12 @@ class Variation:
 def read_variations(tables: Tables, report: Report) -> dict[str, Variation]:
     """The base comes first, and each scenario after the one that it builds on."""
     found = {label_key(BASE): Variation(BASE)}
-    scenarios = _groups(tables, SCENARIOS, report)
+    scenarios = grouped_rows(tables, SCENARIOS, report)
 
     def scenario(key: str, path: tuple[str, ...]) -> Variation | None:
         if key not in found and (parent := built_on(scenarios[key], (*path, key))):
             rows = scenarios[key]
-            own = [change for row in rows if (change := _change(row, report))]
+            own = [change for row in rows if (change := change_of(row, report))]
             if not own and not any(row.values.keys() - {"scenario"} or row.refused for row in rows):
                 report.warning(rows[0].at(), "The scenario changes nothing.", "Fill in Change.")
             found[key] = Variation(rows[0].values["scenario"], parent.name, (*parent.changes, *own))
@@ -62,7 +62,7 @@ def read_variations(tables: Tables, report: Report) -> dict[str, Variation]:
             report.error(row.at(), f"{BASE} is the case as it is.", "Give the scenario another name.")
     for key in scenarios:
         scenario(key, ())
-    for key, rows in _groups(tables, SWEEPS, report).items():
+    for key, rows in grouped_rows(tables, SWEEPS, report).items():
         if key in found:
             report.error(rows[0].at(), "A scenario has this name.", "Rename one of the two.")
         elif parent := built_on(rows, ()):
@@ -72,7 +72,7 @@ def read_variations(tables: Tables, report: Report) -> dict[str, Variation]:
     return {variation.name: variation for variation in found.values()}
 
 
-def _groups(tables: Tables, sheet: Sheet, report: Report) -> dict[str, list[Row]]:
+def grouped_rows(tables: Tables, sheet: Sheet, report: Report) -> dict[str, list[Row]]:
     groups: dict[str, list[Row]] = defaultdict(list)
     if grid := tables.study.get(sheet):
         for row in read_table(grid, sheet, tables.units, tables.decimal, report).usable:
@@ -91,7 +91,7 @@ def _agreed(rows: list[Row], key: str, report: Report) -> Row:
     return first
 
 
-def _change(row: Row, report: Report) -> Change | None:
+def change_of(row: Row, report: Report) -> Change | None:
     if row.refused:
         return None
     if "change" not in row.values:
@@ -117,7 +117,7 @@ def _change(row: Row, report: Report) -> Change | None:
         row.get("from_year"),
         row.get("to_year"),
         row.get("value"),
-        places | {"value": places.get("values") or places["value"]},
+        places | {"value": places.get("values") or places.get("low") or places["value"]},
         unit,
     )
 
@@ -126,7 +126,7 @@ def _points(rows: list[Row], parent: Variation, decimal: str | None, report: Rep
     sweep, kind = rows[0].values["sweep"], _agreed(rows, "kind", report).get("kind", "grid")
     axes: dict[str, list[list[Change]]] = defaultdict(list)  # by label; then by row, and by value
     for row in rows:
-        change, values = _change(row, report), _values(row, decimal, report)
+        change, values = change_of(row, report), _values(row, decimal, report)
         if not change or not values:
             return
         about = [*change.filters.values(), change.column or row.get("sheet") or change.kind]

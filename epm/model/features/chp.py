@@ -18,11 +18,12 @@ def add_to_block(block: Block) -> None:
 
 def _blend(block: Block, fleet: Running, blend: dict[Corner, Series]) -> None:
     of, power = (fleet.plant.name,), [Flow(series, corner.power) for corner, series in blend.items()]
+    working = block.steady(fleet.working)
 
     @block.rule(block.steps, of)
     def corners_within_capacity(step: int) -> Term:
         """The rest of its capacity is idle."""
-        return in_step(map(Flow, blend.values()), step) <= fleet.capacity
+        return in_step(map(Flow, blend.values()), step) <= working[step]
 
     @block.rule(block.steps, of)
     def power_of_corners(step: int) -> Term:

@@ -49,8 +49,8 @@ def _limit_season(block: Block, fleet: Running) -> None:
     time, availability = block.time, fleet.plant.availability[block.period.index]
     excess = np.bincount(time.season_of, (fleet.top - availability[time.season_of]) * time.weight)
     if (excess > 1e-9).any():
-        by_season = [share * fleet.capacity for share in availability.tolist()]
-        allowed = Flow({step: by_season[time.season_of[step]] for step in block.steps}, -1)
+        shares, working = block.by_step(availability[time.season_of]), block.steady(fleet.working)
+        allowed = Flow({step: shares[step] * working[step] for step in block.steps}, -1)
         # A plant that makes heat is running even where it makes little power.
         used = block.shared(corners)[fleet].values() if fleet.plant.corners else [fleet.output]
         block.total(
@@ -65,19 +65,19 @@ def _limit_season(block: Block, fleet: Running) -> None:
 
 
 def _keep_minimum(block: Block, fleet: Running) -> None:
-    least = fleet.plant.least_output(block.time)[block.period.index].tolist() if fleet.plant.minimum_output else []
+    if not fleet.plant.minimum_output:
+        return
+    least, working = fleet.plant.least_output(block.time)[block.period.index].tolist(), block.steady(fleet.working)
 
-    @block.rule((step for step in block.steps if least and least[step]), of=(fleet.plant.name,))
+    @block.rule((step for step in block.steps if least[step]), of=(fleet.plant.name,))
     def minimum_output(step: int) -> Term:
         """Output never falls below its share of capacity."""
-        return fleet.output.get(step, 0.0) >= least[step] * fleet.capacity
+        return fleet.output.get(step, 0.0) >= least[step] * working[step]
 
 
 def _price_curtailment(block: Block, fleet: Running) -> None:
     plant, at, price = fleet.plant, block.period.index, block.case.settings.curtailment_penalty
     if price and plant.profile is not None and plant.carrier == POWER:
-        available = plant.possible(block.time, at)
-        hours = float(available[block.steps] @ block.time.weight[block.steps])
-        block.pay(
-            Cost.CURTAILMENT, plant.zone, price * hours * fleet.capacity - block.energy([Flow(fleet.output, price)])
-        )
+        shares, working = block.by_step(plant.possible(block.time, at)), block.steady(fleet.working)
+        available = Flow({step: shares[step] * working[step] for step in block.steps}, price)
+        block.pay(Cost.CURTAILMENT, plant.zone, block.energy([available, Flow(fleet.output, -price)]))

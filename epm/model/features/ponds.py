@@ -12,7 +12,8 @@ def add_to_block(block: Block) -> None:
     for fleet in block.shared(running):
         if pond := fleet.plant.pond:
             river = block.by_step(fleet.plant.river(block.time)[block.period.index])
-            reaching = Flow({step: river[step] * fleet.capacity for step in block.steps}, -1)
+            working = block.steady(fleet.working)
+            reaching = Flow({step: river[step] * working[step] for step in block.steps}, -1)
             block.total("river_energy", (fleet.plant.name,), [Flow(fleet.output), reaching], "<=", 0, pond.window)
             if pond.base_share:
                 _keep_base(block, fleet, pond)

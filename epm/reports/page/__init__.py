@@ -5,18 +5,19 @@ import gzip
 import hashlib
 import html
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from importlib.resources import files
 from pathlib import Path
 
 from epm.reports.files import write_safely
 from epm.reports.page.figures import figures_of
+from epm.studies.findings import Findings
 from epm.studies.runs import Runs
 
 
-def write_page(runs: Runs, path: Path, tell: Callable[[str], None]) -> Path:
-    figures = figures_of(runs)
+def write_page(runs: Runs | None, findings: Sequence[Findings], path: Path, tell: Callable[[str], None]) -> Path:
+    figures = figures_of(runs, findings)
     own = files(__name__)
     scripts = [
         (files("plotly") / "package_data" / "plotly.min.js").read_text("utf-8"),

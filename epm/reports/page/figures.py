@@ -1,6 +1,7 @@
 """What the report shows, as plain lists and dicts."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,16 +11,46 @@ from epm.reports.style import colours
 from epm.results import Results
 from epm.results.headlines import column_of, headlines, sums
 from epm.studies.differences import caveats, differences, in_detail
+from epm.studies.findings import Findings
 from epm.studies.runs import Runs
 from epm.studies.sweeps import number_of
 from epm.version import __version__
 
+_MOST_ROWS = 200
 _STEP = ["Year", "Season", "Day", "Step"]
 _OTHER_SOURCES = ("Imports", "External imports", "Load lowered", "Unserved")
 _OTHER_USES = ("Charging", "Exports", "External exports", "Converters", "Load raised", "Surplus", "Grid losses")
 
 
-def figures_of(runs: Runs) -> dict[str, Any]:
+def figures_of(runs: Runs | None, findings: Sequence[Findings]) -> dict[str, Any]:
+    shown: dict[str, Any] = {"version": __version__, "findings": list(map(_found, findings))}
+    if runs is not None:
+        shown |= _of_runs(runs)
+    else:
+        shown |= {"title": findings[0].name.rpartition(": ")[0] or findings[0].name, "caveats": [], "plans": []}
+    charted = (
+        name for own in findings for title, _, wide in own.charts if "technology" in title for name in wide.index
+    )
+    return shown | {"colours": [*shown.get("colours", ()), *colours(map(str, charted)).items()]}
+
+
+def _found(findings: Findings) -> dict[str, Any]:
+    main = [name for name in findings.printed if len(findings[name])]
+    others = [name for name, table in findings.tables.items() if len(table) and name not in main]
+    return {
+        "name": findings.name,
+        "headlines": [list(map(_plain, line)) for line in findings.headlines],
+        "warnings": findings.warnings,
+        "reading": findings.reading,
+        "charts": [[title, unit, _wide(wide)] for title, unit, wide in findings.charts],
+        "tables": [
+            [name, findings.notes[name], name in main, _table(findings[name][:_MOST_ROWS]), len(findings[name])]
+            for name in (*main, *others)
+        ],
+    }
+
+
+def _of_runs(runs: Runs) -> dict[str, Any]:
     compared = differences(runs)
     shown = in_detail(runs)
     plans = {name: _plan(results) for name, results in shown.items()}
@@ -32,7 +63,6 @@ def figures_of(runs: Runs) -> dict[str, Any]:
     figures: dict[str, Any] = {
         "title": compared.name.removesuffix(", side by side"),
         "caveats": caveats(runs),
-        "version": __version__,
         "money": f"{compared.currency} million",
         "price": f"{compared.currency}/MWh",
         "colours": list(colours(map(str, technologies)).items()),
@@ -73,6 +103,7 @@ def _plan(results: Results) -> dict[str, Any]:
         "prices": by_year("Prices", "Mean over hours", "Zone"),
         "schedule": _table(schedule.reindex(columns=changes)),
         "notBuilt": _table(results["Not built"][:15]),
+        "dayErrors": _table(results["Day errors"]),
         "flows": _table(sums(results, "Trade", "Sent", "Year", "From", "To").reset_index(name="Sent")),
         "demand": by_year("Balance", "Demand", "Zone"),
         "dispatch": _dispatch(results),

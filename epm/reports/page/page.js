@@ -80,14 +80,15 @@ function stacked(parent, title, unit, { x, series }, byTechnology) {
   })));
 }
 
-function tiles(parent, lines) {
+function tiles(parent, lines, withRemarks = false) {
   const grid = add(parent, "div", "", "tiles");
   for (const [name, value, unit, remark] of lines) {
-    const isBad = ["Status", "Audit"].includes(name) && !["optimal", "passed"].includes(value);
+    const isBad = ["Status", "Audit", "Target"].includes(name) && !["optimal", "passed", "met"].includes(value);
     const tile = add(grid, "div", name.trim(), isBad ? "tile bad" : "tile");
     add(tile, "b", typeof value === "number" ? digits(value, unit === "%" ? 3 : undefined) : value ?? "unknown");
     tile.append(unit);
     tile.title = remark;
+    if (withRemarks) add(tile, "small", remark);
   }
 }
 
@@ -218,6 +219,26 @@ function showPlan(parent, plan) {
     { name: plain(name), x: plan.prices.x, y, mode: "lines+markers", line: { color: OTHERS[at % OTHERS.length] } }
   )), { yaxis: { rangemode: "tozero" }, legend: {} });
   stacked(pair, "Emissions by country", "Mt CO2", plan.emissions);
+  if (plan.dayErrors.rows.length) {
+    add(parent, "h2", "How far its days are from the whole year");
+    table(parent, plan.dayErrors);
+  }
+}
+
+function showFindings(parent, found) {
+  add(parent, "h2", found.name);
+  tiles(parent, found.headlines, true);
+  found.warnings.forEach((warning) => add(parent, "p", warning, "warning"));
+  const pair = add(parent, "div", "", "pair");
+  found.charts.forEach(([title, unit, wide]) => stacked(pair, title, unit, wide, title.includes("technology")));
+  for (const [name, note, isMain, cells, count] of found.tables) {
+    const place = add(parent, "details");
+    place.open = isMain;
+    add(place, "summary", name);
+    add(place, "p", note + (count > cells.rows.length ? ` Its workbook has all ${count} rows.` : ""));
+    table(place, cells);
+  }
+  found.reading.forEach((text) => add(parent, "p", text));
 }
 
 function tornado(parent, sweep, rows) {
@@ -280,8 +301,9 @@ async function start() {
   };
   const names = figures.plans.map(([name]) => name);
   const run = names.length > 1 ? picker(controls, "Scenario", names, () => (draw(), drawCharts())) : null;
-  draw();
+  if (names.length) draw();
   if (figures.compared) showComparison(add(main, "section"), figures.compared);
+  figures.findings.forEach((found) => showFindings(add(main, "section"), found));
   add(main, "footer", `Made by epm ${figures.version}. The result workbooks and the results store hold every figure.`);
   await drawCharts();
   // Printing changes the page's width, and tells no chart of it.

@@ -1,0 +1,99 @@
+"""The sheets Futures, Weather years and Uncertainties: scenarios with probabilities, and changes drawn at random."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from statistics import NormalDist
+
+from epm.inputs.rows import Report, Row
+from epm.inputs.scenarios.changes import Change
+from epm.inputs.scenarios.variations import Variation, change_of, grouped_rows
+from epm.inputs.tables import Tables
+from epm.inputs.values import BadValue, nearest, to_number
+from epm.schema.columns import Sheet, label_key
+from epm.schema.scenarios import UNCERTAINTIES
+
+_ROUNDING = 0.0101  # by which typed probabilities may miss 100 %, as three of 33 % do
+_ENDS = NormalDist().inv_cdf(0.95)
+
+
+def read_chances(
+    tables: Tables, sheet: Sheet, variations: Mapping[str, Variation], report: Report
+) -> dict[Variation, float]:
+    known = {label_key(name): variation for name, variation in variations.items()}
+    found: dict[Variation, Row] = {}
+    groups = grouped_rows(tables, sheet, report)
+    for key, (row, *again) in groups.items():
+        for other in again:
+            report.error(other.at(), f"Row {row.number + 1} names this scenario already.", "Remove one of the two.")
+        if key not in known:
+            name = row.values["scenario"]
+            report.error(row.at(), f"There is no scenario '{name}'.", f"Did you mean '{nearest(name, variations)}'?")
+        elif not row.refused:
+            found[known[key]] = row
+    if not found or len(found) < len(groups):
+        return {}
+    given = sum(row.get("probability", 0.0) for row in found.values())
+    blanks = sum("probability" not in row.values for row in found.values())
+    if given > 1 - 1e-9 if blanks else abs(given - 1) > _ROUNDING:
+        remedy = "Leave some for the blank ones." if blanks else "Make them add up to 100%, or leave one blank."
+        place = list(found.values())[-1].at("probability")
+        report.error(place, f"The probabilities add up to {100 * given:g}%.", remedy)
+        return {}
+    return {
+        each: row.get("probability", (1 - given) / (blanks or 1)) / (1 if blanks else given)
+        for each, row in found.items()
+    }
+
+
+@dataclass(frozen=True)
+class Uncertain:
+    """A change whose value is drawn."""
+
+    change: Change
+    distribution: str
+    low: float
+    likeliest: float
+    high: float
+
+    def at(self, chance: float) -> Change:
+        """With the value below which this share of the draws lie."""
+        low, peak, high = self.low, self.likeliest, self.high
+        if self.distribution == "normal":
+            value = (low + high) / 2 + (high - low) / 2 * NormalDist().inv_cdf(chance) / _ENDS
+        elif self.distribution == "uniform":
+            value = low + chance * (high - low)
+        elif chance * (high - low) < peak - low:
+            value = low + (chance * (high - low) * (peak - low)) ** 0.5
+        else:
+            value = high - ((1 - chance) * (high - low) * (high - peak)) ** 0.5
+        return replace(self.change, value=round(value) if self.change.kind == "delay" else value)
+
+
+def read_uncertainties(tables: Tables, report: Report) -> dict[str, list[Uncertain]]:
+    return {
+        rows[0].values["uncertainty"]: [found for row in rows if (found := _uncertain(row, tables.decimal, report))]
+        for rows in grouped_rows(tables, UNCERTAINTIES, report).values()
+    }
+
+
+def _uncertain(row: Row, decimal: str | None, report: Report) -> Uncertain | None:
+    ends = {}
+    for key in (key for key in ("low", "likeliest", "high") if key in row.values):
+        try:
+            ends[key] = to_number(row.values[key], decimal)
+            if row.get("change") == "scale" and ends[key] < 0:
+                raise BadValue(f"A factor of {ends[key]:g} is below 0.", f"Scale it by {1 + ends[key]:g}.")
+        except BadValue as bad:
+            report.error(row.at(key), bad.message, bad.remedy)
+            row.refused.add(key)
+    if not (change := change_of(row, report)):
+        return None
+    distribution = row.get("distribution", "triangular" if "likeliest" in ends else "uniform")
+    if (distribution == "triangular") != ("likeliest" in ends):
+        remedy = "Fill it in." if distribution == "triangular" else "Clear it."
+        report.error(row.at("likeliest"), "A triangular distribution has a Likeliest, and no other has.", remedy)
+    elif sorted(ends.values()) != list(ends.values()):
+        report.error(row.at("low"), "Low, Likeliest and High are not in rising order.", "Mend them.")
+    else:
+        return Uncertain(change, distribution, ends["low"], ends.get("likeliest", 0.0), ends["high"])
+    return None

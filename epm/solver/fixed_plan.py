@@ -1,0 +1,137 @@
+"""One year of a given plan, compiled once and run again for one history of outages after another."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from epm.case import Case
+from epm.case.plants import Plant
+from epm.case.problems import NoPlanError
+from epm.case.time import Array
+from epm.model.fleets import fleets_of
+from epm.model.part import Options
+from epm.solver import compile_case
+from epm.solver.clock import Clock
+from epm.solver.compile import Compiled
+from epm.solver.crew import cores
+from epm.solver.direct import Joined
+from epm.solver.highs import HIGHS, INFEASIBLE, OPTIMAL, TROUBLE, Outcome
+from epm.solver.pinned import Pinned
+from epm.solver.program import Positions, Program
+from epm.solver.solution import Answer, Solution
+
+_SHORT_STORE = 24.0  # hours at full power
+# Shares of the value of lost load, which only break ties: no zone goes short to serve another, and what is stored is
+# not kept back for a later shortage.
+_TO_SEND, _TO_BE_SHORT_EARLY = 1e-6, 1e-4
+
+
+class FixedPlan:
+    """It operates the last period of a case that has nothing left to build, with any commitment in any amounts."""
+
+    def __init__(self, case: Case, options: Options, clock: Clock) -> None:
+        self.case, self.options = case, replace(options, first_period=case.periods[-1].index)
+        self._parts = compile_case(case, self.options, clock)
+        self._fleets = fleets_of(case, case.periods[-1], self.options)
+        self._are_tied = _are_tied(case, self._parts[1:])
+        groups = [self._parts] if self._are_tied else [[part] for part in self._parts]
+        self._pieces = [_Piece(case, parts) for parts in groups]
+
+    def run(self, working: Mapping[Plant, Array]) -> Solution:
+        """`working` has the MW in service in each step, of every plant with an outage rate, if outages are drawn."""
+        by_fleet = {
+            fleet.name: np.sum([working[member] for member in fleet.members], axis=0)
+            for fleet in self._fleets
+            if fleet.plant in working
+        }
+        stop, values = Clock(), []
+        with ThreadPoolExecutor(cores()) as threads:
+            try:
+                outcomes = list(threads.map(lambda piece: piece.run(by_fleet, stop), self._pieces))
+            finally:
+                stop.interrupted = True  # after Ctrl-C, the other threads end at once
+        for piece, outcome in zip(self._pieces, outcomes, strict=True):
+            if outcome.values is None:
+                raise NoPlanError(outcome.status, self._why_not(outcome))
+            values += piece.joined.split(outcome.values)
+        return Solution(self.case, self.options, "direct", "", HIGHS, self._parts, Answer(OPTIMAL, values=values))
+
+    def _why_not(self, outcome: Outcome) -> str:
+        if outcome.status != INFEASIBLE:
+            return TROUBLE
+        return (
+            f"The plan cannot be operated through {self.case.periods[-1].year} within the rules that have no penalty, "
+            "such as the least output of a plant or the level of a reservoir. epm solve --plan names those that fail "
+            "with no outages."
+        )
+
+
+def _are_tied(case: Case, blocks: list[Compiled]) -> bool:
+    """Seasons are run apart, which is far quicker, if no more than ramps and small stores run on between them."""
+    last = case.periods[-1]
+    large = {
+        unit.name
+        for unit in case.units
+        if (store := unit.storage)
+        and (
+            store.reservoir
+            or store.first_level is not None
+            or store.energy.bounds(last)[1] > _SHORT_STORE * unit.asset.bounds(last)[1]
+        )
+    }
+    links = (link for block in blocks for link in block.links)
+    return any(link[0] != "carried" or (link[1] == "level" and link[2] in large) for link in links)
+
+
+class _Piece:
+    def __init__(self, case: Case, parts: list[Compiled]) -> None:
+        self.joined = Joined(parts)
+        program = replace(self.joined.program.relaxed(), cost=self._with_ties_broken(case))
+        if len(parts) == 1 and parts[0].period is not None:
+            program = _with_levels_cycling(program, parts[0])
+        self._working = list(self._runs("working"))
+        self._pinned = Pinned(program, np.concatenate([np.zeros(0, dtype=int), *(at for *_, at in self._working)]))
+        self._pinned.highs.set(presolve="on")  # for the first solve; the others start warm
+
+    def run(self, working: Mapping[str, Array], stop: Clock) -> Outcome:
+        pins = np.concatenate([np.zeros(0), *(working[name][steps] for name, steps, _ in self._working)])
+        with self._pinned.highs.watched(stop):
+            return self._pinned.solve(pins, stop, with_values=True)
+
+    def _runs(self, variable: str) -> Iterator[tuple[str, Positions, Positions]]:
+        """Whose it is, its steps, and its columns."""
+        for part, place in zip(self.joined.parts, self.joined.places, strict=True):
+            if labels := part.columns.get(variable):
+                yield from ((head[0], steps, place[at]) for head, steps, at in labels.runs())
+
+    def _with_ties_broken(self, case: Case) -> Array:
+        cost = self.joined.program.cost.copy()
+        lost = case.settings.value_of_lost_load * case.periods[-1].worth * case.time.weight
+        for _, steps, columns in self._runs("flow"):
+            cost[columns] += _TO_SEND * lost[steps]
+        for _, steps, columns in self._runs("unserved"):
+            cost[columns] += _TO_BE_SHORT_EARLY * lost[steps] * (1 - steps / len(lost))
+        return cost
+
+
+def _with_levels_cycling(program: Program, block: Compiled) -> Program:
+    """A season that is run alone ends with each store as full as it began."""
+    levels = defaultdict(list)
+    for link, column in block.links.items():
+        if link[1] == "level":
+            levels[link[2]].append(column)
+    pairs = np.array([(first, other) for first, *others in levels.values() for other in others], dtype=int)
+    if not len(pairs):
+        return program
+    count = len(pairs)
+    entries = np.tile([1.0, -1.0], count), (np.repeat(np.arange(count), 2), pairs.ravel())
+    return replace(
+        program,
+        matrix=sparse.vstack([program.matrix, sparse.csc_array(entries, (count, len(program.cost)))], format="csc"),
+        row_lower=np.r_[program.row_lower, np.zeros(count)],
+        row_upper=np.r_[program.row_upper, np.zeros(count)],
+    )

@@ -1,0 +1,56 @@
+"""Forced outages, drawn unit by unit: each is in service or under repair, for random spells of time."""
+
+import zlib
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from epm.case import Case
+from epm.case.plants import Plant, equal_units
+from epm.case.time import Array
+
+_SPELLS = 64  # drawn at a time; an even number
+
+
+class Draw(NamedTuple):
+    seed: int
+    weather: str
+    sample: int
+
+
+def failing(case: Case) -> dict[Plant, float]:
+    """The MW that stand in the last period, of what has an outage rate."""
+    sizes = {unit: unit.asset.bounds(case.periods[-1])[1] for unit in case.units if unit.outage_rate}
+    return {unit: size for unit, size in sizes.items() if size}
+
+
+def derated(case: Case) -> dict[Plant, Array]:
+    return {plant: np.full(len(case.time), plant.in_service * size) for plant, size in failing(case).items()}
+
+
+def in_service(case: Case, draw: Draw) -> dict[Plant, Array]:
+    """MW in each step. A unit's history goes by its plant's name, so it is the same in every plan."""
+    starts, found = case.time.length.cumsum() - case.time.length, {}
+    for plant, capacity in failing(case).items():
+        unit = equal_units(capacity, plant.unit_size or capacity)
+        key = (
+            draw.seed,
+            draw.sample,
+            case.periods[-1].year,
+            *(zlib.crc32(n.encode()) for n in (draw.weather, plant.name)),
+        )
+        chances = (np.random.default_rng([*key, number]) for number in range(round(capacity / unit)))
+        found[plant] = sum((unit * _is_working(plant, starts, chance) for chance in chances), 0 * starts)
+    return found
+
+
+def _is_working(plant: Plant, hours: Array, chance: np.random.Generator) -> NDArray[np.bool_]:
+    """Spells are exponential, so one that is under way as the year begins lasts as long as any other."""
+    is_out = chance.random() < plant.outage_rate
+    means = np.array([plant.repair_time * plant.in_service / plant.outage_rate, plant.repair_time])
+    means = np.tile(means[::-1] if is_out else means, _SPELLS // 2)
+    changes = [np.zeros(1)]
+    while changes[-1][-1] <= hours[-1]:
+        changes.append(changes[-1][-1] + chance.exponential(means).cumsum())
+    return np.searchsorted(np.concatenate(changes[1:]), hours, side="right") % 2 == is_out

@@ -1,0 +1,80 @@
+"""Which of the days that failed a plan is made again for, and each of those as a case of one day."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from epm.case import Case
+from epm.case.coarse import recut, resampled
+from epm.case.plants import Plant
+from epm.case.time import Time
+from epm.studies.adequacy.outages import derated, in_service
+from epm.studies.adequacy.sampling import Failure, Sampled
+
+_ACCEPTED = 0.7  # of the target; the rest is room for what the new plan fails on that this one did not
+_DEEPEST, _MOST = 3, 10  # days that a round adds for a year: for the system, and with those for single zones
+
+
+class HardDay(NamedTuple):
+    sampled: Sampled
+    failure: Failure
+
+
+def hard_days(years: Sequence[Sampled], target: float) -> list[HardDay]:
+    """The deepest of those that the target does not allow for. To meet the very worst would pass it by far.
+
+    More capacity is taken to lower every shortfall alike, so the hours that it leaves are those that were deepest.
+    """
+    ranked = sorted((HardDay(own, f) for own in years for f in own.failures), key=lambda each: -each.failure.deepest)
+    depth = np.concatenate([each.failure.total for each in ranked])
+    hours = np.concatenate([each.failure.weight * each.sampled.chance for each in ranked])
+    order = np.argsort(-depth)
+    needed = depth[order][np.searchsorted(hours[order].cumsum(), _ACCEPTED * target, side="right")]
+    # The shallowest of those that reach it goes first, so that what is needed is asked for.
+    first = sum(each.failure.deepest >= needed for each in ranked) - 1
+    chosen: dict[tuple[str, int], HardDay] = {}
+    for each in ranked[first:]:
+        covered = {zone for other in chosen.values() for zone in other.failure.short}
+        if len(chosen) < (_DEEPEST if each.failure.short.keys() <= covered else _MOST):
+            chosen.setdefault((each.sampled.weather, each.failure.day), each)
+    return list(chosen.values())
+
+
+def as_case(hard: HardDay, push: float) -> Case:
+    """Plants stay derated, so that any may be built. What the outages took beyond that is added to demand there.
+
+    A day alone knows nothing of the water or fuel that other days used up. Where that has let a plan stand still,
+    `push` times the shortfall is added too.
+    """
+    (case, failure), at = (hard.sampled.case, hard.failure), hard.sampled.case.periods[-1].index
+    day = case.time.days[failure.day]
+    more = {zone: push * failure.short.get(zone, np.zeros(len(day.steps))) for zone in case.zones}
+    usual = derated(case)
+    for plant, working in in_service(case, failure.draw).items():
+        if plant in case.plants:
+            usable = 1.0 if plant.profile is None else plant.possible(case.time, at)
+            lost = ((usual[plant] - working) * usable)[day.steps]
+            more[plant.zone] = more[plant.zone] + lost / (1 + case.grid_losses.get(plant.zone, 0.0))
+    alone = resampled(case, recut(case.time, days=[day]))
+    time = replace(alone.time, weight=alone.time.length, days_follow_on=False, calendar=(), stamps=())
+    return replace(
+        alone,
+        time=time,
+        demand={zone: demand + more[zone] for zone, demand in alone.demand.items()},
+        units=tuple(_as_it_began(unit, failure, case.time) for unit in alone.units),
+        totals=(),
+        must_run=(),
+    )
+
+
+def _as_it_began(unit: Plant, failure: Failure, time: Time) -> Plant:
+    """A store that carries its level on starts where it did in the sample. One that was not built starts afresh."""
+    if not (storage := unit.storage) or storage.cycle != "year":
+        return unit
+    lake = storage.reservoir and replace(storage.reservoir, first=np.full(1, np.nan))
+    if unit.name not in failure.levels or not time.is_real_year:
+        return replace(unit, storage=replace(storage, cycle="day", first_level=None, reservoir=lake))
+    level = min(max(failure.levels[unit.name], 0.0), 1.0)
+    return replace(unit, storage=replace(storage, cycle="open", first_level=level, reservoir=lake))

@@ -1,0 +1,180 @@
+"""One model year of a plan in one year of weather: derated as it was planned, and then with outages drawn."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from epm.case import Case
+from epm.case.changes import in_variant, up_to
+from epm.case.costs import Cost
+from epm.case.time import Array, Period
+from epm.model.part import Options
+from epm.solver.clock import Clock
+from epm.solver.fixed_plan import FixedPlan
+from epm.solver.solution import Solution
+from epm.studies.adequacy.outages import Draw, derated, failing, in_service
+from epm.studies.estimates import Estimate, estimate
+
+_FIRM = ("value_of_lost_load", "surplus_penalty", "spinning_reserve_penalty", "must_run_penalty")
+_LEAST_SAMPLES = 30  # before their spread is trusted to end the sampling
+_NO_LOSS = 1e-7  # of the system's peak
+
+
+@dataclass(frozen=True)
+class Sampling:
+    samples: int
+    precision: float
+    seed: int
+    variant: str
+
+
+class Failure(NamedTuple):
+    """A day on which a sample lost load."""
+
+    draw: Draw
+    day: int
+    weight: Array  # of its steps
+    short: dict[str, Array]  # MW, by zone; then by step of the day
+    levels: dict[str, float]  # of the stores as it began, as shares
+
+    @property
+    def total(self) -> Array:
+        return np.sum(list(self.short.values()), axis=0)
+
+    @property
+    def hours(self) -> float:
+        return float((self.total > 0) @ self.weight)
+
+    @property
+    def energy(self) -> float:
+        return float(self.total @ self.weight)
+
+    @property
+    def deepest(self) -> float:
+        return float(self.total.max())
+
+
+@dataclass(eq=False)
+class Sampled:
+    """The lists go by sample. An array in them has the system's figure, and then each zone's."""
+
+    case: Case
+    weather: str
+    probability: float
+    derated_costs: Counter[str] = field(default_factory=Counter)
+    costs: list[Counter[str]] = field(default_factory=list)
+    hours: list[Array] = field(default_factory=list)
+    days: list[Array] = field(default_factory=list)
+    energy: list[Array] = field(default_factory=list)
+    failures: list[Failure] = field(default_factory=list)
+
+    @property
+    def year(self) -> int:
+        return self.case.periods[-1].year
+
+    @property
+    def chance(self) -> float:
+        """Of each of its samples."""
+        return self.probability / len(self.hours)
+
+    @property
+    def is_random(self) -> bool:
+        return bool(failing(self.case))
+
+
+def over_weather(years: Sequence[Sampled], values: Sequence[Sequence[object]]) -> Estimate:
+    """`values` go by weather year and sample."""
+    return estimate([np.array(own, dtype=float) for own in values], [each.probability for each in years])
+
+
+def sample(case: Case, period: Period, weather: str, probability: float, how: Sampling, clock: Clock) -> Sampled:
+    """`case` holds the plan. An operator gives up reserves before load, so the samples are run in merit order."""
+    case = _with_nothing_firm(up_to(case, period))
+    found = Sampled(in_variant(case, "mo"), weather, probability)
+    title = f"{period.year}" + f" in the weather of {weather}" * bool(weather)
+    clock.tell(f"Operating {title}, derated")
+    in_full = _costs(FixedPlan(case, Options(), clock).run({})) if how.variant != "mo" and _has_more(case) else None
+    plan = FixedPlan(found.case, Options("mo", draws_outages=True), clock)
+    solution = plan.run(derated(found.case))
+    in_order = _costs(solution)
+    found.derated_costs = in_order if in_full is None else in_full
+    for number in range(how.samples if found.is_random else 1):
+        draw = Draw(how.seed, weather, number)
+        if found.is_random:
+            solution = plan.run(in_service(found.case, draw))
+        # What the merit order leaves out is taken to cost the same with outages as without.
+        costs = _costs(solution)
+        costs.update(found.derated_costs)
+        costs.subtract(in_order)
+        found.costs.append(costs)
+        _count_losses(found, solution, draw)
+        if number + 1 >= _LEAST_SAMPLES and _is_precise(found, how.precision):
+            break
+        if clock.quiet_for(5):
+            clock.tell(f"Operating {title}: sample {number + 1} of up to {how.samples}")
+    return found
+
+
+def _has_more(case: Case) -> bool:
+    """Than the merit order."""
+    machines = (machine for unit in case.units for machine in unit.machines)
+    return bool(case.spinning_reserve or case.reserve_needs) or any(
+        each.commitment or each.ramp_cost or (each.ramp_up, each.ramp_down) != (None, None) for each in machines
+    )
+
+
+def stand_in_price(case: Case) -> float:
+    """For a MWh of a shortfall that the plan was not allowed: far above the cost of making one."""
+    fuel = max((float(abs(price).max()) for price in case.fuel_price.values()), default=0.0)
+    costs = (abs(unit.variable_om) + fuel * burn.heat_rate for unit in case.units for burn in unit.burns)
+    return 10.0 ** math.ceil(math.log10(max(20 * max(costs, default=0.0), 1e4)))
+
+
+def firm_penalties(case: Case) -> list[str]:
+    return [key for key in _FIRM if getattr(case.settings, key) == math.inf]
+
+
+def _with_nothing_firm(case: Case) -> Case:
+    """A shortfall is to be counted, and not refused. The planning reserve is a rule on building."""
+    price = stand_in_price(case)
+    settings = replace(case.settings, **dict.fromkeys(firm_penalties(case), price))  # type: ignore[arg-type]
+    pools = tuple(replace(p, shortfall_price=price) if p.shortfall_price == math.inf else p for p in case.pools)
+    return replace(case, settings=settings, pools=pools, planning_reserve=())
+
+
+def _costs(solution: Solution) -> Counter[str]:
+    costs: Counter[str] = Counter()
+    for key, amount in solution.costs().items():
+        if key.period == solution.case.periods[-1].index:
+            costs.update({Cost(key.component).value: amount})
+    return costs
+
+
+def _count_losses(found: Sampled, solution: Solution, draw: Draw) -> None:
+    case, time, unserved = found.case, found.case.time, solution.series("unserved")
+    by_zone = np.array([unserved[zone,][-1] for zone in case.zones])
+    peak = np.sum([demand[case.periods[-1].index] for demand in case.demand.values()], axis=0).max()
+    by_zone[by_zone <= max(_NO_LOSS * peak, 1e-6)] = 0
+    short = np.vstack([by_zone.sum(axis=0), by_zone])
+    failed = np.add.reduceat(short, [day.steps[0] for day in time.days], axis=1) > 0
+    found.hours.append((short > 0) @ time.weight)
+    found.days.append(failed @ np.array([time.repeats(day) for day in time.days]))
+    found.energy.append(short @ time.weight)
+    levels = solution.series("level") if failed.any() else {}
+    energies = {unit.name: unit.storage.energy.bounds(case.periods[-1])[1] for unit in case.units if unit.storage}
+    for day in np.flatnonzero(failed[0]).tolist():
+        steps = time.days[day].steps
+        zones = {zone: own for zone, own in zip(case.zones, by_zone[:, steps], strict=True) if own.any()}
+        shares = {name: float(levels[name,][-1, steps[0] - 1]) / size for name, size in energies.items() if size}
+        found.failures.append(Failure(draw, day, time.weight[steps], zones, shares))
+
+
+def _is_precise(found: Sampled, precision: float) -> bool:
+    """A loss that has not been seen yet is not known at all."""
+    system = np.array([found.hours, found.energy])[:, :, 0].T
+    mean, margin = estimate([system], [1.0])
+    return bool((margin < precision * mean).all())

@@ -1,0 +1,125 @@
+"""The tables of a reliability check."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from epm.case.costs import PENALTIES, Cost
+from epm.case.time import Time
+from epm.results.frames import MILLION, frame
+from epm.studies.adequacy.sampling import Sampled, over_weather
+
+ByYear = Mapping[int, Sequence[Sampled]]  # then by weather year
+Planned = Mapping[int, Mapping[str, float]]  # the plan's own yearly costs, by year and component
+LOLH, EUE = "Loss of load [h/year]", "Unserved [MWh/year]"
+_LOSSES = [
+    *(LOLH, "Hours from [h/year]", "Hours to [h/year]"),
+    *(EUE, "Unserved from [MWh/year]", "Unserved to [MWh/year]"),
+    *("Of demand [ppm]", "Days with a loss [days/year]"),
+]
+_MOST_DAYS = 50
+
+
+def _losses(years: Sequence[Sampled]) -> Any:
+    """A row for the system, and then for each zone."""
+    hours, energy, days = (
+        over_weather(years, [getattr(own, key) for own in years]) for key in ("hours", "energy", "days")
+    )
+    demand = sum(
+        own.probability
+        * np.array([mw[own.case.periods[-1].index] @ own.case.time.weight for mw in own.case.demand.values()])
+        for own in years
+    )
+    demand = np.r_[np.sum(demand), demand]
+    share = np.divide(1e6 * energy.mean, demand, out=np.full(len(demand), np.nan), where=demand > 0)
+    return np.column_stack([*hours.with_interval, *energy.with_interval, share, days.mean])
+
+
+def loss_of_load(checked: ByYear) -> pd.DataFrame:
+    rows = ([year, sum(len(own.hours) for own in years), *_losses(years)[0]] for year, years in checked.items())
+    return frame(rows, ["Year", "Samples", *_LOSSES])
+
+
+def by_zone(checked: ByYear) -> pd.DataFrame:
+    rows = (
+        [year, area.country, zone, *figures]
+        for year, years in checked.items()
+        for (zone, area), figures in zip(years[0].case.zones.items(), _losses(years)[1:], strict=True)
+    )
+    table = frame(rows, ["Year", "Country", "Zone", *_LOSSES])
+    return table.sort_values(["Year", EUE], ascending=[True, False], kind="stable", ignore_index=True)
+
+
+def by_weather(checked: ByYear) -> pd.DataFrame:
+    rows = (
+        [year, own.weather, own.probability, len(own.hours), *_losses([replace(own, probability=1)])[0]]
+        for year, years in checked.items()
+        for own in years
+        if own.weather
+    )
+    return frame(rows, ["Year", "Weather year", "Probability [share]", "Samples", *_LOSSES])
+
+
+def samples(checked: ByYear) -> pd.DataFrame:
+    rows = (
+        [year, own.weather, number, hours[0], energy[0], costs.total() / MILLION]
+        for year, years in checked.items()
+        for own in years
+        for number, (hours, energy, costs) in enumerate(zip(own.hours, own.energy, own.costs, strict=True), start=1)
+    )
+    return frame(rows, ["Year", "Weather year", "Sample", LOLH, EUE, "Cost [$ million]"])
+
+
+def day_label(time: Time, day: int) -> tuple[str, str]:
+    return time.label(time.days[day].steps[0])[:2]
+
+
+def days_at_risk(checked: ByYear) -> pd.DataFrame:
+    def rows(year: int, years: Sequence[Sampled]) -> Iterator[list[Any]]:
+        days: dict[tuple[str, str], Any] = defaultdict(lambda: np.zeros(4))
+        for own in years:
+            for failure in own.failures:
+                figures = days[day_label(own.case.time, failure.day)]
+                figures[:3] += own.chance * np.array([1, failure.hours, failure.energy])
+                figures[3] = max(figures[3], failure.deepest)
+        worst = sorted(days.items(), key=lambda item: -item[1][2])[:_MOST_DAYS]
+        yield from ([year, *label, *figures] for label, figures in worst)
+
+    columns = ["Year", "Season", "Day", "Chance of a loss [share]", LOLH, EUE, "Deepest [MW]"]
+    return frame((row for item in checked.items() for row in rows(*item)), columns)
+
+
+def costs(checked: ByYear, planned: Planned) -> pd.DataFrame:
+    """The planning reserve is a rule on building, and is left out on both sides."""
+    rows = []
+    for year, years in checked.items():
+        for component in (component for component in Cost if component is not Cost.PLANNING_SHORTFALL):
+            figures = (
+                planned[year].get(component, 0.0) if year in planned else np.nan,
+                sum(own.probability * own.derated_costs[component] for own in years),
+                over_weather(years, [[sample[component] for sample in own.costs] for own in years]).mean,
+            )
+            if np.nanmax(np.abs(figures)) > 1e-6:
+                kind = "penalty" if component in PENALTIES else "cost"
+                rows.append([year, component.value, kind, *(figure / MILLION for figure in figures)])
+    money = [f"{name} [$ million]" for name in ("As planned", "Derated", "With outages")]
+    return frame(rows, ["Year", "Component", "Kind", *money]).astype(dict.fromkeys(money, float))
+
+
+def cost_error(checked: ByYear, by_component: pd.DataFrame) -> pd.DataFrame:
+    """Each error is that of the plan's own figure, as a share of the full year's."""
+    rows = []
+    for year, years in checked.items():
+        own = by_component[by_component["Year"] == year]
+        (planned, derated, drawn), (real_planned, _, real) = (
+            part.iloc[:, 3:].sum(skipna=False) for part in (own, own[own["Kind"] == "cost"])
+        )
+        margin = over_weather(years, [[sample.total() for sample in each.costs] for each in years]).margin / MILLION
+        pairs = (planned, drawn), (planned, derated), (real_planned, real)
+        rows.append([year, planned, derated, drawn, margin, *((a - b) / abs(b) if b else np.nan for a, b in pairs)])
+    errors = [f"{name} [share]" for name in ("Error", "Error when derated", "Error of real costs")]
+    return frame(rows, ["Year", *by_component.columns[3:], "Give or take [$ million]", *errors])

@@ -1,0 +1,168 @@
+"""Representative days from a chronological year, as a case of its own, with how far they are from that year."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from epm.case import Case
+from epm.case.problems import refusal
+from epm.case.time import Array, Time
+from epm.inputs.as_typed import Record, record_of
+from epm.inputs.grids import Grid, grid_of
+from epm.inputs.quick_run import QuickRun
+from epm.inputs.resolve import resolve
+from epm.inputs.rows import Report
+from epm.inputs.scenarios import Study
+from epm.inputs.scenarios.variations import Variation
+from epm.inputs.tables import Tables, read_table
+from epm.results.headlines import Headline
+from epm.schema.columns import Sheet
+from epm.schema.observed import DAY_ERRORS, OBSERVED_PRICES
+from epm.schema.scenarios import SCENARIOS
+from epm.schema.system import CALENDAR, FILES, TIME
+from epm.studies.days.picking import demand_and_renewables, in_calendar_order, pick
+from epm.studies.days.reduced import SERIES_SHEETS, Reduction, has_rules_by_season, series_of
+from epm.studies.findings import Findings
+
+_NOTES = {
+    "Days": "The days that were picked, and how many each stands for.",
+    "Day errors": "How far each series on those days is from the whole year's, in the last model year.",
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Days(Findings):
+    """`case` can be solved, and `epm.write` makes a workbook of it."""
+
+    case: Case
+    grids: list[Grid]
+
+
+def can_be_reduced(time: Time) -> bool:
+    return time.is_real_year and len({time.length[day.steps].tobytes() for day in time.days}) == 1
+
+
+def reduce_to_days(study: Study, variation: Variation, count: int, with_scenarios: bool) -> Days:
+    tables = study.tables(variation.changes)
+    case = resolve(tables.copy(), study.path, QuickRun())
+    if not can_be_reduced(case.time):
+        raise refusal(
+            TIME.name,
+            "Days are picked from a chronological year of like days, which this case is not.",
+            "Give Profiles time stamps for whole days; or on Time give real days, each once, and set Days follow on.",
+        )
+    swaps = _swaps(study) if with_scenarios else {}
+    by_season = any(has_rules_by_season(own, case) for own in (tables, *(own for _, own in swaps.values())))
+    reduction = Reduction(case, pick(case, count, by_season), by_season)
+    errors = pd.DataFrame(_errors(reduction, tables), columns=[column.header("") for column in DAY_ERRORS.columns])
+    sheets = reduction.sheets(tables) | {DAY_ERRORS: errors.to_dict("records")}
+    stores = (unit.storage for unit in case.units if unit.storage)
+    is_followed = any(store.cycle == "year" and not store.standing_loss for store in stores)
+    others = [] if is_followed else [grid_of("#Calendar", sheets.pop(CALENDAR))]  # on record, with no warning
+    if any(table.rows for table in tables.parts(OBSERVED_PRICES)):
+        reduction.warnings[f"{OBSERVED_PRICES.name} is left out: it needs the real steps."] = None
+    if with_scenarios:
+        studied, swapped_in = _study_sheets(reduction, tables, swaps)
+        sheets |= studied
+        others += swapped_in
+    grids = [*(grid_of(sheet.name, records) for sheet, records in sheets.items() if records), *others]
+    reduced = Study(grids, Report(), None, study.quick).case_as_read()
+    return _as_found(reduction, errors, reduced, grids)
+
+
+def _swaps(study: Study) -> dict[str, tuple[Sheet, Tables]]:
+    """By the cell that asks for it: the sheet, and the case's tables with the swap made."""
+    swaps: dict[str, tuple[Sheet, Tables]] = {}
+    for variation in study.variations.values():
+        changes = [change for change in variation.changes if change.kind == "swap"]
+        for change in (change for change in changes if change.at("change")[1] not in swaps):
+            if change.sheet in (TIME, CALENDAR):
+                raise refusal("!".join(change.at("sheet")), "The days are picked from other steps.", "Remove the row.")
+            tables = study.tables([*changes, change])
+            assert change.sheet
+            swaps[change.at("change")[1]] = change.sheet, tables
+    return swaps
+
+
+def _study_sheets(
+    reduction: Reduction, tables: Tables, swaps: dict[str, tuple[Sheet, Tables]]
+) -> tuple[dict[Sheet, list[Record]], list[Grid]]:
+    """What a scenario swaps in is reduced to the same days, and becomes a sheet of the workbook."""
+    sheets: dict[Sheet, list[Record]] = {}
+    swapped_in: list[Grid] = []
+    for sheet, grid in tables.study.items():
+        sheets[sheet] = []
+        for row in read_table(grid, sheet, tables.units, tables.decimal, Report()).rows:
+            record = record_of(row, tables.units.fuel)
+            if sheet is not SCENARIOS or row.at("change")[1] not in swaps:
+                sheets[sheet].append(record)
+                continue
+            target, own = swaps[row.at("change")[1]]
+            filled = (each for each in SERIES_SHEETS if any(t.sheet is each for t in (*own.files, *tables.files)))
+            made = reduction.sheets(own)
+            for each in filled if target is FILES else [target]:
+                name = f"#{each.name} {len(swapped_in) + 1}" if made.get(each) else "empty"
+                swapped_in += [grid_of(name, made[each])] if made.get(each) else []
+                sheets[sheet].append(record | {"Sheet": each.name, "Value": name})
+    return sheets, swapped_in
+
+
+def _errors(reduction: Reduction, tables: Tables) -> Iterator[list[str | float]]:
+    case, order = reduction.case, in_calendar_order(reduction.picks)
+
+    def through_the_year(values: Array) -> Array:
+        return reduction.reduced(values[None]).reshape(len(reduction.picks), -1)[order].ravel()
+
+    def errors(real: Array, stood_in: Array) -> list[float]:
+        real, stood_in, weight = np.nan_to_num(real), np.nan_to_num(stood_in), case.time.weight
+        size, misses = abs(real).max() or 1.0, (np.sort(stood_in) - np.sort(real), stood_in - real)
+        figures = (
+            (stood_in - real) @ weight / (abs(real) @ weight or 1.0),
+            (stood_in.max() - real.max()) / size,
+            *(np.sqrt(np.mean(miss**2)) / size for miss in misses),
+        )
+        return [round(float(figure), 9) + 0.0 for figure in figures]
+
+    _, outputs = demand_and_renewables(case)
+    loads = [own[-1] for own in case.demand.values()]
+    for name, parts in (("Demand", loads), ("Demand less renewables", [*loads, *outputs] if outputs else [])):
+        if parts:
+            signs = np.where(np.arange(len(parts)) < len(loads), 1.0, -1.0)
+            yield [name, *errors(signs @ parts, signs @ [through_the_year(part) for part in parts])]
+    for sheet, columns in series_of(tables, case).items():
+        for name, values in columns.items():
+            yield [f"{sheet.name}: {name}", *errors(values[-1], through_the_year(values[-1]))]
+
+
+def _as_found(reduction: Reduction, errors: pd.DataFrame, reduced: Case, grids: list[Grid]) -> Days:
+    case, picks = reduction.case, reduction.picks
+    days = pd.DataFrame(
+        label | {"Stands for [days]": float(len(each.stands_for)), "Kept for": each.why}
+        for each, label in zip(picks, reduction.labels, strict=True)
+    )
+    story = (
+        f"{len(picks)} days stand for the {len(case.time.days)} of {case.source.name if case.source else 'a year'}. "
+        "The extremes are as they were. Each other day is scaled to the mean of the days that it stands for.",
+        "Each day stands only for others of its season."
+        if reduction.by_season
+        else "The year is now one season, so a plant's Availability limits its energy over the whole year.",
+        "Calendar has the real days in order, for stores that carry their level on, and Day errors has how far the "
+        "days are from the year. Check a plan of this case with: epm adequacy YEAR.xlsx --plan RESULTS.xlsx",
+    )
+    told = (str(problem) for problem in reduced.problems if problem.level == "warning")
+    return Days(
+        name=reduced.settings.name,
+        currency=case.settings.currency,
+        tables={"Days": days, "Day errors": errors},
+        warnings=[*reduction.warnings, *told],
+        notes=_NOTES,
+        headlines=[Headline("Days", f"{len(picks)} of {len(case.time.days)}")],
+        reading=story,
+        printed=tuple(_NOTES),
+        source=case.source,
+        figures={"days": days.to_dict("records"), "errors": errors.to_dict("records")},
+        case=reduced,
+        grids=grids,
+    )

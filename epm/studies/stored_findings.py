@@ -1,0 +1,77 @@
+"""Findings in their workbook: one sheet holds what is no table or chart, so that a report can read them back."""
+
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from epm.case.problems import refusal
+from epm.inputs.grids import is_blank
+from epm.inputs.workbooks import read_workbook, sheet_names
+from epm.results.headlines import Headline
+from epm.studies.findings import Chart, Findings
+from epm.version import RESULTS_FORMAT, __version__
+
+CONTENTS, CHART_DATA = "Contents", "Chart data"
+
+
+def contents(findings: Findings) -> pd.DataFrame:
+    rows: list[tuple[Any, ...]] = [
+        ("title", findings.name, None, findings.currency),
+        ("format", f"epm {__version__}", RESULTS_FORMAT),
+        *(("headline", *line) for line in findings.headlines),
+        *(("warning", text) for text in findings.warnings),
+        *(("reading", text) for text in findings.reading),
+        *(
+            ("main table" if name in findings.printed else "table", name, None, None, findings.notes[name])
+            for name, table in findings.tables.items()
+            if len(table)
+        ),
+    ]
+    return pd.DataFrame(rows, columns=["Kind", "Text", "Value", "Unit", "Remark"], dtype=object)
+
+
+def holds_findings(path: Path) -> bool:
+    return path.suffix.lower() == ".xlsx" and {CONTENTS, CHART_DATA} <= set(sheet_names(path))
+
+
+def read_findings(path: Path) -> Findings:
+    sheets = {grid.name: grid.rows for grid in read_workbook(path)}
+    entries: dict[str, list[list[Any]]] = {}
+    for kind, *cells in (row for row in sheets[CONTENTS][1:] if row):
+        entries.setdefault(kind, []).append([*("" if cell is None else cell for cell in cells), "", "", ""][:4])
+    try:
+        if entries["format"][0][1] > RESULTS_FORMAT:
+            raise refusal(path, "These results are of a newer version of epm.", "Upgrade epm.")
+        (name, _, currency, _), main = entries["title"][0], entries.get("main table", [])
+        notes = {table: note for table, *_, note in (*main, *entries.get("table", []))}
+        return Findings(
+            name,
+            currency,
+            {table: _table(sheets[table]) for table in notes},
+            [text for text, *_ in entries.get("warning", [])],
+            notes,
+            [Headline(*line) for line in entries.get("headline", [])],
+            tuple(text for text, *_ in entries.get("reading", [])),
+            tuple(table for table, *_ in main),
+            _charts(sheets[CHART_DATA]),
+        )
+    except (LookupError, TypeError, ValueError, AttributeError):
+        raise refusal(path, "The workbook is no longer as epm wrote it.", "Run its command again.") from None
+
+
+def _table(rows: list[list[Any]]) -> pd.DataFrame:
+    header = [cell for cell in rows[0] if not is_blank(cell)]
+    return pd.DataFrame([[*row, *[None] * len(header)][: len(header)] for row in rows[1:]], columns=header)
+
+
+def _charts(rows: list[list[Any]]) -> list[Chart]:
+    """Each is a block of rows, whose last is their total."""
+    charts = []
+    for is_gap, block in groupby(rows, lambda row: all(map(is_blank, row))):
+        if not is_gap:
+            table = _table(list(block)[:-1])
+            title, _, unit = table.columns[0].removesuffix("]").rpartition(" [")
+            charts.append((title, unit, table.set_index(table.columns[0]).astype(float)))
+    return charts

@@ -1,0 +1,126 @@
+"""Representative days, picked from a chronological year."""
+
+import random
+from datetime import datetime, timedelta
+
+import numpy as np
+import openpyxl
+import pytest
+from kit import always, candidate, case, cell, near, plant, solve, store
+
+import epm
+
+START = datetime(2025, 1, 1)
+
+
+def year(demand, *plants, steps=2, **more):
+    """`demand` and any `profiles` go by step, through 365 days."""
+    stamps = [START + timedelta(hours=24 / steps * at) for at in range(365 * steps)]
+
+    def stamped(columns):
+        return [{"time stamp": s} | {name: own[at] for name, own in columns.items()} for at, s in enumerate(stamps)]
+
+    for sheet in {"profiles", "price_series", "inflows", "#dry"} & more.keys():
+        more[sheet] = stamped(more[sheet])
+    return case(1, *plants, **more) | {"time": [], "demand_by_step": stamped({"A": demand})}
+
+
+def noise(seed, low, high, count=730):
+    draw = random.Random(seed)
+    return [round(draw.uniform(low, high), 4) for _ in range(count)]
+
+
+def windy(**more):
+    demand, wind = noise(1, 50, 100), noise(2, 0.2, 0.9)
+    demand[2 * 40 + 1], wind[2 * 200 : 2 * 201] = 140, (0.01, 0.02)
+    plants = plant("Gas", 200, 50), plant("Wind", 60, profile="Wind")
+    return year(demand, *plants, **{"profiles": {"Wind": wind}} | more), demand, wind
+
+
+def test_a_year_of_three_kinds_of_day_is_reduced_with_no_error():
+    demand = [60, 80] * 200 + [70, 90] * 164 + [100, 150]
+    found = epm.pick_days(year(demand, plant("Base", 75, 10), plant("Peak", 100, 40)), 3)
+    assert sorted(found["Days"]["Stands for [days]"]) == [1, 164, 200]
+    assert not found["Day errors"].iloc[:, 1:].to_numpy().any()
+    by_day = [(200, 600 + 750 + 5 * 40), (164, 700 + 750 + 15 * 40), (1, 750 + 25 * 40 + 750 + 75 * 40)]
+    assert solve(found.case).npv == near(12 * sum(days * cost for days, cost in by_day))
+
+
+def test_the_peak_and_the_calmest_day_are_kept_and_energy_is_preserved():
+    tables, demand, wind = windy()
+    found = epm.pick_days(tables, 8)
+    kept = dict(found["Days"][["Day", "Kept for"]].to_numpy())
+    assert len(kept) == 8 and "peak demand" in kept["10 Feb"] and "least renewable" in kept["20 Jul"]
+    results = solve(found.case)
+    assert cell(results, "Balance", "Peak demand") == 140
+    assert cell(results, "Balance", "Demand") == near(12 * sum(demand) / 1000)
+    made = cell(results, "Plants", "Output", plant="Wind") + cell(results, "Plants", "Curtailed", plant="Wind")
+    assert made == near(12 * 60 * sum(wind) / 1000)
+    assert cell(results, "Plant dispatch", "Output", plant="Wind", day="20 Jul") == near(60 * 0.03)
+    assert results["Day errors"].equals(found["Day errors"])
+
+
+def test_the_errors_are_those_of_the_days_laid_out_by_the_calendar():
+    demand = [10, 10] * 182 + [30, 30] * 182 + [40, 40]
+    errors = epm.pick_days(year(demand, plant("Gas", 99, 1)), 2)["Day errors"].iloc[0]
+    assert list(errors[1:]) == pytest.approx([0, 0, *[(364 / 365 * 10**2) ** 0.5 / 40] * 2], abs=1e-8)
+
+
+def test_a_store_follows_the_calendar():
+    """It fills once in 200 cheap days, and empties in the dear ones: 1,000 MWh at 10 in place of 50."""
+    demand = [50, 50] * 200 + [150, 150] * 164 + [160, 160]
+    tables = year(demand, plant("Cheap", 100, 10), plant("Dear", 100, 50), storage=[store("Lake", 10, 1000)])
+    without = 24 * (200 * 500 + 164 * 3500 + 4000)
+    assert solve(epm.pick_days(tables, 3).case).npv == near(without - 1000 * 40)
+
+
+def test_rules_by_season_keep_their_seasons():
+    months = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"]
+    availability = [{"plant": "Dam"} | {month: 0.5 * (month == "Jun") for month in months}]
+    tables = year(noise(3, 50, 100), plant("Dam", 40), plant("Gas", 100, 50), availability=availability)
+    with pytest.raises(epm.InputError, match=r"rules by season.*from 13 to 365"):
+        epm.pick_days(tables, 12)
+    found = epm.pick_days(tables, 15)
+    assert len(found["Days"]) == 15 and list(dict.fromkeys(found["Days"]["Season"])) == months
+    assert solve(found.case).npv == near(solve(tables).npv)
+
+
+def test_the_workbook_keeps_the_other_sheets_and_the_scenarios(tmp_path):
+    dry = noise(5, 0.0, 0.4)
+    tables, _, _ = windy(
+        years=(2030, 2035),
+        settings={"fuel_unit": "GJ", "surplus_penalty": "firm"},
+        fuels=[{"fuel": "Oil", "price": 2.5, "co2": 0.07}],
+        carbon_price=[{"2030": 10, "2035": 20}],
+        co2_caps=[always("none")],
+        scenarios=[{"scenario": "Dry", "change": "swap", "sheet": "Profiles", "value": "#dry"}],
+        **{"#dry": {"Wind": dry}},
+    )
+    tables["plants"].append(candidate("=Oil", 50, fuel="Oil", heat_rate=9, annuity=9000, overload="120%"))
+    found = epm.pick_days(tables, 6)
+    path = epm.write(found, tmp_path / "days.xlsx")
+    assert solve(path).npv == near(solve(found.case).npv)
+    assert cell(solve(path), "Schedule", "Built", name="=Oil") > 0
+    results = solve(epm.read(path, scenario="Dry"))
+    assert cell(results, "Plants", "Output", plant="Wind", year=2030) == near(12 * 60 * sum(dry) / 1000)
+    assert openpyxl.load_workbook(path)["#Calendar"].max_row == 366
+
+
+def test_a_series_that_changes_with_the_year_keeps_each_years_energy():
+    tables, demand, _ = windy(years=(2030, 2035, 2040))
+    rows = tables["demand_by_step"]
+    tables["demand_by_step"] = [
+        row | {"year": y, "A": k * row["A"]} for y, k in ((2030, 1), (2040, 1.2)) for row in rows
+    ]
+    balance = solve(epm.pick_days(tables, 5).case)["Balance"]
+    assert list(balance["Demand [GWh]"]) == near(list(12 * sum(demand) / 1000 * np.array([1, 1.1, 1.2])))
+
+
+def test_a_standing_loss_is_told_of():
+    tables, _, _ = windy(storage=[store("Tank", 10, 40, standing_loss=0.01)])
+    assert "Tank now cycles within each day" in epm.pick_days(tables, 5).warnings[0]
+
+
+def test_representative_days_are_refused():
+    with pytest.raises(epm.InputError, match="chronological year"):
+        epm.pick_days(case([1, 2], plant("Gas", 5, 1), weight=4380))
