@@ -5,7 +5,18 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from epm.audit import accounts, balances, commitment, physics, products, reconciliation, rules, surplus, water
+from epm.audit import (
+    accounts,
+    balances,
+    commitment,
+    physics,
+    power_flow,
+    products,
+    reconciliation,
+    rules,
+    surplus,
+    water,
+)
 from epm.audit.books import Books
 from epm.case import Case
 from epm.schema.settings import WHOLE_BUILDS
@@ -28,6 +39,7 @@ def audit(case: Case, tables: Mapping[str, pd.DataFrame], npv: float, variant: s
     products.check_products(books, whole_units=variant == "mip")
     water.check_water(books)
     physics.check_trade(books)
+    power_flow.check_power_flow(books)
     rules.check_capacity(books, whole_units)
     rules.check_links(books, whole_units)
     rules.check_reserves(books)

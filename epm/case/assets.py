@@ -131,7 +131,17 @@ class Line:
     directions: tuple[Direction, Direction]
     capacity_credit: float
     carrier: str = POWER
+    reactance: float = 0.0  # 0 if its flow is controlled
 
     @property
     def name(self) -> str:
         return self.asset.name
+
+    def most_flow(self, period: Period, season: int) -> float:
+        rating = max(float(way.rating[period.index, season]) for way in self.directions)
+        return rating and rating * self.asset.bounds(period)[1]
+
+    def is_switched(self, period: Period) -> bool:
+        """Whether it is one circuit that may be there or not."""
+        least, most = self.asset.bounds(period)
+        return bool(self.reactance and self.asset.whole_unit and least < most)

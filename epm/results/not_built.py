@@ -31,7 +31,8 @@ def not_built(operation: Operation) -> pd.DataFrame:
         is_whole = not any(other.asset.name == unit.asset.name for other in worth.parts)  # of no solar thermal plant
         if is_whole and _is_rejected(operation, unit.asset):
             rows += _row(operation, unit.asset, worth.of_unit(unit), unit.storage)
-    for line in (line for line in operation.case.lines if _is_rejected(operation, line.asset)):
+    # The prices at its ends do not tell what a line with a reactance would do to the flows on others.
+    for line in (line for line in operation.case.lines if not line.reactance and _is_rejected(operation, line.asset)):
         rows += _row(operation, line.asset, worth.of_line(line), None)
     figures = [f"{name} [$/MW-year]" for name in ("Annuity", "Worth less fixed O&M")]
     figures += ["Capex [$/MW]", "Break-even capex [$/MW]", "Cheaper by [share]"]

@@ -43,6 +43,13 @@ LINES = Sheet(
         number("Length", "km", "How long it is.", blank="none", usual=(1, 5000), aliases=("Distance",)),
         number("Capex per km", "$/MW-km", "What each km adds to its Capex.", blank="none", usual=(20, 50_000)),
         reference(Names.CARRIER, "What it carries, as a pipe carries hydrogen or heat.", default=POWER),
+        number(
+            "Reactance",
+            "pu",
+            "Lines that have one share their flows by DC power flow. Give all on one base.",
+            blank="its flow is controlled",
+            positive=True,
+        ),
     ),
     keys=("line",),
     aliases=("Transmission",),

@@ -1,5 +1,6 @@
 """Lines between zones, and outside markets."""
 
+import math
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
@@ -29,6 +30,10 @@ def resolve_lines(scope: Scope) -> tuple[Line, ...]:
             scope.report.applied(row, "It is excluded, and left out.")
         else:
             lines.append(_line(Cells(scope, _with_capex_by_km(scope, row)), limits[name], losses[name]))
+    if any(line.is_switched(period) for line in lines for period in scope.periods):
+        for line in (line for line in lines if line.reactance and line.asset.ceiling == math.inf):
+            message = f"{line.name} has a reactance and no ceiling, so the angle across a new circuit has no bound."
+            scope.report.error(rows[line.name].at("capacity"), message, "Fill in Capacity.")
     return tuple(lines)
 
 
@@ -95,7 +100,17 @@ def _line(cells: Cells, limits: list[Row], losses: list[Row]) -> Line:
     directions, carrier = (direction(0), direction(1)), row.get("carrier", POWER)
     if carrier != POWER:
         cells.unused("capacity_credit", "it does not carry power")
-    return Line(asset, directions, cells["capacity_credit"] if carrier == POWER else 0.0, carrier)
+        if "reactance" in row.values:
+            cells.error("reactance", "has a reactance, but carries no power.", "Clear the cell.")
+    credit = cells["capacity_credit"] if carrier == POWER else 0.0
+    line = Line(asset, directions, credit, carrier, row.get("reactance", 0.0))
+    if any(map(line.is_switched, scope.periods)) and not math.isclose(asset.whole_unit or 0, asset.ceiling):
+        cells.error(
+            "unit_size",
+            "has a reactance, which would change with the number of its units.",
+            "Make its Capacity and Unit size the same, with one row for each circuit; or set Whole units to no.",
+        )
+    return line
 
 
 def resolve_minimum_flows(scope: Scope, lines: tuple[Line, ...]) -> dict[tuple[str, str], Array]:

@@ -41,7 +41,7 @@ def in_service(case: Case, draw: Draw) -> dict[Plant, Array]:
             *(zlib.crc32(n.encode()) for n in (draw.weather, plant.name)),
         )
         chances = (np.random.default_rng([*key, number]) for number in range(round(capacity / unit)))
-        found[plant] = sum((unit * _is_working(plant, starts, chance) for chance in chances), 0 * starts)
+        found[plant] = unit * np.sum([_is_working(plant, starts, chance) for chance in chances], axis=0)
     return found
 
 

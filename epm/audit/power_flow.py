@@ -1,0 +1,62 @@
+"""The flows on lines that have a reactance fit one angle for each zone."""
+
+import numpy as np
+
+from epm.audit.books import Books
+from epm.case.assets import Line
+from epm.case.time import Array, Period
+from epm.inputs.rows import listed
+
+_SPECK = 1e-3  # MW
+
+
+def check_power_flow(books: Books) -> None:
+    case, sent = books.case, books.figures("Line flows", "Sent", "Line", "From")
+    capacity = books.figures("Trade", "Capacity", "Line", "From")
+    doubtful: dict[str, dict[str, None]] = {"unbuilt": {}, "in part": {}}
+    for period in case.periods:
+        lines = [line for line in case.lines if line.reactance and line.asset.bounds(period)[1] > 0]
+        built = {line: capacity[line.name, line.asset.zones[0]][period.index] for line in lines}
+        whole = [line for line in lines if built[line] > _least_to_conduct(line, period)]
+        for season in range(len(case.time.seasons)):
+            if on := [line for line in whole if line.most_flow(period, season)]:
+                net = np.array([np.subtract(*(sent[line.name, zone] for zone in line.asset.zones)) for line in on])
+                flows = net[:, period.index, case.time.season_of == season]
+                fitted, size = _fitted(books, on, flows), abs(flows).max(axis=0)
+                for line, flow, fit in zip(on, flows, fitted, strict=True):
+                    books.equal("Flows follow the reactances", "MW", line.name, flow, fit, size)
+        for line in (line for line in lines if line not in whole and _is_in_a_loop(books, line, lines)):
+            if line.is_switched(period) == (built[line] > _SPECK):
+                doubtful["in part" if line.is_switched(period) else "unbuilt"][line.name] = None
+    if names := doubtful["unbuilt"]:
+        books.flags.append(
+            f"The plan leaves out {listed(names)}, whose reactance still holds its two ends at one angle. Exclude "
+            "such a line, or make it one whole unit in the variant mip-build."
+        )
+    if names := doubtful["in part"]:
+        books.flags.append(
+            f"Only a part of {listed(names)} stands, so its flow is freer than its reactance allows. The variant "
+            "mip-build builds such a line whole or not at all."
+        )
+
+
+def _least_to_conduct(line: Line, period: Period) -> float:
+    return line.asset.bounds(period)[1] * (1 - 1e-7) if line.is_switched(period) else _SPECK
+
+
+def _ends(books: Books, lines: list[Line]) -> Array:
+    """A row for each line, with 1 and -1 under the zones at its ends."""
+    zones = np.array(list(books.case.zones), dtype=object)
+    return np.array([1.0 * (zones == line.asset.zones[0]) - (zones == line.asset.zones[1]) for line in lines])
+
+
+def _fitted(books: Books, lines: list[Line], flows: Array) -> Array:
+    """The nearest flows that angles could drive."""
+    driven = _ends(books, lines) / np.array([[line.reactance] for line in lines])
+    return driven @ np.linalg.lstsq(driven, flows)[0]
+
+
+def _is_in_a_loop(books: Books, line: Line, lines: list[Line]) -> bool:
+    ends = _ends(books, lines)
+    others = np.delete(ends, lines.index(line), axis=0)
+    return bool(len(others) and np.linalg.matrix_rank(others) == np.linalg.matrix_rank(ends))

@@ -1,0 +1,50 @@
+"""DC power flow: around every loop of lines that have a reactance, the angles add up to 0."""
+
+import math
+
+import numpy as np
+
+from epm.case.assets import Line
+from epm.model.block import Block, Flow, Series, in_step
+from epm.model.loops import loops_of, widest_angle
+from epm.model.network import flows
+
+
+def add_to_block(block: Block) -> None:
+    lines = [line for line in block.case.lines if line.reactance and line.asset.bounds(block.period)[1] > 0]
+    seasons = block.time.season_of[block.steps]
+    for season in np.unique(seasons).tolist() if lines else ():
+        steps = np.array(block.steps)[seasons == season].tolist()
+        _keep_loops(block, [line for line in lines if line.most_flow(block.period, season)], season, steps)
+
+
+def _keep_loops(block: Block, lines: list[Line], season: int, steps: list[int]) -> None:
+    loops, sent = list(loops_of(lines)), block.shared(flows)
+    looped = dict.fromkeys(line for loop in loops for line, _ in loop)
+    spans = {line: line.reactance * line.most_flow(block.period, season) for line in lines}
+    sure = [line for line in lines if not line.is_switched(block.period)]
+    gaps = {
+        line: _gap(block, line, widest_angle(line, spans, sure) / line.reactance, steps)
+        for line in looped
+        if line.is_switched(block.period)
+    }
+    for loop in loops:
+        largest, angles = max(line.reactance for line, _ in loop), []
+        for line, sign in loop:
+            factor, (there, back) = (
+                sign * line.reactance / largest,
+                (sent[line.name, zone] for zone in line.asset.zones),
+            )
+            angles += [Flow(there, factor), Flow(back, -factor), Flow(gaps.get(line, {}), factor)]
+        for step in steps:
+            block.require("loop_flow", (loop[0][0].name, step), in_step(angles, step) == 0)
+
+
+def _gap(block: Block, line: Line, most: float, steps: list[int]) -> Series:
+    """What the angle across a line would drive through it, beyond its flow. It is 0 once the line is built."""
+    room = most * (1 - block.capacity(line.asset) / line.asset.bounds(block.period)[1])
+    gap = {step: block.variable("angle_gap", (line.name, step), -math.inf) for step in steps}
+    for step in steps:
+        block.require("open_until_built", (line.name, "there", step), gap[step] <= room)
+        block.require("open_until_built", (line.name, "back", step), -gap[step] <= room)
+    return gap
