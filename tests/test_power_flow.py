@@ -1,6 +1,7 @@
 """DC power flow, on lines that have a reactance."""
 
 import random
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -51,6 +52,10 @@ def test_a_line_with_no_limit_in_a_season_is_out_of_service():
     assert npv(tables) == near(2 * 900)
 
 
+def flags(results):
+    return " ".join(results["Audit"].query("Result == 'flagged'")["Check"])
+
+
 def circuit(annuity, **cells):
     return line(40, "AC new", "AC", status="candidate", reactance=0.1, annuity=annuity, unit_size=40) | cells
 
@@ -60,16 +65,16 @@ def test_a_whole_line_is_in_the_loop_only_if_it_is_built():
     whole = {"variant": "mip-build"}
     assert npv(triangle(circuit(31), limit=40), **whole) == near(2100)
     built = solve(triangle(circuit(29), limit=40), **whole)
-    assert (built.npv, sent(built, "AC new"), built.warnings) == (near(900 + 40 * 29), near(36), [])
+    assert (built.npv, sent(built, "AC new"), flags(built)) == (near(900 + 40 * 29), near(36), "")
     # At three times the reactance, the two circuits are as one of 0.075, and AC takes 3/4 of their flow. That is
     # (0.2a + 0.1b) / 0.275 = 48, so a = 42.
     binds("open_until_built", triangle(circuit(1, reactance=0.3), limit=36), 40 + 10 * 42 + 30 * 48, **whole)
 
 
 def test_what_is_not_physical_in_a_plan_is_flagged():
-    assert "Only a part of AC new stands" in solve(triangle(circuit(10), limit=40)).warnings[0]
+    assert "Only a part of AC new stands" in flags(solve(triangle(circuit(10), limit=40)))
     any_amount = solve(triangle(circuit(1e6, unit_size=None), limit=40))
-    assert "still holds its two ends at one angle" in any_amount.warnings[-1]
+    assert "still holds its two ends at one angle" in flags(any_amount)
     assert npv(triangle(circuit(1e6, unit_size=None), limit=40), dispatch_only=True) == near(2100)
 
 
@@ -88,7 +93,7 @@ def test_slips(cells, told):
 @pytest.mark.parametrize("seed", range(4))
 def test_a_mesh_costs_what_angles_give_however_it_is_written(seed):
     draw, zones = random.Random(seed), "ABCDEF"
-    ends = [*zip(zones, zones[1:], strict=False), *(draw.sample(zones, 2) for _ in range(5))]
+    ends = [*pairwise(zones), *(draw.sample(zones, 2) for _ in range(5))]
     lines = [line(draw.uniform(10, 60), f"L{n}", pair, reactance=draw.uniform(0.02, 1)) for n, pair in enumerate(ends)]
     demand, costs = ({zone: draw.uniform(10, 90) for zone in zones} for _ in range(2))
     leaving = np.array([[(zone == a) - (zone == b) for zone in zones] for a, b in ends], dtype=float)

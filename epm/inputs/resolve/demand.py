@@ -8,6 +8,7 @@ from epm.case.time import Array
 from epm.inputs.resolve.scope import Scope
 from epm.inputs.resolve.steps import step_table
 from epm.inputs.rows import Row
+from epm.schema.observed import DAY_ERRORS
 from epm.schema.system import DEMAND, DEMAND_BY_STEP, PROFILES, ZONES
 
 
@@ -75,7 +76,9 @@ def shaped_demand(shape: Array, peak: Array | None, energy: Array | None, weight
 def _shaped(scope: Scope, row: Row, shape: Array, peak: Array | None, energy: Array | None) -> Array:
     report, weight, zone = scope.report, scope.time.weight, row.values["zone"]
     demand, top = shaped_demand(shape, peak, energy, weight), shape.max(axis=1)
-    if peak is not None and (abs(top - 1) > 0.01).any():
+    if peak is not None and scope.rows(DAY_ERRORS) and (top <= 1).all():
+        report.applied(row, "Demand reaches Peak only if the day of the zone's own peak was picked: see Day errors.")
+    elif peak is not None and (abs(top - 1) > 0.01).any():
         report.warning(
             row.at("peak"),
             f"{zone}'s demand profile peaks at {top.max():.3g}, so its demand peaks at that share of Peak.",
