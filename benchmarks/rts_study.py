@@ -44,7 +44,11 @@ def _candidates() -> list[dict[str, Any]]:
     burning = "Zone, Technology, Capacity, Fuel, Availability, Unit size, Outage rate, Repair time"
     plants = [
         *rows(
-            burning, *((bus, "Gas turbine", 1100, "Gas CT", 1, 55, 0.031, 31) for bus in (110, 118, 210, 218, 310, 318))
+            burning,
+            *(
+                (bus, "Gas turbine", 1100, "Gas CT", 1, 55, 0.031, 31)
+                for bus in (106, 108, 118, 206, 208, 218, 306, 308, 318)
+            ),
         ),
         *rows(burning, *((bus, "Gas combined cycle", 1420, "Gas CC", 1, 355, 0.033, 33) for bus in (115, 215, 315))),
         *rows(

@@ -200,7 +200,7 @@ class Highs:
     def solve(self, clock: Clock | None = None, seconds: float = math.inf, with_values: bool = True) -> Outcome:
         """With no clock it runs to the end. Where one algorithm fails, the next is tried from cold."""
         deadline = clock.elapsed + seconds if clock else math.inf
-        large = self._highs.getNumRow() > _SIMPLEX_ROWS
+        large = (rows := self._highs.getNumRow()) > _SIMPLEX_ROWS
         cold = ["choose"] if self.is_mip else ["hipo", "ipx", "simplex"] if large else ["simplex", "ipx"]
         warm = ["simplex"] if self._warm and not self.is_mip else []
         status = FAILED
@@ -217,7 +217,7 @@ class Highs:
             self.set(simplex_iteration_limit=self._patience if attempt < len(warm) else highspy.kHighsIInf)
             self._highs.run()
             if attempt >= len(warm):
-                self._patience = _PATIENCE + self._highs.getInfo().simplex_iteration_count
+                self._patience = _PATIENCE + (self._highs.getInfo().simplex_iteration_count or rows * large)
             status = _STATUSES.get(self._highs.getModelStatus(), FAILED)
             if status in (OPTIMAL, STOPPED) or (status != FAILED and attempt >= len(warm)):  # a warm start can mislead
                 break
