@@ -5,7 +5,7 @@ from epm.reports.summary import CHART_ROWS, add_charts, heading, list_tables, nu
 from epm.studies.findings import Findings
 from epm.studies.stored_findings import CHART_DATA
 
-_WIDTHS = (34, *[15] * 9)
+_WIDTHS = (34, *[17] * 9)
 _MOST_ROWS = 40  # of a table that the summary shows
 
 
@@ -18,7 +18,7 @@ def write_findings(book: Book, findings: Findings) -> None:
     row = write_lines(book, page, 2, findings.headlines)
     for name in (name for name in findings.printed if len(findings[name])):
         table, row = findings[name][:_MOST_ROWS], heading(book, page, row, name, width)
-        page.set_row(row, 48 if len(table.columns) > 5 else 32)
+        page.set_row(row, 48)
         for at, (header, column) in enumerate(table.items()):
             is_figure = column.dtype.kind == "f"
             align = {"align": "right" if is_figure else "left", "indent": int(bool(at) and not is_figure)}

@@ -47,7 +47,8 @@ function table(parent, { headers, rows }) {
     row.forEach((cell, at) => {
       if (typeof cell !== "number") return add(line, "td", cell ?? "");
       const text = headers[at].endsWith("[share]") ? `${digits(100 * cell, 1)}%`
-        : /year$/i.test(headers[at]) ? String(cell) : digits(cell, decimalsFor(sizes[at]));
+        : /year$/i.test(headers[at]) ? String(cell)
+        : digits(cell, !headers[at].endsWith("]") && Number.isInteger(cell) ? 0 : decimalsFor(sizes[at]));
       add(line, "td", text, "figure");
     });
   }
