@@ -125,7 +125,7 @@ def spoilt(change, count=72):
         (spoilt(lambda s: s) | {"time": day(2)}, "time!A2: The time stamps at demand_by_step!A2 make the steps"),
         (spoilt(lambda s: s) | {"profiles": stamped(hours(71), Sun=[1])}, "Sun has no value for Jan 3 23:00"),
         (daily([1]) | {"demand_by_step": [*stamped(hours(9), A=[1]), {"A": 9}]}, "has values, but no time stamp"),
-        (daily([1]) | {"demand_by_step": [{"Date": "2019-01-01", "Time": "00:00", "A": 1}]}, "add the two up"),
+        (daily([1]) | {"demand_by_step": [{"Date": "2019-01-01", "Time": "2019-01-02", "A": 1}]}, "second column"),
         (case(1, observed_prices=stamped(hours(2), A=[1])), "own steps have no time stamps"),
     ],
 )

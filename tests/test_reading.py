@@ -43,7 +43,7 @@ def test_every_problem_at_once_with_its_cell_and_remedy(island):
             "Plants!E3: Capacity: '28 MW' is not a number. Type a plain number, without its unit.",
             "Plants!D4: Status cannot be 'planned'. Choose one of: existing, committed, candidate, excluded.",
             "Plants!E1: Capacity is stated in 'kW'. Give the values in MW, and say so.",
-            "Plants!AB1: There is no column 'Buld limit [MW/year]'. Did you mean 'Build limit'? If the column "
+            "Plants!AC1: There is no column 'Buld limit [MW/year]'. Did you mean 'Build limit'? If the column "
             "is your own, start its header with #.",
             "Fuels!B2: Diesel is burnt in Island, but has no price there. Give one here or on Fuel prices; "
             "type 0 if it is free.",

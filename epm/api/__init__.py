@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from epm.api.sources import PathLike, Source, earlier_plan, open_study, study_grids
+from epm.api.sources import PathLike, Source, earlier_plan, open_study, read_source
 from epm.case import Case
 from epm.case.changes import in_variant
 from epm.case.problems import InputError, Problem, refusal
@@ -189,8 +189,8 @@ def import_study(
     from epm.reports.case_workbook import write_case
 
     target, report = workbook_path(path), Report()
-    grids = study_grids(Path(source), corrected, resources, report, with_scenarios=True)
-    if not grids:
+    grids, is_imported = read_source(Path(source), corrected, resources, report, with_scenarios=True)
+    if not is_imported:
         raise refusal(
             source,
             "This is not a World Bank study.",

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from epm.case.problems import refusal
 from epm.importers.folder import Folder, find_config, find_file
-from epm.importers.v85 import open_workbook
+from epm.importers.v85 import as_study
 from epm.inputs.csv_files import read_csv_folder
 from epm.inputs.earlier_plan import PLAN_TABLES, EarlierPlan
 from epm.inputs.grids import Grid, as_grid
@@ -32,23 +32,33 @@ def open_study(
         _refuse_import_options("The tables", corrected, resources)
         return Study([as_grid(name, table) for name, table in source.items()], report, None, quick)
     path = Path(source)
-    grids = study_grids(path, corrected, resources, report, with_scenarios) or _own_grids(path, corrected, resources)
+    grids, is_imported = read_source(path, corrected, resources, report, with_scenarios)
+    if not is_imported:
+        _refuse_import_options(path, corrected, resources)
     return Study(grids, report, path, quick)
 
 
-def study_grids(
+def read_source(
     path: Path, corrected: bool, resources: PathLike | None, report: Report, with_scenarios: bool
-) -> list[Grid]:
-    """Empty, unless the path is a World Bank study."""
+) -> tuple[list[Grid], bool]:
+    """With whether they are translated from a World Bank study."""
     if not path.exists():
         raise refusal(path, "There is no such file or folder.", "Check the path.")
-    if workbook := open_workbook(path, report):
-        if resources:
-            raise refusal(path, "A version 8.5 workbook has no resources folder.", "Leave that option out.")
-        return _translated(workbook, corrected)
-    if not (config := find_config(path)):
-        return []
-    folder = Path(resources) if resources else None
+    if config := find_config(path):
+        return _version_9(config, corrected, Path(resources) if resources else None, report, with_scenarios), True
+    if path.is_dir():
+        return read_csv_folder(path), False
+    if path.suffix.lower() not in SUFFIXES or not path.is_file():
+        raise refusal(path, "This kind of file cannot be read.", "Save it as .xlsx.")
+    grids = read_workbook(path)
+    if not (study := as_study(path.stem, grids, report)):
+        return grids, False
+    if resources:
+        raise refusal(path, "A version 8.5 workbook has no resources folder.", "Leave that option out.")
+    return _translated(study, corrected), True
+
+
+def _version_9(config: Path, corrected: bool, folder: Path | None, report: Report, with_scenarios: bool) -> list[Grid]:
     grids = _translated(Folder(config, folder, report), corrected)
     if not with_scenarios:
         if find_file(config.parent, "scenarios.csv"):
@@ -64,15 +74,6 @@ def _translated(study: Any, corrected: bool) -> list[Grid]:
     from epm.importers.translate import translate
 
     return translate(study, corrected)
-
-
-def _own_grids(path: Path, corrected: bool, resources: PathLike | None) -> list[Grid]:
-    _refuse_import_options(path, corrected, resources)
-    if path.is_dir():
-        return read_csv_folder(path)
-    if path.suffix.lower() not in SUFFIXES:
-        raise refusal(path, "This kind of file cannot be read.", "Save it as .xlsx.")
-    return read_workbook(path)
 
 
 def _refuse_import_options(source: object, corrected: bool, resources: PathLike | None) -> None:

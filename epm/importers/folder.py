@@ -8,7 +8,7 @@ from epm.importers.habits import Habits
 from epm.importers.sheets import Sheets
 from epm.importers.source import SourceTable, key_of, tidy
 from epm.inputs.csv_files import read_csv
-from epm.inputs.grids import Grid
+from epm.inputs.grids import Grid, cell_at
 from epm.inputs.rows import Report, listed
 
 # Without these the study would be read with no technologies, emissions or defaults.
@@ -42,6 +42,15 @@ def find_file(folder: Path, relative: str) -> Path | None:
     return folder if folder.is_file() else None
 
 
+def _routes_in(config: SourceTable) -> list[list[str]]:
+    """Each table's name and file: under these headers, or else in the last two columns."""
+    header = list(map(key_of, config.header))
+    width = max((at + 1 for at, name in enumerate(header) if name), default=0)
+    named = [header.index(name) for name in ("paramnames", "file") if name in header]
+    columns = named if len(named) == 2 else [width - 2, width - 1]
+    return [[tidy(cell_at(row, at)) for at in columns] for _, row in config.rows[1:] if width >= 2]
+
+
 class Folder:
     """Reads a table only when asked, since a config may name files that are absent and never needed."""
 
@@ -54,10 +63,7 @@ class Folder:
         self.titles: Mapping[str, str] = {}
         self.name = config.resolve().parent.name
         self.resources = resources or config.resolve().parent.parent.parent / "resources"
-        grid = read_csv(config)
-        rows = [row for _, row in SourceTable("config", grid, report).rows]
-        width = max((at + 1 for row in rows[:1] for at, cell in enumerate(row) if tidy(cell)), default=0)
-        pairs = [[tidy(cell) for cell in [*row, *[""] * width][width - 2 : width]] for row in rows[1:] if width >= 2]
+        pairs = _routes_in(SourceTable("config", read_csv(config), report))
         self._routes = {key_of(name): (name, route) for name, route in pairs if name and route}
         self._routes |= {key_of(name): (name, route) for name, route in (rerouted or {}).items()}
         if not {"psettings", "y", "zcmap"} <= self._routes.keys():
@@ -94,7 +100,7 @@ class Folder:
         grid = Grid(route or name, [])
         try:
             if path:
-                grid = read_csv(path)
+                grid = read_csv(path, among=self.config.parent.rglob("*.csv"))
                 grid.name = route or path.name
             elif route:
                 raise refusal(

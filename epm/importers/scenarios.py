@@ -7,7 +7,7 @@ from typing import Any
 
 from epm.case.problems import InputError
 from epm.importers.folder import Folder, find_file
-from epm.importers.source import key_of, tidy
+from epm.importers.source import SourceTable, key_of, tidy
 from epm.importers.translate import translate
 from epm.inputs.csv_files import read_csv
 from epm.inputs.grids import Grid, grid_of
@@ -63,7 +63,8 @@ class _LeftOut(Exception):
 
 def _routes(config: Path) -> Iterator[tuple[str, dict[str, str]]]:
     path = find_file(config.parent, FILE)
-    header, *rows = [[tidy(cell) for cell in row] for row in read_csv(path).rows if any(row)] or [[]] if path else [[]]
+    table = SourceTable(FILE, read_csv(path) if path else Grid(FILE, []), Report())
+    header, rows = table.header, [list(map(tidy, row)) for _, row in table.rows[1:]]
     for at, name in list(enumerate(header))[1:]:
         if name:
             yield name, {row[0]: row[at] for row in rows if at < len(row) and row[0] and row[at]}

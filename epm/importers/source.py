@@ -9,9 +9,11 @@ from typing import Any
 import numpy as np
 
 from epm.case.time import Array
-from epm.inputs.grids import Grid, Unreadable, address, is_blank
+from epm.importers.layout import Layout, has_keys_first, lay_out
+from epm.inputs.grids import Grid, Unreadable, address, is_blank, spelt_error
+from epm.inputs.numbers import DecimalMarks
 from epm.inputs.rows import Place, Report
-from epm.inputs.values import BadValue, decimal_mark, to_label, to_number
+from epm.inputs.values import BadValue, to_label, to_number
 from epm.schema.columns import label_key
 
 _NOT_AVAILABLE = {"nan", "na", "n/a", "#n/a", "null", "none"}
@@ -22,6 +24,11 @@ def tidy(cell: Any) -> str:
     if isinstance(cell, Unreadable):
         return "#error"
     return "" if is_blank(cell) else re.sub(r"^(\d+)\.0+$", r"\1", to_label(cell))
+
+
+def _error_in(cell: Any) -> Any:
+    """The World Bank's program takes #N/A for a blank."""
+    return cell if not isinstance(cell, str) or cell.strip().lower() in _NOT_AVAILABLE else spelt_error(cell)
 
 
 def key_of(cell: Any) -> str:
@@ -39,12 +46,26 @@ class SourceTable:
     places: Mapping[tuple[int, int], Place] = field(default_factory=dict)  # of cells gathered from elsewhere
 
     def refuse(self, row: int, column: int, fault: Unreadable | BadValue) -> None:
-        place = self.places.get((row, column), (self.grid.name, address(row, column)))
+        place = self.places.get((row, column), (self.grid.name, address(row, self._column_in_file(column))))
         self.report.error(place, fault.message, fault.remedy)
 
+    def _column_in_file(self, column: int) -> int:
+        return self._layout.columns[column] if column < len(self._layout.columns) else column
+
     @cached_property
+    def _layout(self) -> Layout:
+        rows = [(number, row) for number, row in enumerate(self.grid.rows) if not all(map(is_blank, row))]
+        if not self.grid.separator:
+            return Layout(rows, [], [])
+        layout = lay_out(rows, least_columns=3 * (self.name == "pSettings"))  # its first may well be empty
+        self.report.guessed(self.grid)
+        for number in layout.titles:
+            self.report.note((self.grid.name, address(number, 0)), "This row is read as a title.")
+        return layout
+
+    @property
     def rows(self) -> list[tuple[int, list[Any]]]:
-        return [(number, row) for number, row in enumerate(self.grid.rows) if not all(map(is_blank, row))]
+        return self._layout.rows
 
     @cached_property
     def header(self) -> list[str]:
@@ -52,9 +73,16 @@ class SourceTable:
 
     @cached_property
     def decimal(self) -> str:
-        return decimal_mark([self.grid]) or "."
+        return DecimalMarks([self.grid]).of(self.grid) or "."
 
     def records(self, keys: int) -> Iterator["Record"]:
+        if self.grid.separator and not has_keys_first(self.header, keys):
+            fault = Unreadable(
+                f"The table begins with '{self.header[0]}', and not with the columns that name its rows.",
+                "Put its columns back in the World Bank's order.",
+            )
+            self.refuse(self.rows[0][0], 0, fault)
+            self.report.refuse_if_errors()
         positions: dict[str, int] = {}
         for position, header in enumerate(self.header[keys:], start=keys):
             positions.setdefault(label_key(header), position)
@@ -90,8 +118,8 @@ class Record:
     def text_at(self, position: int) -> str:
         self.table.asked.add(position)
         cell = self.cells[position] if position < len(self.cells) else None
-        if isinstance(cell, Unreadable):
-            self.table.refuse(self.number, position, cell)
+        if isinstance(error := _error_in(cell), Unreadable):
+            self.table.refuse(self.number, position, error)
         return tidy(cell)
 
     def text(self, header: str) -> str:
@@ -108,8 +136,8 @@ class Record:
         if is_blank(cell) or (isinstance(cell, str) and cell.strip().lower() in _NOT_AVAILABLE):
             return None
         try:
-            if isinstance(cell, Unreadable):
-                raise BadValue(cell.message, cell.remedy)
+            if isinstance(error := _error_in(cell), Unreadable):
+                raise BadValue(error.message, error.remedy)
             return to_number(cell, self.table.decimal)
         except BadValue as bad:
             self.table.refuse(self.number, position, bad)

@@ -1,10 +1,15 @@
 """Cells as a file holds them, before anything is made of them."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from pathlib import Path
+from typing import Any, NamedTuple
 
-from epm.case.problems import refusal
+from epm.case.problems import InputError, refusal
+
+# As Excel and LibreOffice spell them in a CSV file, in the most used languages.
+_ERROR = re.compile(r"#([¡¿]?[A-ZÀ-ÝА-Я][A-ZÀ-ÝА-Я/0]*[!?]|N/[ADB]|N\.A\.|NV|Н/Д|#{3,})|Err:5\d\d")  # noqa: RUF001
 
 
 @dataclass(frozen=True)
@@ -15,6 +20,28 @@ class Unreadable:
     remedy: str
 
 
+class BadValue(Exception):
+    def __init__(self, message: str, remedy: str) -> None:
+        super().__init__(message)
+        self.message = message
+        self.remedy = remedy
+
+
+NOT_CALCULATED = Unreadable(
+    "The cell holds a formula with no stored value.",
+    "Open the workbook in a spreadsheet program, recalculate, and save it.",
+)
+
+
+class Span(NamedTuple):
+    """Cells that are merged, with both ends."""
+
+    top: int
+    left: int
+    bottom: int
+    right: int
+
+
 @dataclass
 class Grid:
     name: str
@@ -23,6 +50,34 @@ class Grid:
     values_only: bool = False  # known to hold no formula
     separator: str = ""  # of a CSV file
     stands_for: str = ""  # the sheet that a scenario has swapped it for
+    merged: list[Span] = field(default_factory=list)
+    hidden: list[int] = field(default_factory=list)  # rows
+    guess: str = ""  # what had to be guessed of a CSV file's encoding
+
+
+def error_cell(error: object) -> Unreadable:
+    return Unreadable(f"The cell holds the error {error}.", "Mend its formula, or type a value.")
+
+
+def spelt_error(cell: Any) -> Unreadable | None:
+    """An error that has been saved or pasted as text."""
+    is_error = isinstance(cell, str) and _ERROR.fullmatch(cell.strip())
+    return error_cell(cell.strip()) if is_error else None
+
+
+def unopened(path: Path, error: OSError) -> InputError:
+    remedy = "If another program has it open, close it there; or copy it." if path.exists() else "Check the path."
+    return refusal(path, f"The file cannot be opened: {error.strerror}.", remedy)
+
+
+def trimmed(row: list[Any]) -> list[Any]:
+    while row and row[-1] is None:
+        row.pop()
+    return row
+
+
+def cell_at(row: list[Any], position: int) -> Any:
+    return row[position] if position < len(row) else None
 
 
 def grid_of(name: str, records: Iterable[Mapping[Any, Any]]) -> Grid:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from epm.case.problems import InputError, Level, Problem
-from epm.inputs.grids import address
+from epm.inputs.grids import Grid, address
 from epm.schema.columns import Sheet
 
 Place = tuple[str, str]  # sheet and cell
@@ -87,6 +87,10 @@ class Report:
     def applied(self, row: Row, message: str) -> None:
         """A default or an interpolation. Rows that share one are listed together."""
         self._rows_noted[row.table.title, message].add(row.number + 1)
+
+    def guessed(self, grid: Grid) -> None:
+        if grid.guess:
+            self.warning((grid.name, ""), grid.guess, "If that is misspelt, save the file as CSV UTF-8.")
 
     def _add(self, level: Level, place: Place, message: str, remedy: str) -> None:
         self._problems[Problem(level, *place, message, remedy)] = None

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import re
+import unicodedata
 from functools import lru_cache
 from typing import Any
 
@@ -14,33 +15,71 @@ MONTHS = (
 )
 SEASONS = tuple(month[:3] for month in MONTHS)
 
-_CLOCK = re.compile(
-    r"(?P<date>.+?)(?:[T\s,]+(?P<hour>\d{1,2}):(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,]\d+)?)?\s*(?P<half>[AP]M)?"
-    r"\s*(?P<zone>Z|UTC|GMT|[+-]\d\d(?::?\d\d)?)?)?",
-    re.IGNORECASE,
+# How the months begin in English, French, Spanish, Portuguese, German, Italian, Dutch and Russian, without accents.
+_MONTH_STEMS = (
+    *("jan|ene|gen|янв", "feb|fev|фев", "mar|mrz|maa|mrt|мар", "apr|avr|abr|апр", "may|mai|mag|mei|маи|мая"),
+    *("jun|juin|giu|июн", "jul|juil|lug|июл", "aug|aou|ago|авг", "sep|set|сен", "oct|out|okt|ott|окт"),
+    *("nov|ноя", "dec|dic|dez|дек"),
+)
+_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+|^[^\W\d]{2,}(-feira)?\.?,\s+")
+_TIME = (
+    r"(?P<hour>\d{1,2})(?:[:.h](?P<minute>\d\d)(?:[:.](?P<second>\d\d)(?:[.,]\d+)?)?|h|(?=\s?[ap]\.?\s?m))"
+    r"\s?(?:(?P<half>[ap])\.?\s?m\.?|uhr)?"
+)
+_CLOCK = re.compile(_TIME)
+_STAMP = re.compile(
+    rf"(?P<date>.+?)(?:(?:t|[\s,]+(?:(?:a|at|um)\s)?){_TIME}\s?(?:utc|gmt)??(?P<zone>z|utc|gmt|[+-]\d\d(?::?\d\d)?)?)?"
 )
 _EITHER_WAY = {DAY_FIRST: ("%d/%m/%Y", "%d/%m/%y"), MONTH_FIRST: ("%m/%d/%Y", "%m/%d/%y")}
-_ONE_WAY = ("%Y/%m/%d", "%Y.%m.%d", "%d.%m.%Y", "%d.%m.%y", "%d/%b/%Y", "%d/%b/%y", "%b/%d/%Y", "%Y/%m")
+_ONE_WAY = ("%Y/%m/%d", "%Y.%m.%d", "%d.%m.%Y", "%d.%m.%y", "%Y/%m")
+_NAMED = ("%d/m%m/%Y", "%d/m%m/%y", "m%m/%d/%Y", "%Y/m%m/%d", "m%m/%Y")  # a month's name is m and its number by then
+_LONGEST = 80  # characters
 
 
 def read_stamp(cell: Any) -> Readings:
     """What it means with the day first, and with the month first, to the nearest minute. Empty if it is no stamp."""
+    if isinstance(cell, dict):  # it has been read, and joined with its time of day
+        return cell
     if isinstance(cell, dt.date):
         stamp = dt.datetime.fromisoformat(cell.isoformat())  # plain, be it a date or a pandas Timestamp
-        return dict.fromkeys(_EITHER_WAY, _to_minute(stamp))
-    # A span such as "01.01.2019 00:00 - 01.01.2019 01:00" stands for its start.
-    found = _CLOCK.fullmatch(cell.strip().partition(" - ")[0]) if isinstance(cell, str) else None
-    if not found:
+        return dict.fromkeys(_EITHER_WAY, _to_minute(stamp)) if 1800 <= stamp.year < 9999 else {}
+    if not (found := _STAMP.fullmatch(_start_of(cell))) or (clock := _since_midnight(found)) is None:
         return {}
-    hour, minute, second = (int(found[name] or 0) for name in ("hour", "minute", "second"))
-    if (hour, minute, second) > (12, 59, 59) if found["half"] else (hour, minute, second) > (24, 0, 0):
-        return {}
-    if found["half"]:
-        hour = hour % 12 + 12 * (found["half"].upper() == "PM")
     zone = _zone(found["zone"].upper()) if found["zone"] else None
-    clock = dt.timedelta(hours=hour, minutes=minute, seconds=second)
-    days = _days(found["date"]).items() if max(minute, second) < 60 and (zone or not found["zone"]) else ()
+    days = _days(found["date"]).items() if zone or not found["zone"] else ()
     return {order: _to_minute(day.replace(tzinfo=zone) + clock) for order, day in days}
+
+
+def read_clock(cell: Any) -> dt.timedelta | None:
+    """A time of day with no date. 13.00 alone is a number."""
+    if isinstance(cell, dt.time):
+        cell = dt.timedelta(hours=cell.hour, minutes=cell.minute, seconds=cell.second)
+    if isinstance(cell, dt.timedelta):
+        return dt.timedelta(minutes=round(cell.total_seconds() / 60)) if cell.days in (0, 1) else None
+    found = _CLOCK.fullmatch(text := _start_of(cell))
+    return _since_midnight(found) if found and not re.fullmatch(r"[\d.]+", text) else None
+
+
+def _start_of(cell: Any) -> str:
+    """A span such as "01.01.2019 00:00 - 01.01.2019 01:00" stands for its start."""
+    if not isinstance(cell, str) or len(cell) > _LONGEST:
+        return ""
+    if not cell.isascii():
+        cell = "".join(
+            str(unicodedata.decimal(letter, letter))
+            for letter in unicodedata.normalize("NFKD", cell)
+            if unicodedata.category(letter) not in ("Mn", "Cf")
+        )
+    return cell.strip().lower().partition(" - ")[0]
+
+
+def _since_midnight(found: re.Match[str]) -> dt.timedelta | None:
+    hour, minute, second = (int(found[name] or 0) for name in ("hour", "minute", "second"))
+    if max(minute, second) > 59 or (hour, minute, second) > ((12, 59, 59) if found["half"] else (24, 0, 0)):
+        return None
+    if found["half"]:
+        hour = hour % 12 + 12 * (found["half"] == "p")
+    return dt.timedelta(hours=hour, minutes=minute, seconds=second)
 
 
 def _to_minute(stamp: dt.datetime) -> dt.datetime:
@@ -58,9 +97,19 @@ def _zone(text: str) -> dt.tzinfo | None:
 
 @lru_cache(maxsize=1024)
 def _days(text: str) -> Readings:
-    text = re.sub(r"[-\s,]+", "/", text)
+    text = re.sub(r"\b(de|of)\b|(?<=\d)(st|nd|rd|th|er)\b|[日]|г\.?$", "", re.sub("[年月]", "/", text))  # noqa: RUF001
+    text = _WEEKDAY.sub("", text)
+    named = re.sub(r"[^\W\d]{3,}", _numbered_month, text)
+    if named != text:
+        day = _day(re.sub(r"[-\s,./]+", "/", named).strip("/"), _NAMED)
+        return dict.fromkeys(_EITHER_WAY, day) if day else {}
+    text = re.sub(r"[-\s,]+", "/", re.sub(r"\.\s+", ".", text.strip(". ")))
     readings = ((order, _day(text, (*_ONE_WAY, *forms))) for order, forms in _EITHER_WAY.items())
     return {order: day for order, day in readings if day}
+
+
+def _numbered_month(word: re.Match[str]) -> str:
+    return next((f"/m{number}/" for number, stems in enumerate(_MONTH_STEMS, 1) if re.match(stems, word[0])), "?")
 
 
 def _day(text: str, forms: tuple[str, ...]) -> dt.datetime | None:

@@ -1,20 +1,22 @@
 """Grids to tables: every cell parsed, every name known, every row once."""
 
 import hashlib
-import re
 from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from epm.case.problems import refusal
+from epm.inputs.asides import sum_hint
 from epm.inputs.chronology import Chronology, settle_stamps
 from epm.inputs.grids import Grid, is_blank
-from epm.inputs.headers import Units, find_column, read_header
+from epm.inputs.meanings import Units, find_column
+from epm.inputs.numbers import DecimalMarks
 from epm.inputs.rows import Place, Report, Row, Table
+from epm.inputs.sheets import read_table
 from epm.inputs.side_files import side_files
 from epm.inputs.stamps import MONTHS, SEASONS
-from epm.inputs.values import UNSURE, BadValue, decimal_mark, nearest, parse, to_label
+from epm.inputs.values import BadValue, nearest, parse, to_label
 from epm.schema import GUIDE, IMPORT_NOTES, SHEETS, home_of
 from epm.schema.columns import BUILT_IN, STAMP, Column, Names, Sheet, header_key, label_key
 from epm.schema.scenarios import STUDY_SHEETS
@@ -23,7 +25,7 @@ from epm.schema.system import CALENDAR, FILES, TIME
 from epm.schema.technologies import UNIT_SHEETS
 from epm.version import CASE_FORMAT
 
-_MOST_ALIKE = 24  # faults of one kind in a column of steps, beyond which they are told as one
+_MOST_SUGGESTED = 300  # unknown names; each is compared with every known one
 
 
 @dataclass
@@ -37,6 +39,7 @@ class Tables:
     units: Units = field(default_factory=Units)
     settings: dict[str, Any] = field(default_factory=dict)  # those that were given
     names: dict[Names, dict[str, str]] = field(default_factory=lambda: defaultdict(dict))
+    suggested: dict[tuple[Names, str], str | None] = field(default_factory=dict)  # for names that are not known
 
     def __getitem__(self, sheet: Sheet) -> Table:
         return self.by_sheet.get(sheet) or Table(sheet, sheet.name)
@@ -83,15 +86,15 @@ def read_tables(grids: list[Grid], report: Report, folder: Path) -> Tables:
     tables = Tables(report)
     found = _match_sheets(grids, report)
     tables.study = {sheet: found.pop(sheet) for sheet in STUDY_SHEETS if sheet in found}
-    tables.decimal = decimal = decimal_mark(found.values())
+    marks = DecimalMarks(found.values())
+    tables.decimal = marks.common()
     for sheet in SHEETS:
         if grid := found.get(sheet):
-            tables.by_sheet[sheet] = read_table(grid, sheet, tables.units, decimal, report)
+            tables.by_sheet[sheet] = read_table(grid, sheet, tables.units, marks.of(grid), report)
             if sheet is SETTINGS:
-                tables.units = _read_settings(tables, grid, decimal)
+                tables.units = _read_settings(tables, marks.of(grid))
     for sheet, grid in side_files(tables[FILES], folder, report):
-        mark = decimal_mark([grid]) or (UNSURE if grid.separator == ";" else None)  # as where commas are decimals
-        tables.files.append(read_table(grid, sheet, tables.units, mark, report))
+        tables.files.append(read_table(grid, sheet, tables.units, DecimalMarks([grid]).of(grid), report))
     if len(tables.files) < len(tables[FILES].rows):
         report.refuse_if_errors()  # whatever the file holds would be reported missing too
     _take_steps_from_stamps(tables)
@@ -181,59 +184,7 @@ def _repeat_import_warnings(grid: Grid, report: Report) -> None:
             report.warning((source, ""), " ".join(words).strip())
 
 
-def read_table(grid: Grid, sheet: Sheet, units: Units, decimal: str | None, report: Report) -> Table:
-    table = read_header(grid, sheet, units, report)
-    faults: dict[tuple[Any, str], list[tuple[Row, BadValue]]] = defaultdict(list)
-    for number in range(table.header_row + 1, len(grid.rows)):
-        cells = grid.rows[number]
-        filled = {key: cells[at] for key, at in table.positions.items() if at < len(cells) and not is_blank(cells[at])}
-        if not filled:
-            continue
-        row = Row(table, number)
-        table.rows.append(row)
-        for key, cell in filled.items():
-            column = sheet.by_key.get(key) or sheet.value
-            assert column is not None
-            try:
-                value = parse(cell, column, decimal)
-            except BadValue as bad:
-                faults[key, re.sub(r"[\d.]+", "", bad.remedy)].append((row, bad))
-                row.refused.add(key)
-                continue
-            _warn_if_unusual(value, column, row, key, report)
-            if column is sheet.value:
-                row.spread[key[1] if isinstance(key, tuple) else key] = value
-            else:
-                row.values[key] = value
-        for column in sheet.columns:
-            if column.required and column.key not in filled:
-                row.refused.add(column.key)
-                if column.key in table.positions:
-                    report.error(row.at(column.key), f"{column.name} is blank.", f"Fill it in: {column.help}")
-                else:
-                    report.error(
-                        (table.title, ""), f"The column {column.name} is missing.", "Add it to the header row."
-                    )
-    for (key, _), cells in faults.items():
-        is_whole_column = len(cells) > _MOST_ALIKE and STAMP in sheet.columns  # such as a year of hours in percent
-        for row, fault in cells[:1] if is_whole_column else cells:
-            more = f" So it is with {len(cells) - 1:,} more rows, to row {cells[-1][0].number + 1}." * is_whole_column
-            report.error(row.at(key), fault.message + more, fault.remedy)
-    return table
-
-
-def _warn_if_unusual(value: Any, column: Column, row: Row, key: Any, report: Report) -> None:
-    if column.usual and value and not column.usual[0] <= value <= column.usual[1]:
-        unit = f" in {column.unit_in('fuel units')}" if column.unit else ""
-        low, high = column.usual
-        report.warning(
-            row.at(key),
-            f"{column.name} is {value:,.10g}; {low:,.10g} to {high:,.10g} is usual.",
-            f"Check that it is given{unit or ' as meant'}.",
-        )
-
-
-def _read_settings(tables: Tables, grid: Grid, decimal: str | None) -> Units:
+def _read_settings(tables: Tables, decimal: str | None) -> Units:
     table, report = tables[SETTINGS], tables.report
     given: list[tuple[Row, Column, str]] = []
     for row in table.usable:
@@ -244,9 +195,11 @@ def _read_settings(tables: Tables, grid: Grid, decimal: str | None) -> Units:
             report.error(row.at("setting"), f"There is no setting '{name.strip()}'.", f"Did you mean '{close}'?")
             continue
         row.values["setting"] = column.name
-        if "value" in row.values:
+        if (typed := row.get("value")) is not None:
             try:
-                tables.settings[column.key] = parse(grid.rows[row.number][table.positions["value"]], column, decimal)
+                tables.settings[column.key] = parse(
+                    typed, column, decimal, tables.settings.get("currency", Units.currency)
+                )
                 given.append((row, column, unit))
             except BadValue as bad:
                 report.error(row.at("value"), bad.message, bad.remedy)
@@ -316,8 +269,11 @@ def look_up(name: str, names: Names, place: Place, tables: Tables) -> str | None
     if found := known.get(label_key(name)):
         return found
     home = home_of(names)
-    close = nearest(name, known.values())
+    if (names, name) not in tables.suggested and len(tables.suggested) < _MOST_SUGGESTED:
+        tables.suggested[names, name] = nearest(name, known.values())
+    close = tables.suggested.get((names, name))
     remedy = f"Did you mean '{close}'? If not, add it to {home.name}." if close else f"Add it to {home.name}."
+    remedy += sum_hint(name)
     if known or not home.required:
         tables.report.error(place, f"There is no {names} '{name}'.", remedy)
     return None

@@ -1,7 +1,6 @@
 """One cell's content, as people type it, to the value that its column takes."""
 
 import datetime
-import math
 import numbers
 import re
 import unicodedata
@@ -9,29 +8,24 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 from typing import Any
 
-from epm.inputs.grids import Grid, Unreadable
+from epm.inputs.grids import BadValue as BadValue
+from epm.inputs.grids import Unreadable, spelt_error
+from epm.inputs.numbers import to_number as to_number
 from epm.inputs.stamps import Readings, read_stamp
 from epm.schema.columns import Column, Kind, header_key, label_key
 
-UNSURE = "?"  # a decimal mark under which even 1.234 is ambiguous
-_YES = {"yes", "y", "true", "1"}
-_NO = {"no", "n", "false", "0"}
-_LARGEST = 1e19  # HiGHS takes 1e20 for infinity
-_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
-_NUMERIC = re.compile(r"[+-]?[\d.,]+(e[+-]?\d+)?%?", re.IGNORECASE)
+# With the words in which Excel saves true and false to a CSV file, in the most used languages.
+_YES = {"yes", "y", "true", "1", "wahr", "vrai", "verdadero", "verdadeiro", "vero", "waar", "истина"}
+_NO = {"no", "n", "false", "0", "falsch", "faux", "falso", "onwaar", "ложь"}
+_SIGNS = {"EUR": "€", "GBP": "£", "INR": "₹", "JPY": "¥", "CNY": "¥"}
+_UNSEEN = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u061c\ufeff\u00ad\u2060\u202a\u202b\u202c"))
+_EXCEL_DAY_0 = datetime.date(1899, 12, 30)
 
 
-class BadValue(Exception):
-    def __init__(self, message: str, remedy: str) -> None:
-        super().__init__(message)
-        self.message = message
-        self.remedy = remedy
-
-
-def parse(cell: Any, column: Column, decimal: str | None) -> Any:
+def parse(cell: Any, column: Column, decimal: str | None, currency: str = "") -> Any:
     """The value of a cell that is not blank."""
-    if isinstance(cell, Unreadable):
-        raise BadValue(cell.message, cell.remedy)
+    if isinstance(error := spelt_error(cell) or cell, Unreadable):
+        raise BadValue(error.message, error.remedy)
     if column.kind is Kind.ANY:
         return cell
     if column.kind is Kind.TEXT:
@@ -48,7 +42,7 @@ def parse(cell: Any, column: Column, decimal: str | None) -> Any:
     if in_percent and column.unit and column.kind is not Kind.SHARE:
         raise BadValue(f"{column.name} is '{cell}', but it is not a share.", "Type it in the unit of the header.")
     try:
-        value = to_number(cell, decimal)
+        value = to_number(_without_sign(cell, currency) if "$" in column.unit else cell, decimal)
     except BadValue as bad:
         raise BadValue(
             f"{column.name}: {bad.message}", bad.remedy + "".join(f" Or type {w}." for w in column.words)
@@ -57,21 +51,37 @@ def parse(cell: Any, column: Column, decimal: str | None) -> Any:
     return value
 
 
+def _without_sign(cell: Any, currency: str) -> Any:
+    """A CSV file has the sign that a cell of money was shown with."""
+    if not isinstance(cell, str):
+        return cell
+    for sign in ("$", _SIGNS.get(currency.upper(), "$")):
+        cell = re.sub(rf"^(-?)\{sign} ?|\s?\{sign}$", r"\1", cell.strip()) if sign in cell else cell
+    return cell
+
+
 def to_label(cell: Any) -> str:
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
-    text = " ".join(unicodedata.normalize("NFC", str(cell)).replace("\u200b", "").split())
+    text = " ".join(unicodedata.normalize("NFC", str(cell)).translate(_UNSEEN).split())
     return re.sub(r"^(\d+)\.0$", r"\1", text)  # as a program writes a step or day that is numbered
 
 
+def is_date(cell: Any) -> bool:
+    return isinstance(cell, datetime.date) or (isinstance(cell, str) and len(cell) > 6 and bool(read_stamp(cell)))
+
+
 def to_year(cell: Any) -> int:
-    if isinstance(cell, datetime.date):
-        return cell.year
-    if found := re.fullmatch(r"(\d)[,. ]?(\d{3})([.,]0+)?", to_label(cell)):
-        year = int(found[1] + found[2])
-        if year >= 1800:
+    text = unicodedata.normalize("NFKC", to_label(cell))
+    if found := re.fullmatch(r"(\d)[,. ']?(\d{3})([.,]0+)?", text):
+        if (year := int(found[1] + found[2])) >= 1800:
             return year
-    raise BadValue(f"'{to_label(cell)}' is not a year.", "Type a year such as 2030.")
+    elif is_date(cell) and len(years := {stamp.year for stamp in read_stamp(cell).values()}) == 1:
+        day = next(iter(read_stamp(cell).values())).date()
+        if 1900 <= (typed := (day - _EXCEL_DAY_0).days) <= 2200:
+            raise BadValue(f"The cell holds the date {day}.", f"If {typed} was typed, give the cell a number format.")
+        return years.pop()
+    raise BadValue(f"'{text}' is not a year.", "Type a year such as 2030.")
 
 
 def _to_stamp(cell: Any) -> Readings:
@@ -82,69 +92,6 @@ def _to_stamp(cell: Any) -> Readings:
         f"'{to_label(cell)}' is not a date and time.",
         "Give the column a date format." if is_number else "Type one such as 2030-01-31 18:00.",
     )
-
-
-def to_number(cell: Any, decimal: str | None = None) -> float:
-    """`decimal` is the file's decimal mark, if known. Without it, 1,234 is refused as ambiguous."""
-    if isinstance(cell, str):
-        value = _from_text(cell, decimal)
-    elif isinstance(cell, numbers.Real) and not isinstance(cell, bool):
-        value = float(cell)
-    else:
-        raise BadValue(f"'{cell}' is not a number.", "Type a number, and give the cell a number format.")
-    if not math.isfinite(value) or abs(value) > _LARGEST:
-        raise BadValue(f"'{cell}' is too large.", "Leave a limit blank to lift it.")
-    return value
-
-
-def _squeezed(text: str) -> str:
-    """Without the spaces and apostrophes that group digits."""
-    text = unicodedata.normalize("NFKC", text).strip().replace("\u2212", "-")
-    return re.sub(r"(?<=\d)[\s'\u2019](?=\d{3}(?!\d))|\s(?=%)", "", text)
-
-
-def _from_text(cell: str, decimal: str | None) -> float:
-    if decimal in (None, ".") and _PLAIN.fullmatch(cell):
-        return float(cell)
-    text = _squeezed(cell)
-    readings = _readings(text.removesuffix("%"))
-    if not readings:
-        raise BadValue(f"'{cell.strip()}' is not a number.", "Type a plain number, without its unit.")
-    if len(set(readings.values())) > 1 and (decimal == UNSURE or (decimal is None and "," in text)):
-        low, high = sorted(readings.values(), key=abs)
-        raise BadValue(
-            f"'{text}' could be {low:g} or {high:g}.",
-            "Give it with no thousands separator, and other than three decimals."
-            if decimal
-            else "Type it with a decimal point and no thousands separator.",
-        )
-    value = readings.get(decimal or ".", next(iter(readings.values())))
-    return value / 100 if text.endswith("%") else value
-
-
-def _readings(text: str) -> dict[str, float]:
-    """What the text means under each decimal mark that fits it."""
-    readings = {}
-    for mark, group in (".,", ",."):
-        whole, _, fraction = text.partition(mark)
-        if re.fullmatch(rf"[+-]?[1-9]\d{{0,2}}(\{group}\d{{2,3}})*\{group}\d{{3}}", whole):
-            whole = whole.replace(group, "")
-        plain = f"{whole}.{fraction}" if mark in text else whole
-        if group not in whole + fraction and _PLAIN.fullmatch(plain):
-            readings[mark] = float(plain)
-    return readings
-
-
-def decimal_mark(grids: Iterable[Grid]) -> str | None:
-    """The decimal mark that the numbers typed as text agree on, where any can be read only one way."""
-    marks: set[str] = set()
-    texts = {cell for grid in grids for row in grid.rows for cell in row if isinstance(cell, str)}
-    for text in texts:
-        if ("." in text or "," in text) and _NUMERIC.fullmatch(text := _squeezed(text)):
-            readings = _readings(text.removesuffix("%"))
-            if len(readings) == 1:
-                marks.update(readings)
-    return marks.pop() if len(marks) == 1 else None
 
 
 def _to_choice(text: str, column: Column) -> Any:
@@ -173,5 +120,5 @@ def check_range(value: float, column: Column, in_percent: bool) -> None:
 
 def nearest(text: str, known: Iterable[str], cutoff: float = 0.0) -> str | None:
     by_key = {label_key(name): name for name in known}
-    found = get_close_matches(label_key(text), by_key, n=1, cutoff=cutoff)
+    found = get_close_matches(label_key(text)[:100], by_key, n=1, cutoff=cutoff)
     return by_key[found[0]] if found else None

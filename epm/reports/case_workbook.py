@@ -7,7 +7,8 @@ from typing import Any
 from xlsxwriter.utility import xl_col_to_name
 
 from epm.inputs.grids import Grid, is_blank
-from epm.inputs.headers import Units, find_column, read_header
+from epm.inputs.headers import read_header
+from epm.inputs.meanings import Units, find_column
 from epm.inputs.resolve.scope import shown
 from epm.inputs.rows import Report
 from epm.inputs.stamps import SEASONS
@@ -62,7 +63,7 @@ def _rows(grid: Grid | None, sheet: Sheet, units: Units) -> Rows:
     if grid is None:
         return []
     report = Report()
-    positions = read_header(grid, sheet, units, report).positions
+    positions = read_header(grid, 0, sheet, units, report).positions
     report.refuse_if_errors()
     return [{key: row[at] for key, at in positions.items()} for row in grid.rows[1:]]
 

@@ -1,6 +1,6 @@
 """The Settings sheet: one row for each of these."""
 
-from epm.schema.columns import FIRM, Column, Sheet, choice, flag, number, share, text, year
+from epm.schema.columns import FIRM, Column, Kind, Sheet, choice, flag, number, share, text, year
 from epm.version import CASE_FORMAT
 
 VARIANTS = ("mo", "lp", "mip-build", "mip")  # each adds to the one before
@@ -105,7 +105,7 @@ SETTINGS = Sheet(
     "Rates, penalties and conventions for the whole study.",
     (
         text("Setting", "The name of the setting.", required=True),
-        text("Value", "Its value.", blank="the default"),
+        Column("Value", Kind.ANY, "Its value.", blank="the default"),
         text("Unit", "The unit of the value."),
         text("Help", "What the setting does."),
     ),

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
-from epm.inputs.headers import find_column
+from epm.inputs.meanings import find_column
 from epm.inputs.rows import Row
 from epm.inputs.scenarios.changes import ASSET_SHEETS, Change, Filter
 from epm.inputs.scenarios.years import in_model_years, model_years

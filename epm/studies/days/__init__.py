@@ -16,7 +16,8 @@ from epm.inputs.resolve import resolve
 from epm.inputs.rows import Report
 from epm.inputs.scenarios import Study
 from epm.inputs.scenarios.variations import Variation
-from epm.inputs.tables import Tables, read_table
+from epm.inputs.sheets import read_table
+from epm.inputs.tables import Tables
 from epm.results.headlines import Headline
 from epm.schema.columns import Sheet
 from epm.schema.observed import DAY_ERRORS, OBSERVED_PRICES

@@ -1,0 +1,71 @@
+"""A version 9 CSV file after a spreadsheet has had it: with titles above, and empty or own columns beside."""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+from epm.inputs.grids import cell_at, is_blank
+from epm.inputs.headers import OWN_COLUMNS
+from epm.schema.columns import header_key
+
+Numbered = list[tuple[int, list[Any]]]
+# What the World Bank's files call their first columns.
+_KEYS = {"zone", "country", "gen", "plant", "fuel", "tech", "technology", "season", "year", "y", "from", "parameter"}
+_NUMBER = re.compile(r"[-+]?[.,]?\d[\d.,\s]*(e[-+]?\d+)?%?", re.IGNORECASE)
+_YEAR = re.compile(r"(19|20|21)\d\d(\.0+)?")
+_ROWS_SEARCHED = 12
+
+
+@dataclass(frozen=True)
+class Layout:
+    rows: Numbered  # from the header on
+    columns: list[int]  # where each of theirs stands in the file
+    titles: list[int]  # rows
+
+
+def lay_out(rows: Numbered, least_columns: int = 0) -> Layout:
+    """`rows` are those that are not blank."""
+    first = next((at for at in range(1, min(len(rows), _ROWS_SEARCHED)) if _is_header(rows, at)), 0)
+    titles, rows = [number for number, _ in rows[:first]], rows[first:]
+    width = max((len(row) for _, row in rows), default=0)
+    header = [cell_at(rows[0][1], at) or "" for at in range(width)]
+    columns = [
+        at
+        for at, name in enumerate(header)
+        if not (at and header_key(name) in OWN_COLUMNS)
+        and (not is_blank(name) or any(not is_blank(cell_at(row, at)) for _, row in rows))
+    ]
+    if len(columns) == width or len(columns) < least_columns:
+        return Layout(rows, list(range(width)), titles)
+    return Layout([(number, [cell_at(row, at) for at in columns]) for number, row in rows], columns, titles)
+
+
+def _filled(row: list[Any]) -> list[str]:
+    return [cell.strip() for cell in row if not is_blank(cell)]
+
+
+def _is_header(rows: Numbered, at: int) -> bool:
+    """Whether it is, though there are rows above it. Its names mean nothing, so this goes by how the rows look."""
+    own, above = _filled(rows[at][1]), [_filled(row) for _, row in rows[:at]]
+    if _is_title(own) or any(_NUMBER.fullmatch(cell) and not _YEAR.fullmatch(cell) for cell in own):
+        return False
+    if _YEAR.fullmatch(own[0]) and not is_blank(rows[at][1][0]):
+        return False
+    if all(map(_is_title, above)):
+        return True
+    is_plain = not any(_NUMBER.fullmatch(cell) or header_key(cell) in _KEYS for cells in above for cell in cells)
+    is_fuller = len(own) > 2 and all(2 * len(cells) <= len(own) for cells in above)
+    return is_plain and (is_fuller or (header_key(own[0]) in _KEYS and all(len(cells) <= 2 for cells in above)))
+
+
+def _is_title(cells: list[str]) -> bool:
+    return cells[0].startswith("# ") or cells[0].endswith(":") or (len(cells) == 1 and len(cells[0].split()) > 2)
+
+
+def has_keys_first(header: list[str], keys: int) -> bool:
+    """The World Bank's program takes keys by their place, so with other columns there it reads nonsense."""
+    names, known = [header_key(name) for name in header], _KEYS | {"z", "c", "g", "zext"}
+    if len(names) <= keys or names[0] in known:
+        return names not in (["country", "zone"], ["c", "z"])
+    is_value = [bool(_YEAR.fullmatch(text) or re.fullmatch(r"[tq]\d+", text.lower())) for text in header]
+    return not (names[-1] in known or (is_value[0] and not all(is_value)))

@@ -1,0 +1,47 @@
+"""Rows of a table that are not data: notes, a sum, or the header once more."""
+
+import re
+from typing import Any
+
+from epm.inputs.grids import address, cell_at, is_blank
+from epm.inputs.rows import Report, Table
+from epm.schema.columns import Kind, label_key
+
+_NOTE = re.compile(r"#\s|\*|(notes?|sources?|remarks?|comments?|nb)\s*:", re.IGNORECASE)
+_SUM = re.compile(r"(grand |sub-?)?totals?:?|sum|summe|totaal|totale")
+_SENTENCE = 4  # words
+
+
+def is_aside(table: Table, rows: list[list[Any]], number: int, filled: dict[Any, Any], report: Report) -> bool:
+    """`filled` are the cells of the row that are read. What only looks like an aside draws a warning."""
+    sheet = table.sheet
+    texts = [
+        (key, cell) for key, cell in filled.items() if isinstance(cell, str) and cell.strip()[0] not in "0123456789-.,"
+    ]
+    if len(texts) != 1:
+        header = rows[table.header_row]
+        return len(texts) > 1 and all(cell == cell_at(header, table.positions[at]) for at, cell in filled.items())
+    (key, text), column = texts[0], sheet.by_key.get(texts[0][0])
+    place = table.title, address(number, table.positions[key])
+    is_refused = not column or column.kind not in (Kind.TEXT, Kind.CHOICE, Kind.FLAG)
+    is_refused |= any(other.required and other.key not in filled for other in sheet.columns)
+    if len(filled) == 1 and _NOTE.match(text.strip()):
+        report.note(place, "This row is read as a note.")
+    elif len(filled) == 1 and len(text.split()) >= _SENTENCE and (is_refused or _stands_below(rows, number)):
+        report.warning(place, "This row is taken for a note, and is not read.", "If it is one, start it with '# '.")
+    elif is_refused and table.rows and _SUM.fullmatch(label_key(text)):
+        report.warning(place, "This row is taken for a sum, and is not read.", "Move it to a sheet of your own.")
+    else:
+        return False
+    return True
+
+
+def _stands_below(rows: list[list[Any]], number: int) -> bool:
+    """Set off from the table, with only lone cells after it."""
+    return all(map(is_blank, rows[number - 1])) and all(
+        sum(not is_blank(cell) for cell in row) <= 1 for row in rows[number + 1 : number + 20]
+    )
+
+
+def sum_hint(name: str) -> str:
+    return " If the row is a sum, remove it." * bool(_SUM.fullmatch(label_key(name)))

@@ -1,0 +1,184 @@
+"""A sheet as people lay it out, to one header row above plain rows. Every cell keeps its address."""
+
+import re
+from dataclasses import replace
+from itertools import islice
+from typing import Any
+
+from epm.inputs.grids import Grid, Unreadable, address, cell_at, is_blank
+from epm.inputs.limits import CELLS
+from epm.inputs.meanings import meaning, year_or_zero
+from epm.inputs.rows import Report
+from epm.inputs.stamps import read_clock, read_stamp
+from epm.inputs.values import to_label
+from epm.schema.columns import STAMP, Kind, Sheet, label_key
+
+_ROWS_SEARCHED = 50
+_UNIT = re.compile(
+    r"[-%]|share|fraction|p\.?u\.?|h|hours|years?"
+    r"|(?:[kMGT]Wh?|MMBtu|[GTP]J|k?t|[$€£]|US\$|USD|EUR|share)(?:[/ -].{1,16})?"
+)
+
+
+def laid_out(grid: Grid, sheet: Sheet, report: Report) -> tuple[Grid, int]:
+    """With the number of its header row."""
+    grid = replace(grid, rows=_filled_down(grid, report))
+    number = _header_row(grid, sheet)
+    header = grid.rows[number] = _with_names_above(grid, number, sheet)
+    titles = (above for above, row in enumerate(grid.rows[:number]) if not all(map(is_blank, row)))
+    for above in islice(titles, _ROWS_SEARCHED):
+        report.note((grid.name, address(above, 0)), "This row lies above the header, and is read as a title.")
+    for below in range(number + 1, min(number + 3, len(grid.rows))):
+        if not (more := _continued(header, grid.rows[below], sheet)):
+            break
+        header, grid.rows[number], grid.rows[below] = more, more, []
+        report.note((grid.name, address(below, 0)), "This row is read as a part of the header.")
+    _fill_across(grid, number, sheet, report)
+    if STAMP in sheet.columns:
+        _join_clock(grid, number)
+    return grid, number
+
+
+def _filled_down(grid: Grid, report: Report) -> list[list[Any]]:
+    """A cell that is merged over several rows holds in each."""
+    rows, left_to_fill = list(grid.rows), CELLS // 10  # merges that overlap could ask for any amount of work
+    for top, left, bottom, _ in grid.merged:
+        if not 0 <= top < len(rows) or is_blank(value := cell_at(rows[top], left)):
+            continue
+        for number in range(top + 1, min(bottom + 1, len(rows))):
+            if (left_to_fill := left_to_fill - 1 - left // 10) < 0:
+                report.error((grid.name, address(top, left)), "Too many cells are merged.", "Unmerge them.")
+                return rows
+            if any(not is_blank(cell) for cell in rows[number]):
+                rows[number] = _with(rows[number], left, _under_merge(cell_at(rows[number], left), value))
+    return rows
+
+
+def _under_merge(hidden: Any, shown: Any) -> Any:
+    if is_blank(hidden) or hidden == shown:
+        return shown
+    return Unreadable(f"A merged cell hides '{to_label(hidden)}' here.", "Unmerge it, and check the values.")
+
+
+def _with(row: list[Any], position: int, value: Any) -> list[Any]:
+    return [*row[:position], *[None] * (position - len(row)), value, *row[position + 1 :]]
+
+
+def _fill_across(grid: Grid, header_row: int, sheet: Sheet, report: Report) -> None:
+    """One value may be merged across years, but not across columns that mean different things."""
+    header = grid.rows[header_row]
+    columns = {at: meaning(sheet, cell).column for at, cell in enumerate(header) if grid.merged and not is_blank(cell)}
+    for top, left, bottom, right in grid.merged:
+        covered = [at for at, column in columns.items() if column and left < at <= right]
+        for number in range(max(top, header_row + 1), min(bottom + 1, len(grid.rows))) if covered else ():
+            row, place = grid.rows[number], (grid.name, address(number, left))
+            if is_blank(value := cell_at(row, left)):
+                continue
+            if isinstance(value, str) and sum(not is_blank(cell) for cell in row) == 1 and not value[0].isdigit():
+                report.note(place, "This merged row is read as a heading.")
+                row = []
+            elif all(columns.get(at) is sheet.value for at in (left, *covered)):
+                for at in covered:
+                    row = _with(row, at, _under_merge(cell_at(row, at), value))
+            else:
+                report.error(
+                    place, "The cell is merged across columns.", "Unmerge it, and fill in each that it is for."
+                )
+            grid.rows[number] = row
+
+
+def _header_row(grid: Grid, sheet: Sheet) -> int:
+    def known_headers(number: int) -> int:
+        cells = (cell for cell in grid.rows[number] if not is_blank(cell) and _may_head(cell, sheet))
+        return sum(meaning(sheet, cell, names=False).column is not None for cell in cells)
+
+    filled = (number for number, row in enumerate(grid.rows) if not all(map(is_blank, row)))
+    return max(islice(filled, _ROWS_SEARCHED), key=known_headers, default=0)
+
+
+def _may_head(cell: Any, sheet: Sheet) -> bool:
+    # Data can look like years, so a bare year counts only on a sheet that may have no other header.
+    return not re.fullmatch(r"[\d.]+", to_label(cell)) or (
+        sheet.across_years and not any(c.required for c in sheet.columns) and _is_year(cell)
+    )
+
+
+def _is_year(cell: Any) -> bool:
+    return 1990 <= year_or_zero(cell) <= 2100
+
+
+def _with_names_above(grid: Grid, number: int, sheet: Sheet) -> list[Any]:
+    """A header of two rows, saved as CSV, has some of its names only in the upper one."""
+    header = grid.rows[number]
+    for at, cell in enumerate(grid.rows[number - 1] if number else ()):
+        if isinstance(cell, str) and is_blank(cell_at(header, at)):
+            found = meaning(sheet, cell, names=False)
+            if found.key in sheet.by_key and not any(meaning(sheet, other).key == found.key for other in header):
+                header = _with(header, at, cell)
+    return header
+
+
+def _continued(header: list[Any], row: list[Any], sheet: Sheet) -> list[Any] | None:
+    """The header with the names, years or units of the next row. None if that could be data."""
+    cells = {at: cell for at, cell in enumerate(row) if not is_blank(cell)}
+    named = {at: meaning(sheet, cell, names=False) for at, cell in enumerate(header) if not is_blank(cell)}
+    keys = [at for at, found in named.items() if found.key in sheet.by_key]
+    repeats = {at for at in cells if at in named and cells[at] == header[at]}
+    # Every row of data has the required cells.
+    is_keyless = bool(repeats) or any(sheet.by_key[named[at].key].required and at not in cells for at in keys)
+    for at, cell in cells.items():
+        text, column = to_label(cell), named[at].column if at in named else None
+        unit = text[1:-1].strip() if re.fullmatch(r"[\[(].*[\])]", text) else text if _UNIT.fullmatch(text) else None
+        if at in repeats:
+            continue
+        if unit is not None and at in named and (is_keyless or not column or column.kind is not Kind.TEXT):
+            header = _with_unit(header, at, unit, sheet)
+        elif at in keys or not _heads_a_column(
+            cell, sheet, is_keyless, is_under_year=at in named and bool(named[at].key)
+        ):
+            return None
+        else:
+            header = _with(header, at, cell)
+    return header if cells else None
+
+
+def _heads_a_column(cell: Any, sheet: Sheet, is_keyless: bool, is_under_year: bool) -> bool:
+    if _is_year(cell):
+        return sheet.across_years and is_keyless and not is_under_year
+    is_word = isinstance(cell, str) and cell.strip()[0].isalpha()
+    if sheet.across and sheet.value:
+        return is_word and is_keyless and label_key(cell) not in sheet.value.words
+    return is_word and is_keyless and meaning(sheet, cell).column is not None
+
+
+def _with_unit(header: list[Any], at: int, unit: str, sheet: Sheet) -> list[Any]:
+    found = meaning(sheet, header[at])
+    if unit in ("-", found.unit) or (found.column and found.column.kind in (Kind.TEXT, Kind.STAMP, Kind.CHOICE)):
+        return header
+    return _with(header, at, f"{found.name} [{' and '.join(filter(None, (found.unit, unit)))}]")
+
+
+def _join_clock(grid: Grid, header_row: int) -> None:
+    """A column of dates and one of clock times are one column of time stamps."""
+    body = (row for row in grid.rows[header_row + 1 :] if not all(map(is_blank, row)))
+    sample, header = list(islice(body, 5)), grid.rows[header_row]
+    own = [at for at, cell in enumerate(header) if not str(cell).startswith("#")]
+    clocks = [at for at in own if sample and all(read_clock(cell_at(row, at)) is not None for row in sample)]
+    dates = [at for at in own if clocks and _is_date(cell_at(sample[0], at))]
+    if len(clocks) != 1 or len(dates) != 1:
+        return
+    (clock,), (date,) = clocks, dates
+    grid.rows[header_row] = _with(header, clock, None)
+    for number, row in enumerate(grid.rows[header_row + 1 :], start=header_row + 1):
+        day, time = cell_at(row, date), cell_at(row, clock)
+        if is_blank(day) and is_blank(time):
+            continue
+        if (since := read_clock(time)) is None or not _is_date(day):
+            day = Unreadable("The row lacks a date or a time of day.", "Give both, such as 2030-01-31 and 18:00.")
+        else:
+            day = {order: midnight + since for order, midnight in read_stamp(day).items()}
+        grid.rows[number] = _with(_with(row, date, day), clock, None)
+
+
+def _is_date(cell: Any) -> bool:
+    return any(not (stamp.hour or stamp.minute) for stamp in read_stamp(cell).values())

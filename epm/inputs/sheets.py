@@ -1,0 +1,75 @@
+"""One grid to one table, with every cell parsed."""
+
+import re
+from collections import defaultdict
+from typing import Any
+
+from epm.inputs.asides import is_aside
+from epm.inputs.grids import Grid, is_blank
+from epm.inputs.headers import read_header
+from epm.inputs.layout import laid_out
+from epm.inputs.meanings import Units
+from epm.inputs.rows import Report, Row, Table
+from epm.inputs.values import BadValue, is_date, parse
+from epm.schema.columns import STAMP, Column, Kind, Sheet
+
+_MOST_ALIKE = 24  # faults of one kind in a column of steps, beyond which they are told as one
+
+
+def read_table(grid: Grid, sheet: Sheet, units: Units, decimal: str | None, report: Report) -> Table:
+    report.guessed(grid)
+    grid, header_row = laid_out(grid, sheet, report)
+    table, hidden = read_header(grid, header_row, sheet, units, report), set(grid.hidden)
+    faults: dict[tuple[Any, str], list[tuple[Row, BadValue]]] = defaultdict(list)
+    for number in range(table.header_row + 1, len(grid.rows)):
+        cells = grid.rows[number]
+        filled = {key: cells[at] for key, at in table.positions.items() if at < len(cells) and not is_blank(cells[at])}
+        if not filled or is_aside(table, grid.rows, number, filled, report):
+            continue
+        row = Row(table, number)
+        table.rows.append(row)
+        if number in hidden:
+            report.applied(row, "The row is hidden, and is read all the same.")
+        for key, cell in filled.items():
+            column = sheet.by_key.get(key) or sheet.value
+            assert column is not None
+            try:
+                value = parse(cell, column, decimal, units.currency)
+            except BadValue as bad:
+                faults[key, re.sub(r"[\d.]+", "", bad.remedy)].append((row, bad))
+                row.refused.add(key)
+                continue
+            _warn_if_unusual(value, column, row, key, report)
+            if column.kind is Kind.YEAR and is_date(cell):
+                report.applied(row, f"{column.name} is a date, of which only the year is read.")
+            if column is sheet.value:
+                row.spread[key[1] if isinstance(key, tuple) else key] = value
+            else:
+                row.values[key] = value
+        for column in sheet.columns:
+            if column.required and column.key not in filled:
+                row.refused.add(column.key)
+                if column.key in table.positions:
+                    report.error(row.at(column.key), f"{column.name} is blank.", f"Fill it in: {column.help}")
+                else:
+                    report.error(
+                        (table.title, ""), f"The column {column.name} is missing.", "Add it to the header row."
+                    )
+    for (key, _), cells in faults.items():
+        is_whole_column = len(cells) > _MOST_ALIKE and STAMP in sheet.columns  # such as a year of hours in percent
+        for row, fault in cells[:1] if is_whole_column else cells:
+            more = f" So it is with {len(cells) - 1:,} more rows, to row {cells[-1][0].number + 1}." * is_whole_column
+            report.error(row.at(key), fault.message + more, fault.remedy)
+    return table
+
+
+def _warn_if_unusual(value: Any, column: Column, row: Row, key: Any, report: Report) -> None:
+    if column.usual and value and not column.usual[0] <= value <= column.usual[1]:
+        unit = f" in {column.unit_in('fuel units')}" if column.unit else ""
+        low, high = column.usual
+        per_kw = "/MW" in column.unit and low <= 1000 * value <= high
+        report.warning(
+            row.at(key),
+            f"{column.name} is {value:,.10g}; {low:,.10g} to {high:,.10g} is usual.",
+            f"Check that it is given{unit or ' as meant'}." + f" If it is per kW, type {1000 * value:.10g}." * per_kw,
+        )

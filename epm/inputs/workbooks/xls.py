@@ -1,0 +1,41 @@
+"""Excel's old .xls, through xlrd. Unlike calamine, it tells an error from a blank."""
+
+import datetime
+import io
+from collections.abc import Collection
+from pathlib import Path
+from typing import Any
+
+from epm.inputs.grids import Grid, Span, error_cell, trimmed
+from epm.inputs.limits import Tally
+
+_LAST_DAY = 2_950_000  # near the year 9999
+
+
+def read(path: Path, only: Collection[str] | None) -> list[Grid]:
+    import xlrd
+
+    options = {"formatting_info": True, "on_demand": True, "ragged_rows": True, "logfile": io.StringIO()}
+    try:
+        book = xlrd.open_workbook(file_contents=path.read_bytes(), **options)
+    except xlrd.XLRDError as error:
+        raise PermissionError if "encrypted" in str(error) else error from None
+
+    def value(cell: Any) -> Any:
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return error_cell(xlrd.error_text_from_code.get(cell.value, cell.value))
+        if cell.ctype == xlrd.XL_CELL_DATE and 0 <= cell.value < _LAST_DAY:
+            days = datetime.timedelta(cell.value)
+            return days if cell.value < 1 else xlrd.xldate_as_datetime(cell.value, book.datemode)
+        return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else None if cell.value == "" else cell.value
+
+    grids, tally = [], Tally(path)
+    for name in (name for name in book.sheet_names() if only is None or name in only):
+        sheet = book.sheet_by_name(name)
+        tally.add(name, sheet.nrows, sheet.ncols, sum(map(sheet.row_len, range(sheet.nrows))))
+        grid = Grid(name, [trimmed(list(map(value, row))) for row in sheet.get_rows()])
+        grid.merged = [Span(top, left, bottom - 1, right - 1) for top, bottom, left, right in sheet.merged_cells]
+        grid.hidden = [number for number, row in sheet.rowinfo_map.items() if row.hidden]
+        grids.append(grid)
+        book.unload_sheet(name)
+    return grids
