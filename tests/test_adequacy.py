@@ -10,6 +10,7 @@ from test_days import noise, year
 
 import epm
 from epm.studies.adequacy.outages import Draw, in_service
+from epm.studies.estimates import estimate
 
 UNITS = [(50, 0.1), (50, 0.1), (50, 0.1), (80, 0.06), (30, 0.2)]
 LOADS = [120, 150, 175, 205] * 42
@@ -52,13 +53,22 @@ def test_loss_of_load_matches_the_capacity_outage_table(seed):
 
 
 def test_the_intervals_hold_the_truth_about_as_often_as_they_say():
-    tables, (lolh, _) = small(), outage_table(UNITS, LOADS, 8760 / len(LOADS))
-    samples = checked(tables, samples=1000)["Samples"]["Loss of load [h/year]"].to_numpy().reshape(50, 20)
-    margins = 2.093 * samples.std(axis=1, ddof=1) / 20**0.5  # Student's t, for 19 degrees of freedom
-    assert (abs(samples.mean(axis=1) - lolh) < margins).sum() >= 43
-    assert system(checked(tables, samples=20))["lolh_interval"][1] == pytest.approx(
-        samples[0].mean() + margins[0], rel=1e-4
+    lolh, _ = outage_table(UNITS, LOADS, 8760 / len(LOADS))
+    samples = checked(small(), samples=600)["Samples"]["Loss of load [h/year]"].to_numpy().reshape(30, 20)
+    _, low, high = estimate([samples.T], [1]).with_interval
+    assert ((low < lolh) & (lolh < high)).sum() >= 27
+    margin = 2.093 * samples[0].std(ddof=1) / 20**0.5  # Student's t, for 19 degrees of freedom
+    assert system(checked(small(), samples=20))["lolh_interval"] == pytest.approx(
+        [samples[0].mean() - margin, high[0]], rel=1e-4
     )
+
+
+def test_they_do_so_for_rare_losses_too():
+    """Two years in three lose nothing."""
+    draw = np.random.default_rng(0)
+    years = draw.gamma(draw.poisson(0.4, (100, 2000)), 2.0)
+    _, low, high = estimate([years], [1]).with_interval
+    assert 0.94 < ((low < 0.8) & (high > 0.8)).mean() < 0.985
 
 
 def test_outages_last_their_repair_time():
@@ -195,3 +205,21 @@ def test_a_target_that_nothing_can_meet_is_told():
 def test_options_of_refining_are_not_ignored():
     with pytest.raises(epm.InputError, match="option of refining"):
         checked(small(), target=3)
+
+
+def test_refining_keeps_no_plan_that_only_costs_more():
+    """One unit fails as a whole, however large it is."""
+    tables = case([150] * 48, candidate("Gas", 5000, 10, annuity=1000, outage_rate=0.1, repair_time=2), weight=182.5)
+    found = checked(tables, samples=3, refine=True, rounds=3)
+    assert "More rounds would not help" in found.warnings[0]
+    assert all(cell(plan, "Schedule", "Built") < 400 for plan in found.plans.values())
+
+
+def test_a_plant_that_is_dearer_than_lost_load_is_told_of():
+    assert any("while they idle: Oil" in text for text in checked(case(5, plant("Oil", 9, 1200), weight=8760)).warnings)
+
+
+def test_a_scenario_that_is_a_weather_year_too_is_applied_once():
+    hot = {"scenario": "Hot", "change": "scale", "sheet": "Demand by step", "value": 1.5}
+    tables = case(100, plant("Gas", 100, 10), scenarios=[hot], weather_years=[{"scenario": "Hot"}])
+    assert system(checked(tables, scenario="Hot"))["eue"] == near(50)

@@ -1,5 +1,6 @@
 """Representative days, picked from a chronological year."""
 
+import json
 import random
 from datetime import datetime, timedelta
 
@@ -7,6 +8,7 @@ import numpy as np
 import openpyxl
 import pytest
 from kit import always, candidate, case, cell, near, plant, solve, store
+from test_commands import run
 
 import epm
 
@@ -124,3 +126,45 @@ def test_a_standing_loss_is_told_of():
 def test_representative_days_are_refused():
     with pytest.raises(epm.InputError, match="chronological year"):
         epm.pick_days(case([1, 2], plant("Gas", 5, 1), weight=4380))
+
+
+def test_a_zone_whose_peak_is_not_picked_keeps_its_demand_on_the_days_that_are():
+    shape_a, shape_b = noise(1, 0.5, 0.9), noise(2, 0.3, 0.6)
+    shape_a[10] = shape_b[400] = 1
+    tables = year([0] * 730, plant("Gas", 900, 5), profiles={"PA": shape_a, "PB": shape_b}) | {
+        "zones": [{"zone": "A", "demand_profile": "PA"}, {"zone": "B", "demand_profile": "PB"}],
+        "demand": [{"zone": "A", "peak": 600, "energy": 3800}, {"zone": "B", "peak": 100, "energy": 600}],
+        "demand_by_step": [],
+    }
+    whole, reduced = epm.read(tables), epm.pick_days(tables, 4).case
+    assert sum(reduced.demand.values()).max() == pytest.approx(sum(whole.demand.values()).max(), rel=1e-6)
+
+
+def test_a_swapped_series_has_its_own_errors_and_can_have_its_own_days():
+    hot = noise(1, 50, 100)
+    hot[300] = 300
+    swap = {"scenario": "Hot", "change": "swap", "sheet": "Demand by step", "value": "#dry"}
+    tables, _, _ = windy(scenarios=[swap], **{"#dry": {"A": hot}})
+    found = epm.pick_days(tables, 4)
+    name, _, peak, *_ = found["Day errors"].iloc[-1]
+    assert "as swapped in" in name and peak < -0.5 and "--scenario" in found.warnings[0]
+    assert epm.pick_days(tables, 4, scenario="Hot").case.demand["A"].max() == 300
+
+
+def test_water_that_the_days_would_move_between_months_is_told_of():
+    tables = year(noise(1, 50, 100), plant("Dam", 200, availability=0.4))
+    assert "for any month: Dam" in epm.pick_days(tables, 4).warnings[0]
+
+
+def test_twelve_days_of_the_full_year_cost_what_it_does_and_their_plan_can_be_checked(tmp_path):
+    """The whole year costs 496.57 million, which takes too long to solve here."""
+    case_file = epm.new(tmp_path / "year.xlsx", example="full_year")
+    assert run("days", case_file, "--days", 12, "-o", "days.xlsx", cwd=tmp_path).returncode == 0
+    plan = solve(tmp_path / "days.xlsx", gap=1e-4)
+    assert plan.npv == pytest.approx(496.57e6, rel=0.03)
+    written = epm.write(plan, tmp_path / "plan.xlsx")
+    options = "--samples", 2, "--resolution", "6h", "--json"
+    (found,) = json.loads(run("adequacy", case_file, "--plan", written, *options, cwd=tmp_path).stdout)[
+        "years"
+    ].values()
+    assert found["samples"] == 2 and abs(found["cost_error"]) < 0.1

@@ -144,3 +144,13 @@ def test_pypsas_meshed_network(studies):
     )
     assert epm.solve(tables).npv == pytest.approx(18_441_021.4777, rel=1e-6)
     assert npv(tables, method="decompose") == pytest.approx(18_441_021.4777, rel=1e-6)
+
+
+def test_a_new_line_in_any_amount_beside_a_given_one_is_warned_of():
+    lines = [line(100, reactance=0.1), line(100, "New", status="candidate", annuity=200, reactance=0.1)]
+    (warning,) = [
+        text
+        for text in problems(case({"A": 0, "B": 90}, plant("Gas", 99, 10), lines=lines), "warning")
+        if "New" in text
+    ]
+    assert "can force it to be built" in warning

@@ -6,6 +6,8 @@ from contextlib import contextmanager
 
 import pytest
 from kit import always, by_step, candidate, case, day, line, plant, solve
+from test_adequacy import checked, small
+from test_uncertainty import river
 
 import epm
 from epm.reports.style import colour_of
@@ -103,3 +105,13 @@ def test_one_result_workbook_with_little_in_it(browser, tmp_path):
     written = epm.write(solve(case(0, plant("Idle", 1, 1))), tmp_path / "idle_results.xlsx")
     with opened(browser, epm.report(written, path=tmp_path / "report.html")) as page:
         assert page.locator("h2").all_text_contents() == ["Dispatch", "Costs, prices and emissions"]
+
+
+def test_findings_are_read_back_from_their_workbooks(browser, tmp_path):
+    tables = river(settings={"name": END})
+    findings = epm.hedge(tables), epm.assess_risk(tables, solve(tables)), checked(small(), samples=12)
+    books = [epm.write(each, tmp_path / f"{at}.xlsx") for at, each in enumerate(findings)]
+    with opened(browser, epm.report(*books, path=tmp_path / "report.html")) as page:
+        assert [each.name for each in findings] == page.locator("h2").all_text_contents()
+        assert {"Hedged", "For Base", "12"} <= set(page.locator("td").all_text_contents())
+        assert [trace["name"] for trace in traces(page, "Expected regret")] == ["Base", "Other"]

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from conftest import ROOT
 from kit import always, candidate, case, cell, near, plant, problems, solve
 from random_cases import random_case
 
@@ -175,3 +176,34 @@ def test_draws_go_by_the_seed_and_by_the_name():
 )
 def test_slips_on_uncertainties(given, told):
     assert told in problems(priced(**given))[0]
+
+
+def test_a_delay_leaves_alone_what_is_built_after_it():
+    plants = plant("Old", 100, 1, retirement_year=2040), candidate("Gas", 100, 2, annuity=10, start_year=2030)
+    late = [other("delay", 1, name="Gas")]
+    tables = case(100, *plants, years=(2030, 2035, 2040), scenarios=late, futures=FUTURES)
+    plan = solve(tables)
+    assert epm.assess_risk(tables, plan, samples=20).figures["npv"]["highest"] == near(plan.npv)
+
+
+def test_an_order_is_cut_down_where_a_future_has_less_room_and_hedging_never_loses():
+    """100 of the dam cost 3,000. Where only 50 fit, they cost 1,500, and oil 5,000."""
+    plants = candidate("Dam", 100, annuity=30), plant("Oil", 100, 100)
+    futures = [{"scenario": "Base", "probability": 0.9}, {"scenario": "Other"}]
+    tables = case(100, *plants, scenarios=[other("set", 50, column="Capacity", name="Dam")], futures=futures)
+    found = epm.hedge(tables)
+    assert found.figures["expected_npv"] == near(3350) and "a better hedge may exist" in found.warnings[0]
+    assert epm.assess_risk(tables, solve(tables), samples=50).figures["npv"]["highest"] == near(6500)
+
+
+def test_a_shortfall_is_counted_though_lost_load_is_firm():
+    tables = river(settings={"value_of_lost_load": "firm"})
+    found = epm.assess_risk(tables, solve(tables), samples=20)
+    assert found.figures["unserved"]["highest"] == near(80) and "is priced here" in found.warnings[-1]
+
+
+def test_the_drought_case_shows_hedging():
+    found = epm.hedge(ROOT / "cases" / "drought.xlsx")
+    hedged, *others = found["Plans"]["Expected NPV [USD million]"]
+    assert len(others) == 3 and hedged < 0.995 * min(others)
+    assert {plan.audit for plan in found.plans.values()} == {"passed"}

@@ -16,12 +16,22 @@ if TYPE_CHECKING:
     from epm.studies.findings import Findings
 
 
-def pick_days(source: Source, days: int = 12, *, corrected: bool = False, resources: PathLike | None = None) -> "Days":
-    """Representative days from a chronological year. `epm.write` makes a case of them, with its scenarios."""
+def pick_days(
+    source: Source,
+    days: int = 12,
+    *,
+    scenario: str | None = None,
+    corrected: bool = False,
+    resources: PathLike | None = None,
+) -> "Days":
+    """Representative days from a chronological year. `epm.write` makes a case of them, with its scenarios.
+
+    With a `scenario`, the days are picked for that one, and the case is that alone.
+    """
     from epm.studies.days import reduce_to_days
 
     study = open_study(source, corrected, resources, QuickRun(), with_scenarios=True)
-    return reduce_to_days(study, Variation(BASE), days, with_scenarios=True)
+    return reduce_to_days(study, study.one(scenario) if scenario else Variation(BASE), days, not scenario)
 
 
 def check_adequacy(
@@ -56,7 +66,7 @@ def check_adequacy(
         raise refusal("precision", f"The precision is {precision:g}.", "Give a share from 0 to below 1: 0.05 for 5 %.")
     for name, value, least in (("target", target, 0), ("rounds", rounds, 1), ("days", days, 1)):
         if value is not None and not refine:
-            raise refusal(name, "This is an option of refining.", "Ask to refine, or leave it out.")
+            raise refusal(name, "This is an option of refining.", "Add --refine, or leave it out.")
         if value is not None and not value >= least:
             raise refusal(name, f"It is {value:g}.", f"Give {least} or more.")
     study = open_study(source, corrected, resources, QuickRun(resolution), bool(scenario))

@@ -10,7 +10,7 @@ import numpy as np
 
 from epm.case.assets import Asset, Direction, Line, Vintage
 from epm.case.observed import ObservedEnergy, ObservedPrice
-from epm.case.plants import Plant, Reservoir, Storage
+from epm.case.plants import Burn, Plant, Reservoir, Storage
 from epm.case.problems import Problem
 from epm.case.reserves import MustRun, Need
 from epm.case.rules import Area, Market, Policy, Pool, ProjectLink, Response
@@ -151,6 +151,16 @@ class Case:
                 if need.product.is_up and plant.name in need.of_output:
                     shares[need.subject] = np.maximum(need.of_output[plant.name], shares.get(need.subject, 0))
         return np.minimum(sum(shares.values(), np.zeros(len(self.periods))), 1)
+
+    def running_cost(self, plant: Plant, period: Period) -> float:
+        """Of a MWh at full load on its cheapest fuel, at the year's highest prices of that and of carbon."""
+        carbon = float(self.carbon_price[plant.zone][period.index].max())
+
+        def cost(burn: Burn) -> float:
+            fuel = self.fuel_price[plant.zone, burn.fuel][period.index].max() if burn.fuel and burn.heat_rate else 0
+            return burn.heat_rate * float(fuel) + burn.emitted() * carbon + burn.capture_cost
+
+        return plant.variable_om + min(map(cost, plant.burns))
 
     def owed(self, zone: str) -> Array:
         """The most that a zone can fall short by: its demand and its minimum flows."""

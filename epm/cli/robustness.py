@@ -70,6 +70,7 @@ def days(
     case: CaseArgument,
     count: Annotated[int, typer.Option("--days", help="How many days to pick.")] = 12,
     output: Output = None,
+    scenario: Scenario = None,
     as_json: AsJson = False,
     corrected: Corrected = False,
     resources: Resources = None,
@@ -77,9 +78,9 @@ def days(
     """Pick representative days from a chronological year, and write them as a case."""
 
     def find(progress: api.Progress) -> "Findings":
-        return epm.pick_days(case, count, corrected=corrected, resources=resources)
+        return epm.pick_days(case, count, scenario=scenario, corrected=corrected, resources=resources)
 
-    _run(case, output or default_output(case, "days"), as_json, find)
+    _run(case, output or default_output(case, file_part(scenario) + "days"), as_json, find)
 
 
 @app.command()

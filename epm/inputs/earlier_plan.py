@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from epm.case import Case
-from epm.case.assets import Asset
+from epm.case.assets import Asset, Vintage
 from epm.case.changes import Decisions, for_dispatch, given_fleet, orders, with_assets
 from epm.case.problems import refusal
 from epm.inputs.grids import Grid, address, is_blank
@@ -68,7 +68,7 @@ def with_plan(case: Case, earlier: EarlierPlan | None, planned_in: Case | None =
     else:
         case, home = _with_peakers_free(case), planned_in and _with_peakers_free(planned_in)
         plan = _read_schedule(home or case, earlier, report)
-        plan = _as_it_comes(plan, home, case) if home else plan
+        plan = _as_it_comes(plan, case) if home and not _builds_alike(home, case) else plan
     report.refuse_if_errors()
     source = earlier.name if earlier else "the given fleet"
     return replace(for_dispatch(case, plan), problems=report.problems, plan_source=source)
@@ -80,14 +80,27 @@ def _with_peakers_free(case: Case) -> Case:
     return with_assets(case, lambda asset: candidates.get(asset.key, asset))
 
 
-def _as_it_comes(plan: Plan, home: Case, case: Case) -> Plan:
-    """An asset's first order is still its first. What it retires of age is left to its age here."""
+def _builds_alike(one: Case, other: Case) -> bool:
+    """Then the plan holds as it is, even where it has been edited past a build limit."""
+    dates = (
+        {key: (asset.ceiling, [(v.start, v.end, v.size) for v in asset.vintages]) for key, asset in case.assets.items()}
+        for case in (one, other)
+    )
+    return next(dates) == next(dates)
+
+
+def _as_it_comes(plan: Plan, case: Case) -> Plan:
+    """What cannot be built in its year comes as soon as it can. What it retires of age is left to its age here."""
     moved = {}
     for key, (built, standing) in plan.items():
         if asset := case.assets.get(key):
-            pairs = zip(orders(home.assets[key]), orders(asset), strict=False)
-            sizes = {int(comes.start): built.get(int(meant.start), 0.0) for meant, comes in pairs}
-            moved[key] = Decisions(sizes, standing if math.isfinite(asset.closes_from) else {})
+            sizes: dict[Vintage, float] = {}
+            for order in orders(asset):
+                waiting = sum(size for year, size in built.items() if year <= order.start) - sum(sizes.values())
+                room = asset.ceiling - sum(size for earlier, size in sizes.items() if earlier.end > order.start)
+                sizes[order] = max(min(waiting, order.size, room), 0.0)
+            by_year = {int(order.start): size for order, size in sizes.items()}
+            moved[key] = Decisions(by_year, standing if math.isfinite(asset.closes_from) else {})
     return moved
 
 

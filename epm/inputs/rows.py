@@ -10,6 +10,7 @@ from epm.inputs.grids import Grid, address
 from epm.schema.columns import Sheet
 
 Place = tuple[str, str]  # sheet and cell
+_TOLD_APART = 3
 
 
 @dataclass(eq=False)
@@ -74,6 +75,7 @@ class Report:
     def __init__(self, problems: Iterable[Problem] = ()) -> None:
         self._problems = dict.fromkeys(problems)
         self._rows_noted: dict[tuple[str, str], set[int]] = defaultdict(set)
+        self._alike: dict[tuple[str, str], dict[Place, str]] = defaultdict(dict)  # names that are still to be told
 
     def error(self, place: Place, message: str, remedy: str) -> None:
         self._add("error", place, message, remedy)
@@ -88,6 +90,14 @@ class Report:
         """A default or an interpolation. Rows that share one are listed together."""
         self._rows_noted[row.table.title, message].add(row.number + 1)
 
+    def one_of_many(self, place: Place, name: str, message: str, remedy: str) -> None:
+        """A warning that a large study may draw a hundred times. Past the first few, the names are listed in one."""
+        alike = self._alike[message, remedy]
+        if len(alike) < _TOLD_APART or alike.get(place) == "":
+            self.warning(place, f"{name} {message}", remedy)
+            name = ""
+        alike[place] = name
+
     def guessed(self, grid: Grid) -> None:
         if grid.guess:
             self.warning((grid.name, ""), grid.guess, "If that is misspelt, save the file as CSV UTF-8.")
@@ -98,8 +108,13 @@ class Report:
     @property
     def problems(self) -> tuple[Problem, ...]:
         notes = (Problem("note", sheet, _spans(rows), message) for (sheet, message), rows in self._rows_noted.items())
+        others = (
+            Problem("warning", *next(iter(rest)), f"Each of {listed(rest.values())} {message}", remedy)
+            for (message, remedy), alike in self._alike.items()
+            if (rest := {place: name for place, name in alike.items() if name})
+        )
         order = ("error", "warning", "note")
-        return tuple(sorted((*self._problems, *notes), key=lambda problem: order.index(problem.level)))
+        return tuple(sorted((*self._problems, *others, *notes), key=lambda problem: order.index(problem.level)))
 
     def refuse_if_errors(self) -> None:
         if any(problem.level == "error" for problem in self._problems):

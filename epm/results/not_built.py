@@ -62,7 +62,7 @@ def _row(operation: Operation, asset: Asset, worth: Array, storage: Storage | No
         note = (
             "it would not pay if it were free"
             if not lacking < 1
-            else "a limit, its unit size or the gap keeps it out" * (lacking <= 0)
+            else "a limit, a decision that is held, its unit size or the gap keeps it out" * (lacking <= 0)
         )
         described = [asset.name, asset.kind.value, " - ".join(asset.zones), asset.technology, year]
         yield [*described, *figures, float(np.clip(lacking, 0, 1)), "; ".join(filter(None, (_ESTIMATE, note)))]

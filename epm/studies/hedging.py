@@ -1,6 +1,7 @@
 """One plan for several futures, beside the plan for each future alone."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -11,6 +12,7 @@ from epm.case import Case
 from epm.case.changes import orders
 from epm.case.problems import NoPlanError, refusal
 from epm.case.time import Array
+from epm.inputs.rows import listed
 from epm.inputs.scenarios import Study
 from epm.model.part import Key
 from epm.results import Results, make_results
@@ -84,24 +86,48 @@ def hedge(study: Study, until: int | None, solving: Solving, tell: Callable[[str
     for future, columns, solution in zip(futures, shared, certain, strict=True):
         decided[f"For {future.name}"] = _decisions([columns], solution.answer.values[:1])
 
-    outcomes: dict[str, list[_Outcome]] = {plan: [] for plan in decided}
-    results = {}
-    for (name, _, case, parts), columns, own in zip(futures, shared, certain, strict=True):
-        for plan, decisions in decided.items():
+    def tried(plan: str) -> Iterator[Solution | None]:
+        """In each future. None where it cannot keep the rules."""
+        for (name, _, case, parts), columns, own in zip(futures, shared, certain, strict=True):
             try:
-                solution = own
-                if plan != f"For {name}":
-                    solution = solve(case, with_held(parts, columns, decisions), warm[name], f"Trying {plan} in {name}")
+                held = with_held(parts, columns, decided[plan])
+                yield own if plan == f"For {name}" else solve(case, held, warm[name], f"Trying {plan} in {name}")
             except NoPlanError as error:
                 if error.status != INFEASIBLE or plan == HEDGED:
                     raise
-                outcomes[plan].append(_Outcome())
-                continue
-            outcomes[plan].append(_Outcome(solution.answer.cost, solution.unserved().sum() / 1000, solution.answer.gap))
-            if plan == HEDGED:
-                held = f"This is the hedged plan in {name}. Prices take what it decides by {until} as given."
-                results[name] = make_results(case, solution, Clock(), held)
-    return _as_found(base, futures, until, _shared_table(futures, decided), outcomes, results, together.gap)
+                yield None
+
+    hedged = list(tried(HEDGED))
+    outcomes = {plan: list(map(_outcome, hedged if plan == HEDGED else tried(plan))) for plan in decided}
+    warnings = []
+    if uneven := _unevenly_limited(futures, shared):
+        # The joint model orders only what every future has room for, so a plan whose order is cut down may beat it.
+        warnings.append(f"The futures allow different amounts of {listed(uneven)}, so a better hedge may exist.")
+        expected = {plan: np.dot([each.npv for each in own], list(chances.values())) for plan, own in outcomes.items()}
+        if (best := min(expected, key=expected.__getitem__)) != HEDGED:
+            hedged, decided[HEDGED], outcomes[HEDGED] = list(tried(best)), decided[best], outcomes[best]
+    results = {}
+    for (name, _, case, _), found in zip(futures, hedged, strict=True):
+        assert found
+        caveat = f"This is the hedged plan in {name}. Prices take what it decides by {until} as given."
+        results[name] = make_results(case, found, Clock(), caveat)
+    return _as_found(base, futures, until, _shared_table(futures, decided), outcomes, results, together.gap, warnings)
+
+
+def _outcome(solution: Solution | None) -> _Outcome:
+    return (
+        _Outcome(solution.answer.cost, solution.unserved().sum() / 1000, solution.answer.gap)
+        if solution
+        else _Outcome()
+    )
+
+
+def _unevenly_limited(futures: Sequence[Future], shared: Sequence[Mapping[Key, int]]) -> list[str]:
+    limits: dict[Key, set[float]] = defaultdict(set)
+    for future, columns in zip(futures, shared, strict=True):
+        for key, at in columns.items():
+            limits[key].add(future.parts[0].program.upper[at])
+    return list(dict.fromkeys(key[2] for key, own in limits.items() if len(own) > 1))
 
 
 def _checked_year(base: Case, cases: Mapping[str, Case], until: int | None) -> int:
@@ -146,6 +172,7 @@ def _as_found(
     outcomes: Mapping[str, list[_Outcome]],
     results: dict[str, Results],
     gap: float,
+    warnings: list[str],
 ) -> Findings:
     names, chances = [future.name for future in futures], np.array([future.probability for future in futures])
     npv = pd.DataFrame({plan: [each.npv for each in own] for plan, own in outcomes.items()}, names).T
@@ -179,7 +206,7 @@ def _as_found(
 
     def saved(name: str, plan: str, remark: str) -> Headline:
         is_known = math.isfinite(more[plan])
-        return Headline(name, more[plan] / MILLION if is_known else "no other plan", money * is_known, remark)
+        return Headline(name, more[plan] / MILLION if is_known else "that plan fails", money * is_known, remark)
 
     lines = [
         Headline("Hedged until", str(until), remark="what is built or closed by then is the same in every future"),
@@ -200,7 +227,7 @@ def _as_found(
         "probabilities": dict(zip(names, chances.tolist(), strict=True)),
         **{key: table.replace(math.inf, None).to_dict("index") for key, table in (("npv", npv), ("regret", regret))},
     }
-    warnings = [f"In {name}: {warning}" for name, own in results.items() for warning in own.warnings[1:]]
+    warnings += [f"In {name}: {warning}" for name, own in results.items() for warning in own.warnings[1:]]
     if not len(shared):
         warnings.insert(
             0, f"No plan builds or closes anything by {until}, so all are the same. Hedge until a later year."

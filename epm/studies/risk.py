@@ -12,15 +12,16 @@ from epm.case.costs import PENALTIES
 from epm.case.problems import InputError, NoPlanError, refusal
 from epm.case.time import Array
 from epm.inputs.earlier_plan import EarlierPlan, with_plan
-from epm.inputs.scenarios import Study, in_scenario
+from epm.inputs.scenarios import Study, in_scenario, range_ends
 from epm.inputs.scenarios.variations import Variation
-from epm.results.frames import MILLION, frame, with_units
+from epm.results.frames import MILLION, decimals_for, frame, with_units
 from epm.results.headlines import Headline
 from epm.schema.scenarios import BASE, FUTURES, UNCERTAINTIES
 from epm.solver.clock import Clock
 from epm.solver.warm import Warm
 from epm.studies.estimates import estimate
 from epm.studies.findings import Chart, Findings
+from epm.studies.softened import caveats_of_softening, with_nothing_firm
 from epm.studies.solving import Solving
 
 _NPV, _REAL, _UNSERVED = "NPV [$ million]", "Real costs [$ million]", "Unserved [GWh]"
@@ -54,7 +55,9 @@ def assess_risk(
     base, clock, warm = study.varied(Variation(BASE)), Clock(progress=tell), Warm()
     warnings = {str(problem): None for problem in with_plan(base, plan).problems if problem.level == "warning"}
 
-    def operated(variation: Variation) -> _Outcome:
+    warnings |= dict.fromkeys(caveats_of_softening(base))
+
+    def varied(variation: Variation) -> Case:
         try:
             tables = study.tables(variation.changes)
         except InputError as error:
@@ -62,8 +65,12 @@ def assess_risk(
         case = study.case(tables, variation.name)
         if [period.year for period in case.periods] != [period.year for period in base.periods]:
             raise refusal(FUTURES.name, f"The model years differ in {variation.name}.", "Give all the same.")
+        return case
+
+    def operated(variation: Variation) -> _Outcome:
+        case = with_nothing_firm(with_plan(varied(variation), plan, planned_in=base))
         try:
-            solution = solving.solution(with_plan(case, plan, planned_in=base), Clock(solving.time_limit), warm)
+            solution = solving.solution(case, Clock(solving.time_limit), warm)
         except NoPlanError as error:
             raise NoPlanError(error.status, f"In {variation.name}: {error}") from None
         if solution.answer.status != "optimal":
@@ -78,6 +85,9 @@ def assess_risk(
         """Each has a stream of its own, so that one more uncertainty or sample changes no other."""
         return np.random.default_rng([seed, zlib.crc32(name.encode())]).random(samples).clip(1e-3, 1 - 1e-3)
 
+    for end in range_ends(uncertainties):  # before any time is spent
+        varied(end)
+    as_it_is = operated(Variation(BASE)).npv
     each_future = list(futures) or [Variation(BASE)]
     picked = np.searchsorted(np.cumsum(list(futures.values()))[:-1], chances(""))
     streams = {name: chances(name) for name in uncertainties}
@@ -87,14 +97,16 @@ def assess_risk(
         drawn = {name: [each.at(streams[name][number]) for each in own] for name, own in uncertainties.items()}
         changes = [change for own in drawn.values() for change in own]
         if (key := (future, *(change.value for change in changes))) not in known:
-            known[key] = operated(Variation(f"sample {number + 1}", changes=(*future.changes, *changes)))
+            known[key] = operated(
+                Variation(f"sample {number + 1} ({future.name})", changes=(*future.changes, *changes))
+            )
         outcomes.append(outcome := known[key])
         figures = outcome.npv / MILLION, outcome.real / MILLION, outcome.unserved @ _weights(base)
         rows.append([number + 1, future.name, *(float(own[0].value) for own in drawn.values()), *figures])
         if not number or clock.quiet_for(5):
             clock.tell(f"Operating the plan: sample {number + 1} of {samples}")
     table = frame(rows, ["Sample", "Future", *(f"{name} [as drawn]" for name in uncertainties), _NPV, _REAL, _UNSERVED])
-    return _as_found(base, plan, table, outcomes, list(warnings))
+    return _as_found(base, plan.name, as_it_is, table, outcomes, list(warnings))
 
 
 def _weights(case: Case) -> Array:
@@ -103,11 +115,15 @@ def _weights(case: Case) -> Array:
 
 def _spread(values: Any) -> list[float]:
     values = np.asarray(values, dtype=float)
-    return [*map(float, estimate([values], [1.0])), *np.percentile(values, [5, 50, 95]).tolist(), float(values.max())]
+    return [
+        *map(float, estimate([values], [1.0])[:2]),
+        *np.percentile(values, [5, 50, 95]).tolist(),
+        float(values.max()),
+    ]
 
 
 def _as_found(
-    base: Case, plan: EarlierPlan, samples: pd.DataFrame, outcomes: list[_Outcome], told: list[str]
+    base: Case, plan: str, as_it_is: float, samples: pd.DataFrame, outcomes: list[_Outcome], told: list[str]
 ) -> Findings:
     money, spread = f"{base.settings.currency} million", ("Mean", "Give or take", "5 %", "Median", "95 %", "Highest")
     figures = {header: _spread(samples[header]) for header in (_NPV, _REAL, _UNSERVED)}
@@ -140,9 +156,9 @@ def _as_found(
     chance = float((samples[_UNSERVED] > _SHORT).mean())
     mean, margin, low, _, high, _ = figures[_NPV]
     lines = [
-        Headline("Samples", str(len(samples)), remark=f"of the plan {plan.name}"),
-        Headline("NPV as planned", plan.npv / MILLION, money),
-        Headline("Mean NPV", mean, money, f"give or take {margin:,.4g}, with 95 % confidence"),
+        Headline("Samples", str(len(samples)), remark=f"of the plan {plan}"),
+        Headline("NPV in Base", as_it_is / MILLION, money, "of the case as it is, with nothing drawn"),
+        Headline("Mean NPV", mean, money, f"give or take {margin:,.{decimals_for(margin)}f}, with 95 % confidence"),
         Headline("  5 % are below", low, money),
         Headline("  5 % are above", high, money),
         Headline("Mean unserved energy", figures[_UNSERVED][0], "GWh", "over the study"),

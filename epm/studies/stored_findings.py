@@ -29,7 +29,8 @@ def contents(findings: Findings) -> pd.DataFrame:
             if len(table)
         ),
     ]
-    return pd.DataFrame(rows, columns=["Kind", "Text", "Value", "Unit", "Remark"], dtype=object)
+    columns = ["Kind", "Text", "Value", "Unit", "Remark"]
+    return pd.DataFrame([[*row, *[None] * (len(columns) - len(row))] for row in rows], columns=columns, dtype=object)
 
 
 def holds_findings(path: Path) -> bool:

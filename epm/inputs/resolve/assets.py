@@ -216,12 +216,23 @@ def _tell_if_never_built(cells: Cells, asset: Asset) -> None:
         if (cells["start_year"] or 0) <= cells["last_start_year"]:
             cells.warning("last_start_year", "can be built for no model year.", "Widen its years, or add a model year.")
     elif not asset.vintages:
-        cells.scope.report.applied(
-            cells.row, "It cannot be built: its capacity or build limit is 0, or it runs in no model year."
-        )
+        key, why, remedy = _why_never_built(cells, asset)
+        message = f"is a candidate that can never be built: {why}."
+        cells.scope.report.one_of_many(cells.at(key), cells.name, message, f"{remedy}, or mark it excluded.")
     elif asset.whole_unit and asset.whole_unit > max(vintage.size for vintage in asset.vintages) * (1 + 1e-9):
         cells.warning(
             "unit_size",
             "cannot be built in whole units: one is larger than its capacity or build limit allows.",
             "Lower Unit size, or raise the limit.",
         )
+
+
+def _why_never_built(cells: Cells, asset: Asset) -> tuple[str, str, str]:
+    """The cell, the cause and the remedy."""
+    if not asset.ceiling:
+        return "capacity", "its Capacity is 0", "Clear that for no ceiling"
+    if cells["build_limit"] == 0:
+        return "build_limit", "its Build limit is 0", "Clear that for no limit"
+    if (cells["start_year"] or 0) > (last := cells.scope.years[-1]):
+        return "start_year", f"it starts after {last}, the last model year", "Mend its Start year"
+    return "retirement_year", "no model year lies within its dates", "Mend those"

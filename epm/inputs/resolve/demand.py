@@ -63,20 +63,24 @@ def profile_of(scope: Scope, row: Row, key: str, name: str | None, profiles: Map
     return profiles.get(name or "")
 
 
-def shaped_demand(shape: Array, peak: Array | None, energy: Array | None, weight: Array) -> Array:
-    """Demand by period and step, from a peak in MW, an energy in GWh, or both."""
+def shaped_demand(shape: Array, peak: Array | None, energy: Array | None, weight: Array, top: float = 0.0) -> Array:
+    """Demand by period and step, from a peak in MW, an energy in GWh, or both.
+
+    `top` is what the shape reaches in steps that are left out.
+    """
     base = shape * (0 if peak is None else peak[:, None])
     if energy is None:
         return base
-    room = shape if peak is None else shape.max(axis=1, keepdims=True) - shape
+    room = shape if peak is None else shape.max(axis=1, keepdims=True, initial=top) - shape
     missing, hours = energy * 1000 - base @ weight, room @ weight
     return base + room * np.divide(missing, hours, out=np.zeros_like(missing), where=hours > 0)[:, None]
 
 
 def _shaped(scope: Scope, row: Row, shape: Array, peak: Array | None, energy: Array | None) -> Array:
     report, weight, zone = scope.report, scope.time.weight, row.values["zone"]
-    demand, top = shaped_demand(shape, peak, energy, weight), shape.max(axis=1)
-    if peak is not None and scope.rows(DAY_ERRORS) and (top <= 1).all():
+    is_picked = bool(scope.rows(DAY_ERRORS))
+    demand, top = shaped_demand(shape, peak, energy, weight, top=float(is_picked)), shape.max(axis=1)
+    if peak is not None and is_picked and (top <= 1).all():
         report.applied(row, "Demand reaches Peak only if the day of the zone's own peak was picked: see Day errors.")
     elif peak is not None and (abs(top - 1) > 0.01).any():
         report.warning(

@@ -93,7 +93,9 @@ def _unit(cells: Cells, shared: _Shared, trend: Trend | None) -> Plant:
         availability = np.full((len(scope.periods), len(scope.time.seasons)), float(cells["availability"]))
     fields: dict[str, Any] = {key: cells[key] for key in _AS_TYPED if key in sheet.by_key}
     fields["unit_size"] = cells["unit_size"] if cells.given("unit_size") else None
-    fields["repair_time"] = cells["repair_time"] if fields.get("outage_rate") else 0.0
+    fields["repair_time"] = cells["repair_time"] if fields.get("outage_rate") or cells.given("repair_time") else 0.0
+    if "outage_rate" in fields and not fields["outage_rate"]:
+        cells.unused("repair_time", "there is no Outage rate")
     fields |= {key: cells.ramp(key) for key in ("ramp_up", "ramp_down")}
     if sheet is PLANTS:
         fields |= {

@@ -142,11 +142,7 @@ class Study:
         report = Report(report.problems)
         for sheet in (FUTURES, WEATHER_YEARS):
             read_chances(self._base, sheet, variations, report)
-        ends = [
-            Variation(f"the {end} end of {name}", changes=tuple(each.at(chance) for each in together))
-            for name, together in read_uncertainties(self._base, report).items()
-            for end, chance in (("low", 0.001), ("high", 0.999))
-        ]
+        ends = range_ends(read_uncertainties(self._base, report))
         found |= dict.fromkeys(report.problems)
         told = {(problem.sheet, problem.cell, problem.message) for problem in found}
         every = [*variations.values(), *ends]
@@ -162,6 +158,14 @@ class Study:
             found |= dict.fromkeys(in_scenario(each.name, new))
         has_errors = any(problem.level == "error" for problem in found)
         return [problem for problem in found if problem.level != "note" or not has_errors]
+
+
+def range_ends(uncertainties: dict[str, list[Uncertain]]) -> list[Variation]:
+    return [
+        Variation(f"the {end} end of {name}", changes=tuple(each.at(chance) for each in together))
+        for name, together in uncertainties.items()
+        for end, chance in (("low", 0.001), ("high", 0.999))
+    ]
 
 
 def in_scenario(name: str, problems: Iterable[Problem]) -> list[Problem]:

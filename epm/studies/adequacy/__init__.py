@@ -1,5 +1,6 @@
 """A plan through every step of whole years, with random outages; and planning again until it holds up."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -8,29 +9,33 @@ import numpy as np
 import pandas as pd
 
 from epm.case import Case
+from epm.case.changes import orders
 from epm.case.problems import refusal
 from epm.inputs.earlier_plan import EarlierPlan, with_plan
 from epm.inputs.rows import listed
 from epm.inputs.scenarios import Study
+from epm.inputs.scenarios.changes import Change
 from epm.inputs.scenarios.variations import Variation
 from epm.results import Results
-from epm.results.frames import MILLION, frame, with_units
+from epm.results.frames import MILLION, decimals_for, frame, with_units
 from epm.results.headlines import Headline
 from epm.schema.scenarios import WEATHER_YEARS
 from epm.solver.clock import Clock
 from epm.studies.adequacy import tables as made
 from epm.studies.adequacy.outages import failing
 from epm.studies.adequacy.refining import as_case, hard_days
-from epm.studies.adequacy.sampling import Sampling, firm_penalties, sample, stand_in_price
+from epm.studies.adequacy.sampling import Sampling, sample
 from epm.studies.adequacy.tables import EUE, LOLH, ByYear
 from epm.studies.days import can_be_reduced, reduce_to_days
 from epm.studies.findings import Chart, Findings
 from epm.studies.plans import as_earlier_plan
+from epm.studies.softened import caveats_of_softening
 from epm.studies.solving import Solving
 
 _USUAL_DAYS, _MOST_DAYS = 12, 60
 _PROGRESS = 0.9  # a round that leaves more than this share of the loss of load has stood still
 _LARGE_UNIT = 0.1  # of the peak
+_STUCK = "More rounds would not help. Allow more to be built in time, in units that fail apart, where load is lost."
 _NOTES = {
     "Loss of load": "The hours in which any zone is short, and the energy unserved, each with its 95 % interval.",
     "Cost error": "The plan's own yearly cost beside the full year's, derated as it was planned and with outages.",
@@ -66,6 +71,7 @@ class _Round:
     plan: EarlierPlan
     checked: ByYear
     days_added: int = 0
+    results: Results | None = None
 
     @property
     def hours(self) -> dict[int, float]:
@@ -86,7 +92,7 @@ def check_adequacy(
     for year in (year for year in years if year not in known):
         raise refusal("year", f"{year} is not a model year.", f"Choose from: {listed(known, most=len(known))}.")
     weathers = {
-        each.name: (study.varied(replace(each, changes=(*variation.changes, *each.changes))), probability)
+        each.name: (study.varied(replace(each, changes=(*variation.changes, *_beyond(variation, each)))), probability)
         for each, probability in study.chances(WEATHER_YEARS).items()
     } or {"": (case, 1.0)}
     for name, (other, _) in weathers.items():
@@ -100,8 +106,9 @@ def check_adequacy(
             for year in sorted(set(years) or known)
         }
 
-    rounds, added, results = [_Round(plan, check(plan))], [], None
-    if refining and max(rounds[0].hours.values()) > refining.target:
+    rounds, added = [_Round(plan, check(plan))], []
+    can_build = any(orders(asset) or math.isfinite(asset.closes_from) for asset in case.assets.values())
+    if refining and can_build and max(rounds[0].hours.values()) > refining.target:
         planned_on = _planned_on(study, variation, case, refining.days, plan)
         hard: list[Case] = []
         push = 0.0
@@ -123,9 +130,15 @@ def check_adequacy(
             )
             results = refining.solving.solve(planned_on, Clock(), caveat=caveat, hard_days=hard)
             refined = as_earlier_plan(results)
-            rounds.append(_Round(refined, check(refined), len(hard)))
+            rounds.append(_Round(refined, check(refined), len(hard), results))
     columns = ["Round", "Year", "Weather year", "Season", "Day", "Deepest [MW]", "Zones short"]
-    return _as_found(case, rounds, frame(added, columns), results, refining)
+    return _as_found(case, rounds, frame(added, columns), refining)
+
+
+def _beyond(scenario: Variation, weather: Variation) -> list[Change]:
+    """The two may be one, or build on the same."""
+    made = {change.at("change") for change in scenario.changes}
+    return [change for change in weather.changes if change.at("change") not in made]
 
 
 def _planned_on(study: Study, variation: Variation, case: Case, days: int | None, plan: EarlierPlan) -> Case:
@@ -137,10 +150,15 @@ def _planned_on(study: Study, variation: Variation, case: Case, days: int | None
     return replace(reduce_to_days(study, variation, count, with_scenarios=False).case, source=case.source)
 
 
-def _as_found(
-    case: Case, rounds: list[_Round], added: pd.DataFrame, results: Results | None, refining: Refining | None
-) -> Findings:
-    last = rounds[-1]
+def _kept(rounds: list[_Round], target: float) -> _Round:
+    """If none meets the target, the first that is about as reliable as any: the later ones only cost more."""
+    least = min(max(each.hours.values()) for each in rounds)
+    return next(each for each in rounds if max(each.hours.values()) <= (target if least <= target else 1.02 * least))
+
+
+def _as_found(case: Case, rounds: list[_Round], added: pd.DataFrame, refining: Refining | None) -> Findings:
+    last = _kept(rounds, refining.target if refining else 0.0)
+    results, is_improving = last.results, bool(refining and last is rounds[-1] and len(rounds) > refining.rounds)
     costs = made.costs(last.checked, last.plan.yearly_costs)
     tables = {
         "Loss of load": made.loss_of_load(last.checked),
@@ -156,12 +174,13 @@ def _as_found(
     worst = tables["Loss of load"].merge(tables["Cost error"], on="Year").sort_values(LOLH, kind="stable").iloc[-1]
     year, is_met = int(worst["Year"]), bool(refining and worst[LOLH] <= refining.target)
     lines = [
-        Headline("Plan", "refined" if results else "as given", remark=rounds[0].plan.name),
+        Headline("Plan", "refined" if results else "as given", remark="from " * bool(results) + rounds[0].plan.name),
         Headline("Year", str(year), remark="the worst of those checked" * (len(last.checked) > 1)),
         Headline("Loss of load", worst[LOLH], "h/year", _between(worst, "Hours")),
         Headline("Unserved energy", worst[EUE], "MWh/year", _between(worst, "Unserved")),
-        Headline("Cost error", 100 * worst["Error [share]"], "%", "of the plan's own cost, against the full year's"),
     ]
+    if math.isfinite(error := worst["Error [share]"]):
+        lines.append(Headline("Cost error", 100 * error, "%", "of the plan's own cost, against the full year's"))
     if refining:
         lines.append(Headline("Target", "met" if is_met else "missed", remark=f"{refining.target:g} h a year"))
         more = (last.plan.npv - rounds[0].plan.npv) / MILLION
@@ -170,7 +189,7 @@ def _as_found(
         f"{case.settings.name}: adequacy",
         case.settings.currency,
         {name: with_units(case, table) for name, table in tables.items()},
-        list(dict.fromkeys(_warnings(case, last, refining, is_met))),
+        list(dict.fromkeys(_warnings(case, last, None if is_met else refining, is_improving))),
         _NOTES,
         lines,
         _READING,
@@ -184,7 +203,7 @@ def _as_found(
 
 def _between(row: pd.Series, name: str) -> str:
     low, high = (next(row[h] for h in row.index if h.startswith(f"{name} {end} [")) for end in ("from", "to"))
-    return f"from {low:,.4g} to {high:,.4g}, with 95 % confidence"
+    return f"from {low:,.{decimals_for(high)}f} to {high:,.{decimals_for(high)}f}, with 95 % confidence"
 
 
 def _rounds(rounds: list[_Round]) -> pd.DataFrame:
@@ -198,18 +217,15 @@ def _rounds(rounds: list[_Round]) -> pd.DataFrame:
     return frame(rows, ["Round", "Year", "Days added", "NPV [$ million]", *hours, EUE, "Cost error [share]"])
 
 
-def _warnings(case: Case, last: _Round, refining: Refining | None, is_met: bool) -> Iterator[str]:
-    if refining and not is_met:
-        yield (
-            f"The target of {refining.target:g} h a year is missed. Allow more rounds, or more to be built in time "
-            "for the zones that are short."
-        )
+def _warnings(case: Case, last: _Round, missed: Refining | None, is_improving: bool) -> Iterator[str]:
+    if missed:
+        remedy = "Allow more rounds." if is_improving else _STUCK
+        yield f"The target of {missed.target:g} h a year is missed. {remedy}"
     if not case.time.is_real_year or case.time.is_sample:
         yield "The steps are not a whole year in order, so this tests only the outages. Name the full year's case."
     if case.cut_down:
         yield f"This is a quick run: {case.cut_down}."
-    if firm_penalties(case):
-        yield f"What is firm on Settings is priced here, at {stand_in_price(case):,.0f} for a MWh, to be counted."
+    yield from caveats_of_softening(case)
     if last.plan.about.get("Variant") == "mip":
         yield "The full year is committed in any amounts, and so costs a little less than in whole units."
     for year, years in last.checked.items():
@@ -225,6 +241,11 @@ def _warnings(case: Case, last: _Round, refining: Refining | None, is_met: bool)
                 f"No sample of {year} lost load, so its intervals say nothing. With 95 % confidence, fewer than "
                 f"{1 - 0.05 ** (1 / count):.1%} of such years do."
             )
+        period, lost_load = own.periods[-1], own.settings.value_of_lost_load
+        if idle := [
+            p.name for p in own.plants if p.asset.bounds(period)[1] and own.running_cost(p, period) > lost_load
+        ]:
+            yield f"These cost more than the Value of lost load, so load is lost while they idle: {listed(idle)}."
         if large := [p.name for p, size in failing(own).items() if not p.unit_size and size > _LARGE_UNIT * peak]:
             yield f"These have no Unit size, and so each fails as a whole: {listed(large)}."
         yield from (str(problem) for each in years for problem in each.case.problems if problem.level == "warning")

@@ -1,6 +1,5 @@
 """One model year of a plan in one year of weather: derated as it was planned, and then with outages drawn."""
 
-import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -18,8 +17,8 @@ from epm.solver.fixed_plan import FixedPlan
 from epm.solver.solution import Solution
 from epm.studies.adequacy.outages import Draw, derated, failing, in_service
 from epm.studies.estimates import Estimate, estimate
+from epm.studies.softened import with_nothing_firm
 
-_FIRM = ("value_of_lost_load", "surplus_penalty", "spinning_reserve_penalty", "must_run_penalty")
 _LEAST_SAMPLES = 30  # before their spread is trusted to end the sampling
 _NO_LOSS = 1e-7  # of the system's peak
 
@@ -93,7 +92,7 @@ def over_weather(years: Sequence[Sampled], values: Sequence[Sequence[object]]) -
 
 def sample(case: Case, period: Period, weather: str, probability: float, how: Sampling, clock: Clock) -> Sampled:
     """`case` holds the plan. An operator gives up reserves before load, so the samples are run in merit order."""
-    case = _with_nothing_firm(up_to(case, period))
+    case = replace(with_nothing_firm(up_to(case, period)), planning_reserve=())  # that is a rule on building
     found = Sampled(in_variant(case, "mo"), weather, probability)
     title = f"{period.year}" + f" in the weather of {weather}" * bool(weather)
     clock.tell(f"Operating {title}, derated")
@@ -127,25 +126,6 @@ def _has_more(case: Case) -> bool:
     )
 
 
-def stand_in_price(case: Case) -> float:
-    """For a MWh of a shortfall that the plan was not allowed: far above the cost of making one."""
-    fuel = max((float(abs(price).max()) for price in case.fuel_price.values()), default=0.0)
-    costs = (abs(unit.variable_om) + fuel * burn.heat_rate for unit in case.units for burn in unit.burns)
-    return 10.0 ** math.ceil(math.log10(max(20 * max(costs, default=0.0), 1e4)))
-
-
-def firm_penalties(case: Case) -> list[str]:
-    return [key for key in _FIRM if getattr(case.settings, key) == math.inf]
-
-
-def _with_nothing_firm(case: Case) -> Case:
-    """A shortfall is to be counted, and not refused. The planning reserve is a rule on building."""
-    price = stand_in_price(case)
-    settings = replace(case.settings, **dict.fromkeys(firm_penalties(case), price))  # type: ignore[arg-type]
-    pools = tuple(replace(p, shortfall_price=price) if p.shortfall_price == math.inf else p for p in case.pools)
-    return replace(case, settings=settings, pools=pools, planning_reserve=())
-
-
 def _costs(solution: Solution) -> Counter[str]:
     costs: Counter[str] = Counter()
     for key, amount in solution.costs().items():
@@ -176,5 +156,5 @@ def _count_losses(found: Sampled, solution: Solution, draw: Draw) -> None:
 def _is_precise(found: Sampled, precision: float) -> bool:
     """A loss that has not been seen yet is not known at all."""
     system = np.array([found.hours, found.energy])[:, :, 0].T
-    mean, margin = estimate([system], [1.0])
+    mean, _, margin = estimate([system], [1.0])
     return bool((margin < precision * mean).all())

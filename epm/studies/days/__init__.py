@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,7 @@ from epm.inputs.as_typed import Record, record_of
 from epm.inputs.grids import Grid, grid_of
 from epm.inputs.quick_run import QuickRun
 from epm.inputs.resolve import resolve
-from epm.inputs.rows import Report
+from epm.inputs.rows import Report, listed
 from epm.inputs.scenarios import Study
 from epm.inputs.scenarios.variations import Variation
 from epm.inputs.sheets import read_table
@@ -23,10 +24,15 @@ from epm.schema.columns import Sheet
 from epm.schema.observed import DAY_ERRORS, OBSERVED_PRICES
 from epm.schema.scenarios import SCENARIOS
 from epm.schema.system import CALENDAR, FILES, TIME
-from epm.studies.days.picking import demand_and_renewables, in_calendar_order, pick
+from epm.studies.days.picking import demand_and_renewables, pick
 from epm.studies.days.reduced import SERIES_SHEETS, Reduction, has_rules_by_season, series_of
 from epm.studies.findings import Findings
 
+_SCARCE = 0.75  # an availability below this is a limit on water or fuel, rather than time for maintenance
+_NOT_PICKED_FOR = (
+    "The days are picked for the base case, and may miss the extremes of what a scenario swaps in: see Day errors. "
+    "--scenario picks days for one."
+)
 _NOTES = {
     "Days": "The days that were picked, and how many each stands for.",
     "Day errors": "How far each series on those days is from the whole year's, in the last model year.",
@@ -57,7 +63,9 @@ def reduce_to_days(study: Study, variation: Variation, count: int, with_scenario
     swaps = _swaps(study) if with_scenarios else {}
     by_season = any(has_rules_by_season(own, case) for own in (tables, *(own for _, own in swaps.values())))
     reduction = Reduction(case, pick(case, count, by_season), by_season)
-    errors = pd.DataFrame(_errors(reduction, tables), columns=[column.header("") for column in DAY_ERRORS.columns])
+    rows = [*_errors(reduction, tables), *_swapped_errors(reduction, tables, swaps)]
+    errors = pd.DataFrame(rows, columns=[column.header("") for column in DAY_ERRORS.columns])
+    _tell_of_pooled_energy(reduction)
     sheets = reduction.sheets(tables) | {DAY_ERRORS: errors.to_dict("records")}
     stores = (unit.storage for unit in case.units if unit.storage)
     is_followed = any(store.cycle == "year" and not store.standing_loss for store in stores)
@@ -110,31 +118,54 @@ def _study_sheets(
     return sheets, swapped_in
 
 
-def _errors(reduction: Reduction, tables: Tables) -> Iterator[list[str | float]]:
-    case, order = reduction.case, in_calendar_order(reduction.picks)
-
-    def through_the_year(values: Array) -> Array:
-        return reduction.reduced(values[None]).reshape(len(reduction.picks), -1)[order].ravel()
-
-    def errors(real: Array, stood_in: Array) -> list[float]:
-        real, stood_in, weight = np.nan_to_num(real), np.nan_to_num(stood_in), case.time.weight
-        size, misses = abs(real).max() or 1.0, (np.sort(stood_in) - np.sort(real), stood_in - real)
-        figures = (
-            (stood_in - real) @ weight / (abs(real) @ weight or 1.0),
-            (stood_in.max() - real.max()) / size,
-            *(np.sqrt(np.mean(miss**2)) / size for miss in misses),
-        )
-        return [round(float(figure), 9) + 0.0 for figure in figures]
-
+def _errors(reduction: Reduction, tables: Tables) -> Iterator[list[Any]]:
+    case = reduction.case
     _, outputs = demand_and_renewables(case)
     loads = [own[-1] for own in case.demand.values()]
     for name, parts in (("Demand", loads), ("Demand less renewables", [*loads, *outputs] if outputs else [])):
         if parts:
             signs = np.where(np.arange(len(parts)) < len(loads), 1.0, -1.0)
-            yield [name, *errors(signs @ parts, signs @ [through_the_year(part) for part in parts])]
+            stood_in = signs @ [reduction.through_the_year(part) for part in parts]
+            yield [name, *_misses(signs @ parts, stood_in, case.time)]
     for sheet, columns in series_of(tables, case).items():
         for name, values in columns.items():
-            yield [f"{sheet.name}: {name}", *errors(values[-1], through_the_year(values[-1]))]
+            yield [f"{sheet.name}: {name}", *_misses(values[-1], reduction.through_the_year(values[-1]), case.time)]
+
+
+def _swapped_errors(
+    reduction: Reduction, tables: Tables, swaps: dict[str, tuple[Sheet, Tables]]
+) -> Iterator[list[Any]]:
+    """The days were not picked for these series."""
+    case = reduction.case
+    usual = series_of(tables, case) if swaps else {}
+    for cell, (_, own) in swaps.items():
+        for sheet, columns in series_of(own, case).items():
+            for name, values in columns.items():
+                if not np.array_equal(values, usual[sheet].get(name, ()), equal_nan=True):
+                    misses = _misses(values[-1], reduction.through_the_year(values[-1]), case.time)
+                    yield [f"{sheet.name}: {name}, as swapped in at {SCENARIOS.name}!{cell}", *misses]
+                    reduction.warnings[_NOT_PICKED_FOR] = None
+
+
+def _misses(real: Array, stood_in: Array, time: Time) -> list[float]:
+    """In energy, the peak, the duration curve, and step by step."""
+    real, stood_in = np.nan_to_num(real), np.nan_to_num(stood_in)
+    size, misses = abs(real).max() or 1.0, (np.sort(stood_in) - np.sort(real), stood_in - real)
+    figures = (
+        (stood_in - real) @ time.weight / (abs(real) @ time.weight or 1.0),
+        (stood_in.max() - real.max()) / size,
+        *(np.sqrt(np.mean(miss**2)) / size for miss in misses),
+    )
+    return [round(float(figure), 9) + 0.0 for figure in figures]
+
+
+def _tell_of_pooled_energy(reduction: Reduction) -> None:
+    limited = (p.name for p in reduction.case.plants if p.profile is None and p.availability.min() < _SCARCE)
+    if not reduction.by_season and len(reduction.case.time.seasons) > 1 and (names := list(limited)):
+        reduction.warnings[
+            f"The days make one season, so these may now save the energy that Availability allows for any month: "
+            f"{listed(names)}. To keep the seasons, give it on the sheet Availability."
+        ] = None
 
 
 def _as_found(reduction: Reduction, errors: pd.DataFrame, reduced: Case, grids: list[Grid]) -> Days:

@@ -80,6 +80,10 @@ class Reduction:
         time = self.case.time
         return on_picked_days(values, self.picks, time.weight[time.days[0].steps])
 
+    def through_the_year(self, values: Array) -> Array:
+        """One year's series, with each day replaced by the one that stands for it."""
+        return self.reduced(values[None]).reshape(len(self.picks), -1)[in_calendar_order(self.picks)].ravel()
+
     def by_step(self, sheet: Sheet, columns: Mapping[str, Array]) -> list[Record]:
         """A series that changes with the year has rows for each model year."""
         steps = [{key: step[key] for key in ("Season", "Day", "Step")} for step in self._time()]
