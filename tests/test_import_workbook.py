@@ -1,10 +1,8 @@
 """Version 8.5 workbooks: tiny ones with answers by arithmetic, and the World Bank's template."""
 
-import struct
-import zipfile
-
 import openpyxl
 import pytest
+from savers import save, save_binary
 from v9 import HOURS, VOLL, annuity, close, yearly
 
 import epm
@@ -42,56 +40,6 @@ def tiny(*plants, years=(2030,), settings=None, critical=None, **more):
         "GenData": [COLUMNS.split(), *([row.get(name) for name in COLUMNS.split()] for row in plants)],
         "GenAvailability": [[None, "Q1"], *([row["Plants"], 1] for row in plants)],
     } | more
-
-
-def save(sheets, path):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            # The template has a label that would be taken for a formula.
-            sheet.append([f" {cell}" if str(cell).startswith("=") else cell for cell in row])
-    book.save(path)
-    return path
-
-
-def save_binary(sheets, path):
-    """The fewest records that make an .xlsb. No free program writes one."""
-
-    def record(kind, body=b""):
-        head = b""
-        for number in (kind, len(body)):
-            while number > 127:
-                head, number = head + bytes([number & 127 | 128]), number >> 7
-            head += bytes([number])
-        return head + body
-
-    def text(value):
-        return struct.pack("<I", len(value)) + value.encode("utf-16-le")
-
-    def cell(column, value):
-        head = struct.pack("<II", column, 0)
-        if value == "#REF!":
-            return record(11, head + b"\x17" + bytes(10))
-        return record(6, head + text(value)) if isinstance(value, str) else record(5, head + struct.pack("<d", value))
-
-    names = links = b""
-    with zipfile.ZipFile(path, "w") as archive:
-        for number, (name, rows) in enumerate(sheets.items(), start=1):
-            names += record(156, struct.pack("<II", 0, number) + text(f"rId{number}") + text(name))
-            kind = "http://schemas.openxmlformats.org/officeDocument/2006/relationships/worksheet"
-            links += f'<Relationship Id="rId{number}" Type="{kind}" Target="worksheets/sheet{number}.bin"/>'.encode()
-            cells = b"".join(
-                record(0, struct.pack("<I", at) + bytes(13))
-                + b"".join(cell(column, value) for column, value in enumerate(row) if value is not None)
-                for at, row in enumerate(rows)
-            )
-            size = record(148, struct.pack("<IIII", 0, len(rows), 0, 50))
-            archive.writestr(f"xl/worksheets/sheet{number}.bin", record(129) + size + record(145) + cells + record(146))
-        archive.writestr("xl/workbook.bin", record(131) + record(143) + names + record(144) + record(132))
-        archive.writestr("xl/_rels/workbook.bin.rels", b"<Relationships>" + links + b"</Relationships>")
-    return path
 
 
 @pytest.fixture

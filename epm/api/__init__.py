@@ -1,6 +1,6 @@
 """What `import epm` offers. The heavy libraries load only in the functions that need them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -13,7 +13,7 @@ from epm.inputs.earlier_plan import with_plan
 from epm.inputs.grids import grid_of
 from epm.inputs.quick_run import QuickRun
 from epm.inputs.rows import Report
-from epm.reports.files import write_safely
+from epm.reports.files import keep_apart, write_safely
 from epm.schema.settings import VARIANTS
 
 if TYPE_CHECKING:
@@ -49,12 +49,40 @@ def read(
     return study.varied(study.one(scenario))
 
 
-def check(source: Source, *, corrected: bool = False, resources: PathLike | None = None) -> list[Problem]:
-    """Every error and warning, of its scenarios too, and, if there is no error, every default and interpolation."""
+def check(
+    source: Source,
+    *,
+    corrected: bool = False,
+    resources: PathLike | None = None,
+    annotate: PathLike | None = None,
+    progress: Progress = None,
+) -> list[Problem]:
+    """Every error and warning, of its scenarios too, and, if there is no error, every default and interpolation.
+
+    `annotate` names a workbook to write: a copy of the case, with the cells of the errors and warnings marked.
+    """
     try:
-        return open_study(source, corrected, resources, QuickRun(), with_scenarios=False).problems()
+        problems = open_study(source, corrected, resources, QuickRun(), with_scenarios=False).problems()
     except InputError as error:
-        return list(error.problems)
+        problems = list(error.problems)
+    if annotate is not None:
+        _write_marked(source, problems, Path(annotate), progress or silent)
+    return problems
+
+
+def _write_marked(source: Source, problems: list[Problem], target: Path, tell: Callable[[str], None]) -> None:
+    from epm.reports.marked import write_marked
+
+    if isinstance(source, Mapping):
+        raise refusal("annotate", "Tables in memory have no cells to mark.", "Name a workbook or a folder.")
+    path, suffix = Path(source), target.suffix.lower()
+    if not suffix == path.suffix.lower() == ".xlsm":
+        workbook_path(target)
+    keep_apart(target, [path])
+    grids, is_imported = read_source(path, False, None, Report(), with_scenarios=False)
+    if is_imported:
+        raise refusal(path, "A World Bank study has no cells of ours to mark.", "Import it first, with epm import.")
+    tell(f"Wrote {write_safely(target, partial(write_marked, path, grids, problems, suffix), tell)}.")
 
 
 def solve(

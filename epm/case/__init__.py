@@ -10,6 +10,7 @@ import numpy as np
 
 from epm.case.assets import Asset, Direction, Line, Vintage
 from epm.case.observed import ObservedEnergy, ObservedPrice
+from epm.case.places import Places
 from epm.case.plants import Burn, Plant, Reservoir, Storage
 from epm.case.problems import Problem
 from epm.case.reserves import MustRun, Need
@@ -85,6 +86,7 @@ class Case:
     capacity_payments: Mapping[tuple[str, str], Array] = field(default_factory=dict)  # by asset
     spending: Mapping[tuple[str, str], Mapping[int, float]] = field(default_factory=dict)  # by asset and years before
     problems: tuple[Problem, ...] = ()
+    places: Places = field(default_factory=Places)
     fingerprint: str = ""
     plan_source: str = ""  # where its plan was taken from, if it is only dispatched
     cut_down: str = ""  # how, if it is a quick run

@@ -2,6 +2,7 @@
 
 import json
 import time
+from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -54,11 +55,24 @@ def new(
 
 
 @app.command()
-def check(case: CaseArgument, corrected: Corrected = False, resources: Resources = None) -> None:
+def check(
+    case: CaseArgument,
+    annotate: Annotated[
+        bool, typer.Option("--annotate", help="Write a copy of the workbook, with the cells at fault marked.")
+    ] = False,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="That copy. By default, CASE_checked.xlsx.")
+    ] = None,
+    corrected: Corrected = False,
+    resources: Resources = None,
+) -> None:
     """List every problem, and every default and interpolation that is applied."""
+    if annotate and not output:
+        output = default_output(case, "checked", ".xlsm" if case.suffix.lower() == ".xlsm" else ".xlsx")
+    told: list[str] = []
     with plain_failures():
-        problems = api.check(case, corrected=corrected, resources=resources)
-    _report(sorted(problems, key=lambda problem: problem.level != "note"))
+        problems = api.check(case, corrected=corrected, resources=resources, annotate=output, progress=told.append)
+    _report(sorted(problems, key=lambda problem: problem.level != "note"), told)
 
 
 @app.command("import")
@@ -198,8 +212,10 @@ def model(
     typer.echo(f"Wrote {written}. Its objective is the NPV, in {read.settings.currency}.")
 
 
-def _report(problems: list[Problem]) -> None:
+def _report(problems: list[Problem], told: Iterable[str] = ()) -> None:
     print_problems(problems)
+    for line in told:
+        typer.echo(line)
     errors, warnings = (sum(problem.level == level for problem in problems) for level in ("error", "warning"))
     typer.echo(
         f"{counted(errors, 'error')}, {counted(warnings, 'warning')}. The case "

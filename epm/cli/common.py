@@ -1,5 +1,6 @@
 """What the commands share: their options, their progress lines and their plain failures."""
 
+import errno
 import json
 import re
 import time
@@ -12,8 +13,7 @@ import typer
 
 from epm import api
 from epm.case.objects import failure_object
-from epm.case.problems import InputError, NoPlanError, Problem, refusal
-from epm.reports.files import is_same_file
+from epm.case.problems import InputError, NoPlanError, Problem
 from epm.schema.settings import VARIANTS
 from epm.version import __version__
 
@@ -55,6 +55,7 @@ Scenario = Annotated[str | None, typer.Option(help="Make the changes of this sce
 EachLimit = Annotated[float | None, typer.Option(help="The most seconds for each solve.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object in place of the summary.")]
 
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _COLOURS = {"error": "red", "warning": "yellow", "note": None}
 
 
@@ -78,11 +79,6 @@ def print_progress(start: float, message: str) -> None:
 def file_part(name: str | None) -> str:
     """Of a scenario or a project, as any system allows it in a file's name."""
     return re.sub(r"[^\w.-]+", "_", name).strip("_.")[:60] + "_" if name else ""
-
-
-def keep_apart(target: Path, sources: Iterable[Path]) -> None:
-    if any(is_same_file(target, source) for source in sources):
-        raise refusal(target, "This is one of the files that are read.", "Name another for the output.")
 
 
 def write(results: "Results | Comparison | Findings", target: Path, progress: api.Progress) -> Path:
@@ -129,6 +125,11 @@ def plain_failures(json_start: float | None = None, kept: str = "Nothing was wri
     except KeyboardInterrupt:
         fail(3, "interrupted", [f"Interrupted. {kept}"])
     except MemoryError:
-        fail(3, "out of memory", ["The case does not fit in memory. Use fewer years or days."])
+        fail(
+            3,
+            "out of memory",
+            ["The case does not fit in memory. Use fewer model years, or a quick run: --resolution, --zones."],
+        )
     except OSError as error:
-        fail(2, "input refused", [f"{error.filename or 'A file'} cannot be used: {error.strerror}."])
+        remedy = " Make room, or name another place with -o. Earlier files are whole." * (error.errno in _NO_ROOM)
+        fail(2, "input refused", [f"{error.filename or 'A file'} cannot be used: {error.strerror or error}.{remedy}"])

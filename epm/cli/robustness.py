@@ -26,12 +26,12 @@ from epm.cli.common import (
     Variant,
     app,
     file_part,
-    keep_apart,
     plain_failures,
     print_progress,
     since,
     write,
 )
+from epm.reports.files import keep_apart
 from epm.reports.terminal import print_findings
 
 if TYPE_CHECKING:

@@ -30,12 +30,12 @@ from epm.cli.common import (
     Zones,
     app,
     file_part,
-    keep_apart,
     plain_failures,
     print_progress,
     since,
     write,
 )
+from epm.reports.files import keep_apart
 from epm.reports.terminal import print_findings, print_runs
 
 Sources = Annotated[

@@ -6,6 +6,7 @@ from typing import Any
 from epm.inputs.grids import address, cell_at, is_blank
 from epm.inputs.rows import Report, Table
 from epm.schema.columns import Kind, label_key
+from epm.schema.system import YEARS
 
 _NOTE = re.compile(r"#\s|\*|(notes?|sources?|remarks?|comments?|nb)\s*:", re.IGNORECASE)
 _SUM = re.compile(r"(grand |sub-?)?totals?:?|sum|summe|totaal|totale")
@@ -18,9 +19,13 @@ def is_aside(table: Table, rows: list[list[Any]], number: int, filled: dict[Any,
     texts = [
         (key, cell) for key, cell in filled.items() if isinstance(cell, str) and cell.strip()[0] not in "0123456789-.,"
     ]
+    header = rows[table.header_row]
+    is_again = all(filled.get(key) == cell_at(header, at) for key, at in table.positions.items())
+    if is_again and len(filled) > (sheet is not YEARS):  # a zone may be called Zone
+        report.note((table.title, address(number, 0)), "This row repeats the header.")
+        return True
     if len(texts) != 1:
-        header = rows[table.header_row]
-        return len(texts) > 1 and all(cell == cell_at(header, table.positions[at]) for at, cell in filled.items())
+        return False
     (key, text), column = texts[0], sheet.by_key.get(texts[0][0])
     place = table.title, address(number, table.positions[key])
     is_refused = not column or column.kind not in (Kind.TEXT, Kind.CHOICE, Kind.FLAG)

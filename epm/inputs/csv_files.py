@@ -105,7 +105,7 @@ def _code_page(files: list[bytes]) -> str:
 
     sample = b" ".join(dict.fromkeys(word for data in files for word in _words(data)))
     if re.search(rb"[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]", sample):
-        found = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
+        found = from_bytes(b" ".join([sample] * (1 + 300 // len(sample))), cp_isolation=_CODE_PAGES).best()
         return found.encoding if found else _WESTERN
     return _WESTERN
 

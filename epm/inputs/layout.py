@@ -15,8 +15,8 @@ from epm.schema.columns import STAMP, Kind, Sheet, label_key
 
 _ROWS_SEARCHED = 50
 _UNIT = re.compile(
-    r"[-%]|share|fraction|p\.?u\.?|h|hours|years?"
-    r"|(?:[kMGT]Wh?|MMBtu|[GTP]J|k?t|[$€£]|US\$|USD|EUR|share)(?:[/ -].{1,16})?"
+    r"[-%]|share|fraction|p\.?u\.?|years?"
+    r"|(?:[kMGT]Wh?|MMBtu|[GTP]J|k?t|[$€£]|US\$|USD|EUR|share|h|hours)(?:[/ -].{1,16})?"
 )
 
 

@@ -116,8 +116,12 @@ class Report:
         order = ("error", "warning", "note")
         return tuple(sorted((*self._problems, *others, *notes), key=lambda problem: order.index(problem.level)))
 
+    @property
+    def has_errors(self) -> bool:
+        return any(problem.level == "error" for problem in self._problems)
+
     def refuse_if_errors(self) -> None:
-        if any(problem.level == "error" for problem in self._problems):
+        if self.has_errors:
             raise InputError(problem for problem in self.problems if problem.level != "note")
 
 

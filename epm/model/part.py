@@ -87,7 +87,7 @@ class Share(NamedTuple):
 
 
 class Contradiction(Exception):
-    """A rule with nothing left to decide does not hold."""
+    """A rule with nothing left to decide does not hold: its name, key and period, and by how much, if known."""
 
 
 def compare(left: Term, sense: Sense, right: Term) -> Any:
@@ -153,9 +153,9 @@ class Part:
             for at, v in enumerate(asset.vintages)
         ]
 
-    def require(self, rule: str, key: Key, relation: Any) -> None:
+    def require(self, rule: str, key: Key, relation: Any, missed: float | None = None) -> None:
         if relation is False:
-            raise Contradiction(rule, key, self.period_index)
+            raise Contradiction(rule, key, self.period_index, missed)
         if relation is not True:
             self.rows[rule].append((key, relation))
 
@@ -180,7 +180,8 @@ class Part:
             total = total - missed if limit.sense == "<=" else total + missed
         if is_known(total) and math.isclose(total, limit.bound, rel_tol=_ROUNDING, abs_tol=100 * _ROUNDING):
             return
-        self.require(limit.rule, limit.key, compare(total, limit.sense, limit.bound))
+        missed = total - limit.bound if is_known(total) else None
+        self.require(limit.rule, limit.key, compare(total, limit.sense, limit.bound), missed)
 
     def pay_in(self, period: Period, component: Cost, area: Area, amount: Term) -> None:
         """A cost for one year of the period, before discounting."""

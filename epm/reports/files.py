@@ -2,9 +2,11 @@
 
 import os
 import uuid
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from itertools import count
 from pathlib import Path
+
+from epm.case.problems import refusal
 
 
 def free_name(path: Path, word: str = "") -> Path:
@@ -26,6 +28,11 @@ def is_same_file(one: Path, other: Path) -> bool:
     return one.exists() and other.exists() and one.samefile(other)
 
 
+def keep_apart(target: Path, sources: Iterable[Path]) -> None:
+    if any(is_same_file(target, source) for source in sources):
+        raise refusal(target, "This is one of the files that are read.", "Name another for the output.")
+
+
 def write_safely(path: Path, write: Callable[[Path], None], tell: Callable[[str], None]) -> Path:
     """Returns where the file went: under another name, if the one asked for is in use."""
     path.parent.mkdir(parents=True, exist_ok=True)
@@ -36,6 +43,8 @@ def write_safely(path: Path, write: Callable[[Path], None], tell: Callable[[str]
             os.fsync(written.fileno())
         target = _make_room(path, tell)
         draft.replace(target)
+    except OSError as error:  # the draft's name would mean nothing
+        raise OSError(error.errno, error.strerror or str(error), str(path)) from error
     finally:
         draft.unlink(missing_ok=True)
     return target

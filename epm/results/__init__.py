@@ -15,24 +15,15 @@ from epm.case.costs import PENALTIES, Cost
 from epm.inputs.resolve.scope import shown
 from epm.inputs.rows import listed
 from epm.results.catalogue import CATALOGUE, make_tables
-from epm.results.frames import Tables, decimals_for, frame
+from epm.results.frames import frame
 from epm.results.operation import Operation
+from epm.results.shortfalls import shortfall_warnings
 from epm.schema.settings import SETTING_ROWS
 from epm.solver.clock import Clock
 from epm.solver.solution import UNPROVEN, Solution
 from epm.version import RESULTS_FORMAT, __version__
 
 _EXACT, _WIDE = 1e-8, 0.02  # gaps
-_SHORTFALLS = (  # the table, its column, who is short, and the least that is worth a warning
-    ("Balance", "Unserved [GWh]", "Zone", 1e-6, "Demand is not served in full"),
-    ("Balance", "Surplus [GWh]", "Zone", 1e-6, "Surplus power is dumped"),
-    ("Carrier balance", "Unmet [GWh]", "Carrier", 1e-6, "Demand for a carrier is not met"),
-    ("Planning reserve", "Shortfall [MW]", "Area", 1e-3, "The planning reserve is not met"),
-    ("Spinning reserve", "Shortfall [GWh]", "Area", 1e-6, "The spinning reserve is not met"),
-    ("Must run", "Shortfall [GWh]", "Area", 1e-6, "The must-run rule is not met"),
-    ("Reserve products", "Shortfall [GWh]", "Product", 1e-6, "A reserve product is not met"),
-    ("Limits", "Missed by", "Given at", 1e-3, "A cap, target or contract is missed"),
-)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -71,7 +62,7 @@ class Results:
 def make_results(case: Case, solution: Solution, clock: Clock, caveat: str = "") -> Results:
     """The audit goes by `case`, and not by the solution's own, in which a myopic plan is already held."""
     answer = solution.answer
-    tables = make_tables(Operation(solution))
+    tables = make_tables(Operation(solution, case))
     costs = dict.fromkeys(Cost, 0.0)
     for key, amount in solution.costs().items():
         costs[key.component] += amount * case.periods[key.period].worth
@@ -81,7 +72,9 @@ def make_results(case: Case, solution: Solution, clock: Clock, caveat: str = "")
         *filter(None, [caveat]),
         *findings.failures,
         *_caveats(solution),
-        *_shortfalls(tables, within_gap=answer.gap > _EXACT and 0 < penalties <= 10 * answer.gap * abs(answer.cost)),
+        *shortfall_warnings(
+            tables, within_gap=answer.gap > _EXACT and 0 < penalties <= 10 * answer.gap * abs(answer.cost)
+        ),
         *findings.flags,
         *(str(problem) for problem in case.problems if problem.level == "warning"),
     ]
@@ -103,21 +96,6 @@ def make_results(case: Case, solution: Solution, clock: Clock, caveat: str = "")
         tables={name: tables[name] for name in CATALOGUE},
         source=case.source,
     )
-
-
-def _shortfalls(tables: Tables, within_gap: bool) -> Iterator[str]:
-    caveat = " A small one may go with a tighter gap." * within_gap
-    for name, column, who, least, what in _SHORTFALLS:
-        short = tables[name][tables[name][column] > least].sort_values(column, ascending=False)
-        if len(short):
-            worst = short.iloc[0]
-            amount = (
-                f"{worst[column]:,.{decimals_for(worst[column])}f} {worst.get('Unit') or column.partition('[')[2][:-1]}"
-            )
-            others = (
-                f", and less in {len(short) - 1} more row{'s' * (len(short) > 2)} of" if len(short) > 1 else "; see"
-            )
-            yield f"{what}: {amount} for {worst[who]} in {worst['Year']}{others} the table {name}.{caveat}"
 
 
 def _caveats(solution: Solution) -> Iterator[str]:

@@ -21,6 +21,7 @@ from epm.results import (
 from epm.results.frames import Tables, summed, with_units
 from epm.results.not_built import not_built
 from epm.results.operation import Operation
+from epm.results.shortfalls import shortfalls
 
 _GROUP = ["Year", "Country", "Zone", "Technology"]
 
@@ -38,6 +39,9 @@ def _of_plants(*figures: str) -> Callable[[Operation, Tables], pd.DataFrame]:
 CATALOGUE = {
     "Overview": Entry("The system's totals in each model year.", from_tables=money.overview),
     "Schedule": Entry("What is built and retired, by plant, store and line.", assets.schedule),
+    "Shortfalls": Entry(
+        "Each shortage and each limit that is missed at a penalty, with its cause.", from_tables=shortfalls
+    ),
     "Not built": Entry("A marginal estimate of how much cheaper each rejected candidate would have to be.", not_built),
     "Capacity": Entry(
         "Capacity by technology, zone and year.", from_tables=_of_plants("Capacity [MW]", "Storage [MWh]")

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from epm.case import Case
 from epm.case.assets import Asset, Line
 from epm.case.commitment import OUTPUT, Machine
 from epm.case.plants import Burn, Corner, Plant, Storage
@@ -29,8 +30,9 @@ class Water(NamedTuple):
 
 
 class Operation:
-    def __init__(self, solution: Solution) -> None:
-        self.solution, self.case = solution, solution.case
+    def __init__(self, solution: Solution, as_asked: Case) -> None:
+        """`as_asked` still has the candidates that a myopic plan holds as decided."""
+        self.solution, self.case, self.as_asked = solution, solution.case, as_asked
         self.shape = len(self.case.periods), len(self.case.time)
         self._fleets = [fleets_of(self.case, period, solution.options) for period in self.case.periods]
         self._series, self.of_fleets = cache(solution.series), cache(self._of_fleets)

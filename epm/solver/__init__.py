@@ -6,20 +6,20 @@ from contextlib import closing, contextmanager
 
 from epm.case import Case
 from epm.case.problems import NoPlanError
-from epm.model.features.level_bounds import IMPLIED
 from epm.model.part import Contradiction, Options
 from epm.solver import quick_start  # noqa: F401
 from epm.solver.choice import Choice, choose
 from epm.solver.clock import Clock, Stopped
 from epm.solver.commit import has_whole_commitment
 from epm.solver.compile import Compiled, compile_plan
-from epm.solver.conflicts import explain_conflict, rules_at
+from epm.solver.conflicts import why_contradicted, why_endless, why_infeasible
 from epm.solver.crew import Crew
 from epm.solver.decompose import solve_decomposed
 from epm.solver.direct import solve_direct, solve_elsewhere
 from epm.solver.draft import draft_plan
 from epm.solver.hard_days import hard_blocks
 from epm.solver.highs import FAILED, HIGHS, INFEASIBLE, STOPPED, TROUBLE, UNBOUNDED
+from epm.solver.memory import check_memory
 from epm.solver.myopic import decide_and_operate
 from epm.solver.other_solvers import OtherSolver
 from epm.solver.relax_and_commit import relax_and_commit
@@ -29,6 +29,13 @@ from epm.solver.warm import Warm
 _GRACE_SECONDS = 10.0  # to find a plan after Ctrl-C
 _PATIENCE = 60.0  # seconds; a search for whole commitment could go on for days, with no time limit
 _DIRECT_SHARE = 0.5  # of a time limit; a direct solve holds no plan until it ends, so decomposition gets the rest
+
+_SECONDS_TO_EXPLAIN = 180.0
+_UNEXPLAINED = {
+    INFEASIBLE: "No plan keeps every rule, and the conflict was not found in time. Look at minimum outputs and flows, "
+    "yearly limits, unit sizes and penalties set to firm; or try a quick run, with --resolution or --zones.",
+    UNBOUNDED: "The cost can fall without end. Give a capacity to any candidate that earns more than it costs.",
+}
 
 
 def solve_case(
@@ -49,7 +56,7 @@ def solve_case(
         parts = [*_compile(case, options, clock, crew), *hard_blocks(case, options, hard_days)]
         return _solve(case, options, parts, method, gap, clock, crew, other, warm)
 
-    with _crew_for(case, clock, cluster) as crew:
+    with _crew_for(case, options, clock, cluster) as crew:
         if case.settings.foresight is None and not hard_days:
             return solve(case, options, clock)
         return decide_and_operate(case, options, clock, solve)
@@ -65,18 +72,18 @@ def solve_compiled(
     solver: str | None,
     warm: Warm,
 ) -> Solution:
-    with _crew_for(case, clock) as crew:
+    with _crew_for(case, options, clock) as crew:
         return _solve(case, options, parts, method, gap, clock, crew, OtherSolver(solver) if solver else None, warm)
 
 
 def compile_case(case: Case, options: Options, clock: Clock) -> list[Compiled]:
     """The plan, then its blocks."""
-    with _crew_for(case, clock) as crew:
+    with _crew_for(case, options, clock) as crew:
         return _compile(case, options, clock, crew)
 
 
 @contextmanager
-def _crew_for(case: Case, clock: Clock, cluster: str | None = None) -> Iterator[Crew]:
+def _crew_for(case: Case, options: Options, clock: Clock, cluster: str | None = None) -> Iterator[Crew]:
     """What stops its building is told as `NoPlanError`."""
     crew = Crew()
     if cluster is not None:
@@ -87,13 +94,14 @@ def _crew_for(case: Case, clock: Clock, cluster: str | None = None) -> Iterator[
         with closing(crew):
             yield crew
     except Contradiction as contradiction:
-        rule, key, period = contradiction.args
-        raise NoPlanError(INFEASIBLE, explain_conflict(case, [(rule, key, period)])) from None
+        raise NoPlanError(INFEASIBLE, why_contradicted(case, options, contradiction)) from None
     except Stopped:
-        raise _no_plan(case, [], Answer(STOPPED), clock) from None
+        raise _no_plan(case, options, [], STOPPED, clock) from None
 
 
 def _compile(case: Case, options: Options, clock: Clock, crew: Crew) -> list[Compiled]:
+    if not crew.is_remote:
+        check_memory(case, options, clock)
     blocks = crew.build(case, options, clock)
     return [compile_plan(case, options, blocks), *blocks]
 
@@ -116,7 +124,7 @@ def _solve(
     else:
         choice, answer = _solve_with_highs(case, options, parts, method, gap, clock, crew, warm)
     if not answer.values:
-        raise _no_plan(case, parts, answer, clock)
+        raise _no_plan(case, options, parts, answer.status, clock)
     if warm:
         warm.plan = answer.values[0]
     if answer.status == STOPPED:
@@ -155,7 +163,9 @@ def _solve_with_highs(
         answer = decomposed(clock)
         if answer.values or answer.status == STOPPED:
             return choice, answer
-        # Only the whole model can tell for sure, and tell why.
+        if error := _explained(case, options, parts, answer.status, clock):
+            raise error
+        # Only the whole model can tell for sure.
         clock.tell("Decomposition found no plan, so the method direct looks for one")
         return Choice("direct", "decomposition found no plan"), direct()
     answer = direct(clock.remaining * _DIRECT_SHARE if method == "auto" else math.inf)
@@ -169,23 +179,25 @@ def _solve_with_highs(
     return Choice("decompose", why), decomposed(clock.with_grace(_GRACE_SECONDS))
 
 
-def _no_plan(case: Case, parts: list[Compiled], answer: Answer, clock: Clock) -> NoPlanError:
-    if answer.status == STOPPED:
+def _no_plan(case: Case, options: Options, parts: list[Compiled], status: str, clock: Clock) -> NoPlanError:
+    if status == STOPPED:
         why = "The solve was interrupted" if clock.interrupted else "The time limit was reached"
         return NoPlanError(clock.reason, f"{why} before a first plan was found.")
-    if answer.status == INFEASIBLE and not answer.conflict and has_whole_commitment(parts[1:]):
-        return NoPlanError(
-            INFEASIBLE,
-            "No plan keeps every rule with whole units on and off. Look at the minimums and times on Commitment, "
-            "at unit sizes, and at penalties set to firm. The variant lp tells whether whole units are the cause.",
-        )
-    if answer.status == INFEASIBLE:
-        rules = [rule for rule in rules_at(parts, answer.conflict) if rule[0] != IMPLIED]
-        return NoPlanError(
-            INFEASIBLE, explain_conflict(case, rules) + f" This is a quick run: {case.cut_down}." * bool(case.cut_down)
-        )
-    if answer.status == UNBOUNDED:
-        return NoPlanError(
-            UNBOUNDED, "The cost can fall without end. Give a capacity to any candidate that earns more than it costs."
-        )
-    return NoPlanError(answer.status, TROUBLE)
+    if status not in _UNEXPLAINED:
+        return NoPlanError(status, TROUBLE)
+    if error := _explained(case, options, parts, status, clock):
+        return error
+    is_whole = status == INFEASIBLE and any(part.program.whole.any() for part in parts)
+    why = why_infeasible(case, options, parts, clock.within(_SECONDS_TO_EXPLAIN), whole=True) if is_whole else ""
+    return NoPlanError(status, why or _UNEXPLAINED[status])
+
+
+def _explained(case: Case, options: Options, parts: list[Compiled], status: str, clock: Clock) -> NoPlanError | None:
+    """In any amounts. A solver may not know which of the two it is."""
+    clock.tell("Looking for the reason why there is no plan")
+    own = clock.within(_SECONDS_TO_EXPLAIN)
+    if status != UNBOUNDED and (why := why_infeasible(case, options, parts, own)):
+        return NoPlanError(INFEASIBLE, why)
+    if own.remaining and (why := why_endless(case, parts, own)):
+        return NoPlanError(UNBOUNDED, why)
+    return None

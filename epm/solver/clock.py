@@ -56,7 +56,11 @@ class Clock:
 
     def share(self, share: float) -> "Clock":
         """A clock that runs out after a share of the time that is left, or on Ctrl-C."""
-        part = Clock(self.remaining * share, self._progress)
+        return self.within(self.remaining * share)
+
+    def within(self, seconds: float) -> "Clock":
+        """A clock that runs out after so long at the latest, or on Ctrl-C."""
+        part = Clock(min(self.remaining, seconds), self._progress)
         part._whole = self._whole or self
         return part
 

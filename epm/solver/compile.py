@@ -92,9 +92,8 @@ def _compile(part: Part) -> Compiled:
     lower, upper = np.where(at_least, -constants, -math.inf), np.where(at_most, -constants, math.inf)
     kept = np.diff(matrix.indptr) > 0
     for row in np.flatnonzero(~kept & ((lower > 0) | (upper < 0))):
-        raise Contradiction(
-            *[(rule, key) for rule, rows in part.rows.items() for key, _ in rows][row], part.period_index
-        )
+        rule, key = [(rule, key) for rule, rows in part.rows.items() for key, _ in rows][row]
+        raise Contradiction(rule, key, part.period_index, float(constants[row]))
 
     rates, fixed_costs = costs.matrix(column_of)
     worth = np.array([part.case.periods[key.period].worth for key in part.costs])

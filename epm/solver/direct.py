@@ -17,8 +17,6 @@ from epm.solver.rounding import nearest_whole
 from epm.solver.solution import UNPROVEN, Answer, relative_gap
 from epm.solver.warm import Warm
 
-_SECONDS_FOR_CONFLICT = 10.0
-
 
 class Joined:
     def __init__(self, parts: list[Compiled]) -> None:
@@ -96,8 +94,6 @@ def solve_direct(
         outcome = model.linear.solve(clock, seconds)
     if warm and outcome.status == OPTIMAL:
         warm.basis = model.linear.basis
-    if outcome.status == INFEASIBLE:
-        return Answer(INFEASIBLE, conflict=model.linear.conflict(min(_SECONDS_FOR_CONFLICT, clock.remaining)))
     if outcome.values is not None and model.program.whole.any():
         outcome = model.search(_rounded(model, outcome, gap, clock), outcome.cost, gap, clock, patience)
     return model.answer(outcome)

@@ -258,9 +258,3 @@ class Highs:
             written.seek(max(path.stat().st_size - 16, 0))
             if not written.read().strip().lower().endswith((b"end", b"endata")):
                 raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), str(path.parent))
-
-    def conflict(self, seconds: float) -> list[int]:
-        """Rows of an infeasible LP that cannot hold together; none if they are not found in time."""
-        self.set(iis_strategy=2, iis_time_limit=seconds, time_limit=self._highs.getRunTime() + seconds)
-        status, found = self._highs.getIis()
-        return [] if status == highspy.HighsStatus.kError else list(found.row_index_)

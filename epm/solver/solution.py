@@ -23,7 +23,6 @@ class Answer:
     bound: float = -math.inf
     values: list[Array] = field(default_factory=list)
     duals: list[Array] = field(default_factory=list)
-    conflict: list[int] = field(default_factory=list)  # rows, counted through all the parts
     holds_plan: bool = False  # whether its prices are those of running the plan as it is
 
     @property

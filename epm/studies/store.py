@@ -159,8 +159,8 @@ class Store:
         try:
             yield
             self._sql.commit()
-        except duckdb.IOException as error:
-            raise refusal(self.path, "The results store cannot be written.", "Check that the disk has room.") from error
+        except (duckdb.IOException, duckdb.TransactionException, duckdb.FatalException) as error:
+            raise _unwritable(self.path) from error
         except BaseException:
             self._sql.rollback()
             raise
@@ -195,10 +195,21 @@ def _create(path: Path) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f".{path.name}.tmp")
     draft.unlink(missing_ok=True)
-    with duckdb.connect(str(draft)) as sql:
-        sql.execute(_SCHEMA)
-        sql.execute("INSERT INTO store_format VALUES (?)", [STORE_FORMAT])
-    draft.replace(path)
+    try:
+        with duckdb.connect(str(draft)) as sql:
+            sql.execute(_SCHEMA)
+            sql.execute("INSERT INTO store_format VALUES (?)", [STORE_FORMAT])
+            sql.execute("CHECKPOINT")
+        draft.replace(path)
+    except duckdb.Error as error:
+        raise _unwritable(path) from error
+    finally:
+        for left in (draft, draft.with_name(f"{draft.name}.wal")):
+            left.unlink(missing_ok=True)
+
+
+def _unwritable(path: Path) -> InputError:
+    return refusal(path, "The results store cannot be written.", "Check that the disk has room, and is not read-only.")
 
 
 def _typed(table: pd.DataFrame, run: str) -> pd.DataFrame:

@@ -22,6 +22,7 @@ from epm.inputs.resolve.must_run import resolve_must_run
 from epm.inputs.resolve.observed import observed_energy, observed_prices
 from epm.inputs.resolve.own_limits import own_limits
 from epm.inputs.resolve.peakers import with_gaps_filled
+from epm.inputs.resolve.places import places_of
 from epm.inputs.resolve.plants import resolve_units
 from epm.inputs.resolve.policies import (
     emission_limits,
@@ -37,6 +38,7 @@ from epm.inputs.resolve.scope import Scope, shown
 from epm.inputs.resolve.solar_thermal import proportions
 from epm.inputs.resolve.steps import step_table
 from epm.inputs.resolve.trade import resolve_lines, resolve_markets, resolve_minimum_flows
+from epm.inputs.resolve.whole_case import check_size, check_supply
 from epm.inputs.tables import Tables
 from epm.schema import policies, system
 from epm.schema.observed import DAY_ERRORS, OBSERVED_GENERATION, OBSERVED_TRADE
@@ -49,6 +51,7 @@ def resolve(tables: Tables, source: Path | None, quick: QuickRun) -> Case:
     """Raises `InputError` with every problem, if there is any error."""
     report, fingerprint = tables.report, tables.fingerprint()
     quick.keep_zones(tables)
+    check_size(tables)
     settings = _settings(tables, source)
     zones = {
         row.values["zone"]: Area((row.values["zone"],), row.values["country"], row.values["zone"])
@@ -63,11 +66,14 @@ def resolve(tables: Tables, source: Path | None, quick: QuickRun) -> Case:
     case = with_reserve_products(scope, with_gaps_filled(scope, resampled(case, cut) if cut else case))
     case = _with_observations(scope, _with_limits(scope, case), cut)
     check_reservoirs(scope, case)
+    if not report.has_errors:  # a plant whose row is refused is missing
+        check_supply(scope, case)
     cut_down = quick.described(case.time, list(zones))
-    if quick.zones is not None and any(problem.level == "error" for problem in report.problems):
+    if quick.zones is not None and report.has_errors:
         report.warning(("zones", ""), f"The errors may come of the quick run: {cut_down}.")
     report.refuse_if_errors()
-    return replace(case, problems=report.problems, fingerprint=fingerprint, cut_down=cut_down, source=source)
+    case = replace(case, problems=report.problems, places=places_of(tables))
+    return replace(case, fingerprint=fingerprint, cut_down=cut_down, source=source)
 
 
 def _system(scope: Scope) -> Case:

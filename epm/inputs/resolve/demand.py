@@ -11,6 +11,8 @@ from epm.inputs.rows import Row
 from epm.schema.observed import DAY_ERRORS
 from epm.schema.system import DEMAND, DEMAND_BY_STEP, PROFILES, ZONES
 
+_LEAST_LOAD_FACTOR = 0.15
+
 
 def resolve_demand(scope: Scope, profiles: Mapping[str, Array]) -> dict[str, Array]:
     report = scope.report
@@ -98,6 +100,13 @@ def _shaped(scope: Scope, row: Row, shape: Array, peak: Array | None, energy: Ar
         report.warning(
             row.at("energy"),
             f"{zone}'s energy is more than its peak could supply all year, so demand passes Peak.",
+            "Check that Peak is in MW and Energy in GWh.",
+        )
+    elif peak is not None and energy is not None and (energy * 1000 < _LEAST_LOAD_FACTOR * peak * weight.sum()).any():
+        factor = np.divide(energy * 1000, peak * weight.sum(), out=np.ones_like(peak), where=peak > 0).min()
+        report.warning(
+            row.at("energy"),
+            f"{zone}'s peak and energy give a load factor of only {factor:.1%}.",
             "Check that Peak is in MW and Energy in GWh.",
         )
     return demand

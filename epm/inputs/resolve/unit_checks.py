@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from epm.case.places import in_brackets
 from epm.case.plants import Plant
 from epm.inputs.resolve.cells import Cells
 from epm.inputs.resolve.scope import Scope
 from epm.inputs.rows import listed
-from epm.schema.assets import OTHER_FUELS, PLANTS, STORAGE
+from epm.schema.assets import AVAILABILITY, OTHER_FUELS, PLANTS, STORAGE
 from epm.schema.carriers import CHP, CONVERTERS
 from epm.schema.columns import POWER
 from epm.schema.hydro import RESERVOIRS
@@ -31,6 +32,10 @@ def check_units(scope: Scope, typed: list[tuple[Cells, Plant]], units: list[Plan
     for cells, unit in typed:
         _check_technology(cells, first_of.setdefault(unit.technology, cells))
         _check_minimum_output(cells, unit)
+        if unit.asset.status == "candidate" and unit.asset.vintages and not unit.possible(scope.time).any():
+            message = "is a candidate that can make nothing: its availability or profile is 0 in every step."
+            place = cells.at("availability" if unit.profile is None else "profile")
+            scope.report.one_of_many(place, unit.name, message, "Mend that, or mark it excluded.")
         if unit.renewable_only and unit.zone not in with_renewables:
             cells.warning(
                 "renewable_only", "can draw nothing: no plant in its zone is renewable.", "Mark one as Renewable."
@@ -88,16 +93,21 @@ def _check_minimum_output(cells: Cells, plant: Plant) -> None:
         np.bincount(time.season_of, time.weight),
         [np.bincount(time.season_of, row * time.weight) for row in least],
     )
-    fails = np.sum(plant.availability * hours < np.array(kept) * (1 - 1e-9), axis=1) > 0
+    lacks = np.divide(kept, hours, out=np.zeros(np.shape(kept)), where=hours > 0) - plant.availability
     if plant.profile is not None:
-        fails |= (plant.possible(time) < least - 1e-9).any(axis=1)
-    if short := [period for period in cells.scope.periods if fails[period.index] and asset.bounds(period)[1]]:
-        tell = cells.error if any(asset.bounds(period)[0] for period in short) else cells.warning
-        tell(
+        lacks = np.hstack([lacks, least - plant.possible(time)])
+    lacks = lacks.max(axis=1)
+    if short := [period for period in cells.scope.periods if lacks[period.index] > 1e-9 and asset.bounds(period)[1]]:
+        power = max(lacks[period.index] * plant.in_service * asset.bounds(period)[0] for period in short)
+        keys = (key for key in ("availability", "profile") if cells.given(key))
+        where = ["!".join(filter(None, cells.at(key))) for key in keys] or [AVAILABILITY.name]
+        (cells.error if power else cells.warning)(
             "minimum_output",
             f"cannot stand in {listed(period.year for period in short)}: its minimum output of "
-            f"{plant.minimum_output:g} is above what is available.",
-            "Lower Minimum output, or raise its availability or profile.",
+            f"{plant.minimum_output:g} is above what is available{in_brackets(where)}"
+            + f", by {power:,.4g} MW" * bool(power)
+            + ".",
+            f"Lower Minimum output by {max(lacks[p.index] for p in short):.4g}, or raise its availability or profile.",
         )
 
 

@@ -1,0 +1,37 @@
+"""Where in the input a value was given, for the messages that point there."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from epm.schema.settings import SETTING_ROWS
+
+ASSET, ZONE, SETTING, ROW = "asset", "zone", "setting", "row"
+
+
+@dataclass(frozen=True)
+class Places:
+    """Cells such as Plants!H2, by one of those kinds, a name, and a column's key or a year."""
+
+    cells: Mapping[tuple[str, str, Any], str] = field(default_factory=dict)
+
+    def of(self, kind: str, name: str, *keys: str) -> list[str]:
+        return [self.cells[kind, name, key] for key in keys if (kind, name, key) in self.cells]
+
+    def named(self, asset: str, *keys: str) -> str:
+        return asset + in_brackets(self.of(ASSET, asset, *keys))
+
+    def in_year(self, row: str, year: int) -> str:
+        """The cell of a row with years across that holds in this one."""
+        earlier = (self.cells.get((ROW, row, at)) for at in range(year, 1799, -1))
+        return next(filter(None, earlier), row)
+
+    def setting(self, key: str) -> str:
+        """Its name, with its cell."""
+        name = next(column.name for column in SETTING_ROWS if column.key == key)
+        return name + in_brackets(self.of(SETTING, key, "value") or ["Settings"])
+
+
+def in_brackets(cells: list[str], most: int = 4) -> str:
+    cells = list(dict.fromkeys(cells))
+    return f" ({', '.join(cells[:most])}{', ...' * (len(cells) > most)})" * bool(cells)

@@ -1,0 +1,59 @@
+"""The cells that an explanation may point to, once the tables are gone."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from epm.case.levers import LEVERS
+from epm.case.places import ASSET, ROW, SETTING, ZONE, Places
+from epm.inputs.meanings import find_column
+from epm.inputs.rows import Place, Row
+from epm.inputs.tables import Tables
+from epm.schema import STEP_SHEETS
+from epm.schema.assets import AVAILABILITY
+from epm.schema.settings import SETTING_ROWS, SETTINGS
+from epm.schema.system import DEMAND, DEMAND_BY_STEP
+from epm.schema.technologies import UNIT_SHEETS
+from epm.schema.trade import MINIMUM_FLOWS
+
+_COLUMNS = {key for lever in LEVERS.values() for key in lever.columns} | {"reserve_share"}
+_TECHNOLOGY = "technology"
+_Entry = tuple[tuple[str, str, Any], Place]
+
+
+def places_of(tables: Tables) -> Places:
+    """Of several cells for one thing, the first."""
+    entries = [
+        entry for table in tables.every if table.sheet not in STEP_SHEETS for row in table.rows for entry in _in(row)
+    ]
+    for table in tables.parts(DEMAND_BY_STEP):
+        entries += (((ZONE, zone, "demand"), table.header_at(("name", zone))) for zone in table.names)
+    cells = {key: "!".join(filter(None, place)) for key, place in reversed(entries)}
+    for row in (each for sheet in UNIT_SHEETS for each in tables[sheet].usable):
+        for key in (key for key in _COLUMNS if (_TECHNOLOGY, row.get("technology"), key) in cells):
+            cells.setdefault(
+                (ASSET, row.values[row.table.sheet.keys[0]], key), cells[_TECHNOLOGY, row.get("technology"), key]
+            )
+    return Places(cells)
+
+
+def _in(row: Row) -> Iterator[_Entry]:
+    sheet, values = row.table.sheet, row.values
+    name = next((values[key] for key in ("plant", "store", "converter", "line") if key in values), None)
+    owner = (ASSET, name) if name else (_TECHNOLOGY, values.get("technology", ""))
+    if sheet is SETTINGS and (column := find_column(SETTING_ROWS, values.get("setting", ""))):
+        yield (SETTING, column.key, "value"), row.at("value")
+    elif sheet is DEMAND and "zone" in values:
+        yield (ZONE, values["zone"], "demand"), row.at("peak" if "peak" in values else "energy")
+    elif sheet is MINIMUM_FLOWS:
+        yield (
+            (ZONE, f"{values.get('from')} to {values.get('to')}", "minimum_flow"),
+            row.at(next(iter(row.spread), None)),
+        )
+    elif sheet is AVAILABILITY:
+        yield (*owner, "availability"), row.at()
+    elif sheet.across_years:
+        yield from (((ROW, row.source, year), row.at(year)) for year in row.spread if year)
+    else:
+        # A blank Capacity is where a ceiling would go.
+        keys = (values.keys() | ({"capacity"} if "status" in values else set())) & _COLUMNS
+        yield from (((*owner, key), row.at(key)) for key in keys)

@@ -1,0 +1,55 @@
+"""Checks on the case as a whole: that it is of a size that can be read, and that demand can be reached."""
+
+from epm.case import Case
+from epm.case.problems import refusal
+from epm.case.time import Period
+from epm.inputs import limits
+from epm.inputs.resolve.scope import Scope
+from epm.inputs.rows import listed
+from epm.inputs.tables import Tables
+from epm.schema import STEP_SHEETS
+from epm.schema.system import TIME, YEARS, ZONES
+from epm.schema.technologies import UNIT_SHEETS
+from epm.schema.trade import LINES
+
+
+def check_size(tables: Tables) -> None:
+    """Before any array is made."""
+    if (years := len(tables[YEARS].rows)) > limits.YEARS:
+        raise refusal(
+            tables[YEARS].title, f"There are {years:,} model years, and the limit is {limits.YEARS}.", "Keep fewer."
+        )
+    steps = len(tables.chronology.stamps) if tables.chronology else len(tables[TIME].rows)
+    things = sum(len(tables[sheet].rows) for sheet in (ZONES, LINES, *UNIT_SHEETS))
+    things += sum(len(table.names) for table in tables.every if table.sheet in STEP_SHEETS)
+    if (size := years * steps * things) > limits.MODEL_SIZE:
+        raise refusal(
+            tables[YEARS].title,
+            f"{years} model years x {steps:,} steps x {things:,} zones, plants, stores, lines and series make "
+            f"{size:,}, and the limit is {limits.MODEL_SIZE:,}.",
+            "Keep fewer model years, use representative days, or merge like plants.",
+        )
+
+
+def check_supply(scope: Scope, case: Case) -> None:
+    reached = {period: _supplied(case, period) for period in case.periods}
+    for row in scope.rows(ZONES) if case.units or case.markets else ():  # else it is told that there are no plants
+        zone = row.values["zone"]
+        if years := [p.year for p in case.periods if zone not in reached[p] and case.demand[zone][p.index].max() > 0]:
+            scope.report.warning(
+                row.at("zone"),
+                f"{zone} has demand but no supply in {listed(years)}: no plant stands or can be built there, and no "
+                "line or import brings power.",
+                "Give it one, or check the zones and years of its plants and lines.",
+            )
+
+
+def _supplied(case: Case, period: Period) -> set[str]:
+    at = period.index
+    zones = {plant.zone for plant in case.plants if plant.generates and plant.asset.bounds(period)[1]}
+    zones |= {market.zone for market in case.markets if market.sign > 0 and market.limit[at].any()}
+    zones |= {zone for zone, demand in case.demand.items() if demand[at].min() < 0}
+    ways = [way for line, way in case.ways if way.rating[at].any() and line.asset.bounds(period)[1]]
+    while more := {way.receiver for way in ways if way.sender in zones} - zones:
+        zones |= more
+    return zones

@@ -1,0 +1,131 @@
+"""A copy of a case in which the cells that have problems are coloured, and say what is wrong."""
+
+import re
+import warnings
+from collections import defaultdict
+from collections.abc import Sequence
+from contextlib import suppress
+from copy import copy
+from pathlib import Path
+from typing import Any
+
+import openpyxl
+from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+from openpyxl.comments import Comment
+from openpyxl.styles import Alignment, Font, PatternFill
+from openpyxl.worksheet.hyperlink import Hyperlink
+
+from epm.case.problems import Problem
+from epm.inputs.grids import Grid, Unreadable
+from epm.reports.style import NAVY, lines_needed
+
+_LIST, _TITLE = "#Problems", "What epm check found"
+_FILLS = {"error": "FFFFC7CE", "warning": "FFFFEB9C"}
+_END = "(epm check)"  # of what is added to a cell's note
+_WIDTHS = {"Level": 9, "Sheet": 20, "Cell": 8, "Problem": 80, "Remedy": 60}
+_KEPT = (".xlsx", ".xlsm")
+
+
+def write_marked(source: Path, grids: Sequence[Grid], problems: Sequence[Problem], suffix: str, path: Path) -> None:
+    """Of an .xlsx or .xlsm, the copy has the formulas and formats. Of any other case, it has the values."""
+    book, pages = _copy_of(source, suffix) or _values_of(grids)
+    if _LIST in book.sheetnames and book[_LIST]["A1"].value == _TITLE:
+        del book[_LIST]
+        _clear_marks(book)
+    told = [problem for problem in problems if problem.level in _FILLS]
+    cells: dict[Any, list[Problem]] = defaultdict(list)
+    for problem in told:
+        if (page := pages.get(problem.sheet)) is not None and re.fullmatch(r"[A-Z]{1,3}\d+", problem.cell):
+            merged = (span.start_cell for span in page.merged_cells.ranges if problem.cell in span)
+            cells[next(merged, page[problem.cell])].append(problem)
+    for cell, own in cells.items():
+        _mark(cell, own)
+    _write_list(book, told, pages)
+    for cell in (cell for page in book.worksheets for row in page.iter_rows() for cell in row if cell.comment):
+        cell.comment.width, cell.comment.height = (
+            340,
+            30 + 18 * sum(lines_needed(t, 50) for t in cell.comment.text.splitlines()),
+        )
+    book.save(path)
+
+
+def _copy_of(source: Path, suffix: str) -> tuple[Any, dict[str, Any]] | None:
+    with suppress(Exception), warnings.catch_warnings():  # whatever openpyxl cannot load whole is copied as values
+        warnings.simplefilter("ignore")
+        if source.suffix.lower() in _KEPT:
+            book = openpyxl.load_workbook(source, keep_vba=suffix == ".xlsm")
+            if book.worksheets and all(page.max_row * page.max_column < 1e7 for page in book.worksheets):
+                return book, {page.title: page for page in book.worksheets}
+    return None
+
+
+def _values_of(grids: Sequence[Grid]) -> tuple[Any, dict[str, Any]]:
+    book, pages = openpyxl.Workbook(), {}
+    book.remove(book.active)
+    for grid in grids:
+        page = pages[grid.name] = book.create_sheet(re.sub(r"[\\*?:/\[\]\x00-\x1f]", " ", grid.name)[:31] or None)
+        for number, row in enumerate(grid.rows, start=1):
+            for at, value in enumerate(row, start=1):
+                _put(page, number, at, "#N/A" if isinstance(value, Unreadable) else value)
+        for top, left, bottom, right in (span for span in grid.merged if span.bottom < len(grid.rows)):
+            page.merge_cells(None, top + 1, left + 1, bottom + 1, right + 1)
+    return book, pages
+
+
+def _put(page: Any, row: int, column: int, value: Any) -> None:
+    """Text stays text, whatever it starts with."""
+    if isinstance(value, str) and value:
+        page.cell(row, column, _legal(value)).data_type = "s"
+    elif value not in (None, ""):
+        page.cell(row, column, value)
+
+
+def _legal(text: str) -> str:
+    return ILLEGAL_CHARACTERS_RE.sub(" ", text)
+
+
+def _mark(cell: Any, problems: list[Problem]) -> None:
+    level = "error" if any(problem.level == "error" for problem in problems) else "warning"
+    font = copy(cell.font)
+    font.color = "FF000000"
+    cell.fill, cell.font = PatternFill("solid", fgColor=_FILLS[level]), font
+    lines = [f"{problem.level.capitalize()}: {problem.message} {problem.remedy}".strip() for problem in problems]
+    cell.comment = Comment(_legal("\n".join([*lines, _END, *([cell.comment.text] if cell.comment else [])])), "epm")
+
+
+def _clear_marks(book: Any) -> None:
+    """Those of an earlier check."""
+    for cell in (cell for page in book.worksheets for row in page.iter_rows() for cell in row):
+        if cell.comment and _END in cell.comment.text:
+            own = cell.comment.text.partition(_END)[2].strip()
+            cell.comment = Comment(own, "") if own else None
+            if cell.fill.fgColor.rgb in _FILLS.values():
+                cell.fill = PatternFill()
+
+
+def _write_list(book: Any, problems: list[Problem], pages: dict[str, Any]) -> None:
+    page = book.create_sheet(_LIST, 0)
+    page["A1"], page["A1"].font = _TITLE, Font(bold=True, size=18, color=NAVY[1:])
+    page["A2"] = (
+        "Click a cell's address to go there. This is a copy: mend the original, since pictures and charts may be lost."
+        if problems
+        else "There are no errors or warnings."
+    )
+    for at, (header, width) in enumerate(_WIDTHS.items(), start=1):
+        cell = page.cell(4, at, header)
+        cell.font, cell.fill = Font(bold=True, color="FFFFFF"), PatternFill("solid", fgColor=NAVY[1:])
+        page.column_dimensions[cell.column_letter].width = width
+    for row, problem in enumerate(problems, start=5):
+        for at, text in enumerate((problem.level, problem.sheet, problem.cell, problem.message, problem.remedy), 1):
+            _put(page, row, at, text)
+            page.cell(row, at).alignment = Alignment(wrap_text=True, vertical="top")
+        page.cell(row, 1).fill = PatternFill("solid", fgColor=_FILLS[problem.level])
+        if problem.sheet in pages and problem.cell:
+            link, title = page.cell(row, 3), pages[problem.sheet].title.replace("'", "''")
+            link.hyperlink = Hyperlink(link.coordinate, location=f"'{title}'!{problem.cell}")
+            link.font = Font(underline="single", color="0563C1")
+    page.freeze_panes, page.page_setup.orientation = "A5", "landscape"
+    page.sheet_properties.pageSetUpPr.fitToPage, page.page_setup.fitToHeight = True, 0
+    for other in book.worksheets:
+        other.sheet_view.tabSelected = other is page
+    book.active = page

@@ -1,0 +1,106 @@
+"""Everything that a plan pays a penalty for, by year and area, with its cause."""
+
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from epm.case.time import Period
+from epm.results import causes
+from epm.results.frames import Tables, decimals_for, frame, summed
+from epm.results.operation import Operation
+
+AMOUNT = "Amount [as Unit]"
+
+
+class _Kind(NamedTuple):
+    name: str
+    table: str
+    column: str
+    who: str  # the column that a warning names it by
+    least: float  # that is worth telling
+    warning: str
+    cause: Callable[[Operation, Any, Period], Iterator[str]]
+
+
+_KINDS = (
+    _Kind(
+        "Unserved energy", "Balance", "Unserved [GWh]", "Zone", 1e-6, "Demand is not served in full", causes.unserved
+    ),
+    _Kind("Surplus", "Balance", "Surplus [GWh]", "Zone", 1e-6, "Surplus power is dumped", causes.surplus),
+    _Kind(
+        "Unmet carrier demand",
+        "Carrier balance",
+        "Unmet [GWh]",
+        "Carrier",
+        1e-6,
+        "Demand for a carrier is not met",
+        causes.carrier,
+    ),
+    _Kind(
+        "Unmet planning reserve",
+        "Planning reserve",
+        "Shortfall [MW]",
+        "Area",
+        1e-3,
+        "The planning reserve is not met",
+        causes.planning_reserve,
+    ),
+    _Kind(
+        "Unmet spinning reserve",
+        "Spinning reserve",
+        "Shortfall [GWh]",
+        "Area",
+        1e-6,
+        "The spinning reserve is not met",
+        causes.spinning_reserve,
+    ),
+    _Kind(
+        "Unmet must-run", "Must run", "Shortfall [GWh]", "Area", 1e-6, "The must-run rule is not met", causes.must_run
+    ),
+    _Kind(
+        "Unmet reserve product",
+        "Reserve products",
+        "Shortfall [GWh]",
+        "Product",
+        1e-6,
+        "A reserve product is not met",
+        causes.product,
+    ),
+    _Kind("Missed limit", "Limits", "Missed by", "Given at", 1e-3, "A cap, target or contract is missed", causes.limit),
+)
+_CURTAILMENT = _Kind("Curtailment", "Plants", "Curtailed [GWh]", "Zone", 1e-6, "", causes.curtailment)
+
+
+def shortfalls(operation: Operation, tables: Tables) -> pd.DataFrame:
+    periods, rows = {period.year: period for period in operation.case.periods}, []
+    found = [(kind, tables[kind.table]) for kind in _KINDS]
+    if operation.case.settings.curtailment_penalty:
+        found.append((_CURTAILMENT, summed(tables["Plants"], ["Year", "Zone"], [_CURTAILMENT.column])))
+    for kind, table in found:
+        for row in table[table[kind.column] > kind.least].to_dict("records"):
+            area = next(row[key] for key in ("Area", "Pool", "Zone") if key in row)
+            subject = " ".join(
+                filter(None, (row.get(key) for key in ("Rule", "Subject", "Product", "Carrier", "Season")))
+            )
+            why = " ".join(kind.cause(operation, row, periods[row["Year"]]))
+            rows.append([row["Year"], kind.name, area, subject, row[kind.column], _unit(kind, row), why])
+    table = frame(rows, ["Year", "Shortfall", "Area", "Subject", AMOUNT, "Unit", "Cause"])
+    return table.astype({"Year": int, AMOUNT: float})
+
+
+def _unit(kind: _Kind, row: Any) -> str:
+    return row.get("Unit") or kind.column.partition("[")[2][:-1]
+
+
+def shortfall_warnings(tables: Tables, within_gap: bool) -> Iterator[str]:
+    """The worst of each kind."""
+    caveat = " A small one may go with a tighter gap." * within_gap
+    for kind in _KINDS:
+        short = tables[kind.table][tables[kind.table][kind.column] > kind.least]
+        if len(short):
+            at = short[kind.column].argmax()
+            worst, cause = short.iloc[at], tables["Shortfalls"].query(f"Shortfall == '{kind.name}'")["Cause"].iloc[at]
+            amount = f"{worst[kind.column]:,.{decimals_for(worst[kind.column])}f} {_unit(kind, worst)}"
+            others = f" The table Shortfalls has {len(short) - 1} more." * (len(short) > 1)
+            yield f"{kind.warning}: {amount} for {worst[kind.who]} in {worst['Year']}. {cause}{others}{caveat}"

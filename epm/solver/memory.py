@@ -1,0 +1,62 @@
+"""Whether a solve will fit in memory, known before its model is built."""
+
+import math
+import os
+import sys
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from epm.case import Case
+from epm.case.problems import NoPlanError, refusal
+from epm.model.part import Options
+from epm.solver.clock import Clock
+from epm.solver.compile import compile_block
+
+OUT_OF_MEMORY = "out of memory"
+_GB, _VARIABLE = 1e9, "EPM_MEMORY_GB"
+_BYTES_AT_START, _BYTES_EACH = 0.2 * _GB, 600  # for a rule or a variable, at the least
+_MOST_EACH = 50  # rules and variables that one asset has in a step
+_SAMPLE_STEPS = 24
+_LIMITS_OF_CONTAINER = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+
+
+def check_memory(case: Case, options: Options, clock: Clock) -> None:
+    """It scales up one day of the first year and of the last. The estimate is low, so that what fits is not refused."""
+    periods, steps = case.periods[options.first_period :], len(case.time)
+    most = _MOST_EACH * len(periods) * steps * (len(case.assets) + len(case.zones))
+    if _BYTES_EACH * most < _GB and _VARIABLE not in os.environ:
+        return
+    sample, own = list(case.time.days[0].steps)[:_SAMPLE_STEPS], replace(options, step_rules=None)
+    sizes = [sum(compile_block(case, own, p, sample).program.matrix.shape) for p in {periods[0], periods[-1]}]
+    needed = _BYTES_AT_START + _BYTES_EACH * sum(sizes) / len(sizes) / len(sample) * steps * len(periods)
+    if needed > (there := _memory()):
+        raise NoPlanError(
+            OUT_OF_MEMORY,
+            f"The solve needs {needed / _GB:,.1f} GB of memory or more, and there are {there / _GB:,.1f} GB. Its size "
+            f"is {len(periods)} model years x {steps:,} steps x {len(case.assets):,} plants, stores and lines. Bring "
+            f"that below {0.8 * there / needed:.0%}, with fewer rows on Years, fewer steps (epm days, or --resolution) "
+            f"or fewer zones (--zones); or use --cluster. To try all the same, set {_VARIABLE}.",
+        )
+    if needed > 0.6 * there:
+        clock.tell(f"The solve needs {needed / _GB:,.1f} GB or more, of {there / _GB:,.1f} GB. Close other programs")
+
+
+def _memory() -> float:
+    """Bytes: the machine's, or less where this process or its container is limited."""
+    import psutil
+
+    if (given := os.environ.get(_VARIABLE)) is not None:
+        with suppress(ValueError):
+            if float(given) > 0:
+                return float(given) * _GB
+        raise refusal(_VARIABLE, f"'{given}' is no amount of memory.", "Give a number of GB, such as 32.")
+    limits = [psutil.virtual_memory().total]
+    for file in _LIMITS_OF_CONTAINER:
+        with suppress(OSError, ValueError):
+            limits.append(int(Path(file).read_text()))
+    if sys.platform != "win32":
+        import resource
+
+        limits.append(most if (most := resource.getrlimit(resource.RLIMIT_AS)[0]) > 0 else math.inf)
+    return min(limits)

@@ -1,0 +1,138 @@
+"""Sheets, as lists of rows, saved in each kind of file."""
+
+import csv
+import struct
+import zipfile
+from xml.sax.saxutils import escape
+
+import openpyxl
+import xlwt
+from conftest import ROOT
+
+
+def island_sheets():
+    """Those that have rows, without their empty columns."""
+    sheets = {}
+    for page in openpyxl.load_workbook(ROOT / "cases" / "island.xlsx", read_only=True).worksheets[1:]:
+        if len(rows := list(page.values)) > 1:
+            columns = [column for column in zip(*rows, strict=True) if any(cell is not None for cell in column[1:])]
+            sheets[page.title] = [list(row) for row in zip(*columns, strict=True)]
+    return sheets
+
+
+def save(sheets, path):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            # The template has a label that would be taken for a formula.
+            sheet.append([f" {cell}" if str(cell).startswith("=") else cell for cell in row])
+    book.save(path)
+    return path
+
+
+def save_binary(sheets, path):
+    """The fewest records that make an .xlsb. No free program writes one."""
+
+    def record(kind, body=b""):
+        head = b""
+        for number in (kind, len(body)):
+            while number > 127:
+                head, number = head + bytes([number & 127 | 128]), number >> 7
+            head += bytes([number])
+        return head + body
+
+    def text(value):
+        return struct.pack("<I", len(value)) + value.encode("utf-16-le")
+
+    def cell(column, value):
+        head = struct.pack("<II", column, 0)
+        if value == "#REF!":
+            return record(11, head + b"\x17" + bytes(10))
+        return record(6, head + text(value)) if isinstance(value, str) else record(5, head + struct.pack("<d", value))
+
+    names = links = b""
+    with zipfile.ZipFile(path, "w") as archive:
+        for number, (name, rows) in enumerate(sheets.items(), start=1):
+            names += record(156, struct.pack("<II", 0, number) + text(f"rId{number}") + text(name))
+            kind = "http://schemas.openxmlformats.org/officeDocument/2006/relationships/worksheet"
+            links += f'<Relationship Id="rId{number}" Type="{kind}" Target="worksheets/sheet{number}.bin"/>'.encode()
+            cells = b"".join(
+                record(0, struct.pack("<I", at) + bytes(13))
+                + b"".join(cell(column, value) for column, value in enumerate(row) if value is not None)
+                for at, row in enumerate(rows)
+            )
+            size = record(148, struct.pack("<IIII", 0, len(rows), 0, 50))
+            archive.writestr(f"xl/worksheets/sheet{number}.bin", record(129) + size + record(145) + cells + record(146))
+        archive.writestr("xl/workbook.bin", record(131) + record(143) + names + record(144) + record(132))
+        archive.writestr("xl/_rels/workbook.bin.rels", b"<Relationships>" + links + b"</Relationships>")
+    return path
+
+
+def save_old(sheets, path):
+    book = xlwt.Workbook()
+    for name, rows in sheets.items():
+        page = book.add_sheet(name)
+        for number, row in enumerate(rows):
+            for at, value in enumerate(row):
+                if value == "#REF!":
+                    page.row(number).set_cell_error(at, "#REF!")
+                elif value is not None:
+                    page.write(number, at, value)
+    book.save(path)
+    return path
+
+
+def save_open(sheets, path):
+    """A cell or a row that starts with < is taken as it is."""
+
+    def cell(value):
+        if value == "#REF!":
+            return (
+                '<t:table-cell t:formula="of:=#REF!" o:value-type="float" o:value="0"><x:p>#REF!</x:p></t:table-cell>'
+            )
+        if not isinstance(value, str):
+            return "<t:table-cell/>" if value is None else f'<t:table-cell o:value-type="float" o:value="{value}"/>'
+        text = escape(value).replace(" ", "<x:s/>")
+        note = "<o:annotation><x:p>Help</x:p></o:annotation>"
+        return (
+            value if value[0] == "<" else f'<t:table-cell o:value-type="string">{note}<x:p>{text}</x:p></t:table-cell>'
+        )
+
+    def row(cells):
+        return cells if isinstance(cells, str) else f"<t:table-row>{''.join(map(cell, cells))}</t:table-row>"
+
+    rest = (
+        '<t:table-row t:number-rows-repeated="1048000"><t:table-cell t:number-columns-repeated="16384"/></t:table-row>'
+    )
+    tables = "".join(
+        f'<t:table t:name="{name}">{"".join(map(row, rows))}{rest}</t:table>' for name, rows in sheets.items()
+    )
+    kinds = {"o": "office", "t": "table", "x": "text"}
+    names = " ".join(f'xmlns:{key}="urn:oasis:names:tc:opendocument:xmlns:{kind}:1.0"' for key, kind in kinds.items())
+    with zipfile.ZipFile(path, "w") as archive:
+        archive.writestr("META-INF/manifest.xml", "<manifest/>")
+        archive.writestr("content.xml", f"<o:document-content {names}>{tables}</o:document-content>")
+    return path
+
+
+def save_csv(sheets, folder, separator=",", encoding="utf-8"):
+    folder.mkdir(exist_ok=True)
+    for name, rows in sheets.items():
+        with (folder / f"{name}.csv").open("w", encoding=encoding, newline="") as file:
+            csv.writer(file, delimiter=separator).writerows(rows)
+    return folder
+
+
+def rezipped(path, change):
+    """`change` takes a part's name and bytes."""
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, data in parts.items():
+            archive.writestr(name, change(name, data))
+    return path
+
+
+SAVERS = {"case.xlsx": save, "case.xlsb": save_binary, "case.xls": save_old, "case.ods": save_open, "case": save_csv}

@@ -1,0 +1,141 @@
+"""A case with no plan names its rules, their cells and the smallest change. Each amount is worked out by hand."""
+
+import pytest
+from kit import always, candidate, case, cluster, committed, day, line, near, npv, plant, problems, store, unit_u
+
+import epm
+from epm.solver import conflicts
+
+FIRM = {"value_of_lost_load": "firm", "surplus_penalty": "firm"}
+METHODS = pytest.mark.parametrize("method", ["direct", "decompose"])
+
+
+def why(tables, status="infeasible", **options):
+    with pytest.raises(epm.NoPlanError) as raised:
+        epm.solve(tables, **options)
+    assert raised.value.status == status
+    return [text.strip() for text in str(raised.value).splitlines()]
+
+
+def coal_case(limits, share=0.6, **more):
+    coal = plant("Coal", 100, 20, minimum_output=share, fuel="Coal", heat_rate=10)
+    fuels = {"fuels": [{"fuel": "Coal", "price": 0}], "fuel_limits": [{"fuel": "Coal"} | limits]}
+    return case(100, coal, plant("Gas", 100, 70), **fuels | more)
+
+
+@METHODS
+def test_a21_has_both_cells_and_its_10_mw(method):
+    assert why(coal_case({"All years": 500}), method=method)[1:] == [
+        "minimum output: Coal in 2030 (plants!F2)",
+        "fuel limit: System (fuel_limits!B2) in 2030",
+        "The smallest change that mends it is any one of these:",
+        "Lower the minimum output of Coal (plants!F2) by 10 MW in 2030.",
+        "Raise the fuel limit of System (fuel_limits!B2) by 100 MMBtu in 2030.",
+    ]
+    assert npv(coal_case({"All years": 600}), method=method) == near(4000)
+    assert npv(coal_case({"All years": 500}, 0.5), method=method) == near(4500)
+
+
+@METHODS
+@pytest.mark.parametrize("is_large", [False, True])
+def test_a_limit_that_spans_seasons_names_the_cell_of_its_year(method, is_large, monkeypatch):
+    """Coal must burn 600 in each of 8 hours."""
+    monkeypatch.setattr(conflicts, "_SMALL_ROWS", 0 if is_large else 10**6)
+    time = day(2, 2, season="Wet") + day(2, 2, season="Dry")
+    told = why(coal_case({2030: 5000, 2031: 4000}, time=time, years=(2030, 2031)), method=method)
+    assert "Raise the fuel limit of System (fuel_limits!C2) by 800 MMBtu in 2031." in told[-1]
+    assert "Lower the minimum output of Coal (plants!F2) by 10 MW in 2031." in told
+
+
+def test_a_minimum_above_what_is_available_has_both_cells_too():
+    (error,) = problems(case(100, plant("Coal", 100, 20, minimum_output=0.6, availability=0.5)))
+    assert error.startswith("plants!F2") and "available (plants!G2), by 10 MW. Lower Minimum output by 0.1" in error
+
+
+@METHODS
+def test_firm_demand_beyond_a_candidates_ceiling(method):
+    told = why(case([100, 130], plant("Old", 50, 1), candidate("New", 70, 2, annuity=5), settings=FIRM), method=method)
+    assert told[-3:] == [
+        "Lower the demand of A (demand_by_step!D1) by 10 MW in 2030.",
+        "Raise what may be built of New (plants!D3) by 10 MW.",
+        "Give Value of lost load (settings!B3) a price in place of firm.",
+    ]
+
+
+def test_two_conflicts_need_two_changes():
+    plants = plant("Coal", 100, 1, minimum_output=0.5), plant("Gas", 30, 1, zone="B")
+    told = why(case({"A": 20, "B": 37}, *plants, settings=FIRM))
+    assert "is all of these" in told[-3] and sorted(text.partition(" by ")[2] for text in told[-2:]) == [
+        "30 MW in 2030.",
+        "7 MW in 2030.",
+    ]
+
+
+def test_twins_are_named_together_with_the_cell_of_their_technology():
+    twins = (plant(name, 50, 1, technology="Steam") for name in ("One", "Two"))
+    told = why(case(70, *twins, technologies=[{"technology": "Steam", "minimum_output": 0.8}], settings=FIRM))
+    assert "Lower the minimum output of One, Two (technologies!B2) by 10 MW in 2030." in told
+    assert "Raise the demand of A (demand_by_step!D1) by 10 MW in 2030." in told
+
+
+@pytest.mark.parametrize(
+    ("tables", "change"),
+    [
+        (
+            case([0, 90], plant("Gas", 100, 1, ramp_up=0.5), settings=FIRM),
+            "Gas (plants!F2) can ramp up in a step by 40 MW",
+        ),
+        (case(80, plant("Dam", 100, availability=0.5), weight=10, settings=FIRM), "has in a season by 300 MWh"),
+        (case({"A": 5, "B": 9}, plant("Gas", 9, 1), settings=FIRM), "demand of B (demand_by_step!E1) by 9 MW"),
+        (
+            case(
+                100, plant("Gas", 105, 1), planning_reserve=[always(0.1)], settings={"planning_reserve_penalty": "firm"}
+            ),
+            "System (planning_reserve!A2) needs by 5 MW in 2030",
+        ),
+        (
+            case(10, candidate("Gas", 99, 1, annuity=2e6), settings=FIRM | {"capital_limit": 15e6}),
+            "Raise the capital limit (settings!B5) by 5 USD million.",
+        ),
+        (
+            case(
+                {"A": 0, "B": 3},
+                plant("Gas", 9, 1),
+                lines=[line(9)],
+                minimum_flows=[always(8) | {"from": "A", "to": "B"}],
+                settings=FIRM,
+                generation_limits=[always(0.002)],
+            ),
+            "Raise the generation limit of System (generation_limits!A2) by 1 MWh",
+        ),
+        (
+            case([0, 20], plant("Gas", 10, 1), storage=[store("Cell", 10, 4)], settings=FIRM),
+            "Lower the demand of A (demand_by_step!D1) by 6 MW",
+        ),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_each_kind_of_rule_has_its_amount(tables, change):
+    assert any(change in text for text in why(tables)), why(tables)
+
+
+@METHODS
+def test_whole_units_that_do_not_fit(method):
+    gas = candidate("Gas", 80, 10, annuity=100, unit_size=40, minimum_output=1)
+    told = why(case(50, gas, settings=FIRM), variant="mip-build", method=method)
+    assert "in whole units" in told[0] and "Let Gas (plants!G2) differ from whole units by 10 MW." in told
+
+
+def test_whole_commitment_that_does_not_fit():
+    tables = committed(20, cluster("U", 1), commitment=unit_u(), settings=FIRM)
+    tables["plants"].pop()
+    assert "Lower the minimum stable output of U (commitment!B2) by 30 MW in 2030." in why(tables, variant="mip")
+
+
+@METHODS
+def test_what_pays_without_end_is_named(method):
+    """A MW earns 50 in each of two years, and costs 1."""
+    plants = plant("Gas", 5, 1), candidate("Wind", None, -50, annuity=1), candidate("Sun", None, annuity=9)
+    told = why(case(0, *plants, years=(2030, 2031), settings={"surplus_penalty": 0}), "unbounded", method=method)
+    assert told[1:3] == ["building: Wind (plants!D3)", "surplus power in A, at Surplus penalty (settings!B3)"]
+    assert told[3].startswith("Each further MW lowers the NPV by up to 98 USD.")

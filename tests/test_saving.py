@@ -1,0 +1,244 @@
+"""A case gives the same values however it is saved or laid out, or else a message that names the cause."""
+
+import copy
+import csv
+import datetime as dt
+import os
+import re
+import shutil
+import subprocess
+
+import openpyxl
+import pytest
+from conftest import ROOT
+from kit import case, near, npv, plant, problems
+from savers import SAVERS, island_sheets, rezipped, save, save_csv, save_open
+from test_full_year import hours
+
+import epm
+from epm.inputs.stamps import read_stamp
+
+ISLAND = island_sheets()
+CLEAN = epm.read(ROOT / "cases" / "island.xlsx").fingerprint
+
+
+@pytest.fixture
+def sheets():
+    return copy.deepcopy(ISLAND)
+
+
+def is_clean(path):
+    return epm.read(path).fingerprint == CLEAN
+
+
+@pytest.mark.parametrize("name", SAVERS)
+def test_every_kind_of_file_gives_the_same_and_tells_an_error_by_its_address(sheets, tmp_path, name):
+    assert is_clean(SAVERS[name](sheets, tmp_path / name))
+    sheets["Plants"][2][2], sheets["Fuels"][1][1], sheets["Storage"][0][-1] = "#REF!", "#REF!", "#REF!"
+    found = [text.partition(":")[0] for text in problems(SAVERS[name](sheets, tmp_path / name)) if "#REF!" in text]
+    assert sorted(found) == ["Fuels!B2", "Plants!C3", f"Storage!{chr(64 + len(sheets['Storage'][0]))}1"]
+
+
+def test_a_workbook_is_known_by_its_content_and_may_be_strict(sheets, tmp_path):
+    assert is_clean(SAVERS["case.xls"](sheets, tmp_path / "old.xlsx"))
+    usual = re.compile(rb"http://schemas.openxmlformats.org/(spreadsheetml|officeDocument)/2006/")
+    strict = rezipped(
+        save(sheets, tmp_path / "a.xlsx"), lambda _, xml: usual.sub(rb"http://purl.oclc.org/ooxml/\1/", xml)
+    )
+    assert is_clean(strict.rename(tmp_path / "A.XLS"))
+
+
+def test_a_workbook_that_libreoffice_saves_again_gives_the_same_npv(island, tmp_path):
+    if not shutil.which("soffice"):
+        (pytest.fail if os.environ.get("EPM_REQUIRE_REFERENCE_DATA") else pytest.skip)("LibreOffice is not installed.")
+    book = openpyxl.load_workbook(island)
+    book["Fuels"]["B2"], book["Plants"]["F2"] = f"={book['Fuels']['B2'].value}*1", '=IF(1=1,"",1)'
+    book["Plants"].merge_cells("B2:B4")
+    book["Plants"].row_dimensions[3].hidden = True
+    book.save(island)
+    assert "Fuels!B2: The cell holds a formula with no stored value" in " ".join(problems(island))
+    book["Fuels"]["B2"] = "=1/0"
+    book.save(spoilt := tmp_path / "spoilt.xlsx")
+    for kind in ("xlsx", "ods", "xls"):
+        options = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}", "--headless", "--convert-to", kind
+        subprocess.run(
+            ["soffice", *options, "--outdir", tmp_path / kind, island, spoilt], check=True, capture_output=True
+        )
+        again = tmp_path / kind / f"island.{kind}"
+        assert is_clean(again) and "Plants!3:3: The row is hidden, and is read all the same." in problems(again, "note")
+        assert problems(again.with_stem("spoilt"))[0].startswith("Fuels!B2: The cell holds the error #DIV/0!")
+    assert npv(tmp_path / "xlsx" / "island.xlsx") == near(npv(ROOT / "cases" / "island.xlsx"))
+
+
+def test_a_formula_with_no_value_in_an_open_document(sheets, tmp_path):
+    sheets["Fuels"][1][1] = '<t:table-cell t:formula="of:=1+1"/>'
+    assert problems(save_open(sheets, tmp_path / "a.ods"))[0].startswith("Fuels!B2: The cell holds a formula")
+
+
+def titled(rows):
+    return [["Ministry of Energy, May"], [], ["Exported:", "yesterday"], *rows]
+
+
+def offset(rows):
+    return [[], *([None, *row[:1], None, *row[1:]] for row in rows), [None], ["Source: our own estimates"]]
+
+
+def with_units_below(rows):
+    names, units = zip(*(str(name).removesuffix("]").partition(" [")[::2] for name in rows[0]), strict=True)
+    return [names, [unit or None for unit in units], *rows[1:]]
+
+
+def as_shown(rows):
+    def shown(header, value):
+        if not isinstance(value, int | float) or not str(header).endswith("]"):
+            return value
+        return f"{100 * value:.4f} %" if "[share]" in header else f"{'$' * ('$' in header)}{value:,.6f}"
+
+    return [rows[0], *([shown(*pair) for pair in zip(rows[0], row, strict=True)] for row in rows[1:])]
+
+
+def with_dates(rows):
+    def dated(value, at):
+        if isinstance(value, int) and 2020 < value < 2050:
+            return [dt.datetime(value, 1, 1), f"31/12/{value}", f"{value}.0", f"1 janv. {value}"][at % 4]
+        return value
+
+    return [[dated(value, number + at) for at, value in enumerate(row)] for number, row in enumerate(rows)]
+
+
+def with_asides(rows):
+    return [*rows[:2], ["# checked up to here"], rows[0], *rows[2:], [], ["These figures are still a draft"]]
+
+
+@pytest.mark.parametrize("change", [titled, offset, with_units_below, as_shown, with_dates, with_asides])
+@pytest.mark.parametrize("name", ["case.xlsx", "case"])
+def test_a_layout_changes_nothing(sheets, tmp_path, name, change):
+    changed = {title.upper(): change(rows) for title, rows in reversed(sheets.items())}
+    assert is_clean(SAVERS[name](changed, tmp_path / name))
+
+
+def test_a_row_of_units_is_checked_and_a_sum_is_left_out(sheets, tmp_path):
+    sheets["Demand"] = [*with_units_below(sheets["Demand"])]
+    sheets["Plants"].append(["Total", None, None, None, 378])
+    assert is_clean(path := save(sheets, tmp_path / "a.xlsx")) and "taken for a sum" in problems(path, "warning")[0]
+    sheets["Demand"][1][2] = "GW"
+    assert problems(save(sheets, path)) == ["Demand!C1: Peak is stated in 'GW'. Give the values in MW, and say so."]
+
+
+@pytest.mark.parametrize("is_merged", [True, False])
+def test_a_header_of_two_rows(tmp_path, is_merged):
+    sheets = {
+        name: [list(rows[0]), *(list(row.values()) for row in rows)]
+        for name, rows in case(10, years=(2030, 2031)).items()
+        if rows
+    }
+    sheets["Plants"] = [
+        ["Plant", "Zone", "Status", "Size and fuel", None, None],
+        [None, None, None, "Capacity", "Fuel", "Heat rate"],
+        ["Gas", "A", "existing", 6, "F", 10],
+        ["Oil", None if is_merged else "A", "existing", 9, "F", 12],
+    ]
+    sheets["Fuels"] = [["Fuel"], ["F"]]
+    sheets["Fuel prices"] = [
+        ["Fuel", "Price", None, None],
+        [None, 2029, 2030, 2031],
+        ["F", 2, None if is_merged else 2, 5],
+    ]
+    book = openpyxl.load_workbook(save(sheets, path := tmp_path / "a.xlsx"))
+    spans = {"Plants": "A1:A2 B1:B2 C1:C2 D1:F1 B3:B4", "Fuel prices": "A1:A2 B1:D1 B3:C3"}
+    for name, own in spans.items() if is_merged else ():
+        for span in own.split():
+            book[name].merge_cells(span)
+    book.save(path)
+    assert npv(path) == near((6 * 10 + 4 * 12) * (2 + 5))
+    book["Plants"].merge_cells("D4:E4")
+    book.save(path)
+    assert problems(path)[0].startswith("Plants!D4: The cell is merged across columns")
+
+
+@pytest.mark.parametrize(
+    ("encoding", "name"),
+    [
+        *((encoding, "Île du Nord — 北島") for encoding in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")),
+        ("cp1252", "São Tomé"),
+        ("cp1251", "Северный остров"),
+        ("cp1256", "الجزيرة الشمالية"),
+        ("cp932", "北のしま発電所"),
+    ],
+)
+def test_names_in_any_encoding(sheets, tmp_path, encoding, name):
+    for rows in sheets.values():
+        rows[:] = [[name if cell == "Island" else cell for cell in row] for row in rows]
+    read = epm.read(save_csv(sheets, tmp_path, ";", encoding))
+    assert list(read.zones) == [name]
+    assert any("not in Unicode" in problem.message for problem in read.problems) == encoding.startswith("cp")
+
+
+def test_a_file_with_decimal_commas_does_not_go_by_the_points_of_the_others(sheets, tmp_path):
+    save_csv(sheets, tmp_path)
+    header = sheets["Demand"][0]
+    save_csv({"Demand": [header, ["Island", 2026, "1.040", "6.245"]]}, tmp_path, ";")
+    assert "Demand!C2: Peak: '1.040' could be 1.04 or 1040." in problems(tmp_path)[0]
+    save_csv({"Demand": [header, ["Island", 2026, "1.040", "6.245,5"]]}, tmp_path, ";")
+    assert epm.read(tmp_path).demand["Island"].max() == near(1040)
+
+
+def test_a_year_that_excel_has_made_a_date_of_is_refused():
+    assert "If 2030 was typed" in problems(case(1, plant("Gas", 1, 1, start_year=dt.datetime(1905, 7, 22))))[0]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *("2024-02-29T18:00:00", "29.02.2024 18.00", "29/02/2024 18h00", "29/02/24 18h", "2/29/2024 6 PM"),
+        *("29 févr. 2024 à 18:00", "29. Februar 2024 18:00 Uhr", "29 de febrero de 2024, 6:00 p. m."),
+        *("Thursday, February 29th, 2024 6:00 PM", "29-Feb-24 18:00", "29 февраля 2024 г. 18:00"),  # noqa: RUF001
+        *("2024年2月29日 18:00", "2024. 02. 29. 18:00", "٢٩/٠٢/٢٠٢٤ ١٨:٠٠"),  # noqa: RUF001
+    ],
+)
+def test_stamps_in_local_spellings(text):
+    assert set(read_stamp(text).values()) == {dt.datetime(2024, 2, 29, 18)}
+
+
+@pytest.mark.parametrize("clock", [lambda stamp: stamp.time(), lambda stamp: f"{stamp:%H:%M} - 99"])
+def test_a_date_and_a_time_in_two_columns(clock):
+    stamps, rest = hours(48), case(None, plant("Gas", 99, 1)) | {"time": []}
+    one = [{"Time stamp": stamp, "A": at} for at, stamp in enumerate(stamps)]
+    two = [{"Date": f"{stamp:%d.%m.%Y}", "Hour": clock(stamp), "A": at} for at, stamp in enumerate(stamps)]
+    joined, apart = (epm.read(rest | {"demand_by_step": rows}) for rows in (one, two))
+    assert joined.fingerprint == apart.fingerprint
+
+
+@pytest.fixture
+def mozambique(studies, tmp_path):
+    """A copy, and a way to write all of its tables again."""
+    folder = shutil.copytree(studies / "mozambique", tmp_path / "study")
+
+    def rewrite(change, only="*", **options):
+        for path in folder.rglob(f"{only}.csv"):
+            rows = list(csv.reader(path.read_text("utf-8-sig").splitlines()))
+            save_csv({path.stem: change(rows)}, path.parent, **options)
+        return folder
+
+    return rewrite
+
+
+def test_the_tables_of_version_9_after_a_spreadsheet(studies, mozambique):
+    def saved(rows):
+        rows = [[re.sub(r"^(-?\d+)\.(\d+)$", r"\1,\2", cell) for cell in row] for row in rows]
+        width = max(map(len, rows))
+        noted = [
+            ["", *row, *[""] * (width - len(row)), "seen" if at else "Remarks"]
+            for at, row in enumerate(rows)
+            if any(row)
+        ]
+        return [["Data for the master plan"], [], *noted, [""] * 4]
+
+    folder = mozambique(saved, separator=";", encoding="utf-16")
+    assert epm.read(folder).fingerprint == epm.read(studies / "mozambique").fingerprint
+
+
+@pytest.mark.parametrize("table", ["pAvailabilityCustom", "pFuelPrice", "zcmap", "pGenDataInput"])
+def test_keys_of_version_9_that_are_out_of_place_are_refused(mozambique, table):
+    (error,) = problems(mozambique(lambda rows: [row[::-1] for row in rows], only=table))
+    assert "Put its columns back" in error

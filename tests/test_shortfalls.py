@@ -1,0 +1,118 @@
+"""A shortage or a penalty in a plan is told by zone, year and cause."""
+
+import pytest
+from kit import always, candidate, case, line, near, plant, solve, store
+
+GAS = plant("Gas", 60, 10)
+BURNS = {"fuel": "F", "heat_rate": 10}
+FUELS = [{"fuel": "F", "price": 1, "co2": 0.1}]
+
+
+@pytest.mark.parametrize("method", ["direct", "decompose"])
+def test_a_shortage_by_zone_and_year(method):
+    plants = (
+        plant("Dam", 500),
+        plant("Gas", 30, 10, zone="B"),
+        candidate("New", 15, 20, annuity=1, zone="B", start_year=2031),
+    )
+    results = solve(
+        case({"A": 0, "B": [50, 90]}, *plants, lines=[line(40)], years=(2030, 2031), weight=100), method=method
+    )
+    early, late = results["Shortfalls"].to_numpy().tolist()
+    assert early[:6] == [2030, "Unserved energy", "B", "", near(2), "GWh"]
+    assert early[6] == (
+        "It is short by up to 20.00 MW, for 100 h a year. Its plants give all that they can. Full: AB (lines!E2). "
+        "Not to be had in that year: New."
+    )
+    assert late[4] == near(0.5) and late[6].endswith("Built to the limit: New (plants!D4).")
+    assert f"2.000 GWh for B in 2030. {early[6]} The table Shortfalls has 1 more." in results.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("tables", "shortfall", "cause"),
+    [
+        (case(90, GAS), "Unserved energy", "There is no candidate that could help."),
+        (
+            case(90, GAS, candidate("New", 99, annuity=2000)),
+            "Unserved energy",
+            "Not worth building more of at the Value of lost load",
+        ),
+        (
+            case(90, GAS, candidate("New", 99, annuity=20), settings={"capital_limit": 200}),
+            "Unserved energy",
+            "by the Capital limit (settings!B3): New",
+        ),
+        (
+            case(90, GAS, candidate("New", 9, annuity=1), years=(2030, 2031), settings={"foresight": 1}),
+            "Unserved energy",
+            "Built to the limit: New",
+        ),
+        (
+            case(50, plant("Oil", 60, 1200)),
+            "Unserved energy",
+            "Dearer to run than the Value of lost load (Settings): Oil",
+        ),
+        (case(50, GAS | {"availability": 0.5}), "Unserved energy", "Out of the energy that Availability allows: Gas"),
+        (
+            case(50, GAS | BURNS, fuels=FUELS, fuel_limits=[always(9, fuel="F")]),
+            "Unserved energy",
+            "Held back by Fuel limits (fuel_limits!B2): Gas",
+        ),
+        (
+            case([0, 50], GAS | {"ramp_up": 0.1}, settings={"surplus_penalty": "firm"}),
+            "Unserved energy",
+            "ramp in time: Gas",
+        ),
+        (case([0, 90], GAS, storage=[store("Cell", 50, 5)]), "Unserved energy", "Out of stored energy: Cell"),
+        (
+            case({"A": 0, "B": 90}, GAS, lines=[line(500)]),
+            "Unserved energy",
+            "No plant stands there. Nothing to spare in: A",
+        ),
+        (
+            case(10, GAS | {"minimum_output": 0.5}),
+            "Surplus",
+            "20.00 MW more is made than demand, lines and stores can take. Held at a minimum output: Gas (plants!F2)",
+        ),
+        (
+            case(60, GAS, planning_reserve=[always(0.1)]),
+            "Unmet planning reserve",
+            "60.00 MW count as firm, and 66.00 MW are needed",
+        ),
+        (
+            case(9, GAS | {"reserve_share": 0.1}, spinning_reserve=[always(10)]),
+            "Unmet spinning reserve",
+            "Reserve share allows 6.000 MW",
+        ),
+        (
+            case(90, GAS, plant("Sun", 99, profile="P"), profiles={"P": 1}, must_run=[{"fixed": 70}]),
+            "Unmet must-run",
+            "60.00 MW are synchronous",
+        ),
+        (
+            case(50, GAS | BURNS, fuels=FUELS, co2_caps=[always(20)]),
+            "Missed limit",
+            "CO2 caps (co2_caps!A2) would cost more than the CO2 backstop",
+        ),
+        (
+            case(50, GAS, candidate("Sun", 5, annuity=1, renewable=True), renewable_targets=[always(0.5)]),
+            "Missed limit",
+            "Built to the limit: Sun",
+        ),
+        (
+            case(5, plant("Sun", 9, profile="P"), profiles={"P": 1}, settings={"curtailment_penalty": 3}),
+            "Curtailment",
+            "The weather gives more",
+        ),
+    ],
+    ids=lambda value: value[:30] if isinstance(value, str) else "",
+)
+def test_each_cause(tables, shortfall, cause):
+    row = solve(tables)["Shortfalls"].iloc[-1]
+    assert (row["Shortfall"], cause in row["Cause"]) == (shortfall, True), row["Cause"]
+
+
+def test_a_given_plan_builds_nothing_for_it_and_a_sound_one_has_no_rows():
+    tables = case(90, GAS, candidate("New", 99, annuity=1))
+    assert solve(tables)["Shortfalls"].empty
+    assert solve(tables, dispatch_only=True)["Shortfalls"]["Cause"][0].endswith("so nothing is built for it.")
