@@ -48,26 +48,26 @@ def test_a_workbook_is_known_by_its_content_and_may_be_strict(sheets, tmp_path):
     assert is_clean(strict.rename(tmp_path / "A.XLS"))
 
 
-def test_a_workbook_that_libreoffice_saves_again_gives_the_same_npv(island, tmp_path):
+def test_a_workbook_that_libreoffice_saves_again_gives_the_same_npv(island, sheets, tmp_path):
     if not shutil.which("soffice"):
         (pytest.fail if os.environ.get("EPM_REQUIRE_REFERENCE_DATA") else pytest.skip)("LibreOffice is not installed.")
-    book = openpyxl.load_workbook(island)
+    book = openpyxl.load_workbook(save(sheets, worked := tmp_path / "worked.xlsx"))
     book["Fuels"]["B2"], book["Plants"]["F2"] = f"={book['Fuels']['B2'].value}*1", '=IF(1=1,"",1)'
+    assert sheets["Plants"][1][5] is None
     book["Plants"].merge_cells("B2:B4")
     book["Plants"].row_dimensions[3].hidden = True
-    book.save(island)
-    assert "Fuels!B2: The cell holds a formula with no stored value" in " ".join(problems(island))
+    book.save(worked)
+    assert "Fuels!B2: The cell holds a formula with no stored value" in " ".join(problems(worked))
     book["Fuels"]["B2"] = "=1/0"
     book.save(spoilt := tmp_path / "spoilt.xlsx")
-    for kind in ("xlsx", "ods", "xls"):
+    for kind, more in (("xlsx", [island]), ("ods", []), ("xls", [])):
         options = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}", "--headless", "--convert-to", kind
-        subprocess.run(
-            ["soffice", *options, "--outdir", tmp_path / kind, island, spoilt], check=True, capture_output=True
-        )
-        again = tmp_path / kind / f"island.{kind}"
+        command = ["soffice", *options, "--outdir", tmp_path / kind, worked, spoilt, *more]
+        subprocess.run(command, check=True, capture_output=True)
+        again = tmp_path / kind / f"worked.{kind}"
         assert is_clean(again) and "Plants!3:3: The row is hidden, and is read all the same." in problems(again, "note")
         assert problems(again.with_stem("spoilt"))[0].startswith("Fuels!B2: The cell holds the error #DIV/0!")
-    assert npv(tmp_path / "xlsx" / "island.xlsx") == near(npv(ROOT / "cases" / "island.xlsx"))
+    assert npv(tmp_path / "xlsx" / "island.xlsx") == near(npv(island))
 
 
 def test_a_formula_with_no_value_in_an_open_document(sheets, tmp_path):
@@ -120,6 +120,7 @@ def test_a_layout_changes_nothing(sheets, tmp_path, name, change):
 def test_a_row_of_units_is_checked_and_a_sum_is_left_out(sheets, tmp_path):
     sheets["Demand"] = [*with_units_below(sheets["Demand"])]
     sheets["Plants"].append(["Total", None, None, None, 378])
+    sheets["Demand"].append(["Total", None, 40 + 62, 245 + 385])
     assert is_clean(path := save(sheets, tmp_path / "a.xlsx")) and "taken for a sum" in problems(path, "warning")[0]
     sheets["Demand"][1][2] = "GW"
     assert problems(save(sheets, path)) == ["Demand!C1: Peak is stated in 'GW'. Give the values in MW, and say so."]
@@ -242,3 +243,14 @@ def test_the_tables_of_version_9_after_a_spreadsheet(studies, mozambique):
 def test_keys_of_version_9_that_are_out_of_place_are_refused(mozambique, table):
     (error,) = problems(mozambique(lambda rows: [row[::-1] for row in rows], only=table))
     assert "Put its columns back" in error
+
+
+def test_slips_in_the_tables_of_version_9_draw_a_warning(studies, mozambique):
+    def spaced(rows):
+        return [[name.replace("HeatRate", "Heat rate") for name in rows[0]], *rows[1:]]
+
+    assert epm.read(mozambique(spaced, "pGenDataInput")).fingerprint == epm.read(studies / "mozambique").fingerprint
+    mozambique(lambda rows: [[name.replace("Capex", "Cappex") for name in rows[0]], *rows[1:]], "pGenDataInput")
+    mozambique(lambda rows: [*rows[:2], [rows[2][0], "Mozambiqe", *rows[2][2:]], *rows[3:]], "pGenDataInput")
+    told = " ".join(problems(mozambique(lambda rows: [[b, a, *rest] for a, b, *rest in rows], "pFuelPrice"), "warning"))
+    assert "'Cappex' for 'Capex'" in told and "'Mozambiqe' for 'Mozambique'" in told and "in the right order" in told

@@ -10,7 +10,10 @@ from epm.schema.columns import header_key
 
 Numbered = list[tuple[int, list[Any]]]
 # What the World Bank's files call their first columns.
-_KEYS = {"zone", "country", "gen", "plant", "fuel", "tech", "technology", "season", "year", "y", "from", "parameter"}
+_KEYS = {
+    *("zone", "z", "country", "c", "gen", "g", "plant", "fuel", "tech", "season", "q", "year", "years", "y"),
+    *("from", "zext", "parameter", "paramnames", "metadata"),
+}
 _NUMBER = re.compile(r"[-+]?[.,]?\d[\d.,\s]*(e[-+]?\d+)?%?", re.IGNORECASE)
 _YEAR = re.compile(r"(19|20|21)\d\d(\.0+)?")
 _ROWS_SEARCHED = 12
@@ -51,21 +54,27 @@ def _is_header(rows: Numbered, at: int) -> bool:
         return False
     if _YEAR.fullmatch(own[0]) and not is_blank(rows[at][1][0]):
         return False
-    if all(map(_is_title, above)):
+    is_set_off = rows[at][0] > rows[at - 1][0] + 1 and len(own) > 1
+    if all(
+        _is_title(cells) or (is_set_off and len(cells) == 1 and header_key(cells[0]) not in _KEYS) for cells in above
+    ):
         return True
     is_plain = not any(_NUMBER.fullmatch(cell) or header_key(cell) in _KEYS for cells in above for cell in cells)
     is_fuller = len(own) > 2 and all(2 * len(cells) <= len(own) for cells in above)
-    return is_plain and (is_fuller or (header_key(own[0]) in _KEYS and all(len(cells) <= 2 for cells in above)))
+    is_named = header_key(own[0]) in _KEYS and (len(own[0]) > 1 or own[0].islower())  # a zone may be called C
+    return is_plain and (is_fuller or (is_named and all(len(cells) <= 2 for cells in above)))
 
 
 def _is_title(cells: list[str]) -> bool:
     return cells[0].startswith("# ") or cells[0].endswith(":") or (len(cells) == 1 and len(cells[0].split()) > 2)
 
 
-def has_keys_first(header: list[str], keys: int) -> bool:
-    """The World Bank's program takes keys by their place, so with other columns there it reads nonsense."""
-    names, known = [header_key(name) for name in header], _KEYS | {"z", "c", "g", "zext"}
-    if len(names) <= keys or names[0] in known:
+def has_keys_first(rows: Numbered) -> bool:
+    """The World Bank's program takes keys by their place. So must we: its own studies have them wrongly headed."""
+    names = [header_key(name or "") for name in rows[0][1]] if len(rows) > 1 else [""]
+    if names[0] in _KEYS or len(names) == 1:
         return names not in (["country", "zone"], ["c", "z"])
-    is_value = [bool(_YEAR.fullmatch(text) or re.fullmatch(r"[tq]\d+", text.lower())) for text in header]
-    return not (names[-1] in known or (is_value[0] and not all(is_value)))
+    firsts, lasts = (_filled([cell_at(row, at) for _, row in rows[1:]]) for at in (0, len(names) - 1))
+    has_values_first = all(map(_NUMBER.fullmatch, firsts)) and not (firsts and all(map(_YEAR.fullmatch, firsts)))
+    has_keys_last = names[-1] in _KEYS or sum(not _NUMBER.fullmatch(cell) for cell in lasts) > len(rows) / 2
+    return not (has_values_first and has_keys_last and lasts and names[0])

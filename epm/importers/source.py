@@ -14,7 +14,7 @@ from epm.inputs.grids import Grid, Unreadable, address, is_blank, spelt_error
 from epm.inputs.numbers import DecimalMarks
 from epm.inputs.rows import Place, Report
 from epm.inputs.values import BadValue, to_label, to_number
-from epm.schema.columns import label_key
+from epm.schema.columns import header_key, label_key
 
 _NOT_AVAILABLE = {"nan", "na", "n/a", "#n/a", "null", "none"}
 
@@ -43,6 +43,7 @@ class SourceTable:
     grid: Grid
     report: Report
     asked: set[int] = field(default_factory=set)  # the columns read so far, to tell which never were
+    absent: set[str] = field(default_factory=set)  # the headers asked for in vain
     places: Mapping[tuple[int, int], Place] = field(default_factory=dict)  # of cells gathered from elsewhere
 
     def refuse(self, row: int, column: int, fault: Unreadable | BadValue) -> None:
@@ -76,7 +77,7 @@ class SourceTable:
         return DecimalMarks([self.grid]).of(self.grid) or "."
 
     def records(self, keys: int) -> Iterator["Record"]:
-        if self.grid.separator and not has_keys_first(self.header, keys):
+        if self.grid.separator and not has_keys_first(self.rows):
             fault = Unreadable(
                 f"The table begins with '{self.header[0]}', and not with the columns that name its rows.",
                 "Put its columns back in the World Bank's order.",
@@ -86,6 +87,8 @@ class SourceTable:
         positions: dict[str, int] = {}
         for position, header in enumerate(self.header[keys:], start=keys):
             positions.setdefault(label_key(header), position)
+        for header, position in list(positions.items()):  # Heat rate is HeatRate, if that is not there too
+            positions.setdefault(header_key(header) or header, position)
         for number, row in self.rows[1:]:
             yield Record(self, number, row, keys, positions)
 
@@ -110,9 +113,15 @@ class Record:
     def origin(self) -> str:
         return self.table.grid.origins.get(self.number) or f"{self.table.grid.name} row {self.number + 1}"
 
+    def _position(self, header: str) -> int | None:
+        position = self.positions.get(label_key(header), self.positions.get(header_key(header)))
+        if position is None:
+            self.table.absent.add(header)
+        return position
+
     def expect(self, header: str) -> None:
         """Count a column as read, so that it is not reported as unused where its value is not needed."""
-        if (position := self.positions.get(label_key(header))) is not None:
+        if (position := self._position(header)) is not None:
             self.table.asked.add(position)
 
     def text_at(self, position: int) -> str:
@@ -123,11 +132,11 @@ class Record:
         return tidy(cell)
 
     def text(self, header: str) -> str:
-        position = self.positions.get(label_key(header))
+        position = self._position(header)
         return "" if position is None else self.text_at(position)
 
     def get(self, header: str) -> float | None:
-        position = self.positions.get(label_key(header))
+        position = self._position(header)
         return None if position is None else self.number_at(position)
 
     def number_at(self, position: int) -> float | None:

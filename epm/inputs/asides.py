@@ -1,14 +1,16 @@
 """Rows of a table that are not data: notes, a sum, or the header once more."""
 
+import math
 import re
 from typing import Any
 
-from epm.inputs.grids import address, cell_at, is_blank
+from epm.inputs.grids import BadValue, address, cell_at, is_blank
+from epm.inputs.numbers import to_number
 from epm.inputs.rows import Report, Table
 from epm.schema.columns import Kind, label_key
 from epm.schema.system import YEARS
 
-_NOTE = re.compile(r"#\s|\*|(notes?|sources?|remarks?|comments?|nb)\s*:", re.IGNORECASE)
+_NOTE = re.compile(r"#\s|\*|```|[-=_]{3,}$|(notes?|sources?|remarks?|comments?|nb)\s*:", re.IGNORECASE)
 _SUM = re.compile(r"(grand |sub-?)?totals?:?|sum|summe|totaal|totale")
 _SENTENCE = 4  # words
 
@@ -34,11 +36,26 @@ def is_aside(table: Table, rows: list[list[Any]], number: int, filled: dict[Any,
         report.note(place, "This row is read as a note.")
     elif len(filled) == 1 and len(text.split()) >= _SENTENCE and (is_refused or _stands_below(rows, number)):
         report.warning(place, "This row is taken for a note, and is not read.", "If it is one, start it with '# '.")
-    elif is_refused and table.rows and _SUM.fullmatch(label_key(text)):
+    elif table.rows and _SUM.fullmatch(label_key(text)) and (is_refused or _adds_up(table, rows, filled)):
         report.warning(place, "This row is taken for a sum, and is not read.", "Move it to a sheet of your own.")
     else:
         return False
     return True
+
+
+def _adds_up(table: Table, rows: list[list[Any]], filled: dict[Any, Any]) -> bool:
+    """A fuel or a zone may be called Total, so most of its numbers must be the sums of those above."""
+
+    def number(cell: Any) -> float:
+        try:
+            return to_number(cell)
+        except BadValue:
+            return 0.0
+
+    above = ([cell_at(rows[row.number], table.positions[key]) for row in table.rows] for key in filled)
+    sums = [(number(cell), sum(map(number, cells))) for cell, cells in zip(filled.values(), above, strict=True)]
+    right = [math.isclose(given, added, rel_tol=0.01) for given, added in sums if given]
+    return len(table.rows) > 1 and 2 * sum(right) > len(right)
 
 
 def _stands_below(rows: list[list[Any]], number: int) -> bool:

@@ -131,7 +131,11 @@ def _continued(header: list[Any], row: list[Any], sheet: Sheet) -> list[Any] | N
         unit = text[1:-1].strip() if re.fullmatch(r"[\[(].*[\])]", text) else text if _UNIT.fullmatch(text) else None
         if at in repeats:
             continue
-        if unit is not None and at in named and (is_keyless or not column or column.kind is not Kind.TEXT):
+        if (
+            unit is not None
+            and at in named
+            and (is_keyless or unit == "-" or not column or column.kind is not Kind.TEXT)
+        ):
             header = _with_unit(header, at, unit, sheet)
         elif at in keys or not _heads_a_column(
             cell, sheet, is_keyless, is_under_year=at in named and bool(named[at].key)

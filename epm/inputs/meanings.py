@@ -29,7 +29,7 @@ class Units:
 
     def _plain(self, unit: str) -> str:
         unit = label_key(unit).replace(" per ", "/").replace(" ", "").replace("us$", "usd").replace("€", "eur")
-        return re.sub(r"years|yr", "year", unit.replace(label_key(self.currency), "$")).replace("-year", "/year")
+        return re.sub(r"[-/.]?(years?|yr)", "/year", unit.replace(label_key(self.currency), "$")).lstrip("/")
 
 
 class Meaning(NamedTuple):

@@ -32,7 +32,9 @@ class Row:
         """The place of one of the row's cells, or of the row where it has no such column."""
         if origin := self.table.origins.get(self.number):
             return origin, ""
-        return self.table.title, address(self.number, self.table.positions.get(key, min(self.table.positions.values())))
+        return self.table.title, address(
+            self.number, self.table.positions.get(key, min(self.table.positions.values(), default=0))
+        )
 
     @property
     def source(self) -> str:
@@ -75,7 +77,7 @@ class Report:
     def __init__(self, problems: Iterable[Problem] = ()) -> None:
         self._problems = dict.fromkeys(problems)
         self._rows_noted: dict[tuple[str, str], set[int]] = defaultdict(set)
-        self._alike: dict[tuple[str, str], dict[Place, str]] = defaultdict(dict)  # names that are still to be told
+        self._alike: dict[tuple[str, str], dict[Place, str]] = defaultdict(dict)
 
     def error(self, place: Place, message: str, remedy: str) -> None:
         self._add("error", place, message, remedy)
@@ -92,11 +94,7 @@ class Report:
 
     def one_of_many(self, place: Place, name: str, message: str, remedy: str) -> None:
         """A warning that a large study may draw a hundred times. Past the first few, the names are listed in one."""
-        alike = self._alike[message, remedy]
-        if len(alike) < _TOLD_APART or alike.get(place) == "":
-            self.warning(place, f"{name} {message}", remedy)
-            name = ""
-        alike[place] = name
+        self._alike[message, remedy][place] = name
 
     def guessed(self, grid: Grid) -> None:
         if grid.guess:
@@ -108,13 +106,18 @@ class Report:
     @property
     def problems(self) -> tuple[Problem, ...]:
         notes = (Problem("note", sheet, _spans(rows), message) for (sheet, message), rows in self._rows_noted.items())
-        others = (
-            Problem("warning", *next(iter(rest)), f"Each of {listed(rest.values())} {message}", remedy)
-            for (message, remedy), alike in self._alike.items()
-            if (rest := {place: name for place, name in alike.items() if name})
-        )
+        others = []  # after the other warnings, which they would crowd out
+        for (message, remedy), alike in self._alike.items():
+            places, names = list(alike), list(alike.values())
+            if len(names) > _TOLD_APART + 1:
+                names[_TOLD_APART:] = [f"Each of {listed(names[_TOLD_APART:])}"]
+            others += (
+                Problem("warning", *at, f"{name} {message}", remedy) for at, name in zip(places, names, strict=False)
+            )
         order = ("error", "warning", "note")
-        return tuple(sorted((*self._problems, *others, *notes), key=lambda problem: order.index(problem.level)))
+        return tuple(
+            sorted(dict.fromkeys((*self._problems, *others, *notes)), key=lambda problem: order.index(problem.level))
+        )
 
     @property
     def has_errors(self) -> bool:

@@ -64,6 +64,8 @@ def to_label(cell: Any) -> str:
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
     text = " ".join(unicodedata.normalize("NFC", str(cell)).translate(_UNSEEN).split())
+    if re.fullmatch(r"\d(\.\d+)?E\+0\d", text) and float(text).is_integer():  # a numbered step, as Excel may show it
+        return str(int(float(text)))
     return re.sub(r"^(\d+)\.0$", r"\1", text)  # as a program writes a step or day that is numbered
 
 

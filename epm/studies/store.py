@@ -14,7 +14,7 @@ import pandas as pd
 from pandas.api.types import is_datetime64_dtype, is_integer_dtype, is_numeric_dtype
 
 from epm.case.objects import as_object, failure_object
-from epm.case.problems import NoPlanError, refusal
+from epm.case.problems import InputError, NoPlanError, refusal
 from epm.inputs.scenarios.variations import Variation
 from epm.results import Results
 from epm.results.catalogue import CATALOGUE

@@ -1,9 +1,11 @@
 """Every table, column and switch that holds data and was not translated is named."""
 
+import re
 from collections import defaultdict
 
-from epm.importers.source import tidy
+from epm.importers.source import SourceTable, tidy
 from epm.importers.translate.study import Study
+from epm.inputs.values import nearest
 from epm.schema.columns import label_key
 
 
@@ -66,8 +68,16 @@ def _tell_unread_columns(study: Study) -> None:
         for position, cell in enumerate(record.cells[record.key_count :], start=record.key_count):
             if position not in asked[table.name] and tidy(cell) not in ("", "0"):
                 header = table.header[position] if position < len(table.header) else ""
+                if close := _misspelt(header, table):
+                    message = "These columns are not read, and may be misspelt:"
+                    study.out.warn(table.name, message, f"'{header}' for '{close}'")
                 study.out.note(
                     table.name,
                     "These columns hold data that this study does not use in planning. They are not imported.",
                     header or f"column {position + 1}",
                 )
+
+
+def _misspelt(header: str, table: SourceTable) -> str | None:
+    """The column that the table lacks, and that this one is much like."""
+    return None if re.search(r"\d", header) else nearest(header, table.absent, cutoff=0.88)

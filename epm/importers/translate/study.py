@@ -13,9 +13,12 @@ from epm.importers.habits import Habits
 from epm.importers.sheets import Sheets, Step
 from epm.importers.source import Record, SourceTable, YearRule, is_year, key_of
 from epm.inputs.rows import Report
+from epm.inputs.values import nearest
 from epm.schema.columns import label_key
 
 Keys = tuple[str, ...]
+_PAIRS = ("pTransferLimit", "pLossFactorInternal", "pNewTransmission", "pMinImport", "sTopology")  # of zones
+_MANY = 100  # names; plants are so many, and so alike, that a near one says nothing
 
 
 class Source(Protocol):
@@ -93,23 +96,38 @@ class Study:
     def rows(self, name: str, keys: int, *known: Mapping[str, str] | None) -> dict[Keys, Record]:
         """A table's rows by their keys. Those whose leading keys are not among `known` are dropped."""
         rows: dict[Keys, Record] = {}
+        dropped: dict[str, tuple[Mapping[str, str], Record]] = {}  # by label, with the names that it is not among
         for record in self.table(name).records(keys):
             if not record.keys[0]:
                 continue
             if strange := [
-                label
+                (label, names)
                 for label, key, names in zip(record.labels, record.keys, known, strict=False)
                 if names is not None and key not in names
             ]:
-                self.out.note(name, "Rows for names that the study does not have are dropped.", strange[0] or "(blank)")
+                dropped.setdefault(strange[0][0], (strange[0][1], record))
                 continue
             if record.keys in rows and rows[record.keys].cells[keys:] != record.cells[keys:]:
                 self.out.warn(
                     name, "Of rows with the same keys and different values, the last is used.", " ".join(record.labels)
                 )
             rows[record.keys] = record
+        self._tell_dropped(name, dropped, {key for own in rows for key in own})
         self.records_kept += rows.values()
         return rows
+
+    def _tell_dropped(
+        self, table: str, dropped: Mapping[str, tuple[Mapping[str, str], Record]], kept: set[str]
+    ) -> None:
+        """Most belong to a larger region, of which the study is a part. Some are slips."""
+        for label, (names, record) in dropped.items():
+            self.out.note(table, "Rows for names that the study does not have are dropped.", label or "(blank)")
+            if not kept and record.keys[0] not in names and names.keys() & record.keys[1:2] and table not in _PAIRS:
+                self.out.warn(table, "All its rows are dropped. Check that its first columns are in the right order.")
+            elif len(names) < _MANY and (meant := nearest(label, filter(None, names.values()), cutoff=0.9)):
+                self.out.warn(
+                    table, "Rows for these names are dropped, and may be misspelt:", f"'{label}' for '{meant}'"
+                )
 
     def by_year(self, table: str, subject: str, points: Mapping[int, float], rule: YearRule) -> Array:
         read = (rule if self.habits.fills_years else replace(rule, filled=False)).as_read(points, self.years)

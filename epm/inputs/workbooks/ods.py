@@ -4,7 +4,7 @@ import datetime
 import re
 from collections.abc import Collection
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 from xml.etree.ElementTree import Element, iterparse
 from zipfile import ZipFile
 
@@ -21,44 +21,58 @@ _CELLS = f"{_TABLE}table-cell", f"{_TABLE}covered-table-cell"
 
 
 def read(path: Path, only: Collection[str] | None) -> list[Grid]:
-    grids: list[Grid] = []
-    tally, number, column, cells = Tally(path), 0, 0, list[Any]()
     with ZipFile(path) as archive:
         check_sizes(path, archive, unread=())
         if b"encryption-data" in archive.read(MANIFEST):
             raise PermissionError
-        parents: list[Element] = []
-        for event, element in iterparse(archive.open("content.xml"), ("start", "end")):
-            if event == "start":
-                parents.append(element)
-                if element.tag == f"{_TABLE}table":
-                    grids.append(Grid(element.get(f"{_TABLE}name", ""), [], values_only=True))
-                    number = 0
-                continue
-            parents.pop()
-            if element.tag in _CELLS:
-                grid, end = grids[-1], column + _count(element, "columns-repeated")
-                value = _value(element)
-                tally.add(grid.name, 0, *((0, 1) if value is None else (end, end - len(cells))))
-                if value is not None:
-                    cells += [None] * (column - len(cells)) + [value] * (end - column)
-                high, wide = _count(element, "rows-spanned"), _count(element, "columns-spanned")
-                grid.merged += [Span(number, column, number + high - 1, column + wide - 1)] * (high * wide > 1)
-                grid.values_only &= element.get(f"{_TABLE}formula") is None
-                column = end
-            elif element.tag == f"{_TABLE}table-row":
-                grid, end = grids[-1], number + _count(element, "rows-repeated")
-                if cells:
-                    tally.add(grid.name, end, 0, (end - number - 1) * len(cells))
-                    grid.rows += [[] for _ in range(len(grid.rows), number)] + [cells[:] for _ in range(number, end)]
-                    grid.hidden += (
-                        range(number, end) if element.get(f"{_TABLE}visibility", "visible") != "visible" else ()
-                    )
-                number, column, cells = end, 0, []
-            else:
-                continue
-            parents[-1].remove(element)
-    return [grid for grid in grids if only is None or grid.name in only]
+        with archive.open("content.xml") as content:
+            return [grid for grid in _grids(content, Tally(path)) if only is None or grid.name in only]
+
+
+def _grids(content: IO[bytes], tally: Tally) -> list[Grid]:
+    """Each cell and row is let go once it is read."""
+    grids, parents, cells = list[Grid](), list[Element](), list[Any]()
+    number = column = 0
+    for event, element in iterparse(content, ("start", "end")):
+        if event == "start":
+            parents.append(element)
+            if element.tag == f"{_TABLE}table":
+                grids.append(Grid(element.get(f"{_TABLE}name", ""), [], values_only=True))
+                number = 0
+            continue
+        parents.pop()
+        if element.tag in _CELLS:
+            column = _add_cell(grids[-1], cells, element, number, column, tally)
+        elif element.tag == f"{_TABLE}table-row":
+            number, column, cells = _add_row(grids[-1], cells, element, number, tally), 0, []
+        else:
+            continue
+        parents[-1].remove(element)
+    return grids
+
+
+def _add_cell(grid: Grid, cells: list[Any], cell: Element, row: int, column: int, tally: Tally) -> int:
+    """Returns the next column."""
+    value, end = _value(cell), column + _count(cell, "columns-repeated")
+    if value is not None:
+        tally.add(grid.name, 0, end, end - len(cells))
+        cells += [None] * (column - len(cells)) + [value] * (end - column)
+    high, wide = _count(cell, "rows-spanned"), _count(cell, "columns-spanned")
+    if high * wide > 1:
+        grid.merged.append(Span(row, column, row + high - 1, column + wide - 1))
+    grid.values_only &= cell.get(f"{_TABLE}formula") is None
+    return end
+
+
+def _add_row(grid: Grid, cells: list[Any], row: Element, number: int, tally: Tally) -> int:
+    """Returns the next number."""
+    end = number + _count(row, "rows-repeated")
+    if cells:
+        tally.add(grid.name, end, 0, (end - number - 1) * len(cells) + number - len(grid.rows))
+        grid.rows += [[] for _ in range(len(grid.rows), number)] + [cells[:] for _ in range(number, end)]
+        if row.get(f"{_TABLE}visibility", "visible") != "visible":
+            grid.hidden += range(number, end)
+    return end
 
 
 def _count(element: Element, what: str) -> int:

@@ -103,7 +103,7 @@ def _fill(grid: Grid, sheet: Any, tally: Tally) -> dict[int, list[int]]:
     """Returns the columns that hold formulas, by row."""
     formulas = {}
     for number, cells in enumerate(sheet.iter_rows()):
-        tally.add(grid.name, number + 1, len(cells), len(cells))
+        tally.add(grid.name, number + 1, len(cells), len(cells) or 1)
         grid.rows.append(trimmed([error_cell(cell.value) if cell.data_type == "e" else cell.value for cell in cells]))
         if columns := [at for at, cell in enumerate(cells) if cell.data_type == "f"]:
             formulas[number] = columns
