@@ -251,6 +251,14 @@ def test_slips_in_the_tables_of_version_9_draw_a_warning(studies, mozambique):
 
     assert epm.read(mozambique(spaced, "pGenDataInput")).fingerprint == epm.read(studies / "mozambique").fingerprint
     mozambique(lambda rows: [[name.replace("Capex", "Cappex") for name in rows[0]], *rows[1:]], "pGenDataInput")
-    mozambique(lambda rows: [*rows[:2], [rows[2][0], "Mozambiqe", *rows[2][2:]], *rows[3:]], "pGenDataInput")
+    mozambique(lambda rows: [*rows[:2], [rows[2][0], "Mozambiqe_Central", *rows[2][2:]], *rows[3:]], "pGenDataInput")
+    mozambique(
+        lambda rows: [rows[0], [cell.replace("Water", "Watter") for cell in rows[1]], *rows[2:]], "pGenDataInput"
+    )
     told = " ".join(problems(mozambique(lambda rows: [[b, a, *rest] for a, b, *rest in rows], "pFuelPrice"), "warning"))
-    assert "'Cappex' for 'Capex'" in told and "'Mozambiqe' for 'Mozambique'" in told and "in the right order" in told
+    assert (
+        "'Cappex' for 'Capex'" in told
+        and "'Mozambiqe_Central' for" in told
+        and "'Watter' for 'Water'" in told
+        and "in the right order" in told
+    )

@@ -106,7 +106,7 @@ class Report:
     @property
     def problems(self) -> tuple[Problem, ...]:
         notes = (Problem("note", sheet, _spans(rows), message) for (sheet, message), rows in self._rows_noted.items())
-        others = []  # after the other warnings, which they would crowd out
+        others: list[Problem] = []  # after the other warnings, which they would crowd out
         for (message, remedy), alike in self._alike.items():
             places, names = list(alike), list(alike.values())
             if len(names) > _TOLD_APART + 1:

@@ -1,6 +1,7 @@
 """Grids to tables: every cell parsed, every name known, every row once."""
 
 import hashlib
+import re
 from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from pathlib import Path, PureWindowsPath
@@ -21,7 +22,7 @@ from epm.schema import GUIDE, IMPORT_NOTES, SHEETS, home_of
 from epm.schema.columns import BUILT_IN, STAMP, Column, Names, Sheet, header_key, label_key
 from epm.schema.scenarios import STUDY_SHEETS
 from epm.schema.settings import SETTING_ROWS, SETTINGS
-from epm.schema.system import CALENDAR, FILES, TIME
+from epm.schema.system import CALENDAR, FILES, TIME, ZONES
 from epm.schema.technologies import UNIT_SHEETS
 from epm.version import CASE_FORMAT
 
@@ -104,6 +105,7 @@ def read_tables(grids: list[Grid], report: Report, folder: Path) -> Tables:
             remedy = f"Every case needs it, with: {headers}." + " Or give Profiles time stamps." * (sheet is TIME)
             report.error((sheet.name, ""), "The sheet is missing or has no rows.", remedy)
     _define_names(tables)
+    _warn_of_like_countries(tables)
     for table in tables.every:
         _look_up_names(table, tables)
         _refuse_repeats(table, report)
@@ -237,6 +239,18 @@ def _define_names(tables: Tables) -> None:
     if not tables.names[Names.TECHNOLOGY]:  # with no sheet of defaults, any technology may be named
         named = [row.get("technology") for sheet in UNIT_SHEETS for row in tables[sheet].rows]
         tables.names[Names.TECHNOLOGY] = {label_key(name): name for name in reversed(named) if name}
+
+
+def _warn_of_like_countries(tables: Tables) -> None:
+    """Any spelling makes a country, which the rules for the other then miss."""
+    seen: list[str] = []
+    for row in tables[ZONES].rows:
+        if (name := row.get("country")) and name not in seen and len(seen) < _MOST_SUGGESTED:
+            is_numbered = re.search(r"\d|\b\w$", name)  # such as Region B
+            if not is_numbered and (other := nearest(name, seen, cutoff=0.88)):
+                remedy = "If they are one, spell them alike."
+                tables.report.warning(row.at("country"), f"'{name}' and '{other}' are two countries.", remedy)
+            seen.append(name)
 
 
 def _look_up_names(table: Table, tables: Tables) -> None:

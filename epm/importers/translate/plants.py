@@ -12,6 +12,7 @@ from epm.importers.translate.solar_thermal import SolarFields
 from epm.importers.translate.study import Study
 from epm.importers.translate.units import CANDIDATE, COMMITTED, EXISTING, RIVER, Defaults, Unit, read_units
 from epm.importers.translate.weather import Weather
+from epm.inputs.values import nearest
 from epm.schema.assets import AVAILABILITY, CAPACITY_CREDITS, CAPEX_TRENDS, PLANTS, STORAGE
 from epm.schema.technologies import TECHNOLOGIES
 
@@ -123,6 +124,10 @@ class _Kinds:
 
     def is_renewable(self, unit: Unit) -> bool:
         row = self.rows.get((unit.technology, unit.fuel))
+        fuels = {own.labels[1] for own in self.rows.values()} if not row and unit.fuel else set()
+        if (meant := nearest(unit.fuel, fuels, cutoff=0.8)) and key_of(meant) != unit.fuel:
+            message = "These fuels are not in pTechFuel, and may be misspelt:"
+            self.study.out.warn(unit.record.table.name, message, f"'{unit.record.labels[3]}' for '{meant}'")
         as_read, as_meant = self.has(unit, "RETechnology"), row and row.get("RETechnology")
         if as_read and row and not as_meant:
             self.study.fault(

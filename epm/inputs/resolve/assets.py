@@ -10,7 +10,6 @@ from epm.case.finance import annuity_factor, with_interest
 from epm.case.time import Period
 from epm.inputs.resolve.cells import Cells
 from epm.inputs.resolve.scope import Scope
-from epm.schema.system import ZONES
 
 Trend = Callable[[float], float]  # the factor on capex, by the year of building
 
@@ -137,8 +136,8 @@ def _costs(
 
 def _zone_rate(cells: Cells, zone: str) -> float:
     scope = cells.scope
-    rows = (row for row in scope.rows(ZONES) if row.values["zone"] == zone and "cost_of_capital" in row.values)
-    rate = next((row.values["cost_of_capital"] for row in rows), scope.settings.cost_of_capital)
+    own = scope.zone_rows.get(zone)
+    rate = own.get("cost_of_capital", scope.settings.cost_of_capital) if own else scope.settings.cost_of_capital
     if cells.given("capex") and not _has_annuity(cells):
         scope.report.applied(cells.row, f"Cost of capital is blank: {rate:g}, the zone's or the setting.")
     return rate

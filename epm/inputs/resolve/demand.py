@@ -1,5 +1,6 @@
 """Demand in every step, as given or from a peak, an energy and a profile."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 
 import numpy as np
@@ -19,10 +20,11 @@ def resolve_demand(scope: Scope, profiles: Mapping[str, Array]) -> dict[str, Arr
     by_step = step_table(scope, DEMAND_BY_STEP)
     spoilt = any(row.refused for row in scope.tables[DEMAND].rows)
     bad_profiles = any(row.refused for table in scope.tables.parts(PROFILES) for row in table.rows)
-    demand = {}
+    demand, rows_of = {}, defaultdict(list)
+    for row in scope.rows(DEMAND):
+        rows_of[row.values["zone"]].append(row)
     for zone_row in scope.rows(ZONES):
-        zone = zone_row.values["zone"]
-        rows = [row for row in scope.rows(DEMAND) if row.values["zone"] == zone]
+        rows = rows_of[zone := zone_row.values["zone"]]
         peak, energy, factor = (
             scope.by_year_rows(rows, f"{zone}'s {key}", key) for key in ("peak", "energy", "factor")
         )

@@ -1,5 +1,6 @@
 """Prices of fuel and carbon: by place, by year, and through the year where a row names a series."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from functools import cache
 
@@ -19,7 +20,7 @@ class Prices:
 
     def __init__(self, scope: Scope) -> None:
         self.scope, self._series = scope, step_table(scope, PRICE_SERIES)
-        self._rows = cache(self._priced_rows)
+        self._rows = cache(self._rows_by_zone)
         named = (row for sheet in (FUELS, FUEL_PRICES, CARBON_PRICE) for row in scope.tables[sheet].rows)
         for name in self._series.keys() - {row.get(SERIES.key) for row in named}:
             scope.report.warning(
@@ -33,15 +34,19 @@ class Prices:
         blank = 1 if SERIES.key in row.values else 0 if row.refused or "carrier" in row.values else None
         price = row.get("price", blank)
         base = None if price is None else self._shaped(self.scope.constant(price), row)
-        own = (other for other in self._rows(FUEL_PRICES) if other.values["fuel"] == row.values["fuel"])
-        return self._layered(base, self.scope.covering(zone, own))
+        return self._layered(base, self.scope.covering(zone, self._rows(FUEL_PRICES)[zone, row.values["fuel"]]))
 
     def of_carbon(self, zone: str) -> Array:
         none = np.zeros((len(self.scope.periods), 1))
-        return np.asarray(self._layered(none, self.scope.covering(zone, self._rows(CARBON_PRICE))))
+        return np.asarray(self._layered(none, self.scope.covering(zone, self._rows(CARBON_PRICE)[zone, None])))
 
-    def _priced_rows(self, sheet: Sheet) -> list[Row]:
-        return self.scope.valued_rows(sheet, or_with=SERIES.key)
+    def _rows_by_zone(self, sheet: Sheet) -> dict[tuple[str, str | None], list[Row]]:
+        """And by fuel."""
+        rows = defaultdict(list)
+        for row in self.scope.valued_rows(sheet, or_with=SERIES.key):
+            for zone in area.zones if (area := self.scope.area(row)) else ():
+                rows[zone, row.get("fuel")].append(row)
+        return rows
 
     def _layered(self, prices: Array | None, rows: Iterable[Row]) -> Array | None:
         """The most exact row last. Before its first year, a row leaves what is under it."""

@@ -16,6 +16,7 @@ from epm.inputs.rows import Report, Row, listed
 from epm.inputs.tables import Tables
 from epm.schema.columns import AREA_KEYS, Sheet
 from epm.schema.settings import FUEL_PER_MWH
+from epm.schema.system import ZONES
 
 Points = Mapping[int | None, float]  # by year; None stands for all years
 
@@ -46,11 +47,23 @@ class Scope:
     def constant(self, value: float) -> Array:
         return np.full(len(self.periods), float(value))
 
+    @cached_property
+    def zone_rows(self) -> dict[str, Row]:
+        return {row.values["zone"]: row for row in self.rows(ZONES)}
+
+    @cached_property
+    def _countries(self) -> dict[str | None, Area]:
+        """None is the whole system."""
+        zones: dict[str, list[str]] = defaultdict(list)
+        for zone, area in self.zones.items():
+            zones[area.country].append(zone)
+        return {None: Area(tuple(self.zones))} | {country: Area(tuple(own), country) for country, own in zones.items()}
+
     def area(self, row: Row) -> Area | None:
         """The zones that a row's Country and Zone cells cover."""
         country, zone = row.get("country"), row.get("zone")
         if zone is None:
-            return Area(tuple(z for z, area in self.zones.items() if country in (None, area.country)), country or "")
+            return self._countries.get(country) or Area((), country)
         if zone in self.zones and country not in (None, self.zones[zone].country):
             self.report.error(
                 row.at("zone"), f"{zone} does not lie in {country}.", "Clear the country, or mend the zone."
