@@ -43,7 +43,7 @@ def test_a_limit_that_spans_seasons_names_the_cell_of_its_year(method, is_large,
     monkeypatch.setattr(conflicts, "_SMALL_ROWS", 0 if is_large else 10**6)
     time = day(2, 2, season="Wet") + day(2, 2, season="Dry")
     told = why(coal_case({2030: 5000, 2031: 4000}, time=time, years=(2030, 2031)), method=method)
-    assert "Raise the fuel limit of System (fuel_limits!C2) by 800 MMBtu in 2031." in told[-1]
+    assert "Raise the fuel limit of System (fuel_limits!C2) by 800 MMBtu in 2031." in told
     assert "Lower the minimum output of Coal (plants!F2) by 10 MW in 2031." in told
 
 

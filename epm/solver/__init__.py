@@ -23,6 +23,7 @@ from epm.solver.memory import check_memory
 from epm.solver.myopic import decide_and_operate
 from epm.solver.other_solvers import OtherSolver
 from epm.solver.relax_and_commit import relax_and_commit
+from epm.solver.search import Ended
 from epm.solver.solution import Answer, Solution
 from epm.solver.warm import Warm
 
@@ -147,7 +148,10 @@ def _solve_with_highs(
 
     def decomposed(clock: Clock) -> Answer:
         if (draft := warm.draft(parts[0]) if warm else None) is None:
-            draft = draft_plan(case, options, parts, clock, crew)
+            try:
+                draft = draft_plan(case, options, parts, clock, crew)
+            except Ended as ended:
+                return Answer(ended.status)
         if not is_committed and not any(block.carried for block in parts[1:]):
             return solve_decomposed(parts, gap, clock, crew, draft)
         return relax_and_commit(parts, gap, clock, crew, draft, searches_on=method == "auto" and is_limited)

@@ -1,6 +1,5 @@
 """A first plan from a rough copy of the case. It saves the early rounds, which are by far the slowest."""
 
-from contextlib import suppress
 from dataclasses import replace
 
 from epm.case import Case
@@ -11,6 +10,8 @@ from epm.solver.clock import Clock, Stopped
 from epm.solver.compile import Compiled
 from epm.solver.crew import Crew
 from epm.solver.decompose import relax
+from epm.solver.feasibility import year_with_no_plan
+from epm.solver.highs import INFEASIBLE
 from epm.solver.search import Ended, Search
 
 _HOURS, _HOURS_IN_REAL_YEAR = 3.0, 6.0  # a real year keeps all its days
@@ -20,7 +21,10 @@ _GAP = 2e-3  # the rough copy itself is further off than this
 
 
 def draft_plan(case: Case, options: Options, parts: list[Compiled], clock: Clock, crew: Crew) -> Array | None:
-    """A value for each column of the plan, which keeps the plan's own rules. None if it would not pay."""
+    """A value for each column of the plan, which keeps the plan's own rules. None if it would not pay.
+
+    Raises `Ended` if neither the rough copy nor the case itself has a plan.
+    """
     plan, *blocks = parts
     if max(len(block.program.row_lower) for block in blocks) < _LEAST_ROWS or not any(b.links for b in blocks):
         return None
@@ -35,8 +39,11 @@ def draft_plan(case: Case, options: Options, parts: list[Compiled], clock: Clock
     clock.tell(f"Drafting a first plan on {len(rough.time)} steps a year")
     with crew.operating(blocks) as operators:
         search = Search([plan, *blocks], operators, clock.share(1 / 3), title="")
-        with suppress(Ended):
+        try:
             relax(search, None, _GAP)
+        except Ended as ended:
+            if ended.status == INFEASIBLE and year_with_no_plan(parts, clock):
+                raise
     return search.best.plan[search.master.plan_columns] if search.best else None
 
 

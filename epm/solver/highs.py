@@ -90,7 +90,9 @@ def _checked(status: Any) -> None:
 
 
 class Highs:
-    def __init__(self, program: Program, scale: float | None = None) -> None:
+    def __init__(self, program: Program, scale: float | None = None, by_simplex: bool = False) -> None:
+        """`by_simplex` is for a program with next to no costs, which that method ends soon at any size."""
+        self._by_simplex = by_simplex
         self.scale = scale or money_scale(program.cost)
         self.is_mip = bool(program.whole.any())
         with _ONE_AT_A_TIME, _banner_hidden():
@@ -200,7 +202,7 @@ class Highs:
     def solve(self, clock: Clock | None = None, seconds: float = math.inf, with_values: bool = True) -> Outcome:
         """With no clock it runs to the end. Where one algorithm fails, the next is tried from cold."""
         deadline = clock.elapsed + seconds if clock else math.inf
-        large = (rows := self._highs.getNumRow()) > _SIMPLEX_ROWS
+        large = (rows := self._highs.getNumRow()) > _SIMPLEX_ROWS and not self._by_simplex
         cold = ["choose"] if self.is_mip else ["hipo", "ipx", "simplex"] if large else ["simplex", "ipx"]
         warm = ["simplex"] if self._warm and not self.is_mip else []
         status = FAILED

@@ -10,6 +10,7 @@ from epm.case.time import Array
 from epm.solver.clock import Clock
 from epm.solver.compile import Compiled
 from epm.solver.crew import Operators
+from epm.solver.feasibility import year_with_no_plan
 from epm.solver.highs import FAILED, INFEASIBLE, OPTIMAL, Outcome
 from epm.solver.master import Master
 from epm.solver.operate import Operation, Operator
@@ -21,6 +22,7 @@ _HASTY_RISES, _PRICE_RISES = 2, 8
 _PROOF_OF_STRAIN = 0.01  # of the gap: a plan may strain the blocks only because cuts are still missing
 _PATIENT_ROUNDS, _CREEPING = 10, 0.97  # where the gap stays above this share of itself, steering is set aside
 _IDLE_ROUNDS = 30  # with no progress at all, after which the numbers are at fault
+_SECONDS_TO_DOUBT = 10.0
 
 
 class Ended(Exception):
@@ -43,6 +45,7 @@ class Search:
         self.lowest = math.inf  # the least cost of any trial that no edge rules out, strained or not
         self.demand = _typical_demand(parts[1:])
         self._price_rises = 0
+        self._parts, self._doubts_at = parts, clock.elapsed + _SECONDS_TO_DOUBT
 
     @property
     def gap(self) -> float:
@@ -120,7 +123,15 @@ class Search:
             self.lowest = min(self.lowest, cost)
         if not trial.strained and (not self.best or cost < self.best.cost):
             self.best = trial
+        if not self.best and self.clock.elapsed > self._doubts_at and self.rounds > 1:
+            self._doubt()
         return trial
+
+    def _doubt(self) -> None:
+        """Rounds take long to prove that there is no plan, so a direct proof is given a short try, once."""
+        self._doubts_at = math.inf
+        if year_with_no_plan(self._parts, self.clock.within(_SECONDS_TO_DOUBT)):
+            raise Ended(INFEASIBLE)
 
     def operate(self, plan: Array, clock: Clock | None, with_values: bool = False) -> list[Operation]:
         dearer = 10.0**self._price_rises

@@ -93,7 +93,7 @@ class _Eased:
                 if len(bounded := at[np.isfinite(bounds[at])]):
                     entries.append((bounded, sign * float(self.scales[bounded].max())))
                     self._slacks.append(Easing(subject, period, entries[-1][1]))
-        self._highs = Highs(_with_slacks(program, entries), scale=1.0)
+        self._highs = Highs(_with_slacks(program, entries), scale=1.0, by_simplex=True)
 
     @property
     def subjects(self) -> list[Subject]:

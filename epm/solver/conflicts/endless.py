@@ -31,7 +31,7 @@ def why_endless(case: Case, parts: list[Compiled], clock: Clock) -> str:
         upper=np.where(np.isfinite(program.upper), 0, reach),
         offset=0.0,
     )
-    outcome = (solver := Highs(direction)).solve(clock)
+    outcome = (solver := Highs(direction, by_simplex=True)).solve(clock)
     if outcome.values is None or outcome.cost > -_NOISE:
         return ""
     growing: dict[str, list[tuple[str, ...]]] = {"build": [], "trade": [], "surplus": []}
