@@ -16,8 +16,8 @@ INTRODUCTION = """# Input reference
 <!-- Written by docs/make_inputs.py from epm/schema. -->
 
 A case is a workbook, or a folder with one CSV file for each sheet. Years, Zones, Time and some demand are needed.
-Every other sheet is optional, and a feature is on when its sheet has rows. Sheets and columns may come in any order,
-letter case or spacing, and title rows may stand above a header. A header may leave its unit out, but not state another.
+Every other sheet is optional, and a feature is on when its sheet has rows. A header may leave its unit out, but not
+state another. [Files and checks](checking.md) has the layouts and spellings that are read.
 
 ## How cells are read
 """

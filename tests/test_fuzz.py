@@ -9,9 +9,13 @@ import datetime as dt
 import os
 import random
 import shutil
+from contextlib import suppress
+from functools import partial
 
+import openpyxl
 import pytest
-from savers import SAVERS, island_sheets, rezipped, save_csv
+from kit import candidate, case, plant
+from savers import SAVERS, island_sheets, rezipped, save, save_csv
 
 import epm
 from epm.examples import EXAMPLES
@@ -121,3 +125,18 @@ def test_the_tables_of_version_9(studies, tmp_path):
                 save_csv({path.stem: rows}, path.parent)
             refused += [is_refused(folder)] if tables is spoilt else []
     assert any(refused)
+
+
+def test_a_result_workbook_that_has_been_worked_in(tmp_path):
+    tables = case([50, 90], plant("Gas", 60, 10), candidate("New", 20, 5, annuity=3))
+    written = epm.write(epm.solve(tables), tmp_path / "results.xlsx")
+    clean = {page.title: list(map(list, page.values)) for page in openpyxl.load_workbook(written)}
+    (sheets := copy.deepcopy(clean))["Costs"].append(["Total"])
+    with pytest.raises(epm.InputError, match=r"edited.xlsx, Costs!A\d: 'Total' is not a number"):
+        epm.compare(save(sheets, tmp_path / "edited.xlsx"))
+    for draw in tries(10):
+        spoil(sheets := copy.deepcopy(clean), draw, NONSENSE)
+        path = save(sheets, tmp_path / "edited.xlsx")
+        for use in (partial(epm.solve, tables, plan=path), partial(epm.compare, written, path)):
+            with suppress(epm.InputError):
+                use()

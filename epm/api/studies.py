@@ -13,6 +13,7 @@ from epm.inputs.scenarios.variations import Variation
 from epm.results import Results
 from epm.schema.scenarios import BASE
 from epm.studies.findings import Findings
+from epm.studies.result_workbooks import as_written
 from epm.studies.runs import Runs, gathered, read_store, store_of
 from epm.studies.store import SUFFIX, Store
 from epm.studies.stored_findings import holds_findings, read_findings
@@ -69,14 +70,16 @@ def run(
 
 def load(*sources: Earlier, only: Names = None) -> Runs:
     """The runs of results stores, of the cases that they lie beside, and of result workbooks."""
-    return gathered((s if isinstance(s, Runs | Results) else Path(s) for s in sources), _listed(only))
+    with as_written(sources):
+        return gathered((s if isinstance(s, Runs | Results) else Path(s) for s in sources), _listed(only))
 
 
 def compare(*sources: Earlier, only: Names = None) -> Findings:
     """Set runs beside the first of them. The sources are as in `load`, or are `Runs` or `Results`."""
     from epm.studies.differences import differences
 
-    return differences(load(*sources, only=only))
+    with as_written(sources):
+        return differences(load(*sources, only=only))
 
 
 def report(*sources: Earlier | Findings, path: PathLike, only: Names = None, progress: Progress = None) -> Path:
@@ -94,7 +97,8 @@ def report(*sources: Earlier | Findings, path: PathLike, only: Names = None, pro
         else:
             others.append(source)
     runs = load(*others, only=only) if others or only or not findings else None
-    return write_page(runs, findings, Path(path), progress or silent)
+    with as_written(sources):
+        return write_page(runs, findings, Path(path), progress or silent)
 
 
 def export(source: PathLike, to: str, *, schema: str = "epm") -> dict[str, int]:

@@ -108,7 +108,7 @@ def _read_schedule(case: Case, earlier: EarlierPlan, report: Report) -> Plan:
     grids, source = {grid.name: grid for grid in earlier.tables}, earlier.name
     if "About" not in grids:
         raise refusal(source, "This is not a result workbook.", _NAME_A_RESULT)
-    header, *rows = grids["Schedule"].rows if "Schedule" in grids else [[column.name for column in _COLUMNS]]
+    header, *rows = (grids["Schedule"].rows or [[]]) if "Schedule" in grids else [[column.name for column in _COLUMNS]]
     if absent := [column.name for column in _COLUMNS if column.name not in header]:
         raise refusal(source, f"Its Schedule has no column {absent[0]}.", "Restore the header row.")
     assets = {(asset.kind.value, label_key(asset.name)): asset for asset in case.assets.values()}

@@ -40,6 +40,7 @@ class Tables:
     units: Units = field(default_factory=Units)
     settings: dict[str, Any] = field(default_factory=dict)  # those that were given
     names: dict[Names, dict[str, str]] = field(default_factory=lambda: defaultdict(dict))
+    is_varied: bool = False  # by a scenario
     suggested: dict[tuple[Names, str], str | None] = field(default_factory=dict)  # for names that are not known
 
     def __getitem__(self, sheet: Sheet) -> Table:

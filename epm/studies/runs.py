@@ -2,7 +2,6 @@
 
 import json
 import math
-import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import closing
 from dataclasses import dataclass, field, replace
@@ -18,10 +17,11 @@ from epm.case.paths import default_output
 from epm.case.problems import NoPlanError, refusal
 from epm.inputs.rows import listed
 from epm.inputs.values import nearest
-from epm.inputs.workbooks import sheet_names
+from epm.inputs.workbooks import read_workbook, sheet_names
 from epm.results import Results
 from epm.results.catalogue import CATALOGUE
 from epm.schema.columns import label_key
+from epm.studies.result_workbooks import read_result_table
 from epm.studies.store import INPUTS, SUFFIX, Store
 from epm.studies.stored_findings import holds_findings
 from epm.version import RESULTS_FORMAT
@@ -149,6 +149,8 @@ def _read(path: Path, with_earlier: bool) -> dict[str, Run]:
     if not store_of(path).exists() and holds_findings(path):
         raise refusal(path, "This holds findings, and no plan.", "Name result workbooks. epm report takes both.")
     if not store_of(path).exists():
+        if path.suffix.lower() == ".xlsx":
+            read_workbook(path, only=())  # it tells if the file is damaged
         raise refusal(path, "This holds no results, and none are stored for it.", f"Run first: epm run {path}")
     entries = read_store(store_of(path), with_earlier)
     saved = max(file.stat().st_mtime for file in (path, *(path.rglob("*.csv") if path.is_dir() else ())))
@@ -188,19 +190,7 @@ def _read_workbook(path: Path) -> Run | None:
 
     @cache
     def table(name: str) -> pd.DataFrame:
-        if name == INPUTS or name not in sheets:
-            return pd.DataFrame()
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            found = pd.read_excel(path, name, engine="calamine", keep_default_na=False, na_values=[""], dtype=object)
-        if len(found.columns) == 1 and (beside := _file_named(str(found.columns[0]), path)):
-            found = pd.read_csv(beside, keep_default_na=False, na_values=[""], dtype=str, encoding="utf-8-sig")
-        is_figure = [
-            str(header).endswith("]") or header in ("Year", "Built", "Retired", "Standing") for header in found
-        ]
-        return found.astype(
-            {h: float for h, figure in zip(found, is_figure, strict=True) if figure and name != "About"}
-        )
+        return read_result_table(path, name) if name != INPUTS and name in sheets else pd.DataFrame()
 
     sheets = sheet_names(path)
     if not {"About", "Audit", "Years"} <= set(sheets):
@@ -216,9 +206,3 @@ def _read_workbook(path: Path) -> Run | None:
     answer["audit"] = "failed" if (table("Audit")["Result"] == "failed").any() else "passed"
     answer["warnings"] = list(table("Warnings").get("Warning", ()))
     return Run(str(about["Name"]), str(about["Currency"]), answer, table)
-
-
-def _file_named(text: str, workbook: Path) -> Path | None:
-    """A table that is too long for a sheet lies beside the workbook."""
-    name = text.partition("It is in the file ")[2].removesuffix(", beside this workbook.")
-    return workbook.with_name(name) if name and Path(name).name == name and workbook.with_name(name).is_file() else None

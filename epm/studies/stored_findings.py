@@ -11,6 +11,7 @@ from epm.inputs.grids import is_blank
 from epm.inputs.workbooks import read_workbook, sheet_names
 from epm.results.headlines import Headline
 from epm.studies.findings import Chart, Findings
+from epm.studies.result_workbooks import as_written
 from epm.version import RESULTS_FORMAT, __version__
 
 CONTENTS, CHART_DATA = "Contents", "Chart data"
@@ -42,7 +43,7 @@ def read_findings(path: Path) -> Findings:
     entries: dict[str, list[list[Any]]] = {}
     for kind, *cells in (row for row in sheets[CONTENTS][1:] if row):
         entries.setdefault(kind, []).append([*("" if cell is None else cell for cell in cells), "", "", ""][:4])
-    try:
+    with as_written([path]):
         if entries["format"][0][1] > RESULTS_FORMAT:
             raise refusal(path, "These results are of a newer version of epm.", "Upgrade epm.")
         (name, _, currency, _), main = entries["title"][0], entries.get("main table", [])
@@ -58,8 +59,6 @@ def read_findings(path: Path) -> Findings:
             tuple(table for table, *_ in main),
             _charts(sheets[CHART_DATA]),
         )
-    except (LookupError, TypeError, ValueError, AttributeError):
-        raise refusal(path, "The workbook is no longer as epm wrote it.", "Run its command again.") from None
 
 
 def _table(rows: list[list[Any]]) -> pd.DataFrame:

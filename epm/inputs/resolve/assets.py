@@ -216,8 +216,7 @@ def _tell_if_never_built(cells: Cells, asset: Asset) -> None:
             cells.warning("last_start_year", "can be built for no model year.", "Widen its years, or add a model year.")
     elif not asset.vintages:
         key, why, remedy = _why_never_built(cells, asset)
-        message = f"is a candidate that can never be built: {why}."
-        cells.scope.report.one_of_many(cells.at(key), cells.name, message, f"{remedy}, or mark it excluded.")
+        cells.useless(key, f"is a candidate that can never be built: {why}.", remedy)
     elif asset.whole_unit and asset.whole_unit > max(vintage.size for vintage in asset.vintages) * (1 + 1e-9):
         cells.warning(
             "unit_size",

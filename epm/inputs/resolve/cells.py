@@ -71,6 +71,13 @@ class Cells:
     def warning(self, key: str, message: str, remedy: str) -> None:
         self.scope.report.warning(self.at(key), f"{self.name} {message}", remedy)
 
+    def useless(self, key: str, message: str, remedy: str) -> None:
+        """Of a candidate. In a scenario, that is most likely meant."""
+        if self.scope.tables.is_varied:
+            self.scope.report.applied(self.row, f"It {message}")
+        else:
+            self.scope.report.one_of_many(self.at(key), self.name, message, f"{remedy}, or mark it excluded.")
+
     def unused(self, key: str, why: str) -> None:
         """Tell of a cell in the asset's own row that has no effect."""
         source, key = self._source(key)

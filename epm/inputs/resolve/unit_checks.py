@@ -34,8 +34,7 @@ def check_units(scope: Scope, typed: list[tuple[Cells, Plant]], units: list[Plan
         _check_minimum_output(cells, unit)
         if unit.asset.status == "candidate" and unit.asset.vintages and not unit.possible(scope.time).any():
             message = "is a candidate that can make nothing: its availability or profile is 0 in every step."
-            place = cells.at("availability" if unit.profile is None else "profile")
-            scope.report.one_of_many(place, unit.name, message, "Mend that, or mark it excluded.")
+            cells.useless("availability" if unit.profile is None else "profile", message, "Mend that")
         if unit.renewable_only and unit.zone not in with_renewables:
             cells.warning(
                 "renewable_only", "can draw nothing: no plant in its zone is renewable.", "Mark one as Renewable."

@@ -107,6 +107,7 @@ class Study:
             report.refuse_if_errors()
         else:
             tables = self._base.copy()
+        tables.is_varied = bool(changes)
         undone = (
             at
             for at, change in enumerate(changes, start=1)

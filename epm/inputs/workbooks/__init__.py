@@ -20,7 +20,7 @@ _DAMAGED = "it is damaged or cut short", "Let a spreadsheet program repair it an
 
 def read_workbook(path: Path, only: Collection[str] | None = None) -> list[Grid]:
     """With `only` some sheets of a result, the others may be of any size."""
-    with _plain_faults(path):
+    with plain_faults(path):
         if only is None:
             limits.check_bytes(path, "The file", path.stat().st_size, limits.FILE_BYTES)
         return _reader(path)(path, only)
@@ -29,7 +29,7 @@ def read_workbook(path: Path, only: Collection[str] | None = None) -> list[Grid]
 def sheet_names(path: Path) -> list[str]:
     """Of an .xlsx, without reading any sheet. Empty for any other file."""
     try:
-        with _plain_faults(path), zipfile.ZipFile(path) as archive:
+        with plain_faults(path), zipfile.ZipFile(path) as archive:
             return list(xlsx.sheet_parts(path, archive))
     except InputError:
         return []
@@ -62,7 +62,7 @@ def _unreadable(path: Path, why: str, remedy: str) -> InputError:
 
 
 @contextmanager
-def _plain_faults(path: Path) -> Iterator[None]:
+def plain_faults(path: Path) -> Iterator[None]:
     """A reader that meets a password raises a `PermissionError` with no number."""
     try:
         with warnings.catch_warnings():

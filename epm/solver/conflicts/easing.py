@@ -21,7 +21,7 @@ from epm.solver.direct import Joined
 from epm.solver.highs import INFEASIBLE, Highs, Outcome
 from epm.solver.program import Positions, Program
 
-BOOKKEEPING = {"share_of_limit", "carried_on", "fleet_capacity", "standing_capacity", "closed_once", IMPLIED}
+_BOOKKEEPING = {"share_of_limit", "carried_on", "fleet_capacity", "standing_capacity", "closed_once", IMPLIED}
 _NOISE = 1e-6
 _MOST_TRIED = 8  # rules, each eased alone
 Rows = dict[tuple[Subject, int | None], Positions]
@@ -36,7 +36,7 @@ class Conflict:
 def find_conflict(case: Case, parts: list[Compiled], clock: Clock, whole: bool) -> Conflict | None:
     program, rows = _with_ceilings_as_rows(case, Joined(parts), rows_by_subject(case, parts))
     program, rules = program if whole else program.relaxed(), {subject.rule for subject, _ in rows}
-    for eased in (levers_of(case), rules - BOOKKEEPING):
+    for eased in (levers_of(case), rules - _BOOKKEEPING):
         model = _Eased(program, rows, eased, clock)
         if (outcome := model.solve()).status != INFEASIBLE:
             break
@@ -50,7 +50,7 @@ def find_conflict(case: Case, parts: list[Compiled], clock: Clock, whole: bool) 
             subjects[subject].add(period)
     # With whole units there are no duals to say which are worth a try.
     tried = [each for each in dict.fromkeys([*subjects, *(model.subjects if whole else ())]) if each.rule in eased]
-    tried.sort(key=lambda subject: subject.rule == CEILING)
+    tried.sort(key=lambda subject: (subject.rule == CEILING, subject.rule == "power_balance"))
     alone = [mend for subject in tried[:_MOST_TRIED] if (mend := model.easings(model.solve(subject)))]
     for subject, period, _ in (easing for mend in alone for easing in mend):
         subjects[subject].add(period)

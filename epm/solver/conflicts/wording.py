@@ -12,10 +12,9 @@ from epm.case.totals import Total
 from epm.inputs.rows import listed
 from epm.model.fleets import fleets_of
 from epm.model.part import Options
-from epm.solver.conflicts.easing import BOOKKEEPING, Conflict
-from epm.solver.conflicts.subjects import Easing, Subject
+from epm.solver.conflicts.easing import Conflict
+from epm.solver.conflicts.subjects import Easing, Subject, levers_of
 
-_WITHIN_CAPACITY = {"headroom", "output_limit", "flow_limit", "charge_limit", "level_limit", "reserve_limit"}
 _MOST_CHANGES = 12
 
 
@@ -34,14 +33,16 @@ class Wording:
 
     def of(self, conflict: Conflict, whole: bool) -> str:
         named = defaultdict(list)
+        told = levers_of(self.case) | {easing.subject.rule for mend in conflict.mends for easing in mend}
         for subject, periods in sorted(conflict.subjects.items(), key=lambda item: item[0].rule not in LEVERS):
-            if subject.rule not in BOOKKEEPING | _WITHIN_CAPACITY:
+            if subject.rule in told:  # what only carries the conflict on, such as a store's level, would bury it
                 named[subject.rule.replace("_", " ")].append(self._party(subject, periods))
         changes = [change for mend in conflict.mends for change in self._changes(mend)]
         is_choice = len(conflict.mends) > 1 or len(changes) == 1
         changes += dict.fromkeys(self._penalties(conflict.mends)) if is_choice else ()
+        units = "with whole units on and off" if self.options.commits_whole else "in whole units"
         lines = [
-            f"No plan keeps every rule{' in whole units, though one does in the variant lp' * whole}. "
+            f"No plan keeps every rule{f' {units}, though one does in the variant lp' * whole}. "
             "These cannot hold together, with what exists and is committed:",
             *(f"  {rule}: {listed(names)}" for rule, names in named.items()),
             f"The smallest change that mends it is {'any one' if is_choice else 'all'} of these:",

@@ -1,0 +1,48 @@
+"""The tables of a result workbook, read again. A planner may have worked in it since."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import pandas as pd
+
+from epm.case.problems import InputError, Problem, refusal
+from epm.inputs.grids import address
+from epm.inputs.rows import listed
+from epm.inputs.workbooks import plain_faults
+
+_AGAIN = "Keep your own work on sheets of your own, or run its command again."
+
+
+def read_result_table(path: Path, name: str) -> pd.DataFrame:
+    """With calamine, since a table may have a million rows."""
+    with plain_faults(path):
+        found = pd.read_excel(path, name, engine="calamine", keep_default_na=False, na_values=[""], dtype=object)
+    if len(found.columns) == 1 and (beside := _file_named(str(found.columns[0]), path)):
+        found = pd.read_csv(beside, keep_default_na=False, na_values=[""], dtype=str, encoding="utf-8-sig")
+    found = found.rename(columns=str).dropna(how="all")
+    for at, header in enumerate(found.columns if name != "About" else ()):
+        if header.endswith("]") or header in ("Year", "Built", "Retired", "Standing"):
+            if len(texts := found.index[pd.to_numeric(found[header], errors="coerce").isna() & found[header].notna()]):
+                message = f"'{found[header][texts[0]]}' is not a number."
+                raise InputError([Problem("error", f"{path.name}, {name}", address(texts[0] + 1, at), message, _AGAIN)])
+            found[header] = found[header].astype(float)
+    return found.reset_index(drop=True)
+
+
+def _file_named(text: str, workbook: Path) -> Path | None:
+    """A table that is too long for a sheet lies beside the workbook."""
+    name = text.partition("It is in the file ")[2].removesuffix(", beside this workbook.")
+    return workbook.with_name(name) if name and Path(name).name == name and workbook.with_name(name).is_file() else None
+
+
+@contextmanager
+def as_written(sources: Iterable[object]) -> Iterator[None]:
+    """What is made of a workbook counts on its rows, columns and labels. Without one, a fault is our own."""
+    try:
+        yield
+    except (LookupError, TypeError, ValueError, AttributeError, StopIteration, RuntimeError) as error:
+        if not (books := [source for source in sources if str(source).lower().endswith(".xlsx")]):
+            raise
+        which = "The workbook" if len(books) == 1 else "One of these workbooks"
+        raise refusal(listed(books), f"{which} is no longer as epm wrote it.", _AGAIN) from error
