@@ -21,7 +21,8 @@ def test_a_shortage_by_zone_and_year(method):
     early, late = results["Shortfalls"].to_numpy().tolist()
     assert early[:6] == [2030, "Unserved energy", "B", "", near(2), "GWh"]
     assert early[6] == (
-        "It is short by up to 20.00 MW, for 100 h a year. Its plants give all that they can. Full: AB (lines!E2). "
+        "It is short by up to 20.00 MW, for 100 h a year. Its plants give all that they can. "
+        "Lines that are full: AB (lines!E2). "
         "Not to be had in that year: New."
     )
     assert late[4] == near(0.5) and late[6].endswith("Built to the limit: New (plants!D4).")

@@ -105,7 +105,7 @@ def _clear_marks(book: Any) -> None:
 
 def _write_list(book: Any, problems: list[Problem], pages: dict[str, Any]) -> None:
     page = book.create_sheet(_LIST, 0)
-    page["A1"], page["A1"].font = _TITLE, Font(bold=True, size=18, color=NAVY[1:])
+    page["A1"], page["A1"].font = _TITLE, Font("Calibri", 18, bold=True, color=NAVY[1:])
     page["A2"] = (
         "Click a cell's address to go there. This is a copy: mend the original, since pictures and charts may be lost."
         if problems
@@ -113,7 +113,7 @@ def _write_list(book: Any, problems: list[Problem], pages: dict[str, Any]) -> No
     )
     for at, (header, width) in enumerate(_WIDTHS.items(), start=1):
         cell = page.cell(4, at, header)
-        cell.font, cell.fill = Font(bold=True, color="FFFFFF"), PatternFill("solid", fgColor=NAVY[1:])
+        cell.font, cell.fill = Font("Calibri", 11, bold=True, color="FFFFFF"), PatternFill("solid", fgColor=NAVY[1:])
         page.column_dimensions[cell.column_letter].width = width
     for row, problem in enumerate(problems, start=5):
         for at, text in enumerate((problem.level, problem.sheet, problem.cell, problem.message, problem.remedy), 1):
@@ -123,7 +123,7 @@ def _write_list(book: Any, problems: list[Problem], pages: dict[str, Any]) -> No
         if problem.sheet in pages and problem.cell:
             link, title = page.cell(row, 3), pages[problem.sheet].title.replace("'", "''")
             link.hyperlink = Hyperlink(link.coordinate, location=f"'{title}'!{problem.cell}")
-            link.font = Font(underline="single", color="0563C1")
+            link.font = Font("Calibri", 11, underline="single", color="0563C1")
     page.freeze_panes, page.page_setup.orientation = "A5", "landscape"
     page.sheet_properties.pageSetUpPr.fitToPage, page.page_setup.fitToHeight = True, 0
     for other in book.worksheets:

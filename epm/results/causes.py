@@ -76,7 +76,9 @@ def _ways_in(operation: Operation, zone: str, period: Period, steps: Steps) -> I
             room = (operation.limit(line, side) - operation.flows[line][side])[at][steps]
             spare = "Limited by the flows around a loop, or by the far end" if line.reactance else "Nothing to spare in"
             is_full = room.min() <= _SPECK
-            told.append((case.places.named(line.name, "capacity"), "Full") if is_full else (way.sender, spare))
+            told.append(
+                (case.places.named(line.name, "capacity"), "Lines that are full") if is_full else (way.sender, spare)
+            )
     for market in (m for m in case.markets if m.zone == zone and m.sign > 0 and m.limit[at][steps].any()):
         is_full = (market.limit - operation.trade[market.key])[at][steps].min() <= _SPECK
         told.append((market.name, "Imports at their limit" if is_full else "Imports too dear, or at their share"))
@@ -194,7 +196,7 @@ def _why_not_built(
     assets = [unit.asset for unit in case.units if unit.zone in area.zones and helps(unit)]
     assets += (line.asset for line, way in case.ways if lines and way.receiver in area.zones)
     budgets = [total for total in _binding(operation, period) if total.is_planned]
-    has_capital = abs(operation.solution.duals("capital_limit").get((), 0.0)) < 1e-6
+    has_capital = abs(operation.duals("capital_limit").get((), 0.0)) < 1e-6
 
     def why(asset: Asset) -> tuple[str, str]:
         most, built = asset.bounds(period)[1], operation.capacity[operation.case.assets[asset.key]][period.index]

@@ -22,16 +22,13 @@ def by_year(
     case: Case, labels: Sequence[str], figures: Sequence[str], entries: Iterable[Entry], keep_empty: bool = False
 ) -> pd.DataFrame:
     """A row for each entry and period, unless all its figures are 0 or blank."""
-    rows: list[list[Any]] = []
-    for names, arrays in entries:
-        values = _clean(np.array([np.broadcast_to(array, len(case.periods)) for array in arrays], dtype=float))
-        rows += (
-            [period.year, *names, *row]
-            for period, row in zip(case.periods, values.T, strict=True)
-            if keep_empty or np.nan_to_num(row).any()
-        )
-    table = frame(rows, ["Year", *labels, *figures]).astype({"Year": int} | dict.fromkeys(figures, float))
-    return table.sort_values("Year", kind="stable", ignore_index=True)
+    entries, count = list(entries), len(case.periods)
+    arrays = [[np.broadcast_to(array, count) for array in own] for _, own in entries]
+    values = _clean(np.array(arrays, dtype=float).reshape(len(entries), len(figures), count)).transpose(2, 0, 1)
+    period, entry = np.nonzero(np.nan_to_num(values).any(axis=-1) | keep_empty)
+    columns: dict[str, Any] = {"Year": np.array([period.year for period in case.periods])[period]}
+    columns |= {label: np.array([entries[at][0][n] for at in entry], dtype=object) for n, label in enumerate(labels)}
+    return pd.DataFrame(columns | dict(zip(figures, values[period, entry].T, strict=True)))
 
 
 def by_step(

@@ -28,7 +28,7 @@ def _by_period(operation: Operation, values: dict[tuple[Any, ...], float], polic
 
 def shadow_prices(operation: Operation, rule: str, policy: Policy, *more: int) -> Array:
     worth = [period.worth for period in operation.case.periods]
-    return _by_period(operation, operation.solution.duals(rule), policy, *more) / worth
+    return _by_period(operation, operation.duals(rule), policy, *more) / worth
 
 
 def blank_unless_held(policy: Policy, figures: tuple[Array, ...]) -> list[Array]:

@@ -36,7 +36,7 @@ class Operation:
         self.shape = len(self.case.periods), len(self.case.time)
         self._fleets = [fleets_of(self.case, period, solution.options) for period in self.case.periods]
         self._series, self.of_fleets = cache(solution.series), cache(self._of_fleets)
-        self.step_prices = cache(solution.prices)
+        self.step_prices, self.duals = cache(solution.prices), cache(solution.duals)
         self.output, self.reserve = self.of_fleets("output"), self.of_fleets("reserve")
         self.lowered, self.raised = solution.series("load_lowered"), solution.series("load_raised")
         self.charge, self.trade = solution.series("charge"), solution.series("trade")

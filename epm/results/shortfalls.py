@@ -10,7 +10,7 @@ from epm.results import causes
 from epm.results.frames import Tables, decimals_for, frame, summed
 from epm.results.operation import Operation
 
-AMOUNT = "Amount [as Unit]"
+_AMOUNT = "Amount [as Unit]"
 
 
 class _Kind(NamedTuple):
@@ -78,15 +78,20 @@ def shortfalls(operation: Operation, tables: Tables) -> pd.DataFrame:
     if operation.case.settings.curtailment_penalty:
         found.append((_CURTAILMENT, summed(tables["Plants"], ["Year", "Zone"], [_CURTAILMENT.column])))
     for kind, table in found:
-        for row in table[table[kind.column] > kind.least].to_dict("records"):
+        for row in _short(kind, table):
             area = next(row[key] for key in ("Area", "Pool", "Zone") if key in row)
             subject = " ".join(
                 filter(None, (row.get(key) for key in ("Rule", "Subject", "Product", "Carrier", "Season")))
             )
             why = " ".join(kind.cause(operation, row, periods[row["Year"]]))
             rows.append([row["Year"], kind.name, area, subject, row[kind.column], _unit(kind, row), why])
-    table = frame(rows, ["Year", "Shortfall", "Area", "Subject", AMOUNT, "Unit", "Cause"])
-    return table.astype({"Year": int, AMOUNT: float})
+    table = frame(rows, ["Year", "Shortfall", "Area", "Subject", _AMOUNT, "Unit", "Cause"])
+    return table.astype({"Year": int, _AMOUNT: float})
+
+
+def _short(kind: _Kind, table: pd.DataFrame) -> list[dict[str, Any]]:
+    is_short = table[kind.column].to_numpy(dtype=float) > kind.least
+    return table[is_short].to_dict("records") if is_short.any() else []
 
 
 def _unit(kind: _Kind, row: Any) -> str:
@@ -97,10 +102,10 @@ def shortfall_warnings(tables: Tables, within_gap: bool) -> Iterator[str]:
     """The worst of each kind."""
     caveat = " A small one may go with a tighter gap." * within_gap
     for kind in _KINDS:
-        short = tables[kind.table][tables[kind.table][kind.column] > kind.least]
-        if len(short):
-            at = short[kind.column].argmax()
-            worst, cause = short.iloc[at], tables["Shortfalls"].query(f"Shortfall == '{kind.name}'")["Cause"].iloc[at]
+        if short := _short(kind, tables[kind.table]):
+            told = tables["Shortfalls"]
+            pairs = zip(short, told["Cause"][told["Shortfall"] == kind.name], strict=True)
+            worst, cause = max(pairs, key=lambda pair: pair[0][kind.column])
             amount = f"{worst[kind.column]:,.{decimals_for(worst[kind.column])}f} {_unit(kind, worst)}"
             others = f" The table Shortfalls has {len(short) - 1} more." * (len(short) > 1)
             yield f"{kind.warning}: {amount} for {worst[kind.who]} in {worst['Year']}. {cause}{others}{caveat}"
