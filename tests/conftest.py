@@ -1,9 +1,11 @@
+import gc
 import os
 from pathlib import Path
 
 import pytest
 
 pytest.register_assert_rewrite("kit", "v9")
+gc.set_threshold(200_000, 20, 20)  # as the command does
 
 ROOT = Path(__file__).resolve().parent.parent
 

@@ -139,3 +139,18 @@ def test_what_pays_without_end_is_named(method):
     told = why(case(0, *plants, years=(2030, 2031), settings={"surplus_penalty": 0}), "unbounded", method=method)
     assert told[1:3] == ["building: Wind (plants!D3)", "surplus power in A, at Surplus penalty (settings!B3)"]
     assert told[3].startswith("Each further MW lowers the NPV by up to 98 USD.")
+
+
+def test_a_shortage_behind_a_line_names_that_the_year_s_row_and_demand_before_losses():
+    """50 MW arrive, which serve 40 after losses of a quarter."""
+    tables = case(None, plant("Gas", 200, 1), lines=[line(50)], years=(2030, 2035), settings=FIRM) | {
+        "zones": [{"zone": "A"}, {"zone": "B", "grid_losses": 0.25}],
+        "demand": [{"zone": "B", "year": 2030, "peak": 30}, {"zone": "B", "year": 2035, "peak": 100}],
+    }
+    told = why(tables)
+    assert "line limit: AB (lines!E2)" in told and "Lower the demand of B (demand!C3) by 60 MW in 2035." in told
+
+
+def test_of_capacity_and_build_limit_the_one_that_binds_is_named():
+    told = why(case(50, candidate("New", 99, 1, annuity=1, build_limit=2), settings=FIRM))
+    assert "Raise what may be built of New (plants!G2) by 48 MW." in told

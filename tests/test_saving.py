@@ -152,6 +152,9 @@ def test_a_header_of_two_rows(tmp_path, is_merged):
             book[name].merge_cells(span)
     book.save(path)
     assert npv(path) == near((6 * 10 + 4 * 12) * (2 + 5))
+    assert (
+        any("Fuel prices!B3: This merged cell is read as 2" in text for text in problems(path, "warning")) == is_merged
+    )
     book["Plants"].merge_cells("D4:E4")
     book.save(path)
     assert problems(path)[0].startswith("Plants!D4: The cell is merged across columns")
@@ -239,7 +242,7 @@ def test_the_tables_of_version_9_after_a_spreadsheet(studies, mozambique):
     assert epm.read(folder).fingerprint == epm.read(studies / "mozambique").fingerprint
 
 
-@pytest.mark.parametrize("table", ["pAvailabilityCustom", "pFuelPrice", "zcmap", "pGenDataInput"])
+@pytest.mark.parametrize("table", ["pAvailabilityCustom", "pFuelPrice", "pGenDataInput"])
 def test_keys_of_version_9_that_are_out_of_place_are_refused(mozambique, table):
     (error,) = problems(mozambique(lambda rows: [row[::-1] for row in rows], only=table))
     assert "Put its columns back" in error
@@ -262,3 +265,40 @@ def test_slips_in_the_tables_of_version_9_draw_a_warning(studies, mozambique):
         and "'Watter' for 'Water'" in told
         and "in the right order" in told
     )
+
+
+@pytest.mark.parametrize(
+    ("table", "header"),
+    [
+        ("zcmap", ["# zone", "country"]),
+        ("zcmap", ["Zones and countries", ""]),
+        ("zcmap", ["country", "zone"]),
+        ("pFuelPrice", ["c", "Source"]),
+    ],
+)
+def test_the_headers_of_keys_mean_nothing_in_version_9(studies, mozambique, table, header):
+    folder = mozambique(lambda rows: [header + rows[0][2:], *rows[1:]], table)
+    assert epm.read(folder).fingerprint == epm.read(studies / "mozambique").fingerprint
+
+
+@pytest.mark.parametrize(
+    ("name", "rows", "level", "words"),
+    [
+        ("Fuel prices", [["Fuel", "Price [$/GJ]"], [None, 2030], ["Diesel", 9]], "error", "stated in '$/GJ'"),
+        ("Demand", [["All in kW"], *ISLAND["Demand"]], "warning", "Demand!A1: This title speaks of 'kW'"),
+        ("Demand", [ISLAND["Demand"][1], *ISLAND["Demand"][::2]], "warning", "If it is data, move it below"),
+        ("Demand", [["Zone", "Year"], ["Island", 2030]], "warning", "The row gives no demand"),
+        ("Spinning reserve", [["Zone", 2030], [None, 2030]], "note", "Spinning reserve!2:2: The value"),
+    ],
+)
+def test_what_a_layout_could_hide_is_told(sheets, tmp_path, name, rows, level, words):
+    assert any(words in text for text in problems(save(sheets | {name: rows}, tmp_path / "a.xlsx"), level))
+
+
+def test_a_name_over_two_rows_and_a_remark_that_looks_like_a_number(sheets, tmp_path):
+    header, *rows = sheets["Plants"]
+    lower = [None] * len(header)
+    header[at := header.index("Retirement year")], lower[at] = "Retirement", "year"
+    sheets["Plants"] = [header, lower, *rows]
+    assert is_clean(save_csv(sheets, tmp_path))
+    assert npv(case(1, plant("Gas", 9, "2.125", source="3,4"))) == near(2.125)

@@ -117,3 +117,19 @@ def test_a_given_plan_builds_nothing_for_it_and_a_sound_one_has_no_rows():
     tables = case(90, GAS, candidate("New", 99, annuity=1))
     assert solve(tables)["Shortfalls"].empty
     assert solve(tables, dispatch_only=True)["Shortfalls"]["Cause"][0].endswith("so nothing is built for it.")
+
+
+def test_a_cause_is_followed_over_lines_that_have_room():
+    plants = plant("Gas", 200, 1), candidate("Far", 10, 1, annuity=1, zone="B")
+    lines = [line(20), line(99, "BC", "BC")]
+    (cause,) = solve(case({"A": 0, "B": 0, "C": 50}, *plants, lines=lines))["Shortfalls"]["Cause"]
+    assert "Lines that are full: AB (lines!E2)" in cause and "Built to the limit: Far" in cause
+
+
+def test_a_candidate_that_price_does_not_keep_out_is_not_said_to_be_too_dear():
+    plants = candidate("Sun", 99, annuity=1, profile="P"), candidate("New", 99, annuity=1, **BURNS)
+    tables = case([9, 9], *plants, profiles={"P": [0, 1]}, fuels=FUELS, fuel_limits=[always(0, fuel="F")])
+    (cause,) = solve(tables)["Shortfalls"]["Cause"]
+    assert (
+        "Of no use in those steps: Sun" in cause and "Kept from growing by Fuel limits (fuel_limits!B2): New" in cause
+    )

@@ -45,7 +45,7 @@ class Books:
         return energies | {unit.asset.key: unit for unit in self.case.units}
 
     def _without_units(self, name: str) -> pd.DataFrame:
-        return self.tables[name].rename(columns=lambda header: header.partition(" [")[0])
+        return self.tables[name].set_axis([header.partition(" [")[0] for header in self.tables[name]], axis=1)
 
     def _sum(self, name: str, column: str, *labels: str) -> dict[Any, Array]:
         """A column summed by its labels, period and any step. Other labels give zeros."""

@@ -26,6 +26,12 @@ class Places:
         earlier = (self.cells.get((ROW, row, at)) for at in range(year, 1799, -1))
         return next(filter(None, earlier), row)
 
+    def demand(self, zone: str, years: list[int]) -> list[str]:
+        """The cells that its demand in these years is drawn from."""
+        given = sorted(key for kind, name, key in self.cells if (kind, name) == (ZONE, zone) and isinstance(key, int))
+        around = ({*[g for g in given if g <= year][-1:], *[g for g in given if g >= year][:1]} for year in years)
+        return [self.cells[ZONE, zone, at] for at in sorted(set().union(*around))] or self.of(ZONE, zone, "demand")
+
     def setting(self, key: str) -> str:
         """Its name, with its cell."""
         name = next(column.name for column in SETTING_ROWS if column.key == key)

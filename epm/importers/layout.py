@@ -4,8 +4,7 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-from epm.inputs.grids import cell_at, is_blank
-from epm.inputs.headers import OWN_COLUMNS
+from epm.inputs.grids import OWN_COLUMNS, cell_at, is_blank
 from epm.schema.columns import header_key
 
 Numbered = list[tuple[int, list[Any]]]
@@ -26,20 +25,19 @@ class Layout:
     titles: list[int]  # rows
 
 
-def lay_out(rows: Numbered, least_columns: int = 0) -> Layout:
+def lay_out(rows: Numbered) -> Layout:
     """`rows` are those that are not blank."""
     first = next((at for at in range(1, min(len(rows), _ROWS_SEARCHED)) if _is_header(rows, at)), 0)
     titles, rows = [number for number, _ in rows[:first]], rows[first:]
     width = max((len(row) for _, row in rows), default=0)
-    header = [cell_at(rows[0][1], at) or "" for at in range(width)]
-    columns = [
-        at
-        for at, name in enumerate(header)
-        if not (at and header_key(name) in OWN_COLUMNS)
-        and (not is_blank(name) or any(not is_blank(cell_at(row, at)) for _, row in rows))
-    ]
-    if len(columns) == width or len(columns) < least_columns:
-        return Layout(rows, list(range(width)), titles)
+    names = [header_key(cell_at(rows[0][1], at) or "") for at in range(width)]
+    columns = [at for at in range(width) if any(not is_blank(cell_at(row, at)) for _, row in rows)]
+    while len(columns) > 1 and names[columns[-1]] in OWN_COLUMNS:  # elsewhere, Source could head a key
+        columns.pop()
+    if columns and columns[0] and names[columns[0]] == "abbreviation":  # the settings' first key may well be empty
+        columns.insert(0, columns[0] - 1)
+    if len(columns) == width:
+        return Layout(rows, columns, titles)
     return Layout([(number, [cell_at(row, at) for at in columns]) for number, row in rows], columns, titles)
 
 
@@ -54,15 +52,12 @@ def _is_header(rows: Numbered, at: int) -> bool:
         return False
     if _YEAR.fullmatch(own[0]) and not is_blank(rows[at][1][0]):
         return False
-    is_set_off = rows[at][0] > rows[at - 1][0] + 1 and len(own) > 1
-    if all(
-        _is_title(cells) or (is_set_off and len(cells) == 1 and header_key(cells[0]) not in _KEYS) for cells in above
-    ):
-        return True
-    is_plain = not any(_NUMBER.fullmatch(cell) or header_key(cell) in _KEYS for cells in above for cell in cells)
-    is_fuller = len(own) > 2 and all(2 * len(cells) <= len(own) for cells in above)
+    if any(_NUMBER.fullmatch(cell) or header_key(cell) in _KEYS for cells in above for cell in cells):
+        return False
     is_named = header_key(own[0]) in _KEYS and (len(own[0]) > 1 or own[0].islower())  # a zone may be called C
-    return is_plain and (is_fuller or (is_named and all(len(cells) <= 2 for cells in above)))
+    is_like_one = is_named or len(own) > 2 or own[-1].lower() in ("value", *OWN_COLUMNS) or _YEAR.fullmatch(own[-1])
+    most = max(len(own) // 2, 2 * is_named)  # cells in a row of titles
+    return bool(is_like_one) and all(len(cells) <= (max(most, 2) if _is_title(cells) else most) for cells in above)
 
 
 def _is_title(cells: list[str]) -> bool:
@@ -73,7 +68,7 @@ def has_keys_first(rows: Numbered) -> bool:
     """The World Bank's program takes keys by their place. So must we: its own studies have them wrongly headed."""
     names = [header_key(name or "") for name in rows[0][1]] if len(rows) > 1 else [""]
     if names[0] in _KEYS or len(names) == 1:
-        return names not in (["country", "zone"], ["c", "z"])
+        return True
     firsts, lasts = (_filled([cell_at(row, at) for _, row in rows[1:]]) for at in (0, len(names) - 1))
     has_values_first = all(map(_NUMBER.fullmatch, firsts)) and not (firsts and all(map(_YEAR.fullmatch, firsts)))
     has_keys_last = names[-1] in _KEYS or sum(not _NUMBER.fullmatch(cell) for cell in lasts) > len(rows) / 2

@@ -58,8 +58,11 @@ class SourceTable:
         rows = [(number, row) for number, row in enumerate(self.grid.rows) if not all(map(is_blank, row))]
         if not self.grid.separator:
             return Layout(rows, [], [])
-        layout = lay_out(rows, least_columns=3 * (self.name == "pSettings"))  # its first may well be empty
+        layout = lay_out(rows)
         self.report.guessed(self.grid)
+        if layout.rows and list(map(key_of, layout.rows[0][1])) in (["country", "zone"], ["c", "z"]):
+            message = "The first column is read as the zones, whatever its header says."
+            self.report.warning((self.grid.name, ""), message, "If it has the countries, swap the two.")
         for number in layout.titles:
             self.report.note((self.grid.name, address(number, 0)), "This row is read as a title.")
         return layout

@@ -34,7 +34,7 @@ def is_aside(table: Table, rows: list[list[Any]], number: int, filled: dict[Any,
     is_refused |= any(other.required and other.key not in filled for other in sheet.columns)
     if len(filled) == 1 and _NOTE.match(text.strip()):
         report.note(place, "This row is read as a note.")
-    elif len(filled) == 1 and len(text.split()) >= _SENTENCE and (is_refused or _stands_below(rows, number)):
+    elif len(filled) == 1 and len(text.split()) >= _SENTENCE and (is_refused or _stands_below(text, rows, number)):
         report.warning(place, "This row is taken for a note, and is not read.", "If it is one, start it with '# '.")
     elif table.rows and _SUM.fullmatch(label_key(text)) and (is_refused or _adds_up(table, rows, filled)):
         report.warning(place, "This row is taken for a sum, and is not read.", "Move it to a sheet of your own.")
@@ -58,10 +58,12 @@ def _adds_up(table: Table, rows: list[list[Any]], filled: dict[Any, Any]) -> boo
     return len(table.rows) > 1 and 2 * sum(right) > len(right)
 
 
-def _stands_below(rows: list[list[Any]], number: int) -> bool:
-    """Set off from the table, with only lone cells after it."""
-    return all(map(is_blank, rows[number - 1])) and all(
-        sum(not is_blank(cell) for cell in row) <= 1 for row in rows[number + 1 : number + 20]
+def _stands_below(text: str, rows: list[list[Any]], number: int) -> bool:
+    """No name, and set off from the table, with only lone cells after it."""
+    return (
+        (len(text.split()) > _SENTENCE + 1 or text.endswith("."))
+        and all(map(is_blank, rows[number - 1]))
+        and all(sum(not is_blank(cell) for cell in row) <= 1 for row in rows[number + 1 : number + 20])
     )
 
 

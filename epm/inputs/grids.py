@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from epm.case.problems import InputError, refusal
 
+OWN_COLUMNS = {"note", "notes", "comment", "comments", "source", "remark", "remarks"}
 # As Excel and LibreOffice spell them in a CSV file, in the most used languages.
 _ERROR = re.compile(r"#([¡¿]?[A-ZÀ-ÝА-Я][A-ZÀ-ÝА-Я/0]*[!?]|N/[ADB]|N\.A\.|NV|Н/Д|#{3,})|Err:5\d\d")  # noqa: RUF001
 

@@ -3,14 +3,12 @@
 import re
 from typing import Any
 
-from epm.inputs.grids import Grid, Unreadable, address, cell_at, is_blank, spelt_error
+from epm.inputs.grids import OWN_COLUMNS, Grid, Unreadable, address, cell_at, is_blank, spelt_error
 from epm.inputs.meanings import Units, find_column, meaning
 from epm.inputs.rows import Report, Table
 from epm.inputs.stamps import read_stamp
 from epm.inputs.values import nearest, to_label
 from epm.schema.columns import ALL_YEARS, STAMP, Sheet, header_key, label_key
-
-OWN_COLUMNS = {"note", "notes", "comment", "comments", "source", "remark", "remarks"}
 
 
 def read_header(grid: Grid, number: int, sheet: Sheet, units: Units, report: Report) -> Table:
@@ -86,7 +84,8 @@ def _add_column(table: Table, cell: Any, position: int, units: Units | None, see
         known = [column.name for column in table.sheet.columns] + [ALL_YEARS] * table.sheet.across_years
         own = "If the column is your own, start its header with #."
         if close := nearest(name, known, cutoff=0.7):
-            report.error(place, f"There is no column '{text}'.", f"Did you mean '{close}'? {own}")
+            hint = " Keep its unit, in square brackets, where it is checked." * bool(re.search(r"[kMG]Wh?$|%$", name))
+            report.error(place, f"There is no column '{text}'.", f"Did you mean '{close}'?{hint} {own}")
         else:
             report.warning(
                 place,

@@ -7,27 +7,28 @@ from typing import Any
 
 from epm.inputs.grids import Grid, Unreadable, address, cell_at, is_blank
 from epm.inputs.limits import CELLS
-from epm.inputs.meanings import meaning, year_or_zero
+from epm.inputs.meanings import Units, meaning, year_or_zero
 from epm.inputs.rows import Report
 from epm.inputs.stamps import read_clock, read_stamp
 from epm.inputs.values import to_label
 from epm.schema.columns import STAMP, Kind, Sheet, label_key
 
 _ROWS_SEARCHED = 50
+_TELLING_UNIT = re.compile(r"\b(?:kWh?|GWh?|TWh|[GTP]J|MMBtu|Btu|EUR|USD|[mM]illions?|[tT]housands?)\b")
 _UNIT = re.compile(
     r"[-%]|share|fraction|p\.?u\.?|years?"
-    r"|(?:[kMGT]Wh?|MMBtu|[GTP]J|k?t|[$€£]|US\$|USD|EUR|share|h|hours)(?:[/ -].{1,16})?"
+    r"|(?:[kMGT]Wh?|(?:MM)?Btu|[kMGTP]J|k?t|[$€£]|US\$|USD|EUR|share|h|hours)(?:[/ -].{1,16})?"
 )
 
 
-def laid_out(grid: Grid, sheet: Sheet, report: Report) -> tuple[Grid, int]:
+def laid_out(grid: Grid, sheet: Sheet, units: Units, report: Report) -> tuple[Grid, int]:
     """With the number of its header row."""
     grid = replace(grid, rows=_filled_down(grid, report))
     number = _header_row(grid, sheet)
     header = grid.rows[number] = _with_names_above(grid, number, sheet)
     titles = (above for above, row in enumerate(grid.rows[:number]) if not all(map(is_blank, row)))
     for above in islice(titles, _ROWS_SEARCHED):
-        report.note((grid.name, address(above, 0)), "This row lies above the header, and is read as a title.")
+        _tell_of_title(grid, above, sheet, units, report)
     for below in range(number + 1, min(number + 3, len(grid.rows))):
         if not (more := _continued(header, grid.rows[below], sheet)):
             break
@@ -37,6 +38,26 @@ def laid_out(grid: Grid, sheet: Sheet, report: Report) -> tuple[Grid, int]:
     if STAMP in sheet.columns:
         _join_clock(grid, number)
     return grid, number
+
+
+def _tell_of_title(grid: Grid, number: int, sheet: Sheet, units: Units, report: Report) -> None:
+    cells, place = [to_label(c) for c in grid.rows[number] if not is_blank(c)], (grid.name, address(number, 0))
+    columns = (*sheet.columns, *filter(None, [sheet.value]))
+    expected = set(re.findall(r"\w+", " ".join([units.currency, *(c.unit_in(units.fuel) for c in columns)])))
+    if len(cells) > 2 and any(re.fullmatch(r"[-\d.,]+%?", cell) and not _is_year(cell) for cell in cells):
+        report.warning(place, "This row lies above the header, and is not read.", "If it is data, move it below.")
+    elif others := [unit for unit in _TELLING_UNIT.findall(" ".join(cells)) if unit not in expected]:
+        message = f"This title speaks of '{others[0]}', but the values are read in the units of the template."
+        report.warning(place, message, "Convert them, or take that out of the title.")
+    else:
+        report.note(place, "This row lies above the header, and is read as a title.")
+
+
+def _tell_of_merged(grid: Grid, row: int, column: int, value: Any, report: Report) -> None:
+    """A name is plainly meant for each cell. A number may be meant for them together."""
+    if not isinstance(value, str) and not _is_year(value):
+        message = f"This merged cell is read as {to_label(value)} in each of the cells that it covers."
+        report.warning((grid.name, address(row, column)), message, "If it is their total, unmerge it and share it out.")
 
 
 def _filled_down(grid: Grid, report: Report) -> list[list[Any]]:
@@ -50,6 +71,7 @@ def _filled_down(grid: Grid, report: Report) -> list[list[Any]]:
                 report.error((grid.name, address(top, left)), "Too many cells are merged.", "Unmerge them.")
                 return rows
             if any(not is_blank(cell) for cell in rows[number]):
+                _tell_of_merged(grid, top, left, value, report)
                 rows[number] = _with(rows[number], left, _under_merge(cell_at(rows[number], left), value))
     return rows
 
@@ -78,6 +100,7 @@ def _fill_across(grid: Grid, header_row: int, sheet: Sheet, report: Report) -> N
                 report.note(place, "This merged row is read as a heading.")
                 row = []
             elif all(columns.get(at) is sheet.value for at in (left, *covered)):
+                _tell_of_merged(grid, top, left, value, report)
                 for at in covered:
                     row = _with(row, at, _under_merge(cell_at(row, at), value))
             else:
@@ -123,15 +146,17 @@ def _continued(header: list[Any], row: list[Any], sheet: Sheet) -> list[Any] | N
     cells = {at: cell for at, cell in enumerate(row) if not is_blank(cell)}
     named = {at: meaning(sheet, cell, names=False) for at, cell in enumerate(header) if not is_blank(cell)}
     keys = [at for at, found in named.items() if found.key in sheet.by_key]
-    repeats = {at for at in cells if at in named and cells[at] == header[at]}
+    repeats = {at for at in cells if at in named and cells[at] == header[at] and not year_or_zero(cells[at])}
     # Every row of data has the required cells.
     is_keyless = bool(repeats) or any(sheet.by_key[named[at].key].required and at not in cells for at in keys)
     for at, cell in cells.items():
         text, column = to_label(cell), named[at].column if at in named else None
         unit = text[1:-1].strip() if re.fullmatch(r"[\[(].*[\])]", text) else text if _UNIT.fullmatch(text) else None
-        if at in repeats:
+        if at in repeats or (repeats and at in named and cell == header[at]):
             continue
-        if (
+        if is_keyless and at in named and not column and meaning(sheet, both := f"{header[at]} {text}", False).column:
+            header = _with(header, at, both)  # such as Heat above rate
+        elif (
             unit is not None
             and at in named
             and (is_keyless or unit == "-" or not column or column.kind is not Kind.TEXT)
@@ -142,7 +167,8 @@ def _continued(header: list[Any], row: list[Any], sheet: Sheet) -> list[Any] | N
         ):
             return None
         else:
-            header = _with(header, at, cell)
+            stated = named[at].unit if at in named and not meaning(sheet, cell).unit else ""
+            header = _with(header, at, f"{year_or_zero(cell) or text} [{stated}]" if stated else cell)
     return header if cells else None
 
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from numbers import Real
 from typing import Any
 
-from epm.inputs.grids import BadValue, Grid
+from epm.inputs.grids import OWN_COLUMNS, BadValue, Grid
 
 UNSURE = "?"  # a decimal mark under which even 1.234 is ambiguous
 _LARGEST = 1e19  # HiGHS takes 1e20 for infinity
@@ -69,17 +69,19 @@ def _readings(text: str) -> dict[str, float]:
 
 
 class DecimalMarks:
-    """What the numbers that can be read only one way say of the others: in their own sheet, or else in its like."""
+    """What the numbers that can be read only one way say of the others, in the sheets that were saved alike."""
 
     def __init__(self, grids: Iterable[Grid]) -> None:
         self._found = [(grid, _marks_in(grid)) for grid in grids]
 
     def of(self, grid: Grid) -> str | None:
         own = next(marks for other, marks in self._found if other is grid)
-        marks = own or {mark for other, marks in self._found if other.separator == grid.separator for mark in marks}
-        if len(marks) == 1:
-            return next(iter(marks))
-        return UNSURE if marks or grid.separator == ";" else None  # semicolons go with decimal commas
+        like = {mark for other, marks in self._found if other.separator == grid.separator for mark in marks}
+        if len(like) == 1:
+            return like.pop()
+        if "." in own:
+            return "." if len(own) == 1 else None
+        return UNSURE if own or grid.separator == ";" else None  # semicolons go with decimal commas
 
     def common(self) -> str | None:
         marks = {mark for _, marks in self._found for mark in marks}
@@ -88,7 +90,10 @@ class DecimalMarks:
 
 def _marks_in(grid: Grid) -> set[str]:
     marks: set[str] = set()
-    for text in {cell for row in grid.rows for cell in row if isinstance(cell, str) and len(cell) < _LONGEST}:
+    heads = ((at, cell.strip()) for row in grid.rows[:5] for at, cell in enumerate(row) if isinstance(cell, str))
+    own = {at for at, text in heads if at and (text.startswith("#") or text.lower() in OWN_COLUMNS)}
+    cells = (cell for row in grid.rows for at, cell in enumerate(row) if at not in own)
+    for text in {cell for cell in cells if isinstance(cell, str) and len(cell) < _LONGEST}:
         if not ("," in text or ("." in text and ("." not in marks or text.count(".") > 1))):
             continue
         if _NUMERIC.fullmatch(text := _squeezed(text).strip("$€£ ")):

@@ -10,6 +10,7 @@ from epm.inputs.headers import read_header
 from epm.inputs.layout import laid_out
 from epm.inputs.meanings import Units
 from epm.inputs.rows import Report, Row, Table
+from epm.inputs.stamps import read_stamp
 from epm.inputs.values import BadValue, is_date, parse
 from epm.schema.columns import STAMP, Column, Kind, Sheet
 
@@ -18,7 +19,7 @@ _MOST_ALIKE = 24  # faults of one kind in a column of steps, beyond which they a
 
 def read_table(grid: Grid, sheet: Sheet, units: Units, decimal: str | None, report: Report) -> Table:
     report.guessed(grid)
-    grid, header_row = laid_out(grid, sheet, report)
+    grid, header_row = laid_out(grid, sheet, units, report)
     table, hidden = read_header(grid, header_row, sheet, units, report), set(grid.hidden)
     faults: dict[tuple[Any, str], list[tuple[Row, BadValue]]] = defaultdict(list)
     for number in range(table.header_row + 1, len(grid.rows)):
@@ -41,7 +42,7 @@ def read_table(grid: Grid, sheet: Sheet, units: Units, decimal: str | None, repo
                 continue
             _warn_if_unusual(value, column, row, key, report)
             if column.kind is Kind.YEAR and is_date(cell):
-                report.applied(row, f"{column.name} is a date, of which only the year is read.")
+                _tell_of_date(cell, value, column, row, report)
             if column is sheet.value:
                 row.spread[key[1] if isinstance(key, tuple) else key] = value
             else:
@@ -61,6 +62,15 @@ def read_table(grid: Grid, sheet: Sheet, units: Units, decimal: str | None, repo
             more = f" So it is with {len(cells) - 1:,} more rows, to row {cells[-1][0].number + 1}." * is_whole_column
             report.error(row.at(key), fault.message + more, fault.remedy)
     return table
+
+
+def _tell_of_date(cell: Any, year: int, column: Column, row: Row, report: Report) -> None:
+    is_late = all(stamp.month > 6 for stamp in read_stamp(cell).values())
+    if is_late and column.key in ("start_year", "retirement_year"):
+        message = f"{column.name} is a date late in {year}, but counts from the start of that year."
+        report.warning(row.at(column.key), message, f"Type {year} or {year + 1}.")
+    else:
+        report.applied(row, f"{column.name} is a date, of which only the year is read.")
 
 
 def _warn_if_unusual(value: Any, column: Column, row: Row, key: Any, report: Report) -> None:

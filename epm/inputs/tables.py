@@ -142,7 +142,9 @@ def _take_steps_from_stamps(tables: Tables) -> None:
 def _match_sheets(grids: list[Grid], report: Report) -> dict[Sheet, Grid]:
     known = {header_key(name): sheet for sheet in SHEETS for name in (sheet.name, *sheet.aliases)}
     found: dict[Sheet, Grid] = {}
-    if any(names <= {grid.name for grid in grids} for names in ({"Audit", "About"}, {"Summary", "Chart data"})):
+    if any(
+        names <= {grid.name for grid in grids} for names in ({"Summary", "Audit", "About"}, {"Summary", "Chart data"})
+    ):
         raise refusal("Summary", "This is a result workbook.", "Name the case that it came from.")
     side = _side_file_names(grids)
     for grid in grids:

@@ -37,10 +37,9 @@ def unserved(operation: Operation, row: Any, period: Period) -> Iterator[str]:
     plants = _standing(operation, case.zones[zone], period)
     held = _grouped((plant.name, _why_idle(operation, plant, period, steps, price)) for plant in plants)
     yield from held or ["Its plants give all that they can." if plants else "No plant stands there."]
-    yield from _ways_in(operation, zone, period, steps)
-    yield from _why_not_built(
-        operation, case.zones[zone], period, price, lambda unit: unit.carrier == POWER, lines=True
-    )
+    region, ways_in = _ways_in(operation, zone, period, steps)
+    yield from ways_in
+    yield from _why_not_built(operation, region, period, price, lambda unit: unit.carrier == POWER, steps)
 
 
 def _why_idle(operation: Operation, plant: Plant, period: Period, steps: Steps, price: str) -> str:
@@ -68,21 +67,28 @@ def _why_idle(operation: Operation, plant: Plant, period: Period, steps: Steps, 
     return "Unable to start or ramp in time" if is_slow else "Held back by what running would cost under other rules"
 
 
-def _ways_in(operation: Operation, zone: str, period: Period, steps: Steps) -> Iterator[str]:
-    case, at, told = operation.case, period.index, []
-    for line, way in case.ways:
-        if way.receiver == zone and operation.capacity[line.asset][at] > _SPECK:
-            side = line.directions.index(way)
-            room = (operation.limit(line, side) - operation.flows[line][side])[at][steps]
-            spare = "Limited by the flows around a loop, or by the far end" if line.reactance else "Nothing to spare in"
-            is_full = room.min() <= _SPECK
-            told.append(
-                (case.places.named(line.name, "capacity"), "Lines that are full") if is_full else (way.sender, spare)
-            )
-    for market in (m for m in case.markets if m.zone == zone and m.sign > 0 and m.limit[at][steps].any()):
+def _ways_in(operation: Operation, zone: str, period: Period, steps: Steps) -> tuple[Area, list[str]]:
+    """The zones that lines with room join to this one, and why no more comes from them or into them."""
+    case, at, told, region = operation.case, period.index, [], [zone]
+    for receiver in region:  # which grows
+        for line, way in case.ways:
+            if way.receiver == receiver and way.sender not in region and operation.capacity[line.asset][at] > _SPECK:
+                side = line.directions.index(way)
+                room = (operation.limit(line, side) - operation.flows[line][side])[at][steps]
+                if room.min() <= _SPECK:
+                    told.append((case.places.named(line.name, "capacity"), "Lines that are full"))
+                if room.max() > _SPECK:
+                    region.append(way.sender)
+                    told.append(
+                        (
+                            way.sender,
+                            "Nothing to spare, or held by loop flows, in" if line.reactance else "Nothing to spare in",
+                        )
+                    )
+    for market in (m for m in case.markets if m.zone in region and m.sign > 0 and m.limit[at][steps].any()):
         is_full = (market.limit - operation.trade[market.key])[at][steps].min() <= _SPECK
         told.append((market.name, "Imports at their limit" if is_full else "Imports too dear, or at their share"))
-    yield from _grouped(told)
+    return Area(tuple(region)), _grouped(told)
 
 
 def surplus(operation: Operation, row: Any, period: Period) -> Iterator[str]:
@@ -187,15 +193,25 @@ def _unbuilt(operation: Operation, row: Any, period: Period, key: str, helps: Ca
 
 
 def _why_not_built(
-    operation: Operation, area: Area, period: Period, price: str, helps: Callable[[Plant], bool], lines: bool = False
+    operation: Operation,
+    area: Area,
+    period: Period,
+    price: str,
+    helps: Callable[[Plant], bool],
+    steps: Steps | None = None,
 ) -> Iterator[str]:
+    """With the `steps` of a shortage of power, lines may help too."""
     case = operation.as_asked
     if case.plan_source:
         yield "The plan was given, so nothing is built for it."
         return
-    assets = [unit.asset for unit in case.units if unit.zone in area.zones and helps(unit)]
-    assets += (line.asset for line, way in case.ways if lines and way.receiver in area.zones)
-    budgets = [total for total in _binding(operation, period) if total.is_planned]
+    units = {unit.asset: unit for unit in case.units if unit.zone in area.zones and helps(unit)}
+    ways_in = (line for line, way in case.ways if way.receiver in area.zones and way.sender not in area.zones)
+    assets = [*units, *(line.asset for line in ways_in if steps is not None)]
+    ceilings, linked = (
+        _binding(operation, period),
+        {key: link for link in case.project_links for key in (link.project, link.other)},
+    )
     has_capital = abs(operation.duals("capital_limit").get((), 0.0)) < 1e-6
 
     def why(asset: Asset) -> tuple[str, str]:
@@ -204,8 +220,12 @@ def _why_not_built(
             return asset.name, "Not to be had in that year"
         if most - built < max(_SPECK, (asset.whole_unit or 0) * operation.solution.options.builds_whole - _SPECK):
             return case.places.named(asset.name, "capacity", "build_limit"), "Built to the limit"
-        if barring := [total for total in budgets if any(q.key[:2] == asset.key for q in total.terms)]:
+        if steps is not None and asset in units and not units[asset].possible(case.time, period.index)[steps].any():
+            return asset.name, "Of no use in those steps"
+        if barring := [t for t in ceilings if any(asset.key == q.key[:2] or asset.name == q.key[0] for q in t.terms)]:
             return asset.name, f"Kept from growing by {_limits(operation, barring, period)}"
+        if asset.key in linked:
+            return asset.name, f"Tied to another project ({linked[asset.key].source})"
         if not has_capital:
             return asset.name, f"Kept from growing by the {case.places.setting('capital_limit')}"
         return asset.name, f"Not worth building more of at the {price}"
@@ -215,9 +235,10 @@ def _why_not_built(
 
 
 def _binding(operation: Operation, period: Period) -> list[Total]:
-    """The ceilings that have a shadow price."""
+    """The ceilings that have a shadow price, or that allow nothing."""
     ceilings = (total for total in in_force(operation.case.totals, period) if total.sense != ">=")
-    return [t for t in ceilings if abs(shadow_prices(operation, t.rule, t, t.season or 0)[period.index]) > 1e-9]
+    prices = ((total, shadow_prices(operation, total.rule, total, total.season or 0)) for total in ceilings)
+    return [t for t, price in prices if abs(price[period.index]) > 1e-9 or not (t.value(period) or t.allowance)]
 
 
 def _limits(operation: Operation, totals: list[Total], period: Period) -> str:

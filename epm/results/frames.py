@@ -76,7 +76,7 @@ def with_units(case: Case, table: pd.DataFrame) -> pd.DataFrame:
         name, bracket, unit = text.partition(" [")
         return name + bracket + unit.replace("{fuel}", case.settings.fuel_unit).replace("$", case.settings.currency)
 
-    return table.rename(columns=header)
+    return table.set_axis(list(map(header, table.columns)), axis=1)
 
 
 def _clean(values: Array) -> Array:

@@ -151,7 +151,11 @@ def _read(path: Path, with_earlier: bool) -> dict[str, Run]:
     if not store_of(path).exists():
         if path.suffix.lower() == ".xlsx":
             read_workbook(path, only=())  # it tells if the file is damaged
-        raise refusal(path, "This holds no results, and none are stored for it.", f"Run first: epm run {path}")
+        raise refusal(
+            path,
+            "This holds no results, and none are stored for it.",
+            f"Name the result workbook that epm solve wrote, or run first: epm run {path}",
+        )
     entries = read_store(store_of(path), with_earlier)
     saved = max(file.stat().st_mtime for file in (path, *(path.rglob("*.csv") if path.is_dir() else ())))
     if saved > store_of(path).stat().st_mtime:

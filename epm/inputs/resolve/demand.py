@@ -23,6 +23,8 @@ def resolve_demand(scope: Scope, profiles: Mapping[str, Array]) -> dict[str, Arr
     demand, rows_of = {}, defaultdict(list)
     for row in scope.rows(DEMAND):
         rows_of[row.values["zone"]].append(row)
+        if not row.refused and not row.values.keys() & {"peak", "energy", "factor"}:
+            report.warning(row.at(), "The row gives no demand.", "Fill in Peak or Energy, with a row for each year.")
     for zone_row in scope.rows(ZONES):
         rows = rows_of[zone := zone_row.values["zone"]]
         peak, energy, factor = (

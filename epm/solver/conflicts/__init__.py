@@ -21,7 +21,13 @@ def why_infeasible(case: Case, options: Options, parts: list[Compiled], clock: C
         own = year_with_no_plan(parts, clock) or (parts if has_no_plan(parts, clock) else [])
     if not own or not (conflict := find_conflict(case, own, clock, whole)):
         return ""
-    return Wording(case, options).of(conflict, whole) + "\nOther years may hold more conflicts." * (own is not parts)
+    in_units = not whole and any(part.program.whole.any() for part in own)
+    more = "\nThese amounts leave whole units aside: round them up to the next unit." * in_units
+    return (
+        Wording(case, options).of(conflict, whole)
+        + more
+        + "\nOther years may hold more conflicts." * (own is not parts)
+    )
 
 
 def why_contradicted(case: Case, options: Options, contradiction: Contradiction) -> str:

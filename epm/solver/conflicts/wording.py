@@ -20,10 +20,10 @@ _MOST_CHANGES = 12
 
 def amount_text(amount: float, upwards: bool = True) -> str:
     """To four digits. A change that is rounded `upwards` is enough."""
-    decimals = max(3 - math.floor(math.log10(amount)), 0) if amount > 0 else 0
-    rounded = math.ceil(amount * 10**decimals * (1 - 1e-7)) / 10**decimals if upwards else amount
-    text = f"{rounded:,.{decimals}f}"
-    return text.rstrip("0").rstrip(".") if decimals else text
+    decimals = 3 - math.floor(math.log10(amount)) if amount > 0 else 0
+    rounded = math.ceil(amount * 10.0**decimals * (1 - 1e-9)) / 10.0**decimals if upwards else amount
+    text = f"{rounded:,.{max(decimals, 0)}f}"
+    return text.rstrip("0").rstrip(".") if decimals > 0 else text
 
 
 class Wording:
@@ -37,6 +37,8 @@ class Wording:
         for subject, periods in sorted(conflict.subjects.items(), key=lambda item: item[0].rule not in LEVERS):
             if subject.rule in told:  # what only carries the conflict on, such as a store's level, would bury it
                 named[subject.rule.replace("_", " ")].append(self._party(subject, periods))
+        if not whole and (full := self._full_lines(conflict)):
+            named["line limit"] = full
         changes = [change for mend in conflict.mends for change in self._changes(mend)]
         is_choice = len(conflict.mends) > 1 or len(changes) == 1
         changes += dict.fromkeys(self._penalties(conflict.mends)) if is_choice else ()
@@ -50,6 +52,12 @@ class Wording:
             *[f"  and {len(changes) - _MOST_CHANGES} more."] * (len(changes) > _MOST_CHANGES),
         ]
         return "\n".join(lines) + f"\nThis is a quick run: {self.case.cut_down}." * bool(self.case.cut_down)
+
+    def _full_lines(self, conflict: Conflict) -> list[str]:
+        """A line's limit is a bound, and no rule. It takes part if the balance at just one of its ends does."""
+        zones = {subject.names[-1] for subject in conflict.subjects if subject.rule == "power_balance"}
+        lines = (line for line, way in self.case.ways if way.receiver in zones and way.sender not in zones)
+        return [self.case.places.named(line.name, "capacity") for line in lines if line.asset.status != "candidate"]
 
     def _party(self, subject: Subject, periods: Collection[int | None]) -> str:
         years = sorted(self.case.periods[at].year for at in periods if at is not None)
@@ -74,6 +82,8 @@ class Wording:
             amount = policy.value(case.periods[at])
         elif amount is None and at is not None and subject.rule == "power_balance":
             amount = float(abs(case.demand[subject.names[-1]][at]).max())
+        if amount and easing.amount and subject.rule == "power_balance":  # the rule counts what is sent out
+            amount /= 1 + case.grid_losses.get(subject.names[-1], 0.0)
         asset = case.assets.get((subject.names[0], subject.names[-1])) if subject.rule == CEILING else None
         unit = asset.kind.unit if asset else lever.unit.replace("$", case.settings.currency)
         size = f"{amount_text(abs(amount))} {unit}".strip() if amount else "all of it"
@@ -114,12 +124,19 @@ class Wording:
 
     def _cells(self, subject: Subject, periods: Collection[int | None]) -> str:
         places, columns = self.case.places, LEVERS[subject.rule].columns if subject.rule in LEVERS else ()
+        years = sorted(self.case.periods[at].year for at in periods if at is not None)
         if policy := self._policy(subject):
-            years = sorted(self.case.periods[at].year for at in periods if at is not None)
             return in_brackets([places.in_year(policy.source, year) for year in years])
+        if subject.rule == "power_balance":
+            return in_brackets(places.demand(subject.names[-1], years))
+        if subject.rule == CEILING and (asset := self.case.assets.get((subject.names[0], subject.names[-1]))):
+            sizes = [vintage.size for vintage in asset.vintages]
+            columns = (
+                columns[1:] if sum(sizes) < asset.ceiling else columns[:1] if min(sizes) >= asset.ceiling else columns
+            )
         if subject.rule == "capital_limit":
             return in_brackets(places.of(SETTING, subject.rule, "value"))
-        if subject.rule in ("power_balance", "minimum_flow"):
+        if subject.rule == "minimum_flow":
             return in_brackets(places.of(ZONE, self._whose(subject, ()), *columns))
         names = self._members(subject, periods) if subject.names else ()
         return in_brackets([cell for name in names for cell in places.of(ASSET, name, *columns)])
