@@ -152,5 +152,8 @@ def test_a_shortage_behind_a_line_names_that_the_year_s_row_and_demand_before_lo
 
 
 def test_of_capacity_and_build_limit_the_one_that_binds_is_named():
-    told = why(case(50, candidate("New", 99, 1, annuity=1, build_limit=2), settings=FIRM))
-    assert "Raise what may be built of New (plants!G2) by 48 MW." in told
+    """100 MW are needed after ten years of building."""
+    years = [{"year": year, "first_year": year - 4, "last_year": year} for year in (2030, 2035)]
+    demand = {"demand": [{"zone": "A", "year": 2030, "peak": 0}, {"zone": "A", "year": 2035, "peak": 100}]}
+    told = why(case(None, candidate("New", 200, 1, annuity=1, build_limit=2), years=years, settings=FIRM) | demand)
+    assert "Raise the build limit of New (plants!G2) by 8 MW/year." in told and "plants!D2" not in " ".join(told)

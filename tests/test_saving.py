@@ -302,3 +302,11 @@ def test_a_name_over_two_rows_and_a_remark_that_looks_like_a_number(sheets, tmp_
     sheets["Plants"] = [header, lower, *rows]
     assert is_clean(save_csv(sheets, tmp_path))
     assert npv(case(1, plant("Gas", 9, "2.125", source="3,4"))) == near(2.125)
+
+
+def test_csv_as_typed_by_hand(sheets, tmp_path):
+    save_csv(sheets, tmp_path)
+    (tmp_path / "Carbon price.csv").write_text("All years\n12,5\n")
+    (tmp_path / "Zones.csv").write_text((tmp_path / "Zones.csv").read_text().replace("\nIsland", '\n"Island" '))
+    assert epm.read(tmp_path).carbon_price["Island"].max() == 12.5
+    assert "'1.200' is text, and is read with a decimal" in problems(case(1, plant("Gas", "1.200", 1)), "warning")[0]

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-CEILING = "capacity_allowed"  # a candidate's Capacity and Build limit, which the model has as bounds
+CEILING, BUILD_LIMIT = "capacity_allowed", "build_limit"  # of a candidate; the model has them as bounds
 
 
 class Lever(NamedTuple):
@@ -39,7 +39,8 @@ LEVERS = {
     "most_duration": Lever("Raise the most energy of {}", ("greatest_duration", "duration"), "MWh"),
     "whole_units": Lever("Let {} differ from whole units", ("unit_size",)),
     "own_rule": Lever("Ease your rule {}", unit=""),
-    CEILING: Lever("Raise what may be built of {}", ("capacity", "build_limit")),
+    CEILING: Lever("Raise what may be built of {}", ("capacity",)),
+    BUILD_LIMIT: Lever("Raise the build limit of {}", ("build_limit",), "MW/year"),
 }
 SURPLUS = Lever("Raise the demand of {}", ("demand",), penalty="surplus_penalty")
 PENALTY_OF_LIMIT = {"co2_cap": "co2_backstop", "renewable_target": "renewable_shortfall_penalty"}

@@ -10,7 +10,7 @@ from epm.inputs.rows import Report, Table
 from epm.schema.columns import Kind, label_key
 from epm.schema.system import YEARS
 
-_NOTE = re.compile(r"#\s|\*|```|[-=_]{3,}$|(notes?|sources?|remarks?|comments?|nb)\s*:", re.IGNORECASE)
+_NOTE = re.compile(r"#\s|\*+\s|```|[-=_]{3,}$|(notes?|sources?|remarks?|comments?|nb)\s*:", re.IGNORECASE)
 _SUM = re.compile(r"(grand |sub-?)?totals?:?|sum|summe|totaal|totale")
 _SENTENCE = 4  # words
 

@@ -53,7 +53,8 @@ def read_csv(path: Path, among: Iterable[Path] = ()) -> Grid:
         separator, text = _separator(text)
         lines = max(text.count("\n"), text.count("\r"))
         limits.Tally(path).add(path.stem, lines, 0, lines + text.count(separator))
-        lines_read = io.StringIO(text, newline=None)
+        # A space that was typed after a closing quote.
+        lines_read = io.StringIO(re.sub(rf'" +(?=[{re.escape(separator)}\r\n])', '"', text), newline=None)
         rows = list(csv.reader(lines_read, delimiter=separator, skipinitialspace=True, strict=True))
     except OSError as error:
         raise unopened(path, error) from error
@@ -120,4 +121,6 @@ def _separator(text: str) -> tuple[str, str]:
         widths = Counter(len(row) for row in csv.reader(sample, delimiter=separator) if len(row) > 1)
         return max(((lines, width) for width, lines in widths.items()), default=(0, 0))
 
-    return max(_SEPARATORS, key=evenness), text
+    # One column of decimals has commas too, but none in its header.
+    is_one_column = re.fullmatch(r"[^,;\t|]+(\s+(?!(19|20)\d\d,)-?\d+,\d+%?)+\s*", "\n".join(sample)[:2000])
+    return ";" if is_one_column else max(_SEPARATORS, key=evenness), text

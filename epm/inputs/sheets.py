@@ -14,6 +14,7 @@ from epm.inputs.stamps import read_stamp
 from epm.inputs.values import BadValue, is_date, parse
 from epm.schema.columns import STAMP, Column, Kind, Sheet
 
+_GROUPED = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 _MOST_ALIKE = 24  # faults of one kind in a column of steps, beyond which they are told as one
 
 
@@ -21,6 +22,7 @@ def read_table(grid: Grid, sheet: Sheet, units: Units, decimal: str | None, repo
     report.guessed(grid)
     grid, header_row = laid_out(grid, sheet, units, report)
     table, hidden = read_header(grid, header_row, sheet, units, report), set(grid.hidden)
+    doubts_points = decimal is None and grid.separator != ","
     faults: dict[tuple[Any, str], list[tuple[Row, BadValue]]] = defaultdict(list)
     for number in range(table.header_row + 1, len(grid.rows)):
         cells = grid.rows[number]
@@ -41,6 +43,9 @@ def read_table(grid: Grid, sheet: Sheet, units: Units, decimal: str | None, repo
                 row.refused.add(key)
                 continue
             _warn_if_unusual(value, column, row, key, report)
+            if doubts_points and column.kind is Kind.NUMBER and isinstance(cell, str) and _GROUPED.fullmatch(cell):
+                remedy = "If the point groups thousands, leave it out."
+                report.one_of_many(row.at(key), f"'{cell}'", "is text, and is read with a decimal point.", remedy)
             if column.kind is Kind.YEAR and is_date(cell):
                 _tell_of_date(cell, value, column, row, report)
             if column is sheet.value:

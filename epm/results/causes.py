@@ -95,8 +95,9 @@ def surplus(operation: Operation, row: Any, period: Period) -> Iterator[str]:
     case, zone, at = operation.case, row["Zone"], period.index
     steps = operation.surplus[zone,][at] > 0
     yield f"Up to {_mw(operation.surplus[zone,][at].max())} more is made than demand, lines and stores can take."
-    yield from ["Demand is negative."] * bool((case.demand[zone][at][steps] < 0).any())
-    yield from _kept_running(operation, zone, period, steps) or ["It comes in over the lines."]
+    told = ["Demand is negative."] * bool((case.demand[zone][at][steps] < 0).any())
+    told += _kept_running(operation, zone, period, steps)
+    yield from told or ["No plant there has to run: dumping serves a contract, a target, a reserve or another zone."]
 
 
 def curtailment(operation: Operation, row: Any, period: Period) -> Iterator[str]:

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from epm.case import Case
-from epm.case.levers import CEILING
+from epm.case.levers import BUILD_LIMIT, CEILING
 from epm.model.features.level_bounds import IMPLIED
 from epm.solver.clock import Clock
 from epm.solver.compile import Compiled
@@ -50,7 +50,7 @@ def find_conflict(case: Case, parts: list[Compiled], clock: Clock, whole: bool) 
             subjects[subject].add(period)
     # With whole units there are no duals to say which are worth a try.
     tried = [each for each in dict.fromkeys([*subjects, *(model.subjects if whole else ())]) if each.rule in eased]
-    tried.sort(key=lambda subject: (subject.rule == CEILING, subject.rule == "power_balance"))
+    tried.sort(key=lambda subject: (subject.rule in (CEILING, BUILD_LIMIT), subject.rule == "power_balance"))
     alone = [mend for subject in tried[:_MOST_TRIED] if (mend := model.easings(model.solve(subject)))]
     for subject, period, _ in (easing for mend in alone for easing in mend):
         subjects[subject].add(period)
@@ -61,23 +61,29 @@ def find_conflict(case: Case, parts: list[Compiled], clock: Clock, whole: bool) 
 def _with_ceilings_as_rows(case: Case, joined: Joined, rows: Rows) -> tuple[Program, Rows]:
     """Without the bounds and rules that others imply, which would hold when those are eased."""
     program, plan = joined.program, joined.parts[0]
-    upper, ceilings = program.upper.copy(), defaultdict(list)
+    upper, height = program.upper.copy(), len(program.row_lower)
+    added: list[tuple[int, float, float]] = []  # a column, its factor and its bound
+    ceilings: dict[tuple[Subject, int | None], list[int]] = defaultdict(list)
     for name in ("capacity", "build", "fleet_capacity", "units"):
         for key, at in zip(labels.keys, labels.at, strict=True) if (labels := plan.columns.get(name)) else ():
             asset = case.assets.get(key[-3:-1]) if name in ("capacity", "build") else None
-            is_free = program.lower[at] < upper[at]
-            if is_free and asset and asset.status == "candidate" and np.isfinite(upper[at]):
-                ceilings[Subject(CEILING, asset.key), None].append(at)
-                upper[at] = np.inf
-            elif is_free and name in ("fleet_capacity", "units"):
-                upper[at] = np.inf
-    columns = np.array([at for own in ceilings.values() for at in own], dtype=int)
-    more = sparse.csc_array((np.ones(len(columns)), (np.arange(len(columns)), columns)), (len(columns), len(upper)))
-    row_lower = np.r_[program.row_lower, np.full(len(columns), -np.inf)]
-    row_upper, end = np.r_[program.row_upper, program.upper[columns]], len(program.row_lower)
+            is_open = asset.status == "candidate" if asset else name in ("fleet_capacity", "units")
+            if not (is_open and program.lower[at] < upper[at] < np.inf):
+                continue
+            if asset and name == "build" and upper[at] < asset.ceiling and key[-1] < len(asset.vintages):
+                years = period.weight if (period := asset.vintages[key[-1]].period) else 1.0
+                ceilings[Subject(BUILD_LIMIT, asset.key), None].append(height + len(added))
+                added.append((at, 1 / years, upper[at] / years))
+            elif asset and np.isfinite(asset.ceiling):
+                ceilings[Subject(CEILING, asset.key), None].append(height + len(added))
+                added.append((at, 1.0, asset.ceiling))
+            upper[at] = np.inf
+    columns, factors, bounds = np.array(added).reshape(-1, 3).T
+    more = sparse.csc_array((factors, (np.arange(len(added)), columns.astype(int))), (len(added), len(upper)))
+    row_lower, row_upper = np.r_[program.row_lower, np.full(len(added), -np.inf)], np.r_[program.row_upper, bounds]
     for at in (at for (subject, _), at in rows.items() if subject.rule == IMPLIED):
         row_lower[at], row_upper[at] = -np.inf, np.inf
-    rows = rows | {key: np.arange(end, end := end + len(own)) for key, own in ceilings.items()}
+    rows = rows | {key: np.array(own) for key, own in ceilings.items()}
     matrix = sparse.vstack([program.matrix, more], format="csc")
     return replace(program, matrix=matrix, row_lower=row_lower, row_upper=row_upper, upper=upper), rows
 

@@ -129,11 +129,6 @@ class Wording:
             return in_brackets([places.in_year(policy.source, year) for year in years])
         if subject.rule == "power_balance":
             return in_brackets(places.demand(subject.names[-1], years))
-        if subject.rule == CEILING and (asset := self.case.assets.get((subject.names[0], subject.names[-1]))):
-            sizes = [vintage.size for vintage in asset.vintages]
-            columns = (
-                columns[1:] if sum(sizes) < asset.ceiling else columns[:1] if min(sizes) >= asset.ceiling else columns
-            )
         if subject.rule == "capital_limit":
             return in_brackets(places.of(SETTING, subject.rule, "value"))
         if subject.rule == "minimum_flow":
