@@ -154,7 +154,7 @@ def _read(path: Path, with_earlier: bool) -> dict[str, Run]:
         raise refusal(
             path,
             "This holds no results, and none are stored for it.",
-            f"Name the result workbook that epm solve wrote, or run first: epm run {path}",
+            f"Run first: epm run {path}. Or name the result workbook that epm solve wrote.",
         )
     entries = read_store(store_of(path), with_earlier)
     saved = max(file.stat().st_mtime for file in (path, *(path.rglob("*.csv") if path.is_dir() else ())))
