@@ -10,6 +10,7 @@ import subprocess
 
 import openpyxl
 import pytest
+import xlwt
 from conftest import ROOT
 from kit import case, near, npv, plant, problems
 from savers import SAVERS, island_sheets, rezipped, save, save_csv, save_open
@@ -73,6 +74,12 @@ def test_a_workbook_that_libreoffice_saves_again_gives_the_same_npv(island, shee
 def test_a_formula_with_no_value_in_an_open_document(sheets, tmp_path):
     sheets["Fuels"][1][1] = '<t:table-cell t:formula="of:=1+1"/>'
     assert problems(save_open(sheets, tmp_path / "a.ods"))[0].startswith("Fuels!B2: The cell holds a formula")
+
+
+def test_a_formula_with_no_value_in_an_old_workbook(sheets, tmp_path):
+    sheets["Plants"][1][4], sheets["Plants"][1][5] = xlwt.Formula("1+1"), ""
+    (error,) = problems(SAVERS["case.xls"](sheets, tmp_path / "a.xls"))
+    assert error.startswith("Plants!E2: The cell holds a formula with no stored value")
 
 
 def titled(rows):
@@ -194,7 +201,8 @@ def test_a_year_that_excel_has_made_a_date_of_is_refused():
 @pytest.mark.parametrize(
     "text",
     [
-        *("2024-02-29T18:00:00", "29.02.2024 18.00", "29/02/2024 18h00", "29/02/24 18h", "2/29/2024 6 PM"),
+        *("2024-02-29T18:00:00", "20240229:1800", "20240229T180000", "29.02.2024 18.00"),
+        *("29/02/2024 18h00", "29/02/24 18h", "2/29/2024 6 PM"),
         *("29 févr. 2024 à 18:00", "29. Februar 2024 18:00 Uhr", "29 de febrero de 2024, 6:00 p. m."),
         *("Thursday, February 29th, 2024 6:00 PM", "29-Feb-24 18:00", "29 февраля 2024 г. 18:00"),  # noqa: RUF001
         *("2024年2月29日 18:00", "2024. 02. 29. 18:00", "٢٩/٠٢/٢٠٢٤ ١٨:٠٠"),  # noqa: RUF001
@@ -204,13 +212,64 @@ def test_stamps_in_local_spellings(text):
     assert set(read_stamp(text).values()) == {dt.datetime(2024, 2, 29, 18)}
 
 
-@pytest.mark.parametrize("clock", [lambda stamp: stamp.time(), lambda stamp: f"{stamp:%H:%M} - 99"])
-def test_a_date_and_a_time_in_two_columns(clock):
-    stamps, rest = hours(48), case(None, plant("Gas", 99, 1)) | {"time": []}
-    one = [{"Time stamp": stamp, "A": at} for at, stamp in enumerate(stamps)]
-    two = [{"Date": f"{stamp:%d.%m.%Y}", "Hour": clock(stamp), "A": at} for at, stamp in enumerate(stamps)]
-    joined, apart = (epm.read(rest | {"demand_by_step": rows}) for rows in (one, two))
-    assert joined.fingerprint == apart.fingerprint
+def with_demand(rows, **more):
+    return case(None, plant("Gas", 9999, 1), **more) | {"time": [], "demand_by_step": rows}
+
+
+def steps_read(rows, **more):
+    read = epm.read(with_demand(rows, **more))
+    return list(read.time.stamps), read.demand["A"].tolist()
+
+
+SPLIT = {
+    "a clock": lambda stamp: {"Date": f"{stamp:%d.%m.%Y}", "Hour": stamp.time()},
+    "a span": lambda stamp: {"Hour": f"{stamp:%H:%M} - 99", "Date": stamp.date()},
+    "from 1": lambda stamp: {"Fecha": f"{stamp:%d/%m/%Y}", "Hora": stamp.hour + 1},
+    "from 0": lambda stamp: {"Date": stamp.date(), "Hour (0-23)": f"{stamp:%H}"},
+    "parts": lambda stamp: {"Year": stamp.year, "Month": stamp.month, "Day": stamp.day, "Period": stamp.hour + 1.0},
+    "no year": lambda stamp: {"Hour": stamp.hour, "Day": stamp.day, "Month": f"{stamp:%B}"},
+}
+
+
+@pytest.mark.parametrize("split", SPLIT)
+def test_a_stamp_in_several_columns(split):
+    stamps = hours(24 * 31, "2024-02-01")
+    rows = [SPLIT[split](stamp) | {"A": at} for at, stamp in enumerate(stamps)]
+    assert steps_read([*rows, {"A": "Source: the control room"}]) == (stamps, [list(range(len(stamps)))])
+
+
+@pytest.mark.parametrize(
+    "split",
+    [
+        lambda stamp: {"Date": stamp.date(), "Settlement period": 2 * stamp.hour + stamp.minute // 30 + 1},
+        lambda stamp: dict(zip(("Year", "Month", "Day", "Hour", "Minute"), stamp.timetuple(), strict=False)),
+    ],
+)
+def test_half_hours_in_several_columns_over_the_end_of_a_year(split):
+    stamps = hours(48 * 31, "2019-12-15", dt.timedelta(minutes=30))
+    assert steps_read([split(stamp) | {"A": 1} for stamp in stamps])[0] == stamps
+
+
+def test_numbered_hours_on_the_days_that_the_clocks_change():
+    counts = {dt.date(2019, 3, 31): 23, dt.date(2019, 10, 27): 25}
+    days = [stamp.date() for stamp in hours(365, every=dt.timedelta(days=1))]
+    rows = [{"Date": day, "Hour": hour + 1} for day in days for hour in range(counts.get(day, 24))]
+    assert steps_read([row | {"A": at} for at, row in enumerate(rows)]) == (hours(8760), [list(range(8760))])
+
+
+def test_a_year_beside_month_and_day_is_the_model_year_too():
+    rows = [
+        SPLIT["parts"](stamp) | {"A": year - 2000} for year in (2030, 2031) for stamp in hours(744, f"{year}-01-01")
+    ]
+    assert steps_read(rows, years=(2030, 2031))[1] == [[30] * 744, [31] * 744]
+
+
+@pytest.mark.parametrize("slip", [{"Day": 32}, {"Month": "Jnu"}, {"Period": None}, {"Period": 1.5}, {"Period": 99}])
+def test_a_slip_in_a_stamp_of_several_columns_is_told_by_its_row(slip):
+    rows = [SPLIT["parts"](stamp) | {"A": 1} for stamp in hours(744)]
+    rows[40] |= slip
+    (error,) = problems(with_demand(rows))
+    assert "!B42: " in error and "date or time of day" in error
 
 
 @pytest.fixture

@@ -112,7 +112,7 @@ def _refuse_steps_named_too(rows: list[Row], report: Report) -> None:
         [row for row in rows if row.values.keys() & {"season", "day", "step"}],
         report,
         "The row has a time stamp, and a Season, Day or Step too.",
-        "Put the date and the time in the stamp, and clear the other cells. For hours 1 to 24: =date+(hour-1)/24.",
+        "Put both the date and the time in the stamp, and start the headers of the others with #.",
     )
 
 

@@ -81,6 +81,10 @@ def cell_at(row: list[Any], position: int) -> Any:
     return row[position] if position < len(row) else None
 
 
+def with_cell(row: list[Any], position: int, value: Any) -> list[Any]:
+    return [*row[:position], *[None] * (position - len(row)), value, *row[position + 1 :]]
+
+
 def grid_of(name: str, records: Iterable[Mapping[Any, Any]]) -> Grid:
     """A grid with a header row, from one mapping for each row."""
     records = list(records)

@@ -5,11 +5,11 @@ from dataclasses import replace
 from itertools import islice
 from typing import Any
 
-from epm.inputs.grids import Grid, Unreadable, address, cell_at, is_blank
+from epm.inputs.grids import Grid, Unreadable, address, cell_at, is_blank, with_cell
 from epm.inputs.limits import CELLS
 from epm.inputs.meanings import Units, meaning, year_or_zero
 from epm.inputs.rows import Report
-from epm.inputs.stamps import read_clock, read_stamp
+from epm.inputs.split_stamps import join_stamps
 from epm.inputs.values import to_label
 from epm.schema.columns import STAMP, Kind, Sheet, label_key
 
@@ -36,7 +36,7 @@ def laid_out(grid: Grid, sheet: Sheet, units: Units, report: Report) -> tuple[Gr
         report.note((grid.name, address(below, 0)), "This row is read as a part of the header.")
     _fill_across(grid, number, sheet, report)
     if STAMP in sheet.columns:
-        _join_clock(grid, number)
+        join_stamps(grid, number, report)
     return grid, number
 
 
@@ -72,7 +72,7 @@ def _filled_down(grid: Grid, report: Report) -> list[list[Any]]:
                 return rows
             if any(not is_blank(cell) for cell in rows[number]):
                 _tell_of_merged(grid, top, left, value, report)
-                rows[number] = _with(rows[number], left, _under_merge(cell_at(rows[number], left), value))
+                rows[number] = with_cell(rows[number], left, _under_merge(cell_at(rows[number], left), value))
     return rows
 
 
@@ -80,10 +80,6 @@ def _under_merge(hidden: Any, shown: Any) -> Any:
     if is_blank(hidden) or hidden == shown:
         return shown
     return Unreadable(f"A merged cell hides '{to_label(hidden)}' here.", "Unmerge it, and check the values.")
-
-
-def _with(row: list[Any], position: int, value: Any) -> list[Any]:
-    return [*row[:position], *[None] * (position - len(row)), value, *row[position + 1 :]]
 
 
 def _fill_across(grid: Grid, header_row: int, sheet: Sheet, report: Report) -> None:
@@ -102,7 +98,7 @@ def _fill_across(grid: Grid, header_row: int, sheet: Sheet, report: Report) -> N
             elif all(columns.get(at) is sheet.value for at in (left, *covered)):
                 _tell_of_merged(grid, top, left, value, report)
                 for at in covered:
-                    row = _with(row, at, _under_merge(cell_at(row, at), value))
+                    row = with_cell(row, at, _under_merge(cell_at(row, at), value))
             else:
                 report.error(
                     place, "The cell is merged across columns.", "Unmerge it, and fill in each that it is for."
@@ -137,7 +133,7 @@ def _with_names_above(grid: Grid, number: int, sheet: Sheet) -> list[Any]:
         if isinstance(cell, str) and is_blank(cell_at(header, at)):
             found = meaning(sheet, cell, names=False)
             if found.key in sheet.by_key and not any(meaning(sheet, other).key == found.key for other in header):
-                header = _with(header, at, cell)
+                header = with_cell(header, at, cell)
     return header
 
 
@@ -155,7 +151,7 @@ def _continued(header: list[Any], row: list[Any], sheet: Sheet) -> list[Any] | N
         if at in repeats or (repeats and at in named and cell == header[at]):
             continue
         if is_keyless and at in named and not column and meaning(sheet, both := f"{header[at]} {text}", False).column:
-            header = _with(header, at, both)  # such as Heat above rate
+            header = with_cell(header, at, both)  # such as Heat above rate
         elif (
             unit is not None
             and at in named
@@ -168,7 +164,7 @@ def _continued(header: list[Any], row: list[Any], sheet: Sheet) -> list[Any] | N
             return None
         else:
             stated = named[at].unit if at in named and not meaning(sheet, cell).unit else ""
-            header = _with(header, at, f"{year_or_zero(cell) or text} [{stated}]" if stated else cell)
+            header = with_cell(header, at, f"{year_or_zero(cell) or text} [{stated}]" if stated else cell)
     return header if cells else None
 
 
@@ -185,30 +181,4 @@ def _with_unit(header: list[Any], at: int, unit: str, sheet: Sheet) -> list[Any]
     found = meaning(sheet, header[at])
     if unit in ("-", found.unit) or (found.column and found.column.kind in (Kind.TEXT, Kind.STAMP, Kind.CHOICE)):
         return header
-    return _with(header, at, f"{found.name} [{' and '.join(filter(None, (found.unit, unit)))}]")
-
-
-def _join_clock(grid: Grid, header_row: int) -> None:
-    """A column of dates and one of clock times are one column of time stamps."""
-    body = (row for row in grid.rows[header_row + 1 :] if not all(map(is_blank, row)))
-    sample, header = list(islice(body, 5)), grid.rows[header_row]
-    own = [at for at, cell in enumerate(header) if not str(cell).startswith("#")]
-    clocks = [at for at in own if sample and all(read_clock(cell_at(row, at)) is not None for row in sample)]
-    dates = [at for at in own if clocks and _is_date(cell_at(sample[0], at))]
-    if len(clocks) != 1 or len(dates) != 1:
-        return
-    (clock,), (date,) = clocks, dates
-    grid.rows[header_row] = _with(header, clock, None)
-    for number, row in enumerate(grid.rows[header_row + 1 :], start=header_row + 1):
-        day, time = cell_at(row, date), cell_at(row, clock)
-        if is_blank(day) and is_blank(time):
-            continue
-        if (since := read_clock(time)) is None or not _is_date(day):
-            day = Unreadable("The row lacks a date or a time of day.", "Give both, such as 2030-01-31 and 18:00.")
-        else:
-            day = {order: midnight + since for order, midnight in read_stamp(day).items()}
-        grid.rows[number] = _with(_with(row, date, day), clock, None)
-
-
-def _is_date(cell: Any) -> bool:
-    return any(not (stamp.hour or stamp.minute) for stamp in read_stamp(cell).values())
+    return with_cell(header, at, f"{found.name} [{' and '.join(filter(None, (found.unit, unit)))}]")

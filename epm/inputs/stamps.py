@@ -30,6 +30,7 @@ _CLOCK = re.compile(_TIME)
 _STAMP = re.compile(
     rf"(?P<date>.+?)(?:(?:t|[\s,]+(?:(?:a|at|um)\s)?){_TIME}\s?(?:utc|gmt)??(?P<zone>z|utc|gmt|[+-]\d\d(?::?\d\d)?)?)?"
 )
+_COMPACT = re.compile(r"^(\d{4})(\d\d)(\d\d)[t: ](\d\d):?(\d\d)(?::?00)?")  # figures alone could be a number
 _EITHER_WAY = {DAY_FIRST: ("%d/%m/%Y", "%d/%m/%y"), MONTH_FIRST: ("%m/%d/%Y", "%m/%d/%y")}
 _ONE_WAY = ("%Y/%m/%d", "%Y.%m.%d", "%d.%m.%Y", "%d.%m.%y", "%Y/%m")
 _NAMED = ("%d/m%m/%Y", "%d/m%m/%y", "m%m/%d/%Y", "%Y/m%m/%d")  # a month's name is m and its number by then
@@ -43,7 +44,8 @@ def read_stamp(cell: Any) -> Readings:
     if isinstance(cell, dt.date):
         stamp = dt.datetime.fromisoformat(cell.isoformat())  # plain, be it a date or a pandas Timestamp
         return dict.fromkeys(_EITHER_WAY, _to_minute(stamp)) if 1800 <= stamp.year < 9999 else {}
-    if not (found := _STAMP.fullmatch(_start_of(cell))) or (clock := _since_midnight(found)) is None:
+    text = _COMPACT.sub(r"\1-\2-\3 \4:\5", _start_of(cell))
+    if not (found := _STAMP.fullmatch(text)) or (clock := _since_midnight(found)) is None:
         return {}
     zone = _zone(found["zone"].upper()) if found["zone"] else None
     days = _days(found["date"]).items() if zone or not found["zone"] else ()
@@ -58,6 +60,14 @@ def read_clock(cell: Any) -> dt.timedelta | None:
         return dt.timedelta(minutes=round(cell.total_seconds() / 60)) if cell.days in (0, 1) else None
     found = _CLOCK.fullmatch(text := _start_of(cell))
     return _since_midnight(found) if found and not re.fullmatch(r"[\d.]+", text) else None
+
+
+@lru_cache
+def read_month(text: str) -> int:
+    """From its number or its name; 0 if it is neither."""
+    text = _start_of(text)
+    found = (number for number, stems in enumerate(_MONTH_STEMS, 1) if re.match(f"0?{number}$|{stems}", text))
+    return next(found, 0)
 
 
 def _start_of(cell: Any) -> str:
@@ -109,7 +119,7 @@ def _days(text: str) -> Readings:
 
 
 def _numbered_month(word: re.Match[str]) -> str:
-    return next((f"/m{number}/" for number, stems in enumerate(_MONTH_STEMS, 1) if re.match(stems, word[0])), "?")
+    return f"/m{read_month(word[0])}/"
 
 
 def _day(text: str, forms: tuple[str, ...]) -> dt.datetime | None:

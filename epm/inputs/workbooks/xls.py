@@ -6,10 +6,13 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
-from epm.inputs.grids import Grid, Span, error_cell, trimmed
+from epm.inputs.grids import NOT_CALCULATED, Grid, Span, error_cell, trimmed
 from epm.inputs.limits import Tally
 
 _LAST_DAY = 2_950_000  # near the year 9999
+# A formula that was never calculated is stored as one that gives an empty text. A spreadsheet program calculates them
+# all, and is known by the stream of document properties that it adds.
+_EMPTY_RESULT, _PROPERTIES = b"\x03\0\0\0\0\0\xff\xff", "SummaryInformation".encode("utf-16-le")
 
 
 def read(path: Path, only: Collection[str] | None) -> list[Grid]:
@@ -17,11 +20,15 @@ def read(path: Path, only: Collection[str] | None) -> list[Grid]:
 
     options = {"formatting_info": True, "on_demand": True, "ragged_rows": True, "logfile": io.StringIO()}
     try:
-        book = xlrd.open_workbook(file_contents=path.read_bytes(), **options)
+        book = xlrd.open_workbook(file_contents=(data := path.read_bytes()), **options)
     except xlrd.XLRDError as error:
         raise PermissionError if "encrypted" in str(error) else error from None
 
+    is_uncalculated = _EMPTY_RESULT in data and _PROPERTIES not in data
+
     def value(cell: Any) -> Any:
+        if is_uncalculated and (cell.ctype, cell.value) == (xlrd.XL_CELL_TEXT, ""):
+            return NOT_CALCULATED
         if cell.ctype == xlrd.XL_CELL_ERROR:
             return error_cell(xlrd.error_text_from_code.get(cell.value, cell.value))
         if cell.ctype == xlrd.XL_CELL_DATE and 0 <= cell.value < _LAST_DAY:
