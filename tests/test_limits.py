@@ -168,3 +168,12 @@ def test_a_kill_in_mid_write_leaves_the_earlier_file_whole(island):
     assert earlier.read_text() == "earlier"
     assert "Summary" in openpyxl.load_workbook(epm.write(epm.solve(island), earlier)).sheetnames
     assert earlier.with_stem("island_results (earlier 1)").read_text() == "earlier"
+
+
+@POSIX
+def test_a_stray_cell_in_the_far_corner_of_a_result_workbook(tmp_path):
+    book = openpyxl.load_workbook(path := epm.write(epm.solve(case(5, plant("Gas", 9, 1))), tmp_path / "a.xlsx"))
+    book["Costs"]["XFD1048576"] = "x"
+    book.save(path)
+    code, told = capped("report", path, AS=3_000_000_000)
+    assert code == 2 and "Costs!XFD1048576: The sheet reaches this far" in told

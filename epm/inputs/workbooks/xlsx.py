@@ -15,6 +15,7 @@ from epm.inputs.workbooks.archives import check_sizes, worksheet_links
 
 _BOOK = "xl/workbook.xml"
 _MERGED = re.compile(rb"mergeCell ref=\"(\w+:\w+)\"")
+_DIMENSION = re.compile(rb'dimension ref="([A-Z]+\d+:[A-Z]+\d+)"')
 _HIDDEN = re.compile(rb"<(?:\w+:)?row r=\"(\d+)\"[^<>]{0,300} hidden=\"(?:1|true)\"")
 _PREFIX = re.compile(rb"<(\w+:)?worksheet")
 # Excel's "Strict Open XML" differs in these names, which openpyxl does not know.
@@ -27,6 +28,16 @@ def sheet_parts(path: Path, archive: ZipFile) -> dict[str, str]:
     links, sheets = worksheet_links(archive, _BOOK), ElementTree.fromstring(archive.read(_BOOK)).findall(".//{*}sheet")
     ids = ((sheet.attrib["name"], value) for sheet in sheets for key, value in sheet.items() if key.endswith("}id"))
     return {name: links[link] for name, link in ids if link in links}
+
+
+def extent(path: Path, sheet: str) -> tuple[int, int]:
+    """The rows and columns that a sheet says it has."""
+    from openpyxl.utils import range_boundaries
+
+    with ZipFile(path) as archive, archive.open(sheet_parts(path, archive)[sheet]) as file:
+        found = _DIMENSION.search(file.read(MB))
+    *_, columns, rows = range_boundaries(found[1].decode() if found else "A1")
+    return rows, columns
 
 
 def read(path: Path, only: Collection[str] | None) -> list[Grid]:
