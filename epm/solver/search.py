@@ -17,7 +17,9 @@ from epm.solver.operate import Operation, Operator
 from epm.solver.solution import relative_gap
 from epm.solver.steering import Steering
 
-_FINE_REACH, _OWN_REACH = 0.003, 0.01  # from a good plan: shares of a typical zone's demand, and of the link itself
+# From a good plan: shares of a typical zone's demand, and of the link itself. Blocks that hand levels on are slow to
+# follow a long move; others are quicker with fewer, longer ones.
+_REACH, _REACH_WITH_LEVELS = (0.03, 0.05), (0.003, 0.01)
 _HASTY_RISES, _PRICE_RISES = 2, 8
 _PROOF_OF_STRAIN = 0.01  # of the gap: a plan may strain the blocks only because cuts are still missing
 _PATIENT_ROUNDS, _CREEPING = 10, 0.97  # where the gap stays above this share of itself, steering is set aside
@@ -69,7 +71,9 @@ class Search:
         """
         master = self.master
         own = abs(trial.plan[master.linked])
-        steering = Steering(master, self.demand * (_FINE_REACH if is_near else 1) + _OWN_REACH * own)
+        has_levels = any(link[0] == "carried" for link in self._parts[0].links)
+        of_demand, of_own = _REACH_WITH_LEVELS if has_levels else _REACH
+        steering = Steering(master, self.demand * (of_demand if is_near else 1) + of_own * own)
         bound = -math.inf
         gaps: list[float] = []
         with ThreadPoolExecutor(1) as aside:
