@@ -238,6 +238,11 @@ def test_a_stamp_in_several_columns(split):
     assert steps_read([*rows, {"A": "Source: the control room"}]) == (stamps, [list(range(len(stamps)))])
 
 
+def test_a_sum_below_numbered_hours_is_left_out():
+    rows = [SPLIT["from 0"](stamp) | {"A": 1} for stamp in hours(48)]
+    assert steps_read([*rows, {"Date": "Total", "Hour (0-23)": 552, "A": 48}])[0] == hours(48)
+
+
 @pytest.mark.parametrize(
     "split",
     [

@@ -36,7 +36,7 @@ def is_aside(table: Table, rows: list[list[Any]], number: int, filled: dict[Any,
         report.note(place, "This row is read as a note.")
     elif len(filled) == 1 and len(text.split()) >= _SENTENCE and (is_refused or _stands_below(text, rows, number)):
         report.warning(place, "This row is taken for a note, and is not read.", "If it is one, start it with '# '.")
-    elif table.rows and _SUM.fullmatch(label_key(text)) and (is_refused or _adds_up(table, rows, filled)):
+    elif table.rows and is_sum(text) and (is_refused or _adds_up(table, rows, filled)):
         report.warning(place, "This row is taken for a sum, and is not read.", "Move it to a sheet of your own.")
     else:
         return False
@@ -67,5 +67,9 @@ def _stands_below(text: str, rows: list[list[Any]], number: int) -> bool:
     )
 
 
+def is_sum(name: str) -> bool:
+    return bool(_SUM.fullmatch(label_key(name)))
+
+
 def sum_hint(name: str) -> str:
-    return " If the row is a sum, remove it." * bool(_SUM.fullmatch(label_key(name)))
+    return " If the row is a sum, remove it." * is_sum(name)

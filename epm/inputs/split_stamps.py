@@ -8,6 +8,7 @@ from datetime import datetime, timedelta
 from itertools import filterfalse, islice
 from typing import Any, NamedTuple
 
+from epm.inputs.asides import is_sum
 from epm.inputs.grids import Grid, Unreadable, address, cell_at, is_blank, with_cell
 from epm.inputs.rows import Report
 from epm.inputs.stamps import Readings, read_clock, read_month, read_stamp
@@ -24,7 +25,7 @@ _HEADERS = {
 }
 _SAMPLE = 5  # rows
 _PLAIN_YEAR, _LEAP_YEAR = 2025, 2024  # of dates that state none
-_INCOMPLETE = Unreadable("The row's date or time of day is missing, or there is none such.", "Mend them.")
+_INCOMPLETE = Unreadable("The row lacks a valid date or time of day.", "Give both as in the other rows.")
 
 
 class _Half(NamedTuple):
@@ -50,6 +51,8 @@ def join_stamps(grid: Grid, header_row: int, report: Report) -> None:
             stamp: Any = STAMP.name
         elif all(is_blank(cell_at(row, at)) for at in (first, *others)):
             continue
+        elif is_sum(to_label(cell_at(row, first))):
+            stamp = row[first]
         elif (since := time.read(row)) is None or not (days := date.read(row)):
             stamp = _INCOMPLETE
         else:
