@@ -157,3 +157,17 @@ def test_of_capacity_and_build_limit_the_one_that_binds_is_named():
     demand = {"demand": [{"zone": "A", "year": 2030, "peak": 0}, {"zone": "A", "year": 2035, "peak": 100}]}
     told = why(case(None, candidate("New", 200, 1, annuity=1, build_limit=2), years=years, settings=FIRM) | demand)
     assert "Raise the build limit of New (plants!G2) by 8 MW/year." in told and "plants!D2" not in " ".join(told)
+
+
+def test_a_capacity_is_not_offered_as_a_mend_where_the_build_limit_would_hold_next():
+    told = " ".join(why(case(100, candidate("New", 50, 1, annuity=1, build_limit=60), settings=FIRM)))
+    assert "by 50 MW in 2030" in told and "Raise" not in told
+    told = why(case(55, candidate("New", 50, 1, annuity=1, build_limit=60), settings=FIRM))
+    assert "Raise what may be built of New (plants!D2) by 5 MW." in told
+
+
+def test_a_line_that_is_not_yet_there_is_named_by_its_start():
+    late = line(500, status="committed", start_year=2040, annuity=0)
+    told = why(case({"A": 0, "B": 100}, plant("Gas", 200, 1), plant("Oil", 50, zone="B"), lines=[late], settings=FIRM))
+    assert "line limit: AB (lines!F2), which is not in service" in told
+    assert "power balance: B in 2030 (demand_by_step!E1)" in told

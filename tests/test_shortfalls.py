@@ -133,3 +133,14 @@ def test_a_candidate_that_price_does_not_keep_out_is_not_said_to_be_too_dear():
     assert (
         "Of no use in those steps: Sun" in cause and "Kept from growing by Fuel limits (fuel_limits!B2): New" in cause
     )
+
+
+@pytest.mark.parametrize(
+    ("link", "annuity", "is_tied"), [("excludes", 1e6, False), ("excludes", 1, True), ("needs", 1e6, True)]
+)
+def test_a_link_is_the_cause_only_where_the_other_project_bars_this_one(link, annuity, is_tied):
+    plants = candidate("X", 5, 1, annuity=900), candidate("Y", 6, 1, annuity=annuity)
+    plants = plants if is_tied else (plants[0] | {"annuity": 1e6}, plants[1])
+    tables = case(10, *plants, project_links=[{"project": "X", "link": link, "other": "Y"}])
+    (cause,) = solve(tables)["Shortfalls"]["Cause"]
+    assert ("Tied to another project (project_links!A2): X." in cause) == is_tied

@@ -95,6 +95,7 @@ class Asset:
     closes_from: float = math.inf
     lead_time: int = 0
     cost_of_capital: float = 0.0
+    build_limit: float = math.inf  # a year; the vintages' sizes keep it already
 
     @property
     def key(self) -> tuple[str, str]:

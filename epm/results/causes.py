@@ -69,26 +69,25 @@ def _why_idle(operation: Operation, plant: Plant, period: Period, steps: Steps, 
 
 def _ways_in(operation: Operation, zone: str, period: Period, steps: Steps) -> tuple[Area, list[str]]:
     """The zones that lines with room join to this one, and why no more comes from them or into them."""
-    case, at, told, region = operation.case, period.index, [], [zone]
-    for receiver in region:  # which grows
-        for line, way in case.ways:
-            if way.receiver == receiver and way.sender not in region and operation.capacity[line.asset][at] > _SPECK:
+    case, at, told, region, found = operation.case, period.index, [], {zone}, [zone]
+    ways_into = defaultdict(list)
+    for line, way in case.ways:
+        ways_into[way.receiver].append((line, way))
+    for receiver in found:  # which grows
+        for line, way in ways_into[receiver]:
+            if way.sender not in region and operation.capacity[line.asset][at] > _SPECK:
                 side = line.directions.index(way)
                 room = (operation.limit(line, side) - operation.flows[line][side])[at][steps]
                 if room.min() <= _SPECK:
                     told.append((case.places.named(line.name, "capacity"), "Lines that are full"))
                 if room.max() > _SPECK:
-                    region.append(way.sender)
-                    told.append(
-                        (
-                            way.sender,
-                            "Nothing to spare, or held by loop flows, in" if line.reactance else "Nothing to spare in",
-                        )
-                    )
+                    region.add(way.sender)
+                    found.append(way.sender)
+                    told.append((way.sender, f"Nothing to spare{', or held by loop flows,' * bool(line.reactance)} in"))
     for market in (m for m in case.markets if m.zone in region and m.sign > 0 and m.limit[at][steps].any()):
         is_full = (market.limit - operation.trade[market.key])[at][steps].min() <= _SPECK
         told.append((market.name, "Imports at their limit" if is_full else "Imports too dear, or at their share"))
-    return Area(tuple(region)), _grouped(told)
+    return Area(tuple(found)), _grouped(told)
 
 
 def surplus(operation: Operation, row: Any, period: Period) -> Iterator[str]:
@@ -209,10 +208,7 @@ def _why_not_built(
     units = {unit.asset: unit for unit in case.units if unit.zone in area.zones and helps(unit)}
     ways_in = (line for line, way in case.ways if way.receiver in area.zones and way.sender not in area.zones)
     assets = [*units, *(line.asset for line in ways_in if steps is not None)]
-    ceilings, linked = (
-        _binding(operation, period),
-        {key: link for link in case.project_links for key in (link.project, link.other)},
-    )
+    ceilings, linked = _binding(operation, period), _barred_by_projects(operation, period)
     has_capital = abs(operation.duals("capital_limit").get((), 0.0)) < 1e-6
 
     def why(asset: Asset) -> tuple[str, str]:
@@ -226,13 +222,25 @@ def _why_not_built(
         if barring := [t for t in ceilings if any(asset.key == q.key[:2] or asset.name == q.key[0] for q in t.terms)]:
             return asset.name, f"Kept from growing by {_limits(operation, barring, period)}"
         if asset.key in linked:
-            return asset.name, f"Tied to another project ({linked[asset.key].source})"
+            return asset.name, f"Tied to another project ({linked[asset.key]})"
         if not has_capital:
             return asset.name, f"Kept from growing by the {case.places.setting('capital_limit')}"
         return asset.name, f"Not worth building more of at the {price}"
 
     told = _grouped(why(asset) for asset in assets if asset.status == "candidate")
     yield from told or ["There is no candidate that could help."]
+
+
+def _barred_by_projects(operation: Operation, period: Period) -> dict[tuple[str, str], str]:
+    """The cell of the link, for each asset that needs what is not there, or is excluded by what is."""
+    barred = {}
+    for link in operation.as_asked.project_links:
+        project, other = (operation.capacity[operation.case.assets[key]] > _SPECK for key in (link.project, link.other))
+        if not other[period.index] if link.needs else other.any():
+            barred[link.project] = link.source
+        if not link.needs and project.any():
+            barred[link.other] = link.source
+    return barred
 
 
 def _binding(operation: Operation, period: Period) -> list[Total]:

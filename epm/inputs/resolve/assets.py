@@ -71,6 +71,7 @@ def resolve_asset(
         closes_from=cells["earliest_closing_year"] or math.inf,
         lead_time=lead_time,
         cost_of_capital=fmean(rates),
+        build_limit=math.inf if cells["build_limit"] is None else cells["build_limit"],
     )
     if status == "candidate" and not cells.prefix:
         _tell_if_never_built(cells, asset)

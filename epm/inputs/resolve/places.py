@@ -15,7 +15,11 @@ from epm.schema.system import DEMAND, DEMAND_BY_STEP
 from epm.schema.technologies import UNIT_SHEETS
 from epm.schema.trade import MINIMUM_FLOWS
 
-_COLUMNS = {key for lever in LEVERS.values() for key in lever.columns} | {"reserve_share"}
+_COLUMNS = {key for lever in LEVERS.values() for key in lever.columns} | {
+    "reserve_share",
+    "start_year",
+    "retirement_year",
+}
 _TECHNOLOGY = "technology"
 _Entry = tuple[tuple[str, str, Any], Place]
 

@@ -9,6 +9,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from epm.case import Case
@@ -45,8 +46,10 @@ def find_conflict(case: Case, parts: list[Compiled], clock: Clock, whole: bool) 
     subjects: dict[Subject, set[int | None]] = defaultdict(set)
     for subject, period, _ in together:
         subjects[subject].add(period)
-    for (subject, period), at in rows.items() if not whole else ():
-        if (abs(outcome.duals[at]) * model.scales[at] > _NOISE).any():
+    if not whole:
+        missed = np.concatenate([rows[subject, period] for subject, period, _ in together])
+        takes_part = _joined_to(missed, abs(outcome.duals) * model.scales > _NOISE, program)
+        for subject, period in (key for key, at in rows.items() if takes_part[at].any()):
             subjects[subject].add(period)
     # With whole units there are no duals to say which are worth a try.
     tried = [each for each in dict.fromkeys([*subjects, *(model.subjects if whole else ())]) if each.rule in eased]
@@ -56,6 +59,18 @@ def find_conflict(case: Case, parts: list[Compiled], clock: Clock, whole: bool) 
         subjects[subject].add(period)
     order = {subject: at for at, (subject, _) in enumerate(rows)}
     return Conflict(dict(sorted(subjects.items(), key=lambda item: order[item[0]])), alone or [together])
+
+
+def _joined_to(missed: Positions, is_priced: NDArray[np.bool_], program: Program) -> NDArray[np.bool_]:
+    """The priced rows that share decisions with the missed ones. Any other is priced only for being just met."""
+    from scipy.sparse.csgraph import connected_components  # it is slow to load
+
+    priced = np.flatnonzero(is_priced)
+    own = program.matrix[:, program.lower < program.upper].tocsr()[priced]
+    _, groups = connected_components(sparse.block_array([[None, own], [own.T, None]]), directed=False)
+    groups, is_joined = groups[: len(priced)], is_priced.copy()
+    is_joined[priced] = np.isin(groups, groups[np.isin(priced, missed)])
+    return is_joined
 
 
 def _with_ceilings_as_rows(case: Case, joined: Joined, rows: Rows) -> tuple[Program, Rows]:
@@ -70,11 +85,11 @@ def _with_ceilings_as_rows(case: Case, joined: Joined, rows: Rows) -> tuple[Prog
             is_open = asset.status == "candidate" if asset else name in ("fleet_capacity", "units")
             if not (is_open and program.lower[at] < upper[at] < np.inf):
                 continue
-            if asset and name == "build" and upper[at] < asset.ceiling and key[-1] < len(asset.vintages):
+            if asset and name == "build" and np.isfinite(asset.build_limit) and key[-1] < len(asset.vintages):
                 years = period.weight if (period := asset.vintages[key[-1]].period) else 1.0
                 ceilings[Subject(BUILD_LIMIT, asset.key), None].append(height + len(added))
-                added.append((at, 1 / years, upper[at] / years))
-            elif asset and np.isfinite(asset.ceiling):
+                added.append((at, 1 / years, asset.build_limit))
+            if asset and np.isfinite(asset.ceiling):
                 ceilings[Subject(CEILING, asset.key), None].append(height + len(added))
                 added.append((at, 1.0, asset.ceiling))
             upper[at] = np.inf

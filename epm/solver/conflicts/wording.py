@@ -55,9 +55,14 @@ class Wording:
 
     def _full_lines(self, conflict: Conflict) -> list[str]:
         """A line's limit is a bound, and no rule. It takes part if the balance at just one of its ends does."""
-        zones = {subject.names[-1] for subject in conflict.subjects if subject.rule == "power_balance"}
-        lines = (line for line, way in self.case.ways if way.receiver in zones and way.sender not in zones)
-        return [self.case.places.named(line.name, "capacity") for line in lines if line.asset.status != "candidate"]
+        zones = {subject.names[-1]: at for subject, at in conflict.subjects.items() if subject.rule == "power_balance"}
+        full = []
+        for line, way in self.case.ways:
+            if way.receiver in zones and way.sender not in zones and line.asset.status != "candidate":
+                stands = any(line.asset.bounds(p)[1] for p in self.case.periods if p.index in zones[way.receiver])
+                columns = ("capacity",) if stands else ("start_year", "retirement_year")
+                full.append(self.case.places.named(line.name, *columns) + ", which is not in service" * (not stands))
+        return full
 
     def _party(self, subject: Subject, periods: Collection[int | None]) -> str:
         years = sorted(self.case.periods[at].year for at in periods if at is not None)
