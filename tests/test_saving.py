@@ -238,8 +238,39 @@ def test_a_stamp_in_several_columns(split):
     assert steps_read([*rows, {"A": "Source: the control room"}]) == (stamps, [list(range(len(stamps)))])
 
 
-def test_a_sum_below_numbered_hours_is_left_out():
+@pytest.mark.parametrize(
+    ("start", "year"), [("2023-10-01", lambda stamp: None), ("2025-01-01", lambda stamp: 2005 + stamp.month)]
+)
+def test_a_water_year_and_a_typical_year_run_as_they_are_written(start, year):
+    stamps = hours(24 * 160, start)
+    rows = [SPLIT["parts"](stamp) | {"Year": year(stamp), "A": at} for at, stamp in enumerate(stamps)]
+    assert steps_read(rows) == (stamps, [list(range(len(stamps)))])
+
+
+def test_representative_days_may_be_named_by_dates_and_months_may_be_stamps():
+    steps = [{"Season": "Jan 2019", "Day": "2019-01-15", "Step": hour} for hour in range(1, 25)]
+    named = with_demand([step | {"A": 1} for step in steps]) | {"time": [step | {"Weight": 2} for step in steps]}
+    assert npv(named) == near(48)
+    months = [{"Time stamp": "Jan 2019", "A": 1}, {"Time stamp": "Feb 2019", "A": 2}]
+    stamped = with_demand(months, profiles=[{"Time stamp": stamp, "P": 1} for stamp in hours(24 * 59)])
+    assert epm.read(stamped).demand["A"].sum() == 24 * (31 + 2 * 28)
+
+
+def test_a_day_merged_over_its_hours_and_an_error_among_them(sheets, tmp_path):
+    sheets = {name: sheets[name] for name in ("Years", "Zones")}
+    rows = [[stamp.month, stamp.day, stamp.hour, 1] for stamp in hours(744)]
+    book = openpyxl.load_workbook(
+        save(sheets | {"Demand by step": [["Month", "Day", "Hour", "Island"], *rows]}, path := tmp_path / "a.xlsx")
+    )
+    book["Demand by step"].merge_cells("B2:B25")
+    book["Demand by step"]["C42"] = "#REF!"
+    book.save(path)
+    assert "The cell C42 holds the error #REF!" in problems(path)[0] and not problems(path, "warning")
+
+
+def test_a_sum_and_a_second_header_among_numbered_hours_are_left_out():
     rows = [SPLIT["from 0"](stamp) | {"A": 1} for stamp in hours(48)]
+    rows.insert(24, {name: name for name in rows[0]})
     assert steps_read([*rows, {"Date": "Total", "Hour (0-23)": 552, "A": 48}])[0] == hours(48)
 
 
@@ -304,6 +335,36 @@ def test_the_tables_of_version_9_after_a_spreadsheet(studies, mozambique):
 
     folder = mozambique(saved, separator=";", encoding="utf-16")
     assert epm.read(folder).fingerprint == epm.read(studies / "mozambique").fingerprint
+
+
+def titled_by(*cells):
+    return lambda rows: [cells, *rows]
+
+
+def with_notes_at(column, name):
+    return lambda rows: [[*row[:column], "ok" if at else name, *row[column:]] for at, row in enumerate(rows)]
+
+
+@pytest.mark.parametrize(
+    ("tables", "change"),
+    [
+        ("*", titled_by("Updated:", "01.05.2024")),
+        ("*", titled_by("# Version", "2")),
+        ("*", titled_by("Country:", "Mozambique")),
+        ("pFuelPrice", titled_by("Country", "Mozambique")),
+        ("zcmap", with_notes_at(1, "Notes")),
+        ("pSettings", with_notes_at(2, "Source")),
+        ("*", lambda rows: [*rows, ["Source: the utility"]]),
+        ("pHours", lambda rows: [*rows, ["Total", "", *["365"] * 24]]),
+    ],
+)
+def test_titles_notes_and_sums_in_version_9(studies, mozambique, tables, change):
+    assert epm.read(mozambique(change, tables)).fingerprint == epm.read(studies / "mozambique").fingerprint
+
+
+def test_a_title_that_is_taken_for_the_header_in_version_9_draws_a_warning(mozambique):
+    folder = mozambique(lambda rows: [["Draft"]] * 15 + rows, "pFuelPrice")
+    assert any("leaves most columns with no name" in text for text in problems(folder, "warning"))
 
 
 @pytest.mark.parametrize("table", ["pAvailabilityCustom", "pFuelPrice", "pGenDataInput"])
@@ -372,5 +433,20 @@ def test_csv_as_typed_by_hand(sheets, tmp_path):
     save_csv(sheets, tmp_path)
     (tmp_path / "Carbon price.csv").write_text("All years\n12,5\n")
     (tmp_path / "Zones.csv").write_text((tmp_path / "Zones.csv").read_text().replace("\nIsland", '\n"Island" '))
+    (tmp_path / "Years.csv").write_text('Year\n"2030" ')
     assert epm.read(tmp_path).carbon_price["Island"].max() == 12.5
     assert "'1.200' is text, and is read with a decimal" in problems(case(1, plant("Gas", "1.200", 1)), "warning")[0]
+
+
+@pytest.mark.parametrize("separator", ",;")
+def test_a_sheet_with_both_decimal_marks_cannot_tell_a_thousand(sheets, tmp_path, separator):
+    demand = [sheets["Demand"][0], ["Island", 2026, "1.040", "6245,5"], ["Island", 2030, "1040.5", "6245"]]
+    assert "'1.040' could be 1.04 or 1040" in problems(save_csv(sheets | {"Demand": demand}, tmp_path, separator))[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "is_zone"), [("*Provisional", False), ("Taken from the report.", False), ("Sao Tome and Principe", True)]
+)
+def test_a_lone_cell_below_the_zones_draws_a_warning(sheets, tmp_path, text, is_zone):
+    path = save(sheets | {"Zones": [*sheets["Zones"], [], [text]]}, tmp_path / "a.xlsx")
+    assert (text in epm.read(path).zones) == is_zone and problems(path, "warning")[0].startswith("Zones!A4: This row")

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
+from epm.inputs.asides import is_note, is_sum
 from epm.inputs.grids import OWN_COLUMNS, cell_at, is_blank
 from epm.schema.columns import header_key
 
@@ -23,22 +24,27 @@ class Layout:
     rows: Numbered  # from the header on
     columns: list[int]  # where each of theirs stands in the file
     titles: list[int]  # rows
+    asides: list[int]  # rows of notes, and a last one of sums
 
 
 def lay_out(rows: Numbered) -> Layout:
     """`rows` are those that are not blank."""
     first = next((at for at in range(1, min(len(rows), _ROWS_SEARCHED)) if _is_header(rows, at)), 0)
     titles, rows = [number for number, _ in rows[:first]], rows[first:]
+    asides = [number for number, row in rows[1:] if len(cells := _filled(row)) == 1 and is_note(cells[0])]
+    rows = [(number, row) for number, row in rows if number not in asides] if asides else rows
+    if len(rows) > 2 and is_sum(_filled(rows[-1][1])[0]):
+        asides.append(rows.pop()[0])
     width = max((len(row) for _, row in rows), default=0)
     names = [header_key(cell_at(rows[0][1], at) or "") for at in range(width)]
     columns = [at for at in range(width) if any(not is_blank(cell_at(row, at)) for _, row in rows)]
-    while len(columns) > 1 and names[columns[-1]] in OWN_COLUMNS:  # elsewhere, Source could head a key
-        columns.pop()
+    columns[1:] = [at for at in columns[1:] if names[at] not in OWN_COLUMNS - {"source"}]
+    columns[2:] = [at for at in columns[2:] if names[at] != "source"]  # as the second, it could head a key
     if columns and columns[0] and names[columns[0]] == "abbreviation":  # the settings' first key may well be empty
         columns.insert(0, columns[0] - 1)
     if len(columns) == width:
-        return Layout(rows, columns, titles)
-    return Layout([(number, [cell_at(row, at) for at in columns]) for number, row in rows], columns, titles)
+        return Layout(rows, columns, titles, asides)
+    return Layout([(number, [cell_at(row, at) for at in columns]) for number, row in rows], columns, titles, asides)
 
 
 def _filled(row: list[Any]) -> list[str]:
@@ -52,16 +58,18 @@ def _is_header(rows: Numbered, at: int) -> bool:
         return False
     if _YEAR.fullmatch(own[0]) and not is_blank(rows[at][1][0]):
         return False
-    if any(_NUMBER.fullmatch(cell) or header_key(cell) in _KEYS for cells in above for cell in cells):
-        return False
     is_named = header_key(own[0]) in _KEYS and (len(own[0]) > 1 or own[0].islower())  # a zone may be called C
+    is_beyond_doubt = len(own) > 3 and (is_named or _YEAR.fullmatch(own[-1]))
+    others = (cell for cells in above if not _is_title(cells) for cell in cells)
+    if not is_beyond_doubt and any(_NUMBER.fullmatch(cell) or header_key(cell) in _KEYS for cell in others):
+        return False
     is_like_one = is_named or len(own) > 2 or own[-1].lower() in ("value", *OWN_COLUMNS) or _YEAR.fullmatch(own[-1])
     most = max(len(own) // 2, 2 * is_named)  # cells in a row of titles
     return bool(is_like_one) and all(len(cells) <= (max(most, 2) if _is_title(cells) else most) for cells in above)
 
 
 def _is_title(cells: list[str]) -> bool:
-    return cells[0].startswith("# ") or cells[0].endswith(":") or (len(cells) == 1 and len(cells[0].split()) > 2)
+    return is_note(cells[0]) or cells[0].endswith(":") or (len(cells) == 1 and len(cells[0].split()) > 2)
 
 
 def has_keys_first(rows: Numbered) -> bool:

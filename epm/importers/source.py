@@ -17,6 +17,7 @@ from epm.inputs.values import BadValue, to_label, to_number
 from epm.schema.columns import header_key, label_key
 
 _NOT_AVAILABLE = {"nan", "na", "n/a", "#n/a", "null", "none"}
+_SAMPLE = 20  # rows
 
 
 def tidy(cell: Any) -> str:
@@ -57,7 +58,7 @@ class SourceTable:
     def _layout(self) -> Layout:
         rows = [(number, row) for number, row in enumerate(self.grid.rows) if not all(map(is_blank, row))]
         if not self.grid.separator:
-            return Layout(rows, [], [])
+            return Layout(rows, [], [], [])
         layout = lay_out(rows)
         self.report.guessed(self.grid)
         if layout.rows and list(map(key_of, layout.rows[0][1])) in (["country", "zone"], ["c", "z"]):
@@ -65,6 +66,13 @@ class SourceTable:
             self.report.warning((self.grid.name, ""), message, "If it has the countries, swap the two.")
         for number in layout.titles:
             self.report.note((self.grid.name, address(number, 0)), "This row is read as a title.")
+        for number in layout.asides:
+            self.report.note((self.grid.name, address(number, 0)), "This row is read as a note or a sum, not as data.")
+        widths = [sum(not is_blank(cell) for cell in row) for _, row in layout.rows[:_SAMPLE]]
+        if widths and max(widths) > 2 * widths[0] + 2:
+            message = "This row is read as the header, but leaves most columns with no name, and so unread."
+            remedy = "If it is a title, start it with '# '."
+            self.report.warning((self.grid.name, address(layout.rows[0][0], 0)), message, remedy)
         return layout
 
     @property

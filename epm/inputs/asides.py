@@ -32,13 +32,18 @@ def is_aside(table: Table, rows: list[list[Any]], number: int, filled: dict[Any,
     place = table.title, address(number, table.positions[key])
     is_refused = not column or column.kind not in (Kind.TEXT, Kind.CHOICE, Kind.FLAG)
     is_refused |= any(other.required and other.key not in filled for other in sheet.columns)
-    if len(filled) == 1 and _NOTE.match(text.strip()):
+    words = len(text.split()) if len(filled) == 1 else 0
+    is_like_note = words >= _SENTENCE or (words and text.startswith("*"))
+    is_no_name = words > _SENTENCE + 1 or text.endswith(".") or text.startswith("*")
+    if words and is_note(text):
         report.note(place, "This row is read as a note.")
-    elif len(filled) == 1 and len(text.split()) >= _SENTENCE and (is_refused or _stands_below(text, rows, number)):
+    elif is_like_note and (is_refused or (is_no_name and _stands_below(rows, number))):
         report.warning(place, "This row is taken for a note, and is not read.", "If it is one, start it with '# '.")
     elif table.rows and is_sum(text) and (is_refused or _adds_up(table, rows, filled)):
         report.warning(place, "This row is taken for a sum, and is not read.", "Move it to a sheet of your own.")
     else:
+        if is_like_note and _stands_below(rows, number):
+            report.warning(place, "This row stands apart, but is read as a name.", "Start a note with '# '.")
         return False
     return True
 
@@ -58,13 +63,15 @@ def _adds_up(table: Table, rows: list[list[Any]], filled: dict[Any, Any]) -> boo
     return len(table.rows) > 1 and 2 * sum(right) > len(right)
 
 
-def _stands_below(text: str, rows: list[list[Any]], number: int) -> bool:
-    """No name, and set off from the table, with only lone cells after it."""
-    return (
-        (len(text.split()) > _SENTENCE + 1 or text.endswith("."))
-        and all(map(is_blank, rows[number - 1]))
-        and all(sum(not is_blank(cell) for cell in row) <= 1 for row in rows[number + 1 : number + 20])
+def _stands_below(rows: list[list[Any]], number: int) -> bool:
+    """Set off from the table, with only lone cells after it."""
+    return all(map(is_blank, rows[number - 1])) and all(
+        sum(not is_blank(cell) for cell in row) <= 1 for row in rows[number + 1 : number + 20]
     )
+
+
+def is_note(text: str) -> bool:
+    return bool(_NOTE.match(text.strip()))
 
 
 def is_sum(name: str) -> bool:

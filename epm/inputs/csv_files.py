@@ -54,7 +54,7 @@ def read_csv(path: Path, among: Iterable[Path] = ()) -> Grid:
         lines = max(text.count("\n"), text.count("\r"))
         limits.Tally(path).add(path.stem, lines, 0, lines + text.count(separator))
         # A space that was typed after a closing quote.
-        lines_read = io.StringIO(re.sub(rf'" +(?=[{re.escape(separator)}\r\n])', '"', text), newline=None)
+        lines_read = io.StringIO(re.sub(rf'" +(?=[{re.escape(separator)}\r\n]|$)', '"', text), newline=None)
         rows = list(csv.reader(lines_read, delimiter=separator, skipinitialspace=True, strict=True))
     except OSError as error:
         raise unopened(path, error) from error

@@ -8,7 +8,7 @@ from epm.inputs.meanings import Units, find_column, meaning
 from epm.inputs.rows import Report, Table
 from epm.inputs.stamps import read_stamp
 from epm.inputs.values import nearest, to_label
-from epm.schema.columns import ALL_YEARS, STAMP, Sheet, header_key, label_key
+from epm.schema.columns import ALL_YEARS, SEASON, STAMP, Sheet, header_key, label_key
 
 
 def read_header(grid: Grid, number: int, sheet: Sheet, units: Units, report: Report) -> Table:
@@ -20,11 +20,15 @@ def read_header(grid: Grid, number: int, sheet: Sheet, units: Units, report: Rep
             if not is_blank(cell):
                 column.append(cell)
     seen: set[str] = set()
+    keys = [meaning(sheet, cell, names=False).key for cell in header]
+    has_seasons = any(key == SEASON.key and filled for key, filled in zip(keys, columns, strict=False))
     for position, filled in enumerate(columns):
         cell = spelt_error(cell_at(header, position)) or cell_at(header, position)
         place = (grid.name, address(number, position))
         if isinstance(cell, Unreadable):
             report.error(place, cell.message, cell.remedy)
+        elif has_seasons and cell_at(keys, position) in (SEASON.key, "day", "step"):  # they may be named by dates
+            _add_column(table, cell, position, units if filled else None, seen, report)
         elif STAMP in sheet.columns and _holds_stamps(cell, filled):
             if STAMP.key in table.positions:
                 remedy = "Keep one, or start the other's header with #."

@@ -37,6 +37,7 @@ def laid_out(grid: Grid, sheet: Sheet, units: Units, report: Report) -> tuple[Gr
     _fill_across(grid, number, sheet, report)
     if STAMP in sheet.columns:
         join_stamps(grid, number, report)
+    _tell_of_merged(grid, number, sheet, report)
     return grid, number
 
 
@@ -53,11 +54,15 @@ def _tell_of_title(grid: Grid, number: int, sheet: Sheet, units: Units, report: 
         report.note(place, "This row lies above the header, and is read as a title.")
 
 
-def _tell_of_merged(grid: Grid, row: int, column: int, value: Any, report: Report) -> None:
-    """A name is plainly meant for each cell. A number may be meant for them together."""
-    if not isinstance(value, str) and not _is_year(value):
-        message = f"This merged cell is read as {to_label(value)} in each of the cells that it covers."
-        report.warning((grid.name, address(row, column)), message, "If it is their total, unmerge it and share it out.")
+def _tell_of_merged(grid: Grid, header_row: int, sheet: Sheet, report: Report) -> None:
+    """A name or a date is plainly meant for each cell. An amount may be meant for them together."""
+    for top, left, *_ in (span for span in grid.merged if header_row < span.top < len(grid.rows)):
+        header, value = (cell_at(grid.rows[number], left) for number in (header_row, top))
+        column = None if is_blank(header) else meaning(sheet, header).column
+        if column and column.kind in (Kind.NUMBER, Kind.SHARE) and isinstance(value, int | float):
+            message = f"This merged cell is read as {to_label(value)} in each of the cells that it covers."
+            remedy = "If it is their total, unmerge it and share it out."
+            report.warning((grid.name, address(top, left)), message, remedy)
 
 
 def _filled_down(grid: Grid, report: Report) -> list[list[Any]]:
@@ -71,7 +76,6 @@ def _filled_down(grid: Grid, report: Report) -> list[list[Any]]:
                 report.error((grid.name, address(top, left)), "Too many cells are merged.", "Unmerge them.")
                 return rows
             if any(not is_blank(cell) for cell in rows[number]):
-                _tell_of_merged(grid, top, left, value, report)
                 rows[number] = with_cell(rows[number], left, _under_merge(cell_at(rows[number], left), value))
     return rows
 
@@ -96,7 +100,6 @@ def _fill_across(grid: Grid, header_row: int, sheet: Sheet, report: Report) -> N
                 report.note(place, "This merged row is read as a heading.")
                 row = []
             elif all(columns.get(at) is sheet.value for at in (left, *covered)):
-                _tell_of_merged(grid, top, left, value, report)
                 for at in covered:
                     row = with_cell(row, at, _under_merge(cell_at(row, at), value))
             else:

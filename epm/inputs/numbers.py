@@ -69,19 +69,17 @@ def _readings(text: str) -> dict[str, float]:
 
 
 class DecimalMarks:
-    """What the numbers that can be read only one way say of the others, in the sheets that were saved alike."""
+    """What the numbers that can be read only one way say of the others: in their own sheet, or else in its like."""
 
     def __init__(self, grids: Iterable[Grid]) -> None:
         self._found = [(grid, _marks_in(grid)) for grid in grids]
 
     def of(self, grid: Grid) -> str | None:
         own = next(marks for other, marks in self._found if other is grid)
-        like = {mark for other, marks in self._found if other.separator == grid.separator for mark in marks}
-        if len(like) == 1:
-            return like.pop()
-        if "." in own:
-            return "." if len(own) == 1 else None
-        return UNSURE if own or grid.separator == ";" else None  # semicolons go with decimal commas
+        marks = own or {mark for other, marks in self._found if other.separator == grid.separator for mark in marks}
+        if len(marks) == 1:
+            return next(iter(marks))
+        return UNSURE if marks or grid.separator == ";" else None  # semicolons go with decimal commas
 
     def common(self) -> str | None:
         marks = {mark for _, marks in self._found for mark in marks}

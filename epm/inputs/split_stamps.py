@@ -4,12 +4,13 @@ import re
 from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime, timedelta
-from itertools import filterfalse, islice
+from itertools import filterfalse, islice, pairwise
 from typing import Any, NamedTuple
 
 from epm.inputs.asides import is_sum
-from epm.inputs.grids import Grid, Unreadable, address, cell_at, is_blank, with_cell
+from epm.inputs.grids import Grid, Unreadable, address, cell_at, is_blank, spelt_error, with_cell
 from epm.inputs.rows import Report
 from epm.inputs.stamps import Readings, read_clock, read_month, read_stamp
 from epm.inputs.values import to_label
@@ -17,6 +18,7 @@ from epm.schema.columns import STAMP, header_key
 
 Rows = list[list[Any]]
 _HEADERS = {
+    "season": "season",
     "year": "year",
     "month": "month|mois|mes|monat|mese|maand",
     "day": "day|jour|dia|tag|giorno|dag",
@@ -25,7 +27,6 @@ _HEADERS = {
 }
 _SAMPLE = 5  # rows
 _PLAIN_YEAR, _LEAP_YEAR = 2025, 2024  # of dates that state none
-_INCOMPLETE = Unreadable("The row lacks a valid date or time of day.", "Give both as in the other rows.")
 
 
 class _Half(NamedTuple):
@@ -42,25 +43,34 @@ def join_stamps(grid: Grid, header_row: int, report: Report) -> None:
     named = {part: at for at in own if (part := _part_named(header[at]))}
     body = {number: row for number, row in enumerate(grid.rows) if number > header_row and not _is_aside(row)}
     rows = list(body.values())
+    if "season" in named and any(not is_blank(cell_at(row, named["season"])) for row in rows):
+        return  # its days are representative ones, whatever their names
     date = _date(own, rows) or _date_in_parts(named, rows)
     if not date or not (time := _clock(own, rows) or _numbered_steps(named, rows)):
         return
-    first, *others = date.columns + time.columns
+    first, *others = columns = date.columns + time.columns
     for number, row in [(header_row, header), *body.items()]:
-        if number == header_row:
-            stamp: Any = STAMP.name
-        elif all(is_blank(cell_at(row, at)) for at in (first, *others)):
+        if all(is_blank(cell_at(row, at)) for at in columns):
             continue
+        if all(cell_at(row, at) == cell_at(header, at) for at in columns):  # it may be there again, further down
+            stamp: Any = STAMP.name
         elif is_sum(to_label(cell_at(row, first))):
             stamp = row[first]
         elif (since := time.read(row)) is None or not (days := date.read(row)):
-            stamp = _INCOMPLETE
+            stamp = _fault(row, number, columns)
         else:
             stamp = {order: midnight + since for order, midnight in days.items()}
         grid.rows[number] = [None if at in others else cell for at, cell in enumerate(with_cell(row, first, stamp))]
     for half in (date, time):
         if half.reading:
             report.note((grid.name, address(header_row, half.columns[0])), half.reading)
+
+
+def _fault(row: list[Any], number: int, columns: list[int]) -> Unreadable:
+    for at in columns:
+        if isinstance(cell := spelt_error(cell_at(row, at)) or cell_at(row, at), Unreadable):
+            return replace(cell, message=cell.message.replace("The cell", f"The cell {address(number, at)}"))
+    return Unreadable("The row lacks a valid date or time of day.", "Give both as in the other rows.")
 
 
 def _part_named(header: Any) -> str | None:
@@ -117,7 +127,7 @@ def _date(own: list[int], rows: Rows) -> _Half | None:
 
 
 def _date_in_parts(named: dict[str, int], rows: Rows) -> _Half | None:
-    """Year stays the model year too, unless the one year of hours runs over its end."""
+    """Year stays the model year too, unless one year of hours has several."""
     if not {"month", "day"} <= named.keys():
         return None
 
@@ -125,18 +135,25 @@ def _date_in_parts(named: dict[str, int], rows: Rows) -> _Half | None:
         year = _whole(row, named["year"]) if "year" in named else None
         return year or 0, read_month(to_label(cell_at(row, named["month"]))), _whole(row, named["day"]) or 0
 
-    dates = set(map(parts, rows))
-    if len({day for *_, day in dates}) < 28:  # then they are representative days
+    dates = [date for date in dict.fromkeys(map(parts, rows)) if all(date[1:])]
+    years, days = {year for year, *_ in dates}, [date[1:] for date in dates]
+    if len({day for _, day in days}) < 28:  # then they are representative days
         return None
-    years, days = {year for year, *_ in dates}, {date[1:] for date in dates}
-    unstated = _LEAP_YEAR if (2, 29) in days else _PLAIN_YEAR
+    is_one_run = len(years - {0}) > 1 and len(set(days)) == len(days)
+    is_typical = is_one_run and max(years) - min(years) > 1  # each month is of another year
+    wraps = sum(later < earlier for earlier, later in pairwise(days)) == 1 and days[-1] < days[0]
+    start = days[0] if wraps else (1, 1)
+    unstated = (_LEAP_YEAR if (2, 29) in days else _PLAIN_YEAR) - (start > (2, 29))
 
     def read(row: list[Any]) -> Readings:
         year, month, day = parts(row)
         with suppress(ValueError):
-            return read_stamp(datetime(year or unstated, month, day))
+            return read_stamp(
+                datetime(year if year and not is_typical else unstated + ((month, day) < start), month, day)
+            )
         return {}
 
-    is_one_run = len(years - {0}) > 1 and len(days) == len(dates)
     columns = [named[part] for part in ("month", "day", "year")[: 2 + is_one_run]]
-    return _Half(columns, read, f"Dates with no year are read as of {unstated}." * (0 in years))
+    return _Half(
+        columns, read, f"These dates are read as of a year that begins in {unstated}." * (0 in years or is_typical)
+    )

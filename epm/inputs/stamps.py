@@ -33,7 +33,7 @@ _STAMP = re.compile(
 _COMPACT = re.compile(r"^(\d{4})(\d\d)(\d\d)[t: ](\d\d):?(\d\d)(?::?00)?")  # figures alone could be a number
 _EITHER_WAY = {DAY_FIRST: ("%d/%m/%Y", "%d/%m/%y"), MONTH_FIRST: ("%m/%d/%Y", "%m/%d/%y")}
 _ONE_WAY = ("%Y/%m/%d", "%Y.%m.%d", "%d.%m.%Y", "%d.%m.%y", "%Y/%m")
-_NAMED = ("%d/m%m/%Y", "%d/m%m/%y", "m%m/%d/%Y", "%Y/m%m/%d")  # a month's name is m and its number by then
+_NAMED = ("%d/m%m/%Y", "%d/m%m/%y", "m%m/%d/%Y", "%Y/m%m/%d", "m%m/%Y")  # a month's name is m and its number by then
 _LONGEST = 80  # characters
 
 
