@@ -148,7 +148,9 @@ def test_a_shortage_behind_a_line_names_that_the_year_s_row_and_demand_before_lo
         "demand": [{"zone": "B", "year": 2030, "peak": 30}, {"zone": "B", "year": 2035, "peak": 100}],
     }
     told = why(tables)
-    assert "line limit: AB (lines!E2)" in told and "Lower the demand of B (demand!C3) by 60 MW in 2035." in told
+    assert "line limit: AB in 2035 (lines!E2)" in told
+    assert "Lower the demand of B (demand!C3) by 60 MW in 2035." in told
+    assert "Raise the capacity of AB (lines!E2) by 75 MW in 2035." in told
 
 
 def test_of_capacity_and_build_limit_the_one_that_binds_is_named():
@@ -169,5 +171,17 @@ def test_a_capacity_is_not_offered_as_a_mend_where_the_build_limit_would_hold_ne
 def test_a_line_that_is_not_yet_there_is_named_by_its_start():
     late = line(500, status="committed", start_year=2040, annuity=0)
     told = why(case({"A": 0, "B": 100}, plant("Gas", 200, 1), plant("Oil", 50, zone="B"), lines=[late], settings=FIRM))
-    assert "line limit: AB (lines!F2), which is not in service" in told
+    assert "line not in service: AB (lines!F2)" in told
     assert "power balance: B in 2030 (demand_by_step!E1)" in told
+
+
+@METHODS
+def test_in_a_loop_the_full_line_is_named_and_no_demand_that_is_not_there(method):
+    """Two thirds of what C draws take the direct line: 40 of 60 MW, where it has 30. So C can have 45."""
+    lines = [line(size, name, name, reactance=1) for size, name in ((500, "AB"), (500, "BC"), (30, "AC"))]
+    told = why(case({"A": 0, "B": 0, "C": 60}, plant("Gas", 200, 1), lines=lines, settings=FIRM), method=method)
+    assert "line limit: AC in 2030 (lines!E4)" in told
+    assert [text for text in told if " by " in text] == [
+        "Lower the demand of C (demand_by_step!F1) by 15 MW in 2030.",
+        "Raise the capacity of AC (lines!E4) by 10 MW in 2030.",
+    ]

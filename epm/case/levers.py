@@ -2,7 +2,8 @@
 
 from typing import NamedTuple
 
-CEILING, BUILD_LIMIT = "capacity_allowed", "build_limit"  # of a candidate; the model has them as bounds
+# The model has these as bounds: two of a candidate, and the capacity of a line that is there.
+CEILING, BUILD_LIMIT, LINE_LIMIT = "capacity_allowed", "build_limit", "line_limit"
 
 
 class Lever(NamedTuple):
@@ -41,6 +42,7 @@ LEVERS = {
     "own_rule": Lever("Ease your rule {}", unit=""),
     CEILING: Lever("Raise what may be built of {}", ("capacity",)),
     BUILD_LIMIT: Lever("Raise the build limit of {}", ("build_limit",), "MW/year"),
+    LINE_LIMIT: Lever("Raise the capacity of {}", ("capacity",)),
 }
 SURPLUS = Lever("Raise the demand of {}", ("demand",), penalty="surplus_penalty")
 PENALTY_OF_LIMIT = {"co2_cap": "co2_backstop", "renewable_target": "renewable_shortfall_penalty"}

@@ -13,11 +13,13 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from epm.case import Case
-from epm.case.levers import BUILD_LIMIT, CEILING
+from epm.case.levers import BUILD_LIMIT, CEILING, LINE_LIMIT
+from epm.case.time import Array
 from epm.model.features.level_bounds import IMPLIED
 from epm.solver.clock import Clock
 from epm.solver.compile import Compiled
-from epm.solver.conflicts.subjects import Easing, Subject, levers_of, rows_by_subject
+from epm.solver.conflicts.bounds import with_bounds_as_rows
+from epm.solver.conflicts.subjects import Easing, Rows, Subject, levers_of, rows_by_subject
 from epm.solver.direct import Joined
 from epm.solver.highs import INFEASIBLE, Highs, Outcome
 from epm.solver.program import Positions, Program
@@ -25,7 +27,6 @@ from epm.solver.program import Positions, Program
 _BOOKKEEPING = {"share_of_limit", "carried_on", "fleet_capacity", "standing_capacity", "closed_once", IMPLIED}
 _NOISE = 1e-6
 _MOST_TRIED = 8  # rules, each eased alone
-Rows = dict[tuple[Subject, int | None], Positions]
 
 
 @dataclass(frozen=True)
@@ -35,10 +36,11 @@ class Conflict:
 
 
 def find_conflict(case: Case, parts: list[Compiled], clock: Clock, whole: bool) -> Conflict | None:
-    program, rows = _with_ceilings_as_rows(case, Joined(parts), rows_by_subject(case, parts))
+    program, rows = with_bounds_as_rows(case, Joined(parts), rows_by_subject(case, parts))
     program, rules = program if whole else program.relaxed(), {subject.rule for subject, _ in rows}
+    most_under = _most_under(case, parts, len(program.row_lower))
     for eased in (levers_of(case), rules - _BOOKKEEPING):
-        model = _Eased(program, rows, eased, clock)
+        model = _Eased(program, rows, eased, most_under, clock)
         if (outcome := model.solve()).status != INFEASIBLE:
             break
     if not (together := model.easings(outcome)):
@@ -53,12 +55,24 @@ def find_conflict(case: Case, parts: list[Compiled], clock: Clock, whole: bool) 
             subjects[subject].add(period)
     # With whole units there are no duals to say which are worth a try.
     tried = [each for each in dict.fromkeys([*subjects, *(model.subjects if whole else ())]) if each.rule in eased]
-    tried.sort(key=lambda subject: (subject.rule in (CEILING, BUILD_LIMIT), subject.rule == "power_balance"))
+    tried.sort(
+        key=lambda subject: (subject.rule in (CEILING, BUILD_LIMIT, LINE_LIMIT), subject.rule == "power_balance")
+    )
     alone = [mend for subject in tried[:_MOST_TRIED] if (mend := model.easings(model.solve(subject)))]
     for subject, period, _ in (easing for mend in alone for easing in mend):
         subjects[subject].add(period)
     order = {subject: at for at, (subject, _) in enumerate(rows)}
     return Conflict(dict(sorted(subjects.items(), key=lambda item: order[item[0]])), alone or [together])
+
+
+def _most_under(case: Case, parts: list[Compiled], height: int) -> Array:
+    """By how much each row may fall short. No demand can be lowered below nothing."""
+    most, first = np.full(height, np.inf), 0
+    for part in parts:
+        for (zone,), steps, at in labels.runs() if (labels := part.rows.get("power_balance")) else ():
+            most[first + at] = case.demand[zone][part.period, steps].clip(0) * (1 + case.grid_losses.get(zone, 0.0))
+        first += len(part.program.row_lower)
+    return most
 
 
 def _joined_to(missed: Positions, is_priced: NDArray[np.bool_], program: Program) -> NDArray[np.bool_]:
@@ -73,38 +87,8 @@ def _joined_to(missed: Positions, is_priced: NDArray[np.bool_], program: Program
     return is_joined
 
 
-def _with_ceilings_as_rows(case: Case, joined: Joined, rows: Rows) -> tuple[Program, Rows]:
-    """Without the bounds and rules that others imply, which would hold when those are eased."""
-    program, plan = joined.program, joined.parts[0]
-    upper, height = program.upper.copy(), len(program.row_lower)
-    added: list[tuple[int, float, float]] = []  # a column, its factor and its bound
-    ceilings: dict[tuple[Subject, int | None], list[int]] = defaultdict(list)
-    for name in ("capacity", "build", "fleet_capacity", "units"):
-        for key, at in zip(labels.keys, labels.at, strict=True) if (labels := plan.columns.get(name)) else ():
-            asset = case.assets.get(key[-3:-1]) if name in ("capacity", "build") else None
-            is_open = asset.status == "candidate" if asset else name in ("fleet_capacity", "units")
-            if not (is_open and program.lower[at] < upper[at] < np.inf):
-                continue
-            if asset and name == "build" and np.isfinite(asset.build_limit) and key[-1] < len(asset.vintages):
-                years = period.weight if (period := asset.vintages[key[-1]].period) else 1.0
-                ceilings[Subject(BUILD_LIMIT, asset.key), None].append(height + len(added))
-                added.append((at, 1 / years, asset.build_limit))
-            if asset and np.isfinite(asset.ceiling):
-                ceilings[Subject(CEILING, asset.key), None].append(height + len(added))
-                added.append((at, 1.0, asset.ceiling))
-            upper[at] = np.inf
-    columns, factors, bounds = np.array(added).reshape(-1, 3).T
-    more = sparse.csc_array((factors, (np.arange(len(added)), columns.astype(int))), (len(added), len(upper)))
-    row_lower, row_upper = np.r_[program.row_lower, np.full(len(added), -np.inf)], np.r_[program.row_upper, bounds]
-    for at in (at for (subject, _), at in rows.items() if subject.rule == IMPLIED):
-        row_lower[at], row_upper[at] = -np.inf, np.inf
-    rows = rows | {key: np.array(own) for key, own in ceilings.items()}
-    matrix = sparse.vstack([program.matrix, more], format="csc")
-    return replace(program, matrix=matrix, row_lower=row_lower, row_upper=row_upper, upper=upper), rows
-
-
 class _Eased:
-    def __init__(self, program: Program, rows: Rows, rules: Collection[str], clock: Clock) -> None:
+    def __init__(self, program: Program, rows: Rows, rules: Collection[str], most_under: Array, clock: Clock) -> None:
         self._clock, self._first = clock, len(program.cost)
         self.scales = abs(program.matrix).max(axis=1).toarray().ravel()  # so that tonnes count as the MW behind them
         self._slacks: list[Easing] = []  # each with the amount that one of it is
@@ -114,7 +98,7 @@ class _Eased:
                 if len(bounded := at[np.isfinite(bounds[at])]):
                     entries.append((bounded, sign * float(self.scales[bounded].max())))
                     self._slacks.append(Easing(subject, period, entries[-1][1]))
-        self._highs = Highs(_with_slacks(program, entries), scale=1.0, by_simplex=True)
+        self._highs = Highs(_with_slacks(program, entries, most_under), scale=1.0, by_simplex=True)
 
     @property
     def subjects(self) -> list[Subject]:
@@ -134,7 +118,7 @@ class _Eased:
         return [slack._replace(amount=value * (slack.amount or 0)) for slack, value in used if value > _NOISE]
 
 
-def _with_slacks(program: Program, entries: list[tuple[Positions, float]]) -> Program:
+def _with_slacks(program: Program, entries: list[tuple[Positions, float]], most_under: Array) -> Program:
     """Each slack lets its rows pass one of their bounds by up to so much. An equality gets a row for each side."""
     height, width = program.matrix.shape
 
@@ -160,7 +144,7 @@ def _with_slacks(program: Program, entries: list[tuple[Positions, float]]) -> Pr
         sparse.csc_array(sparse.block_array(blocks)),
         np.r_[program.row_lower, -free, none],
         np.r_[program.row_upper, none, free],
-        np.r_[program.lower, np.zeros(count), -free],
+        np.r_[program.lower, np.zeros(count), -most_under[split]],
         np.r_[program.upper, np.full(count, np.inf), free],
         np.r_[program.whole, np.zeros(count + len(split), dtype=bool)],
         np.r_[np.zeros(width), np.ones(count), none],

@@ -27,6 +27,9 @@ class Easing(NamedTuple):
     amount: float | None  # above 0 where what the rule bounds must be let higher, and below 0 for lower
 
 
+Rows = dict[tuple[Subject, int | None], Positions]
+
+
 def levers_of(case: Case) -> set[str]:
     return LEVERS.keys() | {total.rule for total in case.totals}
 
@@ -40,7 +43,7 @@ def subject_of(case: Case, rule: str, key: Key, period: int | None) -> tuple[Sub
     return Subject(rule, tuple(part for part in key if isinstance(part, str))), period
 
 
-def rows_by_subject(case: Case, parts: list[Compiled]) -> dict[tuple[Subject, int | None], Positions]:
+def rows_by_subject(case: Case, parts: list[Compiled]) -> Rows:
     """Rows are counted through all the parts."""
     rows: dict[tuple[Subject, int | None], list[Positions]] = defaultdict(list)
     first, levers = 0, levers_of(case)

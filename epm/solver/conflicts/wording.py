@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 
 from epm.case import Case
 from epm.case.levers import CEILING, LEVERS, PENALTY_OF_LIMIT, SURPLUS, Lever
@@ -37,8 +37,8 @@ class Wording:
         for subject, periods in sorted(conflict.subjects.items(), key=lambda item: item[0].rule not in LEVERS):
             if subject.rule in told:  # what only carries the conflict on, such as a store's level, would bury it
                 named[subject.rule.replace("_", " ")].append(self._party(subject, periods))
-        if not whole and (full := self._full_lines(conflict)):
-            named["line limit"] = full
+        if not whole and (absent := list(self._absent_lines(conflict))):
+            named["line not in service"] = absent
         changes = [change for mend in conflict.mends for change in self._changes(mend)]
         is_choice = len(conflict.mends) > 1 or len(changes) == 1
         changes += dict.fromkeys(self._penalties(conflict.mends)) if is_choice else ()
@@ -53,16 +53,14 @@ class Wording:
         ]
         return "\n".join(lines) + f"\nThis is a quick run: {self.case.cut_down}." * bool(self.case.cut_down)
 
-    def _full_lines(self, conflict: Conflict) -> list[str]:
-        """A line's limit is a bound, and no rule. It takes part if the balance at just one of its ends does."""
+    def _absent_lines(self, conflict: Conflict) -> Iterator[str]:
+        """They have no rule, but would lead to where the conflict is."""
         zones = {subject.names[-1]: at for subject, at in conflict.subjects.items() if subject.rule == "power_balance"}
-        full = []
         for line, way in self.case.ways:
             if way.receiver in zones and way.sender not in zones and line.asset.status != "candidate":
-                stands = any(line.asset.bounds(p)[1] for p in self.case.periods if p.index in zones[way.receiver])
-                columns = ("capacity",) if stands else ("start_year", "retirement_year")
-                full.append(self.case.places.named(line.name, *columns) + ", which is not in service" * (not stands))
-        return full
+                periods = (period for period in self.case.periods if period.index in zones[way.receiver])
+                if not any(line.asset.bounds(period)[1] for period in periods):
+                    yield self.case.places.named(line.name, "start_year", "retirement_year")
 
     def _party(self, subject: Subject, periods: Collection[int | None]) -> str:
         years = sorted(self.case.periods[at].year for at in periods if at is not None)
