@@ -16,6 +16,8 @@ import openpyxl
 import pytest
 from kit import candidate, case, plant
 from savers import SAVERS, island_sheets, rezipped, save, save_csv
+from test_full_year import hours
+from test_saving import SPLIT, with_demand
 
 import epm
 from epm.examples import EXAMPLES
@@ -90,6 +92,16 @@ def test_cells_and_layouts(example):
         spoil(sheets := copy.deepcopy(clean), draw, NONSENSE + DATES)
         records = {name: [dict(zip(rows[0], row, strict=False)) for row in rows[1:]] for name, rows in sheets.items()}
         refused.append(is_refused(records))
+    assert any(refused)
+
+
+def test_stamps_in_several_columns():
+    refused = []
+    for draw in tries(60):
+        split = draw.choice(list(SPLIT.values()))
+        records = [split(stamp) | {"A": 1} for stamp in hours(48, draw.choice(["2019-12-31", "2024-02-28"]))]
+        spoil(sheets := {"": [list(records[0]), *(list(row.values()) for row in records)]}, draw, NONSENSE + DATES)
+        refused.append(is_refused(with_demand([dict(zip(sheets[""][0], row, strict=False)) for row in sheets[""][1:]])))
     assert any(refused)
 
 

@@ -14,7 +14,7 @@ import xlwt
 from conftest import ROOT
 from kit import case, near, npv, plant, problems
 from savers import SAVERS, island_sheets, rezipped, save, save_csv, save_open
-from test_full_year import hours
+from test_full_year import HOUR, hours
 
 import epm
 from epm.inputs.stamps import read_stamp
@@ -227,6 +227,16 @@ SPLIT = {
     "from 1": lambda stamp: {"Fecha": f"{stamp:%d/%m/%Y}", "Hora": stamp.hour + 1},
     "from 0": lambda stamp: {"Date": stamp.date(), "Hour (0-23)": f"{stamp:%H}"},
     "parts": lambda stamp: {"Year": stamp.year, "Month": stamp.month, "Day": stamp.day, "Period": stamp.hour + 1.0},
+    "a close span": lambda stamp: {"Date": stamp.date(), "Hour": f"{stamp:%H}:00-{stamp.hour + 1}:00"},
+    "hundreds": lambda stamp: {"Date": stamp.date(), "Hour ending": 100 * stamp.hour + 100},
+    "short names": lambda stamp: {"YEAR": stamp.year, "MO": stamp.month, "DY": stamp.day, "HR": stamp.hour},
+    "00:00 last": lambda stamp: {"Date": stamp.date(), "Time": f"{(stamp.hour + 1) % 24}:00"},
+    "start and end": lambda stamp: {"Interval end": stamp + HOUR, "Interval start": stamp, "Region": "NSW1"},
+    "a span of stamps": lambda stamp: {"Start - end": f"{stamp} - {stamp + HOUR}"},
+    "repeats": lambda stamp: (
+        {"Time stamp": stamp} | SPLIT["a clock"](stamp) | {"Month": f"{stamp:%b}", "Day": stamp.day}
+    ),
+    "repeats of two": lambda stamp: SPLIT["from 1"](stamp) | {"Mes": stamp.month},
     "no year": lambda stamp: {"Hour": stamp.hour, "Day": stamp.day, "Month": f"{stamp:%B}"},
 }
 
@@ -245,6 +255,32 @@ def test_a_water_year_and_a_typical_year_run_as_they_are_written(start, year):
     stamps = hours(24 * 160, start)
     rows = [SPLIT["parts"](stamp) | {"Year": year(stamp), "A": at} for at, stamp in enumerate(stamps)]
     assert steps_read(rows) == (stamps, [list(range(len(stamps)))])
+
+
+def test_a_year_that_repeats_the_stamps_of_a_fiscal_year_is_no_model_year():
+    stamps = hours(96, "2024-12-30")
+    rows = [{"Time stamp": stamp, "Year": stamp.year, "A": at} for at, stamp in enumerate(stamps)]
+    assert steps_read(rows) == (stamps, [list(range(96))])
+
+
+def test_an_hour_that_does_not_repeat_the_stamps_is_refused():
+    rows = [{"Time stamp": stamp, "Hour": (stamp.hour + 3) % 24, "A": 1} for stamp in hours(48)]
+    assert "a Season, Day or Step too" in problems(with_demand(rows))[0]
+
+
+@pytest.mark.parametrize("header", ["Hour ending", "period_end", "Time (HE)"])
+def test_a_header_may_say_that_stamps_end_their_steps(header):
+    assert steps_read([{header: stamp + HOUR, "A": 1} for stamp in hours(48, "2019-01-01 06:00")])[0][0].hour == 6
+
+
+@pytest.mark.parametrize(
+    "stamp", [lambda at: {"Time (UTC+3)": at}, lambda at: {"Date": at.date(), "Hour [GMT +03:00]": at.hour + 1}]
+)
+def test_headers_that_name_time_zones_are_brought_together(stamp):
+    sun = [{"utc_timestamp": at, "Sun": int(at.hour == 9)} for at in hours(48, "2018-12-31 21:00")]
+    demand = [stamp(at) | {"A": 5 * (at.hour == 12)} for at in hours(48)]
+    tables = case(None, plant("PV", 5, profile="Sun"), plant("Gas", 9, 1))
+    assert npv(tables | {"time": [], "profiles": sun, "demand_by_step": demand}) == 0
 
 
 def test_representative_days_may_be_named_by_dates_and_months_may_be_stamps():

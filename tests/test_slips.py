@@ -99,3 +99,25 @@ def test_a_folder_is_marked_as_a_workbook_of_its_values(tmp_path):
     epm.check(save_csv(sheets, tmp_path / "case"), annotate=tmp_path / "marked.xlsx")
     (cell,) = marks(tmp_path / "marked.xlsx").values()
     assert (cell.coordinate, cell.data_type, cell.offset(column=-1).data_type) == ("B2", "s", "s")
+
+
+@pytest.mark.parametrize(
+    ("tables", "level", "words"),
+    [
+        (
+            case(None, plant("Gas", 9)) | {"demand": [{"zone": "A", "year": year, "peak": 5} for year in (2025, 2300)]},
+            "warning",
+            "demand!B3: A's peak is given for 2300",
+        ),
+        (case(5, plant("Gas", 9), plant("Coal", 9, retirement_year=2004)), "warning", "plants!F3: Coal retired over"),
+        (case([5, -999], plant("Gas", 9)), "warning", "demand_by_step!D3: A's demand is negative"),
+        (case(None, plant("Gas", 9)) | {"demand_by_step": [{"A (kW)": 5}]}, "error", "type 'A [kW]'"),
+    ],
+)
+def test_slips_in_years_and_hourly_demand(tables, level, words):
+    assert any(words in text for text in problems(tables, level))
+
+
+def test_a_refused_profile_draws_no_warning_of_its_own():
+    tables = case([5, 5], plant("Gas", 9), candidate("PV", 9, annuity=1, profile="P"), profiles={"P": [0, 50]})
+    assert len(problems(tables)) == 1 and "PV" not in " ".join(problems(tables, "warning"))

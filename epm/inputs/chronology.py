@@ -5,12 +5,12 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from datetime import datetime, timedelta
+from datetime import datetime, time, timedelta
 from functools import cached_property
 from itertools import groupby, pairwise
 
 from epm.inputs.rows import Report, Row, Table
-from epm.inputs.stamps import DAY_FIRST, MONTH_FIRST
+from epm.inputs.stamps import DAY_FIRST, MONTH_FIRST, names_ends, zone_named_in
 from epm.schema.columns import STAMP
 from epm.schema.observed import OBSERVED_PRICES
 
@@ -64,6 +64,7 @@ def settle_stamps(tables: list[Table], report: Report) -> Chronology | None:
         _refuse_steps_named_too(rows, report)
         _refuse_footers(rows, report)
     in_stated_time = {table for table, rows in stamped.items() if rows[0].values[_KEY].tzinfo}
+    in_stated_time |= _take_zones_from_headers(stamped)
     _drop_offsets([row for rows in stamped.values() for row in rows], report)
     if any(_KEY in row.refused for table in tables for row in table.rows):
         report.refuse_if_errors()  # nothing else can be checked without the steps
@@ -126,6 +127,16 @@ def _refuse_footers(rows: list[Row], report: Report) -> None:
             report.error(row.at(_KEY), "The row has values, but no time stamp.", "Fill that in, or remove the row.")
 
 
+def _take_zones_from_headers(stamped: dict[Table, list[Row]]) -> set[Table]:
+    """Returns the tables whose header names one, if the tables then differ."""
+    named = {table: zone for table in stamped if (zone := zone_named_in(table.stamp_header))}
+    for table, zone in named.items():
+        for row in (row for row in stamped[table] if not row.values[_KEY].tzinfo):
+            row.values[_KEY] = row.values[_KEY].replace(tzinfo=zone)
+    offsets = {rows[0].values[_KEY].utcoffset() for rows in stamped.values()} - {None}
+    return set(named) if len(offsets) > 1 else set()
+
+
 def _drop_offsets(rows: list[Row], report: Report) -> None:
     """Stamps that state their offset from UTC are all put in the first one's winter time."""
     aware = [row for row in rows if row.values[_KEY].tzinfo]
@@ -143,6 +154,7 @@ def _runs(rows: list[Row], in_stated_time: bool, report: Report) -> Iterator[_Ru
     for row in rows:
         by_year[row.get("year")].append(row)
     for own in by_year.values():
+        _move_closing_midnights(own)
         _undo_summer_time(own if own[0].values[_KEY] <= own[-1].values[_KEY] else own[::-1], report)
         own.sort(key=lambda row: row.values[_KEY])
         _move_to_starts(_Run(own), in_stated_time, report)
@@ -156,13 +168,25 @@ def _runs(rows: list[Row], in_stated_time: bool, report: Report) -> Iterator[_Ru
         yield run
 
 
+def _move_closing_midnights(rows: list[Row]) -> None:
+    """Where each date runs from 01:00 to 00:00, that last hour is 24:00."""
+    stamps = [row.values[_KEY] for row in rows]
+    interval, midnights = _usual_interval(stamps), [at for at, stamp in enumerate(stamps) if stamp.time() == time.min]
+    if interval < _DAY and all(at and stamps[at - 1] + interval == stamps[at] + _DAY for at in midnights):
+        for at in midnights:
+            rows[at].values[_KEY] += _DAY
+
+
 def _move_to_starts(run: _Run, in_stated_time: bool, report: Report) -> None:
     """Months are often stamped with their last day, and hours with their end."""
     stamps, place = run.stamps, run.rows[0].at(_KEY)
     starts = [datetime(stamp.year, stamp.month, 1) for stamp in stamps]
-    ends_days = not in_stated_time and (stamps[0] - run.interval).time() == stamps[-1].time() == datetime.min.time()
+    ends_days = not in_stated_time and (stamps[0] - run.interval).time() == stamps[-1].time() == time.min
     if 28 <= run.interval.days <= 31 and len(set(starts)) == len(starts) and starts != stamps:
         report.note(place, "Each of these rows is read as the whole of its month.")
+    elif run.interval < _DAY and len(stamps) > 1 and names_ends(run.rows[0].table.stamp_header):
+        starts = [stamp - run.interval for stamp in stamps]
+        report.note(place, "As their header says, each stamp is read as the end of its step.")
     elif run.interval < _DAY and len(stamps) > 1 and ends_days:
         starts = [stamp - run.interval for stamp in stamps]
         report.warning(

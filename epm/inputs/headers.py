@@ -10,6 +10,8 @@ from epm.inputs.stamps import read_stamp
 from epm.inputs.values import nearest, to_label
 from epm.schema.columns import ALL_YEARS, SEASON, STAMP, Sheet, header_key, label_key
 
+_FIGURE = re.compile(r"(?<![^\W\d]{2})(?<!\d)\d")  # but not that of a code, such as NSW1
+
 
 def read_header(grid: Grid, number: int, sheet: Sheet, units: Units, report: Report) -> Table:
     """`number` is that of the header row."""
@@ -34,6 +36,7 @@ def read_header(grid: Grid, number: int, sheet: Sheet, units: Units, report: Rep
                 remedy = "Keep one, or start the other's header with #."
                 report.error(place, "This is a second column of time stamps.", remedy)
             table.positions.setdefault(STAMP.key, position)
+            table.stamp_header = to_label(cell)
         elif filled and not is_blank(cell) and meaning(sheet, cell).column is STAMP and not _is_remark(sheet, filled):
             table.positions["name", to_label(cell)] = position  # a profile may be called Time
         elif _is_remark_column(sheet, cell, filled):
@@ -66,7 +69,7 @@ def _holds_stamps(header: Any, cells: list[Any]) -> bool:
 
 def _is_remark(sheet: Sheet, cells: list[Any]) -> bool:
     words = sheet.value.words if sheet.value else {}
-    return all(isinstance(cell, str) and not re.search(r"\d", cell) and label_key(cell) not in words for cell in cells)
+    return all(isinstance(cell, str) and not _FIGURE.search(cell) and label_key(cell) not in words for cell in cells)
 
 
 def _is_remark_column(sheet: Sheet, header: Any, cells: list[Any]) -> bool:

@@ -10,6 +10,7 @@ from epm.inputs.limits import CELLS
 from epm.inputs.meanings import Units, meaning, year_or_zero
 from epm.inputs.rows import Report
 from epm.inputs.split_stamps import join_stamps
+from epm.inputs.stamp_columns import drop_repeats
 from epm.inputs.values import to_label
 from epm.schema.columns import STAMP, Kind, Sheet, label_key
 
@@ -37,6 +38,7 @@ def laid_out(grid: Grid, sheet: Sheet, units: Units, report: Report) -> tuple[Gr
     _fill_across(grid, number, sheet, report)
     if STAMP in sheet.columns:
         join_stamps(grid, number, report)
+        drop_repeats(grid, number, report)
     _tell_of_merged(grid, number, sheet, report)
     return grid, number
 

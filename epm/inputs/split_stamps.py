@@ -1,31 +1,21 @@
 """A time stamp that is spread over several columns, such as Date and Time, or Month, Day and Hour."""
 
-import re
 from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime, timedelta
-from itertools import filterfalse, islice, pairwise
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from epm.inputs.asides import is_sum
 from epm.inputs.grids import Grid, Unreadable, address, cell_at, is_blank, spelt_error, with_cell
 from epm.inputs.rows import Report
+from epm.inputs.stamp_columns import TimeColumns, whole
 from epm.inputs.stamps import Readings, read_clock, read_month, read_stamp
 from epm.inputs.values import to_label
-from epm.schema.columns import STAMP, header_key
+from epm.schema.columns import STAMP
 
-Rows = list[list[Any]]
-_HEADERS = {
-    "season": "season",
-    "year": "year",
-    "month": "month|mois|mes|monat|mese|maand",
-    "day": "day|jour|dia|tag|giorno|dag",
-    "hour": "hour(ending|ofday)?|hr|he|(settlement)?period|interval|step|time|heure|hora|stunde|ora|uur",
-    "minute": "minute|minuto",
-}
-_SAMPLE = 5  # rows
 _PLAIN_YEAR, _LEAP_YEAR = 2025, 2024  # of dates that state none
 
 
@@ -38,22 +28,22 @@ class _Half(NamedTuple):
 
 
 def join_stamps(grid: Grid, header_row: int, report: Report) -> None:
-    header = grid.rows[header_row]
-    own = [at for at, cell in enumerate(header) if not str(cell).startswith("#")]
-    named = {part: at for at in own if (part := _part_named(header[at]))}
-    body = {number: row for number, row in enumerate(grid.rows) if number > header_row and not _is_aside(row)}
-    rows = list(body.values())
-    if "season" in named and any(not is_blank(cell_at(row, named["season"])) for row in rows):
-        return  # its days are representative ones, whatever their names
-    date = _date(own, rows) or _date_in_parts(named, rows)
-    if not date or not (time := _clock(own, rows) or _numbered_steps(named, rows)):
+    found = TimeColumns(grid, header_row)
+    if found.full_stamps or "season" in found.named:  # with seasons, days are representative whatever their names
         return
+    date = _date(found) or _date_in_parts(found)
+    if not date or not (time := _clock(found) or _numbered_steps(found)):
+        return
+    header = found.header
+    # The headers may name a time zone, or ends of steps. But numbered hours have become starts.
+    told = " ".join(to_label(cell_at(header, half.columns[0])) for half in (date, time))
+    name = f"{STAMP.name} ({'start of ' * bool(time.reading)}{told})"
     first, *others = columns = date.columns + time.columns
-    for number, row in [(header_row, header), *body.items()]:
+    for number, row in [(header_row, header), *found.body.items()]:
         if all(is_blank(cell_at(row, at)) for at in columns):
             continue
         if all(cell_at(row, at) == cell_at(header, at) for at in columns):  # it may be there again, further down
-            stamp: Any = STAMP.name
+            stamp: Any = name
         elif is_sum(to_label(cell_at(row, first))):
             stamp = row[first]
         elif (since := time.read(row)) is None or not (days := date.read(row)):
@@ -73,87 +63,69 @@ def _fault(row: list[Any], number: int, columns: list[int]) -> Unreadable:
     return Unreadable("The row lacks a valid date or time of day.", "Give both as in the other rows.")
 
 
-def _part_named(header: Any) -> str | None:
-    key = header_key(re.sub(r"[(\[].*", "", to_label(header)))
-    return next((part for part, names in _HEADERS.items() if re.fullmatch(names, key)), None)
+def _clock(found: TimeColumns) -> _Half | None:
+    clocks = [at for at, cells in found.samples.items() if all(read_clock(cell) is not None for cell in cells)]
+    return _Half(clocks, lambda row: read_clock(cell_at(row, clocks[0]))) if len(clocks) == 1 else None
 
 
-def _is_aside(row: list[Any]) -> bool:
-    """A blank row, or a note."""
-    filled = list(islice(filterfalse(is_blank, row), 2))
-    return not filled or (len(filled) == 1 and not read_stamp(filled[0]) and not to_label(filled[0])[:1].isdigit())
-
-
-def _whole(row: list[Any], at: int) -> int | None:
-    text = to_label(cell_at(row, at))
-    return int(text) if re.fullmatch(r"\d{1,4}", text) else None
-
-
-def _clock(own: list[int], rows: Rows) -> _Half | None:
-    found = [at for at in own if all(read_clock(cell_at(row, at)) is not None for row in rows[:_SAMPLE])]
-    return _Half(found, lambda row: read_clock(cell_at(row, found[0]))) if len(found) == 1 else None
-
-
-def _numbered_steps(named: dict[str, int], rows: Rows) -> _Half | None:
+def _numbered_steps(found: TimeColumns) -> _Half | None:
     """Hours, half hours or quarters, counted from 0 or 1. When the clocks go back, a day has an hour's more."""
-    if (at := named.get("hour")) is None:
+    if (at := found.named.get("hour")) is None:
         return None
-    seen = Counter(_whole(row, at) for row in rows)
+    seen = Counter(whole(cell_at(row, at)) for row in found.rows)
     most = max(seen.values())
     usual = sorted(number for number, times in seen.items() if number is not None and 2 * times > most)
-    count = len(usual)
-    if count not in (24, 48, 96) or usual[0] > 1 or usual[-1] - usual[0] >= count:
+    count, stride = len(usual), 100 if 2300 in usual else 1  # 1800 is 18:00
+    if count not in (24, 48, 96) or usual[0] > stride or usual[-1] - usual[0] >= count * stride:
         return None
-    numbers, length = range(usual[0], usual[-1] + 1 + count // 24), timedelta(days=1) / count
-    columns = [at, named["minute"]] if "minute" in named and count == 24 else [at]
+    numbers, length = range(usual[0], usual[-1] + stride * (1 + count // 24), stride), timedelta(days=1) / count
+    columns = [at, found.named["minute"]] if "minute" in found.named and count == 24 else [at]
 
     def read(row: list[Any]) -> timedelta | None:
-        number, *minutes = (_whole(row, column) for column in columns)
+        number, *minutes = (whole(cell_at(row, column)) for column in columns)
         if number is None or number not in numbers or not all(minute in range(60) for minute in minutes):
             return None
-        return (number - usual[0]) * length + timedelta(minutes=sum(filter(None, minutes)))
+        return numbers.index(number) * length + timedelta(minutes=sum(filter(None, minutes)))
 
     return _Half(columns, read, f"Number {usual[0]} is read as the first {length.seconds // 60} minutes of the day.")
 
 
-def _midnight(cell: Any) -> Readings:
-    return {order: stamp for order, stamp in read_stamp(cell).items() if not (stamp.hour or stamp.minute)}
+def _date(found: TimeColumns) -> _Half | None:
+    dates = [at for at in found.dates if found.parts.get(at) != "month"]
+
+    def read(row: list[Any]) -> Readings:
+        return {order: day for order, day in read_stamp(cell_at(row, dates[0])).items() if not (day.hour or day.minute)}
+
+    return _Half(dates, read) if len(dates) == 1 else None
 
 
-def _date(own: list[int], rows: Rows) -> _Half | None:
-    columns = ((at, [cell_at(row, at) for row in rows[:_SAMPLE] if read_stamp(cell_at(row, at))]) for at in own)
-    found = [at for at, cells in columns if cells and all(map(_midnight, cells))]
-    return _Half(found, lambda row: _midnight(cell_at(row, found[0]))) if len(found) == 1 else None
-
-
-def _date_in_parts(named: dict[str, int], rows: Rows) -> _Half | None:
-    """Year stays the model year too, unless one year of hours has several."""
-    if not {"month", "day"} <= named.keys():
+def _date_in_parts(found: TimeColumns) -> _Half | None:
+    if not {"month", "day"} <= found.named.keys():
         return None
+    columns = [found.named[part] for part in ("month", "day", "year") if part in found.named]
 
     def parts(row: list[Any]) -> tuple[int, int, int]:
-        year = _whole(row, named["year"]) if "year" in named else None
-        return year or 0, read_month(to_label(cell_at(row, named["month"]))), _whole(row, named["day"]) or 0
+        month, day, year, *_ = *(cell_at(row, at) for at in columns), None
+        return whole(year) or 0, read_month(to_label(month)), whole(day) or 0
 
-    dates = [date for date in dict.fromkeys(map(parts, rows)) if all(date[1:])]
+    dates = [date for date in dict.fromkeys(map(parts, found.rows)) if all(date[1:])]
     years, days = {year for year, *_ in dates}, [date[1:] for date in dates]
-    if len({day for _, day in days}) < 28:  # then they are representative days
-        return None
-    is_one_run = len(years - {0}) > 1 and len(set(days)) == len(days)
-    is_typical = is_one_run and max(years) - min(years) > 1  # each month is of another year
+    if not days or sum(count < 25 for count in Counter(month for month, _ in set(days)).values()) > 2:
+        return None  # they are representative days
+    is_typical = len(set(days)) == len(days) and max(years) - min(years) > 1  # each month is of another year
     wraps = sum(later < earlier for earlier, later in pairwise(days)) == 1 and days[-1] < days[0]
     start = days[0] if wraps else (1, 1)
     unstated = (_LEAP_YEAR if (2, 29) in days else _PLAIN_YEAR) - (start > (2, 29))
 
     def read(row: list[Any]) -> Readings:
         year, month, day = parts(row)
+        year = year if year and not is_typical else unstated + ((month, day) < start)
         with suppress(ValueError):
-            return read_stamp(
-                datetime(year if year and not is_typical else unstated + ((month, day) < start), month, day)
-            )
+            return read_stamp(datetime(year, month, day))
         return {}
 
-    columns = [named[part] for part in ("month", "day", "year")[: 2 + is_one_run]]
-    return _Half(
-        columns, read, f"These dates are read as of a year that begins in {unstated}." * (0 in years or is_typical)
-    )
+    reading = f"These dates are read as of a year that begins in {unstated}." * (0 in years or is_typical)
+    is_year_used_up = (
+        is_typical or to_label(found.header[columns[-1]]).lower() != "year"
+    )  # else it is the model year too
+    return _Half(columns if is_year_used_up else columns[:2], read, reading)

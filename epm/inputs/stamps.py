@@ -35,6 +35,9 @@ _EITHER_WAY = {DAY_FIRST: ("%d/%m/%Y", "%d/%m/%y"), MONTH_FIRST: ("%m/%d/%Y", "%
 _ONE_WAY = ("%Y/%m/%d", "%Y.%m.%d", "%d.%m.%Y", "%d.%m.%y", "%Y/%m")
 _NAMED = ("%d/m%m/%Y", "%d/m%m/%y", "m%m/%d/%Y", "%Y/m%m/%d", "m%m/%Y")  # a month's name is m and its number by then
 _LONGEST = 80  # characters
+# What a column's header may say of its stamps.
+_END = re.compile(r"(?<![a-z])(end|ending|he)(?![a-z])", re.IGNORECASE)
+_ZONE = re.compile(r"(?<![a-z])(?:utc|gmt)(?![a-z])(?: ?([+-]) ?(\d\d?)(?:[:.]?(00|30|45))?)?", re.IGNORECASE)
 
 
 def read_stamp(cell: Any) -> Readings:
@@ -58,8 +61,19 @@ def read_clock(cell: Any) -> dt.timedelta | None:
         cell = dt.timedelta(hours=cell.hour, minutes=cell.minute, seconds=cell.second)
     if isinstance(cell, dt.timedelta):
         return dt.timedelta(minutes=round(cell.total_seconds() / 60)) if cell.days in (0, 1) else None
-    found = _CLOCK.fullmatch(text := _start_of(cell))
+    found = _CLOCK.fullmatch(text := re.sub(r"(?<=:\d\d) ?[-\u2013] ?\d\d?:\d\d$", "", _start_of(cell)))
     return _since_midnight(found) if found and not re.fullmatch(r"[\d.]+", text) else None
+
+
+def names_ends(header: str) -> bool:
+    """Whether it says that each stamp is the end of its step. One that names both is of spans."""
+    return bool(_END.search(header)) and not re.search("start|begin", header, re.IGNORECASE)
+
+
+def zone_named_in(header: str) -> dt.tzinfo | None:
+    if not (found := _ZONE.search(header)):
+        return None
+    return _zone(f"{found[1]}{found[2]:0>2}:{found[3] or '00'}" if found[1] else "Z")
 
 
 @lru_cache

@@ -27,6 +27,7 @@ from epm.schema.technologies import UNIT_SHEETS
 from epm.version import CASE_FORMAT
 
 _MOST_SUGGESTED = 300  # unknown names; each is compared with every known one
+_OR_STAMPS = " Or give Profiles time stamps; for hours 1 to 8760, =DATE(2025,1,1)+(hour-1)/24."
 
 
 @dataclass
@@ -103,7 +104,7 @@ def read_tables(grids: list[Grid], report: Report, folder: Path) -> Tables:
     for sheet in SHEETS:
         if sheet.required and not tables[sheet].rows and not (sheet is TIME and tables.chronology):
             headers = ", ".join(column.name for column in sheet.columns if column.required)
-            remedy = f"Every case needs it, with: {headers}." + " Or give Profiles time stamps." * (sheet is TIME)
+            remedy = f"Every case needs it, with: {headers}." + _OR_STAMPS * (sheet is TIME)
             report.error((sheet.name, ""), "The sheet is missing or has no rows.", remedy)
     _define_names(tables)
     _warn_of_like_countries(tables)
@@ -291,6 +292,8 @@ def look_up(name: str, names: Names, place: Place, tables: Tables) -> str | None
     close = tables.suggested.get((names, name))
     remedy = f"Did you mean '{close}'? If not, add it to {home.name}." if close else f"Add it to {home.name}."
     remedy += sum_hint(name)
+    if (bare := re.fullmatch(r"(.+?)\s*\(([^(]*)\)", name)) and label_key(bare[1]) in known:
+        remedy = f"If {bare[2]} is the unit, type '{bare[1]} [{bare[2]}]', so that it is checked."
     if known or not home.required:
         tables.report.error(place, f"There is no {names} '{name}'.", remedy)
     return None

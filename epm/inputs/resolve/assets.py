@@ -12,6 +12,7 @@ from epm.inputs.resolve.cells import Cells
 from epm.inputs.resolve.scope import Scope
 
 Trend = Callable[[float], float]  # the factor on capex, by the year of building
+_LONG_GONE = 10  # years
 
 
 def resolve_asset(
@@ -82,6 +83,10 @@ def resolve_asset(
                 "runs only between two model years, and is left out.",
                 "Add a model year in which it runs.",
             )
+        elif retirement < scope.years[0] - _LONG_GONE and cells.given("retirement_year"):
+            message = f"retired over {_LONG_GONE} years before the first model year, and is left out."
+            remedy = "Check its Retirement year, or mark it excluded."
+            scope.report.one_of_many(cells.at("retirement_year"), cells.name, message, remedy)
         else:
             scope.report.applied(cells.row, "It runs in no model year, and is left out.")
     return asset

@@ -50,12 +50,15 @@ def resolve_demand(scope: Scope, profiles: Mapping[str, Array]) -> dict[str, Arr
                 values = _shaped(scope, rows[0], np.ones_like(values) if shape is None else shape, peak, energy)
         demand[zone] = values if factor is None else values * factor[:, None]
         if demand[zone].min() < -1e-9:
-            place = rows[0].at() if zone not in by_step else scope.tables.header_of(DEMAND_BY_STEP, zone)
+            typed = (row for table in scope.tables.parts(DEMAND_BY_STEP) for row in table.rows)
+            lowest = min((row for row in typed if zone in row.spread), key=lambda row: row.spread[zone], default=None)
             report.warning(
-                place,
-                f"{zone}'s demand is negative in {(demand[zone] < -1e-9).sum()} steps, down to "
+                lowest.at(("name", zone)) if lowest else rows[0].at(),
+                f"{zone}'s demand is negative in {(demand[zone] < -1e-9).sum()} of its steps, down to "
                 f"{demand[zone].min():,.4g} MW in {scope.years[demand[zone].min(axis=1).argmin()]}.",
-                "Check that its energy is not too low for its peak.",
+                "If that marks a missing value, fill it in."
+                if lowest
+                else "Check that its energy is not too low for its peak.",
             )
     if not by_step and not scope.tables[DEMAND].rows:
         report.error((DEMAND.name, ""), "The case has no demand.", f"Fill in {DEMAND.name} or {DEMAND_BY_STEP.name}.")

@@ -19,6 +19,7 @@ from epm.schema.settings import FUEL_PER_MWH
 from epm.schema.system import ZONES
 
 Points = Mapping[int | None, float]  # by year; None stands for all years
+_FAR = 60  # years
 
 
 @dataclass
@@ -152,6 +153,11 @@ class Scope:
         return np.where(np.array(self.years) < min(dated), math.nan, values) if from_first_year else values
 
     def note_filling(self, given: list[int], row: Row, what: str, from_first_year: bool = False) -> None:
+        if far := [year for year in given if not self.years[0] - _FAR <= year <= self.years[-1] + _FAR]:
+            message = f"{what} is given for {far[0]}, far from every model year."
+            own = next((other for other in row.table.rows if other.get("year") == far[0]), None)
+            place = own.at("year") if own else row.at(far[0])
+            self.report.warning(place, message, "Check that year: the model years are interpolated towards it.")
         filled = defaultdict(list)
         for year in self.years:
             if year < given[0]:

@@ -79,7 +79,7 @@ def _column(scope: Scope, name: str, by_year: dict[int | None, list[Row]], steps
         break
 
     def layer(rows: list[Row], year: int | None) -> Array:
-        values, rank = np.zeros(count), np.full(count, -1)
+        values, rank = np.ones(count), np.full(count, -1)  # a 0 in a gap would draw more problems
         for row in (*common, *rows):
             at, value, detail = steps[row], row.spread[name], _detail(row)
             if len(at) == 1:  # by far the most rows of a full year

@@ -1,0 +1,109 @@
+"""The columns of a sheet that tell the time, and those that only repeat a part of its time stamps."""
+
+import re
+from collections.abc import Callable
+from datetime import datetime, timedelta
+from itertools import filterfalse, islice
+from typing import Any
+
+from epm.inputs.grids import Grid, address, cell_at, is_blank
+from epm.inputs.rows import Report
+from epm.inputs.stamps import names_ends, read_clock, read_month, read_stamp
+from epm.inputs.values import to_label
+from epm.schema.columns import header_key
+
+_HEADERS = {
+    "season": "season",
+    "year": "year|ano|annee|jahr|anno|jaar",
+    "month": "month|mo|mois|mes|monat|mese|maand",
+    "day": "day|dy|jour|dia|tag|giorno|dag",
+    "date": "date|fecha|datum|data",
+    "hour": "hour(ending|ofday)?|hr|he|(settlement)?period|interval|step|time|heure|hora|stunde|ora|uur",
+    "minute": "minute|minuto",
+}
+_SAMPLE = 5  # rows
+_MINUTE = timedelta(minutes=1)
+
+
+class TimeColumns:
+    def __init__(self, grid: Grid, header_row: int) -> None:
+        self.header = grid.rows[header_row]
+        self.body = {number: row for number, row in enumerate(grid.rows) if number > header_row and not _is_note(row)}
+        self.rows = list(self.body.values())
+        read = (at for at, cell in enumerate(self.header) if not str(cell).startswith("#"))
+        self.samples = {
+            at: cells
+            for at in read
+            if (cells := [cell_at(row, at) for row in self.rows[:_SAMPLE] if not is_blank(cell_at(row, at))])
+        }
+        self.parts = {at: part for at in self.samples if (part := _part_named(self.header[at]))}
+        self.named = {part: at for at, part in self.parts.items()}
+        stamps = {at: [s for cell in cells for s in read_stamp(cell).values()] for at, cells in self.samples.items()}
+        self.full_stamps = [at for at, own in stamps.items() if any(stamp.hour or stamp.minute for stamp in own)]
+        self.dates = [at for at, own in stamps.items() if own and at not in self.full_stamps]
+
+
+def whole(cell: Any) -> int | None:
+    text = to_label(cell)
+    return int(text) if re.fullmatch(r"\d{1,4}", text) else None
+
+
+def _part_named(header: Any) -> str | None:
+    key = header_key(re.sub(r"[(\[].*", "", to_label(header)))
+    return next((part for part, names in _HEADERS.items() if re.fullmatch(names, key)), None)
+
+
+def _is_note(row: list[Any]) -> bool:
+    """Or blank."""
+    filled = list(islice(filterfalse(is_blank, row), 2))
+    return not filled or (len(filled) == 1 and not read_stamp(filled[0]) and not to_label(filled[0])[:1].isdigit())
+
+
+def _is_on(cell: Any, stamp: datetime, *fields: str) -> bool:
+    dates = read_stamp(cell).values()
+    return any(all(getattr(date, field) == getattr(stamp, field) for field in fields) for date in dates)
+
+
+_REPEATS: dict[str, Callable[[Any, datetime], bool]] = {
+    "year": lambda cell, stamp: whole(cell) == stamp.year,
+    "month": lambda cell, stamp: read_month(to_label(cell)) == stamp.month or _is_on(cell, stamp, "month"),
+    "day": lambda cell, stamp: whole(cell) == stamp.day or _is_on(cell, stamp, "month", "day"),
+    "date": lambda cell, stamp: _is_on(cell, stamp, "month", "day"),
+    "hour": lambda cell, stamp: (
+        whole(cell) in (stamp.hour, stamp.hour + 1)
+        or read_clock(cell) == timedelta(hours=stamp.hour, minutes=stamp.minute)
+    ),
+    "minute": lambda cell, stamp: whole(cell) == stamp.minute,
+}
+
+
+def drop_repeats(grid: Grid, header_row: int, report: Report) -> None:
+    """Such as the Month and Hour that a planner works out from the stamps, or the end of each step beside its start."""
+    columns = TimeColumns(grid, header_row)
+    ends = [at for at in columns.full_stamps if names_ends(to_label(columns.header[at]))]
+    main = next((at for at in (*columns.full_stamps, *columns.dates) if at not in ends), None)
+    main = ends.pop(0) if ends and main not in columns.full_stamps else main
+    parts = {at: part for at, part in columns.parts.items() if at != main and part in _REPEATS}
+    if main is None or not (parts or ends) or "season" in columns.named:
+        return
+    stamped = [(row, readings) for row in columns.rows if (readings := read_stamp(cell_at(row, main)))]
+
+    def repeats(at: int, part: str) -> bool:
+        # A stamp at the end of its step may lie in the next day.
+        agrees = all(
+            any(
+                _REPEATS[part](cell_at(row, at), s - back) for s in readings.values() for back in (0 * _MINUTE, _MINUTE)
+            )
+            for row, readings in stamped
+        )
+        if part != "year" or not agrees:
+            return agrees
+        # It is the model year too, unless one year of hours has several.
+        times = {frozenset(stamp.timetuple()[1:5] for stamp in readings.values()) for _, readings in stamped}
+        return len({whole(cell_at(row, at)) for row, _ in stamped}) > 1 and len(times) > 0.99 * len(stamped)
+
+    if dropped := {*ends, *(at for at, part in parts.items() if repeats(at, part))}:
+        for number in (header_row, *columns.body):
+            grid.rows[number] = [None if at in dropped else cell for at, cell in enumerate(grid.rows[number])]
+    for at in sorted(dropped):
+        report.note((grid.name, address(header_row, at)), "This column repeats the time stamps, and is not read.")
