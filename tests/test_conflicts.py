@@ -185,3 +185,15 @@ def test_in_a_loop_the_full_line_is_named_and_no_demand_that_is_not_there(method
         "Lower the demand of C (demand_by_step!F1) by 15 MW in 2030.",
         "Raise the capacity of AC (lines!E4) by 10 MW in 2030.",
     ]
+
+
+def test_a_line_that_may_close_is_a_mend_too():
+    told = why(
+        case(
+            {"A": 0, "B": 100},
+            plant("Gas", 200, 1),
+            lines=[line(40, earliest_closing_year=2030, fixed_om=1)],
+            settings=FIRM,
+        )
+    )
+    assert "Raise the capacity of AB (lines!E2) by 60 MW in 2030." in told

@@ -173,6 +173,9 @@ def test_a_kill_in_mid_write_leaves_the_earlier_file_whole(island):
 @POSIX
 def test_a_stray_cell_in_the_far_corner_of_a_result_workbook(tmp_path):
     book = openpyxl.load_workbook(path := epm.write(epm.solve(case(5, plant("Gas", 9, 1))), tmp_path / "a.xlsx"))
+    book["Costs"]["XFD1048576"].number_format = "0.0"
+    book.save(path)
+    assert capped("report", path, AS=3_000_000_000)[0] == 0
     book["Costs"]["XFD1048576"] = "x"
     book.save(path)
     code, told = capped("report", path, AS=3_000_000_000)

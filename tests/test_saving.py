@@ -17,7 +17,7 @@ from savers import SAVERS, island_sheets, rezipped, save, save_csv, save_open
 from test_full_year import HOUR, hours
 
 import epm
-from epm.inputs.stamps import read_stamp
+from epm.inputs.stamps import read_stamp, zone_named_in
 
 ISLAND = island_sheets()
 CLEAN = epm.read(ROOT / "cases" / "island.xlsx").fingerprint
@@ -228,6 +228,7 @@ SPLIT = {
     "from 0": lambda stamp: {"Date": stamp.date(), "Hour (0-23)": f"{stamp:%H}"},
     "parts": lambda stamp: {"Year": stamp.year, "Month": stamp.month, "Day": stamp.day, "Period": stamp.hour + 1.0},
     "a close span": lambda stamp: {"Date": stamp.date(), "Hour": f"{stamp:%H}:00-{stamp.hour + 1}:00"},
+    "a span under ending": lambda stamp: {"Date": stamp.date(), "Hour ending": f"{stamp:%H:%M} - {stamp + HOUR:%H:%M}"},
     "hundreds": lambda stamp: {"Date": stamp.date(), "Hour ending": 100 * stamp.hour + 100},
     "short names": lambda stamp: {"YEAR": stamp.year, "MO": stamp.month, "DY": stamp.day, "HR": stamp.hour},
     "00:00 last": lambda stamp: {"Date": stamp.date(), "Time": f"{(stamp.hour + 1) % 24}:00"},
@@ -274,13 +275,40 @@ def test_a_header_may_say_that_stamps_end_their_steps(header):
 
 
 @pytest.mark.parametrize(
-    "stamp", [lambda at: {"Time (UTC+3)": at}, lambda at: {"Date": at.date(), "Hour [GMT +03:00]": at.hour + 1}]
+    "stamp",
+    [
+        lambda at: {"Time (UTC+3)": at},
+        lambda at: {"Time (UTC+3)": at + HOUR},
+        lambda at: {"Date": at.date(), "Hour [GMT +03:00]": at.hour + 1},
+    ],
 )
 def test_headers_that_name_time_zones_are_brought_together(stamp):
     sun = [{"utc_timestamp": at, "Sun": int(at.hour == 9)} for at in hours(48, "2018-12-31 21:00")]
     demand = [stamp(at) | {"A": 5 * (at.hour == 12)} for at in hours(48)]
     tables = case(None, plant("PV", 5, profile="Sun"), plant("Gas", 9, 1))
     assert npv(tables | {"time": [], "profiles": sun, "demand_by_step": demand}) == 0
+
+
+@pytest.mark.parametrize(
+    ("header", "offset"),
+    [("UTC\u22125", -5), ("t (utc+5.5)", 5.5), ("UTC+0545", 5.75), ("GMT", 0), ("UTC+5.2", None), ("Dutch", None)],
+)
+def test_the_offset_in_a_header(header, offset):
+    assert zone_named_in(header) == (None if offset is None else dt.timezone(offset * HOUR))
+
+
+def test_scattered_observations_keep_their_years_and_a_zone_may_be_called_hr():
+    rows = [SPLIT["from 0"](stamp) | {"HR": 1} for stamp in hours(48)]
+    seen = [{"Time stamp": at, "Year": at.year, "HR": 9} for at in hours(2) + hours(2, "2020-01-01 05:00")]
+    tables = with_demand(rows, years=(2019, 2020), observed_prices=seen) | {"zones": [{"zone": "HR"}], "plants": []}
+    assert not problems(tables) and not any("repeats" in text for text in problems(tables, "note"))
+
+
+@pytest.mark.parametrize("days", [("Jan 2030", "Jul 2030"), (1, 2)])
+def test_days_that_time_names_are_no_dates(days):
+    steps = [{"Day": day, "Hour": hour} for day in days for hour in range(1, 25)]
+    tables = with_demand([step | {"A": 1, "Month": "July"} for step in steps])
+    assert npv(tables | {"time": [step | {"Season": "All", "Weight": 2} for step in steps]}) == near(96)
 
 
 def test_representative_days_may_be_named_by_dates_and_months_may_be_stamps():
@@ -396,6 +424,11 @@ def with_notes_at(column, name):
 )
 def test_titles_notes_and_sums_in_version_9(studies, mozambique, tables, change):
     assert epm.read(mozambique(change, tables)).fingerprint == epm.read(studies / "mozambique").fingerprint
+
+
+def test_a_plant_of_version_9_may_be_called_total(mozambique):
+    folder = mozambique(lambda rows: [*rows, ["Total", *rows[1][1:]]], "pGenDataInput")
+    assert "Total" in [unit.name for unit in epm.read(folder).units]
 
 
 def test_a_title_that_is_taken_for_the_header_in_version_9_draws_a_warning(mozambique):

@@ -121,3 +121,8 @@ def test_slips_in_years_and_hourly_demand(tables, level, words):
 def test_a_refused_profile_draws_no_warning_of_its_own():
     tables = case([5, 5], plant("Gas", 9), candidate("PV", 9, annuity=1, profile="P"), profiles={"P": [0, 50]})
     assert len(problems(tables)) == 1 and "PV" not in " ".join(problems(tables, "warning"))
+
+
+def test_a_far_year_that_no_model_year_draws_on_is_no_slip():
+    demand = [{"zone": "A", "year": year, "peak": 5} for year in (2025, 2050, 2100)]
+    assert "far from" not in " ".join(problems(case(None, plant("Gas", 9)) | {"demand": demand}, "warning"))

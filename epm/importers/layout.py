@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import dropwhile
 from typing import Any
 
 from epm.inputs.asides import is_note, is_sum
@@ -31,10 +32,11 @@ def lay_out(rows: Numbered) -> Layout:
     """`rows` are those that are not blank."""
     first = next((at for at in range(1, min(len(rows), _ROWS_SEARCHED)) if _is_header(rows, at)), 0)
     titles, rows = [number for number, _ in rows[:first]], rows[first:]
-    asides = [number for number, row in rows[1:] if len(cells := _filled(row)) == 1 and is_note(cells[0])]
-    rows = [(number, row) for number, row in rows if number not in asides] if asides else rows
-    if len(rows) > 2 and is_sum(_filled(rows[-1][1])[0]):
-        asides.append(rows.pop()[0])
+    asides = {number for number, row in rows[1:] if len(cells := _filled(row)) == 1 and is_note(cells[0])}
+    rows = [(number, row) for number, row in rows if number not in asides]
+    first_cell, second, *_ = *dropwhile(is_blank, rows[-1][1] if len(rows) > 2 else []), "", ""
+    if is_sum(first_cell) and is_blank(second):  # with a second key, it is a name
+        asides.add(rows.pop()[0])
     width = max((len(row) for _, row in rows), default=0)
     names = [header_key(cell_at(rows[0][1], at) or "") for at in range(width)]
     columns = [at for at in range(width) if any(not is_blank(cell_at(row, at)) for _, row in rows)]
@@ -43,8 +45,10 @@ def lay_out(rows: Numbered) -> Layout:
     if columns and columns[0] and names[columns[0]] == "abbreviation":  # the settings' first key may well be empty
         columns.insert(0, columns[0] - 1)
     if len(columns) == width:
-        return Layout(rows, columns, titles, asides)
-    return Layout([(number, [cell_at(row, at) for at in columns]) for number, row in rows], columns, titles, asides)
+        return Layout(rows, columns, titles, sorted(asides))
+    return Layout(
+        [(number, [cell_at(row, at) for at in columns]) for number, row in rows], columns, titles, sorted(asides)
+    )
 
 
 def _filled(row: list[Any]) -> list[str]:

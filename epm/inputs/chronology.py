@@ -15,7 +15,7 @@ from epm.schema.columns import STAMP
 from epm.schema.observed import OBSERVED_PRICES
 
 _KEY = STAMP.key
-_HOUR, _DAY = timedelta(hours=1), timedelta(days=1)
+_MINUTE, _HOUR, _DAY = timedelta(minutes=1), timedelta(hours=1), timedelta(days=1)
 
 
 @dataclass(frozen=True)
@@ -63,12 +63,9 @@ def settle_stamps(tables: list[Table], report: Report) -> Chronology | None:
         _choose_reading(rows, report)
         _refuse_steps_named_too(rows, report)
         _refuse_footers(rows, report)
-    in_stated_time = {table for table, rows in stamped.items() if rows[0].values[_KEY].tzinfo}
-    in_stated_time |= _take_zones_from_headers(stamped)
-    _drop_offsets([row for rows in stamped.values() for row in rows], report)
     if any(_KEY in row.refused for table in tables for row in table.rows):
         report.refuse_if_errors()  # nothing else can be checked without the steps
-    runs = [run for table, rows in stamped.items() for run in _runs(rows, table in in_stated_time, report)]
+    runs = _runs_in_one_time(stamped, report)
     own = [run for run in runs if run.rows[0].table.sheet is not OBSERVED_PRICES]
     if not own:
         for run in runs:
@@ -83,7 +80,7 @@ def settle_stamps(tables: list[Table], report: Report) -> Chronology | None:
     steps = _in_days(finest.stamps)
     for run in runs:
         is_scattered = run not in own and not run.is_regular  # such observations are each of one step
-        _cover(replace(run, length=timedelta(minutes=1)) if is_scattered else run, steps, report)
+        _cover(replace(run, length=_MINUTE) if is_scattered else run, steps, report)
     return Chronology(tuple(steps), finest.interval / _HOUR, finest.rows[0])
 
 
@@ -127,14 +124,19 @@ def _refuse_footers(rows: list[Row], report: Report) -> None:
             report.error(row.at(_KEY), "The row has values, but no time stamp.", "Fill that in, or remove the row.")
 
 
-def _take_zones_from_headers(stamped: dict[Table, list[Row]]) -> set[Table]:
-    """Returns the tables whose header names one, if the tables then differ."""
-    named = {table: zone for table in stamped if (zone := zone_named_in(table.stamp_header))}
-    for table, zone in named.items():
-        for row in (row for row in stamped[table] if not row.values[_KEY].tzinfo):
+def _runs_in_one_time(stamped: dict[Table, list[Row]], report: Report) -> list[_Run]:
+    """A table whose stamps state no offset is put in order by its own clock, and then given that of its header."""
+    local = {
+        table: list(_runs(rows, False, report))
+        for table, rows in stamped.items()
+        if not any(row.values[_KEY].tzinfo for row in rows)
+    }
+    for table, runs in local.items():
+        zone = zone_named_in(table.stamp_header)
+        for row in (row for run in runs if zone and run.interval < _DAY for row in run.rows):
             row.values[_KEY] = row.values[_KEY].replace(tzinfo=zone)
-    offsets = {rows[0].values[_KEY].utcoffset() for rows in stamped.values()} - {None}
-    return set(named) if len(offsets) > 1 else set()
+    _drop_offsets([row for rows in stamped.values() for row in rows], report)
+    return [_Run(run.rows) for table, rows in stamped.items() for run in local.get(table) or _runs(rows, True, report)]
 
 
 def _drop_offsets(rows: list[Row], report: Report) -> None:
@@ -185,7 +187,7 @@ def _move_to_starts(run: _Run, in_stated_time: bool, report: Report) -> None:
     if 28 <= run.interval.days <= 31 and len(set(starts)) == len(starts) and starts != stamps:
         report.note(place, "Each of these rows is read as the whole of its month.")
     elif run.interval < _DAY and len(stamps) > 1 and names_ends(run.rows[0].table.stamp_header):
-        starts = [stamp - run.interval for stamp in stamps]
+        starts = [stamp - (run.interval if run.is_regular else _MINUTE) for stamp in stamps]
         report.note(place, "As their header says, each stamp is read as the end of its step.")
     elif run.interval < _DAY and len(stamps) > 1 and ends_days:
         starts = [stamp - run.interval for stamp in stamps]

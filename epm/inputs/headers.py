@@ -8,12 +8,12 @@ from epm.inputs.meanings import Units, find_column, meaning
 from epm.inputs.rows import Report, Table
 from epm.inputs.stamps import read_stamp
 from epm.inputs.values import nearest, to_label
-from epm.schema.columns import ALL_YEARS, SEASON, STAMP, Sheet, header_key, label_key
+from epm.schema.columns import ALL_YEARS, STAMP, Sheet, header_key, label_key
 
 _FIGURE = re.compile(r"(?<![^\W\d]{2})(?<!\d)\d")  # but not that of a code, such as NSW1
 
 
-def read_header(grid: Grid, number: int, sheet: Sheet, units: Units, report: Report) -> Table:
+def read_header(grid: Grid, number: int, sheet: Sheet, units: Units, has_steps: bool, report: Report) -> Table:
     """`number` is that of the header row."""
     table, header = Table(sheet, grid.name, number, origins=grid.origins), grid.rows[number]
     columns: list[list[Any]] = [[] for _ in range(max(map(len, grid.rows)))]
@@ -22,21 +22,23 @@ def read_header(grid: Grid, number: int, sheet: Sheet, units: Units, report: Rep
             if not is_blank(cell):
                 column.append(cell)
     seen: set[str] = set()
-    keys = [meaning(sheet, cell, names=False).key for cell in header]
-    has_seasons = any(key == SEASON.key and filled for key, filled in zip(keys, columns, strict=False))
     for position, filled in enumerate(columns):
         cell = spelt_error(cell_at(header, position)) or cell_at(header, position)
         place = (grid.name, address(number, position))
         if isinstance(cell, Unreadable):
             report.error(place, cell.message, cell.remedy)
-        elif has_seasons and cell_at(keys, position) in (SEASON.key, "day", "step"):  # they may be named by dates
+        elif has_steps and meaning(sheet, cell, names=False).key in (
+            "season",
+            "day",
+            "step",
+        ):  # they may be named by dates
             _add_column(table, cell, position, units if filled else None, seen, report)
         elif STAMP in sheet.columns and _holds_stamps(cell, filled):
             if STAMP.key in table.positions:
                 remedy = "Keep one, or start the other's header with #."
                 report.error(place, "This is a second column of time stamps.", remedy)
             table.positions.setdefault(STAMP.key, position)
-            table.stamp_header = to_label(cell)
+            table.stamp_header = "start of " * (" - " in to_label(filled[0])) + to_label(cell)  # a span is read so
         elif filled and not is_blank(cell) and meaning(sheet, cell).column is STAMP and not _is_remark(sheet, filled):
             table.positions["name", to_label(cell)] = position  # a profile may be called Time
         elif _is_remark_column(sheet, cell, filled):

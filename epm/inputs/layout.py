@@ -22,7 +22,7 @@ _UNIT = re.compile(
 )
 
 
-def laid_out(grid: Grid, sheet: Sheet, units: Units, report: Report) -> tuple[Grid, int]:
+def laid_out(grid: Grid, sheet: Sheet, units: Units, has_steps: bool, report: Report) -> tuple[Grid, int]:
     """With the number of its header row."""
     grid = replace(grid, rows=_filled_down(grid, report))
     number = _header_row(grid, sheet)
@@ -37,8 +37,8 @@ def laid_out(grid: Grid, sheet: Sheet, units: Units, report: Report) -> tuple[Gr
         report.note((grid.name, address(below, 0)), "This row is read as a part of the header.")
     _fill_across(grid, number, sheet, report)
     if STAMP in sheet.columns:
-        join_stamps(grid, number, report)
-        drop_repeats(grid, number, report)
+        join_stamps(grid, number, has_steps, report)
+        drop_repeats(grid, number, has_steps, report)
     _tell_of_merged(grid, number, sheet, report)
     return grid, number
 

@@ -18,10 +18,13 @@ _GROUPED = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 _MOST_ALIKE = 24  # faults of one kind in a column of steps, beyond which they are told as one
 
 
-def read_table(grid: Grid, sheet: Sheet, units: Units, decimal: str | None, report: Report) -> Table:
+def read_table(
+    grid: Grid, sheet: Sheet, units: Units, decimal: str | None, report: Report, has_steps: bool = False
+) -> Table:
+    """`has_steps` tells that the sheet Time has rows."""
     report.guessed(grid)
-    grid, header_row = laid_out(grid, sheet, units, report)
-    table, hidden = read_header(grid, header_row, sheet, units, report), set(grid.hidden)
+    grid, header_row = laid_out(grid, sheet, units, has_steps, report)
+    table, hidden = read_header(grid, header_row, sheet, units, has_steps, report), set(grid.hidden)
     doubts_points = decimal is None and grid.separator != ","
     faults: dict[tuple[Any, str], list[tuple[Row, BadValue]]] = defaultdict(list)
     for number in range(table.header_row + 1, len(grid.rows)):

@@ -1,5 +1,6 @@
 """A time stamp that is spread over several columns, such as Date and Time, or Month, Day and Hour."""
 
+import re
 from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
@@ -27,17 +28,16 @@ class _Half(NamedTuple):
     reading: str = ""  # what the planner should know of it
 
 
-def join_stamps(grid: Grid, header_row: int, report: Report) -> None:
-    found = TimeColumns(grid, header_row)
-    if found.full_stamps or "season" in found.named:  # with seasons, days are representative whatever their names
-        return
-    date = _date(found) or _date_in_parts(found)
+def join_stamps(grid: Grid, header_row: int, has_steps: bool, report: Report) -> None:
+    found = TimeColumns(grid, header_row, has_steps)
+    date = None if found.full_stamps else _date(found) or _date_in_parts(found)
     if not date or not (time := _clock(found) or _numbered_steps(found)):
         return
     header = found.header
-    # The headers may name a time zone, or ends of steps. But numbered hours have become starts.
+    # The headers may name a time zone, or ends of steps. But numbers and spans have become starts.
     told = " ".join(to_label(cell_at(header, half.columns[0])) for half in (date, time))
-    name = f"{STAMP.name} ({'start of ' * bool(time.reading)}{told})"
+    are_starts = bool(time.reading) or len(re.findall(r"\d:\d\d(?::\d\d)?", str(found.samples[time.columns[0]][0]))) > 1
+    name = f"{STAMP.name} ({'start of ' * are_starts}{told})"
     first, *others = columns = date.columns + time.columns
     for number, row in [(header_row, header), *found.body.items()]:
         if all(is_blank(cell_at(row, at)) for at in columns):
@@ -110,8 +110,8 @@ def _date_in_parts(found: TimeColumns) -> _Half | None:
 
     dates = [date for date in dict.fromkeys(map(parts, found.rows)) if all(date[1:])]
     years, days = {year for year, *_ in dates}, [date[1:] for date in dates]
-    if not days or sum(count < 25 for count in Counter(month for month, _ in set(days)).values()) > 2:
-        return None  # they are representative days
+    if len({day for _, day in days}) < (28 if found.has_steps else 1):  # then they are representative days
+        return None
     is_typical = len(set(days)) == len(days) and max(years) - min(years) > 1  # each month is of another year
     wraps = sum(later < earlier for earlier, later in pairwise(days)) == 1 and days[-1] < days[0]
     start = days[0] if wraps else (1, 1)

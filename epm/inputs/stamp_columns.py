@@ -3,12 +3,13 @@
 import re
 from collections.abc import Callable
 from datetime import datetime, timedelta
-from itertools import filterfalse, islice
+from itertools import filterfalse, islice, pairwise
+from statistics import median_low
 from typing import Any
 
 from epm.inputs.grids import Grid, address, cell_at, is_blank
 from epm.inputs.rows import Report
-from epm.inputs.stamps import names_ends, read_clock, read_month, read_stamp
+from epm.inputs.stamps import DAY_FIRST, MONTH_FIRST, MONTHS, Readings, names_ends, read_clock, read_month, read_stamp
 from epm.inputs.values import to_label
 from epm.schema.columns import header_key
 
@@ -26,8 +27,10 @@ _MINUTE = timedelta(minutes=1)
 
 
 class TimeColumns:
-    def __init__(self, grid: Grid, header_row: int) -> None:
-        self.header = grid.rows[header_row]
+    """With `has_steps`, the sheet Time names the steps, and Season and Day may be named by dates."""
+
+    def __init__(self, grid: Grid, header_row: int, has_steps: bool) -> None:
+        self.has_steps, self.header = has_steps, grid.rows[header_row]
         self.body = {number: row for number, row in enumerate(grid.rows) if number > header_row and not _is_note(row)}
         self.rows = list(self.body.values())
         read = (at for at, cell in enumerate(self.header) if not str(cell).startswith("#"))
@@ -37,8 +40,11 @@ class TimeColumns:
             if (cells := [cell_at(row, at) for row in self.rows[:_SAMPLE] if not is_blank(cell_at(row, at))])
         }
         self.parts = {at: part for at in self.samples if (part := _part_named(self.header[at]))}
-        self.named = {part: at for at, part in self.parts.items()}
-        stamps = {at: [s for cell in cells for s in read_stamp(cell).values()] for at, cells in self.samples.items()}
+        # Of Hour and HR, the second is a zone.
+        self.named = {self.parts[at]: at for at in sorted(self.parts, key=lambda at: len(to_label(self.header[at])))}
+        names = [at for at, part in self.parts.items() if has_steps and part in ("season", "day")]
+        others = ((at, cells) for at, cells in self.samples.items() if at not in names)
+        stamps = {at: [stamp for cell in cells for stamp in read_stamp(cell).values()] for at, cells in others}
         self.full_stamps = [at for at, own in stamps.items() if any(stamp.hour or stamp.minute for stamp in own)]
         self.dates = [at for at, own in stamps.items() if own and at not in self.full_stamps]
 
@@ -77,14 +83,26 @@ _REPEATS: dict[str, Callable[[Any, datetime], bool]] = {
 }
 
 
-def drop_repeats(grid: Grid, header_row: int, report: Report) -> None:
+def _runs_over_a_new_year(stamps: list[Readings]) -> bool:
+    """In one run of at most a year. Beside any other stamps, Year is the model year."""
+    for order in (DAY_FIRST, MONTH_FIRST) if len(stamps) >= len(MONTHS) else ():
+        if all(order in readings for readings in stamps):
+            first, *_, last = own = sorted(readings[order].replace(tzinfo=None) for readings in stamps)
+            usual = median_low(later - earlier for earlier, later in pairwise(own))
+            if first.year < last.year and (last - first).days < 366 and usual * len(own) > 0.9 * (last - first):
+                return True
+    return False
+
+
+def drop_repeats(grid: Grid, header_row: int, has_steps: bool, report: Report) -> None:
     """Such as the Month and Hour that a planner works out from the stamps, or the end of each step beside its start."""
-    columns = TimeColumns(grid, header_row)
+    columns = TimeColumns(grid, header_row, has_steps)
     ends = [at for at in columns.full_stamps if names_ends(to_label(columns.header[at]))]
     main = next((at for at in (*columns.full_stamps, *columns.dates) if at not in ends), None)
     main = ends.pop(0) if ends and main not in columns.full_stamps else main
-    parts = {at: part for at, part in columns.parts.items() if at != main and part in _REPEATS}
-    if main is None or not (parts or ends) or "season" in columns.named:
+    known = _REPEATS.keys() - (set() if columns.full_stamps else {"hour", "minute"})
+    parts = {at: part for at, part in columns.parts.items() if at != main and part in known}
+    if main is None or not (parts or ends):
         return
     stamped = [(row, readings) for row in columns.rows if (readings := read_stamp(cell_at(row, main)))]
 
@@ -96,11 +114,7 @@ def drop_repeats(grid: Grid, header_row: int, report: Report) -> None:
             )
             for row, readings in stamped
         )
-        if part != "year" or not agrees:
-            return agrees
-        # It is the model year too, unless one year of hours has several.
-        times = {frozenset(stamp.timetuple()[1:5] for stamp in readings.values()) for _, readings in stamped}
-        return len({whole(cell_at(row, at)) for row, _ in stamped}) > 1 and len(times) > 0.99 * len(stamped)
+        return agrees and (part != "year" or _runs_over_a_new_year([readings for _, readings in stamped]))
 
     if dropped := {*ends, *(at for at, part in parts.items() if repeats(at, part))}:
         for number in (header_row, *columns.body):

@@ -37,7 +37,9 @@ _NAMED = ("%d/m%m/%Y", "%d/m%m/%y", "m%m/%d/%Y", "%Y/m%m/%d", "m%m/%Y")  # a mon
 _LONGEST = 80  # characters
 # What a column's header may say of its stamps.
 _END = re.compile(r"(?<![a-z])(end|ending|he)(?![a-z])", re.IGNORECASE)
-_ZONE = re.compile(r"(?<![a-z])(?:utc|gmt)(?![a-z])(?: ?([+-]) ?(\d\d?)(?:[:.]?(00|30|45))?)?", re.IGNORECASE)
+_ZONE = re.compile(
+    r"(?<![a-z])(?:utc|gmt)(?: ?([+-]) ?(\d\d?)(?:[:.,]?(00|30|45)|[.,](0|5|75))?)?(?![a-z]| ?[+-] ?\d|[:.,]?\d)"
+)
 
 
 def read_stamp(cell: Any) -> Readings:
@@ -71,9 +73,10 @@ def names_ends(header: str) -> bool:
 
 
 def zone_named_in(header: str) -> dt.tzinfo | None:
-    if not (found := _ZONE.search(header)):
+    if not (found := _ZONE.search(re.sub("[\u2010-\u2015\u2212]", "-", header.lower()))):
         return None
-    return _zone(f"{found[1]}{found[2]:0>2}:{found[3] or '00'}" if found[1] else "Z")
+    sign, hours, minutes, fraction = found.groups("0")
+    return _zone(f"{sign}{hours:0>2}:{int(minutes) + 60 * float('.' + fraction):02.0f}" if found[1] else "Z")
 
 
 @lru_cache

@@ -93,11 +93,14 @@ def read_tables(grids: list[Grid], report: Report, folder: Path) -> Tables:
     tables.decimal = marks.common()
     for sheet in SHEETS:
         if grid := found.get(sheet):
-            tables.by_sheet[sheet] = read_table(grid, sheet, tables.units, marks.of(grid), report)
+            tables.by_sheet[sheet] = read_table(
+                grid, sheet, tables.units, marks.of(grid), report, bool(tables[TIME].rows)
+            )
             if sheet is SETTINGS:
                 tables.units = _read_settings(tables, marks.of(grid))
     for sheet, grid in side_files(tables[FILES], folder, report):
-        tables.files.append(read_table(grid, sheet, tables.units, DecimalMarks([grid]).of(grid), report))
+        decimal = DecimalMarks([grid]).of(grid)
+        tables.files.append(read_table(grid, sheet, tables.units, decimal, report, bool(tables[TIME].rows)))
     if len(tables.files) < len(tables[FILES].rows):
         report.refuse_if_errors()  # whatever the file holds would be reported missing too
     _take_steps_from_stamps(tables)

@@ -8,22 +8,19 @@ import pandas as pd
 
 from epm.case.problems import InputError, Problem, refusal
 from epm.inputs.grids import address
-from epm.inputs.limits import CELLS
 from epm.inputs.rows import listed
 from epm.inputs.workbooks import plain_faults
-from epm.inputs.workbooks.xlsx import extent
+from epm.inputs.workbooks.xlsx import stray_cell
 
 _AGAIN = "Keep your own work on sheets of your own, or run its command again."
-_WIDEST = 50  # columns, of any table that is long too
 
 
 def read_result_table(path: Path, name: str) -> pd.DataFrame:
     """With calamine, since a table may have a million rows."""
     with plain_faults(path):
-        rows, columns = extent(path, name)
-        if columns > _WIDEST and rows * columns > CELLS:  # calamine would lay out the whole rectangle
-            message, far_corner = "The sheet reaches this far beyond its table.", address(rows - 1, columns - 1)
-            raise InputError([Problem("error", f"{path.name}, {name}", far_corner, message, _AGAIN)])
+        if cell := stray_cell(path, name):  # calamine would lay out the whole rectangle
+            message = "The sheet reaches this far beyond its table."
+            raise InputError([Problem("error", f"{path.name}, {name}", cell, message, _AGAIN)])
         found = pd.read_excel(path, name, engine="calamine", keep_default_na=False, na_values=[""], dtype=object)
     if len(found.columns) == 1 and (beside := _file_named(str(found.columns[0]), path)):
         found = pd.read_csv(beside, keep_default_na=False, na_values=[""], dtype=str, encoding="utf-8-sig")

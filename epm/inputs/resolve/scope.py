@@ -1,6 +1,7 @@
 """What every part of resolving needs: the tables, the years, the steps and the zones."""
 
 import math
+from bisect import bisect
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
@@ -153,11 +154,7 @@ class Scope:
         return np.where(np.array(self.years) < min(dated), math.nan, values) if from_first_year else values
 
     def note_filling(self, given: list[int], row: Row, what: str, from_first_year: bool = False) -> None:
-        if far := [year for year in given if not self.years[0] - _FAR <= year <= self.years[-1] + _FAR]:
-            message = f"{what} is given for {far[0]}, far from every model year."
-            own = next((other for other in row.table.rows if other.get("year") == far[0]), None)
-            place = own.at("year") if own else row.at(far[0])
-            self.report.warning(place, message, "Check that year: the model years are interpolated towards it.")
+        self._warn_of_far_year(given, row, what)
         filled = defaultdict(list)
         for year in self.years:
             if year < given[0]:
@@ -170,6 +167,20 @@ class Scope:
                 filled["is interpolated"].append(year)
         for how, years in filled.items():
             self.report.applied(row, f"{what} {how} in {listed(years, most=100)}.")
+
+    def _warn_of_far_year(self, given: list[int], row: Row, what: str) -> None:
+        """Of one that a model year draws on. `row` is the first of the series."""
+        drawn_on = {
+            near
+            for year in set(self.years) - set(given)
+            for near in given[max(bisect(given, year) - 1, 0) : bisect(given, year) + 1]
+        }
+        for far in sorted(year for year in drawn_on if not self.years[0] - _FAR <= year <= self.years[-1] + _FAR):
+            keys = {key: row.get(key) for key in row.table.sheet.keys} | {"year": far}
+            own = next((other for other in row.table.rows if all(other.get(k) == v for k, v in keys.items())), row)
+            message = f"{what} is given for {far}, far from every model year."
+            remedy = "Check that year: the model years draw on it."
+            self.report.warning(own.at("year" if "year" in own.values else far), message, remedy)
 
     def default(self, row: Row, key: str) -> Any:
         """A cell's value, or its column's default, which is then reported."""

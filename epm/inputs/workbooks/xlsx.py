@@ -4,18 +4,20 @@ import io
 import re
 from collections.abc import Collection, Iterator
 from contextlib import closing
+from itertools import chain
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
 from epm.inputs.grids import NOT_CALCULATED, Grid, Span, error_cell, trimmed
-from epm.inputs.limits import MB, Tally
+from epm.inputs.limits import CELLS, MB, Tally
 from epm.inputs.workbooks.archives import check_sizes, worksheet_links
 
 _BOOK = "xl/workbook.xml"
 _MERGED = re.compile(rb"mergeCell ref=\"(\w+:\w+)\"")
-_DIMENSION = re.compile(rb'dimension ref="([A-Z]+\d+:[A-Z]+\d+)"')
+_DIMENSION = re.compile(rb'dimension ref="\w+:([A-Z]+)(\d+)"')
+_FAR_RIGHT = re.compile(rb'<c r="([B-Z][A-Z]|[A-Z]{3})(\d+)"[^<>/]*><[^/]')  # with a value, and past any long table
 _HIDDEN = re.compile(rb"<(?:\w+:)?row r=\"(\d+)\"[^<>]{0,300} hidden=\"(?:1|true)\"")
 _PREFIX = re.compile(rb"<(\w+:)?worksheet")
 # Excel's "Strict Open XML" differs in these names, which openpyxl does not know.
@@ -30,14 +32,18 @@ def sheet_parts(path: Path, archive: ZipFile) -> dict[str, str]:
     return {name: links[link] for name, link in ids if link in links}
 
 
-def extent(path: Path, sheet: str) -> tuple[int, int]:
-    """The rows and columns that a sheet says it has."""
-    from openpyxl.utils import range_boundaries
+def stray_cell(path: Path, sheet: str) -> str:
+    """A value so far to the right that the sheet, as a rectangle, has more cells than the limit. Empty if none is."""
+    from openpyxl.utils import column_index_from_string
 
-    with ZipFile(path) as archive, archive.open(sheet_parts(path, archive)[sheet]) as file:
-        found = _DIMENSION.search(file.read(MB))
-    *_, columns, rows = range_boundaries(found[1].decode() if found else "A1")
-    return rows, columns
+    with ZipFile(path) as archive:
+        pieces = _pieces(archive, sheet_parts(path, archive)[sheet])
+        size = _DIMENSION.search(first := next(pieces))
+        for text in chain([first], pieces) if size and len(size[1]) > 1 else ():
+            for column, row in _FAR_RIGHT.findall(text):
+                if size and column_index_from_string(column.decode()) * int(size[2]) > CELLS:
+                    return (column + row).decode()
+    return ""
 
 
 def read(path: Path, only: Collection[str] | None) -> list[Grid]:

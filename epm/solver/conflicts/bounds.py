@@ -38,8 +38,11 @@ def with_bounds_as_rows(case: Case, joined: Joined, rows: Rows) -> tuple[Program
     columns, factors, most = np.array([limit[2:] for limit in limits]).reshape(-1, 3).T
     more = sparse.csc_array((factors, (np.arange(len(limits)), columns.astype(int))), (len(limits), len(upper)))
     row_lower, row_upper = np.r_[program.row_lower, np.full(len(limits), -np.inf)], np.r_[program.row_upper, most]
-    for implied in (own for (subject, _), own in rows.items() if subject.rule == IMPLIED):
-        row_lower[implied], row_upper[implied] = -np.inf, np.inf
+    for (subject, period), own in rows.items():
+        # A line that may close has a rule in place of a bound.
+        is_restated = subject.rule == "flow_limit" and (Subject(LINE_LIMIT, subject.names[:1]), period) in added
+        if is_restated or subject.rule == IMPLIED:
+            row_lower[own], row_upper[own] = -np.inf, np.inf
     matrix = sparse.vstack([program.matrix, more], format="csc")
     eased = replace(program, matrix=matrix, row_lower=row_lower, row_upper=row_upper, upper=upper)
     return eased, rows | {key: np.array(own) for key, own in added.items()}
@@ -69,10 +72,12 @@ def _of_candidates(columns: list[tuple[Asset | None, int | None, int]]) -> Itera
 
 
 def _of_lines(case: Case, joined: Joined) -> Iterator[_Limit]:
-    ways = {(line.name, way.sender): way for line, way in case.every_way}
+    ways = {(line.name, way.sender): (line, way) for line, way in case.every_way if line.asset.status != "candidate"}
     for part, places in zip(joined.parts, joined.places, strict=True):
-        for (line, sender), steps, own in labels.runs() if (labels := part.columns.get("flow")) else ():
-            ratings = ways[line, sender].rating[part.period, case.time.season_of[steps]]
-            for at, rating in zip(places[own], ratings, strict=True):
-                if np.isfinite(most := joined.program.upper[at]):
-                    yield _Limit(Subject(LINE_LIMIT, (line,)), part.period, at, 1 / rating, most / rating)
+        runs = labels.runs() if (labels := part.columns.get("flow")) else ()
+        for key, steps, own in (run for run in runs if run[0] in ways):
+            assert part.period is not None
+            line, way = ways[key]
+            subject, most = Subject(LINE_LIMIT, (line.name,)), line.asset.bounds(case.periods[part.period])[1]
+            for at, rating in zip(places[own], way.rating[part.period, case.time.season_of[steps]], strict=True):
+                yield _Limit(subject, part.period, at, 1 / rating, most)
