@@ -27,10 +27,10 @@ def coal_case(limits, share=0.6, **more):
 def test_a21_has_both_cells_and_its_10_mw(method):
     assert why(coal_case({"All years": 500}), method=method)[1:] == [
         "minimum output: Coal in 2030 (plants!F2)",
-        "fuel limit: System (fuel_limits!B2) in 2030",
+        "fuel limit: Coal (fuel_limits!B2) in 2030",
         "The smallest change that mends it is any one of these:",
         "Lower the minimum output of Coal (plants!F2) by 10 MW in 2030.",
-        "Raise the fuel limit of System (fuel_limits!B2) by 100 MMBtu in 2030.",
+        "Raise the fuel limit of Coal (fuel_limits!B2) by 100 MMBtu in 2030.",
     ]
     assert npv(coal_case({"All years": 600}), method=method) == near(4000)
     assert npv(coal_case({"All years": 500}, 0.5), method=method) == near(4500)
@@ -43,7 +43,7 @@ def test_a_limit_that_spans_seasons_names_the_cell_of_its_year(method, is_large,
     monkeypatch.setattr(conflicts, "_SMALL_ROWS", 0 if is_large else 10**6)
     time = day(2, 2, season="Wet") + day(2, 2, season="Dry")
     told = why(coal_case({2030: 5000, 2031: 4000}, time=time, years=(2030, 2031)), method=method)
-    assert "Raise the fuel limit of System (fuel_limits!C2) by 800 MMBtu in 2031." in told
+    assert "Raise the fuel limit of Coal (fuel_limits!C2) by 800 MMBtu in 2031." in told
     assert "Lower the minimum output of Coal (plants!F2) by 10 MW in 2031." in told
 
 
@@ -148,9 +148,9 @@ def test_a_shortage_behind_a_line_names_that_the_year_s_row_and_demand_before_lo
         "demand": [{"zone": "B", "year": 2030, "peak": 30}, {"zone": "B", "year": 2035, "peak": 100}],
     }
     told = why(tables)
-    assert "line limit: AB in 2035 (lines!E2)" in told
+    assert "line limit: AB from A in 2035 (lines!E2)" in told
     assert "Lower the demand of B (demand!C3) by 60 MW in 2035." in told
-    assert "Raise the capacity of AB (lines!E2) by 75 MW in 2035." in told
+    assert "Raise the limit of AB from A (lines!E2) by 75 MW in 2035." in told
 
 
 def test_of_capacity_and_build_limit_the_one_that_binds_is_named():
@@ -180,10 +180,10 @@ def test_in_a_loop_the_full_line_is_named_and_no_demand_that_is_not_there(method
     """Two thirds of what C draws take the direct line: 40 of 60 MW, where it has 30. So C can have 45."""
     lines = [line(size, name, name, reactance=1) for size, name in ((500, "AB"), (500, "BC"), (30, "AC"))]
     told = why(case({"A": 0, "B": 0, "C": 60}, plant("Gas", 200, 1), lines=lines, settings=FIRM), method=method)
-    assert "line limit: AC in 2030 (lines!E4)" in told
+    assert "line limit: AC from A in 2030 (lines!E4)" in told
     assert [text for text in told if " by " in text] == [
         "Lower the demand of C (demand_by_step!F1) by 15 MW in 2030.",
-        "Raise the capacity of AC (lines!E4) by 10 MW in 2030.",
+        "Raise the limit of AC from A (lines!E4) by 10 MW in 2030.",
     ]
 
 
@@ -196,4 +196,24 @@ def test_a_line_that_may_close_is_a_mend_too():
             settings=FIRM,
         )
     )
-    assert "Raise the capacity of AB (lines!E2) by 60 MW in 2030." in told
+    assert "Raise the limit of AB from A (lines!E2) by 60 MW in 2030." in told
+
+
+def test_a_line_is_raised_in_the_cell_that_limits_it():
+    tables = case({"A": 0, "B": 50}, plant("Gas", 200, 1), lines=[line(100)], settings=FIRM)
+    told = why(tables | {"line_limits": [{"line": "AB", "from": "A", "All years": 30}]})
+    assert "Raise the limit of AB from A (line_limits!C2) by 20 MW in 2030." in told
+
+
+def test_the_energy_of_a_store_is_raised_in_its_own_cell():
+    battery = {"store": "Bat", "zone": "A", "status": "candidate", "capacity": 150, "energy": 60, "annuity": 1}
+    tables = case([0, 100], plant("PV", 400, profile="P"), profiles={"P": [1, 0]}, settings=FIRM)
+    told = why(tables | {"storage": [battery | {"energy_annuity": 1}]})
+    assert "Raise what may be built of Bat (storage!E2) by 40 MWh." in told
+
+
+@pytest.mark.parametrize("status", ["candidate", "committed"])
+def test_a_link_between_projects_is_named_once(status):
+    plants = (candidate(name, 60, 1, annuity=1) | {"status": status} for name in "XY")
+    told = why(case(100, *plants, project_links=[{"project": "X", "link": "excludes", "other": "Y"}], settings=FIRM))
+    assert told.count("Remove the link between X and Y (project_links!A2).") == 1

@@ -55,6 +55,9 @@ def test_a_workbook_that_libreoffice_saves_again_gives_the_same_npv(island, shee
     book = openpyxl.load_workbook(save(sheets, worked := tmp_path / "worked.xlsx"))
     book["Fuels"]["B2"], book["Plants"]["F2"] = f"={book['Fuels']['B2'].value}*1", '=IF(1=1,"",1)'
     assert sheets["Plants"][1][5] is None
+    at = next(at for at, name in enumerate(sheets["Technologies"][0]) if name.startswith("Availability"))
+    for row in book["Technologies"].iter_rows():
+        row[at].number_format, row[at].value = "0%", row[at].value if row[at].row > 1 else "Availability (%)"
     book["Plants"].merge_cells("B2:B4")
     book["Plants"].row_dimensions[3].hidden = True
     book.save(worked)
@@ -519,3 +522,28 @@ def test_a_sheet_with_both_decimal_marks_cannot_tell_a_thousand(sheets, tmp_path
 def test_a_lone_cell_below_the_zones_draws_a_warning(sheets, tmp_path, text, is_zone):
     path = save(sheets | {"Zones": [*sheets["Zones"], [], [text]]}, tmp_path / "a.xlsx")
     assert (text in epm.read(path).zones) == is_zone and problems(path, "warning")[0].startswith("Zones!A4: This row")
+
+
+@pytest.mark.parametrize(("typed", "read"), [((90, 1), (0.9, 0.01)), (("90,5", "1%"), (0.905, 0.01)), ((0.9, 1), None)])
+def test_shares_under_a_header_that_says_percent(typed, read):
+    tables = case(5, *(plant(f"P{at}", 9, 1) | {"Availability (%)": cell} for at, cell in enumerate(typed)))
+    if read:
+        assert [unit.availability.max() for unit in epm.read(tables).units] == near(list(read))
+    else:
+        assert "stated in '%'" in problems(tables)[0]
+
+
+def test_cells_that_show_percent_under_a_header_that_says_so(sheets, tmp_path):
+    at = next(at for at, name in enumerate(sheets["Technologies"][0]) if name.startswith("Availability"))
+    sheets["Technologies"][0][at] = "Availability (%)"
+    book = openpyxl.load_workbook(save(sheets, path := tmp_path / "a.xlsx"))
+    for row in book["Technologies"].iter_rows(min_row=2):
+        row[at].number_format = "0%"
+    assert "stated in '%'" in problems(path)[0]
+    book.save(path)
+    assert is_clean(path)
+
+
+@pytest.mark.parametrize("start", ["plan-2030-", "My case - "])
+def test_sheets_that_were_exported_under_the_name_of_their_workbook(sheets, tmp_path, start):
+    assert is_clean(save_csv({start + name: rows for name, rows in sheets.items()}, tmp_path))

@@ -144,3 +144,13 @@ def test_a_link_is_the_cause_only_where_the_other_project_bars_this_one(link, an
     tables = case(10, *plants, project_links=[{"project": "X", "link": link, "other": "Y"}])
     (cause,) = solve(tables)["Shortfalls"]["Cause"]
     assert ("Tied to another project (project_links!A2): X." in cause) == is_tied
+
+
+def test_a_store_at_the_limit_of_its_energy_and_a_budget_that_bars_a_whole_unit():
+    battery = {"store": "Bat", "zone": "A", "status": "candidate", "capacity": 150, "energy": 60, "annuity": 1}
+    tables = case([0, 100], plant("PV", 400, profile="P"), profiles={"P": [1, 0]})
+    (cause,) = solve(tables | {"storage": [battery | {"energy_annuity": 1}]})["Shortfalls"]["Cause"]
+    assert "At the limit of its energy: Bat (storage!E2)" in cause
+    tables = case(100, candidate("X", 160, 1, capex=100, life=20, unit_size=80), capital_budget=[always(12_000)])
+    (cause,) = solve(tables, variant="mip-build")["Shortfalls"]["Cause"]
+    assert "A whole unit more would pass Capital budget" in cause

@@ -126,3 +126,28 @@ def test_a_refused_profile_draws_no_warning_of_its_own():
 def test_a_far_year_that_no_model_year_draws_on_is_no_slip():
     demand = [{"zone": "A", "year": year, "peak": 5} for year in (2025, 2050, 2100)]
     assert "far from" not in " ".join(problems(case(None, plant("Gas", 9)) | {"demand": demand}, "warning"))
+
+
+def test_a_blank_energy_beyond_those_given_and_a_demand_with_no_figures():
+    tables = case(None, plant("Gas", 9), years=(2030, 2035))
+    demand = [{"zone": "A", "year": 2030, "peak": 5, "energy": 0.005}, {"zone": "A", "year": 2035, "peak": 8}]
+    assert "demand!D3: Energy is blank, so it stays at that of 2030" in " ".join(
+        problems(tables | {"demand": demand}, "warning")
+    )
+    assert "The case has no demand" in problems(tables | {"demand": [{"zone": "A", 2030: 5}]})[0]
+
+
+def test_a_scenario_that_comes_to_nothing_or_sets_a_cost_per_kw():
+    tables = case(5, plant("Gas", 9, fuel="F", heat_rate=10), candidate("New", 9, 1, capex=1e6, life=20))
+    tables |= {"fuels": [{"fuel": "F", "price": 1}], "fuel_prices": [{"fuel": "F", 2030: 2}]}
+    dear = {"scenario": "Dear", "change": "scale", "sheet": "Fuels", "column": "Price", "value": 2}
+    cheap = {"scenario": "Cheap", "change": "set", "sheet": "Plants", "column": "Capex", "name": "New", "value": 1200}
+    told = " ".join(problems(tables | {"scenarios": [dear, cheap]}, "warning"))
+    assert "counts only where Fuel prices has no value" in told and "If it is per kW, type 1200000" in told
+    both = [dear, dear | {"sheet": "Fuel prices", "column": None}]
+    assert "counts only" not in " ".join(problems(tables | {"scenarios": both}, "warning"))
+    drawn = {"uncertainty": "Gas", "change": "scale", "sheet": "Fuels", "column": "Price", "low": 1.5, "high": 2}
+    found = epm.assess_risk(
+        tables | {"uncertainties": [drawn | {"distribution": "uniform"}]}, plan=epm.solve(tables), samples=2
+    )
+    assert "counts only" in " ".join(found.warnings)

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 # The model has these as bounds: two of a candidate, and the capacity of a line that is there.
 CEILING, BUILD_LIMIT, LINE_LIMIT = "capacity_allowed", "build_limit", "line_limit"
+LINKS = ("project_needs", "project_excludes")
 
 
 class Lever(NamedTuple):
@@ -21,8 +22,8 @@ LEVERS = {
     "reserve_covered": Lever("Lower the need for reserve of {}"),
     "step_trade_share": Lever("Raise the trade that is allowed for {}"),
     "minimum_flow": Lever("Lower the minimum flow from {}", ("minimum_flow",)),
-    "carrier_step_balance": Lever("Lower the demand for {}"),
-    "carrier_balance": Lever("Lower the demand for {}", unit="MWh"),
+    "carrier_step_balance": Lever("Lower the demand for {}", ("demand",)),
+    "carrier_balance": Lever("Lower the demand for {}", ("demand",), "MWh"),
     "capital_limit": Lever("Raise the capital limit{}", ("capital_limit",), "$ million"),
     "minimum_output": Lever("Lower the minimum output of {}", ("minimum_output",)),
     "availability": Lever("Raise the energy that {} has in a season", ("availability",), "MWh"),
@@ -42,7 +43,12 @@ LEVERS = {
     "own_rule": Lever("Ease your rule {}", unit=""),
     CEILING: Lever("Raise what may be built of {}", ("capacity",)),
     BUILD_LIMIT: Lever("Raise the build limit of {}", ("build_limit",), "MW/year"),
-    LINE_LIMIT: Lever("Raise the capacity of {}", ("capacity",)),
+    LINE_LIMIT: Lever("Raise the limit of {}"),
+    **dict.fromkeys(LINKS, Lever("Remove the link between {}")),
 }
 SURPLUS = Lever("Raise the demand of {}", ("demand",), penalty="surplus_penalty")
-PENALTY_OF_LIMIT = {"co2_cap": "co2_backstop", "renewable_target": "renewable_shortfall_penalty"}
+PENALTY_OF_LIMIT = {
+    "co2_cap": "co2_backstop",
+    "emission_rate": "co2_backstop",
+    "renewable_target": "renewable_shortfall_penalty",
+}

@@ -14,6 +14,7 @@ class Places:
     """Cells such as Plants!H2, by one of those kinds, a name, and a column's key or a year."""
 
     cells: Mapping[tuple[str, str, Any], str] = field(default_factory=dict)
+    line_limits: Mapping[tuple[str, str | None], list[str]] = field(default_factory=dict)  # rows, by line and sender
 
     def of(self, kind: str, name: str, *keys: str) -> list[str]:
         return [self.cells[kind, name, key] for key in keys if (kind, name, key) in self.cells]
@@ -25,6 +26,11 @@ class Places:
         """The cell of a row with years across that holds in this one."""
         earlier = (self.cells.get((ROW, row, at)) for at in range(year, 1799, -1))
         return next(filter(None, earlier), row)
+
+    def limit(self, line: str, sender: str, years: list[int]) -> list[str]:
+        """The cells that limit what is sent on a line."""
+        rows = [*self.line_limits.get((line, sender), ()), *self.line_limits.get((line, None), ())]
+        return [self.in_year(row, year) for row in rows for year in years] or self.of(ASSET, line, "capacity")
 
     def demand(self, zone: str, years: list[int]) -> list[str]:
         """The cells that its demand in these years is drawn from."""

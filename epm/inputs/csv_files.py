@@ -7,6 +7,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from epm.case.problems import refusal
@@ -42,7 +43,11 @@ def read_csv_folder(folder: Path) -> list[Grid]:
         raise refusal(
             folder, "The folder holds no CSV files.", "Name a workbook, or a folder with one CSV file for each sheet."
         )
-    return [read_csv(path, among=files) for path in files]
+    grids = [read_csv(path, among=files) for path in files]
+    # A spreadsheet program that exports every sheet puts the workbook's name before each.
+    starts = (grids[0].name[: dash.end()] for dash in re.finditer("- ?", grids[0].name))
+    book = max((start for start in starts if all(grid.name.startswith(start) for grid in grids)), key=len, default="")
+    return [replace(grid, name=grid.name.removeprefix(book)) for grid in grids]
 
 
 def read_csv(path: Path, among: Iterable[Path] = ()) -> Grid:

@@ -21,6 +21,10 @@ class Unreadable:
     remedy: str
 
 
+class Percent(float):
+    """A number that its cell shows with a percent sign."""
+
+
 class BadValue(Exception):
     def __init__(self, message: str, remedy: str) -> None:
         super().__init__(message)

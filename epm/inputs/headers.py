@@ -7,8 +7,8 @@ from epm.inputs.grids import OWN_COLUMNS, Grid, Unreadable, address, cell_at, is
 from epm.inputs.meanings import Units, find_column, meaning
 from epm.inputs.rows import Report, Table
 from epm.inputs.stamps import read_stamp
-from epm.inputs.values import nearest, to_label
-from epm.schema.columns import ALL_YEARS, STAMP, Sheet, header_key, label_key
+from epm.inputs.values import nearest, shows_percent, to_label
+from epm.schema.columns import ALL_YEARS, STAMP, Kind, Sheet, header_key, label_key
 
 _FIGURE = re.compile(r"(?<![^\W\d]{2})(?<!\d)\d")  # but not that of a code, such as NSW1
 
@@ -32,7 +32,7 @@ def read_header(grid: Grid, number: int, sheet: Sheet, units: Units, has_steps: 
             "day",
             "step",
         ):  # they may be named by dates
-            _add_column(table, cell, position, units if filled else None, seen, report)
+            _add_column(table, cell, position, filled, units, seen, report)
         elif STAMP in sheet.columns and _holds_stamps(cell, filled):
             if STAMP.key in table.positions:
                 remedy = "Keep one, or start the other's header with #."
@@ -48,7 +48,7 @@ def read_header(grid: Grid, number: int, sheet: Sheet, units: Units, has_steps: 
                 "If it is your own, start its header with #.",
             )
         elif not is_blank(cell):
-            _add_column(table, cell, position, units if filled else None, seen, report)
+            _add_column(table, cell, position, filled, units, seen, report)
         elif filled:
             report.warning(
                 place,
@@ -81,8 +81,16 @@ def _is_remark_column(sheet: Sheet, header: Any, cells: list[Any]) -> bool:
     return _is_remark(sheet, cells) and meaning(sheet, header).column in (sheet.value, STAMP)
 
 
-def _add_column(table: Table, cell: Any, position: int, units: Units | None, seen: set[str], report: Report) -> None:
-    """With no `units` the column is empty, and its unit does not matter. `seen` are the keys so far."""
+def _are_percent(cells: list[Any]) -> bool:
+    """Beyond doubt: a bare 0.9 could be 90 % that has lost its format."""
+    bare = [re.match(r"\d*", to_label(cell)[:9]) for cell in cells if not shows_percent(cell) and cell not in (0, "0")]
+    return not bare or any(int(found[0] or 0) >= 2 for found in bare if found)
+
+
+def _add_column(
+    table: Table, cell: Any, position: int, filled: list[Any], units: Units, seen: set[str], report: Report
+) -> None:
+    """`seen` are the keys so far."""
     text = to_label(cell)
     place = (table.title, address(table.header_row, position))
     if text.startswith("#") or (header_key(text) in OWN_COLUMNS and not table.sheet.across):
@@ -106,7 +114,9 @@ def _add_column(table: Table, cell: Any, position: int, units: Units | None, see
     elif label_key(str(key)) in seen or key in table.positions:
         report.error(place, f"The column '{text}' is there twice.", "Remove one of the two.")
     else:
-        if units:
+        if column.kind is Kind.SHARE and unit.strip() == "%" and _are_percent(filled):
+            table.in_percent.add(key)
+        elif filled:  # or else its unit does not matter
             units.check(unit, column, place, report)
         table.positions[key] = position
         seen.add(label_key(str(key)))

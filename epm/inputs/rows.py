@@ -57,6 +57,7 @@ class Table:
     positions: dict[Any, int] = field(default_factory=dict)  # column numbers, by key, year or ("name", name)
     rows: list[Row] = field(default_factory=list)
     origins: dict[int, str] = field(default_factory=dict)
+    in_percent: set[Any] = field(default_factory=set)  # keys of the shares whose header says %
     stamp_header: str = ""  # as typed, since it may name a time zone, or say that they end their steps
 
     def header_at(self, key: Any) -> Place:

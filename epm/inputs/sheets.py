@@ -11,7 +11,7 @@ from epm.inputs.layout import laid_out
 from epm.inputs.meanings import Units
 from epm.inputs.rows import Report, Row, Table
 from epm.inputs.stamps import read_stamp
-from epm.inputs.values import BadValue, is_date, parse
+from epm.inputs.values import BadValue, as_percent, is_date, parse, unusual
 from epm.schema.columns import STAMP, Column, Kind, Sheet
 
 _GROUPED = re.compile(r"[1-9]\d{0,2}\.\d{3}")
@@ -40,12 +40,13 @@ def read_table(
             column = sheet.by_key.get(key) or sheet.value
             assert column is not None
             try:
-                value = parse(cell, column, decimal, units.currency)
+                value = parse(as_percent(cell) if key in table.in_percent else cell, column, decimal, units.currency)
             except BadValue as bad:
                 faults[key, re.sub(r"[\d.]+", "", bad.remedy)].append((row, bad))
                 row.refused.add(key)
                 continue
-            _warn_if_unusual(value, column, row, key, report)
+            if doubt := unusual(value, column):
+                report.warning(row.at(key), *doubt)
             if doubts_points and column.kind is Kind.NUMBER and isinstance(cell, str) and _GROUPED.fullmatch(cell):
                 remedy = "If the point groups thousands, leave it out."
                 report.one_of_many(row.at(key), f"'{cell}'", "is text, and is read with a decimal point.", remedy)
@@ -79,15 +80,3 @@ def _tell_of_date(cell: Any, year: int, column: Column, row: Row, report: Report
         report.warning(row.at(column.key), message, f"Type {year} or {year + 1}.")
     else:
         report.applied(row, f"{column.name} is a date, of which only the year is read.")
-
-
-def _warn_if_unusual(value: Any, column: Column, row: Row, key: Any, report: Report) -> None:
-    if column.usual and value and not column.usual[0] <= value <= column.usual[1]:
-        unit = f" in {column.unit_in('fuel units')}" if column.unit else ""
-        low, high = column.usual
-        per_kw = "/MW" in column.unit and low <= 1000 * value <= high
-        report.warning(
-            row.at(key),
-            f"{column.name} is {value:,.10g}; {low:,.10g} to {high:,.10g} is usual.",
-            f"Check that it is given{unit or ' as meant'}." + f" If it is per kW, type {1000 * value:.10g}." * per_kw,
-        )

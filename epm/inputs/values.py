@@ -9,7 +9,7 @@ from difflib import get_close_matches
 from typing import Any
 
 from epm.inputs.grids import BadValue as BadValue
-from epm.inputs.grids import Unreadable, spelt_error
+from epm.inputs.grids import Percent, Unreadable, spelt_error
 from epm.inputs.numbers import to_number as to_number
 from epm.inputs.stamps import Readings, read_stamp
 from epm.schema.columns import Column, Kind, header_key, label_key
@@ -118,6 +118,30 @@ def check_range(value: float, column: Column, in_percent: bool) -> None:
         raise BadValue(f"{name} is {value:g}.", f"Type {column.least:g} or more.")
     if column.most is not None and value > column.most:
         raise BadValue(f"{name} is {value:g}.", f"Type {column.most:g} or less.")
+
+
+def unusual(value: Any, column: Column) -> tuple[str, str] | None:
+    """A message and a remedy, if the value is far from what such cells hold."""
+    if not (column.usual and value) or column.usual[0] <= value <= column.usual[1]:
+        return None
+    unit = f" in {column.unit_in('fuel units')}" if column.unit else ""
+    low, high = column.usual
+    per_kw = "/MW" in column.unit and low <= 1000 * value <= high
+    return (
+        f"{column.name} is {value:,.10g}; {low:,.10g} to {high:,.10g} is usual.",
+        f"Check that it is given{unit or ' as meant'}." + f" If it is per kW, type {1000 * value:.10g}." * per_kw,
+    )
+
+
+def shows_percent(cell: Any) -> bool:
+    return isinstance(cell, Percent) or (isinstance(cell, str) and cell.strip().endswith("%"))
+
+
+def as_percent(cell: Any) -> Any:
+    """Under a header that says %, 90 is 90 %."""
+    if isinstance(cell, str) and cell.strip()[-1].isdigit():
+        return f"{cell.strip()}%"
+    return cell / 100 if isinstance(cell, int | float) and not shows_percent(cell) and abs(cell) < 1e9 else cell
 
 
 def nearest(text: str, known: Iterable[str], cutoff: float = 0.0) -> str | None:

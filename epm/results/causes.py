@@ -79,7 +79,8 @@ def _ways_in(operation: Operation, zone: str, period: Period, steps: Steps) -> t
                 side = line.directions.index(way)
                 room = (operation.limit(line, side) - operation.flows[line][side])[at][steps]
                 if room.min() <= _SPECK:
-                    told.append((case.places.named(line.name, "capacity"), "Lines that are full"))
+                    cells = case.places.limit(line.name, way.sender, [period.year])
+                    told.append((line.name + in_brackets(cells), "Lines that are full"))
                 if room.max() > _SPECK:
                     region.add(way.sender)
                     found.append(way.sender)
@@ -96,7 +97,7 @@ def surplus(operation: Operation, row: Any, period: Period) -> Iterator[str]:
     yield f"Up to {_mw(operation.surplus[zone,][at].max())} more is made than demand, lines and stores can take."
     told = ["Demand is negative."] * bool((case.demand[zone][at][steps] < 0).any())
     told += _kept_running(operation, zone, period, steps)
-    yield from told or ["No plant there has to run: dumping serves a contract, a target, a reserve or another zone."]
+    yield from told or ["Dumping serves the must-run rule, a contract, a target, a reserve or another zone."]
 
 
 def curtailment(operation: Operation, row: Any, period: Period) -> Iterator[str]:
@@ -182,6 +183,10 @@ def limit(operation: Operation, row: Any, period: Period) -> Iterator[str]:
         case.places.setting(PENALTY_OF_LIMIT[total.rule]) if total.rule in PENALTY_OF_LIMIT else "price of missing it"
     )
     yield f"To keep {_limits(operation, [total], period)} would cost more than the {price}, or cannot be done."
+    own = {quantity.key[0] for quantity in total.terms}
+    barring = [other for other in _binding(operation, period) if any(q.key[0] in own for q in other.terms)]
+    if total.sense == ">=" and barring:
+        yield f"What counts towards it is held back by {_limits(operation, barring, period)}."
     if total.rule == "renewable_target":
         yield from _why_not_built(operation, total.area, period, price, lambda unit: unit.burns[0].renewable)
     elif total.rule == "co2_cap":
@@ -211,20 +216,35 @@ def _why_not_built(
     ceilings, linked = _binding(operation, period), _barred_by_projects(operation, period)
     has_capital = abs(operation.duals("capital_limit").get((), 0.0)) < 1e-6
 
+    def step(asset: Asset) -> float:
+        return (asset.whole_unit or 0) * operation.solution.options.builds_whole
+
+    def is_at_limit(asset: Asset) -> bool:
+        built = operation.capacity[operation.case.assets[asset.key]][period.index]
+        return asset.bounds(period)[1] - built < max(_SPECK, step(asset) - _SPECK)
+
+    def limits_on(asset: Asset, totals: Iterable[Total]) -> list[Total]:
+        return [t for t in totals if any(asset.key == q.key[:2] or asset.name == q.key[0] for q in t.terms)]
+
     def why(asset: Asset) -> tuple[str, str]:
-        most, built = asset.bounds(period)[1], operation.capacity[operation.case.assets[asset.key]][period.index]
-        if not most:
+        if not asset.bounds(period)[1]:
             return asset.name, "Not to be had in that year"
-        if most - built < max(_SPECK, (asset.whole_unit or 0) * operation.solution.options.builds_whole - _SPECK):
+        if is_at_limit(asset):
             return case.places.named(asset.name, "capacity", "build_limit"), "Built to the limit"
+        if asset in units and (store := units[asset].storage) and is_at_limit(store.energy):
+            return case.places.named(asset.name, "energy", "energy_build_limit"), "At the limit of its energy"
         if steps is not None and asset in units and not units[asset].possible(case.time, period.index)[steps].any():
             return asset.name, "Of no use in those steps"
-        if barring := [t for t in ceilings if any(asset.key == q.key[:2] or asset.name == q.key[0] for q in t.terms)]:
+        if barring := limits_on(asset, ceilings):
             return asset.name, f"Kept from growing by {_limits(operation, barring, period)}"
         if asset.key in linked:
             return asset.name, f"Tied to another project ({linked[asset.key]})"
         if not has_capital:
             return asset.name, f"Kept from growing by the {case.places.setting('capital_limit')}"
+        # A limit that leaves too little for a whole unit has no shadow price.
+        budgets = (t for t in in_force(operation.case.totals, period) if t.is_planned and t.sense != ">=")
+        if step(asset) and (barring := limits_on(asset, budgets)):
+            return asset.name, f"A whole unit more would pass {_limits(operation, barring, period)}, or would not pay"
         return asset.name, f"Not worth building more of at the {price}"
 
     told = _grouped(why(asset) for asset in assets if asset.status == "candidate")

@@ -104,8 +104,18 @@ DEMAND = Sheet(
     (
         reference(Names.ZONE, "The zone.", required=True),
         YEAR,
-        number("Peak", "MW", "Demand where the profile is 1.", blank="follows from the energy"),
-        number("Energy", "GWh", "Demand over the year.", blank="follows from the peak"),
+        number(
+            "Peak",
+            "MW",
+            "Demand where the profile is 1.",
+            blank="that of the zone's other years, or else follows from the energy",
+        ),
+        number(
+            "Energy",
+            "GWh",
+            "Demand over the year.",
+            blank="that of the zone's other years, or else follows from the peak",
+        ),
         number("Factor", "", "Multiplies the zone's demand, as for efficiency measures.", default=1, usual=(0.3, 3)),
     ),
     keys=("zone", "year"),

@@ -85,8 +85,9 @@ def assess_risk(
         """Each has a stream of its own, so that one more uncertainty or sample changes no other."""
         return np.random.default_rng([seed, zlib.crc32(name.encode())]).random(samples).clip(1e-3, 1 - 1e-3)
 
-    for end in range_ends(uncertainties):  # before any time is spent
-        varied(end)
+    for each in (*futures, *range_ends(uncertainties)):  # before any time is spent
+        new = (problem for problem in varied(each).problems if problem.level == "warning")
+        warnings |= dict.fromkeys(map(str, new))
     as_it_is = operated(Variation(BASE)).npv
     each_future = list(futures) or [Variation(BASE)]
     picked = np.searchsorted(np.cumsum(list(futures.values()))[:-1], chances(""))

@@ -30,6 +30,7 @@ def resolve_demand(scope: Scope, profiles: Mapping[str, Array]) -> dict[str, Arr
         peak, energy, factor = (
             scope.by_year_rows(rows, f"{zone}'s {key}", key) for key in ("peak", "energy", "factor")
         )
+        _warn_of_held(scope, rows)
         values = by_step.get(zone, np.zeros((len(scope.periods), len(scope.time))))
         if peak is None and energy is None:
             if zone not in by_step:
@@ -60,9 +61,20 @@ def resolve_demand(scope: Scope, profiles: Mapping[str, Array]) -> dict[str, Arr
                 if lowest
                 else "Check that its energy is not too low for its peak.",
             )
-    if not by_step and not scope.tables[DEMAND].rows:
+    if not (by_step or spoilt or any(row.values.keys() & {"peak", "energy"} for row in scope.tables[DEMAND].rows)):
         report.error((DEMAND.name, ""), "The case has no demand.", f"Fill in {DEMAND.name} or {DEMAND_BY_STEP.name}.")
     return demand
+
+
+def _warn_of_held(scope: Scope, rows: list[Row]) -> None:
+    """A blank between two years is interpolated. Beyond them, it would stand still while its neighbour grows."""
+    for key in ("peak", "energy"):
+        given = [row.values["year"] for row in rows if {key, "year"} <= row.values.keys()]
+        for row in (row for row in rows if given and not row.refused and "year" in row.values):
+            year, nearest = row.values["year"], min(max(row.values["year"], min(given)), max(given))
+            if year != nearest and row.values.keys() & {"peak", "energy"} and scope.years[0] <= year <= scope.years[-1]:
+                message = f"{DEMAND.by_key[key].name} is blank, so it stays at that of {nearest}."
+                scope.report.warning(row.at(key), message, "Fill it in, or clear it in every year.")
 
 
 def profile_of(scope: Scope, row: Row, key: str, name: str | None, profiles: Mapping[str, Array]) -> Array | None:

@@ -1,5 +1,6 @@
 """The cells that an explanation may point to, once the tables are gone."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
@@ -10,14 +11,17 @@ from epm.inputs.rows import Place, Row
 from epm.inputs.tables import Tables
 from epm.schema import STEP_SHEETS
 from epm.schema.assets import AVAILABILITY
+from epm.schema.carriers import CARRIER_DEMAND
 from epm.schema.settings import SETTING_ROWS, SETTINGS
 from epm.schema.system import DEMAND, DEMAND_BY_STEP
 from epm.schema.technologies import UNIT_SHEETS
-from epm.schema.trade import MINIMUM_FLOWS
+from epm.schema.trade import LINE_LIMITS, MINIMUM_FLOWS
 
 _COLUMNS = {key for lever in LEVERS.values() for key in lever.columns} | {
     "reserve_share",
     "start_year",
+    "energy",
+    "energy_build_limit",
     "retirement_year",
 }
 _TECHNOLOGY = "technology"
@@ -37,7 +41,10 @@ def places_of(tables: Tables) -> Places:
             cells.setdefault(
                 (ASSET, row.values[row.table.sheet.keys[0]], key), cells[_TECHNOLOGY, row.get("technology"), key]
             )
-    return Places(cells)
+    line_limits = defaultdict(list)
+    for row in tables[LINE_LIMITS].usable:
+        line_limits[row.values["line"], row.get("from")].append(row.source)
+    return Places(cells, dict(line_limits))
 
 
 def _in(row: Row) -> Iterator[_Entry]:
@@ -54,6 +61,8 @@ def _in(row: Row) -> Iterator[_Entry]:
             (ZONE, f"{values.get('from')} to {values.get('to')}", "minimum_flow"),
             row.at(next(iter(row.spread), None)),
         )
+    elif sheet is CARRIER_DEMAND:
+        yield (ZONE, f"{values.get('carrier')} in {values.get('zone')}", "demand"), row.at(next(iter(row.spread), None))
     elif sheet is AVAILABILITY:
         yield (*owner, "availability"), row.at()
     elif sheet.across_years:

@@ -14,6 +14,7 @@ from epm.inputs.rows import Report, listed
 from epm.inputs.scenarios.chances import Uncertain, read_chances, read_uncertainties
 from epm.inputs.scenarios.changes import Change
 from epm.inputs.scenarios.edits import apply
+from epm.inputs.scenarios.overridden import warn_of_overridden
 from epm.inputs.scenarios.swaps import swapped
 from epm.inputs.scenarios.variations import Variation, grouped_rows, read_variations
 from epm.inputs.tables import Tables, read_tables
@@ -119,6 +120,7 @@ class Study:
             own = replace(change, swapped=frozenset(sheet for sheet, place in swaps.items() if place > at))
             if change.kind != "swap" and own.sheets:
                 apply(own, tables)
+        warn_of_overridden(changes, self._base, tables)
         tables.report.refuse_if_errors()
         return tables
 

@@ -10,7 +10,7 @@ from epm.inputs.rows import Row
 from epm.inputs.scenarios.changes import ASSET_SHEETS, Change, Filter
 from epm.inputs.scenarios.years import in_model_years, model_years
 from epm.inputs.tables import Tables, look_up
-from epm.inputs.values import BadValue, check_range, nearest, parse, to_label, to_number, to_year
+from epm.inputs.values import BadValue, check_range, nearest, parse, to_label, to_number, to_year, unusual
 from epm.schema.assets import STORAGE
 from epm.schema.columns import Column, Kind, Names, Sheet, label_key
 from epm.schema.scenarios import ON_CELLS
@@ -167,6 +167,8 @@ def _edit(change: Change, cell: Cell, tables: Tables) -> bool:
             holder.pop(key, None)
             return True
         value = parse(change.value, column, tables.decimal)
+        if doubt := unusual(value, column):
+            tables.report.warning(change.at("value"), *doubt)
         holder[key] = (look_up(value, column.refers, change.at("value"), tables) or value) if column.refers else value
         return True
     if column.kind not in (Kind.NUMBER, Kind.SHARE) and (column.kind is not Kind.YEAR or change.kind == "scale"):

@@ -8,7 +8,7 @@ from typing import IO, Any
 from xml.etree.ElementTree import Element, iterparse
 from zipfile import ZipFile
 
-from epm.inputs.grids import NOT_CALCULATED, Grid, Span, error_cell, spelt_error
+from epm.inputs.grids import NOT_CALCULATED, Grid, Percent, Span, error_cell, spelt_error
 from epm.inputs.limits import Tally
 from epm.inputs.workbooks.archives import check_sizes
 
@@ -85,7 +85,8 @@ def _value(cell: Element) -> Any:
     if "error" in (kind, cell.get(_CALC_TYPE)) or (is_formula and spelt_error(text)):
         return error_cell(text)
     if kind in ("float", "percentage", "currency"):
-        return NOT_CALCULATED if (number := cell.get(f"{_OFFICE}value")) is None else float(number)
+        number = cell.get(f"{_OFFICE}value")
+        return NOT_CALCULATED if number is None else Percent(number) if kind == "percentage" else float(number)
     if kind == "date":
         return datetime.datetime.fromisoformat(cell.attrib[f"{_OFFICE}date-value"])
     if kind == "time" and (clock := re.fullmatch(r"PT(\d+)H(\d+)M([\d.]+)S", cell.get(f"{_OFFICE}time-value", ""))):

@@ -6,7 +6,7 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
-from epm.inputs.grids import NOT_CALCULATED, Grid, Span, error_cell, trimmed
+from epm.inputs.grids import NOT_CALCULATED, Grid, Percent, Span, error_cell, trimmed
 from epm.inputs.limits import Tally
 
 _LAST_DAY = 2_950_000  # near the year 9999
@@ -26,7 +26,12 @@ def read(path: Path, only: Collection[str] | None) -> list[Grid]:
 
     is_uncalculated = _EMPTY_RESULT in data and _PROPERTIES not in data
 
+    forms = {key for key, form in book.format_map.items() if "%" in (form.format_str or "")}
+    in_percent = {at for at, style in enumerate(book.xf_list) if style.format_key in forms}
+
     def value(cell: Any) -> Any:
+        if cell.ctype == xlrd.XL_CELL_NUMBER and cell.xf_index in in_percent:
+            return Percent(cell.value)
         if is_uncalculated and (cell.ctype, cell.value) == (xlrd.XL_CELL_TEXT, ""):
             return NOT_CALCULATED
         if cell.ctype == xlrd.XL_CELL_ERROR:

@@ -10,7 +10,7 @@ from typing import Any
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
-from epm.inputs.grids import NOT_CALCULATED, Grid, Span, error_cell, trimmed
+from epm.inputs.grids import NOT_CALCULATED, Grid, Percent, Span, error_cell, trimmed
 from epm.inputs.limits import CELLS, MB, Tally
 from epm.inputs.workbooks.archives import check_sizes, worksheet_links
 
@@ -121,15 +121,19 @@ def _fill(grid: Grid, sheet: Any, tally: Tally) -> dict[int, list[int]]:
     formulas = {}
     for number, cells in enumerate(sheet.iter_rows()):
         tally.add(grid.name, number + 1, len(cells), len(cells) or 1)
-        grid.rows.append(trimmed([error_cell(cell.value) if cell.data_type == "e" else cell.value for cell in cells]))
+        grid.rows.append(trimmed(list(map(_value, cells))))
         if columns := [at for at, cell in enumerate(cells) if cell.data_type == "f"]:
             formulas[number] = columns
     return formulas
 
 
+def _value(cell: Any) -> Any:
+    if cell.data_type == "n" and cell.value and "%" in cell.number_format:
+        return Percent(cell.value)
+    return error_cell(cell.value) if cell.data_type == "e" else cell.value
+
+
 def _result(cell: Any, placeholders: bool) -> Any:
-    if cell.data_type == "e":
-        return error_cell(cell.value)
     if cell.value is None:
         return None if cell.data_type == "str" else NOT_CALCULATED
-    return NOT_CALCULATED if placeholders and cell.value == 0 else cell.value
+    return NOT_CALCULATED if placeholders and cell.value == 0 else _value(cell)

@@ -40,7 +40,7 @@ def with_bounds_as_rows(case: Case, joined: Joined, rows: Rows) -> tuple[Program
     row_lower, row_upper = np.r_[program.row_lower, np.full(len(limits), -np.inf)], np.r_[program.row_upper, most]
     for (subject, period), own in rows.items():
         # A line that may close has a rule in place of a bound.
-        is_restated = subject.rule == "flow_limit" and (Subject(LINE_LIMIT, subject.names[:1]), period) in added
+        is_restated = subject.rule == "flow_limit" and (Subject(LINE_LIMIT, subject.names), period) in added
         if is_restated or subject.rule == IMPLIED:
             row_lower[own], row_upper[own] = -np.inf, np.inf
     matrix = sparse.vstack([program.matrix, more], format="csc")
@@ -78,6 +78,6 @@ def _of_lines(case: Case, joined: Joined) -> Iterator[_Limit]:
         for key, steps, own in (run for run in runs if run[0] in ways):
             assert part.period is not None
             line, way = ways[key]
-            subject, most = Subject(LINE_LIMIT, (line.name,)), line.asset.bounds(case.periods[part.period])[1]
+            subject, most = Subject(LINE_LIMIT, key), line.asset.bounds(case.periods[part.period])[1]
             for at, rating in zip(places[own], way.rating[part.period, case.time.season_of[steps]], strict=True):
-                yield _Limit(subject, part.period, at, 1 / rating, most)
+                yield _Limit(subject, part.period, at, 1.0, rating * most)

@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from epm.case import Case
-from epm.case.levers import LEVERS
+from epm.case.levers import LEVERS, LINKS
 from epm.model.part import Key
 from epm.solver.compile import Compiled
 from epm.solver.program import Positions
 
-_BY_PERIOD = ("planning_reserve", "least_duration", "most_duration", "project_needs", "project_excludes")
+_BY_PERIOD = ("planning_reserve", "least_duration", "most_duration", *LINKS)
 
 
 class Subject(NamedTuple):
@@ -40,7 +40,8 @@ def subject_of(case: Case, rule: str, key: Key, period: int | None) -> tuple[Sub
         period = key[-1] if rule in _BY_PERIOD else key[-2]
     elif period is None and rule in ("availability", "base_share", "carrier_balance"):
         period = key[-2]
-    return Subject(rule, tuple(part for part in key if isinstance(part, str))), period
+    names = tuple(part for part in key if isinstance(part, str))
+    return Subject(rule, names[-2:] if rule in LINKS else names), period
 
 
 def rows_by_subject(case: Case, parts: list[Compiled]) -> Rows:

@@ -5,7 +5,8 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 
 from epm.case import Case
-from epm.case.levers import CEILING, LEVERS, PENALTY_OF_LIMIT, SURPLUS, Lever
+from epm.case.assets import AssetKind
+from epm.case.levers import BUILD_LIMIT, CEILING, LEVERS, LINE_LIMIT, LINKS, PENALTY_OF_LIMIT, SURPLUS, Lever
 from epm.case.places import ASSET, SETTING, ZONE, in_brackets
 from epm.case.rules import Policy
 from epm.case.totals import Total
@@ -77,7 +78,8 @@ class Wording:
         for (subject, lever), easings in by_lever.items():
             periods = [easing.period for easing in easings]
             whose = self._whose(subject, periods) + self._cells(subject, periods)
-            yield f"{lever.change.format(whose)} by {listed(self._amount(each, lever) for each in easings)}."
+            by = "" if subject.rule in LINKS else f" by {listed(self._amount(each, lever) for each in easings)}"
+            yield f"{lever.change.format(whose)}{by}."
 
     def _amount(self, easing: Easing, lever: Lever) -> str:
         (subject, at, amount), policy, case = easing, self._policy(easing.subject), self.case
@@ -97,7 +99,7 @@ class Wording:
         if isinstance(policy, Total):
             is_up = is_up if policy.sense == "==" else policy.sense == "<="
             change = f"{'Raise' if is_up else 'Lower'} the {rule.replace('_', ' ').replace('co2', 'CO2')} of {{}}"
-            return Lever(change, unit=policy.unit, penalty=PENALTY_OF_LIMIT.get(rule, ""))
+            return Lever(change, unit=policy.unit, penalty=PENALTY_OF_LIMIT.get(rule, "") if policy.missed else "")
         if rule == "power_balance" and is_up:
             return SURPLUS
         return LEVERS.get(rule) or Lever(f"Ease the rule '{rule.replace('_', ' ')}' of {{}}", unit="")
@@ -120,7 +122,12 @@ class Wording:
 
     def _whose(self, subject: Subject, periods: Iterable[int | None]) -> str:
         if policy := self._policy(subject):
-            return policy.area.name
+            is_everywhere = not (policy.area.zone or policy.area.country)
+            return " in ".join(
+                filter(None, (policy.subject, "" if policy.subject and is_everywhere else policy.area.name))
+            )
+        if subject.rule in (*LINKS, LINE_LIMIT):
+            return (" from " if subject.rule == LINE_LIMIT else " and ").join(subject.names)
         if subject.rule.startswith(("carrier", "minimum_flow")):
             return (" to " if subject.rule == "minimum_flow" else " in ").join(filter(None, subject.names[-2:]))
         return listed(self._members(subject, periods), most=3) if subject.names else ""
@@ -134,7 +141,14 @@ class Wording:
             return in_brackets(places.demand(subject.names[-1], years))
         if subject.rule == "capital_limit":
             return in_brackets(places.of(SETTING, subject.rule, "value"))
-        if subject.rule == "minimum_flow":
+        if subject.rule.startswith(("carrier", "minimum_flow")):
             return in_brackets(places.of(ZONE, self._whose(subject, ()), *columns))
+        if subject.rule == LINE_LIMIT:
+            return in_brackets(places.limit(subject.names[0], subject.names[1], years))
+        if subject.rule in LINKS:
+            links = self.case.project_links
+            return in_brackets([link.source for link in links if (link.project[1], link.other[1]) == subject.names])
+        if subject.rule in (CEILING, BUILD_LIMIT) and subject.names[0] == AssetKind.ENERGY:
+            columns = ("energy" if subject.rule == CEILING else "energy_build_limit",)
         names = self._members(subject, periods) if subject.names else ()
         return in_brackets([cell for name in names for cell in places.of(ASSET, name, *columns)])

@@ -1,0 +1,33 @@
+"""Changes that come to nothing, since another sheet gives the same thing in more detail."""
+
+from collections.abc import Sequence
+
+from epm.inputs.rows import listed
+from epm.inputs.scenarios.changes import Change
+from epm.inputs.tables import Tables
+from epm.schema import assets, system, trade
+
+# A sheet, its column, and the sheet whose rows take the place of that.
+_OVERRIDES = (
+    (system.FUELS, "price", system.FUEL_PRICES),
+    (assets.PLANTS, "availability", assets.AVAILABILITY),
+    (trade.LINES, "capacity", trade.LINE_LIMITS),
+    (trade.LINES, "loss", trade.LINE_LOSSES),
+)
+
+
+def warn_of_overridden(changes: Sequence[Change], before: Tables, after: Tables) -> None:
+    swapped = {change.sheet for change in changes if change.kind == "swap"}
+    for sheet, key, other in _OVERRIDES:
+        change = next((change for change in changes if sheet in change.sheets), None)
+        if not change or sheet in swapped or any(each.sheet is other for each in changes):
+            continue
+        name = sheet.keys[0]
+        old = {row.get(name): row.get(key) for row in before[sheet].rows}
+        changed = {row.get(name) for row in after[sheet].rows if row.get(key) != old.get(row.get(name))}
+        if names := dict.fromkeys(row.get(name) for row in after[other].rows if row.get(name) in changed):
+            after.report.warning(
+                change.at("column"),
+                f"The {key} of {listed(names)} is changed, but counts only where {other.name} has no value.",
+                f"Make the change on {other.name} too.",
+            )
