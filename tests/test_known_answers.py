@@ -281,9 +281,7 @@ def test_a_contradiction_names_its_rules():
         )
 
     assert npv(with_cap(60)) == near(4000)
-    with pytest.raises(
-        epm.NoPlanError, match=r"(?s)minimum output: Coal in 2030.*fuel limit: System \(fuel_limits!B2\)"
-    ):
+    with pytest.raises(epm.NoPlanError, match=r"(?s)minimum output: Coal in 2030.*fuel limit: Coal \(fuel_limits!B2\)"):
         epm.solve(with_cap(50))
     with pytest.raises(epm.NoPlanError) as raised:
         epm.solve(with_cap(50), method="decompose")
