@@ -17,7 +17,7 @@ import pytest
 from kit import candidate, case, plant
 from savers import SAVERS, island_sheets, rezipped, save, save_csv
 from test_full_year import hours
-from test_saving import SPLIT, with_demand
+from test_stamps import SPLIT, with_demand
 
 import epm
 from epm.examples import EXAMPLES
