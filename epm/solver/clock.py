@@ -4,8 +4,30 @@ import math
 import signal
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Executor, Future, wait
 from contextlib import contextmanager
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+POLL_SECONDS = 0.2  # On Windows, Ctrl-C does not wake a wait that has no timeout.
+
+
+def result_of(future: Future[T]) -> T:
+    """Waits as `future.result()` does, but so that Ctrl-C is heard on Windows too."""
+    while not future.done():
+        wait([future], POLL_SECONDS)
+    return future.result()
+
+
+def results_of(executor: Executor, function: Callable[..., T], *arguments: Iterable[Any]) -> list[T]:
+    """Runs as `list(executor.map(...))` does, but so that Ctrl-C is heard on Windows too."""
+    futures = [executor.submit(function, *each) for each in zip(*arguments, strict=True)]
+    try:
+        return [result_of(future) for future in futures]
+    finally:
+        for future in futures:
+            future.cancel()
 
 
 class Stopped(Exception):

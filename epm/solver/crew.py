@@ -16,7 +16,7 @@ from typing import Any
 from epm.case import Case
 from epm.model import cut_into_blocks
 from epm.model.part import Options
-from epm.solver.clock import Clock, Stopped
+from epm.solver.clock import Clock, Stopped, result_of, results_of
 from epm.solver.compile import Compiled, compile_block
 from epm.solver.operate import Operation, Operator
 
@@ -88,8 +88,8 @@ class Crew:
                     build_here(number)
             finally:
                 waiting.clear()
-        for feeder in feeding:
-            feeder.result()
+            for feeder in feeding:
+                result_of(feeder)
         for number in range(len(stretches)):
             if number not in blocks:
                 build_here(number)
@@ -99,12 +99,12 @@ class Crew:
     def operating(self, blocks: list[Compiled]) -> Iterator[Operators]:
         """Each block keeps its solver, warm, until this ends."""
         with ThreadPoolExecutor(cores()) as threads:
-            operators = list(threads.map(Operator, blocks))
+            operators = results_of(threads, Operator, blocks)
 
             def each(method: Callable[..., Operation], arguments: Sequence[tuple[Any, ...]]) -> list[Operation]:
                 # The last years take longest, so they go first, and the cores finish together.
                 calls = list(zip(operators, arguments, strict=True))[::-1]
-                return list(threads.map(lambda call: method(call[0], *call[1]), calls))[::-1]
+                return results_of(threads, lambda call: method(call[0], *call[1]), calls)[::-1]
 
             try:
                 yield each

@@ -18,7 +18,7 @@ from epm.inputs.scenarios import Study, in_scenario
 from epm.inputs.scenarios.variations import Variation
 from epm.inputs.tables import Tables
 from epm.results import Results
-from epm.solver.clock import Clock
+from epm.solver.clock import POLL_SECONDS, Clock
 from epm.solver.crew import cores
 from epm.solver.warm import Warm
 from epm.studies.inputs import input_cells
@@ -118,7 +118,7 @@ def _in_lanes(
 def _next_of(done: "queue.Queue[Any]") -> Any:
     while True:
         try:
-            item = done.get(timeout=1)  # on Windows, Ctrl-C does not end a wait that has no limit
+            item = done.get(timeout=POLL_SECONDS)
         except queue.Empty:
             continue
         if isinstance(item, BaseException):
