@@ -18,13 +18,19 @@ class Units:
     currency: str = "USD"
     fuel: str = "MMBtu"
 
+    @property
+    def in_dollars(self) -> bool:
+        """Whether the currency is the US dollar, perhaps of a named year."""
+        name = re.sub(r"[\d\s.,()_-]|real|constant", "", label_key(self.currency))
+        return name in ("usd", "us$", "$us", "$", "dollar", "dollars", "usdollar", "usdollars")
+
     def check(self, written: str, column: Column, place: Place, report: Report) -> None:
         """A header may leave its unit out, but never state another."""
         expected = column.unit_in(self.fuel)
         if self._plain(written) not in {"", "-", self._plain(expected), *_NO_UNIT.get(column.kind, ())}:
             remedy = f"Give the values in {expected}, and say so." if expected else "Remove the unit."
             if column.kind is Kind.SHARE and "%" in written:
-                remedy = "Remove the unit, and give each value as 6% or 0.06."
+                remedy = "Remove the unit, and give each value with its sign, as 6%."
             report.error(place, f"{column.name} is stated in '{written}'.", remedy)
 
     def _plain(self, unit: str) -> str:
