@@ -110,12 +110,12 @@ def test_a_store_covers_the_first_hours_of_a_shortage():
     assert (found["lolh"], found["eue"]) == (2, near(15))
 
 
-@pytest.mark.parametrize(("energy", "short"), [(240, 365 * 240), (10_000, 365 * 240 - 10_000)])
-def test_only_a_large_store_carries_energy_from_month_to_month(energy, short):
+@pytest.mark.parametrize("energy", [240, 10_000])
+def test_a_store_of_any_size_carries_energy_from_month_to_month(energy):
     """January has 50 MW to spare and the rest of the year lacks 10."""
     demand = [0, 0] * 31 + [60, 60] * 334
     tables = year(demand, plant("Gas", 50, 10), storage=[store("Lake", 20, energy)])
-    assert system(checked(tables))["eue"] == near(short - 31 * 240)
+    assert system(checked(tables))["eue"] == near(334 * 240 - energy)
 
 
 def test_a_yearly_fuel_limit_is_for_the_whole_year():

@@ -118,11 +118,6 @@ def test_a_series_that_changes_with_the_year_keeps_each_years_energy():
     assert list(balance["Demand [GWh]"]) == near(list(12 * sum(demand) / 1000 * np.array([1, 1.1, 1.2])))
 
 
-def test_a_standing_loss_is_told_of():
-    tables, _, _ = windy(storage=[store("Tank", 10, 40, standing_loss=0.01)])
-    assert "Tank now cycles within each day" in epm.pick_days(tables, 5).warnings[0]
-
-
 def test_representative_days_are_refused():
     with pytest.raises(epm.InputError, match="chronological year"):
         epm.pick_days(case([1, 2], plant("Gas", 5, 1), weight=4380))

@@ -177,7 +177,6 @@ def test_the_statement_changes_no_cost_and_more_water_never_raises_it(seed):
         (cascade(NEW, link={"spill_cost": 1}), "its whole river would then be paid for"),
         (b6("real year", {"season": "X", "highest_level": 0.5}, {"season": "Y", "lowest_level": 0.7}), "seasons meet"),
         (b6("real year", standing_loss=0.5), "would lose all"),
-        (b6(standing_loss=0.01), "representative days"),
     ],
 )
 def test_a_slip_is_refused(tables, words):

@@ -23,7 +23,8 @@ def check_levels(books: Books, store: Plant, storage: Storage) -> None:
 
     gain = stored - released + water_gained(books, store) * time.length
     gain -= (1 / storage.kept(time) - 1) * (level - gain)  # its standing loss
-    if storage.cycle != "open":
+    # On representative days the loss differs from one repeat to the next, and the calendar is checked in its place.
+    if storage.cycle != "open" and not (storage.standing_loss and storage.goes_by_days(time)):
         size = books.yearly((stored + released) / time.length) + time.weight.sum()
         books.equal("Stores give what they took", "MWh", name, books.yearly(gain / time.length), 0, size)
     lowest, highest = (shares * energy for shares in storage.level_limits(time))
@@ -34,21 +35,21 @@ def check_levels(books: Books, store: Plant, storage: Storage) -> None:
         books.equal("Levels follow charging and discharging", "MWh", name, level[:, day.steps], start + path, energy)
         if storage.cycle == "day":
             books.equal(_CYCLE, "MWh", name, path[:, -1:], 0, energy)
+    kept = [shares.cumprod() for shares in np.split(storage.kept(time), [day.steps[0] for day in time.days[1:]])]
     visits = [(number, start, 0.0) for number, start in enumerate(starts)]
     if storage.cycle == "year":
-        visits = _through_year(books, store, starts, paths, energy, power)
+        visits = _through_year(books, store, starts, paths, kept, energy, power)
     for _, start, _ in visits[: 1 if storage.cycle == "year" else None] if storage.first_level is not None else ():
         books.equal(_CYCLE, "MWh", name, start, (storage.first_level or 0) * energy, energy)
     for number, share in storage.boundary_levels(time).items():
         stated = books.figures("Storage calendar", "First level", "Store", "Order")[name, number + 1]
         books.equal(_CYCLE, "MWh", name, stated[:, None], share * energy, energy)
     for number, start, repeat in visits:
-        day, reached = time.days[number], start + paths[number] + repeat * paths[number][:, -1:]
+        day, reached = time.days[number], starts[number] + paths[number] + kept[number] * (start - starts[number])
         low, high = lowest[:, [day.season]] + below[:, day.steps], highest[:, [day.season]] - above[:, day.steps]
         if storage.cycle == "year" and storage.reservoir:
-            begins = start + repeat * paths[number][:, -1:]
-            within = begins.clip(lowest[:, [day.season]], highest[:, [day.season]])
-            books.equal("Levels fit in the store", "MWh", name, begins, within, energy + repeat)
+            within = start.clip(lowest[:, [day.season]], highest[:, [day.season]])
+            books.equal("Levels fit in the store", "MWh", name, start, within, energy + repeat)
         books.at_most("Levels fit in the store", "MWh", name, reached, high, energy + repeat)
         books.at_most("Levels back the reserve held", "MWh", name, low, reached, energy + repeat)
 
@@ -67,17 +68,24 @@ def _reach(books: Books, store: Plant, storage: Storage, stored: Array, released
 
 
 def _through_year(
-    books: Books, store: Plant, starts: list[Array], paths: list[Array], energy: Array, power: Array
+    books: Books, store: Plant, starts: list[Array], paths: list[Array], kept: list[Array], energy: Array, power: Array
 ) -> list[tuple[int, Array, float]]:
     """Each day of the calendar, with its first level, on its first and its last repeat."""
     spells, visits, seen = books.case.time.spells, [], set()
     stated = books.figures("Storage calendar", "First level", "Store", "Order")
     firsts = [stated[store.name, number + 1][:, None] for number in range(len(spells))]
+
+    def after(day: int, first: Array, repeats: float) -> Array:
+        """Each repeat changes the level by the same share of the change in the one before."""
+        share = float(kept[day][-1])
+        change = paths[day][:, -1:] - (1 - share) * (first - starts[day])
+        return first + change * ((1 - share**repeats) / (1 - share) if share < 1 - 1e-9 else repeats)
+
     for (day, repeats), first, following in zip(spells, firsts, [*firsts[1:], firsts[0]], strict=True):
         size = energy + repeats * power.clip(min=1)  # a solver's rounding is repeated with the day
-        books.equal(_CYCLE, "MWh", store.name, first + repeats * paths[day][:, -1:], following, size)
+        books.equal(_CYCLE, "MWh", store.name, after(day, first, repeats), following, size)
         if day not in seen:
             books.agree("Storage calendar, First level", first, starts[day], energy)
         seen.add(day)
-        visits += [(day, first, repeat) for repeat in sorted({0.0, max(repeats - 1, 0.0)})]
+        visits += [(day, after(day, first, repeat), repeat) for repeat in sorted({0.0, max(repeats - 1, 0.0)})]
     return visits

@@ -13,6 +13,7 @@ from epm.case.assets import Asset, Line
 from epm.case.commitment import OUTPUT, Machine
 from epm.case.plants import Burn, Corner, Plant, Storage
 from epm.case.rules import Area
+from epm.case.standing_loss import kept_in_day, over_repeats
 from epm.case.time import Array
 from epm.case.totals import Measure, Quantity, Terms, planned
 from epm.model.fleets import fleets_of
@@ -182,9 +183,14 @@ class Operation:
         """At the end of each step. For a level carried through the year, on the first of the day's repeats."""
         level, time = self._series("level")[store.name,].copy(), self.case.time
         if store.storage and store.storage.goes_by_days(time):
-            first_spell = {spell.day: number for number, spell in reversed(list(enumerate(time.spells)))}
-            level += self.spell_starts(store)[:, [first_spell[day] for day in time.day_of]]
+            level += self._left_of_first_level(store, store.storage)
         return level
+
+    def _left_of_first_level(self, store: Plant, storage: Storage) -> Array:
+        """What is left after each step of the level with which its day first begins."""
+        time = self.case.time
+        first_spell = {spell.day: number for number, spell in reversed(list(enumerate(time.spells)))}
+        return kept_in_day(storage, time) * self.spell_starts(store)[:, [first_spell[day] for day in time.day_of]]
 
     @cached_property
     def water(self) -> dict[str, Water]:
@@ -211,6 +217,19 @@ class Operation:
             gain += water.inflow + water.from_upstream - water.spilt
         gain *= self.case.time.length
         return gain - (1 / storage.kept(self.case.time) - 1) * (self.level(store) - gain)
+
+    def spell_levels(self, store: Plant, storage: Storage) -> Array:
+        """By spell of the calendar and period: the first, lowest, highest and last level."""
+        time, starts, found = self.case.time, self.spell_starts(store), []
+        kept, change = kept_in_day(storage, time), self.level(store) - self._left_of_first_level(store, storage)
+        for first, (day, repeats) in zip(starts.T, time.spells, strict=True):
+            steps = time.days[day].steps
+            factors = (over_repeats(kept[steps[-1]], count) for count in (max(repeats - 1, 0), repeats))
+            latest, last = (of_start * first + of_net * change[:, steps[-1]] for of_start, of_net in factors)
+            paths = (np.outer(start, kept[steps]) + change[:, steps] for start in (first, latest))
+            reached = np.column_stack([first, latest, *paths])
+            found.append(np.column_stack([first, reached.min(axis=1), reached.max(axis=1), last]))
+        return np.array(found)
 
     def spell_starts(self, store: Plant) -> Array:
         """A level that is carried through the year, as each spell of the calendar begins."""

@@ -1,12 +1,10 @@
 """One year of a given plan, compiled once and run again for one history of outages after another."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
-from scipy import sparse
 
 from epm.case import Case
 from epm.case.plants import Plant
@@ -15,16 +13,15 @@ from epm.case.time import Array
 from epm.model.fleets import fleets_of
 from epm.model.part import Options
 from epm.solver import compile_case
-from epm.solver.clock import Clock
+from epm.solver.clock import Clock, results_of
 from epm.solver.compile import Compiled
 from epm.solver.crew import cores
 from epm.solver.direct import Joined
 from epm.solver.highs import HIGHS, INFEASIBLE, OPTIMAL, TROUBLE, Outcome
 from epm.solver.pinned import Pinned
-from epm.solver.program import Positions, Program
+from epm.solver.program import Positions
 from epm.solver.solution import Answer, Solution
 
-_SHORT_STORE = 24.0  # hours at full power
 # Shares of the value of lost load, which only break ties: no zone goes short to serve another, and what is stored is
 # not kept back for a later shortage.
 _TO_SEND, _TO_BE_SHORT_EARLY = 1e-6, 1e-4
@@ -37,8 +34,9 @@ class FixedPlan:
         self.case, self.options = case, replace(options, first_period=case.periods[-1].index)
         self._parts = compile_case(case, self.options, clock)
         self._fleets = fleets_of(case, case.periods[-1], self.options)
-        self._are_tied = _are_tied(case, self._parts[1:])
-        groups = [self._parts] if self._are_tied else [[part] for part in self._parts]
+        # Seasons are run apart, which is quicker, only if nothing runs on from one into the next.
+        are_tied = any(block.links for block in self._parts[1:])
+        groups = [self._parts] if are_tied else [[part] for part in self._parts]
         self._pieces = [_Piece(case, parts) for parts in groups]
 
     def run(self, working: Mapping[Plant, Array]) -> Solution:
@@ -51,7 +49,7 @@ class FixedPlan:
         stop, values = Clock(), []
         with ThreadPoolExecutor(cores()) as threads:
             try:
-                outcomes = list(threads.map(lambda piece: piece.run(by_fleet, stop), self._pieces))
+                outcomes = results_of(threads, lambda piece: piece.run(by_fleet, stop), self._pieces)
             finally:
                 stop.interrupted = True  # after Ctrl-C, the other threads end at once
         for piece, outcome in zip(self._pieces, outcomes, strict=True):
@@ -70,29 +68,10 @@ class FixedPlan:
         )
 
 
-def _are_tied(case: Case, blocks: list[Compiled]) -> bool:
-    """Seasons are run apart, which is far quicker, if no more than ramps and small stores run on between them."""
-    last = case.periods[-1]
-    large = {
-        unit.name
-        for unit in case.units
-        if (store := unit.storage)
-        and (
-            store.reservoir
-            or store.first_level is not None
-            or store.energy.bounds(last)[1] > _SHORT_STORE * unit.asset.bounds(last)[1]
-        )
-    }
-    links = (link for block in blocks for link in block.links)
-    return any(link[0] != "carried" or (link[1] == "level" and link[2] in large) for link in links)
-
-
 class _Piece:
     def __init__(self, case: Case, parts: list[Compiled]) -> None:
         self.joined = Joined(parts)
         program = replace(self.joined.program.relaxed(), cost=self._with_ties_broken(case))
-        if len(parts) == 1 and parts[0].period is not None:
-            program = _with_levels_cycling(program, parts[0])
         self._working = list(self._runs("working"))
         self._pinned = Pinned(program, np.concatenate([np.zeros(0, dtype=int), *(at for *_, at in self._working)]))
         self._pinned.highs.set(presolve="on")  # for the first solve; the others start warm
@@ -116,22 +95,3 @@ class _Piece:
         for _, steps, columns in self._runs("unserved"):
             cost[columns] += _TO_BE_SHORT_EARLY * lost[steps] * (1 - steps / len(lost))
         return cost
-
-
-def _with_levels_cycling(program: Program, block: Compiled) -> Program:
-    """A season that is run alone ends with each store as full as it began."""
-    levels = defaultdict(list)
-    for link, column in block.links.items():
-        if link[1] == "level":
-            levels[link[2]].append(column)
-    pairs = np.array([(first, other) for first, *others in levels.values() for other in others], dtype=int)
-    if not len(pairs):
-        return program
-    count = len(pairs)
-    entries = np.tile([1.0, -1.0], count), (np.repeat(np.arange(count), 2), pairs.ravel())
-    return replace(
-        program,
-        matrix=sparse.vstack([program.matrix, sparse.csc_array(entries, (count, len(program.cost)))], format="csc"),
-        row_lower=np.r_[program.row_lower, np.zeros(count)],
-        row_upper=np.r_[program.row_upper, np.zeros(count)],
-    )

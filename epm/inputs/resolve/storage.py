@@ -25,13 +25,7 @@ def resolve_storage(cells: Cells, power: Asset, trend: Trend | None) -> Storage:
         cycle_of(cells, is_reservoir),
         cells["first_level"],
     )
-    if cells["standing_loss"] and cycle == "year" and not cells.scope.time.is_real_year:
-        cells.error(
-            "standing_loss",
-            "cannot have a standing loss while its level is carried through representative days.",
-            "Clear it, set Cycle to day, or use real days that follow on.",
-        )
-    elif (1 - cells["standing_loss"]) ** cells.scope.time.length.max() < 1e-3:
+    if (1 - cells["standing_loss"]) ** cells.scope.time.length.max() < 1e-3:
         cells.error("standing_loss", "would lose all that it holds within one step.", "Give the share lost in an hour.")
     for key in ("charges_from", "charge_efficiency") if is_reservoir and not charge_power else ():
         if cells.own(key):

@@ -8,6 +8,7 @@ import numpy as np
 
 from epm.case.commitment import OUTPUT
 from epm.case.plants import Plant, Storage
+from epm.case.standing_loss import kept_in_day, over_repeats
 from epm.case.time import Period, Stretch, Time
 from epm.model.block import Block, Flow, Series, in_step
 from epm.model.machines import Working, machines
@@ -19,7 +20,10 @@ _RESERVE_HOURS = 1.0  # how long a store must be able to deliver what it holds f
 
 
 class _Swing(NamedTuple):
-    """What a day does to a level, measured from where it starts."""
+    """What a day does to a level, apart from what is left of the level that it starts with.
+
+    A day can start at any level to which `highest` and `lowest` can be added within the store's limits.
+    """
 
     net: Term
     highest: Term
@@ -65,9 +69,15 @@ def _carry_through_year(plan: Plan, name: str, storage: Storage, period: Period)
     swing = [_swing(plan, name, period, spell.day) for spell in spells]
     seasons = [time.days[spell.day].season for spell in spells]
     lowest, highest = (shares[seasons].tolist() for shares in storage.level_limits(time))
-    # The level moves in a straight line over a day's repeats, so the first and the last are the extremes.
+    kept = kept_in_day(storage, time)[[time.days[spell.day].steps[-1] for spell in spells]].tolist()
+
+    def after(number: int, repeats: float) -> Term:
+        of_start, of_net = over_repeats(kept[number], repeats)
+        return of_start * start[number] + of_net * swing[number].net
+
+    # The level moves one way over a day's repeats, so the first and the last are the extremes.
     extremes = {
-        (number, at): start[number] + at * swing[number].net
+        (number, at): after(number, at)
         for number, spell in enumerate(spells)
         for at in (0.0, max(spell.repeats - 1, 0.0))
     }
@@ -75,7 +85,7 @@ def _carry_through_year(plan: Plan, name: str, storage: Storage, period: Period)
     @plan.rule(range(len(spells)), of)
     def level_carried(number: int) -> Term:
         """The next day starts where this one's repeats end, and the year ends where it began."""
-        return start[(number + 1) % len(spells)] == start[number] + spells[number].repeats * swing[number].net
+        return start[(number + 1) % len(spells)] == after(number, spells[number].repeats)
 
     @plan.rule(extremes, of)
     def never_overfull(repeat: tuple[int, float]) -> Term:
@@ -144,7 +154,7 @@ def _operate(block: Block, storage: Storage, sides: list[Working]) -> None:
             flows += [*called, undone]
     spare, fullest = ({step: in_step(flows, step) for step in block.steps} for flows in (drained, filled))
     if carried:
-        _report_swing(block, name, level, spare, fullest, last_steps)
+        _report_swing(block, name, storage, level, spare, fullest, last_steps)
         return
 
     @block.rule(block.steps if len(drained) > 2 else store.reserve, of)
@@ -194,20 +204,31 @@ def _cycles(storage: Storage, time: Time) -> tuple[Stretch, ...]:
 
 
 def _report_swing(
-    block: Block, name: str, level: Series, spare: Series, fullest: Series, last_steps: list[int]
+    block: Block, name: str, storage: Storage, level: Series, spare: Series, fullest: Series, last_steps: list[int]
 ) -> None:
-    """Levels here are measured from the day's start, which only the plan knows."""
-    swing = {step: _swing(block, name, block.period, int(block.time.day_of[step])) for step in block.steps}
+    r"""Levels here leave out what is left of the day's first level, which only the plan knows.
+
+    With a first level $s$, of which the share $k_t$ is left, the true level is $k_t s + e_t$. That is below a limit $L$
+    just if $s + h \le L$ for some $h$ with $e_t \le k_t h + (1 - k_t) L$, so a standing loss is followed exactly.
+    """
+    time, energy = block.time, block.capacity(storage.energy)
+    swing = {step: _swing(block, name, block.period, int(time.day_of[step])) for step in block.steps}
+    kept = block.by_step(kept_in_day(storage, time))
+    lowest, highest = (block.by_step(shares[time.season_of]) for shares in storage.level_limits(time))
+
+    def decayed(step: int, point: Term, limit: float) -> Term:
+        lost = (1 - kept[step]) * limit
+        return kept[step] * point + lost * energy if lost else kept[step] * point
 
     @block.rule(block.steps, (name,))
     def highest_point(step: int) -> Term:
         """No level, with the reserve that it would take in, is above the day's highest point."""
-        return fullest[step] <= swing[step].highest
+        return fullest[step] <= decayed(step, swing[step].highest, highest[step])
 
     @block.rule(block.steps, (name,))
     def lowest_point(step: int) -> Term:
         """No level, less the reserve that it backs, is below the day's lowest point."""
-        return spare[step] >= swing[step].lowest
+        return spare[step] >= decayed(step, swing[step].lowest, lowest[step])
 
     @block.rule(last_steps, (name,))
     def net_change(step: int) -> Term:

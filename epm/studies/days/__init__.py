@@ -68,7 +68,7 @@ def reduce_to_days(study: Study, variation: Variation, count: int, with_scenario
     _tell_of_pooled_energy(reduction)
     sheets = reduction.sheets(tables) | {DAY_ERRORS: errors.to_dict("records")}
     stores = (unit.storage for unit in case.units if unit.storage)
-    is_followed = any(store.cycle == "year" and not store.standing_loss for store in stores)
+    is_followed = any(store.cycle == "year" for store in stores)
     others = [] if is_followed else [grid_of("#Calendar", sheets.pop(CALENDAR))]  # on record, with no warning
     if any(table.rows for table in tables.parts(OBSERVED_PRICES)):
         reduction.warnings[f"{OBSERVED_PRICES.name} is left out: it needs the real steps."] = None

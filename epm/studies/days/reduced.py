@@ -123,8 +123,4 @@ class Reduction:
         stores = (unit.storage for unit in self.case.units if sheet is STORAGE and unit.name == row.values["store"])
         if not (storage := next(stores, None)):
             return {}
-        if storage.cycle == "year" and storage.standing_loss:
-            why = "a level with a standing loss cannot be carried through representative days"
-            self.warnings[f"{row.values['store']} now cycles within each day: {why}."] = None
-            return {"Cycle": "day"}
         return {"Cycle": storage.cycle}

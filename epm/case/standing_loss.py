@@ -1,0 +1,25 @@
+"""How a storage level decays through a day, and through the repeats of a representative day."""
+
+import math
+
+import numpy as np
+
+from epm.case.plants import Storage
+from epm.case.time import Array, Time
+
+
+def kept_in_day(storage: Storage, time: Time) -> Array:
+    """The share of the level at the start of its day that is left after each step."""
+    hours = np.concatenate([time.length[day.steps].cumsum() for day in time.days])
+    return (1 - storage.standing_loss) ** hours
+
+
+def over_repeats(kept: float, repeats: float) -> tuple[float, float]:
+    """The factors of the first level and of one day's net change, in the level after so many like days.
+
+    `kept` is the share of a level that is left after one day. The second factor is a geometric series.
+    """
+    if kept == 1:
+        return 1.0, repeats
+    rate = math.log(max(kept, 1e-300))
+    return math.exp(rate * repeats), math.expm1(rate * repeats) / math.expm1(rate)
