@@ -1,4 +1,8 @@
-"""Copies of a case with fewer steps: longer ones, or only some days. Merged steps keep their energy."""
+"""Copies of a case with fewer steps: longer ones, or only some days.
+
+Merged steps keep their energy. A step with a placeholder, such as one in which a market is closed, is merged only with
+its like, since no mean could stand for both kinds.
+"""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -11,6 +15,7 @@ from numpy.typing import NDArray
 from epm.case import Case
 from epm.case.assets import Line
 from epm.case.plants import Plant
+from epm.case.series import Series, kinds_of_step, with_series
 from epm.case.time import Array, Day, Time
 
 
@@ -23,21 +28,21 @@ def coarsened(case: Case, hours: float) -> Case:
     """The like days of a season become their mean day, in steps of about so many hours."""
     time = case.time
     if any(unit.storage and unit.storage.cycle == "year" for unit in case.units):  # the plan knows the days
-        return resampled(case, recut(time, hours))
-    alike = defaultdict(list)
+        return resampled(case, recut(case, hours))
+    alike, kinds = defaultdict(list), kinds_of_step(case)
     for day in time.days:
-        alike[day.season, day.wraps, day.keeps_minimum, *time.length[day.steps]].append(day)
-    return resampled(
-        case, _merged(replace(time, days_follow_on=False, calendar=(), stamps=()), hours, [*alike.values()])
-    )
+        alike[day.season, day.wraps, day.keeps_minimum, *time.length[day.steps], *kinds[day.steps]].append(day)
+    apart = replace(time, days_follow_on=False, calendar=(), stamps=())
+    return resampled(case, _merged(apart, kinds, hours, [*alike.values()]))
 
 
-def recut(time: Time, hours: float | None = None, days: Sequence[Day] | None = None) -> Recut:
+def recut(case: Case | Time, hours: float | None = None, days: Sequence[Day] | None = None) -> Recut:
     """In steps of about so many hours. If only some days are kept, they stand for the year."""
-    return _merged(time, hours, [[day] for day in days or time.days])
+    time, kinds = (case, np.zeros(len(case), int)) if isinstance(case, Time) else (case.time, kinds_of_step(case))
+    return _merged(time, kinds, hours, [[day] for day in days or time.days])
 
 
-def _merged(time: Time, hours: float | None, groups: list[list[Day]]) -> Recut:
+def _merged(time: Time, kinds: NDArray[np.int_], hours: float | None, groups: list[list[Day]]) -> Recut:
     step_of = np.full(len(time), -1)
     seasons = sorted({group[0].season for group in groups})
     days: list[Day] = []
@@ -46,7 +51,8 @@ def _merged(time: Time, hours: float | None, groups: list[list[Day]]) -> Recut:
     for day, *others in groups:
         length = time.length[day.steps]
         slots = (length.cumsum() - length + 1e-9) // hours if hours else day.steps
-        _, own, numbers = np.unique(slots, return_index=True, return_inverse=True)
+        begins = np.r_[True, (np.diff(slots) != 0) | (np.diff(kinds[day.steps]) != 0)]
+        own, numbers = np.flatnonzero(begins), begins.cumsum() - 1
         for each in (day, *others):
             step_of[each.steps] = len(firsts) + numbers
         days.append(replace(day, season=seasons.index(day.season), steps=range(len(firsts), len(firsts) + len(own))))
@@ -74,40 +80,25 @@ def resampled(case: Case, cut: Recut) -> Case:
     # A boundary level is for the season's first day, which may have been left out.
     begins = cut.step_of[np.unique(case.time.season_of, return_index=True)[1]][seasons] >= 0
 
-    def mean(by_step: Array) -> Array:
-        return np.array([np.bincount(step_of, row[kept] * share) for row in by_step])
+    def mean(series: Series) -> Array:
+        return np.array([np.bincount(step_of, row[kept] * share) for row in series.values])
 
-    def price(values: Array) -> Array:
-        return values if values.shape[1] == 1 else mean(values)
-
-    def of_unit(unit: Plant) -> Plant:
-        if unit in case.reservoirs:
-            storage, lake = case.reservoirs[unit]
+    # Arrays by season are taken from the case as it was, since with one step a season they pass for series.
+    def of_unit(unit: Plant, was: Plant) -> Plant:
+        storage = unit.storage
+        if storage and storage.reservoir:
+            lake = storage.reservoir
             lowest, highest, first = (levels[seasons] for levels in (lake.lowest, lake.highest, lake.first))
-            first = np.where(begins, first, np.nan)
-            lake = replace(lake, inflow=mean(lake.inflow), lowest=lowest, highest=highest, first=first)
-            unit = replace(unit, storage=replace(storage, reservoir=lake))
-        if unit.storage and unit.storage.cycle == "year" and cut.step_of[0]:  # the year begins elsewhere
-            unit = replace(unit, storage=replace(unit.storage, first_level=None))
-        profile, least = (None if shape is None else mean(shape) for shape in (unit.profile, unit.minimum_profile))
-        pond = unit.pond and replace(unit.pond, flow=mean(unit.pond.flow))
-        return replace(
-            unit, availability=unit.availability[:, seasons], profile=profile, minimum_profile=least, pond=pond
-        )
+            lake = replace(lake, lowest=lowest, highest=highest, first=np.where(begins, first, np.nan))
+            storage = replace(storage, reservoir=lake)
+        if storage and storage.cycle == "year" and cut.step_of[0]:  # the year begins elsewhere
+            storage = replace(storage, first_level=None)
+        return replace(unit, availability=was.availability[:, seasons], storage=storage)
 
     def of_line(line: Line) -> Line:
         there, back = (replace(way, rating=way.rating[:, seasons]) for way in line.directions)
         return replace(line, directions=(there, back))
 
-    return replace(
-        case,
-        time=cut.time,
-        demand={zone: mean(demand) for zone, demand in case.demand.items()},
-        units=tuple(map(of_unit, case.units)),
-        fuel_price={key: price(values) for key, values in case.fuel_price.items()},
-        carbon_price={key: price(values) for key, values in case.carbon_price.items()},
-        lines=tuple(map(of_line, case.lines)),
-        markets=tuple(replace(m, limit=mean(m.limit), price=mean(m.price)) for m in case.markets),
-        pools=tuple(replace(p, demand={zone: mean(demand) for zone, demand in p.demand.items()}) for p in case.pools),
-        responses=tuple(replace(response, limit=mean(response.limit)) for response in case.responses),
-    )
+    merged = with_series(case, mean)
+    units = tuple(map(of_unit, merged.units, case.units))
+    return replace(merged, time=cut.time, units=units, lines=tuple(map(of_line, case.lines)))

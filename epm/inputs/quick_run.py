@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from epm.case import Case
 from epm.case.coarse import Recut, recut
 from epm.case.problems import refusal
 from epm.case.time import Day, Time
@@ -28,10 +29,11 @@ class QuickRun:
     dates: str | None = None
     zones: str | Sequence[str] | None = None
 
-    def cut(self, time: Time) -> Recut | None:
+    def cut(self, case: Case | Time) -> Recut | None:
         if self.resolution is None and self.dates is None:
             return None
-        return recut(time, self._hours(time), None if self.dates is None else _days(self.dates, time))
+        time = case if isinstance(case, Time) else case.time
+        return recut(case, self._hours(time), None if self.dates is None else _days(self.dates, time))
 
     def _hours(self, time: Time) -> float | None:
         if self.resolution is None:

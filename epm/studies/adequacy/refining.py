@@ -57,7 +57,7 @@ def as_case(hard: HardDay, push: float) -> Case:
             usable = 1.0 if plant.profile is None else plant.possible(case.time, at)
             lost = ((usual[plant] - working) * usable)[day.steps]
             more[plant.zone] = more[plant.zone] + lost / (1 + case.grid_losses.get(plant.zone, 0.0))
-    alone = resampled(case, recut(case.time, days=[day]))
+    alone = resampled(case, recut(case, days=[day]))
     time = replace(alone.time, weight=alone.time.length, days_follow_on=False, calendar=(), stamps=())
     return replace(
         alone,
