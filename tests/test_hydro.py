@@ -171,7 +171,6 @@ def test_the_statement_changes_no_cost_and_more_water_never_raises_it(seed):
         (cascade(link={"releases_to": "Upper"}), "The water of Upper comes back to it"),
         (cascade(link={"releases_to": "Thermal"}), "Thermal is not a reservoir"),
         (cascade(inflows=[{"Upper": 1, "Thermal": 1}]), "Thermal is not a reservoir"),
-        (cascade({"status": "excluded"}), "lies in a cascade"),
         (b6("long steps", {"lowest_level": 0.6, "highest_level": 0.5}), "above the highest level"),
         (b6("long steps", {"season": "X", "first_level": 0.5}, cycle="day"), "carries no water between seasons"),
         (cascade(NEW, link={"spill_cost": 1}), "its whole river would then be paid for"),

@@ -111,7 +111,7 @@ def _read_schedule(case: Case, earlier: EarlierPlan, report: Report) -> Plan:
     header, *rows = (grids["Schedule"].rows or [[]]) if "Schedule" in grids else [[column.name for column in _COLUMNS]]
     if absent := [column.name for column in _COLUMNS if column.name not in header]:
         raise refusal(source, f"Its Schedule has no column {absent[0]}.", "Restore the header row.")
-    assets = {(asset.kind.value, label_key(asset.name)): asset for asset in case.assets.values()}
+    assets = {(a.kind.value, label_key(a.name)): a for a in case.assets.values() if a.status != "excluded"}
     built: dict[tuple[str, str], dict[int, float]] = defaultdict(dict)
     standing: dict[tuple[str, str], dict[int, float]] = defaultdict(dict)
     for number, row in enumerate(rows, start=1):

@@ -43,6 +43,11 @@ class Fleet:
         return float(most) if least >= most else part.link("fleet_capacity", (self.name, period.index), least, most)
 
 
+def is_operated(plant: Plant, period: Period) -> bool:
+    """Whether a plant may stand in the period, and so has variables there."""
+    return plant.asset.bounds(period)[1] > 0
+
+
 def fleets_of(case: Case, period: Period, options: Options) -> list[Fleet]:
     """Everything that can run in the period. Only plain plants are merged, and none that a store is tied to."""
     tied = {unit.storage.charges_from for unit in case.units if unit.storage}
@@ -78,6 +83,6 @@ def fleets_of(case: Case, period: Period, options: Options) -> list[Fleet]:
 
     groups = defaultdict(list)
     for unit in case.units:
-        if unit.asset.bounds(period)[1] > 0:
+        if is_operated(unit, period):
             groups[likeness(unit)].append(unit)
     return [Fleet(tuple(members)) for members in groups.values()]

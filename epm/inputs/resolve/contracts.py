@@ -11,6 +11,7 @@ from epm.case.costs import Cost
 from epm.case.plants import Plant
 from epm.case.time import Array
 from epm.case.totals import Measure, Quantity, Total
+from epm.inputs.resolve.excluded import excluded_under
 from epm.inputs.resolve.groups import Group, groups_of, size_terms
 from epm.inputs.resolve.scope import Scope
 from epm.inputs.rows import Row
@@ -72,7 +73,7 @@ def contract_limits(scope: Scope, case: Case) -> Iterator[Total]:
             Quantity(Measure.FLOW, (line.name, way.sender)): scope.constant(signs[way.sender, way.receiver])
             for line, way in ways
         }
-        if not sent:
+        if not sent and not excluded_under(scope, row):
             scope.report.error(row.at("to"), "No line joins these zones.", "Add one, or remove the row.")
         season = scope.time.seasons.index(row.values["season"]) if "season" in row.values else None
         yield group.total("trade_contract", "MWh", ">=", 1000 * energy, sent, season=season)
@@ -104,7 +105,7 @@ def capacity_payments(scope: Scope, case: Case) -> dict[tuple[str, str], Array]:
 
 def _power_contracts(scope: Scope, case: Case) -> Iterator[tuple[Row, Plant, Array]]:
     """With the share of each period's calendar years that the contract covers."""
-    units = {unit.name: unit for unit in case.units}
+    units = {unit.name: unit for unit in case.units if unit.asset.status != "excluded"}
     spans = [set(range(period.first_year, period.last_year + 1)) for period in case.periods]
     taken: dict[str, set[int]] = defaultdict(set)
     for row in scope.rows(POWER_CONTRACTS):

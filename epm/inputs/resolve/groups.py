@@ -12,6 +12,7 @@ from epm.case.plants import Burn, Plant
 from epm.case.rules import Area
 from epm.case.time import Array, Period
 from epm.case.totals import Measure, Quantity, Sense, Terms, Total
+from epm.inputs.resolve.excluded import total_within_reach
 from epm.inputs.resolve.scope import Scope
 from epm.inputs.rows import Row
 from epm.schema.columns import AREA_KEYS, Sheet
@@ -21,11 +22,11 @@ _NAMED_KINDS = (AssetKind.PLANT, AssetKind.STORE, AssetKind.CONVERTER, AssetKind
 
 
 def named_asset(scope: Scope, case: Case, row: Row, key: str) -> Asset | None:
-    """None if it is excluded."""
+    """The asset that a cell names, or None if that is excluded."""
     found = [asset for kind in _NAMED_KINDS if (asset := case.assets.get((kind, row.values[key])))]
     if len(found) > 1:
         scope.report.error(row.at(key), f"{row.values[key]} names both a line and a plant.", "Rename one of them.")
-    return found[0] if found else None
+    return next((asset for asset in found if asset.status != "excluded"), None)
 
 
 def size_terms(case: Case, asset: Asset, factor: Callable[[Vintage, Period], float]) -> Terms:
@@ -118,7 +119,7 @@ class Group:
         subject = " ".join(column.name if value is True else str(value) for column, value in cells.items() if value)
         if {"asset", "technology", "fuel", "chp_only"} & row.values.keys() and not terms:
             self.warn_if_empty()
-        return Total(
+        total = Total(
             sheet.name,
             self.area,
             values,
@@ -130,6 +131,7 @@ class Group:
             terms=terms,
             **more,
         )
+        return total_within_reach(self.scope, self.case, row, total)
 
 
 def groups_of(scope: Scope, case: Case, sheet: Sheet) -> Iterator[tuple[Group, Array]]:

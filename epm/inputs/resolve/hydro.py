@@ -8,7 +8,8 @@ from itertools import pairwise
 import numpy as np
 
 from epm.case import Case
-from epm.case.plants import Burn, Plant, Reservoir
+from epm.case.assets import Asset, AssetKind
+from epm.case.plants import Burn, Plant, Reservoir, Storage
 from epm.case.time import Array
 from epm.case.totals import Measure, Quantity, Total
 from epm.inputs.resolve.scope import Scope
@@ -23,7 +24,34 @@ def with_reservoirs(scope: Scope, units: tuple[Plant, ...]) -> tuple[Plant, ...]
     rows = {row.values["store"]: row for row in scope.rows(RESERVOIRS)}
     inflows = step_table(scope, INFLOWS)
     _check_names(scope, rows, inflows, {unit.name: unit for unit in units})
-    return tuple(_filled(scope, unit, rows, inflows) if unit.name in rows else unit for unit in units)
+    filled = (_filled(scope, unit, rows, inflows) if unit.name in rows else unit for unit in units)
+    return *filled, *_empty_sites(scope, rows, inflows)
+
+
+def _empty_sites(scope: Scope, rows: dict[str, Row], inflows: dict[str, Array]) -> Iterator[Plant]:
+    """Each excluded dam of a cascade, as a reservoir that never stands, so that the river still runs past its site."""
+    fed, ones = {row.get("releases_to") for row in rows.values()}, np.ones(len(scope.time.seasons))
+    for store in scope.rows(STORAGE):
+        name, zone = store.values["store"], store.values["zone"]
+        if store.values["status"] != "excluded" or name not in rows or zone not in scope.zones:
+            continue
+        if name in fed or "releases_to" in rows[name].values:
+            power, energy = (
+                Asset(kind, name, (zone,), store.get("technology", ""), "excluded", (), ceiling=0.0)
+                for kind in (AssetKind.STORE, AssetKind.ENERGY)
+            )
+            river = Reservoir(*_river(scope, rows[name], inflows), 0.0, 0 * ones, ones, math.nan * ones)
+            storage = Storage(energy, "day", None, charge_ratio=0.0, reservoir=river)
+            yield Plant(power, zone, np.outer(scope.constant(1), ones), scope.constant(0), storage=storage)
+
+
+def _river(scope: Scope, row: Row, inflows: dict[str, Array]) -> tuple[Array, str | None, float]:
+    """A site's own inflow, the reservoir below it, and what its water yields there."""
+    return (
+        inflows.get(row.values["store"], np.zeros((len(scope.periods), len(scope.time)))),
+        row.get("releases_to"),
+        scope.default(row, "downstream_yield") if "releases_to" in row.values else 1.0,
+    )
 
 
 def _check_names(scope: Scope, rows: dict[str, Row], inflows: dict[str, Array], units: dict[str, Plant]) -> None:
@@ -35,16 +63,9 @@ def _check_names(scope: Scope, rows: dict[str, Row], inflows: dict[str, Array], 
     ]
     for name, place in (entry for entry in named if entry[0] not in rows):
         error(place, f"{name} is not a reservoir.", f"Give it a row on {RESERVOIRS.name}.")
-    fed = {row.get("releases_to") for row in rows.values()}
     for name, row in rows.items():
         if name not in stores or (name in units and units[name].carrier != POWER):
             error(row.at("store"), f"{name} is not a store of power.", f"Put it on {STORAGE.name}.")
-        elif name not in units and ("releases_to" in row.values or name in fed):
-            error(
-                row.at("store"),
-                f"{name} is excluded, but lies in a cascade.",
-                "Lead the water past it, and remove this row.",
-            )
         below, passed = row.get("releases_to"), {name}
         while below in rows and below not in passed:
             passed.add(below)
@@ -68,15 +89,7 @@ def _filled(scope: Scope, unit: Plant, rows: dict[str, Row], inflows: dict[str, 
         )
         for key, blank in (("lowest_level", 0.0), ("highest_level", 1.0), ("first_level", math.nan))
     )
-    reservoir = Reservoir(
-        inflows.get(unit.name, np.zeros((len(scope.periods), len(scope.time)))),
-        row.get("releases_to"),
-        scope.default(row, "downstream_yield") if "releases_to" in row.values else 1.0,
-        scope.default(row, "spill_cost"),
-        lowest,
-        highest,
-        first,
-    )
+    reservoir = Reservoir(*_river(scope, row, inflows), scope.default(row, "spill_cost"), lowest, highest, first)
     _check_levels(scope, unit, reservoir, storage.cycle)
     renewable = scope.default(row, "renewable")
     if renewable and storage.charge_ratio:

@@ -1,0 +1,143 @@
+"""What excluding an asset means for the rest of the case.
+
+An excluded asset never stands, and rows that only describe it have no effect. Two things follow, whichever sheet names
+it: what cannot stand without it is excluded too, and a hard limit that counted on it asks only what the rest can give.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from epm.case import Case
+from epm.case.assets import Asset
+from epm.case.time import Array, Period
+from epm.case.totals import Measure, Quantity, Total
+from epm.inputs.resolve.scope import Scope
+from epm.inputs.rows import Row, listed
+from epm.inputs.tables import Tables
+from epm.schema.assets import OTHER_FUELS
+from epm.schema.projects import OWN_LIMIT_TERMS, OWN_LIMITS, PROJECT_LINKS, RETROFITS
+from epm.schema.technologies import TECHNOLOGIES, UNIT_SHEETS
+from epm.schema.trade import LINES
+
+
+def exclude_dependents(tables: Tables) -> None:
+    """Mark as excluded each project that needs an excluded one, or that would replace it, and so on down the chain."""
+    assets = {_name(row): row for row in _asset_rows(tables)}
+    while found := [
+        (row, name, needed)
+        for row, name, needed in _dependencies(tables)
+        if name in assets and needed in assets and _is_excluded(assets[needed]) and not _is_excluded(assets[name])
+    ]:
+        for row, name, needed in found:
+            assets[name].values["status"] = "excluded"
+            tables.report.warning(
+                row.at(),
+                f"{name} is left out too, since it cannot stand without {needed}, which is excluded.",
+                "If it can, remove this row.",
+            )
+
+
+def _dependencies(tables: Tables) -> Iterator[tuple[Row, str, str]]:
+    """Each row that makes one asset depend on another, with the names of the two."""
+    for row in tables[PROJECT_LINKS].usable:
+        if row.values["link"] == "needs":
+            yield row, row.values["project"], row.values["other"]
+    for row in tables[RETROFITS].usable:
+        if row.get("applies", True):
+            yield row, row.values["plant"], row.values["replaces"]
+
+
+def within_reach(scope: Scope, row: Row, asked: Array, most: Array) -> Array:
+    """A row's lower bound by period, cut to the `most` that is possible if the row counted on an excluded asset."""
+    beyond = asked > most + 1e-9 * abs(most)
+    if not beyond.any() or not (names := excluded_under(scope, row)):
+        return asked
+    years = [period.year for period in scope.periods if beyond[period.index]]
+    scope.report.warning(
+        row.at(),
+        f"With {listed(names)} excluded, this row cannot be kept in {listed(years)}, and is eased as far as needed.",
+        "Mend the row if it should ask something else.",
+    )
+    return np.where(beyond, most, asked)
+
+
+def total_within_reach(scope: Scope, case: Case, row: Row, total: Total) -> Total:
+    """A hard yearly limit, eased as far as an excluded asset puts it out of reach. One with a penalty is paid."""
+    if total.missed or not excluded_under(scope, row):
+        return total
+    hours, values = float(scope.time.hours_in(total.season).sum()), total.values
+    for sign in {">=": (1,), "<=": (-1,), "==": (1, -1)}[total.sense]:
+        most = [
+            _most(case, {quantity: sign * factor for quantity, factor in total.factors(period).items()}, period, hours)
+            for period in case.periods
+        ]
+        values = sign * within_reach(scope, row, sign * values, np.array(most))
+    return replace(total, values=values)
+
+
+def _most(case: Case, factors: Mapping[Quantity, float], period: Period, hours: float) -> float:
+    """An upper bound on a weighted sum of quantities, none of which is ever negative."""
+    most = 0.0
+    built: dict[Asset, dict[float, float]] = defaultdict(dict)
+    for (measure, key), factor in factors.items():
+        if factor < 0:
+            continue
+        if measure is Measure.SIZE:
+            built[case.assets[key[:2]]][key[2]] = factor
+        elif measure is Measure.CAPACITY:
+            most += factor * case.assets[key].bounds(period)[1]
+        elif measure is Measure.FLOW:
+            line, way = next((line, way) for line, way in case.ways if (line.name, way.sender) == key)
+            most += factor * hours * float(way.rating[period.index].max()) * line.asset.bounds(period)[1]
+        elif any(unit.name == key[0] and unit.asset.bounds(period)[1] for unit in case.units):
+            return math.inf
+    return most + sum(max(own.values()) * _most_built(asset, own) for asset, own in built.items())
+
+
+def _most_built(asset: Asset, starts: Mapping[float, float]) -> float:
+    """The most that can be built in these start years. Vintages that stand together share the ceiling."""
+    vintages = [vintage for vintage in asset.vintages if vintage.start in starts]
+    stand_together = max(vintage.start for vintage in vintages) < min(vintage.end for vintage in vintages)
+    return min(sum(vintage.size for vintage in vintages), asset.ceiling if stand_together else math.inf)
+
+
+def excluded_under(scope: Scope, row: Row) -> list[str]:
+    """The excluded assets that a row of limits would count."""
+    rows = [row]
+    if row.table.sheet is OWN_LIMITS:
+        rows = [term for term in scope.rows(OWN_LIMIT_TERMS) if term.values["limit"] == row.values["limit"]]
+    excluded = filter(_is_excluded, _asset_rows(scope.tables))
+    return [_name(asset) for asset in excluded if any(_counts(scope, own, asset) for own in rows)]
+
+
+def _counts(scope: Scope, row: Row, asset: Row) -> bool:
+    if "to" in row.values:
+        return {row.get("from"), row.get("to")} == {asset.get("from"), asset.get("to")}
+    if "asset" in row.values:
+        return bool(row.values["asset"] == _name(asset))
+    area, technology = scope.area(row), asset.get("technology")
+    inherited = next(
+        (own.get("fuel") for own in scope.rows(TECHNOLOGIES) if own.values["technology"] == technology), None
+    )
+    others = (own.values["fuel"] for own in scope.rows(OTHER_FUELS) if own.values["plant"] == _name(asset))
+    return (
+        bool(area and asset.get("zone") in area.zones)
+        and row.get("technology") in (None, technology)
+        and row.get("fuel") in (None, asset.get("fuel", inherited), *others)
+    )
+
+
+def _asset_rows(tables: Tables) -> Iterator[Row]:
+    return (row for sheet in (*UNIT_SHEETS, LINES) for row in tables[sheet].usable)
+
+
+def _name(asset: Row) -> str:
+    return asset.values[asset.table.sheet.keys[0]]
+
+
+def _is_excluded(asset: Row) -> bool:
+    return bool(asset.values["status"] == "excluded")
