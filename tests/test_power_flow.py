@@ -73,9 +73,31 @@ def test_a_whole_line_is_in_the_loop_only_if_it_is_built():
 
 def test_what_is_not_physical_in_a_plan_is_flagged():
     assert "Only a part of AC new stands" in flags(solve(triangle(circuit(10), limit=40)))
-    any_amount = solve(triangle(circuit(1e6, unit_size=None), limit=40))
-    assert "still holds its two ends at one angle" in flags(any_amount)
-    assert npv(triangle(circuit(1e6, unit_size=None), limit=40), dispatch_only=True) == near(2100)
+    layout = triangle()
+    for row, annuity in zip(layout["lines"], (1, 1, 1e6), strict=True):
+        row |= {"status": "candidate", "capacity": None, "annuity": annuity}
+    assert "The plan leaves out AC, whose reactance still holds its two ends at one angle" in flags(solve(layout))
+
+
+@pytest.mark.parametrize("method", ["direct", "decompose"])
+@pytest.mark.parametrize("capacity", [40, None, 1e9, 1e12])
+def test_a_line_of_any_size_that_is_not_built_is_in_no_loop(method, capacity):
+    results = solve(triangle(circuit(1e6, unit_size=None, capacity=capacity), limit=40), method=method)
+    assert (results.npv, results.status, flags(results)) == (near(2100), "optimal", "")
+
+
+def test_a_line_of_any_size_has_all_its_reactance_once_it_is_built():
+    """It takes 0.4 of A's 90 MW. With no reactance, 30 MW of it would have done."""
+    binds("line_in_service", triangle(circuit(1, unit_size=None), limit=40), 900 + 36)
+
+
+@pytest.mark.parametrize("method", ["direct", "decompose"])
+def test_a_line_that_is_closed_is_in_no_loop(method):
+    """While it stands, the weak line takes 2/3 of A's power, and lets only 15 MW through."""
+    tables = triangle(limit=10)
+    tables["lines"][2]["earliest_closing_year"] = 2030
+    results = solve(tables, method=method)
+    assert (results.npv, cell(results, "Trade", "Capacity", line="AC")) == (near(900), near(0))
 
 
 @pytest.mark.parametrize(
@@ -146,11 +168,6 @@ def test_pypsas_meshed_network(studies):
     assert npv(tables, method="decompose") == pytest.approx(18_441_021.4777, rel=1e-6)
 
 
-def test_a_new_line_in_any_amount_beside_a_given_one_is_warned_of():
+def test_a_dear_line_beside_a_given_one_is_not_forced_to_be_built():
     lines = [line(100, reactance=0.1), line(100, "New", status="candidate", annuity=200, reactance=0.1)]
-    (warning,) = [
-        text
-        for text in problems(case({"A": 0, "B": 90}, plant("Gas", 99, 10), lines=lines), "warning")
-        if "New" in text
-    ]
-    assert "can force it to be built" in warning
+    assert npv(case({"A": 0, "B": 90}, plant("Gas", 99, 10), lines=lines)) == near(900)

@@ -14,6 +14,7 @@ from epm.case import Case
 from epm.case.plants import Plant
 from epm.case.time import Array, Window
 
+SPECK = 1e-3  # MW: less than this is what a solver leaves of nothing
 TOLERANCE = 1e-5  # of the size of what is compared, or of one unit if that is smaller
 
 

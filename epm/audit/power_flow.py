@@ -2,12 +2,10 @@
 
 import numpy as np
 
-from epm.audit.books import Books
+from epm.audit.books import SPECK, Books
 from epm.case.assets import Line
 from epm.case.time import Array, Period
 from epm.inputs.rows import listed
-
-_SPECK = 1e-3  # MW
 
 
 def check_power_flow(books: Books) -> None:
@@ -26,12 +24,14 @@ def check_power_flow(books: Books) -> None:
                 for line, flow, fit in zip(on, flows, fitted, strict=True):
                     books.equal("Flows follow the reactances", "MW", line.name, flow, fit, size)
         for line in (line for line in lines if line not in whole and _is_in_a_loop(books, line, lines)):
-            if line.is_switched(period) == (built[line] > _SPECK):
-                doubtful["in part" if line.is_switched(period) else "unbuilt"][line.name] = None
+            if line.is_switched(period) and built[line] > SPECK:
+                doubtful["in part"][line.name] = None
+            elif not case.may_leave_out(line, period) and not line.is_switched(period):
+                doubtful["unbuilt"][line.name] = None
     if names := doubtful["unbuilt"]:
         books.flags.append(
-            f"The plan leaves out {listed(names)}, whose reactance still holds its two ends at one angle. Exclude "
-            "such a line, or make it one whole unit in the variant mip-build."
+            f"The plan leaves out {listed(names)}, whose reactance still holds its two ends at one angle. Give it a "
+            "Capacity, and the plan may leave it out of its loops too."
         )
     if names := doubtful["in part"]:
         books.flags.append(
@@ -41,7 +41,7 @@ def check_power_flow(books: Books) -> None:
 
 
 def _least_to_conduct(line: Line, period: Period) -> float:
-    return line.asset.bounds(period)[1] * (1 - 1e-7) if line.is_switched(period) else _SPECK
+    return line.asset.bounds(period)[1] * (1 - 1e-7) if line.is_switched(period) else SPECK
 
 
 def _ends(books: Books, lines: list[Line]) -> Array:

@@ -68,8 +68,7 @@ def _exposed(books: Books, work: Worked, whole_units: bool) -> Array:
     books.at_most(check, "MW", plant.name, uncertain, np.minimum(share * available, work.power), work.size)
     books.at_most(check, "MW", plant.name, work.highest, np.where(held > 0, available, np.inf), work.size)
     if whole_units:
-        has_ceiling = np.isfinite([[plant.asset.bounds(period)[1]] for period in books.case.periods])
-        books.at_most(check, "MW", plant.name, np.minimum(uncertain, held) * has_ceiling, 0, work.size)
+        books.at_most(check, "MW", plant.name, np.minimum(uncertain, held), 0, work.size)
     return np.divide(uncertain, share, out=work.power.copy(), where=share > 0)
 
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from epm.audit.books import Books
+from epm.audit.books import SPECK, Books
 from epm.audit.quantities import capacity_of, charge_of, fired_by, on_fuel, output_of, sent_on, sizes_of, traded_in
 from epm.case.time import Array
 from epm.case.totals import Measure, Terms, Total, planned
@@ -102,14 +102,18 @@ def added_up(books: Books, terms: Terms, season: int | None = None) -> Array:
 def check_links(books: Books, whole_units: bool) -> None:
     for link in books.case.project_links:
         project, other = books.case.assets[link.project], books.case.assets[link.other]
-        shares = [capacity_of(books, asset) / max(asset.ceiling, 1e-9) for asset in (project, other)]
-        mine, theirs = (np.ceil(share - 1e-6) if whole_units else share for share in shares)
+        mine, theirs = (
+            1.0 * (capacity_of(books, asset) > SPECK)
+            if whole_units
+            else capacity_of(books, asset) / max(asset.ceiling, 1e-9)
+            for asset in (project, other)
+        )
         if link.needs:
             books.at_most(
                 "Linked projects keep their link",
                 "",
                 link.source,
-                mine * (other.whole_unit or other.ceiling),
+                mine * (other.whole_unit or (other.ceiling if other.ceiling < math.inf else SPECK)),
                 capacity_of(books, other),
             )
         else:

@@ -7,6 +7,8 @@ from enum import StrEnum
 from epm.case.time import Array, Period
 from epm.schema.columns import POWER
 
+UNLIMITED_POWER = 1e7  # MW: more than all the world's plants, so a planner who types it means no limit
+
 
 class AssetKind(StrEnum):
     PLANT = "plant"

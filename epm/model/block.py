@@ -200,10 +200,12 @@ class Block(Part):
         penalty: Penalty | None = None,
         only: Collection[int] | None = None,
         per_mwh: float = 1.0,
+        per_megawatt: float = math.inf,
     ) -> None:
         """Bound the flows' energy in each window, or `only` some. The plan shares out one that spans blocks.
 
-        `per_mwh` is what one MWh counts for, where that is far below 1.
+        `per_mwh` is what one MWh counts for, where that is far below 1. `per_megawatt` is the most that one MW adds in
+        a year, if the bound was typed and may stand for "unlimited".
         """
         window_of = self.time.window_of(window)
         for number in dict.fromkeys(window_of[self.steps].tolist()):
@@ -212,6 +214,8 @@ class Block(Part):
             steps = np.flatnonzero(window_of == number).tolist()
             limit = Limit(rule, (*key, self.period.index, number), self.period, sense, bound, penalty)
             energy = self.energy(flows, (step for step in steps if step in self._inside))
+            if self.is_out_of_reach(limit, energy, per_megawatt):
+                continue
             if self._inside.issuperset(steps):
                 self.keep(limit, energy)
             else:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from epm.case import Case
-from epm.case.assets import AssetKind
+from epm.case.assets import UNLIMITED_POWER, AssetKind
 from epm.case.plants import Plant
 from epm.case.rules import in_force
 from epm.case.time import Period
@@ -75,6 +75,7 @@ def fleets_of(case: Case, period: Period, options: Options) -> list[Fleet]:
             or plant.asset.kind is not AssetKind.PLANT
             or plant.name in tied
             or is_counted(plant)
+            or plant.asset.bounds(period)[0] >= UNLIMITED_POWER  # a twin's size would be lost in its rounding
         ):
             return plant.name
         values = (getattr(plant, key) for key in _OPERATING)

@@ -1,5 +1,8 @@
 """The power sent on lines and traded outside in a block. Ask for these through `block.shared`."""
 
+import numpy as np
+
+from epm.case.assets import UNLIMITED_POWER
 from epm.model.block import Block, Series
 from epm.model.part import Key
 
@@ -19,6 +22,8 @@ def flows(block: Block) -> dict[Key, Series]:
 
 def trades(block: Block) -> dict[Key, Series]:
     """By zone, market and direction."""
+    limits = {market.key: market.limit[block.period.index] for market in block.case.markets}
     return {
-        market.key: block.series("trade", market.key, market.limit[block.period.index]) for market in block.case.markets
+        key: block.series("trade", key, np.where(limit < UNLIMITED_POWER, limit, np.inf))
+        for key, limit in limits.items()
     }

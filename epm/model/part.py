@@ -22,6 +22,7 @@ from epm.schema.settings import WHOLE_BUILDS
 
 Term = Any  # a number, a Pyomo variable or a linear expression
 Key = tuple[Any, ...]
+SIZE = "largest_size"
 _ROUNDING = 1e-6  # by which a plan that is held as given may miss a limit
 
 
@@ -34,6 +35,7 @@ class Options:
     cut: str | int = "season"  # a block is a year, a season, a day, or this many steps
     first_period: int = 0  # the earlier ones are past, and are not operated
     draws_outages: bool = False  # what is in service is then a variable by step, to be pinned; only in merit order
+    headroom: float = 20.0  # no plant or flow is expected to reach this many times the study's largest load
     plan_rules: Callable[[Any], None] | None = None
     step_rules: Callable[[Any], None] | None = None
 
@@ -122,6 +124,9 @@ class Part:
         self.links: dict[Key, Any] = {}
         self.costs: dict[CostKey, list[Term]] = defaultdict(list)
         self.priced: set[str] = set()  # the rules whose duals the results show
+        # What the model leaves unstated, as far out of reach: the terms under each key must stay below their bound.
+        self.expected: dict[Key, tuple[Term, float]] = {}
+        self.out_of_reach = options.headroom * case.largest_load  # MW
         self._fresh = _fresh_variables(self.model)
 
     def variable(self, name: str, key: Key, least: float = 0.0, most: float = math.inf, whole: bool = False) -> Any:
@@ -145,6 +150,21 @@ class Part:
         """A number if the plan has no say in it."""
         least, most = asset.bounds(period)
         return float(most) if least >= most else self.link("capacity", (*asset.key, period.index), least, most)
+
+    def largest(self, asset: Asset, period: Period, ceiling: float) -> float:
+        """The big M for an asset's capacity. A ceiling far above the study's load would drown the solver's tolerances.
+
+        A plan that grows to a size which is not its ceiling is solved again, with more headroom.
+        """
+        if ceiling > (largest := max(self.out_of_reach, 2 * (asset.whole_unit or 0), 2 * asset.bounds(period)[0])):
+            self.expected[SIZE, *asset.key, period.index] = self.capacity_in(asset, period), 0.99 * largest
+        return min(ceiling, largest)
+
+    def is_out_of_reach(self, limit: Limit, total: Term, per_megawatt: float) -> bool:
+        """Whether an upper limit is too high to matter, and is left out. The plan is checked against it afterwards."""
+        if is_far := limit.sense == "<=" and limit.bound > per_megawatt * self.out_of_reach > 0:
+            self.expected[limit.rule, *limit.key] = total, limit.bound
+        return is_far
 
     def sizes(self, asset: Asset) -> list[Term]:
         """The size of each vintage, as built."""

@@ -20,7 +20,7 @@ from epm.results.operation import Operation
 from epm.results.shortfalls import shortfall_warnings
 from epm.schema.settings import SETTING_ROWS
 from epm.solver.clock import Clock
-from epm.solver.solution import UNPROVEN, Solution
+from epm.solver.solution import SHORTAGES, UNPROVEN, Solution
 from epm.version import RESULTS_FORMAT, __version__
 
 _EXACT, _WIDE = 1e-8, 0.02  # gaps
@@ -114,6 +114,15 @@ def _caveats(solution: Solution) -> Iterator[str]:
         )
     elif answer.gap > _WIDE:
         yield f"The gap is wide: a better plan could cost up to {answer.gap:.1%} less. A gap of 0.001 means 0.1 %."
+    if answer.status != "optimal" and any(
+        key.component in SHORTAGES for key, paid in solution.costs().items() if paid > 1
+    ):
+        yield "A better plan may not have the shortfalls of this one: they can come from ending the search here."
+    if solution.outgrows_its_model:
+        yield (
+            "The plan is far larger than the demand, and reaches a limit that was taken as unlimited. Do not rely on "
+            "it: give each candidate and each export a real limit."
+        )
     if case.settings.foresight is not None:
         yield (
             "The plan is myopic: the gap holds within each window, a plan with full foresight may cost less, and "

@@ -3,10 +3,11 @@
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
+from dataclasses import replace
 
 from epm.case import Case
 from epm.case.problems import NoPlanError
-from epm.model.part import Contradiction, Options
+from epm.model.part import SIZE, Contradiction, Options
 from epm.solver import quick_start  # noqa: F401
 from epm.solver.choice import Choice, choose
 from epm.solver.clock import Clock, Stopped
@@ -15,7 +16,7 @@ from epm.solver.compile import Compiled, compile_plan
 from epm.solver.conflicts import why_contradicted, why_endless, why_infeasible
 from epm.solver.crew import Crew
 from epm.solver.decompose import solve_decomposed
-from epm.solver.direct import solve_direct, solve_elsewhere
+from epm.solver.direct import PATIENCE, solve_direct, solve_elsewhere
 from epm.solver.draft import draft_plan
 from epm.solver.hard_days import hard_blocks
 from epm.solver.highs import FAILED, HIGHS, INFEASIBLE, STOPPED, TROUBLE, UNBOUNDED
@@ -25,13 +26,14 @@ from epm.solver.other_solvers import OtherSolver
 from epm.solver.relax_and_commit import relax_and_commit
 from epm.solver.search import Ended
 from epm.solver.solution import Answer, Solution
+from epm.solver.status import judged
 from epm.solver.warm import Warm
 
 _GRACE_SECONDS = 10.0  # to find a plan after Ctrl-C
-_PATIENCE = 60.0  # seconds; a search for whole commitment could go on for days, with no time limit
 _DIRECT_SHARE = 0.5  # of a time limit; a direct solve holds no plan until it ends, so decomposition gets the rest
 
 _SECONDS_TO_EXPLAIN = 180.0
+_MORE_HEADROOM, _MOST_HEADROOM = 100.0, 1e5
 _UNEXPLAINED = {
     INFEASIBLE: "No plan keeps every rule, and the conflict was not found in time. Look at minimum outputs and flows, "
     "yearly limits, unit sizes and penalties set to firm; or try a quick run, with --resolution or --zones.",
@@ -54,13 +56,28 @@ def solve_case(
     other = OtherSolver(solver) if solver else None
 
     def solve(case: Case, options: Options, clock: Clock) -> Solution:
+        """Limits that are far out of reach are left out. Should the plan reach one, it is made again."""
         parts = [*_compile(case, options, clock, crew), *hard_blocks(case, options, hard_days)]
-        return _solve(case, options, parts, method, gap, clock, crew, other, warm)
+        may_widen = options.headroom < _MOST_HEADROOM
+        try:
+            solution = _solve(case, options, parts, method, gap, clock, crew, other, warm)
+            if not (may_widen and solution.outgrows_its_model and clock.remaining):
+                return solution
+        except NoPlanError as error:
+            if not (may_widen and _may_be_due_to_headroom(error.status, parts)):
+                raise
+        clock.tell("The plan may be far larger than the demand, so the model is built again with more room")
+        return solve(case, replace(options, headroom=options.headroom * _MORE_HEADROOM), clock)
 
     with _crew_for(case, options, clock, cluster) as crew:
         if case.settings.foresight is None and not hard_days:
             return solve(case, options, clock)
         return decide_and_operate(case, options, clock, solve)
+
+
+def _may_be_due_to_headroom(status: str, parts: list[Compiled]) -> bool:
+    """A limit that is left out can make a model unbounded, and a big M that is too small can make it infeasible."""
+    return any(status == (INFEASIBLE if key[0] == SIZE else UNBOUNDED) for p in parts for key in p.expected.bounds)
 
 
 def solve_compiled(
@@ -128,9 +145,7 @@ def _solve(
         raise _no_plan(case, options, parts, answer.status, clock)
     if warm:
         warm.plan = answer.values[0]
-    if answer.status == STOPPED:
-        answer.status = clock.reason
-    return Solution(case, options, *choice, other.name if other else HIGHS, parts, answer)
+    return Solution(case, options, *choice, other.name if other else HIGHS, parts, judged(answer, parts, gap, clock))
 
 
 def _solve_with_highs(
@@ -158,7 +173,7 @@ def _solve_with_highs(
 
     def direct(seconds: float = math.inf) -> Answer:
         is_hasty = is_committed and method != "direct" and not is_limited
-        return solve_direct(parts, gap, clock, seconds, _PATIENCE if is_hasty else math.inf, warm)
+        return solve_direct(parts, gap, clock, seconds, PATIENCE if is_hasty else math.inf, warm)
 
     rows, columns = (sum(part.program.matrix.shape[side] for part in parts) for side in (0, 1))
     choice = choose(parts, crew.is_remote) if method == "auto" else Choice(method, "it was asked for")

@@ -8,7 +8,7 @@ import numpy as np
 
 from epm.case.time import Array
 from epm.model.part import Key
-from epm.solver.clock import Clock
+from epm.solver.clock import Clock, results_of
 from epm.solver.compile import Compiled
 from epm.solver.crew import cores
 from epm.solver.schedule import Draft, Effort, schedule
@@ -27,7 +27,7 @@ def commit(blocks: list[Compiled], relaxed: list[Array], slack: float, clock: Cl
 
     `slack` is the money by which the whole plan may miss its least cost.
     """
-    clock.tell("Committing the units" + " in whole numbers" * has_whole_commitment(blocks))
+    clock.tell("Committing the units in whole numbers")
     chains: dict[object, list[int]] = {}  # blocks that hand units on to one another go in order
     for number, block in enumerate(blocks):
         chains.setdefault(block.period if block.carried else block, []).append(number)
@@ -41,6 +41,7 @@ def commit(blocks: list[Compiled], relaxed: list[Array], slack: float, clock: Cl
             own = effort.share(1 / len(blocks), 1 / math.ceil(next(waiting) / lanes))
             found = schedule(_draft(blocks[number], relaxed[number], handed_on), own)
             if found is None:
+                effort.limit.interrupted = True  # the other chains end at once
                 return False
             values[number] = found
             handed_on |= {link: found[at] for link, at in blocks[number].carried.items()}
@@ -50,7 +51,7 @@ def commit(blocks: list[Compiled], relaxed: list[Array], slack: float, clock: Cl
 
     with ThreadPoolExecutor(lanes) as threads:
         try:
-            return values if all(threads.map(run, chains.values())) else None
+            return values if all(results_of(threads, run, chains.values())) else None
         finally:
             effort.limit.interrupted = True  # after a failure or a second Ctrl-C, the other threads end at once
 
@@ -61,9 +62,7 @@ def _draft(block: Compiled, relaxed: Array, handed_on: dict[Key, float]) -> Draf
     pins = {at: relaxed[at] for link, at in block.links.items() if link not in carried}
     pins |= {at: handed_on[link] for link, at in carried.items() if link in handed_on}
     program = block.program.held(np.array(list(pins), dtype=int), np.array(list(pins.values())))
-    step, is_online = np.full(len(relaxed), -1), np.zeros(len(relaxed), dtype=bool)
-    for name, labels in block.columns.items():
-        is_online[labels.at] = name == "online"
-        if labels.tails is not None:
-            step[labels.at] = np.where(np.isin(labels.tails, block.steps), labels.tails, -1)
-    return Draft(program, relaxed, step, is_online)
+    is_online = np.zeros(len(relaxed), dtype=bool)
+    if "online" in block.columns:
+        is_online[block.columns["online"].at] = True
+    return Draft(program, relaxed, block.step_of_columns(), is_online)

@@ -1,11 +1,11 @@
 """A part of the model as a matrix that keeps its labels, so that the Pyomo objects can go."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import compress
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from pyomo.common.gc_manager import PauseGC
@@ -13,6 +13,7 @@ from pyomo.core.expr import EqualityExpression
 from scipy import sparse
 
 from epm.case import Case
+from epm.case.costs import Cost
 from epm.case.problems import refusal
 from epm.case.time import Array, Period
 from epm.model import state_block, state_plan
@@ -20,6 +21,14 @@ from epm.model.part import Contradiction, CostKey, Key, Options, Part, Share, ad
 from epm.solver.labels import Labels
 from epm.solver.linear import Rows
 from epm.solver.program import Positions, Program
+
+
+class Expected(NamedTuple):
+    """A part's terms of the limits that were left out of the model, as far out of reach."""
+
+    bounds: dict[Key, float]
+    rates: sparse.csr_array  # a row for each of the bounds
+    constants: Array
 
 
 @dataclass(eq=False)
@@ -31,8 +40,10 @@ class Compiled:
     cost_keys: list[CostKey]
     cost_rates: sparse.csr_array  # the cost ledger: a row for each key, in money a year
     cost_constants: Array
+    cost_worth: Array  # what each row of the ledger counts for in the NPV
     priced: set[str]
     period: int | None  # None for the plan
+    expected: Expected
     shared_limits: tuple[Share, ...] = ()
     steps: tuple[int, ...] = ()
 
@@ -54,10 +65,28 @@ class Compiled:
             else self
         )
 
+    def step_of_columns(self) -> Positions:
+        """For each column, its step; or -1 if it has none in this block."""
+        steps = np.full(len(self.program.cost), -1)
+        for labels in self.columns.values():
+            if labels.tails is not None:
+                steps[labels.at] = np.where(np.isin(labels.tails, self.steps), labels.tails, -1)
+        return steps
+
+    def cost_of(self, components: Collection[Cost], values: Array) -> float:
+        """What these components of its cost add to the NPV."""
+        rows = np.array([key.component in components for key in self.cost_keys], dtype=bool)
+        return float((self.cost_worth * rows) @ (self.cost_rates @ values + self.cost_constants))
+
     @cached_property
     def priced_rows(self) -> Positions:
         priced = (labels.at for rule, labels in self.rows.items() if rule in self.priced)
         return np.concatenate([np.zeros(0, dtype=int), *priced])
+
+
+def cost_of(parts: list[Compiled], values: list[Array]) -> float:
+    """The NPV of a plan and its operation."""
+    return sum(float(part.program.cost @ own) + part.program.offset for part, own in zip(parts, values, strict=True))
 
 
 def compile_block(case: Case, options: Options, period: Period, steps: list[int]) -> Compiled:
@@ -82,6 +111,9 @@ def _compile(part: Part) -> Compiled:
     costs = Rows()
     for terms in part.costs.values():
         costs.add(added(terms))
+    expected = Rows()
+    for term, _ in part.expected.values():
+        expected.add(term)
     rules, at_least, at_most = _read_rules(part)
     variables = {id(variable): variable for family in part.columns.values() for _, variable in family}
     if part.options.plan_rules or part.options.step_rules:  # they may bring variables of their own
@@ -113,8 +145,10 @@ def _compile(part: Part) -> Compiled:
         list(part.costs),
         rates,
         fixed_costs,
+        worth,
         part.priced,
         part.period_index,
+        Expected({key: bound for key, (_, bound) in part.expected.items()}, *expected.matrix(column_of)),
     )
 
 

@@ -8,7 +8,7 @@ from epm.case.time import Array
 from epm.solver.clock import Clock
 from epm.solver.compile import Compiled
 from epm.solver.crew import Crew
-from epm.solver.highs import FAILED, OPTIMAL, STOPPED, UNBOUNDED
+from epm.solver.highs import FAILED, OPTIMAL, UNBOUNDED
 from epm.solver.search import Ended, Search, Trial, found
 from epm.solver.solution import Answer, relative_gap
 
@@ -39,7 +39,7 @@ def solve_decomposed(parts: list[Compiled], gap: float, clock: Clock, crew: Crew
         except Ended as ended:
             status = ended.status
         try:
-            return _answer(search, gap, status) if search.best and status != UNBOUNDED else Answer(status)
+            return _answer(search, status) if search.best and status != UNBOUNDED else Answer(status)
         except Ended:
             return Answer(FAILED)
 
@@ -128,9 +128,8 @@ def _without_specks(search: Search) -> Iterator[Array | None]:
             yield master.nearest(plan, units_of=plan, without=specks)
 
 
-def _answer(search: Search, gap: float, status: str) -> Answer:
+def _answer(search: Search, status: str) -> Answer:
     assert search.best
     master, plan = search.master, search.best.plan
     blocks = [run.values for run in search.operate(plan, None, with_values=True) if run.values is not None]
-    status = OPTIMAL if search.gap <= gap else STOPPED if status == STOPPED else FAILED
     return Answer(status, search.best.cost, search.bound, [plan[master.plan_columns], *blocks], master.duals(plan))

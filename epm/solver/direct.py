@@ -1,6 +1,7 @@
 """The plan and all its blocks, solved as one program."""
 
 import math
+from contextlib import nullcontext
 from dataclasses import replace
 from functools import cached_property
 
@@ -12,16 +13,30 @@ from epm.solver.commit import commit, has_whole_commitment
 from epm.solver.compile import Compiled
 from epm.solver.highs import INFEASIBLE, OPTIMAL, STOPPED, Highs, Outcome
 from epm.solver.other_solvers import OtherSolver
-from epm.solver.program import join
+from epm.solver.program import Positions, Program, join
 from epm.solver.rounding import nearest_whole
 from epm.solver.solution import UNPROVEN, Answer, relative_gap
 from epm.solver.warm import Warm
+
+PATIENCE = 60.0  # seconds; a search for whole commitment could go on for days, with no time limit
 
 
 class Joined:
     def __init__(self, parts: list[Compiled]) -> None:
         self.parts = parts
-        self.program, self.places = join([(part.program, part.links) for part in parts])
+
+    @cached_property
+    def _joined(self) -> tuple[Program, list[Positions]]:
+        return join([(part.program, part.links) for part in self.parts])
+
+    @property
+    def program(self) -> Program:
+        return self._joined[0]
+
+    @property
+    def places(self) -> list[Positions]:
+        """Where each part's columns are."""
+        return self._joined[1]
 
     @cached_property
     def linear(self) -> Highs:
@@ -43,15 +58,16 @@ class Joined:
         duals = np.split(outcome.duals, ends)
         return Answer(outcome.status, outcome.cost, outcome.bound, self.split(outcome.values), duals)
 
-    def held_at(self, values: Array) -> Outcome:
+    def held_at(self, values: Array, clock: Clock | None = None) -> Outcome:
         """The LP with whole numbers held, which gives prices. Values for the plan alone hold only the plan's."""
         whole = np.flatnonzero(self.program.whole[: len(values)])
         self.linear.bound(whole, values[whole].round(), values[whole].round())
-        return self.linear.solve()
+        with self.linear.watched(clock) if clock else nullcontext():
+            return self.linear.solve(clock)
 
     def search(self, best: Outcome, bound: float, gap: float, clock: Clock, patience: float = math.inf) -> Outcome:
         """From the best plan so far, if any. After `patience` seconds, it settles for a plan whose gap is wider."""
-        status = OPTIMAL
+        status = UNPROVEN
         starts = [None] if best.values is None else [best.values, None]
         for start in starts if relative_gap(best.cost, bound) > gap else ():
             so_far = f": gap {relative_gap(best.cost, bound):.3%}" * (best.values is not None)
@@ -71,11 +87,7 @@ class Joined:
             # HiGHS 1.16 can underprice a start in presolve, and then call it optimal. Its bound still holds.
             if math.isclose(cost, found.cost, rel_tol=1e-7):
                 break
-        if relative_gap(best.cost, bound) <= gap:
-            status = OPTIMAL
-        elif status == STOPPED and clock.remaining:
-            status = UNPROVEN
-        return replace(best, status=status, bound=bound)
+        return replace(best, status=UNPROVEN if status == STOPPED and clock.remaining else status, bound=bound)
 
 
 def solve_direct(

@@ -1,6 +1,7 @@
 """Whole commitment does not decompose, nor do seasons that run on into one another.
 
-So the plan is found without either, and the blocks are then run for it with both.
+So the plan is found without either, and the blocks are then run for it with both. Where that plan falls short of what
+the relaxed one served, the whole model has the last word: the method must not be the cause of a shortage.
 """
 
 import math
@@ -8,19 +9,24 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 from epm.case.time import Array
-from epm.solver.clock import Clock
+from epm.solver.clock import Clock, results_of
 from epm.solver.commit import commit, has_whole_commitment
-from epm.solver.compile import Compiled
+from epm.solver.compile import Compiled, cost_of
 from epm.solver.crew import Crew, cores
 from epm.solver.decompose import solve_decomposed
-from epm.solver.direct import Joined
+from epm.solver.direct import PATIENCE, Joined
 from epm.solver.highs import FAILED, OPTIMAL, STOPPED, Highs, Outcome
-from epm.solver.solution import UNPROVEN, Answer
+from epm.solver.join_seasons import joined_within
+from epm.solver.solution import SHORTAGES, UNPROVEN, Answer
 
 _SHARE_OF_TIME = 0.6  # for the relaxed plan
 # These two go by whether commitment is whole.
 _SHARE_OF_GAP = {True: 0.05, False: 0.5}  # for the relaxed plan; the rest is owed to the relaxing itself
 _JOINED_ROWS = {True: 400_000, False: 20_000}  # up to which the whole model is quick to solve, with whole numbers held
+_ROWS_WORTH_A_PROOF = 400_000  # up to which the whole LP is solved merely to close the gap
+_REACHES = (12, 48, 192)  # steps on either side of a joint between seasons
+_GRACE_SECONDS = 30.0  # past a time limit or Ctrl-C: until the seasons are joined, there is no plan to keep
+_ROUNDING = 1e-6  # of the NPV
 
 
 def relax_and_commit(
@@ -32,53 +38,74 @@ def relax_and_commit(
     relaxed = solve_decomposed(loose, gap * _SHARE_OF_GAP[is_whole], clock.share(_SHARE_OF_TIME), crew, draft)
     if not relaxed.values:
         return relaxed
-    is_large, (plan, *ran) = rows > _JOINED_ROWS[is_whole], relaxed.values
-    answer = Answer(FAILED)
-    if is_large and not is_whole:
-        clock.tell("Joining the seasons")
-        answer = _run_apart(parts, [plan, *_as_handed_on(parts[1:], ran)], relaxed)
-    if not answer.values or answer.gap > gap:
-        committed = commit(parts[1:], ran, gap * abs(relaxed.cost), clock) if is_large or is_whole else ran
-        if committed is None and not answer.values:
-            return Answer(FAILED if clock.remaining else STOPPED)
-        clock.tell("Pricing the plan")
-        if committed and is_large:
-            answer = min(answer, _run_apart(parts, [plan, *committed], relaxed), key=lambda answer: answer.cost)
-        elif committed:
-            model = Joined(parts)
-            best = model.held_at(model.merged([plan, *committed]))
-            bound = relaxed.bound if model.program.whole.any() else best.cost
-            best = model.search(best, bound, gap, clock) if searches_on else replace(best, bound=bound)
-            answer = model.answer(best)
+    model, is_large = Joined(parts), rows > _JOINED_ROWS[is_whole]
+    if is_whole:
+        answer = _committed(model, relaxed, gap, clock, is_large)
+    else:
+        answer = _with_seasons_joined(parts, relaxed, gap, clock) if is_large else _priced_whole(model, relaxed)
+    is_worth_a_proof = (searches_on and not is_large) or (not is_whole and rows <= _ROWS_WORTH_A_PROOF)
+    is_open = answer.values and answer.gap > gap and clock.remaining
+    if is_open and (is_worth_a_proof or _adds_shortage(parts, answer, relaxed)):
+        answer = _improved(model, answer, gap, clock, math.inf if searches_on else PATIENCE)
     is_cut_short = relaxed.status == STOPPED or not clock.remaining
-    if answer.values:
-        answer.status = OPTIMAL if answer.gap <= gap else STOPPED if is_cut_short else UNPROVEN
+    return replace(answer, status=STOPPED if is_cut_short else UNPROVEN if answer.values else FAILED)
+
+
+def _committed(model: Joined, relaxed: Answer, gap: float, clock: Clock, is_large: bool) -> Answer:
+    plan, *ran = relaxed.values
+    if (committed := commit(model.parts[1:], ran, gap * abs(relaxed.cost), clock)) is None:
+        return Answer(FAILED)
+    clock.tell("Pricing the plan")
+    found = replace(relaxed, values=[plan, *committed])
+    return _priced_apart(model.parts, found) if is_large else _priced_whole(model, found)
+
+
+def _with_seasons_joined(parts: list[Compiled], relaxed: Answer, gap: float, clock: Clock) -> Answer:
+    """It keeps the relaxed plan and its prices, and gives the seasons ever more steps in which to meet."""
+    clock.tell("Joining the seasons")
+    (plan, *ran), answer, limit = relaxed.values, Answer(FAILED), clock.extended(_GRACE_SECONDS)
+    for reach in _REACHES:
+        if blocks := joined_within(reach, parts[1:], ran, clock if answer.values else limit):
+            answer = replace(relaxed, cost=cost_of(parts, [plan, *blocks]), values=[plan, *blocks])
+        if answer.gap <= gap and not _adds_shortage(parts, answer, relaxed):
+            break
     return answer
 
 
-def _as_handed_on(blocks: list[Compiled], values: list[Array]) -> list[Array]:
-    """Each block begins where the one before it ended. Where ramps only cost money, it always can."""
-    pairs = list(zip(blocks, [own.copy() for own in values], strict=True))
-    given = {link: own[at] for block, own in pairs for link, at in block.carried.items() if link[-1] in block.steps}
-    for block, own in pairs:
-        own[list(block.carried.values())] = [given[link] for link in block.carried]
-    return [own for _, own in pairs]
+def _priced_whole(model: Joined, found: Answer) -> Answer:
+    """The whole LP with the whole numbers held, which may still adjust the rest of the plan."""
+    best = model.held_at(model.merged(found.values))
+    return model.answer(replace(best, bound=found.bound if model.program.whole.any() else best.cost))
 
 
-def _run_apart(parts: list[Compiled], values: list[Array], relaxed: Answer) -> Answer:
-    """Each block for the plan as it is. Only whole commitment needs prices of its own, which miss scarcity rents."""
+def _priced_apart(parts: list[Compiled], found: Answer) -> Answer:
+    """Each block for the plan as it is, with its commitment held. Such prices miss scarcity rents."""
 
     def priced(block: Compiled, own: Array) -> Outcome:
         links = block.link_columns
         return Highs(block.program.held_whole(own).held(links, own[links])).solve()
 
-    plan = parts[0].program
     with ThreadPoolExecutor(cores()) as threads:
-        outcomes = list(threads.map(priced, parts[1:], values[1:]))
-    cost = float(plan.cost @ values[0]) + plan.offset + sum(outcome.cost for outcome in outcomes)
-    if not math.isfinite(cost):
+        outcomes = results_of(threads, priced, parts[1:], found.values[1:])
+    values = [found.values[0], *(outcome.values for outcome in outcomes if outcome.values is not None)]
+    if len(values) < len(parts):
         return Answer(FAILED)
-    blocks = [outcome.values for outcome in outcomes if outcome.values is not None]
-    is_whole = has_whole_commitment(parts[1:])
-    duals = [relaxed.duals[0], *(outcome.duals for outcome in outcomes)] if is_whole else relaxed.duals
-    return Answer(OPTIMAL, cost, relaxed.bound, [values[0], *blocks], duals, holds_plan=is_whole)
+    duals = [found.duals[0], *(outcome.duals for outcome in outcomes)]
+    return Answer(OPTIMAL, cost_of(parts, values), found.bound, values, duals, holds_plan=True)
+
+
+def _improved(model: Joined, answer: Answer, gap: float, clock: Clock, patience: float) -> Answer:
+    """By the whole model, which is free to change the plan."""
+    clock.tell(f"Solving all the seasons together: gap {answer.gap:.3%}. Ctrl-C keeps the best plan so far")
+    best = model.held_at(model.merged(answer.values), clock)
+    better = model.answer(model.search(best, answer.bound, gap, clock, patience) if model.program.whole.any() else best)
+    return replace(better if better.cost < answer.cost else answer, bound=max(better.bound, answer.bound))
+
+
+def _adds_shortage(parts: list[Compiled], answer: Answer, relaxed: Answer) -> bool:
+    """Whether the answer pays more for shortfalls than the relaxed plan does."""
+    paid, unavoidable = (
+        sum(part.cost_of(SHORTAGES, values) for part, values in zip(parts, each.values, strict=True))
+        for each in (answer, relaxed)
+    )
+    return paid - unavoidable > _ROUNDING * abs(answer.cost)

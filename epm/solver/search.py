@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from epm.case.time import Array
-from epm.solver.clock import Clock
+from epm.solver.clock import Clock, result_of
 from epm.solver.compile import Compiled
 from epm.solver.crew import Operators
 from epm.solver.feasibility import year_with_no_plan
@@ -82,7 +82,7 @@ class Search:
                 wanted = self.lowest - share * abs(self.lowest) if self.lowest < math.inf else math.inf
                 bounding = aside.submit(master.cheapest, self.clock.deaf())
                 near = steering.propose(trial.plan, wanted, bound, self.clock)
-                cheapest = bounding.result()
+                cheapest = result_of(bounding)
                 if held and cheapest.status == INFEASIBLE:  # no block can follow these units
                     return
                 bound = max(bound, cheapest.bound)

@@ -8,6 +8,7 @@ import numpy as np
 from epm.case import Case, Settings
 from epm.case.coarse import Recut, resampled
 from epm.case.rules import Area
+from epm.case.unlimited import with_unlimited_as_blank
 from epm.inputs.quick_run import QuickRun, in_cut_seasons
 from epm.inputs.resolve.by_plant import with_steps_and_ponds
 from epm.inputs.resolve.calendar import resolve_periods, resolve_time
@@ -38,6 +39,7 @@ from epm.inputs.resolve.scope import Scope, shown
 from epm.inputs.resolve.solar_thermal import proportions
 from epm.inputs.resolve.steps import step_table
 from epm.inputs.resolve.trade import resolve_lines, resolve_markets, resolve_minimum_flows
+from epm.inputs.resolve.unlimited import check_unlimited
 from epm.inputs.resolve.whole_case import check_size, check_supply
 from epm.inputs.tables import Tables
 from epm.schema import policies, system
@@ -66,13 +68,14 @@ def resolve(tables: Tables, source: Path | None, quick: QuickRun) -> Case:
     case = with_reserve_products(scope, with_gaps_filled(scope, resampled(case, cut) if cut else case))
     case = _with_observations(scope, _with_limits(scope, case), cut)
     check_reservoirs(scope, case)
+    check_unlimited(scope, case)
     if not report.has_errors:  # a plant whose row is refused is missing
         check_supply(scope, case)
     cut_down = quick.described(case.time, list(zones))
     if quick.zones is not None and report.has_errors:
         report.warning(("zones", ""), f"The errors may come of the quick run: {cut_down}.")
     report.refuse_if_errors()
-    case = replace(case, problems=report.problems, places=places_of(tables))
+    case = replace(with_unlimited_as_blank(case), problems=report.problems, places=places_of(tables))
     return replace(case, fingerprint=fingerprint, cut_down=cut_down, source=source)
 
 

@@ -162,7 +162,7 @@ def _check(scope: Scope, case: Case) -> None:
         if plant and any(offer.product.is_up for offer in plant.offers) and math.isinf(_most(case, plant)):
             report.warning(
                 row.at("capacity"),
-                f"{plant.name} has no ceiling, so even in mip it may hold reserve before its output is certain.",
+                f"{plant.name} has no ceiling, so mip is slow to choose the steps in which it holds reserve.",
                 "Give it a Capacity or a Build limit.",
             )
         for key in ("reserve_share", "reserve_cost", "forecast_error"):

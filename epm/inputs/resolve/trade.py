@@ -30,19 +30,6 @@ def resolve_lines(scope: Scope) -> tuple[Line, ...]:
             scope.report.applied(row, "It is excluded, and left out.")
         else:
             lines.append(_line(Cells(scope, _with_capex_by_km(scope, row)), limits[name], losses[name]))
-    if any(line.is_switched(period) for line in lines for period in scope.periods):
-        for line in (line for line in lines if line.reactance and line.asset.ceiling == math.inf):
-            message = f"{line.name} has a reactance and no ceiling, so the angle across a new circuit has no bound."
-            scope.report.error(rows[line.name].at("capacity"), message, "Fill in Capacity.")
-    if any(line.reactance and line.asset.status != "candidate" for line in lines):
-        for line in (each for each in lines if each.reactance and each.asset.status == "candidate"):
-            if not line.asset.whole_unit:
-                scope.report.one_of_many(
-                    rows[line.name].at("unit_size"),
-                    line.name,
-                    "has its reactance even while it is not built, so flows around a loop can force it to be built.",
-                    "To leave the plan a free choice, make Unit size its Capacity, and use the variant mip-build.",
-                )
     return tuple(lines)
 
 

@@ -16,4 +16,7 @@ def close_plan(plan: Plan) -> None:
             for key, terms in plan.costs.items()
             if key.component is Cost.CAPITAL
         )
-        plan.keep(Limit("capital_limit", (), periods[-1], "<=", limit / MILLION), paid)
+        annuity = max((v.annuity for asset in plan.case.assets.values() for v in asset.vintages), default=0.0)
+        kept = Limit("capital_limit", (), periods[-1], "<=", limit / MILLION)
+        if not plan.is_out_of_reach(kept, paid, sum(period.worth for period in periods) * annuity / MILLION):
+            plan.keep(kept, paid)

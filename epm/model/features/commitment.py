@@ -1,12 +1,47 @@
 """Clusters of like units: how many are on, how long they stay so, and what they may then make."""
 
+import math
 from collections import defaultdict
 
 from epm.case.commitment import Commitment
 from epm.case.costs import Cost
+from epm.case.plants import Plant
+from epm.case.time import Period
 from epm.model.block import Block, Flow
+from epm.model.features.level_bounds import IMPLIED
 from epm.model.machines import Units, Working, machines
-from epm.model.part import Term, added
+from epm.model.part import Part, Term, added
+from epm.model.plan import Plan
+
+
+def add_to_plan(plan: Plan) -> None:
+    for plant in plan.case.units:
+        for period in plan.case.periods[plan.options.first_period :]:
+            if (unit := _unit_that_may_be_split(plan, plant, period)) is not None:
+                key, committable = (plant.name, period.index), _committable(plan, plant, period, unit)
+                plan.require(
+                    IMPLIED, (*key, "units"), committable == unit * plan.variable("committable_units", key, whole=True)
+                )
+                plan.require(IMPLIED, (*key, "capacity"), committable <= plan.capacity_in(plant.asset, period))
+
+
+def _unit_that_may_be_split(part: Part, plant: Plant, period: Period) -> float | None:
+    """The size of a plant's units, if they are committed whole while the plan may leave a part of one standing."""
+    asset, (least, most) = plant.asset, plant.asset.bounds(period)
+    is_committed = part.options.commits_whole and any(machine.commitment for machine in plant.machines)
+    is_whole = asset.whole_unit == plant.unit_size and not any(v.period and any(v.missed) for v in asset.vintages)
+    return plant.unit_in(period) if is_committed and least < most and not is_whole else None
+
+
+def _committable(part: Part, plant: Plant, period: Period, unit: float) -> Term:
+    """The MW of a plant's whole units.
+
+    Whole commitment implies that no more is ever on. But the plan is found with commitment relaxed, and unless it is
+    told so, it builds parts of units that can then never run.
+    """
+    most = plant.asset.bounds(period)[1]
+    whole = unit * math.floor(most / unit + 1e-9) if most < math.inf else most
+    return part.link("committable", (plant.name, period.index), 0, whole)
 
 
 def add_to_block(block: Block) -> None:
@@ -38,11 +73,18 @@ def _switch(block: Block, work: Working, units: Units, commitment: Commitment) -
         started = [units.starts.get(other, 0.0) for other in fresh[step]]
         return added([units.next_stops.get(step, 0.0), work.halted.get(step, 0.0), *started]) <= on[step]
 
+    def taken(step: int) -> list[Term]:
+        return [on[step], units.next_starts.get(step, 0.0), *(units.stops.get(other, 0.0) for other in resting[step])]
+
     @block.rule(block.steps, work.key)
     def minimum_down_time(step: int) -> Term:
         """Only units that have been off long enough start next, or stand by to."""
-        stopped = [units.stops.get(other, 0.0) for other in resting[step]]
-        return added([on[step], units.next_starts.get(step, 0.0), ready.get(step, 0.0), *stopped]) <= work.size
+        return added([*taken(step), ready.get(step, 0.0)]) <= work.size
+
+    if (unit := _unit_that_may_be_split(block, work.plant, block.period)) is not None:
+        whole = work.machine.ratio * work.plant.in_service * _committable(block, work.plant, block.period, unit)
+        for step in block.steps:
+            block.require(IMPLIED, (*work.key, step), added(taken(step)) <= whole)
 
 
 def _limit_power(block: Block, work: Working, units: Units, commitment: Commitment) -> None:

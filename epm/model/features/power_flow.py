@@ -5,9 +5,35 @@ import math
 import numpy as np
 
 from epm.case.assets import Line
+from epm.case.time import Period
 from epm.model.block import Block, Flow, Series, in_step
 from epm.model.loops import loops_of, widest_angle
 from epm.model.network import flows
+from epm.model.part import Part, Term
+from epm.model.plan import Plan
+
+
+def add_to_plan(plan: Plan) -> None:
+    for period in plan.case.periods:
+        lines = [line for line in plan.case.lines if line.reactance and line.asset.bounds(period)[1] > 0]
+        for line in dict.fromkeys(line for loop in loops_of(lines) for line, _ in loop):
+            if plan.case.may_leave_out(line, period) and not line.is_switched(period):
+                _choose_whether_in_service(plan, line, period)
+
+
+def _choose_whether_in_service(plan: Plan, line: Line, period: Period) -> None:
+    """A line has all of its reactance as soon as it has any capacity, so this choice is whole in any variant."""
+    key, most = (line.name, period.index), plan.largest(line.asset, period, line.asset.bounds(period)[1])
+    stands = plan.variable("line_stands", key, most=1, whole=True)
+    plan.require("line_in_service", (*key, "capacity"), plan.capacity_in(line.asset, period) <= most * stands)
+    plan.require("line_in_service", (*key, "loops"), _in_service(plan, line, period) == stands)
+
+
+def _in_service(part: Part, line: Line, period: Period) -> Term:
+    """1 if the line is there, and 0 if it is not."""
+    if line.is_switched(period):
+        return part.capacity_in(line.asset, period) / line.asset.bounds(period)[1]
+    return part.link("in_service", (line.name, period.index), 0, 1)
 
 
 def add_to_block(block: Block) -> None:
@@ -21,12 +47,14 @@ def add_to_block(block: Block) -> None:
 def _keep_loops(block: Block, lines: list[Line], season: int, steps: list[int]) -> None:
     loops, sent = list(loops_of(lines)), block.shared(flows)
     looped = dict.fromkeys(line for loop in loops for line, _ in loop)
-    spans = {line: line.reactance * line.most_flow(block.period, season) for line in lines}
-    sure = [line for line in lines if not line.is_switched(block.period)]
+    spans = {line: line.reactance * min(line.most_flow(block.period, season), block.out_of_reach) for line in lines}
+    sure = [
+        line for line in lines if not (line.is_switched(block.period) or block.case.may_leave_out(line, block.period))
+    ]
     gaps = {
         line: _gap(block, line, widest_angle(line, spans, sure) / line.reactance, steps)
         for line in looped
-        if line.is_switched(block.period)
+        if line not in sure
     }
     for loop in loops:
         largest, angles = max(line.reactance for line, _ in loop), []
@@ -42,7 +70,7 @@ def _keep_loops(block: Block, lines: list[Line], season: int, steps: list[int]) 
 
 def _gap(block: Block, line: Line, most: float, steps: list[int]) -> Series:
     """What the angle across a line would drive through it, beyond its flow. It is 0 once the line is built."""
-    room = most * (1 - block.capacity(line.asset) / line.asset.bounds(block.period)[1])
+    room = most * (1 - _in_service(block, line, block.period))
     gap = {step: block.variable("angle_gap", (line.name, step), -math.inf) for step in steps}
     for step in steps:
         block.require("open_until_built", (line.name, "there", step), gap[step] <= room)

@@ -1,5 +1,7 @@
 """Projects that need or exclude one another."""
 
+import math
+
 from epm.case.assets import Asset
 from epm.case.rules import ProjectLink
 from epm.case.time import Period
@@ -17,19 +19,24 @@ def _choice(plan: Plan, key: Key) -> Term:
     return plan.variable("chosen", key, most=1, whole=plan.options.builds_whole)
 
 
+def _largest(plan: Plan, asset: Asset, period: Period) -> float:
+    return plan.largest(asset, period, asset.ceiling) if asset.status == "candidate" else asset.ceiling
+
+
 def _needs(plan: Plan, link: ProjectLink, project: Asset, other: Asset) -> None:
     of = (project.name, other.name)
+    needed = other.whole_unit or (other.ceiling if other.ceiling < math.inf else plan.out_of_reach)
     allowed = {period.index: _choice(plan, (*link.project, *link.other, period.index)) for period in plan.case.periods}
 
     @plan.rule(plan.case.periods, of)
     def stands_if_allowed(period: Period) -> Term:
         """The project stands only in the periods in which it is allowed to."""
-        return plan.capacity_in(project, period) <= project.ceiling * allowed[period.index]
+        return plan.capacity_in(project, period) <= _largest(plan, project, period) * allowed[period.index]
 
     @plan.rule(plan.case.periods, of)
     def project_needs(period: Period) -> Term:
         """It is allowed to while a unit of the other stands."""
-        return plan.capacity_in(other, period) >= (other.whole_unit or other.ceiling) * allowed[period.index]
+        return plan.capacity_in(other, period) >= needed * allowed[period.index]
 
 
 def _excludes(plan: Plan, link: ProjectLink, project: Asset, other: Asset) -> None:
@@ -37,4 +44,6 @@ def _excludes(plan: Plan, link: ProjectLink, project: Asset, other: Asset) -> No
     for asset, chosen in ((project, first), (other, 1 - first)):
         for period in plan.case.periods:
             key = (asset.name, project.name, other.name, period.index)
-            plan.require("project_excludes", key, plan.capacity_in(asset, period) <= asset.ceiling * chosen)
+            plan.require(
+                "project_excludes", key, plan.capacity_in(asset, period) <= _largest(plan, asset, period) * chosen
+            )

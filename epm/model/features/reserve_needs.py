@@ -44,8 +44,9 @@ def _exposed(block: Block, work: Working) -> Series:
         """What is uncertain is a part of output."""
         return uncertain[step] <= work.power[step]
 
-    if held and block.options.commits_whole and plant.asset.bounds(block.period)[1] < math.inf:
-        most = block.by_step(available * plant.in_service * plant.asset.bounds(block.period)[1])
+    if held and share and block.options.commits_whole:
+        largest = block.largest(plant.asset, block.period, plant.asset.bounds(block.period)[1])
+        most = block.by_step(available * plant.in_service * largest)
         for step in uncertain:
             is_sure = block.variable("curtailed_enough", (*of, step), most=1, whole=True)
             block.require("reserve_if_curtailed", (*of, step), held[step] <= (1 - share) * most[step] * is_sure)

@@ -11,6 +11,8 @@ from epm.model.machines import Working, machines
 from epm.model.part import Term
 from epm.model.running import Running
 
+_AT_ONCE = 1e3  # times its size: any faster ramp is as good as unlimited
+
 
 def add_to_block(block: Block) -> None:
     offered: dict[tuple[Running, Offer], list[Flow]] = defaultdict(list)
@@ -67,4 +69,4 @@ def _limit_by_ramp(block: Block, work: Working, rising: bool) -> None:
         for step, reserve in as_fast.items():
             steady = work.size if not units else units.online[step] - units.next_stops.get(step, 0.0)
             steady = steady if rising else steady - work.halted.get(step, 0.0)
-            block.require("reserve_in_time", (*work.key, name, step), reserve <= rate * hours * steady)
+            block.require("reserve_in_time", (*work.key, name, step), reserve <= min(rate * hours, _AT_ONCE) * steady)

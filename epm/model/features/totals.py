@@ -4,7 +4,7 @@ from epm.case.rules import in_force
 from epm.case.time import Period, Window
 from epm.case.totals import Total
 from epm.model.block import Block, Flow, times
-from epm.model.part import Limit, Penalty
+from epm.model.part import Limit, Part, Penalty
 from epm.model.plan import Plan
 from epm.model.quantities import decided, operated
 
@@ -20,10 +20,11 @@ def add_to_plan(plan: Plan) -> None:
                 total.value(period),
                 _penalty(total, period),
             )
-            plan.keep(
-                limit,
-                sum(factor * decided(plan, quantity, period) for quantity, factor in total.factors(period).items()),
+            reached = sum(
+                factor * decided(plan, quantity, period) for quantity, factor in total.factors(period).items()
             )
+            if not plan.is_out_of_reach(limit, reached, _per_megawatt(plan, total, period)):
+                plan.keep(limit, reached)
 
 
 def add_to_block(block: Block) -> None:
@@ -49,7 +50,15 @@ def add_to_block(block: Block) -> None:
             _penalty(total, block.period),
             only,
             min(per_mwh or 1.0, 1.0),
+            _per_megawatt(block, total, block.period),
         )
+
+
+def _per_megawatt(part: Part, total: Total, period: Period) -> float:
+    """The most that one MW, built or run for a whole year, adds to the total."""
+    hours = float(part.case.time.weight.sum())
+    factors = total.factors(period).items()
+    return max((abs(factor) * (1 if each.measure.is_planned else hours) for each, factor in factors), default=1.0)
 
 
 def _penalty(total: Total, period: Period) -> Penalty | None:
