@@ -42,7 +42,13 @@ CARBON_PRICE = _policy(
 CO2_CAPS = _policy(
     "CO2 caps",
     "The most CO2 that may be emitted in a year. Emitting more costs the CO2 backstop.",
-    number("Cap", "t/year", "The most CO2.", usual=(1000, 1e11)),
+    number(
+        "Cap",
+        "t/year",
+        "The most CO2. Below 0, that much must be taken out of the air.",
+        least=None,
+        usual=(1000, 1e11),
+    ),
 )
 RENEWABLE_TARGETS = _policy(
     "Renewable targets",
@@ -65,20 +71,27 @@ EMISSION_FACTORS = Sheet(
         reference(Names.FUEL, "The fuel that gives it off.", required=True),
         reference(Names.TECHNOLOGY, "The technology that the row covers.", blank="any"),
         reference(Names.PLANT, "The plant that the row covers.", blank="any"),
-        number("Factor", "t/{fuel}", "What burning one unit gives off.", required=True, usual=(0, 0.5)),
+        number(
+            "Factor",
+            "t/{fuel}",
+            "What burning one unit gives off. Below 0, it is taken out of the air.",
+            required=True,
+            least=None,
+            usual=(-0.5, 0.5),
+        ),
     ),
     keys=("pollutant", "fuel", "technology", "plant"),
 )
 POLLUTANT_CAPS = _policy(
     "Pollutant caps",
     "The most of a pollutant that may be emitted in a year. There is no backstop.",
-    number("Cap", "t/year", "The most that is emitted."),
+    number("Cap", "t/year", "The most that is emitted. It may be below 0.", least=None),
     reference(Names.POLLUTANT, "The pollutant.", required=True),
 )
 EMISSION_RATES = _policy(
     "Emission rates",
     "The most that may be emitted for each MWh generated, over a year. For CO2, emitting more costs the backstop.",
-    number("Rate", "t/MWh", "The highest mean rate.", usual=(0, 2)),
+    number("Rate", "t/MWh", "The highest mean rate. It may be below 0.", least=None, usual=(-2, 2)),
     reference(Names.POLLUTANT, "The pollutant.", default=CO2),
 )
 EXTERNAL_COSTS = Sheet(

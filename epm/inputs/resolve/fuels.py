@@ -64,7 +64,9 @@ class Fuels:
                 burns.append(replace(burn, renewable=self.scope.default(row, "renewable")))
         self.tell_of_other_factors(cells.name, [burn.fuel for burn in burns])
         if not any(burn.captured for burn in burns):
-            cells.unused("capture_rate", "its fuel gives off no CO2")
+            removes = any(burn.emitted() < 0 for burn in burns)
+            why = "its fuel's CO2 is below 0, and so already net of capture" if removes else "its fuel gives off no CO2"
+            cells.unused("capture_rate", why)
         return tuple(burns)
 
     def tell_of_other_factors(self, name: str, burnt: list[str | None]) -> None:

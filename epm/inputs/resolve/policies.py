@@ -9,6 +9,7 @@ from epm.case import Case
 from epm.case.costs import Cost
 from epm.case.plants import Plant
 from epm.case.rules import Policy
+from epm.case.time import Array
 from epm.case.totals import Measure, Quantity, Terms, Total
 from epm.inputs.resolve.groups import Group, groups_of
 from epm.inputs.resolve.scope import Scope
@@ -88,9 +89,9 @@ def output_limits(scope: Scope, case: Case) -> Iterator[Total]:
 def emission_limits(scope: Scope, case: Case) -> Iterator[Total]:
     backstop = {"missed": Cost.BACKSTOP, "price": scope.constant(scope.settings.co2_backstop)}
     for group, cap in groups_of(scope, case, policies.CO2_CAPS):
-        yield group.total("co2_cap", "t", "<=", cap, _emitted(group, CO2), **backstop)
+        yield group.total("co2_cap", "t", "<=", cap, _emitted(group, CO2, cap), **backstop)
     for group, cap in groups_of(scope, case, policies.POLLUTANT_CAPS):
-        yield group.total("pollutant_cap", "t", "<=", cap, _emitted(group, group.row.values["pollutant"]))
+        yield group.total("pollutant_cap", "t", "<=", cap, _emitted(group, group.row.values["pollutant"], cap))
     for group, rate in groups_of(scope, case, policies.EMISSION_RATES):
         pollutant = scope.default(group.row, "pollutant")
         allowance = {quantity: np.nan_to_num(rate) for quantity in group.generated()}
@@ -99,7 +100,7 @@ def emission_limits(scope: Scope, case: Case) -> Iterator[Total]:
             "t",
             "<=",
             0 * rate,
-            _emitted(group, pollutant, with_boilers=False),
+            _emitted(group, pollutant, rate, with_boilers=False),
             allowance=allowance,
             **backstop if pollutant == CO2 else {},
         )
@@ -117,9 +118,15 @@ def _renewable(group: Group, with_curtailed: bool) -> Terms:
     return {**group.output(lambda plant, burn: burn.renewable and plant not in in_full), **by_capacity}
 
 
-def _emitted(group: Group, pollutant: str, with_boilers: bool = True) -> Terms:
+def _emitted(group: Group, pollutant: str, limit: Array, with_boilers: bool = True) -> Terms:
     terms = group.fired(lambda burn: burn.emitted(pollutant), with_boilers)
-    if not terms:
+    if (limit < 0).any() and not any((factors < 0).any() for factors in terms.values()):
+        group.scope.report.warning(
+            group.row.at(),
+            f"The limit is below 0, but no plant in {group.area.name} takes {pollutant} out of the air.",
+            "Check its sign, or give a fuel an emission factor below 0.",
+        )
+    elif not terms:
         group.scope.report.warning(
             group.row.at(),
             f"No plant in {group.area.name} emits {pollutant}, so the row has no effect.",
