@@ -1,12 +1,14 @@
 """Runs side by side: what changed in their inputs, and in their costs, builds, energy, emissions and trade."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
 import pandas as pd
 
 from epm.case.problems import refusal
+from epm.inputs.rows import listed
 from epm.results import Results
 from epm.results.frames import MILLION
 from epm.results.headlines import Headline, column_of, known_to, over_the_study, sums
@@ -14,7 +16,7 @@ from epm.studies.findings import Findings
 from epm.studies.inputs import HEADERS
 from epm.studies.runs import Runs
 from epm.studies.store import INPUTS
-from epm.studies.sweeps import sensitivities, sweep_steps
+from epm.studies.sweeps import number_of, sensitivities, sweep_steps
 
 _MOST_CELLS = 200  # that are listed of one sheet, for one run
 _FIGURES = {  # the result table, its column, the unit, and the labels
@@ -42,7 +44,7 @@ _NOTES = {
 }
 _READING = (
     "Each table has a column for each run, and then one for each run less the first. The points of sweeps are only in "
-    "Runs, Sweeps and Sensitivities, unless nothing else is compared.",
+    "Runs, Sweeps and Sensitivities, unless nothing else is compared. A blank is a year that the run does not have.",
     "A difference in NPV is known only to within the two gaps, which Runs gives. Where several plans cost nearly the "
     "same, builds and energy may differ between runs for no other reason.",
 )
@@ -67,8 +69,7 @@ def differences(runs: Runs) -> Findings:
     warnings += (f"{name}: the audit failed." for name in runs if runs.answers[name]["audit"] != "passed")
     if unknown := [name for name in shown if not len(runs.solved[name].table(INPUTS))]:
         warnings.append(f"Only a store keeps inputs, so those of {', '.join(unknown)} are not compared.")
-    if len({tuple(column_of(results["Years"], "Weight x factor").round(9)) for results in runs.values()}) > 1:
-        warnings.append("The runs differ in their years or their discounting, so their NPVs are not of one kind.")
+    warnings += why_not_comparable(runs)
     for item in ("Variant", "Quick run"):
         if len({results["About"].set_index("Item")["Value"].get(item) for results in runs.values()}) > 1:
             warnings.append(f"The runs differ in how they were solved: see {item} on About.")
@@ -78,6 +79,42 @@ def differences(runs: Runs) -> Findings:
     return Findings(
         f"{title}, side by side", currency, tables, warnings, _NOTES, lines, _READING, ("Runs",), charts, runs.path
     )
+
+
+def why_not_comparable(runs: Runs) -> Iterator[str]:
+    """Warnings on the runs whose NPVs cover other years than the first run's, or are discounted otherwise."""
+    (first, base), *others = runs.items()
+    other_years = [name for name, results in others if _spans(results) != _spans(base)]
+    if other_years:
+        yield (
+            f"The years of {listed(other_years)} differ from those of {first}, so their NPVs and totals are not of "
+            "one kind. A year that a run lacks is left blank."
+        )
+    (rate, factors), rediscounted = _discounting(base), []
+    for name, results in others:
+        own_rate, own_factors = _discounting(results)
+        if own_rate != rate or (name not in other_years and own_factors != factors):
+            rediscounted.append(name)
+    if rediscounted:
+        yield (
+            f"The discounting of {listed(rediscounted)} differs from that of {first}, so their NPVs are not of one "
+            "kind."
+        )
+
+
+def _spans(results: Results) -> list[list[float]]:
+    """Each model year, with the calendar years that it stands for and its weight."""
+    columns = ("Year", "First year", "Last year", "Weight")
+    return [column_of(results["Years"], name).astype(float).round(9).tolist() for name in columns]
+
+
+def _discounting(results: Results) -> tuple[Any, list[float]]:
+    rate = results["About"].set_index("Item")["Value"].get("Discount rate")
+    return number_of(str(rate)), column_of(results["Years"], "Discount factor").astype(float).round(9).tolist()
+
+
+def _model_years(results: Results) -> set[int]:
+    return set(results["Years"]["Year"].astype(int))
 
 
 def caveats(runs: Runs) -> list[str]:
@@ -111,8 +148,12 @@ def overview(runs: Runs) -> pd.DataFrame:
 
 
 def _wide(shown: dict[str, Results], table: str, column: str, *labels: str) -> pd.DataFrame:
+    """A column for each run. What a run lacks in one of its own years is 0, and a year that it lacks is blank."""
     columns = {name: sums(results, table, column, *labels) for name, results in shown.items()}
-    return pd.concat(columns, axis=1).astype(float).fillna(0.0)
+    wide = pd.concat(columns, axis=1).astype(float).fillna(0.0)
+    for name, results in shown.items() if "Year" in labels else ():
+        wide[name] = wide[name].where(wide.index.get_level_values("Year").isin(_model_years(results)))
+    return wide
 
 
 def _side_by_side(
@@ -149,8 +190,9 @@ def _charts(shown: dict[str, Results], money: str) -> Iterator[tuple[str, str, p
     costs = _wide(shown, "Costs", "Discounted", "Component")
     yield "Discounted cost", money, costs
     yield f"Discounted cost, less that of {costs.columns[0]}", money, costs.iloc[:, 1:].sub(costs.iloc[:, 0], axis=0)
+    runs_with = Counter(year for results in shown.values() for year in _model_years(results))
+    last = max(runs_with, key=lambda year: (runs_with[year], year))  # the last of the years that most runs have
     for table, column, unit in (("Capacity", "Capacity", "MW"), ("Energy", "Output", "GWh")):
         wide = _wide(shown, table, column, "Year", "Technology")
-        if len(wide):
-            last = max(wide.index.get_level_values(0))
-            yield f"{column} by technology in {last}", unit, wide.loc[last]
+        if last in wide.index.get_level_values("Year"):
+            yield f"{column} by technology in {last}", unit, wide.loc[last].dropna(axis=1)
