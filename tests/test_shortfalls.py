@@ -154,3 +154,19 @@ def test_a_store_at_the_limit_of_its_energy_and_a_budget_that_bars_a_whole_unit(
     tables = case(100, candidate("X", 160, 1, capex=100, life=20, unit_size=80), capital_budget=[always(12_000)])
     (cause,) = solve(tables, variant="mip-build")["Shortfalls"]["Cause"]
     assert "A whole unit more would pass Capital budget" in cause
+
+
+@pytest.mark.parametrize(
+    ("contract", "paid"),
+    [
+        ({"fuel_contracts": [always(700, fuel="F")]}, 200 * 1),
+        ({"power_contracts": [{"plant": "Gas", "take_or_pay": 1}]}, 10 * 10),
+    ],
+)
+def test_take_or_pay_that_is_paid_is_a_cost_and_no_shortfall(contract, paid):
+    results = solve(case(50, GAS | BURNS, fuels=FUELS, **contract))
+    assert (results.costs["Take-or-pay"], results.penalties) == (near(paid), 0)
+    assert not any("contracts!" in warning for warning in results.warnings)
+    assert results["Shortfalls"].empty and set(results["Costs"]["Kind"]) == {"cost"}
+    capped = solve(case(50, GAS | BURNS, fuels=FUELS, co2_caps=[always(0)], **contract))
+    assert list(capped["Shortfalls"]["Subject"]) == ["CO2 caps"] and "50.00 t for co2_caps" in capped.warnings[0]

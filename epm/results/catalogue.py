@@ -89,7 +89,9 @@ CATALOGUE = {
     "Reserve providers": Entry("What each plant and store holds of each product.", products.providers),
     "Water": Entry("Where each reservoir's water comes from and goes, and its value, by season.", water.seasons),
     "Limits": Entry(
-        "Each cap, target and limit, and its shadow price: what easing it by one unit would save.", limits.limits
+        "Each cap, target and limit, and its shadow price: what easing it by one unit would save. Under take-or-pay, "
+        "Missed by is what is paid for and not taken.",
+        limits.limits,
     ),
     "Carrier assets": Entry("Converters, solar fields and stores of carriers other than power.", carriers.assets),
     "Carrier balance": Entry(

@@ -9,8 +9,10 @@ from epm.case.time import Period
 from epm.results import causes
 from epm.results.frames import Tables, decimals_for, frame, summed
 from epm.results.operation import Operation
+from epm.schema.contracts import FUEL_CONTRACTS, POWER_CONTRACTS
 
 _AMOUNT = "Amount [as Unit]"
+_TAKE_OR_PAY = (FUEL_CONTRACTS.name, POWER_CONTRACTS.name)  # paying for what is not taken keeps such a contract
 
 
 class _Kind(NamedTuple):
@@ -67,7 +69,7 @@ _KINDS = (
         "A reserve product is not met",
         causes.product,
     ),
-    _Kind("Missed limit", "Limits", "Missed by", "Given at", 1e-3, "A cap, target or contract is missed", causes.limit),
+    _Kind("Missed limit", "Limits", "Missed by", "Given at", 1e-3, "A cap or target is missed", causes.limit),
 )
 _CURTAILMENT = _Kind("Curtailment", "Plants", "Curtailed [GWh]", "Zone", 1e-6, "", causes.curtailment)
 
@@ -91,6 +93,8 @@ def shortfalls(operation: Operation, tables: Tables) -> pd.DataFrame:
 
 def _short(kind: _Kind, table: pd.DataFrame) -> list[dict[str, Any]]:
     is_short = table[kind.column].to_numpy(dtype=float) > kind.least
+    if "Rule" in table:
+        is_short &= ~table["Rule"].isin(_TAKE_OR_PAY).to_numpy()
     return table[is_short].to_dict("records") if is_short.any() else []
 
 
