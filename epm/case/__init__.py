@@ -51,6 +51,7 @@ class Settings:
     foresight: float | None
     hedge_until: int | None
     format_version: float
+    code_page: str | None = None  # of the CSV files that the case was read from
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -80,6 +81,7 @@ class Case:
     totals: tuple[Total, ...] = ()
     external_costs: tuple[ExternalCost, ...] = ()
     peakers: tuple[Asset, ...] = ()  # those that fill a gap, as the candidates that they were
+    peaker_gaps: Mapping[tuple[str, str], Array] = field(default_factory=dict)  # MW needed, by asset and period
     observed_energy: tuple[ObservedEnergy, ...] = ()
     observed_prices: tuple[ObservedPrice, ...] = ()
     day_errors: tuple[tuple[Any, ...], ...] = ()  # the rows of that sheet

@@ -16,8 +16,9 @@ def water(block: Block) -> dict[str, list[Flow]]:
         inflow = dict(enumerate(block.by_step(reservoir.inflow[block.period.index])))
         gains[plant.name] += [Flow(inflow), Flow(spill, -1)]
         passed = [Flow(spill)]
-        if fleet := fleets.get(plant.name):
+        if plant.asset.bounds(block.period)[1]:  # with no turbine, spilling is the only way out
             block.pay(Cost.SPILL, plant.zone, block.energy([Flow(spill, reservoir.spill_cost)]))
+        if fleet := fleets.get(plant.name):
             passed += [
                 Flow(fleet.output, 1 / storage.discharge_efficiency),
                 Flow(fleet.charge, -storage.charge_efficiency),

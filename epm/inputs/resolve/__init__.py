@@ -16,6 +16,7 @@ from epm.inputs.resolve.carriers import resolve_pools, resolve_responses
 from epm.inputs.resolve.chp import with_corners
 from epm.inputs.resolve.contracts import capacity_payments, contract_limits, resolve_debt
 from epm.inputs.resolve.demand import resolve_demand
+from epm.inputs.resolve.excluded import exclude_dependents
 from epm.inputs.resolve.external_costs import resolve_external_costs
 from epm.inputs.resolve.fuels import Fuels
 from epm.inputs.resolve.hydro import check_reservoirs, least_outputs, with_reservoirs
@@ -54,6 +55,7 @@ def resolve(tables: Tables, source: Path | None, quick: QuickRun) -> Case:
     report, fingerprint = tables.report, tables.fingerprint()
     quick.keep_zones(tables)
     check_size(tables)
+    exclude_dependents(tables)
     settings = _settings(tables, source)
     zones = {
         row.values["zone"]: Area((row.values["zone"],), row.values["country"], row.values["zone"])
@@ -64,7 +66,8 @@ def resolve(tables: Tables, source: Path | None, quick: QuickRun) -> Case:
     if not (scope.periods and len(scope.time) and len(zones) == len(tables[system.ZONES].usable) > 0):
         report.refuse_if_errors()  # nothing else can be checked without these
 
-    case, cut = _system(scope), quick.cut(scope.time)
+    case = _system(scope)
+    cut = quick.cut(case)
     case = with_reserve_products(scope, with_gaps_filled(scope, resampled(case, cut) if cut else case))
     case = _with_observations(scope, _with_limits(scope, case), cut)
     check_reservoirs(scope, case)

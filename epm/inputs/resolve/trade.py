@@ -12,6 +12,7 @@ from epm.case.rules import Market
 from epm.case.time import Array
 from epm.inputs.resolve.assets import resolve_asset
 from epm.inputs.resolve.cells import Cells
+from epm.inputs.resolve.excluded import within_reach
 from epm.inputs.resolve.scope import Scope
 from epm.inputs.resolve.steps import step_table
 from epm.inputs.rows import Row
@@ -113,7 +114,6 @@ def resolve_minimum_flows(scope: Scope, lines: tuple[Line, ...]) -> dict[tuple[s
     flows = {}
     for row, values in scope.year_table(MINIMUM_FLOWS).items():
         ends = row.values["from"], row.values["to"]
-        flows[ends] = np.nan_to_num(values)
         ways = [
             (line, way)
             for line in lines
@@ -121,9 +121,12 @@ def resolve_minimum_flows(scope: Scope, lines: tuple[Line, ...]) -> dict[tuple[s
             for way in line.directions
             if (way.sender, way.receiver) == ends
         ]
+        carried = scope.constant(0)
         for period in scope.periods:
             rated = [(line.asset.bounds(period)[1], way.rating[period.index]) for line, way in ways]
-            most = float(np.min(sum((capacity * rating for capacity, rating in rated), start=np.zeros(1))))
+            carried[period.index] = np.min(sum((capacity * rating for capacity, rating in rated), start=np.zeros(1)))
+        flows[ends] = within_reach(scope, row, np.nan_to_num(values), carried)
+        for period, most in zip(scope.periods, carried, strict=True):
             if flows[ends][period.index] > most * (1 + 1e-9):
                 scope.report.error(
                     row.at(period.year),
