@@ -10,6 +10,7 @@ import numpy as np
 
 from epm.case.plants import Plant, Storage
 from epm.case.time import Period
+from epm.model.fleets import is_operated
 from epm.model.plan import Plan
 
 IMPLIED = "implied_by_levels"
@@ -18,7 +19,7 @@ IMPLIED = "implied_by_levels"
 def add_to_plan(plan: Plan) -> None:
     for plant in plan.case.units if plan.case.time.is_real_year else ():
         for period in plan.case.periods[plan.options.first_period :]:
-            if plant.storage and plant.storage.cycle == "year" and plant.asset.bounds(period)[1]:
+            if plant.storage and plant.storage.cycle == "year" and is_operated(plant, period):
                 _bound(plan, plant, plant.storage, period)
 
 

@@ -11,6 +11,7 @@ from epm.case.plants import Plant, Storage
 from epm.case.standing_loss import kept_in_day, over_repeats
 from epm.case.time import Period, Stretch, Time
 from epm.model.block import Block, Flow, Series, in_step
+from epm.model.fleets import is_operated
 from epm.model.machines import Working, machines
 from epm.model.part import Part, Term, is_known
 from epm.model.plan import Plan
@@ -42,7 +43,7 @@ def add_to_plan(plan: Plan) -> None:
         if plant.storage:
             _size(plan, plant, plant.storage)
             for period in plan.case.periods:
-                if plant.storage.goes_by_days(plan.case.time) and plant.asset.bounds(period)[1]:
+                if plant.storage.goes_by_days(plan.case.time) and is_operated(plant, period):
                     _carry_through_year(plan, plant.name, plant.storage, period)
 
 
