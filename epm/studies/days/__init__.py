@@ -9,7 +9,7 @@ import pandas as pd
 
 from epm.case import Case
 from epm.case.problems import refusal
-from epm.case.time import Array, Time
+from epm.case.time import Time
 from epm.inputs.as_typed import Record, record_of
 from epm.inputs.grids import Grid, grid_of
 from epm.inputs.quick_run import QuickRun
@@ -20,11 +20,14 @@ from epm.inputs.scenarios.variations import Variation
 from epm.inputs.sheets import read_table
 from epm.inputs.tables import Tables
 from epm.results.headlines import Headline
+from epm.schema.assets import STORAGE
 from epm.schema.columns import Sheet
 from epm.schema.observed import DAY_ERRORS, OBSERVED_PRICES
 from epm.schema.scenarios import SCENARIOS
+from epm.schema.solar_thermal import SOLAR_THERMAL
 from epm.schema.system import CALENDAR, FILES, TIME
-from epm.studies.days.picking import demand_and_renewables, pick
+from epm.studies.days.errors import errors_of_column, errors_of_demand, warnings_of_missed_peaks
+from epm.studies.days.picking import pick
 from epm.studies.days.reduced import SERIES_SHEETS, Reduction, has_rules_by_season, series_of
 from epm.studies.findings import Findings
 
@@ -35,7 +38,7 @@ _NOT_PICKED_FOR = (
 )
 _NOTES = {
     "Days": "The days that were picked, and how many each stands for.",
-    "Day errors": "How far each series on those days is from the whole year's, in the last model year.",
+    "Day errors": "How far each series on those days is from the whole year's, in its worst model year.",
 }
 
 
@@ -51,9 +54,14 @@ def can_be_reduced(time: Time) -> bool:
     return time.is_real_year and len({time.length[day.steps].tobytes() for day in time.days}) == 1
 
 
-def reduce_to_days(study: Study, variation: Variation, count: int, with_scenarios: bool) -> Days:
-    tables = study.tables(variation.changes)
-    case = resolve(tables.copy(), study.path, QuickRun())
+def whole_year(study: Study, variation: Variation) -> Case:
+    """The case in its own steps, whatever quick run the study asks for."""
+    return resolve(study.tables(variation.changes).copy(), study.path, QuickRun())
+
+
+def reduce_to_days(study: Study, variation: Variation, count: int, with_scenarios: bool, or_more: bool = False) -> Days:
+    """With `or_more`, a count that is too small for the case's seasons is raised, and not refused."""
+    tables, case = study.tables(variation.changes), whole_year(study, variation)
     if not can_be_reduced(case.time):
         raise refusal(
             TIME.name,
@@ -62,13 +70,13 @@ def reduce_to_days(study: Study, variation: Variation, count: int, with_scenario
         )
     swaps = _swaps(study) if with_scenarios else {}
     by_season = any(has_rules_by_season(own, case) for own in (tables, *(own for _, own in swaps.values())))
-    reduction = Reduction(case, pick(case, count, by_season), by_season)
+    reduction = Reduction(case, pick(case, count, by_season, or_more), by_season)
     rows = [*_errors(reduction, tables), *_swapped_errors(reduction, tables, swaps)]
     errors = pd.DataFrame(rows, columns=[column.header("") for column in DAY_ERRORS.columns])
     _tell_of_pooled_energy(reduction)
     sheets = reduction.sheets(tables) | {DAY_ERRORS: errors.to_dict("records")}
     stores = (unit.storage for unit in case.units if unit.storage)
-    is_followed = any(store.cycle == "year" for store in stores)
+    is_followed = any(store.cycle == "year" for store in stores) or (with_scenarios and _may_add_stores(study))
     others = [] if is_followed else [grid_of("#Calendar", sheets.pop(CALENDAR))]  # on record, with no warning
     if any(table.rows for table in tables.parts(OBSERVED_PRICES)):
         reduction.warnings[f"{OBSERVED_PRICES.name} is left out: it needs the real steps."] = None
@@ -79,6 +87,15 @@ def reduce_to_days(study: Study, variation: Variation, count: int, with_scenario
     grids = [*(grid_of(sheet.name, records) for sheet, records in sheets.items() if records), *others]
     reduced = Study(grids, Report(), None, study.quick).case_as_read()
     return _as_found(reduction, errors, reduced, grids)
+
+
+def _may_add_stores(study: Study) -> bool:
+    """Whether a scenario may bring in a store that follows the calendar, or change the cycle of one."""
+    changes = [change for variation in study.variations.values() for change in variation.changes]
+    tables = study.tables(())
+    is_excluded = any(row.get("status") == "excluded" for row in tables[STORAGE].rows)
+    has_stores = bool(tables[SOLAR_THERMAL].rows) or is_excluded
+    return any(has_stores or change.sheet in (STORAGE, SOLAR_THERMAL) for change in changes)
 
 
 def _swaps(study: Study) -> dict[str, tuple[Sheet, Tables]]:
@@ -119,17 +136,10 @@ def _study_sheets(
 
 
 def _errors(reduction: Reduction, tables: Tables) -> Iterator[list[Any]]:
-    case = reduction.case
-    _, outputs = demand_and_renewables(case)
-    loads = [own[-1] for own in case.demand.values()]
-    for name, parts in (("Demand", loads), ("Demand less renewables", [*loads, *outputs] if outputs else [])):
-        if parts:
-            signs = np.where(np.arange(len(parts)) < len(loads), 1.0, -1.0)
-            stood_in = signs @ [reduction.through_the_year(part) for part in parts]
-            yield [name, *_misses(signs @ parts, stood_in, case.time)]
-    for sheet, columns in series_of(tables, case).items():
+    yield from errors_of_demand(reduction)
+    for sheet, columns in series_of(tables, reduction.case).items():
         for name, values in columns.items():
-            yield [f"{sheet.name}: {name}", *_misses(values[-1], reduction.through_the_year(values[-1]), case.time)]
+            yield from errors_of_column(reduction, sheet, name, values)
 
 
 def _swapped_errors(
@@ -142,21 +152,9 @@ def _swapped_errors(
         for sheet, columns in series_of(own, case).items():
             for name, values in columns.items():
                 if not np.array_equal(values, usual[sheet].get(name, ()), equal_nan=True):
-                    misses = _misses(values[-1], reduction.through_the_year(values[-1]), case.time)
-                    yield [f"{sheet.name}: {name}, as swapped in at {SCENARIOS.name}!{cell}", *misses]
+                    remark = f", as swapped in at {SCENARIOS.name}!{cell}"
+                    yield from errors_of_column(reduction, sheet, name, values, remark)
                     reduction.warnings[_NOT_PICKED_FOR] = None
-
-
-def _misses(real: Array, stood_in: Array, time: Time) -> list[float]:
-    """In energy, the peak, the duration curve, and step by step."""
-    real, stood_in = np.nan_to_num(real), np.nan_to_num(stood_in)
-    size, misses = abs(real).max() or 1.0, (np.sort(stood_in) - np.sort(real), stood_in - real)
-    figures = (
-        (stood_in - real) @ time.weight / (abs(real) @ time.weight or 1.0),
-        (stood_in.max() - real.max()) / size,
-        *(np.sqrt(np.mean(miss**2)) / size for miss in misses),
-    )
-    return [round(float(figure), 9) + 0.0 for figure in figures]
 
 
 def _tell_of_pooled_energy(reduction: Reduction) -> None:
@@ -188,7 +186,7 @@ def _as_found(reduction: Reduction, errors: pd.DataFrame, reduced: Case, grids: 
         name=reduced.settings.name,
         currency=case.settings.currency,
         tables={"Days": days, "Day errors": errors},
-        warnings=[*reduction.warnings, *told],
+        warnings=[*reduction.warnings, *warnings_of_missed_peaks(case, reduced), *told],
         notes=_NOTES,
         headlines=[Headline("Days", f"{len(picks)} of {len(case.time.days)}")],
         reading=story,

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from epm.case import Case
+from epm.case.series import PLACEHOLDER, prohibitive_price
 from epm.case.time import Array, Window
 from epm.inputs.as_typed import Record, record_of, setting_records, typed, value_header
 from epm.inputs.resolve.scope import Scope
@@ -21,6 +22,8 @@ from epm.schema.observed import DAY_ERRORS, OBSERVED_GENERATION, OBSERVED_PRICES
 from epm.schema.settings import SETTINGS
 from epm.schema.solar_thermal import SOLAR_THERMAL
 from epm.schema.system import CALENDAR, FILES, TIME
+from epm.schema.technologies import TECHNOLOGIES
+from epm.schema.trade import EXTERNAL_PRICES
 from epm.studies.days.picking import Pick, in_calendar_order, on_picked_days
 
 SERIES_SHEETS = tuple(sheet for sheet in STEP_SHEETS if sheet is not OBSERVED_PRICES)
@@ -76,13 +79,18 @@ class Reduction:
             **{sheet: self.by_step(sheet, columns) for sheet, columns in series.items()},
         }
 
-    def reduced(self, values: Array) -> Array:
-        time = self.case.time
-        return on_picked_days(values, self.picks, time.weight[time.days[0].steps])
+    def prohibitive(self, sheet: Sheet, name: str) -> float:
+        """The figure from which a column of the sheet holds placeholders."""
+        return prohibitive_price(self.case, name) if sheet is EXTERNAL_PRICES else PLACEHOLDER
 
-    def through_the_year(self, values: Array) -> Array:
-        """One year's series, with each day replaced by the one that stands for it."""
-        return self.reduced(values[None]).reshape(len(self.picks), -1)[in_calendar_order(self.picks)].ravel()
+    def reduced(self, values: Array, prohibitive: float) -> Array:
+        time = self.case.time
+        return on_picked_days(values, self.picks, time.weight[time.days[0].steps], prohibitive)
+
+    def through_the_year(self, values: Array, prohibitive: float = PLACEHOLDER) -> Array:
+        """A series by period and step, with each day replaced by the one that stands for it."""
+        by_pick = self.reduced(values, prohibitive).reshape(len(values), len(self.picks), -1)
+        return by_pick[:, in_calendar_order(self.picks)].reshape(values.shape)
 
     def by_step(self, sheet: Sheet, columns: Mapping[str, Array]) -> list[Record]:
         """A series that changes with the year has rows for each model year."""
@@ -93,7 +101,8 @@ class Reduction:
             is_steady = all(np.array_equal(year, values[0], equal_nan=True) for year in values)
             years = [None] if is_steady else [period.year for period in self.case.periods]
             header = value_header(sheet, name, self.case.settings.fuel_unit)
-            for year, own in zip(years, self.reduced(values[: len(years)]), strict=True):
+            reduced = self.reduced(values[: len(years)], self.prohibitive(sheet, name))
+            for year, own in zip(years, reduced, strict=True):
                 records = rows.setdefault(year, [step | {"Year": year} for step in steps])
                 for record, value in zip(records, own.tolist(), strict=True):
                     record[header] = typed(float(f"{value:.9g}"), sheet.value)
@@ -104,7 +113,7 @@ class Reduction:
         if sheet in _OBSERVED and not self.by_season and any("season" in row.values for row in rows):
             self.warnings[f"The rows of {sheet.name} that name a season are left out."] = None
             rows = [row for row in rows if "season" not in row.values]
-        return [record_of(row, self.case.settings.fuel_unit) | self._cycle(row) for row in rows]
+        return [record_of(row, self.case.settings.fuel_unit) | self._cycle(tables, row) for row in rows]
 
     def _time(self) -> Iterator[Record]:
         time = self.case.time
@@ -115,12 +124,9 @@ class Reduction:
                 flags = {} if day.keeps_minimum else {"Minimum output": "no"}
                 yield label | {"Step": time.names[step], "Weight": repeats * length, "Length": length} | flags
 
-    def _cycle(self, row: Row) -> Record:
-        """A blank one means the year only where there are time stamps."""
-        sheet = row.table.sheet
-        if sheet is SOLAR_THERMAL and self.case.time.stamps:
-            return {"Cycle": row.get("cycle", "year")}
-        stores = (unit.storage for unit in self.case.units if sheet is STORAGE and unit.name == row.values["store"])
-        if not (storage := next(stores, None)):
+    def _cycle(self, tables: Tables, row: Row) -> Record:
+        """A blank one means the year only where there are time stamps. An excluded store may be in a scenario."""
+        if row.table.sheet not in (STORAGE, SOLAR_THERMAL) or not self.case.time.stamps:
             return {}
-        return {"Cycle": storage.cycle}
+        technology = (own for own in tables[TECHNOLOGIES].rows if own.get("technology") == row.get("technology"))
+        return {} if any("cycle" in own.values for own in (row, *technology)) else {"Cycle": "year"}

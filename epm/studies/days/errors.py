@@ -1,0 +1,80 @@
+"""How far the days that were picked are from the whole year."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from epm.case import Case
+from epm.case.series import is_placeholder
+from epm.case.time import Array, Time
+from epm.inputs.rows import listed
+from epm.schema.columns import Sheet
+from epm.studies.days.extremes import peaks_of_demand
+from epm.studies.days.reduced import Reduction
+from epm.studies.days.weighing import renewable_outputs, system_demand
+
+
+def errors_of_demand(reduction: Reduction) -> Iterator[list[Any]]:
+    case = reduction.case
+    real, stood_in = (
+        system_demand(case),
+        np.sum([reduction.through_the_year(mw) for mw in case.demand.values()], axis=0),
+    )
+    yield ["Demand", *_worst(real, stood_in, case.time)]
+    has_renewables = False
+    for output in renewable_outputs(case):
+        real, stood_in, has_renewables = real - output, stood_in - reduction.through_the_year(output), True
+    if has_renewables:
+        yield ["Demand less renewables", *_worst(real, stood_in, case.time)]
+
+
+def errors_of_column(
+    reduction: Reduction, sheet: Sheet, name: str, values: Array, remark: str = ""
+) -> Iterator[list[Any]]:
+    """Its placeholders, such as the hours in which a market is closed, are counted in a row of their own."""
+    time, prohibitive = reduction.case.time, reduction.prohibitive(sheet, name)
+    real = np.array(list({year.tobytes(): year for year in values}.values()))
+    both = real, reduction.through_the_year(real, prohibitive)
+    blanks = [is_placeholder(each, prohibitive) for each in both]
+    data = [np.where(blank, _mean_of_data(each, blank), each) for each, blank in zip(both, blanks, strict=True)]
+    yield [f"{sheet.name}: {name}{remark}", *_worst(data[0], data[1], time)]
+    if blanks[0].any():
+        real_count, own_count = (blank.astype(float) for blank in blanks)
+        yield [
+            f"{sheet.name}: {name}{remark}, hours closed or unlimited",
+            *_worst(real_count, own_count, time),
+        ]
+
+
+def _mean_of_data(values: Array, is_blank: Any) -> Array:
+    total = np.where(is_blank, 0.0, values).sum(axis=1, keepdims=True)
+    return total / np.maximum((~is_blank).sum(axis=1, keepdims=True), 1)
+
+
+def _worst(real: Array, stood_in: Array, time: Time) -> list[float]:
+    """Each kind of error in the model year in which it is largest."""
+    by_year = [_misses(*both, time) for both in zip(real, stood_in, strict=True)]
+    return [max(figures, key=abs) for figures in zip(*by_year, strict=True)]
+
+
+def _misses(real: Array, stood_in: Array, time: Time) -> list[float]:
+    """In energy, the peak, the duration curve, and step by step."""
+    size, misses = abs(real).max() or 1.0, (np.sort(stood_in) - np.sort(real), stood_in - real)
+    figures = (
+        (stood_in - real) @ time.weight / (abs(real) @ time.weight or 1.0),
+        (stood_in.max() - real.max()) / size,
+        *(np.sqrt(np.mean(miss**2)) / size for miss in misses),
+    )
+    return [round(float(figure), 9) + 0.0 for figure in figures]
+
+
+def warnings_of_missed_peaks(whole: Case, reduced: Case) -> Iterator[str]:
+    missed = []
+    for real, own in zip(peaks_of_demand(whole), peaks_of_demand(reduced), strict=True):
+        short = real.values.max(axis=1) - own.values.max(axis=1)
+        if (is_missed := short > real.tolerance + 1e-6).any():
+            at = int((short * is_missed).argmax())
+            missed.append(f"{real.name} by {short[at]:,.1f} MW in {whole.periods[at].year}")
+    if missed:
+        yield f"The days miss these, so a plan on them may build too little: {listed(missed)}. Pick more days."

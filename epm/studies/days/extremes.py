@@ -1,0 +1,72 @@
+"""The days that stress a system most, which are kept as they are."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from epm.case import Case
+from epm.case.time import Array
+from epm.schema.columns import POWER
+from epm.studies.days.weighing import demand_by_carrier, import_capacity, renewable_outputs, system_demand
+
+# By what share of the system's peak the days that are kept may miss an extreme, before it needs a day of its own.
+_DEMAND_TOLERANCE = 0.01
+_WEATHER_TOLERANCE = 0.05  # wider, since it rests on a guess of what will be built
+_PEAK, _LEAST_RENEWABLE, _NET_PEAK = "peak demand", "least renewable energy", "peak demand less renewables"
+
+
+class Stress(NamedTuple):
+    name: str
+    values: Array  # MW, by period and step
+    tolerance: Array  # MW, by period
+
+
+def peaks_of_demand(case: Case) -> Iterator[Stress]:
+    """The demand for each carrier, in the whole system and in each zone. That of the power system comes first."""
+    for carrier, by_zone in demand_by_carrier(case).items():
+        name, total = _PEAK if carrier == POWER else f"{_PEAK} for {carrier}", sum(by_zone.values())
+        tolerance = _DEMAND_TOLERANCE * np.max(np.abs(total), axis=1)
+        yield Stress(name, np.asarray(total), tolerance)
+        if len(by_zone) > 1:
+            yield from (Stress(f"{name} in {zone}", own, tolerance) for zone, own in by_zone.items())
+
+
+def _stresses(case: Case) -> Iterator[Stress]:
+    yield from peaks_of_demand(case)
+    time, demand, imports = case.time, system_demand(case), import_capacity(case)
+    tolerance = _WEATHER_TOLERANCE * abs(demand).max(axis=1)
+    made = sum(renewable_outputs(case), np.zeros_like(demand))
+    if made.any():
+        hours = np.bincount(time.day_of, time.length)
+        daily = np.array([np.bincount(time.day_of, year * time.length) / hours for year in made])
+        yield Stress(_LEAST_RENEWABLE, -daily[:, time.day_of], tolerance)
+        yield Stress(_NET_PEAK, demand - made, tolerance)
+    if np.ptp(imports, axis=1).any():
+        yield Stress("peak demand less renewables and imports", demand - made - imports, tolerance)
+
+
+def extreme_days(case: Case, most: int, with_net_peak: bool) -> dict[int, str]:
+    """By day, why it is kept.
+
+    The last model year's peak and its least renewable energy are always kept. While there are fewer than `most` days,
+    the extreme of any year that they miss by most gets one too.
+    """
+    starts, last = [day.steps[0] for day in case.time.days], len(case.periods) - 1
+    always = (_PEAK, _LEAST_RENEWABLE, *[_NET_PEAK] * with_net_peak)
+    reasons: dict[int, list[str]] = {}
+    others: list[tuple[str, Array]] = []  # each by day, in multiples of its tolerance
+    for name, values, tolerance in _stresses(case):
+        by_day = np.maximum.reduceat(values, starts, axis=1)
+        if name in always and (name == _PEAK or values[last].any()):
+            reasons.setdefault(int(by_day[last].argmax()), []).append(name)
+        for period in reversed(case.periods):
+            named = name if period.index == last else f"{name} in {period.year}"
+            others.append((named, by_day[period.index] / (tolerance[period.index] or np.inf)))
+    while len(reasons) < most:
+        misses = [stress.max() - stress[list(reasons)].max() for _, stress in others]
+        if max(misses) <= 1:
+            break
+        name, stress = others[int(np.argmax(np.round(misses, 6)))]
+        reasons[int(stress.argmax())] = [name]
+    return {day: "; ".join(names) for day, names in reasons.items()}

@@ -1,0 +1,118 @@
+"""What tells one day from another: every time series of a case in every model year, each by its size in MW."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+
+from epm.case import Case
+from epm.case.plants import Plant
+from epm.case.rules import Market
+from epm.case.series import Series, placeholders, series_in
+from epm.case.time import Array
+from epm.schema.columns import POWER
+
+_PRICE_WEIGHT = 0.3  # a price that doubles counts as this share of the mean demand
+_IN_MEGAWATTS = ("demand", "inflow", "limit")  # the fields whose series count as they are
+_SIZED_BY_CAPACITY = {(Plant, "profile"), (Plant, "flow"), (Plant, "minimum_profile"), (Market, "limit")}
+
+
+def demand_by_carrier(case: Case) -> dict[str, dict[str, Array]]:
+    """MW by carrier and zone, and then by period and step."""
+    found: dict[str, dict[str, Array]] = {POWER: dict(case.demand)}
+    for pool in (pool for pool in case.pools if pool.demand):
+        found.setdefault(pool.carrier, {}).update(pool.demand)
+    return found
+
+
+def system_demand(case: Case) -> Array:
+    return np.sum(list(case.demand.values()), axis=0)
+
+
+def renewable_outputs(case: Case) -> Iterator[Array]:
+    """The MW of power that each plant or solar field could make of the weather, by period and step.
+
+    No plan is known yet, so the candidates among them share a capacity as large as the year's peak.
+    """
+    following = [unit for unit in case.units if unit.profile is not None or unit.pond]
+    sizes = [_capacities(case, unit) * _power_per_megawatt(case, unit) for unit in following]
+    guess = system_demand(case).max(axis=1) / np.maximum(sum(least < most for least, most in sizes), 1)
+    for unit, (least, most) in zip(following, sizes, strict=True):
+        if most.any():
+            shape = unit.river(case.time) if unit.pond else unit.possible(case.time)
+            yield shape * np.minimum(most, least + guess)[:, None]
+
+
+def _capacities(case: Case, unit: Plant) -> Array:
+    """The least and the most that can be installed, each by period."""
+    return np.array([unit.asset.bounds(period) for period in case.periods]).T
+
+
+def _power_per_megawatt(case: Case, unit: Plant) -> float:
+    """A solar field makes heat, which its turbine turns into power."""
+    drawn = (dict(burn.draws).get(unit.carrier) for plant in case.plants for burn in plant.burns)
+    return 1.0 if unit.carrier == POWER else unit.efficiency / next(filter(None, drawn), 1.0)
+
+
+def import_capacity(case: Case) -> Array:
+    """The MW that outside markets offer, by period and step."""
+    offered = (_usable_limit(case, market) for market in case.markets if market.direction == "import")
+    return sum(offered, np.zeros((len(case.periods), len(case.time))))
+
+
+def _usable_limit(case: Case, market: Market) -> Array:
+    """A limit above the system's peak, which may be a way to type "unlimited", counts as that peak."""
+    is_closed = placeholders(case, Series(market, "price", market.price))
+    return np.where(is_closed, 0.0, np.minimum(market.limit, system_demand(case).max(axis=1, keepdims=True)))
+
+
+def features(case: Case) -> Array:
+    """A row for each day, all in MW, so that what is large in the system counts most.
+
+    Series of one shape are merged, which changes no distance between days and saves much memory.
+    """
+    shapes: dict[bytes, Array] = {}
+    squares: dict[bytes, float] = defaultdict(float)
+    for values in (values for values in _in_megawatts(case) if np.ptp(values)):
+        size = float(abs(values).max())
+        shapes.setdefault(key := _shape_of(values), values / size)
+        squares[key] += size**2
+    columns = [shape * np.sqrt(squares[key]) for key, shape in shapes.items()] or [np.zeros(len(case.time))]
+    return np.hstack([values.reshape(len(case.time.days), -1) for values in columns])
+
+
+def _shape_of(values: Array) -> bytes:
+    return (values / abs(values).max()).astype(np.float32).tobytes()
+
+
+def _in_megawatts(case: Case) -> Iterator[Array]:
+    """One series for each year. Any that has no size in MW, such as a price, counts by its relative change."""
+    for values in _sized_by_capacity(case):
+        yield from values
+    typical = np.max([np.mean(sum(own.values()), axis=1) for own in demand_by_carrier(case).values()], axis=0)
+    relative: dict[tuple[int, bytes], Array] = {}  # many zones pay one price, which counts once
+    for series in (each for each in series_in(case) if (type(each.owner), each.field) not in _SIZED_BY_CAPACITY):
+        for at, (values, is_blank) in enumerate(zip(series.values, placeholders(case, series), strict=True)):
+            # A placeholder has no size, but whether a step has one tells days apart.
+            data = np.where(is_blank, 0.0 if is_blank.all() else values[~is_blank].mean(), values)
+            shares = [is_blank.astype(float)]
+            if series.field in _IN_MEGAWATTS:
+                yield data
+            else:
+                shares.append(data / (abs(data).mean() or 1))
+            relative |= {(at, _shape_of(own)): _PRICE_WEIGHT * typical[at] * own for own in shares if np.ptp(own)}
+    yield from relative.values()
+
+
+def _sized_by_capacity(case: Case) -> Iterator[Array]:
+    """By period and step: renewable output, the demand that it leaves, minimum outputs, and the room to trade."""
+    net = system_demand(case)
+    peak = net.max(axis=1)
+    for output in renewable_outputs(case):
+        net = net - output
+        yield output
+    yield net
+    for unit in (unit for unit in case.units if unit.minimum_output):
+        least, most = _capacities(case, unit)
+        yield unit.least_output(case.time) * np.minimum(most, least + peak)[:, None]
+    yield from (_usable_limit(case, market) for market in case.markets)
