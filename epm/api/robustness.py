@@ -1,5 +1,6 @@
 """The functions that test a plan against what it left out: the rest of the year, outages, and other futures."""
 
+import math
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
@@ -48,6 +49,8 @@ def check_adequacy(
     target: float | None = None,
     rounds: int | None = None,
     days: int | None = None,
+    gap: float | None = None,
+    time_limit: float | None = None,
     corrected: bool = False,
     resources: PathLike | None = None,
     progress: Progress = None,
@@ -56,24 +59,30 @@ def check_adequacy(
 
     Sampling ends after `samples`, or once the loss of load is known to this `precision`. With `refine`, it plans again
     on so many `days` and on those that failed, for up to 8 `rounds`, until the `target` of 3 hours a year holds.
-    The new plan is then `plans["refined"]`.
+    The new plan is then `plans["refined"]`. `gap` and `time_limit` hold for each of those solves.
     """
     from epm.studies import adequacy
+    from epm.studies.adequacy.rounds import Refining
     from epm.studies.adequacy.sampling import Sampling
 
     _check_draws(samples, seed)
     if not 0 <= precision < 1:
         raise refusal("precision", f"The precision is {precision:g}.", "Give a share from 0 to below 1: 0.05 for 5 %.")
-    for name, value, least in (("target", target, 0), ("rounds", rounds, 1), ("days", days, 1)):
-        if value is not None and not refine:
-            raise refusal(name, "This is an option of refining.", "Add --refine, or leave it out.")
-        if value is not None and not value >= least:
-            raise refusal(name, f"It is {value:g}.", f"Give {least} or more.")
+    options = {"target": target, "rounds": rounds, "days": days, "gap": gap, "time limit": time_limit}
+    for name in (name for name, value in options.items() if value is not None and not refine):
+        raise refusal(name, "This is an option of refining.", "Add --refine, or leave it out.")
+    if target is not None and not 0 <= target < math.inf:
+        raise refusal("target", f"It is {target:g}.", "Give 0 or more hours a year.")
+    for name, count in (("rounds", rounds), ("days", days)):
+        if count is not None and not (count >= 1 and count % 1 == 0):
+            raise refusal(name, f"It is {count:g}.", "Give a whole number, 1 or more.")
     study = open_study(source, corrected, resources, QuickRun(resolution), bool(scenario))
     variation, given = study.one(scenario) if scenario else Variation(BASE), earlier_plan(plan)
-    solving = checked_solving(str(given.about.get("Variant", "lp")), "auto", None, None, None)
+    solving = checked_solving(str(given.about.get("Variant", "lp")), "auto", None, gap, time_limit)
     how = Sampling(samples, precision, seed, solving.variant or "lp")
-    refining = adequacy.Refining(3.0 if target is None else target, rounds or 8, days, solving) if refine else None
+    refining = (
+        Refining(3.0 if target is None else target, int(rounds or 8), days and int(days), solving) if refine else None
+    )
     chosen = [years] if isinstance(years, int) else list(years)
     return adequacy.check_adequacy(study, variation, given, chosen, how, refining, progress or silent)
 

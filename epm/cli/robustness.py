@@ -106,6 +106,8 @@ def adequacy(
     count: Annotated[
         int | None, typer.Option("--days", help="The representative days to plan on. By default, as many as before.")
     ] = None,
+    gap: Gap = None,
+    time_limit: EachLimit = None,
     scenario: Scenario = None,
     resolution: Resolution = None,
     as_json: AsJson = False,
@@ -127,6 +129,8 @@ def adequacy(
         target=target,
         rounds=rounds,
         days=count,
+        gap=gap,
+        time_limit=time_limit,
         corrected=corrected,
         resources=resources,
     )

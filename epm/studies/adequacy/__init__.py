@@ -2,44 +2,40 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from epm.case import Case
-from epm.case.changes import orders
+from epm.case.changes import orders as orders
 from epm.case.problems import refusal
 from epm.inputs.earlier_plan import EarlierPlan, with_plan
 from epm.inputs.rows import listed
 from epm.inputs.scenarios import Study
 from epm.inputs.scenarios.changes import Change
 from epm.inputs.scenarios.variations import Variation
-from epm.results import Results
+from epm.results import Results as Results
 from epm.results.frames import MILLION, decimals_for, frame, with_units
 from epm.results.headlines import Headline
 from epm.schema.scenarios import WEATHER_YEARS
 from epm.solver.clock import Clock
 from epm.studies.adequacy import tables as made
 from epm.studies.adequacy.outages import failing
-from epm.studies.adequacy.refining import as_case, hard_days
+from epm.studies.adequacy.rounds import History, Refining, Round, case_to_plan_on, refine
 from epm.studies.adequacy.sampling import Sampling, sample
 from epm.studies.adequacy.tables import EUE, LOLH, ByYear
-from epm.studies.days import can_be_reduced, reduce_to_days
 from epm.studies.findings import Chart, Findings
-from epm.studies.plans import as_earlier_plan
 from epm.studies.softened import caveats_of_softening
-from epm.studies.solving import Solving
 
-_USUAL_DAYS, _MOST_DAYS = 12, 60
-_PROGRESS = 0.9  # a round that leaves more than this share of the loss of load has stood still
 _LARGE_UNIT = 0.1  # of the peak
-_STUCK = "More rounds would not help. Allow more to be built in time, in units that fail apart, where load is lost."
+_NOTABLE = 1e-3  # hours of the peak
+_DAYS_ADDED = ["Round", "Year", "Weather year", "Season", "Day", "Deepest [MW]", "Zones short"]
 _NOTES = {
     "Loss of load": "The hours in which any zone is short, and the energy unserved, each with its 95 % interval.",
     "Cost error": "The plan's own yearly cost beside the full year's, derated as it was planned and with outages.",
-    "Rounds": "Each plan that was checked, the first as it was given.",
+    "Rounds": "Each plan that was checked, the first as it was given. Their NPVs are all on the same days and steps.",
     "Loss of load by zone": "The same for each zone, the worst first.",
     "Weather years": "The same for each year of weather.",
     "Days at risk": "The days that lose the most energy.",
@@ -56,26 +52,6 @@ _READING = (
     "An error is that of the plan's own cost, as a share of the full year's: below 0, the plan was too hopeful. Costs "
     "are for one year, not discounted, with penalties but without that of the planning reserve.",
 )
-
-
-@dataclass(frozen=True)
-class Refining:
-    target: float
-    rounds: int
-    days: int | None
-    solving: Solving
-
-
-@dataclass(frozen=True, eq=False)
-class _Round:
-    plan: EarlierPlan
-    checked: ByYear
-    days_added: int = 0
-    results: Results | None = None
-
-    @property
-    def hours(self) -> dict[int, float]:
-        return dict(zip(self.checked, made.loss_of_load(self.checked)[LOLH], strict=True))
 
 
 def check_adequacy(
@@ -106,33 +82,12 @@ def check_adequacy(
             for year in sorted(set(years) or known)
         }
 
-    rounds, added = [_Round(plan, check(plan))], []
-    can_build = any(orders(asset) or math.isfinite(asset.closes_from) for asset in case.assets.values())
-    if refining and can_build and max(rounds[0].hours.values()) > refining.target:
-        planned_on = _planned_on(study, variation, case, refining.days, plan)
-        hard: list[Case] = []
-        push = 0.0
-        while len(rounds) <= refining.rounds and (worst := max(rounds[-1].hours.values())) > refining.target:
-            if len(rounds) > 1 and worst > _PROGRESS * max(rounds[-2].hours.values()):
-                if push > 2:
-                    break
-                push = 2 * push or 1.0
-            failed = (year for year, hours in rounds[-1].hours.items() if hours > refining.target)
-            for each in (each for year in failed for each in hard_days(rounds[-1].checked[year], refining.target)):
-                hard.append(as_case(each, push))
-                own, failure = each
-                label = made.day_label(own.case.time, failure.day)
-                added.append([len(rounds), own.year, own.weather, *label, failure.deepest, listed(failure.short)])
-            tell(f"The loss of load is {worst:.3g} h a year. Planning again, with {len(hard)} days that failed")
-            caveat = (
-                f"The plan was made to get through {len(hard)} days on which earlier ones failed. Its costs are those "
-                "of its own days, and its prices leave out investment."
-            )
-            results = refining.solving.solve(planned_on, Clock(), caveat=caveat, hard_days=hard)
-            refined = as_earlier_plan(results)
-            rounds.append(_Round(refined, check(refined), len(hard), results))
-    columns = ["Round", "Year", "Weather year", "Season", "Day", "Deepest [MW]", "Zones short"]
-    return _as_found(case, rounds, frame(added, columns), refining)
+    if not refining:
+        return _as_found(case, History([Round(plan, check(plan), plan.npv)]), None)
+    planned_on = case_to_plan_on(study, variation, case, refining.days, plan)  # it may refuse, so before any sampling
+    return _as_found(
+        case, refine(Round(plan, check(plan), plan.npv), case, planned_on, refining, check, tell), refining
+    )
 
 
 def _beyond(scenario: Variation, weather: Variation) -> list[Change]:
@@ -141,24 +96,9 @@ def _beyond(scenario: Variation, weather: Variation) -> list[Change]:
     return [change for change in weather.changes if change.at("change") not in made]
 
 
-def _planned_on(study: Study, variation: Variation, case: Case, days: int | None, plan: EarlierPlan) -> Case:
-    """As many days as the plan had, which are then the same days, if `epm days` picked them."""
-    had = int(plan.about.get("Days", _USUAL_DAYS))
-    count = days or (had if had <= _MOST_DAYS else _USUAL_DAYS)
-    if days is None and (count >= len(case.time.days) or not can_be_reduced(case.time)):
-        return case
-    return replace(reduce_to_days(study, variation, count, with_scenarios=False).case, source=case.source)
-
-
-def _kept(rounds: list[_Round], target: float) -> _Round:
-    """If none meets the target, the first that is about as reliable as any: the later ones only cost more."""
-    least = min(max(each.hours.values()) for each in rounds)
-    return next(each for each in rounds if max(each.hours.values()) <= (target if least <= target else 1.02 * least))
-
-
-def _as_found(case: Case, rounds: list[_Round], added: pd.DataFrame, refining: Refining | None) -> Findings:
-    last = _kept(rounds, refining.target if refining else 0.0)
-    results, is_improving = last.results, bool(refining and last is rounds[-1] and len(rounds) > refining.rounds)
+def _as_found(case: Case, history: History, refining: Refining | None) -> Findings:
+    rounds, last = history.rounds, history.kept(refining.target if refining else 0.0)
+    results = last.results
     costs = made.costs(last.checked, last.plan.yearly_costs)
     tables = {
         "Loss of load": made.loss_of_load(last.checked),
@@ -167,7 +107,7 @@ def _as_found(case: Case, rounds: list[_Round], added: pd.DataFrame, refining: R
         "Loss of load by zone": made.by_zone(last.checked),
         "Weather years": made.by_weather(last.checked),
         "Days at risk": made.days_at_risk(last.checked),
-        "Days added": added,
+        "Days added": frame(history.added, _DAYS_ADDED),
         "Costs": costs,
         "Samples": made.samples(last.checked),
     }
@@ -183,13 +123,17 @@ def _as_found(case: Case, rounds: list[_Round], added: pd.DataFrame, refining: R
         lines.append(Headline("Cost error", 100 * error, "%", "of the plan's own cost, against the full year's"))
     if refining:
         lines.append(Headline("Target", "met" if is_met else "missed", remark=f"{refining.target:g} h a year"))
-        more = (last.plan.npv - rounds[0].plan.npv) / MILLION
-        lines.append(Headline("Rise in NPV", more, f"{case.settings.currency} million", "of the plans' own estimates"))
+        if math.isfinite(more := (last.npv - rounds[0].npv) / MILLION):
+            remark = "both plans on the same days and steps, with penalties" * bool(results)
+            lines.append(Headline("Rise in NPV", more, f"{case.settings.currency} million", remark))
+    missed = (
+        [f"The target of {refining.target:g} h a year is missed. {history.remedy}"] if refining and not is_met else []
+    )
     return Findings(
         f"{case.settings.name}: adequacy",
         case.settings.currency,
         {name: with_units(case, table) for name, table in tables.items()},
-        list(dict.fromkeys(_warnings(case, last, None if is_met else refining, is_improving))),
+        list(dict.fromkeys([*missed, *history.warnings, *_warnings(case, last)])),
         _NOTES,
         lines,
         _READING,
@@ -206,25 +150,29 @@ def _between(row: pd.Series, name: str) -> str:
     return f"from {low:,.{decimals_for(high)}f} to {high:,.{decimals_for(high)}f}, with 95 % confidence"
 
 
-def _rounds(rounds: list[_Round]) -> pd.DataFrame:
+def _rounds(rounds: list[Round]) -> pd.DataFrame:
     rows = []
     for number, each in enumerate(rounds):
         errors = made.cost_error(each.checked, made.costs(each.checked, each.plan.yearly_costs))["Error [share]"]
         for (_, losses), error in zip(made.loss_of_load(each.checked).iterrows(), errors, strict=True):
-            figures = each.plan.npv / MILLION, *losses.iloc[2:6], error
+            figures = each.npv / MILLION, *losses.iloc[2:6], error
             rows.append([number, int(losses["Year"]), each.days_added, *figures])
     hours = [LOLH, "Hours from [h/year]", "Hours to [h/year]"]
     return frame(rows, ["Round", "Year", "Days added", "NPV [$ million]", *hours, EUE, "Cost error [share]"])
 
 
-def _warnings(case: Case, last: _Round, missed: Refining | None, is_improving: bool) -> Iterator[str]:
-    if missed:
-        remedy = "Allow more rounds." if is_improving else _STUCK
-        yield f"The target of {missed.target:g} h a year is missed. {remedy}"
+def _warnings(case: Case, last: Round) -> Iterator[str]:
+    if last.results and last.results.status != "optimal":
+        yield (
+            f"The solve of the refined plan ended early ({last.results.status}), so a plan as reliable may cost less. "
+            "Allow more time."
+        )
     if not case.time.is_real_year or case.time.is_sample:
         yield "The steps are not a whole year in order, so this tests only the outages. Name the full year's case."
     if case.cut_down:
         yield f"This is a quick run: {case.cut_down}."
+        if not last.results and "Quick run" not in last.plan.about:
+            yield "The plan was not made in these steps, so a part of its Cost error is the quick run's own."
     yield from caveats_of_softening(case)
     if last.plan.about.get("Variant") == "mip":
         yield "The full year is committed in any amounts, and so costs a little less than in whole units."
@@ -240,6 +188,11 @@ def _warnings(case: Case, last: _Round, missed: Refining | None, is_improving: b
             yield (
                 f"No sample of {year} lost load, so its intervals say nothing. With 95 % confidence, fewer than "
                 f"{1 - 0.05 ** (1 / count):.1%} of such years do."
+            )
+        if (more := sum(each.probability * each.unserved_beyond_merit_order for each in years)) > _NOTABLE * peak:
+            yield (
+                f"With its ramps, commitment and reserves, {year} leaves {more:,.1f} MWh more unserved even with no "
+                "outages. That is in the costs, but not in the loss of load."
             )
         period, lost_load = own.periods[-1], own.settings.value_of_lost_load
         if idle := [

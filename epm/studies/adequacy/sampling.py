@@ -1,5 +1,6 @@
 """One model year of a plan in one year of weather: derated as it was planned, and then with outages drawn."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -65,6 +66,7 @@ class Sampled:
     weather: str
     probability: float
     derated_costs: Counter[str] = field(default_factory=Counter)
+    unserved_beyond_merit_order: float = 0.0  # MWh, derated
     costs: list[Counter[str]] = field(default_factory=list)
     hours: list[Array] = field(default_factory=list)
     days: list[Array] = field(default_factory=list)
@@ -101,6 +103,8 @@ def sample(case: Case, period: Period, weather: str, probability: float, how: Sa
     solution = plan.run(derated(found.case))
     in_order = _costs(solution)
     found.derated_costs = in_order if in_full is None else in_full
+    more_lost = found.derated_costs[Cost.UNSERVED] - in_order[Cost.UNSERVED]
+    found.unserved_beyond_merit_order = more_lost / (case.settings.value_of_lost_load or math.inf)
     for number in range(how.samples if found.is_random else 1):
         draw = Draw(how.seed, weather, number)
         if found.is_random:

@@ -1,0 +1,132 @@
+"""Planning again, round by round, with the days that failed, until the loss of load meets a target."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from epm.case import Case
+from epm.case.changes import orders
+from epm.case.problems import NoPlanError
+from epm.inputs.earlier_plan import EarlierPlan, with_plan
+from epm.inputs.rows import listed
+from epm.inputs.scenarios import Study
+from epm.inputs.scenarios.variations import Variation
+from epm.results import Results
+from epm.solver.clock import Clock
+from epm.studies.adequacy.refining import as_case, hard_days
+from epm.studies.adequacy.tables import LOLH, ByYear, day_label, loss_of_load
+from epm.studies.days import can_be_reduced, reduce_to_days, whole_year
+from epm.studies.plans import as_earlier_plan
+from epm.studies.solving import Solving
+
+_USUAL_DAYS, _MOST_DAYS = 12, 60
+_PROGRESS = 0.9  # a round that leaves more than this share of the loss of load has stood still
+_STUCK = "More rounds would not help. Allow more to be built in time, in units that fail apart, where load is lost."
+
+
+@dataclass(frozen=True)
+class Refining:
+    target: float
+    rounds: int
+    days: int | None
+    solving: Solving
+
+    def solve(self, case: Case, **more: Any) -> Results:
+        return self.solving.solve(case, Clock(self.solving.time_limit), **more)
+
+
+@dataclass(frozen=True, eq=False)
+class Round:
+    plan: EarlierPlan
+    checked: ByYear
+    npv: float  # on the days and steps on which the new plans are made, if there are any; NaN if it has none there
+    days_added: int = 0
+    results: Results | None = None
+
+    @property
+    def hours(self) -> dict[int, float]:
+        return dict(zip(self.checked, loss_of_load(self.checked)[LOLH], strict=True))
+
+    @property
+    def worst(self) -> float:
+        return max(self.hours.values())
+
+
+@dataclass
+class History:
+    """The plans that were checked, the first as it was given."""
+
+    rounds: list[Round]
+    added: list[list[Any]] = field(default_factory=list)  # the rows of the table Days added
+    remedy: str = _STUCK  # if the target is missed
+    warnings: list[str] = field(default_factory=list)
+
+    def kept(self, target: float) -> Round:
+        """If none meets the target, the first that is about as reliable as any: the later ones only cost more."""
+        least = min(each.worst for each in self.rounds)
+        return next(each for each in self.rounds if each.worst <= (target if least <= target else 1.02 * least))
+
+
+def case_to_plan_on(study: Study, variation: Variation, case: Case, days: int | None, plan: EarlierPlan) -> Case:
+    """As many days as the plan had, which are then the same days, if `epm days` picked them."""
+    had = int(plan.about.get("Days", _USUAL_DAYS))
+    count = days or (had if had <= _MOST_DAYS else _USUAL_DAYS)
+    if days is None:
+        time = (whole_year(study, variation) if case.cut_down else case).time
+        if count >= len(time.days) or not can_be_reduced(time):
+            return case
+    found = reduce_to_days(study, variation, count, with_scenarios=False, or_more=days is None)
+    return replace(found.case, source=case.source)
+
+
+def refine(
+    given: Round,
+    case: Case,
+    planned_on: Case,
+    how: Refining,
+    check: Callable[[EarlierPlan], ByYear],
+    tell: Callable[[str], None],
+) -> History:
+    history, hard, push = History([given]), list[Case](), 0.0
+    rounds = history.rounds
+    can_build = any(orders(asset) or math.isfinite(asset.closes_from) for asset in case.assets.values())
+    while can_build and (worst := rounds[-1].worst) > how.target:
+        if len(rounds) > how.rounds:
+            history.remedy = "Allow more rounds." if history.kept(how.target) is rounds[-1] else _STUCK
+            break
+        if len(rounds) > 1 and worst > _PROGRESS * rounds[-2].worst:
+            if push > 2:
+                break
+            push = 2 * push or 1.0
+        failed = (year for year, hours in rounds[-1].hours.items() if hours > how.target)
+        days = [each for year in failed for each in hard_days(rounds[-1].checked[year], how.target)]
+        hard += (as_case(each, push) for each in days)
+        tell(f"The loss of load is {worst:.3g} h a year. Planning again, with {len(hard)} days that failed")
+        caveat = (
+            f"The plan was made to get through {len(hard)} days on which earlier ones failed. Its costs are those "
+            "of its own days, and its prices leave out investment."
+        )
+        try:
+            results = how.solve(planned_on, caveat=caveat, hard_days=hard)
+        except NoPlanError as error:
+            if error.status != "time limit":
+                raise
+            history.remedy = f"Round {len(rounds)} found no plan within the time limit. Allow more time."
+            break
+        for own, failure in days:
+            label = day_label(own.case.time, failure.day)
+            history.added.append([len(rounds), own.year, own.weather, *label, failure.deepest, listed(failure.short)])
+        plan = as_earlier_plan(results)
+        rounds.append(Round(plan, check(plan), results.npv, len(hard), results))
+    if len(rounds) > 1:
+        tell("Costing the given plan on the same days")
+        try:
+            npv = how.solve(with_plan(planned_on, given.plan, planned_in=case)).npv
+        except NoPlanError as error:
+            npv = math.nan
+            history.warnings.append(
+                f"No rise in NPV is given: the first plan could not be costed on the new one's days ({error.status})."
+            )
+        rounds[0] = replace(given, npv=npv)
+    return history
