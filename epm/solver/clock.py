@@ -59,6 +59,10 @@ class Clock:
     def interrupted(self, value: bool) -> None:
         self._interrupted = value
 
+    def interrupt(self) -> None:
+        """Acts as Ctrl-C does, for when another library has taken that signal."""
+        (self._whole or self)._interrupted = True
+
     @property
     def remaining(self) -> float:
         return 0.0 if self.interrupted else max(self._limit - self.elapsed, 0.0)
