@@ -30,11 +30,13 @@ def print_summary(results: "Results", written: Path) -> None:
 
 
 def print_runs(runs: "Runs") -> None:
-    from epm.studies.differences import overview
+    from epm.studies.differences import overview, why_not_comparable
 
     if runs:
         table = overview(runs)
         _print_table("Runs", table[[h for h in table if h.startswith(("Run", "Status", "Audit", "NPV", "Against"))]])
+        for warning in why_not_comparable(runs):
+            typer.echo(f"{typer.style('warning', fg='yellow')}: {warning}")
     for name, error in runs.failures.items():
         typer.echo(f"{typer.style(error.status, fg='red')}: {name}: {error}")
     if warned := [name for name, answer in runs.answers.items() if answer["warnings"]]:
