@@ -46,8 +46,8 @@ def run(
 ) -> Runs:
     """Solve a case, its scenarios and its sweeps, or `only` some, and keep each in the `store` as it ends.
 
-    What the store holds unchanged is not solved again. `jobs` runs go at once: by default one for each core.
-    The other options are those of `read` and `solve`.
+    What the store holds unchanged is not solved again. `jobs` runs go at once: by default one for each physical core,
+    as far as the memory allows. The other options are those of `read` and `solve`.
     """
     from epm.studies.batch import run_batch
 

@@ -1,16 +1,26 @@
 """The commands. Exit codes: 0 done, 2 input refused, 3 no plan."""
 
-import io
+import errno
 import sys
+
+import typer
 
 from epm.cli import cases, robustness, studies
 from epm.cli.common import app
+from epm.cli.streams import UnfailingStream
 
 __all__ = ["app", "cases", "main", "robustness", "studies"]
+_READER_LEFT = (errno.EPIPE, errno.EINVAL)  # Windows gives the latter for a closed pipe
 
 
 def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # a Windows console may lack the letters of a name
-    app(prog_name="epm")
+    output, errors = (stream and UnfailingStream(stream) for stream in (sys.stdout, sys.stderr))
+    sys.stdout, sys.stderr = output, errors
+    try:
+        app(prog_name="epm")
+    except SystemExit as ending:
+        lost = output and output.error
+        if not lost or lost.errno in _READER_LEFT:
+            raise
+        typer.echo(f"error: The output cannot be printed: {lost.strerror}. Any result files were written.", err=True)
+        sys.exit(ending.code or 2)

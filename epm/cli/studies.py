@@ -59,7 +59,10 @@ def run(
     solver: Solver = None,
     gap: Gap = None,
     time_limit: EachLimit = None,
-    jobs: Annotated[int | None, typer.Option(help="How many runs go at once. By default, one for each core.")] = None,
+    jobs: Annotated[
+        int | None,
+        typer.Option(help="How many runs go at once. By default, one for each physical core, as memory allows."),
+    ] = None,
     cluster: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler, whose workers then take a run each.")
     ] = None,

@@ -1,11 +1,14 @@
 """Writing files so that nothing of the user's is lost: write beside, keep what was there, then rename."""
 
 import os
+import shutil
 import uuid
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
+from epm.case.held_files import discard, move, with_retries
 from epm.case.problems import refusal
 
 
@@ -39,25 +42,47 @@ def write_safely(path: Path, write: Callable[[Path], None], tell: Callable[[str]
     draft = path.with_name(f".{uuid.uuid4().hex[:8]}.tmp")
     try:
         write(draft)
-        with draft.open("rb+") as written:
+        with suppress(PermissionError), draft.open("rb+") as written:  # a virus scanner may hold it already
             os.fsync(written.fileno())
-        target = _make_room(path, tell)
-        draft.replace(target)
+        return _place(draft, path, tell)
     except OSError as error:  # the draft's name would mean nothing
         raise OSError(error.errno, error.strerror or str(error), str(path)) from error
     finally:
-        draft.unlink(missing_ok=True)
+        discard(draft)
+
+
+def _place(draft: Path, path: Path, tell: Callable[[str], None]) -> Path:
+    """Gives the draft its name. If that fails, the earlier file has its own name back."""
+    earlier = _set_aside(path)
+    target = free_name(path) if path.exists() else path
+    try:
+        _move_or_copy(draft, target)
+    except BaseException:
+        if earlier:
+            move(earlier, path)
+        raise
+    if earlier:
+        tell(f"The earlier {path.name} is kept as {earlier.name}.")
+    if target != path:
+        tell(f"{path.name} is in use, and is left as it is.")
     return target
 
 
-def _make_room(path: Path, tell: Callable[[str], None]) -> Path:
-    if not path.exists():
-        return path
+def _set_aside(path: Path) -> Path | None:
+    """Returns the earlier file's new name; None if there is no such file, or if it is in use."""
     if path.is_file() and not is_open_elsewhere(path):
+        with suppress(OSError):  # Windows will not rename a file that is open
+            return with_retries(lambda: path.rename(free_name(path, "earlier")))
+    return None
+
+
+def _move_or_copy(draft: Path, target: Path) -> None:
+    """A draft that a virus scanner holds for long cannot be renamed, but it can be read."""
+    try:
+        move(draft, target)
+    except PermissionError:
         try:
-            tell(f"The earlier {path.name} is kept as {path.rename(free_name(path, 'earlier')).name}.")
-            return path
-        except OSError:  # Windows will not rename a file that is open
-            pass
-    tell(f"{path.name} is in use, and is left as it is.")
-    return free_name(path)
+            shutil.copyfile(draft, target)
+        except BaseException:
+            discard(target)
+            raise

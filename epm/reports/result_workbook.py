@@ -79,7 +79,7 @@ def _write_workbook(results: Written, files: Mapping[str, str], path: Path) -> N
                 )
             elif len(table):
                 page = book.sheet(name)
-                if body := _write_table(book, page, table):
+                if body := _write_table(book, page, table.infer_objects()):  # a loaded table's columns have no type
                     bodies[page.index] = body
     add_bodies(frame, bodies, path)
 

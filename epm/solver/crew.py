@@ -2,7 +2,6 @@
 
 import os
 import pickle
-import signal
 import time
 import zlib
 from collections import deque
@@ -19,6 +18,7 @@ from epm.model.part import Options
 from epm.solver.clock import Clock, Stopped, result_of, results_of
 from epm.solver.compile import Compiled, compile_block
 from epm.solver.operate import Operation, Operator
+from epm.solver.processes import jobs_at_once, process_pool
 
 # Calls a method of `Operator` for every block, each with its own arguments.
 Operators = Callable[[Callable[..., Operation], Sequence[tuple[Any, ...]]], list[Operation]]
@@ -29,6 +29,13 @@ _IDLE_SECONDS = 3.0  # after which a process ends, and its memory is free
 
 def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def physical_cores() -> int:
+    """The cores that this process may use, counting each once however many threads it has."""
+    import psutil
+
+    return min(cores(), psutil.cpu_count(logical=False) or cores())
 
 
 def pack(case: Case, options: Options) -> bytes:
@@ -75,7 +82,7 @@ class Crew:
         def build_elsewhere(packed: bytes) -> None:
             with suppress(BrokenExecutor, OSError):  # what a lost process leaves undone is built here
                 for number in _taken_from(waiting):
-                    blocks[number] = self._processes.submit(build_packed, packed, number).result()
+                    blocks[number] = result_of(self._processes.submit(build_packed, packed, number))
 
         start = time.perf_counter()
         build_here(waiting.popleft())
@@ -114,13 +121,9 @@ class Crew:
 
     def _hire(self, seconds_of_work: float) -> int:
         """How many processes help this one."""
-        count = min(cores() - 1, _MOST_PROCESSES, int(seconds_of_work / _SECONDS_PER_PROCESS))
+        count = min(max(cores() // jobs_at_once() - 1, 0), _MOST_PROCESSES, int(seconds_of_work / _SECONDS_PER_PROCESS))
         if count and not self._processes:
-            # Unlike the standard library's, these do not run the planner's script again as they start.
-            from loky import ProcessPoolExecutor
-
-            ignore_ctrl_c = {"initializer": signal.signal, "initargs": (signal.SIGINT, signal.SIG_IGN)}
-            self._processes = ProcessPoolExecutor(count, timeout=_IDLE_SECONDS, **ignore_ctrl_c)
+            self._processes = process_pool(count, _IDLE_SECONDS)
         return count
 
 

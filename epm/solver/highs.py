@@ -6,19 +6,20 @@ import os
 import sys
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, chdir, contextmanager, nullcontext
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-import highspy
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from epm.case.held_files import with_retries
 from epm.case.problems import NoPlanError
 from epm.case.time import Array
 from epm.solver.clock import Clock
+from epm.solver.hipo import highspy, why_hipo_is_missing
 from epm.solver.program import Positions, Program
 
 OPTIMAL, INFEASIBLE, UNBOUNDED, STOPPED, FAILED = "optimal", "infeasible", "unbounded", "stopped", "solver failed"
@@ -213,6 +214,8 @@ class Highs:
             if attempt:
                 self._highs.clearSolver()
             if self._highs.setOptionValue("solver", algorithm) == highspy.HighsStatus.kError:
+                if clock:
+                    clock.tell(why_hipo_is_missing())
                 continue
             # An LP's limit counts from the first solve of this object; a MIP's from the start of this one.
             self.set(time_limit=left + (0 if self.is_mip else self._highs.getRunTime()))
@@ -249,14 +252,16 @@ class Highs:
         return [np.array(self._highs.getBasisInverseRow(row)[1]) for row in rows]
 
     def write(self, path: Path, columns: list[str], rows: list[str]) -> None:
-        """As LP or MPS, by the path's suffix."""
+        """Writes the model as LP or MPS, by the path's suffix. The file's own name must be ASCII."""
         for at, name in enumerate(columns):
             _checked(self._highs.passColName(at, name))
         for at, name in enumerate(rows):
             _checked(self._highs.passRowName(at, name))
         path.touch()  # it tells why a file cannot be made, which HiGHS does not
-        _checked(self._highs.writeModel(str(path)))
-        with path.open("rb") as written:  # nor does HiGHS notice a full disk
+        is_ascii = str(path).isascii()  # on Windows, HiGHS opens no other path
+        with nullcontext() if is_ascii else chdir(path.parent):
+            _checked(self._highs.writeModel(str(path) if is_ascii else path.name))
+        with with_retries(lambda: path.open("rb")) as written:  # nor does HiGHS notice a full disk
             written.seek(max(path.stat().st_size - 16, 0))
             if not written.read().strip().lower().endswith((b"end", b"endata")):
                 raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), str(path.parent))

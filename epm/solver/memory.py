@@ -16,20 +16,17 @@ from epm.solver.compile import compile_block
 OUT_OF_MEMORY = "out of memory"
 _GB, _VARIABLE = 1e9, "EPM_MEMORY_GB"
 _BYTES_AT_START, _BYTES_EACH = 0.2 * _GB, 600  # for a rule or a variable, at the least
+_MARGIN = 1.5  # for what the estimate leaves out, and for other programs
 _MOST_EACH = 50  # rules and variables that one asset has in a step
 _SAMPLE_STEPS = 24
 _LIMITS_OF_CONTAINER = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
 def check_memory(case: Case, options: Options, clock: Clock) -> None:
-    """It scales up one day of the first year and of the last. The estimate is low, so that what fits is not refused."""
-    periods, steps = case.periods[options.first_period :], len(case.time)
-    most = _MOST_EACH * len(periods) * steps * (len(case.assets) + len(case.zones))
-    if _BYTES_EACH * most < _GB and _VARIABLE not in os.environ:
+    """Refuses a solve that cannot fit, and warns of one that barely will."""
+    if not (needed := least_memory(case, options)):
         return
-    sample, own = list(case.time.days[0].steps)[:_SAMPLE_STEPS], replace(options, step_rules=None)
-    sizes = [sum(compile_block(case, own, p, sample).program.matrix.shape) for p in {periods[0], periods[-1]}]
-    needed = _BYTES_AT_START + _BYTES_EACH * sum(sizes) / len(sizes) / len(sample) * steps * len(periods)
+    periods, steps = case.periods[options.first_period :], len(case.time)
     if needed > (there := _memory()):
         raise NoPlanError(
             OUT_OF_MEMORY,
@@ -40,6 +37,25 @@ def check_memory(case: Case, options: Options, clock: Clock) -> None:
         )
     if needed > 0.6 * there:
         clock.tell(f"The solve needs {needed / _GB:,.1f} GB or more, of {there / _GB:,.1f} GB. Close other programs")
+
+
+def least_memory(case: Case, options: Options) -> float:
+    """Bytes that a solve needs, or 0 if it is plainly small.
+
+    It scales up one day of the first year and of the last. The estimate is low, so that what fits is not refused.
+    """
+    periods, steps = case.periods[options.first_period :], len(case.time)
+    most = _MOST_EACH * len(periods) * steps * (len(case.assets) + len(case.zones))
+    if _BYTES_EACH * most < _GB and _VARIABLE not in os.environ:
+        return 0.0
+    sample, own = list(case.time.days[0].steps)[:_SAMPLE_STEPS], replace(options, step_rules=None)
+    sizes = [sum(compile_block(case, own, p, sample).program.matrix.shape) for p in {periods[0], periods[-1]}]
+    return _BYTES_AT_START + _BYTES_EACH * sum(sizes) / len(sizes) / len(sample) * steps * len(periods)
+
+
+def solves_that_fit(least: float) -> int:
+    """How many solves can share the memory, if each needs `least` bytes or more. It is 1 even if none fits."""
+    return max(int(_memory() / (_MARGIN * max(least, _BYTES_AT_START))), 1)
 
 
 def _memory() -> float:

@@ -13,6 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from epm.case import Case
+from epm.case.held_files import discard, move, with_retries
 from epm.case.time import PeriodIndex
 from epm.model.part import Key
 from epm.solver.compile import Compiled
@@ -39,14 +40,14 @@ def write_model_file(case: Case, parts: list[Compiled], suffix: str, path: Path)
         highs.write(written, _distinct([*columns, "settled_costs"]), _distinct(rows.tolist()))
         if suffix == ".lp":
             _spell_out_sections(written)
-        written.replace(path)
+        move(written, path)
     finally:
-        written.unlink(missing_ok=True)
+        discard(written)
 
 
 def _spell_out_sections(path: Path) -> None:
     """CBC takes HiGHS's short headings for variables, and then solves in any amounts without a word."""
-    with path.open("rb+") as file:
+    with with_retries(lambda: path.open("rb+")) as file:
         with mmap.mmap(file.fileno(), 0) as text:
             start = text.rfind(b"\nbin") + 1
             tail = text[start:]

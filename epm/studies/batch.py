@@ -2,7 +2,6 @@
 
 import json
 import queue
-import signal
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
@@ -18,8 +17,10 @@ from epm.inputs.scenarios import Study, in_scenario
 from epm.inputs.scenarios.variations import Variation
 from epm.inputs.tables import Tables
 from epm.results import Results
-from epm.solver.clock import POLL_SECONDS, Clock
-from epm.solver.crew import cores
+from epm.solver.clock import POLL_SECONDS, Clock, result_of
+from epm.solver.crew import physical_cores
+from epm.solver.memory import least_memory, solves_that_fit
+from epm.solver.processes import process_pool
 from epm.solver.warm import Warm
 from epm.studies.inputs import input_cells
 from epm.studies.solving import Solving
@@ -27,6 +28,7 @@ from epm.studies.store import Store
 
 Outcome = Results | NoPlanError
 Call = Callable[..., Any]  # calls a function with its arguments, somewhere
+_IDLE_SECONDS = 30.0  # after which a lane's process ends
 
 
 def run_batch(
@@ -49,12 +51,39 @@ def run_batch(
         tell(f"{len(chosen) - len(waiting)} of {len(chosen)} runs are unchanged, and are not solved again")
     if not waiting:
         return
-    with _places(min(jobs or cores(), len(waiting)), cluster, tell) as calls:
+    count = 0 if cluster is not None else _job_count(study, waiting, solving, jobs, tell)
+    with _places(count, cluster, tell) as calls:
         tell(f"Solving {len(waiting)} run{'s' * (len(waiting) > 1)}, {len(calls)} at a time")
         for number, (each, tables, outcome) in enumerate(_in_lanes(study, waiting, solving, calls), start=1):
             store.add(each, fingerprints[each.name], options, outcome, input_cells(tables))
             news = f", NPV {outcome.npv / 1e6:,.2f} million" if isinstance(outcome, Results) else f". {outcome}"
             tell(f"{number} of {len(waiting)}, {each.name}: {outcome.status}{news}")
+
+
+def _job_count(
+    study: Study, waiting: Sequence[Variation], solving: Solving, jobs: int | None, tell: Callable[[str], None]
+) -> int:
+    """How many runs go at once: as asked, or else one for each physical core, as far as the memory allows."""
+    count = min(jobs or physical_cores(), len(waiting))
+    if count == 1:
+        return 1
+    # The points of a sweep are alike in size, so the first stands for all.
+    samples = {each.sweep or each.name: each for each in reversed(waiting)}.values()
+    fitting = solves_that_fit(max(_least_memory(study, each, solving) for each in samples))
+    if fitting >= count:
+        return count
+    if jobs:
+        tell(f"warning: {count} runs at once may not fit in memory. There is room for {fitting}")
+        return count
+    tell(f"There is memory for only {fitting} of these runs at once")
+    return fitting
+
+
+def _least_memory(study: Study, each: Variation, solving: Solving) -> float:
+    try:
+        return least_memory(*solving.stated(study.case(study.tables(each.changes), each.name)))
+    except Exception:  # the run meets the same fault in its turn, and is stored with it
+        return 0.0
 
 
 def _fingerprints(study: Study, chosen: Sequence[Variation]) -> dict[str, str]:
@@ -153,24 +182,22 @@ def _places(count: int, cluster: str | None, tell: Callable[[str], None]) -> Ite
             yield [workers.call] * workers.count()
         return
     with ExitStack() as stack:
-        yield [stack.enter_context(closing(_Process())) for _ in range(count)]
+        yield [stack.enter_context(closing(_Process(count))) for _ in range(count)]
 
 
 class _Process:
     """One for each lane, so that a run which takes its process down takes no other run with it."""
 
-    def __init__(self) -> None:
+    def __init__(self, jobs: int) -> None:
+        self._jobs = jobs
         self._executor: Any = None
         self._is_busy = False
 
     def __call__(self, function: Callable[..., Any], *arguments: Any) -> Any:
-        from loky import ProcessPoolExecutor
-
-        ignore_ctrl_c = {"initializer": signal.signal, "initargs": (signal.SIGINT, signal.SIG_IGN)}
-        self._executor = self._executor or ProcessPoolExecutor(1, timeout=30, **ignore_ctrl_c)
+        self._executor = self._executor or process_pool(1, _IDLE_SECONDS, self._jobs)
         self._is_busy = True
         try:
-            return self._executor.submit(function, *arguments).result()
+            return result_of(self._executor.submit(function, *arguments))
         except BrokenExecutor:
             self._executor = None
             raise

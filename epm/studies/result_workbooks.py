@@ -31,6 +31,8 @@ def read_result_table(path: Path, name: str) -> pd.DataFrame:
                 message = f"'{found[header][texts[0]]}' is not a number."
                 raise InputError([Problem("error", f"{path.name}, {name}", address(texts[0] + 1, at), message, _AGAIN)])
             found[header] = found[header].astype(float)
+    if "Year" in found and (found["Year"] % 1 == 0).all():
+        found["Year"] = found["Year"].astype(int)
     return found.reset_index(drop=True)
 
 

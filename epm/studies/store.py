@@ -1,9 +1,12 @@
 """The results store: one DuckDB file with every run's tables and a copy of its input."""
 
 import json
+import os
 import re
+import sys
+import uuid
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from itertools import count
 from pathlib import Path
@@ -13,6 +16,7 @@ import duckdb
 import pandas as pd
 from pandas.api.types import is_datetime64_dtype, is_integer_dtype, is_numeric_dtype
 
+from epm.case.held_files import discard, with_retries
 from epm.case.objects import as_object, failure_object
 from epm.case.problems import InputError, NoPlanError, refusal
 from epm.inputs.scenarios.variations import Variation
@@ -22,6 +26,9 @@ from epm.version import STORE_FORMAT, __version__
 
 INPUTS = "Inputs"
 SUFFIX = ".duckdb"
+_STORAGE_VERSION = "v1.2.0"  # of DuckDB's file format, so that older versions and BI tools open the store
+# These are DuckDB's own words. The system's reason follows them, in the system's language.
+_CANNOT_OPEN = re.compile(r"IO Error: (Cannot open file|Could not set lock on file)")
 _RESERVED = {"check", "from", "limit", "order", "to", "when", "where"}  # of SQL's words, those that head a column
 _WHOLE = {"Year", "Order", "First year", "Last year", "Calendar year"}
 _SCHEMA = """
@@ -54,15 +61,14 @@ class Store:
         self._positions: dict[str, int] = {}
         if is_new and not writing:
             raise refusal(path, "There is no such results store.", "Make it with: epm run")
+        if is_new:
+            _create(path)
+        self._sql = _opened(path, writing)
         try:
-            if is_new:
-                _create(path)
-            self._sql = duckdb.connect(str(path), read_only=not writing, config={"threads": 1})
             (version,) = self._sql.sql("SELECT version FROM store_format").fetchall()[0]
         except duckdb.Error as error:
-            if "lock" in str(error).lower() or "another process" in str(error) or "configuration" in str(error):
-                raise refusal(path, "The results store is in use.", "Close it in the other program.") from error
-            raise refusal(path, "This is not a results store of epm.", "Name another file.") from error
+            self.close()
+            raise _no_store(path) from error
         if version > STORE_FORMAT:
             self.close()
             raise refusal(path, "The store was made by a newer version of epm.", "Upgrade epm.")
@@ -190,22 +196,63 @@ def _family(run: Variation) -> tuple[str | None, str | None]:
     return run.builds_on or None, run.sweep or None
 
 
-def _create(path: Path) -> None:
-    """Beside its place, so that a kill leaves no half-made store."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{path.name}.tmp")
-    draft.unlink(missing_ok=True)
+def _opened(path: Path, writing: bool) -> duckdb.DuckDBPyConnection:
+    """Waits a few seconds for a program that holds the file."""
+
+    def connect() -> duckdb.DuckDBPyConnection:
+        try:
+            return duckdb.connect(str(path), read_only=not writing, config={"threads": 1})
+        except duckdb.IOException as error:
+            if not _CANNOT_OPEN.match(str(error)):
+                raise
+            if not path.is_file():
+                raise _no_store(path) from error
+            if not os.access(path, os.W_OK if writing else os.R_OK):
+                fault = "is read-only" if os.access(path, os.R_OK) else "may not be read"
+                raise refusal(path, f"The results store {fault}.", "Check your rights, or name another.") from error
+            raise PermissionError from error
+
     try:
-        with duckdb.connect(str(draft)) as sql:
+        return with_retries(connect)
+    except (PermissionError, duckdb.ConnectionException) as error:  # the latter if this process has it open
+        raise refusal(path, "The results store is in use.", "Close it in the other program.") from error
+    except duckdb.Error as error:
+        if "database file with version number" in str(error):
+            raise refusal(path, "The store was made by a newer version of DuckDB.", "Upgrade duckdb.") from error
+        raise _no_store(path) from error
+
+
+def _create(path: Path) -> None:
+    """Makes the store beside its place, so that a kill leaves no half-made one."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{uuid.uuid4().hex[:8]}.tmp")
+    try:
+        with duckdb.connect(str(draft), config={"storage_compatibility_version": _STORAGE_VERSION}) as sql:
             sql.execute(_SCHEMA)
             sql.execute("INSERT INTO store_format VALUES (?)", [STORE_FORMAT])
             sql.execute("CHECKPOINT")
-        draft.replace(path)
-    except duckdb.Error as error:
+        with suppress(FileExistsError):  # another batch was quicker, and its store serves both
+            _rename_if_free(draft, path)
+    except (duckdb.Error, OSError) as error:
         raise _unwritable(path) from error
     finally:
         for left in (draft, draft.with_name(f"{draft.name}.wal")):
-            left.unlink(missing_ok=True)
+            discard(left)
+
+
+def _rename_if_free(draft: Path, path: Path) -> None:
+    """Raises `FileExistsError` if the name is taken. Only on Windows does a plain rename do that."""
+    if sys.platform != "win32":
+        with suppress(OSError):  # not every disk has hard links
+            return path.hardlink_to(draft)
+        if path.exists():
+            raise FileExistsError
+    with_retries(lambda: draft.rename(path))
+    return None
+
+
+def _no_store(path: Path) -> InputError:
+    return refusal(path, "This is not a results store of epm.", "Name another file.")
 
 
 def _unwritable(path: Path) -> InputError:
