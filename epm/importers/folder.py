@@ -100,7 +100,7 @@ class Folder:
         grid = Grid(route or name, [])
         try:
             if path:
-                grid = read_csv(path, among=self.config.parent.rglob("*.csv"))
+                grid = read_csv(path)
                 grid.name = route or path.name
             elif route:
                 raise refusal(

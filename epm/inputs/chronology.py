@@ -1,21 +1,21 @@
 """A chronological year: its steps, from the time stamps of the sheets, and the steps that each stamped row covers."""
 
 from bisect import bisect_right
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from datetime import datetime, time, timedelta
-from functools import cached_property
+from datetime import datetime
 from itertools import groupby, pairwise
 
 from epm.inputs.rows import Report, Row, Table
-from epm.inputs.stamps import DAY_FIRST, MONTH_FIRST, names_ends, zone_named_in
+from epm.inputs.stamp_runs import DAY, HOUR, MINUTE, Run, in_any_year, is_leap_day, refuse, runs_on_one_clock
+from epm.inputs.stamps import DAY_FIRST, MONTH_FIRST
 from epm.schema.columns import STAMP
 from epm.schema.observed import OBSERVED_PRICES
 
 _KEY = STAMP.key
-_MINUTE, _HOUR, _DAY = timedelta(minutes=1), timedelta(hours=1), timedelta(days=1)
+_MOST_GAPS = 5  # that are each reported
 
 
 @dataclass(frozen=True)
@@ -24,40 +24,23 @@ class Chronology:
     hours: float  # the length of each
     first: Row
 
-
-@dataclass(frozen=True, eq=False)
-class _Run:
-    """The stamped rows of one table and model year, in rising order."""
-
-    rows: list[Row]
-    length: timedelta | None = None  # of each row, if that is not the usual interval
-
-    @cached_property
-    def stamps(self) -> list[datetime]:
-        return [row.values[_KEY] for row in self.rows]
-
-    @cached_property
-    def interval(self) -> timedelta:
-        return self.length or _usual_interval(self.stamps)
-
-    @property
-    def is_regular(self) -> bool:
-        """But for a few gaps."""
-        met = sum(self.end(earlier) == later for earlier, later in pairwise(self.stamps))
-        return met >= max(0.8 * (len(self.rows) - 1), 1)
-
-    def end(self, stamp: datetime) -> datetime:
-        is_monthly = 28 <= self.interval.days <= 31 and stamp.day == 1
-        return (stamp + 32 * _DAY).replace(day=1) if is_monthly else stamp + self.interval
+    def steps_at(self, others: Sequence[datetime]) -> list[int | None]:
+        """The step that holds each of these times, by date. In a common year, 28 February stands in for the 29th."""
+        in_order = sorted((in_any_year(stamp), number) for number, stamp in enumerate(self.stamps))
+        has_leap_day = any(map(is_leap_day, self.stamps))
+        found: list[int | None] = []
+        for other in others:
+            place = in_any_year(other - DAY if is_leap_day(other) and not has_leap_day else other)
+            begun, number = in_order[bisect_right(in_order, (place, len(in_order))) - 1]
+            found.append(number if begun[:2] == place[:2] and begun <= place else None)
+        return found
 
 
-def _usual_interval(stamps: list[datetime]) -> timedelta:
-    intervals = Counter(later - earlier for earlier, later in pairwise(stamps) if later > earlier)
-    return min(intervals, key=lambda interval: (-intervals[interval], interval), default=_HOUR)
+def settle_stamps(tables: list[Table], demand: Collection[Table], report: Report) -> Chronology | None:
+    """Make the steps from the finest stamps. A row of a coarser table, such as a month's price, covers several.
 
-
-def settle_stamps(tables: list[Table], report: Report) -> Chronology | None:
-    """The finest stamps make the steps. A row of a coarser table, such as a month's price, covers several."""
+    `demand` are the tables that give or shape demand. They decide whether the year has a 29 February.
+    """
     stamped = {table: rows for table in tables if (rows := [row for row in table.rows if _KEY in row.values])}
     for rows in stamped.values():
         _choose_reading(rows, report)
@@ -65,7 +48,7 @@ def settle_stamps(tables: list[Table], report: Report) -> Chronology | None:
         _refuse_footers(rows, report)
     if any(_KEY in row.refused for table in tables for row in table.rows):
         report.refuse_if_errors()  # nothing else can be checked without the steps
-    runs = _runs_in_one_time(stamped, report)
+    runs = runs_on_one_clock(stamped, report)
     own = [run for run in runs if run.rows[0].table.sheet is not OBSERVED_PRICES]
     if not own:
         for run in runs:
@@ -74,39 +57,48 @@ def settle_stamps(tables: list[Table], report: Report) -> Chronology | None:
             )
             report.refuse_if_errors()
         return None
-    finest = min(own, key=lambda run: (run.interval, -len(run.rows)))
+    is_common = any(map(_skips_leap_day, [run for run in own if run.rows[0].table in demand] or own))
+
+    def fitness(run: Run) -> tuple[object, ...]:
+        length = sum(not is_leap_day(stamp) for stamp in run.stamps)
+        is_undated = not run.rows[0].table.states_year
+        return run.interval, run.spans_years, -length, _skips_leap_day(run) != is_common, is_undated, -len(run.rows)
+
+    finest = min(own, key=fitness)
     if any(_KEY in row.refused for table in stamped for row in table.rows) or not _is_a_year(finest, report):
         report.refuse_if_errors()
-    steps = _in_days(finest.stamps)
+    steps = [stamp for stamp in _in_days(finest.stamps) if not (is_common and is_leap_day(stamp))] or finest.stamps
+    chronology = Chronology(tuple(steps), finest.interval / HOUR, finest.rows[0])
     for run in runs:
         is_scattered = run not in own and not run.is_regular  # such observations are each of one step
-        _cover(replace(run, length=_MINUTE) if is_scattered else run, steps, report)
-    return Chronology(tuple(steps), finest.interval / _HOUR, finest.rows[0])
+        _cover(replace(run, length=MINUTE) if is_scattered else run, chronology, report)
+    return chronology
 
 
-def _refuse(rows: list[Row], report: Report, message: str, remedy: str) -> None:
-    """A slip that a whole column shares is told once."""
-    if rows:
-        more = f" So it is with {len(rows) - 1:,} more rows." * (len(rows) > 1)
-        report.error(rows[0].at(_KEY), message + more, remedy)
-    for row in rows:
-        row.refused.add(_KEY)
+def _skips_leap_day(run: Run) -> bool:
+    """Whether the rows go from 28 February straight to 1 March."""
+    years = {stamp.year for stamp in (run.stamps[0], run.stamps[-1])}
+
+    def holds(month: int, day: int) -> bool:
+        return any(run.row_at(noon) is not None for noon in _in_years(datetime(2000, month, day, 12), years))
+
+    return not run.spans_years and holds(2, 28) and holds(3, 1) and not holds(2, 29)
 
 
 def _choose_reading(rows: list[Row], report: Report) -> None:
     readings = [row.values[_KEY] for row in rows]
     order = max((DAY_FIRST, MONTH_FIRST), key=lambda order: sum(order in reading for reading in readings))
     remedy = "Write the dates as 2030-01-31."
-    _refuse([row for row in rows if order not in row.values[_KEY]], report, f"The others have the {order}.", remedy)
+    refuse([row for row in rows if order not in row.values[_KEY]], report, f"The others have the {order}.", remedy)
     if all(len(reading) == 2 for reading in readings):
         unsure = [row for row in rows if len(set(row.values[_KEY].values())) > 1]
-        _refuse(unsure, report, "Either the day or the month could be first.", remedy)
+        refuse(unsure, report, "Either the day or the month could be first.", remedy)
     for row, reading in zip(rows, readings, strict=True):
         row.values[_KEY] = reading.get(order) or next(iter(reading.values()))
 
 
 def _refuse_steps_named_too(rows: list[Row], report: Report) -> None:
-    _refuse(
+    refuse(
         [row for row in rows if row.values.keys() & {"season", "day", "step"}],
         report,
         "The row has a time stamp, and a Season, Day or Step too.",
@@ -124,170 +116,78 @@ def _refuse_footers(rows: list[Row], report: Report) -> None:
             report.error(row.at(_KEY), "The row has values, but no time stamp.", "Fill that in, or remove the row.")
 
 
-def _runs_in_one_time(stamped: dict[Table, list[Row]], report: Report) -> list[_Run]:
-    """A table whose stamps state no offset is put in order by its own clock, and then given that of its header."""
-    local = {
-        table: list(_runs(rows, False, report))
-        for table, rows in stamped.items()
-        if not any(row.values[_KEY].tzinfo for row in rows)
-    }
-    for table, runs in local.items():
-        zone = zone_named_in(table.stamp_header)
-        for row in (row for run in runs if zone and run.interval < _DAY for row in run.rows):
-            row.values[_KEY] = row.values[_KEY].replace(tzinfo=zone)
-    _drop_offsets([row for rows in stamped.values() for row in rows], report)
-    return [_Run(run.rows) for table, rows in stamped.items() for run in local.get(table) or _runs(rows, True, report)]
-
-
-def _drop_offsets(rows: list[Row], report: Report) -> None:
-    """Stamps that state their offset from UTC are all put in the first one's winter time."""
-    aware = [row for row in rows if row.values[_KEY].tzinfo]
-    if aware:
-        offset = min(row.values[_KEY].utcoffset() for row in aware if row.table is aware[0].table)
-        for row in aware:
-            stamp = row.values[_KEY]
-            row.values[_KEY] = stamp.replace(tzinfo=None) - stamp.utcoffset() + offset
-        tell = report.note if len(aware) == len(rows) else report.warning
-        tell(aware[0].at(_KEY), f"Every time stamp is read as a time in UTC{offset / _HOUR:+g}.")
-
-
-def _runs(rows: list[Row], in_stated_time: bool, report: Report) -> Iterator[_Run]:
-    by_year: dict[int | None, list[Row]] = defaultdict(list)
-    for row in rows:
-        by_year[row.get("year")].append(row)
-    for own in by_year.values():
-        _move_closing_midnights(own)
-        _undo_summer_time(own if own[0].values[_KEY] <= own[-1].values[_KEY] else own[::-1], report)
-        own.sort(key=lambda row: row.values[_KEY])
-        _move_to_starts(_Run(own), in_stated_time, report)
-        run = _Run(own)
-        _refuse(
-            [row for before, row in pairwise(run.rows) if before.values[_KEY] == row.values[_KEY]],
-            report,
-            "An earlier row has this time stamp.",
-            "Remove one. If the clocks change here, give the whole year in one time, such as UTC.",
-        )
-        yield run
-
-
-def _move_closing_midnights(rows: list[Row]) -> None:
-    """Where each date runs from 01:00 to 00:00, that last hour is 24:00."""
-    stamps = [row.values[_KEY] for row in rows]
-    interval, midnights = _usual_interval(stamps), [at for at, stamp in enumerate(stamps) if stamp.time() == time.min]
-    if interval < _DAY and all(at and stamps[at - 1] + interval == stamps[at] + _DAY for at in midnights):
-        for at in midnights:
-            rows[at].values[_KEY] += _DAY
-
-
-def _move_to_starts(run: _Run, in_stated_time: bool, report: Report) -> None:
-    """Months are often stamped with their last day, and hours with their end."""
-    stamps, place = run.stamps, run.rows[0].at(_KEY)
-    starts = [datetime(stamp.year, stamp.month, 1) for stamp in stamps]
-    ends_days = not in_stated_time and (stamps[0] - run.interval).time() == stamps[-1].time() == time.min
-    if 28 <= run.interval.days <= 31 and len(set(starts)) == len(starts) and starts != stamps:
-        report.note(place, "Each of these rows is read as the whole of its month.")
-    elif run.interval < _DAY and len(stamps) > 1 and names_ends(run.rows[0].table.stamp_header):
-        starts = [stamp - (run.interval if run.is_regular else _MINUTE) for stamp in stamps]
-        report.note(place, "As their header says, each stamp is read as the end of its step.")
-    elif run.interval < _DAY and len(stamps) > 1 and ends_days:
-        starts = [stamp - run.interval for stamp in stamps]
-        report.warning(
-            place,
-            f"The stamps run from {stamps[0]:%H:%M} to a midnight, so each is read as the end of its step.",
-            "If they are starts, move the last row to the top, with the date of the first.",
-        )
-    else:
-        return
-    for row, start in zip(run.rows, starts, strict=True):
-        row.values[_KEY] = start
-
-
-def _undo_summer_time(rows: list[Row], report: Report) -> None:
-    """A clock that skips an hour on one night, and repeats one on another, has been on summer time."""
-    stamps = [row.values[_KEY] for row in rows]
-    interval = _usual_interval(stamps)
-    jumps = {
-        (later - earlier - interval) / _HOUR: at
-        for at, (earlier, later) in enumerate(pairwise(stamps), start=1)
-        if later - earlier != interval and (later.hour <= 4 or later.hour == 23)
-    }
-    if interval <= _HOUR and {1, -1} <= jumps.keys() and abs(stamps[jumps[1]] - stamps[jumps[-1]]).days > 90:
-        skip, repeat = jumps[1], jumps[-1]
-        for row in rows[skip:repeat] if skip < repeat else (*rows[:repeat], *rows[skip:]):
-            row.values[_KEY] -= _HOUR
-        report.warning(
-            rows[skip].at(_KEY),
-            "The clocks go forward here, so the rows of summer time are put an hour earlier.",
-            "Check that the other sheets are in local time too.",
-        )
-
-
-def _place(stamp: datetime) -> tuple[int, ...]:
-    """Within any year."""
-    return stamp.month, stamp.day, stamp.hour, stamp.minute
-
-
-def _is_a_year(run: _Run, report: Report) -> bool:
-    """Or a part of one, with no step missing. A leap year may lack its 29 February."""
-    faults: list[tuple[Row, str, str]] = []
-    if _DAY % run.interval:
-        message = f"The finest time stamps of the case are {run.interval / _HOUR:g} hours apart."
-        faults.append(
-            (run.rows[0], message, "Give a year in steps that divide a day; or name Season in place of these.")
-        )
-    for row, (earlier, later) in zip(run.rows[1:] if not faults else (), pairwise(run.stamps), strict=False):
-        due = earlier + run.interval
-        if later != due and not (_place(due)[:2] == (2, 29) and later == due + _DAY):
-            message = f"{due:%Y-%m-%d %H:%M} is due after {earlier:%Y-%m-%d %H:%M}, but {later:%Y-%m-%d %H:%M} comes."
-            faults.append((row, message, "Fill in what is missing, or mend the stamp."))
+def _is_a_year(run: Run, report: Report) -> bool:
+    """Whether the rows are a year, or a part of one, with no step missing. A leap year may lack its 29 February."""
+    if DAY % run.interval:
+        message = f"The finest time stamps of the case are {run.interval / HOUR:g} hours apart."
+        remedy = "Give a year in steps that divide a day; or name Season in place of these."
+        report.error(run.rows[0].at(_KEY), message, remedy)
+        return False
+    gaps = [
+        (row, f"{due:%Y-%m-%d %H:%M} is due after {earlier:%Y-%m-%d %H:%M}, but {later:%Y-%m-%d %H:%M} comes.")
+        for row, (earlier, later) in zip(run.rows[1:], pairwise(run.stamps), strict=True)
+        if later != (due := earlier + run.interval) and not (is_leap_day(due) and later == due + DAY)
+    ]
+    more = f" There are {len(gaps) - 1:,} more such gaps." if len(gaps) > _MOST_GAPS else ""
+    for row, message in gaps[:1] if more else gaps:
+        report.error(row.at(_KEY), message + more, "Fill in what is missing, or mend the stamp.")
     seen: dict[tuple[int, ...], Row] = {}
-    again = [row for row in run.rows if seen.setdefault(_place(row.values[_KEY]), row) is not row]
-    if again and not faults:
-        faults.append(
-            (again[0], "A second year begins here.", "Keep one year, or give each its model year under Year.")
-        )
-    for row, message, remedy in faults:
-        report.error(row.at(_KEY), message, remedy)
-    return not faults
+    again = [row for row in run.rows if seen.setdefault(in_any_year(row.values[_KEY]), row) is not row]
+    if again and not gaps:
+        remedy = "Keep one year, or choose it under Data year on Files, or give each its model year under Year."
+        report.error(again[0].at(_KEY), "A second year begins here.", remedy)
+    return not (gaps or again)
 
 
 def _in_days(stamps: list[datetime]) -> list[datetime]:
     """A year that begins within a day ends within the same one. The smaller part joins the larger."""
     first, *_, last = [list(day) for _, day in groupby(stamps, datetime.date)] * 2
-    if first is last or _place(first[0])[:2] != _place(last[0])[:2]:
+    if first is last or in_any_year(first[0])[:2] != in_any_year(last[0])[:2]:
         return stamps
     if len(first) < len(last):
         return [*stamps[len(first) :], *(stamp.replace(year=last[0].year) for stamp in first)]
     return [*(stamp.replace(year=first[0].year) for stamp in last), *stamps[: -len(last)]]
 
 
-def _cover(run: _Run, steps: list[datetime], report: Report) -> None:
-    """Rows meet steps by their date and time, whatever their year."""
+def _cover(run: Run, chronology: Chronology, report: Report) -> None:
+    """Give each row the steps that it covers. They meet by date and time, whatever their years."""
+    steps, table, place = chronology.stamps, run.rows[0].table, run.rows[0].at(_KEY)
     years = [year for year, _ in Counter(stamp.year for stamp in run.stamps).most_common()]
+    lends_a_day = table.sheet is not OBSERVED_PRICES and _skips_leap_day(run) and any(map(is_leap_day, steps))
     covered: list[list[int]] = [[] for _ in run.rows]
-    ends, is_moved = [run.end(stamp) for stamp in run.stamps], False
+    is_moved = False
     for number, step in enumerate(steps):
+        if lends_a_day and is_leap_day(step):
+            step -= DAY
         for moved in _in_years(step, (step.year, *years, years[0] + 1)):
-            if (at := bisect_right(run.stamps, moved) - 1) >= 0 and moved < ends[at]:
+            if (at := run.row_at(moved)) is not None:
                 covered[at].append(number)
-                is_moved |= abs(moved.year - step.year) > 0 and 24 < number < len(steps) - 24
+                is_moved |= moved.year != step.year and 24 < number < len(steps) - 24
                 break
-    in_order = sorted((_place(step), number) for number, step in enumerate(steps))
     for row, numbers in zip(run.rows, covered, strict=True):
-        row.steps, place = numbers, _place(row.values[_KEY])
-        if not numbers and row.table.sheet is OBSERVED_PRICES:  # it is finer than the steps
-            begun, number = in_order[bisect_right(in_order, (place, len(steps))) - 1]
-            row.steps = [number] * (begun[:2] == place[:2] and begun <= place)
-    if is_moved and years[0] != steps[len(steps) // 2].year and "year" not in run.rows[0].values:
-        report.warning(
-            run.rows[0].at(_KEY),
-            f"These rows are of {years[0]}, and the steps of {steps[len(steps) // 2].year}. They are matched by date.",
-            "Check that this is meant: weather and weekdays differ.",
-        )
-    if idle := [row for row in run.rows if not row.steps]:
-        more = f" So it is with {len(idle) - 1:,} more rows." * (len(idle) > 1)
+        row.steps = numbers
+    if table.sheet is OBSERVED_PRICES:  # they may be finer than the steps
+        has_leap_day = any(map(is_leap_day, steps))
+        finer = [row for row in run.rows if not row.steps and (has_leap_day or not is_leap_day(row.values[_KEY]))]
+        for row, held_by in zip(finer, chronology.steps_at([row.values[_KEY] for row in finer]), strict=True):
+            row.steps = [] if held_by is None else [held_by]
+    year, are_dated = steps[len(steps) // 2].year, table.states_year and chronology.first.table.states_year
+    if is_moved and are_dated and years[0] != year and "year" not in run.rows[0].values:
+        message = f"These rows are of {years[0]}, and the steps of {year}. They are matched by date."
+        report.warning(place, message, "Check that this is meant: weather and weekdays differ.")
+    if lends_a_day:
+        report.note(place, "These rows have no 29 February, so their 28 February serves for it too.")
+    _report_idle([row for row in run.rows if not row.steps], report)
+
+
+def _report_idle(rows: list[Row], report: Report) -> None:
+    """Report the rows that cover no step."""
+    if rows and all(is_leap_day(row.values[_KEY]) for row in rows):
+        report.note(rows[0].at(_KEY), "The steps have no 29 February, so its rows are not read.")
+    elif rows:
+        more = f" So it is with {len(rows) - 1:,} more rows." if len(rows) > 1 else ""
         message = f"No step of the case begins within this row's time, and it is not read.{more}"
-        report.warning(idle[0].at(_KEY), message, "Remove what is not needed.")
+        report.warning(rows[0].at(_KEY), message, "Remove what is not needed.")
 
 
 def _in_years(stamp: datetime, years: Iterable[int]) -> Iterator[datetime]:

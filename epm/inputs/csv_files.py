@@ -6,31 +6,19 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterable
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 from epm.case.problems import refusal
 from epm.inputs import limits
-from epm.inputs.grids import Grid, unopened
+from epm.inputs.grids import BadValue, Grid, unopened
+from epm.inputs.values import to_label
+from epm.schema.columns import header_key
 
 _SEPARATORS = ",;\t|"
-_WESTERN = "cp1252"
-# What Excel's plain "CSV" is in, by the language of Windows.
-_CODE_PAGES = [
-    _WESTERN,
-    "cp1250",
-    "cp1251",
-    "cp1253",
-    "cp1254",
-    "cp1255",
-    "cp1256",
-    "cp932",
-    "gb18030",
-    "cp949",
-    "cp950",
-]
-_WORD = re.compile(rb"[^\x00-\x1f,;|\"]*[\x80-\xff][^\x00-\x1f,;\"]*")
+_WIDE = ["utf_16", "utf_16_le", "utf_16_be", "utf_32"]  # the encodings that have zero bytes
+# A few names cannot tell one Latin code page from another, so any other must be stated.
+_CODE_PAGES = ["cp1252", "cp1251", "cp1256", "gb18030", "cp932"]
 
 
 def is_table(path: Path) -> bool:
@@ -43,19 +31,42 @@ def read_csv_folder(folder: Path) -> list[Grid]:
         raise refusal(
             folder, "The folder holds no CSV files.", "Name a workbook, or a folder with one CSV file for each sheet."
         )
-    grids = [read_csv(path, among=files) for path in files]
+    settings = (read_csv(path) for path in files if header_key(path.stem).endswith("settings"))
+    code_page = stated_code_page(settings)
+    grids = [read_csv(path, code_page) for path in files]
     # A spreadsheet program that exports every sheet puts the workbook's name before each.
     starts = (grids[0].name[: dash.end()] for dash in re.finditer("- ?", grids[0].name))
     book = max((start for start in starts if all(grid.name.startswith(start) for grid in grids)), key=len, default="")
     return [replace(grid, name=grid.name.removeprefix(book)) for grid in grids]
 
 
-def read_csv(path: Path, among: Iterable[Path] = ()) -> Grid:
-    """`among` are the files that it shares names with, and so its code page, if it has one."""
+def stated_code_page(settings: Iterable[Grid]) -> str:
+    """The setting Code page, which is needed before the sheet Settings can be read in full."""
+    for grid in settings:
+        rows = [[header_key(to_label(cell)) for cell in row] for row in grid.rows]
+        values = next((row.index("value") for row in rows if "value" in row), None)
+        for row, cells in zip(rows, grid.rows, strict=True):
+            if "codepage" in row and values is not None and values < len(cells) and cells[values]:
+                return to_label(cells[values])
+    return ""
+
+
+def codec_of(code_page: str) -> str:
+    """Python's name for a code page that is typed as 1250, cp1250 or Windows-1250."""
+    try:
+        name = codecs.lookup(f"cp{code_page}" if code_page.isdecimal() else code_page).name
+        "a".encode(name)  # some codecs, such as hex, are not for text
+    except (LookupError, ValueError):
+        raise BadValue(f"There is no code page '{code_page}'.", "Type one such as 1250, cp932 or utf-8.") from None
+    return name.removesuffix("-sig")
+
+
+def read_csv(path: Path, code_page: str = "") -> Grid:
+    """Read a file that is in Unicode or in `code_page`. With none stated, the code page is guessed."""
     try:
         limits.check_bytes(path, "The file", path.stat().st_size, limits.FILE_BYTES)
-        text, guess = _decode(path.read_bytes(), among)
-        separator, text = _separator(text)
+        text, guess = _decode(path.read_bytes(), code_page)
+        separator, text = _separator(_with_comments_quoted(text))
         lines = max(text.count("\n"), text.count("\r"))
         limits.Tally(path).add(path.stem, lines, 0, lines + text.count(separator))
         # A space that was typed after a closing quote.
@@ -63,57 +74,36 @@ def read_csv(path: Path, among: Iterable[Path] = ()) -> Grid:
         rows = list(csv.reader(lines_read, delimiter=separator, skipinitialspace=True, strict=True))
     except OSError as error:
         raise unopened(path, error) from error
+    except BadValue as bad:
+        raise refusal(path, bad.message, bad.remedy) from None
     except (UnicodeError, csv.Error) as error:
         raise refusal(path, f"This is not a readable CSV file: {error}.", "Save it again as CSV UTF-8.") from error
     limits.Tally(path).add(path.stem, 0, max(map(len, rows), default=0), 0)
     return Grid(path.stem, rows, separator=separator, guess=guess)
 
 
-def _decode(data: bytes, among: Iterable[Path]) -> tuple[str, str]:
-    """With what was guessed."""
-    encoding, guess = _unicode_form(data), ""
-    if not encoding:
-        if b"\0" in data:
-            raise csv.Error("it holds binary data, as a workbook or a damaged file does")
-        others = (other.read_bytes() for other in among if other.is_file() and other.stat().st_size < limits.FILE_BYTES)
-        encoding = _code_page([data, *(other for other in others if not _unicode_form(other) and b"\0" not in other)])
-        example = _words(data)[0].decode(encoding, "replace")[:40]
-        guess = f"The file is not in Unicode. It is read as {encoding}, as in '{example}'."
-    return data.decode(encoding).lstrip("\ufeff").rstrip("\x1a"), guess
-
-
-def _unicode_form(data: bytes) -> str:
-    for mark, name in (
-        (codecs.BOM_UTF32_LE, "utf-32"),
-        (codecs.BOM_UTF16_LE, "utf-16"),
-        (codecs.BOM_UTF16_BE, "utf-16"),
-    ):
-        if data.startswith(mark):
-            return name
-    if b"\0" in data:  # with no mark, UTF-16 shows by the zero in each plain letter
-        even, odd = (data[first:400:2].count(0) / len(data[:400]) for first in (0, 1))
-        return "utf-16-be" if even > 0.3 > 5 * odd else "utf-16-le" if odd > 0.3 > 5 * even else ""
-    with suppress(UnicodeDecodeError):
-        data.decode("utf-8")
-        return "utf-8"
-    return ""
-
-
-def _words(data: bytes) -> list[bytes]:
-    """The cells that are not plain ASCII."""
-    lines = (line[:2000] for line in data.splitlines() if not line.isascii())
-    return [word for line, _ in zip(lines, range(200), strict=False) for word in _WORD.findall(line)] or [b""]
-
-
-def _code_page(files: list[bytes]) -> str:
-    """A few names are too little to tell one Latin code page from another, but they do tell other scripts."""
+def _decode(data: bytes, code_page: str) -> tuple[str, str]:
+    """The text, and what to tell the user if its code page was guessed."""
     from charset_normalizer import from_bytes
 
-    sample = b" ".join(dict.fromkeys(word for data in files for word in _words(data)))
-    if re.search(rb"[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]", sample):
-        found = from_bytes(b" ".join([sample] * (1 + 300 // len(sample))), cp_isolation=_CODE_PAGES).best()
-        return found.encoding if found else _WESTERN
-    return _WESTERN
+    # The library goes by language. Shown a whole table of figures, it takes Köln for Chinese.
+    names = b" ".join(cell for cell in re.split(rb"[,;\t\r\n]", data) if not cell.isascii()) + b" "
+    pages = ["utf_8", *([codec_of(code_page)] if code_page else _CODE_PAGES)]
+    sample, choices = (data, _WIDE) if b"\0" in data else (names * (1 + 300 // len(names)), pages)
+    matches = from_bytes(sample, cp_isolation=choices, threshold=100)
+    best = min(matches, key=lambda it: (it.encoding != "utf_8", it.chaos, it.encoding != "cp1252"), default=None)
+    if not best:
+        raise csv.Error(f"it is not text in Unicode or in {code_page or 'a usual code page'}")
+    guess = (
+        f"The file is not in Unicode. It is read as {best.encoding}, as in '{str(best)[: min(len(names) - 1, 40)]}'."
+    )
+    text = data.decode(best.encoding).lstrip("\ufeff").rstrip("\x1a")
+    return text, guess if best.encoding in _CODE_PAGES and not code_page else ""
+
+
+def _with_comments_quoted(text: str) -> str:
+    """Make one cell of each line that starts with # and holds JSON, whose quotes are not those of CSV."""
+    return re.sub(r'(?<![^\r\n])#[^\r\n"]*\{"[^\r\n]*', lambda line: '"' + line[0].replace('"', '""') + '"', text)
 
 
 def _separator(text: str) -> tuple[str, str]:

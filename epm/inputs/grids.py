@@ -32,6 +32,14 @@ class BadValue(Exception):
         self.remedy = remedy
 
 
+class BadLayout(BadValue):
+    """A fault that keeps a whole table from being read."""
+
+    def __init__(self, cell: str, message: str, remedy: str) -> None:
+        super().__init__(message, remedy)
+        self.cell = cell
+
+
 NOT_CALCULATED = Unreadable(
     "The cell holds a formula with no stored value.",
     "Open the workbook in a spreadsheet program, recalculate, and save it.",
@@ -58,6 +66,13 @@ class Grid:
     merged: list[Span] = field(default_factory=list)
     hidden: list[int] = field(default_factory=list)  # rows
     guess: str = ""  # what had to be guessed of a CSV file's encoding
+    moved: dict[tuple[int, int], str] = field(default_factory=dict)  # where a cell was, if the rows are rearranged
+    states_year: bool = True  # unlike numbered hours, whose time stamps are given one
+    time_zone: str = ""  # of its time stamps, if a title states it
+
+    def address(self, row: int, column: int) -> str:
+        """The address of a cell in the user's own file."""
+        return self.moved.get((row, column)) or address(row, column)
 
 
 def error_cell(error: object) -> Unreadable:

@@ -1,31 +1,49 @@
 """Which of a sheet's columns are read, and as what."""
 
 import re
+from collections.abc import Mapping
 from typing import Any
 
 from epm.inputs.grids import OWN_COLUMNS, Grid, Unreadable, address, cell_at, is_blank, spelt_error
 from epm.inputs.meanings import Units, find_column, meaning
 from epm.inputs.rows import Report, Table
-from epm.inputs.stamps import read_stamp
+from epm.inputs.stamps import read_stamp, zone_named_in
 from epm.inputs.values import nearest, shows_percent, to_label
 from epm.schema.columns import ALL_YEARS, STAMP, Kind, Sheet, header_key, label_key
 
 _FIGURE = re.compile(r"(?<![^\W\d]{2})(?<!\d)\d")  # but not that of a code, such as NSW1
 
 
-def read_header(grid: Grid, number: int, sheet: Sheet, units: Units, has_steps: bool, report: Report) -> Table:
-    """`number` is that of the header row."""
-    table, header = Table(sheet, grid.name, number, origins=grid.origins), grid.rows[number]
+def filled_cells(grid: Grid, header_row: int) -> list[list[Any]]:
+    """The cells of each column that lie below the header and are not blank."""
     columns: list[list[Any]] = [[] for _ in range(max(map(len, grid.rows)))]
-    for row in grid.rows[number + 1 :]:
+    for row in grid.rows[header_row + 1 :]:
         for column, cell in zip(columns, row, strict=False):
             if not is_blank(cell):
                 column.append(cell)
+    return columns
+
+
+def read_header(
+    grid: Grid,
+    number: int,
+    sheet: Sheet,
+    units: Units,
+    has_steps: bool,
+    report: Report,
+    read_as: Mapping[int, str | None] | None = None,
+) -> Table:
+    """Read row `number` as the header. `read_as` gives some columns another header, or None to leave them out."""
+    table = Table(sheet, grid.name, number, origins=grid.origins, states_year=grid.states_year, moved=grid.moved)
+    header, read_as = grid.rows[number], read_as or {}
     seen: set[str] = set()
-    for position, filled in enumerate(columns):
+    for position, filled in enumerate(filled_cells(grid, number)):
         cell = spelt_error(cell_at(header, position)) or cell_at(header, position)
-        place = (grid.name, address(number, position))
-        if isinstance(cell, Unreadable):
+        place = (grid.name, grid.address(number, position))
+        if position in read_as:
+            if read_as[position]:
+                _add_column(table, read_as[position], position, filled, units, seen, report)
+        elif isinstance(cell, Unreadable):
             report.error(place, cell.message, cell.remedy)
         elif has_steps and meaning(sheet, cell, names=False).key in (
             "season",
@@ -33,12 +51,14 @@ def read_header(grid: Grid, number: int, sheet: Sheet, units: Units, has_steps: 
             "step",
         ):  # they may be named by dates
             _add_column(table, cell, position, filled, units, seen, report)
-        elif STAMP in sheet.columns and _holds_stamps(cell, filled):
+        elif STAMP in sheet.columns and holds_stamps(cell, filled):
             if STAMP.key in table.positions:
                 remedy = "Keep one, or start the other's header with #."
                 report.error(place, "This is a second column of time stamps.", remedy)
             table.positions.setdefault(STAMP.key, position)
             table.stamp_header = "start of " * (" - " in to_label(filled[0])) + to_label(cell)  # a span is read so
+            if not zone_named_in(table.stamp_header):
+                table.stamp_header += f" {grid.time_zone}".rstrip()
         elif filled and not is_blank(cell) and meaning(sheet, cell).column is STAMP and not _is_remark(sheet, filled):
             table.positions["name", to_label(cell)] = position  # a profile may be called Time
         elif _is_remark_column(sheet, cell, filled):
@@ -58,8 +78,11 @@ def read_header(grid: Grid, number: int, sheet: Sheet, units: Units, has_steps: 
     return table
 
 
-def _holds_stamps(header: Any, cells: list[Any]) -> bool:
-    """Under any header, or none. Under one of theirs, also clock times, and dates that have lost their format."""
+def holds_stamps(header: Any, cells: list[Any]) -> bool:
+    """Whether a column is one of time stamps, under any header or none.
+
+    Under a header such as Time, clock times and dates that have lost their format count too, to be refused as such.
+    """
     name = "" if is_blank(header) else to_label(header)
     if name.startswith("#") or not cells:
         return False

@@ -5,55 +5,72 @@ from dataclasses import replace
 from itertools import islice
 from typing import Any
 
+from epm.inputs.day_rows import spread_days
 from epm.inputs.grids import Grid, Unreadable, address, cell_at, is_blank, with_cell
 from epm.inputs.limits import CELLS
 from epm.inputs.meanings import Units, meaning, year_or_zero
 from epm.inputs.rows import Report
+from epm.inputs.series_table import drop_footer, header_of_series, is_like_data, stated_time_zone
 from epm.inputs.split_stamps import join_stamps
 from epm.inputs.stamp_columns import drop_repeats
 from epm.inputs.values import to_label
+from epm.inputs.wanted import Wanted
 from epm.schema.columns import STAMP, Kind, Sheet, label_key
+from epm.schema.system import PROFILES
 
 _ROWS_SEARCHED = 50
 _TELLING_UNIT = re.compile(r"\b(?:kWh?|GWh?|TWh|[GTP]J|MMBtu|Btu|EUR|USD|[mM]illions?|[tT]housands?)\b")
+_ONE_KW = re.compile(r'capacity"?: ?"?1(\.0+)?(?![\d.])')
 _UNIT = re.compile(
     r"[-%]|share|fraction|p\.?u\.?|years?"
     r"|(?:[kMGT]Wh?|(?:MM)?Btu|[kMGTP]J|k?t|[$€£]|US\$|USD|EUR|share|h|hours)(?:[/ -].{1,16})?"
 )
 
 
-def laid_out(grid: Grid, sheet: Sheet, units: Units, has_steps: bool, report: Report) -> tuple[Grid, int]:
-    """With the number of its header row."""
+def laid_out(grid: Grid, sheet: Sheet, units: Units, wanted: Wanted, report: Report) -> tuple[Grid, int]:
+    """The grid with one header row above plain rows, and the number of that row."""
     grid = replace(grid, rows=_filled_down(grid, report))
     number = _header_row(grid, sheet)
+    if STAMP in sheet.columns:
+        number = header_of_series(grid, sheet, number)
+        grid.time_zone = stated_time_zone(grid, number)
     header = grid.rows[number] = _with_names_above(grid, number, sheet)
-    titles = (above for above, row in enumerate(grid.rows[:number]) if not all(map(is_blank, row)))
-    for above in islice(titles, _ROWS_SEARCHED):
-        _tell_of_title(grid, above, sheet, units, report)
+    _report_titles(grid, number, sheet, None if wanted.divisor else units, report)
     for below in range(number + 1, min(number + 3, len(grid.rows))):
         if not (more := _continued(header, grid.rows[below], sheet)):
             break
         header, grid.rows[number], grid.rows[below] = more, more, []
         report.note((grid.name, address(below, 0)), "This row is read as a part of the header.")
     _fill_across(grid, number, sheet, report)
-    if STAMP in sheet.columns:
-        join_stamps(grid, number, has_steps, report)
-        drop_repeats(grid, number, has_steps, report)
     _tell_of_merged(grid, number, sheet, report)
+    if STAMP in sheet.columns:
+        drop_footer(grid, number, report)
+        spread_days(grid, number, wanted, report)
+        join_stamps(grid, number, wanted.has_steps, report)
+        drop_repeats(grid, number, wanted.has_steps, report)
     return grid, number
 
 
-def _tell_of_title(grid: Grid, number: int, sheet: Sheet, units: Units, report: Report) -> None:
-    cells, place = [to_label(c) for c in grid.rows[number] if not is_blank(c)], (grid.name, address(number, 0))
+def _report_titles(grid: Grid, header_row: int, sheet: Sheet, units: Units | None, report: Report) -> None:
+    """Report the rows above the header. With `units`, warn once of each other unit that they speak of."""
+    rows = ((number, row) for number, row in enumerate(grid.rows[:header_row]) if not all(map(is_blank, row)))
+    titles = {number: [to_label(c) for c in row if not is_blank(c)] for number, row in islice(rows, _ROWS_SEARCHED)}
     columns = (*sheet.columns, *filter(None, [sheet.value]))
-    expected = set(re.findall(r"\w+", " ".join([units.currency, *(c.unit_in(units.fuel) for c in columns)])))
-    if len(cells) > 2 and any(re.fullmatch(r"[-\d.,]+%?", cell) and not _is_year(cell) for cell in cells):
-        report.warning(place, "This row lies above the header, and is not read.", "If it is data, move it below.")
-    elif others := [unit for unit in _TELLING_UNIT.findall(" ".join(cells)) if unit not in expected]:
-        message = f"This title speaks of '{others[0]}', but the values are read in the units of the template."
-        report.warning(place, message, "Convert them, or take that out of the title.")
-    else:
-        report.note(place, "This row lies above the header, and is read as a title.")
+    expected = " ".join([units.currency, *(column.unit_in(units.fuel) for column in columns)]) if units else ""
+    if sheet is PROFILES and any(_ONE_KW.search(cell) for cells in titles.values() for cell in cells):
+        expected += " kW"  # the kW of such a plant are shares
+    for number, cells in titles.items():
+        place = grid.name, address(number, 0)
+        others = [unit for unit in _TELLING_UNIT.findall(" ".join(cells)) if unit not in re.findall(r"\w+", expected)]
+        has_figures = len(cells) > 2 and any(re.fullmatch(r"[-\d.,]+%?", c) and not _is_year(c) for c in cells)
+        if has_figures and (STAMP not in sheet.columns or is_like_data(grid, number, header_row)):
+            report.warning(place, "This row lies above the header, and is not read.", "If it is data, move it below.")
+        elif units and others:
+            message = f"This title speaks of '{others[0]}', but the values are read in the units of the template."
+            report.warning(place, message, "Convert them, or take that out of the title.")
+            expected += f" {others[0]}"
+        else:
+            report.note(place, "This row lies above the header, and is read as a title.")
 
 
 def _tell_of_merged(grid: Grid, header_row: int, sheet: Sheet, report: Report) -> None:

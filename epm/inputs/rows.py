@@ -1,8 +1,9 @@
 """Parsed rows that remember their cells, and the report that gathers what is wrong with them."""
 
+import re
 from collections import defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from epm.case.problems import InputError, Level, Problem
@@ -11,6 +12,7 @@ from epm.schema.columns import Sheet
 
 Place = tuple[str, str]  # sheet and cell
 _TOLD_APART = 3
+_MOST_ALIKE = 50  # problems of one kind in a column, beyond which they are reported as one
 
 
 @dataclass(eq=False)
@@ -32,9 +34,8 @@ class Row:
         """The place of one of the row's cells, or of the row where it has no such column."""
         if origin := self.table.origins.get(self.number):
             return origin, ""
-        return self.table.title, address(
-            self.number, self.table.positions.get(key, min(self.table.positions.values(), default=0))
-        )
+        cell = self.number, self.table.positions.get(key, min(self.table.positions.values(), default=0))
+        return self.table.title, self.table.moved.get(cell) or address(*cell)
 
     @property
     def source(self) -> str:
@@ -59,9 +60,13 @@ class Table:
     origins: dict[int, str] = field(default_factory=dict)
     in_percent: set[Any] = field(default_factory=set)  # keys of the shares whose header says %
     stamp_header: str = ""  # as typed, since it may name a time zone, or say that they end their steps
+    states_year: bool = True  # unlike numbered hours or a typical year, whose stamps are given one
+    moved: dict[tuple[int, int], str] = field(default_factory=dict)  # as on its grid
+    is_unread: bool = False  # its layout has been refused
 
     def header_at(self, key: Any) -> Place:
-        return self.title, address(self.header_row, self.positions[key])
+        cell = self.header_row, self.positions[key]
+        return self.title, self.moved.get(cell) or address(*cell)
 
     @property
     def usable(self) -> list[Row]:
@@ -100,7 +105,8 @@ class Report:
 
     def guessed(self, grid: Grid) -> None:
         if grid.guess:
-            self.warning((grid.name, ""), grid.guess, "If that is misspelt, save the file as CSV UTF-8.")
+            remedy = "If that is misspelt, save the file as CSV UTF-8, or give its Code page on Settings."
+            self.warning((grid.name, ""), grid.guess, remedy)
 
     def _add(self, level: Level, place: Place, message: str, remedy: str) -> None:
         self._problems[Problem(level, *place, message, remedy)] = None
@@ -117,9 +123,8 @@ class Report:
                 Problem("warning", *at, f"{name} {message}", remedy) for at, name in zip(places, names, strict=False)
             )
         order = ("error", "warning", "note")
-        return tuple(
-            sorted(dict.fromkeys((*self._problems, *others, *notes)), key=lambda problem: order.index(problem.level))
-        )
+        every = dict.fromkeys((*_alike_as_one(self._problems), *others, *notes))
+        return tuple(sorted(every, key=lambda problem: order.index(problem.level)))
 
     @property
     def has_errors(self) -> bool:
@@ -128,6 +133,19 @@ class Report:
     def refuse_if_errors(self) -> None:
         if self.has_errors:
             raise InputError(problem for problem in self.problems if problem.level != "note")
+
+
+def _alike_as_one(problems: Collection[Problem]) -> list[Problem]:
+    """Replace the problems that run down a whole column, and differ only in their figures, by the first."""
+    kinds: dict[tuple[str, ...], list[Problem]] = defaultdict(list)
+    for problem in problems:
+        column = problem.cell.rstrip("0123456789")
+        kinds[problem.level, problem.sheet, column, re.sub(r"\d+", "", problem.message)].append(problem)
+    stand_ins: dict[Problem, Problem | None] = {}
+    for first, *others in (own for own in kinds.values() if len(own) > _MOST_ALIKE and own[0].cell):
+        more = f" So it is with {len(others):,} more cells, to {others[-1].cell}."
+        stand_ins |= {first: replace(first, message=first.message + more)} | dict.fromkeys(others)
+    return [kept for problem in problems if (kept := stand_ins.get(problem, problem))]
 
 
 def _spans(rows: set[int]) -> str:

@@ -3,28 +3,36 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path, PureWindowsPath
+from typing import NamedTuple
 
 from epm.case.problems import InputError
 from epm.inputs.csv_files import read_csv
 from epm.inputs.grids import Grid
-from epm.inputs.rows import Place, Report, Table, listed
+from epm.inputs.rows import Place, Report, Row, Table, listed
 from epm.inputs.values import nearest
 from epm.schema import STEP_SHEETS
 from epm.schema.columns import Sheet, header_key
 
 
-def side_files(files: Table, folder: Path, report: Report) -> Iterator[tuple[Sheet, Grid]]:
-    """Each grid bears the name of its file."""
+class SideFile(NamedTuple):
+    sheet: Sheet
+    grid: Grid  # under the name of its file
+    row: Row  # on Files
+
+
+def side_files(files: Table, folder: Path, code_page: str, report: Report) -> Iterator[SideFile]:
+    """The files that can be opened. `code_page` is the setting."""
     sheets = {header_key(name): sheet for sheet in STEP_SHEETS for name in (sheet.name, *sheet.aliases)}
     for row in files.usable:
         if not (sheet := sheets.get(header_key(row.values["sheet"]))):
             remedy = f"Choose one of: {listed((sheet.name for sheet in STEP_SHEETS), most=len(STEP_SHEETS))}."
             report.error(row.at("sheet"), f"No file can add to '{row.values['sheet']}'.", remedy)
-        if (grid := read_beside(row.values["file"], row.at("file"), folder, report)) and sheet:
-            yield sheet, grid
+        grid = read_beside(row.values["file"], row.at("file"), folder, report, row.get("code_page", code_page))
+        if grid and sheet and not row.refused:
+            yield SideFile(sheet, grid, row)
 
 
-def read_beside(name: str, place: Place, folder: Path, report: Report) -> Grid | None:
+def read_beside(name: str, place: Place, folder: Path, report: Report, code_page: str = "") -> Grid | None:
     written = PureWindowsPath(name)  # it takes either slash
     path = folder.joinpath(*written.parts)
     if written.anchor:
@@ -40,7 +48,7 @@ def read_beside(name: str, place: Place, folder: Path, report: Report) -> Grid |
         )
     else:
         try:
-            grid = replace(read_csv(path), name=name)
+            grid = replace(read_csv(path, code_page), name=name)
         except InputError as error:
             report.error(place, f"{name}: {error.problems[0].message}", error.problems[0].remedy)
             return None

@@ -1,23 +1,24 @@
 """A time stamp that is spread over several columns, such as Date and Time, or Month, Day and Hour."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime, timedelta
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import Any, NamedTuple
 
 from epm.inputs.asides import is_sum
 from epm.inputs.grids import Grid, Unreadable, address, cell_at, is_blank, spelt_error, with_cell
 from epm.inputs.rows import Report
-from epm.inputs.stamp_columns import TimeColumns, whole
-from epm.inputs.stamps import Readings, read_clock, read_month, read_stamp
+from epm.inputs.stamp_columns import TimeColumns, counted, whole
+from epm.inputs.stamps import COMMON_YEAR, LEAP_YEAR, Readings, read_clock, read_month, read_stamp
 from epm.inputs.values import to_label
 from epm.schema.columns import STAMP
 
-_PLAIN_YEAR, _LEAP_YEAR = 2025, 2024  # of dates that state none
+_YEARS_BY_DAYS = {365: COMMON_YEAR, 366: LEAP_YEAR}
+_STEPS_A_DAY = (24, 48, 96)
 
 
 class _Half(NamedTuple):
@@ -26,13 +27,19 @@ class _Half(NamedTuple):
     columns: list[int]  # that it uses up
     read: Callable[[list[Any]], Any]  # from a row; None if it is not there
     reading: str = ""  # what the planner should know of it
+    states_year: bool = True
 
 
 def join_stamps(grid: Grid, header_row: int, has_steps: bool, report: Report) -> None:
     found = TimeColumns(grid, header_row, has_steps)
-    date = None if found.full_stamps else _date(found) or _date_in_parts(found)
-    if not date or not (time := _clock(found) or _numbered_steps(found)):
+    if found.full_stamps:
         return
+    if not (date := date_of(found)):
+        _stamp_numbered_hours(grid, header_row, found, report)
+        return
+    if not (time := _clock(found) or _numbered_steps(found)):
+        return
+    grid.states_year = date.states_year
     header = found.header
     # The headers may name a time zone, or ends of steps. But numbers and spans have become starts.
     told = " ".join(to_label(cell_at(header, half.columns[0])) for half in (date, time))
@@ -47,19 +54,73 @@ def join_stamps(grid: Grid, header_row: int, has_steps: bool, report: Report) ->
         elif is_sum(to_label(cell_at(row, first))):
             stamp = row[first]
         elif (since := time.read(row)) is None or not (days := date.read(row)):
-            stamp = _fault(row, number, columns)
+            stamp = _fault(grid, number, columns)
         else:
             stamp = {order: midnight + since for order, midnight in days.items()}
         grid.rows[number] = [None if at in others else cell for at, cell in enumerate(with_cell(row, first, stamp))]
     for half in (date, time):
         if half.reading:
-            report.note((grid.name, address(header_row, half.columns[0])), half.reading)
+            report.note((grid.name, grid.address(header_row, half.columns[0])), half.reading)
 
 
-def _fault(row: list[Any], number: int, columns: list[int]) -> Unreadable:
+def date_of(found: TimeColumns) -> _Half | None:
+    """How the date of a row is read, if the table has dates with no time of day."""
+    return _date(found) or _date_in_parts(found) or _day_of_year(found)
+
+
+def _stamp_numbered_hours(grid: Grid, header_row: int, found: TimeColumns, report: Report) -> None:
+    """Make time stamps of a column that counts the hours, half hours or quarters of a year from 0 or 1."""
+    if len(found.rows) < 8000 or found.dates or (found.has_steps and found.parts.keys() - {found.named.get("year")}):
+        return
+    year_at = found.named.get("year", len(found.header) + 1)
+    for at in sorted(found.samples, key=lambda at: at not in found.parts):
+        numbers = {number: counted(cell_at(row, at)) for number, row in found.body.items()}
+        by_year: dict[Any, set[int]] = defaultdict(set)  # a model year may have hours of its own
+        for number, count in numbers.items():
+            by_year[cell_at(grid.rows[number], year_at)] |= set() if count is None else {count}
+        years = {year: _numbered_year(own) for year, own in by_year.items() if own}
+        if years and all(years.values()):
+            break
+    else:
+        return
+    for number, count in numbers.items():
+        row = grid.rows[number]
+        if count is not None and (numbered := years[cell_at(row, year_at)]):
+            first, start, length = numbered
+            grid.rows[number] = with_cell(row, at, start + (count - first) * length)
+    grid.states_year, grid.rows[header_row] = False, with_cell(found.header, at, STAMP.name)
+    message = f"Number {first} is read as the first {length.seconds // 60} minutes of 1 January."
+    report.note((grid.name, address(header_row, at)), message)
+
+
+def _numbered_year(numbers: set[int]) -> tuple[int, datetime, timedelta] | None:
+    """The first number, its time and the length of a step, if the numbers are those of a year but for a few gaps."""
+    first, count = min(numbers), max(numbers) - min(numbers) + 1
+    for (days, year), steps in product(_YEARS_BY_DAYS.items(), _STEPS_A_DAY):
+        if first <= 1 and count == days * steps and len(numbers) > 0.99 * count:
+            return first, datetime(year, 1, 1), timedelta(days=1) / steps
+    return None
+
+
+def _day_of_year(found: TimeColumns) -> _Half | None:
+    if (at := found.named.get("day")) is None or found.has_steps:
+        return None
+    days = {day for row in found.rows if (day := whole(cell_at(row, at))) is not None}
+    if not (year := _YEARS_BY_DAYS.get(max(days, default=0))) or min(days) != 1:
+        return None
+
+    def read(row: list[Any]) -> Readings:
+        day = whole(cell_at(row, at))
+        return read_stamp(datetime(year, 1, 1) + timedelta(days=day - 1)) if day else {}
+
+    return _Half([at], read, "Day 1 is read as 1 January.", states_year=False)
+
+
+def _fault(grid: Grid, number: int, columns: list[int]) -> Unreadable:
+    row = grid.rows[number]
     for at in columns:
         if isinstance(cell := spelt_error(cell_at(row, at)) or cell_at(row, at), Unreadable):
-            return replace(cell, message=cell.message.replace("The cell", f"The cell {address(number, at)}"))
+            return replace(cell, message=cell.message.replace("The cell", f"The cell {grid.address(number, at)}"))
     return Unreadable("The row lacks a valid date or time of day.", "Give both as in the other rows.")
 
 
@@ -76,7 +137,7 @@ def _numbered_steps(found: TimeColumns) -> _Half | None:
     most = max(seen.values())
     usual = sorted(number for number, times in seen.items() if number is not None and 2 * times > most)
     count, stride = len(usual), 100 if 2300 in usual else 1  # 1800 is 18:00
-    if count not in (24, 48, 96) or usual[0] > stride or usual[-1] - usual[0] >= count * stride:
+    if count not in _STEPS_A_DAY or usual[0] > stride or usual[-1] - usual[0] >= count * stride:
         return None
     numbers, length = range(usual[0], usual[-1] + stride * (1 + count // 24), stride), timedelta(days=1) / count
     columns = [at, found.named["minute"]] if "minute" in found.named and count == 24 else [at]
@@ -115,7 +176,7 @@ def _date_in_parts(found: TimeColumns) -> _Half | None:
     is_typical = len(set(days)) == len(days) and max(years) - min(years) > 1  # each month is of another year
     wraps = sum(later < earlier for earlier, later in pairwise(days)) == 1 and days[-1] < days[0]
     start = days[0] if wraps else (1, 1)
-    unstated = (_LEAP_YEAR if (2, 29) in days else _PLAIN_YEAR) - (start > (2, 29))
+    unstated = (LEAP_YEAR if (2, 29) in days else COMMON_YEAR) - (start > (2, 29))
 
     def read(row: list[Any]) -> Readings:
         year, month, day = parts(row)
@@ -128,4 +189,4 @@ def _date_in_parts(found: TimeColumns) -> _Half | None:
     is_year_used_up = (
         is_typical or to_label(found.header[columns[-1]]).lower() != "year"
     )  # else it is the model year too
-    return _Half(columns if is_year_used_up else columns[:2], read, reading)
+    return _Half(columns if is_year_used_up else columns[:2], read, reading, states_year=not reading)

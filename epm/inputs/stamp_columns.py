@@ -3,11 +3,11 @@
 import re
 from collections.abc import Callable
 from datetime import datetime, timedelta
-from itertools import filterfalse, islice, pairwise
+from itertools import filterfalse, islice, pairwise, product
 from statistics import median_low
 from typing import Any
 
-from epm.inputs.grids import Grid, address, cell_at, is_blank
+from epm.inputs.grids import Grid, cell_at, is_blank
 from epm.inputs.rows import Report
 from epm.inputs.stamps import DAY_FIRST, MONTH_FIRST, MONTHS, Readings, names_ends, read_clock, read_month, read_stamp
 from epm.inputs.values import to_label
@@ -17,13 +17,14 @@ _HEADERS = {
     "season": "season",
     "year": "year|ano|annee|jahr|anno|jaar",
     "month": "month|mo|mois|mes|monat|mese|maand",
-    "day": "day|dy|jour|dia|tag|giorno|dag",
+    "day": "day(ofyear)?|doy|dy|jour|dia|tag|giorno|dag",
     "date": "date|fecha|datum|data",
     "hour": "hour(ending|ofday)?|hr|he|(settlement)?period|interval|step|time|heure|hora|stunde|ora|uur",
     "minute": "minute|minuto",
 }
 _SAMPLE = 5  # rows
 _MINUTE = timedelta(minutes=1)
+_FURTHEST_ZONE = timedelta(hours=14)  # from UTC
 
 
 class TimeColumns:
@@ -54,13 +55,19 @@ def whole(cell: Any) -> int | None:
     return int(text) if re.fullmatch(r"\d{1,4}", text) else None
 
 
+def counted(cell: Any) -> int | None:
+    """The number of a step that is named 7, H7, t007 or Hour 7."""
+    found = re.fullmatch(r"(?:[^\W\d]{1,8}[ .]?)?(\d{1,5})", to_label(cell))
+    return int(found[1]) if found else None
+
+
 def _part_named(header: Any) -> str | None:
     key = header_key(re.sub(r"[(\[].*", "", to_label(header)))
     return next((part for part, names in _HEADERS.items() if re.fullmatch(names, key)), None)
 
 
 def _is_note(row: list[Any]) -> bool:
-    """Or blank."""
+    """Whether the row is a note or is empty."""
     filled = list(islice(filterfalse(is_blank, row), 2))
     return not filled or (len(filled) == 1 and not read_stamp(filled[0]) and not to_label(filled[0])[:1].isdigit())
 
@@ -95,16 +102,22 @@ def _runs_over_a_new_year(stamps: list[Readings]) -> bool:
 
 
 def drop_repeats(grid: Grid, header_row: int, has_steps: bool, report: Report) -> None:
-    """Such as the Month and Hour that a planner works out from the stamps, or the end of each step beside its start."""
+    """Drop the columns that repeat the stamps: their Month or Hour, the end of each step, or a local time."""
     columns = TimeColumns(grid, header_row, has_steps)
     ends = [at for at in columns.full_stamps if names_ends(to_label(columns.header[at]))]
     main = next((at for at in (*columns.full_stamps, *columns.dates) if at not in ends), None)
     main = ends.pop(0) if ends and main not in columns.full_stamps else main
     known = _REPEATS.keys() - (set() if columns.full_stamps else {"hour", "minute"})
     parts = {at: part for at, part in columns.parts.items() if at != main and part in known}
-    if main is None or not (parts or ends):
+    others = [at for at in columns.full_stamps if at != main and at not in ends]
+    if main is None or not (parts or ends or others):
         return
     stamped = [(row, readings) for row in columns.rows if (readings := read_stamp(cell_at(row, main)))]
+
+    def is_other_clock(at: int) -> bool:
+        pairs = (product(own.values(), read_stamp(cell_at(row, at)).values()) for row, own in stamped[:_SAMPLE])
+        apart = ((abs(one.replace(tzinfo=None) - other.replace(tzinfo=None)) for one, other in pair) for pair in pairs)
+        return all(any(by <= _FURTHEST_ZONE for by in own) for own in apart)
 
     def repeats(at: int, part: str) -> bool:
         # A stamp at the end of its step may lie in the next day.
@@ -116,8 +129,8 @@ def drop_repeats(grid: Grid, header_row: int, has_steps: bool, report: Report) -
         )
         return agrees and (part != "year" or _runs_over_a_new_year([readings for _, readings in stamped]))
 
-    if dropped := {*ends, *(at for at, part in parts.items() if repeats(at, part))}:
+    if dropped := {*ends, *filter(is_other_clock, others), *(at for at, part in parts.items() if repeats(at, part))}:
         for number in (header_row, *columns.body):
             grid.rows[number] = [None if at in dropped else cell for at, cell in enumerate(grid.rows[number])]
     for at in sorted(dropped):
-        report.note((grid.name, address(header_row, at)), "This column repeats the time stamps, and is not read.")
+        report.note((grid.name, grid.address(header_row, at)), "This column repeats the time stamps, and is not read.")

@@ -1,10 +1,12 @@
-"""Time stamps, as spreadsheets and data portals write them."""
+"""Time stamps, as spreadsheets and data portals write them. dateutil parses them."""
 
 import datetime as dt
 import re
 import unicodedata
 from functools import lru_cache
 from typing import Any
+
+from dateutil import parser, tz
 
 # A day and a month in figures may stand either way round. Only the whole column can tell which.
 DAY_FIRST, MONTH_FIRST = "day first", "month first"
@@ -14,6 +16,7 @@ MONTHS = (
     *("July", "August", "September", "October", "November", "December"),
 )
 SEASONS = tuple(month[:3] for month in MONTHS)
+COMMON_YEAR, LEAP_YEAR = 2025, 2024  # given to dates that state no year
 
 # How the months begin in English, French, Spanish, Portuguese, German, Italian, Dutch and Russian, without accents.
 _MONTH_STEMS = (
@@ -21,129 +24,159 @@ _MONTH_STEMS = (
     *("jun|juin|giu|июн", "jul|juil|lug|июл", "aug|aou|ago|авг", "sep|set|сен", "oct|out|okt|ott|окт"),
     *("nov|ноя", "dec|dic|dez|дек"),
 )
-_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+|^[^\W\d]{2,}(-feira)?\.?,\s+")
-_TIME = (
-    r"(?P<hour>\d{1,2})(?:[:.h](?P<minute>\d\d)(?:[:.](?P<second>\d\d)(?:[.,]\d+)?)?|h|(?=\s?[ap]\.?\s?m))"
-    r"\s?(?:(?P<half>[ap])\.?\s?m\.?|uhr)?"
+# Spellings that dateutil does not know, each with one that it does.
+_RESPELT = tuple(
+    (re.compile(written), known)
+    for written, known in (
+        (r"^(\d{4})(\d\d)(\d\d)[t: ](\d\d):?(\d\d)(:?00)?", r"\1-\2-\3 \4:\5"),  # 20300131:1800
+        (r"^[^\W\d]{2,}(-feira)?\.?,\s+|\s?\(?(?<![a-z])[cew]es?t(/[cew]est)?\)?$|\s?uhr$", ""),  # a weekday; a zone
+        (r"\s?\(?(utc|gmt)\)?$", "z"),
+        (r"\s?(utc|gmt)(?=[+-])", ""),  # dateutil would turn the sign round, as POSIX does
+        (r"(?<=\d) ?([ap])\.? ?m\b\.?", r"\1m"),
+        (r"(?<=[ t])(\d\d?)\.(\d\d)(?:\.(\d\d))?(?=$|[apz+])", lambda time: ":".join(filter(None, time.groups()))),
+        ("[年月]", "/"),
+    )
 )
-_CLOCK = re.compile(_TIME)
-_STAMP = re.compile(
-    rf"(?P<date>.+?)(?:(?:t|[\s,]+(?:(?:a|at|um)\s)?){_TIME}\s?(?:utc|gmt)??(?P<zone>z|utc|gmt|[+-]\d\d(?::?\d\d)?)?)?"
-)
-_COMPACT = re.compile(r"^(\d{4})(\d\d)(\d\d)[t: ](\d\d):?(\d\d)(?::?00)?")  # figures alone could be a number
-_EITHER_WAY = {DAY_FIRST: ("%d/%m/%Y", "%d/%m/%y"), MONTH_FIRST: ("%m/%d/%Y", "%m/%d/%y")}
-_ONE_WAY = ("%Y/%m/%d", "%Y.%m.%d", "%d.%m.%Y", "%d.%m.%y", "%Y/%m")
-_NAMED = ("%d/m%m/%Y", "%d/m%m/%y", "m%m/%d/%Y", "%Y/m%m/%d", "m%m/%Y")  # a month's name is m and its number by then
+_TIME_BEGINS = re.compile(r"(?:(?<![a-z])t|[\s,]+(?:(?:a|at|um)\s)?)(?=\d\d?(?::\d\d|h|[ap]m))")
+_IN_FIGURES = re.compile(r"\D*(\d+\.\s*\d+\.\s*\d+|\d+[-/ ]+\d+[-/ ]+\d+|\d{4}[-/ ]\d\d?)\D*")  # so not 1,234.5
 _LONGEST = 80  # characters
 # What a column's header may say of its stamps.
 _END = re.compile(r"(?<![a-z])(end|ending|he)(?![a-z])", re.IGNORECASE)
-_ZONE = re.compile(
+_OFFSET = re.compile(
     r"(?<![a-z])(?:utc|gmt)(?: ?([+-]) ?(\d\d?)(?:[:.,]?(00|30|45)|[.,](0|5|75))?)?(?![a-z]| ?[+-] ?\d|[:.,]?\d)"
 )
+_EUROPE = {"WE": 0, "CE": 1, "EE": 2}  # hours ahead of UTC in winter
+
+
+class _Languages(parser.parserinfo):  # type: ignore[misc]
+    JUMP = (*parser.parserinfo.JUMP, "de", "er", "г", "日")  # noqa: RUF001
+
+    def month(self, name: str) -> int | None:
+        return read_month(name) or None if name.isalpha() else None
+
+
+_PARSER = parser.parser(_Languages())
 
 
 def read_stamp(cell: Any) -> Readings:
-    """What it means with the day first, and with the month first, to the nearest minute. Empty if it is no stamp."""
+    """What a cell means with the day first and with the month first, to the minute. Empty if it is no stamp."""
     if isinstance(cell, dict):  # it has been read, and joined with its time of day
         return cell
     if isinstance(cell, dt.date):
         stamp = dt.datetime.fromisoformat(cell.isoformat())  # plain, be it a date or a pandas Timestamp
-        return dict.fromkeys(_EITHER_WAY, _to_minute(stamp)) if 1800 <= stamp.year < 9999 else {}
-    text = _COMPACT.sub(r"\1-\2-\3 \4:\5", _start_of(cell))
-    if not (found := _STAMP.fullmatch(text)) or (clock := _since_midnight(found)) is None:
+        return dict.fromkeys((DAY_FIRST, MONTH_FIRST), _to_minute(stamp)) if 1800 <= stamp.year < 9999 else {}
+    if not isinstance(cell, str):
         return {}
-    zone = _zone(found["zone"].upper()) if found["zone"] else None
-    days = _days(found["date"]).items() if zone or not found["zone"] else ()
-    return {order: _to_minute(day.replace(tzinfo=zone) + clock) for order, day in days}
+    # Dates and times of day are parsed apart, since a year of hours has few of each.
+    date, *time = _TIME_BEGINS.split(_respelt(cell), maxsplit=1)
+    if not (days := _days(date)) or not (clock := _clock(time[0] if time else "0:00")):
+        return {}
+    return {order: _to_minute(day.replace(tzinfo=clock[1]) + clock[0]) for order, day in days.items()}
 
 
 def read_clock(cell: Any) -> dt.timedelta | None:
-    """A time of day with no date. 13.00 alone is a number."""
+    """The time since midnight, if the cell is a time of day with no date. 13.00 alone is a number."""
     if isinstance(cell, dt.time):
         cell = dt.timedelta(hours=cell.hour, minutes=cell.minute, seconds=cell.second)
     if isinstance(cell, dt.timedelta):
         return dt.timedelta(minutes=round(cell.total_seconds() / 60)) if cell.days in (0, 1) else None
-    found = _CLOCK.fullmatch(text := re.sub(r"(?<=:\d\d) ?[-\u2013] ?\d\d?:\d\d$", "", _start_of(cell)))
-    return _since_midnight(found) if found and not re.fullmatch(r"[\d.]+", text) else None
+    if not isinstance(cell, str) or re.fullmatch(r"[\d.\s]+", cell):
+        return None
+    text = re.sub(r"(?<=:\d\d) ?[-\u2013] ?\d\d?:\d\d$", "", _respelt(f"t{cell.strip()}")[1:])
+    clock = _clock(text) if _TIME_BEGINS.match(f" {text}") else None
+    return clock[0] if clock and not clock[1] else None
 
 
 def names_ends(header: str) -> bool:
-    """Whether it says that each stamp is the end of its step. One that names both is of spans."""
+    """Whether a header says that each stamp is the end of its step. One that names both ends is of spans."""
     return bool(_END.search(header)) and not re.search("start|begin", header, re.IGNORECASE)
 
 
 def zone_named_in(header: str) -> dt.tzinfo | None:
-    if not (found := _ZONE.search(re.sub("[\u2010-\u2015\u2212]", "-", header.lower()))):
-        return None
-    sign, hours, minutes, fraction = found.groups("0")
-    return _zone(f"{sign}{hours:0>2}:{int(minutes) + 60 * float('.' + fraction):02.0f}" if found[1] else "Z")
+    """The time zone in a header such as Time (UTC+3) or MTU (CET/CEST). It has summer time only if that is named."""
+    if found := _OFFSET.search(re.sub("[\u2010-\u2015\u2212]", "-", header.lower())):
+        sign, hours, minutes, fraction = found.groups("0")
+        offset = dt.timedelta(hours=int(hours) + float(f".{fraction}"), minutes=int(minutes))
+        return dt.timezone(-offset if sign == "-" else offset) if not offset.days else None
+    if found := re.search(r"(?<![A-Z])(WE|CE|EE)T(/\1ST)?(?![A-Z])", header):
+        ahead = _EUROPE[found[1]]
+        summer = f"WINTER{-ahead:+}SUMMER,M3.5.0/{1 + ahead},M10.5.0/{2 + ahead}"
+        return tz.tzstr(summer) if found[2] else dt.timezone(dt.timedelta(hours=ahead))
+    return None
 
 
 @lru_cache
 def read_month(text: str) -> int:
-    """From its number or its name; 0 if it is neither."""
-    text = _start_of(text)
+    """The month that a number or a name stands for; 0 if it is neither."""
+    text = _plain(text)
     found = (number for number, stems in enumerate(_MONTH_STEMS, 1) if re.match(f"0?{number}$|{stems}", text))
     return next(found, 0)
 
 
-def _start_of(cell: Any) -> str:
-    """A span such as "01.01.2019 00:00 - 01.01.2019 01:00" stands for its start."""
-    if not isinstance(cell, str) or len(cell) > _LONGEST:
-        return ""
-    if not cell.isascii():
-        cell = "".join(
+def _plain(text: str) -> str:
+    """The text in lower case, with Western digits and no accents."""
+    if not text.isascii():
+        text = "".join(
             str(unicodedata.decimal(letter, letter))
-            for letter in unicodedata.normalize("NFKD", cell)
+            for letter in unicodedata.normalize("NFKD", text)
             if unicodedata.category(letter) not in ("Mn", "Cf")
         )
-    return cell.strip().lower().partition(" - ")[0]
+    return text.strip().lower()
 
 
-def _since_midnight(found: re.Match[str]) -> dt.timedelta | None:
-    hour, minute, second = (int(found[name] or 0) for name in ("hour", "minute", "second"))
-    if max(minute, second) > 59 or (hour, minute, second) > ((12, 59, 59) if found["half"] else (24, 0, 0)):
-        return None
-    if found["half"]:
-        hour = hour % 12 + 12 * (found["half"] == "p")
-    return dt.timedelta(hours=hour, minutes=minute, seconds=second)
+def _respelt(text: str) -> str:
+    """A span such as "01.01.2019 00:00 - 01.01.2019 01:00" stands for its start."""
+    text = _plain(text).partition(" - ")[0] if len(text) <= _LONGEST else ""
+    for written, known in _RESPELT:
+        text = written.sub(known, text)
+    return text
 
 
-def _to_minute(stamp: dt.datetime) -> dt.datetime:
-    """A column that a spreadsheet has filled by adding 1/24 drifts off the hour."""
-    return (stamp + dt.timedelta(seconds=30)).replace(second=0, microsecond=0)
-
-
-@lru_cache
-def _zone(text: str) -> dt.tzinfo | None:
+def _parsed(text: str, default: dt.datetime, day_first: bool = False) -> dt.datetime | None:
     try:
-        return dt.datetime.fromisoformat(f"2000-01-01T00:00{text if text[0] in '+-' else 'Z'}").tzinfo
-    except ValueError:
+        return _PARSER.parse(text, default, dayfirst=day_first)
+    except (ValueError, ArithmeticError):
         return None
 
 
 @lru_cache(maxsize=1024)
 def _days(text: str) -> Readings:
-    text = re.sub(r"\b(de|of)\b|(?<=\d)(st|nd|rd|th|er)\b|[日]|г\.?$", "", re.sub("[年月]", "/", text))  # noqa: RUF001
-    text = _WEEKDAY.sub("", text)
-    named = re.sub(r"[^\W\d]{3,}", _numbered_month, text)
-    if named != text:
-        day = _day(re.sub(r"[-\s,./]+", "/", named).strip("/"), _NAMED)
-        return dict.fromkeys(_EITHER_WAY, day) if day else {}
-    text = re.sub(r"[-\s,]+", "/", re.sub(r"\.\s+", ".", text.strip(". ")))
-    readings = ((order, _day(text, (*_ONE_WAY, *forms))) for order, forms in _EITHER_WAY.items())
-    return {order: day for order, day in readings if day}
-
-
-def _numbered_month(word: re.Match[str]) -> str:
-    return f"/m{read_month(word[0])}/"
-
-
-def _day(text: str, forms: tuple[str, ...]) -> dt.datetime | None:
-    for form in forms:
-        try:
-            day = dt.datetime.strptime(text, form)
-        except ValueError:
+    """The readings of a date, or of a month with its year."""
+    figures, is_named = re.findall(r"\d+", text), any(map(read_month, re.findall(r"[^\W\d]+", text)))
+    if not figures or not (re.fullmatch(r"\w[\w\s,./-]*", text) if is_named else _IN_FIGURES.fullmatch(text)):
+        return {}
+    is_year_first, is_one_way = len(figures[0]) == 4, is_named or "." in text
+    readings = {}
+    for order in (DAY_FIRST, MONTH_FIRST):
+        day_first = not is_year_first and (order == DAY_FIRST or is_one_way)
+        day = _parsed(re.sub(r"\W+", " ", text), dt.datetime.min, day_first)
+        if not day or not 1800 <= day.year < 9999 or day.time() != dt.time.min:
             continue
-        return day if 1800 <= day.year < 9999 else None
-    return None
+        # dateutil makes a date of nearly anything, in any order. So each figure must be what its place says.
+        parts = [day.day] if is_named else [day.day, day.month] if day_first else [day.month, day.day]
+        parts = parts[: len(figures) - 1]
+        year = day.year if is_year_first or len(figures[-1]) != 2 or not parts else day.year % 100
+        if list(map(int, figures)) == ([year, *parts] if is_year_first else [*parts, year]):
+            readings[order] = day
+    return readings
+
+
+@lru_cache(maxsize=1024)
+def _clock(text: str) -> tuple[dt.timedelta, dt.tzinfo | None] | None:
+    """The time since midnight, and the offset from UTC if one is stated. 24:00 is the end of the day."""
+    midnight, is_end = dt.datetime(2000, 1, 1), bool(re.match(r"24(:00(?!:(?!00))|h(00)?$)", text))
+    if not {"h", "am", "pm", "z"}.issuperset(re.findall(r"[^\W\d]+", text)):
+        return None  # dateutil would take a word for the name of a zone, and pass over it
+    stamp = _parsed(f"{midnight:%Y-%m-%d}T{'00' + text[2:] if is_end else text}".upper(), midnight)
+    if not stamp or stamp.date() != midnight.date():
+        return None
+    try:
+        zone = None if (offset := stamp.utcoffset()) is None else dt.timezone(offset)
+    except ValueError:  # an offset of a day or more
+        return None
+    return stamp.replace(tzinfo=None) - midnight + dt.timedelta(days=is_end), zone
+
+
+def _to_minute(stamp: dt.datetime) -> dt.datetime:
+    """A column that a spreadsheet has filled by adding 1/24 drifts off the hour."""
+    return (stamp + dt.timedelta(seconds=30)).replace(second=0, microsecond=0)

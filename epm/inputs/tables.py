@@ -17,17 +17,19 @@ from epm.inputs.rows import Place, Report, Row, Table
 from epm.inputs.sheets import read_table
 from epm.inputs.side_files import side_files
 from epm.inputs.stamps import MONTHS, SEASONS
+from epm.inputs.unusual import warn_if_unusual
 from epm.inputs.values import BadValue, nearest, parse, to_label
-from epm.schema import GUIDE, IMPORT_NOTES, SHEETS, home_of
+from epm.inputs.wanted import wanted_of
+from epm.schema import GUIDE, IMPORT_NOTES, SHEETS, STEP_SHEETS, home_of
 from epm.schema.columns import BUILT_IN, STAMP, Column, Names, Sheet, header_key, label_key
 from epm.schema.scenarios import STUDY_SHEETS
 from epm.schema.settings import SETTING_ROWS, SETTINGS
-from epm.schema.system import CALENDAR, FILES, TIME, ZONES
+from epm.schema.system import CALENDAR, DEMAND_BY_STEP, FILES, PROFILES, TIME, ZONES
 from epm.schema.technologies import UNIT_SHEETS
 from epm.version import CASE_FORMAT
 
 _MOST_SUGGESTED = 300  # unknown names; each is compared with every known one
-_OR_STAMPS = " Or give Profiles time stamps; for hours 1 to 8760, =DATE(2025,1,1)+(hour-1)/24."
+_OR_STAMPS = " Or give Profiles or Demand by step time stamps, or hours 1 to 8760."
 
 
 @dataclass
@@ -92,17 +94,11 @@ def read_tables(grids: list[Grid], report: Report, folder: Path) -> Tables:
     marks = DecimalMarks(found.values())
     tables.decimal = marks.common()
     for sheet in SHEETS:
-        if grid := found.get(sheet):
-            tables.by_sheet[sheet] = read_table(
-                grid, sheet, tables.units, marks.of(grid), report, bool(tables[TIME].rows)
-            )
+        if (grid := found.get(sheet)) and sheet not in STEP_SHEETS:
+            tables.by_sheet[sheet] = read_table(grid, sheet, tables.units, marks.of(grid), report)
             if sheet is SETTINGS:
                 tables.units = _read_settings(tables, marks.of(grid))
-    for sheet, grid in side_files(tables[FILES], folder, report):
-        decimal = DecimalMarks([grid]).of(grid)
-        tables.files.append(read_table(grid, sheet, tables.units, decimal, report, bool(tables[TIME].rows)))
-    if len(tables.files) < len(tables[FILES].rows):
-        report.refuse_if_errors()  # whatever the file holds would be reported missing too
+    _read_series(tables, found, marks, folder)
     _take_steps_from_stamps(tables)
     for sheet in SHEETS:
         if sheet.required and not tables[sheet].rows and not (sheet is TIME and tables.chronology):
@@ -117,8 +113,27 @@ def read_tables(grids: list[Grid], report: Report, folder: Path) -> Tables:
     return tables
 
 
+def _read_series(tables: Tables, found: dict[Sheet, Grid], marks: DecimalMarks, folder: Path) -> None:
+    """Read the sheets with steps and the files that add to them, once the other sheets have said what they need."""
+    report = tables.report
+    files = list(side_files(tables[FILES], folder, tables.settings.get("code_page", ""), report))
+    parts = [*((sheet, found[sheet], None) for sheet in STEP_SHEETS if sheet in found), *files]
+    wishes = wanted_of(parts, tables.by_sheet, tables.study.values())
+    for (sheet, grid, row), wanted in zip(parts, wishes, strict=True):
+        if row:
+            tables.files.append(read_table(grid, sheet, tables.units, DecimalMarks([grid]).of(grid), report, wanted))
+        else:
+            tables.by_sheet[sheet] = read_table(grid, sheet, tables.units, marks.of(grid), report, wanted)
+    tables.by_sheet = {sheet: tables.by_sheet[sheet] for sheet in SHEETS if sheet in tables.by_sheet}
+    if len(files) < len(tables[FILES].rows) or any(table.is_unread for table in tables.every):
+        report.refuse_if_errors()  # whatever the table holds would be reported missing too
+
+
 def _take_steps_from_stamps(tables: Tables) -> None:
-    tables.chronology = chronology = settle_stamps(tables.every, tables.report)
+    shapes = {label_key(row.get("demand_profile", "")) for row in tables[ZONES].rows}
+    shaping = (table for table in tables.parts(PROFILES) if shapes.intersection(map(label_key, table.names)))
+    demand = [*tables.parts(DEMAND_BY_STEP), *shaping]
+    tables.chronology = chronology = settle_stamps(tables.every, demand, tables.report)
     if not chronology:
         return
     for table in (tables[TIME], tables[CALENDAR]):
@@ -154,6 +169,8 @@ def _match_sheets(grids: list[Grid], report: Report) -> dict[Sheet, Grid]:
     for grid in grids:
         key, place = header_key(grid.stands_for or grid.name), (grid.name, "")
         is_own = grid.name.startswith("#") and not grid.stands_for
+        if grid.separator and not grid.rows and not is_own and label_key(grid.name) not in side:
+            report.warning(place, "The file is empty.", "If it was cut short, save it again; if not, delete it.")
         if is_own or key == header_key(GUIDE) or all(is_blank(c) for row in grid.rows for c in row):
             continue
         if key not in known and label_key(grid.name) in side:
@@ -216,6 +233,7 @@ def _read_settings(tables: Tables, decimal: str | None) -> Units:
         report.error((table.title, ""), "The column Value is missing.", "Add it to the header row.")
     units = Units(tables.settings.get("currency", Units.currency), tables.settings.get("fuel_unit", Units.fuel))
     for row, column, unit in given:
+        warn_if_unusual(tables.settings[column.key], column, units, row.at("value"), report)
         units.check(unit, column, row.at("setting"), report)
         units.check(row.get("unit", ""), column, row.at("unit"), report)
         if column.key == "format_version" and tables.settings[column.key] > CASE_FORMAT:

@@ -135,7 +135,7 @@ PROFILES = Sheet(
     "Shapes of demand, sun, wind and river flow: one column for each, under a name of your choice.",
     STEP,
     keys=STEP_KEYS,
-    value=share("Profile", "A share of peak demand, or of a plant's capacity."),
+    value=share("Profile", "A share of peak demand, or of a plant's capacity.", usual=None),
     across=Names.PROFILE,
     defines_across=True,
 )
@@ -143,12 +143,23 @@ PROFILES = Sheet(
 FILES = Sheet(
     "Files",
     "CSV files beside the workbook that hold more columns of a sheet with steps, such as a year of hourly wind. Each "
-    "is laid out as that sheet is.",
+    "is laid out as that sheet is, or as it was downloaded.",
     (
         text("Sheet", "The sheet that it adds to, such as Profiles or Demand by step.", required=True),
         text("File", "Its name, or its path from the workbook's folder.", required=True),
+        text("Column", "The header of the one column to read, such as electricity.", blank="all that the case uses"),
+        text("Name", "The zone, profile or series that this column is read as.", blank="its header"),
+        number(
+            "Divide by",
+            "",
+            "What the values are divided by, such as 1000 for the watts of a plant of 1 kW.",
+            blank="they are read as they are",
+            positive=True,
+        ),
+        year("Data year", "The one year to read of a file that holds several.", blank="all its rows"),
+        text("Code page", "Its code page, if it is not in Unicode, such as 1250.", blank="the setting"),
     ),
-    keys=("sheet", "file"),
+    keys=("sheet", "file", "column", "name"),
 )
 
 PRICE_SERIES = Sheet(

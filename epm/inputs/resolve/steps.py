@@ -30,7 +30,9 @@ def step_table(scope: Scope, sheet: Sheet) -> dict[str, Array]:
             quiet = any(not row.whole or ("name", name) in row.refused for row in spoilt)
             if by_year and homes.setdefault(name, table) is not table:
                 message = f"{name} has a column on {homes[name].title} too."
-                scope.report.error(table.header_at(("name", name)), message, "Keep one of the two.")
+                scope.report.error(
+                    table.header_at(("name", name)), message, "Keep one, or give it another Name on Files."
+                )
             elif by_year:
                 columns[name] = _column(scope, name, by_year, steps, quiet)
             elif quiet:
@@ -42,13 +44,27 @@ def _detail(row: Row) -> int:
     return len(_KEYS) + 1 if row.steps else sum(key in row.values for key in _KEYS)
 
 
+def _served_steps(scope: Scope) -> dict[int, list[int]] | None:
+    """The steps of the scope that each step of the tables serves, if a scenario has swapped in another year."""
+    chronology = scope.tables.chronology
+    if not chronology or not scope.time.stamps or chronology.stamps == scope.time.stamps:
+        return None
+    served = defaultdict(list)
+    for step, own in enumerate(chronology.steps_at(scope.time.stamps)):
+        if own is not None:
+            served[own].append(step)
+    return served
+
+
 def steps_of_rows(scope: Scope, table: Table) -> Steps:
-    """The least exact rows first."""
+    """The steps that each row covers, with the least exact rows first."""
     indexes: dict[tuple[int, ...], dict[tuple[str, ...], list[int]]] = {}
     steps: Steps = {}
+    served = _served_steps(scope)
     for row in sorted(table.usable, key=_detail):
         if row.steps is not None:
-            steps |= {row: row.steps} if row.steps else {}
+            own = row.steps if served is None else [step for at in row.steps for step in served[at]]
+            steps |= {row: own} if own else {}
             continue
         given = tuple(at for at, key in enumerate(_KEYS) if key in row.values)
         if given not in indexes:
