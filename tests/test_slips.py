@@ -97,8 +97,8 @@ def test_a_folder_is_marked_as_a_workbook_of_its_values(tmp_path):
     sheets = island_sheets()
     sheets["Plants"][1][:2] = "=1+1", "=Iland\x07"
     epm.check(save_csv(sheets, tmp_path / "case"), annotate=tmp_path / "marked.xlsx")
-    (cell,) = marks(tmp_path / "marked.xlsx").values()
-    assert (cell.coordinate, cell.data_type, cell.offset(column=-1).data_type) == ("B2", "s", "s")
+    marked = marks(tmp_path / "marked.xlsx").values()
+    assert sorted((cell.coordinate, cell.data_type) for cell in marked) == [("A2", "s"), ("B2", "s")]
 
 
 @pytest.mark.parametrize(
