@@ -15,7 +15,7 @@ from epm.case.plants import Plant
 from epm.case.time import Array, Window
 
 SPECK = 1e-3  # MW: less than this is what a solver leaves of nothing
-TOLERANCE = 1e-5  # of the size of what is compared, or of one unit if that is smaller
+TOLERANCE = 1e-5  # of the size of what is compared, or of `least_size` if that is more
 
 
 @dataclass
@@ -44,6 +44,10 @@ class Books:
         """The unit that each asset other than a line is, or is the energy of."""
         energies = {unit.storage.energy.key: unit for unit in self.case.units if unit.storage}
         return energies | {unit.asset.key: unit for unit in self.case.units}
+
+    def least_size(self, unit: str) -> float:
+        """A solver's rounding goes by the size of the whole system, so even a figure of 0 MW may be off by a speck."""
+        return min(max(self.case.largest_load, 1.0), SPECK / TOLERANCE) if unit in ("MW", "MWh") else 1.0
 
     def _without_units(self, name: str) -> pd.DataFrame:
         return self.tables[name].set_axis([header.partition(" [")[0] for header in self.tables[name]], axis=1)
@@ -96,7 +100,8 @@ class Books:
         record.count += int(holds.sum())
         if holds.any():
             over = np.nan_to_num(value[holds] - limit[holds], nan=np.inf)
-            worst = float((over / (TOLERANCE * np.maximum(np.maximum(abs(limit[holds]), abs(size[holds])), 1))).max())
+            scale = np.maximum(abs(limit[holds]), abs(size[holds])).clip(min=self.least_size(unit))
+            worst = float((over / (TOLERANCE * scale)).max())
             record.largest = max(record.largest, float(over.max()))
             if worst > record.worst:
                 record.worst, record.where = worst, who

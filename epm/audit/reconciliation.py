@@ -32,9 +32,9 @@ def check_tables(books: Books) -> None:
         expected[table, column, *labels][key[0] if len(key) == 1 else key] += values
     for (table, column, *names), by_key in expected.items():
         stated = books.figures(table, column, *names)
-        size = (
-            books.case.time.weight.sum() if column in ("CO2", "Captured", "Fuel burnt", "Ramped") else 0
-        )  # about one MW's
+        size = books.least_size("MW") if table == "Schedule" else 0
+        if column in ("CO2", "Captured", "Fuel burnt", "Ramped"):
+            size = books.case.time.weight.sum()  # about one MW's
         for key in {*stated, *by_key}:
             books.agree(f"{table}, {column}", stated[key], by_key[key], size)
     spent = books.table("Spending")["Spent"].sum()

@@ -25,7 +25,9 @@ def check_capacity(books: Books, whole_units: bool) -> None:
             units = np.array([size for vintage, size in vintages if vintage.period]) / asset.whole_unit
             in_full = [all(v.share_running(period) in (0, 1) for v in asset.vintages) for period in periods]
             units = np.r_[units, (most - capacity)[in_full] / asset.whole_unit]  # and those closed
-            books.equal("Units are whole", "units", name, units, units.round())
+            books.equal(
+                "Units are whole", "units", name, units, units.round(), books.least_size("MW") / asset.whole_unit
+            )
 
 
 def check_reserves(books: Books) -> None:
@@ -113,8 +115,9 @@ def check_links(books: Books, whole_units: bool) -> None:
                 "Linked projects keep their link",
                 "",
                 link.source,
-                mine * (other.whole_unit or (other.ceiling if other.ceiling < math.inf else SPECK)),
+                mine * (other.whole_unit or (other.ceiling if other.ceiling < math.inf else 2 * SPECK)),
                 capacity_of(books, other),
+                books.least_size("MW"),
             )
         else:
             books.at_most("Linked projects keep their link", "", link.source, mine.max() + theirs.max(), 1)
@@ -125,7 +128,7 @@ def check_limits(books: Books) -> None:
     for total in case.totals:
         reached = added_up(books, total.terms, total.season)
         limit = total.values + added_up(books, total.allowance, total.season)
-        size = abs(reached) + (1 if total.is_planned else case.time.weight.sum()) * max(
+        size = abs(reached) + (books.least_size("MW") if total.is_planned else case.time.weight.sum()) * max(
             (abs(f).max() for f in total.terms.values()), default=0
         )
         missed = missed_by(books, total) * (total.missed is not None)
