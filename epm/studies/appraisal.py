@@ -11,7 +11,9 @@ from epm.audit.books import Books
 from epm.audit.quantities import capacity_of
 from epm.case import Case
 from epm.case.assets import Asset
-from epm.case.problems import refusal
+from epm.case.problems import NoPlanError, refusal
+from epm.case.time import Period
+from epm.inputs.rows import listed
 from epm.inputs.scenarios import Study
 from epm.inputs.scenarios.changes import ASSET_SHEETS, Change, Filter
 from epm.inputs.scenarios.variations import Variation
@@ -20,11 +22,13 @@ from epm.results.frames import MILLION
 from epm.results.headlines import Headline, over_the_study, sums
 from epm.solver.clock import Clock
 from epm.solver.warm import Warm
-from epm.studies.benefits import ANNUITY, cash_flow, rate_of_return, yearly_benefits
+from epm.studies.benefits import ANNUITY, before_capex, yearly_benefits
+from epm.studies.cash_flow import Service, cash_flow, rate_of_return, services
 from epm.studies.findings import Findings
 from epm.studies.solving import Solving
 
 _PRECISION, _TIGHTEST, _TRIES = 0.01, 1e-9, 5
+_MOST_PARTIAL_PLANS = 4  # each is a solve of the whole study
 _NOTES = {
     "By kind": "Discounted benefits by kind. The project's own costs are negative, so that they add up to its NPV.",
     "By country": "The same by country, which add up to its NPV too.",
@@ -39,8 +43,8 @@ _READING = (
     "Trade between countries is valued, in each step, halfway between the marginal costs at the two ends of its line. "
     "Each end pays half of a line. Another price would move benefits between countries, and leave the NPV as it is.",
     "The NPV and the break-even capex cover the study's years, with the annuities that fall in them. The rate of "
-    "return covers the project's life: capex is spent as a year begins, benefits come as it ends, and those of the "
-    "last model year are held after it.",
+    "return covers the project's life: capex is spent as a year begins, and benefits come as it ends. After the last "
+    "model year its benefits are held, but only those of the assets that still stand.",
 )
 
 
@@ -79,7 +83,10 @@ def appraise(
         solved = []
         for case, warm, side in zip(cases, warms, ("with", "without"), strict=True):
             tell(f"Planning {side} {project}" + f", to a gap of {solving.gap or 0:.2g}" * bool(attempt))
-            solved.append(solving.solve(case, Clock(solving.time_limit), warm))
+            try:
+                solved.append(solving.solve(case, Clock(solving.time_limit), warm))
+            except NoPlanError as error:
+                raise NoPlanError(error.status, f"{side.capitalize()} {project}: {error}") from None
         having, lacking = solved
         npv = lacking.npv - having.npv
         bounds = npv - lacking.gap * abs(lacking.npv), npv + having.gap * abs(having.npv)
@@ -90,7 +97,59 @@ def appraise(
         needed = 0.4 * _PRECISION * abs(npv) / max(abs(having.npv), abs(lacking.npv))
         solving = replace(solving, gap=max(min(max(needed, widest / 1000), widest / 2), _TIGHTEST))
     warnings = ["The NPV is not known to 1 %: see its bounds. It is near 0, or a solve was stopped."] * (not is_known)
-    return _appraisal(project, cases[0], assets, having, lacking, bounds, warnings)
+
+    def planned_without(gone: frozenset[str]) -> tuple[Case, Results]:
+        tell(f"Planning with {project} less {listed(sorted(gone))}, for the years in which only the rest stands")
+        excluded = (Change("exclude", filters={"name": name}) for name in sorted(gone))
+        case = study.case(study.tables((*base.changes, *changes[0], *excluded)), base.name)
+        return case, solving.solve(case, Clock(solving.time_limit))
+
+    earnings = _Benefits(cases[0], assets, having, lacking, planned_without)
+    flow, renewals = cash_flow(Books(cases[0], having.tables), assets, earnings.of)
+    warnings += earnings.warnings
+    return _appraisal(project, cases[0], assets, having, lacking, bounds, flow, renewals, warnings)
+
+
+class _Benefits:
+    """A project's yearly benefits before capex, and those of what is left of it when some of its assets are gone."""
+
+    def __init__(
+        self,
+        case: Case,
+        assets: list[Asset],
+        having: Results,
+        lacking: Results,
+        planned_without: Callable[[frozenset[str]], tuple[Case, Results]],
+    ) -> None:
+        self._assets, self._lacking, self._planned_without = assets, lacking, planned_without
+        self._whole = before_capex(case, assets, having, lacking)
+        self._partial: dict[frozenset[str], dict[int, float] | None] = {}
+        self.warnings: dict[str, None] = {}
+
+    def of(self, period: Period, gone: frozenset[str]) -> float:
+        if not gone:
+            return self._whole[period.year]
+        if gone not in self._partial:
+            self._partial[gone] = self._planned(gone) if len(self._partial) < _MOST_PARTIAL_PLANS else None
+        if planned := self._partial[gone]:
+            return planned[period.year]
+        self.warnings[
+            "The rate of return is an estimate: in some years only a part of the project stands, and is given a share "
+            "of the benefits by its MW. For an exact one, appraise fewer assets at a time."
+        ] = None
+        sizes = [(asset.name, asset.bounds(period)[0]) for asset in self._assets if asset.kind.unit == "MW"]
+        left = sum(size for name, size in sizes if name not in gone)
+        return left and self._whole[period.year] * left / sum(size for _, size in sizes)
+
+    def _planned(self, gone: frozenset[str]) -> dict[int, float] | None:
+        try:
+            case, results = self._planned_without(gone)
+        except NoPlanError:
+            return None
+        if results.status != "optimal":
+            self.warnings[f"The rate of return rests on a plan that ended as '{results.status}'."] = None
+        kept = [case.assets[asset.key] for asset in self._assets if asset.key in case.assets]
+        return before_capex(case, kept, results, self._lacking)
 
 
 def _project(
@@ -126,12 +185,13 @@ def _appraisal(
     having: Results,
     lacking: Results,
     bounds: tuple[float, float],
+    flow: pd.DataFrame,
+    renewals: float,
     warnings: list[str],
 ) -> Appraisal:
     money, npv = f"{case.settings.currency} million", lacking.npv - having.npv
     benefits = yearly_benefits(case, assets, having, lacking)
-    flow = cash_flow(case, assets, having, benefits)
-    rate, capex = rate_of_return(flow), float(flow["Capex"].sum()) * MILLION
+    rate, capex = rate_of_return(flow), (float(flow["Capex"].sum()) - renewals) * MILLION
     annuities = -float(benefits.loc[benefits["Kind"] == ANNUITY, "Discounted"].sum()) * MILLION
     break_even = capex * (1 + npv / annuities) if capex and annuities else None
     avoided = over_the_study(lacking, "CO2") - over_the_study(having, "CO2")
@@ -170,6 +230,7 @@ def _appraisal(
             "economic, over its life",
         ),
         Headline("Capex", capex / MILLION, money, "overnight"),
+        *([Headline("  Renewals", renewals, money, "on top of that, in the cash flow")] if renewals else []),
         Headline(
             "Break-even capex",
             "none" if break_even is None else break_even / MILLION,
@@ -178,7 +239,7 @@ def _appraisal(
         ),
         Headline("Avoided CO2", avoided / MILLION, "Mt", "over the study"),
     ]
-    warnings += dict.fromkeys(_rounded_starts(case, assets))
+    warnings += dict.fromkeys(_rounded_dates(case, services(books, assets)))
     for side, results in (("With", having), ("Without", lacking)):
         warnings += (f"{side} the project: {warning}" for warning in results.warnings)
     charts = [
@@ -212,15 +273,26 @@ def _appraisal(
     )
 
 
-def _rounded_starts(case: Case, assets: list[Asset]) -> Iterator[str]:
-    for asset, period in product(assets, case.periods):
-        if (start := _first_year(asset)).isdigit() and period.first_year < int(start) <= period.year:
+def _rounded_dates(case: Case, built: list[Service]) -> Iterator[str]:
+    """Warnings where the NPV counts an asset for all of a span, or for none, though it stands for a part of it."""
+    for service, period in product(built, case.periods):
+        name, share = service.asset.name, service.vintage.share_running(period)
+        if service.asset.status != "committed" or 0 < share < 1:
+            continue
+        why = f"as the model year {period.year} stands for {period.first_year} to {period.last_year}"
+        if period.first_year < service.first <= period.last_year:
+            counted = period.first_year if share else period.last_year + 1
             yield (
-                f"The NPV counts {asset.name} from {period.first_year}, as the model year {period.year} stands for "
-                f"{period.first_year} to {period.last_year}. The rate of return counts it from {start}."
+                f"The NPV counts {name} from {counted}, {why}. The rate of return counts it from {service.first:.0f}."
+            )
+        if period.first_year < service.end <= period.last_year:
+            counted = period.last_year if share else period.first_year - 1
+            yield (
+                f"The NPV counts {name} up to {counted}, {why}. The rate of return counts it up to "
+                f"{math.ceil(service.end) - 1}. With the setting Lives as calendar years, both do."
             )
 
 
 def _first_year(asset: Asset) -> str:
-    start = min((vintage.start for vintage in asset.vintages), default=-math.inf)
+    start = min((vintage.start - vintage.head_start for vintage in asset.vintages), default=-math.inf)
     return f"{start:.0f}" if math.isfinite(start) and asset.status != "existing" else "the start"

@@ -1,10 +1,8 @@
-"""What a project gains, by year, country and kind, and as a cash flow with its rate of return."""
+"""What a project gains, by year, country and kind."""
 
 from collections.abc import Iterator
-from itertools import pairwise
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from epm.audit.books import Books
@@ -59,39 +57,12 @@ def yearly_benefits(case: Case, assets: list[Asset], having: Results, lacking: R
     return pd.DataFrame(rows, columns=["Year", "Country", "Kind", "Yearly", "Discounted"])
 
 
-def cash_flow(case: Case, assets: list[Asset], having: Results, benefits: pd.DataFrame) -> pd.DataFrame:
-    """What a model year gains counts for the years of its span in which the project stands."""
-    spending = having["Spending"]
-    own = spending[[(kind, name) in {a.key for a in assets} for kind, name in spending[["Kind", "Name"]].to_numpy()]]
-    if not len(own):
-        return pd.DataFrame(columns=["Calendar year", "Capex", "Benefits", "Net"])
-    capex = own.iloc[:, -1].groupby(own["Calendar year"]).sum()
-    start = int(own["Start year"].min())
-    ends = (min(v.end, v.first_year + asset.life) for asset in assets for v in asset.vintages if v.capex)
-    end = int(min(max(ends), start + 200))
-    yearly = benefits[benefits["Kind"] != ANNUITY].groupby("Year")["Yearly"].sum()
-    running = [period for period in case.periods if any(asset.bounds(period)[1] for asset in assets)]
-    gains = {year: yearly.get(running[-1].year, 0.0) for year in range(start, end)}
-    for period in case.periods:
-        span = range(period.first_year, period.last_year + 1)
-        if period in running or period.year < start:  # the plan may change in wait for the project
-            years = (year for year in span if (start <= year < end if period in running else year < start))
-            gains |= dict.fromkeys(years, yearly.get(period.year, 0.0))
-    gains |= {year: yearly.get(running[0].year, 0.0) for year in range(start, running[0].first_year)}
-    table = pd.DataFrame({"Capex": capex, "Benefits": pd.Series(gains, dtype=float)}).sort_index().fillna(0.0)
-    table = table[table.abs().sum(axis=1).cumsum() > 1e-9]
-    return table.assign(Net=table["Benefits"] - table["Capex"]).rename_axis("Calendar year").reset_index()
-
-
-def rate_of_return(flow: pd.DataFrame) -> float | None:
-    """The lowest rate at which the flow's worth turns from a gain to a loss."""
-    from scipy.optimize import brentq
-
-    years = flow["Calendar year"].to_numpy(dtype=float) - flow["Calendar year"].min()
-
-    def worth(rate: float) -> float:
-        return float(flow["Benefits"] @ (1 + rate) ** -(years + 1) - flow["Capex"] @ (1 + rate) ** -years)
-
-    rates = np.r_[np.arange(-0.5, 1, 0.01), np.arange(1, 20, 0.5)]
-    turns = ((low, high) for low, high in pairwise(rates) if worth(low) >= 0 > worth(high))
-    return next((brentq(worth, *turn) for turn in turns), None) if len(flow) and flow["Capex"].any() else None
+def before_capex(case: Case, assets: list[Asset], having: Results, lacking: Results) -> dict[int, float]:
+    """Benefits by model year in millions, with the annuities that repay capex left out. Other annuities are costs."""
+    books, saved = Books(case, having.tables), yearly_benefits(case, assets, having, lacking).groupby("Year")["Yearly"]
+    vintages = [own for asset in assets for own in zip(asset.vintages, sizes_of(books, asset), strict=True)]
+    return {
+        period.year: float(saved.sum().get(period.year, 0.0))
+        + sum(size * v.annuity * v.share_paid(period) for v, size in vintages if v.capex) / MILLION
+        for period in case.periods
+    }
