@@ -44,8 +44,9 @@ class Fleet:
 
 
 def is_operated(plant: Plant, period: Period) -> bool:
-    """Whether a plant may stand in the period, and so has variables there."""
-    return plant.asset.bounds(period)[1] > 0
+    """Whether any of a plant may stand in the period. A lake with no turbine still holds water for the dams below."""
+    parts = (plant.asset, plant.storage.energy) if plant.storage else (plant.asset,)
+    return any(part.bounds(period)[1] > 0 for part in parts)
 
 
 def fleets_of(case: Case, period: Period, options: Options) -> list[Fleet]:
