@@ -5,16 +5,19 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
+from epm.case.assets import UNLIMITED_POWER
 from epm.inputs.meanings import find_column
 from epm.inputs.rows import Row
 from epm.inputs.scenarios.changes import ASSET_SHEETS, Change, Filter
 from epm.inputs.scenarios.years import in_model_years, model_years
 from epm.inputs.tables import Tables, look_up
-from epm.inputs.values import BadValue, check_range, nearest, parse, to_label, to_number, to_year, unusual
+from epm.inputs.unusual import warn_if_unusual
+from epm.inputs.values import BadValue, check_range, nearest, parse, to_label, to_number, to_year
 from epm.schema.assets import STORAGE
 from epm.schema.columns import Column, Kind, Names, Sheet, label_key
 from epm.schema.scenarios import ON_CELLS
 from epm.schema.settings import SETTING_ROWS, SETTINGS
+from epm.schema.solar_thermal import SOLAR_THERMAL
 from epm.schema.system import DEMAND, FILES
 
 BLANK = "blank"
@@ -167,8 +170,7 @@ def _edit(change: Change, cell: Cell, tables: Tables) -> bool:
             holder.pop(key, None)
             return True
         value = parse(change.value, column, tables.decimal)
-        if doubt := unusual(value, column):
-            tables.report.warning(change.at("value"), *doubt)
+        warn_if_unusual(value, column, tables.units, change.at("value"), tables.report)
         holder[key] = (look_up(value, column.refers, change.at("value"), tables) or value) if column.refers else value
         return True
     if column.kind not in (Kind.NUMBER, Kind.SHARE) and (column.kind is not Kind.YEAR or change.kind == "scale"):
@@ -243,13 +245,16 @@ def _delay(change: Change, row: Row, tables: Tables, covered: Filter) -> None:
 def _force(change: Change, row: Row, tables: Tables, covered: Filter) -> None:
     sheet, ceiling = row.table.sheet, row.get("capacity")
     size = ceiling if change.value is None else parse(change.value, sheet.by_key["capacity"], tables.decimal)
-    if size is None:
+    if size is None or (change.value is None and size >= UNLIMITED_POWER and row.values["status"] != "committed"):
         raise Fault("value", f"{row.values[sheet.keys[0]]} has no Capacity to be built at.", "Give its size in MW.")
     if sheet is STORAGE and row.values["status"] != "committed" and "energy_status" not in row.values:
         is_sized_apart = covered.inherited(row, "duration") is None
         row.values["energy_status"] = "candidate" if is_sized_apart else "committed"
         if not is_sized_apart:
             row.values.pop("energy", None)  # it was a ceiling
+    if row.values["status"] != "committed":
+        _free_solar_parts(row, tables)
+    row.values.pop("fills_the_gap", None)  # its size is now given
     if ceiling and "charge_power" in row.values:
         row.values["charge_power"] *= size / ceiling
     name, limit = row.values[sheet.keys[0]], covered.inherited(row, "build_limit")
@@ -265,3 +270,15 @@ def _force(change: Change, row: Row, tables: Tables, covered: Filter) -> None:
     elif row.values["status"] != "committed" and "start_year" in row.values:  # it cannot have been built in the past
         row.values["start_year"] = max(row.values["start_year"], model_years(tables)[0])
     row.values |= {"status": "committed", "capacity": size}
+
+
+def _free_solar_parts(plant: Row, tables: Tables) -> None:
+    """Keep the sizes of a candidate's field and heat store from turning from ceilings into what is built."""
+    for row in (row for row in tables[SOLAR_THERMAL].rows if row.get("plant") == plant.get("plant")):
+        for part, ratio in (("field", "solar_multiple"), ("store", "store_hours")):
+            if row.get(f"{part}_status", "candidate") != "candidate":
+                continue
+            if ratio in row.values:
+                row.values.pop(f"{part}_size", None)
+            else:
+                row.values[f"{part}_status"] = "candidate"
