@@ -8,7 +8,8 @@ from typing import Any
 
 from epm.case import Case
 from epm.case.assets import Asset, Vintage
-from epm.case.changes import Decisions, for_dispatch, given_fleet, orders, with_assets
+from epm.case.changes import Decisions, for_dispatch, given_fleet, orders
+from epm.case.peakers import with_peakers_free
 from epm.case.problems import refusal
 from epm.inputs.grids import Grid, address, is_blank
 from epm.inputs.rows import Place, Report, listed
@@ -66,18 +67,12 @@ def with_plan(case: Case, earlier: EarlierPlan | None, planned_in: Case | None =
     if earlier is None:
         plan = given_fleet(case)
     else:
-        case, home = _with_peakers_free(case), planned_in and _with_peakers_free(planned_in)
+        case, home = with_peakers_free(case), planned_in and with_peakers_free(planned_in)
         plan = _read_schedule(home or case, earlier, report)
         plan = _as_it_comes(plan, case) if home and not _builds_alike(home, case) else plan
     report.refuse_if_errors()
     source = earlier.name if earlier else "the given fleet"
     return replace(for_dispatch(case, plan), problems=report.problems, plan_source=source)
-
-
-def _with_peakers_free(case: Case) -> Case:
-    """They are as large as the plan says."""
-    candidates = {asset.key: asset for asset in case.peakers}
-    return with_assets(case, lambda asset: candidates.get(asset.key, asset))
 
 
 def _builds_alike(one: Case, other: Case) -> bool:

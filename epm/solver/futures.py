@@ -13,6 +13,7 @@ import numpy as np
 
 from epm.case import Case
 from epm.case.changes import orders
+from epm.case.peakers import with_peakers_free
 from epm.case.time import Array
 from epm.model.part import Key, Share
 from epm.solver.compile import Compiled
@@ -27,27 +28,30 @@ class Future(NamedTuple):
     parts: list[Compiled]
 
 
-def shared_columns(futures: Sequence[Future], until: int) -> list[dict[Key, int]]:
-    """For each future, the columns of its plan that are decided by then, under keys that all futures agree on.
+def early_orders(cases: Sequence[Case], until: int) -> dict[tuple[str, str], int]:
+    """For each asset, how many of its orders are placed by this year in any of the cases.
 
     An order is known by its place among its asset's, and not by its year. So where a future delays the asset, the
     first order is still the first, and comes late.
     """
     early: dict[tuple[str, str], int] = defaultdict(int)
-    for key, asset in (item for future in futures for item in future.case.assets.items()):
+    for key, asset in (item for case in cases for item in with_peakers_free(case).assets.items()):
         early[key] = max(early[key], sum(vintage.start <= until for vintage in orders(asset)))
-    shared = []
-    for _, _, case, (plan, *_) in futures:
-        columns: dict[Key, int] = {
-            ("ordered", *key, place): plan.links["build", *key, asset.vintages.index(vintage)]
-            for key, asset in case.assets.items()
-            for place, vintage in enumerate(orders(asset)[: early[key]])
-        }
-        if closings := plan.columns.get("close"):
-            pairs = zip(closings.keys, closings.at.tolist(), strict=True)
-            columns |= {("closed", *key): at for key, at in pairs if case.periods[key[-1]].year <= until}
-        shared.append(columns)
-    return shared
+    return early
+
+
+def shared_columns(future: Future, early: Mapping[tuple[str, str], int], until: int) -> dict[Key, int]:
+    """The columns of a future's plan that are decided by then, under keys that all futures agree on."""
+    case, plan = future.case, future.parts[0]
+    columns: dict[Key, int] = {
+        ("ordered", *key, place): plan.links["build", *key, asset.vintages.index(vintage)]
+        for key, asset in case.assets.items()
+        for place, vintage in enumerate(orders(asset)[: early[key]])
+    }
+    if closings := plan.columns.get("close"):
+        pairs = zip(closings.keys, closings.at.tolist(), strict=True)
+        columns |= {("closed", *key): at for key, at in pairs if case.periods[key[-1]].year <= until}
+    return columns
 
 
 def with_held(parts: list[Compiled], columns: Mapping[Key, int], decided: Mapping[Key, float]) -> list[Compiled]:

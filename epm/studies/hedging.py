@@ -10,6 +10,7 @@ import pandas as pd
 
 from epm.case import Case
 from epm.case.changes import orders
+from epm.case.peakers import Orders, orders_for_all, with_peakers_free, with_peakers_ordered
 from epm.case.problems import NoPlanError, refusal
 from epm.case.time import Array
 from epm.inputs.rows import listed
@@ -23,7 +24,7 @@ from epm.schema.settings import SETTINGS
 from epm.solver import compile_case, solve_compiled
 from epm.solver.clock import Clock
 from epm.solver.compile import Compiled
-from epm.solver.futures import Future, Tree, shared_columns, with_held
+from epm.solver.futures import Future, Tree, early_orders, shared_columns, with_held
 from epm.solver.highs import INFEASIBLE
 from epm.solver.solution import Solution
 from epm.solver.warm import Warm
@@ -66,7 +67,8 @@ def hedge(study: Study, until: int | None, solving: Solving, tell: Callable[[str
     for each, (case, options) in cases.items():
         tell(f"Building the model of {each.name}")
         futures.append(Future(each.name, chances[each], case, compile_case(case, options, Clock())))
-    options, shared = next(iter(cases.values()))[1], shared_columns(futures, until)
+    options, early = next(iter(cases.values()))[1], early_orders([future.case for future in futures], until)
+    shared = [shared_columns(future, early, until) for future in futures]
 
     def solve(case: Case, parts: list[Compiled], warm: Warm, what: str) -> Solution:
         tell(what)
@@ -79,19 +81,40 @@ def hedge(study: Study, until: int | None, solving: Solving, tell: Callable[[str
             certain.append(solve(case, parts, warm[name], f"Planning for {name} alone"))
         except NoPlanError as error:
             raise NoPlanError(error.status, f"In {name}: {error}") from None
-    tree = Tree(futures, shared)
-    start = Warm(plan=tree.merged([solution.answer.values[0] for solution in certain]))
-    together = solve(futures[0].case, tree.parts, start, "Planning for all futures at once").answer
-    decided = {HEDGED: _decisions(shared, tree.split(together.values[0]))}
+
+    def with_peakers(future: Future, decisions: Mapping[Key, float]) -> Future:
+        """The future with its peakers as these decisions order them. Their sizes are data, so it is built anew."""
+        sizes = {
+            asset.key: [decisions.get(("ordered", *asset.key, place), 0.0) for place in range(early[asset.key])]
+            for asset in future.case.peakers
+        }
+        case = with_peakers_ordered(future.case, sizes)
+        return future if case is future.case else future._replace(case=case, parts=compile_case(case, options, Clock()))
+
+    peakers = _as_decisions(orders_for_all([future.case for future in futures], early))
+    joint = [with_peakers(future, peakers) for future in futures]
+    joint_columns = [shared_columns(future, early, until) for future in joint]
+    for number, (future, columns) in enumerate(zip(joint, joint_columns, strict=True)):
+        # One future's peaker may be a plain candidate in another.
+        fixed = {key: columns[key] for key in peakers if key in columns}
+        joint[number] = future._replace(parts=with_held(future.parts, fixed, peakers))
+    tree = Tree(joint, joint_columns)
+    is_as_alone = all(one.case is other.case for one, other in zip(joint, futures, strict=True))
+    start = Warm(plan=tree.merged([solution.answer.values[0] for solution in certain]) if is_as_alone else None)
+    together = solve(joint[0].case, tree.parts, start, "Planning for all futures at once").answer
+    decided = {HEDGED: _decisions(joint_columns, tree.split(together.values[0])) | peakers}
     for future, columns, solution in zip(futures, shared, certain, strict=True):
-        decided[f"For {future.name}"] = _decisions([columns], solution.answer.values[:1])
+        own_peakers = _as_decisions(orders_for_all([future.case], early))
+        decided[f"For {future.name}"] = _decisions([columns], solution.answer.values[:1]) | own_peakers
 
     def tried(plan: str) -> Iterator[Solution | None]:
         """In each future. None where it cannot keep the rules."""
-        for (name, _, case, parts), columns, own in zip(futures, shared, certain, strict=True):
+        for future, own in zip(futures, certain, strict=True):
             try:
-                held = with_held(parts, columns, decided[plan])
-                yield own if plan == f"For {name}" else solve(case, held, warm[name], f"Trying {plan} in {name}")
+                name, _, case, parts = sized = with_peakers(future, decided[plan])
+                held = with_held(parts, shared_columns(sized, early, until), decided[plan])
+                start = warm[name] if sized is future else Warm()
+                yield own if plan == f"For {name}" else solve(case, held, start, f"Trying {plan} in {name}")
             except NoPlanError as error:
                 if error.status != INFEASIBLE or plan == HEDGED:
                     raise
@@ -106,11 +129,16 @@ def hedge(study: Study, until: int | None, solving: Solving, tell: Callable[[str
         expected = {plan: np.dot([each.npv for each in own], list(chances.values())) for plan, own in outcomes.items()}
         if (best := min(expected, key=expected.__getitem__)) != HEDGED:
             hedged, decided[HEDGED], outcomes[HEDGED] = list(tried(best)), decided[best], outcomes[best]
+    if not is_as_alone:
+        warnings.append(
+            f"What is ordered of {listed(dict.fromkeys(key[2] for key in peakers))} by {until} fills the gap of every "
+            "future, whatever that costs. To let the hedge size it, clear Fills the gap."
+        )
     results = {}
-    for (name, _, case, _), found in zip(futures, hedged, strict=True):
+    for (name, *_), found in zip(futures, hedged, strict=True):
         assert found
         caveat = f"This is the hedged plan in {name}. Prices take what it decides by {until} as given."
-        results[name] = make_results(case, found, Clock(), caveat)
+        results[name] = make_results(found.case, found, Clock(), caveat)
     return _as_found(base, futures, until, _shared_table(futures, decided), outcomes, results, together.gap, warnings)
 
 
@@ -143,17 +171,21 @@ def _checked_year(base: Case, cases: Mapping[str, Case], until: int | None) -> i
     return until
 
 
+def _as_decisions(ordered: Orders) -> dict[Key, float]:
+    return {("ordered", *key, place): size for key, sizes in ordered.items() for place, size in enumerate(sizes)}
+
+
 def _decisions(shared: Sequence[Mapping[Key, int]], plans: Sequence[Array]) -> dict[Key, float]:
     return {key: max(0.0, plan[at]) for columns, plan in zip(shared, plans, strict=True) for key, at in columns.items()}
 
 
 def _shared_table(futures: Sequence[Future], decided: Mapping[str, Mapping[Key, float]]) -> pd.DataFrame:
     """An order has the year of the future in which it comes soonest."""
-    rows = []
+    rows, cases = [], [with_peakers_free(future.case) for future in futures]
     for key in dict.fromkeys(key for decisions in decided.values() for key in decisions):
         amounts = [decisions.get(key, 0.0) for decisions in decided.values()]
         if max(amounts) > 10 * NOISE:
-            assets = [future.case.assets[key[1:3]] for future in futures if key[1:3] in future.case.assets]
+            assets = [case.assets[key[1:3]] for case in cases if key[1:3] in case.assets]
             asset, is_order = assets[0], key[0] == "ordered"
             starts = (order.start for other in assets for order in orders(other)[key[-1] : key[-1] + 1])
             year = int(min(starts)) if is_order else futures[0].case.periods[key[-1]].year

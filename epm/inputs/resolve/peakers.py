@@ -7,6 +7,7 @@ import numpy as np
 from epm.case import Case
 from epm.case.assets import Asset
 from epm.case.changes import with_assets
+from epm.case.peakers import filling
 from epm.case.plants import Plant
 from epm.case.time import Array
 from epm.inputs.resolve.scope import Scope
@@ -15,7 +16,7 @@ from epm.schema.assets import PLANTS
 
 
 def with_gaps_filled(scope: Scope, case: Case) -> Case:
-    plants, sized = {plant.name: plant for plant in case.plants}, {}
+    plants, sized, gaps = {plant.name: plant for plant in case.plants}, {}, {}
     filled: dict[str, str] = {}
     for row in scope.rows(PLANTS):
         if not row.get("fills_the_gap") or not (plant := plants.get(row.values["plant"])):
@@ -26,9 +27,10 @@ def with_gaps_filled(scope: Scope, case: Case) -> Case:
         elif filled.setdefault(plant.zone, plant.name) != plant.name:
             scope.report.error(place, f"{filled[plant.zone]} fills the gap of {plant.zone} already.", "Keep one.")
         else:
-            sized[asset.key] = _sized(scope, row, asset, _gap(case, plant))
+            gaps[asset.key] = _gap(case, plant)
+            sized[asset.key] = _sized(scope, row, asset, gaps[asset.key])
     peakers = tuple(case.assets[key] for key in sized)
-    return replace(with_assets(case, lambda asset: sized.get(asset.key, asset)), peakers=peakers) if sized else case
+    return replace(with_assets(case, lambda asset: sized.get(asset.key, asset)), peakers=peakers, peaker_gaps=gaps)
 
 
 def _gap(case: Case, peaker: Plant) -> Array:
@@ -42,13 +44,8 @@ def _gap(case: Case, peaker: Plant) -> Array:
 
 
 def _sized(scope: Scope, row: Row, asset: Asset, gap: Array) -> Asset:
-    """Each vintage adds what the earlier ones leave, and a whole number of any units."""
-    given, vintages = replace(asset, vintages=(), closes_from=float("inf")), {v.period: v for v in asset.vintages}
-    for period in scope.periods:
-        if (vintage := vintages.get(period)) and (stands := given.bounds(period)[0]) < gap[period.index]:
-            lacking, unit = float(gap[period.index]) - stands, asset.whole_unit
-            size = min(unit * -(-lacking // unit) if unit else lacking, vintage.size, asset.ceiling - stands)
-            given = replace(given, vintages=(*given.vintages, replace(vintage, size=size, period=None)))
+    """The peaker as it is built, with a note of its sizes and a warning where it falls short."""
+    given = filling(asset, gap)
     sizes = {period: given.bounds(period)[0] for period in scope.periods}
     scope.report.applied(
         row, f"It fills the gap with {listed((f'{mw:,.0f} MW in {p.year}' for p, mw in sizes.items()), 100)}."
