@@ -1,7 +1,9 @@
 """A plan through every hour, with random outages."""
 
+from datetime import datetime, timedelta
 from itertools import product
 from math import prod
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -9,6 +11,7 @@ from kit import always, candidate, case, cell, day, line, near, plant, solve, st
 from test_days import noise, year
 
 import epm
+from epm.inputs.stamps import SEASONS
 from epm.studies.adequacy.outages import Draw, in_service
 from epm.studies.estimates import estimate
 
@@ -223,3 +226,68 @@ def test_a_scenario_that_is_a_weather_year_too_is_applied_once():
     hot = {"scenario": "Hot", "change": "scale", "sheet": "Demand by step", "value": 1.5}
     tables = case(100, plant("Gas", 100, 10), scenarios=[hot], weather_years=[{"scenario": "Hot"}])
     assert system(checked(tables, scenario="Hot"))["eue"] == near(50)
+
+
+def winter(start, **more):
+    """From 28 January to 3 February. Four steps of 6 h from `start` lack 15 MW each."""
+    stamps = [datetime(2025, 1, 28) + timedelta(hours=6 * at) for at in range(28)]
+    demand = [{"time stamp": s, "A": 115 if (at - start) % 28 < 4 else 40} for at, s in enumerate(stamps)]
+    return case(1, plant("Gas", 100, 10), **more) | {"time": [], "demand_by_step": demand}
+
+
+@pytest.mark.parametrize("start", [5, 14, 26], ids=["within a month", "over a month's end", "over the year's end"])
+def test_a_shortage_costs_the_same_on_any_date(start):
+    found, repeats = system(checked(winter(start, storage=[store("Battery", 15, 180)]))), 8760 / 168
+    assert (found["eue"], found["lolh"]) == (near(180 * repeats), near(12 * repeats))
+    assert found["derated_cost"] == near(repeats * (180 * 1000 + 10 * (6 * (24 * 40 + 400) + 180)))
+
+
+def test_a_shortage_that_only_ramps_cause_is_told_of():
+    tables = case([0, 100], plant("Coal", 100, 10, ramp_up=0.4), settings={"surplus_penalty": "firm"})
+    found = checked(tables)
+    assert system(found)["eue"] == 0 and any("leaves 60.0 MWh more unserved" in text for text in found.warnings)
+
+
+def peaky():
+    """Ordinary days take 60 and 100 MW, and one peaks at 140."""
+    demand = [60, 100] * 365
+    demand[200:202] = 140, 140
+    return year(demand, candidate("Gas", 500, 10, annuity=50_000))
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"days": 400}, "400 days cannot be picked"),
+        ({"days": 2.5}, "whole number"),
+        ({"gap": 2}, "The gap is 2"),
+        ({"time_limit": -1}, "The time limit is -1"),
+        ({"target": float("nan")}, "0 or more hours"),
+        ({"refine": False, "gap": 0.01}, "option of refining"),
+    ],
+)
+def test_options_of_refining_are_checked_before_any_sample(options, words):
+    plan = solve(case(100, candidate("Gas", 500, 10, annuity=1)))
+    with patch("epm.studies.adequacy.sample", side_effect=AssertionError), pytest.raises(epm.InputError, match=words):
+        epm.check_adequacy(peaky(), plan, **{"refine": True} | options)
+
+
+def test_the_rise_in_npv_is_between_plans_on_the_same_steps():
+    """The first plan's own NPV, of one hour, is next to nothing. 40 MW more end a day's shortage of that size."""
+    plan = solve(case(100, candidate("Gas", 500, 10, annuity=1)))
+    found = epm.check_adequacy(peaky(), plan, refine=True, days=2, resolution="24h", gap=1e-6)
+    rise = (40 * 50_000 - 40 * 24 * (1000 - 10)) / 1e6
+    assert next(line.value for line in found.headlines if line.name == "Rise in NPV") == near(rise)
+    assert np.diff(found["Rounds"]["NPV [USD million]"]) == near([rise])
+
+
+def test_refining_that_runs_out_of_time_keeps_what_was_sampled():
+    plan = solve(case(100, candidate("Gas", 500, 10, annuity=1)))
+    found = epm.check_adequacy(peaky(), plan, refine=True, time_limit=0)
+    assert system(found)["lolh"] == 24 and not found.plans and "within the time limit" in found.warnings[0]
+
+
+def test_refining_picks_as_many_days_as_the_seasons_need():
+    tables = peaky() | {"availability": [{"plant": "Gas"} | dict.fromkeys(SEASONS, 1)]}
+    plan = solve(case(100, candidate("Gas", 500, 10, annuity=1)))
+    assert epm.check_adequacy(tables, plan, refine=True).figures["target_met"]

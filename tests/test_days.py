@@ -163,3 +163,97 @@ def test_twelve_days_of_the_full_year_cost_what_it_does_and_their_plan_can_be_ch
         "years"
     ].values()
     assert found["samples"] == 2 and abs(found["cost_error"]) < 0.1
+
+
+def spells(seed, usual, other):
+    """Three days in ten are of the other kind."""
+    return [value for share in noise(seed, 0, 1, 365) for value in (other if share < 0.3 else usual)]
+
+
+def stamped(**columns):
+    stamps = (START + timedelta(hours=12 * at) for at in range(730))
+    return [{"time stamp": s} | {name: own[at] for name, own in columns.items()} for at, s in enumerate(stamps)]
+
+
+def one_series_matters(kind):
+    """Demand is 50 MW, give or take 1. Oil costs 100, and whatever else there is comes and goes by one series."""
+    shape, plants = spells(7, (1, 1), (0, 0)), [plant("Oil", 200, 100)]
+    trade = {"external_trade": [always(1e9, zone="A", external_zone="X", direction="import")]}
+    gas = plant("Gas", 60, fuel="Gas", heat_rate=10)
+    own, sheets = {
+        "solar field": (
+            plant("Tower", 100),
+            {"solar_thermal": [{"plant": "Tower", "profile": "P", "turbine_efficiency": 0.5, "field_size": 160}]},
+        ),
+        "pond": (plant("Weir", 80, profile="P"), {"run_of_river": [{"plant": "Weir", "window": "day"}]}),
+        "minimum output": (plant("Mill", 80, minimum_output=1, minimum_profile="P"), {}),
+        "inflow": (
+            None,
+            {"storage": [store("Lake", 80, 1)], "reservoirs": [{"store": "Lake"}]}
+            | {"inflows": {"Lake": [80 * share for share in shape]}},
+        ),
+        "fuel price": (
+            gas,
+            {"fuels": [{"fuel": "Gas", "price_series": "G"}], "price_series": {"G": spells(7, (2, 2), (30, 30))}},
+        ),
+        "no fuel at any price": (
+            gas,
+            {"fuels": [{"fuel": "Gas", "price_series": "G"}], "price_series": {"G": spells(7, (2, 2), (1e9, 2))}},
+        ),
+        "closed market": (None, trade | {"external_prices": stamped(X=spells(7, (5, 5), ("none", 5)))}),
+        "market priced out": (None, trade | {"external_prices": stamped(X=spells(7, (5, 5), (9999, 5)))}),
+        "heat": (
+            None,
+            {"carriers": [{"carrier": "Heat", "window": "step", "shortfall_price": 500}]}
+            | {"carrier_demand": [always(400, carrier="Heat", zone="A", profile="P")]}
+            | {"converters": [{"converter": "Pump", "zone": "A", "status": "existing", "capacity": 50} | HEAT]},
+        ),
+    }[kind]
+    for row in sheets.get("solar_thermal", ()):
+        row["store_size"] = 0
+    return year(noise(8, 49, 51), *plants, *[own] * bool(own), profiles={"P": shape}, **sheets)
+
+
+HEAT = {"makes": "Heat", "efficiency": 1}
+KINDS = ["solar field", "pond", "minimum output", "inflow", "fuel price", "heat"]
+
+
+@pytest.mark.parametrize("kind", [*KINDS, "no fuel at any price", "closed market", "market priced out"])
+def test_the_days_answer_to_each_kind_of_series(kind):
+    tables = one_series_matters(kind)
+    assert solve(epm.pick_days(tables, 6).case).npv == pytest.approx(solve(tables).npv, rel=2e-3)
+
+
+def test_a_closed_market_has_errors_for_its_price_and_for_its_hours():
+    errors = epm.pick_days(one_series_matters("closed market"), 6)["Day errors"].set_index("Series")
+    assert not errors.loc[["External prices: X", "External prices: X, hours closed or unlimited"]].to_numpy().any()
+
+
+def with_an_early_peak():
+    early, late = spells(9, (90, 90), (30, 30)), noise(4, 100, 104)
+    early[500] = 130
+    rows = [row | {"year": y} for y, demand in ((2030, early), (2040, late)) for row in stamped(A=demand)]
+    return year(late, plant("Coal", 60, 10), plant("Oil", 99, 100), years=(2030, 2040)) | {"demand_by_step": rows}
+
+
+def test_the_days_answer_to_each_model_year():
+    tables = with_an_early_peak()
+    found = epm.pick_days(tables, 6)
+    assert "peak demand in 2030" in list(found["Days"]["Kept for"]) and found.case.demand["A"][0].max() == 130
+    assert solve(found.case).npv == pytest.approx(solve(tables).npv, rel=1e-6)
+
+
+def test_a_peak_that_too_few_days_miss_is_told_of():
+    found = epm.pick_days(with_an_early_peak(), 3)
+    short = 130 - found.case.demand["A"][0].max()
+    assert short > 35 and f"peak demand by {short:.1f} MW in 2030" in found.warnings[0]
+    assert found["Day errors"].iloc[0, 2] == pytest.approx(-short / 130)
+
+
+def test_a_store_that_only_a_scenario_has_follows_the_calendar(tmp_path):
+    demand = ([50, 50] * 91 + [150, 150] * 91) * 2 + [160, 160]
+    change = {"scenario": "With", "change": "set", "sheet": "Storage", "column": "Status", "value": "existing"}
+    more = {"storage": [store("Lake", 10, 1000, status="excluded")], "scenarios": [change]}
+    tables = year(demand, plant("Cheap", 100, 10), plant("Dear", 100, 50), **more)
+    path = epm.write(epm.pick_days(tables, 3), tmp_path / "days.xlsx")
+    assert solve(path).npv - solve(epm.read(path, scenario="With")).npv == near(2 * 1000 * 40)

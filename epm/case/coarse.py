@@ -36,10 +36,9 @@ def coarsened(case: Case, hours: float) -> Case:
     return resampled(case, _merged(apart, kinds, hours, [*alike.values()]))
 
 
-def recut(case: Case | Time, hours: float | None = None, days: Sequence[Day] | None = None) -> Recut:
+def recut(case: Case, hours: float | None = None, days: Sequence[Day] | None = None) -> Recut:
     """In steps of about so many hours. If only some days are kept, they stand for the year."""
-    time, kinds = (case, np.zeros(len(case), int)) if isinstance(case, Time) else (case.time, kinds_of_step(case))
-    return _merged(time, kinds, hours, [[day] for day in days or time.days])
+    return _merged(case.time, kinds_of_step(case), hours, [[day] for day in days or case.time.days])
 
 
 def _merged(time: Time, kinds: NDArray[np.int_], hours: float | None, groups: list[list[Day]]) -> Recut:

@@ -29,11 +29,10 @@ class QuickRun:
     dates: str | None = None
     zones: str | Sequence[str] | None = None
 
-    def cut(self, case: Case | Time) -> Recut | None:
+    def cut(self, case: Case) -> Recut | None:
         if self.resolution is None and self.dates is None:
             return None
-        time = case if isinstance(case, Time) else case.time
-        return recut(case, self._hours(time), None if self.dates is None else _days(self.dates, time))
+        return recut(case, self._hours(case.time), None if self.dates is None else _days(self.dates, case.time))
 
     def _hours(self, time: Time) -> float | None:
         if self.resolution is None:

@@ -92,6 +92,19 @@ class _Piece:
         lost = case.settings.value_of_lost_load * case.periods[-1].worth * case.time.weight
         for _, steps, columns in self._runs("flow"):
             cost[columns] += _TO_SEND * lost[steps]
+        order = _order_of_steps(case)
         for _, steps, columns in self._runs("unserved"):
-            cost[columns] += _TO_BE_SHORT_EARLY * lost[steps] * (1 - steps / len(lost))
+            cost[columns] += _TO_BE_SHORT_EARLY * lost[steps] * (1 - order[steps] / len(lost))
         return cost
+
+
+def _order_of_steps(case: Case) -> Positions:
+    """The place of each step in time, if each year or day that stores cycle through begins where net demand is least.
+
+    A shortage that runs over the end of the year is then met as one on any other date is.
+    """
+    last = case.periods[-1]
+    net = np.sum([demand[last.index] for demand in case.demand.values()], axis=0)
+    for plant in (plant for plant in case.plants if plant.profile is not None):
+        net = net - plant.possible(case.time, last.index) * plant.asset.bounds(last)[1]
+    return np.concatenate([np.roll(steps, net[steps].argmin()) for steps, _ in case.time.stretches])
