@@ -113,16 +113,12 @@ def storage_calendar(operation: Operation) -> pd.DataFrame:
     for store in case.units:
         if not store.storage or store.storage.cycle != "year":
             continue
-        starts, gains = operation.spell_starts(store), operation.gain(store, store.storage)
+        levels = operation.spell_levels(store, store.storage)
         for period, (number, spell) in product(case.periods, enumerate(time.spells)):
-            day, start = time.days[spell.day], starts[period.index, number]
-            path = np.r_[0, gains[period.index, day.steps].cumsum()]
-            reached = start + np.r_[path, path + max(spell.repeats - 1, 0) * path[-1]]
             if operation.capacity[store.storage.energy][period.index] > NOISE:
+                day = time.days[spell.day]
                 names = [period.year, store.name, number + 1, time.seasons[day.season], day.name]
-                rows.append(
-                    [*names, spell.repeats, start, reached.min(), reached.max(), start + spell.repeats * path[-1]]
-                )
+                rows.append([*names, spell.repeats, *levels[number, period.index]])
     figures = ["Repeats [days]", *(f"{name} level [MWh]" for name in ("First", "Lowest", "Highest", "Last"))]
     table = frame(rows, ["Year", "Store", "Order", "Season", "Day", *figures]).astype(dict.fromkeys(figures, float))
     return table.sort_values("Year", kind="stable", ignore_index=True)

@@ -210,14 +210,6 @@ class Operation:
         """The MW that charging adds to its level, and that output takes from it."""
         return self.charge[store.name,] * storage.charge_efficiency, self.output[store] / storage.discharge_efficiency
 
-    def gain(self, store: Plant, storage: Storage) -> Array:
-        """The MWh by which its level changes in each step."""
-        gain = np.subtract(*self._turned(store, storage))
-        if water := self.water.get(store.name):
-            gain += water.inflow + water.from_upstream - water.spilt
-        gain *= self.case.time.length
-        return gain - (1 / storage.kept(self.case.time) - 1) * (self.level(store) - gain)
-
     def spell_levels(self, store: Plant, storage: Storage) -> Array:
         """By spell of the calendar and period: the first, lowest, highest and last level."""
         time, starts, found = self.case.time, self.spell_starts(store), []
