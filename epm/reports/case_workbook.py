@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from xlsxwriter.utility import xl_col_to_name
+from xlsxwriter.utility import xl_col_to_name, xl_rowcol_to_cell
 
 from epm.inputs.grids import Grid, is_blank
 from epm.inputs.headers import read_header
@@ -22,6 +22,7 @@ from epm.schema.trade import EXTERNAL_TRADE
 
 _LAST_ROW = 9999  # how far down the drop-downs reach
 _PERCENT = {"num_format": "0.0##%"}
+_STAYS_TEXT = "This cell is formatted as text, so a formula is not calculated. Give it the format General first."
 Rows = list[dict[Any, Any]]  # cells by column key, year, or ("name", name)
 
 
@@ -115,7 +116,7 @@ def _write_sheet(book: Book, sheet: Sheet, data: dict[Sheet, Rows], units: Units
         put(page, 0, at, header, style)
         help = explain(column if sheet.name != "Technologies" else column.but(by_technology=False))
         page.write_comment(0, at, help, {"width": 300, "height": 20 + 18 * lines_needed(help, 45)})
-        _offer_choices(page, (1, at, max(_LAST_ROW, len(rows)), at), column)
+        _add_validation(page, (1, at, max(_LAST_ROW, len(rows)), at), column)
         for number, row in enumerate(rows, start=1):
             if not is_blank(row.get(key)):
                 # A date is the one value that XlsxWriter does not give its column's format.
@@ -136,11 +137,14 @@ def _number_style(column: Column, sheet: Sheet) -> dict[str, str]:
     return {"num_format": "[>=1000]#,##0;General"} if column.kind is Kind.NUMBER else {}
 
 
-def _offer_choices(page: Any, cells: tuple[int, int, int, int], column: Column) -> None:
+def _add_validation(page: Any, cells: tuple[int, int, int, int], column: Column) -> None:
     if column.choices:
         page.data_validation(*cells, {"validate": "list", "source": list(column.choices)})
     elif column.refers:
         page.data_validation(*cells, {"validate": "list", "source": _names_range(column.refers), "show_error": False})
+    elif column.kind is Kind.TEXT:
+        rule = {"validate": "custom", "value": f'=LEFT({xl_rowcol_to_cell(*cells[:2])},1)<>"="'}
+        page.data_validation(*cells, rule | {"error_type": "warning", "error_message": _STAYS_TEXT})
 
 
 def _names_range(names: Names) -> str:
@@ -179,7 +183,7 @@ def _write_settings(book: Book, given: dict[str, Any], units: Units) -> None:
         put(page, number, 2, column.unit_in(units.fuel), book.format(PROSE, font_color=GREY))
         put(page, number, 3, help, book.format(PROSE, font_color=GREY))
         page.set_row(number, 15.5 * lines_needed(help, 90))
-        _offer_choices(page, (number, 1, number, 1), column)
+        _add_validation(page, (number, 1, number, 1), column)
     page.freeze_panes(1, 1)
     page.set_tab_color(NAVY)
 

@@ -35,7 +35,11 @@ RULES = (
         "Blank is not zero. A blank cell of a plant or store is filled from Technologies, and then with the "
         "default in its help.",
     ),
-    ("Shares", "Type 6% or 0.06, never a bare 6."),
+    (
+        "Shares",
+        "Type 6%, with its sign. In a cell that is formatted as a percentage, Excel takes a typed 0.06 for 0.06%. In "
+        "any other cell, 0.06 is 6% too.",
+    ),
     (
         "Money",
         "$ in a header stands for the currency named on Settings. Give real prices, in whole units of it: "
@@ -57,7 +61,12 @@ RULES = (
         "name its CSV file on Files. The seasons are then the months, Jan to Dec.",
     ),
     ("Names", "Names ignore letter case and stray spaces."),
-    ("Your own", "Formulas are welcome. Sheets and columns whose name starts with # are yours, and are not read."),
+    (
+        "Formulas",
+        "They are welcome for numbers. Cells for names are formatted as text, so that 1-2 does not become a date: to "
+        "use a formula in one, first give it the format General.",
+    ),
+    ("Your own", "Sheets and columns whose name starts with # are yours, and are not read."),
 )
 
 

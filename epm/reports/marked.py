@@ -17,6 +17,7 @@ from openpyxl.worksheet.hyperlink import Hyperlink
 
 from epm.case.problems import Problem
 from epm.inputs.grids import Grid, Unreadable
+from epm.inputs.workbooks.xlsx import load_workbook
 from epm.reports.style import NAVY, lines_needed
 
 _LIST, _TITLE = "#Problems", "What epm check found"
@@ -53,7 +54,7 @@ def _copy_of(source: Path, suffix: str) -> tuple[Any, dict[str, Any]] | None:
     with suppress(Exception), warnings.catch_warnings():  # whatever openpyxl cannot load whole is copied as values
         warnings.simplefilter("ignore")
         if source.suffix.lower() in _KEPT:
-            book = openpyxl.load_workbook(source, keep_vba=suffix == ".xlsm")
+            book = load_workbook(source, keep_vba=suffix == ".xlsm")
             if book.worksheets and all(page.max_row * page.max_column < 1e7 for page in book.worksheets):
                 return book, {page.title: page for page in book.worksheets}
     return None
@@ -81,7 +82,8 @@ def _put(page: Any, row: int, column: int, value: Any) -> None:
 
 
 def _legal(text: str) -> str:
-    return ILLEGAL_CHARACTERS_RE.sub(" ", text)
+    """The text as a file must hold it. openpyxl does not escape what looks like one of Excel's escapes."""
+    return re.sub(r"_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", ILLEGAL_CHARACTERS_RE.sub(" ", text))
 
 
 def _mark(cell: Any, problems: list[Problem]) -> None:

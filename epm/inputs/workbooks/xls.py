@@ -8,6 +8,7 @@ from typing import Any
 
 from epm.inputs.grids import NOT_CALCULATED, Grid, Percent, Span, error_cell, trimmed
 from epm.inputs.limits import Tally
+from epm.inputs.workbooks.formats import is_percent_format
 
 _LAST_DAY = 2_950_000  # near the year 9999
 # A formula that was never calculated is stored as one that gives an empty text. A spreadsheet program calculates them
@@ -26,7 +27,7 @@ def read(path: Path, only: Collection[str] | None) -> list[Grid]:
 
     is_uncalculated = _EMPTY_RESULT in data and _PROPERTIES not in data
 
-    forms = {key for key, form in book.format_map.items() if "%" in (form.format_str or "")}
+    forms = {key for key, form in book.format_map.items() if is_percent_format(form.format_str or "")}
     in_percent = {at for at, style in enumerate(book.xf_list) if style.format_key in forms}
 
     def value(cell: Any) -> Any:

@@ -6,13 +6,14 @@ from collections.abc import Collection, Iterator
 from contextlib import closing
 from itertools import chain
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
 from epm.inputs.grids import NOT_CALCULATED, Grid, Percent, Span, error_cell, trimmed
 from epm.inputs.limits import CELLS, MB, Tally
 from epm.inputs.workbooks.archives import check_sizes, worksheet_links
+from epm.inputs.workbooks.formats import is_percent_format
 
 _BOOK = "xl/workbook.xml"
 _MERGED = re.compile(rb"mergeCell ref=\"(\w+:\w+)\"")
@@ -107,10 +108,31 @@ def _transitional(archive: ZipFile) -> bytes:
     return copy.getvalue()
 
 
-def _opened(source: bytes, stored_values: bool) -> Any:
-    import openpyxl
+def load_workbook(source: Path | IO[bytes], **options: bool) -> Any:
+    """Open a workbook with openpyxl, and leave the escapes in its texts, such as _x000D_, as the file has them.
 
-    book = openpyxl.load_workbook(io.BytesIO(source), read_only=True, data_only=stored_values, keep_links=False)
+    openpyxl's own loader strips _x005F_ alone, after which a typed `_x0041_` cannot be told from an escaped `A`.
+    """
+    from openpyxl.cell.text import Text
+    from openpyxl.reader.excel import ExcelReader
+    from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
+
+    def read_strings() -> None:
+        if part := reader.package.find(SHARED_STRINGS):
+            with reader.archive.open(part.PartName[1:]) as file:
+                for _, node in ElementTree.iterparse(file):
+                    if node.tag == f"{{{SHEET_MAIN_NS}}}si":
+                        reader.shared_strings.append(Text.from_tree(node).content)
+                        node.clear()
+
+    reader = ExcelReader(source, **options)
+    reader.read_strings = read_strings
+    reader.read()
+    return reader.wb
+
+
+def _opened(source: bytes, stored_values: bool) -> Any:
+    book = load_workbook(io.BytesIO(source), read_only=True, data_only=stored_values, keep_links=False)
     for sheet in book.worksheets:
         sheet.reset_dimensions()  # some programs store a wrong size, which would cut rows off
     return book
@@ -128,9 +150,18 @@ def _fill(grid: Grid, sheet: Any, tally: Tally) -> dict[int, list[int]]:
 
 
 def _value(cell: Any) -> Any:
-    if cell.data_type == "n" and cell.value and "%" in cell.number_format:
+    if cell.data_type == "n" and cell.value and is_percent_format(cell.number_format):
         return Percent(cell.value)
-    return error_cell(cell.value) if cell.data_type == "e" else cell.value
+    if cell.data_type == "e":
+        return error_cell(cell.value)
+    return _unescaped(cell.value) if isinstance(cell.value, str) and "_x" in cell.value else cell.value
+
+
+def _unescaped(text: str) -> str:
+    from openpyxl.utils.escape import unescape
+
+    # Each escape is one UTF-16 unit, so a character may take two.
+    return str(unescape(text)).encode("utf-16", "surrogatepass").decode("utf-16", "replace")
 
 
 def _result(cell: Any, placeholders: bool) -> Any:
