@@ -33,7 +33,8 @@ def save(sheets, path):
 
 
 def save_binary(sheets, path):
-    """The fewest records that make an .xlsb. No free program writes one."""
+    """The fewest records that make an .xlsb. No free program writes one. A cell may be (value, number format)."""
+    codes = {"General": 0}
 
     def record(kind, body=b""):
         head = b""
@@ -47,7 +48,8 @@ def save_binary(sheets, path):
         return struct.pack("<I", len(value)) + value.encode("utf-16-le")
 
     def cell(column, value):
-        head = struct.pack("<II", column, 0)
+        value, code = value if isinstance(value, tuple) else (value, "General")
+        head = struct.pack("<II", column, codes.setdefault(code, len(codes)))
         if value == "#REF!":
             return record(11, head + b"\x17" + bytes(10))
         return record(6, head + text(value)) if isinstance(value, str) else record(5, head + struct.pack("<d", value))
@@ -64,7 +66,15 @@ def save_binary(sheets, path):
                 for at, row in enumerate(rows)
             )
             size = record(148, struct.pack("<IIII", 0, len(rows), 0, 50))
-            archive.writestr(f"xl/worksheets/sheet{number}.bin", record(129) + size + record(145) + cells + record(146))
+            sheet = record(129) + size + record(145) + cells + record(146) + record(130)
+            archive.writestr(f"xl/worksheets/sheet{number}.bin", sheet)
+        built_in = {"General": 0, "0%": 9}
+        ids = {code: built_in.get(code, 164 + at) for code, at in codes.items()}
+        own = [record(44, struct.pack("<H", at) + text(code)) for code, at in ids.items() if code not in built_in]
+        named, *styles = (record(47, struct.pack("<HH", 0, at) + bytes(12)) for at in (9, *ids.values()))
+        lists = (615, own), (626, [named]), (617, styles)
+        listed = (record(kind, struct.pack("<I", len(of))) + b"".join(of) + record(kind + 1) for kind, of in lists)
+        archive.writestr("xl/styles.bin", record(278) + b"".join(listed) + record(279))
         archive.writestr("xl/workbook.bin", record(131) + record(143) + names + record(144) + record(132))
         archive.writestr("xl/_rels/workbook.bin.rels", b"<Relationships>" + links + b"</Relationships>")
     return path
