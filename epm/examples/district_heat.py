@@ -24,7 +24,11 @@ def tables() -> dict[str, Rows]:
     heat = scaled_to_peak([day[4] * (1 + 0.2 * (5 <= hour < 9) - 0.15 * (11 <= hour < 16)) for day, hour in steps])
     return {
         "Settings": rows(
-            "Setting, Value", ("Name", "District heat"), ("Discount rate", 0.05), ("Value of lost load", 4000)
+            "Setting, Value",
+            ("Name", "District heat"),
+            ("Discount rate", 0.05),
+            ("Value of lost load", 4000),
+            ("Planning reserve penalty", 1_000_000),
         ),
         "Years": rows("Year", (2026,), (2030,), (2035,)),
         "Zones": rows("Zone, Demand profile", ("City", "Power")),

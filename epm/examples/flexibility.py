@@ -39,6 +39,7 @@ def tables() -> dict[str, Rows]:
             ("Name", "Flexibility"),
             ("Discount rate", 0.06),
             ("Value of lost load", 5000),
+            ("Planning reserve penalty", 1_000_000),
             ("Surplus penalty", 500),
             ("Spinning reserve penalty", 3000),
         ),
@@ -78,20 +79,20 @@ def tables() -> dict[str, Rows]:
         ],
         "Fuels": [row for row in fuels(coal=3, gas=9) if row["Price"]],
         "Plants": rows(
-            "Plant, Zone, Technology, Status, Capacity, Retirement year",
+            "Plant, Zone, Technology, Status, Capacity, Retirement year, Start year",
             ("Coalfield", "Mainland", "Coal", "existing", 5400, 2038),
             ("Estuary gas", "Mainland", "Gas combined cycle", "existing", 5000),
             ("City turbines", "Mainland", "Gas turbine", "existing", 1000),
             ("Old wind", "Mainland", "Onshore wind", "existing", 4000),
-            ("New combined cycle", "Mainland", "Gas combined cycle", "candidate", 10_000),
+            ("New combined cycle", "Mainland", "Gas combined cycle", "candidate", 10_000, None, 2030),
             ("New turbines", "Mainland", "Gas turbine", "candidate", 15_000),
             ("New wind", "Mainland", "Onshore wind", "candidate", 40_000),
             ("New solar", "Mainland", "Solar PV", "candidate", 40_000),
         ),
         "Storage": rows(
-            "Store, Zone, Technology, Status, Capacity",
+            "Store, Zone, Technology, Status, Capacity, Start year",
             ("Batteries", "Mainland", "Battery", "candidate", 10_000),
-            ("Highland pumps", "Mainland", "Pumped storage", "candidate", 1500),
+            ("Highland pumps", "Mainland", "Pumped storage", "candidate", 1500, 2030),
         ),
         "Commitment": [
             *rows(

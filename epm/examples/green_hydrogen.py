@@ -28,7 +28,11 @@ def tables() -> dict[str, Rows]:
     demand = scaled_to_peak([day[3] * load(hour, 0.2) for day, hour in steps])
     return {
         "Settings": rows(
-            "Setting, Value", ("Name", "Green hydrogen"), ("Discount rate", 0.07), ("Value of lost load", 5000)
+            "Setting, Value",
+            ("Name", "Green hydrogen"),
+            ("Discount rate", 0.07),
+            ("Value of lost load", 5000),
+            ("Planning reserve penalty", 1_000_000),
         ),
         "Years": rows("Year", (2026,), (2030,), (2035,), (2040,)),
         "Zones": rows("Zone, Country, Demand profile", ("Coast", "Solara", "Demand"), ("Desert", "Solara")),
@@ -90,7 +94,7 @@ def tables() -> dict[str, Rows]:
         ),
         "Storage": rows(
             "Store, Zone, Technology, Status, Capacity, Start year, Least duration",
-            ("Coast battery", "Coast", "Battery", "candidate", 2000, 2028, 2),
+            ("Coast battery", "Coast", "Battery", "candidate", 2000, 2028, 4),
         ),
         "Lines": rows(
             "Line, From, To, Status, Capacity, Loss, Start year, Capex, Life",

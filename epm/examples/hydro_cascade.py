@@ -24,7 +24,11 @@ def tables() -> dict[str, Rows]:
     demand = scaled_to_peak([season[2] * load(hour + 0.5, day[2]) for season, day, hour in steps])
     return {
         "Settings": rows(
-            "Setting, Value", ("Name", "Hydro cascade"), ("Discount rate", 0.08), ("Value of lost load", 2000)
+            "Setting, Value",
+            ("Name", "Hydro cascade"),
+            ("Discount rate", 0.08),
+            ("Value of lost load", 2000),
+            ("Planning reserve penalty", 1_000_000),
         ),
         "Years": rows("Year", (2026,), (2030,), (2035,)),
         "Zones": rows("Zone, Demand profile", ("Valley", "Demand")),

@@ -27,6 +27,7 @@ def tables() -> dict[str, Rows]:
             ("Name", "Island"),
             ("Discount rate", 0.08),
             ("Value of lost load", 2500),
+            ("Planning reserve penalty", 1_000_000),
             ("Spinning reserve penalty", 500),
         ),
         "Years": rows("Year", (2026,), (2030,), (2035,), (2040,)),
@@ -56,7 +57,7 @@ def tables() -> dict[str, Rows]:
         ),
         "Storage": rows(
             "Store, Zone, Technology, Status, Capacity, Start year, Least duration",
-            ("Grid battery", "Island", "Battery", "candidate", 100, 2027, 2),
+            ("Grid battery", "Island", "Battery", "candidate", 100, 2027, 4),
         ),
         "Capex trends": rows("Technology, 2026, 2040", ("Solar PV", 1, 0.7), ("Battery", 1, 0.6)),
         "Planning reserve": rows("Country, All years", ("Island", 0.15)),

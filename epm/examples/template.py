@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from epm.schema.settings import TEMPLATE_SETTINGS
+
 Rows = list[dict[Any, Any]]
 
 
@@ -11,7 +13,7 @@ def rows(headers: str, *values: tuple[Any, ...]) -> Rows:
     return [dict(zip(names, row, strict=False)) for row in values]
 
 
-TECHNOLOGIES = [
+_TECHNOLOGIES = [
     *rows(
         "Technology, Fuel, Heat rate, Capex, Fixed O&M, Variable O&M, Life, Availability, Reserve share, Renewable",
         ("Coal", "Coal", 9.2, 2_100_000, 55_000, 4, 35, 0.82, 0.05),
@@ -43,6 +45,7 @@ TECHNOLOGIES = [
         ("Electrolyser", 1_100_000, 25_000, 2, 20, 0.95, 0.66),
     ),
 ]
+TECHNOLOGIES = [row | {"Currency": "USD"} for row in _TECHNOLOGIES]
 
 _CO2 = {"Coal": 0.096, "Gas": 0.053, "Diesel": 0.074, "Fuel oil": 0.077, "Uranium": 0, "Biomass": 0}
 
@@ -63,6 +66,7 @@ STORY: tuple[str, ...] = ()
 def tables() -> dict[str, Rows]:
     hours = range(1, 25)
     return {
+        "Settings": rows("Setting, Value", *TEMPLATE_SETTINGS.items()),
         "Years": rows("Year", *((year,) for year in range(2025, 2041, 5))),
         "Time": rows(
             "Season, Day, Step, Weight, Length", *(("All year", "Typical", str(hour), 365, 1) for hour in hours)

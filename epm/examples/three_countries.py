@@ -86,6 +86,7 @@ def tables() -> dict[str, Rows]:
             ("Discount rate", 0.07),
             ("Cost of capital", 0.08),
             ("Value of lost load", 8000),
+            ("Planning reserve penalty", 1_000_000),
             ("Spinning reserve penalty", 1000),
         ),
         "Years": rows("Year", (2026,), (2030,), (2035,), (2040,), (2045,)),
@@ -115,11 +116,13 @@ def tables() -> dict[str, Rows]:
         "Plants": plants,
         "Storage": rows(
             "Store, Zone, Technology, Status, Capacity, Start year, Duration, Least duration",
-            ("Inland battery", _CAPITAL, "Battery", "candidate", 2500, 2028, None, 3),
-            ("Plains battery", _PLAINS, "Battery", "candidate", 2500, 2028, None, 3),
+            ("Inland battery", _CAPITAL, "Battery", "candidate", 2500, 2028, None, 4),
+            ("Plains battery", _PLAINS, "Battery", "candidate", 2500, 2028, None, 4),
             ("Twin Lakes", _HIGHLANDS, "Pumped storage", "candidate", 600, 2035, 10),
         ),
         "Availability": rows("Technology, Wet, Dry", ("Reservoir hydro", 0.72, 0.38)),
+        # Even in the dry season, the dams have water for nine hours a day at full output.
+        "Capacity credits": rows("Technology, All years", ("Reservoir hydro", 1)),
         "Capex trends": rows(
             "Technology, 2026, 2045", ("Solar PV", 1, 0.65), ("Onshore wind", 1, 0.85), ("Battery", 1, 0.55)
         ),

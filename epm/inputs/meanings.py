@@ -20,9 +20,11 @@ class Units:
 
     @property
     def in_dollars(self) -> bool:
-        """Whether the currency is the US dollar, perhaps of a named year."""
-        name = re.sub(r"[\d\s.,()_-]|real|constant", "", label_key(self.currency))
-        return name in ("usd", "us$", "$us", "$", "dollar", "dollars", "usdollar", "usdollars")
+        return self.is_currency("USD")
+
+    def is_currency(self, name: str) -> bool:
+        """Whether this names the case's currency, whatever the year of its prices."""
+        return _currency_key(name) == _currency_key(self.currency)
 
     def check(self, written: str, column: Column, place: Place, report: Report) -> None:
         """A header may leave its unit out, but never state another."""
@@ -36,6 +38,11 @@ class Units:
     def _plain(self, unit: str) -> str:
         unit = label_key(unit).replace(" per ", "/").replace(" ", "").replace("us$", "usd").replace("€", "eur")
         return re.sub(r"[-/.]?(years?|yr)", "/year", unit.replace(label_key(self.currency), "$")).lstrip("/")
+
+
+def _currency_key(name: str) -> str:
+    key = re.sub(r"[\d\s.,()_-]|real|constant", "", label_key(name)).replace("€", "eur")
+    return "usd" if re.fullmatch(r"(us)?(\$|dollars?)|\$us", key) else key
 
 
 class Meaning(NamedTuple):

@@ -21,7 +21,7 @@ def warn_if_unusual(value: Any, column: Column, units: Units, place: Place, repo
     low, high = column.usual
     if "$" in column.unit and not units.in_dollars:  # the ranges are in dollars, and most currencies are worth less
         low, high = low if low >= 0 else -math.inf, math.inf
-    if low <= value <= high:
+    if low <= (abs(value) if low > 0 else value) <= high:  # a cap on CO2 may be below 0
         return
     if column.kind is Kind.SHARE:
         remedy = "Check it: in a cell that shows %, Excel takes 0.08 for 0.08%. Type 8% there." * (value < low)

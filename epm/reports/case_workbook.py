@@ -30,7 +30,7 @@ def write_case(path: Path, grids: Sequence[Grid], story: Sequence[str] = ()) -> 
     """`story` is what the guide sheet says of this particular case."""
     given = {grid.name: grid for grid in grids}
     settings = {row["setting"]: row["value"] for row in _rows(given.get(SETTINGS.name), SETTINGS, Units())}
-    units = Units(fuel=settings.get("Fuel unit", Units.fuel))
+    units = Units(settings.get("Currency", Units.currency), settings.get("Fuel unit", Units.fuel))
     data = {sheet: _rows(given.get(sheet.name), sheet, units) for sheet in SHEETS}
     with new_book(path) as book:
         write_guide(book, story, {sheet for sheet, rows in data.items() if rows})
@@ -180,7 +180,10 @@ def _write_settings(book: Book, given: dict[str, Any], units: Units) -> None:
                 valign="top",
             ),
         )
-        put(page, number, 2, column.unit_in(units.fuel), book.format(PROSE, font_color=GREY))
+        unit = column.unit_in(units.fuel)
+        if column.name in given and not units.in_dollars:  # a $ marks a default that has not been converted
+            unit = unit.replace("$", units.currency)
+        put(page, number, 2, unit, book.format(PROSE, font_color=GREY))
         put(page, number, 3, help, book.format(PROSE, font_color=GREY))
         page.set_row(number, 15.5 * lines_needed(help, 90))
         _add_validation(page, (number, 1, number, 1), column)

@@ -1,6 +1,22 @@
 """The sheets of things that are built: plants and stores, and what varies by season or year."""
 
-from epm.schema.columns import POWER, YEAR, Column, Names, Sheet, choice, flag, number, reference, share, text, year
+from epm.schema.columns import (
+    LARGE_SHARE,
+    POWER,
+    RATE,
+    SMALL_SHARE,
+    YEAR,
+    Column,
+    Names,
+    Sheet,
+    choice,
+    flag,
+    number,
+    reference,
+    share,
+    text,
+    year,
+)
 
 STATUSES = ("existing", "committed", "candidate", "excluded")
 
@@ -54,13 +70,19 @@ BUILDING = _inherited(
     flag("Renews", "Whether a new asset runs on after its life, and goes on paying its annuity.", default=False),
     year("Earliest closing year", "The first year in which it may close early, to save its fixed O&M.", blank="never"),
     share(
-        "Cost of capital", "The rate for its annuity.", blank="the zone's, or the setting", most=0.5, aliases=("WACC",)
+        "Cost of capital",
+        "The rate for its annuity.",
+        blank="the zone's, or the setting",
+        most=0.5,
+        aliases=("WACC",),
+        usual=RATE,
     ),
     number("Annuity", "$/MW-year", "A yearly payment, in place of the one worked out from capex.", blank="from capex"),
     number(
         "Lead time",
         "years",
-        "The whole years before its start over which capex is spent. The interest on that is added to its annuity.",
+        "The whole years before its start over which capex is spent. The interest on that is added to its annuity. "
+        "It does not delay the start: give a Start year for that.",
         default=0,
         most=50,
         usual=(0, 15),
@@ -91,17 +113,31 @@ _RUNNING = _operating(
         "Availability",
         "The most output over a season, as a share of running flat out. It also scales a profile.",
         default=1,
+        usual=LARGE_SHARE,
     ),
     share("Minimum output", "The least output in every step, as a share of capacity.", default=0),
     share("Overload", "How far output and reserve together may pass capacity.", default=0),
-    share("Ramp up", "The fastest rise of output, as a share of capacity.", unit="share/h", blank="no limit"),
-    share("Ramp down", "The fastest fall of output, as a share of capacity.", unit="share/h", blank="no limit"),
+    share(
+        "Ramp up",
+        "The fastest rise of output, as a share of capacity.",
+        unit="share/h",
+        blank="no limit",
+        usual=LARGE_SHARE,
+    ),
+    share(
+        "Ramp down",
+        "The fastest fall of output, as a share of capacity.",
+        unit="share/h",
+        blank="no limit",
+        usual=LARGE_SHARE,
+    ),
     share(
         "Ramp rate",
         "The fastest change in a minute, as a share of capacity. It stands for any ramp limit that is blank.",
         unit="share/min",
         blank="no limit",
         most=1,
+        usual=SMALL_SHARE,
     ),
     number(
         "Ramp cost", "$/MW", "The cost of changing output by one MW, other than by starting or stopping.", default=0
@@ -112,6 +148,7 @@ _RUNNING = _operating(
         "the rest. epm adequacy takes whole units out at random instead, for this share of the time.",
         default=0,
         most=0.99,
+        usual=SMALL_SHARE,
     ),
     number(
         "Repair time",
@@ -185,9 +222,21 @@ _STORING = _inherited(
         blank="no limit",
         positive=True,
     ),
-    share("Charge efficiency", "The share of the power drawn that is stored.", default=1, most=1, positive=True),
     share(
-        "Discharge efficiency", "The share of the energy released that is delivered.", default=1, most=1, positive=True
+        "Charge efficiency",
+        "The share of the power drawn that is stored.",
+        default=1,
+        most=1,
+        positive=True,
+        usual=LARGE_SHARE,
+    ),
+    share(
+        "Discharge efficiency",
+        "The share of the energy released that is delivered.",
+        default=1,
+        most=1,
+        positive=True,
+        usual=LARGE_SHARE,
     ),
     number("Energy capex", "$/MWh", "The overnight cost of its energy, on top of Capex.", default=0, usual=(1000, 5e6)),
     number("Energy fixed O&M", "$/MWh-year", "The yearly cost of keeping its energy.", default=0),
@@ -207,7 +256,14 @@ _STORING = _inherited(
         blank="0 if open, else free",
         most=1,
     ),
-    share("Standing loss", "The share of its level that it loses in an hour.", unit="share/h", default=0, most=0.5),
+    share(
+        "Standing loss",
+        "The share of its level that it loses in an hour.",
+        unit="share/h",
+        default=0,
+        most=0.5,
+        usual=(0, 0.1),
+    ),
     share("Charge ramp up", "The fastest rise of charging, as a share of power.", unit="share/h", blank="no limit"),
     share("Charge ramp down", "The fastest fall of charging, as a share of power.", unit="share/h", blank="no limit"),
 )

@@ -43,6 +43,10 @@ class Names(StrEnum):
     SERIES = "series"
 
 
+# The usual ranges of shares that differ from most.
+RATE = (0.005, 0.3)  # of discount or interest
+SMALL_SHARE = (0.002, math.inf)
+LARGE_SHARE = (0.015, math.inf)  # often 100 %, which Excel makes 1 % if it is typed as 1
 ALL_YEARS = "All years"
 POWER, CO2 = "power", "CO2"
 BUILT_IN = {Names.CARRIER: POWER, Names.POLLUTANT: CO2}
@@ -135,8 +139,9 @@ def number(name: str, unit: str, help: str, **more: Any) -> Column:
     return Column(name, Kind.NUMBER, help, unit, **more)
 
 
-def share(name: str, help: str, **more: Any) -> Column:
-    return Column(name, Kind.SHARE, help, **more)
+def share(name: str, help: str, usual: tuple[float, float] | None = (0.01, math.inf), **more: Any) -> Column:
+    """A share below 1 % is unusual by default: it is what Excel makes of 0.9, typed in a cell that shows %."""
+    return Column(name, Kind.SHARE, help, usual=usual, **more)
 
 
 def year(name: str, help: str, **more: Any) -> Column:

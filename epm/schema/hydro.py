@@ -1,7 +1,19 @@
 """The sheets of hydro: reservoirs with their inflows, cascades and limits, and run-of-river plants with a pond."""
 
 from epm.schema.assets import WHICH
-from epm.schema.columns import SEASON, STEP, STEP_KEYS, Names, Sheet, choice, flag, number, reference, share
+from epm.schema.columns import (
+    LARGE_SHARE,
+    SEASON,
+    STEP,
+    STEP_KEYS,
+    Names,
+    Sheet,
+    choice,
+    flag,
+    number,
+    reference,
+    share,
+)
 
 _STORE = reference(Names.PLANT, "A row of Storage.", name="Store", required=True, aliases=("Reservoir", "Plant"))
 
@@ -52,7 +64,7 @@ RESERVOIR_LIMITS = Sheet(
         _STORE,
         SEASON,
         share("Lowest level", "The least that it holds, as a share of its energy.", default=0, most=1),
-        share("Highest level", "The most that it holds, as for flood control.", default=1, most=1),
+        share("Highest level", "The most that it holds, as for flood control.", default=1, most=1, usual=LARGE_SHARE),
         share("First level", "What it holds as the season first begins.", blank="free", most=1),
         number(
             "Least output",

@@ -1,6 +1,20 @@
 """The sheets of reserve products: what each is, how much is needed, and who may hold it."""
 
-from epm.schema.columns import AREA, AREA_KEYS, FIRM, Names, Sheet, choice, number, reference, share, text, year
+from epm.schema.columns import (
+    AREA,
+    AREA_KEYS,
+    FIRM,
+    LARGE_SHARE,
+    SMALL_SHARE,
+    Names,
+    Sheet,
+    choice,
+    number,
+    reference,
+    share,
+    text,
+    year,
+)
 
 RESERVE_PRODUCTS = Sheet(
     "Reserve products",
@@ -16,7 +30,13 @@ RESERVE_PRODUCTS = Sheet(
             positive=True,
             usual=(0.5, 480),
         ),
-        share("Spinning share", "The least of it that comes from running units and batteries.", default=1, most=1),
+        share(
+            "Spinning share",
+            "The least of it that comes from running units and batteries.",
+            default=1,
+            most=1,
+            usual=LARGE_SHARE,
+        ),
         number("Duration", "h", "How long a store must be able to deliver what it holds.", default=1, usual=(0, 24)),
         number(
             "Shortfall price",
@@ -43,9 +63,9 @@ RESERVE_NEEDS = Sheet(
         ),
         year("Year", "The year of the row. None is needed before the first year given.", blank="every year"),
         number("Fixed", "MW", "A need that does not vary.", blank="none", usual=(0.5, 1e5)),
-        share("Of demand", "A share of the area's demand in the step.", blank="none", most=1),
+        share("Of demand", "A share of the area's demand in the step.", blank="none", most=1, usual=SMALL_SHARE),
         share("Of output", "A share of those plants' output in the step.", blank="none", most=1),
-        share("Of capacity", "A share of those plants' capacity.", blank="none", most=1),
+        share("Of capacity", "A share of those plants' capacity.", blank="none", most=1, usual=SMALL_SHARE),
         number(
             "Largest units",
             "",

@@ -1,11 +1,13 @@
 """The Settings sheet: one row for each of these."""
 
-from epm.schema.columns import FIRM, Column, Kind, Sheet, choice, flag, number, share, text, year
+from epm.schema.columns import FIRM, RATE, SMALL_SHARE, Column, Kind, Sheet, choice, flag, number, share, text, year
 from epm.version import CASE_FORMAT
 
 VARIANTS = ("mo", "lp", "mip-build", "mip")  # each adds to the one before
 WHOLE_BUILDS = VARIANTS[2:]
 FUEL_PER_MWH = {"MMBtu": 3.412141633, "GJ": 3.6, "MWh": 1.0}
+# What a new workbook has in place of a default. The penalty is above the yearly cost of any of its firm plants.
+TEMPLATE_SETTINGS = {"Planning reserve penalty": 1_000_000}
 
 
 def _penalty(name: str, unit: str, help: str, default: float, *aliases: str) -> Column:
@@ -23,13 +25,20 @@ SETTING_ROWS = (
         "mip-build builds whole units of the plants and lines that ask for it. mip also starts and stops whole units.",
         default="lp",
     ),
-    share("Discount rate", "The real yearly rate at which future costs are discounted.", default=0.06, most=0.5),
+    share(
+        "Discount rate",
+        "The real yearly rate at which future costs are discounted.",
+        default=0.06,
+        most=0.5,
+        usual=RATE,
+    ),
     share(
         "Cost of capital",
         "The real rate at which capex is turned into annuities. A zone or an asset may have its own.",
         blank="the discount rate",
         most=0.5,
         aliases=("WACC",),
+        usual=RATE,
     ),
     choice(
         "Discounting",
@@ -56,7 +65,12 @@ SETTING_ROWS = (
     _penalty("Value of lost load", "$/MWh", "The cost of demand that is not served.", 1000, "VoLL"),
     _penalty("Surplus penalty", "$/MWh", "The cost of power that must be made and cannot be used.", 100),
     number("Curtailment penalty", "$/MWh", "The cost of unused output of plants with a profile.", default=0),
-    _penalty("Planning reserve penalty", "$/MW-year", "The cost of missing firm capacity.", 100_000),
+    _penalty(
+        "Planning reserve penalty",
+        "$/MW-year",
+        "The cost of missing firm capacity. The margin binds only if that is above a firm plant's yearly cost.",
+        100_000,
+    ),
     _penalty("Spinning reserve penalty", "$/MWh", "The cost of missing spinning reserve.", 100),
     _penalty("Must-run penalty", "$/MWh", "The cost of missing what the sheet Must run asks for.", 1000),
     _penalty("CO2 backstop", "$/t", "The cost of emitting above a CO2 cap.", 300),
@@ -66,6 +80,7 @@ SETTING_ROWS = (
         "Steps whose system demand is within this share of its peak set the capacity credit of plants with a profile.",
         default=0.05,
         most=1,
+        usual=SMALL_SHARE,
     ),
     number(
         "Capital limit",
@@ -96,6 +111,11 @@ SETTING_ROWS = (
         "Hedge until",
         "For epm hedge: what is built or closed up to this year is the same in all Futures.",
         blank="the first model year",
+    ),
+    text(
+        "Code page",
+        "The code page of the case's CSV files that are not in Unicode, such as 1250 or cp932.",
+        blank="guessed, with a warning",
     ),
     number("Format version", "", "The layout of this workbook. Leave it as it is.", default=CASE_FORMAT, positive=True),
 )

@@ -1,7 +1,7 @@
 """The sheet of concentrated solar power."""
 
 from epm.schema.assets import STATUSES, STORAGE
-from epm.schema.columns import Column, Names, Sheet, choice, number, reference, share
+from epm.schema.columns import LARGE_SHARE, Column, Names, Sheet, choice, number, reference, share
 
 
 def _part(part: str, unit: str, size: str, ratio: Column) -> tuple[Column, ...]:
@@ -47,6 +47,7 @@ SOLAR_THERMAL = Sheet(
             default=1,
             most=1,
             positive=True,
+            usual=LARGE_SHARE,
         ),
         *_part(
             "Field",
@@ -61,7 +62,14 @@ SOLAR_THERMAL = Sheet(
                 usual=(1, 5),
             ),
         ),
-        share("Store efficiency", "The share of the heat stored that comes back.", default=1, most=1, positive=True),
+        share(
+            "Store efficiency",
+            "The share of the heat stored that comes back.",
+            default=1,
+            most=1,
+            positive=True,
+            usual=LARGE_SHARE,
+        ),
         *_part(
             "Store",
             "MWh",

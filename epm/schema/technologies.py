@@ -13,6 +13,14 @@ for _column in (column for sheet in UNIT_SHEETS for column in sheet.columns if c
 TECHNOLOGIES = Sheet(
     "Technologies",
     "Defaults for the blank cells of Plants, Storage and Converters.",
-    (text("Technology", "The technology's name.", required=True, defines=Names.TECHNOLOGY), *_DEFAULTS.values()),
+    (
+        text("Technology", "The technology's name.", required=True, defines=Names.TECHNOLOGY),
+        *_DEFAULTS.values(),
+        text(
+            "Currency",
+            "The currency of the row's costs. They are not converted: another than the case's draws a warning.",
+            blank="the case's",
+        ),
+    ),
     keys=("technology",),
 )

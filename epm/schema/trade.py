@@ -20,7 +20,7 @@ from epm.schema.columns import (
 
 _FROM = reference(Names.ZONE, "The zone at one end.", name="From", required=True)
 _TO = reference(Names.ZONE, "The zone at the other end.", name="To", required=True)
-_LOSS = share("Loss", "The share of the power sent that does not arrive.", default=0, most=0.99)
+_LOSS = share("Loss", "The share of the power sent that does not arrive.", default=0, most=0.99, usual=(0.001, 0.3))
 
 LINES = Sheet(
     "Lines",
@@ -33,7 +33,8 @@ LINES = Sheet(
         CAPACITY.but(help="The most power sent. For a candidate, the most that may stand at one time."),
         _LOSS,
         *DATES,
-        *(column.but(by_technology=False, usual=None) for column in (*INVESTMENT, *BUILDING)),
+        *(column.but(by_technology=False, usual=None) for column in INVESTMENT),
+        *(column.but(by_technology=False) for column in BUILDING),
         share(
             "Capacity credit",
             "The share of its inbound limit that counts towards a planning reserve.",

@@ -9,6 +9,7 @@ from epm.case.assets import Asset, AssetKind, Vintage
 from epm.case.finance import annuity_factor, with_interest
 from epm.case.time import Period
 from epm.inputs.resolve.cells import Cells
+from epm.inputs.resolve.date_checks import check_dates
 from epm.inputs.resolve.scope import Scope
 
 Trend = Callable[[float], float]  # the factor on capex, by the year of building
@@ -74,6 +75,8 @@ def resolve_asset(
         cost_of_capital=fmean(rates),
         build_limit=math.inf if cells["build_limit"] is None else cells["build_limit"],
     )
+    if not cells.prefix:
+        check_dates(cells, asset)
     if status == "candidate" and not cells.prefix:
         _tell_if_never_built(cells, asset)
     elif size and not cells.prefix and not any(asset.bounds(period)[1] for period in scope.periods):

@@ -13,10 +13,10 @@ import numpy as np
 from epm.case import Settings
 from epm.case.rules import Area
 from epm.case.time import Array, Period, Time
-from epm.inputs.rows import Report, Row, listed
+from epm.inputs.rows import Place, Report, Row, listed
 from epm.inputs.tables import Tables
 from epm.schema.columns import AREA_KEYS, Sheet
-from epm.schema.settings import FUEL_PER_MWH
+from epm.schema.settings import FUEL_PER_MWH, SETTING_ROWS, SETTINGS
 from epm.schema.system import ZONES
 
 Points = Mapping[int | None, float]  # by year; None stands for all years
@@ -45,6 +45,15 @@ class Scope:
 
     def rows(self, sheet: Sheet) -> list[Row]:
         return self.tables[sheet].usable
+
+    def setting_row(self, key: str) -> Row | None:
+        name = next(column.name for column in SETTING_ROWS if column.key == key)
+        return next((row for row in self.rows(SETTINGS) if row.values["setting"] == name), None)
+
+    def setting_at(self, key: str) -> Place:
+        """The cell of a setting's value, or the sheet if the setting has no row."""
+        row = self.setting_row(key)
+        return row.at("value") if row else (SETTINGS.name, "")
 
     def constant(self, value: float) -> Array:
         return np.full(len(self.periods), float(value))

@@ -11,9 +11,11 @@ from epm.schema.assets import AVAILABILITY, OTHER_FUELS, PLANTS, STORAGE
 from epm.schema.carriers import CHP, CONVERTERS
 from epm.schema.columns import POWER
 from epm.schema.hydro import RESERVOIRS
+from epm.schema.policies import RENEWABLE_TARGETS
 from epm.schema.solar_thermal import SOLAR_THERMAL
 from epm.schema.system import CALENDAR, TIME
 
+_LEAST_PROFILE = 0.01
 _TELLING = {
     PLANTS: ("fuel", "profile"),
     STORAGE: ("energy_capex", "duration", "charge_efficiency"),
@@ -29,9 +31,19 @@ def check_units(scope: Scope, typed: list[tuple[Cells, Plant]], units: list[Plan
     reservoirs = {row.values["store"] for row in scope.rows(RESERVOIRS)}
     with_renewables |= {unit.zone for unit in units if unit.name in reservoirs}
     solar_thermal = {row.values["plant"] for row in scope.rows(SOLAR_THERMAL)}
+    areas = (scope.area(row) for row in scope.rows(RENEWABLE_TARGETS) if any(v > 0 for v in row.spread.values()))
+    with_target = {zone for area in areas if area for zone in area.zones}
     for cells, unit in typed:
         _check_technology(cells, first_of.setdefault(unit.technology, cells))
         _check_minimum_output(cells, unit)
+        _check_store_defaults(cells, unit)
+        if unit.zone in with_target and cells.missing("renewable") and _runs_on_weather(unit):
+            message = "runs on the weather, but Renewable is blank, so it does not count towards the renewable target."
+            scope.report.one_of_many(cells.row.at("renewable"), unit.name, message, "Type yes or no.")
+        if unit.profile is not None and 0 < unit.profile.max() <= _LEAST_PROFILE:
+            message = f"has a profile that never passes {_LEAST_PROFILE:.0%} of its capacity."
+            remedy = "Check that column of Profiles: in a cell that shows %, Excel takes 0.8 for 0.8%."
+            scope.report.one_of_many(cells.row.at("profile"), unit.name, message, remedy)
         if unit.asset.status == "candidate" and unit.asset.vintages and not unit.possible(scope.time).any():
             message = "is a candidate that can make nothing: its availability or profile is 0 in every step."
             cells.useless("availability" if unit.profile is None else "profile", message, "Mend that")
@@ -64,6 +76,28 @@ def check_units(scope: Scope, typed: list[tuple[Cells, Plant]], units: list[Plan
             "No store has the cycle year, so the sheet has no effect.",
             "Set a store's Cycle to year.",
         )
+
+
+def _runs_on_weather(unit: Plant) -> bool:
+    return unit.profile is not None and not any(burn.heat_rate for burn in unit.burns)
+
+
+def _check_store_defaults(cells: Cells, unit: Plant) -> None:
+    if not (store := unit.storage):
+        return
+    scope, energy = cells.scope, store.energy
+    is_sized = energy.status == "candidate" and energy.vintages and store.least_duration < store.most_duration
+    is_unpriced = all(cells.missing(f"energy_{cost}") for cost in ("capex", "annuity", "fixed_om"))
+    if is_sized and is_unpriced and cells.missing("energy"):
+        message = "has no Energy capex, so the plan may give it more hours of storage for free."
+        scope.report.one_of_many(cells.row.at("energy_capex"), unit.name, message, "Fill that in, or give a Duration.")
+    is_given = "candidate" not in (energy.status, unit.asset.status) and unit.asset.ceiling
+    hours = energy.ceiling / unit.asset.ceiling if is_given else store.least_duration
+    longest_day = np.bincount(scope.time.day_of, scope.time.length).max(initial=24)
+    outlasts_a_day = len(scope.time.days) > 1 and hours > longest_day
+    if store.cycle == "day" and cells.missing("cycle") and outlasts_a_day:
+        message = "holds more than a day of output, but Cycle is blank, so it carries nothing from day to day."
+        scope.report.one_of_many(cells.row.at("cycle"), unit.name, message, "Type year, or day if that is meant.")
 
 
 def _check_technology(cells: Cells, first: Cells) -> None:

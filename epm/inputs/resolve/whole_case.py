@@ -1,15 +1,19 @@
-"""Checks on the case as a whole: that it is of a size that can be read, and that demand can be reached."""
+"""Checks on the case as a whole: that it can be read, that demand can be reached, and that no default misleads."""
 
 from epm.case import Case
 from epm.case.problems import refusal
 from epm.case.time import Period
 from epm.inputs import limits
+from epm.inputs.resolve.cells import Cells
+from epm.inputs.resolve.currency import check_currency
+from epm.inputs.resolve.firm_capacity import check_planning_reserve
+from epm.inputs.resolve.forecasts import check_forecasts
 from epm.inputs.resolve.scope import Scope
 from epm.inputs.rows import listed
 from epm.inputs.tables import Tables
 from epm.schema import STEP_SHEETS
 from epm.schema.system import TIME, YEARS, ZONES
-from epm.schema.technologies import UNIT_SHEETS
+from epm.schema.technologies import TECHNOLOGIES, UNIT_SHEETS
 from epm.schema.trade import LINES
 
 
@@ -31,7 +35,19 @@ def check_size(tables: Tables) -> None:
         )
 
 
+def check_defaults(scope: Scope, case: Case) -> None:
+    """Warn of the defaults whose harm shows only beside the rest of the case."""
+    technologies = {row.values["technology"]: row for row in scope.rows(TECHNOLOGIES)}
+    every = (Cells(scope, row, technologies.get(row.get("technology"))) for s in UNIT_SHEETS for row in scope.rows(s))
+    included = {unit.name for unit in case.units}
+    units = {cells.name: cells for cells in every if cells.name in included}
+    check_planning_reserve(scope, case, units)
+    check_currency(scope, case, units)
+    check_forecasts(scope, case)
+
+
 def check_supply(scope: Scope, case: Case) -> None:
+    check_defaults(scope, case)
     reached = {period: _supplied(case, period) for period in case.periods}
     for row in scope.rows(ZONES) if case.units or case.markets else ():  # else it is told that there are no plants
         zone = row.values["zone"]

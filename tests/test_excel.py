@@ -1,0 +1,122 @@
+"""What Excel does to typed cells: percentages, formulas in text cells, and escapes."""
+
+import openpyxl
+import pytest
+import xlsxwriter
+from kit import always, case, line, near, plant, problems, store
+from savers import rezipped, save_binary
+
+import epm
+from epm.inputs.workbooks import read_workbook
+from epm.schema import SHEETS
+from epm.schema.columns import Kind
+from epm.schema.settings import SETTING_ROWS
+
+GAS = plant("Gas", 50, 40)
+
+
+def sheets_with(plants):
+    """A case as rows of cells, with this sheet Plants."""
+    tables = case(30, weight=8760)
+    return {name: [list(rows[0]), *(list(row.values()) for row in rows)] for name, rows in tables.items() if rows} | {
+        "plants": plants
+    }
+
+
+def save_as_excel_does(sheets, path):
+    """With shared strings and their escapes. A cell may be (value, number format)."""
+    with xlsxwriter.Workbook(path, {"strings_to_formulas": False}) as book:
+        for name, rows in sheets.items():
+            page = book.add_worksheet(name)
+            for number, row in enumerate(rows):
+                for at, cell in enumerate(row):
+                    value, code = cell if isinstance(cell, tuple) else (cell, "General")
+                    page.write(number, at, value, book.add_format({"num_format": code}))
+    return path
+
+
+def warned(source):
+    return [told for told in problems(source, "warning") if "weights add up" not in told]
+
+
+@pytest.mark.parametrize(
+    ("name", "meant", "make"),
+    [
+        ("Discount rate", 0.09, lambda share: case(30, GAS, settings={"discount_rate": share})),
+        ("Cost of capital", 0.12, lambda share: case(30, GAS, settings={"cost_of_capital": share})),
+        ("Availability", 1, lambda share: case(30, GAS | {"availability": share})),
+        ("Outage rate", 0.04, lambda share: case(30, GAS | {"outage_rate": share})),
+        (
+            "Charge efficiency",
+            0.9,
+            lambda share: case([30] * 24, GAS, storage=[store("S", 1, 4, charge_efficiency=share)]),
+        ),
+        ("Margin", 0.2, lambda share: case(30, GAS, planning_reserve=[always(share)])),
+        ("Target", 0.4, lambda share: case(30, GAS | {"renewable": "yes"}, renewable_targets=[always(share)])),
+        ("Loss", 0.03, lambda share: case({"A": 20, "B": 10}, GAS, lines=[line(20, loss=share)])),
+    ],
+)
+def test_a_share_typed_without_its_sign_in_a_percent_cell(name, meant, make):
+    assert warned(make(meant)) == []
+    (told,) = warned(make(meant / 100))
+    assert f"{meant:g}% is unusually low for {name}" in told
+
+
+def test_every_share_but_a_profile_has_a_usual_range():
+    columns = [*SETTING_ROWS, *(column for sheet in SHEETS for column in (*sheet.columns, sheet.value) if column)]
+    assert {column.name for column in columns if column.kind is Kind.SHARE and not column.usual} == {"Profile"}
+
+
+def test_many_such_shares_draw_few_warnings():
+    assert len(warned(case(30, *(plant(f"P{n}", 10, 5, availability=0.009) for n in range(40))))) == 4
+
+
+def test_a_profile_is_judged_by_its_highest_value():
+    solar = plant("Solar", 10, profile="Sun")
+    assert warned(case([30, 30], GAS, solar, profiles={"Sun": [0.002, 0.7]})) == []
+    (told,) = warned(case([30, 30], GAS, solar, profiles={"Sun": [0.002, 0.007]}))
+    assert "Solar has a profile that never passes 1%" in told
+
+
+def test_a_formula_in_a_text_cell(tmp_path):
+    def plants(name):
+        return sheets_with([list(GAS), [(name, "@"), *list(GAS.values())[1:]]])
+
+    (told,) = warned(save_as_excel_does(plants('=B2&" gas"'), tmp_path / "a.xlsx"))
+    assert told.startswith("plants!A2: '=B2&\" gas\"' is a formula that is stored as text")
+    assert warned(save_as_excel_does(plants("A=gas"), tmp_path / "b.xlsx")) == []
+
+
+def test_the_template_objects_to_a_formula_typed_for_a_name(tmp_path):
+    page = openpyxl.load_workbook(epm.new(tmp_path / "new.xlsx"))["Plants"]
+    (rule,) = [rule for rule in page.data_validations.dataValidation if "A2" in rule.sqref]
+    assert (rule.formula1, rule.errorStyle, rule.showErrorMessage) == ('LEFT(A2,1)<>"="', "warning", True)
+
+
+def test_a_line_break_in_a_header_and_a_name_that_looks_like_an_escape(tmp_path):
+    rows = [["Plant", "Zone", "Status", "Capacity\r\n[MW]", "Variable\r\nO&M"], ["G_x0041_", "A", "existing", 50, 40]]
+    path = save_as_excel_does(sheets_with(rows), tmp_path / "a.xlsx")
+    epm.check(path, annotate=tmp_path / "marked.xlsx")
+    for source in (path, tmp_path / "marked.xlsx"):
+        (unit,) = epm.read(source).units
+        assert (unit.name, unit.asset.ceiling, unit.variable_om) == ("G_x0041_", 50, 40)
+
+
+@pytest.mark.parametrize(
+    "cell", ['t="inlineStr"><is><t>{}</t></is>', 't="str"><f>B1</f><v>{}</v>'], ids=["inline", "formula"]
+)
+def test_escapes_outside_the_shared_strings(tmp_path, cell):
+    text = cell.format("a_x000D_b_x005F_x0041__xD83C__xDF1E_").encode()
+    path = save_as_excel_does({"S": [[7]]}, tmp_path / "a.xlsx")
+    rezipped(path, lambda name, data: data.replace(b"><v>7</v>", b" " + text))
+    assert read_workbook(path)[0].rows == [["a\rb_x0041_\N{SUN WITH FACE}"]]
+
+
+@pytest.mark.parametrize(("save", "name"), [(save_binary, "a.xlsb"), (save_as_excel_does, "a.xlsx")])
+def test_percent_formats_under_a_percent_header(tmp_path, save, name):
+    def saved(cell):
+        return save(sheets_with([[*GAS, "Availability [%]"], [*GAS.values(), cell]]), tmp_path / name)
+
+    for cell in ((0.85, "0%"), (0.85, "0.0##%"), (85, '0"%"'), (85, r"0\%"), 85):
+        assert epm.read(saved(cell)).units[0].availability.item() == near(0.85)
+    assert "Availability is stated in '%'" in problems(saved(0.85))[0]
