@@ -151,7 +151,8 @@ def _named_by_case(
     described = rf"^{NAMELESS}$|{_DESCRIBED.get(sheet.value.name, '^$')}"
     found = [column for column in _actual(columns) if re.search(described, column.header, re.IGNORECASE)]
     # Where there is one column, the file's name or a column such as Area may say whose it is.
-    remarks = [PureWindowsPath(grid.name).stem, *(to_label(c.cells[0]) for c in columns if not c.has_figures)]
+    texts = (column.cells[0] for column in columns if not column.has_figures)
+    remarks = [PureWindowsPath(grid.name).stem, *(to_label(text) for text in texts if not is_missing(text))]
     named = {}
     for column in found:
         names = _mentioned(wanted.lacking, [column.header]) or _mentioned(

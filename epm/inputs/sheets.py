@@ -21,6 +21,10 @@ from epm.schema.system import PROFILES
 _GROUPED = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 _MOST_ALIKE = 24  # faults of one kind in a column of steps, beyond which they are reported as one
 _WHOLE_COLUMN = 5  # cells; if a column has this many and all are bad, they are reported as one
+_TO_SHARES = (
+    "If they are in percent, end the header with [%]. If they are in W, kW or MW, name the file on Files, and give "
+    "the plant's size under Divide by."
+)
 Faults = list[tuple[Row, BadValue]]
 
 
@@ -107,11 +111,8 @@ def _report_faults(key: Any, faults: Faults, report: Report) -> None:
         if is_whole or (has_steps and len(alike) > _MOST_ALIKE):
             (first, fault), last = alike[0], re.sub(r"\D", "", alike[-1][0].at(key)[1])
             more = f" So it is with {len(alike) - 1:,} more rows" + (f", to row {last}." if last else ".")
-            in_other_unit = table.sheet is PROFILES and "%" in fault.remedy
-            hint = (
-                " If they are in W, kW or MW, name the file on Files, and fill in Divide by." if in_other_unit else ""
-            )
-            report.error(first.at(key), fault.message + more, fault.remedy + hint)
+            is_output = table.sheet is PROFILES and "which means" in fault.message
+            report.error(first.at(key), fault.message + more, _TO_SHARES if is_output else fault.remedy)
         else:
             for row, fault in alike:
                 report.error(row.at(key), fault.message, fault.remedy)

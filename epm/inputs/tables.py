@@ -293,7 +293,8 @@ def _look_up_names(table: Table, tables: Tables) -> None:
         for name in table.names:
             key = ("name", name)
             filled = [row for row in table.rows if name in row.spread]
-            known = look_up(name, sheet.across, table.header_at(key), tables) if filled else None
+            refused = [row for row in table.rows if key in row.refused]
+            known = look_up(name, sheet.across, table.header_at(key), tables) if filled or refused else None
             position = table.positions.pop(key)
             for row in filled:
                 value = row.spread.pop(name)
@@ -301,6 +302,8 @@ def _look_up_names(table: Table, tables: Tables) -> None:
                     row.spread[known] = value
             if known:
                 table.positions["name", known] = position
+                for row in refused:
+                    row.refused.add(("name", known))
 
 
 def look_up(name: str, names: Names, place: Place, tables: Tables) -> str | None:

@@ -19,6 +19,7 @@ _YES = {"yes", "y", "true", "1", "wahr", "vrai", "verdadero", "verdadeiro", "ver
 _NO = {"no", "n", "false", "0", "falsch", "faux", "falso", "onwaar", "ложь"}
 _SIGNS = {"EUR": "€", "GBP": "£", "INR": "₹", "JPY": "¥", "CNY": "¥"}
 _UNSEEN = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u061c\ufeff\u00ad\u2060\u202a\u202b\u202c"))
+_UNLIMITED_SHARE = 1e6  # as a ramp or a limit; nobody means a percentage by it
 _EXCEL_DAY_0 = datetime.date(1899, 12, 30)
 
 
@@ -107,7 +108,9 @@ def _to_choice(text: str, column: Column) -> Any:
 
 def check_range(value: float, column: Column, in_percent: bool) -> None:
     name = column.name
-    if column.kind is Kind.SHARE and not in_percent and value > (column.most or 1) and value >= 1:
+    is_ceiling = "ramp" in name.lower() or "none" in column.words
+    is_unlimited = column.most is None and value >= _UNLIMITED_SHARE and is_ceiling
+    if column.kind is Kind.SHARE and not (in_percent or is_unlimited) and value > (column.most or 1) and value >= 1:
         remedy = f"For {value:g} %, type {value:g}% or {value / 100:g}."
         if column.most is None:
             remedy += f" If {value * 100:g} % is meant, type it as text: '{value * 100:g}%"
