@@ -15,6 +15,7 @@ from epm.audit.quantities import (
     output_of,
     reserve_of,
 )
+from epm.case.assets import UNLIMITED_POWER
 from epm.case.plants import Plant, Pond, Storage
 from epm.case.time import Array
 
@@ -42,6 +43,10 @@ def check_units(books: Books) -> None:
             plant.availability * capacity * hours,
             hours,
         )
+        if output.max() >= UNLIMITED_POWER:
+            books.flags.append(
+                f"{name} makes {output.max():.3g} MW. Give it, or the export that it serves, a real limit."
+            )
         if plant.profile is not None:
             books.at_most(
                 "Output is within its profile",

@@ -3,20 +3,31 @@
 import math
 from dataclasses import replace
 
+import numpy as np
+
 from epm.case import Case
 from epm.case.assets import UNLIMITED_POWER, Asset
 from epm.case.changes import with_assets
 from epm.case.plants import Plant
+from epm.case.totals import Total
 
 _UNLIMITED = {"MW": UNLIMITED_POWER, "MWh": 9e8}  # Norway's reservoirs hold a tenth of that energy
-_UNLIMITED_HOURS = 1e6
+_UNLIMITED_HOURS = _UNLIMITED_RATE = 1e6
 _MOST_CHARGE_RATIO = 1e4  # it could then take in more in an hour than it can give back in a year
 
 
 def with_unlimited_as_blank(case: Case) -> Case:
-    """The case as if each unlimited ceiling, build limit and greatest duration had been left blank."""
+    """The case as if each unlimited ceiling, build limit, greatest duration and emission rate had been left blank."""
     case = with_assets(case, _without_ceilings)
-    return replace(case, units=tuple(map(_without_storage_limits, case.units)))
+    units, totals = map(_without_storage_limits, case.units), map(_without_unlimited_rates, case.totals)
+    return replace(case, units=tuple(units), totals=tuple(totals))
+
+
+def _without_unlimited_rates(total: Total) -> Total:
+    """A limit for each MWh is a factor in the model, where 1e9 would do more harm than in a bound."""
+    rates = np.max([*total.allowance.values(), np.zeros_like(total.values)], axis=0)
+    is_unlimited = (rates >= _UNLIMITED_RATE) & (total.sense == "<=")
+    return replace(total, values=np.where(is_unlimited, np.nan, total.values)) if is_unlimited.any() else total
 
 
 def _without_ceilings(asset: Asset) -> Asset:

@@ -31,6 +31,7 @@ from epm.solver.warm import Warm
 
 _GRACE_SECONDS = 10.0  # to find a plan after Ctrl-C
 _DIRECT_SHARE = 0.5  # of a time limit; a direct solve holds no plan until it ends, so decomposition gets the rest
+_USELESS_GAP = 0.01  # a plan that decomposition leaves further off than this is worth a slow direct solve
 
 _SECONDS_TO_EXPLAIN = 180.0
 _MORE_HEADROOM, _MOST_HEADROOM = 100.0, 1e5
@@ -180,6 +181,10 @@ def _solve_with_highs(
     clock.tell(f"Solving {rows:,} rules on {columns:,} variables, by the method {choice.method} ({choice.reason})")
     if choice.method == "decompose":
         answer = decomposed(clock)
+        if answer.values and answer.status == FAILED and answer.gap > max(gap, _USELESS_GAP):
+            clock.tell("Decomposition has met numbers that it cannot handle, so the method direct goes on")
+            if (whole := direct()).cost < answer.cost:
+                return Choice("direct", "decomposition failed"), whole
         if answer.values or answer.status == STOPPED:
             return choice, answer
         if error := _explained(case, options, parts, answer.status, clock):
