@@ -257,3 +257,23 @@ def test_a_store_that_only_a_scenario_has_follows_the_calendar(tmp_path):
     tables = year(demand, plant("Cheap", 100, 10), plant("Dear", 100, 50), **more)
     path = epm.write(epm.pick_days(tables, 3), tmp_path / "days.xlsx")
     assert solve(path).npv - solve(epm.read(path, scenario="With")).npv == near(2 * 1000 * 40)
+
+
+def test_the_weather_counts_where_there_is_no_demand_for_power():
+    """Heat is made of wind, which blows on seven days in ten, or else goes short."""
+    tables = one_series_matters("heat") | {"demand_by_step": stamped(A=[0] * 730)}
+    tables["plants"] = [candidate("Wind", None, profile="P", annuity=1000)]
+    del tables["carrier_demand"][0]["profile"]
+    assert solve(epm.pick_days(tables, 4).case).npv == pytest.approx(solve(tables).npv, rel=1e-6)
+
+
+def test_a_capacity_credit_is_the_whole_years_and_not_that_of_the_day_that_was_picked():
+    """The wind is at 0.9 on the day of the peak, and at 0.1 on the nine others that come close to it."""
+    demand, wind = [50, 50] * 355 + [99, 50] * 9 + [100, 50], [0.5, 0.5] * 355 + [0.1, 0.5] * 9 + [0.9, 0.5]
+    plants = plant("Wind", 100, profile="Wind"), candidate("Gas", 200, 50, annuity=1000)
+    tables = year(demand, *plants, profiles={"Wind": wind}, planning_reserve=[always(0.2)], years=(2030, 2035))
+    found = epm.pick_days(tables, 3)
+    assert cell(solve(found.case), "Schedule", "Built", name="Gas") == near(120 - (0.9 + 9 * 0.1) / 10 * 100)
+    assert "whole year's credits of these" in found.warnings[0]
+    calm = {"scenario": "Calm", "change": "scale", "sheet": "Profiles", "value": 0.5}
+    assert "differ from the whole year's: Wind" in epm.pick_days(tables | {"scenarios": [calm]}, 3).warnings[0]

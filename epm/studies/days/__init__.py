@@ -20,12 +20,13 @@ from epm.inputs.scenarios.variations import Variation
 from epm.inputs.sheets import read_table
 from epm.inputs.tables import Tables
 from epm.results.headlines import Headline
-from epm.schema.assets import STORAGE
+from epm.schema.assets import CAPACITY_CREDITS, STORAGE
 from epm.schema.columns import Sheet
 from epm.schema.observed import DAY_ERRORS, OBSERVED_PRICES
 from epm.schema.scenarios import SCENARIOS
 from epm.schema.solar_thermal import SOLAR_THERMAL
 from epm.schema.system import CALENDAR, FILES, TIME
+from epm.studies.days.credits import credit_records, warning_of_credits, with_other_credits
 from epm.studies.days.errors import errors_of_column, errors_of_demand, warnings_of_missed_peaks
 from epm.studies.days.picking import pick
 from epm.studies.days.reduced import SERIES_SHEETS, Reduction, has_rules_by_season, series_of
@@ -80,12 +81,20 @@ def reduce_to_days(study: Study, variation: Variation, count: int, with_scenario
     others = [] if is_followed else [grid_of("#Calendar", sheets.pop(CALENDAR))]  # on record, with no warning
     if any(table.rows for table in tables.parts(OBSERVED_PRICES)):
         reduction.warnings[f"{OBSERVED_PRICES.name} is left out: it needs the real steps."] = None
-    if with_scenarios:
-        studied, swapped_in = _study_sheets(reduction, tables, swaps)
-        sheets |= studied
-        others += swapped_in
-    grids = [*(grid_of(sheet.name, records) for sheet, records in sheets.items() if records), *others]
-    reduced = Study(grids, Report(), None, study.quick).case_as_read()
+    studied, swapped_in = _study_sheets(reduction, tables, swaps) if with_scenarios else ({}, [])
+    sheets |= studied
+
+    def read() -> tuple[Case, list[Grid]]:
+        grids = [*(grid_of(sheet.name, records) for sheet, records in sheets.items() if records), *others, *swapped_in]
+        return Study(grids, Report(), None, study.quick).case_as_read(), grids
+
+    reduced, grids = read()
+    if plants := with_other_credits(case, reduced):
+        are_kept = not any(studied.values())
+        reduction.warnings[warning_of_credits(plants, are_kept)] = None
+        if are_kept:
+            sheets[CAPACITY_CREDITS] += credit_records(case, plants)
+            reduced, grids = read()
     return _as_found(reduction, errors, reduced, grids)
 
 

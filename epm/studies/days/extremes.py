@@ -8,7 +8,7 @@ import numpy as np
 from epm.case import Case
 from epm.case.time import Array
 from epm.schema.columns import POWER
-from epm.studies.days.weighing import demand_by_carrier, import_capacity, renewable_outputs, system_demand
+from epm.studies.days.weighing import demand_by_carrier, import_capacity, renewable_outputs, system_demand, system_size
 
 # By what share of the system's peak the days that are kept may miss an extreme, before it needs a day of its own.
 _DEMAND_TOLERANCE = 0.01
@@ -23,19 +23,22 @@ class Stress(NamedTuple):
 
 
 def peaks_of_demand(case: Case) -> Iterator[Stress]:
-    """The demand for each carrier, in the whole system and in each zone. That of the power system comes first."""
+    """The demand for each carrier, in the whole system and in each zone, and in each area with a planning reserve."""
     for carrier, by_zone in demand_by_carrier(case).items():
         name, total = _PEAK if carrier == POWER else f"{_PEAK} for {carrier}", sum(by_zone.values())
         tolerance = _DEMAND_TOLERANCE * np.max(np.abs(total), axis=1)
         yield Stress(name, np.asarray(total), tolerance)
         if len(by_zone) > 1:
             yield from (Stress(f"{name} in {zone}", own, tolerance) for zone, own in by_zone.items())
+        for area in dict.fromkeys(policy.area for policy in case.planning_reserve if carrier == POWER):
+            if 1 < len(area.zones) < len(by_zone):
+                yield Stress(f"{name} in {area.name}", case.demand_in(area), tolerance)
 
 
 def _stresses(case: Case) -> Iterator[Stress]:
     yield from peaks_of_demand(case)
     time, demand, imports = case.time, system_demand(case), import_capacity(case)
-    tolerance = _WEATHER_TOLERANCE * abs(demand).max(axis=1)
+    tolerance = _WEATHER_TOLERANCE * system_size(case)
     made = sum(renewable_outputs(case), np.zeros_like(demand))
     if made.any():
         hours = np.bincount(time.day_of, time.length)

@@ -13,6 +13,7 @@ from epm.case.time import Array
 from epm.schema.columns import POWER
 
 _PRICE_WEIGHT = 0.3  # a price that doubles counts as this share of the mean demand
+_LARGEST = 10  # times the system: a plant that is typed as unlimited must not drown every other series
 _IN_MEGAWATTS = ("demand", "inflow", "limit")  # the fields whose series count as they are
 _SIZED_BY_CAPACITY = {(Plant, "profile"), (Plant, "flow"), (Plant, "minimum_profile"), (Market, "limit")}
 
@@ -29,18 +30,30 @@ def system_demand(case: Case) -> Array:
     return np.sum(list(case.demand.values()), axis=0)
 
 
+def _all_demand(case: Case) -> Array:
+    """For every carrier together, by period and step. A study that only sells is given 1 MW, to have a scale."""
+    total = np.sum([own for by_zone in demand_by_carrier(case).values() for own in by_zone.values()], axis=0)
+    return np.where(total.any(axis=1, keepdims=True), abs(total), 1.0)
+
+
+def system_size(case: Case) -> Array:
+    """By period, the peak of the demand for all carriers in MW."""
+    return _all_demand(case).max(axis=1)
+
+
 def renewable_outputs(case: Case) -> Iterator[Array]:
     """The MW of power that each plant or solar field could make of the weather, by period and step.
 
-    No plan is known yet, so the candidates among them share a capacity as large as the year's peak.
+    No plan is known yet, so the candidates among them share a capacity as large as the system.
     """
     following = [unit for unit in case.units if unit.profile is not None or unit.pond]
     sizes = [_capacities(case, unit) * _power_per_megawatt(case, unit) for unit in following]
-    guess = system_demand(case).max(axis=1) / np.maximum(sum(least < most for least, most in sizes), 1)
+    size = system_size(case)
+    guess = size / np.maximum(sum(least < most for least, most in sizes), 1)
     for unit, (least, most) in zip(following, sizes, strict=True):
         if most.any():
             shape = unit.river(case.time) if unit.pond else unit.possible(case.time)
-            yield shape * np.minimum(most, least + guess)[:, None]
+            yield shape * np.minimum(most, least + guess).clip(max=_LARGEST * size)[:, None]
 
 
 def _capacities(case: Case, unit: Plant) -> Array:
@@ -63,7 +76,7 @@ def import_capacity(case: Case) -> Array:
 def _usable_limit(case: Case, market: Market) -> Array:
     """A limit above the system's peak, which may be a way to type "unlimited", counts as that peak."""
     is_closed = placeholders(case, Series(market, "price", market.price))
-    return np.where(is_closed, 0.0, np.minimum(market.limit, system_demand(case).max(axis=1, keepdims=True)))
+    return np.where(is_closed, 0.0, np.minimum(market.limit, system_size(case)[:, None]))
 
 
 def features(case: Case) -> Array:
@@ -89,7 +102,7 @@ def _in_megawatts(case: Case) -> Iterator[Array]:
     """One series for each year. Any that has no size in MW, such as a price, counts by its relative change."""
     for values in _sized_by_capacity(case):
         yield from values
-    typical = np.max([np.mean(sum(own.values()), axis=1) for own in demand_by_carrier(case).values()], axis=0)
+    typical = _all_demand(case).mean(axis=1)
     relative: dict[tuple[int, bytes], Array] = {}  # many zones pay one price, which counts once
     for series in (each for each in series_in(case) if (type(each.owner), each.field) not in _SIZED_BY_CAPACITY):
         for at, (values, is_blank) in enumerate(zip(series.values, placeholders(case, series), strict=True)):
@@ -106,13 +119,12 @@ def _in_megawatts(case: Case) -> Iterator[Array]:
 
 def _sized_by_capacity(case: Case) -> Iterator[Array]:
     """By period and step: renewable output, the demand that it leaves, minimum outputs, and the room to trade."""
-    net = system_demand(case)
-    peak = net.max(axis=1)
+    net, size = system_demand(case), system_size(case)
     for output in renewable_outputs(case):
         net = net - output
         yield output
     yield net
     for unit in (unit for unit in case.units if unit.minimum_output):
         least, most = _capacities(case, unit)
-        yield unit.least_output(case.time) * np.minimum(most, least + peak)[:, None]
+        yield unit.least_output(case.time) * np.minimum(most, least + size).clip(max=_LARGEST * size)[:, None]
     yield from (_usable_limit(case, market) for market in case.markets)
