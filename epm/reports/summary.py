@@ -104,8 +104,10 @@ def _blocks(results: Results) -> Iterator[Block]:
 
     def pivot(name: str, label: str, figure: str, per: float = 1) -> pd.DataFrame:
         table = results[name]
+        if not len(table):  # that of a loaded workbook has no columns either
+            return pd.DataFrame()
         sums = (column_of(table, figure) / per).groupby([table[label], table["Year"]], sort=False).sum()
-        return sums.unstack(fill_value=0.0).reindex(columns=years, fill_value=0.0) if len(sums) else pd.DataFrame()
+        return sums.unstack(fill_value=0.0).reindex(columns=years, fill_value=0.0)
 
     yield "Capacity by technology", "MW", pivot("Capacity", "Technology", "Capacity")
     yield "Output by technology", "GWh", pivot("Energy", "Technology", "Output")
