@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-# The model has these as bounds: two of a candidate, and the capacity of a line that is there.
-CEILING, BUILD_LIMIT, LINE_LIMIT = "capacity_allowed", "build_limit", "line_limit"
+# The model has these as bounds: two of a candidate, the capacity of a line that is there, and that of external trade.
+CEILING, BUILD_LIMIT, LINE_LIMIT, TRADE_LIMIT = "capacity_allowed", "build_limit", "line_limit", "external_trade_limit"
 LINKS = ("project_needs", "project_excludes")
 
 
@@ -44,6 +44,7 @@ LEVERS = {
     CEILING: Lever("Raise what may be built of {}", ("capacity",)),
     BUILD_LIMIT: Lever("Raise the build limit of {}", ("build_limit",), "MW/year"),
     LINE_LIMIT: Lever("Raise the limit of {}"),
+    TRADE_LIMIT: Lever("Raise the limit on {}"),
     **dict.fromkeys(LINKS, Lever("Remove the link between {}")),
 }
 SURPLUS = Lever("Raise the demand of {}", ("demand",), penalty="surplus_penalty")

@@ -22,13 +22,13 @@ def shortfall(missed: Array, gap: Array, price: Array | float) -> Array:
     return np.where(price, missed, gap.clip(min=0))
 
 
-def _by_period(operation: Operation, values: dict[tuple[Any, ...], float], policy: Policy, *more: int) -> Array:
+def by_period(operation: Operation, values: dict[tuple[Any, ...], float], policy: Policy, *more: int) -> Array:
     return np.array([values.get((policy.key, period.index, *more), 0.0) for period in operation.case.periods])
 
 
 def shadow_prices(operation: Operation, rule: str, policy: Policy, *more: int) -> Array:
     worth = [period.worth for period in operation.case.periods]
-    return _by_period(operation, operation.duals(rule), policy, *more) / worth
+    return by_period(operation, operation.duals(rule), policy, *more) / worth
 
 
 def blank_unless_held(policy: Policy, figures: tuple[Array, ...]) -> list[Array]:
@@ -52,7 +52,7 @@ def planning_reserve(operation: Operation) -> pd.DataFrame:
         )
         needed = (1 + margin.values) * peak
         short = shortfall(
-            _by_period(operation, missed, margin), needed - plants - lines, case.settings.planning_reserve_penalty
+            by_period(operation, missed, margin), needed - plants - lines, case.settings.planning_reserve_penalty
         )
         figures = (peak, needed, plants, lines, short, shadow_prices(operation, "planning_reserve", margin))
         entries.append(((margin.area.country, margin.area.zone, margin.area.name), blank_unless_held(margin, figures)))
@@ -123,7 +123,7 @@ def limits(operation: Operation) -> pd.DataFrame:
             operation.added_up(total.terms, total.season),
         )
         window = total.season or 0
-        missed = _by_period(operation, solution.values(f"{total.rule}_missed"), total, window)
+        missed = by_period(operation, solution.values(f"{total.rule}_missed"), total, window)
         if total.price is not None:
             missed = shortfall(missed, limit - reached if total.sense == ">=" else reached - limit, total.price)
         prices = shadow_prices(operation, total.rule, total, window)

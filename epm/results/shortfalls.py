@@ -7,6 +7,7 @@ import pandas as pd
 
 from epm.case.time import Period
 from epm.results import causes
+from epm.results.causes.evidence import Evidence
 from epm.results.frames import Tables, decimals_for, frame, summed
 from epm.results.operation import Operation
 from epm.schema.contracts import FUEL_CONTRACTS, POWER_CONTRACTS
@@ -22,7 +23,7 @@ class _Kind(NamedTuple):
     who: str  # the column that a warning names it by
     least: float  # that is worth telling
     warning: str
-    cause: Callable[[Operation, Any, Period], Iterator[str]]
+    cause: Callable[[Evidence, Any, Period], Iterator[str]]
 
 
 _KINDS = (
@@ -76,7 +77,7 @@ _CURTAILMENT = _Kind("Curtailment", "Plants", "Curtailed [GWh]", "Zone", 1e-6, "
 
 def shortfalls(operation: Operation, tables: Tables) -> pd.DataFrame:
     periods, rows = {period.year: period for period in operation.case.periods}, []
-    found = [(kind, tables[kind.table]) for kind in _KINDS]
+    evidence, found = Evidence(operation), [(kind, tables[kind.table]) for kind in _KINDS]
     if operation.case.settings.curtailment_penalty:
         found.append((_CURTAILMENT, summed(tables["Plants"], ["Year", "Zone"], [_CURTAILMENT.column])))
     for kind, table in found:
@@ -85,7 +86,7 @@ def shortfalls(operation: Operation, tables: Tables) -> pd.DataFrame:
             subject = " ".join(
                 filter(None, (row.get(key) for key in ("Rule", "Subject", "Product", "Carrier", "Season")))
             )
-            why = " ".join(kind.cause(operation, row, periods[row["Year"]]))
+            why = " ".join(kind.cause(evidence, row, periods[row["Year"]]))
             rows.append([row["Year"], kind.name, area, subject, row[kind.column], _unit(kind, row), why])
     table = frame(rows, ["Year", "Shortfall", "Area", "Subject", _AMOUNT, "Unit", "Cause"])
     return table.astype({"Year": int, _AMOUNT: float})

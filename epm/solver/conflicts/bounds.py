@@ -10,7 +10,7 @@ from scipy import sparse
 
 from epm.case import Case
 from epm.case.assets import Asset
-from epm.case.levers import BUILD_LIMIT, CEILING, LINE_LIMIT
+from epm.case.levers import BUILD_LIMIT, CEILING, LINE_LIMIT, TRADE_LIMIT
 from epm.model.features.level_bounds import IMPLIED
 from epm.solver.conflicts.subjects import Rows, Subject
 from epm.solver.direct import Joined
@@ -30,7 +30,7 @@ class _Limit(NamedTuple):
 def with_bounds_as_rows(case: Case, joined: Joined, rows: Rows) -> tuple[Program, Rows]:
     """Without the bounds and rules that others imply, which would hold when those are eased."""
     program, lifted = joined.program, _open_columns(case, joined)
-    limits = [*_of_candidates(lifted), *_of_lines(case, joined)]
+    limits = [*_of_candidates(lifted), *_of_lines(case, joined), *_of_markets(joined)]
     upper, added = program.upper.copy(), defaultdict(list)
     upper[[*(at for *_, at in lifted), *(limit.column for limit in limits)]] = np.inf
     for at, limit in enumerate(limits, start=len(program.row_lower)):
@@ -81,3 +81,10 @@ def _of_lines(case: Case, joined: Joined) -> Iterator[_Limit]:
             subject, most = Subject(LINE_LIMIT, key), line.asset.bounds(case.periods[part.period])[1]
             for at, rating in zip(places[own], way.rating[part.period, case.time.season_of[steps]], strict=True):
                 yield _Limit(subject, part.period, at, 1.0, rating * most)
+
+
+def _of_markets(joined: Joined) -> Iterator[_Limit]:
+    for part, places in zip(joined.parts, joined.places, strict=True):
+        for key, _, own in labels.runs() if (labels := part.columns.get("trade")) else ():
+            for at in (at for at in places[own] if np.isfinite(joined.program.upper[at])):
+                yield _Limit(Subject(TRADE_LIMIT, key), part.period, at, 1.0, joined.program.upper[at])

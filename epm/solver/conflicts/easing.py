@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from epm.case import Case
-from epm.case.levers import BUILD_LIMIT, CEILING, LINE_LIMIT
+from epm.case.levers import BUILD_LIMIT, CEILING, LINE_LIMIT, TRADE_LIMIT
 from epm.case.time import Array
 from epm.model.features.level_bounds import IMPLIED
 from epm.solver.clock import Clock
@@ -55,9 +55,8 @@ def find_conflict(case: Case, parts: list[Compiled], clock: Clock, whole: bool) 
             subjects[subject].add(period)
     # With whole units there are no duals to say which are worth a try.
     tried = [each for each in dict.fromkeys([*subjects, *(model.subjects if whole else ())]) if each.rule in eased]
-    tried.sort(
-        key=lambda subject: (subject.rule in (CEILING, BUILD_LIMIT, LINE_LIMIT), subject.rule == "power_balance")
-    )
+    bounds = CEILING, BUILD_LIMIT, LINE_LIMIT, TRADE_LIMIT
+    tried.sort(key=lambda subject: (subject.rule in bounds, subject.rule == "power_balance"))
     alone = [mend for subject in tried[:_MOST_TRIED] if (mend := model.easings(model.solve(subject)))]
     for subject, period, _ in (easing for mend in alone for easing in mend):
         subjects[subject].add(period)

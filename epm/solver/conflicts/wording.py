@@ -6,13 +6,24 @@ from collections.abc import Collection, Iterable, Iterator
 
 from epm.case import Case
 from epm.case.assets import AssetKind
-from epm.case.levers import BUILD_LIMIT, CEILING, LEVERS, LINE_LIMIT, LINKS, PENALTY_OF_LIMIT, SURPLUS, Lever
+from epm.case.levers import (
+    BUILD_LIMIT,
+    CEILING,
+    LEVERS,
+    LINE_LIMIT,
+    LINKS,
+    PENALTY_OF_LIMIT,
+    SURPLUS,
+    TRADE_LIMIT,
+    Lever,
+)
 from epm.case.places import ASSET, SETTING, ZONE, in_brackets
 from epm.case.rules import Policy
 from epm.case.totals import Total
 from epm.inputs.rows import listed
 from epm.model.fleets import fleets_of
 from epm.model.part import Options
+from epm.schema.trade import EXTERNAL_TRADE
 from epm.solver.conflicts.easing import Conflict
 from epm.solver.conflicts.subjects import Easing, Subject, levers_of
 
@@ -126,6 +137,9 @@ class Wording:
             return " in ".join(
                 filter(None, (policy.subject, "" if policy.subject and is_everywhere else policy.area.name))
             )
+        if subject.rule == TRADE_LIMIT:
+            zone, market, direction = subject.names
+            return f"{direction}s of {zone} with {market}"
         if subject.rule in (*LINKS, LINE_LIMIT):
             return (" from " if subject.rule == LINE_LIMIT else " and ").join(subject.names)
         if subject.rule.startswith(("carrier", "minimum_flow")):
@@ -143,6 +157,8 @@ class Wording:
             return in_brackets(places.of(SETTING, subject.rule, "value"))
         if subject.rule.startswith(("carrier", "minimum_flow")):
             return in_brackets(places.of(ZONE, self._whose(subject, ()), *columns))
+        if subject.rule == TRADE_LIMIT:
+            return in_brackets([EXTERNAL_TRADE.name])
         if subject.rule == LINE_LIMIT:
             return in_brackets(places.limit(subject.names[0], subject.names[1], years))
         if subject.rule in LINKS:

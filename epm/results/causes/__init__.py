@@ -1,0 +1,274 @@
+"""Why a plan falls short, as sentences: what holds back the plants that there are, and why no more are built.
+
+Each function takes a row of the table that shows the shortfall. A limit is named only as `evidence` allows.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
+
+import numpy as np
+
+from epm.case.assets import Line
+from epm.case.levers import PENALTY_OF_LIMIT
+from epm.case.plants import Plant
+from epm.case.rules import AnyPolicy, Area, Policy
+from epm.case.time import Array, Period
+from epm.inputs.rows import listed
+from epm.results.causes.building import Candidate, is_at_limit, newest, saved, why_not_built, yearly_cost
+from epm.results.causes.evidence import NAMES, SPECK, Evidence, Reason, Shortfall, Size, burning, grouped
+from epm.results.causes.running import Steps, running_cost, ways_in, why_idle, why_running
+from epm.results.frames import decimals_for
+from epm.results.limits import by_period
+from epm.results.operation import Operation
+from epm.schema.columns import POWER
+
+
+def unserved(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
+    operation, case, zone = evidence.operation, evidence.operation.case, row["Zone"]
+    missed, weight = operation.unserved[zone,], case.time.weight
+    steps = _steps_of(operation, missed, period)
+    sizes = _energy("unserved", zone), _energy("unserved")
+    shortfall = Shortfall(evidence, period, case.places.setting("value_of_lost_load"), sizes)
+    worth = case.settings.value_of_lost_load / (1 + case.grid_losses.get(zone, 0))
+
+    def candidate(unit: Plant) -> Candidate:
+        if unit.storage or unit.pond:
+            return Candidate(unit.asset, unit)
+        gives = unit.in_service * unit.possible(case.time)
+        margin = worth - np.array([running_cost(case, unit, each) for each in case.periods])
+        is_plain = unit.zone == zone and not (unit.minimum_output or any(burn.draws for burn in unit.burns))
+        saves = saved(missed, gives, margin, weight) if is_plain else None
+        return Candidate(unit.asset, unit, saves, is_of_use=bool(gives[period.index][steps].any()))
+
+    def causes() -> Iterator[str]:
+        region, reasons = ways_in(shortfall, zone, steps)
+        own = _standing(operation, case.zones[zone], period)
+        idle = [reason for plant in own for reason in why_idle(shortfall, plant, steps, worth)]
+        yield from grouped(idle) or ["Its plants give all that they can." if own else "No plant stands there."]
+        yield from grouped(reasons)
+        asked = operation.as_asked
+        candidates = [candidate(unit) for unit in asked.plants if unit.zone in region.zones]
+        candidates += (Candidate(line.asset) for line in asked.lines if _leads_into(line, region))
+        yield from why_not_built(shortfall, candidates, "No plant, store or line that would supply it is a candidate.")
+
+    fact = f"It is short by up to {_mw(missed[period.index][steps].max())}, for {weight @ steps:,.0f} h a year."
+    return shortfall.told([fact], causes())
+
+
+def surplus(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
+    operation, case, zone = evidence.operation, evidence.operation.case, row["Zone"]
+    dumped, settings = operation.surplus[zone,], case.settings
+    steps = _steps_of(operation, dumped, period)
+    sizes = _energy("surplus", zone), _energy("surplus")
+    shortfall = Shortfall(evidence, period, case.places.setting("surplus_penalty"), sizes)
+
+    def causes() -> Iterator[str]:
+        if (case.demand[zone][period.index][steps] < 0).any():
+            yield "Demand is negative."
+        weather = (plant for plant in operation.plants_in(case.zones[zone]) if plant.profile is not None)
+        is_dearer = settings.curtailment_penalty > settings.surplus_penalty
+        if is_dearer and any(operation.output[plant][period.index][steps].max() > SPECK for plant in weather):
+            yield f"The {case.places.setting('curtailment_penalty')} is above the {shortfall.penalty}."
+        yield from grouped(why_running(shortfall, zone, steps, settings.surplus_penalty))
+
+    fact = f"Up to {_mw(dumped[period.index][steps].max())} more is made than demand, lines and stores can take."
+    return shortfall.told([fact], causes())
+
+
+def curtailment(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
+    operation, case, at, zone = evidence.operation, evidence.operation.case, period.index, row["Zone"]
+    weather = [plant for plant in case.plants if plant.profile is not None or plant.pond]
+    own = [plant for plant in weather if plant.zone == zone]
+
+    def energy(plants: list[Plant]) -> Size:
+        return lambda plan: plan.yearly(sum(map(plan.curtailed, plants), np.zeros(plan.shape)))
+
+    curtailed = sum((operation.curtailed(plant) for plant in own), np.zeros(operation.shape))
+    steps = _steps_of(operation, curtailed, period)
+    shortfall = Shortfall(evidence, period, case.places.setting("curtailment_penalty"), (energy(own), energy(weather)))
+
+    def causes() -> Iterator[str]:
+        if (operation.prices[zone][at][steps] <= SPECK).all():
+            yield "The weather gives more than demand, lines and stores can take."
+        for plant in (plant for plant in own if operation.curtailed(plant)[at].max() > SPECK):
+            limits = evidence.limits_on(burning(plant), [period])
+            suspects = [evidence.suspect(total, period, plant.name, "Held back by {}", False) for total in limits]
+            yield from grouped(shortfall.reasons(suspects, None) or ())
+        yield from grouped(why_running(shortfall, zone, steps, case.settings.curtailment_penalty))
+
+    return shortfall.told([f"Up to {_mw(curtailed[at][steps].max())} is curtailed."], causes())
+
+
+def planning_reserve(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
+    operation, case, at = evidence.operation, evidence.operation.as_asked, period.index
+    margin, price = _policy(case.planning_reserve, row), case.settings.planning_reserve_penalty
+    size = _missed("planning_reserve", margin)
+    shortfall = Shortfall(evidence, period, case.places.setting("planning_reserve_penalty"), [size])
+    missed = size(operation)[:, None]
+    credits = {unit.asset: unit.capacity_credit for unit in case.plants if unit.zone in margin.area.zones}
+    for line, way in case.ways:
+        if way.receiver in margin.area.zones and way.sender not in margin.area.zones:
+            credits[line.asset] = line.capacity_credit * way.rating.mean(axis=1)
+    units = {unit.asset: unit for unit in case.plants}
+    candidates = [
+        Candidate(asset, units.get(asset), saved(missed, credit[:, None], price, np.ones(1)), must_run=False)
+        for asset, credit in credits.items()
+        if credit[at]
+    ]
+
+    def causes() -> Iterator[str]:
+        costs = {
+            each.asset.name: yearly_cost(each.asset, each.unit, period) / credits[each.asset][at]
+            for each in candidates
+            if newest(each.asset, period) and not is_at_limit(operation, each.asset, period)
+        }
+        if costs and costs[cheapest := min(costs, key=costs.__getitem__)] > price and not case.plan_source:
+            yield (
+                f"The {shortfall.penalty}, {price:,.0f} {case.settings.currency}/MW-year, is below the yearly cost of "
+                f"a firm MW: {costs[cheapest]:,.0f} from {cheapest}, the cheapest candidate with room."
+            )
+        yield from why_not_built(shortfall, candidates, "No candidate has a capacity credit there.")
+
+    firm = row["Firm plants [MW]"] + row["Firm lines [MW]"]
+    return shortfall.told([f"{_mw(firm)} count as firm, and {_mw(row['Needed [MW]'])} are needed."], causes())
+
+
+def spinning_reserve(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
+    operation, case = evidence.operation, evidence.operation.case
+    need, needed = _policy(case.spinning_reserve, row), row["Mean needed [MW]"]
+    plants = _standing(operation, need.area, period)
+    most = sum(p.reserve_share * p.in_service * operation.capacity[p.asset][period.index] for p in plants)
+    fact = "In some steps the plants can hold no more, or that would cost more than the penalty."
+    if most < needed:
+        fact = f"The plants' Reserve share allows {_mw(most)}, and {_mw(needed)} are needed."
+    size = _energy("spinning_reserve_missed", need.key)
+    shortfall = Shortfall(evidence, period, case.places.setting("spinning_reserve_penalty"), [size])
+    return shortfall.told([fact], _unbuilt(shortfall, need.area, lambda unit: unit.reserve_share > 0, "holds reserve"))
+
+
+def must_run(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
+    operation, case = evidence.operation, evidence.operation.case
+    need, needed = _policy(case.must_run, row), row["Needed [MW]"]
+    plants = (plant for plant in _standing(operation, need.area, period) if plant.is_synchronous)
+    most = sum(plant.in_service * operation.capacity[plant.asset][period.index] for plant in plants)
+    fact = "In some steps the synchronous plants can run no higher, or that would cost more than the penalty."
+    if most < needed:
+        fact = f"{_mw(most)} are synchronous, and {_mw(needed)} must run."
+    size = _energy("must_run_missed", need.key)
+    shortfall = Shortfall(evidence, period, case.places.setting("must_run_penalty"), [size])
+    return shortfall.told([fact], _unbuilt(shortfall, need.area, lambda unit: unit.is_synchronous, "is synchronous"))
+
+
+def product(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
+    def offers(unit: Plant) -> bool:
+        return any(offer.product.name == row["Product"] for offer in unit.offers)
+
+    operation = evidence.operation
+    need = _policy([need for need in operation.case.reserve_needs if need.product.name == row["Product"]], row)
+    fact = "No plant that stands there offers it."
+    if names := [plant.name for plant in _standing(operation, need.area, period) if offers(plant)]:
+        fact = f"These can hold no more, or that would cost more than its Shortfall price: {listed(names, NAMES)}."
+    shortfall = Shortfall(evidence, period, "product's Shortfall price", [_energy("reserve_missed", need.key)])
+    return shortfall.told([fact], _unbuilt(shortfall, need.area, offers, "offers it"))
+
+
+def carrier(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
+    def makes(unit: Plant) -> bool:
+        return row["Carrier"] in (unit.carrier, *(corner.carrier for corner in unit.corners))
+
+    operation, case, at = evidence.operation, evidence.operation.case, period.index
+    pool = next(pool for pool in case.pools if (pool.carrier, pool.name) == (row["Carrier"], row["Pool"]))
+    area, unmet = Area(pool.zones), operation.solution.series("carrier_unmet")
+    missed = sum((unmet[pool.carrier, zone] for zone in pool.zones), np.zeros(operation.shape))
+    windows = case.time.window_of(pool.window)
+    steps = np.isin(windows, windows[_steps_of(operation, missed, period)]) & (case.time.weight > 0)
+    in_zones = [_energy("carrier_unmet", pool.carrier, zone) for zone in pool.zones]
+    sizes = [lambda plan: np.sum([size(plan) for size in in_zones], axis=0), _energy("carrier_unmet", pool.carrier)]
+    shortfall = Shortfall(evidence, period, "carrier's Shortfall price", sizes)
+
+    def why(unit: Plant) -> list[Reason]:
+        if not unit.corners:
+            return why_idle(shortfall, unit, steps, pool.shortfall_price) or [(unit.name, "At full load")]
+        load = sum(running[at] for running in operation.blend(unit).values())
+        is_full = np.min((load - unit.in_service * operation.capacity[unit.asset][at])[steps]) > -SPECK
+        return [(unit.name, "At full load" if is_full else "Below full output in those steps")]
+
+    def causes() -> Iterator[str]:
+        makers = (unit for unit in operation.units_in(area) if makes(unit) and not unit.storage)
+        standing = (unit for unit in makers if operation.capacity[unit.asset][at] > SPECK)
+        yield from grouped(reason for unit in standing for reason in why(unit)) or [
+            "Nothing that stands there makes it."
+        ]
+        yield from _unbuilt(shortfall, area, makes, "makes it")
+
+    return shortfall.told([], causes())
+
+
+def limit(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
+    operation, case, at = evidence.operation, evidence.operation.case, period.index
+    key = row["Rule"], row["Area"], row["Subject"], row["Given at"]
+    total = next(t for t in operation.as_asked.totals if (t.sheet, t.area.name, t.subject, t.source) == key)
+    size = _missed(total.rule, total, total.season or 0)
+    shortfall = Shortfall(evidence, period, case.places.setting(PENALTY_OF_LIMIT[total.rule]), [size], total)
+    running = (plant for plant in operation.plants_in(total.area) if operation.output[plant][at].max() > SPECK)
+    dirtiest = max((burn.emitted() for plant in running for burn in plant.burns), default=0.0)
+
+    def helps(unit: Plant) -> bool:
+        if total.rule == "renewable_target":
+            return any(burn.renewable for burn in unit.burns)
+        return any(burn.emitted() < max(dirtiest, 0) for burn in unit.burns)
+
+    def held_back(plant: Plant) -> list[Reason]:
+        others = (other for other in evidence.limits_on(burning(plant), [period]) if other is not total)
+        suspects = [evidence.suspect(other, period, plant.name, "Held back by {}", False) for other in others]
+        return shortfall.reasons(suspects, lambda plan: plan.output[plant][at].sum()) or []
+
+    def causes() -> Iterator[str]:
+        plants = filter(helps, _standing(operation, total.area, period))
+        yield from grouped(reason for plant in plants for reason in held_back(plant))
+        does = "is renewable" if total.rule == "renewable_target" else "is cleaner than what runs"
+        yield from _unbuilt(shortfall, total.area, helps, does)
+
+    fact = f"To keep {evidence.name_of(total, period)} would cost more than the {shortfall.penalty}, or cannot be done."
+    return shortfall.told([fact], causes())
+
+
+def _unbuilt(shortfall: Shortfall, area: Area, helps: Callable[[Plant], bool], does: str) -> Iterator[str]:
+    units = (unit for unit in shortfall.operation.as_asked.units if unit.zone in area.zones and helps(unit))
+    return why_not_built(shortfall, (Candidate(unit.asset, unit) for unit in units), f"No candidate there {does}.")
+
+
+def _energy(variable: str, *labels: str) -> Size:
+    """The MWh of a variable, over all its keys that begin with these labels."""
+
+    def energy(plan: Operation) -> Array:
+        own = (values for key, values in plan.solution.series(variable).items() if key[: len(labels)] == labels)
+        return plan.yearly(sum(own, np.zeros(plan.shape)))
+
+    return energy
+
+
+def _missed(rule: str, policy: Policy, *window: int) -> Size:
+    return lambda plan: by_period(plan, plan.solution.values(f"{rule}_missed"), policy, *window)
+
+
+def _steps_of(operation: Operation, missed: Array, period: Period) -> Steps:
+    counted = missed[period.index] * (operation.case.time.weight > 0)
+    return counted >= min(SPECK, counted.max())
+
+
+def _policy(policies: Iterable[AnyPolicy], row: Any) -> AnyPolicy:
+    return next(each for each in policies if (each.area.country, each.area.zone) == (row["Country"], row["Zone"]))
+
+
+def _leads_into(line: Line, area: Area) -> bool:
+    """Or within it, where a second line may ease a loop or a step in which the first is full."""
+    return line.carrier == POWER and any(way.receiver in area.zones for way in line.directions)
+
+
+def _standing(operation: Operation, area: Area, period: Period) -> list[Plant]:
+    return [plant for plant in operation.plants_in(area) if operation.capacity[plant.asset][period.index] > SPECK]
+
+
+def _mw(power: float) -> str:
+    return f"{power:,.{decimals_for(power)}f} MW"

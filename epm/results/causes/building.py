@@ -1,0 +1,166 @@
+"""Why no more is built to meet a shortfall."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from epm.case.assets import Asset, Vintage
+from epm.case.costs import Cost
+from epm.case.levers import BUILD_LIMIT, CEILING, LINKS
+from epm.case.plants import Plant
+from epm.case.time import Array, Period
+from epm.case.totals import Measure, Quantity
+from epm.results.causes.evidence import SPECK, Reason, Shortfall, Suspect, burning, grouped
+from epm.results.operation import Operation
+from epm.solver.conflicts.subjects import Subject
+from epm.solver.highs import OPTIMAL
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """What could be built against a shortfall."""
+
+    asset: Asset
+    unit: Plant | None = None
+    # By period, what a MW would save in penalties alone, if so many were built. None where that is not plain.
+    saves: Callable[[float], Array] | None = None
+    must_run: bool = True  # whether it helps only by running, so that limits on fuel and emissions bear on it
+    is_of_use: bool = True
+
+
+def why_not_built(shortfall: Shortfall, candidates: Iterable[Candidate], lacking: str) -> Iterator[str]:
+    """`lacking` is said if none of these is a candidate, but something else is."""
+    case = shortfall.operation.as_asked
+    if case.plan_source:
+        yield "The plan was given, so nothing is built for it."
+    elif own := [each for each in candidates if each.asset.status == "candidate"]:
+        yield from grouped(reason for each in own for reason in _why(shortfall, each))
+    elif any(asset.status == "candidate" for asset in case.assets.values()):
+        yield lacking
+    else:
+        yield "There is no candidate that could help."
+
+
+def _why(shortfall: Shortfall, candidate: Candidate) -> list[Reason]:
+    operation, period, asset = shortfall.operation, shortfall.period, candidate.asset
+    if not (vintage := newest(asset, period)):
+        return [] if asset.bounds(period)[1] else [(asset.name, "Not to be had in that year")]
+    if not candidate.is_of_use:
+        return [(asset.name, "Of no use in those steps")]
+    parts = [asset, *([candidate.unit.storage.energy] if candidate.unit and candidate.unit.storage else ())]
+    solved = [operation.case.assets[part.key] for part in parts]
+    pays = _pays(operation, candidate, vintage)
+    ceilings = [part for part in parts if is_at_limit(operation, part, period)]
+    suspects = list(_barring(shortfall, candidate, parts))
+    if pays and len(suspects) + len(ceilings) == 1:
+        suspects = [suspect._replace(is_likely=True) for suspect in suspects]
+    # A plan builds to a limit only what pays, but a whole unit more need not, nor a store's power without its energy.
+    is_likely = not _step(operation, asset) and candidate.saves is not None
+    is_alone = not any(suspect.constraints - _of_running(shortfall) for suspect in suspects)
+    suspects += (_ceiling(operation, asset, part, is_alone and (pays or is_likely)) for part in ceilings)
+    is_decided_here = any(each.period for each in solved[0].vintages)  # and not in an earlier, myopic solve
+    reasons = shortfall.reasons(
+        suspects, lambda plan: sum(plan.capacity[part][period.index] for part in solved), is_decided_here
+    )
+    if reasons is None and not (pays or ceilings) and operation.solution.answer.status == OPTIMAL:
+        return [(asset.name, f"Not worth building more of at the {shortfall.penalty}")]
+    return reasons or []
+
+
+def _of_running(shortfall: Shortfall) -> set[Subject]:
+    """The yearly limits on how plants are run."""
+    return {Subject(total.rule, (total.key,)) for total in shortfall.operation.case.totals if not total.is_planned}
+
+
+def newest(asset: Asset, period: Period) -> Vintage | None:
+    """The last vintage that could be built to stand in the period."""
+    return next((each for each in reversed(asset.vintages) if each.period and each.runs(period)), None)
+
+
+def yearly_cost(asset: Asset, unit: Plant | None, period: Period) -> float:
+    """The annuity and fixed O&M of a new MW, with the least energy that a store must have."""
+    parts = [(asset, 1.0), *([(unit.storage.energy, unit.storage.least_duration)] if unit and unit.storage else ())]
+    return sum(size * (vintage.annuity + part.fixed_om) for part, size in parts if (vintage := newest(part, period)))
+
+
+def _pays(operation: Operation, candidate: Candidate, vintage: Vintage) -> bool:
+    """Whether the penalties that more of it would save are alone worth its cost, over its life."""
+    if candidate.saves is None:
+        return False
+    saves = candidate.saves(_step(operation, candidate.asset) or SPECK)
+    assert vintage.period
+    cost = yearly_cost(candidate.asset, candidate.unit, vintage.period)
+    gains = (p.worth * (saves[p.index] - cost) * vintage.share_running(p) for p in operation.case.periods)
+    return bool(sum(gains) > 0)
+
+
+def _step(operation: Operation, asset: Asset) -> float:
+    """The least that can be built of it."""
+    return (asset.whole_unit or 0) * operation.solution.options.builds_whole
+
+
+def is_at_limit(operation: Operation, asset: Asset, period: Period) -> bool:
+    """Whether its Capacity or its Build limit leaves no room to build more for this period."""
+    if not (vintage := newest(asset, period)):
+        return False
+    solved, periods = operation.case.assets[asset.key], operation.case.periods
+    sizes = zip(solved.vintages, operation.vintage_sizes[solved], strict=True)
+    built = sum(size for each, size in sizes if each.start == vintage.start)
+    standing = max(operation.capacity[solved][later.index] for later in periods if vintage.runs(later))
+    return bool(min(vintage.size - built, asset.ceiling - standing) < max(SPECK, _step(operation, asset) - SPECK))
+
+
+def _ceiling(operation: Operation, asset: Asset, part: Asset, is_likely: bool) -> Suspect:
+    columns = ("capacity", "build_limit") if part is asset else ("energy", "energy_build_limit")
+    named = operation.case.places.named(asset.name, *columns)
+    reason = named, "Built to the limit" if part is asset else "At the limit of its energy"
+    constraints = frozenset(Subject(rule, part.key) for rule in (CEILING, BUILD_LIMIT))
+    return Suspect(f"the limit on building {named}", reason, constraints, is_likely)
+
+
+def _barring(shortfall: Shortfall, candidate: Candidate, parts: list[Asset]) -> Iterator[Suspect]:
+    """The budgets, caps and links that stand in the way of building more of it."""
+    evidence, operation, period, asset = shortfall.evidence, shortfall.operation, shortfall.period, candidate.asset
+    case, step = operation.as_asked, _step(operation, asset)
+    sizes = [Quantity(Measure.SIZE, (*part.key, own.start)) for part in parts if (own := newest(part, period))]
+    sizes += (Quantity(Measure.CAPACITY, part.key) for part in parts)
+    vintage = newest(asset, period)
+    assert vintage
+    limits = evidence.limits_on(sizes[: len(parts)], case.periods, step or SPECK)
+    limits |= evidence.limits_on(sizes[len(parts) :], list(filter(vintage.runs, case.periods)), step or SPECK)
+    unit = candidate.unit
+    if unit and (candidate.must_run or unit.minimum_output):
+        limits |= evidence.limits_on(burning(unit), [period])
+    for total, (when, _) in limits.items():
+        has_room = step and total.is_planned and evidence.room(total)[when.index] > 0
+        reason = "A whole unit more would pass {}" if has_room else "Kept from growing by {}"
+        if total is not shortfall.limit:
+            yield evidence.suspect(total, when, asset.name, reason, False)
+    for link in (link for link in case.project_links if asset.key in (link.project, link.other)):
+        other = link.other if asset.key == link.project else link.project
+        stands = operation.capacity[operation.case.assets[other]]
+        is_whole = stands[period.index] >= (case.assets[other].whole_unit or case.assets[other].ceiling) - SPECK
+        if (asset.key == link.project and not is_whole) if link.needs else stands.max() > SPECK:
+            constraints = frozenset(Subject(rule, (link.project[1], link.other[1])) for rule in LINKS)
+            reason = f"Tied to another project ({link.source})"
+            yield Suspect(f"a link between projects ({link.source})", (asset.name, reason), constraints, False)
+    if unit and _is_out_of_capital(operation, step * vintage.annuity * sum(p.worth for p in case.periods)):
+        name = f"the {case.places.setting('capital_limit')}"
+        yield Suspect(
+            name, (asset.name, f"Kept from growing by {name}"), frozenset([Subject("capital_limit", ())]), False
+        )
+
+
+def _is_out_of_capital(operation: Operation, wanted: float) -> bool:
+    case = operation.as_asked
+    if (limit := case.settings.capital_limit) is None:
+        return False
+    ledger = operation.solution.costs().items()
+    paid = sum(amount * case.periods[key.period].worth for key, amount in ledger if key.component is Cost.CAPITAL)
+    return paid + wanted >= limit * (1 - 1e-4)
+
+
+def saved(missed: Array, gives: Array | float, margin: Array | float, weight: Array) -> Callable[[float], Array]:
+    """The savings of a MW that `gives` so much against what is `missed`, at this margin, all by period and step."""
+    return lambda size: (np.minimum(missed / size, gives) * np.maximum(margin, 0)) @ weight

@@ -1,0 +1,207 @@
+"""Why the plants and lines that stand give no more in a shortage, or no less in a surplus."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from epm.case import Case
+from epm.case.assets import Direction, Line
+from epm.case.levers import LINE_LIMIT, TRADE_LIMIT
+from epm.case.places import in_brackets
+from epm.case.plants import Burn, Plant
+from epm.case.rules import Area, Market, Policy, in_force
+from epm.case.time import Array, Period
+from epm.case.totals import Measure, Quantity
+from epm.results.carriers import price_in
+from epm.results.causes.evidence import SPECK, Reason, Shortfall, Suspect, burning
+from epm.results.operation import Operation
+from epm.solver.conflicts.subjects import Subject
+
+Steps = NDArray[np.bool_]
+_RAMPS = ("ramp_up", "ramp_down", "minimum_up_time", "minimum_down_time")
+_LINE_LIMITS = (LINE_LIMIT, "flow_limit")
+_MOSTLY = 0.9  # the share of a margin that a shadow price must take up, to be what holds a plant back
+
+
+def running_cost(case: Case, plant: Plant, period: Period) -> Array:
+    """By step, the cost of a MWh of output at full load on the cheapest fuel, less any support."""
+    at = period.index
+
+    def cost(burn: Burn) -> Array:
+        fuel = case.fuel_price[plant.zone, burn.fuel][at] * burn.heat_rate if burn.fuel and burn.heat_rate else 0
+        support = plant.support[at] if burn.renewable and plant.support is not None else 0
+        return fuel + burn.emitted() * case.carbon_price[plant.zone][at] + burn.capture_cost - support
+
+    return plant.variable_om + np.min([cost(burn) + np.zeros(len(case.time)) for burn in plant.burns], axis=0)
+
+
+def why_idle(shortfall: Shortfall, plant: Plant, steps: Steps, worth: float) -> list[Reason]:
+    """Empty if it runs flat out in these steps. `worth` is what a MWh that it supplies would save."""
+    operation, at = shortfall.operation, shortfall.period.index
+    size, output = plant.in_service * operation.capacity[plant.asset][at], operation.output[plant][at]
+    top = size * (1 + plant.overload if plant.profile is None else plant.possible(operation.case.time, at))
+    if not (idle := steps & (top - output > max(SPECK, 1e-3 * size))).any():
+        return []
+    margin = float((worth * plant.efficiency - running_cost(operation.case, plant, shortfall.period))[idle].max())
+    if margin <= 0:
+        return [(plant.name, f"Dearer to run than the {shortfall.penalty}")]
+    suspects = list(_holding_back(shortfall, plant, idle, margin))
+    reasons = shortfall.reasons(suspects, lambda plan: plan.output[plant][at][idle].sum())
+    return reasons or [(plant.name, _state_of_idle(operation, plant, at, idle, is_free=reasons is None))]
+
+
+def _holding_back(shortfall: Shortfall, plant: Plant, idle: Steps, margin: float) -> Iterator[Suspect]:
+    evidence, operation, period = shortfall.evidence, shortfall.operation, shortfall.period
+    case, at, time = operation.case, period.index, operation.case.time
+    limits = evidence.limits_on(burning(plant), [period])
+    for total, (_, price) in limits.items():
+        yield evidence.suspect(total, period, plant.name, "Held back by {}", price >= _MOSTLY * margin)
+    size = plant.in_service * operation.capacity[plant.asset][at]
+    made, hours = (np.bincount(time.season_of, each * time.weight) for each in (operation.output[plant][at], size))
+    is_spent = (made >= plant.availability[at] * hours * (1 - 1e-4))[time.season_of] & idle
+    holds = operation.reserve[plant][at][idle].max() > SPECK
+    if plant.profile is None and is_spent.any():
+        is_likely = not (limits or holds or plant.offers or plant.storage or _is_slow(plant))
+        reason = plant.name, "Out of the energy that Availability allows"
+        yield Suspect("Availability", reason, evidence.constraints(plant, "availability"), is_likely)
+    needs: list[tuple[str, Policy]] = [("spinning_reserve", need) for need in case.spinning_reserve if holds]
+    offered = {offer.product for offer in plant.offers}
+    for rule in ("reserve_covered", "spinning_share"):
+        needs += ((rule, need) for need in case.reserve_needs if need.product in offered)
+    if own := [(rule, need.key) for rule, need in needs if plant.zone in need.area.zones]:
+        price = sum(np.nan_to_num(operation.step_prices(rule)[key,][at]) for rule, key in own)
+        is_likely = holds and not plant.offers and bool(np.max(price * idle) >= _MOSTLY * margin)
+        constraints = frozenset(Subject(rule, (key,)) for rule, key in own)
+        yield Suspect("the need for reserve", (plant.name, "Holding reserve"), constraints, is_likely)
+    if _is_slow(plant):
+        reason = plant.name, "Unable to start or ramp in time"
+        yield Suspect("its ramps and start times", reason, evidence.constraints(plant, *_RAMPS), False)
+
+
+def _state_of_idle(operation: Operation, plant: Plant, at: int, idle: Steps, is_free: bool) -> str:
+    """What can be seen of a plant that no limit was shown to hold back. It `is_free` if that was ruled out."""
+    if any(corner.heat and running[at][idle].max() > SPECK for corner, running in operation.blend(plant).items()):
+        return "Making heat"
+    if is_free and (plant.storage or plant.pond) and not (plant.commitment or plant.ramp_cost):
+        return "Out of water" if plant.generates else "Out of stored energy"
+    return "Below full output in those steps"
+
+
+def _is_slow(plant: Plant) -> bool:
+    return bool(plant.commitment) or (plant.ramp_up, plant.ramp_down) != (None, None)
+
+
+def ways_in(shortfall: Shortfall, zone: str, steps: Steps) -> tuple[Area, list[Reason]]:
+    """The zones that lines with room join to this one, and why no more comes from them or into them."""
+    operation, at = shortfall.operation, shortfall.period.index
+    reasons: list[Reason] = []
+    region, ways_into = [zone], defaultdict(list)
+    for line, way in operation.case.ways:
+        ways_into[way.receiver].append((line, way))
+    for receiver in region:  # which grows
+        for line, way in ways_into[receiver]:
+            if way.sender in region or operation.capacity[line.asset][at] <= SPECK:
+                continue
+            side = line.directions.index(way)
+            is_full = (operation.limit(line, side) - operation.flows[line][side])[at] <= SPECK
+            reasons += _why_no_more_is_sent(shortfall, line, way, steps & is_full, steps & ~is_full)
+            if (steps & ~is_full).any():
+                region.append(way.sender)
+    for market in operation.case.markets:
+        if market.zone in region and market.sign > 0 and market.limit[at][steps].any():
+            reasons += _why_no_more_is_bought(shortfall, market, steps & (market.limit[at] > 0))
+    return Area(tuple(region)), reasons
+
+
+def _why_no_more_is_sent(
+    shortfall: Shortfall, line: Line, way: Direction, full: Steps, with_room: Steps
+) -> list[Reason]:
+    evidence, operation, period = shortfall.evidence, shortfall.operation, shortfall.period
+    at, case = period.index, operation.case
+    leaving, arriving = (price_in(operation, line.carrier, zone)[at] for zone in (way.sender, way.receiver))
+    lost_load = case.settings.value_of_lost_load / (1 + case.grid_losses.get(way.receiver, 0))
+    has_spare = leaving < _MOSTLY * lost_load * (1 - way.loss[at])
+    is_wanted = has_spare & (arriving > _MOSTLY * lost_load)
+    limits = evidence.limits_on([Quantity(Measure.FLOW, (line.name, way.sender))], [period])
+    suspects = [evidence.suspect(total, period, line.name, "Held back by {}", False) for total in limits]
+    if full.any():
+        cells = case.places.limit(line.name, way.sender, [period.year])
+        # The cell may limit the other way too.
+        ends = (way.sender, way.receiver)
+        senders = [zone for zone in ends if case.places.limit(line.name, zone, [period.year]) == cells]
+        named = line.name + in_brackets(cells)
+        constraints = frozenset(Subject(rule, (line.name, sender)) for rule in _LINE_LIMITS for sender in senders)
+        is_likely = not limits and bool(is_wanted[full].any())
+        suspects.append(Suspect(f"the limit of {named}", (named, "Lines that are full"), constraints, is_likely))
+    reasons = shortfall.reasons(suspects, None) or []
+    if with_room.any() and not has_spare[with_room].any():
+        reasons.append((way.sender, "Nothing to spare in"))
+    elif with_room.any() and line.reactance and not limits:
+        reasons.append((way.sender, "Nothing to spare, or held by loop flows, in"))
+    return reasons
+
+
+def _why_no_more_is_bought(shortfall: Shortfall, market: Market, steps: Steps) -> list[Reason]:
+    evidence, operation, period = shortfall.evidence, shortfall.operation, shortfall.period
+    at, case = period.index, operation.case
+    margin = case.settings.value_of_lost_load / (1 + case.grid_losses.get(market.zone, 0)) - market.price[at]
+    if not (pays := steps & (margin > 0)).any():
+        return [(market.name, f"Imports that are dearer than the {shortfall.penalty}")]
+    least = _MOSTLY * float(margin[pays].min())
+    limits = evidence.limits_on([Quantity(Measure.TRADE, market.key)], [period])
+    suspects = [
+        evidence.suspect(total, period, market.name, "Imports held back by {}", price >= least)
+        for total, (_, price) in limits.items()
+    ]
+    for share in in_force(case.step_trade_shares, period):
+        if market.zone in share.area.zones and share.subject == market.direction:
+            name = share.sheet + in_brackets([case.places.in_year(share.source, period.year)])
+            constraints = frozenset([Subject("step_trade_share", (share.key,))])
+            suspects.append(Suspect(name, (market.name, f"Imports held back by {name}"), constraints, False))
+    if (full := pays & (market.limit[at] - operation.trade[market.key][at] <= SPECK)).any():
+        is_wanted = price_in(operation, "power", market.zone)[at] >= market.price[at] + least
+        reason, constraints = (market.name, "Imports at their limit"), frozenset([Subject(TRADE_LIMIT, market.key)])
+        suspects.append(Suspect("the limit on imports", reason, constraints, not suspects and is_wanted[full].any()))
+    return shortfall.reasons(suspects, lambda plan: plan.trade[market.key][at][steps].sum()) or []
+
+
+def why_running(shortfall: Shortfall, zone: str, steps: Steps, price: float) -> Iterator[Reason]:
+    """Why plants run while power is thrown away in this zone, at this price."""
+    operation, period = shortfall.operation, shortfall.period
+    case, at = operation.case, period.index
+    for plant in case.plants:
+        if not (running := steps & (operation.output[plant][at] > SPECK)).any():
+            continue
+        suspects = list(_keeping_on(shortfall, plant, running, is_near=plant.zone == zone))
+        reasons = shortfall.reasons(suspects, lambda plan: -plan.output[plant][at][running].sum())  # noqa: B023
+        yield from reasons or ()
+        if not reasons and plant.zone == zone:
+            cost = running_cost(case, plant, period)[running].min()
+            if any(corner.heat and part[at][running].max() > SPECK for corner, part in operation.blend(plant).items()):
+                yield plant.name, "Making heat"
+            elif cost < -price:
+                yield plant.name, f"Paid more to run than the {shortfall.penalty}"
+
+
+def _keeping_on(shortfall: Shortfall, plant: Plant, running: Steps, is_near: bool) -> Iterator[Suspect]:
+    evidence, operation, period = shortfall.evidence, shortfall.operation, shortfall.period
+    case, at = operation.case, period.index
+    for total in evidence.limits_on(burning(plant), [period], -SPECK):
+        yield evidence.suspect(total, period, plant.name, "Kept running by {}", False)
+    for need in (need for need in in_force(case.must_run, period) if plant.zone in need.area.zones):
+        name = need.sheet + in_brackets([need.source])
+        if plant.is_synchronous:
+            constraints = frozenset([Subject("must_run", (need.key,))])
+            yield Suspect(name, (plant.name, f"Kept running by {name}"), constraints, False)
+    least = plant.least_output(case.time)[at] * plant.in_service * operation.capacity[plant.asset][at]
+    is_at_least = bool((operation.output[plant][at] <= least + SPECK)[running].any())
+    if is_at_least or (plant.commitment and plant.machines[0].minimum):
+        named = case.places.named(plant.name, "minimum_output", "minimum_stable_output")
+        constraints = evidence.constraints(plant, "minimum_output", "minimum_stable_output")
+        is_likely = is_near and is_at_least and not _is_slow(plant) and not case.must_run
+        yield Suspect(f"the minimum output of {named}", (named, "Held at a minimum output"), constraints, is_likely)
+    if _is_slow(plant):
+        reason = plant.name, "Unable to stop or ramp in time"
+        yield Suspect("its ramps and start times", reason, evidence.constraints(plant, *_RAMPS), False)
