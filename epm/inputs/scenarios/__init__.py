@@ -99,8 +99,8 @@ class Study:
         """Raises `InputError` if a change cannot be made."""
         swaps = {change.sheet: at for at, change in enumerate(changes) if change.kind == "swap"}
         if swaps:
-            report = Report()
-            grids = swapped(self._grids, [changes[at] for at in swaps.values()], self._folder, report)
+            report, code_page = Report(), self._base.settings.get("code_page", "")
+            grids = swapped(self._grids, [changes[at] for at in swaps.values()], self._folder, report, code_page)
             tables = read_tables(grids, report, self._folder)
             if SETTINGS in swaps and tables.units.currency != self._base.units.currency:
                 place = changes[swaps[SETTINGS]].at("value")
