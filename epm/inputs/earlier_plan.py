@@ -2,13 +2,14 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 from epm.case import Case
 from epm.case.assets import Asset, Vintage
-from epm.case.changes import Decisions, for_dispatch, given_fleet, orders
+from epm.case.changes import Decisions, for_dispatch, given_fleet, held, orders
 from epm.case.peakers import with_peakers_free
 from epm.case.problems import refusal
 from epm.inputs.grids import Grid, address, is_blank
@@ -69,34 +70,38 @@ def with_plan(case: Case, earlier: EarlierPlan | None, planned_in: Case | None =
     else:
         case, home = with_peakers_free(case), planned_in and with_peakers_free(planned_in)
         plan = _read_schedule(home or case, earlier, report)
-        plan = _as_it_comes(plan, case) if home and not _builds_alike(home, case) else plan
+        plan = _as_it_comes(plan, home, case) if home else plan
     report.refuse_if_errors()
     source = earlier.name if earlier else "the given fleet"
     return replace(for_dispatch(case, plan), problems=report.problems, plan_source=source)
 
 
-def _builds_alike(one: Case, other: Case) -> bool:
-    """Then the plan holds as it is, even where it has been edited past a build limit."""
-    dates = (
-        {key: (asset.ceiling, [(v.start, v.end, v.size) for v in asset.vintages]) for key, asset in case.assets.items()}
-        for case in (one, other)
-    )
-    return next(dates) == next(dates)
+def _as_it_comes(plan: Plan, planned_in: Case, case: Case) -> Plan:
+    """A plan for one version of a case, in another. An asset that is alike in both keeps its decisions as they are."""
 
+    def dates(asset: Asset) -> tuple[float, list[tuple[float, ...]]]:
+        return asset.ceiling, [(vintage.start, vintage.end, vintage.size) for vintage in asset.vintages]
 
-def _as_it_comes(plan: Plan, case: Case) -> Plan:
-    """What cannot be built in its year comes as soon as it can. What it retires of age is left to its age here."""
-    moved = {}
+    unclosed = held(planned_in, {key: Decisions(built, {}) for key, (built, _) in plan.items()}, case.periods[-1])
+    moved = dict(plan)
     for key, (built, standing) in plan.items():
-        if asset := case.assets.get(key):
-            sizes: dict[Vintage, float] = {}
-            for order in orders(asset):
-                waiting = sum(size for year, size in built.items() if year <= order.start) - sum(sizes.values())
-                room = asset.ceiling - sum(size for earlier, size in sizes.items() if earlier.end > order.start)
-                sizes[order] = max(min(waiting, order.size, room), 0.0)
-            by_year = {int(order.start): size for order, size in sizes.items()}
-            moved[key] = Decisions(by_year, standing if math.isfinite(asset.closes_from) else {})
+        if (asset := case.assets.get(key)) and dates(asset) != dates(planned_in.assets[key]):
+            # What the plan retires of age is left to its age here.
+            of_age = {period.year: unclosed.assets[key].bounds(period)[0] for period in planned_in.periods}
+            closed = {year: left for year, left in standing.items() if left < of_age[year] * (1 - 1e-6)}
+            moved[key] = Decisions(_as_soon_as_possible(built, asset), closed)
     return moved
+
+
+def _as_soon_as_possible(built: Mapping[int, float], asset: Asset) -> dict[int, float]:
+    """What is built by year, if that which cannot be built in its year waits until it can."""
+    sizes: dict[Vintage, float] = {}
+    for order in orders(asset):
+        waiting = sum(size for year, size in built.items() if year <= order.start) - sum(sizes.values())
+        assert order.period
+        room = asset.ceiling - sum(size * earlier.share_running(order.period) for earlier, size in sizes.items())
+        sizes[order] = max(min(waiting, order.size, room), 0.0)
+    return {int(order.start): size for order, size in sizes.items()}
 
 
 def _read_schedule(case: Case, earlier: EarlierPlan, report: Report) -> Plan:
