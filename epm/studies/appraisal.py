@@ -75,9 +75,8 @@ def appraise(
     cases = [study.case(study.tables((*base.changes, *own)), base.name) for own in changes]
     assets = [asset for asset in cases[0].assets.values() if asset.name in names]
     if not any(asset.bounds(period)[1] for asset in assets for period in cases[0].periods):
-        raise refusal(
-            "project", f"{project} would stand in no model year.", "Give it an earlier year, or a capacity above 0."
-        )
+        remedy = "Give it an earlier year or a capacity above 0, and exclude nothing that it needs or replaces."
+        raise refusal("project", f"{project} would stand in no model year.", remedy)
     warms = Warm(), Warm()
     for attempt in range(_TRIES):
         solved = []

@@ -14,7 +14,7 @@ import numpy as np
 from epm.case import Case
 from epm.case.assets import Asset
 from epm.case.time import Array, Period
-from epm.case.totals import Measure, Quantity, Total
+from epm.case.totals import Measure, Quantity, Total, planned
 from epm.inputs.resolve.scope import Scope
 from epm.inputs.rows import Row, listed
 from epm.inputs.tables import Tables
@@ -51,10 +51,13 @@ def _dependencies(tables: Tables) -> Iterator[tuple[Row, str, str]]:
             yield row, row.values["plant"], row.values["replaces"]
 
 
-def within_reach(scope: Scope, row: Row, asked: Array, most: Array) -> Array:
-    """A row's lower bound by period, cut to the `most` that is possible if the row counted on an excluded asset."""
+def within_reach(scope: Scope, row: Row, asked: Array, most: Array, sign: int = 1) -> Array:
+    """A row's lower bound by period, cut to the `most` that is possible if the row counted on an excluded asset.
+
+    An upper bound is given negated, with a `sign` of -1.
+    """
     beyond = asked > most + 1e-9 * abs(most)
-    if not beyond.any() or not (names := excluded_under(scope, row)):
+    if not beyond.any() or not (names := excluded_under(scope, row, sign)):
         return asked
     years = [period.year for period in scope.periods if beyond[period.index]]
     scope.report.warning(
@@ -67,15 +70,17 @@ def within_reach(scope: Scope, row: Row, asked: Array, most: Array) -> Array:
 
 def total_within_reach(scope: Scope, case: Case, row: Row, total: Total) -> Total:
     """A hard yearly limit, eased as far as an excluded asset puts it out of reach. One with a penalty is paid."""
-    if total.missed or not excluded_under(scope, row):
+    if total.missed:
         return total
     hours, values = float(scope.time.hours_in(total.season).sum()), total.values
     for sign in {">=": (1,), "<=": (-1,), "==": (1, -1)}[total.sense]:
+        if not excluded_under(scope, row, sign):
+            continue
         most = [
             _most(case, {quantity: sign * factor for quantity, factor in total.factors(period).items()}, period, hours)
             for period in case.periods
         ]
-        values = sign * within_reach(scope, row, sign * values, np.array(most))
+        values = sign * within_reach(scope, row, sign * values, np.array(most), sign)
     return replace(total, values=values)
 
 
@@ -85,8 +90,8 @@ def _most(case: Case, factors: Mapping[Quantity, float], period: Period, hours: 
     built: dict[Asset, dict[float, float]] = defaultdict(dict)
     for (measure, key), factor in factors.items():
         if factor < 0:
-            continue
-        if measure is Measure.SIZE:
+            most += factor * _least(case, Quantity(measure, key), period)
+        elif measure is Measure.SIZE:
             built[case.assets[key[:2]]][key[2]] = factor
         elif measure is Measure.CAPACITY:
             most += factor * case.assets[key].bounds(period)[1]
@@ -98,6 +103,14 @@ def _most(case: Case, factors: Mapping[Quantity, float], period: Period, hours: 
     return most + sum(max(own.values()) * _most_built(asset, own) for asset, own in built.items())
 
 
+def _least(case: Case, quantity: Quantity, period: Period) -> float:
+    if quantity.measure not in (Measure.CAPACITY, Measure.SIZE):
+        return 0.0
+    asset = case.assets[quantity.key[:2]]
+    given = [0.0 if vintage.period else vintage.size for vintage in asset.vintages]
+    return float(planned(quantity, asset, period, lambda period: asset.bounds(period)[0], given))
+
+
 def _most_built(asset: Asset, starts: Mapping[float, float]) -> float:
     """The most that can be built in these start years. Vintages that stand together share the ceiling."""
     vintages = [vintage for vintage in asset.vintages if vintage.start in starts]
@@ -105,11 +118,12 @@ def _most_built(asset: Asset, starts: Mapping[float, float]) -> float:
     return min(sum(vintage.size for vintage in vintages), asset.ceiling if stand_together else math.inf)
 
 
-def excluded_under(scope: Scope, row: Row) -> list[str]:
-    """The excluded assets that a row of limits would count."""
+def excluded_under(scope: Scope, row: Row, sign: int = 1) -> list[str]:
+    """The excluded assets that would raise what a row of limits counts or, with a `sign` of -1, lower it."""
     rows = [row]
     if row.table.sheet is OWN_LIMITS:
         rows = [term for term in scope.rows(OWN_LIMIT_TERMS) if term.values["limit"] == row.values["limit"]]
+    rows = [own for own in rows if sign * own.get("factor", 1) > 0]
     excluded = filter(_is_excluded, _asset_rows(scope.tables))
     return [_name(asset) for asset in excluded if any(_counts(scope, own, asset) for own in rows)]
 

@@ -32,11 +32,7 @@ def with_retrofits(scope: Scope, case: Case) -> Case:
         room = _room_taken(scope, case, rows, None)
         if old is None or old.kind is not AssetKind.PLANT:
             if room:
-                scope.report.error(
-                    rows[0].at("replaces"),
-                    f"{name} is excluded, or is not on Plants.",
-                    "Name a plant, or exclude its retrofit too.",
-                )
+                scope.report.error(rows[0].at("replaces"), f"{name} is not on Plants.", "Name a plant.")
             continue
         if room and not old.bounds(case.periods[0])[1] and not any(case.arrival(old, v) for v in old.vintages):
             scope.report.warning(
@@ -104,7 +100,7 @@ def resolve_links(scope: Scope, case: Case) -> tuple[ProjectLink, ...]:
             scope.report.error(row.at("other"), "The project is linked to itself.", "Name another.")
         elif project and needs and not (other and other.ceiling):
             scope.report.error(
-                row.at("other"), f"{project.name} needs a project that is excluded, or of size 0.", "Exclude it too."
+                row.at("other"), f"{project.name} needs a project of size 0.", "Give that a size, or exclude it."
             )
         elif project and other:
             for key, asset in (("project", project), ("other", other)):
