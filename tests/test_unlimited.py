@@ -103,6 +103,11 @@ def test_given_assets_and_markets_may_be_unlimited(method, unlimited):
     assert npv(tables, method=method) == near(190 * 10 + 20 * 70)
 
 
+@huge
+def test_a_ramp_may_be_unlimited(unlimited):
+    assert npv(case([0, 100], plant("Gas", 100, 10, ramp_up=unlimited, ramp_rate=unlimited))) == near(1000)
+
+
 def test_a_plant_that_runs_at_its_unlimited_size_is_flagged():
     market = {"external_trade": [always(1e9, zone="A", external_zone="X", direction="export")]}
     results = solve(case(1, plant("Backstop", 1e9, 10), external_prices=[{"X": 20}], **market))

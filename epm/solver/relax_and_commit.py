@@ -45,7 +45,8 @@ def relax_and_commit(
         answer = _with_seasons_joined(parts, relaxed, gap, clock) if is_large else _priced_whole(model, relaxed)
     is_worth_a_proof = (searches_on and not is_large) or (not is_whole and rows <= _ROWS_WORTH_A_PROOF)
     is_open = answer.values and answer.gap > gap and clock.remaining
-    if is_open and (is_worth_a_proof or _adds_shortage(parts, answer, relaxed)):
+    tolerated = gap / 10 if is_whole and is_large else _ROUNDING  # the whole of a large MIP is very slow
+    if is_open and (is_worth_a_proof or _added_shortage(parts, answer, relaxed) > tolerated):
         answer = _improved(model, answer, gap, clock, math.inf if searches_on else PATIENCE)
     is_cut_short = relaxed.status == STOPPED or not clock.remaining
     return replace(answer, status=STOPPED if is_cut_short else UNPROVEN if answer.values else FAILED)
@@ -67,7 +68,7 @@ def _with_seasons_joined(parts: list[Compiled], relaxed: Answer, gap: float, clo
     for reach in _REACHES:
         if blocks := joined_within(reach, parts[1:], ran, clock if answer.values else limit):
             answer = replace(relaxed, cost=cost_of(parts, [plan, *blocks]), values=[plan, *blocks])
-        if answer.gap <= gap and not _adds_shortage(parts, answer, relaxed):
+        if answer.gap <= gap and _added_shortage(parts, answer, relaxed) <= _ROUNDING:
             break
     return answer
 
@@ -102,10 +103,10 @@ def _improved(model: Joined, answer: Answer, gap: float, clock: Clock, patience:
     return replace(better if better.cost < answer.cost else answer, bound=max(better.bound, answer.bound))
 
 
-def _adds_shortage(parts: list[Compiled], answer: Answer, relaxed: Answer) -> bool:
-    """Whether the answer pays more for shortfalls than the relaxed plan does."""
+def _added_shortage(parts: list[Compiled], answer: Answer, relaxed: Answer) -> float:
+    """What the answer pays for shortfalls beyond what the relaxed plan does, as a share of its NPV."""
     paid, unavoidable = (
         sum(part.cost_of(SHORTAGES, values) for part, values in zip(parts, each.values, strict=True))
         for each in (answer, relaxed)
     )
-    return paid - unavoidable > _ROUNDING * abs(answer.cost)
+    return (paid - unavoidable) / max(abs(answer.cost), 1.0)

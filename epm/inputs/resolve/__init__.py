@@ -41,7 +41,7 @@ from epm.inputs.resolve.solar_thermal import proportions
 from epm.inputs.resolve.steps import step_table
 from epm.inputs.resolve.trade import resolve_lines, resolve_markets, resolve_minimum_flows
 from epm.inputs.resolve.unlimited import check_unlimited
-from epm.inputs.resolve.whole_case import check_size, check_supply
+from epm.inputs.resolve.whole_case import check_defaults, check_size, check_supply
 from epm.inputs.tables import Tables
 from epm.schema import policies, system
 from epm.schema.observed import DAY_ERRORS, OBSERVED_GENERATION, OBSERVED_TRADE
@@ -74,6 +74,7 @@ def resolve(tables: Tables, source: Path | None, quick: QuickRun) -> Case:
     check_unlimited(scope, case)
     if not report.has_errors:  # a plant whose row is refused is missing
         check_supply(scope, case)
+        check_defaults(scope, case)
     cut_down = quick.described(case.time, list(zones))
     if quick.zones is not None and report.has_errors:
         report.warning(("zones", ""), f"The errors may come of the quick run: {cut_down}.")
