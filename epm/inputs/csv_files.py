@@ -16,7 +16,7 @@ from epm.inputs.values import to_label
 from epm.schema.columns import header_key
 
 _SEPARATORS = ",;\t|"
-_WIDE = ["utf_16", "utf_16_le", "utf_16_be", "utf_32"]  # the encodings that have zero bytes
+_WIDE = ["utf_16", "utf_16_le", "utf_16_be", "utf_32"]  # the encodings in which every figure has a zero byte
 # A few names cannot tell one Latin code page from another, so any other must be stated.
 _CODE_PAGES = ["cp1252", "cp1251", "cp1256", "gb18030", "cp932"]
 
@@ -89,16 +89,16 @@ def _decode(data: bytes, code_page: str) -> tuple[str, str]:
     # The library goes by language. Shown a whole table of figures, it takes Köln for Chinese.
     names = b" ".join(cell for cell in re.split(rb"[,;\t\r\n]", data) if not cell.isascii()) + b" "
     pages = ["utf_8", *([codec_of(code_page)] if code_page else _CODE_PAGES)]
-    sample, choices = (data, _WIDE) if b"\0" in data else (names * (1 + 300 // len(names)), pages)
+    sample, choices = (data, _WIDE) if data.count(0) > len(data) / 10 else (names * (1 + 300 // len(names)), pages)
     matches = from_bytes(sample, cp_isolation=choices, threshold=100)
+    # What is valid UTF-8 is UTF-8, however odd its names. Among code pages that fit as well, Western is the likeliest.
     best = min(matches, key=lambda it: (it.encoding != "utf_8", it.chaos, it.encoding != "cp1252"), default=None)
-    if not best:
+    if not best or "\0" in (text := data.decode(best.encoding)):
         raise csv.Error(f"it is not text in Unicode or in {code_page or 'a usual code page'}")
     guess = (
         f"The file is not in Unicode. It is read as {best.encoding}, as in '{str(best)[: min(len(names) - 1, 40)]}'."
     )
-    text = data.decode(best.encoding).lstrip("\ufeff").rstrip("\x1a")
-    return text, guess if best.encoding in _CODE_PAGES and not code_page else ""
+    return text.lstrip("\ufeff").rstrip("\x1a"), guess if best.encoding in _CODE_PAGES and not code_page else ""
 
 
 def _with_comments_quoted(text: str) -> str:

@@ -44,7 +44,7 @@ def laid_out(grid: Grid, sheet: Sheet, units: Units, wanted: Wanted, report: Rep
     _fill_across(grid, number, sheet, report)
     _tell_of_merged(grid, number, sheet, report)
     if STAMP in sheet.columns:
-        drop_footer(grid, number, report)
+        drop_footer(grid, number, sheet, report)
         spread_days(grid, number, wanted, report)
         join_stamps(grid, number, wanted.has_steps, report)
         drop_repeats(grid, number, wanted.has_steps, report)

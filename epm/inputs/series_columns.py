@@ -173,7 +173,9 @@ def _named_by_case(
         message = (
             f"{'The values are' if grid.moved else repr(column.header) + ' is'} read as the {sheet.across} {name}."
         )
-        if is_guess and len(wanted.names) > 1:
+        if column.is_forecast:
+            report.warning(place, f"{message} It is a forecast, and the table has no actual values.", _NAME_IT)
+        elif is_guess and len(wanted.names) > 1:
             report.warning(place, f"{message} It is the only one that lacks values.", _NAME_IT)
         else:
             report.note(place, message)
@@ -198,7 +200,7 @@ def _is_sound(column: _Column, rows: int, sheet: Sheet, decimal: str | None) -> 
             parse(cell, sheet.value, decimal)
     except BadValue:
         return False
-    return len(column.cells) == rows and not meaning(sheet, column.header).unit
+    return len(column.cells) == rows and meaning(sheet, column.header).unit in ("", sheet.value.unit_in(""))
 
 
 def _unknown(

@@ -88,7 +88,7 @@ def is_like_data(grid: Grid, number: int, header_row: int) -> bool:
 
     first = next((own for row in grid.rows[header_row + 1 :] if any(map(any, (own := kinds(row)).values()))), {})
     own = kinds(grid.rows[number])
-    return all(own.get(at, kind) == kind for at, kind in first.items()) and not own.keys() - first.keys()
+    return len(own) > 1 and all(first.get(at) == kind for at, kind in own.items())
 
 
 def stated_time_zone(grid: Grid, header_row: int) -> str:
@@ -104,21 +104,27 @@ def stated_time_zone(grid: Grid, header_row: int) -> str:
         return found[1]
     first = (to_label(cell) for row in grid.rows[header_row + 1 : header_row + 2] for cell in row)
     for cell in first:
-        if re.fullmatch(r"\d{8}:\d{4}", cell):  # only PVGIS writes stamps so, and always in UTC
+        if re.fullmatch(r"\d{8}:\d{4}|\d.* - .*\(UTC\)", cell):  # only PVGIS writes the first, always in UTC
             return "UTC"
         if (found := re.search(r"\(((?:WE|CE|EE))S?T[/)]", cell)) and read_stamp(cell):
             return f"{found[1]}T/{found[1]}ST"
     return ""
 
 
-def drop_footer(grid: Grid, header_row: int, report: Report) -> None:
+def drop_footer(grid: Grid, header_row: int, sheet: Sheet, report: Report) -> None:
     """Drop the lines of text, such as a legend, that follow the last row of a long table."""
-    end, first = len(grid.rows), None
-    while end > header_row + _LONG and _is_text(row := grid.rows[end - 1]):
+    end = len(grid.rows)
+    while end > header_row + _LONG and _is_text(grid.rows[end - 1]):
         end -= 1
-        first = first if all(map(is_blank, row)) else end
-    if first is not None and any(is_date(cell) or is_figure(cell) for cell in grid.rows[end - 1]):
-        report.note((grid.name, address(first, 0)), "The text from here on is read as a footer.")
+    # Where every row needs a time stamp, all is footer from a blank line and a line of text after the last of them.
+    if not any(meaning(sheet, cell).key in ("season", "day", "step") for cell in grid.rows[header_row]):
+        tail = range(len(grid.rows) - 1, max(header_row, len(grid.rows) - _ROWS_SEARCHED), -1)
+        last = next((number for number in tail if any(map(is_date, grid.rows[number]))), end)
+        if last + 2 < end and all(map(is_blank, grid.rows[last + 1])) and _is_text(grid.rows[last + 2]):
+            end = last + 1
+    filled = [number for number in range(end, len(grid.rows)) if not all(map(is_blank, grid.rows[number]))]
+    if filled and any(is_date(cell) or is_figure(cell) for cell in grid.rows[end - 1]):
+        report.note((grid.name, address(filled[0], 0)), "The text from here on is read as a footer.")
         del grid.rows[end:]
 
 

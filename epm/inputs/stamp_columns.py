@@ -56,9 +56,9 @@ def whole(cell: Any) -> int | None:
 
 
 def counted(cell: Any) -> int | None:
-    """The number of a step that is named 7, H7, t007 or Hour 7."""
-    found = re.fullmatch(r"(?:[^\W\d]{1,8}[ .]?)?(\d{1,5})", to_label(cell))
-    return int(found[1]) if found else None
+    """The number of a step that is named 7, H7, t007, Hour 7 or 7,000."""
+    found = re.fullmatch(r"(?:[^\W\d]{1,8}[ .]?)?(\d{1,5}|[1-9]\d?[,. ]\d{3})", to_label(cell))
+    return int(re.sub(r"\D", "", found[1])) if found else None
 
 
 def _part_named(header: Any) -> str | None:
@@ -105,7 +105,8 @@ def drop_repeats(grid: Grid, header_row: int, has_steps: bool, report: Report) -
     """Drop the columns that repeat the stamps: their Month or Hour, the end of each step, or a local time."""
     columns = TimeColumns(grid, header_row, has_steps)
     ends = [at for at in columns.full_stamps if names_ends(to_label(columns.header[at]))]
-    main = next((at for at in (*columns.full_stamps, *columns.dates) if at not in ends), None)
+    full_stamps = sorted(columns.full_stamps, key=lambda at: "local" in to_label(columns.header[at]).lower())
+    main = next((at for at in (*full_stamps, *columns.dates) if at not in ends), None)
     main = ends.pop(0) if ends and main not in columns.full_stamps else main
     known = _REPEATS.keys() - (set() if columns.full_stamps else {"hour", "minute"})
     parts = {at: part for at, part in columns.parts.items() if at != main and part in known}

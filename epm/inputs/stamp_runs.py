@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime, time, timedelta, timezone, tzinfo
 from functools import cached_property
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 from dateutil import tz
 
@@ -16,6 +16,7 @@ from epm.schema.columns import STAMP
 from epm.schema.observed import OBSERVED_PRICES
 
 _KEY = STAMP.key
+_STRETCH = 20  # rows; fewer that are further apart than the others have gaps between them
 MINUTE, HOUR, DAY = timedelta(minutes=1), timedelta(hours=1), timedelta(days=1)
 
 
@@ -91,7 +92,7 @@ def runs_on_one_clock(stamped: dict[Table, list[Row]], report: Report) -> list[R
         if not any(row.values[_KEY].tzinfo for row in rows)
     }
     for table, runs in local.items():
-        zone = zones[table]
+        zone, stamped[table][:] = zones[table], [row for run in runs for row in run.rows]
         winter = zone and timezone(zone.utcoffset(datetime(COMMON_YEAR, 1, 1)) or timedelta())
         for row in (row for run in runs if winter and run.interval < DAY for row in run.rows):
             row.values[_KEY] = row.values[_KEY].replace(tzinfo=winter)
@@ -146,12 +147,14 @@ def _with_summer_time(rows: list[Row], zone: tzinfo) -> list[Row]:
     interval, seen = _usual_interval(sorted(stamps)), set()
     offsets: dict[Row, timedelta] = {}
     for row, stamp in list(zip(rows, stamps, strict=True))[:: 1 if stamps[0] <= stamps[-1] else -1]:
-        local = stamp.replace(tzinfo=zone, fold=stamp in seen)
-        seen.add(stamp)
+        local = stamp.replace(tzinfo=zone, fold=(row.get("year"), stamp) in seen)
+        seen.add((row.get("year"), stamp))
         if row.spread or row.refused or tz.datetime_exists(local):  # the hour that is skipped may have empty rows
             offsets[row] = local.utcoffset() or timedelta()
-    in_utc = {(row.get("year"), row.values[_KEY].replace(tzinfo=None) - offset) for row, offset in offsets.items()}
-    if interval > HOUR or len(in_utc) < len(offsets) or not offsets or names_ends(rows[0].table.stamp_header):
+    in_utc = {(row.get("year"), row.values[_KEY] - offset) for row, offset in offsets.items()}
+    is_even = len(seen) == len(rows) == len(offsets) == (max(stamps) - min(stamps)) // interval + 1
+    ignores_changes = len(in_utc) < len(offsets) or (is_even and len(set(offsets.values())) > 1)
+    if interval > HOUR or ignores_changes or not offsets or names_ends(rows[0].table.stamp_header):
         return rows
     for row, offset in offsets.items():
         row.values[_KEY] = row.values[_KEY].replace(tzinfo=timezone(offset))
@@ -189,11 +192,12 @@ def _drop_offsets(tables: list[list[Row]], report: Report) -> None:
 def _runs(rows: list[Row], in_stated_time: bool, report: Report) -> Iterator[Run]:
     for own in _by_model_year(rows):
         _move_closing_midnights(own)
-        skipped = _undo_summer_time(own if own[0].values[_KEY] <= own[-1].values[_KEY] else own[::-1], report)
+        in_order = own if own[0].values[_KEY] <= own[-1].values[_KEY] else own[::-1]
+        skipped = _undo_summer_time(in_order, report)
         _remove(skipped)
         own = sorted((row for row in own if row not in skipped), key=lambda row: row.values[_KEY])
         _move_to_starts(Run(own), in_stated_time, report)
-        run = Run(own)
+        run = Run(_in_finest_steps(own, report))
         refuse(
             [row for before, row in pairwise(run.rows) if before.values[_KEY] == row.values[_KEY]],
             report,
@@ -201,6 +205,27 @@ def _runs(rows: list[Row], in_stated_time: bool, report: Report) -> Iterator[Run
             "Remove one. If the clocks change here, give the whole year in one time, such as UTC.",
         )
         yield run
+
+
+def _in_finest_steps(rows: list[Row], report: Report) -> list[Row]:
+    """Where a table changes from hours to half hours or quarters, repeat each longer row for its shorter steps."""
+    stretches = [(length, len(list(own))) for length, own in groupby(b - a for a, b in pairwise(_clock_times(rows)))]
+    lengths = {length for length, count in stretches if count >= _STRETCH and timedelta() < length <= HOUR}
+    finest, table = min(lengths, default=HOUR), rows[0].table
+    if len(lengths) < 2 or any(length % finest for length in lengths) or table.sheet is OBSERVED_PRICES:
+        return rows
+    by_row = [length if count >= _STRETCH else finest for length, count in stretches for _ in range(count)]
+    every = []
+    for row, length in zip(rows, [*by_row, by_row[-1]], strict=True):
+        copies = [row.copy(table) for _ in range(length // finest - 1 if length in lengths else 0)]
+        for number, copy in enumerate(copies, start=1):
+            copy.values[_KEY] += number * finest
+        every += [row, *copies]
+        table.rows += copies
+    report.note(
+        rows[0].at(_KEY), f"The rows differ in length. Each serves all its steps of {finest / MINUTE:g} minutes."
+    )
+    return every
 
 
 def _move_closing_midnights(rows: list[Row]) -> None:
@@ -240,21 +265,12 @@ def _undo_summer_time(every: list[Row], report: Report) -> list[Row]:
 
     Return the empty rows that stand for the skipped hour, if it has any.
     """
-    rows = [row for row in every if row.spread or row.refused] or every
-    stamps = [row.values[_KEY] for row in rows]
-    interval = _usual_interval(stamps)
-    jumps: dict[float, list[int]] = defaultdict(list)
-    for at, (earlier, later) in enumerate(pairwise(stamps), start=1):
-        if later - earlier != interval and (later.hour <= 4 or later.hour == 23):
-            jumps[(later - earlier - interval) / HOUR].append(at)
-    if interval > HOUR or not (jumps[1] and jumps[-1]):
+    for rows in (every, [row for row in every if row.spread or row.refused]):
+        if changes := _clock_changes([row.values[_KEY] for row in rows]):
+            break
+    else:
         return []
-    # A missing value at night also skips an hour. The clocks change in spring and autumn, most often on a Sunday.
-    repeat = jumps[-1][-1]
-    skips = [at for at in jumps[1] if abs(stamps[at] - stamps[repeat]).days > 90]
-    if not skips:
-        return []
-    skip = max(skips, key=lambda at: (stamps[at].month in (3, 4, 9, 10), stamps[at].weekday() == 6, at))
+    skip, repeat = changes
     first, last = every.index(rows[skip]), every.index(rows[repeat])
     skipped = every[every.index(rows[skip - 1]) + 1 : first]
     for row in every[first:last] if first < last else (*every[:last], *every[first:]):
@@ -265,3 +281,19 @@ def _undo_summer_time(every: list[Row], report: Report) -> list[Row]:
         "Check that the other sheets are in local time too.",
     )
     return skipped
+
+
+def _clock_changes(stamps: list[datetime]) -> tuple[int, int] | None:
+    """The numbers of the stamps before which an hour is skipped and an hour is repeated, months apart."""
+    interval = _usual_interval(stamps)
+    jumps: dict[float, list[int]] = defaultdict(list)
+    for at, (earlier, later) in enumerate(pairwise(stamps), start=1):
+        if later - earlier != interval and (later.hour <= 4 or later.hour == 23):
+            jumps[(later - earlier - interval) / HOUR].append(at)
+    if interval > HOUR or not jumps[-1]:
+        return None
+    repeat = jumps[-1][-1]
+    skips = [at for at in jumps[1] if abs(stamps[at] - stamps[repeat]).days > 90]
+    # A missing value at night skips an hour too. The clocks change in spring and autumn, most often on a Sunday.
+    likeliest = sorted(skips, key=lambda at: (stamps[at].month in (3, 4, 9, 10), stamps[at].weekday() == 6))
+    return (likeliest[-1], repeat) if skips else None

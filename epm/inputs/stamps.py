@@ -126,7 +126,7 @@ def _plain(text: str) -> str:
 
 def _respelt(text: str) -> str:
     """A span such as "01.01.2019 00:00 - 01.01.2019 01:00" stands for its start."""
-    text = _plain(text).partition(" - ")[0] if len(text) <= _LONGEST else ""
+    text = re.split(" [-\u2013] ", _plain(text))[0] if len(text) <= _LONGEST else ""
     for written, known in _RESPELT:
         text = written.sub(known, text)
     return text

@@ -123,19 +123,6 @@ def check_range(value: float, column: Column, in_percent: bool) -> None:
         raise BadValue(f"{name} is {value:g}.", f"Type {column.most:g} or less.")
 
 
-def unusual(value: Any, column: Column) -> tuple[str, str] | None:
-    """A message and a remedy, if the value is far from what such cells hold."""
-    if not (column.usual and value) or column.usual[0] <= value <= column.usual[1]:
-        return None
-    unit = f" in {column.unit_in('fuel units')}" if column.unit else ""
-    low, high = column.usual
-    per_kw = "/MW" in column.unit and low <= 1000 * value <= high
-    return (
-        f"{column.name} is {value:,.10g}; {low:,.10g} to {high:,.10g} is usual.",
-        f"Check that it is given{unit or ' as meant'}." + f" If it is per kW, type {1000 * value:.10g}." * per_kw,
-    )
-
-
 def shows_percent(cell: Any) -> bool:
     return isinstance(cell, Percent) or (isinstance(cell, str) and cell.strip().endswith("%"))
 
