@@ -105,7 +105,7 @@ def test_given_assets_and_markets_may_be_unlimited(method, unlimited):
 
 @huge
 def test_a_ramp_may_be_unlimited(unlimited):
-    assert npv(case([0, 100], plant("Gas", 100, 10, ramp_up=unlimited, ramp_rate=unlimited))) == near(1000)
+    assert npv(case([0, 100], plant("Gas", 100, 10, ramp_up=unlimited, ramp_down=unlimited))) == near(1000)
 
 
 def test_a_plant_that_runs_at_its_unlimited_size_is_flagged():
