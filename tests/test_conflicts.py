@@ -171,7 +171,7 @@ def test_a_capacity_is_not_offered_as_a_mend_where_the_build_limit_would_hold_ne
 def test_a_line_that_is_not_yet_there_is_named_by_its_start():
     late = line(500, status="committed", start_year=2040, annuity=0)
     told = why(case({"A": 0, "B": 100}, plant("Gas", 200, 1), plant("Oil", 50, zone="B"), lines=[late], settings=FIRM))
-    assert "line not in service: AB (lines!F2)" in told
+    assert "was not tested:\n  line not in service: AB (lines!F2)" in told
     assert "power balance: B in 2030 (demand_by_step!E1)" in told
 
 
@@ -217,3 +217,9 @@ def test_a_link_between_projects_is_named_once(status):
     plants = (candidate(name, 60, 1, annuity=1) | {"status": status} for name in "XY")
     told = why(case(100, *plants, project_links=[{"project": "X", "link": "excludes", "other": "Y"}], settings=FIRM))
     assert told.count("Remove the link between X and Y (project_links!A2).") == 1
+
+
+def test_the_limit_on_imports_is_named_and_offered_as_a_mend():
+    trade = [always(30, zone="A", external_zone="Abroad", direction="import")]
+    told = why(case(100, plant("Gas", 50), settings=FIRM, external_trade=trade, external_prices=[{"Abroad": 40}]))
+    assert "Raise the limit on imports of A with Abroad (External trade) by 20 MW in 2030." in told

@@ -7,7 +7,7 @@ from dataclasses import replace
 from unittest.mock import patch
 
 import pytest
-from kit import always, by_step, candidate, case, day, line, plant, solve, store
+from kit import always, by_step, candidate, case, day, line, near, plant, solve, store
 
 import epm
 from epm.model.part import Options
@@ -237,3 +237,21 @@ def test_a_shortfall_that_only_the_gap_leaves_is_told_as_that():
     solution.answer = replace(fewer, bound=solution.answer.bound)
     (told,) = make_results(read, solution, clock)["Shortfalls"]["Cause"]
     assert told.endswith("The least-cost plan has none of it, so a tighter gap removes it.")
+
+
+@pytest.mark.parametrize(
+    ("cells", "more", "worth", "note"),
+    [
+        ({}, {"external_costs": [{"harm": "H", "technology": "T", "per_output": 45, "in_the_npv": "yes"}]}, 5, ""),
+        ({}, {"external_costs": [{"harm": "H", "technology": "T", "per_capacity": 42, "in_the_npv": "yes"}]}, 8, ""),
+        ({}, {"power_contracts": [{"plant": "New", "capacity_payment": 44}]}, 6, ""),
+        ({"variable_om": 1045}, {"must_run": [{"fixed": 20}]}, 0, "; it would not pay if it were free"),
+        ({"variable_om": 993}, {"must_run": [{"fixed": 80}], "settings": {"surplus_penalty": 0}}, 7, ""),
+        ({}, {"capacity_limits": [always(0, technology="T", bound="at most")]}, None, "but for a limit on capacity"),
+    ],
+)
+def test_the_note_on_a_candidate_that_is_not_built(cells, more, worth, note):
+    new = candidate("New", 10, technology="T", annuity=20) | cells
+    (row,) = solve(case(40, plant("Gas", 60, 50), new, **more))["Not built"].to_dict("records")
+    assert row["Note"].endswith(note or "marginal estimate")
+    assert worth is None or row["Worth less fixed O&M [USD/MW-year]"] == near(worth)

@@ -9,18 +9,22 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from epm.case import Case
 from epm.case.assets import Asset, AssetKind, Line
 from epm.case.plants import Burn, Plant, Storage
+from epm.case.reserves import MustRun
 from epm.case.time import Array
 from epm.case.totals import Measure, Quantity
 from epm.results.carriers import price_in
 from epm.results.frames import frame
 from epm.results.limits import shadow_prices
 from epm.results.operation import Operation
+from epm.schema.columns import POWER
 from epm.solver.highs import Highs
 from epm.solver.program import Program
 
 _SPECK = 0.01  # MW
+_TIE = 1e-6  # the share of its cost within which a candidate just breaks even
 _ESTIMATE = "marginal estimate"
 
 
@@ -30,10 +34,11 @@ def not_built(operation: Operation) -> pd.DataFrame:
     for unit in operation.case.units:
         is_whole = not any(other.asset.name == unit.asset.name for other in worth.parts)  # of no solar thermal plant
         if is_whole and _is_rejected(operation, unit.asset):
-            rows += _row(operation, unit.asset, worth.of_unit(unit), unit.storage)
+            rows += _row(worth, unit.asset, worth.of_unit(unit), unit.storage, _is_valued_in_full(worth.case, unit))
     # The prices at its ends do not tell what a line with a reactance would do to the flows on others.
     for line in (line for line in operation.case.lines if not line.reactance and _is_rejected(operation, line.asset)):
-        rows += _row(operation, line.asset, worth.of_line(line), None)
+        holds_reserve = worth.case.settings.line_reserve_share and worth.case.spinning_reserve
+        rows += _row(worth, line.asset, worth.of_line(line), None, not holds_reserve)
     figures = [f"{name} [$/MW-year]" for name in ("Annuity", "Worth less fixed O&M")]
     figures += ["Capex [$/MW]", "Break-even capex [$/MW]", "Cheaper by [share]"]
     table = frame(rows, ["Name", "Kind", "Zone", "Technology", "Best year", *figures, "Note"])
@@ -44,28 +49,46 @@ def _is_rejected(operation: Operation, asset: Asset) -> bool:
     return any(vintage.period for vintage in asset.vintages) and operation.capacity[asset].max() < _SPECK
 
 
-def _row(operation: Operation, asset: Asset, worth: Array, storage: Storage | None) -> Iterator[list[Any]]:
-    """For the year of building in which it comes nearest."""
-    periods, options = operation.case.periods, []
+def _row(worth: "_Worth", asset: Asset, earns: Array, storage: Storage | None, is_all: bool) -> Iterator[list[Any]]:
+    """For the year of building in which it comes nearest. `is_all` is whether it could earn no more than this."""
+    case, options = worth.case, []
     parts = [(asset, 1.0), *([(storage.energy, _hours(storage))] if storage else ())]
-    net = worth - sum(size * part.fixed_om for part, size in parts)
+    fixed = sum(size * (part.fixed_om + case.capacity_payments.get(part.key, 0)) for part, size in parts)
+    in_limits = worth.in_limits(Measure.CAPACITY, *asset.key)[:, 0]
+    net = earns - fixed + in_limits - worth.in_external_costs(Measure.CAPACITY, *asset.key)[:, 0]
     for vintage in (vintage for vintage in asset.vintages if vintage.period):
         own = [(v, size) for part, size in parts for v in part.vintages if v.start == vintage.start]
-        running = np.array([period.worth * vintage.share_running(period) for period in periods])
-        paid = sum(size * v.annuity * v.share_paid(period) * period.worth for v, size in own for period in periods)
+        running = np.array([period.worth * vintage.share_running(period) for period in case.periods])
+        paid = sum(size * v.annuity * v.share_paid(p) * p.worth for v, size in own for p in case.periods)
         if running.any():
-            lacking = float(1 - net @ running / paid) if paid else math.nan
+            gain = float(net @ running)
+            lacking = 1 - gain / paid if paid else float(gain <= 0)
             capex = sum(size * v.capex for v, size in own) or math.nan
-            figures = [paid / running.sum(), net @ running / running.sum(), capex, max(capex * (1 - lacking), 0)]
-            options.append((lacking, vintage.first_year, figures))
-    for lacking, year, figures in sorted(options)[:1]:
-        note = (
-            "it would not pay if it were free"
-            if not lacking < 1
-            else "a limit, a decision that is held, its unit size or the gap keeps it out" * (lacking <= 0)
-        )
+            figures = [paid / running.sum(), gain / running.sum(), capex, max(capex * (1 - lacking), 0)]
+            is_barred = gain - in_limits @ running > paid * (1 + _TIE) >= gain
+            options.append((lacking, vintage.first_year, figures, is_barred, paid))
+    for lacking, year, figures, is_barred, paid in sorted(options)[:1]:
+        note = "; ".join(filter(None, (_ESTIMATE, _note(lacking, is_barred, is_all))))
         described = [asset.name, asset.kind.value, " - ".join(asset.zones), asset.technology, year]
-        yield [*described, *figures, float(np.clip(lacking, 0, 1)), "; ".join(filter(None, (_ESTIMATE, note)))]
+        yield [*described, *figures, float(np.clip(lacking, 0, 1)) if paid else math.nan, note]
+
+
+def _note(lacking: float, is_barred: bool, is_all: bool) -> str:
+    if is_barred:
+        return "it would pay at these prices but for a limit on capacity"
+    if lacking <= _TIE:
+        return "a limit, a decision that is held, its unit size, the gap or a cost that is left out here keeps it out"
+    if not is_all:
+        return "it may earn more, from reserve, heat rate steps or shifting energy"
+    return "it would not pay if it were free" if lacking >= 1 else ""
+
+
+def _is_valued_in_full(case: Case, unit: Plant) -> bool:
+    """Whether the estimate counts every way in which it could earn."""
+    if unit.offers or unit.pond or unit.heat_rate_steps:
+        return False
+    store = unit.storage
+    return not store or (store.most_duration <= _hours(store) and store.cycle == "day" and not case.time.is_real_year)
 
 
 def _hours(storage: Storage) -> float:
@@ -93,7 +116,15 @@ class _Worth:
         ]
 
     def _limits(self, measure: Measure, *key: Any) -> Array:
-        """By period and step."""
+        return self.in_limits(measure, *key) - self.in_external_costs(measure, *key)
+
+    def in_external_costs(self, measure: Measure, *key: Any) -> Array:
+        """By period, what a unit of the quantity adds to those that count in the NPV."""
+        counted = (cost.terms.get(Quantity(measure, key), 0.0) for cost in self.case.external_costs if cost.in_npv)
+        return sum(counted, np.zeros(len(self.case.periods)))[:, None]
+
+    def in_limits(self, measure: Measure, *key: Any) -> Array:
+        """By period and step, what a unit of the quantity is worth at the shadow prices of the yearly limits."""
         worth = np.zeros(self.operation.shape)
         for prices, season in self._in_limits.get(Quantity(measure, key), ()):
             worth += prices[:, None] * (1 if season is None else self.case.time.season_of == season)
@@ -111,6 +142,7 @@ class _Worth:
         made = (
             made + self._limits(Measure.OUTPUT, unit.name, burn.fuel) - unit.forecast_error * self._reserve_price(zone)
         )
+        made += self._for_running(unit) + self._curtailment_price(unit)
         made += unit.support[:, None] if burn.renewable and unit.support is not None else 0
         cost = (
             case.carbon_price[zone] * burn.emitted()
@@ -135,7 +167,26 @@ class _Worth:
             run = (margin.clip(min=0) * (possible - least) + margin * least + held * possible) @ time.weight
         else:
             run = self._dispatched(unit, margin, held)
-        return unit.in_service * run + firm + self._limits(Measure.CAPACITY, *unit.asset.key)[:, 0]
+        return unit.in_service * run + firm - self._owed(unit)
+
+    def _owed(self, unit: Plant) -> Array:
+        """What a MW costs however it is run: the must-run that it calls for, and the curtailment of all its output."""
+        time, owed = self.case.time, np.zeros(len(self.case.periods))
+        for need in (need for need in self.case.must_run if unit.name in need.of_capacity):
+            owed += np.nan_to_num(need.of_capacity[unit.name]) * (self._must_run_price(need) @ time.weight)
+        return owed + self._curtailment_price(unit) * unit.in_service * unit.possible(time) @ time.weight
+
+    def _must_run_price(self, need: MustRun) -> Array:
+        return np.nan_to_num(self.operation.step_prices("must_run")[need.key,])
+
+    def _for_running(self, unit: Plant) -> Array:
+        """What a MWh of output, or of charging, earns under the must-run rules."""
+        counts = unit.is_synchronous and unit.carrier == POWER
+        own = (self._must_run_price(need) for need in self.case.must_run if counts and unit.zone in need.area.zones)
+        return sum(own, np.zeros(self.operation.shape))
+
+    def _curtailment_price(self, unit: Plant) -> float:
+        return self.case.settings.curtailment_penalty if unit.profile is not None and unit.carrier == POWER else 0.0
 
     def _dispatched(self, unit: Plant, margin: Array, held: Array) -> Array:
         """Its availability goes to the best steps of each season. Reserve takes its share of the room from output."""
@@ -169,7 +220,7 @@ class _Worth:
         inflow = np.zeros(count)  # each MW of a dam has its part of the river
         if storage.reservoir:
             inflow = storage.reservoir.inflow[at] * time.length / min(unit.asset.ceiling, 1e9)
-        drawn = self._price(unit.carrier, unit.zone)[at]
+        drawn = (self._price(unit.carrier, unit.zone) - self._for_running(unit))[at]
         cost = np.r_[-margin, drawn, -held / (share or 1), np.zeros(count)] * np.tile(time.weight, 4)
         upper = np.repeat([1, storage.charge_ratio, share, _hours(storage)], count).astype(float)
         limits = np.full(3 * count, -np.inf), np.r_[inflow, np.ones(count), np.zeros(count)]
@@ -179,7 +230,7 @@ class _Worth:
         return -Highs(program).solve(with_values=False).cost
 
     def of_line(self, line: Line) -> Array:
-        worth = self._limits(Measure.CAPACITY, *line.asset.key)[:, 0]
+        worth = np.zeros(len(self.case.periods))
         for way in line.directions:
             leaving, arriving = (self._price(line.carrier, zone) for zone in (way.sender, way.receiver))
             margin = arriving * (1 - way.loss[:, None]) - leaving + self._limits(Measure.FLOW, line.name, way.sender)

@@ -94,7 +94,8 @@ def curtailment(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
             limits = evidence.limits_on(burning(plant), [period])
             suspects = [evidence.suspect(total, period, plant.name, "Held back by {}", False) for total in limits]
             yield from grouped(shortfall.reasons(suspects, None) or ())
-        yield from grouped(why_running(shortfall, zone, steps, case.settings.curtailment_penalty))
+        support = -min(0.0, *(running_cost(case, plant, period).min() for plant in own))  # which curtailing forgoes
+        yield from grouped(why_running(shortfall, zone, steps, case.settings.curtailment_penalty + support))
 
     return shortfall.told([f"Up to {_mw(curtailed[at][steps].max())} is curtailed."], causes())
 

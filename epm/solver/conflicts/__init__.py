@@ -15,7 +15,9 @@ _SMALL_ROWS = 100_000
 
 
 def why_infeasible(case: Case, options: Options, parts: list[Compiled], clock: Clock, whole: bool = False) -> str:
-    """Empty if no conflict is found in time. With `whole`, the case has a plan in any amounts."""
+    """Empty if no conflict is found in time. With `whole`, it looks for one that only whole units cause."""
+    if whole and (has_no_plan(parts, clock) or not clock.remaining):
+        return ""
     own = parts
     if not whole and sum(len(part.program.row_lower) for part in parts) > _SMALL_ROWS:
         own = year_with_no_plan(parts, clock) or (parts if has_no_plan(parts, clock) else [])

@@ -49,8 +49,7 @@ class Wording:
         for subject, periods in sorted(conflict.subjects.items(), key=lambda item: item[0].rule not in LEVERS):
             if subject.rule in told:  # what only carries the conflict on, such as a store's level, would bury it
                 named[subject.rule.replace("_", " ")].append(self._party(subject, periods))
-        if not whole and (absent := list(self._absent_lines(conflict))):
-            named["line not in service"] = absent
+        absent = [] if whole else list(self._absent_lines(conflict))
         changes = [change for mend in conflict.mends for change in self._changes(mend)]
         is_choice = len(conflict.mends) > 1 or len(changes) == 1
         changes += dict.fromkeys(self._penalties(conflict.mends)) if is_choice else ()
@@ -59,6 +58,11 @@ class Wording:
             f"No plan keeps every rule{f' {units}, though one does in the variant lp' * whole}. "
             "These cannot hold together, with what exists and is committed:",
             *(f"  {rule}: {listed(names)}" for rule, names in named.items()),
+            *(
+                ["This may bear on it too, but was not tested:", f"  line not in service: {listed(absent)}"]
+                if absent
+                else ()
+            ),
             f"The smallest change that mends it is {'any one' if is_choice else 'all'} of these:",
             *(f"  {change}" for change in changes[:_MOST_CHANGES]),
             *[f"  and {len(changes) - _MOST_CHANGES} more."] * (len(changes) > _MOST_CHANGES),
