@@ -188,6 +188,8 @@ def _new_vintages(
         scope.report.applied(
             cells.row, "What is built comes in the first year of a span, so it waits for the next span."
         )
+    if by_calendar and cells.row.values["status"] != "candidate":  # a part cannot wait, if its whole comes in a span
+        start = next((p.first_year for p in scope.periods if p.first_year < start <= p.last_year), start)
     return [
         vintage(period.year, size if limit is None else min(size, limit * period.weight), period)
         for period in scope.periods
