@@ -180,10 +180,11 @@ def one_series_matters(kind):
     shape, plants = spells(7, (1, 1), (0, 0)), [plant("Oil", 200, 100)]
     trade = {"external_trade": [always(1e9, zone="A", external_zone="X", direction="import")]}
     gas = plant("Gas", 60, fuel="Gas", heat_rate=10)
+    heat, sizes = {"makes": "Heat", "efficiency": 1}, {"field_size": 160, "store_size": 0}
     own, sheets = {
         "solar field": (
             plant("Tower", 100),
-            {"solar_thermal": [{"plant": "Tower", "profile": "P", "turbine_efficiency": 0.5, "field_size": 160}]},
+            {"solar_thermal": [{"plant": "Tower", "profile": "P", "turbine_efficiency": 0.5} | sizes]},
         ),
         "pond": (plant("Weir", 80, profile="P"), {"run_of_river": [{"plant": "Weir", "window": "day"}]}),
         "minimum output": (plant("Mill", 80, minimum_output=1, minimum_profile="P"), {}),
@@ -206,15 +207,12 @@ def one_series_matters(kind):
             None,
             {"carriers": [{"carrier": "Heat", "window": "step", "shortfall_price": 500}]}
             | {"carrier_demand": [always(400, carrier="Heat", zone="A", profile="P")]}
-            | {"converters": [{"converter": "Pump", "zone": "A", "status": "existing", "capacity": 50} | HEAT]},
+            | {"converters": [{"converter": "Pump", "zone": "A", "status": "existing", "capacity": 50} | heat]},
         ),
     }[kind]
-    for row in sheets.get("solar_thermal", ()):
-        row["store_size"] = 0
     return year(noise(8, 49, 51), *plants, *[own] * bool(own), profiles={"P": shape}, **sheets)
 
 
-HEAT = {"makes": "Heat", "efficiency": 1}
 KINDS = ["solar field", "pond", "minimum output", "inflow", "fuel price", "heat"]
 
 
