@@ -41,10 +41,11 @@ class FixedPlan:
 
     def run(self, working: Mapping[Plant, Array]) -> Solution:
         """`working` has the MW in service in each step, of every plant with an outage rate, if outages are drawn."""
+        none = np.zeros(len(self.case.time))  # as of a lake with no turbine
         by_fleet = {
-            fleet.name: np.sum([working[member] for member in fleet.members], axis=0)
+            fleet.name: np.sum([working.get(member, none) for member in fleet.members], axis=0)
             for fleet in self._fleets
-            if fleet.plant in working
+            if fleet.plant.outage_rate
         }
         stop, values = Clock(), []
         with ThreadPoolExecutor(cores()) as threads:
