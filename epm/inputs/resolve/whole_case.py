@@ -47,7 +47,6 @@ def check_defaults(scope: Scope, case: Case) -> None:
 
 
 def check_supply(scope: Scope, case: Case) -> None:
-    check_defaults(scope, case)
     reached = {period: _supplied(case, period) for period in case.periods}
     for row in scope.rows(ZONES) if case.units or case.markets else ():  # else it is told that there are no plants
         zone = row.values["zone"]
