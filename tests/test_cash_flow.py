@@ -57,6 +57,14 @@ def test_cells_are_paid_for_again_while_their_battery_stands(years, sized):
     assert flow(found) == near(yearly(1000, 2030, 2037)) and flow(found, "Capex") == near({2030: 800, 2034: 500})
 
 
+def test_a_store_that_starts_within_a_span_has_its_energy_from_then():
+    battery = store("Battery", 10, None, status="candidate", capex=30, life=8, energy_capex=5)
+    tables = case([0, 10], OIL, plant("Sun", 10, profile="Sun"), years=(2030, 2035), settings=CALENDAR)
+    tables |= {"storage": [battery], "profiles": [{"step": "1", "Sun": 1}, {"step": "2", "Sun": 0}]}
+    found = epm.appraise(tables, "Battery", year=2033)
+    assert found.with_project.audit == "passed" and flow(found) == near(yearly(1000, 2033, 2040))
+
+
 @pytest.mark.parametrize("settings", [{}, CALENDAR])
 @pytest.mark.parametrize(("renews", "capex"), [("yes", {2030: 1000, 2032: 1000}), ("no", {2030: 1000})])
 def test_a_plant_earns_until_its_retirement_year(settings, renews, capex):

@@ -73,7 +73,7 @@ def test_all_that_a_hedge_decides_early_is_the_same_in_every_future():
 def test_a_lake_with_no_turbine_holds_water_for_the_dam_below(kind):
     """The flood of 60 MW is twice what the weir can turn. A lake for the rest costs 3 a MWh, and saves 80."""
     time = [step for season in ("Flood", "Dry") for step in day(1, 100, 100 if kind == "real year" else 10, season)]
-    dam = store("Dam", 20, 9000, status="candidate", annuity=1e6, energy_annuity=3)
+    dam = store("Dam", 20, 9000, status="candidate", annuity=1e6, energy_annuity=3, outage_rate=0.1)
     tables = case(30, plant("Oil", 50, 80), time=time, years=(2030, 2031), storage=[dam, store("Weir", 30, 0)])
     tables["settings"].append({"setting": "days_follow_on", "value": kind == "real year"})
     tables["reservoirs"] = [{"store": "Dam", "releases_to": "Weir"}, {"store": "Weir"}]
@@ -81,6 +81,7 @@ def test_a_lake_with_no_turbine_holds_water_for_the_dam_below(kind):
     plan = solve(tables)
     held = (npv(tables, plan=plan, method=method) for method in ("direct", "decompose"))
     assert [plan.npv, *held, npv(with_foresight(tables, 1))] == near([2 * 3000 * 3] * 4)
+    assert not epm.check_adequacy(tables, plan, samples=2)["Samples"].filter(like="nserved").to_numpy().any()
 
 
 def peaked(**cells):
