@@ -3,7 +3,7 @@
 from functools import cache
 
 import pytest
-from kit import by_step, candidate, case, cell, day, near, npv, plant, solve, store
+from kit import always, by_step, candidate, case, cell, day, near, npv, plant, solve, store
 from random_cases import random_flexible_case
 from random_plans import random_plan_case
 
@@ -131,3 +131,15 @@ def test_a_plant_that_comes_late_is_not_closed_when_it_would_have_aged():
     engine = candidate("Engine", 10, annuity=1, life=2, last_start_year=2030, earliest_closing_year=2030)
     tables = with_other(case(10, engine, plant("Oil", 10, 90), years=(2030, 2031, 2032)), "delay", 1, name="Engine")
     assert sampled(tables, solve(tables)) == near({"Base": 920, "Other": 920})
+
+
+@pytest.mark.parametrize(("variant", "method"), [("lp", "decompose"), ("mip", "direct")])
+def test_energy_that_outlasts_its_power_changes_no_cost(variant, method):
+    """Whatever the store has of commitment, ramps and reserves."""
+    flexible = {"reserve_share": 1, "ramp_up": 0.5, "ramp_cost": 1, "minimum_output": 0.1, "first_level": 0.5}
+    tables = case([30, 50], plant("Oil", 100, 80, reserve_share=1), spinning_reserve=[always(5)])
+    tables["commitment"] = [{"plant": "Pumps", "minimum_stable_output": 0.3, "minimum_up_time": 2, "start_time": 5}]
+    tables["reserve_products"] = [{"product": "Fast", "activation_time": 10, "spinning_share": 0.5, "duration": 1}]
+    tables["reserve_needs"] = [{"product": "Fast", "fixed": 5}]
+    tables["storage"] = [store("Pumps", 0, 100, unit_size=10, **flexible)]
+    assert npv(tables, variant=variant, method=method) == near(80 * 80)

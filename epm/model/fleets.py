@@ -37,6 +37,9 @@ class Fleet:
         return self.plant.name
 
     def capacity(self, part: Part, period: Period) -> Term:
+        if not self.plant.asset.bounds(period)[1]:
+            # A store with only energy. For a known 0, its machines would lack the variables that their rules name.
+            return part.variable("no_power", (self.name,), most=0)
         if len(self.members) == 1:
             return part.capacity_in(self.plant.asset, period)
         least, most = np.sum([member.asset.bounds(period) for member in self.members], axis=0).tolist()
