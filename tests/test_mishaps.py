@@ -12,6 +12,7 @@ from pathlib import Path
 from unittest.mock import patch
 
 import duckdb
+import openpyxl
 import psutil
 import pytest
 from kit import candidate, case, plant, solve
@@ -163,6 +164,16 @@ def test_a_log_on_a_full_disk_costs_no_solve(island, monkeypatch, full, code):
         cli.main()
     assert (ending.value.code, island.with_stem("island_results").exists()) == (code, True)
     assert ("The output cannot be printed" in sys.stderr.getvalue()) == (full == ["stdout"])
+
+
+def test_a_loaded_result_is_written_as_it_was(tmp_path):
+    first = epm.write(solve(TOWN), tmp_path / "first.xlsx")
+    again = epm.write(epm.load(first)["first"], tmp_path / "again.xlsx")
+    old, new = map(openpyxl.load_workbook, (first, again))
+    assert new.sheetnames == old.sheetnames
+    for sheet in old:
+        assert list(new[sheet.title].values) == [pytest.approx(row) for row in sheet.values]
+    assert [cell.number_format for cell in new["Costs"][2]] == [cell.number_format for cell in old["Costs"][2]]
 
 
 def test_the_store_is_in_a_format_that_older_duckdb_opens(tmp_path):

@@ -34,6 +34,12 @@ def solver(request):
     name = request.param
     if not (shutil.which(PROGRAMS[name]) if name in PROGRAMS else find_spec(PACKAGES[name])):
         (missing if name in PROGRAMS else pytest.skip)(f"{name} is not installed.")
+    try:
+        OtherSolver(name)
+    except epm.InputError as error:  # a free licence expires, and Xpress finds its own only under an ASCII path
+        if "The licence of" not in str(error):
+            raise
+        pytest.skip(str(error))
     return name
 
 

@@ -15,7 +15,7 @@ import duckdb
 import openpyxl
 import pandas as pd
 import pytest
-from conftest import ROOT
+from conftest import ROOT, missing
 from kit import always, candidate, case, cell, near, plant, solve
 from random_cases import random_case
 from test_full_year import write_csv
@@ -98,7 +98,8 @@ def test_only_what_has_changed_is_solved_again_and_nothing_is_lost(runs, tmp_pat
     tables["Scenarios"][1]["value"] = 3
     del tables["Scenarios"][0]
     again = epm.run(tables, store=path, progress=told.append)
-    assert told[:2] == ["6 of 7 runs are unchanged, and are not solved again", "Solving 1 run, 1 at a time"]
+    assert "is a formula that is stored as text" in told[0]
+    assert told[1:3] == ["6 of 7 runs are unchanged, and are not solved again", "Solving 1 run, 1 at a time"]
     assert (again[ODD].npv, again.failures, list(epm.load(path).answers)) == (near(6.9e6), {}, list(again))
     assert epm.load(path, only=f"{ODD} (earlier 1)")[f"{ODD} (earlier 1)"].npv == near(4.8e6)
 
@@ -231,8 +232,8 @@ def test_runs_on_a_cluster(tmp_path):
 def postgresql():
     """A server of the tests' own, on a socket in its folder."""
     programs = [*filter(None, [shutil.which("initdb")]), *sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb"))]
-    if not programs or os.name == "nt":
-        (pytest.fail if os.environ.get("EPM_REQUIRE_REFERENCE_DATA") else pytest.skip)("PostgreSQL is not installed.")
+    if not programs:
+        missing("PostgreSQL is not installed.")
     user = {"user": "nobody"} if os.geteuid() == 0 else {}  # it will not run as root
     with tempfile.TemporaryDirectory() as folder:
         Path(folder).chmod(0o777)

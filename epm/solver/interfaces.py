@@ -93,6 +93,8 @@ _INTERFACES = {
     "cplex": Interface("mip_tolerances_mipgap", "timelimit", heard_ctrl_c=_cplex_heard_ctrl_c),
     # By default Xpress also discards nodes that are nearly as good, and leaves them out of its bound.
     "xpress": Interface("miprelstop", "timelimit", {"miprelcutoff": 0.0, "mipaddcutoff": 0.0}, run=_guarding_ctrl_c),
+    # pyscipopt keeps the interpreter's lock, so its log would fill a pipe that Pyomo cannot read, and hang.
+    "scip_": Interface("limits/gap", "limits/time", {"display/verblevel": 0}, has_duals=False),
     "scip": Interface("limits/gap", "limits/time", has_duals=False),
     "cbc": Interface("ratioGap", "sec", {"timeMode": "elapsed"}, bound=_cbc_bound),
     "glpk": Interface("mipgap", "tmlim", bound=_glpk_bound),
