@@ -171,7 +171,7 @@ def test_a_capacity_is_not_offered_as_a_mend_where_the_build_limit_would_hold_ne
 def test_a_line_that_is_not_yet_there_is_named_by_its_start():
     late = line(500, status="committed", start_year=2040, annuity=0)
     told = why(case({"A": 0, "B": 100}, plant("Gas", 200, 1), plant("Oil", 50, zone="B"), lines=[late], settings=FIRM))
-    assert "was not tested:\n  line not in service: AB (lines!F2)" in told
+    assert told[told.index("line not in service: AB (lines!F2)") - 1].endswith("but was not tested:")
     assert "power balance: B in 2030 (demand_by_step!E1)" in told
 
 
