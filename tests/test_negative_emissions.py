@@ -36,7 +36,7 @@ def test_a_limit_below_0(tables, method):
     assert results.npv == near(10_000 * 30 + 40_000 * 120)
     assert cell(results, "Emissions", "CO2") == near(-10_000)
     assert cell(results, "Limits", "Shadow price") == near(90 / 1.5)
-    assert results["Shortfalls"].empty and not any("below 0" in warning for warning in results.warnings)
+    assert [warning for warning in results.warnings if not warning.startswith("time!")] == []
 
 
 @METHODS

@@ -121,7 +121,7 @@ class _Worth:
     def in_external_costs(self, measure: Measure, *key: Any) -> Array:
         """By period, what a unit of the quantity adds to those that count in the NPV."""
         counted = (cost.terms.get(Quantity(measure, key), 0.0) for cost in self.case.external_costs if cost.in_npv)
-        return sum(counted, np.zeros(len(self.case.periods)))[:, None]
+        return np.reshape(sum(counted, np.zeros(len(self.case.periods))), (-1, 1))
 
     def in_limits(self, measure: Measure, *key: Any) -> Array:
         """By period and step, what a unit of the quantity is worth at the shadow prices of the yearly limits."""
