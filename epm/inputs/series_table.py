@@ -43,8 +43,11 @@ def header_of_series(grid: Grid, sheet: Sheet, best_named: int) -> int:
         cells = (cell for cell in grid.rows[number] if not is_blank(cell))
         return sum(meaning(sheet, cell, names=False).column is not None for cell in cells)
 
-    if not above or best_named in above or (best_named > numbers[top] and known(best_named)):
-        return best_named if not above or known(best_named) else _lowest_of_names(grid, above)
+    if not above:
+        return best_named
+    is_further_down = best_named > numbers[top] and _may_be_header(grid.rows[best_named])
+    if known(best_named) and (best_named in above or is_further_down):
+        return best_named
     return max(above, key=known) if any(map(known, above)) else _lowest_of_names(grid, above)
 
 
@@ -145,7 +148,7 @@ def refuse_unknown_layout(
     `stamps` is the column of time stamps, and `keys` are those of Season, Day, Step and Year.
     """
     header = grid.rows[header_row]
-    rows = [row for row in grid.rows[header_row + 1 :] if any(map(is_figure, row)) or is_date(cell_at(row, 0))]
+    rows = [row for row in grid.rows[header_row + 1 :] if any(re.search(r"\d", str(cell)) for cell in row)]
     rows = [row for row in rows if stamps is None or read_stamp(cell_at(row, stamps))]
     times = [*keys.values(), *([] if stamps is None else [stamps])]
     distinct = len({str([cell_at(row, at) for at in times]) for row in rows})
