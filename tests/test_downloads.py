@@ -155,6 +155,13 @@ def test_local_time_is_left_out_wherever_it_stands():
     assert series(bare() | {DEMAND: rows}, "A") == (by_date(DAYS, load), [])
 
 
+def test_a_local_time_that_is_chosen_is_not_taken_for_utc():
+    lines = [line.replace("time,local_time", "#time,local_time") for line in made.ninja_point(DAYS)]
+    local = [at + 2 * HOUR for at in DAYS]
+    tables = bare("electricity") | {"demand": [], DEMAND: [{"Time (UTC+2)": at, "A": 1} for at in local]}
+    assert series(with_file(tables, lines))[0] == by_date(local, map(sun, DAYS))
+
+
 def test_representative_days_may_have_a_row_each():
     time = day(24, season="Wet") + day(24, season="Dry")
     rows = [

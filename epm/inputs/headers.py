@@ -57,7 +57,7 @@ def read_header(
                 report.error(place, "This is a second column of time stamps.", remedy)
             table.positions.setdefault(STAMP.key, position)
             table.stamp_header = "start of " * (" - " in to_label(filled[0])) + to_label(cell)  # a span is read so
-            if not zone_named_in(table.stamp_header):
+            if not zone_named_in(table.stamp_header) and "local" not in table.stamp_header.lower():
                 table.stamp_header += f" {grid.time_zone}".rstrip()
         elif filled and not is_blank(cell) and meaning(sheet, cell).column is STAMP and not _is_remark(sheet, filled):
             table.positions["name", to_label(cell)] = position  # a profile may be called Time

@@ -95,9 +95,9 @@ def _stamp_numbered_hours(grid: Grid, header_row: int, found: TimeColumns, repor
 
 def _numbered_year(numbers: set[int]) -> tuple[int, datetime, timedelta] | None:
     """The first number, its time and the length of a step, if the numbers are those of a year but for a few gaps."""
-    first, count = min(numbers), max(numbers) - min(numbers) + 1
     for (days, year), steps in product(_YEARS_BY_DAYS.items(), _STEPS_A_DAY):
-        if first <= 1 and count == days * steps and len(numbers) > 0.99 * count:
+        first = max(numbers) + 1 - days * steps
+        if 0 <= first <= min(1, min(numbers)) and len(numbers) > 0.99 * days * steps:
             return first, datetime(year, 1, 1), timedelta(days=1) / steps
     return None
 
