@@ -342,3 +342,10 @@ def test_numbers_with_a_point_as_labels_and_a_column_of_remarks():
     results = solve(case(None, plant("Gas", 10, 1), time=day(2), demand_by_step=rows))
     assert results.npv == near(12)
     assert any("'Checked by' holds no numbers" in warning for warning in results.warnings)
+
+
+@pytest.mark.parametrize("unlimited", [1e9, 1e12])
+def test_a_ceiling_that_is_a_share_may_be_typed_as_unlimited(unlimited):
+    for ramp in ("ramp_rate", "ramp_up"):
+        assert npv(case([1, 9], plant("Gas", 9, 2, **{ramp: unlimited}))) == near(20)
+    assert "which means" in problems(case(1, GAS, planning_reserve=[{"All years": unlimited}]))[0]

@@ -11,6 +11,7 @@ from epm.inputs.stamps import read_stamp, zone_named_in
 from epm.inputs.values import nearest, shows_percent, to_label
 from epm.schema.columns import ALL_YEARS, STAMP, Kind, Sheet, header_key, label_key
 
+_STEP_KEYS = ("season", "day", "step")
 _FIGURE = re.compile(r"(?<![^\W\d]{2})(?<!\d)\d")  # but not that of a code, such as NSW1
 
 
@@ -45,12 +46,8 @@ def read_header(
                 _add_column(table, read_as[position], position, filled, units, seen, report)
         elif isinstance(cell, Unreadable):
             report.error(place, cell.message, cell.remedy)
-        elif has_steps and meaning(sheet, cell, names=False).key in (
-            "season",
-            "day",
-            "step",
-        ):  # they may be named by dates
-            _add_column(table, cell, position, filled, units, seen, report)
+        elif to_label(cell).startswith("#") or (has_steps and meaning(sheet, cell, names=False).key in _STEP_KEYS):
+            _add_column(table, cell, position, filled, units, seen, report)  # its cells may be dates, but are no stamps
         elif STAMP in sheet.columns and holds_stamps(cell, filled):
             if STAMP.key in table.positions:
                 remedy = "Keep one, or start the other's header with #."
@@ -99,7 +96,7 @@ def _is_remark(sheet: Sheet, cells: list[Any]) -> bool:
 
 def _is_remark_column(sheet: Sheet, header: Any, cells: list[Any]) -> bool:
     """Where any name may head a column of values, only its cells tell it from a column of the user's own."""
-    if not (sheet.across and sheet.value and cells) or is_blank(header) or to_label(header).startswith("#"):
+    if not (sheet.across and sheet.value and cells) or is_blank(header):
         return False
     return _is_remark(sheet, cells) and meaning(sheet, header).column in (sheet.value, STAMP)
 

@@ -96,13 +96,15 @@ def _sorted_columns(
     stamps, keys, columns = None, {}, []
     for at, cells in enumerate(filled_cells(grid, header_row)):
         header = cell_at(grid.rows[header_row], at)
+        if to_label(header).startswith("#"):
+            continue
         found = meaning(sheet, header)
         is_key = found.key in sheet.by_key and found.column is not STAMP
         if not (is_key and has_steps) and holds_stamps(header, cells):
             stamps = at if stamps is None else stamps
         elif is_key and cells:
             keys[found.key] = at
-        elif cells and not is_blank(header) and not to_label(header).startswith("#"):
+        elif cells and not is_blank(header):
             columns.append(_Column(at, to_label(header), found.name, cells))
     return stamps, keys, columns
 

@@ -108,9 +108,11 @@ def _to_choice(text: str, column: Column) -> Any:
 
 def check_range(value: float, column: Column, in_percent: bool) -> None:
     name = column.name
-    is_ceiling = "ramp" in name.lower() or "none" in column.words
-    is_unlimited = column.most is None and value >= _UNLIMITED_SHARE and is_ceiling
-    if column.kind is Kind.SHARE and not (in_percent or is_unlimited) and value > (column.most or 1) and value >= 1:
+    # A margin or a target may be none too, but is a floor.
+    is_ceiling = column.blank.startswith("no limit") or ("none" in column.words and name == "Share")
+    if is_ceiling and value >= _UNLIMITED_SHARE:
+        return
+    if column.kind is Kind.SHARE and not in_percent and value > (column.most or 1) and value >= 1:
         remedy = f"For {value:g} %, type {value:g}% or {value / 100:g}."
         if column.most is None:
             remedy += f" If {value * 100:g} % is meant, type it as text: '{value * 100:g}%"
