@@ -393,7 +393,7 @@ def test_a_code_page_that_is_stated(tmp_path, code_page, name):
 @pytest.mark.parametrize(
     ("encoding", "name"),
     [
-        *(("cp1252", name) for name in ("Köln", "Île du Nord", "Centrale à gaz", "Béjaïa")),
+        *(("cp1252", name) for name in ("Köln", "Île du Nord", "Centrale à gaz", "Béjaïa", "Ñuñoa", "£ zone", "€")),
         *(("utf-8", name) for name in ("Юг", "€", "Ñuñoa")),
         ("gb18030", "广东"),
     ],

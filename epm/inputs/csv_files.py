@@ -88,7 +88,8 @@ def _decode(data: bytes, code_page: str) -> tuple[str, str]:
 
     # The library goes by language. Shown a whole table of figures, it takes Köln for Chinese.
     names = b" ".join(cell for cell in re.split(rb"[,;\t\r\n]", data) if not cell.isascii()) + b" "
-    pages = ["utf_8", *([codec_of(code_page)] if code_page else _CODE_PAGES)]
+    likely = _CODE_PAGES if re.search(rb"[\x80-\xff]{3}", names) else _CODE_PAGES[:1]  # a lone ñ or £ is Western
+    pages = ["utf_8", *([codec_of(code_page)] if code_page else likely)]
     sample, choices = (data, _WIDE) if data.count(0) > len(data) / 10 else (names * (1 + 300 // len(names)), pages)
     matches = from_bytes(sample, cp_isolation=choices, threshold=100)
     # What is valid UTF-8 is UTF-8, however odd its names. Among code pages that fit as well, Western is the likeliest.
