@@ -23,6 +23,15 @@ def test_the_python_examples_run(name, monkeypatch, capsys):
     assert capsys.readouterr().out
 
 
+def test_the_commands_suit_every_shell():
+    """In cmd and zsh a trailing comment is an argument. PowerShell 5 has no &&, and blocks activate."""
+    for path in (ROOT / "README.md", *(ROOT / "docs").glob("*.md")):
+        for shell, commands in re.findall(r"```(sh|bat)\n(.*?)```", path.read_text("utf-8"), re.DOTALL):
+            is_for_windows_too = shell == "bat" or path.name != "README.md"
+            assert not re.search(r"#|activate" + "|&&" * is_for_windows_too, commands), path.name
+    assert "-m epm solve" in re.search(r"```bat\n(.*?)```", page("README.md"), re.DOTALL)[1]
+
+
 def test_the_first_study(tmp_path):
     path = epm.new(tmp_path / "town.xlsx")
     book = openpyxl.load_workbook(path)
