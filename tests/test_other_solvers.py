@@ -147,7 +147,8 @@ def test_no_plan(solver):
 
 
 @only("gurobi", "cplex", "xpress")
-def test_a_model_that_is_too_large_for_the_free_licence(solver):
+def test_a_model_that_is_too_large_for_the_free_licence(solver, tmp_path, monkeypatch):
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
     ones = np.ones(5100)
     program = Program(sparse.eye_array(5100, format="csc"), ones, ones, 0 * ones, 2 * ones, ones < 0, ones)
     try:
@@ -155,6 +156,7 @@ def test_a_model_that_is_too_large_for_the_free_licence(solver):
     except epm.InputError as error:
         (problem,) = error.problems
         assert f"The licence of {solver} does not allow this solve" in problem.message
+    assert not list(tmp_path.glob("*.lp"))
 
 
 @only("gurobi")

@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from pyomo.common.tempfiles import TempfileManager
 from pyomo.core.expr import LinearExpression
 
 from epm.case.time import Array
@@ -65,7 +66,7 @@ class OtherSolver:
         if not clock.remaining:
             return Outcome(STOPPED)
         try:
-            with silenced():
+            with silenced(), TempfileManager:  # the latter deletes the files of a solve that fails
                 status, has_values, bound = self._call(model, gap if is_mip else None, clock)
         except MemoryError:
             raise
@@ -87,18 +88,19 @@ class OtherSolver:
     def _call(self, model: Any, gap: float | None, clock: Clock) -> tuple[str, bool, float]:
         """Returns the status, whether values were loaded into the model, and the bound. `gap` is None for an LP."""
         interface, solver = self._interface, self._pyo.SolverFactory(self._installed)  # a used one keeps its options
-        options, limit = dict(interface.options), {}
+        options = dict(interface.options)
+        arguments: dict[str, Any] = {"load_solutions": False, "options": options}
         if gap is not None and interface.gap:
             options[interface.gap] = gap
         if math.isfinite(clock.remaining):
-            (options if interface.seconds else limit)[interface.seconds or "timelimit"] = (
-                math.ceil(clock.remaining) or 1
-            )
+            seconds = max(math.ceil(clock.remaining), 1)
+            if interface.seconds:
+                options[interface.seconds] = seconds
+            else:
+                arguments["timelimit"] = seconds
         if self._installed.endswith("_persistent"):
             solver.set_instance(model)
-        results = interface.run(
-            solver, partial(solver.solve, model, load_solutions=False, options=options, **limit), clock
-        )
+        results = interface.run(solver, partial(solver.solve, model, **arguments), clock)
         if was_interrupted(interface, solver, results):
             clock.interrupt()
         status = _STATUSES.get(str(results.solver.termination_condition), FAILED)
@@ -159,5 +161,5 @@ def are_optimal_duals(program: Program, values: Array, duals: Array) -> bool:
         (reduced_costs, rounding, values, program.lower, program.upper),
     ):
         is_priced = ~(abs(prices) <= least)
-        duality_gap += abs(prices[is_priced]) @ abs(levels - np.where(prices > 0, lower, upper))[is_priced]
-    return bool(duality_gap <= _TOLERANCE * max(abs(program.cost) @ abs(values), 1.0))
+        duality_gap += float(abs(prices[is_priced]) @ abs(levels - np.where(prices > 0, lower, upper))[is_priced])
+    return bool(duality_gap <= _TOLERANCE * max(float(abs(program.cost) @ abs(values)), 1.0))
