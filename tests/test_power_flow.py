@@ -73,10 +73,26 @@ def test_a_whole_line_is_in_the_loop_only_if_it_is_built():
 
 def test_what_is_not_physical_in_a_plan_is_flagged():
     assert "Only a part of AC new stands" in flags(solve(triangle(circuit(10), limit=40)))
-    layout = triangle()
-    for row, annuity in zip(layout["lines"], (1, 1, 1e6), strict=True):
-        row |= {"status": "candidate", "capacity": None, "annuity": annuity}
-    assert "The plan leaves out AC, whose reactance still holds its two ends at one angle" in flags(solve(layout))
+
+
+def new_grid(capacity, annuity):
+    tables = triangle()
+    for row, own in zip(tables["lines"], (1, 1, annuity), strict=True):
+        row |= {"status": "candidate", "capacity": capacity, "annuity": own}
+    return tables
+
+
+@pytest.mark.parametrize(("capacity", "annuity"), [(500, 5), (1e9, 5), (None, 1e6)])
+def test_a_new_grid_may_leave_a_line_out(capacity, annuity):
+    results = solve(new_grid(capacity, annuity))
+    assert (results.npv, results.status) == (near(900 + 2 * 90), "optimal")
+    assert not any("reactance" in warning for warning in results.warnings)
+
+
+def test_a_grid_with_no_capacities_is_only_sized_and_says_so():
+    results = solve(new_grid(None, 5))
+    assert results.npv == near(900 + 2 * 30 + 5 * 60)
+    assert any("all are taken to be built, and only sized" in warning for warning in results.warnings)
 
 
 @pytest.mark.parametrize("method", ["direct", "decompose"])

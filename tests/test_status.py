@@ -7,6 +7,7 @@ from unittest.mock import patch
 import pytest
 from kit import candidate, case, cell, committed, day, near, plant, solve, unit_u
 from random_cases import random_case, random_flexible_case
+from random_plans import random_plan_case
 
 import epm
 import epm.solver
@@ -33,11 +34,35 @@ def test_a_bound_above_the_cost_of_a_plan_proves_nothing():
     assert solved_by_a_method_that_claims(bound=20_000).status == "gap not proven"
 
 
-def test_numbers_that_defeat_decomposition_are_left_to_the_direct_method():
-    tables = random_flexible_case(29)
-    tables["settings"].append({"setting": "value_of_lost_load", "value": 1e12})
+@pytest.mark.parametrize(("seed", "penalty"), [(29, 1e12), (2, 1e9)])
+def test_a_huge_penalty_does_not_mislead_decomposition(seed, penalty):
+    tables = random_flexible_case(seed)
+    tables["settings"].append({"setting": "value_of_lost_load", "value": penalty})
     decomposed, direct = (solve(tables, method=method, gap=1e-4) for method in ("decompose", "direct"))
     assert (decomposed.status, decomposed.npv) == ("optimal", pytest.approx(direct.npv, rel=1e-4))
+
+
+def test_a_huge_penalty_that_is_paid_is_paid_in_full():
+    plants = [plant(f"Gas {cost}", 30, cost) for cost in (10, 20, 30)]
+    tables = case(100, *plants, settings={"value_of_lost_load": 1e9})
+    results = solve(tables, method="decompose")
+    assert (results.status, results.npv, cell(results, "Dispatch", "Price")) == (
+        "optimal",
+        near(1e10 + 1800),
+        near(1e9),
+    )
+    with patch("epm.solver._ROWS_WORTH_A_DIRECT_SOLVE", 0):
+        large = solve(tables, method="decompose")
+    assert (large.status, large.npv) == ("gap not proven", near(1e10 + 1800))
+    assert any("Type firm" in warning for warning in large.warnings)
+
+
+def test_the_bound_on_whole_units_is_true():
+    """HiGHS's presolve cut off the best units of this one."""
+    decomposed, direct = (
+        solve(random_plan_case(115), variant="mip-build", method=method, gap=1e-4) for method in ("decompose", "direct")
+    )
+    assert decomposed.npv == pytest.approx(direct.npv, rel=1e-4)
 
 
 @methods

@@ -1,5 +1,8 @@
 """A limit or ceiling typed as 1e9 or 1e12 means none, and never reaches the solver."""
 
+from unittest.mock import patch
+
+import highspy
 import numpy as np
 import pytest
 from kit import always, candidate, case, cell, line, near, npv, plant, problems, solve, store
@@ -68,20 +71,59 @@ def test_no_ceiling_lets_a_project_slip_past_its_link(method, ceiling):
 
 
 @methods
-def test_a_plan_far_larger_than_the_demand_is_not_held_back_by_a_big_m(method):
-    """Wind that blows 1 % of the time needs 9,000 MW, which is 100 times the demand."""
+@pytest.mark.parametrize(("availability", "port"), [(0.01, 600), (0.0005, 100)])
+def test_a_plan_far_larger_than_the_demand_is_not_held_back_by_a_big_m(method, availability, port):
+    """It takes 100 or 2,000 times the demand. The dear port pays only if nearly all of that is built."""
     tables = with_port(1e9)
-    tables["plants"][0] |= {"availability": 0.01, "annuity": 0.1}
+    tables["plants"][0] |= {"availability": availability, "annuity": 10 * availability}
+    tables["plants"][1]["annuity"] = port
     results = solve(tables, method=method)
-    assert (results.npv, cell(results, "Plants", "Capacity", plant="Coal")) == near((90 * 20 + 900 + 1000, 9000))
+    assert results.npv == near(90 * 20 + 900 + 10 * port)
+    assert cell(results, "Plants", "Capacity", plant="Coal") == near(90 / availability)
+
+
+def test_a_project_for_export_is_not_held_back_by_the_small_demand_at_home():
+    """All 5,000 MW earn 10 each, which pays for the port; the 10 MW at home would have been sold for 30."""
+    tables = case(
+        10,
+        candidate("Sun", 1e9, annuity=20),
+        candidate("Port", 10, 999, annuity=2000, unit_size=10),
+        plant("Oil", 10, 100),
+        project_links=[{"project": "Sun", "link": "needs", "other": "Port"}],
+        external_trade=[always(1e9, zone="A", external_zone="X", direction="export")],
+        external_prices=[{"X": 30}],
+        capacity_limits=[always(5000, asset="Sun", bound="at most")],
+    )
+    assert npv(tables, variant="mip-build") == near(-50_000 + 20_000 + 300)
+
+
+def limited_sun(**sheets):
+    """The limit allows 50 times the demand, and so half of the energy: the cost is 500 + 50 x 100."""
+    plants = candidate("Sun", None, availability=0.01, annuity=0.1), plant("Oil", 100, 100)
+    return case(100, *plants, capacity_limits=[always(5000, asset="Sun", bound="at most")], **sheets)
 
 
 @methods
 def test_a_limit_far_above_the_demand_still_holds(method):
-    """It allows 50 times the demand, and so half of the energy."""
-    tables = case(100, candidate("Sun", None, availability=0.01, annuity=0.1), plant("Oil", 100, 100))
-    limited = tables | {"capacity_limits": [always(5000, asset="Sun", bound="at most")]}
-    assert npv(limited, method=method) == near(500 + 50 * 100)
+    assert npv(limited_sun(), method=method) == near(5500)
+
+
+def test_a_limit_far_above_the_demand_holds_in_a_hedge_and_in_a_model_file(tmp_path):
+    same = [{"scenario": "Same", "change": "scale", "value": 1, "sheet": "Demand by step"}]
+    futures = [{"scenario": "Base", "probability": 0.5}, {"scenario": "Same"}]
+    assert epm.hedge(limited_sun(scenarios=same, futures=futures)).figures["expected_npv"] == near(5500)
+    highs = highspy.Highs()
+    highs.silent()
+    highs.readModel(str(epm.write_model(limited_sun(), tmp_path / "model.mps")))
+    highs.run()
+    assert highs.getObjectiveValue() == near(5500)
+
+
+def test_a_plan_that_breaks_what_was_assumed_is_never_optimal():
+    with patch("epm.solver.assumptions._MOST_HEADROOM", 0):
+        results = epm.solve(limited_sun())
+    assert results.status == "gap not proven"
+    assert "a better plan may exist" in " ".join(results.warnings) and "Do not rely on it" in " ".join(results.warnings)
 
 
 @methods

@@ -169,6 +169,7 @@ def write_model(case: Case | Source, path: PathLike, *, variant: str | None = No
     """Write the whole model as an .lp or .mps file, for any solver, and return where it went."""
     from epm.model.part import Options
     from epm.solver import compile_case
+    from epm.solver.assumptions import MORE_HEADROOM
     from epm.solver.clock import Clock
     from epm.solver.model_file import write_model_file
 
@@ -181,7 +182,8 @@ def write_model(case: Case | Source, path: PathLike, *, variant: str | None = No
         raise refusal("Settings", "A myopic plan is a series of models, not one.", "Leave Foresight blank.")
     variant = variant or case.settings.variant
     case = in_variant(case, variant)
-    parts = compile_case(case, Options(variant), clock)
+    # No plan is checked against what is left out of a file, so only limits that are plainly unlimited are.
+    parts = compile_case(case, Options(variant, headroom=Options.headroom * MORE_HEADROOM), clock)
     clock.tell("Writing the model")
     return write_safely(target, partial(write_model_file, case, parts, target.suffix.lower()), clock.tell)
 

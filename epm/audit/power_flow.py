@@ -11,7 +11,7 @@ from epm.inputs.rows import listed
 def check_power_flow(books: Books) -> None:
     case, sent = books.case, books.figures("Line flows", "Sent", "Line", "From")
     capacity = books.figures("Trade", "Capacity", "Line", "From")
-    doubtful: dict[str, dict[str, None]] = {"unbuilt": {}, "in part": {}}
+    in_part: dict[str, None] = {}
     for period in case.periods:
         lines = [line for line in case.lines if line.reactance and line.asset.bounds(period)[1] > 0]
         built = {line: capacity[line.name, line.asset.zones[0]][period.index] for line in lines}
@@ -23,19 +23,12 @@ def check_power_flow(books: Books) -> None:
                 fitted, size = _fitted(books, on, flows), abs(flows).max(axis=0)
                 for line, flow, fit in zip(on, flows, fitted, strict=True):
                     books.equal("Flows follow the reactances", "MW", line.name, flow, fit, size)
-        for line in (line for line in lines if line not in whole and _is_in_a_loop(books, line, lines)):
-            if line.is_switched(period) and built[line] > SPECK:
-                doubtful["in part"][line.name] = None
-            elif not case.may_leave_out(line, period) and not line.is_switched(period):
-                doubtful["unbuilt"][line.name] = None
-    if names := doubtful["unbuilt"]:
+        for line in (line for line in lines if line not in whole and built[line] > SPECK):
+            if _is_in_a_loop(books, line, lines):
+                in_part[line.name] = None
+    if in_part:
         books.flags.append(
-            f"The plan leaves out {listed(names)}, whose reactance still holds its two ends at one angle. Give it a "
-            "Capacity, and the plan may leave it out of its loops too."
-        )
-    if names := doubtful["in part"]:
-        books.flags.append(
-            f"Only a part of {listed(names)} stands, so its flow is freer than its reactance allows. The variant "
+            f"Only a part of {listed(in_part)} stands, so its flow is freer than its reactance allows. The variant "
             "mip-build builds such a line whole or not at all."
         )
 

@@ -1,6 +1,5 @@
 """A case after reading: every default applied, every year filled, nothing left to look up."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -19,6 +18,8 @@ from epm.case.rules import Area, Market, Policy, Pool, ProjectLink, Response
 from epm.case.time import Array, Period, Time
 from epm.case.totals import ExternalCost, Total
 from epm.schema.columns import POWER
+
+_LARGE_PLANT = 5000.0  # MW: it stands for one with no ceiling
 
 
 @dataclass(frozen=True)
@@ -145,25 +146,14 @@ class Case:
     def largest_load(self) -> float:
         """MW: the peaks of all demand, on every carrier, and all that may be exported. It is the scale of the study.
 
-        An export with no limit counts as the size of all the plants that have one.
+        An export with no limit counts as the size of all the plants.
         """
         demands = (*self.demand.values(), *(demand for pool in self.pools for demand in pool.demand.values()))
         sizes = (asset.ceiling for asset in self.assets.values() if asset.kind is AssetKind.PLANT)
-        plants = sum(size for size in sizes if size < UNLIMITED_POWER)
+        plants = sum(size if size < UNLIMITED_POWER else _LARGE_PLANT for size in sizes)
         exports = (float(market.limit.max()) for market in self.markets if market.sign < 0)
         peaks = sum(float(abs(demand).max()) for demand in demands)
         return max(peaks + sum(limit if limit < UNLIMITED_POWER else plants for limit in exports), 1.0)
-
-    def may_leave_out(self, line: Line, period: Period) -> bool:
-        """Whether a line has a reactance, and the plan may leave it out of its loops by giving it no capacity.
-
-        A grid in which no line has a ceiling or a unit size is a given layout that is only to be sized, as in PyPSA.
-        """
-        least, most = line.asset.bounds(period)
-        is_bounded = any(
-            each.asset.ceiling < math.inf or each.asset.whole_unit for each in self.lines if each.reactance
-        )
-        return bool(line.reactance and least == 0 < most and is_bounded)
 
     def demand_in(self, area: Area) -> Array:
         return np.sum([self.demand[zone] for zone in area.zones], axis=0)

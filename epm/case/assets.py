@@ -135,6 +135,7 @@ class Line:
     capacity_credit: float
     carrier: str = POWER
     reactance: float = 0.0  # 0 if its flow is controlled
+    is_in_layout: bool = False  # of a grid that is only to be sized: no line of it has a Capacity
 
     @property
     def name(self) -> str:

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from enum import Enum, auto
 from itertools import count
 from typing import Any, NamedTuple
 
@@ -22,8 +23,18 @@ from epm.schema.settings import WHOLE_BUILDS
 
 Term = Any  # a number, a Pyomo variable or a linear expression
 Key = tuple[Any, ...]
-SIZE = "largest_size"
+# A binary within 1e-6 of 0 lets a millionth of its big M through.
+# So M is 1,000 loads, and at most 1e6 MW if that will do.
+_BIG_M_TIMES_REACH, _BIG_M_WANTED = 50.0, 1e6
 _ROUNDING = 1e-6  # by which a plan that is held as given may miss a limit
+
+
+class Assumed(Enum):
+    """What the model takes for granted, and the plan is checked against."""
+
+    CAP_UNREACHED = auto()
+    BELOW_BIG_M = auto()
+    LINE_BUILT = auto()
 
 
 @dataclass(frozen=True)
@@ -35,7 +46,8 @@ class Options:
     cut: str | int = "season"  # a block is a year, a season, a day, or this many steps
     first_period: int = 0  # the earlier ones are past, and are not operated
     draws_outages: bool = False  # what is in service is then a variable by step, to be pinned; only in merit order
-    headroom: float = 20.0  # no plant or flow is expected to reach this many times the study's largest load
+    headroom: float = 20.0  # no flow is expected to reach this many times the study's largest load
+    keeps_layout: bool = True  # the lines of a grid that is only to be sized are expected to be built
     plan_rules: Callable[[Any], None] | None = None
     step_rules: Callable[[Any], None] | None = None
 
@@ -124,8 +136,8 @@ class Part:
         self.links: dict[Key, Any] = {}
         self.costs: dict[CostKey, list[Term]] = defaultdict(list)
         self.priced: set[str] = set()  # the rules whose duals the results show
-        # What the model leaves unstated, as far out of reach: the terms under each key must stay below their bound.
-        self.expected: dict[Key, tuple[Term, float]] = {}
+        # By the kind of assumption and its subject: a term that must stay below a bound, which no rule says.
+        self.assumed: dict[Key, tuple[Term, float]] = {}
         self.out_of_reach = options.headroom * case.largest_load  # MW
         self._fresh = _fresh_variables(self.model)
 
@@ -156,14 +168,18 @@ class Part:
 
         A plan that grows to a size which is not its ceiling is solved again, with more headroom.
         """
-        if ceiling > (largest := max(self.out_of_reach, 2 * (asset.whole_unit or 0), 2 * asset.bounds(period)[0])):
-            self.expected[SIZE, *asset.key, period.index] = self.capacity_in(asset, period), 0.99 * largest
+        room = max(min(_BIG_M_TIMES_REACH * self.out_of_reach, _BIG_M_WANTED), self.out_of_reach)
+        if ceiling > (largest := max(room, 2 * (asset.whole_unit or 0), 2 * asset.bounds(period)[0])):
+            self.assumed[Assumed.BELOW_BIG_M, *asset.key, period.index] = (
+                self.capacity_in(asset, period),
+                0.99 * largest,
+            )
         return min(ceiling, largest)
 
     def is_out_of_reach(self, limit: Limit, total: Term, per_megawatt: float) -> bool:
         """Whether an upper limit is too high to matter, and is left out. The plan is checked against it afterwards."""
         if is_far := limit.sense == "<=" and limit.bound > per_megawatt * self.out_of_reach > 0:
-            self.expected[limit.rule, *limit.key] = total, limit.bound
+            self.assumed[Assumed.CAP_UNREACHED, limit.rule, *limit.key] = total, limit.bound
         return is_far
 
     def sizes(self, asset: Asset) -> list[Term]:

@@ -102,26 +102,27 @@ def _caveats(solution: Solution) -> Iterator[str]:
     case, answer = solution.case, solution.answer
     if case.cut_down:
         yield f"This is a quick run: {case.cut_down}."
+    better = f"could cost up to {answer.gap:.3%} less" if math.isfinite(answer.gap) else "may exist"
     if answer.status == UNPROVEN:
         yield (
-            f"The gap asked for is not proven: a better plan could cost up to {answer.gap:.3%} less. To search "
+            f"The gap asked for is not proven: a better plan {better}. To search "
             "longer, give a time limit, or use the method direct."
         )
     elif answer.status != "optimal":
-        yield (
-            f"The solve ended early ({answer.status}): a better plan could cost up to {answer.gap:.3%} less, and "
-            "prices are rough."
-        )
+        yield (f"The solve ended early ({answer.status}): a better plan {better}, and prices are rough.")
     elif answer.gap > _WIDE:
         yield f"The gap is wide: a better plan could cost up to {answer.gap:.1%} less. A gap of 0.001 means 0.1 %."
     if answer.status != "optimal" and any(
         key.component in SHORTAGES for key, paid in solution.costs().items() if paid > 1
     ):
         yield "A better plan may not have the shortfalls of this one: they can come from ending the search here."
-    if solution.outgrows_its_model:
+    if answer.doubt:
+        yield answer.doubt
+    sized = [line.name for line in case.lines if line.is_in_layout]
+    if sized and solution.options.keeps_layout and not case.plan_source:
         yield (
-            "The plan is far larger than the demand, and reaches a limit that was taken as unlimited. Do not rely on "
-            "it: give each candidate and each export a real limit."
+            f"No line with a reactance has a Capacity, so all are taken to be built, and only sized: {listed(sized)}. "
+            "To let the plan leave some out, give them a Capacity; 1e9 will do."
         )
     if case.settings.foresight is not None:
         yield (

@@ -7,12 +7,13 @@ from dataclasses import replace
 
 from epm.case import Case
 from epm.case.problems import NoPlanError
-from epm.model.part import SIZE, Contradiction, Options
+from epm.model.part import Contradiction, Options
 from epm.solver import quick_start  # noqa: F401
+from epm.solver.assumptions import broken_by, give_up, suspected_of, until_assumptions_hold
 from epm.solver.choice import Choice, choose
 from epm.solver.clock import Clock, Stopped
 from epm.solver.commit import has_whole_commitment
-from epm.solver.compile import Compiled, compile_plan
+from epm.solver.compile import Compiled, compile_plan, cost_of
 from epm.solver.conflicts import why_contradicted, why_endless, why_infeasible
 from epm.solver.crew import Crew
 from epm.solver.decompose import solve_decomposed
@@ -20,6 +21,7 @@ from epm.solver.direct import PATIENCE, solve_direct, solve_elsewhere
 from epm.solver.draft import draft_plan
 from epm.solver.hard_days import hard_blocks
 from epm.solver.highs import FAILED, HIGHS, INFEASIBLE, STOPPED, TROUBLE, UNBOUNDED
+from epm.solver.huge_costs import with_costs_capped
 from epm.solver.memory import check_memory
 from epm.solver.myopic import decide_and_operate
 from epm.solver.other_solvers import OtherSolver
@@ -32,9 +34,13 @@ from epm.solver.warm import Warm
 _GRACE_SECONDS = 10.0  # to find a plan after Ctrl-C
 _DIRECT_SHARE = 0.5  # of a time limit; a direct solve holds no plan until it ends, so decomposition gets the rest
 _USELESS_GAP = 0.01  # a plan that decomposition leaves further off than this is worth a slow direct solve
+_ROWS_WORTH_A_DIRECT_SOLVE = 400_000
+_HUGE_COSTS = (
+    "A penalty or price is so large that decomposition planned with a lower one, and prices stop at that. Type firm "
+    "for a rule that must hold, or a penalty of at most 1,000,000 for a MWh."
+)
 
 _SECONDS_TO_EXPLAIN = 180.0
-_MORE_HEADROOM, _MOST_HEADROOM = 100.0, 1e5
 _UNEXPLAINED = {
     INFEASIBLE: "No plan keeps every rule, and the conflict was not found in time. Look at minimum outputs and flows, "
     "yearly limits, unit sizes and penalties set to firm; or try a quick run, with --resolution or --zones.",
@@ -57,28 +63,16 @@ def solve_case(
     other = OtherSolver(solver) if solver else None
 
     def solve(case: Case, options: Options, clock: Clock) -> Solution:
-        """Limits that are far out of reach are left out. Should the plan reach one, it is made again."""
-        parts = [*_compile(case, options, clock, crew), *hard_blocks(case, options, hard_days)]
-        may_widen = options.headroom < _MOST_HEADROOM
-        try:
-            solution = _solve(case, options, parts, method, gap, clock, crew, other, warm)
-            if not (may_widen and solution.outgrows_its_model and clock.remaining):
-                return solution
-        except NoPlanError as error:
-            if not (may_widen and _may_be_due_to_headroom(error.status, parts)):
-                raise
-        clock.tell("The plan may be far larger than the demand, so the model is built again with more room")
-        return solve(case, replace(options, headroom=options.headroom * _MORE_HEADROOM), clock)
+        def stated_and_solved(options: Options) -> Solution:
+            parts = [*_compile(case, options, clock, crew), *hard_blocks(case, options, hard_days)]
+            return _solve(case, options, parts, method, gap, clock, crew, other, warm)
+
+        return until_assumptions_hold(stated_and_solved, options, clock.tell)
 
     with _crew_for(case, options, clock, cluster) as crew:
         if case.settings.foresight is None and not hard_days:
             return solve(case, options, clock)
         return decide_and_operate(case, options, clock, solve)
-
-
-def _may_be_due_to_headroom(status: str, parts: list[Compiled]) -> bool:
-    """A limit that is left out can make a model unbounded, and a big M that is too small can make it infeasible."""
-    return any(status == (INFEASIBLE if key[0] == SIZE else UNBOUNDED) for p in parts for key in p.expected.bounds)
 
 
 def solve_compiled(
@@ -91,6 +85,7 @@ def solve_compiled(
     solver: str | None,
     warm: Warm,
 ) -> Solution:
+    """Call it within `until_assumptions_hold`, which has the parts compiled again if they must be."""
     with _crew_for(case, options, clock) as crew:
         return _solve(case, options, parts, method, gap, clock, crew, OtherSolver(solver) if solver else None, warm)
 
@@ -136,14 +131,20 @@ def _solve(
     other: OtherSolver | None,
     warm: Warm | None,
 ) -> Solution:
-    if other:
-        choice = Choice("direct", "only HiGHS decomposes")
-        clock.tell(f"Solving with {other.name}, by the method {choice.method} ({choice.reason})")
-        answer = solve_elsewhere(parts, other, gap, clock)
-    else:
-        choice, answer = _solve_with_highs(case, options, parts, method, gap, clock, crew, warm)
-    if not answer.values:
-        raise _no_plan(case, options, parts, answer.status, clock)
+    try:
+        if other:
+            choice = Choice("direct", "only HiGHS decomposes")
+            clock.tell(f"Solving with {other.name}, by the method {choice.method} ({choice.reason})")
+            answer = solve_elsewhere(parts, other, gap, clock)
+        else:
+            choice, answer = _solve_with_highs(case, options, parts, method, gap, clock, crew, warm)
+        if not answer.values:
+            raise _no_plan(case, options, parts, answer.status, clock)
+    except NoPlanError as error:
+        give_up(suspected_of(error.status, parts), options)
+        raise
+    if clock.remaining:
+        give_up(broken_by(parts, answer.values), options)
     if warm:
         warm.plan = answer.values[0]
     return Solution(case, options, *choice, other.name if other else HIGHS, parts, judged(answer, parts, gap, clock))
@@ -163,6 +164,13 @@ def _solve_with_highs(
     is_committed, is_limited = has_whole_commitment(parts[1:]), math.isfinite(clock.remaining)
 
     def decomposed(clock: Clock) -> Answer:
+        capped = with_costs_capped(case, parts)
+        answer = decomposed_as(capped, clock)
+        if answer.values and capped != parts:
+            return replace(answer, cost=cost_of(parts, answer.values), doubt=_HUGE_COSTS)
+        return answer
+
+    def decomposed_as(parts: list[Compiled], clock: Clock) -> Answer:
         if (draft := warm.draft(parts[0]) if warm else None) is None:
             try:
                 draft = draft_plan(case, options, parts, clock, crew)
@@ -181,9 +189,11 @@ def _solve_with_highs(
     clock.tell(f"Solving {rows:,} rules on {columns:,} variables, by the method {choice.method} ({choice.reason})")
     if choice.method == "decompose":
         answer = decomposed(clock)
-        if answer.values and answer.status == FAILED and answer.gap > max(gap, _USELESS_GAP):
+        has_failed = answer.status == FAILED and answer.gap > max(gap, _USELESS_GAP)
+        pays_huge_costs = answer.doubt and answer.gap > gap and rows <= _ROWS_WORTH_A_DIRECT_SOLVE
+        if answer.values and clock.remaining and (has_failed or pays_huge_costs):
             clock.tell("Decomposition has met numbers that it cannot handle, so the method direct goes on")
-            if (whole := direct()).cost < answer.cost:
+            if (whole := direct()).gap < answer.gap:
                 return Choice("direct", "decomposition failed"), whole
         if answer.values or answer.status == STOPPED:
             return choice, answer

@@ -23,8 +23,8 @@ from epm.solver.linear import Rows
 from epm.solver.program import Positions, Program
 
 
-class Expected(NamedTuple):
-    """A part's terms of the limits that were left out of the model, as far out of reach."""
+class Assumptions(NamedTuple):
+    """A part's terms of what the model takes for granted: each must stay below its bound."""
 
     bounds: dict[Key, float]
     rates: sparse.csr_array  # a row for each of the bounds
@@ -43,7 +43,7 @@ class Compiled:
     cost_worth: Array  # what each row of the ledger counts for in the NPV
     priced: set[str]
     period: int | None  # None for the plan
-    expected: Expected
+    assumed: Assumptions
     shared_limits: tuple[Share, ...] = ()
     steps: tuple[int, ...] = ()
 
@@ -111,9 +111,9 @@ def _compile(part: Part) -> Compiled:
     costs = Rows()
     for terms in part.costs.values():
         costs.add(added(terms))
-    expected = Rows()
-    for term, _ in part.expected.values():
-        expected.add(term)
+    assumed = Rows()
+    for term, _ in part.assumed.values():
+        assumed.add(term)
     rules, at_least, at_most = _read_rules(part)
     variables = {id(variable): variable for family in part.columns.values() for _, variable in family}
     if part.options.plan_rules or part.options.step_rules:  # they may bring variables of their own
@@ -148,7 +148,7 @@ def _compile(part: Part) -> Compiled:
         worth,
         part.priced,
         part.period_index,
-        Expected({key: bound for key, (_, bound) in part.expected.items()}, *expected.matrix(column_of)),
+        Assumptions({key: bound for key, (_, bound) in part.assumed.items()}, *assumed.matrix(column_of)),
     )
 
 

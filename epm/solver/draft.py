@@ -12,6 +12,7 @@ from epm.solver.crew import Crew
 from epm.solver.decompose import relax
 from epm.solver.feasibility import year_with_no_plan
 from epm.solver.highs import INFEASIBLE
+from epm.solver.huge_costs import with_costs_capped
 from epm.solver.search import Ended, Search
 
 _HOURS, _HOURS_IN_REAL_YEAR = 3.0, 6.0  # a real year keeps all its days
@@ -35,7 +36,9 @@ def draft_plan(case: Case, options: Options, parts: list[Compiled], clock: Clock
         built = crew.build(rough, replace(options, step_rules=None), clock, "a rough copy")
     except (Contradiction, Stopped):
         return None
-    blocks = [_named_as_in(case.time, rough.time, block.loosened()) for block in built]
+    blocks = [
+        _named_as_in(case.time, rough.time, block.loosened()) for block in with_costs_capped(rough, [plan, *built])[1:]
+    ]
     clock.tell(f"Drafting a first plan on {len(rough.time)} steps a year")
     with crew.operating(blocks) as operators:
         search = Search([plan, *blocks], operators, clock.share(1 / 3), title="")

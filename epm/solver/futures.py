@@ -105,6 +105,7 @@ def _apart(part: Compiled, future: Future) -> Compiled:
         program=replace(program, cost=chance * program.cost, offset=chance * program.offset),
         links={(*link[:2], name, *link[2:]): at for link, at in part.links.items()},
         shared_limits=tuple(shares),
+        assumed=part.assumed._replace(bounds={}),  # they are checked when the plan is tried in each future
     )
 
 

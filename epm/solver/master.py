@@ -106,8 +106,10 @@ class Master:
         highs.bound(whole, lower, upper)
         highs.make_whole(whole, True)
         highs.set(mip_rel_gap=gap, mip_abs_gap=0.0, mip_feasibility_tolerance=1e-6 if gap > 1e-6 else 1e-9)
+        highs.set(presolve="off")  # with it, HiGHS 1.16 can cut off the best units, and prove a false bound
         with highs.watched(clock, enough):
             outcome = highs.solve(clock)
+        highs.set(presolve="choose")
         highs.make_whole(whole, False)
         return outcome
 

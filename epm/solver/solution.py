@@ -9,7 +9,7 @@ import numpy as np
 from epm.case import Case
 from epm.case.costs import PENALTIES, Cost
 from epm.case.time import Array
-from epm.model.part import SIZE, CostKey, Key, Options
+from epm.model.part import CostKey, Key, Options
 from epm.solver.compile import Compiled
 
 UNPROVEN = "gap not proven"  # the method has done all that it can
@@ -26,6 +26,7 @@ class Answer:
     values: list[Array] = field(default_factory=list)
     duals: list[Array] = field(default_factory=list)
     holds_plan: bool = False  # whether its prices are those of running the plan as it is
+    doubt: str = ""  # why its gap is not proven, where the user can do something about that
 
     @property
     def gap(self) -> float:
@@ -54,17 +55,6 @@ class Solution:
         if any(block.program.whole.any() for block in blocks):
             held = " of the LP, with whole units held as built and as committed"
         return f"marginal costs{held}" + ", with all of the plan held" * self.answer.holds_plan
-
-    @property
-    def outgrows_its_model(self) -> bool:
-        """Whether the plan passes a limit that was left out as too high to matter, or grows as large as a big M."""
-        reached: dict[Key, float] = defaultdict(float)
-        for part, values in zip(self.parts, self.answer.values, strict=True):
-            bounds, rates, constants = part.expected
-            for (key, bound), amount in zip(bounds.items(), rates @ values + constants, strict=True):
-                # Each block has a part of a total, but the whole of a capacity.
-                reached[key] = amount / bound + (0.0 if key[0] == SIZE else reached[key])
-        return any(share > 1 for share in reached.values())
 
     def values(self, name: str) -> dict[Key, float]:
         """A variable whose keys tell its period."""

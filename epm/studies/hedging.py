@@ -15,13 +15,14 @@ from epm.case.problems import NoPlanError, refusal
 from epm.case.time import Array
 from epm.inputs.rows import listed
 from epm.inputs.scenarios import Study
-from epm.model.part import Key
+from epm.model.part import Key, Options
 from epm.results import Results, make_results
 from epm.results.frames import MILLION, NOISE, frame, with_units
 from epm.results.headlines import Headline
 from epm.schema.scenarios import FUTURES
 from epm.schema.settings import SETTINGS
 from epm.solver import compile_case, solve_compiled
+from epm.solver.assumptions import until_assumptions_hold
 from epm.solver.clock import Clock
 from epm.solver.compile import Compiled
 from epm.solver.futures import Future, Tree, early_orders, shared_columns, with_held
@@ -62,12 +63,22 @@ def hedge(study: Study, until: int | None, solving: Solving, tell: Callable[[str
         )
     base = study.varied(next(iter(study.variations.values())))
     cases = {each: solving.stated(study.varied(each)) for each in chances}
-    until = _checked_year(base, {each.name: case for each, (case, _) in cases.items()}, until)
-    futures = []
-    for each, (case, options) in cases.items():
-        tell(f"Building the model of {each.name}")
-        futures.append(Future(each.name, chances[each], case, compile_case(case, options, Clock())))
-    options, early = next(iter(cases.values()))[1], early_orders([future.case for future in futures], until)
+    year = _checked_year(base, {each.name: case for each, (case, _) in cases.items()}, until)
+
+    def stated_and_hedged(options: Options) -> Findings:
+        futures = []
+        for each, (case, _) in cases.items():
+            tell(f"Building the model of {each.name}")
+            futures.append(Future(each.name, chances[each], case, compile_case(case, options, Clock())))
+        return _hedge(base, futures, year, options, solving, tell)
+
+    return until_assumptions_hold(stated_and_hedged, next(iter(cases.values()))[1], tell)
+
+
+def _hedge(
+    base: Case, futures: list[Future], until: int, options: Options, solving: Solving, tell: Callable[[str], None]
+) -> Findings:
+    early = early_orders([future.case for future in futures], until)
     shared = [shared_columns(future, early, until) for future in futures]
 
     def solve(case: Case, parts: list[Compiled], warm: Warm, what: str) -> Solution:
@@ -126,7 +137,8 @@ def hedge(study: Study, until: int | None, solving: Solving, tell: Callable[[str
     if uneven := _unevenly_limited(futures, shared):
         # The joint model orders only what every future has room for, so a plan whose order is cut down may beat it.
         warnings.append(f"The futures allow different amounts of {listed(uneven)}, so a better hedge may exist.")
-        expected = {plan: np.dot([each.npv for each in own], list(chances.values())) for plan, own in outcomes.items()}
+        chances = [future.probability for future in futures]
+        expected = {plan: np.dot([each.npv for each in own], chances) for plan, own in outcomes.items()}
         if (best := min(expected, key=expected.__getitem__)) != HEDGED:
             hedged, decided[HEDGED], outcomes[HEDGED] = list(tried(best)), decided[best], outcomes[best]
     if not is_as_alone:

@@ -31,6 +31,8 @@ def resolve_lines(scope: Scope) -> tuple[Line, ...]:
             scope.report.applied(row, "It is excluded, and left out.")
         else:
             lines.append(_line(Cells(scope, _with_capex_by_km(scope, row)), limits[name], losses[name]))
+    if all(line.asset.ceiling == math.inf and not line.asset.whole_unit for line in lines if line.reactance):
+        return tuple(replace(line, is_in_layout=bool(line.reactance)) for line in lines)
     return tuple(lines)
 
 

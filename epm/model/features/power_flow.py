@@ -9,16 +9,29 @@ from epm.case.time import Period
 from epm.model.block import Block, Flow, Series, in_step
 from epm.model.loops import loops_of, widest_angle
 from epm.model.network import flows
-from epm.model.part import Part, Term
+from epm.model.part import Assumed, Part, Term
 from epm.model.plan import Plan
+
+_SPECK = 1e-3  # MW
 
 
 def add_to_plan(plan: Plan) -> None:
     for period in plan.case.periods:
         lines = [line for line in plan.case.lines if line.reactance and line.asset.bounds(period)[1] > 0]
         for line in dict.fromkeys(line for loop in loops_of(lines) for line, _ in loop):
-            if plan.case.may_leave_out(line, period) and not line.is_switched(period):
+            least, most = line.asset.bounds(period)
+            if _may_be_left_out(plan, line, period):
                 _choose_whether_in_service(plan, line, period)
+            elif line.is_in_layout and least == 0 < most:
+                lacking = 2 * _SPECK - plan.capacity_in(line.asset, period)
+                plan.assumed[Assumed.LINE_BUILT, line.name, period.index] = lacking, _SPECK
+
+
+def _may_be_left_out(part: Part, line: Line, period: Period) -> bool:
+    """Whether a line of any size may have no capacity, and so be in no loop."""
+    least, most = line.asset.bounds(period)
+    is_kept = line.is_in_layout and part.options.keeps_layout
+    return least == 0 < most and not (is_kept or line.is_switched(period))
 
 
 def _choose_whether_in_service(plan: Plan, line: Line, period: Period) -> None:
@@ -49,7 +62,7 @@ def _keep_loops(block: Block, lines: list[Line], season: int, steps: list[int]) 
     looped = dict.fromkeys(line for loop in loops for line, _ in loop)
     spans = {line: line.reactance * min(line.most_flow(block.period, season), block.out_of_reach) for line in lines}
     sure = [
-        line for line in lines if not (line.is_switched(block.period) or block.case.may_leave_out(line, block.period))
+        line for line in lines if not (line.is_switched(block.period) or _may_be_left_out(block, line, block.period))
     ]
     gaps = {
         line: _gap(block, line, widest_angle(line, spans, sure) / line.reactance, steps)
