@@ -126,7 +126,7 @@ def test_files_and_their_bytes(tmp_path, name):
 
 
 def test_the_tables_of_version_9(studies, tmp_path):
-    folder = shutil.copytree(studies / "mozambique", tmp_path / "study")
+    folder = shutil.copytree(studies / "mozambique", tmp_path / "study", copy_function=shutil.copyfile)
     files = sorted(path for path in folder.rglob("*.csv") if path.stat().st_size < 50_000)
     refused = []
     for draw in tries(15):

@@ -14,7 +14,7 @@ import epm
 @pytest.fixture
 def mozambique(studies, tmp_path):
     """A copy, and a way to write all of its tables again."""
-    folder = shutil.copytree(studies / "mozambique", tmp_path / "study")
+    folder = shutil.copytree(studies / "mozambique", tmp_path / "study", copy_function=shutil.copyfile)
 
     def rewrite(change, only="*", **options):
         for path in folder.rglob(f"{only}.csv"):

@@ -36,7 +36,7 @@ def solver(request):
         (missing if name in PROGRAMS else pytest.skip)(f"{name} is not installed.")
     try:
         OtherSolver(name)
-    except epm.InputError as error:  # a free licence expires, and Xpress finds its own only under an ASCII path
+    except epm.InputError as error:  # a free licence expires
         if "The licence of" not in str(error):
             raise
         pytest.skip(str(error))
