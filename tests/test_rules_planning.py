@@ -234,14 +234,14 @@ def test_a_level_is_carried_over_the_edge_of_a_block():
 
 
 def test_every_rule_has_a_test_that_fails_without_it():
-    source = "".join(path.read_text() for path in (ROOT / "epm" / "model").rglob("*.py"))
+    source = "".join(path.read_text("utf-8") for path in (ROOT / "epm" / "model").rglob("*.py"))
     rules = set(re.findall(r"\.rule\((?:.|\n)*?def (\w+)\(", source))
     rules |= set(re.findall(r"(?:\.require|\.total|Limit)\(\s*\"(\w+)\"", source))
     rules |= {f"{name}_limit" for name in re.findall(r"\.within\(\s*\"(\w+)\"", source)}
-    limits = "".join(path.read_text() for path in (ROOT / "epm" / "inputs" / "resolve").glob("*.py"))
+    limits = "".join(path.read_text("utf-8") for path in (ROOT / "epm" / "inputs" / "resolve").glob("*.py"))
     rules |= set(re.findall(r"(?:\.total\(\s*|rule=)\"(\w+)\"", limits))
     tested = set(
-        re.findall(r"binds\(\s*\"(\w+)\"", "".join(path.read_text() for path in (ROOT / "tests").glob("*.py")))
+        re.findall(r"binds\(\s*\"(\w+)\"", "".join(path.read_text("utf-8") for path in (ROOT / "tests").glob("*.py")))
     )
     assert len(rules) > 30
     assert rules == tested
