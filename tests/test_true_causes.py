@@ -84,8 +84,10 @@ def lifted(tables, claim):
     who = plants.get(re.sub(r" \(.*", "", claim.rpartition(": ")[2]), {})
     for sheet in set(re.findall(r"\b(\w+)!", claim)) - {"plants", "storage", "lines", "settings"}:
         changed[sheet] = []
-    for sheet, row in re.findall(r"\b(plants|storage|lines)![A-Z]+(\d+)", claim):
-        cells = changed[sheet][int(row) - 2]
+    for sheet, letter, row in re.findall(r"\b(plants|storage|lines)!([A-Z])(\d+)", claim):
+        cells, columns = changed[sheet][int(row) - 2], [*{key: 0 for each in tables[sheet] for key in each}]
+        if columns[ord(letter) - ord("A")] == "build_limit":
+            cells.pop("build_limit")
         if "minimum output" in claim:
             cells.pop("minimum_output", None)
         if "limit of its energy" in claim or (sheet == "storage" and "storage!E" in claim):
@@ -94,7 +96,6 @@ def lifted(tables, claim):
             cells["capacity_credit"] *= cells["capacity"] / FAR
         if sheet == "lines" or (re.search("Built to the limit|limit on building", claim) and f"{sheet}!D" in claim):
             cells["capacity"] = FAR
-            cells.pop("build_limit", None)
     if "Capital limit" in claim:
         changed["settings"] = [row for row in changed["settings"] if row["setting"] != "capital_limit"]
     if "Availability" in claim:
@@ -226,6 +227,87 @@ def test_a_limit_that_cannot_be_tested_is_not_blamed(monkeypatch):
         "Below full output in those steps: Gas. There is no candidate that could help. The following limits are "
         "reached, but could not be tested as its cause. Counted in Fuel limits (fuel_limits!B2): Gas."
     )
+
+
+def test_the_number_of_tests_goes_by_the_size_of_the_model_and_not_by_the_clock(monkeypatch):
+    plants = [plant(name, 60 + at, at, availability=0.5) for at, name in enumerate("XYZ")]
+    monkeypatch.setattr(lifting, "_WORK", 3.5 * lifting._ROWS_OF_OVERHEAD)  # the optimum, and two tests
+    tested, _, untested = cause(case(500, *plants), "Unserved energy").partition("could not be tested")
+    assert "Availability allows: X, Y." in tested and "Availability allows: Z." in untested
+
+
+def dams(limits, **cells):
+    """Upper gets all its water in the wet season, and its 40 MW are needed in the dry one."""
+    time = day(1, 1000, 1, "Wet") + day(1, 1000, 1, "Dry")
+    return case(
+        [0, 60],
+        time=time,
+        storage=[store("Upper", 40, 50_000, **cells), store("Lower", 20, 0)],
+        reservoirs=[{"store": "Upper", "releases_to": "Lower", "downstream_yield": 0.5}, {"store": "Lower"}],
+        inflows=by_step(time, Upper=[45, 0]),
+        reservoir_limits=[{"store": "Upper"} | limits],
+    )
+
+
+@pytest.mark.parametrize("method", ["direct", "decompose"])
+@pytest.mark.parametrize(
+    ("limits", "told"),
+    [
+        ({"lowest_level": 0.9}, "Held back by the Lowest level of Upper (reservoir_limits!B2): Upper, Lower."),
+        ({"highest_level": 0.2}, "Held back by the Highest level of Upper (reservoir_limits!B2): Upper, Lower."),
+        ({"first_level": 0.1, "season": "Dry"}, "Held back by the First level of Upper (reservoir_limits!B2): Upper, "),
+        ({"least_output": 30, "season": "Wet"}, "Drained by the Least output on Reservoir limits"),
+    ],
+)
+def test_a_reservoir_that_a_limit_holds_back_is_not_out_of_water(method, limits, told):
+    found = cause(dams(limits), "Unserved energy", method=method)
+    assert told in found and "Out of water: Upper" not in found
+
+
+def test_a_level_that_does_not_bind_is_not_blamed_for_a_dry_river():
+    tables = dams({"lowest_level": 0.1})
+    tables["inflows"][0]["Upper"] = 10
+    told = cause(tables, "Unserved energy")
+    assert "Out of water above its Lowest level: Upper. Out of water: Lower." in told and "Held" not in told
+
+
+def test_a_high_outage_rate_is_named_where_clearing_it_helps():
+    gas = plant("Gas", 100, outage_rate=0.6, availability=0.9, **BURNS)
+    assert "Derated by a high Outage rate: Gas (plants!F2)." in cause(case(80, gas, fuels=FUELS), "Unserved energy")
+    assert "Outage" not in cause(case(80, gas, fuels=FUELS, fuel_limits=[always(90, fuel="F")]), "Unserved energy")
+
+
+@pytest.mark.parametrize(
+    ("capacity", "build_limit", "told"),
+    [
+        (200, 7, "Built to the limit: New (plants!G2)."),
+        (7, 200, "Built to the limit: New (plants!D2)."),
+        (7, 7, "New (plants!D2) and the limit on building New (plants!G2) together"),
+    ],
+)
+def test_of_capacity_and_build_limit_only_what_binds_is_named(capacity, build_limit, told):
+    assert told in cause(case(50, candidate("New", capacity, annuity=1, build_limit=build_limit)), "Unserved energy")
+
+
+@pytest.mark.parametrize(
+    ("limits", "cell"),
+    [
+        ([always(90, season="Wet"), always(20, season="Dry")], "line_limits!C3"),
+        ([always(90), always(20, **{"from": "A"})], "line_limits!B3"),
+        ([always(90, season="Wet")], "lines!E2"),
+        ([{2040: 90}], "lines!E2"),
+    ],
+)
+def test_of_a_line_s_limits_only_that_in_force_is_named(limits, cell):
+    time, rows = day(1, season="Wet") + day(1, season="Dry"), [{"line": "AB"} | row for row in limits]
+    tables = case({"A": 0, "B": [10, 50]}, plant("Gas", 99), time=time, lines=[line(30)], line_limits=rows)
+    assert f"Lines that are full: AB ({cell})." in cause(tables, "Unserved energy")
+
+
+def test_of_two_minimums_only_that_which_binds_is_named():
+    coal = plant("Coal", 100, minimum_output=0.5, unit_size=100)
+    tables = case(10, coal, commitment=[{"plant": "Coal", "minimum_stable_output": 0.2}])
+    assert "Held at a minimum output: Coal (plants!F2)." in cause(tables, "Surplus", variant="mip")
 
 
 def test_a_shortfall_that_only_the_gap_leaves_is_told_as_that():

@@ -1,6 +1,6 @@
 """Where in the input a value was given, for the messages that point there."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -14,7 +14,8 @@ class Places:
     """Cells such as Plants!H2, by one of those kinds, a name, and a column's key or a year."""
 
     cells: Mapping[tuple[str, str, Any], str] = field(default_factory=dict)
-    line_limits: Mapping[tuple[str, str | None], list[str]] = field(default_factory=dict)  # rows, by line and sender
+    # Each row with its first year, by line, sender and season.
+    line_limits: Mapping[tuple[str, str | None, str | None], tuple[str, int]] = field(default_factory=dict)
 
     def of(self, kind: str, name: str, *keys: str) -> list[str]:
         return [self.cells[kind, name, key] for key in keys if (kind, name, key) in self.cells]
@@ -27,10 +28,16 @@ class Places:
         earlier = (self.cells.get((ROW, row, at)) for at in range(year, 1799, -1))
         return next(filter(None, earlier), row)
 
-    def limit(self, line: str, sender: str, years: list[int]) -> list[str]:
-        """The cells that limit what is sent on a line."""
-        rows = [*self.line_limits.get((line, sender), ()), *self.line_limits.get((line, None), ())]
-        return [self.in_year(row, year) for row in rows for year in years] or self.of(ASSET, line, "capacity")
+    def limit(self, line: str, sender: str, years: list[int], seasons: Sequence[str]) -> list[str]:
+        """The cells that limit what is sent on a line at these times, without those that others replace."""
+
+        def in_force(year: int, season: str) -> list[str]:
+            keys = ((line, way, when) for way in (sender, None) for when in (season, None))
+            rows = (self.line_limits[key] for key in keys if key in self.line_limits)
+            cells = [self.in_year(row, year) for row, first_year in rows if first_year <= year]
+            return cells[:1] or self.of(ASSET, line, "capacity")
+
+        return [cell for year in years for season in seasons for cell in in_force(year, season)]
 
     def demand(self, zone: str, years: list[int]) -> list[str]:
         """The cells that its demand in these years is drawn from."""

@@ -1,6 +1,5 @@
 """The cells that an explanation may point to, once the tables are gone."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
@@ -19,6 +18,7 @@ from epm.schema.trade import LINE_LIMITS, MINIMUM_FLOWS
 
 _COLUMNS = {key for lever in LEVERS.values() for key in lever.columns} | {
     "reserve_share",
+    "outage_rate",
     "start_year",
     "energy",
     "energy_build_limit",
@@ -41,10 +41,12 @@ def places_of(tables: Tables) -> Places:
             cells.setdefault(
                 (ASSET, row.values[row.table.sheet.keys[0]], key), cells[_TECHNOLOGY, row.get("technology"), key]
             )
-    line_limits = defaultdict(list)
-    for row in tables[LINE_LIMITS].usable:
-        line_limits[row.values["line"], row.get("from")].append(row.source)
-    return Places(cells, dict(line_limits))
+    line_limits = {
+        (row.values["line"], row.get("from"), row.get("season")): (row.source, min(year or 0 for year in row.spread))
+        for row in tables[LINE_LIMITS].usable
+        if row.spread
+    }
+    return Places(cells, line_limits)
 
 
 def _in(row: Row) -> Iterator[_Entry]:

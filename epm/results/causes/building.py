@@ -51,14 +51,14 @@ def _why(shortfall: Shortfall, candidate: Candidate) -> list[Reason]:
     parts = [asset, *([candidate.unit.storage.energy] if candidate.unit and candidate.unit.storage else ())]
     solved = [operation.case.assets[part.key] for part in parts]
     pays = _pays(operation, candidate, vintage)
-    ceilings = [part for part in parts if is_at_limit(operation, part, period)]
+    ceilings = [(part, rule) for part in parts for rule in _limits_reached(operation, part, period)]
     suspects = list(_barring(shortfall, candidate, parts))
     if pays and len(suspects) + len(ceilings) == 1:
         suspects = [suspect._replace(is_likely=True) for suspect in suspects]
     # A plan builds to a limit only what pays, but a whole unit more need not, nor a store's power without its energy.
     is_likely = not _step(operation, asset) and candidate.saves is not None
     is_alone = not any(suspect.constraints - _of_running(shortfall) for suspect in suspects)
-    suspects += (_ceiling(operation, asset, part, is_alone and (pays or is_likely)) for part in ceilings)
+    suspects += (_ceiling(operation, asset, *each, is_alone and (pays or is_likely)) for each in ceilings)
     is_decided_here = any(each.period for each in solved[0].vintages)  # and not in an earlier, myopic solve
     reasons = shortfall.reasons(
         suspects, lambda plan: sum(plan.capacity[part][period.index] for part in solved), is_decided_here
@@ -102,21 +102,27 @@ def _step(operation: Operation, asset: Asset) -> float:
 
 def is_at_limit(operation: Operation, asset: Asset, period: Period) -> bool:
     """Whether its Capacity or its Build limit leaves no room to build more for this period."""
+    return bool(_limits_reached(operation, asset, period))
+
+
+def _limits_reached(operation: Operation, asset: Asset, period: Period) -> list[str]:
     if not (vintage := newest(asset, period)):
-        return False
+        return []
+    assert vintage.period
     solved, periods = operation.case.assets[asset.key], operation.case.periods
     sizes = zip(solved.vintages, operation.vintage_sizes[solved], strict=True)
     built = sum(size for each, size in sizes if each.start == vintage.start)
     standing = max(operation.capacity[solved][later.index] for later in periods if vintage.runs(later))
-    return bool(min(vintage.size - built, asset.ceiling - standing) < max(SPECK, _step(operation, asset) - SPECK))
+    rooms = {CEILING: asset.ceiling - standing, BUILD_LIMIT: asset.build_limit * vintage.period.weight - built}
+    least = max(SPECK, _step(operation, asset) - SPECK)
+    return [rule for rule, room in rooms.items() if room < least] or [CEILING] * bool(vintage.size - built < least)
 
 
-def _ceiling(operation: Operation, asset: Asset, part: Asset, is_likely: bool) -> Suspect:
-    columns = ("capacity", "build_limit") if part is asset else ("energy", "energy_build_limit")
-    named = operation.case.places.named(asset.name, *columns)
+def _ceiling(operation: Operation, asset: Asset, part: Asset, rule: str, is_likely: bool) -> Suspect:
+    of_power, of_energy = ("capacity", "energy") if rule == CEILING else ("build_limit", "energy_build_limit")
+    named = operation.case.places.named(asset.name, of_power if part is asset else of_energy)
     reason = named, "Built to the limit" if part is asset else "At the limit of its energy"
-    constraints = frozenset(Subject(rule, part.key) for rule in (CEILING, BUILD_LIMIT))
-    return Suspect(f"the limit on building {named}", reason, constraints, is_likely)
+    return Suspect(f"the limit on building {named}", reason, frozenset([Subject(rule, part.key)]), is_likely)
 
 
 def _barring(shortfall: Shortfall, candidate: Candidate, parts: list[Asset]) -> Iterator[Suspect]:

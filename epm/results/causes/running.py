@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from epm.case import Case
 from epm.case.assets import Direction, Line
 from epm.case.levers import LINE_LIMIT, TRADE_LIMIT
-from epm.case.places import in_brackets
+from epm.case.places import ASSET, in_brackets
 from epm.case.plants import Burn, Plant
 from epm.case.rules import Area, Market, Policy, in_force
 from epm.case.time import Array, Period
@@ -17,12 +17,14 @@ from epm.case.totals import Measure, Quantity
 from epm.results.carriers import price_in
 from epm.results.causes.evidence import SPECK, Reason, Shortfall, Suspect, burning
 from epm.results.operation import Operation
+from epm.schema.hydro import RESERVOIR_LIMITS
 from epm.solver.conflicts.subjects import Subject
 
 Steps = NDArray[np.bool_]
 _RAMPS = ("ramp_up", "ramp_down", "minimum_up_time", "minimum_down_time")
 _LINE_LIMITS = (LINE_LIMIT, "flow_limit")
 _MOSTLY = 0.9  # the share of a margin that a shadow price must take up, to be what holds a plant back
+_LARGE_OUTAGE_RATE = 0.15  # most plants have a smaller one, which would be named in every shortage
 
 
 def running_cost(case: Case, plant: Plant, period: Period) -> Array:
@@ -39,6 +41,24 @@ def running_cost(case: Case, plant: Plant, period: Period) -> Array:
 
 def why_idle(shortfall: Shortfall, plant: Plant, steps: Steps, worth: float) -> list[Reason]:
     """Empty if it runs flat out in these steps. `worth` is what a MWh that it supplies would save."""
+    return _why_derated(shortfall, plant, steps) + _why_below_full(shortfall, plant, steps, worth)
+
+
+def _why_derated(shortfall: Shortfall, plant: Plant, steps: Steps) -> list[Reason]:
+    at, places = shortfall.period.index, shortfall.operation.case.places
+    if plant.outage_rate < _LARGE_OUTAGE_RATE or shortfall.operation.output[plant][at][steps].max() <= SPECK:
+        return []
+    reason = places.named(plant.name, "outage_rate"), "Derated by a high Outage rate"
+    suspect = Suspect("its Outage rate", reason, frozenset([Subject("outage_rate", (plant.name,))]), True)
+    return shortfall.reasons([suspect], lambda plan: _output(plan, plant)[at][steps].sum()) or []
+
+
+def _output(plan: Operation, plant: Plant) -> Array:
+    """By its name, since a plan with one of its cells cleared has a copy of it."""
+    return next(plan.output[unit] for unit in plan.case.units if unit.name == plant.name)
+
+
+def _why_below_full(shortfall: Shortfall, plant: Plant, steps: Steps, worth: float) -> list[Reason]:
     operation, at = shortfall.operation, shortfall.period.index
     size, output = plant.in_service * operation.capacity[plant.asset][at], operation.output[plant][at]
     top = size * (1 + plant.overload if plant.profile is None else plant.possible(operation.case.time, at))
@@ -48,7 +68,7 @@ def why_idle(shortfall: Shortfall, plant: Plant, steps: Steps, worth: float) -> 
     if margin <= 0:
         return [(plant.name, f"Dearer to run than the {shortfall.penalty}")]
     suspects = list(_holding_back(shortfall, plant, idle, margin))
-    reasons = shortfall.reasons(suspects, lambda plan: plan.output[plant][at][idle].sum())
+    reasons = shortfall.reasons(suspects, lambda plan: _output(plan, plant)[at][idle].sum())
     return reasons or [(plant.name, _state_of_idle(operation, plant, at, idle, is_free=reasons is None))]
 
 
@@ -78,6 +98,49 @@ def _holding_back(shortfall: Shortfall, plant: Plant, idle: Steps, margin: float
     if _is_slow(plant):
         reason = plant.name, "Unable to start or ramp in time"
         yield Suspect("its ramps and start times", reason, evidence.constraints(plant, *_RAMPS), False)
+    if plant.storage or plant.pond:
+        yield from _using_up_its_store(shortfall, plant)
+        yield from (suspect for store in _with_those_above(case, plant) for suspect in _levels(case, store, plant))
+
+
+def _using_up_its_store(shortfall: Shortfall, plant: Plant) -> Iterator[Suspect]:
+    """What makes it spend its water or energy at other times."""
+    evidence, period = shortfall.evidence, shortfall.period
+    for total in evidence.limits_on(burning(plant), [period], -SPECK):
+        if total.rule == "least_output":
+            yield evidence.suspect(total, period, plant.name, "Drained by the Least output on {}", False)
+    base_share = plant.pond.base_share if plant.pond else 0
+    for rule, column, is_given in (
+        ("minimum_output", "Minimum output", plant.minimum_output),
+        ("base_share", "Base share", base_share),
+    ):
+        if is_given:
+            reason = shortfall.operation.case.places.named(plant.name, rule), f"Drained by its {column}"
+            yield Suspect(f"its {column}", reason, evidence.constraints(plant, rule), False)
+
+
+def _with_those_above(case: Case, plant: Plant) -> list[Plant]:
+    cascade = [plant]
+    for below in cascade:  # which grows
+        cascade += (unit for unit, (_, lake) in case.reservoirs.items() if lake.releases_to == below.name)
+    return cascade
+
+
+def _levels(case: Case, store: Plant, held: Plant) -> Iterator[Suspect]:
+    """The limits on a store's level, as what holds back that store or one below it."""
+    if not (storage := store.storage):
+        return
+    lowest, highest = storage.level_limits(case.time)
+    firsts = [*storage.boundary_levels(case.time).values(), *[storage.first_level] * (storage.first_level is not None)]
+    for key, is_given, is_one_cell in (
+        ("lowest_level", lowest.any(), len(set(lowest[lowest > 0])) == 1),
+        ("highest_level", (highest < 1).any(), len(set(highest[highest < 1])) == 1),
+        ("first_level", bool(firsts), len(firsts) == 1),
+    ):
+        if is_given:
+            cells = case.places.of(ASSET, store.name, key) if is_one_cell else [RESERVOIR_LIMITS.name]
+            name = f"the {key.replace('_', ' ').capitalize()} of {store.name}{in_brackets(cells)}"
+            yield Suspect(name, (held.name, f"Held back by {name}"), frozenset([Subject(key, (store.name,))]), False)
 
 
 def _state_of_idle(operation: Operation, plant: Plant, at: int, idle: Steps, is_free: bool) -> str:
@@ -85,7 +148,8 @@ def _state_of_idle(operation: Operation, plant: Plant, at: int, idle: Steps, is_
     if any(corner.heat and running[at][idle].max() > SPECK for corner, running in operation.blend(plant).items()):
         return "Making heat"
     if is_free and (plant.storage or plant.pond) and not (plant.commitment or plant.ramp_cost):
-        return "Out of water" if plant.generates else "Out of stored energy"
+        keeps_some = bool(plant.storage and plant.storage.level_limits(operation.case.time)[0].any())
+        return ("Out of water" if plant.generates else "Out of stored energy") + " above its Lowest level" * keeps_some
     return "Below full output in those steps"
 
 
@@ -127,10 +191,11 @@ def _why_no_more_is_sent(
     limits = evidence.limits_on([Quantity(Measure.FLOW, (line.name, way.sender))], [period])
     suspects = [evidence.suspect(total, period, line.name, "Held back by {}", False) for total in limits]
     if full.any():
-        cells = case.places.limit(line.name, way.sender, [period.year])
+        when = [period.year], [case.time.seasons[season] for season in np.unique(case.time.season_of[full])]
+        cells = case.places.limit(line.name, way.sender, *when)
         # The cell may limit the other way too.
         ends = (way.sender, way.receiver)
-        senders = [zone for zone in ends if case.places.limit(line.name, zone, [period.year]) == cells]
+        senders = [zone for zone in ends if case.places.limit(line.name, zone, *when) == cells]
         named = line.name + in_brackets(cells)
         constraints = frozenset(Subject(rule, (line.name, sender)) for rule in _LINE_LIMITS for sender in senders)
         is_likely = not limits and bool(is_wanted[full].any())
@@ -197,9 +262,9 @@ def _keeping_on(shortfall: Shortfall, plant: Plant, running: Steps, is_near: boo
             yield Suspect(name, (plant.name, f"Kept running by {name}"), constraints, False)
     least = plant.least_output(case.time)[at] * plant.in_service * operation.capacity[plant.asset][at]
     is_at_least = bool((operation.output[plant][at] <= least + SPECK)[running].any())
-    if is_at_least or (plant.commitment and plant.machines[0].minimum):
-        named = case.places.named(plant.name, "minimum_output", "minimum_stable_output")
-        constraints = evidence.constraints(plant, "minimum_output", "minimum_stable_output")
+    minimums = {"minimum_output": is_at_least, "minimum_stable_output": plant.commitment and plant.machines[0].minimum}
+    for rule in (rule for rule, may_bind in minimums.items() if may_bind):
+        named, constraints = case.places.named(plant.name, rule), evidence.constraints(plant, rule)
         is_likely = is_near and is_at_least and not _is_slow(plant) and not case.must_run
         yield Suspect(f"the minimum output of {named}", (named, "Held at a minimum output"), constraints, is_likely)
     if _is_slow(plant):
