@@ -108,6 +108,46 @@ def test_a_limit_that_counted_on_an_excluded_asset_asks_what_is_left(sheets, bui
     assert npv(tables) == near(2 * (built * 300 + (50 - built) * 100)) and "With Gone excluded" in told(tables)
 
 
+SUN = {"profiles": {"Sun": [0.25, 0.75]}}
+RIVER = {"reservoirs": [{"store": "Top", "releases_to": "Left", "downstream_yield": 0.5}, {"store": "Left"}]}
+
+
+@pytest.mark.parametrize(
+    ("left", "sheets", "mean"),
+    [
+        ([plant("Left", 20, 300)], {}, 20),
+        ([plant("Left", 20, 300, availability=0.5, outage_rate=0.2)], {}, 8),
+        ([plant("Left", 20, 300, overload=0.5)], {}, 20),
+        ([plant("Left", 20, 300, overload=0.5, availability=0.9)], {}, 18),
+        ([plant("Left", 20, 300, profile="Sun")], SUN, 10),
+        ([candidate("Left", 20, 300, annuity=1)], {}, 20),
+        ([], RIVER | {"storage": [store("Top", 0, 0), store("Left", 20, 9)], "inflows": [{"Top": 8, "Left": 2}]}, 6),
+    ],
+)
+def test_a_floor_on_output_is_eased_to_what_the_rest_can_make(left, sheets, mean):
+    floor = own_limit("at least", 0.09, *({"quantity": "output", "asset": name} for name in ("Gone", "Left")))
+    results = solve(case([50, 50], OIL, plant("Gone", 50) | OUT, *left, **sheets, **floor))
+    assert 1000 * cell(results, "Plants", "Output", plant="Left") == near(2 * mean)
+    assert "With Gone excluded" in " ".join(results.warnings)
+
+
+@pytest.mark.parametrize("area", [{}, {"country": "Land"}])
+@pytest.mark.parametrize(
+    "floor",
+    [
+        lambda cells: {"capacity_limits": [always(30, bound="at least", **cells)]},
+        lambda cells: {"new_capacity": [always(30, bound="exactly", **cells)]},
+        lambda cells: own_limit("at least", 0.01, {"quantity": "output"} | cells),
+    ],
+)
+def test_a_floor_that_counted_on_a_zone_that_a_quick_run_leaves_out(floor, area):
+    wind = candidate("Far", 50, zone="B", technology="Wind", annuity=1)
+    tables = case({"A": 50, "B": 50}, OIL, wind, **floor({"technology": "Wind"} | area))
+    tables["zones"] = [{"zone": zone, "country": "Land"} for zone in "AB"]
+    results = solve(epm.read(tables, zones="A"))
+    assert results.npv == near(50 * 100) and "With Far left out, this row cannot" in " ".join(results.warnings)
+
+
 def test_a_limit_that_the_others_can_keep_holds_in_full():
     winds = (candidate(name, 50, technology="Wind", annuity=300) for name in ("Gone", "Left"))
     tables = case(50, OIL, next(winds) | OUT, next(winds))
@@ -128,7 +168,7 @@ def test_fuel_under_contract_is_paid_for_though_its_plant_is_excluded():
 
 
 def test_an_appraisal_with_no_plan_says_on_which_side():
-    with pytest.raises(epm.NoPlanError, match="Without Oil: "):
+    with pytest.raises(epm.NoPlanError, match=r"is a plan with it, but none without\.\nWithout Oil: "):
         epm.appraise(case(50, OIL, settings={"value_of_lost_load": "firm"}), "Oil")
 
 

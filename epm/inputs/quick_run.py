@@ -69,8 +69,11 @@ class QuickRun:
             _tell_of_wider_limits(tables, kept)
         gone: set[tuple[Names | None, str]] = {(Names.ZONE, zone) for zone in tables.names[Names.ZONE].values()}
         gone -= {(Names.ZONE, zone) for zone in kept}
+        rows = [row for table in tables.by_sheet.values() for row in table.rows]
         while lost := _drop_rows(tables, gone):
             gone |= lost
+        left = {row for table in tables.by_sheet.values() for row in table.rows}
+        tables.dropped = tuple(row for row in rows if row not in left)
         for table in (table for table in tables.every if table.sheet.across):
             for name in (name for name in table.names if (table.sheet.across, name) in gone):
                 del table.positions["name", name]

@@ -44,6 +44,7 @@ class Tables:
     settings: dict[str, Any] = field(default_factory=dict)  # those that were given
     names: dict[Names, dict[str, str]] = field(default_factory=lambda: defaultdict(dict))
     is_varied: bool = False  # by a scenario
+    dropped: tuple[Row, ...] = ()  # by a quick run of some zones
     suggested: dict[tuple[Names, str], str | None] = field(default_factory=dict)  # for names that are not known
 
     def __getitem__(self, sheet: Sheet) -> Table:

@@ -21,6 +21,7 @@ from epm.results import Results
 from epm.results.frames import MILLION
 from epm.results.headlines import Headline, over_the_study, sums
 from epm.solver.clock import Clock
+from epm.solver.highs import INFEASIBLE
 from epm.solver.warm import Warm
 from epm.studies.benefits import ANNUITY, before_capex, yearly_benefits
 from epm.studies.cash_flow import Service, cash_flow, rate_of_return, services
@@ -85,7 +86,10 @@ def appraise(
             try:
                 solved.append(solving.solve(case, Clock(solving.time_limit), warm))
             except NoPlanError as error:
-                raise NoPlanError(error.status, f"{side.capitalize()} {project}: {error}") from None
+                message = f"{side.capitalize()} {project}: {error}"
+                if solved and error.status == INFEASIBLE:
+                    message = f"{project} cannot be appraised: there is a plan with it, but none without.\n{message}"
+                raise NoPlanError(error.status, message) from None
         having, lacking = solved
         npv = lacking.npv - having.npv
         bounds = npv - lacking.gap * abs(lacking.npv), npv + having.gap * abs(having.npv)

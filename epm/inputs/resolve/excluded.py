@@ -2,6 +2,7 @@
 
 An excluded asset never stands, and rows that only describe it have no effect. Two things follow, whichever sheet names
 it: what cannot stand without it is excluded too, and a hard limit that counted on it asks only what the rest can give.
+The second holds too for the assets of the zones that a quick run leaves out.
 """
 
 import math
@@ -13,13 +14,17 @@ import numpy as np
 
 from epm.case import Case
 from epm.case.assets import Asset
+from epm.case.plants import Plant
 from epm.case.time import Array, Period
 from epm.case.totals import Measure, Quantity, Total, planned
+from epm.inputs.resolve.firm_capacity import mean_inflow
 from epm.inputs.resolve.scope import Scope
 from epm.inputs.rows import Row, listed
 from epm.inputs.tables import Tables
 from epm.schema.assets import OTHER_FUELS
+from epm.schema.columns import Sheet
 from epm.schema.projects import OWN_LIMIT_TERMS, OWN_LIMITS, PROJECT_LINKS, RETROFITS
+from epm.schema.system import ZONES
 from epm.schema.technologies import TECHNOLOGIES, UNIT_SHEETS
 from epm.schema.trade import LINES
 
@@ -60,9 +65,10 @@ def within_reach(scope: Scope, row: Row, asked: Array, most: Array, sign: int = 
     if not beyond.any() or not (names := excluded_under(scope, row, sign)):
         return asked
     years = [period.year for period in scope.periods if beyond[period.index]]
+    how = "left out" if scope.tables.dropped else "excluded"
     scope.report.warning(
         row.at(),
-        f"With {listed(names)} excluded, this row cannot be kept in {listed(years)}, and is eased as far as needed.",
+        f"With {listed(names)} {how}, this row cannot be kept in {listed(years)}, and is eased as far as needed.",
         "Mend the row if it should ask something else.",
     )
     return np.where(beyond, most, asked)
@@ -70,7 +76,7 @@ def within_reach(scope: Scope, row: Row, asked: Array, most: Array, sign: int = 
 
 def total_within_reach(scope: Scope, case: Case, row: Row, total: Total) -> Total:
     """A hard yearly limit, eased as far as an excluded asset puts it out of reach. One with a penalty is paid."""
-    if total.missed:
+    if total.missed or scope.report.has_errors:  # a cascade that is refused may run in a circle
         return total
     hours, values = float(scope.time.hours_in(total.season).sum()), total.values
     for sign in {">=": (1,), "<=": (-1,), "==": (1, -1)}[total.sense]:
@@ -88,6 +94,7 @@ def _most(case: Case, factors: Mapping[Quantity, float], period: Period, hours: 
     """An upper bound on a weighted sum of quantities, none of which is ever negative."""
     most = 0.0
     built: dict[Asset, dict[float, float]] = defaultdict(dict)
+    made: dict[str, float] = defaultdict(float)  # by plant, the factor of the fuel that counts most
     for (measure, key), factor in factors.items():
         if factor < 0:
             most += factor * _least(case, Quantity(measure, key), period)
@@ -98,9 +105,23 @@ def _most(case: Case, factors: Mapping[Quantity, float], period: Period, hours: 
         elif measure is Measure.FLOW:
             line, way = next((line, way) for line, way in case.ways if (line.name, way.sender) == key)
             most += factor * hours * float(way.rating[period.index].max()) * line.asset.bounds(period)[1]
+        elif measure is Measure.OUTPUT:
+            made[key[0]] = max(made[key[0]], factor)
         elif any(unit.name == key[0] and unit.asset.bounds(period)[1] for unit in case.units):
             return math.inf
+    most += sum(made[unit.name] * _most_output(case, unit, period) for unit in case.units if unit.name in made)
     return most + sum(max(own.values()) * _most_built(asset, own) for asset, own in built.items())
+
+
+def _most_output(case: Case, plant: Plant, period: Period) -> float:
+    """The MWh that its largest capacity can make in a year, by its availability, profile and water."""
+    time, at = case.time, period.index
+    shares = plant.river(time)[at] if plant.pond else np.minimum(plant.possible(time, at), 1 + plant.overload)
+    most = plant.asset.bounds(period)[1] * plant.in_service * float(shares @ time.weight)
+    if plant.storage and plant.generates:
+        water = mean_inflow(case, plant, period) * float(time.weight.sum())
+        return min(most, water * plant.storage.discharge_efficiency)
+    return most
 
 
 def _least(case: Case, quantity: Quantity, period: Period) -> float:
@@ -124,7 +145,8 @@ def excluded_under(scope: Scope, row: Row, sign: int = 1) -> list[str]:
     if row.table.sheet is OWN_LIMITS:
         rows = [term for term in scope.rows(OWN_LIMIT_TERMS) if term.values["limit"] == row.values["limit"]]
     rows = [own for own in rows if sign * own.get("factor", 1) > 0]
-    excluded = filter(_is_excluded, _asset_rows(scope.tables))
+    dropped = (asset for asset in scope.tables.dropped if asset.table.sheet in (*UNIT_SHEETS, LINES))
+    excluded = (*filter(_is_excluded, _asset_rows(scope.tables)), *dropped)
     return [_name(asset) for asset in excluded if any(_counts(scope, own, asset) for own in rows)]
 
 
@@ -133,16 +155,23 @@ def _counts(scope: Scope, row: Row, asset: Row) -> bool:
         return {row.get("from"), row.get("to")} == {asset.get("from"), asset.get("to")}
     if "asset" in row.values:
         return bool(row.values["asset"] == _name(asset))
-    area, technology = scope.area(row), asset.get("technology")
+    zone, technology = asset.get("zone"), asset.get("technology")
+    countries = {own.values["zone"]: own.get("country") for own in _with_dropped(scope, ZONES)}
     inherited = next(
         (own.get("fuel") for own in scope.rows(TECHNOLOGIES) if own.values["technology"] == technology), None
     )
-    others = (own.values["fuel"] for own in scope.rows(OTHER_FUELS) if own.values["plant"] == _name(asset))
+    others = (own.values["fuel"] for own in _with_dropped(scope, OTHER_FUELS) if own.values["plant"] == _name(asset))
     return (
-        bool(area and asset.get("zone") in area.zones)
+        zone in countries
+        and row.get("zone") in (None, zone)
+        and row.get("country") in (None, countries[zone])
         and row.get("technology") in (None, technology)
         and row.get("fuel") in (None, asset.get("fuel", inherited), *others)
     )
+
+
+def _with_dropped(scope: Scope, sheet: Sheet) -> list[Row]:
+    return [*scope.rows(sheet), *(row for row in scope.tables.dropped if row.table.sheet is sheet)]
 
 
 def _asset_rows(tables: Tables) -> Iterator[Row]:

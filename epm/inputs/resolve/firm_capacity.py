@@ -82,18 +82,18 @@ def _doubts(scope: Scope, case: Case, plants: list[Plant], area: Area, period: P
         if credit > _SMALL_CREDIT and plant.in_service * np.average(possible, weights=weights) < _FIRM_SHARE * credit:
             yield plant.asset, "for over twice what is available at the peak"
         elif plant.storage and plant.generates:
-            if _water(case, plant, period) < _FIRM_SHARE * plant.asset.bounds(period)[1]:
+            if mean_inflow(case, plant, period) < _FIRM_SHARE * plant.asset.bounds(period)[1]:
                 yield plant.asset, "in full, though the inflow lasts for under half of the year at full output"
         elif _least_hours(scope, plant, period) < _FIRM_HOURS * (1 - 1e-9):
             yield plant.asset, f"in full, though the storage may last for under {_FIRM_HOURS} hours"
 
 
-def _water(case: Case, plant: Plant, period: Period) -> float:
+def mean_inflow(case: Case, plant: Plant, period: Period) -> float:
     """A reservoir's mean inflow in MW, with what those above it release."""
     _, reservoir = case.reservoirs[plant]
     above = ((other, its) for other, (_, its) in case.reservoirs.items() if its.releases_to == plant.name)
     own = float(np.average(reservoir.inflow[period.index], weights=case.time.weight))
-    return own + sum(its.downstream_yield * _water(case, other, period) for other, its in above)
+    return own + sum(its.downstream_yield * mean_inflow(case, other, period) for other, its in above)
 
 
 def _least_hours(scope: Scope, plant: Plant, period: Period) -> float:
