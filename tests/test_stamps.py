@@ -26,6 +26,13 @@ def test_stamps_in_local_spellings(text):
     assert set(read_stamp(text).values()) == {dt.datetime(2024, 2, 29, 18)}
 
 
+@pytest.mark.filterwarnings("error")
+def test_no_letter_after_a_time_is_taken_for_a_time_zone():
+    for time in ("18:00 h", "18:00h", "18.00 hrs", "18:00:00 h"):
+        assert set(read_stamp(f"29/02/2024 {time}").values()) == {dt.datetime(2024, 2, 29, 18)}
+    assert not read_stamp("29/02/2024 6 pm h")
+
+
 def with_demand(rows, **more):
     return case(None, plant("Gas", 9999, 1), **more) | {"time": [], "demand_by_step": rows}
 

@@ -30,6 +30,7 @@ _RESPELT = tuple(
     for written, known in (
         (r"^(\d{4})(\d\d)(\d\d)[t: ](\d\d):?(\d\d)(:?00)?", r"\1-\2-\3 \4:\5"),  # 20300131:1800
         (r"^[^\W\d]{2,}(-feira)?\.?,\s+|\s?\(?(?<![a-z])[cew]es?t(/[cew]est)?\)?$|\s?uhr$", ""),  # a weekday; a zone
+        (r"(?<=\d[:.]\d\d) ?h(rs?)?\b", ""),  # 18:00 h
         (r"\s?\(?(utc|gmt)\)?$", "z"),
         (r"\s?(utc|gmt)(?=[+-])", ""),  # dateutil would turn the sign round, as POSIX does
         (r"(?<=\d) ?([ap])\.? ?m\b\.?", r"\1m"),
@@ -165,7 +166,7 @@ def _days(text: str) -> Readings:
 def _clock(text: str) -> tuple[dt.timedelta, dt.tzinfo | None] | None:
     """The time since midnight, and the offset from UTC if one is stated. 24:00 is the end of the day."""
     midnight, is_end = dt.datetime(2000, 1, 1), bool(re.match(r"24(:00(?!:(?!00))|h(00)?$)", text))
-    if not {"h", "am", "pm", "z"}.issuperset(re.findall(r"[^\W\d]+", text)):
+    if not {"am", "pm", "z"}.issuperset(re.findall(r"[^\W\d]+", re.sub(r"^\d\d?h", "", text))):
         return None  # dateutil would take a word for the name of a zone, and pass over it
     stamp = _parsed(f"{midnight:%Y-%m-%d}T{'00' + text[2:] if is_end else text}".upper(), midnight)
     if not stamp or stamp.date() != midnight.date():
