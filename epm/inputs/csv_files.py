@@ -17,8 +17,8 @@ from epm.schema.columns import header_key
 
 _SEPARATORS = ",;\t|"
 _WIDE = ["utf_16", "utf_16_le", "utf_16_be", "utf_32"]  # the encodings in which every figure has a zero byte
-# A few names cannot tell one Latin code page from another, so any other must be stated.
-_CODE_PAGES = ["cp1252", "cp1251", "cp1256", "gb18030", "cp932"]
+# A few names cannot tell one Latin code page from another, so any other must be stated. The likeliest is first.
+_CODE_PAGES = ["cp1252", "cp1251", "cp1256", "gb18030", "cp932", "cp1253", "cp1255", "cp949", "cp950"]
 
 
 def is_table(path: Path) -> bool:
@@ -93,7 +93,8 @@ def _decode(data: bytes, code_page: str) -> tuple[str, str]:
     sample, choices = (data, _WIDE) if data.count(0) > len(data) / 10 else (names * (1 + 300 // len(names)), pages)
     matches = from_bytes(sample, cp_isolation=choices, threshold=100)
     # What is valid UTF-8 is UTF-8, however odd its names. Among code pages that fit as well, Western is the likeliest.
-    best = min(matches, key=lambda it: (it.encoding != "utf_8", it.chaos, it.encoding != "cp1252"), default=None)
+    by_likelihood = sorted(matches, key=lambda it: (-it.coherence, [*choices, it.encoding].index(it.encoding)))
+    best = min(by_likelihood, key=lambda it: (it.encoding != "utf_8", it.chaos, it.encoding != "cp1252"), default=None)
     if not best or "\0" in (text := data.decode(best.encoding)):
         raise csv.Error(f"it is not text in Unicode or in {code_page or 'a usual code page'}")
     guess = (

@@ -9,19 +9,20 @@ from epm.inputs.asides import is_sum
 from epm.inputs.grids import BadLayout, Grid, address, cell_at, is_blank
 from epm.inputs.rows import Report, listed
 from epm.inputs.series_table import LAYOUTS
+from epm.inputs.series_units import is_unit_header, stated_unit
 from epm.inputs.split_stamps import date_of
 from epm.inputs.stamp_columns import TimeColumns, counted
 from epm.inputs.stamps import read_clock
 from epm.inputs.values import to_label
 from epm.inputs.wanted import Wanted
-from epm.schema.columns import label_key
+from epm.schema.columns import Sheet, label_key
 
 NAMELESS = "Value"  # heads a series whose table does not name it
 _WIDTHS = (24, 25, 48, 50, 96, 100)  # with or without the hour that the clocks repeat
 _FEWEST = 20  # numbered columns that can only be the steps of a day
 
 
-def spread_days(grid: Grid, header_row: int, wanted: Wanted, report: Report) -> None:
+def spread_days(grid: Grid, header_row: int, sheet: Sheet, wanted: Wanted, report: Report) -> None:
     """If the table has a row for each day, rewrite it with the columns of the date, an Hour, and each series."""
     header = grid.rows[header_row]
     steps = {at: step for at, cell in enumerate(header) if (step := _step_named(cell)) is not None}
@@ -45,7 +46,11 @@ def spread_days(grid: Grid, header_row: int, wanted: Wanted, report: Report) -> 
         else sorted(steps, key=lambda at: str(steps[at]).zfill(20))
     )
 
-    rows = [*grid.rows[:header_row], [*(header[at] for at in dates), "Hour", *series]]
+    texts = [header[at] for at in (*dates, *steps)]
+    texts += [cell for at in others if is_unit_header(to_label(header[at])) for cell in found.samples[at]]
+    unit = " and ".join(sorted({stated_unit(to_label(text), sheet)[0] for text in texts} - {""}))
+    heads = [f"{name} [{unit}]" for name in series] if unit and not wanted.divisor else series
+    rows = [*grid.rows[:header_row], [*(header[at] for at in dates), "Hour", *heads]]
     came_from = [[(header_row, at) for at in (*dates, *[min(steps)] * (1 + len(series)))]]
     for day in days:
         first = next(iter(day.values()))
@@ -72,7 +77,7 @@ def _step_named(header: Any) -> Any:
     """The time of day or the number that a header gives a step. 3A and 3B are the hour that the clocks repeat."""
     if is_blank(header) or (text := to_label(header)).startswith("#"):
         return None
-    text = re.sub(r"(?<=\d) ?[aAbB*]$|(?<=\d) ?[\[(].*[\])]$", "", text)
+    text = re.sub(r"(?<=\d) ?[aAbB*]$|(?<=\d) ?[\[(].*[\])]$|(?<=\d)[ _][kMG]Wh?$", "", text)
     clock = read_clock(text if isinstance(header, str) else header)
     return counted(re.sub(r"^(\d\d?) ?- ?\d\d?$", r"\1", text)) if clock is None else clock
 

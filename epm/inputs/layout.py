@@ -11,6 +11,7 @@ from epm.inputs.limits import CELLS
 from epm.inputs.meanings import Units, meaning, year_or_zero
 from epm.inputs.rows import Report
 from epm.inputs.series_table import drop_footer, header_of_series, is_like_data, stated_time_zone
+from epm.inputs.series_units import stated_unit
 from epm.inputs.split_stamps import join_stamps
 from epm.inputs.stamp_columns import drop_repeats
 from epm.inputs.values import to_label
@@ -45,7 +46,7 @@ def laid_out(grid: Grid, sheet: Sheet, units: Units, wanted: Wanted, report: Rep
     _tell_of_merged(grid, number, sheet, report)
     if STAMP in sheet.columns:
         drop_footer(grid, number, sheet, report)
-        spread_days(grid, number, wanted, report)
+        spread_days(grid, number, sheet, wanted, report)
         join_stamps(grid, number, wanted.has_steps, report)
         drop_repeats(grid, number, wanted.has_steps, report)
     return grid, number
@@ -62,6 +63,11 @@ def _report_titles(grid: Grid, header_row: int, sheet: Sheet, units: Units | Non
     for number, cells in titles.items():
         place = grid.name, address(number, 0)
         others = [unit for unit in _TELLING_UNIT.findall(" ".join(cells)) if unit not in re.findall(r"\w+", expected)]
+        if units and STAMP in sheet.columns and sheet.value and sheet.value.unit:
+            unit, _ = stated_unit(" ".join(cells), sheet)
+            others += (
+                [unit] if unit and unit not in expected.split() and not units.is_same(unit, sheet.value.unit) else []
+            )
         has_figures = len(cells) > 2 and any(re.fullmatch(r"[-\d.,]+%?", c) and not _is_year(c) for c in cells)
         if has_figures and (STAMP not in sheet.columns or is_like_data(grid, number, header_row)):
             report.warning(place, "This row lies above the header, and is not read.", "If it is data, move it below.")

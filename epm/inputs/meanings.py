@@ -26,6 +26,9 @@ class Units:
         """Whether this names the case's currency, whatever the year of its prices."""
         return _currency_key(name) == _currency_key(self.currency)
 
+    def is_same(self, written: str, expected: str) -> bool:
+        return self._plain(written) == self._plain(expected)
+
     def check(self, written: str, column: Column, place: Place, report: Report) -> None:
         """A header may leave its unit out, but never state another."""
         expected = column.unit_in(self.fuel)

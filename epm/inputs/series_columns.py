@@ -9,18 +9,25 @@ from typing import Any
 from epm.inputs.day_rows import NAMELESS
 from epm.inputs.grids import BadLayout, BadValue, Grid, cell_at, is_blank
 from epm.inputs.headers import filled_cells, holds_stamps
-from epm.inputs.meanings import meaning
+from epm.inputs.meanings import Units, meaning
 from epm.inputs.rows import Report, listed
 from epm.inputs.series_table import is_figure, refuse_unknown_layout
+from epm.inputs.series_units import is_unit_header, stated_unit
 from epm.inputs.stamps import read_stamp
 from epm.inputs.values import nearest, parse, to_label
 from epm.inputs.wanted import Wanted
 from epm.schema.columns import STAMP, Sheet, label_key
+from epm.schema.system import PRICE_SERIES
 
 _MISSING = {"-", "\u2013", "--", "n/a", "n/e", "na", "nan", "null"}
 # How downloads describe what a sheet holds, by the name of its value.
 _DESCRIBED = {"Demand": "load|demand|consumption", "Price": "price", "Inflow": "inflow"}
-_UNIT = re.compile(r"[\[(]([^\[(]*(?:Wh?|%))[\])]")
+# Words that leave no doubt of what is described, unlike the rest of Residual load or Load shedding.
+_PLAIN_WORDS = re.compile(
+    "value|loads?|demand|consumption|prices?|inflows?|actual|total|system|hourly|electric(al|ity)?|power|"
+    "day|ahead|spot|market|natural|in|of|for",
+    re.IGNORECASE,
+)
 _NAME_IT = "On Files, give the header under Column, and what it stands for under Name. Or rename it."
 
 
@@ -46,7 +53,7 @@ def is_missing(cell: Any) -> bool:
 
 
 def series_headers(
-    grid: Grid, header_row: int, sheet: Sheet, decimal: str | None, wanted: Wanted, report: Report
+    grid: Grid, header_row: int, sheet: Sheet, units: Units, decimal: str | None, wanted: Wanted, report: Report
 ) -> dict[int, str | None]:
     """The columns that are read under another header, and with None those that are left out.
 
@@ -85,8 +92,19 @@ def series_headers(
         unused = left_out = _unknown(others, bool(used or renamed), sheet, wanted, place, report)
     if unused:
         report.note(place, f"These columns are not used: {listed((column.header for column in unused), most=20)}.")
-    headers = {column.at: _with_unit(name, column, sheet, wanted) for column, name in renamed.items()}
-    return headers | dict.fromkeys(column.at for column in left_out)
+    headers: dict[int, str | None] = dict.fromkeys(column.at for column in left_out)
+    for column, name in renamed.items():
+        unit = "" if wanted.divisor else _unit_of(column, name, others, sheet)  # or else the user converts the values
+        if unit and sheet is PRICE_SERIES:  # which has no one unit to be checked against
+            if not any(units.is_same(unit, right) for right in (f"$/{units.fuel}", "$/t")):
+                report.warning(
+                    (grid.name, grid.address(header_row, column.at)),
+                    f"{name} is stated in '{unit}', but prices are read in {units.currency} per {units.fuel} or tonne.",
+                    "Convert it, with Divide by on Files. If it is right as it is, give 1 there.",
+                )
+            unit = ""
+        headers[column.at] = f"{name} [{unit or '-'}]"
+    return headers
 
 
 def _sorted_columns(
@@ -151,7 +169,7 @@ def _named_by_case(
     """Name the columns that only describe their values, as Actual Total Load does, by what the case lacks."""
     assert sheet.value
     described = rf"^{NAMELESS}$|{_DESCRIBED.get(sheet.value.name, '^$')}"
-    found = [column for column in _actual(columns) if re.search(described, column.header, re.IGNORECASE)]
+    found = [column for column in _actual(columns) if re.search(described, column.name, re.IGNORECASE)]
     # Where there is one column, the file's name or a column such as Area may say whose it is.
     texts = (column.cells[0] for column in columns if not column.has_figures)
     remarks = [PureWindowsPath(grid.name).stem, *(to_label(text) for text in texts if not is_missing(text))]
@@ -165,9 +183,7 @@ def _named_by_case(
     is_guess = len(found) == len(wanted.lacking) == 1 and not named
     if is_guess:
         named = {found[0]: wanted.lacking[0]}
-    elif len(set(named.values())) < len(named) or (
-        not named and any(c.header == NAMELESS for c in found) and grid.moved
-    ):
+    elif len(set(named.values())) < len(named) or (not named and any(c.name == NAMELESS for c in found) and grid.moved):
         message = f"It is not plain which {sheet.across} the values are for."
         raise BadLayout(grid.address(header_row, found[0].at), message, "Name the file on Files, and give its Name.")
     for column, name in named.items():
@@ -177,6 +193,8 @@ def _named_by_case(
         )
         if column.is_forecast:
             report.warning(place, f"{message} It is a forecast, and the table has no actual values.", _NAME_IT)
+        elif not _is_plain(column, name, sheet):
+            report.warning(place, f"{message} Its header may mean something else, or another unit.", _NAME_IT)
         elif is_guess and len(wanted.names) > 1:
             report.warning(place, f"{message} It is the only one that lacks values.", _NAME_IT)
         else:
@@ -184,12 +202,28 @@ def _named_by_case(
     return named
 
 
+def _is_plain(column: _Column, name: str, sheet: Sheet) -> bool:
+    """Whether the header says no more than what the sheet holds, whose it is, and a unit."""
+    _, rest = stated_unit(_without(name, column.header), sheet)
+    rest = re.sub(r" - (\w+\|.*|.*\([A-Z]{2}\))$", "", rest)  # ENTSO-E ends a header with the area
+    return all(map(_PLAIN_WORDS.fullmatch, re.findall(r"[^\W_]+", rest)))
+
+
+def _without(name: str, header: str) -> str:
+    """The header without this name, which could pass for a unit: KW is Kuwait."""
+    return re.sub(_as_word(name), " ", header, count=1)
+
+
+def _as_word(name: str) -> str:
+    """A pattern for the name as a whole word. A short one, such as DE, must match in case too."""
+    return "(?i)" * (len(name) > 3) + rf"(?<![^\W_])(?<![A-Z]-){re.escape(name)}(?![^\W_]|-[A-Z])"
+
+
 def _mentioned(names: tuple[str, ...], texts: list[str]) -> list[str]:
-    """The names that stand as whole words in the texts. A short one, such as DE, must match in case too."""
+    """The names that stand as whole words in the texts."""
 
     def is_in(name: str, text: str) -> bool:
-        word = rf"(?<![^\W_])(?<![A-Z]-){re.escape(name)}(?![^\W_]|-[A-Z])"
-        return label_key(name) == label_key(text) or bool(re.search(word, text, re.IGNORECASE if len(name) > 3 else 0))
+        return label_key(name) == label_key(text) or bool(re.search(_as_word(name), text))
 
     return [name for name in names if any(is_in(name, text) for text in texts)]
 
@@ -224,8 +258,8 @@ def _unknown(
     return left_out
 
 
-def _with_unit(name: str, column: _Column, sheet: Sheet, wanted: Wanted) -> str:
-    """A header of this name, with the column's unit so that it is checked, unless the user converts the values."""
-    unit = _UNIT.search(column.header)
-    is_free = wanted.divisor or (sheet.defines_across and sheet.value and sheet.value.name == "Price")
-    return f"{name} [{unit[1] if unit and not is_free else '-'}]"
+def _unit_of(column: _Column, name: str, others: list[_Column], sheet: Sheet) -> str:
+    """The unit that the column's header states, or else a column headed Unit."""
+    header = column.header if name == column.name else _without(name, column.header)
+    texts = [header, *(to_label(other.cells[0]) for other in others if is_unit_header(other.header))]
+    return next(filter(None, (stated_unit(text, sheet)[0] for text in texts)), "")

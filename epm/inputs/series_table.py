@@ -37,12 +37,19 @@ def header_of_series(grid: Grid, sheet: Sheet, best_named: int) -> int:
     numbers = list(islice(filled, _ROWS_SEARCHED + _LONG))
     rows = [grid.rows[number] for number in numbers]
     top = next((at for at in range(min(len(rows), _ROWS_SEARCHED)) if _begins_series(rows[at : at + _LONG])), 0)
-    above = [number for number in numbers[:top][-_HEADER_ROWS:] if _may_be_header(grid.rows[number])]
 
     def known(number: int) -> int:
         cells = (cell for cell in grid.rows[number] if not is_blank(cell))
         return sum(meaning(sheet, cell, names=False).column is not None for cell in cells)
 
+    def heads_numbered_zones(at: int) -> bool:
+        """Whether it is the lowest row as wide as the data, and as well named as any. A title may be Year, 2019."""
+        width, *below, data = (len(_names_in(row)) for row in rows[at : top + 1])
+        is_named = known(numbers[at]) >= max(known(best_named), 1)
+        return is_named and width >= data and data > max(below, default=0)
+
+    nearest = range(top)[-_HEADER_ROWS:]
+    above = [numbers[at] for at in nearest if _may_be_header(rows[at]) or heads_numbered_zones(at)]
     if not above:
         return best_named
     is_further_down = best_named > numbers[top] and _may_be_header(grid.rows[best_named])
@@ -63,7 +70,7 @@ def _begins_series(rows: list[list[Any]]) -> bool:
 
 
 def _may_be_header(row: list[Any]) -> bool:
-    """Whether the row holds no data. Figures may head the hours of a day, or numbered zones."""
+    """Whether the row holds no data. Figures may head the hours of a day."""
     cells = [cell for cell in row if not is_blank(cell)]
     figures = [cell for cell in cells if is_figure(cell)]
     is_comment = len(cells) == 1 and to_label(cells[0]).startswith("#")

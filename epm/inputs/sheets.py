@@ -36,7 +36,8 @@ def read_table(
     report.guessed(grid)
     try:
         grid, header_row = laid_out(grid, sheet, units, wanted, report)
-        read_as = series_headers(grid, header_row, sheet, decimal, wanted, report) if STAMP in sheet.columns else {}
+        has_steps = STAMP in sheet.columns
+        read_as = series_headers(grid, header_row, sheet, units, decimal, wanted, report) if has_steps else {}
     except BadLayout as bad:
         report.error((grid.name, bad.cell), bad.message, bad.remedy)
         return Table(sheet, grid.name, is_unread=True)
