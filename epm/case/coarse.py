@@ -25,7 +25,7 @@ class Recut(NamedTuple):
 
 
 def coarsened(case: Case, hours: float) -> Case:
-    """The like days of a season become their mean day, in steps of about so many hours."""
+    """The like days of a season become their mean day, in steps of up to so many hours."""
     time = case.time
     if any(unit.storage and unit.storage.cycle == "year" for unit in case.units):  # the plan knows the days
         return resampled(case, recut(case, hours))
@@ -37,7 +37,7 @@ def coarsened(case: Case, hours: float) -> Case:
 
 
 def recut(case: Case, hours: float | None = None, days: Sequence[Day] | None = None) -> Recut:
-    """In steps of about so many hours. If only some days are kept, they stand for the year."""
+    """In steps of up to so many hours. If only some days are kept, they stand for the year."""
     return _merged(case.time, kinds_of_step(case), hours, [[day] for day in days or case.time.days])
 
 
@@ -49,7 +49,7 @@ def _merged(time: Time, kinds: NDArray[np.int_], hours: float | None, groups: li
     lengths: list[float] = []
     for day, *others in groups:
         length = time.length[day.steps]
-        slots = (length.cumsum() - length + 1e-9) // hours if hours else day.steps
+        slots = _slots(length, hours) if hours else day.steps
         begins = np.r_[True, (np.diff(slots) != 0) | (np.diff(kinds[day.steps]) != 0)]
         own, numbers = np.flatnonzero(begins), begins.cumsum() - 1
         for each in (day, *others):
@@ -68,6 +68,17 @@ def _merged(time: Time, kinds: NDArray[np.int_], hours: float | None, groups: li
         stamps=tuple(time.stamps[first] for first in firsts) if time.stamps else (),
     )
     return Recut(merged, step_of)
+
+
+def _slots(lengths: Array, hours: float) -> list[int]:
+    """For each step, the number of its run of steps, which lasts at most so many hours unless it is one step."""
+    slots, slot, filled = [], 0, 0.0
+    for length in lengths.tolist():
+        if filled + length > hours + 1e-6:
+            slot, filled = slot + 1, 0.0
+        slots.append(slot)
+        filled += length
+    return slots
 
 
 def resampled(case: Case, cut: Recut) -> Case:

@@ -16,6 +16,7 @@ class Places:
     cells: Mapping[tuple[str, str, Any], str] = field(default_factory=dict)
     # Each row with its first year, by line, sender and season.
     line_limits: Mapping[tuple[str, str | None, str | None], tuple[str, int]] = field(default_factory=dict)
+    excluded: frozenset[str] = frozenset()  # the names of assets that have a row, but are left out
 
     def of(self, kind: str, name: str, *keys: str) -> list[str]:
         return [self.cells[kind, name, key] for key in keys if (kind, name, key) in self.cells]

@@ -130,7 +130,10 @@ def _read_schedule(case: Case, earlier: EarlierPlan, report: Report) -> Plan:
             continue
         year, name, kind, new, retired, left = values
         asset = assets.get((kind, label_key(name)))
-        if asset is None:
+        if asset is None and label_key(name) in map(label_key, case.places.excluded):
+            remedy = "Give it another Status, or remove the row."
+            report.error(place, f"The plan has {name}, which is excluded from the case.", remedy)
+        elif asset is None:
             close = nearest(name, (asset.name for asset in assets.values()))
             report.error(
                 place,

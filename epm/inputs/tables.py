@@ -25,7 +25,7 @@ from epm.schema.columns import BUILT_IN, STAMP, Column, Names, Sheet, header_key
 from epm.schema.scenarios import STUDY_SHEETS
 from epm.schema.settings import SETTING_ROWS, SETTINGS
 from epm.schema.system import CALENDAR, DEMAND_BY_STEP, FILES, PROFILES, TIME, ZONES
-from epm.schema.technologies import UNIT_SHEETS
+from epm.schema.technologies import TECHNOLOGIES, UNIT_SHEETS
 from epm.version import CASE_FORMAT
 
 _MOST_SUGGESTED = 300  # unknown names; each is compared with every known one
@@ -46,6 +46,8 @@ class Tables:
     is_varied: bool = False  # by a scenario
     dropped: tuple[Row, ...] = ()  # by a quick run of some zones
     suggested: dict[tuple[Names, str], str | None] = field(default_factory=dict)  # for names that are not known
+    # By technology that no row takes: its cells that name what the case lacks. A scenario may yet take it.
+    lacking: dict[str, list[tuple[Column, str]]] = field(default_factory=lambda: defaultdict(list))
 
     def __getitem__(self, sheet: Sheet) -> Table:
         return self.by_sheet.get(sheet) or Table(sheet, sheet.name)
@@ -281,12 +283,19 @@ def _warn_of_like_countries(tables: Tables) -> None:
 
 def _look_up_names(table: Table, tables: Tables) -> None:
     sheet = table.sheet
+    units = (row for each in UNIT_SHEETS for row in tables[each].rows if row.get("status") != "excluded")
+    taken = {label_key(row.get("technology", "")) for row in units} if sheet is TECHNOLOGIES else set()
     for column in sheet.columns:
         if column.refers:
             for row in table.rows:
                 if (name := row.values.pop(column.key, None)) is None:
                     continue
-                if known := look_up(name, column.refers, row.at(column.key), tables):
+                is_spare = sheet is TECHNOLOGIES and label_key(row.get("technology", "")) not in taken
+                if is_spare and label_key(name) not in tables.names[column.refers]:
+                    tables.lacking[row.get("technology", "")].append((column, name))
+                    tables.report.applied(row, f"It names a {column.refers} that the case lacks, but is not used.")
+                    row.refused.add(column.key)
+                elif known := look_up(name, column.refers, row.at(column.key), tables):
                     row.values[column.key] = known
                 else:
                     row.refused.add(column.key)

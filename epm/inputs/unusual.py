@@ -5,6 +5,7 @@ from typing import Any
 
 from epm.inputs.meanings import Units
 from epm.inputs.rows import Place, Report
+from epm.inputs.values import is_unlimited_share
 from epm.schema.columns import Column, Kind
 
 _UNLIMITED = 1e9
@@ -16,7 +17,9 @@ def warn_if_unusual(value: Any, column: Column, units: Units, place: Place, repo
         message = "is a formula that is stored as text, and is read as it is written."
         remedy = "Give the cell the format General, and type the formula again."
         report.one_of_many(place, f"'{value}'", message, remedy)
-    if not (column.usual and value) or (value >= _UNLIMITED and column.name in _CEILINGS):
+    if not (column.usual and value) or math.isnan(value):  # which is what none is read as
+        return
+    if (value >= _UNLIMITED and column.name in _CEILINGS) or is_unlimited_share(value, column):
         return
     low, high = column.usual
     if "$" in column.unit and not units.in_dollars:  # the ranges are in dollars, and most currencies are worth less

@@ -106,14 +106,25 @@ def _to_choice(text: str, column: Column) -> Any:
     raise BadValue(f"{column.name} cannot be '{text}'.", f"Choose one of: {', '.join(column.choices)}.")
 
 
+def _way_to_no_limit(column: Column) -> str:
+    """Empty unless the column is a ceiling. A margin or a target may be none too, but is a floor."""
+    if column.blank.startswith("no limit"):
+        return " For no limit, leave the cell blank."
+    return " For no limit, type none." * ("none" in column.words and column.name == "Share")
+
+
+def is_unlimited_share(value: float, column: Column) -> bool:
+    """Whether it is a ramp or another ceiling, typed as a huge number or as a run of nines."""
+    is_huge = value >= _UNLIMITED_SHARE or value in (9999, 99_999, 999_999)
+    return is_huge and column.kind is Kind.SHARE and bool(_way_to_no_limit(column))
+
+
 def check_range(value: float, column: Column, in_percent: bool) -> None:
-    name = column.name
-    # A margin or a target may be none too, but is a floor.
-    is_ceiling = column.blank.startswith("no limit") or ("none" in column.words and name == "Share")
-    if is_ceiling and value >= _UNLIMITED_SHARE:
+    name, no_limit = column.name, _way_to_no_limit(column)
+    if is_unlimited_share(value, column):
         return
     if column.kind is Kind.SHARE and not in_percent and value > (column.most or 1) and value >= 1:
-        remedy = f"For {value:g} %, type {value:g}% or {value / 100:g}."
+        remedy = f"For {value:g} %, type {value:g}% or {value / 100:g}.{no_limit}"
         if column.most is None:
             remedy += f" If {value * 100:g} % is meant, type it as text: '{value * 100:g}%"
         raise BadValue(f"{name} is {value:g}, which means {value * 100:g} %.", remedy)
@@ -122,7 +133,7 @@ def check_range(value: float, column: Column, in_percent: bool) -> None:
     if column.least is not None and value < column.least:
         raise BadValue(f"{name} is {value:g}.", f"Type {column.least:g} or more.")
     if column.most is not None and value > column.most:
-        raise BadValue(f"{name} is {value:g}.", f"Type {column.most:g} or less.")
+        raise BadValue(f"{name} is {value:g}.", f"Type {column.most:g} or less.{no_limit}")
 
 
 def shows_percent(cell: Any) -> bool:

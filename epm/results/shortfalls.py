@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from epm.case.costs import Cost
 from epm.case.time import Period
 from epm.results import causes
 from epm.results.causes.evidence import Evidence
@@ -14,6 +15,7 @@ from epm.schema.contracts import FUEL_CONTRACTS, POWER_CONTRACTS
 
 _AMOUNT = "Amount [as Unit]"
 _TAKE_OR_PAY = (FUEL_CONTRACTS.name, POWER_CONTRACTS.name)  # paying for what is not taken keeps such a contract
+_MUCH_UNTAKEN = 0.25  # of all that is paid
 
 
 class _Kind(NamedTuple):
@@ -104,7 +106,7 @@ def _unit(kind: _Kind, row: Any) -> str:
 
 
 def shortfall_warnings(tables: Tables, within_gap: bool) -> Iterator[str]:
-    """The worst of each kind."""
+    """The worst of each kind, and take-or-pay that is so dear as to be a likely slip."""
     caveat = " A small one may go with a tighter gap." * within_gap
     for kind in _KINDS:
         if short := _short(kind, tables[kind.table]):
@@ -114,3 +116,20 @@ def shortfall_warnings(tables: Tables, within_gap: bool) -> Iterator[str]:
             amount = f"{worst[kind.column]:,.{decimals_for(worst[kind.column])}f} {_unit(kind, worst)}"
             others = f" The table Shortfalls has {len(short) - 1} more." * (len(short) > 1)
             yield f"{kind.warning}: {amount} for {worst[kind.who]} in {worst['Year']}. {cause}{others}{caveat}"
+    yield from _much_untaken(tables)
+
+
+def _much_untaken(tables: Tables) -> Iterator[str]:
+    costs, limits = tables["Costs"], tables["Limits"]
+    contracts = limits[limits["Rule"].isin(_TAKE_OR_PAY) & (limits["Missed by"] > 0)]
+    if contracts.empty:
+        return
+    paid = costs[costs["Kind"] == "cost"].set_index("Component").filter(like="Discounted").iloc[:, 0].clip(lower=0)
+    untaken = paid[paid.index == Cost.TAKE_OR_PAY].sum()
+    if untaken > _MUCH_UNTAKEN * paid.sum():
+        worst = max(contracts.to_dict("records"), key=lambda row: row["Missed by"] * row["Shadow price"])
+        yield (
+            f"What is not taken under take-or-pay is {untaken / paid.sum():.0%} of all that is paid. "
+            f"In {worst['Year']}, {worst['Reached']:,.0f} of the {worst['Limit']:,.0f} {worst['Unit']} under "
+            f"{worst['Given at']} are taken. Check the contract's quantity and price."
+        )

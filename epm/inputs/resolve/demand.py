@@ -20,7 +20,7 @@ def resolve_demand(scope: Scope, profiles: Mapping[str, Array]) -> dict[str, Arr
     by_step = step_table(scope, DEMAND_BY_STEP)
     spoilt = any(row.refused for row in scope.tables[DEMAND].rows)
     bad_profiles = any(row.refused for table in scope.tables.parts(PROFILES) for row in table.rows)
-    demand, rows_of = {}, defaultdict(list)
+    demand, rows_of, half_read = {}, defaultdict(list), _with_unread_columns(scope)
     for row in scope.rows(DEMAND):
         rows_of[row.values["zone"]].append(row)
         if not row.refused and not row.values.keys() & {"peak", "energy", "factor"}:
@@ -33,7 +33,10 @@ def resolve_demand(scope: Scope, profiles: Mapping[str, Array]) -> dict[str, Arr
         _warn_of_held(scope, rows)
         values = by_step.get(zone, np.zeros((len(scope.periods), len(scope.time))))
         if peak is None and energy is None:
-            if zone not in by_step:
+            if zone not in by_step and half_read:
+                remedy = f"If it is in a column of {half_read} that is not read, give that column the zone's name."
+                report.one_of_many(zone_row.at("zone"), zone, "has no demand.", remedy)
+            elif zone not in by_step:
                 report.applied(zone_row, "The zone has no demand.")
             if "demand_profile" in zone_row.values and not spoilt:
                 report.warning(
@@ -43,7 +46,10 @@ def resolve_demand(scope: Scope, profiles: Mapping[str, Array]) -> dict[str, Arr
                 )
         elif zone in by_step:
             report.error(
-                rows[0].at(), f"{zone} also has a column on Demand by step.", "Give its demand in one way only."
+                rows[0].at(),
+                f"{zone} also has a column on Demand by step.",
+                "Give its demand in one way only. For growth, give a Factor for each year here, in place of Peak and "
+                "Energy. Or scale that column to a peak of 1, move it to Profiles, and name it as its Demand profile.",
             )
         else:
             shape = profile_of(scope, zone_row, "demand_profile", scope.default(zone_row, "demand_profile"), profiles)
@@ -64,6 +70,12 @@ def resolve_demand(scope: Scope, profiles: Mapping[str, Array]) -> dict[str, Arr
     if not (by_step or spoilt or any(row.values.keys() & {"peak", "energy"} for row in scope.tables[DEMAND].rows)):
         report.error((DEMAND.name, ""), "The case has no demand.", f"Fill in {DEMAND.name} or {DEMAND_BY_STEP.name}.")
     return demand
+
+
+def _with_unread_columns(scope: Scope) -> str | None:
+    """The title of a table of demand in which a column of figures was left out, since it names no zone."""
+    told = {problem.sheet for problem in scope.report.problems if "name no zone" in problem.message}
+    return next((table.title for table in scope.tables.parts(DEMAND_BY_STEP) if table.title in told), None)
 
 
 def _warn_of_held(scope: Scope, rows: list[Row]) -> None:

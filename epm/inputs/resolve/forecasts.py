@@ -15,6 +15,7 @@ Forecast = Mapping[int, tuple[object, Place]]  # by year: what is given for it, 
 def check_forecasts(scope: Scope, case: Case) -> None:
     for zone, forecast in _demand_forecasts(scope).items():
         _check_span(scope, f"{zone}'s demand", forecast, with_start=True)
+    _check_growth(scope, case)
     for row in scope.rows(CARRIER_DEMAND):
         forecast = {year: (value, row.at(year)) for year, value in row.spread.items() if year}
         _check_span(scope, f"{row.values['zone']}'s demand for {row.values['carrier']}", forecast, with_start=True)
@@ -25,6 +26,18 @@ def check_forecasts(scope: Scope, case: Case) -> None:
         if len(forecast) > 1 and area and any((zone, row.values["fuel"]) in burnt for zone in area.zones):
             where = f" in {area.name}" if area.country or area.zone else ""
             _check_span(scope, f"{row.values['fuel']}'s price{where}", forecast)
+
+
+def _check_growth(scope: Scope, case: Case) -> None:
+    """Demand with time stamps is that of one year, as it was measured, unless a Year or a Factor says otherwise."""
+    message = f"has one year of demand, which serves {scope.years[0]} to {scope.years[-1]} with no growth."
+    remedy = f"On {DEMAND.name}, give it a Factor for each year, or one of 1 if that is meant."
+    with_factor = {row.values["zone"] for row in scope.rows(DEMAND) if "factor" in row.values}
+    for table in scope.tables.parts(DEMAND_BY_STEP) if len(scope.years) > 1 else ():
+        if any(row.steps for row in table.rows) and not any("year" in row.values for row in table.rows):
+            for zone in table.names:
+                if zone in case.demand and zone not in with_factor and case.demand[zone].any():
+                    scope.report.one_of_many(table.header_at(("name", zone)), zone, message, remedy)
 
 
 def _demand_forecasts(scope: Scope) -> dict[str, Forecast]:

@@ -19,6 +19,8 @@ from epm.schema.assets import STORAGE
 from epm.schema.columns import POWER
 from epm.schema.hydro import INFLOWS, RESERVOIR_LIMITS, RESERVOIRS
 
+_FLOOD = 10  # times what a dam can turn. Those of one river are built for like flows.
+
 
 def with_reservoirs(scope: Scope, units: tuple[Plant, ...]) -> tuple[Plant, ...]:
     rows = {row.values["store"]: row for row in scope.rows(RESERVOIRS)}
@@ -136,6 +138,7 @@ def check_reservoirs(scope: Scope, case: Case) -> None:
     report, rows = scope.report, {row.values["store"]: row for row in scope.rows(RESERVOIRS)}
     for unit, (storage, reservoir) in case.reservoirs.items():
         row, energy = rows[unit.name], storage.energy
+        _check_yield(scope, row, unit, reservoir, case)
         is_decided = any(least < most for least, most in map(unit.asset.bounds, case.periods))
         if is_decided and reservoir.spill_cost:
             report.error(
@@ -157,6 +160,21 @@ def check_reservoirs(scope: Scope, case: Case) -> None:
                 f"The energy of {unit.name} costs nothing, so the plan may build its lake with hardly a turbine.",
                 "Give it a Duration or an Energy capex.",
             )
+
+
+def _check_yield(scope: Scope, row: Row, unit: Plant, reservoir: Reservoir, case: Case) -> None:
+    """A true yield may be far above 1, but the dam below is then larger by about as much."""
+    factor, weight = reservoir.downstream_yield, case.time.weight
+    below = next((other for other in case.reservoirs if other.name == reservoir.releases_to), None)
+    power = 0.0 if unit.asset.status == "candidate" else unit.asset.ceiling
+    release = max(power, float((reservoir.inflow @ weight).max() / (weight.sum() or 1)))
+    if below and factor > 1 and factor * release > _FLOOD * below.asset.ceiling > 0:
+        scope.report.warning(
+            row.at("downstream_yield"),
+            f"At a Downstream yield of {factor:g}, the water of {release:,.0f} MW at {unit.name} is worth "
+            f"{factor * release:,.0f} MW at {below.name}, which has {below.asset.ceiling:,.0f} MW.",
+            f"If {factor:g} % is meant, type {factor / 100:g}.",
+        )
 
 
 def least_outputs(scope: Scope, case: Case) -> Iterator[Total]:

@@ -14,7 +14,7 @@ from epm.schema.carriers import CARRIER_DEMAND
 from epm.schema.settings import SETTING_ROWS, SETTINGS
 from epm.schema.system import DEMAND, DEMAND_BY_STEP
 from epm.schema.technologies import UNIT_SHEETS
-from epm.schema.trade import LINE_LIMITS, MINIMUM_FLOWS
+from epm.schema.trade import LINE_LIMITS, LINES, MINIMUM_FLOWS
 
 _COLUMNS = {key for lever in LEVERS.values() for key in lever.columns} | {
     "reserve_share",
@@ -46,7 +46,9 @@ def places_of(tables: Tables) -> Places:
         for row in tables[LINE_LIMITS].usable
         if row.spread
     }
-    return Places(cells, line_limits)
+    assets = (row for sheet in (*UNIT_SHEETS, LINES) for row in tables[sheet].usable)
+    excluded = (row.values[row.table.sheet.keys[0]] for row in assets if row.get("status") == "excluded")
+    return Places(cells, line_limits, frozenset(excluded))
 
 
 def _in(row: Row) -> Iterator[_Entry]:

@@ -20,6 +20,7 @@ from epm.inputs.resolve.solar_thermal import with_solar_field
 from epm.inputs.resolve.storage import resolve_storage
 from epm.inputs.resolve.unit_checks import check_units
 from epm.inputs.rows import Row, listed
+from epm.inputs.tables import look_up
 from epm.schema.assets import AVAILABILITY, CAPACITY_CREDITS, CAPEX_TRENDS, PLANTS, STORAGE
 from epm.schema.carriers import CONVERTERS
 from epm.schema.columns import POWER, Sheet
@@ -75,7 +76,16 @@ def _included(scope: Scope) -> Iterator[Cells]:
             elif row.values["status"] == "excluded":
                 scope.report.applied(row, "It is excluded, and left out.")
             elif row.values["zone"] in scope.zones:
+                _check_lacking(cells)
                 yield cells
+
+
+def _check_lacking(cells: Cells) -> None:
+    """A scenario may bring a technology into use that names a fuel or the like which the case lacks."""
+    tables, row = cells.scope.tables, cells.technology
+    for column, name in tables.lacking.get(cells.row.get("technology"), ()):
+        if row and column.refers and not cells.given(column.key):
+            look_up(name, column.refers, row.at(column.key), tables)
 
 
 def _unit(cells: Cells, shared: _Shared, trend: Trend | None) -> Plant:

@@ -16,6 +16,7 @@ from epm.schema.solar_thermal import SOLAR_THERMAL
 from epm.schema.system import CALENDAR, TIME
 
 _LEAST_PROFILE = 0.01
+_MOST_CAPACITY_FACTOR = 0.6  # of wind or sun
 _TELLING = {
     PLANTS: ("fuel", "profile"),
     STORAGE: ("energy_capex", "duration", "charge_efficiency"),
@@ -44,6 +45,10 @@ def check_units(scope: Scope, typed: list[tuple[Cells, Plant]], units: list[Plan
             message = f"has a profile that never passes {_LEAST_PROFILE:.0%} of its capacity."
             remedy = "Check that column of Profiles: in a cell that shows %, Excel takes 0.8 for 0.8%."
             scope.report.one_of_many(cells.row.at("profile"), unit.name, message, remedy)
+        if _looks_derated_twice(unit):
+            message = "has a profile, which its low Availability multiplies."
+            remedy = "If that is its capacity factor, clear it: the profile gives that already."
+            scope.report.one_of_many(cells.at("availability"), unit.name, message, remedy)
         if unit.asset.status == "candidate" and unit.asset.vintages and not unit.possible(scope.time).any():
             message = "is a candidate that can make nothing: its availability or profile is 0 in every step."
             cells.useless("availability" if unit.profile is None else "profile", message, "Mend that")
@@ -80,6 +85,12 @@ def check_units(scope: Scope, typed: list[tuple[Cells, Plant]], units: list[Plan
 
 def _runs_on_weather(unit: Plant) -> bool:
     return unit.profile is not None and not any(burn.heat_rate for burn in unit.burns)
+
+
+def _looks_derated_twice(unit: Plant) -> bool:
+    if unit.profile is None or not _runs_on_weather(unit):
+        return False
+    return bool(0 < unit.availability.max() < _MOST_CAPACITY_FACTOR and unit.profile.mean() < _MOST_CAPACITY_FACTOR)
 
 
 def _check_store_defaults(cells: Cells, unit: Plant) -> None:
