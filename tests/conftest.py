@@ -1,5 +1,6 @@
 import gc
 import os
+import signal
 import sys
 from pathlib import Path
 
@@ -7,6 +8,7 @@ import pytest
 
 pytest.register_assert_rewrite("kit", "v9")
 gc.set_threshold(200_000, 20, 20)  # as the command does
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell starts its background jobs deaf to Ctrl-C
 
 ROOT = Path(__file__).resolve().parent.parent
 # Elsewhere, these tests are skipped, and no others but those whose program or data is not installed.
