@@ -487,3 +487,13 @@ def test_numbered_zones_below_a_title(head):
 
 def test_a_title_with_a_known_name_and_a_figure_is_no_header():
     assert series(with_file(bare(), column("A", "Year,2019"), DEMAND), "A")[0] == by_date(DAYS, [5] * 72)
+
+
+@pytest.mark.parametrize("late", [1, 2, 15])
+def test_a_wide_table_whose_first_step_comes_late_is_no_download_with_titles(late):
+    time, names = day(24, season="Wet") + day(24, season="Dry"), [f"Site {n}" for n in range(30)]
+    keys = [{key: row[key] for key in ("season", "day", "step")} for row in time]
+    rows = [key | dict.fromkeys(names, n / 100) for n, key in enumerate(keys)]
+    tables = case(None, plant("PV", 1, profile="Site 9"), time=time, demand_by_step=[key | {"A": 1} for key in keys])
+    read = epm.read(tables | {"profiles": rows[-late:] + rows[:-late]})
+    assert read.units[0].profile[0].tolist() == near([n / 100 for n in range(48)])

@@ -48,6 +48,10 @@ def header_of_series(grid: Grid, sheet: Sheet, best_named: int) -> int:
         is_named = known(numbers[at]) >= max(known(best_named), 1)
         return is_named and width >= data and data > max(below, default=0)
 
+    # Steps may come in any order. So a wide row of figures below a full header is data, and heads no hours of a day.
+    is_wide = len(_names_in(grid.rows[best_named])) >= max(len(_names_in(rows[top])), _LONG) if rows else False
+    if is_wide and any(meaning(sheet, cell, names=False).key == "step" for cell in grid.rows[best_named]):
+        return best_named
     nearest = range(top)[-_HEADER_ROWS:]
     above = [numbers[at] for at in nearest if _may_be_header(rows[at]) or heads_numbered_zones(at)]
     if not above:
