@@ -99,6 +99,7 @@ class Cluster(Crew):
         with self._plain_failures():
             for _ in range(_TRIES):
                 homes = self._await(self._homes, operators)
+                self._count_workers()  # a loss is reported even if Dask has made it good at once
                 calls = [
                     self._client.submit(method, operator, *given, workers=[home], pure=False)
                     for operator, given, home in zip(operators, arguments, homes, strict=True)
