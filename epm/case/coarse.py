@@ -5,8 +5,9 @@ its like, since no mean could stand for both kinds.
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -25,23 +26,25 @@ class Recut(NamedTuple):
 
 
 def coarsened(case: Case, hours: float) -> Case:
-    """The like days of a season become their mean day, in steps of up to so many hours."""
-    time = case.time
+    """The like days of a season become their mean day, in steps of about so many hours."""
+    time, slots = case.time, partial(_of_about, hours)
     if any(unit.storage and unit.storage.cycle == "year" for unit in case.units):  # the plan knows the days
-        return resampled(case, recut(case, hours))
+        return resampled(case, _merged(time, kinds_of_step(case), slots, [[day] for day in time.days]))
     alike, kinds = defaultdict(list), kinds_of_step(case)
     for day in time.days:
         alike[day.season, day.wraps, day.keeps_minimum, *time.length[day.steps], *kinds[day.steps]].append(day)
     apart = replace(time, days_follow_on=False, calendar=(), stamps=())
-    return resampled(case, _merged(apart, kinds, hours, [*alike.values()]))
+    return resampled(case, _merged(apart, kinds, slots, [*alike.values()]))
 
 
 def recut(case: Case, hours: float | None = None, days: Sequence[Day] | None = None) -> Recut:
     """In steps of up to so many hours. If only some days are kept, they stand for the year."""
-    return _merged(case.time, kinds_of_step(case), hours, [[day] for day in days or case.time.days])
+    slots = partial(_of_at_most, hours or 0)
+    return _merged(case.time, kinds_of_step(case), slots, [[day] for day in days or case.time.days])
 
 
-def _merged(time: Time, kinds: NDArray[np.int_], hours: float | None, groups: list[list[Day]]) -> Recut:
+def _merged(time: Time, kinds: NDArray[np.int_], slots_of: Callable[[Array], Array], groups: list[list[Day]]) -> Recut:
+    """`slots_of` numbers a day's steps by their lengths. Those with one number are merged."""
     step_of = np.full(len(time), -1)
     seasons = sorted({group[0].season for group in groups})
     days: list[Day] = []
@@ -49,8 +52,7 @@ def _merged(time: Time, kinds: NDArray[np.int_], hours: float | None, groups: li
     lengths: list[float] = []
     for day, *others in groups:
         length = time.length[day.steps]
-        slots = _slots(length, hours) if hours else day.steps
-        begins = np.r_[True, (np.diff(slots) != 0) | (np.diff(kinds[day.steps]) != 0)]
+        begins = np.r_[True, (np.diff(slots_of(length)) != 0) | (np.diff(kinds[day.steps]) != 0)]
         own, numbers = np.flatnonzero(begins), begins.cumsum() - 1
         for each in (day, *others):
             step_of[each.steps] = len(firsts) + numbers
@@ -70,15 +72,19 @@ def _merged(time: Time, kinds: NDArray[np.int_], hours: float | None, groups: li
     return Recut(merged, step_of)
 
 
-def _slots(lengths: Array, hours: float) -> list[int]:
-    """For each step, the number of its run of steps, which lasts at most so many hours unless it is one step."""
+def _of_about(hours: float, lengths: Array) -> Array:
+    return (lengths.cumsum() - lengths + 1e-9) // hours
+
+
+def _of_at_most(hours: float, lengths: Array) -> Array:
+    """A step that is longer by itself stays as it is."""
     slots, slot, filled = [], 0, 0.0
     for length in lengths.tolist():
-        if filled + length > hours + 1e-6:
+        if filled + length > hours * (1 + 1e-9):
             slot, filled = slot + 1, 0.0
         slots.append(slot)
         filled += length
-    return slots
+    return np.array(slots)
 
 
 def resampled(case: Case, cut: Recut) -> Case:
