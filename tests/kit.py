@@ -6,8 +6,7 @@ from unittest.mock import patch
 import pytest
 
 import epm
-from epm.model.features.level_bounds import IMPLIED
-from epm.model.part import Options, Part
+from epm.model.part import IMPLIED, Options, Part
 from epm.results import make_results
 from epm.solver import solve_case
 from epm.solver.clock import Clock

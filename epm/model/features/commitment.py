@@ -8,9 +8,8 @@ from epm.case.costs import Cost
 from epm.case.plants import Plant
 from epm.case.time import Period
 from epm.model.block import Block, Flow
-from epm.model.features.level_bounds import IMPLIED
 from epm.model.machines import Units, Working, machines
-from epm.model.part import Part, Term, added
+from epm.model.part import IMPLIED, Part, Term, added
 from epm.model.plan import Plan
 
 

@@ -11,9 +11,8 @@ import numpy as np
 from epm.case.plants import Plant, Storage
 from epm.case.time import Period
 from epm.model.fleets import is_operated
+from epm.model.part import IMPLIED
 from epm.model.plan import Plan
-
-IMPLIED = "implied_by_levels"
 
 
 def add_to_plan(plan: Plan) -> None:

@@ -11,7 +11,7 @@ from scipy import sparse
 from epm.case import Case
 from epm.case.assets import Asset
 from epm.case.levers import BUILD_LIMIT, CEILING, LINE_LIMIT, TRADE_LIMIT
-from epm.model.features.level_bounds import IMPLIED
+from epm.model.part import IMPLIED
 from epm.solver.conflicts.subjects import Rows, Subject
 from epm.solver.direct import Joined
 from epm.solver.program import Program

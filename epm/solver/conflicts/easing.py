@@ -15,7 +15,7 @@ from scipy import sparse
 from epm.case import Case
 from epm.case.levers import BUILD_LIMIT, CEILING, LINE_LIMIT, TRADE_LIMIT
 from epm.case.time import Array
-from epm.model.features.level_bounds import IMPLIED
+from epm.model.part import IMPLIED
 from epm.solver.clock import Clock
 from epm.solver.compile import Compiled
 from epm.solver.conflicts.bounds import with_bounds_as_rows
