@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from epm.api.sources import PathLike, Source, earlier_plan, open_study, read_source
+from epm.api.sources import PathLike, Source, earlier_plan, open_study, read_source, reading_of
 from epm.case import Case
 from epm.case.changes import in_variant
 from epm.case.problems import InputError, Problem, refusal
@@ -32,6 +32,7 @@ def read(
     *,
     corrected: bool = False,
     resources: PathLike | None = None,
+    dialect: str | None = None,
     resolution: str | float | None = None,
     dates: str | None = None,
     zones: str | Sequence[str] | None = None,
@@ -43,7 +44,9 @@ def read(
     `import_study`. For a quick run, give a `resolution` ("3h"), `dates` ("01-15:02-14") or some `zones`.
     `scenario` names one to make the changes of. Raises `InputError` with every problem found.
     """
-    study = open_study(source, corrected, resources, QuickRun(resolution, dates, zones), bool(scenario))
+    study = open_study(
+        source, corrected, resources, QuickRun(resolution, dates, zones), bool(scenario), dialect=dialect
+    )
     if scenario is None:
         return study.base()
     return study.varied(study.one(scenario))
@@ -54,6 +57,7 @@ def check(
     *,
     corrected: bool = False,
     resources: PathLike | None = None,
+    dialect: str | None = None,
     annotate: PathLike | None = None,
     progress: Progress = None,
 ) -> list[Problem]:
@@ -62,7 +66,9 @@ def check(
     `annotate` names a workbook to write: a copy of the case, with the cells of the errors and warnings marked.
     """
     try:
-        problems = open_study(source, corrected, resources, QuickRun(), with_scenarios=False).problems()
+        problems = open_study(
+            source, corrected, resources, QuickRun(), with_scenarios=False, dialect=dialect
+        ).problems()
     except InputError as error:
         problems = list(error.problems)
     if annotate is not None:
@@ -79,7 +85,7 @@ def _write_marked(source: Source, problems: list[Problem], target: Path, tell: C
     if not suffix == path.suffix.lower() == ".xlsm":
         workbook_path(target)
     keep_apart(target, [path])
-    grids, is_imported = read_source(path, False, None, Report(), with_scenarios=False)
+    grids, is_imported = read_source(path, reading_of(), Report(), with_scenarios=False)
     if is_imported:
         raise refusal(path, "A World Bank study has no cells of ours to mark.", "Import it first, with epm import.")
     tell(f"Wrote {write_safely(target, partial(write_marked, path, grids, problems, suffix), tell)}.")
@@ -209,6 +215,7 @@ def import_study(
     *,
     corrected: bool = False,
     resources: PathLike | None = None,
+    dialect: str | None = None,
     progress: Progress = None,
 ) -> Path:
     """Write a World Bank study as a workbook that gives the World Bank's answer, and return where it went.
@@ -219,7 +226,9 @@ def import_study(
     from epm.reports.case_workbook import write_case
 
     target, report = workbook_path(path), Report()
-    grids, is_imported = read_source(Path(source), corrected, resources, report, with_scenarios=True)
+    grids, is_imported = read_source(
+        Path(source), reading_of(corrected, resources, dialect), report, with_scenarios=True
+    )
     if not is_imported:
         raise refusal(
             source,

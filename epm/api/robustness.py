@@ -24,6 +24,7 @@ def pick_days(
     scenario: str | None = None,
     corrected: bool = False,
     resources: PathLike | None = None,
+    dialect: str | None = None,
 ) -> "Days":
     """Representative days from a chronological year. `epm.write` makes a case of them, with its scenarios.
 
@@ -31,7 +32,7 @@ def pick_days(
     """
     from epm.studies.days import reduce_to_days
 
-    study = open_study(source, corrected, resources, QuickRun(), with_scenarios=True)
+    study = open_study(source, corrected, resources, QuickRun(), with_scenarios=True, dialect=dialect)
     return reduce_to_days(study, study.one(scenario) if scenario else Variation(BASE), days, not scenario)
 
 
@@ -53,6 +54,7 @@ def check_adequacy(
     time_limit: float | None = None,
     corrected: bool = False,
     resources: PathLike | None = None,
+    dialect: str | None = None,
     progress: Progress = None,
 ) -> "Findings":
     """Operate a plan through every step of some `years`, by default all, with random outages and in each weather year.
@@ -76,7 +78,7 @@ def check_adequacy(
     for name, count in (("rounds", rounds), ("days", days)):
         if count is not None and not (count >= 1 and count % 1 == 0):
             raise refusal(name, f"It is {count:g}.", "Give a whole number, 1 or more.")
-    study = open_study(source, corrected, resources, QuickRun(resolution), bool(scenario))
+    study = open_study(source, corrected, resources, QuickRun(resolution), bool(scenario), dialect=dialect)
     variation, given = study.one(scenario) if scenario else Variation(BASE), earlier_plan(plan)
     solving = checked_solving(str(given.about.get("Variant", "lp")), "auto", None, gap, time_limit)
     how = Sampling(samples, precision, seed, solving.variant or "lp")

@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from epm.case.problems import refusal
-from epm.importers.folder import Folder, find_config, find_file
+from epm.importers.folder import Folder, Reading
+from epm.importers.routes import Home, find_file, find_study
 from epm.importers.v85 import as_study
 from epm.inputs.csv_files import read_csv_folder
 from epm.inputs.earlier_plan import PLAN_TABLES, EarlierPlan
@@ -23,29 +24,36 @@ PathLike = str | os.PathLike[str]
 Source = PathLike | Mapping[str, Any]
 
 
+def reading_of(corrected: bool = False, resources: PathLike | None = None, dialect: str | None = None) -> Reading:
+    return Reading(corrected, Path(resources) if resources else None, dialect)
+
+
 def open_study(
-    source: Source, corrected: bool, resources: PathLike | None, quick: QuickRun, with_scenarios: bool
+    source: Source,
+    corrected: bool,
+    resources: PathLike | None,
+    quick: QuickRun,
+    with_scenarios: bool,
+    dialect: str | None = None,
 ) -> Study:
     """Those of a World Bank study take a translation each, so they are made only if they are wanted."""
-    report = Report()
+    report, reading = Report(), reading_of(corrected, resources, dialect)
     if isinstance(source, Mapping):
-        _refuse_import_options("The tables", corrected, resources)
+        _refuse_import_options("The tables", reading)
         return Study([as_grid(name, table) for name, table in source.items()], report, None, quick)
     path = Path(source)
-    grids, is_imported = read_source(path, corrected, resources, report, with_scenarios)
+    grids, is_imported = read_source(path, reading, report, with_scenarios)
     if not is_imported:
-        _refuse_import_options(path, corrected, resources)
+        _refuse_import_options(path, reading)
     return Study(grids, report, path, quick)
 
 
-def read_source(
-    path: Path, corrected: bool, resources: PathLike | None, report: Report, with_scenarios: bool
-) -> tuple[list[Grid], bool]:
+def read_source(path: Path, reading: Reading, report: Report, with_scenarios: bool) -> tuple[list[Grid], bool]:
     """With whether they are translated from a World Bank study."""
     if not path.exists():
         raise refusal(path, "There is no such file or folder.", "Check the path.")
-    if config := find_config(path):
-        return _version_9(config, corrected, Path(resources) if resources else None, report, with_scenarios), True
+    if home := find_study(path):
+        return _from_folder(home, reading, report, with_scenarios), True
     if path.is_dir():
         return read_csv_folder(path), False
     if path.suffix.lower() not in SUFFIXES or not path.is_file():
@@ -53,21 +61,23 @@ def read_source(
     grids = read_workbook(path)
     if not (study := as_study(path.stem, grids, report)):
         return grids, False
-    if resources:
-        raise refusal(path, "A version 8.5 workbook has no resources folder.", "Leave that option out.")
-    return _translated(study, corrected), True
+    if reading.resources or reading.dialect not in (None, study.dialect.name):
+        raise refusal(
+            path, "A version 8.5 workbook has no resources folder, and one dialect.", "Leave that option out."
+        )
+    return _translated(study, reading.corrected), True
 
 
-def _version_9(config: Path, corrected: bool, folder: Path | None, report: Report, with_scenarios: bool) -> list[Grid]:
-    grids = _translated(Folder(config, folder, report), corrected)
+def _from_folder(home: Home, reading: Reading, report: Report, with_scenarios: bool) -> list[Grid]:
+    grids = _translated(Folder(home, reading, report), reading.corrected)
     if not with_scenarios:
-        if find_file(config.parent, "scenarios.csv"):
+        if find_file(home.folder, "scenarios.csv"):
             report.note(("scenarios.csv", ""), "Only the base case is read here. epm run and epm import read the rest.")
         return grids
     from epm.importers.scenarios import with_scenarios as add_scenarios
 
     report.refuse_if_errors()
-    return add_scenarios(grids, config, folder, corrected)
+    return add_scenarios(grids, home, reading)
 
 
 def _translated(study: Any, corrected: bool) -> list[Grid]:
@@ -76,9 +86,10 @@ def _translated(study: Any, corrected: bool) -> list[Grid]:
     return translate(study, corrected)
 
 
-def _refuse_import_options(source: object, corrected: bool, resources: PathLike | None) -> None:
-    if corrected or resources:
-        raise refusal(source, "Corrections and resources apply only to a World Bank study.", "Leave those options out.")
+def _refuse_import_options(source: object, reading: Reading) -> None:
+    if reading != Reading():
+        message = "Corrections and resources apply only to a World Bank study, as does a dialect."
+        raise refusal(source, message, "Leave those options out.")
 
 
 def earlier_plan(plan: "Results | PathLike") -> EarlierPlan:

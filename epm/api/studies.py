@@ -39,6 +39,7 @@ def run(
     cluster: str | None = None,
     corrected: bool = False,
     resources: PathLike | None = None,
+    dialect: str | None = None,
     resolution: str | float | None = None,
     dates: str | None = None,
     zones: str | Sequence[str] | None = None,
@@ -54,7 +55,9 @@ def run(
     solving = checked_solving(variant, method, solver, gap, time_limit)
     if jobs is not None and (jobs < 1 or cluster is not None):
         raise refusal("jobs", f"{jobs} jobs cannot be run.", "Give 1 or more. A cluster runs one on each worker.")
-    study = open_study(source, corrected, resources, QuickRun(resolution, dates, zones), with_scenarios=True)
+    study = open_study(
+        source, corrected, resources, QuickRun(resolution, dates, zones), with_scenarios=True, dialect=dialect
+    )
     if store is None and study.path is None:
         raise refusal("store", "Tables in memory have no store beside them.", "Name one.")
     path = store_of(study.path) if store is None and study.path else Path(store or "")
@@ -122,6 +125,7 @@ def appraise(
     time_limit: float | None = None,
     corrected: bool = False,
     resources: PathLike | None = None,
+    dialect: str | None = None,
     progress: Progress = None,
 ) -> "Appraisal":
     """Plan with and without a project, until its NPV is known to 1 %. It is one or more assets, or a technology.
@@ -131,7 +135,7 @@ def appraise(
     from epm.studies.appraisal import appraise
 
     solving = checked_solving(variant, method, solver, None, time_limit)
-    study = open_study(source, corrected, resources, QuickRun(), with_scenarios=bool(scenario))
+    study = open_study(source, corrected, resources, QuickRun(), with_scenarios=bool(scenario), dialect=dialect)
     name = "; ".join(_listed(project))
     if not name.strip("; "):
         raise refusal("project", "No project is named.", "Name a plant, a store or a line.")

@@ -18,6 +18,7 @@ from epm.cli.common import (
     CaseArgument,
     Corrected,
     Dates,
+    Dialect,
     Gap,
     Method,
     Resolution,
@@ -65,13 +66,16 @@ def check(
     ] = None,
     corrected: Corrected = False,
     resources: Resources = None,
+    dialect: Dialect = None,
 ) -> None:
     """List every problem, and every default and interpolation that is applied."""
     if annotate and not output:
         output = default_output(case, "checked", ".xlsm" if case.suffix.lower() == ".xlsm" else ".xlsx")
     told: list[str] = []
     with plain_failures():
-        problems = api.check(case, corrected=corrected, resources=resources, annotate=output, progress=told.append)
+        problems = api.check(
+            case, corrected=corrected, resources=resources, dialect=dialect, annotate=output, progress=told.append
+        )
     _report(sorted(problems, key=lambda problem: problem.level != "note"), told)
 
 
@@ -83,10 +87,13 @@ def import_study(
     output: Annotated[Path, typer.Option("--output", "-o", help="The workbook to write.")],
     corrected: Corrected = False,
     resources: Resources = None,
+    dialect: Dialect = None,
 ) -> None:
     """Turn a World Bank study into a workbook that you can edit."""
     with plain_failures():
-        written = api.import_study(source, output, corrected=corrected, resources=resources, progress=typer.echo)
+        written = api.import_study(
+            source, output, corrected=corrected, resources=resources, dialect=dialect, progress=typer.echo
+        )
         typer.echo(f"Wrote {written}. Its sheet Import notes lists what was changed or left out.")
         _report([problem for problem in api.check(written) if problem.level != "note"])
 
@@ -115,6 +122,7 @@ def solve(
     as_json: AsJson = False,
     corrected: Corrected = False,
     resources: Resources = None,
+    dialect: Dialect = None,
     resolution: Resolution = None,
     dates: Dates = None,
     zones: Zones = None,
@@ -129,6 +137,7 @@ def solve(
             case,
             corrected=corrected,
             resources=resources,
+            dialect=dialect,
             resolution=resolution,
             dates=dates,
             zones=zones or None,
@@ -167,6 +176,7 @@ def compare_variants(
     as_json: AsJson = False,
     corrected: Corrected = False,
     resources: Resources = None,
+    dialect: Dialect = None,
     resolution: Resolution = None,
     dates: Dates = None,
     zones: Zones = None,
@@ -178,7 +188,13 @@ def compare_variants(
         target = api.workbook_path(output or default_output(case, "variants"))
         progress(f"Reading {case}")
         read = api.read(
-            case, corrected=corrected, resources=resources, resolution=resolution, dates=dates, zones=zones or None
+            case,
+            corrected=corrected,
+            resources=resources,
+            dialect=dialect,
+            resolution=resolution,
+            dates=dates,
+            zones=zones or None,
         )
         comparison = api.compare_variants(read, method=method, gap=gap, time_limit=time_limit, progress=progress)
         written = write(comparison, target, progress)
@@ -197,6 +213,7 @@ def model(
     variant: Variant = None,
     corrected: Corrected = False,
     resources: Resources = None,
+    dialect: Dialect = None,
     resolution: Resolution = None,
     dates: Dates = None,
     zones: Zones = None,
@@ -205,7 +222,13 @@ def model(
     progress = partial(print_progress, time.monotonic())
     with plain_failures():
         read = api.read(
-            case, corrected=corrected, resources=resources, resolution=resolution, dates=dates, zones=zones or None
+            case,
+            corrected=corrected,
+            resources=resources,
+            dialect=dialect,
+            resolution=resolution,
+            dates=dates,
+            zones=zones or None,
         )
         print_problems((problem for problem in read.problems if problem.level == "warning"), err=True)
         written = api.write_model(read, output, variant=variant, progress=progress)

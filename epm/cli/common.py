@@ -31,6 +31,10 @@ app = typer.Typer(
 )
 
 CaseArgument = Annotated[Path, typer.Argument(help="A workbook, a folder of CSV files, or a World Bank study.")]
+Dialect = Annotated[
+    str | None,
+    typer.Option(metavar="NAME", help="The version or branch of a World Bank study, if it is not the one recognised."),
+]
 Corrected = Annotated[
     bool, typer.Option("--corrected", help="Read a World Bank study as its author evidently meant it.")
 ]

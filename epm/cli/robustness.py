@@ -16,6 +16,7 @@ from epm.cli.common import (
     AsJson,
     CaseArgument,
     Corrected,
+    Dialect,
     EachLimit,
     Gap,
     Method,
@@ -74,11 +75,12 @@ def days(
     as_json: AsJson = False,
     corrected: Corrected = False,
     resources: Resources = None,
+    dialect: Dialect = None,
 ) -> None:
     """Pick representative days from a chronological year, and write them as a case."""
 
     def find(progress: api.Progress) -> "Findings":
-        return epm.pick_days(case, count, scenario=scenario, corrected=corrected, resources=resources)
+        return epm.pick_days(case, count, scenario=scenario, corrected=corrected, resources=resources, dialect=dialect)
 
     _run(case, output or default_output(case, file_part(scenario) + "days"), as_json, find)
 
@@ -113,6 +115,7 @@ def adequacy(
     as_json: AsJson = False,
     corrected: Corrected = False,
     resources: Resources = None,
+    dialect: Dialect = None,
 ) -> None:
     """Operate a plan through every hour, with random outages: its loss of load, and the error in its cost."""
     find = partial(
@@ -133,6 +136,7 @@ def adequacy(
         time_limit=time_limit,
         corrected=corrected,
         resources=resources,
+        dialect=dialect,
     )
     _run(case, output or default_output(case, file_part(scenario) + "adequacy"), as_json, find, plan)
 

@@ -19,6 +19,7 @@ from epm.cli.common import (
     CaseArgument,
     Corrected,
     Dates,
+    Dialect,
     EachLimit,
     Gap,
     Method,
@@ -69,6 +70,7 @@ def run(
     as_json: AsJson = False,
     corrected: Corrected = False,
     resources: Resources = None,
+    dialect: Dialect = None,
     resolution: Resolution = None,
     dates: Dates = None,
     zones: Zones = None,
@@ -91,6 +93,7 @@ def run(
             cluster=cluster,
             corrected=corrected,
             resources=resources,
+            dialect=dialect,
             resolution=resolution,
             dates=dates,
             zones=zones or None,
@@ -153,6 +156,7 @@ def appraise(
     as_json: AsJson = False,
     corrected: Corrected = False,
     resources: Resources = None,
+    dialect: Dialect = None,
 ) -> None:
     """Plan with and without a project: its benefits by kind and country, its NPV and its rate of return."""
     start = time.monotonic()
@@ -172,6 +176,7 @@ def appraise(
             time_limit=time_limit,
             corrected=corrected,
             resources=resources,
+            dialect=dialect,
             progress=progress,
         )
         written = write(found, target, progress)

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from epm.case.problems import InputError
-from epm.importers.folder import Folder, find_file
+from epm.importers.folder import NO_TABLES, Folder, Reading
+from epm.importers.routes import Home, find_file
 from epm.importers.source import SourceTable, key_of, tidy
 from epm.importers.translate import translate
 from epm.inputs.csv_files import read_csv
@@ -18,25 +18,22 @@ from epm.schema.columns import label_key
 from epm.schema.scenarios import BASE, SCENARIOS
 
 FILE = "scenarios.csv"
-_NO_TABLES = ("modeltype",)
 
 
-def with_scenarios(grids: list[Grid], config: Path, resources: Path | None, corrected: bool) -> list[Grid]:
+def with_scenarios(grids: list[Grid], home: Home, reading: Reading) -> list[Grid]:
     """`grids` are the base case's. A scenario that is left out is named in a warning on Import notes."""
     base = {grid.name: grid for grid in grids}
     notes: list[list[Any]] = []
     rows: list[dict[str, Any]] = []
     extra: list[Grid] = []
-    for name, routes in _routes(config):
-        absent = [
-            r for table, r in routes.items() if key_of(table) not in _NO_TABLES and not find_file(config.parent, r)
-        ]
+    for name, routes in _routes(home):
+        absent = [r for table, r in routes.items() if key_of(table) not in NO_TABLES and not find_file(home.folder, r)]
         try:
             if absent:
                 raise _LeftOut(f"its files are not there ({listed(absent, most=3)})")
             if label_key(name) == label_key(BASE) and not routes:
                 continue
-            own = _translated(config, resources, routes, corrected) if routes else base
+            own = _translated(home, reading, routes) if routes else base
         except _LeftOut as why:
             notes.append(["warning", FILE, f"The scenario {name} is left out: {why}.", ""])
             continue
@@ -61,8 +58,8 @@ class _LeftOut(Exception):
     pass
 
 
-def _routes(config: Path) -> Iterator[tuple[str, dict[str, str]]]:
-    path = find_file(config.parent, FILE)
+def _routes(home: Home) -> Iterator[tuple[str, dict[str, str]]]:
+    path = find_file(home.folder, FILE)
     table = SourceTable(FILE, read_csv(path) if path else Grid(FILE, []), Report())
     header, rows = table.header, [list(map(tidy, row)) for _, row in table.rows[1:]]
     for at, name in list(enumerate(header))[1:]:
@@ -70,10 +67,10 @@ def _routes(config: Path) -> Iterator[tuple[str, dict[str, str]]]:
             yield name, {row[0]: row[at] for row in rows if at < len(row) and row[0] and row[at]}
 
 
-def _translated(config: Path, resources: Path | None, routes: dict[str, str], corrected: bool) -> dict[str, Grid]:
+def _translated(home: Home, reading: Reading, routes: dict[str, str]) -> dict[str, Grid]:
     report = Report()
     try:
-        grids = translate(Folder(config, resources, report, routes), corrected)
+        grids = translate(Folder(home, reading, report, routes), reading.corrected)
         report.refuse_if_errors()
     except InputError as error:
         raise _LeftOut(str(error).partition("\n")[0].rstrip(".")) from None

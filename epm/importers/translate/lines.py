@@ -123,7 +123,7 @@ class _Network:
             return
         capex = cost * 1e6 / size
         life = life or _LIFE_IF_NONE
-        if study.habits.sums_line_lives:
+        if study.dialect.sums_line_lives:
             study.fault(
                 "pNewTransmission",
                 "Each end pays for a line over the sum of the lives of all that zone's links.",

@@ -44,7 +44,7 @@ def _existing(study: Study, unit: Unit) -> dict[str, Any]:
     retirement, first = _year(unit["RetrYr"]), study.years[0]
     economic = bool(study.setting("fEnableEconomicRetirement"))
     may_close = unit["Life"] != 99 and unit["StYr"] < first
-    late = study.habits.retires_late and not economic
+    late = study.dialect.retires_late and not economic
     if late and retirement:
         if retirement in study.years:
             study.fault(

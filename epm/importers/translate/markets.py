@@ -49,7 +49,7 @@ def write_markets(study: Study) -> None:
     }
     for country, direction in trading:
         name = study.countries[country]
-        if direction == "import" or study.habits.caps_yearly_exports:
+        if direction == "import" or study.dialect.caps_yearly_exports:
             _write_yearly_share(study, by_year, country, direction)
         if step_shares[direction] < 1:
             share = np.full(len(study.years), step_shares[direction])

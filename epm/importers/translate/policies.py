@@ -40,7 +40,7 @@ def write_policies(study: Study) -> None:
         out.add_years(RENEWABLE_TARGETS, "pSettings sMinRenewableSharePct", targets, country=country)
 
     billions = study.setting("sMaxCapitalInvestment")
-    if study.setting("fApplyCapitalConstraint") and not study.habits.inflates_capital_limit:
+    if study.setting("fApplyCapitalConstraint") and not study.dialect.inflates_capital_limit:
         out.set("pSettings sMaxCapitalInvestment", capital_limit=billions * 1e9)
     elif study.setting("fApplyCapitalConstraint"):
         study.fault(

@@ -17,7 +17,7 @@ def write_second_fuels(study: Study, plants: list[Unit], hydrogen: Collection[st
         unit.record.expect("HeatRate2")
         if key_of(label) in ("", "0", unit.fuel):
             continue
-        if study.habits.ignores_second_fuels:
+        if study.dialect.ignores_second_fuels:
             study.fault("fuel2", "Second fuels are ignored.", "These burn only their first.", "They count.", unit.name)
             if not study.corrected:
                 continue

@@ -9,7 +9,7 @@ from typing import Protocol
 import numpy as np
 
 from epm.case.time import Array
-from epm.importers.habits import Habits
+from epm.importers.dialect import Dialect
 from epm.importers.sheets import Sheets, Step
 from epm.importers.source import Record, SourceTable, YearRule, is_year, key_of
 from epm.inputs.rows import Report
@@ -27,7 +27,7 @@ class Source(Protocol):
     name: str
     model_type: str
     report: Report
-    habits: Habits
+    dialect: Dialect
     titles: Mapping[str, str]  # what the planner calls a table or setting, where that is not its version 9 name
 
     @property
@@ -43,7 +43,7 @@ class Study:
 
     def __init__(self, source: Source, corrected: bool) -> None:
         self.source, self.corrected, self.report = source, corrected, source.report
-        self.habits = source.habits
+        self.dialect = source.dialect
         self.tables_read: set[str] = set()
         self.settings_read: set[str] = set()
         self.records_kept: list[Record] = []
@@ -87,6 +87,8 @@ class Study:
     def setting(self, name: str) -> float:
         """Blank is 0."""
         self.settings_read.add(label_key(name))
+        if name in self.dialect.always_on:
+            return 1.0
         record = self.settings.get(label_key(name))
         return (record.number_at(2) if record else None) or 0.0
 
@@ -130,8 +132,14 @@ class Study:
                 )
 
     def by_year(self, table: str, subject: str, points: Mapping[int, float], rule: YearRule) -> Array:
-        read = (rule if self.habits.fills_years else replace(rule, filled=False)).as_read(points, self.years)
-        meant = rule.as_meant(points, self.years)
+        dialect = self.dialect
+        rule = replace(
+            rule,
+            keeps_single=rule.keeps_single or dialect.keeps_single_values,
+            zero_is_blank=rule.zero_is_blank and table not in dialect.keeps_zeros_in,
+        )
+        is_filled = rule.filled and dialect.fills_years and table not in dialect.unfilled
+        read, meant = replace(rule, filled=is_filled).as_read(points, self.years), rule.as_meant(points, self.years)
         if not np.allclose(read, meant, rtol=1e-9, atol=0, equal_nan=True):
             self.fault(
                 table,
@@ -197,7 +205,7 @@ class Study:
         def rank(name: str) -> float:
             return int(name[1:]) if re.fullmatch(r"[tT]([1-9]|1\d|2[0-4])", name) else math.inf
 
-        operated = sorted(written, key=rank) if self.habits.sorts_steps else written
+        operated = sorted(written, key=rank) if self.dialect.sorts_steps else written
         if operated != written:
             self.fault(
                 "pHours",

@@ -66,7 +66,7 @@ def read_units(study: Study) -> list[Unit]:
     records = [record for keys, record in generators.items() if keys[0] not in store_names] + list(stores.values())
     units = _named(study, records)
     inherited = (*_ATTRIBUTES, *_DISPATCH_ATTRIBUTES * study.in_dispatch_mode)
-    own = (*inherited, *study.habits.more_attributes)
+    own = (*inherited, *study.dialect.more_attributes)
     for unit in units:
         unit.attributes = {name: value for name in own if (value := unit.record.get(name)) is not None}
     if study.setting("EPM_FILL_HYDRO_CAPEX"):

@@ -90,7 +90,7 @@ class Weather:
     def profile(self, unit: Unit) -> tuple[str, Array]:
         """Its name on the Profiles sheet, and its values by step."""
         study = self.study
-        kind, at = ("fuel", 3) if study.habits.profiles_by_fuel else ("technology", 2)
+        kind, at = ("fuel", 3) if study.dialect.profiles_by_fuel else ("technology", 2)
         zonal = study.by_step(self._zone_profiles, (unit.zone, unit.keys[at]))
         if unit.key not in self._profiles:
             if not zonal.any():
@@ -113,7 +113,7 @@ class Weather:
         threshold = study.setting("sPeakLoadProximityThreshold")
         if unit.technology == RIVER:
             return availability[:, study.season_of] @ study.hours / study.hours.sum()
-        if not study.habits.sums_credits:
+        if not study.dialect.sums_credits:
             return None
         study.fault(
             "sPeakLoadProximityThreshold",

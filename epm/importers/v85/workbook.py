@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 
 from epm.case.problems import InputError
-from epm.importers.habits import Habits
+from epm.importers.dialects import WORKBOOK
 from epm.importers.sheets import Sheets
 from epm.importers.source import SourceTable, is_year, key_of
 from epm.importers.v85.book import Book
@@ -13,19 +13,6 @@ from epm.importers.v85.tables import TABLES
 from epm.inputs.grids import Grid, Unreadable, address
 from epm.inputs.rows import Report
 
-# As the 2023 manual has it.
-_HABITS = Habits(
-    sorts_steps=False,
-    fills_years=False,
-    retires_late=False,
-    ignores_second_fuels=False,
-    sums_credits=False,
-    sums_line_lives=False,
-    inflates_capital_limit=False,
-    caps_yearly_exports=False,
-    profiles_by_fuel=True,
-    more_attributes=("MaxTotalBuild", "CapacityCredit", "LifeMWh"),
-)
 # Sheets that the workbook's formulas keep in step with one that is read.
 _COPIES = {
     "settings": "Settings1",
@@ -44,7 +31,7 @@ class Workbook:
     model_type = "MIP"
 
     def __init__(self, name: str, grids: list[Grid], report: Report) -> None:
-        self.name, self.report, self.habits = name, report, _HABITS
+        self.name, self.report, self.dialect = name, report, WORKBOOK
         self._book = Book(name, grids)
         self.titles: Mapping[str, str] = RENAMED | {table: sheet for table, (sheet, _) in TABLES.items()}
         # Version 9 has no switch for the trajectories of plants.
@@ -78,6 +65,7 @@ class Workbook:
         return SourceTable(name, grid, self.report, places=places)
 
     def add_notes(self, out: Sheets, tables_read: Collection[str]) -> None:
+        out.note("Dialect", f"The study is read as {self.dialect.title}.")
         for note in self._book.notes:
             out.note(*note)
         known = {key_of(sheet) for sheet, _ in TABLES.values()}

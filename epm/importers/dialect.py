@@ -1,0 +1,63 @@
+"""What may differ between the versions and branches of the World Bank's program."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """One version or branch. Each default is the rule of version 9 in March 2026, which is called the base."""
+
+    name: str  # for --dialect
+    title: str
+    # A study is in this dialect if it has all the tables and settings of any one of these groups.
+    signs: tuple[tuple[str, ...], ...] = ()
+
+    # Files
+    layout: Literal["base", "beta", "flat", "workbook"] = "base"  # beta: a store is a generator too; flat: codes
+    tables: Mapping[str, str] = field(default_factory=dict)  # its own name for each table that the base calls otherwise
+    more_paths: Mapping[str, str] = field(default_factory=dict)  # where its added tables are if they are not routed
+    has_shared_resources: bool = True
+    model_type: str | None = None  # if it is always the same
+    always_on: tuple[str, ...] = ()  # the base's switches that it lacks
+
+    # Years and steps
+    sorts_steps: bool = True
+    fills_years: bool = True
+    unfilled: tuple[str, ...] = ()  # the tables that it does not fill between years, though it fills others
+    keeps_single_values: bool = False  # a filled series with one value is held flat
+    keeps_zeros_in: tuple[str, ...] = ()  # the tables in which a written 0 is not a blank
+    fills_line_limits_backwards: bool = True
+    minimum_output_days: Literal["all", "relevant"] = "all"
+
+    # Plants
+    committed: Literal["built", "free", "optional", "existing"] = "built"  # existing: so is any Status but 3
+    pays_on_all_without_trajectory: bool = False  # and such a plant pays its annuity even if it exists already
+    retires_late: bool = True  # a plant runs in its RetrYr, and may close at will if it has none
+    ignores_second_fuels: bool = True
+    availability_scales_profile: bool = True
+    sums_credits: bool = True
+    profiles_by_fuel: bool = False
+    minimum_output_column: str = "MinGenShareAllHours"
+    needs_total_build: bool = False  # a candidate with no MaxTotalBuild builds nothing
+    more_attributes: tuple[str, ...] = ()  # of plants; the base's tables may have these columns, but to no effect
+
+    # Stores
+    store_fixed_om_per_mw: bool = False
+    limits_store_energy_by_power: bool = False
+    linked_stores_share_a_plant: bool = False
+
+    # Lines and trade
+    sums_line_lives: bool = True
+    links_both_ways: bool = False
+    projects_by_row: bool = False  # each row of pNewTransmission is a project of its own
+    lines_need_status: bool = True
+    has_committed_lines: bool = True
+    needs_topology: bool = False  # only the pairs in sTopology carry power
+    contracts_are_exact: bool = False  # whatever the value of their switch
+    caps_yearly_exports: bool = True
+
+    # Limits
+    inflates_capital_limit: bool = True
+    caps_generation_in_mw: bool = False

@@ -1,0 +1,190 @@
+"""The dialects that are read, each as its differences from another. To add one, add it here."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+from epm.case.problems import refusal
+from epm.importers.dialect import Dialect
+from epm.inputs.rows import listed
+from epm.schema.columns import label_key
+
+BASE = Dialect("base", "version 9 of March 2026")
+MAIN_LINE = Dialect(
+    "main-line",
+    "the main line of August 2026",
+    signs=(("pContractedTradeFlag",),),
+    fills_line_limits_backwards=False,
+)
+CENTRAL_ASIA = Dialect(
+    "central-asia",
+    "the Central Asia branch of 2026",
+    signs=(("pPlanningReserveMarginZone",), ("pMaxFuellimitZone",), ("pHistoricalTradeFlag",)),
+    contracts_are_exact=True,
+)
+SOUTHERN_AFRICA = Dialect(
+    "southern-africa",
+    "the Southern Africa branch of 2026",
+    signs=(("pCountryBuildLimitY",), ("pMaxAnnualInternalTradeShare",), ("fApplyCapacityExpansionLimit",)),
+    more_paths={
+        "pMinGenByFuel": "constraint/pMinGenerationByFuel.csv",
+        "pMaxShareGenerationByTech": "constraint/pMaxShareGenerationByTech.csv",
+        "pCountryBuildLimitY": "constraint/pCountryBuildLimitYear.csv",
+        "pMaxAnnualInternalTradeShare": "trade/pMaxAnnualInternalTradeShare.csv",
+    },
+    keeps_single_values=True,
+    keeps_zeros_in=("pTransferLimit", "pDemandForecast", "pLossFactorInternal"),
+    limits_store_energy_by_power=True,
+    caps_generation_in_mw=True,
+)
+SOUTHERN_AFRICA_TWO_WAY = replace(
+    SOUTHERN_AFRICA,
+    name="southern-africa-two-way",
+    title="the Southern Africa branch of 2026, in its set-up with every link both ways",
+    signs=(),  # its files are the same
+    more_paths={
+        name: SOUTHERN_AFRICA.more_paths[name] for name in ("pCountryBuildLimitY", "pMaxAnnualInternalTradeShare")
+    },
+    limits_store_energy_by_power=False,
+    links_both_ways=True,
+)
+SOUTHERN_AFRICA_AUTUMN = replace(
+    SOUTHERN_AFRICA,
+    name="southern-africa-autumn",
+    title="the Southern Africa branch of autumn 2026",
+    signs=(("pTransferOutage",), *((*signs, "pContractedTradeFlag") for signs in SOUTHERN_AFRICA.signs)),
+    more_paths={**SOUTHERN_AFRICA.more_paths, "pTransferOutage": "trade/pTransferOutage.csv"},
+    projects_by_row=True,
+    sums_line_lives=False,
+    linked_stores_share_a_plant=True,
+)
+
+BETA = Dialect(
+    "beta",
+    "version 9.0 beta of mid-2025",
+    signs=(("pGenDataExcel",),),
+    layout="beta",
+    tables={
+        "pGenDataInput": "pGenDataExcel",
+        "pGenDataInputDefault": "pGenDataExcelDefault",
+        "pStorageDataInput": "pStorDataExcel",
+        "pTechFuel": "pTechData",
+        "pLossFactorInternal": "pLossFactor",
+        "pMaxAnnualExternalTradeShare": "pMaxExchangeShare",
+    },
+    has_shared_resources=False,
+    model_type="MIP",
+    always_on=("fEnableCapacityExpansion",),
+    fills_years=False,
+    minimum_output_days="relevant",
+    committed="existing",
+    pays_on_all_without_trajectory=True,
+    ignores_second_fuels=False,
+    availability_scales_profile=False,
+    minimum_output_column="MinLimitShare",
+    more_attributes=("CapacityCredit",),
+    store_fixed_om_per_mw=True,
+    lines_need_status=False,
+)
+BETA_EAST_AFRICA = replace(
+    BETA,
+    name="beta-east-africa",
+    title="version 9.0 beta, as in the East African study of 2025",
+    signs=(("pGenDataExcel", "CapCreditSto"),),
+    minimum_output_days="all",
+)
+OCTOBER_2025 = Dialect(
+    "october-2025",
+    "version 9 of October 2025",
+    layout="beta",
+    tables={"pStorageDataInput": "pStorDataExcel", "pTechFuel": "pTechData"},
+    has_shared_resources=False,
+    unfilled=("pFuelPrice", "pExtTransferLimit"),
+    committed="existing",
+    pays_on_all_without_trajectory=True,
+    ignores_second_fuels=False,
+    availability_scales_profile=False,
+    minimum_output_column="MinLimitShare",
+    lines_need_status=False,
+)
+LATE_2025 = replace(
+    OCTOBER_2025,
+    name="late-2025",
+    title="version 9 of November 2025",
+    signs=(("pGenDataInput", "pStorDataExcel"),),
+    committed="free",
+    pays_on_all_without_trajectory=False,
+)
+DECEMBER_2025 = replace(
+    LATE_2025,
+    name="december-2025",
+    title="version 9 of December 2025",
+    signs=(("pGenDataInput", "pStorDataExcel", "supply/pStorageDataInput.csv"),),
+    committed="optional",
+    ignores_second_fuels=True,
+    availability_scales_profile=True,
+)
+FLAT = replace(
+    BETA,
+    name="flat",
+    title="a flat folder of version 8.5",
+    signs=(("pScalars",),),
+    layout="flat",
+    tables={
+        **BETA.tables,
+        "pSettings": "pScalars",
+        "zcmap": "zcmapExcel",
+        "pTechFuel": "pTechDataExcel",
+        "pFuelCarbonContent": "pFuelTypeCarbonContent",
+        "pCapexTrajectories": "pCapexTrajectory",
+        "pPlanningReserveMargin": "pReserveMargin",
+        "pSpinningReserveReqCountry": "pReserveReqLoc",
+        "pSpinningReserveReqSystem": "pReserveReqSys",
+        "pEmissionsCountry": "pEmissionsZone",
+        "sRelevant": "relevant",
+        "pFuelDataH2": "pFuelData",
+        "pRetrofit": "mapGG",
+    },
+    always_on=("fEnableCapacityExpansion", "fCountIntercoForReserves", "sIntercoReserveContributionPct"),
+    profiles_by_fuel=True,
+    needs_total_build=True,
+    more_attributes=("MaxTotalBuild", "CapacityCredit", "LifeMWh"),
+    has_committed_lines=False,
+    needs_topology=True,
+)
+WORKBOOK = Dialect(
+    "workbook",
+    "the workbook of version 8.5",
+    layout="workbook",
+    model_type="MIP",
+    sorts_steps=False,
+    fills_years=False,
+    retires_late=False,
+    ignores_second_fuels=False,
+    sums_credits=False,
+    profiles_by_fuel=True,
+    more_attributes=("MaxTotalBuild", "CapacityCredit", "LifeMWh"),
+    sums_line_lives=False,
+    caps_yearly_exports=False,
+    inflates_capital_limit=False,
+)
+
+# The first whose signs a study has is its dialect. One with no signs must be named.
+OF_FOLDERS = (
+    *(FLAT, BETA_EAST_AFRICA, BETA, DECEMBER_2025, LATE_2025, OCTOBER_2025),
+    *(SOUTHERN_AFRICA_AUTUMN, SOUTHERN_AFRICA, SOUTHERN_AFRICA_TWO_WAY, CENTRAL_ASIA, MAIN_LINE, BASE),
+)
+
+
+def recognised(found: Collection[str]) -> tuple[Dialect, tuple[str, ...]]:
+    """The dialect of a study that has these tables, settings and files, and the signs that tell it."""
+    keys = set(map(label_key, found))
+    matches = ((each, signs) for each in OF_FOLDERS for signs in each.signs if keys >= set(map(label_key, signs)))
+    return next(matches, (BASE, ()))
+
+
+def named(name: str) -> Dialect:
+    for dialect in OF_FOLDERS:
+        if dialect.name == name.strip().lower():
+            return dialect
+    names = listed((dialect.name for dialect in OF_FOLDERS), most=len(OF_FOLDERS))
+    raise refusal("dialect", f"There is no dialect '{name}'.", f"Choose one of: {names}.")

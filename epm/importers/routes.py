@@ -1,0 +1,107 @@
+"""Where a World Bank study keeps each table: as its config file says, or else at its usual path."""
+
+from collections.abc import Mapping
+from pathlib import Path, PureWindowsPath
+from typing import NamedTuple
+
+from epm.case.problems import refusal
+from epm.importers.source import SourceTable, key_of, tidy
+from epm.inputs.csv_files import read_csv
+from epm.inputs.grids import cell_at
+from epm.inputs.rows import Report, listed
+
+FLAT_INDEX = "scenario_baseline.csv"
+_USUAL_FOLDERS = {
+    "": "pSettings y zcmap pHours",
+    "load/": "pDemandForecast pDemandProfile pDemandData pEnergyEfficiencyFactor sRelevant",
+    "supply/": "pGenDataInput pStorageDataInput pGenDataInputDefault pStorageDataInputDefault pAvailabilityDefault "
+    "pCapexTrajectoriesDefault pEvolutionAvailability pVREProfile pVREgenProfile pFuelPrice pCSPData",
+    "reserve/": "pPlanningReserveMargin pSpinningReserveReqCountry pSpinningReserveReqSystem",
+    "constraint/": "pCarbonPrice pEmissionsCountry pEmissionsTotal pMaxFuellimit pMaxGenerationByFuel",
+    "trade/": "zext pTransferLimit pNewTransmission pLossFactorInternal pMinImport pExtTransferLimit pTradePrice "
+    "pMaxAnnualExternalTradeShare",
+    "h2/": "pH2DataExcel pAvailabilityH2 pCapexTrajectoryH2 pExternalH2 pFuelDataH2",
+}
+USUAL_PATHS = {name: f"{folder}{name}.csv" for folder, names in _USUAL_FOLDERS.items() for name in names.split()} | {
+    name: f"supply/{name}Custom.csv" for name in ("pAvailability", "pCapexTrajectories")
+}
+
+
+class Home(NamedTuple):
+    """A study's config file, and its folder. An older config may lie above the folders of several studies."""
+
+    config: Path
+    folder: Path
+
+
+class Route(NamedTuple):
+    name: str
+    path: str  # as typed
+
+
+def find_study(path: Path) -> Home | None:
+    """`path` may be a config file, a study's folder, or a folder above that which holds no other study."""
+    if path.is_file():
+        return Home(path, _folder_of(path)) if path.suffix.lower() == ".csv" else None
+    if find_file(path, "pScalars.csv"):
+        index = find_file(path, FLAT_INDEX) or find_file(path, f"../{FLAT_INDEX}")
+        return Home(index, path) if index else None
+    inner = _studies_in(path)
+    if (config := find_file(path, "config.csv")) and (_is_study(path) or not inner):
+        return Home(config, path)
+    found = [] if inner else sorted(path.glob("config*.csv"))
+    if not found and _is_study(path) and (config := find_file(path, "../config.csv")):
+        return Home(config, path)
+    found = found or inner or _studies_in(path / "input")
+    if len(found) > 1:
+        raise refusal(path, "The folder holds several studies.", f"Name one of: {listed(found)}.")
+    return find_study(found[0]) if found else None
+
+
+def _is_study(folder: Path) -> bool:
+    return any(find_file(folder, name) for name in ("pSettings.csv", "pScalars.csv", "zcmap.csv"))
+
+
+def _studies_in(folder: Path) -> list[Path]:
+    inner = sorted(folder.iterdir()) if folder.is_dir() and not _is_study(folder) else []
+    return [each for each in inner if each.is_dir() and (_is_study(each) or find_file(each, "config.csv"))]
+
+
+def _folder_of(config: Path) -> Path:
+    inner = [each for each in _studies_in(config.parent) if _is_study(each)]
+    if len(inner) > 1:
+        raise refusal(config, "This config file serves several studies.", f"Name one of: {listed(inner)}.")
+    return inner[0] if inner else config.parent
+
+
+def find_file(folder: Path, relative: str) -> Path | None:
+    """A file by a path typed on any system, in any letter case."""
+    if Path(relative).is_absolute():
+        return Path(relative) if Path(relative).is_file() else None
+    for part in PureWindowsPath(relative).parts:
+        entries = sorted(folder.iterdir()) if folder.is_dir() else []
+        matches = (
+            [folder / part] if part == ".." else [entry for entry in entries if key_of(entry.name) == key_of(part)]
+        )
+        if not matches:
+            return None
+        folder = next((match for match in matches if match.name == part), matches[0])
+    return folder if folder.is_file() else None
+
+
+def find_routed(folder: Path, route: str, is_flat: bool) -> Path | None:
+    """The paths of a flat index start above the study, and may be stale, so their last parts are tried too."""
+    parts = PureWindowsPath(route).parts
+    tails = ("/".join(parts[at:]) for at in range(1, len(parts) if is_flat else 0))
+    return next(filter(None, (find_file(folder, path) for path in (route, *tails))), None)
+
+
+def routes_in(config: Path, report: Report, rerouted: Mapping[str, str]) -> dict[str, Route]:
+    """By the key of each table. Its name and file stand under these headers, or else in the last two columns."""
+    table = SourceTable("config", read_csv(config), report)
+    header = list(map(key_of, table.header))
+    width = max((at + 1 for at, name in enumerate(header) if name), default=0)
+    named = [header.index(name) for name in ("paramnames", "file") if name in header]
+    columns = named if len(named) == 2 else [width - 2, width - 1]
+    pairs = [[tidy(cell_at(row, at)) for at in columns] for _, row in table.rows[1:] if width >= 2]
+    return {key_of(name): Route(name, path) for name, path in (*pairs, *rerouted.items()) if name and path}
