@@ -42,20 +42,32 @@ class Route(NamedTuple):
 def find_study(path: Path) -> Home | None:
     """`path` may be a config file, a study's folder, or a folder above that which holds no other study."""
     if path.is_file():
-        return Home(path, _folder_of(path)) if path.suffix.lower() == ".csv" else None
-    if find_file(path, "pScalars.csv"):
-        index = find_file(path, FLAT_INDEX) or find_file(path, f"../{FLAT_INDEX}")
-        return Home(index, path) if index else None
-    inner = _studies_in(path)
-    if (config := find_file(path, "config.csv")) and (_is_study(path) or not inner):
-        return Home(config, path)
-    found = [] if inner else sorted(path.glob("config*.csv"))
+        return _home_of(path) if path.suffix.lower() == ".csv" else None
+    if find_file(path, "pScalars.csv") and (index := _here_or_above(path, FLAT_INDEX)):
+        return Home(index, path)
+    if config := find_file(path, "config.csv"):
+        home = _home_of(config)
+        return home if home.folder == path else find_study(home.folder)  # which may have a config of its own
+    found = sorted(path.glob("config*.csv"))
     if not found and _is_study(path) and (config := find_file(path, "../config.csv")):
         return Home(config, path)
-    found = found or inner or _studies_in(path / "input")
-    if len(found) > 1:
-        raise refusal(path, "The folder holds several studies.", f"Name one of: {listed(found)}.")
-    return find_study(found[0]) if found else None
+    return _the_only(path, found or _studies_in(path if path.name == "input" else path / "input"))
+
+
+def _here_or_above(folder: Path, name: str) -> Path | None:
+    return find_file(folder, name) or find_file(folder, f"../{name}")
+
+
+def _home_of(config: Path) -> Home:
+    """A config file is in its study, unless the years that it routes are not there and a study lies below it."""
+    years, folder = routes_in(config, Report(), {}).get("y"), config.parent
+    inner = [] if not years or _is_study(folder) else list(filter(_is_study, _studies_in(folder)))
+    if years and inner and config.name.lower() == FLAT_INDEX:
+        inner = [each for each in inner if find_file(each, "pScalars.csv")]
+    elif years and find_file(folder, years.path):
+        inner = []
+    _refuse_several(config, inner)
+    return Home(config, inner[0] if inner else folder)
 
 
 def _is_study(folder: Path) -> bool:
@@ -63,15 +75,18 @@ def _is_study(folder: Path) -> bool:
 
 
 def _studies_in(folder: Path) -> list[Path]:
-    inner = sorted(folder.iterdir()) if folder.is_dir() and not _is_study(folder) else []
+    inner = sorted(folder.iterdir()) if folder.is_dir() else []
     return [each for each in inner if each.is_dir() and (_is_study(each) or find_file(each, "config.csv"))]
 
 
-def _folder_of(config: Path) -> Path:
-    inner = [each for each in _studies_in(config.parent) if _is_study(each)]
-    if len(inner) > 1:
-        raise refusal(config, "This config file serves several studies.", f"Name one of: {listed(inner)}.")
-    return inner[0] if inner else config.parent
+def _the_only(path: Path, found: list[Path]) -> Home | None:
+    _refuse_several(path, found)
+    return find_study(found[0]) if found else None
+
+
+def _refuse_several(path: Path, found: list[Path]) -> None:
+    if len(found) > 1:
+        raise refusal(path, "The folder holds several studies.", f"Name one of: {listed(found)}.")
 
 
 def find_file(folder: Path, relative: str) -> Path | None:
