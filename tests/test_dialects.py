@@ -2,6 +2,7 @@
 
 import shutil
 
+import pandas as pd
 import pytest
 from v9 import HOURS, plant, write
 
@@ -28,14 +29,16 @@ def test_a_dialect_is_recognised_by_its_signs(found, name):
 
 
 def told(folder, **options):
-    return " ".join(map(str, epm.check(folder, **options)))
+    written = epm.import_study(folder, folder.parent / f"case {len(options)}.xlsx", **options)
+    return " ".join(pd.read_excel(written, "Import notes", header=None).to_numpy().astype(str).ravel())
 
 
 def test_the_dialect_is_told_and_can_be_named(tmp_path):
     folder = write(tmp_path, plant("Gas"), settings={"fApplyCapacityExpansionLimit": 0})
     assert "(--dialect southern-africa), since it has fApplyCapacityExpansionLimit" in told(folder)
     assert "(--dialect base), as was asked" in told(folder, dialect="Base")
-    assert "There is no dialect 'sapp'. Choose one of: flat" in told(folder, dialect="sapp")
+    with pytest.raises(epm.InputError, match=r"There is no dialect 'sapp'\. Choose one of: flat"):
+        epm.read(folder, dialect="sapp")
 
 
 def test_a_table_that_the_config_does_not_name_is_read_from_its_usual_path(tmp_path):
