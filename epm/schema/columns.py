@@ -30,6 +30,7 @@ class Names(StrEnum):
     DAY = "day"
     STEP = "step"
     TECHNOLOGY = "technology"
+    TECHNOLOGY_GROUP = "technology group"
     FUEL = "fuel"
     PLANT = "plant"
     PROFILE = "profile"
@@ -165,6 +166,8 @@ AREA = (
     reference(Names.ZONE, "The one zone that the row covers.", blank="every zone of the country or system"),
 )
 AREA_KEYS = ("country", "zone")
+BOUND = choice("Bound", ("at least", "at most", "exactly"), "Which way the limit holds.", required=True)
+TECHNOLOGY_GROUP = reference(Names.TECHNOLOGY_GROUP, "Several technologies that the row covers together.", blank="any")
 SEASON = reference(Names.SEASON, "The season that the row covers.", blank="every season")
 YEAR = year("Year", "The year of the row. Any years may be given; others are interpolated.", blank="every year")
 STAMP = Column(

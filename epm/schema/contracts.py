@@ -1,6 +1,21 @@
 """The sheets of what has been promised: contracts for fuel, power and trade, demand response, and debt."""
 
-from epm.schema.columns import AREA, AREA_KEYS, NONE, SEASON, Names, Sheet, choice, number, reference, share, text, year
+from epm.schema.columns import (
+    AREA,
+    AREA_KEYS,
+    BOUND,
+    NONE,
+    SEASON,
+    Names,
+    Sheet,
+    choice,
+    flag,
+    number,
+    reference,
+    share,
+    text,
+    year,
+)
 
 FUEL_CONTRACTS = Sheet(
     "Fuel contracts",
@@ -39,14 +54,16 @@ POWER_CONTRACTS = Sheet(
 
 TRADE_CONTRACTS = Sheet(
     "Trade contracts",
-    "Energy that one zone must send to a neighbour, at hours that the plan chooses.",
+    "Energy that one zone must or may send to a neighbour, at hours that the plan chooses.",
     (
         reference(Names.ZONE, "The zone that sends.", name="From", required=True),
         reference(Names.ZONE, "The zone that receives.", name="To", required=True),
         SEASON.but(blank="the whole year"),
+        BOUND.but(required=False, default="at least"),
+        flag("Net", "Whether what is sent back is taken off. With no, at most 0 bars the flow.", default=True),
     ),
-    keys=("from", "to", "season"),
-    value=number("Energy", "GWh", "The least energy sent, less what is sent back.", words=NONE),
+    keys=("from", "to", "season", "bound"),
+    value=number("Energy", "GWh", "The energy sent, before losses.", words=NONE),
     from_first_year=True,
 )
 

@@ -1,6 +1,22 @@
 """The sheets of rules that a plan must keep: reserves, limits, carbon and renewable targets."""
 
-from epm.schema.columns import AREA, AREA_KEYS, CO2, NONE, Column, Names, Sheet, flag, number, reference, share, text
+from epm.schema.assets import WHICH
+from epm.schema.columns import (
+    AREA,
+    AREA_KEYS,
+    BOUND,
+    CO2,
+    NONE,
+    TECHNOLOGY_GROUP,
+    Column,
+    Names,
+    Sheet,
+    flag,
+    number,
+    reference,
+    share,
+    text,
+)
 from epm.schema.system import SERIES
 
 
@@ -15,6 +31,41 @@ PLANNING_RESERVE = _policy(
     "Firm capacity to be held above peak demand.",
     share("Margin", "Credited capacity must pass the area's coincident peak by this share."),
 )
+ZONAL_RESERVE = Sheet(
+    "Zonal reserve",
+    "A planning reserve for single zones, which may borrow firm capacity over the lines on Firm transfers. A MW that "
+    "is lent no longer counts at home. It holds beside the sheet Planning reserve, at the same penalty.",
+    (reference(Names.ZONE, "The zone.", required=True),),
+    keys=("zone",),
+    value=share("Margin", "Firm capacity must pass the zone's own peak by this share.", words=NONE),
+    from_first_year=True,
+)
+FIRM_TRANSFERS = Sheet(
+    "Firm transfers",
+    "The lines over which zones lend firm capacity for the Zonal reserve. Nothing is lost on the way, and what is "
+    "borrowed cannot be passed on.",
+    (
+        reference(
+            Names.LINE, "The line. It lends only while it stands, and a candidate at most what is built.", required=True
+        ),
+        flag(
+            "Backed",
+            "Whether an end that has no margin lends only what its own plants are credited with. An end that has "
+            "one always does.",
+            default=True,
+        ),
+    ),
+    keys=("line",),
+    value=number("Limit", "MW", "The most that is lent, in both directions together."),
+    from_first_year=True,
+)
+ZONAL_CREDITS = Sheet(
+    "Zonal credits",
+    "Capacity credits for the Zonal reserve alone. A plant with no row has its ordinary Capacity credit.",
+    (WHICH[0], WHICH[1].but(help="The technology that the row covers. A plant's own row wins over it.")),
+    keys=("plant", "technology"),
+    value=share("Credit", "The share of its capacity that is firm."),
+)
 SPINNING_RESERVE = _policy(
     "Spinning reserve",
     "Reserve to be held in every step. The forecast error of the area's plants comes on top.",
@@ -26,12 +77,32 @@ FUEL_LIMITS = _policy(
     number("Limit", "{fuel}/year", "The most fuel burnt.", usual=(1000, 1e12)),
     reference(Names.FUEL, "The fuel.", required=True),
 )
+_PLANTS = (
+    reference(Names.TECHNOLOGY, "The technology of the plants.", blank="any but storage"),
+    TECHNOLOGY_GROUP,
+    reference(Names.FUEL, "The fuel of the plants.", blank="any"),
+)
+_AT_MOST = BOUND.but(required=False, default="at most")
 GENERATION_LIMITS = _policy(
     "Generation limits",
-    "The most that a group of plants may generate in a year.",
-    number("Limit", "GWh/year", "The most output."),
-    reference(Names.TECHNOLOGY, "The technology of the plants.", blank="any but storage"),
-    reference(Names.FUEL, "The fuel of the plants.", blank="any"),
+    "The most or the least that a group of plants generates in a year.",
+    number("Limit", "GWh/year", "Their output."),
+    *_PLANTS,
+    _AT_MOST,
+)
+GENERATION_SHARES = _policy(
+    "Generation shares",
+    "The most or the least that a group of plants generates in a year, as a share of the area's demand.",
+    share("Share", "Their output over demand. At most 0 is no output."),
+    *_PLANTS,
+    _AT_MOST,
+)
+OUTPUT_LIMITS = _policy(
+    "Output limits",
+    "The most power that a group of plants may give together, in every step.",
+    number("Limit", "MW", "The most joint output. 0 is no output."),
+    *_PLANTS,
+    flag("Existing only", "Whether committed and candidate plants are outside the limit.", default=False),
 )
 CARBON_PRICE = _policy(
     "Carbon price",

@@ -1,17 +1,31 @@
 """The sheets that tie projects to one another, limit what is built, and say when it is paid for."""
 
-from epm.schema.columns import AREA, AREA_KEYS, NONE, Names, Sheet, choice, flag, number, reference, share, text
+from epm.schema.columns import (
+    AREA,
+    AREA_KEYS,
+    BOUND,
+    NONE,
+    TECHNOLOGY_GROUP,
+    Names,
+    Sheet,
+    choice,
+    flag,
+    number,
+    reference,
+    share,
+    text,
+)
 
-BOUND = choice("Bound", ("at least", "at most", "exactly"), "Which way the limit holds.", required=True)
 GROUP = (
     reference(
         Names.ASSET, "The one plant, store, converter or line that the row covers.", blank="every plant and store"
     ),
     reference(Names.TECHNOLOGY, "The technology that the row covers.", blank="any"),
+    TECHNOLOGY_GROUP,
     reference(Names.FUEL, "The fuel that the row covers.", blank="any"),
     *AREA,
 )
-GROUP_KEYS = ("asset", "technology", "fuel", *AREA_KEYS)
+GROUP_KEYS = ("asset", "technology", "technology_group", "fuel", *AREA_KEYS)
 _COUNTED = choice(
     "Counted",
     ("so far", "each year"),
@@ -58,10 +72,31 @@ PROJECT_LINKS = Sheet(
     keys=("project", "other"),
 )
 
+TECHNOLOGY_GROUPS = Sheet(
+    "Technology groups",
+    "Technologies that a limit covers together, such as sun and wind. Give one row for each member.",
+    (
+        text("Technology group", "The group's name.", required=True, defines=Names.TECHNOLOGY_GROUP),
+        reference(Names.TECHNOLOGY, "A technology that belongs to it.", required=True),
+    ),
+    keys=("technology_group", "technology"),
+)
+
 NEW_CAPACITY = Sheet(
     "New capacity",
     "The least or the most that is built of an asset or a group, committed assets included.",
-    (*GROUP, BOUND, _COUNTED),
+    (
+        *GROUP,
+        BOUND,
+        _COUNTED,
+        number(
+            "Penalty",
+            "$/MW-year",
+            "The cost of each MW too many or too few, in each year that the model year stands for.",
+            blank="the limit is firm",
+            positive=True,
+        ),
+    ),
     keys=(*GROUP_KEYS, "bound", "counted"),
     value=number("Limit", "MW", "The capacity built.", words=NONE),
     from_first_year=True,

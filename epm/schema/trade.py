@@ -79,6 +79,26 @@ LINE_LOSSES = Sheet(
     value=_LOSS.but(default=None),
 )
 
+LINE_OUTAGES = Sheet(
+    "Line outages",
+    "The share of a line's limit that is out of service, be the line old or new. Planning reserves take no account "
+    "of it. A direction's row wins over a season's.",
+    (*_DIRECTION, SEASON),
+    keys=("line", "from", "season"),
+    value=share("Outage", "The share by which the limit is lowered in every step.", most=1, usual=None),
+    from_first_year=True,
+)
+
+NET_IMPORT_LIMITS = Sheet(
+    "Net import limits",
+    "The most that a country or zone may take from the study's other zones in a year, less what it sends them. Both "
+    "count before losses. Outside markets do not count: see Trade shares.",
+    (AREA[0].but(blank="that of the zone"), AREA[1].but(blank="every zone of the country")),
+    keys=AREA_KEYS,
+    value=share("Share", "The most net imports, as a share of demand.", words=NONE),
+    from_first_year=True,
+)
+
 MINIMUM_FLOWS = Sheet(
     "Minimum flows",
     "Power that one zone must send to a neighbour in every step.",

@@ -116,7 +116,8 @@ class Group:
         cells = {
             sheet.by_key[key]: row.get(key, sheet.by_key[key].default) for key in sheet.keys if key not in AREA_KEYS
         }
-        subject = " ".join(column.name if value is True else str(value) for column, value in cells.items() if value)
+        shown = {c: value for c, value in cells.items() if value and (c.key, value) != ("bound", c.default)}
+        subject = " ".join(column.name if value is True else str(value) for column, value in shown.items())
         if {"asset", "technology", "fuel", "chp_only"} & row.values.keys() and not terms:
             self.warn_if_empty()
         total = Total(
