@@ -9,6 +9,7 @@ import epm
 
 COLUMNS = "Plants StYr RetrYr Zone Capacity Type fuel1 fuel2 Status HeatRate HeatRate2 Capex Life FOMperMW VOM"
 COLUMNS += " BuildLimitperYear MaxTotalBuild MinLimitShare CapacityCredit"
+REAL = "WB_EPM_8_5.xlsb"
 STEAM, PV, GAS, OIL, SUN = 1, 2, 1, 2, 3
 
 
@@ -77,6 +78,26 @@ def test_a_second_fuel_with_its_limit_and_carbon_price(solve):
         EmissionFactors=[[None, "CO2Price", "Fuel Name", "Index"], [2030, 20, "Gas", 0.05], [2031, 0, "Oil", 0.1]],
     )
     assert results.npv == close(HOURS * (60 * 10 * (8 + 20 * 0.05) + 40 * 12 * (3 + 20 * 0.1)))
+
+
+@pytest.mark.parametrize("by_name, is_warned", [("#N/A", False), (0.05, False), (0.09, True)])
+def test_a_fuel_has_the_carbon_content_of_its_type(solve, by_name, is_warned):
+    kinds = tiny()["FuelTechnologies"]
+    kinds[:4] = [[*kinds[0], "Type of fuel"], ["Gas", GAS, None, "Methane"], ["Oil", OIL, None, "Tar"], kinds[3]]
+    results = solve(
+        plant(HeatRate=10, Capacity=60),
+        plant("Oil", fuel1=OIL, HeatRate=12, Capacity=40),
+        settings={"includeCarbonPrice": 1},
+        FuelTechnologies=kinds,
+        EmissionFactors=[
+            [None, "CO2Price", "Fuel Type", "CO2", "Fuel Name", "Index"],
+            [2030, 20, "Methane", 0.05, "Gas", by_name],
+        ],
+    )
+    assert results.npv == close(HOURS * 60 * 10 * 20 * 0.05)
+    told = [warning for warning in results.warnings if "EmissionFactors" in warning]
+    assert any(warning.endswith("emit nothing. Oil") for warning in told)
+    assert len(told) == 1 + is_warned
 
 
 @pytest.mark.parametrize("critical, hours", [(1, HOURS / 2), (None, 0)])
@@ -181,6 +202,14 @@ def test_the_template_is_imported_whole(template, tmp_path, corrected):
     assert any("CCGT_NorthCCS replaces CCGT_North" in str(cell) for cell in held["Import notes"])
     told = [name for row in sheets["Import notes"] if row[1] == "Sheets" for name in row[3].split(", ")]
     assert sorted(told) == sorted(openpyxl.load_workbook(template, read_only=True).sheetnames)
+
+
+def test_the_template_as_excel_saved_it_is_imported_like_its_values(template, tmp_path):
+    real, copy = (imported(path, to=tmp_path / f"{path.stem}.xlsx") for path in (template.with_name(REAL), template))
+    for sheets in (real, copy):
+        del sheets["Import notes"]
+        sheets["Settings"] = [row for row in sheets["Settings"] if row[0] != "Name"]
+    assert real == copy
 
 
 def test_the_template_with_its_retrofits_switched_on(template, tmp_path):

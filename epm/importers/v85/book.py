@@ -17,6 +17,7 @@ class Book:
             raise refusal(name, f"This version 8.5 workbook lacks {listed(absent)}.", "Restore it from another copy.")
         self.names = Names(self.page)
         self.notes: list[tuple[str, str, str, Level]] = []  # sheet, message and subject
+        self.never_read: set[tuple[str, int, int]] = set()  # cells in which an error does no harm
 
     def page(self, name: str) -> Page:
         """An absent sheet is an empty one."""

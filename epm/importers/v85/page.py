@@ -66,6 +66,9 @@ class Page:
     def cell(self, row: int, column: int) -> Cell:
         return Cell(self.rows[row][column] if column < len(self.rows[row]) else None, self.name, row, column)
 
+    def has(self, label: str) -> bool:
+        return any(key_of(label) in keys.values() for keys in self.keys)
+
     def header_row(self, labels: Iterable[str], first: int = 0) -> int:
         """The first row that holds the most of the labels."""
         names = list(labels)

@@ -5,6 +5,7 @@ from epm.importers.v85.book import Book
 from epm.importers.v85.names import YEARS, texts
 from epm.importers.v85.page import NO, Block, Cell, Page
 from epm.importers.v85.settings import setting
+from epm.inputs.grids import Unreadable
 
 _CANDIDATE = 3
 
@@ -101,8 +102,25 @@ def fuel_prices(book: Book, page: Page) -> Block:
 
 
 def carbon_contents(book: Book, page: Page) -> Block:
-    block = page.labelled("Fuel Name", "Index")
-    return Block(block.header, [row for row in block.rows if row[1].key])
+    """Each fuel has its type's. The table by fuel name only looks those up, and serves where there are no types."""
+    kinds = book.page("FuelTechnologies")
+    named = page.labelled("Fuel Name", "Index").rows if page.has("Fuel Name") or not page.has("Fuel Type") else []
+    if not (page.has("Fuel Type") and kinds.has("Type of fuel")):
+        return Block(["fuel", "CO2"], [row for row in named if row[1].key])
+    by_type = {kind.key: content for kind, content in page.labelled("Fuel Type", "CO2").rows if content.key}
+    column = kinds.column(kinds.header_row(["Type of fuel", "Fuel Name", "Index"]), "Type of fuel")
+    rows = []
+    for fuel, *_ in book.names.fuels:
+        kind = kinds.cell(fuel.row, column)
+        if content := (kind if isinstance(kind.value, Unreadable) else by_type.get(kind.key)):
+            rows.append([content.holding(fuel.value), content])
+    contents = {fuel.key: content.key for fuel, content in rows}
+    for fuel, content in named:
+        book.never_read.add((content.sheet, content.row, content.column))
+        if not isinstance(content.value, Unreadable) and content.key not in ("", contents.get(fuel.key, "0")):
+            message = "Carbon contents are read by fuel type. The different figures by fuel name are not used:"
+            book.notes.append((page.name, message, tidy(fuel.value), "warning"))
+    return Block(["fuel", "CO2"], rows)
 
 
 def system_cap(book: Book, page: Page) -> Block:

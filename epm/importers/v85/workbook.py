@@ -74,7 +74,7 @@ class Workbook:
         for key, page in self._book.pages.items():
             if key in used:
                 out.note("Sheets", "Read.", page.name)
-                _tell_errors(out, page)
+                _tell_errors(out, page, self._book.never_read)
             elif key in known:
                 out.note("Sheets", "Switched off by the settings, and not imported.", page.name)
             elif key in _COPIES:
@@ -101,11 +101,11 @@ def _holds_data(key: str, page: Page) -> bool:
     )
 
 
-def _tell_errors(out: Sheets, page: Page) -> None:
+def _tell_errors(out: Sheets, page: Page, never_read: Collection[tuple[str, int, int]]) -> None:
     """An error in a cell that is needed is refused. Any other may still hide a header."""
     for row, cells in enumerate(page.rows):
         for column, cell in enumerate(cells):
-            if isinstance(cell, Unreadable):
+            if isinstance(cell, Unreadable) and (page.name, row, column) not in never_read:
                 out.warn(
                     page.name,
                     "These cells hold an error or a formula with no value. Check that none is a header or a name:",
