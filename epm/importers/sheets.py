@@ -17,6 +17,7 @@ from epm.schema.columns import ALL_YEARS, Column, Kind, Sheet
 from epm.schema.settings import SETTING_ROWS, SETTINGS
 
 Step = tuple[str, str, str]  # season, day and step
+SEPARATOR = "; "  # of the subjects of a warning that names them all
 
 
 class Sheets:
@@ -24,6 +25,7 @@ class Sheets:
         self.years, self._titles = years, titles
         self._rows: dict[Sheet, list[tuple[str, dict[Any, Any]]]] = defaultdict(list)
         self._notes: dict[tuple[Level, str, str], dict[str, None]] = defaultdict(dict)
+        self._in_full: set[str] = set()  # the messages whose subjects are never cut short
 
     def add(self, sheet: Sheet, origin: str, spread: Mapping[Any, float] | None = None, /, **cells: Any) -> None:
         """One row. Cells go by column key; None leaves a cell blank."""
@@ -78,6 +80,11 @@ class Sheets:
     def warn(self, source: str, message: str, subject: str = "") -> None:
         self.note(source, message, subject, "warning")
 
+    def list_unused(self, source: str, message: str, subject: str) -> None:
+        """A warning that names all its subjects, however many."""
+        self._in_full.add(message)
+        self.warn(source, message, subject)
+
     def grids(self) -> list[Grid]:
         grids = []
         for sheet, rows in self._rows.items():
@@ -88,7 +95,9 @@ class Sheets:
                 "Level": level,
                 "Source": source,
                 "Note": message,
-                "Concerns": listed(subjects, most=12 if level == "warning" else 500),
+                "Concerns": SEPARATOR.join(subjects)
+                if message in self._in_full
+                else listed(subjects, most=12 if level == "warning" else 500),
             }
             for (level, source, message), subjects in sorted(
                 self._notes.items(), key=lambda note: note[0][0] != "warning"

@@ -46,6 +46,10 @@ class SourceTable:
     asked: set[int] = field(default_factory=set)  # the columns read so far, to tell which never were
     absent: set[str] = field(default_factory=set)  # the headers asked for in vain
     places: Mapping[tuple[int, int], Place] = field(default_factory=dict)  # of cells gathered from elsewhere
+    key_count: int | None = None  # once its records have been read
+    # Every attribute of a plant is read, to fill its blanks. These tell which of them never went into the case.
+    attributes_given: set[str] = field(default_factory=set)
+    attributes_used: set[str] = field(default_factory=set)
 
     def refuse(self, row: int, column: int, fault: Unreadable | BadValue) -> None:
         place = self.places.get((row, column), (self.grid.name, address(row, self._column_in_file(column))))
@@ -88,6 +92,7 @@ class SourceTable:
         return DecimalMarks([self.grid]).of(self.grid) or "."
 
     def records(self, keys: int) -> Iterator["Record"]:
+        self.key_count = keys
         if self.grid.separator and not has_keys_first(self.rows):
             fault = Unreadable(
                 f"The table begins with '{self.header[0]}', and not with the columns that name its rows.",
