@@ -30,7 +30,9 @@ def test_a_dialect_is_recognised_by_its_signs(found, name):
 
 def told(folder, **options):
     written = epm.import_study(folder, folder.parent / f"case {len(options)}.xlsx", **options)
-    return " ".join(pd.read_excel(written, "Import notes", header=None).to_numpy().astype(str).ravel())
+    return " ".join(
+        pd.read_excel(written, "Import notes", header=None, engine="openpyxl").to_numpy().astype(str).ravel()
+    )
 
 
 def test_the_dialect_is_told_and_can_be_named(tmp_path):
