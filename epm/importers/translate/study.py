@@ -45,6 +45,7 @@ class Study:
         self.source, self.corrected, self.report = source, corrected, source.report
         self.dialect = source.dialect
         self.tables_read: set[str] = set()
+        self.tables_opened: list[SourceTable] = []
         self.settings_read: set[str] = set()
         self.records_kept: list[Record] = []
         self._spellings: dict[tuple[str, str], str] = {}
@@ -82,7 +83,8 @@ class Study:
 
     def table(self, name: str) -> SourceTable:
         self.tables_read.add(label_key(name))
-        return self.source.table(name)
+        self.tables_opened.append(table := self.source.table(name))
+        return table
 
     def setting(self, name: str) -> float:
         """Blank is 0."""
