@@ -13,17 +13,20 @@ class Dialect:
     title: str
     # A study is in this dialect if it has all the tables and settings of any one of these groups.
     signs: tuple[tuple[str, ...], ...] = ()
+    look_alike: str | None = None  # the name of another dialect, which the files cannot tell from this one
 
     # Files
     layout: Literal["base", "beta", "flat", "workbook"] = "base"  # beta: a store is a generator too; flat: codes
     tables: Mapping[str, str] = field(default_factory=dict)  # its own name for each table that the base calls otherwise
     more_paths: Mapping[str, str] = field(default_factory=dict)  # where its added tables are if they are not routed
+    unread_tables: tuple[str, ...] = ()  # the added tables that it does not read, even where they are routed
     has_shared_resources: bool = True
     model_type: str | None = None  # if it is always the same
     always_on: tuple[str, ...] = ()  # the base's switches that it lacks
 
     # Years and steps
     sorts_steps: bool = True
+    drops_blank_steps: bool = False  # a step with no hours does not exist
     fills_years: bool = True
     unfilled: tuple[str, ...] = ()  # the tables that it does not fill between years, though it fills others
     keeps_single_values: bool = False  # a filled series with one value is held flat
@@ -54,6 +57,8 @@ class Dialect:
     projects_by_row: bool = False  # each row of pNewTransmission is a project of its own
     lines_need_status: bool = True
     has_committed_lines: bool = True
+    has_minimum_flows: bool = True
+    lines_hold_spinning_reserve: bool = False
     needs_topology: bool = False  # only the pairs in sTopology carry power
     contracts_are_exact: bool = False  # whatever the value of their switch
     caps_yearly_exports: bool = True

@@ -8,23 +8,44 @@ from epm.importers.dialect import Dialect
 from epm.inputs.rows import listed
 from epm.schema.columns import label_key
 
-BASE = Dialect("base", "version 9 of March 2026")
+_CONTRACT_PATHS = {name: f"trade/{name}.csv" for name in ("pContractedTradeFlag", "pContractedTradeEnergy")}
+
+BASE = Dialect("base", "version 9 of March 2026", look_alike="main-line")
 MAIN_LINE = Dialect(
     "main-line",
     "the main line of August 2026",
     signs=(("pContractedTradeFlag",),),
+    look_alike="base",
+    more_paths=_CONTRACT_PATHS,
     fills_line_limits_backwards=False,
 )
 CENTRAL_ASIA = Dialect(
     "central-asia",
     "the Central Asia branch of 2026",
     signs=(("pPlanningReserveMarginZone",), ("pMaxFuellimitZone",), ("pHistoricalTradeFlag",)),
+    look_alike="central-asia-main-line",
+    more_paths={
+        **_CONTRACT_PATHS,
+        **{name: f"reserve/{name}.csv" for name in ("pPlanningReserveMarginZone", "pReserveSeasonFlag")},
+        **{name: f"trade/{name}.csv" for name in ("pHistoricalTradeFlag", "pMaxAnnualTransfer")},
+        "pMaxFuellimitZone": "constraint/pMaxFuellimitZone.csv",
+    },
+    drops_blank_steps=True,
     contracts_are_exact=True,
+)
+CENTRAL_ASIA_MAIN_LINE = replace(
+    CENTRAL_ASIA,
+    name="central-asia-main-line",
+    title="the Central Asia branch of 2026, with line limits as on the main line",
+    signs=(),  # its files are the same
+    look_alike="central-asia",
+    fills_line_limits_backwards=False,
 )
 SOUTHERN_AFRICA = Dialect(
     "southern-africa",
     "the Southern Africa branch of 2026",
     signs=(("pCountryBuildLimitY",), ("pMaxAnnualInternalTradeShare",), ("fApplyCapacityExpansionLimit",)),
+    look_alike="southern-africa-two-way",
     more_paths={
         "pMinGenByFuel": "constraint/pMinGenerationByFuel.csv",
         "pMaxShareGenerationByTech": "constraint/pMaxShareGenerationByTech.csv",
@@ -41,9 +62,8 @@ SOUTHERN_AFRICA_TWO_WAY = replace(
     name="southern-africa-two-way",
     title="the Southern Africa branch of 2026, in its set-up with every link both ways",
     signs=(),  # its files are the same
-    more_paths={
-        name: SOUTHERN_AFRICA.more_paths[name] for name in ("pCountryBuildLimitY", "pMaxAnnualInternalTradeShare")
-    },
+    look_alike="southern-africa",
+    unread_tables=("pMinGenByFuel", "pMaxShareGenerationByTech"),
     limits_store_energy_by_power=False,
     links_both_ways=True,
 )
@@ -52,7 +72,8 @@ SOUTHERN_AFRICA_AUTUMN = replace(
     name="southern-africa-autumn",
     title="the Southern Africa branch of autumn 2026",
     signs=(("pTransferOutage",), *((*signs, "pContractedTradeFlag") for signs in SOUTHERN_AFRICA.signs)),
-    more_paths={**SOUTHERN_AFRICA.more_paths, "pTransferOutage": "trade/pTransferOutage.csv"},
+    look_alike=None,
+    more_paths={**SOUTHERN_AFRICA.more_paths, **_CONTRACT_PATHS, "pTransferOutage": "trade/pTransferOutage.csv"},
     projects_by_row=True,
     sums_line_lives=False,
     linked_stores_share_a_plant=True,
@@ -84,6 +105,7 @@ BETA = Dialect(
     more_attributes=("CapacityCredit",),
     store_fixed_om_per_mw=True,
     lines_need_status=False,
+    lines_hold_spinning_reserve=True,
 )
 BETA_EAST_AFRICA = replace(
     BETA,
@@ -104,7 +126,6 @@ OCTOBER_2025 = Dialect(
     ignores_second_fuels=False,
     availability_scales_profile=False,
     minimum_output_column="MinLimitShare",
-    lines_need_status=False,
 )
 LATE_2025 = replace(
     OCTOBER_2025,
@@ -149,6 +170,7 @@ FLAT = replace(
     needs_total_build=True,
     more_attributes=("MaxTotalBuild", "CapacityCredit", "LifeMWh"),
     has_committed_lines=False,
+    has_minimum_flows=False,
     needs_topology=True,
 )
 WORKBOOK = Dialect(
@@ -164,6 +186,7 @@ WORKBOOK = Dialect(
     profiles_by_fuel=True,
     more_attributes=("MaxTotalBuild", "CapacityCredit", "LifeMWh"),
     sums_line_lives=False,
+    lines_hold_spinning_reserve=True,
     caps_yearly_exports=False,
     inflates_capital_limit=False,
 )
@@ -171,7 +194,8 @@ WORKBOOK = Dialect(
 # The first whose signs a study has is its dialect. One with no signs must be named.
 OF_FOLDERS = (
     *(FLAT, BETA_EAST_AFRICA, BETA, DECEMBER_2025, LATE_2025, OCTOBER_2025),
-    *(SOUTHERN_AFRICA_AUTUMN, SOUTHERN_AFRICA, SOUTHERN_AFRICA_TWO_WAY, CENTRAL_ASIA, MAIN_LINE, BASE),
+    *(SOUTHERN_AFRICA_AUTUMN, SOUTHERN_AFRICA, SOUTHERN_AFRICA_TWO_WAY),
+    *(CENTRAL_ASIA, CENTRAL_ASIA_MAIN_LINE, MAIN_LINE, BASE),
 )
 
 

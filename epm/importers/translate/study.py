@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import replace
+from itertools import compress
 from typing import Protocol
 
 import numpy as np
@@ -17,7 +18,10 @@ from epm.inputs.values import nearest
 from epm.schema.columns import label_key
 
 Keys = tuple[str, ...]
-_PAIRS = ("pTransferLimit", "pLossFactorInternal", "pNewTransmission", "pMinImport", "sTopology")  # of zones
+_PAIRS = (  # of zones
+    *("pTransferLimit", "pLossFactorInternal", "pNewTransmission", "pMinImport", "sTopology", "pTransferOutage"),
+    *("pContractedTradeFlag", "pContractedTradeEnergy", "pHistoricalTradeFlag", "pMaxAnnualTransfer"),
+)
 _MANY = 100  # names; plants are so many, and so alike, that a near one says nothing
 
 
@@ -62,13 +66,13 @@ class Study:
         self.days = self.rows("pHours", 2)
         self.step_names = self._step_names()
         self.in_dispatch_mode = bool(self.setting("fDispatchMode"))
-        if self.in_dispatch_mode:
+        if self.in_dispatch_mode or self.dialect.drops_blank_steps:
             self._drop_empty_days()
         self.seasons = {keys[0]: self.spelling("season", record.labels[0]) for keys, record in self.days.items()}
+        every = [(keys[0], record, name) for keys, record in self.days.items() for name in self.step_names]
+        self._exists = [bool(record.get(name)) or not self.dialect.drops_blank_steps for _, record, name in every]
         self.steps: list[Step] = [
-            (self.seasons[keys[0]], record.labels[1], name)
-            for keys, record in self.days.items()
-            for name in self.step_names
+            (self.seasons[season], record.labels[1], name) for season, record, name in compress(every, self._exists)
         ]
         self.hours = self.by_step(self.days, ())
         self.season_of = np.array([list(self.seasons.values()).index(step[0]) for step in self.steps], dtype=int)
@@ -100,6 +104,17 @@ class Study:
     def rows(self, name: str, keys: int, *known: Mapping[str, str] | None) -> dict[Keys, Record]:
         """A table's rows by their keys. Those whose leading keys are not among `known` are dropped."""
         rows: dict[Keys, Record] = {}
+        for record in self.records(name, keys, *known):
+            if record.keys in rows and rows[record.keys].cells[keys:] != record.cells[keys:]:
+                self.out.warn(
+                    name, "Of rows with the same keys and different values, the last is used.", " ".join(record.labels)
+                )
+            rows[record.keys] = record
+        return rows
+
+    def records(self, name: str, keys: int, *known: Mapping[str, str] | None) -> list[Record]:
+        """A table's rows in their order, where several may have the same keys."""
+        kept: list[Record] = []
         dropped: dict[str, tuple[Mapping[str, str], Record]] = {}  # by label, with the names that it is not among
         for record in self.table(name).records(keys):
             if not record.keys[0]:
@@ -111,14 +126,10 @@ class Study:
             ]:
                 dropped.setdefault(strange[0][0], (strange[0][1], record))
                 continue
-            if record.keys in rows and rows[record.keys].cells[keys:] != record.cells[keys:]:
-                self.out.warn(
-                    name, "Of rows with the same keys and different values, the last is used.", " ".join(record.labels)
-                )
-            rows[record.keys] = record
-        self._tell_dropped(name, dropped, {key for own in rows for key in own})
-        self.records_kept += rows.values()
-        return rows
+            kept.append(record)
+        self._tell_dropped(name, dropped, {key for record in kept for key in record.keys})
+        self.records_kept += kept
+        return kept
 
     def _tell_dropped(
         self, table: str, dropped: Mapping[str, tuple[Mapping[str, str], Record]], kept: set[str]
@@ -175,7 +186,7 @@ class Study:
         for number, day in enumerate(self.days):
             if record := rows.get((*before, *day, *after)):
                 values[number] = [blank if (value := record.get(name)) is None else value for name in self.step_names]
-        return values.ravel()
+        return values.ravel()[self._exists]
 
     def fault(self, source: str, found: str, kept: str, mended: str, subject: str = "", warn: bool = False) -> None:
         """Tell of something that the World Bank's program does and the author cannot have meant."""
