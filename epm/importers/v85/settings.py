@@ -1,41 +1,10 @@
 """Settings1, under the names of version 9."""
 
+from epm.importers.old_settings import OLD_NAMES
 from epm.importers.source import key_of
 from epm.importers.v85.page import Block, Cell, Page
 
-# The workbook's name for each setting that version 9 calls otherwise.
-RENAMED = {
-    "fEnableCarbonPrice": "includeCarbonPrice",
-    "fEnableEnergyEfficiency": "includeEE",
-    "fEnableCSP": "includeCSP",
-    "fEnableStorage": "includeStorage",
-    "fEnableEconomicRetirement": "econRetire",
-    "fEnableInternalExchange": "interconMode",
-    "fEnableExternalExchange": "allowExports",
-    "fRemoveInternalTransferLimit": "NoTransferLim",
-    "fAllowTransferExpansion": "pAllowHighTransfer",
-    "fUseSimplifiedDemand": "altDemand",
-    "fEnableCapexTrajectoryH2": "Captraj",
-    "fEnableH2Production": "IncludeH2",
-    "fApplySystemCo2Constraint": "system_co2_constraints",
-    "fApplyCountryCo2Constraint": "zonal_co2_constraints",
-    "fApplyFuelConstraint": "fuel_constraints",
-    "fApplyCapitalConstraint": "capital_constraints",
-    "fApplyMinGenShareAllHours": "mingen_constraints",
-    "fApplyPlanningReserveConstraint": "planning_reserve_constraints",
-    "fApplyRampConstraint": "ramp_constraints",
-    "fApplySystemSpinReserveConstraint": "system_spinning_reserve_constraints",
-    "fApplyCountrySpinReserveConstraint": "zonal_spinning_reserve_constraints",
-    "fUseGivenCapacityCredits": "VRECapacityCredits",
-    "fEnableRetrofit": "IncludeDecomCom",
-    "sReserveMarginPct": "system_reserve_margin",
-    "sMinRenewableSharePct": "MinREshare",
-    "sRenewableTargetYear": "RETargetYr",
-    "sMaxCapitalInvestment": "MaxCapital",
-    "sMaxHourlyImportExternalShare": "MaxImports",
-    "sMaxHourlyExportExternalShare": "MaxExports",
-    "sVREForecastErrorPct": "VREForecastError",
-}
+RENAMED = OLD_NAMES
 # Version 8.5 has no switch for these: they always hold.
 _ALWAYS = ("fEnableCapacityExpansion", "fCountIntercoForReserves", "sIntercoReserveContributionPct")
 # These steer the World Bank's solver and reports, or the workbook's own formulas, and not the plan.
