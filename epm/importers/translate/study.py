@@ -11,6 +11,7 @@ import numpy as np
 
 from epm.case.time import Array
 from epm.importers.dialect import Dialect
+from epm.importers.old_settings import by_new_key, is_implied
 from epm.importers.sheets import Sheets, Step
 from epm.importers.source import Record, SourceTable, YearRule, is_year, key_of
 from epm.inputs.rows import Report
@@ -53,7 +54,7 @@ class Study:
         self.settings_read: set[str] = set()
         self.records_kept: list[Record] = []
         self._spellings: dict[tuple[str, str], str] = {}
-        self.settings = {record.keys[1]: record for record in self.table("pSettings").records(2) if record.keys[1]}
+        self.settings = by_new_key(self.table("pSettings").records(2))
         self.years = self._years()
         self.out = Sheets(self.years, source.titles)
         self.zone_rows = {keys[0]: record for keys, record in self.rows("zcmap", 1).items()}
@@ -93,7 +94,7 @@ class Study:
     def setting(self, name: str) -> float:
         """Blank is 0."""
         self.settings_read.add(label_key(name))
-        if name in self.dialect.always_on:
+        if name in self.dialect.always_on or is_implied(name, self.settings):
             return 1.0
         record = self.settings.get(label_key(name))
         return (record.number_at(2) if record else None) or 0.0
