@@ -43,6 +43,7 @@ def audit(case: Case, tables: Mapping[str, pd.DataFrame], npv: float, variant: s
     rules.check_capacity(books, whole_units)
     rules.check_links(books, whole_units)
     rules.check_reserves(books)
+    rules.check_zonal_reserve(books)
     rules.check_must_run(books)
     rules.check_limits(books)
     accounts.check_costs(books, npv)

@@ -150,7 +150,8 @@ def _shortfalls(books: Books) -> Iterator[tuple[Cost, Any, Array]]:
         settings.must_run_penalty,
         books.yearly(books.figures("Must run by step", "Shortfall")[()]),
     )
-    yield Cost.PLANNING_SHORTFALL, settings.planning_reserve_penalty, books.figures("Planning reserve", "Shortfall")[()]
+    for table in ("Planning reserve", "Zonal reserve"):
+        yield Cost.PLANNING_SHORTFALL, settings.planning_reserve_penalty, books.figures(table, "Shortfall")[()]
     for product in {need.product for need in case.reserve_needs}:
         short = books.figures("Products by step", "Shortfall", "Product")[product.name]
         yield Cost.PRODUCT_SHORTFALL, product.shortfall_price, books.yearly(short)

@@ -39,7 +39,7 @@ def check_reserves(books: Books) -> None:
         )
         for line, way in case.ways:
             if way.receiver in area.zones and way.sender not in area.zones:
-                firm = firm + line.capacity_credit * way.rating.mean(axis=1) * capacity_of(books, line.asset)
+                firm = firm + line.capacity_credit * way.full_rating.mean(axis=1) * capacity_of(books, line.asset)
         short = books.figures("Planning reserve", "Shortfall", "Country", "Zone")[area.country, area.zone]
         books.at_most(
             "Planning reserves are met or reported short",
@@ -64,6 +64,33 @@ def check_reserves(books: Books) -> None:
         books.at_most(
             "Spinning reserves are met or reported short", "MW", area.name, -(held + short), -need.values[:, None], 100
         )
+
+
+def check_zonal_reserve(books: Books) -> None:
+    case, none = books.case, np.zeros(len(books.case.periods))
+    if not case.zonal_reserve:
+        return
+    margins = {margin.area.zone: margin.values for margin in case.zonal_reserve}
+    loans = books.figures("Firm transfers", "Lent", "Line", "From")
+    own, lent, borrowed = (dict.fromkeys(case.zones, none) for _ in range(3))
+    for plant in case.plants:
+        own[plant.zone] = own[plant.zone] + case.zonal_credit(plant) * capacity_of(books, plant.asset)
+    for transfer in case.firm_transfers:
+        line, ends, limit = case.line_of(transfer), transfer.area.zones, np.nan_to_num(transfer.values)
+        standing = capacity_of(books, line)
+        most = np.minimum(limit, standing) if line.status == "candidate" else limit * standing / (line.ceiling or 1)
+        both = sum(loans[line.name, end] for end in ends)
+        books.at_most("Firm transfers are within their limits", "MW", line.name, both, most)
+        for lender, borrower in transfer.ways:
+            counts = transfer.is_backed | ~np.isnan(margins.get(lender, none + math.nan))
+            lent[lender] = lent[lender] + counts * loans[line.name, lender]
+            borrowed[borrower] = borrowed[borrower] + loans[line.name, lender]
+    for zone, area in case.zones.items():
+        books.at_most("Zones lend only their own firm capacity", "MW", zone, lent[zone], own[zone])
+        if zone in margins:
+            firm = own[zone] - lent[zone] + borrowed[zone] + books.figures("Zonal reserve", "Shortfall", "Zone")[zone]
+            needed = (1 + margins[zone]) * case.peak_sent_out(area)
+            books.at_most("Zonal reserves are met or reported short", "MW", zone, -firm, -needed)
 
 
 def check_must_run(books: Books) -> None:
@@ -136,6 +163,12 @@ def check_limits(books: Books) -> None:
             books.at_most(check, "", total.source, reached - missed, limit, size)
         if total.sense != "<=":
             books.at_most(check, "", total.source, -(reached + missed), -limit, size)
+    units = {unit.name: unit for unit in case.units}
+    for cap in case.output_limits:
+        given = np.zeros((len(case.periods), len(case.time)))
+        for _, (name, fuel) in cap.terms:
+            given += sum(output for burn, output in on_fuel(books, units[name]).items() if burn.fuel == fuel)
+        books.at_most("Groups of plants keep their output limits", "MW", cap.source, given, cap.values[:, None])
     for share in case.step_trade_shares:
         flows = books.figures("External flows", "Power", "Zone", "Direction")
         traded = np.sum([flows[zone, share.subject] for zone in share.area.zones], axis=0)

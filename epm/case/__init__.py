@@ -14,7 +14,7 @@ from epm.case.places import Places
 from epm.case.plants import Burn, Plant, Reservoir, Storage
 from epm.case.problems import Problem
 from epm.case.reserves import MustRun, Need
-from epm.case.rules import Area, Market, Policy, Pool, ProjectLink, Response
+from epm.case.rules import Area, FirmTransfer, Market, Policy, Pool, ProjectLink, Response
 from epm.case.time import Array, Period, Time
 from epm.case.totals import ExternalCost, Total
 from epm.schema.columns import POWER
@@ -78,6 +78,10 @@ class Case:
     debt: Mapping[str, Array]  # by country, or "" for the system
     reserve_needs: tuple[Need, ...] = ()
     must_run: tuple[MustRun, ...] = ()
+    zonal_reserve: tuple[Policy, ...] = ()
+    firm_transfers: tuple[FirmTransfer, ...] = ()
+    zonal_credits: Mapping[str, Array] = field(default_factory=dict)  # by plant, where it has its own
+    output_limits: tuple[Total, ...] = ()  # these hold in every step, in MW
     grid_losses: Mapping[str, float] = field(default_factory=dict)  # by zone, where it has any
     totals: tuple[Total, ...] = ()
     external_costs: tuple[ExternalCost, ...] = ()
@@ -135,10 +139,13 @@ class Case:
     def policies(self) -> tuple[Policy, ...]:
         return (
             *self.planning_reserve,
+            *self.zonal_reserve,
+            *self.firm_transfers,
             *self.spinning_reserve,
             *self.reserve_needs,
             *self.must_run,
             *self.step_trade_shares,
+            *self.output_limits,
             *self.totals,
         )
 
@@ -161,6 +168,12 @@ class Case:
     def peak_sent_out(self, area: Area) -> Array:
         """By period: its coincident peak, with the grid's losses."""
         return np.sum([(1 + self.grid_losses.get(z, 0)) * self.demand[z] for z in area.zones], axis=0).max(axis=1)
+
+    def zonal_credit(self, plant: Plant) -> Array:
+        return self.zonal_credits.get(plant.name, plant.capacity_credit)
+
+    def line_of(self, transfer: FirmTransfer) -> Asset:
+        return self.assets[AssetKind.LINE, transfer.subject]
 
     def uncertain_share(self, plant: Plant) -> Array:
         """By period, the share of what it could make that may not come. 0 unless curtailment lowers reserve."""

@@ -126,6 +126,7 @@ class Direction:
     receiver: str
     rating: Array  # the usable share of the line's capacity, by period and season
     loss: Array  # by period
+    full_rating: Array  # the rating before outages
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,6 +141,10 @@ class Line:
     @property
     def name(self) -> str:
         return self.asset.name
+
+    def firm_share(self, way: Direction) -> Array:
+        """By period, the share of its capacity that counts towards a planning reserve at the receiving end."""
+        return self.capacity_credit * way.full_rating.mean(axis=1)
 
     def most_flow(self, period: Period, season: int) -> float:
         rating = max(float(way.rating[period.index, season]) for way in self.directions)

@@ -112,7 +112,10 @@ def resampled(case: Case, cut: Recut) -> Case:
         return replace(unit, availability=was.availability[:, seasons], storage=storage)
 
     def of_line(line: Line) -> Line:
-        there, back = (replace(way, rating=way.rating[:, seasons]) for way in line.directions)
+        there, back = (
+            replace(way, rating=way.rating[:, seasons], full_rating=way.full_rating[:, seasons])
+            for way in line.directions
+        )
         return replace(line, directions=(there, back))
 
     merged = with_series(case, mean)

@@ -32,6 +32,7 @@ class Cost(StrEnum):
     MUST_RUN_SHORTFALL = "Unmet must-run"
     BACKSTOP = "CO2 backstop"
     RENEWABLE_SHORTFALL = "Unmet renewable target"
+    NEW_CAPACITY_MISSED = "Missed limit on new capacity"
     CARRIER_SHORTFALL = "Unmet carrier demand"
 
 
@@ -47,6 +48,7 @@ PENALTIES = frozenset(
         Cost.MUST_RUN_SHORTFALL,
         Cost.BACKSTOP,
         Cost.RENEWABLE_SHORTFALL,
+        Cost.NEW_CAPACITY_MISSED,
         Cost.CARRIER_SHORTFALL,
     }
 )

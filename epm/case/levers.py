@@ -17,6 +17,9 @@ class Lever(NamedTuple):
 LEVERS = {
     "power_balance": Lever("Lower the demand of {}", ("demand",), penalty="value_of_lost_load"),
     "planning_reserve": Lever("Lower the firm capacity that {} needs", penalty="planning_reserve_penalty"),
+    "zonal_reserve": Lever("Lower the firm capacity that {} needs", penalty="planning_reserve_penalty"),
+    "firm_transfer": Lever("Raise the firm capacity that may be lent over {}"),
+    "joint_output_limit": Lever("Raise the joint output limit of {}"),
     "spinning_reserve": Lever("Lower the spinning reserve of {}", penalty="spinning_reserve_penalty"),
     "must_run": Lever("Lower what must run in {}", penalty="must_run_penalty"),
     "reserve_covered": Lever("Lower the need for reserve of {}"),

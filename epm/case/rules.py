@@ -49,6 +49,14 @@ def in_force(policies: tuple[AnyPolicy, ...], period: Period) -> list[AnyPolicy]
     return [policy for policy in policies if policy.holds(period)]
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class FirmTransfer(Policy):
+    """The MW of firm capacity that may be lent over a line. The subject is the line, and the area is its two ends."""
+
+    ways: tuple[tuple[str, str], ...]  # each lender, with its borrower
+    is_backed: bool  # whether an end with no margin lends only what it has
+
+
 @dataclass(frozen=True, eq=False)
 class Market:
     """Trade in one direction between a zone and an outside market. Arrays go by period and step."""

@@ -56,7 +56,7 @@ def fleets_of(case: Case, period: Period, options: Options) -> list[Fleet]:
     """Everything that can run in the period. Only plain plants are merged, and none that a store is tied to."""
     tied = {unit.storage.charges_from for unit in case.units if unit.storage}
     factors: dict[str, list[Hashable]] = defaultdict(list)
-    for total in in_force(case.totals, period):
+    for total in in_force((*case.totals, *case.output_limits), period):
         for quantity, factor in total.factors(period).items():
             if quantity.measure in (Measure.OUTPUT, Measure.FIRED):
                 factors[quantity.key[0]].append((total, quantity.measure, quantity.key[1], factor))

@@ -17,6 +17,7 @@ from epm.results import (
     products,
     surplus,
     water,
+    zonal_reserve,
 )
 from epm.results.frames import Tables, summed, with_units
 from epm.results.not_built import not_built
@@ -82,6 +83,8 @@ CATALOGUE = {
     "Calibration": Entry("Each observation, with the model's figure beside it.", calibration.side_by_side),
     "Day errors": Entry("How far the days that epm days picked are from their year.", calibration.day_errors),
     "Planning reserve": Entry("Firm capacity against peak demand.", limits.planning_reserve),
+    "Zonal reserve": Entry("Each zone's firm capacity, with what it lends and borrows.", zonal_reserve.margins),
+    "Firm transfers": Entry("The firm capacity that is lent over each line.", zonal_reserve.transfers),
     "Spinning reserve": Entry("Spinning reserve over the year.", limits.spinning_reserve),
     "Must run": Entry("The power that synchronous plants and stores must run at, and its price.", must_run.yearly),
     "Commitment": Entry("Each cluster's starts, and what starting, part load and ramping take.", commitment.yearly),
@@ -90,7 +93,7 @@ CATALOGUE = {
     "Water": Entry("Where each reservoir's water comes from and goes, and its value, by season.", water.seasons),
     "Limits": Entry(
         "Each cap, target and limit, and its shadow price: what easing it by one unit would save. Under take-or-pay, "
-        "Missed by is what is paid for and not taken.",
+        "Missed by is what is paid for and not taken. Under Output limits, Reached is the highest output of the year.",
         limits.limits,
     ),
     "Carrier assets": Entry("Converters, solar fields and stores of carriers other than power.", carriers.assets),

@@ -47,7 +47,7 @@ def planning_reserve(operation: Operation) -> pd.DataFrame:
         )
         inbound = ((line, way) for line, way in case.ways if way.receiver in zones and way.sender not in zones)
         lines = sum(
-            (line.capacity_credit * way.rating.mean(axis=1) * operation.capacity[line.asset] for line, way in inbound),
+            (line.firm_share(way) * operation.capacity[line.asset] for line, way in inbound),
             none,
         )
         needed = (1 + margin.values) * peak
@@ -113,6 +113,17 @@ def reserve_by_step(operation: Operation) -> pd.DataFrame:
     )
 
 
+def _output_limits(operation: Operation) -> Iterator[list[Any]]:
+    case, unit = operation.case, f"{operation.case.settings.currency}/MW-year"
+    for limit in case.output_limits:
+        highest = operation.joint_output(limit.terms).max(axis=1)
+        price = abs(operation.yearly(np.nan_to_num(operation.step_prices(limit.rule)[limit.key,])))
+        for period in filter(limit.holds, case.periods):
+            figures = [_BOUNDS[limit.sense], limit.value(period), highest[period.index], 0.0, limit.unit]
+            shadow = [price[period.index], unit]
+            yield [period.year, limit.sheet, limit.area.name, limit.subject, *figures, *shadow, limit.source]
+
+
 def limits(operation: Operation) -> pd.DataFrame:
     case, solution = operation.case, operation.solution
     currency = case.settings.currency
@@ -133,6 +144,7 @@ def limits(operation: Operation) -> pd.DataFrame:
             rows.append(
                 [case.periods[at].year, total.sheet, total.area.name, total.subject, *figures, *shadow, total.source]
             )
+    rows += _output_limits(operation)
     rows.sort(key=lambda row: row[0])
     if (most := case.settings.capital_limit) is not None:
         paid = sum(

@@ -19,6 +19,7 @@ from epm.results.carriers import price_in
 from epm.results.frames import frame
 from epm.results.limits import shadow_prices
 from epm.results.operation import Operation
+from epm.results.zonal_reserve import firm_prices
 from epm.schema.columns import POWER
 from epm.solver.highs import Highs
 from epm.solver.program import Program
@@ -38,7 +39,8 @@ def not_built(operation: Operation) -> pd.DataFrame:
     # The prices at its ends do not tell what a line with a reactance would do to the flows on others.
     for line in (line for line in operation.case.lines if not line.reactance and _is_rejected(operation, line.asset)):
         holds_reserve = worth.case.settings.line_reserve_share and worth.case.spinning_reserve
-        rows += _row(worth, line.asset, worth.of_line(line), None, not holds_reserve)
+        lends = any(transfer.subject == line.name for transfer in worth.case.firm_transfers)
+        rows += _row(worth, line.asset, worth.of_line(line), None, not (holds_reserve or lends))
     figures = [f"{name} [$/MW-year]" for name in ("Annuity", "Worth less fixed O&M")]
     figures += ["Capex [$/MW]", "Break-even capex [$/MW]", "Cheaper by [share]"]
     table = frame(rows, ["Name", "Kind", "Zone", "Technology", "Best year", *figures, "Note"])
@@ -114,6 +116,7 @@ class _Worth:
             (margin.area.zones, shadow_prices(operation, "planning_reserve", margin))
             for margin in self.case.planning_reserve
         ]
+        self._zonal = firm_prices(operation)
 
     def _limits(self, measure: Measure, *key: Any) -> Array:
         return self.in_limits(measure, *key) - self.in_external_costs(measure, *key)
@@ -130,6 +133,14 @@ class _Worth:
             worth += prices[:, None] * (1 if season is None else self.case.time.season_of == season)
         return worth
 
+    def _in_output_limits(self, unit: Plant, burn: Burn) -> Array:
+        output, prices = (
+            Quantity(Measure.OUTPUT, (unit.name, burn.fuel)),
+            self.operation.step_prices("joint_output_limit"),
+        )
+        own = (abs(np.nan_to_num(prices[limit.key,])) for limit in self.case.output_limits if output in limit.terms)
+        return sum(own, np.zeros(self.operation.shape))
+
     def _reserve_price(self, zone: str) -> Array:
         prices = self.operation.step_prices("spinning_reserve")
         own = (np.nan_to_num(prices[need.key,]) for need in self.case.spinning_reserve if zone in need.area.zones)
@@ -142,7 +153,7 @@ class _Worth:
         made = (
             made + self._limits(Measure.OUTPUT, unit.name, burn.fuel) - unit.forecast_error * self._reserve_price(zone)
         )
-        made += self._for_running(unit) + self._curtailment_price(unit)
+        made += self._for_running(unit) + self._curtailment_price(unit) - self._in_output_limits(unit, burn)
         made += unit.support[:, None] if burn.renewable and unit.support is not None else 0
         cost = (
             case.carbon_price[zone] * burn.emitted()
@@ -159,6 +170,7 @@ class _Worth:
     def of_unit(self, unit: Plant) -> Array:
         time, margin = self.case.time, np.max([self._margin(unit, burn) for burn in unit.burns], axis=0)
         firm = unit.capacity_credit * sum(prices for zones, prices in self._firm if unit.zone in zones)
+        firm = firm + self.case.zonal_credit(unit) * self._zonal[unit.zone] * (unit.carrier == POWER)
         held = (self._reserve_price(unit.zone) - unit.reserve_cost).clip(min=0) * min(unit.reserve_share, 1)
         if unit.storage:
             run = np.array([self._arbitrage(unit, unit.storage, margin[at], held[at], at) for at in range(len(margin))])
@@ -235,5 +247,6 @@ class _Worth:
             leaving, arriving = (self._price(line.carrier, zone) for zone in (way.sender, way.receiver))
             margin = arriving * (1 - way.loss[:, None]) - leaving + self._limits(Measure.FLOW, line.name, way.sender)
             inbound = (prices for zones, prices in self._firm if way.receiver in zones and way.sender not in zones)
-            worth = worth + margin.clip(min=0) @ self.case.time.weight + line.capacity_credit * sum(inbound)
+            sent = margin.clip(min=0) * way.rating[:, self.case.time.season_of]
+            worth = worth + sent @ self.case.time.weight + line.capacity_credit * sum(inbound)
         return worth

@@ -15,7 +15,7 @@ from epm.case.plants import Burn, Corner, Plant, Storage
 from epm.case.rules import Area
 from epm.case.standing_loss import kept_in_day, over_repeats
 from epm.case.time import Array
-from epm.case.totals import Measure, Quantity, Terms, planned
+from epm.case.totals import Measure, Quantity, Terms, Total, planned
 from epm.model.fleets import fleets_of
 from epm.solver.solution import Solution
 
@@ -91,6 +91,10 @@ class Operation:
             else:
                 summed += factors * (self.operated[quantity] @ case.time.hours_in(season))
         return summed
+
+    def joint_output(self, terms: Terms) -> Array:
+        """MW, by period and step."""
+        return sum((self.operated[quantity] for quantity in terms), np.zeros(self.shape))
 
     @cached_property
     def operated(self) -> dict[Quantity, Array]:
@@ -237,13 +241,15 @@ class Operation:
 
     @cached_property
     def flows(self) -> dict[Line, tuple[Array, Array]]:
-        """The power sent each way. Opposite flows on a lossless line cancel, unless a minimum flow asks for them."""
+        """The power sent each way. Opposite flows on a lossless line cancel, unless a rule asks for them."""
         sent, flows = self.solution.series("flow"), {}
         for line in self.case.lines:
             there, back = (sent[line.name, way.sender] for way in line.directions)
             idle = np.minimum(there, back).clip(min=0)
             for way in line.directions:
                 idle[(way.loss > 0) | (self.case.minimum_flows.get((way.sender, way.receiver), 0) > 0)] = 0
+            for total in (total for total in self.case.totals if _asks_for_gross_flow(total, line)):
+                idle[np.ix_(~np.isnan(total.values), self.case.time.hours_in(total.season) > 0)] = 0
             flows[line] = there - idle, back - idle
         return flows
 
@@ -266,3 +272,9 @@ class Operation:
                 for member in fleet.members if total > 0 else ():
                     shared[member][at] = together[fleet.name][at] * self.capacity[member.asset][at] / total
         return shared
+
+
+def _asks_for_gross_flow(total: Total, line: Line) -> bool:
+    """Whether it is a floor on what is sent one way, whatever is sent back."""
+    counted = [Quantity(Measure.FLOW, (line.name, way.sender)) in total.terms for way in line.directions]
+    return total.sense != "<=" and sum(counted) == 1 and bool((total.values > 0).any())

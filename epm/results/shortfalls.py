@@ -52,6 +52,15 @@ _KINDS = (
         causes.planning_reserve,
     ),
     _Kind(
+        "Unmet zonal reserve",
+        "Zonal reserve",
+        "Shortfall [MW]",
+        "Zone",
+        1e-3,
+        "The zonal reserve is not met",
+        causes.zonal_reserve,
+    ),
+    _Kind(
         "Unmet spinning reserve",
         "Spinning reserve",
         "Shortfall [GWh]",

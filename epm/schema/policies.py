@@ -48,6 +48,7 @@ FIRM_TRANSFERS = Sheet(
         reference(
             Names.LINE, "The line. It lends only while it stands, and a candidate at most what is built.", required=True
         ),
+        reference(Names.ZONE, "The only end that may lend.", name="From", blank="either end"),
         flag(
             "Backed",
             "Whether an end that has no margin lends only what its own plants are credited with. An end that has "

@@ -13,8 +13,9 @@ def with_nothing_firm(case: Case) -> Case:
     price = _stand_in_price(case)
     settings = replace(case.settings, **dict.fromkeys(_firm_penalties(case), price))  # type: ignore[arg-type]
     pools = tuple(replace(p, shortfall_price=price) if p.shortfall_price == math.inf else p for p in case.pools)
-    margins = () if case.settings.planning_reserve_penalty == math.inf else case.planning_reserve
-    return replace(case, settings=settings, pools=pools, planning_reserve=margins)
+    if case.settings.planning_reserve_penalty == math.inf:
+        case = replace(case, planning_reserve=(), zonal_reserve=())
+    return replace(case, settings=settings, pools=pools)
 
 
 def caveats_of_softening(case: Case) -> Iterator[str]:

@@ -28,7 +28,9 @@ from epm.inputs.resolve.places import places_of
 from epm.inputs.resolve.plants import resolve_units
 from epm.inputs.resolve.policies import (
     emission_limits,
+    net_import_limits,
     output_limits,
+    resolve_output_limits,
     resolve_reserves,
     resolve_step_trade_shares,
     with_support,
@@ -42,12 +44,22 @@ from epm.inputs.resolve.steps import step_table
 from epm.inputs.resolve.trade import resolve_lines, resolve_markets, resolve_minimum_flows
 from epm.inputs.resolve.unlimited import check_unlimited
 from epm.inputs.resolve.whole_case import check_defaults, check_size, check_supply
+from epm.inputs.resolve.zonal_reserve import with_zonal_reserve
 from epm.inputs.tables import Tables
 from epm.schema import policies, system
 from epm.schema.observed import DAY_ERRORS, OBSERVED_GENERATION, OBSERVED_TRADE
 from epm.schema.settings import SETTING_ROWS, SETTINGS
 
-_TOTALS = (emission_limits, output_limits, contract_limits, building_limits, proportions, least_outputs, own_limits)
+_TOTALS = (
+    emission_limits,
+    output_limits,
+    net_import_limits,
+    contract_limits,
+    building_limits,
+    proportions,
+    least_outputs,
+    own_limits,
+)
 
 
 def resolve(tables: Tables, source: Path | None, quick: QuickRun) -> Case:
@@ -114,7 +126,8 @@ def _system(scope: Scope) -> Case:
 def _with_limits(scope: Scope, case: Case) -> Case:
     """What ties the assets together, once they are all known."""
     case = replace(
-        case,
+        with_zonal_reserve(scope, case),
+        output_limits=resolve_output_limits(scope, case),
         spending=resolve_spending(scope, case),
         capacity_payments=capacity_payments(scope, case),
         project_links=resolve_links(scope, case),

@@ -67,7 +67,9 @@ def contract_limits(scope: Scope, case: Case) -> Iterator[Total]:
             )
     for group, energy in groups_of(scope, case, TRADE_CONTRACTS):
         row = group.row
-        signs = {(row.values["from"], row.values["to"]): 1, (row.values["to"], row.values["from"]): -1}
+        signs = {(row.values["from"], row.values["to"]): 1}
+        if scope.default(row, "net"):
+            signs[row.values["to"], row.values["from"]] = -1
         ways = ((line, way) for line, way in case.ways if (way.sender, way.receiver) in signs)
         sent = {
             Quantity(Measure.FLOW, (line.name, way.sender)): scope.constant(signs[way.sender, way.receiver])
@@ -76,7 +78,7 @@ def contract_limits(scope: Scope, case: Case) -> Iterator[Total]:
         if not sent and not excluded_under(scope, row):
             scope.report.error(row.at("to"), "No line joins these zones.", "Add one, or remove the row.")
         season = scope.time.seasons.index(row.values["season"]) if "season" in row.values else None
-        yield group.total("trade_contract", "MWh", ">=", 1000 * energy, sent, season=season)
+        yield group.total("trade_contract", "MWh", group.sense, 1000 * energy, sent, season=season)
 
 
 def _untaken_fuel_price(group: Group) -> Array:

@@ -63,7 +63,7 @@ def _penalties_in_use(scope: Scope, case: Case) -> dict[str, object]:
         or case.must_run
         or case.minimum_flows
         or any(demand.min() < 0 for demand in case.demand.values()),
-        "planning_reserve_penalty": case.planning_reserve,
+        "planning_reserve_penalty": case.planning_reserve or case.zonal_reserve,
         "spinning_reserve_penalty": case.spinning_reserve
         or any("shortfall_price" not in row.values for row in products),
         "must_run_penalty": case.must_run,

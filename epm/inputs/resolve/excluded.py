@@ -78,7 +78,7 @@ def total_within_reach(scope: Scope, case: Case, row: Row, total: Total) -> Tota
     """A hard yearly limit, eased as far as an excluded asset puts it out of reach. One with a penalty is paid."""
     if total.missed or scope.report.has_errors:  # a cascade that is refused may run in a circle
         return total
-    hours, values = float(scope.time.hours_in(total.season).sum()), total.values
+    hours, values = scope.time.hours_in(total.season), total.values
     for sign in {">=": (1,), "<=": (-1,), "==": (1, -1)}[total.sense]:
         if not excluded_under(scope, row, sign):
             continue
@@ -90,7 +90,7 @@ def total_within_reach(scope: Scope, case: Case, row: Row, total: Total) -> Tota
     return replace(total, values=values)
 
 
-def _most(case: Case, factors: Mapping[Quantity, float], period: Period, hours: float) -> float:
+def _most(case: Case, factors: Mapping[Quantity, float], period: Period, hours: Array) -> float:
     """An upper bound on a weighted sum of quantities, none of which is ever negative."""
     most = 0.0
     built: dict[Asset, dict[float, float]] = defaultdict(dict)
@@ -104,7 +104,8 @@ def _most(case: Case, factors: Mapping[Quantity, float], period: Period, hours: 
             most += factor * case.assets[key].bounds(period)[1]
         elif measure is Measure.FLOW:
             line, way = next((line, way) for line, way in case.ways if (line.name, way.sender) == key)
-            most += factor * hours * float(way.rating[period.index].max()) * line.asset.bounds(period)[1]
+            if full_hours := float(way.rating[period.index, case.time.season_of] @ hours):
+                most += factor * full_hours * line.asset.bounds(period)[1]
         elif measure is Measure.OUTPUT:
             made[key[0]] = max(made[key[0]], factor)
         elif any(unit.name == key[0] and unit.asset.bounds(period)[1] for unit in case.units):
@@ -161,11 +162,13 @@ def _counts(scope: Scope, row: Row, asset: Row) -> bool:
         (own.get("fuel") for own in scope.rows(TECHNOLOGIES) if own.values["technology"] == technology), None
     )
     others = (own.values["fuel"] for own in _with_dropped(scope, OTHER_FUELS) if own.values["plant"] == _name(asset))
+    members = scope.technologies_under(row)
     return (
         zone in countries
         and row.get("zone") in (None, zone)
         and row.get("country") in (None, countries[zone])
         and row.get("technology") in (None, technology)
+        and (members is None or technology in members)
         and row.get("fuel") in (None, asset.get("fuel", inherited), *others)
     )
 

@@ -41,6 +41,15 @@ def check_planning_reserve(scope: Scope, case: Case, units: Mapping[str, Cells])
             if sum(mw for asset, mw in sure.items() if asset not in doubts) < needed * (1 - 1e-9):
                 overrated = {asset.name: why for asset, why in doubts.items()} | overrated
             dearest += _passed_over(case, credits, period, needed * (1 - 1e-9) - sum(sure.values()))
+        for margin in in_force(case.zonal_reserve, period):
+            area = margin.area
+            needed = (1 + margin.value(period)) * float(case.peak_sent_out(area)[period.index])
+            own = [plant for plant in case.plants if plant.zone == area.zone and plant.asset.bounds(period)[1]]
+            blank = [plant for plant in own if plant in by_default and plant.name not in case.zonal_credits]
+            doubts = dict(_doubts(scope, case, blank, area, period))
+            sure = {p.asset: case.zonal_credit(p)[period.index] * p.asset.bounds(period)[0] for p in own}
+            if sum(mw for asset, mw in sure.items() if asset not in doubts) < needed * (1 - 1e-9):
+                overrated = {asset.name: why for asset, why in doubts.items()} | overrated
     for why in dict.fromkeys(overrated.values()):
         names = [name for name in units if overrated.get(name) == why]
         scope.report.warning(
@@ -64,7 +73,7 @@ def _credits(case: Case, area: Area, period: Period) -> Iterator[tuple[Asset, fl
     at = period.index
     plants = ((plant.asset, plant.capacity_credit[at]) for plant in case.plants if plant.zone in area.zones)
     inbound = (
-        (line.asset, line.capacity_credit * way.rating[at].mean())
+        (line.asset, line.firm_share(way)[at])
         for line, way in case.ways
         if way.receiver in area.zones and way.sender not in area.zones
     )

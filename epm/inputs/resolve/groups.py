@@ -17,7 +17,8 @@ from epm.inputs.resolve.scope import Scope
 from epm.inputs.rows import Row
 from epm.schema.columns import AREA_KEYS, Sheet
 
-SENSES: dict[str, Sense] = {"at least": ">=", "at most": "<=", "exactly": "=="}
+_SENSES: dict[str, Sense] = {"at least": ">=", "at most": "<=", "exactly": "=="}
+_NAMING = {"asset", "technology", "technology_group"}
 _NAMED_KINDS = (AssetKind.PLANT, AssetKind.STORE, AssetKind.CONVERTER, AssetKind.LINE)
 
 
@@ -45,12 +46,17 @@ class Group:
     def __init__(self, scope: Scope, case: Case, row: Row, area: Area) -> None:
         self.scope, self.case, self.row, self.area = scope, case, row, area
 
+    @property
+    def sense(self) -> Sense:
+        return _SENSES[self.scope.default(self.row, "bound")]
+
     @cached_property
     def units(self) -> list[Plant]:
-        return self._among(self.case.units if {"asset", "technology"} & self.row.values.keys() else self.case.plants)
+        return self._among(self.case.units if _NAMING & self.row.values.keys() else self.case.plants)
 
     def _among(self, units: Iterable[Plant]) -> list[Plant]:
         name, technology, fuel = (self.row.get(key) for key in ("asset", "technology", "fuel"))
+        members = self.scope.technologies_under(self.row)
         return [
             unit
             for unit in units
@@ -58,6 +64,8 @@ class Group:
             and unit.asset.kind in _NAMED_KINDS
             and name in (None, unit.name)
             and technology in (None, unit.technology)
+            and (members is None or unit.technology in members)
+            and (not self.row.get("existing_only") or unit.asset.status == "existing")
             and fuel in (None, *(burn.fuel for burn in unit.burns))
             and (not self.row.get("chp_only") or unit.corners or unit.minimum_profile is not None)
         ]
@@ -73,7 +81,7 @@ class Group:
 
     def generated(self) -> Terms:
         """What stores give back counts only where they are named."""
-        is_named = bool({"asset", "technology"} & self.row.values.keys())
+        is_named = bool(_NAMING & self.row.values.keys())
         return self.output(lambda plant, _: is_named or plant.generates)
 
     def fired(self, factor: Callable[[Burn], float], with_boilers: bool = True) -> Terms:
@@ -118,7 +126,7 @@ class Group:
         }
         shown = {c: value for c, value in cells.items() if value and (c.key, value) != ("bound", c.default)}
         subject = " ".join(column.name if value is True else str(value) for column, value in shown.items())
-        if {"asset", "technology", "fuel", "chp_only"} & row.values.keys() and not terms:
+        if {*_NAMING, "fuel", "chp_only", "existing_only"} & row.values.keys() and not terms:
             self.warn_if_empty()
         total = Total(
             sheet.name,

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from epm.case import Case
 from epm.case.time import Array
 from epm.case.totals import Quantity, Terms, Total
-from epm.inputs.resolve.groups import SENSES, Group, groups_of
+from epm.inputs.resolve.groups import Group, groups_of
 from epm.inputs.resolve.scope import Scope
 from epm.schema.projects import OWN_LIMIT_TERMS, OWN_LIMITS
 
@@ -22,7 +22,7 @@ def own_limits(scope: Scope, case: Case) -> Iterator[Total]:
                 terms |= {quantity: factor * weights + terms.get(quantity, 0) for quantity, weights in decided.items()}
         if not rows and not any(row.refused for row in scope.tables[OWN_LIMIT_TERMS].rows):
             scope.report.error(limit.row.at(), "The limit has no terms.", f"Give them on {OWN_LIMIT_TERMS.name}.")
-        yield limit.total("own_limit", "", SENSES[limit.row.values["bound"]], values, terms)
+        yield limit.total("own_limit", "", limit.sense, values, terms)
 
 
 def _term(group: Group) -> tuple[Terms, Array]:
@@ -30,7 +30,7 @@ def _term(group: Group) -> tuple[Terms, Array]:
     row, report, nothing = group.row, group.scope.report, group.scope.constant(0)
     quantity = row.values["quantity"]
     if quantity.endswith("demand"):
-        for key in {"asset", "technology", "fuel"} & row.values.keys():
+        for key in {"asset", "technology", "technology_group", "fuel"} & row.values.keys():
             report.error(row.at(key), "Demand goes by country or zone only.", "Clear the cell.")
         return {}, group.demand() / 1000 if quantity == "demand" else group.case.demand_in(group.area).max(axis=1)
     group.warn_if_empty()

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from epm.case import Case
+from epm.case.assets import UNLIMITED_POWER
 from epm.case.costs import Cost
 from epm.case.plants import Plant
 from epm.case.rules import Policy
@@ -15,7 +16,7 @@ from epm.inputs.resolve.groups import Group, groups_of
 from epm.inputs.resolve.scope import Scope
 from epm.schema import policies
 from epm.schema.columns import CO2, Sheet
-from epm.schema.trade import TRADE_SHARES
+from epm.schema.trade import NET_IMPORT_LIMITS, TRADE_SHARES
 
 
 def with_support(scope: Scope, units: tuple[Plant, ...]) -> tuple[Plant, ...]:
@@ -46,12 +47,43 @@ def resolve_step_trade_shares(scope: Scope) -> tuple[Policy, ...]:
     )
 
 
+def resolve_output_limits(scope: Scope, case: Case) -> tuple[Total, ...]:
+    return tuple(
+        group.total(
+            "joint_output_limit", "MW", "<=", np.where(limit < UNLIMITED_POWER, limit, np.nan), group.generated()
+        )
+        for group, limit in groups_of(scope, case, policies.OUTPUT_LIMITS)
+    )
+
+
+def net_import_limits(scope: Scope, case: Case) -> Iterator[Total]:
+    for group, share in groups_of(scope, case, NET_IMPORT_LIMITS):
+        area, row = group.area, group.row
+        if not (area.country or area.zone):
+            scope.report.error(row.at("country"), "The row names no country or zone.", "Name the one that imports.")
+            continue
+        terms = {
+            Quantity(Measure.FLOW, (line.name, way.sender)): scope.constant(sign)
+            for line, way in case.ways
+            if (sign := (way.receiver in area.zones) - (way.sender in area.zones))
+        }
+        if not terms:
+            scope.report.warning(
+                row.at(),
+                f"No line leads into {area.name}, so the row has no effect.",
+                f"To limit imports from outside markets, use {TRADE_SHARES.name}.",
+            )
+        yield group.total("net_import_limit", "MWh", "<=", share * group.demand().clip(min=0), terms)
+
+
 def output_limits(scope: Scope, case: Case) -> Iterator[Total]:
     settings = scope.settings
     for group, limit in groups_of(scope, case, policies.FUEL_LIMITS):
         yield group.total("fuel_limit", settings.fuel_unit, "<=", limit, group.fired(lambda burn: burn.heat_rate))
     for group, limit in groups_of(scope, case, policies.GENERATION_LIMITS):
-        yield group.total("generation_limit", "MWh", "<=", 1000 * limit, group.generated())
+        yield group.total("generation_limit", "MWh", group.sense, 1000 * limit, group.generated())
+    for group, share in groups_of(scope, case, policies.GENERATION_SHARES):
+        yield group.total("generation_share", "MWh", group.sense, share * group.demand().clip(min=0), group.generated())
     for group, target in groups_of(scope, case, policies.RENEWABLE_TARGETS):
         # Renewable power that is set aside for converters does not also serve demand.
         aside = (

@@ -5,16 +5,18 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from epm.case import Case
 from epm.case.assets import Asset, AssetKind, Vintage
 from epm.case.changes import with_assets
+from epm.case.costs import Cost
 from epm.case.rules import ProjectLink
 from epm.case.time import Array, Period
 from epm.case.totals import Measure, Quantity, Terms, Total
-from epm.inputs.resolve.groups import SENSES, Group, groups_of, named_asset, size_terms
+from epm.inputs.resolve.groups import Group, groups_of, named_asset, size_terms
 from epm.inputs.resolve.scope import Scope
 from epm.inputs.rows import Row
 from epm.schema.projects import CAPACITY_LIMITS, CAPITAL_BUDGET, CONSTRUCTION, NEW_CAPACITY, PROJECT_LINKS, RETROFITS
@@ -146,14 +148,15 @@ def resolve_spending(scope: Scope, case: Case) -> dict[tuple[str, str], dict[int
 
 def building_limits(scope: Scope, case: Case) -> Iterator[Total]:
     for group, limit in groups_of(scope, case, NEW_CAPACITY):
-        so_far, sense = _counts_so_far(group), SENSES[group.row.values["bound"]]
+        so_far = _counts_so_far(group)
         if group.assets and not group.built():
             scope.report.warning(
                 group.row.at(), "Nothing that the row covers can be built.", "Name a committed or candidate asset."
             )
-        yield group.total("new_capacity", "MW", sense, limit, _counted(case, group.built(so_far), so_far))
+        terms = _counted(case, group.built(so_far), so_far)
+        yield group.total("new_capacity", "MW", group.sense, limit, terms, **_penalty(group, so_far))
     for group, limit in groups_of(scope, case, CAPACITY_LIMITS):
-        yield group.total("capacity_limit", "MW", SENSES[group.row.values["bound"]], limit, group.capacity())
+        yield group.total("capacity_limit", "MW", group.sense, limit, group.capacity())
     for group, budget in groups_of(scope, case, CAPITAL_BUDGET):
         so_far = _counts_so_far(group)
         terms: dict[Quantity, Array] = {}
@@ -163,6 +166,20 @@ def building_limits(scope: Scope, case: Case) -> Iterator[Total]:
                 spent = size_terms(case, asset, partial(_spent_in, case, asset, so_far))
                 terms |= {quantity: part * values for quantity, values in spent.items()}
         yield group.total("capital_budget", scope.settings.currency, "<=", budget, _counted(case, terms, so_far))
+
+
+def _penalty(group: Group, so_far: bool) -> dict[str, Any]:
+    if (penalty := group.row.get("penalty")) is None:
+        return {}
+    if group.sense == "==":
+        group.scope.report.error(
+            group.row.at("penalty"),
+            "A limit that holds exactly can have no penalty.",
+            "Give one row for at least, and one for at most.",
+        )
+    # A limit on each year is missed by a yearly mean, and the penalty is on every MW of the model year.
+    years = np.array([1 if so_far else period.weight for period in group.case.periods])
+    return {"missed": Cost.NEW_CAPACITY_MISSED, "price": penalty * years}
 
 
 def _warn_if_it_escapes(group: Group, asset: Asset) -> None:

@@ -16,6 +16,7 @@ from epm.case.time import Array, Period, Time
 from epm.inputs.rows import Place, Report, Row, listed
 from epm.inputs.tables import Tables
 from epm.schema.columns import AREA_KEYS, Sheet
+from epm.schema.projects import TECHNOLOGY_GROUPS
 from epm.schema.settings import FUEL_PER_MWH, SETTING_ROWS, SETTINGS
 from epm.schema.system import ZONES
 
@@ -81,6 +82,13 @@ class Scope:
             )
             return None
         return self.zones.get(zone)
+
+    def technologies_under(self, row: Row) -> set[str] | None:
+        """The members of the technology group that a row names, if it names one."""
+        if (group := row.get("technology_group")) is None:
+            return None
+        rows = self.rows(TECHNOLOGY_GROUPS)
+        return {member.values["technology"] for member in rows if member.values["technology_group"] == group}
 
     def subject(self, row: Row, key: str) -> tuple[str, str] | None:
         """What a row covers: the one thing under `key`, or a technology."""

@@ -17,7 +17,7 @@ from epm.inputs.resolve.demand import profile_of
 from epm.inputs.resolve.scope import Scope
 from epm.inputs.resolve.storage import cycle_of
 from epm.inputs.rows import Row
-from epm.schema.policies import PLANNING_RESERVE
+from epm.schema.policies import PLANNING_RESERVE, ZONAL_RESERVE
 from epm.schema.solar_thermal import SOLAR_THERMAL
 
 _PARTS = {AssetKind.FIELD: ("field_", "solar_multiple"), AssetKind.HEAT_STORE: ("store_", "store_hours")}
@@ -41,7 +41,7 @@ def with_solar_field(
     if (
         field.status == "candidate"
         and "solar_multiple" not in row.values
-        and scope.tables[PLANNING_RESERVE].rows
+        and (scope.tables[PLANNING_RESERVE].rows or scope.tables[ZONAL_RESERVE].rows)
         and cells.missing("capacity_credit")
     ):
         cells.warning(

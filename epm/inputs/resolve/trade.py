@@ -17,12 +17,20 @@ from epm.inputs.resolve.scope import Scope
 from epm.inputs.resolve.steps import step_table
 from epm.inputs.rows import Row
 from epm.schema.columns import POWER, Sheet
-from epm.schema.trade import EXTERNAL_PRICES, EXTERNAL_TRADE, LINE_LIMITS, LINE_LOSSES, LINES, MINIMUM_FLOWS
+from epm.schema.trade import (
+    EXTERNAL_PRICES,
+    EXTERNAL_TRADE,
+    LINE_LIMITS,
+    LINE_LOSSES,
+    LINE_OUTAGES,
+    LINES,
+    MINIMUM_FLOWS,
+)
 
 
 def resolve_lines(scope: Scope) -> tuple[Line, ...]:
     rows = {row.values["line"]: row for row in scope.rows(LINES)}
-    limits, losses = _by_line(scope, LINE_LIMITS, rows), _by_line(scope, LINE_LOSSES, rows)
+    limits, losses, outages = (_by_line(scope, sheet, rows) for sheet in (LINE_LIMITS, LINE_LOSSES, LINE_OUTAGES))
     lines = []
     for name, row in rows.items():
         if row.values["from"] == row.values["to"]:
@@ -30,7 +38,7 @@ def resolve_lines(scope: Scope) -> tuple[Line, ...]:
         elif row.values["status"] == "excluded":
             scope.report.applied(row, "It is excluded, and left out.")
         else:
-            lines.append(_line(Cells(scope, _with_capex_by_km(scope, row)), limits[name], losses[name]))
+            lines.append(_line(Cells(scope, _with_capex_by_km(scope, row)), limits[name], losses[name], outages[name]))
     if all(line.asset.ceiling == math.inf and not line.asset.whole_unit for line in lines if line.reactance):
         return tuple(replace(line, is_in_layout=bool(line.reactance)) for line in lines)
     return tuple(lines)
@@ -69,7 +77,7 @@ def _covering(rows: list[Row], sender: str, season: str | None = None) -> list[R
     return [row for row in rows if row.get("from") in (None, sender) and row.get("season") in (None, season)]
 
 
-def _line(cells: Cells, limits: list[Row], losses: list[Row]) -> Line:
+def _line(cells: Cells, limits: list[Row], losses: list[Row], outages: list[Row]) -> Line:
     scope, row = cells.scope, cells.row
     ends, status = (row.values["from"], row.values["to"]), row.values["status"]
     size = cells["capacity"] if status == "candidate" else row.get("capacity")
@@ -93,7 +101,8 @@ def _line(cells: Cells, limits: list[Row], losses: list[Row]) -> Line:
     def direction(at: int) -> Direction:
         rows = _covering(losses, ends[at])
         loss = scope.layered(row.get("loss") if rows else cells["loss"], rows)
-        return Direction(ends[at], ends[1 - at], ratings[at], np.asarray(loss))
+        out = np.array([scope.layered(0, _covering(outages, ends[at], season)) for season in scope.time.seasons]).T
+        return Direction(ends[at], ends[1 - at], ratings[at] * (1 - out), np.asarray(loss), ratings[at])
 
     asset = resolve_asset(cells, AssetKind.LINE, ends, status, size)
     directions, carrier = (direction(0), direction(1)), row.get("carrier", POWER)
@@ -126,7 +135,9 @@ def resolve_minimum_flows(scope: Scope, lines: tuple[Line, ...]) -> dict[tuple[s
         carried = scope.constant(0)
         for period in scope.periods:
             rated = [(line.asset.bounds(period)[1], way.rating[period.index]) for line, way in ways]
-            carried[period.index] = np.min(sum((capacity * rating for capacity, rating in rated), start=np.zeros(1)))
+            carried[period.index] = np.min(
+                sum((np.where(rating, capacity, 0) * rating for capacity, rating in rated), start=np.zeros(1))
+            )
         flows[ends] = within_reach(scope, row, np.nan_to_num(values), carried)
         for period, most in zip(scope.periods, carried, strict=True):
             if flows[ends][period.index] > most * (1 + 1e-9):

@@ -20,6 +20,7 @@ from epm.model.features import (
     level_bounds,
     lines,
     must_run,
+    output_limits,
     own_rules,
     ponds,
     power_flow,
@@ -31,6 +32,7 @@ from epm.model.features import (
     reservoirs,
     storage,
     totals,
+    zonal_reserve,
 )
 
 FEATURES = [
@@ -49,6 +51,7 @@ FEATURES = [
     level_bounds,
     lines,
     must_run,
+    output_limits,
     own_rules,
     ponds,
     power_flow,
@@ -60,4 +63,5 @@ FEATURES = [
     reservoirs,
     storage,
     totals,
+    zonal_reserve,
 ]

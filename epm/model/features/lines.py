@@ -12,7 +12,7 @@ def add_to_plan(plan: Plan) -> None:
     for line in (line for line in plan.case.lines if line.capacity_credit):
         for period in plan.case.periods:
             for way in line.directions:
-                credit = line.capacity_credit * float(way.rating[period.index].mean())
+                credit = float(line.firm_share(way)[period.index])
                 plan.firm[period.index].append(
                     Firm(way.receiver, credit * plan.capacity_in(line.asset, period), way.sender)
                 )

@@ -3,24 +3,25 @@
 Each function takes a row of the table that shows the shortfall. A limit is named only as `evidence` allows.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
-from epm.case.assets import Line
+from epm.case.assets import Asset, Line
 from epm.case.levers import PENALTY_OF_LIMIT
 from epm.case.plants import Plant
-from epm.case.rules import AnyPolicy, Area, Policy
+from epm.case.rules import AnyPolicy, Area, Policy, in_force
 from epm.case.time import Array, Period
 from epm.inputs.rows import listed
 from epm.results.causes.building import Candidate, is_at_limit, newest, saved, why_not_built, yearly_cost
-from epm.results.causes.evidence import NAMES, SPECK, Evidence, Reason, Shortfall, Size, burning, grouped
+from epm.results.causes.evidence import NAMES, SPECK, Evidence, Reason, Shortfall, Size, Suspect, burning, grouped
 from epm.results.causes.running import Steps, running_cost, ways_in, why_idle, why_running
 from epm.results.frames import decimals_for
 from epm.results.limits import by_period
 from epm.results.operation import Operation
 from epm.schema.columns import POWER
+from epm.solver.conflicts.subjects import Subject
 
 
 def unserved(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
@@ -91,7 +92,7 @@ def curtailment(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
         if (operation.prices[zone][at][steps] <= SPECK).all():
             yield "The weather gives more than demand, lines and stores can take."
         for plant in (plant for plant in own if operation.curtailed(plant)[at].max() > SPECK):
-            limits = evidence.limits_on(burning(plant), [period])
+            limits = [*evidence.limits_on(burning(plant), [period]), *evidence.output_limits_on(plant, period)]
             suspects = [evidence.suspect(total, period, plant.name, "Held back by {}", False) for total in limits]
             yield from grouped(shortfall.reasons(suspects, None) or ())
         support = -min(0.0, *(running_cost(case, plant, period).min() for plant in own))  # which curtailing forgoes
@@ -101,37 +102,64 @@ def curtailment(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
 
 
 def planning_reserve(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
-    operation, case, at = evidence.operation, evidence.operation.as_asked, period.index
-    margin, price = _policy(case.planning_reserve, row), case.settings.planning_reserve_penalty
+    operation, case = evidence.operation, evidence.operation.as_asked
+    margin = _policy(case.planning_reserve, row)
     size = _missed("planning_reserve", margin)
     shortfall = Shortfall(evidence, period, case.places.setting("planning_reserve_penalty"), [size])
-    missed = size(operation)[:, None]
     credits = {unit.asset: unit.capacity_credit for unit in case.plants if unit.zone in margin.area.zones}
     for line, way in case.ways:
         if way.receiver in margin.area.zones and way.sender not in margin.area.zones:
-            credits[line.asset] = line.capacity_credit * way.rating.mean(axis=1)
-    units = {unit.asset: unit for unit in case.plants}
-    candidates = [
-        Candidate(asset, units.get(asset), saved(missed, credit[:, None], price, np.ones(1)), must_run=False)
-        for asset, credit in credits.items()
-        if credit[at]
-    ]
+            credits[line.asset] = line.firm_share(way)
+    firm = row["Firm plants [MW]"] + row["Firm lines [MW]"]
+    fact = f"{_mw(firm)} count as firm, and {_mw(row['Needed [MW]'])} are needed."
+    return shortfall.told([fact], _why_no_more_is_firm(shortfall, credits, size(operation)))
+
+
+def zonal_reserve(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
+    operation, case, zone = evidence.operation, evidence.operation.as_asked, row["Zone"]
+    sizes = {margin.area.zone: _missed("zonal_reserve", margin) for margin in case.zonal_reserve}
+
+    def in_all(plan: Operation) -> Array:
+        return np.sum([size(plan) for size in sizes.values()], axis=0)
+
+    shortfall = Shortfall(evidence, period, case.places.setting("planning_reserve_penalty"), [sizes[zone], in_all])
 
     def causes() -> Iterator[str]:
-        costs = {
-            each.asset.name: yearly_cost(each.asset, each.unit, period) / credits[each.asset][at]
-            for each in candidates
-            if newest(each.asset, period) and not is_at_limit(operation, each.asset, period)
-        }
-        if costs and costs[cheapest := min(costs, key=costs.__getitem__)] > price and not case.plan_source:
-            yield (
-                f"The {shortfall.penalty}, {price:,.0f} {case.settings.currency}/MW-year, is below the yearly cost of "
-                f"a firm MW: {costs[cheapest]:,.0f} from {cheapest}, the cheapest candidate with room."
-            )
-        yield from why_not_built(shortfall, candidates, "No candidate has a capacity credit there.")
+        for transfer in (each for each in in_force(case.firm_transfers, period) if zone in each.area.zones):
+            name = evidence.name_of(transfer, period)
+            constraints = frozenset([Subject("firm_transfer", (transfer.key,))])
+            suspect = Suspect(name, (transfer.subject, f"Lending all that {name} allows"), constraints, False)
+            yield from grouped(shortfall.reasons([suspect], None) or ())
+        credits = {unit.asset: case.zonal_credit(unit) for unit in case.plants if unit.zone == zone}
+        yield from _why_no_more_is_firm(shortfall, credits, sizes[zone](operation))
 
-    firm = row["Firm plants [MW]"] + row["Firm lines [MW]"]
-    return shortfall.told([f"{_mw(firm)} count as firm, and {_mw(row['Needed [MW]'])} are needed."], causes())
+    kept = row["Firm plants [MW]"] - row["Lent [MW]"]
+    fact = (
+        f"{_mw(kept)} of its own and {_mw(row['Borrowed [MW]'])} that it borrows count as firm, and "
+        f"{_mw(row['Needed [MW]'])} are needed."
+    )
+    return shortfall.told([fact], causes())
+
+
+def _why_no_more_is_firm(shortfall: Shortfall, credits: Mapping[Asset, Array], missed: Array) -> Iterator[str]:
+    operation, case, period = shortfall.operation, shortfall.operation.as_asked, shortfall.period
+    units, price = {unit.asset: unit for unit in case.plants}, case.settings.planning_reserve_penalty
+    candidates = [
+        Candidate(asset, units.get(asset), saved(missed[:, None], credit[:, None], price, np.ones(1)), must_run=False)
+        for asset, credit in credits.items()
+        if credit[period.index]
+    ]
+    costs = {
+        each.asset.name: yearly_cost(each.asset, each.unit, period) / credits[each.asset][period.index]
+        for each in candidates
+        if newest(each.asset, period) and not is_at_limit(operation, each.asset, period)
+    }
+    if costs and costs[cheapest := min(costs, key=costs.__getitem__)] > price and not case.plan_source:
+        yield (
+            f"The {shortfall.penalty}, {price:,.0f} {case.settings.currency}/MW-year, is below the yearly cost of "
+            f"a firm MW: {costs[cheapest]:,.0f} from {cheapest}, the cheapest candidate with room."
+        )
+    yield from why_not_built(shortfall, candidates, "No candidate has a capacity credit there.")
 
 
 def spinning_reserve(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
@@ -210,6 +238,9 @@ def limit(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
     key = row["Rule"], row["Area"], row["Subject"], row["Given at"]
     total = next(t for t in operation.as_asked.totals if (t.sheet, t.area.name, t.subject, t.source) == key)
     size = _missed(total.rule, total, total.season or 0)
+    if total.rule not in PENALTY_OF_LIMIT:  # the price is on its own row
+        fact = f"To keep {evidence.name_of(total, period)} would cost more than its Penalty, or cannot be done."
+        return Shortfall(evidence, period, "Penalty", [size], total).told([fact], ())
     shortfall = Shortfall(evidence, period, case.places.setting(PENALTY_OF_LIMIT[total.rule]), [size], total)
     running = (plant for plant in operation.plants_in(total.area) if operation.output[plant][at].max() > SPECK)
     dirtiest = max((burn.emitted() for plant in running for burn in plant.burns), default=0.0)
@@ -220,7 +251,8 @@ def limit(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
         return any(burn.emitted() < max(dirtiest, 0) for burn in unit.burns)
 
     def held_back(plant: Plant) -> list[Reason]:
-        others = (other for other in evidence.limits_on(burning(plant), [period]) if other is not total)
+        limits = [*evidence.limits_on(burning(plant), [period]), *evidence.output_limits_on(plant, period)]
+        others = (other for other in limits if other is not total)
         suspects = [evidence.suspect(other, period, plant.name, "Held back by {}", False) for other in others]
         return shortfall.reasons(suspects, lambda plan: plan.output[plant][at].sum()) or []
 

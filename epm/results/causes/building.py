@@ -69,8 +69,9 @@ def _why(shortfall: Shortfall, candidate: Candidate) -> list[Reason]:
 
 
 def _of_running(shortfall: Shortfall) -> set[Subject]:
-    """The yearly limits on how plants are run."""
-    return {Subject(total.rule, (total.key,)) for total in shortfall.operation.case.totals if not total.is_planned}
+    """The limits on how plants are run."""
+    case = shortfall.operation.case
+    return {Subject(total.rule, (total.key,)) for total in (*case.totals, *case.output_limits) if not total.is_planned}
 
 
 def newest(asset: Asset, period: Period) -> Vintage | None:
@@ -138,6 +139,7 @@ def _barring(shortfall: Shortfall, candidate: Candidate, parts: list[Asset]) -> 
     unit = candidate.unit
     if unit and (candidate.must_run or unit.minimum_output):
         limits |= evidence.limits_on(burning(unit), [period])
+        limits |= dict.fromkeys(evidence.output_limits_on(unit, period), (period, 0.0))
     for total, (when, _) in limits.items():
         has_room = step and total.is_planned and evidence.room(total)[when.index] > 0
         reason = "A whole unit more would pass {}" if has_room else "Kept from growing by {}"

@@ -10,6 +10,7 @@ import numpy as np
 
 from epm.case.places import in_brackets
 from epm.case.plants import Plant
+from epm.case.rules import Policy, in_force
 from epm.case.time import Array, Period
 from epm.case.totals import Measure, Quantity, Total
 from epm.inputs.rows import listed
@@ -86,14 +87,23 @@ class Evidence:
                     found[total] = period, price * abs(factor)
         return found
 
+    def output_limits_on(self, plant: Plant, period: Period) -> list[Total]:
+        """The caps in MW that its group reaches in some step."""
+        return [
+            limit
+            for limit in in_force(self.operation.case.output_limits, period)
+            if not limit.terms.keys().isdisjoint(burning(plant))
+            and self.operation.joint_output(limit.terms)[period.index].max() >= limit.value(period) - SPECK
+        ]
+
     def suspect(self, total: Total, period: Period, who: str, reason: str, is_likely: bool) -> Suspect:
         """A cap, target, contract or budget. `reason` has a place for its name."""
         name = self.name_of(total, period)
         constraints = frozenset([Subject(total.rule, (total.key,))])
         return Suspect(name, (who, reason.format(name)), constraints, is_likely, f"Counted in {name}")
 
-    def name_of(self, total: Total, period: Period) -> str:
-        return total.sheet + in_brackets([self.operation.case.places.in_year(total.source, period.year)])
+    def name_of(self, policy: Policy, period: Period) -> str:
+        return policy.sheet + in_brackets([self.operation.case.places.in_year(policy.source, period.year)])
 
     def constraints(self, plant: Plant, *rules: str) -> frozenset[Subject]:
         """These constraints of a plant, which identical plants share under the name of the first."""

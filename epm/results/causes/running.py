@@ -78,6 +78,9 @@ def _holding_back(shortfall: Shortfall, plant: Plant, idle: Steps, margin: float
     limits = evidence.limits_on(burning(plant), [period])
     for total, (_, price) in limits.items():
         yield evidence.suspect(total, period, plant.name, "Held back by {}", price >= _MOSTLY * margin)
+    for cap in evidence.output_limits_on(plant, period):
+        price = np.max(abs(np.nan_to_num(operation.step_prices(cap.rule)[cap.key,][at])) * idle)
+        yield evidence.suspect(cap, period, plant.name, "Held back by {}", bool(price >= _MOSTLY * margin))
     size = plant.in_service * operation.capacity[plant.asset][at]
     made, hours = (np.bincount(time.season_of, each * time.weight) for each in (operation.output[plant][at], size))
     is_spent = (made >= plant.availability[at] * hours * (1 - 1e-4))[time.season_of] & idle

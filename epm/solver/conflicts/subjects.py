@@ -11,7 +11,7 @@ from epm.model.part import Key
 from epm.solver.compile import Compiled
 from epm.solver.program import Positions
 
-_BY_PERIOD = ("planning_reserve", "least_duration", "most_duration", *LINKS)
+_BY_PERIOD = ("planning_reserve", "zonal_reserve", "firm_transfer", "least_duration", "most_duration", *LINKS)
 
 
 class Subject(NamedTuple):

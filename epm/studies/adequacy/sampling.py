@@ -94,7 +94,7 @@ def over_weather(years: Sequence[Sampled], values: Sequence[Sequence[object]]) -
 
 def sample(case: Case, period: Period, weather: str, probability: float, how: Sampling, clock: Clock) -> Sampled:
     """`case` holds the plan. An operator gives up reserves before load, so the samples are run in merit order."""
-    case = replace(with_nothing_firm(up_to(case, period)), planning_reserve=())  # that is a rule on building
+    case = replace(with_nothing_firm(up_to(case, period)), planning_reserve=(), zonal_reserve=())  # rules on building
     found = Sampled(in_variant(case, "mo"), weather, probability)
     title = f"{period.year}" + f" in the weather of {weather}" * bool(weather)
     clock.tell(f"Operating {title}, derated")

@@ -13,8 +13,9 @@ _TOLERANCE = 0.005
 
 def with_other_credits(whole: Case, reduced: Case) -> list[Plant]:
     """The plants of the whole year that would count for more or less towards a planning reserve on the days."""
-    pairs = zip(whole.plants, reduced.plants, strict=True) if whole.planning_reserve else ()
-    return [own for own, other in pairs if np.abs(own.capacity_credit - other.capacity_credit).max() > _TOLERANCE]
+    pairs = zip(whole.plants, reduced.plants, strict=True) if whole.planning_reserve or whole.zonal_reserve else ()
+    counted = ((own, other) for own, other in pairs if whole.planning_reserve or own.name not in whole.zonal_credits)
+    return [own for own, other in counted if np.abs(own.capacity_credit - other.capacity_credit).max() > _TOLERANCE]
 
 
 def credit_records(case: Case, plants: list[Plant]) -> list[Record]:

@@ -1,0 +1,78 @@
+"""The sheets Zonal reserve, Firm transfers and Zonal credits."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from epm.case import Case
+from epm.case.assets import UNLIMITED_POWER
+from epm.case.rules import Area, FirmTransfer
+from epm.case.time import Array
+from epm.inputs.resolve.policies import resolve_reserves
+from epm.inputs.resolve.scope import Scope
+from epm.schema.columns import POWER
+from epm.schema.policies import FIRM_TRANSFERS, ZONAL_CREDITS, ZONAL_RESERVE
+
+
+def with_zonal_reserve(scope: Scope, case: Case) -> Case:
+    for sheet in () if scope.tables[ZONAL_RESERVE].rows else (FIRM_TRANSFERS, ZONAL_CREDITS):
+        for row in scope.rows(sheet)[:1]:
+            scope.report.warning(
+                row.at(),
+                f"{sheet.name} has no effect, since no zone has a margin on {ZONAL_RESERVE.name}.",
+                "Give one, or remove these rows.",
+            )
+    return replace(
+        case,
+        zonal_reserve=resolve_reserves(scope, ZONAL_RESERVE),
+        firm_transfers=tuple(_transfers(scope, case)),
+        zonal_credits=_credits(scope, case),
+    )
+
+
+def _transfers(scope: Scope, case: Case) -> Iterator[FirmTransfer]:
+    lines = {line.name: line for line in case.lines}
+    for row, limit in scope.year_table(FIRM_TRANSFERS).items():
+        if not (line := lines.get(row.values["line"])):  # it is excluded
+            continue
+        if line.carrier != POWER:
+            scope.report.error(row.at("line"), f"{line.name} carries no power.", "Name a power line.")
+            continue
+        ways = tuple((way.sender, way.receiver) for way in line.directions if row.get("from") in (None, way.sender))
+        if not ways:
+            ends = " or ".join(line.asset.zones)
+            scope.report.error(row.at("from"), f"{line.name} does not end in {row.values['from']}.", f"Name {ends}.")
+        limit = np.where(limit >= UNLIMITED_POWER, np.minimum(limit, line.asset.ceiling), limit)
+        if line.asset.status != "candidate" and (limit > line.asset.ceiling * (1 + 1e-9)).any():
+            scope.report.warning(
+                row.at(),
+                f"More may be lent over {line.name} than the {line.asset.ceiling:g} MW that it can carry.",
+                "Lower the limit.",
+            )
+        yield FirmTransfer(
+            FIRM_TRANSFERS.name,
+            Area(line.asset.zones),
+            limit,
+            row.source,
+            line.name,
+            ways=ways,
+            is_backed=scope.default(row, "backed"),
+        )
+
+
+def _credits(scope: Scope, case: Case) -> dict[str, Array]:
+    given = {}
+    others = {unit.name for unit in case.units} - {plant.name for plant in case.plants}
+    for row, credit in scope.year_table(ZONAL_CREDITS).items():
+        if row.get("plant") in others:
+            scope.report.error(row.at("plant"), f"{row.values['plant']} supplies no power.", "Remove the row.")
+        elif subject := scope.subject(row, "plant"):
+            given[subject] = credit
+    # A plant's own row comes last, and wins.
+    return {
+        plant.name: given[subject]
+        for plant in case.plants
+        for subject in (("technology", plant.technology), ("plant", plant.name))
+        if subject in given
+    }

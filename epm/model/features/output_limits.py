@@ -1,0 +1,20 @@
+"""Caps on the joint output of a group of plants, in every step."""
+
+from epm.case.rules import in_force
+from epm.case.totals import Total
+from epm.model.block import Block, in_step
+from epm.model.part import Term
+from epm.model.quantities import operated
+
+
+def add_to_block(block: Block) -> None:
+    for limit in in_force(block.case.output_limits, block.period):
+        _cap(block, limit)
+
+
+def _cap(block: Block, limit: Total) -> None:
+    flows = [flow for quantity in limit.terms for flow in block.shared(operated).get(quantity, ())]
+
+    @block.rule(block.steps, of=(limit.key,), priced=True)
+    def joint_output_limit(step: int) -> Term:
+        return in_step(flows, step) <= limit.value(block.period)
