@@ -243,8 +243,20 @@ def test_committed_plants_beyond_a_build_limit_pay_its_penalty(method):
     assert npv(tables, method=method) == near(5 * (5 * 1e9 + 100 * 10 + 170 * 30 + 20 * 3))
 
 
+def test_an_overload_below_0_caps_every_step_and_a_peaker_fills_the_rest():
+    peaker = candidate("Peaker", None, 30, annuity=1, fills_the_gap="yes", overload=-0.5)
+    assert npv(case(100, plant("Coal", 100, 10, overload=-0.2), peaker)) == near(80 * 10 + 20 * 30 + 40)
+
+
+def test_a_build_limit_on_a_stores_energy():
+    new = store("Store", 100, None, status="candidate", annuity=0, energy_annuity=1, energy_build_limit=40)
+    plants = plant("Sun", 100, profile="Noon"), plant("Gas", 100, 30)
+    tables = case([0, 100], *plants, storage=[new], profiles={"Noon": [1, 0]})
+    assert npv(tables) == near(40 + 60 * 30)
+
+
 def test_the_stores_of_one_plant_share_its_output():
-    stores = [store(name, 50, 50, charges_from="Sun", round_trip_efficiency=1) for name in ("One", "Two")]
+    stores = [store(name, 50, 50, charges_from="Sun") for name in ("One", "Two")]
     plants = plant("Sun", 30, profile="Noon"), plant("Wind", 100, profile="Noon"), plant("Gas", 100, 30)
     assert npv(case([0, 100], *plants, storage=stores, profiles={"Noon": [1, 0]})) == near(70 * 30)
 
@@ -262,6 +274,7 @@ def test_the_stores_of_one_plant_share_its_output():
             "error",
             "not end in C",
         ),
+        (case(1, plant("P", 9, overload=-0.5, minimum_output=0.6)), "error", "no more than 50%"),
         (coal(1, output_limits=[always(5, technology="Sun")]), "warning", "No plant falls under"),
         (coal(1, generation_limits=[always(5), always(6, bound="at most")]), "error", "second"),
     ],

@@ -176,6 +176,7 @@ class _Worth:
             run = np.array([self._arbitrage(unit, unit.storage, margin[at], held[at], at) for at in range(len(margin))])
         elif unit.profile is not None or unit.pond:
             possible, least = unit.river(time) if unit.pond else unit.possible(time), unit.least_output(time)
+            possible = possible if unit.pond else possible.clip(max=1 + unit.overload)
             run = (margin.clip(min=0) * (possible - least) + margin * least + held * possible) @ time.weight
         else:
             run = self._dispatched(unit, margin, held)

@@ -116,7 +116,12 @@ _RUNNING = _operating(
         usual=LARGE_SHARE,
     ),
     share("Minimum output", "The least output in every step, as a share of capacity.", default=0),
-    share("Overload", "How far output and reserve together may pass capacity.", default=0),
+    share(
+        "Overload",
+        "How far output and reserve together may pass capacity. Below 0, how far they stay short of it.",
+        default=0,
+        least=-0.99,
+    ),
     share(
         "Ramp up",
         "The fastest rise of output, as a share of capacity.",
@@ -307,6 +312,13 @@ STORAGE = Sheet(
             "How long its energy lasts. If that is given, it is renewed for as long as the store runs.",
             blank="as Life",
             positive=True,
+            by_technology=True,
+        ),
+        number(
+            "Energy build limit",
+            "MWh/year",
+            "The most energy that a candidate may add for each calendar year.",
+            blank="no limit",
             by_technology=True,
         ),
         reference(Names.CARRIER, "What it stores.", default=POWER, by_technology=True),

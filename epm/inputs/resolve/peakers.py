@@ -38,8 +38,9 @@ def _gap(case: Case, peaker: Plant) -> Array:
     short = case.demand[peaker.zone] * (1 + case.grid_losses.get(peaker.zone, 0))
     for plant in (plant for plant in case.plants if plant.zone == peaker.zone and plant.generates):
         stands = [[plant.in_service * plant.asset.bounds(period)[0]] for period in case.periods]
-        short = short - (plant.river(case.time) if plant.pond else plant.possible(case.time)).clip(max=1) * stands
-    usable = peaker.in_service * peaker.possible(case.time)
+        possible = plant.river(case.time) if plant.pond else plant.possible(case.time)
+        short = short - possible.clip(max=min(1, 1 + plant.overload)) * stands
+    usable = peaker.in_service * peaker.possible(case.time).clip(max=1 + peaker.overload)
     return np.divide(short, usable, out=np.zeros_like(short), where=usable > 0).max(axis=1).clip(min=0)
 
 

@@ -153,8 +153,8 @@ def building_limits(scope: Scope, case: Case) -> Iterator[Total]:
             scope.report.warning(
                 group.row.at(), "Nothing that the row covers can be built.", "Name a committed or candidate asset."
             )
-        terms = _counted(case, group.built(so_far), so_far)
-        yield group.total("new_capacity", "MW", group.sense, limit, terms, **_penalty(group, so_far))
+        built = _counted(case, group.built(so_far), so_far)
+        yield group.total("new_capacity", "MW", group.sense, limit, built, **_penalty(group, so_far))
     for group, limit in groups_of(scope, case, CAPACITY_LIMITS):
         yield group.total("capacity_limit", "MW", group.sense, limit, group.capacity())
     for group, budget in groups_of(scope, case, CAPITAL_BUDGET):

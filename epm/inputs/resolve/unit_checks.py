@@ -37,6 +37,7 @@ def check_units(scope: Scope, typed: list[tuple[Cells, Plant]], units: list[Plan
     for cells, unit in typed:
         _check_technology(cells, first_of.setdefault(unit.technology, cells))
         _check_minimum_output(cells, unit)
+        _check_overload(cells, unit)
         _check_store_defaults(cells, unit)
         if unit.zone in with_target and cells.missing("renewable") and _runs_on_weather(unit):
             message = "runs on the weather, but Renewable is blank, so it does not count towards the renewable target."
@@ -152,6 +153,18 @@ def _check_minimum_output(cells: Cells, plant: Plant) -> None:
             + f", by {power:,.4g} MW" * bool(power)
             + ".",
             f"Lower Minimum output by {max(lacks[p.index] for p in short):.4g}, or raise its availability or profile.",
+        )
+
+
+def _check_overload(cells: Cells, plant: Plant) -> None:
+    if plant.overload >= 0:
+        return
+    least = max(float(plant.least_output(cells.scope.time).max()), plant.machines[0].minimum)
+    if least > 1 + plant.overload + 1e-9:
+        cells.error(
+            "overload",
+            f"may run at no more than {1 + plant.overload:.0%} of its capacity, but its minimum is {least:.0%}.",
+            "Raise Overload, or lower the minimum.",
         )
 
 

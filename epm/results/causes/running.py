@@ -61,7 +61,9 @@ def _output(plan: Operation, plant: Plant) -> Array:
 def _why_below_full(shortfall: Shortfall, plant: Plant, steps: Steps, worth: float) -> list[Reason]:
     operation, at = shortfall.operation, shortfall.period.index
     size, output = plant.in_service * operation.capacity[plant.asset][at], operation.output[plant][at]
-    top = size * (1 + plant.overload if plant.profile is None else plant.possible(operation.case.time, at))
+    top = size * np.minimum(
+        1 + plant.overload, np.inf if plant.profile is None else plant.possible(operation.case.time, at)
+    )
     if not (idle := steps & (top - output > max(SPECK, 1e-3 * size))).any():
         return []
     margin = float((worth * plant.efficiency - running_cost(operation.case, plant, shortfall.period))[idle].max())
