@@ -1,9 +1,14 @@
 """How a version 9 folder is found and read, whatever state its files are in."""
 
+import re
+
 import pytest
+from typer.testing import CliRunner
 from v9 import HOURS, ONE_COUNTRY, VOLL, close, mean_output, notes, plant, solve, solve_folder, write
 
 import epm
+from epm.cli import app
+from epm.importers import scenarios
 
 GAS = plant("Gas", VOM=10)
 HEADER = "g,z,tech,f,Status,RetrYr,Capacity,VOM"
@@ -82,6 +87,75 @@ def test_scenarios_are_imported_and_one_whose_files_are_absent_is_named(tmp_path
         assert any("The scenario Lost is left out" in warning and "lost.csv" in warning for warning in dear.warnings)
 
 
+def test_broken_scenarios_are_left_out_and_named(tmp_path, monkeypatch):
+    def translate(source, corrected, whole=scenarios.translate):
+        return whole(source, corrected) if "pcrash" not in source.routes else 1 / 0
+
+    monkeypatch.setattr(scenarios, "translate", translate)
+    folder = write(tmp_path, GAS)
+    for name, cells in {"word": "100,ten", "negative": "-100,10", "dear": "100,99"}.items():
+        (folder / f"{name}.csv").write_text(f"{HEADER}\nGas,North,ST,Gas,1,2100,{cells}\n")
+    (folder / "binary.csv").write_bytes(b"g,z\0\n" + b"x" * 99)
+    (folder / "scenarios.csv").write_text(
+        "paramNames,Word,Negative,Binary,Crash,Again,Dear,dear\n"
+        "pGenDataInput,word.csv,negative.csv,binary.csv,,word.csv,dear.csv,\npCrash,,,,dear.csv\n"
+    )
+    told = []
+    written = epm.import_study(folder, tmp_path / "imported.xlsx", progress=told.append)
+    problems = [problem for problem in epm.check(written) if problem.level == "error" or "left out" in problem.message]
+    assert [(problem.level, *problem.message.split()[2:6]) for problem in problems] == [
+        ("warning", name, "is", "left", "out:") for name in ("Word", "Negative", "Binary", "Crash", "Again")
+    ]
+    assert epm.solve(epm.read(written, scenario="Dear")).npv == close(HOURS * 100 * 99)
+    assert "Scenario 6 of 7: Dear" in told
+
+
+def test_a_scenario_keeps_the_dialect_and_is_warned_of_what_it_leaves_unused(tmp_path):
+    folder = write(tmp_path, GAS)
+    (folder / "old.csv").write_text(f"{HEADER}\nGas,North,ST,Gas,1,2100,100,99\n")
+    (folder / "scenarios.csv").write_text("paramNames,Old,Older\npGenDataExcel,old.csv,old.csv\n")
+    results = epm.solve(epm.read(folder, scenario="Old"))
+    assert results.npv == close(HOURS * 100 * 10)
+    assert any("In the scenarios Old, Older" in text and "pGenDataExcel" in text for text in results.warnings)
+
+
+def test_a_study_that_lacks_files_is_refused_with_all_their_names_and_nothing_else(tmp_path):
+    folder = write(tmp_path, GAS, pHours=None, pGenDataInput=None, pFuelPrice=None)
+    (folder.parents[1] / "resources" / "pTechFuel.csv").unlink()
+    (error,) = epm.check(folder)
+    assert all(f"{name}.csv" in error.message for name in ("pHours", "pGenDataInput", "pFuelPrice", "pTechFuel"))
+
+
+def test_a_study_that_lacks_its_config_is_refused_for_that(tmp_path):
+    folder = write(tmp_path, GAS)
+    (folder / "config.csv").unlink()
+    (error,) = epm.check(folder / "tables")
+    assert "lacks config.csv" in error.message
+
+
+def test_an_import_keeps_the_warnings_on_how_a_file_was_read(tmp_path):
+    folder = write(tmp_path, GAS, zcmap=["c,z", "North,Alba"])
+    assert any(note.startswith("warning tables/zcmap.csv The first column") for note in notes(folder))
+
+
+@pytest.mark.parametrize("command", ["check", "solve", "import"])
+@pytest.mark.parametrize(
+    "options, words",
+    [([], "(--dialect base), since it has no sign"), (["--dialect", "main-line"], "(--dialect main-line), as was")],
+)
+def test_the_dialect_is_said_on_the_screen(tmp_path, command, options, words):
+    output = [] if command == "check" else ["-o", str(tmp_path / "out.xlsx")]
+    done = CliRunner().invoke(app, [command, str(write(tmp_path, GAS)), *output, *options])
+    assert (done.exit_code, done.output.count(words)) == (0, 1)
+
+
+def test_the_dialect_is_said_of_a_study_that_is_refused_and_an_unknown_one_is_refused(tmp_path):
+    folder = str(write(tmp_path, plant("Gas", VOM="ten")))
+    for options, words in ([], "(--dialect base)"), (["--dialect", "tidal"], "Choose one of: flat"):
+        done = CliRunner().invoke(app, ["check", folder, *options])
+        assert (done.exit_code, words in done.output) == (2, True)
+
+
 def test_an_absent_file_matters_only_when_it_is_needed(tmp_path):
     assert solve(tmp_path, GAS, pCarbonPrice=None).npv == close(HOURS * 100 * 10)
     with pytest.raises(epm.InputError, match="pCarbonPrice"):
@@ -131,7 +205,7 @@ def test_an_unknown_column_is_ignored_and_noted(tmp_path):
     assert any("MinLimitShare" in note for note in notes(folder))
 
 
-def test_unknown_columns_are_noted_in_any_table_and_known_ones_are_not(tmp_path):
+def test_unknown_columns_are_named_in_any_table_and_known_ones_are_not(tmp_path):
     tables = {
         "pGenDataInputDefault": ["z,tech,f,VOM,Colour", "North,ST,Gas,4,7"],
         "pStorageDataInputDefault": ["z,tech,f,Efficiency,Colour", "North,Storage,Battery,0.9,7"],
@@ -140,8 +214,8 @@ def test_unknown_columns_are_noted_in_any_table_and_known_ones_are_not(tmp_path)
     }
     store = plant("Battery", tech="Storage", CapacityMWh=100)
     folder = write(tmp_path, GAS, store, zones=ONE_COUNTRY, settings={"fAllowTransferExpansion": 1}, **tables)
-    noted = {note.split()[1]: note.rsplit(". ", 1)[1] for note in notes(folder) if "columns" in note}
-    assert noted == dict.fromkeys(tables, "Colour")
+    (warning,) = (note for note in notes(folder) if note.startswith("warning Unused data"))
+    assert set(re.findall(r"Colour[^(]*\(in (\w+)\)", warning)) == set(tables)
 
 
 def test_the_storage_row_wins_over_a_generator_row(tmp_path):

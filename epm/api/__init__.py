@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from epm.api.sources import PathLike, Source, earlier_plan, open_study, read_source, reading_of
+from epm.api.sources import PathLike, Source, earlier_plan, open_study, read_source, reading_of, silent
 from epm.case import Case
 from epm.case.changes import in_variant
 from epm.case.problems import InputError, Problem, refusal
@@ -37,6 +37,7 @@ def read(
     dates: str | None = None,
     zones: str | Sequence[str] | None = None,
     scenario: str | None = None,
+    progress: Progress = None,
 ) -> Case:
     """Read a workbook, a folder of CSV files, a World Bank study, or tables in memory.
 
@@ -45,7 +46,7 @@ def read(
     `scenario` names one to make the changes of. Raises `InputError` with every problem found.
     """
     study = open_study(
-        source, corrected, resources, QuickRun(resolution, dates, zones), bool(scenario), dialect=dialect
+        source, corrected, resources, QuickRun(resolution, dates, zones), bool(scenario), dialect, progress
     )
     if scenario is None:
         return study.base()
@@ -67,7 +68,7 @@ def check(
     """
     try:
         problems = open_study(
-            source, corrected, resources, QuickRun(), with_scenarios=False, dialect=dialect
+            source, corrected, resources, QuickRun(), with_scenarios=False, dialect=dialect, progress=progress
         ).problems()
     except InputError as error:
         problems = list(error.problems)
@@ -223,11 +224,12 @@ def import_study(
     `corrected` writes what the author evidently meant instead. `resources` is the folder of generic tables, if that
     is not two levels above the study.
     """
+    from epm.importers.sheets import with_warnings
     from epm.reports.case_workbook import write_case
 
     target, report = workbook_path(path), Report()
     grids, is_imported = read_source(
-        Path(source), reading_of(corrected, resources, dialect), report, with_scenarios=True
+        Path(source), reading_of(corrected, resources, dialect), report, with_scenarios=True, tell=progress or silent
     )
     if not is_imported:
         raise refusal(
@@ -241,7 +243,9 @@ def import_study(
         f"Imported from {Path(source).resolve().name}, {how}. The sheet Import notes lists what was changed or "
         "left out."
     ]
-    return write_safely(target, partial(write_case, grids=grids, story=story), progress or silent)
+    return write_safely(
+        target, partial(write_case, grids=with_warnings(grids, report), story=story), progress or silent
+    )
 
 
 def workbook_path(path: PathLike) -> Path:
@@ -253,7 +257,3 @@ def workbook_path(path: PathLike) -> Path:
 def _check_choice(name: str, value: str, known: Sequence[str]) -> None:
     if value not in known:
         raise refusal(name, f"There is no {name} '{value}'.", f"Choose one of: {', '.join(known)}.")
-
-
-def silent(message: str) -> None:
-    pass

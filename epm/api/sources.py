@@ -1,13 +1,14 @@
 """Whatever may be named as a case, as grids: a workbook, a folder, a World Bank study, or tables in memory."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from epm.case.problems import refusal
+from epm.importers.files import refuse_if_lacking, refuse_if_without_config, scenario_list
 from epm.importers.folder import Folder, Reading
-from epm.importers.routes import Home, find_file, find_study
+from epm.importers.routes import Home, find_study
 from epm.importers.v85 import as_study
 from epm.inputs.csv_files import read_csv_folder
 from epm.inputs.earlier_plan import PLAN_TABLES, EarlierPlan
@@ -22,6 +23,11 @@ if TYPE_CHECKING:
 
 PathLike = str | os.PathLike[str]
 Source = PathLike | Mapping[str, Any]
+Tell = Callable[[str], None]
+
+
+def silent(message: str) -> None:
+    pass
 
 
 def reading_of(corrected: bool = False, resources: PathLike | None = None, dialect: str | None = None) -> Reading:
@@ -35,6 +41,7 @@ def open_study(
     quick: QuickRun,
     with_scenarios: bool,
     dialect: str | None = None,
+    progress: Tell | None = None,
 ) -> Study:
     """Those of a World Bank study take a translation each, so they are made only if they are wanted."""
     report, reading = Report(), reading_of(corrected, resources, dialect)
@@ -42,19 +49,22 @@ def open_study(
         _refuse_import_options("The tables", reading)
         return Study([as_grid(name, table) for name, table in source.items()], report, None, quick)
     path = Path(source)
-    grids, is_imported = read_source(path, reading, report, with_scenarios)
+    grids, is_imported = read_source(path, reading, report, with_scenarios, progress or silent)
     if not is_imported:
         _refuse_import_options(path, reading)
     return Study(grids, report, path, quick)
 
 
-def read_source(path: Path, reading: Reading, report: Report, with_scenarios: bool) -> tuple[list[Grid], bool]:
+def read_source(
+    path: Path, reading: Reading, report: Report, with_scenarios: bool, tell: Tell = silent
+) -> tuple[list[Grid], bool]:
     """With whether they are translated from a World Bank study."""
     if not path.exists():
         raise refusal(path, "There is no such file or folder.", "Check the path.")
     if home := find_study(path):
-        return _from_folder(home, reading, report, with_scenarios), True
+        return _from_folder(home, reading, report, with_scenarios, tell), True
     if path.is_dir():
+        refuse_if_without_config(path)
         return read_csv_folder(path), False
     if path.suffix.lower() not in SUFFIXES or not path.is_file():
         raise refusal(path, "This kind of file cannot be read.", "Save it as .xlsx.")
@@ -65,19 +75,26 @@ def read_source(path: Path, reading: Reading, report: Report, with_scenarios: bo
         raise refusal(
             path, "A version 8.5 workbook has no resources folder, and one dialect.", "Leave that option out."
         )
+    tell(f"The study is read as {study.dialect.title}.")
     return _translated(study, reading.corrected), True
 
 
-def _from_folder(home: Home, reading: Reading, report: Report, with_scenarios: bool) -> list[Grid]:
-    grids = _translated(Folder(home, reading, report), reading.corrected)
+def _from_folder(home: Home, reading: Reading, report: Report, with_scenarios: bool, tell: Tell) -> list[Grid]:
+    folder = Folder(home, reading, report)
+    tell(folder.how_read)
+    try:
+        grids = _translated(folder, reading.corrected)
+    finally:
+        refuse_if_lacking(folder)  # in place of whatever else went wrong
+    if not (index := scenario_list(folder)):
+        return grids
     if not with_scenarios:
-        if find_file(home.folder, "scenarios.csv"):
-            report.note(("scenarios.csv", ""), "Only the base case is read here. epm run and epm import read the rest.")
+        report.note((index.name, ""), "Only the base case is read here. epm run and epm import read the rest.")
         return grids
     from epm.importers.scenarios import with_scenarios as add_scenarios
 
     report.refuse_if_errors()
-    return add_scenarios(grids, home, reading)
+    return add_scenarios(grids, folder, index, reading.corrected, tell)
 
 
 def _translated(study: Any, corrected: bool) -> list[Grid]:

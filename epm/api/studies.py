@@ -56,7 +56,13 @@ def run(
     if jobs is not None and (jobs < 1 or cluster is not None):
         raise refusal("jobs", f"{jobs} jobs cannot be run.", "Give 1 or more. A cluster runs one on each worker.")
     study = open_study(
-        source, corrected, resources, QuickRun(resolution, dates, zones), with_scenarios=True, dialect=dialect
+        source,
+        corrected,
+        resources,
+        QuickRun(resolution, dates, zones),
+        with_scenarios=True,
+        dialect=dialect,
+        progress=progress,
     )
     if store is None and study.path is None:
         raise refusal("store", "Tables in memory have no store beside them.", "Name one.")
@@ -135,7 +141,9 @@ def appraise(
     from epm.studies.appraisal import appraise
 
     solving = checked_solving(variant, method, solver, None, time_limit)
-    study = open_study(source, corrected, resources, QuickRun(), with_scenarios=bool(scenario), dialect=dialect)
+    study = open_study(
+        source, corrected, resources, QuickRun(), with_scenarios=bool(scenario), dialect=dialect, progress=progress
+    )
     name = "; ".join(_listed(project))
     if not name.strip("; "):
         raise refusal("project", "No project is named.", "Name a plant, a store or a line.")

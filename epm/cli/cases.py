@@ -12,7 +12,7 @@ import typer
 from epm import api
 from epm.case.objects import as_object
 from epm.case.paths import default_output
-from epm.case.problems import Problem
+from epm.case.problems import InputError, Problem
 from epm.cli.common import (
     AsJson,
     CaseArgument,
@@ -95,7 +95,11 @@ def import_study(
             source, output, corrected=corrected, resources=resources, dialect=dialect, progress=typer.echo
         )
         typer.echo(f"Wrote {written}. Its sheet Import notes lists what was changed or left out.")
-        _report([problem for problem in api.check(written) if problem.level != "note"])
+        try:  # the scenarios have been checked on their way in
+            problems = api.read(written).problems
+        except InputError as error:
+            problems = error.problems
+        _report([problem for problem in problems if problem.level != "note"])
 
 
 @app.command()
@@ -142,6 +146,7 @@ def solve(
             dates=dates,
             zones=zones or None,
             scenario=scenario,
+            progress=progress,
         )
         if count := sum(problem.level == "warning" for problem in read.problems):
             progress(f"{counted(count, 'warning')} on the input, listed with the results")
@@ -195,6 +200,7 @@ def compare_variants(
             resolution=resolution,
             dates=dates,
             zones=zones or None,
+            progress=progress,
         )
         comparison = api.compare_variants(read, method=method, gap=gap, time_limit=time_limit, progress=progress)
         written = write(comparison, target, progress)
@@ -229,6 +235,7 @@ def model(
             resolution=resolution,
             dates=dates,
             zones=zones or None,
+            progress=progress,
         )
         print_problems((problem for problem in read.problems if problem.level == "warning"), err=True)
         written = api.write_model(read, output, variant=variant, progress=progress)

@@ -1,12 +1,14 @@
 """A study that is a folder of CSV files, in any dialect, presented as the tables of version 9."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from epm.case.problems import InputError, refusal
 from epm.importers import dialects
 from epm.importers.dialect import Dialect
+from epm.importers.files import tell_unread_files
 from epm.importers.older import presented
 from epm.importers.routes import USUAL_PATHS, Home, Route, find_file, find_routed, routes_in
 from epm.importers.sheets import Sheets
@@ -32,12 +34,16 @@ class Reading:
 class Folder:
     """Reads a table only when asked, since a config may name files that are absent and never needed."""
 
-    def __init__(self, home: Home, reading: Reading, report: Report, rerouted: Mapping[str, str] | None = None) -> None:
-        """`rerouted` is a scenario's file for each table that it changes."""
+    def __init__(self, home: Home, reading: Reading, report: Report) -> None:
         self.config, self.folder, self.report = *home, report
         self.name = self.folder.resolve().name
         self.resources = reading.resources or self.folder.resolve().parent.parent / "resources"
-        routes = routes_in(self.config, report, rerouted or {})
+        self.opened: set[Path] = set()  # the files that the translation has read
+        self.lacking: list[str] = []  # those that it has asked for in vain
+        self._is_scenario = False
+        self._paths: dict[tuple[str, Route | None], Path | None] = {}
+        self._tables: dict[tuple[str, Path], SourceTable] = {}
+        routes = routes_in(self.config, report)
         self.routes = {key: route for key, route in routes.items() if key not in NO_TABLES}
         if not ({"psettings", "y", "zcmap"} <= routes.keys() or "pscalars" in routes):
             raise refusal(
@@ -46,9 +52,7 @@ class Folder:
                 "Name a workbook, a folder, or a config file that routes pSettings, y and zcmap.",
             )
         self.dialect, self._why = self._dialect(reading.dialect)
-        self.titles: Mapping[str, str] = {
-            name: own for name, own in self.dialect.tables.items() if key_of(own) in self.routes
-        }
+        self.titles: Mapping[str, str] = self._titles()
         self.model_type = self.dialect.model_type or routes.get("modeltype", Route("", "MIP")).path
         paths = {**(USUAL_PATHS if self.dialect.layout == "base" else {}), **self.dialect.more_paths}
         for name, path in paths.items():
@@ -56,6 +60,20 @@ class Folder:
                 self.routes[key_of(name)] = Route(name, path)
         if self.dialect.has_shared_resources:
             self._check_resources()
+
+    def rerouted(self, paths: Mapping[str, str]) -> "Folder":
+        """A scenario, from its file for each table that it changes. What has been read already is not read again."""
+        own = copy(self)
+        own.report, own.opened, own.lacking, own._is_scenario = Report(), set(), [], True
+        routes = {key_of(name): Route(name, path) for name, path in paths.items()}
+        own.routes = self.routes | {key: route for key, route in routes.items() if key not in NO_TABLES}
+        own.titles = own._titles()
+        if "modeltype" in routes and not self.dialect.model_type:
+            own.model_type = routes["modeltype"].path
+        return own
+
+    def _titles(self) -> dict[str, str]:
+        return {name: own for name, own in self.dialect.tables.items() if key_of(own) in self.routes}
 
     def _dialect(self, asked: str | None) -> tuple[Dialect, str]:
         if asked:
@@ -72,23 +90,25 @@ class Folder:
     def _check_resources(self) -> None:
         absent = [name for name in _RESOURCES if not (key_of(name) in self.routes or self.path_of(name))]
         if "pTechFuel" in absent:
-            raise refusal(
-                self.resources,
-                "The study's resources folder is not here.",
-                "Put it two levels above the study, or name it with --resources.",
-            )
-        if absent:
+            self.lacking += (str(self.resources / f"{name}.csv") for name in absent)
+        elif absent:
             self.report.warning((str(self.resources), ""), f"The folder lacks {listed(absent)}, read as empty.")
 
     @property
     def table_names(self) -> list[str]:
-        """Under their version 9 names."""
+        """Those not yet read, under their version 9 names."""
         in_base = {key_of(own): name for name, own in self.titles.items()}
-        return [in_base.get(key, route.name) for key, route in self.routes.items()]
+        names = (in_base.get(key, route.name) for key, route in self.routes.items())
+        return [name for name in names if self.path_of(name) not in self.opened]
+
+    @property
+    def how_read(self) -> str:
+        return f"The study is read as {self.dialect.title} (--dialect {self.dialect.name}), {self._why}."
 
     def add_notes(self, out: Sheets, tables_read: Collection[str]) -> None:
-        """A folder holds only tables, which the translation accounts for."""
-        out.note("Dialect", f"The study is read as {self.dialect.title} (--dialect {self.dialect.name}), {self._why}.")
+        out.note("Dialect", self.how_read)
+        if not self._is_scenario:
+            tell_unread_files(self, out)
 
     def table(self, name: str, needed: bool = True) -> SourceTable:
         """A table by its version 9 name, in its version 9 layout."""
@@ -96,7 +116,13 @@ class Folder:
 
     def path_of(self, name: str) -> Path | None:
         """The file of a table, by its version 9 name or by the study's own."""
-        if route := self.routes.get(key_of(self.titles.get(name, name))):
+        key = name, self.routes.get(key_of(self.titles.get(name, name)))
+        if key not in self._paths:
+            self._paths[key] = self._find(*key)
+        return self._paths[key]
+
+    def _find(self, name: str, route: Route | None) -> Path | None:
+        if route:
             found = find_routed(self.folder, route.path, self.dialect.layout == "flat")
             is_renamed = not found and name in self.titles and name in USUAL_PATHS  # in a folder that is half converted
             return find_file(self.folder, USUAL_PATHS[name]) if is_renamed else found
@@ -105,18 +131,18 @@ class Folder:
     def as_written(self, name: str, needed: bool = True) -> SourceTable:
         """A table by its version 9 name or by the study's own, in the study's layout."""
         route, path = self.routes.get(key_of(self.titles.get(name, name))), self.path_of(name)
-        grid = Grid(route.path if route else name, [])
+        if needed and path:
+            self.opened.add(path)
+        elif needed and route:
+            self.lacking.append(route.path)
         try:
+            if path and (name, path) not in self._tables:
+                grid = replace(read_csv(path), name=route.path if route else path.name)
+                self._tables[name, path] = SourceTable(name, grid, self.report)
             if path:
-                grid = read_csv(path)
-                grid.name = route.path if route else path.name
-            elif route:
-                raise refusal(
-                    self.config.name,
-                    f"{route.name} is routed to {route.path}, which is not there.",
-                    "Mend the path, or restore the file.",
-                )
+                return self._tables[name, path].reporting_to(self.report)
         except InputError as error:
-            for problem in error.problems if needed else ():
-                self.report.error((problem.sheet, problem.cell), problem.message, problem.remedy)
-        return SourceTable(name, grid, self.report)
+            for problem in error.problems:
+                tell = self.report.error if needed else self.report.warning
+                tell((problem.sheet, problem.cell), problem.message, problem.remedy)
+        return SourceTable(name, Grid(route.path if route else name, []), self.report)

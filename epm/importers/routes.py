@@ -1,6 +1,5 @@
 """Where a World Bank study keeps each table: as its config file says, or else at its usual path."""
 
-from collections.abc import Mapping
 from pathlib import Path, PureWindowsPath
 from typing import NamedTuple
 
@@ -60,7 +59,7 @@ def _here_or_above(folder: Path, name: str) -> Path | None:
 
 def _home_of(config: Path) -> Home:
     """A config file is in its study, unless the years that it routes are not there and a study lies below it."""
-    years, folder = routes_in(config, Report(), {}).get("y"), config.parent
+    years, folder = routes_in(config, Report()).get("y"), config.parent
     inner = [] if not years or _is_study(folder) else list(filter(_is_study, _studies_in(folder)))
     if years and inner and config.name.lower() == FLAT_INDEX:
         inner = [each for each in inner if find_file(each, "pScalars.csv")]
@@ -111,7 +110,7 @@ def find_routed(folder: Path, route: str, is_flat: bool) -> Path | None:
     return next(filter(None, (find_file(folder, path) for path in (route, *tails))), None)
 
 
-def routes_in(config: Path, report: Report, rerouted: Mapping[str, str]) -> dict[str, Route]:
+def routes_in(config: Path, report: Report) -> dict[str, Route]:
     """By the key of each table. Its name and file stand under these headers, or else in the last two columns."""
     table = SourceTable("config", read_csv(config), report)
     header = list(map(key_of, table.header))
@@ -119,4 +118,4 @@ def routes_in(config: Path, report: Report, rerouted: Mapping[str, str]) -> dict
     named = [header.index(name) for name in ("paramnames", "file") if name in header]
     columns = named if len(named) == 2 else [width - 2, width - 1]
     pairs = [[tidy(cell_at(row, at)) for at in columns] for _, row in table.rows[1:] if width >= 2]
-    return {key_of(name): Route(name, path) for name, path in (*pairs, *rerouted.items()) if name and path}
+    return {key_of(name): Route(name, path) for name, path in pairs if name and path}

@@ -1,77 +1,165 @@
-"""A version 9 `scenarios.csv`, as swaps: each sheet that a scenario's files change is written once more."""
+"""A World Bank study's scenarios, as swaps: each sheet that a scenario's files change is written once more."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 from epm.case.problems import InputError
-from epm.importers.folder import NO_TABLES, Folder, Reading
-from epm.importers.routes import Home, find_file
-from epm.importers.source import SourceTable, key_of, tidy
+from epm.importers.files import is_for_the_plan, refuse_if_lacking, scenarios_in
+from epm.importers.folder import NO_TABLES, Folder
+from epm.importers.routes import find_routed
+from epm.importers.sheets import SEPARATOR, with_warnings
+from epm.importers.source import key_of
 from epm.importers.translate import translate
-from epm.inputs.csv_files import read_csv
 from epm.inputs.grids import Grid, grid_of
+from epm.inputs.quick_run import QuickRun
+from epm.inputs.resolve import resolve
 from epm.inputs.rows import Report, listed
 from epm.inputs.scenarios.swaps import EMPTY
+from epm.inputs.tables import read_tables
 from epm.schema import IMPORT_NOTES
 from epm.schema.columns import label_key
 from epm.schema.scenarios import BASE, SCENARIOS
 
-FILE = "scenarios.csv"
+Case = dict[str, Grid]  # by sheet
+_TOLD_APART = 3  # scenarios that lack files
 
 
-def with_scenarios(grids: list[Grid], home: Home, reading: Reading) -> list[Grid]:
+def with_scenarios(
+    grids: list[Grid], folder: Folder, index: Path, corrected: bool, tell: Callable[[str], None]
+) -> list[Grid]:
     """`grids` are the base case's. A scenario that is left out is named in a warning on Import notes."""
     base = {grid.name: grid for grid in grids}
-    notes: list[list[Any]] = []
+    translator, notes = _Translator(folder, corrected, base), _Notes(index.name, base[IMPORT_NOTES])
     rows: list[dict[str, Any]] = []
     extra: list[Grid] = []
-    for name, routes in _routes(home):
-        absent = [r for table, r in routes.items() if key_of(table) not in NO_TABLES and not find_file(home.folder, r)]
-        try:
-            if absent:
-                raise _LeftOut(f"its files are not there ({listed(absent, most=3)})")
-            if label_key(name) == label_key(BASE) and not routes:
-                continue
-            own = _translated(home, reading, routes) if routes else base
-        except _LeftOut as why:
-            notes.append(["warning", FILE, f"The scenario {name} is left out: {why}.", ""])
+    try:
+        scenarios = list(scenarios_in(index))
+    except InputError as error:
+        scenarios = []
+        notes.warn(f"Its scenarios are left out. {error.problems[0].message}")
+    names = {label_key(BASE)}
+    for number, (name, routes) in enumerate(scenarios, start=1):
+        if label_key(name) == label_key(BASE) and not routes:
             continue
-        name = f"{name} of {FILE}" if label_key(name) == label_key(BASE) else name
-        swaps: list[dict[str, Any]] = []
-        for sheet in (sheet for sheet in {**base, **own} if sheet != IMPORT_NOTES):
-            if sheet not in own:
-                swaps.append({"Change": "swap", "Sheet": sheet, "Value": EMPTY})
-            elif sheet not in base or own[sheet].rows != base[sheet].rows:
-                same = next((grid for grid in extra if grid.rows == own[sheet].rows), None)
-                extra += [] if same else [replace(own[sheet], name=f"#{len(extra) + 1} {sheet}")]
-                swaps.append({"Change": "swap", "Sheet": sheet, "Value": (same or extra[-1]).name})
-        rows += ({"Scenario": name, **swap} for swap in swaps or [{"Builds on": BASE}])
-        told = [row for row in own[IMPORT_NOTES].rows[1:] if row not in base[IMPORT_NOTES].rows]
-        notes += (["note", source, f"In the scenario {name}: {note}", about] for _, source, note, about in told)
-    header, *old = base[IMPORT_NOTES].rows
-    base[IMPORT_NOTES] = Grid(IMPORT_NOTES, [header or ["Level", "Source", "Note", "Concerns"], *notes, *old])
+        tell(f"Scenario {number} of {len(scenarios)}: {name}")
+        if absent := translator.absent(routes):
+            notes.lacking[name] = absent
+            continue
+        try:
+            own = translator.case(routes)
+        except InputError as error:
+            first, *others = str(error).splitlines()
+            notes.left_out(name, first + f" It has {len(others)} more errors." * bool(others))
+            continue
+        except Exception as error:  # whatever one scenario's files hold, it must not cost the rest
+            notes.left_out(name, f"reading it failed with {error!r}.")
+            continue
+        if label_key(name) in names:
+            name = f"{name} of {index.name}" if label_key(name) == label_key(BASE) else f"{name} (column {number + 1})"
+        names.add(label_key(name))
+        rows += ({"Scenario": name, **swap} for swap in _swaps(base, own, extra) or [{"Builds on": BASE}])
+        notes.add(name, own[IMPORT_NOTES])
+    base[IMPORT_NOTES] = notes.grid()
     return [*base.values(), *([grid_of(SCENARIOS.name, rows)] if rows else ()), *extra]
 
 
-class _LeftOut(Exception):
-    pass
+def _changed(base: Case, own: Case) -> list[str]:
+    sheets = (sheet for sheet in {**base, **own} if sheet != IMPORT_NOTES)
+    return [sheet for sheet in sheets if sheet not in own or sheet not in base or own[sheet].rows != base[sheet].rows]
 
 
-def _routes(home: Home) -> Iterator[tuple[str, dict[str, str]]]:
-    path = find_file(home.folder, FILE)
-    table = SourceTable(FILE, read_csv(path) if path else Grid(FILE, []), Report())
-    header, rows = table.header, [list(map(tidy, row)) for _, row in table.rows[1:]]
-    for at, name in list(enumerate(header))[1:]:
-        if name:
-            yield name, {row[0]: row[at] for row in rows if at < len(row) and row[0] and row[at]}
+def _swaps(base: Case, own: Case, extra: list[Grid]) -> list[dict[str, Any]]:
+    """Adds to `extra` the sheets that no earlier scenario has."""
+    swaps = []
+    for sheet in _changed(base, own):
+        same = next((grid for grid in extra if grid.rows == own[sheet].rows), None) if sheet in own else Grid(EMPTY, [])
+        if not same:
+            extra.append(same := replace(own[sheet], name=f"#{len(extra) + 1} {sheet}"))
+        swaps.append({"Change": "swap", "Sheet": sheet, "Value": same.name})
+    return swaps
 
 
-def _translated(home: Home, reading: Reading, routes: dict[str, str]) -> dict[str, Grid]:
-    report = Report()
-    try:
-        grids = translate(Folder(home, reading, report, routes), reading.corrected)
-        report.refuse_if_errors()
-    except InputError as error:
-        raise _LeftOut(str(error).partition("\n")[0].rstrip(".")) from None
-    return {grid.name: grid for grid in grids}
+class _Translator:
+    """Translates and checks one scenario after another."""
+
+    def __init__(self, folder: Folder, corrected: bool, base: Case) -> None:
+        self._folder, self._corrected, self._base = folder, corrected, base
+
+    def absent(self, routes: dict[str, str]) -> list[str]:
+        paths = (path for table, path in routes.items() if key_of(table) not in NO_TABLES and is_for_the_plan(table))
+        is_flat = self._folder.dialect.layout == "flat"
+        return [path for path in paths if not find_routed(self._folder.folder, path, is_flat)]
+
+    def case(self, routes: dict[str, str]) -> Case:
+        """Raises `InputError` if the scenario is broken."""
+        if not routes:
+            return self._base
+        folder = self._folder.rerouted(routes)
+        try:
+            own = {grid.name: grid for grid in with_warnings(translate(folder, self._corrected), folder.report)}
+        finally:
+            refuse_if_lacking(folder)
+        folder.report.refuse_if_errors()
+        try:
+            if _changed(self._base, own):
+                self._resolve(own)
+        except InputError as error:
+            # Those that the base case has too are for the planner to mend in the workbook.
+            if new := [p for p in error.problems if p.level == "error" and p.message not in self._base_errors]:
+                raise InputError(new) from None
+        return own
+
+    def _resolve(self, case: Case) -> None:
+        grids = [grid for sheet, grid in case.items() if sheet != IMPORT_NOTES]
+        resolve(read_tables(grids, Report(), self._folder.folder), None, QuickRun())
+
+    @cached_property
+    def _base_errors(self) -> set[str]:
+        try:
+            self._resolve(self._base)
+        except InputError as error:
+            return {problem.message for problem in error.problems}
+        return set()
+
+
+class _Notes:
+    """The base case's Import notes, with what the scenarios add. Scenarios that draw the same note share it."""
+
+    def __init__(self, index: str, base: Grid) -> None:
+        self._index, self._base = index, base
+        self._told = {(*row[:3], subject) for row in base.rows[1:] for subject in row[3].split(SEPARATOR)}
+        self._left_out: list[list[str]] = []
+        self._added: dict[tuple[str, ...], list[str]] = defaultdict(list)
+        self.lacking: dict[str, list[str]] = {}  # the absent files of each scenario
+
+    def warn(self, message: str) -> None:
+        self._left_out.append(["warning", self._index, message, ""])
+
+    def left_out(self, name: str, why: str) -> None:
+        self.warn(f"The scenario {name} is left out: {why}")
+
+    def add(self, name: str, own: Grid) -> None:
+        for *note, subjects in own.rows[1:]:
+            if new := [subject for subject in subjects.split(SEPARATOR) if (*note, subject) not in self._told]:
+                self._added[*note, SEPARATOR.join(new)].append(name)
+
+    def grid(self) -> Grid:
+        if len(self.lacking) > _TOLD_APART:
+            absent = dict.fromkeys(path for paths in self.lacking.values() for path in paths)
+            names = ", ".join(self.lacking)
+            self.warn(f"The scenarios {names} are left out: their files are not there ({', '.join(absent)}).")
+        else:
+            for name, paths in self.lacking.items():
+                self.left_out(name, f"its files are not there ({', '.join(paths)}).")
+        added = [
+            [level, source, f"In the scenario{'s' * (len(names) > 1)} {listed(names)}: {message}", subjects]
+            for (level, source, message, subjects), names in self._added.items()
+        ]
+        header, *old = self._base.rows
+        return Grid(
+            IMPORT_NOTES, [header, *sorted([*self._left_out, *old, *added], key=lambda row: row[0] != "warning")]
+        )

@@ -4,6 +4,7 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ import numpy as np
 from epm.case.problems import Level
 from epm.case.time import Array
 from epm.inputs.grids import Grid, grid_of
-from epm.inputs.rows import listed
+from epm.inputs.rows import Report, listed
 from epm.schema import IMPORT_NOTES
 from epm.schema.columns import ALL_YEARS, Column, Kind, Sheet
 from epm.schema.settings import SETTING_ROWS, SETTINGS
@@ -67,6 +68,10 @@ class Sheets:
         for (year, *labels), spread in sorted(rows.items(), key=lambda row: (row[0][0] or 0, -len(row[0]))):
             self.add(sheet, origin, spread, year=year, **dict(zip(("season", "day", "step"), labels, strict=False)))
 
+    def column(self, sheet: Sheet, key: str) -> list[Any]:
+        """What has been written in a column so far."""
+        return [row.get(sheet.by_key[key].name) for _, row in self._rows.get(sheet, ())]
+
     def _titled(self, source: str) -> str:
         """The table and setting that a source begins with, by the names that the planner knows."""
         return re.sub(r"\w+", lambda word: self._titles.get(word[0], word[0]), source, count=2)
@@ -104,6 +109,19 @@ class Sheets:
             )
         ]
         return [*grids, grid_of(IMPORT_NOTES, notes)]
+
+
+def with_warnings(grids: list[Grid], report: Report) -> list[Grid]:
+    """Put on Import notes the warnings on how the files were read, which a workbook could not draw again."""
+    rows = [
+        ["warning", "!".join(filter(None, (each.sheet, each.cell))), f"{each.message} {each.remedy}".strip(), ""]
+        for each in report.problems
+        if each.level == "warning"
+    ]
+    return [
+        replace(grid, rows=[grid.rows[0], *rows, *grid.rows[1:]]) if grid.name == IMPORT_NOTES else grid
+        for grid in grids
+    ]
 
 
 def _coarsest(steps: Sequence[Step], values: Array) -> dict[tuple[str, ...], float]:

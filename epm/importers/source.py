@@ -17,6 +17,7 @@ from epm.inputs.values import BadValue, to_label, to_number
 from epm.schema.columns import header_key, label_key
 
 _NOT_AVAILABLE = {"nan", "na", "n/a", "#n/a", "null", "none"}
+_NOTHING = re.compile(r"\s*(0+([.,]0*)?%?|nan)\s*", re.IGNORECASE)
 _SAMPLE = 20  # rows
 
 
@@ -50,6 +51,13 @@ class SourceTable:
     # Every attribute of a plant is read, to fill its blanks. These tell which of them never went into the case.
     attributes_given: set[str] = field(default_factory=set)
     attributes_used: set[str] = field(default_factory=set)
+    _records: dict[int, list["Record"]] = field(default_factory=dict)  # by their number of keys
+
+    def reporting_to(self, report: Report) -> "SourceTable":
+        """With another report it serves another translation, which is spared the reading."""
+        if report is not self.report:
+            self.report, self.attributes_given, self.attributes_used = report, set(), set()
+        return self
 
     def refuse(self, row: int, column: int, fault: Unreadable | BadValue) -> None:
         place = self.places.get((row, column), (self.grid.name, address(row, self._column_in_file(column))))
@@ -93,6 +101,11 @@ class SourceTable:
 
     def records(self, keys: int) -> Iterator["Record"]:
         self.key_count = keys
+        if keys not in self._records:
+            self._records[keys] = list(self._read_records(keys))
+        return iter(self._records[keys])
+
+    def _read_records(self, keys: int) -> Iterator["Record"]:
         if self.grid.separator and not has_keys_first(self.rows):
             fault = Unreadable(
                 f"The table begins with '{self.header[0]}', and not with the columns that name its rows.",
@@ -116,6 +129,13 @@ class Record:
     cells: list[Any]
     key_count: int
     positions: Mapping[str, int]
+    is_used: bool = False  # a number has been asked of it
+
+    @cached_property
+    def filled(self) -> set[int]:
+        """The columns after its keys in which it holds something other than 0."""
+        cells = enumerate(self.cells[self.key_count :], start=self.key_count)
+        return {at for at, cell in cells if not (is_blank(cell) or _NOTHING.fullmatch(str(cell)))}
 
     @cached_property
     def labels(self) -> tuple[str, ...]:
@@ -157,6 +177,7 @@ class Record:
 
     def number_at(self, position: int) -> float | None:
         self.table.asked.add(position)
+        self.is_used = True
         cell = self.cells[position] if position < len(self.cells) else None
         if is_blank(cell) or (isinstance(cell, str) and cell.strip().lower() in _NOT_AVAILABLE):
             return None

@@ -1,12 +1,16 @@
-"""Every table, column and switch that holds data and was not translated is named."""
+"""Every table, column, setting and technology that holds data and was not translated is named in a warning."""
 
 import re
 from collections import defaultdict
+from collections.abc import Iterable
 
-from epm.importers.source import SourceTable, tidy
+from epm.importers.files import is_for_the_plan
+from epm.importers.source import Record, SourceTable, is_year, key_of
 from epm.importers.translate.study import Study
+from epm.inputs.grids import cell_at
 from epm.inputs.values import nearest
 from epm.schema.columns import label_key
+from epm.schema.technologies import TECHNOLOGIES
 
 
 def _keys(names: str) -> frozenset[str]:
@@ -19,65 +23,128 @@ _TABLES = _keys(
     "pPlanningReserveMargin pSpinningReserveReqCountry pSpinningReserveReqSystem pEmissionsTotal pEmissionsCountry "
     "pCarbonPrice zext pExtTransferLimit pTradePrice pMaxAnnualExternalTradeShare pTransferLimit pNewTransmission "
     "pLossFactorInternal pMinImport pCSPData pH2DataExcel pAvailabilityH2 pCapexTrajectoryH2 pExternalH2 pFuelDataH2 "
-    "sRelevant sTopology pMinGenDays"
+    "sRelevant sTopology pMinGenDays pContractedTradeFlag pContractedTradeEnergy pPlanningReserveMarginZone "
+    "pReserveSeasonFlag pMaxFuellimitZone pHistoricalTradeFlag pMaxAnnualTransfer pCountryBuildLimitY "
+    "pMaxAnnualInternalTradeShare pTransferOutage pRetrofit pCapexTrajectories ftfindex"
 )
 _SETTINGS = _keys(
     "fRemoveInternalTransferLimit fAllowTransferExpansion fCountIntercoForReserves sMaxHourlyImportExternalShare "
     "sMaxHourlyExportExternalShare fEnableCapacityExpansion fEnableEconomicRetirement fEnableStorage "
     "sVREForecastErrorPct sPeakLoadProximityThreshold fApplyMinGenShareAllHours fApplyRampConstraint "
-    "H2UnservedCost fEnableCapexTrajectoryH2 fUseGivenCapacityCredits "
-    "InitialSOCforBattery fApplyMinGenCommitment fApplyMUDT fApplyStartupCost "
-    # These serve only the World Bank's reports and workbook.
-    "FuelPriceScenario CapCreditSolar CapCreditWind Systemresultreporting"
+    "H2UnservedCost fEnableCapexTrajectoryH2 fUseGivenCapacityCredits sContractedTradeFirstYear "
+    "sHistoricalTradeLastYear InitialSOCforBattery fApplyMinGenCommitment fApplyMUDT fApplyStartupCost"
 )
+# These serve only the World Bank's reports and workbook.
+_FOR_REPORTS = _keys("FuelPriceScenario CapCreditSolar CapCreditWind Systemresultreporting Seasonalreporting show0")
+# Read whatever the setting beside them says, but of no effect without it.
+_NEEDS = {
+    "smaxcapitalinvestment": "fApplyCapitalConstraint",
+    "sreservemarginpct": "fApplyPlanningReserveConstraint",
+    "srenewabletargetyear": "sMinRenewableSharePct",
+}
+# The key that is a technology, in the study's own tables. The shared ones list every technology that there is.
+_TECHNOLOGY_AT = {
+    **dict.fromkeys(("pGenDataInput", "pStorageDataInput"), 2),
+    **dict.fromkeys(("pGenDataInputDefault", "pStorageDataInputDefault", "pAvailabilityDefault"), 1),
+    **dict.fromkeys(("pCapexTrajectoriesDefault", "pMaxGenerationByFuel", "pMinGenByFuel"), 1),
+    "pMaxShareGenerationByTech": 1,
+}
 
 
 def tell_leftovers(study: Study) -> None:
-    out = study.out
-    _tell_unread_columns(study)
-    for name in study.source.table_names:
-        if label_key(name) not in study.tables_read and len(study.source.table(name, needed=False).rows) > 1:
-            if label_key(name) in _TABLES:
-                out.note(
-                    "tables", "These hold data that the study's switches leave unused. They are not imported.", name
-                )
-            else:
-                out.warn(
-                    "tables", "These tables hold data that is not modelled here. The plan is made without them:", name
-                )
-    on = {key for key, record in study.settings.items() if record.text_at(2) not in ("", "0")}
-    for key, record in study.settings.items():
-        if key in on and key not in study.settings_read:
-            name = study.source.titles.get(record.labels[1], record.labels[1])
-            if key in _SETTINGS:
-                out.note("pSettings", "These have no effect in this study.", name)
-            else:
-                out.warn(
-                    "pSettings", "These settings are not modelled here. The plan is made as if they were off:", name
-                )
+    _tell_tables(study)
+    _tell_settings(study)
+    written = set(map(key_of, study.out.column(TECHNOLOGIES, "technology")))
+    _tell_columns(study, written)
+    _tell_technologies(study, written)
 
 
-def _tell_unread_columns(study: Study) -> None:
-    asked: dict[str, set[int]] = defaultdict(set)  # by name, since a table may be opened more than once
-    for table in {record.table for record in study.records_kept}:
-        asked[table.name] |= table.asked
+def _title(study: Study, name: str) -> str:
+    return study.source.titles.get(name, name)
+
+
+def _tell_unused(study: Study, kind: str, name: str) -> None:
+    study.out.list_unused("Unused data", "The study holds these, but they play no part in its plan:", f"{kind} {name}")
+
+
+def _tell_tables(study: Study) -> None:
+    for name in filter(is_for_the_plan, study.source.table_names):
+        holds_data = label_key(name) not in study.tables_read and len(study.source.table(name, needed=False).rows) > 1
+        if holds_data and label_key(name) in _TABLES:
+            _tell_unused(study, "table", _title(study, name))
+        elif holds_data:
+            message = "These tables hold data that is not modelled here. The plan is made without them:"
+            study.out.list_unused("tables", message, _title(study, name))
+
+
+def _tell_settings(study: Study) -> None:
+    for record in study.table("pSettings").records(2):
+        key, value = record.keys[1], record.text_at(2)
+        name, last = _title(study, record.labels[1]), study.settings.get(key)
+        if value in ("", "0") or key in _FOR_REPORTS or not is_for_the_plan(key):
+            continue
+        if last is None:
+            _tell_unused(study, "setting", f"{record.labels[0] or record.origin} (it has no abbreviation)")
+        elif value != last.text_at(2):
+            study.out.warn(
+                "pSettings", "Of settings that are given twice with different values, the last is used.", name
+            )
+        elif key in _NEEDS and not study.setting(_NEEDS[key]):
+            _tell_unused(study, "setting", name)
+        elif key in study.settings_read:
+            continue
+        elif key in _SETTINGS:
+            _tell_unused(study, "setting", name)
+        else:
+            message = "These settings are not modelled here. The plan is made as if they were off:"
+            study.out.list_unused("pSettings", message, name)
+
+
+def _tell_columns(study: Study, written: set[str]) -> None:
+    """`written` are the technologies of the case. A table of which no row was needed is named whole."""
+    opened: dict[str, list[SourceTable]] = defaultdict(list)  # a table may be opened more than once
+    for table in study.tables_opened:
+        if table.key_count is not None:
+            opened[table.name].append(table)
+    kept: dict[str, list[Record]] = defaultdict(list)
     for record in study.records_kept:
-        table = record.table
-        if max(asked[table.name], default=0) < record.key_count:
-            continue  # no row was needed, which says nothing about its columns
-        for position, cell in enumerate(record.cells[record.key_count :], start=record.key_count):
-            if position not in asked[table.name] and tidy(cell) not in ("", "0"):
-                header = table.header[position] if position < len(table.header) else ""
-                if close := _misspelt(header, table):
-                    message = "These columns are not read, and may be misspelt:"
-                    study.out.warn(table.name, message, f"'{header}' for '{close}'")
-                study.out.note(
-                    table.name,
-                    "These columns hold data that this study does not use in planning. They are not imported.",
-                    header or f"column {position + 1}",
-                )
+        kept[record.table.name].append(record)
+    other_years: set[str] = set()
+    for name, tables in opened.items():
+        table, keys = tables[0], tables[0].key_count or 0
+        records = kept.get(name) or list(table.records(keys))
+        asked = set().union(*(each.asked for each in tables))
+        filled = set().union(*(record.filled for record in records))
+        kind = _TECHNOLOGY_AT.get(name)
+        has_no_plants = kind and written.isdisjoint(record.keys[kind] for record in records)
+        if filled and (has_no_plants or max(asked, default=0) < keys):
+            if not name.endswith("Generic"):
+                _tell_unused(study, "table", _title(study, name))
+            continue
+        headers = {at: cell_at(table.header, at) or f"column {at + 1}" for at in sorted(filled)}
+        unread = [header for at, header in headers.items() if at not in asked]
+        other_years |= {header for at, header in headers.items() if at in asked and is_year(header)}
+        _tell_misspelt(study, table, unread)
+        if unread := [*unread, *sorted(table.attributes_given - table.attributes_used)]:
+            _tell_unused(study, "columns", f"{', '.join(dict.fromkeys(unread))} (in {_title(study, name)})")
+    if not study.corrected and (other_years := other_years - set(map(str, study.years))):
+        _tell_unused(study, "columns", f"{', '.join(sorted(other_years))} (not model years)")
 
 
-def _misspelt(header: str, table: SourceTable) -> str | None:
-    """The column that the table lacks, and that this one is much like."""
-    return None if re.search(r"\d", header) else nearest(header, table.absent, cutoff=0.88)
+def _tell_misspelt(study: Study, table: SourceTable, unread: Iterable[str]) -> None:
+    """Those that are much like a column that the table lacks."""
+    for header in unread:
+        if not re.search(r"\d", header) and (close := nearest(header, table.absent, cutoff=0.88)):
+            study.out.warn(table.name, "These columns are not read, and may be misspelt:", f"'{header}' for '{close}'")
+
+
+def _tell_technologies(study: Study, written: set[str]) -> None:
+    profiles = [record for record in study.records_kept if record.table.name == "pVREProfile"]
+    for record in study.records_kept:
+        at = _TECHNOLOGY_AT.get(record.table.name)
+        if at and record.keys[at] and record.keys[at] not in written and record.filled:
+            _tell_unused(study, "technology", study.spelling("technology", record.labels[at]))
+    followed = {record.keys[1] for record in profiles if record.is_used}
+    for record in profiles:
+        if record.keys[1] not in followed and record.filled:
+            _tell_unused(study, "technology", f"{record.labels[1]} (its profiles)")

@@ -1,0 +1,199 @@
+"""Each file, column, setting and technology of a study is changed in turn: the case changes, or a warning names it."""
+
+import csv
+import re
+from contextlib import suppress
+
+import pytest
+from v9 import TWO_COUNTRIES, candidate, plant, write
+
+import epm
+from epm.importers.folder import Folder, Reading
+from epm.importers.routes import find_study
+from epm.importers.translate import translate
+from epm.inputs.rows import Report
+
+YEARS, SEASONS = "2030,2031,2033", {"Q1": 4380, "Q2": 4380}  # 2031 is no model year
+RUNNING = {"HeatRate": 9, "VOM": 2, "FOMperMW": 900, "ReserveCost": 1, "ResLimShare": 0.2, "OverLoadFactor": 0.1}
+RUNNING |= {"RampUpRate": 0.3, "RampDnRate": 0.4, "MinGenShareAllHours": 0.1, "MinLimitShare": 0.2, "minUT": 3}
+PLANTS = (
+    plant("Gas", **RUNNING, CapacityCredit=0.5, Colour=4),
+    candidate("Coal", "South", fuel="Coal", HeatRate=10, UnitSize=20, DescreteCap=1),
+    candidate("Sun", tech="PV"),
+    plant("River", tech="ROR"),
+    plant("Lake", tech="ReservoirHydro"),
+)
+STORE = {"CapacityMWh": 400, "Efficiency": 0.8, "CapexMWh": 90, "FixedOMMWh": 3, "VOMMWh": 1, "StorageDuration": 3}
+
+
+def by_year(keys, *rows):
+    return [f"{keys},{YEARS}", *(f"{row},{value},{value * 1.1},{value * 1.2}" for row, value in rows)]
+
+
+def by_step(keys, row, value, after=""):
+    return [f"{keys},t1,t2", *(f"{row},{season},d1{after},{value},{value / 2}" for season in SEASONS)]
+
+
+TABLES = {
+    "pStorageDataInput": [candidate("Battery", tech="Storage", **STORE)],
+    "pGenDataInputDefault": ["z,tech,f,VOM,RampUpRate", "South,ST,Coal,4,0.5", "North,Wave,Sea,3,0.5"],
+    "pAvailability": ["g,Q1,Q2,Q3", "Gas,0.8,0.7,0.6", "River,0.5,0.4,0.3"],
+    "pEvolutionAvailability": by_year("g", ("Gas", 0.05)),
+    "pCapexTrajectories": by_year("g", ("Sun", 0.6)),
+    "pVREProfile": by_step("z,tech,q,d", "North,PV", 0.6) + by_step("", "North,ST", 0.3)[1:],
+    "pDemandForecast": by_year("z,type", ("North,Peak", 100), ("North,Energy", 600)),
+    "pDemandProfile": by_step("z,q,d", "North", 0.9),
+    "pEnergyEfficiencyFactor": by_year("z", ("North", 0.7)),
+    "pFuelPrice": by_year("c,fuel", ("Alba,Gas", 5), ("Bora,Coal", 2)),
+    "pMaxFuellimit": by_year("c,fuel", ("Alba,Gas", 5)),
+    "pMaxGenerationByFuel": by_year("z,tech,f", ("North,ST,Gas", 50)),
+    "pTransferLimit": by_year("from,to,q", ("North,South,Q1", 30), ("South,North,Q1", 30)),
+    "pLossFactorInternal": by_year("from,to", ("North,South", 0.02)),
+    "pNewTransmission": [
+        "from,to,EarliestEntry,MaximumNumOfLines,CapacityPerLine,CostPerLine,Life,Status,LossFactor",
+        "North,South,2030,2,50,8,40,3,0.1",
+    ],
+    "zext": ["zext", "Isle"],
+    "pExtTransferLimit": by_year("z,zext,q,way", ("North,Isle,Q1,Import", 20)),
+    "pTradePrice": by_step("zext,q,d,y", "Isle", 40, ",2030") + by_step("", "Isle", 50, ",2033")[1:],
+    "pPlanningReserveMargin": ["c,value", "Alba,0.1"],
+    "pSpinningReserveReqCountry": by_year("c", ("Alba", 5)),
+    "pEmissionsCountry": by_year("c", ("Alba", 9e5)),
+    "pCarbonPrice": ["y,value", "2030,10", "2033,20"],
+    "pTidalRights": by_year("z", ("North", 5)),
+}
+FIGURES = {"DR": 0.05, "ReserveVoLL": 9000, "sReserveMarginPct": 0.1, "sMaxCapitalInvestment": 2, "sTides": 3}
+FIGURES |= {"sRenewableTargetYear": 2030, "sVREForecastErrorPct": 0.1, "sMaxHourlyImportExternalShare": 0.4}
+SWITCHES = (
+    "fUseSimplifiedDemand fEnableEnergyEfficiency fEnableStorage fEnableInternalExchange fEnableExternalExchange "
+    "fAllowTransferExpansion fApplyFuelConstraint fApplyGenerationPhaseout fApplyPlanningReserveConstraint "
+    "fApplyCountrySpinReserveConstraint fApplyCountryCo2Constraint fEnableCarbonPrice fApplyCapitalConstraint "
+    "fApplyRampConstraint fApplyMinGenShareAllHours fEnableEconomicRetirement fEnableTides"
+)
+CONTRACTS = {
+    "pContractedTradeFlag": ["from,to,q,value", "North,South,Q1,1"],
+    "pContractedTradeEnergy": by_year("from,to,q", ("North,South,Q1", 9)),
+}
+SOUTHERN = {
+    "pMinGenByFuel": by_year("c,tech,f", ("Alba,ST,Gas", 900)),
+    "pMaxShareGenerationByTech": by_year("z,tech", ("North,PV", 0.3)),
+    "pMaxAnnualInternalTradeShare": ["y,Alba", "2030,0.2"],
+    "pCountryBuildLimitY": by_year("c", ("Alba", 15)),
+    "pMaxGenerationByFuel": TABLES["pMaxGenerationByFuel"],
+}
+# The tables, figures and switches that each adds.
+BRANCHES = {
+    "main-line": (CONTRACTS, {"sContractedTradeFirstYear": 2033}, "fApplyContractedTrade"),
+    "central-asia": (
+        {
+            "pPlanningReserveMarginZone": ["z,value", "North,0.1"],
+            "pReserveSeasonFlag": ["q,value", "Q1,1"],
+            "pMaxFuellimitZone": by_year("z,fuel", ("North,Gas", 4)),
+            "pHistoricalTradeFlag": ["from,to,value", "North,South,1"],
+            "pMaxAnnualTransfer": ["from,to,value", "North,South,70"],
+        },
+        {"sHistoricalTradeLastYear": 2030},
+        "fApplyZonalPlanningReserve fApplyZonalFuelLimit fApplyHistoricalTradeLimit",
+    ),
+    "southern-africa": (SOUTHERN, {}, "fApplyCapacityExpansionLimit"),
+    "southern-africa-autumn": (
+        SOUTHERN | {"pTransferOutage": by_year("from,to,q", ("North,South,Q1", 0.1))},
+        {},
+        "fApplyCapacityExpansionLimit",
+    ),
+}
+
+
+def study(tmp_path, on, tables=None, figures=None, switches=""):
+    settings = FIGURES | (figures or {}) | dict.fromkeys(f"{SWITCHES} {switches}".split(), on)
+    frame = {"zones": TWO_COUNTRIES, "years": (2030, 2033), "seasons": SEASONS, "demand": [100, 60]}
+    return write(tmp_path, *PLANTS, settings=settings, **frame, **TABLES | (tables or {}))
+
+
+def opened(folder):
+    return Folder(find_study(folder), Reading(), Report())
+
+
+def translated(source):
+    """The sheets of the case, and its warnings as one text."""
+    sheets = {grid.name: grid.rows for grid in translate(source, corrected=False)}
+    source.report.refuse_if_errors()
+    return sheets, "\n".join(" ".join(row[1:]) for row in sheets.pop("Import notes") if row[0] == "warning")
+
+
+def changed(cell):
+    """Another value of its kind: a switch or a status is cleared, a year moves, and a figure is halved."""
+    if not re.fullmatch(r"[\d.]+", cell) or not float(cell):
+        return cell
+    return {"1": 0, "3": 0, "2030": 2033, "2033": 2029, "2100": 2031}.get(cell, float(cell) / 2)
+
+
+def changes(table, path, only):
+    """Each changed copy of a file's rows, with the patterns of which a warning must hold one."""
+    header, *rows = csv.reader(path.read_text().splitlines())
+    if table in ("pSettings", "pScalars"):
+        for row in (row for row in rows if row[-1] != "0" and (only is None or row[-2] in only)):
+            yield [header, *([*own[:-1], changed(own[-1])] if own is row else own for own in rows)], [rf"\b{row[-2]}\b"]
+    elif rows and (only is None or table in only):
+        unused = rf"(table |^tables .*){table}\b"
+        yield [header], [unused]
+        for at, name in enumerate(header):
+            if (own := [[*row[:at], changed(row[at]), *row[at + 1 :]] for row in rows]) != rows:
+                yield [header, *own], [unused, rf"columns [^;]*\b{name}\b"]
+        for name in {row[header.index("tech")] for row in rows} if "tech" in header else ():
+            if path.parent.name != "resources":
+                yield [header, *(row for row in rows if name not in row)], [unused, rf"technology {name}\b"]
+
+
+def unseen(folder, only=None):
+    """The changes that leave the case as it was, to something that no warning names."""
+    source = opened(folder)
+    case, warnings = translated(source)
+    passed = []
+    for name in [*(route.name for route in source.routes.values()), *(p.stem for p in source.resources.glob("*.csv"))]:
+        for number, (rows, patterns) in enumerate(changes(name, source.path_of(name), only)):
+            if not any(re.search(pattern, warnings, re.MULTILINE) for pattern in patterns):
+                with (copy := folder / f"{name}{number}.csv").open("w", newline="") as file:
+                    csv.writer(file).writerows(rows)
+                with suppress(epm.InputError):  # a refusal is seen
+                    passed += [(name, patterns[-1])] * (translated(source.rerouted({name: str(copy)}))[0] == case)
+    return passed
+
+
+@pytest.mark.parametrize("on", [1])
+def test_nothing_passes_unseen(tmp_path, on):
+    assert unseen(study(tmp_path, on)) == []
+
+
+@pytest.mark.parametrize("on", [1, 0])
+@pytest.mark.parametrize("dialect", BRANCHES)
+def test_nothing_that_a_branch_adds_passes_unseen(tmp_path, dialect, on):
+    tables, figures, switches = BRANCHES[dialect]
+    assert unseen(study(tmp_path, on, tables, figures, switches), {*tables, *figures, *switches.split()}) == []
+
+
+def test_what_is_used_draws_no_warning(tmp_path):
+    warnings = translated(opened(study(tmp_path, 1)))[1]
+    unused = " ".join(re.findall(r"^(?:tables|Unused data|pSettings) .*: (.*)", warnings, re.MULTILINE))
+    assert set(re.findall(r"\w+", re.sub(r"\(.*?\)|\b(table|columns|setting|technology) ", "", unused))) == {
+        *("pTidalRights", "pDemandData", "sTides", "fEnableTides", "sRenewableTargetYear", "Wave", "ST", "2031", "Q3"),
+        *("MinLimitShare", "minUT", "CapacityCredit", "Colour", "LossFactor"),
+    }
+
+
+def test_every_file_that_nothing_routes_is_named_in_one_warning(tmp_path):
+    folder = write(tmp_path, plant("Gas"), pSettingsHeader=["name", "WACC"], pMaxPriceImportShare=["y,Alba", "2030,1"])
+    (folder / "spare").mkdir()
+    named = [f"spare/pTides{number}.csv" for number in range(30)] + ["pMoon.CSV", "../../resources/pStars.csv"]
+    for name in (*named, "dear.csv", "spare/pH2Header.csv"):
+        (folder / name).write_text("z,2030\rNorth,5\r")
+    (folder / "spare" / "bare.csv").write_text("z,2030\n,\n")
+    (folder / "scenarios.csv").write_text("paramNames,Dear\npTides,dear.csv\n")
+    (warning,) = (line for line in translated(opened(folder))[1].splitlines() if ".csv" in line)
+    assert sorted(re.findall(r"\w+\.csv", warning, re.IGNORECASE)) == sorted(name.split("/")[-1] for name in named)
+
+
+def test_a_setting_that_is_given_twice_or_has_no_abbreviation_is_named(tmp_path):
+    rows = ["Parameter,Abbreviation,Value", ",VoLL,500", ",VoLL,900", "Tidal tax,,4", ",Seasonalreporting,1"]
+    warnings = translated(opened(write(tmp_path, plant("Gas"), pSettings=rows)))[1]
+    assert ("used. VoLL" in warnings, "Tidal tax" in warnings, "Seasonal" in warnings) == (True, True, False)
