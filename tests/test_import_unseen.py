@@ -35,8 +35,8 @@ def by_step(keys, row, value, after=""):
 
 
 TABLES = {
-    "pStorageDataInput": [candidate("Battery", tech="Storage", **STORE)],
-    "pGenDataInputDefault": ["z,tech,f,VOM,RampUpRate", "South,ST,Coal,4,0.5", "North,Wave,Sea,3,0.5"],
+    "pStorageDataInput": [candidate("Battery", tech="Storage", **STORE), plant("Pumped", tech="Storage", **STORE)],
+    "pGenDataInputDefault": ["z,tech,f,VOM,RampDnRate", "South,ST,Coal,4,0.5", "North,Wave,Sea,3,0.5"],
     "pAvailability": ["g,Q1,Q2,Q3", "Gas,0.8,0.7,0.6", "River,0.5,0.4,0.3"],
     "pEvolutionAvailability": by_year("g", ("Gas", 0.05)),
     "pCapexTrajectories": by_year("g", ("Sun", 0.6)),

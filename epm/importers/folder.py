@@ -5,7 +5,7 @@ from copy import copy
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from epm.case.problems import InputError, refusal
+from epm.case.problems import InputError, Level, refusal
 from epm.importers import dialects
 from epm.importers.dialect import Dialect
 from epm.importers.files import tell_unread_files
@@ -40,6 +40,7 @@ class Folder:
         self.resources = reading.resources or self.folder.resolve().parent.parent / "resources"
         self.opened: set[Path] = set()  # the files that the translation has read
         self.lacking: list[str] = []  # those that it has asked for in vain
+        self.notes: list[tuple[str, str, str, Level]] = []  # on presenting its tables: source, message and subject
         self._is_scenario = False
         self._paths: dict[tuple[str, Route | None], Path | None] = {}
         self._tables: dict[tuple[str, Path], SourceTable] = {}
@@ -54,9 +55,9 @@ class Folder:
         self.dialect, self._why = self._dialect(reading.dialect)
         self.titles: Mapping[str, str] = self._titles()
         self.model_type = self.dialect.model_type or routes.get("modeltype", Route("", "MIP")).path
-        paths = {**(USUAL_PATHS if self.dialect.layout == "base" else {}), **self.dialect.more_paths}
+        paths = {**({} if self.dialect.layout == "flat" else USUAL_PATHS), **self.dialect.more_paths}
         for name, path in paths.items():
-            if key_of(name) not in self.routes and find_file(self.folder, path):
+            if key_of(self.titles.get(name, name)) not in self.routes and find_file(self.folder, path):
                 self.routes[key_of(name)] = Route(name, path)
         if self.dialect.has_shared_resources:
             self._check_resources()
@@ -64,7 +65,7 @@ class Folder:
     def rerouted(self, paths: Mapping[str, str]) -> "Folder":
         """A scenario, from its file for each table that it changes. What has been read already is not read again."""
         own = copy(self)
-        own.report, own.opened, own.lacking, own._is_scenario = Report(), set(), [], True
+        own.report, own.opened, own.lacking, own.notes, own._is_scenario = Report(), set(), [], [], True
         routes = {key_of(name): Route(name, path) for name, path in paths.items()}
         own.routes = self.routes | {key: route for key, route in routes.items() if key not in NO_TABLES}
         own.titles = own._titles()
@@ -107,6 +108,8 @@ class Folder:
 
     def add_notes(self, out: Sheets, tables_read: Collection[str]) -> None:
         out.note("Dialect", self.how_read)
+        for note in self.notes:
+            out.note(*note)
         if not self._is_scenario:
             tell_unread_files(self, out)
 

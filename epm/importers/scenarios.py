@@ -15,16 +15,23 @@ from epm.importers.sheets import SEPARATOR, with_warnings
 from epm.importers.source import key_of
 from epm.importers.translate import translate
 from epm.inputs.grids import Grid, grid_of
+from epm.inputs.meanings import Units
 from epm.inputs.quick_run import QuickRun
 from epm.inputs.resolve import resolve
 from epm.inputs.rows import Report, listed
 from epm.inputs.scenarios.swaps import EMPTY
+from epm.inputs.sheets import read_table
 from epm.inputs.tables import read_tables
 from epm.schema import IMPORT_NOTES
+from epm.schema.assets import CAPEX_TRENDS
 from epm.schema.columns import label_key
+from epm.schema.policies import CARBON_PRICE
 from epm.schema.scenarios import BASE, SCENARIOS
+from epm.schema.system import FUEL_PRICES
 
 Case = dict[str, Grid]  # by sheet
+# No figure of these can conflict with another sheet, so a scenario that changes only those need not be resolved.
+_PRICES = {sheet.name: sheet for sheet in (FUEL_PRICES, CARBON_PRICE, CAPEX_TRENDS)}
 _TOLD_APART = 3  # scenarios that lack files
 
 
@@ -72,6 +79,12 @@ def _changed(base: Case, own: Case) -> list[str]:
     return [sheet for sheet in sheets if sheet not in own or sheet not in base or own[sheet].rows != base[sheet].rows]
 
 
+def _labels(grid: Grid | None) -> list[Any]:
+    """Its cells, with all figures under the header alike."""
+    header, *rows = grid.rows if grid else [[]]
+    return [header, *([isinstance(cell, float) or cell for cell in row] for row in rows)]
+
+
 def _swaps(base: Case, own: Case, extra: list[Grid]) -> list[dict[str, Any]]:
     """Adds to `extra` the sheets that no earlier scenario has."""
     swaps = []
@@ -105,13 +118,22 @@ class _Translator:
             refuse_if_lacking(folder)
         folder.report.refuse_if_errors()
         try:
-            if _changed(self._base, own):
-                self._resolve(own)
+            self._check(own)
         except InputError as error:
             # Those that the base case has too are for the planner to mend in the workbook.
             if new := [p for p in error.problems if p.level == "error" and p.message not in self._base_errors]:
                 raise InputError(new) from None
         return own
+
+    def _check(self, own: Case) -> None:
+        changed = _changed(self._base, own)
+        if not all(sheet in _PRICES and _labels(own.get(sheet)) == _labels(self._base.get(sheet)) for sheet in changed):
+            self._resolve(own)
+            return
+        report = Report()
+        for sheet in changed:
+            read_table(own[sheet], _PRICES[sheet], Units(), ".", report)
+        report.refuse_if_errors()
 
     def _resolve(self, case: Case) -> None:
         grids = [grid for sheet, grid in case.items() if sheet != IMPORT_NOTES]

@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
-from functools import cached_property
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -21,6 +21,7 @@ _NOTHING = re.compile(r"\s*(0+([.,]0*)?%?|nan)\s*", re.IGNORECASE)
 _SAMPLE = 20  # rows
 
 
+@lru_cache(maxsize=1 << 14, typed=True)
 def tidy(cell: Any) -> str:
     """A label as text, with `2018.0` as `2018`."""
     if isinstance(cell, Unreadable):
@@ -59,9 +60,11 @@ class SourceTable:
             self.report, self.attributes_given, self.attributes_used = report, set(), set()
         return self
 
+    def place(self, row: int, column: int) -> Place:
+        return self.places.get((row, column)) or (self.grid.name, address(row, self._column_in_file(column)))
+
     def refuse(self, row: int, column: int, fault: Unreadable | BadValue) -> None:
-        place = self.places.get((row, column), (self.grid.name, address(row, self._column_in_file(column))))
-        self.report.error(place, fault.message, fault.remedy)
+        self.report.error(self.place(row, column), fault.message, fault.remedy)
 
     def _column_in_file(self, column: int) -> int:
         return self._layout.columns[column] if column < len(self._layout.columns) else column
@@ -130,6 +133,11 @@ class Record:
     key_count: int
     positions: Mapping[str, int]
     is_used: bool = False  # a number has been asked of it
+    # What has been read without fault, which each scenario would else read again.
+    _numbers: dict[str, float | None] = field(default_factory=dict)
+    _series: dict[tuple[str, ...], Array] = field(default_factory=dict)
+    _by_year: dict[int, float] | None = None
+    _is_at_fault: bool = False
 
     @cached_property
     def filled(self) -> set[int]:
@@ -172,8 +180,16 @@ class Record:
         return "" if position is None else self.text_at(position)
 
     def get(self, header: str) -> float | None:
-        position = self._position(header)
-        return None if position is None else self.number_at(position)
+        if header not in self._numbers or self._is_at_fault:
+            position = self._position(header)
+            self._numbers[header] = None if position is None else self.number_at(position)
+        return self._numbers[header]
+
+    def series(self, headers: tuple[str, ...]) -> Array:
+        """Its numbers under these headers, with NaN for a blank."""
+        if headers not in self._series or self._is_at_fault:
+            self._series[headers] = np.array([self.get(header) for header in headers], dtype=float)
+        return self._series[headers]
 
     def number_at(self, position: int) -> float | None:
         self.table.asked.add(position)
@@ -186,12 +202,15 @@ class Record:
                 raise BadValue(error.message, error.remedy)
             return to_number(cell, self.table.decimal)
         except BadValue as bad:
+            self._is_at_fault = True
             self.table.refuse(self.number, position, bad)
             return None
 
     def by_year(self) -> dict[int, float]:
-        values = {int(header): self.number_at(at) for header, at in self.positions.items() if is_year(header)}
-        return {year: value for year, value in values.items() if value is not None}
+        if self._by_year is None or self._is_at_fault:
+            values = {int(header): self.number_at(at) for header, at in self.positions.items() if is_year(header)}
+            self._by_year = {year: value for year, value in values.items() if value is not None}
+        return dict(self._by_year)
 
 
 def is_year(text: str) -> bool:
@@ -224,6 +243,15 @@ class YearRule:
             values[np.array(years) < min(kept)] = self.missing if self.missing_meant is None else self.missing_meant
             values[[points.get(year) == 0 and year not in kept for year in years]] = self.missing
         return values
+
+
+@lru_cache(maxsize=1 << 14)
+def read_and_meant(
+    rule: YearRule, is_filled: bool, points: tuple[tuple[int, float], ...], years: tuple[int, ...]
+) -> tuple[Array, Array, bool]:
+    """A series as the World Bank's program reads it and as it is meant, and whether the two agree."""
+    read, meant = replace(rule, filled=is_filled).as_read(dict(points), years), rule.as_meant(dict(points), years)
+    return read, meant, np.allclose(read, meant, rtol=1e-9, atol=0, equal_nan=True)
 
 
 def _line(points: Mapping[int, float], years: Sequence[int], missing: float) -> Array:

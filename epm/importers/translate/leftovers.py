@@ -78,8 +78,9 @@ def _tell_tables(study: Study) -> None:
 
 
 def _tell_settings(study: Study) -> None:
+    new_keys = {record.keys[1]: key for key, record in study.settings.items()}
     for record in study.table("pSettings").records(2):
-        key, value = record.keys[1], record.text_at(2)
+        key, value = new_keys.get(record.keys[1], ""), record.text_at(2)
         name, last = _title(study, record.labels[1]), study.settings.get(key)
         if value in ("", "0") or key in _FOR_REPORTS or not is_for_the_plan(key):
             continue

@@ -4,11 +4,12 @@ from collections.abc import Collection, Mapping
 
 from epm.case.problems import InputError
 from epm.importers.dialects import WORKBOOK
+from epm.importers.old_settings import OLD_NAMES
 from epm.importers.sheets import Sheets
 from epm.importers.source import SourceTable, is_year, key_of
 from epm.importers.v85.book import Book
 from epm.importers.v85.page import Block, Page
-from epm.importers.v85.settings import RENAMED, setting
+from epm.importers.v85.settings import setting
 from epm.importers.v85.tables import TABLES
 from epm.inputs.grids import Grid, Unreadable, address
 from epm.inputs.rows import Report
@@ -33,7 +34,7 @@ class Workbook:
     def __init__(self, name: str, grids: list[Grid], report: Report) -> None:
         self.name, self.report, self.dialect = name, report, WORKBOOK
         self._book = Book(name, grids)
-        self.titles: Mapping[str, str] = RENAMED | {table: sheet for table, (sheet, _) in TABLES.items()}
+        self.titles: Mapping[str, str] = OLD_NAMES | {table: sheet for table, (sheet, _) in TABLES.items()}
         # Version 9 has no switch for the trajectories of plants.
         self._off = () if setting(self._book.page("Settings1"), "Captraj").is_yes else ("pCapexTrajectories",)
 
