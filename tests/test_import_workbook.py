@@ -162,6 +162,12 @@ def test_a_sheet_with_data_that_is_not_modelled_is_a_warning(tmp_path):
     assert any(problem.level == "warning" and "HydroVariation, Reservoirs" in str(problem) for problem in problems)
 
 
+def test_a_sheet_that_is_switched_off_is_a_warning_if_it_holds_figures(tmp_path):
+    sheets = tiny(plant(), FuelLimit=[[None, None, 2030], ["Alba", "Gas", 4]], EnergyEfficiency=[[None, 2030]])
+    (told,) = (str(each) for each in epm.check(save(sheets, tmp_path / "tiny.xlsx")) if each.sheet == "Unused data")
+    assert ("sheet FuelLimit" in told, "EnergyEfficiency" in told) == (True, False)
+
+
 @pytest.fixture
 def template(studies):
     return studies / "workbook_v8_5.xlsx"

@@ -90,6 +90,10 @@ class Sheets:
         self._in_full.add(message)
         self.warn(source, message, subject)
 
+    def unused(self, kind: str, name: str) -> None:
+        """Data of a kind that is modelled, but that the study's switches, zones or plants give no part."""
+        self.list_unused("Unused data", "The study holds these, but they play no part in its plan:", f"{kind} {name}")
+
     def grids(self) -> list[Grid]:
         grids = []
         for sheet, rows in self._rows.items():

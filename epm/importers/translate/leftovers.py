@@ -63,15 +63,11 @@ def _title(study: Study, name: str) -> str:
     return study.source.titles.get(name, name)
 
 
-def _tell_unused(study: Study, kind: str, name: str) -> None:
-    study.out.list_unused("Unused data", "The study holds these, but they play no part in its plan:", f"{kind} {name}")
-
-
 def _tell_tables(study: Study) -> None:
     for name in filter(is_for_the_plan, study.source.table_names):
         holds_data = label_key(name) not in study.tables_read and len(study.source.table(name, needed=False).rows) > 1
         if holds_data and label_key(name) in _TABLES:
-            _tell_unused(study, "table", _title(study, name))
+            study.out.unused("table", _title(study, name))
         elif holds_data:
             message = "These tables hold data that is not modelled here. The plan is made without them:"
             study.out.list_unused("tables", message, _title(study, name))
@@ -85,17 +81,17 @@ def _tell_settings(study: Study) -> None:
         if value in ("", "0") or key in _FOR_REPORTS or not is_for_the_plan(key):
             continue
         if last is None:
-            _tell_unused(study, "setting", f"{record.labels[0] or record.origin} (it has no abbreviation)")
+            study.out.unused("setting", f"{record.labels[0] or record.origin} (it has no abbreviation)")
         elif value != last.text_at(2):
             study.out.warn(
                 "pSettings", "Of settings that are given twice with different values, the last is used.", name
             )
         elif key in _NEEDS and not study.setting(_NEEDS[key]):
-            _tell_unused(study, "setting", name)
+            study.out.unused("setting", name)
         elif key in study.settings_read:
             continue
         elif key in _SETTINGS:
-            _tell_unused(study, "setting", name)
+            study.out.unused("setting", name)
         else:
             message = "These settings are not modelled here. The plan is made as if they were off:"
             study.out.list_unused("pSettings", message, name)
@@ -120,16 +116,16 @@ def _tell_columns(study: Study, written: set[str]) -> None:
         has_no_plants = kind and written.isdisjoint(record.keys[kind] for record in records)
         if filled and (has_no_plants or max(asked, default=0) < keys):
             if not name.endswith("Generic"):
-                _tell_unused(study, "table", _title(study, name))
+                study.out.unused("table", _title(study, name))
             continue
         headers = {at: cell_at(table.header, at) or f"column {at + 1}" for at in sorted(filled)}
         unread = [header for at, header in headers.items() if at not in asked]
         other_years |= {header for at, header in headers.items() if at in asked and is_year(header)}
         _tell_misspelt(study, table, unread)
         if unread := [*unread, *sorted(table.attributes_given - table.attributes_used)]:
-            _tell_unused(study, "columns", f"{', '.join(dict.fromkeys(unread))} (in {_title(study, name)})")
+            study.out.unused("columns", f"{', '.join(dict.fromkeys(unread))} (in {_title(study, name)})")
     if not study.corrected and (other_years := other_years - set(map(str, study.years))):
-        _tell_unused(study, "columns", f"{', '.join(sorted(other_years))} (not model years)")
+        study.out.unused("columns", f"{', '.join(sorted(other_years))} (not model years)")
 
 
 def _tell_misspelt(study: Study, table: SourceTable, unread: Iterable[str]) -> None:
@@ -144,8 +140,8 @@ def _tell_technologies(study: Study, written: set[str]) -> None:
     for record in study.records_kept:
         at = _TECHNOLOGY_AT.get(record.table.name)
         if at and record.keys[at] and record.keys[at] not in written and record.filled:
-            _tell_unused(study, "technology", study.spelling("technology", record.labels[at]))
+            study.out.unused("technology", study.spelling("technology", record.labels[at]))
     followed = {record.keys[1] for record in profiles if record.is_used}
     for record in profiles:
         if record.keys[1] not in followed and record.filled:
-            _tell_unused(study, "technology", f"{record.labels[1]} (its profiles)")
+            study.out.unused("technology", f"{record.labels[1]} (its profiles)")

@@ -68,7 +68,7 @@ def stores(book: Book, page: Page) -> Block:
             message = "These are not plants of the type STORAGE or STOPV on GenData, so their rows are left out."
             book.notes.append((page.name, message, tidy(row[0].value), "warning"))
         else:
-            book.notes.append((page.name, "Capex is read per kWh, and FixedOM per MWh and year.", "", "note"))
+            book.notes.append((page.name, "Capex is read per kWh.", "", "note"))
     renamed = {key_of(old): new for old, new in _STORE_COLUMNS.items()}
     return Block(
         power.header + [renamed.get(key_of(head), head) for head in energy.header[1:]],

@@ -78,6 +78,8 @@ class Workbook:
                 _tell_errors(out, page, self._book.never_read)
             elif key in known:
                 out.note("Sheets", "Switched off by the settings, and not imported.", page.name)
+                if _has_figures(page):
+                    out.unused("sheet", page.name)
             elif key in _COPIES:
                 message = f"The same data as {_COPIES[key]}, which is read. An edit here counts once it shows there."
                 out.note("Sheets", message, page.name)
@@ -94,9 +96,11 @@ class Workbook:
 
 
 def _holds_data(key: str, page: Page) -> bool:
-    if key not in _VARIATIONS:
-        return any(page.keys)
-    # The template gives these names and years, but no figures.
+    return _has_figures(page) if key in _VARIATIONS else any(page.keys)
+
+
+def _has_figures(page: Page) -> bool:
+    """The template gives some sheets names and years, and nothing else."""
     return any(
         isinstance(cell, int | float) and cell and not is_year(key_of(cell)) for row in page.rows for cell in row
     )
