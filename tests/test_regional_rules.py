@@ -342,3 +342,12 @@ def test_the_rules_keep_their_cost_in_longer_steps_and_on_picked_days_and_in_ade
     assert npv(epm.read(tables, dates="03-01:03-02")) == near(cost)
     costs = epm.check_adequacy(tables, on_days, resolution="24h")["Costs"]
     assert costs["Derated [USD million]"].sum() == near((cost - 5e5) / 1e6)
+
+
+@pytest.mark.parametrize("bound", ["at least", "exactly"])
+def test_outages_that_put_a_floor_out_of_reach_do_not_end_a_study_of_adequacy(bound):
+    dear = plant("Dear", 100, 50, technology="Coal", outage_rate=0.2, unit_size=100)
+    floor = [always(650, technology="Coal", bound=bound)]
+    tables = case(100, dear, plant("Cheap", 200, 10), time=day(24, 365), generation_limits=floor)
+    costs = epm.check_adequacy(tables, solve(tables), samples=20)["Costs"]
+    assert costs["Derated [USD million]"].sum() == near((876_000 * 10 + 650_000 * 40) / 1e6)

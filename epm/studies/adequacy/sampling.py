@@ -12,6 +12,7 @@ from epm.case import Case
 from epm.case.changes import in_variant, up_to
 from epm.case.costs import Cost
 from epm.case.time import Array, Period
+from epm.case.totals import Total
 from epm.model.part import Options
 from epm.solver.clock import Clock
 from epm.solver.fixed_plan import FixedPlan
@@ -95,10 +96,11 @@ def over_weather(years: Sequence[Sampled], values: Sequence[Sequence[object]]) -
 def sample(case: Case, period: Period, weather: str, probability: float, how: Sampling, clock: Clock) -> Sampled:
     """`case` holds the plan. An operator gives up reserves before load, so the samples are run in merit order."""
     case = replace(with_nothing_firm(up_to(case, period)), planning_reserve=(), zonal_reserve=())  # rules on building
-    found = Sampled(in_variant(case, "mo"), weather, probability)
+    found = Sampled(_without_floors(in_variant(case, "mo")), weather, probability)
     title = f"{period.year}" + f" in the weather of {weather}" * bool(weather)
     clock.tell(f"Operating {title}, derated")
-    in_full = _costs(FixedPlan(case, Options(), clock).run({})) if how.variant != "mo" and _has_more(case) else None
+    case = in_variant(case, how.variant)
+    in_full = _costs(FixedPlan(case, Options(), clock).run({})) if _has_more(case) else None
     plan = FixedPlan(found.case, Options("mo", draws_outages=True), clock)
     solution = plan.run(derated(found.case))
     in_order = _costs(solution)
@@ -122,10 +124,20 @@ def sample(case: Case, period: Period, weather: str, probability: float, how: Sa
     return found
 
 
+def _is_floor(total: Total) -> bool:
+    return total.rule in ("generation_limit", "generation_share") and total.sense != "<="
+
+
+def _without_floors(case: Case) -> Case:
+    """A year of many outages may put a floor on generation out of reach, which says nothing of lost load."""
+    kept = (total for total in case.totals if not (_is_floor(total) and total.sense == ">="))
+    return replace(case, totals=tuple(replace(total, sense="<=") if _is_floor(total) else total for total in kept))
+
+
 def _has_more(case: Case) -> bool:
-    """Than the merit order."""
+    """Than the samples are run with."""
     machines = (machine for unit in case.units for machine in unit.machines)
-    return bool(case.spinning_reserve or case.reserve_needs) or any(
+    return bool(case.spinning_reserve or case.reserve_needs or any(map(_is_floor, case.totals))) or any(
         each.commitment or each.ramp_cost or (each.ramp_up, each.ramp_down) != (None, None) for each in machines
     )
 
