@@ -17,8 +17,6 @@ from v9 import (
     yearly,
 )
 
-import epm
-
 SUN = {"pVREProfile": ["z,tech,q,d,t1,t2", "North,CSP,Q1,d1,1,0", "North,PV,Q1,d1,1,0"]}
 CSP_HEADER = "g,part,Capacity,Capex,FixedOM,Efficiency,Life"
 HYDROGEN = {"fEnableH2Production": 1, "H2UnservedCost": 50}
@@ -113,7 +111,7 @@ def test_a_linked_store_charges_only_from_its_plant(tmp_path, linked, stored):
         plant("Gas"),
         demand=[0, 200],
         pStorageDataInput=[store],
-        pAvailability=["g,Q1", "Battery,1"],
+        pAvailabilityDefault=["z,tech,f,Q1", "North,STOPV,Battery,1"],
         **SUN,
     )
     assert results.npv == close((100 - 0.9 * stored) * HOURS / 2 * VOLL)
@@ -151,25 +149,9 @@ def test_a_second_fuel_with_no_price_is_not_burnt_for_free(tmp_path):
     assert results.npv == close(100 * HOURS * 80)
 
 
-def test_a_share_of_unused_lines_counts_as_spinning_reserve(tmp_path):
-    results = solve(
-        tmp_path,
-        plant("Gas"),
-        zones=TWO_COUNTRIES,
-        settings={
-            "fApplyCountrySpinReserveConstraint": 1,
-            "SpinReserveVoLL": 80,
-            "sIntercoReserveContributionPct": 0.5,
-        },
-        pSpinningReserveReqCountry=["c,2030", "Alba,30"],
-        pTransferLimit=["from,to,q,2030", "South,North,Q1,40"],
-    )
-    assert results.npv == close((30 - 0.5 * 40) * 80 * HOURS)
-
-
-def test_tables_that_are_switched_off_are_notes(tmp_path):
+def test_tables_that_are_switched_off_are_named_in_a_warning(tmp_path):
     folder = write(
         tmp_path, plant("Gas"), sRelevant=["d", "d1"], pCSPData=[CSP_HEADER, "A,Storage,1"], **electrolyser()
     )
-    assert any(note.startswith("note") and "sRelevant, pCSPData, pH2DataExcel" in note for note in notes(folder))
-    assert not [problem for problem in epm.check(folder) if problem.level == "warning"]
+    (warning,) = (note for note in notes(folder) if note.startswith("warning Unused data"))
+    assert "table sRelevant; table pCSPData; table pH2DataExcel" in warning

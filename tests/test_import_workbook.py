@@ -1,5 +1,7 @@
 """Version 8.5 workbooks: tiny ones with answers by arithmetic, and the World Bank's template."""
 
+from itertools import zip_longest
+
 import openpyxl
 import pytest
 from savers import save, save_binary
@@ -20,7 +22,7 @@ def plant(name="Gas", **cells):
 def tiny(*plants, years=(2030,), settings=None, critical=None, **more):
     """Rows by sheet. North needs 100 MW in both steps of two like days."""
     steps, days = ["t09", "t10"], ["d1", "d2"]
-    load = zip([*years, None], ["Q1", None], days, [critical, None], [None, None], steps, strict=False)
+    load = zip_longest(years, ["Q1"], days, [critical], [], steps)
     zones = ["Zone", "Index", "Include in model", "External zone", "Zone", "Country"]
     return {
         "Settings1": [["Abbreviation", "Value"], *({"WACC": 0.1, "VOLL": VOLL} | (settings or {})).items()],
@@ -59,9 +61,15 @@ def imported(source, to, **options):
     return {sheet.title: [row for row in sheet.values if any(row)] for sheet in book.worksheets[1:]}
 
 
-def test_a_plant_is_gone_in_its_retirement_year_and_stays_if_it_has_none(solve):
-    results = solve(plant(RetrYr=2031), plant("Dear", Capacity=500, FOMperMW=1000), years=(2030, 2031))
-    assert (yearly(results, "Gas"), yearly(results, "Dear")) == ([100, 0], [500, 500])
+@pytest.mark.parametrize("economic, standing", [(0, [100, 100, 0]), (1, [100, 0, 0])])
+def test_a_plant_runs_in_its_retirement_year_unless_retirement_is_economic(solve, economic, standing):
+    results = solve(plant(RetrYr=2031), years=(2030, 2031, 2032), settings={"econRetire": economic})
+    assert yearly(results, "Gas") == close(standing)
+
+
+def test_a_plant_with_no_retirement_year_stays(solve):
+    results = solve(plant(), plant("Dear", Capacity=500, FOMperMW=1000), years=(2030, 2031))
+    assert yearly(results, "Dear") == [500, 500]
 
 
 def test_steps_run_as_written(tmp_path):
@@ -108,9 +116,24 @@ def test_minimum_output_holds_on_the_days_marked(solve, critical, hours):
     assert results.npv == close(30 * 10 * hours)
 
 
-def test_the_most_that_is_built_in_all(solve):
-    results = solve(plant(Status=3, StYr=2030, Capex=1, Life=20, BuildLimitperYear=100, MaxTotalBuild=70))
-    assert results.npv == close(70e6 * annuity(20) + 30 * HOURS * VOLL)
+@pytest.mark.parametrize("most", [70, 0])
+def test_the_most_that_is_built_in_all(solve, most):
+    results = solve(plant(Status=3, StYr=2030, Capex=1, Life=20, BuildLimitperYear=100, MaxTotalBuild=most))
+    assert results.npv == close(most * 1e6 * annuity(20) + (100 - most) * HOURS * VOLL)
+
+
+def test_the_fixed_om_of_a_store_is_per_mw(solve):
+    results = solve(
+        plant(),
+        plant("Battery", Type=3, Capacity=10),
+        settings={"includeStorage": 1},
+        FuelTechnologies=[*tiny()["FuelTechnologies"], ["STORAGE", 3, "NO", "NO"]],
+        Storage=[
+            [None, "LinkedPlant", "Capacity", "Capex", "VOM", "FixedOM", "Efficiency", "Life"],
+            ["Battery", None, 40, 0, 0, 700, 0.9, 15],
+        ],
+    )
+    assert results.npv == close(10 * 700)
 
 
 @pytest.mark.parametrize("given, credit", [(1, 0.1), (0, (0.5 + 0.3) / 2)])

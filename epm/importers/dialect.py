@@ -35,12 +35,14 @@ class Dialect:
     minimum_output_days: Literal["all", "relevant"] = "all"
 
     # Plants
-    committed: Literal["built", "free", "optional", "existing"] = "built"  # existing: so is any Status but 3
-    pays_on_all_without_trajectory: bool = False  # and such a plant pays its annuity even if it exists already
-    retires_late: bool = True  # a plant runs in its RetrYr, and may close at will if it has none
+    # existing: so is any Status but 3, and such a plant may pay an annuity. free: the same, but it never pays.
+    committed: Literal["built", "free", "optional", "existing"] = "built"
+    trajectories_need_switch: bool = False  # the capex trajectories of plants apply only with Captraj
+    closes_without_retirement_year: bool = True  # an existing plant with no RetrYr may close at will
     ignores_second_fuels: bool = True
     availability_scales_profile: bool = True
     sums_credits: bool = True
+    gives_credits_to_all: bool = False  # the column CapacityCredit is for every plant, not only for sun and wind
     profiles_by_fuel: bool = False
     minimum_output_column: str = "MinGenShareAllHours"
     needs_total_build: bool = False  # a candidate with no MaxTotalBuild builds nothing
@@ -48,6 +50,7 @@ class Dialect:
 
     # Stores
     store_fixed_om_per_mw: bool = False
+    credits_stores_by_setting: bool = False  # CapCreditSto
     limits_store_energy_by_power: bool = False
     linked_stores_share_a_plant: bool = False
 

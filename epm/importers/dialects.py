@@ -98,7 +98,6 @@ BETA = Dialect(
     fills_years=False,
     minimum_output_days="relevant",
     committed="existing",
-    pays_on_all_without_trajectory=True,
     ignores_second_fuels=False,
     availability_scales_profile=False,
     minimum_output_column="MinLimitShare",
@@ -113,6 +112,7 @@ BETA_EAST_AFRICA = replace(
     title="version 9.0 beta, as in the East African study of 2025",
     signs=(("pGenDataExcel", "CapCreditSto"),),
     minimum_output_days="all",
+    credits_stores_by_setting=True,
 )
 OCTOBER_2025 = Dialect(
     "october-2025",
@@ -122,7 +122,6 @@ OCTOBER_2025 = Dialect(
     has_shared_resources=False,
     unfilled=("pFuelPrice", "pExtTransferLimit"),
     committed="existing",
-    pays_on_all_without_trajectory=True,
     ignores_second_fuels=False,
     availability_scales_profile=False,
     minimum_output_column="MinLimitShare",
@@ -133,7 +132,6 @@ LATE_2025 = replace(
     title="version 9 of November 2025",
     signs=(("pGenDataInput", "pStorDataExcel"),),
     committed="free",
-    pays_on_all_without_trajectory=False,
 )
 DECEMBER_2025 = replace(
     LATE_2025,
@@ -143,6 +141,7 @@ DECEMBER_2025 = replace(
     committed="optional",
     ignores_second_fuels=True,
     availability_scales_profile=True,
+    minimum_output_column="MinGenShareAllHours",
 )
 FLAT = replace(
     BETA,
@@ -167,6 +166,7 @@ FLAT = replace(
     },
     always_on=("fEnableCapacityExpansion", "fCountIntercoForReserves", "sIntercoReserveContributionPct"),
     profiles_by_fuel=True,
+    trajectories_need_switch=True,
     needs_total_build=True,
     more_attributes=("MaxTotalBuild", "CapacityCredit", "LifeMWh"),
     has_committed_lines=False,
@@ -180,7 +180,10 @@ WORKBOOK = Dialect(
     model_type="MIP",
     sorts_steps=False,
     fills_years=False,
-    retires_late=False,
+    closes_without_retirement_year=False,
+    gives_credits_to_all=True,
+    needs_total_build=True,
+    store_fixed_om_per_mw=True,
     ignores_second_fuels=False,
     sums_credits=False,
     profiles_by_fuel=True,

@@ -27,7 +27,7 @@ def life_cells(study: Study, unit: Unit) -> dict[str, Any]:
 
 
 def write_total_build(study: Study, unit: Unit) -> None:
-    """A MaxTotalBuild of 0 is a blank. Where plants renew, one of Capacity or more adds nothing."""
+    """Where plants renew, a MaxTotalBuild of Capacity or more adds nothing."""
     most = unit["MaxTotalBuild"]
     if unit["Status"] != CANDIDATE or not study.setting("fEnableCapacityExpansion"):
         return
@@ -44,8 +44,9 @@ def _existing(study: Study, unit: Unit) -> dict[str, Any]:
     retirement, first = _year(unit["RetrYr"]), study.years[0]
     economic = bool(study.setting("fEnableEconomicRetirement"))
     may_close = unit["Life"] != 99 and unit["StYr"] < first
-    late = study.dialect.retires_late and not economic
-    if late and retirement:
+    if not economic and retirement and retirement == unit["StYr"]:
+        study.out.note("RetrYr", "These retire in the year in which they start, and never run.", unit.name)
+    elif not economic and retirement:
         if retirement in study.years:
             study.fault(
                 "RetrYr",
@@ -55,7 +56,7 @@ def _existing(study: Study, unit: Unit) -> dict[str, Any]:
                 unit.name,
             )
         retirement = retirement if study.corrected else _year(retirement + 1)
-    elif late and may_close:
+    elif not economic and may_close and study.dialect.closes_without_retirement_year:
         study.fault(
             "RetrYr",
             "An existing plant with no RetrYr may close early, though economic retirement is off.",
@@ -81,6 +82,10 @@ def _new(study: Study, unit: Unit) -> dict[str, Any]:
                 "These candidates have no build limit, which means 0: they are never built.",
                 unit.name,
             )
+        elif study.dialect.needs_total_build and not unit["MaxTotalBuild"]:
+            message = "These candidates have none, or one of 0: they are never built."
+            study.out.warn("MaxTotalBuild", message, unit.name)
+            cells["build_limit"] = 0
     elif unit["StYr"] in study.years or study.corrected:
         cells["status"] = "committed"
     if unit["Status"] == COMMITTED and unit["StYr"] not in study.years:

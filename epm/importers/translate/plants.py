@@ -2,60 +2,51 @@
 
 from typing import Any
 
-import numpy as np
-
 from epm.case.time import Array
-from epm.importers.source import YearRule, key_of
-from epm.importers.translate.dispatch_mode import tell_if_none_is_committed, write_commitment, year_long_cycle
+from epm.importers.source import key_of
+from epm.importers.translate.capital import Capital
+from epm.importers.translate.dispatch_mode import tell_if_none_is_committed, write_commitment
 from epm.importers.translate.lives import life_cells, write_total_build
 from epm.importers.translate.solar_thermal import SolarFields
+from epm.importers.translate.stores import storage_cells
 from epm.importers.translate.study import Study
-from epm.importers.translate.units import CANDIDATE, COMMITTED, EXISTING, RIVER, Defaults, Unit, read_units
+from epm.importers.translate.system import has_minimum_output
+from epm.importers.translate.units import CANDIDATE, COMMITTED, EXISTING, RIVER, Unit, read_units
 from epm.importers.translate.weather import Weather
 from epm.inputs.values import nearest
-from epm.schema.assets import AVAILABILITY, CAPACITY_CREDITS, CAPEX_TRENDS, PLANTS, STORAGE
+from epm.schema.assets import AVAILABILITY, CAPACITY_CREDITS, PLANTS, STORAGE
 from epm.schema.technologies import TECHNOLOGIES
-
-_OWN_TREND = YearRule(filled=True, zero_is_blank=True)
-_DEFAULT_TREND = YearRule(zero_is_blank=True)
 
 
 def write_plants(study: Study, profiles: dict[str, Array], system_demand: Array) -> list[Unit]:
     """Adds the plants' shapes to `profiles`, and returns the units that were written."""
     every = read_units(study)
-    weather, trends = Weather(study, every, system_demand), _Trends(study, every)
+    weather, capital = Weather(study, every, system_demand), Capital(study, every)
     units = [unit for unit in every if is_included(study, unit)]
     kinds, fields = _Kinds(study), SolarFields(study, every)
     for unit in units:
-        availability = weather.availability(unit)
+        availability = unit.availability = weather.availability(unit)
         cells = {
             "zone": study.zones[unit.zone],
             "technology": technology_of(study, unit),
             **life_cells(study, unit),
             **_running_cells(study, unit),
-            "availability": write_availability(study, unit, availability),
         }
-        if unit["Status"] != EXISTING:
-            trends.write(unit)
         write_total_build(study, unit)
         write_commitment(study, unit, cells)
-        given_credit = unit.attributes.get("CapacityCredit") if study.setting("fUseGivenCapacityCredits") else None
-        if given_credit is not None:
-            cells["capacity_credit"] = given_credit
         if unit.is_store:
-            cells["charges_from"] = _linked_plant(study, unit, units)
-            study.out.add(STORAGE, unit.record.origin, store=unit.name, **cells | _storage_cells(study, unit, cells))
-            continue
-        if on_sun := fields.serve(unit):
+            cells |= storage_cells(study, unit, units, cells)
+        cells |= capital.cells(unit, cells)
+        on_sun = not unit.is_store and fields.serve(unit)
+        if on_sun:
             fields.write(unit, cells["status"], weather, profiles)
-        elif kinds.has(unit, "HourlyVariation"):
-            name, profiles[name] = weather.profile(unit)
-            cells["profile"] = name
-            if given_credit is None:
-                credit = weather.credit(unit, profiles[name], availability)
-                cells["capacity_credit"] = _write_credit(study, unit, credit)
-            if unit.technology != RIVER:
-                cells["forecast_error"] = study.setting("sVREForecastErrorPct") or None
+        elif not unit.is_store and kinds.has(unit, "HourlyVariation"):
+            availability = _add_profile(weather, unit, availability, cells, profiles)
+        cells["availability"] = write_availability(study, unit, availability)
+        cells["capacity_credit"] = _write_credit(study, unit, weather.credit(unit, unit.profile, unit.availability))
+        if unit.is_store:
+            study.out.add(STORAGE, unit.record.origin, store=unit.name, **cells)
+            continue
         study.out.add(
             PLANTS,
             unit.record.origin,
@@ -71,6 +62,24 @@ def write_plants(study: Study, profiles: dict[str, Array], system_demand: Array)
     if study.corrected and 0 < study.setting("sPeakLoadProximityThreshold") <= 1:
         study.out.set("pSettings sPeakLoadProximityThreshold", peak_window=study.setting("sPeakLoadProximityThreshold"))
     return units
+
+
+def _add_profile(
+    weather: Weather, unit: Unit, availability: Array, cells: dict[str, Any], profiles: dict[str, Array]
+) -> Array:
+    """Fills `cells` and `profiles` for an HourlyVariation plant. Returns the availability to write with them."""
+    study = weather.study
+    name, shape = weather.profile(unit)
+    unit.profile = shape
+    if not study.dialect.availability_scales_profile:
+        availability, divisor = weather.unscaled(unit, shape, availability)
+        if (divisor != 1).any():
+            name, shape = f"Plant: {unit.name}", shape / divisor[:, study.season_of]
+            cells["reserve_share"] *= divisor.max()
+    cells["profile"], profiles[name] = name, shape
+    if unit.technology != RIVER:
+        cells["forecast_error"] = study.setting("sVREForecastErrorPct") or None
+    return availability
 
 
 def technology_of(study: Study, unit: Unit) -> str:
@@ -89,21 +98,6 @@ def is_included(study: Study, unit: Unit) -> bool:
     else:
         return True
     return False
-
-
-def _linked_plant(study: Study, store: Unit, units: list[Unit]) -> str | None:
-    label = store.record.text("Linked plant")
-    if label in ("", "0"):
-        return None
-    for unit in units:
-        if (unit.key, unit.zone) == (key_of(label), store.zone) and not unit.is_store:
-            return unit.name
-    study.out.warn(
-        "Linked plant",
-        "These stores are linked to a plant that their zone lacks, and charge from the grid.",
-        store.name,
-    )
-    return None
 
 
 class _Kinds:
@@ -141,28 +135,6 @@ class _Kinds:
         return as_read
 
 
-class _Trends:
-    def __init__(self, study: Study, units: list[Unit]) -> None:
-        self.study = study
-        self._own = study.rows("pCapexTrajectories", 1, {unit.key: unit.name for unit in units})
-        self._defaults = Defaults(study, "pCapexTrajectories")
-
-    def write(self, unit: Unit) -> None:
-        study = self.study
-        row = self._own.get((unit.key,))
-        values = study.year_row(row, _OWN_TREND) if row else np.zeros(1)
-        if not values.any() and (row := self._defaults.row(unit)):
-            values = study.year_row(row, _OWN_TREND if study.corrected else _DEFAULT_TREND)
-        if row and values.any() and (values != 1).any():
-            study.out.add_years(CAPEX_TRENDS, row.origin, values, plant=unit.name)
-            if not values.all():
-                study.out.warn(
-                    row.table.name,
-                    "These have no capex factor in some model years, and are free to build then.",
-                    unit.name,
-                )
-
-
 def _running_cells(study: Study, unit: Unit) -> dict[str, Any]:
     cells = {
         "fixed_om": unit["FOMperMW"],
@@ -171,7 +143,7 @@ def _running_cells(study: Study, unit: Unit) -> dict[str, Any]:
         "reserve_share": unit["ResLimShare"],
         "reserve_cost": unit["ReserveCost"],
     }
-    if study.setting("fApplyMinGenShareAllHours"):
+    if has_minimum_output(study):
         cells["minimum_output"] = unit["MinGenShareAllHours"]
     if study.setting("fApplyRampConstraint"):
         if unit["RampDnRate"]:
@@ -201,46 +173,3 @@ def _write_credit(study: Study, unit: Unit, credit: Array | None) -> float | Non
         study.out.add_years(CAPACITY_CREDITS, unit.record.origin, credit, plant=unit.name)
         return None
     return None if credit is None else float(credit[0])
-
-
-def _storage_cells(study: Study, unit: Unit, cells: dict[str, Any]) -> dict[str, Any]:
-    power, duration = unit["Capacity"], unit["StorageDuration"] or None
-    energy = unit["CapacityMWh"] or power * (duration or 0)
-    if cells["status"] in ("existing", "committed"):
-        if duration and energy >= duration * power:
-            energy = duration * power
-        elif not duration and energy < power:
-            study.out.warn(
-                "CapacityMWh",
-                "These hold less than the least that is allowed, one hour of their power, and are given that.",
-                unit.name,
-            )
-            energy = power
-    if not unit["Efficiency"]:
-        study.out.warn(
-            "Efficiency", "These stores have no efficiency, and keep next to nothing of what they draw.", unit.name
-        )
-    if unit["HeatRate"]:
-        study.out.warn("HeatRate", "A store burns no fuel here: these heat rates are not imported.", unit.name)
-    return {
-        "energy": energy,
-        "duration": duration,
-        "least_duration": None if duration else 1,
-        "energy_status": "candidate" if cells["status"] == "committed" and not duration else None,
-        "charge_efficiency": unit["Efficiency"] or 1e-6,
-        "discharge_efficiency": 1,
-        "energy_capex": None if cells["status"] == "existing" else unit["CapexMWh"] * 1000,
-        "energy_life": None if cells["status"] == "existing" else unit["LifeMWh"] or None,
-        "energy_fixed_om": unit["FixedOMMWh"],
-        **(year_long_cycle(study) if study.in_dispatch_mode else _daily_cycle(study)),
-    }
-
-
-def _daily_cycle(study: Study) -> dict[str, Any]:
-    study.fault(
-        "storage",
-        "Stores start each day empty.",
-        "Their cycle is open, from a first level of 0.",
-        "They end each day at the level they began with.",
-    )
-    return {"cycle": "day"} if study.corrected else {"cycle": "open", "first_level": 0}

@@ -7,6 +7,8 @@ from epm.importers.translate.study import Study
 from epm.importers.translate.units import Unit
 from epm.schema.assets import OTHER_FUELS
 
+_NEXT_TO_NOTHING = 1e-8  # MMBtu/MWh; the sheet takes no 0
+
 
 def write_second_fuels(study: Study, plants: list[Unit], hydrogen: Collection[str]) -> list[tuple[Unit, str]]:
     """Returns each plant that was given one, with the fuel's name."""
@@ -22,6 +24,16 @@ def write_second_fuels(study: Study, plants: list[Unit], hydrogen: Collection[st
             if not study.corrected:
                 continue
         heat_rate = unit.record.get("HeatRate2") or unit["HeatRate"]
+        if not unit.record.get("HeatRate2") and study.dialect.layout != "workbook" and not study.corrected:
+            study.fault(
+                "HeatRate2",
+                "A second fuel with no HeatRate2 is burnt at a rate of 0, and so costs nothing.",
+                "A heat rate of next to nothing is written.",
+                "That of the first fuel is used.",
+                unit.name,
+                warn=True,
+            )
+            heat_rate = _NEXT_TO_NOTHING
         free = key_of(label) not in hydrogen and (study.country_of[unit.zone], key_of(label)) not in priced
         if not heat_rate or (free and study.corrected):
             study.out.warn(
@@ -30,7 +42,7 @@ def write_second_fuels(study: Study, plants: list[Unit], hydrogen: Collection[st
                 f"{unit.name} ({label})",
             )
             continue
-        if not unit.record.get("HeatRate2"):
+        if not unit.record.get("HeatRate2") and heat_rate == unit["HeatRate"]:
             study.out.note("HeatRate2", "These burn their second fuel at the heat rate of their first.", unit.name)
         fuel = study.spelling("fuel", label)
         study.out.add(OTHER_FUELS, unit.record.origin, plant=unit.name, fuel=fuel, heat_rate=heat_rate)

@@ -49,13 +49,26 @@ def write_frame(study: Study) -> None:
         out.add(TIME, "pHours", season=season, day=day, step=step, weight=hours, length=1, minimum_output=minimum)
 
 
+def has_minimum_output(study: Study) -> bool:
+    """The switch was renamed along with the column."""
+    is_old = study.dialect.minimum_output_column != "MinGenShareAllHours"
+    return bool(
+        study.setting("fApplyMinGenShareAllHours") or (is_old and study.setting("fApplyMinGenerationConstraint"))
+    )
+
+
 def _minimum_output_days(study: Study) -> dict[str, bool]:
     """Whether minimum output holds, for the days of which the study says so. It holds on any other."""
-    if not study.setting("fApplyMinGenShareAllHours"):
+    if not has_minimum_output(study):
         return {}
-    marked = {keys[0]: bool(row.number_at(1)) for keys, row in study.rows("pMinGenDays", 1).items()}
+    if study.dialect.minimum_output_days == "relevant":
+        table, relevant = "sRelevant", study.rows("sRelevant", 1)
+        marked = {day: (day,) in relevant for _, day in study.days}
+    else:
+        table = "pMinGenDays"
+        marked = {keys[0]: bool(row.number_at(1)) for keys, row in study.rows(table, 1).items()}
     if marked and not any(marked.values()):
-        study.out.warn("pMinGenDays", "Minimum output is switched on, but no day is marked for it, so it never holds.")
+        study.out.warn(table, "Minimum output is switched on, but no day is marked for it, so it never holds.")
     return marked
 
 

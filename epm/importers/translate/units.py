@@ -4,17 +4,19 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from statistics import fmean
 
+from epm.case.time import Array
 from epm.importers.source import Record
 from epm.importers.translate.study import Keys, Study
 
 EXISTING, COMMITTED, CANDIDATE = 1, 2, 3
-STORES = ("storage", "stopv")
+SOLAR_STORE = "stopv"
+STORES = ("storage", SOLAR_STORE, *(f"storage{hours}h" for hours in range(1, 7)))
 RESERVOIR, RIVER = "reservoirhydro", "ror"
-_STORAGE_ATTRIBUTES = ("CapacityMWh", "StorageDuration", "Efficiency", "CapexMWh", "FixedOMMWh", "VOMMWh")
+STORAGE_ATTRIBUTES = ("CapacityMWh", "StorageDuration", "Efficiency", "CapexMWh", "FixedOMMWh", "VOMMWh")
 _ATTRIBUTES = (
     *("Status", "StYr", "RetrYr", "Life", "Capacity", "UnitSize", "DescreteCap", "BuildLimitperYear", "HeatRate"),
     *("Capex", "FOMperMW", "VOM", "ReserveCost", "MinGenShareAllHours", "RampUpRate", "RampDnRate"),
-    *("OverLoadFactor", "ResLimShare", *_STORAGE_ATTRIBUTES),
+    *("OverLoadFactor", "ResLimShare", *STORAGE_ATTRIBUTES),
 )
 _DISPATCH_ATTRIBUTES = ("MinGenCommitment", "minUT", "minDT", "StUpCost", "InitialOn", "HoursOn", "HoursOff")
 
@@ -27,16 +29,23 @@ class Unit:
     name: str
     keys: Keys  # of its name, zone, technology and fuel
     attributes: dict[str, float] = field(default_factory=dict)
+    is_generator_row: bool = True  # false if only the storage table lists it
+    availability: Array | None = None  # by year and season, once the unit is written
+    profile: Array | None = None  # by step, if it is an HourlyVariation plant
 
     def __post_init__(self) -> None:
         self.key, self.zone, self.technology, self.fuel = self.keys
 
     def __getitem__(self, attribute: str) -> float:
+        self.record.table.attributes_used.add(attribute)
         return self.attributes.get(attribute, 0.0)
+
+    def given(self, attribute: str) -> float | None:
+        return self[attribute] if attribute in self.attributes else None
 
     @property
     def is_store(self) -> bool:
-        return self.technology in STORES
+        return self.technology in STORES or self.record.table.name == "pStorageDataInput"
 
     @property
     def is_solar_thermal(self) -> bool:
@@ -61,24 +70,50 @@ def read_units(study: Study) -> list[Unit]:
     generators, stores = (study.rows(table, 4, None, study.zones) for table in ("pGenDataInput", "pStorageDataInput"))
     store_names = {keys[0] for keys in stores}
     for keys, record in generators.items():
-        if keys[0] in store_names:
+        if keys[0] in store_names and study.dialect.layout == "base":
             study.out.note("pGenDataInput", "These are in the storage table too, whose row is used.", record.labels[0])
     records = [record for keys, record in generators.items() if keys[0] not in store_names] + list(stores.values())
     units = _named(study, records)
-    inherited = (*_ATTRIBUTES, *_DISPATCH_ATTRIBUTES * study.in_dispatch_mode)
-    own = (*inherited, *study.dialect.more_attributes)
+    own = (*_ATTRIBUTES, *_DISPATCH_ATTRIBUTES * study.in_dispatch_mode, *study.dialect.more_attributes)
+    columns = {name: name for name in own} | {"MinGenShareAllHours": study.dialect.minimum_output_column}
+    generator_names = {keys[0] for keys in generators}
     for unit in units:
-        unit.attributes = {name: value for name in own if (value := unit.record.get(name)) is not None}
+        unit.attributes = {name: value for name in own if (value := unit.record.get(columns[name])) is not None}
+        unit.is_generator_row = unit.key in generator_names or study.dialect.layout == "workbook"
+        if unit.is_store and unit.technology not in STORES:
+            message = "These are in the storage table, so they are read as stores, though their technology is not one."
+            study.out.warn("pStorageDataInput", message, unit.name)
     if study.setting("EPM_FILL_HYDRO_CAPEX"):
         _fill_hydro_capex(study, units)
     ordinary, storing = Defaults(study, "pGenDataInput"), Defaults(study, "pStorageDataInput")
     for unit in units:
-        for name in inherited:
-            if row := (storing if name in _STORAGE_ATTRIBUTES else ordinary).row(unit):
-                row.expect(name)
-                if name not in unit.attributes and (value := row.get(name)) is not None:
+        for name in own:
+            if row := (storing if name in STORAGE_ATTRIBUTES else ordinary).row(unit):
+                row.expect(columns[name])
+                if name not in unit.attributes and (value := row.get(columns[name])) is not None:
                     unit.attributes[name] = value
+        unit.record.table.attributes_given.update(name for name, value in unit.attributes.items() if value)
+        _apply_status_rule(study, unit)
     return units
+
+
+def _apply_status_rule(study: Study, unit: Unit) -> None:
+    """Until 2026 no plant was committed as it is now."""
+    rule, status = study.dialect.committed, unit["Status"]
+    if rule in ("existing", "free") and status not in (EXISTING, CANDIDATE):
+        study.fault(
+            "Status",
+            "Every plant that is not a candidate counts as existing, even with a Status of 2, 0 or none.",
+            "These are read as existing.",
+            "Status 2 is committed, and one with no Status is left out.",
+            unit.name,
+            warn=status != COMMITTED,
+        )
+        unit.attributes["Status"] = status if study.corrected else EXISTING
+    elif rule == "optional" and status == COMMITTED:
+        message = "In this version a committed plant is optional and keeps to its build limit, so these are candidates."
+        study.out.note("Status", message, unit.name)
+        unit.attributes["Status"] = CANDIDATE
 
 
 def _named(study: Study, records: list[Record]) -> list[Unit]:

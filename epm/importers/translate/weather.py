@@ -1,15 +1,17 @@
 """Each unit's availability, profile and capacity credit."""
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 
 from epm.case.time import Array
-from epm.importers.source import YearRule
-from epm.importers.translate.study import Study
+from epm.importers.source import Record, YearRule
+from epm.importers.translate.study import Keys, Study
 from epm.importers.translate.units import RESERVOIR, RIVER, Defaults, Unit
 
 _EVOLUTION = YearRule(filled=True, keeps_single=True)
+_NEXT_TO_NOTHING = 1e-6
 
 
 class Weather:
@@ -17,19 +19,32 @@ class Weather:
         self.study, self.system_demand = study, system_demand
         names = {unit.key: unit.name for unit in units}
         self._zone_profiles = study.rows("pVREProfile", 4, study.zones, None, study.seasons)
-        own = study.rows("pVREgenProfile", 3, names, study.seasons)
+        self._only_stores = {unit.key for unit in units if not unit.is_generator_row}
+        own = self._own_rows("pVREgenProfile", 3, names, study.seasons)
         self._profiles = {name: study.by_step(own, (name,), blank=math.nan) for name in {keys[0] for keys in own}}
         given = {
             keys[0]: np.array([row.get(season) for season in study.seasons], dtype=float)
-            for keys, row in study.rows("pAvailability", 1, names).items()
+            for keys, row in self._own_rows("pAvailability", 1, names).items()
         }
         self._seasonal = {name: values for name, values in given.items() if not np.isnan(values).all()}
         self._defaults = Defaults(study, "pAvailability")
-        self._evolution = study.rows("pEvolutionAvailability", 1, names)
+        self._evolution = self._own_rows("pEvolutionAvailability", 1, names)
         if study.setting("EPM_FILL_HYDRO_AVAILABILITY"):
             self._fill_hydro(units)
         if study.setting("EPM_FILL_ROR_FROM_AVAILABILITY"):
             self._rivers_to_profiles(units)
+
+    def _own_rows(self, table: str, keys: int, *known: Mapping[str, str]) -> dict[Keys, Record]:
+        study, rows = self.study, self.study.rows(table, keys, *known)
+        for name in dict.fromkeys(row.labels[0] for row in rows.values() if row.keys[0] in self._only_stores):
+            study.fault(
+                table,
+                "A store that is not in the generator table too loses its own rows here.",
+                "These take the default of their zone or technology.",
+                "Their own rows are used.",
+                name,
+            )
+        return {own: row for own, row in rows.items() if study.corrected or own[0] not in self._only_stores}
 
     def _fill_hydro(self, units: list[Unit]) -> None:
         # For each technology, the groups whose mean it takes: the first that has any, within the zone or anywhere.
@@ -107,14 +122,40 @@ class Weather:
             )
         return f"Plant: {unit.name}", np.where(np.isnan(own) | ((own == 0) & (not study.corrected)), zonal, own)
 
-    def credit(self, unit: Unit, profile: Array, availability: Array) -> Array | None:
-        """By year, for a unit with a profile. None leaves it to be worked out from the peak window."""
+    def unscaled(self, unit: Unit, profile: Array, availability: Array) -> tuple[Array, Array]:
+        """An availability that only caps a season's energy, and what the profile is divided by to undo its scaling."""
         study = self.study
-        threshold = study.setting("sPeakLoadProximityThreshold")
-        if unit.technology == RIVER:
+        hours = np.bincount(study.season_of, study.hours)
+        binds = np.bincount(study.season_of, profile * study.hours) > availability * hours * (1 + 1e-9)
+        is_steady = (availability == availability[0, 0]).all()
+        caps = np.where(binds.any() if is_steady else binds, availability, 1.0)
+        if study.setting("CostCurtail"):
+            caps = caps.clip(min=_NEXT_TO_NOTHING)  # what it cannot deliver is still curtailed, and paid for
+        message = "Availability only caps the season's energy of a plant with a profile. "
+        if not binds.any():
+            study.out.note("pAvailability", f"{message}These stay below it, so 1 is written.", unit.name)
+        else:
+            study.out.note("pAvailability", f"{message}The profiles of these are divided by it.", unit.name)
+        if binds.any() and unit["ResLimShare"] and not is_steady:
+            message += "In the seasons in which it binds, these may hold more reserve than ResLimShare x profile."
+            study.out.warn("pAvailability", message, unit.name)
+        return caps, np.where(caps > 0, caps, 1.0)
+
+    def credit(self, unit: Unit, profile: Array | None, availability: Array) -> Array | None:
+        """By year. None leaves it blank: 1, or with a profile its mean in the peak window."""
+        study, dialect = self.study, self.study.dialect
+        if "CapacityCredit" in dialect.more_attributes and study.setting("fUseGivenCapacityCredits"):
+            if dialect.gives_credits_to_all and (given := unit.given("CapacityCredit")) is not None:
+                return np.array([given])
+            if not dialect.gives_credits_to_all and profile is not None and unit.technology != RIVER:
+                return np.array([unit["CapacityCredit"]])
+        if unit.is_store and dialect.credits_stores_by_setting:
+            return np.array([study.setting("CapCreditSto")])
+        if unit.technology == RIVER and (profile is not None or dialect.sums_credits):
             return availability[:, study.season_of] @ study.hours / study.hours.sum()
-        if not study.dialect.sums_credits:
+        if profile is None or not dialect.sums_credits:
             return None
+        threshold = study.setting("sPeakLoadProximityThreshold")
         study.fault(
             "sPeakLoadProximityThreshold",
             "The capacity credit of sun and wind is the profile's sum near the peak times its mean, and 0 if "
