@@ -4,7 +4,7 @@ import re
 
 import pytest
 from typer.testing import CliRunner
-from v9 import HOURS, ONE_COUNTRY, VOLL, close, mean_output, notes, plant, solve, solve_folder, write
+from v9 import HOURS, ONE_COUNTRY, VOLL, candidate, close, mean_output, notes, plant, solve, solve_folder, write
 
 import epm
 from epm.cli import app
@@ -108,6 +108,27 @@ def test_broken_scenarios_are_left_out_and_named(tmp_path, monkeypatch):
     ]
     assert epm.solve(epm.read(written, scenario="Dear")).npv == close(HOURS * 100 * 99)
     assert "Scenario 6 of 7: Dear" in told
+
+
+@pytest.mark.parametrize(
+    "table, text, words",
+    [
+        ("pMinImport", "to,from,2030\nNorth,South,80\n", "must send 80 MW"),
+        ("pCapexTrajectories", "g,2030\nSun,-0.5\n", "-0.5"),
+    ],
+)
+def test_a_scenario_whose_figures_alone_make_no_case_is_left_out(tmp_path, table, text, words):
+    folder = write(
+        tmp_path,
+        candidate("Sun"),
+        zones=ONE_COUNTRY,
+        pTransferLimit=["from,to,q,2030", "North,South,Q1,50", "South,North,Q1,50"],
+        pMinImport=["to,from,2030", "North,South,10"],
+        pCapexTrajectories=["g,2030", "Sun,0.5"],
+    )
+    (folder / "other.csv").write_text(text)
+    (folder / "scenarios.csv").write_text(f"paramNames,Odd\n{table},other.csv\n")
+    assert any("The scenario Odd is left out" in note and words in note for note in notes(folder))
 
 
 def test_a_scenario_keeps_the_dialect_and_is_warned_of_what_it_leaves_unused(tmp_path):

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -11,27 +10,18 @@ from epm.case.problems import InputError
 from epm.importers.files import is_for_the_plan, refuse_if_lacking, scenarios_in
 from epm.importers.folder import NO_TABLES, Folder
 from epm.importers.routes import find_routed
+from epm.importers.scenario_checks import Checker
 from epm.importers.sheets import SEPARATOR, with_warnings
 from epm.importers.source import key_of
 from epm.importers.translate import translate
 from epm.inputs.grids import Grid, grid_of
-from epm.inputs.meanings import Units
-from epm.inputs.quick_run import QuickRun
-from epm.inputs.resolve import resolve
-from epm.inputs.rows import Report, listed
+from epm.inputs.rows import listed
 from epm.inputs.scenarios.swaps import EMPTY
-from epm.inputs.sheets import read_table
-from epm.inputs.tables import read_tables
 from epm.schema import IMPORT_NOTES
-from epm.schema.assets import CAPEX_TRENDS
 from epm.schema.columns import label_key
-from epm.schema.policies import CARBON_PRICE
 from epm.schema.scenarios import BASE, SCENARIOS
-from epm.schema.system import FUEL_PRICES
 
 Case = dict[str, Grid]  # by sheet
-# No figure of these can conflict with another sheet, so a scenario that changes only those need not be resolved.
-_PRICES = {sheet.name: sheet for sheet in (FUEL_PRICES, CARBON_PRICE, CAPEX_TRENDS)}
 _TOLD_APART = 3  # scenarios that lack files
 
 
@@ -79,12 +69,6 @@ def _changed(base: Case, own: Case) -> list[str]:
     return [sheet for sheet in sheets if sheet not in own or sheet not in base or own[sheet].rows != base[sheet].rows]
 
 
-def _labels(grid: Grid | None) -> list[Any]:
-    """Its cells, with all figures under the header alike."""
-    header, *rows = grid.rows if grid else [[]]
-    return [header, *([isinstance(cell, float) or cell for cell in row] for row in rows)]
-
-
 def _swaps(base: Case, own: Case, extra: list[Grid]) -> list[dict[str, Any]]:
     """Adds to `extra` the sheets that no earlier scenario has."""
     swaps = []
@@ -101,6 +85,7 @@ class _Translator:
 
     def __init__(self, folder: Folder, corrected: bool, base: Case) -> None:
         self._folder, self._corrected, self._base = folder, corrected, base
+        self._checker = Checker(base)
 
     def absent(self, routes: dict[str, str]) -> list[str]:
         paths = (path for table, path in routes.items() if key_of(table) not in NO_TABLES and is_for_the_plan(table))
@@ -117,35 +102,8 @@ class _Translator:
         finally:
             refuse_if_lacking(folder)
         folder.report.refuse_if_errors()
-        try:
-            self._check(own)
-        except InputError as error:
-            # Those that the base case has too are for the planner to mend in the workbook.
-            if new := [p for p in error.problems if p.level == "error" and p.message not in self._base_errors]:
-                raise InputError(new) from None
+        self._checker.check(own, _changed(self._base, own))
         return own
-
-    def _check(self, own: Case) -> None:
-        changed = _changed(self._base, own)
-        if not all(sheet in _PRICES and _labels(own.get(sheet)) == _labels(self._base.get(sheet)) for sheet in changed):
-            self._resolve(own)
-            return
-        report = Report()
-        for sheet in changed:
-            read_table(own[sheet], _PRICES[sheet], Units(), ".", report)
-        report.refuse_if_errors()
-
-    def _resolve(self, case: Case) -> None:
-        grids = [grid for sheet, grid in case.items() if sheet != IMPORT_NOTES]
-        resolve(read_tables(grids, Report(), self._folder.folder), None, QuickRun())
-
-    @cached_property
-    def _base_errors(self) -> set[str]:
-        try:
-            self._resolve(self._base)
-        except InputError as error:
-            return {problem.message for problem in error.problems}
-        return set()
 
 
 class _Notes:
