@@ -62,8 +62,11 @@ _TOTALS = (
 )
 
 
-def resolve(tables: Tables, source: Path | None, quick: QuickRun) -> Case:
-    """Raises `InputError` with every problem, if there is any error."""
+def resolve(tables: Tables, source: Path | None, quick: QuickRun, with_advice: bool = True) -> Case:
+    """Raises `InputError` with every problem, if there is any error.
+
+    Without `with_advice`, the slow checks that give only warnings are left out.
+    """
     report, fingerprint = tables.report, tables.fingerprint()
     quick.keep_zones(tables)
     check_size(tables)
@@ -84,7 +87,7 @@ def resolve(tables: Tables, source: Path | None, quick: QuickRun) -> Case:
     case = _with_observations(scope, _with_limits(scope, case), cut)
     check_reservoirs(scope, case)
     check_unlimited(scope, case)
-    if not report.has_errors:  # a plant whose row is refused is missing
+    if with_advice and not report.has_errors:  # a plant whose row is refused is missing
         check_supply(scope, case)
         check_defaults(scope, case)
     cut_down = quick.described(case.time, list(zones))
