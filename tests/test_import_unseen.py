@@ -5,6 +5,7 @@ import re
 from contextlib import suppress
 
 import pytest
+from old_layouts import beta, coded, flat, late_2025, store
 from v9 import TWO_COUNTRIES, candidate, plant, write
 
 import epm
@@ -160,7 +161,7 @@ def unseen(folder, only=None):
     return passed
 
 
-@pytest.mark.parametrize("on", [1])
+@pytest.mark.parametrize("on", [1, 0])
 def test_nothing_passes_unseen(tmp_path, on):
     assert unseen(study(tmp_path, on)) == []
 
@@ -170,6 +171,32 @@ def test_nothing_passes_unseen(tmp_path, on):
 def test_nothing_that_a_branch_adds_passes_unseen(tmp_path, dialect, on):
     tables, figures, switches = BRANCHES[dialect]
     assert unseen(study(tmp_path, on, tables, figures, switches), {*tables, *figures, *switches.split()}) == []
+
+
+@pytest.mark.parametrize("layout", [beta, late_2025])
+def test_nothing_passes_unseen_in_the_layout_of_2025(tmp_path, layout):
+    plants = plant("Gas", **RUNNING, fuel2=2, HeatRate2=11), PLANTS[2], store(**STORE)
+    settings = {"system_reserve_margin": 0.1, "CapCreditSto": 0.4, "EarlyRetirement": 1}
+    folder = layout(
+        tmp_path, *plants, settings=settings, pLossFactor=TABLES["pLossFactorInternal"], mapGG=["a,b", "A,B"]
+    )
+    own = {"pGenDataExcel", "pGenDataInput", "pStorDataExcel", "pTechData", "ftfindex", "pLossFactor", "mapGG"}
+    assert unseen(folder, {*own, *settings}) == []
+
+
+def test_nothing_passes_unseen_in_a_flat_folder(tmp_path):
+    folder = flat(
+        tmp_path,
+        coded("Gas", HeatRate=9, MinLimitShare=0.2, RampUpRate=0.3, Colour=4),
+        coded("New", Status=3, StYr=2030, BuildLimitperYear=80, MaxTotalBuild=50, Capex=2, Life=20),
+        coded("Battery", Type=3),
+        settings={"MaxCapital": 4, "systemReserve": 1, "interconMode": 0},
+        pStorDataExcel=["Plant,Linked plant,Capacity,Efficiency,Colour", "Battery,,200,0.8,4"],
+        pCapexTrajectory=["Plant,2030", "Gas,0.5"],
+        pReserveMargin=TABLES["pPlanningReserveMargin"],
+        pAnnualMaxBuildZ=["z,2030", "North,50"],
+    )
+    assert unseen(folder) == []
 
 
 def test_what_is_used_draws_no_warning(tmp_path):

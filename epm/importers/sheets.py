@@ -18,6 +18,7 @@ from epm.schema.columns import ALL_YEARS, Column, Kind, Sheet
 from epm.schema.settings import SETTING_ROWS, SETTINGS
 
 Step = tuple[str, str, str]  # season, day and step
+_UNUSED = "Unused data"
 SEPARATOR = "; "  # of the subjects of a warning that names them all
 
 
@@ -92,7 +93,7 @@ class Sheets:
 
     def unused(self, kind: str, name: str) -> None:
         """Data of a kind that is modelled, but that the study's switches, zones or plants give no part."""
-        self.list_unused("Unused data", "The study holds these, but they play no part in its plan:", f"{kind} {name}")
+        self.list_unused(_UNUSED, "The study holds these, but they play no part in its plan:", f"{kind} {name}")
 
     def grids(self) -> list[Grid]:
         grids = []
@@ -108,8 +109,8 @@ class Sheets:
                 if message in self._in_full
                 else listed(subjects, most=12 if level == "warning" else 500),
             }
-            for (level, source, message), subjects in sorted(
-                self._notes.items(), key=lambda note: note[0][0] != "warning"
+            for (level, source, message), subjects in sorted(  # a screen shows only the first few
+                self._notes.items(), key=lambda note: (note[0][0] != "warning", note[0][1] in (_UNUSED, "files"))
             )
         ]
         return [*grids, grid_of(IMPORT_NOTES, notes)]

@@ -122,7 +122,9 @@ def _tell_columns(study: Study, written: set[str]) -> None:
         unread = [header for at, header in headers.items() if at not in asked]
         other_years |= {header for at, header in headers.items() if at in asked and is_year(header)}
         _tell_misspelt(study, table, unread)
-        if unread := [*unread, *sorted(table.attributes_given - table.attributes_used)]:
+        idle = sorted(table.attributes_given - table.attributes_used)
+        unread += (study.dialect.minimum_output_column if each == "MinGenShareAllHours" else each for each in idle)
+        if unread:
             study.out.unused("columns", f"{', '.join(dict.fromkeys(unread))} (in {_title(study, name)})")
     if not study.corrected and (other_years := other_years - set(map(str, study.years))):
         study.out.unused("columns", f"{', '.join(sorted(other_years))} (not model years)")
