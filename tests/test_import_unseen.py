@@ -175,7 +175,11 @@ def test_nothing_that_a_branch_adds_passes_unseen(tmp_path, dialect, on):
 
 @pytest.mark.parametrize("layout", [beta, late_2025])
 def test_nothing_passes_unseen_in_the_layout_of_2025(tmp_path, layout):
-    plants = plant("Gas", **RUNNING, fuel2=2, HeatRate2=11), PLANTS[2], store(**STORE)
+    plants = (
+        plant("Gas", **RUNNING, fuel2=2, HeatRate2=11),
+        PLANTS[2],
+        store(Life=9, **STORE | {"StorageDuration": None}),
+    )
     settings = {"system_reserve_margin": 0.1, "CapCreditSto": 0.4, "EarlyRetirement": 1}
     folder = layout(
         tmp_path, *plants, settings=settings, pLossFactor=TABLES["pLossFactorInternal"], mapGG=["a,b", "A,B"]

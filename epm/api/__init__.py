@@ -5,7 +5,8 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from epm.api.sources import PathLike, Source, earlier_plan, open_study, read_source, reading_of, silent
+from epm.api.sources import PathLike, Source, earlier_plan, open_study, read_source, reading_of
+from epm.api.sources import silent as silent
 from epm.case import Case
 from epm.case.changes import in_variant
 from epm.case.problems import InputError, Problem, refusal

@@ -80,4 +80,4 @@ def _read(case: Mapping[str, Grid]) -> Tables:
 
 
 def _resolve(tables: Tables) -> None:
-    resolve(tables, None, QuickRun())
+    resolve(tables, None, QuickRun(), with_advice=False)
