@@ -1,31 +1,32 @@
 """Fuels, their prices and their limits."""
 
 import math
+from collections.abc import Collection
 
 import numpy as np
 
 from epm.importers.source import YearRule, key_of
 from epm.importers.translate.hydrogen import HYDROGEN
-from epm.importers.translate.plants import fuel_of, technology_of
+from epm.importers.translate.plants import fuel_of
 from epm.importers.translate.second_fuels import write_second_fuels
 from epm.importers.translate.study import Study
 from epm.importers.translate.units import Unit
 from epm.inputs.values import nearest
-from epm.schema.policies import FUEL_LIMITS, GENERATION_LIMITS
+from epm.schema.policies import FUEL_LIMITS
 from epm.schema.system import FUEL_PRICES, FUELS
 
 _PRICE = YearRule(filled=True, zero_is_blank=True)
 _FUEL_LIMIT = YearRule(zero_is_blank=True, zero_is_meant=True, missing=math.nan)
-_GENERATION_LIMIT = YearRule(filled=True, zero_is_blank=True, missing=math.nan)
 
 
 def write_fuels(study: Study, units: list[Unit], hydrogen: set[str]) -> None:
     plants = [unit for unit in units if not unit.is_store]
     fuels = {unit.fuel: fuel_of(study, unit) for unit in plants}
-    burnt = dict.fromkeys((study.country_of[unit.zone], unit.fuel) for unit in plants if unit["HeatRate"])
+    in_zones = [(unit.zone, unit.fuel) for unit in plants if unit["HeatRate"]]
     for unit, name in write_second_fuels(study, plants, hydrogen):
         fuels[key_of(name)] = name
-        burnt[study.country_of[unit.zone], key_of(name)] = None
+        in_zones.append((unit.zone, key_of(name)))
+    burnt = dict.fromkeys((study.country_of[zone], fuel) for zone, fuel in in_zones)
     carbon = study.rows("pFuelCarbonContent", 1)
     for fuel, name in fuels.items():
         row = carbon.get((fuel,))
@@ -41,16 +42,25 @@ def write_fuels(study: Study, units: list[Unit], hydrogen: set[str]) -> None:
     bought = {fuel: name for fuel, name in fuels.items() if fuel not in hydrogen}
     _write_prices(study, bought, [keys for keys in burnt if keys[1] in bought])
     if study.setting("fApplyFuelConstraint"):
-        for (country, fuel), row in study.rows("pMaxFuellimit", 2, study.countries, fuels).items():
-            if (country, fuel) in burnt:
-                limit = study.year_row(row, _FUEL_LIMIT) * 1e6
-                study.out.add_years(FUEL_LIMITS, row.origin, limit, country=study.countries[country], fuel=fuels[fuel])
-            else:
-                study.out.note(
-                    "pMaxFuellimit", "No plant burns these, so their limits are dropped.", " ".join(row.labels)
-                )
-    if study.setting("fApplyGenerationPhaseout"):
-        _write_generation_limits(study, units)
+        _write_limits(study, "pMaxFuellimit", "country", study.countries, fuels, burnt)
+    if study.setting("fApplyZonalFuelLimit"):
+        _write_limits(study, "pMaxFuellimitZone", "zone", study.zones, fuels, in_zones)
+
+
+def _write_limits(
+    study: Study,
+    table: str,
+    kind: str,
+    areas: dict[str, str],
+    fuels: dict[str, str],
+    burnt: Collection[tuple[str, str]],
+) -> None:
+    for (area, fuel), row in study.rows(table, 2, areas, fuels).items():
+        if (area, fuel) in burnt:
+            limit = study.year_row(row, _FUEL_LIMIT) * 1e6
+            study.out.add_years(FUEL_LIMITS, row.origin, limit, **{kind: areas[area]}, fuel=fuels[fuel])
+        else:
+            study.out.note(table, "No plant burns these, so their limits are dropped.", " ".join(row.labels))
 
 
 def _write_prices(study: Study, fuels: dict[str, str], burnt: list[tuple[str, str]]) -> None:
@@ -91,21 +101,3 @@ def _write_prices(study: Study, fuels: dict[str, str], burnt: list[tuple[str, st
     for keys, row in rows.items():
         if keys[1] not in fuels:
             study.out.note("pFuelPrice", "No plant buys these fuels, so their prices are dropped.", row.labels[1])
-
-
-def _write_generation_limits(study: Study, units: list[Unit]) -> None:
-    examples = {(unit.zone, unit.technology, unit.fuel): unit for unit in units}
-    for keys, row in study.rows("pMaxGenerationByFuel", 3, study.zones).items():
-        if unit := examples.get((keys[0], keys[1], keys[2])):
-            study.out.add_years(
-                GENERATION_LIMITS,
-                row.origin,
-                study.year_row(row, _GENERATION_LIMIT),
-                zone=study.zones[unit.zone],
-                technology=technology_of(study, unit),
-                fuel=None if unit.is_store else fuel_of(study, unit),
-            )
-        else:
-            study.out.note(
-                "pMaxGenerationByFuel", "No plant falls under these limits, so they are dropped.", " ".join(row.labels)
-            )

@@ -1,4 +1,4 @@
-"""Lines between zones: those that exist, those that could be built, their losses and minimum flows."""
+"""Lines between zones: those that exist, those that could be built, their losses, outages and minimum flows."""
 
 import math
 from collections import defaultdict
@@ -9,74 +9,78 @@ import numpy as np
 from epm.case.finance import annuity_factor
 from epm.case.time import Array
 from epm.importers.source import Record, YearRule
+from epm.importers.translate.links import Ends, Links, both_ways, corridors, ends_of
+from epm.importers.translate.look_alikes import tell_assumed
 from epm.importers.translate.study import Study
-from epm.schema.trade import LINE_LIMITS, LINE_LOSSES, LINES, MINIMUM_FLOWS
+from epm.importers.translate.years import unfilled
+from epm.schema.trade import LINE_LIMITS, LINE_LOSSES, LINE_OUTAGES, LINES, MINIMUM_FLOWS
 
-Ends = tuple[str, str]
-_LIMIT = YearRule(filled=True, zero_is_blank=True, zero_is_meant=True)
 _UNFILLED = YearRule(zero_is_blank=True)
 _LIFE_IF_NONE = 30
 _UNLIMITED = 1e7  # MW: more than any power system carries
+_COMMITTED = 2
 
 
-def write_lines(study: Study) -> None:
+def write_lines(study: Study) -> Links:
+    links = Links(study)
     if study.setting("fEnableInternalExchange"):
-        _Network(study).write()
+        _Lines(study, links).write()
+        _write_minimum_flows(study, links)
+    return links
 
 
-class _Network:
-    def __init__(self, study: Study) -> None:
-        self.study, self.out = study, study.out
-        self.limits: dict[Ends, Array] = {}  # by year and season, for each direction that is ever open
-        self.origins: dict[Ends, str] = {}
-        for (sender, receiver, season), row in self._rows("pTransferLimit", 3, study.seasons).items():
-            if (values := study.year_row(row, _LIMIT)).any():
-                limits = self.limits.setdefault((sender, receiver), np.zeros((len(study.years), len(study.seasons))))
-                limits[:, list(study.seasons).index(season)] = values
-                self.origins.setdefault((sender, receiver), row.origin)
-        self.projects = {(keys[0], keys[1]): row for keys, row in self._rows("pNewTransmission", 2).items()}
-        self.losses = self._rows("pLossFactorInternal", 2)
+def tell_of_one_way(study: Study, links: Links, ends: Ends, what: str) -> None:
+    """Tell of a direction that exists only where every link goes both ways."""
+    opposite = ends[::-1]
+    has_project = any(set(ends_of(row)) == set(ends) for row in links.projects)
+    if opposite in links.limits and ends not in links.limits and not has_project:
+        tell_assumed(
+            study,
+            "links_both_ways",
+            "A link exists both ways if either direction has a limit.",
+            "A direction with no limit and no new line does not exist, so no rule applies to it.",
+            f"{what} from {study.zones[ends[0]]} to {study.zones[ends[1]]}",
+        )
+
+
+def _write_minimum_flows(study: Study, links: Links) -> None:
+    for row in links.rows("pMinImport", 2).values():
+        values, subject = study.year_row(row, _UNFILLED), " to ".join(row.labels)
+        if not values.any():
+            continue
+        tell_of_one_way(study, links, ends_of(row), "the minimum flow")
+        if not study.dialect.has_minimum_flows:
+            study.out.warn("pMinImport", "This version has no minimum flows, so these are dropped.", subject)
+        elif ends_of(row) in links.ways:
+            study.out.add_years(MINIMUM_FLOWS, row.origin, values, **links.cells(ends_of(row)))
+        else:
+            study.out.warn("pMinImport", "No line joins these zones, so their minimum flow is dropped.", subject)
+
+
+class _Lines:
+    def __init__(self, study: Study, links: Links) -> None:
+        self.study, self.out, self.links = study, study.out, links
+        self.losses = links.rows("pLossFactorInternal", 2)
         self.credit = 1 if study.setting("fCountIntercoForReserves") else 0
 
-    def _rows(self, table: str, keys: int, *more: dict[str, str]) -> dict[tuple[str, ...], Record]:
-        rows = self.study.rows(table, keys, self.study.zones, self.study.zones, *more)
-        for row in rows.values():
-            if row.keys[0] == row.keys[1]:
-                self.out.note(table, "Rows from a zone to itself are dropped.", row.labels[0])
-        return {keys: row for keys, row in rows.items() if keys[0] != keys[1]}
-
     def write(self) -> None:
-        study = self.study
-        for ends in _corridors(self.limits):
-            self._existing(ends, "", self.limits, self.credit)
+        study, links = self.study, self.links
+        for ends in corridors(links.limits):
+            links.existing[frozenset(ends)] = self._existing(ends, "", links.limits, self.credit)
         if study.setting("fAllowTransferExpansion") and study.setting("fEnableCapacityExpansion"):
-            for ends in _corridors(self.projects):
-                self._project(ends)
-        elif self.projects:
+            self._projects()
+        elif links.projects:
             self.out.note("pNewTransmission", "Expansion of lines is off, so no new line is imported.")
-        open_ways = [*self.limits, *self.projects, *(ends[::-1] for ends in self.projects)]
+        self._outages()
         if study.setting("fRemoveInternalTransferLimit"):
             self.out.note(
                 "fRemoveInternalTransferLimit",
                 f"Each link gets a free line of {_UNLIMITED:,.0f} MW, which does not count for reserves.",
             )
-            open_ways += [(keys[0], keys[1]) for keys in self._rows("sTopology", 2)]
-            lifted = dict.fromkeys(open_ways, np.full((len(study.years), len(study.seasons)), _UNLIMITED))
-            for ends in _corridors(lifted):
+            lifted = dict.fromkeys(links.ways, np.full((len(study.years), len(study.seasons)), _UNLIMITED))
+            for ends in corridors(lifted):
                 self._existing(ends, " (limit lifted)", lifted, 0)
-        for keys, row in self._rows("pMinImport", 2).items():
-            values = study.year_row(row, _UNFILLED)
-            if values.any() and keys in open_ways:
-                self.out.add_years(MINIMUM_FLOWS, row.origin, values, **self._ends((keys[0], keys[1])))
-            elif values.any():
-                self.out.warn(
-                    "pMinImport",
-                    "No line joins these zones, so their minimum flow is dropped.",
-                    " to ".join(row.labels),
-                )
-
-    def _ends(self, ends: Ends) -> dict[str, str]:
-        return {"from": self.study.zones[ends[0]], "to": self.study.zones[ends[1]]}
+                tell_of_one_way(study, links, ends[::-1], "the lifted limit")
 
     def _add(self, ends: Ends, suffix: str, origin: str, **cells: Any) -> str:
         """One row of Lines, with its losses. Returns its name."""
@@ -87,17 +91,25 @@ class _Network:
             for way in (ends, ends[::-1])
         ]
         # A flow takes the loss written for the opposite direction, and its own only where that is blank.
-        losses = np.array([np.where(given[1 - at] != 0, given[1 - at], given[at]) for at in (0, 1)])
+        is_given = [self._has_loss(way, values) for way, values in zip((ends, ends[::-1]), given, strict=True)]
+        losses = np.array([np.where(is_given[1 - at], given[1 - at], given[at]) for at in (0, 1)])
         steady = (losses == losses[0, 0]).all()
-        self.out.add(LINES, origin, line=name, **self._ends(ends), loss=losses[0, 0] if steady else None, **cells)
+        loss = losses[0, 0] if steady else None
+        self.out.add(LINES, origin, line=name, **self.links.cells(ends), loss=loss, **cells)
         for sender, values in zip(ends, () if steady else losses, strict=False):
             self.out.add_years(LINE_LOSSES, "pLossFactorInternal", values, line=name, **{"from": study.zones[sender]})
+        self.links.lines.setdefault(frozenset(ends), []).append(name)
         return name
 
-    def _existing(self, ends: Ends, suffix: str, limits: dict[Ends, Array], credit: float) -> None:
+    def _has_loss(self, way: Ends, values: Array) -> list[bool]:
+        keeps_zeros = way in self.losses and "pLossFactorInternal" in self.study.dialect.keeps_zeros_in
+        written = self.losses[way].by_year() if keeps_zeros else {}
+        return [bool(value) or year in written for year, value in zip(self.study.years, values, strict=True)]
+
+    def _existing(self, ends: Ends, suffix: str, limits: dict[Ends, Array], credit: float) -> str:
         study = self.study
         ways = np.array([limits.get(way, np.zeros_like(limits[ends])) for way in (ends, ends[::-1])])
-        steady, origin = (ways == ways.max()).all(), self.origins.get(ends, "pNewTransmission")
+        steady, origin = (ways == ways.max()).all(), self.links.origins.get(ends, "pNewTransmission")
         name = self._add(
             ends, suffix, origin, status="existing", capacity=ways.max() if steady else None, capacity_credit=credit
         )
@@ -107,23 +119,36 @@ class _Network:
                 self.out.add_years(
                     LINE_LIMITS, origin, by_year, line=name, season=season, **{"from": study.zones[sender]}
                 )
+        return name
 
-    def _project(self, ends: Ends) -> None:
-        study = self.study
-        rows = [self.projects[way] for way in (ends, ends[::-1]) if way in self.projects]
+    def _projects(self) -> None:
+        by_corridor: dict[frozenset[str], list[Record]] = defaultdict(list)
+        for row in self.links.projects:
+            by_corridor[frozenset(ends_of(row))].append(row)
+        for rows in by_corridor.values():
+            if self.study.dialect.projects_by_row and len(rows) > 1:
+                for number, row in enumerate(rows, start=1):
+                    self._project([row], f" (new {number})")
+            else:
+                self._project(rows, " (new)")
+
+    def _project(self, rows: list[Record], suffix: str) -> None:
+        study, dialect, ends = self.study, self.study.dialect, ends_of(rows[0])
         entry, count, size, cost, life, status = (
             max(row.get(name) or 0 for row in rows)
             for name in ("EarliestEntry", "MaximumNumOfLines", "CapacityPerLine", "CostPerLine", "Life", "Status")
         )
         subject = " - ".join(rows[0].labels)
-        if not (status and count and size):
+        if not ((status or not dialect.lines_need_status) and count and size):
             self.out.note(
                 "pNewTransmission", "These have no status, no lines or no capacity, and add nothing.", subject
             )
             return
+        if status == _COMMITTED and not dialect.has_committed_lines:
+            self.out.warn("pNewTransmission", "This version has no committed lines, so these are candidates.", subject)
         capex = cost * 1e6 / size
         life = life or _LIFE_IF_NONE
-        if study.dialect.sums_line_lives:
+        if dialect.sums_line_lives:
             study.fault(
                 "pNewTransmission",
                 "Each end pays for a line over the sum of the lives of all that zone's links.",
@@ -132,11 +157,11 @@ class _Network:
                 subject,
             )
             life = life if study.corrected else self._life_paid_over(ends)
-        self._add(
+        name = self._add(
             ends,
-            " (new)",
+            suffix,
             rows[0].origin,
-            status="committed" if status == 2 else "candidate",
+            status="committed" if status == _COMMITTED and dialect.has_committed_lines else "candidate",
             capacity=count * size,
             unit_size=size,
             whole_units=True,
@@ -146,6 +171,11 @@ class _Network:
             renews=True,
             capacity_credit=self.credit,
         )
+        for sender, receiver in both_ways([ends]):
+            if (sender, receiver) not in self.links.ways:
+                self.out.note("sTopology", "These new lines are listed one way only, and closed the other way.", name)
+                closed = np.ones(len(study.years))
+                self.out.add_years(LINE_OUTAGES, "sTopology", closed, line=name, **{"from": study.zones[sender]})
 
     def _life_paid_over(self, ends: Ends) -> float:
         """The one life whose annuity is the mean of the two ends'. As a life, it leaves Capex free to be edited."""
@@ -156,17 +186,22 @@ class _Network:
         return -math.log(1 - rate / factor) / math.log(1 + rate)
 
     def _summed_life(self, zone: str) -> float:
+        links = self.links
+        given = {ends_of(row): row.get("Life") for row in links.projects}
         lives: dict[frozenset[str], float] = defaultdict(float)
-        for ends in (*self.limits, *self.projects):
-            for way in (ends, ends[::-1]) if zone in ends else ():
-                life = (self.projects[way].get("Life") if way in self.projects else None) or _LIFE_IF_NONE
-                lives[frozenset(ends)] = max(lives[frozenset(ends)], life)
+        for way in both_ways(links.ways if self.study.dialect.needs_topology else (*links.limits, *given)):
+            if zone in way:
+                lives[frozenset(way)] = max(lives[frozenset(way)], given.get(way) or _LIFE_IF_NONE)
         return sum(lives.values())
 
-
-def _corridors(ways: dict[Ends, Any]) -> list[Ends]:
-    """Each pair of zones once, in the direction first written."""
-    first: dict[frozenset[str], Ends] = {}
-    for ends in ways:
-        first.setdefault(frozenset(ends), ends)
-    return list(first.values())
+    def _outages(self) -> None:
+        study = self.study
+        for row in self.links.rows("pTransferOutage", 3, study.seasons).values():
+            if not (shares := unfilled(study, row, 0)).any():
+                continue
+            if not (names := self.links.lines.get(frozenset(ends_of(row)), [])):
+                message = "No line joins these zones, so their outages are dropped."
+                self.out.warn("pTransferOutage", message, " to ".join(row.labels[:2]))
+            where = {"from": study.zones[row.keys[0]], "season": study.seasons[row.keys[2]]}
+            for name in names:
+                self.out.add_years(LINE_OUTAGES, row.origin, shares, line=name, **where)

@@ -6,6 +6,7 @@ import numpy as np
 
 from epm.case.time import Array
 from epm.importers.source import Record, YearRule, is_year
+from epm.importers.translate.links import line_limit
 from epm.importers.translate.study import Keys, Study
 from epm.schema.trade import EXTERNAL_PRICES, EXTERNAL_TRADE, TRADE_SHARES
 
@@ -24,7 +25,7 @@ def write_markets(study: Study) -> None:
     for (zone, market, season, direction), row in study.rows(
         "pExtTransferLimit", 4, study.zones, names, study.seasons, _DIRECTIONS
     ).items():
-        if (limit := study.year_row(row, _LIMIT)).any():
+        if (limit := line_limit(study, row, _LIMIT)).any():
             study.out.add_years(
                 EXTERNAL_TRADE,
                 row.origin,

@@ -6,7 +6,7 @@ import numpy as np
 
 from epm.importers.source import YearRule
 from epm.importers.translate.study import Study
-from epm.schema.columns import Sheet
+from epm.schema.columns import Sheet, label_key
 from epm.schema.policies import CARBON_PRICE, CO2_CAPS, PLANNING_RESERVE, RENEWABLE_TARGETS, SPINNING_RESERVE
 
 _CAP = YearRule(missing_meant=math.nan)
@@ -31,8 +31,8 @@ def write_policies(study: Study) -> None:
             values, origin = study.year_column(table, rule)
             out.add_years(sheet, origin, values)
 
-    line_share = study.setting("sIntercoReserveContributionPct")
-    out.set("pSettings sIntercoReserveContributionPct", line_reserve_share=line_share or None)
+    _write_line_reserve(study)
+    _tell_of_contingency(study)
 
     share, from_year = study.setting("sMinRenewableSharePct"), study.setting("sRenewableTargetYear")
     for country in study.countries.values() if share else ():
@@ -61,6 +61,36 @@ def _write_by_country(study: Study, table: str, sheet: Sheet, rule: YearRule) ->
         row = rows.get((country,))
         values = study.by_year(table, name, row.by_year() if row else {}, rule)
         study.out.add_years(sheet, row.origin if row else table, values, country=name)
+
+
+def _write_line_reserve(study: Study) -> None:
+    share = study.setting("sIntercoReserveContributionPct")
+    if share and not study.dialect.lines_hold_spinning_reserve:
+        study.fault(
+            "sIntercoReserveContributionPct",
+            "Lines contribute nothing to spinning reserve, whatever this setting says.",
+            "It is not written.",
+            "That share of their unused capacity counts.",
+            warn=bool(study.setting("fApplyCountrySpinReserveConstraint")),
+        )
+        share = share if study.corrected else 0
+    study.out.set("pSettings sIntercoReserveContributionPct", line_reserve_share=share or None)
+
+
+def _tell_of_contingency(study: Study) -> None:
+    """The setting marks the program of the Seychelles study, which has two rules of its own."""
+    if study.setting("fApplyIntercoContingency"):
+        study.out.warn(
+            "fApplyIntercoContingency",
+            "It is not modelled here. Spinning reserve need not cover a country's largest units and its imports, so "
+            "the plan may hold too little. Add them to the requirement on the sheet Spinning reserve.",
+        )
+    if label_key("fApplyIntercoContingency") in study.settings:
+        study.out.warn(
+            "fApplyIntercoContingency",
+            "The program that has this setting lets a unit give spinning reserve only while it is on. That rule is "
+            "not imported, so reserve may be cheaper here.",
+        )
 
 
 def _write_planning_reserve(study: Study) -> None:

@@ -1,0 +1,121 @@
+"""Which zones are linked, in which direction, and with what limits."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict
+
+import numpy as np
+
+from epm.case.time import Array
+from epm.importers.source import Record, YearRule
+from epm.importers.translate.look_alikes import tell_assumed
+from epm.importers.translate.study import Keys, Study
+
+Ends = tuple[str, str]  # the keys of the zone that sends and of the one that receives
+_LIMIT = YearRule(filled=True, zero_is_blank=True, zero_is_meant=True)
+
+
+class Links:
+    """Empty if internal exchange is off. The names of the lines are added as those are written."""
+
+    def __init__(self, study: Study) -> None:
+        self.study = study
+        self.limits: dict[Ends, Array] = {}  # by year and season, for each direction that is ever open
+        self.origins: dict[Ends, str] = {}
+        self.projects: list[Record] = []
+        self.ways: dict[Ends, None] = {}  # the directions that exist, whatever their limits
+        self.existing: dict[frozenset[str], str] = {}
+        self.lines: dict[frozenset[str], list[str]] = {}
+        if study.setting("fEnableInternalExchange"):
+            self._read()
+
+    def _read(self) -> None:
+        study, dialect = self.study, self.study.dialect
+        is_listed = dialect.needs_topology or study.setting("fRemoveInternalTransferLimit")
+        topology = dict.fromkeys(map(ends_of, self.rows("sTopology", 2).values() if is_listed else ()))
+        for row in self.rows("pTransferLimit", 3, study.seasons).values():
+            values = line_limit(study, row, _LIMIT)
+            if values.any() and self._carries(row, [ends_of(row)], topology):
+                limits = self.limits.setdefault(ends_of(row), np.zeros((len(study.years), len(study.seasons))))
+                limits[:, list(study.seasons).index(row.keys[2])] = values
+                self.origins.setdefault(ends_of(row), row.origin)
+        if dialect.projects_by_row:
+            projects = self._between_zones(study.records("pNewTransmission", 2, study.zones, study.zones))
+        else:
+            projects = list(self.rows("pNewTransmission", 2).values())
+        self.projects = [row for row in projects if self._carries(row, both_ways([ends_of(row)]), topology)]
+        ways = [*self.limits, *both_ways(map(ends_of, self.projects)), *topology]
+        self.ways = topology if dialect.needs_topology else dict.fromkeys(ways)
+        if dialect.links_both_ways:
+            self.ways = dict.fromkeys(both_ways(self.ways))
+
+    def _carries(self, row: Record, ways: list[Ends], topology: Mapping[Ends, None]) -> bool:
+        if not self.study.dialect.needs_topology or topology.keys() & ways:
+            return True
+        message = "sTopology does not join these zones, so their lines carry nothing:"
+        self.study.out.warn(row.table.name, message, " to ".join(row.labels[:2]))
+        return False
+
+    def rows(self, table: str, keys: int, *more: Mapping[str, str]) -> dict[Keys, Record]:
+        """The rows of a table whose first keys are two of the study's zones."""
+        rows = self.study.rows(table, keys, self.study.zones, self.study.zones, *more)
+        return {row.keys: row for row in self._between_zones(list(rows.values()))}
+
+    def _between_zones(self, rows: list[Record]) -> list[Record]:
+        for row in rows:
+            if row.keys[0] == row.keys[1]:
+                self.study.out.note(row.table.name, "Rows from a zone to itself are dropped.", row.labels[0])
+        return [row for row in rows if row.keys[0] != row.keys[1]]
+
+    def has_line(self, ends: Ends) -> bool:
+        return ends in self.ways and frozenset(ends) in self.lines
+
+    def cells(self, ends: Ends) -> dict[str, str]:
+        return {"from": self.study.zones[ends[0]], "to": self.study.zones[ends[1]]}
+
+
+def ends_of(row: Record) -> Ends:
+    return row.keys[0], row.keys[1]
+
+
+def both_ways(ways: Iterable[Ends]) -> list[Ends]:
+    return [way for ends in ways for way in (ends, ends[::-1])]
+
+
+def corridors(ways: Iterable[Ends]) -> list[Ends]:
+    """Each pair of zones once, in the direction first written."""
+    first: dict[frozenset[str], Ends] = {}
+    for ends in ways:
+        first.setdefault(frozenset(ends), ends)
+    return list(first.values())
+
+
+def line_limit(study: Study, row: Record, rule: YearRule) -> Array:
+    """A row of internal or external limits, by year. Tells where the dialect's look-alike would read it otherwise."""
+    forwards, points = _NotBackwards(**asdict(rule)), row.by_year()
+    differs = (rule.as_read(points, study.years) != forwards.as_read(points, study.years)).any()
+    if differs and not study.corrected:
+        tell_assumed(
+            study,
+            "fills_line_limits_backwards",
+            "A limit that is 0 or blank in the first model years takes its first later value in them, so the line "
+            "is open from the start.",
+            "A line is closed in the model years before its first limit that is not 0.",
+            f"{row.table.name} {' to '.join(row.labels[:2])}",
+        )
+    return study.year_row(row, rule if study.dialect.fills_line_limits_backwards else forwards)
+
+
+class _NotBackwards(YearRule):
+    """The years before the first value that is not 0 are 0."""
+
+    def as_read(self, points: Mapping[int, float], years: Sequence[int]) -> Array:
+        in_model_years = {year: value for year, value in points.items() if year in years}
+        return super().as_read(points, years) * _is_open(in_model_years, years)
+
+    def as_meant(self, points: Mapping[int, float], years: Sequence[int]) -> Array:
+        return super().as_meant(points, years) * _is_open(points, years)
+
+
+def _is_open(points: Mapping[int, float], years: Sequence[int]) -> Array:
+    first = min((year for year, value in points.items() if value), default=0)
+    return np.array([float(year >= first) for year in years])

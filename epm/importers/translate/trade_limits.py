@@ -1,0 +1,99 @@
+"""Limits on the energy that zones trade: contracts, caps on past trade, and caps on net imports."""
+
+import math
+
+import numpy as np
+
+from epm.importers.source import is_year
+from epm.importers.translate.lines import tell_of_one_way
+from epm.importers.translate.links import Links, ends_of
+from epm.importers.translate.study import Study
+from epm.importers.translate.years import unfilled
+from epm.inputs.values import BadValue
+from epm.schema.columns import label_key
+from epm.schema.contracts import TRADE_CONTRACTS
+from epm.schema.trade import NET_IMPORT_LIMITS
+
+_BOUNDS = {1.0: "exactly", 2.0: "at least"}
+
+
+def write_trade_limits(study: Study, links: Links) -> None:
+    if mode := study.setting("fApplyContractedTrade"):
+        _write_contracts(study, links, mode)
+    if study.setting("fApplyHistoricalTradeLimit"):
+        _write_past_trade(study, links)
+    if study.setting("fEnableInternalExchange"):
+        _write_net_imports(study)
+
+
+def _write_contracts(study: Study, links: Links, mode: float) -> None:
+    bound = "exactly" if study.dialect.contracts_are_exact else _BOUNDS.get(mode)
+    if bound is None:
+        row = study.settings[label_key("fApplyContractedTrade")]
+        fault = BadValue(f"fApplyContractedTrade is {mode:g}.", "Type 0 for off, 1 for exactly or 2 for at least.")
+        row.table.refuse(row.number, 2, fault)
+        return
+    holds = np.array(study.years) >= study.setting("sContractedTradeFirstYear")
+    flags = {
+        keys: row for keys, row in links.rows("pContractedTradeFlag", 3, study.seasons).items() if row.number_at(3)
+    }
+    rows = links.rows("pContractedTradeEnergy", 3, study.seasons)
+    volumes = {keys: unfilled(study, row, 0) * holds for keys, row in rows.items()}
+    for keys, row in rows.items():
+        if keys not in flags and volumes[keys].any():
+            message = "These volumes have no flag in pContractedTradeFlag, and bind nobody."
+            study.out.warn("pContractedTradeEnergy", message, " ".join(row.labels))
+    if not (flags and holds.any()):
+        study.out.warn("fApplyContractedTrade", "It is on, but no contract is flagged or none holds in a model year.")
+    for keys, flag in flags.items():
+        energy, ends = volumes.get(keys, np.zeros(len(study.years))), ends_of(flag)
+        if energy.any():
+            tell_of_one_way(study, links, ends, "the contract")
+        if links.has_line(ends):
+            study.out.add_years(
+                TRADE_CONTRACTS,
+                rows.get(keys, flag).origin,
+                np.where(holds if bound == "exactly" else energy > 0, energy, math.nan),
+                **links.cells(ends),
+                season=study.seasons[keys[2]],
+                bound=bound,
+                net=False,
+            )
+        elif energy.any():
+            message = "No line goes this way, so these contracts are dropped."
+            study.out.warn("pContractedTradeEnergy", message, " ".join(flag.labels))
+
+
+def _write_past_trade(study: Study, links: Links) -> None:
+    holds = np.array(study.years) <= study.setting("sHistoricalTradeLastYear")
+    flags = {keys: row for keys, row in links.rows("pHistoricalTradeFlag", 2).items() if row.number_at(2)}
+    rows = links.rows("pMaxAnnualTransfer", 2)
+    volumes = {keys: row.number_at(2) or 0.0 for keys, row in rows.items()}
+    for keys, row in rows.items():
+        if keys not in flags and volumes[keys]:
+            message = "These volumes have no flag in pHistoricalTradeFlag, and cap nothing."
+            study.out.warn("pMaxAnnualTransfer", message, " to ".join(row.labels))
+    if not (flags and holds.any()):
+        study.out.warn(
+            "fApplyHistoricalTradeLimit",
+            "It is on, but no direction is flagged or sHistoricalTradeLastYear is before the first model year.",
+        )
+    for keys, flag in flags.items():
+        if links.has_line(ends_of(flag)):
+            caps, cells = np.where(holds, volumes.get(keys, 0.0), math.nan), links.cells(ends_of(flag))
+            study.out.add_years(TRADE_CONTRACTS, rows.get(keys, flag).origin, caps, **cells, bound="at most", net=False)
+        else:
+            message = "No line goes this way, so these caps are not needed."
+            study.out.note("pHistoricalTradeFlag", message, " to ".join(flag.labels))
+
+
+def _write_net_imports(study: Study) -> None:
+    table = "pMaxAnnualInternalTradeShare"
+    by_year = {int(keys[0]): row for keys, row in study.rows(table, 1).items() if is_year(keys[0])}
+    for country, name in study.countries.items():
+        given = {year: row.get(country) or math.nan for year, row in by_year.items()}
+        shares = np.array([given.get(year, math.nan) for year in study.years])
+        study.out.add_years(NET_IMPORT_LIMITS, f"{table} {name}", shares, country=name)
+    for year in study.years:
+        if by_year and year not in by_year:
+            study.out.warn(table, "These model years have no row, and so no limit on net imports:", str(year))

@@ -1,0 +1,26 @@
+"""Limits that hold only in the years for which they are written."""
+
+import numpy as np
+
+from epm.case.time import Array
+from epm.importers.source import Record
+from epm.importers.translate.study import Study
+
+
+def unfilled(study: Study, row: Record, blank: float) -> Array:
+    """A row's value in each model year. A blank cell is meant, but a year that has no column hardly is."""
+    points = row.by_year()
+    values = np.array([points.get(year, blank) for year in study.years], dtype=float)
+    for at, year in enumerate(study.years):
+        if str(year) not in row.positions and points and min(points) < year < max(points):
+            study.fault(
+                row.table.name,
+                "The table is not filled between years, and has no column for some model years.",
+                "They count as blank:",
+                "They are interpolated:",
+                str(year),
+                warn=True,
+            )
+            if study.corrected:
+                values[at] = np.interp(year, sorted(points), [points[given] for given in sorted(points)])
+    return values
