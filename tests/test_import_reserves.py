@@ -1,7 +1,19 @@
 """Spinning and planning reserves in a version 9 study."""
 
 import pytest
-from v9 import HOURS, ONE_COUNTRY, TWO_COUNTRIES, annuity, candidate, close, plain_and_corrected, plant, solve
+from v9 import (
+    HOURS,
+    ONE_COUNTRY,
+    TWO_COUNTRIES,
+    annuity,
+    candidate,
+    close,
+    notes,
+    plain_and_corrected,
+    plant,
+    solve,
+    write,
+)
 
 SPINNING = {"fApplyCountrySpinReserveConstraint": 1, "SpinReserveVoLL": 80}
 NEED_30 = {"pSpinningReserveReqCountry": ["c,2030", "Alba,30"]}
@@ -205,3 +217,29 @@ def test_lifted_limits_count_towards_the_margin_as_written(tmp_path):
         **MARGIN,
     )
     assert planning_shortfall(results) == close(20 - 4)
+
+
+@plain_and_corrected("from_lines", 0, 0.5 * 40)
+def test_unused_lines_hold_no_spinning_reserve(tmp_path, corrected, from_lines):
+    results = solve(
+        tmp_path,
+        plant("Gas"),
+        zones=TWO_COUNTRIES,
+        corrected=corrected,
+        settings={
+            "fApplyCountrySpinReserveConstraint": 1,
+            "SpinReserveVoLL": 80,
+            "sIntercoReserveContributionPct": 0.5,
+        },
+        pSpinningReserveReqCountry=["c,2030", "Alba,30"],
+        pTransferLimit=["from,to,q,2030", "South,North,Q1,40"],
+    )
+    assert results.npv == close((30 - from_lines) * 80 * HOURS)
+
+
+@pytest.mark.parametrize("switch", [0, 1, 2])
+def test_the_reserve_rules_of_the_seychelles_draw_warnings(tmp_path, switch):
+    folder = write(tmp_path, plant("Gas"), settings={"fApplyIntercoContingency": switch})
+    told = " ".join(note for note in notes(folder) if note.startswith("warning"))
+    assert "only while it is on" in told
+    assert ("largest units" in told) == bool(switch)
