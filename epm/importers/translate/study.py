@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import replace
+from functools import lru_cache
 from itertools import compress
 from typing import Protocol
 
@@ -13,7 +14,7 @@ from epm.case.time import Array
 from epm.importers.dialect import Dialect
 from epm.importers.old_settings import by_new_key, is_implied
 from epm.importers.sheets import Sheets, Step
-from epm.importers.source import Record, SourceTable, YearRule, is_year, key_of
+from epm.importers.source import Record, SourceTable, YearRule, is_year, key_of, read_and_meant
 from epm.inputs.rows import Report
 from epm.inputs.values import nearest
 from epm.schema.columns import label_key
@@ -24,6 +25,11 @@ _PAIRS = (  # of zones
     *("pContractedTradeFlag", "pContractedTradeEnergy", "pHistoricalTradeFlag", "pMaxAnnualTransfer"),
 )
 _MANY = 100  # names; plants are so many, and so alike, that a near one says nothing
+
+
+@lru_cache(maxsize=1 << 12)
+def _much_like(label: str, names: tuple[str, ...]) -> str | None:
+    return nearest(label, filter(None, names), cutoff=0.9)
 
 
 class Source(Protocol):
@@ -140,7 +146,7 @@ class Study:
             self.out.note(table, "Rows for names that the study does not have are dropped.", label or "(blank)")
             if not kept and record.keys[0] not in names and names.keys() & record.keys[1:2] and table not in _PAIRS:
                 self.out.warn(table, "All its rows are dropped. Check that its first columns are in the right order.")
-            elif len(names) < _MANY and (meant := nearest(label, filter(None, names.values()), cutoff=0.9)):
+            elif len(names) < _MANY and (meant := _much_like(label, tuple(names.values()))):
                 self.out.warn(
                     table, "Rows for these names are dropped, and may be misspelt:", f"'{label}' for '{meant}'"
                 )
@@ -153,8 +159,8 @@ class Study:
             zero_is_blank=rule.zero_is_blank and table not in dialect.keeps_zeros_in,
         )
         is_filled = rule.filled and dialect.fills_years and table not in dialect.unfilled
-        read, meant = replace(rule, filled=is_filled).as_read(points, self.years), rule.as_meant(points, self.years)
-        if not np.allclose(read, meant, rtol=1e-9, atol=0, equal_nan=True):
+        read, meant, agree = read_and_meant(rule, is_filled, tuple(points.items()), tuple(self.years))
+        if not agree:
             self.fault(
                 table,
                 "The World Bank's program reads only the model years, drops a series with one value, and may "
@@ -163,7 +169,7 @@ class Study:
                 "Every year given is used, with straight lines between.",
                 subject,
             )
-        return meant if self.corrected else read
+        return (meant if self.corrected else read).copy()
 
     def year_row(self, record: Record, rule: YearRule) -> Array:
         return self.by_year(record.table.name, " ".join(record.labels), record.by_year(), rule)
@@ -183,11 +189,11 @@ class Study:
 
     def by_step(self, rows: Mapping[Keys, Record], before: Keys, after: Keys = (), blank: float = 0.0) -> Array:
         """The values in every step of rows keyed by `before`, season, day and `after`."""
-        values = np.full((len(self.days), len(self.step_names)), blank)
+        values, names = np.full((len(self.days), len(self.step_names)), math.nan), tuple(self.step_names)
         for number, day in enumerate(self.days):
             if record := rows.get((*before, *day, *after)):
-                values[number] = [blank if (value := record.get(name)) is None else value for name in self.step_names]
-        return values.ravel()[self._exists]
+                values[number] = record.series(names)
+        return np.where(np.isnan(values), blank, values).ravel()[self._exists]
 
     def fault(self, source: str, found: str, kept: str, mended: str, subject: str = "", warn: bool = False) -> None:
         """Tell of something that the World Bank's program does and the author cannot have meant."""
