@@ -3,11 +3,20 @@
 import v9
 from v9 import HOURS, VOLL, WACC, line
 
+import epm
+
 FUELS = ("Gas", "Coal", "Solar", "Water", "Battery")
 # Technology, Hourly Variation and RE Technology.
 KINDS = (("ST", 0, 0), ("PV", 1, 1), ("ROR", 1, 1), ("Storage", 0, 0))
 _OLD_SETTINGS = {"WACC": WACC, "VOLL": VOLL, "costSurplus": 100, "includeStorage": 1, "interconMode": 1}
 _ENERGY = ("Linked plant", "CapacityMWh", "CapexMWh", "VOMMWh", "FixedOMMWh", "Efficiency")
+
+
+def solved(folder, **options):
+    """Quicker than `v9.solve_folder`, which also goes through a workbook."""
+    results = epm.solve(epm.read(folder, **options), gap=0)
+    assert (results.status, results.audit) == ("optimal", "passed"), results.warnings
+    return results
 
 
 def store(name="Battery", **attributes):

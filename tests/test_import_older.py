@@ -1,7 +1,7 @@
 """Studies in version 9.0 beta, of late 2025 and in flat folders of version 8.5, with answers by arithmetic."""
 
 import pytest
-from old_layouts import beta, coded, flat, late_2025, store
+from old_layouts import beta, coded, flat, late_2025, solved, store
 from v9 import HOURS, VOLL, annuity, candidate, close, plain_and_corrected, plant, solve_folder, yearly
 
 import epm
@@ -11,12 +11,6 @@ SUN = {"pVREProfile": ["z,tech,q,d,t1,t2", "North,PV,Q1,d1,1,0"], "demand": [0, 
 RESERVE = {"planning_reserve_constraints": 1, "system_reserve_margin": 0.5, "ReserveVoLL": 7000}
 UNSERVED = HOURS * VOLL  # for one MW
 PAID = 1e6 * annuity(20)  # for one MW
-
-
-def solved(folder, **options):
-    results = epm.solve(epm.read(folder, **options), gap=0)
-    assert (results.status, results.audit) == ("optimal", "passed"), results.warnings
-    return results
 
 
 def errors(folder):
@@ -36,7 +30,7 @@ def test_beta_takes_any_status_but_3_for_existing(tmp_path, corrected, unserved)
 def test_beta_builds_a_later_plant_whole_and_charges_for_it(tmp_path, trajectory, retires, years_paid):
     later = candidate("Later", Status=2, StYr=2031, RetrYr=retires, BuildLimitperYear=1, Capacity=40)
     rows = ["g,2030,2032,2035", *[f"Later,0.9,{trajectory},0.1"] * bool(trajectory)]
-    results = solve_folder(beta(tmp_path, plant("Old"), later, years=YEARS, pCapexTrajectories=rows))
+    results = solved(beta(tmp_path, plant("Old"), later, years=YEARS, pCapexTrajectories=rows))
     assert yearly(results, "Later") == close([0, 40, 40 * (retires > 2035)])
     assert results.npv == close(40 * PAID * years_paid)
 
@@ -97,11 +91,35 @@ def test_beta_availability_only_caps_the_energy_of_a_profile(tmp_path, availabil
     assert solve_folder(folder).npv == close(HOURS / 2 * ((200 - sum(made)) * VOLL + (100 - sum(made)) * 3))
 
 
+def test_a_profile_whose_energy_is_capped_holds_reserve_by_its_own_values(tmp_path):
+    folder = beta(
+        tmp_path,
+        plant("River", tech="ROR", ResLimShare=0.25),
+        settings={"system_spinning_reserve_constraints": 1, "SpinReserveVoLL": 60},
+        pSpinningReserveReqSystem=["Year,MW", "2030,50"],
+        pVREProfile=["z,tech,q,d,t1", "North,ROR,Q1,d1,0.8"],
+        pAvailability=["g,Q1", "River,0.5"],
+    )
+    assert solved(folder).npv == close(50 * UNSERVED + (50 - 0.25 * 80) * 60 * HOURS)
+
+
 @pytest.mark.parametrize("heat_rate, cost", [(12, 36), (None, 0)])
 def test_a_beta_plant_burns_the_second_fuel_that_its_code_names(tmp_path, heat_rate, cost):
     gas = plant("Gas", HeatRate=10, fuel2=2, HeatRate2=heat_rate)
     folder = beta(tmp_path, gas, pFuelPrice=["c,f,2030", "Alba,Gas,8", "Alba,Coal,3"])
     assert solved(folder).npv == pytest.approx(100 * HOURS * cost, abs=1)
+
+
+def test_a_second_fuel_may_come_from_the_default_and_is_renewable_if_the_technology_is(tmp_path):
+    folder = beta(
+        tmp_path,
+        plant("Gas", HeatRate=10),
+        settings={"MinREshare": 1},
+        pTechData=["Technology,Hourly Variation,RE Technology", "ST,0,1"],
+        pGenDataExcelDefault=["z,tech,f,fuel2,HeatRate2", "North,ST,Gas,2,12"],
+        pFuelPrice=["c,f,2030", "Alba,Gas,8", "Alba,Coal,3"],
+    )
+    assert solved(folder).npv == close(100 * HOURS * 12 * 3)
 
 
 @pytest.mark.parametrize("settings, hours", [({}, 3000), ({"CapCreditSto": 0.5}, HOURS)])

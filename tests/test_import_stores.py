@@ -1,7 +1,8 @@
 """Which rows of a version 9 study are stores, what they lose or are bound to, and other rules of the base."""
 
 import pytest
-from v9 import HOURS, VOLL, annuity, candidate, close, line, plain_and_corrected, plant, solve, solve_folder, write
+from old_layouts import solved
+from v9 import HOURS, VOLL, annuity, candidate, close, line, plain_and_corrected, plant, solve, write
 
 # Free power in the first step, and demand in the second.
 SUN = {"pVREProfile": ["z,tech,q,d,t1,t2", "North,PV,Q1,d1,1,0"], "demand": [0, 100]}
@@ -28,7 +29,7 @@ def test_a_store_loses_its_own_availability_unless_it_is_a_generator_too(tmp_pat
         pEvolutionAvailability=["g,2030", "Battery,-0.5"],
         pAvailabilityDefault=["z,tech,f,Q1", "North,Storage,Battery,0.1"],
     )
-    assert solve_folder(folder, corrected=corrected).npv == close((100 * STEP - share * 100 * HOURS) * VOLL)
+    assert solved(folder, corrected=corrected).npv == close((100 * STEP - share * 100 * HOURS) * VOLL)
 
 
 def test_a_store_cannot_discharge_in_a_season_that_its_default_lacks(tmp_path):
@@ -40,19 +41,19 @@ def test_a_store_cannot_discharge_in_a_season_that_its_default_lacks(tmp_path):
         pAvailability=["g,Q1,Q2", "Battery,1,1"],
         pAvailabilityDefault=["z,tech,f,Q1", "North,Storage,Battery,1"],
     )
-    assert solve_folder(folder).npv == close(100 * 2760 / 2 * VOLL)
+    assert solved(folder).npv == close(100 * 2760 / 2 * VOLL)
 
 
 def test_a_store_keeps_its_own_trajectory(tmp_path):
     new = candidate("Battery", tech="Storage", StorageDuration=1, Efficiency=1)
     folder = sunny(tmp_path, new, pCapexTrajectories=["g,2030", "Battery,0.6"])
-    assert solve_folder(folder).npv == close(0.6 * 100e6 * annuity(20))
+    assert solved(folder).npv == close(0.6 * 100e6 * annuity(20))
 
 
 @pytest.mark.parametrize("tech", ["Storage6H", "Flywheel"])
 def test_every_row_of_the_storage_table_is_a_store_with_the_hours_that_it_gives(tmp_path, tech):
     store = battery(tech=tech, Capacity=60, CapacityMWh=None, StorageDuration=2, Efficiency=0.5)
-    results = solve_folder(sunny(tmp_path, store, pAvailabilityDefault=["z,tech,f,Q1", f"North,{tech},Battery,1"]))
+    results = solved(sunny(tmp_path, store, pAvailabilityDefault=["z,tech,f,Q1", f"North,{tech},Battery,1"]))
     assert results.npv == close((100 - 60 * 0.5) * STEP * VOLL)
     assert any("read as stores" in warning for warning in results.warnings) == (tech == "Flywheel")
 
@@ -104,7 +105,7 @@ def test_in_southern_africa_the_figures_for_power_limit_a_new_stores_energy(tmp_
     folder = sunny(
         tmp_path, store, demand=[0, 0, 50, 50], pVREProfile=["z,tech,q,d,t1,t2,t3,t4", "North,PV,Q1,d1,1,1,0,0"]
     )
-    results = solve_folder(folder, corrected=corrected, dialect="southern-africa")
+    results = solved(folder, corrected=corrected, dialect="southern-africa")
     assert results.npv == close((100 - served) * HOURS / 4 * VOLL)
 
 
@@ -112,4 +113,4 @@ def test_in_southern_africa_the_figures_for_power_limit_a_new_stores_energy(tmp_
 def test_from_autumn_2026_linked_stores_share_their_plants_output(tmp_path, dialect, stored):
     stores = [battery(name) | {"Linked plant": "Sun"} for name in ("East", "West")]
     folder = sunny(tmp_path, *stores, sun=30, also=[plant("Other sun", tech="PV")])
-    assert solve_folder(folder, dialect=dialect).npv == close((100 - stored) * STEP * VOLL)
+    assert solved(folder, dialect=dialect).npv == close((100 - stored) * STEP * VOLL)

@@ -178,7 +178,7 @@ def test_nothing_passes_unseen_in_the_layout_of_2025(tmp_path, layout):
     plants = (
         plant("Gas", **RUNNING, fuel2=2, HeatRate2=11),
         PLANTS[2],
-        store(Life=9, **STORE | {"StorageDuration": None}),
+        store(Life=9, **STORE),
     )
     settings = {"system_reserve_margin": 0.1, "CapCreditSto": 0.4, "EarlyRetirement": 1}
     folder = layout(

@@ -131,6 +131,7 @@ LATE_2025 = replace(
     name="late-2025",
     title="version 9 of November 2025",
     signs=(("pGenDataInput", "pStorDataExcel"),),
+    look_alike="october-2025",
     committed="free",
 )
 DECEMBER_2025 = replace(
@@ -138,6 +139,7 @@ DECEMBER_2025 = replace(
     name="december-2025",
     title="version 9 of December 2025",
     signs=(("pGenDataInput", "pStorDataExcel", "supply/pStorageDataInput.csv"),),
+    look_alike=None,
     committed="optional",
     ignores_second_fuels=True,
     availability_scales_profile=True,

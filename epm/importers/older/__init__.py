@@ -12,7 +12,12 @@ if TYPE_CHECKING:
     from epm.importers.folder import Folder
 
 _LAYOUTS: dict[str, dict[str, Callable[["Folder", bool], Table | None]]] = {
-    "beta": {"pTechFuel": beta.technologies, "pGenDataInput": beta.generators, "pStorageDataInput": beta.stores},
+    "beta": {
+        "pTechFuel": beta.technologies,
+        "pGenDataInput": beta.generators,
+        "pGenDataInputDefault": beta.generator_defaults,
+        "pStorageDataInput": beta.stores,
+    },
     "flat": {
         "pSettings": flat.settings,
         "pHours": flat.hours,

@@ -20,7 +20,15 @@ def technologies(folder: "Folder", needed: bool) -> Table:
 
 
 def generators(folder: "Folder", needed: bool) -> Table:
-    table = Table.of(folder.as_written("pGenDataInput", needed), 4)
+    return _with_second_fuels(folder, "pGenDataInput", needed)
+
+
+def generator_defaults(folder: "Folder", needed: bool) -> Table:
+    return _with_second_fuels(folder, "pGenDataInputDefault", needed)
+
+
+def _with_second_fuels(folder: "Folder", name: str, needed: bool) -> Table:
+    table = Table.of(folder.as_written(name, needed), 4)
     fuels = Table.of(folder.as_written("ftfindex", needed), 2).rows
     return table.changed(table.column("fuel2"), decoder(((row[0], row[1]) for row in fuels), "fuel in ftfindex"))
 
@@ -33,10 +41,10 @@ def joined_stores(folder: "Folder", needed: bool, power: Table, columns: Mapping
     """Each store's generator row, with its row of the storage table. `columns` has the version 9 name of each."""
     energy = Table.of(folder.as_written("pStorageDataInput", needed), 2)
     names = {header_key(old): new for old, new in columns.items()}
-    # Any other column, such as Life, must not be taken for the generator's.
+    # Neither table's columns may be taken for the other's. Renamed, they are reported as unread.
     heads = [names.get(header_key(head)) or (head and f"{head} of the energy") for head in energy.header[2:]]
     own = {header_key(name) for name in (*STORAGE_ATTRIBUTES, "Linked plant")}
-    power = power.picked(at for at, head in enumerate(power.header) if at < 4 or header_key(head) not in own)
+    attributes = [f"{head} of the generator" if header_key(head) in own else head for head in power.header[4:]]
     rows = {row[0].key: row for row in energy.rows if row[0].key}
     kinds = {row[0].key: row[2].key for row in power.rows}
     for key, row in rows.items():
@@ -52,7 +60,7 @@ def joined_stores(folder: "Folder", needed: bool, power: Table, columns: Mapping
     lacking = [Cell()] * len(energy.header)
     return energy.with_rows(
         ([*row, *rows.get(row[0].key, lacking)[1:]] for row in power.rows if row[2].key in STORES),
-        [*power.header, "Linked plant", *heads],
+        [*power.header[:4], *attributes, "Linked plant", *heads],
     )
 
 

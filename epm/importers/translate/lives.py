@@ -44,7 +44,7 @@ def _existing(study: Study, unit: Unit) -> dict[str, Any]:
     retirement, first = _year(unit["RetrYr"]), study.years[0]
     economic = bool(study.setting("fEnableEconomicRetirement"))
     may_close = unit["Life"] != 99 and unit["StYr"] < first
-    if not economic and retirement and retirement == unit["StYr"]:
+    if not economic and retirement in study.years and retirement == unit["StYr"]:
         study.out.note("RetrYr", "These retire in the year in which they start, and never run.", unit.name)
     elif not economic and retirement:
         if retirement in study.years:

@@ -47,13 +47,14 @@ def write_plants(study: Study, profiles: dict[str, Array], system_demand: Array)
         if unit.is_store:
             study.out.add(STORAGE, unit.record.origin, store=unit.name, **cells)
             continue
+        unit.is_renewable = kinds.is_renewable(unit)
         study.out.add(
             PLANTS,
             unit.record.origin,
             plant=unit.name,
             fuel=fuel_of(study, unit),
             heat_rate=0 if on_sun else unit["HeatRate"],
-            renewable=kinds.is_renewable(unit),
+            renewable=unit.is_renewable,
             **cells,
         )
     tell_if_none_is_committed(study, units)

@@ -13,18 +13,22 @@ _NEXT_TO_NOTHING = 1e-8  # MMBtu/MWh; the sheet takes no 0
 def write_second_fuels(study: Study, plants: list[Unit], hydrogen: Collection[str]) -> list[tuple[Unit, str]]:
     """Returns each plant that was given one, with the fuel's name."""
     priced = {record.keys for record in study.table("pFuelPrice").records(2)}
+    as_program = study.dialect.layout != "workbook" and not study.corrected  # the workbook follows its manual
     written = []
     for unit in plants:
-        label = unit.record.text("fuel2")
-        unit.record.expect("HeatRate2")
+        rows = [row for row in (unit.record, unit.default) if row]
+        label = next(filter(None, [row.text("fuel2") for row in rows]), "")
+        for row in rows:
+            row.expect("HeatRate2")
         if key_of(label) in ("", "0", unit.fuel):
             continue
         if study.dialect.ignores_second_fuels:
             study.fault("fuel2", "Second fuels are ignored.", "These burn only their first.", "They count.", unit.name)
             if not study.corrected:
                 continue
-        heat_rate = unit.record.get("HeatRate2") or unit["HeatRate"]
-        if not unit.record.get("HeatRate2") and study.dialect.layout != "workbook" and not study.corrected:
+        given = next((rate for row in rows if (rate := row.get("HeatRate2")) is not None), 0)
+        heat_rate = given or unit["HeatRate"]
+        if not given and as_program:
             study.fault(
                 "HeatRate2",
                 "A second fuel with no HeatRate2 is burnt at a rate of 0, and so costs nothing.",
@@ -42,9 +46,12 @@ def write_second_fuels(study: Study, plants: list[Unit], hydrogen: Collection[st
                 f"{unit.name} ({label})",
             )
             continue
-        if not unit.record.get("HeatRate2") and heat_rate == unit["HeatRate"]:
+        if not given and not as_program:
             study.out.note("HeatRate2", "These burn their second fuel at the heat rate of their first.", unit.name)
         fuel = study.spelling("fuel", label)
-        study.out.add(OTHER_FUELS, unit.record.origin, plant=unit.name, fuel=fuel, heat_rate=heat_rate)
+        renewable = (unit.is_renewable and as_program) or None  # there the technology decides, whatever it burns
+        study.out.add(
+            OTHER_FUELS, unit.record.origin, plant=unit.name, fuel=fuel, heat_rate=heat_rate, renewable=renewable
+        )
         written.append((unit, fuel))
     return written

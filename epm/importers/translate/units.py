@@ -29,8 +29,10 @@ class Unit:
     name: str
     keys: Keys  # of its name, zone, technology and fuel
     attributes: dict[str, float] = field(default_factory=dict)
+    default: Record | None = None  # the row that fills its blanks
     is_generator_row: bool = True  # false if only the storage table lists it
     availability: Array | None = None  # by year and season, once the unit is written
+    is_renewable: bool = False  # once it is written
     profile: Array | None = None  # by step, if it is an HourlyVariation plant
 
     def __post_init__(self) -> None:
@@ -87,8 +89,9 @@ def read_units(study: Study) -> list[Unit]:
         _fill_hydro_capex(study, units)
     ordinary, storing = Defaults(study, "pGenDataInput"), Defaults(study, "pStorageDataInput")
     for unit in units:
+        unit.default, storage_default = ordinary.row(unit), storing.row(unit)
         for name in own:
-            if row := (storing if name in STORAGE_ATTRIBUTES else ordinary).row(unit):
+            if row := storage_default if name in STORAGE_ATTRIBUTES else unit.default:
                 row.expect(columns[name])
                 if name not in unit.attributes and (value := row.get(columns[name])) is not None:
                     unit.attributes[name] = value

@@ -4,7 +4,6 @@ from epm.importers.old_settings import OLD_NAMES
 from epm.importers.source import key_of
 from epm.importers.v85.page import Block, Cell, Page
 
-RENAMED = OLD_NAMES
 # Version 8.5 has no switch for these: they always hold.
 _ALWAYS = ("fEnableCapacityExpansion", "fCountIntercoForReserves", "sIntercoReserveContributionPct")
 # These steer the World Bank's solver and reports, or the workbook's own formulas, and not the plan.
@@ -15,7 +14,7 @@ _NOT_FOR_THE_PLAN = (
 
 
 def settings(page: Page) -> Block:
-    names = {key_of(old): new for new, old in RENAMED.items()}
+    names = {key_of(old): new for new, old in OLD_NAMES.items()}
     rows = [
         [name, name.holding(names.get(name.key, name.value)), value]
         for name, value in page.labelled("Abbreviation", "Value").rows
