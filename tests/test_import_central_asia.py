@@ -1,6 +1,7 @@
 """The rules of the Central Asia branch. Demand is 100 MW in North, and a MW of reserve that is missed costs $1."""
 
 import pytest
+from quick_imports import solve, solved, warnings
 from v9 import (
     HOURS,
     ONE_COUNTRY,
@@ -8,10 +9,8 @@ from v9 import (
     VOLL,
     close,
     mean_output,
-    notes,
     plain_and_corrected,
     plant,
-    solve,
     solve_folder,
     write,
 )
@@ -223,6 +222,20 @@ def test_line_limits_are_filled_backwards_with_a_warning(tmp_path):
     folder = write(
         tmp_path, plant("Remote", "South"), zones=TWO_COUNTRIES, years=(2030, 2031, 2032), pTransferLimit=late, **SIGN
     )
-    assert mean_output(solve_folder(folder), "Remote") == close([20, 20, 60])
-    assert any(note.startswith("warning") and "With --dialect central-asia-main-line" in note for note in notes(folder))
-    assert mean_output(solve_folder(folder, dialect="central-asia-main-line"), "Remote") == close([0, 20, 60])
+    assert mean_output(solved(folder), "Remote") == close([20, 20, 60])
+    assert "With --dialect central-asia-main-line" in warnings(folder)
+    assert mean_output(solved(folder, dialect="central-asia-main-line"), "Remote") == close([0, 20, 60])
+
+
+def test_the_zonal_reserve_is_the_same_through_a_workbook(tmp_path):
+    folder = write(
+        tmp_path,
+        plant("Home"),
+        zones=TWO_COUNTRIES,
+        settings={"fApplyZonalPlanningReserve": 1, "ReserveVoLL": 1},
+        pPlanningReserveMarginZone=["z,margin", "North,1.5"],
+        pReserveSeasonFlag=["q,flag", "Q1,1", "Q2,1"],
+        seasons={"Q1": 4000, "Q2": 4760},
+        **limits("South,North,Q1,15", "South,North,Q2,5"),
+    )
+    assert solve_folder(folder).npv == close(250 - 2 * 100 - 20)

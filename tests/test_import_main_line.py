@@ -1,7 +1,8 @@
 """Contracted transfers, and line limits that are not filled backwards."""
 
 import pytest
-from v9 import HOURS, TWO_COUNTRIES, VOLL, close, mean_output, notes, plant, solve, solve_folder, write
+from quick_imports import solve, solved, warnings
+from v9 import HOURS, TWO_COUNTRIES, VOLL, close, mean_output, plant, solve_folder, write
 
 import epm
 
@@ -25,29 +26,25 @@ def contract(tmp_path, mode, flags, volumes, remote=30, settings=None, **study):
     )
 
 
-def warnings(folder, **options):
-    return " ".join(note for note in notes(folder, **options) if note.startswith("warning"))
-
-
 @pytest.mark.parametrize(
     "mode, remote, sent",
     [(0, 30, 0), (1, 30, 25_000), (2, 30, 25_000), (1, 5, 25_000 + 80 * 3000), (2, 5, 80 * 4000)],
 )
 def test_a_contract_is_exact_or_a_floor_in_its_season(tmp_path, mode, remote, sent):
     folder = contract(tmp_path, mode, ["South,North,A,1"], ["South,North,A,25,25"], remote)
-    assert solve_folder(folder).npv == close(400_000 * 20 + sent * (remote - 20))
+    assert solved(folder).npv == close(400_000 * 20 + sent * (remote - 20))
 
 
 def test_the_volume_is_counted_before_losses(tmp_path):
     losses = ["from,to,2030", "South,North,0.2"]
     folder = contract(tmp_path, 1, ["South,North,A,1"], ["South,North,A,25,25"], pLossFactorInternal=losses)
-    assert solve_folder(folder).npv == close((400_000 - 20_000) * 20 + 25_000 * 30)
+    assert solved(folder).npv == close((400_000 - 20_000) * 20 + 25_000 * 30)
 
 
 def test_what_is_sent_back_is_not_taken_off_unless_a_flag_bars_it(tmp_path):
     for flags, kept in ((["South,North,A,1"], 0), (["South,North,A,1", "North,South,A,1"], 25_000)):
         folder = contract(tmp_path, 1, flags, ["South,North,A,25,25"], pTransferLimit=[*ONE_WAY, "North,South,A,80,80"])
-        assert solve_folder(folder).npv == close(400_000 * 20 + kept * 10)
+        assert solved(folder).npv == close(400_000 * 20 + kept * 10)
 
 
 def test_contracts_begin_in_their_first_year_and_are_not_filled(tmp_path):
@@ -73,7 +70,7 @@ def test_a_volume_with_no_flag_or_no_line_binds_nobody_and_is_named(tmp_path):
         ["South,North,A,25,25", "North,South,A,9,9"],
         pTransferLimit=["from,to,q,2030", "South,North,A,80"],
     )
-    assert solve_folder(folder).npv == close(400_000 * 20)
+    assert solved(folder).npv == close(400_000 * 20)
     assert "bind nobody. South North A" in (told := warnings(folder))
     assert "contracts are dropped. North South A" in told
 
@@ -93,7 +90,7 @@ def opening_late(tmp_path, limits="0,20,0,60", **tables):
     [({}, [0, 20, 40, 60]), ({"dialect": "base"}, [20, 20, 40, 60]), ({"corrected": True}, [0, 20, 0, 60])],
 )
 def test_line_limits_are_not_filled_backwards(tmp_path, options, sent):
-    assert mean_output(solve_folder(opening_late(tmp_path, **NO_CONTRACT), **options), "Remote") == close(sent)
+    assert mean_output(solved(opening_late(tmp_path, **NO_CONTRACT), **options), "Remote") == close(sent)
 
 
 def test_the_reading_of_line_limits_is_a_warning_only_where_it_matters(tmp_path):
@@ -117,3 +114,14 @@ def test_external_limits_are_not_filled_backwards(tmp_path):
         **NO_CONTRACT,
     )
     assert results.npv == close(HOURS * (80 * 40 + (270 - 80) * VOLL))
+
+
+def test_a_line_may_open_in_the_last_model_year(tmp_path):
+    assert mean_output(solved(opening_late(tmp_path, "0,0,0,60", **NO_CONTRACT)), "Remote") == close([0, 0, 0, 60])
+
+
+def test_a_contract_that_may_be_sent_straight_back_is_named(tmp_path):
+    both_ways = [*ONE_WAY, "North,South,A,80,80"]
+    for flags, is_named in ((["South,North,A,1"], True), (["South,North,A,1", "North,South,A,1"], False)):
+        folder = contract(tmp_path, 1, flags, ["South,North,A,25,25"], pTransferLimit=both_ways)
+        assert ("sent straight back" in warnings(folder)) == is_named

@@ -1,6 +1,7 @@
 """Spinning and planning reserves in a version 9 study."""
 
 import pytest
+from quick_imports import warnings
 from v9 import (
     HOURS,
     ONE_COUNTRY,
@@ -8,7 +9,6 @@ from v9 import (
     annuity,
     candidate,
     close,
-    notes,
     plain_and_corrected,
     plant,
     solve,
@@ -240,6 +240,6 @@ def test_unused_lines_hold_no_spinning_reserve(tmp_path, corrected, from_lines):
 @pytest.mark.parametrize("switch", [0, 1, 2])
 def test_the_reserve_rules_of_the_seychelles_draw_warnings(tmp_path, switch):
     folder = write(tmp_path, plant("Gas"), settings={"fApplyIntercoContingency": switch})
-    told = " ".join(note for note in notes(folder) if note.startswith("warning"))
+    told = warnings(folder)
     assert "only while it is on" in told
     assert ("largest units" in told) == bool(switch)

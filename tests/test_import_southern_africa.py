@@ -1,6 +1,7 @@
 """The rules of the Southern Africa branch: its two set-ups, and the additions of its autumn version."""
 
 import pytest
+from quick_imports import solve, solved, warnings
 from v9 import (
     HOURS,
     ONE_COUNTRY,
@@ -10,10 +11,8 @@ from v9 import (
     candidate,
     close,
     mean_output,
-    notes,
     plain_and_corrected,
     plant,
-    solve,
     solve_folder,
     write,
     yearly,
@@ -24,10 +23,6 @@ AUTUMN = {"pTransferOutage": ["from,to,q,2030"]}
 YEARS = (2030, 2031, 2032)
 PROJECTS = "from,to,EarliestEntry,MaximumNumOfLines,CapacityPerLine,CostPerLine,Life,Status"
 TWO_WAY = "southern-africa-two-way"
-
-
-def warnings(folder, **options):
-    return " ".join(note for note in notes(folder, **options) if note.startswith("warning"))
 
 
 @plain_and_corrected("last", 90, 0)
@@ -77,14 +72,14 @@ def test_floors_are_in_mwh_and_shares_are_of_demand(tmp_path):
 
 def test_the_other_set_up_reads_neither_and_says_so(tmp_path):
     folder = floored(tmp_path)
-    assert mean_output(solve_folder(folder, dialect=TWO_WAY), "Heat") == close([100, 100, 100])
-    assert "pMinGenByFuel This set-up of the program does not read" in warnings(folder, dialect=TWO_WAY)
+    assert mean_output(solved(folder, dialect=TWO_WAY), "Heat") == close([100, 100, 100])
+    assert "pMinGenByFuel: This set-up of the program does not read" in warnings(folder, dialect=TWO_WAY)
 
 
 def test_a_route_with_the_name_of_the_floors_file_has_no_effect(tmp_path):
     floor = ["c,t,f,2030", "Alba,ST,Coal,1000"]
     folder = write(tmp_path, plant("Gas"), plant("Coal", fuel="Coal", VOM=5), pMinGenerationByFuel=floor, **SIGN)
-    assert solve_folder(folder).npv == close(0)
+    assert solved(folder).npv == close(0)
     assert "A route of this name has no effect" in warnings(folder)
 
 
@@ -133,23 +128,21 @@ def remote(tmp_path, *plants, **study):
 def test_one_value_is_held_flat_and_a_zero_stays(tmp_path):
     for limits, sent in ((",40,", [40, 40, 40]), ("0,40,0", [0, 40, 0])):
         rows = ["from,to,q,2030,2031,2032", f"South,North,Q1,{limits}"]
-        assert mean_output(solve_folder(remote(tmp_path, years=YEARS, pTransferLimit=rows, **SIGN)), "Remote") == close(
-            sent
-        )
+        assert mean_output(solved(remote(tmp_path, years=YEARS, pTransferLimit=rows, **SIGN)), "Remote") == close(sent)
 
 
 def test_a_loss_of_zero_stays(tmp_path):
     losses = ["from,to,2030,2031", "South,North,0.2,0.2", "North,South,0,"]
     limit = ["from,to,q,2030", "South,North,Q1,200"]
     folder = remote(tmp_path, years=YEARS[:2], pTransferLimit=limit, pLossFactorInternal=losses, **SIGN)
-    assert mean_output(solve_folder(folder), "Remote") == close([100, 125])
+    assert mean_output(solved(folder), "Remote") == close([100, 125])
 
 
 def test_a_link_exists_both_ways_in_the_other_set_up(tmp_path):
     one_way = ["from,to,q,2030", "North,South,Q1,5"]
     folder = remote(tmp_path, settings={"fRemoveInternalTransferLimit": 1}, pTransferLimit=one_way, **SIGN)
-    assert solve_folder(folder).npv == close(100 * HOURS * VOLL)
-    assert solve_folder(folder, dialect=TWO_WAY).npv == close(0)
+    assert solved(folder).npv == close(100 * HOURS * VOLL)
+    assert solved(folder, dialect=TWO_WAY).npv == close(0)
     assert f"With --dialect {TWO_WAY}: A link exists both ways" in warnings(folder)
 
 
@@ -165,7 +158,7 @@ def test_each_row_is_a_project_with_its_own_entry_and_life(tmp_path):
         tmp_path, years=YEARS[:2], settings={"fAllowTransferExpansion": 1}, pNewTransmission=projects, **AUTUMN
     )
     lines = 2 * 6e6 * annuity(20) + 8e6 * annuity(40) + 1e6 * annuity(10)
-    assert solve_folder(folder).npv == close(lines + (80 + 45) * HOURS * VOLL)
+    assert solved(folder).npv == close(lines + (80 + 45) * HOURS * VOLL)
 
 
 def test_an_outage_lowers_old_and_new_lines_but_not_the_planning_reserve(tmp_path):
@@ -187,5 +180,5 @@ def test_an_outage_lowers_old_and_new_lines_but_not_the_planning_reserve(tmp_pat
 def test_a_model_year_with_no_column_is_named(tmp_path, corrected, between):
     caps = {"pMaxGenerationByFuel": ["z,tech,f,2030,2032", "North,ST,Gas,60,40"]}
     folder = write(tmp_path, plant("Gas"), years=YEARS, settings={"fApplyGenerationPhaseout": 1}, **caps | SIGN)
-    assert mean_output(solve_folder(folder, corrected=corrected), "Gas") == close([60, between, 40])
+    assert mean_output(solved(folder, corrected=corrected), "Gas") == close([60, between, 40])
     assert "They count as blank: 2031" in warnings(folder)

@@ -1,7 +1,7 @@
 """Which zones are linked, in which direction, and with what limits."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 import numpy as np
 
@@ -110,7 +110,10 @@ class _NotBackwards(YearRule):
 
     def as_read(self, points: Mapping[int, float], years: Sequence[int]) -> Array:
         in_model_years = {year: value for year, value in points.items() if year in years}
-        return super().as_read(points, years) * _is_open(in_model_years, years)
+        is_open = _is_open(in_model_years, years)
+        # The years in which it is closed have values too, so the series is not left with a single one.
+        rule = replace(self, keeps_single=self.keeps_single or not is_open.all())
+        return YearRule.as_read(rule, points, years) * is_open
 
     def as_meant(self, points: Mapping[int, float], years: Sequence[int]) -> Array:
         return super().as_meant(points, years) * _is_open(points, years)

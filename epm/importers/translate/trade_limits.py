@@ -49,6 +49,10 @@ def _write_contracts(study: Study, links: Links, mode: float) -> None:
         energy, ends = volumes.get(keys, np.zeros(len(study.years))), ends_of(flag)
         if energy.any():
             tell_of_one_way(study, links, ends, "the contract")
+        is_fixed_back = bound == "exactly" and (*ends[::-1], keys[2]) in flags
+        if energy.any() and links.has_line(ends) and links.has_line(ends[::-1]) and not is_fixed_back:
+            message = "No contract fixes the flow the other way, so these volumes may be sent straight back:"
+            study.out.warn("pContractedTradeFlag", message, " ".join(flag.labels))
         if links.has_line(ends):
             study.out.add_years(
                 TRADE_CONTRACTS,
