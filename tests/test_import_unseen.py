@@ -9,6 +9,7 @@ from old_layouts import beta, coded, flat, late_2025, store
 from v9 import TWO_COUNTRIES, candidate, plant, write
 
 import epm
+from epm.api.sources import read_source
 from epm.importers.folder import Folder, Reading
 from epm.importers.routes import find_study
 from epm.importers.translate import translate
@@ -84,7 +85,7 @@ SOUTHERN = {
 }
 # The tables, figures and switches that each adds.
 BRANCHES = {
-    "main-line": (CONTRACTS, {"sContractedTradeFirstYear": 2033}, "fApplyContractedTrade"),
+    "main-line": (CONTRACTS, {"sContractedTradeFirstYear": 2030}, "fApplyContractedTrade"),
     "central-asia": (
         {
             "pPlanningReserveMarginZone": ["z,value", "North,0.1"],
@@ -201,6 +202,27 @@ def test_nothing_passes_unseen_in_a_flat_folder(tmp_path):
         pAnnualMaxBuildZ=["z,2030", "North,50"],
     )
     assert unseen(folder) == []
+
+
+@pytest.mark.parametrize("factor", [1e-3, 1e3, -1])
+def test_a_scenario_is_kept_just_if_its_files_make_a_sound_study(tmp_path, factor):
+    """Most of these change only figures, which an import checks by a short way."""
+    folder = study(tmp_path, 1)
+    tables = ["pFuelPrice", "pCapexTrajectories", "pDemandForecast", "pMaxFuellimit", "pTransferLimit"]
+    sound, index = set(), [["paramNames", *tables]]
+    for table in tables:
+        path, text = folder / "tables" / f"{table}.csv", "\n".join(TABLES[table])
+        scaled = re.sub(r"(?<=,)(?!20\d\d)[\d.]+", lambda cell: str(float(cell[0]) * factor), text)
+        (folder / path.name).write_text(scaled)
+        index.append([table, *(path.name * (own == table) for own in tables)])
+        path.write_text(scaled)
+        with suppress(epm.InputError):
+            sound.add(epm.read(folder) and table)
+        path.write_text(text)
+    (folder / "scenarios.csv").write_text("\n".join(map(",".join, index)))
+    grids = {grid.name: grid.rows for grid in read_source(folder, Reading(), Report(), with_scenarios=True)[0]}
+    assert {row[0] for row in grids.get("Scenarios", [])[1:]} == sound
+    assert (sound == set(tables)) == (factor > 0)
 
 
 def test_what_is_used_draws_no_warning(tmp_path):

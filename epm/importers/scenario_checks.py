@@ -14,26 +14,28 @@ from epm.inputs.sheets import read_table
 from epm.inputs.tables import Tables, read_tables
 from epm.schema import IMPORT_NOTES, SHEETS, STEP_SHEETS
 from epm.schema.assets import CAPEX_TRENDS
-from epm.schema.policies import CARBON_PRICE
+from epm.schema.policies import CARBON_PRICE, CO2_CAPS, FUEL_LIMITS
 from epm.schema.settings import SETTINGS
-from epm.schema.system import FUEL_PRICES, TIME, YEARS
+from epm.schema.system import DEMAND, FUEL_PRICES, TIME, YEARS
+from epm.schema.trade import LINE_LIMITS, MINIMUM_FLOWS
 
 # The sheets that are read with no regard to any other, and that decide how no other is read.
 _APART = {sheet.name: sheet for sheet in SHEETS if sheet not in (SETTINGS, YEARS, TIME, *STEP_SHEETS)}
-# No figure of these can conflict with another sheet.
-_PRICES = {sheet.name for sheet in (FUEL_PRICES, CARBON_PRICE, CAPEX_TRENDS)}
+# No figure that an import writes on these can conflict with another, but for a line's limit with a minimum flow.
+_FREE = (FUEL_PRICES, CARBON_PRICE, CAPEX_TRENDS, DEMAND, FUEL_LIMITS, CO2_CAPS, LINE_LIMITS)
 
 
 class Checker:
     def __init__(self, base: Mapping[str, Grid]) -> None:
         self._base = base
+        self._free = {sheet.name for sheet in _FREE if sheet is not LINE_LIMITS or MINIMUM_FLOWS.name not in base}
 
     def check(self, own: Mapping[str, Grid], changed: Sequence[str]) -> None:
         """Raises `InputError` with the errors that the base case does not have too."""
         try:
             if not all(self._keeps_labels(name, own) for name in changed) or self._base_tables.report.has_errors:
                 _resolve(_read(own))
-            elif _PRICES.issuperset(changed):
+            elif self._free.issuperset(changed):
                 self._with_figures([own[name] for name in changed])
             else:
                 _resolve(self._with_figures([own[name] for name in changed]))
