@@ -75,6 +75,8 @@ class Sheets:
 
     def _titled(self, source: str) -> str:
         """The table and setting that a source begins with, by the names that the planner knows."""
+        if not self._titles:
+            return source
         return re.sub(r"\w+", lambda word: self._titles.get(word[0], word[0]), source, count=2)
 
     def note(self, source: str, message: str, subject: str = "", level: Level = "note") -> None:
@@ -140,6 +142,8 @@ def _coarsest(steps: Sequence[Step], values: Array) -> dict[tuple[str, ...], flo
 
 
 def _cell(value: Any, column: Column) -> Any:
+    if isinstance(value, float) and -math.inf < value <= 1:  # most cells
+        return float(value)
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, str):

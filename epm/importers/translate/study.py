@@ -153,11 +153,10 @@ class Study:
 
     def by_year(self, table: str, subject: str, points: Mapping[int, float], rule: YearRule) -> Array:
         dialect = self.dialect
-        rule = replace(
-            rule,
-            keeps_single=rule.keeps_single or dialect.keeps_single_values,
-            zero_is_blank=rule.zero_is_blank and table not in dialect.keeps_zeros_in,
-        )
+        if dialect.keeps_single_values:
+            rule = replace(rule, keeps_single=True)
+        if table in dialect.keeps_zeros_in:
+            rule = replace(rule, zero_is_blank=False)
         is_filled = rule.filled and dialect.fills_years and table not in dialect.unfilled
         read, meant, agree = read_and_meant(rule, is_filled, tuple(points.items()), tuple(self.years))
         if not agree:
