@@ -255,6 +255,14 @@ def test_a_build_limit_on_a_stores_energy():
     assert npv(tables) == near(40 + 60 * 30)
 
 
+@pytest.mark.parametrize("method", ["direct", "decompose"])
+def test_a_limit_on_a_stores_first_energy_holds_in_one_year_only(method):
+    new = store("Store", 100, None, status="candidate", annuity=0, energy_annuity=1, first_energy_limit=40)
+    plants = plant("Sun", 100, profile="Noon"), plant("Gas", 100, 30)
+    tables = case([0, 100], *plants, storage=[new], profiles={"Noon": [1, 0]}, years=(2030, 2031))
+    assert npv(tables, method=method) == near(40 + 60 * 30 + 100)
+
+
 def test_the_stores_of_one_plant_share_its_output():
     stores = [store(name, 50, 50, charges_from="Sun") for name in ("One", "Two")]
     plants = plant("Sun", 30, profile="Noon"), plant("Wind", 100, profile="Noon"), plant("Gas", 100, 30)

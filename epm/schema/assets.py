@@ -321,6 +321,12 @@ STORAGE = Sheet(
             blank="no limit",
             by_technology=True,
         ),
+        number(
+            "First energy limit",
+            "MWh",
+            "The most energy that a candidate may add in the first model year in which it can. More may follow.",
+            blank="no limit",
+        ),
         reference(Names.CARRIER, "What it stores.", default=POWER, by_technology=True),
         reference(
             Names.PLANT, "The plant whose output is all that it may charge from.", name="Charges from", blank="the grid"

@@ -1,6 +1,7 @@
 """What a row of Storage says beyond what a plant's row does."""
 
 import math
+from dataclasses import replace
 
 from epm.case.assets import Asset, AssetKind
 from epm.case.plants import Storage
@@ -32,8 +33,9 @@ def resolve_storage(cells: Cells, power: Asset, trend: Trend | None) -> Storage:
             cells.warning(key, "has no pumps, so this cell has no effect.", "Give it a Charge power.")
     if cells.given("charges_from") and cells["renewable_only"]:
         cells.error("charges_from", "is held both to one plant and to renewable power.", "Clear one of the two.")
+    asset = resolve_asset(cells.part("energy_", cells.row), AssetKind.ENERGY, power.zones, status, energy, trend)
     return Storage(
-        energy=resolve_asset(cells.part("energy_", cells.row), AssetKind.ENERGY, power.zones, status, energy, trend),
+        energy=_limited_at_first(cells, asset),
         least_duration=least,
         most_duration=most,
         standing_loss=cells["standing_loss"],
@@ -50,6 +52,15 @@ def resolve_storage(cells: Cells, power: Asset, trend: Trend | None) -> Storage:
 
 def cycle_of(cells: Cells, is_reservoir: bool = False) -> str:
     return cells["cycle"] or ("year" if is_reservoir or cells.scope.time.stamps else "day")
+
+
+def _limited_at_first(cells: Cells, energy: Asset) -> Asset:
+    if energy.status != "candidate":
+        cells.unused("first_energy_limit", "its energy is not a candidate")
+        return energy
+    most, start = cells.row.get("first_energy_limit", math.inf), min((v.start for v in energy.vintages), default=0)
+    vintages = (replace(v, size=min(v.size, most)) if v.start == start else v for v in energy.vintages)
+    return replace(energy, vintages=tuple(vintages))
 
 
 def _energy(cells: Cells, power: Asset, status: str) -> tuple[float | None, float, float]:
