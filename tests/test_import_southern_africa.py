@@ -182,3 +182,20 @@ def test_a_model_year_with_no_column_is_named(tmp_path, corrected, between):
     folder = write(tmp_path, plant("Gas"), years=YEARS, settings={"fApplyGenerationPhaseout": 1}, **caps | SIGN)
     assert mean_output(solved(folder, corrected=corrected), "Gas") == close([60, between, 40])
     assert "They count as blank: 2031" in warnings(folder)
+
+
+@pytest.mark.parametrize("dialect, stored", [("southern-africa", [0, 40, 100]), (TWO_WAY, [0, 100, 100])])
+def test_a_committed_store_starts_with_its_power_as_energy_and_may_grow(tmp_path, dialect, stored):
+    """It can store free sun for three steps, up to 100 MWh, and saves gas with it in the next three."""
+    store = candidate("Cells", tech="Storage", Status=2, StYr=2031, Capacity=40, CapacityMWh=100, Efficiency=1)
+    folder = write(
+        tmp_path,
+        plant("Sun", tech="PV"),
+        plant("Gas", VOM=50),
+        years=YEARS,
+        demand=[0, 0, 0, 100, 100, 100],
+        pVREProfile=["z,tech,q,d,t1,t2,t3,t4,t5,t6", "North,PV,Q1,d1,1,1,1,0,0,0"],
+        pStorageDataInput=[store | {"CapexMWh": 1}],
+        **SIGN,
+    )
+    assert mean_output(solved(folder, dialect=dialect), "Gas") == close([(300 - energy) / 6 for energy in stored])

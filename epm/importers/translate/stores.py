@@ -64,7 +64,7 @@ def _energy_by_power(study: Study, unit: Unit, status: str) -> dict[str, Any]:
     study.fault(
         "pStorageDataInput",
         "A new store's energy is limited by its figures for power: a candidate adds at most BuildLimitperYear MWh a "
-        "year, and a committed one builds exactly Capacity MWh.",
+        "year, and a committed one builds exactly Capacity MWh in its StYr.",
         "Those limits are written.",
         "They limit only its power.",
         unit.name,
@@ -73,7 +73,14 @@ def _energy_by_power(study: Study, unit: Unit, status: str) -> dict[str, Any]:
     if study.corrected:
         return {}
     if status == "committed":
-        return {"energy": unit["Capacity"], "duration": None, "least_duration": 1, "energy_status": None}
+        power = unit["Capacity"]
+        return {
+            "energy": max(unit["CapacityMWh"] or power * unit["StorageDuration"], power),
+            "energy_status": "candidate",
+            "duration": None,
+            "least_duration": 1,
+            "first_energy_limit": power,
+        }
     return {"energy_build_limit": unit["BuildLimitperYear"]}
 
 
