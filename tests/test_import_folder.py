@@ -3,6 +3,7 @@
 import re
 
 import pytest
+from old_layouts import coded, flat
 from typer.testing import CliRunner
 from v9 import HOURS, ONE_COUNTRY, VOLL, candidate, close, mean_output, notes, plant, solve, solve_folder, write
 
@@ -138,6 +139,15 @@ def test_a_scenario_keeps_the_dialect_and_is_warned_of_what_it_leaves_unused(tmp
     results = epm.solve(epm.read(folder, scenario="Old"))
     assert results.npv == close(HOURS * 100 * 10)
     assert any("In the scenarios Old, Older" in text and "pGenDataExcel" in text for text in results.warnings)
+
+
+def test_the_scenarios_of_a_flat_study_lie_beside_it(tmp_path):
+    folder = flat(tmp_path, coded("Gas", VOM=10))
+    (folder / "low.csv").write_text(",1\nGas,0.75\n")
+    (folder.parent / "scenarios_specification.csv").write_text("paramNames,Low\npAvailability,data/low.csv\n")
+    results = epm.solve(epm.read(folder, scenario="Low"))
+    assert results.npv == close(HOURS * (75 * 10 + 25 * VOLL))
+    assert not any("low.csv" in warning for warning in results.warnings)
 
 
 def test_a_study_that_lacks_files_is_refused_with_all_their_names_and_nothing_else(tmp_path):
