@@ -162,6 +162,11 @@ def test_a_study_that_lacks_its_config_is_refused_for_that(tmp_path):
     (folder / "config.csv").unlink()
     (error,) = epm.check(folder / "tables")
     assert "lacks config.csv" in error.message
+    index = flat(tmp_path, coded("Gas")).parent / "scenario_baseline.csv"
+    index.unlink()
+    index.with_name("config.csv").write_text("paramNames,file\npSettings,pSettings.csv\n")
+    (error,) = epm.check(index.parent / "data")
+    assert "lacks scenario_baseline.csv" in error.message
 
 
 def test_an_import_keeps_the_warnings_on_how_a_file_was_read(tmp_path):

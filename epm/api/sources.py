@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from epm.case.problems import refusal
-from epm.importers.files import refuse_if_lacking, refuse_if_without_config, scenario_list
+from epm.importers.files import refuse_if_lacking, scenario_list
 from epm.importers.folder import Folder, Reading
 from epm.importers.routes import Home, find_study
 from epm.importers.v85 import as_study
@@ -64,7 +64,6 @@ def read_source(
     if home := find_study(path):
         return _from_folder(home, reading, report, with_scenarios, tell), True
     if path.is_dir():
-        refuse_if_without_config(path)
         return read_csv_folder(path), False
     if path.suffix.lower() not in SUFFIXES or not path.is_file():
         raise refusal(path, "This kind of file cannot be read.", "Save it as .xlsx.")

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from epm.case.problems import InputError, refusal
-from epm.importers.routes import FLAT_INDEX, find_file, find_routed
+from epm.importers.routes import find_file, find_routed
 from epm.importers.sheets import Sheets
 from epm.importers.source import SourceTable, tidy
 from epm.inputs.csv_files import is_table, read_csv
@@ -53,13 +53,6 @@ def refuse_if_lacking(folder: "Folder") -> None:
     if any(Path(path).parent == folder.resources for path in folder.lacking):
         remedy += " Put the resources folder two levels above the study, or name it with --resources."
     raise refusal(folder.config.name, message, remedy) from None
-
-
-def refuse_if_without_config(folder: Path) -> None:
-    """For a folder in which no config was found, and which would else be taken for a case of ours."""
-    for sign, config in (("pScalars.csv", FLAT_INDEX), ("pSettings.csv", "config.csv"), ("zcmap.csv", "config.csv")):
-        if find_file(folder, sign):
-            raise refusal(folder, f"This World Bank study lacks {config}, which routes its tables.", "Restore it.")
 
 
 def tell_unread_files(folder: "Folder", out: Sheets) -> None:

@@ -48,9 +48,19 @@ def find_study(path: Path) -> Home | None:
         home = _home_of(config)
         return home if home.folder == path else find_study(home.folder)  # which may have a config of its own
     found = sorted(path.glob("config*.csv"))
-    if not found and _is_study(path) and (config := find_file(path, "../config.csv")):
-        return Home(config, path)
+    if not found and _is_study(path):
+        return Home(_config_above(path), path)
     return _the_only(path, found or _studies_in(path if path.name == "input" else path / "input"))
+
+
+def _config_above(study: Path) -> Path:
+    """The one above a flat folder may belong to another layout."""
+    config = find_file(study, "../config.csv")
+    is_flat = find_file(study, "pScalars.csv") and not find_file(study, "pSettings.csv")
+    if config and (not is_flat or "pscalars" in routes_in(config, Report())):
+        return config
+    name = FLAT_INDEX if is_flat else "config.csv"
+    raise refusal(study, f"This World Bank study lacks {name}, which routes its tables.", "Restore it.")
 
 
 def _here_or_above(folder: Path, name: str) -> Path | None:
