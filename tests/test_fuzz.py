@@ -127,7 +127,8 @@ def test_files_and_their_bytes(tmp_path, name):
 
 def test_the_tables_of_version_9(studies, tmp_path):
     folder = shutil.copytree(studies / "mozambique", tmp_path / "study", copy_function=shutil.copyfile)
-    files = sorted(path for path in folder.rglob("*.csv") if path.stat().st_size < 50_000)
+    files = [path for path in folder.rglob("*.csv") if path.stat().st_size < 50_000]
+    files.sort(key=lambda path: path.parts)  # as text, since Windows orders paths without regard to case
     refused = []
     for draw in tries(15):
         clean = {path: list(csv.reader(path.read_text("utf-8-sig").splitlines())) for path in draw.sample(files, 3)}
