@@ -30,7 +30,9 @@ def generator_defaults(folder: "Folder", needed: bool) -> Table:
 def _with_second_fuels(folder: "Folder", name: str, needed: bool) -> Table:
     table = Table.of(folder.as_written(name, needed), 4)
     fuels = Table.of(folder.as_written("ftfindex", needed), 2).rows
-    return table.changed(table.column("fuel2"), decoder(((row[0], row[1]) for row in fuels), "fuel in ftfindex"))
+    decoded = decoder(((row[0], row[1]) for row in fuels), "fuel in ftfindex")
+    # A written 0 is no second fuel, where a blank takes the zone's Default.
+    return table.changed(table.column("fuel2"), lambda cell: cell if cell.key == "0" else decoded(cell))
 
 
 def stores(folder: "Folder", needed: bool) -> Table:

@@ -20,13 +20,15 @@ def write_second_fuels(study: Study, plants: list[Unit], hydrogen: Collection[st
         label = next(filter(None, [row.text("fuel2") for row in rows]), "")
         for row in rows:
             row.expect("HeatRate2")
+        if key_of(label) == unit.fuel and (study.corrected or not study.dialect.ignores_second_fuels):
+            _tell_of_same_fuel(study, unit)
         if key_of(label) in ("", "0", unit.fuel):
             continue
         if study.dialect.ignores_second_fuels:
             study.fault("fuel2", "Second fuels are ignored.", "These burn only their first.", "They count.", unit.name)
             if not study.corrected:
                 continue
-        given = next((rate for row in rows if (rate := row.get("HeatRate2")) is not None), 0)
+        given = _second_heat_rate(unit)
         heat_rate = given or unit["HeatRate"]
         if not given and as_program:
             study.fault(
@@ -55,3 +57,14 @@ def write_second_fuels(study: Study, plants: list[Unit], hydrogen: Collection[st
         )
         written.append((unit, fuel))
     return written
+
+
+def _second_heat_rate(unit: Unit) -> float:
+    rates = (row.get("HeatRate2") for row in (unit.record, unit.default) if row)
+    return next((rate for rate in rates if rate is not None), 0)
+
+
+def _tell_of_same_fuel(study: Study, unit: Unit) -> None:
+    if _second_heat_rate(unit) not in (0, unit["HeatRate"]):
+        message = "The second fuel of these is their first again. They burn it at HeatRate, and HeatRate2 is dropped."
+        study.out.warn("HeatRate2", message, unit.name)
