@@ -20,6 +20,8 @@ class Dialect:
     tables: Mapping[str, str] = field(default_factory=dict)  # its own name for each table that the base calls otherwise
     more_paths: Mapping[str, str] = field(default_factory=dict)  # where its added tables are if they are not routed
     unread_tables: tuple[str, ...] = ()  # the added tables that it does not read, even where they are routed
+    # Those that are empty if they are routed to a file that is absent.
+    optional_tables: tuple[str, ...] = ("pMinGenByFuel", "pMaxShareGenerationByTech")
     has_shared_resources: bool = True
     model_type: str | None = None  # if it is always the same
     always_on: tuple[str, ...] = ()  # the base's switches that it lacks

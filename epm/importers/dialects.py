@@ -52,6 +52,7 @@ SOUTHERN_AFRICA = Dialect(
         "pCountryBuildLimitY": "constraint/pCountryBuildLimitYear.csv",
         "pMaxAnnualInternalTradeShare": "trade/pMaxAnnualInternalTradeShare.csv",
     },
+    optional_tables=(),
     keeps_single_values=True,
     keeps_zeros_in=("pTransferLimit", "pDemandForecast", "pLossFactorInternal"),
     limits_store_energy_by_power=True,
@@ -64,6 +65,7 @@ SOUTHERN_AFRICA_TWO_WAY = replace(
     signs=(),  # its files are the same
     look_alike="southern-africa",
     unread_tables=("pMinGenByFuel", "pMaxShareGenerationByTech"),
+    optional_tables=BASE.optional_tables,
     limits_store_energy_by_power=False,
     links_both_ways=True,
 )
@@ -74,6 +76,7 @@ SOUTHERN_AFRICA_AUTUMN = replace(
     signs=(("pTransferOutage",), *((*signs, "pContractedTradeFlag") for signs in SOUTHERN_AFRICA.signs)),
     look_alike=None,
     more_paths={**SOUTHERN_AFRICA.more_paths, **_CONTRACT_PATHS, "pTransferOutage": "trade/pTransferOutage.csv"},
+    optional_tables=(*SOUTHERN_AFRICA.more_paths, *_CONTRACT_PATHS, "pTransferOutage"),
     projects_by_row=True,
     sums_line_lives=False,
     linked_stores_share_a_plant=True,

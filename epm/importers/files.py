@@ -28,7 +28,9 @@ def is_for_the_plan(name: str) -> bool:
 
 def scenario_list(folder: "Folder") -> Path | None:
     flat = ("scenarios_specification.csv", "../scenarios_specification.csv") if folder.dialect.layout == "flat" else ()
-    return next(filter(None, (find_file(folder.folder, name) for name in (*flat, "scenarios.csv"))), None)
+    # One beside a flat index may belong to another layout.
+    shared = ("../scenarios.csv",) if folder.is_config_above and not flat else ()
+    return next(filter(None, (find_file(folder.folder, name) for name in (*flat, "scenarios.csv", *shared))), None)
 
 
 def scenarios_in(path: Path) -> Iterator[tuple[str, dict[str, str]]]:
@@ -44,7 +46,8 @@ def refuse_if_lacking(folder: "Folder") -> None:
     """Name every absent file at once. The other errors are held back, since most of them only follow from that."""
     if not folder.lacking:
         return
-    routed = (route.path for key, route in folder.routes.items() if is_for_the_plan(key) and not folder.path_of(key))
+    needed = (key for key in folder.routes if is_for_the_plan(key) and not folder.may_lack(key))
+    routed = (folder.routes[key].path for key in needed if not folder.path_of(key))
     others = [path for path in dict.fromkeys(routed) if path not in folder.lacking]
     message = f"The study lacks these files: {', '.join(dict.fromkeys(folder.lacking))}."
     if others:
@@ -61,6 +64,8 @@ def tell_unread_files(folder: "Folder", out: Sheets) -> None:
     seen = {path.resolve() for path in known if path}
     shared = folder.resources.glob("*") if folder.dialect.has_shared_resources else ()
     found = {path: path.relative_to(folder.folder).parent.as_posix() for path in sorted(folder.folder.rglob("*"))}
+    if folder.is_config_above and (beside := find_file(folder.config.parent, "scenarios.csv")):
+        found[beside] = "the folder above"
     unread: dict[str, list[str]] = defaultdict(list)
     for path, home in (found | dict.fromkeys(sorted(shared), f"the shared {folder.resources.name}")).items():
         if is_table(path) and is_for_the_plan(path.stem) and path.resolve() not in seen and _holds_data(path):

@@ -10,7 +10,7 @@ from epm.importers import dialects
 from epm.importers.dialect import Dialect
 from epm.importers.files import tell_unread_files
 from epm.importers.older import presented
-from epm.importers.routes import USUAL_PATHS, Home, Route, find_file, find_routed, routes_in
+from epm.importers.routes import USUAL_PATHS, Home, Route, find_file, find_routed, is_config, routes_in
 from epm.importers.sheets import Sheets
 from epm.importers.source import SourceTable, key_of
 from epm.inputs.csv_files import read_csv
@@ -19,6 +19,7 @@ from epm.inputs.rows import Report, listed
 
 # Without these the study would be read with no technologies, emissions or defaults.
 _RESOURCES = ("pTechFuel", "pFuelCarbonContent", "pGenDataInputGeneric", "pAvailabilityGeneric")
+_IDLE_ROUTE = "pMinGenerationByFuel"  # the name of a file, under which no version reads a table
 NO_TABLES = ("modeltype", "cplexfile", "solvemode", "reportshort", "trace")  # rows of a config file
 
 
@@ -46,7 +47,7 @@ class Folder:
         self._tables: dict[tuple[str, Path], SourceTable] = {}
         routes = routes_in(self.config, report)
         self.routes = {key: route for key, route in routes.items() if key not in NO_TABLES}
-        if not ({"psettings", "y", "zcmap"} <= routes.keys() or "pscalars" in routes):
+        if not is_config(self.config, routes, self.folder):
             raise refusal(
                 self.config,
                 "This is not the config file of a World Bank study.",
@@ -77,10 +78,21 @@ class Folder:
         return {name: own for name, own in self.dialect.tables.items() if key_of(own) in self.routes}
 
     def _dialect(self, asked: str | None) -> tuple[Dialect, str]:
-        if asked:
-            return dialects.named(asked), "as was asked"
+        found, why = self._recognised()
+        if not asked:
+            return found, why
+        dialect = dialects.named(asked)
+        if dialect.name not in (found.name, found.look_alike):
+            message = (
+                f"The study is read as {dialect.title}, as was asked, but it looks like {found.title} "
+                f"(--dialect {found.name}), {why}. Their rules differ, and so may the plan."
+            )
+            self.notes.append(("Dialect", message, "", "warning"))
+        return dialect, "as was asked"
+
+    def _recognised(self) -> tuple[Dialect, str]:
         route = self.routes.get("psettings")
-        path = route and find_file(self.folder, route.path)
+        path = find_file(self.folder, route.path if route else USUAL_PATHS["pSettings"])
         settings = [key_of(cell_at(row, 1)) for row in read_csv(path).rows] if path else []
         paths = (sign for each in dialects.OF_FOLDERS for signs in each.signs for sign in signs if "/" in sign)
         dialect, signs = dialects.recognised(
@@ -104,7 +116,20 @@ class Folder:
 
     @property
     def how_read(self) -> str:
-        return f"The study is read as {self.dialect.title} (--dialect {self.dialect.name}), {self._why}."
+        told = f"The study is read as {self.dialect.title} (--dialect {self.dialect.name}), {self._why}."
+        if self.is_config_above:
+            return f"{told} Its tables are routed by the {self.config.name} above its folder."
+        return (
+            told if self.config.name.lower() == "config.csv" else f"{told} Its tables are routed by {self.config.name}."
+        )
+
+    @property
+    def is_config_above(self) -> bool:
+        return self.config.parent.resolve() != self.folder.resolve()
+
+    def may_lack(self, name: str) -> bool:
+        """Whether the table is empty if it is routed to a file that is absent."""
+        return key_of(name) in map(key_of, (*self.dialect.optional_tables, _IDLE_ROUTE))
 
     def add_notes(self, out: Sheets, tables_read: Collection[str]) -> None:
         out.note("Dialect", self.how_read)
@@ -136,6 +161,8 @@ class Folder:
         route, path = self.routes.get(key_of(self.titles.get(name, name))), self.path_of(name)
         if needed and path:
             self.opened.add(path)
+        elif needed and route and self.may_lack(name):
+            self.notes.append((name, "Its file is not there, so the table is read as empty.", route.path, "warning"))
         elif needed and route:
             self.lacking.append(route.path)
         try:

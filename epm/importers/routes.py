@@ -1,5 +1,6 @@
 """Where a World Bank study keeps each table: as its config file says, or else at its usual path."""
 
+from collections.abc import Mapping
 from pathlib import Path, PureWindowsPath
 from typing import NamedTuple
 
@@ -48,9 +49,30 @@ def find_study(path: Path) -> Home | None:
         home = _home_of(config)
         return home if home.folder == path else find_study(home.folder)  # which may have a config of its own
     found = sorted(path.glob("config*.csv"))
+    if found and (shared := find_file(path, "../config.csv")) and _serves(shared, path):
+        return Home(shared, path)  # those inside are its variants
     if not found and _is_study(path):
         return Home(_config_above(path), path)
     return _the_only(path, found or _studies_in(path if path.name == "input" else path / "input"))
+
+
+def _serves(config: Path, study: Path) -> bool:
+    """Whether a config above is shared, and not a study's own, and finds this study's plants where it routes them."""
+    routes = routes_in(config, Report())
+    plants = routes.get("pgendataexcel") or routes.get("pgendatainput")
+    if not plants or _is_study(config.parent) or find_file(config.parent, plants.path):
+        return False
+    basics = (routes[key] for key in ("psettings", "pscalars", "y", "zcmap") if key in routes)
+    return all(find_routed(study, route.path, "pscalars" in routes) for route in (plants, *basics))
+
+
+def is_config(config: Path, routes: Mapping[str, Route], study: Path) -> bool:
+    """Only a file that is named as a config may leave the basic tables unrouted: a list of scenarios looks the same."""
+    unrouted = [name for name in ("pSettings", "y", "zcmap") if key_of(name) not in routes]
+    if not unrouted or "pscalars" in routes:
+        return True
+    is_meant = "config" in config.name.lower() and any(key_of(name) in routes for name in USUAL_PATHS)
+    return is_meant and all(find_file(study, USUAL_PATHS[name]) for name in unrouted)
 
 
 def _config_above(study: Path) -> Path:
@@ -69,11 +91,12 @@ def _here_or_above(folder: Path, name: str) -> Path | None:
 
 def _home_of(config: Path) -> Home:
     """A config file is in its study, unless the years that it routes are not there and a study lies below it."""
-    years, folder = routes_in(config, Report()).get("y"), config.parent
-    inner = [] if not years or _is_study(folder) else list(filter(_is_study, _studies_in(folder)))
-    if years and inner and config.name.lower() == FLAT_INDEX:
+    routes, folder = routes_in(config, Report()), config.parent
+    years = routes.get("y", Route("y", USUAL_PATHS["y"]))
+    inner = [] if not routes or _is_study(folder) else list(filter(_is_study, _studies_in(folder)))
+    if inner and config.name.lower() == FLAT_INDEX:
         inner = [each for each in inner if find_file(each, "pScalars.csv")]
-    elif years and find_file(folder, years.path):
+    elif find_file(folder, years.path):
         inner = []
     _refuse_several(config, inner)
     return Home(config, inner[0] if inner else folder)
