@@ -239,3 +239,18 @@ def test_the_zonal_reserve_is_the_same_through_a_workbook(tmp_path):
         **limits("South,North,Q1,15", "South,North,Q2,5"),
     )
     assert solve_folder(folder).npv == close(250 - 2 * 100 - 20)
+
+
+def test_lines_that_lend_nothing_by_the_study_s_own_rule_draw_no_warning(tmp_path):
+    folder = write(
+        tmp_path,
+        plant("Gas"),
+        zones=TWO_COUNTRIES,
+        settings={"fApplyZonalPlanningReserve": 1, "ReserveVoLL": 1},
+        pTransferLimit=["from,to,q,2030", "South,North,Q1,30", "North,South,Q1,30"],
+        pPlanningReserveMarginZone=["z,margin", "North,0.2"],
+        pReserveSeasonFlag=["q,flag", "Q1,0"],
+    )
+    told = warnings(folder)
+    assert "No season is flagged" in told
+    assert "margin alone" not in told

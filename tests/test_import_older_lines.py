@@ -85,3 +85,18 @@ def test_flat_lines_count_in_full_for_both_reserves(tmp_path):
         pReserveReqLoc=[",2030", "Alba,55"],
     )
     assert solved(folder).npv == close((150 - 140) * 7000 + (55 - 40) * 2 * HOURS)
+
+
+@pytest.mark.parametrize("sent", [0, 24, 100])
+def test_a_lifted_limit_adds_no_spinning_reserve(tmp_path, sent):
+    on = {"zonal_spinning_reserve_constraints": 1, "NoTransferLim": 1}
+    folder = beta(
+        tmp_path,
+        plant("Gas", Capacity=100 - sent),
+        plant("Remote", "South", VOM=1),
+        zones=TWO_COUNTRIES,
+        settings=on | {"SpinReserveVoLL": 80, "interco_reserve_contribution": 0.25},
+        pSpinningReserveReqCountry=["c,2030", "Alba,30"],
+        **LIMIT_40,
+    )
+    assert solved(folder).npv == close((sent + (30 - 0.25 * (40 - sent)) * 80) * HOURS)

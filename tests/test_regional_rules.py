@@ -359,3 +359,17 @@ def test_outages_that_put_a_floor_out_of_reach_do_not_end_a_study_of_adequacy(bo
     tables = case(100, dear, plant("Cheap", 200, 10), time=day(24, 365), generation_limits=floor)
     costs = epm.check_adequacy(tables, solve(tables), samples=20)["Costs"]
     assert costs["Derated [USD million]"].sum() == near((876_000 * 10 + 650_000 * 40) / 1e6)
+
+
+def test_a_zone_with_a_margin_and_no_line_on_firm_transfers_draws_a_warning():
+    tables = reserve({"A": 0.3, "C": 0.1}, lines=[line(90)])
+    (told,) = (each for each in problems(tables, "warning") if "margin alone" in each)
+    assert "A must meet its margin alone: none of its lines (AB)" in told
+    assert "margin alone" not in str(problems(tables | {"firm_transfers": [always(0, line="AB")]}, "warning"))
+
+
+@pytest.mark.parametrize(("by_direction", "count"), [(0.2, 1), (0.6, 0), (0.9, 0)])
+def test_a_season_s_outage_that_gives_way_to_a_smaller_one_draws_a_warning(by_direction, count):
+    outages = [always(0.6, line="AB", season="Dry"), always(by_direction, line="AB", **{"from": "A"})]
+    tables = case({"A": 0, "B": 10}, plant("Gas", 50), time=SEASONS, lines=[line(40)], line_outages=outages)
+    assert sum("From A in Dry, this outage gives way" in each for each in problems(tables, "warning")) == count

@@ -59,7 +59,8 @@ def check_reserves(books: Books) -> None:
         for line, way in case.ways:
             if way.receiver in area.zones and way.sender not in area.zones:
                 limit = capacity_of(books, line.asset)[:, None] * way.rating[:, case.time.season_of]
-                held = held + case.settings.line_reserve_share * (limit - sent_on(books, line.name, way.sender))
+                spare = line.reserve_credit * limit - sent_on(books, line.name, way.sender)
+                held = held + case.settings.line_reserve_share * spare
         short = books.figures("Reserve by step", "Shortfall", "Country", "Zone")[area.country, area.zone]
         books.at_most(
             "Spinning reserves are met or reported short", "MW", area.name, -(held + short), -need.values[:, None], 100

@@ -137,6 +137,7 @@ class Line:
     carrier: str = POWER
     reactance: float = 0.0  # 0 if its flow is controlled
     is_in_layout: bool = False  # of a grid that is only to be sized: no line of it has a Capacity
+    reserve_credit: float = 1.0  # the share of its limit that may count as spinning reserve
 
     @property
     def name(self) -> str:

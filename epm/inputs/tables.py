@@ -43,6 +43,7 @@ class Tables:
     units: Units = field(default_factory=Units)
     settings: dict[str, Any] = field(default_factory=dict)  # those that were given
     names: dict[Names, dict[str, str]] = field(default_factory=lambda: defaultdict(dict))
+    is_imported: bool = False  # from a World Bank study
     is_varied: bool = False  # by a scenario
     dropped: tuple[Row, ...] = ()  # by a quick run of some zones
     suggested: dict[tuple[Names, str], str | None] = field(default_factory=dict)  # for names that are not known
@@ -93,6 +94,7 @@ def read_tables(grids: list[Grid], report: Report, folder: Path) -> Tables:
     """`folder` is where the files are that the sheet Files names."""
     tables = Tables(report)
     found = _match_sheets(grids, report)
+    tables.is_imported = any(header_key(grid.name) == header_key(IMPORT_NOTES) for grid in grids)
     tables.study = {sheet: found.pop(sheet) for sheet in STUDY_SHEETS if sheet in found}
     marks = DecimalMarks(found.values())
     tables.decimal = marks.common()

@@ -79,7 +79,8 @@ def _spinning(operation: Operation) -> Iterator[tuple[tuple[str, ...], list[Arra
         for line, flows in operation.flows.items():
             for at, way in enumerate(line.directions):
                 if line.carrier == POWER and way.receiver in need.area.zones and way.sender not in need.area.zones:
-                    held = held + case.settings.line_reserve_share * (operation.limit(line, at) - flows[at])
+                    spare = line.reserve_credit * operation.limit(line, at) - flows[at]
+                    held = held + case.settings.line_reserve_share * spare
         short = shortfall(missed[need.key,], needed - held, case.settings.spinning_reserve_penalty)
         yield (
             (need.area.country, need.area.zone, need.area.name),

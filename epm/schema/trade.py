@@ -41,6 +41,14 @@ LINES = Sheet(
             default=0,
             most=1,
         ),
+        share(
+            "Reserve credit",
+            "The share of its inbound limit that may count as spinning reserve, under the setting Line reserve share. "
+            "What it carries is taken off in full.",
+            default=1,
+            most=1,
+            usual=None,
+        ),
         number("Length", "km", "How long it is.", blank="none", usual=(1, 5000), aliases=("Distance",)),
         number("Capex per km", "$/MW-km", "What each km adds to its Capex.", blank="none", usual=(20, 50_000)),
         reference(Names.CARRIER, "What it carries, as a pipe carries hydrogen or heat.", default=POWER),
@@ -82,7 +90,7 @@ LINE_LOSSES = Sheet(
 LINE_OUTAGES = Sheet(
     "Line outages",
     "The share of a line's limit that is out of service, be the line old or new. Planning reserves take no account "
-    "of it. A direction's row wins over a season's.",
+    "of it. A direction's row wins over a season's. The last value holds on, so type 0 when an outage ends.",
     (*_DIRECTION, SEASON),
     keys=("line", "from", "season"),
     value=share("Outage", "The share by which the limit is lowered in every step.", most=1, usual=None),

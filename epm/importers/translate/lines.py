@@ -75,11 +75,12 @@ class _Lines:
         if study.setting("fRemoveInternalTransferLimit"):
             self.out.note(
                 "fRemoveInternalTransferLimit",
-                f"Each link gets a free line of {_UNLIMITED:,.0f} MW, which does not count for reserves.",
+                f"Each link gets a free line of {_UNLIMITED:,.0f} MW. Its limit counts for no reserve, but what it "
+                "carries is taken off the lines' spinning reserve.",
             )
             lifted = dict.fromkeys(links.ways, np.full((len(study.years), len(study.seasons)), _UNLIMITED))
             for ends in corridors(lifted):
-                self._existing(ends, " (limit lifted)", lifted, 0)
+                self._existing(ends, " (limit lifted)", lifted, 0, reserve_credit=0)
                 tell_of_one_way(study, links, ends[::-1], "the lifted limit")
 
     def _add(self, ends: Ends, suffix: str, origin: str, **cells: Any) -> str:
@@ -106,12 +107,18 @@ class _Lines:
         written = self.losses[way].by_year() if keeps_zeros else {}
         return [bool(value) or year in written for year, value in zip(self.study.years, values, strict=True)]
 
-    def _existing(self, ends: Ends, suffix: str, limits: dict[Ends, Array], credit: float) -> str:
+    def _existing(self, ends: Ends, suffix: str, limits: dict[Ends, Array], credit: float, **cells: Any) -> str:
         study = self.study
         ways = np.array([limits.get(way, np.zeros_like(limits[ends])) for way in (ends, ends[::-1])])
         steady, origin = (ways == ways.max()).all(), self.links.origins.get(ends, "pNewTransmission")
         name = self._add(
-            ends, suffix, origin, status="existing", capacity=ways.max() if steady else None, capacity_credit=credit
+            ends,
+            suffix,
+            origin,
+            status="existing",
+            capacity=ways.max() if steady else None,
+            capacity_credit=credit,
+            **cells,
         )
         for sender, values in zip(ends, () if steady else ways, strict=False):
             seasons = [None] if (values == values[:, :1]).all() else study.seasons.values()

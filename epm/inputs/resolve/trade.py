@@ -77,6 +77,19 @@ def _covering(rows: list[Row], sender: str, season: str | None = None) -> list[R
     return [row for row in rows if row.get("from") in (None, sender) and row.get("season") in (None, season)]
 
 
+def _warn_of_lost_outages(scope: Scope, outages: list[Row], sender: str, out: Array) -> None:
+    """A season's row gives way to a direction's, though neither is the more exact. `out` is by period and season."""
+    for at, season in enumerate(scope.time.seasons):
+        rows = {("from" in row.values, "season" in row.values): row for row in _covering(outages, sender, season)}
+        lost, winner = rows.get((False, True)), rows.get((True, False))
+        if lost and winner and (True, True) not in rows and (out[:, at] < np.asarray(scope.layered(0, [lost]))).any():
+            scope.report.warning(
+                lost.at(),
+                f"From {sender} in {season}, this outage gives way to the smaller one on the row for that direction.",
+                "Add a row that names both From and Season.",
+            )
+
+
 def _line(cells: Cells, limits: list[Row], losses: list[Row], outages: list[Row]) -> Line:
     scope, row = cells.scope, cells.row
     ends, status = (row.values["from"], row.values["to"]), row.values["status"]
@@ -102,6 +115,7 @@ def _line(cells: Cells, limits: list[Row], losses: list[Row], outages: list[Row]
         rows = _covering(losses, ends[at])
         loss = scope.layered(row.get("loss") if rows else cells["loss"], rows)
         out = np.array([scope.layered(0, _covering(outages, ends[at], season)) for season in scope.time.seasons]).T
+        _warn_of_lost_outages(scope, outages, ends[at], out)
         return Direction(ends[at], ends[1 - at], ratings[at] * (1 - out), np.asarray(loss), ratings[at])
 
     asset = resolve_asset(cells, AssetKind.LINE, ends, status, size)
@@ -111,7 +125,11 @@ def _line(cells: Cells, limits: list[Row], losses: list[Row], outages: list[Row]
         if "reactance" in row.values:
             cells.error("reactance", "has a reactance, but carries no power.", "Clear the cell.")
     credit = cells["capacity_credit"] if carrier == POWER else 0.0
-    line = Line(asset, directions, credit, carrier, row.get("reactance", 0.0))
+    holds_reserve = carrier == POWER and scope.settings.line_reserve_share
+    if not holds_reserve:
+        cells.unused("reserve_credit", "it gives no spinning reserve")
+    reserve_credit = cells["reserve_credit"] if holds_reserve else 1.0
+    line = Line(asset, directions, credit, carrier, row.get("reactance", 0.0), reserve_credit=reserve_credit)
     if any(map(line.is_switched, scope.periods)) and not math.isclose(asset.whole_unit or 0, asset.ceiling):
         cells.error(
             "unit_size",

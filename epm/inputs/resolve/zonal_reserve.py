@@ -11,6 +11,7 @@ from epm.case.rules import Area, FirmTransfer
 from epm.case.time import Array
 from epm.inputs.resolve.policies import resolve_reserves
 from epm.inputs.resolve.scope import Scope
+from epm.inputs.rows import listed
 from epm.schema.columns import POWER
 from epm.schema.policies import FIRM_TRANSFERS, ZONAL_CREDITS, ZONAL_RESERVE
 
@@ -23,12 +24,29 @@ def with_zonal_reserve(scope: Scope, case: Case) -> Case:
                 f"{sheet.name} has no effect, since no zone has a margin on {ZONAL_RESERVE.name}.",
                 "Give one, or remove these rows.",
             )
+    # An import writes credits with its margins, and leaves a line off Firm transfers only by the study's own rule.
+    if not (scope.tables.is_imported and scope.rows(ZONAL_CREDITS)):
+        _warn_of_idle_lines(scope, case)
     return replace(
         case,
         zonal_reserve=resolve_reserves(scope, ZONAL_RESERVE),
         firm_transfers=tuple(_transfers(scope, case)),
         zonal_credits=_credits(scope, case),
     )
+
+
+def _warn_of_idle_lines(scope: Scope, case: Case) -> None:
+    lending = {row.values["line"] for row in scope.rows(FIRM_TRANSFERS)}
+    for row in scope.rows(ZONAL_RESERVE):
+        zone = row.values["zone"]
+        lines = [line.name for line in case.lines if line.carrier == POWER and zone in line.asset.zones]
+        if lines and lending.isdisjoint(lines):
+            scope.report.warning(
+                row.at(),
+                f"{zone} must meet its margin alone: none of its lines ({listed(lines)}) is on {FIRM_TRANSFERS.name}, "
+                "and their Capacity credit does not count here.",
+                "Give them a limit there, or 0 if nothing may be borrowed.",
+            )
 
 
 def _transfers(scope: Scope, case: Case) -> Iterator[FirmTransfer]:

@@ -31,7 +31,8 @@ def add_to_block(block: Block) -> None:
         if share := block.case.settings.line_reserve_share:
             rating, capacity = block.by_step(way.rating[at, block.time.season_of]), block.capacity(line.asset)
             limit = {step: rating[step] * capacity for step in flow}
-            block.ledgers.spare_lines[way.sender, way.receiver] += [Flow(limit, share), Flow(flow, -share)]
+            spare = [Flow(limit, share * line.reserve_credit), Flow(flow, -share)]
+            block.ledgers.spare_lines[way.sender, way.receiver] += spare
     for ends, least in block.case.minimum_flows.items():
         for step in block.steps if least[at] else ():
             block.require("minimum_flow", (*ends, step), in_step(sent[ends], step) >= float(least[at]))
