@@ -73,6 +73,8 @@ def test_a_dialect_that_the_files_do_not_look_like_draws_a_warning(tmp_path):
     assert "(--dialect southern-africa), since it has fApplyCapacityExpansionLimit" in warned(folder, dialect="base")
     for name in ("southern-africa", "southern-africa-two-way"):
         assert "looks like" not in warned(folder, dialect=name)
+    with pytest.raises(epm.InputError, match=r"lacks these files.*looks like version 9\.0 beta"):
+        epm.read(beta(tmp_path, plant("Gas")), dialect="base")
 
 
 def test_the_basic_tables_need_no_route_either(tmp_path):

@@ -55,7 +55,7 @@ def refuse_if_lacking(folder: "Folder") -> None:
     remedy = "Restore them, or mend their paths in this file."
     if any(Path(path).parent == folder.resources for path in folder.lacking):
         remedy += " Put the resources folder two levels above the study, or name it with --resources."
-    raise refusal(folder.config.name, message, remedy) from None
+    raise refusal(folder.config.name, f"{message} {folder.doubt}".strip(), remedy) from None
 
 
 def tell_unread_files(folder: "Folder", out: Sheets) -> None:

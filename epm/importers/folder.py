@@ -42,6 +42,7 @@ class Folder:
         self.opened: set[Path] = set()  # the files that the translation has read
         self.lacking: list[str] = []  # those that it has asked for in vain
         self.notes: list[tuple[str, str, str, Level]] = []  # on presenting its tables: source, message and subject
+        self.doubt = ""  # of a dialect that was asked for, if the files look like another
         self._is_scenario = False
         self._paths: dict[tuple[str, Route | None], Path | None] = {}
         self._tables: dict[tuple[str, Path], SourceTable] = {}
@@ -83,11 +84,11 @@ class Folder:
             return found, why
         dialect = dialects.named(asked)
         if dialect.name not in (found.name, found.look_alike):
-            message = (
+            self.doubt = (
                 f"The study is read as {dialect.title}, as was asked, but it looks like {found.title} "
                 f"(--dialect {found.name}), {why}. Their rules differ, and so may the plan."
             )
-            self.notes.append(("Dialect", message, "", "warning"))
+            self.notes.append(("Dialect", self.doubt, "", "warning"))
         return dialect, "as was asked"
 
     def _recognised(self) -> tuple[Dialect, str]:
