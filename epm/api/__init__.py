@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from epm.api.sources import PathLike, Source, earlier_plan, open_study, read_source, reading_of
+from epm.api.sources import PathLike, Source, earlier_plan, open_study, read_source, reading_of, refuse_if_left_out
 from epm.api.sources import silent as silent
 from epm.case import Case
 from epm.case.changes import in_variant
@@ -51,6 +51,7 @@ def read(
     )
     if scenario is None:
         return study.base()
+    refuse_if_left_out(study, [scenario])
     return study.varied(study.one(scenario))
 
 

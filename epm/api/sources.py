@@ -1,11 +1,13 @@
 """Whatever may be named as a case, as grids: a workbook, a folder, a World Bank study, or tables in memory."""
 
 import os
-from collections.abc import Callable, Mapping
+import re
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from epm.case.problems import refusal
+from epm.case import Case
+from epm.case.problems import Problem, refusal
 from epm.importers.files import refuse_if_lacking, scenario_list
 from epm.importers.folder import Folder, Reading
 from epm.importers.routes import Home, find_study
@@ -17,6 +19,8 @@ from epm.inputs.quick_run import QuickRun
 from epm.inputs.rows import Report
 from epm.inputs.scenarios import Study
 from epm.inputs.workbooks import SUFFIXES, read_workbook
+from epm.schema.columns import label_key
+from epm.schema.scenarios import BASE
 
 if TYPE_CHECKING:
     from epm.results import Results
@@ -55,6 +59,22 @@ def open_study(
     return Study(grids, report, path, quick)
 
 
+def left_out_scenarios(case: Case) -> list[Problem]:
+    """The warnings of an import on the scenarios that it could not bring along."""
+    return [each for each in case.problems if re.match(r"(The|Its) scenarios? .*?\b(is|are) left out", each.message)]
+
+
+def refuse_if_left_out(study: Study, names: Iterable[str]) -> None:
+    """A scenario that was asked for, and that the import left out, is refused with the reason for that."""
+    known = {label_key(name) for each in study.variations.values() for name in (each.name, each.sweep)}
+    if not (unknown := {label_key(name) for name in names} - known):
+        return
+    for problem in left_out_scenarios(study.case(study.tables(()), BASE)):
+        named = re.match(r"The scenarios? (.*?) (?:is|are) left out", problem.message)
+        if not named or unknown & set(map(label_key, [named[1], *named[1].split(", ")])):
+            raise refusal(problem.sheet, problem.message, "Mend it in the World Bank study.")
+
+
 def read_source(
     path: Path, reading: Reading, report: Report, with_scenarios: bool, tell: Tell = silent
 ) -> tuple[list[Grid], bool]:
@@ -89,6 +109,7 @@ def _from_folder(home: Home, reading: Reading, report: Report, with_scenarios: b
         return grids
     if not with_scenarios:
         report.note((index.name, ""), "Only the base case is read here. epm run and epm import read the rest.")
+        tell(f"The scenarios of {index.name} are not read or checked here. epm run and epm import do that.")
         return grids
     from epm.importers.scenarios import with_scenarios as add_scenarios
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from epm.api import Progress, checked_solving, silent
-from epm.api.sources import PathLike, Source, open_study
+from epm.api.sources import PathLike, Source, left_out_scenarios, open_study, refuse_if_left_out
 from epm.case.problems import refusal
 from epm.inputs.quick_run import QuickRun
 from epm.inputs.scenarios.variations import Variation
@@ -69,8 +69,11 @@ def run(
     path = store_of(study.path) if store is None and study.path else Path(store or "")
     if path.suffix.lower() != SUFFIX:
         raise refusal(path, "This cannot be the name of a results store.", f"Give a file name that ends in {SUFFIX}.")
+    refuse_if_left_out(study, _listed(only))
     chosen = study.chosen(_listed(only))
-    study.case(study.tables(()), BASE)  # a fault of the case itself is told once, and at once
+    base = study.case(study.tables(()), BASE)  # a fault of the case itself is told once, and at once
+    for problem in left_out_scenarios(base):
+        (progress or silent)(f"warning: {problem}")
     with closing(Store(path, writing=True)) as opened:
         run_batch(study, chosen, solving, opened, progress or silent, jobs, cluster)
     entries = read_store(path)

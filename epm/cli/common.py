@@ -3,6 +3,7 @@
 import errno
 import json
 import re
+import textwrap
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -60,6 +61,7 @@ EachLimit = Annotated[float | None, typer.Option(help="The most seconds for each
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object in place of the summary.")]
 
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+_LONG_LISTS = ("files", "Dropped rows")  # the sources of those warnings of an import that may fill a screen
 _COLOURS = {"error": "red", "warning": "yellow", "note": None}
 
 
@@ -104,7 +106,10 @@ def counted(count: int, word: str) -> str:
 
 def print_problems(problems: Iterable[Problem], err: bool = False) -> None:
     for problem in problems:
-        typer.echo(f"{typer.style(problem.level, fg=_COLOURS[problem.level])}: {problem}", err=err)
+        text = str(problem)
+        if problem.level == "warning" and problem.sheet in _LONG_LISTS:
+            text = textwrap.shorten(text, 500, placeholder=" ... epm import lists them all, on Import notes.")
+        typer.echo(f"{typer.style(problem.level, fg=_COLOURS[problem.level])}: {text}", err=err)
 
 
 @contextmanager

@@ -48,6 +48,11 @@ def by_new_key(records: Iterable[Record]) -> dict[str, Record]:
     return {key if (new := _NEW_KEYS.get(key, key)) in rows else new: record for key, record in rows.items()}
 
 
+def overruling(key: str, settings: Mapping[str, Record]) -> Record | None:
+    """The row that gives, under its new name, the setting of which `key` is the old one."""
+    return settings.get(_NEW_KEYS.get(key, key)) if key in _NEW_KEYS else None
+
+
 def is_implied(name: str, settings: Mapping[str, Record]) -> bool:
     """Building had no switch while the old names were in use, so a file in those names means it to be on."""
     is_lacking = name == "fEnableCapacityExpansion" and key_of(name) not in settings

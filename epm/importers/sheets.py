@@ -19,6 +19,7 @@ from epm.schema.settings import SETTING_ROWS, SETTINGS
 
 Step = tuple[str, str, str]  # season, day and step
 _UNUSED = "Unused data"
+DROPPED = "Dropped rows"
 SEPARATOR = "; "  # of the subjects of a warning that names them all
 
 

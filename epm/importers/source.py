@@ -163,6 +163,14 @@ class Record:
             self.table.absent.add(header)
         return position
 
+    def lacks(self, header: str) -> bool:
+        return self._position(header) is None
+
+    @cached_property
+    def holds_data(self) -> bool:
+        """A 0 may be a limit, and in a table with no values the keys are the data."""
+        return not any(self.table.header[self.key_count :]) or not all(map(is_blank, self.cells[self.key_count :]))
+
     def expect(self, header: str) -> None:
         """Count a column as read, so that it is not reported as unused where its value is not needed."""
         if (position := self._position(header)) is not None:

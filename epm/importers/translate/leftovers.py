@@ -5,6 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from epm.importers.files import is_for_the_plan
+from epm.importers.old_settings import overruling
+from epm.importers.sheets import DROPPED
 from epm.importers.source import Record, SourceTable, is_year, key_of
 from epm.importers.translate.study import Study
 from epm.inputs.grids import cell_at
@@ -52,6 +54,7 @@ _TECHNOLOGY_AT = {
 
 
 def tell_leftovers(study: Study) -> None:
+    _tell_dropped(study)
     _tell_tables(study)
     _tell_settings(study)
     written = set(map(key_of, study.out.column(TECHNOLOGIES, "technology")))
@@ -61,6 +64,21 @@ def tell_leftovers(study: Study) -> None:
 
 def _title(study: Study, name: str) -> str:
     return study.source.titles.get(name, name)
+
+
+def _tell_dropped(study: Study) -> None:
+    """Names that few tables have come first, since a slip is seldom made twice."""
+    groups: dict[tuple[bool, tuple[str, ...]], list[str]] = defaultdict(list)
+    for (is_place, label), tables in study.dropped.items():
+        groups[is_place, tuple(_title(study, table) for table in tables)].append(label)
+    for (is_place, titles), labels in sorted(groups.items(), key=lambda group: (len(group[0][1]), len(group[1]))):
+        message = (
+            "Rows for zones and countries that zcmap does not have are dropped. That is how a region is cut down, "
+            "but check that none is mistyped:"
+            if is_place
+            else "Rows for seasons, fuels, technologies, plants and other names that are not in the study are dropped:"
+        )
+        study.out.list_unused(DROPPED, message, f"{', '.join(labels)} (in {', '.join(titles)})")
 
 
 def _tell_tables(study: Study) -> None:
@@ -78,6 +96,10 @@ def _tell_settings(study: Study) -> None:
     for record in study.table("pSettings").records(2):
         key, value = new_keys.get(record.keys[1], ""), record.text_at(2)
         name, last = _title(study, record.labels[1]), study.settings.get(key)
+        if value and (new := overruling(key, study.settings)) and new.number_at(2) != record.number_at(2):
+            both = f"{new.labels[1]} = {new.text_at(2) or 'blank'} over {record.labels[1]} = {value}"
+            study.out.warn("pSettings", "The old and the new name of a setting conflict. The new one is used:", both)
+            continue
         if value in ("", "0") or key in _FOR_REPORTS or not is_for_the_plan(key):
             continue
         if last is None:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from functools import lru_cache
 from itertools import compress
@@ -15,7 +15,7 @@ from epm.importers.dialect import Dialect
 from epm.importers.old_settings import by_new_key, is_implied
 from epm.importers.sheets import Sheets, Step
 from epm.importers.source import Record, SourceTable, YearRule, is_year, key_of, read_and_meant
-from epm.inputs.rows import Report
+from epm.inputs.rows import Report, listed
 from epm.inputs.values import nearest
 from epm.schema.columns import label_key
 
@@ -25,6 +25,14 @@ _PAIRS = (  # of zones
     *("pContractedTradeFlag", "pContractedTradeEnergy", "pHistoricalTradeFlag", "pMaxAnnualTransfer"),
 )
 _MANY = 100  # names; plants are so many, and so alike, that a near one says nothing
+_FIGURE = re.compile(r"[-+\d.,%]*")  # or a blank
+_WITH_NO_VALUE = {  # what follows in a year or step for which a table has none
+    **dict.fromkeys(("pDemandForecast", "pDemandProfile", "pDemandData"), "there is no demand"),
+    **dict.fromkeys(("pTransferLimit", "pExtTransferLimit"), "the line is closed"),
+    "pTradePrice": "outside trade is closed",
+    "pFuelPrice": "the fuel is free",
+    "pVREProfile": "the plants produce nothing",
+}
 
 
 @lru_cache(maxsize=1 << 12)
@@ -59,6 +67,9 @@ class Study:
         self.tables_opened: list[SourceTable] = []
         self.settings_read: set[str] = set()
         self.records_kept: list[Record] = []
+        # The tables that lose rows to each unknown name, and whether it stands for a zone or country.
+        self.dropped: dict[tuple[bool, str], dict[str, None]] = {}
+        self._steps_checked: set[str] = set()
         self._spellings: dict[tuple[str, str], str] = {}
         self.settings = by_new_key(self.table("pSettings").records(2))
         self.years = self._years()
@@ -123,7 +134,9 @@ class Study:
         """A table's rows in their order, where several may have the same keys."""
         kept: list[Record] = []
         dropped: dict[str, tuple[Mapping[str, str], Record]] = {}  # by label, with the names that it is not among
-        for record in self.table(name).records(keys):
+        table = self.table(name)
+        self._tell_lacking_header(table, keys, known)
+        for record in table.records(keys):
             if not record.keys[0]:
                 continue
             if strange := [
@@ -132,11 +145,21 @@ class Study:
                 if names is not None and key not in names
             ]:
                 dropped.setdefault(strange[0][0], (strange[0][1], record))
+                if record.holds_data:
+                    label, names = strange[0]
+                    is_place = names is self.zones or names is self.countries
+                    self.dropped.setdefault((is_place, label or "(blank)"), {})[name] = None
                 continue
             kept.append(record)
         self._tell_dropped(name, dropped, {key for record in kept for key in record.keys})
         self.records_kept += kept
         return kept
+
+    def _tell_lacking_header(self, table: SourceTable, keys: int, known: Iterable[Mapping[str, str] | None]) -> None:
+        found = [key_of(cell) in names for cell, names in zip(table.header, known, strict=False) if names is not None]
+        if found and all(found) and all(map(_FIGURE.fullmatch, table.header[keys:])):
+            message = "The first row looks like data, but is taken for the header and lost. Put a header above it:"
+            self.out.warn(table.name, message, " ".join(table.header[:keys]))
 
     def _tell_dropped(
         self, table: str, dropped: Mapping[str, tuple[Mapping[str, str], Record]], kept: set[str]
@@ -159,6 +182,12 @@ class Study:
             rule = replace(rule, zero_is_blank=False)
         is_filled = rule.filled and dialect.fills_years and table not in dialect.unfilled
         read, meant, agree = read_and_meant(rule, is_filled, tuple(points.items()), tuple(self.years))
+        if not agree and rule.filled and not is_filled and not self.corrected:
+            lost = (np.nan_to_num(read) == 0) & (np.nan_to_num(meant) != 0)
+            if years := listed(year for year in compress(self.years, lost) if year not in points):
+                follows = _WITH_NO_VALUE.get(table, "the value is 0")
+                message = f"The table is not filled between years. With no value given, {follows} in {years}:"
+                self.out.warn(table, message, subject)
         if not agree:
             self.fault(
                 table,
@@ -192,7 +221,26 @@ class Study:
         for number, day in enumerate(self.days):
             if record := rows.get((*before, *day, *after)):
                 values[number] = record.series(names)
+                if record.table.name not in self._steps_checked:
+                    self._tell_lacking_steps(record)
         return np.where(np.isnan(values), blank, values).ravel()[self._exists]
+
+    def _tell_lacking_steps(self, record: Record) -> None:
+        table = record.table
+        self._steps_checked.add(table.name)
+        if lacking := [name for name in dict.fromkeys(step[2] for step in self.steps) if record.lacks(name)]:
+            follows = _WITH_NO_VALUE.get(table.name, "its values are blank")
+            message = f"It has no column for the steps {listed(lacking, most=12)} of pHours, so {follows} in them."
+            steps = set(map(key_of, self.step_names))
+            if strange := [name for name in table.header[record.key_count :] if name and key_of(name) not in steps]:
+                message += f" Its columns {listed(strange, most=12)} match no step: name them as pHours does."
+            self.out.warn(table.name, message)
+
+    def check_margin(self, source: str, margin: float, subject: str = "") -> None:
+        """A planning margin above 100 % is most likely a percentage."""
+        if margin > 1:
+            taken = f"A planning margin of {margin:g} is taken as {margin * 100:,.0f} %."
+            self.out.warn(source, f"{taken} For {margin:g} %, type {margin / 100:g}.", subject)
 
     def fault(self, source: str, found: str, kept: str, mended: str, subject: str = "", warn: bool = False) -> None:
         """Tell of something that the World Bank's program does and the author cannot have meant."""

@@ -101,8 +101,8 @@ def write_demand(study: Study, profiles: dict[str, Array]) -> dict[str, Array]:
                 year=year,
                 **{key: values[at] for key, values in columns[zone].items()},
             )
-        if zone not in demand:
-            study.out.note("demand", "These zones have no demand.", name)
+        if zone not in demand or not demand[zone].any():
+            study.out.warn("demand", "These zones have no demand.", name)
     return {zone: values * factors.get(zone, np.ones(1))[:, None] for zone, values in demand.items()}
 
 

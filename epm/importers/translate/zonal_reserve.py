@@ -20,6 +20,7 @@ def write_zonal_reserve(study: Study, units: list[Unit], links: Links) -> None:
         study.out.warn("fApplyZonalPlanningReserve", f"It is on, but no zone has a margin in {_MARGINS}.")
         return
     for zone, row in margins.items():
+        study.check_margin(_MARGINS, row.number_at(1) or 0, study.zones[zone])
         by_year = np.full(len(study.years), row.number_at(1))
         study.out.add_years(ZONAL_RESERVE, row.origin, by_year, zone=study.zones[zone])
     seasons = [at for at, season in enumerate(study.seasons) if season in flagged]

@@ -1,0 +1,65 @@
+"""A slip in a World Bank study draws a warning that says what follows from it."""
+
+import pytest
+from old_layouts import beta
+from v9 import TWO_COUNTRIES, notes, plant, write
+
+import epm
+from epm.cli.common import print_problems
+
+RESERVE = {"fApplyPlanningReserveConstraint": 1}
+MARKET = {
+    "settings": {"fEnableExternalExchange": 1},
+    "zext": ["zext", "Isle"],
+    "pExtTransferLimit": ["z,zext,q,way,2030", "North,Isle,Q1,Import,20"],
+}
+
+
+def warnings(folder):
+    return "\n".join(str(problem) for problem in epm.check(folder) if problem.level == "warning")
+
+
+@pytest.mark.parametrize(
+    "study, told",
+    [
+        ({"pFuelPrice": ["c,fuel,2030", "Alba,Gas,5", "Mars,Gas,4"]}, "mistyped: Mars (in pFuelPrice)"),
+        ({"pTransferLimit": ["a,b,q,2030", "North,South,Wet,5"], "zones": TWO_COUNTRIES}, "Wet (in pTransferLimit)"),
+        ({"zones": TWO_COUNTRIES}, "have no demand. South"),
+        ({"settings": RESERVE, "pPlanningReserveMargin": ["Alba,0.2"]}, "header above it: Alba"),
+        ({"settings": RESERVE, "pPlanningReserveMargin": ["c,value", "Alba,15"]}, "15 is taken as 1,500 %"),
+        ({"settings": {"includeStorage": 0}}, "fEnableStorage = 1 over includeStorage = 0"),
+        (
+            MARKET | {"pTradePrice": ["zext,q,d,y,t01", "Isle,Q1,d1,2030,40"]},
+            "t1 of pHours, so outside trade is closed",
+        ),
+    ],
+)
+def test_a_slip_is_warned_of(tmp_path, study, told):
+    assert told in warnings(write(tmp_path, plant("Gas"), **study))
+
+
+def test_a_year_that_is_not_filled_is_warned_of(tmp_path):
+    limits = ["from,to,q,2030,2032", "North,South,Q1,30,30"]
+    folder = beta(tmp_path, plant("Gas"), years=(2030, 2031, 2032), zones=TWO_COUNTRIES, pTransferLimit=limits)
+    assert "the line is closed in 2031: North South Q1" in warnings(folder)
+
+
+def test_a_scenario_that_is_left_out_is_told(tmp_path):
+    folder = write(tmp_path, plant("Gas"))
+    (folder / "scenarios.csv").write_text("paramNames,Gone\npFuelPrice,absent.csv\n")
+    told = []
+    epm.check(folder, progress=told.append)
+    assert "not read or checked" in told[-1]
+    with pytest.raises(epm.InputError, match="Gone is left out: its files are not there"):
+        epm.read(folder, scenario="gone")
+    epm.run(folder, store=tmp_path / "runs.duckdb", jobs=1, progress=told.append)
+    assert any("Gone is left out" in line for line in told)
+
+
+def test_a_long_list_of_files_is_cut_only_on_the_screen(tmp_path, capsys):
+    folder = write(tmp_path, plant("Gas"))
+    for number in range(60):
+        (folder / f"spare_table_{number:02}.csv").write_text("z,value\nNorth,1\n")
+    print_problems(problem for problem in epm.check(folder) if problem.sheet == "files")
+    assert 400 < len(capsys.readouterr().out) < 520
+    assert any("spare_table_59" in row for row in notes(folder))
