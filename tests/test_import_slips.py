@@ -63,3 +63,9 @@ def test_a_long_list_of_files_is_cut_only_on_the_screen(tmp_path, capsys):
     print_problems(problem for problem in epm.check(folder) if problem.sheet == "files")
     assert 400 < len(capsys.readouterr().out) < 520
     assert any("spare_table_59" in row for row in notes(folder))
+
+
+def test_a_limit_that_matches_no_plant_is_warned_of(tmp_path):
+    limits = ["z,tech,f,2030", "North,ST,Gas,50", "North,ST,Peat,50"]
+    folder = write(tmp_path, plant("Gas"), settings={"fApplyGenerationPhaseout": 1}, pMaxGenerationByFuel=limits)
+    assert "dropped: North ST Peat (in pMaxGenerationByFuel)" in warnings(folder)

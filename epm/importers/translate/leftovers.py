@@ -44,6 +44,7 @@ _NEEDS = {
     "sreservemarginpct": "fApplyPlanningReserveConstraint",
     "srenewabletargetyear": "sMinRenewableSharePct",
 }
+_LIMITS_BY_KIND = ("pMaxGenerationByFuel", "pMinGenByFuel", "pMaxShareGenerationByTech")
 # The key that is a technology, in the study's own tables. The shared ones list every technology that there is.
 _TECHNOLOGY_AT = {
     **dict.fromkeys(("pGenDataInput", "pStorageDataInput"), 2),
@@ -68,6 +69,9 @@ def _title(study: Study, name: str) -> str:
 
 def _tell_dropped(study: Study) -> None:
     """Names that few tables have come first, since a slip is seldom made twice."""
+    for record in study.records_kept:
+        if record.table.name in _LIMITS_BY_KIND and record.filled and not record.is_used:  # it matches no plant
+            study.dropped.setdefault((False, " ".join(record.labels)), {})[record.table.name] = None
     groups: dict[tuple[bool, tuple[str, ...]], list[str]] = defaultdict(list)
     for (is_place, label), tables in study.dropped.items():
         groups[is_place, tuple(_title(study, table) for table in tables)].append(label)
