@@ -47,7 +47,6 @@ LINES = Sheet(
             "What it carries is taken off in full.",
             default=1,
             most=1,
-            usual=None,
         ),
         number("Length", "km", "How long it is.", blank="none", usual=(1, 5000), aliases=("Distance",)),
         number("Capex per km", "$/MW-km", "What each km adds to its Capex.", blank="none", usual=(20, 50_000)),
@@ -93,7 +92,7 @@ LINE_OUTAGES = Sheet(
     "of it. A direction's row wins over a season's. The last value holds on, so type 0 when an outage ends.",
     (*_DIRECTION, SEASON),
     keys=("line", "from", "season"),
-    value=share("Outage", "The share by which the limit is lowered in every step.", most=1, usual=None),
+    value=share("Outage", "The share by which the limit is lowered in every step.", most=1),
     from_first_year=True,
 )
 
