@@ -14,7 +14,7 @@ from epm.case import Case
 from epm.case.plants import Plant
 from epm.case.time import Array, Window
 
-SPECK = 1e-3  # MW: less than this is what a solver leaves of nothing
+NEAR_ZERO = 1e-3  # MW: less than this is what a solver leaves of nothing
 TOLERANCE = 1e-5  # of the size of what is compared, or of `least_size` if that is more
 
 
@@ -46,8 +46,8 @@ class Books:
         return energies | {unit.asset.key: unit for unit in self.case.units}
 
     def least_size(self, unit: str) -> float:
-        """A solver's rounding goes by the size of the whole system, so even a figure of 0 MW may be off by a speck."""
-        return min(max(self.case.largest_load, 1.0), SPECK / TOLERANCE) if unit in ("MW", "MWh") else 1.0
+        """A solver's rounding goes by the size of the whole system, so even a figure of 0 MW may be slightly off."""
+        return min(max(self.case.largest_load, 1.0), NEAR_ZERO / TOLERANCE) if unit in ("MW", "MWh") else 1.0
 
     def _without_units(self, name: str) -> pd.DataFrame:
         return self.tables[name].set_axis([header.partition(" [")[0] for header in self.tables[name]], axis=1)

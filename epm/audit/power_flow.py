@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from epm.audit.books import SPECK, Books
+from epm.audit.books import NEAR_ZERO, Books
 from epm.case.assets import Line
 from epm.case.time import Array, Period
 from epm.inputs.rows import listed
@@ -23,7 +23,7 @@ def check_power_flow(books: Books) -> None:
                 fitted, size = _fitted(books, on, flows), abs(flows).max(axis=0)
                 for line, flow, fit in zip(on, flows, fitted, strict=True):
                     books.equal("Flows follow the reactances", "MW", line.name, flow, fit, size)
-        for line in (line for line in lines if line not in whole and built[line] > SPECK):
+        for line in (line for line in lines if line not in whole and built[line] > NEAR_ZERO):
             if _is_in_a_loop(books, line, lines):
                 in_part[line.name] = None
     if in_part:
@@ -34,7 +34,7 @@ def check_power_flow(books: Books) -> None:
 
 
 def _least_to_conduct(line: Line, period: Period) -> float:
-    return line.asset.bounds(period)[1] * (1 - 1e-7) if line.is_switched(period) else SPECK
+    return line.asset.bounds(period)[1] * (1 - 1e-7) if line.is_switched(period) else NEAR_ZERO
 
 
 def _ends(books: Books, lines: list[Line]) -> Array:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from epm.audit.books import SPECK, Books
+from epm.audit.books import NEAR_ZERO, Books
 from epm.audit.quantities import capacity_of, charge_of, fired_by, on_fuel, output_of, sent_on, sizes_of, traded_in
 from epm.case.time import Array
 from epm.case.totals import Measure, Terms, Total, planned
@@ -133,7 +133,7 @@ def check_links(books: Books, whole_units: bool) -> None:
     for link in books.case.project_links:
         project, other = books.case.assets[link.project], books.case.assets[link.other]
         mine, theirs = (
-            1.0 * (capacity_of(books, asset) > SPECK)
+            1.0 * (capacity_of(books, asset) > NEAR_ZERO)
             if whole_units
             else capacity_of(books, asset) / max(asset.ceiling, 1e-9)
             for asset in (project, other)
@@ -143,7 +143,7 @@ def check_links(books: Books, whole_units: bool) -> None:
                 "Linked projects keep their link",
                 "",
                 link.source,
-                mine * (other.whole_unit or (other.ceiling if other.ceiling < math.inf else 2 * SPECK)),
+                mine * (other.whole_unit or (other.ceiling if other.ceiling < math.inf else 2 * NEAR_ZERO)),
                 capacity_of(books, other),
                 books.least_size("MW"),
             )

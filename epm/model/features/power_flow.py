@@ -12,7 +12,7 @@ from epm.model.network import flows
 from epm.model.part import Assumed, Part, Term
 from epm.model.plan import Plan
 
-_SPECK = 1e-3  # MW
+_NEAR_ZERO = 1e-3  # MW
 
 
 def add_to_plan(plan: Plan) -> None:
@@ -23,8 +23,8 @@ def add_to_plan(plan: Plan) -> None:
             if _may_be_left_out(plan, line, period):
                 _choose_whether_in_service(plan, line, period)
             elif line.is_in_layout and least == 0 < most:
-                lacking = 2 * _SPECK - plan.capacity_in(line.asset, period)
-                plan.assumed[Assumed.LINE_BUILT, line.name, period.index] = lacking, _SPECK
+                lacking = 2 * _NEAR_ZERO - plan.capacity_in(line.asset, period)
+                plan.assumed[Assumed.LINE_BUILT, line.name, period.index] = lacking, _NEAR_ZERO
 
 
 def _may_be_left_out(part: Part, line: Line, period: Period) -> bool:

@@ -15,7 +15,7 @@ from epm.case.rules import AnyPolicy, Area, Policy, in_force
 from epm.case.time import Array, Period
 from epm.inputs.rows import listed
 from epm.results.causes.building import Candidate, is_at_limit, newest, saved, why_not_built, yearly_cost
-from epm.results.causes.evidence import NAMES, SPECK, Evidence, Reason, Shortfall, Size, Suspect, burning, grouped
+from epm.results.causes.evidence import NAMES, NEAR_ZERO, Evidence, Reason, Shortfall, Size, Suspect, burning, grouped
 from epm.results.causes.running import Steps, running_cost, ways_in, why_idle, why_running
 from epm.results.frames import decimals_for
 from epm.results.limits import by_period
@@ -68,7 +68,7 @@ def surplus(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
             yield "Demand is negative."
         weather = (plant for plant in operation.plants_in(case.zones[zone]) if plant.profile is not None)
         is_dearer = settings.curtailment_penalty > settings.surplus_penalty
-        if is_dearer and any(operation.output[plant][period.index][steps].max() > SPECK for plant in weather):
+        if is_dearer and any(operation.output[plant][period.index][steps].max() > NEAR_ZERO for plant in weather):
             yield f"The {case.places.setting('curtailment_penalty')} is above the {shortfall.penalty}."
         yield from grouped(why_running(shortfall, zone, steps, settings.surplus_penalty))
 
@@ -89,9 +89,9 @@ def curtailment(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
     shortfall = Shortfall(evidence, period, case.places.setting("curtailment_penalty"), (energy(own), energy(weather)))
 
     def causes() -> Iterator[str]:
-        if (operation.prices[zone][at][steps] <= SPECK).all():
+        if (operation.prices[zone][at][steps] <= NEAR_ZERO).all():
             yield "The weather gives more than demand, lines and stores can take."
-        for plant in (plant for plant in own if operation.curtailed(plant)[at].max() > SPECK):
+        for plant in (plant for plant in own if operation.curtailed(plant)[at].max() > NEAR_ZERO):
             limits = [*evidence.limits_on(burning(plant), [period]), *evidence.output_limits_on(plant, period)]
             suspects = [evidence.suspect(total, period, plant.name, "Held back by {}", False) for total in limits]
             yield from grouped(shortfall.reasons(suspects, None) or ())
@@ -219,12 +219,12 @@ def carrier(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
         if not unit.corners:
             return why_idle(shortfall, unit, steps, pool.shortfall_price) or [(unit.name, "At full load")]
         load = sum(running[at] for running in operation.blend(unit).values())
-        is_full = np.min((load - unit.in_service * operation.capacity[unit.asset][at])[steps]) > -SPECK
+        is_full = np.min((load - unit.in_service * operation.capacity[unit.asset][at])[steps]) > -NEAR_ZERO
         return [(unit.name, "At full load" if is_full else "Below full output in those steps")]
 
     def causes() -> Iterator[str]:
         makers = (unit for unit in operation.units_in(area) if makes(unit) and not unit.storage)
-        standing = (unit for unit in makers if operation.capacity[unit.asset][at] > SPECK)
+        standing = (unit for unit in makers if operation.capacity[unit.asset][at] > NEAR_ZERO)
         yield from grouped(reason for unit in standing for reason in why(unit)) or [
             "Nothing that stands there makes it."
         ]
@@ -242,7 +242,7 @@ def limit(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
         fact = f"To keep {evidence.name_of(total, period)} would cost more than its Penalty, or cannot be done."
         return Shortfall(evidence, period, "Penalty", [size], total).told([fact], ())
     shortfall = Shortfall(evidence, period, case.places.setting(PENALTY_OF_LIMIT[total.rule]), [size], total)
-    running = (plant for plant in operation.plants_in(total.area) if operation.output[plant][at].max() > SPECK)
+    running = (plant for plant in operation.plants_in(total.area) if operation.output[plant][at].max() > NEAR_ZERO)
     dirtiest = max((burn.emitted() for plant in running for burn in plant.burns), default=0.0)
 
     def helps(unit: Plant) -> bool:
@@ -287,7 +287,7 @@ def _missed(rule: str, policy: Policy, *window: int) -> Size:
 
 def _steps_of(operation: Operation, missed: Array, period: Period) -> Steps:
     counted = missed[period.index] * (operation.case.time.weight > 0)
-    return counted >= min(SPECK, counted.max())
+    return counted >= min(NEAR_ZERO, counted.max())
 
 
 def _policy(policies: Iterable[AnyPolicy], row: Any) -> AnyPolicy:
@@ -300,7 +300,7 @@ def _leads_into(line: Line, area: Area) -> bool:
 
 
 def _standing(operation: Operation, area: Area, period: Period) -> list[Plant]:
-    return [plant for plant in operation.plants_in(area) if operation.capacity[plant.asset][period.index] > SPECK]
+    return [plant for plant in operation.plants_in(area) if operation.capacity[plant.asset][period.index] > NEAR_ZERO]
 
 
 def _mw(power: float) -> str:

@@ -11,7 +11,7 @@ from epm.case.levers import BUILD_LIMIT, CEILING, LINKS
 from epm.case.plants import Plant
 from epm.case.time import Array, Period
 from epm.case.totals import Measure, Quantity
-from epm.results.causes.evidence import SPECK, Reason, Shortfall, Suspect, burning, grouped
+from epm.results.causes.evidence import NEAR_ZERO, Reason, Shortfall, Suspect, burning, grouped
 from epm.results.operation import Operation
 from epm.solver.conflicts.subjects import Subject
 from epm.solver.highs import OPTIMAL
@@ -89,7 +89,7 @@ def _pays(operation: Operation, candidate: Candidate, vintage: Vintage) -> bool:
     """Whether the penalties that more of it would save are alone worth its cost, over its life."""
     if candidate.saves is None:
         return False
-    saves = candidate.saves(_step(operation, candidate.asset) or SPECK)
+    saves = candidate.saves(_step(operation, candidate.asset) or NEAR_ZERO)
     assert vintage.period
     cost = yearly_cost(candidate.asset, candidate.unit, vintage.period)
     gains = (p.worth * (saves[p.index] - cost) * vintage.share_running(p) for p in operation.case.periods)
@@ -115,7 +115,7 @@ def _limits_reached(operation: Operation, asset: Asset, period: Period) -> list[
     built = sum(size for each, size in sizes if each.start == vintage.start)
     standing = max(operation.capacity[solved][later.index] for later in periods if vintage.runs(later))
     rooms = {CEILING: asset.ceiling - standing, BUILD_LIMIT: asset.build_limit * vintage.period.weight - built}
-    least = max(SPECK, _step(operation, asset) - SPECK)
+    least = max(NEAR_ZERO, _step(operation, asset) - NEAR_ZERO)
     return [rule for rule, room in rooms.items() if room < least] or [CEILING] * bool(vintage.size - built < least)
 
 
@@ -134,8 +134,8 @@ def _barring(shortfall: Shortfall, candidate: Candidate, parts: list[Asset]) -> 
     sizes += (Quantity(Measure.CAPACITY, part.key) for part in parts)
     vintage = newest(asset, period)
     assert vintage
-    limits = evidence.limits_on(sizes[: len(parts)], case.periods, step or SPECK)
-    limits |= evidence.limits_on(sizes[len(parts) :], list(filter(vintage.runs, case.periods)), step or SPECK)
+    limits = evidence.limits_on(sizes[: len(parts)], case.periods, step or NEAR_ZERO)
+    limits |= evidence.limits_on(sizes[len(parts) :], list(filter(vintage.runs, case.periods)), step or NEAR_ZERO)
     unit = candidate.unit
     if unit and (candidate.must_run or unit.minimum_output):
         limits |= evidence.limits_on(burning(unit), [period])
@@ -148,8 +148,8 @@ def _barring(shortfall: Shortfall, candidate: Candidate, parts: list[Asset]) -> 
     for link in (link for link in case.project_links if asset.key in (link.project, link.other)):
         other = link.other if asset.key == link.project else link.project
         stands = operation.capacity[operation.case.assets[other]]
-        is_whole = stands[period.index] >= (case.assets[other].whole_unit or case.assets[other].ceiling) - SPECK
-        if (asset.key == link.project and not is_whole) if link.needs else stands.max() > SPECK:
+        is_whole = stands[period.index] >= (case.assets[other].whole_unit or case.assets[other].ceiling) - NEAR_ZERO
+        if (asset.key == link.project and not is_whole) if link.needs else stands.max() > NEAR_ZERO:
             constraints = frozenset(Subject(rule, (link.project[1], link.other[1])) for rule in LINKS)
             reason = f"Tied to another project ({link.source})"
             yield Suspect(f"a link between projects ({link.source})", (asset.name, reason), constraints, False)

@@ -20,7 +20,7 @@ from epm.results.operation import Operation
 from epm.solver.conflicts.lifting import Lifting, can_be_lifted
 from epm.solver.conflicts.subjects import Subject
 
-SPECK = 1e-4  # MW
+NEAR_ZERO = 1e-4  # MW
 NAMES = 4  # that a sentence lists
 _CHANGE = 1e-5  # the least share by which a shortfall counts as smaller
 _REACHED = 1e-4  # the share of a limit that a plan within its gap may leave unused
@@ -74,7 +74,7 @@ class Evidence:
         return found
 
     def limits_on(
-        self, quantities: Iterable[Quantity], periods: Sequence[Period], change: float = SPECK
+        self, quantities: Iterable[Quantity], periods: Sequence[Period], change: float = NEAR_ZERO
     ) -> dict[Total, tuple[Period, float]]:
         """The limits that stand in the way of such a change of a quantity: when, and at what price for a unit of it."""
         found: dict[Total, tuple[Period, float]] = {}
@@ -93,7 +93,7 @@ class Evidence:
             limit
             for limit in in_force(self.operation.case.output_limits, period)
             if not limit.terms.keys().isdisjoint(burning(plant))
-            and self.operation.joint_output(limit.terms)[period.index].max() >= limit.value(period) - SPECK
+            and self.operation.joint_output(limit.terms)[period.index].max() >= limit.value(period) - NEAR_ZERO
         ]
 
     def suspect(self, total: Total, period: Period, who: str, reason: str, is_likely: bool) -> Suspect:
@@ -181,7 +181,7 @@ class Shortfall:
             return False
         was, now = (np.array([self._measured(plan) for plan in plans]) for plans in ((exact, self.operation), [lifted]))
         falls = bool((now < (1 - _CHANGE) * was).all())
-        return falls and (response is None or response(lifted) > response(exact) + SPECK)
+        return falls and (response is None or response(lifted) > response(exact) + NEAR_ZERO)
 
     def _measured(self, plan: Operation) -> Array:
         """In its year, and over the study: a shortfall that only moves to another year is no smaller."""

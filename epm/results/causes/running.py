@@ -15,7 +15,7 @@ from epm.case.rules import Area, Market, Policy, in_force
 from epm.case.time import Array, Period
 from epm.case.totals import Measure, Quantity
 from epm.results.carriers import price_in
-from epm.results.causes.evidence import SPECK, Reason, Shortfall, Suspect, burning
+from epm.results.causes.evidence import NEAR_ZERO, Reason, Shortfall, Suspect, burning
 from epm.results.operation import Operation
 from epm.schema.hydro import RESERVOIR_LIMITS
 from epm.solver.conflicts.subjects import Subject
@@ -46,7 +46,7 @@ def why_idle(shortfall: Shortfall, plant: Plant, steps: Steps, worth: float) -> 
 
 def _why_derated(shortfall: Shortfall, plant: Plant, steps: Steps) -> list[Reason]:
     at, places = shortfall.period.index, shortfall.operation.case.places
-    if plant.outage_rate < _LARGE_OUTAGE_RATE or shortfall.operation.output[plant][at][steps].max() <= SPECK:
+    if plant.outage_rate < _LARGE_OUTAGE_RATE or shortfall.operation.output[plant][at][steps].max() <= NEAR_ZERO:
         return []
     reason = places.named(plant.name, "outage_rate"), "Derated by a high Outage rate"
     suspect = Suspect("its Outage rate", reason, frozenset([Subject("outage_rate", (plant.name,))]), True)
@@ -64,7 +64,7 @@ def _why_below_full(shortfall: Shortfall, plant: Plant, steps: Steps, worth: flo
     top = size * np.minimum(
         1 + plant.overload, np.inf if plant.profile is None else plant.possible(operation.case.time, at)
     )
-    if not (idle := steps & (top - output > max(SPECK, 1e-3 * size))).any():
+    if not (idle := steps & (top - output > max(NEAR_ZERO, 1e-3 * size))).any():
         return []
     margin = float((worth * plant.efficiency - running_cost(operation.case, plant, shortfall.period))[idle].max())
     if margin <= 0:
@@ -86,7 +86,7 @@ def _holding_back(shortfall: Shortfall, plant: Plant, idle: Steps, margin: float
     size = plant.in_service * operation.capacity[plant.asset][at]
     made, hours = (np.bincount(time.season_of, each * time.weight) for each in (operation.output[plant][at], size))
     is_spent = (made >= plant.availability[at] * hours * (1 - 1e-4))[time.season_of] & idle
-    holds = operation.reserve[plant][at][idle].max() > SPECK
+    holds = operation.reserve[plant][at][idle].max() > NEAR_ZERO
     if plant.profile is None and is_spent.any():
         is_likely = not (limits or holds or plant.offers or plant.storage or _is_slow(plant))
         reason = plant.name, "Out of the energy that Availability allows"
@@ -111,7 +111,7 @@ def _holding_back(shortfall: Shortfall, plant: Plant, idle: Steps, margin: float
 def _using_up_its_store(shortfall: Shortfall, plant: Plant) -> Iterator[Suspect]:
     """What makes it spend its water or energy at other times."""
     evidence, period = shortfall.evidence, shortfall.period
-    for total in evidence.limits_on(burning(plant), [period], -SPECK):
+    for total in evidence.limits_on(burning(plant), [period], -NEAR_ZERO):
         if total.rule == "least_output":
             yield evidence.suspect(total, period, plant.name, "Drained by the Least output on {}", False)
     base_share = plant.pond.base_share if plant.pond else 0
@@ -150,7 +150,7 @@ def _levels(case: Case, store: Plant, held: Plant) -> Iterator[Suspect]:
 
 def _state_of_idle(operation: Operation, plant: Plant, at: int, idle: Steps, is_free: bool) -> str:
     """What can be seen of a plant that no limit was shown to hold back. It `is_free` if that was ruled out."""
-    if any(corner.heat and running[at][idle].max() > SPECK for corner, running in operation.blend(plant).items()):
+    if any(corner.heat and running[at][idle].max() > NEAR_ZERO for corner, running in operation.blend(plant).items()):
         return "Making heat"
     if is_free and (plant.storage or plant.pond) and not (plant.commitment or plant.ramp_cost):
         keeps_some = bool(plant.storage and plant.storage.level_limits(operation.case.time)[0].any())
@@ -171,10 +171,10 @@ def ways_in(shortfall: Shortfall, zone: str, steps: Steps) -> tuple[Area, list[R
         ways_into[way.receiver].append((line, way))
     for receiver in region:  # which grows
         for line, way in ways_into[receiver]:
-            if way.sender in region or operation.capacity[line.asset][at] <= SPECK:
+            if way.sender in region or operation.capacity[line.asset][at] <= NEAR_ZERO:
                 continue
             side = line.directions.index(way)
-            is_full = (operation.limit(line, side) - operation.flows[line][side])[at] <= SPECK
+            is_full = (operation.limit(line, side) - operation.flows[line][side])[at] <= NEAR_ZERO
             reasons += _why_no_more_is_sent(shortfall, line, way, steps & is_full, steps & ~is_full)
             if (steps & ~is_full).any():
                 region.append(way.sender)
@@ -230,7 +230,7 @@ def _why_no_more_is_bought(shortfall: Shortfall, market: Market, steps: Steps) -
             name = share.sheet + in_brackets([case.places.in_year(share.source, period.year)])
             constraints = frozenset([Subject("step_trade_share", (share.key,))])
             suspects.append(Suspect(name, (market.name, f"Imports held back by {name}"), constraints, False))
-    if (full := pays & (market.limit[at] - operation.trade[market.key][at] <= SPECK)).any():
+    if (full := pays & (market.limit[at] - operation.trade[market.key][at] <= NEAR_ZERO)).any():
         is_wanted = price_in(operation, "power", market.zone)[at] >= market.price[at] + least
         reason, constraints = (market.name, "Imports at their limit"), frozenset([Subject(TRADE_LIMIT, market.key)])
         suspects.append(Suspect("the limit on imports", reason, constraints, not suspects and is_wanted[full].any()))
@@ -242,14 +242,16 @@ def why_running(shortfall: Shortfall, zone: str, steps: Steps, price: float) -> 
     operation, period = shortfall.operation, shortfall.period
     case, at = operation.case, period.index
     for plant in case.plants:
-        if not (running := steps & (operation.output[plant][at] > SPECK)).any():
+        if not (running := steps & (operation.output[plant][at] > NEAR_ZERO)).any():
             continue
         suspects = list(_keeping_on(shortfall, plant, running, is_near=plant.zone == zone))
         reasons = shortfall.reasons(suspects, lambda plan: -plan.output[plant][at][running].sum())  # noqa: B023
         yield from reasons or ()
         if not reasons and plant.zone == zone:
             cost = running_cost(case, plant, period)[running].min()
-            if any(corner.heat and part[at][running].max() > SPECK for corner, part in operation.blend(plant).items()):
+            if any(
+                corner.heat and part[at][running].max() > NEAR_ZERO for corner, part in operation.blend(plant).items()
+            ):
                 yield plant.name, "Making heat"
             elif cost < -price:
                 yield plant.name, f"Paid more to run than the {shortfall.penalty}"
@@ -258,7 +260,7 @@ def why_running(shortfall: Shortfall, zone: str, steps: Steps, price: float) -> 
 def _keeping_on(shortfall: Shortfall, plant: Plant, running: Steps, is_near: bool) -> Iterator[Suspect]:
     evidence, operation, period = shortfall.evidence, shortfall.operation, shortfall.period
     case, at = operation.case, period.index
-    for total in evidence.limits_on(burning(plant), [period], -SPECK):
+    for total in evidence.limits_on(burning(plant), [period], -NEAR_ZERO):
         yield evidence.suspect(total, period, plant.name, "Kept running by {}", False)
     for need in (need for need in in_force(case.must_run, period) if plant.zone in need.area.zones):
         name = need.sheet + in_brackets([need.source])
@@ -266,7 +268,7 @@ def _keeping_on(shortfall: Shortfall, plant: Plant, running: Steps, is_near: boo
             constraints = frozenset([Subject("must_run", (need.key,))])
             yield Suspect(name, (plant.name, f"Kept running by {name}"), constraints, False)
     least = plant.least_output(case.time)[at] * plant.in_service * operation.capacity[plant.asset][at]
-    is_at_least = bool((operation.output[plant][at] <= least + SPECK)[running].any())
+    is_at_least = bool((operation.output[plant][at] <= least + NEAR_ZERO)[running].any())
     minimums = {"minimum_output": is_at_least, "minimum_stable_output": plant.commitment and plant.machines[0].minimum}
     for rule in (rule for rule, may_bind in minimums.items() if may_bind):
         named, constraints = case.places.named(plant.name, rule), evidence.constraints(plant, rule)
