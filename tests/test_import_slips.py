@@ -8,6 +8,7 @@ import epm
 from epm.cli.common import print_problems
 
 RESERVE = {"fApplyPlanningReserveConstraint": 1}
+DEMAND = ["z,q,d,y,t1", "North,Q1,d1,2030,100"]
 MARKET = {
     "settings": {"fEnableExternalExchange": 1},
     "zext": ["zext", "Isle"],
@@ -24,6 +25,11 @@ def warnings(folder):
     [
         ({"pFuelPrice": ["c,fuel,2030", "Alba,Gas,5", "Mars,Gas,4"]}, "mistyped: Mars (in pFuelPrice)"),
         ({"pTransferLimit": ["a,b,q,2030", "North,South,Wet,5"], "zones": TWO_COUNTRIES}, "Wet (in pTransferLimit)"),
+        ({"pFuelPrice": ["c,fuel,2030", "Alba,Gas,5", "Alba,Koal,4"]}, "dropped: Koal (in pFuelPrice)"),
+        ({"pFuelPrice": ["c,fuel,2030", "Alba,Gas,5", ",Coal,4"]}, "dropped: (blank) (in pFuelPrice)"),
+        ({"pDemandData": [*DEMAND, "North,Q1,dl,2030,9"]}, "dropped: dl (in pDemandData)"),
+        ({"pDemandData": [*DEMAND, "North,Q1,d1,203O,9"]}, "dropped: 203O (in pDemandData)"),
+        ({"pDemandData": [*DEMAND, "North,Q1,d1,2300,9", "North,Q1,d1,2301,9"]}, "rows 2300-2301 (not model years)"),
         ({"zones": TWO_COUNTRIES}, "have no demand. South"),
         ({"settings": RESERVE, "pPlanningReserveMargin": ["Alba,0.2"]}, "header above it: Alba"),
         ({"settings": RESERVE, "pPlanningReserveMargin": ["c,value", "Alba,15"]}, "15 is taken as 1,500 %"),
@@ -36,6 +42,17 @@ def warnings(folder):
 )
 def test_a_slip_is_warned_of(tmp_path, study, told):
     assert told in warnings(write(tmp_path, plant("Gas"), **study))
+
+
+def test_the_price_of_a_listed_fuel_that_no_plant_burns_is_no_slip(tmp_path):
+    assert "Coal" not in warnings(write(tmp_path, plant("Gas"), pFuelPrice=["c,f,2030", "Alba,Gas,5", "Alba,Coal,2"]))
+
+
+@pytest.mark.parametrize("zone, is_warned", [("North", False), ("South", True)])
+def test_a_zone_with_lines_and_no_plants_needs_no_demand(tmp_path, zone, is_warned):
+    limits = ["from,to,q,2030", "South,North,Q1,30"]
+    folder = write(tmp_path, plant("Gas", zone), zones=TWO_COUNTRIES, pTransferLimit=limits)
+    assert ("no demand" in warnings(folder)) == is_warned
 
 
 def test_a_year_that_is_not_filled_is_warned_of(tmp_path):

@@ -6,6 +6,7 @@ from contextlib import suppress
 
 import pytest
 from old_layouts import beta, coded, flat, late_2025, store
+from test_import_workbook import tiny
 from v9 import TWO_COUNTRIES, candidate, plant, write
 
 import epm
@@ -13,6 +14,8 @@ from epm.api.sources import read_source
 from epm.importers.folder import Folder, Reading
 from epm.importers.routes import find_study
 from epm.importers.translate import translate
+from epm.importers.v85.workbook import Workbook
+from epm.inputs.grids import Grid, cell_at
 from epm.inputs.rows import Report
 
 YEARS, SEASONS = "2030,2031,2033", {"Q1": 4380, "Q2": 4380}  # 2031 is no model year
@@ -25,6 +28,7 @@ PLANTS = (
     plant("River", tech="ROR"),
     plant("Lake", tech="ReservoirHydro"),
 )
+KEYS = ("z", "c", "g", "q", "d", "y", "f", "fuel", "tech", "type", "from", "to", "zext", "way")
 STORE = {"CapacityMWh": 400, "Efficiency": 0.8, "CapexMWh": 90, "FixedOMMWh": 3, "VOMMWh": 1, "StorageDuration": 3}
 
 
@@ -204,6 +208,155 @@ def test_nothing_passes_unseen_in_a_flat_folder(tmp_path):
     assert unseen(folder) == []
 
 
+OLD_SWITCHES = (
+    "altDemand includeEE includeStorage includeCSP IncludeH2 Captraj includeCarbonPrice econRetire interconMode "
+    "pAllowHighTransfer allowExports fuel_constraints capital_constraints mingen_constraints ramp_constraints "
+    "planning_reserve_constraints system_co2_constraints zonal_co2_constraints system_spinning_reserve_constraints "
+    "zonal_spinning_reserve_constraints VRECapacityCredits IncludeDecomCom Tides"
+)
+OLD_FIGURES = {"DR": 0.05, "MaxCapital": 2, "system_reserve_margin": 0.1, "H2UnservedCost": 30, "MaxImports": 0.4}
+OLD_FIGURES |= {"VREForecastError": 0.1, "RETargetYr": 2030}
+# The sheets with several tables, and the table under each header.
+SHARED = {
+    "ZoneData": dict.fromkeys(("EarliestEntry", "MaximumNumOfLines", "CapacityPerLine", "CostPerLine", "Life"), "new"),
+    "EmissionFactors": {None: "carbon price", "CO2Price": "carbon price"},
+    "Emissions": {2030: r"\w+ cap"},
+    "SpinReserve": {"Year": "system reserve", "MW": "system reserve", 2030: "country reserve"},
+    "FuelTechnologies": {"HydrogenIndex": "hydrogen fuels"},
+    "LoadDefinition": {"Critical Day?": "critical days"},
+}
+
+
+def workbook(on, *off):
+    """Rows by sheet, with something in every table of version 8.5."""
+
+    def steps(*keys, after=(), value=0.6):
+        rows = [[*keys, "Q1", day, *after, value, value / 2] for day in ("d1", "d2")]
+        return [[None] * (len(rows[0]) - 2) + ["t09", "t10"], *rows]
+
+    def years(*keys, value=5):
+        return [[None] * len(keys) + [2030, 2031], [*keys, value, value * 1.2]]
+
+    def table(*rows):
+        header = list(dict.fromkeys(name for row in rows for name in row))
+        return [header, *([row.get(name) for name in header] for row in rows)]
+
+    old = {"Plants": "Gas", "Zone": 1, "Type": 1, "fuel1": 1, "Status": 1, "Capacity": 100, "RetrYr": 2100}
+    new = old | {"Status": 3, "StYr": 2030, "Capex": 2, "Life": 20, "BuildLimitperYear": 80, "MaxTotalBuild": 50}
+    running = {name: value for name, value in RUNNING.items() if name != "MinGenShareAllHours"}
+    plants = (
+        old | running | {"fuel2": 2, "HeatRate2": 11, "CapacityCredit": 0.5, "Colour": 4},
+        new | {"Plants": "Sun", "Type": 2, "fuel1": 3, "UnitSize": 10, "DescreteCap": 1},
+        old | {"Plants": "Farm", "Type": 2, "fuel1": 3},
+        new | {"Plants": "Battery", "Type": 3},
+        new | {"Plants": "Tower", "Type": 4, "fuel1": 3},
+    )
+    switches = {name: on * (name not in off) for name in OLD_SWITCHES.split()}
+    sheets = tiny(*plants, settings=OLD_FIGURES | switches, critical=1)
+    zones, kinds = sheets["ZoneData"], sheets["FuelTechnologies"]
+    zones[0] += ["Toll"]
+    zones[1] += ["North", "South", 2030, 2, 50, 8, 40, 6]
+    zones.append(["Isle", 3, "NO", "YES"])
+    kinds[0] += ["HydrogenIndex"]
+    kinds[2] += [None, 1]
+    kinds += [["STORAGE", 3, "NO", "NO"], ["CSP", 4, "NO", "YES"]]
+    part = {"Capacity": 200, "Capex": 90, "FixedOM": 4, "VOM": 2, "Efficiency": 0.8, "Life": 15, "Colour": 4}
+    tower = {"Plant": "Tower", "Part": "Thermal Field"} | part | {"Availability": 0.9}
+    return sheets | {
+        "GenData": table(*plants),
+        "Storage": table({"Plant": "Battery", "LinkedPlant": None} | part),
+        "CSP": table(tower, tower | {"Part": "Storage"}),
+        "H2Data": table(new | running | {"Plants": "Cell", "HeatRate": 2, "Colour": 4}),
+        "H2Availability": [[None, "Q1", "Q2"], ["Cell", 0.9, 0.8]],
+        "CapexTrajectoriesH2": years("Cell", value=0.7),
+        "ExternalH2Demand": years("North", "Q1"),
+        "CapexTrajectories": years("Sun", value=0.7),
+        "Retrofit": [[None, "Gas"], ["Sun", 1]],
+        "DemandProfile": steps("North"),
+        "Demand_Forecast": years("North", "Peak", value=100) + years("North", "Energy", value=500)[1:],
+        "EnergyEfficiency": years("North", value=0.7),
+        "REProfile": steps("North", "Sun"),
+        "REgenProfile": steps("Farm", "Sun", value=0.4),
+        "FuelPrices": years("Alba", "Gas"),
+        "FuelLimit": years("Alba", "Gas"),
+        "EmissionFactors": [[None, "CO2Price", "Fuel Name", "Index", "Methane"], [2030, 20, "Gas", 0.05, 4]],
+        "Emissions": [["Total CO2"], *years(None, value=9e5), ["Country CO2"], *years("Alba", value=8e5)],
+        "Reserve": [["Zone", "per unit", "Winter"], ["Alba", 0.1, 0.2]],
+        "SpinReserve": [["Year", "MW", None, 2030], [2030, 8, "Alba", 6]],
+        "Topology": [[None, "North", "South"], ["North", None, 1], ["South", 1]],
+        "TransferLimit": years("North", "South", "Q1", value=30) + years("South", "North", "Q1")[1:],
+        "LossFactor": years("North", "South", value=0.02),
+        "ExternalLimits": years("North", "Isle", "Q1", "Import"),
+        "TradePrices": steps("Isle", after=[2030], value=40),
+        "ImportShare": [["y", "Alba", "Bora"], [2030, 0.2, 0.3]],
+        "Tides": years("North"),
+    }
+
+
+def from_sheets(sheets):
+    return translated(Workbook("tiny", [Grid(name, list(map(list, rows))) for name, rows in sheets.items()], Report()))
+
+
+def changed_sheets(name, rows):
+    """Each copy of a sheet in which a setting or a column's figures differ, with its name or header."""
+    start = 3 * (name == "Emissions")  # its second table is under its first
+
+    def change(is_chosen):
+        return [
+            [
+                float(changed(str(cell))) if is_chosen(number, at) and isinstance(cell, int | float) else cell
+                for at, cell in enumerate(row)
+            ]
+            for number, row in enumerate(rows)
+        ]
+
+    if name == "Settings1":
+        yield from ((row[0], change(lambda number, _, own=own: number == own)) for own, row in enumerate(rows))
+        return
+    for head, end in ((1, start), (start + 1, len(rows))) if start else ((0, len(rows)),):
+        for column in range(max(map(len, rows))):
+            copy = change(lambda number, at, own=(head, end, column): own[0] < number < own[1] and at == own[2])
+            yield cell_at(rows[head], column), copy
+
+
+# Which switches are off, and the table that each leaves idle on a sheet that is still read.
+@pytest.mark.parametrize(
+    "on, off",
+    [
+        (1, {}),
+        (0, {}),
+        (1, {"system_co2_constraints": "Emissions", "zonal_spinning_reserve_constraints": "SpinReserve"}),
+        (1, {"zonal_co2_constraints": "Emissions", "system_spinning_reserve_constraints": "SpinReserve"}),
+    ],
+)
+def test_nothing_passes_unseen_in_a_workbook(on, off):
+    sheets = workbook(on, *off)
+    case, warnings = from_sheets(sheets)
+    passed = []
+    for name in off.values() or sheets:
+        for header, rows in changed_sheets(name, sheets[name]):
+            told = rf"sheet {name}\b|^Sheets .*\b{name}\b|columns [^;]*\b{header}\b[^;]*\((in {name}|not model)"
+            told += rf"|^(Settings1|Unused data) .*\b{header}\b" * (name == "Settings1")
+            part = SHARED[name].get(header) if name in SHARED else None
+            told += rf"|table of {part}" if part else rf"|table {name}\b" * (name not in SHARED)
+            if rows != list(map(list, sheets[name])) and header != "Index" and not re.search(told, warnings, re.M):
+                with suppress(epm.InputError):
+                    passed += [(name, header)] * (from_sheets(sheets | {name: rows}) == (case, warnings))
+    assert passed == []
+
+
+@pytest.mark.parametrize("name", ["Duration", "Demand", "REProfile", "REgenProfile", "TradePrices"])
+def test_a_mistyped_day_in_a_workbook_is_named(name):
+    sheets = workbook(1, "altDemand")
+    sheets[name].append(["dl" if cell == "d1" else cell for cell in sheets[name][1]])
+    assert re.search(rf"^{name} .*dropped: dl$|\bdl \(in {name}\)", from_sheets(sheets)[1], re.MULTILINE)
+
+
+def test_a_switch_that_a_version_lacks_is_named_only_if_the_study_has_it():
+    assert "includeIntercoReserves" not in from_sheets(workbook(0))[1]
+    assert "as 1: includeIntercoReserves" in from_sheets(tiny(settings={"includeIntercoReserves": 0}))[1]
+
+
 @pytest.mark.parametrize("factor", [1e-3, 1e3, -1])
 def test_a_scenario_is_kept_just_if_its_files_make_a_sound_study(tmp_path, factor):
     """Most of these change only figures, which an import checks by a short way."""
@@ -223,6 +376,22 @@ def test_a_scenario_is_kept_just_if_its_files_make_a_sound_study(tmp_path, facto
     grids = {grid.name: grid.rows for grid in read_source(folder, Reading(), Report(), with_scenarios=True)[0]}
     assert {row[0] for row in grids.get("Scenarios", [])[1:]} == sound
     assert (sound == set(tables)) == (factor > 0)
+
+
+@pytest.mark.parametrize("dialect", BRANCHES)
+def test_a_row_with_any_one_key_mistyped_is_named(tmp_path, dialect):
+    folder, typos = study(tmp_path, 1, *BRANCHES[dialect]), []
+    for path in (folder / "tables").iterdir():
+        header, *rows = csv.reader(path.read_text().splitlines())
+        if path.stem not in ("y", "zcmap", "zext", "pHours", "pSettings", "pTidalRights", "pDemandData"):
+            keys = [at for at, name in enumerate(header) if name in KEYS and (at or "DataInput." not in path.name)]
+            for at in keys:
+                typos.append(f"{path.stem}{at}x")
+                rows.append([*rows[0][:at], typos[-1], *rows[0][at + 1 :]])
+            path.write_text("\n".join(map(",".join, [header, *rows])))
+    case, warnings = translated(opened(folder))
+    assert len(typos) > 50
+    assert [typo for typo in typos if typo not in f"{warnings}{case}"] == []
 
 
 def test_what_is_used_draws_no_warning(tmp_path):

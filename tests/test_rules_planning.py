@@ -163,6 +163,20 @@ def test_the_most_exact_fuel_price_wins():
     assert npv(case({"A": 10, "B": 20}, *plants, fuels=FUELS, fuel_prices=prices)) == near(10 * 30 + 20 * 50)
 
 
+def test_a_fuel_limit_by_zone_spares_the_rest_of_its_country():
+    zones = [{"zone": zone, "country": "Alba"} for zone in "AB"]
+    plants = COAL, PEAKER, COAL | {"plant": "Other", "zone": "B"}
+    limits = [always(300, fuel="Coal", zone="A")]
+    tables = case({"A": 100, "B": 50}, *plants, zones=zones, fuels=FUELS, fuel_limits=limits)
+    binds("fuel_limit", tables, 30 * 20 + 70 * 100 + 50 * 20)
+    results = solve(tables)
+    assert [cell(results, "Limits", column, area="A") for column in ("Limit", "Reached", "Shadow price")] == [
+        near(300),
+        near(300),
+        near((100 - 20) / 10),
+    ]
+
+
 def test_fuel_limit_is_shared_between_seasons():
     tables = case(100, COAL, PEAKER, time=TWO_SEASONS, fuels=FUELS, fuel_limits=[always(25_000, fuel="Coal")])
     binds("fuel_limit", tables, 2500 * 20 + 1500 * 100)

@@ -183,6 +183,7 @@ WORKBOOK = Dialect(
     "the workbook of version 8.5",
     layout="workbook",
     model_type="MIP",
+    always_on=FLAT.always_on,
     sorts_steps=False,
     fills_years=False,
     closes_without_retirement_year=False,

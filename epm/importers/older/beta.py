@@ -52,7 +52,7 @@ def joined_stores(folder: "Folder", needed: bool, power: Table, columns: Mapping
     for key, row in rows.items():
         if key not in kinds:
             message = "These are not in the generator table, so their rows are left out."
-            folder.notes.append(("pStorageDataInput", message, tidy(row[0].value), "note"))
+            folder.notes.append(("pStorageDataInput", message, tidy(row[0].value), "warning"))
         elif kinds[key] not in STORES:
             message = "The technology of these is not a store's, so they run as plants, and their rows are left out."
             folder.notes.append(("pStorageDataInput", message, tidy(row[0].value), "warning"))

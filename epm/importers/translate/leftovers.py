@@ -6,9 +6,9 @@ from collections.abc import Iterable
 
 from epm.importers.files import is_for_the_plan
 from epm.importers.old_settings import overruling
-from epm.importers.sheets import DROPPED
 from epm.importers.source import Record, SourceTable, is_year, key_of
 from epm.importers.translate.study import Study
+from epm.importers.translate.unmatched import YEAR_AT, tell_unmatched
 from epm.inputs.grids import cell_at
 from epm.inputs.values import nearest
 from epm.schema.columns import label_key
@@ -44,7 +44,6 @@ _NEEDS = {
     "sreservemarginpct": "fApplyPlanningReserveConstraint",
     "srenewabletargetyear": "sMinRenewableSharePct",
 }
-_LIMITS_BY_KIND = ("pMaxGenerationByFuel", "pMinGenByFuel", "pMaxShareGenerationByTech")
 # The key that is a technology, in the study's own tables. The shared ones list every technology that there is.
 _TECHNOLOGY_AT = {
     **dict.fromkeys(("pGenDataInput", "pStorageDataInput"), 2),
@@ -55,34 +54,18 @@ _TECHNOLOGY_AT = {
 
 
 def tell_leftovers(study: Study) -> None:
-    _tell_dropped(study)
+    tell_unmatched(study)
     _tell_tables(study)
     _tell_settings(study)
     written = set(map(key_of, study.out.column(TECHNOLOGIES, "technology")))
     _tell_columns(study, written)
+    dated = (record for record in study.records_kept if record.table.name in YEAR_AT and record.filled)
+    _tell_other_years(study, "rows", (record.keys[YEAR_AT[record.table.name]] for record in dated))
     _tell_technologies(study, written)
 
 
 def _title(study: Study, name: str) -> str:
     return study.source.titles.get(name, name)
-
-
-def _tell_dropped(study: Study) -> None:
-    """Names that few tables have come first, since a slip is seldom made twice."""
-    for record in study.records_kept:
-        if record.table.name in _LIMITS_BY_KIND and record.filled and not record.is_used:  # it matches no plant
-            study.dropped.setdefault((False, " ".join(record.labels)), {})[record.table.name] = None
-    groups: dict[tuple[bool, tuple[str, ...]], list[str]] = defaultdict(list)
-    for (is_place, label), tables in study.dropped.items():
-        groups[is_place, tuple(_title(study, table) for table in tables)].append(label)
-    for (is_place, titles), labels in sorted(groups.items(), key=lambda group: (len(group[0][1]), len(group[1]))):
-        message = (
-            "Rows for zones and countries that zcmap does not have are dropped. That is how a region is cut down, "
-            "but check that none is mistyped:"
-            if is_place
-            else "Rows for seasons, fuels, technologies, plants and other names that are not in the study are dropped:"
-        )
-        study.out.list_unused(DROPPED, message, f"{', '.join(labels)} (in {', '.join(titles)})")
 
 
 def _tell_tables(study: Study) -> None:
@@ -104,6 +87,8 @@ def _tell_settings(study: Study) -> None:
             both = f"{new.labels[1]} = {new.text_at(2) or 'blank'} over {record.labels[1]} = {value}"
             study.out.warn("pSettings", "The old and the new name of a setting conflict. The new one is used:", both)
             continue
+        if value and key in map(label_key, study.dialect.always_on) and record.number_at(2) != 1:
+            study.out.warn("pSettings", "This version has no such settings, and takes them as 1:", name)
         if value in ("", "0") or key in _FOR_REPORTS or not is_for_the_plan(key):
             continue
         if last is None:
@@ -146,14 +131,25 @@ def _tell_columns(study: Study, written: set[str]) -> None:
             continue
         headers = {at: cell_at(table.header, at) or f"column {at + 1}" for at in sorted(filled)}
         unread = [header for at, header in headers.items() if at not in asked]
-        other_years |= {header for at, header in headers.items() if at in asked and is_year(header)}
+        other_years |= {header for at, header in headers.items() if at in asked}
         _tell_misspelt(study, table, unread)
         idle = sorted(table.attributes_given - table.attributes_used)
         unread += (study.dialect.minimum_output_column if each == "MinGenShareAllHours" else each for each in idle)
         if unread:
-            study.out.unused("columns", f"{', '.join(dict.fromkeys(unread))} (in {_title(study, name)})")
-    if not study.corrected and (other_years := other_years - set(map(str, study.years))):
-        study.out.unused("columns", f"{', '.join(sorted(other_years))} (not model years)")
+            study.out.unused(
+                "columns",
+                f"{', '.join(dict.fromkeys(_title(study, each) for each in unread))} (in {_title(study, name)})",
+            )
+    _tell_other_years(study, "columns", other_years)
+
+
+def _tell_other_years(study: Study, kind: str, labels: Iterable[str]) -> None:
+    """A corrected import draws its lines through them."""
+    years = {int(label) for label in labels if is_year(label)} - set(study.years)
+    if years and not study.corrected:
+        firsts, lasts = (sorted(year for year in years if year + step not in years) for step in (-1, 1))
+        spans = (f"{first}" if first == last else f"{first}-{last}" for first, last in zip(firsts, lasts, strict=True))
+        study.out.unused(kind, f"{', '.join(spans)} (not model years)")
 
 
 def _tell_misspelt(study: Study, table: SourceTable, unread: Iterable[str]) -> None:

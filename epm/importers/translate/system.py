@@ -102,8 +102,19 @@ def write_demand(study: Study, profiles: dict[str, Array]) -> dict[str, Array]:
                 **{key: values[at] for key, values in columns[zone].items()},
             )
         if zone not in demand or not demand[zone].any():
-            study.out.warn("demand", "These zones have no demand.", name)
+            _tell_of_no_demand(study, zone)
     return {zone: values * factors.get(zone, np.ones(1))[:, None] for zone, values in demand.items()}
+
+
+def _tell_of_no_demand(study: Study, zone: str) -> None:
+    def is_in(table: str, keys: slice) -> bool:
+        return any(zone in map(key_of, row[keys]) for _, row in study.source.table(table, needed=False).rows[1:])
+
+    has_lines = is_in("pTransferLimit", slice(2)) or is_in("pNewTransmission", slice(2))
+    if has_lines and study.setting("fEnableInternalExchange") and not is_in("pGenDataInput", slice(1, 2)):
+        study.out.note("demand", "These are transit zones, with lines but no plants and no demand.", study.zones[zone])
+    else:
+        study.out.warn("demand", "These zones have no demand.", study.zones[zone])
 
 
 def _from_forecast(study: Study, columns: dict[str, dict[str, Array]], profiles: dict[str, Array]) -> dict[str, Array]:

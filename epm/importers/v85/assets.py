@@ -8,8 +8,8 @@ from epm.importers.v85.page import Block, Cell, Page
 
 _KEYS = ("Plants", "Zone", "Type", "fuel1")
 _NEEDED = ("Status", "Capacity", "StYr", "RetrYr", "HeatRate", "Capex", "Life", "FOMperMW", "VOM", "BuildLimitperYear")
-# Checks, and copies of what FuelTechnologies and Storage say.
-_DERIVED = ("vretech", "pvwsto", "stowpv", "re_flag", "error")
+# Checks, codes, and copies of what FuelTechnologies and Storage say.
+DERIVED = ("vretech", "pvwsto", "stowpv", "re_flag", "error", "index", "country index")
 _RENAMED = {"minlimitshare": "MinGenShareAllHours"}
 _STORE_COLUMNS = {
     "LinkedPlant": "Linked plant",
@@ -25,7 +25,7 @@ _STORE_COLUMNS = {
 def _units(book: Book, page: Page, keys: tuple[str, ...], codes: dict[str, tuple[list[list[Cell]], str]]) -> Block:
     row = page.header_row([*keys, *_NEEDED])
     columns = [page.column(row, label) for label in (*keys, *_NEEDED)]
-    columns += [at for at, key in page.keys[row].items() if at not in columns and key not in _DERIVED]
+    columns += [at for at, key in page.keys[row].items() if at not in columns and key not in DERIVED]
     heads = [page.keys[row][at] for at in columns]
     codes = codes | {"zone": (book.names.zones, "zone on ZoneData")}
     return Block(

@@ -33,8 +33,7 @@ class Book:
         return page.keyed(1, texts(self.names.seasons), self.names.known)
 
     def one_column(self, page: Page, label: str) -> Block:
-        block = page.keyed(1, [label], self.names.known)
-        return Block(block.header[:2], [row[:2] for row in block.rows])
+        return page.keyed(1, [label], self.names.known, most=1)
 
     def pairs(self, page: Page, names: list[str]) -> Block:
         """The names at the side and the head of each mark in a matrix."""

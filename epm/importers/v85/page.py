@@ -1,16 +1,22 @@
 """One sheet of the workbook, in which things are found by their labels and never by their addresses."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 from epm.case.problems import InputError, Problem, refusal
-from epm.importers.source import key_of, tidy
-from epm.inputs.grids import Grid, Unreadable, address
+from epm.importers.source import is_year, key_of, tidy
+from epm.inputs.grids import Grid, Unreadable, address, cell_at
 from epm.inputs.rows import listed
 
 YES, NO = ("yes", "y", "1", "true", "x"), ("no", "n", "0", "false")
+
+
+def is_figure(cell: Any) -> bool:
+    """The template gives some tables names, years and zeros, and nothing else."""
+    return isinstance(cell, int | float) and bool(cell) and not is_year(key_of(cell))
 
 
 @dataclass(frozen=True)
@@ -55,6 +61,8 @@ class Block:
 class Page:
     def __init__(self, grid: Grid) -> None:
         self.name, self.rows, self.values_only = grid.name, grid.rows, grid.values_only
+        self._rows_under: dict[int, set[int]] = defaultdict(set)  # those read, by their header row
+        self._columns_read: set[int] = set()
 
     @cached_property
     def keys(self) -> list[dict[int, str]]:
@@ -64,6 +72,7 @@ class Page:
         ]
 
     def cell(self, row: int, column: int) -> Cell:
+        self._columns_read.add(column)
         return Cell(self.rows[row][column] if column < len(self.rows[row]) else None, self.name, row, column)
 
     def has(self, label: str) -> bool:
@@ -97,7 +106,18 @@ class Page:
     def under(self, row: int, columns: list[int], end: int | None = None) -> list[list[Cell]]:
         """The rows below a header whose first cell is filled."""
         rows = (number for number in range(row + 1, end or len(self.rows)) if columns[0] in self.keys[number])
-        return [cells for number in rows if (cells := [self.cell(number, at) for at in columns])[0].is_filled]
+        found = [cells for number in rows if (cells := [self.cell(number, at) for at in columns])[0].is_filled]
+        self._rows_under[row].update(cells[0].row for cells in found)
+        return found
+
+    def unread_headers(self) -> list[str]:
+        """Those beside the headers that were read, over figures that were not."""
+        return [
+            tidy(self.rows[row][at])
+            for row, below in sorted(self._rows_under.items())
+            for at in self.keys[row]
+            if at not in self._columns_read and any(is_figure(cell_at(self.rows[own], at)) for own in below)
+        ]
 
     def labelled(self, *labels: str, end: int | None = None) -> Block:
         """The columns with these headers. Where a header is repeated, it is the next after the first label."""
@@ -110,8 +130,16 @@ class Page:
         ]
         return Block(list(labels), self.under(row, columns, end))
 
-    def keyed(self, keys: int, labels: Iterable[str], names: Collection[str], first: int = 0, after: int = -1) -> Block:
-        """The columns from the first of `labels` on, and before them the `keys` columns that hold the most `names`.
+    def keyed(
+        self,
+        keys: int,
+        labels: Iterable[str],
+        names: Collection[str],
+        first: int = 0,
+        after: int = -1,
+        most: int | None = None,
+    ) -> Block:
+        """Up to `most` columns from the first of `labels` on, after the `keys` columns that hold the most `names`.
 
         Key columns often have no header, so they are told from notes and blank columns by what they hold.
         """
@@ -119,7 +147,7 @@ class Page:
         row, wanted = self.header_row(labels, first), set(map(key_of, labels))
         heads = {at: key for at, key in self.keys[row].items() if at > after}
         start = min((at for at, key in heads.items() if key in wanted), default=0)
-        values = [at for at in heads if at >= start]
+        values = [at for at in heads if at >= start][:most]
         below = self.keys[row + 1 :]
         scores = {
             at: (sum(cells.get(at) in names for cells in below), sum(at in cells for cells in below))

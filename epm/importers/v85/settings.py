@@ -4,8 +4,6 @@ from epm.importers.old_settings import OLD_NAMES
 from epm.importers.source import key_of
 from epm.importers.v85.page import Block, Cell, Page
 
-# Version 8.5 has no switch for these: they always hold.
-_ALWAYS = ("fEnableCapacityExpansion", "fCountIntercoForReserves", "sIntercoReserveContributionPct")
 # These steer the World Bank's solver and reports, or the workbook's own formulas, and not the plan.
 _NOT_FOR_THE_PLAN = (
     *("show0", "seasonalreporting", "systemresultreporting", "capcredit", "fuelpricescenario"),
@@ -20,7 +18,7 @@ def settings(page: Page) -> Block:
         for name, value in page.labelled("Abbreviation", "Value").rows
         if not name.key.startswith(_NOT_FOR_THE_PLAN)
     ]
-    return Block(["Parameter", "Abbreviation", "Value"], rows + [[Cell(name), Cell(name), Cell(1)] for name in _ALWAYS])
+    return Block(["Parameter", "Abbreviation", "Value"], rows)
 
 
 def setting(page: Page, name: str) -> Cell:

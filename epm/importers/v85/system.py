@@ -16,6 +16,11 @@ def hours(book: Book, page: Page) -> Block:
     steps = [step.key for step in names.steps]
     kept = [at for at, head in enumerate(block.header) if Cell(head).key in steps]
     seasons, days, years = ({cell.key for cell in cells} for cells in (names.seasons, names.days, names.years))
+    for season, day, year, *_ in block.rows:
+        if season.key not in seasons or day.key not in days or not is_year(year.key):
+            message = "Rows for seasons, days and years that LoadDefinition does not list are dropped:"
+            unknown = season if season.key not in seasons else day if day.key not in days else year
+            book.notes.append((page.name, message, tidy(unknown.value) or "(blank)", "warning"))
     first: dict[tuple[str, str], list[Cell]] = {}
     for row in sorted((row for row in block.rows if row[2].key in years), key=lambda row: row[2].key):
         if row[0].key in seasons and row[1].key in days:

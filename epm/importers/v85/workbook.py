@@ -6,9 +6,10 @@ from epm.case.problems import InputError
 from epm.importers.dialects import WORKBOOK
 from epm.importers.old_settings import OLD_NAMES
 from epm.importers.sheets import Sheets
-from epm.importers.source import SourceTable, is_year, key_of
+from epm.importers.source import SourceTable, key_of
+from epm.importers.v85.assets import DERIVED
 from epm.importers.v85.book import Book
-from epm.importers.v85.page import Block, Page
+from epm.importers.v85.page import Block, Page, is_figure
 from epm.importers.v85.settings import setting
 from epm.importers.v85.tables import TABLES
 from epm.inputs.grids import Grid, Unreadable, address
@@ -24,6 +25,17 @@ _COPIES = {
     "genfuel": "GenData",
     "mapcountry": "ZoneData",
 }
+# The tables that share a sheet with another, and may be switched off by themselves.
+_PARTS = {
+    "pNewTransmission": "new lines",
+    "pCarbonPrice": "carbon price",
+    "pEmissionsTotal": "system cap",
+    "pEmissionsCountry": "country caps",
+    "pSpinningReserveReqSystem": "system reserve",
+    "pSpinningReserveReqCountry": "country reserve",
+    "pFuelDataH2": "hydrogen fuels",
+    "pMinGenDays": "critical days",
+}
 _EDITED = ("settings", "generator data", "fuel prices", "fuel limits", "h2 data")
 _VARIATIONS = ("fuelpricevariation", "hydrovariation", "demandvariation")
 
@@ -34,7 +46,8 @@ class Workbook:
     def __init__(self, name: str, grids: list[Grid], report: Report) -> None:
         self.name, self.report, self.dialect = name, report, WORKBOOK
         self._book = Book(name, grids)
-        self.titles: Mapping[str, str] = OLD_NAMES | {table: sheet for table, (sheet, _) in TABLES.items()}
+        sheets = {table: sheet for table, (sheet, _) in TABLES.items()}
+        self.titles: Mapping[str, str] = OLD_NAMES | sheets | {"MinGenShareAllHours": "MinLimitShare"}
         # Version 9 has no switch for the trajectories of plants.
         self._off = () if setting(self._book.page("Settings1"), "Captraj").is_yes else ("pCapexTrajectories",)
 
@@ -65,6 +78,9 @@ class Workbook:
         }
         return SourceTable(name, grid, self.report, places=places)
 
+    def _holds_figures(self, name: str) -> bool:
+        return any(is_figure(cell) for row in self.table(name, needed=False).grid.rows for cell in row)
+
     def add_notes(self, out: Sheets, tables_read: Collection[str]) -> None:
         out.note("Dialect", f"The study is read as {self.dialect.title}.")
         for note in self._book.notes:
@@ -72,9 +88,16 @@ class Workbook:
         known = {key_of(sheet) for sheet, _ in TABLES.values()}
         used = {key_of(TABLES[name][0]) for name in TABLES if key_of(name) in tables_read and name not in self._off}
         used |= {"topology"} if "transferlimit" in used else set()
+        for name, part in _PARTS.items():
+            is_off = key_of(name) not in tables_read and key_of(self.titles[name]) in used
+            if is_off and self._holds_figures(name):
+                out.unused("table", f"of {part} (in {self.titles[name]})")
         for key, page in self._book.pages.items():
             if key in used:
                 out.note("Sheets", "Read.", page.name)
+                unread = [header for header in page.unread_headers() if key_of(header) not in DERIVED]
+                if unread and key != "settings1":  # beside its settings stand checks, and switches for reports
+                    out.unused("columns", f"{', '.join(unread)} (in {page.name})")
                 _tell_errors(out, page, self._book.never_read)
             elif key in known:
                 out.note("Sheets", "Switched off by the settings, and not imported.", page.name)
@@ -100,10 +123,7 @@ def _holds_data(key: str, page: Page) -> bool:
 
 
 def _has_figures(page: Page) -> bool:
-    """The template gives some sheets names and years, and nothing else."""
-    return any(
-        isinstance(cell, int | float) and cell and not is_year(key_of(cell)) for row in page.rows for cell in row
-    )
+    return any(is_figure(cell) for row in page.rows for cell in row)
 
 
 def _tell_errors(out: Sheets, page: Page, never_read: Collection[tuple[str, int, int]]) -> None:

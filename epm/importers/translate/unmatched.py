@@ -1,0 +1,80 @@
+"""Rows whose keys match nothing in the study are named in a warning, since each may be a slip."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from epm.importers.sheets import DROPPED
+from epm.importers.source import Record, is_year, key_of
+from epm.importers.translate.study import Study
+from epm.schema.system import FUELS
+
+# Where the keys stand that `Study.rows` is not asked to check. A day follows its season, if the table has seasons.
+_DAY_AT = {
+    **dict.fromkeys(("sRelevant", "pMinGenDays"), 0),
+    **dict.fromkeys(("pDemandProfile", "pDemandData", "pVREgenProfile", "pTradePrice"), 2),
+    "pVREProfile": 3,
+}
+YEAR_AT = {
+    **dict.fromkeys(("pCarbonPrice", "pEmissionsTotal", "pSpinningReserveReqSystem"), 0),
+    **dict.fromkeys(("pMaxAnnualExternalTradeShare", "pMaxAnnualInternalTradeShare"), 0),
+    **dict.fromkeys(("pDemandData", "pTradePrice"), 3),
+}
+_DEFAULTS = ("pGenDataInput", "pStorageDataInput", "pAvailability", "pCapexTrajectories")
+_FUEL_AT = {"pFuelDataH2": 0, "pFuelPrice": 1, **{f"{table}Default": 2 for table in _DEFAULTS}}
+_LISTS_FUEL_AT = {"pGenDataInput": 3, "pStorageDataInput": 3, "pTechFuel": 1, "pFuelCarbonContent": 0}
+_LIMITS = ("pMaxGenerationByFuel", "pMinGenByFuel", "pMaxShareGenerationByTech")
+
+
+def tell_unmatched(study: Study) -> None:
+    """Names that few tables have come first, since a slip is seldom made twice."""
+    for label, record in (*_unknown_times(study), *_unknown_kinds(study), *_unnamed(study)):
+        if record.holds_data:
+            study.dropped.setdefault((False, label or "(blank)"), {})[record.table.name] = None
+    groups: dict[tuple[bool, tuple[str, ...]], list[str]] = defaultdict(list)
+    for (is_place, label), tables in study.dropped.items():
+        groups[is_place, tuple(study.source.titles.get(table, table) for table in tables)].append(label)
+    for (is_place, titles), labels in sorted(groups.items(), key=lambda group: (len(group[0][1]), len(group[1]))):
+        message = (
+            "Rows for zones and countries that zcmap does not have are dropped. That is how a region is cut down, "
+            "but check that none is mistyped:"
+            if is_place
+            else "Rows for seasons, days, years, fuels, plants and other names that are not in the study are dropped:"
+        )
+        study.out.list_unused(DROPPED, message, f"{', '.join(labels)} (in {', '.join(titles)})")
+
+
+def _unknown_times(study: Study) -> Iterator[tuple[str, Record]]:
+    days = {record.keys for record in study.records_kept if record.table.name == "pHours"}  # with no hours, too
+    day_names = {day for _, day in days}
+    for record in study.records_kept:
+        if (at := _DAY_AT.get(record.table.name)) is not None:
+            if record.keys[at] not in day_names:
+                yield record.labels[at], record
+            elif at and record.keys[at - 1 : at + 1] not in days:
+                yield " ".join(record.labels[at - 1 : at + 1]), record
+        if (at := YEAR_AT.get(record.table.name)) is not None and not is_year(record.keys[at]):
+            yield record.labels[at], record
+
+
+def _fuels(study: Study) -> set[str]:
+    """Prices and defaults are often given for every fuel that the study lists, whether or not a plant burns it."""
+    fuels = {"", *map(key_of, study.out.column(FUELS, "fuel"))}
+    for table in study.tables_opened:
+        if table.key_count and (at := _LISTS_FUEL_AT.get(table.name)) is not None:
+            fuels.update(record.keys[at] for record in table.records(table.key_count))
+    return fuels | {key_of(cell) for _, row in study.source.table("ftfindex", needed=False).rows for cell in row}
+
+
+def _unknown_kinds(study: Study) -> Iterator[tuple[str, Record]]:
+    fuels = _fuels(study)
+    for record in study.records_kept:
+        if (at := _FUEL_AT.get(record.table.name)) is not None and record.keys[at] not in fuels and record.filled:
+            yield record.labels[at], record
+        elif record.table.name in _LIMITS and record.filled and not record.is_used:  # it matches no plant
+            yield " ".join(record.labels), record
+
+
+def _unnamed(study: Study) -> Iterator[tuple[str, Record]]:
+    for table in study.tables_opened:
+        if table.key_count and table.name != "pSettings":  # whose first key is only a description
+            yield from (("", row) for row in table.records(table.key_count) if not row.keys[0] and row.filled)
