@@ -89,8 +89,8 @@ def test_scenarios_are_imported_and_one_whose_files_are_absent_is_named(tmp_path
 
 
 def test_broken_scenarios_are_left_out_and_named(tmp_path, monkeypatch):
-    def translate(source, corrected, whole=scenarios.translate):
-        return whole(source, corrected) if "pcrash" not in source.routes else 1 / 0
+    def translate(source, *rest, whole=scenarios.translate):
+        return whole(source, *rest) if "pcrash" not in source.routes else 1 / 0
 
     monkeypatch.setattr(scenarios, "translate", translate)
     folder = write(tmp_path, GAS)

@@ -20,6 +20,7 @@ from epm.inputs.rows import Report, listed
 # Without these the study would be read with no technologies, emissions or defaults.
 _RESOURCES = ("pTechFuel", "pFuelCarbonContent", "pGenDataInputGeneric", "pAvailabilityGeneric")
 _IDLE_ROUTE = "pMinGenerationByFuel"  # the name of a file, under which no version reads a table
+_READ_AS_EMPTY = "Its file is not there, so the table is read as empty."
 NO_TABLES = ("modeltype", "cplexfile", "solvemode", "reportshort", "trace")  # rows of a config file
 
 
@@ -71,6 +72,9 @@ class Folder:
         routes = {key_of(name): Route(name, path) for name, path in paths.items()}
         own.routes = self.routes | {key: route for key, route in routes.items() if key not in NO_TABLES}
         own.titles = own._titles()
+        for name, path in paths.items():  # whether or not it is read, since the scenario is meant to change it
+            if own.may_lack(name) and not own.path_of(name):
+                own.notes.append((name, _READ_AS_EMPTY, path, "warning"))
         if "modeltype" in routes and not self.dialect.model_type:
             own.model_type = routes["modeltype"].path
         return own
@@ -163,7 +167,7 @@ class Folder:
         if needed and path:
             self.opened.add(path)
         elif needed and route and self.may_lack(name):
-            self.notes.append((name, "Its file is not there, so the table is read as empty.", route.path, "warning"))
+            self.notes.append((name, _READ_AS_EMPTY, route.path, "warning"))
         elif needed and route:
             self.lacking.append(route.path)
         try:

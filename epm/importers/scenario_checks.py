@@ -1,61 +1,88 @@
 """Whether an imported scenario is a sound case, found with as little work as its changes allow."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from epm.case.problems import InputError
-from epm.inputs.grids import Grid
+from epm.case.problems import InputError, Problem
+from epm.inputs.grids import BadValue, Grid
 from epm.inputs.quick_run import QuickRun
 from epm.inputs.resolve import resolve
 from epm.inputs.rows import Report
-from epm.inputs.sheets import read_table
 from epm.inputs.tables import Tables, read_tables
-from epm.schema import IMPORT_NOTES, SHEETS, STEP_SHEETS
+from epm.inputs.values import parse
+from epm.schema import IMPORT_NOTES, SHEETS
 from epm.schema.assets import CAPEX_TRENDS
+from epm.schema.columns import Sheet
 from epm.schema.policies import CARBON_PRICE, CO2_CAPS, FUEL_LIMITS
 from epm.schema.settings import SETTINGS
-from epm.schema.system import DEMAND, FUEL_PRICES, TIME, YEARS
-from epm.schema.trade import LINE_LIMITS, MINIMUM_FLOWS
+from epm.schema.system import DEMAND, DEMAND_BY_STEP, FUEL_PRICES, PROFILES, TIME, YEARS, ZONES
+from epm.schema.trade import LINE_LIMITS, LINES, MINIMUM_FLOWS
 
-# The sheets that are read with no regard to any other, and that decide how no other is read.
-_APART = {sheet.name: sheet for sheet in SHEETS if sheet not in (SETTINGS, YEARS, TIME, *STEP_SHEETS)}
-# No figure that an import writes on these can conflict with another, but for a line's limit with a minimum flow.
-_FREE = (FUEL_PRICES, CARBON_PRICE, CAPEX_TRENDS, DEMAND, FUEL_LIMITS, CO2_CAPS, LINE_LIMITS)
+# The sheets whose figures decide how no other sheet is read.
+_APART = {sheet.name: sheet for sheet in SHEETS if sheet not in (SETTINGS, YEARS, TIME)}
+# No figure that an import writes on these can conflict with another.
+_FREE = {FUEL_PRICES, CARBON_PRICE, CAPEX_TRENDS, DEMAND, FUEL_LIMITS, CO2_CAPS}
+# The figures on these can conflict only with each other.
+_NETWORK = {LINES, LINE_LIMITS, MINIMUM_FLOWS}
+
+
+class _Figure(NamedTuple):
+    sheet: Sheet
+    row: int  # among the rows of its table
+    key: Any
+    value: float
 
 
 class Checker:
     def __init__(self, base: Mapping[str, Grid]) -> None:
         self._base = base
-        self._free = {sheet.name for sheet in _FREE if sheet is not LINE_LIMITS or MINIMUM_FLOWS.name not in base}
 
     def check(self, own: Mapping[str, Grid], changed: Sequence[str]) -> None:
         """Raises `InputError` with the errors that the base case does not have too."""
+        if not self._has_sound_figures(own, changed) and (errors := self._new_errors(lambda: _read(own))):
+            raise InputError(errors)
+
+    def _has_sound_figures(self, own: Mapping[str, Grid], changed: Sequence[str]) -> bool:
+        """The short way, for a scenario that changes only figures. Where it finds fault, the whole case is read."""
         try:
             if not all(self._keeps_labels(name, own) for name in changed) or self._base_tables.report.has_errors:
-                _resolve(_read(own))
-            elif self._free.issuperset(changed):
-                self._with_figures([own[name] for name in changed])
-            else:
-                _resolve(self._with_figures([own[name] for name in changed]))
-        except InputError as error:
-            if new := [p for p in error.problems if p.level == "error" and p.message not in self._base_errors]:
-                raise InputError(new) from None
+                return False
+            figures = [figure for name in changed for figure in self._figures(own[name])]
+        except (BadValue, InputError):
+            return False
+        return all(figure.sheet in _FREE for figure in figures) or not self._new_errors(lambda: self._with(figures))
+
+    def _new_errors(self, tables: Callable[[], Tables]) -> list[Problem]:
+        return [error for error in _errors(tables) if error.message not in self._base_errors]
 
     def _keeps_labels(self, name: str, own: Mapping[str, Grid]) -> bool:
         return name in _APART and _labels(own.get(name)) == _labels(self._base.get(name))
 
-    def _with_figures(self, grids: Sequence[Grid]) -> Tables:
-        """The base case's tables, with the figures of sheets that differ from its own in nothing else."""
-        tables = self._base_tables.copy()
-        for grid in grids:
-            sheet = _APART[grid.name]
-            rows = read_table(grid, sheet, tables.units, ".", tables.report).rows
-            tables.report.refuse_if_errors()
-            for row, new in zip(tables[sheet].rows, rows, strict=True):
-                row.values |= {key: value for key, value in new.values.items() if not isinstance(value, str)}
-                row.spread = new.spread
+    def _figures(self, grid: Grid) -> Iterator[_Figure]:
+        """Those that differ from the base case's. Raises `BadValue` for one that its column does not take."""
+        sheet, old = _APART[grid.name], self._base[grid.name].rows
+        table = self._base_tables[sheet]
+        columns = [(key, at, sheet.by_key.get(key) or sheet.value) for key, at in table.positions.items()]
+        for number, row in enumerate(table.rows):
+            cells, before = grid.rows[row.number], old[row.number]
+            for key, at, column in columns if cells != before else ():
+                if column and cells[at] != before[at]:
+                    yield _Figure(sheet, number, key, parse(cells[at], column, "."))
+
+    def _with(self, figures: Sequence[_Figure]) -> Tables:
+        """The base case's tables with these figures. For those of the network alone, the plants are left out."""
+        tables = self._base_tables
+        if {figure.sheet for figure in figures} <= _FREE | _NETWORK:
+            kept = (SETTINGS, YEARS, TIME, ZONES, DEMAND, DEMAND_BY_STEP, PROFILES, *_NETWORK)
+            tables = replace(tables, by_sheet={sheet: own for sheet, own in tables.by_sheet.items() if sheet in kept})
+        tables = tables.copy()
+        for sheet, number, key, value in figures:
+            if sheet in tables.by_sheet:
+                row = tables[sheet].rows[number]
+                (row.values if key in sheet.by_key else row.spread)[key[1] if isinstance(key, tuple) else key] = value
         return tables
 
     @cached_property
@@ -64,11 +91,7 @@ class Checker:
 
     @cached_property
     def _base_errors(self) -> set[str]:
-        try:
-            _resolve(_read(self._base))
-        except InputError as error:
-            return {problem.message for problem in error.problems}
-        return set()
+        return {error.message for error in _errors(lambda: _read(self._base))}
 
 
 def _labels(grid: Grid | None) -> list[Any]:
@@ -81,5 +104,9 @@ def _read(case: Mapping[str, Grid]) -> Tables:
     return read_tables([grid for name, grid in case.items() if name != IMPORT_NOTES], Report(), Path())
 
 
-def _resolve(tables: Tables) -> None:
-    resolve(tables, None, QuickRun(), with_advice=False)
+def _errors(tables: Callable[[], Tables]) -> list[Problem]:
+    try:
+        resolve(tables(), None, QuickRun(), with_advice=False)
+    except InputError as error:
+        return [problem for problem in error.problems if problem.level == "error"]
+    return []

@@ -14,6 +14,7 @@ from epm.importers.scenario_checks import Checker
 from epm.importers.sheets import SEPARATOR, with_warnings
 from epm.importers.source import key_of
 from epm.importers.translate import translate
+from epm.importers.translate.reuse import Reuse
 from epm.inputs.grids import Grid, grid_of
 from epm.inputs.rows import listed
 from epm.inputs.scenarios.swaps import EMPTY
@@ -85,12 +86,15 @@ class _Translator:
 
     def __init__(self, folder: Folder, corrected: bool, base: Case) -> None:
         self._folder, self._corrected, self._base = folder, corrected, base
-        self._checker = Checker(base)
+        self._checker, self._reuse = Checker(base), Reuse()
 
     def absent(self, routes: dict[str, str]) -> list[str]:
-        paths = (path for table, path in routes.items() if key_of(table) not in NO_TABLES and is_for_the_plan(table))
+        paths = (path for table, path in routes.items() if self._is_needed(table))
         is_flat = self._folder.dialect.layout == "flat"
         return [path for path in paths if not find_routed(self._folder.folder, path, is_flat)]
+
+    def _is_needed(self, table: str) -> bool:
+        return key_of(table) not in NO_TABLES and is_for_the_plan(table) and not self._folder.may_lack(table)
 
     def case(self, routes: dict[str, str]) -> Case:
         """Raises `InputError` if the scenario is broken."""
@@ -98,10 +102,11 @@ class _Translator:
             return self._base
         folder = self._folder.rerouted(routes)
         try:
-            own = {grid.name: grid for grid in with_warnings(translate(folder, self._corrected), folder.report)}
+            grids = translate(folder, self._corrected, self._reuse)
         finally:
             refuse_if_lacking(folder)
         folder.report.refuse_if_errors()
+        own = {grid.name: grid for grid in with_warnings(grids, folder.report)}
         self._checker.check(own, _changed(self._base, own))
         return own
 

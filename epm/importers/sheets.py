@@ -70,6 +70,13 @@ class Sheets:
         for (year, *labels), spread in sorted(rows.items(), key=lambda row: (row[0][0] or 0, -len(row[0]))):
             self.add(sheet, origin, spread, year=year, **dict(zip(("season", "day", "step"), labels, strict=False)))
 
+    def take_in(self, other: "Sheets") -> None:
+        for sheet, rows in other._rows.items():
+            self._rows[sheet] += rows
+        for note, subjects in other._notes.items():
+            self._notes[note] |= subjects
+        self._in_full |= other._in_full
+
     def column(self, sheet: Sheet, key: str) -> list[Any]:
         """What has been written in a column so far."""
         return [row.get(sheet.by_key[key].name) for _, row in self._rows.get(sheet, ())]

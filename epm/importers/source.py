@@ -18,6 +18,7 @@ from epm.schema.columns import header_key, label_key
 
 _NOT_AVAILABLE = {"nan", "na", "n/a", "#n/a", "null", "none"}
 _NOTHING = re.compile(r"\s*(0+([.,]0*)?%?|nan)\s*", re.IGNORECASE)
+_PLAIN = re.compile(r"\d{1,9}(\.\d*)?")
 _SAMPLE = 20  # rows
 
 
@@ -203,6 +204,8 @@ class Record:
         self.table.asked.add(position)
         self.is_used = True
         cell = self.cells[position] if position < len(self.cells) else None
+        if isinstance(cell, str) and self.table.decimal == "." and _PLAIN.fullmatch(cell):  # most cells
+            return float(cell)
         if is_blank(cell) or (isinstance(cell, str) and cell.strip().lower() in _NOT_AVAILABLE):
             return None
         try:

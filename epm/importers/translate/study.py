@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Collection, Iterable, Mapping
+from copy import copy
 from dataclasses import replace
 from functools import lru_cache
 from itertools import compress
@@ -40,6 +41,12 @@ def _much_like(label: str, names: tuple[str, ...]) -> str | None:
     return nearest(label, filter(None, names), cutoff=0.9)
 
 
+def near_peak(demand: Array, threshold: float) -> Array:
+    """1 in the steps in which demand is within this share of its year's peak, and else 0."""
+    peak = demand.max(axis=1, keepdims=True)
+    return np.array(peak - demand < threshold * peak, dtype=float)
+
+
 class Source(Protocol):
     """The tables of a study, under their version 9 names."""
 
@@ -63,14 +70,7 @@ class Study:
     def __init__(self, source: Source, corrected: bool) -> None:
         self.source, self.corrected, self.report = source, corrected, source.report
         self.dialect = source.dialect
-        self.tables_read: set[str] = set()
-        self.tables_opened: list[SourceTable] = []
-        self.settings_read: set[str] = set()
-        self.records_kept: list[Record] = []
-        # The tables that lose rows to each unknown name, and whether it stands for a zone or country.
-        self.dropped: dict[tuple[bool, str], dict[str, None]] = {}
-        self._steps_checked: set[str] = set()
-        self._spellings: dict[tuple[str, str], str] = {}
+        self._start_account()
         self.settings = by_new_key(self.table("pSettings").records(2))
         self.years = self._years()
         self.out = Sheets(self.years, source.titles)
@@ -102,14 +102,54 @@ class Study:
                     "Every study needs it, with a header in its first row.",
                 )
         self.report.refuse_if_errors()
+        self.frame = list(self.tables_asked)  # on which every part depends
+
+    def _start_account(self) -> None:
+        self.tables_read: set[str] = set()
+        self.tables_asked: list[tuple[str, SourceTable]] = []
+        self.settings_read: set[str] = set()
+        self.records_kept: list[Record] = []
+        # The tables that lose rows to each unknown name, and whether it stands for a zone or country.
+        self.dropped: dict[tuple[bool, str], dict[str, None]] = {}
+        self._steps_checked: set[str] = set()
+        self._spellings: dict[tuple[str, str], str] = {}
+        self._setting_values: dict[str, float] = {}
+
+    def part(self) -> "Study":
+        """The same study, with nothing read, written or spelt yet."""
+        part = copy(self)
+        part._start_account()
+        part.out = Sheets(self.years, self.source.titles)
+        return part
+
+    def take_in(self, part: "Study") -> None:
+        """Add what a part has read and written, as if that had been done here."""
+        self.tables_read |= part.tables_read
+        self.tables_asked += part.tables_asked
+        self.settings_read |= part.settings_read
+        self.records_kept += part.records_kept
+        for name, tables in part.dropped.items():
+            self.dropped.setdefault(name, {}).update(tables)
+        self._steps_checked |= part._steps_checked
+        self._spellings = part._spellings | self._spellings
+        self.out.take_in(part.out)
+
+    @property
+    def tables_opened(self) -> list[SourceTable]:
+        return [table for _, table in self.tables_asked]
 
     def table(self, name: str) -> SourceTable:
         self.tables_read.add(label_key(name))
-        self.tables_opened.append(table := self.source.table(name))
+        self.tables_asked.append((name, table := self.source.table(name)))
         return table
 
     def setting(self, name: str) -> float:
         """Blank is 0."""
+        if name not in self._setting_values:
+            self._setting_values[name] = self._read_setting(name)
+        return self._setting_values[name]
+
+    def _read_setting(self, name: str) -> float:
         self.settings_read.add(label_key(name))
         if name in self.dialect.always_on or is_implied(name, self.settings):
             return 1.0

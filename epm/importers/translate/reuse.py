@@ -1,0 +1,44 @@
+"""The slow parts of a translation, done once for all the scenarios that give them the same tables."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, TypeVar
+
+from epm.importers.source import SourceTable
+from epm.importers.translate.study import Study
+
+T = TypeVar("T")
+
+
+@dataclass
+class _Done:
+    part: Study  # with only what the work has read and written
+    tables: list[tuple[str, SourceTable]]  # all that it depends on, in the order in which they were asked for
+    attributes: list[tuple[SourceTable, set[str], set[str]]]  # given and used
+    result: Any
+
+
+class Reuse:
+    def __init__(self) -> None:
+        self._done: dict[Any, list[_Done]] = defaultdict(list)
+
+    def run(self, study: Study, name: str, work: Callable[[Study], T], serves: Callable[[T], bool]) -> T:
+        """`serves` says whether an earlier result holds for what the work takes besides tables. Do not change one."""
+        earlier, table = self._done[name, *study.source.titles.items()], cache(study.source.table)
+        # The comparison stops at the first table that differs, so it opens none that the work would not.
+        alike = (each for each in earlier if all(table(key).grid == old.grid for key, old in each.tables))
+        done = next((each for each in alike if serves(each.result)), None)
+        if not done:
+            part = study.part()
+            result = work(part)
+            attributes = [(t, set(t.attributes_given), set(t.attributes_used)) for t in part.tables_opened]
+            done = _Done(part, [*study.frame, *part.tables_asked], attributes, result)
+            if not study.report.has_errors:
+                earlier.append(done)
+        for own, attributes_given, attributes_used in done.attributes:
+            own.reporting_to(study.report).attributes_given |= attributes_given
+            own.attributes_used |= attributes_used
+        study.take_in(done.part)
+        return done.result

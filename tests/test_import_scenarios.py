@@ -1,0 +1,86 @@
+"""An import spares its scenarios work, and must give each what it would get alone."""
+
+import pytest
+from v9 import ONE_COUNTRY, plant, write
+
+from epm.api.sources import read_source
+from epm.importers import translate
+from epm.importers.folder import Reading
+from epm.inputs.rows import Report
+
+DEMAND = "z,q,d,y,t1,t2\nNorth,Q1,d1,2030,"
+LIMITS = "from,to,q,2030\nNorth,South,Q1,"
+
+
+def study(tmp_path, **tables):
+    return write(
+        tmp_path,
+        plant("Gas", HeatRate=8, MinGenShareAllHours=0.4, Colour=3, RampUpRate=0.5),
+        plant("Sun", tech="PV"),
+        settings={"sPeakLoadProximityThreshold": 0.1, "fApplyMinGenShareAllHours": 1},
+        zones=ONE_COUNTRY,
+        demand=[100, 50],
+        pVREProfile=["z,tech,q,d,t1,t2", "North,PV,Q1,d1,0.2,0.6"],
+        pAvailability=["g,Q1", "Gas,0.9", "Gone,0.5"],
+        pFuelPrice=["c,f,2030", "Alba,Gas,4"],
+        pTransferLimit=(LIMITS + "50").split(),
+        pMinImport=["from,to,2030", "North,South,30"],
+        **tables,
+    )
+
+
+def imported(folder, *scenarios):
+    """The rows of each sheet. The scenarios, each a table and its text or None, are named S0, S1 and so on."""
+    index = [["paramNames", *(f"S{at}" for at in range(len(scenarios)))]]
+    for at, (table, text) in enumerate(scenarios):
+        index.append([table, *[""] * at, f"{at}.csv"])
+        if text:
+            (folder / f"{at}.csv").write_text(text)
+    (folder / "scenarios.csv").write_text("\n".join(map(",".join, index)))
+    return {grid.name: grid.rows for grid in read_source(folder, Reading(), Report(), with_scenarios=True)[0]}
+
+
+def kept(sheets):
+    return {row[0] for row in sheets.get("Scenarios", [])[1:]}
+
+
+def test_plants_are_translated_again_only_if_their_tables_or_the_peak_steps_change(tmp_path, monkeypatch):
+    scenarios = [
+        ("pFuelPrice", "c,f,2030\nAlba,Gas,5"),
+        ("pFuelPrice", "c,f,2030\nAlba,Gas,6"),
+        ("pDemandData", DEMAND + "200,100"),
+        ("pDemandData", DEMAND + "50,100"),
+        ("pAvailability", "g,Q1\nGas,0.8"),
+        ("y", "y\n2030\n2031"),
+        ("pTransferLimit", LIMITS + "40"),
+    ]
+    folder, calls, whole = study(tmp_path), [], translate.write_plants
+    monkeypatch.setattr(translate, "write_plants", lambda *given: calls.append(1) or whole(*given))
+    quick = imported(folder, *scenarios)
+    assert len(kept(quick)) == 7
+    assert len(calls) == 5  # the base case, the first scenario, the moved peak, availability and years
+
+    monkeypatch.setattr(translate.Reuse, "run", lambda self, study, name, work, serves: work(study))
+    assert quick == imported(folder, *scenarios)
+
+
+@pytest.mark.parametrize(
+    "table, sound, broken, words",
+    [
+        ("pTransferLimit", LIMITS + "30", LIMITS + "29", "must send 30 MW"),
+        ("pAvailability", "g,Q1\nGas,0.5", "g,Q1\nGas,-0.5", "-0.5"),
+        ("pAvailability", "g,Q1\nGas,0.4", "g,Q1\nGas,0.3", "above what is available"),
+    ],
+)
+def test_figures_that_conflict_with_the_base_case_leave_a_scenario_out(tmp_path, table, sound, broken, words):
+    sheets = imported(study(tmp_path), (table, broken), (table, sound))
+    assert kept(sheets) == {"S1"}
+    assert any("S0 is left out" in row[2] and words in row[2] for row in sheets["Import notes"])
+
+
+def test_an_optional_table_that_a_scenario_routes_to_an_absent_file_is_empty(tmp_path):
+    folder = study(tmp_path, pMaxShareGenerationByTech=["z,tech,f,2030", "North,ST,Gas,0.9"])
+    sheets = imported(folder, ("pMaxShareGenerationByTech", None), ("pFuelPrice", None))
+    assert kept(sheets) == {"S0"}
+    assert [row[3] for row in sheets["Scenarios"][1:]] == ["empty"]
+    assert any("S0" in row[2] and "read as empty" in row[2] and row[3] == "0.csv" for row in sheets["Import notes"])
