@@ -42,6 +42,25 @@ def test_beta_charges_an_existing_plant_that_has_no_trajectory(tmp_path, default
     assert solved(folder, corrected=corrected).npv == close(pays * 100 * PAID)
 
 
+@pytest.mark.parametrize("factor, years_paid", [(None, 10), (0.5, 15)])
+def test_a_later_beta_store_is_built_whole_in_the_next_model_year(tmp_path, factor, years_paid):
+    """It stands in 2035 and 2040, which weigh five years each. Its units do not divide its power."""
+    dates = {"StYr": 2032, "RetrYr": 2041, "DescreteCap": 1, "UnitSize": 30}
+    battery = store(**dates, Capex=1, Life=20, CapacityMWh=400, CapexMWh=100, FixedOMMWh=7)
+    trajectory = ["g,2035", *[f"Battery,{factor}"] * bool(factor)]
+    folder = beta(tmp_path, plant("Gas"), battery, years=(2030, 2035, 2040, 2045), pCapexTrajectories=trajectory)
+    capital = (100 * 1e6 + 400 * 1e5) * annuity(20) * (factor or 1)
+    assert solved(folder).npv == close(capital * years_paid + 100 * 7 * 10)
+
+
+def test_beta_fills_in_no_hydro_values_whatever_the_settings_say(tmp_path):
+    switches = ("EPM_FILL_HYDRO_AVAILABILITY", "EPM_FILL_ROR_FROM_AVAILABILITY", "EPM_FILL_HYDRO_CAPEX")
+    river, shares = plant("River", tech="ROR"), ["g,Q1", "River,0.5"]
+    results = solved(beta(tmp_path, river, settings=dict.fromkeys(switches, 1), pAvailability=shares))
+    assert results.npv == close(100 * HOURS * VOLL)
+    assert all(switch in " ".join(results.warnings) for switch in switches)
+
+
 def test_beta_fills_blanks_from_the_zones_default_and_keeps_a_zero(tmp_path):
     folder = beta(
         tmp_path,

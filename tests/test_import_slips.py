@@ -30,6 +30,7 @@ def warnings(folder):
         ({"pDemandData": [*DEMAND, "North,Q1,dl,2030,9"]}, "dropped: dl (in pDemandData)"),
         ({"pDemandData": [*DEMAND, "North,Q1,d1,203O,9"]}, "dropped: 203O (in pDemandData)"),
         ({"pDemandData": [*DEMAND, "North,Q1,d1,2300,9", "North,Q1,d1,2301,9"]}, "rows 2300-2301 (not model years)"),
+        ({"pHours": ["q,d,t1", "Q1,d1,8000", "Q1,d2,760"]}, "demand is missing in them: North Q1 d2"),
         ({"zones": TWO_COUNTRIES}, "have no demand. South"),
         ({"settings": RESERVE, "pPlanningReserveMargin": ["Alba,0.2"]}, "header above it: Alba"),
         ({"settings": RESERVE, "pPlanningReserveMargin": ["c,value", "Alba,15"]}, "15 is taken as 1,500 %"),

@@ -41,6 +41,7 @@ class Dialect:
     committed: Literal["built", "free", "optional", "existing"] = "built"
     trajectories_need_switch: bool = False  # the capex trajectories of plants apply only with Captraj
     closes_without_retirement_year: bool = True  # an existing plant with no RetrYr may close at will
+    fills_hydro: bool = True  # with the means of other plants, where the settings ask for it
     ignores_second_fuels: bool = True
     availability_scales_profile: bool = True
     sums_credits: bool = True

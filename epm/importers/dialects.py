@@ -100,6 +100,7 @@ BETA = Dialect(
     always_on=("fEnableCapacityExpansion",),
     fills_years=False,
     minimum_output_days="relevant",
+    fills_hydro=False,
     committed="existing",
     ignores_second_fuels=False,
     availability_scales_profile=False,

@@ -8,7 +8,7 @@ from epm.importers.files import is_for_the_plan
 from epm.importers.old_settings import overruling
 from epm.importers.source import Record, SourceTable, is_year, key_of
 from epm.importers.translate.study import Study
-from epm.importers.translate.unmatched import YEAR_AT, tell_unmatched
+from epm.importers.translate.unmatched import YEAR_AT, tell_lacking_days, tell_unmatched
 from epm.inputs.grids import cell_at
 from epm.inputs.values import nearest
 from epm.schema.columns import label_key
@@ -54,6 +54,7 @@ _TECHNOLOGY_AT = {
 
 
 def tell_leftovers(study: Study) -> None:
+    tell_lacking_days(study)
     tell_unmatched(study)
     _tell_tables(study)
     _tell_settings(study)

@@ -85,7 +85,7 @@ def read_units(study: Study) -> list[Unit]:
         if unit.is_store and unit.technology not in STORES:
             message = "These are in the storage table, so they are read as stores, though their technology is not one."
             study.out.warn("pStorageDataInput", message, unit.name)
-    if study.setting("EPM_FILL_HYDRO_CAPEX"):
+    if study.dialect.fills_hydro and study.setting("EPM_FILL_HYDRO_CAPEX"):
         _fill_hydro_capex(study, units)
     ordinary, storing = Defaults(study, "pGenDataInput"), Defaults(study, "pStorageDataInput")
     for unit in units:

@@ -14,6 +14,10 @@ _DAY_AT = {
     **dict.fromkeys(("pDemandProfile", "pDemandData", "pVREgenProfile", "pTradePrice"), 2),
     "pVREProfile": 3,
 }
+_WITH_NO_ROW = {
+    **dict.fromkeys(("pDemandProfile", "pDemandData"), "demand is missing"),
+    "pVREProfile": "some plants produce nothing",
+}
 YEAR_AT = {
     **dict.fromkeys(("pCarbonPrice", "pEmissionsTotal", "pSpinningReserveReqSystem"), 0),
     **dict.fromkeys(("pMaxAnnualExternalTradeShare", "pMaxAnnualInternalTradeShare"), 0),
@@ -41,6 +45,19 @@ def tell_unmatched(study: Study) -> None:
             else "Rows for seasons, days, years, fuels, plants and other names that are not in the study are dropped:"
         )
         study.out.list_unused(DROPPED, message, f"{', '.join(labels)} (in {', '.join(titles)})")
+
+
+def tell_lacking_days(study: Study) -> None:
+    """Those for which a series in use has no row, whether it was mistyped or left out."""
+    days_of: dict[tuple[str, ...], set[tuple[str, ...]]] = defaultdict(set)
+    for record in study.records_kept:
+        if (name := record.table.name) in _WITH_NO_ROW and record.is_used:
+            at = _DAY_AT[name]
+            days_of[name, *record.keys[: at - 1], *record.keys[at + 1 :]].add(record.keys[at - 1 : at + 1])
+    for (name, zone, *_), days in days_of.items():
+        for day in (record for keys, record in study.days.items() if keys not in days and record.filled):
+            message = f"It has no row for these days, so {_WITH_NO_ROW[name]} in them:"
+            study.out.warn(name, message, " ".join((study.zones[zone], *day.labels)))
 
 
 def _unknown_times(study: Study) -> Iterator[tuple[str, Record]]:

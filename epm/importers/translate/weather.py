@@ -29,9 +29,9 @@ class Weather:
         self._seasonal = {name: values for name, values in given.items() if not np.isnan(values).all()}
         self._defaults = Defaults(study, "pAvailability")
         self._evolution = self._own_rows("pEvolutionAvailability", 1, names)
-        if study.setting("EPM_FILL_HYDRO_AVAILABILITY"):
+        if study.dialect.fills_hydro and study.setting("EPM_FILL_HYDRO_AVAILABILITY"):
             self._fill_hydro(units)
-        if study.setting("EPM_FILL_ROR_FROM_AVAILABILITY"):
+        if study.dialect.fills_hydro and study.setting("EPM_FILL_ROR_FROM_AVAILABILITY"):
             self._rivers_to_profiles(units)
 
     def _own_rows(self, table: str, keys: int, *known: Mapping[str, str]) -> dict[Keys, Record]:
