@@ -7,7 +7,7 @@ import numpy as np
 
 from epm.case.time import Array
 from epm.importers.source import Record, YearRule
-from epm.importers.translate.study import Keys, Study
+from epm.importers.translate.study import Keys, Study, near_peak
 from epm.importers.translate.units import RESERVOIR, RIVER, Defaults, Unit
 
 _EVOLUTION = YearRule(filled=True, keeps_single=True)
@@ -165,5 +165,4 @@ class Weather:
         )
         if study.corrected:
             return None
-        peak = self.system_demand.max(axis=1, keepdims=True)
-        return (peak - self.system_demand < threshold * peak) @ profile * profile.mean()
+        return near_peak(self.system_demand, threshold) @ profile * profile.mean()
