@@ -1,9 +1,10 @@
 """An import spares its scenarios work, and must give each what it would get alone."""
 
 import pytest
-from v9 import ONE_COUNTRY, plant, write
+from v9 import ONE_COUNTRY, candidate, plant, write
 
-from epm.api.sources import read_source
+import epm
+from epm.api.sources import base_of_import, read_source
 from epm.importers import translate
 from epm.importers.folder import Reading
 from epm.inputs.rows import Report
@@ -17,6 +18,7 @@ def study(tmp_path, **tables):
         tmp_path,
         plant("Gas", HeatRate=8, MinGenShareAllHours=0.4, Colour=3, RampUpRate=0.5),
         plant("Sun", tech="PV"),
+        candidate("New"),
         settings={"sPeakLoadProximityThreshold": 0.1, "fApplyMinGenShareAllHours": 1},
         zones=ONE_COUNTRY,
         demand=[100, 50],
@@ -84,3 +86,21 @@ def test_an_optional_table_that_a_scenario_routes_to_an_absent_file_is_empty(tmp
     assert kept(sheets) == {"S0"}
     assert [row[3] for row in sheets["Scenarios"][1:]] == ["empty"]
     assert any("S0" in row[2] and "read as empty" in row[2] and row[3] == "0.csv" for row in sheets["Import notes"])
+
+
+def test_the_base_case_of_an_import_is_read_without_the_sheets_of_its_scenarios(tmp_path):
+    folder = study(tmp_path)
+    imported(folder, ("pAvailability", "g,Q1\nGas,0.5"))
+    written = epm.import_study(folder, tmp_path / "imported.xlsx")
+    quick, whole = base_of_import(written), epm.read(written)
+    assert (quick.fingerprint, quick.problems) == (whole.fingerprint, whole.problems)
+
+
+def test_scenarios_that_share_a_sheet_are_each_judged_by_their_other_figures_too(tmp_path):
+    folder = study(tmp_path, pCapexTrajectories=["g,2030", "New,0.5"])
+    imported(folder, ("pAvailability", "g,Q1\nGas,0.5"), ("pCapexTrajectories", "g,2030\nNew,-0.5"))
+    (folder / "scenarios.csv").write_text(
+        "paramNames,A,B,C\npAvailability,0.csv,0.csv,0.csv\npCapexTrajectories,,1.csv"
+    )
+    grids = read_source(folder, Reading(), Report(), with_scenarios=True)[0]
+    assert kept({grid.name: grid.rows for grid in grids}) == {"A", "C"}

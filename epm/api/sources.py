@@ -18,7 +18,7 @@ from epm.inputs.grids import Grid, as_grid
 from epm.inputs.quick_run import QuickRun
 from epm.inputs.rows import Report
 from epm.inputs.scenarios import Study
-from epm.inputs.workbooks import SUFFIXES, read_workbook
+from epm.inputs.workbooks import SUFFIXES, read_workbook, sheet_names
 from epm.schema.columns import label_key
 from epm.schema.scenarios import BASE
 
@@ -57,6 +57,12 @@ def open_study(
     if not is_imported:
         _refuse_import_options(path, reading)
     return Study(grids, report, path, quick)
+
+
+def base_of_import(path: Path) -> Case:
+    """The sheets of its scenarios, which may be most of the workbook, have been checked on their way in."""
+    sheets = [name for name in sheet_names(path) if not name.startswith("#")]
+    return Study(read_workbook(path, only=sheets or None), Report(), path, QuickRun()).base()
 
 
 def left_out_scenarios(case: Case) -> list[Problem]:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from epm.case.problems import InputError, refusal
-from epm.importers.routes import find_file, find_routed
+from epm.importers.routes import find_file, find_routed, first_file
 from epm.importers.sheets import Sheets
 from epm.importers.source import SourceTable, tidy
 from epm.inputs.csv_files import is_table, read_csv
@@ -30,7 +30,7 @@ def scenario_list(folder: "Folder") -> Path | None:
     flat = ("scenarios_specification.csv", "../scenarios_specification.csv") if folder.dialect.layout == "flat" else ()
     # One beside a flat index may belong to another layout.
     shared = ("../scenarios.csv",) if folder.is_config_above and not flat else ()
-    return next(filter(None, (find_file(folder.folder, name) for name in (*flat, "scenarios.csv", *shared))), None)
+    return first_file(folder.folder, *flat, "scenarios.csv", *shared)
 
 
 def scenarios_in(path: Path) -> Iterator[tuple[str, dict[str, str]]]:

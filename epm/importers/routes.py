@@ -43,7 +43,7 @@ def find_study(path: Path) -> Home | None:
     """`path` may be a config file, a study's folder, or a folder above that which holds no other study."""
     if path.is_file():
         return _home_of(path) if path.suffix.lower() == ".csv" else None
-    if find_file(path, "pScalars.csv") and (index := _here_or_above(path, FLAT_INDEX)):
+    if find_file(path, "pScalars.csv") and (index := first_file(path, FLAT_INDEX, f"../{FLAT_INDEX}")):
         return Home(index, path)
     if config := find_file(path, "config.csv"):
         home = _home_of(config)
@@ -53,7 +53,8 @@ def find_study(path: Path) -> Home | None:
         return Home(shared, path)  # those inside are its variants
     if not found and _is_study(path):
         return Home(_config_above(path), path)
-    return _the_only(path, found or _studies_in(path if path.name == "input" else path / "input"))
+    only = _the_only(path, found or _studies_in(path if path.name == "input" else path / "input"))
+    return find_study(only) if only else None
 
 
 def _serves(config: Path, study: Path) -> bool:
@@ -85,10 +86,6 @@ def _config_above(study: Path) -> Path:
     raise refusal(study, f"This World Bank study lacks {name}, which routes its tables.", "Restore it.")
 
 
-def _here_or_above(folder: Path, name: str) -> Path | None:
-    return find_file(folder, name) or find_file(folder, f"../{name}")
-
-
 def _home_of(config: Path) -> Home:
     """A config file is in its study, unless the years that it routes are not there and a study lies below it."""
     routes, folder = routes_in(config, Report()), config.parent
@@ -98,12 +95,11 @@ def _home_of(config: Path) -> Home:
         inner = [each for each in inner if find_file(each, "pScalars.csv")]
     elif find_file(folder, years.path):
         inner = []
-    _refuse_several(config, inner)
-    return Home(config, inner[0] if inner else folder)
+    return Home(config, _the_only(config, inner) or folder)
 
 
 def _is_study(folder: Path) -> bool:
-    return any(find_file(folder, name) for name in ("pSettings.csv", "pScalars.csv", "zcmap.csv"))
+    return bool(first_file(folder, "pSettings.csv", "pScalars.csv", "zcmap.csv"))
 
 
 def _studies_in(folder: Path) -> list[Path]:
@@ -111,14 +107,10 @@ def _studies_in(folder: Path) -> list[Path]:
     return [each for each in inner if each.is_dir() and (_is_study(each) or find_file(each, "config.csv"))]
 
 
-def _the_only(path: Path, found: list[Path]) -> Home | None:
-    _refuse_several(path, found)
-    return find_study(found[0]) if found else None
-
-
-def _refuse_several(path: Path, found: list[Path]) -> None:
+def _the_only(path: Path, found: list[Path]) -> Path | None:
     if len(found) > 1:
         raise refusal(path, "The folder holds several studies.", f"Name one of: {listed(found)}.")
+    return found[0] if found else None
 
 
 def find_file(folder: Path, relative: str) -> Path | None:
@@ -126,21 +118,23 @@ def find_file(folder: Path, relative: str) -> Path | None:
     if Path(relative).is_absolute():
         return Path(relative) if Path(relative).is_file() else None
     for part in PureWindowsPath(relative).parts:
-        entries = sorted(folder.iterdir()) if folder.is_dir() else []
-        matches = (
-            [folder / part] if part == ".." else [entry for entry in entries if key_of(entry.name) == key_of(part)]
-        )
-        if not matches:
+        names = ["..", *(entry.name for entry in folder.iterdir())] if folder.is_dir() else []
+        alike = (name for name in sorted(names) if key_of(name) == key_of(part))
+        if not (name := part if part in names else next(alike, None)):
             return None
-        folder = next((match for match in matches if match.name == part), matches[0])
+        folder /= name
     return folder if folder.is_file() else None
+
+
+def first_file(folder: Path, *paths: str) -> Path | None:
+    return next(filter(None, (find_file(folder, path) for path in paths)), None)
 
 
 def find_routed(folder: Path, route: str, is_flat: bool) -> Path | None:
     """The paths of a flat index start above the study, and may be stale, so their last parts are tried too."""
     parts = PureWindowsPath(route).parts
     tails = ("/".join(parts[at:]) for at in range(1, len(parts) if is_flat else 0))
-    return next(filter(None, (find_file(folder, path) for path in (route, *tails))), None)
+    return first_file(folder, route, *tails)
 
 
 def routes_in(config: Path, report: Report) -> dict[str, Route]:

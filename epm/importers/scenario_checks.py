@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -39,27 +40,33 @@ class _Figure(NamedTuple):
 class Checker:
     def __init__(self, base: Mapping[str, Grid]) -> None:
         self._base = base
+        self._sound: list[dict[str, Grid | None]] = []  # of each scenario that passed, the sheets that may conflict
 
     def check(self, own: Mapping[str, Grid], changed: Sequence[str]) -> None:
         """Raises `InputError` with the errors that the base case does not have too."""
-        if not self._has_sound_figures(own, changed) and (errors := self._new_errors(lambda: _read(own))):
+        figures = {name: found for name in changed if (found := self._figures_in(name, own)) is not None}
+        bound = {name: own.get(name) for name in changed if name not in figures or _APART[name] not in _FREE}
+        if not bound or bound in self._sound:
+            return
+        # Where the short way finds fault, the whole case is read, to tell all that is wrong.
+        is_short = len(figures) == len(changed) and not self._new_errors(
+            lambda: self._with([*chain(*figures.values())])
+        )
+        if not is_short and (errors := self._new_errors(lambda: _read(own))):
             raise InputError(errors)
+        self._sound.append(bound)
 
-    def _has_sound_figures(self, own: Mapping[str, Grid], changed: Sequence[str]) -> bool:
-        """The short way, for a scenario that changes only figures. Where it finds fault, the whole case is read."""
+    def _figures_in(self, name: str, own: Mapping[str, Grid]) -> list[_Figure] | None:
+        """None unless the sheet differs from the base case's only in figures, and its columns take them."""
+        if name not in _APART or _labels(own.get(name)) != _labels(self._base.get(name)):
+            return None
         try:
-            if not all(self._keeps_labels(name, own) for name in changed) or self._base_tables.report.has_errors:
-                return False
-            figures = [figure for name in changed for figure in self._figures(own[name])]
+            return None if self._base_tables.report.has_errors else list(self._figures(own[name]))
         except (BadValue, InputError):
-            return False
-        return all(figure.sheet in _FREE for figure in figures) or not self._new_errors(lambda: self._with(figures))
+            return None
 
     def _new_errors(self, tables: Callable[[], Tables]) -> list[Problem]:
         return [error for error in _errors(tables) if error.message not in self._base_errors]
-
-    def _keeps_labels(self, name: str, own: Mapping[str, Grid]) -> bool:
-        return name in _APART and _labels(own.get(name)) == _labels(self._base.get(name))
 
     def _figures(self, grid: Grid) -> Iterator[_Figure]:
         """Those that differ from the base case's. Raises `BadValue` for one that its column does not take."""

@@ -35,6 +35,7 @@ def _error_in(cell: Any) -> Any:
     return cell if not isinstance(cell, str) or cell.strip().lower() in _NOT_AVAILABLE else spelt_error(cell)
 
 
+@lru_cache(maxsize=1 << 14, typed=True)
 def key_of(cell: Any) -> str:
     return label_key(tidy(cell))
 
