@@ -62,7 +62,7 @@ def test_plants_are_translated_again_only_if_their_tables_or_the_peak_steps_chan
     assert len(kept(quick)) == 7
     assert len(calls) == 5  # the base case, the first scenario, the moved peak, availability and years
 
-    monkeypatch.setattr(translate.Reuse, "run", lambda self, study, name, work, serves: work(study))
+    monkeypatch.setattr(translate.Reuse, "run", lambda self, study, name, work, serves=None: work(study))
     assert quick == imported(folder, *scenarios)
 
 

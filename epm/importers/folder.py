@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping
 from copy import copy
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import NamedTuple
 
 from epm.case.problems import InputError, Level, refusal
 from epm.importers import dialects
@@ -33,6 +34,12 @@ class Reading:
     dialect: str | None = None
 
 
+class _Presented(NamedTuple):
+    table: SourceTable
+    made_from: list[tuple[tuple[str, bool], Grid]]
+    notes: list[tuple[str, str, str, Level]]
+
+
 class Folder:
     """Reads a table only when asked, since a config may name files that are absent and never needed."""
 
@@ -47,6 +54,8 @@ class Folder:
         self._is_scenario = False
         self._paths: dict[tuple[str, Route | None], Path | None] = {}
         self._tables: dict[tuple[str, Path], SourceTable] = {}
+        self._presented: dict[tuple[str, bool], _Presented] = {}  # the last of each
+        self._asked: list[tuple[str, bool]] = []  # the arguments of `as_written`
         routes = routes_in(self.config, report)
         self.routes = {key: route for key, route in routes.items() if key not in NO_TABLES}
         if not is_config(self.config, routes, self.folder):
@@ -145,7 +154,21 @@ class Folder:
 
     def table(self, name: str, needed: bool = True) -> SourceTable:
         """A table by its version 9 name, in its version 9 layout."""
-        return presented(self, name, needed) or self.as_written(name, needed)
+        return self._in_new_layout(name, needed) or self.as_written(name, needed)
+
+    def _in_new_layout(self, name: str, needed: bool) -> SourceTable | None:
+        """It is put together again only if it would be from other files."""
+        old = self._presented.get((name, needed))
+        if old and all(self.as_written(*asked).grid == grid for asked, grid in old.made_from):
+            self.notes += old.notes
+            table = SourceTable(old.table.name, old.table.grid, self.report, places=old.table.places)
+            table.decimal = old.table.decimal
+            return table
+        self._asked, notes = [], len(self.notes)
+        if (new := presented(self, name, needed)) and not self.report.has_errors:
+            made_from = [(asked, self.as_written(*asked).grid) for asked in list(self._asked)]
+            self._presented[name, needed] = _Presented(new, made_from, self.notes[notes:])
+        return new
 
     def path_of(self, name: str) -> Path | None:
         """The file of a table, by its version 9 name or by the study's own."""
@@ -163,6 +186,7 @@ class Folder:
 
     def as_written(self, name: str, needed: bool = True) -> SourceTable:
         """A table by its version 9 name or by the study's own, in the study's layout."""
+        self._asked.append((name, needed))
         route, path = self.routes.get(key_of(self.titles.get(name, name))), self.path_of(name)
         if needed and path:
             self.opened.add(path)

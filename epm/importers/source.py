@@ -225,6 +225,7 @@ class Record:
         return dict(self._by_year)
 
 
+@lru_cache(maxsize=1 << 12)
 def is_year(text: str) -> bool:
     return re.fullmatch(r"\d{4}", text) is not None
 

@@ -42,9 +42,9 @@ class _Plants(NamedTuple):
 def translate(source: Source, corrected: bool, reuse: Reuse | None = None) -> list[Grid]:
     """`reuse` is shared by the scenarios of one study."""
     study, reuse = Study(source, corrected), reuse or Reuse()
-    profiles: dict[str, Array] = {}
     write_frame(study)
-    system_demand = sum(write_demand(study, profiles).values(), start=np.zeros((len(study.years), len(study.steps))))
+    system_demand, shapes = reuse.run(study, "demand", _write_demand)
+    profiles = dict(shapes)
     units = _write_plants(study, profiles, system_demand, reuse)
     write_fuels(study, units, write_hydrogen(study))
     write_retrofits(study, units)
@@ -59,6 +59,11 @@ def translate(source: Source, corrected: bool, reuse: Reuse | None = None) -> li
     tell_leftovers(study)
     source.add_notes(study.out, study.tables_read)
     return study.out.grids()
+
+
+def _write_demand(study: Study) -> tuple[Array, dict[str, Array]]:
+    profiles: dict[str, Array] = {}
+    return sum(write_demand(study, profiles).values(), start=np.zeros((len(study.years), len(study.steps)))), profiles
 
 
 def _write_plants(study: Study, profiles: dict[str, Array], demand: Array, reuse: Reuse) -> list[Unit]:

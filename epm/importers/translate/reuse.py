@@ -7,7 +7,7 @@ from functools import cache
 from typing import Any, TypeVar
 
 from epm.importers.source import SourceTable
-from epm.importers.translate.study import Study
+from epm.importers.translate.study import FRAME, Source, Study
 
 T = TypeVar("T")
 
@@ -15,26 +15,44 @@ T = TypeVar("T")
 @dataclass
 class _Done:
     part: Study  # with only what the work has read and written
-    tables: list[tuple[str, SourceTable]]  # all that it depends on, in the order in which they were asked for
+    tables: list[tuple[str, bool, SourceTable]]  # all that it depends on, in the order in which they were asked for
     attributes: list[tuple[SourceTable, set[str], set[str]]]  # given and used
     result: Any
+
+
+class _Watched:
+    """A source that lists the tables that are asked of it."""
+
+    def __init__(self, source: Source) -> None:
+        self._source = source
+        self.asked: list[tuple[str, bool, SourceTable]] = []
+
+    def table(self, name: str, needed: bool = True) -> SourceTable:
+        self.asked.append((name, needed, table := self._source.table(name, needed)))
+        return table
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._source, name)
 
 
 class Reuse:
     def __init__(self) -> None:
         self._done: dict[Any, list[_Done]] = defaultdict(list)
 
-    def run(self, study: Study, name: str, work: Callable[[Study], T], serves: Callable[[T], bool]) -> T:
+    def run(
+        self, study: Study, name: str, work: Callable[[Study], T], serves: Callable[[T], bool] = lambda _: True
+    ) -> T:
         """`serves` says whether an earlier result holds for what the work takes besides tables. Do not change one."""
         earlier, table = self._done[name, *study.source.titles.items()], cache(study.source.table)
         # The comparison stops at the first table that differs, so it opens none that the work would not.
-        alike = (each for each in earlier if all(table(key).grid == old.grid for key, old in each.tables))
+        alike = (each for each in earlier if all(table(*key).grid == old.grid for *key, old in each.tables))
         done = next((each for each in alike if serves(each.result)), None)
         if not done:
             part = study.part()
+            part.source = source = _Watched(study.source)
             result = work(part)
             attributes = [(t, set(t.attributes_given), set(t.attributes_used)) for t in part.tables_opened]
-            done = _Done(part, [*study.frame, *part.tables_asked], attributes, result)
+            done = _Done(part, [*((key, True, table(key, True)) for key in FRAME), *source.asked], attributes, result)
             if not study.report.has_errors:
                 earlier.append(done)
         for own, attributes_given, attributes_used in done.attributes:

@@ -21,6 +21,7 @@ from epm.inputs.values import nearest
 from epm.schema.columns import label_key
 
 Keys = tuple[str, ...]
+FRAME = ("pSettings", "y", "zcmap", "pHours")  # the tables that a `Study` is made from
 _PAIRS = (  # of zones
     *("pTransferLimit", "pLossFactorInternal", "pNewTransmission", "pMinImport", "sTopology", "pTransferOutage"),
     *("pContractedTradeFlag", "pContractedTradeEnergy", "pHistoricalTradeFlag", "pMaxAnnualTransfer"),
@@ -102,11 +103,10 @@ class Study:
                     "Every study needs it, with a header in its first row.",
                 )
         self.report.refuse_if_errors()
-        self.frame = list(self.tables_asked)  # on which every part depends
 
     def _start_account(self) -> None:
         self.tables_read: set[str] = set()
-        self.tables_asked: list[tuple[str, SourceTable]] = []
+        self.tables_opened: list[SourceTable] = []
         self.settings_read: set[str] = set()
         self.records_kept: list[Record] = []
         # The tables that lose rows to each unknown name, and whether it stands for a zone or country.
@@ -125,7 +125,7 @@ class Study:
     def take_in(self, part: "Study") -> None:
         """Add what a part has read and written, as if that had been done here."""
         self.tables_read |= part.tables_read
-        self.tables_asked += part.tables_asked
+        self.tables_opened += part.tables_opened
         self.settings_read |= part.settings_read
         self.records_kept += part.records_kept
         for name, tables in part.dropped.items():
@@ -134,13 +134,9 @@ class Study:
         self._spellings = part._spellings | self._spellings
         self.out.take_in(part.out)
 
-    @property
-    def tables_opened(self) -> list[SourceTable]:
-        return [table for _, table in self.tables_asked]
-
     def table(self, name: str) -> SourceTable:
         self.tables_read.add(label_key(name))
-        self.tables_asked.append((name, table := self.source.table(name)))
+        self.tables_opened.append(table := self.source.table(name))
         return table
 
     def setting(self, name: str) -> float:
