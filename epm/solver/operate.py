@@ -43,10 +43,9 @@ class Operator:
         self._block = block
         self.price = 10 * max(float(abs(block.program.cost).max(initial=0)), 1.0)
         self._program, self._pins = block.program.relaxed(), block.link_columns
-        # A level that is handed on is often at the edge of what a block can reach, and a proof that it is beyond takes
-        # a cold solve. So in such a block, levels and shares can give way from the start.
-        soft = {at: _SOFT[link[0]] for link, at in block.links.items() if link[0] in _SOFT}
-        self._soft = soft if any(link[0] == "carried" for link in block.links) else {}
+        # Levels and shares are often at the edge of what a block can reach, so they can give way from the start. A
+        # proof that one is beyond takes a cold solve, and letting capacities give way too can take 100 times longer.
+        self._soft = {at: _SOFT[link[0]] for link, at in block.links.items() if link[0] in _SOFT}
         self._scale, self._dearer = money_scale(block.program.cost), 1.0
         self._first = self._giving_way(self._soft)
         self._second: Pinned | None = None
@@ -56,7 +55,7 @@ class Operator:
         prices = self.price * self._dearer * np.array(list(links.values()))
         program = self._program.elastic(np.array(list(links)), prices) if links else self._program
         pinned = Pinned(program, self._pins, self._scale)
-        if self._soft:  # in a month of hours it halves the first solve
+        if any(link[0] == "carried" for link in self._block.links):  # in a month of hours it halves the first solve
             pinned.highs.set(presolve="on")
         return pinned
 

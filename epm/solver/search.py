@@ -24,6 +24,7 @@ _HASTY_RISES, _PRICE_RISES = 2, 8
 _PROOF_OF_STRAIN = 0.01  # of the gap: a plan may strain the blocks only because cuts are still missing
 _PATIENT_ROUNDS, _CREEPING = 10, 0.97  # where the gap stays above this share of itself, steering is set aside
 _IDLE_ROUNDS = 30  # with no progress at all, after which the numbers are at fault
+_SETBACK = 0.5  # of the saving that the master expected: by more than this a trial may not be worse than the best
 _SECONDS_TO_DOUBT = 10.0
 
 
@@ -96,8 +97,14 @@ class Search:
                     plan = cheapest.values
                 else:
                     plan = found(near) if trial.strained else steering.step(trial.plan, found(near))
-                trial = self.attempt(master.shares.handed_out(plan), self.clock)
+                tried = self.attempt(master.shares.handed_out(plan), self.clock)
+                if is_lost or not self.best or not self._is_setback(tried, near):
+                    trial = tried
         raise Ended(FAILED)
+
+    def _is_setback(self, tried: Trial, proposal: Outcome) -> bool:
+        """Whether to take a null step: the trial's cuts are kept, but the trust region does not move to it."""
+        return tried.cost - self.lowest > _SETBACK * max(self.lowest - proposal.cost, 0)
 
     def _is_converged(self, gap: float) -> bool:
         """Or else the cheapest plan strains the blocks. The first rises in the price of that need little proof."""
