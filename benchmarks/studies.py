@@ -8,6 +8,7 @@ Each is opened directly and through an imported workbook. The two cases are comp
 import argparse
 import os
 import re
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -30,6 +31,7 @@ STUDIES = {  # what is opened, and the reference NPV in millions
     "east-africa": ("east-africa/input/data_eapp/config_2026_2040.csv", 338839.1937),
     "west-africa": ("west-africa/input/data_wapp/config.csv", 378349.7087),
     "southern-africa": ("southern-africa/input/data_sapp_june26", 222331.523),
+    "southern-africa-as-run": ("southern-africa/input/data_sapp_june26", 222331.523),
     "zimbabwe": ("zimbabwe/input/data_zim", None),
     "pan-arab": ("pan-arab/input/data_pan_arab", None),
     "turkiye": ("turkiye/input/data_turkiye", None),
@@ -57,6 +59,15 @@ def write_folder(tables: dict[str, Any], folder: Path) -> Path:
         table = pd.DataFrame(rows)
         table.to_csv(folder / f"{name}.csv", index=table.index.name is not None)
     return folder
+
+
+def with_published_import_limits(study: Path, folder: Path) -> Path:
+    """A copy of Southern Africa with the net import limits that its published flows show (see docs/branches.md)."""
+    shutil.copytree(study.parents[1], folder / "study", copy_function=shutil.copyfile)
+    copy = folder / "study" / "input" / study.name
+    limits = pd.read_csv(copy / "trade" / "pMaxAnnualInternalTradeShare_ensecu.csv", index_col=0)
+    limits.loc[:2035].reindex(limits.index).ffill().to_csv(copy / "trade" / "pMaxAnnualInternalTradeShare.csv")
+    return copy
 
 
 def is_same(one: Any, other: Any) -> bool:
@@ -98,8 +109,10 @@ def row_of(name: str, read_only: bool, time_limit: float | None) -> dict[str, st
     source, reference = DATA / STUDIES[name][0], STUDIES[name][1]
     row, told = {"Study": name, "Reference, $m": f"{reference:,}" if reference else ""}, []
     try:
-        case = read(source, progress=told.append)
         with tempfile.TemporaryDirectory() as folder:
+            if name == "southern-africa-as-run":
+                source = with_published_import_limits(source, Path(folder))
+            case = read(source, progress=told.append)
             imported = read(import_study(source, Path(folder) / "case.xlsx"))
     except InputError as error:
         return row | {"Status": f"refused: {str(error).splitlines()[0]}"}
