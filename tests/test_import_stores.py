@@ -69,6 +69,16 @@ def test_a_negative_overload_limits_each_step_but_not_the_season_or_the_credit(t
     assert results.npv == close((100 - made) * HOURS * VOLL + 10 * 7000 + 100 * 30)
 
 
+def test_an_overload_of_minus_1_leaves_only_the_credit_and_the_costs(tmp_path):
+    results = solve(
+        tmp_path,
+        plant("Idle", OverLoadFactor=-1, FOMperMW=30, ResLimShare=1),
+        plant("Gas", Capacity=60, VOM=5),
+        settings={"fApplyPlanningReserveConstraint": 1, "sReserveMarginPct": 0.7, "ReserveVoLL": 7000},
+    )
+    assert results.npv == close((40 * VOLL + 60 * 5) * HOURS + (170 - 160) * 7000 + 100 * 30)
+
+
 def test_a_settings_file_may_have_the_old_names_and_then_builds(tmp_path):
     old = {"WACC": 0.1, "VOLL": VOLL, "includeCarbonPrice": 1}
     results = solve(

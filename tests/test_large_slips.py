@@ -84,6 +84,12 @@ def test_a_zone_whose_column_of_demand_may_have_been_left_out():
     assert not warned(measured(zones=("A", "Hub"), A=50), "no demand")
 
 
+def test_a_transit_zone_needs_no_demand():
+    tables = measured(zones=("A", "B"), A=50, Nowhere=20) | {"lines": [line(60)]}
+    assert warned(tables, "'Nowhere'") and not warned(tables, "no demand")
+    assert warned(tables | {"plants": [plant("Gas", 60, zone="B")]}, "B has no demand.")
+
+
 @pytest.mark.parametrize("sheet", ["plants", "lines"])
 def test_a_plan_that_builds_what_is_now_excluded(sheet):
     link = line(60, status="candidate", annuity=1)

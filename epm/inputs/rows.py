@@ -63,6 +63,7 @@ class Table:
     states_year: bool = True  # unlike numbered hours or a typical year, whose stamps are given one
     moved: dict[tuple[int, int], str] = field(default_factory=dict)  # as on its grid
     is_unread: bool = False  # its layout has been refused
+    has_unread_figures: bool = False  # in a column whose header names nothing in the case
 
     def header_at(self, key: Any) -> Place:
         cell = self.header_row, self.positions[key]

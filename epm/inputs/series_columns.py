@@ -54,9 +54,10 @@ def is_missing(cell: Any) -> bool:
 
 def series_headers(
     grid: Grid, header_row: int, sheet: Sheet, units: Units, decimal: str | None, wanted: Wanted, report: Report
-) -> dict[int, str | None]:
+) -> tuple[dict[int, str | None], bool]:
     """The columns that are read under another header, and with None those that are left out.
 
+    Also returns whether one that is left out has figures that may have been meant for the case.
     Raises `BadLayout` if the table cannot be read, or if it is not plain which column is meant.
     """
     stamps, keys, columns = _sorted_columns(grid, header_row, sheet, wanted.has_steps)
@@ -66,7 +67,7 @@ def series_headers(
         stamps, keys, columns = _sorted_columns(grid, header_row, sheet, wanted.has_steps)
     is_chosen = bool(wanted.column or wanted.name)
     if not columns or not (is_chosen or stamps is not None or grid.moved):
-        return {}
+        return {}, False
     place = grid.name, grid.address(header_row, columns[0].at)
     used = [] if is_chosen else [column for column in columns if label_key(column.name) in wanted.names]
     if is_chosen:
@@ -79,6 +80,7 @@ def series_headers(
             message = f"The column '{column.header}' has no values."
             raise BadLayout(grid.address(header_row, column.at), message, "Fill it in, or download it again.")
     others = [column for column in columns if column not in used and column not in renamed]
+    is_in_doubt = False
     if is_chosen:
         unused = left_out = others
     elif sheet.defines_across:
@@ -90,6 +92,7 @@ def series_headers(
         unused = others if used or renamed else left_out
     else:
         unused = left_out = _unknown(others, bool(used or renamed), sheet, wanted, place, report)
+        is_in_doubt = any(column.has_figures and not column.is_forecast for column in left_out)
     if unused:
         report.note(place, f"These columns are not used: {listed((column.header for column in unused), most=20)}.")
     headers: dict[int, str | None] = dict.fromkeys(column.at for column in left_out)
@@ -104,7 +107,7 @@ def series_headers(
                 )
             unit = ""
         headers[column.at] = f"{name} [{unit or '-'}]"
-    return headers
+    return headers, is_in_doubt
 
 
 def _sorted_columns(

@@ -37,11 +37,14 @@ def read_table(
     try:
         grid, header_row = laid_out(grid, sheet, units, wanted, report)
         has_steps = STAMP in sheet.columns
-        read_as = series_headers(grid, header_row, sheet, units, decimal, wanted, report) if has_steps else {}
+        read_as, is_in_doubt = (
+            series_headers(grid, header_row, sheet, units, decimal, wanted, report) if has_steps else ({}, False)
+        )
     except BadLayout as bad:
         report.error((grid.name, bad.cell), bad.message, bad.remedy)
         return Table(sheet, grid.name, is_unread=True)
     table, hidden = read_header(grid, header_row, sheet, units, wanted.has_steps, report, read_as), set(grid.hidden)
+    table.has_unread_figures = is_in_doubt
     doubts_points = decimal is None and grid.separator != ","
     faults: dict[Any, Faults] = defaultdict(list)
     for number in range(table.header_row + 1, len(grid.rows)):

@@ -120,7 +120,7 @@ _RUNNING = _operating(
         "Overload",
         "How far output and reserve together may pass capacity. Below 0, how far they stay short of it.",
         default=0,
-        least=-0.99,
+        least=-1,
     ),
     share(
         "Ramp up",

@@ -9,8 +9,10 @@ from epm.case.time import Array
 from epm.inputs.resolve.scope import Scope
 from epm.inputs.resolve.steps import step_table
 from epm.inputs.rows import Row
+from epm.schema.assets import PLANTS
 from epm.schema.observed import DAY_ERRORS
 from epm.schema.system import DEMAND, DEMAND_BY_STEP, PROFILES, ZONES
+from epm.schema.trade import LINES
 
 _LEAST_LOAD_FACTOR = 0.15
 
@@ -20,7 +22,8 @@ def resolve_demand(scope: Scope, profiles: Mapping[str, Array]) -> dict[str, Arr
     by_step = step_table(scope, DEMAND_BY_STEP)
     spoilt = any(row.refused for row in scope.tables[DEMAND].rows)
     bad_profiles = any(row.refused for table in scope.tables.parts(PROFILES) for row in table.rows)
-    demand, rows_of, half_read = {}, defaultdict(list), _with_unread_columns(scope)
+    half_read = next((table.title for table in scope.tables.parts(DEMAND_BY_STEP) if table.has_unread_figures), None)
+    demand, rows_of = {}, defaultdict(list)
     for row in scope.rows(DEMAND):
         rows_of[row.values["zone"]].append(row)
         if not row.refused and not row.values.keys() & {"peak", "energy", "factor"}:
@@ -33,7 +36,7 @@ def resolve_demand(scope: Scope, profiles: Mapping[str, Array]) -> dict[str, Arr
         _warn_of_held(scope, rows)
         values = by_step.get(zone, np.zeros((len(scope.periods), len(scope.time))))
         if peak is None and energy is None:
-            if zone not in by_step and half_read:
+            if zone not in by_step and half_read and not _is_for_transit(scope, zone):
                 remedy = f"If it is in a column of {half_read} that is not read, give that column the zone's name."
                 report.one_of_many(zone_row.at("zone"), zone, "has no demand.", remedy)
             elif zone not in by_step:
@@ -72,10 +75,10 @@ def resolve_demand(scope: Scope, profiles: Mapping[str, Array]) -> dict[str, Arr
     return demand
 
 
-def _with_unread_columns(scope: Scope) -> str | None:
-    """The title of a table of demand in which a column of figures was left out, since it names no zone."""
-    told = {problem.sheet for problem in scope.report.problems if "name no zone" in problem.message}
-    return next((table.title for table in scope.tables.parts(DEMAND_BY_STEP) if table.title in told), None)
+def _is_for_transit(scope: Scope, zone: str) -> bool:
+    """Whether it has lines and no plants, and so may well have no demand by design."""
+    has_lines = any(zone in (row.get("from"), row.get("to")) for row in scope.rows(LINES))
+    return has_lines and all(row.get("zone") != zone for row in scope.rows(PLANTS))
 
 
 def _warn_of_held(scope: Scope, rows: list[Row]) -> None:
