@@ -65,9 +65,9 @@ _TOTALS = (
 def resolve(tables: Tables, source: Path | None, quick: QuickRun, with_advice: bool = True) -> Case:
     """Raises `InputError` with every problem, if there is any error.
 
-    Without `with_advice`, the slow checks that give only warnings are left out.
+    Without `with_advice`, the slow checks that give only warnings are left out, and the case serves only as a check.
     """
-    report, fingerprint = tables.report, tables.fingerprint()
+    report, fingerprint = tables.report, tables.fingerprint() if with_advice else ""
     quick.keep_zones(tables)
     check_size(tables)
     exclude_dependents(tables)
@@ -77,7 +77,9 @@ def resolve(tables: Tables, source: Path | None, quick: QuickRun, with_advice: b
         for row in tables[system.ZONES].usable
         if row.get("country")
     }
-    scope = Scope(tables, settings, resolve_periods(tables, settings), resolve_time(tables, settings), zones)
+    scope = Scope(
+        tables, settings, resolve_periods(tables, settings), resolve_time(tables, settings), zones, with_advice
+    )
     if not (scope.periods and len(scope.time) and len(zones) == len(tables[system.ZONES].usable) > 0):
         report.refuse_if_errors()  # nothing else can be checked without these
 
@@ -94,6 +96,8 @@ def resolve(tables: Tables, source: Path | None, quick: QuickRun, with_advice: b
     if quick.zones is not None and report.has_errors:
         report.warning(("zones", ""), f"The errors may come of the quick run: {cut_down}.")
     report.refuse_if_errors()
+    if not with_advice:
+        return case
     case = replace(with_unlimited_as_blank(case), problems=report.problems, places=places_of(tables))
     return replace(case, fingerprint=fingerprint, cut_down=cut_down, source=source)
 

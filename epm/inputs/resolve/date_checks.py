@@ -7,6 +7,8 @@ from epm.inputs.resolve.cells import Cells
 
 
 def check_dates(cells: Cells, asset: Asset) -> None:
+    if not cells.scope.with_advice:
+        return
     if asset.status == "existing":
         _check_life(cells, asset)
     elif cells.missing("start_year"):

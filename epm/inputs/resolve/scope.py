@@ -31,6 +31,7 @@ class Scope:
     periods: tuple[Period, ...]
     time: Time
     zones: dict[str, Area]
+    with_advice: bool = True  # the slow checks that give only warnings
 
     @property
     def report(self) -> Report:
