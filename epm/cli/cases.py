@@ -10,6 +10,7 @@ from typing import Annotated
 import typer
 
 from epm import api
+from epm.api.sources import base_of_import
 from epm.case.objects import as_object
 from epm.case.paths import default_output
 from epm.case.problems import InputError, Problem
@@ -95,8 +96,8 @@ def import_study(
             source, output, corrected=corrected, resources=resources, dialect=dialect, progress=typer.echo
         )
         typer.echo(f"Wrote {written}. Its sheet Import notes lists what was changed or left out.")
-        try:  # the scenarios have been checked on their way in
-            problems = api.read(written).problems
+        try:
+            problems = base_of_import(written).problems
         except InputError as error:
             problems = error.problems
         _report([problem for problem in problems if problem.level != "note"])
