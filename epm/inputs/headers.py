@@ -6,12 +6,15 @@ from typing import Any
 
 from epm.inputs.grids import OWN_COLUMNS, Grid, Unreadable, address, cell_at, is_blank, spelt_error
 from epm.inputs.meanings import Units, find_column, meaning
-from epm.inputs.rows import Report, Table
+from epm.inputs.rows import Place, Report, Table
 from epm.inputs.stamps import read_stamp, zone_named_in
 from epm.inputs.values import nearest, shows_percent, to_label
+from epm.schema import SHEETS, STRICT_SHEETS
 from epm.schema.columns import ALL_YEARS, STAMP, Kind, Sheet, header_key, label_key
 
 _STEP_KEYS = ("season", "day", "step")
+_KEY_COLUMNS = tuple(sheet.by_key[key] for sheet in SHEETS for key in sheet.keys)
+_PLURAL_OR_NAME = re.compile(r"s$|[\s_]*names?$", re.IGNORECASE)
 _FIGURE = re.compile(r"(?<![^\W\d]{2})(?<!\d)\d")  # but not that of a code, such as NSW1
 
 
@@ -118,17 +121,7 @@ def _add_column(
         return
     key, column, name, unit = meaning(table.sheet, cell)
     if column is None:
-        known = [column.name for column in table.sheet.columns] + [ALL_YEARS] * table.sheet.across_years
-        own = "If the column is your own, start its header with #."
-        if close := nearest(name, known, cutoff=0.7):
-            hint = " Keep its unit, in square brackets, where it is checked." * bool(re.search(r"[kMG]Wh?$|%$", name))
-            report.error(place, f"There is no column '{text}'.", f"Did you mean '{close}'?{hint} {own}")
-        else:
-            report.warning(
-                place,
-                f"The column '{text}' is not known, and is not read.",
-                f"The nearest is '{nearest(name, known)}'. {own}",
-            )
+        _tell_of_unknown(table.sheet, text, name, bool(filled), place, report)
     elif column is STAMP:  # it is empty
         return
     elif label_key(str(key)) in seen or key in table.positions:
@@ -140,3 +133,25 @@ def _add_column(
             units.check(unit, column, place, report)
         table.positions[key] = position
         seen.add(label_key(str(key)))
+
+
+def _tell_of_unknown(sheet: Sheet, text: str, name: str, is_filled: bool, place: Place, report: Report) -> None:
+    """A column that was meant to narrow its rows leaves them covering more than was meant, so that is spelt out."""
+    known = [column.name for column in sheet.columns] + [ALL_YEARS] * sheet.across_years
+    own = "If the column is your own, start its header with #."
+    keys = [sheet.by_key[key] for key in sheet.keys]
+    is_key = any(find_column(_KEY_COLUMNS, each) for each in (name, _PLURAL_OR_NAME.sub("", name)))
+    remedy = f"Its rows are told apart only by {', '.join(key.name for key in keys)}."
+    remedy += " Years go across, as headers." * sheet.across_years + f" Remove the column. {own}"
+    if close := nearest(name, known, cutoff=0.7):
+        hint = " Keep its unit, in square brackets, where it is checked." * bool(re.search(r"[kMG]Wh?$|%$", name))
+        report.error(place, f"There is no column '{text}'.", f"Did you mean '{close}'?{hint} {own}")
+    elif is_filled and is_key and sheet in STRICT_SHEETS:
+        message = f"{sheet.name} has no column '{text}', so each row would apply to everything, whatever its {name}."
+        report.error(place, message, remedy)
+    elif is_filled and (sheet.across_years or (is_key and any(key.refers for key in keys))):
+        message = f"The column '{text}' is not known, and is not read: each row applies to everything that its other "
+        report.warning(place, f"{message}columns cover, whatever its {name}.", remedy)
+    else:
+        message = f"The column '{text}' is not known, and is not read."
+        report.warning(place, message, f"The nearest is '{nearest(name, known)}'. {own}")

@@ -116,6 +116,18 @@ TOPICS = {
 }
 SHEETS = tuple(sheet for sheets in TOPICS.values() for sheet in sheets)
 STEP_SHEETS = tuple(sheet for sheet in SHEETS if STAMP in sheet.columns)
+# These refuse a column such as Plant or Season that they do not have. The others only warn of it, since workbooks that
+# were made for the first release must keep opening.
+STRICT_SHEETS = (
+    trade.LINE_OUTAGES,
+    trade.NET_IMPORT_LIMITS,
+    policies.ZONAL_RESERVE,
+    policies.FIRM_TRANSFERS,
+    policies.ZONAL_CREDITS,
+    policies.GENERATION_SHARES,
+    policies.OUTPUT_LIMITS,
+    projects.TECHNOLOGY_GROUPS,
+)
 
 # Sheets that are written for people to read.
 GUIDE = "Guide"
