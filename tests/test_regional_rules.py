@@ -8,6 +8,7 @@ from kit import always, binds, candidate, case, cell, day, line, near, npv, plan
 from random_cases import random_case
 
 import epm
+from epm.schema import STRICT_SHEETS
 
 SEASONS = day(1, 10, season="Wet") + day(1, 10, season="Dry")
 
@@ -373,3 +374,93 @@ def test_a_season_s_outage_that_gives_way_to_a_smaller_one_draws_a_warning(by_di
     outages = [always(0.6, line="AB", season="Dry"), always(by_direction, line="AB", **{"from": "A"})]
     tables = case({"A": 0, "B": 10}, plant("Gas", 50), time=SEASONS, lines=[line(40)], line_outages=outages)
     assert sum("From A in Dry, this outage gives way" in each for each in problems(tables, "warning")) == count
+
+
+@pytest.mark.parametrize("sheet", STRICT_SHEETS, ids=lambda sheet: sheet.name)
+def test_a_key_that_the_sheet_does_not_have_is_refused(sheet):
+    tables, name = with_every_rule(1), sheet.name.lower().replace(" ", "_")
+    given = {"Plant": "Gas A", "Season": "Wet", "Zone": "A", "Country": "A", "Fuel": "Gas", "Plant name": "Gas A"}
+    foreign = {header: value for header, value in given.items() if header.split()[0].lower() not in sheet.keys}
+    tables[name] = [row | foreign for row in tables[name]]
+    told = " ".join(problems(tables))
+    assert [header for header in foreign if f"has no column '{header}'" not in told] == []
+
+
+def test_a_year_column_on_a_sheet_of_limits_is_refused():
+    tables = case(100, plant("Coal", 100, 10), years=(2030, 2031), output_limits=[always(60, year=2031)])
+    assert "Years go across" in problems(tables)[0]
+
+
+def test_a_key_that_an_older_sheet_does_not_have_is_said_to_widen_its_rows():
+    tables = coal(100, generation_limits=[always(5, plant="Gas")])
+    assert any("applies to everything" in each and "its plant" in each for each in problems(tables, "warning"))
+    assert not problems(tables)
+
+
+def test_a_key_column_that_is_empty_or_the_planner_s_own_is_not_refused():
+    assert not problems(coal(100, output_limits=[always(500, plant=None, **{"# Season": "Wet"})]))
+
+
+@pytest.mark.parametrize(
+    ("capacity", "outage", "supply", "is_out", "is_full"),
+    [(80, 0.5, 99, True, True), (80, 1, 99, True, False), (30, 0, 99, False, True), (80, 0.5, 40, False, False)],
+)
+def test_a_line_outage_is_named_where_it_causes_a_shortage(capacity, outage, supply, is_out, is_full):
+    outages = [always(0, line="AB"), always(outage, line="AB", **{"from": "A"})]
+    tables = case({"A": 0, "B": 60}, plant("Gas", supply), lines=[line(capacity)], line_outages=outages)
+    told = solve(tables)["Shortfalls"]["Cause"][0]
+    assert ("Lines with an outage: AB (line_outages!B3)" in told, "are full" in told) == (is_out, is_full), told
+
+
+def test_a_line_outage_is_named_where_it_leaves_no_plan():
+    firm, outages = {"value_of_lost_load": "firm"}, [always(0.5, line="AB")]
+    with pytest.raises(epm.NoPlanError, match="line_outages!B2"):
+        epm.solve(case({"A": 0, "B": 60}, plant("Gas", 99), lines=[line(80)], line_outages=outages, settings=firm))
+
+
+def on_stamps(seed):
+    """Every day is alike and flat, and each rule has a part in the cost."""
+    between = random.Random(seed).uniform
+    stamps = [datetime(2025, 1, 1) + timedelta(hours=12 * at) for at in range(730)]
+    return case(
+        None,
+        plant("Coal", 300, 10, technology="Coal"),
+        plant("Gas", 300, 20, technology="Gas"),
+        plant("Oil", 300, 60, zone="B", technology="Oil"),
+        candidate("Wind", 90, zone="B", technology="Wind", annuity=between(1e4, 9e4), life=30),
+        years=(2030, 2031),
+        zones=[{"zone": "A"}, {"zone": "B"}],
+        demand_by_step=[{"time stamp": stamp, "A": 100, "B": 100} for stamp in stamps],
+        lines=[line(80)],
+        line_outages=[{"line": "AB", 2031: between(0.7, 0.9)}],
+        net_import_limits=[always(between(0.3, 0.4), zone="B")],
+        output_limits=[always(between(60, 90), technology="Coal")],
+        technology_groups=[{"technology_group": "Clean", "technology": "Wind"}],
+        generation_shares=[always(between(0.1, 0.2), technology_group="Clean")],
+        zonal_reserve=[always(0.2, zone="B")],
+        zonal_credits=[always(between(0.1, 0.2), plant="Oil")],
+        firm_transfers=[always(between(5, 15), line="AB")],
+        settings={"planning_reserve_penalty": 5000},
+    ) | {"time": []}
+
+
+def test_every_rule_gives_one_cost_however_time_is_cut_and_the_plan_is_found():
+    tables = on_stamps(1)
+    picked = epm.pick_days(tables, 2).case
+    planned = solve(picked)
+    myopic = tables | {"settings": [*tables["settings"], {"setting": "foresight", "value": 1}]}
+    assert npv(epm.read(tables, resolution="24h"), plan=planned) == near(planned.npv)
+    assert npv(epm.read(myopic, dates="03-01:03-02")) == near(planned.npv)
+    assert npv(picked, method="decompose", gap=1e-7) == pytest.approx(planned.npv, rel=1e-6)
+    costs = epm.check_adequacy(tables, planned, resolution="24h")["Costs"]
+    assert costs["Derated [USD million]"].sum() == near((planned.npv - planned.costs["Unmet planning reserve"]) / 1e6)
+
+
+def test_a_line_under_every_rule_is_worth_the_difference_of_two_plans():
+    def having(**cells):
+        tables = with_every_rule(2)
+        tables["lines"][1] |= cells
+        return tables
+
+    saving = npv(having(status="excluded")) - npv(having(status="committed", start_year=2025))
+    assert epm.appraise(having(), "BC", capacity=80, year=2025).npv == pytest.approx(saving, rel=0.01)

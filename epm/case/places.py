@@ -7,6 +7,8 @@ from typing import Any
 from epm.schema.settings import SETTING_ROWS
 
 ASSET, ZONE, SETTING, ROW = "asset", "zone", "setting", "row"
+# Each row with its first year, by line, sender and season.
+LineRows = Mapping[tuple[str, str | None, str | None], tuple[str, int]]
 
 
 @dataclass(frozen=True)
@@ -14,9 +16,9 @@ class Places:
     """Cells such as Plants!H2, by one of those kinds, a name, and a column's key or a year."""
 
     cells: Mapping[tuple[str, str, Any], str] = field(default_factory=dict)
-    # Each row with its first year, by line, sender and season.
-    line_limits: Mapping[tuple[str, str | None, str | None], tuple[str, int]] = field(default_factory=dict)
+    line_limits: LineRows = field(default_factory=dict)
     excluded: frozenset[str] = frozenset()  # the names of assets that have a row, but are left out
+    line_outages: LineRows = field(default_factory=dict)
 
     def of(self, kind: str, name: str, *keys: str) -> list[str]:
         return [self.cells[kind, name, key] for key in keys if (kind, name, key) in self.cells]
@@ -31,14 +33,18 @@ class Places:
 
     def limit(self, line: str, sender: str, years: list[int], seasons: Sequence[str]) -> list[str]:
         """The cells that limit what is sent on a line at these times, without those that others replace."""
+        rows = (self._in_force(self.line_limits, line, sender, year, season) for year in years for season in seasons)
+        return [cell for cells in rows for cell in cells or self.of(ASSET, line, "capacity")]
 
-        def in_force(year: int, season: str) -> list[str]:
-            keys = ((line, way, when) for way in (sender, None) for when in (season, None))
-            rows = (self.line_limits[key] for key in keys if key in self.line_limits)
-            cells = [self.in_year(row, year) for row, first_year in rows if first_year <= year]
-            return cells[:1] or self.of(ASSET, line, "capacity")
+    def outage(self, line: str, sender: str, years: list[int], seasons: Sequence[str]) -> list[str]:
+        """The cells that take a share of that limit out of service."""
+        rows = (self._in_force(self.line_outages, line, sender, year, season) for year in years for season in seasons)
+        return [cell for cells in rows for cell in cells]
 
-        return [cell for year in years for season in seasons for cell in in_force(year, season)]
+    def _in_force(self, given: LineRows, line: str, sender: str, year: int, season: str) -> list[str]:
+        keys = ((line, way, when) for way in (sender, None) for when in (season, None))
+        rows = (given[key] for key in keys if key in given)
+        return [self.in_year(row, year) for row, first_year in rows if first_year <= year][:1]
 
     def demand(self, zone: str, years: list[int]) -> list[str]:
         """The cells that its demand in these years is drawn from."""

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from epm.case.levers import LEVERS
-from epm.case.places import ASSET, ROW, SETTING, ZONE, Places
+from epm.case.places import ASSET, ROW, SETTING, ZONE, LineRows, Places
 from epm.inputs.meanings import find_column
-from epm.inputs.rows import Place, Row
+from epm.inputs.rows import Place, Row, Table
 from epm.inputs.tables import Tables
 from epm.schema import STEP_SHEETS
 from epm.schema.assets import AVAILABILITY
@@ -14,7 +14,7 @@ from epm.schema.carriers import CARRIER_DEMAND
 from epm.schema.settings import SETTING_ROWS, SETTINGS
 from epm.schema.system import DEMAND, DEMAND_BY_STEP
 from epm.schema.technologies import UNIT_SHEETS
-from epm.schema.trade import LINE_LIMITS, LINES, MINIMUM_FLOWS
+from epm.schema.trade import LINE_LIMITS, LINE_OUTAGES, LINES, MINIMUM_FLOWS
 
 _COLUMNS = {key for lever in LEVERS.values() for key in lever.columns} | {
     "reserve_share",
@@ -41,14 +41,17 @@ def places_of(tables: Tables) -> Places:
             cells.setdefault(
                 (ASSET, row.values[row.table.sheet.keys[0]], key), cells[_TECHNOLOGY, row.get("technology"), key]
             )
-    line_limits = {
-        (row.values["line"], row.get("from"), row.get("season")): (row.source, min(year or 0 for year in row.spread))
-        for row in tables[LINE_LIMITS].usable
-        if row.spread
-    }
     assets = (row for sheet in (*UNIT_SHEETS, LINES) for row in tables[sheet].usable)
     excluded = (row.values[row.table.sheet.keys[0]] for row in assets if row.get("status") == "excluded")
-    return Places(cells, line_limits, frozenset(excluded))
+    return Places(cells, _by_line(tables[LINE_LIMITS]), frozenset(excluded), _by_line(tables[LINE_OUTAGES]))
+
+
+def _by_line(table: Table) -> LineRows:
+    return {
+        (row.values["line"], row.get("from"), row.get("season")): (row.source, min(year or 0 for year in row.spread))
+        for row in table.usable
+        if row.spread
+    }
 
 
 def _in(row: Row) -> Iterator[_Entry]:

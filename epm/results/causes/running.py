@@ -196,7 +196,8 @@ def _why_no_more_is_sent(
     limits = evidence.limits_on([Quantity(Measure.FLOW, (line.name, way.sender))], [period])
     suspects = [evidence.suspect(total, period, line.name, "Held back by {}", False) for total in limits]
     if full.any():
-        when = [period.year], [case.time.seasons[season] for season in np.unique(case.time.season_of[full])]
+        seasons = np.unique(case.time.season_of[full])
+        when = [period.year], [case.time.seasons[season] for season in seasons]
         cells = case.places.limit(line.name, way.sender, *when)
         # The cell may limit the other way too.
         ends = (way.sender, way.receiver)
@@ -204,7 +205,13 @@ def _why_no_more_is_sent(
         named = line.name + in_brackets(cells)
         constraints = frozenset(Subject(rule, (line.name, sender)) for rule in _LINE_LIMITS for sender in senders)
         is_likely = not limits and bool(is_wanted[full].any())
-        suspects.append(Suspect(f"the limit of {named}", (named, "Lines that are full"), constraints, is_likely))
+        out = seasons[(way.rating < way.full_rating)[at, seasons]]
+        if way.rating[at, seasons].any() or len(out) < len(seasons):  # a line that is wholly out is not full
+            suspects.append(Suspect(f"the limit of {named}", (named, "Lines that are full"), constraints, is_likely))
+        if len(out):
+            cells = case.places.outage(line.name, way.sender, [period.year], [case.time.seasons[each] for each in out])
+            named, constraints = line.name + in_brackets(cells), frozenset([Subject("line_outage", (line.name,))])
+            suspects.append(Suspect(f"the outage of {named}", (named, "Lines with an outage"), constraints, is_likely))
     reasons = shortfall.reasons(suspects, None) or []
     if with_room.any() and not has_spare[with_room].any():
         reasons.append((way.sender, "Nothing to spare in"))

@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from epm.case.assets import Line
 from epm.case.plants import Plant
 from epm.case.problems import NoPlanError
 from epm.solver import compile_case
@@ -25,8 +26,8 @@ _WORK, _ROWS_OF_OVERHEAD = 400_000, 1000
 _TIMES_AS_HARD = 5  # is a solve with whole units, or one for which the model is built again
 _LAST_STOP_SECONDS = 60.0
 _GAP = 1e-7
-# These cells of a plant are factors in the model, and no constraints. They are lifted by clearing them.
-_CELLS = ("outage_rate", "lowest_level", "highest_level", "first_level")
+# These cells of a plant or line are factors in the model, and no constraints. They are lifted by clearing them.
+_CELLS = ("outage_rate", "lowest_level", "highest_level", "first_level", "line_outage")
 
 
 def can_be_lifted(solution: Solution) -> bool:
@@ -57,13 +58,21 @@ class Lifting:
     def _with_cleared(self, cells: Collection[Subject]) -> "_Model | None":
         solution = self._solution
         units = (_cleared(unit, {key for key, names in cells if unit.name in names}) for unit in solution.case.units)
-        case = replace(solution.case, units=tuple(units))
+        lines = (_in_service(line, cells) for line in solution.case.lines)
+        case = replace(solution.case, units=tuple(units), lines=tuple(lines))
         try:
             parts = compile_case(case, solution.options, self._clock)
         except NoPlanError:
             return None
         # A plan that also had to serve some hard days cannot be compared with one that need not.
         return _Model(replace(solution, case=case, parts=parts)) if len(parts) == len(solution.parts) else None
+
+
+def _in_service(line: Line, cells: Collection[Subject]) -> Line:
+    if Subject("line_outage", (line.name,)) not in cells:
+        return line
+    there, back = (replace(way, rating=way.full_rating) for way in line.directions)
+    return replace(line, directions=(there, back))
 
 
 def _cleared(unit: Plant, keys: Collection[str]) -> Plant:

@@ -164,7 +164,8 @@ class Wording:
         if subject.rule == TRADE_LIMIT:
             return in_brackets([EXTERNAL_TRADE.name])
         if subject.rule == LINE_LIMIT:
-            return in_brackets(places.limit(subject.names[0], subject.names[1], years, self.case.time.seasons))
+            way = subject.names[0], subject.names[1], years, self.case.time.seasons
+            return in_brackets(places.limit(*way) + places.outage(*way))
         if subject.rule in LINKS:
             links = self.case.project_links
             return in_brackets([link.source for link in links if (link.project[1], link.other[1]) == subject.names])
