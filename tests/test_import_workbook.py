@@ -72,6 +72,18 @@ def test_a_plant_with_no_retirement_year_stays(solve):
     assert yearly(results, "Dear") == [500, 500]
 
 
+@pytest.mark.parametrize("name", [None, 0])
+def test_a_row_of_figures_with_no_name_is_told_of(tmp_path, name):
+    sheets = tiny(plant(), FuelPrices=[[None, None, 2030], ["Alba", "Gas", 8], [name, "Oil", 3], [0, 0, 0]])
+    sheets["FuelTechnologies"] += [[], [None, 1], ["Units", "Index"]]
+    sheets["GenData"].append([name, *sheets["GenData"][1][1:]])
+    told = [each for each in epm.check(save(sheets, tmp_path / "tiny.xlsx")) if "name nothing" in each.message]
+    assert {(each.level, each.sheet, each.message.rpartition(": ")[2]) for each in told} == {
+        ("warning", "GenData", "A3"),
+        ("warning", "FuelPrices", "A3"),
+    }
+
+
 def test_steps_run_as_written(tmp_path):
     time = imported(save(tiny(plant()), tmp_path / "tiny.xlsx"), to=tmp_path / "case.xlsx")["Time"]
     assert [row[2] for row in time[-4:]] == ["t09", "t10"] * 2
@@ -265,8 +277,10 @@ def test_a_drifted_copy_and_a_binary_copy_read_the_same(template, tmp_path):
     copies = save(drifted, tmp_path / "drifted" / "study.xlsx"), save_binary(sheets, tmp_path / "study.xlsb")
     expected = imported(tmp_path / "study.xlsx", to=tmp_path / "case.xlsx")
     assert len(expected["CO2 caps"]) == len(expected["Spinning reserve"]) == len(expected["Carbon price"]) + 1
-    for number, copy in enumerate(copies):
-        assert imported(copy, to=tmp_path / f"case{number}.xlsx") == expected
+    # The template's one row with no name, Storage!A7, has drifted by a column and two rows.
+    notes = [(*row[:3], "B9") if row[1::2] == ("Storage", "A7") else row for row in expected["Import notes"]]
+    assert imported(copies[0], to=tmp_path / "case0.xlsx") == expected | {"Import notes": notes}
+    assert imported(copies[1], to=tmp_path / "case1.xlsx") == expected
 
 
 @pytest.mark.parametrize(

@@ -63,6 +63,7 @@ class Page:
         self.name, self.rows, self.values_only = grid.name, grid.rows, grid.values_only
         self._rows_under: dict[int, set[int]] = defaultdict(set)  # those read, by their header row
         self._columns_read: set[int] = set()
+        self.blank_keys: set[tuple[int, int]] = set()  # the first cells of rows that hold figures but no name
 
     @cached_property
     def keys(self) -> list[dict[int, str]]:
@@ -108,7 +109,15 @@ class Page:
         rows = (number for number in range(row + 1, end or len(self.rows)) if columns[0] in self.keys[number])
         found = [cells for number in rows if (cells := [self.cell(number, at) for at in columns])[0].is_filled]
         self._rows_under[row].update(cells[0].row for cells in found)
+        for number in set(range(row + 1, end or len(self.rows))).difference(cells[0].row for cells in found):
+            if any(is_figure(cell_at(self.rows[number], at)) for at in columns[1:]) and not self._is_title(number):
+                self.blank_keys.add((number, columns[0]))
         return found
+
+    def _is_title(self, row: int) -> bool:
+        """Of another table: it stands between a blank row and a row of headers."""
+        below = self.rows[row + 1] if row + 1 < len(self.rows) else []
+        return not self.keys[row - 1] and any(below) and all(cell is None or isinstance(cell, str) for cell in below)
 
     def unread_headers(self) -> list[str]:
         """Those beside the headers that were read, over figures that were not."""

@@ -98,6 +98,9 @@ class Workbook:
                 unread = [header for header in page.unread_headers() if key_of(header) not in DERIVED]
                 if unread and key != "settings1":  # beside its settings stand checks, and switches for reports
                     out.unused("columns", f"{', '.join(unread)} (in {page.name})")
+                for row, column in sorted(page.blank_keys):
+                    message = "These cells name nothing, so the figures in their rows are left out. Fill them in:"
+                    out.warn(page.name, message, address(row, column))
                 _tell_errors(out, page, self._book.never_read)
             elif key in known:
                 out.note("Sheets", "Switched off by the settings, and not imported.", page.name)
