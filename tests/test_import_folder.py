@@ -192,6 +192,17 @@ def test_the_dialect_is_said_of_a_study_that_is_refused_and_an_unknown_one_is_re
         assert (done.exit_code, words in done.output) == (2, True)
 
 
+def test_a_check_speaks_of_the_workbook_only_as_what_an_import_would_write(tmp_path):
+    folder = write(tmp_path, GAS, candidate("Late", StYr=2090))
+    short, whole = (CliRunner().invoke(app, ["check", str(folder), *more]).output for more in ([], ["--all-notes"]))
+    folded = [text for text in whole.splitlines() if text not in short.splitlines()]
+    assert "note: Plants!" not in short and any(text.startswith("note: Plants!") for text in folded)
+    assert f"--all-notes lists {len(folded)} more notes" in short
+    assert "or mark it excluded in the workbook that epm import writes." in short
+    imported = CliRunner().invoke(app, ["check", str(epm.import_study(folder, tmp_path / "case.xlsx"))]).output
+    assert "or mark it excluded." in imported and "note: Plants!" in imported
+
+
 def test_an_absent_file_matters_only_when_it_is_needed(tmp_path):
     assert solve(tmp_path, GAS, pCarbonPrice=None).npv == close(HOURS * 100 * 10)
     with pytest.raises(epm.InputError, match="pCarbonPrice"):

@@ -19,6 +19,7 @@ from epm.inputs.quick_run import QuickRun
 from epm.inputs.rows import Report
 from epm.inputs.scenarios import Study
 from epm.inputs.workbooks import SUFFIXES, read_workbook, sheet_names
+from epm.schema import SHEETS
 from epm.schema.columns import label_key
 from epm.schema.scenarios import BASE
 
@@ -63,6 +64,13 @@ def base_of_import(path: Path) -> Case:
     """The sheets of its scenarios, which may be most of the workbook, have been checked on their way in."""
     sheets = [name for name in sheet_names(path) if not name.startswith("#")]
     return Study(read_workbook(path, only=sheets or None), Report(), path, QuickRun()).base()
+
+
+def notes_on_import(path: Path, problems: Iterable[Problem]) -> set[Problem]:
+    """Of a World Bank folder, the notes on sheets that exist only once it is imported."""
+    sheets = {sheet.name for sheet in SHEETS}
+    notes = {problem for problem in problems if problem.level == "note" and problem.sheet in sheets}
+    return notes if notes and find_study(path) else set()
 
 
 def left_out_scenarios(case: Case) -> list[Problem]:

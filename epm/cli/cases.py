@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from epm import api
-from epm.api.sources import base_of_import
+from epm.api.sources import base_of_import, notes_on_import
 from epm.case.objects import as_object
 from epm.case.paths import default_output
 from epm.case.problems import InputError, Problem
@@ -65,6 +65,9 @@ def check(
     output: Annotated[
         Path | None, typer.Option("--output", "-o", help="That copy. By default, CASE_checked.xlsx.")
     ] = None,
+    all_notes: Annotated[
+        bool, typer.Option("--all-notes", help="Of a World Bank folder, also list the defaults of its import.")
+    ] = False,
     corrected: Corrected = False,
     resources: Resources = None,
     dialect: Dialect = None,
@@ -76,6 +79,11 @@ def check(
     with plain_failures():
         problems = api.check(
             case, corrected=corrected, resources=resources, dialect=dialect, annotate=output, progress=told.append
+        )
+    if not all_notes and (folded := notes_on_import(case, problems)):
+        problems = [problem for problem in problems if problem not in folded]
+        told.append(
+            f"--all-notes lists {counted(len(folded), 'more note')}, on the workbook that epm import would write."
         )
     _report(sorted(problems, key=lambda problem: problem.level != "note"), told)
 

@@ -44,6 +44,7 @@ class Tables:
     settings: dict[str, Any] = field(default_factory=dict)  # those that were given
     names: dict[Names, dict[str, str]] = field(default_factory=lambda: defaultdict(dict))
     is_imported: bool = False  # from a World Bank study
+    is_translated: bool = False  # just now, so that the planner has that study's files and no workbook
     is_varied: bool = False  # by a scenario
     dropped: tuple[Row, ...] = ()  # by a quick run of some zones
     suggested: dict[tuple[Names, str], str | None] = field(default_factory=dict)  # for names that are not known
@@ -78,6 +79,10 @@ class Tables:
         filled = (table for table in self.parts(sheet) if any(name in row.spread for row in table.rows))
         return next((table.header_at(("name", name)) for table in filled), (sheet.name, ""))
 
+    def in_workbook(self, advice: str) -> str:
+        """The end of a remedy that a World Bank study has no cell for."""
+        return advice + " in the workbook that epm import writes" * self.is_translated + "."
+
     def fingerprint(self) -> str:
         """A digest of the values read, which formatting and the order of columns do not change."""
         content: list[Any] = [sorted(self.settings.items())]
@@ -95,6 +100,7 @@ def read_tables(grids: list[Grid], report: Report, folder: Path) -> Tables:
     tables = Tables(report)
     found = _match_sheets(grids, report)
     tables.is_imported = any(header_key(grid.name) == header_key(IMPORT_NOTES) for grid in grids)
+    tables.is_translated = tables.is_imported and any(grid.origins for grid in grids)
     tables.study = {sheet: found.pop(sheet) for sheet in STUDY_SHEETS if sheet in found}
     marks = DecimalMarks(found.values())
     tables.decimal = marks.common()

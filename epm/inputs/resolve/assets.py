@@ -88,7 +88,7 @@ def resolve_asset(
             )
         elif retirement < scope.years[0] - _LONG_GONE and cells.given("retirement_year"):
             message = f"retired over {_LONG_GONE} years before the first model year, and is left out."
-            remedy = "Check its Retirement year, or mark it excluded."
+            remedy = cells.scope.tables.in_workbook("Check its Retirement year, or mark it excluded")
             scope.report.one_of_many(cells.at("retirement_year"), cells.name, message, remedy)
         else:
             scope.report.applied(cells.row, "It runs in no model year, and is left out.")

@@ -76,7 +76,8 @@ class Cells:
         if self.scope.tables.is_varied:
             self.scope.report.applied(self.row, f"It {message}")
         else:
-            self.scope.report.one_of_many(self.at(key), self.name, message, f"{remedy}, or mark it excluded.")
+            remedy = self.scope.tables.in_workbook(f"{remedy}, or mark it excluded")
+            self.scope.report.one_of_many(self.at(key), self.name, message, remedy)
 
     def unused(self, key: str, why: str) -> None:
         """Tell of a cell in the asset's own row that has no effect."""

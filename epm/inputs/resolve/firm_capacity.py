@@ -50,12 +50,13 @@ def check_planning_reserve(scope: Scope, case: Case, units: Mapping[str, Cells])
             sure = {p.asset: case.zonal_credit(p)[period.index] * p.asset.bounds(period)[0] for p in own}
             if sum(mw for asset, mw in sure.items() if asset not in doubts) < needed * (1 - 1e-9):
                 overrated = {asset.name: why for asset, why in doubts.items()} | overrated
+    where = "under Capacity credit" if scope.tables.is_translated else "here or on Technologies"
     for why in dict.fromkeys(overrated.values()):
         names = [name for name in units if overrated.get(name) == why]
         scope.report.warning(
             units[names[0]].row.at("capacity_credit"),
             f"Capacity credit is blank, so the planning reserve counts on {listed(names, most=12)} {why}.",
-            "Fill in the share of capacity that can be relied on at the peak, here or on Technologies.",
+            scope.tables.in_workbook(f"Fill in the share of capacity that can be relied on at the peak, {where}"),
         )
     if dearest:
         cost, name = max(dearest)
@@ -64,7 +65,7 @@ def check_planning_reserve(scope: Scope, case: Case, units: Mapping[str, Cells])
             f"Planning reserve penalty is {case.settings.planning_reserve_penalty:,.10g}, and a firm MW of {name}, the "
             f"cheapest that is left to meet the margin, costs {cost:,.0f} a year. The plan may pay the penalty and "
             "miss the margin.",
-            "Raise the penalty above that cost, or type firm.",
+            scope.tables.in_workbook("Raise the penalty above that cost, or type firm"),
         )
 
 
