@@ -1,16 +1,18 @@
 """An import spares its scenarios work, and must give each what it would get alone."""
 
 import pytest
-from v9 import ONE_COUNTRY, candidate, plant, write
+from v9 import ONE_COUNTRY, TWO_COUNTRIES, candidate, plant, write
 
 import epm
 from epm.api.sources import base_of_import, read_source
-from epm.importers import translate
-from epm.importers.folder import Reading
+from epm.importers import dialects, translate
+from epm.importers.folder import Folder, Reading
+from epm.importers.routes import find_study
 from epm.inputs.rows import Report
 
 DEMAND = "z,q,d,y,t1,t2\nNorth,Q1,d1,2030,"
 LIMITS = "from,to,q,2030\nNorth,South,Q1,"
+PLANTS = "g,z,tech,f,Status,RetrYr,Capacity,HeatRate\n"
 
 
 def study(tmp_path, **tables):
@@ -104,3 +106,78 @@ def test_scenarios_that_share_a_sheet_are_each_judged_by_their_other_figures_too
     )
     grids = read_source(folder, Reading(), Report(), with_scenarios=True)[0]
     assert kept({grid.name: grid.rows for grid in grids}) == {"A", "C"}
+
+
+def with_index(folder, index, text):
+    (folder / "x.csv").write_text(text)
+    (folder / "scenarios.csv").write_text(index)
+    return {grid.name: grid.rows for grid in read_source(folder, Reading(), Report(), with_scenarios=True)[0]}
+
+
+def warnings(sheets):
+    return [f"{row[2]} {row[3]}" for row in sheets["Import notes"] if row[0] == "warning"]
+
+
+def renamed(folder, name, title):
+    config = folder / "config.csv"
+    config.write_text(config.read_text().replace(f",{name},", f",{title},"))
+    return folder
+
+
+def test_a_scenario_that_routes_a_table_by_another_versions_name_is_left_out(tmp_path):
+    folder = renamed(study(tmp_path), "pGenDataInput", "pGenDataExcel")
+    index = "paramNames,New,Old,Both\npGenDataInput,x.csv,,x.csv\npGenDataExcel,,x.csv,x.csv"
+    sheets = with_index(folder, index, PLANTS + "Gas,North,ST,Gas,1,2100,777,8")
+    assert kept(sheets) == {"Old", "Both"}
+    assert any("New is left out" in told and "Route it as pGenDataExcel" in told for told in warnings(sheets))
+    assert any("scenario Both" in told and "is not read" in told for told in warnings(sheets))
+
+
+@pytest.mark.parametrize("name, title", dialects.BETA.tables.items())
+def test_no_renamed_table_is_passed_over_in_a_scenario(tmp_path, name, title):
+    folder = Folder(find_study(study(tmp_path)), Reading(dialect="beta"), Report())
+    with pytest.raises(epm.InputError, match=f"reads that table as {title}"):
+        folder.rerouted({title: "old.csv"}).rerouted({name: "new.csv"})
+
+
+@pytest.mark.parametrize(
+    "table, text",
+    [
+        ("pAvailability", "g,Q1\n#REF!,0.5"),
+        ("pAvailability", "g,Q1\nGas,#REF!"),
+        ("pGenDataInput", PLANTS + "Gas,North,ST,#REF!,1,2100,100,8"),
+        ("pTransferLimit", LIMITS + "50\nSouth,#REF!,Q1,50"),
+        ("pFuelPrice", "c,f,2030\nAlba,Gas,#REF!"),
+        ("pDemandData", DEMAND + "#REF!,1"),
+    ],
+)
+def test_every_scenario_that_shares_a_broken_file_is_left_out(tmp_path, table, text):
+    sheets = with_index(study(tmp_path), f"paramNames,A,B\n{table},x.csv,x.csv", text)
+    assert not kept(sheets)
+    assert sum("is left out" in told and "#REF!" in told for told in warnings(sheets)) == 2
+
+
+def test_every_scenario_that_shares_a_file_is_warned_of_its_layout(tmp_path):
+    sheets = with_index(study(tmp_path), "paramNames,A,B\nzcmap,x.csv,x.csv", "country,zone\nNorth,Alba\nSouth,Alba")
+    assert any("scenarios A, B: The first column is read as the zones" in told for told in warnings(sheets))
+
+
+@pytest.mark.parametrize(
+    "table, rows, label",
+    [
+        ("pMaxGenerationByFuel", ["z,tech,f,2030", "North,ST,Gas,10"], "North ST Gas"),
+        ("pMaxShareGenerationByTech", ["z,tech,f,2030", "North,ST,Gas,0.9"], "North ST"),
+        ("pMaxFuellimit", ["c,f,2030", "Alba,Gas,1"], "Alba Gas"),
+    ],
+)
+def test_a_limit_that_loses_its_plants_in_a_scenario_is_among_the_dropped_rows(tmp_path, table, rows, label):
+    settings = {"fApplyGenerationPhaseout": 1, "fApplyFuelConstraint": 1}
+    folder = write(tmp_path, plant("Gas", HeatRate=8), zones=TWO_COUNTRIES, settings=settings, **{table: rows})
+    sheets = with_index(folder, "paramNames,A\npGenDataInput,x.csv", PLANTS + "Gas,South,ST,Gas,1,2100,100,8")
+    (told,) = (told for told in warnings(sheets) if f"{label} (in {table})" in told)
+    assert told.startswith("In the scenario A: Rows for")
+
+
+def test_what_the_base_case_uses_may_be_unused_in_a_scenario(tmp_path):
+    sheets = imported(study(tmp_path), *[("pGenDataInput", PLANTS + "Gas,North,ST,Gas,1,2100,100,8")] * 2)
+    assert any("scenarios S0, S1" in told and "PV (its profiles)" in told for told in warnings(sheets))

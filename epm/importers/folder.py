@@ -81,12 +81,25 @@ class Folder:
         routes = {key_of(name): Route(name, path) for name, path in paths.items()}
         own.routes = self.routes | {key: route for key, route in routes.items() if key not in NO_TABLES}
         own.titles = own._titles()
+        own._check_names(routes)
         for name, path in paths.items():  # whether or not it is read, since the scenario is meant to change it
             if own.may_lack(name) and not own.path_of(name):
                 own.notes.append((name, _READ_AS_EMPTY, path, "warning"))
         if "modeltype" in routes and not self.dialect.model_type:
             own.model_type = routes["modeltype"].path
         return own
+
+    def _check_names(self, routes: Mapping[str, Route]) -> None:
+        """A table under another version's name may have that version's layout too, so it cannot stand in."""
+        for name, title in self.titles.items():
+            if not (route := routes.get(key_of(name))):
+                continue
+            message = f"It is routed as {route.name}, but the study reads that table as {title}."
+            if key_of(title) in routes:
+                self.notes.append((name, f"{message} This file is not read:", route.path, "warning"))
+            else:
+                self.report.error((route.path, ""), message, f"Route it as {title}, in that table's layout.")
+        self.report.refuse_if_errors()
 
     def _titles(self) -> dict[str, str]:
         return {name: own for name, own in self.dialect.tables.items() if key_of(own) in self.routes}

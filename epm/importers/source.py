@@ -1,7 +1,7 @@
 """A World Bank table as written, and the rules by which their program reads its numbers and years."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from typing import Any
@@ -40,6 +40,28 @@ def key_of(cell: Any) -> str:
     return label_key(tidy(cell))
 
 
+@lru_cache(maxsize=1 << 14)
+def _header_keys(header: str) -> tuple[str, str]:
+    return label_key(header), header_key(header)
+
+
+@dataclass
+class Usage:
+    """What one translation has taken from a table, to tell what played no part in it."""
+
+    columns: set[int] = field(default_factory=set)
+    rows: set[int] = field(default_factory=set)  # of which a number has been asked
+    absent: set[str] = field(default_factory=set)  # the headers asked for in vain
+    # Every attribute of a plant is read, to fill its blanks. These tell which of them never went into the case.
+    attributes_given: set[str] = field(default_factory=set)
+    attributes_used: set[str] = field(default_factory=set)
+
+    def add(self, other: "Usage") -> "Usage":
+        for name, own in vars(self).items():
+            own.update(getattr(other, name))
+        return self
+
+
 @dataclass(eq=False)
 class SourceTable:
     """The first row is the header. Keys count by position, and values by their header."""
@@ -47,19 +69,20 @@ class SourceTable:
     name: str
     grid: Grid
     report: Report
-    asked: set[int] = field(default_factory=set)  # the columns read so far, to tell which never were
-    absent: set[str] = field(default_factory=set)  # the headers asked for in vain
     places: Mapping[tuple[int, int], Place] = field(default_factory=dict)  # of cells gathered from elsewhere
     key_count: int | None = None  # once its records have been read
-    # Every attribute of a plant is read, to fill its blanks. These tell which of them never went into the case.
-    attributes_given: set[str] = field(default_factory=set)
-    attributes_used: set[str] = field(default_factory=set)
+    usage: Usage = field(default_factory=Usage)
     _records: dict[int, list["Record"]] = field(default_factory=dict)  # by their number of keys
+    _at_fault: set["Record"] = field(default_factory=set)
 
     def reporting_to(self, report: Report) -> "SourceTable":
         """With another report it serves another translation, which is spared the reading."""
         if report is not self.report:
-            self.report, self.attributes_given, self.attributes_used = report, set(), set()
+            self.report, self.usage = report, Usage()
+            while self._at_fault:
+                self._at_fault.pop().forget()
+            if "_layout" in vars(self) and self.grid.separator:
+                self._tell_layout(self._layout)
         return self
 
     def place(self, row: int, column: int) -> Place:
@@ -76,7 +99,10 @@ class SourceTable:
         rows = [(number, row) for number, row in enumerate(self.grid.rows) if not all(map(is_blank, row))]
         if not self.grid.separator:
             return Layout(rows, [], [], [])
-        layout = lay_out(rows)
+        self._tell_layout(layout := lay_out(rows))
+        return layout
+
+    def _tell_layout(self, layout: Layout) -> None:
         self.report.guessed(self.grid)
         if layout.rows and list(map(key_of, layout.rows[0][1])) in (["country", "zone"], ["c", "z"]):
             message = "The first column is read as the zones, whatever its header says."
@@ -90,7 +116,6 @@ class SourceTable:
             message = "This row is read as the header, but leaves most columns with no name, and so unread."
             remedy = "If it is a title, start it with '# '."
             self.report.warning((self.grid.name, address(layout.rows[0][0], 0)), message, remedy)
-        return layout
 
     @property
     def rows(self) -> list[tuple[int, list[Any]]]:
@@ -134,12 +159,30 @@ class Record:
     cells: list[Any]
     key_count: int
     positions: Mapping[str, int]
-    is_used: bool = False  # a number has been asked of it
-    # What has been read without fault, which each scenario would else read again.
-    _numbers: dict[str, float | None] = field(default_factory=dict)
-    _series: dict[tuple[str, ...], Array] = field(default_factory=dict)
-    _by_year: dict[int, float] | None = None
-    _is_at_fault: bool = False
+    # What has been read, which each scenario would else read again.
+    _numbers: dict[int, float | None] = field(default_factory=dict)  # by column
+    _series: dict[tuple[str, ...], tuple[Array, set[int]]] = field(default_factory=dict)
+    _by_year: tuple[dict[int, float], list[int]] | None = None
+
+    def forget(self) -> None:
+        """Have its cells read again, so that another translation is told of their faults too."""
+        self._numbers, self._series, self._by_year = {}, {}, None
+        for name in ("labels", "keys"):
+            vars(self).pop(name, None)
+
+    def _refuse(self, position: int, fault: Unreadable | BadValue) -> None:
+        self.table._at_fault.add(self)
+        self.table.refuse(self.number, position, fault)
+
+    @property
+    def is_used(self) -> bool:
+        """Whether this translation has asked a number of it."""
+        return self.number in self.table.usage.rows
+
+    def _count_as_used(self, columns: Collection[int]) -> None:
+        if columns:
+            self.table.usage.columns.update(columns)
+            self.table.usage.rows.add(self.number)
 
     @cached_property
     def filled(self) -> set[int]:
@@ -160,9 +203,10 @@ class Record:
         return self.table.grid.origins.get(self.number) or f"{self.table.grid.name} row {self.number + 1}"
 
     def _position(self, header: str) -> int | None:
-        position = self.positions.get(label_key(header), self.positions.get(header_key(header)))
+        exact, loose = _header_keys(header)
+        position = self.positions.get(exact, self.positions.get(loose))
         if position is None:
-            self.table.absent.add(header)
+            self.table.usage.absent.add(header)
         return position
 
     def lacks(self, header: str) -> bool:
@@ -176,13 +220,13 @@ class Record:
     def expect(self, header: str) -> None:
         """Count a column as read, so that it is not reported as unused where its value is not needed."""
         if (position := self._position(header)) is not None:
-            self.table.asked.add(position)
+            self.table.usage.columns.add(position)
 
     def text_at(self, position: int) -> str:
-        self.table.asked.add(position)
+        self.table.usage.columns.add(position)
         cell = self.cells[position] if position < len(self.cells) else None
         if isinstance(error := _error_in(cell), Unreadable):
-            self.table.refuse(self.number, position, error)
+            self._refuse(position, error)
         return tidy(cell)
 
     def text(self, header: str) -> str:
@@ -190,20 +234,25 @@ class Record:
         return "" if position is None else self.text_at(position)
 
     def get(self, header: str) -> float | None:
-        if header not in self._numbers or self._is_at_fault:
-            position = self._position(header)
-            self._numbers[header] = None if position is None else self.number_at(position)
-        return self._numbers[header]
+        position = self._position(header)
+        return None if position is None else self.number_at(position)
 
     def series(self, headers: tuple[str, ...]) -> Array:
         """Its numbers under these headers, with NaN for a blank."""
-        if headers not in self._series or self._is_at_fault:
-            self._series[headers] = np.array([self.get(header) for header in headers], dtype=float)
-        return self._series[headers]
+        if headers not in self._series:
+            columns = {at for at in map(self._position, headers) if at is not None}
+            self._series[headers] = np.array([self.get(header) for header in headers], dtype=float), columns
+        values, columns = self._series[headers]
+        self._count_as_used(columns)
+        return values
 
     def number_at(self, position: int) -> float | None:
-        self.table.asked.add(position)
-        self.is_used = True
+        self._count_as_used((position,))
+        if position not in self._numbers:
+            self._numbers[position] = self._read_number(position)
+        return self._numbers[position]
+
+    def _read_number(self, position: int) -> float | None:
         cell = self.cells[position] if position < len(self.cells) else None
         if isinstance(cell, str) and self.table.decimal == "." and _PLAIN.fullmatch(cell):  # most cells
             return float(cell)
@@ -214,15 +263,16 @@ class Record:
                 raise BadValue(error.message, error.remedy)
             return to_number(cell, self.table.decimal)
         except BadValue as bad:
-            self._is_at_fault = True
-            self.table.refuse(self.number, position, bad)
+            self._refuse(position, bad)
             return None
 
     def by_year(self) -> dict[int, float]:
-        if self._by_year is None or self._is_at_fault:
-            values = {int(header): self.number_at(at) for header, at in self.positions.items() if is_year(header)}
-            self._by_year = {year: value for year, value in values.items() if value is not None}
-        return dict(self._by_year)
+        if self._by_year is None:
+            columns = {int(header): at for header, at in self.positions.items() if is_year(header)}
+            values = {year: value for year, at in columns.items() if (value := self.number_at(at)) is not None}
+            self._by_year = values, list(columns.values())
+        self._count_as_used(self._by_year[1])
+        return dict(self._by_year[0])
 
 
 @lru_cache(maxsize=1 << 12)

@@ -36,7 +36,7 @@ def _write_by_country(study: Study, variable: list[Unit]) -> None:
         if not (limits := np.nan_to_num(unfilled(study, row, math.nan))).any():
             continue
         if country not in builders:
-            study.out.note(_TABLE, "These have no sun or wind to build, so their limits are dropped.", row.labels[0])
+            study.drop_limit(row, "These have no sun or wind to build, so their limits are dropped.")
             continue
         members = [technology_of(study, unit) for unit in variable]
         study.out.add_years(

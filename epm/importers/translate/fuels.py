@@ -60,7 +60,7 @@ def _write_limits(
             limit = study.year_row(row, _FUEL_LIMIT) * 1e6
             study.out.add_years(FUEL_LIMITS, row.origin, limit, **{kind: areas[area]}, fuel=fuels[fuel])
         else:
-            study.out.note(table, "No plant burns these, so their limits are dropped.", " ".join(row.labels))
+            study.drop_limit(row, "No plant burns these, so their limits are dropped.")
 
 
 def _write_prices(study: Study, fuels: dict[str, str], burnt: list[tuple[str, str]]) -> None:

@@ -31,7 +31,7 @@ def _write_caps(study: Study, units: list[Unit]) -> None:
     examples = {unit.keys[1:]: unit for unit in units}
     for keys, row in study.rows("pMaxGenerationByFuel", 3, study.zones).items():
         if not (unit := examples.get(keys)):
-            study.out.note("pMaxGenerationByFuel", _NO_PLANT, " ".join(row.labels))
+            study.drop_limit(row, _NO_PLANT)
         elif study.dialect.caps_generation_in_mw:
             _write_output_cap(study, row, unit)
         else:
@@ -89,7 +89,7 @@ def _write_shares(study: Study, units: list[Unit]) -> None:
             cells = {"zone": study.zones[unit.zone], "technology": technology_of(study, unit)}
             study.out.add_years(GENERATION_SHARES, row.origin, shares, **cells)
         else:
-            study.out.note(table, _NO_PLANT, " ".join(row.labels))
+            study.drop_limit(row, _NO_PLANT)
 
 
 def _rows_read(study: Study, table: str, keys: int, areas: dict[str, str]) -> dict[Keys, Record]:

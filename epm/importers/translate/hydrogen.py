@@ -90,7 +90,7 @@ def _write_electrolysers(study: Study) -> None:
 def _electrolyser(study: Study, row: Record) -> Unit | None:
     attributes = {name: value for name in _ATTRIBUTES if (value := row.get(name)) is not None}
     unit = Unit(row, row.labels[0], (row.keys[0], key_of(row.text("Zone")), "", ""), attributes)
-    row.table.attributes_given.update(name for name, value in attributes.items() if value)
+    row.table.usage.attributes_given.update(name for name, value in attributes.items() if value)
     if unit.zone not in study.zones:
         study.out.warn(
             "pH2DataExcel",

@@ -122,7 +122,7 @@ def _tell_columns(study: Study, written: set[str]) -> None:
     for name, tables in opened.items():
         table, keys = tables[0], tables[0].key_count or 0
         records = kept.get(name) or list(table.records(keys))
-        asked = set().union(*(each.asked for each in tables))
+        asked = set().union(*(each.usage.columns for each in tables))
         filled = set().union(*(record.filled for record in records))
         kind = _TECHNOLOGY_AT.get(name)
         has_no_plants = kind and written.isdisjoint(record.keys[kind] for record in records)
@@ -134,7 +134,7 @@ def _tell_columns(study: Study, written: set[str]) -> None:
         unread = [header for at, header in headers.items() if at not in asked]
         other_years |= {header for at, header in headers.items() if at in asked}
         _tell_misspelt(study, table, unread)
-        idle = sorted(table.attributes_given - table.attributes_used)
+        idle = sorted(table.usage.attributes_given - table.usage.attributes_used)
         unread += (study.dialect.minimum_output_column if each == "MinGenShareAllHours" else each for each in idle)
         if unread:
             study.out.unused(
@@ -156,7 +156,7 @@ def _tell_other_years(study: Study, kind: str, labels: Iterable[str]) -> None:
 def _tell_misspelt(study: Study, table: SourceTable, unread: Iterable[str]) -> None:
     """Those that are much like a column that the table lacks."""
     for header in unread:
-        if not re.search(r"\d", header) and (close := nearest(header, table.absent, cutoff=0.88)):
+        if not re.search(r"\d", header) and (close := nearest(header, table.usage.absent, cutoff=0.88)):
             study.out.warn(table.name, "These columns are not read, and may be misspelt:", f"'{header}' for '{close}'")
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any, TypeVar
 
-from epm.importers.source import SourceTable
+from epm.importers.source import SourceTable, Usage
 from epm.importers.translate.study import FRAME, Source, Study
 
 T = TypeVar("T")
@@ -16,7 +16,7 @@ T = TypeVar("T")
 class _Done:
     part: Study  # with only what the work has read and written
     tables: list[tuple[str, bool, SourceTable]]  # all that it depends on, in the order in which they were asked for
-    attributes: list[tuple[SourceTable, set[str], set[str]]]  # given and used
+    usage: dict[SourceTable, Usage]
     result: Any
 
 
@@ -51,12 +51,11 @@ class Reuse:
             part = study.part()
             part.source = source = _Watched(study.source)
             result = work(part)
-            attributes = [(t, set(t.attributes_given), set(t.attributes_used)) for t in part.tables_opened]
-            done = _Done(part, [*((key, True, table(key, True)) for key in FRAME), *source.asked], attributes, result)
+            usage = {each: Usage().add(each.usage) for each in part.tables_opened}
+            done = _Done(part, [*((key, True, table(key, True)) for key in FRAME), *source.asked], usage, result)
             if not study.report.has_errors:
                 earlier.append(done)
-        for own, attributes_given, attributes_used in done.attributes:
-            own.reporting_to(study.report).attributes_given |= attributes_given
-            own.attributes_used |= attributes_used
+        for own, used in done.usage.items():
+            own.reporting_to(study.report).usage.add(used)
         study.take_in(done.part)
         return done.result

@@ -191,6 +191,12 @@ class Study:
         self.records_kept += kept
         return kept
 
+    def drop_limit(self, record: Record, why: str) -> None:
+        """One that matches no plant may be a slip, so it is named in the warning of dropped rows too."""
+        self.out.note(record.table.name, why, label := " ".join(record.labels))
+        if record.holds_data:
+            self.dropped.setdefault((False, label), {})[record.table.name] = None
+
     def _tell_lacking_header(self, table: SourceTable, keys: int, known: Iterable[Mapping[str, str] | None]) -> None:
         found = [key_of(cell) in names for cell, names in zip(table.header, known, strict=False) if names is not None]
         if found and all(found) and all(map(_FIGURE.fullmatch, table.header[keys:])):

@@ -39,7 +39,7 @@ class Unit:
         self.key, self.zone, self.technology, self.fuel = self.keys
 
     def __getitem__(self, attribute: str) -> float:
-        self.record.table.attributes_used.add(attribute)
+        self.record.table.usage.attributes_used.add(attribute)
         return self.attributes.get(attribute, 0.0)
 
     def given(self, attribute: str) -> float | None:
@@ -95,7 +95,7 @@ def read_units(study: Study) -> list[Unit]:
                 row.expect(columns[name])
                 if name not in unit.attributes and (value := row.get(columns[name])) is not None:
                     unit.attributes[name] = value
-        unit.record.table.attributes_given.update(name for name, value in unit.attributes.items() if value)
+        unit.record.table.usage.attributes_given.update(name for name, value in unit.attributes.items() if value)
         _apply_status_rule(study, unit)
     return units
 

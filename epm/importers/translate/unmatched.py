@@ -26,7 +26,6 @@ YEAR_AT = {
 _DEFAULTS = ("pGenDataInput", "pStorageDataInput", "pAvailability", "pCapexTrajectories")
 _FUEL_AT = {"pFuelDataH2": 0, "pFuelPrice": 1, **{f"{table}Default": 2 for table in _DEFAULTS}}
 _LISTS_FUEL_AT = {"pGenDataInput": 3, "pStorageDataInput": 3, "pTechFuel": 1, "pFuelCarbonContent": 0}
-_LIMITS = ("pMaxGenerationByFuel", "pMinGenByFuel", "pMaxShareGenerationByTech")
 
 
 def tell_unmatched(study: Study) -> None:
@@ -87,8 +86,6 @@ def _unknown_kinds(study: Study) -> Iterator[tuple[str, Record]]:
     for record in study.records_kept:
         if (at := _FUEL_AT.get(record.table.name)) is not None and record.keys[at] not in fuels and record.filled:
             yield record.labels[at], record
-        elif record.table.name in _LIMITS and record.filled and not record.is_used:  # it matches no plant
-            yield " ".join(record.labels), record
 
 
 def _unnamed(study: Study) -> Iterator[tuple[str, Record]]:
