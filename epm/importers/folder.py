@@ -11,7 +11,17 @@ from epm.importers import dialects
 from epm.importers.dialect import Dialect
 from epm.importers.files import tell_unread_files
 from epm.importers.older import presented
-from epm.importers.routes import USUAL_PATHS, Home, Route, find_file, find_routed, is_config, routes_in
+from epm.importers.routes import (
+    IDLE_ROUTE,
+    IDLE_ROUTE_WARNING,
+    USUAL_PATHS,
+    Home,
+    Route,
+    find_file,
+    find_routed,
+    is_config,
+    routes_in,
+)
 from epm.importers.sheets import Sheets
 from epm.importers.source import SourceTable, key_of
 from epm.inputs.csv_files import read_csv
@@ -20,7 +30,6 @@ from epm.inputs.rows import Report, listed
 
 # Without these the study would be read with no technologies, emissions or defaults.
 _RESOURCES = ("pTechFuel", "pFuelCarbonContent", "pGenDataInputGeneric", "pAvailabilityGeneric")
-_IDLE_ROUTE = "pMinGenerationByFuel"  # the name of a file, under which no version reads a table
 _READ_AS_EMPTY = "Its file is not there, so the table is read as empty."
 NO_TABLES = ("modeltype", "cplexfile", "solvemode", "reportshort", "trace")  # rows of a config file
 
@@ -85,6 +94,8 @@ class Folder:
         for name, path in paths.items():  # whether or not it is read, since the scenario is meant to change it
             if own.may_lack(name) and not own.path_of(name):
                 own.notes.append((name, _READ_AS_EMPTY, path, "warning"))
+            elif key_of(name) == key_of(IDLE_ROUTE):
+                own.notes.append((IDLE_ROUTE, IDLE_ROUTE_WARNING, path, "warning"))
         if "modeltype" in routes and not self.dialect.model_type:
             own.model_type = routes["modeltype"].path
         return own
@@ -156,7 +167,7 @@ class Folder:
 
     def may_lack(self, name: str) -> bool:
         """Whether the table is empty if it is routed to a file that is absent."""
-        return key_of(name) in map(key_of, (*self.dialect.optional_tables, _IDLE_ROUTE))
+        return key_of(name) in map(key_of, (*self.dialect.optional_tables, IDLE_ROUTE))
 
     def add_notes(self, out: Sheets, tables_read: Collection[str]) -> None:
         out.note("Dialect", self.how_read)

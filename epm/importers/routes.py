@@ -11,6 +11,11 @@ from epm.inputs.grids import cell_at
 from epm.inputs.rows import Report, listed
 
 FLAT_INDEX = "scenario_baseline.csv"
+IDLE_ROUTE = "pMinGenerationByFuel"  # the name of a file, under which no version reads a table
+IDLE_ROUTE_WARNING = (
+    "A route of this name has no effect. Floors are read from the route pMinGenByFuel, or else from "
+    "constraint/pMinGenerationByFuel.csv."
+)
 _USUAL_FOLDERS = {
     "": "pSettings y zcmap pHours",
     "load/": "pDemandForecast pDemandProfile pDemandData pEnergyEfficiencyFactor sRelevant",

@@ -59,7 +59,9 @@ def with_scenarios(
         if label_key(name) in names:
             name = f"{name} of {index.name}" if label_key(name) == label_key(BASE) else f"{name} (column {number + 1})"
         names.add(label_key(name))
-        rows += ({"Scenario": name, **swap} for swap in _swaps(base, own, extra) or [{"Builds on": BASE}])
+        if not (swaps := _swaps(base, own, extra)):
+            notes.same_as_base(name, has_files=bool(routes))
+        rows += ({"Scenario": name, **swap} for swap in swaps or [{"Builds on": BASE}])
         notes.add(name, own[IMPORT_NOTES])
     base[IMPORT_NOTES] = notes.grid()
     return [*base.values(), *([grid_of(SCENARIOS.name, rows)] if rows else ()), *extra]
@@ -126,6 +128,10 @@ class _Notes:
 
     def left_out(self, name: str, why: str) -> None:
         self.warn(f"The scenario {name} is left out: {why}")
+
+    def same_as_base(self, name: str, has_files: bool) -> None:
+        level, why = ("warning", "The files named change nothing") if has_files else ("note", "No file is named")
+        self._added[level, self._index, f"{why}, so the case is the same as {BASE}.", ""].append(name)
 
     def add(self, name: str, own: Grid) -> None:
         for *note, subjects in own.rows[1:]:

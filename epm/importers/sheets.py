@@ -27,6 +27,7 @@ class Sheets:
     def __init__(self, years: Sequence[int], titles: Mapping[str, str]) -> None:
         self.years, self._titles = years, titles
         self._rows: dict[Sheet, list[tuple[str, dict[Any, Any]]]] = defaultdict(list)
+        self._cited: dict[Sheet, dict[tuple[int, str], str]] = defaultdict(dict)  # by row number and column key
         self._notes: dict[tuple[Level, str, str], dict[str, None]] = defaultdict(dict)
         self._in_full: set[str] = set()  # the messages whose subjects are never cut short
 
@@ -41,6 +42,10 @@ class Sheets:
                 f"{head}{unit}" if unit else head: _cell(value, sheet.value) for head, value in (spread or {}).items()
             }
         self._rows[sheet].append((origin, row))
+
+    def cite(self, sheet: Sheet, key: str, origin: str) -> None:
+        """A cell of the row last added comes from another table than the rest of it."""
+        self._cited[sheet][len(self._rows[sheet]), key] = origin
 
     def set(self, origin: str, **settings: Any) -> None:
         columns = {column.key: column for column in SETTING_ROWS}
@@ -72,6 +77,8 @@ class Sheets:
 
     def take_in(self, other: "Sheets") -> None:
         for sheet, rows in other._rows.items():
+            before = len(self._rows[sheet])
+            self._cited[sheet] |= {(before + at, key): origin for (at, key), origin in other._cited[sheet].items()}
             self._rows[sheet] += rows
         for note, subjects in other._notes.items():
             self._notes[note] |= subjects
@@ -110,6 +117,7 @@ class Sheets:
         for sheet, rows in self._rows.items():
             grids.append(grid_of(sheet.name, (row for _, row in rows)))
             grids[-1].origins = {number: self._titled(origin) for number, (origin, _) in enumerate(rows, start=1)}
+            grids[-1].cell_origins = {cell: self._titled(origin) for cell, origin in self._cited[sheet].items()}
         notes = [
             {
                 "Level": level,

@@ -60,6 +60,7 @@ class Grid:
     name: str
     rows: list[list[Any]]
     origins: dict[int, str] = field(default_factory=dict)  # where a row came from, if it was imported
+    cell_origins: dict[tuple[int, Any], str] = field(default_factory=dict)  # of those that came from elsewhere
     values_only: bool = False  # known to hold no formula
     separator: str = ""  # of a CSV file
     stands_for: str = ""  # the sheet that a scenario has swapped it for

@@ -39,6 +39,7 @@ def read_header(
 ) -> Table:
     """Read row `number` as the header. `read_as` gives some columns another header, or None to leave them out."""
     table = Table(sheet, grid.name, number, origins=grid.origins, states_year=grid.states_year, moved=grid.moved)
+    table.cell_origins = grid.cell_origins
     header, read_as = grid.rows[number], read_as or {}
     seen: set[str] = set()
     for position, filled in enumerate(filled_cells(grid, number)):

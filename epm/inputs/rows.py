@@ -32,7 +32,7 @@ class Row:
 
     def at(self, key: Any = None) -> Place:
         """The place of one of the row's cells, or of the row where it has no such column."""
-        if origin := self.table.origins.get(self.number):
+        if origin := self.table.cell_origins.get((self.number, key)) or self.table.origins.get(self.number):
             return origin, ""
         cell = self.number, self.table.positions.get(key, min(self.table.positions.values(), default=0))
         return self.table.title, self.table.moved.get(cell) or address(*cell)
@@ -58,6 +58,7 @@ class Table:
     positions: dict[Any, int] = field(default_factory=dict)  # column numbers, by key, year or ("name", name)
     rows: list[Row] = field(default_factory=list)
     origins: dict[int, str] = field(default_factory=dict)
+    cell_origins: dict[tuple[int, Any], str] = field(default_factory=dict)
     in_percent: set[Any] = field(default_factory=set)  # keys of the shares whose header says %
     stamp_header: str = ""  # as typed, since it may name a time zone, or say that they end their steps
     states_year: bool = True  # unlike numbered hours or a typical year, whose stamps are given one

@@ -1,13 +1,15 @@
 """What the commands print of their results. The heavy libraries load only once there are results."""
 
 import math
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import typer
 
 from epm.inputs.rows import listed
+from epm.schema.scenarios import BASE
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -39,9 +41,28 @@ def print_runs(runs: "Runs") -> None:
             typer.echo(f"{typer.style('warning', fg='yellow')}: {warning}")
     for name, error in runs.failures.items():
         typer.echo(f"{typer.style(error.status, fg='red')}: {name}: {error}")
+    own = _warnings_beyond_base({name: answer["warnings"] for name, answer in runs.answers.items()})
+    for warning in own[:_WARNINGS_SHOWN]:
+        typer.echo(f"{typer.style('warning', fg='yellow')}: {warning}")
+    if (more := len(own) - _WARNINGS_SHOWN) > 0:
+        typer.echo(f"The scenarios have {more} more of their own.")
     if warned := [name for name, answer in runs.answers.items() if answer["warnings"]]:
         typer.echo(f"There are warnings on {listed(warned)}. epm compare lists them.")
     typer.echo(f"Results: {runs.path}")
+
+
+def _warnings_beyond_base(by_run: Mapping[str, Sequence[str]]) -> list[str]:
+    """Each once, with its runs. Those of an import are on every run, and name their scenarios themselves."""
+    imported: dict[str, None] = {}
+    others: dict[str, list[str]] = {}
+    for name, warnings in by_run.items():
+        for warning in warnings:
+            if named := re.match(r".*?: In the scenarios? (.*?): ", warning):
+                if re.search(rf"(^|, | and )({re.escape(name)}|\d+ more)($|, | and )", named[1]):
+                    imported[warning] = None
+            elif warning not in by_run.get(BASE, ()):
+                others.setdefault(warning, []).append(name)
+    return [*imported, *(f"In {listed(names)}: {warning}" for warning, names in others.items())]
 
 
 def print_findings(findings: "Findings", written: Path) -> None:

@@ -28,6 +28,7 @@ def write_fuels(study: Study, units: list[Unit], hydrogen: set[str]) -> None:
         in_zones.append((unit.zone, key_of(name)))
     burnt = dict.fromkeys((study.country_of[zone], fuel) for zone, fuel in in_zones)
     carbon = study.rows("pFuelCarbonContent", 1)
+    emitting = [fuel for fuel in fuels if (row := carbon.get((fuel,))) and row.number_at(1)]
     for fuel, name in fuels.items():
         row = carbon.get((fuel,))
         study.out.add(
@@ -40,11 +41,21 @@ def write_fuels(study: Study, units: list[Unit], hydrogen: set[str]) -> None:
         if not row and fuel not in hydrogen and any(fuel == key for _, key in burnt):
             study.out.warn("pFuelCarbonContent", "These fuels have no carbon content, and emit nothing.", name)
     bought = {fuel: name for fuel, name in fuels.items() if fuel not in hydrogen}
-    _write_prices(study, bought, [keys for keys in burnt if keys[1] in bought])
+    priced = _write_prices(study, bought, [keys for keys in burnt if keys[1] in bought])
+    _tell_lacking_heat_rates(study, plants, priced | {(c, fuel) for c in study.countries for fuel in emitting})
     if study.setting("fApplyFuelConstraint"):
         _write_limits(study, "pMaxFuellimit", "country", study.countries, fuels, burnt)
     if study.setting("fApplyZonalFuelLimit"):
         _write_limits(study, "pMaxFuellimitZone", "zone", study.zones, fuels, in_zones)
+
+
+def _tell_lacking_heat_rates(study: Study, plants: list[Unit], counted: set[tuple[str, str]]) -> None:
+    """`counted` are the countries and fuels with a price or a carbon content. A written 0 is meant."""
+    for unit in plants:
+        burns = (study.country_of[unit.zone], unit.fuel) in counted and not unit.is_solar_thermal
+        if burns and unit.given("HeatRate") is None:
+            message = "These plants have no HeatRate, nor a default for it, so their fuel costs and emits nothing:"
+            study.out.warn("HeatRate", message, unit.name)
 
 
 def _write_limits(
@@ -63,15 +74,18 @@ def _write_limits(
             study.drop_limit(row, "No plant burns these, so their limits are dropped.")
 
 
-def _write_prices(study: Study, fuels: dict[str, str], burnt: list[tuple[str, str]]) -> None:
-    rows = study.rows("pFuelPrice", 2, study.countries)
+def _write_prices(study: Study, fuels: dict[str, str], burnt: list[tuple[str, str]]) -> set[tuple[str, str]]:
+    """Returns the countries and fuels that have a price."""
+    rows, priced = study.rows("pFuelPrice", 2, study.countries), set()
     for country, fuel in dict.fromkeys([*burnt, *(keys for keys in rows if keys[1] in fuels)]):
         row = rows.get((country, fuel))
         prices = study.year_row(row, _PRICE) if row else np.zeros(len(study.years))
         if prices.any() and not prices.all() and (country, fuel) in burnt:
             free = f"{study.countries[country]} {fuels[fuel]} in {study.years[int(abs(prices).argmin())]}"
             study.out.warn("pFuelPrice", "These fuels have no price in some model years, and are free then.", free)
-        if not prices.any():
+        if prices.any():
+            priced.add((country, fuel))
+        else:
             if (country, fuel) not in burnt:
                 continue
             subject = f"{study.countries[country]} {fuels[fuel]}"
@@ -101,3 +115,4 @@ def _write_prices(study: Study, fuels: dict[str, str], burnt: list[tuple[str, st
     for keys, row in rows.items():
         if keys[1] not in fuels:
             study.out.note("pFuelPrice", "No plant buys these fuels, so their prices are dropped.", row.labels[1])
+    return priced

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from epm.importers.routes import IDLE_ROUTE, IDLE_ROUTE_WARNING
 from epm.importers.source import Record, YearRule
 from epm.importers.translate.look_alikes import tell_assumed
 from epm.importers.translate.plants import fuel_of, technology_of
@@ -72,12 +73,8 @@ def _write_floors(study: Study, units: list[Unit]) -> None:
             study.out.add_years(GENERATION_LIMITS, row.origin, floors, **cells, bound="at least")
         else:
             study.out.warn(table, "No plant can meet these floors, so they are dropped.", " ".join(row.labels))
-    if len(study.table("pMinGenerationByFuel").rows) > 1:
-        study.out.warn(
-            "pMinGenerationByFuel",
-            f"A route of this name has no effect. Floors are read from the route {table}, or else from "
-            "constraint/pMinGenerationByFuel.csv.",
-        )
+    if len(study.table(IDLE_ROUTE).rows) > 1:
+        study.out.warn(IDLE_ROUTE, IDLE_ROUTE_WARNING)
 
 
 def _write_shares(study: Study, units: list[Unit]) -> None:
@@ -87,6 +84,7 @@ def _write_shares(study: Study, units: list[Unit]) -> None:
         shares = unfilled(study, row, math.nan)
         if unit := examples.get(keys):
             cells = {"zone": study.zones[unit.zone], "technology": technology_of(study, unit)}
+            study.check_shares(table, shares, " ".join(row.labels))
             study.out.add_years(GENERATION_SHARES, row.origin, shares, **cells)
         else:
             study.drop_limit(row, _NO_PLANT)

@@ -131,7 +131,13 @@ def _tell_columns(study: Study, written: set[str]) -> None:
                 study.out.unused("table", _title(study, name))
             continue
         headers = {at: cell_at(table.header, at) or f"column {at + 1}" for at in sorted(filled)}
-        unread = [header for at, header in headers.items() if at not in asked]
+        read = {key_of(cell_at(table.header, at)) for at in asked if at >= keys}
+        unread = []
+        for header in (header for at, header in headers.items() if at not in asked):
+            if key_of(header) in read:
+                study.out.warn(name, "These columns are repeated, and only the first of each is read:", header)
+            else:
+                unread.append(header)
         other_years |= {header for at, header in headers.items() if at in asked}
         _tell_misspelt(study, table, unread)
         idle = sorted(table.usage.attributes_given - table.usage.attributes_used)

@@ -97,8 +97,10 @@ class _Lines:
         steady = (losses == losses[0, 0]).all()
         loss = losses[0, 0] if steady else None
         self.out.add(LINES, origin, line=name, **self.links.cells(ends), loss=loss, **cells)
+        written = " and ".join(self.losses[way].origin for way in (ends, ends[::-1]) if way in self.losses)
+        self.out.cite(LINES, "loss", written or origin)
         for sender, values in zip(ends, () if steady else losses, strict=False):
-            self.out.add_years(LINE_LOSSES, "pLossFactorInternal", values, line=name, **{"from": study.zones[sender]})
+            self.out.add_years(LINE_LOSSES, written, values, line=name, **{"from": study.zones[sender]})
         self.links.lines.setdefault(frozenset(ends), []).append(name)
         return name
 
@@ -151,6 +153,9 @@ class _Lines:
                 "pNewTransmission", "These have no status, no lines or no capacity, and add nothing.", subject
             )
             return
+        if status not in (0, 1, 2, 3):
+            message = "These lines have a Status that is not 1, 2 or 3, and are read as candidates:"
+            self.out.warn("pNewTransmission", message, f"{subject} ({status:g})")
         if status == _COMMITTED and not dialect.has_committed_lines:
             self.out.warn("pNewTransmission", "This version has no committed lines, so these are candidates.", subject)
         capex = cost * 1e6 / size

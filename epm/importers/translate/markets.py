@@ -52,6 +52,7 @@ def write_markets(study: Study) -> None:
         name = study.countries[country]
         if direction == "import" or study.dialect.caps_yearly_exports:
             _write_yearly_share(study, by_year, country, direction)
+        study.check_shares(f"pSettings {_DIRECTIONS[direction]}", [step_shares[direction]])
         if step_shares[direction] < 1:
             share = np.full(len(study.years), step_shares[direction])
             study.out.add_years(
@@ -68,6 +69,7 @@ def _write_yearly_share(study: Study, by_year: dict[int, Record], country: str, 
     name = study.countries[country]
     points = {year: value for year, row in by_year.items() if (value := row.get(country)) is not None}
     shares = study.by_year("pMaxAnnualExternalTradeShare", name, points, YearRule())
+    study.check_shares("pMaxAnnualExternalTradeShare", shares, name)
     if not shares.any():
         study.out.warn(
             "pMaxAnnualExternalTradeShare",

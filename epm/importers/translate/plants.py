@@ -46,6 +46,7 @@ def write_plants(study: Study, profiles: dict[str, Array], system_demand: Array)
         cells["capacity_credit"] = _write_credit(study, unit, weather.credit(unit, unit.profile, unit.availability))
         if unit.is_store:
             study.out.add(STORAGE, unit.record.origin, store=unit.name, **cells)
+            study.out.cite(STORAGE, "availability", f"pAvailability {unit.name}")
             continue
         unit.is_renewable = kinds.is_renewable(unit)
         study.out.add(
@@ -57,6 +58,7 @@ def write_plants(study: Study, profiles: dict[str, Array], system_demand: Array)
             renewable=unit.is_renewable,
             **cells,
         )
+        study.out.cite(PLANTS, "availability", f"pAvailability {unit.name}")
     tell_if_none_is_committed(study, units)
     for technology in dict.fromkeys(technology_of(study, unit) for unit in units):
         study.out.add(TECHNOLOGIES, "pGenDataInput", technology=technology)
@@ -92,8 +94,11 @@ def fuel_of(study: Study, unit: Unit) -> str:
 
 
 def is_included(study: Study, unit: Unit) -> bool:
-    if unit["Status"] not in (EXISTING, COMMITTED, CANDIDATE):
+    if not (status := unit["Status"]):
         study.out.note("Status", "These have no status of 1, 2 or 3, and are left out.", unit.name)
+    elif status not in (EXISTING, COMMITTED, CANDIDATE):
+        message = "These are left out, since their Status is not 1 (existing), 2 (committed) or 3 (candidate):"
+        study.out.warn("Status", message, f"{unit.name} ({status:g})")
     elif unit.is_store and not study.setting("fEnableStorage"):
         study.out.note("fEnableStorage", "Storage is off, so these are left out.", unit.name)
     else:

@@ -284,6 +284,12 @@ class Study:
             taken = f"A planning margin of {margin:g} is taken as {margin * 100:,.0f} %."
             self.out.warn(source, f"{taken} For {margin:g} %, type {margin / 100:g}.", subject)
 
+    def check_shares(self, source: str, shares: Iterable[float], subject: str = "") -> None:
+        """A cap somewhat above 1 is a usual way to lift it, but one of 2 or more is most likely a percentage."""
+        if most := max((share for share in shares if share >= 2), default=0):
+            message = "A share of 1 is 100 %, so these hardly limit anything. For 30 %, type 0.3:"
+            self.out.warn(source, message, f"{subject} {most:g}".strip())
+
     def fault(self, source: str, found: str, kept: str, mended: str, subject: str = "", warn: bool = False) -> None:
         """Tell of something that the World Bank's program does and the author cannot have meant."""
         tell = self.out.warn if warn and not self.corrected else self.out.note

@@ -97,6 +97,7 @@ def _write_net_imports(study: Study) -> None:
     for country, name in study.countries.items():
         given = {year: row.get(country) or math.nan for year, row in by_year.items()}
         shares = np.array([given.get(year, math.nan) for year in study.years])
+        study.check_shares(table, shares, name)
         study.out.add_years(NET_IMPORT_LIMITS, f"{table} {name}", shares, country=name)
     for year in study.years:
         if by_year and year not in by_year:

@@ -12,7 +12,9 @@ def unfilled(study: Study, row: Record, blank: float) -> Array:
     points = row.by_year()
     values = np.array([points.get(year, blank) for year in study.years], dtype=float)
     for at, year in enumerate(study.years):
-        if str(year) not in row.positions and points and min(points) < year < max(points):
+        if str(year) in row.positions or not points:
+            continue
+        if min(points) < year < max(points):
             study.fault(
                 row.table.name,
                 "The table is not filled between years, and has no column for some model years.",
@@ -23,4 +25,8 @@ def unfilled(study: Study, row: Record, blank: float) -> Array:
             )
             if study.corrected:
                 values[at] = np.interp(year, sorted(points), [points[given] for given in sorted(points)])
+        elif any(value != blank for value in points.values()):
+            study.out.warn(
+                row.table.name, "The table has no column for these model years, which count as blank:", str(year)
+            )
     return values
