@@ -17,7 +17,7 @@ from studies import DATA, STUDIES, epm
 
 from epm.importers.folder import Folder, Reading
 from epm.importers.routes import find_study
-from epm.inputs.csv_files import read_csv
+from epm.inputs.files.csv_files import read_csv
 from epm.inputs.rows import Report
 
 SCENARIOS = 60

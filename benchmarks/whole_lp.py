@@ -9,10 +9,10 @@ import sys
 import epm
 from epm.model.part import Options
 from epm.solver import compile_case
+from epm.solver.backends.highs import Highs
 from epm.solver.clock import Clock
-from epm.solver.crew import cores
-from epm.solver.highs import Highs
-from epm.solver.program import join
+from epm.solver.matrices.program import join
+from epm.solver.parallel.pool import cores
 
 
 def main(case: str, algorithm: str = "hipo") -> None:

@@ -11,7 +11,7 @@ from kit import always, candidate, case, cell, day, line, near, plant, solve, st
 from test_days import noise, year
 
 import epm
-from epm.inputs.stamps import SEASONS
+from epm.inputs.values.stamps import SEASONS
 from epm.studies.adequacy.outages import Draw, in_service
 from epm.studies.estimates import estimate
 

@@ -18,9 +18,9 @@ from epm.model.fleets import fleets_of
 from epm.model.part import Options
 from epm.schema.assets import PLANTS
 from epm.solver import solve_case
+from epm.solver.benders.subproblem import Operator
 from epm.solver.clock import Clock
-from epm.solver.compile import compile_block
-from epm.solver.operate import Operator
+from epm.solver.matrices.compile import compile_block
 from epm.solver.solution import Answer
 
 

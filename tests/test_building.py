@@ -22,8 +22,8 @@ from epm.model import cut_into_blocks, state_block
 from epm.model.part import Options
 from epm.solver import compile_case
 from epm.solver.clock import Clock
-from epm.solver.compile import compile_block
-from epm.solver.crew import Crew
+from epm.solver.matrices.compile import compile_block
+from epm.solver.parallel.pool import Crew
 
 
 @pytest.mark.parametrize("seed", range(2))
@@ -137,7 +137,10 @@ def test_no_pyomo_variable_outlives_the_building():
 
 @pytest.fixture
 def eager():
-    with patch("epm.solver.crew._SECONDS_PER_PROCESS", 1e-6), patch("epm.solver.crew.cores", return_value=3):
+    with (
+        patch("epm.solver.parallel.pool._SECONDS_PER_PROCESS", 1e-6),
+        patch("epm.solver.parallel.pool.cores", return_value=3),
+    ):
         yield
 
 
@@ -150,7 +153,7 @@ def same(blocks, others):
 
 def test_blocks_built_by_other_processes_are_the_same(eager):
     read = epm.read(random_case(0))
-    with closing(Crew()) as crew, patch("epm.solver.crew.compile_block", wraps=compile_block) as here:
+    with closing(Crew()) as crew, patch("epm.solver.parallel.pool.compile_block", wraps=compile_block) as here:
         blocks = crew.build(read, Options(plan_rules=lambda plan: None), Clock())
     assert here.call_count < len(blocks)
     assert same(blocks, [compile_block(read, Options(), *stretch) for stretch in cut_into_blocks(read, Options())])
@@ -173,7 +176,7 @@ def test_rules_on_steps_are_called_in_the_planners_own_process(eager):
 def test_a_script_with_no_main_guard_runs_once(tmp_path):
     script = tmp_path / "study.py"
     script.write_text(
-        "import epm, epm.solver.crew as crew\n"
+        "import epm, epm.solver.parallel.pool as crew\n"
         "crew._SECONDS_PER_PROCESS, crew.cores = 1e-6, lambda: 2\n"
         "print('started', flush=True)\n"
         f"print(epm.solve({str(ROOT / 'cases' / 'island.xlsx')!r}).audit)\n"

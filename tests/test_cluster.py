@@ -41,7 +41,7 @@ def once_at(words, action):
 
 def test_solvers_are_made_once_and_stay_on_their_workers(client):
     def count_solvers():
-        from epm.solver.operate import Operator
+        from epm.solver.benders.subproblem import Operator
 
         make = Operator.__init__
         Operator.made = 0
@@ -53,12 +53,12 @@ def test_solvers_are_made_once_and_stay_on_their_workers(client):
         Operator.__init__ = counted
 
     def made():
-        from epm.solver.operate import Operator
+        from epm.solver.benders.subproblem import Operator
 
         return Operator.made
 
     client.run(count_solvers)
-    with patch("epm.solver.crew.compile_block", side_effect=AssertionError("built here")):
+    with patch("epm.solver.parallel.pool.compile_block", side_effect=AssertionError("built here")):
         results = solve(random_case(0), cluster=client.scheduler.address, gap=1e-5)
     assert results.npv == pytest.approx(npv(random_case(0)), rel=1e-5)
     assert not results["Dispatch"]["Price [USD/MWh]"].isna().any()
@@ -72,7 +72,7 @@ def test_whole_units_from_a_draft_with_own_rules(client):
             season.require("cap", season.output("Coal A", step) <= 15)
 
     options = {"variant": "mip-build", "gap": 2e-2, "step_rules": rules}
-    with patch("epm.solver.draft._LEAST_ROWS", 0):
+    with patch("epm.solver.benders.initial_plan._LEAST_ROWS", 0):
         there = solve(random_hourly_case(2), cluster=client.scheduler.address, **options)
     assert there.npv == pytest.approx(npv(random_hourly_case(2), **options), rel=2e-2)
     assert there["Plant dispatch"].query("Plant == 'Coal A'")["Output [MW]"].max() <= 15 + 1e-6
@@ -86,7 +86,10 @@ def test_a_conflict_found_on_a_worker_is_named(client):
 
 
 def test_a_worker_with_another_version_is_refused(client):
-    with patch("epm.solver.cluster.__version__", "99"), pytest.raises(epm.InputError, match="does not have epm 99"):
+    with (
+        patch("epm.solver.parallel.dask_cluster.__version__", "99"),
+        pytest.raises(epm.InputError, match="does not have epm 99"),
+    ):
         epm.solve(random_case(0), cluster=client.scheduler.address)
 
 
@@ -112,7 +115,7 @@ def test_lost_workers_cost_a_rebuild_and_the_last_one_a_clear_error():
 
         _, progress = once_at("Round 3", lambda: kill(nannies[1]))
         with (
-            patch("epm.solver.cluster._SECONDS_WITHOUT_WORKERS", 1),
+            patch("epm.solver.parallel.dask_cluster._SECONDS_WITHOUT_WORKERS", 1),
             pytest.raises(epm.NoPlanError, match="has no worker") as raised,
         ):
             epm.solve(random_case(0), cluster=address, progress=progress)
@@ -130,16 +133,16 @@ def test_the_only_worker_is_replaced():
 
 def test_a_round_that_keeps_losing_workers_is_given_up(client):
     with (
-        patch("epm.solver.cluster.Cluster._is_any_lost", return_value=True),
-        patch("epm.solver.cluster._SECONDS_BETWEEN_LOOKS", 0),
-        patch("epm.solver.cluster._TRIES", 2),
+        patch("epm.solver.parallel.dask_cluster.Cluster._is_any_lost", return_value=True),
+        patch("epm.solver.parallel.dask_cluster._SECONDS_BETWEEN_LOOKS", 0),
+        patch("epm.solver.parallel.dask_cluster._TRIES", 2),
         pytest.raises(epm.NoPlanError, match="one worker after another"),
     ):
         epm.solve(random_case(0), cluster=client.scheduler.address)
 
 
 def test_a_lost_scheduler_is_a_clear_error():
-    with local_cluster(1) as client, patch("epm.solver.cluster._SECONDS_TO_ANSWER", 3):
+    with local_cluster(1) as client, patch("epm.solver.parallel.dask_cluster._SECONDS_TO_ANSWER", 3):
         address = client.scheduler.address
         _, progress = once_at("Round 2", client.cluster.close)
         with pytest.raises(epm.NoPlanError, match="The cluster at") as raised:
@@ -148,14 +151,16 @@ def test_a_lost_scheduler_is_a_clear_error():
 
 
 def test_an_address_at_which_no_scheduler_answers():
-    with socket.socket() as silent, patch("epm.solver.cluster._SECONDS_TO_ANSWER", 0.5):
+    with socket.socket() as silent, patch("epm.solver.parallel.dask_cluster._SECONDS_TO_ANSWER", 0.5):
         silent.bind(("127.0.0.1", 0))
         with pytest.raises(epm.InputError, match="No Dask scheduler answers"):
             epm.solve(random_case(0), cluster=f"tcp://127.0.0.1:{silent.getsockname()[1]}")
 
 
 def test_the_dashboards_port_in_place_of_the_schedulers(client, island):
-    code = "import epm.solver.cluster as c; c._SECONDS_TO_ANSWER = 1; from epm.__main__ import main; main()"
+    code = (
+        "import epm.solver.parallel.dask_cluster as c; c._SECONDS_TO_ANSWER = 1; from epm.__main__ import main; main()"
+    )
     address = f"tcp://127.0.0.1:{client.scheduler_info()['services']['dashboard']}"
     command = [sys.executable, "-c", code, "solve", island, "--cluster", address]
     done = subprocess.run(command, capture_output=True, text=True, timeout=60)

@@ -15,11 +15,11 @@ import epm
 from epm.case.coarse import coarsened
 from epm.model.part import Options
 from epm.solver import compile_case, solve_case
+from epm.solver.backends.highs import Highs
+from epm.solver.backends.parametric import Pinned
+from epm.solver.benders.master import Master
 from epm.solver.clock import Clock
-from epm.solver.highs import Highs
-from epm.solver.master import Master
-from epm.solver.pinned import Pinned
-from epm.solver.program import Program, join
+from epm.solver.matrices.program import Program, join
 from epm.solver.solution import Answer
 
 
@@ -51,7 +51,7 @@ def test_both_methods_agree_whatever_is_firm_or_left_out(seed):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_both_methods_agree_from_a_draft(seed):
-    with patch("epm.solver.draft._LEAST_ROWS", 0):
+    with patch("epm.solver.benders.initial_plan._LEAST_ROWS", 0):
         said = agree(random_hourly_case(seed), 1e-4)
     assert any(message.startswith("Drafting") for message in said)
 
@@ -182,7 +182,7 @@ def test_where_one_algorithm_fails_the_next_is_tried():
     block = compile_case(epm.read(random_case(0)), Options(), Clock())[1].program
     failing = Highs(block)
     failing.set(ipm_iteration_limit=1)
-    with patch("epm.solver.highs._SIMPLEX_ROWS", 0):
+    with patch("epm.solver.backends.highs._SIMPLEX_ROWS", 0):
         outcome = failing.solve()
     assert (outcome.status, outcome.cost) == ("optimal", near(Highs(block).solve().cost))
     assert failing._highs.getOptionValue("solver")[1] == "simplex"

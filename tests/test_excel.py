@@ -7,7 +7,7 @@ from kit import always, case, line, near, plant, problems, store
 from savers import rezipped, save_binary
 
 import epm
-from epm.inputs.workbooks import read_workbook
+from epm.inputs.files.workbooks import read_workbook
 from epm.schema import SHEETS
 from epm.schema.columns import Kind
 from epm.schema.settings import SETTING_ROWS

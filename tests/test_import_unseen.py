@@ -15,7 +15,7 @@ from epm.importers.folder import Folder, Reading
 from epm.importers.routes import find_study
 from epm.importers.translate import translate
 from epm.importers.v85.workbook import Workbook
-from epm.inputs.grids import Grid, cell_at
+from epm.inputs.files.grids import Grid, cell_at
 from epm.inputs.rows import Report
 
 YEARS, SEASONS = "2030,2031,2033", {"Q1": 4380, "Q2": 4380}  # 2031 is no model year

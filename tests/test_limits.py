@@ -14,7 +14,7 @@ from kit import case, day, plant, problems
 from savers import SAVERS, island_sheets, rezipped, save, save_binary, save_open
 
 import epm
-from epm.inputs import limits
+from epm.inputs.files import limits
 
 TINY = {"Years": [["Year"], [2030]]}
 

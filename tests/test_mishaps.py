@@ -22,7 +22,7 @@ from epm import cli
 from epm.api.sources import open_study
 from epm.inputs.quick_run import QuickRun
 from epm.reports.files import write_safely
-from epm.solver import highs
+from epm.solver.backends import highs
 from epm.solver.clock import results_of
 from epm.studies import batch, store
 from epm.studies.solving import Solving
@@ -117,7 +117,7 @@ def test_a_model_file_under_any_name(tmp_path, name):
 
 
 def test_hipo_loads_wherever_python_is_installed():
-    code = "from epm.solver.highs import highspy; print(highspy.Highs().setOptionValue('solver', 'hipo').name)"
+    code = "from epm.solver.backends.highs import highspy; print(highspy.Highs().setOptionValue('solver', 'hipo').name)"
     assert "kOk" in subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout.split()
 
 
@@ -209,7 +209,7 @@ def test_a_store_that_another_program_has_open(tmp_path):
 
 def test_workers_end_when_their_parent_is_killed():
     code = (
-        "import os, time; from epm.solver.processes import process_pool; pool = process_pool(1, 600); "
+        "import os, time; from epm.solver.parallel.processes import process_pool; pool = process_pool(1, 600); "
         "pid = pool.submit(os.getpid).result(); print(pid, flush=True); pool.submit(time.sleep, 600).result()"
     )
     with subprocess.Popen([sys.executable, "-c", code], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as parent:
@@ -227,7 +227,7 @@ def test_jobs_go_by_physical_cores_and_share_the_memory(monkeypatch, gigabytes, 
     tables = TOWN | {"Scenarios": [{"scenario": f"S{number}", "builds_on": "Base"} for number in range(8)]}
     study, told = open_study(tables, False, None, QuickRun(), with_scenarios=True), []
     monkeypatch.setenv("EPM_MEMORY_GB", str(gigabytes))
-    monkeypatch.setattr("epm.solver.crew.cores", lambda: 8)
+    monkeypatch.setattr("epm.solver.parallel.pool.cores", lambda: 8)
     monkeypatch.setattr("psutil.cpu_count", lambda logical=True: 8 if logical else 4)
     monkeypatch.setattr(batch, "least_memory", lambda case, _: 3e9 if case.settings.name.endswith("S5") else 1e8)
     assert batch._job_count(study, list(study.variations.values()), Solving(), jobs, told.append) == count

@@ -21,9 +21,9 @@ from random_cases import random_case
 from scipy import sparse
 
 import epm
+from epm.solver.backends.other_solvers import OtherSolver
 from epm.solver.clock import Clock
-from epm.solver.other_solvers import OtherSolver
-from epm.solver.program import Program
+from epm.solver.matrices.program import Program
 
 PROGRAMS = {"glpk": "glpsol", "cbc": "cbc"}
 PACKAGES = {"gurobi": "gurobipy", "cplex": "cplex", "xpress": "xpress", "scip": "pyscipopt"}

@@ -9,7 +9,7 @@ import pytest
 from kit import always, by_step, candidate, case, cell, day, line, near, npv, plant, problems, solve, store
 
 import epm
-from epm.inputs.values import BadValue, to_number
+from epm.inputs.values.parse import BadValue, to_number
 
 
 def edit(path, sheet, change):

@@ -23,8 +23,8 @@ from typer.testing import CliRunner
 
 import epm
 from epm.cli import app
+from epm.solver.backends.highs import Highs
 from epm.solver.clock import Clock
-from epm.solver.highs import Highs
 from epm.solver.warm import Warm
 from epm.studies.solving import Solving
 

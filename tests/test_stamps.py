@@ -9,7 +9,7 @@ from savers import island_sheets, save
 from test_full_year import HOUR, hours
 
 import epm
-from epm.inputs.stamps import read_stamp, zone_named_in
+from epm.inputs.values.stamps import read_stamp, zone_named_in
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ import epm.solver
 from epm.audit import audit
 
 methods = pytest.mark.parametrize("method", ["direct", "decompose"])
-as_if_large = patch.dict("epm.solver.relax_and_commit._JOINED_ROWS", {False: 0})
+as_if_large = patch.dict("epm.solver.integers.relax_and_commit._JOINED_ROWS", {False: 0})
 
 
 def solved_by_a_method_that_claims(**claims):
@@ -106,7 +106,7 @@ def test_what_is_needed_only_where_seasons_join_is_built():
 
 def test_a_season_gets_ready_for_the_next_even_in_a_model_too_large_to_solve_whole():
     """Coal climbs beforehand, and dumps 20, 40 and 60 MW."""
-    with as_if_large, patch("epm.solver.relax_and_commit._ROWS_WORTH_A_PROOF", 0):
+    with as_if_large, patch("epm.solver.integers.relax_and_commit._ROWS_WORTH_A_PROOF", 0):
         results = solve(two_seasons(surplus_penalty=1), method="decompose")
     assert (results.npv, cell(results, "Balance", "Unserved")) == near((3600 * 10 + 120 * 11, 0))
 

@@ -14,7 +14,7 @@ from epm.model.part import Options
 from epm.results import make_results
 from epm.solver import solve_case
 from epm.solver.clock import Clock
-from epm.solver.conflicts import lifting
+from epm.solver.infeasibility import lifting
 
 FAR = 1e5  # MW
 

@@ -11,7 +11,7 @@ from epm.case import Case
 from epm.case.changes import in_variant
 from epm.case.problems import InputError, Problem, refusal
 from epm.inputs.earlier_plan import with_plan
-from epm.inputs.grids import grid_of
+from epm.inputs.files.grids import grid_of
 from epm.inputs.quick_run import QuickRun
 from epm.inputs.rows import Report
 from epm.reports.files import keep_apart, write_safely
@@ -179,8 +179,8 @@ def write_model(case: Case | Source, path: PathLike, *, variant: str | None = No
     from epm.model.part import Options
     from epm.solver import compile_case
     from epm.solver.assumptions import MORE_HEADROOM
+    from epm.solver.backends.model_file import write_model_file
     from epm.solver.clock import Clock
-    from epm.solver.model_file import write_model_file
 
     target = Path(path)
     if target.suffix.lower() not in (".lp", ".mps") or target.is_dir():

@@ -12,9 +12,9 @@ from epm.case.assets import UNLIMITED_POWER, Asset, AssetKind, Direction, Line, 
 from epm.case.observed import ObservedEnergy, ObservedPrice
 from epm.case.places import Places
 from epm.case.plants import Burn, Plant, Reservoir, Storage
+from epm.case.policies import Area, FirmTransfer, Market, Policy, Pool, ProjectLink, Response
 from epm.case.problems import Problem
 from epm.case.reserves import MustRun, Need
-from epm.case.rules import Area, FirmTransfer, Market, Policy, Pool, ProjectLink, Response
 from epm.case.time import Array, Period, Time
 from epm.case.totals import ExternalCost, Total
 from epm.schema.columns import POWER

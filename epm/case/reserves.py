@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from epm.case.rules import Policy
+from epm.case.policies import Policy
 from epm.case.time import Array
 
 

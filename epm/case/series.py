@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from epm.case import Case
 from epm.case.assets import Asset
 from epm.case.places import Places
-from epm.case.rules import Market
+from epm.case.policies import Market
 from epm.case.time import Array, Period, Time
 
 PLACEHOLDER = 9e8  # from here on, a figure means "no limit" or "at no price"

@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple
 
 from epm.case.assets import Asset
 from epm.case.costs import Cost
-from epm.case.rules import Policy
+from epm.case.policies import Policy
 from epm.case.time import Array, Period
 
 Sense = Literal["<=", ">=", "=="]

@@ -10,7 +10,7 @@ from epm.case.problems import InputError, refusal
 from epm.importers.routes import find_file, find_routed, first_file
 from epm.importers.sheets import Sheets
 from epm.importers.source import SourceTable, tidy
-from epm.inputs.csv_files import is_table, read_csv
+from epm.inputs.files.csv_files import is_table, read_csv
 from epm.inputs.rows import Report
 
 if TYPE_CHECKING:

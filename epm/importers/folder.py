@@ -24,8 +24,8 @@ from epm.importers.routes import (
 )
 from epm.importers.sheets import Sheets
 from epm.importers.source import SourceTable, key_of
-from epm.inputs.csv_files import read_csv
-from epm.inputs.grids import Grid, cell_at
+from epm.inputs.files.csv_files import read_csv
+from epm.inputs.files.grids import Grid, cell_at
 from epm.inputs.rows import Report, listed
 
 # Without these the study would be read with no technologies, emissions or defaults.

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from epm.case.problems import refusal
 from epm.importers.source import SourceTable, key_of, tidy
-from epm.inputs.csv_files import read_csv
-from epm.inputs.grids import cell_at
+from epm.inputs.files.csv_files import read_csv
+from epm.inputs.files.grids import cell_at
 from epm.inputs.rows import Report, listed
 
 FLAT_INDEX = "scenario_baseline.csv"

@@ -10,10 +10,10 @@ import numpy as np
 
 from epm.case.time import Array
 from epm.importers.layout import Layout, has_keys_first, lay_out
-from epm.inputs.grids import Grid, Unreadable, address, is_blank, spelt_error
-from epm.inputs.numbers import DecimalMarks
+from epm.inputs.files.grids import Grid, Unreadable, address, is_blank, spelt_error
 from epm.inputs.rows import Place, Report
-from epm.inputs.values import BadValue, to_label, to_number
+from epm.inputs.values.numbers import DecimalMarks
+from epm.inputs.values.parse import BadValue, to_label, to_number
 from epm.schema.columns import header_key, label_key
 
 _NOT_AVAILABLE = {"nan", "na", "n/a", "#n/a", "null", "none"}

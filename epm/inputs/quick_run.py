@@ -10,8 +10,8 @@ from epm.case.problems import refusal
 from epm.case.time import Day, Time
 from epm.case.totals import Total
 from epm.inputs.rows import Row, listed
-from epm.inputs.tables import Tables
-from epm.inputs.values import nearest
+from epm.inputs.tables.collect import Tables
+from epm.inputs.values.parse import nearest
 from epm.schema.columns import AREA, Names, label_key
 from epm.schema.hydro import RESERVOIRS
 from epm.schema.projects import OWN_LIMIT_TERMS, OWN_LIMITS

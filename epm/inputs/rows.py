@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from epm.case.problems import InputError, Level, Problem
-from epm.inputs.grids import Grid, address
+from epm.inputs.files.grids import Grid, address
 from epm.schema.columns import Sheet
 
 Place = tuple[str, str]  # sheet and cell

@@ -9,7 +9,7 @@ import numpy as np
 from epm.case import Case
 from epm.case.assets import UNLIMITED_POWER, AssetKind
 from epm.case.plants import Plant
-from epm.case.rules import in_force
+from epm.case.policies import in_force
 from epm.case.time import Period
 from epm.case.totals import Measure
 from epm.model.part import Options, Part, Term

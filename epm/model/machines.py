@@ -9,8 +9,8 @@ import numpy as np
 
 from epm.case.commitment import OUTPUT, Commitment, Machine
 from epm.case.plants import Plant
+from epm.case.policies import in_force
 from epm.case.reserves import Product
-from epm.case.rules import in_force
 from epm.model.block import Block, Series, scaled, summed
 from epm.model.part import Key, Term
 from epm.model.running import Running, running

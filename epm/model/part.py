@@ -16,7 +16,7 @@ from pyomo.core.expr import SumExpression
 from epm.case import Case
 from epm.case.assets import Asset
 from epm.case.costs import Cost
-from epm.case.rules import Area
+from epm.case.policies import Area
 from epm.case.time import Period, Time, Window
 from epm.case.totals import Sense
 from epm.schema.settings import WHOLE_BUILDS

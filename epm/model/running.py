@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from epm.case.plants import Burn, Plant
-from epm.case.rules import in_force
+from epm.case.policies import in_force
 from epm.case.time import Array
 from epm.model.block import Block, Series
 from epm.model.fleets import Fleet, fleets_of

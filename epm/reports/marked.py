@@ -16,8 +16,8 @@ from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.worksheet.hyperlink import Hyperlink
 
 from epm.case.problems import Problem
-from epm.inputs.grids import Grid, Unreadable
-from epm.inputs.workbooks.xlsx import load_workbook
+from epm.inputs.files.grids import Grid, Unreadable
+from epm.inputs.files.workbooks.xlsx import load_workbook
 from epm.reports.style import NAVY, lines_needed
 
 _LIST, _TITLE = "#Problems", "What epm check found"

@@ -7,7 +7,7 @@ import pandas as pd
 
 from epm.case.assets import AssetKind
 from epm.case.plants import Plant
-from epm.case.rules import Pool
+from epm.case.policies import Pool
 from epm.case.time import Array, Window
 from epm.results.frames import by_step, by_year, ratio
 from epm.results.operation import Operation

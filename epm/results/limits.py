@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from epm.case.costs import Cost
-from epm.case.rules import Policy
+from epm.case.policies import Policy
 from epm.case.time import Array
 from epm.model.features.capital_limit import MILLION
 from epm.results.frames import NOISE, by_step, by_year, frame

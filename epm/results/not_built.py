@@ -21,8 +21,8 @@ from epm.results.limits import shadow_prices
 from epm.results.operation import Operation
 from epm.results.zonal_reserve import firm_prices
 from epm.schema.columns import POWER
-from epm.solver.highs import Highs
-from epm.solver.program import Program
+from epm.solver.backends.highs import Highs
+from epm.solver.matrices.program import Program
 
 _SPECK = 0.01  # MW
 _TIE = 1e-6  # the share of its cost within which a candidate just breaks even

@@ -12,7 +12,7 @@ from epm.case import Case
 from epm.case.assets import Asset, Line
 from epm.case.commitment import OUTPUT, Machine
 from epm.case.plants import Burn, Corner, Plant, Storage
-from epm.case.rules import Area
+from epm.case.policies import Area
 from epm.case.standing_loss import kept_in_day, over_repeats
 from epm.case.time import Array
 from epm.case.totals import Measure, Quantity, Terms, Total, planned

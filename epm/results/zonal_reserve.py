@@ -5,7 +5,7 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 
-from epm.case.rules import Policy
+from epm.case.policies import Policy
 from epm.case.time import Array
 from epm.results.frames import by_year, ratio
 from epm.results.limits import blank_unless_held, by_period, shadow_prices, shortfall

@@ -10,23 +10,23 @@ from epm.case.problems import NoPlanError
 from epm.model.part import Contradiction, Options
 from epm.solver import quick_start  # noqa: F401
 from epm.solver.assumptions import broken_by, give_up, suspected_of, until_assumptions_hold
+from epm.solver.backends.highs import FAILED, HIGHS, INFEASIBLE, STOPPED, TROUBLE, UNBOUNDED
+from epm.solver.backends.other_solvers import OtherSolver
+from epm.solver.benders.cost_cap import with_costs_capped
+from epm.solver.benders.decompose import solve_decomposed
+from epm.solver.benders.initial_plan import draft_plan
+from epm.solver.benders.search import Ended
 from epm.solver.choice import Choice, choose
 from epm.solver.clock import Clock, Stopped
-from epm.solver.commit import has_whole_commitment
-from epm.solver.compile import Compiled, compile_plan, cost_of
-from epm.solver.conflicts import why_contradicted, why_endless, why_infeasible
-from epm.solver.crew import Crew
-from epm.solver.decompose import solve_decomposed
 from epm.solver.direct import PATIENCE, solve_direct, solve_elsewhere
-from epm.solver.draft import draft_plan
-from epm.solver.hard_days import hard_blocks
-from epm.solver.highs import FAILED, HIGHS, INFEASIBLE, STOPPED, TROUBLE, UNBOUNDED
-from epm.solver.huge_costs import with_costs_capped
+from epm.solver.infeasibility.explain import why_contradicted, why_endless, why_infeasible
+from epm.solver.integers.commit import has_whole_commitment
+from epm.solver.integers.relax_and_commit import relax_and_commit
+from epm.solver.matrices.compile import Compiled, compile_plan, cost_of
 from epm.solver.memory import check_memory
-from epm.solver.myopic import decide_and_operate
-from epm.solver.other_solvers import OtherSolver
-from epm.solver.relax_and_commit import relax_and_commit
-from epm.solver.search import Ended
+from epm.solver.modes.hard_days import hard_blocks
+from epm.solver.modes.myopic import decide_and_operate
+from epm.solver.parallel.pool import Crew
 from epm.solver.solution import Answer, Solution
 from epm.solver.status import judged
 from epm.solver.warm import Warm
@@ -101,7 +101,7 @@ def _crew_for(case: Case, options: Options, clock: Clock, cluster: str | None = 
     """What stops its building is told as `NoPlanError`."""
     crew = Crew()
     if cluster is not None:
-        from epm.solver.cluster import Cluster
+        from epm.solver.parallel.dask_cluster import Cluster
 
         crew = Cluster(cluster, clock)
     try:

@@ -7,8 +7,8 @@ from typing import TypeVar
 
 from epm.case.time import Array
 from epm.model.part import Assumed, Key, Options
-from epm.solver.compile import Compiled
-from epm.solver.highs import INFEASIBLE, UNBOUNDED
+from epm.solver.backends.highs import INFEASIBLE, UNBOUNDED
+from epm.solver.matrices.compile import Compiled
 
 T = TypeVar("T")
 MORE_HEADROOM, _MOST_HEADROOM = 100.0, 1e5

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from epm.solver.compile import Compiled
+from epm.solver.matrices.compile import Compiled
 
 # A direct solve is exact, so it is chosen for as long as it is quick. What slows it is size, and links: each ties all
 # the steps of a year together.

@@ -8,13 +8,13 @@ from functools import cached_property
 import numpy as np
 
 from epm.case.time import Array
+from epm.solver.backends.highs import INFEASIBLE, OPTIMAL, STOPPED, Highs, Outcome
+from epm.solver.backends.other_solvers import OtherSolver
 from epm.solver.clock import Clock
-from epm.solver.commit import commit, has_whole_commitment
-from epm.solver.compile import Compiled
-from epm.solver.highs import INFEASIBLE, OPTIMAL, STOPPED, Highs, Outcome
-from epm.solver.other_solvers import OtherSolver
-from epm.solver.program import Positions, Program, join
-from epm.solver.rounding import nearest_whole
+from epm.solver.integers.commit import commit, has_whole_commitment
+from epm.solver.integers.rounding import nearest_whole
+from epm.solver.matrices.compile import Compiled
+from epm.solver.matrices.program import Positions, Program, join
 from epm.solver.solution import UNPROVEN, Answer, relative_gap
 from epm.solver.warm import Warm
 

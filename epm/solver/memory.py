@@ -11,7 +11,7 @@ from epm.case import Case
 from epm.case.problems import NoPlanError, refusal
 from epm.model.part import Options
 from epm.solver.clock import Clock
-from epm.solver.compile import compile_block
+from epm.solver.matrices.compile import compile_block
 
 OUT_OF_MEMORY = "out of memory"
 _GB, _VARIABLE = 1e9, "EPM_MEMORY_GB"

@@ -10,7 +10,7 @@ from epm.case import Case
 from epm.case.costs import PENALTIES, Cost
 from epm.case.time import Array
 from epm.model.part import CostKey, Key, Options
-from epm.solver.compile import Compiled
+from epm.solver.matrices.compile import Compiled
 
 UNPROVEN = "gap not proven"  # the method has done all that it can
 SHORTAGES = PENALTIES - {Cost.SURPLUS, Cost.CURTAILMENT}

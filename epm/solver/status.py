@@ -4,9 +4,9 @@ import math
 from dataclasses import replace
 
 from epm.solver.assumptions import broken_by
+from epm.solver.backends.highs import FAILED, OPTIMAL, STOPPED
 from epm.solver.clock import Clock
-from epm.solver.compile import Compiled, cost_of
-from epm.solver.highs import FAILED, OPTIMAL, STOPPED
+from epm.solver.matrices.compile import Compiled, cost_of
 from epm.solver.solution import UNPROVEN, Answer
 
 _LEAST_GAP = 1e-8  # rounding alone can leave this much

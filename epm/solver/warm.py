@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from epm.case.time import Array
-from epm.solver.compile import Compiled
-from epm.solver.highs import Basis
-from epm.solver.rounding import nearest_whole
+from epm.solver.backends.highs import Basis
+from epm.solver.integers.rounding import nearest_whole
+from epm.solver.matrices.compile import Compiled
 
 
 @dataclass(eq=False)

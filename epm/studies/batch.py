@@ -15,12 +15,12 @@ from epm.case import Case
 from epm.case.problems import InputError, NoPlanError, Problem
 from epm.inputs.scenarios import Study, in_scenario
 from epm.inputs.scenarios.variations import Variation
-from epm.inputs.tables import Tables
+from epm.inputs.tables.collect import Tables
 from epm.results import Results
 from epm.solver.clock import POLL_SECONDS, Clock, result_of
-from epm.solver.crew import physical_cores
 from epm.solver.memory import least_memory, solves_that_fit
-from epm.solver.processes import process_pool
+from epm.solver.parallel.pool import physical_cores
+from epm.solver.parallel.processes import process_pool
 from epm.solver.warm import Warm
 from epm.studies.inputs import input_cells
 from epm.studies.solving import Solving
@@ -176,7 +176,7 @@ def _attempt(
 @contextmanager
 def _places(count: int, cluster: str | None, tell: Callable[[str], None]) -> Iterator[list[Call]]:
     if cluster is not None:
-        from epm.solver.cluster import Cluster
+        from epm.solver.parallel.dask_cluster import Cluster
 
         with closing(Cluster(cluster, Clock(progress=tell))) as workers:
             yield [workers.call] * workers.count()

@@ -23,10 +23,10 @@ from epm.schema.scenarios import FUTURES
 from epm.schema.settings import SETTINGS
 from epm.solver import compile_case, solve_compiled
 from epm.solver.assumptions import until_assumptions_hold
+from epm.solver.backends.highs import INFEASIBLE
 from epm.solver.clock import Clock
-from epm.solver.compile import Compiled
-from epm.solver.futures import Future, Tree, early_orders, shared_columns, with_held
-from epm.solver.highs import INFEASIBLE
+from epm.solver.matrices.compile import Compiled
+from epm.solver.modes.stochastic import Future, Tree, early_orders, shared_columns, with_held
 from epm.solver.solution import Solution
 from epm.solver.warm import Warm
 from epm.studies.findings import Chart, Findings

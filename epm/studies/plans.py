@@ -1,7 +1,7 @@
 """The plan of results in memory, as if it were read from their workbook."""
 
 from epm.inputs.earlier_plan import PLAN_TABLES, EarlierPlan
-from epm.inputs.grids import as_grid
+from epm.inputs.files.grids import as_grid
 from epm.results import Results
 
 

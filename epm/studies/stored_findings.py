@@ -7,8 +7,8 @@ from typing import Any
 import pandas as pd
 
 from epm.case.problems import refusal
-from epm.inputs.grids import is_blank
-from epm.inputs.workbooks import read_workbook, sheet_names
+from epm.inputs.files.grids import is_blank
+from epm.inputs.files.workbooks import read_workbook, sheet_names
 from epm.results.headlines import Headline
 from epm.studies.findings import Chart, Findings
 from epm.studies.result_workbooks import as_written

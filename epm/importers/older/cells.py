@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from epm.importers.source import SourceTable, key_of
-from epm.inputs.grids import Grid, cell_at
+from epm.inputs.files.grids import Grid, cell_at
 from epm.inputs.rows import Place
-from epm.inputs.values import BadValue, to_number
+from epm.inputs.values.parse import BadValue, to_number
 from epm.schema.columns import header_key
 
 

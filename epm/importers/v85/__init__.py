@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from epm.importers.source import key_of
-from epm.inputs.grids import Grid
+from epm.inputs.files.grids import Grid
 from epm.inputs.rows import Report
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ import numpy as np
 
 from epm.case.assets import AssetKind, Line
 from epm.case.plants import Plant
-from epm.case.rules import Pool, Response
+from epm.case.policies import Pool, Response
 from epm.case.time import Array, Window
 from epm.inputs.resolve.demand import profile_of
 from epm.inputs.resolve.scope import Scope

@@ -8,7 +8,7 @@ import numpy as np
 from epm.case import Case
 from epm.case.assets import Asset
 from epm.case.plants import Plant
-from epm.case.rules import Area, in_force
+from epm.case.policies import Area, in_force
 from epm.case.time import Period
 from epm.inputs.resolve.cells import Cells
 from epm.inputs.resolve.scope import Scope

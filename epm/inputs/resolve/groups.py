@@ -9,7 +9,7 @@ import numpy as np
 from epm.case import Case
 from epm.case.assets import Asset, AssetKind, Vintage
 from epm.case.plants import Burn, Plant
-from epm.case.rules import Area
+from epm.case.policies import Area
 from epm.case.time import Array, Period
 from epm.case.totals import Measure, Quantity, Sense, Terms, Total
 from epm.inputs.resolve.excluded import total_within_reach

@@ -6,8 +6,8 @@ from collections import defaultdict
 import numpy as np
 
 from epm.case import Case
+from epm.case.policies import Area
 from epm.case.reserves import MustRun
-from epm.case.rules import Area
 from epm.case.time import Array
 from epm.inputs.resolve.scope import Scope
 from epm.inputs.rows import Row

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from typing import Any
 
-from epm.case.levers import LEVERS
+from epm.case.constraints import LEVERS
 from epm.case.places import ASSET, ROW, SETTING, ZONE, LineRows, Places
-from epm.inputs.meanings import find_column
+from epm.inputs.layout.meanings import find_column
 from epm.inputs.rows import Place, Row, Table
-from epm.inputs.tables import Tables
+from epm.inputs.tables.collect import Tables
 from epm.schema import STEP_SHEETS
 from epm.schema.assets import AVAILABILITY
 from epm.schema.carriers import CARRIER_DEMAND

@@ -20,7 +20,7 @@ from epm.inputs.resolve.solar_thermal import with_solar_field
 from epm.inputs.resolve.storage import resolve_storage
 from epm.inputs.resolve.unit_checks import check_units
 from epm.inputs.rows import Row, listed
-from epm.inputs.tables import look_up
+from epm.inputs.tables.collect import look_up
 from epm.schema.assets import AVAILABILITY, CAPACITY_CREDITS, CAPEX_TRENDS, PLANTS, STORAGE
 from epm.schema.carriers import CONVERTERS
 from epm.schema.columns import POWER, Sheet

@@ -9,7 +9,7 @@ from epm.case import Case
 from epm.case.assets import UNLIMITED_POWER
 from epm.case.costs import Cost
 from epm.case.plants import Plant
-from epm.case.rules import Policy
+from epm.case.policies import Policy
 from epm.case.time import Array
 from epm.case.totals import Measure, Quantity, Terms, Total
 from epm.inputs.resolve.groups import Group, groups_of

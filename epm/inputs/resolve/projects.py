@@ -13,7 +13,7 @@ from epm.case import Case
 from epm.case.assets import Asset, AssetKind, Vintage
 from epm.case.changes import with_assets
 from epm.case.costs import Cost
-from epm.case.rules import ProjectLink
+from epm.case.policies import ProjectLink
 from epm.case.time import Array, Period
 from epm.case.totals import Measure, Quantity, Terms, Total
 from epm.inputs.resolve.groups import Group, groups_of, named_asset, size_terms

@@ -8,8 +8,8 @@ import numpy as np
 
 from epm.case import Case
 from epm.case.plants import Plant
+from epm.case.policies import Area
 from epm.case.reserves import Need, Offer, Product
-from epm.case.rules import Area
 from epm.case.time import Array
 from epm.inputs.resolve.scope import Scope
 from epm.inputs.rows import Row

@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 
 from epm.case import Settings
-from epm.case.rules import Area
+from epm.case.policies import Area
 from epm.case.time import Array, Period, Time
 from epm.inputs.rows import Place, Report, Row, listed
-from epm.inputs.tables import Tables
+from epm.inputs.tables.collect import Tables
 from epm.schema.columns import AREA_KEYS, Sheet
 from epm.schema.projects import TECHNOLOGY_GROUPS
 from epm.schema.settings import FUEL_PER_MWH, SETTING_ROWS, SETTINGS

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from epm.case.assets import AssetKind, Direction, Line
-from epm.case.rules import Market
+from epm.case.policies import Market
 from epm.case.time import Array
 from epm.inputs.resolve.assets import resolve_asset
 from epm.inputs.resolve.cells import Cells

@@ -7,7 +7,7 @@ import numpy as np
 
 from epm.case import Case
 from epm.case.assets import UNLIMITED_POWER
-from epm.case.rules import Area, FirmTransfer
+from epm.case.policies import Area, FirmTransfer
 from epm.case.time import Array
 from epm.inputs.resolve.policies import resolve_reserves
 from epm.inputs.resolve.scope import Scope

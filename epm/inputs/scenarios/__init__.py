@@ -7,7 +7,7 @@ from pathlib import Path
 
 from epm.case import Case
 from epm.case.problems import InputError, Problem, refusal
-from epm.inputs.grids import Grid
+from epm.inputs.files.grids import Grid
 from epm.inputs.quick_run import QuickRun
 from epm.inputs.resolve import resolve
 from epm.inputs.rows import Report, listed
@@ -17,8 +17,8 @@ from epm.inputs.scenarios.edits import apply
 from epm.inputs.scenarios.overridden import warn_of_overridden
 from epm.inputs.scenarios.swaps import swapped
 from epm.inputs.scenarios.variations import Variation, grouped_rows, read_variations
-from epm.inputs.tables import Tables, read_tables
-from epm.inputs.values import nearest
+from epm.inputs.tables.collect import Tables, read_tables
+from epm.inputs.values.parse import nearest
 from epm.schema.columns import Sheet, label_key
 from epm.schema.scenarios import BASE, FUTURES, WEATHER_YEARS
 from epm.schema.settings import SETTINGS

@@ -7,8 +7,8 @@ from statistics import NormalDist
 from epm.inputs.rows import Report, Row
 from epm.inputs.scenarios.changes import Change
 from epm.inputs.scenarios.variations import Variation, change_of, grouped_rows
-from epm.inputs.tables import Tables
-from epm.inputs.values import BadValue, nearest, to_number
+from epm.inputs.tables.collect import Tables
+from epm.inputs.values.parse import BadValue, nearest, to_number
 from epm.schema.columns import Sheet, label_key
 from epm.schema.scenarios import UNCERTAINTIES
 

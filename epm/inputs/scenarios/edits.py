@@ -6,13 +6,13 @@ from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 from epm.case.assets import UNLIMITED_POWER
-from epm.inputs.meanings import find_column
+from epm.inputs.layout.meanings import find_column
 from epm.inputs.rows import Row
 from epm.inputs.scenarios.changes import ASSET_SHEETS, Change, Filter
 from epm.inputs.scenarios.years import in_model_years, model_years
-from epm.inputs.tables import Tables, look_up
-from epm.inputs.unusual import warn_if_unusual
-from epm.inputs.values import BadValue, check_range, nearest, parse, to_label, to_number, to_year
+from epm.inputs.tables.collect import Tables, look_up
+from epm.inputs.values.parse import BadValue, check_range, nearest, parse, to_label, to_number, to_year
+from epm.inputs.values.unusual import warn_if_unusual
 from epm.schema.assets import STORAGE
 from epm.schema.columns import Column, Kind, Names, Sheet, label_key
 from epm.schema.scenarios import ON_CELLS

@@ -10,9 +10,9 @@ from typing import Any
 
 from epm.inputs.rows import Report, Row
 from epm.inputs.scenarios.changes import FILTERS, Change
-from epm.inputs.sheets import read_table
-from epm.inputs.tables import Tables
-from epm.inputs.values import BadValue, nearest, to_label, to_number
+from epm.inputs.tables.collect import Tables
+from epm.inputs.tables.sheets import read_table
+from epm.inputs.values.parse import BadValue, nearest, to_label, to_number
 from epm.schema import SHEETS
 from epm.schema.columns import Sheet, header_key, label_key
 from epm.schema.scenarios import BASE, SCENARIOS, STUDY_SHEETS, SWEEPS

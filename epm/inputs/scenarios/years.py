@@ -6,7 +6,7 @@ from typing import Any
 
 from epm.inputs.resolve.scope import between
 from epm.inputs.rows import Row
-from epm.inputs.tables import Tables
+from epm.inputs.tables.collect import Tables
 from epm.schema.columns import Kind
 from epm.schema.reserves import MUST_RUN, RESERVE_NEEDS
 from epm.schema.system import FUEL_PRICES, YEARS

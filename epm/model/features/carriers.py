@@ -3,7 +3,7 @@
 import math
 
 from epm.case.costs import Cost
-from epm.case.rules import Pool
+from epm.case.policies import Pool
 from epm.case.time import Window
 from epm.case.totals import Sense
 from epm.model.block import Block, Flow, in_step, times

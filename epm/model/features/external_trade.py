@@ -1,7 +1,7 @@
 """Buying from and selling to markets outside the study."""
 
 from epm.case.costs import Cost
-from epm.case.rules import in_force
+from epm.case.policies import in_force
 from epm.model.block import Block, Flow, in_step
 from epm.model.network import trades
 from epm.schema.columns import POWER

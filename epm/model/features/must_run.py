@@ -3,8 +3,8 @@
 import math
 
 from epm.case.costs import Cost
+from epm.case.policies import in_force
 from epm.case.reserves import MustRun
-from epm.case.rules import in_force
 from epm.model.block import Block, Flow, in_step
 from epm.model.part import Term
 from epm.model.running import running

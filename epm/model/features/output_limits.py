@@ -1,6 +1,6 @@
 """Caps on the joint output of a group of plants, in every step."""
 
-from epm.case.rules import in_force
+from epm.case.policies import in_force
 from epm.case.totals import Total
 from epm.model.block import Block, in_step
 from epm.model.part import Term

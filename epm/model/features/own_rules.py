@@ -11,7 +11,7 @@ from pyomo.core import Constraint, Expression, Param, RangeSet, Set, SetOf, Suff
 from epm.case.assets import Asset
 from epm.case.problems import refusal
 from epm.case.time import Period
-from epm.inputs.values import nearest
+from epm.inputs.values.parse import nearest
 from epm.model.block import Block, Series
 from epm.model.part import Part, Term
 from epm.model.plan import Plan

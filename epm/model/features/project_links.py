@@ -3,7 +3,7 @@
 import math
 
 from epm.case.assets import Asset
-from epm.case.rules import ProjectLink
+from epm.case.policies import ProjectLink
 from epm.case.time import Period
 from epm.model.part import Key, Term
 from epm.model.plan import Plan

@@ -4,8 +4,8 @@ import math
 
 from epm.case.commitment import OUTPUT
 from epm.case.costs import Cost
+from epm.case.policies import in_force
 from epm.case.reserves import Need
-from epm.case.rules import in_force
 from epm.model.block import Block, Flow, Series, in_step, scaled, summed
 from epm.model.machines import Working, machines
 from epm.model.part import Term

@@ -3,7 +3,7 @@
 import math
 
 from epm.case.costs import Cost
-from epm.case.rules import Policy, in_force
+from epm.case.policies import Policy, in_force
 from epm.model.block import Block, Flow, in_step
 from epm.model.part import Limit, Penalty, Term
 from epm.model.plan import Plan

@@ -1,6 +1,6 @@
 """Yearly limits: caps, targets, contracts, budgets, retrofits and the planner's own."""
 
-from epm.case.rules import in_force
+from epm.case.policies import in_force
 from epm.case.time import Period, Window
 from epm.case.totals import Total
 from epm.model.block import Block, Flow, times

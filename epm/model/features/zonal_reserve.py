@@ -4,7 +4,7 @@ from collections import defaultdict
 
 from epm.case.assets import UNLIMITED_POWER
 from epm.case.costs import Cost
-from epm.case.rules import FirmTransfer, in_force
+from epm.case.policies import FirmTransfer, in_force
 from epm.case.time import Period
 from epm.model.part import Limit, Penalty, Term
 from epm.model.plan import Plan

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from epm.case.assets import Asset, Line
-from epm.case.levers import PENALTY_OF_LIMIT
+from epm.case.constraints import PENALTY_OF_LIMIT
 from epm.case.plants import Plant
-from epm.case.rules import AnyPolicy, Area, Policy, in_force
+from epm.case.policies import AnyPolicy, Area, Policy, in_force
 from epm.case.time import Array, Period
 from epm.inputs.rows import listed
 from epm.results.causes.building import Candidate, is_at_limit, newest, saved, why_not_built, yearly_cost
@@ -21,7 +21,7 @@ from epm.results.frames import decimals_for
 from epm.results.limits import by_period
 from epm.results.operation import Operation
 from epm.schema.columns import POWER
-from epm.solver.conflicts.subjects import Subject
+from epm.solver.infeasibility.subjects import Subject
 
 
 def unserved(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:

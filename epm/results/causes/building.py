@@ -6,15 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from epm.case.assets import Asset, Vintage
+from epm.case.constraints import BUILD_LIMIT, CEILING, LINKS
 from epm.case.costs import Cost
-from epm.case.levers import BUILD_LIMIT, CEILING, LINKS
 from epm.case.plants import Plant
 from epm.case.time import Array, Period
 from epm.case.totals import Measure, Quantity
 from epm.results.causes.evidence import NEAR_ZERO, Reason, Shortfall, Suspect, burning, grouped
 from epm.results.operation import Operation
-from epm.solver.conflicts.subjects import Subject
-from epm.solver.highs import OPTIMAL
+from epm.solver.backends.highs import OPTIMAL
+from epm.solver.infeasibility.subjects import Subject
 
 
 @dataclass(frozen=True)

@@ -10,15 +10,15 @@ import numpy as np
 
 from epm.case.places import in_brackets
 from epm.case.plants import Plant
-from epm.case.rules import Policy, in_force
+from epm.case.policies import Policy, in_force
 from epm.case.time import Array, Period
 from epm.case.totals import Measure, Quantity, Total
 from epm.inputs.rows import listed
 from epm.model.fleets import fleets_of
 from epm.results.limits import shadow_prices
 from epm.results.operation import Operation
-from epm.solver.conflicts.lifting import Lifting, can_be_lifted
-from epm.solver.conflicts.subjects import Subject
+from epm.solver.infeasibility.lifting import Lifting, can_be_lifted
+from epm.solver.infeasibility.subjects import Subject
 
 NEAR_ZERO = 1e-4  # MW
 NAMES = 4  # that a sentence lists

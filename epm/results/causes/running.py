@@ -8,17 +8,17 @@ from numpy.typing import NDArray
 
 from epm.case import Case
 from epm.case.assets import Direction, Line
-from epm.case.levers import LINE_LIMIT, TRADE_LIMIT
+from epm.case.constraints import LINE_LIMIT, TRADE_LIMIT
 from epm.case.places import ASSET, in_brackets
 from epm.case.plants import Burn, Plant
-from epm.case.rules import Area, Market, Policy, in_force
+from epm.case.policies import Area, Market, Policy, in_force
 from epm.case.time import Array, Period
 from epm.case.totals import Measure, Quantity
 from epm.results.carriers import price_in
 from epm.results.causes.evidence import NEAR_ZERO, Reason, Shortfall, Suspect, burning
 from epm.results.operation import Operation
 from epm.schema.hydro import RESERVOIR_LIMITS
-from epm.solver.conflicts.subjects import Subject
+from epm.solver.infeasibility.subjects import Subject
 
 Steps = NDArray[np.bool_]
 _RAMPS = ("ramp_up", "ramp_down", "minimum_up_time", "minimum_down_time")

@@ -15,7 +15,7 @@ from epm.case.time import Array, Period
 from epm.case.totals import Total
 from epm.model.part import Options
 from epm.solver.clock import Clock
-from epm.solver.fixed_plan import FixedPlan
+from epm.solver.modes.fixed_plan import FixedPlan
 from epm.solver.solution import Solution
 from epm.studies.adequacy.outages import Draw, derated, failing, in_service
 from epm.studies.estimates import Estimate, estimate

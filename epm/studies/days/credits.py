@@ -4,8 +4,8 @@ import numpy as np
 
 from epm.case import Case
 from epm.case.plants import Plant
-from epm.inputs.as_typed import Record, typed, value_header
 from epm.inputs.rows import listed
+from epm.inputs.tables.as_typed import Record, typed, value_header
 from epm.schema.assets import CAPACITY_CREDITS
 
 _TOLERANCE = 0.005

@@ -7,7 +7,7 @@ import numpy as np
 
 from epm.case import Case
 from epm.case.plants import Plant
-from epm.case.rules import Market
+from epm.case.policies import Market
 from epm.case.series import Series, placeholders, series_in
 from epm.case.time import Array
 from epm.schema.columns import POWER

@@ -1,0 +1,158 @@
+"""Which of a sheet's columns are read, and as what."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from epm.inputs.files.grids import OWN_COLUMNS, Grid, Unreadable, address, cell_at, is_blank, spelt_error
+from epm.inputs.layout.meanings import Units, find_column, meaning
+from epm.inputs.rows import Place, Report, Table
+from epm.inputs.values.parse import nearest, shows_percent, to_label
+from epm.inputs.values.stamps import read_stamp, zone_named_in
+from epm.schema import SHEETS, STRICT_SHEETS
+from epm.schema.columns import ALL_YEARS, STAMP, Kind, Sheet, header_key, label_key
+
+_STEP_KEYS = ("season", "day", "step")
+_KEY_COLUMNS = tuple(sheet.by_key[key] for sheet in SHEETS for key in sheet.keys)
+_PLURAL_OR_NAME = re.compile(r"s$|[\s_]*names?$", re.IGNORECASE)
+_FIGURE = re.compile(r"(?<![^\W\d]{2})(?<!\d)\d")  # but not that of a code, such as NSW1
+
+
+def filled_cells(grid: Grid, header_row: int) -> list[list[Any]]:
+    """The cells of each column that lie below the header and are not blank."""
+    columns: list[list[Any]] = [[] for _ in range(max(map(len, grid.rows)))]
+    for row in grid.rows[header_row + 1 :]:
+        for column, cell in zip(columns, row, strict=False):
+            if not is_blank(cell):
+                column.append(cell)
+    return columns
+
+
+def read_header(
+    grid: Grid,
+    number: int,
+    sheet: Sheet,
+    units: Units,
+    has_steps: bool,
+    report: Report,
+    read_as: Mapping[int, str | None] | None = None,
+) -> Table:
+    """Read row `number` as the header. `read_as` gives some columns another header, or None to leave them out."""
+    table = Table(sheet, grid.name, number, origins=grid.origins, states_year=grid.states_year, moved=grid.moved)
+    table.cell_origins = grid.cell_origins
+    header, read_as = grid.rows[number], read_as or {}
+    seen: set[str] = set()
+    for position, filled in enumerate(filled_cells(grid, number)):
+        cell = spelt_error(cell_at(header, position)) or cell_at(header, position)
+        place = (grid.name, grid.address(number, position))
+        if position in read_as:
+            if read_as[position]:
+                _add_column(table, read_as[position], position, filled, units, seen, report)
+        elif isinstance(cell, Unreadable):
+            report.error(place, cell.message, cell.remedy)
+        elif to_label(cell).startswith("#") or (has_steps and meaning(sheet, cell, names=False).key in _STEP_KEYS):
+            _add_column(table, cell, position, filled, units, seen, report)  # its cells may be dates, but are no stamps
+        elif STAMP in sheet.columns and holds_stamps(cell, filled):
+            if STAMP.key in table.positions:
+                remedy = "Keep one, or start the other's header with #."
+                report.error(place, "This is a second column of time stamps.", remedy)
+            table.positions.setdefault(STAMP.key, position)
+            table.stamp_header = "start of " * (" - " in to_label(filled[0])) + to_label(cell)  # a span is read so
+            if not zone_named_in(table.stamp_header) and "local" not in table.stamp_header.lower():
+                table.stamp_header += f" {grid.time_zone}".rstrip()
+        elif filled and not is_blank(cell) and meaning(sheet, cell).column is STAMP and not _is_remark(sheet, filled):
+            table.positions["name", to_label(cell)] = position  # a profile may be called Time
+        elif _is_remark_column(sheet, cell, filled):
+            report.warning(
+                place,
+                f"The column '{to_label(cell)}' holds no numbers, and is not read.",
+                "If it is your own, start its header with #.",
+            )
+        elif not is_blank(cell):
+            _add_column(table, cell, position, filled, units, seen, report)
+        elif filled:
+            report.warning(
+                place,
+                "This column has values but no header, and is not read.",
+                "Give it a header; start that with # if the column is your own.",
+            )
+    return table
+
+
+def holds_stamps(header: Any, cells: list[Any]) -> bool:
+    """Whether a column is one of time stamps, under any header or none.
+
+    Under a header such as Time, clock times and dates that have lost their format count too, to be refused as such.
+    """
+    name = "" if is_blank(header) else to_label(header)
+    if name.startswith("#") or not cells:
+        return False
+    if not find_column((STAMP,), re.sub(r"\s*[(\[].*", "", name)):
+        return sum(bool(read_stamp(cell)) for cell in cells[:9]) > len(cells[:9]) / 2
+    is_named = header_key(name) == header_key(STAMP.name)
+    return is_named or any(read_stamp(cell) or re.match(r"\d\d?:\d\d|\d{5}", to_label(cell)) for cell in cells[:9])
+
+
+def _is_remark(sheet: Sheet, cells: list[Any]) -> bool:
+    words = sheet.value.words if sheet.value else {}
+    return all(isinstance(cell, str) and not _FIGURE.search(cell) and label_key(cell) not in words for cell in cells)
+
+
+def _is_remark_column(sheet: Sheet, header: Any, cells: list[Any]) -> bool:
+    """Where any name may head a column of values, only its cells tell it from a column of the user's own."""
+    if not (sheet.across and sheet.value and cells) or is_blank(header):
+        return False
+    return _is_remark(sheet, cells) and meaning(sheet, header).column in (sheet.value, STAMP)
+
+
+def _are_percent(cells: list[Any]) -> bool:
+    """Beyond doubt: a bare 0.9 could be 90 % that has lost its format."""
+    bare = [re.match(r"\d*", to_label(cell)[:9]) for cell in cells if not shows_percent(cell) and cell not in (0, "0")]
+    return not bare or any(int(found[0] or 0) >= 2 for found in bare if found)
+
+
+def _add_column(
+    table: Table, cell: Any, position: int, filled: list[Any], units: Units, seen: set[str], report: Report
+) -> None:
+    """`seen` are the keys so far."""
+    text = to_label(cell)
+    place = (table.title, address(table.header_row, position))
+    if text.startswith("#") or (header_key(text) in OWN_COLUMNS and not table.sheet.across):
+        report.note(place, f"The column '{text}' is your own, and is not read.")
+        return
+    key, column, name, unit = meaning(table.sheet, cell)
+    if column is None:
+        _tell_of_unknown(table.sheet, text, name, bool(filled), place, report)
+    elif column is STAMP:  # it is empty
+        return
+    elif label_key(str(key)) in seen or key in table.positions:
+        report.error(place, f"The column '{text}' is there twice.", "Remove one of the two.")
+    else:
+        if column.kind is Kind.SHARE and unit.strip() == "%" and _are_percent(filled):
+            table.in_percent.add(key)
+        elif filled:  # or else its unit does not matter
+            units.check(unit, column, place, report)
+        table.positions[key] = position
+        seen.add(label_key(str(key)))
+
+
+def _tell_of_unknown(sheet: Sheet, text: str, name: str, is_filled: bool, place: Place, report: Report) -> None:
+    """A column that was meant to narrow its rows leaves them covering more than was meant, so that is spelt out."""
+    known = [column.name for column in sheet.columns] + [ALL_YEARS] * sheet.across_years
+    own = "If the column is your own, start its header with #."
+    keys = [sheet.by_key[key] for key in sheet.keys]
+    is_key = any(find_column(_KEY_COLUMNS, each) for each in (name, _PLURAL_OR_NAME.sub("", name)))
+    remedy = f"Its rows are told apart only by {', '.join(key.name for key in keys)}."
+    remedy += " Years go across, as headers." * sheet.across_years + f" Remove the column. {own}"
+    if close := nearest(name, known, cutoff=0.7):
+        hint = " Keep its unit, in square brackets, where it is checked." * bool(re.search(r"[kMG]Wh?$|%$", name))
+        report.error(place, f"There is no column '{text}'.", f"Did you mean '{close}'?{hint} {own}")
+    elif is_filled and is_key and sheet in STRICT_SHEETS:
+        message = f"{sheet.name} has no column '{text}', so each row would apply to everything, whatever its {name}."
+        report.error(place, message, remedy)
+    elif is_filled and (sheet.across_years or (is_key and any(key.refers for key in keys))):
+        message = f"The column '{text}' is not known, and is not read: each row applies to everything that its other "
+        report.warning(place, f"{message}columns cover, whatever its {name}.", remedy)
+    else:
+        message = f"The column '{text}' is not known, and is not read."
+        report.warning(place, message, f"The nearest is '{nearest(name, known)}'. {own}")

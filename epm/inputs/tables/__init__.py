@@ -1,0 +1,1 @@
+"""Stage 5: rows become checked tables, whose values remember their cells."""

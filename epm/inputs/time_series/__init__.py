@@ -1,0 +1,1 @@
+"""Stage 4: downloaded and time-stamped series become values by step."""

@@ -1,0 +1,268 @@
+"""Which columns of a time series are read, and under which names. A download has many that the case does not use."""
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import PureWindowsPath
+from typing import Any
+
+from epm.inputs.files.grids import BadLayout, BadValue, Grid, cell_at, is_blank
+from epm.inputs.layout.headers import filled_cells, holds_stamps
+from epm.inputs.layout.meanings import Units, meaning
+from epm.inputs.rows import Report, listed
+from epm.inputs.time_series.day_rows import NAMELESS
+from epm.inputs.time_series.series_table import is_figure, refuse_unknown_layout
+from epm.inputs.time_series.series_units import is_unit_header, stated_unit
+from epm.inputs.time_series.wanted import Wanted
+from epm.inputs.values.parse import nearest, parse, to_label
+from epm.inputs.values.stamps import read_stamp
+from epm.schema.columns import STAMP, Sheet, label_key
+from epm.schema.system import PRICE_SERIES
+
+_MISSING = {"-", "\u2013", "--", "n/a", "n/e", "na", "nan", "null"}
+# How downloads describe what a sheet holds, by the name of its value.
+_DESCRIBED = {"Demand": "load|demand|consumption", "Price": "price", "Inflow": "inflow"}
+# Words that leave no doubt of what is described, unlike the rest of Residual load or Load shedding.
+_PLAIN_WORDS = re.compile(
+    "value|loads?|demand|consumption|prices?|inflows?|actual|total|system|hourly|electric(al|ity)?|power|"
+    "day|ahead|spot|market|natural|in|of|for",
+    re.IGNORECASE,
+)
+_NAME_IT = "On Files, give the header under Column, and what it stands for under Name. Or rename it."
+
+
+@dataclass(frozen=True, eq=False)
+class _Column:
+    at: int
+    header: str
+    name: str  # the header without its unit
+    cells: list[Any]  # that are not blank
+
+    @cached_property
+    def has_figures(self) -> bool:
+        return any(map(is_figure, self.cells))
+
+    @property
+    def is_forecast(self) -> bool:
+        return "forecast" in self.header.lower()
+
+
+def is_missing(cell: Any) -> bool:
+    """Whether the cell is a data portal's mark for a value that it lacks."""
+    return isinstance(cell, str) and cell.strip().lower() in _MISSING
+
+
+def series_headers(
+    grid: Grid, header_row: int, sheet: Sheet, units: Units, decimal: str | None, wanted: Wanted, report: Report
+) -> tuple[dict[int, str | None], bool]:
+    """The columns that are read under another header, and with None those that are left out.
+
+    Also returns whether one that is left out has figures that may have been meant for the case.
+    Raises `BadLayout` if the table cannot be read, or if it is not plain which column is meant.
+    """
+    stamps, keys, columns = _sorted_columns(grid, header_row, sheet, wanted.has_steps)
+    refuse_unknown_layout(grid, header_row, stamps, keys, wanted.has_steps)
+    if wanted.year:
+        _keep_year(grid, header_row, stamps, wanted.year)
+        stamps, keys, columns = _sorted_columns(grid, header_row, sheet, wanted.has_steps)
+    is_chosen = bool(wanted.column or wanted.name)
+    if not columns or not (is_chosen or stamps is not None or grid.moved):
+        return {}, False
+    place = grid.name, grid.address(header_row, columns[0].at)
+    used = [] if is_chosen else [column for column in columns if label_key(column.name) in wanted.names]
+    if is_chosen:
+        chosen = _chosen(columns, wanted, place[1])
+        renamed = {chosen: wanted.name or chosen.name}
+    else:
+        renamed = {} if used else _named_by_case(grid, header_row, columns, sheet, wanted, report)
+    for column in (*used, *renamed):
+        if all(map(is_missing, column.cells)):
+            message = f"The column '{column.header}' has no values."
+            raise BadLayout(grid.address(header_row, column.at), message, "Fill it in, or download it again.")
+    others = [column for column in columns if column not in used and column not in renamed]
+    is_in_doubt = False
+    if is_chosen:
+        unused = left_out = others
+    elif sheet.defines_across:
+        # A sound column stays, for a table that a scenario swaps in may name it.
+        rows = max(len(column.cells) for column in columns)
+        left_out = [
+            c for c in others if label_key(c.name) in wanted.elsewhere or not _is_sound(c, rows, sheet, decimal)
+        ]
+        unused = others if used or renamed else left_out
+    else:
+        unused = left_out = _unknown(others, bool(used or renamed), sheet, wanted, place, report)
+        is_in_doubt = any(column.has_figures and not column.is_forecast for column in left_out)
+    if unused:
+        report.note(place, f"These columns are not used: {listed((column.header for column in unused), most=20)}.")
+    headers: dict[int, str | None] = dict.fromkeys(column.at for column in left_out)
+    for column, name in renamed.items():
+        unit = "" if wanted.divisor else _unit_of(column, name, others, sheet)  # or else the user converts the values
+        if unit and sheet is PRICE_SERIES:  # which has no one unit to be checked against
+            if not any(units.is_same(unit, right) for right in (f"$/{units.fuel}", "$/t")):
+                report.warning(
+                    (grid.name, grid.address(header_row, column.at)),
+                    f"{name} is stated in '{unit}', but prices are read in {units.currency} per {units.fuel} or tonne.",
+                    "Convert it, with Divide by on Files. If it is right as it is, give 1 there.",
+                )
+            unit = ""
+        headers[column.at] = f"{name} [{unit or '-'}]"
+    return headers, is_in_doubt
+
+
+def _sorted_columns(
+    grid: Grid, header_row: int, sheet: Sheet, has_steps: bool
+) -> tuple[int | None, dict[str, int], list[_Column]]:
+    """The column of time stamps, those of Season, Day, Step and Year, and the filled columns of values."""
+    stamps, keys, columns = None, {}, []
+    for at, cells in enumerate(filled_cells(grid, header_row)):
+        header = cell_at(grid.rows[header_row], at)
+        if to_label(header).startswith("#"):
+            continue
+        found = meaning(sheet, header)
+        is_key = found.key in sheet.by_key and found.column is not STAMP
+        if not (is_key and has_steps) and holds_stamps(header, cells):
+            stamps = at if stamps is None else stamps
+        elif is_key and cells:
+            keys[found.key] = at
+        elif cells and not is_blank(header):
+            columns.append(_Column(at, to_label(header), found.name, cells))
+    return stamps, keys, columns
+
+
+def _keep_year(grid: Grid, header_row: int, stamps: int | None, year: int) -> None:
+    """Blank the rows of the other years."""
+    years = {
+        number: stamp.year
+        for number, row in enumerate(grid.rows)
+        for stamp in (read_stamp(cell_at(row, stamps)).values() if stamps is not None and number > header_row else ())
+    }
+    if year not in years.values() or not grid.states_year:
+        has = f" It runs from {min(years.values())} to {max(years.values())}." if years and grid.states_year else ""
+        raise BadLayout("", f"The file has no time stamps of {year}.{has}", "Correct or clear Data year on Files.")
+    grid.rows = [row if years.get(number, year) == year else [] for number, row in enumerate(grid.rows)]
+
+
+def _actual(columns: list[_Column]) -> list[_Column]:
+    """The columns of figures, without the forecasts if there are others."""
+    columns = [column for column in columns if column.has_figures or all(map(is_missing, column.cells))]
+    return [column for column in columns if not column.is_forecast] or columns
+
+
+def _chosen(columns: list[_Column], wanted: Wanted, cell: str) -> _Column:
+    """The column that a row on Files asks for: by its header, by a part of that, or as the only one."""
+    key = label_key(wanted.column or wanted.name)
+    exact = [column for column in columns if key in (label_key(column.header), label_key(column.name))]
+    if wanted.column:
+        found = exact or [column for column in columns if len(key) > 3 and key in label_key(column.header)]
+    else:
+        found = exact or _actual(columns)
+    if len(found) == 1:
+        return found[0]
+    message = f"Several columns could be '{wanted.column or wanted.name}'."
+    if not found:
+        message = f"There is no column of values '{wanted.column or wanted.name}'."
+    headers = listed((f"'{column.header}'" for column in found or columns), most=12)
+    raise BadLayout(cell, message, f"Under Column on Files, give one of: {headers}.")
+
+
+def _named_by_case(
+    grid: Grid, header_row: int, columns: list[_Column], sheet: Sheet, wanted: Wanted, report: Report
+) -> dict[_Column, str]:
+    """Name the columns that only describe their values, as Actual Total Load does, by what the case lacks."""
+    assert sheet.value
+    described = rf"^{NAMELESS}$|{_DESCRIBED.get(sheet.value.name, '^$')}"
+    found = [column for column in _actual(columns) if re.search(described, column.name, re.IGNORECASE)]
+    # Where there is one column, the file's name or a column such as Area may say whose it is.
+    texts = (column.cells[0] for column in columns if not column.has_figures)
+    remarks = [PureWindowsPath(grid.name).stem, *(to_label(text) for text in texts if not is_missing(text))]
+    named = {}
+    for column in found:
+        names = _mentioned(wanted.lacking, [column.header]) or _mentioned(
+            wanted.lacking, remarks if len(found) == 1 else []
+        )
+        if len(names) == 1:
+            named[column] = names[0]
+    is_guess = len(found) == len(wanted.lacking) == 1 and not named
+    if is_guess:
+        named = {found[0]: wanted.lacking[0]}
+    elif len(set(named.values())) < len(named) or (not named and any(c.name == NAMELESS for c in found) and grid.moved):
+        message = f"It is not plain which {sheet.across} the values are for."
+        raise BadLayout(grid.address(header_row, found[0].at), message, "Name the file on Files, and give its Name.")
+    for column, name in named.items():
+        place = grid.name, grid.address(header_row, column.at)
+        message = (
+            f"{'The values are' if grid.moved else repr(column.header) + ' is'} read as the {sheet.across} {name}."
+        )
+        if column.is_forecast:
+            report.warning(place, f"{message} It is a forecast, and the table has no actual values.", _NAME_IT)
+        elif not _is_plain(column, name, sheet):
+            report.warning(place, f"{message} Its header may mean something else, or another unit.", _NAME_IT)
+        elif is_guess and len(wanted.names) > 1:
+            report.warning(place, f"{message} It is the only one that lacks values.", _NAME_IT)
+        else:
+            report.note(place, message)
+    return named
+
+
+def _is_plain(column: _Column, name: str, sheet: Sheet) -> bool:
+    """Whether the header says no more than what the sheet holds, whose it is, and a unit."""
+    _, rest = stated_unit(_without(name, column.header), sheet)
+    rest = re.sub(r" - (\w+\|.*|.*\([A-Z]{2}\))$", "", rest)  # ENTSO-E ends a header with the area
+    return all(map(_PLAIN_WORDS.fullmatch, re.findall(r"[^\W_]+", rest)))
+
+
+def _without(name: str, header: str) -> str:
+    """The header without this name, which could pass for a unit: KW is Kuwait."""
+    return re.sub(_as_word(name), " ", header, count=1)
+
+
+def _as_word(name: str) -> str:
+    """A pattern for the name as a whole word. A short one, such as DE, must match in case too."""
+    return "(?i)" * (len(name) > 3) + rf"(?<![^\W_])(?<![A-Z]-){re.escape(name)}(?![^\W_]|-[A-Z])"
+
+
+def _mentioned(names: tuple[str, ...], texts: list[str]) -> list[str]:
+    """The names that stand as whole words in the texts."""
+
+    def is_in(name: str, text: str) -> bool:
+        return label_key(name) == label_key(text) or bool(re.search(_as_word(name), text))
+
+    return [name for name in names if any(is_in(name, text) for text in texts)]
+
+
+def _is_sound(column: _Column, rows: int, sheet: Sheet, decimal: str | None) -> bool:
+    """Whether the column has a value in each of its table's rows that the sheet would take."""
+    assert sheet.value
+    try:
+        for cell in column.cells:
+            parse(cell, sheet.value, decimal)
+    except BadValue:
+        return False
+    return len(column.cells) == rows and meaning(sheet, column.header).unit in ("", sheet.value.unit_in(""))
+
+
+def _unknown(
+    others: list[_Column], has_known: bool, sheet: Sheet, wanted: Wanted, place: tuple[str, str], report: Report
+) -> list[_Column]:
+    """The columns to leave out of those that name no zone or the like. A misspelt name stays, to be refused."""
+    left_out = [column for column in others if not nearest(column.name, wanted.names.values(), cutoff=0.75)]
+    figures = [column for column in left_out if column.has_figures]
+    headers = listed(f"'{column.header}'" for column in figures)
+    if not has_known and len(left_out) == len(others) and figures and wanted.names:
+        raise BadLayout(
+            place[1], f"No column is headed by a {sheet.across} of the case. There are: {headers}.", _NAME_IT
+        )
+    if doubtful := [f"'{column.header}'" for column in figures if not column.is_forecast]:
+        message = f"These columns name no {sheet.across} of the case, and are not read: {listed(doubtful)}."
+        report.warning(
+            place, message, f"If one is a {sheet.across}, add it to the case. If not, start its header with #."
+        )
+    return left_out
+
+
+def _unit_of(column: _Column, name: str, others: list[_Column], sheet: Sheet) -> str:
+    """The unit that the column's header states, or else a column headed Unit."""
+    header = column.header if name == column.name else _without(name, column.header)
+    texts = [header, *(to_label(other.cells[0]) for other in others if is_unit_header(other.header))]
+    return next(filter(None, (stated_unit(text, sheet)[0] for text in texts)), "")

@@ -1,0 +1,41 @@
+"""Warnings for cells that can be read, but are far from what such cells hold."""
+
+import math
+from typing import Any
+
+from epm.inputs.layout.meanings import Units
+from epm.inputs.rows import Place, Report
+from epm.inputs.values.parse import is_unlimited_share
+from epm.schema.columns import Column, Kind
+
+_UNLIMITED = 1e9
+_CEILINGS = ("Limit", "Cap", "Rate")  # the columns with a usual range in which that means no limit
+
+
+def warn_if_unusual(value: Any, column: Column, units: Units, place: Place, report: Report) -> None:
+    if column.kind is Kind.TEXT and value.startswith("="):
+        message = "is a formula that is stored as text, and is read as it is written."
+        remedy = "Give the cell the format General, and type the formula again."
+        report.one_of_many(place, f"'{value}'", message, remedy)
+    if not (column.usual and value) or math.isnan(value):  # which is what none is read as
+        return
+    if (value >= _UNLIMITED and column.name in _CEILINGS) or is_unlimited_share(value, column):
+        return
+    low, high = column.usual
+    if "$" in column.unit and not units.in_dollars:  # the ranges are in dollars, and most currencies are worth less
+        low, high = low if low >= 0 else -math.inf, math.inf
+    if low <= (abs(value) if low > 0 else value) <= high:  # a cap on CO2 may be below 0
+        return
+    if column.kind is Kind.SHARE:
+        remedy = "Check it: in a cell that shows %, Excel takes 0.08 for 0.08%. Type 8% there." * (value < low)
+        message = f"is unusually {'low' if value < low else 'high'} for {column.name}."
+        report.one_of_many(place, f"{100 * value:.4g}%", message, remedy or "Check that it is given as meant.")
+        return
+    unit = f" in {column.unit_in('fuel units')}" if column.unit else ""
+    usual = f"{low:,.10g} to {high:,.10g}" if high < math.inf else f"{low:,.10g} or more"
+    per_kw = "/MW" in column.unit and low <= 1000 * value <= high
+    report.warning(
+        place,
+        f"{column.name} is {value:,.10g}; {usual} is usual.",
+        f"Check that it is given{unit or ' as meant'}." + f" If it is per kW, type {1000 * value:.10g}." * per_kw,
+    )

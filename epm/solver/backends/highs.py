@@ -1,0 +1,267 @@
+"""HiGHS, given a whole matrix in one call and kept warm between solves."""
+
+import errno
+import math
+import os
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, chdir, contextmanager, nullcontext
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from epm.case.held_files import with_retries
+from epm.case.problems import NoPlanError
+from epm.case.time import Array
+from epm.solver.backends.hipo import highspy, why_hipo_is_missing
+from epm.solver.clock import Clock
+from epm.solver.matrices.program import Positions, Program
+
+OPTIMAL, INFEASIBLE, UNBOUNDED, STOPPED, FAILED = "optimal", "infeasible", "unbounded", "stopped", "solver failed"
+HIGHS = f"HiGHS {highspy.HIGHS_VERSION_MAJOR}.{highspy.HIGHS_VERSION_MINOR}.{highspy.HIGHS_VERSION_PATCH}"
+TROUBLE = "The solver could not solve the case. Look for numbers that are far too large or too small."
+_STATUSES = {
+    highspy.HighsModelStatus.kOptimal: OPTIMAL,
+    highspy.HighsModelStatus.kModelEmpty: OPTIMAL,
+    highspy.HighsModelStatus.kInfeasible: INFEASIBLE,
+    highspy.HighsModelStatus.kUnboundedOrInfeasible: INFEASIBLE,
+    highspy.HighsModelStatus.kUnbounded: UNBOUNDED,
+    highspy.HighsModelStatus.kTimeLimit: STOPPED,
+    highspy.HighsModelStatus.kInterrupt: STOPPED,
+}
+_SIMPLEX_ROWS = 300_000  # above this, the interior-point method is the faster
+# A warm start skips presolve, so far from the last answer it can be many times slower than a cold one. It is given
+# up after a cold solve's iterations, and this many more.
+_PATIENCE = 2000
+_SECONDS_BETWEEN_NEWS = 5
+_ONE_AT_A_TIME = threading.Lock()
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """Money is in the case's currency again. `values` is None unless they keep every rule."""
+
+    status: str
+    cost: float = math.inf
+    bound: float = -math.inf
+    values: Array | None = None
+    duals: Array = field(default_factory=lambda: np.zeros(0))
+
+
+@dataclass(frozen=True, eq=False)
+class Basis:
+    columns: bytes
+    rows: bytes
+    patience: int  # the iterations that a cold solve is worth
+
+
+def money_scale(cost: Array) -> float:
+    """A power of two that brings a typical cost near 10, where HiGHS's tolerances are meant to work."""
+    costs = abs(cost[cost != 0])
+    return 2.0 ** -round(math.log2(np.median(costs) / 10)) if len(costs) else 1.0
+
+
+@contextmanager
+def _banner_hidden() -> Iterator[None]:
+    """HiGHS prints a banner from C before its output can be switched off."""
+    if sys.stdout:
+        sys.stdout.flush()
+    try:
+        kept = os.dup(1)
+    except OSError:  # there is no standard output
+        yield
+        return
+    try:
+        with Path(os.devnull).open("wb") as nowhere:
+            os.dup2(nowhere.fileno(), 1)
+        yield
+    finally:
+        os.dup2(kept, 1)
+        os.close(kept)
+
+
+def _checked(status: Any) -> None:
+    if status == highspy.HighsStatus.kError:
+        raise NoPlanError(FAILED, TROUBLE)
+
+
+class Highs:
+    def __init__(self, program: Program, scale: float | None = None, by_simplex: bool = False) -> None:
+        """`by_simplex` is for a program with next to no costs, which that method ends soon at any size."""
+        self._by_simplex = by_simplex
+        self.scale = scale or money_scale(program.cost)
+        self.is_mip = bool(program.whole.any())
+        with _ONE_AT_A_TIME, _banner_hidden():
+            self._highs: Any = highspy.Highs()
+            self.set(output_flag=False)
+        matrix = program.matrix
+        _checked(
+            self._highs.passModel(
+                *(matrix.shape[1], matrix.shape[0], matrix.nnz),
+                *(int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize)),
+                *(program.offset * self.scale, program.cost * self.scale),
+                *(program.lower, program.upper, program.row_lower, program.row_upper),
+                *(matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data),
+                program.whole.astype(np.int32),
+            )
+        )
+        self._offset = program.offset
+        self._warm, self._patience = False, _PATIENCE
+
+    def set(self, **options: Any) -> None:
+        for name, value in options.items():
+            _checked(self._highs.setOptionValue(name, value))
+
+    def bound(self, columns: Positions, lower: Array, upper: Array) -> None:
+        _checked(self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper))
+
+    def bound_rows(self, rows: Positions, lower: Array, upper: Array) -> None:
+        _checked(self._highs.changeRowsBounds(len(rows), rows.astype(np.int32), lower, upper))
+
+    def make_whole(self, columns: Positions, whole: bool) -> None:
+        self.is_mip = whole and len(columns) > 0
+        _checked(
+            self._highs.changeColsIntegrality(
+                len(columns), columns.astype(np.int32), np.full(len(columns), whole, dtype=np.uint8)
+            )
+        )
+
+    def add_floors(self, rows: sparse.csr_array, lower: Array) -> None:
+        """More rules, each of the form row . x >= lower."""
+        starts, columns = rows.indptr[:-1].astype(np.int32), rows.indices.astype(np.int32)
+        _checked(
+            self._highs.addRows(len(lower), lower, np.full(len(lower), np.inf), rows.nnz, starts, columns, rows.data)
+        )
+
+    @property
+    def basis(self) -> Basis | None:
+        basis = self._highs.getBasis()
+        columns, rows = (bytes(map(int, statuses)) for statuses in (basis.col_status, basis.row_status))
+        return Basis(columns, rows, self._patience) if basis.valid else None
+
+    def start_at(self, basis: Basis) -> None:
+        """That of another program, if it is of the same size."""
+        if (len(basis.columns), len(basis.rows)) == (self._highs.getNumCol(), self._highs.getNumRow()):
+            start, kinds = (
+                highspy.HighsBasis(),
+                {int(kind): kind for kind in highspy.HighsBasisStatus.__members__.values()},
+            )
+            start.col_status, start.row_status = (
+                [kinds[code] for code in side] for side in (basis.columns, basis.rows)
+            )
+            self._warm = self._highs.setBasis(start) == highspy.HighsStatus.kOk
+            self._patience = basis.patience
+
+    def start_from(self, values: Array) -> None:
+        solution = highspy.HighsSolution()
+        solution.col_value, solution.value_valid = values, True
+        _checked(self._highs.setSolution(solution))
+
+    def watched(self, clock: Clock, enough: float = math.inf, shows_gap: bool = False) -> AbstractContextManager[None]:
+        """Tells of progress, and stops in mid-solve on Ctrl-C, or once a MIP's bound is `enough`."""
+
+        def stops(data: Any) -> bool:
+            if clock.quiet_for(_SECONDS_BETWEEN_NEWS):
+                steps = max(data.simplex_iteration_count, data.ipm_iteration_count)
+                if not self.is_mip:
+                    clock.tell(f"Solving: {steps:,} iterations" if steps > 0 else "Solving")
+                else:
+                    gap = f": gap {data.mip_gap:.3%}. Ctrl-C keeps the best plan so far"
+                    clock.tell("Searching for whole units" + gap * (shows_gap and math.isfinite(data.mip_gap)))
+            return clock.interrupted or (self.is_mip and data.mip_dual_bound > enough * self.scale)
+
+        return self._stopping(stops)
+
+    def hurried(self, clock: Clock, meant: Clock, nodes: int) -> AbstractContextManager[None]:
+        """Once it holds a solution, a MIP stops when the time that is `meant` for it is up, or after so many nodes."""
+
+        def stops(data: Any) -> bool:
+            is_spent = not meant.remaining or data.mip_node_count >= nodes
+            return clock.interrupted or (self.is_mip and is_spent and math.isfinite(data.mip_primal_bound))
+
+        return self._stopping(stops)
+
+    @contextmanager
+    def _stopping(self, stops: Callable[[Any], bool]) -> Iterator[None]:
+        def check(event: Any) -> None:
+            event.interrupt(stops(event.data_out))
+
+        hooks = self._highs.cbSimplexInterrupt, self._highs.cbIpmInterrupt, self._highs.cbMipInterrupt
+        for hook in hooks:
+            hook.subscribe(check)
+        try:
+            yield
+        finally:
+            for hook in hooks:
+                hook.unsubscribe(check)
+
+    def solve(self, clock: Clock | None = None, seconds: float = math.inf, with_values: bool = True) -> Outcome:
+        """With no clock it runs to the end. Where one algorithm fails, the next is tried from cold."""
+        deadline = clock.elapsed + seconds if clock else math.inf
+        large = (rows := self._highs.getNumRow()) > _SIMPLEX_ROWS and not self._by_simplex
+        cold = ["choose"] if self.is_mip else ["hipo", "ipx", "simplex"] if large else ["simplex", "ipx"]
+        warm = ["simplex"] if self._warm and not self.is_mip else []
+        status = FAILED
+        for attempt, algorithm in enumerate(warm + cold):
+            left = min(clock.remaining, deadline - clock.elapsed) if clock else math.inf
+            if left <= 0:
+                return Outcome(STOPPED)
+            if attempt:
+                self._highs.clearSolver()
+            if self._highs.setOptionValue("solver", algorithm) == highspy.HighsStatus.kError:
+                if clock:
+                    clock.tell(why_hipo_is_missing())
+                continue
+            # An LP's limit counts from the first solve of this object; a MIP's from the start of this one.
+            self.set(time_limit=left + (0 if self.is_mip else self._highs.getRunTime()))
+            self.set(simplex_iteration_limit=self._patience if attempt < len(warm) else highspy.kHighsIInf)
+            self._highs.run()
+            if attempt >= len(warm):
+                self._patience = _PATIENCE + (self._highs.getInfo().simplex_iteration_count or rows * large)
+            status = _STATUSES.get(self._highs.getModelStatus(), FAILED)
+            if status in (OPTIMAL, STOPPED) or (status != FAILED and attempt >= len(warm)):  # a warm start can mislead
+                break
+        self._warm = status == OPTIMAL
+        return self._outcome(status, with_values)
+
+    def _outcome(self, status: str, with_values: bool) -> Outcome:
+        info, solution = self._highs.getInfo(), self._highs.getSolution()
+        if not self._highs.getNumCol():
+            return Outcome(status, self._offset, self._offset, np.zeros(0))
+        cost = info.objective_function_value / self.scale
+        bound = info.mip_dual_bound / self.scale if self.is_mip else cost
+        found = self.is_mip and status == STOPPED and info.primal_solution_status == highspy.kSolutionStatusFeasible
+        if status != OPTIMAL and not found:
+            return Outcome(status, bound=bound if self.is_mip and status == STOPPED and info.valid else -math.inf)
+        values = np.array(solution.col_value, dtype=float) if with_values else None
+        return Outcome(status, cost, bound, values, np.array(solution.row_dual, dtype=float) / self.scale)
+
+    def is_pressed(self, columns: Positions) -> NDArray[np.bool_]:
+        """Whether the last solve's cost would fall if each were let past its bound."""
+        return abs(np.array(self._highs.getSolution().col_dual)[columns]) > 1e-7
+
+    def rates_of(self, columns: Positions) -> list[Array]:
+        """For each of these that is basic: how its value in the last solve would move with the bound of each row."""
+        status, basic = self._highs.getBasicVariables()
+        rows = np.flatnonzero(np.isin(basic, columns)).tolist() if status == highspy.HighsStatus.kOk else []
+        return [np.array(self._highs.getBasisInverseRow(row)[1]) for row in rows]
+
+    def write(self, path: Path, columns: list[str], rows: list[str]) -> None:
+        """Writes the model as LP or MPS, by the path's suffix. The file's own name must be ASCII."""
+        for at, name in enumerate(columns):
+            _checked(self._highs.passColName(at, name))
+        for at, name in enumerate(rows):
+            _checked(self._highs.passRowName(at, name))
+        path.touch()  # it tells why a file cannot be made, which HiGHS does not
+        is_ascii = str(path).isascii()  # on Windows, HiGHS opens no other path
+        with nullcontext() if is_ascii else chdir(path.parent):
+            _checked(self._highs.writeModel(str(path) if is_ascii else path.name))
+        with with_retries(lambda: path.open("rb")) as written:  # nor does HiGHS notice a full disk
+            written.seek(max(path.stat().st_size - 16, 0))
+            if not written.read().strip().lower().endswith((b"end", b"endata")):
+                raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), str(path.parent))

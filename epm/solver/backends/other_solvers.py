@@ -1,0 +1,165 @@
+"""Any other solver that Pyomo knows, given the same program as HiGHS would be."""
+
+import math
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+from pyomo.common.tempfiles import TempfileManager
+from pyomo.core.expr import LinearExpression
+
+from epm.case.time import Array
+from epm.solver.backends.highs import FAILED, INFEASIBLE, OPTIMAL, STOPPED, UNBOUNDED, Highs, Outcome, money_scale
+from epm.solver.backends.interfaces import installed_name, interface_of, plain_failure, silenced, was_interrupted
+from epm.solver.clock import Clock
+from epm.solver.matrices.program import Program
+
+_STATUSES = {
+    **dict.fromkeys(("optimal", "globallyOptimal"), OPTIMAL),
+    **dict.fromkeys(("infeasible", "infeasibleOrUnbounded"), INFEASIBLE),
+    **dict.fromkeys(("maxTimeLimit", "feasible"), STOPPED),
+    "unbounded": UNBOUNDED,
+}
+_TOLERANCE = 1e-6  # of duals, some of which come from a text file with eight digits
+
+
+class OtherSolver:
+    def __init__(self, name: str) -> None:
+        import pyomo.environ as pyo
+
+        self._pyo, self.name = pyo, name
+        self._installed = installed_name(name)
+        self._interface = interface_of(self._installed)
+
+    def solve(self, program: Program, gap: float, clock: Clock) -> Outcome:
+        """Solves an LP or a MIP. A MIP's prices come from the LP with its integers fixed, after any limit or Ctrl-C."""
+        if not program.whole.any():
+            return self._solve_lp(program, clock)
+        if not self._interface.gap:
+            clock.tell(f"epm knows no option of {self.name} for the gap, so that keeps its own")
+        found = self._run(program, gap, clock)
+        if found.values is None:
+            return found
+        to_the_end = clock.extended(math.inf)
+        priced = self._solve_lp(program.held_whole(found.values), to_the_end)
+        if priced.values is None:  # what the solver left was no plan
+            return Outcome(STOPPED if STOPPED in (found.status, priced.status) else FAILED)
+        bound = found.bound if math.isfinite(found.bound) else self._run(program.relaxed(), 0, to_the_end).bound
+        return replace(priced, status=found.status, bound=bound)
+
+    def _solve_lp(self, program: Program, clock: Clock) -> Outcome:
+        """Where the solver's duals are missing or wrong, HiGHS solves the LP again, however long that takes."""
+        found = self._run(program, 0, clock)
+        if found.values is None or are_optimal_duals(program, found.values, found.duals):
+            return found
+        clock.tell(f"{self.name} gives no prices that fit its plan, so HiGHS works them out")
+        highs, to_the_end = Highs(program), clock.extended(math.inf)
+        with highs.watched(to_the_end):
+            return highs.solve(to_the_end)
+
+    def _run(self, program: Program, gap: float, clock: Clock) -> Outcome:
+        scale, is_mip = money_scale(program.cost), bool(program.whole.any())
+        model = self._model(program, scale)
+        if not is_mip and self._interface.has_duals:
+            model.dual = self._pyo.Suffix(direction=self._pyo.Suffix.IMPORT)
+        if not clock.remaining:
+            return Outcome(STOPPED)
+        try:
+            with silenced(), TempfileManager:  # the latter deletes the files of a solve that fails
+                status, has_values, bound = self._call(model, gap if is_mip else None, clock)
+        except MemoryError:
+            raise
+        except Exception as error:  # each interface has its own
+            if not clock.remaining:  # a program that Ctrl-C or the time limit has killed
+                return Outcome(STOPPED)
+            raise plain_failure(self.name, error) from error
+        if not has_values:
+            return Outcome(FAILED if status == OPTIMAL else status)
+        values = np.array([x.value or 0.0 for x in model.x.values()]).clip(program.lower, program.upper)
+        cost = float(program.cost @ values) + program.offset
+        if not is_mip:
+            duals = np.zeros(len(program.row_lower))
+            for at, row in model.rows.items() if self._interface.has_duals else ():
+                duals[at] = model.dual.get(row, 0.0)
+            return Outcome(status, cost, cost, values, duals / scale)
+        return Outcome(status, cost, min(bound / scale, cost), values)
+
+    def _call(self, model: Any, gap: float | None, clock: Clock) -> tuple[str, bool, float]:
+        """Returns the status, whether values were loaded into the model, and the bound. `gap` is None for an LP."""
+        interface, solver = self._interface, self._pyo.SolverFactory(self._installed)  # a used one keeps its options
+        options = dict(interface.options)
+        arguments: dict[str, Any] = {"load_solutions": False, "options": options}
+        if gap is not None and interface.gap:
+            options[interface.gap] = gap
+        if math.isfinite(clock.remaining):
+            seconds = max(math.ceil(clock.remaining), 1)
+            if interface.seconds:
+                options[interface.seconds] = seconds
+            else:
+                arguments["timelimit"] = seconds
+        if self._installed.endswith("_persistent"):
+            solver.set_instance(model)
+        results = interface.run(solver, partial(solver.solve, model, **arguments), clock)
+        if was_interrupted(interface, solver, results):
+            clock.interrupt()
+        status = _STATUSES.get(str(results.solver.termination_condition), FAILED)
+        if status != OPTIMAL and not clock.remaining:  # Pyomo may call that an error, or even infeasible
+            status = STOPPED
+        has_values = status == OPTIMAL or (status == STOPPED and gap is not None)
+        if not has_values or not len(results.solution) or not results.solution(0).variable:
+            return status, False, -math.inf
+        results.solver.status = self._pyo.SolverStatus.ok  # or else Pyomo refuses to load them
+        model.solutions.load_from(results)
+        bound = None if gap is None else interface.bound(solver, results)
+        return status, True, -math.inf if bound is None or math.isnan(bound) else bound
+
+    def _model(self, program: Program, scale: float) -> Any:
+        pyo, rows = self._pyo, program.matrix.tocsr()
+
+        def finite(value: Any) -> float | None:
+            return float(value) if math.isfinite(value) else None
+
+        def summed(factors: Any, columns: Any) -> Any:
+            return LinearExpression(linear_coefs=factors.tolist(), linear_vars=[model.x[at] for at in columns.tolist()])
+
+        def row(_: Any, at: int) -> Any:
+            span = slice(rows.indptr[at], rows.indptr[at + 1])
+            return (
+                finite(program.row_lower[at]),
+                summed(rows.data[span], rows.indices[span]),
+                finite(program.row_upper[at]),
+            )
+
+        model = pyo.ConcreteModel()
+        model.x = pyo.Var(
+            range(len(program.cost)),
+            bounds=lambda _, at: (finite(program.lower[at]), finite(program.upper[at])),
+            domain=lambda _, at: pyo.Integers if program.whole[at] else pyo.Reals,
+        )
+        is_limited = np.isfinite(program.row_lower) | np.isfinite(program.row_upper)
+        model.rows = pyo.Constraint(np.flatnonzero(is_limited & (np.diff(rows.indptr) > 0)).tolist(), rule=row)
+        # With the constant cost on a column, every solver measures its gap and its bound against the whole NPV.
+        model.one = pyo.Var(bounds=(1, 1))
+        model.is_one = pyo.Constraint(expr=model.one == 1)  # some solvers refuse a model with no constraint
+        paid = np.flatnonzero(program.cost)
+        model.cost = pyo.Objective(expr=summed(program.cost[paid] * scale, paid) + program.offset * scale * model.one)
+        return model
+
+
+def are_optimal_duals(program: Program, values: Array, duals: Array) -> bool:
+    """Whether these are prices of this solution: only a limit that is reached has one, and with the right sign.
+
+    That is complementary slackness. It fails for duals that are missing, or that follow another convention.
+    """
+    noise = _TOLERANCE / money_scale(program.cost)
+    reduced_costs = program.cost - program.matrix.T @ duals
+    rounding = noise + _TOLERANCE * (abs(program.cost) + abs(program.matrix.T) @ abs(duals))
+    duality_gap = 0.0
+    for prices, least, levels, lower, upper in (
+        (duals, noise, program.matrix @ values, program.row_lower, program.row_upper),
+        (reduced_costs, rounding, values, program.lower, program.upper),
+    ):
+        is_priced = ~(abs(prices) <= least)
+        duality_gap += float(abs(prices[is_priced]) @ abs(levels - np.where(prices > 0, lower, upper))[is_priced])
+    return bool(duality_gap <= _TOLERANCE * max(float(abs(program.cost) @ abs(values)), 1.0))

@@ -1,0 +1,1 @@
+"""Multi-cut Benders decomposition: the master problem chooses capacity, and the subproblems price it."""

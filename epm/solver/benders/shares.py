@@ -1,0 +1,32 @@
+"""The blocks' shares of the limits that span them, such as a year's fuel."""
+
+import numpy as np
+from scipy import sparse
+
+from epm.case.time import Array
+from epm.solver.matrices.compile import Compiled
+from epm.solver.matrices.program import Positions, Program
+
+
+class Shares:
+    def __init__(self, plan: Compiled, blocks: list[Compiled], place: Positions, master: Program) -> None:
+        """`place` tells where the plan's columns are in the master, whose first rows are the plan's."""
+        shares = [share for block in blocks for share in block.shared_limits if share.limit.sense != "=="]
+        row_of = {
+            (rule, key): at
+            for rule in {share.limit.rule for share in shares}
+            for key, at in zip(plan.rows[rule].keys, plan.rows[rule].at, strict=True)
+        }
+        rows = [row_of[share.limit.rule, share.limit.key] for share in shares]
+        self._columns = place[[plan.links["share", *share.link] for share in shares]]
+        self._limits = sparse.csr_array(master.matrix)[rows]  # a row for each share
+        self._bounds = np.array([share.limit.bound for share in shares])
+        self._units = np.bincount(rows, [share.unit for share in shares])[rows] if shares else np.zeros(0)
+        self._lower = master.lower[self._columns]
+
+    def handed_out(self, plan: Array) -> Array:
+        """With what is left of each limit split evenly. No block costs more for it, and none runs short needlessly."""
+        plan = plan.copy()
+        left = (self._bounds - self._limits @ plan) / self._units
+        plan[self._columns] = np.maximum(plan[self._columns] + left, self._lower)
+        return plan

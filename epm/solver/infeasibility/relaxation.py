@@ -1,0 +1,150 @@
+"""The model with no costs, in which rules may be missed by as little as will do.
+
+A rule is missed by one amount in all the steps of a year, as it would be if its cell were changed. The duals of that
+LP prove the conflict, and so name the rules that take part in it.
+"""
+
+from collections import defaultdict
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from epm.case import Case
+from epm.case.constraints import BUILD_LIMIT, CEILING, LINE_LIMIT, TRADE_LIMIT
+from epm.case.time import Array
+from epm.model.part import IMPLIED
+from epm.solver.backends.highs import INFEASIBLE, Highs, Outcome
+from epm.solver.clock import Clock
+from epm.solver.direct import Joined
+from epm.solver.infeasibility.bounds import with_bounds_as_rows
+from epm.solver.infeasibility.subjects import Easing, Rows, Subject, levers_of, rows_by_subject
+from epm.solver.matrices.compile import Compiled
+from epm.solver.matrices.program import Positions, Program
+
+_BOOKKEEPING = {"share_of_limit", "carried_on", "fleet_capacity", "standing_capacity", "closed_once", IMPLIED}
+_NOISE = 1e-6
+_MOST_TRIED = 8  # rules, each eased alone
+
+
+@dataclass(frozen=True)
+class Conflict:
+    subjects: dict[Subject, set[int | None]]  # with their periods
+    mends: list[list[Easing]]  # any one of these gives a plan
+
+
+def find_conflict(case: Case, parts: list[Compiled], clock: Clock, whole: bool) -> Conflict | None:
+    program, rows = with_bounds_as_rows(case, Joined(parts), rows_by_subject(case, parts))
+    program, rules = program if whole else program.relaxed(), {subject.rule for subject, _ in rows}
+    most_under = _most_under(case, parts, len(program.row_lower))
+    for eased in (levers_of(case), rules - _BOOKKEEPING):
+        model = _Eased(program, rows, eased, most_under, clock)
+        if (outcome := model.solve()).status != INFEASIBLE:
+            break
+    if not (together := model.easings(outcome)):
+        return None
+    subjects: dict[Subject, set[int | None]] = defaultdict(set)
+    for subject, period, _ in together:
+        subjects[subject].add(period)
+    if not whole:
+        missed = np.concatenate([rows[subject, period] for subject, period, _ in together])
+        takes_part = _joined_to(missed, abs(outcome.duals) * model.scales > _NOISE, program)
+        for subject, period in (key for key, at in rows.items() if takes_part[at].any()):
+            subjects[subject].add(period)
+    # With whole units there are no duals to say which are worth a try.
+    tried = [each for each in dict.fromkeys([*subjects, *(model.subjects if whole else ())]) if each.rule in eased]
+    bounds = CEILING, BUILD_LIMIT, LINE_LIMIT, TRADE_LIMIT
+    tried.sort(key=lambda subject: (subject.rule in bounds, subject.rule == "power_balance"))
+    alone = [mend for subject in tried[:_MOST_TRIED] if (mend := model.easings(model.solve(subject)))]
+    for subject, period, _ in (easing for mend in alone for easing in mend):
+        subjects[subject].add(period)
+    order = {subject: at for at, (subject, _) in enumerate(rows)}
+    return Conflict(dict(sorted(subjects.items(), key=lambda item: order[item[0]])), alone or [together])
+
+
+def _most_under(case: Case, parts: list[Compiled], height: int) -> Array:
+    """By how much each row may fall short. No demand can be lowered below nothing."""
+    most, first = np.full(height, np.inf), 0
+    for part in parts:
+        for (zone,), steps, at in labels.runs() if (labels := part.rows.get("power_balance")) else ():
+            most[first + at] = case.demand[zone][part.period, steps].clip(0) * (1 + case.grid_losses.get(zone, 0.0))
+        first += len(part.program.row_lower)
+    return most
+
+
+def _joined_to(missed: Positions, is_priced: NDArray[np.bool_], program: Program) -> NDArray[np.bool_]:
+    """The priced rows that share decisions with the missed ones. Any other is priced only for being just met."""
+    from scipy.sparse.csgraph import connected_components  # it is slow to load
+
+    priced = np.flatnonzero(is_priced)
+    own = program.matrix[:, program.lower < program.upper].tocsr()[priced]
+    _, groups = connected_components(sparse.block_array([[None, own], [own.T, None]]), directed=False)
+    groups, is_joined = groups[: len(priced)], is_priced.copy()
+    is_joined[priced] = np.isin(groups, groups[np.isin(priced, missed)])
+    return is_joined
+
+
+class _Eased:
+    def __init__(self, program: Program, rows: Rows, rules: Collection[str], most_under: Array, clock: Clock) -> None:
+        self._clock, self._first = clock, len(program.cost)
+        self.scales = abs(program.matrix).max(axis=1).toarray().ravel()  # so that tonnes count as the MW behind them
+        self._slacks: list[Easing] = []  # each with the amount that one of it is
+        entries = []
+        for (subject, period), at in rows.items():
+            for sign, bounds in ((1, program.row_upper), (-1, program.row_lower)) if subject.rule in rules else ():
+                if len(bounded := at[np.isfinite(bounds[at])]):
+                    entries.append((bounded, sign * float(self.scales[bounded].max())))
+                    self._slacks.append(Easing(subject, period, entries[-1][1]))
+        self._highs = Highs(_with_slacks(program, entries, most_under), scale=1.0, by_simplex=True)
+
+    @property
+    def subjects(self) -> list[Subject]:
+        return [slack.subject for slack in self._slacks]
+
+    def solve(self, only: Subject | None = None) -> Outcome:
+        most = np.array([np.inf if only in (None, subject) else 0.0 for subject in self.subjects])
+        self._highs.bound(self._first + np.arange(len(most)), np.zeros(len(most)), most)
+        with self._highs.watched(self._clock):
+            outcome = self._highs.solve(self._clock)
+        return replace(outcome, duals=outcome.duals[: len(self.scales)])
+
+    def easings(self, outcome: Outcome) -> list[Easing]:
+        if outcome.values is None:
+            return []
+        used = zip(self._slacks, outcome.values[self._first :].tolist(), strict=False)
+        return [slack._replace(amount=value * (slack.amount or 0)) for slack, value in used if value > _NOISE]
+
+
+def _with_slacks(program: Program, entries: list[tuple[Positions, float]], most_under: Array) -> Program:
+    """Each slack lets its rows pass one of their bounds by up to so much. An equality gets a row for each side."""
+    height, width = program.matrix.shape
+
+    def slacks(sign: int) -> sparse.csc_array:
+        own = [at if sign * size > 0 else at[:0] for at, size in entries]
+        sizes = np.repeat([-size for _, size in entries], list(map(len, own)))
+        ends = np.cumsum([0, *map(len, own)])
+        return sparse.csc_array((sizes, np.concatenate([np.zeros(0, dtype=int), *own]), ends), (height, len(entries)))
+
+    up, down = slacks(1), slacks(-1)
+    split = np.intersect1d(up.indices, down.indices)
+    # What such a row misses by is a column of its own, which the slacks then bound.
+    misses = sparse.csc_array((-np.ones(len(split)), (split, np.arange(len(split)))), (height, len(split)))
+    others = sparse.diags_array(1.0 * ~np.isin(np.arange(height), split))
+    own, count = sparse.eye_array(len(split)), len(entries)
+    blocks = [
+        [program.matrix, others @ (up + down), misses],
+        [None, up.tocsr()[split], own],
+        [None, down.tocsr()[split], own],
+    ]
+    free, none = np.full(len(split), np.inf), np.zeros(len(split))
+    return Program(
+        sparse.csc_array(sparse.block_array(blocks)),
+        np.r_[program.row_lower, -free, none],
+        np.r_[program.row_upper, none, free],
+        np.r_[program.lower, np.zeros(count), -most_under[split]],
+        np.r_[program.upper, np.full(count, np.inf), free],
+        np.r_[program.whole, np.zeros(count + len(split), dtype=bool)],
+        np.r_[np.zeros(width), np.ones(count), none],
+    )

@@ -1,0 +1,68 @@
+"""Whole commitment for a plan that was found with commitment in any amounts."""
+
+import math
+from concurrent.futures import ThreadPoolExecutor
+from itertools import count
+
+import numpy as np
+
+from epm.case.time import Array
+from epm.model.part import Key
+from epm.solver.clock import Clock, results_of
+from epm.solver.integers.schedule import Draft, Effort, schedule
+from epm.solver.matrices.compile import Compiled
+from epm.solver.parallel.pool import cores
+
+_SHARE_OF_SLACK = 0.1  # by which the blocks may miss their own least cost
+_SHARE_OF_TIME = 0.8  # the rest is for the prices
+_GRACE_SECONDS = 30.0  # past a time limit or Ctrl-C: without a schedule there is no plan to keep
+
+
+def has_whole_commitment(blocks: list[Compiled]) -> bool:
+    return any(block.program.whole.any() for block in blocks)
+
+
+def commit(blocks: list[Compiled], relaxed: list[Array], slack: float, clock: Clock) -> list[Array] | None:
+    """Each block's values in whole units, for the plan that `relaxed` holds. None if one cannot follow it in time.
+
+    `slack` is the money by which the whole plan may miss its least cost.
+    """
+    clock.tell("Committing the units in whole numbers")
+    chains: dict[object, list[int]] = {}  # blocks that hand units on to one another go in order
+    for number, block in enumerate(blocks):
+        chains.setdefault(block.period if block.carried else block, []).append(number)
+    values, done, lanes = list(relaxed), count(1), min(cores(), len(chains))
+    waiting = count(len(blocks), -1)
+    effort = Effort(slack * _SHARE_OF_SLACK, clock.share(_SHARE_OF_TIME), clock.extended(_GRACE_SECONDS))
+
+    def run(chain: list[int]) -> bool:
+        handed_on: dict[Key, float] = {}
+        for number in chain:
+            own = effort.share(1 / len(blocks), 1 / math.ceil(next(waiting) / lanes))
+            found = schedule(_draft(blocks[number], relaxed[number], handed_on), own)
+            if found is None:
+                effort.limit.interrupted = True  # the other chains end at once
+                return False
+            values[number] = found
+            handed_on |= {link: found[at] for link, at in blocks[number].carried.items()}
+            if (finished := next(done)) == len(blocks) or clock.quiet_for(3):
+                clock.tell(f"Committing the units: block {finished} of {len(blocks)}")
+        return True
+
+    with ThreadPoolExecutor(lanes) as threads:
+        try:
+            return values if all(results_of(threads, run, chains.values())) else None
+        finally:
+            effort.limit.interrupted = True  # after a failure or a second Ctrl-C, the other threads end at once
+
+
+def _draft(block: Compiled, relaxed: Array, handed_on: dict[Key, float]) -> Draft:
+    """Its links are held: to the plan, or to what earlier blocks hand on."""
+    carried = block.carried
+    pins = {at: relaxed[at] for link, at in block.links.items() if link not in carried}
+    pins |= {at: handed_on[link] for link, at in carried.items() if link in handed_on}
+    program = block.program.held(np.array(list(pins), dtype=int), np.array(list(pins.values())))
+    is_online = np.zeros(len(relaxed), dtype=bool)
+    if "online" in block.columns:
+        is_online[block.columns["online"].at] = True
+    return Draft(program, relaxed, block.step_of_columns(), is_online)

@@ -1,0 +1,1 @@
+"""The model as sparse matrices that keep the names of their rows and columns."""

@@ -1,0 +1,36 @@
+"""The keys of a family of variables or rules, and where each stands in the matrix."""
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+from operator import itemgetter
+
+import numpy as np
+
+from epm.model.part import Key
+from epm.solver.matrices.program import Positions
+
+
+class Labels:
+    """Keys that differ only in a last number, such as the step, are kept as one head and an array."""
+
+    def __init__(self, keys: Sequence[Key], at: Positions) -> None:
+        self.at = at.astype(np.int32)
+        self._heads, self.tails, self._counts = list(keys), None, [1] * len(keys)
+        if all(keys) and {key[-1].__class__ for key in keys} == {int}:
+            runs = [(head, len(list(run))) for head, run in groupby(keys, itemgetter(slice(-1)))]
+            self._heads, self._counts = [head for head, _ in runs], [count for _, count in runs]
+            self.tails = np.array([key[-1] for key in keys], dtype=np.int32)
+
+    @property
+    def keys(self) -> list[Key]:
+        if self.tails is None:
+            return self._heads
+        return [(*head, tail) for head, tails, _ in self.runs() for tail in tails.tolist()]
+
+    def runs(self) -> Iterator[tuple[Key, Positions, Positions]]:
+        """Each head, with its last numbers and their places."""
+        assert self.tails is not None
+        end = 0
+        for head, count in zip(self._heads, self._counts, strict=True):
+            start, end = end, end + count
+            yield head, self.tails[start:end], self.at[start:end]

@@ -1,0 +1,134 @@
+"""Who builds and runs the blocks: here, the cores of this machine."""
+
+import os
+import pickle
+import time
+import zlib
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+
+from epm.case import Case
+from epm.model import cut_into_blocks
+from epm.model.part import Options
+from epm.solver.benders.subproblem import Operation, Operator
+from epm.solver.clock import Clock, Stopped, result_of, results_of
+from epm.solver.matrices.compile import Compiled, compile_block
+from epm.solver.parallel.processes import jobs_at_once, process_pool
+
+# Calls a method of `Operator` for every block, each with its own arguments.
+Operators = Callable[[Callable[..., Operation], Sequence[tuple[Any, ...]]], list[Operation]]
+_SECONDS_PER_PROCESS = 2.5  # of building, which repay the start of one more process
+_MOST_PROCESSES = 11  # each holds a block of Pyomo objects
+_IDLE_SECONDS = 3.0  # after which a process ends, and its memory is free
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def physical_cores() -> int:
+    """The cores that this process may use, counting each once however many threads it has."""
+    import psutil
+
+    return min(cores(), psutil.cpu_count(logical=False) or cores())
+
+
+def pack(case: Case, options: Options) -> bytes:
+    """All that another process needs to build blocks. The planner's own functions stay here."""
+    stated = replace(options, plan_rules=None, step_rules=None)
+    return zlib.compress(pickle.dumps((case, stated)), 1)
+
+
+@lru_cache(maxsize=1)
+def _unpacked(packed: bytes) -> tuple[Case, Options]:
+    return pickle.loads(zlib.decompress(packed))
+
+
+def build_packed(packed: bytes, number: int) -> Compiled:
+    case, options = _unpacked(packed)
+    return compile_block(case, options, *cut_into_blocks(case, options)[number])
+
+
+class Crew:
+    """Pyomo holds the interpreter, so blocks are built in processes. HiGHS lets go of it, so they run on threads."""
+
+    is_remote = False
+
+    def __init__(self) -> None:
+        self._processes: Any = None
+
+    def close(self) -> None:
+        if self._processes:
+            self._processes.shutdown()
+
+    def build(self, case: Case, options: Options, clock: Clock, what: str = "the model") -> list[Compiled]:
+        """Raises `Stopped` if the clock runs out."""
+        stretches = cut_into_blocks(case, options)
+        waiting = deque(range(len(stretches)))
+        blocks: dict[int, Compiled] = {}
+
+        def build_here(number: int) -> None:
+            if not clock.remaining:
+                raise Stopped
+            if not blocks or clock.quiet_for(3):
+                clock.tell(f"Building {what}: block {len(blocks) + 1} of {len(stretches)}")
+            blocks[number] = compile_block(case, options, *stretches[number])
+
+        def build_elsewhere(packed: bytes) -> None:
+            with suppress(BrokenExecutor, OSError):  # what a lost process leaves undone is built here
+                for number in _taken_from(waiting):
+                    blocks[number] = result_of(self._processes.submit(build_packed, packed, number))
+
+        start = time.perf_counter()
+        build_here(waiting.popleft())
+        helpers = 0 if options.step_rules else self._hire((time.perf_counter() - start) * len(waiting))
+        packed = pack(case, options) if helpers else b""
+        with ThreadPoolExecutor(max(helpers, 1)) as threads:
+            feeding = [threads.submit(build_elsewhere, packed) for _ in range(helpers)]
+            try:
+                for number in _taken_from(waiting):
+                    build_here(number)
+            finally:
+                waiting.clear()
+            for feeder in feeding:
+                result_of(feeder)
+        for number in range(len(stretches)):
+            if number not in blocks:
+                build_here(number)
+        return [blocks[number] for number in range(len(stretches))]
+
+    @contextmanager
+    def operating(self, blocks: list[Compiled]) -> Iterator[Operators]:
+        """Each block keeps its solver, warm, until this ends."""
+        with ThreadPoolExecutor(cores()) as threads:
+            operators = results_of(threads, Operator, blocks)
+
+            def each(method: Callable[..., Operation], arguments: Sequence[tuple[Any, ...]]) -> list[Operation]:
+                # The last years take longest, so they go first, and the cores finish together.
+                calls = list(zip(operators, arguments, strict=True))[::-1]
+                return results_of(threads, lambda call: method(call[0], *call[1]), calls)[::-1]
+
+            try:
+                yield each
+            finally:
+                threads.shutdown(cancel_futures=True)
+                operators.clear()
+
+    def _hire(self, seconds_of_work: float) -> int:
+        """How many processes help this one."""
+        count = min(max(cores() // jobs_at_once() - 1, 0), _MOST_PROCESSES, int(seconds_of_work / _SECONDS_PER_PROCESS))
+        if count and not self._processes:
+            self._processes = process_pool(count, _IDLE_SECONDS)
+        return count
+
+
+def _taken_from(waiting: deque[int]) -> Iterator[int]:
+    """Several threads may take from it at once."""
+    with suppress(IndexError):
+        while True:
+            yield waiting.popleft()
