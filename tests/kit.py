@@ -91,13 +91,15 @@ def solve_stated(tables, method="direct", **options):
     return make_results(read, solve_case(read, Options(**options), method, 1e-9, clock), clock)
 
 
-def binds(rule, tables, cost, audited=True, **options):
+def binds(constraint, tables, cost, audited=True, **options):
     """The case costs this, by either method. Without the rule it costs less, and the audit sees why."""
     for method in ("direct", "decompose"):
         results = solve_stated(tables, method, **options)
         assert (results.npv, results.audit) == (near(cost), "passed"), results.warnings
     require = Part.require
-    with patch.object(Part, "require", lambda part, name, *rest: name in (rule, IMPLIED) or require(part, name, *rest)):
+    with patch.object(
+        Part, "require", lambda part, name, *rest: name in (constraint, IMPLIED) or require(part, name, *rest)
+    ):
         try:
             without = solve_stated(tables, **options)
         except epm.NoPlanError as error:

@@ -23,7 +23,7 @@ from epm.model.part import Options
 from epm.solver import compile_case
 from epm.solver.clock import Clock
 from epm.solver.matrices.compile import compile_block
-from epm.solver.parallel.pool import Crew
+from epm.solver.parallel.pool import WorkerPool
 
 
 @pytest.mark.parametrize("seed", range(2))
@@ -153,8 +153,8 @@ def same(blocks, others):
 
 def test_blocks_built_by_other_processes_are_the_same(eager):
     read = epm.read(random_case(0))
-    with closing(Crew()) as crew, patch("epm.solver.parallel.pool.compile_block", wraps=compile_block) as here:
-        blocks = crew.build(read, Options(plan_rules=lambda plan: None), Clock())
+    with closing(WorkerPool()) as workers, patch("epm.solver.parallel.pool.compile_block", wraps=compile_block) as here:
+        blocks = workers.build(read, Options(plan_rules=lambda plan: None), Clock())
     assert here.call_count < len(blocks)
     assert same(blocks, [compile_block(read, Options(), *stretch) for stretch in cut_into_blocks(read, Options())])
 
@@ -162,7 +162,7 @@ def test_blocks_built_by_other_processes_are_the_same(eager):
 def test_what_a_lost_process_leaves_is_built_here(eager):
     read, lost = epm.read(random_case(0)), Mock(**{"submit.side_effect": BrokenExecutor})
     with patch("loky.ProcessPoolExecutor", return_value=lost):
-        blocks = Crew().build(read, Options(), Clock())
+        blocks = WorkerPool().build(read, Options(), Clock())
     assert lost.submit.called
     assert same(blocks, [compile_block(read, Options(), *stretch) for stretch in cut_into_blocks(read, Options())])
 

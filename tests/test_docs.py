@@ -55,7 +55,11 @@ def test_every_result_table_and_rule_is_described():
     tested = re.findall(
         r"binds\(\s*\"(\w+)\"", "".join(path.read_text("utf-8") for path in (ROOT / "tests").glob("*.py"))
     )
-    assert [rule for rule in tested if rule not in page("docs/formulation.md") + page("docs/architecture.md")] == []
+    assert [
+        constraint
+        for constraint in tested
+        if constraint not in page("docs/formulation.md") + page("docs/architecture.md")
+    ] == []
 
 
 def test_links_lead_somewhere():

@@ -89,8 +89,12 @@ def test_a_formula_in_a_text_cell(tmp_path):
 
 def test_the_template_objects_to_a_formula_typed_for_a_name(tmp_path):
     page = openpyxl.load_workbook(epm.new(tmp_path / "new.xlsx"))["Plants"]
-    (rule,) = [rule for rule in page.data_validations.dataValidation if "A2" in rule.sqref]
-    assert (rule.formula1, rule.errorStyle, rule.showErrorMessage) == ('LEFT(A2,1)<>"="', "warning", True)
+    (constraint,) = [constraint for constraint in page.data_validations.dataValidation if "A2" in constraint.sqref]
+    assert (constraint.formula1, constraint.errorStyle, constraint.showErrorMessage) == (
+        'LEFT(A2,1)<>"="',
+        "warning",
+        True,
+    )
 
 
 def test_a_line_break_in_a_header_and_a_name_that_looks_like_an_escape(tmp_path):

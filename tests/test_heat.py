@@ -69,7 +69,7 @@ def test_a_converter_is_told_that_it_takes_no_fuel_from_its_technology():
 
 def test_twins_share_their_corners():
     for merge in (True, False):
-        results = solve_stated(b4(sizes=(30, 70)), merge_twins=merge)
+        results = solve_stated(b4(sizes=(30, 70)), merge_identical=merge)
         assert (results.npv, results.audit) == (near(39_200 / 3), "passed")
 
 

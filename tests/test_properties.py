@@ -70,7 +70,7 @@ def test_cutting_the_blocks_differently(seed, cut):
 
 @seeds
 def test_merging_twins_or_not(seed):
-    results = solve_stated(random_case(seed), merge_twins=False)
+    results = solve_stated(random_case(seed), merge_identical=False)
     assert (results.npv, results.audit) == (near(cost(seed)), "passed")
 
 
@@ -112,7 +112,7 @@ def test_a_new_limit_never_lowers_the_cost(seed):
 def test_with_hydrogen_and_contracts_the_statement_changes_no_cost(seed):
     tables = random_case_with_hydrogen(seed)
     planned = solve(tables)
-    for options in ({"cut": "year"}, {"cut": 2}, {"merge_twins": False}):
+    for options in ({"cut": "year"}, {"cut": 2}, {"merge_identical": False}):
         results = solve_stated(tables, **options)
         assert (results.npv, results.audit) == (near(planned.npv), "passed"), results.warnings
     assert npv(tables, plan=planned) == near(planned.npv)

@@ -317,7 +317,7 @@ def with_every_rule(seed):
 def test_the_rules_hold_however_the_plan_is_found(seed):
     tables = with_every_rule(seed)
     planned = solve(tables)
-    stated = solve_stated(tables, cut=1, merge_twins=False)
+    stated = solve_stated(tables, cut=1, merge_identical=False)
     assert (stated.npv, stated.audit) == (near(planned.npv), "passed")
     assert npv(tables, plan=planned) == near(planned.npv)
     assert npv(tables, method="decompose", gap=1e-5) == pytest.approx(planned.npv, rel=1e-5)

@@ -18,8 +18,8 @@ def sunny_then_dark(energy):
 def test_what_is_stored_decays_through_each_repeat_and_each_step():
     stored = 40 * (1 + 0.9 + 0.81)
     tables, cost = sunny_then_dark(500), (200 - 0.81 * stored) * 100
-    for rule in ("level_carried", "net_change"):
-        binds(rule, tables, cost)
+    for constraint in ("level_carried", "net_change"):
+        binds(constraint, tables, cost)
     results = solve(tables)
     levels = [
         cell(results, "Storage calendar", f"{name} level", day=own)
@@ -32,8 +32,8 @@ def test_what_is_stored_decays_through_each_repeat_and_each_step():
 def test_a_store_that_decays_can_be_filled_to_the_brim_and_no_further():
     tank = store("Tank", 200, 70, cycle="year", standing_loss=0.1)
     plants = plant("Sun", 150, profile="Sun"), plant("Oil", 200, 100)
-    for rule in ("never_overfull", "highest_point"):
-        binds(rule, case([0, 200], *plants, profiles={"Sun": [1, 0]}, storage=[tank]), (200 - 0.9 * 70) * 100)
+    for constraint in ("never_overfull", "highest_point"):
+        binds(constraint, case([0, 200], *plants, profiles={"Sun": [1, 0]}, storage=[tank]), (200 - 0.9 * 70) * 100)
 
 
 def lake(seed, time, calendar=(), follow_on=False):

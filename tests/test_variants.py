@@ -47,7 +47,7 @@ def test_detail_never_lowers_the_cost(seed):
 @pytest.mark.parametrize(("seed", "follow_on"), [(0, False), (1, False), (2, True), (3, True)])
 def test_the_statement_changes_no_cost(seed, follow_on):
     tables = random_flexible_case(seed, follow_on)
-    for options in ({"cut": "year"}, {"cut": 1}, {"cut": 3}, {"merge_twins": False}):
+    for options in ({"cut": "year"}, {"cut": 1}, {"cut": 3}, {"merge_identical": False}):
         results = solve_stated(tables, **options)
         assert (results.npv, results.audit) == (near(cost(seed, follow_on)), "passed"), results.warnings
     with patch("epm.model.FEATURES", FEATURES[::-1]):

@@ -34,7 +34,10 @@ def test_the_template_has_help_drop_downs_and_frozen_headers(tmp_path):
     for page in book.worksheets[2:]:
         assert page.freeze_panes[-1] == "2"
         assert all(header.comment.text for header in page[1])
-    lists = {str(rule.sqref)[0]: rule.formula1 for rule in reversed(book["Plants"].data_validations.dataValidation)}
+    lists = {
+        str(constraint.sqref)[0]: constraint.formula1
+        for constraint in reversed(book["Plants"].data_validations.dataValidation)
+    }
     assert (lists["B"], lists["D"]) == ("'Zones'!$A$2:$A$9999", '"existing,committed,candidate,excluded"')
     assert book["Plants"]["E1"].value == "Capacity [MW]"
 

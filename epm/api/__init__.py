@@ -193,8 +193,8 @@ def write_model(case: Case | Source, path: PathLike, *, variant: str | None = No
     case = in_variant(case, variant)
     # No plan is checked against what is left out of a file, so only limits that are plainly unlimited are.
     parts = compile_case(case, Options(variant, headroom=Options.headroom * MORE_HEADROOM), clock)
-    clock.tell("Writing the model")
-    return write_safely(target, partial(write_model_file, case, parts, target.suffix.lower()), clock.tell)
+    clock.report("Writing the model")
+    return write_safely(target, partial(write_model_file, case, parts, target.suffix.lower()), clock.report)
 
 
 def new(path: PathLike, *, example: str | None = None) -> Path:

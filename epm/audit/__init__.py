@@ -19,7 +19,7 @@ from epm.audit import (
 )
 from epm.audit.books import Books
 from epm.case import Case
-from epm.schema.settings import WHOLE_BUILDS
+from epm.schema.settings import INTEGER_BUILDS
 
 
 class Findings(NamedTuple):
@@ -29,7 +29,7 @@ class Findings(NamedTuple):
 
 
 def audit(case: Case, tables: Mapping[str, pd.DataFrame], npv: float, variant: str) -> Findings:
-    books, whole_units = Books(case, tables), variant in WHOLE_BUILDS
+    books, whole_units = Books(case, tables), variant in INTEGER_BUILDS
     balances.check_power(books)
     balances.check_carriers(books)
     balances.check_dedicated_supply(books)

@@ -16,17 +16,17 @@ def check_capacity(books: Books, whole_units: bool) -> None:
         name, capacity, sizes = asset.name, capacity_of(books, asset), sizes_of(books, asset)
         vintages = list(zip(asset.vintages, sizes, strict=True))
         running = np.array([[size * v.share_running(p) for v, size in vintages] for p in periods])
-        may_close = np.array([[asset.may_close(v, p) for v in asset.vintages] for p in periods], dtype=bool)
-        most, least = running.sum(axis=1), (running * ~may_close).sum(axis=1)
+        may_retire = np.array([[asset.may_retire(v, p) for v in asset.vintages] for p in periods], dtype=bool)
+        most, least = running.sum(axis=1), (running * ~may_retire).sum(axis=1)
         books.at_most("Capacity is what was built and runs", "MW", name, capacity, np.minimum(most, asset.ceiling))
         books.at_most("Only what may close is closed", "MW", name, least, capacity)
         books.at_most("Building is within its limits", "MW", name, sizes, [vintage.size for vintage in asset.vintages])
-        if whole_units and asset.whole_unit:
-            units = np.array([size for vintage, size in vintages if vintage.period]) / asset.whole_unit
+        if whole_units and asset.integer_unit:
+            units = np.array([size for vintage, size in vintages if vintage.period]) / asset.integer_unit
             in_full = [all(v.share_running(period) in (0, 1) for v in asset.vintages) for period in periods]
-            units = np.r_[units, (most - capacity)[in_full] / asset.whole_unit]  # and those closed
+            units = np.r_[units, (most - capacity)[in_full] / asset.integer_unit]  # and those closed
             books.equal(
-                "Units are whole", "units", name, units, units.round(), books.least_size("MW") / asset.whole_unit
+                "Units are whole", "units", name, units, units.round(), books.least_size("MW") / asset.integer_unit
             )
 
 
@@ -143,7 +143,7 @@ def check_links(books: Books, whole_units: bool) -> None:
                 "Linked projects keep their link",
                 "",
                 link.source,
-                mine * (other.whole_unit or (other.ceiling if other.ceiling < math.inf else 2 * NEAR_ZERO)),
+                mine * (other.integer_unit or (other.ceiling if other.ceiling < math.inf else 2 * NEAR_ZERO)),
                 capacity_of(books, other),
                 books.least_size("MW"),
             )

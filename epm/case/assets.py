@@ -93,8 +93,8 @@ class Asset:
     ceiling: float = math.inf
     life: float = math.inf
     fixed_om: float = 0.0
-    whole_unit: float | None = None
-    closes_from: float = math.inf
+    integer_unit: float | None = None
+    retires_from: float = math.inf
     lead_time: int = 0
     cost_of_capital: float = 0.0
     build_limit: float = math.inf  # a year; the vintages' sizes keep it already
@@ -103,8 +103,8 @@ class Asset:
     def key(self) -> tuple[str, str]:
         return self.kind.value, self.name
 
-    def may_close(self, vintage: Vintage, period: Period) -> bool:
-        return period.year >= self.closes_from and vintage.start < period.year and vintage.runs(period)
+    def may_retire(self, vintage: Vintage, period: Period) -> bool:
+        return period.year >= self.retires_from and vintage.start < period.year and vintage.runs(period)
 
     def to_come(self, period: Period | None) -> float:
         return sum(
@@ -114,7 +114,7 @@ class Asset:
     def bounds(self, period: Period) -> tuple[float, float]:
         """The least and the most capacity that can stand in the period."""
         running = [(v, v.size * v.share_running(period)) for v in self.vintages if v.runs(period)]
-        certain = sum(size for v, size in running if v.period is None and not self.may_close(v, period))
+        certain = sum(size for v, size in running if v.period is None and not self.may_retire(v, period))
         return certain, max(certain, min(self.ceiling, sum(size for _, size in running)))
 
 
@@ -154,4 +154,4 @@ class Line:
     def is_switched(self, period: Period) -> bool:
         """Whether it is one circuit that may be there or not."""
         least, most = self.asset.bounds(period)
-        return bool(self.reactance and self.asset.whole_unit and least < most)
+        return bool(self.reactance and self.asset.integer_unit and least < most)

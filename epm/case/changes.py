@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
-from epm.case import Case
+from epm.case import Case, constraints
 from epm.case.assets import Asset, Vintage
 from epm.case.plants import Plant
 from epm.case.time import Period
@@ -55,7 +55,7 @@ def held(case: Case, plan: Mapping[tuple[str, str], Decisions], through: Period)
             if period.year in standing:
                 vintages = _closed_to(vintages, standing[period.year], period)
         kept = tuple(vintage for vintage in vintages if vintage.size > _SPECK)
-        return replace(asset, vintages=kept, closes_from=max(asset.closes_from, through.year + 1))
+        return replace(asset, vintages=kept, retires_from=max(asset.retires_from, through.year + 1))
 
     return with_assets(case, hold)
 
@@ -77,7 +77,7 @@ def for_dispatch(case: Case, plan: Mapping[tuple[str, str], Decisions]) -> Case:
     """With nothing left to build or close, and without the limits on building, which no longer have a say."""
     case = held(case, plan, case.periods[-1])
     for period in case.periods:
-        for retrofit in (total for total in case.totals if total.rule == "retrofit"):
+        for retrofit in (total for total in case.totals if total.constraint == constraints.RETROFIT):
             case = _with_room_made(case, retrofit, period)
     units = (
         replace(unit, storage=unit.storage and replace(unit.storage, least_duration=0.0, most_duration=math.inf))

@@ -1,58 +1,105 @@
-"""The rules that a planner can ease, and the cells to do that in. Caps, targets and contracts are all such rules."""
+"""The constraints that code outside the model refers to, for their duals or as the cause of a conflict."""
 
-from typing import NamedTuple
+from epm.case.names import Constraint, Relaxation, TotalLimit
 
-# The model has these as bounds: two of a candidate, the capacity of a line that is there, and that of external trade.
-CEILING, BUILD_LIMIT, LINE_LIMIT, TRADE_LIMIT = "capacity_allowed", "build_limit", "line_limit", "external_trade_limit"
-LINKS = ("project_needs", "project_excludes")
+POWER_BALANCE = Constraint(
+    "power_balance", Relaxation("Lower the demand of {}", ("demand",), penalty="value_of_lost_load")
+)
+PLANNING_RESERVE = TotalLimit(
+    "planning_reserve", Relaxation("Lower the firm capacity that {} needs", penalty="planning_reserve_penalty")
+)
+ZONAL_RESERVE = TotalLimit(
+    "zonal_reserve", Relaxation("Lower the firm capacity that {} needs", penalty="planning_reserve_penalty")
+)
+FIRM_TRANSFER = Constraint("firm_transfer", Relaxation("Raise the firm capacity that may be lent over {}"))
+JOINT_OUTPUT_LIMIT = TotalLimit("joint_output_limit", Relaxation("Raise the joint output limit of {}"))
+SPINNING_RESERVE = Constraint(
+    "spinning_reserve", Relaxation("Lower the spinning reserve of {}", penalty="spinning_reserve_penalty")
+)
+MUST_RUN = Constraint("must_run", Relaxation("Lower what must run in {}", penalty="must_run_penalty"))
+RESERVE_COVERED = Constraint("reserve_covered", Relaxation("Lower the need for reserve of {}"))
+STEP_TRADE_SHARE = Constraint("step_trade_share", Relaxation("Raise the trade that is allowed for {}"))
+MINIMUM_FLOW = Constraint("minimum_flow", Relaxation("Lower the minimum flow from {}", ("minimum_flow",)))
+CARRIER_STEP_BALANCE = Constraint("carrier_step_balance", Relaxation("Lower the demand for {}", ("demand",)))
+CARRIER_BALANCE = TotalLimit("carrier_balance", Relaxation("Lower the demand for {}", ("demand",), "MWh"))
+CAPITAL_LIMIT = TotalLimit("capital_limit", Relaxation("Raise the capital limit{}", ("capital_limit",), "$ million"))
+MINIMUM_OUTPUT = Constraint("minimum_output", Relaxation("Lower the minimum output of {}", ("minimum_output",)))
+AVAILABILITY = TotalLimit(
+    "availability", Relaxation("Raise the energy that {} has in a season", ("availability",), "MWh")
+)
+RAMP_UP = Constraint("ramp_up", Relaxation("Raise what {} can ramp up in a step", ("ramp_up", "ramp_rate")))
+RAMP_DOWN = Constraint("ramp_down", Relaxation("Raise what {} can ramp down in a step", ("ramp_down", "ramp_rate")))
+MINIMUM_STABLE_OUTPUT = Constraint(
+    "minimum_stable_output", Relaxation("Lower the minimum stable output of {}", ("minimum_stable_output",))
+)
+MINIMUM_UP_TIME = Constraint(
+    "minimum_up_time", Relaxation("Let units of {} stop within their up time", ("minimum_up_time",))
+)
+MINIMUM_DOWN_TIME = Constraint(
+    "minimum_down_time", Relaxation("Let units of {} start within their down time", ("minimum_down_time",))
+)
+BASE_SHARE = TotalLimit("base_share", Relaxation("Lower the base output of {}", ("base_share",), "MWh"))
+LOWEST_LEVEL = Constraint("lowest_level", Relaxation("Lower the lowest level of {}", ("lowest_level",), "MWh"))
+HIGHEST_LEVEL = Constraint("highest_level", Relaxation("Raise the highest level of {}", ("highest_level",), "MWh"))
+BOUNDARY_LEVEL = Constraint("boundary_level", Relaxation("Move the first level of {}", ("first_level",), "MWh"))
+FIRST_LEVEL = Constraint("first_level", Relaxation("Move the first level of {}", ("first_level",), "MWh"))
+LEAST_DURATION = Constraint(
+    "least_duration", Relaxation("Lower the least energy of {}", ("least_duration", "duration"), "MWh")
+)
+MOST_DURATION = Constraint(
+    "most_duration", Relaxation("Raise the most energy of {}", ("greatest_duration", "duration"), "MWh")
+)
+WHOLE_UNITS = Constraint("whole_units", Relaxation("Let {} differ from whole units", ("unit_size",)))
+OWN_RULE = Constraint("own_rule", Relaxation("Ease your rule {}", unit=""))
+PROJECT_NEEDS = Constraint("project_needs", Relaxation("Remove the link between {}"))
+PROJECT_EXCLUDES = Constraint("project_excludes", PROJECT_NEEDS.relaxation)
 
+# The model has these as bounds: two of a candidate, the capacity of an existing line, and that of external trade.
+CEILING = Constraint("capacity_allowed", Relaxation("Raise what may be built of {}", ("capacity",)))
+BUILD_LIMIT = Constraint("build_limit", Relaxation("Raise the build limit of {}", ("build_limit",), "MW/year"))
+LINE_LIMIT = Constraint("line_limit", Relaxation("Raise the limit of {}"))
+TRADE_LIMIT = Constraint("external_trade_limit", Relaxation("Raise the limit on {}"))
 
-class Lever(NamedTuple):
-    change: str  # with a place for whose it is
-    columns: tuple[str, ...] = ()
-    unit: str = "MW"
-    penalty: str = ""  # the setting that would price it, were that not firm
+# Limits on a yearly total. Each is relaxed in the cell of its own row.
+CO2_CAP = TotalLimit("co2_cap")
+POLLUTANT_CAP = TotalLimit("pollutant_cap")
+EMISSION_RATE = TotalLimit("emission_rate")
+RENEWABLE_TARGET = TotalLimit("renewable_target")
+NEW_CAPACITY = TotalLimit("new_capacity")
+CAPACITY_LIMIT = TotalLimit("capacity_limit")
+CAPITAL_BUDGET = TotalLimit("capital_budget")
+RETROFIT = TotalLimit("retrofit")
+CLOSED_FOR_RETROFIT = TotalLimit("closed_for_retrofit")
+OWN_LIMIT = TotalLimit("own_limit")
+NET_IMPORT_LIMIT = TotalLimit("net_import_limit")
+TRADE_SHARE = TotalLimit("trade_share")
+TRADE_CONTRACT = TotalLimit("trade_contract")
+FUEL_CONTRACT = TotalLimit("fuel_contract")
+POWER_CONTRACT = TotalLimit("power_contract")
+FUEL_LIMIT = TotalLimit("fuel_limit")
+GENERATION_LIMIT = TotalLimit("generation_limit")
+GENERATION_SHARE = TotalLimit("generation_share")
+SOLAR_THERMAL_PROPORTION = TotalLimit("solar_thermal_proportion")
+LEAST_OUTPUT = TotalLimit("least_output")
 
+LENDS_ITS_OWN = TotalLimit("lends_its_own")
+RESERVOIR_LEVEL = Constraint("reservoir_level")
+SPINNING_SHARE = Constraint("spinning_share")
+RIVER_ENERGY = TotalLimit("river_energy")
+LOAD_COMES_BACK = TotalLimit("load_comes_back")
+FLOW_LIMIT = Constraint("flow_limit")
+SHARE_OF_LIMIT = Constraint("share_of_limit")
+CARRIED_ON = Constraint("carried_on")
 
-LEVERS = {
-    "power_balance": Lever("Lower the demand of {}", ("demand",), penalty="value_of_lost_load"),
-    "planning_reserve": Lever("Lower the firm capacity that {} needs", penalty="planning_reserve_penalty"),
-    "zonal_reserve": Lever("Lower the firm capacity that {} needs", penalty="planning_reserve_penalty"),
-    "firm_transfer": Lever("Raise the firm capacity that may be lent over {}"),
-    "joint_output_limit": Lever("Raise the joint output limit of {}"),
-    "spinning_reserve": Lever("Lower the spinning reserve of {}", penalty="spinning_reserve_penalty"),
-    "must_run": Lever("Lower what must run in {}", penalty="must_run_penalty"),
-    "reserve_covered": Lever("Lower the need for reserve of {}"),
-    "step_trade_share": Lever("Raise the trade that is allowed for {}"),
-    "minimum_flow": Lever("Lower the minimum flow from {}", ("minimum_flow",)),
-    "carrier_step_balance": Lever("Lower the demand for {}", ("demand",)),
-    "carrier_balance": Lever("Lower the demand for {}", ("demand",), "MWh"),
-    "capital_limit": Lever("Raise the capital limit{}", ("capital_limit",), "$ million"),
-    "minimum_output": Lever("Lower the minimum output of {}", ("minimum_output",)),
-    "availability": Lever("Raise the energy that {} has in a season", ("availability",), "MWh"),
-    "ramp_up": Lever("Raise what {} can ramp up in a step", ("ramp_up", "ramp_rate")),
-    "ramp_down": Lever("Raise what {} can ramp down in a step", ("ramp_down", "ramp_rate")),
-    "minimum_stable_output": Lever("Lower the minimum stable output of {}", ("minimum_stable_output",)),
-    "minimum_up_time": Lever("Let units of {} stop within their up time", ("minimum_up_time",)),
-    "minimum_down_time": Lever("Let units of {} start within their down time", ("minimum_down_time",)),
-    "base_share": Lever("Lower the base output of {}", ("base_share",), "MWh"),
-    "lowest_level": Lever("Lower the lowest level of {}", ("lowest_level",), "MWh"),
-    "highest_level": Lever("Raise the highest level of {}", ("highest_level",), "MWh"),
-    "boundary_level": Lever("Move the first level of {}", ("first_level",), "MWh"),
-    "first_level": Lever("Move the first level of {}", ("first_level",), "MWh"),
-    "least_duration": Lever("Lower the least energy of {}", ("least_duration", "duration"), "MWh"),
-    "most_duration": Lever("Raise the most energy of {}", ("greatest_duration", "duration"), "MWh"),
-    "whole_units": Lever("Let {} differ from whole units", ("unit_size",)),
-    "own_rule": Lever("Ease your rule {}", unit=""),
-    CEILING: Lever("Raise what may be built of {}", ("capacity",)),
-    BUILD_LIMIT: Lever("Raise the build limit of {}", ("build_limit",), "MW/year"),
-    LINE_LIMIT: Lever("Raise the limit of {}"),
-    TRADE_LIMIT: Lever("Raise the limit on {}"),
-    **dict.fromkeys(LINKS, Lever("Remove the link between {}")),
+PROJECT_LINKS = (PROJECT_NEEDS, PROJECT_EXCLUDES)
+SURPLUS = Relaxation("Raise the demand of {}", ("demand",), penalty="surplus_penalty")
+PENALTY_OF_LIMIT: dict[str, str] = {
+    CO2_CAP: "co2_backstop",
+    EMISSION_RATE: "co2_backstop",
+    RENEWABLE_TARGET: "renewable_shortfall_penalty",
 }
-SURPLUS = Lever("Raise the demand of {}", ("demand",), penalty="surplus_penalty")
-PENALTY_OF_LIMIT = {
-    "co2_cap": "co2_backstop",
-    "emission_rate": "co2_backstop",
-    "renewable_target": "renewable_shortfall_penalty",
-}
+
+
+def relaxations() -> dict[str, Relaxation]:
+    """The constraints that a planner can relax, other than the limits on a yearly total."""
+    return {constraint: constraint.relaxation for constraint in Constraint.declared() if constraint.relaxation}

@@ -17,7 +17,7 @@ def filling(candidate: Asset, gap: Array, ordered: Sequence[float] = ()) -> Asse
 
     A vintage of no size stays, so that limits and contracts count it if another plan builds it.
     """
-    given, unit = replace(candidate, vintages=(), closes_from=math.inf), candidate.whole_unit
+    given, unit = replace(candidate, vintages=(), retires_from=math.inf), candidate.integer_unit
     for place, vintage in enumerate(candidate.vintages):
         assert vintage.period
         stands = given.bounds(vintage.period)[0]

@@ -7,6 +7,7 @@ from typing import Any, Literal, NamedTuple
 
 from epm.case.assets import Asset
 from epm.case.costs import Cost
+from epm.case.names import TotalLimit
 from epm.case.policies import Policy
 from epm.case.time import Array, Period
 
@@ -39,7 +40,7 @@ Terms = Mapping[Quantity, Array]  # the factor of each quantity, by period
 class Total(Policy):
     """`terms` are at most, at least or exactly `values` plus `allowance`."""
 
-    rule: str
+    constraint: TotalLimit
     unit: str
     sense: Sense
     terms: Terms

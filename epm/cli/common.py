@@ -92,7 +92,7 @@ def write(results: "Results | Comparison | Findings", target: Path, progress: ap
 
     clock = Clock(progress=progress)
     with clock.catching_interrupts():  # a Ctrl-C that was meant for the solver must not cost its plan
-        clock.tell(f"Writing {target.name}")
+        clock.report(f"Writing {target.name}")
         return api.write(results, target, progress=progress)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from epm.case import Case
 from epm.case.time import Period
+from epm.model import variables
 from epm.model.block import Block
 from epm.model.features import FEATURES
 from epm.model.part import Options, Part, Share
@@ -31,7 +32,7 @@ def state_plan(case: Case, options: Options, shared_limits: Iterable[Share]) -> 
     _add_features(plan, "add_to_plan", "close_plan")
     shares = defaultdict(list)
     for limit, link, unit in shared_limits:
-        shares[limit].append(unit * plan.link("share", link))
+        shares[limit].append(unit * plan.link(variables.SHARE, link))
     for limit, links in shares.items():
         plan.keep(limit, sum(links))
     return plan

@@ -13,11 +13,13 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from epm.case import Case
+from epm.case import Case, constraints
 from epm.case.assets import Asset
 from epm.case.costs import Cost
+from epm.case.names import TotalLimit, Variable
 from epm.case.time import Array, Period, Stretch, Window
 from epm.case.totals import Sense
+from epm.model import variables
 from epm.model.neighbours import Look, Neighbours, earlier, later, recent
 from epm.model.part import Key, Limit, Options, Part, Penalty, Share, Term, added, compare
 
@@ -102,16 +104,18 @@ class Block(Part):
         return term if isinstance(term, dict) else dict.fromkeys(self.steps, term)
 
     def series(
-        self, name: str, key: Key, most: ArrayLike = math.inf, least: float = 0.0, whole: bool = False
+        self, name: Variable, key: Key, most: ArrayLike = math.inf, least: float = 0.0, integer: bool = False
     ) -> dict[int, Any]:
         """A variable for each step in which it can be other than 0."""
         bound = self.by_step(most)
         return {
-            step: self.variable(name, (*key, step), least, bound[step], whole) for step in self.steps if bound[step] > 0
+            step: self.variable(name, (*key, step), least, bound[step], integer)
+            for step in self.steps
+            if bound[step] > 0
         }
 
     def within(
-        self, name: str, key: Key, share: ArrayLike, capacity: Term | Series, implied: Iterable[int] = ()
+        self, name: Variable, key: Key, share: ArrayLike, capacity: Term | Series, implied: Iterable[int] = ()
     ) -> dict[int, Any]:
         """A series that stays within a share of a capacity: by a bound if that is known, else by a rule.
 
@@ -121,9 +125,9 @@ class Block(Part):
         if isinstance(capacity, float | int):
             return self.series(name, key, np.multiply(shares, capacity))
         series = self.series(name, key, np.where(np.array(shares) > 0, math.inf, 0))
-        rule, by_step = f"{name}_limit", self.steady(capacity)
+        constraint, by_step = f"{name}_limit", self.steady(capacity)
         for step in sorted(series.keys() - set(implied)):
-            self.require(rule, (*key, step), series[step] <= shares[step] * by_step[step])
+            self.require(constraint, (*key, step), series[step] <= shares[step] * by_step[step])
         return series
 
     def earlier(self, stretches: tuple[Stretch, ...] | None = None) -> Neighbours:
@@ -142,19 +146,19 @@ class Block(Part):
         return self._neighbours[name]
 
     def across(
-        self, name: str, key: Key, series: Series, looks: Iterable[Neighbours], least: float, whole: bool = False
+        self, name: str, key: Key, series: Series, looks: Iterable[Neighbours], least: float, integer: bool = False
     ) -> Series:
         """The series, with the steps beyond the block's edge that its rules look at."""
         reached = dict(series)
         for neighbours in looks:
             for step in (*neighbours.taken, *neighbours.given):
                 link = name, *key, self.period.index, step
-                is_new = ("carried", *link) not in self.links
-                carried = self.link("carried", link, least, whole=whole)
+                is_new = (variables.BOUNDARY, *link) not in self.links
+                carried = self.link(variables.BOUNDARY, link, least, integer=integer)
                 if step not in self._inside:
                     reached[step] = carried
                 elif is_new:
-                    self.require("carried_on", (name, *key, step), carried == series.get(step, 0.0))
+                    self.require(constraints.CARRIED_ON, (name, *key, step), carried == series.get(step, 0.0))
         return reached
 
     def beside(self, series: Series, neighbours: Neighbours) -> dict[int, Term]:
@@ -191,7 +195,7 @@ class Block(Part):
 
     def total(
         self,
-        rule: str,
+        constraint: TotalLimit,
         key: Key,
         flows: Sequence[Flow],
         sense: Sense,
@@ -212,18 +216,22 @@ class Block(Part):
             if only is not None and number not in only:
                 continue
             steps = np.flatnonzero(window_of == number).tolist()
-            limit = Limit(rule, (*key, self.period.index, number), self.period, sense, bound, penalty)
+            limit = Limit(constraint, (*key, self.period.index, number), self.period, sense, bound, penalty)
             energy = self.energy(flows, (step for step in steps if step in self._inside))
             if self.is_out_of_reach(limit, energy, per_megawatt):
                 continue
             if self._inside.issuperset(steps):
                 self.keep(limit, energy)
             else:
-                share = (rule, *limit.key, *self.time.label(self.steps[0]))
+                share = (constraint, *limit.key, *self.time.label(self.steps[0]))
                 # A share is in mean MW, like the other links: in tonnes or fuel units it would upset decomposition.
                 unit = per_mwh * max(float(self.time.weight[steps].sum()), 1.0)
                 least = 0 if all(flow.factor >= 0 for flow in flows) else -math.inf
-                self.require("share_of_limit", share, compare(energy / unit, sense, self.link("share", share, least)))
+                self.require(
+                    constraints.SHARE_OF_LIMIT,
+                    share,
+                    compare(energy / unit, sense, self.link(variables.SHARE, share, least)),
+                )
                 self.shared_limits.append(Share(limit, share, unit))
 
     def at_prices(self, flows: Iterable[Flow], prices: Array) -> Term:

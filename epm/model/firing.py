@@ -2,6 +2,7 @@
 
 from epm.case.commitment import OUTPUT
 from epm.case.plants import Burn
+from epm.model import variables
 from epm.model.block import Block, Flow, in_step
 from epm.model.corners import corners
 from epm.model.machines import Working, machines
@@ -31,9 +32,9 @@ def _fire(block: Block, work: Working) -> dict[Burn, list[Flow]]:
     ]
     if len(fired) == 1:
         return {burn: flows + more for burn, flows in fired.items()}
-    shares = {burn: Flow(block.series("idling", (name, burn.fuel))) for burn in fired}
+    shares = {burn: Flow(block.series(variables.IDLING, (name, burn.fuel))) for burn in fired}
 
-    @block.rule(block.steps, of=(name,))
+    @block.constraint(block.steps, of=(name,))
     def idle_fuel_mix(step: int) -> Term:
         """What part load and starting burn on top comes from its fuels, in any mix."""
         return in_step(shares.values(), step) == in_step(more, step)
@@ -46,12 +47,12 @@ def _in_steps(block: Block, work: Working) -> list[Flow]:
     name, can_run = work.plant.name, work.fleet.top > 0
     working = work.fleet.working
     steps = [
-        Flow(block.within("heat_rate_step", (name, str(number)), step.width * can_run, working), step.fired)
+        Flow(block.within(variables.HEAT_RATE_STEP, (name, str(number)), step.width * can_run, working), step.fired)
         for number, step in enumerate(work.plant.heat_rate_steps, start=1)
     ]
     parts = [Flow(flow.series) for flow in steps]
 
-    @block.rule(work.power, of=(name,))
+    @block.constraint(work.power, of=(name,))
     def output_in_steps(step: int) -> Term:
         """Output is the sum of what is made at each heat rate."""
         return in_step(parts, step) == work.power[step]

@@ -12,6 +12,7 @@ from epm.case.plants import Plant
 from epm.case.policies import in_force
 from epm.case.time import Period
 from epm.case.totals import Measure
+from epm.model import variables
 from epm.model.part import Options, Part, Term
 from epm.schema.assets import PLANTS
 
@@ -39,11 +40,15 @@ class Fleet:
     def capacity(self, part: Part, period: Period) -> Term:
         if not self.plant.asset.bounds(period)[1]:
             # A store with only energy. For a known 0, its machines would lack the variables that their rules name.
-            return part.variable("no_power", (self.name,), most=0)
+            return part.variable(variables.NO_POWER, (self.name,), most=0)
         if len(self.members) == 1:
             return part.capacity_in(self.plant.asset, period)
         least, most = np.sum([member.asset.bounds(period) for member in self.members], axis=0).tolist()
-        return float(most) if least >= most else part.link("fleet_capacity", (self.name, period.index), least, most)
+        return (
+            float(most)
+            if least >= most
+            else part.link(variables.FLEET_CAPACITY, (self.name, period.index), least, most)
+        )
 
 
 def is_operated(plant: Plant, period: Period) -> bool:
@@ -71,11 +76,11 @@ def fleets_of(case: Case, period: Period, options: Options) -> list[Fleet]:
 
     def is_counted(plant: Plant) -> bool:
         """Whether it has whole numbers of its own, which could not be shared out."""
-        return options.commits_whole and bool(plant.commitment or case.uncertain_share(plant).any())
+        return options.integer_commitment and bool(plant.commitment or case.uncertain_share(plant).any())
 
     def likeness(plant: Plant) -> Hashable:
         if (
-            not options.merge_twins
+            not options.merge_identical
             or plant.asset.kind is not AssetKind.PLANT
             or plant.name in tied
             or is_counted(plant)

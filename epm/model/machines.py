@@ -11,6 +11,7 @@ from epm.case.commitment import OUTPUT, Commitment, Machine
 from epm.case.plants import Plant
 from epm.case.policies import in_force
 from epm.case.reserves import Product
+from epm.model import variables
 from epm.model.block import Block, Series, scaled, summed
 from epm.model.part import Key, Term
 from epm.model.running import Running, running
@@ -88,37 +89,39 @@ def machines(block: Block) -> list[Working]:
 
 def _work(block: Block, fleet: Running, machine: Machine, products: list[Product]) -> Working:
     key = machine.side, fleet.plant.name
-    unit = fleet.plant.unit_in(block.period) if block.options.commits_whole else None
+    unit = fleet.plant.unit_in(block.period) if block.options.integer_commitment else None
     unit = unit and unit * fleet.plant.in_service * machine.ratio
     units = _units(block, key, machine.commitment, unit) if machine.commitment else None
     if not products:
         return Working(fleet, machine, units, {}, {}, {})
     can_run = fleet.top * fleet.plant.availability[block.period.index, block.time.season_of] > 0
     most = np.where(can_run, math.inf, 0) if machine.side == OUTPUT else math.inf
-    spinning = {product: block.series("spinning", (*key, product.name), most) for product in products}
+    spinning = {product: block.series(variables.SPINNING, (*key, product.name), most) for product in products}
     slow = [
         p
         for p in products
         if p.spinning_share < 1 and machine.switches_within(p.activation, machine.rises_for(p.is_up))
     ]
-    standby = {product: block.series("standby", (*key, product.name), most) for product in slow}
+    standby = {product: block.series(variables.STANDBY, (*key, product.name), most) for product in slow}
     halts = any(not machine.rises_for(product.is_up) for product in slow)
-    halted = scaled(block.series("halted", key, whole=bool(unit)), unit or 1) if halts else {}
+    halted = scaled(block.series(variables.HALTED, key, integer=bool(unit)), unit or 1) if halts else {}
     return Working(fleet, machine, units, spinning, standby, halted)
 
 
 def _units(block: Block, key: Key, commitment: Commitment, unit: float | None) -> Units:
     """The variables count units if these are whole, and else MW."""
-    whole, earlier, later = unit is not None, block.earlier(), block.later()
-    online = block.series("online", key, whole=whole)
+    integer, earlier, later = unit is not None, block.earlier(), block.later()
+    online = block.series(variables.ONLINE, key, integer=integer)
     switches = np.zeros(len(block.time))
     switches[[step for step in block.steps if earlier.of[step]]] = math.inf
     starts, stops = (
-        scaled(block.across(name, key, block.series(name, key, switches, whole=whole), looks, 0, whole), unit or 1)
-        for name, hours in (("starts", commitment.up_time), ("stops", commitment.down_time))
+        scaled(
+            block.across(name, key, block.series(name, key, switches, integer=integer), looks, 0, integer), unit or 1
+        )
+        for name, hours in ((variables.STARTS, commitment.up_time), (variables.STOPS, commitment.down_time))
         for looks in [(later, block.recent(hours))]
     )
-    reached = scaled(block.across("online", key, online, [earlier], 0, whole), unit or 1)
+    reached = scaled(block.across(variables.ONLINE, key, online, [earlier], 0, integer), unit or 1)
     return Units(
         {step: reached[step] for step in block.steps},
         block.beside(reached, earlier),

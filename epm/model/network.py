@@ -3,6 +3,7 @@
 import numpy as np
 
 from epm.case.assets import UNLIMITED_POWER
+from epm.model import variables
 from epm.model.block import Block, Series
 from epm.model.part import Key
 
@@ -11,7 +12,7 @@ def flows(block: Block) -> dict[Key, Series]:
     """By line and sender."""
     return {
         (line.name, way.sender): block.within(
-            "flow",
+            variables.FLOW,
             (line.name, way.sender),
             way.rating[block.period.index, block.time.season_of],
             block.capacity(line.asset),
@@ -24,6 +25,6 @@ def trades(block: Block) -> dict[Key, Series]:
     """By zone, market and direction."""
     limits = {market.key: market.limit[block.period.index] for market in block.case.markets}
     return {
-        key: block.series("trade", key, np.where(limit < UNLIMITED_POWER, limit, np.inf))
+        key: block.series(variables.TRADE, key, np.where(limit < UNLIMITED_POWER, limit, np.inf))
         for key, limit in limits.items()
     }

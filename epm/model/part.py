@@ -16,10 +16,12 @@ from pyomo.core.expr import SumExpression
 from epm.case import Case
 from epm.case.assets import Asset
 from epm.case.costs import Cost
+from epm.case.names import Link, TotalLimit, Variable
 from epm.case.policies import Area
 from epm.case.time import Period, Time, Window
 from epm.case.totals import Sense
-from epm.schema.settings import WHOLE_BUILDS
+from epm.model import variables
+from epm.schema.settings import INTEGER_BUILDS
 
 Term = Any  # a number, a Pyomo variable or a linear expression
 Key = tuple[Any, ...]
@@ -43,7 +45,7 @@ class Options:
     """How a case is stated."""
 
     variant: str = "lp"
-    merge_twins: bool = True
+    merge_identical: bool = True
     cut: str | int = "season"  # a block is a year, a season, a day, or this many steps
     first_period: int = 0  # the earlier ones are past, and are not operated
     draws_outages: bool = False  # what is in service is then a variable by step, to be pinned; only in merit order
@@ -57,11 +59,11 @@ class Options:
         return np.arange(len(time)) // self.cut if isinstance(self.cut, int) else time.window_of(Window(self.cut))
 
     @property
-    def builds_whole(self) -> bool:
-        return self.variant in WHOLE_BUILDS
+    def integer_builds(self) -> bool:
+        return self.variant in INTEGER_BUILDS
 
     @property
-    def commits_whole(self) -> bool:
+    def integer_commitment(self) -> bool:
         return self.variant == "mip"
 
 
@@ -85,7 +87,7 @@ class Penalty:
 class Limit:
     """A bound on a total, which may be missed at a penalty."""
 
-    rule: str
+    constraint: TotalLimit
     key: Key
     period: Period
     sense: Sense
@@ -142,27 +144,31 @@ class Part:
         self.out_of_reach = options.headroom * case.largest_load  # MW
         self._fresh = _fresh_variables(self.model)
 
-    def variable(self, name: str, key: Key, least: float = 0.0, most: float = math.inf, whole: bool = False) -> Any:
+    def variable(
+        self, name: Variable, key: Key, least: float = 0.0, most: float = math.inf, integer: bool = False
+    ) -> Any:
         variable = next(self._fresh)
         self.columns[name].append((key, variable))
         if least:
             variable.lower = least if least > -math.inf else None
         if most < math.inf:
             variable.upper = most
-        if whole:
+        if integer:
             variable.domain = Integers
         return variable
 
-    def link(self, name: str, key: Key, least: float = -math.inf, most: float = math.inf, whole: bool = False) -> Any:
+    def link(
+        self, name: Link, key: Key, least: float = -math.inf, most: float = math.inf, integer: bool = False
+    ) -> Any:
         """A variable that is one and the same in every part that names it."""
         if (name, *key) not in self.links:
-            self.links[name, *key] = self.variable(name, key, least, most, whole)
+            self.links[name, *key] = self.variable(name, key, least, most, integer)
         return self.links[name, *key]
 
     def capacity_in(self, asset: Asset, period: Period) -> Term:
         """A number if the plan has no say in it."""
         least, most = asset.bounds(period)
-        return float(most) if least >= most else self.link("capacity", (*asset.key, period.index), least, most)
+        return float(most) if least >= most else self.link(variables.CAPACITY, (*asset.key, period.index), least, most)
 
     def largest(self, asset: Asset, period: Period, ceiling: float) -> float:
         """The big M for an asset's capacity. A ceiling far above the study's load would drown the solver's tolerances.
@@ -170,7 +176,7 @@ class Part:
         A plan that grows to a size which is not its ceiling is solved again, with more headroom.
         """
         room = max(min(_BIG_M_TIMES_REACH * self.out_of_reach, _BIG_M_WANTED), self.out_of_reach)
-        if ceiling > (largest := max(room, 2 * (asset.whole_unit or 0), 2 * asset.bounds(period)[0])):
+        if ceiling > (largest := max(room, 2 * (asset.integer_unit or 0), 2 * asset.bounds(period)[0])):
             self.assumed[Assumed.BELOW_BIG_M, *asset.key, period.index] = (
                 self.capacity_in(asset, period),
                 0.99 * largest,
@@ -180,23 +186,25 @@ class Part:
     def is_out_of_reach(self, limit: Limit, total: Term, per_megawatt: float) -> bool:
         """Whether an upper limit is too high to matter, and is left out. The plan is checked against it afterwards."""
         if is_far := limit.sense == "<=" and limit.bound > per_megawatt * self.out_of_reach > 0:
-            self.assumed[Assumed.CAP_UNREACHED, limit.rule, *limit.key] = total, limit.bound
+            self.assumed[Assumed.CAP_UNREACHED, limit.constraint, *limit.key] = total, limit.bound
         return is_far
 
     def sizes(self, asset: Asset) -> list[Term]:
         """The size of each vintage, as built."""
         return [
-            v.size if v.period is None else self.link("build", (*asset.key, at), 0, v.size)
+            v.size if v.period is None else self.link(variables.BUILD, (*asset.key, at), 0, v.size)
             for at, v in enumerate(asset.vintages)
         ]
 
-    def require(self, rule: str, key: Key, relation: Any, missed: float | None = None) -> None:
+    def require(self, constraint: str, key: Key, relation: Any, missed: float | None = None) -> None:
         if relation is False:
-            raise Contradiction(rule, key, self.period_index, missed)
+            raise Contradiction(constraint, key, self.period_index, missed)
         if relation is not True:
-            self.rows[rule].append((key, relation))
+            self.rows[constraint].append((key, relation))
 
-    def rule(self, keys: Iterable[Any], of: Key = (), priced: bool = False) -> Callable[[Callable[[Any], Any]], None]:
+    def constraint(
+        self, keys: Iterable[Any], of: Key = (), priced: bool = False
+    ) -> Callable[[Callable[[Any], Any]], None]:
         """Decorates a function that gives the rule's relation for each key. `of` says whose rule it is."""
 
         def state(relation: Callable[[Any], Any]) -> None:
@@ -209,16 +217,16 @@ class Part:
         return state
 
     def keep(self, limit: Limit, total: Term) -> None:
-        self.priced.add(limit.rule)
+        self.priced.add(limit.constraint)
         penalty = limit.penalty
         if penalty and penalty.price < math.inf:
-            missed = self.variable(f"{limit.rule}_missed", limit.key)
+            missed = self.variable(limit.constraint.slack, limit.key)
             self.pay_in(limit.period, penalty.component, penalty.area, penalty.price * missed)
             total = total - missed if limit.sense == "<=" else total + missed
         if is_known(total) and math.isclose(total, limit.bound, rel_tol=_ROUNDING, abs_tol=100 * _ROUNDING):
             return
         missed = total - limit.bound if is_known(total) else None
-        self.require(limit.rule, limit.key, compare(total, limit.sense, limit.bound), missed)
+        self.require(limit.constraint, limit.key, compare(total, limit.sense, limit.bound), missed)
 
     def pay_in(self, period: Period, component: Cost, area: Area, amount: Term) -> None:
         """A cost for one year of the period, before discounting."""

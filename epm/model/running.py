@@ -7,6 +7,7 @@ import numpy as np
 from epm.case.plants import Burn, Plant
 from epm.case.policies import in_force
 from epm.case.time import Array
+from epm.model import variables
 from epm.model.block import Block, Series
 from epm.model.fleets import Fleet, fleets_of
 from epm.model.part import Term
@@ -36,7 +37,7 @@ def _run(block: Block, fleet: Fleet, holds_reserve: bool) -> Running:
     plant, at, key = fleet.plant, block.period.index, (fleet.name,)
     installed, usable = fleet.capacity(block, block.period), 1 + plant.overload
     capacity = plant.in_service * installed if plant.outage_rate else installed
-    working = block.series("working", key) if plant.outage_rate and block.options.draws_outages else capacity
+    working = block.series(variables.WORKING, key) if plant.outage_rate and block.options.draws_outages else capacity
     top = np.full(len(block.time), usable)
     reserve_top = np.full(len(block.time), plant.reserve_share * holds_reserve)
     if plant.profile is not None:
@@ -50,19 +51,19 @@ def _run(block: Block, fleet: Fleet, holds_reserve: bool) -> Running:
     tight = steps[(top + reserve_top)[steps] > usable]
     # A cluster's room is in the units that are on, which are within its capacity.
     roomed, tight = (steps, steps[:0]) if plant.commitment else (tight, tight)
-    output = block.within("output", key, top, working, implied=roomed[top[roomed] == usable].tolist())
+    output = block.within(variables.OUTPUT, key, top, working, implied=roomed[top[roomed] == usable].tolist())
     reserve = block.within(
-        "reserve", key, reserve_top, capacity, implied=roomed[reserve_top[roomed] == usable].tolist()
+        variables.RESERVE, key, reserve_top, capacity, implied=roomed[reserve_top[roomed] == usable].tolist()
     )
     room = usable * capacity
 
-    @block.rule(tight.tolist(), of=key)
+    @block.constraint(tight.tolist(), of=key)
     def headroom(step: int) -> Term:
         """Output and the reserve held on top of it fit within capacity."""
         return output[step] + reserve[step] <= room
 
     implied = block.steps if plant.commitment else ()
-    charge = block.within("charge", key, plant.storage.charge_ratio, working, implied) if plant.storage else {}
+    charge = block.within(variables.CHARGE, key, plant.storage.charge_ratio, working, implied) if plant.storage else {}
     on_fuel = _split_by_fuel(block, plant, output, top)
     return Running(plant, installed, capacity, working, top, output, reserve, on_fuel, charge)
 
@@ -71,10 +72,11 @@ def _split_by_fuel(block: Block, plant: Plant, output: Series, top: Array) -> di
     if len(plant.burns) == 1:
         return {plant.burns[0]: output}
     on_fuel: dict[Burn, Series] = {
-        burn: block.series("on_fuel", (plant.name, burn.fuel), np.where(top > 0, np.inf, 0)) for burn in plant.burns
+        burn: block.series(variables.ON_FUEL, (plant.name, burn.fuel), np.where(top > 0, np.inf, 0))
+        for burn in plant.burns
     }
 
-    @block.rule(output, of=(plant.name,))
+    @block.constraint(output, of=(plant.name,))
     def fuel_mix(step: int) -> Term:
         """Output is the sum of what each fuel makes."""
         return sum(series[step] for series in on_fuel.values()) == output[step]

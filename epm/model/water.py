@@ -3,6 +3,7 @@
 from collections import defaultdict
 
 from epm.case.costs import Cost
+from epm.model import variables
 from epm.model.block import Block, Flow, times
 from epm.model.running import running
 
@@ -12,7 +13,7 @@ def water(block: Block) -> dict[str, list[Flow]]:
     fleets = {fleet.plant.name: fleet for fleet in block.shared(running)}
     gains: dict[str, list[Flow]] = defaultdict(list)
     for plant, (storage, reservoir) in block.case.reservoirs.items():
-        spill = block.series("spill", (plant.name,))
+        spill = block.series(variables.SPILL, (plant.name,))
         inflow = dict(enumerate(block.by_step(reservoir.inflow[block.period.index])))
         gains[plant.name] += [Flow(inflow), Flow(spill, -1)]
         passed = [Flow(spill)]

@@ -129,7 +129,7 @@ def _caveats(solution: Solution) -> Iterator[str]:
             "The plan is myopic: the gap holds within each window, a plan with full foresight may cost less, and "
             "prices leave out investment."
         )
-    if case.project_links and not solution.options.builds_whole:
+    if case.project_links and not solution.options.integer_builds:
         yield (
             f"In the variant {solution.options.variant}, linked projects may each be built in part. Use mip-build to "
             "choose between them."
@@ -144,7 +144,7 @@ def _caveats(solution: Solution) -> Iterator[str]:
 
 
 def _resized(solution: Solution) -> Iterator[str]:
-    for plant in solution.case.units if solution.options.commits_whole else ():
+    for plant in solution.case.units if solution.options.integer_commitment else ():
         if plant.commitment and plant.unit_size and plant.asset.status == "candidate":
             smallest = min(plant.unit_in(period) or math.inf for period in solution.case.periods)
             if smallest < 0.9 * plant.unit_size:

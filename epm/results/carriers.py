@@ -5,10 +5,12 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 
+from epm.case import constraints
 from epm.case.assets import AssetKind
 from epm.case.plants import Plant
 from epm.case.policies import Pool
 from epm.case.time import Array, Window
+from epm.model import variables
 from epm.results.frames import by_step, by_year, ratio
 from epm.results.operation import Operation
 from epm.schema.columns import POWER
@@ -63,8 +65,8 @@ def price_in(operation: Operation, carrier: str, zone: str) -> Array:
 def _prices(operation: Operation, pool: Pool) -> Array:
     case, solution, key = operation.case, operation.solution, (pool.carrier, pool.name)
     if pool.window is Window.STEP:
-        return operation.step_prices("carrier_step_balance")[key]
-    duals, windows = solution.duals("carrier_balance"), case.time.window_of(pool.window).tolist()
+        return operation.step_prices(constraints.CARRIER_STEP_BALANCE)[key]
+    duals, windows = solution.duals(constraints.CARRIER_BALANCE), case.time.window_of(pool.window).tolist()
     return np.array(
         [[duals.get((*key, period.index, window), 0.0) / period.worth for window in windows] for period in case.periods]
     )
@@ -72,7 +74,7 @@ def _prices(operation: Operation, pool: Pool) -> Array:
 
 def _terms(operation: Operation, pool: Pool) -> dict[str, Array]:
     terms: dict[str, Array] = defaultdict(lambda: np.zeros(operation.shape))
-    unmet = operation.solution.series("carrier_unmet")
+    unmet = operation.solution.series(variables.CARRIER_UNMET)
     for zone, demand in pool.demand.items():
         terms["Demand"] += demand
         terms["Unmet"] += unmet[pool.carrier, zone]

@@ -6,9 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from epm.case import constraints
 from epm.case.costs import Cost
+from epm.case.names import Constraint
 from epm.case.policies import Policy
 from epm.case.time import Array
+from epm.model import variables
 from epm.model.features.capital_limit import MILLION
 from epm.results.frames import NOISE, by_step, by_year, frame
 from epm.results.operation import Operation
@@ -26,9 +29,9 @@ def by_period(operation: Operation, values: dict[tuple[Any, ...], float], policy
     return np.array([values.get((policy.key, period.index, *more), 0.0) for period in operation.case.periods])
 
 
-def shadow_prices(operation: Operation, rule: str, policy: Policy, *more: int) -> Array:
+def shadow_prices(operation: Operation, constraint: Constraint, policy: Policy, *more: int) -> Array:
     worth = [period.worth for period in operation.case.periods]
-    return by_period(operation, operation.duals(rule), policy, *more) / worth
+    return by_period(operation, operation.duals(constraint), policy, *more) / worth
 
 
 def blank_unless_held(policy: Policy, figures: tuple[Array, ...]) -> list[Array]:
@@ -38,7 +41,7 @@ def blank_unless_held(policy: Policy, figures: tuple[Array, ...]) -> list[Array]
 
 def planning_reserve(operation: Operation) -> pd.DataFrame:
     case, entries = operation.case, []
-    none, missed = np.zeros(len(case.periods)), operation.solution.values("planning_reserve_missed")
+    none, missed = np.zeros(len(case.periods)), operation.solution.values(constraints.PLANNING_RESERVE.slack)
     for margin in case.planning_reserve:
         zones, peak = margin.area.zones, case.peak_sent_out(margin.area)
         plants = sum(
@@ -54,7 +57,7 @@ def planning_reserve(operation: Operation) -> pd.DataFrame:
         short = shortfall(
             by_period(operation, missed, margin), needed - plants - lines, case.settings.planning_reserve_penalty
         )
-        figures = (peak, needed, plants, lines, short, shadow_prices(operation, "planning_reserve", margin))
+        figures = (peak, needed, plants, lines, short, shadow_prices(operation, constraints.PLANNING_RESERVE, margin))
         entries.append(((margin.area.country, margin.area.zone, margin.area.name), blank_unless_held(margin, figures)))
     columns = [
         "Peak demand [MW]",
@@ -69,7 +72,10 @@ def planning_reserve(operation: Operation) -> pd.DataFrame:
 
 def _spinning(operation: Operation) -> Iterator[tuple[tuple[str, ...], list[Array]]]:
     case, none = operation.case, np.zeros(operation.shape)
-    missed, prices = operation.solution.series("spinning_reserve_missed"), operation.solution.prices("spinning_reserve")
+    missed, prices = (
+        operation.solution.series(variables.SPINNING_RESERVE_MISSED),
+        operation.solution.prices(constraints.SPINNING_RESERVE),
+    )
     for need in case.spinning_reserve:
         plants = operation.plants_in(need.area)
         needed = need.values[:, None] + sum(
@@ -118,7 +124,7 @@ def _output_limits(operation: Operation) -> Iterator[list[Any]]:
     case, unit = operation.case, f"{operation.case.settings.currency}/MW-year"
     for limit in case.output_limits:
         highest = operation.joint_output(limit.terms).max(axis=1)
-        price = abs(operation.yearly(np.nan_to_num(operation.step_prices(limit.rule)[limit.key,])))
+        price = abs(operation.yearly(np.nan_to_num(operation.step_prices(limit.constraint)[limit.key,])))
         for period in filter(limit.holds, case.periods):
             figures = [_BOUNDS[limit.sense], limit.value(period), highest[period.index], 0.0, limit.unit]
             shadow = [price[period.index], unit]
@@ -135,10 +141,10 @@ def limits(operation: Operation) -> pd.DataFrame:
             operation.added_up(total.terms, total.season),
         )
         window = total.season or 0
-        missed = by_period(operation, solution.values(f"{total.rule}_missed"), total, window)
+        missed = by_period(operation, solution.values(total.constraint.slack), total, window)
         if total.price is not None:
             missed = shortfall(missed, limit - reached if total.sense == ">=" else reached - limit, total.price)
-        prices = shadow_prices(operation, total.rule, total, window)
+        prices = shadow_prices(operation, total.constraint, total, window)
         for at in (period.index for period in case.periods if total.holds(period)):
             figures = [_BOUNDS[total.sense], limit[at], reached[at], missed[at] * (missed[at] > NOISE), total.unit]
             shadow = [prices[at] if total.sense == "==" else abs(prices[at]), f"{currency}/{total.unit or 'unit'}"]
@@ -153,7 +159,7 @@ def limits(operation: Operation) -> pd.DataFrame:
             for key, amount in solution.costs().items()
             if key.component is Cost.CAPITAL
         )
-        price = abs(solution.duals("capital_limit").get((), 0.0)) / MILLION
+        price = abs(solution.duals(constraints.CAPITAL_LIMIT).get((), 0.0)) / MILLION
         rows.append(
             [
                 None,

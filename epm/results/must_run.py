@@ -5,7 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from epm.case import constraints
 from epm.case.time import Array
+from epm.model import variables
 from epm.results.frames import by_step, by_year
 from epm.results.limits import blank_unless_held, shortfall
 from epm.results.operation import Operation
@@ -15,7 +17,10 @@ _AREA = ["Country", "Zone", "Area"]
 
 def _needs(operation: Operation) -> Iterator[tuple[tuple[str, ...], list[Array]]]:
     case, none = operation.case, np.zeros(operation.shape)
-    missed, prices = operation.solution.series("must_run_missed"), operation.solution.prices("must_run")
+    missed, prices = (
+        operation.solution.series(variables.MUST_RUN_MISSED),
+        operation.solution.prices(constraints.MUST_RUN),
+    )
     for need in case.must_run:
         plants = operation.plants_in(need.area)
         more = (need.of_capacity[p.name] * operation.capacity[p.asset] for p in plants if p.name in need.of_capacity)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from epm.case import Case
+from epm.case import Case, constraints
 from epm.case.assets import Asset, AssetKind, Line
 from epm.case.plants import Burn, Plant, Storage
 from epm.case.reserves import MustRun
@@ -106,14 +106,14 @@ class _Worth:
         self._price = cache(partial(price_in, operation))
         self._in_limits: dict[Quantity, list[tuple[Array, int | None]]] = {}
         for total in self.case.totals:
-            prices = shadow_prices(operation, total.rule, total, total.season or 0)
+            prices = shadow_prices(operation, total.constraint, total, total.season or 0)
             for terms, sign in ((total.terms, 1), (total.allowance, -1)) if prices.any() else ():
                 for quantity, factors in terms.items():
                     self._in_limits.setdefault(quantity, []).append(
                         (sign * prices * np.nan_to_num(factors), total.season)
                     )
         self._firm = [
-            (margin.area.zones, shadow_prices(operation, "planning_reserve", margin))
+            (margin.area.zones, shadow_prices(operation, constraints.PLANNING_RESERVE, margin))
             for margin in self.case.planning_reserve
         ]
         self._zonal = firm_prices(operation)
@@ -136,13 +136,13 @@ class _Worth:
     def _in_output_limits(self, unit: Plant, burn: Burn) -> Array:
         output, prices = (
             Quantity(Measure.OUTPUT, (unit.name, burn.fuel)),
-            self.operation.step_prices("joint_output_limit"),
+            self.operation.step_prices(constraints.JOINT_OUTPUT_LIMIT),
         )
         own = (abs(np.nan_to_num(prices[limit.key,])) for limit in self.case.output_limits if output in limit.terms)
         return sum(own, np.zeros(self.operation.shape))
 
     def _reserve_price(self, zone: str) -> Array:
-        prices = self.operation.step_prices("spinning_reserve")
+        prices = self.operation.step_prices(constraints.SPINNING_RESERVE)
         own = (np.nan_to_num(prices[need.key,]) for need in self.case.spinning_reserve if zone in need.area.zones)
         return sum(own, np.zeros(self.operation.shape))
 
@@ -190,7 +190,7 @@ class _Worth:
         return owed + self._curtailment_price(unit) * unit.in_service * unit.possible(time) @ time.weight
 
     def _must_run_price(self, need: MustRun) -> Array:
-        return np.nan_to_num(self.operation.step_prices("must_run")[need.key,])
+        return np.nan_to_num(self.operation.step_prices(constraints.MUST_RUN)[need.key,])
 
     def _for_running(self, unit: Plant) -> Array:
         """What a MWh of output, or of charging, earns under the must-run rules."""

@@ -8,14 +8,16 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from epm.case import Case
+from epm.case import Case, constraints
 from epm.case.assets import Asset, Line
 from epm.case.commitment import OUTPUT, Machine
+from epm.case.names import Variable
 from epm.case.plants import Burn, Corner, Plant, Storage
 from epm.case.policies import Area
 from epm.case.standing_loss import kept_in_day, over_repeats
 from epm.case.time import Array
 from epm.case.totals import Measure, Quantity, Terms, Total, planned
+from epm.model import variables
 from epm.model.fleets import fleets_of
 from epm.solver.solution import Solution
 
@@ -38,10 +40,10 @@ class Operation:
         self._fleets = [fleets_of(self.case, period, solution.options) for period in self.case.periods]
         self._series, self.of_fleets = cache(solution.series), cache(self._of_fleets)
         self.step_prices, self.duals = cache(solution.prices), cache(solution.duals)
-        self.output, self.reserve = self.of_fleets("output"), self.of_fleets("reserve")
-        self.lowered, self.raised = solution.series("load_lowered"), solution.series("load_raised")
-        self.charge, self.trade = solution.series("charge"), solution.series("trade")
-        self.unserved, self.surplus = solution.series("unserved"), solution.series("surplus")
+        self.output, self.reserve = self.of_fleets(variables.OUTPUT), self.of_fleets(variables.RESERVE)
+        self.lowered, self.raised = solution.series(variables.LOAD_LOWERED), solution.series(variables.LOAD_RAISED)
+        self.charge, self.trade = solution.series(variables.CHARGE), solution.series(variables.TRADE)
+        self.unserved, self.surplus = solution.series(variables.UNSERVED), solution.series(variables.SURPLUS)
 
     def yearly(self, megawatts: NDArray[Any]) -> Array:
         """MWh in each period."""
@@ -55,7 +57,7 @@ class Operation:
 
     @cached_property
     def capacity(self) -> dict[Asset, Array]:
-        decided = self.solution.values("capacity")
+        decided = self.solution.values(variables.CAPACITY)
         return {
             asset: np.array(
                 [decided.get((*asset.key, period.index), asset.bounds(period)[0]) for period in self.case.periods]
@@ -65,7 +67,7 @@ class Operation:
 
     @cached_property
     def vintage_sizes(self) -> dict[Asset, list[float]]:
-        built = self.solution.values("build")
+        built = self.solution.values(variables.BUILD)
         return {
             asset: [built.get((*asset.key, at), vintage.size) for at, vintage in enumerate(asset.vintages)]
             for asset in self.case.assets.values()
@@ -74,7 +76,7 @@ class Operation:
     @cached_property
     def prices(self) -> dict[str, Array]:
         """One more MWh can always go unserved, which the dual of a zone that is wholly short does not show."""
-        duals = self.solution.prices("power_balance")
+        duals = self.solution.prices(constraints.POWER_BALANCE)
         lost_load, losses = self.case.settings.value_of_lost_load, self.case.grid_losses
         return {zone: np.minimum(duals[zone,], lost_load / (1 + losses.get(zone, 0))) for zone in self.case.zones}
 
@@ -117,7 +119,7 @@ class Operation:
     def on_fuel(self, plant: Plant) -> dict[Burn, Array]:
         if len(plant.burns) == 1:
             return {plant.burns[0]: self.output[plant]}
-        return {burn: self.of_fleets("on_fuel", burn.fuel)[plant] for burn in plant.burns}
+        return {burn: self.of_fleets(variables.ON_FUEL, burn.fuel)[plant] for burn in plant.burns}
 
     def fired(self, plant: Plant) -> dict[Burn, Array]:
         """What the fuel burnt would make at full load."""
@@ -125,19 +127,24 @@ class Operation:
         if plant.corners:
             return {plant.burns[0]: np.sum([corner.fired * at for corner, at in self.blend(plant).items()], axis=0)}
         if steps := plant.heat_rate_steps:
-            made = (step.fired * self.of_fleets("heat_rate_step", str(at))[plant] for at, step in enumerate(steps, 1))
+            made = (
+                step.fired * self.of_fleets(variables.HEAT_RATE_STEP, str(at))[plant]
+                for at, step in enumerate(steps, 1)
+            )
             return {plant.burns[0]: sum(made, np.zeros(self.shape))}
         if not (commitment and commitment.burns_more):
             return on_fuel
         if len(on_fuel) > 1:
             rate = commitment.fuel_at(plant.machines[0].top)
-            return {burn: rate * made + self.of_fleets("idling", burn.fuel)[plant] for burn, made in on_fuel.items()}
+            return {
+                burn: rate * made + self.of_fleets(variables.IDLING, burn.fuel)[plant] for burn, made in on_fuel.items()
+            }
         output, (online, starts, _) = self.output[plant], self.switching(plant, plant.machines[0])
         more = commitment.idle_fuel * (online - output) + commitment.start_fuel * starts / self.case.time.length
         return {plant.burns[0]: output + more}
 
     def blend(self, plant: Plant) -> dict[Corner, Array]:
-        return {corner: self.of_fleets("at_corner", corner.name)[plant] for corner in plant.corners}
+        return {corner: self.of_fleets(variables.AT_CORNER, corner.name)[plant] for corner in plant.corners}
 
     def by_fuel(self, plants: Iterable[Plant], factor: Callable[[Burn], float]) -> Array:
         """The sum of a figure of their fuels over these plants, in each period."""
@@ -154,7 +161,10 @@ class Operation:
 
     def ramped(self, plant: Plant, machine: Machine) -> Array:
         """The MW of change that are paid for."""
-        return self.of_fleets("rise", side=machine.side)[plant] + self.of_fleets("fall", side=machine.side)[plant]
+        return (
+            self.of_fleets(variables.RISE, side=machine.side)[plant]
+            + self.of_fleets(variables.FALL, side=machine.side)[plant]
+        )
 
     def unit_size(self, plant: Plant) -> Array:
         """By period; blank where it has none."""
@@ -167,8 +177,11 @@ class Operation:
     def switching(self, plant: Plant, machine: Machine) -> tuple[Array, ...]:
         """The MW online, started and stopped."""
         size = self.unit_in_service(plant, machine)
-        unit = np.nan_to_num(size, nan=1.0) if self.solution.options.commits_whole else 1.0
-        return tuple(unit * self.of_fleets(name, side=machine.side)[plant] for name in ("online", "starts", "stops"))
+        unit = np.nan_to_num(size, nan=1.0) if self.solution.options.integer_commitment else 1.0
+        return tuple(
+            unit * self.of_fleets(name, side=machine.side)[plant]
+            for name in (variables.ONLINE, variables.STARTS, variables.STOPS)
+        )
 
     def available(self, plant: Plant) -> Array:
         """What a plant with a profile could make."""
@@ -185,7 +198,7 @@ class Operation:
 
     def level(self, store: Plant) -> Array:
         """At the end of each step. For a level carried through the year, on the first of the day's repeats."""
-        level, time = self._series("level")[store.name,].copy(), self.case.time
+        level, time = self._series(variables.STORED_ENERGY)[store.name,].copy(), self.case.time
         if store.storage and store.storage.goes_by_days(time):
             level += self._left_of_first_level(store, store.storage)
         return level
@@ -199,7 +212,7 @@ class Operation:
     @cached_property
     def water(self) -> dict[str, Water]:
         """By reservoir."""
-        reservoirs, spills = self.case.reservoirs, self._series("spill")
+        reservoirs, spills = self.case.reservoirs, self._series(variables.SPILL)
         above: dict[str | None, Array] = defaultdict(lambda: np.zeros(self.shape))
         turned = {plant: self._turned(plant, storage) for plant, (storage, _) in reservoirs.items()}
         for plant, (_, reservoir) in reservoirs.items():
@@ -242,7 +255,7 @@ class Operation:
     @cached_property
     def flows(self) -> dict[Line, tuple[Array, Array]]:
         """The power sent each way. Opposite flows on a lossless line cancel, unless a rule asks for them."""
-        sent, flows = self.solution.series("flow"), {}
+        sent, flows = self.solution.series(variables.FLOW), {}
         for line in self.case.lines:
             there, back = (sent[line.name, way.sender] for way in line.directions)
             idle = np.minimum(there, back).clip(min=0)
@@ -255,9 +268,9 @@ class Operation:
 
     @cached_property
     def _day_starts(self) -> dict[tuple[str, int, int], float]:
-        return self.solution.values("day_start")
+        return self.solution.values(variables.DAY_START)
 
-    def _of_fleets(self, name: str, *labels: str | None, side: str | None = None) -> dict[Plant, Array]:
+    def _of_fleets(self, name: Variable, *labels: str | None, side: str | None = None) -> dict[Plant, Array]:
         """A variable whose key is any side, a fleet and these labels, shared among each fleet's members by capacity."""
         place = int(side is not None)
         together = {

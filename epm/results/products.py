@@ -5,14 +5,16 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from epm.case import constraints
 from epm.case.plants import Plant
 from epm.case.reserves import Need, Product
 from epm.case.time import Array
+from epm.model import variables
 from epm.results.frames import MILLION, by_step, by_year
 from epm.results.limits import blank_unless_held, shortfall
 from epm.results.operation import Operation
 
-_KINDS = ("spinning", "standby")
+_KINDS = (variables.SPINNING, variables.STANDBY)
 _NEED = ["Product", "Direction", "Country", "Zone", "Area"]
 
 
@@ -51,8 +53,8 @@ def _needed(operation: Operation, need: Need) -> Array:
 def _needs(operation: Operation) -> Iterator[tuple[tuple[str, ...], list[Array]]]:
     solution, none = operation.solution, np.zeros(operation.shape)
     missed, prices, premiums = (
-        solution.series("reserve_missed"),
-        *map(solution.prices, ("reserve_covered", "spinning_share")),
+        solution.series(variables.RESERVE_MISSED),
+        *map(solution.prices, (constraints.RESERVE_COVERED, constraints.SPINNING_SHARE)),
     )
     for need in operation.case.reserve_needs:
         product, area, needed = need.product, need.area, _needed(operation, need)

@@ -11,6 +11,7 @@ from epm.case.assets import Asset
 from epm.case.costs import Cost
 from epm.case.plants import Plant
 from epm.case.time import Array
+from epm.model import variables
 from epm.results.carriers import price_in
 from epm.results.dispatch import served, zone_balances
 from epm.results.frames import MILLION, Tables, by_year, ratio
@@ -124,7 +125,7 @@ def who_gains(operation: Operation, tables: Tables) -> pd.DataFrame:
 
 def _consumers(operation: Operation) -> Iterator[tuple[str, Array, Array]]:
     """What each zone's demand for a carrier is worth, and what is paid for it. Firm demand has no known worth."""
-    case, unmet = operation.case, operation.solution.series("carrier_unmet")
+    case, unmet = operation.case, operation.solution.series(variables.CARRIER_UNMET)
 
     def worth(megawatts: Array, price: float) -> Array:
         energy = operation.yearly(megawatts)

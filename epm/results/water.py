@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from epm.case import constraints
 from epm.case.plants import Plant
 from epm.case.time import Array
 from epm.results.frames import by_step, by_year, ratio
@@ -13,7 +14,7 @@ _FLOWS = ("Inflow", "From upstream", "Pumped", "Released", "Spilt")
 
 def _figures(operation: Operation, plant: Plant) -> tuple[list[Array], Array]:
     """Its flows, and what one more MWh of water would save."""
-    value = -operation.step_prices("reservoir_level")[plant.name,] * operation.case.time.length
+    value = -operation.step_prices(constraints.RESERVOIR_LEVEL)[plant.name,] * operation.case.time.length
     return list(operation.water[plant.name]), value
 
 

@@ -5,8 +5,10 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 
+from epm.case import constraints
 from epm.case.policies import Policy
 from epm.case.time import Array
+from epm.model import variables
 from epm.results.frames import by_year, ratio
 from epm.results.limits import blank_unless_held, by_period, shadow_prices, shortfall
 from epm.results.operation import Operation
@@ -16,13 +18,13 @@ Loans = dict[tuple[str, str, str], Array]  # MW, by line, lender and borrower; t
 
 def margins(operation: Operation) -> pd.DataFrame:
     case, entries = operation.case, []
-    loans, missed = _loans(operation), operation.solution.values("zonal_reserve_missed")
+    loans, missed = _loans(operation), operation.solution.values(constraints.ZONAL_RESERVE.slack)
     for margin in case.zonal_reserve:
         area, needed, own = margin.area, _needed(operation, margin), _own(operation, margin)
         lent, borrowed = _lent_and_borrowed(operation, loans, area.zone)
         gap = needed - own + lent - borrowed
         short = shortfall(by_period(operation, missed, margin), gap, case.settings.planning_reserve_penalty)
-        price = shadow_prices(operation, "zonal_reserve", margin)
+        price = shadow_prices(operation, constraints.ZONAL_RESERVE, margin)
         figures = (case.peak_sent_out(area), needed, own, lent, borrowed, short, price)
         entries.append(((area.country, area.zone), blank_unless_held(margin, figures)))
     megawatts = [f"{name} [MW]" for name in ("Peak demand", "Needed", "Firm plants", "Lent", "Borrowed", "Shortfall")]
@@ -54,7 +56,7 @@ def _lent_and_borrowed(operation: Operation, loans: Loans, zone: str) -> tuple[A
 
 def _loans(operation: Operation) -> Loans:
     """Lending is free, so the model may lend more than is needed. That is taken off here."""
-    case, solved = operation.case, operation.solution.values("lent")
+    case, solved = operation.case, operation.solution.values(variables.LENT)
     loans: Loans = {}
     for transfer in case.firm_transfers:
         line, (one, other) = transfer.subject, transfer.area.zones
@@ -74,7 +76,7 @@ def firm_prices(operation: Operation) -> dict[str, Array]:
     case = operation.case
     prices: dict[str, Array] = defaultdict(lambda: np.zeros(len(case.periods)))
     for margin in case.zonal_reserve:
-        prices[margin.area.zone] += shadow_prices(operation, "zonal_reserve", margin)
-    for (zone, at), dual in operation.duals("lends_its_own").items():
+        prices[margin.area.zone] += shadow_prices(operation, constraints.ZONAL_RESERVE, margin)
+    for (zone, at), dual in operation.duals(constraints.LENDS_ITS_OWN).items():
         prices[zone][at] += abs(dual) / case.periods[at].worth
     return prices

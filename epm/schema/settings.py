@@ -4,7 +4,7 @@ from epm.schema.columns import FIRM, RATE, SMALL_SHARE, Column, Kind, Sheet, cho
 from epm.version import CASE_FORMAT
 
 VARIANTS = ("mo", "lp", "mip-build", "mip")  # each adds to the one before
-WHOLE_BUILDS = VARIANTS[2:]
+INTEGER_BUILDS = VARIANTS[2:]
 FUEL_PER_MWH = {"MMBtu": 3.412141633, "GJ": 3.6, "MWh": 1.0}
 # What a new workbook has in place of a default. The penalty is above the yearly cost of any of its firm plants.
 TEMPLATE_SETTINGS = {"Planning reserve penalty": 1_000_000}

@@ -26,7 +26,7 @@ from epm.solver.matrices.compile import Compiled, compile_plan, cost_of
 from epm.solver.memory import check_memory
 from epm.solver.modes.hard_days import hard_blocks
 from epm.solver.modes.myopic import decide_and_operate
-from epm.solver.parallel.pool import Crew
+from epm.solver.parallel.pool import WorkerPool
 from epm.solver.solution import Answer, Solution
 from epm.solver.status import judged
 from epm.solver.warm import Warm
@@ -64,12 +64,12 @@ def solve_case(
 
     def solve(case: Case, options: Options, clock: Clock) -> Solution:
         def stated_and_solved(options: Options) -> Solution:
-            parts = [*_compile(case, options, clock, crew), *hard_blocks(case, options, hard_days)]
-            return _solve(case, options, parts, method, gap, clock, crew, other, warm)
+            parts = [*_compile(case, options, clock, workers), *hard_blocks(case, options, hard_days)]
+            return _solve(case, options, parts, method, gap, clock, workers, other, warm)
 
-        return until_assumptions_hold(stated_and_solved, options, clock.tell)
+        return until_assumptions_hold(stated_and_solved, options, clock.report)
 
-    with _crew_for(case, options, clock, cluster) as crew:
+    with _crew_for(case, options, clock, cluster) as workers:
         if case.settings.foresight is None and not hard_days:
             return solve(case, options, clock)
         return decide_and_operate(case, options, clock, solve)
@@ -86,37 +86,37 @@ def solve_compiled(
     warm: Warm,
 ) -> Solution:
     """Call it within `until_assumptions_hold`, which has the parts compiled again if they must be."""
-    with _crew_for(case, options, clock) as crew:
-        return _solve(case, options, parts, method, gap, clock, crew, OtherSolver(solver) if solver else None, warm)
+    with _crew_for(case, options, clock) as workers:
+        return _solve(case, options, parts, method, gap, clock, workers, OtherSolver(solver) if solver else None, warm)
 
 
 def compile_case(case: Case, options: Options, clock: Clock) -> list[Compiled]:
     """The plan, then its blocks."""
-    with _crew_for(case, options, clock) as crew:
-        return _compile(case, options, clock, crew)
+    with _crew_for(case, options, clock) as workers:
+        return _compile(case, options, clock, workers)
 
 
 @contextmanager
-def _crew_for(case: Case, options: Options, clock: Clock, cluster: str | None = None) -> Iterator[Crew]:
+def _crew_for(case: Case, options: Options, clock: Clock, cluster: str | None = None) -> Iterator[WorkerPool]:
     """What stops its building is told as `NoPlanError`."""
-    crew = Crew()
+    workers = WorkerPool()
     if cluster is not None:
-        from epm.solver.parallel.dask_cluster import Cluster
+        from epm.solver.parallel.dask_cluster import DaskCluster
 
-        crew = Cluster(cluster, clock)
+        workers = DaskCluster(cluster, clock)
     try:
-        with closing(crew):
-            yield crew
+        with closing(workers):
+            yield workers
     except Contradiction as contradiction:
         raise NoPlanError(INFEASIBLE, why_contradicted(case, options, contradiction)) from None
     except Stopped:
         raise _no_plan(case, options, [], STOPPED, clock) from None
 
 
-def _compile(case: Case, options: Options, clock: Clock, crew: Crew) -> list[Compiled]:
-    if not crew.is_remote:
+def _compile(case: Case, options: Options, clock: Clock, workers: WorkerPool) -> list[Compiled]:
+    if not workers.is_remote:
         check_memory(case, options, clock)
-    blocks = crew.build(case, options, clock)
+    blocks = workers.build(case, options, clock)
     return [compile_plan(case, options, blocks), *blocks]
 
 
@@ -127,17 +127,17 @@ def _solve(
     method: str,
     gap: float,
     clock: Clock,
-    crew: Crew,
+    workers: WorkerPool,
     other: OtherSolver | None,
     warm: Warm | None,
 ) -> Solution:
     try:
         if other:
             choice = Choice("direct", "only HiGHS decomposes")
-            clock.tell(f"Solving with {other.name}, by the method {choice.method} ({choice.reason})")
+            clock.report(f"Solving with {other.name}, by the method {choice.method} ({choice.reason})")
             answer = solve_elsewhere(parts, other, gap, clock)
         else:
-            choice, answer = _solve_with_highs(case, options, parts, method, gap, clock, crew, warm)
+            choice, answer = _solve_with_highs(case, options, parts, method, gap, clock, workers, warm)
         if not answer.values:
             raise _no_plan(case, options, parts, answer.status, clock)
     except NoPlanError as error:
@@ -157,7 +157,7 @@ def _solve_with_highs(
     method: str,
     gap: float,
     clock: Clock,
-    crew: Crew,
+    workers: WorkerPool,
     warm: Warm | None,
 ) -> tuple[Choice, Answer]:
     """With the method that gave the answer."""
@@ -173,39 +173,39 @@ def _solve_with_highs(
     def decomposed_as(parts: list[Compiled], clock: Clock) -> Answer:
         if (draft := warm.draft(parts[0]) if warm else None) is None:
             try:
-                draft = draft_plan(case, options, parts, clock, crew)
+                draft = draft_plan(case, options, parts, clock, workers)
             except Ended as ended:
                 return Answer(ended.status)
         if not is_committed and not any(block.carried for block in parts[1:]):
-            return solve_decomposed(parts, gap, clock, crew, draft)
-        return relax_and_commit(parts, gap, clock, crew, draft, searches_on=method == "auto" and is_limited)
+            return solve_decomposed(parts, gap, clock, workers, draft)
+        return relax_and_commit(parts, gap, clock, workers, draft, searches_on=method == "auto" and is_limited)
 
     def direct(seconds: float = math.inf) -> Answer:
         is_hasty = is_committed and method != "direct" and not is_limited
         return solve_direct(parts, gap, clock, seconds, PATIENCE if is_hasty else math.inf, warm)
 
     rows, columns = (sum(part.program.matrix.shape[side] for part in parts) for side in (0, 1))
-    choice = choose(parts, crew.is_remote) if method == "auto" else Choice(method, "it was asked for")
-    clock.tell(f"Solving {rows:,} rules on {columns:,} variables, by the method {choice.method} ({choice.reason})")
+    choice = choose(parts, workers.is_remote) if method == "auto" else Choice(method, "it was asked for")
+    clock.report(f"Solving {rows:,} rules on {columns:,} variables, by the method {choice.method} ({choice.reason})")
     if choice.method == "decompose":
         answer = decomposed(clock)
         has_failed = answer.status == FAILED and answer.gap > max(gap, _USELESS_GAP)
         pays_huge_costs = answer.doubt and answer.gap > gap and rows <= _ROWS_WORTH_A_DIRECT_SOLVE
         if answer.values and clock.remaining and (has_failed or pays_huge_costs):
-            clock.tell("Decomposition has met numbers that it cannot handle, so the method direct goes on")
-            if (whole := direct()).gap < answer.gap:
-                return Choice("direct", "decomposition failed"), whole
+            clock.report("Decomposition has met numbers that it cannot handle, so the method direct goes on")
+            if (integer := direct()).gap < answer.gap:
+                return Choice("direct", "decomposition failed"), integer
         if answer.values or answer.status == STOPPED:
             return choice, answer
         if error := _explained(case, options, parts, answer.status, clock):
             raise error
         # Only the whole model can tell for sure.
-        clock.tell("Decomposition found no plan, so the method direct looks for one")
+        clock.report("Decomposition found no plan, so the method direct looks for one")
         return Choice("direct", "decomposition found no plan"), direct()
     answer = direct(clock.remaining * _DIRECT_SHARE if method == "auto" else math.inf)
     if method == "direct" or answer.values or answer.status not in (STOPPED, FAILED):
         return choice, answer
-    clock.tell(
+    clock.report(
         "There is no plan to keep yet, so the method decompose looks for one"
         + ". Ctrl-C abandons it" * clock.interrupted
     )
@@ -221,14 +221,14 @@ def _no_plan(case: Case, options: Options, parts: list[Compiled], status: str, c
         return NoPlanError(status, TROUBLE)
     if error := _explained(case, options, parts, status, clock):
         return error
-    is_whole = status == INFEASIBLE and any(part.program.whole.any() for part in parts)
-    why = why_infeasible(case, options, parts, clock.within(_SECONDS_TO_EXPLAIN), whole=True) if is_whole else ""
+    is_integer = status == INFEASIBLE and any(part.program.integer.any() for part in parts)
+    why = why_infeasible(case, options, parts, clock.within(_SECONDS_TO_EXPLAIN), integer=True) if is_integer else ""
     return NoPlanError(status, why or _UNEXPLAINED[status])
 
 
 def _explained(case: Case, options: Options, parts: list[Compiled], status: str, clock: Clock) -> NoPlanError | None:
     """In any amounts. A solver may not know which of the two it is."""
-    clock.tell("Looking for the reason why there is no plan")
+    clock.report("Looking for the reason why there is no plan")
     own = clock.within(_SECONDS_TO_EXPLAIN)
     if status != UNBOUNDED and (why := why_infeasible(case, options, parts, own)):
         return NoPlanError(INFEASIBLE, why)

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from epm.model import variables
 from epm.solver.matrices.compile import Compiled
 
 # A direct solve is exact, so it is chosen for as long as it is quick. What slows it is size, and links: each ties all
@@ -28,8 +29,8 @@ def choose(parts: list[Compiled], on_cluster: bool) -> Choice:
         return Choice("decompose", "the model is large")
     if rows > _DIRECT_ROWS_IF_MANY_LINKS and len({link for block in blocks for link in block.links}) > _MANY_LINKS:
         return Choice("decompose", "there is much to decide")
-    if rows > _DIRECT_ROWS_IF_COMMITTED and any("online" in block.columns for block in blocks):
+    if rows > _DIRECT_ROWS_IF_COMMITTED and any(variables.ONLINE in block.columns for block in blocks):
         return Choice("decompose", "commitment is found faster season by season")
-    if plan.program.whole.any() and rows > _DIRECT_ROWS_IF_WHOLE:
+    if plan.program.integer.any() and rows > _DIRECT_ROWS_IF_WHOLE:
         return Choice("decompose", "whole units are found faster apart from the seasons")
     return Choice("direct", "the model is small")

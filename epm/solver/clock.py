@@ -94,7 +94,7 @@ class Clock:
         """A clock with the same time limit, which Ctrl-C does not stop."""
         return Clock(self._limit - self.elapsed, self._progress)
 
-    def tell(self, message: str) -> None:
+    def report(self, message: str) -> None:
         self._last_told = time.monotonic()
         if self._progress:
             self._progress(message)

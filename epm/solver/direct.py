@@ -60,8 +60,8 @@ class Joined:
 
     def held_at(self, values: Array, clock: Clock | None = None) -> Outcome:
         """The LP with whole numbers held, which gives prices. Values for the plan alone hold only the plan's."""
-        whole = np.flatnonzero(self.program.whole[: len(values)])
-        self.linear.bound(whole, values[whole].round(), values[whole].round())
+        integer = np.flatnonzero(self.program.integer[: len(values)])
+        self.linear.bound(integer, values[integer].round(), values[integer].round())
         with self.linear.watched(clock) if clock else nullcontext():
             return self.linear.solve(clock)
 
@@ -71,7 +71,7 @@ class Joined:
         starts = [None] if best.values is None else [best.values, None]
         for start in starts if relative_gap(best.cost, bound) > gap else ():
             so_far = f": gap {relative_gap(best.cost, bound):.3%}" * (best.values is not None)
-            clock.tell(f"Searching for whole units{so_far}")
+            clock.report(f"Searching for whole units{so_far}")
             search = Highs(self.program)
             search.set(mip_rel_gap=gap, mip_abs_gap=0.0)
             if start is not None:
@@ -106,7 +106,7 @@ def solve_direct(
         outcome = model.linear.solve(clock, seconds)
     if warm and outcome.status == OPTIMAL:
         warm.basis = model.linear.basis
-    if outcome.values is not None and model.program.whole.any():
+    if outcome.values is not None and model.program.integer.any():
         outcome = model.search(_rounded(model, outcome, gap, clock), outcome.cost, gap, clock, patience)
     return model.answer(outcome)
 
@@ -119,8 +119,8 @@ def solve_elsewhere(parts: list[Compiled], solver: OtherSolver, gap: float, cloc
 def _rounded(model: Joined, outcome: Outcome, gap: float, clock: Clock) -> Outcome:
     """A first plan in whole numbers: what is built is rounded, and then the commitment that goes with it."""
     (plan, *blocks), values = model.parts, outcome.values
-    clock.tell("Rounding to whole units")
-    if values is not None and plan.program.whole.any():
+    clock.report("Rounding to whole units")
+    if values is not None and plan.program.integer.any():
         values = nearest_whole(plan.program, plan.link_columns, values)
         outcome = Outcome(INFEASIBLE) if values is None else model.held_at(values)
     if outcome.values is None or not has_whole_commitment(blocks):

@@ -36,7 +36,7 @@ def check_memory(case: Case, options: Options, clock: Clock) -> None:
             f"or fewer zones (--zones); or use --cluster. To try all the same, set {_VARIABLE}.",
         )
     if needed > 0.6 * there:
-        clock.tell(f"The solve needs {needed / _GB:,.1f} GB or more, of {there / _GB:,.1f} GB. Close other programs")
+        clock.report(f"The solve needs {needed / _GB:,.1f} GB or more, of {there / _GB:,.1f} GB. Close other programs")
 
 
 def least_memory(case: Case, options: Options) -> float:

@@ -8,7 +8,9 @@ import numpy as np
 
 from epm.case import Case
 from epm.case.costs import PENALTIES, Cost
+from epm.case.names import Constraint, Variable
 from epm.case.time import Array
+from epm.model import variables
 from epm.model.part import CostKey, Key, Options
 from epm.solver.matrices.compile import Compiled
 
@@ -51,35 +53,35 @@ class Solution:
     @property
     def kind_of_prices(self) -> str:
         plan, *blocks = self.parts
-        held = ", with whole units held as built" * bool(plan.program.whole.any())
-        if any(block.program.whole.any() for block in blocks):
+        held = ", with whole units held as built" * bool(plan.program.integer.any())
+        if any(block.program.integer.any() for block in blocks):
             held = " of the LP, with whole units held as built and as committed"
         return f"marginal costs{held}" + ", with all of the plan held" * self.answer.holds_plan
 
-    def values(self, name: str) -> dict[Key, float]:
+    def values(self, name: Variable) -> dict[Key, float]:
         """A variable whose keys tell its period."""
         found: dict[Key, float] = {}
         for part, values in zip(self.parts, self.answer.values, strict=True):
-            if labels := part.columns.get(name):
+            if labels := part.columns.get(Variable.named(name)):
                 found.update(zip(labels.keys, values[labels.at].tolist(), strict=True))
         return found
 
-    def duals(self, rule: str) -> dict[Key, float]:
+    def duals(self, constraint: Constraint) -> dict[Key, float]:
         """What one more unit on the right of a rule adds to the NPV."""
         found: dict[Key, float] = {}
         for part, duals in zip(self.parts, self.answer.duals, strict=True):
-            if labels := part.rows.get(rule):
+            if labels := part.rows.get(Constraint.named(constraint)):
                 found.update(zip(labels.keys, duals[labels.at].tolist(), strict=True))
         return found
 
-    def series(self, name: str) -> dict[Key, Array]:
+    def series(self, name: Variable) -> dict[Key, Array]:
         """A variable of the blocks, by its key without the step; then by period and step. Any other key gives zeros."""
-        return self._by_step(name, "columns", self.answer.values)
+        return self._by_step(Variable.named(name), "columns", self.answer.values)
 
-    def prices(self, rule: str) -> dict[Key, Array]:
+    def prices(self, constraint: Constraint) -> dict[Key, Array]:
         """The duals of a rule that holds in each step, for one MWh and before discounting."""
         worth = np.outer([period.worth for period in self.case.periods], self.case.time.weight)
-        prices = self._by_step(rule, "rows", self.answer.duals)
+        prices = self._by_step(Constraint.named(constraint), "rows", self.answer.duals)
         for key, duals in prices.items():
             prices[key] = np.divide(duals, worth, out=np.full(worth.shape, math.nan), where=worth > 0)
         return prices
@@ -95,7 +97,7 @@ class Solution:
     def unserved(self) -> Array:
         """MWh over all the years of each period."""
         case = self.case
-        by_step = sum(self.series("unserved").values(), np.zeros((len(case.periods), len(case.time))))
+        by_step = sum(self.series(variables.UNSERVED).values(), np.zeros((len(case.periods), len(case.time))))
         return by_step @ case.time.weight * [period.weight for period in case.periods]
 
     def _by_step(self, name: str, side: str, vectors: list[Array]) -> dict[Key, Array]:

@@ -176,9 +176,9 @@ def _attempt(
 @contextmanager
 def _places(count: int, cluster: str | None, tell: Callable[[str], None]) -> Iterator[list[Call]]:
     if cluster is not None:
-        from epm.solver.parallel.dask_cluster import Cluster
+        from epm.solver.parallel.dask_cluster import DaskCluster
 
-        with closing(Cluster(cluster, Clock(progress=tell))) as workers:
+        with closing(DaskCluster(cluster, Clock(progress=tell))) as workers:
             yield [workers.call] * workers.count()
         return
     with ExitStack() as stack:

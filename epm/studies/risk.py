@@ -105,7 +105,7 @@ def assess_risk(
         figures = outcome.npv / MILLION, outcome.real / MILLION, outcome.unserved @ _weights(base)
         rows.append([number + 1, future.name, *(float(own[0].value) for own in drawn.values()), *figures])
         if not number or clock.quiet_for(5):
-            clock.tell(f"Operating the plan: sample {number + 1} of {samples}")
+            clock.report(f"Operating the plan: sample {number + 1} of {samples}")
     table = frame(rows, ["Sample", "Future", *(f"{name} [as drawn]" for name in uncertainties), _NPV, _REAL, _UNSERVED])
     return _as_found(base, plan.name, as_it_is, table, outcomes, list(warnings))
 

@@ -47,5 +47,5 @@ class Solving:
 
     def solve(self, case: Case, clock: Clock, warm: Warm | None = None, caveat: str = "", **more: Any) -> Results:
         solution = self.solution(case, clock, warm, **more)
-        clock.tell("Auditing the plan")
+        clock.report("Auditing the plan")
         return make_results(self.stated(case)[0], solution, clock, caveat)

@@ -43,7 +43,7 @@ def _year(value: float) -> int | None:
 def _existing(study: Study, unit: Unit) -> dict[str, Any]:
     retirement, first = _year(unit["RetrYr"]), study.years[0]
     economic = bool(study.setting("fEnableEconomicRetirement"))
-    may_close = unit["Life"] != 99 and unit["StYr"] < first
+    may_retire = unit["Life"] != 99 and unit["StYr"] < first
     if not economic and retirement in study.years and retirement == unit["StYr"]:
         study.out.note("RetrYr", "These retire in the year in which they start, and never run.", unit.name)
     elif not economic and retirement:
@@ -56,7 +56,7 @@ def _existing(study: Study, unit: Unit) -> dict[str, Any]:
                 unit.name,
             )
         retirement = retirement if study.corrected else _year(retirement + 1)
-    elif not economic and may_close and study.dialect.closes_without_retirement_year:
+    elif not economic and may_retire and study.dialect.closes_without_retirement_year:
         study.fault(
             "RetrYr",
             "An existing plant with no RetrYr may close early, though economic retirement is off.",
@@ -68,7 +68,7 @@ def _existing(study: Study, unit: Unit) -> dict[str, Any]:
     return {
         "status": "existing",
         "retirement_year": retirement,
-        "earliest_closing_year": first + 1 if economic and may_close else None,
+        "earliest_closing_year": first + 1 if economic and may_retire else None,
     }
 
 

@@ -69,8 +69,8 @@ def resolve_asset(
         ceiling=size,
         life=life or math.inf,
         fixed_om=cells["fixed_om"],
-        whole_unit=cells["unit_size"] if whole else None,
-        closes_from=cells["earliest_closing_year"] or math.inf,
+        integer_unit=cells["unit_size"] if whole else None,
+        retires_from=cells["earliest_closing_year"] or math.inf,
         lead_time=lead_time,
         cost_of_capital=fmean(rates),
         build_limit=math.inf if cells["build_limit"] is None else cells["build_limit"],
@@ -228,7 +228,7 @@ def _tell_if_never_built(cells: Cells, asset: Asset) -> None:
     elif not asset.vintages:
         key, why, remedy = _why_never_built(cells, asset)
         cells.useless(key, f"is a candidate that can never be built: {why}.", remedy)
-    elif asset.whole_unit and asset.whole_unit > max(vintage.size for vintage in asset.vintages) * (1 + 1e-9):
+    elif asset.integer_unit and asset.integer_unit > max(vintage.size for vintage in asset.vintages) * (1 + 1e-9):
         cells.warning(
             "unit_size",
             "cannot be built in whole units: one is larger than its capacity or build limit allows.",

@@ -193,4 +193,4 @@ def _in_units(cells: Cells, plant: Plant) -> Plant:
             f"is no whole number of {size:g} MW units, and is taken as {asset.ceiling / equal:.0f} of {equal:.4g} MW.",
             "Give it a Unit size that fits its capacity.",
         )
-    return replace(plant, unit_size=equal, asset=replace(asset, whole_unit=asset.whole_unit and equal))
+    return replace(plant, unit_size=equal, asset=replace(asset, integer_unit=asset.integer_unit and equal))

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from epm.case import Case
+from epm.case import Case, constraints
 from epm.case.costs import Cost
 from epm.case.plants import Plant
 from epm.case.time import Array
@@ -31,7 +31,7 @@ def contract_limits(scope: Scope, case: Case) -> Iterator[Total]:
     for group, quantity in groups_of(scope, case, FUEL_CONTRACTS):
         burnt = group.fired(lambda burn: burn.heat_rate)
         yield group.total(
-            "fuel_contract",
+            constraints.FUEL_CONTRACT,
             scope.settings.fuel_unit,
             ">=",
             quantity,
@@ -56,7 +56,7 @@ def contract_limits(scope: Scope, case: Case) -> Iterator[Total]:
             hours = share * float(case.time.weight.sum())
             due = size_terms(case, plant.asset, lambda vintage, period: vintage.share_due(period))
             yield Group(scope, case, row, case.zones[plant.zone]).total(
-                "power_contract",
+                constraints.POWER_CONTRACT,
                 "MWh",
                 ">=",
                 np.where(holds, 0, math.nan),
@@ -78,7 +78,7 @@ def contract_limits(scope: Scope, case: Case) -> Iterator[Total]:
         if not sent and not excluded_under(scope, row):
             scope.report.error(row.at("to"), "No line joins these zones.", "Add one, or remove the row.")
         season = scope.time.seasons.index(row.values["season"]) if "season" in row.values else None
-        yield group.total("trade_contract", "MWh", group.sense, 1000 * energy, sent, season=season)
+        yield group.total(constraints.TRADE_CONTRACT, "MWh", group.sense, 1000 * energy, sent, season=season)
 
 
 def _untaken_fuel_price(group: Group) -> Array:

@@ -8,6 +8,7 @@ import numpy as np
 
 from epm.case import Case
 from epm.case.assets import Asset, AssetKind, Vintage
+from epm.case.names import TotalLimit
 from epm.case.plants import Burn, Plant
 from epm.case.policies import Area
 from epm.case.time import Array, Period
@@ -119,7 +120,7 @@ class Group:
                 self.row.at(), "No plant falls under this row.", "Check its area, technology and fuel."
             )
 
-    def total(self, rule: str, unit: str, sense: Sense, values: Array, terms: Terms, **more: Any) -> Total:
+    def total(self, constraint: TotalLimit, unit: str, sense: Sense, values: Array, terms: Terms, **more: Any) -> Total:
         row, sheet = self.row, self.row.table.sheet
         cells = {
             sheet.by_key[key]: row.get(key, sheet.by_key[key].default) for key in sheet.keys if key not in AREA_KEYS
@@ -134,7 +135,7 @@ class Group:
             values,
             row.source,
             subject,
-            rule=rule,
+            constraint=constraint,
             unit=unit,
             sense=sense,
             terms=terms,

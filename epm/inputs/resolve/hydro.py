@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from epm.case import Case
+from epm.case import Case, constraints
 from epm.case.assets import Asset, AssetKind
 from epm.case.plants import Burn, Plant, Reservoir, Storage
 from epm.case.time import Array
@@ -193,7 +193,7 @@ def least_outputs(scope: Scope, case: Case) -> Iterator[Total]:
                     np.where(stands, 1000 * stands * row.values["least_output"], math.nan),
                     row.source,
                     f"{unit.name} {season}",
-                    rule="least_output",
+                    constraint=constraints.LEAST_OUTPUT,
                     unit="MWh",
                     sense=">=",
                     terms={Quantity(Measure.OUTPUT, (unit.name, None)): scope.constant(1)},

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from epm.case import Case
+from epm.case import Case, constraints
 from epm.case.time import Array
 from epm.case.totals import Quantity, Terms, Total
 from epm.inputs.resolve.groups import Group, groups_of
@@ -22,7 +22,7 @@ def own_limits(scope: Scope, case: Case) -> Iterator[Total]:
                 terms |= {quantity: factor * weights + terms.get(quantity, 0) for quantity, weights in decided.items()}
         if not rows and not any(row.refused for row in scope.tables[OWN_LIMIT_TERMS].rows):
             scope.report.error(limit.row.at(), "The limit has no terms.", f"Give them on {OWN_LIMIT_TERMS.name}.")
-        yield limit.total("own_limit", "", limit.sense, values, terms)
+        yield limit.total(constraints.OWN_LIMIT, "", limit.sense, values, terms)
 
 
 def _term(group: Group) -> tuple[Terms, Array]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from epm.case.constraints import LEVERS
+from epm.case.constraints import relaxations
 from epm.case.places import ASSET, ROW, SETTING, ZONE, LineRows, Places
 from epm.inputs.layout.meanings import find_column
 from epm.inputs.rows import Place, Row, Table
@@ -16,7 +16,7 @@ from epm.schema.system import DEMAND, DEMAND_BY_STEP
 from epm.schema.technologies import UNIT_SHEETS
 from epm.schema.trade import LINE_LIMITS, LINE_OUTAGES, LINES, MINIMUM_FLOWS
 
-_COLUMNS = {key for lever in LEVERS.values() for key in lever.columns} | {
+_COLUMNS = {key for lever in relaxations().values() for key in lever.columns} | {
     "reserve_share",
     "outage_rate",
     "start_year",

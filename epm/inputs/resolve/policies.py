@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from epm.case import Case
+from epm.case import Case, constraints
 from epm.case.assets import UNLIMITED_POWER
 from epm.case.costs import Cost
 from epm.case.plants import Plant
@@ -50,7 +50,11 @@ def resolve_step_trade_shares(scope: Scope) -> tuple[Policy, ...]:
 def resolve_output_limits(scope: Scope, case: Case) -> tuple[Total, ...]:
     return tuple(
         group.total(
-            "joint_output_limit", "MW", "<=", np.where(limit < UNLIMITED_POWER, limit, np.nan), group.generated()
+            constraints.JOINT_OUTPUT_LIMIT,
+            "MW",
+            "<=",
+            np.where(limit < UNLIMITED_POWER, limit, np.nan),
+            group.generated(),
         )
         for group, limit in groups_of(scope, case, policies.OUTPUT_LIMITS)
     )
@@ -73,17 +77,21 @@ def net_import_limits(scope: Scope, case: Case) -> Iterator[Total]:
                 f"No line leads into {area.name}, so the row has no effect.",
                 f"To limit imports from outside markets, use {TRADE_SHARES.name}.",
             )
-        yield group.total("net_import_limit", "MWh", "<=", share * group.demand().clip(min=0), terms)
+        yield group.total(constraints.NET_IMPORT_LIMIT, "MWh", "<=", share * group.demand().clip(min=0), terms)
 
 
 def output_limits(scope: Scope, case: Case) -> Iterator[Total]:
     settings = scope.settings
     for group, limit in groups_of(scope, case, policies.FUEL_LIMITS):
-        yield group.total("fuel_limit", settings.fuel_unit, "<=", limit, group.fired(lambda burn: burn.heat_rate))
+        yield group.total(
+            constraints.FUEL_LIMIT, settings.fuel_unit, "<=", limit, group.fired(lambda burn: burn.heat_rate)
+        )
     for group, limit in groups_of(scope, case, policies.GENERATION_LIMITS):
-        yield group.total("generation_limit", "MWh", group.sense, 1000 * limit, group.generated())
+        yield group.total(constraints.GENERATION_LIMIT, "MWh", group.sense, 1000 * limit, group.generated())
     for group, share in groups_of(scope, case, policies.GENERATION_SHARES):
-        yield group.total("generation_share", "MWh", group.sense, share * group.demand().clip(min=0), group.generated())
+        yield group.total(
+            constraints.GENERATION_SHARE, "MWh", group.sense, share * group.demand().clip(min=0), group.generated()
+        )
     for group, target in groups_of(scope, case, policies.RENEWABLE_TARGETS):
         # Renewable power that is set aside for converters does not also serve demand.
         aside = (
@@ -95,7 +103,7 @@ def output_limits(scope: Scope, case: Case) -> Iterator[Total]:
         }
         price = scope.constant(settings.renewable_shortfall_penalty)
         yield group.total(
-            "renewable_target",
+            constraints.RENEWABLE_TARGET,
             "MWh",
             ">=",
             target * group.demand(),
@@ -110,7 +118,7 @@ def output_limits(scope: Scope, case: Case) -> Iterator[Total]:
             )
             allowed = share * (case.demand_in(group.area).clip(min=0) @ case.time.weight)
             yield group.total(
-                "trade_share",
+                constraints.TRADE_SHARE,
                 "MWh",
                 "<=",
                 allowed,
@@ -121,14 +129,16 @@ def output_limits(scope: Scope, case: Case) -> Iterator[Total]:
 def emission_limits(scope: Scope, case: Case) -> Iterator[Total]:
     backstop = {"missed": Cost.BACKSTOP, "price": scope.constant(scope.settings.co2_backstop)}
     for group, cap in groups_of(scope, case, policies.CO2_CAPS):
-        yield group.total("co2_cap", "t", "<=", cap, _emitted(group, CO2, cap), **backstop)
+        yield group.total(constraints.CO2_CAP, "t", "<=", cap, _emitted(group, CO2, cap), **backstop)
     for group, cap in groups_of(scope, case, policies.POLLUTANT_CAPS):
-        yield group.total("pollutant_cap", "t", "<=", cap, _emitted(group, group.row.values["pollutant"], cap))
+        yield group.total(
+            constraints.POLLUTANT_CAP, "t", "<=", cap, _emitted(group, group.row.values["pollutant"], cap)
+        )
     for group, rate in groups_of(scope, case, policies.EMISSION_RATES):
         pollutant = scope.default(group.row, "pollutant")
         allowance = {quantity: np.nan_to_num(rate) for quantity in group.generated()}
         yield group.total(
-            "emission_rate",
+            constraints.EMISSION_RATE,
             "t",
             "<=",
             0 * rate,

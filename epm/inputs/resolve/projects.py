@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from epm.case import Case
+from epm.case import Case, constraints
 from epm.case.assets import Asset, AssetKind, Vintage
 from epm.case.changes import with_assets
 from epm.case.costs import Cost
@@ -47,22 +47,26 @@ def with_retrofits(scope: Scope, case: Case) -> Case:
             bool(p.parent and any(v.share_running(p.parent) > v.share_running(p) for v in old.vintages))
             for p in case.periods
         ]
-        free = np.array(ends) | (np.array(scope.years) >= old.closes_from)
+        free = np.array(ends) | (np.array(scope.years) >= old.retires_from)
         limit = partial(Total, RETROFITS.name, case.zones[old.zones[0]], source=rows[0].source, unit="MW", sense="<=")
         totals += [
             limit(
-                values=scope.constant(0), subject=f"in place of {name}", rule="retrofit", terms=room, allowance=retired
+                values=scope.constant(0),
+                subject=f"in place of {name}",
+                constraint=constraints.RETROFIT,
+                terms=room,
+                allowance=retired,
             ),
             limit(
                 values=np.where(free, math.nan, 0),
                 subject=f"closing {name}",
-                rule="closed_for_retrofit",
+                constraint=constraints.CLOSED_FOR_RETROFIT,
                 terms=retired,
                 allowance=_room_taken(scope, case, rows, old),
             ),
         ]
     case = with_assets(
-        case, lambda a: replace(a, closes_from=-math.inf) if a.kind is AssetKind.PLANT and a.name in rows_of else a
+        case, lambda a: replace(a, retires_from=-math.inf) if a.kind is AssetKind.PLANT and a.name in rows_of else a
     )
     return replace(case, totals=(*case.totals, *totals))
 
@@ -82,10 +86,10 @@ def _room_taken(scope: Scope, case: Case, rows: list[Row], rounded_to: Asset | N
             )
         if (
             rounded_to
-            and rounded_to.whole_unit
-            and (unit := new.ceiling if new.status == "committed" else new.whole_unit)
+            and rounded_to.integer_unit
+            and (unit := new.ceiling if new.status == "committed" else new.integer_unit)
         ):
-            room = math.ceil(unit * room / rounded_to.whole_unit - 1e-9) * rounded_to.whole_unit / unit
+            room = math.ceil(unit * room / rounded_to.integer_unit - 1e-9) * rounded_to.integer_unit / unit
         built = size_terms(
             case, new, partial(lambda asset, vintage, period: case.arrival(asset, vintage) is period, new)
         )
@@ -154,9 +158,9 @@ def building_limits(scope: Scope, case: Case) -> Iterator[Total]:
                 group.row.at(), "Nothing that the row covers can be built.", "Name a committed or candidate asset."
             )
         built = _counted(case, group.built(so_far), so_far)
-        yield group.total("new_capacity", "MW", group.sense, limit, built, **_penalty(group, so_far))
+        yield group.total(constraints.NEW_CAPACITY, "MW", group.sense, limit, built, **_penalty(group, so_far))
     for group, limit in groups_of(scope, case, CAPACITY_LIMITS):
-        yield group.total("capacity_limit", "MW", group.sense, limit, group.capacity())
+        yield group.total(constraints.CAPACITY_LIMIT, "MW", group.sense, limit, group.capacity())
     for group, budget in groups_of(scope, case, CAPITAL_BUDGET):
         so_far = _counts_so_far(group)
         terms: dict[Quantity, Array] = {}
@@ -165,7 +169,9 @@ def building_limits(scope: Scope, case: Case) -> Iterator[Total]:
                 _warn_if_it_escapes(group, asset)
                 spent = size_terms(case, asset, partial(_spent_in, case, asset, so_far))
                 terms |= {quantity: part * values for quantity, values in spent.items()}
-        yield group.total("capital_budget", scope.settings.currency, "<=", budget, _counted(case, terms, so_far))
+        yield group.total(
+            constraints.CAPITAL_BUDGET, scope.settings.currency, "<=", budget, _counted(case, terms, so_far)
+        )
 
 
 def _penalty(group: Group, so_far: bool) -> dict[str, Any]:

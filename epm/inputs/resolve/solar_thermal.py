@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from epm.case import Case
+from epm.case import Case, constraints
 from epm.case.assets import Asset, AssetKind
 from epm.case.plants import Plant, Storage
 from epm.case.time import Array
@@ -104,7 +104,7 @@ def _part(turbine: Plant, cells: Cells, row: Row, kind: AssetKind, trend: Trend 
             "Give it a capex or a size.",
         )
     asset = resolve_asset(cells, kind, block.zones, status, size, trend)
-    return asset if ratio is None else replace(asset, closes_from=-math.inf)  # it goes when the turbine does
+    return asset if ratio is None else replace(asset, retires_from=-math.inf)  # it goes when the turbine does
 
 
 def proportions(scope: Scope, case: Case) -> Iterator[Total]:
@@ -120,7 +120,7 @@ def proportions(scope: Scope, case: Case) -> Iterator[Total]:
                     scope.constant(0),
                     row.source,
                     f"{name} {kind}",
-                    rule="solar_thermal_proportion",
+                    constraint=constraints.SOLAR_THERMAL_PROPORTION,
                     unit=kind.unit,
                     sense="==",
                     terms={Quantity(Measure.CAPACITY, (kind.value, name)): scope.constant(1)},

@@ -39,7 +39,7 @@ def resolve_lines(scope: Scope) -> tuple[Line, ...]:
             scope.report.applied(row, "It is excluded, and left out.")
         else:
             lines.append(_line(Cells(scope, _with_capex_by_km(scope, row)), limits[name], losses[name], outages[name]))
-    if all(line.asset.ceiling == math.inf and not line.asset.whole_unit for line in lines if line.reactance):
+    if all(line.asset.ceiling == math.inf and not line.asset.integer_unit for line in lines if line.reactance):
         return tuple(replace(line, is_in_layout=bool(line.reactance)) for line in lines)
     return tuple(lines)
 
@@ -130,7 +130,7 @@ def _line(cells: Cells, limits: list[Row], losses: list[Row], outages: list[Row]
         cells.unused("reserve_credit", "it gives no spinning reserve")
     reserve_credit = cells["reserve_credit"] if holds_reserve else 1.0
     line = Line(asset, directions, credit, carrier, row.get("reactance", 0.0), reserve_credit=reserve_credit)
-    if any(map(line.is_switched, scope.periods)) and not math.isclose(asset.whole_unit or 0, asset.ceiling):
+    if any(map(line.is_switched, scope.periods)) and not math.isclose(asset.integer_unit or 0, asset.ceiling):
         cells.error(
             "unit_size",
             "has a reactance, which would change with the number of its units.",

@@ -11,7 +11,7 @@ def check_unlimited(scope: Scope, case: Case) -> None:
     rows = {row.source: row for row in scope.rows(PROJECT_LINKS)}
     for link in case.project_links:
         other = case.assets[link.other]
-        if link.needs and other.status == "candidate" and other.ceiling >= UNLIMITED_POWER and not other.whole_unit:
+        if link.needs and other.status == "candidate" and other.ceiling >= UNLIMITED_POWER and not other.integer_unit:
             scope.report.warning(
                 rows[link.source].at("other"),
                 f"{link.project[1]} needs all of {other.name}, whose Capacity is unlimited, so it may never be built.",

@@ -2,9 +2,11 @@
 
 import math
 
+from epm.case import constraints
 from epm.case.assets import Asset, AssetKind, Vintage
 from epm.case.costs import Cost
 from epm.case.time import Period
+from epm.model import variables
 from epm.model.fleets import fleets_of
 from epm.model.part import Key, Term, is_known
 from epm.model.plan import Plan
@@ -25,15 +27,19 @@ def _account(plan: Plan, asset: Asset) -> None:
     built = plan.sizes(asset)
     for number, vintage in enumerate(asset.vintages):
         if vintage.period:
-            _keep_whole(plan, asset, ("build", *asset.key, number), built[number], vintage.size)
+            _keep_whole(plan, asset, (variables.BUILD, *asset.key, number), built[number], vintage.size)
     left = [_remaining(plan, asset, number, vintage, built[number]) for number, vintage in enumerate(asset.vintages)]
     capacity = {period.index: plan.capacity_in(asset, period) for period in periods}
-    if asset.whole_unit and plan.options.builds_whole and all(v.period and not any(v.missed) for v in asset.vintages):
+    if (
+        asset.integer_unit
+        and plan.options.integer_builds
+        and all(v.period and not any(v.missed) for v in asset.vintages)
+    ):
         # Whole units imply this. Stated, it brings the LP's bound, from which their gap is proven, far closer.
         for standing in (standing for standing in capacity.values() if not is_known(standing) and standing.has_ub()):
-            standing.upper = asset.whole_unit * _units_in(standing.ub, asset.whole_unit)
+            standing.upper = asset.integer_unit * _units_in(standing.ub, asset.integer_unit)
 
-    @plan.rule((period for period in periods if not is_known(capacity[period.index])), of=asset.key)
+    @plan.constraint((period for period in periods if not is_known(capacity[period.index])), of=asset.key)
     def standing_capacity(period: Period) -> Term:
         """Capacity is what is left of the vintages that still run."""
         return capacity[period.index] == sum(vintage.get(period.index, 0.0) for vintage in left)
@@ -68,17 +74,19 @@ def _account(plan: Plan, asset: Asset) -> None:
 def _remaining(plan: Plan, asset: Asset, number: int, vintage: Vintage, built: Term) -> dict[int, Term]:
     """What is left of a vintage in each period in which it runs."""
     key, periods = (*asset.key, number), plan.case.periods
-    closing = [period for period in periods if asset.may_close(vintage, period)]
-    closed = {period.index: plan.variable("close", (*key, period.index), most=vintage.size) for period in closing}
+    closing = [period for period in periods if asset.may_retire(vintage, period)]
+    closed = {
+        period.index: plan.variable(variables.RETIRE, (*key, period.index), most=vintage.size) for period in closing
+    }
     for at, amount in closed.items():
-        _keep_whole(plan, asset, ("close", *key, at), amount, vintage.size)
+        _keep_whole(plan, asset, (variables.RETIRE, *key, at), amount, vintage.size)
     left = {
         p.index: built - sum(closed.get(earlier.index, 0.0) for earlier in p.lineage)
         for p in periods
         if vintage.runs(p)
     }
 
-    @plan.rule(closing, of=key)
+    @plan.constraint(closing, of=key)
     def closed_once(period: Period) -> Term:
         """No more of a vintage is closed than was built."""
         return left[period.index] >= 0
@@ -88,9 +96,9 @@ def _remaining(plan: Plan, asset: Asset, number: int, vintage: Vintage, built: T
 
 def _keep_whole(plan: Plan, asset: Asset, key: Key, amount: Term, most: float) -> None:
     """What is built or closed is a whole number of units."""
-    if asset.whole_unit and plan.options.builds_whole:
-        units = plan.variable("units", key, most=_units_in(most, asset.whole_unit), whole=True)
-        plan.require("whole_units", key, amount == asset.whole_unit * units)
+    if asset.integer_unit and plan.options.integer_builds:
+        units = plan.variable(variables.UNITS, key, most=_units_in(most, asset.integer_unit), integer=True)
+        plan.require(constraints.WHOLE_UNITS, key, amount == asset.integer_unit * units)
 
 
 def _units_in(size: float, unit: float) -> float:

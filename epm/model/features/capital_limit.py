@@ -1,5 +1,6 @@
 """A limit on what the whole plan pays for new plants and stores."""
 
+from epm.case import constraints
 from epm.case.costs import Cost
 from epm.model.part import Limit
 from epm.model.plan import Plan
@@ -17,6 +18,6 @@ def close_plan(plan: Plan) -> None:
             if key.component is Cost.CAPITAL
         )
         annuity = max((v.annuity for asset in plan.case.assets.values() for v in asset.vintages), default=0.0)
-        kept = Limit("capital_limit", (), periods[-1], "<=", limit / MILLION)
+        kept = Limit(constraints.CAPITAL_LIMIT, (), periods[-1], "<=", limit / MILLION)
         if not plan.is_out_of_reach(kept, paid, sum(period.worth for period in periods) * annuity / MILLION):
             plan.keep(kept, paid)

@@ -2,10 +2,12 @@
 
 import math
 
+from epm.case import constraints
 from epm.case.costs import Cost
 from epm.case.policies import Pool
 from epm.case.time import Window
 from epm.case.totals import Sense
+from epm.model import variables
 from epm.model.block import Block, Flow, in_step, times
 from epm.model.part import Term, compare
 
@@ -22,15 +24,15 @@ def _balance(block: Block, pool: Pool) -> None:
     for zone, demand in pool.demand.items():
         flows.append(Flow(dict(enumerate(block.by_step(demand[block.period.index]))), -1))
         if pool.shortfall_price < math.inf:
-            unmet = block.series("carrier_unmet", (pool.carrier, zone), demand[block.period.index])
+            unmet = block.series(variables.CARRIER_UNMET, (pool.carrier, zone), demand[block.period.index])
             flows.append(Flow(unmet))
             block.pay(Cost.CARRIER_SHORTFALL, zone, block.energy([Flow(unmet, pool.shortfall_price)]))
     sense: Sense = ">=" if pool.lets_go else "=="
     if pool.window is not Window.STEP:
-        block.total("carrier_balance", key, flows, sense, 0, pool.window)
+        block.total(constraints.CARRIER_BALANCE, key, flows, sense, 0, pool.window)
         return
 
-    @block.rule(block.steps, of=key, priced=True)
+    @block.constraint(block.steps, of=key, priced=True)
     def carrier_step_balance(step: int) -> Term:
         """What is made and released covers what is wanted, burnt and stored."""
         return compare(in_step(flows, step), sense, 0)

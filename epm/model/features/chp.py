@@ -20,12 +20,12 @@ def _blend(block: Block, fleet: Running, blend: dict[Corner, Series]) -> None:
     of, power = (fleet.plant.name,), [Flow(series, corner.power) for corner, series in blend.items()]
     working = block.steady(fleet.working)
 
-    @block.rule(block.steps, of)
+    @block.constraint(block.steps, of)
     def corners_within_capacity(step: int) -> Term:
         """The rest of its capacity is idle."""
         return in_step(map(Flow, blend.values()), step) <= working[step]
 
-    @block.rule(block.steps, of)
+    @block.constraint(block.steps, of)
     def power_of_corners(step: int) -> Term:
         """Its output is that of the blend."""
         return in_step(power, step) == fleet.output.get(step, 0.0)

@@ -2,8 +2,10 @@
 
 from collections import defaultdict
 
+from epm.case import constraints
 from epm.case.costs import Cost
 from epm.case.time import Window
+from epm.model import variables
 from epm.model.block import Block, Flow, in_step
 from epm.model.features.balance import unserved
 from epm.schema.columns import POWER
@@ -13,15 +15,15 @@ def add_to_block(block: Block) -> None:
     at, lowered = block.period.index, defaultdict(list)
     for response in block.case.responses:
         key, load = (response.name,), block.ledgers.load[POWER, response.zone]
-        down = Flow(block.series("load_lowered", key, response.limit[at]))
+        down = Flow(block.series(variables.LOAD_LOWERED, key, response.limit[at]))
         load.append(Flow(down.series, -1))
         lowered[response.zone].append(down)
         block.pay(Cost.RESPONSE, response.zone, block.energy([Flow(down.series, response.price)]))
         if response.shifts:
-            up = Flow(block.series("load_raised", key, response.limit[at]), -1)
+            up = Flow(block.series(variables.LOAD_RAISED, key, response.limit[at]), -1)
             load.append(Flow(up.series))
             lowered[response.zone].append(up)
-            block.total("load_comes_back", key, [down, up], "==", 0, Window.DAY)
+            block.total(constraints.LOAD_COMES_BACK, key, [down, up], "==", 0, Window.DAY)
     for zone, flows in lowered.items():
         gone, owed = [*flows, Flow(block.shared(unserved)[zone])], block.by_step(block.case.owed(zone)[at])
         for step in block.steps:

@@ -1,5 +1,6 @@
 """Buying from and selling to markets outside the study."""
 
+from epm.case import constraints
 from epm.case.costs import Cost
 from epm.case.policies import in_force
 from epm.model.block import Block, Flow, in_step
@@ -23,4 +24,4 @@ def add_to_block(block: Block) -> None:
         ]
         allowed = share.value(block.period) * case.demand_in(share.area)[at].clip(min=0)
         for step in block.steps:
-            block.require("step_trade_share", (share.key, step), in_step(flows, step) <= float(allowed[step]))
+            block.require(constraints.STEP_TRADE_SHARE, (share.key, step), in_step(flows, step) <= float(allowed[step]))

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from epm.case import constraints
 from epm.case.costs import Cost
 from epm.case.time import Window
 from epm.model.block import Block, Flow, times
@@ -54,7 +55,7 @@ def _limit_season(block: Block, fleet: Running) -> None:
         # A plant that makes heat is running even where it makes little power.
         used = block.shared(corners)[fleet].values() if fleet.plant.corners else [fleet.output]
         block.total(
-            "availability",
+            constraints.AVAILABILITY,
             (fleet.plant.name,),
             [*map(Flow, used), allowed],
             "<=",
@@ -69,7 +70,7 @@ def _keep_minimum(block: Block, fleet: Running) -> None:
         return
     least, working = fleet.plant.least_output(block.time)[block.period.index].tolist(), block.steady(fleet.working)
 
-    @block.rule((step for step in block.steps if least[step]), of=(fleet.plant.name,))
+    @block.constraint((step for step in block.steps if least[step]), of=(fleet.plant.name,))
     def minimum_output(step: int) -> Term:
         """Output never falls below its share of capacity."""
         return fleet.output.get(step, 0.0) >= least[step] * working[step]

@@ -10,6 +10,7 @@ import numpy as np
 
 from epm.case.plants import Plant, Storage
 from epm.case.time import Period
+from epm.model import variables
 from epm.model.fleets import is_operated
 from epm.model.part import IMPLIED
 from epm.model.plan import Plan
@@ -28,7 +29,7 @@ def _bound(plan: Plan, plant: Plant, storage: Storage, period: Period) -> None:
         return
     power, energy = plan.capacity_in(plant.asset, period), plan.capacity_in(storage.energy, period)
     levels = {
-        step: plan.link("carried", ("level", plant.name, period.index, step), 0)
+        step: plan.link(variables.BOUNDARY, (variables.STORED_ENERGY, plant.name, period.index, step), 0)
         for step in edges + [last] * (storage.first_level is None)
     }
     (lowest, highest), given = storage.level_limits(time), storage.boundary_levels(time)

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 
+from epm.case import constraints
 from epm.model.block import Block, Flow, in_step
 from epm.model.network import flows
 from epm.model.plan import Firm, Plan
@@ -35,4 +36,4 @@ def add_to_block(block: Block) -> None:
             block.ledgers.spare_lines[way.sender, way.receiver] += spare
     for ends, least in block.case.minimum_flows.items():
         for step in block.steps if least[at] else ():
-            block.require("minimum_flow", (*ends, step), in_step(sent[ends], step) >= float(least[at]))
+            block.require(constraints.MINIMUM_FLOW, (*ends, step), in_step(sent[ends], step) >= float(least[at]))

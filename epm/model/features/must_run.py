@@ -5,6 +5,7 @@ import math
 from epm.case.costs import Cost
 from epm.case.policies import in_force
 from epm.case.reserves import MustRun
+from epm.model import variables
 from epm.model.block import Block, Flow, in_step
 from epm.model.part import Term
 from epm.model.running import running
@@ -18,7 +19,7 @@ def add_to_block(block: Block) -> None:
 
 def _keep_running(block: Block, need: MustRun) -> None:
     at, price = block.period.index, block.case.settings.must_run_penalty
-    missed = block.series("must_run_missed", (need.key,), math.inf if price < math.inf else 0)
+    missed = block.series(variables.MUST_RUN_MISSED, (need.key,), math.inf if price < math.inf else 0)
     block.pay_in(block.period, Cost.MUST_RUN_SHORTFALL, need.area, block.energy([Flow(missed, price)]))
     flows = [
         Flow(series)
@@ -29,7 +30,7 @@ def _keep_running(block: Block, need: MustRun) -> None:
     counted = (plant for plant in block.case.plants if plant.name in need.of_capacity)
     more = sum(float(need.of_capacity[plant.name][at]) * block.capacity(plant.asset) for plant in counted)
 
-    @block.rule(block.steps, of=(need.key,), priced=True)
+    @block.constraint(block.steps, of=(need.key,), priced=True)
     def must_run(step: int) -> Term:
         """Output and charging cover a need that grows with the capacity of sun and wind."""
         return in_step([*flows, Flow(missed)], step) - more >= need.value(block.period)

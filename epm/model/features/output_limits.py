@@ -15,6 +15,6 @@ def add_to_block(block: Block) -> None:
 def _cap(block: Block, limit: Total) -> None:
     flows = [flow for quantity in limit.terms for flow in block.shared(operated).get(quantity, ())]
 
-    @block.rule(block.steps, of=(limit.key,), priced=True)
+    @block.constraint(block.steps, of=(limit.key,), priced=True)
     def joint_output_limit(step: int) -> Term:
         return in_step(flows, step) <= limit.value(block.period)

@@ -8,6 +8,7 @@ import numpy as np
 from pyomo.core import Block as PyomoBlock
 from pyomo.core import Constraint, Expression, Param, RangeSet, Set, SetOf, Suffix, Var, polynomial_degree
 
+from epm.case import constraints
 from epm.case.assets import Asset
 from epm.case.problems import refusal
 from epm.case.time import Period
@@ -33,7 +34,7 @@ class _Rules:
             raise refusal("own rules", f"The rule '{name}' is not linear.", "Multiply variables only by numbers.")
         relation = bool(relation) if isinstance(relation, np.bool_) else relation
         for side in _sides(relation):
-            self._part.require("own_rule", (name, len(self._part.rows["own_rule"])), side)
+            self._part.require(constraints.OWN_RULE, (name, len(self._part.rows[constraints.OWN_RULE])), side)
 
     def _asset(self, name: str, kind: str | None) -> Asset:
         assets = self._part.case.assets.values()

@@ -2,7 +2,9 @@
 
 import numpy as np
 
+from epm.case import constraints
 from epm.case.plants import Pond
+from epm.model import variables
 from epm.model.block import Block, Flow
 from epm.model.part import Term
 from epm.model.running import Running, running
@@ -14,7 +16,9 @@ def add_to_block(block: Block) -> None:
             river = block.by_step(fleet.plant.river(block.time)[block.period.index])
             working = block.steady(fleet.working)
             reaching = Flow({step: river[step] * working[step] for step in block.steps}, -1)
-            block.total("river_energy", (fleet.plant.name,), [Flow(fleet.output), reaching], "<=", 0, pond.window)
+            block.total(
+                constraints.RIVER_ENERGY, (fleet.plant.name,), [Flow(fleet.output), reaching], "<=", 0, pond.window
+            )
             if pond.base_share:
                 _keep_base(block, fleet, pond)
 
@@ -24,14 +28,16 @@ def _keep_base(block: Block, fleet: Running, pond: Pond) -> None:
     lengths, here = np.bincount(window_of), np.bincount(window_of[block.steps])
     bases = {
         number: (block.variable if here[number] == lengths[number] else block.link)(
-            "base_output", (name, block.period.index, number), 0
+            variables.BASE_OUTPUT, (name, block.period.index, number), 0
         )
         for number in np.flatnonzero(here).tolist()
     }
     base = {step: bases[window_of[step]] for step in block.steps}
-    block.total("base_share", (name,), [Flow(fleet.output, pond.base_share), Flow(base, -1)], "<=", 0, pond.window)
+    block.total(
+        constraints.BASE_SHARE, (name,), [Flow(fleet.output, pond.base_share), Flow(base, -1)], "<=", 0, pond.window
+    )
 
-    @block.rule(block.steps, of=(name,))
+    @block.constraint(block.steps, of=(name,))
     def above_base(step: int) -> Term:
         """Output never falls below the window's base."""
         return fleet.output[step] >= base[step]

@@ -6,6 +6,7 @@ import numpy as np
 
 from epm.case.assets import Line
 from epm.case.time import Period
+from epm.model import variables
 from epm.model.block import Block, Flow, Series, in_step
 from epm.model.loops import loops_of, widest_angle
 from epm.model.network import flows
@@ -37,7 +38,7 @@ def _may_be_left_out(part: Part, line: Line, period: Period) -> bool:
 def _choose_whether_in_service(plan: Plan, line: Line, period: Period) -> None:
     """A line has all of its reactance as soon as it has any capacity, so this choice is whole in any variant."""
     key, most = (line.name, period.index), plan.largest(line.asset, period, line.asset.bounds(period)[1])
-    stands = plan.variable("line_stands", key, most=1, whole=True)
+    stands = plan.variable(variables.LINE_INSTALLED, key, most=1, integer=True)
     plan.require("line_in_service", (*key, "capacity"), plan.capacity_in(line.asset, period) <= most * stands)
     plan.require("line_in_service", (*key, "loops"), _in_service(plan, line, period) == stands)
 
@@ -46,7 +47,7 @@ def _in_service(part: Part, line: Line, period: Period) -> Term:
     """1 if the line is there, and 0 if it is not."""
     if line.is_switched(period):
         return part.capacity_in(line.asset, period) / line.asset.bounds(period)[1]
-    return part.link("in_service", (line.name, period.index), 0, 1)
+    return part.link(variables.IN_SERVICE, (line.name, period.index), 0, 1)
 
 
 def add_to_block(block: Block) -> None:
@@ -84,7 +85,7 @@ def _keep_loops(block: Block, lines: list[Line], season: int, steps: list[int]) 
 def _gap(block: Block, line: Line, most: float, steps: list[int]) -> Series:
     """What the angle across a line would drive through it, beyond its flow. It is 0 once the line is built."""
     room = most * (1 - _in_service(block, line, block.period))
-    gap = {step: block.variable("angle_gap", (line.name, step), -math.inf) for step in steps}
+    gap = {step: block.variable(variables.ANGLE_GAP, (line.name, step), -math.inf) for step in steps}
     for step in steps:
         block.require("open_until_built", (line.name, "there", step), gap[step] <= room)
         block.require("open_until_built", (line.name, "back", step), -gap[step] <= room)

@@ -2,9 +2,11 @@
 
 import math
 
+from epm.case import constraints
 from epm.case.assets import Asset
 from epm.case.policies import ProjectLink
 from epm.case.time import Period
+from epm.model import variables
 from epm.model.part import Key, Term
 from epm.model.plan import Plan
 
@@ -16,7 +18,7 @@ def add_to_plan(plan: Plan) -> None:
 
 
 def _choice(plan: Plan, key: Key) -> Term:
-    return plan.variable("chosen", key, most=1, whole=plan.options.builds_whole)
+    return plan.variable(variables.CHOSEN, key, most=1, integer=plan.options.integer_builds)
 
 
 def _largest(plan: Plan, asset: Asset, period: Period) -> float:
@@ -25,15 +27,15 @@ def _largest(plan: Plan, asset: Asset, period: Period) -> float:
 
 def _needs(plan: Plan, link: ProjectLink, project: Asset, other: Asset) -> None:
     of = (project.name, other.name)
-    needed = other.whole_unit or (other.ceiling if other.ceiling < math.inf else plan.out_of_reach)
+    needed = other.integer_unit or (other.ceiling if other.ceiling < math.inf else plan.out_of_reach)
     allowed = {period.index: _choice(plan, (*link.project, *link.other, period.index)) for period in plan.case.periods}
 
-    @plan.rule(plan.case.periods, of)
+    @plan.constraint(plan.case.periods, of)
     def stands_if_allowed(period: Period) -> Term:
         """The project stands only in the periods in which it is allowed to."""
         return plan.capacity_in(project, period) <= _largest(plan, project, period) * allowed[period.index]
 
-    @plan.rule(plan.case.periods, of)
+    @plan.constraint(plan.case.periods, of)
     def project_needs(period: Period) -> Term:
         """It is allowed to while a unit of the other stands."""
         return plan.capacity_in(other, period) >= needed * allowed[period.index]
@@ -45,5 +47,7 @@ def _excludes(plan: Plan, link: ProjectLink, project: Asset, other: Asset) -> No
         for period in plan.case.periods:
             key = (asset.name, project.name, other.name, period.index)
             plan.require(
-                "project_excludes", key, plan.capacity_in(asset, period) <= _largest(plan, asset, period) * chosen
+                constraints.PROJECT_EXCLUDES,
+                key,
+                plan.capacity_in(asset, period) <= _largest(plan, asset, period) * chosen,
             )

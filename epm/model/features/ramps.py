@@ -1,6 +1,7 @@
 """How fast output and charging may change from one step to the next, and what that costs."""
 
 from epm.case.costs import Cost
+from epm.model import variables
 from epm.model.block import Block, Flow
 from epm.model.machines import Working, machines
 from epm.model.part import Term
@@ -41,12 +42,12 @@ def _limit(block: Block, work: Working) -> None:
         staying = units.online[step] - units.starts[step] if units else work.size
         return rate * length[step] * staying + _switched(work, step, rising)
 
-    @block.rule(was_lowest if up is not None else (), work.key)
+    @block.constraint(was_lowest if up is not None else (), work.key)
     def ramp_up(step: int) -> Term:
         """It rises by at most its rate times the step's length, and by what starts."""
         return highest.get(step, 0.0) - was_lowest[step] <= most(up or 0.0, step, rising=True)
 
-    @block.rule(was_highest if down is not None else (), work.key)
+    @block.constraint(was_highest if down is not None else (), work.key)
     def ramp_down(step: int) -> Term:
         """It falls by at most its rate times the step's length, and by what stops."""
         return was_highest[step] - lowest.get(step, 0.0) <= most(down or 0.0, step, rising=False)
@@ -54,21 +55,23 @@ def _limit(block: Block, work: Working) -> None:
 
 def _price(block: Block, work: Working) -> None:
     power, before = work.power, block.previous("power", work.key, work.power, least=0)
-    rises, falls = ({step: block.variable(name, (*work.key, step)) for step in before} for name in ("rise", "fall"))
+    rises, falls = (
+        {step: block.variable(name, (*work.key, step)) for step in before} for name in (variables.RISE, variables.FALL)
+    )
     paid = (Flow(block.per_hour(series), work.machine.ramp_cost) for series in (rises, falls))
     block.pay(Cost.RAMPING, work.plant.zone, block.energy(paid))
 
-    @block.rule(() if work.units else before, work.key)
+    @block.constraint(() if work.units else before, work.key)
     def change_paid(step: int) -> Term:
         """A change of output is a rise or a fall. One rule for both is solved far faster than two."""
         return power.get(step, 0.0) - before[step] == rises[step] - falls[step]
 
-    @block.rule(before if work.units else (), work.key)
+    @block.constraint(before if work.units else (), work.key)
     def rise_paid(step: int) -> Term:
         """What starting does not explain of a rise is ramping."""
         return power.get(step, 0.0) - before[step] <= rises[step] + _switched(work, step, rising=True)
 
-    @block.rule(before if work.units else (), work.key)
+    @block.constraint(before if work.units else (), work.key)
     def fall_paid(step: int) -> Term:
         """What stopping does not explain of a fall is ramping."""
         return before[step] - power.get(step, 0.0) <= falls[step] + _switched(work, step, rising=False)

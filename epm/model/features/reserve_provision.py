@@ -39,12 +39,12 @@ def _leave_room(block: Block, work: Working) -> None:
     rises, falls = (bool(work.moving(work.spinning, rising)) for rising in (True, False))
     stopping = work.standing_by(rising=False)
 
-    @block.rule(work.highest if rises and not work.units else (), work.key)
+    @block.constraint(work.highest if rises and not work.units else (), work.key)
     def room_to_rise(step: int) -> Term:
         """Its power and the reserves that raise it fit within its size."""
         return work.highest[step] <= work.machine.top * work.size
 
-    @block.rule(work.lowest if falls and (least.any() or not work.units) else (), work.key)
+    @block.constraint(work.lowest if falls and (least.any() or not work.units) else (), work.key)
     def room_to_fall(step: int) -> Term:
         """The reserves that lower its power leave its minimum output."""
         return work.lowest[step] - stopping.get(step, 0.0) >= float(least[step]) * work.size
@@ -53,7 +53,7 @@ def _leave_room(block: Block, work: Working) -> None:
 def _limit_stopping(block: Block, work: Working) -> None:
     stopping = work.standing_by(rising=False)
 
-    @block.rule(stopping, work.key)
+    @block.constraint(stopping, work.key)
     def reserve_by_stopping(step: int) -> Term:
         """Stopping a unit frees its minimum. What it makes above that is spinning reserve."""
         return stopping[step] <= work.machine.minimum * work.halted[step]

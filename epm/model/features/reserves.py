@@ -2,8 +2,10 @@
 
 import math
 
+from epm.case import constraints
 from epm.case.costs import Cost
 from epm.case.policies import Policy, in_force
+from epm.model import variables
 from epm.model.block import Block, Flow, in_step
 from epm.model.part import Limit, Penalty, Term
 from epm.model.plan import Plan
@@ -19,11 +21,11 @@ def _hold_spinning(block: Block, need: Policy) -> None:
     for (sender, receiver), spare in block.ledgers.spare_lines.items():
         flows += spare if receiver in need.area.zones and sender not in need.area.zones else []
     if (price := block.case.settings.spinning_reserve_penalty) < math.inf:
-        missed = block.series("spinning_reserve_missed", (need.key,))
+        missed = block.series(variables.SPINNING_RESERVE_MISSED, (need.key,))
         flows.append(Flow(missed))
         block.pay_in(block.period, Cost.SPINNING_SHORTFALL, need.area, block.energy([Flow(missed, price)]))
 
-    @block.rule(block.steps, of=(need.key,), priced=True)
+    @block.constraint(block.steps, of=(need.key,), priced=True)
     def spinning_reserve(step: int) -> Term:
         """The reserve held covers the requirement and the forecast error of the area's output."""
         return in_step(flows, step) >= need.value(block.period)
@@ -40,4 +42,6 @@ def close_plan(plan: Plan) -> None:
             )
             needed = (1 + margin.value(period)) * float(case.peak_sent_out(margin.area)[period.index])
             penalty = Penalty(Cost.PLANNING_SHORTFALL, margin.area, case.settings.planning_reserve_penalty)
-            plan.keep(Limit("planning_reserve", (margin.key, period.index), period, ">=", needed, penalty), firm)
+            plan.keep(
+                Limit(constraints.PLANNING_RESERVE, (margin.key, period.index), period, ">=", needed, penalty), firm
+            )

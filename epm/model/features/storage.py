@@ -6,10 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from epm.case import constraints
 from epm.case.commitment import OUTPUT
 from epm.case.plants import Plant, Storage
 from epm.case.standing_loss import kept_in_day, over_repeats
 from epm.case.time import Period, Stretch, Time
+from epm.model import variables
 from epm.model.block import Block, Flow, Series, in_step
 from epm.model.fleets import is_operated
 from epm.model.machines import Working, machines
@@ -34,7 +36,9 @@ class _Swing(NamedTuple):
 def _swing(part: Part, name: str, period: Period, day: int) -> _Swing:
     key = (name, period.index, day)
     return _Swing(
-        part.link("day_net", key), part.link("day_highest", key, least=0), part.link("day_lowest", key, most=0)
+        part.link(variables.DAY_NET, key),
+        part.link(variables.DAY_HIGHEST, key, least=0),
+        part.link(variables.DAY_LOWEST, key, most=0),
     )
 
 
@@ -52,12 +56,12 @@ def _size(plan: Plan, plant: Plant, storage: Storage) -> None:
     energy = {period.index: plan.capacity_in(storage.energy, period) for period in plan.case.periods}
     decided = [at for at in power if not (is_known(power[at]) and is_known(energy[at]))]
 
-    @plan.rule(decided if storage.least_duration else (), of=(plant.name,))
+    @plan.constraint(decided if storage.least_duration else (), of=(plant.name,))
     def least_duration(at: int) -> Term:
         """Its energy lasts at least this long at full power."""
         return energy[at] >= storage.least_duration * power[at]
 
-    @plan.rule(decided if storage.most_duration < math.inf else (), of=(plant.name,))
+    @plan.constraint(decided if storage.most_duration < math.inf else (), of=(plant.name,))
     def most_duration(at: int) -> Term:
         """Its energy lasts at most this long at full power."""
         return energy[at] <= storage.most_duration * power[at]
@@ -66,7 +70,7 @@ def _size(plan: Plan, plant: Plant, storage: Storage) -> None:
 def _carry_through_year(plan: Plan, name: str, storage: Storage, period: Period) -> None:
     time, of = plan.case.time, (name, period.index)
     spells, energy = time.spells, plan.capacity_in(storage.energy, period)
-    start = [plan.variable("day_start", (*of, number)) for number in range(len(spells))]
+    start = [plan.variable(variables.DAY_START, (*of, number)) for number in range(len(spells))]
     swing = [_swing(plan, name, period, spell.day) for spell in spells]
     seasons = [time.days[spell.day].season for spell in spells]
     lowest, highest = (shares[seasons].tolist() for shares in storage.level_limits(time))
@@ -83,25 +87,25 @@ def _carry_through_year(plan: Plan, name: str, storage: Storage, period: Period)
         for at in (0.0, max(spell.repeats - 1, 0.0))
     }
 
-    @plan.rule(range(len(spells)), of)
+    @plan.constraint(range(len(spells)), of)
     def level_carried(number: int) -> Term:
         """The next day starts where this one's repeats end, and the year ends where it began."""
         return start[(number + 1) % len(spells)] == after(number, spells[number].repeats)
 
-    @plan.rule(extremes, of)
+    @plan.constraint(extremes, of)
     def never_overfull(repeat: tuple[int, float]) -> Term:
         """The day's highest point fits in the store."""
         return extremes[repeat] + swing[repeat[0]].highest <= highest[repeat[0]] * energy
 
-    @plan.rule(extremes, of)
+    @plan.constraint(extremes, of)
     def never_overdrawn(repeat: tuple[int, float]) -> Term:
         """The day's lowest point is not below empty, or below its lowest level."""
         return extremes[repeat] + swing[repeat[0]].lowest >= lowest[repeat[0]] * energy
 
     if storage.first_level is not None:
-        plan.require("first_level", of, start[0] == storage.first_level * energy)
+        plan.require(constraints.FIRST_LEVEL, of, start[0] == storage.first_level * energy)
     for number, share in storage.boundary_levels(time).items():
-        plan.require("boundary_level", (*of, number), start[number] == share * energy)
+        plan.require(constraints.BOUNDARY_LEVEL, (*of, number), start[number] == share * energy)
 
 
 def add_to_block(block: Block) -> None:
@@ -124,8 +128,12 @@ def _operate(block: Block, storage: Storage, sides: list[Working]) -> None:
     )
 
     carried, cycles = storage.goes_by_days(time), _cycles(storage, time)
-    level = block.series("level", of, least=-math.inf) if carried else block.within("level", of, 1, energy)
-    before = block.previous("level", of, level, cycles, least=-math.inf if carried else 0)
+    level = (
+        block.series(variables.STORED_ENERGY, of, least=-math.inf)
+        if carried
+        else block.within(variables.STORED_ENERGY, of, 1, energy)
+    )
+    before = block.previous(variables.STORED_ENERGY, of, level, cycles, least=-math.inf if carried else 0)
     first = 0.0 if carried else (storage.first_level or 0.0) * energy
     last_steps = sorted({cycle.steps[-1] for cycle in cycles}.intersection(block.steps))
 
@@ -135,12 +143,12 @@ def _operate(block: Block, storage: Storage, sides: list[Working]) -> None:
         gained = stored.get(step, 0.0) - released.get(step, 0.0) + block.length[step] * in_step(gains, step)
         return level.get(step, 0.0) - kept[step] * before.get(step, first) - gained
 
-    @block.rule(() if storage.reservoir else block.steps, of)
+    @block.constraint(() if storage.reservoir else block.steps, of)
     def storage_level(step: int) -> Term:
         """The level rises by what is stored, and falls by what is released and lost."""
         return follows(step) == 0
 
-    @block.rule(block.steps if storage.reservoir else (), of, priced=True)
+    @block.constraint(block.steps if storage.reservoir else (), of, priced=True)
     def reservoir_level(step: int) -> Term:
         """It also rises by the water that reaches it, and falls by what is spilt."""
         return follows(step) == 0
@@ -158,12 +166,12 @@ def _operate(block: Block, storage: Storage, sides: list[Working]) -> None:
         _report_swing(block, name, storage, level, spare, fullest, last_steps)
         return
 
-    @block.rule(block.steps if len(drained) > 2 else store.reserve, of)
+    @block.constraint(block.steps if len(drained) > 2 else store.reserve, of)
     def reserve_backed(step: int) -> Term:
         """A store holds upward reserve only as far as its level can deliver it."""
         return spare[step] >= 0
 
-    @block.rule(block.steps if len(filled) > 1 else (), of)
+    @block.constraint(block.steps if len(filled) > 1 else (), of)
     def room_for_reserve(step: int) -> Term:
         """It holds downward reserve only as far as it has room to take that in."""
         return fullest[step] <= energy
@@ -171,9 +179,9 @@ def _operate(block: Block, storage: Storage, sides: list[Working]) -> None:
     _keep_level_limits(block, name, storage, spare, fullest)
     for number, share in storage.boundary_levels(time).items():
         if (step := time.days[number].steps[0]) in block.steps:
-            block.require("boundary_level", (name, step), before.get(step, first) == share * energy)
+            block.require(constraints.BOUNDARY_LEVEL, (name, step), before.get(step, first) == share * energy)
 
-    @block.rule(last_steps if storage.cycle != "open" and storage.first_level is not None else (), of)
+    @block.constraint(last_steps if storage.cycle != "open" and storage.first_level is not None else (), of)
     def first_level(step: int) -> Term:
         """A cycle ends at the level given, as it began."""
         return level.get(step, 0.0) == first
@@ -185,12 +193,12 @@ def _keep_level_limits(block: Block, name: str, storage: Storage, spare: Series,
     if storage.cycle == "year":  # the level at a step's end is also that at the next one's start
         lowest, highest = np.maximum(lowest, np.roll(lowest, -1)), np.minimum(highest, np.roll(highest, -1))
 
-    @block.rule((step for step in block.steps if lowest[step]), of)
+    @block.constraint((step for step in block.steps if lowest[step]), of)
     def lowest_level(step: int) -> Term:
         """A reservoir keeps its season's lowest level, even if its reserve is called."""
         return spare[step] >= float(lowest[step]) * energy
 
-    @block.rule((step for step in block.steps if highest[step] < 1), of)
+    @block.constraint((step for step in block.steps if highest[step] < 1), of)
     def highest_level(step: int) -> Term:
         """It stays below its season's highest."""
         return fullest[step] <= float(highest[step]) * energy
@@ -221,17 +229,17 @@ def _report_swing(
         lost = (1 - kept[step]) * limit
         return kept[step] * point + lost * energy if lost else kept[step] * point
 
-    @block.rule(block.steps, (name,))
+    @block.constraint(block.steps, (name,))
     def highest_point(step: int) -> Term:
         """No level, with the reserve that it would take in, is above the day's highest point."""
         return fullest[step] <= decayed(step, swing[step].highest, highest[step])
 
-    @block.rule(block.steps, (name,))
+    @block.constraint(block.steps, (name,))
     def lowest_point(step: int) -> Term:
         """No level, less the reserve that it backs, is below the day's lowest point."""
         return spare[step] >= decayed(step, swing[step].lowest, lowest[step])
 
-    @block.rule(last_steps, (name,))
+    @block.constraint(last_steps, (name,))
     def net_change(step: int) -> Term:
         """The day's net change is its last level."""
         return level[step] == swing[step].net

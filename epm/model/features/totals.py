@@ -13,7 +13,7 @@ def add_to_plan(plan: Plan) -> None:
     for period in plan.case.periods:
         for total in (total for total in in_force(plan.case.totals, period) if total.is_planned):
             limit = Limit(
-                total.rule,
+                total.constraint,
                 (total.key, period.index, 0),
                 period,
                 total.sense,
@@ -41,7 +41,7 @@ def add_to_block(block: Block) -> None:
                 per_mwh = max(per_mwh, abs(factor))
         window, only = (Window.YEAR, None) if total.season is None else (Window.SEASON, [total.season])
         block.total(
-            total.rule,
+            total.constraint,
             (total.key,),
             terms,
             total.sense,

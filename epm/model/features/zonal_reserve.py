@@ -2,10 +2,12 @@
 
 from collections import defaultdict
 
+from epm.case import constraints
 from epm.case.assets import UNLIMITED_POWER
 from epm.case.costs import Cost
 from epm.case.policies import FirmTransfer, in_force
 from epm.case.time import Period
+from epm.model import variables
 from epm.model.part import Limit, Penalty, Term
 from epm.model.plan import Plan
 
@@ -29,7 +31,7 @@ def _keep_margins(plan: Plan, period: Period) -> None:
         loans = []
         for lender, borrower in transfer.ways:
             if borrower in margins:
-                loans.append(loan := plan.variable("lent", (transfer.subject, lender, at)))
+                loans.append(loan := plan.variable(variables.LENT, (transfer.subject, lender, at)))
                 borrowed[borrower].append(loan)
                 if lender in margins or transfer.is_backed:
                     lent[lender].append(loan)
@@ -37,12 +39,12 @@ def _keep_margins(plan: Plan, period: Period) -> None:
             _limit_loans(plan, transfer, period, sum(loans))
 
     for zone, loans in lent.items():
-        plan.keep(Limit("lends_its_own", (zone, at), period, "<=", 0.0), sum(loans) - own[zone])
+        plan.keep(Limit(constraints.LENDS_ITS_OWN, (zone, at), period, "<=", 0.0), sum(loans) - own[zone])
     for zone, margin in margins.items():
         needed = (1 + margin.value(period)) * float(case.peak_sent_out(margin.area)[at])
         penalty = Penalty(Cost.PLANNING_SHORTFALL, margin.area, case.settings.planning_reserve_penalty)
         firm = own[zone] - sum(lent[zone]) + sum(borrowed[zone])
-        plan.keep(Limit("zonal_reserve", (margin.key, at), period, ">=", needed, penalty), firm)
+        plan.keep(Limit(constraints.ZONAL_RESERVE, (margin.key, at), period, ">=", needed, penalty), firm)
 
 
 def _limit_loans(plan: Plan, transfer: FirmTransfer, period: Period, loans: Term) -> None:
@@ -50,7 +52,7 @@ def _limit_loans(plan: Plan, transfer: FirmTransfer, period: Period, loans: Term
     line, key, limit = plan.case.line_of(transfer), (transfer.key, period.index), transfer.value(period)
     standing = plan.capacity_in(line, period)
     if limit < UNLIMITED_POWER:
-        plan.require("firm_transfer", key, loans <= limit)
+        plan.require(constraints.FIRM_TRANSFER, key, loans <= limit)
     per_megawatt = 1.0 if line.status == "candidate" or not line.ceiling else limit / line.ceiling
     if per_megawatt * line.bounds(period)[0] < limit * (1 - 1e-9):
         plan.require("lends_while_it_stands", key, loans <= per_megawatt * standing)

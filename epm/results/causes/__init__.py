@@ -8,12 +8,15 @@ from typing import Any
 
 import numpy as np
 
+from epm.case import constraints
 from epm.case.assets import Asset, Line
 from epm.case.constraints import PENALTY_OF_LIMIT
+from epm.case.names import TotalLimit, Variable
 from epm.case.plants import Plant
 from epm.case.policies import AnyPolicy, Area, Policy, in_force
 from epm.case.time import Array, Period
 from epm.inputs.rows import listed
+from epm.model import variables
 from epm.results.causes.building import Candidate, is_at_limit, newest, saved, why_not_built, yearly_cost
 from epm.results.causes.evidence import NAMES, NEAR_ZERO, Evidence, Reason, Shortfall, Size, Suspect, burning, grouped
 from epm.results.causes.running import Steps, running_cost, ways_in, why_idle, why_running
@@ -28,7 +31,7 @@ def unserved(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
     operation, case, zone = evidence.operation, evidence.operation.case, row["Zone"]
     missed, weight = operation.unserved[zone,], case.time.weight
     steps = _steps_of(operation, missed, period)
-    sizes = _energy("unserved", zone), _energy("unserved")
+    sizes = _energy(variables.UNSERVED, zone), _energy(variables.UNSERVED)
     shortfall = Shortfall(evidence, period, case.places.setting("value_of_lost_load"), sizes)
     worth = case.settings.value_of_lost_load / (1 + case.grid_losses.get(zone, 0))
 
@@ -60,7 +63,7 @@ def surplus(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
     operation, case, zone = evidence.operation, evidence.operation.case, row["Zone"]
     dumped, settings = operation.surplus[zone,], case.settings
     steps = _steps_of(operation, dumped, period)
-    sizes = _energy("surplus", zone), _energy("surplus")
+    sizes = _energy(variables.SURPLUS, zone), _energy(variables.SURPLUS)
     shortfall = Shortfall(evidence, period, case.places.setting("surplus_penalty"), sizes)
 
     def causes() -> Iterator[str]:
@@ -104,7 +107,7 @@ def curtailment(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
 def planning_reserve(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
     operation, case = evidence.operation, evidence.operation.as_asked
     margin = _policy(case.planning_reserve, row)
-    size = _missed("planning_reserve", margin)
+    size = _missed(constraints.PLANNING_RESERVE, margin)
     shortfall = Shortfall(evidence, period, case.places.setting("planning_reserve_penalty"), [size])
     credits = {unit.asset: unit.capacity_credit for unit in case.plants if unit.zone in margin.area.zones}
     for line, way in case.ways:
@@ -117,7 +120,7 @@ def planning_reserve(evidence: Evidence, row: Any, period: Period) -> Iterator[s
 
 def zonal_reserve(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
     operation, case, zone = evidence.operation, evidence.operation.as_asked, row["Zone"]
-    sizes = {margin.area.zone: _missed("zonal_reserve", margin) for margin in case.zonal_reserve}
+    sizes = {margin.area.zone: _missed(constraints.ZONAL_RESERVE, margin) for margin in case.zonal_reserve}
 
     def in_all(plan: Operation) -> Array:
         return np.sum([size(plan) for size in sizes.values()], axis=0)
@@ -127,8 +130,8 @@ def zonal_reserve(evidence: Evidence, row: Any, period: Period) -> Iterator[str]
     def causes() -> Iterator[str]:
         for transfer in (each for each in in_force(case.firm_transfers, period) if zone in each.area.zones):
             name = evidence.name_of(transfer, period)
-            constraints = frozenset([Subject("firm_transfer", (transfer.key,))])
-            suspect = Suspect(name, (transfer.subject, f"Lending all that {name} allows"), constraints, False)
+            subjects = frozenset([Subject(constraints.FIRM_TRANSFER, (transfer.key,))])
+            suspect = Suspect(name, (transfer.subject, f"Lending all that {name} allows"), subjects, False)
             yield from grouped(shortfall.reasons([suspect], None) or ())
         credits = {unit.asset: case.zonal_credit(unit) for unit in case.plants if unit.zone == zone}
         yield from _why_no_more_is_firm(shortfall, credits, sizes[zone](operation))
@@ -170,7 +173,7 @@ def spinning_reserve(evidence: Evidence, row: Any, period: Period) -> Iterator[s
     fact = "In some steps the plants can hold no more, or that would cost more than the penalty."
     if most < needed:
         fact = f"The plants' Reserve share allows {_mw(most)}, and {_mw(needed)} are needed."
-    size = _energy("spinning_reserve_missed", need.key)
+    size = _energy(variables.SPINNING_RESERVE_MISSED, need.key)
     shortfall = Shortfall(evidence, period, case.places.setting("spinning_reserve_penalty"), [size])
     return shortfall.told([fact], _unbuilt(shortfall, need.area, lambda unit: unit.reserve_share > 0, "holds reserve"))
 
@@ -183,7 +186,7 @@ def must_run(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
     fact = "In some steps the synchronous plants can run no higher, or that would cost more than the penalty."
     if most < needed:
         fact = f"{_mw(most)} are synchronous, and {_mw(needed)} must run."
-    size = _energy("must_run_missed", need.key)
+    size = _energy(variables.MUST_RUN_MISSED, need.key)
     shortfall = Shortfall(evidence, period, case.places.setting("must_run_penalty"), [size])
     return shortfall.told([fact], _unbuilt(shortfall, need.area, lambda unit: unit.is_synchronous, "is synchronous"))
 
@@ -197,7 +200,7 @@ def product(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
     fact = "No plant that stands there offers it."
     if names := [plant.name for plant in _standing(operation, need.area, period) if offers(plant)]:
         fact = f"These can hold no more, or that would cost more than its Shortfall price: {listed(names, NAMES)}."
-    shortfall = Shortfall(evidence, period, "product's Shortfall price", [_energy("reserve_missed", need.key)])
+    shortfall = Shortfall(evidence, period, "product's Shortfall price", [_energy(variables.RESERVE_MISSED, need.key)])
     return shortfall.told([fact], _unbuilt(shortfall, need.area, offers, "offers it"))
 
 
@@ -207,12 +210,15 @@ def carrier(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
 
     operation, case, at = evidence.operation, evidence.operation.case, period.index
     pool = next(pool for pool in case.pools if (pool.carrier, pool.name) == (row["Carrier"], row["Pool"]))
-    area, unmet = Area(pool.zones), operation.solution.series("carrier_unmet")
+    area, unmet = Area(pool.zones), operation.solution.series(variables.CARRIER_UNMET)
     missed = sum((unmet[pool.carrier, zone] for zone in pool.zones), np.zeros(operation.shape))
     windows = case.time.window_of(pool.window)
     steps = np.isin(windows, windows[_steps_of(operation, missed, period)]) & (case.time.weight > 0)
-    in_zones = [_energy("carrier_unmet", pool.carrier, zone) for zone in pool.zones]
-    sizes = [lambda plan: np.sum([size(plan) for size in in_zones], axis=0), _energy("carrier_unmet", pool.carrier)]
+    in_zones = [_energy(variables.CARRIER_UNMET, pool.carrier, zone) for zone in pool.zones]
+    sizes = [
+        lambda plan: np.sum([size(plan) for size in in_zones], axis=0),
+        _energy(variables.CARRIER_UNMET, pool.carrier),
+    ]
     shortfall = Shortfall(evidence, period, "carrier's Shortfall price", sizes)
 
     def why(unit: Plant) -> list[Reason]:
@@ -237,16 +243,16 @@ def limit(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
     operation, case, at = evidence.operation, evidence.operation.case, period.index
     key = row["Rule"], row["Area"], row["Subject"], row["Given at"]
     total = next(t for t in operation.as_asked.totals if (t.sheet, t.area.name, t.subject, t.source) == key)
-    size = _missed(total.rule, total, total.season or 0)
-    if total.rule not in PENALTY_OF_LIMIT:  # the price is on its own row
+    size = _missed(total.constraint, total, total.season or 0)
+    if total.constraint not in PENALTY_OF_LIMIT:  # the price is on its own row
         fact = f"To keep {evidence.name_of(total, period)} would cost more than its Penalty, or cannot be done."
         return Shortfall(evidence, period, "Penalty", [size], total).told([fact], ())
-    shortfall = Shortfall(evidence, period, case.places.setting(PENALTY_OF_LIMIT[total.rule]), [size], total)
+    shortfall = Shortfall(evidence, period, case.places.setting(PENALTY_OF_LIMIT[total.constraint]), [size], total)
     running = (plant for plant in operation.plants_in(total.area) if operation.output[plant][at].max() > NEAR_ZERO)
     dirtiest = max((burn.emitted() for plant in running for burn in plant.burns), default=0.0)
 
     def helps(unit: Plant) -> bool:
-        if total.rule == "renewable_target":
+        if total.constraint == constraints.RENEWABLE_TARGET:
             return any(burn.renewable for burn in unit.burns)
         return any(burn.emitted() < max(dirtiest, 0) for burn in unit.burns)
 
@@ -259,7 +265,7 @@ def limit(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
     def causes() -> Iterator[str]:
         plants = filter(helps, _standing(operation, total.area, period))
         yield from grouped(reason for plant in plants for reason in held_back(plant))
-        does = "is renewable" if total.rule == "renewable_target" else "is cleaner than what runs"
+        does = "is renewable" if total.constraint == constraints.RENEWABLE_TARGET else "is cleaner than what runs"
         yield from _unbuilt(shortfall, total.area, helps, does)
 
     fact = f"To keep {evidence.name_of(total, period)} would cost more than the {shortfall.penalty}, or cannot be done."
@@ -271,7 +277,7 @@ def _unbuilt(shortfall: Shortfall, area: Area, helps: Callable[[Plant], bool], d
     return why_not_built(shortfall, (Candidate(unit.asset, unit) for unit in units), f"No candidate there {does}.")
 
 
-def _energy(variable: str, *labels: str) -> Size:
+def _energy(variable: Variable, *labels: str) -> Size:
     """The MWh of a variable, over all its keys that begin with these labels."""
 
     def energy(plan: Operation) -> Array:
@@ -281,8 +287,8 @@ def _energy(variable: str, *labels: str) -> Size:
     return energy
 
 
-def _missed(rule: str, policy: Policy, *window: int) -> Size:
-    return lambda plan: by_period(plan, plan.solution.values(f"{rule}_missed"), policy, *window)
+def _missed(constraint: TotalLimit, policy: Policy, *window: int) -> Size:
+    return lambda plan: by_period(plan, plan.solution.values(constraint.slack), policy, *window)
 
 
 def _steps_of(operation: Operation, missed: Array, period: Period) -> Steps:

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from epm.case import constraints
 from epm.case.assets import Asset, Vintage
-from epm.case.constraints import BUILD_LIMIT, CEILING, LINKS
+from epm.case.constraints import BUILD_LIMIT, CEILING, PROJECT_LINKS
 from epm.case.costs import Cost
 from epm.case.plants import Plant
 from epm.case.time import Array, Period
@@ -51,13 +52,13 @@ def _why(shortfall: Shortfall, candidate: Candidate) -> list[Reason]:
     parts = [asset, *([candidate.unit.storage.energy] if candidate.unit and candidate.unit.storage else ())]
     solved = [operation.case.assets[part.key] for part in parts]
     pays = _pays(operation, candidate, vintage)
-    ceilings = [(part, rule) for part in parts for rule in _limits_reached(operation, part, period)]
+    ceilings = [(part, constraint) for part in parts for constraint in _limits_reached(operation, part, period)]
     suspects = list(_barring(shortfall, candidate, parts))
     if pays and len(suspects) + len(ceilings) == 1:
         suspects = [suspect._replace(is_likely=True) for suspect in suspects]
     # A plan builds to a limit only what pays, but a whole unit more need not, nor a store's power without its energy.
     is_likely = not _step(operation, asset) and candidate.saves is not None
-    is_alone = not any(suspect.constraints - _of_running(shortfall) for suspect in suspects)
+    is_alone = not any(suspect.subjects - _of_running(shortfall) for suspect in suspects)
     suspects += (_ceiling(operation, asset, *each, is_alone and (pays or is_likely)) for each in ceilings)
     is_decided_here = any(each.period for each in solved[0].vintages)  # and not in an earlier, myopic solve
     reasons = shortfall.reasons(
@@ -71,7 +72,9 @@ def _why(shortfall: Shortfall, candidate: Candidate) -> list[Reason]:
 def _of_running(shortfall: Shortfall) -> set[Subject]:
     """The limits on how plants are run."""
     case = shortfall.operation.case
-    return {Subject(total.rule, (total.key,)) for total in (*case.totals, *case.output_limits) if not total.is_planned}
+    return {
+        Subject(total.constraint, (total.key,)) for total in (*case.totals, *case.output_limits) if not total.is_planned
+    }
 
 
 def newest(asset: Asset, period: Period) -> Vintage | None:
@@ -98,7 +101,7 @@ def _pays(operation: Operation, candidate: Candidate, vintage: Vintage) -> bool:
 
 def _step(operation: Operation, asset: Asset) -> float:
     """The least that can be built of it."""
-    return (asset.whole_unit or 0) * operation.solution.options.builds_whole
+    return (asset.integer_unit or 0) * operation.solution.options.integer_builds
 
 
 def is_at_limit(operation: Operation, asset: Asset, period: Period) -> bool:
@@ -116,14 +119,16 @@ def _limits_reached(operation: Operation, asset: Asset, period: Period) -> list[
     standing = max(operation.capacity[solved][later.index] for later in periods if vintage.runs(later))
     rooms = {CEILING: asset.ceiling - standing, BUILD_LIMIT: asset.build_limit * vintage.period.weight - built}
     least = max(NEAR_ZERO, _step(operation, asset) - NEAR_ZERO)
-    return [rule for rule, room in rooms.items() if room < least] or [CEILING] * bool(vintage.size - built < least)
+    return [constraint for constraint, room in rooms.items() if room < least] or [CEILING] * bool(
+        vintage.size - built < least
+    )
 
 
-def _ceiling(operation: Operation, asset: Asset, part: Asset, rule: str, is_likely: bool) -> Suspect:
-    of_power, of_energy = ("capacity", "energy") if rule == CEILING else ("build_limit", "energy_build_limit")
+def _ceiling(operation: Operation, asset: Asset, part: Asset, constraint: str, is_likely: bool) -> Suspect:
+    of_power, of_energy = ("capacity", "energy") if constraint == CEILING else ("build_limit", "energy_build_limit")
     named = operation.case.places.named(asset.name, of_power if part is asset else of_energy)
     reason = named, "Built to the limit" if part is asset else "At the limit of its energy"
-    return Suspect(f"the limit on building {named}", reason, frozenset([Subject(rule, part.key)]), is_likely)
+    return Suspect(f"the limit on building {named}", reason, frozenset([Subject(constraint, part.key)]), is_likely)
 
 
 def _barring(shortfall: Shortfall, candidate: Candidate, parts: list[Asset]) -> Iterator[Suspect]:
@@ -148,15 +153,18 @@ def _barring(shortfall: Shortfall, candidate: Candidate, parts: list[Asset]) -> 
     for link in (link for link in case.project_links if asset.key in (link.project, link.other)):
         other = link.other if asset.key == link.project else link.project
         stands = operation.capacity[operation.case.assets[other]]
-        is_whole = stands[period.index] >= (case.assets[other].whole_unit or case.assets[other].ceiling) - NEAR_ZERO
+        is_whole = stands[period.index] >= (case.assets[other].integer_unit or case.assets[other].ceiling) - NEAR_ZERO
         if (asset.key == link.project and not is_whole) if link.needs else stands.max() > NEAR_ZERO:
-            constraints = frozenset(Subject(rule, (link.project[1], link.other[1])) for rule in LINKS)
+            subjects = frozenset(Subject(constraint, (link.project[1], link.other[1])) for constraint in PROJECT_LINKS)
             reason = f"Tied to another project ({link.source})"
-            yield Suspect(f"a link between projects ({link.source})", (asset.name, reason), constraints, False)
+            yield Suspect(f"a link between projects ({link.source})", (asset.name, reason), subjects, False)
     if unit and _is_out_of_capital(operation, step * vintage.annuity * sum(p.worth for p in case.periods)):
         name = f"the {case.places.setting('capital_limit')}"
         yield Suspect(
-            name, (asset.name, f"Kept from growing by {name}"), frozenset([Subject("capital_limit", ())]), False
+            name,
+            (asset.name, f"Kept from growing by {name}"),
+            frozenset([Subject(constraints.CAPITAL_LIMIT, ())]),
+            False,
         )
 
 

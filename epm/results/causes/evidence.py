@@ -34,7 +34,7 @@ class Suspect(NamedTuple):
 
     name: str
     reason: Reason  # to give if it does
-    constraints: frozenset[Subject]
+    subjects: frozenset[Subject]
     is_likely: bool  # by the plan and its prices. Only such a one is mentioned where it cannot be tested.
     fact: str = ""  # what is then said in place of a reason that would blame it
 
@@ -52,8 +52,8 @@ class Evidence:
         solution = self.operation.solution
         return Lifting(solution) if can_be_lifted(solution) else None
 
-    def _lifted(self, constraints: frozenset[Subject]) -> Operation | None:
-        solution = self._lifting.without(constraints) if self._lifting else None
+    def _lifted(self, subjects: frozenset[Subject]) -> Operation | None:
+        solution = self._lifting.without(subjects) if self._lifting else None
         return Operation(solution, self.operation.as_asked) if solution else None
 
     def _room(self, total: Total) -> Array:
@@ -62,7 +62,7 @@ class Evidence:
         return abs(limit - self.operation.added_up(total.terms, total.season)) - _REACHED * np.maximum(abs(limit), 1)
 
     def _price(self, total: Total) -> Array:
-        return abs(shadow_prices(self.operation, total.rule, total, total.season or 0))
+        return abs(shadow_prices(self.operation, total.constraint, total, total.season or 0))
 
     @cached_property
     def _factors(self) -> dict[Quantity, list[tuple[Total, Period, float]]]:
@@ -99,17 +99,17 @@ class Evidence:
     def suspect(self, total: Total, period: Period, who: str, reason: str, is_likely: bool) -> Suspect:
         """A cap, target, contract or budget. `reason` has a place for its name."""
         name = self.name_of(total, period)
-        constraints = frozenset([Subject(total.rule, (total.key,))])
-        return Suspect(name, (who, reason.format(name)), constraints, is_likely, f"Counted in {name}")
+        subjects = frozenset([Subject(total.constraint, (total.key,))])
+        return Suspect(name, (who, reason.format(name)), subjects, is_likely, f"Counted in {name}")
 
     def name_of(self, policy: Policy, period: Period) -> str:
         return policy.sheet + in_brackets([self.operation.case.places.in_year(policy.source, period.year)])
 
-    def constraints(self, plant: Plant, *rules: str) -> frozenset[Subject]:
-        """These constraints of a plant, which identical plants share under the name of the first."""
+    def subjects(self, plant: Plant, *rules: str) -> frozenset[Subject]:
+        """These subjects of a plant, which identical plants share under the name of the first."""
         sides = [(), *((machine.side,) for machine in plant.machines)]
         names = {self._fleets(period).get(plant.name, plant.name) for period in self.operation.case.periods}
-        return frozenset(Subject(rule, (*side, name)) for rule in rules for side in sides for name in names)
+        return frozenset(Subject(constraint, (*side, name)) for constraint in rules for side in sides for name in names)
 
     def _fleet_names(self, period: Period) -> dict[str, str]:
         fleets = fleets_of(self.operation.case, period, self.operation.solution.options)
@@ -173,7 +173,7 @@ class Shortfall:
     def _eases(self, suspects: Sequence[Suspect], response: Figure | None) -> bool | None:
         """None if it could not be tested. The optimum is a second yardstick, since the plan is only within its gap."""
         exact = self.evidence.lifted(frozenset())
-        lifted = exact and self.evidence.lifted(frozenset().union(*(suspect.constraints for suspect in suspects)))
+        lifted = exact and self.evidence.lifted(frozenset().union(*(suspect.subjects for suspect in suspects)))
         if not (exact and lifted):
             return None
         before, after = exact.solution.answer.cost, lifted.solution.answer.cost

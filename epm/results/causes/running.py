@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from epm.case import Case
+from epm.case import Case, constraints
 from epm.case.assets import Direction, Line
 from epm.case.constraints import LINE_LIMIT, TRADE_LIMIT
 from epm.case.places import ASSET, in_brackets
@@ -21,8 +21,8 @@ from epm.schema.hydro import RESERVOIR_LIMITS
 from epm.solver.infeasibility.subjects import Subject
 
 Steps = NDArray[np.bool_]
-_RAMPS = ("ramp_up", "ramp_down", "minimum_up_time", "minimum_down_time")
-_LINE_LIMITS = (LINE_LIMIT, "flow_limit")
+_RAMPS = (constraints.RAMP_UP, constraints.RAMP_DOWN, constraints.MINIMUM_UP_TIME, constraints.MINIMUM_DOWN_TIME)
+_LINE_LIMITS = (LINE_LIMIT, constraints.FLOW_LIMIT)
 _MOSTLY = 0.9  # the share of a margin that a shadow price must take up, to be what holds a plant back
 _LARGE_OUTAGE_RATE = 0.15  # most plants have a smaller one, which would be named in every shortage
 
@@ -81,7 +81,7 @@ def _holding_back(shortfall: Shortfall, plant: Plant, idle: Steps, margin: float
     for total, (_, price) in limits.items():
         yield evidence.suspect(total, period, plant.name, "Held back by {}", price >= _MOSTLY * margin)
     for cap in evidence.output_limits_on(plant, period):
-        price = np.max(abs(np.nan_to_num(operation.step_prices(cap.rule)[cap.key,][at])) * idle)
+        price = np.max(abs(np.nan_to_num(operation.step_prices(cap.constraint)[cap.key,][at])) * idle)
         yield evidence.suspect(cap, period, plant.name, "Held back by {}", bool(price >= _MOSTLY * margin))
     size = plant.in_service * operation.capacity[plant.asset][at]
     made, hours = (np.bincount(time.season_of, each * time.weight) for each in (operation.output[plant][at], size))
@@ -90,19 +90,19 @@ def _holding_back(shortfall: Shortfall, plant: Plant, idle: Steps, margin: float
     if plant.profile is None and is_spent.any():
         is_likely = not (limits or holds or plant.offers or plant.storage or _is_slow(plant))
         reason = plant.name, "Out of the energy that Availability allows"
-        yield Suspect("Availability", reason, evidence.constraints(plant, "availability"), is_likely)
+        yield Suspect("Availability", reason, evidence.subjects(plant, constraints.AVAILABILITY), is_likely)
     needs: list[tuple[str, Policy]] = [("spinning_reserve", need) for need in case.spinning_reserve if holds]
     offered = {offer.product for offer in plant.offers}
-    for rule in ("reserve_covered", "spinning_share"):
-        needs += ((rule, need) for need in case.reserve_needs if need.product in offered)
-    if own := [(rule, need.key) for rule, need in needs if plant.zone in need.area.zones]:
-        price = sum(np.nan_to_num(operation.step_prices(rule)[key,][at]) for rule, key in own)
+    for constraint in (constraints.RESERVE_COVERED, constraints.SPINNING_SHARE):
+        needs += ((constraint, need) for need in case.reserve_needs if need.product in offered)
+    if own := [(constraint, need.key) for constraint, need in needs if plant.zone in need.area.zones]:
+        price = sum(np.nan_to_num(operation.step_prices(constraint)[key,][at]) for constraint, key in own)
         is_likely = holds and not plant.offers and bool(np.max(price * idle) >= _MOSTLY * margin)
-        constraints = frozenset(Subject(rule, (key,)) for rule, key in own)
-        yield Suspect("the need for reserve", (plant.name, "Holding reserve"), constraints, is_likely)
+        subjects = frozenset(Subject(constraint, (key,)) for constraint, key in own)
+        yield Suspect("the need for reserve", (plant.name, "Holding reserve"), subjects, is_likely)
     if _is_slow(plant):
         reason = plant.name, "Unable to start or ramp in time"
-        yield Suspect("its ramps and start times", reason, evidence.constraints(plant, *_RAMPS), False)
+        yield Suspect("its ramps and start times", reason, evidence.subjects(plant, *_RAMPS), False)
     if plant.storage or plant.pond:
         yield from _using_up_its_store(shortfall, plant)
         yield from (suspect for store in _with_those_above(case, plant) for suspect in _levels(case, store, plant))
@@ -112,16 +112,16 @@ def _using_up_its_store(shortfall: Shortfall, plant: Plant) -> Iterator[Suspect]
     """What makes it spend its water or energy at other times."""
     evidence, period = shortfall.evidence, shortfall.period
     for total in evidence.limits_on(burning(plant), [period], -NEAR_ZERO):
-        if total.rule == "least_output":
+        if total.constraint == constraints.LEAST_OUTPUT:
             yield evidence.suspect(total, period, plant.name, "Drained by the Least output on {}", False)
     base_share = plant.pond.base_share if plant.pond else 0
-    for rule, column, is_given in (
+    for constraint, column, is_given in (
         ("minimum_output", "Minimum output", plant.minimum_output),
         ("base_share", "Base share", base_share),
     ):
         if is_given:
-            reason = shortfall.operation.case.places.named(plant.name, rule), f"Drained by its {column}"
-            yield Suspect(f"its {column}", reason, evidence.constraints(plant, rule), False)
+            reason = shortfall.operation.case.places.named(plant.name, constraint), f"Drained by its {column}"
+            yield Suspect(f"its {column}", reason, evidence.subjects(plant, constraint), False)
 
 
 def _with_those_above(case: Case, plant: Plant) -> list[Plant]:
@@ -203,15 +203,17 @@ def _why_no_more_is_sent(
         ends = (way.sender, way.receiver)
         senders = [zone for zone in ends if case.places.limit(line.name, zone, *when) == cells]
         named = line.name + in_brackets(cells)
-        constraints = frozenset(Subject(rule, (line.name, sender)) for rule in _LINE_LIMITS for sender in senders)
+        subjects = frozenset(
+            Subject(constraint, (line.name, sender)) for constraint in _LINE_LIMITS for sender in senders
+        )
         is_likely = not limits and bool(is_wanted[full].any())
         out = seasons[(way.rating < way.full_rating)[at, seasons]]
         if way.rating[at, seasons].any() or len(out) < len(seasons):  # a line that is wholly out is not full
-            suspects.append(Suspect(f"the limit of {named}", (named, "Lines that are full"), constraints, is_likely))
+            suspects.append(Suspect(f"the limit of {named}", (named, "Lines that are full"), subjects, is_likely))
         if len(out):
             cells = case.places.outage(line.name, way.sender, [period.year], [case.time.seasons[each] for each in out])
-            named, constraints = line.name + in_brackets(cells), frozenset([Subject("line_outage", (line.name,))])
-            suspects.append(Suspect(f"the outage of {named}", (named, "Lines with an outage"), constraints, is_likely))
+            named, subjects = line.name + in_brackets(cells), frozenset([Subject("line_outage", (line.name,))])
+            suspects.append(Suspect(f"the outage of {named}", (named, "Lines with an outage"), subjects, is_likely))
     reasons = shortfall.reasons(suspects, None) or []
     if with_room.any() and not has_spare[with_room].any():
         reasons.append((way.sender, "Nothing to spare in"))
@@ -235,12 +237,12 @@ def _why_no_more_is_bought(shortfall: Shortfall, market: Market, steps: Steps) -
     for share in in_force(case.step_trade_shares, period):
         if market.zone in share.area.zones and share.subject == market.direction:
             name = share.sheet + in_brackets([case.places.in_year(share.source, period.year)])
-            constraints = frozenset([Subject("step_trade_share", (share.key,))])
-            suspects.append(Suspect(name, (market.name, f"Imports held back by {name}"), constraints, False))
+            subjects = frozenset([Subject(constraints.STEP_TRADE_SHARE, (share.key,))])
+            suspects.append(Suspect(name, (market.name, f"Imports held back by {name}"), subjects, False))
     if (full := pays & (market.limit[at] - operation.trade[market.key][at] <= NEAR_ZERO)).any():
         is_wanted = price_in(operation, "power", market.zone)[at] >= market.price[at] + least
-        reason, constraints = (market.name, "Imports at their limit"), frozenset([Subject(TRADE_LIMIT, market.key)])
-        suspects.append(Suspect("the limit on imports", reason, constraints, not suspects and is_wanted[full].any()))
+        reason, subjects = (market.name, "Imports at their limit"), frozenset([Subject(TRADE_LIMIT, market.key)])
+        suspects.append(Suspect("the limit on imports", reason, subjects, not suspects and is_wanted[full].any()))
     return shortfall.reasons(suspects, lambda plan: plan.trade[market.key][at][steps].sum()) or []
 
 
@@ -272,15 +274,15 @@ def _keeping_on(shortfall: Shortfall, plant: Plant, running: Steps, is_near: boo
     for need in (need for need in in_force(case.must_run, period) if plant.zone in need.area.zones):
         name = need.sheet + in_brackets([need.source])
         if plant.is_synchronous:
-            constraints = frozenset([Subject("must_run", (need.key,))])
-            yield Suspect(name, (plant.name, f"Kept running by {name}"), constraints, False)
+            subjects = frozenset([Subject(constraints.MUST_RUN, (need.key,))])
+            yield Suspect(name, (plant.name, f"Kept running by {name}"), subjects, False)
     least = plant.least_output(case.time)[at] * plant.in_service * operation.capacity[plant.asset][at]
     is_at_least = bool((operation.output[plant][at] <= least + NEAR_ZERO)[running].any())
     minimums = {"minimum_output": is_at_least, "minimum_stable_output": plant.commitment and plant.machines[0].minimum}
-    for rule in (rule for rule, may_bind in minimums.items() if may_bind):
-        named, constraints = case.places.named(plant.name, rule), evidence.constraints(plant, rule)
+    for constraint in (constraint for constraint, may_bind in minimums.items() if may_bind):
+        named, subjects = case.places.named(plant.name, constraint), evidence.subjects(plant, constraint)
         is_likely = is_near and is_at_least and not _is_slow(plant) and not case.must_run
-        yield Suspect(f"the minimum output of {named}", (named, "Held at a minimum output"), constraints, is_likely)
+        yield Suspect(f"the minimum output of {named}", (named, "Held at a minimum output"), subjects, is_likely)
     if _is_slow(plant):
         reason = plant.name, "Unable to stop or ramp in time"
-        yield Suspect("its ramps and start times", reason, evidence.constraints(plant, *_RAMPS), False)
+        yield Suspect("its ramps and start times", reason, evidence.subjects(plant, *_RAMPS), False)

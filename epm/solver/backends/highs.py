@@ -95,7 +95,7 @@ class Highs:
         """`by_simplex` is for a program with next to no costs, which that method ends soon at any size."""
         self._by_simplex = by_simplex
         self.scale = scale or money_scale(program.cost)
-        self.is_mip = bool(program.whole.any())
+        self.is_mip = bool(program.integer.any())
         with _ONE_AT_A_TIME, _banner_hidden():
             self._highs: Any = highspy.Highs()
             self.set(output_flag=False)
@@ -107,7 +107,7 @@ class Highs:
                 *(program.offset * self.scale, program.cost * self.scale),
                 *(program.lower, program.upper, program.row_lower, program.row_upper),
                 *(matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data),
-                program.whole.astype(np.int32),
+                program.integer.astype(np.int32),
             )
         )
         self._offset = program.offset
@@ -123,11 +123,11 @@ class Highs:
     def bound_rows(self, rows: Positions, lower: Array, upper: Array) -> None:
         _checked(self._highs.changeRowsBounds(len(rows), rows.astype(np.int32), lower, upper))
 
-    def make_whole(self, columns: Positions, whole: bool) -> None:
-        self.is_mip = whole and len(columns) > 0
+    def make_whole(self, columns: Positions, integer: bool) -> None:
+        self.is_mip = integer and len(columns) > 0
         _checked(
             self._highs.changeColsIntegrality(
-                len(columns), columns.astype(np.int32), np.full(len(columns), whole, dtype=np.uint8)
+                len(columns), columns.astype(np.int32), np.full(len(columns), integer, dtype=np.uint8)
             )
         )
 
@@ -169,10 +169,10 @@ class Highs:
             if clock.quiet_for(_SECONDS_BETWEEN_NEWS):
                 steps = max(data.simplex_iteration_count, data.ipm_iteration_count)
                 if not self.is_mip:
-                    clock.tell(f"Solving: {steps:,} iterations" if steps > 0 else "Solving")
+                    clock.report(f"Solving: {steps:,} iterations" if steps > 0 else "Solving")
                 else:
                     gap = f": gap {data.mip_gap:.3%}. Ctrl-C keeps the best plan so far"
-                    clock.tell("Searching for whole units" + gap * (shows_gap and math.isfinite(data.mip_gap)))
+                    clock.report("Searching for whole units" + gap * (shows_gap and math.isfinite(data.mip_gap)))
             return clock.interrupted or (self.is_mip and data.mip_dual_bound > enough * self.scale)
 
         return self._stopping(stops)
@@ -215,7 +215,7 @@ class Highs:
                 self._highs.clearSolver()
             if self._highs.setOptionValue("solver", algorithm) == highspy.HighsStatus.kError:
                 if clock:
-                    clock.tell(why_hipo_is_missing())
+                    clock.report(why_hipo_is_missing())
                 continue
             # An LP's limit counts from the first solve of this object; a MIP's from the start of this one.
             self.set(time_limit=left + (0 if self.is_mip else self._highs.getRunTime()))

@@ -67,7 +67,7 @@ def _without_offset(program: Program) -> Program:
         matrix=sparse.hstack([program.matrix, sparse.csc_array((len(program.row_lower), 1))], format="csc"),
         lower=np.r_[program.lower, 1],
         upper=np.r_[program.upper, 1],
-        whole=np.r_[program.whole, False],
+        integer=np.r_[program.integer, False],
         cost=np.r_[program.cost, program.offset],
         offset=0.0,
     )

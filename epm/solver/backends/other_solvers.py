@@ -34,10 +34,10 @@ class OtherSolver:
 
     def solve(self, program: Program, gap: float, clock: Clock) -> Outcome:
         """Solves an LP or a MIP. A MIP's prices come from the LP with its integers fixed, after any limit or Ctrl-C."""
-        if not program.whole.any():
+        if not program.integer.any():
             return self._solve_lp(program, clock)
         if not self._interface.gap:
-            clock.tell(f"epm knows no option of {self.name} for the gap, so that keeps its own")
+            clock.report(f"epm knows no option of {self.name} for the gap, so that keeps its own")
         found = self._run(program, gap, clock)
         if found.values is None:
             return found
@@ -53,13 +53,13 @@ class OtherSolver:
         found = self._run(program, 0, clock)
         if found.values is None or are_optimal_duals(program, found.values, found.duals):
             return found
-        clock.tell(f"{self.name} gives no prices that fit its plan, so HiGHS works them out")
+        clock.report(f"{self.name} gives no prices that fit its plan, so HiGHS works them out")
         highs, to_the_end = Highs(program), clock.extended(math.inf)
         with highs.watched(to_the_end):
             return highs.solve(to_the_end)
 
     def _run(self, program: Program, gap: float, clock: Clock) -> Outcome:
-        scale, is_mip = money_scale(program.cost), bool(program.whole.any())
+        scale, is_mip = money_scale(program.cost), bool(program.integer.any())
         model = self._model(program, scale)
         if not is_mip and self._interface.has_duals:
             model.dual = self._pyo.Suffix(direction=self._pyo.Suffix.IMPORT)
@@ -135,7 +135,7 @@ class OtherSolver:
         model.x = pyo.Var(
             range(len(program.cost)),
             bounds=lambda _, at: (finite(program.lower[at]), finite(program.upper[at])),
-            domain=lambda _, at: pyo.Integers if program.whole[at] else pyo.Reals,
+            domain=lambda _, at: pyo.Integers if program.integer[at] else pyo.Reals,
         )
         is_limited = np.isfinite(program.row_lower) | np.isfinite(program.row_upper)
         model.rows = pyo.Constraint(np.flatnonzero(is_limited & (np.diff(rows.indptr) > 0)).tolist(), rule=row)

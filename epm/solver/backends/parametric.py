@@ -48,7 +48,7 @@ class Pinned:
             program.row_upper[rows],
             program.lower[columns],
             program.upper[columns],
-            program.whole[columns],
+            program.integer[columns],
             program.cost[columns],
         )
         self.highs = Highs(smaller, scale)

@@ -9,7 +9,7 @@ from epm.solver.backends.highs import FAILED, OPTIMAL, UNBOUNDED
 from epm.solver.benders.search import Ended, Search, Trial, found
 from epm.solver.clock import Clock
 from epm.solver.matrices.compile import Compiled
-from epm.solver.parallel.pool import Crew
+from epm.solver.parallel.pool import WorkerPool
 from epm.solver.solution import Answer, relative_gap
 
 _LEAST_GAP = 1e-9  # below this, rounding hides progress
@@ -20,19 +20,21 @@ _IDLE_CHOICES = 20  # of units, with no progress, after which the numbers are at
 _ROUNDS_TO_FIT, _SECONDS_TO_ROUND = 30, 10.0
 
 
-def solve_decomposed(parts: list[Compiled], gap: float, clock: Clock, crew: Crew, draft: Array | None = None) -> Answer:
+def solve_decomposed(
+    parts: list[Compiled], gap: float, clock: Clock, workers: WorkerPool, draft: Array | None = None
+) -> Answer:
     """`draft` is a plan to start from: a value for each column of the first part."""
-    gap, whole = max(gap, _LEAST_GAP), bool(parts[0].program.whole.any())
-    with crew.operating(parts[1:]) as operators:
+    gap, integer = max(gap, _LEAST_GAP), bool(parts[0].program.integer.any())
+    with workers.operating(parts[1:]) as operators:
         search, status = Search(parts, operators, clock), OPTIMAL
         try:
             try:
-                relax(search, draft, gap / 3 if whole else gap * _MARGIN)
+                relax(search, draft, gap / 3 if integer else gap * _MARGIN)
             except Ended:
-                if whole:
+                if integer:
                     _first_in_units(search, gap)
                 raise
-            if whole:
+            if integer:
                 _restore_units(search, _first_in_units(search, gap), gap)
             with suppress(Ended):
                 _sweep(search, gap)
@@ -62,7 +64,7 @@ def _first_in_units(search: Search, gap: float) -> Trial | None:
     relaxed, master, trial = search.best, search.master, None
     search.best, search.lowest, search.title = None, math.inf, "In whole units, round"
     if relaxed:
-        search.clock.tell("Rounding to whole units")
+        search.clock.report("Rounding to whole units")
         rounded = master.cheapest_in_units(gap / 4, Clock(_SECONDS_TO_ROUND), around=relaxed.plan)
         plan = master.nearest(relaxed.plan, units_of=rounded.values)
         for _ in range(_ROUNDS_TO_FIT):
@@ -87,7 +89,7 @@ def _restore_units(search: Search, trial: Trial | None, gap: float) -> None:
             search.descend(trial, gap, is_near=True, held=True)
             if search.gap <= gap:
                 return
-        search.clock.tell("Choosing other units")
+        search.clock.report("Choosing other units")
         enough = search.best.cost - _MARGIN * gap * abs(search.best.cost) if search.best else math.inf
         proposal = master.cheapest_in_units(
             max(gap, min(relative_gap(search.lowest, search.bound) / 2, 0.01)) / 4, search.clock, enough

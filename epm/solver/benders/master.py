@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from epm.case.time import Array
+from epm.model import variables
 from epm.model.part import Key
 from epm.solver.backends.highs import OPTIMAL, Highs, Outcome, money_scale
 from epm.solver.benders.shares import Shares
@@ -31,8 +32,8 @@ class Master:
         self.program, (self.plan_columns, *places) = join([(plan.program, plan.links), *stand_ins])
         self.links, self._estimates = [place[:-1] for place in places], np.array([place[-1] for place in places])
         self.linked = np.unique(np.concatenate(self.links))
-        self.whole = np.flatnonzero(self.program.whole)
-        changes = (plan.columns[name].at for name in ("build", "close") if name in plan.columns)
+        self.integer = np.flatnonzero(self.program.integer)
+        changes = (plan.columns[name].at for name in (variables.BUILD, variables.RETIRE) if name in plan.columns)
         self.changes = self.plan_columns[np.concatenate([np.zeros(0, dtype=int), *changes])]
         self._open, self._boxed = (Highs(self.program.relaxed(), 1 / self._unit) for _ in range(2))
         self.shares = Shares(plan, self._blocks, self.plan_columns, self.program)
@@ -99,18 +100,18 @@ class Master:
         self, gap: float, clock: Clock, enough: float = math.inf, around: Array | None = None
     ) -> Outcome:
         """It stops once its bound is `enough`. The units of a plan that is given `around` are only rounded."""
-        highs, whole = self._open, self.whole
-        lower, upper = self.program.lower[whole], self.program.upper[whole]
+        highs, integer = self._open, self.integer
+        lower, upper = self.program.lower[integer], self.program.upper[integer]
         if around is not None:
-            lower, upper = np.floor(around[whole] + _NEARLY_WHOLE), np.ceil(around[whole] - _NEARLY_WHOLE)
-        highs.bound(whole, lower, upper)
-        highs.make_whole(whole, True)
+            lower, upper = np.floor(around[integer] + _NEARLY_WHOLE), np.ceil(around[integer] - _NEARLY_WHOLE)
+        highs.bound(integer, lower, upper)
+        highs.make_whole(integer, True)
         highs.set(mip_rel_gap=gap, mip_abs_gap=0.0, mip_feasibility_tolerance=1e-6 if gap > 1e-6 else 1e-9)
         highs.set(presolve="off")  # with it, HiGHS 1.16 can cut off the best units, and prove a false bound
         with highs.watched(clock, enough):
             outcome = highs.solve(clock)
         highs.set(presolve="choose")
-        highs.make_whole(whole, False)
+        highs.make_whole(integer, False)
         return outcome
 
     def nearest(self, plan: Array, units_of: Array | None = None, without: Positions | None = None) -> Array | None:
@@ -118,13 +119,13 @@ class Master:
         lower, upper = self.program.lower.copy(), self.program.upper.copy()
         upper[without if without is not None else []] = 0
         if units_of is not None:
-            lower[self.whole] = upper[self.whole] = units_of[self.whole].round()
+            lower[self.integer] = upper[self.integer] = units_of[self.integer].round()
         own = replace(self.program, lower=lower, upper=upper, cost=np.where(np.isfinite(lower), self.program.cost, 0))
         return nearest_whole(own if units_of is None else own.relaxed(), self.linked, plan)
 
     def hold_units(self, plan: Array) -> None:
         for highs in (self._open, self._boxed):
-            highs.bound(self.whole, plan[self.whole].round(), plan[self.whole].round())
+            highs.bound(self.integer, plan[self.integer].round(), plan[self.integer].round())
 
     def duals(self, best: Array) -> list[Array]:
         """A block's duals at one plan miss scarcity rents. Its cuts' duals, weighted by the master, do not."""

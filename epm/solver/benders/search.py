@@ -6,7 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from epm.case import constraints
 from epm.case.time import Array
+from epm.model import variables
 from epm.solver.backends.highs import FAILED, INFEASIBLE, OPTIMAL, Outcome
 from epm.solver.benders.master import Master
 from epm.solver.benders.subproblem import Operation, Operator
@@ -72,7 +74,7 @@ class Search:
         """
         master = self.master
         own = abs(trial.plan[master.linked])
-        has_levels = any(link[0] == "carried" for link in self._parts[0].links)
+        has_levels = any(link[0] == variables.BOUNDARY for link in self._parts[0].links)
         of_demand, of_own = _REACH_WITH_LEVELS if has_levels else _REACH
         steering = Steering(master, self.demand * (of_demand if is_near else 1) + of_own * own)
         bound = -math.inf
@@ -163,7 +165,7 @@ class Search:
         if self.title:
             gap = f"gap {self.gap:.3%}" if math.isfinite(self.gap) else "no bound yet"
             news = f"best NPV {self.best.cost / 1e6:,.2f} million, {gap}" if self.best else "no plan yet"
-            self.clock.tell(f"{self.title} {self.rounds}: {news}")
+            self.clock.report(f"{self.title} {self.rounds}: {news}")
 
 
 def found(outcome: Outcome) -> Array:
@@ -180,7 +182,9 @@ def _is_stalled(gaps: list[float], rounds: int, share: float) -> bool:
 def _typical_demand(blocks: list[Compiled]) -> float:
     """MW. It gives links their scale, for a village and for a continent alike."""
     balances = (
-        block.program.row_lower[block.rows["power_balance"].at] for block in blocks if "power_balance" in block.rows
+        block.program.row_lower[block.rows[constraints.POWER_BALANCE].at]
+        for block in blocks
+        if constraints.POWER_BALANCE in block.rows
     )
     demand = abs(np.concatenate([np.zeros(0), *balances]))
     return float(np.median(demand[demand > 0])) if demand.any() else 1.0

@@ -4,6 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from epm.case.time import Array
+from epm.model import variables
 from epm.solver.matrices.compile import Compiled
 from epm.solver.matrices.program import Positions, Program
 
@@ -13,12 +14,12 @@ class Shares:
         """`place` tells where the plan's columns are in the master, whose first rows are the plan's."""
         shares = [share for block in blocks for share in block.shared_limits if share.limit.sense != "=="]
         row_of = {
-            (rule, key): at
-            for rule in {share.limit.rule for share in shares}
-            for key, at in zip(plan.rows[rule].keys, plan.rows[rule].at, strict=True)
+            (constraint, key): at
+            for constraint in {share.limit.constraint for share in shares}
+            for key, at in zip(plan.rows[constraint].keys, plan.rows[constraint].at, strict=True)
         }
-        rows = [row_of[share.limit.rule, share.limit.key] for share in shares]
-        self._columns = place[[plan.links["share", *share.link] for share in shares]]
+        rows = [row_of[share.limit.constraint, share.limit.key] for share in shares]
+        self._columns = place[[plan.links[variables.SHARE, *share.link] for share in shares]]
         self._limits = sparse.csr_array(master.matrix)[rows]  # a row for each share
         self._bounds = np.array([share.limit.bound for share in shares])
         self._units = np.bincount(rows, [share.unit for share in shares])[rows] if shares else np.zeros(0)

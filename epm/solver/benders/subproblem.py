@@ -6,12 +6,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from epm.case.time import Array
+from epm.model import variables
 from epm.solver.backends.highs import INFEASIBLE, OPTIMAL, Outcome, money_scale
 from epm.solver.backends.parametric import Pinned
 from epm.solver.clock import Clock
 from epm.solver.matrices.compile import Compiled
 
-_SOFT = {"carried": 1.0, "share": 100.0}  # a MW of a share is one of every hour, and is worth far more
+_SOFT = {variables.BOUNDARY: 1.0, variables.SHARE: 100.0}  # a MW of a share is one of every hour, and is worth far more
 _NO_STRAIN = 5e-6  # MW or MWh; the master's own plans are no more exact
 
 
@@ -55,7 +56,9 @@ class Operator:
         prices = self.price * self._dearer * np.array(list(links.values()))
         program = self._program.elastic(np.array(list(links)), prices) if links else self._program
         pinned = Pinned(program, self._pins, self._scale)
-        if any(link[0] == "carried" for link in self._block.links):  # in a month of hours it halves the first solve
+        if any(
+            link[0] == variables.BOUNDARY for link in self._block.links
+        ):  # in a month of hours it halves the first solve
             pinned.highs.set(presolve="on")
         return pinned
 

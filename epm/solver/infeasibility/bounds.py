@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from epm.case import Case
+from epm.case import Case, constraints
 from epm.case.assets import Asset
 from epm.case.constraints import BUILD_LIMIT, CEILING, LINE_LIMIT, TRADE_LIMIT
+from epm.model import variables
 from epm.model.part import IMPLIED
 from epm.solver.direct import Joined
 from epm.solver.infeasibility.subjects import Rows, Subject
@@ -40,8 +41,10 @@ def with_bounds_as_rows(case: Case, joined: Joined, rows: Rows) -> tuple[Program
     row_lower, row_upper = np.r_[program.row_lower, np.full(len(limits), -np.inf)], np.r_[program.row_upper, most]
     for (subject, period), own in rows.items():
         # A line that may close has a rule in place of a bound.
-        is_restated = subject.rule == "flow_limit" and (Subject(LINE_LIMIT, subject.names), period) in added
-        if is_restated or subject.rule == IMPLIED:
+        is_restated = (
+            subject.constraint == constraints.FLOW_LIMIT and (Subject(LINE_LIMIT, subject.names), period) in added
+        )
+        if is_restated or subject.constraint == IMPLIED:
             row_lower[own], row_upper[own] = -np.inf, np.inf
     matrix = sparse.vstack([program.matrix, more], format="csc")
     eased = replace(program, matrix=matrix, row_lower=row_lower, row_upper=row_upper, upper=upper)
@@ -51,14 +54,14 @@ def with_bounds_as_rows(case: Case, joined: Joined, rows: Rows) -> tuple[Program
 def _open_columns(case: Case, joined: Joined) -> list[tuple[Asset | None, int | None, int]]:
     """The plan's columns that a candidate's limits bound: its asset, the vintage if it is a build, and the column."""
     program, found = joined.program, []
-    for name in ("capacity", "build", "fleet_capacity", "units"):
+    for name in (variables.CAPACITY, variables.BUILD, variables.FLEET_CAPACITY, variables.UNITS):
         for key, at in (
             zip(labels.keys, labels.at, strict=True) if (labels := joined.parts[0].columns.get(name)) else ()
         ):
-            asset = case.assets.get(key[-3:-1]) if name in ("capacity", "build") else None
-            is_open = asset.status == "candidate" if asset else name in ("fleet_capacity", "units")
+            asset = case.assets.get(key[-3:-1]) if name in (variables.CAPACITY, variables.BUILD) else None
+            is_open = asset.status == "candidate" if asset else name in (variables.FLEET_CAPACITY, variables.UNITS)
             if is_open and program.lower[at] < program.upper[at] < np.inf:
-                found.append((asset, key[-1] if name == "build" else None, at))
+                found.append((asset, key[-1] if name == variables.BUILD else None, at))
     return found
 
 
@@ -74,7 +77,7 @@ def _of_candidates(columns: list[tuple[Asset | None, int | None, int]]) -> Itera
 def _of_lines(case: Case, joined: Joined) -> Iterator[_Limit]:
     ways = {(line.name, way.sender): (line, way) for line, way in case.every_way if line.asset.status != "candidate"}
     for part, places in zip(joined.parts, joined.places, strict=True):
-        runs = labels.runs() if (labels := part.columns.get("flow")) else ()
+        runs = labels.runs() if (labels := part.columns.get(variables.FLOW)) else ()
         for key, steps, own in (run for run in runs if run[0] in ways):
             assert part.period is not None
             line, way = ways[key]
@@ -85,6 +88,6 @@ def _of_lines(case: Case, joined: Joined) -> Iterator[_Limit]:
 
 def _of_markets(joined: Joined) -> Iterator[_Limit]:
     for part, places in zip(joined.parts, joined.places, strict=True):
-        for key, _, own in labels.runs() if (labels := part.columns.get("trade")) else ():
+        for key, _, own in labels.runs() if (labels := part.columns.get(variables.TRADE)) else ():
             for at in (at for at in places[own] if np.isfinite(joined.program.upper[at])):
                 yield _Limit(Subject(TRADE_LIMIT, key), part.period, at, 1.0, joined.program.upper[at])

@@ -14,26 +14,26 @@ __all__ = ["why_contradicted", "why_endless", "why_infeasible"]
 _SMALL_ROWS = 100_000
 
 
-def why_infeasible(case: Case, options: Options, parts: list[Compiled], clock: Clock, whole: bool = False) -> str:
+def why_infeasible(case: Case, options: Options, parts: list[Compiled], clock: Clock, integer: bool = False) -> str:
     """Empty if no conflict is found in time. With `whole`, it looks for one that only whole units cause."""
-    if whole and (has_no_plan(parts, clock) or not clock.remaining):
+    if integer and (has_no_plan(parts, clock) or not clock.remaining):
         return ""
     own = parts
-    if not whole and sum(len(part.program.row_lower) for part in parts) > _SMALL_ROWS:
+    if not integer and sum(len(part.program.row_lower) for part in parts) > _SMALL_ROWS:
         own = year_with_no_plan(parts, clock) or (parts if has_no_plan(parts, clock) else [])
-    if not own or not (conflict := find_conflict(case, own, clock, whole)):
+    if not own or not (conflict := find_conflict(case, own, clock, integer)):
         return ""
-    in_units = not whole and any(part.program.whole.any() for part in own)
+    in_units = not integer and any(part.program.integer.any() for part in own)
     more = "\nThese amounts leave whole units aside: round them up to the next unit." * in_units
     return (
-        Wording(case, options).of(conflict, whole)
+        Wording(case, options).of(conflict, integer)
         + more
         + "\nOther years may hold more conflicts." * (own is not parts)
     )
 
 
 def why_contradicted(case: Case, options: Options, contradiction: Contradiction) -> str:
-    rule, key, period, missed = contradiction.args
-    subject, period = subject_of(case, rule, key, period)
+    constraint, key, period, missed = contradiction.args
+    subject, period = subject_of(case, constraint, key, period)
     conflict = Conflict({subject: {period}}, [[Easing(subject, period, missed)]])
-    return Wording(case, options).of(conflict, whole=False) + "\nThere may be more conflicts behind this one."
+    return Wording(case, options).of(conflict, integer=False) + "\nThere may be more conflicts behind this one."

@@ -33,7 +33,7 @@ _CELLS = ("outage_rate", "lowest_level", "highest_level", "first_level", "line_o
 def can_be_lifted(solution: Solution) -> bool:
     """Whether the model is small enough to be solved many times more."""
     programs = [part.program for part in solution.parts]
-    rows, integers = sum(len(each.row_lower) for each in programs), sum(each.whole.sum() for each in programs)
+    rows, integers = sum(len(each.row_lower) for each in programs), sum(each.integer.sum() for each in programs)
     return solution.answer.status == OPTIMAL and rows <= _MOST_ROWS and integers <= _MOST_INTEGERS
 
 
@@ -43,12 +43,12 @@ class Lifting:
     def __init__(self, solution: Solution) -> None:
         self._solution, self._model, self._clock = solution, _Model(solution), Clock(_LAST_STOP_SECONDS)
         program = self._model.program
-        work = (len(program.row_lower) + _ROWS_OF_OVERHEAD) * (_TIMES_AS_HARD if program.whole.any() else 1)
+        work = (len(program.row_lower) + _ROWS_OF_OVERHEAD) * (_TIMES_AS_HARD if program.integer.any() else 1)
         self._solves_left = _WORK // work
 
     def without(self, subjects: Collection[Subject]) -> Solution | None:
         """The optimum with these lifted in every year, without prices. None if it was not found."""
-        cells = [subject for subject in subjects if subject.rule in _CELLS]
+        cells = [subject for subject in subjects if subject.constraint in _CELLS]
         if (solves := _TIMES_AS_HARD if cells else 1) > self._solves_left:
             return None
         self._solves_left -= solves

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from epm.case import Case
+from epm.case import Case, constraints
 from epm.case.constraints import BUILD_LIMIT, CEILING, LINE_LIMIT, TRADE_LIMIT
 from epm.case.time import Array
 from epm.model.part import IMPLIED
@@ -24,7 +24,14 @@ from epm.solver.infeasibility.subjects import Easing, Rows, Subject, levers_of, 
 from epm.solver.matrices.compile import Compiled
 from epm.solver.matrices.program import Positions, Program
 
-_BOOKKEEPING = {"share_of_limit", "carried_on", "fleet_capacity", "standing_capacity", "closed_once", IMPLIED}
+_BOOKKEEPING = {
+    constraints.SHARE_OF_LIMIT,
+    constraints.CARRIED_ON,
+    "fleet_capacity",
+    "standing_capacity",
+    "closed_once",
+    IMPLIED,
+}
 _NOISE = 1e-6
 _MOST_TRIED = 8  # rules, each eased alone
 
@@ -35,9 +42,9 @@ class Conflict:
     mends: list[list[Easing]]  # any one of these gives a plan
 
 
-def find_conflict(case: Case, parts: list[Compiled], clock: Clock, whole: bool) -> Conflict | None:
+def find_conflict(case: Case, parts: list[Compiled], clock: Clock, integer: bool) -> Conflict | None:
     program, rows = with_bounds_as_rows(case, Joined(parts), rows_by_subject(case, parts))
-    program, rules = program if whole else program.relaxed(), {subject.rule for subject, _ in rows}
+    program, rules = program if integer else program.relaxed(), {subject.constraint for subject, _ in rows}
     most_under = _most_under(case, parts, len(program.row_lower))
     for eased in (levers_of(case), rules - _BOOKKEEPING):
         model = _Eased(program, rows, eased, most_under, clock)
@@ -48,15 +55,17 @@ def find_conflict(case: Case, parts: list[Compiled], clock: Clock, whole: bool) 
     subjects: dict[Subject, set[int | None]] = defaultdict(set)
     for subject, period, _ in together:
         subjects[subject].add(period)
-    if not whole:
+    if not integer:
         missed = np.concatenate([rows[subject, period] for subject, period, _ in together])
         takes_part = _joined_to(missed, abs(outcome.duals) * model.scales > _NOISE, program)
         for subject, period in (key for key, at in rows.items() if takes_part[at].any()):
             subjects[subject].add(period)
     # With whole units there are no duals to say which are worth a try.
-    tried = [each for each in dict.fromkeys([*subjects, *(model.subjects if whole else ())]) if each.rule in eased]
+    tried = [
+        each for each in dict.fromkeys([*subjects, *(model.subjects if integer else ())]) if each.constraint in eased
+    ]
     bounds = CEILING, BUILD_LIMIT, LINE_LIMIT, TRADE_LIMIT
-    tried.sort(key=lambda subject: (subject.rule in bounds, subject.rule == "power_balance"))
+    tried.sort(key=lambda subject: (subject.constraint in bounds, subject.constraint == constraints.POWER_BALANCE))
     alone = [mend for subject in tried[:_MOST_TRIED] if (mend := model.easings(model.solve(subject)))]
     for subject, period, _ in (easing for mend in alone for easing in mend):
         subjects[subject].add(period)
@@ -68,7 +77,7 @@ def _most_under(case: Case, parts: list[Compiled], height: int) -> Array:
     """By how much each row may fall short. No demand can be lowered below nothing."""
     most, first = np.full(height, np.inf), 0
     for part in parts:
-        for (zone,), steps, at in labels.runs() if (labels := part.rows.get("power_balance")) else ():
+        for (zone,), steps, at in labels.runs() if (labels := part.rows.get(constraints.POWER_BALANCE)) else ():
             most[first + at] = case.demand[zone][part.period, steps].clip(0) * (1 + case.grid_losses.get(zone, 0.0))
         first += len(part.program.row_lower)
     return most
@@ -93,7 +102,9 @@ class _Eased:
         self._slacks: list[Easing] = []  # each with the amount that one of it is
         entries = []
         for (subject, period), at in rows.items():
-            for sign, bounds in ((1, program.row_upper), (-1, program.row_lower)) if subject.rule in rules else ():
+            for sign, bounds in (
+                ((1, program.row_upper), (-1, program.row_lower)) if subject.constraint in rules else ()
+            ):
                 if len(bounded := at[np.isfinite(bounds[at])]):
                     entries.append((bounded, sign * float(self.scales[bounded].max())))
                     self._slacks.append(Easing(subject, period, entries[-1][1]))
@@ -145,6 +156,6 @@ def _with_slacks(program: Program, entries: list[tuple[Positions, float]], most_
         np.r_[program.row_upper, none, free],
         np.r_[program.lower, np.zeros(count), -most_under[split]],
         np.r_[program.upper, np.full(count, np.inf), free],
-        np.r_[program.whole, np.zeros(count + len(split), dtype=bool)],
+        np.r_[program.integer, np.zeros(count + len(split), dtype=bool)],
         np.r_[np.zeros(width), np.ones(count), none],
     )

@@ -4,19 +4,19 @@ import math
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 
-from epm.case import Case
+from epm.case import Case, constraints
 from epm.case.assets import AssetKind
 from epm.case.constraints import (
     BUILD_LIMIT,
     CEILING,
-    LEVERS,
     LINE_LIMIT,
-    LINKS,
     PENALTY_OF_LIMIT,
+    PROJECT_LINKS,
     SURPLUS,
     TRADE_LIMIT,
-    Lever,
+    relaxations,
 )
+from epm.case.names import Relaxation
 from epm.case.places import ASSET, SETTING, ZONE, in_brackets
 from epm.case.policies import Policy
 from epm.case.totals import Total
@@ -43,21 +43,23 @@ class Wording:
         self.case, self.options = case, options
         self._policies = {policy.key: policy for policy in case.policies}
 
-    def of(self, conflict: Conflict, whole: bool) -> str:
+    def of(self, conflict: Conflict, integer: bool) -> str:
         named = defaultdict(list)
-        told = levers_of(self.case) | {easing.subject.rule for mend in conflict.mends for easing in mend}
-        for subject, periods in sorted(conflict.subjects.items(), key=lambda item: item[0].rule not in LEVERS):
-            if subject.rule in told:  # what only carries the conflict on, such as a store's level, would bury it
-                named[subject.rule.replace("_", " ")].append(self._party(subject, periods))
-        absent = [] if whole else list(self._absent_lines(conflict))
+        told = levers_of(self.case) | {easing.subject.constraint for mend in conflict.mends for easing in mend}
+        for subject, periods in sorted(
+            conflict.subjects.items(), key=lambda item: item[0].constraint not in relaxations()
+        ):
+            if subject.constraint in told:  # what only carries the conflict on, such as a store's level, would bury it
+                named[subject.constraint.replace("_", " ")].append(self._party(subject, periods))
+        absent = [] if integer else list(self._absent_lines(conflict))
         changes = [change for mend in conflict.mends for change in self._changes(mend)]
         is_choice = len(conflict.mends) > 1 or len(changes) == 1
         changes += dict.fromkeys(self._penalties(conflict.mends)) if is_choice else ()
-        units = "with whole units on and off" if self.options.commits_whole else "in whole units"
+        units = "with whole units on and off" if self.options.integer_commitment else "in whole units"
         lines = [
-            f"No plan keeps every rule{f' {units}, though one does in the variant lp' * whole}. "
+            f"No plan keeps every rule{f' {units}, though one does in the variant lp' * integer}. "
             "These cannot hold together, with what exists and is committed:",
-            *(f"  {rule}: {listed(names)}" for rule, names in named.items()),
+            *(f"  {constraint}: {listed(names)}" for constraint, names in named.items()),
             *(
                 ["This may bear on it too, but was not tested:", f"  line not in service: {listed(absent)}"]
                 if absent
@@ -71,7 +73,11 @@ class Wording:
 
     def _absent_lines(self, conflict: Conflict) -> Iterator[str]:
         """They have no rule, but would lead to where the conflict is."""
-        zones = {subject.names[-1]: at for subject, at in conflict.subjects.items() if subject.rule == "power_balance"}
+        zones = {
+            subject.names[-1]: at
+            for subject, at in conflict.subjects.items()
+            if subject.constraint == constraints.POWER_BALANCE
+        }
         for line, way in self.case.ways:
             if way.receiver in zones and way.sender not in zones and line.asset.status != "candidate":
                 periods = (period for period in self.case.periods if period.index in zones[way.receiver])
@@ -87,37 +93,49 @@ class Wording:
         return f"{name}{cells}{when}" if self._policy(subject) else f"{name}{when}{cells}".strip()
 
     def _changes(self, mend: list[Easing]) -> Iterable[str]:
-        by_lever: dict[tuple[Subject, Lever], list[Easing]] = defaultdict(list)
+        by_lever: dict[tuple[Subject, Relaxation], list[Easing]] = defaultdict(list)
         for easing in mend:
             by_lever[easing.subject, self._lever(easing)].append(easing)
         for (subject, lever), easings in by_lever.items():
             periods = [easing.period for easing in easings]
             whose = self._whose(subject, periods) + self._cells(subject, periods)
-            by = "" if subject.rule in LINKS else f" by {listed(self._amount(each, lever) for each in easings)}"
+            by = (
+                ""
+                if subject.constraint in PROJECT_LINKS
+                else f" by {listed(self._amount(each, lever) for each in easings)}"
+            )
             yield f"{lever.change.format(whose)}{by}."
 
-    def _amount(self, easing: Easing, lever: Lever) -> str:
+    def _amount(self, easing: Easing, lever: Relaxation) -> str:
         (subject, at, amount), policy, case = easing, self._policy(easing.subject), self.case
         if amount is None and at is not None and policy:  # nothing at all can meet it
             amount = policy.value(case.periods[at])
-        elif amount is None and at is not None and subject.rule == "power_balance":
+        elif amount is None and at is not None and subject.constraint == constraints.POWER_BALANCE:
             amount = float(abs(case.demand[subject.names[-1]][at]).max())
-        if amount and easing.amount and subject.rule == "power_balance":  # the rule counts what is sent out
+        if (
+            amount and easing.amount and subject.constraint == constraints.POWER_BALANCE
+        ):  # the rule counts what is sent out
             amount /= 1 + case.grid_losses.get(subject.names[-1], 0.0)
-        asset = case.assets.get((subject.names[0], subject.names[-1])) if subject.rule == CEILING else None
+        asset = case.assets.get((subject.names[0], subject.names[-1])) if subject.constraint == CEILING else None
         unit = asset.kind.unit if asset else lever.unit.replace("$", case.settings.currency)
         size = f"{amount_text(abs(amount))} {unit}".strip() if amount else "all of it"
-        return size + ("" if at is None or subject.rule == "capital_limit" else f" in {case.periods[at].year}")
+        return size + (
+            "" if at is None or subject.constraint == constraints.CAPITAL_LIMIT else f" in {case.periods[at].year}"
+        )
 
-    def _lever(self, easing: Easing) -> Lever:
-        rule, policy, is_up = easing.subject.rule, self._policy(easing.subject), (easing.amount or 0) > 0
+    def _lever(self, easing: Easing) -> Relaxation:
+        constraint, policy, is_up = easing.subject.constraint, self._policy(easing.subject), (easing.amount or 0) > 0
         if isinstance(policy, Total):
             is_up = is_up if policy.sense == "==" else policy.sense == "<="
-            change = f"{'Raise' if is_up else 'Lower'} the {rule.replace('_', ' ').replace('co2', 'CO2')} of {{}}"
-            return Lever(change, unit=policy.unit, penalty=PENALTY_OF_LIMIT.get(rule, "") if policy.missed else "")
-        if rule == "power_balance" and is_up:
+            change = f"{'Raise' if is_up else 'Lower'} the {constraint.replace('_', ' ').replace('co2', 'CO2')} of {{}}"
+            return Relaxation(
+                change, unit=policy.unit, penalty=PENALTY_OF_LIMIT.get(constraint, "") if policy.missed else ""
+            )
+        if constraint == "power_balance" and is_up:
             return SURPLUS
-        return LEVERS.get(rule) or Lever(f"Ease the rule '{rule.replace('_', ' ')}' of {{}}", unit="")
+        return relaxations().get(constraint) or Relaxation(
+            f"Ease the rule '{constraint.replace('_', ' ')}' of {{}}", unit=""
+        )
 
     def _penalties(self, mends: list[list[Easing]]) -> Iterable[str]:
         for mend in mends:
@@ -132,7 +150,7 @@ class Wording:
         """Twins share their rules, under the name of the first."""
         name, at = subject.names[-1], next((at for at in periods if at is not None), None)
         fleets = fleets_of(self.case, self.case.periods[at], self.options) if at is not None else []
-        is_zone = subject.rule == "power_balance"
+        is_zone = subject.constraint == constraints.POWER_BALANCE
         return next(([m.name for m in fleet.members] for fleet in fleets if fleet.name == name and not is_zone), [name])
 
     def _whose(self, subject: Subject, periods: Iterable[int | None]) -> str:
@@ -141,35 +159,40 @@ class Wording:
             return " in ".join(
                 filter(None, (policy.subject, "" if policy.subject and is_everywhere else policy.area.name))
             )
-        if subject.rule == TRADE_LIMIT:
+        if subject.constraint == TRADE_LIMIT:
             zone, market, direction = subject.names
             return f"{direction}s of {zone} with {market}"
-        if subject.rule in (*LINKS, LINE_LIMIT):
-            return (" from " if subject.rule == LINE_LIMIT else " and ").join(subject.names)
-        if subject.rule.startswith(("carrier", "minimum_flow")):
-            return (" to " if subject.rule == "minimum_flow" else " in ").join(filter(None, subject.names[-2:]))
+        if subject.constraint in (*PROJECT_LINKS, LINE_LIMIT):
+            return (" from " if subject.constraint == LINE_LIMIT else " and ").join(subject.names)
+        if subject.constraint.startswith(("carrier", "minimum_flow")):
+            return (" to " if subject.constraint == constraints.MINIMUM_FLOW else " in ").join(
+                filter(None, subject.names[-2:])
+            )
         return listed(self._members(subject, periods), most=3) if subject.names else ""
 
     def _cells(self, subject: Subject, periods: Collection[int | None]) -> str:
-        places, columns = self.case.places, LEVERS[subject.rule].columns if subject.rule in LEVERS else ()
+        places, columns = (
+            self.case.places,
+            relaxations()[subject.constraint].columns if subject.constraint in relaxations() else (),
+        )
         years = sorted(self.case.periods[at].year for at in periods if at is not None)
         if policy := self._policy(subject):
             return in_brackets([places.in_year(policy.source, year) for year in years])
-        if subject.rule == "power_balance":
+        if subject.constraint == constraints.POWER_BALANCE:
             return in_brackets(places.demand(subject.names[-1], years))
-        if subject.rule == "capital_limit":
-            return in_brackets(places.of(SETTING, subject.rule, "value"))
-        if subject.rule.startswith(("carrier", "minimum_flow")):
+        if subject.constraint == constraints.CAPITAL_LIMIT:
+            return in_brackets(places.of(SETTING, subject.constraint, "value"))
+        if subject.constraint.startswith(("carrier", "minimum_flow")):
             return in_brackets(places.of(ZONE, self._whose(subject, ()), *columns))
-        if subject.rule == TRADE_LIMIT:
+        if subject.constraint == TRADE_LIMIT:
             return in_brackets([EXTERNAL_TRADE.name])
-        if subject.rule == LINE_LIMIT:
+        if subject.constraint == LINE_LIMIT:
             way = subject.names[0], subject.names[1], years, self.case.time.seasons
             return in_brackets(places.limit(*way) + places.outage(*way))
-        if subject.rule in LINKS:
+        if subject.constraint in PROJECT_LINKS:
             links = self.case.project_links
             return in_brackets([link.source for link in links if (link.project[1], link.other[1]) == subject.names])
-        if subject.rule in (CEILING, BUILD_LIMIT) and subject.names[0] == AssetKind.ENERGY:
-            columns = ("energy" if subject.rule == CEILING else "energy_build_limit",)
+        if subject.constraint in (CEILING, BUILD_LIMIT) and subject.names[0] == AssetKind.ENERGY:
+            columns = ("energy" if subject.constraint == CEILING else "energy_build_limit",)
         names = self._members(subject, periods) if subject.names else ()
         return in_brackets([cell for name in names for cell in places.of(ASSET, name, *columns)])

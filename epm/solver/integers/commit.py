@@ -7,6 +7,7 @@ from itertools import count
 import numpy as np
 
 from epm.case.time import Array
+from epm.model import variables
 from epm.model.part import Key
 from epm.solver.clock import Clock, results_of
 from epm.solver.integers.schedule import Draft, Effort, schedule
@@ -19,7 +20,7 @@ _GRACE_SECONDS = 30.0  # past a time limit or Ctrl-C: without a schedule there i
 
 
 def has_whole_commitment(blocks: list[Compiled]) -> bool:
-    return any(block.program.whole.any() for block in blocks)
+    return any(block.program.integer.any() for block in blocks)
 
 
 def commit(blocks: list[Compiled], relaxed: list[Array], slack: float, clock: Clock) -> list[Array] | None:
@@ -27,7 +28,7 @@ def commit(blocks: list[Compiled], relaxed: list[Array], slack: float, clock: Cl
 
     `slack` is the money by which the whole plan may miss its least cost.
     """
-    clock.tell("Committing the units in whole numbers")
+    clock.report("Committing the units in whole numbers")
     chains: dict[object, list[int]] = {}  # blocks that hand units on to one another go in order
     for number, block in enumerate(blocks):
         chains.setdefault(block.period if block.carried else block, []).append(number)
@@ -46,7 +47,7 @@ def commit(blocks: list[Compiled], relaxed: list[Array], slack: float, clock: Cl
             values[number] = found
             handed_on |= {link: found[at] for link, at in blocks[number].carried.items()}
             if (finished := next(done)) == len(blocks) or clock.quiet_for(3):
-                clock.tell(f"Committing the units: block {finished} of {len(blocks)}")
+                clock.report(f"Committing the units: block {finished} of {len(blocks)}")
         return True
 
     with ThreadPoolExecutor(lanes) as threads:
@@ -63,6 +64,6 @@ def _draft(block: Compiled, relaxed: Array, handed_on: dict[Key, float]) -> Draf
     pins |= {at: handed_on[link] for link, at in carried.items() if link in handed_on}
     program = block.program.held(np.array(list(pins), dtype=int), np.array(list(pins.values())))
     is_online = np.zeros(len(relaxed), dtype=bool)
-    if "online" in block.columns:
-        is_online[block.columns["online"].at] = True
+    if variables.ONLINE in block.columns:
+        is_online[block.columns[variables.ONLINE].at] = True
     return Draft(program, relaxed, block.step_of_columns(), is_online)

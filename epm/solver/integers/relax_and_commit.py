@@ -16,7 +16,7 @@ from epm.solver.direct import PATIENCE, Joined
 from epm.solver.integers.commit import commit, has_whole_commitment
 from epm.solver.integers.join_seasons import joined_within
 from epm.solver.matrices.compile import Compiled, cost_of
-from epm.solver.parallel.pool import Crew, cores
+from epm.solver.parallel.pool import WorkerPool, cores
 from epm.solver.solution import SHORTAGES, UNPROVEN, Answer
 
 _SHARE_OF_TIME = 0.6  # for the relaxed plan
@@ -30,22 +30,22 @@ _ROUNDING = 1e-6  # of the NPV
 
 
 def relax_and_commit(
-    parts: list[Compiled], gap: float, clock: Clock, crew: Crew, draft: Array | None, searches_on: bool
+    parts: list[Compiled], gap: float, clock: Clock, workers: WorkerPool, draft: Array | None, searches_on: bool
 ) -> Answer:
     """The gap is to the relaxed bound. If it `searches_on`, the rest of its time goes into closing a wide one."""
-    is_whole, rows = has_whole_commitment(parts[1:]), sum(len(part.program.row_lower) for part in parts)
+    is_integer, rows = has_whole_commitment(parts[1:]), sum(len(part.program.row_lower) for part in parts)
     loose = [part.loosened() for part in parts]
-    relaxed = solve_decomposed(loose, gap * _SHARE_OF_GAP[is_whole], clock.share(_SHARE_OF_TIME), crew, draft)
+    relaxed = solve_decomposed(loose, gap * _SHARE_OF_GAP[is_integer], clock.share(_SHARE_OF_TIME), workers, draft)
     if not relaxed.values:
         return relaxed
-    model, is_large = Joined(parts), rows > _JOINED_ROWS[is_whole]
-    if is_whole:
+    model, is_large = Joined(parts), rows > _JOINED_ROWS[is_integer]
+    if is_integer:
         answer = _committed(model, relaxed, gap, clock, is_large)
     else:
         answer = _with_seasons_joined(parts, relaxed, gap, clock) if is_large else _priced_whole(model, relaxed)
-    is_worth_a_proof = (searches_on and not is_large) or (not is_whole and rows <= _ROWS_WORTH_A_PROOF)
+    is_worth_a_proof = (searches_on and not is_large) or (not is_integer and rows <= _ROWS_WORTH_A_PROOF)
     is_open = answer.values and answer.gap > gap and clock.remaining
-    tolerated = gap / 10 if is_whole and is_large else _ROUNDING  # the whole of a large MIP is very slow
+    tolerated = gap / 10 if is_integer and is_large else _ROUNDING  # the whole of a large MIP is very slow
     if is_open and (is_worth_a_proof or _added_shortage(parts, answer, relaxed) > tolerated):
         answer = _improved(model, answer, gap, clock, math.inf if searches_on else PATIENCE)
     is_cut_short = relaxed.status == STOPPED or not clock.remaining
@@ -56,14 +56,14 @@ def _committed(model: Joined, relaxed: Answer, gap: float, clock: Clock, is_larg
     plan, *ran = relaxed.values
     if (committed := commit(model.parts[1:], ran, gap * abs(relaxed.cost), clock)) is None:
         return Answer(FAILED)
-    clock.tell("Pricing the plan")
+    clock.report("Pricing the plan")
     found = replace(relaxed, values=[plan, *committed])
     return _priced_apart(model.parts, found) if is_large else _priced_whole(model, found)
 
 
 def _with_seasons_joined(parts: list[Compiled], relaxed: Answer, gap: float, clock: Clock) -> Answer:
     """It keeps the relaxed plan and its prices, and gives the seasons ever more steps in which to meet."""
-    clock.tell("Joining the seasons")
+    clock.report("Joining the seasons")
     (plan, *ran), answer, limit = relaxed.values, Answer(FAILED), clock.extended(_GRACE_SECONDS)
     for reach in _REACHES:
         if blocks := joined_within(reach, parts[1:], ran, clock if answer.values else limit):
@@ -76,7 +76,7 @@ def _with_seasons_joined(parts: list[Compiled], relaxed: Answer, gap: float, clo
 def _priced_whole(model: Joined, found: Answer) -> Answer:
     """The whole LP with the whole numbers held, which may still adjust the rest of the plan."""
     best = model.held_at(model.merged(found.values))
-    return model.answer(replace(best, bound=found.bound if model.program.whole.any() else best.cost))
+    return model.answer(replace(best, bound=found.bound if model.program.integer.any() else best.cost))
 
 
 def _priced_apart(parts: list[Compiled], found: Answer) -> Answer:
@@ -97,9 +97,11 @@ def _priced_apart(parts: list[Compiled], found: Answer) -> Answer:
 
 def _improved(model: Joined, answer: Answer, gap: float, clock: Clock, patience: float) -> Answer:
     """By the whole model, which is free to change the plan."""
-    clock.tell(f"Solving all the seasons together: gap {answer.gap:.3%}. Ctrl-C keeps the best plan so far")
+    clock.report(f"Solving all the seasons together: gap {answer.gap:.3%}. Ctrl-C keeps the best plan so far")
     best = model.held_at(model.merged(answer.values), clock)
-    better = model.answer(model.search(best, answer.bound, gap, clock, patience) if model.program.whole.any() else best)
+    better = model.answer(
+        model.search(best, answer.bound, gap, clock, patience) if model.program.integer.any() else best
+    )
     return replace(better if better.cost < answer.cost else answer, bound=max(better.bound, answer.bound))
 
 

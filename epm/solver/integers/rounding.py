@@ -22,7 +22,7 @@ def nearest_whole(plan: Program, links: Positions, values: Array) -> Array | Non
         np.r_[plan.row_upper, values[links]],
         np.r_[plan.lower, np.zeros(2 * count)],
         np.r_[plan.upper, np.full(2 * count, np.inf)],
-        np.r_[plan.whole, np.zeros(2 * count, dtype=bool)],
+        np.r_[plan.integer, np.zeros(2 * count, dtype=bool)],
         # The plan's own cost only breaks ties, so that it pays no penalty that it need not.
         np.r_[plan.cost * 1e-2 / abs(plan.cost).max(initial=1.0), np.ones(2 * count)],
     )

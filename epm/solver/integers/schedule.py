@@ -51,7 +51,7 @@ def schedule(draft: Draft, effort: Effort) -> Array | None:
     for number, (columns, piece) in enumerate(pieces):
         own = effort.share(1 / len(pieces), 1 / (len(pieces) - number))
         steps = np.unique(piece.step[piece.step >= 0])
-        is_long = piece.program.whole.any() and len(steps) > _WINDOW + 2 * _MARGIN
+        is_long = piece.program.integer.any() and len(steps) > _WINDOW + 2 * _MARGIN
         found = _by_windows(piece, steps, own) if is_long else None
         if found is None and (found := _search(piece, own)) is None:
             return None
@@ -66,8 +66,8 @@ def _by_windows(draft: Draft, steps: Positions, effort: Effort) -> Array | None:
     firsts = range(0, len(steps), _WINDOW)
     for number, first in enumerate(firsts):
         is_near = (place - first + _MARGIN) % len(steps) < _WINDOW + 2 * _MARGIN  # the stretch may wrap
-        held = np.flatnonzero(has_step & (~is_near | (program.whole & (place < first))))
-        window = replace(program, whole=program.whole & (~has_step | (place < first + _WINDOW)))
+        held = np.flatnonzero(has_step & (~is_near | (program.integer & (place < first))))
+        window = replace(program, integer=program.integer & (~has_step | (place < first + _WINDOW)))
         near = replace(draft, program=window.held(held, values[held]), values=values)
         found = schedule(near, effort.share(1 / len(firsts), 1 / (len(firsts) - number)))
         if found is None:
@@ -78,7 +78,7 @@ def _by_windows(draft: Draft, steps: Positions, effort: Effort) -> Array | None:
 
 def _search(draft: Draft, effort: Effort) -> Array | None:
     """First with the units on only rounded up or down; then, if that is not good enough, freely."""
-    program, relaxed, is_online = draft.program, draft.values, draft.is_online & draft.program.whole
+    program, relaxed, is_online = draft.program, draft.values, draft.is_online & draft.program.integer
 
     def best(program: Program, start: Array | None) -> Array | None:
         highs = Highs(program)
@@ -87,7 +87,7 @@ def _search(draft: Draft, effort: Effort) -> Array | None:
             highs.start_from(start)
         with highs.hurried(effort.limit, effort.meant, _NODES):
             found = highs.solve(effort.limit).values
-        return None if found is None else np.where(program.whole, found.round(), found)
+        return None if found is None else np.where(program.integer, found.round(), found)
 
     lower = np.where(is_online, np.floor(relaxed + _NEARLY_WHOLE), program.lower)
     upper = np.where(is_online, np.ceil(relaxed - _NEARLY_WHOLE), program.upper)

@@ -16,7 +16,7 @@ from epm.case import Case
 from epm.case.costs import Cost
 from epm.case.problems import refusal
 from epm.case.time import Array, Period
-from epm.model import state_block, state_plan
+from epm.model import state_block, state_plan, variables
 from epm.model.part import Contradiction, CostKey, Key, Options, Part, Share, added, is_known
 from epm.solver.matrices.labels import Labels
 from epm.solver.matrices.linear import Rows
@@ -54,7 +54,11 @@ class Compiled:
     @property
     def carried(self) -> dict[Key, int]:
         """The links by which units and output run on into another block. A store's level is the plan's to decide."""
-        return {link: at for link, at in self.links.items() if link[0] == "carried" and link[1] != "level"}
+        return {
+            link: at
+            for link, at in self.links.items()
+            if link[0] == variables.BOUNDARY and link[1] != variables.STORED_ENERGY
+        }
 
     def loosened(self) -> "Compiled":
         """Free to begin and end as suits it. Blocks held to one another agree only after hundreds of rounds."""
@@ -80,7 +84,7 @@ class Compiled:
 
     @cached_property
     def priced_rows(self) -> Positions:
-        priced = (labels.at for rule, labels in self.rows.items() if rule in self.priced)
+        priced = (labels.at for constraint, labels in self.rows.items() if constraint in self.priced)
         return np.concatenate([np.zeros(0, dtype=int), *priced])
 
 
@@ -93,7 +97,7 @@ def compile_block(case: Case, options: Options, period: Period, steps: list[int]
     with PauseGC():
         block = state_block(case, options, period, steps)
         compiled = _compile(block)
-    if compiled.program.whole[sum(map(len, block.columns.values())) :].any():
+    if compiled.program.integer[sum(map(len, block.columns.values())) :].any():
         raise refusal(
             "own rules", "A rule on steps has an integer variable.", "Integer variables belong in the plan's rules."
         )
@@ -124,8 +128,8 @@ def _compile(part: Part) -> Compiled:
     lower, upper = np.where(at_least, -constants, -math.inf), np.where(at_most, -constants, math.inf)
     kept = np.diff(matrix.indptr) > 0
     for row in np.flatnonzero(~kept & ((lower > 0) | (upper < 0))):
-        rule, key = [(rule, key) for rule, rows in part.rows.items() for key, _ in rows][row]
-        raise Contradiction(rule, key, part.period_index, float(constants[row]))
+        constraint, key = [(constraint, key) for constraint, rows in part.rows.items() for key, _ in rows][row]
+        raise Contradiction(constraint, key, part.period_index, float(constants[row]))
 
     rates, fixed_costs = costs.matrix(column_of)
     worth = np.array([part.case.periods[key.period].worth for key in part.costs])
@@ -170,9 +174,9 @@ def _read_rules(part: Part) -> tuple[Rows, list[bool], list[bool]]:
 def _domains(variables: Iterable[Any]) -> tuple[Array, Array, Any]:
     """The least and the most of each, and whether it is whole."""
     facts = [(*((x.value, x.value) if x.fixed else x.bounds), x.is_integer() and not x.fixed) for x in variables]
-    lower, upper, whole = np.array(facts, dtype=float).reshape(-1, 3).T
-    lower, upper = np.where(whole, np.ceil(lower - 1e-9), lower), np.where(whole, np.floor(upper + 1e-9), upper)
-    return np.where(np.isnan(lower), -math.inf, lower), np.where(np.isnan(upper), math.inf, upper), whole > 0
+    lower, upper, integer = np.array(facts, dtype=float).reshape(-1, 3).T
+    lower, upper = np.where(integer, np.ceil(lower - 1e-9), lower), np.where(integer, np.floor(upper + 1e-9), upper)
+    return np.where(np.isnan(lower), -math.inf, lower), np.where(np.isnan(upper), math.inf, upper), integer > 0
 
 
 def _labels(families: dict[str, list[tuple[Key, Any]]], kept: Any) -> dict[str, Labels]:

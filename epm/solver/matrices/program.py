@@ -22,22 +22,22 @@ class Program:
     row_upper: Array
     lower: Array
     upper: Array
-    whole: NDArray[np.bool_]
+    integer: NDArray[np.bool_]
     cost: Array
     offset: float = 0.0
 
     def relaxed(self) -> "Program":
-        return replace(self, whole=np.zeros_like(self.whole))
+        return replace(self, integer=np.zeros_like(self.integer))
 
     def held(self, columns: Positions, values: Array) -> "Program":
-        lower, upper, whole = self.lower.copy(), self.upper.copy(), self.whole.copy()
-        lower[columns] = upper[columns] = np.where(whole[columns], values.round(), values)
-        whole[columns] = False
-        return replace(self, lower=lower, upper=upper, whole=whole)
+        lower, upper, integer = self.lower.copy(), self.upper.copy(), self.integer.copy()
+        lower[columns] = upper[columns] = np.where(integer[columns], values.round(), values)
+        integer[columns] = False
+        return replace(self, lower=lower, upper=upper, integer=integer)
 
     def held_whole(self, values: Array) -> "Program":
         """The LP that is left when its whole numbers are as in these values."""
-        return self.held(np.flatnonzero(self.whole), values[self.whole])
+        return self.held(np.flatnonzero(self.integer), values[self.integer])
 
     def pieces(self) -> list[tuple[Positions, "Program"]]:
         """Its free columns, in programs that share no rule. Those with no whole number go together."""
@@ -47,13 +47,13 @@ class Program:
         free, matrix = np.flatnonzero(is_free), sparse.csr_array(self.matrix[:, is_free])
         shift = self.matrix[:, ~is_free] @ self.lower[~is_free]
         _, group = connected_components(sparse.block_array([[None, matrix.T], [matrix, None]]), directed=False)
-        group = np.where(np.isin(group, group[: len(free)][self.whole[free]]), group, -1)
+        group = np.where(np.isin(group, group[: len(free)][self.integer[free]]), group, -1)
         of_columns, of_rows = group[: len(free)], np.where(np.diff(matrix.indptr), group[len(free) :], -2)
         pieces = []
         for number in np.unique(of_columns):
             columns, rows = free[of_columns == number], of_rows == number
             limits = (self.row_lower - shift)[rows], (self.row_upper - shift)[rows]
-            own = self.lower[columns], self.upper[columns], self.whole[columns], self.cost[columns]
+            own = self.lower[columns], self.upper[columns], self.integer[columns], self.cost[columns]
             pieces.append((columns, Program(matrix[rows][:, of_columns == number].tocsc(), *limits, *own)))
         return pieces
 
@@ -65,7 +65,7 @@ class Program:
             matrix=sparse.hstack([self.matrix, stretch, -stretch], format="csc"),
             lower=np.r_[self.lower, np.zeros(count)],
             upper=np.r_[self.upper, np.full(count, np.inf)],
-            whole=np.r_[self.whole, np.zeros(count, dtype=bool)],
+            integer=np.r_[self.integer, np.zeros(count, dtype=bool)],
             cost=np.r_[self.cost, price + self.cost[columns], price - self.cost[columns]],
         )
 
@@ -84,7 +84,7 @@ def join(parts: Sequence[tuple[Program, Mapping[Any, int]]]) -> tuple[Program, l
         shared |= {link: int(place[column]) for link, column in links.items()}
         places.append(place)
 
-    lower, upper, cost, whole = (
+    lower, upper, cost, integer = (
         np.full(width, -np.inf),
         np.full(width, np.inf),
         np.zeros(width),
@@ -95,12 +95,12 @@ def join(parts: Sequence[tuple[Program, Mapping[Any, int]]]) -> tuple[Program, l
         lower[place] = np.maximum(lower[place], program.lower)
         upper[place] = np.minimum(upper[place], program.upper)
         cost[place] += program.cost
-        whole[place] |= program.whole
+        integer[place] |= program.integer
         own = program.matrix.tocsr()
         rows.append(sparse.csr_array((own.data, place[own.indices], own.indptr), shape=(own.shape[0], width)))
     row_lower = np.concatenate([program.row_lower for program, _ in parts])
     row_upper = np.concatenate([program.row_upper for program, _ in parts])
     offset = sum(program.offset for program, _ in parts)
     return Program(
-        sparse.vstack(rows, format="csr").tocsc(), row_lower, row_upper, lower, upper, whole, cost, offset
+        sparse.vstack(rows, format="csr").tocsc(), row_lower, row_upper, lower, upper, integer, cost, offset
     ), places

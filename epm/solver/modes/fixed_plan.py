@@ -10,6 +10,7 @@ from epm.case import Case
 from epm.case.plants import Plant
 from epm.case.problems import NoPlanError
 from epm.case.time import Array
+from epm.model import variables
 from epm.model.fleets import fleets_of
 from epm.model.part import Options
 from epm.solver import compile_case
@@ -73,7 +74,7 @@ class _Piece:
     def __init__(self, case: Case, parts: list[Compiled]) -> None:
         self.joined = Joined(parts)
         program = replace(self.joined.program.relaxed(), cost=self._with_ties_broken(case))
-        self._working = list(self._runs("working"))
+        self._working = list(self._runs(variables.WORKING))
         self._pinned = Pinned(program, np.concatenate([np.zeros(0, dtype=int), *(at for *_, at in self._working)]))
         self._pinned.highs.set(presolve="on")  # for the first solve; the others start warm
 
@@ -91,10 +92,10 @@ class _Piece:
     def _with_ties_broken(self, case: Case) -> Array:
         cost = self.joined.program.cost.copy()
         lost = case.settings.value_of_lost_load * case.periods[-1].worth * case.time.weight
-        for _, steps, columns in self._runs("flow"):
+        for _, steps, columns in self._runs(variables.FLOW):
             cost[columns] += _TO_SEND * lost[steps]
         order = _order_of_steps(case)
-        for _, steps, columns in self._runs("unserved"):
+        for _, steps, columns in self._runs(variables.UNSERVED):
             cost[columns] += _TO_BE_SHORT_EARLY * lost[steps] * (1 - order[steps] / len(lost))
         return cost
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from epm.case import Case
 from epm.case.changes import with_assets
+from epm.model import variables
 from epm.model.part import Options
 from epm.solver.matrices.compile import Compiled, compile_block
 
@@ -19,8 +20,8 @@ def hard_blocks(case: Case, options: Options, hard_days: Sequence[Case]) -> Iter
     price = _TIMES_DEAREST * max(max(yearly, default=0.0), 1.0) * sum(period.worth for period in case.periods)
     for day in (day for day in hard_days if options.first_period <= day.periods[-1].index < len(case.periods)):
         own = with_assets(day, lambda asset: case.assets.get(asset.key, asset))
-        block = compile_block(own, Options("mo", merge_twins=False), own.periods[-1], list(range(len(own.time))))
-        if block.links and (short := block.columns.get("unserved")):  # with no links, the plan has no say
+        block = compile_block(own, Options("mo", merge_identical=False), own.periods[-1], list(range(len(own.time))))
+        if block.links and (short := block.columns.get(variables.UNSERVED)):  # with no links, the plan has no say
             cost = np.zeros(len(block.program.cost))
             cost[short.at] = price * own.time.length[short.tails]
             yield replace(block, program=replace(block.program, cost=cost, offset=0.0))

@@ -8,6 +8,7 @@ from dataclasses import replace
 from epm.case import Case
 from epm.case.changes import Decisions, held, up_to
 from epm.case.time import Period
+from epm.model import variables
 from epm.model.part import Options
 from epm.solver.clock import Clock
 from epm.solver.solution import Solution
@@ -28,16 +29,16 @@ def decide_and_operate(
             (later for later in case.periods if later.year < period.year + foresight),
             key=lambda p: p.year,
         )
-        clock.tell(f"Deciding {period.year}, with the years to {last.year} in view")
+        clock.report(f"Deciding {period.year}, with the years to {last.year} in view")
         # A search for whole commitment takes all the time that it is given.
-        own = clock.share(1 / (len(case.periods) - period.index + 1)) if options.commits_whole else clock
+        own = clock.share(1 / (len(case.periods) - period.index + 1)) if options.integer_commitment else clock
         window = solve(up_to(case, last), replace(options, first_period=period.index), own)
         gap, status = max(gap, window.answer.gap), status if window.answer.status == "optimal" else window.answer.status
         final = last is case.periods[-1]  # nothing new will come into view
         case = held(case, _decisions(window, last if final else period), last if final else period)
         if final:
             break
-    clock.tell("Operating the plan")
+    clock.report("Operating the plan")
     solution = solve(case, options, clock.extended(_GRACE_SECONDS) if clock.remaining < _GRACE_SECONDS else clock)
     answer = solution.answer
     answer.bound = min(answer.bound, answer.cost - gap * abs(answer.cost))
@@ -48,9 +49,9 @@ def decide_and_operate(
 def _decisions(solution: Solution, through: Period) -> dict[tuple[str, str], Decisions]:
     case = solution.case
     built: dict[tuple[str, ...], dict[int, float]] = defaultdict(dict)
-    for (*key, number), size in solution.values("build").items():
+    for (*key, number), size in solution.values(variables.BUILD).items():
         built[tuple(key)][int(case.assets[key[0], key[1]].vintages[number].start)] = size
-    capacity = solution.values("capacity")
+    capacity = solution.values(variables.CAPACITY)
     return {
         key: Decisions(
             built[key], {p.year: capacity[*key, p.index] for p in through.lineage if (*key, p.index) in capacity}

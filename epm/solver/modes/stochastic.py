@@ -15,6 +15,7 @@ from epm.case import Case
 from epm.case.changes import orders
 from epm.case.peakers import with_peakers_free
 from epm.case.time import Array
+from epm.model import variables
 from epm.model.part import Key, Share
 from epm.solver.matrices.compile import Compiled
 from epm.solver.matrices.labels import Labels
@@ -44,11 +45,11 @@ def shared_columns(future: Future, early: Mapping[tuple[str, str], int], until: 
     """The columns of a future's plan that are decided by then, under keys that all futures agree on."""
     case, plan = future.case, future.parts[0]
     columns: dict[Key, int] = {
-        ("ordered", *key, place): plan.links["build", *key, asset.vintages.index(vintage)]
+        ("ordered", *key, place): plan.links[variables.BUILD, *key, asset.vintages.index(vintage)]
         for key, asset in case.assets.items()
         for place, vintage in enumerate(orders(asset)[: early[key]])
     }
-    if closings := plan.columns.get("close"):
+    if closings := plan.columns.get(variables.RETIRE):
         pairs = zip(closings.keys, closings.at.tolist(), strict=True)
         columns |= {("closed", *key): at for key, at in pairs if case.periods[key[-1]].year <= until}
     return columns

@@ -22,7 +22,7 @@ from epm.model.part import Contradiction, Options
 from epm.solver.benders.subproblem import Operation, Operator
 from epm.solver.clock import Clock, Stopped
 from epm.solver.matrices.compile import Compiled
-from epm.solver.parallel.pool import Crew, Operators, build_packed, pack
+from epm.solver.parallel.pool import Operators, WorkerPool, build_packed, pack
 from epm.version import __version__
 
 CLUSTER_FAILED = "cluster failed"
@@ -34,7 +34,7 @@ _TRIES = 4  # of one round
 _KEEPS_LOSING = "loses one worker after another, perhaps for lack of memory"
 
 
-class Cluster(Crew):
+class DaskCluster(WorkerPool):
     is_remote = True
 
     def __init__(self, address: str, clock: Clock) -> None:
@@ -44,7 +44,7 @@ class Cluster(Crew):
         self._address, self._clock = address.strip().rstrip("/"), clock
         self._built: dict[Compiled, Any] = {}  # each block's future
         self._workers: list[str] = []
-        clock.tell(f"Connecting to {self._address}")
+        clock.report(f"Connecting to {self._address}")
         with ExitStack() as closing:
             closing.enter_context(_dask_silenced())
             self._waiter = closing.enter_context(ThreadPoolExecutor(_MOST_CALLS))
@@ -73,7 +73,7 @@ class Cluster(Crew):
         count = len(cut_into_blocks(case, options))
         with self._plain_failures():
             self._check_workers()
-            clock.tell(f"Building {what} on the cluster. Blocks: {count}, workers: {len(self._workers)}")
+            clock.report(f"Building {what} on the cluster. Blocks: {count}, workers: {len(self._workers)}")
             packed = self._submit(bytes, pack(case, options))  # a task: Dask cannot make scattered data anew
             futures = [self._submit(build_packed, packed, number) for number in range(count)]
             blocks = self._await(self._client.gather, futures, unless=lambda: not clock.remaining)
@@ -143,13 +143,13 @@ class Cluster(Crew):
         while True:
             before, self._workers = self._workers, sorted(self._client.nthreads(callback_timeout=_SECONDS_TO_ANSWER))
             for lost in set(before) - set(self._workers):
-                self._clock.tell(f"The worker {lost} is lost, so its blocks are built again")
+                self._clock.report(f"The worker {lost} is lost, so its blocks are built again")
             if self._workers:
                 return
             if time.monotonic() > deadline or not self._clock.remaining:
                 raise self._failure("has no worker")
             if self._clock.quiet_for(5):
-                self._clock.tell("Waiting for a worker")
+                self._clock.report("Waiting for a worker")
             time.sleep(0.2)
 
     def _check_workers(self) -> None:

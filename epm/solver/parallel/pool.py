@@ -54,7 +54,7 @@ def build_packed(packed: bytes, number: int) -> Compiled:
     return compile_block(case, options, *cut_into_blocks(case, options)[number])
 
 
-class Crew:
+class WorkerPool:
     """Pyomo holds the interpreter, so blocks are built in processes. HiGHS lets go of it, so they run on threads."""
 
     is_remote = False
@@ -76,7 +76,7 @@ class Crew:
             if not clock.remaining:
                 raise Stopped
             if not blocks or clock.quiet_for(3):
-                clock.tell(f"Building {what}: block {len(blocks) + 1} of {len(stretches)}")
+                clock.report(f"Building {what}: block {len(blocks) + 1} of {len(stretches)}")
             blocks[number] = compile_block(case, options, *stretches[number])
 
         def build_elsewhere(packed: bytes) -> None:

@@ -90,7 +90,7 @@ def refine(
 ) -> History:
     history, hard, push = History([given]), list[Case](), 0.0
     rounds = history.rounds
-    can_build = any(orders(asset) or math.isfinite(asset.closes_from) for asset in case.assets.values())
+    can_build = any(orders(asset) or math.isfinite(asset.retires_from) for asset in case.assets.values())
     while can_build and (worst := rounds[-1].worst) > how.target:
         if len(rounds) > how.rounds:
             history.remedy = "Allow more rounds." if history.kept(how.target) is rounds[-1] else _STUCK

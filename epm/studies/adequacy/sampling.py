@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from epm.case import Case
+from epm.case import Case, constraints
 from epm.case.changes import in_variant, up_to
 from epm.case.costs import Cost
 from epm.case.time import Array, Period
 from epm.case.totals import Total
+from epm.model import variables
 from epm.model.part import Options
 from epm.solver.clock import Clock
 from epm.solver.modes.fixed_plan import FixedPlan
@@ -98,7 +99,7 @@ def sample(case: Case, period: Period, weather: str, probability: float, how: Sa
     case = replace(with_nothing_firm(up_to(case, period)), planning_reserve=(), zonal_reserve=())  # rules on building
     found = Sampled(_without_floors(in_variant(case, "mo")), weather, probability)
     title = f"{period.year}" + f" in the weather of {weather}" * bool(weather)
-    clock.tell(f"Operating {title}, derated")
+    clock.report(f"Operating {title}, derated")
     case = in_variant(case, how.variant)
     in_full = _costs(FixedPlan(case, Options(), clock).run({})) if _has_more(case) else None
     plan = FixedPlan(found.case, Options("mo", draws_outages=True), clock)
@@ -120,12 +121,12 @@ def sample(case: Case, period: Period, weather: str, probability: float, how: Sa
         if number + 1 >= _LEAST_SAMPLES and _is_precise(found, how.precision):
             break
         if clock.quiet_for(5):
-            clock.tell(f"Operating {title}: sample {number + 1} of up to {how.samples}")
+            clock.report(f"Operating {title}: sample {number + 1} of up to {how.samples}")
     return found
 
 
 def _is_floor(total: Total) -> bool:
-    return total.rule in ("generation_limit", "generation_share") and total.sense != "<="
+    return total.constraint in (constraints.GENERATION_LIMIT, constraints.GENERATION_SHARE) and total.sense != "<="
 
 
 def _without_floors(case: Case) -> Case:
@@ -151,7 +152,7 @@ def _costs(solution: Solution) -> Counter[str]:
 
 
 def _count_losses(found: Sampled, solution: Solution, draw: Draw) -> None:
-    case, time, unserved = found.case, found.case.time, solution.series("unserved")
+    case, time, unserved = found.case, found.case.time, solution.series(variables.UNSERVED)
     by_zone = np.array([unserved[zone,][-1] for zone in case.zones])
     peak = np.sum([demand[case.periods[-1].index] for demand in case.demand.values()], axis=0).max()
     by_zone[by_zone <= max(_NO_LOSS * peak, 1e-6)] = 0
@@ -160,7 +161,7 @@ def _count_losses(found: Sampled, solution: Solution, draw: Draw) -> None:
     found.hours.append((short > 0) @ time.weight)
     found.days.append(failed @ np.array([time.repeats(day) for day in time.days]))
     found.energy.append(short @ time.weight)
-    levels = solution.series("level") if failed.any() else {}
+    levels = solution.series(variables.STORED_ENERGY) if failed.any() else {}
     energies = {unit.name: unit.storage.energy.bounds(case.periods[-1])[1] for unit in case.units if unit.storage}
     for day in np.flatnonzero(failed[0]).tolist():
         steps = time.days[day].steps
