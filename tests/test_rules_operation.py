@@ -156,7 +156,7 @@ def test_charging_is_within_what_is_built():
 def test_level_is_within_what_is_built():
     battery = store("Battery", None, None, status="candidate", annuity=3, energy_annuity=5)
     binds(
-        "level_limit",
+        "stored_energy_limit",
         shifting(battery, (0, 10, 10)) | {"storage": [battery | {"capacity": 100, "charge_power": 200}]},
         10 * 3 + 20 * 5,
     )
