@@ -18,10 +18,10 @@ from epm.model.fleets import fleets_of
 from epm.model.part import Options
 from epm.schema.assets import PLANTS
 from epm.solver import solve_case
-from epm.solver.benders.subproblem import Operator
+from epm.solver.benders.subproblem import Subproblem
 from epm.solver.clock import Clock
 from epm.solver.matrices.compile import compile_block
-from epm.solver.solution import Answer
+from epm.solver.result import Result
 
 
 def first_block(tables):
@@ -30,7 +30,7 @@ def first_block(tables):
 
 
 def run_at_no_capacity(block):
-    return Operator(block).run(np.zeros(len(block.links)))
+    return Subproblem(block).solve(np.zeros(len(block.links)))
 
 
 def test_a_block_is_the_same_when_built_and_run_in_a_spawned_process():
@@ -49,17 +49,16 @@ def test_a_block_is_the_same_when_built_and_run_in_a_spawned_process():
 
 def test_a_block_can_be_run_for_a_plan_that_it_cannot_follow():
     block = first_block(case(50, candidate("Gas", 100, 10, annuity=1), settings={"value_of_lost_load": "firm"}))
-    operator = Operator(block)
-    short, enough = operator.run(np.array([20.0])), operator.run(np.array([60.0]))
-    assert (short.strained, short.cost, short.slopes[0]) == (
-        True,
-        near(50 * 10 + 30 * operator.price),
-        near(-operator.price),
-    )
-    assert (enough.strained, enough.cost) == (False, near(50 * 10))
+    subproblem, price = Subproblem(block), 10 * 100  # ten times the largest cost, which is the surplus penalty
+    short, enough = subproblem.solve(np.array([20.0])), subproblem.solve(np.array([60.0]))
+    optimality_cut, feasibility_cut = short.cuts
+    assert (short.status, short.cost) == ("uses slack", near(50 * 10 + 30 * price))
+    assert optimality_cut.slopes[0] == near(-price)
+    assert 20 - feasibility_cut.value / feasibility_cut.slopes[0] == near(50)  # the least capacity that it allows
+    assert (enough.status, enough.cost) == ("optimal", near(50 * 10))
 
 
-def test_the_price_of_strain_rises_until_the_plan_holds():
+def test_the_price_of_slack_rises_until_the_plan_holds():
     tables = case(50, candidate("Gas", 100, 1, annuity=50_000), settings={"value_of_lost_load": "firm"})
     assert epm.solve(tables, method="decompose", gap=1e-9).npv == near(50 * 50_001)
 
@@ -135,7 +134,7 @@ def test_periods_may_branch():
         demand={"A": np.array([[10.0], [30], [10]])},
         units=(replace(gas, asset=replace(gas.asset, vintages=vintages)),),
     )
-    assert solve_case(tree, Options(), "direct", 0, Clock()).answer.cost == near(7 * (10 + 0.25 * 30 + 0.75 * 10))
+    assert solve_case(tree, Options(), "direct", 0, Clock()).result.cost == near(7 * (10 + 0.25 * 30 + 0.75 * 10))
 
 
 def stopped_when(word, tables, **options):
@@ -186,7 +185,7 @@ def test_the_time_limit_keeps_the_best_plan():
 
 
 def test_a_direct_solve_that_runs_out_of_time_hands_over_to_decomposition():
-    with patch("epm.solver.solve_direct", return_value=Answer("stopped")):
+    with patch("epm.solver.methods.solve_direct", return_value=Result("stopped")):
         results = epm.solve(random_case(1), time_limit=600)
     assert results["About"].set_index("Item").loc["Method", "Value"] == "decompose"
     assert results.npv == pytest.approx(epm.solve(random_case(1)).npv, rel=1e-4)

@@ -24,6 +24,7 @@ from epm.solver import compile_case
 from epm.solver.clock import Clock
 from epm.solver.matrices.compile import compile_block
 from epm.solver.parallel.pool import WorkerPool
+from epm.solver.tuning import TUNING
 
 
 @pytest.mark.parametrize("seed", range(2))
@@ -138,7 +139,7 @@ def test_no_pyomo_variable_outlives_the_building():
 @pytest.fixture
 def eager():
     with (
-        patch("epm.solver.parallel.pool._SECONDS_PER_PROCESS", 1e-6),
+        patch.object(TUNING, "seconds_per_process", 1e-6),
         patch("epm.solver.parallel.pool.cores", return_value=3),
     ):
         yield

@@ -13,6 +13,7 @@ from kit import candidate, case, near, npv, plant, solve
 from random_cases import random_case, random_hourly_case
 
 import epm
+from epm.solver.tuning import TUNING
 
 
 @contextmanager
@@ -41,21 +42,21 @@ def once_at(words, action):
 
 def test_solvers_are_made_once_and_stay_on_their_workers(client):
     def count_solvers():
-        from epm.solver.benders.subproblem import Operator
+        from epm.solver.benders.subproblem import Subproblem
 
-        make = Operator.__init__
-        Operator.made = 0
+        make = Subproblem.__init__
+        Subproblem.made = 0
 
         def counted(self, block):
-            Operator.made += 1
+            Subproblem.made += 1
             make(self, block)
 
-        Operator.__init__ = counted
+        Subproblem.__init__ = counted
 
     def made():
-        from epm.solver.benders.subproblem import Operator
+        from epm.solver.benders.subproblem import Subproblem
 
-        return Operator.made
+        return Subproblem.made
 
     client.run(count_solvers)
     with patch("epm.solver.parallel.pool.compile_block", side_effect=AssertionError("built here")):
@@ -72,7 +73,7 @@ def test_whole_units_from_a_draft_with_own_rules(client):
             season.require("cap", season.output("Coal A", step) <= 15)
 
     options = {"variant": "mip-build", "gap": 2e-2, "step_rules": rules}
-    with patch("epm.solver.benders.initial_plan._LEAST_ROWS", 0):
+    with patch.object(TUNING, "coarse_least_rows", 0):
         there = solve(random_hourly_case(2), cluster=client.scheduler.address, **options)
     assert there.npv == pytest.approx(npv(random_hourly_case(2), **options), rel=2e-2)
     assert there["Plant dispatch"].query("Plant == 'Coal A'")["Output [MW]"].max() <= 15 + 1e-6
@@ -108,12 +109,12 @@ def test_lost_workers_cost_a_rebuild_and_the_last_one_a_clear_error():
             nanny.process.on_exit = None
             nanny.process.process._process.kill()
 
-        said, progress = once_at("Round 3", lambda: kill(nannies[0]))
+        said, progress = once_at("Iteration 3", lambda: kill(nannies[0]))
         results = solve(random_case(0), cluster=address, gap=1e-5, progress=progress)
         assert results.npv == pytest.approx(npv(random_case(0)), rel=1e-5)
         assert sum("is lost" in message for message in said) == 1
 
-        _, progress = once_at("Round 3", lambda: kill(nannies[1]))
+        _, progress = once_at("Iteration 3", lambda: kill(nannies[1]))
         with (
             patch("epm.solver.parallel.dask_cluster._SECONDS_WITHOUT_WORKERS", 1),
             pytest.raises(epm.NoPlanError, match="has no worker") as raised,
@@ -125,7 +126,9 @@ def test_lost_workers_cost_a_rebuild_and_the_last_one_a_clear_error():
 def test_the_only_worker_is_replaced():
     with local_cluster(1) as client:
         (nanny,) = client.cluster.workers.values()
-        said, progress = once_at("Round 3", lambda: nanny.process.process._process.kill())  # its nanny starts another
+        said, progress = once_at(
+            "Iteration 3", lambda: nanny.process.process._process.kill()
+        )  # its nanny starts another
         cost = npv(random_case(0), cluster=client.scheduler.address, gap=1e-5, progress=progress)
     assert cost == pytest.approx(npv(random_case(0)), rel=1e-5)
     assert any("is lost" in message for message in said)
@@ -133,7 +136,7 @@ def test_the_only_worker_is_replaced():
 
 def test_a_round_that_keeps_losing_workers_is_given_up(client):
     with (
-        patch("epm.solver.parallel.dask_cluster.Cluster._is_any_lost", return_value=True),
+        patch("epm.solver.parallel.dask_cluster.DaskCluster._is_any_lost", return_value=True),
         patch("epm.solver.parallel.dask_cluster._SECONDS_BETWEEN_LOOKS", 0),
         patch("epm.solver.parallel.dask_cluster._TRIES", 2),
         pytest.raises(epm.NoPlanError, match="one worker after another"),
@@ -144,7 +147,7 @@ def test_a_round_that_keeps_losing_workers_is_given_up(client):
 def test_a_lost_scheduler_is_a_clear_error():
     with local_cluster(1) as client, patch("epm.solver.parallel.dask_cluster._SECONDS_TO_ANSWER", 3):
         address = client.scheduler.address
-        _, progress = once_at("Round 2", client.cluster.close)
+        _, progress = once_at("Iteration 2", client.cluster.close)
         with pytest.raises(epm.NoPlanError, match="The cluster at") as raised:
             epm.solve(random_case(0), cluster=address, progress=progress)
     assert raised.value.status == "cluster failed"

@@ -4,7 +4,7 @@ import pytest
 from kit import always, candidate, case, cluster, committed, day, line, near, npv, plant, problems, store, unit_u
 
 import epm
-from epm.solver import infeasibility as conflicts
+from epm.solver.infeasibility import explain as conflicts
 
 FIRM = {"value_of_lost_load": "firm", "surplus_penalty": "firm"}
 METHODS = pytest.mark.parametrize("method", ["direct", "decompose"])

@@ -16,11 +16,12 @@ from epm.case.coarse import coarsened
 from epm.model.part import Options
 from epm.solver import compile_case, solve_case
 from epm.solver.backends.highs import Highs
-from epm.solver.backends.parametric import Pinned
+from epm.solver.backends.parametric import ParametricLP
 from epm.solver.benders.master import Master
 from epm.solver.clock import Clock
 from epm.solver.matrices.program import Program, join
-from epm.solver.solution import Answer
+from epm.solver.result import Result
+from epm.solver.tuning import TUNING
 
 
 def about(results, item):
@@ -51,9 +52,9 @@ def test_both_methods_agree_whatever_is_firm_or_left_out(seed):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_both_methods_agree_from_a_draft(seed):
-    with patch("epm.solver.benders.initial_plan._LEAST_ROWS", 0):
+    with patch.object(TUNING, "coarse_least_rows", 0):
         said = agree(random_hourly_case(seed), 1e-4)
-    assert any(message.startswith("Drafting") for message in said)
+    assert any(message.startswith("Finding an initial plan") for message in said)
 
 
 def test_both_methods_give_the_same_prices_where_they_are_unique():
@@ -109,7 +110,7 @@ def test_pinning_columns_gives_the_cost_and_slopes_of_the_whole_program(seed):
         held = replace(program, lower=np.r_[values, ends[0][3:]], upper=np.r_[values, ends[1][3:]])
         return Highs(held).solve()
 
-    pinned = Pinned(program, pins)
+    pinned = ParametricLP(program, pins)
     for _ in range(4):
         values = inside[:3] + draw.uniform(-0.2, 0.2, 3)
         outcome, expected = pinned.solve(values, with_values=True), whole(values)
@@ -117,7 +118,7 @@ def test_pinning_columns_gives_the_cost_and_slopes_of_the_whole_program(seed):
         assert list(outcome.duals) == near(list(expected.duals))
         steps = [(whole(values + 1e-5 * way).cost - expected.cost) / 1e-5 for way in np.eye(3)]
         assert list(pinned.slopes(outcome.duals)) == pytest.approx(steps, abs=1e-4)
-        floor = pinned.floor(inside[:3])
+        floor = pinned.lower_bound(inside[:3])
         assert floor.cost + pinned.slopes(floor.duals) @ (values - inside[:3]) <= expected.cost + 1e-9
     assert pinned.solve(np.full(3, 100.0)).status == "infeasible"
 
@@ -159,7 +160,7 @@ def test_a_village_and_a_continent_converge_alike(scale):
 )
 def test_auto_says_why(tables, most_rows, method, why):
     said = []
-    with patch("epm.solver.choice._DIRECT_ROWS", most_rows):
+    with patch.object(TUNING, "direct_rows", most_rows):
         results = solve(tables, gap=1e-4, progress=said.append)
     assert about(results, "Method") == method
     assert why in about(results, "Why this method")
@@ -171,8 +172,8 @@ def test_auto_says_why(tables, most_rows, method, why):
 )
 def test_where_one_method_fails_auto_takes_the_other(fails, most_rows, method):
     with (
-        patch(f"epm.solver.solve_{fails}", return_value=Answer("solver failed")),
-        patch("epm.solver.choice._DIRECT_ROWS", most_rows),
+        patch(f"epm.solver.methods.solve_{fails}", return_value=Result("solver failed")),
+        patch.object(TUNING, "direct_rows", most_rows),
     ):
         results = solve(random_case(0), gap=1e-5)
     assert (about(results, "Method"), results.npv) == (method, pytest.approx(npv(random_case(0)), rel=1e-5))
@@ -182,7 +183,7 @@ def test_where_one_algorithm_fails_the_next_is_tried():
     block = compile_case(epm.read(random_case(0)), Options(), Clock())[1].program
     failing = Highs(block)
     failing.set(ipm_iteration_limit=1)
-    with patch("epm.solver.backends.highs._SIMPLEX_ROWS", 0):
+    with patch.object(TUNING, "simplex_rows", 0):
         outcome = failing.solve()
     assert (outcome.status, outcome.cost) == ("optimal", near(Highs(block).solve().cost))
     assert failing._highs.getOptionValue("solver")[1] == "simplex"
@@ -231,13 +232,13 @@ def test_a_wide_gap_is_warned_of():
 def test_a_second_ctrl_c_does_not_wait_for_rounding():
     def press_twice(message):
         said.append(message)
-        if message.startswith("Round 2"):
+        if message.startswith("Iteration 2"):
             raise KeyboardInterrupt
 
     said = []
     with pytest.raises(KeyboardInterrupt):
         epm.solve(random_case(0), variant="mip-build", method="decompose", progress=press_twice)
-    assert said[-1].startswith("Round 2")
+    assert said[-1].startswith("Iteration 2")
 
 
 @pytest.mark.parametrize(("seed", "gap"), [(16, 1e-4), (118, 1e-4), (196, 1e-9)])

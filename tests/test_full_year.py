@@ -13,6 +13,7 @@ from typer.testing import CliRunner
 
 import epm
 from epm.cli import app
+from epm.solver.tuning import TUNING
 
 HOUR = dt.timedelta(hours=1)
 
@@ -360,7 +361,7 @@ def test_months_that_ramp_into_one_another_are_joined_and_keep_their_scarcity_pr
     # December cannot end at the output that January would like to begin from.
     plants = plant("Coal", 50, 10, profile="Winter", ramp_cost=1), candidate("Gas", None, 40, annuity=744 * 30)
     tables = daily([60] * 334 + [70] * 31, *plants, profiles=[{"Winter": 1}, {"Season": "Dec", "Winter": 0.5}])
-    with patch.dict("epm.solver.integers.relax_and_commit._JOINED_ROWS", {False: 0}):
+    with patch.object(TUNING, "joined_rows", 0):
         results = solve(tables, method="decompose", gap=1e-5)
     assert results["About"].set_index("Item").loc["Method", "Value"] == "decompose"
     assert results.npv == pytest.approx(8016 * 900 + 744 * (250 + 45 * 70) + 2 * 25, rel=1e-5)

@@ -24,6 +24,7 @@ from epm.inputs.quick_run import QuickRun
 from epm.reports.files import write_safely
 from epm.solver.backends import highs
 from epm.solver.clock import results_of
+from epm.solver.tuning import TUNING
 from epm.studies import batch, store
 from epm.studies.solving import Solving
 from epm.studies.store import Store
@@ -127,7 +128,7 @@ def test_a_missing_hipo_is_reported():
     def without_hipo(solver, name, value):
         return highs.highspy.HighsStatus.kError if value == "hipo" else set_option(solver, name, value)
 
-    with patch.object(highs, "_SIMPLEX_ROWS", 0), patch.object(highs.highspy.Highs, "setOptionValue", without_hipo):
+    with patch.object(TUNING, "simplex_rows", 0), patch.object(highs.highspy.Highs, "setOptionValue", without_hipo):
         assert solve(TOWN, method="direct", progress=told.append).status == "optimal"
     assert any("HiPO, is missing" in line and "highspy-extras" in line for line in told)
 

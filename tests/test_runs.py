@@ -151,13 +151,13 @@ def test_a_warm_start_changes_no_cost_and_saves_work(method):
     solving.solve(epm.read(tables), Clock(), warm)
     tables["fuels"][0]["price"] *= 1.02
     tables["plants"][2]["capacity"] = 25  # the earlier plan may break this
-    outcome = Highs._outcome
+    outcome = Highs._result
 
     def counted(highs, *arguments):
         iterations[-1] += highs._highs.getInfo().simplex_iteration_count
         return outcome(highs, *arguments)
 
-    with patch.object(Highs, "_outcome", counted):
+    with patch.object(Highs, "_result", counted):
         cold, again = (
             iterations.append(0) or solving.solve(epm.read(tables), Clock(), start) for start in (None, warm)
         )

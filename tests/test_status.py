@@ -12,14 +12,15 @@ from random_plans import random_plan_case
 import epm
 import epm.solver
 from epm.audit import audit
+from epm.solver.tuning import TUNING
 
 methods = pytest.mark.parametrize("method", ["direct", "decompose"])
-as_if_large = patch.dict("epm.solver.integers.relax_and_commit._JOINED_ROWS", {False: 0})
+as_if_large = patch.object(TUNING, "joined_rows", 0)
 
 
 def solved_by_a_method_that_claims(**claims):
-    solve_direct = epm.solver.solve_direct
-    with patch("epm.solver.solve_direct", lambda *given: replace(solve_direct(*given), **claims)):
+    solve_direct = epm.solver.methods.solve_direct
+    with patch("epm.solver.methods.solve_direct", lambda *given: replace(solve_direct(*given), **claims)):
         return epm.solve(case(100, plant("Gas", 90, 10)), method="direct")
 
 
@@ -51,7 +52,7 @@ def test_a_huge_penalty_that_is_paid_is_paid_in_full():
         near(1e10 + 1800),
         near(1e9),
     )
-    with patch("epm.solver._ROWS_WORTH_A_DIRECT_SOLVE", 0):
+    with patch.object(TUNING, "rows_worth_a_direct_solve", 0):
         large = solve(tables, method="decompose")
     assert (large.status, large.npv) == ("gap not proven", near(1e10 + 1800))
     assert any("Type firm" in warning for warning in large.warnings)
@@ -106,7 +107,7 @@ def test_what_is_needed_only_where_seasons_join_is_built():
 
 def test_a_season_gets_ready_for_the_next_even_in_a_model_too_large_to_solve_whole():
     """Coal climbs beforehand, and dumps 20, 40 and 60 MW."""
-    with as_if_large, patch("epm.solver.integers.relax_and_commit._ROWS_WORTH_A_PROOF", 0):
+    with as_if_large, patch.object(TUNING, "rows_worth_a_direct_solve", 0):
         results = solve(two_seasons(surplus_penalty=1), method="decompose")
     assert (results.npv, cell(results, "Balance", "Unserved")) == near((3600 * 10 + 120 * 11, 0))
 

@@ -315,8 +315,8 @@ def test_a_shortfall_that_only_the_gap_leaves_is_told_as_that():
     tables = case(90, unit)
     read, clock = epm.read(tables), Clock()
     solution = solve_case(read, Options("mip-build"), "direct", 0, clock)
-    fewer = solve_case(epm.read(case(90, unit | {"capacity": 80})), Options("mip-build"), "direct", 0, clock).answer
-    solution.answer = replace(fewer, bound=solution.answer.bound)
+    fewer = solve_case(epm.read(case(90, unit | {"capacity": 80})), Options("mip-build"), "direct", 0, clock).result
+    solution.result = replace(fewer, bound=solution.result.bound)
     (told,) = make_results(read, solution, clock)["Shortfalls"]["Cause"]
     assert told.endswith("The least-cost plan has none of it, so a tighter gap removes it.")
 

@@ -17,6 +17,7 @@ import epm
 from epm.audit import audit
 from epm.model import FEATURES
 from epm.solver.backends.highs import Highs
+from epm.solver.tuning import TUNING
 
 seeds = pytest.mark.parametrize("seed", range(4))
 
@@ -128,14 +129,14 @@ def test_decomposed_commitment_reports_its_gap_to_the_relaxed_bound():
 
 def test_a_large_model_is_priced_block_by_block():
     tables = random_flexible_case(1)
-    with patch("epm.solver.integers.relax_and_commit._JOINED_ROWS", {True: 0, False: 0}):
+    with patch.multiple(TUNING, joined_rows=0, joined_rows_if_integer=0):
         results = solve(tables, variant="mip", method="decompose", gap=0.1)
     assert results.npv >= cost(1) and "all of the plan held" in cell(results, "About", "Value", item="Prices")
 
 
 @pytest.mark.parametrize("seed", [0, 3])
 def test_seasons_that_run_on_are_planned_apart_and_run_in_order(seed):
-    with patch("epm.solver.integers.relax_and_commit._JOINED_ROWS", {True: 0, False: 0}):
+    with patch.multiple(TUNING, joined_rows=0, joined_rows_if_integer=0):
         results = solve(random_flexible_case(seed, follow_on=True), method="decompose", gap=1e-4)
     assert bound(results) <= cost(seed, True) <= results.npv * (1 + 1e-9)
     assert results.status == ("optimal" if results.gap <= 1e-4 else "gap not proven")

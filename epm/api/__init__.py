@@ -1,6 +1,7 @@
 """What `import epm` offers. The heavy libraries load only in the functions that need them."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -108,6 +109,7 @@ def solve(
     plan_rules: "Callable[[PlanRules], None] | None" = None,
     step_rules: "Callable[[StepRules], None] | None" = None,
     progress: Progress = None,
+    log: PathLike | None = None,
 ) -> "Results":
     """Find the least-cost plan, and audit it. Raises `NoPlanError` if there is none, or none in time.
 
@@ -116,8 +118,10 @@ def solve(
     `cluster` is the address of a Dask scheduler, whose workers then build and run the blocks.
     `dispatch_only` builds and closes nothing. `plan` operates the plan of an earlier result, or of its workbook.
     `plan_rules` and `step_rules` are functions that add rules of your own.
+    `log` is a CSV file to write, with the time of each step, and the bounds and cuts of each Benders iteration.
     """
     from epm.solver.clock import Clock
+    from epm.solver.log import log_to
 
     solving = checked_solving(variant, method, solver, gap, time_limit)
     if cluster is not None and (solving.solver or method == "direct"):
@@ -126,12 +130,15 @@ def solve(
             "Only the method decompose runs on a cluster.",
             f"Leave out the cluster or the {'solver' if solving.solver else 'method'}.",
         )
-    clock = Clock(time_limit, progress)
-    case = case if isinstance(case, Case) else read(case)
-    if plan is not None or dispatch_only:
-        case = with_plan(case, None if plan is None else earlier_plan(plan))
-    with clock.catching_interrupts():
-        return solving.solve(case, clock, cluster=cluster, plan_rules=plan_rules, step_rules=step_rules)
+    with nullcontext() if log is None else log_to(Path(log)) as record:
+        clock = Clock(time_limit, progress, record)
+        case = case if isinstance(case, Case) else read(case)
+        if plan is not None or dispatch_only:
+            case = with_plan(case, None if plan is None else earlier_plan(plan))
+        with clock.catching_interrupts():
+            results = solving.solve(case, clock, cluster=cluster, plan_rules=plan_rules, step_rules=step_rules)
+        clock.record(f"The solve ended with the status {results.status} and a gap of {results.gap:.4%}")
+    return results
 
 
 def checked_solving(

@@ -52,3 +52,4 @@ PENALTIES = frozenset(
         Cost.CARRIER_SHORTFALL,
     }
 )
+SHORTAGES = PENALTIES - {Cost.SURPLUS, Cost.CURTAILMENT}

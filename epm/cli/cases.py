@@ -132,6 +132,9 @@ def solve(
         bool, typer.Option("--dispatch-only", help="Operate what exists or is committed, and build nothing.")
     ] = False,
     plan: Annotated[Path | None, typer.Option(help="Operate the plan of this earlier result workbook.")] = None,
+    log: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Record each iteration's bounds, cuts and times, as CSV.")
+    ] = None,
     as_json: AsJson = False,
     corrected: Corrected = False,
     resources: Resources = None,
@@ -170,6 +173,7 @@ def solve(
             dispatch_only=dispatch_only,
             plan=plan,
             progress=progress,
+            log=log,
         )
         written = write(results, target, progress)
     if as_json:

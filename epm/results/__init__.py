@@ -11,7 +11,7 @@ import pandas as pd
 
 from epm.audit import audit
 from epm.case import Case
-from epm.case.costs import PENALTIES, Cost
+from epm.case.costs import PENALTIES, SHORTAGES, Cost
 from epm.inputs.resolve.scope import shown
 from epm.inputs.rows import listed
 from epm.results.catalogue import CATALOGUE, make_tables
@@ -20,7 +20,8 @@ from epm.results.operation import Operation
 from epm.results.shortfalls import shortfall_warnings
 from epm.schema.settings import SETTING_ROWS
 from epm.solver.clock import Clock
-from epm.solver.solution import SHORTAGES, UNPROVEN, Solution
+from epm.solver.result import UNPROVEN
+from epm.solver.solution import Solution
 from epm.version import RESULTS_FORMAT, __version__
 
 _EXACT, _WIDE = 1e-8, 0.02  # gaps
@@ -61,19 +62,19 @@ class Results:
 
 def make_results(case: Case, solution: Solution, clock: Clock, caveat: str = "") -> Results:
     """The audit goes by `case`, and not by the solution's own, in which a myopic plan is already held."""
-    answer = solution.answer
+    result = solution.result
     tables = make_tables(Operation(solution, case))
     costs = dict.fromkeys(Cost, 0.0)
     for key, amount in solution.costs().items():
         costs[key.component] += amount * case.periods[key.period].worth
     penalties = sum(costs[component] for component in PENALTIES)
-    findings = audit(case, tables, answer.cost, solution.options.variant)
+    findings = audit(case, tables, result.cost, solution.options.variant)
     warnings = [
         *filter(None, [caveat]),
         *findings.failures,
         *_caveats(solution),
         *shortfall_warnings(
-            tables, within_gap=answer.gap > _EXACT and 0 < penalties <= 10 * answer.gap * abs(answer.cost)
+            tables, within_gap=result.gap > _EXACT and 0 < penalties <= 10 * result.gap * abs(result.cost)
         ),
         *findings.flags,
         *(str(problem) for problem in case.problems if problem.level == "warning"),
@@ -86,9 +87,9 @@ def make_results(case: Case, solution: Solution, clock: Clock, caveat: str = "")
     return Results(
         name=case.settings.name,
         currency=case.settings.currency,
-        status=answer.status,
-        npv=answer.cost,
-        gap=answer.gap,
+        status=result.status,
+        npv=result.cost,
+        gap=result.gap,
         costs={component.value: amount for component, amount in costs.items() if abs(amount) > 1e-6},
         audit="failed" if findings.failures else "passed",
         warnings=warnings,
@@ -99,25 +100,25 @@ def make_results(case: Case, solution: Solution, clock: Clock, caveat: str = "")
 
 
 def _caveats(solution: Solution) -> Iterator[str]:
-    case, answer = solution.case, solution.answer
+    case, result = solution.case, solution.result
     if case.cut_down:
         yield f"This is a quick run: {case.cut_down}."
-    better = f"could cost up to {answer.gap:.3%} less" if math.isfinite(answer.gap) else "may exist"
-    if answer.status == UNPROVEN:
+    better = f"could cost up to {result.gap:.3%} less" if math.isfinite(result.gap) else "may exist"
+    if result.status == UNPROVEN:
         yield (
             f"The gap asked for is not proven: a better plan {better}. To search "
             "longer, give a time limit, or use the method direct."
         )
-    elif answer.status != "optimal":
-        yield (f"The solve ended early ({answer.status}): a better plan {better}, and prices are rough.")
-    elif answer.gap > _WIDE:
-        yield f"The gap is wide: a better plan could cost up to {answer.gap:.1%} less. A gap of 0.001 means 0.1 %."
-    if answer.status != "optimal" and any(
+    elif result.status != "optimal":
+        yield (f"The solve ended early ({result.status}): a better plan {better}, and prices are rough.")
+    elif result.gap > _WIDE:
+        yield f"The gap is wide: a better plan could cost up to {result.gap:.1%} less. A gap of 0.001 means 0.1 %."
+    if result.status != "optimal" and any(
         key.component in SHORTAGES for key, paid in solution.costs().items() if paid > 1
     ):
         yield "A better plan may not have the shortfalls of this one: they can come from ending the search here."
-    if answer.doubt:
-        yield answer.doubt
+    if result.doubt:
+        yield result.doubt
     sized = [line.name for line in case.lines if line.is_in_layout]
     if sized and solution.options.keeps_layout and not case.plan_source:
         yield (
@@ -152,7 +153,7 @@ def _resized(solution: Solution) -> Iterator[str]:
 
 
 def _about(solution: Solution) -> Iterator[tuple[str, Any, str]]:
-    case, answer, settings = solution.case, solution.answer, solution.case.settings
+    case, result, settings = solution.case, solution.result, solution.case.settings
     yield "epm version", __version__, ""
     yield "Results format", RESULTS_FORMAT, ""
     yield "Solved", datetime.now(UTC).strftime("%Y-%m-%d %H:%M"), "UTC"
@@ -161,10 +162,10 @@ def _about(solution: Solution) -> Iterator[tuple[str, Any, str]]:
     yield "Solver", solution.solver, ""
     yield "Method", solution.method, ""
     yield "Why this method", solution.why_this_method, ""
-    yield "Status", answer.status, ""
-    yield "NPV", answer.cost, settings.currency
-    yield "Lower bound", min(answer.bound, answer.cost), settings.currency
-    yield "Gap", answer.gap, "share"
+    yield "Status", result.status, ""
+    yield "NPV", result.cost, settings.currency
+    yield "Lower bound", min(result.bound, result.cost), settings.currency
+    yield "Gap", result.gap, "share"
     yield "Days", len(case.time.days), "in a year"
     if case.cut_down:
         yield "Quick run", case.cut_down, ""

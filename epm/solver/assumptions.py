@@ -7,8 +7,8 @@ from typing import TypeVar
 
 from epm.case.time import Array
 from epm.model.part import Assumed, Key, Options
-from epm.solver.backends.highs import INFEASIBLE, UNBOUNDED
-from epm.solver.matrices.compile import Compiled
+from epm.solver.matrices.compile import Compiled, values_by_part
+from epm.solver.result import INFEASIBLE, UNBOUNDED
 
 T = TypeVar("T")
 MORE_HEADROOM, _MOST_HEADROOM = 100.0, 1e5
@@ -21,19 +21,19 @@ class Refuted(Exception):
         self.options = options
 
 
-def until_assumptions_hold(work: Callable[[Options], T], options: Options, tell: Callable[[str], None]) -> T:
+def until_assumptions_hold(work: Callable[[Options], T], options: Options, report: Callable[[str], None]) -> T:
     while True:
         try:
             return work(options)
         except Refuted as refuted:
-            tell("The plan is far larger than the demand, or leaves out a line, so the model is built again for that")
+            report("The plan is far larger than the demand, or leaves out a line, so the model is built again for that")
             options = refuted.options
 
 
-def broken_by(parts: list[Compiled], values: list[Array]) -> set[Assumed]:
+def broken_by(parts: list[Compiled], values: Array) -> set[Assumed]:
     """The kinds of assumption that do not hold for a plan."""
     reached: dict[Key, float] = defaultdict(float)
-    for part, own in zip(parts, values, strict=True):
+    for part, own in zip(parts, values_by_part(parts, values), strict=True):
         bounds, rates, constants = part.assumed
         for (key, bound), amount in zip(bounds.items(), rates @ own + constants if bounds else (), strict=True):
             # Each block has a part of a total, but the whole of a capacity.

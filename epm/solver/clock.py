@@ -1,4 +1,4 @@
-"""When to stop, and whom to tell how far the solve has come."""
+"""The time limit and Ctrl-C of a solve, and where its progress is reported."""
 
 import math
 import signal
@@ -8,6 +8,8 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, Future, wait
 from contextlib import contextmanager
 from typing import Any, TypeVar
+
+from epm.solver.log import Iteration, Log
 
 T = TypeVar("T")
 POLL_SECONDS = 0.2  # On Windows, Ctrl-C does not wake a wait that has no timeout.
@@ -35,11 +37,13 @@ class Stopped(Exception):
 
 
 class Clock:
-    def __init__(self, time_limit: float | None = None, progress: Callable[[str], None] | None = None) -> None:
+    def __init__(
+        self, time_limit: float | None = None, progress: Callable[[str], None] | None = None, log: Log | None = None
+    ) -> None:
         self._start = time.monotonic()
         self._limit = math.inf if time_limit is None else time_limit
-        self._progress = progress
-        self._last_told = self._start
+        self._progress, self._log = progress, log
+        self._last_report = self._start
         self._whole: Clock | None = None  # that this one is a share of
         self._interrupted = False
 
@@ -74,11 +78,11 @@ class Clock:
 
     def with_grace(self, seconds: float) -> "Clock":
         """After Ctrl-C, a clock that runs on a little."""
-        return Clock(min(seconds, self._limit - self.elapsed), self._progress) if self.interrupted else self
+        return Clock(min(seconds, self._limit - self.elapsed), self._progress, self._log) if self.interrupted else self
 
     def extended(self, seconds: float) -> "Clock":
         """A clock that runs on for so long after this one's limit, and which Ctrl-C does not stop."""
-        return Clock(self.remaining + seconds, self._progress)
+        return Clock(self.remaining + seconds, self._progress, self._log)
 
     def share(self, share: float) -> "Clock":
         """A clock that runs out after a share of the time that is left, or on Ctrl-C."""
@@ -86,21 +90,26 @@ class Clock:
 
     def within(self, seconds: float) -> "Clock":
         """A clock that runs out after so long at the latest, or on Ctrl-C."""
-        part = Clock(min(self.remaining, seconds), self._progress)
+        part = Clock(min(self.remaining, seconds), self._progress, self._log)
         part._whole = self._whole or self
         return part
 
-    def deaf(self) -> "Clock":
+    def without_interrupts(self) -> "Clock":
         """A clock with the same time limit, which Ctrl-C does not stop."""
-        return Clock(self._limit - self.elapsed, self._progress)
+        return Clock(self._limit - self.elapsed, self._progress, self._log)
 
     def report(self, message: str) -> None:
-        self._last_told = time.monotonic()
+        self._last_report = time.monotonic()
         if self._progress:
             self._progress(message)
+        self.record(message)
+
+    def record(self, entry: str | Iteration) -> None:
+        if self._log:
+            self._log(entry)
 
     def quiet_for(self, seconds: float) -> bool:
-        return time.monotonic() - self._last_told > seconds
+        return time.monotonic() - self._last_report > seconds
 
     @contextmanager
     def catching_interrupts(self) -> Iterator[None]:

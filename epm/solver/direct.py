@@ -1,4 +1,4 @@
-"""The plan and all its blocks, solved as one program."""
+"""The method `direct`: the plan and all its blocks, solved as one LP or MIP."""
 
 import math
 from contextlib import nullcontext
@@ -8,20 +8,19 @@ from functools import cached_property
 import numpy as np
 
 from epm.case.time import Array
-from epm.solver.backends.highs import INFEASIBLE, OPTIMAL, STOPPED, Highs, Outcome
-from epm.solver.backends.other_solvers import OtherSolver
+from epm.solver.backends.highs import Highs
 from epm.solver.clock import Clock
-from epm.solver.integers.commit import commit, has_whole_commitment
-from epm.solver.integers.rounding import nearest_whole
+from epm.solver.integers.commit import commit, has_integer_commitment
+from epm.solver.integers.rounding import nearest_integer
 from epm.solver.matrices.compile import Compiled
 from epm.solver.matrices.program import Positions, Program, join
-from epm.solver.solution import UNPROVEN, Answer, relative_gap
+from epm.solver.result import INFEASIBLE, OPTIMAL, STOPPED, UNPROVEN, Result, relative_gap
 from epm.solver.warm import Warm
-
-PATIENCE = 60.0  # seconds; a search for whole commitment could go on for days, with no time limit
 
 
 class Joined:
+    """Parts as one program, in which each link is one column."""
+
     def __init__(self, parts: list[Compiled]) -> None:
         self.parts = parts
 
@@ -35,55 +34,55 @@ class Joined:
 
     @property
     def places(self) -> list[Positions]:
-        """Where each part's columns are."""
+        """Where each part's columns are in the program."""
         return self._joined[1]
 
     @cached_property
-    def linear(self) -> Highs:
+    def relaxation(self) -> Highs:
         return Highs(self.program.relaxed())
 
     def split(self, values: Array) -> list[Array]:
         return [values[place] for place in self.places]
 
-    def merged(self, by_part: list[Array]) -> Array:
+    def merged(self, by_part: Array) -> Array:
+        """The program's values, from those of one part after another."""
         values = np.zeros(len(self.program.cost))
-        for place, own in zip(self.places, by_part, strict=True):
-            values[place] = own
+        values[np.concatenate(self.places)] = by_part
         return values
 
-    def answer(self, outcome: Outcome) -> Answer:
-        if outcome.values is None:
-            return Answer(outcome.status)
-        ends = np.cumsum([len(part.program.row_lower) for part in self.parts])[:-1]
-        duals = np.split(outcome.duals, ends)
-        return Answer(outcome.status, outcome.cost, outcome.bound, self.split(outcome.values), duals)
+    def by_part(self, result: Result) -> Result:
+        """A result of the program, with the values of one part after another."""
+        return replace(result, values=result.values[np.concatenate(self.places)]) if result.has_solution else result
 
-    def held_at(self, values: Array, clock: Clock | None = None) -> Outcome:
-        """The LP with whole numbers held, which gives prices. Values for the plan alone hold only the plan's."""
+    def with_integers_fixed(self, values: Array, clock: Clock | None = None) -> Result:
+        """Solves the LP that is left, which gives prices. Values for the plan alone fix only the plan's integers."""
         integer = np.flatnonzero(self.program.integer[: len(values)])
-        self.linear.bound(integer, values[integer].round(), values[integer].round())
-        with self.linear.watched(clock) if clock else nullcontext():
-            return self.linear.solve(clock)
+        self.relaxation.bound(integer, values[integer].round(), values[integer].round())
+        with self.relaxation.watched(clock) if clock else nullcontext():
+            return self.relaxation.solve(clock)
 
-    def search(self, best: Outcome, bound: float, gap: float, clock: Clock, patience: float = math.inf) -> Outcome:
-        """From the best plan so far, if any. After `patience` seconds, it settles for a plan whose gap is wider."""
+    def branch_and_bound(self, best: Result, bound: float, gap: float, clock: Clock, seconds: float) -> Result:
+        """Improves on the best plan so far. If there is one, it settles for a wider gap after so many seconds."""
         status = UNPROVEN
-        starts = [None] if best.values is None else [best.values, None]
-        for start in starts if relative_gap(best.cost, bound) > gap else ():
-            so_far = f": gap {relative_gap(best.cost, bound):.3%}" * (best.values is not None)
-            clock.report(f"Searching for whole units{so_far}")
-            search = Highs(self.program)
-            search.set(mip_rel_gap=gap, mip_abs_gap=0.0)
+        for start in [best.values, None] if best.has_solution else [None]:
+            if status == UNPROVEN and relative_gap(best.cost, bound) <= gap:
+                break
+            if best.has_solution:
+                clock.report(f"Searching for an integer solution: gap {relative_gap(best.cost, bound):.3%}")
+            else:
+                clock.report("Searching for an integer solution")
+            mip = Highs(self.program)
+            mip.set(mip_rel_gap=gap, mip_abs_gap=0.0)
             if start is not None:
-                search.start_from(start)
-            with search.watched(clock, shows_gap=True):
-                found = search.solve(clock, math.inf if best.values is None else patience)
+                mip.start_from(start)
+            with mip.watched(clock, shows_gap=True):
+                found = mip.solve(clock, seconds if best.has_solution else math.inf)
             status, bound = found.status, max(bound, found.bound)
-            if found.values is None:
+            if not found.has_solution:
                 break
             cost = float(self.program.cost @ found.values) + self.program.offset
             if cost < best.cost:
-                best = min(best, self.held_at(found.values), key=lambda outcome: outcome.cost)
+                best = min(best, self.with_integers_fixed(found.values), key=lambda result: result.cost)
             # HiGHS 1.16 can underprice a start in presolve, and then call it optimal. Its bound still holds.
             if math.isclose(cost, found.cost, rel_tol=1e-7):
                 break
@@ -91,40 +90,31 @@ class Joined:
 
 
 def solve_direct(
-    parts: list[Compiled],
-    gap: float,
-    clock: Clock,
-    seconds: float = math.inf,
-    patience: float = math.inf,
-    warm: Warm | None = None,
-) -> Answer:
-    """`seconds` limits the first LP, before which there is no plan to keep, and `patience` the search at the end."""
+    parts: list[Compiled], gap: float, clock: Clock, lp_seconds: float, search_seconds: float, warm: Warm | None
+) -> Result:
+    """Solves the LP relaxation, before which there is no plan to keep; and then any integers."""
     model = Joined(parts)
     if warm and warm.basis:
-        model.linear.start_at(warm.basis)
-    with model.linear.watched(clock):
-        outcome = model.linear.solve(clock, seconds)
-    if warm and outcome.status == OPTIMAL:
-        warm.basis = model.linear.basis
-    if outcome.values is not None and model.program.integer.any():
-        outcome = model.search(_rounded(model, outcome, gap, clock), outcome.cost, gap, clock, patience)
-    return model.answer(outcome)
+        model.relaxation.start_at(warm.basis)
+    with model.relaxation.watched(clock):
+        result = model.relaxation.solve(clock, lp_seconds)
+    if warm and result.status == OPTIMAL:
+        warm.basis = model.relaxation.basis
+    if result.has_solution and model.program.integer.any():
+        result = model.branch_and_bound(_rounded(model, result, gap, clock), result.cost, gap, clock, search_seconds)
+    return model.by_part(result)
 
 
-def solve_elsewhere(parts: list[Compiled], solver: OtherSolver, gap: float, clock: Clock) -> Answer:
-    model = Joined(parts)
-    return model.answer(solver.solve(model.program, gap, clock))
-
-
-def _rounded(model: Joined, outcome: Outcome, gap: float, clock: Clock) -> Outcome:
-    """A first plan in whole numbers: what is built is rounded, and then the commitment that goes with it."""
-    (plan, *blocks), values = model.parts, outcome.values
-    clock.report("Rounding to whole units")
-    if values is not None and plan.program.integer.any():
-        values = nearest_whole(plan.program, plan.link_columns, values)
-        outcome = Outcome(INFEASIBLE) if values is None else model.held_at(values)
-    if outcome.values is None or not has_whole_commitment(blocks):
-        return outcome
-    own, *relaxed = model.split(outcome.values)
-    committed = commit(blocks, relaxed, gap * abs(outcome.cost), clock)
-    return Outcome(INFEASIBLE) if committed is None else model.held_at(model.merged([own, *committed]))
+def _rounded(model: Joined, result: Result, gap: float, clock: Clock) -> Result:
+    """A first integer solution: the builds are rounded, and then the commitment that goes with them."""
+    plan, *blocks = model.parts
+    clock.report("Rounding to integer units")
+    if plan.program.integer.any():
+        builds = nearest_integer(plan.program, plan.link_columns, result.values)
+        result = model.with_integers_fixed(builds.values) if builds.has_solution else Result(INFEASIBLE)
+    if not result.has_solution or not has_integer_commitment(blocks):
+        return result
+    own, *relaxed = model.split(result.values)
+    if (committed := commit(blocks, relaxed, gap * abs(result.cost), clock)) is None:
+        return Result(INFEASIBLE)
+    return model.with_integers_fixed(model.merged(np.concatenate([own, *committed])))

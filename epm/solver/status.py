@@ -3,11 +3,10 @@
 import math
 from dataclasses import replace
 
-from epm.solver.assumptions import broken_by
-from epm.solver.backends.highs import FAILED, OPTIMAL, STOPPED
+from epm.model.part import Assumed
 from epm.solver.clock import Clock
-from epm.solver.matrices.compile import Compiled, cost_of
-from epm.solver.solution import UNPROVEN, Answer
+from epm.solver.matrices.compile import Compiled, cost_of, values_by_part
+from epm.solver.result import FAILED, OPTIMAL, STOPPED, UNPROVEN, Result
 
 _LEAST_GAP = 1e-8  # rounding alone can leave this much
 _MOST_OVERSHOOT = 1e-5  # the share by which rounding can put a valid bound above the cost of a plan
@@ -17,18 +16,17 @@ _OUTGROWN = (
 )
 
 
-def judged(answer: Answer, parts: list[Compiled], gap: float, clock: Clock) -> Answer:
-    """The answer with the plan's own cost, and with the status `optimal` only if that is within the gap of the bound.
+def judged(result: Result, parts: list[Compiled], gap: float, clock: Clock, broken: set[Assumed]) -> Result:
+    """The result with the plan's own cost, and with the status `optimal` only if that is within the gap of the bound.
 
-    A method's own status only tells why it ended. A bound above the cost of a plan is no bound, and is dropped,
-    as is that of a model whose assumptions the plan breaks.
+    A method's own status only says why it ended. A bound above the cost of a plan is no bound, and is dropped.
+    So is the bound of a model whose assumptions are `broken` by the plan.
     """
-    costs = [cost_of([part], [values]) for part, values in zip(parts, answer.values, strict=True)]
+    costs = [cost_of([part], own) for part, own in zip(parts, values_by_part(parts, result.values), strict=True)]
     cost = sum(costs)
-    is_valid = answer.bound - cost <= _MOST_OVERSHOOT * max(sum(map(abs, costs)), 1.0)
-    if broken_by(parts, answer.values):
-        answer, is_valid = replace(answer, doubt=_OUTGROWN), False
-    answer = replace(answer, cost=cost, bound=answer.bound if is_valid else -math.inf)
-    if answer.gap <= max(gap, _LEAST_GAP):
-        return replace(answer, status=OPTIMAL, doubt="")
-    return replace(answer, status={STOPPED: clock.reason, FAILED: FAILED}.get(answer.status, UNPROVEN))
+    is_valid = not broken and result.bound - cost <= _MOST_OVERSHOOT * max(sum(map(abs, costs)), 1.0)
+    doubt = _OUTGROWN if broken else result.doubt
+    result = replace(result, cost=cost, bound=result.bound if is_valid else -math.inf, doubt=doubt)
+    if result.gap <= max(gap, _LEAST_GAP):
+        return replace(result, status=OPTIMAL, doubt="")
+    return replace(result, status={STOPPED: clock.reason, FAILED: FAILED}.get(result.status, UNPROVEN))

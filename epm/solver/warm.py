@@ -1,10 +1,10 @@
-"""What one solve leaves for the next, when that is of a case much like it."""
+"""A warm start: what one solve leaves for the next, of a case much like it."""
 
 from dataclasses import dataclass
 
 from epm.case.time import Array
 from epm.solver.backends.highs import Basis
-from epm.solver.integers.rounding import nearest_whole
+from epm.solver.integers.rounding import nearest_integer
 from epm.solver.matrices.compile import Compiled
 
 
@@ -15,8 +15,9 @@ class Warm:
     basis: Basis | None = None
     plan: Array | None = None
 
-    def draft(self, plan: Compiled) -> Array | None:
-        """The last plan, moved as far as this one's own rules ask."""
+    def initial_plan(self, plan: Compiled) -> Array | None:
+        """The last plan, moved as far as this one's own constraints require."""
         if self.plan is None or len(self.plan) != len(plan.program.cost) or not plan.links:
             return None
-        return nearest_whole(plan.program.relaxed(), plan.link_columns, self.plan)
+        nearest = nearest_integer(plan.program.relaxed(), plan.link_columns, self.plan)
+        return nearest.values if nearest.has_solution else None

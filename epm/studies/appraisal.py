@@ -20,8 +20,8 @@ from epm.inputs.scenarios.variations import Variation
 from epm.results import Results
 from epm.results.frames import MILLION
 from epm.results.headlines import Headline, over_the_study, sums
-from epm.solver.backends.highs import INFEASIBLE
 from epm.solver.clock import Clock
+from epm.solver.result import INFEASIBLE
 from epm.solver.warm import Warm
 from epm.studies.benefits import ANNUITY, before_capex, yearly_benefits
 from epm.studies.cash_flow import Service, cash_flow, rate_of_return, services

@@ -23,10 +23,10 @@ from epm.schema.scenarios import FUTURES
 from epm.schema.settings import SETTINGS
 from epm.solver import compile_case, solve_compiled
 from epm.solver.assumptions import until_assumptions_hold
-from epm.solver.backends.highs import INFEASIBLE
 from epm.solver.clock import Clock
 from epm.solver.matrices.compile import Compiled
 from epm.solver.modes.stochastic import Future, Tree, early_orders, shared_columns, with_held
+from epm.solver.result import INFEASIBLE
 from epm.solver.solution import Solution
 from epm.solver.warm import Warm
 from epm.studies.findings import Chart, Findings
@@ -111,12 +111,12 @@ def _hedge(
         joint[number] = future._replace(parts=with_held(future.parts, fixed, peakers))
     tree = Tree(joint, joint_columns)
     is_as_alone = all(one.case is other.case for one, other in zip(joint, futures, strict=True))
-    start = Warm(plan=tree.merged([solution.answer.values[0] for solution in certain]) if is_as_alone else None)
-    together = solve(joint[0].case, tree.parts, start, "Planning for all futures at once").answer
-    decided = {HEDGED: _decisions(joint_columns, tree.split(together.values[0])) | peakers}
+    start = Warm(plan=tree.merged([solution.plan for solution in certain]) if is_as_alone else None)
+    together = solve(joint[0].case, tree.parts, start, "Planning for all futures at once")
+    decided = {HEDGED: _decisions(joint_columns, tree.split(together.plan)) | peakers}
     for future, columns, solution in zip(futures, shared, certain, strict=True):
         own_peakers = _as_decisions(orders_for_all([future.case], early))
-        decided[f"For {future.name}"] = _decisions([columns], solution.answer.values[:1]) | own_peakers
+        decided[f"For {future.name}"] = _decisions([columns], [solution.plan]) | own_peakers
 
     def tried(plan: str) -> Iterator[Solution | None]:
         """In each future. None where it cannot keep the rules."""
@@ -151,12 +151,14 @@ def _hedge(
         assert found
         caveat = f"This is the hedged plan in {name}. Prices take what it decides by {until} as given."
         results[name] = make_results(found.case, found, Clock(), caveat)
-    return _as_found(base, futures, until, _shared_table(futures, decided), outcomes, results, together.gap, warnings)
+    return _as_found(
+        base, futures, until, _shared_table(futures, decided), outcomes, results, together.result.gap, warnings
+    )
 
 
 def _outcome(solution: Solution | None) -> _Outcome:
     return (
-        _Outcome(solution.answer.cost, solution.unserved().sum() / 1000, solution.answer.gap)
+        _Outcome(solution.result.cost, solution.unserved().sum() / 1000, solution.result.gap)
         if solution
         else _Outcome()
     )

@@ -73,13 +73,13 @@ def assess_risk(
             solution = solving.solution(case, Clock(solving.time_limit), warm)
         except NoPlanError as error:
             raise NoPlanError(error.status, f"In {variation.name}: {error}") from None
-        if solution.answer.status != "optimal":
-            warnings[f"Some samples ended as '{solution.answer.status}', and may cost less than is shown."] = None
+        if solution.result.status != "optimal":
+            warnings[f"Some samples ended as '{solution.result.status}', and may cost less than is shown."] = None
         yearly, real = np.zeros(len(case.periods)), 0.0
         for key, amount in solution.costs().items():
             yearly[key.period] += amount
             real += amount * case.periods[key.period].worth * (key.component not in PENALTIES)
-        return _Outcome(solution.answer.cost, real, yearly, solution.unserved() / 1000 / _weights(case))
+        return _Outcome(solution.result.cost, real, yearly, solution.unserved() / 1000 / _weights(case))
 
     def chances(name: str) -> Array:
         """Each has a stream of its own, so that one more uncertainty or sample changes no other."""

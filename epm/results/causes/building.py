@@ -14,8 +14,8 @@ from epm.case.time import Array, Period
 from epm.case.totals import Measure, Quantity
 from epm.results.causes.evidence import NEAR_ZERO, Reason, Shortfall, Suspect, burning, grouped
 from epm.results.operation import Operation
-from epm.solver.backends.highs import OPTIMAL
 from epm.solver.infeasibility.subjects import Subject
+from epm.solver.result import OPTIMAL
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ def _why(shortfall: Shortfall, candidate: Candidate) -> list[Reason]:
     reasons = shortfall.reasons(
         suspects, lambda plan: sum(plan.capacity[part][period.index] for part in solved), is_decided_here
     )
-    if reasons is None and not (pays or ceilings) and operation.solution.answer.status == OPTIMAL:
+    if reasons is None and not (pays or ceilings) and operation.solution.result.status == OPTIMAL:
         return [(asset.name, f"Not worth building more of at the {shortfall.penalty}")]
     return reasons or []
 

@@ -144,9 +144,9 @@ class Shortfall:
             yield from grouped(self.untested)
 
     def _is_left_by_the_gap(self) -> bool:
-        answer, size, at = self.operation.solution.answer, self.sizes[-1], self.period.index
+        answer, size, at = self.operation.solution.result, self.sizes[-1], self.period.index
         exact = self.evidence.lifted(frozenset()) if answer.gap > 1e-9 else None
-        is_cheaper = exact and exact.solution.answer.cost < answer.cost
+        is_cheaper = exact and exact.solution.result.cost < answer.cost
         return bool(exact and is_cheaper and size(exact)[at] < 1e-3 * size(self.operation)[at])
 
     def reasons(self, suspects: Sequence[Suspect], response: Figure | None, tests: bool = True) -> list[Reason] | None:
@@ -176,7 +176,7 @@ class Shortfall:
         lifted = exact and self.evidence.lifted(frozenset().union(*(suspect.subjects for suspect in suspects)))
         if not (exact and lifted):
             return None
-        before, after = exact.solution.answer.cost, lifted.solution.answer.cost
+        before, after = exact.solution.result.cost, lifted.solution.result.cost
         if after > before - 1e-9 * abs(before):  # any other plan is then a mere tie
             return False
         was, now = (np.array([self._measured(plan) for plan in plans]) for plans in ((exact, self.operation), [lifted]))

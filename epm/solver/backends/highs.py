@@ -7,7 +7,7 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, chdir, contextmanager, nullcontext
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -21,8 +21,9 @@ from epm.case.time import Array
 from epm.solver.backends.hipo import highspy, why_hipo_is_missing
 from epm.solver.clock import Clock
 from epm.solver.matrices.program import Positions, Program
+from epm.solver.result import FAILED, INFEASIBLE, OPTIMAL, STOPPED, UNBOUNDED, Result
+from epm.solver.tuning import TUNING
 
-OPTIMAL, INFEASIBLE, UNBOUNDED, STOPPED, FAILED = "optimal", "infeasible", "unbounded", "stopped", "solver failed"
 HIGHS = f"HiGHS {highspy.HIGHS_VERSION_MAJOR}.{highspy.HIGHS_VERSION_MINOR}.{highspy.HIGHS_VERSION_PATCH}"
 TROUBLE = "The solver could not solve the case. Look for numbers that are far too large or too small."
 _STATUSES = {
@@ -34,23 +35,8 @@ _STATUSES = {
     highspy.HighsModelStatus.kTimeLimit: STOPPED,
     highspy.HighsModelStatus.kInterrupt: STOPPED,
 }
-_SIMPLEX_ROWS = 300_000  # above this, the interior-point method is the faster
-# A warm start skips presolve, so far from the last answer it can be many times slower than a cold one. It is given
-# up after a cold solve's iterations, and this many more.
-_PATIENCE = 2000
 _SECONDS_BETWEEN_NEWS = 5
 _ONE_AT_A_TIME = threading.Lock()
-
-
-@dataclass(frozen=True, eq=False)
-class Outcome:
-    """Money is in the case's currency again. `values` is None unless they keep every rule."""
-
-    status: str
-    cost: float = math.inf
-    bound: float = -math.inf
-    values: Array | None = None
-    duals: Array = field(default_factory=lambda: np.zeros(0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,7 +97,7 @@ class Highs:
             )
         )
         self._offset = program.offset
-        self._warm, self._patience = False, _PATIENCE
+        self._warm, self._patience = False, TUNING.warm_start_iterations
 
     def set(self, **options: Any) -> None:
         for name, value in options.items():
@@ -123,7 +109,7 @@ class Highs:
     def bound_rows(self, rows: Positions, lower: Array, upper: Array) -> None:
         _checked(self._highs.changeRowsBounds(len(rows), rows.astype(np.int32), lower, upper))
 
-    def make_whole(self, columns: Positions, integer: bool) -> None:
+    def set_integrality(self, columns: Positions, integer: bool) -> None:
         self.is_mip = integer and len(columns) > 0
         _checked(
             self._highs.changeColsIntegrality(
@@ -131,8 +117,8 @@ class Highs:
             )
         )
 
-    def add_floors(self, rows: sparse.csr_array, lower: Array) -> None:
-        """More rules, each of the form row . x >= lower."""
+    def add_rows(self, rows: sparse.csr_array, lower: Array) -> None:
+        """Adds constraints of the form row . x >= lower."""
         starts, columns = rows.indptr[:-1].astype(np.int32), rows.indices.astype(np.int32)
         _checked(
             self._highs.addRows(len(lower), lower, np.full(len(lower), np.inf), rows.nnz, starts, columns, rows.data)
@@ -145,7 +131,7 @@ class Highs:
         return Basis(columns, rows, self._patience) if basis.valid else None
 
     def start_at(self, basis: Basis) -> None:
-        """That of another program, if it is of the same size."""
+        """Starts from the basis of another program, if that is of the same size."""
         if (len(basis.columns), len(basis.rows)) == (self._highs.getNumCol(), self._highs.getNumRow()):
             start, kinds = (
                 highspy.HighsBasis(),
@@ -163,16 +149,19 @@ class Highs:
         _checked(self._highs.setSolution(solution))
 
     def watched(self, clock: Clock, enough: float = math.inf, shows_gap: bool = False) -> AbstractContextManager[None]:
-        """Tells of progress, and stops in mid-solve on Ctrl-C, or once a MIP's bound is `enough`."""
+        """Reports progress, and stops in mid-solve on Ctrl-C, or once a MIP's bound is `enough`."""
 
         def stops(data: Any) -> bool:
             if clock.quiet_for(_SECONDS_BETWEEN_NEWS):
                 steps = max(data.simplex_iteration_count, data.ipm_iteration_count)
                 if not self.is_mip:
                     clock.report(f"Solving: {steps:,} iterations" if steps > 0 else "Solving")
+                elif shows_gap and math.isfinite(data.mip_gap):
+                    clock.report(
+                        f"Searching for an integer solution: gap {data.mip_gap:.3%}. Ctrl-C keeps the best plan"
+                    )
                 else:
-                    gap = f": gap {data.mip_gap:.3%}. Ctrl-C keeps the best plan so far"
-                    clock.report("Searching for whole units" + gap * (shows_gap and math.isfinite(data.mip_gap)))
+                    clock.report("Searching for an integer solution")
             return clock.interrupted or (self.is_mip and data.mip_dual_bound > enough * self.scale)
 
         return self._stopping(stops)
@@ -200,17 +189,20 @@ class Highs:
             for hook in hooks:
                 hook.unsubscribe(check)
 
-    def solve(self, clock: Clock | None = None, seconds: float = math.inf, with_values: bool = True) -> Outcome:
-        """With no clock it runs to the end. Where one algorithm fails, the next is tried from cold."""
+    def solve(self, clock: Clock | None = None, seconds: float = math.inf, with_values: bool = True) -> Result:
+        """Solves the program; with no clock, to the end. Where one algorithm fails, the next is tried from cold.
+
+        A warm start skips presolve, so far from the last solution it can be slower than a cold one, and is given up.
+        """
         deadline = clock.elapsed + seconds if clock else math.inf
-        large = (rows := self._highs.getNumRow()) > _SIMPLEX_ROWS and not self._by_simplex
+        large = (rows := self._highs.getNumRow()) > TUNING.simplex_rows and not self._by_simplex
         cold = ["choose"] if self.is_mip else ["hipo", "ipx", "simplex"] if large else ["simplex", "ipx"]
         warm = ["simplex"] if self._warm and not self.is_mip else []
         status = FAILED
         for attempt, algorithm in enumerate(warm + cold):
             left = min(clock.remaining, deadline - clock.elapsed) if clock else math.inf
             if left <= 0:
-                return Outcome(STOPPED)
+                return Result(STOPPED)
             if attempt:
                 self._highs.clearSolver()
             if self._highs.setOptionValue("solver", algorithm) == highspy.HighsStatus.kError:
@@ -222,30 +214,32 @@ class Highs:
             self.set(simplex_iteration_limit=self._patience if attempt < len(warm) else highspy.kHighsIInf)
             self._highs.run()
             if attempt >= len(warm):
-                self._patience = _PATIENCE + (self._highs.getInfo().simplex_iteration_count or rows * large)
+                self._patience = TUNING.warm_start_iterations + (
+                    self._highs.getInfo().simplex_iteration_count or (rows if large else 0)
+                )
             status = _STATUSES.get(self._highs.getModelStatus(), FAILED)
             if status in (OPTIMAL, STOPPED) or (status != FAILED and attempt >= len(warm)):  # a warm start can mislead
                 break
         self._warm = status == OPTIMAL
-        return self._outcome(status, with_values)
+        return self._result(status, with_values)
 
-    def _outcome(self, status: str, with_values: bool) -> Outcome:
+    def _result(self, status: str, with_values: bool) -> Result:
         info, solution = self._highs.getInfo(), self._highs.getSolution()
         if not self._highs.getNumCol():
-            return Outcome(status, self._offset, self._offset, np.zeros(0))
+            return Result(status, self._offset, self._offset, np.zeros(0))
         cost = info.objective_function_value / self.scale
         bound = info.mip_dual_bound / self.scale if self.is_mip else cost
         found = self.is_mip and status == STOPPED and info.primal_solution_status == highspy.kSolutionStatusFeasible
         if status != OPTIMAL and not found:
-            return Outcome(status, bound=bound if self.is_mip and status == STOPPED and info.valid else -math.inf)
-        values = np.array(solution.col_value, dtype=float) if with_values else None
-        return Outcome(status, cost, bound, values, np.array(solution.row_dual, dtype=float) / self.scale)
+            return Result(status, bound=bound if self.is_mip and status == STOPPED and info.valid else -math.inf)
+        values = np.array(solution.col_value, dtype=float) if with_values else np.zeros(0)
+        return Result(status, cost, bound, values, np.array(solution.row_dual, dtype=float) / self.scale)
 
-    def is_pressed(self, columns: Positions) -> NDArray[np.bool_]:
+    def has_reduced_cost(self, columns: Positions) -> NDArray[np.bool_]:
         """Whether the last solve's cost would fall if each were let past its bound."""
         return abs(np.array(self._highs.getSolution().col_dual)[columns]) > 1e-7
 
-    def rates_of(self, columns: Positions) -> list[Array]:
+    def basis_inverse_rows(self, columns: Positions) -> list[Array]:
         """For each of these that is basic: how its value in the last solve would move with the bound of each row."""
         status, basic = self._highs.getBasicVariables()
         rows = np.flatnonzero(np.isin(basic, columns)).tolist() if status == highspy.HighsStatus.kOk else []

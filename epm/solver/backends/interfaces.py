@@ -20,8 +20,8 @@ from pyomo.common.log import LoggingIntercept
 from pyomo.common.tee import capture_output
 
 from epm.case.problems import InputError, NoPlanError, refusal
-from epm.solver.backends.highs import FAILED
 from epm.solver.clock import Clock
+from epm.solver.result import FAILED
 
 _ALIASES = {"gurobipy": "gurobi", "pyscipopt": "scip", "glpsol": "glpk"}
 _LICENCE = re.compile(r"licen[cs]|community edition|size limit|too many rows and columns", re.IGNORECASE)

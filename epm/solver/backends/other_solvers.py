@@ -10,10 +10,11 @@ from pyomo.common.tempfiles import TempfileManager
 from pyomo.core.expr import LinearExpression
 
 from epm.case.time import Array
-from epm.solver.backends.highs import FAILED, INFEASIBLE, OPTIMAL, STOPPED, UNBOUNDED, Highs, Outcome, money_scale
+from epm.solver.backends.highs import Highs, money_scale
 from epm.solver.backends.interfaces import installed_name, interface_of, plain_failure, silenced, was_interrupted
 from epm.solver.clock import Clock
 from epm.solver.matrices.program import Program
+from epm.solver.result import FAILED, INFEASIBLE, OPTIMAL, STOPPED, UNBOUNDED, Result
 
 _STATUSES = {
     **dict.fromkeys(("optimal", "globallyOptimal"), OPTIMAL),
@@ -32,39 +33,39 @@ class OtherSolver:
         self._installed = installed_name(name)
         self._interface = interface_of(self._installed)
 
-    def solve(self, program: Program, gap: float, clock: Clock) -> Outcome:
+    def solve(self, program: Program, gap: float, clock: Clock) -> Result:
         """Solves an LP or a MIP. A MIP's prices come from the LP with its integers fixed, after any limit or Ctrl-C."""
         if not program.integer.any():
             return self._solve_lp(program, clock)
         if not self._interface.gap:
             clock.report(f"epm knows no option of {self.name} for the gap, so that keeps its own")
         found = self._run(program, gap, clock)
-        if found.values is None:
+        if not found.has_solution:
             return found
         to_the_end = clock.extended(math.inf)
-        priced = self._solve_lp(program.held_whole(found.values), to_the_end)
-        if priced.values is None:  # what the solver left was no plan
-            return Outcome(STOPPED if STOPPED in (found.status, priced.status) else FAILED)
+        priced = self._solve_lp(program.with_integers_fixed(found.values), to_the_end)
+        if not priced.has_solution:  # what the solver left was no plan
+            return Result(STOPPED if STOPPED in (found.status, priced.status) else FAILED)
         bound = found.bound if math.isfinite(found.bound) else self._run(program.relaxed(), 0, to_the_end).bound
         return replace(priced, status=found.status, bound=bound)
 
-    def _solve_lp(self, program: Program, clock: Clock) -> Outcome:
+    def _solve_lp(self, program: Program, clock: Clock) -> Result:
         """Where the solver's duals are missing or wrong, HiGHS solves the LP again, however long that takes."""
         found = self._run(program, 0, clock)
-        if found.values is None or are_optimal_duals(program, found.values, found.duals):
+        if not found.has_solution or are_optimal_duals(program, found.values, found.duals):
             return found
         clock.report(f"{self.name} gives no prices that fit its plan, so HiGHS works them out")
         highs, to_the_end = Highs(program), clock.extended(math.inf)
         with highs.watched(to_the_end):
             return highs.solve(to_the_end)
 
-    def _run(self, program: Program, gap: float, clock: Clock) -> Outcome:
+    def _run(self, program: Program, gap: float, clock: Clock) -> Result:
         scale, is_mip = money_scale(program.cost), bool(program.integer.any())
         model = self._model(program, scale)
         if not is_mip and self._interface.has_duals:
             model.dual = self._pyo.Suffix(direction=self._pyo.Suffix.IMPORT)
         if not clock.remaining:
-            return Outcome(STOPPED)
+            return Result(STOPPED)
         try:
             with silenced(), TempfileManager:  # the latter deletes the files of a solve that fails
                 status, has_values, bound = self._call(model, gap if is_mip else None, clock)
@@ -72,18 +73,18 @@ class OtherSolver:
             raise
         except Exception as error:  # each interface has its own
             if not clock.remaining:  # a program that Ctrl-C or the time limit has killed
-                return Outcome(STOPPED)
+                return Result(STOPPED)
             raise plain_failure(self.name, error) from error
         if not has_values:
-            return Outcome(FAILED if status == OPTIMAL else status)
+            return Result(FAILED if status == OPTIMAL else status)
         values = np.array([x.value or 0.0 for x in model.x.values()]).clip(program.lower, program.upper)
         cost = float(program.cost @ values) + program.offset
         if not is_mip:
             duals = np.zeros(len(program.row_lower))
             for at, row in model.rows.items() if self._interface.has_duals else ():
                 duals[at] = model.dual.get(row, 0.0)
-            return Outcome(status, cost, cost, values, duals / scale)
-        return Outcome(status, cost, min(bound / scale, cost), values)
+            return Result(status, cost, cost, values, duals / scale)
+        return Result(status, cost, min(bound / scale, cost), values)
 
     def _call(self, model: Any, gap: float | None, clock: Clock) -> tuple[str, bool, float]:
         """Returns the status, whether values were loaded into the model, and the bound. `gap` is None for an LP."""

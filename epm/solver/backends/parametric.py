@@ -1,6 +1,6 @@
-"""A program in which some columns are pinned, to one set of values after another.
+"""A parametric LP: some of its columns are fixed, at one set of values after another.
 
-With those known, most of a block's rules are mere bounds: `output <= share x capacity`. HiGHS finds that out only in
+With those known, most of a block's constraints are mere bounds: `output <= share x capacity`. HiGHS finds that only in
 presolve, which a warm start skips. So it is given the smaller program, and the duals are traced back here.
 """
 
@@ -11,11 +11,12 @@ import numpy as np
 from scipy import sparse
 
 from epm.case.time import Array
-from epm.solver.backends.highs import INFEASIBLE, OPTIMAL, UNBOUNDED, Highs, Outcome
+from epm.solver.backends.highs import Highs
 from epm.solver.clock import Clock
 from epm.solver.matrices.program import Positions, Program
+from epm.solver.result import INFEASIBLE, OPTIMAL, UNBOUNDED, Result
 
-_TOLERANCE = 1e-7  # as HiGHS's own, by which a rule may be missed
+_TOLERANCE = 1e-7  # as HiGHS's own, by which a constraint may be missed
 
 
 def _denoised(values: Array) -> Array:
@@ -23,15 +24,15 @@ def _denoised(values: Array) -> Array:
 
 
 def _least(factors: Array, lower: Array, upper: Array) -> float:
-    """Of a weighted sum of values within these bounds."""
+    """The least weighted sum of values within these bounds."""
     return float(factors @ np.where(factors > 0, lower, np.where(factors < 0, upper, 0)))
 
 
-class Pinned:
-    def __init__(self, program: Program, pins: Positions, scale: float | None = None) -> None:
-        self.program, self.pins = program, pins
-        self._free = np.delete(np.arange(len(program.cost), dtype=np.int32), pins)
-        self._pushes = sparse.csr_array(program.matrix[:, pins])
+class ParametricLP:
+    def __init__(self, program: Program, parameters: Positions, scale: float | None = None) -> None:
+        self.program, self.parameters = program, parameters
+        self._free = np.delete(np.arange(len(program.cost), dtype=np.int32), parameters)
+        self._fixed_part = sparse.csr_array(program.matrix[:, parameters])
         own = sparse.csr_array(program.matrix[:, self._free])
         entries = np.diff(own.indptr)
         self._settled, self._bounding, self._kept = (
@@ -39,7 +40,7 @@ class Pinned:
         )
         only = own.indptr[self._bounding]
         self._bounded, self._factor = own.indices[only], own.data[only]
-        self._moved = np.flatnonzero(np.diff(self._pushes.indptr)[self._kept])
+        self._moved = np.flatnonzero(np.diff(self._fixed_part.indptr)[self._kept])
         self._moved_columns = np.unique(self._bounded)
         rows, columns = self._kept, self._free
         smaller = Program(
@@ -56,46 +57,46 @@ class Pinned:
         # stronger perturbation breaks their ties sooner.
         self.highs.set(presolve="off", dual_simplex_cost_perturbation_multiplier=10.0)
 
-    def solve(self, pinned: Array, clock: Clock | None = None, with_values: bool = False) -> Outcome:
-        """The outcome is that of the whole program."""
-        shift = self._pushes @ pinned
+    def solve(self, fixed: Array, clock: Clock | None = None, with_values: bool = False) -> Result:
+        """Solves the LP for these values of the fixed columns. The result is that of the whole program."""
+        shift = self._fixed_part @ fixed
         least, most = self.program.row_lower - shift, self.program.row_upper - shift
         lower, upper, lower_by, upper_by = self._bounds(least, most)
         excess = np.r_[lower - upper, least[self._settled], -most[self._settled]]
         if excess.max(initial=0) > _TOLERANCE:
-            return Outcome(INFEASIBLE)
+            return Result(INFEASIBLE)
         columns, rows = self._moved_columns, self._kept[self._moved]
         self.highs.bound(columns, lower[columns], np.maximum(lower, upper)[columns])
         self.highs.bound_rows(self._moved, least[rows], most[rows])
-        outcome = self.highs.solve(clock, with_values=with_values)
-        if outcome.status != OPTIMAL:
-            return outcome
-        cost = outcome.cost + self._pinned_cost(pinned)
-        outcome = replace(outcome, cost=cost, bound=cost, duals=self._traced(outcome.duals, lower_by, upper_by))
-        if outcome.values is None:
-            return outcome
+        result = self.highs.solve(clock, with_values=with_values)
+        if result.status != OPTIMAL:
+            return result
+        cost = result.cost + self._fixed_cost(fixed)
+        result = replace(result, cost=cost, bound=cost, duals=self._traced(result.duals, lower_by, upper_by))
+        if not with_values:
+            return result
         values = np.empty(len(self.program.cost))
-        values[self.pins], values[self._free] = pinned, outcome.values
-        return replace(outcome, values=values)
+        values[self.parameters], values[self._free] = fixed, result.values
+        return replace(result, values=values)
 
-    def floor(self, pinned: Array) -> Outcome:
-        """The least cost if only the bounds were kept, with its duals. It needs no solver."""
-        shift, cost = self._pushes @ pinned, self.program.cost[self._free]
+    def lower_bound(self, fixed: Array) -> Result:
+        """The least cost that the bounds alone allow, with its duals. It needs no solver."""
+        shift, cost = self._fixed_part @ fixed, self.program.cost[self._free]
         lower, upper, lower_by, upper_by = self._bounds(self.program.row_lower - shift, self.program.row_upper - shift)
-        least = _least(cost, lower, upper) + self._pinned_cost(pinned)
+        least = _least(cost, lower, upper) + self._fixed_cost(fixed)
         if not math.isfinite(least):
-            return Outcome(UNBOUNDED)
-        return Outcome(OPTIMAL, least, least, duals=self._traced(np.zeros(len(self._kept)), lower_by, upper_by))
+            return Result(UNBOUNDED)
+        return Result(OPTIMAL, least, least, duals=self._traced(np.zeros(len(self._kept)), lower_by, upper_by))
 
-    def proofs(self, pinned: Array, slacks: Positions, used: Positions) -> list[tuple[float, Array]]:
-        """After a solve that `used` some of the `slacks`: sums of its rules that cannot hold here without any of those.
+    def dual_rays(self, fixed: Array, slacks: Positions, used: Positions) -> list[tuple[float, Array]]:
+        """Proves, after a solve that `used` some of the `slacks`, that the LP is infeasible without them.
 
-        Each is its excess, with the factor of every rule. The basis suggests them, and each is checked.
+        Each proof is a Farkas ray, with the amount by which it is violated. The basis suggests them; each is checked.
         """
-        shift = self._pushes @ pinned
+        shift = self._fixed_part @ fixed
         least, most = self.program.row_lower - shift, self.program.row_upper - shift
         *_, lower_by, upper_by = self._bounds(least, most)
-        own = np.delete(np.arange(len(self.program.cost)), np.r_[self.pins, slacks])
+        own = np.delete(np.arange(len(self.program.cost)), np.r_[self.parameters, slacks])
 
         def proof(factors: Array) -> tuple[float, Array]:
             factors = self._traced(_denoised(factors), lower_by, upper_by, cost=0.0)
@@ -103,25 +104,25 @@ class Pinned:
             ends = (factors, least, most), (pull, self.program.lower[own], self.program.upper[own])
             return sum(_least(*each) for each in ends), factors
 
-        rates = self.highs.rates_of(np.searchsorted(self._free, used))
+        rates = self.highs.basis_inverse_rows(np.searchsorted(self._free, used))
         found = [each for each in map(proof, rates) if each[0] > _TOLERANCE]
         if len(found) < len(rates) and len(rates) > 1:
             found += [each for each in [proof(np.sum(rates, axis=0))] if each[0] > _TOLERANCE]
         return found
 
-    def pushed_by(self, factors: Array) -> Array:
-        """What each pinned column adds to a sum of the rules."""
-        return factors @ self._pushes
+    def coefficients(self, factors: Array) -> Array:
+        """The coefficient of each fixed column in a weighted sum of the constraints."""
+        return factors @ self._fixed_part
 
     def slopes(self, duals: Array) -> Array:
-        """Of the cost, by pinned column."""
-        return self.program.cost[self.pins] - self.pushed_by(duals)
+        """The slope of the cost in each fixed column."""
+        return self.program.cost[self.parameters] - self.coefficients(duals)
 
-    def _pinned_cost(self, pinned: Array) -> float:
-        return self.program.offset + float(self.program.cost[self.pins] @ pinned)
+    def _fixed_cost(self, fixed: Array) -> float:
+        return self.program.offset + float(self.program.cost[self.parameters] @ fixed)
 
     def _bounds(self, least: Array, most: Array) -> tuple[Array, Array, Positions, Positions]:
-        """The bounds of the free columns, and which of the bounding rules sets each: -1 if none does."""
+        """The bounds of the free columns, and which of the bounding rows sets each: -1 if none does."""
         ends = least[self._bounding] / self._factor, most[self._bounding] / self._factor
         bounds, setters = [], []
         for own, tighter, given in (
@@ -130,18 +131,18 @@ class Pinned:
         ):
             bound, setter = own[self._free], np.full(len(self._free), -1)
             tighter.at(bound, self._bounded, given)
-            rules = np.flatnonzero((given == bound[self._bounded]) & np.isfinite(given))
-            setter[self._bounded[rules]] = rules
+            rows = np.flatnonzero((given == bound[self._bounded]) & np.isfinite(given))
+            setter[self._bounded[rows]] = rows
             bounds.append(bound)
             setters.append(setter)
         return bounds[0], bounds[1], setters[0], setters[1]
 
     def _traced(self, kept_duals: Array, lower_by: Positions, upper_by: Positions, cost: float = 1.0) -> Array:
-        """A column's reduced cost is the dual of the rule that gave it the bound on which it rests."""
+        """A column's reduced cost is the dual of the row that gave it the bound on which it rests."""
         duals = np.zeros(len(self.program.row_lower))
         duals[self._kept] = kept_duals
         reduced = (cost * self.program.cost - duals @ self.program.matrix)[self._free]
         setter = np.where(reduced < 0, upper_by, lower_by)
-        rules = setter[setter >= 0]
-        duals[self._bounding[rules]] = reduced[setter >= 0] / self._factor[rules]
+        rows = setter[setter >= 0]
+        duals[self._bounding[rows]] = reduced[setter >= 0] / self._factor[rows]
         return duals

@@ -1,4 +1,4 @@
-"""A penalty typed as 1e9 gives the cuts slopes that swamp all others, and decomposition then proves false bounds."""
+"""Caps very large costs. A penalty of 1e9 gives cuts whose slopes swamp all others, and so proves false bounds."""
 
 from dataclasses import replace
 
@@ -6,9 +6,12 @@ import numpy as np
 
 from epm.case import Case
 from epm.solver.matrices.compile import Compiled
+from epm.solver.tuning import TUNING
 
-_TIMES_TYPICAL, _LEAST_FOR_A_MWH = 1e5, 1e6  # a cost is capped at the higher of the two
-_HARMLESS = 30.0  # times the cap; a block whose costs stay below that is left as it is
+CAPPED = (
+    "A penalty or price is so large that decomposition planned with a lower one, and prices stop at that. Type firm "
+    "for a constraint that must hold, or a penalty of at most 1,000,000 for a MWh."
+)
 
 
 def with_costs_capped(case: Case, parts: list[Compiled]) -> list[Compiled]:
@@ -21,7 +24,9 @@ def _capped(case: Case, block: Compiled) -> Compiled:
     if not (cost > 0).any():
         return block
     of_an_hour = max(period.worth for period in case.periods) * float(case.time.weight.max())
-    cap = max(_TIMES_TYPICAL * float(np.quantile(cost[cost > 0], 0.25)), _LEAST_FOR_A_MWH * of_an_hour)
-    if cost.max() <= _HARMLESS * cap:
+    cap = max(
+        TUNING.cost_cap_times_typical * float(np.quantile(cost[cost > 0], 0.25)), TUNING.cost_cap_for_a_mwh * of_an_hour
+    )
+    if cost.max() <= TUNING.harmless_cost * cap:
         return block
     return replace(block, program=replace(program, cost=np.where(program.lower >= 0, cost.clip(max=cap), cost)))

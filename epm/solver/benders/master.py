@@ -1,4 +1,4 @@
-"""The master problem: the plan, with one more column for the cost of each block, which cuts hold up."""
+"""The Benders master problem: the plan, and an estimate of each subproblem's cost, which the cuts bound from below."""
 
 import math
 from dataclasses import replace
@@ -10,130 +10,127 @@ from scipy import sparse
 from epm.case.time import Array
 from epm.model import variables
 from epm.model.part import Key
-from epm.solver.backends.highs import OPTIMAL, Highs, Outcome, money_scale
+from epm.solver.backends.highs import Highs, money_scale
 from epm.solver.benders.shares import Shares
-from epm.solver.benders.subproblem import Operation
 from epm.solver.clock import Clock
-from epm.solver.integers.rounding import nearest_whole
+from epm.solver.integers.rounding import nearest_integer
 from epm.solver.matrices.compile import Compiled
 from epm.solver.matrices.program import Positions, Program, join
+from epm.solver.result import Result
 
-_NEARLY_WHOLE = 0.02
+_NEARLY_INTEGER = 0.02
 
 
 class Master:
-    """It is solved in two ways, each with a warm solver of its own: for a bound, and within a box for the next plan."""
+    """It has two warm solvers: an unrestricted one for the lower bound, and one for the trust region."""
 
     def __init__(self, parts: list[Compiled]) -> None:
         plan, *self._blocks = parts
-        # Of money, in the cuts.
-        self._unit = 1e3 / float(np.median([money_scale(block.program.cost) for block in self._blocks]))
+        self._money_unit = 1e3 / float(np.median([money_scale(block.program.cost) for block in self._blocks]))
         stand_ins = map(self._stand_in, self._blocks)
         self.program, (self.plan_columns, *places) = join([(plan.program, plan.links), *stand_ins])
         self.links, self._estimates = [place[:-1] for place in places], np.array([place[-1] for place in places])
         self.linked = np.unique(np.concatenate(self.links))
-        self.integer = np.flatnonzero(self.program.integer)
+        self._units = np.flatnonzero(self.program.integer)
         changes = (plan.columns[name].at for name in (variables.BUILD, variables.RETIRE) if name in plan.columns)
         self.changes = self.plan_columns[np.concatenate([np.zeros(0, dtype=int), *changes])]
-        self._open, self._boxed = (Highs(self.program.relaxed(), 1 / self._unit) for _ in range(2))
+        self._unrestricted, self._boxed = (Highs(self.program.relaxed(), 1 / self._money_unit) for _ in range(2))
         self.shares = Shares(plan, self._blocks, self.plan_columns, self.program)
         self._cut_duals: list[tuple[int, Array]] = []
 
     def _stand_in(self, block: Compiled) -> tuple[Program, dict[Key, int]]:
+        """A block's columns in the master: its links, and then the estimate of its cost."""
         links = block.link_columns
         count, none = len(links) + 1, np.zeros(0)
         lower, upper = np.r_[block.program.lower[links], -np.inf], np.r_[block.program.upper[links], np.inf]
-        cost = np.r_[np.zeros(count - 1), self._unit]
+        cost = np.r_[np.zeros(count - 1), self._money_unit]
         program = Program(sparse.csc_array((0, count)), none, none, lower, upper, np.zeros(count, dtype=bool), cost)
         return program, {link: at for at, link in enumerate(block.links)}
 
     def plan_cost(self, plan: Array) -> float:
+        """The cost of the plan itself, without its operation."""
         own = np.delete(np.arange(len(plan)), self._estimates)
         return float(self.program.cost[own] @ plan[own]) + self.program.offset
 
-    def add_cuts(self, plan: Array, operations: list[Operation]) -> None:
-        """One on the cost of each block that was run to its end, and one for each edge that the plan is beyond."""
+    def add_cuts(self, plan: Array, results: list[Result]) -> None:
+        """Adds the optimality and feasibility cuts that the subproblems gave for this plan."""
         entries, columns, floors = [], [], []
-
-        def add(block: int, value: float, slopes: Array, of_cost: bool, duals: Array) -> None:
-            kept, links = abs(slopes) > 1e-9, self.links[block]  # HiGHS would drop the others, and the cut would shift
-            entries.append(np.r_[-slopes[kept], [1] * of_cost])
-            columns.append(np.r_[links[kept], [self._estimates[block]] * of_cost].astype(int))
-            floors.append(value - slopes[kept] @ plan[links[kept]])
-            self._cut_duals.append((block, duals))
-
-        unit = self._unit
-        for block, operation in enumerate(operations):
-            if operation.status == OPTIMAL:
-                add(block, operation.cost / unit, operation.slopes / unit, True, operation.duals / unit)
-            for edge in operation.edges:
-                add(block, edge.excess, edge.slopes, False, edge.duals)
+        for block, (links, result) in enumerate(zip(self.links, results, strict=True)):
+            for cut in result.cuts:
+                unit, estimate = (1.0, []) if cut.is_feasibility_cut else (self._money_unit, [self._estimates[block]])
+                slopes = cut.slopes / unit
+                kept = abs(slopes) > 1e-9  # HiGHS would drop the others, and the cut would shift
+                entries.append(np.r_[-slopes[kept], np.ones(len(estimate))])
+                columns.append(np.r_[links[kept], estimate].astype(int))
+                floors.append(cut.value / unit - slopes[kept] @ plan[links[kept]])
+                self._cut_duals.append((block, cut.duals / unit))
         if floors:
             ends = np.cumsum([0, *map(len, entries)])
             rows = sparse.csr_array((np.concatenate(entries), np.concatenate(columns), ends))
-            for highs in (self._open, self._boxed):
-                highs.add_floors(rows, np.array(floors))
+            for highs in (self._unrestricted, self._boxed):
+                highs.add_rows(rows, np.array(floors))
 
-    def barest(self) -> Outcome:
-        """The cheapest plan if running it cost nothing."""
+    def solve_without_operation(self) -> Result:
+        """The cheapest plan if operating it cost nothing."""
         cost = self.program.cost.copy()
         cost[self._estimates] = 0
         return Highs(replace(self.program.relaxed(), cost=cost)).solve()
 
-    def cheapest(self, clock: Clock | None) -> Outcome:
-        """By the cuts, so that no plan costs less."""
-        return self._open.solve(clock)
+    def solve(self, clock: Clock | None) -> Result:
+        """The cheapest plan by the cuts. Its cost is a lower bound."""
+        return self._unrestricted.solve(clock)
 
-    def cheapest_within(self, lower: Array, upper: Array, clock: Clock | None) -> Outcome:
-        """The limits are on the linked columns."""
+    def solve_within(self, lower: Array, upper: Array, clock: Clock | None) -> Result:
+        """The cheapest plan by the cuts whose linked columns are within these limits."""
         linked = self.linked
         self._boxed.bound(
             linked, lower.clip(min=self.program.lower[linked]), upper.clip(max=self.program.upper[linked])
         )
         return self._boxed.solve(clock)
 
-    def is_pressed(self) -> NDArray[np.bool_]:
-        """Whether each linked column, in the last plan within limits, would save by going further."""
-        return self._boxed.is_pressed(self.linked)
+    def has_reduced_cost(self) -> NDArray[np.bool_]:
+        """Whether each linked column, in the last solve within limits, would save by going past its bound."""
+        return self._boxed.has_reduced_cost(self.linked)
 
-    def cheapest_in_units(
-        self, gap: float, clock: Clock, enough: float = math.inf, around: Array | None = None
-    ) -> Outcome:
-        """It stops once its bound is `enough`. The units of a plan that is given `around` are only rounded."""
-        highs, integer = self._open, self.integer
-        lower, upper = self.program.lower[integer], self.program.upper[integer]
+    def solve_integer(self, gap: float, clock: Clock, enough: float = math.inf, around: Array | None = None) -> Result:
+        """Solves the MIP, until its bound is `enough`. The units of a plan that is given `around` are only rounded."""
+        highs, units = self._unrestricted, self._units
+        lower, upper = self.program.lower[units], self.program.upper[units]
         if around is not None:
-            lower, upper = np.floor(around[integer] + _NEARLY_WHOLE), np.ceil(around[integer] - _NEARLY_WHOLE)
-        highs.bound(integer, lower, upper)
-        highs.make_whole(integer, True)
+            lower, upper = np.floor(around[units] + _NEARLY_INTEGER), np.ceil(around[units] - _NEARLY_INTEGER)
+        highs.bound(units, lower, upper)
+        highs.set_integrality(units, True)
         highs.set(mip_rel_gap=gap, mip_abs_gap=0.0, mip_feasibility_tolerance=1e-6 if gap > 1e-6 else 1e-9)
         highs.set(presolve="off")  # with it, HiGHS 1.16 can cut off the best units, and prove a false bound
         with highs.watched(clock, enough):
-            outcome = highs.solve(clock)
+            result = highs.solve(clock)
         highs.set(presolve="choose")
-        highs.make_whole(integer, False)
-        return outcome
+        highs.set_integrality(units, False)
+        return result
 
-    def nearest(self, plan: Array, units_of: Array | None = None, without: Positions | None = None) -> Array | None:
-        """The nearest plan in whole units: those of another plan, if one is given. Some columns may be held at 0."""
+    def nearest(self, plan: Array, units_of: Array | None = None, without: Positions | None = None) -> Result:
+        """The nearest plan in integer units: those of another plan, if one is given. `without` are fixed at 0."""
         lower, upper = self.program.lower.copy(), self.program.upper.copy()
         upper[without if without is not None else []] = 0
         if units_of is not None:
-            lower[self.integer] = upper[self.integer] = units_of[self.integer].round()
+            lower[self._units] = upper[self._units] = units_of[self._units].round()
         own = replace(self.program, lower=lower, upper=upper, cost=np.where(np.isfinite(lower), self.program.cost, 0))
-        return nearest_whole(own if units_of is None else own.relaxed(), self.linked, plan)
+        return nearest_integer(own if units_of is None else own.relaxed(), self.linked, plan)
 
-    def hold_units(self, plan: Array) -> None:
-        for highs in (self._open, self._boxed):
-            highs.bound(self.integer, plan[self.integer].round(), plan[self.integer].round())
+    def fix_units(self, plan: Array) -> None:
+        for highs in (self._unrestricted, self._boxed):
+            highs.bound(self._units, plan[self._units].round(), plan[self._units].round())
 
-    def duals(self, best: Array) -> list[Array]:
-        """A block's duals at one plan miss scarcity rents. Its cuts' duals, weighted by the master, do not."""
-        self.hold_units(best)
+    def duals(self, incumbent: Array) -> Array:
+        """The duals of the whole model: each cut's duals, weighted by the master's dual on that cut.
+
+        A subproblem's own duals at one plan would miss the scarcity rents.
+        """
+        self.fix_units(incumbent)
         own = len(self.program.row_lower)
-        duals = self._open.solve().duals
+        duals = self._unrestricted.solve().duals
         duals = duals if len(duals) else np.full(own + len(self._cut_duals), np.nan)
         blocks = [np.zeros(len(block.program.row_lower)) for block in self._blocks]
         for weight, (block, cut) in zip(duals[own:], self._cut_duals, strict=True):
             blocks[block][self._blocks[block].priced_rows] += weight * cut
-        return [duals[:own], *blocks]
+        return np.concatenate([duals[:own], *blocks])

@@ -1,190 +1,265 @@
-"""Benders' rounds: the master proposes a plan, and the blocks price it. Every round holds a best plan and a bound."""
+"""The Benders iterations. The search owns the incumbent, which is the best feasible plan, and the lower bound."""
 
 import math
+import time
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from enum import StrEnum
 
 import numpy as np
 
 from epm.case import constraints
 from epm.case.time import Array
-from epm.model import variables
-from epm.solver.backends.highs import FAILED, INFEASIBLE, OPTIMAL, Outcome
 from epm.solver.benders.master import Master
-from epm.solver.benders.subproblem import Operation, Operator
-from epm.solver.benders.trust_region import Steering
+from epm.solver.benders.subproblem import Subproblem
+from epm.solver.benders.trust_region import TrustRegion
 from epm.solver.clock import Clock, result_of
 from epm.solver.infeasibility.screening import year_with_no_plan
+from epm.solver.log import Iteration
 from epm.solver.matrices.compile import Compiled
-from epm.solver.parallel.pool import Operators
-from epm.solver.solution import relative_gap
+from epm.solver.parallel.pool import Subproblems
+from epm.solver.result import FAILED, INFEASIBLE, OPTIMAL, USES_SLACK, Result, relative_gap
+from epm.solver.tuning import TUNING
 
-# From a good plan: shares of a typical zone's demand, and of the link itself. Blocks that hand levels on are slow to
-# follow a long move; others are quicker with fewer, longer ones.
-_REACH, _REACH_WITH_LEVELS = (0.03, 0.05), (0.003, 0.01)
-_HASTY_RISES, _PRICE_RISES = 2, 8
-_PROOF_OF_STRAIN = 0.01  # of the gap: a plan may strain the blocks only because cuts are still missing
-_PATIENT_ROUNDS, _CREEPING = 10, 0.97  # where the gap stays above this share of itself, steering is set aside
-_IDLE_ROUNDS = 30  # with no progress at all, after which the numbers are at fault
-_SETBACK = 0.5  # of the saving that the master expected: by more than this a trial may not be worse than the best
-_SECONDS_TO_DOUBT = 10.0
+LEAST_GAP = 1e-9  # below this, rounding hides progress
+
+
+class Stage(StrEnum):
+    """The name of an iteration in the log and on the screen."""
+
+    COARSE = "Coarse iteration"
+    RELAXATION = "Iteration"
+    INTEGER = "Integer iteration"
 
 
 class Ended(Exception):
+    """The search cannot go on. Its incumbent and bound still hold."""
+
     def __init__(self, status: str) -> None:
         self.status = status
 
 
-@dataclass(eq=False)
-class Trial:
-    plan: Array  # the master's columns
-    cost: float
-    strained: bool = False
-
-
 class Search:
-    def __init__(self, parts: list[Compiled], operators: Operators, clock: Clock, title: str = "Round") -> None:
-        self.master, self._operators, self.clock, self.title = Master(parts), operators, clock, title
-        self.bound, self.rounds = -math.inf, 0
-        self.best: Trial | None = None  # that the blocks can follow
-        self.lowest = math.inf  # the least cost of any trial that no edge rules out, strained or not
-        self.demand = _typical_demand(parts[1:])
-        self._price_rises = 0
-        self._parts, self._doubts_at = parts, clock.elapsed + _SECONDS_TO_DOUBT
+    """A trial is a `Result` whose values are the master's columns, and whose status says if it uses slack."""
+
+    def __init__(self, parts: list[Compiled], subproblems: Subproblems, clock: Clock, stage: Stage) -> None:
+        self.master, self.clock, self.typical_demand = Master(parts), clock, _typical_demand(parts[1:])
+        self._parts, self._subproblems, self._stage = parts, subproblems, stage
+        self._incumbent, self._bound = Result(INFEASIBLE), -math.inf
+        self._lowest = math.inf  # the least cost of any trial that no feasibility cut rules out, with slack or not
+        self._iterations = self._price_rises = 0
+        self._doubts_at, self._last_trial_at = clock.elapsed + TUNING.seconds_to_doubt, time.perf_counter()
+
+    @property
+    def incumbent(self) -> Result:
+        return self._incumbent
+
+    @property
+    def bound(self) -> float:
+        return self._bound
 
     @property
     def gap(self) -> float:
-        return relative_gap(self.best.cost, self.bound) if self.best else math.inf
-
-    def begin(self, draft: Array | None) -> Trial:
-        """Ctrl-C lets the first round end, so that there is a plan to keep."""
-        master = self.master
-        if draft is None:
-            plan = found(master.barest())
-        else:
-            plan = np.zeros(len(master.program.cost))
-            plan[master.plan_columns] = draft
-        master.add_cuts(plan, self._operators(Operator.floor, [(plan[links],) for links in master.links]))
-        return self.attempt(plan, self.clock.deaf())
-
-    def descend(self, trial: Trial, gap: float, is_near: bool, held: bool = False) -> None:
-        """Rounds, from this trial on, until the lowest cost is within the gap of the bound.
-
-        `is_near` tells that the trial is a good plan already. With whole units `held`, it may end sooner.
-        """
-        master = self.master
-        own = abs(trial.plan[master.linked])
-        has_levels = any(link[0] == variables.BOUNDARY for link in self._parts[0].links)
-        of_demand, of_own = _REACH_WITH_LEVELS if has_levels else _REACH
-        steering = Steering(master, self.demand * (of_demand if is_near else 1) + of_own * own)
-        bound = -math.inf
-        gaps: list[float] = []
-        with ThreadPoolExecutor(1) as aside:
-            while not _is_stalled(gaps, _IDLE_ROUNDS, 1.0):
-                share = max(gap / 4, min(relative_gap(self.lowest, bound), 0.01) / 50)
-                wanted = self.lowest - share * abs(self.lowest) if self.lowest < math.inf else math.inf
-                bounding = aside.submit(master.cheapest, self.clock.deaf())
-                near = steering.propose(trial.plan, wanted, bound, self.clock)
-                cheapest = result_of(bounding)
-                if held and cheapest.status == INFEASIBLE:  # no block can follow these units
-                    return
-                bound = max(bound, cheapest.bound)
-                self.bound = self.bound if held else max(self.bound, bound)
-                self.report()
-                if self._are_units_judged(bound, gap) if held else self._is_converged(gap):
-                    return
-                gaps.append(relative_gap(self.lowest, bound))
-                is_lost = _is_stalled(gaps, _PATIENT_ROUNDS, _CREEPING) or near.status in (INFEASIBLE, FAILED)
-                if is_lost and cheapest.values is not None:
-                    plan = cheapest.values
-                else:
-                    plan = found(near) if trial.strained else steering.step(trial.plan, found(near))
-                tried = self.attempt(master.shares.handed_out(plan), self.clock)
-                if is_lost or not self.best or not self._is_setback(tried, near):
-                    trial = tried
-        raise Ended(FAILED)
-
-    def _is_setback(self, tried: Trial, proposal: Outcome) -> bool:
-        """Whether to take a null step: the trial's cuts are kept, but the trust region does not move to it."""
-        return tried.cost - self.lowest > _SETBACK * max(self.lowest - proposal.cost, 0)
-
-    def _is_converged(self, gap: float) -> bool:
-        """Or else the cheapest plan strains the blocks. The first rises in the price of that need little proof."""
-        proof = min(self.gap, 0.1) / 10 if self._price_rises < _HASTY_RISES else gap * _PROOF_OF_STRAIN
-        return self.gap <= gap or (self._is_strain_cheapest and relative_gap(self.lowest, self.bound) <= proof)
-
-    def _are_units_judged(self, their_bound: float, gap: float) -> bool:
-        """They give a plan within the gap, or clearly cannot."""
-        left, beyond_reach = relative_gap(self.lowest, their_bound), relative_gap(their_bound, self.bound)
-        if self.gap <= gap or left <= gap * (_PROOF_OF_STRAIN if self._is_strain_cheapest else 1 / 4):
-            return True
-        return self.best is not None and gap < beyond_reach < math.inf and left <= beyond_reach / 2
+        return relative_gap(self._incumbent.cost, self._bound)
 
     @property
-    def _is_strain_cheapest(self) -> bool:
-        return not self.best or self.lowest < self.best.cost
+    def gap_with_slack(self) -> float:
+        """The gap of the cheapest trial, even if that uses slack."""
+        return relative_gap(self._lowest, self._bound)
 
-    def attempt(self, plan: Array, clock: Clock | None) -> Trial:
+    def solve_relaxation(self, initial_plan: Array | None, gap: float) -> None:
+        """Solves the LP relaxation to the gap. `initial_plan` has a value for each column of the plan."""
         master = self.master
-        self.rounds += 1
+        trial = self._first_trial(initial_plan)
+        region = self._region_near(trial) if initial_plan is not None else self._region(trial, 1.0, self._radius[1])
+        while True:
+            for _, bound in self._iterate(trial, region, max(gap, LEAST_GAP / 2)):
+                self._bound = max(self._bound, bound)
+                self.report()
+                if self._has_converged(max(gap, LEAST_GAP / 2)):
+                    break
+            if self.gap <= max(gap, LEAST_GAP):
+                return
+            trial = self.evaluate(solution_of(master.solve(self.clock)), self.clock)
+            if trial.status == USES_SLACK:
+                self.raise_slack_price()
+                trial = self.evaluate(trial.values, self.clock)
+            region = self._region_near(trial)
+
+    def begin_integer_stage(self) -> Result:
+        """Gives up the incumbent of the relaxation, and returns it. The bound and the cuts still hold."""
+        relaxed, self._incumbent, self._lowest = self._incumbent, Result(INFEASIBLE), math.inf
+        self._stage = Stage.INTEGER
+        return relaxed
+
+    def fit_to_units(self, trial: Result, gap: float) -> None:
+        """Optimises the rest of the plan with the trial's integer units fixed, until it is clear how good they are."""
+        self.master.fix_units(trial.values)
+        for master, their_bound in self._iterate(trial, self._region_near(trial), gap):
+            if master.status == INFEASIBLE:  # no block can follow these units
+                return
+            self.report()
+            if self._are_units_judged(their_bound, gap):
+                return
+
+    def choose_units(self, gap: float) -> Result:
+        """Solves the master as a MIP, which also raises the bound. It stops as soon as that proves the gap."""
+        cost = self._incumbent.cost
+        enough = cost - TUNING.share_of_gap_for_search * gap * abs(cost) if cost < math.inf else math.inf
+        proposal = self.master.solve_integer(max(gap, min(self.gap_with_slack / 2, 0.01)) / 4, self.clock, enough)
+        self._bound = max(self._bound, proposal.bound)
+        return proposal
+
+    def adopt(self, plan: Array, gap: float) -> bool:
+        """Makes the plan the incumbent if it is feasible and within the gap, even if it costs a little more."""
+        trial = self.evaluate(plan, self.clock)
+        if is_adopted := trial.status == OPTIMAL and relative_gap(trial.cost, self._bound) <= gap:
+            self._incumbent = trial
+        return is_adopted
+
+    def evaluate(self, plan: Array, clock: Clock | None) -> Result:
+        """One iteration: solves every subproblem for the plan, adds their cuts, and keeps the best plan."""
+        master, start = self.master, time.perf_counter()
+        self._iterations += 1
         plan = plan.clip(master.program.lower, master.program.upper)
-        operations = self.operate(plan, clock)
-        master.add_cuts(plan, operations)
-        cost = master.plan_cost(plan) + sum(operation.cost for operation in operations)
-        trial = Trial(plan, cost, any(operation.strained for operation in operations))
-        if not any(operation.edges for operation in operations):  # or else the master will not come back to it
-            self.lowest = min(self.lowest, cost)
-        if not trial.strained and (not self.best or cost < self.best.cost):
-            self.best = trial
-        if not self.best and self.clock.elapsed > self._doubts_at and self.rounds > 1:
-            self._doubt()
+        results = self.solve_subproblems(plan, clock)
+        seconds = start - self._last_trial_at, time.perf_counter() - start
+        master.add_cuts(plan, results)
+        status = USES_SLACK if any(result.status == USES_SLACK for result in results) else OPTIMAL
+        trial = Result(status, master.plan_cost(plan) + sum(result.cost for result in results), values=plan)
+        feasibility_cuts = sum(cut.is_feasibility_cut for result in results for cut in result.cuts)
+        if not feasibility_cuts:  # or else the master will not come back to it
+            self._lowest = min(self._lowest, trial.cost)
+        if status == OPTIMAL and trial.cost < self._incumbent.cost:
+            self._incumbent = trial
+        bounds = trial.cost, self._incumbent.cost, self._bound, self.gap
+        self.clock.record(Iteration(self._stage, self._iterations, *bounds, len(results), feasibility_cuts, *seconds))
+        self._last_trial_at = time.perf_counter()
+        if not self._incumbent.has_solution and self.clock.elapsed > self._doubts_at and self._iterations > 1:
+            self._test_infeasibility()
         return trial
 
-    def _doubt(self) -> None:
-        """Rounds take long to prove that there is no plan, so a direct proof is given a short try, once."""
-        self._doubts_at = math.inf
-        if year_with_no_plan(self._parts, self.clock.within(_SECONDS_TO_DOUBT)):
-            raise Ended(INFEASIBLE)
+    def solve_subproblems(self, plan: Array, clock: Clock | None, with_values: bool = False) -> list[Result]:
+        arguments = [(plan[links], clock, 10.0**self._price_rises, with_values) for links in self.master.links]
+        results = self._subproblems(Subproblem.solve, arguments)
+        for result in results:
+            if not result.has_solution:
+                raise Ended(result.status)
+        return results
 
-    def operate(self, plan: Array, clock: Clock | None, with_values: bool = False) -> list[Operation]:
-        dearer = 10.0**self._price_rises
-        operations = self._operators(Operator.run, [(plan[at], clock, dearer, with_values) for at in self.master.links])
-        for operation in operations:
-            if operation.status != OPTIMAL:
-                raise Ended(operation.status)
-        return operations
-
-    def raise_prices(self) -> None:
-        """The cheapest plan strains the blocks, so straining them is too cheap, or there is no other plan."""
+    def raise_slack_price(self) -> None:
+        """Call it when the cheapest plan uses slack: either slack is too cheap, or there is no other plan."""
         self._price_rises += 1
-        if self._price_rises > _PRICE_RISES:
-            raise Ended(FAILED if self.best else INFEASIBLE)
-        self.lowest = self.best.cost if self.best else math.inf
+        if self._price_rises > TUNING.most_price_rises:
+            raise Ended(FAILED if self._incumbent.has_solution else INFEASIBLE)
+        self._lowest = self._incumbent.cost
 
     def report(self) -> None:
-        if self.title:
-            gap = f"gap {self.gap:.3%}" if math.isfinite(self.gap) else "no bound yet"
-            news = f"best NPV {self.best.cost / 1e6:,.2f} million, {gap}" if self.best else "no plan yet"
-            self.clock.report(f"{self.title} {self.rounds}: {news}")
+        if self._stage is Stage.COARSE and not self.clock.quiet_for(5):
+            return
+        start, npv = f"{self._stage} {self._iterations}", self._incumbent.cost / 1e6
+        if not self._incumbent.has_solution:
+            self.clock.report(f"{start}: no plan yet")
+        elif math.isfinite(self.gap):
+            self.clock.report(f"{start}: best NPV {npv:,.2f} million, gap {self.gap:.3%}")
+        else:
+            self.clock.report(f"{start}: best NPV {npv:,.2f} million, no bound yet")
+
+    def _first_trial(self, initial_plan: Array | None) -> Result:
+        """Ctrl-C lets the first iteration end, so that there is a plan to keep."""
+        master = self.master
+        if initial_plan is None:
+            plan = solution_of(master.solve_without_operation())
+        else:
+            plan = np.zeros(len(master.program.cost))
+            plan[master.plan_columns] = initial_plan
+        master.add_cuts(plan, self._subproblems(Subproblem.lower_bound, [(plan[links],) for links in master.links]))
+        return self.evaluate(plan, self.clock.without_interrupts())
+
+    def _iterate(self, centre: Result, region: TrustRegion, gap: float) -> Iterator[tuple[Result, float]]:
+        """Before each trial, yields the master's result and its best bound so far. The caller decides when to stop."""
+        master, bound = self.master, -math.inf
+        gaps: list[float] = []
+        with ThreadPoolExecutor(1) as aside:
+            while not _is_stalled(gaps, TUNING.idle_iterations, 1.0):
+                saving = max(gap / 4, min(relative_gap(self._lowest, bound), 0.01) / 50)
+                target = self._lowest - saving * abs(self._lowest) if self._lowest < math.inf else math.inf
+                bounding = aside.submit(master.solve, self.clock.without_interrupts())
+                proposal = region.propose(centre.values, target, bound, self.clock)
+                unrestricted = result_of(bounding)
+                bound = max(bound, unrestricted.bound)
+                yield unrestricted, bound
+                gaps.append(relative_gap(self._lowest, bound))
+                is_slow = _is_stalled(gaps, TUNING.slow_iterations, TUNING.slow_progress)
+                is_lost = is_slow or proposal.status in (INFEASIBLE, FAILED)
+                if is_lost and unrestricted.has_solution:
+                    plan = unrestricted.values
+                elif centre.status == USES_SLACK:
+                    plan = solution_of(proposal)
+                else:
+                    plan = region.step(centre.values, solution_of(proposal))
+                trial = self.evaluate(master.shares.handed_out(plan), self.clock)
+                if is_lost or not self._is_null_step(trial, proposal):
+                    centre = trial
+        raise Ended(FAILED)
+
+    @property
+    def _radius(self) -> tuple[float, float]:
+        return TUNING.radius_with_storage_links if self._parts[0].has_boundary_links else TUNING.radius
+
+    def _region_near(self, trial: Result) -> TrustRegion:
+        return self._region(trial, *self._radius)
+
+    def _region(self, trial: Result, of_demand: float, of_own: float) -> TrustRegion:
+        own = abs(trial.values[self.master.linked])
+        return TrustRegion(self.master, of_demand * self.typical_demand + of_own * own)
+
+    def _is_null_step(self, trial: Result, proposal: Result) -> bool:
+        """Whether the trial is so bad that the trust region does not move to it. Its cuts are kept all the same."""
+        expected_saving = max(self._lowest - proposal.cost, 0)
+        return self._incumbent.has_solution and trial.cost - self._lowest > TUNING.null_step * expected_saving
+
+    def _has_converged(self, gap: float) -> bool:
+        """Whether the gap is reached, or else it is proven that the cheapest plan uses slack."""
+        is_early = self._price_rises < TUNING.quick_price_rises
+        proof = min(self.gap, 0.1) / 10 if is_early else gap * TUNING.proof_of_slack
+        return self.gap <= gap or (self._is_slack_cheapest and self.gap_with_slack <= proof)
+
+    def _are_units_judged(self, their_bound: float, gap: float) -> bool:
+        """Whether the fixed units give a plan within the gap, or clearly cannot."""
+        left, lost = relative_gap(self._lowest, their_bound), relative_gap(their_bound, self._bound)
+        if self.gap <= gap or left <= gap * (TUNING.proof_of_slack if self._is_slack_cheapest else 1 / 4):
+            return True
+        return self._incumbent.has_solution and gap < lost < math.inf and left <= lost / 2
+
+    @property
+    def _is_slack_cheapest(self) -> bool:
+        return not self._incumbent.has_solution or self._lowest < self._incumbent.cost
+
+    def _test_infeasibility(self) -> None:
+        """Iterations take long to prove that there is no plan, so a direct proof is given one short try."""
+        self._doubts_at = math.inf
+        if year_with_no_plan(self._parts, self.clock.within(TUNING.seconds_to_doubt)):
+            raise Ended(INFEASIBLE)
 
 
-def found(outcome: Outcome) -> Array:
-    if outcome.values is None:
-        raise Ended(outcome.status)
-    return outcome.values
+def solution_of(result: Result) -> Array:
+    """The result's values. With none, the search ends."""
+    if not result.has_solution:
+        raise Ended(result.status)
+    return result.values
 
 
-def _is_stalled(gaps: list[float], rounds: int, share: float) -> bool:
-    """Until there is a bound, the gap says nothing, so that is waited for a long while."""
-    return len(gaps) > rounds and share * gaps[-rounds - 1] <= gaps[-1] and (math.isfinite(gaps[-1]) or len(gaps) > 500)
+def _is_stalled(gaps: list[float], iterations: int, share: float) -> bool:
+    """Whether the gap has kept this share of itself. With no bound yet it says nothing, so the wait is long."""
+    if len(gaps) <= iterations:
+        return False
+    return share * gaps[-iterations - 1] <= gaps[-1] and (math.isfinite(gaps[-1]) or len(gaps) > 500)
 
 
 def _typical_demand(blocks: list[Compiled]) -> float:
-    """MW. It gives links their scale, for a village and for a continent alike."""
-    balances = (
-        block.program.row_lower[block.rows[constraints.POWER_BALANCE].at]
-        for block in blocks
-        if constraints.POWER_BALANCE in block.rows
-    )
+    """The median demand of a zone in MW. It gives links their scale, for a village and for a continent alike."""
+    name = constraints.POWER_BALANCE
+    balances = (block.program.row_lower[block.rows[name].at] for block in blocks if name in block.rows)
     demand = abs(np.concatenate([np.zeros(0), *balances]))
     return float(np.median(demand[demand > 0])) if demand.any() else 1.0

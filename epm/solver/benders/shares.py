@@ -11,7 +11,7 @@ from epm.solver.matrices.program import Positions, Program
 
 class Shares:
     def __init__(self, plan: Compiled, blocks: list[Compiled], place: Positions, master: Program) -> None:
-        """`place` tells where the plan's columns are in the master, whose first rows are the plan's."""
+        """`place` says where the plan's columns are in the master, whose first rows are the plan's."""
         shares = [share for block in blocks for share in block.shared_limits if share.limit.sense != "=="]
         row_of = {
             (constraint, key): at
@@ -26,7 +26,7 @@ class Shares:
         self._lower = master.lower[self._columns]
 
     def handed_out(self, plan: Array) -> Array:
-        """With what is left of each limit split evenly. No block costs more for it, and none runs short needlessly."""
+        """Splits what is left of each limit evenly among its blocks. None costs more for it, and fewer run short."""
         plan = plan.copy()
         left = (self._bounds - self._limits @ plan) / self._units
         plan[self._columns] = np.maximum(plan[self._columns] + left, self._lower)

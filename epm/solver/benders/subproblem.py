@@ -1,103 +1,81 @@
-"""A block, run for one plan after another, with its commitment in any amounts."""
+"""A Benders subproblem: one operating block, solved for one trial plan after another, with commitment relaxed."""
 
-from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from epm.case.time import Array
 from epm.model import variables
-from epm.solver.backends.highs import INFEASIBLE, OPTIMAL, Outcome, money_scale
-from epm.solver.backends.parametric import Pinned
+from epm.solver.backends.highs import money_scale
+from epm.solver.backends.parametric import ParametricLP
 from epm.solver.clock import Clock
 from epm.solver.matrices.compile import Compiled
+from epm.solver.result import INFEASIBLE, OPTIMAL, USES_SLACK, Cut, Result
+from epm.solver.tuning import TUNING
 
-_SOFT = {variables.BOUNDARY: 1.0, variables.SHARE: 100.0}  # a MW of a share is one of every hour, and is worth far more
-_NO_STRAIN = 5e-6  # MW or MWh; the master's own plans are no more exact
-
-
-class Edge(NamedTuple):
-    """A limit on the plans that a block can follow: excess + slopes . (plan - the plan tried) <= 0."""
-
-    excess: float
-    slopes: Array
-    duals: Array  # what it takes of each priced rule
+_NO_SLACK = 5e-6  # MW or MWh; the master's own plans are no more exact
 
 
-@dataclass(frozen=True, eq=False)
-class Operation:
-    """It is small enough to keep for every round, unless it has `values`."""
-
-    status: str
-    cost: float
-    slopes: Array  # of the cost, by link
-    duals: Array  # of the priced rules
-    strained: bool = False  # it could be run only by departing from the plan
-    values: Array | None = None
-    edges: tuple[Edge, ...] = ()  # that the plan is beyond
-
-
-class Operator:
-    """Links are pinned to the plan. Where the block cannot follow it, they give way at a price."""
+class Subproblem:
+    """Its links are fixed at the trial plan. Where the block cannot follow that, they take slack at a price."""
 
     def __init__(self, block: Compiled) -> None:
-        self._block = block
-        self.price = 10 * max(float(abs(block.program.cost).max(initial=0)), 1.0)
-        self._program, self._pins = block.program.relaxed(), block.link_columns
-        # Levels and shares are often at the edge of what a block can reach, so they can give way from the start. A
-        # proof that one is beyond takes a cold solve, and letting capacities give way too can take 100 times longer.
-        self._soft = {at: _SOFT[link[0]] for link, at in block.links.items() if link[0] in _SOFT}
-        self._scale, self._dearer = money_scale(block.program.cost), 1.0
-        self._first = self._giving_way(self._soft)
-        self._second: Pinned | None = None
-
-    def _giving_way(self, links: dict[int, float]) -> Pinned:
-        """Each column at so many times the price."""
-        prices = self.price * self._dearer * np.array(list(links.values()))
-        program = self._program.elastic(np.array(list(links)), prices) if links else self._program
-        pinned = Pinned(program, self._pins, self._scale)
-        if any(
-            link[0] == variables.BOUNDARY for link in self._block.links
-        ):  # in a month of hours it halves the first solve
-            pinned.highs.set(presolve="on")
-        return pinned
+        self._block, self._program, self._links = block, block.program.relaxed(), block.link_columns
+        self._largest_cost = max(float(abs(block.program.cost).max(initial=0)), 1.0)
+        # Boundary values and shares are often just beyond what a block can reach, so they have slack from the start.
+        # A proof of infeasibility takes a cold solve, and slack on the capacities too can take 100 times longer.
+        prices = {variables.BOUNDARY: TUNING.slack_price, variables.SHARE: TUNING.share_slack_price}
+        self._soft = {at: prices[link[0]] for link, at in block.links.items() if link[0] in prices}
+        self._scale, self._price_factor = money_scale(block.program.cost), 1.0
+        self._usual = self._with_slack(self._soft)
+        self._elastic: ParametricLP | None = None  # with slack on every link, made when it is first needed
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """Moved to another process, it starts cold."""
-        return Operator, (self._block,)
+        """In another process, it starts cold."""
+        return Subproblem, (self._block,)
 
-    def floor(self, plan: Array) -> Operation:
-        """A cost that no plan goes below, given as its value and slopes at this one."""
-        return self._operation(self._first, self._first.floor(plan))
+    def lower_bound(self, plan: Array) -> Result:
+        """Gives a first optimality cut with no solve: the least cost that the variables' bounds allow."""
+        return self._with_cut(self._usual, self._usual.lower_bound(plan))
 
-    def run(self, plan: Array, clock: Clock | None = None, dearer: float = 1.0, with_values: bool = False) -> Operation:
-        """`plan` holds a value for each link. `dearer` multiplies the price of departing from it."""
-        if dearer != self._dearer:
-            self._dearer, self._second = dearer, None
+    def solve(
+        self, plan: Array, clock: Clock | None = None, price_factor: float = 1.0, with_values: bool = False
+    ) -> Result:
+        """`plan` has a value for each link, and `price_factor` multiplies the price of slack."""
+        if price_factor != self._price_factor:
+            self._price_factor, self._elastic = price_factor, None
             if self._soft:
-                self._first = self._giving_way(self._soft)
-        pinned = self._first
-        outcome = pinned.solve(plan, clock, with_values or bool(self._soft))
-        if outcome.status == INFEASIBLE:
-            pinned = self._second = self._second or self._giving_way(
-                dict.fromkeys(self._pins.tolist(), 1.0) | self._soft
+                self._usual = self._with_slack(self._soft)
+        lp = self._usual
+        solved = lp.solve(plan, clock, with_values or bool(self._soft))
+        if solved.status == INFEASIBLE:
+            every_link = dict.fromkeys(self._links.tolist(), TUNING.slack_price) | self._soft
+            lp = self._elastic = self._elastic or self._with_slack(every_link)
+            solved = lp.solve(plan, clock, with_values=True)
+        result, width = self._with_cut(lp, solved), len(self._program.cost)
+        slacks = np.arange(width, len(solved.values))
+        used = slacks[solved.values[slacks] > _NO_SLACK]
+        if solved.status == OPTIMAL and (len(used) or lp is self._elastic):
+            feasibility_cuts = (
+                Cut(excess, -lp.coefficients(ray), ray[self._block.priced_rows], is_feasibility_cut=True)
+                for excess, ray in lp.dual_rays(plan, slacks, used)
             )
-            outcome = pinned.solve(plan, clock, with_values=True)
-        operation, own = self._operation(pinned, outcome), len(self._program.cost)
-        if outcome.values is None:
-            return operation
-        slacks = np.arange(own, len(outcome.values))
-        if len(used := slacks[outcome.values[slacks] > _NO_STRAIN]) or pinned is self._second:
-            edges = (
-                Edge(excess, -pinned.pushed_by(factors), factors[self._block.priced_rows])
-                for excess, factors in pinned.proofs(plan, slacks, used)
-            )
-            operation = replace(operation, strained=True, edges=tuple(edges))
-        return operation if with_values else replace(operation, values=None)
+            result = replace(result, status=USES_SLACK, cuts=(*result.cuts, *feasibility_cuts))
+        return replace(result, values=solved.values[:width]) if with_values else result
 
-    def _operation(self, pinned: Pinned, outcome: Outcome) -> Operation:
-        if outcome.status != OPTIMAL:
-            return Operation(outcome.status, outcome.cost, np.zeros(0), np.zeros(0))
-        values = None if outcome.values is None else outcome.values[: len(self._block.program.cost)]
-        duals = outcome.duals
-        return Operation(OPTIMAL, outcome.cost, pinned.slopes(duals), duals[self._block.priced_rows], values=values)
+    def _with_slack(self, prices: dict[int, float]) -> ParametricLP:
+        """`prices` has a multiple of the largest cost for each column that gets slack."""
+        costs = self._largest_cost * self._price_factor * np.array(list(prices.values()))
+        program = self._program.elastic(np.array(list(prices)), costs) if prices else self._program
+        lp = ParametricLP(program, self._links, self._scale)
+        if self._block.has_boundary_links:  # in a month of hours, presolve halves the first solve
+            lp.highs.set(presolve="on")
+        return lp
+
+    def _with_cut(self, lp: ParametricLP, solved: Result) -> Result:
+        """Keeps only the optimality cut, which is small enough to send from a worker in every iteration."""
+        if solved.status != OPTIMAL:
+            return Result(solved.status)
+        cut = Cut(solved.cost, lp.slopes(solved.duals), solved.duals[self._block.priced_rows])
+        return Result(OPTIMAL, solved.cost, cuts=(cut,))

@@ -6,11 +6,9 @@ from epm.solver.clock import Clock
 from epm.solver.infeasibility.relaxation import Conflict, find_conflict
 from epm.solver.infeasibility.screening import has_no_plan, year_with_no_plan
 from epm.solver.infeasibility.subjects import Easing, subject_of
-from epm.solver.infeasibility.unbounded import why_endless
 from epm.solver.infeasibility.wording import Wording
 from epm.solver.matrices.compile import Compiled
 
-__all__ = ["why_contradicted", "why_endless", "why_infeasible"]
 _SMALL_ROWS = 100_000
 
 

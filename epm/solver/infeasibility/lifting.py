@@ -11,13 +11,14 @@ from epm.case.assets import Line
 from epm.case.plants import Plant
 from epm.case.problems import NoPlanError
 from epm.solver import compile_case
-from epm.solver.backends.highs import OPTIMAL, Highs
+from epm.solver.backends.highs import Highs
 from epm.solver.clock import Clock
 from epm.solver.direct import Joined
 from epm.solver.infeasibility.bounds import with_bounds_as_rows
 from epm.solver.infeasibility.subjects import Subject, rows_by_subject
 from epm.solver.matrices.program import Positions
-from epm.solver.solution import Answer, Solution
+from epm.solver.result import OPTIMAL
+from epm.solver.solution import Solution
 
 # Beyond these, the tests would take longer than the plan did.
 _MOST_ROWS, _MOST_INTEGERS, _MOST_NODES = 30_000, 100, 500
@@ -34,7 +35,7 @@ def can_be_lifted(solution: Solution) -> bool:
     """Whether the model is small enough to be solved many times more."""
     programs = [part.program for part in solution.parts]
     rows, integers = sum(len(each.row_lower) for each in programs), sum(each.integer.sum() for each in programs)
-    return solution.answer.status == OPTIMAL and rows <= _MOST_ROWS and integers <= _MOST_INTEGERS
+    return solution.result.status == OPTIMAL and rows <= _MOST_ROWS and integers <= _MOST_INTEGERS
 
 
 class Lifting:
@@ -109,10 +110,8 @@ class _Model:
         own = (at for (subject, _), at in self._rows.items() if subject in subjects)
         rows: Positions = np.concatenate([np.zeros(0, dtype=int), *own])
         self._highs.bound_rows(rows, np.full(len(rows), -np.inf), np.full(len(rows), np.inf))
-        outcome = self._highs.solve(clock)
+        result = self._highs.solve(clock)
         self._highs.bound_rows(rows, self.program.row_lower[rows], self.program.row_upper[rows])
-        if outcome.status != OPTIMAL or outcome.values is None:
+        if result.status != OPTIMAL:
             return None
-        return replace(
-            self._solution, answer=Answer(OPTIMAL, outcome.cost, outcome.bound, self._joined.split(outcome.values))
-        )
+        return replace(self._solution, result=self._joined.by_part(replace(result, duals=np.zeros(0))))

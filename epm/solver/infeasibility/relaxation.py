@@ -16,13 +16,14 @@ from epm.case import Case, constraints
 from epm.case.constraints import BUILD_LIMIT, CEILING, LINE_LIMIT, TRADE_LIMIT
 from epm.case.time import Array
 from epm.model.part import IMPLIED
-from epm.solver.backends.highs import INFEASIBLE, Highs, Outcome
+from epm.solver.backends.highs import Highs
 from epm.solver.clock import Clock
 from epm.solver.direct import Joined
 from epm.solver.infeasibility.bounds import with_bounds_as_rows
 from epm.solver.infeasibility.subjects import Easing, Rows, Subject, levers_of, rows_by_subject
 from epm.solver.matrices.compile import Compiled
 from epm.solver.matrices.program import Positions, Program
+from epm.solver.result import INFEASIBLE, Result
 
 _BOOKKEEPING = {
     constraints.SHARE_OF_LIMIT,
@@ -48,16 +49,16 @@ def find_conflict(case: Case, parts: list[Compiled], clock: Clock, integer: bool
     most_under = _most_under(case, parts, len(program.row_lower))
     for eased in (levers_of(case), rules - _BOOKKEEPING):
         model = _Eased(program, rows, eased, most_under, clock)
-        if (outcome := model.solve()).status != INFEASIBLE:
+        if (result := model.solve()).status != INFEASIBLE:
             break
-    if not (together := model.easings(outcome)):
+    if not (together := model.easings(result)):
         return None
     subjects: dict[Subject, set[int | None]] = defaultdict(set)
     for subject, period, _ in together:
         subjects[subject].add(period)
     if not integer:
         missed = np.concatenate([rows[subject, period] for subject, period, _ in together])
-        takes_part = _joined_to(missed, abs(outcome.duals) * model.scales > _NOISE, program)
+        takes_part = _joined_to(missed, abs(result.duals) * model.scales > _NOISE, program)
         for subject, period in (key for key, at in rows.items() if takes_part[at].any()):
             subjects[subject].add(period)
     # With whole units there are no duals to say which are worth a try.
@@ -114,17 +115,17 @@ class _Eased:
     def subjects(self) -> list[Subject]:
         return [slack.subject for slack in self._slacks]
 
-    def solve(self, only: Subject | None = None) -> Outcome:
+    def solve(self, only: Subject | None = None) -> Result:
         most = np.array([np.inf if only in (None, subject) else 0.0 for subject in self.subjects])
         self._highs.bound(self._first + np.arange(len(most)), np.zeros(len(most)), most)
         with self._highs.watched(self._clock):
-            outcome = self._highs.solve(self._clock)
-        return replace(outcome, duals=outcome.duals[: len(self.scales)])
+            result = self._highs.solve(self._clock)
+        return replace(result, duals=result.duals[: len(self.scales)])
 
-    def easings(self, outcome: Outcome) -> list[Easing]:
-        if outcome.values is None:
+    def easings(self, result: Result) -> list[Easing]:
+        if not result.has_solution:
             return []
-        used = zip(self._slacks, outcome.values[self._first :].tolist(), strict=False)
+        used = zip(self._slacks, result.values[self._first :].tolist(), strict=False)
         return [slack._replace(amount=value * (slack.amount or 0)) for slack, value in used if value > _NOISE]
 
 

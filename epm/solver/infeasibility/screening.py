@@ -2,10 +2,11 @@
 
 from dataclasses import replace
 
-from epm.solver.backends.highs import INFEASIBLE, Highs
+from epm.solver.backends.highs import Highs
 from epm.solver.clock import Clock
 from epm.solver.direct import Joined
 from epm.solver.matrices.compile import Compiled
+from epm.solver.result import INFEASIBLE
 
 
 def has_no_plan(parts: list[Compiled], clock: Clock) -> bool:

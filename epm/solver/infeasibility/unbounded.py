@@ -50,7 +50,7 @@ def why_endless(case: Case, parts: list[Compiled], clock: Clock) -> str:
     lines += [f"  building: {listed(named)}"] * bool(named) + [f"  {listed(dict.fromkeys(ends))}"] * bool(ends)
     if not (builds and named):
         return "\n".join([*lines, "Give them a limit, or mend their prices."])
-    solver.add_floors(sparse.csr_array(-1.0 * (reach == 1)[None]), np.array([-1.0]))  # one MW in all
+    solver.add_rows(sparse.csr_array(-1.0 * (reach == 1)[None]), np.array([-1.0]))  # one MW in all
     best = solver.solve(Clock()).cost
     gain = f"{amount_text(-best, upwards=False)} {case.settings.currency}"
     remedy = f"Each further MW lowers the NPV by up to {gain}. Give it a Capacity, or look for a cost that is too low."

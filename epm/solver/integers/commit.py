@@ -1,4 +1,4 @@
-"""Whole commitment for a plan that was found with commitment in any amounts."""
+"""Integer commitment for a plan that was found with commitment relaxed."""
 
 import math
 from concurrent.futures import ThreadPoolExecutor
@@ -10,37 +10,38 @@ from epm.case.time import Array
 from epm.model import variables
 from epm.model.part import Key
 from epm.solver.clock import Clock, results_of
-from epm.solver.integers.schedule import Draft, Effort, schedule
+from epm.solver.integers.schedule import Effort, RelaxedBlock, schedule
 from epm.solver.matrices.compile import Compiled
 from epm.solver.parallel.pool import cores
-
-_SHARE_OF_SLACK = 0.1  # by which the blocks may miss their own least cost
-_SHARE_OF_TIME = 0.8  # the rest is for the prices
-_GRACE_SECONDS = 30.0  # past a time limit or Ctrl-C: without a schedule there is no plan to keep
+from epm.solver.tuning import TUNING
 
 
-def has_whole_commitment(blocks: list[Compiled]) -> bool:
+def has_integer_commitment(blocks: list[Compiled]) -> bool:
     return any(block.program.integer.any() for block in blocks)
 
 
 def commit(blocks: list[Compiled], relaxed: list[Array], slack: float, clock: Clock) -> list[Array] | None:
-    """Each block's values in whole units, for the plan that `relaxed` holds. None if one cannot follow it in time.
+    """Each block's integer values for the plan in `relaxed`. None if one cannot follow that plan in time.
 
     `slack` is the money by which the whole plan may miss its least cost.
     """
-    clock.report("Committing the units in whole numbers")
+    clock.report("Finding an integer commitment")
     chains: dict[object, list[int]] = {}  # blocks that hand units on to one another go in order
     for number, block in enumerate(blocks):
         chains.setdefault(block.period if block.carried else block, []).append(number)
     values, done, lanes = list(relaxed), count(1), min(cores(), len(chains))
     waiting = count(len(blocks), -1)
-    effort = Effort(slack * _SHARE_OF_SLACK, clock.share(_SHARE_OF_TIME), clock.extended(_GRACE_SECONDS))
+    effort = Effort(
+        slack * TUNING.commitment_share_of_gap,
+        clock.share(TUNING.commitment_share_of_time),
+        clock.extended(TUNING.seconds_to_commit),
+    )
 
     def run(chain: list[int]) -> bool:
         handed_on: dict[Key, float] = {}
         for number in chain:
             own = effort.share(1 / len(blocks), 1 / math.ceil(next(waiting) / lanes))
-            found = schedule(_draft(blocks[number], relaxed[number], handed_on), own)
+            found = schedule(_relaxation(blocks[number], relaxed[number], handed_on), own)
             if found is None:
                 effort.limit.interrupted = True  # the other chains end at once
                 return False
@@ -57,13 +58,13 @@ def commit(blocks: list[Compiled], relaxed: list[Array], slack: float, clock: Cl
             effort.limit.interrupted = True  # after a failure or a second Ctrl-C, the other threads end at once
 
 
-def _draft(block: Compiled, relaxed: Array, handed_on: dict[Key, float]) -> Draft:
-    """Its links are held: to the plan, or to what earlier blocks hand on."""
+def _relaxation(block: Compiled, relaxed: Array, handed_on: dict[Key, float]) -> RelaxedBlock:
+    """The block with its links fixed: at the plan, or at what earlier blocks hand on."""
     carried = block.carried
-    pins = {at: relaxed[at] for link, at in block.links.items() if link not in carried}
-    pins |= {at: handed_on[link] for link, at in carried.items() if link in handed_on}
-    program = block.program.held(np.array(list(pins), dtype=int), np.array(list(pins.values())))
+    fixed = {at: relaxed[at] for link, at in block.links.items() if link not in carried}
+    fixed |= {at: handed_on[link] for link, at in carried.items() if link in handed_on}
+    program = block.program.with_fixed(np.array(list(fixed), dtype=int), np.array(list(fixed.values())))
     is_online = np.zeros(len(relaxed), dtype=bool)
     if variables.ONLINE in block.columns:
         is_online[block.columns[variables.ONLINE].at] = True
-    return Draft(program, relaxed, block.step_of_columns(), is_online)
+    return RelaxedBlock(program, relaxed, block.step_of_columns(), is_online)

@@ -39,15 +39,15 @@ def _joined_year(reach: int, blocks: list[Compiled], values: list[Array], clock:
     joints = np.array(sorted({link[-1] for block in blocks for link in block.carried}), dtype=int)
     near = np.unique(np.add.outer(joints, np.arange(-reach, reach + 1)) % (last_step + 1))  # the year may wrap
     model = Joined(blocks)
-    year, is_held = model.merged(values), np.zeros(len(model.program.cost), dtype=bool)
+    year, is_held = model.merged(np.concatenate(values)), np.zeros(len(model.program.cost), dtype=bool)
     for block, place in zip(blocks, model.places, strict=True):
         steps = block.step_of_columns()
         is_held[place] = (steps >= 0) & ~np.isin(steps, near)
         is_held[place[block.link_columns]] = True
         is_held[place[list(block.carried.values())]] = False
     held = np.flatnonzero(is_held)
-    for columns, piece in model.program.held(held, year[held]).pieces():
-        if (found := Highs(piece).solve(clock).values) is None:
+    for columns, piece in model.program.with_fixed(held, year[held]).pieces():
+        if not (found := Highs(piece).solve(clock)).has_solution:
             return None
-        year[columns] = found
+        year[columns] = found.values
     return model.split(year)

@@ -1,114 +1,121 @@
-"""Whole commitment does not decompose, nor do seasons that run on into one another.
+"""Decomposition of a model with integer commitment, or with seasons that run on into one another.
 
-So the plan is found without either, and the blocks are then run for it with both. Where that plan falls short of what
-the relaxed one served, the whole model has the last word: the method must not be the cause of a shortage.
+Neither gives useful cuts. So the plan is found without them, and the blocks are then operated for that plan with
+both. If that adds a shortage, the whole model may change the plan: the method must not be the cause of a shortage.
 """
 
 import math
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
+import numpy as np
+
+from epm.case.costs import SHORTAGES
 from epm.case.time import Array
-from epm.solver.backends.highs import FAILED, OPTIMAL, STOPPED, Highs, Outcome
+from epm.solver.backends.highs import Highs
 from epm.solver.benders.decompose import solve_decomposed
 from epm.solver.clock import Clock, results_of
-from epm.solver.direct import PATIENCE, Joined
-from epm.solver.integers.commit import commit, has_whole_commitment
+from epm.solver.direct import Joined
+from epm.solver.integers.commit import commit, has_integer_commitment
 from epm.solver.integers.join_seasons import joined_within
-from epm.solver.matrices.compile import Compiled, cost_of
+from epm.solver.matrices.compile import Compiled, cost_of, duals_by_part, height_of, values_by_part
 from epm.solver.parallel.pool import WorkerPool, cores
-from epm.solver.solution import SHORTAGES, UNPROVEN, Answer
+from epm.solver.result import FAILED, OPTIMAL, STOPPED, UNPROVEN, Result
+from epm.solver.tuning import TUNING
 
-_SHARE_OF_TIME = 0.6  # for the relaxed plan
-# These two go by whether commitment is whole.
-_SHARE_OF_GAP = {True: 0.05, False: 0.5}  # for the relaxed plan; the rest is owed to the relaxing itself
-_JOINED_ROWS = {True: 400_000, False: 20_000}  # up to which the whole model is quick to solve, with whole numbers held
-_ROWS_WORTH_A_PROOF = 400_000  # up to which the whole LP is solved merely to close the gap
-_REACHES = (12, 48, 192)  # steps on either side of a joint between seasons
-_GRACE_SECONDS = 30.0  # past a time limit or Ctrl-C: until the seasons are joined, there is no plan to keep
 _ROUNDING = 1e-6  # of the NPV
 
 
 def relax_and_commit(
-    parts: list[Compiled], gap: float, clock: Clock, workers: WorkerPool, draft: Array | None, searches_on: bool
-) -> Answer:
-    """The gap is to the relaxed bound. If it `searches_on`, the rest of its time goes into closing a wide one."""
-    is_integer, rows = has_whole_commitment(parts[1:]), sum(len(part.program.row_lower) for part in parts)
-    loose = [part.loosened() for part in parts]
-    relaxed = solve_decomposed(loose, gap * _SHARE_OF_GAP[is_integer], clock.share(_SHARE_OF_TIME), workers, draft)
-    if not relaxed.values:
+    parts: list[Compiled], gap: float, clock: Clock, workers: WorkerPool, initial_plan: Array | None, seconds: float
+) -> Result:
+    """The gap is to the relaxed bound. A last search of the whole model may take so many `seconds`.
+
+    If those are not limited, the search is also made only to close the gap.
+    """
+    is_integer, rows = has_integer_commitment(parts[1:]), height_of(parts)
+    share = TUNING.relaxed_share_of_gap_if_integer if is_integer else TUNING.relaxed_share_of_gap
+    loose, own_clock = [part.loosened() for part in parts], clock.share(TUNING.relaxed_share_of_time)
+    relaxed = solve_decomposed(loose, gap * share, own_clock, workers, initial_plan)
+    if not relaxed.has_solution:
         return relaxed
-    model, is_large = Joined(parts), rows > _JOINED_ROWS[is_integer]
+    model, is_large = Joined(parts), rows > (TUNING.joined_rows_if_integer if is_integer else TUNING.joined_rows)
     if is_integer:
-        answer = _committed(model, relaxed, gap, clock, is_large)
+        result = _committed(parts, relaxed, gap, clock)
+        if result.has_solution:
+            clock.report("Pricing the plan")
+            result = _priced_apart(parts, result) if is_large else _priced_together(model, result)
     else:
-        answer = _with_seasons_joined(parts, relaxed, gap, clock) if is_large else _priced_whole(model, relaxed)
-    is_worth_a_proof = (searches_on and not is_large) or (not is_integer and rows <= _ROWS_WORTH_A_PROOF)
-    is_open = answer.values and answer.gap > gap and clock.remaining
+        result = _with_seasons_joined(parts, relaxed, gap, clock) if is_large else _priced_together(model, relaxed)
+    is_quick = not is_integer and rows <= TUNING.rows_worth_a_direct_solve
+    is_worth_a_proof = is_quick or (math.isinf(seconds) and not is_large)
+    is_open = result.has_solution and result.gap > gap and clock.remaining
     tolerated = gap / 10 if is_integer and is_large else _ROUNDING  # the whole of a large MIP is very slow
-    if is_open and (is_worth_a_proof or _added_shortage(parts, answer, relaxed) > tolerated):
-        answer = _improved(model, answer, gap, clock, math.inf if searches_on else PATIENCE)
-    is_cut_short = relaxed.status == STOPPED or not clock.remaining
-    return replace(answer, status=STOPPED if is_cut_short else UNPROVEN if answer.values else FAILED)
+    if is_open and (is_worth_a_proof or _added_shortage(parts, result, relaxed) > tolerated):
+        result = _improved(model, result, gap, clock, seconds)
+    if relaxed.status == STOPPED or not clock.remaining:
+        return replace(result, status=STOPPED)
+    return replace(result, status=UNPROVEN if result.has_solution else FAILED)
 
 
-def _committed(model: Joined, relaxed: Answer, gap: float, clock: Clock, is_large: bool) -> Answer:
-    plan, *ran = relaxed.values
-    if (committed := commit(model.parts[1:], ran, gap * abs(relaxed.cost), clock)) is None:
-        return Answer(FAILED)
-    clock.report("Pricing the plan")
-    found = replace(relaxed, values=[plan, *committed])
-    return _priced_apart(model.parts, found) if is_large else _priced_whole(model, found)
+def _committed(parts: list[Compiled], relaxed: Result, gap: float, clock: Clock) -> Result:
+    """The relaxed result with integer commitment. Its cost and prices are still to be worked out."""
+    plan, *blocks = values_by_part(parts, relaxed.values)
+    committed = commit(parts[1:], blocks, gap * abs(relaxed.cost), clock)
+    return Result(FAILED) if committed is None else replace(relaxed, values=np.concatenate([plan, *committed]))
 
 
-def _with_seasons_joined(parts: list[Compiled], relaxed: Answer, gap: float, clock: Clock) -> Answer:
-    """It keeps the relaxed plan and its prices, and gives the seasons ever more steps in which to meet."""
+def _with_seasons_joined(parts: list[Compiled], relaxed: Result, gap: float, clock: Clock) -> Result:
+    """Keeps the relaxed plan and its prices, and gives the seasons more and more steps in which to meet."""
     clock.report("Joining the seasons")
-    (plan, *ran), answer, limit = relaxed.values, Answer(FAILED), clock.extended(_GRACE_SECONDS)
-    for reach in _REACHES:
-        if blocks := joined_within(reach, parts[1:], ran, clock if answer.values else limit):
-            answer = replace(relaxed, cost=cost_of(parts, [plan, *blocks]), values=[plan, *blocks])
-        if answer.gap <= gap and _added_shortage(parts, answer, relaxed) <= _ROUNDING:
+    plan, *apart = values_by_part(parts, relaxed.values)
+    result, limit = Result(FAILED), clock.extended(TUNING.seconds_to_commit)
+    for steps in TUNING.steps_around_joints:
+        if blocks := joined_within(steps, parts[1:], apart, clock if result.has_solution else limit):
+            values = np.concatenate([plan, *blocks])
+            result = replace(relaxed, cost=cost_of(parts, values), values=values)
+        if result.gap <= gap and _added_shortage(parts, result, relaxed) <= _ROUNDING:
             break
-    return answer
+    return result
 
 
-def _priced_whole(model: Joined, found: Answer) -> Answer:
-    """The whole LP with the whole numbers held, which may still adjust the rest of the plan."""
-    best = model.held_at(model.merged(found.values))
-    return model.answer(replace(best, bound=found.bound if model.program.integer.any() else best.cost))
+def _priced_together(model: Joined, found: Result) -> Result:
+    """Solves the whole LP with the integers fixed, which may still adjust the rest of the plan."""
+    best = model.with_integers_fixed(model.merged(found.values))
+    return model.by_part(replace(best, bound=found.bound if model.program.integer.any() else best.cost))
 
 
-def _priced_apart(parts: list[Compiled], found: Answer) -> Answer:
-    """Each block for the plan as it is, with its commitment held. Such prices miss scarcity rents."""
+def _priced_apart(parts: list[Compiled], found: Result) -> Result:
+    """Solves each block with the plan and its commitment fixed. Such prices miss the scarcity rents."""
 
-    def priced(block: Compiled, own: Array) -> Outcome:
+    def priced(block: Compiled, own: Array) -> Result:
         links = block.link_columns
-        return Highs(block.program.held_whole(own).held(links, own[links])).solve()
+        return Highs(block.program.with_integers_fixed(own).with_fixed(links, own[links])).solve()
 
+    plan, *blocks = values_by_part(parts, found.values)
     with ThreadPoolExecutor(cores()) as threads:
-        outcomes = results_of(threads, priced, parts[1:], found.values[1:])
-    values = [found.values[0], *(outcome.values for outcome in outcomes if outcome.values is not None)]
-    if len(values) < len(parts):
-        return Answer(FAILED)
-    duals = [found.duals[0], *(outcome.duals for outcome in outcomes)]
-    return Answer(OPTIMAL, cost_of(parts, values), found.bound, values, duals, holds_plan=True)
+        results = results_of(threads, priced, parts[1:], blocks)
+    if not all(result.has_solution for result in results):
+        return Result(FAILED)
+    values = np.concatenate([plan, *(result.values for result in results)])
+    duals = np.concatenate([duals_by_part(parts, found.duals)[0], *(result.duals for result in results)])
+    return Result(OPTIMAL, cost_of(parts, values), found.bound, values, duals, prices_hold_plan=True)
 
 
-def _improved(model: Joined, answer: Answer, gap: float, clock: Clock, patience: float) -> Answer:
-    """By the whole model, which is free to change the plan."""
-    clock.report(f"Solving all the seasons together: gap {answer.gap:.3%}. Ctrl-C keeps the best plan so far")
-    best = model.held_at(model.merged(answer.values), clock)
-    better = model.answer(
-        model.search(best, answer.bound, gap, clock, patience) if model.program.integer.any() else best
-    )
-    return replace(better if better.cost < answer.cost else answer, bound=max(better.bound, answer.bound))
+def _improved(model: Joined, result: Result, gap: float, clock: Clock, seconds: float) -> Result:
+    """Solves the whole model from this result. It is free to change the plan."""
+    clock.report(f"Solving all the seasons together: gap {result.gap:.3%}. Ctrl-C keeps the best plan so far")
+    best = model.with_integers_fixed(model.merged(result.values), clock)
+    if model.program.integer.any():
+        best = model.branch_and_bound(best, result.bound, gap, clock, seconds)
+    bound = max(best.bound, result.bound) if best.has_solution else result.bound
+    return replace(model.by_part(best) if best.cost < result.cost else result, bound=bound)
 
 
-def _added_shortage(parts: list[Compiled], answer: Answer, relaxed: Answer) -> float:
-    """What the answer pays for shortfalls beyond what the relaxed plan does, as a share of its NPV."""
+def _added_shortage(parts: list[Compiled], result: Result, relaxed: Result) -> float:
+    """What the result pays for shortfalls beyond what the relaxed plan pays, as a share of its NPV."""
     paid, unavoidable = (
-        sum(part.cost_of(SHORTAGES, values) for part, values in zip(parts, each.values, strict=True))
-        for each in (answer, relaxed)
+        sum(part.cost_of(SHORTAGES, own) for part, own in zip(parts, values_by_part(parts, each.values), strict=True))
+        for each in (result, relaxed)
     )
-    return (paid - unavoidable) / max(abs(answer.cost), 1.0)
+    return (paid - unavoidable) / max(abs(result.cost), 1.0)

@@ -1,4 +1,6 @@
-"""A first plan in whole units, from one in any amounts."""
+"""A first plan in integer units, from a solution of the LP relaxation."""
+
+from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
@@ -7,12 +9,12 @@ from epm.case.time import Array
 from epm.solver.backends.highs import Highs
 from epm.solver.clock import Clock
 from epm.solver.matrices.program import Positions, Program
+from epm.solver.result import Result
+from epm.solver.tuning import TUNING
 
-_SECONDS = 10.0
 
-
-def nearest_whole(plan: Program, links: Positions, values: Array) -> Array | None:
-    """The values that keep the plan's own rules, in whole units, and whose links are nearest to those given."""
+def nearest_integer(plan: Program, links: Positions, values: Array) -> Result:
+    """The integer solution of the plan's own constraints whose links are nearest to these values."""
     count, width = len(links), len(plan.cost)
     picks = sparse.csr_array((np.ones(count), (np.arange(count), links)), shape=(count, width))
     identity = sparse.eye_array(count)
@@ -28,5 +30,5 @@ def nearest_whole(plan: Program, links: Positions, values: Array) -> Array | Non
     )
     highs = Highs(nearest, scale=1.0)
     highs.set(mip_rel_gap=0.01)
-    found = highs.solve(Clock(_SECONDS)).values
-    return None if found is None else found[:width]
+    found = highs.solve(Clock(TUNING.seconds_to_round))
+    return replace(found, values=found.values[:width])

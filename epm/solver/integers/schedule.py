@@ -1,4 +1,4 @@
-"""One block's schedule in whole units, searched from its schedule in any amounts."""
+"""One block's integer commitment, searched for near its relaxed one (relax-and-fix)."""
 
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -10,10 +10,9 @@ from epm.case.time import Array
 from epm.solver.backends.highs import Highs
 from epm.solver.clock import Clock
 from epm.solver.matrices.program import Positions, Program
+from epm.solver.tuning import TUNING
 
-_NODES = 50  # after which the best schedule so far is kept: more would mostly go into proof
-_NEARLY_WHOLE = 1e-6
-_WINDOW, _MARGIN = 48, 24  # steps: those made whole at a time, and those on either side that give way to them
+_NEARLY_INTEGER = 1e-6
 
 
 class Effort(NamedTuple):
@@ -26,17 +25,17 @@ class Effort(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Draft:
-    """A program, with three facts on each of its columns."""
+class RelaxedBlock:
+    """A block's program with a relaxed solution, and the step and kind of each column."""
 
     program: Program
     values: Array
     step: Positions  # -1 if it has none in the block
     is_online: NDArray[np.bool_]
 
-    def pieces(self) -> list[tuple[Positions, "Draft"]]:
+    def pieces(self) -> list[tuple[Positions, "RelaxedBlock"]]:
         return [
-            (at, Draft(piece, self.values[at], self.step[at], self.is_online[at]))
+            (at, RelaxedBlock(piece, self.values[at], self.step[at], self.is_online[at]))
             for at, piece in self.program.pieces()
         ]
 
@@ -45,13 +44,13 @@ class Draft:
         return np.where(self.program.lower == self.program.upper, self.program.lower, self.values)
 
 
-def schedule(draft: Draft, effort: Effort) -> Array | None:
-    """Days that nothing ties together are searched apart, which is far quicker. None if none is found in time."""
-    values, pieces = draft.settled, draft.pieces()
+def schedule(relaxation: RelaxedBlock, effort: Effort) -> Array | None:
+    """Finds integer values, or None if time runs out. Days that nothing ties together are searched apart."""
+    values, pieces = relaxation.settled, relaxation.pieces()
     for number, (columns, piece) in enumerate(pieces):
         own = effort.share(1 / len(pieces), 1 / (len(pieces) - number))
         steps = np.unique(piece.step[piece.step >= 0])
-        is_long = piece.program.integer.any() and len(steps) > _WINDOW + 2 * _MARGIN
+        is_long = piece.program.integer.any() and len(steps) > TUNING.commitment_window + 2 * TUNING.commitment_margin
         found = _by_windows(piece, steps, own) if is_long else None
         if found is None and (found := _search(piece, own)) is None:
             return None
@@ -59,16 +58,18 @@ def schedule(draft: Draft, effort: Effort) -> Array | None:
     return values
 
 
-def _by_windows(draft: Draft, steps: Positions, effort: Effort) -> Array | None:
-    """A long stretch is made whole from its start to its end, with all that is far from the window held."""
-    program, values = draft.program, draft.values.copy()
-    has_step, place = draft.step >= 0, np.searchsorted(steps, draft.step)
-    firsts = range(0, len(steps), _WINDOW)
+def _by_windows(relaxation: RelaxedBlock, steps: Positions, effort: Effort) -> Array | None:
+    """Makes a long stretch integer from its start to its end, with all that is far from the window fixed."""
+    program, values = relaxation.program, relaxation.values.copy()
+    has_step, place = relaxation.step >= 0, np.searchsorted(steps, relaxation.step)
+    firsts = range(0, len(steps), TUNING.commitment_window)
     for number, first in enumerate(firsts):
-        is_near = (place - first + _MARGIN) % len(steps) < _WINDOW + 2 * _MARGIN  # the stretch may wrap
+        is_near = (place - first + TUNING.commitment_margin) % len(
+            steps
+        ) < TUNING.commitment_window + 2 * TUNING.commitment_margin  # the stretch may wrap
         held = np.flatnonzero(has_step & (~is_near | (program.integer & (place < first))))
-        window = replace(program, integer=program.integer & (~has_step | (place < first + _WINDOW)))
-        near = replace(draft, program=window.held(held, values[held]), values=values)
+        window = replace(program, integer=program.integer & (~has_step | (place < first + TUNING.commitment_window)))
+        near = replace(relaxation, program=window.with_fixed(held, values[held]), values=values)
         found = schedule(near, effort.share(1 / len(firsts), 1 / (len(firsts) - number)))
         if found is None:
             return None
@@ -76,21 +77,25 @@ def _by_windows(draft: Draft, steps: Positions, effort: Effort) -> Array | None:
     return values
 
 
-def _search(draft: Draft, effort: Effort) -> Array | None:
-    """First with the units on only rounded up or down; then, if that is not good enough, freely."""
-    program, relaxed, is_online = draft.program, draft.values, draft.is_online & draft.program.integer
+def _search(relaxation: RelaxedBlock, effort: Effort) -> Array | None:
+    """Searches first with the committed units only rounded up or down; then freely, if that is not good enough."""
+    program, relaxed, is_online = (
+        relaxation.program,
+        relaxation.values,
+        relaxation.is_online & relaxation.program.integer,
+    )
 
     def best(program: Program, start: Array | None) -> Array | None:
         highs = Highs(program)
         highs.set(mip_rel_gap=0.0, mip_abs_gap=effort.slack * highs.scale)
         if start is not None:
             highs.start_from(start)
-        with highs.hurried(effort.limit, effort.meant, _NODES):
-            found = highs.solve(effort.limit).values
-        return None if found is None else np.where(program.integer, found.round(), found)
+        with highs.hurried(effort.limit, effort.meant, TUNING.commitment_nodes):
+            found = highs.solve(effort.limit)
+        return np.where(program.integer, found.values.round(), found.values) if found.has_solution else None
 
-    lower = np.where(is_online, np.floor(relaxed + _NEARLY_WHOLE), program.lower)
-    upper = np.where(is_online, np.ceil(relaxed - _NEARLY_WHOLE), program.upper)
+    lower = np.where(is_online, np.floor(relaxed + _NEARLY_INTEGER), program.lower)
+    upper = np.where(is_online, np.ceil(relaxed - _NEARLY_INTEGER), program.upper)
     near = best(replace(program, lower=lower, upper=upper), None)
     is_good = near is not None and (program.cost @ (near - relaxed) <= effort.slack or not effort.meant.remaining)
     if is_good or not is_online.any():

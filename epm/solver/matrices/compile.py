@@ -48,12 +48,24 @@ class Compiled:
     steps: tuple[int, ...] = ()
 
     @property
+    def height(self) -> int:
+        return len(self.program.row_lower)
+
+    @property
+    def width(self) -> int:
+        return len(self.program.cost)
+
+    @property
+    def has_boundary_links(self) -> bool:
+        return any(link[0] == variables.BOUNDARY for link in self.links)
+
+    @property
     def link_columns(self) -> Positions:
         return np.fromiter(self.links.values(), dtype=int)
 
     @property
     def carried(self) -> dict[Key, int]:
-        """The links by which units and output run on into another block. A store's level is the plan's to decide."""
+        """The boundary links of commitment and output. Those of the state of charge are the plan's to decide."""
         return {
             link: at
             for link, at in self.links.items()
@@ -61,7 +73,7 @@ class Compiled:
         }
 
     def loosened(self) -> "Compiled":
-        """Free to begin and end as suits it. Blocks held to one another agree only after hundreds of rounds."""
+        """The block without those links. Blocks that are tied by them agree only after hundreds of iterations."""
         carried = self.carried
         return (
             replace(self, links={link: at for link, at in self.links.items() if link not in carried})
@@ -88,9 +100,22 @@ class Compiled:
         return np.concatenate([np.zeros(0, dtype=int), *priced])
 
 
-def cost_of(parts: list[Compiled], values: list[Array]) -> float:
+def height_of(parts: list[Compiled]) -> int:
+    return sum(part.height for part in parts)
+
+
+def values_by_part(parts: list[Compiled], values: Array) -> list[Array]:
+    return np.split(values, np.cumsum([part.width for part in parts])[:-1])
+
+
+def duals_by_part(parts: list[Compiled], duals: Array) -> list[Array]:
+    return np.split(duals, np.cumsum([part.height for part in parts])[:-1])
+
+
+def cost_of(parts: list[Compiled], values: Array) -> float:
     """The NPV of a plan and its operation."""
-    return sum(float(part.program.cost @ own) + part.program.offset for part, own in zip(parts, values, strict=True))
+    by_part = zip(parts, values_by_part(parts, values), strict=True)
+    return sum(float(part.program.cost @ own) + part.program.offset for part, own in by_part)
 
 
 def compile_block(case: Case, options: Options, period: Period, steps: list[int]) -> Compiled:
@@ -118,13 +143,13 @@ def _compile(part: Part) -> Compiled:
     assumed = Rows()
     for term, _ in part.assumed.values():
         assumed.add(term)
-    rules, at_least, at_most = _read_rules(part)
-    variables = {id(variable): variable for family in part.columns.values() for _, variable in family}
+    relations, at_least, at_most = _read_constraints(part)
+    columns = {id(variable): variable for family in part.columns.values() for _, variable in family}
     if part.options.plan_rules or part.options.step_rules:  # they may bring variables of their own
-        variables |= {id(variable): variable for variable in rules.variables}
-    column_of = {identity: at for at, identity in enumerate(variables)}
+        columns |= {id(variable): variable for variable in relations.variables}
+    column_of = {identity: at for at, identity in enumerate(columns)}
 
-    matrix, constants = rules.matrix(column_of)
+    matrix, constants = relations.matrix(column_of)
     lower, upper = np.where(at_least, -constants, -math.inf), np.where(at_most, -constants, math.inf)
     kept = np.diff(matrix.indptr) > 0
     for row in np.flatnonzero(~kept & ((lower > 0) | (upper < 0))):
@@ -137,13 +162,13 @@ def _compile(part: Part) -> Compiled:
         matrix[kept].tocsc(),
         lower[kept],
         upper[kept],
-        *_domains(variables.values()),
+        *_domains(columns.values()),
         worth @ rates,
         float(worth @ fixed_costs),
     )
     return Compiled(
         program,
-        _labels(part.columns, np.ones(len(variables), dtype=bool)),
+        _labels(part.columns, np.ones(len(columns), dtype=bool)),
         _labels(part.rows, kept),
         {key: column_of[id(variable)] for key, variable in part.links.items()},
         list(part.costs),
@@ -156,8 +181,8 @@ def _compile(part: Part) -> Compiled:
     )
 
 
-def _read_rules(part: Part) -> tuple[Rows, list[bool], list[bool]]:
-    """With whether each row is at least 0, and whether at most. A known side is the right one, which duals go by."""
+def _read_constraints(part: Part) -> tuple[Rows, list[bool], list[bool]]:
+    """Also says whether each row is at least 0, and whether at most. A constant goes on the right, for the duals."""
     rows, at_least, at_most = Rows(), [], []
     for family in part.rows.values():
         for _, relation in family:
@@ -171,16 +196,16 @@ def _read_rules(part: Part) -> tuple[Rows, list[bool], list[bool]]:
     return rows, at_least, at_most
 
 
-def _domains(variables: Iterable[Any]) -> tuple[Array, Array, Any]:
-    """The least and the most of each, and whether it is whole."""
-    facts = [(*((x.value, x.value) if x.fixed else x.bounds), x.is_integer() and not x.fixed) for x in variables]
+def _domains(columns: Iterable[Any]) -> tuple[Array, Array, Any]:
+    """The lower and upper bound of each variable, and whether it is integer."""
+    facts = [(*((x.value, x.value) if x.fixed else x.bounds), x.is_integer() and not x.fixed) for x in columns]
     lower, upper, integer = np.array(facts, dtype=float).reshape(-1, 3).T
     lower, upper = np.where(integer, np.ceil(lower - 1e-9), lower), np.where(integer, np.floor(upper + 1e-9), upper)
     return np.where(np.isnan(lower), -math.inf, lower), np.where(np.isnan(upper), math.inf, upper), integer > 0
 
 
 def _labels(families: dict[str, list[tuple[Key, Any]]], kept: Any) -> dict[str, Labels]:
-    """The families follow one another, and `kept` tells which of their members are in the matrix."""
+    """The families follow one another, and `kept` says which of their members are in the matrix."""
     labels, position, end = {}, np.cumsum(kept) - 1, 0
     for name, family in families.items():
         span = slice(end, end := end + len(family))

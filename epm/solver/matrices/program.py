@@ -29,18 +29,18 @@ class Program:
     def relaxed(self) -> "Program":
         return replace(self, integer=np.zeros_like(self.integer))
 
-    def held(self, columns: Positions, values: Array) -> "Program":
+    def with_fixed(self, columns: Positions, values: Array) -> "Program":
         lower, upper, integer = self.lower.copy(), self.upper.copy(), self.integer.copy()
         lower[columns] = upper[columns] = np.where(integer[columns], values.round(), values)
         integer[columns] = False
         return replace(self, lower=lower, upper=upper, integer=integer)
 
-    def held_whole(self, values: Array) -> "Program":
-        """The LP that is left when its whole numbers are as in these values."""
-        return self.held(np.flatnonzero(self.integer), values[self.integer])
+    def with_integers_fixed(self, values: Array) -> "Program":
+        """The LP that is left when its integers are fixed at these values."""
+        return self.with_fixed(np.flatnonzero(self.integer), values[self.integer])
 
     def pieces(self) -> list[tuple[Positions, "Program"]]:
-        """Its free columns, in programs that share no rule. Those with no whole number go together."""
+        """Splits the free columns into programs that share no constraint. Those with no integer stay together."""
         from scipy.sparse.csgraph import connected_components
 
         is_free = self.lower < self.upper
@@ -58,7 +58,7 @@ class Program:
         return pieces
 
     def elastic(self, columns: Positions, price: Array) -> "Program":
-        """With two more columns for each of these, by which the rules may take it up or down at a price."""
+        """The program with two slack columns for each of these, which move it up or down at a price."""
         count, stretch = 2 * len(columns), self.matrix[:, columns]
         return replace(
             self,

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from epm.case import Case
+from epm.case.names import Variable
 from epm.case.plants import Plant
 from epm.case.problems import NoPlanError
 from epm.case.time import Array
@@ -14,14 +15,15 @@ from epm.model import variables
 from epm.model.fleets import fleets_of
 from epm.model.part import Options
 from epm.solver import compile_case
-from epm.solver.backends.highs import HIGHS, INFEASIBLE, OPTIMAL, TROUBLE, Outcome
-from epm.solver.backends.parametric import Pinned
+from epm.solver.backends.highs import HIGHS, TROUBLE
+from epm.solver.backends.parametric import ParametricLP
 from epm.solver.clock import Clock, results_of
 from epm.solver.direct import Joined
 from epm.solver.matrices.compile import Compiled
 from epm.solver.matrices.program import Positions
 from epm.solver.parallel.pool import cores
-from epm.solver.solution import Answer, Solution
+from epm.solver.result import INFEASIBLE, OPTIMAL, Result
+from epm.solver.solution import Solution
 
 # Shares of the value of lost load, which only break ties: no zone goes short to serve another, and what is stored is
 # not kept back for a later shortage.
@@ -29,7 +31,7 @@ _TO_SEND, _TO_BE_SHORT_EARLY = 1e-6, 1e-4
 
 
 class FixedPlan:
-    """It operates the last period of a case that has nothing left to build, with any commitment in any amounts."""
+    """Operates the last period of a case that has nothing left to build, with commitment relaxed."""
 
     def __init__(self, case: Case, options: Options, clock: Clock) -> None:
         self.case, self.options = case, replace(options, first_period=case.periods[-1].index)
@@ -51,20 +53,22 @@ class FixedPlan:
         stop, values = Clock(), []
         with ThreadPoolExecutor(cores()) as threads:
             try:
-                outcomes = results_of(threads, lambda piece: piece.run(by_fleet, stop), self._pieces)
+                results = results_of(threads, lambda piece: piece.run(by_fleet, stop), self._pieces)
             finally:
                 stop.interrupted = True  # after Ctrl-C, the other threads end at once
-        for piece, outcome in zip(self._pieces, outcomes, strict=True):
-            if outcome.values is None:
-                raise NoPlanError(outcome.status, self._why_not(outcome))
-            values += piece.joined.split(outcome.values)
-        return Solution(self.case, self.options, "direct", "", HIGHS, self._parts, Answer(OPTIMAL, values=values))
+        for piece, result in zip(self._pieces, results, strict=True):
+            if not result.has_solution:
+                raise NoPlanError(result.status, self._why_not(result))
+            values += piece.joined.split(result.values)
+        return Solution(
+            self.case, self.options, "direct", "", HIGHS, self._parts, Result(OPTIMAL, values=np.concatenate(values))
+        )
 
-    def _why_not(self, outcome: Outcome) -> str:
-        if outcome.status != INFEASIBLE:
+    def _why_not(self, result: Result) -> str:
+        if result.status != INFEASIBLE:
             return TROUBLE
         return (
-            f"The plan cannot be operated through {self.case.periods[-1].year} within the rules that have no penalty, "
+            f"The plan cannot be operated through {self.case.periods[-1].year} within its hard constraints, "
             "such as the least output of a plant or the level of a reservoir. epm solve --plan names those that fail "
             "with no outages."
         )
@@ -75,16 +79,16 @@ class _Piece:
         self.joined = Joined(parts)
         program = replace(self.joined.program.relaxed(), cost=self._with_ties_broken(case))
         self._working = list(self._runs(variables.WORKING))
-        self._pinned = Pinned(program, np.concatenate([np.zeros(0, dtype=int), *(at for *_, at in self._working)]))
-        self._pinned.highs.set(presolve="on")  # for the first solve; the others start warm
+        self._lp = ParametricLP(program, np.concatenate([np.zeros(0, dtype=int), *(at for *_, at in self._working)]))
+        self._lp.highs.set(presolve="on")  # for the first solve; the others start warm
 
-    def run(self, working: Mapping[str, Array], stop: Clock) -> Outcome:
-        pins = np.concatenate([np.zeros(0), *(working[name][steps] for name, steps, _ in self._working)])
-        with self._pinned.highs.watched(stop):
-            return self._pinned.solve(pins, stop, with_values=True)
+    def run(self, working: Mapping[str, Array], stop: Clock) -> Result:
+        fixed = np.concatenate([np.zeros(0), *(working[name][steps] for name, steps, _ in self._working)])
+        with self._lp.highs.watched(stop):
+            return self._lp.solve(fixed, stop, with_values=True)
 
-    def _runs(self, variable: str) -> Iterator[tuple[str, Positions, Positions]]:
-        """Whose it is, its steps, and its columns."""
+    def _runs(self, variable: Variable) -> Iterator[tuple[str, Positions, Positions]]:
+        """Yields the plant or zone, the steps and the columns of each series of a variable."""
         for part, place in zip(self.joined.parts, self.joined.places, strict=True):
             if labels := part.columns.get(variable):
                 yield from ((head[0], steps, place[at]) for head, steps, at in labels.runs())

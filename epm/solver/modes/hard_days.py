@@ -11,13 +11,13 @@ from epm.model import variables
 from epm.model.part import Options
 from epm.solver.matrices.compile import Compiled, compile_block
 
-_TIMES_DEAREST = 10.0  # the price of a MWh short, against keeping a MW of the dearest candidate through the study
+_TIMES_COSTLIEST = 10.0  # the price of a MWh short, against keeping a MW of the costliest candidate through the study
 
 
 def hard_blocks(case: Case, options: Options, hard_days: Sequence[Case]) -> Iterator[Compiled]:
     """Each of `hard_days` is a case of one day, in its last period. Only its unserved energy has a cost."""
     yearly = (v.annuity + asset.fixed_om for asset in case.assets.values() for v in asset.vintages if v.period)
-    price = _TIMES_DEAREST * max(max(yearly, default=0.0), 1.0) * sum(period.worth for period in case.periods)
+    price = _TIMES_COSTLIEST * max(max(yearly, default=0.0), 1.0) * sum(period.worth for period in case.periods)
     for day in (day for day in hard_days if options.first_period <= day.periods[-1].index < len(case.periods)):
         own = with_assets(day, lambda asset: case.assets.get(asset.key, asset))
         block = compile_block(own, Options("mo", merge_identical=False), own.periods[-1], list(range(len(own.time))))

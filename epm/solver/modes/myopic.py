@@ -11,39 +11,43 @@ from epm.case.time import Period
 from epm.model import variables
 from epm.model.part import Options
 from epm.solver.clock import Clock
+from epm.solver.result import OPTIMAL
 from epm.solver.solution import Solution
-
-_GRACE_SECONDS = 10.0  # past a time limit: there are no results until the plan has been operated
+from epm.solver.tuning import TUNING
 
 
 def decide_and_operate(
     case: Case, options: Options, clock: Clock, solve: Callable[[Case, Options, Clock], Solution]
 ) -> Solution:
-    """The solution is that of operating the whole plan, with the widest gap of any window.
+    """Decides one window after another, and then operates the whole plan. The gap is the widest of any window.
 
     With full foresight there is one window.
     """
-    gap, status, foresight = 0.0, "optimal", case.settings.foresight or math.inf
+    gap, status, foresight = 0.0, OPTIMAL, case.settings.foresight or math.inf
     for period in case.periods:
         last = max(
             (later for later in case.periods if later.year < period.year + foresight),
             key=lambda p: p.year,
         )
         clock.report(f"Deciding {period.year}, with the years to {last.year} in view")
-        # A search for whole commitment takes all the time that it is given.
+        # A search for integer commitment takes all the time that it is given.
         own = clock.share(1 / (len(case.periods) - period.index + 1)) if options.integer_commitment else clock
         window = solve(up_to(case, last), replace(options, first_period=period.index), own)
-        gap, status = max(gap, window.answer.gap), status if window.answer.status == "optimal" else window.answer.status
+        gap, status = max(gap, window.result.gap), status if window.result.status == OPTIMAL else window.result.status
         final = last is case.periods[-1]  # nothing new will come into view
         case = held(case, _decisions(window, last if final else period), last if final else period)
         if final:
             break
     clock.report("Operating the plan")
-    solution = solve(case, options, clock.extended(_GRACE_SECONDS) if clock.remaining < _GRACE_SECONDS else clock)
-    answer = solution.answer
-    answer.bound = min(answer.bound, answer.cost - gap * abs(answer.cost))
-    answer.status = status if answer.status == "optimal" else answer.status
-    return solution
+    solution = solve(
+        case,
+        options,
+        clock.extended(TUNING.seconds_after_interrupt) if clock.remaining < TUNING.seconds_after_interrupt else clock,
+    )
+    result = solution.result
+    bound = min(result.bound, result.cost - gap * abs(result.cost))
+    status = status if result.status == OPTIMAL else result.status
+    return replace(solution, result=replace(result, bound=bound, status=status))
 
 
 def _decisions(solution: Solution, through: Period) -> dict[tuple[str, str], Decisions]:

@@ -1,4 +1,4 @@
-"""The models of several futures as one, in which they share their early decisions.
+"""A two-stage stochastic program: several scenarios ("futures") in one model, which share their early decisions.
 
 Each future is a case of its own, compiled as any other. Its links are then told apart from those of the others.
 """
@@ -60,11 +60,11 @@ def with_held(parts: list[Compiled], columns: Mapping[Key, int], decided: Mappin
     plan, *blocks = parts
     at = np.array(list(columns.values()), dtype=int)
     values = np.array([decided.get(key, 0.0) for key in columns]).clip(plan.program.lower[at], plan.program.upper[at])
-    return [replace(plan, program=plan.program.held(at, values)), *blocks]
+    return [replace(plan, program=plan.program.with_fixed(at, values)), *blocks]
 
 
 class Tree:
-    """Its cost is the expected NPV."""
+    """The deterministic equivalent of the scenarios. Its cost is the expected NPV."""
 
     def __init__(self, futures: Sequence[Future], shared: Sequence[Mapping[Key, int]]) -> None:
         apart = [[_apart(part, future) for part in future.parts] for future in futures]

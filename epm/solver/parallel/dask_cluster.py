@@ -1,4 +1,4 @@
-"""Blocks built and run on a Dask cluster.
+"""A worker pool on a Dask cluster.
 
 A block's solver is the result of a task, so it stays, warm, on the worker that made it, and Dask makes it anew if that
 worker is lost. Its state changes only how soon it answers, never whether the answer is right.
@@ -19,10 +19,11 @@ from epm.case import Case
 from epm.case.problems import InputError, NoPlanError, refusal
 from epm.model import cut_into_blocks
 from epm.model.part import Contradiction, Options
-from epm.solver.benders.subproblem import Operation, Operator
+from epm.solver.benders.subproblem import Subproblem
 from epm.solver.clock import Clock, Stopped
 from epm.solver.matrices.compile import Compiled
-from epm.solver.parallel.pool import Operators, WorkerPool, build_packed, pack
+from epm.solver.parallel.pool import Subproblems, WorkerPool, build_packed, pack
+from epm.solver.result import Result
 from epm.version import __version__
 
 CLUSTER_FAILED = "cluster failed"
@@ -30,8 +31,8 @@ _SECONDS_TO_ANSWER = 20.0
 _SECONDS_WITHOUT_WORKERS = 60.0  # a worker that is started again is back well within this
 _SECONDS_BETWEEN_LOOKS = 1.0
 _MOST_CALLS = 256  # at once
-_TRIES = 4  # of one round
-_KEEPS_LOSING = "loses one worker after another, perhaps for lack of memory"
+_TRIES = 4  # of one iteration
+_KEEPS_LOSING = "The cluster at {address} loses one worker after another, perhaps for lack of memory."
 
 
 class DaskCluster(WorkerPool):
@@ -57,23 +58,23 @@ class DaskCluster(WorkerPool):
             self._client.close(timeout=_SECONDS_TO_ANSWER)
 
     def count(self) -> int:
-        """Of its workers."""
+        """The number of workers."""
         with self._plain_failures():
             self._check_workers()
         return len(self._workers)
 
     def call(self, function: Callable[..., Any], *arguments: Any) -> Any:
-        """On any worker. Several threads may call at once."""
+        """Calls a function on any worker. Several threads may call at once."""
         with self._plain_failures():
             return self._await(self._client.gather, [self._submit(function, *arguments)])[0]
 
-    def build(self, case: Case, options: Options, clock: Clock, what: str = "the model") -> list[Compiled]:
+    def build(self, case: Case, options: Options, clock: Clock) -> list[Compiled]:
         if options.step_rules:  # the planner's function may count on this process
-            return super().build(case, options, clock, what)
+            return super().build(case, options, clock)
         count = len(cut_into_blocks(case, options))
         with self._plain_failures():
             self._check_workers()
-            clock.report(f"Building {what} on the cluster. Blocks: {count}, workers: {len(self._workers)}")
+            clock.report(f"Building the model on the cluster. Blocks: {count}, workers: {len(self._workers)}")
             packed = self._submit(bytes, pack(case, options))  # a task: Dask cannot make scattered data anew
             futures = [self._submit(build_packed, packed, number) for number in range(count)]
             blocks = self._await(self._client.gather, futures, unless=lambda: not clock.remaining)
@@ -83,26 +84,26 @@ class DaskCluster(WorkerPool):
         return blocks
 
     @contextmanager
-    def operating(self, blocks: list[Compiled]) -> Iterator[Operators]:
+    def subproblems(self, blocks: list[Compiled]) -> Iterator[Subproblems]:
         with self._plain_failures():
             self._check_workers()
-            operators = [self._submit(Operator, self._built.pop(block, block)) for block in blocks]
+            subproblems = [self._submit(Subproblem, self._built.pop(block, block)) for block in blocks]
         try:
-            yield partial(self._each, operators)
+            yield partial(self._each, subproblems)
         finally:
-            operators.clear()
+            subproblems.clear()
 
     def _each(
-        self, operators: list[Any], method: Callable[..., Operation], arguments: Sequence[tuple[Any, ...]]
-    ) -> list[Operation]:
+        self, subproblems: list[Any], method: Callable[..., Result], arguments: Sequence[tuple[Any, ...]]
+    ) -> list[Result]:
         """Each call is tied to its solver's worker. Else Dask would move solvers to even the load, and cool them."""
         with self._plain_failures():
             for _ in range(_TRIES):
-                homes = self._await(self._homes, operators)
+                homes = self._await(self._homes, subproblems)
                 self._count_workers()  # a loss is reported even if Dask has made it good at once
                 calls = [
-                    self._client.submit(method, operator, *given, workers=[home], pure=False)
-                    for operator, given, home in zip(operators, arguments, homes, strict=True)
+                    self._client.submit(method, subproblem, *given, workers=[home], pure=False)
+                    for subproblem, given, home in zip(subproblems, arguments, homes, strict=True)
                 ]
                 done = self._await(self._client.gather, calls, unless=partial(self._is_any_lost, homes))
                 if done is not None:
@@ -110,7 +111,7 @@ class DaskCluster(WorkerPool):
         raise self._failure(_KEEPS_LOSING)
 
     def _homes(self, futures: list[Any]) -> list[str]:
-        """Once all are made, or made again."""
+        """The worker that holds each future, once all are made or made again."""
         while True:
             holders = self._client.who_has(futures)
             if all(holders.get(future.key) for future in futures):
@@ -124,11 +125,11 @@ class DaskCluster(WorkerPool):
         return not set(workers) <= set(self._workers)
 
     def _submit(self, function: Callable[..., Any], *arguments: Any) -> Any:
-        """With no preferred worker: Dask would never hand such a task to one that joins after all were lost."""
+        """Names no worker, since Dask would never hand such a task to one that joins after all were lost."""
         return self._client.submit(function, *arguments, pure=False)
 
     def _await(self, ask: Callable[[list[Any]], Any], futures: list[Any], unless: Callable[[], bool] = bool) -> Any:
-        """Dask would wait for ever for a worker. None, with the futures cancelled, if `unless` comes true."""
+        """Waits only while there is a worker. If `unless` comes true, it cancels the futures and returns None."""
         answer = self._waiter.submit(ask, futures)
         while not wait([answer], _SECONDS_BETWEEN_LOOKS).done:
             self._count_workers()
@@ -138,7 +139,7 @@ class DaskCluster(WorkerPool):
         return answer.result()
 
     def _count_workers(self) -> None:
-        """If there is none, it waits a while for one."""
+        """Updates the list of workers. If there is none, it waits a while for one."""
         deadline = time.monotonic() + _SECONDS_WITHOUT_WORKERS
         while True:
             before, self._workers = self._workers, sorted(self._client.nthreads(callback_timeout=_SECONDS_TO_ANSWER))
@@ -147,13 +148,13 @@ class DaskCluster(WorkerPool):
             if self._workers:
                 return
             if time.monotonic() > deadline or not self._clock.remaining:
-                raise self._failure("has no worker")
+                raise self._failure("The cluster at {address} has no worker.")
             if self._clock.quiet_for(5):
                 self._clock.report("Waiting for a worker")
             time.sleep(0.2)
 
     def _check_workers(self) -> None:
-        """Another version might state another model."""
+        """Refuses a worker with another version, which might state another model."""
 
         def installed() -> str:  # nested, so that it can be sent to a worker that lacks the package
             from importlib import import_module, util
@@ -177,12 +178,13 @@ class DaskCluster(WorkerPool):
         except (InputError, NoPlanError, Contradiction):
             raise
         except Exception as error:  # whatever a worker or a broken connection raises
-            is_gone = isinstance(error, OSError) or self._client.status != "running"
-            raise self._failure("no longer answers" if is_gone else f"failed with {error!r}") from error
+            if isinstance(error, OSError) or self._client.status != "running":
+                raise self._failure("The cluster at {address} no longer answers.") from error
+            raise self._failure("The cluster at {address} failed with {error}.", error=repr(error)) from error
 
-    def _failure(self, what: str) -> NoPlanError:
-        remedy = "Mend it, or leave the option out to use this machine."
-        return NoPlanError(CLUSTER_FAILED, f"The cluster at {self._address} {what}. {remedy}")
+    def _failure(self, message: str, **blanks: str) -> NoPlanError:
+        remedy = "Fix it, or leave the option out to use this machine."
+        return NoPlanError(CLUSTER_FAILED, f"{message.format(address=self._address, **blanks)} {remedy}")
 
 
 def _connected(address: str, clock: Clock) -> Any:
@@ -210,7 +212,7 @@ def _connected(address: str, clock: Clock) -> Any:
 
 @contextmanager
 def _dask_silenced() -> Iterator[None]:
-    """Its client logs tracebacks for what is told here in plain words."""
+    """Its client logs tracebacks for what is reported here in plain words."""
     import distributed  # noqa: F401  # it sets its levels as it loads
 
     levels = {logger: logger.level for logger in map(logging.getLogger, ("distributed", "distributed.client"))}

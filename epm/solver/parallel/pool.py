@@ -1,4 +1,4 @@
-"""Who builds and runs the blocks: here, the cores of this machine."""
+"""The worker pool that builds blocks and solves subproblems on the cores of this machine."""
 
 import os
 import pickle
@@ -15,16 +15,15 @@ from typing import Any
 from epm.case import Case
 from epm.model import cut_into_blocks
 from epm.model.part import Options
-from epm.solver.benders.subproblem import Operation, Operator
+from epm.solver.benders.subproblem import Subproblem
 from epm.solver.clock import Clock, Stopped, result_of, results_of
 from epm.solver.matrices.compile import Compiled, compile_block
 from epm.solver.parallel.processes import jobs_at_once, process_pool
+from epm.solver.result import Result
+from epm.solver.tuning import TUNING
 
-# Calls a method of `Operator` for every block, each with its own arguments.
-Operators = Callable[[Callable[..., Operation], Sequence[tuple[Any, ...]]], list[Operation]]
-_SECONDS_PER_PROCESS = 2.5  # of building, which repay the start of one more process
-_MOST_PROCESSES = 11  # each holds a block of Pyomo objects
-_IDLE_SECONDS = 3.0  # after which a process ends, and its memory is free
+# Calls a method of `Subproblem` for every block, each with its own arguments.
+Subproblems = Callable[[Callable[..., Result], Sequence[tuple[Any, ...]]], list[Result]]
 
 
 def cores() -> int:
@@ -66,8 +65,8 @@ class WorkerPool:
         if self._processes:
             self._processes.shutdown()
 
-    def build(self, case: Case, options: Options, clock: Clock, what: str = "the model") -> list[Compiled]:
-        """Raises `Stopped` if the clock runs out."""
+    def build(self, case: Case, options: Options, clock: Clock) -> list[Compiled]:
+        """Compiles every block, or raises `Stopped` if the clock runs out."""
         stretches = cut_into_blocks(case, options)
         waiting = deque(range(len(stretches)))
         blocks: dict[int, Compiled] = {}
@@ -76,7 +75,7 @@ class WorkerPool:
             if not clock.remaining:
                 raise Stopped
             if not blocks or clock.quiet_for(3):
-                clock.report(f"Building {what}: block {len(blocks) + 1} of {len(stretches)}")
+                clock.report(f"Building the model: block {len(blocks) + 1} of {len(stretches)}")
             blocks[number] = compile_block(case, options, *stretches[number])
 
         def build_elsewhere(packed: bytes) -> None:
@@ -86,7 +85,7 @@ class WorkerPool:
 
         start = time.perf_counter()
         build_here(waiting.popleft())
-        helpers = 0 if options.step_rules else self._hire((time.perf_counter() - start) * len(waiting))
+        helpers = 0 if options.step_rules else self._start_processes((time.perf_counter() - start) * len(waiting))
         packed = pack(case, options) if helpers else b""
         with ThreadPoolExecutor(max(helpers, 1)) as threads:
             feeding = [threads.submit(build_elsewhere, packed) for _ in range(helpers)]
@@ -103,32 +102,36 @@ class WorkerPool:
         return [blocks[number] for number in range(len(stretches))]
 
     @contextmanager
-    def operating(self, blocks: list[Compiled]) -> Iterator[Operators]:
-        """Each block keeps its solver, warm, until this ends."""
+    def subproblems(self, blocks: list[Compiled]) -> Iterator[Subproblems]:
+        """Makes a subproblem of each block. Each keeps its warm solver until this context ends."""
         with ThreadPoolExecutor(cores()) as threads:
-            operators = results_of(threads, Operator, blocks)
+            subproblems = results_of(threads, Subproblem, blocks)
 
-            def each(method: Callable[..., Operation], arguments: Sequence[tuple[Any, ...]]) -> list[Operation]:
+            def each(method: Callable[..., Result], arguments: Sequence[tuple[Any, ...]]) -> list[Result]:
                 # The last years take longest, so they go first, and the cores finish together.
-                calls = list(zip(operators, arguments, strict=True))[::-1]
+                calls = list(zip(subproblems, arguments, strict=True))[::-1]
                 return results_of(threads, lambda call: method(call[0], *call[1]), calls)[::-1]
 
             try:
                 yield each
             finally:
                 threads.shutdown(cancel_futures=True)
-                operators.clear()
+                subproblems.clear()
 
-    def _hire(self, seconds_of_work: float) -> int:
-        """How many processes help this one."""
-        count = min(max(cores() // jobs_at_once() - 1, 0), _MOST_PROCESSES, int(seconds_of_work / _SECONDS_PER_PROCESS))
+    def _start_processes(self, seconds_of_work: float) -> int:
+        """Starts as many processes as the work repays, and returns their number."""
+        count = min(
+            max(cores() // jobs_at_once() - 1, 0),
+            TUNING.most_processes,
+            int(seconds_of_work / TUNING.seconds_per_process),
+        )
         if count and not self._processes:
-            self._processes = process_pool(count, _IDLE_SECONDS)
+            self._processes = process_pool(count, TUNING.idle_seconds)
         return count
 
 
 def _taken_from(waiting: deque[int]) -> Iterator[int]:
-    """Several threads may take from it at once."""
+    """Yields the numbers that are waiting. Several threads may take from the queue at once."""
     with suppress(IndexError):
         while True:
             yield waiting.popleft()

@@ -1,0 +1,92 @@
+"""The solver's tuning constants. They change how long a solve takes, and never what a proven gap means."""
+
+from dataclasses import dataclass
+
+
+@dataclass
+class Tuning:
+    """Sizes are rows of the whole model, unless a block is named. Times are seconds. A gap is a share of the NPV."""
+
+    # The choice of `auto`. A direct solve is exact, so it is chosen up to these sizes.
+    direct_rows: int = 150_000
+    many_links: int = 400  # each link ties all the steps of a year together
+    direct_rows_if_many_links: int = 40_000
+    direct_rows_if_committed: int = 20_000
+    direct_rows_if_integer: int = 10_000
+
+    # Going from one method to the other
+    direct_share_of_time: float = 0.5  # a direct solve holds no plan until it ends, so decomposition gets the rest
+    useless_gap: float = 0.01  # a decomposition that fails with a wider gap is followed by a direct solve
+    rows_worth_a_direct_solve: int = 400_000  # only to close the gap
+    seconds_after_interrupt: float = 10.0  # to find a first plan, or to operate a myopic one
+    seconds_to_explain: float = 180.0  # why there is no plan
+
+    # HiGHS
+    simplex_rows: int = 300_000  # above this, the interior-point method is faster
+    warm_start_iterations: int = 2_000  # beyond those of a cold solve, after which a warm start is given up
+
+    # The initial plan, from a coarse model
+    coarse_hours: float = 3.0  # the length of a step
+    coarse_hours_in_real_year: float = 6.0  # a chronological year keeps all its days
+    coarse_least_saving: float = 2.5  # times fewer steps
+    coarse_least_rows: int = 4_000  # of a block; smaller ones are quick from any plan
+    coarse_gap: float = 2e-3  # the coarse model itself is further off than this
+
+    # The trust region. Its first radius is a share of a typical zone's demand, plus a share of the link's own value.
+    radius: tuple[float, float] = (0.03, 0.05)
+    radius_with_storage_links: tuple[float, float] = (0.003, 0.01)  # such subproblems are slow to follow a long step
+    radius_growth: float = 1.6  # while a link keeps its direction
+    radius_shrinkage: float = 0.5  # when it turns
+    radius_widening: float = 3.0  # when no plan within the region would save enough
+    least_radius: float = 1e-3  # of the first
+    step_length: float = 0.5  # this keeps a little of each asset, whose duals at 0 MW say too little of its worth
+    null_step: float = 0.5  # of the expected saving: the region does not move to a trial that loses more than this
+    slow_iterations: int = 10  # if the gap keeps `slow_progress` of itself for so long, the region is set aside
+    slow_progress: float = 0.97
+    idle_iterations: int = 30  # with no progress at all, after which the numbers are at fault
+
+    # Slack on linking constraints. Its price is a multiple of the subproblem's largest cost.
+    slack_price: float = 10.0
+    share_slack_price: float = 1_000.0  # a MW of a share is a MW in every hour
+    quick_price_rises: int = 2  # these need little proof that slack is the cheapest choice
+    most_price_rises: int = 8
+    proof_of_slack: float = 0.01  # of the gap; a trial may use slack only because cuts are still missing
+    seconds_to_doubt: float = 10.0  # with no feasible trial, after which infeasibility is tested directly
+
+    # Very large penalties, which are capped in the subproblems at the higher of these two
+    cost_cap_times_typical: float = 1e5
+    cost_cap_for_a_mwh: float = 1e6
+    harmless_cost: float = 30.0  # times the cap; a block whose costs are all lower is left as it is
+
+    # Near-zero builds, which are left of earlier trials
+    share_of_gap_for_search: float = 0.9  # the rest is room for removing them
+    near_zero_builds: tuple[float, ...] = (1.0, 0.1, 0.01)  # MW, tried in turn
+    near_plan: float = 0.25  # of a typical zone's demand: the master's own plan is tried if it is this near
+
+    # Integer builds
+    seconds_to_round: float = 10.0
+    iterations_to_fit: int = 30  # in which the rest of the plan is fitted to the rounded units
+    idle_choices: int = 20  # of units, with no progress, after which the numbers are at fault
+
+    # Integer commitment, and seasons that run on into one another
+    relaxed_share_of_time: float = 0.6
+    relaxed_share_of_gap: float = 0.5  # the rest is lost by the relaxation itself
+    relaxed_share_of_gap_if_integer: float = 0.05
+    joined_rows: int = 20_000  # up to which all the seasons are quick to price together
+    joined_rows_if_integer: int = 400_000
+    steps_around_joints: tuple[int, ...] = (12, 48, 192)  # on each side of a joint between seasons, tried in turn
+    commitment_share_of_gap: float = 0.1  # by which the blocks may miss their own least cost
+    commitment_share_of_time: float = 0.8  # the rest is for the prices
+    commitment_nodes: int = 50  # more would mostly go into proof
+    commitment_window: int = 48  # steps that are made integer at a time
+    commitment_margin: int = 24  # steps on each side that may adapt to them
+    seconds_to_commit: float = 30.0  # past a time limit or Ctrl-C; until then there is no plan to keep
+    seconds_to_search: float = 60.0  # with no time limit, a search for integer commitment could take days
+
+    # Processes that build blocks
+    seconds_per_process: float = 2.5  # of building, which repay the start of one more
+    most_processes: int = 11  # each holds a block of Pyomo objects
+    idle_seconds: float = 3.0  # after which a process ends, and its memory is free
+
+
+TUNING = Tuning()
