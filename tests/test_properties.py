@@ -8,7 +8,7 @@ import pytest
 from kit import always, near, npv, solve, solve_stated
 from random_cases import random_case, random_case_with_hydrogen
 
-from epm.model import FEATURES
+from epm.model import COMPONENTS
 
 seeds = pytest.mark.parametrize("seed", range(4))
 
@@ -76,7 +76,7 @@ def test_merging_twins_or_not(seed):
 
 @seeds
 def test_the_order_of_features(seed):
-    with patch("epm.model.FEATURES", FEATURES[::-1]):
+    with patch("epm.model.COMPONENTS", COMPONENTS[::-1]):
         assert npv(random_case(seed)) == near(cost(seed))
 
 

@@ -15,7 +15,7 @@ from test_commitment import b1
 
 import epm
 from epm.audit import audit
-from epm.model import FEATURES
+from epm.model import COMPONENTS
 from epm.solver.backends.highs import Highs
 from epm.solver.tuning import TUNING
 
@@ -51,7 +51,7 @@ def test_the_statement_changes_no_cost(seed, follow_on):
     for options in ({"cut": "year"}, {"cut": 1}, {"cut": 3}, {"merge_identical": False}):
         results = solve_stated(tables, **options)
         assert (results.npv, results.audit) == (near(cost(seed, follow_on)), "passed"), results.warnings
-    with patch("epm.model.FEATURES", FEATURES[::-1]):
+    with patch("epm.model.COMPONENTS", COMPONENTS[::-1]):
         assert npv(tables) == near(cost(seed, follow_on))
     assert npv(tables, method="decompose", gap=1e-4) == pytest.approx(cost(seed, follow_on), rel=1e-4)
     assert npv(tables, plan=solved(seed, follow_on)) == near(cost(seed, follow_on))

@@ -19,7 +19,7 @@ from epm.reports.files import keep_apart, write_safely
 from epm.schema.settings import VARIANTS
 
 if TYPE_CHECKING:
-    from epm.model.features.own_rules import PlanRules, StepRules
+    from epm.model.components.own_rules import PlanRules, StepRules
     from epm.results import Results
     from epm.studies.findings import Findings
     from epm.studies.solving import Solving

@@ -2,16 +2,19 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from importlib import import_module
+from pkgutil import iter_modules
 
 import numpy as np
 
 from epm.case import Case
 from epm.case.time import Period
-from epm.model import variables
+from epm.model import components, variables
 from epm.model.block import Block
-from epm.model.features import FEATURES
 from epm.model.part import Options, Part, Share
 from epm.model.plan import Plan
+
+COMPONENTS = [import_module(f"{components.__name__}.{found.name}") for found in iter_modules(components.__path__)]
 
 
 def cut_into_blocks(case: Case, options: Options) -> list[tuple[Period, list[int]]]:
@@ -22,14 +25,14 @@ def cut_into_blocks(case: Case, options: Options) -> list[tuple[Period, list[int
 
 def state_block(case: Case, options: Options, period: Period, steps: list[int]) -> Block:
     block = Block(case, options, period, steps)
-    _add_features(block, "add_to_block", "close_block")
+    _add_components(block, "add_to_block", "close_block")
     return block
 
 
 def state_plan(case: Case, options: Options, shared_limits: Iterable[Share]) -> Plan:
     """`shared_limits` are the blocks' shares of the limits that span them."""
     plan = Plan(case, options)
-    _add_features(plan, "add_to_plan", "close_plan")
+    _add_components(plan, "add_to_plan", "close_plan")
     shares = defaultdict(list)
     for limit, link, unit in shared_limits:
         shares[limit].append(unit * plan.link(variables.SHARE, link))
@@ -38,8 +41,8 @@ def state_plan(case: Case, options: Options, shared_limits: Iterable[Share]) -> 
     return plan
 
 
-def _add_features(part: Part, *stages: str) -> None:
+def _add_components(part: Part, *stages: str) -> None:
     for stage in stages:
-        for feature in FEATURES:
-            if add := getattr(feature, stage, None):
+        for component in COMPONENTS:
+            if add := getattr(component, stage, None):
                 add(part)

@@ -12,7 +12,7 @@ from epm.case.names import Constraint
 from epm.case.policies import Policy
 from epm.case.time import Array
 from epm.model import variables
-from epm.model.features.capital_limit import MILLION
+from epm.model.components.capital_limit import MILLION
 from epm.results.frames import NOISE, by_step, by_year, frame
 from epm.results.operation import Operation
 from epm.schema.columns import POWER

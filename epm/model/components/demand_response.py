@@ -7,7 +7,7 @@ from epm.case.costs import Cost
 from epm.case.time import Window
 from epm.model import variables
 from epm.model.block import Block, Flow, in_step
-from epm.model.features.balance import unserved
+from epm.model.components.balance import unserved
 from epm.schema.columns import POWER
 
 
