@@ -1,0 +1,116 @@
+"""The HTML report, in a real browser with no network."""
+
+import os
+import shutil
+from contextlib import contextmanager
+
+import pytest
+from kit import always, by_step, candidate, case, day, line, plant, solve
+from small_cases import checked, river, small
+
+import epm
+from epm.reports.style import colour_of
+
+BOLD, SUM, END = "<b>Bold</b> & co", "=1+1", "</script><img src=x onerror=alert(1)>"
+
+
+def study():
+    time = day(3, 1000, season=BOLD, name=SUM) + day(3, 1000, season="Dry")
+    plants = (
+        plant(END, 200, fuel="Gas", heat_rate=10, technology=BOLD, zone=SUM),
+        candidate(BOLD, 80, annuity=20_000, profile="Sun", technology="Solar PV", zone="__proto__"),
+        candidate(SUM, 80, 1, annuity=1e6, zone=SUM, technology=SUM),
+    )
+    price = {"change": "scale", "sheet": "Fuels", "column": "Price"}
+    return case(
+        {SUM: [50, 60, 70, 80, 90, 100], "__proto__": 20},
+        *plants,
+        time=time,
+        years=(2030, 2035),
+        settings={"name": END},
+        fuels=[{"fuel": "Gas", "price": 4, "co2": 0.05}],
+        carbon_price=[always(0)],
+        profiles=by_step(time, Sun=[0, 0.9, 0.2, 0, 1, 0.3]),
+        lines=[line(50, END + "2", [SUM, "__proto__"])],
+        Scenarios=[{"scenario": BOLD, "value": 2} | price],
+        Sweeps=[
+            {"sweep": SUM, "label": BOLD, "change": "set", "sheet": "Carbon price", "values": "10; 20"},
+            {"sweep": "Risks", "kind": "one at a time", "label": END, "values": "0.5; 1.2"} | price,
+        ],
+    )
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome", "msedge"))), None)
+    if not program:
+        (pytest.fail if os.environ.get("EPM_REQUIRE_REFERENCE_DATA") else pytest.skip)("Chromium is not installed.")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program, args=["--disable-background-networking"])
+
+
+@contextmanager
+def opened(browser, path):
+    page, faults = browser.new_context(offline=True).new_page(), []
+    page.on("console", lambda message: message.type in ("error", "warning") and faults.append(message.text))
+    page.on("pageerror", lambda error: faults.append(str(error)))
+    page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
+    page.on("request", lambda request: request.url == path.as_uri() or faults.append(request.url))
+    page.goto(path.as_uri())
+    page.wait_for_selector("body[data-ready]", state="attached", timeout=60_000 * (not faults) or 1)
+    yield page
+    assert faults == []
+
+
+def traces(page, caption):
+    plot = page.locator("figure", has_text=caption).first.locator(".js-plotly-plot")
+    return plot.evaluate("plot => plot.data")
+
+
+def test_a_study(browser, tmp_path):
+    runs = epm.run(study(), store=tmp_path / "study.duckdb", jobs=1)
+    with opened(browser, epm.report(runs, path=tmp_path / "report.html")) as page:
+        assert page.title() == page.inner_text("h1") == END
+        assert page.locator("main img, main script, td b, figcaption b, tspan[style*=bold]").count() == 0
+        assert {BOLD, "Solar PV"} <= set(page.locator(".legendtext").all_text_contents())
+        assert {BOLD, END} <= set(page.locator(".ytick text").all_text_contents())
+        assert {BOLD, SUM} <= set(page.locator("td").all_text_contents())
+        captions = " ".join(page.locator("figcaption").all_text_contents())
+        for words in (
+            "Built and retired",
+            "Net flows",
+            "Mean price",
+            "Emissions",
+            "less that of Base",
+            "each step",
+            "change in NPV",
+        ):
+            assert words in captions
+
+        page.select_option("select[name=Scenario]", index=1)
+        page.select_option("select[name=Zone]", index=1)
+        page.select_option("select[name=Day]", "Dry, D")
+        assert f"{runs[BOLD].npv / 1e6:.1f}" in page.locator(".tile", has_text="Net present cost").inner_text()
+        shown = {trace["name"]: trace for trace in traces(page, "Supply, demand")}
+        assert (shown["Solar PV"]["y"], shown["Demand"]["y"]) == ([0, 70, 24], [20, 20, 20])
+        in_capacity = {trace["name"]: trace["marker"]["color"] for trace in traces(page, "Capacity by technology")}
+        assert shown["Solar PV"]["marker"]["color"] == in_capacity["Solar PV"] == colour_of("Solar PV")
+        assert page.pdf().startswith(b"%PDF")
+
+
+def test_one_result_workbook_with_little_in_it(browser, tmp_path):
+    written = epm.write(solve(case(0, plant("Idle", 1, 1))), tmp_path / "idle_results.xlsx")
+    with opened(browser, epm.report(written, path=tmp_path / "report.html")) as page:
+        assert page.locator("h2").all_text_contents() == ["Dispatch", "Costs, prices and emissions"]
+
+
+def test_findings_are_read_back_from_their_workbooks(browser, tmp_path):
+    tables = river(settings={"name": END})
+    findings = epm.hedge(tables), epm.assess_risk(tables, solve(tables)), checked(small(), samples=12)
+    books = [epm.write(each, tmp_path / f"{at}.xlsx") for at, each in enumerate(findings)]
+    with opened(browser, epm.report(*books, path=tmp_path / "report.html")) as page:
+        assert [each.name for each in findings] == page.locator("h2").all_text_contents()
+        assert {"Hedged", "For Base", "12"} <= set(page.locator("td").all_text_contents())
+        assert [trace["name"] for trace in traces(page, "Expected regret")] == ["Base", "Other"]
