@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from epm.inputs.values.stamps import SEASONS
+from epm.inputs.base.stamps import SEASONS
 
 HOURS = pd.date_range("2015-01-01", periods=8760, freq="h", name="Time stamp")
 STEPS = 5  # into which a rising heat rate is cut

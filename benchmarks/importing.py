@@ -17,8 +17,8 @@ from studies import DATA, STUDIES, epm
 
 from epm.importers.folder import Folder, Reading
 from epm.importers.routes import find_study
+from epm.inputs.base.report import Report
 from epm.inputs.files.csv_files import read_csv
-from epm.inputs.rows import Report
 
 SCENARIOS = 60
 KEYS = {"pFuelPrice": 2, "pDemandForecast": 2, "pTransferLimit": 3, "pAvailability": 1, "pVREProfile": 4}

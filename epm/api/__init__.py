@@ -11,12 +11,12 @@ from epm.api.sources import silent as silent
 from epm.case import Case
 from epm.case.changes import in_variant
 from epm.case.problems import InputError, Problem, refusal
-from epm.inputs.earlier_plan import with_plan
-from epm.inputs.files.grids import grid_of
-from epm.inputs.quick_run import QuickRun
-from epm.inputs.rows import Report
+from epm.inputs.base.grids import grid_of
+from epm.inputs.base.report import Report
+from epm.inputs.resolve.quick_run import QuickRun
 from epm.reports.files import keep_apart, write_safely
 from epm.schema.settings import VARIANTS
+from epm.studies.earlier_plan import with_plan
 
 if TYPE_CHECKING:
     from epm.model.components.own_rules import PlanRules, StepRules

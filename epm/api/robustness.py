@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from epm.api import Progress, checked_solving, silent
 from epm.api.sources import PathLike, Source, earlier_plan, open_study
 from epm.case.problems import refusal
-from epm.inputs.quick_run import QuickRun
+from epm.inputs.resolve.quick_run import QuickRun
 from epm.inputs.scenarios.variations import Variation
 from epm.schema.scenarios import BASE
 

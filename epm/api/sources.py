@@ -12,16 +12,16 @@ from epm.importers.files import refuse_if_lacking, scenario_list
 from epm.importers.folder import Folder, Reading
 from epm.importers.routes import Home, find_study
 from epm.importers.v85 import as_study
-from epm.inputs.earlier_plan import PLAN_TABLES, EarlierPlan
+from epm.inputs.base.grids import Grid, as_grid
+from epm.inputs.base.report import Report
 from epm.inputs.files.csv_files import read_csv_folder
-from epm.inputs.files.grids import Grid, as_grid
 from epm.inputs.files.workbooks import SUFFIXES, read_workbook, sheet_names
-from epm.inputs.quick_run import QuickRun
-from epm.inputs.rows import Report
-from epm.inputs.scenarios import Study
+from epm.inputs.resolve.quick_run import QuickRun
+from epm.inputs.study import Study
 from epm.schema import SHEETS
 from epm.schema.columns import label_key
 from epm.schema.scenarios import BASE
+from epm.studies.earlier_plan import PLAN_TABLES, EarlierPlan
 
 if TYPE_CHECKING:
     from epm.results import Results

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from epm.api import Progress, checked_solving, silent
 from epm.api.sources import PathLike, Source, left_out_scenarios, open_study, refuse_if_left_out
 from epm.case.problems import refusal
-from epm.inputs.quick_run import QuickRun
+from epm.inputs.resolve.quick_run import QuickRun
 from epm.inputs.scenarios.variations import Variation
 from epm.results import Results
 from epm.schema.scenarios import BASE

@@ -5,7 +5,7 @@ import numpy as np
 from epm.audit.books import NEAR_ZERO, Books
 from epm.case.assets import Line
 from epm.case.time import Array, Period
-from epm.inputs.rows import listed
+from epm.inputs.base.report import listed
 
 
 def check_power_flow(books: Books) -> None:

@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 
 from epm.examples.shapes import load, scaled_to_peak, sun, wind
 from epm.examples.template import Rows, fuels, rows, technologies
-from epm.inputs.values.stamps import SEASONS
+from epm.inputs.base.stamps import SEASONS
 
 STORY = (
     "An invented windy coast and its inland neighbour are planned for 2035 through all 8,760 hours of one year of "

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from epm.case.problems import refusal
 from epm.importers.dialect import Dialect
-from epm.inputs.rows import listed
+from epm.inputs.base.report import listed
 from epm.schema.columns import label_key
 
 _CONTRACT_PATHS = {name: f"trade/{name}.csv" for name in ("pContractedTradeFlag", "pContractedTradeEnergy")}

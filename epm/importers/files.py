@@ -10,8 +10,8 @@ from epm.case.problems import InputError, refusal
 from epm.importers.routes import find_file, find_routed, first_file
 from epm.importers.sheets import Sheets
 from epm.importers.source import SourceTable, tidy
+from epm.inputs.base.report import Report
 from epm.inputs.files.csv_files import is_table, read_csv
-from epm.inputs.rows import Report
 
 if TYPE_CHECKING:
     from epm.importers.folder import Folder

@@ -24,9 +24,9 @@ from epm.importers.routes import (
 )
 from epm.importers.sheets import Sheets
 from epm.importers.source import SourceTable, key_of
+from epm.inputs.base.grids import Grid, cell_at
+from epm.inputs.base.report import Report, listed
 from epm.inputs.files.csv_files import read_csv
-from epm.inputs.files.grids import Grid, cell_at
-from epm.inputs.rows import Report, listed
 
 # Without these the study would be read with no technologies, emissions or defaults.
 _RESOURCES = ("pTechFuel", "pFuelCarbonContent", "pGenDataInputGeneric", "pAvailabilityGeneric")

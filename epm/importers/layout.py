@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from itertools import dropwhile
 from typing import Any
 
-from epm.inputs.files.grids import OWN_COLUMNS, cell_at, is_blank
-from epm.inputs.layout.asides import is_note, is_sum
+from epm.inputs.base.grids import OWN_COLUMNS, cell_at, is_blank
+from epm.inputs.layout.data_rows import is_note, is_sum
 from epm.schema.columns import header_key
 
 Numbered = list[tuple[int, list[Any]]]

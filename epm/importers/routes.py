@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from epm.case.problems import refusal
 from epm.importers.source import SourceTable, key_of, tidy
+from epm.inputs.base.grids import cell_at
+from epm.inputs.base.report import Report, listed
 from epm.inputs.files.csv_files import read_csv
-from epm.inputs.files.grids import cell_at
-from epm.inputs.rows import Report, listed
 
 FLAT_INDEX = "scenario_baseline.csv"
 IDLE_ROUTE = "pMinGenerationByFuel"  # the name of a file, under which no version reads a table

@@ -8,11 +8,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from epm.case.problems import InputError, Problem
-from epm.inputs.files.grids import BadValue, Grid
-from epm.inputs.quick_run import QuickRun
+from epm.inputs.base.grids import BadValue, Grid
+from epm.inputs.base.report import Report
 from epm.inputs.resolve import resolve
-from epm.inputs.rows import Report
-from epm.inputs.tables.collect import Tables, read_tables
+from epm.inputs.resolve.quick_run import QuickRun
+from epm.inputs.tables import Tables
+from epm.inputs.tables.read_tables import read_tables
 from epm.inputs.values.parse import parse
 from epm.schema import IMPORT_NOTES, SHEETS
 from epm.schema.assets import CAPEX_TRENDS

@@ -15,8 +15,8 @@ from epm.importers.sheets import SEPARATOR, with_warnings
 from epm.importers.source import key_of
 from epm.importers.translate import translate
 from epm.importers.translate.reuse import Reuse
-from epm.inputs.files.grids import Grid, grid_of
-from epm.inputs.rows import listed
+from epm.inputs.base.grids import Grid, grid_of
+from epm.inputs.base.report import listed
 from epm.inputs.scenarios.swaps import EMPTY
 from epm.schema import IMPORT_NOTES
 from epm.schema.columns import label_key

@@ -11,8 +11,8 @@ import numpy as np
 
 from epm.case.problems import Level
 from epm.case.time import Array
-from epm.inputs.files.grids import Grid, grid_of
-from epm.inputs.rows import Report, listed
+from epm.inputs.base.grids import Grid, grid_of
+from epm.inputs.base.report import Report, listed
 from epm.schema import IMPORT_NOTES
 from epm.schema.columns import ALL_YEARS, Column, Kind, Sheet
 from epm.schema.settings import SETTING_ROWS, SETTINGS

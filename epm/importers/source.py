@@ -10,10 +10,10 @@ import numpy as np
 
 from epm.case.time import Array
 from epm.importers.layout import Layout, has_keys_first, lay_out
-from epm.inputs.files.grids import Grid, Unreadable, address, is_blank, spelt_error
-from epm.inputs.rows import Place, Report
-from epm.inputs.values.numbers import DecimalMarks
-from epm.inputs.values.parse import BadValue, to_label, to_number
+from epm.inputs.base.grids import BadValue, Grid, Unreadable, address, is_blank, spelt_error, to_label
+from epm.inputs.base.numbers import DecimalMarks, to_number
+from epm.inputs.base.report import Report
+from epm.inputs.base.rows import Place
 from epm.schema.columns import header_key, label_key
 
 _NOT_AVAILABLE = {"nan", "na", "n/a", "#n/a", "null", "none"}

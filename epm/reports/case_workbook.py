@@ -6,16 +6,16 @@ from typing import Any
 
 from xlsxwriter.utility import xl_col_to_name, xl_rowcol_to_cell
 
-from epm.inputs.files.grids import Grid, is_blank
+from epm.inputs.base.grids import Grid, is_blank
+from epm.inputs.base.report import Report
+from epm.inputs.base.stamps import SEASONS
+from epm.inputs.base.units import Units
 from epm.inputs.layout.headers import read_header
-from epm.inputs.layout.meanings import Units, find_column
 from epm.inputs.resolve.scope import shown
-from epm.inputs.rows import Report
-from epm.inputs.values.stamps import SEASONS
 from epm.reports.guide import FIRST_SHEETS, write_guide
 from epm.reports.style import BLUE, GREY, HEADER, NAVY, PROSE, STAMP, STAMP_WIDTH, Book, lines_needed, new_book, put
 from epm.schema import IMPORT_NOTES, SHEETS, home_of
-from epm.schema.columns import ALL_YEARS, Column, Kind, Names, Sheet
+from epm.schema.columns import ALL_YEARS, Column, Kind, Names, Sheet, find_column
 from epm.schema.settings import SETTING_ROWS, SETTINGS
 from epm.schema.system import TIME, YEARS, ZONES
 from epm.schema.trade import EXTERNAL_TRADE

@@ -16,7 +16,7 @@ from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.worksheet.hyperlink import Hyperlink
 
 from epm.case.problems import Problem
-from epm.inputs.files.grids import Grid, Unreadable
+from epm.inputs.base.grids import Grid, Unreadable
 from epm.inputs.files.workbooks.xlsx import load_workbook
 from epm.reports.style import NAVY, lines_needed
 

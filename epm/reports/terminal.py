@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import typer
 
-from epm.inputs.rows import listed
+from epm.inputs.base.report import listed
 from epm.schema.scenarios import BASE
 
 if TYPE_CHECKING:

@@ -12,8 +12,8 @@ import pandas as pd
 from epm.audit import audit
 from epm.case import Case
 from epm.case.costs import PENALTIES, SHORTAGES, Cost
+from epm.inputs.base.report import listed
 from epm.inputs.resolve.scope import shown
-from epm.inputs.rows import listed
 from epm.results.catalogue import CATALOGUE, make_tables
 from epm.results.frames import frame
 from epm.results.operation import Operation

@@ -185,3 +185,12 @@ STEP = (
     STAMP,
 )
 STEP_KEYS = ("season", "day", "step", "year", "time_stamp")
+
+
+@lru_cache
+def _by_name(columns: tuple[Column, ...]) -> dict[str, Column]:
+    return {header_key(name): column for column in reversed(columns) for name in (column.name, *column.aliases)}
+
+
+def find_column(columns: tuple[Column, ...], name: str) -> Column | None:
+    return _by_name(columns).get(header_key(name))

@@ -13,10 +13,10 @@ from epm.case import Case
 from epm.case.assets import Asset
 from epm.case.problems import NoPlanError, refusal
 from epm.case.time import Period
-from epm.inputs.rows import listed
-from epm.inputs.scenarios import Study
+from epm.inputs.base.report import listed
 from epm.inputs.scenarios.changes import ASSET_SHEETS, Change, Filter
 from epm.inputs.scenarios.variations import Variation
+from epm.inputs.study import Study
 from epm.results import Results
 from epm.results.frames import MILLION
 from epm.results.headlines import Headline, over_the_study, sums

@@ -13,9 +13,9 @@ from typing import Any
 
 from epm.case import Case
 from epm.case.problems import InputError, NoPlanError, Problem
-from epm.inputs.scenarios import Study, in_scenario
 from epm.inputs.scenarios.variations import Variation
-from epm.inputs.tables.collect import Tables
+from epm.inputs.study import Study, in_scenario
+from epm.inputs.tables import Tables
 from epm.results import Results
 from epm.solver.clock import POLL_SECONDS, Clock, result_of
 from epm.solver.memory import least_memory, solves_that_fit

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from epm.case.problems import refusal
-from epm.inputs.rows import listed
+from epm.inputs.base.report import listed
 from epm.results import Results
 from epm.results.frames import MILLION
 from epm.results.headlines import Headline, column_of, known_to, over_the_study, sums

@@ -13,8 +13,8 @@ from epm.case.changes import orders
 from epm.case.peakers import Orders, orders_for_all, with_peakers_free, with_peakers_ordered
 from epm.case.problems import NoPlanError, refusal
 from epm.case.time import Array
-from epm.inputs.rows import listed
-from epm.inputs.scenarios import Study
+from epm.inputs.base.report import listed
+from epm.inputs.study import Study
 from epm.model.part import Key, Options
 from epm.results import Results, make_results
 from epm.results.frames import MILLION, NOISE, frame, with_units

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from epm.inputs.resolve.scope import shown
-from epm.inputs.tables.collect import Tables
+from epm.inputs.tables import Tables
 from epm.schema.columns import ALL_YEARS
 from epm.schema.settings import SETTING_ROWS, SETTINGS
 

@@ -1,8 +1,8 @@
 """The plan of results in memory, as if it were read from their workbook."""
 
-from epm.inputs.earlier_plan import PLAN_TABLES, EarlierPlan
-from epm.inputs.files.grids import as_grid
+from epm.inputs.base.grids import as_grid
 from epm.results import Results
+from epm.studies.earlier_plan import PLAN_TABLES, EarlierPlan
 
 
 def as_earlier_plan(results: Results) -> EarlierPlan:

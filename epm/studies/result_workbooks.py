@@ -7,10 +7,10 @@ from pathlib import Path
 import pandas as pd
 
 from epm.case.problems import InputError, Problem, refusal
-from epm.inputs.files.grids import address
+from epm.inputs.base.grids import address
+from epm.inputs.base.report import listed
 from epm.inputs.files.workbooks import plain_faults
 from epm.inputs.files.workbooks.xlsx import stray_cell
-from epm.inputs.rows import listed
 
 _AGAIN = "Keep your own work on sheets of your own, or run its command again."
 

@@ -11,14 +11,14 @@ from epm.case import Case
 from epm.case.costs import PENALTIES
 from epm.case.problems import InputError, NoPlanError, refusal
 from epm.case.time import Array
-from epm.inputs.earlier_plan import EarlierPlan, with_plan
-from epm.inputs.scenarios import Study, in_scenario, range_ends
 from epm.inputs.scenarios.variations import Variation
+from epm.inputs.study import Study, in_scenario, range_ends
 from epm.results.frames import MILLION, decimals_for, frame, with_units
 from epm.results.headlines import Headline
 from epm.schema.scenarios import BASE, FUTURES, UNCERTAINTIES
 from epm.solver.clock import Clock
 from epm.solver.warm import Warm
+from epm.studies.earlier_plan import EarlierPlan, with_plan
 from epm.studies.estimates import estimate
 from epm.studies.findings import Chart, Findings
 from epm.studies.softened import caveats_of_softening, with_nothing_firm

@@ -15,9 +15,8 @@ import pandas as pd
 from epm.case.objects import as_object
 from epm.case.paths import default_output
 from epm.case.problems import NoPlanError, refusal
+from epm.inputs.base.report import listed, nearest
 from epm.inputs.files.workbooks import read_workbook, sheet_names
-from epm.inputs.rows import listed
-from epm.inputs.values.parse import nearest
 from epm.results import Results
 from epm.results.catalogue import CATALOGUE
 from epm.schema.columns import label_key

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from epm.case.problems import refusal
-from epm.inputs.files.grids import is_blank
+from epm.inputs.base.grids import is_blank
 from epm.inputs.files.workbooks import read_workbook, sheet_names
 from epm.results.headlines import Headline
 from epm.studies.findings import Chart, Findings

@@ -5,7 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from epm.inputs.values.parse import BadValue, to_number
+from epm.inputs.base.grids import BadValue
+from epm.inputs.base.numbers import to_number
 from epm.results.frames import MILLION
 from epm.results.headlines import known_to, over_the_study
 from epm.studies.runs import Runs

@@ -20,7 +20,7 @@ from kit import candidate, case, plant, solve
 import epm
 from epm import cli
 from epm.api.sources import open_study
-from epm.inputs.quick_run import QuickRun
+from epm.inputs.resolve.quick_run import QuickRun
 from epm.reports.files import write_safely
 from epm.solver.backends import highs
 from epm.solver.clock import results_of

@@ -15,8 +15,8 @@ from epm.importers.folder import Folder, Reading
 from epm.importers.routes import find_study
 from epm.importers.translate import translate
 from epm.importers.v85.workbook import Workbook
-from epm.inputs.files.grids import Grid, cell_at
-from epm.inputs.rows import Report
+from epm.inputs.base.grids import Grid, cell_at
+from epm.inputs.base.report import Report
 
 YEARS, SEASONS = "2030,2031,2033", {"Q1": 4380, "Q2": 4380}  # 2031 is no model year
 RUNNING = {"HeatRate": 9, "VOM": 2, "FOMperMW": 900, "ReserveCost": 1, "ResLimShare": 0.2, "OverLoadFactor": 0.1}

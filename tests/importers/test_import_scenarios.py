@@ -8,7 +8,7 @@ from epm.api.sources import base_of_import, read_source
 from epm.importers import dialects, translate
 from epm.importers.folder import Folder, Reading
 from epm.importers.routes import find_study
-from epm.inputs.rows import Report
+from epm.inputs.base.report import Report
 
 DEMAND = "z,q,d,y,t1,t2\nNorth,Q1,d1,2030,"
 LIMITS = "from,to,q,2030\nNorth,South,Q1,"

@@ -10,7 +10,7 @@ from random_plans import assets_of, random_plan_case
 import epm
 from epm.api.sources import open_study
 from epm.examples import EXAMPLES
-from epm.inputs.quick_run import QuickRun
+from epm.inputs.resolve.quick_run import QuickRun
 from epm.inputs.scenarios.changes import Change
 from epm.inputs.scenarios.variations import Variation
 from epm.studies.appraisal import appraise

@@ -10,7 +10,8 @@ from editing import edit, set_cells
 from kit import always, by_step, candidate, case, cell, day, line, near, npv, plant, problems, solve, store
 
 import epm
-from epm.inputs.values.parse import BadValue, to_number
+from epm.inputs.base.grids import BadValue
+from epm.inputs.base.numbers import to_number
 
 
 def test_every_problem_at_once_with_its_cell_and_remedy(island):

@@ -10,7 +10,7 @@ from kit import always, candidate, case, line, near, npv, plant, problems, solve
 import epm
 from epm.api.sources import open_study
 from epm.examples import EXAMPLES
-from epm.inputs.quick_run import QuickRun
+from epm.inputs.resolve.quick_run import QuickRun
 
 YEARS = (2030, 2035, 2040)
 

@@ -9,7 +9,7 @@ from savers import island_sheets, save
 from year_cases import HOUR, SPLIT, hours, with_demand
 
 import epm
-from epm.inputs.values.stamps import read_stamp, zone_named_in
+from epm.inputs.base.stamps import read_stamp, zone_named_in
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from small_cases import LOADS, checked, small
 from year_cases import noise, year
 
 import epm
-from epm.inputs.values.stamps import SEASONS
+from epm.inputs.base.stamps import SEASONS
 from epm.studies.adequacy.outages import Draw, in_service
 from epm.studies.estimates import estimate
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from epm.importers.source import SourceTable, key_of
-from epm.inputs.files.grids import Grid, cell_at
-from epm.inputs.rows import Place
-from epm.inputs.values.parse import BadValue, to_number
+from epm.inputs.base.grids import BadValue, Grid, cell_at
+from epm.inputs.base.numbers import to_number
+from epm.inputs.base.rows import Place
 from epm.schema.columns import header_key
 
 

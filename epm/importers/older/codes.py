@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 
 from epm.importers.older.cells import Cell
 from epm.importers.source import tidy
-from epm.inputs.files.grids import Unreadable
+from epm.inputs.base.grids import Unreadable
 
 Decoder = Callable[[Cell], Cell]
 

@@ -6,7 +6,7 @@ from epm.importers.older.beta import joined_stores
 from epm.importers.older.cells import Cell, Row, Table
 from epm.importers.older.codes import Decoder, decoder
 from epm.importers.source import is_year, key_of
-from epm.inputs.files.grids import Unreadable
+from epm.inputs.base.grids import Unreadable
 from epm.schema.columns import header_key
 
 if TYPE_CHECKING:

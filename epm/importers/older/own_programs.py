@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from epm.case.problems import refusal
 from epm.importers.older.cells import Table
 from epm.importers.source import key_of, tidy
-from epm.inputs.rows import listed
+from epm.inputs.base.report import listed
 
 if TYPE_CHECKING:
     from epm.importers.folder import Folder

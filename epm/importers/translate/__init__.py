@@ -25,7 +25,7 @@ from epm.importers.translate.system import write_demand, write_frame
 from epm.importers.translate.trade_limits import write_trade_limits
 from epm.importers.translate.units import Unit
 from epm.importers.translate.zonal_reserve import write_zonal_reserve
-from epm.inputs.files.grids import Grid
+from epm.inputs.base.grids import Grid
 from epm.schema.columns import label_key
 from epm.schema.system import PROFILES
 

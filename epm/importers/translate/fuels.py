@@ -11,7 +11,7 @@ from epm.importers.translate.plants import fuel_of
 from epm.importers.translate.second_fuels import write_second_fuels
 from epm.importers.translate.study import Study
 from epm.importers.translate.units import Unit
-from epm.inputs.values.parse import nearest
+from epm.inputs.base.report import nearest
 from epm.schema.policies import FUEL_LIMITS
 from epm.schema.system import FUEL_PRICES, FUELS
 

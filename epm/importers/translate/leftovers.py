@@ -9,8 +9,8 @@ from epm.importers.old_settings import overruling
 from epm.importers.source import Record, SourceTable, is_year, key_of
 from epm.importers.translate.study import Study
 from epm.importers.translate.unmatched import YEAR_AT, tell_lacking_days, tell_unmatched
-from epm.inputs.files.grids import cell_at
-from epm.inputs.values.parse import nearest
+from epm.inputs.base.grids import cell_at
+from epm.inputs.base.report import nearest
 from epm.schema.columns import label_key
 from epm.schema.technologies import TECHNOLOGIES
 

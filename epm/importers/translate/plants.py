@@ -13,7 +13,7 @@ from epm.importers.translate.study import Study
 from epm.importers.translate.system import has_minimum_output
 from epm.importers.translate.units import CANDIDATE, COMMITTED, EXISTING, RIVER, Unit, read_units
 from epm.importers.translate.weather import Weather
-from epm.inputs.values.parse import nearest
+from epm.inputs.base.report import nearest
 from epm.schema.assets import AVAILABILITY, CAPACITY_CREDITS, PLANTS, STORAGE
 from epm.schema.technologies import TECHNOLOGIES
 

@@ -16,8 +16,7 @@ from epm.importers.dialect import Dialect
 from epm.importers.old_settings import by_new_key, is_implied
 from epm.importers.sheets import Sheets, Step
 from epm.importers.source import Record, SourceTable, YearRule, is_year, key_of, read_and_meant
-from epm.inputs.rows import Report, listed
-from epm.inputs.values.parse import nearest
+from epm.inputs.base.report import Report, listed, nearest
 from epm.schema.columns import label_key
 
 Keys = tuple[str, ...]

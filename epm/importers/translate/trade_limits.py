@@ -9,7 +9,7 @@ from epm.importers.translate.lines import tell_of_one_way
 from epm.importers.translate.links import Links, ends_of
 from epm.importers.translate.study import Study
 from epm.importers.translate.years import unfilled
-from epm.inputs.values.parse import BadValue
+from epm.inputs.base.grids import BadValue
 from epm.schema.columns import label_key
 from epm.schema.contracts import TRADE_CONTRACTS
 from epm.schema.trade import NET_IMPORT_LIMITS

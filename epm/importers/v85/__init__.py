@@ -3,8 +3,8 @@
 from typing import TYPE_CHECKING
 
 from epm.importers.source import key_of
-from epm.inputs.files.grids import Grid
-from epm.inputs.rows import Report
+from epm.inputs.base.grids import Grid
+from epm.inputs.base.report import Report
 
 if TYPE_CHECKING:
     from epm.importers.v85.workbook import Workbook

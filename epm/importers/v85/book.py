@@ -4,8 +4,8 @@ from epm.case.problems import Level, refusal
 from epm.importers.source import key_of, tidy
 from epm.importers.v85.names import YEARS, Names, texts
 from epm.importers.v85.page import YES, Block, Page
-from epm.inputs.files.grids import Grid
-from epm.inputs.rows import listed
+from epm.inputs.base.grids import Grid
+from epm.inputs.base.report import listed
 
 _NEEDED = ("Settings1", "LoadDefinition", "Duration", "ZoneData", "FuelTechnologies", "GenData")
 

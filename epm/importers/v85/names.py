@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from epm.importers.source import tidy
 from epm.importers.v85.page import Cell, Page
-from epm.inputs.files.grids import Unreadable
+from epm.inputs.base.grids import Unreadable
 
 # Every year that may head a column, since a sheet need not begin with a model year.
 YEARS = [str(year) for year in range(1990, 2101)]

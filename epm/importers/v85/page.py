@@ -8,8 +8,8 @@ from typing import Any
 
 from epm.case.problems import InputError, Problem, refusal
 from epm.importers.source import is_year, key_of, tidy
-from epm.inputs.files.grids import Grid, Unreadable, address, cell_at
-from epm.inputs.rows import listed
+from epm.inputs.base.grids import Grid, Unreadable, address, cell_at
+from epm.inputs.base.report import listed
 
 YES, NO = ("yes", "y", "1", "true", "x"), ("no", "n", "0", "false")
 

@@ -5,7 +5,7 @@ from epm.importers.v85.book import Book
 from epm.importers.v85.names import YEARS, texts
 from epm.importers.v85.page import NO, Block, Cell, Page
 from epm.importers.v85.settings import setting
-from epm.inputs.files.grids import Unreadable
+from epm.inputs.base.grids import Unreadable
 
 _CANDIDATE = 3
 

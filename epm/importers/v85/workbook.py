@@ -12,8 +12,8 @@ from epm.importers.v85.book import Book
 from epm.importers.v85.page import Block, Page, is_figure
 from epm.importers.v85.settings import setting
 from epm.importers.v85.tables import TABLES
-from epm.inputs.files.grids import Grid, Unreadable, address
-from epm.inputs.rows import Report
+from epm.inputs.base.grids import Grid, Unreadable, address
+from epm.inputs.base.report import Report
 
 # Sheets that the workbook's formulas keep in step with one that is read.
 _COPIES = {

@@ -10,9 +10,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from epm.case.problems import refusal
+from epm.inputs.base.grids import BadValue, Grid, to_label, unopened
 from epm.inputs.files import limits
-from epm.inputs.files.grids import BadValue, Grid, unopened
-from epm.inputs.values.parse import to_label
 from epm.schema.columns import header_key
 
 _SEPARATORS = ",;\t|"

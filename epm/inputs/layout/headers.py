@@ -4,13 +4,24 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from epm.inputs.files.grids import OWN_COLUMNS, Grid, Unreadable, address, cell_at, is_blank, spelt_error
-from epm.inputs.layout.meanings import Units, find_column, meaning
-from epm.inputs.rows import Place, Report, Table
-from epm.inputs.values.parse import nearest, shows_percent, to_label
-from epm.inputs.values.stamps import read_stamp, zone_named_in
+from epm.inputs.base.grids import (
+    OWN_COLUMNS,
+    Grid,
+    Unreadable,
+    address,
+    cell_at,
+    is_blank,
+    shows_percent,
+    spelt_error,
+    to_label,
+)
+from epm.inputs.base.report import Report, nearest
+from epm.inputs.base.rows import Place, Table
+from epm.inputs.base.stamps import read_stamp, zone_named_in
+from epm.inputs.base.units import Units
+from epm.inputs.layout.header_names import meaning
 from epm.schema import SHEETS, STRICT_SHEETS
-from epm.schema.columns import ALL_YEARS, STAMP, Kind, Sheet, header_key, label_key
+from epm.schema.columns import ALL_YEARS, STAMP, Kind, Sheet, find_column, header_key, label_key
 
 _STEP_KEYS = ("season", "day", "step")
 _KEY_COLUMNS = tuple(sheet.by_key[key] for sheet in SHEETS for key in sheet.keys)

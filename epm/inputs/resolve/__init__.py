@@ -9,7 +9,6 @@ from epm.case import Case, Settings
 from epm.case.coarse import Recut, resampled
 from epm.case.policies import Area
 from epm.case.unlimited import with_unlimited_as_blank
-from epm.inputs.quick_run import QuickRun, in_cut_seasons
 from epm.inputs.resolve.by_plant import with_steps_and_ponds
 from epm.inputs.resolve.calendar import resolve_periods, resolve_time
 from epm.inputs.resolve.carriers import resolve_pools, resolve_responses
@@ -37,6 +36,7 @@ from epm.inputs.resolve.policies import (
 )
 from epm.inputs.resolve.prices import Prices
 from epm.inputs.resolve.projects import building_limits, resolve_links, resolve_spending, with_retrofits
+from epm.inputs.resolve.quick_run import QuickRun, in_cut_seasons
 from epm.inputs.resolve.reserves import with_reserve_products
 from epm.inputs.resolve.scope import Scope, shown
 from epm.inputs.resolve.solar_thermal import proportions
@@ -45,7 +45,7 @@ from epm.inputs.resolve.trade import resolve_lines, resolve_markets, resolve_min
 from epm.inputs.resolve.unlimited import check_unlimited
 from epm.inputs.resolve.whole_case import check_defaults, check_size, check_supply
 from epm.inputs.resolve.zonal_reserve import with_zonal_reserve
-from epm.inputs.tables.collect import Tables
+from epm.inputs.tables import Tables
 from epm.schema import policies, system
 from epm.schema.observed import DAY_ERRORS, OBSERVED_GENERATION, OBSERVED_TRADE
 from epm.schema.settings import SETTING_ROWS, SETTINGS

@@ -8,8 +8,8 @@ from itertools import pairwise
 from epm.case.assets import AssetKind
 from epm.case.plants import HeatRateStep, Plant, Pond
 from epm.case.time import Window
+from epm.inputs.base.rows import Row
 from epm.inputs.resolve.scope import Scope
-from epm.inputs.rows import Row
 from epm.schema.assets import HEAT_RATE_STEPS, PLANTS
 from epm.schema.columns import Sheet
 from epm.schema.hydro import RUN_OF_RIVER

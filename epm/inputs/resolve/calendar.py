@@ -7,10 +7,11 @@ import numpy as np
 
 from epm.case import Settings
 from epm.case.time import Day, Period, PeriodIndex, Spell, Time
-from epm.inputs.rows import Report, Row
-from epm.inputs.tables.collect import Tables
+from epm.inputs.base.report import Report
+from epm.inputs.base.rows import Row
+from epm.inputs.base.stamps import SEASONS
+from epm.inputs.tables import Tables
 from epm.inputs.time_series.chronology import Chronology
-from epm.inputs.values.stamps import SEASONS
 from epm.schema.columns import STAMP
 from epm.schema.system import CALENDAR, TIME, YEARS
 

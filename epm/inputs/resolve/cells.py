@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
+from epm.inputs.base.rows import Place, Row
 from epm.inputs.resolve.scope import Scope, shown
-from epm.inputs.rows import Place, Row
 
 T = TypeVar("T")
 # A part, such as a store's energy, has these of its own or not at all. It shares its dates with the whole.

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from epm.case.assets import AssetKind
 from epm.case.plants import Corner, Plant
+from epm.inputs.base.rows import Row
 from epm.inputs.resolve.scope import Scope
-from epm.inputs.rows import Row
 from epm.schema.carriers import CHP
 from epm.schema.columns import POWER
 

@@ -10,9 +10,10 @@ import numpy as np
 from epm.case.assets import AssetKind
 from epm.case.commitment import Commitment, Machine
 from epm.case.plants import Plant, equal_units
+from epm.inputs.base.report import listed
+from epm.inputs.base.rows import Place, Row
 from epm.inputs.resolve.cells import Cells
 from epm.inputs.resolve.scope import Scope
-from epm.inputs.rows import Place, Row, listed
 from epm.schema.columns import Column
 from epm.schema.commitment import CHARGING, COMMITMENT, FUELLED
 from epm.schema.system import TIME

@@ -11,10 +11,10 @@ from epm.case.costs import Cost
 from epm.case.plants import Plant
 from epm.case.time import Array
 from epm.case.totals import Measure, Quantity, Total
+from epm.inputs.base.rows import Row
 from epm.inputs.resolve.excluded import excluded_under
 from epm.inputs.resolve.groups import Group, groups_of, size_terms
 from epm.inputs.resolve.scope import Scope
-from epm.inputs.rows import Row
 from epm.schema.contracts import EXISTING_DEBT, FUEL_CONTRACTS, POWER_CONTRACTS, TRADE_CONTRACTS
 
 

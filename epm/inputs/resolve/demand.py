@@ -6,9 +6,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from epm.case.time import Array
+from epm.inputs.base.rows import Row
 from epm.inputs.resolve.scope import Scope
 from epm.inputs.resolve.steps import step_table
-from epm.inputs.rows import Row
 from epm.schema.assets import PLANTS
 from epm.schema.observed import DAY_ERRORS
 from epm.schema.system import DEMAND, DEMAND_BY_STEP, PROFILES, ZONES

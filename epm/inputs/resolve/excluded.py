@@ -17,10 +17,11 @@ from epm.case.assets import Asset
 from epm.case.plants import Plant
 from epm.case.time import Array, Period
 from epm.case.totals import Measure, Quantity, Total, planned
+from epm.inputs.base.report import listed
+from epm.inputs.base.rows import Row
 from epm.inputs.resolve.firm_capacity import mean_inflow
 from epm.inputs.resolve.scope import Scope
-from epm.inputs.rows import Row, listed
-from epm.inputs.tables.collect import Tables
+from epm.inputs.tables import Tables
 from epm.schema.assets import OTHER_FUELS
 from epm.schema.columns import Sheet
 from epm.schema.projects import OWN_LIMIT_TERMS, OWN_LIMITS, PROJECT_LINKS, RETROFITS

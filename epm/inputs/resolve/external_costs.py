@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from epm.case import Case
 from epm.case.time import Array
 from epm.case.totals import ExternalCost, Quantity, Terms
+from epm.inputs.base.rows import Row
 from epm.inputs.resolve.groups import Group
 from epm.inputs.resolve.scope import Scope
-from epm.inputs.rows import Row
 from epm.schema.policies import EXTERNAL_COSTS
 
 _RATES = ("per_tonne", "per_fuel", "per_output", "per_capacity")

@@ -10,9 +10,9 @@ from epm.case.assets import Asset
 from epm.case.plants import Plant
 from epm.case.policies import Area, in_force
 from epm.case.time import Period
+from epm.inputs.base.report import listed
 from epm.inputs.resolve.cells import Cells
 from epm.inputs.resolve.scope import Scope
-from epm.inputs.rows import listed
 from epm.schema.assets import CAPACITY_CREDITS
 from epm.schema.solar_thermal import SOLAR_THERMAL
 

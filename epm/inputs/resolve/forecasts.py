@@ -4,8 +4,9 @@ from collections import defaultdict
 from collections.abc import Mapping
 
 from epm.case import Case
+from epm.inputs.base.report import listed
+from epm.inputs.base.rows import Place
 from epm.inputs.resolve.scope import Scope
-from epm.inputs.rows import Place, listed
 from epm.schema.carriers import CARRIER_DEMAND
 from epm.schema.system import DEMAND, DEMAND_BY_STEP, FUEL_PRICES
 

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 from epm.case.plants import Burn
 from epm.case.time import Array
+from epm.inputs.base.rows import Place, Row
 from epm.inputs.resolve.cells import Cells
 from epm.inputs.resolve.prices import Prices
 from epm.inputs.resolve.scope import Scope
-from epm.inputs.rows import Place, Row
 from epm.schema.assets import OTHER_FUELS
 from epm.schema.columns import CO2, POWER
 from epm.schema.policies import CARBON_PRICE, CO2_CAPS, EMISSION_FACTORS, EMISSION_RATES

@@ -13,9 +13,9 @@ from epm.case.plants import Burn, Plant
 from epm.case.policies import Area
 from epm.case.time import Array, Period
 from epm.case.totals import Measure, Quantity, Sense, Terms, Total
+from epm.inputs.base.rows import Row
 from epm.inputs.resolve.excluded import total_within_reach
 from epm.inputs.resolve.scope import Scope
-from epm.inputs.rows import Row
 from epm.schema.columns import AREA_KEYS, Sheet
 
 _SENSES: dict[str, Sense] = {"at least": ">=", "at most": "<=", "exactly": "=="}

@@ -12,9 +12,9 @@ from epm.case.assets import Asset, AssetKind
 from epm.case.plants import Burn, Plant, Reservoir, Storage
 from epm.case.time import Array
 from epm.case.totals import Measure, Quantity, Total
+from epm.inputs.base.rows import Row
 from epm.inputs.resolve.scope import Scope
 from epm.inputs.resolve.steps import step_table
-from epm.inputs.rows import Row
 from epm.schema.assets import STORAGE
 from epm.schema.columns import POWER
 from epm.schema.hydro import INFLOWS, RESERVOIR_LIMITS, RESERVOIRS

@@ -9,8 +9,8 @@ from epm.case import Case
 from epm.case.policies import Area
 from epm.case.reserves import MustRun
 from epm.case.time import Array
+from epm.inputs.base.rows import Row
 from epm.inputs.resolve.scope import Scope
-from epm.inputs.rows import Row
 from epm.schema.reserves import MUST_RUN
 
 _OF_PLANTS = ("of_peak_output", "of_capacity")

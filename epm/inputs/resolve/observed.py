@@ -7,10 +7,11 @@ from epm.case.coarse import Recut
 from epm.case.observed import ObservedEnergy, ObservedPrice
 from epm.case.time import Period
 from epm.case.totals import Measure, Quantity, Terms
+from epm.inputs.base.report import listed
+from epm.inputs.base.rows import Row
 from epm.inputs.resolve.groups import Group
 from epm.inputs.resolve.scope import Scope
 from epm.inputs.resolve.steps import steps_of_rows
-from epm.inputs.rows import Row, listed
 from epm.schema.columns import STAMP
 from epm.schema.observed import OBSERVED_GENERATION, OBSERVED_PRICES, OBSERVED_TRADE
 

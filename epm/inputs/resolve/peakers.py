@@ -10,8 +10,9 @@ from epm.case.changes import with_assets
 from epm.case.peakers import filling
 from epm.case.plants import Plant
 from epm.case.time import Array
+from epm.inputs.base.report import listed
+from epm.inputs.base.rows import Row
 from epm.inputs.resolve.scope import Scope
-from epm.inputs.rows import Row, listed
 from epm.schema.assets import PLANTS
 
 

@@ -5,12 +5,12 @@ from typing import Any
 
 from epm.case.constraints import relaxations
 from epm.case.places import ASSET, ROW, SETTING, ZONE, LineRows, Places
-from epm.inputs.layout.meanings import find_column
-from epm.inputs.rows import Place, Row, Table
-from epm.inputs.tables.collect import Tables
+from epm.inputs.base.rows import Place, Row, Table
+from epm.inputs.tables import Tables
 from epm.schema import STEP_SHEETS
 from epm.schema.assets import AVAILABILITY
 from epm.schema.carriers import CARRIER_DEMAND
+from epm.schema.columns import find_column
 from epm.schema.settings import SETTING_ROWS, SETTINGS
 from epm.schema.system import DEMAND, DEMAND_BY_STEP
 from epm.schema.technologies import UNIT_SHEETS

@@ -10,17 +10,19 @@ import numpy as np
 from epm.case.assets import AssetKind
 from epm.case.plants import Burn, Plant
 from epm.case.time import Array
+from epm.inputs.base.report import listed
+from epm.inputs.base.rows import Row
 from epm.inputs.resolve.assets import Trend, resolve_asset
 from epm.inputs.resolve.cells import Cells
 from epm.inputs.resolve.commitment import Clusters
 from epm.inputs.resolve.demand import profile_of
 from epm.inputs.resolve.fuels import Fuels
-from epm.inputs.resolve.scope import Scope, between
+from epm.inputs.resolve.scope import Scope
 from epm.inputs.resolve.solar_thermal import with_solar_field
 from epm.inputs.resolve.storage import resolve_storage
 from epm.inputs.resolve.unit_checks import check_units
-from epm.inputs.rows import Row, listed
-from epm.inputs.tables.collect import look_up
+from epm.inputs.tables.interpolation import between
+from epm.inputs.tables.names import look_up
 from epm.schema.assets import AVAILABILITY, CAPACITY_CREDITS, CAPEX_TRENDS, PLANTS, STORAGE
 from epm.schema.carriers import CONVERTERS
 from epm.schema.columns import POWER, Sheet

@@ -7,9 +7,9 @@ from functools import cache
 import numpy as np
 
 from epm.case.time import Array
+from epm.inputs.base.rows import Row
 from epm.inputs.resolve.scope import Scope
 from epm.inputs.resolve.steps import step_table
-from epm.inputs.rows import Row
 from epm.schema.columns import Sheet
 from epm.schema.policies import CARBON_PRICE
 from epm.schema.system import FUEL_PRICES, FUELS, PRICE_SERIES, SERIES

@@ -16,9 +16,9 @@ from epm.case.costs import Cost
 from epm.case.policies import ProjectLink
 from epm.case.time import Array, Period
 from epm.case.totals import Measure, Quantity, Terms, Total
+from epm.inputs.base.rows import Row
 from epm.inputs.resolve.groups import Group, groups_of, named_asset, size_terms
 from epm.inputs.resolve.scope import Scope
-from epm.inputs.rows import Row
 from epm.schema.projects import CAPACITY_LIMITS, CAPITAL_BUDGET, CONSTRUCTION, NEW_CAPACITY, PROJECT_LINKS, RETROFITS
 
 

@@ -11,8 +11,8 @@ from epm.case.plants import Plant
 from epm.case.policies import Area
 from epm.case.reserves import Need, Offer, Product
 from epm.case.time import Array
+from epm.inputs.base.rows import Row
 from epm.inputs.resolve.scope import Scope
-from epm.inputs.rows import Row
 from epm.schema.assets import PLANTS, STORAGE
 from epm.schema.columns import POWER
 from epm.schema.commitment import COMMITMENT

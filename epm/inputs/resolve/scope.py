@@ -13,8 +13,10 @@ import numpy as np
 from epm.case import Settings
 from epm.case.policies import Area
 from epm.case.time import Array, Period, Time
-from epm.inputs.rows import Place, Report, Row, listed
-from epm.inputs.tables.collect import Tables
+from epm.inputs.base.report import Report, listed
+from epm.inputs.base.rows import Place, Row
+from epm.inputs.tables import Tables
+from epm.inputs.tables.interpolation import between
 from epm.schema.columns import AREA_KEYS, Sheet
 from epm.schema.projects import TECHNOLOGY_GROUPS
 from epm.schema.settings import FUEL_PER_MWH, SETTING_ROWS, SETTINGS
@@ -208,16 +210,6 @@ class Scope:
         if column.default is not None or column.blank:
             self.report.applied(row, f"{column.name} is blank: {column.blank or shown(column.default)}.")
         return column.default
-
-
-def between(points: Mapping[int, Any], year: int) -> Any:
-    """The value in a year, of numbers or of arrays. Beside a `none` there is no line: the earlier value holds."""
-    before = max((given for given in points if given <= year), default=min(points))
-    after = min((given for given in points if given >= year), default=max(points))
-    if before >= after:
-        return points[before]
-    line = points[before] + (points[after] - points[before]) * (year - before) / (after - before)
-    return np.where(np.isnan(line), points[before], line)
 
 
 def shown(value: Any) -> str:

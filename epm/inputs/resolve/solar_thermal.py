@@ -11,12 +11,12 @@ from epm.case.assets import Asset, AssetKind
 from epm.case.plants import Plant, Storage
 from epm.case.time import Array
 from epm.case.totals import Measure, Quantity, Total
+from epm.inputs.base.rows import Row
 from epm.inputs.resolve.assets import Trend, resolve_asset
 from epm.inputs.resolve.cells import Cells
 from epm.inputs.resolve.demand import profile_of
 from epm.inputs.resolve.scope import Scope
 from epm.inputs.resolve.storage import cycle_of
-from epm.inputs.rows import Row
 from epm.schema.policies import PLANNING_RESERVE, ZONAL_RESERVE
 from epm.schema.solar_thermal import SOLAR_THERMAL
 

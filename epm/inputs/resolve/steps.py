@@ -5,8 +5,10 @@ from collections import defaultdict
 import numpy as np
 
 from epm.case.time import Array
-from epm.inputs.resolve.scope import Scope, between
-from epm.inputs.rows import Row, Table, listed
+from epm.inputs.base.report import listed
+from epm.inputs.base.rows import Row, Table
+from epm.inputs.resolve.scope import Scope
+from epm.inputs.tables.interpolation import between
 from epm.schema.columns import Sheet
 
 _KEYS = ("season", "day", "step")

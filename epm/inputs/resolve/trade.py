@@ -10,12 +10,12 @@ import numpy as np
 from epm.case.assets import AssetKind, Direction, Line
 from epm.case.policies import Market
 from epm.case.time import Array
+from epm.inputs.base.rows import Row
 from epm.inputs.resolve.assets import resolve_asset
 from epm.inputs.resolve.cells import Cells
 from epm.inputs.resolve.excluded import within_reach
 from epm.inputs.resolve.scope import Scope
 from epm.inputs.resolve.steps import step_table
-from epm.inputs.rows import Row
 from epm.schema.columns import POWER, Sheet
 from epm.schema.trade import (
     EXTERNAL_PRICES,

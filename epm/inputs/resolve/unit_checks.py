@@ -4,9 +4,9 @@ import numpy as np
 
 from epm.case.places import in_brackets
 from epm.case.plants import Plant
+from epm.inputs.base.report import listed
 from epm.inputs.resolve.cells import Cells
 from epm.inputs.resolve.scope import Scope
-from epm.inputs.rows import listed
 from epm.schema.assets import AVAILABILITY, OTHER_FUELS, PLANTS, STORAGE
 from epm.schema.carriers import CHP, CONVERTERS
 from epm.schema.columns import POWER

@@ -3,14 +3,14 @@
 from epm.case import Case
 from epm.case.problems import refusal
 from epm.case.time import Period
+from epm.inputs.base.report import listed
 from epm.inputs.files import limits
 from epm.inputs.resolve.cells import Cells
 from epm.inputs.resolve.currency import check_currency
 from epm.inputs.resolve.firm_capacity import check_planning_reserve
 from epm.inputs.resolve.forecasts import check_forecasts
 from epm.inputs.resolve.scope import Scope
-from epm.inputs.rows import listed
-from epm.inputs.tables.collect import Tables
+from epm.inputs.tables import Tables
 from epm.schema import STEP_SHEETS
 from epm.schema.system import TIME, YEARS, ZONES
 from epm.schema.technologies import TECHNOLOGIES, UNIT_SHEETS

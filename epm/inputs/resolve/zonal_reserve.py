@@ -9,9 +9,9 @@ from epm.case import Case
 from epm.case.assets import UNLIMITED_POWER
 from epm.case.policies import Area, FirmTransfer
 from epm.case.time import Array
+from epm.inputs.base.report import listed
 from epm.inputs.resolve.policies import resolve_reserves
 from epm.inputs.resolve.scope import Scope
-from epm.inputs.rows import listed
 from epm.schema.columns import POWER
 from epm.schema.policies import FIRM_TRANSFERS, ZONAL_CREDITS, ZONAL_RESERVE
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from epm.inputs.rows import Place, Row
-from epm.inputs.tables.collect import Tables
+from epm.inputs.base.rows import Place, Row
+from epm.inputs.tables import Tables
 from epm.schema.columns import Names, Sheet, label_key
 from epm.schema.system import ZONES
 from epm.schema.technologies import TECHNOLOGIES, UNIT_SHEETS

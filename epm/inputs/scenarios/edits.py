@@ -6,15 +6,19 @@ from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 from epm.case.assets import UNLIMITED_POWER
-from epm.inputs.layout.meanings import find_column
-from epm.inputs.rows import Row
+from epm.inputs.base.grids import BadValue, to_label
+from epm.inputs.base.numbers import to_number
+from epm.inputs.base.report import nearest
+from epm.inputs.base.rows import Row
+from epm.inputs.base.stamps import to_year
 from epm.inputs.scenarios.changes import ASSET_SHEETS, Change, Filter
 from epm.inputs.scenarios.years import in_model_years, model_years
-from epm.inputs.tables.collect import Tables, look_up
-from epm.inputs.values.parse import BadValue, check_range, nearest, parse, to_label, to_number, to_year
-from epm.inputs.values.unusual import warn_if_unusual
+from epm.inputs.tables import Tables
+from epm.inputs.tables.names import look_up
+from epm.inputs.values.parse import check_range, parse
+from epm.inputs.values.usual_ranges import warn_if_unusual
 from epm.schema.assets import STORAGE
-from epm.schema.columns import Column, Kind, Names, Sheet, label_key
+from epm.schema.columns import Column, Kind, Names, Sheet, find_column, label_key
 from epm.schema.scenarios import ON_CELLS
 from epm.schema.settings import SETTING_ROWS, SETTINGS
 from epm.schema.solar_thermal import SOLAR_THERMAL

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from epm.inputs.rows import listed
+from epm.inputs.base.report import listed
 from epm.inputs.scenarios.changes import Change
-from epm.inputs.tables.collect import Tables
+from epm.inputs.tables import Tables
 from epm.schema import assets, system, trade
 
 # A sheet, its column, and the sheet whose rows take the place of that.

@@ -4,11 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from epm.inputs.files.grids import Grid
-from epm.inputs.rows import Report
+from epm.inputs.base.grids import Grid, to_label
+from epm.inputs.base.report import Report, nearest
 from epm.inputs.scenarios.changes import Change
 from epm.inputs.tables.side_files import read_beside
-from epm.inputs.values.parse import nearest, to_label
 from epm.schema.columns import header_key, label_key
 
 EMPTY = "empty"

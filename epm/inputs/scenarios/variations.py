@@ -8,11 +8,13 @@ from itertools import product
 from math import isclose, prod
 from typing import Any
 
-from epm.inputs.rows import Report, Row
+from epm.inputs.base.grids import BadValue, to_label
+from epm.inputs.base.numbers import to_number
+from epm.inputs.base.report import Report, nearest
+from epm.inputs.base.rows import Row
 from epm.inputs.scenarios.changes import FILTERS, Change
-from epm.inputs.tables.collect import Tables
-from epm.inputs.tables.sheets import read_table
-from epm.inputs.values.parse import BadValue, nearest, to_label, to_number
+from epm.inputs.tables import Tables
+from epm.inputs.values.parse_table import read_table
 from epm.schema import SHEETS
 from epm.schema.columns import Sheet, header_key, label_key
 from epm.schema.scenarios import BASE, SCENARIOS, STUDY_SHEETS, SWEEPS

@@ -4,9 +4,9 @@ import math
 from collections import defaultdict
 from typing import Any
 
-from epm.inputs.resolve.scope import between
-from epm.inputs.rows import Row
-from epm.inputs.tables.collect import Tables
+from epm.inputs.base.rows import Row
+from epm.inputs.tables import Tables
+from epm.inputs.tables.interpolation import between
 from epm.schema.columns import Kind
 from epm.schema.reserves import MUST_RUN, RESERVE_NEEDS
 from epm.schema.system import FUEL_PRICES, YEARS

@@ -1,1 +1,78 @@
 """Stage 5: rows become checked tables, whose values remember their cells."""
+
+import hashlib
+from collections import defaultdict
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from epm.inputs.base.grids import Grid
+from epm.inputs.base.report import Report
+from epm.inputs.base.rows import Place, Row, Table
+from epm.inputs.base.units import Units
+from epm.inputs.time_series.chronology import Chronology
+from epm.schema.columns import Column, Names, Sheet
+from epm.schema.settings import SETTINGS
+from epm.schema.system import FILES
+
+
+@dataclass
+class Tables:
+    report: Report
+    by_sheet: dict[Sheet, Table] = field(default_factory=dict)
+    files: list[Table] = field(default_factory=list)  # beside the workbook
+    chronology: Chronology | None = None
+    study: dict[Sheet, Grid] = field(default_factory=dict)  # Scenarios, Sweeps and the like, not yet read
+    decimal: str | None = None
+    units: Units = field(default_factory=Units)
+    settings: dict[str, Any] = field(default_factory=dict)  # those that were given
+    names: dict[Names, dict[str, str]] = field(default_factory=lambda: defaultdict(dict))
+    is_imported: bool = False  # from a World Bank study
+    is_translated: bool = False  # just now, so that the planner has that study's files and no workbook
+    is_varied: bool = False  # by a scenario
+    dropped: tuple[Row, ...] = ()  # by a quick run of some zones
+    suggested: dict[tuple[Names, str], str | None] = field(default_factory=dict)  # for names that are not known
+    # By technology that no row takes: its cells that name what the case lacks. A scenario may yet take it.
+    lacking: dict[str, list[tuple[Column, str]]] = field(default_factory=lambda: defaultdict(list))
+
+    def __getitem__(self, sheet: Sheet) -> Table:
+        return self.by_sheet.get(sheet) or Table(sheet, sheet.name)
+
+    @property
+    def every(self) -> list[Table]:
+        return [*self.by_sheet.values(), *self.files]
+
+    def copy(self) -> "Tables":
+        """One that can be changed and resolved, and leave this as it is."""
+
+        def own(table: Table) -> Table:
+            new = replace(table, positions=dict(table.positions))
+            new.rows = [row.copy(new) for row in table.rows]
+            return new
+
+        by_sheet, files = {sheet: own(table) for sheet, table in self.by_sheet.items()}, list(map(own, self.files))
+        report = Report(self.report.problems)
+        return replace(self, report=report, by_sheet=by_sheet, files=files, settings=dict(self.settings))
+
+    def parts(self, sheet: Sheet) -> list[Table]:
+        """A sheet with steps, and the files that add to it."""
+        return [table for table in self.every if table.sheet is sheet]
+
+    def header_of(self, sheet: Sheet, name: str) -> Place:
+        """Of the filled column of this name, in whichever part it stands."""
+        filled = (table for table in self.parts(sheet) if any(name in row.spread for row in table.rows))
+        return next((table.header_at(("name", name)) for table in filled), (sheet.name, ""))
+
+    def in_workbook(self, advice: str) -> str:
+        """The end of a remedy that a World Bank study has no cell for."""
+        return advice + " in the workbook that epm import writes" * self.is_translated + "."
+
+    def fingerprint(self) -> str:
+        """A digest of the values read, which formatting and the order of columns do not change."""
+        content: list[Any] = [sorted(self.settings.items())]
+        for table in sorted(self.every, key=lambda table: table.sheet.name):
+            if table.sheet not in (SETTINGS, FILES):
+                content += (
+                    [table.sheet.name, sorted(row.values.items()), sorted(row.spread.items(), key=str)]
+                    for row in table.rows
+                )
+        return hashlib.sha256(repr(content).encode()).hexdigest()

@@ -3,8 +3,8 @@
 import math
 from typing import Any
 
-from epm.inputs.rows import Row
-from epm.inputs.tables.collect import Tables
+from epm.inputs.base.rows import Row
+from epm.inputs.tables import Tables
 from epm.schema.columns import ALL_YEARS, Column, Kind, Sheet
 from epm.schema.settings import SETTING_ROWS
 

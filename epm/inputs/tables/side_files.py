@@ -6,10 +6,10 @@ from pathlib import Path, PureWindowsPath
 from typing import NamedTuple
 
 from epm.case.problems import InputError
+from epm.inputs.base.grids import Grid
+from epm.inputs.base.report import Report, listed, nearest
+from epm.inputs.base.rows import Place, Row, Table
 from epm.inputs.files.csv_files import read_csv
-from epm.inputs.files.grids import Grid
-from epm.inputs.rows import Place, Report, Row, Table, listed
-from epm.inputs.values.parse import nearest
 from epm.schema import STEP_SHEETS
 from epm.schema.columns import Sheet, header_key
 

@@ -8,7 +8,9 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from itertools import groupby, pairwise
 
-from epm.inputs.rows import Report, Row, Table
+from epm.inputs.base.report import Report
+from epm.inputs.base.rows import Row, Table
+from epm.inputs.base.stamps import DAY_FIRST, MONTH_FIRST
 from epm.inputs.time_series.stamp_runs import (
     DAY,
     HOUR,
@@ -19,7 +21,6 @@ from epm.inputs.time_series.stamp_runs import (
     refuse,
     runs_on_one_clock,
 )
-from epm.inputs.values.stamps import DAY_FIRST, MONTH_FIRST
 from epm.schema.columns import STAMP
 from epm.schema.observed import OBSERVED_PRICES
 

@@ -10,8 +10,9 @@ from itertools import groupby, pairwise
 
 from dateutil import tz
 
-from epm.inputs.rows import Report, Row, Table
-from epm.inputs.values.stamps import COMMON_YEAR, LEAP_YEAR, names_ends, zone_named_in
+from epm.inputs.base.report import Report
+from epm.inputs.base.rows import Row, Table
+from epm.inputs.base.stamps import COMMON_YEAR, LEAP_YEAR, names_ends, zone_named_in
 from epm.schema.columns import STAMP
 from epm.schema.observed import OBSERVED_PRICES
 

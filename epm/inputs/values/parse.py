@@ -1,26 +1,19 @@
 """One cell's content, as people type it, to the value that its column takes."""
 
-import datetime
 import numbers
 import re
-import unicodedata
-from collections.abc import Iterable
-from difflib import get_close_matches
 from typing import Any
 
-from epm.inputs.files.grids import BadValue as BadValue
-from epm.inputs.files.grids import Percent, Unreadable, spelt_error
-from epm.inputs.values.numbers import to_number as to_number
-from epm.inputs.values.stamps import Readings, read_stamp
+from epm.inputs.base.grids import BadValue, Unreadable, shows_percent, spelt_error, to_label
+from epm.inputs.base.numbers import to_number
+from epm.inputs.base.stamps import Readings, read_stamp, to_year
 from epm.schema.columns import Column, Kind, header_key, label_key
 
 # With the words in which Excel saves true and false to a CSV file, in the most used languages.
 _YES = {"yes", "y", "true", "1", "wahr", "vrai", "verdadero", "verdadeiro", "vero", "waar", "истина"}
 _NO = {"no", "n", "false", "0", "falsch", "faux", "falso", "onwaar", "ложь"}
 _SIGNS = {"EUR": "€", "GBP": "£", "INR": "₹", "JPY": "¥", "CNY": "¥"}
-_UNSEEN = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u061c\ufeff\u00ad\u2060\u202a\u202b\u202c"))
 _UNLIMITED_SHARE = 1e6  # as a ramp or a limit; nobody means a percentage by it
-_EXCEL_DAY_0 = datetime.date(1899, 12, 30)
 
 
 def parse(cell: Any, column: Column, decimal: str | None, currency: str = "") -> Any:
@@ -59,32 +52,6 @@ def _without_sign(cell: Any, currency: str) -> Any:
     for sign in ("$", _SIGNS.get(currency.upper(), "$")):
         cell = re.sub(rf"^(-?)\{sign} ?|\s?\{sign}$", r"\1", cell.strip()) if sign in cell else cell
     return cell
-
-
-def to_label(cell: Any) -> str:
-    if isinstance(cell, float) and cell.is_integer():
-        return str(int(cell))
-    text = " ".join(unicodedata.normalize("NFC", str(cell)).translate(_UNSEEN).split())
-    if re.fullmatch(r"\d(\.\d+)?E\+0\d", text) and float(text).is_integer():  # a numbered step, as Excel may show it
-        return str(int(float(text)))
-    return re.sub(r"^(\d+)\.0$", r"\1", text)  # as a program writes a step or day that is numbered
-
-
-def is_date(cell: Any) -> bool:
-    return isinstance(cell, datetime.date) or (isinstance(cell, str) and len(cell) > 6 and bool(read_stamp(cell)))
-
-
-def to_year(cell: Any) -> int:
-    text = unicodedata.normalize("NFKC", to_label(cell))
-    if found := re.fullmatch(r"(\d)[,. ']?(\d{3})([.,]0+)?", text):
-        if (year := int(found[1] + found[2])) >= 1800:
-            return year
-    elif is_date(cell) and len(years := {stamp.year for stamp in read_stamp(cell).values()}) == 1:
-        day = next(iter(read_stamp(cell).values())).date()
-        if 1900 <= (typed := (day - _EXCEL_DAY_0).days) <= 2200:
-            raise BadValue(f"The cell holds the date {day}.", f"If {typed} was typed, give the cell a number format.")
-        return years.pop()
-    raise BadValue(f"'{text}' is not a year.", "Type a year such as 2030.")
 
 
 def _to_stamp(cell: Any) -> Readings:
@@ -136,18 +103,8 @@ def check_range(value: float, column: Column, in_percent: bool) -> None:
         raise BadValue(f"{name} is {value:g}.", f"Type {column.most:g} or less.{no_limit}")
 
 
-def shows_percent(cell: Any) -> bool:
-    return isinstance(cell, Percent) or (isinstance(cell, str) and cell.strip().endswith("%"))
-
-
 def as_percent(cell: Any) -> Any:
     """Under a header that says %, 90 is 90 %."""
     if isinstance(cell, str) and cell.strip()[-1].isdigit():
         return f"{cell.strip()}%"
     return cell / 100 if isinstance(cell, int | float) and not shows_percent(cell) and abs(cell) < 1e9 else cell
-
-
-def nearest(text: str, known: Iterable[str], cutoff: float = 0.0) -> str | None:
-    by_key = {label_key(name): name for name in known}
-    found = get_close_matches(label_key(text)[:100], by_key, n=1, cutoff=cutoff)
-    return by_key[found[0]] if found else None

@@ -12,7 +12,7 @@ from epm.case import constraints
 from epm.case.assets import Asset
 from epm.case.problems import refusal
 from epm.case.time import Period
-from epm.inputs.values.parse import nearest
+from epm.inputs.base.report import nearest
 from epm.model.block import Block, Series
 from epm.model.part import Part, Term
 from epm.model.plan import Plan

@@ -15,7 +15,7 @@ from epm.case.names import TotalLimit, Variable
 from epm.case.plants import Plant
 from epm.case.policies import AnyPolicy, Area, Policy, in_force
 from epm.case.time import Array, Period
-from epm.inputs.rows import listed
+from epm.inputs.base.report import listed
 from epm.model import variables
 from epm.results.causes.building import Candidate, is_at_limit, newest, saved, why_not_built, yearly_cost
 from epm.results.causes.evidence import NAMES, NEAR_ZERO, Evidence, Reason, Shortfall, Size, Suspect, burning, grouped

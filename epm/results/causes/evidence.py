@@ -13,7 +13,7 @@ from epm.case.plants import Plant
 from epm.case.policies import Policy, in_force
 from epm.case.time import Array, Period
 from epm.case.totals import Measure, Quantity, Total
-from epm.inputs.rows import listed
+from epm.inputs.base.report import listed
 from epm.model.fleets import fleets_of
 from epm.results.limits import shadow_prices
 from epm.results.operation import Operation

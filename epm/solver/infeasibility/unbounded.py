@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from epm.case import Case
-from epm.inputs.rows import listed
+from epm.inputs.base.report import listed
 from epm.model import variables
 from epm.solver.backends.highs import Highs
 from epm.solver.clock import Clock

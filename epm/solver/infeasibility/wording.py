@@ -20,7 +20,7 @@ from epm.case.names import Relaxation
 from epm.case.places import ASSET, SETTING, ZONE, in_brackets
 from epm.case.policies import Policy
 from epm.case.totals import Total
-from epm.inputs.rows import listed
+from epm.inputs.base.report import listed
 from epm.model.fleets import fleets_of
 from epm.model.part import Options
 from epm.schema.trade import EXTERNAL_TRADE

@@ -11,11 +11,10 @@ import pandas as pd
 from epm.case import Case
 from epm.case.changes import orders as orders
 from epm.case.problems import refusal
-from epm.inputs.earlier_plan import EarlierPlan, with_plan
-from epm.inputs.rows import listed
-from epm.inputs.scenarios import Study
+from epm.inputs.base.report import listed
 from epm.inputs.scenarios.changes import Change
 from epm.inputs.scenarios.variations import Variation
+from epm.inputs.study import Study
 from epm.results import Results as Results
 from epm.results.frames import MILLION, decimals_for, frame, with_units
 from epm.results.headlines import Headline
@@ -26,6 +25,7 @@ from epm.studies.adequacy.outages import failing
 from epm.studies.adequacy.rounds import History, Refining, Round, case_to_plan_on, refine
 from epm.studies.adequacy.sampling import Sampling, sample
 from epm.studies.adequacy.tables import EUE, LOLH, ByYear
+from epm.studies.earlier_plan import EarlierPlan, with_plan
 from epm.studies.findings import Chart, Findings
 from epm.studies.softened import caveats_of_softening
 

@@ -8,15 +8,15 @@ from typing import Any
 from epm.case import Case
 from epm.case.changes import orders
 from epm.case.problems import NoPlanError
-from epm.inputs.earlier_plan import EarlierPlan, with_plan
-from epm.inputs.rows import listed
-from epm.inputs.scenarios import Study
+from epm.inputs.base.report import listed
 from epm.inputs.scenarios.variations import Variation
+from epm.inputs.study import Study
 from epm.results import Results
 from epm.solver.clock import Clock
 from epm.studies.adequacy.refining import as_case, hard_days
 from epm.studies.adequacy.tables import LOLH, ByYear, day_label, loss_of_load
 from epm.studies.days import can_be_reduced, reduce_to_days, whole_year
+from epm.studies.earlier_plan import EarlierPlan, with_plan
 from epm.studies.plans import as_earlier_plan
 from epm.studies.solving import Solving
 

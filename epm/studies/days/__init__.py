@@ -10,15 +10,15 @@ import pandas as pd
 from epm.case import Case
 from epm.case.problems import refusal
 from epm.case.time import Time
-from epm.inputs.files.grids import Grid, grid_of
-from epm.inputs.quick_run import QuickRun
+from epm.inputs.base.grids import Grid, grid_of
+from epm.inputs.base.report import Report, listed
 from epm.inputs.resolve import resolve
-from epm.inputs.rows import Report, listed
-from epm.inputs.scenarios import Study
+from epm.inputs.resolve.quick_run import QuickRun
 from epm.inputs.scenarios.variations import Variation
+from epm.inputs.study import Study
+from epm.inputs.tables import Tables
 from epm.inputs.tables.as_typed import Record, record_of
-from epm.inputs.tables.collect import Tables
-from epm.inputs.tables.sheets import read_table
+from epm.inputs.values.parse_table import read_table
 from epm.results.headlines import Headline
 from epm.schema.assets import CAPACITY_CREDITS, STORAGE
 from epm.schema.columns import Sheet

@@ -4,7 +4,7 @@ import numpy as np
 
 from epm.case import Case
 from epm.case.plants import Plant
-from epm.inputs.rows import listed
+from epm.inputs.base.report import listed
 from epm.inputs.tables.as_typed import Record, typed, value_header
 from epm.schema.assets import CAPACITY_CREDITS
 

@@ -8,7 +8,7 @@ import numpy as np
 from epm.case import Case
 from epm.case.series import is_placeholder
 from epm.case.time import Array, Time
-from epm.inputs.rows import listed
+from epm.inputs.base.report import listed
 from epm.schema.columns import Sheet
 from epm.studies.days.extremes import peaks_of_demand
 from epm.studies.days.reduced import Reduction

@@ -9,11 +9,11 @@ import numpy as np
 from epm.case import Case
 from epm.case.series import PLACEHOLDER, prohibitive_price
 from epm.case.time import Array, Window
+from epm.inputs.base.rows import Row
 from epm.inputs.resolve.scope import Scope
 from epm.inputs.resolve.steps import step_table
-from epm.inputs.rows import Row
+from epm.inputs.tables import Tables
 from epm.inputs.tables.as_typed import Record, record_of, setting_records, typed, value_header
-from epm.inputs.tables.collect import Tables
 from epm.schema import SHEETS, STEP_SHEETS
 from epm.schema.assets import AVAILABILITY, STORAGE
 from epm.schema.columns import Sheet

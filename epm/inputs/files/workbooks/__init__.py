@@ -7,8 +7,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from epm.case.problems import InputError, refusal
+from epm.inputs.base.grids import Grid, unopened
 from epm.inputs.files import limits
-from epm.inputs.files.grids import Grid, unopened
 from epm.inputs.files.workbooks import ods, xls, xlsb, xlsx
 
 SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".xltx", ".xltm")

@@ -8,7 +8,7 @@ from typing import IO, Any
 from xml.etree.ElementTree import Element, iterparse
 from zipfile import ZipFile
 
-from epm.inputs.files.grids import NOT_CALCULATED, Grid, Percent, Span, error_cell, spelt_error
+from epm.inputs.base.grids import NOT_CALCULATED, Grid, Percent, Span, error_cell, spelt_error
 from epm.inputs.files.limits import Tally
 from epm.inputs.files.workbooks.archives import check_sizes
 

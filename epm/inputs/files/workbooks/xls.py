@@ -6,7 +6,7 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
-from epm.inputs.files.grids import NOT_CALCULATED, Grid, Percent, Span, error_cell, trimmed
+from epm.inputs.base.grids import NOT_CALCULATED, Grid, Percent, Span, error_cell, trimmed
 from epm.inputs.files.limits import Tally
 from epm.inputs.files.workbooks.formats import is_percent_format
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 from zipfile import ZipFile
 
-from epm.inputs.files.grids import Grid, Percent, Span, Unreadable, error_cell, trimmed
+from epm.inputs.base.grids import Grid, Percent, Span, Unreadable, error_cell, trimmed
 from epm.inputs.files.limits import Tally
 from epm.inputs.files.workbooks.archives import check_sizes, worksheet_links
 from epm.inputs.files.workbooks.formats import is_percent_format

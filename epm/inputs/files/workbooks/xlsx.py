@@ -10,7 +10,7 @@ from typing import IO, Any
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
-from epm.inputs.files.grids import NOT_CALCULATED, Grid, Percent, Span, error_cell, trimmed
+from epm.inputs.base.grids import NOT_CALCULATED, Grid, Percent, Span, error_cell, trimmed
 from epm.inputs.files.limits import CELLS, MB, Tally
 from epm.inputs.files.workbooks.archives import check_sizes, worksheet_links
 from epm.inputs.files.workbooks.formats import is_percent_format

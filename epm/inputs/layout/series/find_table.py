@@ -4,12 +4,11 @@ import re
 from itertools import islice, pairwise
 from typing import Any
 
-from epm.inputs.files.grids import BadLayout, Grid, address, cell_at, is_blank
-from epm.inputs.layout.meanings import meaning
-from epm.inputs.rows import Report
-from epm.inputs.time_series.stamp_columns import counted
-from epm.inputs.values.parse import is_date, to_label
-from epm.inputs.values.stamps import read_clock, read_stamp
+from epm.inputs.base.grids import BadLayout, Grid, address, cell_at, is_blank, to_label
+from epm.inputs.base.report import Report
+from epm.inputs.base.stamps import is_date, read_clock, read_stamp
+from epm.inputs.layout.header_names import meaning
+from epm.inputs.layout.series.stamp_columns import counted
 from epm.schema.columns import Sheet
 
 LAYOUTS = (

@@ -12,9 +12,10 @@ from epm.case.assets import Asset, Vintage
 from epm.case.changes import Decisions, for_dispatch, given_fleet, held, orders
 from epm.case.peakers import with_peakers_free
 from epm.case.problems import refusal
-from epm.inputs.files.grids import Grid, address, is_blank
-from epm.inputs.rows import Place, Report, listed
-from epm.inputs.values.parse import BadValue, nearest, parse, to_label
+from epm.inputs.base.grids import BadValue, Grid, address, is_blank, to_label
+from epm.inputs.base.report import Report, listed, nearest
+from epm.inputs.base.rows import Place
+from epm.inputs.values.parse import parse
 from epm.schema import columns
 from epm.schema.columns import label_key
 

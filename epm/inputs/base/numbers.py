@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from numbers import Real
 from typing import Any
 
-from epm.inputs.files.grids import OWN_COLUMNS, BadValue, Grid
+from epm.inputs.base.grids import OWN_COLUMNS, BadValue, Grid
 
 UNSURE = "?"  # a decimal mark under which even 1.234 is ambiguous
 _LARGEST = 1e19  # HiGHS takes 1e20 for infinity

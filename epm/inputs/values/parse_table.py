@@ -2,19 +2,22 @@
 
 import re
 from collections import defaultdict
+from functools import partial
 from typing import Any
 
-from epm.inputs.files.grids import BadLayout, Grid, is_blank
-from epm.inputs.layout.arrange import laid_out
-from epm.inputs.layout.asides import is_aside
+from epm.inputs.base.grids import BadLayout, BadValue, Grid, is_blank
+from epm.inputs.base.numbers import to_number
+from epm.inputs.base.report import Report
+from epm.inputs.base.rows import Row, Table
+from epm.inputs.base.stamps import is_date, read_stamp
+from epm.inputs.base.units import Units
+from epm.inputs.layout.data_rows import is_aside
+from epm.inputs.layout.header_row import laid_out
 from epm.inputs.layout.headers import read_header
-from epm.inputs.layout.meanings import Units
-from epm.inputs.rows import Report, Row, Table
-from epm.inputs.time_series.series_columns import is_missing, series_headers
-from epm.inputs.time_series.wanted import Wanted
-from epm.inputs.values.parse import BadValue, as_percent, is_date, parse, to_number
-from epm.inputs.values.stamps import read_stamp
-from epm.inputs.values.unusual import warn_if_unusual
+from epm.inputs.layout.series.needs import Wanted
+from epm.inputs.layout.series.value_columns import is_missing, series_headers
+from epm.inputs.values.parse import as_percent, parse
+from epm.inputs.values.usual_ranges import warn_if_unusual
 from epm.schema.columns import STAMP, Column, Kind, Sheet
 from epm.schema.system import PROFILES
 
@@ -38,7 +41,9 @@ def read_table(
         grid, header_row = laid_out(grid, sheet, units, wanted, report)
         has_steps = STAMP in sheet.columns
         read_as, is_in_doubt = (
-            series_headers(grid, header_row, sheet, units, decimal, wanted, report) if has_steps else ({}, False)
+            series_headers(grid, header_row, sheet, units, partial(_is_valid, sheet, decimal), wanted, report)
+            if has_steps
+            else ({}, False)
         )
     except BadLayout as bad:
         report.error((grid.name, bad.cell), bad.message, bad.remedy)
@@ -93,6 +98,15 @@ def read_table(
     for key, own in faults.items():
         _report_faults(key, own, report)
     return table
+
+
+def _is_valid(sheet: Sheet, decimal: str | None, cell: Any) -> bool:
+    assert sheet.value
+    try:
+        parse(cell, sheet.value, decimal)
+    except BadValue:
+        return False
+    return True
 
 
 def _divided(cell: Any, divisor: float, decimal: str | None) -> Any:

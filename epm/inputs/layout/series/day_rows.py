@@ -5,16 +5,15 @@ from collections import defaultdict
 from itertools import pairwise
 from typing import Any
 
-from epm.inputs.files.grids import BadLayout, Grid, address, cell_at, is_blank
-from epm.inputs.layout.asides import is_sum
-from epm.inputs.rows import Report, listed
-from epm.inputs.time_series.series_table import LAYOUTS
-from epm.inputs.time_series.series_units import is_unit_header, stated_unit
-from epm.inputs.time_series.split_stamps import date_of
-from epm.inputs.time_series.stamp_columns import TimeColumns, counted
-from epm.inputs.time_series.wanted import Wanted
-from epm.inputs.values.parse import to_label
-from epm.inputs.values.stamps import read_clock
+from epm.inputs.base.grids import BadLayout, Grid, address, cell_at, is_blank, to_label
+from epm.inputs.base.report import Report, listed
+from epm.inputs.base.stamps import read_clock
+from epm.inputs.layout.data_rows import is_sum
+from epm.inputs.layout.series.find_table import LAYOUTS
+from epm.inputs.layout.series.needs import Wanted
+from epm.inputs.layout.series.split_stamps import date_of
+from epm.inputs.layout.series.stamp_columns import TimeColumns, counted
+from epm.inputs.layout.series.stated_units import is_unit_header, stated_unit
 from epm.schema.columns import Sheet, label_key
 
 NAMELESS = "Value"  # heads a series whose table does not name it

@@ -1,5 +1,6 @@
 """Time stamps, as spreadsheets and data portals write them. dateutil parses them."""
 
+import datetime
 import datetime as dt
 import re
 import unicodedata
@@ -7,6 +8,10 @@ from functools import lru_cache
 from typing import Any
 
 from dateutil import parser, tz
+
+from epm.inputs.base.grids import BadValue, to_label
+
+_EXCEL_DAY_0 = datetime.date(1899, 12, 30)
 
 # A day and a month in figures may stand either way round. Only the whole column can tell which.
 DAY_FIRST, MONTH_FIRST = "day first", "month first"
@@ -181,3 +186,20 @@ def _clock(text: str) -> tuple[dt.timedelta, dt.tzinfo | None] | None:
 def _to_minute(stamp: dt.datetime) -> dt.datetime:
     """A column that a spreadsheet has filled by adding 1/24 drifts off the hour."""
     return (stamp + dt.timedelta(seconds=30)).replace(second=0, microsecond=0)
+
+
+def is_date(cell: Any) -> bool:
+    return isinstance(cell, datetime.date) or (isinstance(cell, str) and len(cell) > 6 and bool(read_stamp(cell)))
+
+
+def to_year(cell: Any) -> int:
+    text = unicodedata.normalize("NFKC", to_label(cell))
+    if found := re.fullmatch(r"(\d)[,. ']?(\d{3})([.,]0+)?", text):
+        if (year := int(found[1] + found[2])) >= 1800:
+            return year
+    elif is_date(cell) and len(years := {stamp.year for stamp in read_stamp(cell).values()}) == 1:
+        day = next(iter(read_stamp(cell).values())).date()
+        if 1900 <= (typed := (day - _EXCEL_DAY_0).days) <= 2200:
+            raise BadValue(f"The cell holds the date {day}.", f"If {typed} was typed, give the cell a number format.")
+        return years.pop()
+    raise BadValue(f"'{text}' is not a year.", "Type a year such as 2030.")

@@ -5,17 +5,17 @@ from dataclasses import replace
 from itertools import islice
 from typing import Any
 
-from epm.inputs.files.grids import Grid, Unreadable, address, cell_at, is_blank, with_cell
+from epm.inputs.base.grids import Grid, Unreadable, address, cell_at, is_blank, to_label, with_cell
+from epm.inputs.base.report import Report
+from epm.inputs.base.units import Units
 from epm.inputs.files.limits import CELLS
-from epm.inputs.layout.meanings import Units, meaning, year_or_zero
-from epm.inputs.rows import Report
-from epm.inputs.time_series.day_rows import spread_days
-from epm.inputs.time_series.series_table import drop_footer, header_of_series, is_like_data, stated_time_zone
-from epm.inputs.time_series.series_units import stated_unit
-from epm.inputs.time_series.split_stamps import join_stamps
-from epm.inputs.time_series.stamp_columns import drop_repeats
-from epm.inputs.time_series.wanted import Wanted
-from epm.inputs.values.parse import to_label
+from epm.inputs.layout.header_names import meaning, year_or_zero
+from epm.inputs.layout.series.day_rows import spread_days
+from epm.inputs.layout.series.find_table import drop_footer, header_of_series, is_like_data, stated_time_zone
+from epm.inputs.layout.series.needs import Wanted
+from epm.inputs.layout.series.split_stamps import join_stamps
+from epm.inputs.layout.series.stamp_columns import drop_repeats
+from epm.inputs.layout.series.stated_units import stated_unit
 from epm.schema.columns import STAMP, Kind, Sheet, label_key
 from epm.schema.system import PROFILES
 

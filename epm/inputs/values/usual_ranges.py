@@ -3,8 +3,9 @@
 import math
 from typing import Any
 
-from epm.inputs.layout.meanings import Units
-from epm.inputs.rows import Place, Report
+from epm.inputs.base.report import Report
+from epm.inputs.base.rows import Place
+from epm.inputs.base.units import Units
 from epm.inputs.values.parse import is_unlimited_share
 from epm.schema.columns import Column, Kind
 

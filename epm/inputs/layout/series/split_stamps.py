@@ -9,12 +9,11 @@ from datetime import datetime, timedelta
 from itertools import pairwise, product
 from typing import Any, NamedTuple
 
-from epm.inputs.files.grids import Grid, Unreadable, address, cell_at, is_blank, spelt_error, with_cell
-from epm.inputs.layout.asides import is_sum
-from epm.inputs.rows import Report
-from epm.inputs.time_series.stamp_columns import TimeColumns, counted, whole
-from epm.inputs.values.parse import to_label
-from epm.inputs.values.stamps import COMMON_YEAR, LEAP_YEAR, Readings, read_clock, read_month, read_stamp
+from epm.inputs.base.grids import Grid, Unreadable, address, cell_at, is_blank, spelt_error, to_label, with_cell
+from epm.inputs.base.report import Report
+from epm.inputs.base.stamps import COMMON_YEAR, LEAP_YEAR, Readings, read_clock, read_month, read_stamp
+from epm.inputs.layout.data_rows import is_sum
+from epm.inputs.layout.series.stamp_columns import TimeColumns, counted, whole
 from epm.schema.columns import STAMP
 
 _YEARS_BY_DAYS = {365: COMMON_YEAR, 366: LEAP_YEAR}

@@ -1,12 +1,15 @@
 """Cells as a file holds them, before anything is made of them."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from epm.case.problems import InputError, refusal
+
+_UNSEEN = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u061c\ufeff\u00ad\u2060\u202a\u202b\u202c"))
 
 OWN_COLUMNS = {"note", "notes", "comment", "comments", "source", "remark", "remarks"}
 # As Excel and LibreOffice spell them in a CSV file, in the most used languages.
@@ -135,3 +138,16 @@ def as_grid(name: str, table: Any) -> Grid:
     if isinstance(table, str | Mapping) or not all(isinstance(row, Mapping) for row in table):
         raise refusal(name, "This is not a table.", "Give a DataFrame, or a list with one dict for each row.")
     return grid_of(name, table)
+
+
+def to_label(cell: Any) -> str:
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    text = " ".join(unicodedata.normalize("NFC", str(cell)).translate(_UNSEEN).split())
+    if re.fullmatch(r"\d(\.\d+)?E\+0\d", text) and float(text).is_integer():  # a numbered step, as Excel may show it
+        return str(int(float(text)))
+    return re.sub(r"^(\d+)\.0$", r"\1", text)  # as a program writes a step or day that is numbered
+
+
+def shows_percent(cell: Any) -> bool:
+    return isinstance(cell, Percent) or (isinstance(cell, str) and cell.strip().endswith("%"))

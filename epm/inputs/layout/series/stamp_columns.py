@@ -7,10 +7,9 @@ from itertools import filterfalse, islice, pairwise, product
 from statistics import median_low
 from typing import Any
 
-from epm.inputs.files.grids import Grid, cell_at, is_blank
-from epm.inputs.rows import Report
-from epm.inputs.values.parse import to_label
-from epm.inputs.values.stamps import (
+from epm.inputs.base.grids import Grid, cell_at, is_blank, to_label
+from epm.inputs.base.report import Report
+from epm.inputs.base.stamps import (
     DAY_FIRST,
     MONTH_FIRST,
     MONTHS,

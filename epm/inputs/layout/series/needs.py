@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from epm.inputs.files.grids import Grid
-from epm.inputs.layout.meanings import meaning
-from epm.inputs.rows import Row, Table
+from epm.inputs.base.grids import Grid
+from epm.inputs.base.rows import Row, Table
+from epm.inputs.layout.header_names import meaning
 from epm.schema.columns import Sheet, label_key
 from epm.schema.hydro import INFLOWS, RESERVOIRS
 from epm.schema.system import DEMAND, DEMAND_BY_STEP, TIME

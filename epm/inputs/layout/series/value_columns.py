@@ -1,21 +1,22 @@
 """Which columns of a time series are read, and under which names. A download has many that the case does not use."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import PureWindowsPath
 from typing import Any
 
-from epm.inputs.files.grids import BadLayout, BadValue, Grid, cell_at, is_blank
+from epm.inputs.base.grids import BadLayout, Grid, cell_at, is_blank, to_label
+from epm.inputs.base.report import Report, listed, nearest
+from epm.inputs.base.stamps import read_stamp
+from epm.inputs.base.units import Units
+from epm.inputs.layout.header_names import meaning
 from epm.inputs.layout.headers import filled_cells, holds_stamps
-from epm.inputs.layout.meanings import Units, meaning
-from epm.inputs.rows import Report, listed
-from epm.inputs.time_series.day_rows import NAMELESS
-from epm.inputs.time_series.series_table import is_figure, refuse_unknown_layout
-from epm.inputs.time_series.series_units import is_unit_header, stated_unit
-from epm.inputs.time_series.wanted import Wanted
-from epm.inputs.values.parse import nearest, parse, to_label
-from epm.inputs.values.stamps import read_stamp
+from epm.inputs.layout.series.day_rows import NAMELESS
+from epm.inputs.layout.series.find_table import is_figure, refuse_unknown_layout
+from epm.inputs.layout.series.needs import Wanted
+from epm.inputs.layout.series.stated_units import is_unit_header, stated_unit
 from epm.schema.columns import STAMP, Sheet, label_key
 from epm.schema.system import PRICE_SERIES
 
@@ -53,7 +54,13 @@ def is_missing(cell: Any) -> bool:
 
 
 def series_headers(
-    grid: Grid, header_row: int, sheet: Sheet, units: Units, decimal: str | None, wanted: Wanted, report: Report
+    grid: Grid,
+    header_row: int,
+    sheet: Sheet,
+    units: Units,
+    is_valid: Callable[[Any], bool],
+    wanted: Wanted,
+    report: Report,
 ) -> tuple[dict[int, str | None], bool]:
     """The columns that are read under another header, and with None those that are left out.
 
@@ -87,7 +94,7 @@ def series_headers(
         # A sound column stays, for a table that a scenario swaps in may name it.
         rows = max(len(column.cells) for column in columns)
         left_out = [
-            c for c in others if label_key(c.name) in wanted.elsewhere or not _is_sound(c, rows, sheet, decimal)
+            c for c in others if label_key(c.name) in wanted.elsewhere or not _is_sound(c, rows, sheet, is_valid)
         ]
         unused = others if used or renamed else left_out
     else:
@@ -231,13 +238,10 @@ def _mentioned(names: tuple[str, ...], texts: list[str]) -> list[str]:
     return [name for name in names if any(is_in(name, text) for text in texts)]
 
 
-def _is_sound(column: _Column, rows: int, sheet: Sheet, decimal: str | None) -> bool:
+def _is_sound(column: _Column, rows: int, sheet: Sheet, is_valid: Callable[[Any], bool]) -> bool:
     """Whether the column has a value in each of its table's rows that the sheet would take."""
     assert sheet.value
-    try:
-        for cell in column.cells:
-            parse(cell, sheet.value, decimal)
-    except BadValue:
+    if not all(map(is_valid, column.cells)):
         return False
     return len(column.cells) == rows and meaning(sheet, column.header).unit in ("", sheet.value.unit_in(""))
 

@@ -4,11 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from statistics import NormalDist
 
-from epm.inputs.rows import Report, Row
+from epm.inputs.base.grids import BadValue
+from epm.inputs.base.numbers import to_number
+from epm.inputs.base.report import Report, nearest
+from epm.inputs.base.rows import Row
 from epm.inputs.scenarios.changes import Change
 from epm.inputs.scenarios.variations import Variation, change_of, grouped_rows
-from epm.inputs.tables.collect import Tables
-from epm.inputs.values.parse import BadValue, nearest, to_number
+from epm.inputs.tables import Tables
 from epm.schema.columns import Sheet, label_key
 from epm.schema.scenarios import UNCERTAINTIES
 

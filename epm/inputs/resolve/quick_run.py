@@ -9,9 +9,9 @@ from epm.case.coarse import Recut, recut
 from epm.case.problems import refusal
 from epm.case.time import Day, Time
 from epm.case.totals import Total
-from epm.inputs.rows import Row, listed
-from epm.inputs.tables.collect import Tables
-from epm.inputs.values.parse import nearest
+from epm.inputs.base.report import listed, nearest
+from epm.inputs.base.rows import Row
+from epm.inputs.tables import Tables
 from epm.schema.columns import AREA, Names, label_key
 from epm.schema.hydro import RESERVOIRS
 from epm.schema.projects import OWN_LIMIT_TERMS, OWN_LIMITS

@@ -4,9 +4,10 @@ import math
 import re
 from typing import Any
 
-from epm.inputs.files.grids import BadValue, address, cell_at, is_blank
-from epm.inputs.rows import Report, Table
-from epm.inputs.values.numbers import to_number
+from epm.inputs.base.grids import BadValue, address, cell_at, is_blank
+from epm.inputs.base.numbers import to_number
+from epm.inputs.base.report import Report
+from epm.inputs.base.rows import Table
 from epm.schema.columns import Kind, label_key
 from epm.schema.system import YEARS
 

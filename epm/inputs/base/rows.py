@@ -1,0 +1,74 @@
+"""Parsed rows that remember their cells, and the report that gathers what is wrong with them."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from epm.inputs.base.grids import address
+from epm.schema.columns import Sheet
+
+Place = tuple[str, str]  # sheet and cell
+
+
+@dataclass(eq=False)
+class Row:
+    table: "Table"
+    number: int
+    values: dict[str, Any] = field(default_factory=dict)  # by column key; blanks are left out
+    spread: dict[Any, float] = field(default_factory=dict)  # by year (None for all years), or by name
+    refused: set[Any] = field(default_factory=set)  # keys of cells whose error has been reported
+    steps: list[int] | None = None  # those that its time stamp covers
+
+    def copy(self, table: "Table") -> "Row":
+        return Row(table, self.number, dict(self.values), dict(self.spread), set(self.refused), self.steps)
+
+    def get(self, key: str, blank: Any = None) -> Any:
+        return self.values.get(key, blank)
+
+    def at(self, key: Any = None) -> Place:
+        """The place of one of the row's cells, or of the row where it has no such column."""
+        if origin := self.table.cell_origins.get((self.number, key)) or self.table.origins.get(self.number):
+            return origin, ""
+        cell = self.number, self.table.positions.get(key, min(self.table.positions.values(), default=0))
+        return self.table.title, self.table.moved.get(cell) or address(*cell)
+
+    @property
+    def source(self) -> str:
+        return "!".join(filter(None, self.at()))
+
+    @property
+    def whole(self) -> bool:
+        """Whether its keys and required cells could be read."""
+        sheet = self.table.sheet
+        return not self.refused or not any(
+            key in sheet.keys or (key in sheet.by_key and sheet.by_key[key].required) for key in self.refused
+        )
+
+
+@dataclass(eq=False)
+class Table:
+    sheet: Sheet
+    title: str
+    header_row: int = 0
+    positions: dict[Any, int] = field(default_factory=dict)  # column numbers, by key, year or ("name", name)
+    rows: list[Row] = field(default_factory=list)
+    origins: dict[int, str] = field(default_factory=dict)
+    cell_origins: dict[tuple[int, Any], str] = field(default_factory=dict)
+    in_percent: set[Any] = field(default_factory=set)  # keys of the shares whose header says %
+    stamp_header: str = ""  # as typed, since it may name a time zone, or say that they end their steps
+    states_year: bool = True  # unlike numbered hours or a typical year, whose stamps are given one
+    moved: dict[tuple[int, int], str] = field(default_factory=dict)  # as on its grid
+    is_unread: bool = False  # its layout has been refused
+    has_unread_figures: bool = False  # in a column whose header names nothing in the case
+
+    def header_at(self, key: Any) -> Place:
+        cell = self.header_row, self.positions[key]
+        return self.title, self.moved.get(cell) or address(*cell)
+
+    @property
+    def usable(self) -> list[Row]:
+        return [row for row in self.rows if row.whole]
+
+    @property
+    def names(self) -> list[str]:
+        """The names that head its value columns."""
+        return [key[1] for key in self.positions if isinstance(key, tuple)]

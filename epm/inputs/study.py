@@ -1,0 +1,175 @@
+"""A study: the case as it is, its scenarios, and the points of its sweeps, each as tables to resolve."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+
+from epm.case import Case
+from epm.case.problems import InputError, Problem, refusal
+from epm.inputs.base.grids import Grid
+from epm.inputs.base.report import Report, listed, nearest
+from epm.inputs.resolve import resolve
+from epm.inputs.resolve.quick_run import QuickRun
+from epm.inputs.scenarios.changes import Change
+from epm.inputs.scenarios.edits import apply
+from epm.inputs.scenarios.overridden import warn_of_overridden
+from epm.inputs.scenarios.probabilities import Uncertain, read_chances, read_uncertainties
+from epm.inputs.scenarios.swaps import swapped
+from epm.inputs.scenarios.variations import Variation, grouped_rows, read_variations
+from epm.inputs.tables import Tables
+from epm.inputs.tables.read_tables import read_tables
+from epm.schema.columns import Sheet, label_key
+from epm.schema.scenarios import BASE, FUTURES, WEATHER_YEARS
+from epm.schema.settings import SETTINGS
+
+
+class Study:
+    def __init__(self, grids: list[Grid], report: Report, path: Path | None, quick: QuickRun) -> None:
+        self.path, self.quick, self._grids = path, quick, grids
+        self._folder = Path() if path is None else path if path.is_dir() else path.parent
+        self._base = read_tables(grids, report, self._folder)
+
+    def base(self) -> Case:
+        """For a plain solve."""
+        if grouped_rows(self._base, FUTURES, Report()):
+            message = "This plan is for the case as it is, and for no other future."
+            self._base.report.warning((FUTURES.name, ""), message, "epm hedge plans for them all.")
+        return self.case_as_read()
+
+    def case_as_read(self) -> Case:
+        """It uses the tables up, which saves copying them."""
+        return resolve(self._base, self.path, self.quick)
+
+    @cached_property
+    def _read(self) -> tuple[dict[str, Variation], Report]:
+        report = Report()
+        self._base.report.refuse_if_errors()
+        return read_variations(self._base, report), report
+
+    @property
+    def variations(self) -> dict[str, Variation]:
+        variations, report = self._read
+        report.refuse_if_errors()
+        return variations
+
+    @property
+    def doubts(self) -> list[Problem]:
+        """What the sheets Scenarios and Sweeps draw a warning for."""
+        return [problem for problem in self._read[1].problems if problem.level == "warning"]
+
+    def chances(self, sheet: Sheet) -> dict[Variation, float]:
+        """The scenarios of Futures or of Weather years, with their probabilities."""
+        report = Report()
+        found = read_chances(self._base, sheet, self.variations, report)
+        report.refuse_if_errors()
+        return found
+
+    def uncertainties(self) -> dict[str, list[Uncertain]]:
+        report = Report()
+        found = read_uncertainties(self._base, report)
+        report.refuse_if_errors()
+        return found
+
+    def chosen(self, only: Iterable[str] = ()) -> list[Variation]:
+        """A sweep's name stands for its points, and for what they build on."""
+        every = list(self.variations.values())
+        wanted: set[str] = set()
+        for name in only:
+            found = [each for each in every if label_key(name) in (label_key(each.name), label_key(each.sweep))]
+            if not found or not name.strip():
+                names = dict.fromkeys(each.sweep or each.name for each in every)
+                raise refusal(
+                    "Scenarios", f"There is no scenario or sweep '{name}'.", f"The nearest is '{nearest(name, names)}'."
+                )
+            wanted |= {each.name for each in found} | {
+                each.builds_on for each in found if label_key(each.name) != label_key(name)
+            }
+        return [each for each in every if each.name in wanted or not wanted]
+
+    def one(self, name: str) -> Variation:
+        found = self.chosen([name])
+        if len(found) > 1:
+            raise refusal(
+                "Sweeps", f"{name} is a sweep.", f"Name one of its points: {listed(v.name for v in found[1:])}."
+            )
+        return found[0]
+
+    def tables(self, changes: Sequence[Change]) -> Tables:
+        """Raises `InputError` if a change cannot be made."""
+        swaps = {change.sheet: at for at, change in enumerate(changes) if change.kind == "swap"}
+        if swaps:
+            report, code_page = Report(), self._base.settings.get("code_page", "")
+            grids = swapped(self._grids, [changes[at] for at in swaps.values()], self._folder, report, code_page)
+            tables = read_tables(grids, report, self._folder)
+            if SETTINGS in swaps and tables.units.currency != self._base.units.currency:
+                place = changes[swaps[SETTINGS]].at("value")
+                report.error(place, "A scenario cannot change the currency.", "Give both tables the same.")
+            report.refuse_if_errors()
+        else:
+            tables = self._base.copy()
+        tables.is_varied = bool(changes)
+        undone = (
+            at
+            for at, change in enumerate(changes, start=1)
+            if change.kind != "swap" and any(swaps.get(sheet, 0) >= at for sheet in change.sheets)
+        )
+        if last := max(undone, default=0):
+            self.tables(changes[:last])  # these too must match something, in the tables that they were made for
+        for at, change in enumerate(changes):
+            own = replace(change, swapped=frozenset(sheet for sheet, place in swaps.items() if place > at))
+            if change.kind != "swap" and own.sheets:
+                apply(own, tables)
+        warn_of_overridden(changes, self._base, tables)
+        tables.report.refuse_if_errors()
+        return tables
+
+    def case(self, tables: Tables, name: str) -> Case:
+        try:
+            case = resolve(tables, self.path, self.quick)
+        except InputError as error:
+            raise InputError(in_scenario(name, error.problems)) from None
+        title = case.settings.name if name == BASE else f"{case.settings.name}: {name}"
+        return replace(case, settings=replace(case.settings, name=title))
+
+    def varied(self, variation: Variation) -> Case:
+        return self.case(self.tables(variation.changes), variation.name)
+
+    def problems(self) -> list[Problem]:
+        """The case's own; then what its scenarios and sweeps add to those. A range is checked at its two ends."""
+        try:
+            found = dict.fromkeys(self.case(self._base.copy(), BASE).problems)
+        except InputError as error:
+            return list(error.problems)
+        variations, report = self._read
+        report = Report(report.problems)
+        for sheet in (FUTURES, WEATHER_YEARS):
+            read_chances(self._base, sheet, variations, report)
+        ends = range_ends(read_uncertainties(self._base, report))
+        found |= dict.fromkeys(report.problems)
+        told = {(problem.sheet, problem.cell, problem.message) for problem in found}
+        every = [*variations.values(), *ends]
+        for at, each in enumerate(every[1:], start=1):
+            if each.sweep and every[at - 1].sweep == each.sweep == every[(at + 1) % len(every)].sweep:
+                continue
+            try:
+                own = resolve(self.tables(each.changes), self.path, self.quick).problems
+            except InputError as error:
+                own = error.problems
+            new = [p for p in own if p.level != "note" and (p.sheet, p.cell, p.message) not in told]
+            told |= {(problem.sheet, problem.cell, problem.message) for problem in new}
+            found |= dict.fromkeys(in_scenario(each.name, new))
+        has_errors = any(problem.level == "error" for problem in found)
+        return [problem for problem in found if problem.level != "note" or not has_errors]
+
+
+def range_ends(uncertainties: dict[str, list[Uncertain]]) -> list[Variation]:
+    return [
+        Variation(f"the {end} end of {name}", changes=tuple(each.at(chance) for each in together))
+        for name, together in uncertainties.items()
+        for end, chance in (("low", 0.001), ("high", 0.999))
+    ]
+
+
+def in_scenario(name: str, problems: Iterable[Problem]) -> list[Problem]:
+    return [p if name == BASE else replace(p, message=f"In {name}: {p.message}") for p in problems]

@@ -1,0 +1,127 @@
+"""Names."""
+
+import re
+from typing import Any
+
+from epm.inputs.base.grids import to_label
+from epm.inputs.base.report import Report, nearest
+from epm.inputs.base.rows import Place, Row, Table
+from epm.inputs.layout.data_rows import sum_hint
+from epm.inputs.tables import Tables
+from epm.schema import home_of
+from epm.schema.columns import BUILT_IN, Names, label_key
+from epm.schema.system import ZONES
+from epm.schema.technologies import TECHNOLOGIES, UNIT_SHEETS
+
+_MOST_SUGGESTED = 300  # unknown names; each is compared with every known one
+
+
+def check_names(tables: Tables) -> None:
+    _define_names(tables)
+    _warn_of_like_countries(tables)
+    for table in tables.every:
+        _look_up_names(table, tables)
+        _refuse_repeats(table, tables.report)
+
+
+def _define_names(tables: Tables) -> None:
+    """The first spelling of a name is the one that the results show."""
+    for names, name in BUILT_IN.items():
+        tables.names[names][label_key(name)] = name
+    for table in tables.every:
+        sheet = table.sheet
+        for column in sheet.columns:
+            if column.defines:
+                known = tables.names[column.defines]
+                for row in table.rows:
+                    name = row.get(column.key)
+                    if name is None and column.defines is Names.COUNTRY and (name := row.get("zone")):
+                        tables.report.applied(row, "Country is blank: the zone is a country of its own.")
+                    if name is not None:
+                        row.values[column.key] = known.setdefault(label_key(name), name)
+        if sheet.across and sheet.defines_across:
+            for name in table.names:
+                tables.names[sheet.across].setdefault(label_key(name), name)
+    tables.names[Names.ASSET] = tables.names[Names.LINE] | tables.names[Names.PLANT]
+    if not tables.names[Names.TECHNOLOGY]:  # with no sheet of defaults, any technology may be named
+        named = [row.get("technology") for sheet in UNIT_SHEETS for row in tables[sheet].rows]
+        tables.names[Names.TECHNOLOGY] = {label_key(name): name for name in reversed(named) if name}
+
+
+def _warn_of_like_countries(tables: Tables) -> None:
+    """Any spelling makes a country, which the rules for the other then miss."""
+    seen: list[str] = []
+    for row in tables[ZONES].rows:
+        if (name := row.get("country")) and name not in seen and len(seen) < _MOST_SUGGESTED:
+            is_numbered = re.search(r"\d|\b\w$", name)  # such as Region B
+            if not is_numbered and (other := nearest(name, seen, cutoff=0.88)):
+                remedy = "If they are one, spell them alike."
+                tables.report.warning(row.at("country"), f"'{name}' and '{other}' are two countries.", remedy)
+            seen.append(name)
+
+
+def _look_up_names(table: Table, tables: Tables) -> None:
+    sheet = table.sheet
+    units = (row for each in UNIT_SHEETS for row in tables[each].rows if row.get("status") != "excluded")
+    taken = {label_key(row.get("technology", "")) for row in units} if sheet is TECHNOLOGIES else set()
+    for column in sheet.columns:
+        if column.refers:
+            for row in table.rows:
+                if (name := row.values.pop(column.key, None)) is None:
+                    continue
+                is_spare = sheet is TECHNOLOGIES and label_key(row.get("technology", "")) not in taken
+                if is_spare and label_key(name) not in tables.names[column.refers]:
+                    tables.lacking[row.get("technology", "")].append((column, name))
+                    tables.report.applied(row, f"It names a {column.refers} that the case lacks, but is not used.")
+                    row.refused.add(column.key)
+                elif known := look_up(name, column.refers, row.at(column.key), tables):
+                    row.values[column.key] = known
+                else:
+                    row.refused.add(column.key)
+    if sheet.across:
+        for name in table.names:
+            key = ("name", name)
+            filled = [row for row in table.rows if name in row.spread]
+            refused = [row for row in table.rows if key in row.refused]
+            known = look_up(name, sheet.across, table.header_at(key), tables) if filled or refused else None
+            position = table.positions.pop(key)
+            for row in filled:
+                value = row.spread.pop(name)
+                if known:
+                    row.spread[known] = value
+            if known:
+                table.positions["name", known] = position
+                for row in refused:
+                    row.refused.add(("name", known))
+
+
+def look_up(name: str, names: Names, place: Place, tables: Tables) -> str | None:
+    known = tables.names[names]
+    if found := known.get(label_key(name)):
+        return found
+    home = home_of(names)
+    if (names, name) not in tables.suggested and len(tables.suggested) < _MOST_SUGGESTED:
+        tables.suggested[names, name] = nearest(name, known.values())
+    close = tables.suggested.get((names, name))
+    remedy = f"Did you mean '{close}'? If not, add it to {home.name}." if close else f"Add it to {home.name}."
+    remedy += sum_hint(name)
+    if (bare := re.fullmatch(r"(.+?)\s*\(([^(]*)\)", name)) and label_key(bare[1]) in known:
+        remedy = f"If {bare[2]} is the unit, type '{bare[1]} [{bare[2]}]', so that it is checked."
+    if known or not home.required:
+        tables.report.error(place, f"There is no {names} '{name}'.", remedy)
+    return None
+
+
+def _refuse_repeats(table: Table, report: Report) -> None:
+    seen: dict[tuple[Any, ...], Row] = {}
+    columns = [table.sheet.by_key[key] for key in table.sheet.keys]
+    for row in table.usable:
+        first = seen.setdefault(tuple(row.get(column.key, column.default) for column in columns), row)
+        if first is not row:
+            which = ", ".join(to_label(row.get(key)) for key in table.sheet.keys if key in row.values) or "everything"
+            report.error(
+                row.at(table.sheet.keys[0]),
+                f"This is a second row for {which}, after row {first.number + 1}.",
+                "Remove one, or tell them apart.",
+            )
+            row.refused.add(table.sheet.keys[0])

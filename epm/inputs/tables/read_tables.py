@@ -1,0 +1,181 @@
+"""Grids to tables: every cell parsed, every name known, every row once."""
+
+from pathlib import Path, PureWindowsPath
+
+from epm.case.problems import refusal
+from epm.inputs.base.grids import BadValue, Grid, is_blank, to_label
+from epm.inputs.base.numbers import DecimalMarks
+from epm.inputs.base.report import Report, nearest
+from epm.inputs.base.rows import Row
+from epm.inputs.base.stamps import MONTHS, SEASONS
+from epm.inputs.base.units import Units
+from epm.inputs.layout.series.needs import wanted_of
+from epm.inputs.tables import Tables
+from epm.inputs.tables.names import check_names
+from epm.inputs.tables.side_files import side_files
+from epm.inputs.time_series.chronology import settle_stamps
+from epm.inputs.values.parse import parse
+from epm.inputs.values.parse_table import read_table
+from epm.inputs.values.usual_ranges import warn_if_unusual
+from epm.schema import GUIDE, IMPORT_NOTES, SHEETS, STEP_SHEETS
+from epm.schema.columns import STAMP, Column, Names, Sheet, find_column, header_key, label_key
+from epm.schema.scenarios import STUDY_SHEETS
+from epm.schema.settings import SETTING_ROWS, SETTINGS
+from epm.schema.system import CALENDAR, DEMAND_BY_STEP, FILES, PROFILES, TIME, ZONES
+from epm.version import CASE_FORMAT
+
+_OR_STAMPS = " Or give Profiles or Demand by step time stamps, or hours 1 to 8760."
+
+
+def read_tables(grids: list[Grid], report: Report, folder: Path) -> Tables:
+    """`folder` is where the files are that the sheet Files names."""
+    tables = Tables(report)
+    found = _match_sheets(grids, report)
+    tables.is_imported = any(header_key(grid.name) == header_key(IMPORT_NOTES) for grid in grids)
+    tables.is_translated = tables.is_imported and any(grid.origins for grid in grids)
+    tables.study = {sheet: found.pop(sheet) for sheet in STUDY_SHEETS if sheet in found}
+    marks = DecimalMarks(found.values())
+    tables.decimal = marks.common()
+    for sheet in SHEETS:
+        if (grid := found.get(sheet)) and sheet not in STEP_SHEETS:
+            tables.by_sheet[sheet] = read_table(grid, sheet, tables.units, marks.of(grid), report)
+            if sheet is SETTINGS:
+                tables.units = _read_settings(tables, marks.of(grid))
+    _read_series(tables, found, marks, folder)
+    _take_steps_from_stamps(tables)
+    for sheet in SHEETS:
+        if sheet.required and not tables[sheet].rows and not (sheet is TIME and tables.chronology):
+            headers = ", ".join(column.name for column in sheet.columns if column.required)
+            remedy = f"Every case needs it, with: {headers}." + _OR_STAMPS * (sheet is TIME)
+            report.error((sheet.name, ""), "The sheet is missing or has no rows.", remedy)
+    check_names(tables)
+    return tables
+
+
+def _read_series(tables: Tables, found: dict[Sheet, Grid], marks: DecimalMarks, folder: Path) -> None:
+    """Read the sheets with steps and the files that add to them, once the other sheets have said what they need."""
+    report = tables.report
+    files = list(side_files(tables[FILES], folder, tables.settings.get("code_page", ""), report))
+    parts = [*((sheet, found[sheet], None) for sheet in STEP_SHEETS if sheet in found), *files]
+    wishes = wanted_of(parts, tables.by_sheet, tables.study.values())
+    for (sheet, grid, row), wanted in zip(parts, wishes, strict=True):
+        if row:
+            tables.files.append(read_table(grid, sheet, tables.units, DecimalMarks([grid]).of(grid), report, wanted))
+        else:
+            tables.by_sheet[sheet] = read_table(grid, sheet, tables.units, marks.of(grid), report, wanted)
+    tables.by_sheet = {sheet: tables.by_sheet[sheet] for sheet in SHEETS if sheet in tables.by_sheet}
+    if len(files) < len(tables[FILES].rows) or any(table.is_unread for table in tables.every):
+        report.refuse_if_errors()  # whatever the table holds would be reported missing too
+
+
+def _take_steps_from_stamps(tables: Tables) -> None:
+    shapes = {label_key(row.get("demand_profile", "")) for row in tables[ZONES].rows}
+    shaping = (table for table in tables.parts(PROFILES) if shapes.intersection(map(label_key, table.names)))
+    demand = [*tables.parts(DEMAND_BY_STEP), *shaping]
+    tables.chronology = chronology = settle_stamps(tables.every, demand, tables.report)
+    if not chronology:
+        return
+    for table in (tables[TIME], tables[CALENDAR]):
+        if table.rows:
+            tables.report.error(
+                table.rows[0].at(),
+                f"The time stamps at {'!'.join(chronology.first.at(STAMP.key))} make the steps of this case.",
+                "Clear the rows of this sheet.",
+            )
+    names = tables.names
+    for month in {stamp.month for stamp in chronology.stamps}:
+        season = SEASONS[month - 1]
+        names[Names.SEASON] |= dict.fromkeys(map(label_key, (season, MONTHS[month - 1], str(month))), season)
+    names[Names.DAY] |= {str(stamp.day): str(stamp.day) for stamp in chronology.stamps}
+    for clock in {stamp.time() for stamp in chronology.stamps}:
+        step = f"{clock:%H:%M}"
+        names[Names.STEP] |= dict.fromkeys((step, f"{step}:00", step.removeprefix("0")), step)
+    for table in tables.every:  # such as the template's hours, where the stamps are on another sheet
+        if STAMP in table.sheet.columns:
+            table.rows = [row for row in table.rows if row.spread or row.refused or STAMP.key in row.values]
+    if tables[TIME].rows:
+        tables.report.refuse_if_errors()
+
+
+def _match_sheets(grids: list[Grid], report: Report) -> dict[Sheet, Grid]:
+    known = {header_key(name): sheet for sheet in SHEETS for name in (sheet.name, *sheet.aliases)}
+    found: dict[Sheet, Grid] = {}
+    if any(
+        names <= {grid.name for grid in grids} for names in ({"Summary", "Audit", "About"}, {"Summary", "Chart data"})
+    ):
+        raise refusal("Summary", "This is a result workbook.", "Name the case that it came from.")
+    side = _side_file_names(grids)
+    for grid in grids:
+        key, place = header_key(grid.stands_for or grid.name), (grid.name, "")
+        is_own = grid.name.startswith("#") and not grid.stands_for
+        if grid.separator and not grid.rows and not is_own and label_key(grid.name) not in side:
+            report.warning(place, "The file is empty.", "If it was cut short, save it again; if not, delete it.")
+        if is_own or key == header_key(GUIDE) or all(is_blank(c) for row in grid.rows for c in row):
+            continue
+        if key not in known and label_key(grid.name) in side:
+            continue
+        own = "If the sheet is your own, start its name with #."
+        if key == header_key(IMPORT_NOTES):
+            _repeat_import_warnings(grid, report)
+        elif key not in known:
+            if close := nearest(grid.name, (sheet.name for sheet in SHEETS), cutoff=0.8):
+                report.error(place, "There is no sheet of this name.", f"Did you mean '{close}'? {own}")
+            else:
+                report.warning(place, "The sheet is not known, and is not read.", own)
+        elif known[key] in found:
+            report.error(
+                place, f"This is a second {known[key].name} sheet.", f"Merge it into '{found[known[key]].name}'."
+            )
+        else:
+            found[known[key]] = grid
+    return found
+
+
+def _side_file_names(grids: list[Grid]) -> set[str]:
+    """In a folder of CSV files, they lie among the sheets."""
+    cells = (
+        cell for grid in grids if header_key(grid.name) in ("files", "scenarios") for row in grid.rows for cell in row
+    )
+    return {
+        label_key(PureWindowsPath(cell.strip()).stem) for cell in cells if str(cell).strip().lower().endswith(".csv")
+    }
+
+
+def _repeat_import_warnings(grid: Grid, report: Report) -> None:
+    """An imported workbook warns of the same things as the study that it came from."""
+    for row in grid.rows:
+        level, source, *words = [to_label(cell) for cell in row if not is_blank(cell)] + ["", ""]
+        if level == "warning":
+            report.warning((source, ""), " ".join(words).strip())
+
+
+def _read_settings(tables: Tables, decimal: str | None) -> Units:
+    table, report = tables[SETTINGS], tables.report
+    given: list[tuple[Row, Column, str]] = []
+    for row in table.usable:
+        name, _, unit = row.get("setting").removesuffix("]").partition("[")
+        column = find_column(SETTING_ROWS, name)
+        if column is None:
+            close = nearest(name, (column.name for column in SETTING_ROWS))
+            report.error(row.at("setting"), f"There is no setting '{name.strip()}'.", f"Did you mean '{close}'?")
+            continue
+        row.values["setting"] = column.name
+        if (typed := row.get("value")) is not None:
+            try:
+                tables.settings[column.key] = parse(
+                    typed, column, decimal, tables.settings.get("currency", Units.currency)
+                )
+                given.append((row, column, unit))
+            except BadValue as bad:
+                report.error(row.at("value"), bad.message, bad.remedy)
+    if table.rows and "value" not in table.positions:
+        report.error((table.title, ""), "The column Value is missing.", "Add it to the header row.")
+    units = Units(tables.settings.get("currency", Units.currency), tables.settings.get("fuel_unit", Units.fuel))
+    for row, column, unit in given:
+        warn_if_unusual(tables.settings[column.key], column, units, row.at("value"), report)
+        units.check(unit, column, row.at("setting"), report)
+        units.check(row.get("unit", ""), column, row.at("unit"), report)
+        if column.key == "format_version" and tables.settings[column.key] > CASE_FORMAT:
+            report.error(row.at("value"), "The case was made for a newer version of epm.", "Upgrade epm.")
+            report.refuse_if_errors()
+    return units
