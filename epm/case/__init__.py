@@ -4,11 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 
 from epm.case.assets import UNLIMITED_POWER, Asset, AssetKind, Direction, Line, Vintage
+from epm.case.fields import ByPeriod, Dropped, Penalty, PowerByStep, PriceByStep, WeighsPlants, records_in
 from epm.case.observed import ObservedEnergy, ObservedPrice
 from epm.case.places import Places
 from epm.case.plants import Burn, Plant, Reservoir, Storage
@@ -22,7 +23,7 @@ from epm.schema.columns import POWER
 _LARGE_PLANT = 5000.0  # MW: it stands for one with no ceiling
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Settings:
     """The Settings sheet. A penalty is infinite where the planner typed `firm`."""
 
@@ -37,25 +38,25 @@ class Settings:
     lives: str
     days_wrap: bool
     days_follow_on: bool
-    value_of_lost_load: float
-    surplus_penalty: float
+    value_of_lost_load: Penalty
+    surplus_penalty: Penalty
     curtailment_penalty: float
     planning_reserve_penalty: float
-    spinning_reserve_penalty: float
-    must_run_penalty: float
+    spinning_reserve_penalty: Penalty
+    must_run_penalty: Penalty
     co2_backstop: float
     renewable_shortfall_penalty: float
     peak_window: float
-    capital_limit: float | None
+    capital_limit: Annotated[float | None, Dropped.IN_DISPATCH] = None
     line_reserve_share: float
     curtailment_lowers_reserve: bool
-    foresight: float | None
+    foresight: Annotated[float | None, Dropped.IN_DISPATCH] = None
     hedge_until: int | None
     format_version: float
     code_page: str | None = None  # of the CSV files that the case was read from
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Case:
     """A checked study, ready for `epm.solve`. Its fields are not a public interface."""
 
@@ -63,35 +64,35 @@ class Case:
     periods: tuple[Period, ...]
     time: Time
     zones: Mapping[str, Area]
-    demand: Mapping[str, Array]  # MW, by zone; then by period and step
+    demand: Mapping[str, PowerByStep]  # by zone
     units: tuple[Plant, ...]  # whatever runs, on any carrier
-    fuel_price: Mapping[tuple[str, str], Array]  # by zone and fuel; then by period, and by step or just one for all
-    carbon_price: Mapping[str, Array]
+    fuel_price: Mapping[tuple[str, str], PriceByStep]  # by zone and fuel
+    carbon_price: Mapping[str, PriceByStep]  # by zone
     lines: tuple[Line, ...]
-    minimum_flows: Mapping[tuple[str, str], Array]  # by sender and receiver
+    minimum_flows: Mapping[tuple[str, str], ByPeriod]  # by sender and receiver
     markets: tuple[Market, ...]
     step_trade_shares: tuple[Policy, ...]  # the subject is the direction
-    planning_reserve: tuple[Policy, ...]
-    spinning_reserve: tuple[Policy, ...]
+    planning_reserve: Annotated[tuple[Policy, ...], Dropped.WITH_PLANNING_RESERVE] = ()
+    spinning_reserve: Annotated[tuple[Policy, ...], Dropped.IN_MERIT_ORDER] = ()
     pools: tuple[Pool, ...]
     responses: tuple[Response, ...]
-    debt: Mapping[str, Array]  # by country, or "" for the system
-    reserve_needs: tuple[Need, ...] = ()
-    must_run: tuple[MustRun, ...] = ()
-    zonal_reserve: tuple[Policy, ...] = ()
+    debt: Mapping[str, ByPeriod]  # by country, or "" for the system
+    reserve_needs: Annotated[tuple[Need, ...], Dropped.IN_MERIT_ORDER] = ()
+    must_run: Annotated[tuple[MustRun, ...], Dropped.IN_SINGLE_DAY] = ()
+    zonal_reserve: Annotated[tuple[Policy, ...], Dropped.WITH_PLANNING_RESERVE] = ()
     firm_transfers: tuple[FirmTransfer, ...] = ()
-    zonal_credits: Mapping[str, Array] = field(default_factory=dict)  # by plant, where it has its own
+    zonal_credits: Mapping[str, ByPeriod] = field(default_factory=dict)  # by plant, where it has its own
     output_limits: tuple[Total, ...] = ()  # these hold in every step, in MW
     grid_losses: Mapping[str, float] = field(default_factory=dict)  # by zone, where it has any
-    totals: tuple[Total, ...] = ()
+    totals: Annotated[tuple[Total, ...], Dropped.IN_SINGLE_DAY] = ()
     external_costs: tuple[ExternalCost, ...] = ()
     peakers: tuple[Asset, ...] = ()  # those that fill a gap, as the candidates that they were
-    peaker_gaps: Mapping[tuple[str, str], Array] = field(default_factory=dict)  # MW needed, by asset and period
+    peaker_gaps: Mapping[tuple[str, str], ByPeriod] = field(default_factory=dict)  # MW needed, by asset and period
     observed_energy: tuple[ObservedEnergy, ...] = ()
     observed_prices: tuple[ObservedPrice, ...] = ()
     day_errors: tuple[tuple[Any, ...], ...] = ()  # the rows of that sheet
-    project_links: tuple[ProjectLink, ...] = ()
-    capacity_payments: Mapping[tuple[str, str], Array] = field(default_factory=dict)  # by asset
+    project_links: Annotated[tuple[ProjectLink, ...], Dropped.IN_DISPATCH] = ()
+    capacity_payments: Mapping[tuple[str, str], ByPeriod] = field(default_factory=dict)  # by asset
     spending: Mapping[tuple[str, str], Mapping[int, float]] = field(default_factory=dict)  # by asset and years before
     problems: tuple[Problem, ...] = ()
     places: Places = field(default_factory=Places)
@@ -148,6 +149,11 @@ class Case:
             *self.output_limits,
             *self.totals,
         )
+
+    @cached_property
+    def weighing_plants(self) -> tuple[WeighsPlants, ...]:
+        """The limits, costs and reserve needs that put a factor on the operation of single plants."""
+        return tuple(record for record in records_in(self) if isinstance(record, WeighsPlants))
 
     @cached_property
     def largest_load(self) -> float:

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from enum import StrEnum
 
+from epm.case.fields import ByPeriod, BySeason
 from epm.case.time import Array, Period
 from epm.schema.columns import POWER
 
@@ -124,9 +125,9 @@ class Direction:
 
     sender: str
     receiver: str
-    rating: Array  # the usable share of the line's capacity, by period and season
-    loss: Array  # by period
-    full_rating: Array  # the rating before outages
+    rating: BySeason  # the usable share of the line's capacity, by period and season
+    loss: ByPeriod
+    full_rating: BySeason  # the rating before outages
 
 
 @dataclass(frozen=True, eq=False)

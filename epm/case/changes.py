@@ -1,13 +1,12 @@
 """Cases made from a case: with a plan held as given, with the future cut off, or run in merit order."""
 
-import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
 from epm.case import Case, constraints
 from epm.case.assets import Asset, Vintage
-from epm.case.plants import Plant
+from epm.case.fields import Dropped, without
 from epm.case.time import Period
 from epm.case.totals import Quantity, Total, planned
 
@@ -79,13 +78,8 @@ def for_dispatch(case: Case, plan: Mapping[tuple[str, str], Decisions]) -> Case:
     for period in case.periods:
         for retrofit in (total for total in case.totals if total.constraint == constraints.RETROFIT):
             case = _with_room_made(case, retrofit, period)
-    units = (
-        replace(unit, storage=unit.storage and replace(unit.storage, least_duration=0.0, most_duration=math.inf))
-        for unit in case.units
-    )
     totals = tuple(total for total in case.totals if total.missed or not total.is_planned)
-    settings = replace(case.settings, capital_limit=None, foresight=None)
-    return replace(case, units=tuple(units), totals=totals, project_links=(), settings=settings)
+    return replace(without(case, Dropped.IN_DISPATCH), totals=totals)
 
 
 def _with_room_made(case: Case, retrofit: Total, period: Period) -> Case:
@@ -126,11 +120,4 @@ def up_to(case: Case, last: Period) -> Case:
 
 def in_variant(case: Case, variant: str) -> Case:
     """The merit order has no commitment, ramps or operating reserves. The other variants take the case as it is."""
-
-    def freed(unit: Plant) -> Plant:
-        storage = unit.storage and replace(unit.storage, commitment=None, charge_ramp_up=None, charge_ramp_down=None)
-        return replace(unit, storage=storage, commitment=None, ramp_up=None, ramp_down=None, ramp_cost=0.0, offers=())
-
-    if variant != "mo":
-        return case
-    return replace(case, units=tuple(map(freed, case.units)), spinning_reserve=(), reserve_needs=())
+    return without(case, Dropped.IN_MERIT_ORDER) if variant == "mo" else case

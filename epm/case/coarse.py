@@ -8,13 +8,13 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from epm.case import Case
-from epm.case.assets import Line
+from epm.case.fields import Axis, marked, rewritten, with_arrays
 from epm.case.plants import Plant
 from epm.case.series import Series, kinds_of_step, with_series
 from epm.case.time import Array, Day, Time
@@ -99,25 +99,17 @@ def resampled(case: Case, cut: Recut) -> Case:
     def mean(series: Series) -> Array:
         return np.array([np.bincount(step_of, row[kept] * share) for row in series.values])
 
-    # Arrays by season are taken from the case as it was, since with one step a season they pass for series.
-    def of_unit(unit: Plant, was: Plant) -> Plant:
-        storage = unit.storage
-        if storage and storage.reservoir:
-            lake = storage.reservoir
-            lowest, highest, first = (levels[seasons] for levels in (lake.lowest, lake.highest, lake.first))
-            lake = replace(lake, lowest=lowest, highest=highest, first=np.where(begins, first, np.nan))
-            storage = replace(storage, reservoir=lake)
-        if storage and storage.cycle == "year" and cut.step_of[0]:  # the year begins elsewhere
-            storage = replace(storage, first_level=None)
-        return replace(unit, availability=was.availability[:, seasons], storage=storage)
+    def kept_seasons(record: Any) -> dict[str, Any]:
+        by_season = marked(record, Axis.SEASON).items()
+        return {name: with_arrays(value, lambda values: values[..., seasons]) for name, value in by_season}
 
-    def of_line(line: Line) -> Line:
-        there, back = (
-            replace(way, rating=way.rating[:, seasons], full_rating=way.full_rating[:, seasons])
-            for way in line.directions
-        )
-        return replace(line, directions=(there, back))
+    def with_known_levels(unit: Plant) -> Plant:
+        if not (storage := unit.storage):
+            return unit
+        lake = storage.reservoir and replace(storage.reservoir, first=np.where(begins, storage.reservoir.first, np.nan))
+        begins_elsewhere = storage.cycle == "year" and cut.step_of[0] != 0
+        first_level = None if begins_elsewhere else storage.first_level
+        return replace(unit, storage=replace(storage, reservoir=lake, first_level=first_level))
 
-    merged = with_series(case, mean)
-    units = tuple(map(of_unit, merged.units, case.units))
-    return replace(merged, time=cut.time, units=units, lines=tuple(map(of_line, case.lines)))
+    merged = rewritten(with_series(case, mean), kept_seasons)
+    return replace(merged, time=cut.time, units=tuple(map(with_known_levels, merged.units)))

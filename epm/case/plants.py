@@ -3,11 +3,13 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Annotated
 
 import numpy as np
 
 from epm.case.assets import Asset, AssetKind
 from epm.case.commitment import CHARGE, OUTPUT, Commitment, Machine
+from epm.case.fields import ByPeriod, BySeason, Dropped, PowerByStep, Role, ShareByStep
 from epm.case.reserves import Offer
 from epm.case.time import Array, Period, Time, Window
 from epm.schema.columns import CO2, POWER
@@ -51,7 +53,7 @@ class HeatRateStep:
 class Pond:
     """What lets a run-of-river plant shift its water within a window."""
 
-    flow: Array  # a share of capacity, by period and step
+    flow: ShareByStep
     window: Window
     base_share: float
 
@@ -60,13 +62,13 @@ class Pond:
 class Reservoir:
     """What a reservoir has beyond a store. Levels are shares of its energy, by season."""
 
-    inflow: Array  # MW, by period and step
+    inflow: PowerByStep
     releases_to: str | None
     downstream_yield: float
     spill_cost: float
-    lowest: Array
-    highest: Array
-    first: Array  # blank where it is free
+    lowest: BySeason
+    highest: BySeason
+    first: BySeason  # the level at the start of the season; NaN where it is free
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,15 +78,15 @@ class Storage:
     energy: Asset
     cycle: str
     first_level: float | None
-    least_duration: float = 0.0
-    most_duration: float = float("inf")
+    least_duration: Annotated[float, Dropped.IN_DISPATCH] = 0.0
+    most_duration: Annotated[float, Dropped.IN_DISPATCH] = math.inf
     charge_ratio: float = 1.0
     charge_efficiency: float = 1.0
     discharge_efficiency: float = 1.0
-    charge_ramp_up: float | None = None
-    charge_ramp_down: float | None = None
+    charge_ramp_up: Annotated[float | None, Dropped.IN_MERIT_ORDER] = None
+    charge_ramp_down: Annotated[float | None, Dropped.IN_MERIT_ORDER] = None
     charges_from: str | None = None
-    commitment: Commitment | None = None  # of its pumps
+    commitment: Annotated[Commitment | None, Dropped.IN_MERIT_ORDER] = None  # of its pumps
     reversible: bool = False
     standing_loss: float = 0.0
     reservoir: Reservoir | None = None
@@ -116,32 +118,32 @@ class Plant:
     Fields are named as the columns. Arrays go by period first.
     """
 
-    asset: Asset
+    asset: Annotated[Asset, Role.NOT_OPERATING]
     zone: str
-    availability: Array  # by period and season
-    capacity_credit: Array
+    availability: BySeason  # by period and season
+    capacity_credit: Annotated[ByPeriod, Role.NOT_OPERATING]
     carrier: str = POWER  # what it supplies
     efficiency: float = 1.0  # MWh supplied, for one of output
     burns: tuple[Burn, ...] = (Burn(),)  # its own fuel first
-    profile: Array | None = None  # by period and step
+    profile: ShareByStep | None = None
     variable_om: float = 0.0
     minimum_output: float = 0.0
-    minimum_profile: Array | None = None
+    minimum_profile: ShareByStep | None = None
     corners: tuple[Corner, ...] = ()
     heat_rate_steps: tuple[HeatRateStep, ...] = ()  # from no output upwards
     pond: Pond | None = None  # such a plant has no profile
     synchronous: bool | None = None  # as typed
     overload: float = 0.0
-    ramp_up: float | None = None
-    ramp_down: float | None = None
-    ramp_cost: float = 0.0
+    ramp_up: Annotated[float | None, Dropped.IN_MERIT_ORDER] = None
+    ramp_down: Annotated[float | None, Dropped.IN_MERIT_ORDER] = None
+    ramp_cost: Annotated[float, Dropped.IN_MERIT_ORDER] = 0.0
     outage_rate: float = 0.0
     repair_time: float = 0.0  # hours
-    commitment: Commitment | None = None
-    unit_size: float | None = None  # a cluster with none is committed in any amount
-    uncounted: tuple[int, ...] = ()  # the periods in which some of its vintages stand only in part
-    offers: tuple[Offer, ...] = ()
-    support: Array | None = None  # for a renewable MWh
+    commitment: Annotated[Commitment | None, Dropped.IN_MERIT_ORDER] = None
+    unit_size: Annotated[float | None, Role.NOT_OPERATING] = None  # without one, commitment is continuous
+    uncounted: Annotated[tuple[int, ...], Role.NOT_OPERATING] = ()  # the periods that a vintage covers only in part
+    offers: Annotated[tuple[Offer, ...], Dropped.IN_MERIT_ORDER] = ()
+    support: ByPeriod | None = None  # for a renewable MWh
     reserve_share: float = 0.0
     reserve_cost: float = 0.0
     forecast_error: float = 0.0

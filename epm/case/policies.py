@@ -3,8 +3,9 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Annotated, TypeVar
 
+from epm.case.fields import ByPeriod, Penalty, PowerByStep, PriceByStep, Step
 from epm.case.time import Array, Period, Window
 
 
@@ -27,7 +28,7 @@ class Policy:
 
     sheet: str
     area: Area
-    values: Array
+    values: ByPeriod
     source: str  # the row's place in the input
     subject: str = ""  # what else tells it from the other rows of its sheet
 
@@ -64,8 +65,8 @@ class Market:
     zone: str
     name: str
     direction: str
-    limit: Array  # 0 where the market is closed
-    price: Array
+    limit: Annotated[Array, Step.SIZED_BY_CAPACITY]  # MW; 0 where the market is closed
+    price: PriceByStep
 
     @property
     def key(self) -> tuple[str, str, str]:
@@ -84,8 +85,8 @@ class Pool:
     name: str
     zones: tuple[str, ...]
     window: Window
-    shortfall_price: float
-    demand: Mapping[str, Array]  # MW, for the zones that have any; then by period and step
+    shortfall_price: Penalty
+    demand: Mapping[str, PowerByStep]  # for the zones that have any
     lets_go: bool = True
 
 
@@ -96,7 +97,7 @@ class Response:
     name: str
     zone: str
     shifts: bool
-    limit: Array  # by period and step
+    limit: PowerByStep
     price: float
 
 

@@ -1,10 +1,11 @@
 """Reserve products, what each area needs of them, and what a plant offers."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
 
+from epm.case.fields import ByPeriod, WeighsPlants
 from epm.case.policies import Policy
-from epm.case.time import Array
+from epm.case.time import Period
 
 
 @dataclass(frozen=True)
@@ -25,18 +26,23 @@ class Offer:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Need(Policy):
-    """`values` is its fixed part. Arrays go by period, and mappings by plant."""
+class Need(Policy, WeighsPlants):
+    """`values` is its fixed part. The mappings go by plant."""
 
     product: Product
-    of_demand: Array
-    of_output: Mapping[str, Array]
-    of_capacity: Mapping[str, Array]
-    floor: Array
+    of_demand: ByPeriod
+    of_output: Mapping[str, ByPeriod]
+    of_capacity: Mapping[str, ByPeriod]
+    floor: ByPeriod
+
+    def plant_factors(self, period: Period) -> Iterator[tuple[str, Hashable]]:
+        if self.holds(period):
+            for kind, by_plant in enumerate((self.of_output, self.of_capacity)):
+                yield from ((name, (kind, shares[period.index])) for name, shares in by_plant.items())
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class MustRun(Policy):
     """`values` is the part that is known. The rest is a share of some plants' capacity, by period."""
 
-    of_capacity: Mapping[str, Array]
+    of_capacity: Mapping[str, ByPeriod]

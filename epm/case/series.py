@@ -1,54 +1,43 @@
-"""The time series of a case, found by one walk over it, so that no rewrite of time can miss one."""
+"""The time series of a case, and the placeholders in them that must not be averaged."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import fields, is_dataclass, replace
+from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from epm.case import Case
-from epm.case.assets import Asset
-from epm.case.places import Places
+from epm.case.fields import Step, marked, rewritten, with_arrays
 from epm.case.policies import Market
-from epm.case.time import Array, Period, Time
+from epm.case.time import Array
 
-PLACEHOLDER = 9e8  # from here on, a figure means "no limit" or "at no price"
-_HOLD_NO_SERIES = (str, float, int, Asset, Period, Places, Time)  # passed over only to save time
+PLACEHOLDER = 9e8  # a value this large means "no limit" or "at no price"
 
 
 class Series(NamedTuple):
-    """An array by period and step."""
+    """An array by period and step, with the record and the field that hold it."""
 
-    owner: Any  # the plant, market or other item of the case that it belongs to; else the case itself
-    field: str  # the name of the field that holds it
+    owner: Any
+    field: str
+    kind: Step
     values: Array
 
 
 def with_series(case: Case, change: Callable[[Series], Array]) -> Case:
-    """The case with each of its time series changed. Whatever holds no changed series stays the same object."""
+    """Changes each time series of the case. A price that has one value for all steps is left as it is."""
 
-    def walked(item: Any, owner: Any, field: str) -> Any:
-        if item is None or isinstance(item, _HOLD_NO_SERIES):
-            return item
-        if isinstance(item, np.ndarray):
-            return change(Series(owner, field, item)) if item.shape[1:] == (len(case.time),) else item
-        if is_dataclass(item) and not isinstance(item, type):
-            owner = item if owner is case else owner
-            old = {each.name: getattr(item, each.name) for each in fields(item)}
-            new = {name: walked(value, owner, name) for name, value in old.items()}
-            return item if _are_same(old, new) else replace(item, **new)
-        if isinstance(item, Mapping | tuple):
-            parts = item if isinstance(item, Mapping) else dict(enumerate(item))
-            made = {key: walked(value, owner, field) for key, value in parts.items()}
-            return item if _are_same(parts, made) else made if isinstance(item, Mapping) else tuple(made.values())
-        return item
+    def changed(owner: Any, field: str, kind: Step, values: Array) -> Array:
+        return change(Series(owner, field, kind, values)) if values.shape[1] == len(case.time) else values
 
-    return walked(case, case, "")
+    def changes(owner: Any) -> dict[str, Any]:
+        return {
+            field: with_arrays(value, partial(changed, owner, field, kind))
+            for kind in Step
+            for field, value in marked(owner, kind).items()
+        }
 
-
-def _are_same(old: Mapping[Any, Any], new: Mapping[Any, Any]) -> bool:
-    return all(new[key] is value for key, value in old.items())
+    return rewritten(case, changes)
 
 
 def series_in(case: Case) -> list[Series]:

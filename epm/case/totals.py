@@ -1,15 +1,16 @@
 """Yearly limits. Caps, targets, contracts, budgets and retrofits are all a bound on a weighted sum of quantities."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any, Literal, NamedTuple
 
 from epm.case.assets import Asset
 from epm.case.costs import Cost
+from epm.case.fields import ByPeriod, WeighsPlants
 from epm.case.names import TotalLimit
 from epm.case.policies import Policy
-from epm.case.time import Array, Period
+from epm.case.time import Period
 
 Sense = Literal["<=", ">=", "=="]
 
@@ -33,11 +34,11 @@ class Quantity(NamedTuple):
     key: tuple[Any, ...]
 
 
-Terms = Mapping[Quantity, Array]  # the factor of each quantity, by period
+Terms = Mapping[Quantity, ByPeriod]  # the factor of each quantity
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Total(Policy):
+class Total(Policy, WeighsPlants):
     """`terms` are at most, at least or exactly `values` plus `allowance`."""
 
     constraint: TotalLimit
@@ -47,7 +48,7 @@ class Total(Policy):
     allowance: Terms = field(default_factory=dict)
     season: int | None = None  # if it covers only one
     missed: Cost | None = None  # what missing it is paid as, at `price`
-    price: Array | None = None
+    price: ByPeriod | None = None
 
     @property
     def is_planned(self) -> bool:
@@ -61,15 +62,27 @@ class Total(Policy):
             factors[quantity] = factors.get(quantity, 0.0) - float(values[period.index])
         return {quantity: factor for quantity, factor in factors.items() if factor}
 
+    def plant_factors(self, period: Period) -> Iterator[tuple[str, Hashable]]:
+        return _on_plants(self.factors(period) if self.holds(period) else {})
+
 
 @dataclass(frozen=True, eq=False)
-class ExternalCost:
+class ExternalCost(WeighsPlants):
     """The terms are money."""
 
     harm: str
     zone: str
     terms: Terms
     in_npv: bool
+
+    def plant_factors(self, period: Period) -> Iterator[tuple[str, Hashable]]:
+        return _on_plants({each: rates[period.index] for each, rates in self.terms.items() if self.in_npv})
+
+
+def _on_plants(factors: Mapping[Quantity, float]) -> Iterator[tuple[str, Hashable]]:
+    for (measure, key), factor in factors.items():
+        if measure in (Measure.OUTPUT, Measure.FIRED):
+            yield key[0], (measure, key[1], factor)
 
 
 def planned(

@@ -1,4 +1,4 @@
-"""Twins: plants that would be run alike share their hourly variables, and results are shared out by capacity."""
+"""Identical plants share their hourly variables as one fleet, and its results are divided by capacity."""
 
 from collections import defaultdict
 from collections.abc import Hashable
@@ -8,24 +8,19 @@ import numpy as np
 
 from epm.case import Case
 from epm.case.assets import UNLIMITED_POWER, AssetKind
+from epm.case.fields import Role, marks_of
 from epm.case.plants import Plant
-from epm.case.policies import in_force
 from epm.case.time import Period
-from epm.case.totals import Measure
 from epm.model import variables
 from epm.model.part import Options, Part, Term
-from epm.schema.assets import PLANTS
 
-_HELD_IN = dict.fromkeys(("fuel", "heat_rate", "capture_rate", "capture_cost", "renewable"), "burns")
-_HELD_IN["ramp_rate"] = "ramp_up"
-_OPERATING = (
-    *{_HELD_IN.get(column.key, column.key) for column in PLANTS.columns if column.operating},
-    *("commitment", "corners", "heat_rate_steps", "pond", "offers", "support"),  # from sheets of their own
-)
+_OPERATING = tuple(name for name, marks in marks_of(Plant).items() if Role.NOT_OPERATING not in marks)
 
 
 @dataclass(frozen=True, eq=False)
 class Fleet:
+    """Plants that would be operated alike, and are therefore modelled as one."""
+
     members: tuple[Plant, ...]
 
     @property
@@ -39,7 +34,7 @@ class Fleet:
 
     def capacity(self, part: Part, period: Period) -> Term:
         if not self.plant.asset.bounds(period)[1]:
-            # A store with only energy. For a known 0, its machines would lack the variables that their rules name.
+            # Storage with no power. With a constant 0, its machines would lack the variables of their constraints.
             return part.variable(variables.NO_POWER, (self.name,), most=0)
         if len(self.members) == 1:
             return part.capacity_in(self.plant.asset, period)
@@ -52,30 +47,21 @@ class Fleet:
 
 
 def is_operated(plant: Plant, period: Period) -> bool:
-    """Whether any of a plant may stand in the period. A lake with no turbine still holds water for the dams below."""
+    """Whether the plant may have capacity in the period. A lake with no turbine still holds water for dams below."""
     parts = (plant.asset, plant.storage.energy) if plant.storage else (plant.asset,)
     return any(part.bounds(period)[1] > 0 for part in parts)
 
 
 def fleets_of(case: Case, period: Period, options: Options) -> list[Fleet]:
-    """Everything that can run in the period. Only plain plants are merged, and none that a store is tied to."""
+    """Groups all that can run in the period. Only generators are merged, and none that a storage unit charges from."""
     tied = {unit.storage.charges_from for unit in case.units if unit.storage}
     factors: dict[str, list[Hashable]] = defaultdict(list)
-    for total in in_force((*case.totals, *case.output_limits), period):
-        for quantity, factor in total.factors(period).items():
-            if quantity.measure in (Measure.OUTPUT, Measure.FIRED):
-                factors[quantity.key[0]].append((total, quantity.measure, quantity.key[1], factor))
-    for cost in (cost for cost in case.external_costs if cost.in_npv):
-        for quantity, rates in cost.terms.items():
-            if not quantity.measure.is_planned:
-                factors[quantity.key[0]].append((cost, quantity.measure, quantity.key[1], rates[period.index]))
-    for need in in_force(case.reserve_needs, period):
-        for kind, by_plant in enumerate((need.of_output, need.of_capacity)):
-            for name, shares in by_plant.items():
-                factors[name].append((need, kind, shares[period.index]))
+    for record in case.weighing_plants:
+        for name, factor in record.plant_factors(period):
+            factors[name].append((record, factor))
 
-    def is_counted(plant: Plant) -> bool:
-        """Whether it has whole numbers of its own, which could not be shared out."""
+    def has_integers(plant: Plant) -> bool:
+        """Whether the plant has integer variables, which could not be divided among a fleet."""
         return options.integer_commitment and bool(plant.commitment or case.uncertain_share(plant).any())
 
     def likeness(plant: Plant) -> Hashable:
@@ -83,8 +69,8 @@ def fleets_of(case: Case, period: Period, options: Options) -> list[Fleet]:
             not options.merge_identical
             or plant.asset.kind is not AssetKind.PLANT
             or plant.name in tied
-            or is_counted(plant)
-            or plant.asset.bounds(period)[0] >= UNLIMITED_POWER  # a twin's size would be lost in its rounding
+            or has_integers(plant)
+            or plant.asset.bounds(period)[0] >= UNLIMITED_POWER  # another plant's size would be lost in rounding
         ):
             return plant.name
         values = (getattr(plant, key) for key in _OPERATING)

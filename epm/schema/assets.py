@@ -25,10 +25,6 @@ def _inherited(*columns: Column) -> tuple[Column, ...]:
     return tuple(column.but(by_technology=True) for column in columns)
 
 
-def _operating(*columns: Column) -> tuple[Column, ...]:
-    return _inherited(*(column.but(operating=True) for column in columns))
-
-
 STATUS = choice(
     "Status",
     STATUSES,
@@ -91,16 +87,16 @@ BUILDING = _inherited(
 )
 
 IDENTITY = (
-    reference(Names.ZONE, "The zone that it stands in.", required=True, operating=True),
+    reference(Names.ZONE, "The zone that it stands in.", required=True),
     reference(Names.TECHNOLOGY, "Its technology, which fills blank cells and groups the results.", default="Other"),
     STATUS,
 )
-_FUEL = _operating(
+_FUEL = _inherited(
     reference(Names.FUEL, "The fuel that it burns.", blank="no fuel"),
     number("Heat rate", "{fuel}/MWh", "The fuel burnt for one MWh."),
     reference(Names.PROFILE, "The column of Profiles that limits its output in each step.", blank="runs on demand"),
 )
-_RUNNING = _operating(
+_RUNNING = _inherited(
     number(
         "Variable O&M",
         "$/MWh",
@@ -166,7 +162,7 @@ _RUNNING = _operating(
     share("Reserve share", "The most that it holds for the sheet Spinning reserve, as a share of capacity.", default=0),
     number("Reserve cost", "$/MWh", "The cost of holding one MW of that for an hour.", default=0),
 )
-_WEATHER = _operating(
+_WEATHER = _inherited(
     flag("Renewable", "Whether its output counts towards renewable targets.", default=False),
     share("Forecast error", "What each MW of its output adds to the sheet Spinning reserve.", default=0),
 )
@@ -195,7 +191,7 @@ PLANTS = Sheet(
         *_WEATHER,
         CAPACITY_CREDIT,
         *BUILDING,
-        *_operating(
+        *_inherited(
             share("Capture rate", "The share of its CO2 that is captured and stored.", default=0, most=1),
             number("Capture cost", "$/t", "The cost of carrying and storing a tonne captured.", default=0),
             reference(

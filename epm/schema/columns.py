@@ -85,7 +85,6 @@ class Column:
     defines: Names | None = None
     refers: Names | None = None
     aliases: tuple[str, ...] = ()
-    operating: bool = False  # plants that differ here cannot share their variables
     by_technology: bool = False  # a blank is taken from the Technologies sheet
 
     def __post_init__(self) -> None:

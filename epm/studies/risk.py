@@ -21,7 +21,7 @@ from epm.solver.warm import Warm
 from epm.studies.earlier_plan import EarlierPlan, with_plan
 from epm.studies.estimates import estimate
 from epm.studies.findings import Chart, Findings
-from epm.studies.softened import caveats_of_softening, with_nothing_firm
+from epm.studies.softened import caveats_of_softening, with_soft_constraints
 from epm.studies.solving import Solving
 
 _NPV, _REAL, _UNSERVED = "NPV [$ million]", "Real costs [$ million]", "Unserved [GWh]"
@@ -68,7 +68,7 @@ def assess_risk(
         return case
 
     def operated(variation: Variation) -> _Outcome:
-        case = with_nothing_firm(with_plan(varied(variation), plan, planned_in=base))
+        case = with_soft_constraints(with_plan(varied(variation), plan, planned_in=base))
         try:
             solution = solving.solution(case, Clock(solving.time_limit), warm)
         except NoPlanError as error:

@@ -1,33 +1,32 @@
-"""A case in which a given plan's shortfalls are counted, where its settings would refuse them."""
+"""Makes hard constraints soft, so that the shortfalls of a given plan are counted and do not make it infeasible."""
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 
 from epm.case import Case
+from epm.case.fields import Dropped, Role, marked, records_in, rewritten, without
 
-_FIRM = ("value_of_lost_load", "surplus_penalty", "spinning_reserve_penalty", "must_run_penalty")
 
-
-def with_nothing_firm(case: Case) -> Case:
+def with_soft_constraints(case: Case) -> Case:
+    """Puts a high price in place of each infinite penalty, and leaves out a hard planning reserve."""
     price = _stand_in_price(case)
-    settings = replace(case.settings, **dict.fromkeys(_firm_penalties(case), price))  # type: ignore[arg-type]
-    pools = tuple(replace(p, shortfall_price=price) if p.shortfall_price == math.inf else p for p in case.pools)
     if case.settings.planning_reserve_penalty == math.inf:
-        case = replace(case, planning_reserve=(), zonal_reserve=())
-    return replace(case, settings=settings, pools=pools)
+        case = without(case, Dropped.WITH_PLANNING_RESERVE)
+    return rewritten(case, lambda record: dict.fromkeys(_infinite_penalties(record), price))
 
 
 def caveats_of_softening(case: Case) -> Iterator[str]:
-    if _firm_penalties(case):
-        yield f"What is firm on Settings is priced here, at {_stand_in_price(case):,.0f} for a MWh, to be counted."
+    """Yields a warning if any constraint is made soft."""
+    if any(map(_infinite_penalties, records_in(case))):
+        price = _stand_in_price(case)
+        yield f"Each firm penalty is priced here at {price:,.0f} per MWh, so that shortfalls are counted."
 
 
 def _stand_in_price(case: Case) -> float:
-    """For a MWh of a shortfall that the plan was not allowed: far above the cost of making one."""
+    """Returns a penalty for one MWh that is far above the cost of generating it."""
     costs = (abs(case.running_cost(unit, period)) for unit in case.units for period in case.periods)
     return 10.0 ** math.ceil(math.log10(max(20 * max(costs, default=0.0), 1e4)))
 
 
-def _firm_penalties(case: Case) -> list[str]:
-    return [key for key in _FIRM if getattr(case.settings, key) == math.inf]
+def _infinite_penalties(record: object) -> list[str]:
+    return [name for name, penalty in marked(record, Role.PENALTY).items() if penalty == math.inf]

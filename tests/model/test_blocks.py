@@ -16,7 +16,7 @@ import epm
 from epm.model import cut_into_blocks
 from epm.model.fleets import fleets_of
 from epm.model.part import Options
-from epm.schema.assets import PLANTS
+from epm.schema.assets import BUILDING, DATES, INVESTMENT, PLANTS
 from epm.solver import solve_case
 from epm.solver.benders.subproblem import Subproblem
 from epm.solver.clock import Clock
@@ -84,8 +84,12 @@ def test_exact_reductions():
     assert (list(block.rows), block.links) == (["power_balance"], {})
 
 
+NOT_OPERATING = {"plant", "technology", "status", "capacity", "capacity_credit", "fills_the_gap"}
+NOT_OPERATING |= {column.key for column in (*DATES, *INVESTMENT, *BUILDING)}
+
+
 @pytest.mark.parametrize(
-    "column", [column for column in PLANTS.columns if column.operating], ids=lambda column: column.key
+    "column", [column for column in PLANTS.columns if column.key not in NOT_OPERATING], ids=lambda column: column.key
 )
 def test_plants_that_differ_in_any_operating_column_are_not_twins(column):
     others = {"zone": "B", "fuel": "Oil", "renewable": "yes", "heat_rate": 11, "synchronous": "no"}

@@ -8,6 +8,7 @@ import numpy as np
 
 from epm.case import Case
 from epm.case.coarse import recut, resampled
+from epm.case.fields import Dropped, without
 from epm.case.plants import Plant
 from epm.case.time import Time
 from epm.studies.adequacy.outages import derated, in_service
@@ -57,15 +58,13 @@ def as_case(hard: HardDay, push: float) -> Case:
             usable = 1.0 if plant.profile is None else plant.possible(case.time, at)
             lost = ((usual[plant] - working) * usable)[day.steps]
             more[plant.zone] = more[plant.zone] + lost / (1 + case.grid_losses.get(plant.zone, 0.0))
-    alone = resampled(case, recut(case, days=[day]))
+    alone = without(resampled(case, recut(case, days=[day])), Dropped.IN_SINGLE_DAY)
     time = replace(alone.time, weight=alone.time.length, days_follow_on=False, calendar=(), stamps=())
     return replace(
         alone,
         time=time,
         demand={zone: demand + more[zone] for zone, demand in alone.demand.items()},
         units=tuple(_as_it_began(unit, failure, case.time) for unit in alone.units),
-        totals=(),
-        must_run=(),
     )
 
 

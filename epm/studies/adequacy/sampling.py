@@ -11,6 +11,7 @@ import numpy as np
 from epm.case import Case, constraints
 from epm.case.changes import in_variant, up_to
 from epm.case.costs import Cost
+from epm.case.fields import Dropped, without
 from epm.case.time import Array, Period
 from epm.case.totals import Total
 from epm.model import variables
@@ -20,7 +21,7 @@ from epm.solver.modes.fixed_plan import FixedPlan
 from epm.solver.solution import Solution
 from epm.studies.adequacy.outages import Draw, derated, failing, in_service
 from epm.studies.estimates import Estimate, estimate
-from epm.studies.softened import with_nothing_firm
+from epm.studies.softened import with_soft_constraints
 
 _LEAST_SAMPLES = 30  # before their spread is trusted to end the sampling
 _NO_LOSS = 1e-7  # of the system's peak
@@ -96,7 +97,7 @@ def over_weather(years: Sequence[Sampled], values: Sequence[Sequence[object]]) -
 
 def sample(case: Case, period: Period, weather: str, probability: float, how: Sampling, clock: Clock) -> Sampled:
     """`case` holds the plan. An operator gives up reserves before load, so the samples are run in merit order."""
-    case = replace(with_nothing_firm(up_to(case, period)), planning_reserve=(), zonal_reserve=())  # rules on building
+    case = without(with_soft_constraints(up_to(case, period)), Dropped.WITH_PLANNING_RESERVE)
     found = Sampled(_without_floors(in_variant(case, "mo")), weather, probability)
     title = f"{period.year}" + f" in the weather of {weather}" * bool(weather)
     clock.report(f"Operating {title}, derated")

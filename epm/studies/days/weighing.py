@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from epm.case import Case
+from epm.case.fields import Step
 from epm.case.plants import Plant
 from epm.case.policies import Market
 from epm.case.series import Series, placeholders, series_in
@@ -14,8 +15,6 @@ from epm.schema.columns import POWER
 
 _PRICE_WEIGHT = 0.3  # a price that doubles counts as this share of the mean demand
 _LARGEST = 10  # times the system: a plant that is typed as unlimited must not drown every other series
-_IN_MEGAWATTS = ("demand", "inflow", "limit")  # the fields whose series count as they are
-_SIZED_BY_CAPACITY = {(Plant, "profile"), (Plant, "flow"), (Plant, "minimum_profile"), (Market, "limit")}
 
 
 def demand_by_carrier(case: Case) -> dict[str, dict[str, Array]]:
@@ -75,7 +74,7 @@ def import_capacity(case: Case) -> Array:
 
 def _usable_limit(case: Case, market: Market) -> Array:
     """A limit above the system's peak, which may be a way to type "unlimited", counts as that peak."""
-    is_closed = placeholders(case, Series(market, "price", market.price))
+    is_closed = placeholders(case, Series(market, "price", Step.RELATIVE, market.price))
     return np.where(is_closed, 0.0, np.minimum(market.limit, system_size(case)[:, None]))
 
 
@@ -104,12 +103,12 @@ def _in_megawatts(case: Case) -> Iterator[Array]:
         yield from values
     typical = _all_demand(case).mean(axis=1)
     relative: dict[tuple[int, bytes], Array] = {}  # many zones pay one price, which counts once
-    for series in (each for each in series_in(case) if (type(each.owner), each.field) not in _SIZED_BY_CAPACITY):
+    for series in (each for each in series_in(case) if each.kind is not Step.SIZED_BY_CAPACITY):
         for at, (values, is_blank) in enumerate(zip(series.values, placeholders(case, series), strict=True)):
             # A placeholder has no size, but whether a step has one tells days apart.
             data = np.where(is_blank, 0.0 if is_blank.all() else values[~is_blank].mean(), values)
             shares = [is_blank.astype(float)]
-            if series.field in _IN_MEGAWATTS:
+            if series.kind is Step.MEGAWATTS:
                 yield data
             else:
                 shares.append(data / (abs(data).mean() or 1))
