@@ -1,4 +1,4 @@
-"""The commands, run as a planner or a script runs them."""
+"""The commands work when a planner or a script runs them."""
 
 import json
 import subprocess
@@ -59,7 +59,7 @@ def test_no_plan_is_never_shown_as_zeros(island):
         (["import", "island.xlsx", "-o", "other.xlsx"], "not a World Bank study"),
     ],
 )
-def test_refusals_are_plain(island, arguments, words):
+def test_a_refusal_is_a_plain_message(island, arguments, words):
     done = run(*arguments, cwd=island.parent)
     assert done.returncode == 2
     assert words in done.stdout + done.stderr and "Traceback" not in done.stderr

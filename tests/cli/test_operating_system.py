@@ -1,4 +1,4 @@
-"""What an ordinary laptop does to a run: virus scanners, accents in paths, full logs, kills and little memory."""
+"""A run survives what an ordinary laptop does to it: locked files, accents in paths, full disks and little memory."""
 
 import errno
 import io
@@ -39,7 +39,7 @@ def no_pauses(monkeypatch):
 
 @contextmanager
 def scanned(tries, is_held=lambda path: True):
-    """As on Windows, the first tries to rename or delete each file fail."""
+    """Makes the first tries to rename or delete each file fail, as a virus scanner does on Windows."""
     failed = []
 
     def holding(method):
@@ -65,7 +65,7 @@ def contents(folder):
     return {path.name: path.read_text() for path in folder.glob("plan*")}
 
 
-def test_files_that_are_held_for_a_moment(tmp_path):
+def test_files_that_are_locked_for_a_moment_are_still_replaced(tmp_path):
     with scanned(tries=3):
         assert written_over(tmp_path) == "plan.txt"
         epm.write_model(TOWN, tmp_path / "town.lp")
@@ -74,13 +74,13 @@ def test_files_that_are_held_for_a_moment(tmp_path):
     assert {path.name for path in tmp_path.iterdir()} == {*contents(tmp_path), "town.lp", "town.duckdb"}
 
 
-def test_a_draft_that_stays_held_is_copied(tmp_path):
+def test_a_temporary_file_that_stays_locked_is_copied(tmp_path):
     with scanned(tries=99, is_held=lambda path: path.suffix == ".tmp"):
         written_over(tmp_path)
     assert contents(tmp_path) == {"plan.txt": "new", "plan (earlier 1).txt": "old"}
 
 
-def test_an_earlier_file_that_stays_held_is_left(tmp_path):
+def test_an_earlier_file_that_stays_locked_is_kept(tmp_path):
     with scanned(tries=99, is_held=lambda path: path.name == "plan.txt"):
         assert written_over(tmp_path) == "plan (2).txt"
     assert contents(tmp_path) == {"plan.txt": "old", "plan (2).txt": "new"}
@@ -97,7 +97,7 @@ def test_the_earlier_file_gets_its_name_back_if_the_new_one_cannot_be_placed(tmp
 
 
 def test_a_file_that_is_really_open(tmp_path):
-    """Windows refuses to rename it, and other systems do not mind."""
+    """Windows refuses to rename an open file, and other systems allow it."""
     handles = []
 
     def write(draft):
@@ -123,17 +123,17 @@ def test_hipo_loads_wherever_python_is_installed():
 
 
 def test_a_missing_hipo_is_reported():
-    told, set_option = [], highs.highspy.Highs.setOptionValue
+    reported, set_option = [], highs.highspy.Highs.setOptionValue
 
     def without_hipo(solver, name, value):
         return highs.highspy.HighsStatus.kError if value == "hipo" else set_option(solver, name, value)
 
     with patch.object(TUNING, "simplex_rows", 0), patch.object(highs.highspy.Highs, "setOptionValue", without_hipo):
-        assert solve(TOWN, method="direct", progress=told.append).status == "optimal"
-    assert any("HiPO, is missing" in line and "highspy-extras" in line for line in told)
+        assert solve(TOWN, method="direct", progress=reported.append).status == "optimal"
+    assert any("HiPO, is missing" in line and "highspy-extras" in line for line in reported)
 
 
-def test_ctrl_c_is_heard_while_threads_work():
+def test_ctrl_c_is_handled_while_threads_work():
     """A signal that reaches another thread wakes no untimed wait, just as Ctrl-C on Windows does not."""
     heard = threading.Event()
 
@@ -226,10 +226,10 @@ def test_workers_end_when_their_parent_is_killed():
 def test_jobs_go_by_physical_cores_and_share_the_memory(monkeypatch, gigabytes, jobs, count, words):
     """Of nine runs, the largest needs 3 GB."""
     tables = TOWN | {"Scenarios": [{"scenario": f"S{number}", "builds_on": "Base"} for number in range(8)]}
-    study, told = open_study(tables, False, None, QuickRun(), with_scenarios=True), []
+    study, reported = open_study(tables, False, None, QuickRun(), with_scenarios=True), []
     monkeypatch.setenv("EPM_MEMORY_GB", str(gigabytes))
     monkeypatch.setattr("epm.solver.parallel.pool.cores", lambda: 8)
     monkeypatch.setattr("psutil.cpu_count", lambda logical=True: 8 if logical else 4)
     monkeypatch.setattr(batch, "least_memory", lambda case, _: 3e9 if case.settings.name.endswith("S5") else 1e8)
-    assert batch._job_count(study, list(study.variations.values()), Solving(), jobs, told.append) == count
-    assert words in "".join(told) and len(told) == bool(words)
+    assert batch._job_count(study, list(study.variations.values()), Solving(), jobs, reported.append) == count
+    assert words in "".join(reported) and len(reported) == bool(words)

@@ -50,7 +50,7 @@ def test_the_first_study(tmp_path):
     assert set(results["Schedule"].query("Year == 2030 and Built > 0")["Name"]) == {"New gas", "Solar farm"}
 
 
-def test_every_result_table_and_rule_is_described():
+def test_every_result_table_and_constraint_is_described():
     assert [name for name in CATALOGUE if name not in page("docs/results.md")] == []
     tested = re.findall(
         r"binds\(\s*\"(\w+)\"", "".join(path.read_text("utf-8") for path in (ROOT / "tests").rglob("*.py"))
@@ -62,7 +62,7 @@ def test_every_result_table_and_rule_is_described():
     ] == []
 
 
-def test_links_lead_somewhere():
+def test_no_link_is_broken():
     for path in (ROOT / "README.md", *(ROOT / "docs").glob("*.md")):
         for link in re.findall(r"\]\((?!https:)([^)#]+)", path.read_text("utf-8")):
             assert (path.parent / link).exists(), f"{path.name}: {link}"

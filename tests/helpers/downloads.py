@@ -1,4 +1,4 @@
-"""Files in the layouts of data portals, with made-up values that tell each step from the others."""
+"""Writes files in the layouts of data portals, with made-up values that differ in every step."""
 
 import datetime as dt
 

@@ -1,4 +1,7 @@
-"""Small cases from a few words. Unless told otherwise: one zone A, one year, one step of one hour, no discounting."""
+"""Builds, solves and checks small cases.
+
+By default a case has one zone A, one year, one step of one hour, and no discounting.
+"""
 
 import math
 from unittest.mock import patch
@@ -27,7 +30,7 @@ def day(steps, weight=1, length=1, season="S", name="D", **more):
 
 
 def case(demand, *plants, weight=1, time=None, years=(2030,), settings=None, **sheets):
-    """`demand` is MW in every step, a list by step, a dict of those by zone, or None."""
+    """Returns the tables of a case. `demand` is MW in every step, a list by step, a dict of those by zone, or None."""
     by_zone = demand if isinstance(demand, dict) else {"A": demand}
     time = time or day(max((len(mw) for mw in by_zone.values() if isinstance(mw, list)), default=1), weight)
     tables = {
@@ -71,10 +74,12 @@ def line(capacity, name="AB", ends="AB", **cells):
 
 
 def always(value, **keys):
+    """Returns a row that has this value in all years."""
     return keys | {"All years": value}
 
 
 def solve(tables, **options):
+    """Solves a case, and checks that it passes the audit and that its costs add up to the NPV."""
     results = epm.solve(tables, **{"gap": 1e-9} | options)
     assert results.audit == "passed", results.warnings
     assert sum(results.costs.values()) == near(results.npv)
@@ -86,13 +91,16 @@ def npv(tables, **options):
 
 
 def solve_stated(tables, method="direct", **options):
-    """With options that change how the model is stated, and that the public interface does not offer."""
+    """Solves with internal options, which change how the model is stated."""
     clock, read = Clock(), epm.read(tables)
     return make_results(read, solve_case(read, Options(**options), method, 1e-9, clock), clock)
 
 
 def binds(constraint, tables, cost, audited=True, **options):
-    """The case costs this, by either method. Without the rule it costs less, and the audit sees why."""
+    """Checks that a constraint is binding.
+
+    The case must have this cost by both methods. Without the constraint it must cost less and fail the audit.
+    """
     for method in ("direct", "decompose"):
         results = solve_stated(tables, method, **options)
         assert (results.npv, results.audit) == (near(cost), "passed"), results.warnings
@@ -110,7 +118,7 @@ def binds(constraint, tables, cost, audited=True, **options):
 
 
 def cell(results, table, column, **where):
-    """The sum of a column over the rows that match."""
+    """Returns the sum of a result column over the rows that match."""
     rows = results[table].rename(columns=lambda header: header.partition(" [")[0])
     for key, value in where.items():
         rows = rows[rows[key.replace("_", " ").capitalize()] == value]
@@ -121,17 +129,17 @@ def problems(source, level="error"):
     return [str(problem) for problem in epm.check(source) if problem.level == level]
 
 
-def cluster(name, count, size=100, **cells):
-    """Units that burn 22 for a MWh at full load, of the fuel that `committed` prices at 1."""
+def unit_group(name, count, size=100, **cells):
+    """Returns a group of units that burn 22 for a MWh at full load, of the fuel that `committed` prices at 1."""
     return plant(name, count * size, fuel="F", heat_rate=22, unit_size=size) | cells
 
 
 def committed(demand, *plants, settings=None, **sheets):
-    """With a peaker at 80, and no dumping of power."""
+    """Returns a case for unit commitment, which has a peaker at 80 and cannot dump power."""
     settings, fuels = {"surplus_penalty": "firm"} | (settings or {}), [{"fuel": "F", "price": 1}]
     return case(demand, *plants, plant("Peaker", 1000, 80), settings=settings, **{"fuels": fuels} | sheets)
 
 
 def unit_u(**cells):
-    """From 50 MW for 1,200 an hour to 100 MW for 2,200, and 500 for a start."""
+    """Returns the commitment row of plant U: 1,200 an hour at 50 MW, 2,200 at 100 MW, and 500 for a start."""
     return [{"plant": "U", "minimum_stable_output": 0.5, "heat_rate_at_minimum": 24, "start_cost": 5} | cells]

@@ -13,7 +13,7 @@ _ENERGY = ("Linked plant", "CapacityMWh", "CapexMWh", "VOMMWh", "FixedOMMWh", "E
 
 
 def solved(folder, **options):
-    """Quicker than `v9.solve_folder`, which also goes through a workbook."""
+    """Solves a study directly. That is quicker than `v9.solve_folder`, which also goes through a workbook."""
     results = epm.solve(epm.read(folder, **options), gap=0)
     assert (results.status, results.audit) == ("optimal", "passed"), results.warnings
     return results
@@ -62,12 +62,12 @@ def late_2025(tmp_path, *plants, **study):
 
 
 def coded(name, **cells):
-    """An existing gas plant of 100 MW in North."""
+    """Returns an existing gas plant of 100 MW in North."""
     return {"Plants": name, "RetrYr": 2100, "Zone": 7, "Capacity": 100, "Type": 1, "fuel1": 1, "Status": 1} | cells
 
 
 def flat(tmp_path, *plants, settings=None, years=(2030,), **more):
-    """Its one season and its one day are bare numbers. The index is beside the study, and its paths are stale."""
+    """Writes a flat study. Its season and day are bare numbers, and the index beside it has outdated paths."""
     tables = {
         "pScalars": ["Abbreviation,Value", *(line(*row) for row in (_OLD_SETTINGS | (settings or {})).items())],
         "y": ["Years", *map(str, years)],

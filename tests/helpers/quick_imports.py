@@ -16,5 +16,5 @@ def solve(tmp_path, *plants, corrected=False, **study):
 
 
 def warnings(folder, **options):
-    """All of a study's warnings, as one text."""
+    """Returns all of a study's warnings as one text."""
     return " ".join(str(problem) for problem in epm.read(folder, **options).problems if problem.level == "warning")

@@ -9,7 +9,7 @@ ZONES = "ABC"
 
 
 def random_case(seed, splittable=False, time=None):
-    """With `splittable`, nothing depends on where a step is cut: no ramps, and no reserve from stores."""
+    """Returns a seeded case. With `splittable` it has no ramps and no reserve from storage, so steps can be split."""
     draw = random.Random(seed)
     between = draw.uniform
     time = time or day(3, 900, 2, "Wet", "D1") + day(2, 700, 3, "Wet", "D2") + day(3, 1500, 1, "Dry", "D1")
@@ -108,7 +108,7 @@ def random_case(seed, splittable=False, time=None):
 
 
 def random_case_with_hydrogen(seed, time=None):
-    """And with solar thermal, a retrofit, contracts, demand response and a budget."""
+    """Returns a seeded case with hydrogen, solar thermal, a retrofit, contracts, demand response and a budget."""
     tables, between = random_case(seed, time=time), random.Random(-seed).uniform
     tables["plants"] += [
         candidate("Tower", 60, zone="B", technology="CSP", capex=between(5e5, 1e6), life=8, renewable="yes"),
@@ -185,7 +185,7 @@ def random_case_with_hydrogen(seed, time=None):
 
 
 def random_hourly_case(seed):
-    """With days long enough for a rough copy to differ."""
+    """Returns a seeded case whose days have enough steps for the coarse model to differ."""
     time = [step for season in ("Wet", "Dry") for name in "XY" for step in day(9, 240, 1, season, name)]
     tables = random_case_with_hydrogen(seed, time) if seed % 2 else random_case(seed, time=time)
     if seed:  # without a level that is carried through the year, days are merged too
@@ -195,7 +195,7 @@ def random_hourly_case(seed):
 
 
 def random_tight_case(seed):
-    """A few large units with minimum outputs, and firm rules: most plans cannot be followed."""
+    """Returns a seeded case with a few large units and hard constraints, in which most plans are infeasible."""
     d = random.Random(seed)
     time = [
         step for name in "XYZ"[: d.randint(1, 3)] for step in day(d.randint(1, 3), d.choice([1, 100, 1000]), 1, name)
@@ -226,7 +226,7 @@ def random_tight_case(seed):
 
 
 def random_flexible_case(seed, follow_on=False):
-    """Clusters, pumps, and reserve products both ways, in two zones."""
+    """Returns a seeded case of two zones with committed unit groups, pumps, and upward and downward reserve."""
     draw = random.Random(seed)
     between, pick = draw.uniform, draw.choice
     lengths = [pick([1, 2, 3]) for _ in range(4)]
@@ -239,7 +239,7 @@ def random_flexible_case(seed, follow_on=False):
     def series(low, high):
         return [round(max(between(low, high), 0), 2) for _ in time]
 
-    def cluster(technology, minimum):
+    def unit_group(technology, minimum):
         return {
             "technology": technology,
             "minimum_stable_output": minimum,
@@ -286,8 +286,8 @@ def random_flexible_case(seed, follow_on=False):
         ],
         lines=[line(30, loss=0.02)],
         commitment=[
-            cluster("Coal", 0.5),
-            cluster("Gas", 0.3),
+            unit_group("Coal", 0.5),
+            unit_group("Gas", 0.3),
             {"technology": "Pumps", "minimum_stable_output": 0.3, "minimum_stable_charging": 0.6, "start_cost": 2}
             | {"start_time": 5, "stop_time": 10, "charge_start_time": 15, "charge_stop_time": 5},
         ],

@@ -1,4 +1,4 @@
-"""Small seeded cases with many kinds of decision: what is built, closed, linked and renewed, and who counts on it."""
+"""Small seeded cases with many kinds of decision: what is built, retired, linked and renewed."""
 
 import random
 
@@ -15,7 +15,7 @@ def random_plan_case(seed):
         return [round(max(between(low, high), 0), 2) for _ in time]
 
     def new(capex):
-        """Of any price from a bargain to one that never pays, and of any life."""
+        """Returns the cells of a candidate with a random life, and a price from very cheap to one that never pays."""
         dates = {"life": pick([4, 7, 30]), "start_year": pick([None, None, 2033])}
         return {"status": "candidate", "capex": capex * pick([0.1, 0.5, 1, 20])} | dates
 
@@ -93,7 +93,7 @@ def random_plan_case(seed):
 
 
 def assets_of(tables):
-    """The row of each plant, store, converter and line, by its name."""
+    """Returns the row of each plant, storage unit, converter and line, by its name."""
     sheets = (rows for sheet, rows in tables.items() if sheet.lower() in ("plants", "storage", "converters", "lines"))
     rows = ({key.lower(): value for key, value in row.items()} for rows in sheets for row in rows)
     return {next(iter(row.values())): row for row in rows}

@@ -1,4 +1,4 @@
-"""Sheets, as lists of rows, saved in each kind of file."""
+"""Saves sheets, given as lists of rows, in each file format."""
 
 import csv
 import struct
@@ -11,7 +11,7 @@ from conftest import ROOT
 
 
 def island_sheets():
-    """Those that have rows, without their empty columns."""
+    """Returns the sheets of the island case that have rows, without their empty columns."""
     sheets = {}
     for page in openpyxl.load_workbook(ROOT / "cases" / "island.xlsx", read_only=True).worksheets[1:]:
         if len(rows := list(page.values)) > 1:
@@ -33,7 +33,7 @@ def save(sheets, path):
 
 
 def save_binary(sheets, path):
-    """The fewest records that make an .xlsb. No free program writes one. A cell may be (value, number format)."""
+    """Writes a minimal .xlsb file, which no free program can do. A cell may be (value, number format)."""
     codes = {"General": 0}
 
     def record(kind, body=b""):
@@ -95,7 +95,7 @@ def save_old(sheets, path):
 
 
 def save_open(sheets, path):
-    """A cell or a row that starts with < is taken as it is."""
+    """Writes an OpenDocument file. A cell or a row that starts with < is written as raw XML."""
 
     def cell(value):
         if value == "#REF!":
@@ -136,7 +136,7 @@ def save_csv(sheets, folder, separator=",", encoding="utf-8"):
 
 
 def rezipped(path, change):
-    """`change` takes a part's name and bytes."""
+    """Rewrites the parts of a zip file. `change` takes a part's name and bytes."""
     with zipfile.ZipFile(path) as archive:
         parts = {name: archive.read(name) for name in archive.namelist()}
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:

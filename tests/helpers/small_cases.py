@@ -1,17 +1,19 @@
 """Small cases that several test files use."""
 
-from kit import always, candidate, case, cluster, committed, day, plant, store, unit_u
+from kit import always, candidate, case, committed, day, plant, store, unit_group, unit_u
 
 import epm
 
-B1 = [160, 280, 80, 220, 220, 120, 20, 220]
+TWO_UNITS_DEMAND = [160, 280, 80, 220, 220, 120, 20, 220]
 
 
-def b1(up=3, down=2, **more):
-    return committed(B1, cluster("U", 2), commitment=unit_u(minimum_up_time=up, minimum_down_time=down), **more)
+def two_units(up=3, down=2, **more):
+    return committed(
+        TWO_UNITS_DEMAND, unit_group("U", 2), commitment=unit_u(minimum_up_time=up, minimum_down_time=down), **more
+    )
 
 
-def b7(**sheets):
+def seasonal_storage(**sheets):
     return case(
         [0, 9, 9, 9],
         plant("Sun", 30, profile="Sun"),
@@ -32,7 +34,7 @@ CORNERS = ((1, 0, 2), (0.8, 1.2, 2), (0.6, 1.2, 1.6))
 
 
 def heated(power, heat, *plants, let_go="no", converters=(), **sheets):
-    """A boiler gives heat at 50 a MWh."""
+    """Returns a case with heat demand, in which a boiler gives heat at 50 a MWh."""
     return case(
         power,
         *plants,
@@ -46,7 +48,7 @@ def heated(power, heat, *plants, let_go="no", converters=(), **sheets):
     )
 
 
-def b4(corners=CORNERS, sizes=(100,), **more):
+def chp_case(corners=CORNERS, sizes=(100,), **more):
     plants = [plant(f"CHP {at}", size, fuel="Gas", heat_rate=2) for at, size in enumerate(sizes)]
     rows = [
         {"plant": unit["plant"], "corner": str(at), "carrier": "Heat", "power": power, "heat": heat, "fuel_use": fuel}
@@ -61,7 +63,7 @@ CURTAILMENT = {"curtailment_lowers_reserve": "yes"}
 
 
 def needing(megawatts=None, barred=(), need=None, **product):
-    """One product, R: upward, spinning, within 10 minutes, and firm."""
+    """Returns the sheets for one reserve product R: upward, spinning, within 10 minutes, and a hard constraint."""
     return {
         "reserve_products": [{"product": "R", "activation_time": 10, "shortfall_price": "firm"} | product],
         "reserve_needs": [{"product": "R", "fixed": megawatts} | (need or {})],
@@ -71,7 +73,7 @@ def needing(megawatts=None, barred=(), need=None, **product):
 
 
 def forecast(demand, fast=None, wind=WIND, settings=CURTAILMENT):
-    """A tenth of wind's output is needed at 5 a MWh, and a faster product at 50."""
+    """Returns a case that needs a tenth of wind's output as reserve at 5 a MWh, and a faster product at 50."""
     tables = case(demand, wind, settings=settings, **needing(need={"of_output": 0.1}, shortfall_price=5))
     if fast:
         tables["reserve_products"].append({"product": "Fast", "activation_time": 1, "shortfall_price": 50})
@@ -118,10 +120,10 @@ def other(change, value=None, **cells):
 
 
 def river(**more):
-    """100 MW for an hour. The dam gives 100 MW, or 20 in a drought; lost load costs 1,000.
+    """Returns a case that needs 100 MW for an hour. The dam gives 100 MW, or 20 in a drought; lost load costs 1,000.
 
     A MW of coal costs 50 to build and 10 to run, and of gas 20 and 60: 60 and 80 if it is sure to run, 55 and 50 if it
-    runs half of the time. So a sure drought takes 80 of coal, no drought takes nothing, and the hedge is 80 of gas.
+    runs half of the time. So a sure drought takes 80 of coal, no drought nothing, and the stochastic plan 80 of gas.
     """
     plants = plant("Dam", 100), candidate("Coal", 500, 10, annuity=50), candidate("Gas", 500, 60, annuity=20)
     drought = other("set", 0.2, column="Availability", name="Dam")

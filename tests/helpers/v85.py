@@ -9,7 +9,7 @@ STEAM, PV, GAS, OIL, SUN = 1, 2, 1, 2, 3
 
 
 def tiny(*plants, years=(2030,), settings=None, critical=None, **more):
-    """Rows by sheet. North needs 100 MW in both steps of two like days."""
+    """Returns the rows of each sheet. North needs 100 MW in both steps of two identical days."""
     steps, days = ["t09", "t10"], ["d1", "d2"]
     load = zip_longest(years, ["Q1"], days, [critical], [], steps)
     zones = ["Zone", "Index", "Include in model", "External zone", "Zone", "Country"]

@@ -50,13 +50,13 @@ def annuity(life):
 
 
 def plant(name, zone="North", tech="ST", fuel=None, **attributes):
-    """An existing plant of 100 MW that outlasts the study."""
+    """Returns an existing plant of 100 MW that outlasts the study."""
     fuel = fuel or next(kind[1] for kind in _KINDS if kind[0] == tech)
     return {"g": name, "z": zone, "tech": tech, "f": fuel, "Status": 1, "RetrYr": 2100, "Capacity": 100} | attributes
 
 
 def candidate(name, zone="North", tech="ST", **attributes):
-    """Up to 100 MW at $1m each, paid over 20 years."""
+    """Returns a candidate of up to 100 MW at $1m each, paid over 20 years."""
     usual = {"Status": 3, "StYr": 2030, "Life": 20, "Capex": 1, "BuildLimitperYear": 1000}
     return plant(name, zone, tech, **usual | attributes)
 
@@ -77,7 +77,7 @@ def write(
     modeltype="RMIP",
     **tables,
 ):
-    """A new study under `tmp_path`. Returns its folder.
+    """Writes a new study under `tmp_path`, and returns its folder.
 
     `demand` is MW by step, the same in each season and year: a list for North, or a dict of lists by zone.
     `seasons` gives each season's hours, which its steps share equally. A table is a list of lines, a list of dicts, or
@@ -127,7 +127,7 @@ def _save(path, table):
 
 
 def solve_folder(folder, **options):
-    """The study's results, once they pass the audit and the imported workbook agrees with them."""
+    """Returns the study's results, and checks that they pass the audit and that the imported workbook agrees."""
     results = epm.solve(epm.read(folder, **options), gap=0)
     imported = epm.solve(_workbook(folder, **options), gap=0)
     for answer in (results, imported):
@@ -141,7 +141,7 @@ def solve(tmp_path, *plants, corrected=False, **study):
 
 
 def notes(folder, **options):
-    """The rows of the Import notes sheet, each as one text."""
+    """Returns the rows of the Import notes sheet, each as one text."""
     sheet = openpyxl.load_workbook(_workbook(folder, **options))["Import notes"]
     return [" ".join(str(cell) for cell in row if cell is not None) for row in sheet.iter_rows(values_only=True)]
 
@@ -152,14 +152,14 @@ def _workbook(folder, **options):
 
 
 def yearly(results, name, column="Capacity [MW]"):
-    """A plant's figure in each model year, and 0 where it does not stand."""
+    """Returns a plant's figure in each model year, and 0 where it is not installed."""
     table = results["Plants"]
     found = table[table["Plant"] == name].set_index("Year")[column]
     return [found.get(year, 0) for year in results["Years"]["Year"]]
 
 
 def mean_output(results, name):
-    """MW, averaged over each model year."""
+    """Returns a plant's mean output in each model year, in MW."""
     return [energy * 1000 / HOURS for energy in yearly(results, name, "Output [GWh]")]
 
 

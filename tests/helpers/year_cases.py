@@ -21,7 +21,7 @@ def stamped(stamps, **columns):
 
 
 def year_case(stamps, demand, *plants, **sheets):
-    """`demand` is repeated through the stamps."""
+    """Returns a chronological case, in which `demand` is repeated through the time stamps."""
     by_zone = demand if isinstance(demand, dict) else {"A": demand}
     tables = case(dict.fromkeys(by_zone, 0), *plants, **sheets)
     del tables["time"]
@@ -36,7 +36,7 @@ START = datetime(2025, 1, 1)
 
 
 def year(demand, *plants, steps=2, **more):
-    """`demand` and any `profiles` go by step, through 365 days."""
+    """Returns a case of 365 days. `demand` and any `profiles` have a value for each step."""
     stamps = [START + timedelta(hours=24 / steps * at) for at in range(365 * steps)]
 
     def stamped(columns):

@@ -1,4 +1,4 @@
-"""A World Bank study is found, and its dialect is told by its signs."""
+"""A World Bank study is found, and its dialect is recognised from its files."""
 
 import shutil
 
@@ -29,17 +29,17 @@ def test_a_dialect_is_recognised_by_its_signs(found, name):
     assert dialects.recognised(found.split())[0].name == name
 
 
-def told(folder, **options):
+def reported(folder, **options):
     written = epm.import_study(folder, folder.parent / f"case {len(options)}.xlsx", **options)
     return " ".join(
         pd.read_excel(written, "Import notes", header=None, engine="openpyxl").to_numpy().astype(str).ravel()
     )
 
 
-def test_the_dialect_is_told_and_can_be_named(tmp_path):
+def test_the_dialect_is_reported_and_can_be_named(tmp_path):
     folder = write(tmp_path, plant("Gas"), settings={"fApplyCapacityExpansionLimit": 0})
-    assert "(--dialect southern-africa), since it has fApplyCapacityExpansionLimit" in told(folder)
-    assert "(--dialect base), as was asked" in told(folder, dialect="Base")
+    assert "(--dialect southern-africa), since it has fApplyCapacityExpansionLimit" in reported(folder)
+    assert "(--dialect base), as was asked" in reported(folder, dialect="Base")
     with pytest.raises(epm.InputError, match=r"There is no dialect 'sapp'\. Choose one of: flat"):
         epm.read(folder, dialect="sapp")
 
@@ -86,7 +86,7 @@ def test_the_basic_tables_need_no_route_either(tmp_path):
             epm.read(folder)
         (folder / "tables" / f"{name}.csv").rename(folder / f"{name}.csv")
     assert epm.solve(folder).npv == pytest.approx(100 * HOURS * 3)
-    assert "(--dialect southern-africa)" in told(folder)
+    assert "(--dialect southern-africa)" in reported(folder)
     (folder / "scenarios.csv").write_text("paramNames,Short\npHours,tables/pHours.csv\n")
     with pytest.raises(epm.InputError, match="not the config file"):
         epm.read(folder / "scenarios.csv")
@@ -115,8 +115,8 @@ def test_a_shared_config_that_fits_wins_over_a_variant_inside_the_study(tmp_path
     folder, shared = under_a_shared_config(tmp_path)
     variant = shutil.copyfile(shared, folder / "config_dry.csv")
     assert find_study(folder).config.resolve() == shared.resolve()
-    assert "routed by the config.csv above its folder" in told(folder)
-    assert "routed by config_dry.csv" in told(variant, corrected=True)
+    assert "routed by the config.csv above its folder" in reported(folder)
+    assert "routed by config_dry.csv" in reported(variant, corrected=True)
     shared.write_text(shared.read_text().replace("tables/pGenDataExcel", "supply/pGenDataExcel"))
     assert find_study(folder).config == variant
 

@@ -34,12 +34,12 @@ def test_a_candidate_without_a_build_limit_is_never_built(tmp_path):
 
 
 @pytest.mark.parametrize("modeltype, whole, built", [("MIP", 1, 3 * 40), ("MIP", 0, 100), ("RMIP", 1, 100)])
-def test_whole_units(tmp_path, modeltype, whole, built):
+def test_integer_builds(tmp_path, modeltype, whole, built):
     results = solve(tmp_path, candidate("New", Capacity=200, UnitSize=40, DescreteCap=whole), modeltype=modeltype)
     assert results.npv == close(built * 1e6 * annuity(20))
 
 
-def test_a_committed_plant_is_built_whole_in_its_start_year(tmp_path):
+def test_a_committed_plant_is_built_in_full_in_its_start_year(tmp_path):
     signed = candidate("Signed", Status=2, StYr=2031, BuildLimitperYear=5, VOM=2)
     results = solve(tmp_path, BACKUP, signed, years=THREE_YEARS)
     assert results.npv == close(3 * HOURS * 100 * 1 + 2 * 100e6 * annuity(20))
@@ -57,7 +57,7 @@ def test_new_plants_never_retire(tmp_path, corrected, standing):
     plants = [
         candidate(name, Status=status, Capacity=50, Life=2, RetrYr=2032) for name, status in (("Signed", 2), ("New", 3))
     ]
-    trend = ["g,2030,2031,2032", "New,1,1000,1000"]  # too dear to build again
+    trend = ["g,2030,2031,2032", "New,1,1000,1000"]  # too expensive to build again
     results = solve(tmp_path, *plants, years=THREE_YEARS, pCapexTrajectories=trend, corrected=corrected)
     assert results.npv == close(sum(mw * 1e6 * annuity(2) + HOURS * (100 - mw) * VOLL for mw in standing))
 

@@ -20,7 +20,7 @@ THREE_ZONES = TWO_COUNTRIES | {"East": "Cora"}
 
 
 def reserve(tmp_path, *plants, margins=("North,0.5",), flags=("Q1,1",), settings=None, **study):
-    """The cost of a study in which North has 100 MW of its own, and power is free."""
+    """Returns the cost of a study in which North has 100 MW of its own, and power is free."""
     return solve(
         tmp_path,
         plant("Home"),
@@ -251,6 +251,6 @@ def test_lines_that_lend_nothing_by_the_study_s_own_rule_draw_no_warning(tmp_pat
         pPlanningReserveMarginZone=["z,margin", "North,0.2"],
         pReserveSeasonFlag=["q,flag", "Q1,0"],
     )
-    told = warnings(folder)
-    assert "No season is flagged" in told
-    assert "margin alone" not in told
+    reported = warnings(folder)
+    assert "No season is flagged" in reported
+    assert "margin alone" not in reported

@@ -22,7 +22,7 @@ FLATTEN = {"EPM_FILL_ROR_FROM_AVAILABILITY": 1}
 
 
 def over_the_year(first, second):
-    """The mean output of 100 MW with these shares in the two seasons."""
+    """Returns the mean output of 100 MW with these shares in the two seasons."""
     return close([100 * (first / 4 + second * 3 / 4)])
 
 

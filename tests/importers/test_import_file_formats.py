@@ -13,7 +13,7 @@ import epm
 
 @pytest.fixture
 def mozambique(studies, tmp_path):
-    """A copy, and a way to write all of its tables again."""
+    """Gives a copy of the Mozambique study, and a function that writes all of its tables again."""
     folder = shutil.copytree(studies / "mozambique", tmp_path / "study", copy_function=shutil.copyfile)
 
     def rewrite(change, only="*", **options):
@@ -81,7 +81,7 @@ def test_keys_of_version_9_that_are_out_of_place_are_refused(mozambique, table):
     assert "Put its columns back" in error
 
 
-def test_slips_in_the_tables_of_version_9_draw_a_warning(studies, mozambique):
+def test_mistakes_in_the_tables_of_version_9_draw_a_warning(studies, mozambique):
     def spaced(rows):
         return [[name.replace("HeatRate", "Heat rate") for name in rows[0]], *rows[1:]]
 
@@ -91,12 +91,14 @@ def test_slips_in_the_tables_of_version_9_draw_a_warning(studies, mozambique):
     mozambique(
         lambda rows: [rows[0], [cell.replace("Water", "Watter") for cell in rows[1]], *rows[2:]], "pGenDataInput"
     )
-    told = " ".join(problems(mozambique(lambda rows: [[b, a, *rest] for a, b, *rest in rows], "pFuelPrice"), "warning"))
+    reported = " ".join(
+        problems(mozambique(lambda rows: [[b, a, *rest] for a, b, *rest in rows], "pFuelPrice"), "warning")
+    )
     assert (
-        "'Cappex' for 'Capex'" in told
-        and "'Mozambiqe_Central' for" in told
-        and "'Watter' for 'Water'" in told
-        and "in the right order" in told
+        "'Cappex' for 'Capex'" in reported
+        and "'Mozambiqe_Central' for" in reported
+        and "'Watter' for 'Water'" in reported
+        and "in the right order" in reported
     )
 
 

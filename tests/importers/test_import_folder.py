@@ -83,9 +83,11 @@ def test_scenarios_are_imported_and_one_whose_files_are_absent_is_named(tmp_path
     (folder / "dear.csv").write_text(f"{HEADER}\nGas,North,ST,Gas,1,2100,100,99\n")
     (folder / "scenarios.csv").write_text("paramNames,Dear,Lost,Same\npGenDataInput,dear.csv,lost.csv,\n")
     for source in (folder, epm.import_study(folder, tmp_path / "imported.xlsx")):
-        dear, same = (epm.solve(epm.read(source, scenario=name)) for name in ("Dear", "Same"))
-        assert (dear.npv, same.npv) == (close(HOURS * 100 * 99), close(HOURS * 100 * 10))
-        assert any("The scenario Lost is left out" in warning and "lost.csv" in warning for warning in dear.warnings)
+        expensive, same = (epm.solve(epm.read(source, scenario=name)) for name in ("Dear", "Same"))
+        assert (expensive.npv, same.npv) == (close(HOURS * 100 * 99), close(HOURS * 100 * 10))
+        assert any(
+            "The scenario Lost is left out" in warning and "lost.csv" in warning for warning in expensive.warnings
+        )
 
 
 def test_broken_scenarios_are_left_out_and_named(tmp_path, monkeypatch):
@@ -101,14 +103,14 @@ def test_broken_scenarios_are_left_out_and_named(tmp_path, monkeypatch):
         "paramNames,Word,Negative,Binary,Crash,Again,Dear,dear\n"
         "pGenDataInput,word.csv,negative.csv,binary.csv,,word.csv,dear.csv,\npCrash,,,,dear.csv\n"
     )
-    told = []
-    written = epm.import_study(folder, tmp_path / "imported.xlsx", progress=told.append)
+    reported = []
+    written = epm.import_study(folder, tmp_path / "imported.xlsx", progress=reported.append)
     problems = [problem for problem in epm.check(written) if problem.level == "error" or "left out" in problem.message]
     assert [(problem.level, *problem.message.split()[2:6]) for problem in problems] == [
         ("warning", name, "is", "left", "out:") for name in ("Word", "Negative", "Binary", "Crash", "Again")
     ]
     assert epm.solve(epm.read(written, scenario="Dear")).npv == close(HOURS * 100 * 99)
-    assert "Scenario 6 of 7: Dear" in told
+    assert "Scenario 6 of 7: Dear" in reported
 
 
 @pytest.mark.parametrize(
@@ -179,13 +181,13 @@ def test_an_import_keeps_the_warnings_on_how_a_file_was_read(tmp_path):
     "options, words",
     [([], "(--dialect base), since it has no sign"), (["--dialect", "main-line"], "(--dialect main-line), as was")],
 )
-def test_the_dialect_is_said_on_the_screen(tmp_path, command, options, words):
+def test_the_dialect_is_printed(tmp_path, command, options, words):
     output = [] if command == "check" else ["-o", str(tmp_path / "out.xlsx")]
     done = CliRunner().invoke(app, [command, str(write(tmp_path, GAS)), *output, *options])
     assert (done.exit_code, done.output.count(words)) == (0, 1)
 
 
-def test_the_dialect_is_said_of_a_study_that_is_refused_and_an_unknown_one_is_refused(tmp_path):
+def test_the_dialect_of_a_refused_study_is_printed_and_an_unknown_one_is_refused(tmp_path):
     folder = str(write(tmp_path, plant("Gas", VOM="ten")))
     for options, words in ([], "(--dialect base)"), (["--dialect", "tidal"], "Choose one of: flat"):
         done = CliRunner().invoke(app, ["check", folder, *options])

@@ -71,8 +71,8 @@ def test_a_volume_with_no_flag_or_no_line_binds_nobody_and_is_named(tmp_path):
         pTransferLimit=["from,to,q,2030", "South,North,A,80"],
     )
     assert solved(folder).npv == close(400_000 * 20)
-    assert "bind nobody. South North A" in (told := warnings(folder))
-    assert "contracts are dropped. North South A" in told
+    assert "bind nobody. South North A" in (reported := warnings(folder))
+    assert "contracts are dropped. North South A" in reported
 
 
 def test_an_unknown_mode_is_refused_at_its_cell(tmp_path):
@@ -94,10 +94,10 @@ def test_line_limits_are_not_filled_backwards(tmp_path, options, sent):
 
 
 def test_the_reading_of_line_limits_is_a_warning_only_where_it_matters(tmp_path):
-    told = warnings(opening_late(tmp_path, **NO_CONTRACT))
-    assert "Assumed: A line is closed" in told
-    assert "With --dialect base: A limit that is 0 or blank" in told
-    assert "pTransferLimit South to North" in told
+    reported = warnings(opening_late(tmp_path, **NO_CONTRACT))
+    assert "Assumed: A line is closed" in reported
+    assert "With --dialect base: A limit that is 0 or blank" in reported
+    assert "pTransferLimit South to North" in reported
     assert "--dialect" not in warnings(opening_late(tmp_path, "10,20,0,60", **NO_CONTRACT))
 
 

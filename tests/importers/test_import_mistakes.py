@@ -1,4 +1,4 @@
-"""A slip in a World Bank study draws a warning that says what follows from it."""
+"""An input mistake in a World Bank study draws a warning that says what follows from it."""
 
 import pytest
 from old_layouts import beta
@@ -21,7 +21,7 @@ def warnings(folder):
 
 
 @pytest.mark.parametrize(
-    "study, told",
+    "study, reported",
     [
         ({"pFuelPrice": ["c,fuel,2030", "Alba,Gas,5", "Mars,Gas,4"]}, "mistyped: Mars (in pFuelPrice)"),
         ({"pTransferLimit": ["a,b,q,2030", "North,South,Wet,5"], "zones": TWO_COUNTRIES}, "Wet (in pTransferLimit)"),
@@ -41,11 +41,11 @@ def warnings(folder):
         ),
     ],
 )
-def test_a_slip_is_warned_of(tmp_path, study, told):
-    assert told in warnings(write(tmp_path, plant("Gas"), **study))
+def test_an_input_mistake_draws_a_warning(tmp_path, study, reported):
+    assert reported in warnings(write(tmp_path, plant("Gas"), **study))
 
 
-def test_the_price_of_a_listed_fuel_that_no_plant_burns_is_no_slip(tmp_path):
+def test_the_price_of_a_listed_fuel_that_no_plant_burns_is_no_mistake(tmp_path):
     assert "Coal" not in warnings(write(tmp_path, plant("Gas"), pFuelPrice=["c,f,2030", "Alba,Gas,5", "Alba,Coal,2"]))
 
 
@@ -62,16 +62,16 @@ def test_a_year_that_is_not_filled_is_warned_of(tmp_path):
     assert "the line is closed in 2031: North South Q1" in warnings(folder)
 
 
-def test_a_scenario_that_is_left_out_is_told(tmp_path):
+def test_a_scenario_that_is_left_out_is_reported(tmp_path):
     folder = write(tmp_path, plant("Gas"))
     (folder / "scenarios.csv").write_text("paramNames,Gone\npFuelPrice,absent.csv\n")
-    told = []
-    epm.check(folder, progress=told.append)
-    assert "not read or checked" in told[-1]
+    reported = []
+    epm.check(folder, progress=reported.append)
+    assert "not read or checked" in reported[-1]
     with pytest.raises(epm.InputError, match="Gone is left out: its files are not there"):
         epm.read(folder, scenario="gone")
-    epm.run(folder, store=tmp_path / "runs.duckdb", jobs=1, progress=told.append)
-    assert any("Gone is left out" in line for line in told)
+    epm.run(folder, store=tmp_path / "runs.duckdb", jobs=1, progress=reported.append)
+    assert any("Gone is left out" in line for line in reported)
 
 
 def test_a_long_list_of_files_is_cut_only_on_the_screen(tmp_path, capsys):

@@ -121,21 +121,21 @@ def opened(folder):
 
 
 def translated(source):
-    """The sheets of the case, and its warnings as one text."""
+    """Returns the sheets of the case, and its warnings as one text."""
     sheets = {grid.name: grid.rows for grid in translate(source, corrected=False)}
     source.report.refuse_if_errors()
     return sheets, "\n".join(" ".join(row[1:]) for row in sheets.pop("Import notes") if row[0] == "warning")
 
 
 def changed(cell):
-    """Another value of its kind: a switch or a status is cleared, a year moves, and a figure is halved."""
+    """Returns another value of the same kind: a switch or a status is cleared, a year moves, a figure is halved."""
     if not re.fullmatch(r"[\d.]+", cell) or not float(cell):
         return cell
     return {"1": 0, "3": 0, "2030": 2033, "2033": 2029, "2100": 2031}.get(cell, float(cell) / 2)
 
 
 def changes(table, path, only):
-    """Each changed copy of a file's rows, with the patterns of which a warning must hold one."""
+    """Yields each changed copy of a file's rows, with patterns of which a warning must match one."""
     header, *rows = csv.reader(path.read_text().splitlines())
     if table in ("pSettings", "pScalars"):
         for row in (row for row in rows if row[-1] != "0" and (only is None or row[-2] in only)):
@@ -152,7 +152,7 @@ def changes(table, path, only):
 
 
 def unseen(folder, only=None):
-    """The changes that leave the case as it was, to something that no warning names."""
+    """Returns the changes that neither alter the case nor draw a warning."""
     source = opened(folder)
     case, warnings = translated(source)
     passed = []
@@ -167,19 +167,19 @@ def unseen(folder, only=None):
 
 
 @pytest.mark.parametrize("on", [1, 0])
-def test_nothing_passes_unseen(tmp_path, on):
+def test_no_input_is_silently_ignored(tmp_path, on):
     assert unseen(study(tmp_path, on)) == []
 
 
 @pytest.mark.parametrize("on", [1, 0])
 @pytest.mark.parametrize("dialect", BRANCHES)
-def test_nothing_that_a_branch_adds_passes_unseen(tmp_path, dialect, on):
+def test_no_input_that_a_branch_adds_is_silently_ignored(tmp_path, dialect, on):
     tables, figures, switches = BRANCHES[dialect]
     assert unseen(study(tmp_path, on, tables, figures, switches), {*tables, *figures, *switches.split()}) == []
 
 
 @pytest.mark.parametrize("layout", [beta, late_2025])
-def test_nothing_passes_unseen_in_the_layout_of_2025(tmp_path, layout):
+def test_no_input_is_silently_ignored_in_the_layout_of_2025(tmp_path, layout):
     plants = (
         plant("Gas", **RUNNING, fuel2=2, HeatRate2=11),
         PLANTS[2],
@@ -193,7 +193,7 @@ def test_nothing_passes_unseen_in_the_layout_of_2025(tmp_path, layout):
     assert unseen(folder, {*own, *settings}) == []
 
 
-def test_nothing_passes_unseen_in_a_flat_folder(tmp_path):
+def test_no_input_is_silently_ignored_in_a_flat_folder(tmp_path):
     folder = flat(
         tmp_path,
         coded("Gas", HeatRate=9, MinLimitShare=0.2, RampUpRate=0.3, Colour=4),
@@ -228,7 +228,7 @@ SHARED = {
 
 
 def workbook(on, *off):
-    """Rows by sheet, with something in every table of version 8.5."""
+    """Returns the rows of each sheet, with something in every table of version 8.5."""
 
     def steps(*keys, after=(), value=0.6):
         rows = [[*keys, "Q1", day, *after, value, value / 2] for day in ("d1", "d2")]
@@ -298,7 +298,7 @@ def from_sheets(sheets):
 
 
 def changed_sheets(name, rows):
-    """Each copy of a sheet in which a setting or a column's figures differ, with its name or header."""
+    """Yields each copy of a sheet in which a setting or a column's figures differ, with its name or header."""
     start = 3 * (name == "Emissions")  # its second table is under its first
 
     def change(is_chosen):
@@ -329,17 +329,17 @@ def changed_sheets(name, rows):
         (1, {"zonal_co2_constraints": "Emissions", "system_spinning_reserve_constraints": "SpinReserve"}),
     ],
 )
-def test_nothing_passes_unseen_in_a_workbook(on, off):
+def test_no_input_is_silently_ignored_in_a_workbook(on, off):
     sheets = workbook(on, *off)
     case, warnings = from_sheets(sheets)
     passed = []
     for name in off.values() or sheets:
         for header, rows in changed_sheets(name, sheets[name]):
-            told = rf"sheet {name}\b|^Sheets .*\b{name}\b|columns [^;]*\b{header}\b[^;]*\((in {name}|not model)"
-            told += rf"|^(Settings1|Unused data) .*\b{header}\b" * (name == "Settings1")
+            reported = rf"sheet {name}\b|^Sheets .*\b{name}\b|columns [^;]*\b{header}\b[^;]*\((in {name}|not model)"
+            reported += rf"|^(Settings1|Unused data) .*\b{header}\b" * (name == "Settings1")
             part = SHARED[name].get(header) if name in SHARED else None
-            told += rf"|table of {part}" if part else rf"|table {name}\b" * (name not in SHARED)
-            if rows != list(map(list, sheets[name])) and header != "Index" and not re.search(told, warnings, re.M):
+            reported += rf"|table of {part}" if part else rf"|table {name}\b" * (name not in SHARED)
+            if rows != list(map(list, sheets[name])) and header != "Index" and not re.search(reported, warnings, re.M):
                 with suppress(epm.InputError):
                     passed += [(name, header)] * (from_sheets(sheets | {name: rows}) == (case, warnings))
     assert passed == []
@@ -358,7 +358,7 @@ def test_a_switch_that_a_version_lacks_is_named_only_if_the_study_has_it():
 
 
 @pytest.mark.parametrize("factor", [1e-3, 1e3, -1])
-def test_a_scenario_is_kept_just_if_its_files_make_a_sound_study(tmp_path, factor):
+def test_a_scenario_is_kept_exactly_when_its_files_make_a_valid_study(tmp_path, factor):
     """Most of these change only figures, which an import checks by a short way."""
     folder = study(tmp_path, 1)
     tables = ["pFuelPrice", "pCapexTrajectories", "pDemandForecast", "pMaxFuellimit", "pTransferLimit"]

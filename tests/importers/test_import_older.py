@@ -27,7 +27,7 @@ def test_beta_takes_any_status_but_3_for_existing(tmp_path, corrected, unserved)
     "trajectory, retires, years_paid",
     [(0.5, 2100, 0.5 * (2 + 3)), (0.5, 2033, 0.5 * (2 + 3)), (None, 2100, 2 + 3), (None, 2033, 2)],
 )
-def test_beta_builds_a_later_plant_whole_and_charges_for_it(tmp_path, trajectory, retires, years_paid):
+def test_beta_builds_a_later_plant_in_full_and_charges_for_it(tmp_path, trajectory, retires, years_paid):
     later = candidate("Later", Status=2, StYr=2031, RetrYr=retires, BuildLimitperYear=1, Capacity=40)
     rows = ["g,2030,2032,2035", *[f"Later,0.9,{trajectory},0.1"] * bool(trajectory)]
     results = solved(beta(tmp_path, plant("Old"), later, years=YEARS, pCapexTrajectories=rows))
@@ -43,8 +43,8 @@ def test_beta_charges_an_existing_plant_that_has_no_trajectory(tmp_path, default
 
 
 @pytest.mark.parametrize("factor, years_paid", [(None, 10), (0.5, 15)])
-def test_a_later_beta_store_is_built_whole_in_the_next_model_year(tmp_path, factor, years_paid):
-    """It stands in 2035 and 2040, which weigh five years each. Its units do not divide its power."""
+def test_later_beta_storage_is_built_in_full_in_the_next_model_year(tmp_path, factor, years_paid):
+    """It is installed in 2035 and 2040, which weigh five years each. Its units do not divide its power."""
     dates = {"StYr": 2032, "RetrYr": 2041, "DescreteCap": 1, "UnitSize": 30}
     battery = store(**dates, Capex=1, Life=20, CapacityMWh=400, CapexMWh=100, FixedOMMWh=7)
     trajectory = ["g,2035", *[f"Battery,{factor}"] * bool(factor)]
@@ -87,7 +87,7 @@ def test_only_late_2025_fills_demand_between_years_and_neither_fills_prices(tmp_
 
 
 @plain_and_corrected("kept", 30, 60)
-def test_a_beta_store_has_its_power_among_the_generators(tmp_path, corrected, kept):
+def test_a_beta_storage_unit_has_its_power_among_the_generators(tmp_path, corrected, kept):
     """It starts within the study, so it gets and pays for all its energy. Its energy's own Life is not read."""
     battery = store(Capacity=30, StYr=2031, Life=20, Capex=0.2, VOM=1)
     rows = ["gen,Linked plant,CapacityMWh,CapexMWh,VOMMWh,FixedOMMWh,Efficiency,Life", "Battery,,60,150,2,700,0.8,5"]
@@ -227,7 +227,7 @@ def test_a_flat_candidate_needs_a_total_and_its_trajectory_a_switch(tmp_path, mo
     assert solved(folder).npv == close((most or 0) * factor * PAID + (100 - (most or 0)) * UNSERVED)
 
 
-def test_a_flat_store_pays_for_its_energy_over_a_life_of_its_own(tmp_path):
+def test_a_flat_storage_unit_pays_for_its_energy_over_a_life_of_its_own(tmp_path):
     """The hours have a column of years, and the profiles one of fuels."""
     new = {"Status": 3, "Capex": 0.1, "Life": 20, "BuildLimitperYear": 100, "MaxTotalBuild": 100}
     folder = flat(
@@ -260,7 +260,7 @@ def test_one_hydro_scenario_is_read_with_a_warning_and_several_are_refused(tmp_p
     assert "a program of its own" in refusal.message
 
 
-def test_daily_availability_is_told_as_a_program_of_its_own(tmp_path):
+def test_daily_availability_is_reported_as_a_program_of_its_own(tmp_path):
     problems = epm.check(flat(tmp_path, coded("Dam"), pAvailabilityDaily=["g,q,d,share", "Dam,1,1,0.5"]))
     assert any("a program of its own" in problem.message for problem in problems if problem.level == "warning")
 
@@ -281,7 +281,7 @@ def test_a_second_fuel_of_0_is_none_and_a_blank_takes_the_default(tmp_path, writ
     assert solved(folder).npv == close(100 * HOURS * 9 * price)
 
 
-@pytest.mark.parametrize(("rate", "is_told"), [(7, True), (9, False), (None, False)])
-def test_a_second_heat_rate_for_the_first_fuel_draws_a_warning(tmp_path, rate, is_told):
+@pytest.mark.parametrize(("rate", "is_reported"), [(7, True), (9, False), (None, False)])
+def test_a_second_heat_rate_for_the_first_fuel_draws_a_warning(tmp_path, rate, is_reported):
     folder = beta(tmp_path, plant("Steam", HeatRate=9, fuel2=1, HeatRate2=rate))
-    assert any("their first again" in str(problem) for problem in epm.read(folder).problems) == is_told
+    assert any("their first again" in str(problem) for problem in epm.read(folder).problems) == is_reported

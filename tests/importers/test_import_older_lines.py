@@ -70,8 +70,8 @@ def test_a_flat_folder_has_no_minimum_flows_and_no_committed_lines(tmp_path):
         pMinImport=[",,2030", "South,North,10"],
     )
     assert solved(folder).npv == close(0)
-    assert "no minimum flows" in (told := warnings(folder))
-    assert "no committed lines" in told
+    assert "no minimum flows" in (reported := warnings(folder))
+    assert "no committed lines" in reported
 
 
 def test_flat_lines_count_in_full_for_both_reserves(tmp_path):

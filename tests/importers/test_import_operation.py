@@ -1,4 +1,4 @@
-"""How the plants and stores of a version 9 study run."""
+"""How the plants and storage units of a version 9 study run."""
 
 import pytest
 from v9 import HOURS, VOLL, annuity, candidate, close, mean_output, plain_and_corrected, plant, solve, yearly
@@ -95,7 +95,7 @@ def test_ramps_do_not_join_days(tmp_path):
     ],
 )
 def test_charging_ramps_down(tmp_path, up, down, switch, delivered):
-    # To charge more in the first step, the store would have to go on charging at the peak, which loses more.
+    # To charge more in the first step, storage would have to go on charging at the peak, which loses more.
     store = battery(Efficiency=0.4, RampUpRate=up, RampDnRate=down)
     settings = RAMPS | {"fApplyRampConstraint": switch}
     results = solve(tmp_path, plant("Gas"), store, demand=[0, 200], settings=settings)
@@ -123,14 +123,14 @@ def test_output_follows_the_profile_and_curtailment_has_a_cost(tmp_path):
     )
 
 
-def test_what_a_store_can_shift(tmp_path):
+def test_what_a_storage_unit_can_shift(tmp_path):
     cases = {  # and the MWh that it gives back in a day
         "charges at most its power": (battery(Efficiency=0.9), 2 * 50 * 0.9),
         "loses on the way in": (battery(CapacityMWh=60, Efficiency=0.8), 60),
         "energy from its duration": (battery(CapacityMWh=None, StorageDuration=1.5), 1.5 * 50),
         "the duration wins over a larger energy": (battery(StorageDuration=1.2), 1.2 * 50),
     }
-    # A running cost keeps a lossless store from charging and discharging at once.
+    # A running cost keeps lossless storage from charging and discharging at once.
     results = islands(
         tmp_path, {name: ([GAS, store | {"VOM": 1}], [0, 0, 200, 200, 200]) for name, (store, _) in cases.items()}
     )
@@ -145,13 +145,13 @@ def test_storage_off(tmp_path):
 
 
 @plain_and_corrected("delivered", 0, 50)
-def test_a_store_starts_each_day_empty(tmp_path, corrected, delivered):
+def test_a_storage_unit_starts_each_day_empty(tmp_path, corrected, delivered):
     results = solve(tmp_path, GAS, battery(), demand=[150, 0], corrected=corrected)
     assert results.npv == close(HOURS / 2 * ((100 + delivered) * 10 + (50 - delivered) * VOLL))
 
 
 @pytest.mark.parametrize("corrected", [False, True])
-def test_a_store_carries_nothing_to_the_next_day(tmp_path, corrected):
+def test_a_storage_unit_carries_nothing_to_the_next_day(tmp_path, corrected):
     results = solve(
         tmp_path,
         plant("Gas"),
@@ -168,14 +168,14 @@ def new_battery(**attributes):
     return candidate("Battery", tech="Storage", **usual | attributes)
 
 
-def test_the_costs_of_a_new_store(tmp_path):
+def test_the_costs_of_a_new_storage_unit(tmp_path):
     store = new_battery(FOMperMW=900, FixedOMMWh=70, VOM=2, VOMMWh=3)
     results = solve(tmp_path, plant("Gas"), demand=[0, 0, 130, 130], pStorageDataInput=[store])
     capital = (30 * 0.3e6 + 60 * 200 * 1000) * annuity(20)
     assert results.npv == close(capital + 30 * 900 + 60 * 70 + HOURS / 4 * 60 * (2 + 3))
 
 
-def test_the_energy_of_a_new_store(tmp_path):
+def test_the_energy_of_a_new_storage_unit(tmp_path):
     cases = {  # and the MW and MWh built to cover a gap of 30 MW
         "at least an hour of its power": (new_battery(Efficiency=0.5), 30 / 0.5, 30 / 0.5),
         "at most CapacityMWh": (new_battery(CapacityMWh=20), 20, 20),
@@ -191,7 +191,7 @@ def test_the_energy_of_a_new_store(tmp_path):
         assert yearly(results, f"Battery: {name}", "Storage [MWh]") == close([energy]), name
 
 
-def test_a_capex_trajectory_scales_both_the_power_and_the_energy_of_a_store(tmp_path):
+def test_a_capex_trajectory_scales_both_the_power_and_the_energy_of_a_storage_unit(tmp_path):
     results = solve(
         tmp_path,
         plant("Gas"),

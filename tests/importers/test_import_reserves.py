@@ -11,12 +11,12 @@ MARGIN = {"pPlanningReserveMargin": ["c,value", "Alba,0.2"]}
 
 
 def spinning_shortfall(results):
-    """MW, averaged over the year and summed over the years."""
+    """Returns the missing spinning reserve in MW, averaged over the year and summed over the years."""
     return results.costs.get("Unmet spinning reserve", 0) / 80 / HOURS
 
 
 def planning_shortfall(results):
-    """MW, summed over the years."""
+    """Returns the missing planning reserve in MW, summed over the years."""
     return results.costs.get("Unmet planning reserve", 0) / 5000
 
 
@@ -87,7 +87,7 @@ def test_the_reserve_limit_follows_the_profile(tmp_path):
     assert spinning_shortfall(results) == close(30 - 0.2 * 100 * 0.6)
 
 
-def test_a_store_holds_reserve_only_up_to_its_level(tmp_path):
+def test_storage_holds_reserve_only_up_to_its_state_of_charge(tmp_path):
     store = plant("Battery", tech="Storage", CapacityMWh=100, Efficiency=0.5, ResLimShare=1)
     results = solve(tmp_path, plant("Gas"), store, demand=[80], settings=SPINNING, **NEED_30)
     assert spinning_shortfall(results) == close(30 - (100 - 80) * 0.5)
@@ -229,6 +229,6 @@ def test_unused_lines_hold_no_spinning_reserve(tmp_path, corrected, from_lines):
 @pytest.mark.parametrize("switch", [0, 1, 2])
 def test_the_reserve_rules_of_the_seychelles_draw_warnings(tmp_path, switch):
     folder = write(tmp_path, plant("Gas"), settings={"fApplyIntercoContingency": switch})
-    told = warnings(folder)
-    assert "only while it is on" in told
-    assert ("largest units" in told) == bool(switch)
+    reported = warnings(folder)
+    assert "only while it is on" in reported
+    assert ("largest units" in reported) == bool(switch)

@@ -34,7 +34,7 @@ def study(tmp_path, **tables):
 
 
 def imported(folder, *scenarios):
-    """The rows of each sheet. The scenarios, each a table and its text or None, are named S0, S1 and so on."""
+    """Returns the rows of each sheet. The scenarios, each a table and its text or None, are named S0, S1 and so on."""
     index = [["paramNames", *(f"S{at}" for at in range(len(scenarios)))]]
     for at, (table, text) in enumerate(scenarios):
         index.append([table, *[""] * at, f"{at}.csv"])
@@ -129,8 +129,10 @@ def test_a_scenario_that_routes_a_table_by_another_versions_name_is_left_out(tmp
     index = "paramNames,New,Old,Both\npGenDataInput,x.csv,,x.csv\npGenDataExcel,,x.csv,x.csv"
     sheets = with_index(folder, index, PLANTS + "Gas,North,ST,Gas,1,2100,777,8")
     assert kept(sheets) == {"Old", "Both"}
-    assert any("New is left out" in told and "Route it as pGenDataExcel" in told for told in warnings(sheets))
-    assert any("scenario Both" in told and "is not read" in told for told in warnings(sheets))
+    assert any(
+        "New is left out" in reported and "Route it as pGenDataExcel" in reported for reported in warnings(sheets)
+    )
+    assert any("scenario Both" in reported and "is not read" in reported for reported in warnings(sheets))
 
 
 @pytest.mark.parametrize("name, title", dialects.BETA.tables.items())
@@ -154,12 +156,12 @@ def test_no_renamed_table_is_passed_over_in_a_scenario(tmp_path, name, title):
 def test_every_scenario_that_shares_a_broken_file_is_left_out(tmp_path, table, text):
     sheets = with_index(study(tmp_path), f"paramNames,A,B\n{table},x.csv,x.csv", text)
     assert not kept(sheets)
-    assert sum("is left out" in told and "#REF!" in told for told in warnings(sheets)) == 2
+    assert sum("is left out" in reported and "#REF!" in reported for reported in warnings(sheets)) == 2
 
 
 def test_every_scenario_that_shares_a_file_is_warned_of_its_layout(tmp_path):
     sheets = with_index(study(tmp_path), "paramNames,A,B\nzcmap,x.csv,x.csv", "country,zone\nNorth,Alba\nSouth,Alba")
-    assert any("scenarios A, B: The first column is read as the zones" in told for told in warnings(sheets))
+    assert any("scenarios A, B: The first column is read as the zones" in reported for reported in warnings(sheets))
 
 
 @pytest.mark.parametrize(
@@ -174,10 +176,10 @@ def test_a_limit_that_loses_its_plants_in_a_scenario_is_among_the_dropped_rows(t
     settings = {"fApplyGenerationPhaseout": 1, "fApplyFuelConstraint": 1}
     folder = write(tmp_path, plant("Gas", HeatRate=8), zones=TWO_COUNTRIES, settings=settings, **{table: rows})
     sheets = with_index(folder, "paramNames,A\npGenDataInput,x.csv", PLANTS + "Gas,South,ST,Gas,1,2100,100,8")
-    (told,) = (told for told in warnings(sheets) if f"{label} (in {table})" in told)
-    assert told.startswith("In the scenario A: Rows for")
+    (reported,) = (reported for reported in warnings(sheets) if f"{label} (in {table})" in reported)
+    assert reported.startswith("In the scenario A: Rows for")
 
 
 def test_what_the_base_case_uses_may_be_unused_in_a_scenario(tmp_path):
     sheets = imported(study(tmp_path), *[("pGenDataInput", PLANTS + "Gas,North,ST,Gas,1,2100,100,8")] * 2)
-    assert any("scenarios S0, S1" in told and "PV (its profiles)" in told for told in warnings(sheets))
+    assert any("scenarios S0, S1" in reported and "PV (its profiles)" in reported for reported in warnings(sheets))

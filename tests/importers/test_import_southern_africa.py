@@ -27,7 +27,7 @@ TWO_WAY = "southern-africa-two-way"
 
 @plain_and_corrected("last", 90, 0)
 def test_the_cap_on_generation_is_in_mw_for_existing_plants_in_every_step(tmp_path, corrected, last):
-    """Demand is 40 and 140 MW. The new plant is outside the cap, but dearer."""
+    """Demand is 40 and 140 MW. The new plant is outside the cap, but costs more."""
     results = solve(
         tmp_path,
         plant("Old", Capacity=80),
@@ -185,7 +185,7 @@ def test_a_model_year_with_no_column_is_named(tmp_path, corrected, between):
 
 
 @pytest.mark.parametrize("dialect, stored", [("southern-africa", [0, 40, 100]), (TWO_WAY, [0, 100, 100])])
-def test_a_committed_store_starts_with_its_power_as_energy_and_may_grow(tmp_path, dialect, stored):
+def test_a_committed_storage_unit_starts_with_its_power_as_energy_and_may_grow(tmp_path, dialect, stored):
     """It can store free sun for three steps, up to 100 MWh, and saves gas with it in the next three."""
     store = candidate("Cells", tech="Storage", Status=2, StYr=2031, Capacity=40, CapacityMWh=100, Efficiency=1)
     folder = write(

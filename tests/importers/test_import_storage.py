@@ -1,4 +1,4 @@
-"""Which rows of a version 9 study are stores, what they lose or are bound to, and other rules of the base."""
+"""Which rows of a version 9 study are storage, and the rules by which the World Bank's program reads them."""
 
 import pytest
 from old_layouts import solved
@@ -20,7 +20,9 @@ def sunny(tmp_path, *stores, also=(), sun=500, **study):
 @pytest.mark.parametrize(
     "corrected, listed_twice, share", [(False, False, 0.1), (False, True, 0.2), (True, False, 0.2)]
 )
-def test_a_store_loses_its_own_availability_unless_it_is_a_generator_too(tmp_path, corrected, listed_twice, share):
+def test_a_storage_unit_loses_its_own_availability_unless_it_is_a_generator_too(
+    tmp_path, corrected, listed_twice, share
+):
     folder = sunny(
         tmp_path,
         battery(),
@@ -32,7 +34,7 @@ def test_a_store_loses_its_own_availability_unless_it_is_a_generator_too(tmp_pat
     assert solved(folder, corrected=corrected).npv == close((100 * STEP - share * 100 * HOURS) * VOLL)
 
 
-def test_a_store_cannot_discharge_in_a_season_that_its_default_lacks(tmp_path):
+def test_a_storage_unit_cannot_discharge_in_a_season_that_its_default_lacks(tmp_path):
     folder = sunny(
         tmp_path,
         battery(),
@@ -44,14 +46,14 @@ def test_a_store_cannot_discharge_in_a_season_that_its_default_lacks(tmp_path):
     assert solved(folder).npv == close(100 * 2760 / 2 * VOLL)
 
 
-def test_a_store_keeps_its_own_trajectory(tmp_path):
+def test_a_storage_unit_keeps_its_own_trajectory(tmp_path):
     new = candidate("Battery", tech="Storage", StorageDuration=1, Efficiency=1)
     folder = sunny(tmp_path, new, pCapexTrajectories=["g,2030", "Battery,0.6"])
     assert solved(folder).npv == close(0.6 * 100e6 * annuity(20))
 
 
 @pytest.mark.parametrize("tech", ["Storage6H", "Flywheel"])
-def test_every_row_of_the_storage_table_is_a_store_with_the_hours_that_it_gives(tmp_path, tech):
+def test_every_row_of_the_storage_table_is_a_storage_unit_with_the_hours_that_it_gives(tmp_path, tech):
     store = battery(tech=tech, Capacity=60, CapacityMWh=None, StorageDuration=2, Efficiency=0.5)
     results = solved(sunny(tmp_path, store, pAvailabilityDefault=["z,tech,f,Q1", f"North,{tech},Battery,1"]))
     assert results.npv == close((100 - 60 * 0.5) * STEP * VOLL)
@@ -109,7 +111,7 @@ def test_a_plant_that_retires_in_its_start_year_never_runs(tmp_path):
 
 @plain_and_corrected("served", 30, 2 * 30)
 @pytest.mark.parametrize("status", [2, 3])
-def test_in_southern_africa_the_figures_for_power_limit_a_new_stores_energy(tmp_path, corrected, served, status):
+def test_in_southern_africa_the_figures_for_power_limit_a_new_storage_units_energy(tmp_path, corrected, served, status):
     """Two steps of sun fill it, and then two of demand empty it."""
     store = battery(Status=status, StYr=2030, Life=20, Capacity=30 if status == 2 else 99, BuildLimitperYear=30)
     folder = sunny(
@@ -120,7 +122,7 @@ def test_in_southern_africa_the_figures_for_power_limit_a_new_stores_energy(tmp_
 
 
 @pytest.mark.parametrize("dialect, stored", [("southern-africa-autumn", 30), ("base", 100)])
-def test_from_autumn_2026_linked_stores_share_their_plants_output(tmp_path, dialect, stored):
+def test_from_autumn_2026_linked_storage_units_share_their_plants_output(tmp_path, dialect, stored):
     stores = [battery(name) | {"Linked plant": "Sun"} for name in ("East", "West")]
     folder = sunny(tmp_path, *stores, sun=30, also=[plant("Other sun", tech="PV")])
     assert solved(folder, dialect=dialect).npv == close((100 - stored) * STEP * VOLL)

@@ -39,7 +39,7 @@ def test_an_existing_csp_plant_stores_what_its_turbine_cannot_take(tmp_path, sto
 
 
 @pytest.mark.parametrize("status", [2, 3], ids=["committed", "candidate"])
-def test_a_new_csp_plant_sizes_its_field_and_store(tmp_path, status):
+def test_a_new_csp_plant_sizes_its_field_and_storage_unit(tmp_path, status):
     results = solve(
         tmp_path,
         candidate("Tower", tech="CSP", fuel="Sun", Status=status),
@@ -103,7 +103,7 @@ def test_a_plant_burns_the_hydrogen_that_is_made(tmp_path):
 
 
 @pytest.mark.parametrize("linked, stored", [("Sun", 30), (None, 100)])
-def test_a_linked_store_charges_only_from_its_plant(tmp_path, linked, stored):
+def test_a_linked_storage_unit_charges_only_from_its_plant(tmp_path, linked, stored):
     store = plant("Battery", tech="STOPV", fuel="Battery", CapacityMWh=400, Efficiency=0.9) | {"Linked plant": linked}
     results = solve(
         tmp_path,

@@ -60,14 +60,14 @@ def test_a_fuel_with_no_price_at_all_is_free_with_a_warning(tmp_path, corrected)
 @pytest.mark.parametrize(
     "steps, corrected, saved",
     [
-        (["t09", "t10"], False, 0),  # the dear step comes first, when the store is still empty
+        (["t09", "t10"], False, 0),  # the expensive step comes first, when storage is still empty
         (["t09", "t10"], True, 40),
         (["t2", "t1"], False, 0),
         (["t9", "t10"], False, 40),
         (["night", "day"], False, 40),
     ],
 )
-def test_step_order_decides_whether_a_store_can_help(tmp_path, steps, corrected, saved):
+def test_step_order_decides_whether_a_storage_unit_can_help(tmp_path, steps, corrected, saved):
     results = solve(
         tmp_path,
         plant("Gas", VOM=10),

@@ -106,7 +106,7 @@ def test_a_minimum_import_holds_in_every_step_of_its_years(tmp_path):
 
 
 @pytest.mark.parametrize("modeltype, most, lines", [("MIP", 5, 3), ("RMIP", 5, 100 / 40), ("MIP", 2, 2)])
-def test_whole_lines_serve_both_directions(tmp_path, modeltype, most, lines):
+def test_integer_lines_serve_both_directions(tmp_path, modeltype, most, lines):
     projects = [PROJECTS, f"North,South,2030,{most},40,8,40,3"]
     results = linked(tmp_path, settings=EXPAND, modeltype=modeltype, pNewTransmission=projects)
     assert results.npv == close(lines * 8e6 * annuity(40) + HOURS * max(100 - 40 * lines, 0) * VOLL)

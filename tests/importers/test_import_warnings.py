@@ -1,4 +1,4 @@
-"""Slips that change the plan of a World Bank study are told, with what they concern."""
+"""Input mistakes that change the plan of a World Bank study are reported, with what they concern."""
 
 import pytest
 from typer.testing import CliRunner
@@ -11,34 +11,36 @@ SOUTHERN = {"pCountryBuildLimitY": ["c,2030"]}
 PRICES = ["c,f,2030", "Alba,Biomass,4"]
 
 
-def told(folder, words):
+def reported(folder, words):
     return [str(each) for each in epm.check(folder) if each.level != "note" and words in str(each)]
 
 
 def test_a_plant_with_a_priced_or_emitting_fuel_and_no_heat_rate_is_named(tmp_path):
     plants = plant("Wood", fuel="Biomass"), plant("Gas"), plant("Meant", HeatRate=0), plant("Hot", tech="Geothermal")
-    (warning,) = told(write(tmp_path, *plants, pFuelPrice=PRICES), "no HeatRate")
+    (warning,) = reported(write(tmp_path, *plants, pFuelPrice=PRICES), "no HeatRate")
     assert [name for name in ("Wood", "Gas", "Meant", "Hot") if name in warning] == ["Wood", "Gas"]
 
 
 @pytest.mark.parametrize("given, lacking", [(2030, 2035), (2035, 2030)])
 def test_a_first_or_last_model_year_with_no_column_is_named(tmp_path, given, lacking):
     floors = [f"c,tech,f,{given}", "Alba,ST,Gas,500"]
-    (warning,) = told(write(tmp_path, plant("Gas"), years=(2030, 2035), pMinGenByFuel=floors, **SOUTHERN), "no column")
+    (warning,) = reported(
+        write(tmp_path, plant("Gas"), years=(2030, 2035), pMinGenByFuel=floors, **SOUTHERN), "no column"
+    )
     assert warning.startswith("pMinGenByFuel") and warning.endswith(str(lacking))
 
 
 @pytest.mark.parametrize("share, count", [(1.2, 0), (25, 2)])
-def test_a_share_typed_as_a_percentage_is_told(tmp_path, share, count):
+def test_a_share_typed_as_a_percentage_is_reported(tmp_path, share, count):
     tables = {
         "pMaxAnnualInternalTradeShare": ["y,Alba", f"2030,{share}"],
         "pMaxShareGenerationByTech": ["z,tech,2030", f"North,ST,{share}"],
     }
-    assert len(told(write(tmp_path, plant("Gas"), **tables), "A share of 1 is 100 %")) == count
+    assert len(reported(write(tmp_path, plant("Gas"), **tables), "A share of 1 is 100 %")) == count
 
 
 def test_a_plant_with_an_unknown_status_is_named_and_one_switched_off_is_not(tmp_path):
-    (warning,) = told(write(tmp_path, plant("Gas"), plant("Slip", Status=11), plant("Off", Status=0)), "Status")
+    (warning,) = reported(write(tmp_path, plant("Gas"), plant("Slip", Status=11), plant("Off", Status=0)), "Status")
     assert warning.endswith("Slip (11)") and "Off" not in warning
 
 
@@ -48,13 +50,13 @@ def test_an_error_in_a_loss_points_to_the_file_of_losses(tmp_path, losses):
         "pTransferLimit": ["from,to,q,2030,2035", "North,South,Q1,50,50"],
         "pLossFactorInternal": ["from,to,2030,2035", f"North,South,{losses}"],
     }
-    errors = told(write(tmp_path, plant("Gas"), zones=TWO_COUNTRIES, years=(2030, 2035), **tables), "400 %")
+    errors = reported(write(tmp_path, plant("Gas"), zones=TWO_COUNTRIES, years=(2030, 2035), **tables), "400 %")
     assert errors and all(error.startswith("tables/pLossFactorInternal.csv row 2") for error in errors)
 
 
 def test_a_repeated_column_is_called_repeated(tmp_path):
     folder = write(tmp_path, plant("Gas"), pMaxAnnualInternalTradeShare=["y,Alba,alba", "2030,0.2,0.4"])
-    (warning,) = told(folder, "repeated")
+    (warning,) = reported(folder, "repeated")
     assert warning.startswith("pMaxAnnualInternalTradeShare") and warning.endswith("alba")
 
 

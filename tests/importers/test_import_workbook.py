@@ -27,7 +27,7 @@ def solve(tmp_path):
 
 
 def imported(source, to, **options):
-    """The rows of each sheet that an import writes, but for its guide."""
+    """Returns the rows of each sheet that an import writes, except its guide."""
     book = openpyxl.load_workbook(epm.import_study(source, to, **options), read_only=True)
     return {sheet.title: [row for row in sheet.values if any(row)] for sheet in book.worksheets[1:]}
 
@@ -44,12 +44,12 @@ def test_a_plant_with_no_retirement_year_stays(solve):
 
 
 @pytest.mark.parametrize("name", [None, 0])
-def test_a_row_of_figures_with_no_name_is_told_of(tmp_path, name):
+def test_a_row_of_figures_with_no_name_is_reported(tmp_path, name):
     sheets = tiny(plant(), FuelPrices=[[None, None, 2030], ["Alba", "Gas", 8], [name, "Oil", 3], [0, 0, 0]])
     sheets["FuelTechnologies"] += [[], [None, 1], ["Units", "Index"]]
     sheets["GenData"].append([name, *sheets["GenData"][1][1:]])
-    told = [each for each in epm.check(save(sheets, tmp_path / "tiny.xlsx")) if "name nothing" in each.message]
-    assert {(each.level, each.sheet, each.message.rpartition(": ")[2]) for each in told} == {
+    reported = [each for each in epm.check(save(sheets, tmp_path / "tiny.xlsx")) if "name nothing" in each.message]
+    assert {(each.level, each.sheet, each.message.rpartition(": ")[2]) for each in reported} == {
         ("warning", "GenData", "A3"),
         ("warning", "FuelPrices", "A3"),
     }
@@ -86,9 +86,9 @@ def test_a_fuel_has_the_carbon_content_of_its_type(solve, by_name, is_warned):
         ],
     )
     assert results.npv == close(HOURS * 60 * 10 * 20 * 0.05)
-    told = [warning for warning in results.warnings if "EmissionFactors" in warning]
-    assert any(warning.endswith("emit nothing. Oil") for warning in told)
-    assert len(told) == 1 + is_warned
+    reported = [warning for warning in results.warnings if "EmissionFactors" in warning]
+    assert any(warning.endswith("emit nothing. Oil") for warning in reported)
+    assert len(reported) == 1 + is_warned
 
 
 @pytest.mark.parametrize("critical, hours", [(1, HOURS / 2), (None, 0)])
@@ -105,7 +105,7 @@ def test_the_most_that_is_built_in_all(solve, most):
     assert results.npv == close(most * 1e6 * annuity(20) + (100 - most) * HOURS * VOLL)
 
 
-def test_the_fixed_om_of_a_store_is_per_mw(solve):
+def test_the_fixed_om_of_a_storage_unit_is_per_mw(solve):
     results = solve(
         plant(),
         plant("Battery", Type=3, Capacity=10),
@@ -154,7 +154,7 @@ def test_a_bad_cell_is_refused_by_its_address(tmp_path, write, name, cells, cell
     assert [(error.sheet, error.cell, words in error.message) for error in errors] == [("GenData", cell, True)]
 
 
-def test_a_lost_sheet_a_lost_header_and_a_damaged_file_are_told(tmp_path):
+def test_a_lost_sheet_a_lost_header_and_a_damaged_file_are_reported(tmp_path):
     sheets = tiny(plant(), FuelPrices=[["Alba", "Gas", 8]])
     assert "FuelPrices: No row holds" in str(epm.check(save(sheets, tmp_path / "a.xlsx"))[0])
     del sheets["Duration"]
@@ -170,8 +170,8 @@ def test_a_sheet_with_data_that_is_not_modelled_is_a_warning(tmp_path):
 
 def test_a_sheet_that_is_switched_off_is_a_warning_if_it_holds_figures(tmp_path):
     sheets = tiny(plant(), FuelLimit=[[None, None, 2030], ["Alba", "Gas", 4]], EnergyEfficiency=[[None, 2030]])
-    (told,) = (str(each) for each in epm.check(save(sheets, tmp_path / "tiny.xlsx")) if each.sheet == "Unused data")
-    assert ("sheet FuelLimit" in told, "EnergyEfficiency" in told) == (True, False)
+    (reported,) = (str(each) for each in epm.check(save(sheets, tmp_path / "tiny.xlsx")) if each.sheet == "Unused data")
+    assert ("sheet FuelLimit" in reported, "EnergyEfficiency" in reported) == (True, False)
 
 
 @pytest.fixture
@@ -212,8 +212,8 @@ def test_the_template_is_imported_whole(template, tmp_path, corrected):
     assert "CCGT_NorthCCS" in held["Plants"] & held["Retrofits"]
     assert "no" in held["Retrofits"] and "yes" not in held["Retrofits"]
     assert any("CCGT_NorthCCS replaces CCGT_North" in str(cell) for cell in held["Import notes"])
-    told = [name for row in sheets["Import notes"] if row[1] == "Sheets" for name in row[3].split(", ")]
-    assert sorted(told) == sorted(openpyxl.load_workbook(template, read_only=True).sheetnames)
+    reported = [name for row in sheets["Import notes"] if row[1] == "Sheets" for name in row[3].split(", ")]
+    assert sorted(reported) == sorted(openpyxl.load_workbook(template, read_only=True).sheetnames)
 
 
 def test_the_template_as_excel_saved_it_is_imported_like_its_values(template, tmp_path):
@@ -265,7 +265,7 @@ def test_a_drifted_copy_and_a_binary_copy_read_the_same(template, tmp_path):
         ({"GenData!A20": "StoragePV2_Cand_South"}, "has a store of this name too"),
     ],
 )
-def test_edits_that_would_be_lost_are_told(template, tmp_path, edits, words):
+def test_edits_that_would_be_lost_are_reported(template, tmp_path, edits, words):
     book = openpyxl.load_workbook(template)
     for place, value in edits.items():
         sheet, cell = place.split("!")

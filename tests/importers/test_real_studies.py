@@ -46,7 +46,7 @@ def test_the_large_studies_are_read_without_error(studies, study, corrected):
     ] == []
 
 
-def test_the_misspelt_fuel_of_west_africa_is_told(studies):
+def test_the_misspelt_fuel_of_west_africa_is_reported(studies):
     assert any(
         "'Biomass' is burnt but 'Biomas' is priced" in str(problem) for problem in epm.check(studies / "west-africa")
     )
@@ -56,6 +56,6 @@ def test_the_pan_arab_study_has_its_csp(studies):
     case = epm.read(studies / "pan-arab")
     assert {"CS_EX_CSP", "CS_NN_CSP"} <= {name[:9] for kind, name in case.assets if kind == AssetKind.FIELD}
     # The study's CSP table has no rows under the name of its Lebanese plant.
-    (told,) = [problem for problem in case.problems if problem.level == "warning" and problem.sheet == "pCSPData"]
-    assert told.message.endswith("_25_LEB")
-    assert told.message.count("CS_") == 1
+    (reported,) = [problem for problem in case.problems if problem.level == "warning" and problem.sheet == "pCSPData"]
+    assert reported.message.endswith("_25_LEB")
+    assert reported.message.count("CS_") == 1

@@ -14,7 +14,7 @@ BURNER = plant("Gas", 80, fuel="LNG", heat_rate=8)
 
 
 def study(*plants, demand=80, time=None, years=YEARS, **sheets):
-    """80 MW of demand, which Gas just meets."""
+    """Returns a case with 80 MW of demand, which Gas just meets."""
     return case(demand, GAS, *plants, time=time or day(24, 365), years=years, **sheets)
 
 
@@ -89,7 +89,7 @@ def in_currency(currency, *plants, settings=None, **sheets):
 
 
 NEW = candidate("New", None, 60, annuity=90_000)
-DEAR = NEW | {"fixed_om": 30_000}
+EXPENSIVE = NEW | {"fixed_om": 30_000}
 KINDS = {
     "low availability": (
         "plants!G3: Capacity credit is blank, so the planning reserve counts on Dam for over twice",
@@ -117,11 +117,11 @@ KINDS = {
     "penalty below the candidate": (
         "Planning reserve penalty is 100,000, and a firm MW of New, the cheapest that is left to meet the margin, "
         "costs 120,000 a year",
-        with_margin(DEAR),
+        with_margin(EXPENSIVE),
         with_margin(NEW),
-        with_margin(DEAR, penalty=130_000),
-        with_margin(DEAR, penalty="firm"),
-        with_margin(DEAR, plant("Spare", 20, 90)),
+        with_margin(EXPENSIVE, penalty=130_000),
+        with_margin(EXPENSIVE, penalty="firm"),
+        with_margin(EXPENSIVE, plant("Spare", 20, 90)),
     ),
     "penalty below a derated candidate": (
         "costs 180,000 a year",
@@ -130,8 +130,8 @@ KINDS = {
     ),
     "too little of the cheap candidate": (
         "a firm MW of New",
-        with_margin(DEAR, NEW | {"plant": "Small", "capacity": 19}),
-        with_margin(DEAR, NEW | {"plant": "Small", "capacity": 20}),
+        with_margin(EXPENSIVE, NEW | {"plant": "Small", "capacity": 19}),
+        with_margin(EXPENSIVE, NEW | {"plant": "Small", "capacity": 20}),
     ),
     "inherited life": (
         "Mill (gone in 2036) retires within the study, by a Life that it takes from its technology",
@@ -247,15 +247,15 @@ KINDS = {
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_misleading_default_draws_one_warning_and_a_harmless_one_none(kind):
     words, misleading, *harmless = KINDS[kind]
-    (told,) = problems(misleading, "warning")
-    assert words in told
+    (reported,) = problems(misleading, "warning")
+    assert words in reported
     for tables in harmless:
         assert problems(tables) + problems(tables, "warning") == []
 
 
 @pytest.mark.parametrize(("penalty", "built"), [(119_000, 0), (121_000, 20)])
 def test_the_warning_of_a_low_penalty_comes_just_when_the_margin_is_missed(penalty, built):
-    tables = with_margin(DEAR, penalty=penalty)
+    tables = with_margin(EXPENSIVE, penalty=penalty)
     assert cell(solve(tables), "Schedule", "Built", name="New") == near(built)
     assert bool(problems(tables, "warning")) == (built == 0)
 
@@ -263,7 +263,7 @@ def test_the_warning_of_a_low_penalty_comes_just_when_the_margin_is_missed(penal
 def test_a_fleet_draws_one_warning_for_each_cause():
     dams = (plant(f"Dam {n}", 2, availability=0.1) for n in range(50))
     tables = with_margin(*dams, storage=[store(f"Cells {n}", 1, 1) for n in range(50)])
-    assert [told.count("and 38 more") for told in problems(tables, "warning")] == [1, 1]
+    assert [reported.count("and 38 more") for reported in problems(tables, "warning")] == [1, 1]
 
 
 @pytest.mark.parametrize("name", EXAMPLES)
@@ -272,7 +272,7 @@ def test_the_examples_draw_no_warning(name):
 
 
 @pytest.mark.parametrize("technology", ["Gas turbine", "Diesel engine", "Coal", "Nuclear"])
-def test_the_templates_margin_binds_even_on_dear_capital(technology):
+def test_the_templates_margin_binds_even_on_expensive_capital(technology):
     tables = TEMPLATE.tables()
     new = {"plant": "New", "zone": "A", "status": "candidate", "technology": technology}
     tables |= {

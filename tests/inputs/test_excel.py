@@ -16,7 +16,7 @@ GAS = plant("Gas", 50, 40)
 
 
 def sheets_with(plants):
-    """A case as rows of cells, with this sheet Plants."""
+    """Returns a case as rows of cells, with this sheet Plants."""
     tables = case(30, weight=8760)
     return {name: [list(rows[0]), *(list(row.values()) for row in rows)] for name, rows in tables.items() if rows} | {
         "plants": plants
@@ -24,7 +24,7 @@ def sheets_with(plants):
 
 
 def save_as_excel_does(sheets, path):
-    """With shared strings and their escapes. A cell may be (value, number format)."""
+    """Saves a workbook with shared strings and their escapes. A cell may be (value, number format)."""
     with xlsxwriter.Workbook(path, {"strings_to_formulas": False}) as book:
         for name, rows in sheets.items():
             page = book.add_worksheet(name)
@@ -36,7 +36,7 @@ def save_as_excel_does(sheets, path):
 
 
 def warned(source):
-    return [told for told in problems(source, "warning") if "weights add up" not in told]
+    return [reported for reported in problems(source, "warning") if "weights add up" not in reported]
 
 
 @pytest.mark.parametrize(
@@ -58,8 +58,8 @@ def warned(source):
 )
 def test_a_share_typed_without_its_sign_in_a_percent_cell(name, meant, make):
     assert warned(make(meant)) == []
-    (told,) = warned(make(meant / 100))
-    assert f"{meant:g}% is unusually low for {name}" in told
+    (reported,) = warned(make(meant / 100))
+    assert f"{meant:g}% is unusually low for {name}" in reported
 
 
 def test_every_share_but_a_profile_has_a_usual_range():
@@ -74,16 +74,16 @@ def test_many_such_shares_draw_few_warnings():
 def test_a_profile_is_judged_by_its_highest_value():
     solar = plant("Solar", 10, profile="Sun")
     assert warned(case([30, 30], GAS, solar, profiles={"Sun": [0.002, 0.7]})) == []
-    (told,) = warned(case([30, 30], GAS, solar, profiles={"Sun": [0.002, 0.007]}))
-    assert "Solar has a profile that never passes 1%" in told
+    (reported,) = warned(case([30, 30], GAS, solar, profiles={"Sun": [0.002, 0.007]}))
+    assert "Solar has a profile that never passes 1%" in reported
 
 
 def test_a_formula_in_a_text_cell(tmp_path):
     def plants(name):
         return sheets_with([list(GAS), [(name, "@"), *list(GAS.values())[1:]]])
 
-    (told,) = warned(save_as_excel_does(plants('=B2&" gas"'), tmp_path / "a.xlsx"))
-    assert told.startswith("plants!A2: '=B2&\" gas\"' is a formula that is stored as text")
+    (reported,) = warned(save_as_excel_does(plants('=B2&" gas"'), tmp_path / "a.xlsx"))
+    assert reported.startswith("plants!A2: '=B2&\" gas\"' is a formula that is stored as text")
     assert warned(save_as_excel_does(plants("A=gas"), tmp_path / "b.xlsx")) == []
 
 

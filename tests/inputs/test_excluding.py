@@ -21,7 +21,7 @@ OIL = plant("Oil", 200, 100)
 OUT = {"status": "excluded"}
 
 
-def told(tables):
+def reported(tables):
     return " ".join(problems(tables, "warning"))
 
 
@@ -61,7 +61,7 @@ def test_what_needs_or_replaces_an_excluded_asset_goes_with_it():
     ]
     tables["project_links"] = [{"project": "Extension", "link": "needs", "other": "Capture"}]
     assert npv(tables) == near(10 + 40 * 100)
-    assert "Extension is left out too, since it cannot stand without Capture" in told(tables)
+    assert "Extension is left out too, since it cannot stand without Capture" in reported(tables)
 
 
 def test_a_line_is_worth_the_plant_that_needs_it():
@@ -79,7 +79,7 @@ def test_a_duty_to_send_power_is_cut_to_the_lines_that_are_left(sheet, left):
     tables = case({"A": 0, "B": 50}, OIL, plant("Local", 50, 10, zone="B"), weight=1000, lines=lines)
     tables[sheet] = [always(45) | {"from": "A", "to": "B"}]
     assert cell(solve(tables), "Line flows", "Sent", **{"from": "A"}) == near(left)
-    assert "With Gone excluded, this row cannot be kept in 2030" in told(tables)
+    assert "With Gone excluded, this row cannot be kept in 2030" in reported(tables)
 
 
 def own_limit(bound, value, *terms):
@@ -105,7 +105,7 @@ GONE, OLD = ({"quantity": "capacity", "asset": name} for name in ("Gone", "Oil")
 def test_a_limit_that_counted_on_an_excluded_asset_asks_what_is_left(sheets, built):
     winds = (candidate(name, size, technology="Wind", annuity=300) for name, size in (("Gone", 50), ("Left", 20)))
     tables = case(50, OIL, next(winds) | OUT, next(winds), years=(2030, 2031), **sheets)
-    assert npv(tables) == near(2 * (built * 300 + (50 - built) * 100)) and "With Gone excluded" in told(tables)
+    assert npv(tables) == near(2 * (built * 300 + (50 - built) * 100)) and "With Gone excluded" in reported(tables)
 
 
 SUN = {"profiles": {"Sun": [0.25, 0.75]}}
@@ -124,7 +124,7 @@ RIVER = {"reservoirs": [{"store": "Top", "releases_to": "Left", "downstream_yiel
         ([], RIVER | {"storage": [store("Top", 0, 0), store("Left", 20, 9)], "inflows": [{"Top": 8, "Left": 2}]}, 6),
     ],
 )
-def test_a_floor_on_output_is_eased_to_what_the_rest_can_make(left, sheets, mean):
+def test_a_floor_on_output_is_relaxed_to_what_the_rest_can_make(left, sheets, mean):
     floor = own_limit("at least", 0.09, *({"quantity": "output", "asset": name} for name in ("Gone", "Left")))
     results = solve(case([50, 50], OIL, plant("Gone", 50) | OUT, *left, **sheets, **floor))
     assert 1000 * cell(results, "Plants", "Output", plant="Left") == near(2 * mean)
@@ -152,11 +152,11 @@ def test_a_limit_that_the_others_can_keep_holds_in_full():
     winds = (candidate(name, 50, technology="Wind", annuity=300) for name in ("Gone", "Left"))
     tables = case(50, OIL, next(winds) | OUT, next(winds))
     tables["capacity_limits"] = [always(30, technology="Wind", bound="at least")]
-    assert npv(tables) == near(30 * 300 + 20 * 100) and "excluded" not in told(tables)
+    assert npv(tables) == near(30 * 300 + 20 * 100) and "excluded" not in reported(tables)
 
 
 @pytest.mark.parametrize("row", [always(300, technology="Oil", bound="at least"), always(100, bound="at most")])
-def test_a_limit_that_no_excluded_asset_would_help_to_keep_is_not_eased(row):
+def test_a_limit_that_no_excluded_asset_would_help_to_keep_is_not_relaxed(row):
     plants = OIL | {"technology": "Oil"}, candidate("Gone", 50, technology="Wind") | OUT
     with pytest.raises(epm.NoPlanError):
         epm.solve(case(50, *plants, capacity_limits=[row]))

@@ -30,7 +30,7 @@ def is_clean(path):
 
 
 @pytest.mark.parametrize("name", SAVERS)
-def test_every_kind_of_file_gives_the_same_and_tells_an_error_by_its_address(sheets, tmp_path, name):
+def test_every_file_format_gives_the_same_values_and_reports_an_error_by_its_address(sheets, tmp_path, name):
     assert is_clean(SAVERS[name](sheets, tmp_path / name))
     sheets["Plants"][2][2], sheets["Fuels"][1][1], sheets["Storage"][0][-1] = "#REF!", "#REF!", "#REF!"
     found = [text.partition(":")[0] for text in problems(SAVERS[name](sheets, tmp_path / name)) if "#REF!" in text]
@@ -208,7 +208,7 @@ def test_a_year_that_excel_has_made_a_date_of_is_refused():
         ("Spinning reserve", [["Zone", 2030], [None, 2030]], "note", "Spinning reserve!2:2: The value"),
     ],
 )
-def test_what_a_layout_could_hide_is_told(sheets, tmp_path, name, rows, level, words):
+def test_what_a_layout_could_hide_is_reported(sheets, tmp_path, name, rows, level, words):
     assert any(words in text for text in problems(save(sheets | {name: rows}, tmp_path / "a.xlsx"), level))
 
 
@@ -231,7 +231,7 @@ def test_csv_as_typed_by_hand(sheets, tmp_path):
 
 
 @pytest.mark.parametrize("separator", ",;")
-def test_a_sheet_with_both_decimal_marks_cannot_tell_a_thousand(sheets, tmp_path, separator):
+def test_a_thousands_separator_is_ambiguous_on_a_sheet_with_both_decimal_marks(sheets, tmp_path, separator):
     demand = [sheets["Demand"][0], ["Island", 2026, "1.040", "6245,5"], ["Island", 2030, "1040.5", "6245"]]
     assert "'1.040' could be 1.04 or 1040" in problems(save_csv(sheets | {"Demand": demand}, tmp_path, separator))[0]
 

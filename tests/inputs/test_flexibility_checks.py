@@ -1,8 +1,8 @@
-"""Slips in commitment, reserve products and the calendar are refused or warned of, with their cells."""
+"""Input mistakes in commitment, reserve products and the calendar are reported with their cells."""
 
 import pytest
-from kit import candidate, case, cluster, committed, day, near, npv, plant, problems, store, unit_u
-from small_cases import b7, calendar, forecast, needing
+from kit import candidate, case, committed, day, near, npv, plant, problems, store, unit_group, unit_u
+from small_cases import calendar, forecast, needing, seasonal_storage
 
 
 @pytest.mark.parametrize(
@@ -24,8 +24,8 @@ from small_cases import b7, calendar, forecast, needing
         ({"charge_stop_time": 5}, "warning", "U is not a store, so Charge stop time is not used"),
     ],
 )
-def test_a_slip_in_commitment(cells, level, words):
-    found = problems(committed([0] * 24, cluster("U", 1), commitment=unit_u(**cells)), level)
+def test_an_input_mistake_in_commitment(cells, level, words):
+    found = problems(committed([0] * 24, unit_group("U", 1), commitment=unit_u(**cells)), level)
     assert [problem for problem in found if words in problem], found
     assert level == "warning" or len(found) == 1
 
@@ -61,29 +61,32 @@ def test_a_slip_in_commitment(cells, level, words):
         ("settings", {"setting": "curtailment_lowers_reserve", "value": "maybe"}, "error", "yes, no"),
     ],
 )
-def test_a_slip_elsewhere(sheet, row, level, words):
+def test_an_input_mistake_on_another_flexibility_sheet(sheet, row, level, words):
     tables = case(10, plant("Gas", 100, 20), **needing(5))
     tables[sheet] = [*tables.get(sheet, []), row]
     assert [problem for problem in problems(tables, level) if words in problem], problems(tables, level)
 
 
-def test_wind_that_may_hold_reserve_wants_a_ceiling():
+def test_wind_that_may_hold_reserve_needs_a_ceiling():
     tables = forecast(45, wind=candidate("Wind", None, profile="Full", annuity=1))
     assert any("no ceiling" in problem for problem in problems(tables, "warning"))
     assert npv(tables, variant="mip") == near(50)  # of which 45 MW are certain
 
 
 def test_a_calendar_must_agree_with_the_weights():
-    assert ["comes 1 times here" in problem for problem in problems(b7(calendar=calendar("AABA")))] == [True]
-    assert "comes 0 times" in problems(b7(calendar=calendar("AAA")))[0]
-    unused = b7(calendar=calendar("AAABB"))
+    assert ["comes 1 times here" in problem for problem in problems(seasonal_storage(calendar=calendar("AABA")))] == [
+        True
+    ]
+    assert "comes 0 times" in problems(seasonal_storage(calendar=calendar("AAA")))[0]
+    unused = seasonal_storage(calendar=calendar("AAABB"))
     unused["storage"][0]["cycle"] = "day"
     assert any("No store has the cycle year" in problem for problem in problems(unused, "warning"))
 
 
 def test_days_that_follow_on_must_be_real_ones():
     assert any(
-        "Days follow on to no" in problem for problem in problems(b7(settings={"days_follow_on": "yes"}), "warning")
+        "Days follow on to no" in problem
+        for problem in problems(seasonal_storage(settings={"days_follow_on": "yes"}), "warning")
     )
 
 

@@ -106,7 +106,7 @@ def spoilt(change, count=72):
         (case(1, observed_prices=stamped(hours(2), A=[1])), "own steps have no time stamps"),
     ],
 )
-def test_a_slip_in_the_stamps_is_told_once(tables, words):
+def test_an_input_mistake_in_the_stamps_is_reported_once(tables, words):
     (problem,) = problems(tables)
     assert words in problem
 
@@ -133,7 +133,7 @@ def test_each_model_year_may_have_its_own_hours():
     assert npv(tables) == near(8760 * (10 + 20 + 30))
 
 
-def test_a_part_of_a_year_stands_for_it_and_stores_run_through_its_midnights():
+def test_a_part_of_a_year_represents_it_and_storage_runs_through_its_midnights():
     plants = plant("Cheap", 15, 10), plant("Dear", 100, 50)
     tables = daily([10, 20], *plants, days=2, storage=[store("Store", 5, 48)])
     assert npv(tables) == near(4380 * (12 * 10 + 15 * 10 + 3 * 50))
@@ -167,7 +167,7 @@ def test_prices_by_month():
     assert "takes the place of one that follows a series" in problems(flat, "warning")[0]
 
 
-def test_a_series_may_be_the_price_and_sways_the_merit_order():
+def test_a_series_may_be_the_price_and_changes_the_merit_order():
     sheets = {"fuels": [{"fuel": "Gas"}], "price_series": [{"step": 1, "Hub": 10}, {"step": 2, "Hub": 40}]}
     sheets["fuel_prices"] = [{"fuel": "Gas", "zone": "A", "price_series": "Hub"}]
     assert npv(case([10, 10], GAS, plant("Oil", 10, 50), **sheets)) == near(200 + 500)
@@ -261,14 +261,14 @@ def test_some_dates_leave_out_what_only_a_whole_year_could_keep():
     assert results.npv == near(876_000) and "left out of a run on some dates" in " ".join(results.warnings)
 
 
-def test_a_solar_thermal_store_runs_through_the_year_too():
+def test_a_solar_thermal_storage_unit_runs_through_the_year_too():
     sheets = {"solar_thermal": [{"plant": "Tower", "profile": "Sun", "field_size": 20, "store_size": 240}]}
     sheets["solar_thermal"][0]["turbine_efficiency"] = 1
     tables = daily([10], plant("Tower", 10), plant("Gas", 10, 10), days=2, **sheets)
     assert npv(tables | {"profiles": stamped(hours(2, every=24 * HOUR), Sun=[1, 0])}) == near(0)
 
 
-def test_some_zones():
+def test_a_quick_run_on_some_zones():
     plants = plant("Cheap", 99, 10), plant("Fair", 99, 20, zone="B"), plant("Dear", 99, 50, zone="C")
     tables = case({"A": 1, "B": 10, "C": 20}, *plants, lines=[line(99), line(99, "BC", "BC")])
     tables["zones"] = [{"zone": "A"}, {"zone": "B", "country": "South"}, {"zone": "C", "country": "South"}]
@@ -300,7 +300,7 @@ def test_a_quick_run_that_cannot_be_made(tables, options, words):
 
 
 @pytest.mark.parametrize(("first_level", "loss"), [(None, 1e-5), (0.5, 0)])
-def test_what_the_plan_knows_of_levels_changes_no_cost_and_no_water_value(first_level, loss):
+def test_valid_inequalities_on_storage_change_no_cost_and_no_water_value(first_level, loss):
     stores = [
         store("Dam", 30, 20_000, first_level=first_level),
         store(

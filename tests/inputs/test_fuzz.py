@@ -43,25 +43,25 @@ DATES = [dt.datetime(2030, 1, 1), dt.datetime(1, 1, 1), dt.date(9999, 12, 31), d
 
 
 def spoil(sheets, draw, nonsense):
-    """One to four slips, in place."""
+    """Makes one to four random mistakes in the sheets, in place."""
     for _ in range(draw.randint(1, 4)):
         rows = sheets[draw.choice(list(sheets))]
         if not (filled := [row for row in rows if row]):
             continue
         row = filled[0] if draw.random() < 0.15 else draw.choice(filled)
-        at, slip = draw.randrange(len(row)), draw.random()
-        if slip < 0.55:
+        at, mistake = draw.randrange(len(row)), draw.random()
+        if mistake < 0.55:
             row[at] = draw.choice(nonsense)
-        elif slip < 0.7:
+        elif mistake < 0.7:
             row[at] = draw.choice(draw.choice(sheets[draw.choice(list(sheets))] or [[]]) or [None])
-        elif slip < 0.78:
+        elif mistake < 0.78:
             value = draw.choice(nonsense)
             for other in filled[1:]:
                 other[at : at + 1] = [value]
-        elif slip < 0.85:
+        elif mistake < 0.85:
             for other in rows:
                 del other[at : at + 1]
-        elif slip < 0.92:
+        elif mistake < 0.92:
             rows.insert(draw.randrange(len(rows)), list(row))
         else:
             del rows[draw.randrange(len(rows)) : draw.randrange(len(rows) + 1) or None]

@@ -1,4 +1,4 @@
-"""Slips that would solve to a wrong plan, and the copy of the workbook in which they are marked."""
+"""Input mistakes that would give a wrong plan draw warnings, and are marked in a copy of the workbook."""
 
 import openpyxl
 import pytest
@@ -13,7 +13,7 @@ GAS, NEW = plant("Gas", 10, 1), candidate("New", 10, 1, annuity=5)
 
 
 @pytest.mark.parametrize(
-    ("tables", "told"),
+    ("tables", "reported"),
     [
         (case(1, NEW | {"capacity": 0}), "plants!D2: New is a candidate that can never be built: its Capacity is 0."),
         (case(1, NEW | {"build_limit": 0}), "plants!G2: New is a candidate that can never be built: its Build limit"),
@@ -41,8 +41,8 @@ GAS, NEW = plant("Gas", 10, 1), candidate("New", 10, 1, annuity=5)
     ],
     ids=lambda value: value[-40:] if isinstance(value, str) else "",
 )
-def test_a_slip_draws_a_warning(tables, told):
-    assert any(told in warning for warning in problems(tables, "warning")), problems(tables, "warning")
+def test_an_input_mistake_draws_a_warning(tables, reported):
+    assert any(reported in warning for warning in problems(tables, "warning")), problems(tables, "warning")
 
 
 def test_a_zone_that_lines_or_imports_reach_has_supply():
@@ -54,7 +54,7 @@ def test_a_zone_that_lines_or_imports_reach_has_supply():
     assert problems(tables) == [] and not any("no supply" in warning for warning in problems(tables, "warning"))
 
 
-def test_a_slip_that_many_rows_share_is_told_a_few_times():
+def test_an_input_mistake_that_many_rows_share_is_reported_a_few_times():
     plants = (NEW | {"plant": f"P{number}", "capacity": 0} for number in range(50))
     *first, rest = [text for text in problems(case(1, GAS, *plants), "warning") if "never be built" in text]
     assert len(first) == 3 and rest.startswith("plants!D6: Each of P3, P4, P5, P6, P7, P8 and 41 more is a candidate")
@@ -114,7 +114,7 @@ def test_a_folder_is_marked_as_a_workbook_of_its_values(tmp_path):
         (case(None, plant("Gas", 9)) | {"demand_by_step": [{"A (kW)": 5}]}, "error", "type 'A [kW]'"),
     ],
 )
-def test_slips_in_years_and_hourly_demand(tables, level, words):
+def test_mistakes_in_years_and_hourly_demand(tables, level, words):
     assert any(words in text for text in problems(tables, level))
 
 
@@ -123,7 +123,7 @@ def test_a_refused_profile_draws_no_warning_of_its_own():
     assert len(problems(tables)) == 1 and "PV" not in " ".join(problems(tables, "warning"))
 
 
-def test_a_far_year_that_no_model_year_draws_on_is_no_slip():
+def test_a_far_year_that_no_model_year_draws_on_is_no_mistake():
     demand = [{"zone": "A", "year": year, "peak": 5} for year in (2025, 2050, 2100)]
     assert "far from" not in " ".join(problems(case(None, plant("Gas", 9)) | {"demand": demand}, "warning"))
 
@@ -140,11 +140,11 @@ def test_a_blank_energy_beyond_those_given_and_a_demand_with_no_figures():
 def test_a_scenario_that_comes_to_nothing_or_sets_a_cost_per_kw():
     tables = case(5, plant("Gas", 9, fuel="F", heat_rate=10), candidate("New", 9, 1, capex=1e6, life=20))
     tables |= {"fuels": [{"fuel": "F", "price": 1}], "fuel_prices": [{"fuel": "F", 2030: 2}]}
-    dear = {"scenario": "Dear", "change": "scale", "sheet": "Fuels", "column": "Price", "value": 2}
+    expensive = {"scenario": "Dear", "change": "scale", "sheet": "Fuels", "column": "Price", "value": 2}
     cheap = {"scenario": "Cheap", "change": "set", "sheet": "Plants", "column": "Capex", "name": "New", "value": 1200}
-    told = " ".join(problems(tables | {"scenarios": [dear, cheap]}, "warning"))
-    assert "counts only where Fuel prices has no value" in told and "If it is per kW, type 1200000" in told
-    both = [dear, dear | {"sheet": "Fuel prices", "column": None}]
+    reported = " ".join(problems(tables | {"scenarios": [expensive, cheap]}, "warning"))
+    assert "counts only where Fuel prices has no value" in reported and "If it is per kW, type 1200000" in reported
+    both = [expensive, expensive | {"sheet": "Fuel prices", "column": None}]
     assert "counts only" not in " ".join(problems(tables | {"scenarios": both}, "warning"))
     drawn = {"uncertainty": "Gas", "change": "scale", "sheet": "Fuels", "column": "Price", "low": 1.5, "high": 2}
     found = epm.assess_risk(

@@ -1,4 +1,4 @@
-"""Slips that change a plan a lot draw a warning, and what is typed as documented draws none."""
+"""Input mistakes that change a plan a lot draw a warning, and what is typed as documented draws none."""
 
 import pandas as pd
 import pytest
@@ -23,7 +23,7 @@ def test_none_is_no_unusual_value(sheet):
 
 @pytest.mark.parametrize("column", ["ramp_up", "ramp_down", "ramp_rate"])
 @pytest.mark.parametrize("typed", [9999, 99_999, 999_999, 9_999_999])
-def test_a_run_of_nines_is_no_limit_on_a_ramp(column, typed):
+def test_a_ramp_of_999_means_no_limit(column, typed):
     tables = case([0, 90], GAS | {column: typed})
     assert npv(tables) == near(90 * 30) and not warned(tables, "Ramp")
 

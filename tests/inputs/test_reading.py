@@ -1,4 +1,4 @@
-"""Input as people type and save it, and what they are told when it is wrong."""
+"""Input is read as people type and save it, and each error is reported with its cell."""
 
 import csv
 import datetime
@@ -42,7 +42,7 @@ def test_every_problem_at_once_with_its_cell_and_remedy(island):
         epm.solve(island)
 
 
-def test_defaults_and_interpolations_are_told(island):
+def test_defaults_and_interpolations_are_reported(island):
     notes = problems(island, "note")
     assert "Demand!2:2: Island's peak is interpolated in 2030, 2035." in notes
     assert "Plants!6:6: Capex is blank: 750000, from the technology Solar PV." in notes

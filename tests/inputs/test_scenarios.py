@@ -212,7 +212,7 @@ def test_a_swap_from_a_file_and_from_a_sheet_of_the_workbook(island):
         (scenario("exclude", name="Coal") | {"scenario": "base"}, "the case as it is"),
     ],
 )
-def test_a_slip_in_a_scenario_is_told_and_spoils_no_plain_solve(row, words):
+def test_an_input_mistake_in_a_scenario_is_reported_and_spoils_no_plain_solve(row, words):
     tables = base() | {"Scenarios": [row]}
     (problem,) = problems(tables)
     assert words in problem
@@ -254,7 +254,7 @@ def test_the_points_of_a_sweep():
         ([sweep("x", "1 to 2 by 0")], "a step of 0"),
     ],
 )
-def test_a_slip_in_a_sweep(rows, words):
+def test_an_input_mistake_in_a_sweep(rows, words):
     assert words in problems(base() | {"Sweeps": rows})[0]
 
 
@@ -267,11 +267,11 @@ def test_a_slip_in_a_sweep(rows, words):
         ("Scenarios", [scenario("force", 70, name="Gas 1")], "past its Capacity of 50"),
     ],
 )
-def test_a_doubt_is_told(sheet, rows, words):
+def test_a_doubtful_scenario_draws_a_warning(sheet, rows, words):
     assert [problem.level for problem in epm.check(base() | {sheet: rows}) if words in str(problem)] == ["warning"]
 
 
-def test_a_later_swap_hides_no_slip():
+def test_a_later_swap_hides_no_mistake():
     rows = [scenario("exclude", name="Cole"), scenario("swap", "empty", sheet="Storage")]
     assert "The nearest is 'Coal'" in problems(base() | {"Scenarios": rows})[0]
 
@@ -283,8 +283,8 @@ def test_a_swap_keeps_the_currency():
 
 
 def test_a_percentage_that_excel_keeps_as_a_number_is_not_added_in_silence():
-    told = epm.check(base() | {"Scenarios": [scenario("add", 0.1, column="Capex")]})
-    assert ["scale it by 1.1" in str(problem) for problem in told if problem.sheet == "Scenarios"] == [True]
+    reported = epm.check(base() | {"Scenarios": [scenario("add", 0.1, column="Capex")]})
+    assert ["scale it by 1.1" in str(problem) for problem in reported if problem.sheet == "Scenarios"] == [True]
 
 
 def test_a_scenario_has_its_name_in_its_results():

@@ -20,7 +20,7 @@ TINY = {"Years": [["Year"], [2030]]}
 
 
 def capped(*arguments, **caps):
-    """The command, under limits such as AS and CPU."""
+    """Runs the command under resource limits, such as AS and CPU."""
     import resource
 
     def cap():
@@ -84,8 +84,8 @@ def long_csv(path):
     ids=lambda value: value[-25:] if isinstance(value, str) else "",
 )
 def test_past_a_limit_the_refusal_fits_in_a_gigabyte(tmp_path, make, name, words):
-    code, told = capped("check", make(tmp_path / name), AS=10**9, CPU=60)
-    assert (code, words in told) == (2, True), told
+    code, reported = capped("check", make(tmp_path / name), AS=10**9, CPU=60)
+    assert (code, words in reported) == (2, True), reported
 
 
 def test_the_size_of_the_model_has_limits():
@@ -97,13 +97,13 @@ def test_the_size_of_the_model_has_limits():
 
 def test_a_solve_that_will_not_fit_is_refused_before_it_is_built(monkeypatch):
     plants = (plant(f"P{number}", 1, number + 1) for number in range(97))
-    tables, told = case(1, *plants, time=day(2000), years=range(2000, 2100)), []
+    tables, reported = case(1, *plants, time=day(2000), years=range(2000, 2100)), []
     monkeypatch.setenv("EPM_MEMORY_GB", "8")
     with pytest.raises(
         epm.NoPlanError, match=r"(?s)needs 1\d\.\d GB.*100 model years x 2,000 steps.*--resolution"
     ) as raised:
-        epm.solve(tables, progress=told.append)
-    assert (raised.value.status, told) == ("out of memory", [])
+        epm.solve(tables, progress=reported.append)
+    assert (raised.value.status, reported) == ("out of memory", [])
     monkeypatch.setenv("EPM_MEMORY_GB", "lots")
     with pytest.raises(epm.InputError, match="no amount of memory"):
         epm.solve(tables)
@@ -123,7 +123,7 @@ def test_a_solve_that_will_not_fit_is_refused_before_it_is_built(monkeypatch):
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
-def test_a_file_that_is_no_workbook_is_told_why(tmp_path, name, content, words):
+def test_a_file_that_is_no_workbook_is_refused_with_the_reason(tmp_path, name, content, words):
     (tmp_path / name).write_bytes(content)
     (error,) = problems(tmp_path / name)
     assert words in error
@@ -151,8 +151,8 @@ def test_a_file_that_another_program_has_locked(island):
 )
 def test_a_full_disk_leaves_earlier_files_whole(island, command, name):
     (earlier := island.with_name(name).with_stem("old")).write_text("earlier")
-    code, told = capped(command, island, "-o", island.with_name(name), FSIZE=9000)
-    assert (code, "room" in told) == (2, True), told
+    code, reported = capped(command, island, "-o", island.with_name(name), FSIZE=9000)
+    assert (code, "room" in reported) == (2, True), reported
     assert earlier.read_text() == "earlier" and set(island.parent.iterdir()) == {island, earlier}
 
 
@@ -173,5 +173,5 @@ def test_a_stray_cell_in_the_far_corner_of_a_result_workbook(tmp_path):
     assert capped("report", path, AS=3_000_000_000)[0] == 0
     book["Costs"]["XFD1048576"] = "x"
     book.save(path)
-    code, told = capped("report", path, AS=3_000_000_000)
-    assert code == 2 and "Costs!XFD1048576: The sheet reaches this far" in told
+    code, reported = capped("report", path, AS=3_000_000_000)
+    assert code == 2 and "Costs!XFD1048576: The sheet reaches this far" in reported

@@ -160,9 +160,9 @@ def test_a_year_beside_month_and_day_is_the_model_year_too():
     assert steps_read(rows, years=(2030, 2031))[1] == [[30] * 744, [31] * 744]
 
 
-@pytest.mark.parametrize("slip", [{"Day": 32}, {"Month": "Jnu"}, {"Period": None}, {"Period": 1.5}, {"Period": 99}])
-def test_a_slip_in_a_stamp_of_several_columns_is_told_by_its_row(slip):
+@pytest.mark.parametrize("mistake", [{"Day": 32}, {"Month": "Jnu"}, {"Period": None}, {"Period": 1.5}, {"Period": 99}])
+def test_an_input_mistake_in_a_stamp_of_several_columns_is_reported_by_its_row(mistake):
     rows = [SPLIT["parts"](stamp) | {"A": 1} for stamp in hours(744)]
-    rows[40] |= slip
+    rows[40] |= mistake
     (error,) = problems(with_demand(rows))
     assert "!B42: " in error and "date or time of day" in error

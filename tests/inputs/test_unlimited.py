@@ -18,7 +18,7 @@ huge = pytest.mark.parametrize("unlimited", [999_999_999, 1e12])
 
 
 def with_limits(tables, value):
-    """Every ceiling, build limit and yearly limit is this, or is blank."""
+    """Sets every ceiling, build limit and yearly limit to this value, or leaves it blank."""
     linked = {row[end] for row in tables.get("project_links", ()) for end in ("project", "other")}
     for row in (row for sheet in ("plants", "storage", "lines", "converters") for row in tables.get(sheet, ())):
         if row["status"] == "candidate" and row.get("plant") not in linked and "charge_power" not in row:
@@ -39,7 +39,7 @@ def with_limits(tables, value):
 @huge
 @pytest.mark.parametrize("make", [random_case, random_case_with_hydrogen, random_flexible_case])
 def test_the_solver_gets_the_same_model_as_with_blank_cells(make, unlimited):
-    """So neither the answer nor the time can differ."""
+    """The model is identical, so neither the answer nor the time can differ."""
     typed, blank = (
         compile_case(epm.read(with_limits(make(1), value)), Options("mip-build"), Clock())
         for value in (unlimited, None)
@@ -64,7 +64,7 @@ def with_port(ceiling, link="needs"):
 
 @methods
 @pytest.mark.parametrize("ceiling", [200, 9_999_999, 1e9, 1e12])
-def test_no_ceiling_lets_a_project_slip_past_its_link(method, ceiling):
+def test_no_ceiling_lets_a_project_escape_its_link(method, ceiling):
     assert npv(with_port(ceiling), method=method) == near(90 * 50 + 1000)
     must_have_port = with_port(ceiling, "excludes") | {"new_capacity": [always(10, asset="Port", bound="at least")]}
     assert npv(must_have_port, method=method) == near(90 * 100 + 1000)
@@ -73,7 +73,7 @@ def test_no_ceiling_lets_a_project_slip_past_its_link(method, ceiling):
 @methods
 @pytest.mark.parametrize(("availability", "port"), [(0.01, 600), (0.0005, 100)])
 def test_a_plan_far_larger_than_the_demand_is_not_held_back_by_a_big_m(method, availability, port):
-    """It takes 100 or 2,000 times the demand. The dear port pays only if nearly all of that is built."""
+    """It takes 100 or 2,000 times the demand. The expensive port pays only if nearly all of that is built."""
     tables = with_port(1e9)
     tables["plants"][0] |= {"availability": availability, "annuity": 10 * availability}
     tables["plants"][1]["annuity"] = port
@@ -108,7 +108,7 @@ def test_a_limit_far_above_the_demand_still_holds(method):
     assert npv(limited_sun(), method=method) == near(5500)
 
 
-def test_a_limit_far_above_the_demand_holds_in_a_hedge_and_in_a_model_file(tmp_path):
+def test_a_limit_far_above_the_demand_holds_in_a_stochastic_plan_and_in_a_model_file(tmp_path):
     same = [{"scenario": "Same", "change": "scale", "value": 1, "sheet": "Demand by step"}]
     futures = [{"scenario": "Base", "probability": 0.5}, {"scenario": "Same"}]
     assert epm.hedge(limited_sun(scenarios=same, futures=futures)).figures["expected_npv"] == near(5500)
@@ -129,7 +129,7 @@ def test_a_plan_that_breaks_what_was_assumed_is_never_optimal():
 @methods
 @huge
 def test_given_assets_and_markets_may_be_unlimited(method, unlimited):
-    """Cheap sends 60 MW to B in the first step, 30 into the store and none abroad; imports beat Oil."""
+    """Cheap sends 60 MW to B in the first step, 30 into storage and none abroad; imports beat Oil."""
     tables = case(
         {"A": 0, "B": [60, 150]},
         plant("Cheap", 100, 10),

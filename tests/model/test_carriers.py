@@ -1,4 +1,4 @@
-"""Hydrogen, solar thermal plants, second fuels, carbon capture and tied stores."""
+"""Hydrogen, solar thermal plants, second fuels, carbon capture and storage that is tied to a plant."""
 
 import pytest
 from kit import always, binds, by_step, candidate, case, cell, day, near, npv, plant, problems, solve, store
@@ -68,7 +68,7 @@ def test_the_window_of_a_carrier(window, cost):
     assert [npv(tables), npv(tables, method="decompose")] == near([cost] * 2)
 
 
-def test_a_hydrogen_store_carries_it_between_seasons():
+def test_hydrogen_storage_carries_it_between_seasons():
     cavern = store("Cavern", 100, None, carrier="H2", cycle="year", energy_status="candidate", energy_annuity=3)
     tables = hydrogen(
         plant("Rain", 60, 10, profile="Rain"),
@@ -99,7 +99,7 @@ def test_electrolysers_are_assets():
 
 
 def test_electrolysers_ramp():
-    # It may fall by 20 MW into the dear hour, so the 60 MW wanted in all are split 40 and 20.
+    # It may fall by 20 MW into the expensive hour, so the 60 MW wanted in all are split 40 and 20.
     tables = hydrogen(
         plant("Sun", 99, 10, profile="Sun"),
         PEAKER,
@@ -175,8 +175,8 @@ def test_a_given_solar_thermal_plant():
     assert npv(solar_thermal(plant("Tower", 10), field_size=100, store_size=0)) == near(20 * 100)
 
 
-def test_field_store_and_turbine_are_sized_apart():
-    # The store holds 50 of heat; with the 25 used at once, the field gathers 75 / 0.8.
+def test_field_storage_and_turbine_are_sized_separately():
+    # Storage holds 50 of heat; with the 25 used at once, the field gathers 75 / 0.8.
     tables = solar_thermal(
         candidate("Tower", None, capex=10, life=2),
         field_capex=2,
@@ -188,7 +188,7 @@ def test_field_store_and_turbine_are_sized_apart():
     assert npv(tables) == near(10 * 5 + 75 / 0.8 * 2 + 50 * (3 + 1))
 
 
-def test_solar_multiple_and_store_hours():
+def test_solar_multiple_and_storage_hours():
     tables = solar_thermal(
         candidate("Tower", 10, capex=1, life=1),
         (10, 0, 0),
@@ -211,9 +211,11 @@ def test_a_hybrid_solar_thermal_plant_burns_gas_at_night():
 
 def test_a_second_fuel_has_its_own_heat_rate():
     fuels = [{"fuel": "Gas", "price": 2, "co2": 0.05}, {"fuel": "Oil", "price": 5, "co2": 0.08}]
-    twins = [plant(name, 50, fuel="Gas", heat_rate=10) for name in ("One", "Two")]
+    identical = [plant(name, 50, fuel="Gas", heat_rate=10) for name in ("One", "Two")]
     others = [{"plant": name, "fuel": "Oil", "heat_rate": 12} for name in ("One", "Two")]
-    tables = case(100, *twins, weight=100, fuels=fuels, other_fuels=others, fuel_limits=[always(30_000, fuel="Gas")])
+    tables = case(
+        100, *identical, weight=100, fuels=fuels, other_fuels=others, fuel_limits=[always(30_000, fuel="Gas")]
+    )
     binds("fuel_mix", tables, 100 * (30 * 20 + 70 * 60))
     assert cell(solve(tables), "Plants", "CO2", plant="Two") == near(50 * (300 * 0.05 + 840 * 0.08))
     assert npv(tables | {"fuel_limits": [], "generation_limits": [always(4, fuel="Gas")]}) == near(
@@ -228,7 +230,7 @@ def test_carbon_capture():
     assert (cell(results, "Emissions", "CO2"), cell(results, "Emissions", "Captured")) == near((1, 9))
 
 
-def test_a_store_tied_to_a_plant():
+def test_a_storage_unit_tied_to_a_plant():
     plants = (plant(name, capacity, profile="Sun") for name, capacity in (("Roof", 20), ("Farm", 500)))
     tables = case(
         [0, 100],
@@ -288,7 +290,7 @@ def test_a_renewable_plant_on_its_fossil_fuel_is_not_renewable():
     assert npv(tables) == near(40 * 50 + 60 * 20)
 
 
-def test_sun_that_a_tied_store_takes_makes_no_hydrogen():
+def test_sun_that_a_tied_storage_unit_takes_makes_no_hydrogen():
     plants = plant("PV", 50, profile="Sun", renewable="yes"), plant("Coal", 99, 10, profile="Sun"), PEAKER
     battery = store("Battery", 50, 50, charges_from="PV", charge_efficiency=0.5)
     tables = hydrogen(
@@ -302,7 +304,7 @@ def test_sun_that_a_tied_store_takes_makes_no_hydrogen():
     assert npv(tables) == near(25_000 * 100)
 
 
-def test_a_given_heat_store_is_renewed_while_its_plant_runs():
+def test_a_given_heat_storage_unit_is_renewed_while_its_plant_runs():
     tower = plant("Tower", 10, status="committed", start_year=2030, capex=0, life=30)
     tables = solar_thermal(tower, (0, 0, 0), solar_multiple=1, store_hours=2, store_capex=20, store_life=20)
     assert npv(tables | {"years": [{"year": 2030}, {"year": 2055, "weight": 1}]}) == near(2 * 50)

@@ -1,4 +1,4 @@
-"""Each rule of clusters, on a case whose cost is worked out here, and is lower without the rule."""
+"""Each constraint of unit commitment binds, on a case whose cost is worked out here."""
 
 import itertools
 import random
@@ -10,7 +10,6 @@ from kit import (
     candidate,
     case,
     cell,
-    cluster,
     committed,
     day,
     near,
@@ -19,18 +18,19 @@ from kit import (
     solve,
     solve_stated,
     store,
+    unit_group,
     unit_u,
 )
-from small_cases import b1
+from small_cases import two_units
 
 OPEN = {"days_wrap": "no"}
 
 
-def b2(demand=(0, 80, 0), start=0.6, stop=0.6, **more):
-    return committed(list(demand), cluster("U", 1), commitment=unit_u(start_power=start, stop_power=stop), **more)
+def one_unit(demand=(0, 80, 0), start=0.6, stop=0.6, **more):
+    return committed(list(demand), unit_group("U", 1), commitment=unit_u(start_power=start, stop_power=stop), **more)
 
 
-def test_a15_prices_come_from_the_lp_with_commitment_held():
+def test_prices_come_from_the_lp_with_commitment_fixed():
     minimums = [{"plant": "Coal", "minimum_stable_output": 0.3}, {"plant": "Gas", "minimum_stable_output": 0.4}]
     tables = case([80, 120, 160], plant("Coal", 100, 20), plant("Gas", 100, 70), commitment=minimums)
     for method in ("direct", "decompose"):
@@ -40,58 +40,60 @@ def test_a15_prices_come_from_the_lp_with_commitment_held():
         assert "held as built and as committed" in cell(results, "About", "Value", item="Prices")
 
 
-def test_b1_minimum_up_and_down_times():
-    binds("units_switched", b1(), 55_600, variant="mip")
-    binds("minimum_up_time", b1(), 55_600, variant="mip")
-    binds("minimum_down_time", b1(), 55_600, variant="mip")
-    assert [npv(b1(), variant=variant) for variant in ("mo", "lp", "mip-build")] == near([37_160, 45_120, 45_120])
+def test_minimum_up_and_down_times():
+    binds("units_switched", two_units(), 55_600, variant="mip")
+    binds("minimum_up_time", two_units(), 55_600, variant="mip")
+    binds("minimum_down_time", two_units(), 55_600, variant="mip")
+    assert [npv(two_units(), variant=variant) for variant in ("mo", "lp", "mip-build")] == near(
+        [37_160, 45_120, 45_120]
+    )
 
 
 @pytest.mark.parametrize(("up", "down", "cost"), [(2, 2, 52_700), (4, 2, 66_700), (3, 1, 40_100), (3, 3, 61_400)])
-def test_b1_with_other_times(up, down, cost):
-    assert npv(b1(up, down), variant="mip") == near(cost)
+def test_other_minimum_up_and_down_times(up, down, cost):
+    assert npv(two_units(up, down), variant="mip") == near(cost)
 
 
-def test_b1_in_a_day_that_does_not_wrap():
-    assert npv(b1(settings=OPEN), variant="mip") == near(52_200)
+def test_up_and_down_times_in_a_day_that_does_not_wrap():
+    assert npv(two_units(settings=OPEN), variant="mip") == near(52_200)
 
 
-def test_b1_in_days_that_follow_on():
+def test_up_and_down_times_across_consecutive_days():
     time = day(3, season="X") + day(2, season="X", name="E") + day(3, season="Y")
-    tables = b1(time=time, settings={"days_follow_on": "yes"})
+    tables = two_units(time=time, settings={"days_follow_on": "yes"})
     assert [npv(tables, variant=variant) for variant in ("lp", "mip")] == near([45_120, 55_600])
-    assert npv(b1(time=time, settings={"days_follow_on": "yes"} | OPEN), variant="mip") == near(52_200)
+    assert npv(two_units(time=time, settings={"days_follow_on": "yes"} | OPEN), variant="mip") == near(52_200)
 
 
 @pytest.mark.parametrize("cut", [1, 3])
-def test_b1_cut_into_blocks(cut):
-    assert solve_stated(b1(), variant="mip", cut=cut).npv == near(55_600)
+def test_up_and_down_times_across_blocks(cut):
+    assert solve_stated(two_units(), variant="mip", cut=cut).npv == near(55_600)
 
 
 def test_times_are_hours_and_are_rounded_up_to_steps():
-    assert npv(b1(5, 3, time=day(8, weight=2, length=2)), variant="mip") == near(2 * 55_600 - 2 * 500)
+    assert npv(two_units(5, 3, time=day(8, weight=2, length=2)), variant="mip") == near(2 * 55_600 - 2 * 500)
 
 
-def test_b2_a_run_of_one_step():
-    binds("unit_headroom", b2(stop=None), 3500, variant="mip")
-    assert npv(b2(time=day(3, weight=2, length=2)), variant="mip") == near(6500)
-    assert npv(b2(time=day(3, weight=10)), variant="mip") == near(35_000)
+def test_start_and_stop_limits_in_a_run_of_one_step():
+    binds("unit_headroom", one_unit(stop=None), 3500, variant="mip")
+    assert npv(one_unit(time=day(3, weight=2, length=2)), variant="mip") == near(6500)
+    assert npv(one_unit(time=day(3, weight=10)), variant="mip") == near(35_000)
     for start, stop in ((0.6, 0.6), (0.6, 0.7), (0.7, 0.6), (None, 0.6)):
-        assert npv(b2(start=start, stop=stop), variant="mip") == near(3500)
+        assert npv(one_unit(start=start, stop=stop), variant="mip") == near(3500)
 
 
 def test_a_unit_stops_from_its_stop_power():
-    binds("stop_headroom", b2((80, 80, 0)), 2 * (1400 + 20 * 80) + 500, variant="mip")
+    binds("stop_headroom", one_unit((80, 80, 0)), 2 * (1400 + 20 * 80) + 500, variant="mip")
 
 
 def test_a_unit_cannot_run_below_its_minimum():
-    binds("minimum_stable_output", b2([20]), 20 * 80, variant="mip")
-    assert npv(b2([20]), variant="lp") == near(20 * 22)
+    binds("minimum_stable_output", one_unit([20]), 20 * 80, variant="mip")
+    assert npv(one_unit([20]), variant="lp") == near(20 * 22)
 
 
-def test_a_cluster_ramps_with_the_units_that_stay_on():
+def test_a_unit_group_ramps_with_the_units_that_stay_on():
     def tables(demand):
-        units = cluster("U", 2, ramp_up=0.1, ramp_down=0.1)
+        units = unit_group("U", 2, ramp_up=0.1, ramp_down=0.1)
         return committed(demand, units, commitment=unit_u(start_power=0.6, stop_power=0.6), settings=OPEN)
 
     one_at_60, two_at_130, peaker = 1400, 3000, 20 * 80
@@ -101,26 +103,26 @@ def test_a_cluster_ramps_with_the_units_that_stay_on():
 
 def test_a_start_is_no_way_round_a_ramp_limit():
     for rate, power in ((0.7, 70), (0.1, 50)):
-        tables = committed([0, 100], cluster("U", 1, ramp_up=rate), commitment=unit_u(), settings=OPEN)
+        tables = committed([0, 100], unit_group("U", 1, ramp_up=rate), commitment=unit_u(), settings=OPEN)
         assert npv(tables, variant="mip") == near(500 + 200 + 20 * power + 80 * (100 - power))
 
 
-def test_b9_the_ramp_cost_of_a_cluster():
+def test_the_ramp_cost_of_a_unit_group():
     rules = unit_u(minimum_up_time=2, minimum_down_time=1, start_power=0.6, stop_power=0.6)
-    tables = committed([70, 160, 160, 70], cluster("U", 2, ramp_cost=5), commitment=rules)
+    tables = committed([70, 160, 160, 70], unit_group("U", 2, ramp_cost=5), commitment=rules)
     binds("rise_paid", tables, 11_200, variant="mip")
     binds("fall_paid", tables, 11_200, variant="mip")
     assert solve(tables, variant="mip").costs == near({"Fuel": 10_400, "Starts": 500, "Ramping": 300})
 
 
-def test_b8_the_ramp_cost_of_any_plant():
+def test_the_ramp_cost_of_any_plant():
     tables = case([100, 40, 70], plant("Base", 100, 10, ramp_cost=25), plant("Flexible", 100, 30), time=day(3, 2, 2))
     binds("change_paid", tables, 6900)
     assert npv(tables, variant="mo") == near(4200)
 
 
 def test_starts_and_part_load_burn_fuel_and_emit():
-    tables = b2(fuels=[{"fuel": "F", "price": 1, "co2": 0.1}], carbon_price=[always(5)])
+    tables = one_unit(fuels=[{"fuel": "F", "price": 1, "co2": 0.1}], carbon_price=[always(5)])
     tables["commitment"][0]["start_fuel"] = 3
     results = solve(tables, variant="mip")
     assert results.costs == near({"Fuel": 1400 + 300, "Carbon": 850, "Starts": 500, "Variable O&M": 20 * 80})
@@ -133,7 +135,7 @@ def test_starts_and_part_load_burn_fuel_and_emit():
 
 
 def test_a_part_load_penalty_is_a_heat_rate_at_minimum():
-    tables = b1()
+    tables = two_units()
     tables["commitment"] = [
         {"technology": "Steam", "part_load_penalty": 1 / 11, "minimum_up_time": 9},
         *tables["commitment"],
@@ -144,7 +146,7 @@ def test_a_part_load_penalty_is_a_heat_rate_at_minimum():
 
 
 def test_part_load_may_burn_any_of_its_fuels():
-    tables = b2(
+    tables = one_unit(
         [50],
         fuels=[{"fuel": "F", "price": 1}, {"fuel": "G", "price": 2}],
         other_fuels=[{"plant": "U", "fuel": "G", "heat_rate": 22}],
@@ -155,7 +157,7 @@ def test_part_load_may_burn_any_of_its_fuels():
 
 @pytest.mark.parametrize("variant", ["mo", "lp", "mip"])
 def test_one_fuel_does_not_pass_for_another(variant):
-    tables = b2(
+    tables = one_unit(
         [100],
         fuels=[{"fuel": "F", "price": 1}, {"fuel": "Wood", "price": 3}],
         other_fuels=[{"plant": "U", "fuel": "Wood", "heat_rate": 22, "renewable": "yes"}],
@@ -166,7 +168,7 @@ def test_one_fuel_does_not_pass_for_another(variant):
 
 @pytest.mark.parametrize("variant", ["mo", "lp", "mip"])
 def test_outages_derate_a_unit_and_do_not_round_it_away(variant):
-    tables = committed(100, cluster("U", 1, outage_rate=0.15), commitment=unit_u(), planning_reserve=[always(0)])
+    tables = committed(100, unit_group("U", 1, outage_rate=0.15), commitment=unit_u(), planning_reserve=[always(0)])
     results = solve(tables, variant=variant)
     assert results.npv == near(85 * 22 + 15 * 80)
     assert cell(results, "Planning reserve", "Firm plants") == near(85 + 1000)
@@ -177,7 +179,7 @@ def test_outages_derate_a_unit_and_do_not_round_it_away(variant):
 )
 @pytest.mark.parametrize(("capacity", "unit"), [(240, 80), (40, 40), (204, 102)])
 def test_a_given_capacity_is_split_into_equal_units(capacity, unit, cells):
-    results = solve(committed(capacity, cluster("U", capacity / 100, **cells), commitment=unit_u()), variant="mip")
+    results = solve(committed(capacity, unit_group("U", capacity / 100, **cells), commitment=unit_u()), variant="mip")
     assert (results.npv, cell(results, "Commitment", "Unit size")) == near((capacity * 22, unit))
     assert any(f"of {unit} MW" in warning for warning in results.warnings) == (unit < 100)
 
@@ -186,14 +188,14 @@ def test_a_given_capacity_is_split_into_equal_units(capacity, unit, cells):
     "cells",
     [{"retirement_year": 2033, "earliest_closing_year": 2030}, {"status": "candidate", "life": 3, "annuity": 0}],
 )
-def test_a_unit_that_stands_for_a_part_of_a_period_runs(cells):
+def test_a_unit_that_is_installed_for_a_part_of_a_period_runs(cells):
     span, settings = [{"year": 2032, "first_year": 2030, "last_year": 2034}], {"lives": "calendar years"}
-    tables = committed(100, cluster("U", 1, **cells), commitment=unit_u(), years=span, settings=settings)
+    tables = committed(100, unit_group("U", 1, **cells), commitment=unit_u(), years=span, settings=settings)
     planned = solve(tables, variant="mip")
     assert [planned.npv, npv(tables, variant="mip", plan=planned)] == near([5 * (60 * 22 + 40 * 80)] * 2)
 
 
-def test_a_plan_in_parts_of_units_is_operated_in_smaller_ones():
+def test_a_plan_with_fractional_units_is_operated_in_smaller_ones():
     new = candidate("U", 1000, fuel="F", heat_rate=22, unit_size=100, annuity=1)
     tables = committed([60, 140], new, commitment=unit_u(start_cost=0))
     results = solve(tables, variant="mip", plan=solve(tables))
@@ -230,7 +232,7 @@ def test_pumps_and_turbines_keep_their_minimums():
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_a_cluster_costs_what_its_units_do_one_by_one(seed):
+def test_a_unit_group_costs_what_its_units_do_one_by_one(seed):
     """Every schedule of two units is tried. The day does not wrap, or they could swap roles from day to day."""
     draw = random.Random(seed)
     demand = [draw.choice([0, 40, 70, 110, 150, 230]) for _ in range(6)]
@@ -257,5 +259,5 @@ def test_a_cluster_costs_what_its_units_do_one_by_one(seed):
 
     schedules = list(filter(is_allowed, itertools.product((0, 1), repeat=6)))
     rules = unit_u(minimum_up_time=up, minimum_down_time=down, start_power=start / 100, stop_power=stop / 100)
-    tables = committed(demand, cluster("U", 2), commitment=rules, settings=OPEN)
+    tables = committed(demand, unit_group("U", 2), commitment=rules, settings=OPEN)
     assert npv(tables, variant="mip") == near(min(map(cost, itertools.combinations_with_replacement(schedules, 2))))

@@ -3,37 +3,37 @@
 import pytest
 from conftest import ROOT
 from kit import always, binds, case, cell, near, npv, plant, problems, solve, solve_stated
-from small_cases import BOILER, b4, heated
+from small_cases import BOILER, chp_case, heated
 
 BOILER |= {"fuel": "Oil", "efficiency": 0.8, "sized_by": "output"}
 
 
-def test_b4_the_operating_region_of_chp():
-    binds("corners_within_capacity", b4(), 5000 + 12_200 / 3 + 4000)
-    binds("power_of_corners", b4(), 5000 + 12_200 / 3 + 4000)
-    results = solve(b4())
+def test_the_operating_region_of_chp():
+    binds("corners_within_capacity", chp_case(), 5000 + 12_200 / 3 + 4000)
+    binds("power_of_corners", chp_case(), 5000 + 12_200 / 3 + 4000)
+    results = solve(chp_case())
     assert cell(results, "Carrier balance", "Made") == near(0.28)
     assert cell(results, "Emissions", "CO2") == near(0.2 * (200 + 160 / 3 + 200) + 0.25 * 60 / 0.8)
 
 
-def test_b4_with_heat_cut_to_the_electric_capacity():
-    assert npv(b4(((1, 0, 2), (5 / 6, 1, 2), (0.5, 1, 4 / 3)))) == near(41_800 / 3)
+def test_chp_with_heat_limited_to_the_electric_capacity():
+    assert npv(chp_case(((1, 0, 2), (5 / 6, 1, 2), (0.5, 1, 4 / 3)))) == near(41_800 / 3)
 
 
-def test_heat_that_may_be_let_go_costs_no_more():
-    assert npv(b4(let_go="yes")) <= npv(b4())
+def test_heat_that_may_be_dumped_costs_no_more():
+    assert npv(chp_case(let_go="yes")) <= npv(chp_case())
     back_pressure = {"corners": ((1, 2.4, 4),), "sizes": (50,)}
     # In the first hour, letting 60 MW of heat go makes 25 MW more power at 80 in place of 100.
-    assert npv(b4(**back_pressure)) - npv(b4(**back_pressure, let_go="yes")) == near(25 * (100 - 80))
+    assert npv(chp_case(**back_pressure)) - npv(chp_case(**back_pressure, let_go="yes")) == near(25 * (100 - 80))
 
 
 def test_a_plant_that_is_out_makes_no_heat():
-    tables = b4(((1, 0, 2), (0, 1.5, 1.6)))
+    tables = chp_case(((1, 0, 2), (0, 1.5, 1.6)))
     tables["plants"][0]["availability"] = 0
     assert npv(tables) == near(200 * 100 + 280 * 50)
 
 
-def test_a_converter_is_told_that_it_takes_no_fuel_from_its_technology():
+def test_a_warning_says_that_a_converter_takes_no_fuel_from_its_technology():
     tables = heated(
         [0], [80], plant("Idle", 1, 1), technologies=[{"technology": "T", "fuel": "Oil", "efficiency": 0.8}]
     )
@@ -41,13 +41,13 @@ def test_a_converter_is_told_that_it_takes_no_fuel_from_its_technology():
     assert any("Fuel is for plants alone" in problem for problem in problems(tables, "warning"))
 
 
-def test_twins_share_their_corners():
+def test_identical_plants_share_their_corners():
     for merge in (True, False):
-        results = solve_stated(b4(sizes=(30, 70)), merge_identical=merge)
+        results = solve_stated(chp_case(sizes=(30, 70)), merge_identical=merge)
         assert (results.npv, results.audit) == (near(39_200 / 3), "passed")
 
 
-def test_b5_a_heat_pump_is_sized_by_its_heat():
+def test_a_heat_pump_is_sized_by_its_heat():
     pump = BOILER | {"converter": "Pump", "capacity": 30, "fuel": None, "efficiency": 3}
     tables = heated([100, 50], [60, 60], plant("Base", 105, 30), plant("Peaker", 100, 200), converters=[pump])
     results = solve(tables)
@@ -78,18 +78,18 @@ def test_a_must_run_profile():
 @pytest.mark.parametrize(
     ("tables", "level", "words"),
     [
-        (b4(((1, 1.2, 1),)), "warning", "gives more here than its fuel holds"),
-        (b4(((0.5, 1.2, 2),)), "error", "reaches its capacity at no corner"),
+        (chp_case(((1, 1.2, 1),)), "warning", "gives more here than its fuel holds"),
+        (chp_case(((0.5, 1.2, 2),)), "error", "reaches its capacity at no corner"),
         (
             heated([1], [1], chp=[{"plant": "Boiler", "corner": "C", "carrier": "Heat", "power": 1, "heat": 1}]),
             "error",
             "not on Plants",
         ),
-        (b4(commitment=[{"plant": "CHP 0"}]), "error", "not on Commitment"),
-        (b4(converters=[BOILER | {"converter": "Both", "draws": "power"}]), "error", "both burns"),
+        (chp_case(commitment=[{"plant": "CHP 0"}]), "error", "not on Commitment"),
+        (chp_case(converters=[BOILER | {"converter": "Both", "draws": "power"}]), "error", "both burns"),
     ],
 )
-def test_a_slip(tables, level, words):
+def test_an_input_mistake_is_reported(tables, level, words):
     assert any(words in problem for problem in problems(tables, level)), problems(tables, level)
 
 

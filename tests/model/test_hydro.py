@@ -1,4 +1,4 @@
-"""Each rule of reservoirs, on a case whose cost is worked out here, and is lower without the rule."""
+"""Each constraint of reservoirs binds, on a case whose cost is worked out here."""
 
 import random
 
@@ -14,7 +14,7 @@ NEW = {"status": "candidate", "energy": 100, "annuity": 1}
 TIMES = pytest.mark.parametrize("kind", ["long steps", "representative days", "real year"])
 
 
-def b6(kind="long steps", *limits, **cells):
+def reservoir_case(kind="long steps", *limits, **cells):
     time = [
         step
         for season, hours in HOURS.items()
@@ -33,9 +33,9 @@ def b6(kind="long steps", *limits, **cells):
 
 
 @TIMES
-def test_b6_a_reservoir_carries_water_between_seasons(kind):
-    binds("reservoir_level", b6(kind), 2_975_000)
-    results = solve(b6(kind))
+def test_a_reservoir_carries_water_between_seasons(kind):
+    binds("reservoir_level", reservoir_case(kind), 2_975_000)
+    results = solve(reservoir_case(kind))
     assert list(results["Water"]["Mean water value [USD/MWh]"]) == near([0.9 * 50, 0, 0.9 * 50])
     assert cell(results, "Water", "Spilt") == near(150 - 80 / 0.9 - 30)
     assert cell(results, "Balance", "Generation") == near(200 - 20)
@@ -43,16 +43,18 @@ def test_b6_a_reservoir_carries_water_between_seasons(kind):
 
 @TIMES
 def test_level_limits_leave_less_to_carry(kind):
-    assert npv(b6(kind, {"lowest_level": 0.2})) == near(2_975_000 + 6000 * 0.9 * 50)
-    assert npv(b6(kind, {"highest_level": 1}, {"season": "Y", "highest_level": 0.5})) == near(2_975_000 + 15_000 * 45)
+    assert npv(reservoir_case(kind, {"lowest_level": 0.2})) == near(2_975_000 + 6000 * 0.9 * 50)
+    assert npv(reservoir_case(kind, {"highest_level": 1}, {"season": "Y", "highest_level": 0.5})) == near(
+        2_975_000 + 15_000 * 45
+    )
 
 
 @TIMES
 def test_a_seasons_limits_hold_from_its_start(kind):
-    assert npv(b6(kind, {"season": "Y", "lowest_level": 0.5})) == near(2_975_000 + 15_000 * 45)
+    assert npv(reservoir_case(kind, {"season": "Y", "lowest_level": 0.5})) == near(2_975_000 + 15_000 * 45)
 
 
-def test_a_dam_that_stands_for_a_part_of_a_period_owes_that_part():
+def test_a_dam_that_is_installed_for_a_part_of_a_period_owes_that_part():
     span, limits = [{"year": 2032, "first_year": 2030, "last_year": 2034}], [{"store": "Upper", "least_output": 0.01}]
     tables = cascade(
         {"retirement_year": 2033}, years=span, settings={"lives": "calendar years"}, reservoir_limits=limits
@@ -65,17 +67,17 @@ def test_a_lake_that_costs_nothing_is_warned_of():
 
 
 def test_level_limits_by_step():
-    binds("lowest_level", b6("real year", {"lowest_level": 0.2}), 2_975_000 + 6000 * 45)
-    binds("highest_level", b6("real year", {"highest_level": 0.5}), 2_975_000 + 15_000 * 45)
+    binds("lowest_level", reservoir_case("real year", {"lowest_level": 0.2}), 2_975_000 + 6000 * 45)
+    binds("highest_level", reservoir_case("real year", {"highest_level": 0.5}), 2_975_000 + 15_000 * 45)
 
 
 @TIMES
 def test_a_season_begins_at_its_given_level(kind):
-    binds("boundary_level", b6(kind, {"season": "Y", "first_level": 0.1}), 2_975_000 + 3000 * 45)
+    binds("boundary_level", reservoir_case(kind, {"season": "Y", "first_level": 0.1}), 2_975_000 + 3000 * 45)
 
 
-def test_the_least_output_of_a_season():
-    tables = b6("long steps", {"season": "X", "least_output": 36})
+def test_the_minimum_output_of_a_season():
+    tables = reservoir_case("long steps", {"season": "X", "least_output": 36})
     tables["plants"] = [plant("Thermal", 100, 50), plant("Cheap", 100, 10, profile="Early")]
     tables["profiles"] = by_step(tables["time"], Early=[1, 0, 0])
     # Of the 40.5 GWh that the dry seasons get, 36 must go where they save only 10.
@@ -129,7 +131,7 @@ def test_a_reservoir_is_renewable_unless_it_pumps():
 
 
 @pytest.mark.parametrize("cells", [{"cycle": "open"}, {"cycle": "day"}, {"cycle": "year"}])
-def test_a_store_loses_a_share_of_its_level_each_hour(cells):
+def test_storage_loses_a_share_of_its_state_of_charge_each_hour(cells):
     plants = plant("Sun", 100, profile="Sun"), plant("Thermal", 100, 50)
     stores = [store("S", 100, 100, standing_loss=0.1, **cells)]
     sheets = {"time": day(2, 2, 2), "profiles": {"Sun": [1, 0]}, "settings": {"days_follow_on": "yes"}}
@@ -137,7 +139,7 @@ def test_a_store_loses_a_share_of_its_level_each_hour(cells):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_the_statement_changes_no_cost_and_more_water_never_raises_it(seed):
+def test_the_way_the_model_is_stated_changes_no_cost_and_more_water_never_raises_it(seed):
     draw, real = random.Random(seed), seed % 2
     time = [step for season in "XYZ" for step in day(3, 2 * (1 if real else draw.randint(1, 90)), 2, season)]
     time = [step | {"weight": time[at - at % 3]["weight"]} for at, step in enumerate(time)]
@@ -171,21 +173,27 @@ def test_the_statement_changes_no_cost_and_more_water_never_raises_it(seed):
         (cascade(link={"releases_to": "Upper"}), "The water of Upper comes back to it"),
         (cascade(link={"releases_to": "Thermal"}), "Thermal is not a reservoir"),
         (cascade(inflows=[{"Upper": 1, "Thermal": 1}]), "Thermal is not a reservoir"),
-        (b6("long steps", {"lowest_level": 0.6, "highest_level": 0.5}), "above the highest level"),
-        (b6("long steps", {"season": "X", "first_level": 0.5}, cycle="day"), "carries no water between seasons"),
+        (reservoir_case("long steps", {"lowest_level": 0.6, "highest_level": 0.5}), "above the highest level"),
+        (
+            reservoir_case("long steps", {"season": "X", "first_level": 0.5}, cycle="day"),
+            "carries no water between seasons",
+        ),
         (cascade(NEW, link={"spill_cost": 1}), "its whole river would then be paid for"),
-        (b6("real year", {"season": "X", "highest_level": 0.5}, {"season": "Y", "lowest_level": 0.7}), "seasons meet"),
-        (b6("real year", standing_loss=0.5), "would lose all"),
+        (
+            reservoir_case("real year", {"season": "X", "highest_level": 0.5}, {"season": "Y", "lowest_level": 0.7}),
+            "seasons meet",
+        ),
+        (reservoir_case("real year", standing_loss=0.5), "would lose all"),
     ],
 )
-def test_a_slip_is_refused(tables, words):
+def test_an_input_mistake_is_refused(tables, words):
     assert any(words in problem for problem in problems(tables)), problems(tables)
 
 
 def test_the_audit_finds_water_that_is_made_up():
-    results = solve(b6())
+    results = solve(reservoir_case())
     spoilt = results["Water by step"].assign(**{"Spilt [MW]": 0.0})
-    failures = audit(epm.read(b6()), results.tables | {"Water by step": spoilt}, results.npv, "lp").failures
+    failures = audit(epm.read(reservoir_case()), results.tables | {"Water by step": spoilt}, results.npv, "lp").failures
     assert any("Levels begin and end as their cycle says" in failure for failure in failures)
 
 

@@ -19,7 +19,7 @@ def cost(seed):
 
 
 @seeds
-def test_renaming(seed):
+def test_renaming_changes_no_cost(seed):
     tables = random_case(seed)
     names = {*"ABC", "Gas", "Coal", "Sun", "Wet", "D1", "Abroad", *(row["plant"] for row in tables["plants"])}
     new = {name: f"=<é {number}> (x)" for number, name in enumerate(sorted(names, reverse=True))}
@@ -31,7 +31,7 @@ def test_renaming(seed):
 
 
 @seeds
-def test_reordering_sheets_rows_and_columns(seed):
+def test_reordering_sheets_rows_and_columns_changes_no_cost(seed):
     draw = random.Random(seed)
 
     def shuffled(items):
@@ -45,14 +45,14 @@ def test_reordering_sheets_rows_and_columns(seed):
 
 
 @seeds
-def test_reversing_lines(seed):
+def test_reversing_lines_changes_no_cost(seed):
     tables = random_case(seed)
     tables["lines"] = [row | {"from": row["to"], "to": row["from"]} for row in tables["lines"]]
     assert npv(tables) == near(cost(seed))
 
 
 @seeds
-def test_splitting_steps(seed):
+def test_splitting_steps_changes_no_cost(seed):
     tables = random_case(seed, splittable=True)
     split = dict(tables)
     for sheet in ("time", "demand_by_step", "profiles", "external_prices"):
@@ -63,19 +63,19 @@ def test_splitting_steps(seed):
 
 @seeds
 @pytest.mark.parametrize("cut", ["year", "day", 1, 4])
-def test_cutting_the_blocks_differently(seed, cut):
+def test_cutting_the_blocks_differently_changes_no_cost(seed, cut):
     results = solve_stated(random_case(seed), cut=cut)
     assert (results.npv, results.audit) == (near(cost(seed)), "passed")
 
 
 @seeds
-def test_merging_twins_or_not(seed):
+def test_merging_identical_plants_changes_no_cost(seed):
     results = solve_stated(random_case(seed), merge_identical=False)
     assert (results.npv, results.audit) == (near(cost(seed)), "passed")
 
 
 @seeds
-def test_the_order_of_features(seed):
+def test_the_order_of_components_changes_no_cost(seed):
     with patch("epm.model.COMPONENTS", COMPONENTS[::-1]):
         assert npv(random_case(seed)) == near(cost(seed))
 
@@ -109,7 +109,7 @@ def test_a_new_limit_never_lowers_the_cost(seed):
 
 
 @seeds
-def test_with_hydrogen_and_contracts_the_statement_changes_no_cost(seed):
+def test_with_hydrogen_and_contracts_the_way_the_model_is_stated_changes_no_cost(seed):
     tables = random_case_with_hydrogen(seed)
     planned = solve(tables)
     for options in ({"cut": "year"}, {"cut": 2}, {"merge_identical": False}):

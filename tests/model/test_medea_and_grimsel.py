@@ -1,4 +1,4 @@
-"""The rules that medea and Grimsel add, on cases whose cost is worked out here."""
+"""The features that come from medea and Grimsel, on cases whose cost is worked out here."""
 
 import math
 
@@ -20,7 +20,7 @@ from kit import (
     solve_stated,
     store,
 )
-from small_cases import b4
+from small_cases import chp_case
 from year_cases import daily
 
 import epm
@@ -159,7 +159,7 @@ def windy(*more, need=None, **sheets):
     )
 
 
-def test_the_must_run_rule():
+def test_the_must_run_constraint():
     binds("must_run", windy(), 2 * (10 + 0.2 * 0.75 * 200) * 40)
     results = solve(windy(need={"fixed": 5, "technology": "Wind", "of_capacity": 0.1}))
     assert (results.npv, cell(results, "Must run", "Mean price")) == near((2 * 25 * 40, 40))
@@ -168,13 +168,13 @@ def test_the_must_run_rule():
     assert npv(windy(settings={"must_run_penalty": 5})) == near(2 * 40 * 5)
 
 
-def test_a_store_meets_the_must_run_rule_by_cycling_and_is_flagged():
+def test_a_storage_unit_meets_the_must_run_constraint_by_cycling_and_is_flagged():
     results = solve(windy(storage=[store("Store", 15, 15)]))
     assert results.npv == near(2 * 10 * 40) and "charges and discharges at once" in results.warnings[0]
     assert npv(windy(storage=[store("Store", 15, 15, synchronous="no")])) == near(3200)
 
 
-def test_the_must_run_rule_grows_with_the_wind_that_is_built():
+def test_the_must_run_constraint_grows_with_the_wind_that_is_built():
     # With x MW, gas makes the larger of 100 - x and x / 4.
     wind = candidate("Wind", None, annuity=5, profile="Wind")
     tables = case(100, wind, plant("Gas", 100, 40), profiles={"Wind": 1}, must_run=[{"of_capacity": 0.25}])
@@ -190,7 +190,7 @@ def test_the_must_run_rule_grows_with_the_wind_that_is_built():
         ({"per_capacity": 12, "technology": "Gas"}, 0),
     ],
 )
-def test_external_costs_are_reported_or_heeded(harm, rate):
+def test_external_costs_are_reported_or_included_in_the_objective(harm, rate):
     gas = plant("Gas", 100, fuel="Gas", heat_rate=5, technology="Gas")
     tables = case(80, gas, plant("Clean", 30, 60), fuels=FUELS, external_costs=[{"harm": "Air"} | harm])
     results = solve(tables)
@@ -199,7 +199,7 @@ def test_external_costs_are_reported_or_heeded(harm, rate):
     assert npv(tables) == near(50 * 65 + 30 * 60 if rate else 4000 + 1200)
 
 
-def test_plants_that_do_other_harm_are_not_twins():
+def test_plants_with_different_external_costs_are_not_merged():
     plants = (plant(name, 50, 10, technology=name) for name in ("Loud", "Quiet"))
     harm = {"harm": "Noise", "technology": "Loud", "per_output": 5, "in_the_npv": "yes"}
     assert npv(case(60, *plants, external_costs=[harm])) == near(600 + 50)
@@ -214,7 +214,7 @@ def test_a_target_counts_what_is_curtailed_or_not():
     assert npv(tables | {"renewable_targets": [always(0.22, curtailed_counts="yes")]}) == near(20 * 50 + 88 * 10)
 
 
-def test_a_store_that_charges_only_from_renewables():
+def test_a_storage_unit_that_charges_only_from_renewables():
     plants = plant("Sun", 20, profile="Sun", renewable="yes"), plant("Coal", 50, 10), plant("Oil", 100, 90)
     tables = case([0, 100], *plants, profiles={"Sun": [1, 0]}, storage=[store("Store", 50, 50, renewable_only="yes")])
     binds("renewable_only", tables, 50 * 10 + 30 * 90)
@@ -237,7 +237,7 @@ def test_a_peaker_fills_the_gap():
     assert any("cannot fill the gap in 2031" in problem for problem in problems(gapped(capacity=50), "warning"))
 
 
-def test_a_least_capacity_of_chp():
+def test_a_minimum_capacity_of_chp():
     cells = {"fixed_om": 1000, "earliest_closing_year": 2030}
     chp = plant("CHP", 100, 30, minimum_output=0.5, minimum_profile="Cold", **cells)
     tables = case(80, chp, plant("Idle", 100, 20, **cells), plant("Cheap", 100, 10), profiles={"Cold": 1})
@@ -246,13 +246,13 @@ def test_a_least_capacity_of_chp():
 
 
 def test_heat_has_its_own_variable_cost():
-    tables = b4()
+    tables = chp_case()
     for corner in tables["chp"]:
         corner["heat_o&m"] = 2
     assert npv(tables) == near(39_200 / 3 + 2 * (60 + 40 + 120))
 
 
-def test_who_gains():
+def test_economic_surplus_by_who_receives_it():
     plants = plant("Cheap", 100, 10, technology="Coal", fixed_om=2), plant("Dear", 100, 50, zone="B")
     tables = case({"A": [20, 90], "B": [60, 60]}, *plants, lines=[line(40)])
     results = solve(tables)  # the prices are 10 and 50 in A, and 50 in B
@@ -270,7 +270,7 @@ def test_who_gains():
 
 
 @pytest.mark.parametrize(
-    "tables", [piped(), b4(), river([60, 180], base=0.8, zones=[{"zone": "A", "grid_losses": 0.1}])]
+    "tables", [piped(), chp_case(), river([60, 180], base=0.8, zones=[{"zone": "A", "grid_losses": 0.1}])]
 )
 def test_the_total_surplus_is_what_demand_is_worth_less_the_cost(tables):
     results = solve(tables)
@@ -292,7 +292,7 @@ def test_firm_demand_has_no_consumer_surplus():
     assert math.isnan(results["Who gains"]["Consumer surplus [USD million]"][0])
 
 
-def test_calibration():
+def test_results_are_compared_with_observed_values():
     time = day(2, 1000, season="Wet") + day(1, 1000, season="Dry")
     plants = plant("Cheap", 100, 10, technology="Coal"), plant("Dear", 100, 50, zone="B")
     tables = case({"A": [20, 90, 20], "B": 60}, *plants, time=time, lines=[line(40)])
@@ -346,5 +346,5 @@ def test_observed_prices_by_month_and_in_a_quick_run():
         ),
     ],
 )
-def test_a_slip(tables, level, words):
+def test_an_input_mistake_is_reported(tables, level, words):
     assert any(words in problem for problem in problems(tables, level)), problems(tables, level)

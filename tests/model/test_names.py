@@ -30,6 +30,6 @@ def test_a_name_is_declared_only_once():
     assert Variable.named("output") is variables.OUTPUT
 
 
-def test_a_name_reaches_another_process_whole():
+def test_a_name_survives_pickling():
     there = pickle.loads(pickle.dumps(constraints.CO2_CAP))
     assert (there, there.slack) == ("co2_cap", "co2_cap_missed")

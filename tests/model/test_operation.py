@@ -1,4 +1,4 @@
-"""Each rule of operation, on a case whose cost is worked out here, and is lower without the rule."""
+"""Each constraint of operation binds, on a case whose cost is worked out here."""
 
 import pytest
 from kit import always, binds, by_step, candidate, case, cell, day, line, near, npv, plant, solve, store
@@ -12,7 +12,7 @@ def test_supply_meets_demand():
     binds("power_balance", case(150, plant("Coal", 100, 20), PEAKER), 100 * 20 + 50 * 100)
 
 
-def test_shortfall_and_surplus_are_priced_apart_from_real_costs():
+def test_shortfall_and_surplus_are_reported_as_penalties():
     results = solve(
         case(
             [130, 40],
@@ -29,7 +29,7 @@ def test_a_shortage_is_booked_where_the_demand_is():
     assert cell(results, "Dispatch", "Unserved", zone="B") == near(50)
 
 
-def test_output_is_within_what_is_built():
+def test_output_is_within_installed_capacity():
     binds("output_limit", case(50, candidate("Gas", None, 10, annuity=5)), 50 * 15)
 
 
@@ -44,7 +44,7 @@ def test_headroom():
     binds("headroom", tables, 70 * 20 + 30 * 100)
 
 
-def test_reserve_share_of_what_is_built():
+def test_reserve_is_within_a_share_of_installed_capacity():
     tables = case(
         0, candidate("Gas", None, annuity=7, reserve_share=0.25), spinning_reserve=[always(10)], settings=FIRM_RESERVE
     )
@@ -125,7 +125,7 @@ def test_a_day_may_wrap(wraps, cost):
 
 
 def shifting(battery, demand=(0, 100), **more):
-    """Free power in the first step only."""
+    """Returns a case that has free power in the first step only."""
     return case(
         list(demand),
         plant("Sun", 1000, profile="Sun"),
@@ -136,7 +136,7 @@ def shifting(battery, demand=(0, 100), **more):
     )
 
 
-def test_storage_level_with_both_efficiencies():
+def test_state_of_charge_with_both_efficiencies():
     binds(
         "storage_level",
         shifting(store("Battery", 50, 500, charge_efficiency=0.8, discharge_efficiency=0.5)),
@@ -144,16 +144,16 @@ def test_storage_level_with_both_efficiencies():
     )
 
 
-def test_charge_power_apart():
+def test_charging_power_may_differ_from_discharging_power():
     assert npv(shifting(store("Battery", 50, 500, charge_power=20))) == near(80 * 100)
 
 
-def test_charging_is_within_what_is_built():
+def test_charging_is_within_installed_capacity():
     battery = store("Battery", None, None, status="candidate", annuity=3, least_duration=0)
     binds("charge_limit", shifting(battery, (0, 10, 10)), 20 * 3)
 
 
-def test_level_is_within_what_is_built():
+def test_state_of_charge_is_within_installed_energy():
     battery = store("Battery", None, None, status="candidate", annuity=3, energy_annuity=5)
     binds(
         "stored_energy_limit",
@@ -162,20 +162,20 @@ def test_level_is_within_what_is_built():
     )
 
 
-def test_least_and_most_duration():
+def test_minimum_and_maximum_duration():
     battery = store("Battery", None, None, status="candidate", annuity=3, energy_annuity=5)
     binds("least_duration", shifting(battery | {"least_duration": 4}, (0, 10)), 10 * 3 + 40 * 5)
     binds("most_duration", shifting(battery | {"duration": 0.5}, (0, 10)), 20 * 3 + 10 * 5)
 
 
-def test_a_committed_store_may_have_its_energy_sized():
+def test_a_committed_storage_unit_may_have_its_energy_sized():
     battery = store(
         "Battery", 10, 100, status="committed", energy_status="candidate", annuity=3, energy_annuity=5, charge_power=30
     )
     assert npv(shifting(battery, (0, 10, 10))) == near(10 * 3 + 20 * 5)
 
 
-def test_an_open_store_starts_each_day_afresh():
+def test_storage_with_an_open_cycle_starts_each_day_afresh():
     late_sun = {"profiles": by_step(day(2), Sun=[0, 1])}
     assert npv(shifting(store("Battery", 50, 50), (40, 0)) | late_sun) == near(0)
     assert npv(shifting(store("Battery", 50, 50, cycle="open"), (40, 0)) | late_sun) == near(40 * 100)
@@ -183,11 +183,11 @@ def test_an_open_store_starts_each_day_afresh():
 
 
 @pytest.mark.parametrize("cycle", ["day", "year"])
-def test_first_level(cycle):
+def test_initial_state_of_charge(cycle):
     binds("first_level", shifting(store("Battery", 50, 50, cycle=cycle, first_level=0.6)), 80 * 100)
 
 
-def test_reserve_is_backed_by_the_level():
+def test_reserve_is_backed_by_the_state_of_charge():
     battery = store(
         "Battery", 10, 20, cycle="open", first_level=0.4, reserve_share=1, discharge_efficiency=0.5, charge_power=0
     )
@@ -205,7 +205,7 @@ def test_charging_ramps():
 
 
 def carried_through_the_year(cycle="year"):
-    """Day A three times, then day B twice."""
+    """Returns a case whose year is day A three times, then day B twice."""
     root = 0.81**0.5
     battery = store("Store", 30, 36, charge_efficiency=root, discharge_efficiency=root, cycle=cycle)
     time = day(2, 3, name="A") + day(2, 2, season="Dark", name="B")
@@ -229,8 +229,8 @@ def test_storage_across_representative_days():
     assert npv(carried_through_the_year("day")) == near(3600)
 
 
-def test_a_level_carried_through_the_year_never_dips_below_empty():
-    # The morning draws on a store of 10 MWh before the sun refills it.
+def test_a_state_of_charge_carried_through_the_year_is_never_negative():
+    # The morning draws on 10 MWh of storage before the sun refills it.
     tables = shifting(store("Store", 50, 10, cycle="year"), (40, 0)) | {"profiles": by_step(day(2), Sun=[0, 1])}
     binds("never_overdrawn", tables, 30 * 100)
     binds("lowest_point", tables, 30 * 100)
@@ -246,7 +246,7 @@ def test_losses_are_taken_from_what_is_sent():
     assert npv(two_zones(line(50, loss=0.1))) == near(50 * 20 + 55 * 80)
 
 
-def test_flow_is_within_what_is_built():
+def test_flow_is_within_installed_capacity():
     binds("flow_limit", two_zones(line(None, status="candidate", annuity=15)), 100 * (20 + 15))
 
 
@@ -295,13 +295,13 @@ def test_a_minimum_flow_that_is_sent_straight_back_is_flagged():
     assert any("both ways at once, which moves 40 MWh to no end" in warning for warning in results.warnings)
 
 
-def test_a_generation_limit_leaves_stores_out():
+def test_a_generation_limit_leaves_storage_out():
     assert npv(
         case([0, 20], plant("Gas", 10, 5), storage=[store("Battery", 10, 10)], generation_limits=[always(0.02)])
     ) == near(100)
 
 
-def test_a_store_s_energy_has_a_ceiling_and_a_life_of_its_own():
+def test_a_storage_units_energy_has_a_ceiling_and_a_life_of_its_own():
     battery = store("Battery", None, 30, status="candidate", capex=20, life=10, energy_capex=20, energy_life=4)
     assert npv(shifting(battery)) == near(30 * (2 + 5) + 70 * 100)
 

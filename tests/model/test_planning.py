@@ -1,4 +1,4 @@
-"""Each rule of building and of policy, on a case whose cost is worked out here, and is lower without the rule."""
+"""Each constraint of capacity expansion and of policy binds, on a case whose cost is worked out here."""
 
 import re
 
@@ -16,7 +16,7 @@ def test_capacity_is_what_was_built():
     binds("standing_capacity", case(40, candidate("Gas", 30, annuity=7), PEAKER), 30 * 7 + 10 * 100)
 
 
-def test_twins_share_only_what_they_have():
+def test_identical_plants_share_only_what_they_have():
     tables = case(40, plant("Old", 10), candidate("Cheap", 20, annuity=5), candidate("Dear", 20, annuity=9))
     binds("fleet_capacity", tables, 20 * 5 + 10 * 9, audited=False)
     assert list(solve(tables)["Plant dispatch"]["Output [MW]"]) == near([10, 20, 10])
@@ -52,13 +52,13 @@ def test_economic_retirement_waits_for_its_year():
     assert npv(case(30, old, years=(2030, 2031))) == near(100 * 7 + 30 * 7)
 
 
-def test_what_is_closed_stays_closed():
+def test_what_is_retired_stays_retired():
     demand = [{"zone": "A", "year": year, "peak": peak} for year, peak in ((2030, 0), (2031, 50))]
     old = plant("Old", 100, fixed_om=7, earliest_closing_year=2030)
     assert npv(case(None, old, years=(2030, 2031)) | {"demand": demand}) == near(2 * 50 * 7)
 
 
-def test_a_vintage_is_closed_only_once():
+def test_a_vintage_is_retired_only_once():
     # Closing the 2030 vintage in place of the 2031 one would let the capacity come back when that vintage ends.
     gas = candidate("Gas", None, annuity=1, fixed_om=50, life=3, earliest_closing_year=2030, build_limit=10)
     demand = [
@@ -68,14 +68,14 @@ def test_a_vintage_is_closed_only_once():
     binds("closed_once", tables, (3 * 10 + 10) + 50 * (10 + 20) + 10 * 50, audited=False)
 
 
-def test_closing_early_cancels_no_annuity():
+def test_retiring_early_cancels_no_annuity():
     new = plant(
         "New", 10, status="committed", start_year=2030, annuity=9, fixed_om=4, life=30, earliest_closing_year=2031
     )
     assert npv(case(0, new, years=(2030, 2031))) == near(2 * 10 * 9 + 10 * 4)
 
 
-def test_whole_units_are_built_and_closed():
+def test_integer_units_are_built_and_retired():
     whole = {"unit_size": 30, "whole_units": "yes"}
     binds("whole_units", case(40, candidate("Gas", None, annuity=7, **whole)), 60 * 7, variant="mip-build")
     assert npv(
@@ -83,7 +83,7 @@ def test_whole_units_are_built_and_closed():
     ) == near(60 * 7)
 
 
-def test_whole_lines():
+def test_integer_lines():
     link = line(300, status="candidate", annuity=15, unit_size=75, whole_units="yes")
     tables = case({"A": 0, "B": 100}, plant("Cheap", 500, 20), plant("Dear", 500, 80, zone="B"), lines=[link])
     assert npv(tables, variant="mip-build") == near(100 * 20 + 150 * 15)
@@ -184,7 +184,7 @@ def test_fuel_limit_is_shared_between_seasons():
     assert cell(solve(tables), "Limits", "Shadow price") == near((100 - 20) / 10)
 
 
-def test_generation_limit_spares_a_twin_outside_it():
+def test_a_generation_limit_does_not_bind_an_identical_plant_outside_it():
     limits = [always(1, technology="Steam")]
     tables = case(
         100,
@@ -243,11 +243,11 @@ def test_capital_limit_is_on_discounted_annuities():
     assert cell(solve(tables), "Limits", "Shadow price") == near(2)
 
 
-def test_a_level_is_carried_over_the_edge_of_a_block():
+def test_the_state_of_charge_is_carried_across_a_block_boundary():
     binds("carried_on", case([0, 100], plant("Coal", 100, 20, ramp_up=0.3), PEAKER), 30 * 20 + 70 * 100, cut=1)
 
 
-def test_every_rule_has_a_test_that_fails_without_it():
+def test_every_constraint_has_a_test_that_fails_without_it():
     source = "".join(path.read_text("utf-8") for path in (ROOT / "epm" / "model").rglob("*.py"))
     rules = set(re.findall(r"\.rule\((?:.|\n)*?def (\w+)\(", source))
     rules |= set(re.findall(r"(?:\.require|\.total|Limit)\(\s*\"(\w+)\"", source))

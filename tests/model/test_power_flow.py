@@ -60,7 +60,7 @@ def circuit(annuity, **cells):
     return line(40, "AC new", "AC", status="candidate", reactance=0.1, annuity=annuity, unit_size=40) | cells
 
 
-def test_a_whole_line_is_in_the_loop_only_if_it_is_built():
+def test_an_integer_line_is_in_the_loop_only_if_it_is_built():
     """With it, 0.4 of A's power takes each of the two circuits: 36 MW. That saves 1,200."""
     whole = {"variant": "mip-build"}
     assert npv(triangle(circuit(31), limit=40), **whole) == near(2100)
@@ -108,8 +108,8 @@ def test_a_line_of_any_size_has_all_its_reactance_once_it_is_built():
 
 
 @pytest.mark.parametrize("method", ["direct", "decompose"])
-def test_a_line_that_is_closed_is_in_no_loop(method):
-    """While it stands, the weak line takes 2/3 of A's power, and lets only 15 MW through."""
+def test_a_line_that_is_retired_is_in_no_loop(method):
+    """While it is installed, the weak line takes 2/3 of A's power, and lets only 15 MW through."""
     tables = triangle(limit=10)
     tables["lines"][2]["earliest_closing_year"] = 2030
     results = solve(tables, method=method)
@@ -117,15 +117,15 @@ def test_a_line_that_is_closed_is_in_no_loop(method):
 
 
 @pytest.mark.parametrize(
-    ("cells", "told"),
+    ("cells", "reported"),
     [
         ({"capacity": 80}, "one row for each circuit"),
         ({"carrier": "Heat"}, "carries no power"),
         ({"reactance": 0}, "above 0"),
     ],
 )
-def test_slips(cells, told):
-    assert told in " ".join(problems(triangle(circuit(1) | cells, carriers=[{"carrier": "Heat"}])))
+def test_input_mistakes_are_reported(cells, reported):
+    assert reported in " ".join(problems(triangle(circuit(1) | cells, carriers=[{"carrier": "Heat"}])))
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -184,6 +184,6 @@ def test_pypsas_meshed_network(studies):
     assert npv(tables, method="decompose") == pytest.approx(18_441_021.4777, rel=1e-6)
 
 
-def test_a_dear_line_beside_a_given_one_is_not_forced_to_be_built():
+def test_an_expensive_line_beside_a_given_one_is_not_forced_to_be_built():
     lines = [line(100, reactance=0.1), line(100, "New", status="candidate", annuity=200, reactance=0.1)]
     assert npv(case({"A": 0, "B": 90}, plant("Gas", 99, 10), lines=lines)) == near(900)

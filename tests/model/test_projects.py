@@ -17,7 +17,7 @@ def test_a_retrofit_takes_the_place_of_what_retires():
     assert cell(solve(tables), "Schedule", "Retired", name="Old") == near(50)
 
 
-def test_a_plant_closes_early_only_to_make_room():
+def test_a_plant_retires_early_only_to_make_room():
     tables = case(
         0,
         plant("Old", 50, fixed_om=9),
@@ -55,7 +55,7 @@ def test_minimum_output_on_chosen_days():
     )
 
 
-def test_least_and_most_new_capacity():
+def test_minimum_and_maximum_new_capacity():
     plants = candidate("Sun", None, annuity=5, technology="PV"), candidate("Wind", None, annuity=200), PEAKER
     tables = case(100, *plants, years=(2025, 2030))
     most = always(8, technology="PV", country="A", bound="at most", counted="each year")
@@ -229,7 +229,7 @@ def test_the_cost_of_supply_has_trade_and_existing_debt():
     assert cell(results, "Overview", "With existing debt") == near((90 * 20 + 60 * 80 + 2000) / 150)
 
 
-def test_a_limit_of_your_own():
+def test_a_user_defined_limit():
     plants = candidate("Sun", None, annuity=5000, technology="PV"), candidate("Gas", None, 30, annuity=2000), PEAKER
 
     def limited(bound, *terms):
@@ -259,7 +259,7 @@ def test_a_limit_of_your_own():
     ) == near(40 * 5000 + 60 * 62_000)
 
 
-def test_a_retrofit_may_be_smaller_than_the_whole_unit_that_it_closes():
+def test_a_retrofit_may_be_smaller_than_the_whole_unit_that_it_retires():
     tables = case(
         90, plant("Old", 100, 50, unit_size=100), candidate("New", 90, 10, annuity=6, unit_size=90), retrofits=RETROFIT
     )
@@ -279,7 +279,7 @@ def test_a_myopic_plan_retrofits_in_its_first_year(foresight):
     assert npv(tables) == near(2 * 90 * 16)
 
 
-def test_a_committed_retrofit_closes_its_plant_in_dispatch_too():
+def test_a_committed_retrofit_retires_its_plant_in_dispatch_too():
     new = plant("New", 60, 10, status="committed", start_year=2031, annuity=0)
     tables = case(200, plant("Old", 100, 50), new, PEAKER, years=(2030, 2031), retrofits=RETROFIT)
     assert npv(tables, dispatch_only=True) == near(100 * 50 + 60 * 10 + 40 * 50 + 200 * 100)

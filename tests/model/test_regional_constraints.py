@@ -1,4 +1,4 @@
-"""The rules of regional studies: zonal reserves, limits on trade, output and building, and line outages."""
+"""The constraints of regional studies: zonal reserves, limits on trade, output and building, and line outages."""
 
 import random
 from datetime import datetime, timedelta
@@ -14,7 +14,7 @@ SEASONS = day(1, 10, season="Wet") + day(1, 10, season="Dry")
 
 
 def reserve(margins, *plants, lines=(), transfers=(), penalty=50, **sheets):
-    """Zones A, B and C, each with 100 MW of demand and a plant of 100 MW that runs for free."""
+    """Returns zones A, B and C, each with 100 MW of demand and a plant of 100 MW that runs for free."""
     own = [plant(f"Old {zone}", 100, zone=zone) for zone in "ABC"]
     return case(
         dict.fromkeys("ABC", 100),
@@ -80,7 +80,7 @@ def test_a_zone_with_no_margin_lends_what_it_has_unless_that_need_not_be_backed(
     assert cost({"A": "150%", "B": 0}, backed="no") == near(150 * 50)
 
 
-def test_a_line_lends_only_while_it_stands():
+def test_a_line_lends_only_while_it_is_installed():
     def tables(**cells):
         return reserve({"A": 0.3}, lines=[line(90, **cells)], transfers=[always(20, line="AB")])
 
@@ -88,7 +88,7 @@ def test_a_line_lends_only_while_it_stands():
     assert npv(tables(retirement_year=2030)) == npv(tables(status="excluded")) == near(30 * 50)
 
 
-def test_a_firm_zonal_reserve_that_cannot_be_kept_is_named():
+def test_a_hard_zonal_reserve_that_cannot_be_met_is_named():
     with pytest.raises(epm.NoPlanError, match=r"Lower the firm capacity that A .* needs by 30 MW in 2030"):
         epm.solve(reserve({"A": 0.3}, penalty="firm"))
 
@@ -99,7 +99,7 @@ def test_a_rejected_candidate_is_worth_its_zonal_credit():
 
 
 def coal(demand, *plants, **sheets):
-    """Coal at 10, which is two plants alike, and gas at 30."""
+    """Returns a case with two identical coal plants at 10, and gas at 30."""
     old = [plant(name, 50, 10, technology="Coal") for name in ("Coal 1", "Coal 2")]
     technologies = [{"technology": name} for name in ("Coal", "Gas", "Sun", "Wind", "River")]
     return case(demand, *old, plant("Gas", 200, 30, technology="Gas"), *plants, technologies=technologies, **sheets)
@@ -112,7 +112,7 @@ def test_an_output_limit_holds_in_every_step():
     assert npv(tables | {"output_limits": [always(0, technology="Coal")]}) == near(3 * 140 * 30)
 
 
-def test_an_output_limit_on_existing_plants_leaves_out_their_new_twins():
+def test_an_output_limit_on_existing_plants_leaves_out_identical_new_plants():
     new = plant("Coal 3", 25, 10, technology="Coal", status="committed", start_year=2030, annuity=0)
     tables = coal(100, new, output_limits=[always(60, technology="Coal", existing_only="yes")])
     assert npv(tables) == near(85 * 10 + 15 * 30)
@@ -169,7 +169,7 @@ def test_bounds_on_a_corridors_energy(contracts, sent):
         assert npv(corridor(trade_contracts=contracts), method=method) == near(ALONE - 20 * sent)
 
 
-def test_a_contract_that_is_met_by_sending_the_power_back_is_told_of():
+def test_a_contract_that_is_met_by_sending_the_power_back_is_reported():
     results = solve(corridor(trade_contracts=[contract(0.3, "BA", season="Wet")]))
     assert results.npv == near(ALONE - 20 * (1600 - 300))
     assert any("both ways at once" in warning for warning in results.warnings)
@@ -249,7 +249,7 @@ def test_an_overload_below_0_caps_every_step_and_a_peaker_fills_the_rest():
     assert npv(case(100, plant("Coal", 100, 10, overload=-0.2), peaker)) == near(80 * 10 + 20 * 30 + 40)
 
 
-def test_a_build_limit_on_a_stores_energy():
+def test_a_build_limit_on_a_storage_units_energy():
     new = store("Store", 100, None, status="candidate", annuity=0, energy_annuity=1, energy_build_limit=40)
     plants = plant("Sun", 100, profile="Noon"), plant("Gas", 100, 30)
     tables = case([0, 100], *plants, storage=[new], profiles={"Noon": [1, 0]})
@@ -257,14 +257,14 @@ def test_a_build_limit_on_a_stores_energy():
 
 
 @pytest.mark.parametrize("method", ["direct", "decompose"])
-def test_a_limit_on_a_stores_first_energy_holds_in_one_year_only(method):
+def test_a_limit_on_a_storage_units_first_energy_holds_in_one_year_only(method):
     new = store("Store", 100, None, status="candidate", annuity=0, energy_annuity=1, first_energy_limit=40)
     plants = plant("Sun", 100, profile="Noon"), plant("Gas", 100, 30)
     tables = case([0, 100], *plants, storage=[new], profiles={"Noon": [1, 0]}, years=(2030, 2031))
     assert npv(tables, method=method) == near(40 + 60 * 30 + 100)
 
 
-def test_the_stores_of_one_plant_share_its_output():
+def test_the_storage_units_of_one_plant_share_its_output():
     stores = [store(name, 50, 50, charges_from="Sun") for name in ("One", "Two")]
     plants = plant("Sun", 30, profile="Noon"), plant("Wind", 100, profile="Noon"), plant("Gas", 100, 30)
     assert npv(case([0, 100], *plants, storage=stores, profiles={"Noon": [1, 0]})) == near(70 * 30)
@@ -288,11 +288,11 @@ def test_the_stores_of_one_plant_share_its_output():
         (coal(1, generation_limits=[always(5), always(6, bound="at most")]), "error", "second"),
     ],
 )
-def test_slips_are_told_of(tables, level, words):
+def test_input_mistakes_are_reported(tables, level, words):
     assert any(words in problem for problem in problems(tables, level)), problems(tables, level)
 
 
-def with_every_rule(seed):
+def with_every_constraint(seed):
     between, tables = random.Random(seed).uniform, random_case(seed)
     return tables | {
         "zonal_reserve": [{"zone": "A", 2030: between(0.2, 0.6)}, always(between(0.2, 0.6), zone="B")],
@@ -314,8 +314,8 @@ def with_every_rule(seed):
 
 
 @pytest.mark.parametrize("seed", [1])
-def test_the_rules_hold_however_the_plan_is_found(seed):
-    tables = with_every_rule(seed)
+def test_the_constraints_hold_however_the_plan_is_found(seed):
+    tables = with_every_constraint(seed)
     planned = solve(tables)
     stated = solve_stated(tables, cut=1, merge_identical=False)
     assert (stated.npv, stated.audit) == (near(planned.npv), "passed")
@@ -327,14 +327,14 @@ def test_the_rules_hold_however_the_plan_is_found(seed):
     assert npv(tables) >= planned.npv * (1 - 1e-9)
 
 
-def test_a_floor_is_eased_for_an_excluded_member_of_its_technology_group():
+def test_a_floor_is_relaxed_for_an_excluded_member_of_its_technology_group():
     tables = building() | {"generation_shares": [always(0.4, technology_group="Variable", bound="at least")]}
     tables["new_capacity"] = []
     next(row for row in tables["plants"] if row["plant"] == "Wind")["status"] = "excluded"
     assert cell(solve(tables), "Limits", "Limit") == near(30 + 10)
 
 
-def test_the_rules_keep_their_cost_in_longer_steps_and_on_picked_days_and_in_adequacy():
+def test_the_constraints_keep_their_cost_in_longer_steps_and_on_picked_days_and_in_adequacy():
     """Every day is alike and flat, so nothing is lost by either."""
     stamps = [datetime(2025, 1, 1) + timedelta(hours=12 * at) for at in range(730)]
     tables = corridor(
@@ -355,17 +355,17 @@ def test_the_rules_keep_their_cost_in_longer_steps_and_on_picked_days_and_in_ade
 
 @pytest.mark.parametrize("bound", ["at least", "exactly"])
 def test_outages_that_put_a_floor_out_of_reach_do_not_end_a_study_of_adequacy(bound):
-    dear = plant("Dear", 100, 50, technology="Coal", outage_rate=0.2, unit_size=100)
+    expensive = plant("Dear", 100, 50, technology="Coal", outage_rate=0.2, unit_size=100)
     floor = [always(650, technology="Coal", bound=bound)]
-    tables = case(100, dear, plant("Cheap", 200, 10), time=day(24, 365), generation_limits=floor)
+    tables = case(100, expensive, plant("Cheap", 200, 10), time=day(24, 365), generation_limits=floor)
     costs = epm.check_adequacy(tables, solve(tables), samples=20)["Costs"]
     assert costs["Derated [USD million]"].sum() == near((876_000 * 10 + 650_000 * 40) / 1e6)
 
 
 def test_a_zone_with_a_margin_and_no_line_on_firm_transfers_draws_a_warning():
     tables = reserve({"A": 0.3, "C": 0.1}, lines=[line(90)])
-    (told,) = (each for each in problems(tables, "warning") if "margin alone" in each)
-    assert "A must meet its margin alone: none of its lines (AB)" in told
+    (reported,) = (each for each in problems(tables, "warning") if "margin alone" in each)
+    assert "A must meet its margin alone: none of its lines (AB)" in reported
     assert "margin alone" not in str(problems(tables | {"firm_transfers": [always(0, line="AB")]}, "warning"))
 
 
@@ -378,12 +378,12 @@ def test_a_season_s_outage_that_gives_way_to_a_smaller_one_draws_a_warning(by_di
 
 @pytest.mark.parametrize("sheet", STRICT_SHEETS, ids=lambda sheet: sheet.name)
 def test_a_key_that_the_sheet_does_not_have_is_refused(sheet):
-    tables, name = with_every_rule(1), sheet.name.lower().replace(" ", "_")
+    tables, name = with_every_constraint(1), sheet.name.lower().replace(" ", "_")
     given = {"Plant": "Gas A", "Season": "Wet", "Zone": "A", "Country": "A", "Fuel": "Gas", "Plant name": "Gas A"}
     foreign = {header: value for header, value in given.items() if header.split()[0].lower() not in sheet.keys}
     tables[name] = [row | foreign for row in tables[name]]
-    told = " ".join(problems(tables))
-    assert [header for header in foreign if f"has no column '{header}'" not in told] == []
+    reported = " ".join(problems(tables))
+    assert [header for header in foreign if f"has no column '{header}'" not in reported] == []
 
 
 def test_a_year_column_on_a_sheet_of_limits_is_refused():
@@ -408,8 +408,10 @@ def test_a_key_column_that_is_empty_or_the_planner_s_own_is_not_refused():
 def test_a_line_outage_is_named_where_it_causes_a_shortage(capacity, outage, supply, is_out, is_full):
     outages = [always(0, line="AB"), always(outage, line="AB", **{"from": "A"})]
     tables = case({"A": 0, "B": 60}, plant("Gas", supply), lines=[line(capacity)], line_outages=outages)
-    told = solve(tables)["Shortfalls"]["Cause"][0]
-    assert ("Lines with an outage: AB (line_outages!B3)" in told, "are full" in told) == (is_out, is_full), told
+    reported = solve(tables)["Shortfalls"]["Cause"][0]
+    assert ("Lines with an outage: AB (line_outages!B3)" in reported, "are full" in reported) == (is_out, is_full), (
+        reported
+    )
 
 
 def test_a_line_outage_is_named_where_it_leaves_no_plan():
@@ -419,7 +421,7 @@ def test_a_line_outage_is_named_where_it_leaves_no_plan():
 
 
 def on_stamps(seed):
-    """Every day is alike and flat, and each rule has a part in the cost."""
+    """Every day is alike and flat, and each constraint has a part in the cost."""
     between = random.Random(seed).uniform
     stamps = [datetime(2025, 1, 1) + timedelta(hours=12 * at) for at in range(730)]
     return case(
@@ -444,7 +446,7 @@ def on_stamps(seed):
     ) | {"time": []}
 
 
-def test_every_rule_gives_one_cost_however_time_is_cut_and_the_plan_is_found():
+def test_every_constraint_gives_one_cost_however_time_is_cut_and_the_plan_is_found():
     tables = on_stamps(1)
     picked = epm.pick_days(tables, 2).case
     planned = solve(picked)
@@ -456,9 +458,9 @@ def test_every_rule_gives_one_cost_however_time_is_cut_and_the_plan_is_found():
     assert costs["Derated [USD million]"].sum() == near((planned.npv - planned.costs["Unmet planning reserve"]) / 1e6)
 
 
-def test_a_line_under_every_rule_is_worth_the_difference_of_two_plans():
+def test_a_line_under_every_constraint_is_worth_the_difference_of_two_plans():
     def having(**cells):
-        tables = with_every_rule(2)
+        tables = with_every_constraint(2)
         tables["lines"][1] |= cells
         return tables
 

@@ -1,7 +1,22 @@
-"""Each rule of reserve products, on a case whose cost is worked out here, and is lower without the rule."""
+"""Each constraint of reserve products binds, on a case whose cost is worked out here."""
 
 import pytest
-from kit import always, binds, candidate, case, cell, cluster, committed, line, near, npv, plant, solve, store, unit_u
+from kit import (
+    always,
+    binds,
+    candidate,
+    case,
+    cell,
+    committed,
+    line,
+    near,
+    npv,
+    plant,
+    solve,
+    store,
+    unit_group,
+    unit_u,
+)
 from small_cases import WIND, forecast, needing
 
 
@@ -9,9 +24,9 @@ def two_plants(**sheets):
     return case(100, plant("Base", 100, 20), plant("Peaker", 100, 80), **sheets)
 
 
-def test_b3_reserve_comes_from_units_that_are_on():
+def test_reserve_comes_from_units_that_are_on():
     rules = [{"plant": "U", "minimum_stable_output": 0.4, "heat_rate_at_minimum": 25}]
-    tables = committed(100, cluster("U", 2, ramp_rate="2%"), WIND, commitment=rules, **needing(30, ["Peaker"]))
+    tables = committed(100, unit_group("U", 2, ramp_rate="2%"), WIND, commitment=rules, **needing(30, ["Peaker"]))
     binds("reserve_in_time", tables, 2000, variant="mip")
     binds("reserve_covered", tables, 1500, variant="lp")
     assert npv(tables, variant="mo") == near(0)
@@ -32,10 +47,10 @@ def test_downward_reserve_needs_output_above_the_minimum():
     binds("room_to_fall", tables, 70 * 20 + 30 * 80)
     tables["plants"][1]["minimum_output"] = 0.1
     assert npv(tables) == near(60 * 20 + 40 * 80)
-    of_cluster = committed(
-        100, cluster("U", 1), WIND, commitment=unit_u(), **needing(30, ["Peaker", "Wind"], direction="down")
+    of_unit_group = committed(
+        100, unit_group("U", 1), WIND, commitment=unit_u(), **needing(30, ["Peaker", "Wind"], direction="down")
     )
-    assert npv(of_cluster, variant="mip") == near(1200 + 30 * 20)
+    assert npv(of_unit_group, variant="mip") == near(1200 + 30 * 20)
 
 
 def test_a_provider_has_its_share_and_its_cost():
@@ -64,10 +79,10 @@ def test_faster_products_use_up_the_ramp_of_slower_ones():
     assert npv(tables) == near(50 * 20 + 1 * 200 + 3 * 100)
 
 
-def test_a_cluster_ramps_with_its_reserve_called():
+def test_a_unit_group_ramps_with_its_reserve_called():
     sheets = needing(10, ["Peaker"], activation_time=60)
     tables = committed(
-        [60, 90], cluster("U", 1, ramp_rate=0.005), commitment=unit_u(), settings={"days_wrap": "no"}, **sheets
+        [60, 90], unit_group("U", 1, ramp_rate=0.005), commitment=unit_u(), settings={"days_wrap": "no"}, **sheets
     )
     assert npv(tables, variant="mip") == near(1400 + 1800 + 10 * 80)
 
@@ -98,7 +113,7 @@ def test_the_need_for_wind_is_paid_for():
 
 def standing_by(minutes, spinning_share, demand=100, **rules):
     sheets = needing(40, ["Peaker"], spinning_share=spinning_share)
-    return committed(demand, cluster("U", 2), WIND, commitment=unit_u(start_time=minutes, **rules), **sheets)
+    return committed(demand, unit_group("U", 2), WIND, commitment=unit_u(start_time=minutes, **rules), **sheets)
 
 
 def test_units_that_start_in_time_stand_by():
@@ -109,8 +124,8 @@ def test_units_that_start_in_time_stand_by():
     assert (results.npv, *prices) == near((480, 12, 24))
 
 
-def test_a_unit_that_is_resting_cannot_stand_by():
-    """Both are wanted in the first hour, and at most one can then stay on. It must: the other rests for two hours."""
+def test_a_unit_within_its_minimum_down_time_holds_no_standing_reserve():
+    """Both are wanted in the first hour, and at most one can then stay on. It must: the other is off for two hours."""
     tables = standing_by(10, 0, [260, 100, 100], minimum_down_time=2, start_cost=0)
     tables["settings"].append({"setting": "days_wrap", "value": "no"})
     assert npv(tables, variant="mip") == near(2400 + 60 * 20 + 1200)
@@ -146,7 +161,7 @@ def test_pumps_and_turbines_have_ramps_of_their_own():
 
 
 @pytest.mark.parametrize("cycle", ["open", "day", "year"])
-def test_a_store_holds_what_its_level_backs(cycle):
+def test_storage_holds_the_reserve_that_its_state_of_charge_backs(cycle):
     def tables(megawatts, direction):
         battery = store("S", 100, 40, cycle=cycle, first_level=0.5, charge_efficiency=0.8, discharge_efficiency=0.8)
         return case(0, storage=[battery], **needing(megawatts, direction=direction, duration=0.5, shortfall_price=10))

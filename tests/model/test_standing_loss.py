@@ -1,4 +1,4 @@
-"""A level with a standing loss, carried through the year by representative days."""
+"""A state of charge with a standing loss is carried through the year by representative days."""
 
 import random
 
@@ -29,7 +29,7 @@ def test_what_is_stored_decays_through_each_repeat_and_each_step():
     assert cell(results, "Storage dispatch", "Level", day="Dark", step="1") == near(0.9 * stored)
 
 
-def test_a_store_that_decays_can_be_filled_to_the_brim_and_no_further():
+def test_storage_with_a_standing_loss_can_be_filled_to_its_capacity_and_no_further():
     tank = store("Tank", 200, 70, cycle="year", standing_loss=0.1)
     plants = plant("Sun", 150, profile="Sun"), plant("Oil", 200, 100)
     for constraint in ("never_overfull", "highest_point"):

@@ -69,7 +69,7 @@ def traces(page, caption):
     return plot.evaluate("plot => plot.data")
 
 
-def test_a_study(browser, tmp_path):
+def test_the_report_of_a_study_draws_its_charts(browser, tmp_path):
     runs = epm.run(study(), store=tmp_path / "study.duckdb", jobs=1)
     with opened(browser, epm.report(runs, path=tmp_path / "report.html")) as page:
         assert page.title() == page.inner_text("h1") == END

@@ -20,7 +20,7 @@ FAR = 1e5  # MW
 
 
 def short_case(seed):
-    """Too little of everything, and about half of the limits that there are."""
+    """Returns a seeded case with too little of everything, and about half of the kinds of limit."""
     draw = random.Random(seed)
     between, pick = draw.uniform, draw.choice
     time = day(2, pick([5, 300, 2000]), 1, "Wet") + day(2, pick([300, 2000]), 1, "Dry")
@@ -78,7 +78,7 @@ def short_case(seed):
 
 
 def lifted(tables, claim):
-    """The case without the limits that the words name, or None if they name none. It knows nothing of the model."""
+    """Returns the case without the limits that the words name, or None if they name none. It uses no model code."""
     changed = copy.deepcopy(tables)
     plants = {row.get("plant") or row["store"]: row for row in (*changed["plants"], *changed.get("storage", ()))}
     who = plants.get(re.sub(r" \(.*", "", claim.rpartition(": ")[2]), {})
@@ -110,7 +110,7 @@ def lifted(tables, claim):
 
 
 def claims(cause):
-    """Each reason, with one of the names that it is given for."""
+    """Yields each reason, with one of the names that it is given for."""
     for sentence in cause.partition("The following limits")[0].strip(". ").split(". "):
         reason, _, names = sentence.partition(": ")
         if names and not sentence.startswith(("To keep", "The ")):
@@ -118,7 +118,7 @@ def claims(cause):
 
 
 def amount(results, row):
-    """Discounted. Plans of one cost may have it in other years, and power may be unserved or dumped in other zones."""
+    """Returns the discounted total of a shortfall, since plans of equal cost may have it in other years or zones."""
     table, worth = results["Shortfalls"], results["Years"].set_index("Year")["Weight x factor [years]"]
     keys = ["Shortfall"] + ["Area", "Subject"] * (row["Shortfall"] not in ("Unserved energy", "Surplus"))
     own = table[(table[keys] == row[keys]).all(axis=1)]
@@ -126,7 +126,7 @@ def amount(results, row):
 
 
 def false_causes(tables, method, variant):
-    """And the number of causes that were put to the test."""
+    """Returns the causes that are named wrongly, and the number of causes that were tested."""
     try:
         results = epm.solve(tables, method=method, variant=variant, gap=1e-7)
     except epm.NoPlanError:
@@ -169,29 +169,29 @@ def test_a_penalty_below_a_turbine_s_cost_is_blamed_and_not_a_limit_on_running(m
     plants = plant("Coal", 50, **BURNS), plant("Nuclear", 50, 70), turbine
     settings = {"planning_reserve_penalty": 40_000}
     tables = case(90, *plants, weight=700, fuels=FUELS, planning_reserve=[always(0.3)], settings=settings, **limit)
-    told = cause(tables, "Unmet planning reserve", method=method)
-    assert "40,000 USD/MW-year, is below the yearly cost of a firm MW: 60,000 from Turbine" in told
-    assert not re.search("CO2|Fuel", told)
+    reported = cause(tables, "Unmet planning reserve", method=method)
+    assert "40,000 USD/MW-year, is below the yearly cost of a firm MW: 60,000 from Turbine" in reported
+    assert not re.search("CO2|Fuel", reported)
 
 
 def test_a_cap_that_is_cheaper_to_miss_than_demand_holds_no_plant_back():
     tables = case(50, plant("Gas", 60, availability=0.5, **BURNS), fuels=FUELS, co2_caps=[always(10)])
-    told = cause(tables, "Unserved energy")
-    assert "Out of the energy that Availability allows: Gas" in told and "CO2" not in told
+    reported = cause(tables, "Unserved energy")
+    assert "Out of the energy that Availability allows: Gas" in reported and "CO2" not in reported
 
 
 def test_two_limits_that_bind_alike_are_named_together():
     limits = {"fuel_limits": [always(200, fuel="F")], "generation_limits": [always(0.02, fuel="F")]}
-    told = cause(case(50, plant("Gas", 60, **BURNS), fuels=FUELS, **limits), "Unserved energy")
-    assert "Held by Generation limits (generation_limits!B2) and Fuel limits (fuel_limits!B2) together: Gas" in told
+    reported = cause(case(50, plant("Gas", 60, **BURNS), fuels=FUELS, **limits), "Unserved energy")
+    assert "Held by Generation limits (generation_limits!B2) and Fuel limits (fuel_limits!B2) together: Gas" in reported
 
 
 def test_a_full_line_with_nothing_behind_it_is_no_cause():
-    told = cause(case({"A": 0, "B": 90}, plant("Gas", 40), lines=[line(40)]), "Unserved energy")
-    assert "Lines that are full" not in told
+    reported = cause(case({"A": 0, "B": 90}, plant("Gas", 40), lines=[line(40)]), "Unserved energy")
+    assert "Lines that are full" not in reported
 
 
-def test_a_plant_is_dearer_than_lost_load_only_in_the_steps_in_which_it_is():
+def test_a_plant_is_more_expensive_than_lost_load_only_in_the_steps_in_which_it_is():
     time = day(2)
     prices = {"fuels": [{"fuel": "F", "price": 1, "series": "P"}], "price_series": by_step(time, P=[500, 1])}
     tables = case([0, 50], plant("Gas", 60, availability=0.25, **BURNS), time=time, **prices)
@@ -212,12 +212,12 @@ def test_a_candidate_that_helps_in_a_less_plain_way_is_not_overlooked():
 
 def test_a_surplus_and_curtailment_name_the_limit_behind_them():
     removing = [{"fuel": "F", "price": 1, "co2": -0.1}]
-    told = cause(case(10, plant("Bio", 60, **BURNS), fuels=removing, co2_caps=[always(-40)]), "Surplus")
-    assert "Kept running by CO2 caps (co2_caps!A2): Bio" in told
+    reported = cause(case(10, plant("Bio", 60, **BURNS), fuels=removing, co2_caps=[always(-40)]), "Surplus")
+    assert "Kept running by CO2 caps (co2_caps!A2): Bio" in reported
     plants = plant("Sun", 50, profile="P", technology="Sun"), plant("Gas", 50, 20)
     sheets = {"generation_limits": [always(0.01, technology="Sun")], "settings": {"curtailment_penalty": 5}}
-    told = cause(case(50, *plants, profiles={"P": 1}, **sheets), "Curtailment")
-    assert "Held back by Generation limits (generation_limits!B2): Sun" in told and "weather" not in told
+    reported = cause(case(50, *plants, profiles={"P": 1}, **sheets), "Curtailment")
+    assert "Held back by Generation limits (generation_limits!B2): Sun" in reported and "weather" not in reported
 
 
 def test_a_limit_that_cannot_be_tested_is_not_blamed(monkeypatch):
@@ -251,7 +251,7 @@ def dams(limits, **cells):
 
 @pytest.mark.parametrize("method", ["direct", "decompose"])
 @pytest.mark.parametrize(
-    ("limits", "told"),
+    ("limits", "reported"),
     [
         ({"lowest_level": 0.9}, "Held back by the Lowest level of Upper (reservoir_limits!B2): Upper, Lower."),
         ({"highest_level": 0.2}, "Held back by the Highest level of Upper (reservoir_limits!B2): Upper, Lower."),
@@ -259,16 +259,16 @@ def dams(limits, **cells):
         ({"least_output": 30, "season": "Wet"}, "Drained by the Least output on Reservoir limits"),
     ],
 )
-def test_a_reservoir_that_a_limit_holds_back_is_not_out_of_water(method, limits, told):
+def test_a_reservoir_that_a_limit_holds_back_is_not_out_of_water(method, limits, reported):
     found = cause(dams(limits), "Unserved energy", method=method)
-    assert told in found and "Out of water: Upper" not in found
+    assert reported in found and "Out of water: Upper" not in found
 
 
 def test_a_level_that_does_not_bind_is_not_blamed_for_a_dry_river():
     tables = dams({"lowest_level": 0.1})
     tables["inflows"][0]["Upper"] = 10
-    told = cause(tables, "Unserved energy")
-    assert "Out of water above its Lowest level: Upper. Out of water: Lower." in told and "Held" not in told
+    reported = cause(tables, "Unserved energy")
+    assert "Out of water above its Lowest level: Upper. Out of water: Lower." in reported and "Held" not in reported
 
 
 def test_a_high_outage_rate_is_named_where_clearing_it_helps():
@@ -278,15 +278,17 @@ def test_a_high_outage_rate_is_named_where_clearing_it_helps():
 
 
 @pytest.mark.parametrize(
-    ("capacity", "build_limit", "told"),
+    ("capacity", "build_limit", "reported"),
     [
         (200, 7, "Built to the limit: New (plants!G2)."),
         (7, 200, "Built to the limit: New (plants!D2)."),
         (7, 7, "New (plants!D2) and the limit on building New (plants!G2) together"),
     ],
 )
-def test_of_capacity_and_build_limit_only_what_binds_is_named(capacity, build_limit, told):
-    assert told in cause(case(50, candidate("New", capacity, annuity=1, build_limit=build_limit)), "Unserved energy")
+def test_of_capacity_and_build_limit_only_what_binds_is_named(capacity, build_limit, reported):
+    assert reported in cause(
+        case(50, candidate("New", capacity, annuity=1, build_limit=build_limit)), "Unserved energy"
+    )
 
 
 @pytest.mark.parametrize(
@@ -310,15 +312,15 @@ def test_of_two_minimums_only_that_which_binds_is_named():
     assert "Held at a minimum output: Coal (plants!F2)." in cause(tables, "Surplus", variant="mip")
 
 
-def test_a_shortfall_that_only_the_gap_leaves_is_told_as_that():
+def test_a_shortfall_that_is_due_to_the_optimality_gap_is_reported_as_such():
     unit = candidate("Unit", 120, annuity=100, unit_size=40, whole_units="yes")
     tables = case(90, unit)
     read, clock = epm.read(tables), Clock()
     solution = solve_case(read, Options("mip-build"), "direct", 0, clock)
     fewer = solve_case(epm.read(case(90, unit | {"capacity": 80})), Options("mip-build"), "direct", 0, clock).result
     solution.result = replace(fewer, bound=solution.result.bound)
-    (told,) = make_results(read, solution, clock)["Shortfalls"]["Cause"]
-    assert told.endswith("The least-cost plan has none of it, so a tighter gap removes it.")
+    (reported,) = make_results(read, solution, clock)["Shortfalls"]["Cause"]
+    assert reported.endswith("The least-cost plan has none of it, so a tighter gap removes it.")
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""A shortage or a penalty in a plan is told by zone, year and cause."""
+"""A shortage or a penalty in a plan is reported by zone, year and cause."""
 
 import pytest
 from kit import always, candidate, case, line, near, plant, solve, store
@@ -108,12 +108,12 @@ def test_a_shortage_by_zone_and_year(method):
     ],
     ids=lambda value: value[:30] if isinstance(value, str) else "",
 )
-def test_each_cause(tables, shortfall, cause):
+def test_each_cause_of_a_shortfall_is_named(tables, shortfall, cause):
     row = solve(tables)["Shortfalls"].iloc[-1]
     assert (row["Shortfall"], cause in row["Cause"]) == (shortfall, True), row["Cause"]
 
 
-def test_a_given_plan_builds_nothing_for_it_and_a_sound_one_has_no_rows():
+def test_a_given_plan_is_named_as_the_cause_and_an_adequate_one_has_no_rows():
     tables = case(90, GAS, candidate("New", 99, annuity=1))
     assert solve(tables)["Shortfalls"].empty
     assert solve(tables, dispatch_only=True)["Shortfalls"]["Cause"][0].endswith("so nothing is built for it.")
@@ -126,7 +126,7 @@ def test_a_cause_is_followed_over_lines_that_have_room():
     assert "Lines that are full: AB (lines!E2)" in cause and "Built to the limit: Far" in cause
 
 
-def test_a_candidate_that_price_does_not_keep_out_is_not_said_to_be_too_dear():
+def test_a_candidate_that_price_does_not_keep_out_is_not_said_to_be_too_expensive():
     plants = candidate("Sun", 99, annuity=1, profile="P"), candidate("New", 99, annuity=1, **BURNS)
     tables = case([9, 9], *plants, profiles={"P": [0, 1]}, fuels=FUELS, fuel_limits=[always(0, fuel="F")])
     (cause,) = solve(tables)["Shortfalls"]["Cause"]
@@ -146,7 +146,7 @@ def test_a_link_is_the_cause_only_where_the_other_project_bars_this_one(link, an
     assert ("Tied to another project (project_links!A2): X." in cause) == is_tied
 
 
-def test_a_store_at_the_limit_of_its_energy_and_a_budget_that_bars_a_whole_unit():
+def test_a_storage_unit_at_the_limit_of_its_energy_and_a_budget_that_bars_a_whole_unit():
     battery = {"store": "Bat", "zone": "A", "status": "candidate", "capacity": 150, "energy": 60, "annuity": 1}
     tables = case([0, 100], plant("PV", 400, profile="P"), profiles={"P": [1, 0]})
     (cause,) = solve(tables | {"storage": [battery | {"energy_annuity": 1}]})["Shortfalls"]["Cause"]

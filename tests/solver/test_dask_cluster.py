@@ -67,7 +67,7 @@ def test_solvers_are_made_once_and_stay_on_their_workers(client):
     assert sum(by_worker) == 6 and min(by_worker) > 0
 
 
-def test_whole_units_from_a_draft_with_own_rules(client):
+def test_integer_builds_from_an_initial_plan_with_user_constraints(client):
     def rules(season):
         for step in season.steps:
             season.require("cap", season.output("Coal A", step) <= 15)
@@ -134,7 +134,7 @@ def test_the_only_worker_is_replaced():
     assert any("is lost" in message for message in said)
 
 
-def test_a_round_that_keeps_losing_workers_is_given_up(client):
+def test_an_iteration_that_keeps_losing_workers_is_given_up(client):
     with (
         patch("epm.solver.parallel.dask_cluster.DaskCluster._is_any_lost", return_value=True),
         patch("epm.solver.parallel.dask_cluster._SECONDS_BETWEEN_LOOKS", 0),

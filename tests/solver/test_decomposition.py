@@ -40,7 +40,7 @@ def agree(tables, gap, **options):
 
 
 @pytest.mark.parametrize("seed", range(10, 22))
-def test_both_methods_agree_whatever_is_firm_or_left_out(seed):
+def test_both_methods_agree_whichever_constraints_are_hard_or_left_out(seed):
     draw = random.Random(seed)
     tables = random_case_with_hydrogen(seed) if seed % 2 else random_case(seed)
     for sheet in draw.sample(["fuel_limits", "co2_caps", "spinning_reserve", "planning_reserve", "trade_shares"], 2):
@@ -51,7 +51,7 @@ def test_both_methods_agree_whatever_is_firm_or_left_out(seed):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_both_methods_agree_from_a_draft(seed):
+def test_both_methods_agree_from_an_initial_plan(seed):
     with patch.object(TUNING, "coarse_least_rows", 0):
         said = agree(random_hourly_case(seed), 1e-4)
     assert any(message.startswith("Finding an initial plan") for message in said)
@@ -93,11 +93,11 @@ def test_both_methods_give_the_same_tables(seed):
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_pinning_columns_gives_the_cost_and_slopes_of_the_whole_program(seed):
+def test_fixing_columns_gives_the_cost_and_subgradient_of_the_full_program(seed):
     draw = np.random.default_rng(seed)
     pins, free, rows = np.arange(3), 12, 30
     own = np.zeros((rows, free))
-    for row in range(rows):  # most rules are on one free column, and some on none
+    for row in range(rows):  # most constraints are on one free column, and some on none
         columns = draw.choice(free, draw.choice([0, 1, 1, 1, 4]), replace=False)
         own[row, columns] = draw.uniform(-2, 2, len(columns))
     matrix = np.hstack([draw.uniform(-1, 1, (rows, 3)), own])
@@ -123,17 +123,17 @@ def test_pinning_columns_gives_the_cost_and_slopes_of_the_whole_program(seed):
     assert pinned.solve(np.full(3, 100.0)).status == "infeasible"
 
 
-def test_the_rough_copy_keeps_each_seasons_energy():
+def test_the_coarse_model_keeps_each_seasons_energy():
     time = day(6, 10, name="One") + day(6, 30, name="Two") + day(4, 5, 2, season="Other")
     sun = [0, 0.2, 0.4, 0.8, 0.6, 0.1, 0, 0, 0.2, 0.3, 0.3, 0, 1, 0, 0.5, 0.5]
     read = epm.read(case(list(range(16)), plant("Sun", 9, profile="Sun"), time=time, profiles={"Sun": sun}))
-    rough = coarsened(read, 3)
-    assert (list(rough.time.weight), list(rough.time.length)) == ([120, 120, 10, 5, 5], [3, 3, 4, 2, 2])
-    assert list(rough.demand["A"][0]) == near([(1 + 3 * 7) / 4, (4 + 3 * 10) / 4, 12.5, 14, 15])
-    assert list(rough.plants[0].profile[0]) == near([0.1, 0.275, 0.5, 0.5, 0.5])
+    coarse = coarsened(read, 3)
+    assert (list(coarse.time.weight), list(coarse.time.length)) == ([120, 120, 10, 5, 5], [3, 3, 4, 2, 2])
+    assert list(coarse.demand["A"][0]) == near([(1 + 3 * 7) / 4, (4 + 3 * 10) / 4, 12.5, 14, 15])
+    assert list(coarse.plants[0].profile[0]) == near([0.1, 0.275, 0.5, 0.5, 0.5])
 
 
-def test_a_cost_that_falls_without_end_is_told():
+def test_an_unbounded_cost_is_reported():
     tables = case(0, candidate("Wind", None, -50, annuity=1), years=(2030, 2031), settings={"surplus_penalty": 0})
     with pytest.raises(epm.NoPlanError) as raised:
         epm.solve(tables, method="decompose")
@@ -141,7 +141,7 @@ def test_a_cost_that_falls_without_end_is_told():
 
 
 @pytest.mark.parametrize("scale", [1e-3, 1e3])
-def test_a_village_and_a_continent_converge_alike(scale):
+def test_convergence_does_not_depend_on_the_scale_of_the_system(scale):
     plants = candidate("Base", None, 10, annuity=2e5), candidate("Peak", None, 90, annuity=4e4)
     time = day(1, 500, season="High") + day(1, 8000, season="Low")
     said = []
@@ -158,7 +158,7 @@ def test_a_village_and_a_continent_converge_alike(scale):
         (case([10] * 20, candidate("Gas", 50, 10, annuity=1)), 10, "direct", "cannot be split"),
     ],
 )
-def test_auto_says_why(tables, most_rows, method, why):
+def test_auto_reports_why_it_chose_its_method(tables, most_rows, method, why):
     said = []
     with patch.object(TUNING, "direct_rows", most_rows):
         results = solve(tables, gap=1e-4, progress=said.append)
@@ -196,8 +196,8 @@ def test_the_gap_is_shown_live_and_never_widens():
     assert len(gaps) > 5 and gaps == sorted(gaps, reverse=True) and gaps[-1] <= 0.01
 
 
-def test_the_bound_for_whole_units_counts_only_those_that_fit():
-    # Of 100 MW in units of 40, only 80 can stand, in however many years they are built.
+def test_the_integer_bound_counts_only_units_that_fit():
+    # Of 100 MW in units of 40, only 80 fit, in however many years they are built.
     gas = candidate("Gas", 100, annuity=1, unit_size=40)
     parts = compile_case(
         epm.read(case(100, gas, plant("Oil", 100, 9), years=(2030, 2031))), Options("mip-build"), Clock()
@@ -206,8 +206,8 @@ def test_the_bound_for_whole_units_counts_only_those_that_fit():
     assert Highs(relaxed).solve().cost == near(2 * (80 + 20 * 9))
 
 
-def test_whole_units_that_no_rounding_gives():
-    # In any amounts, only Large is built. In whole units, two Small, which the first plan has none of, cost less.
+def test_an_integer_optimum_that_no_rounding_gives_is_found():
+    # The LP relaxation builds only Large. With integer units, two Small cost less.
     plants = candidate("Large", 300, annuity=10, unit_size=150), candidate("Small", 300, annuity=12, unit_size=25)
     said = agree(case(50, *plants, years=(2030, 2031)), 1e-6, variant="mip-build")
     assert "Choosing other units" in said
@@ -242,5 +242,5 @@ def test_a_second_ctrl_c_does_not_wait_for_rounding():
 
 
 @pytest.mark.parametrize(("seed", "gap"), [(16, 1e-4), (118, 1e-4), (196, 1e-9)])
-def test_both_methods_agree_on_large_units_under_firm_rules(seed, gap):
+def test_both_methods_agree_on_large_units_under_hard_constraints(seed, gap):
     agree(random_tight_case(seed), gap, variant="mip-build", time_limit=120)

@@ -1,7 +1,7 @@
-"""A case with no plan names its rules, their cells and the smallest change. Each amount is worked out by hand."""
+"""An infeasible case names its constraints, their cells and the smallest change. Each amount is worked out here."""
 
 import pytest
-from kit import always, candidate, case, cluster, committed, day, line, near, npv, plant, problems, store, unit_u
+from kit import always, candidate, case, committed, day, line, near, npv, plant, problems, store, unit_group, unit_u
 
 import epm
 from epm.solver.infeasibility import explain as conflicts
@@ -24,7 +24,7 @@ def coal_case(limits, share=0.6, **more):
 
 
 @METHODS
-def test_a21_has_both_cells_and_its_10_mw(method):
+def test_a_conflict_names_both_cells_and_the_amount(method):
     assert why(coal_case({"All years": 500}), method=method)[1:] == [
         "minimum output: Coal in 2030 (plants!F2)",
         "fuel limit: Coal (fuel_limits!B2) in 2030",
@@ -42,9 +42,9 @@ def test_a_limit_that_spans_seasons_names_the_cell_of_its_year(method, is_large,
     """Coal must burn 600 in each of 8 hours."""
     monkeypatch.setattr(conflicts, "_SMALL_ROWS", 0 if is_large else 10**6)
     time = day(2, 2, season="Wet") + day(2, 2, season="Dry")
-    told = why(coal_case({2030: 5000, 2031: 4000}, time=time, years=(2030, 2031)), method=method)
-    assert "Raise the fuel limit of Coal (fuel_limits!C2) by 800 MMBtu in 2031." in told
-    assert "Lower the minimum output of Coal (plants!F2) by 10 MW in 2031." in told
+    reported = why(coal_case({2030: 5000, 2031: 4000}, time=time, years=(2030, 2031)), method=method)
+    assert "Raise the fuel limit of Coal (fuel_limits!C2) by 800 MMBtu in 2031." in reported
+    assert "Lower the minimum output of Coal (plants!F2) by 10 MW in 2031." in reported
 
 
 def test_a_minimum_above_what_is_available_has_both_cells_too():
@@ -54,8 +54,10 @@ def test_a_minimum_above_what_is_available_has_both_cells_too():
 
 @METHODS
 def test_firm_demand_beyond_a_candidates_ceiling(method):
-    told = why(case([100, 130], plant("Old", 50, 1), candidate("New", 70, 2, annuity=5), settings=FIRM), method=method)
-    assert told[-3:] == [
+    reported = why(
+        case([100, 130], plant("Old", 50, 1), candidate("New", 70, 2, annuity=5), settings=FIRM), method=method
+    )
+    assert reported[-3:] == [
         "Lower the demand of A (demand_by_step!D1) by 10 MW in 2030.",
         "Raise what may be built of New (plants!D3) by 10 MW.",
         "Give Value of lost load (settings!B3) a price in place of firm.",
@@ -64,18 +66,18 @@ def test_firm_demand_beyond_a_candidates_ceiling(method):
 
 def test_two_conflicts_need_two_changes():
     plants = plant("Coal", 100, 1, minimum_output=0.5), plant("Gas", 30, 1, zone="B")
-    told = why(case({"A": 20, "B": 37}, *plants, settings=FIRM))
-    assert "is all of these" in told[-3] and sorted(text.partition(" by ")[2] for text in told[-2:]) == [
+    reported = why(case({"A": 20, "B": 37}, *plants, settings=FIRM))
+    assert "is all of these" in reported[-3] and sorted(text.partition(" by ")[2] for text in reported[-2:]) == [
         "30 MW in 2030.",
         "7 MW in 2030.",
     ]
 
 
-def test_twins_are_named_together_with_the_cell_of_their_technology():
-    twins = (plant(name, 50, 1, technology="Steam") for name in ("One", "Two"))
-    told = why(case(70, *twins, technologies=[{"technology": "Steam", "minimum_output": 0.8}], settings=FIRM))
-    assert "Lower the minimum output of One, Two (technologies!B2) by 10 MW in 2030." in told
-    assert "Raise the demand of A (demand_by_step!D1) by 10 MW in 2030." in told
+def test_identical_plants_are_named_together_with_the_cell_of_their_technology():
+    identical = (plant(name, 50, 1, technology="Steam") for name in ("One", "Two"))
+    reported = why(case(70, *identical, technologies=[{"technology": "Steam", "minimum_output": 0.8}], settings=FIRM))
+    assert "Lower the minimum output of One, Two (technologies!B2) by 10 MW in 2030." in reported
+    assert "Raise the demand of A (demand_by_step!D1) by 10 MW in 2030." in reported
 
 
 @pytest.mark.parametrize(
@@ -115,30 +117,30 @@ def test_twins_are_named_together_with_the_cell_of_their_technology():
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
-def test_each_kind_of_rule_has_its_amount(tables, change):
+def test_each_kind_of_constraint_has_its_amount(tables, change):
     assert any(change in text for text in why(tables)), why(tables)
 
 
 @METHODS
-def test_whole_units_that_do_not_fit(method):
+def test_infeasible_integer_builds_are_explained(method):
     gas = candidate("Gas", 80, 10, annuity=100, unit_size=40, minimum_output=1)
-    told = why(case(50, gas, settings=FIRM), variant="mip-build", method=method)
-    assert "in whole units" in told[0] and "Let Gas (plants!G2) differ from whole units by 10 MW." in told
+    reported = why(case(50, gas, settings=FIRM), variant="mip-build", method=method)
+    assert "in whole units" in reported[0] and "Let Gas (plants!G2) differ from whole units by 10 MW." in reported
 
 
-def test_whole_commitment_that_does_not_fit():
-    tables = committed(20, cluster("U", 1), commitment=unit_u(), settings=FIRM)
+def test_infeasible_integer_commitment_is_explained():
+    tables = committed(20, unit_group("U", 1), commitment=unit_u(), settings=FIRM)
     tables["plants"].pop()
     assert "Lower the minimum stable output of U (commitment!B2) by 30 MW in 2030." in why(tables, variant="mip")
 
 
 @METHODS
-def test_what_pays_without_end_is_named(method):
+def test_the_cause_of_an_unbounded_cost_is_named(method):
     """A MW earns 50 in each of two years, and costs 1."""
     plants = plant("Gas", 5, 1), candidate("Wind", None, -50, annuity=1), candidate("Sun", None, annuity=9)
-    told = why(case(0, *plants, years=(2030, 2031), settings={"surplus_penalty": 0}), "unbounded", method=method)
-    assert told[1:3] == ["building: Wind (plants!D3)", "surplus power in A, at Surplus penalty (settings!B3)"]
-    assert told[3].startswith("Each further MW lowers the NPV by up to 98 USD.")
+    reported = why(case(0, *plants, years=(2030, 2031), settings={"surplus_penalty": 0}), "unbounded", method=method)
+    assert reported[1:3] == ["building: Wind (plants!D3)", "surplus power in A, at Surplus penalty (settings!B3)"]
+    assert reported[3].startswith("Each further MW lowers the NPV by up to 98 USD.")
 
 
 def test_a_shortage_behind_a_line_names_that_the_year_s_row_and_demand_before_losses():
@@ -147,48 +149,52 @@ def test_a_shortage_behind_a_line_names_that_the_year_s_row_and_demand_before_lo
         "zones": [{"zone": "A"}, {"zone": "B", "grid_losses": 0.25}],
         "demand": [{"zone": "B", "year": 2030, "peak": 30}, {"zone": "B", "year": 2035, "peak": 100}],
     }
-    told = why(tables)
-    assert "line limit: AB from A in 2035 (lines!E2)" in told
-    assert "Lower the demand of B (demand!C3) by 60 MW in 2035." in told
-    assert "Raise the limit of AB from A (lines!E2) by 75 MW in 2035." in told
+    reported = why(tables)
+    assert "line limit: AB from A in 2035 (lines!E2)" in reported
+    assert "Lower the demand of B (demand!C3) by 60 MW in 2035." in reported
+    assert "Raise the limit of AB from A (lines!E2) by 75 MW in 2035." in reported
 
 
 def test_of_capacity_and_build_limit_the_one_that_binds_is_named():
     """100 MW are needed after ten years of building."""
     years = [{"year": year, "first_year": year - 4, "last_year": year} for year in (2030, 2035)]
     demand = {"demand": [{"zone": "A", "year": 2030, "peak": 0}, {"zone": "A", "year": 2035, "peak": 100}]}
-    told = why(case(None, candidate("New", 200, 1, annuity=1, build_limit=2), years=years, settings=FIRM) | demand)
-    assert "Raise the build limit of New (plants!G2) by 8 MW/year." in told and "plants!D2" not in " ".join(told)
+    reported = why(case(None, candidate("New", 200, 1, annuity=1, build_limit=2), years=years, settings=FIRM) | demand)
+    assert "Raise the build limit of New (plants!G2) by 8 MW/year." in reported and "plants!D2" not in " ".join(
+        reported
+    )
 
 
-def test_a_capacity_is_not_offered_as_a_mend_where_the_build_limit_would_hold_next():
-    told = " ".join(why(case(100, candidate("New", 50, 1, annuity=1, build_limit=60), settings=FIRM)))
-    assert "by 50 MW in 2030" in told and "Raise" not in told
-    told = why(case(55, candidate("New", 50, 1, annuity=1, build_limit=60), settings=FIRM))
-    assert "Raise what may be built of New (plants!D2) by 5 MW." in told
+def test_a_capacity_is_not_offered_as_a_fix_where_the_build_limit_would_hold_next():
+    reported = " ".join(why(case(100, candidate("New", 50, 1, annuity=1, build_limit=60), settings=FIRM)))
+    assert "by 50 MW in 2030" in reported and "Raise" not in reported
+    reported = why(case(55, candidate("New", 50, 1, annuity=1, build_limit=60), settings=FIRM))
+    assert "Raise what may be built of New (plants!D2) by 5 MW." in reported
 
 
 def test_a_line_that_is_not_yet_there_is_named_by_its_start():
     late = line(500, status="committed", start_year=2040, annuity=0)
-    told = why(case({"A": 0, "B": 100}, plant("Gas", 200, 1), plant("Oil", 50, zone="B"), lines=[late], settings=FIRM))
-    assert told[told.index("line not in service: AB (lines!F2)") - 1].endswith("but was not tested:")
-    assert "power balance: B in 2030 (demand_by_step!E1)" in told
+    reported = why(
+        case({"A": 0, "B": 100}, plant("Gas", 200, 1), plant("Oil", 50, zone="B"), lines=[late], settings=FIRM)
+    )
+    assert reported[reported.index("line not in service: AB (lines!F2)") - 1].endswith("but was not tested:")
+    assert "power balance: B in 2030 (demand_by_step!E1)" in reported
 
 
 @METHODS
 def test_in_a_loop_the_full_line_is_named_and_no_demand_that_is_not_there(method):
     """Two thirds of what C draws take the direct line: 40 of 60 MW, where it has 30. So C can have 45."""
     lines = [line(size, name, name, reactance=1) for size, name in ((500, "AB"), (500, "BC"), (30, "AC"))]
-    told = why(case({"A": 0, "B": 0, "C": 60}, plant("Gas", 200, 1), lines=lines, settings=FIRM), method=method)
-    assert "line limit: AC from A in 2030 (lines!E4)" in told
-    assert [text for text in told if " by " in text] == [
+    reported = why(case({"A": 0, "B": 0, "C": 60}, plant("Gas", 200, 1), lines=lines, settings=FIRM), method=method)
+    assert "line limit: AC from A in 2030 (lines!E4)" in reported
+    assert [text for text in reported if " by " in text] == [
         "Lower the demand of C (demand_by_step!F1) by 15 MW in 2030.",
         "Raise the limit of AC from A (lines!E4) by 10 MW in 2030.",
     ]
 
 
-def test_a_line_that_may_close_is_a_mend_too():
-    told = why(
+def test_a_line_that_may_retire_is_a_fix_too():
+    reported = why(
         case(
             {"A": 0, "B": 100},
             plant("Gas", 200, 1),
@@ -196,30 +202,32 @@ def test_a_line_that_may_close_is_a_mend_too():
             settings=FIRM,
         )
     )
-    assert "Raise the limit of AB from A (lines!E2) by 60 MW in 2030." in told
+    assert "Raise the limit of AB from A (lines!E2) by 60 MW in 2030." in reported
 
 
 def test_a_line_is_raised_in_the_cell_that_limits_it():
     tables = case({"A": 0, "B": 50}, plant("Gas", 200, 1), lines=[line(100)], settings=FIRM)
-    told = why(tables | {"line_limits": [{"line": "AB", "from": "A", "All years": 30}]})
-    assert "Raise the limit of AB from A (line_limits!C2) by 20 MW in 2030." in told
+    reported = why(tables | {"line_limits": [{"line": "AB", "from": "A", "All years": 30}]})
+    assert "Raise the limit of AB from A (line_limits!C2) by 20 MW in 2030." in reported
 
 
-def test_the_energy_of_a_store_is_raised_in_its_own_cell():
+def test_the_energy_of_a_storage_unit_is_raised_in_its_own_cell():
     battery = {"store": "Bat", "zone": "A", "status": "candidate", "capacity": 150, "energy": 60, "annuity": 1}
     tables = case([0, 100], plant("PV", 400, profile="P"), profiles={"P": [1, 0]}, settings=FIRM)
-    told = why(tables | {"storage": [battery | {"energy_annuity": 1}]})
-    assert "Raise what may be built of Bat (storage!E2) by 40 MWh." in told
+    reported = why(tables | {"storage": [battery | {"energy_annuity": 1}]})
+    assert "Raise what may be built of Bat (storage!E2) by 40 MWh." in reported
 
 
 @pytest.mark.parametrize("status", ["candidate", "committed"])
 def test_a_link_between_projects_is_named_once(status):
     plants = (candidate(name, 60, 1, annuity=1) | {"status": status} for name in "XY")
-    told = why(case(100, *plants, project_links=[{"project": "X", "link": "excludes", "other": "Y"}], settings=FIRM))
-    assert told.count("Remove the link between X and Y (project_links!A2).") == 1
+    reported = why(
+        case(100, *plants, project_links=[{"project": "X", "link": "excludes", "other": "Y"}], settings=FIRM)
+    )
+    assert reported.count("Remove the link between X and Y (project_links!A2).") == 1
 
 
-def test_the_limit_on_imports_is_named_and_offered_as_a_mend():
+def test_the_limit_on_imports_is_named_and_offered_as_a_fix():
     trade = [always(30, zone="A", external_zone="Abroad", direction="import")]
-    told = why(case(100, plant("Gas", 50), settings=FIRM, external_trade=trade, external_prices=[{"Abroad": 40}]))
-    assert "Raise the limit on imports of A with Abroad (External trade) by 20 MW in 2030." in told
+    reported = why(case(100, plant("Gas", 50), settings=FIRM, external_trade=trade, external_prices=[{"Abroad": 40}]))
+    assert "Raise the limit on imports of A with Abroad (External trade) by 20 MW in 2030." in reported

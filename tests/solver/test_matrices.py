@@ -80,7 +80,7 @@ def with_a_fixed_variable(plan):
     plan.require("twice", plan.capacity("Gas", 2030) == 2 * plan.model.half)
 
 
-def with_a_rule_switched_off(plan):
+def with_a_constraint_switched_off(plan):
     plan.model.least = pyo.Constraint([20, 90], rule=lambda _, size: plan.capacity("Gas", 2030) >= size)
     plan.model.least[90].deactivate()
 
@@ -93,15 +93,15 @@ def with_a_rule_switched_off(plan):
         with_a_parameter,
         with_a_parameter_for_a_bound,
         with_a_fixed_variable,
-        with_a_rule_switched_off,
+        with_a_constraint_switched_off,
     ],
 )
-def test_own_rules_in_any_of_pyomos_forms(rules):
+def test_user_constraints_in_any_of_pyomos_forms(rules):
     assert npv(TWO, plan_rules=rules) == near(80 * 5 + 20 * 9)
 
 
 @pytest.mark.parametrize("method", ["direct", "decompose"])
-def test_an_own_integer_keeps_a_bound_that_is_not_whole(method):
+def test_a_user_integer_keeps_a_fractional_bound(method):
     def rules(plan):
         plan.model.farms = pyo.Var(domain=pyo.Integers, bounds=(0, 2.5))
         plan.require("farms", plan.capacity("Sun", 2030) == 30 * plan.model.farms)
@@ -118,7 +118,7 @@ def test_a_fixed_integer_in_a_season_is_a_number():
     assert npv(TWO, step_rules=rules) == near(80 * 5 + 20 * 9)
 
 
-def test_an_own_objective_is_refused():
+def test_a_user_objective_is_refused():
     def rules(plan):
         plan.model.goal = pyo.Objective(expr=plan.capacity("Gas", 2030))
 
@@ -168,7 +168,7 @@ def test_what_a_lost_process_leaves_is_built_here(eager):
     assert same(blocks, [compile_block(read, Options(), *stretch) for stretch in cut_into_blocks(read, Options())])
 
 
-def test_rules_on_steps_are_called_in_the_planners_own_process(eager):
+def test_constraints_on_steps_are_called_in_the_planners_own_process(eager):
     processes = []
     epm.solve(random_case(0), step_rules=lambda season: processes.append(os.getpid()))
     assert processes == [os.getpid()] * 6

@@ -94,7 +94,7 @@ def test_the_command_keeps_an_earlier_file(island):
     assert path.with_stem("modèle 1 (earlier 1)").read_text() == "mine"
 
 
-def test_refusals(tmp_path):
+def test_an_unknown_suffix_and_a_myopic_plan_are_refused(tmp_path):
     with pytest.raises(epm.InputError, match=r"ends in \.lp or \.mps"):
         epm.write_model(ODD, tmp_path / "model.txt")
     with pytest.raises(epm.InputError, match="series of models"):

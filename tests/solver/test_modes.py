@@ -1,8 +1,7 @@
-"""Dispatch only, myopic planning, and rules added from Python."""
+"""A case can be dispatched for a fixed plan, or planned with limited foresight."""
 
-import pyomo.core as pyo
 import pytest
-from kit import always, binds, candidate, case, cell, near, npv, plant, solve, store
+from kit import always, candidate, case, cell, near, npv, plant, solve, store
 from random_cases import random_case
 
 import epm
@@ -10,7 +9,7 @@ import epm
 PEAKER = plant("Peaker", 1000, 100)
 
 
-def test_dispatch_only_builds_and_closes_nothing():
+def test_dispatch_only_builds_and_retires_nothing():
     plants = (
         plant("Old", 20, 200, fixed_om=7, earliest_closing_year=2030),
         plant("Due", 10, status="committed", annuity=3),
@@ -92,47 +91,7 @@ def test_a_myopic_plan_remembers_what_it_has_used_of_a_limit():
     assert npv(tables) == near(70 * 5 + 30 * 100)
 
 
-TWO_CANDIDATES = case([100, 60], candidate("Sun", None, annuity=5), candidate("Gas", None, annuity=9), PEAKER)
-
-
-def gas_backs_the_sun(plan):
-    for year in plan.years:
-        plan.require("backing", plan.capacity("Gas", year) >= 0.25 * plan.built("Sun", year))
-
-
-def test_a_rule_on_the_plan():
-    binds("own_rule", TWO_CANDIDATES, 80 * 5 + 20 * 9, audited=False, plan_rules=gas_backs_the_sun)
-
-
-@pytest.mark.parametrize("method", ["direct", "decompose"])
-def test_a_rule_with_a_variable_of_its_own(method):
-    def gas_comes_in_thirties(plan):
-        plan.model.units = pyo.Var(within=pyo.NonNegativeIntegers, bounds=(1, 9))
-        plan.model.whole = pyo.Constraint(expr=plan.capacity("Gas", 2030) == 30 * plan.model.units)
-
-    assert npv(TWO_CANDIDATES, plan_rules=gas_comes_in_thirties, method=method) == near(70 * 5 + 30 * 9)
-
-
-@pytest.mark.parametrize("method", ["direct", "decompose"])
-def test_a_rule_on_steps_tells_twins_apart(method):
-    def inertia(season):
-        for step in season.steps:
-            season.require("inertia", season.output("Gas", step) >= 0.25 * season.output("Sun", step))
-
-    assert npv(TWO_CANDIDATES, step_rules=inertia, method=method) == near(80 * 5 + 20 * 9)
-
-
-def test_a_rule_that_names_no_asset():
-    with pytest.raises(epm.InputError, match=r"no asset 'Gaz'\. The nearest is 'Gas'"):
-        epm.solve(TWO_CANDIDATES, plan_rules=lambda plan: plan.capacity("Gaz", 2030))
-
-
-def test_a_rule_that_is_not_linear():
-    with pytest.raises(epm.InputError, match="'square' is not linear"):
-        epm.solve(TWO_CANDIDATES, plan_rules=lambda plan: plan.require("square", plan.capacity("Gas", 2030) ** 2 <= 4))
-
-
-def test_a_plant_that_closes_before_its_first_model_year_is_still_built():
+def test_a_plant_that_retires_before_its_first_model_year_is_still_built():
     new = plant(
         "New", 100, status="committed", start_year=2032, capex=1e6, life=10, fixed_om=5e4, earliest_closing_year=2030
     )
@@ -140,7 +99,7 @@ def test_a_plant_that_closes_before_its_first_model_year_is_still_built():
     assert (cell(results, "Schedule", "Built"), cell(results, "Schedule", "Retired")) == near((100, 100))
 
 
-def test_dispatch_gives_a_committed_store_its_least_energy():
+def test_dispatch_gives_a_committed_storage_unit_its_least_energy():
     battery = store(
         "Battery",
         10,
@@ -154,7 +113,7 @@ def test_dispatch_gives_a_committed_store_its_least_energy():
     assert npv(case(0, storage=[battery]), dispatch_only=True) == near(20 * 3)
 
 
-def test_a_plan_that_says_other_than_the_case_is_told():
+def test_a_plan_that_says_other_than_the_case_is_reported():
     planned = solve(case(50, candidate("New", 99, annuity=5)))
     warnings = " ".join(
         solve(case(50, plant("New", 20, status="committed", annuity=5), years=(2030, 2031)), plan=planned).warnings

@@ -54,7 +54,7 @@ def capped():
 
 
 def market_split():
-    """A MIP that no solver ends in hours. A plan is found at once, and the bound stays at the constant cost of 700."""
+    """Returns a MIP that takes any solver hours. A solution is found at once, and the bound stays at 700."""
     shares = np.random.default_rng(5).integers(0, 100, (7, 60)).astype(float)
     halves, is_choice = shares.sum(axis=1) // 2, np.arange(74) < 60
     matrix = sparse.csc_array(np.c_[shares, np.eye(7), -np.eye(7)])
@@ -71,11 +71,11 @@ def test_the_same_cost_as_highs(solver):
 
 
 def test_prices_are_the_solvers_own_or_else_those_of_highs(solver):
-    told = []
-    results = solve(capped(), solver=solver, progress=told.append)
+    reported = []
+    results = solve(capped(), solver=solver, progress=reported.append)
     assert (results.npv, cell(results, "Dispatch", "Price")) == near((1200, 2 * 50 - 20))
     assert cell(results, "Limits", "Shadow price") == near((50 - 20) / 0.5)
-    assert any("HiGHS works them out" in line for line in told) == (solver == "scip")
+    assert any("HiGHS works them out" in line for line in reported) == (solver == "scip")
 
 
 @only("cbc")
@@ -86,14 +86,14 @@ def test_duals_that_are_wrong_are_not_used(solver, factor):
         assert cell(solve(capped(), solver=solver), "Dispatch", "Price") == near(80)
 
 
-def test_whole_units_and_their_prices(solver):
+def test_integer_builds_and_their_prices(solver):
     tables = case(130, candidate("Gas", None, 20, annuity=30_000, unit_size=60), plant("Peaker", 99, 70), weight=1000)
     results = solve(tables, solver=solver, variant="mip-build")
     assert (results.status, results.npv) == ("optimal", near(120 * 50_000 + 10 * 70_000))
     assert cell(results, "Dispatch", "Price") == near(70)
 
 
-def test_the_gap_is_that_of_the_whole_cost_and_the_bound_is_true(solver):
+def test_the_gap_is_that_of_the_total_cost_and_the_bound_is_valid(solver):
     found = OtherSolver(solver).solve(market_split(), 0.4, Clock())
     assert found.bound == pytest.approx(700, abs=0.01) and 700 < found.cost <= 700 / 0.6
 
@@ -140,7 +140,7 @@ def test_ctrl_c_keeps_the_plan(solver, searcher):
     assert json.loads(searcher.stdout.readline()) == ["stopped", "interrupted", solver != "glpk"]  # glpsol just dies
 
 
-def test_no_plan(solver):
+def test_an_infeasible_case_has_no_plan(solver):
     with pytest.raises(epm.NoPlanError) as raised:
         epm.solve(case(130, plant("Gas", 99, 70), settings={"value_of_lost_load": "firm"}), solver=solver)
     assert raised.value.status == "infeasible"

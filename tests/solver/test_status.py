@@ -58,7 +58,7 @@ def test_a_huge_penalty_that_is_paid_is_paid_in_full():
     assert any("Type firm" in warning for warning in large.warnings)
 
 
-def test_the_bound_on_whole_units_is_true():
+def test_the_integer_bound_is_valid():
     """HiGHS's presolve cut off the best units of this one."""
     decomposed, direct = (
         solve(random_plan_case(115), variant="mip-build", method=method, gap=1e-4) for method in ("decompose", "direct")
@@ -67,7 +67,7 @@ def test_the_bound_on_whole_units_is_true():
 
 
 @methods
-def test_no_part_of_a_unit_is_built_that_could_never_be_committed(method):
+def test_no_fractional_unit_is_built_that_could_never_be_committed(method):
     """130 MW take two units of 100, which burn 2 x 1,200 + 30 x 20."""
     units = candidate("U", 1000, fuel="F", heat_rate=22, unit_size=100, whole_units="no", annuity=45)
     tables = case(130, units, fuels=[{"fuel": "F", "price": 1}], commitment=unit_u())
@@ -76,13 +76,13 @@ def test_no_part_of_a_unit_is_built_that_could_never_be_committed(method):
 
 
 @methods
-def test_a_part_of_a_unit_may_still_be_built_for_the_planning_reserve(method):
+def test_a_fractional_unit_may_still_be_built_for_the_planning_reserve(method):
     units = candidate("U", 1000, fuel="F", heat_rate=22, unit_size=100, whole_units="no", annuity=45)
     sheets = {"fuels": [{"fuel": "F", "price": 1}], "commitment": unit_u(), "planning_reserve": [{"All years": 0.15}]}
     assert solve(case(100, units, **sheets), variant="mip", method=method).npv == near(115 * 45 + 2200)
 
 
-def test_a_plan_that_whole_units_cannot_run_is_changed_rather_than_left_short():
+def test_a_plan_that_integer_units_cannot_run_is_changed_rather_than_left_short():
     """A unit cannot run at 20 MW, though a fifth of one could. So engines are needed, at 100 + 80 a MW."""
     tables = committed([100, 20], plant("U", 100, fuel="F", heat_rate=22), commitment=unit_u(start_cost=0))
     tables["plants"][-1] |= {"status": "candidate", "annuity": 100, "unit_size": 20}
@@ -129,7 +129,7 @@ def test_economic_retirement_passes_the_audit_under_decomposition(seed):
 
 
 @pytest.mark.parametrize(("error", "fails"), [(9e-5, False), (0.01, True)])
-def test_the_audit_tells_a_solvers_rounding_from_an_error(error, fails):
+def test_the_audit_distinguishes_a_solvers_rounding_from_an_error(error, fails):
     old = plant("Old", 50, 90, fixed_om=100, earliest_closing_year=2030)
     tables = case(200, plant("Gas", 190, 10), old, years=(2030, 2035))
     results = solve(tables)

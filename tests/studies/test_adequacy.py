@@ -1,4 +1,4 @@
-"""A plan through every hour, with random outages."""
+"""A plan is operated through every hour, with random outages."""
 
 from datetime import datetime, timedelta
 from itertools import product
@@ -20,7 +20,7 @@ UNITS = [(50, 0.1), (50, 0.1), (50, 0.1), (80, 0.06), (30, 0.2)]
 
 
 def outage_table(units, loads, hours):
-    """Loss of load and unserved energy, from every state of the units."""
+    """Returns the loss of load hours (LOLH) and expected energy not served (EENS), from every state of the units."""
     lolh = eue = 0
     for state in product((0, 1), repeat=len(units)):
         chance = prod(1 - rate if is_up else rate for is_up, (_, rate) in zip(state, units, strict=True))
@@ -34,15 +34,15 @@ def system(found):
 
 
 @pytest.mark.parametrize("seed", [0, 1])
-def test_loss_of_load_matches_the_capacity_outage_table(seed):
-    """Derated, 234 MW stand in every hour, and nothing is lost. Drawn on top of that, far more would be."""
+def test_lolh_and_eens_match_the_capacity_outage_table(seed):
+    """Derated, 234 MW are available in every hour, and nothing is lost. Drawn on top of that, far more would be."""
     lolh, eue = outage_table(UNITS, LOADS, 8760 / len(LOADS))
     found = system(checked(small(), samples=400, seed=seed))
     assert found["lolh_interval"][0] < lolh < found["lolh_interval"][1] < 1.1 * lolh
     assert found["eue_interval"][0] < eue < found["eue_interval"][1] < 1.15 * eue
 
 
-def test_the_intervals_hold_the_truth_about_as_often_as_they_say():
+def test_confidence_intervals_have_their_stated_coverage():
     lolh, _ = outage_table(UNITS, LOADS, 8760 / len(LOADS))
     samples = checked(small(), samples=600)["Samples"]["Loss of load [h/year]"].to_numpy().reshape(30, 20)
     _, low, high = estimate([samples.T], [1]).with_interval
@@ -53,7 +53,7 @@ def test_the_intervals_hold_the_truth_about_as_often_as_they_say():
     )
 
 
-def test_they_do_so_for_rare_losses_too():
+def test_confidence_intervals_have_their_stated_coverage_for_rare_losses():
     """Two years in three lose nothing."""
     draw = np.random.default_rng(0)
     years = draw.gamma(draw.poisson(0.4, (100, 2000)), 2.0)
@@ -80,9 +80,9 @@ def test_sampling_ends_once_it_is_precise():
     assert 30 <= found["samples"] < 500 and found["eue_interval"][1] < 1.1 * found["eue"]
 
 
-def test_twins_fail_apart_and_a_minimum_output_lapses_in_an_outage():
-    twins = [plant(name, 60, 10, outage_rate=0.3, repair_time=1, minimum_output=0.5) for name in "XY"]
-    found = system(checked(case([50] * 200, *twins), samples=60))
+def test_identical_plants_fail_apart_and_a_minimum_output_lapses_in_an_outage():
+    identical = [plant(name, 60, 10, outage_rate=0.3, repair_time=1, minimum_output=0.5) for name in "XY"]
+    found = system(checked(case([50] * 200, *identical), samples=60))
     assert found["lolh_interval"][0] < 200 * 0.3**2 < found["lolh_interval"][1]
 
 
@@ -94,14 +94,14 @@ def test_no_zone_goes_short_to_serve_another():
     assert system(found)["samples"] == 1 and any("No plant has an Outage rate" in text for text in found.warnings)
 
 
-def test_a_store_covers_the_first_hours_of_a_shortage():
+def test_a_storage_unit_covers_the_first_hours_of_a_shortage():
     tables = case([0, 0, 60, 60, 60, 60], plant("Gas", 50, 10), storage=[store("Battery", 20, 25)])
     found = system(checked(tables))
     assert (found["lolh"], found["eue"]) == (2, near(15))
 
 
 @pytest.mark.parametrize("energy", [240, 10_000])
-def test_a_store_of_any_size_carries_energy_from_month_to_month(energy):
+def test_a_storage_unit_of_any_size_carries_energy_from_month_to_month(energy):
     """January has 50 MW to spare and the rest of the year lacks 10."""
     demand = [0, 0] * 31 + [60, 60] * 334
     tables = year(demand, plant("Gas", 50, 10), storage=[store("Lake", 20, energy)])
@@ -187,7 +187,7 @@ def test_refining_gets_past_a_lack_of_water_that_no_one_day_shows():
     assert found.figures["target_met"] and found["Rounds"]["Loss of load [h/year]"][0] > 50
 
 
-def test_a_target_that_nothing_can_meet_is_told():
+def test_a_target_that_nothing_can_meet_is_reported():
     found = checked(case([100, 120], plant("Gas", 110, 10), time=day(2, 4380)), refine=True)
     assert not found.figures["target_met"] and "is missed" in found.warnings[0]
 
@@ -205,7 +205,7 @@ def test_refining_keeps_no_plan_that_only_costs_more():
     assert all(cell(plan, "Schedule", "Built") < 400 for plan in found.plans.values())
 
 
-def test_a_plant_that_is_dearer_than_lost_load_is_told_of():
+def test_a_plant_that_is_more_expensive_than_lost_load_is_reported():
     assert any("while they idle: Oil" in text for text in checked(case(5, plant("Oil", 9, 1200), weight=8760)).warnings)
 
 
@@ -216,7 +216,7 @@ def test_a_scenario_that_is_a_weather_year_too_is_applied_once():
 
 
 def winter(start, **more):
-    """From 28 January to 3 February. Four steps of 6 h from `start` lack 15 MW each."""
+    """Returns a case from 28 January to 3 February. Four steps of 6 h from `start` lack 15 MW each."""
     stamps = [datetime(2025, 1, 28) + timedelta(hours=6 * at) for at in range(28)]
     demand = [{"time stamp": s, "A": 115 if (at - start) % 28 < 4 else 40} for at, s in enumerate(stamps)]
     return case(1, plant("Gas", 100, 10), **more) | {"time": [], "demand_by_step": demand}
@@ -229,7 +229,7 @@ def test_a_shortage_costs_the_same_on_any_date(start):
     assert found["derated_cost"] == near(repeats * (180 * 1000 + 10 * (6 * (24 * 40 + 400) + 180)))
 
 
-def test_a_shortage_that_only_ramps_cause_is_told_of():
+def test_a_shortage_that_only_ramps_cause_is_reported():
     tables = case([0, 100], plant("Coal", 100, 10, ramp_up=0.4), settings={"surplus_penalty": "firm"})
     found = checked(tables)
     assert system(found)["eue"] == 0 and any("leaves 60.0 MWh more unserved" in text for text in found.warnings)

@@ -20,7 +20,7 @@ def linked(**cells):
     return case({"A": 20, "B": 100}, *plants, weight=1000, years=(2030, 2031), fuels=fuels, lines=[new])
 
 
-def test_the_worth_of_a_line():
+def test_the_net_benefit_of_a_line():
     found = epm.appraise(linked(), "link")
     assert (found.npv, *found.bounds) == near([2 * 50 * (40_000 - 20_000 - 1000)] * 3)
     assert dict(found["By kind"].to_numpy()) == near(
@@ -44,10 +44,10 @@ def test_a_candidate_is_not_built_in_the_past():
     assert (found.npv, found.capex) == near((1.9e6, 1e7))
 
 
-def test_a_build_limit_that_is_passed_and_a_start_between_model_years_are_told():
+def test_a_build_limit_that_is_passed_and_a_start_between_model_years_are_reported():
     tables = case(100, plant("Oil", 200, 50), candidate("Wind", 45, annuity=1e4, build_limit=5), years=(2030, 2034))
-    told = " ".join(epm.appraise(tables, "Wind", year=2034).warnings)
-    assert "past its yearly Build limit of 5" in told and "The rate of return counts it from 2034" in told
+    reported = " ".join(epm.appraise(tables, "Wind", year=2034).warnings)
+    assert "past its yearly Build limit of 5" in reported and "The rate of return counts it from 2034" in reported
 
 
 def test_an_excluded_asset_counts_only_if_it_is_named():
@@ -75,9 +75,9 @@ def test_benefits_by_country_add_up_and_are_known_to_one_percent(project, method
 
 
 def test_the_gap_is_tightened_for_a_small_project():
-    told = []
-    found = epm.appraise(random_case(2), "BC", capacity=0.05, method="decompose", progress=told.append)
-    assert "to a gap of" in told[-1] and found.bounds[1] - found.bounds[0] <= 0.01 * abs(found.npv)
+    reported = []
+    found = epm.appraise(random_case(2), "BC", capacity=0.05, method="decompose", progress=reported.append)
+    assert "to a gap of" in reported[-1] and found.bounds[1] - found.bounds[0] <= 0.01 * abs(found.npv)
 
 
 def test_the_command(tmp_path):
@@ -91,7 +91,7 @@ def test_the_command(tmp_path):
 
 HEAT = {"carriers": [{"carrier": "Heat", "window": "step", "shortfall_price": 80}]}
 HEAT["carrier_demand"] = [always(60, carrier="Heat", zone="A")]
-DEAR = {"status": "candidate", "capex": 4e6, "life": 10, "fixed_om": 1000}
+EXPENSIVE = {"status": "candidate", "capex": 4e6, "life": 10, "fixed_om": 1000}
 
 
 @pytest.mark.parametrize(
@@ -124,7 +124,7 @@ def test_how_much_cheaper_a_rejected_candidate_would_have_to_be(sheet, row, more
         tables = case(
             {"A": [50, 150], "B": 50}, *plants, weight=1000, profiles={"Sun": [0.8, 0.2]}, settings=settings, **more
         )
-        tables[sheet] = [*tables.get(sheet, ()), row | DEAR | {"capex": capex}]
+        tables[sheet] = [*tables.get(sheet, ()), row | EXPENSIVE | {"capex": capex}]
         return solve(tables)
 
     (estimate,) = built(4e6)["Not built"].to_dict("records")

@@ -1,4 +1,4 @@
-"""A project earns only while its parts stand."""
+"""A project earns only while its parts are installed."""
 
 import pytest
 from kit import candidate, case, line, near, plant, store
@@ -10,7 +10,7 @@ CALENDAR = {"lives": "calendar years"}
 
 
 def flow(found, column="Benefits"):
-    """By calendar year, where it is not 0."""
+    """Returns a column of the cash flow by calendar year, where it is not 0."""
     amounts = 1e6 * found["Cash flow"].set_index("Calendar year")[f"{column} [USD million]"]
     return amounts[amounts.abs() > 1e-6].to_dict()
 
@@ -27,7 +27,7 @@ STUDIES = pytest.mark.parametrize(
 
 @STUDIES
 def test_each_of_two_plants_earns_for_its_own_life(years, settings):
-    """The second plant is the dearer to run, so it does not earn in proportion to its size."""
+    """The second plant costs more to run, so it does not earn in proportion to its size."""
     farms = candidate("New 1", 10, capex=100, life=3), candidate("New 2", 20, 60, capex=100, life=8)
     found = epm.appraise(case(100, OIL, *farms, years=years, settings=settings), "New*")
     assert flow(found) == near(yearly(1000 + 800, 2030, 2032) | yearly(800, 2033, 2037))
@@ -50,14 +50,14 @@ def test_a_plant_that_starts_within_a_span_earns_in_full_from_then():
 
 @pytest.mark.parametrize("years", [(2030, 2032), (2030, 2034, 2037)])
 @pytest.mark.parametrize("sized", [{"duration": 1}, {}])
-def test_cells_are_paid_for_again_while_their_battery_stands(years, sized):
+def test_cells_are_paid_for_again_while_their_battery_is_installed(years, sized):
     battery = store("Battery", 10, None, status="candidate", capex=30, life=8, energy_capex=50, energy_life=4) | sized
     tables = case([0, 10], OIL, plant("Sun", 10, profile="Sun"), years=years, profiles={"Sun": [1, 0]})
     found = epm.appraise(tables | {"storage": [battery]}, "Battery")
     assert flow(found) == near(yearly(1000, 2030, 2037)) and flow(found, "Capex") == near({2030: 800, 2034: 500})
 
 
-def test_a_store_that_starts_within_a_span_has_its_energy_from_then():
+def test_a_storage_unit_that_starts_within_a_span_has_its_energy_from_then():
     battery = store("Battery", 10, None, status="candidate", capex=30, life=8, energy_capex=5)
     tables = case([0, 10], OIL, plant("Sun", 10, profile="Sun"), years=(2030, 2035), settings=CALENDAR)
     tables |= {"storage": [battery], "profiles": [{"step": "1", "Sun": 1}, {"step": "2", "Sun": 0}]}
@@ -73,7 +73,7 @@ def test_a_plant_earns_until_its_retirement_year(settings, renews, capex):
     assert flow(found) == near(yearly(1000, 2030, 2033)) and flow(found, "Capex") == near(capex)
 
 
-def test_a_plant_that_the_plan_closes_earns_and_costs_no_more():
+def test_a_plant_that_the_plan_retires_earns_and_costs_no_more():
     new = candidate("New", 10, capex=100, life=9, fixed_om=70, earliest_closing_year=2030)
     cheap = plant("Cheap", 100, status="committed", start_year=2032, annuity=0)
     found = epm.appraise(case(100, OIL, new, cheap, years=(2030, 2031, 2032)), "New")
@@ -85,13 +85,13 @@ def test_a_part_that_has_only_an_annuity_is_not_free():
     assert flow(epm.appraise(case(100, OIL, *plants), "New*")) == near(yearly(2000 - 400, 2030, 2032))
 
 
-def test_it_is_told_where_the_npv_counts_years_after_the_end():
+def test_an_npv_that_counts_years_after_the_end_of_life_is_reported():
     years = [{"year": 2030, "first_year": 2030, "last_year": 2034}]
     found = epm.appraise(case(100, OIL, candidate("New", 10, capex=100, life=3), years=years), "New")
     assert "The NPV counts New up to 2034" in " ".join(found.warnings) and flow(found) == near(yearly(1000, 2030, 2032))
 
 
-def test_with_many_lives_the_last_are_estimated_and_it_is_told():
+def test_with_many_lives_the_last_are_estimated_with_a_note():
     farms = (candidate(f"New {life}", 10, capex=100, life=life) for life in range(1, 7))
     found = epm.appraise(case(100, OIL, *farms), "New*")
     assert flow(found) == near({2030 + gone: 1000 * (6 - gone) for gone in range(6)})

@@ -1,4 +1,4 @@
-"""Holding a plan, myopic windows, hedging and risk each rewrite a case, and must keep its meaning."""
+"""Fixed plans, myopic windows, stochastic programs and risk each transform a case, and must keep its meaning."""
 
 from functools import cache
 
@@ -26,7 +26,7 @@ def with_other(tables, change, value, **cells):
 
 
 def sampled(tables, plan):
-    """The NPV of a plan in each future."""
+    """Returns the NPV of a plan in each scenario."""
     samples = epm.assess_risk(tables, plan, samples=6)["Samples"]
     return dict(zip(samples["Future"], 1e6 * samples["NPV [USD million]"], strict=True))
 
@@ -37,12 +37,12 @@ def planned(seed, variant):
 
 
 @seeds
-def test_a_held_plan_keeps_its_cost(seed, variant):
+def test_a_fixed_plan_keeps_its_cost(seed, variant):
     plan = planned(seed, variant)
     assert npv(random_plan_case(seed), plan=plan, variant=variant) == close_to(plan.npv)
 
 
-def test_a_held_plan_keeps_its_cost_with_commitment_and_reserve_products():
+def test_a_fixed_plan_keeps_its_cost_with_commitment_and_reserve_products():
     plan = solve(random_flexible_case(1))
     assert npv(random_flexible_case(1), plan=plan) == close_to(plan.npv)
 
@@ -56,12 +56,12 @@ def test_a_myopic_plan_keeps_its_cost_and_one_that_sees_all_is_the_ordinary_one(
 
 
 @pytest.mark.parametrize("seed", [0, 1])
-def test_a_hedge_between_identical_futures_is_the_ordinary_plan(seed):
+def test_a_stochastic_plan_for_identical_scenarios_is_the_deterministic_plan(seed):
     tables = with_other(random_plan_case(seed), "scale", 1, sheet="Demand by step")
     assert epm.hedge(tables, until=2035, gap=1e-9).figures["expected_npv"] == close_to(planned(seed, "lp").npv)
 
 
-def test_all_that_a_hedge_decides_early_is_the_same_in_every_future():
+def test_first_stage_decisions_are_the_same_in_every_scenario():
     tables = with_other(random_plan_case(1), "scale", 1.4, sheet="Demand by step")
     plans = epm.hedge(tables, until=2040, gap=1e-9).plans
     base, other = (own["Schedule"].set_index(["Year", "Name", "Kind"])["Standing"].to_dict() for own in plans.values())
@@ -85,13 +85,13 @@ def test_a_lake_with_no_turbine_holds_water_for_the_dam_below(kind):
 
 
 def peaked(**cells):
-    """Demand of 100 MW, or of 150 in the other future, of which 60 are met for free."""
+    """Demand of 100 MW, or of 150 in the other scenario, of which 60 are met for free."""
     peaker = candidate("Peaker", None, 200, annuity=30, fills_the_gap="yes") | cells
     tables = case(100, plant("Dam", 60), peaker, years=(2030, 2031))
     return with_other(tables, "scale", 1.5, sheet="Demand by step")
 
 
-def test_a_peaker_that_fills_the_gap_is_one_decision_of_a_hedge():
+def test_a_peaker_that_fills_the_gap_is_a_first_stage_decision():
     found = epm.hedge(peaked())
     assert found.figures["npv"] == {
         "Hedged": near({"Base": 2 * (90 * 30 + 40 * 200), "Other": 2 * 90 * 230}),
@@ -103,7 +103,7 @@ def test_a_peaker_that_fills_the_gap_is_one_decision_of_a_hedge():
     assert [(cell(own, "Schedule", "Built"), own.audit) for own in found.plans.values()] == [(near(90), "passed")] * 2
 
 
-def test_a_peaker_is_one_decision_where_a_future_leaves_it_to_the_plan():
+def test_a_peaker_is_one_decision_where_a_scenario_leaves_it_to_the_plan():
     tables = with_other(peaked(annuity=900), "set", "no", column="Fills the gap", name="Peaker")
     assert [cell(own, "Schedule", "Built") for own in epm.hedge(tables).plans.values()] == near([40, 40])
 
@@ -119,7 +119,7 @@ def test_risk_does_not_resize_a_peaker():
 
 
 def test_a_delay_of_one_asset_leaves_the_plan_for_the_others_as_it_is():
-    """The engine is closed in the idle year, and built again."""
+    """The engine is retired in the idle year, and built again."""
     engine = candidate("Engine", 10, annuity=1, fixed_om=50, earliest_closing_year=2030)
     tables = case(None, engine, candidate("Idle", 10, annuity=1e6), years=(2030, 2031, 2032))
     tables["demand"] = [{"zone": "A", "year": year, "peak": peak} for year, peak in ((2030, 10), (2031, 0), (2032, 10))]
@@ -127,7 +127,7 @@ def test_a_delay_of_one_asset_leaves_the_plan_for_the_others_as_it_is():
     assert sampled(tables, solve(tables)) == near({"Base": 1040, "Other": 1040})
 
 
-def test_a_plant_that_comes_late_is_not_closed_when_it_would_have_aged():
+def test_a_delayed_plant_is_not_retired_at_its_original_end_of_life():
     engine = candidate("Engine", 10, annuity=1, life=2, last_start_year=2030, earliest_closing_year=2030)
     tables = with_other(case(10, engine, plant("Oil", 10, 90), years=(2030, 2031, 2032)), "delay", 1, name="Engine")
     assert sampled(tables, solve(tables)) == near({"Base": 920, "Other": 920})
@@ -135,7 +135,7 @@ def test_a_plant_that_comes_late_is_not_closed_when_it_would_have_aged():
 
 @pytest.mark.parametrize(("variant", "method"), [("lp", "decompose"), ("mip", "direct")])
 def test_energy_that_outlasts_its_power_changes_no_cost(variant, method):
-    """Whatever the store has of commitment, ramps and reserves."""
+    """This holds whatever commitment, ramps and reserves the storage unit has."""
     flexible = {"reserve_share": 1, "ramp_up": 0.5, "ramp_cost": 1, "minimum_output": 0.1, "first_level": 0.5}
     tables = case([30, 50], plant("Oil", 100, 80, reserve_share=1), spinning_reserve=[always(5)])
     tables["commitment"] = [{"plant": "Pumps", "minimum_stable_output": 0.3, "minimum_up_time": 2, "start_time": 5}]

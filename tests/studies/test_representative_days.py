@@ -49,15 +49,15 @@ def test_the_errors_are_those_of_the_days_laid_out_by_the_calendar():
     assert list(errors[1:]) == pytest.approx([0, 0, *[(364 / 365 * 10**2) ** 0.5 / 40] * 2], abs=1e-8)
 
 
-def test_a_store_follows_the_calendar():
-    """It fills once in 200 cheap days, and empties in the dear ones: 1,000 MWh at 10 in place of 50."""
+def test_a_storage_unit_follows_the_calendar():
+    """It fills once in 200 cheap days, and empties in the costly ones: 1,000 MWh at 10 in place of 50."""
     demand = [50, 50] * 200 + [150, 150] * 164 + [160, 160]
     tables = year(demand, plant("Cheap", 100, 10), plant("Dear", 100, 50), storage=[store("Lake", 10, 1000)])
     without = 24 * (200 * 500 + 164 * 3500 + 4000)
     assert solve(epm.pick_days(tables, 3).case).npv == near(without - 1000 * 40)
 
 
-def test_rules_by_season_keep_their_seasons():
+def test_constraints_by_season_keep_their_seasons():
     months = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"]
     availability = [{"plant": "Dam"} | {month: 0.5 * (month == "Jun") for month in months}]
     tables = year(noise(3, 50, 100), plant("Dam", 40), plant("Gas", 100, 50), availability=availability)
@@ -127,7 +127,7 @@ def test_a_swapped_series_has_its_own_errors_and_can_have_its_own_days():
     assert epm.pick_days(tables, 4, scenario="Hot").case.demand["A"].max() == 300
 
 
-def test_water_that_the_days_would_move_between_months_is_told_of():
+def test_water_that_the_days_would_move_between_months_is_reported():
     tables = year(noise(1, 50, 100), plant("Dam", 200, availability=0.4))
     assert "for any month: Dam" in epm.pick_days(tables, 4).warnings[0]
 
@@ -198,7 +198,7 @@ KINDS = ["solar field", "pond", "minimum output", "inflow", "fuel price", "heat"
 
 
 @pytest.mark.parametrize("kind", [*KINDS, "no fuel at any price", "closed market", "market priced out"])
-def test_the_days_answer_to_each_kind_of_series(kind):
+def test_the_choice_of_days_depends_on_each_kind_of_series(kind):
     tables = one_series_matters(kind)
     assert solve(epm.pick_days(tables, 6).case).npv == pytest.approx(solve(tables).npv, rel=2e-3)
 
@@ -215,21 +215,21 @@ def with_an_early_peak():
     return year(late, plant("Coal", 60, 10), plant("Oil", 99, 100), years=(2030, 2040)) | {"demand_by_step": rows}
 
 
-def test_the_days_answer_to_each_model_year():
+def test_the_choice_of_days_depends_on_each_model_year():
     tables = with_an_early_peak()
     found = epm.pick_days(tables, 6)
     assert "peak demand in 2030" in list(found["Days"]["Kept for"]) and found.case.demand["A"][0].max() == 130
     assert solve(found.case).npv == pytest.approx(solve(tables).npv, rel=1e-6)
 
 
-def test_a_peak_that_too_few_days_miss_is_told_of():
+def test_a_peak_that_too_few_days_miss_is_reported():
     found = epm.pick_days(with_an_early_peak(), 3)
     short = 130 - found.case.demand["A"][0].max()
     assert short > 35 and f"peak demand by {short:.1f} MW in 2030" in found.warnings[0]
     assert found["Day errors"].iloc[0, 2] == pytest.approx(-short / 130)
 
 
-def test_a_store_that_only_a_scenario_has_follows_the_calendar(tmp_path):
+def test_a_storage_unit_that_only_a_scenario_has_follows_the_calendar(tmp_path):
     demand = ([50, 50] * 91 + [150, 150] * 91) * 2 + [160, 160]
     change = {"scenario": "With", "change": "set", "sheet": "Storage", "column": "Status", "value": "existing"}
     more = {"storage": [store("Lake", 10, 1000, status="excluded")], "scenarios": [change]}

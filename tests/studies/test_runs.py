@@ -87,12 +87,12 @@ def test_the_store_answers_sql(runs):
 
 
 def test_only_what_has_changed_is_solved_again_and_nothing_is_lost(runs, tmp_path):
-    path, told, tables = shutil.copy(runs.path, tmp_path), [], study()
+    path, reported, tables = shutil.copy(runs.path, tmp_path), [], study()
     tables["Scenarios"][1]["value"] = 3
     del tables["Scenarios"][0]
-    again = epm.run(tables, store=path, progress=told.append)
-    assert "is a formula that is stored as text" in told[0]
-    assert told[1:3] == ["6 of 7 runs are unchanged, and are not solved again", "Solving 1 run, 1 at a time"]
+    again = epm.run(tables, store=path, progress=reported.append)
+    assert "is a formula that is stored as text" in reported[0]
+    assert reported[1:3] == ["6 of 7 runs are unchanged, and are not solved again", "Solving 1 run, 1 at a time"]
     assert (again[ODD].npv, again.failures, list(epm.load(path).answers)) == (near(6.9e6), {}, list(again))
     assert epm.load(path, only=f"{ODD} (earlier 1)")[f"{ODD} (earlier 1)"].npv == near(4.8e6)
 
@@ -223,7 +223,7 @@ def test_runs_on_a_cluster(tmp_path):
 
 @pytest.fixture
 def postgresql():
-    """A server of the tests' own, on a socket in its folder."""
+    """Starts a PostgreSQL server for the tests, on a socket in its own folder."""
     programs = [*filter(None, [shutil.which("initdb")]), *sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb"))]
     if not programs:
         missing("PostgreSQL is not installed.")

@@ -1,4 +1,4 @@
-"""Picking days, longer steps and adequacy each rewrite a case's time. Here they meet each feature."""
+"""Picking days, longer steps and adequacy each transform a case's time, and must do so for every feature."""
 
 import io
 import pickle
@@ -19,13 +19,13 @@ FOLLOW_ON = {"setting": "days_follow_on", "value": "yes"}
 
 
 def real_days(count, steps, seasons=("Wet", "Dry")):
-    """A whole year in order, in long steps."""
+    """Returns the case as a whole chronological year, in long steps."""
     hours = 8760 / (len(seasons) * count * steps)
     return [step for season in seasons for n in range(count) for step in day(steps, hours, hours, season, f"D{n}")]
 
 
 def with_every_series(seed, time, years=(2030, 2035)):
-    """A seeded real year with each kind of time series, a market that closes, and stores with standing losses."""
+    """Returns a seeded year with each kind of time series, a market that closes, and storage with standing losses."""
     tables, draw = random_case_with_hydrogen(seed, time), random.Random(seed)
 
     def series(low, high):
@@ -58,7 +58,7 @@ def with_every_series(seed, time, years=(2030, 2035)):
 
 
 def without_ramps(tables):
-    """They run on from day to day in a real year, and not on representative days."""
+    """Removes the ramps, which join the days of a chronological year but not representative days."""
     for row in (*tables["plants"], *tables["converters"]):
         for key in ("ramp_up", "ramp_down"):
             row.pop(key, None)
@@ -66,7 +66,7 @@ def without_ramps(tables):
 
 
 def arrays_in(item):
-    """Every array that pickling reaches, which owes nothing to the walk that is under test."""
+    """Finds every array that pickling reaches, independently of the code under test."""
     found = []
 
     class Finder(pickle.Pickler):
@@ -81,16 +81,16 @@ def arrays_in(item):
 
 
 @pytest.mark.parametrize("name", ["every series", "flexible", "district_heat", "hydro_cascade", "green_hydrogen"])
-def test_no_array_by_step_escapes_the_walk(name, tmp_path):
+def test_every_array_by_step_is_transformed(name, tmp_path):
     own = {"every series": lambda: with_every_series(0, real_days(3, 7)), "flexible": lambda: random_flexible_case(0)}
     read = epm.read(own[name]() if name in own else epm.new(tmp_path / "case.xlsx", example=name))
     by_steps = {id(array) for array in arrays_in(read) if len(read.time) in array.shape}
     assert by_steps == {id(series.values) for series in series_in(read)} != set()
-    rough = coarsened(read, 1e4)
-    assert len(rough.time) < len(read.time) and all(len(read.time) not in a.shape for a in arrays_in(rough))
+    coarse = coarsened(read, 1e4)
+    assert len(coarse.time) < len(read.time) and all(len(read.time) not in a.shape for a in arrays_in(coarse))
 
 
-def test_every_series_of_every_year_tells_days_apart():
+def test_every_series_of_every_year_distinguishes_days():
     read = epm.read(with_every_series(0, real_days(3, 4)))
     usual = features(read)
     for series in series_in(read):
@@ -146,21 +146,21 @@ def test_an_hour_in_which_a_market_is_closed_is_not_averaged(limit, closed):
     assert (len(merged.time), npv(merged)) == (4, near(1460 * 80 * (30 + 150 + 50 + 3 * 30)))
 
 
-def test_the_solvers_coarse_copy_merges_no_open_day_with_a_closed_one():
+def test_the_coarse_model_merges_no_open_day_with_a_closed_one():
     time = [step for name in "PQR" for step in day(3, 100, name=name)]
     trade = {
         "external_trade": [always(1e9, zone="A", external_zone="X", direction="import")],
         "external_prices": by_step(time, X=[30] * 3 + ["none"] * 3 + [50] * 3),
     }
-    rough = coarsened(epm.read(case(80, plant("Oil", 80, 150), time=time, **trade)), 3)
-    assert (len(rough.time), npv(rough)) == (2, near(300 * 80 * (30 + 150 + 50)))
+    coarse = coarsened(epm.read(case(80, plant("Oil", 80, 150), time=time, **trade)), 3)
+    assert (len(coarse.time), npv(coarse)) == (2, near(300 * 80 * (30 + 150 + 50)))
 
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_with_no_outages_adequacy_agrees_with_a_solve_of_the_plan(seed):
     tables = with_every_series(seed, real_days(2, 3), years=[2030])
     tables["storage"].append(store("Battery", 10, 200))
-    if seed % 2:  # no yearly limit and no large store is left to tie the seasons
+    if seed % 2:  # no yearly limit and no large storage is left to tie the seasons
         for sheet in ("fuel_limits", "generation_limits", "co2_caps", "renewable_targets", "trade_shares"):
             del tables[sheet]
     variant = "mo" if seed % 4 > 1 else "lp"

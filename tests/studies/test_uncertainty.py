@@ -1,4 +1,4 @@
-"""Hedging between futures, and the spread of a fixed plan."""
+"""Two-stage stochastic planning, and the spread of the cost of a fixed plan."""
 
 import numpy as np
 import pytest
@@ -15,7 +15,7 @@ def built(results, name, **where):
 
 
 @pytest.mark.parametrize("method", ["direct", "decompose"])
-def test_the_hedged_plan_differs_from_both_certain_ones(method):
+def test_the_stochastic_plan_differs_from_both_deterministic_ones(method):
     found = epm.hedge(river(), method=method, gap=1e-9)
     shared = found["Shared decisions"].set_index("Name").iloc[:, 5:]
     assert shared.loc[["Coal", "Gas"]].to_numpy() == near(np.array([[0, 0, 80], [80, 0, 0]]))
@@ -29,7 +29,7 @@ def test_the_hedged_plan_differs_from_both_certain_ones(method):
     assert [(built(own, "Gas"), own.audit) for own in found.plans.values()] == [(near(80), "passed")] * 2
 
 
-def test_probabilities_sway_the_hedge():
+def test_probabilities_change_the_stochastic_plan():
     """Gas is the cheaper if it runs less than 60 % of the time."""
     found = epm.hedge(river(futures=[{"scenario": "Base", "probability": "30%"}, {"scenario": "Other"}]))
     assert found.figures["expected_npv"] == near(80 * (50 + 0.7 * 10))
@@ -57,7 +57,7 @@ def test_what_is_ordered_comes_late_where_it_is_delayed():
     ]
 
 
-def test_closing_is_shared_too():
+def test_retirement_is_a_first_stage_decision_too():
     """The spare plant costs 100 a MW to keep, and saves 1,000 half of the time."""
     spare = plant("Spare", 80, fixed_om=100, earliest_closing_year=2030)
     found = epm.hedge(river() | {"plants": [plant("Dam", 100), spare]})
@@ -65,14 +65,14 @@ def test_closing_is_shared_too():
     assert found.figures["npv"]["For Base"] == {"Base": near(0), "Other": near(80_000)}
 
 
-def test_a_plan_that_breaks_a_firm_rule_in_a_future_has_no_cost_there():
+def test_a_plan_that_breaks_a_hard_constraint_in_a_scenario_has_no_cost_there():
     found = epm.hedge(river(settings={"value_of_lost_load": "firm"}))
     assert found.figures["npv"]["For Base"] == {"Base": near(0), "Other": None}
     assert found.figures["value_of_hedging"] is None and found.figures["expected_npv"] == near(4000)
 
 
 @pytest.mark.parametrize("seed", range(2))
-def test_futures_that_are_alike_cost_what_one_does_and_hedging_lies_between_foresight_and_any_plan(seed):
+def test_identical_scenarios_cost_what_one_does_and_evpi_and_vss_are_not_negative(seed):
     tables = random_case(seed)
     scaled = {factor: [other("scale", factor, sheet="Plants", column="Capex")] for factor in (1, 0.3)}
     alike = epm.hedge(tables | {"scenarios": scaled[1], "futures": FUTURES}, gap=1e-9)
@@ -86,12 +86,12 @@ def test_futures_that_are_alike_cost_what_one_does_and_hedging_lies_between_fore
     assert min(direct["value_of_hedging"], direct["value_of_foresight"]) >= -1e-6 * abs(direct["expected_npv"])
 
 
-def test_a_plain_solve_tells_that_it_does_not_hedge():
+def test_a_plain_solve_reports_that_it_is_deterministic():
     assert "epm hedge plans for them all" in epm.solve(river()).warnings[0]
 
 
 @pytest.mark.parametrize(
-    ("futures", "told"),
+    ("futures", "reported"),
     [
         (
             [{"scenario": "Base"}, {"scenario": "Othre"}],
@@ -102,8 +102,8 @@ def test_a_plain_solve_tells_that_it_does_not_hedge():
         ([{"scenario": "Base"}, {"scenario": "base"}], "names this scenario already"),
     ],
 )
-def test_slips_on_futures(futures, told):
-    assert told in problems(river(futures=futures))[0]
+def test_mistakes_on_the_sheet_futures_are_reported(futures, reported):
+    assert reported in problems(river(futures=futures))[0]
     with pytest.raises(epm.InputError):
         epm.hedge(river(futures=futures))
 
@@ -149,7 +149,7 @@ def test_draws_go_by_the_seed_and_by_the_name():
 
 
 @pytest.mark.parametrize(
-    ("given", "told"),
+    ("given", "reported"),
     [
         ({"low": 9, "high": 2}, "not in rising order"),
         ({"low": 1, "high": 2, "distribution": "triangular"}, "has a Likeliest"),
@@ -158,8 +158,8 @@ def test_draws_go_by_the_seed_and_by_the_name():
         ({"low": 1, "high": 2, "name": "Coal"}, "matches nothing"),
     ],
 )
-def test_slips_on_uncertainties(given, told):
-    assert told in problems(priced(**given))[0]
+def test_mistakes_on_the_sheet_uncertainties_are_reported(given, reported):
+    assert reported in problems(priced(**given))[0]
 
 
 def test_a_delay_leaves_alone_what_is_built_after_it():
@@ -170,7 +170,7 @@ def test_a_delay_leaves_alone_what_is_built_after_it():
     assert epm.assess_risk(tables, plan, samples=20).figures["npv"]["highest"] == near(plan.npv)
 
 
-def test_an_order_is_cut_down_where_a_future_has_less_room_and_hedging_never_loses():
+def test_an_order_is_reduced_where_a_scenario_has_less_room_and_vss_is_never_negative():
     """100 of the dam cost 3,000. Where only 50 fit, they cost 1,500, and oil 5,000."""
     plants = candidate("Dam", 100, annuity=30), plant("Oil", 100, 100)
     futures = [{"scenario": "Base", "probability": 0.9}, {"scenario": "Other"}]

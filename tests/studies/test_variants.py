@@ -11,7 +11,7 @@ from command_line import run
 from conftest import ROOT
 from kit import always, candidate, cell, committed, near, npv, solve, solve_stated, unit_u
 from random_cases import random_flexible_case
-from small_cases import b1
+from small_cases import two_units
 
 import epm
 from epm.audit import audit
@@ -46,7 +46,7 @@ def test_detail_never_lowers_the_cost(seed):
 
 
 @pytest.mark.parametrize(("seed", "follow_on"), [(0, False), (1, False), (2, True), (3, True)])
-def test_the_statement_changes_no_cost(seed, follow_on):
+def test_the_way_the_model_is_stated_changes_no_cost(seed, follow_on):
     tables = random_flexible_case(seed, follow_on)
     for options in ({"cut": "year"}, {"cut": 1}, {"cut": 3}, {"merge_identical": False}):
         results = solve_stated(tables, **options)
@@ -58,7 +58,7 @@ def test_the_statement_changes_no_cost(seed, follow_on):
 
 
 @seeds
-def test_renaming_and_reordering(seed):
+def test_renaming_and_reordering_change_no_cost(seed):
     draw = random.Random(seed)
     new = {
         name: f"=<é {number}>" for number, name in enumerate(("Wind", "Slow", "Pumps", "Gas", "Fast", "Down", "Coal"))
@@ -109,9 +109,9 @@ def test_the_audit_finds_one_wrong_cell(table, column, check):
     assert any(check in failure for failure in findings.failures), findings.failures
 
 
-def test_the_audit_knows_whole_commitment_from_relaxed():
-    results = solve(b1())
-    assert "Whole units are committed" in audit(epm.read(b1()), results.tables, results.npv, "mip").failures[0]
+def test_the_audit_distinguishes_integer_commitment_from_relaxed():
+    results = solve(two_units())
+    assert "Whole units are committed" in audit(epm.read(two_units()), results.tables, results.npv, "mip").failures[0]
 
 
 def test_a_mip_starts_from_its_rounded_plan():
@@ -122,7 +122,7 @@ def test_a_mip_starts_from_its_rounded_plan():
 
 
 def test_decomposed_commitment_reports_its_gap_to_the_relaxed_bound():
-    results = solve(b1(), variant="mip", method="decompose")
+    results = solve(two_units(), variant="mip", method="decompose")
     assert (results.status, results.npv, results.gap) == ("gap not proven", near(55_600), near(1 - 45_120 / 55_600))
     assert "not proven" in results.warnings[0]
 

@@ -1,4 +1,4 @@
-"""Time series are read as they are downloaded, or refused in one message."""
+"""Time series are read in the layouts of data portals, or are refused in one message."""
 
 import csv
 import datetime as dt
@@ -8,31 +8,17 @@ import downloads as made
 import pytest
 from downloads import QUARTER, load, sun
 from editing import write_csv
-from kit import always, case, day, near, npv, plant, problems, store
+from kit import case, day, near, npv, plant, problems
 from savers import island_sheets, save, save_csv
+from series_files import DAYS, DEMAND, WEEKS, bare, by_date, column, series, with_file
 from year_cases import HOUR, daily, hours, stamped, year_case
 
 import epm
-
-DAYS = hours(72, "2019-01-13")
-DEMAND = "Demand by step"
 
 
 @pytest.fixture(autouse=True)
 def in_a_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-
-
-def bare(profile=None, zones="A", **more):
-    """A case that lacks only its series: a profile if one is named, and else demand."""
-    plants = (plant(f"PV {zone}", 1, zone=zone, profile=profile) for zone in zones)
-    tables = case(None, *plants, **more) | {"zones": [{"zone": zone} for zone in zones]}
-    return tables | {"time": []} | ({"demand": [{"zone": "A", "peak": 1}]} if profile else {})
-
-
-def with_file(tables, lines, sheet="Profiles", name="series.csv", **cells):
-    Path(name).write_text("\n".join(lines) + "\n", "utf-8")
-    return tables | {"files": [*tables.get("files", ()), {"sheet": sheet, "file": name} | cells]}
 
 
 def given(where, tables, lines, sheet, folder):
@@ -46,26 +32,13 @@ def given(where, tables, lines, sheet, folder):
 
 
 def typed(cell):
-    """As a spreadsheet takes it."""
+    """Returns the value that a spreadsheet makes of this text."""
     for kind in (float, lambda text: dt.datetime.strptime(text, "%Y-%m-%d %H:%M")):
         try:
             return kind(cell)
         except ValueError:
             pass
     return cell or None
-
-
-def series(source, zone=None):
-    """The values by month, day and time, and the warnings other than that of a short year."""
-    read = epm.read(source)
-    values = read.demand[zone][0] if zone else read.units[0].profile[0]
-    doubts = [str(p) for p in read.problems if p.level == "warning" and "to make a year" not in p.message]
-    return by_date(read.time.stamps, values), doubts
-
-
-def by_date(stamps, values):
-    values = map(values, stamps) if callable(values) else values
-    return {f"{at:%m-%d %H:%M}": round(float(value), 6) for at, value in zip(stamps, values, strict=True)}
 
 
 @pytest.mark.parametrize("where", ["Files", "folder", "workbook"])
@@ -114,53 +87,11 @@ def test_a_typical_year_serves_any_year_by_date():
     assert series(dated) == (by_date(stamps, sun), []) and epm.read(dated).time.stamps[0] == stamps[0]
 
 
-@pytest.mark.parametrize(
-    ("lines", "column", "ahead"),
-    [(made.ninja_point(DAYS), "electricity", 0), (made.pvgis_hourly(DAYS), "P", 0), (made.nsrdb(DAYS, -5), "GHI", -5)],
-)
-def test_the_time_zone_of_a_download_meets_that_of_demand(lines, column, ahead):
-    local = [at + (3 - ahead) * HOUR for at in DAYS]
-    tables = bare(column) | {"demand": [], DEMAND: [{"Time (UTC+3)": at, "A": 1} for at in local]}
-    tables = with_file(tables, lines, divide_by=1 if column == "electricity" else 1000)
-    assert series(tables)[0] == by_date(local, map(sun, DAYS))
-
-
-@pytest.mark.parametrize("layout", [made.entsoe_old, made.entsoe_new])
-@pytest.mark.parametrize(("start", "step"), [("2019-03-30", QUARTER), ("2019-10-26", QUARTER), ("2019-10-26", HOUR)])
-def test_one_change_of_the_clocks_in_european_time(layout, start, step):
-    stamps = hours(72 * HOUR // step, start, step)
-    assert series(with_file(bare(), layout(stamps), DEMAND), "A") == (by_date(stamps, load), [])
-
-
-def test_an_empty_row_for_the_skipped_hour_in_any_local_time():
-    stamps = hours(24 * 214, "2019-03-30")
-    values, (warning,) = series(with_file(bare(), made.entsoe_old(stamps, zone="local"), DEMAND), "A")
-    assert values == by_date(stamps, load) and "The clocks go forward" in warning
-
-
 def test_hours_that_become_quarters_within_a_file():
     stamps = hours(4 * 96, "2019-01-13", QUARTER)
     lines = made.entsoe_new(stamps[:192:4]) + made.entsoe_new(stamps[192:])[1:]
     right = [load(at.replace(minute=0) if at < stamps[192] else at) for at in stamps]
     assert series(with_file(bare(), lines, DEMAND), "A") == (by_date(stamps, right), [])
-
-
-def test_rows_that_ignore_the_summer_time_in_their_header():
-    for stamps in (hours(72, "2019-03-30"), hours(72, "2019-10-26")):
-        rows = [{"Time (CET/CEST)": at, "A": load(at)} for at in stamps]
-        assert series(bare() | {DEMAND: rows}, "A") == (by_date(stamps, load), [])
-
-
-def test_local_time_is_left_out_wherever_it_stands():
-    rows = [{"local_time": at + 2 * HOUR, "time": at, "A": load(at)} for at in DAYS]
-    assert series(bare() | {DEMAND: rows}, "A") == (by_date(DAYS, load), [])
-
-
-def test_a_local_time_that_is_chosen_is_not_taken_for_utc():
-    lines = [line.replace("time,local_time", "#time,local_time") for line in made.ninja_point(DAYS)]
-    local = [at + 2 * HOUR for at in DAYS]
-    tables = bare("electricity") | {"demand": [], DEMAND: [{"Time (UTC+2)": at, "A": 1} for at in local]}
-    assert series(with_file(tables, lines))[0] == by_date(local, map(sun, DAYS))
 
 
 def test_representative_days_may_have_a_row_each():
@@ -169,17 +100,6 @@ def test_representative_days_may_have_a_row_each():
         {"Season": name, "Day": "D"} | {n: n + more for n in range(1, 25)} for name, more in (("Dry", 24), ("Wet", 0))
     ]
     assert epm.read(case(None, time=time, demand_by_step=rows)).demand["A"].tolist() == [list(range(1, 49))]
-
-
-def test_a_stray_zero_byte_does_not_make_a_file_utf_16():
-    assert "not text" in problems(with_file(bare(), ["Time,A", "2019-01-01,5\0", "2019-01-02,55"], DEMAND))[0]
-
-
-def test_summer_in_european_time_meets_weather_in_utc():
-    stamps = hours(48, "2019-07-14")
-    tables = with_file(bare("national") | {"demand": []}, made.ninja_country([at - HOUR for at in stamps]))
-    tables = with_file(tables, made.entsoe_new(stamps), DEMAND, "load.csv")
-    assert series(tables, "A") == (by_date([at - HOUR for at in stamps], map(load, stamps)), [])
 
 
 @pytest.mark.parametrize("mark", ["N/A", "-", "n/e"])
@@ -233,9 +153,6 @@ def test_one_year_of_several():
     assert set(series(with_file(bare("Sun"), lines, data_year=2018))[0].values()) == {0.8}
     assert set(series(with_file(daily([1], plant("PV", 1, profile="Sun")), lines))[0].values()) == {0.9}
     assert "It runs from 2017 to 2019" in problems(with_file(bare("Sun"), lines, data_year=2030))[0]
-
-
-WEEKS = hours(30, "2019-12-15", 24 * HOUR)
 
 
 def in_parts(day):
@@ -372,110 +289,6 @@ def test_a_whole_column_of_faults_on_any_sheet():
 def test_an_empty_file_in_a_folder_draws_a_warning(tmp_path):
     (save_csv(island_sheets(), tmp_path / "case") / "Storage.csv").write_bytes(b"")
     assert any(text.startswith("Storage: The file is empty") for text in problems(tmp_path / "case", "warning"))
-
-
-@pytest.mark.parametrize(("code_page", "name"), [(1250, "Łódź"), ("Windows-1254", "İzmir"), ("cp1253", "Κρήτη")])
-def test_a_code_page_that_is_stated(tmp_path, code_page, name):
-    encoding = f"cp{str(code_page)[-4:]}"
-    sheets = {
-        title: [[name if c == "Island" else c for c in row] for row in rows] for title, rows in island_sheets().items()
-    }
-    sheets["Settings"] = [["Setting", "Value"], ["Name", name], ["Code page", code_page]]
-    save_csv(sheets, tmp_path / "case", encoding=encoding)
-    read = epm.read(save_csv({"Zones": sheets["Zones"]}, tmp_path / "case"))  # one file is in Unicode all the same
-    assert list(read.zones) == [name] and not any("Unicode" in problem.message for problem in read.problems)
-    tables = with_file(bare(zones=[name, "A"]), [], DEMAND, code_page=code_page)
-    (tmp_path / "series.csv").write_text(f"Time,{name}\n2019-01-01,4\n2019-01-02,4\n", encoding)
-    assert epm.read(tables).demand[name].tolist() == [[4, 4]]
-    tables["files"][0]["code_page"] = "hex"
-    assert "There is no code page 'hex'" in problems(tables)[0]
-
-
-@pytest.mark.parametrize(
-    ("encoding", "name"),
-    [
-        *(("cp1252", name) for name in ("Köln", "Île du Nord", "Centrale à gaz", "Béjaïa", "Ñuñoa", "£ zone", "€")),
-        *(("utf-8", name) for name in ("Юг", "€", "Ñuñoa")),
-        *(("gb18030", "广东"), ("cp1251", "ГЭС"), ("cp1253", "Αθήνα"), ("cp1255", "ירושלים")),
-        *(("cp949", "서울"), ("cp950", "台中電廠")),
-    ],
-)
-def test_a_short_name_among_many_figures(tmp_path, encoding, name):
-    tables = with_file(bare(zones=[name, "A"]), [], DEMAND)
-    (tmp_path / "series.csv").write_text(f"Time,{name}\n" + "".join(f"{at},4\n" for at in DAYS), encoding)
-    assert epm.read(tables).demand[name].min() == 4
-
-
-def column(header, *titles):
-    return [*titles, f"Time,{header}", *(f"{at},5" for at in DAYS)]
-
-
-def doubts(tables, level="warning"):
-    return " ".join(text for text in problems(tables, level) if "to make a year" not in text)
-
-
-@pytest.mark.parametrize(
-    ("lines", "unit"),
-    [
-        *((column(f"Load{tail}"), tail[-2:]) for tail in ("_kw", " kW", " in GW", "/kW")),
-        (column("Demand_GWh"), "GWh"),
-        (["Time,Load,Unit", *(f"{at},5,kW" for at in DAYS)], "kW"),
-        *((made.day_rows(WEEKS[:2], [f"{n} {unit}" for n in range(1, 25)]), "kW") for unit in ("[kW]", "(kW)", "kW")),
-        ([f"{'GW' if n else 'Unit'},{line}" for n, line in enumerate(made.day_rows(WEEKS[:2], range(24)))], "GW"),
-    ],
-)
-def test_demand_in_another_unit_is_refused_until_it_is_divided(lines, unit):
-    for cells in ({}, {"Name": "A"}):
-        (error,) = problems(with_file(bare(), lines, DEMAND, **cells))
-        assert f"stated in '{unit}'" in error
-    as_given, divided = (series(with_file(bare(), lines, DEMAND, divide_by=by), "A") for by in (1, 1000))
-    assert list(divided[0].values()) == near([value / 1000 for value in as_given[0].values()]) and not divided[1]
-
-
-@pytest.mark.parametrize("header", ["Load shedding [MW]", "Load factor", "Residual load", "LoadKW", "A net demand"])
-def test_a_header_that_may_mean_something_else_draws_a_warning(header):
-    assert "may mean something else" in doubts(with_file(bare(), column(header), DEMAND))
-    assert not series(with_file(bare(), column(header), DEMAND, column=header, Name="A"), "A")[1]
-
-
-@pytest.mark.parametrize("header", ["Load", "load_mw", "Total demand in MW", "Load KW", "KW load (MW)"])
-def test_a_plain_header_draws_none(header):
-    assert series(with_file(bare(zones=["KW"]), column(header), DEMAND), "KW") == (by_date(DAYS, [5] * 72), [])
-
-
-def with_series(sheet, lines):
-    more = {
-        "External prices": {"external_trade": [always(9, zone="A", external_zone="X", direction="import")]},
-        "Inflows": {"storage": [store("X", 9, 9)], "reservoirs": [{"store": "X"}]},
-        "Price series": {"fuels": [{"fuel": "Gas", "price_series": "X"}]},
-    }
-    return with_file(bare(**more[sheet]) | {DEMAND: stamped(DAYS, A=[1])}, lines, sheet, Name="X")
-
-
-@pytest.mark.parametrize(
-    ("sheet", "right", "wrong"),
-    [
-        ("External prices", "price_usd_mwh", "price_pln_mwh"),
-        ("External prices", "Price per MWh", "Price in cents per kWh"),
-        ("External prices", "Price (USD)", "Price (EUR)"),
-        ("Inflows", "Inflow MW", "Inflow (m3/s)"),
-        ("Inflows", "Inflow", "inflow_m3s"),
-    ],
-)
-def test_the_units_of_prices_and_inflows(sheet, right, wrong):
-    assert not problems(with_series(sheet, column(right))) and "stated in" not in doubts(
-        with_series(sheet, column(right))
-    )
-    assert "is stated in" in doubts(with_series(sheet, column(wrong)), "error")
-    assert "This title speaks of" in doubts(with_series(sheet, column("X", wrong)))
-    assert "This title speaks of" not in doubts(with_series(sheet, column("X", right)))
-
-
-@pytest.mark.parametrize(
-    ("unit", "is_right"), [("USD/MMBtu", True), ("$/t", True), ("ct/kWh", False), ("EUR/t", False)]
-)
-def test_a_price_series_in_another_unit_draws_a_warning(unit, is_right):
-    assert (f"stated in '{unit}'" in doubts(with_series("Price series", column(f"Price [{unit}]")))) != is_right
 
 
 @pytest.mark.parametrize(
