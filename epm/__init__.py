@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from epm.version import __version__
 
 if TYPE_CHECKING:
-    from epm.api import check, compare_variants, import_study, new, read, solve, write, write_model
+    from epm.api import check, compare_variants, import_study, new, pyomo_model, read, solve, write, write_model
     from epm.api.robustness import assess_risk, check_adequacy, hedge, pick_days
     from epm.api.studies import appraise, compare, export, load, report, run
     from epm.case import Case
@@ -42,6 +42,7 @@ __all__ = [
     "load",
     "new",
     "pick_days",
+    "pyomo_model",
     "read",
     "report",
     "run",

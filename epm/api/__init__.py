@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from epm.api.sources import PathLike, Source, earlier_plan, open_study, read_source, reading_of, refuse_if_left_out
 from epm.api.sources import silent as silent
@@ -19,8 +19,11 @@ from epm.schema.settings import VARIANTS
 from epm.studies.earlier_plan import with_plan
 
 if TYPE_CHECKING:
+    from pyomo.core import ConcreteModel
+
     from epm.model.components.own_rules import PlanRules, StepRules
     from epm.results import Results
+    from epm.solver.matrices.compile import Compiled
     from epm.studies.findings import Findings
     from epm.studies.solving import Solving
     from epm.studies.variants import Comparison
@@ -183,25 +186,52 @@ def write(results: "Results | Comparison | Findings", path: PathLike, *, progres
 
 def write_model(case: Case | Source, path: PathLike, *, variant: str | None = None, progress: Progress = None) -> Path:
     """Write the whole model as an .lp or .mps file, for any solver, and return where it went."""
+    from epm.solver.backends.model_file import write_model_file
+
+    target, tell = Path(path), progress or silent
+    if target.suffix.lower() not in (".lp", ".mps") or target.is_dir():
+        raise refusal(path, "This cannot be the name of a model file.", "Give a file name that ends in .lp or .mps.")
+    case, parts = _compiled(case, variant, progress)
+    tell("Writing the model")
+    return write_safely(target, partial(write_model_file, case, parts, target.suffix.lower()), tell)
+
+
+def pyomo_model(
+    case: Case | Source,
+    *,
+    variant: str | None = None,
+    plan_rules: "Callable[[PlanRules], None] | None" = None,
+    step_rules: "Callable[[StepRules], None] | None" = None,
+) -> "ConcreteModel":
+    """Build the whole model as a Pyomo `ConcreteModel`, which you can print, extend and solve.
+
+    Its variables and constraints are indexed by the case's names and years, and its objective `npv` is the NPV.
+    The options are those of `solve`.
+    """
+    from epm.solver.matrices.pyomo_model import model_of_case
+
+    rules = {"plan_rules": plan_rules, "step_rules": step_rules}
+    return model_of_case(*_compiled(case, variant, None, merge_identical=False, **rules))
+
+
+def _compiled(
+    case: Case | Source, variant: str | None, progress: Progress, **options: Any
+) -> tuple[Case, list["Compiled"]]:
+    """Compiles a model that the user will solve, and returns it with the case in that variant."""
     from epm.model.part import Options
     from epm.solver import compile_case
     from epm.solver.assumptions import MORE_HEADROOM
-    from epm.solver.backends.model_file import write_model_file
     from epm.solver.clock import Clock
 
-    target = Path(path)
-    if target.suffix.lower() not in (".lp", ".mps") or target.is_dir():
-        raise refusal(path, "This cannot be the name of a model file.", "Give a file name that ends in .lp or .mps.")
     _check_choice("variant", variant or VARIANTS[0], VARIANTS)
-    case, clock = case if isinstance(case, Case) else read(case), Clock(progress=progress)
+    case = case if isinstance(case, Case) else read(case)
     if case.settings.foresight is not None:
         raise refusal("Settings", "A myopic plan is a series of models, not one.", "Leave Foresight blank.")
     variant = variant or case.settings.variant
     case = in_variant(case, variant)
-    # No plan is checked against what is left out of a file, so only limits that are plainly unlimited are.
-    parts = compile_case(case, Options(variant, headroom=Options.headroom * MORE_HEADROOM), clock)
-    clock.report("Writing the model")
-    return write_safely(target, partial(write_model_file, case, parts, target.suffix.lower()), clock.report)
+    # The user's plan is not checked against the caps that are left out, so only those far out of reach are left out.
+    stated = Options(variant, headroom=Options.headroom * MORE_HEADROOM, **options)
+    return case, compile_case(case, stated, Clock(progress=progress))
 
 
 def new(path: PathLike, *, example: str | None = None) -> Path:

@@ -6,7 +6,6 @@ from contextlib import closing, contextmanager
 from epm.case import Case
 from epm.case.problems import NoPlanError
 from epm.model.part import Contradiction, Options
-from epm.solver import quick_start  # noqa: F401
 from epm.solver.assumptions import broken_by, give_up, suspected_of, until_assumptions_hold
 from epm.solver.backends.highs import HIGHS
 from epm.solver.backends.other_solvers import OtherSolver

@@ -19,6 +19,7 @@ from epm.solver.infeasibility.errors import explained_error
 from epm.solver.integers.commit import has_integer_commitment
 from epm.solver.integers.relax_and_commit import relax_and_commit
 from epm.solver.matrices.compile import Compiled, cost_of, height_of
+from epm.solver.matrices.naming import names_of
 from epm.solver.parallel.pool import WorkerPool
 from epm.solver.result import FAILED, STOPPED, Result
 from epm.solver.tuning import TUNING
@@ -66,7 +67,8 @@ class Run:
     def with_other_solver(self, solver: OtherSolver) -> tuple[Choice, Result]:
         choice, model = Choice("direct", "only HiGHS decomposes"), Joined(self.parts)
         self.clock.report(f"Solving with {solver.name}, by the method {choice.method} ({choice.reason})")
-        return choice, model.by_part(solver.solve(model.program, self.gap, self.clock))
+        names = names_of(self.case, self.parts, model.places)
+        return choice, model.by_part(solver.solve(model.program, self.gap, self.clock, names))
 
     def with_highs(self, method: str) -> tuple[Choice, Result]:
         choice = choose(self.parts, self.workers.is_remote) if method == "auto" else Choice(method, "it was asked for")

@@ -1,4 +1,4 @@
-"""Any other solver that Pyomo knows, given the same program as HiGHS would be."""
+"""Any other solver that Pyomo knows, given the model of `epm.pyomo_model` with its costs scaled."""
 
 import math
 from dataclasses import replace
@@ -7,13 +7,14 @@ from typing import Any
 
 import numpy as np
 from pyomo.common.tempfiles import TempfileManager
-from pyomo.core.expr import LinearExpression
 
 from epm.case.time import Array
 from epm.solver.backends.highs import Highs, money_scale
 from epm.solver.backends.interfaces import installed_name, interface_of, plain_failure, silenced, was_interrupted
 from epm.solver.clock import Clock
+from epm.solver.matrices.naming import Names
 from epm.solver.matrices.program import Program
+from epm.solver.matrices.pyomo_model import PyomoModel
 from epm.solver.result import FAILED, INFEASIBLE, OPTIMAL, STOPPED, UNBOUNDED, Result
 
 _STATUSES = {
@@ -23,6 +24,7 @@ _STATUSES = {
     "unbounded": UNBOUNDED,
 }
 _TOLERANCE = 1e-6  # of duals, some of which come from a text file with eight digits
+_NUMBERED = Names()
 
 
 class OtherSolver:
@@ -33,25 +35,25 @@ class OtherSolver:
         self._installed = installed_name(name)
         self._interface = interface_of(self._installed)
 
-    def solve(self, program: Program, gap: float, clock: Clock) -> Result:
+    def solve(self, program: Program, gap: float, clock: Clock, names: Names = _NUMBERED) -> Result:
         """Solves an LP or a MIP. A MIP's prices come from the LP with its integers fixed, after any limit or Ctrl-C."""
         if not program.integer.any():
-            return self._solve_lp(program, clock)
+            return self._solve_lp(program, names, clock)
         if not self._interface.gap:
-            clock.report(f"epm knows no option of {self.name} for the gap, so that keeps its own")
-        found = self._run(program, gap, clock)
+            clock.report(f"The gap cannot be passed to {self.name}, so it uses its own default gap")
+        found = self._run(program, names, gap, clock)
         if not found.has_solution:
             return found
         to_the_end = clock.extended(math.inf)
-        priced = self._solve_lp(program.with_integers_fixed(found.values), to_the_end)
+        priced = self._solve_lp(program.with_integers_fixed(found.values), names, to_the_end)
         if not priced.has_solution:  # what the solver left was no plan
             return Result(STOPPED if STOPPED in (found.status, priced.status) else FAILED)
-        bound = found.bound if math.isfinite(found.bound) else self._run(program.relaxed(), 0, to_the_end).bound
-        return replace(priced, status=found.status, bound=bound)
+        bounded = found if math.isfinite(found.bound) else self._run(program.relaxed(), names, 0, to_the_end)
+        return replace(priced, status=found.status, bound=bounded.bound)
 
-    def _solve_lp(self, program: Program, clock: Clock) -> Result:
+    def _solve_lp(self, program: Program, names: Names, clock: Clock) -> Result:
         """Where the solver's duals are missing or wrong, HiGHS solves the LP again, however long that takes."""
-        found = self._run(program, 0, clock)
+        found = self._run(program, names, 0, clock)
         if not found.has_solution or are_optimal_duals(program, found.values, found.duals):
             return found
         clock.report(f"{self.name} gives no prices that fit its plan, so HiGHS works them out")
@@ -59,9 +61,10 @@ class OtherSolver:
         with highs.watched(to_the_end):
             return highs.solve(to_the_end)
 
-    def _run(self, program: Program, gap: float, clock: Clock) -> Result:
+    def _run(self, program: Program, names: Names, gap: float, clock: Clock) -> Result:
         scale, is_mip = money_scale(program.cost), bool(program.integer.any())
-        model = self._model(program, scale)
+        stated = self._scaled_model(program, names, scale)
+        model = stated.model
         if not is_mip and self._interface.has_duals:
             model.dual = self._pyo.Suffix(direction=self._pyo.Suffix.IMPORT)
         if not clock.remaining:
@@ -77,11 +80,11 @@ class OtherSolver:
             raise plain_failure(self.name, error) from error
         if not has_values:
             return Result(FAILED if status == OPTIMAL else status)
-        values = np.array([x.value or 0.0 for x in model.x.values()]).clip(program.lower, program.upper)
+        values = np.array([x.value or 0.0 for x in stated.columns]).clip(program.lower, program.upper)
         cost = float(program.cost @ values) + program.offset
         if not is_mip:
             duals = np.zeros(len(program.row_lower))
-            for at, row in model.rows.items() if self._interface.has_duals else ():
+            for at, row in stated.rows.items() if self._interface.has_duals else ():
                 duals[at] = model.dual.get(row, 0.0)
             return Result(status, cost, cost, values, duals / scale)
         return Result(status, cost, min(bound / scale, cost), values)
@@ -115,37 +118,14 @@ class OtherSolver:
         bound = None if gap is None else interface.bound(solver, results)
         return status, True, -math.inf if bound is None or math.isnan(bound) else bound
 
-    def _model(self, program: Program, scale: float) -> Any:
-        pyo, rows = self._pyo, program.matrix.tocsr()
-
-        def finite(value: Any) -> float | None:
-            return float(value) if math.isfinite(value) else None
-
-        def summed(factors: Any, columns: Any) -> Any:
-            return LinearExpression(linear_coefs=factors.tolist(), linear_vars=[model.x[at] for at in columns.tolist()])
-
-        def row(_: Any, at: int) -> Any:
-            span = slice(rows.indptr[at], rows.indptr[at + 1])
-            return (
-                finite(program.row_lower[at]),
-                summed(rows.data[span], rows.indices[span]),
-                finite(program.row_upper[at]),
-            )
-
-        model = pyo.ConcreteModel()
-        model.x = pyo.Var(
-            range(len(program.cost)),
-            bounds=lambda _, at: (finite(program.lower[at]), finite(program.upper[at])),
-            domain=lambda _, at: pyo.Integers if program.integer[at] else pyo.Reals,
-        )
-        is_limited = np.isfinite(program.row_lower) | np.isfinite(program.row_upper)
-        model.rows = pyo.Constraint(np.flatnonzero(is_limited & (np.diff(rows.indptr) > 0)).tolist(), rule=row)
+    def _scaled_model(self, program: Program, names: Names, scale: float) -> PyomoModel:
+        stated = PyomoModel(replace(program, cost=program.cost * scale, offset=0.0), names)
+        model = stated.model
         # With the constant cost on a column, every solver measures its gap and its bound against the whole NPV.
-        model.one = pyo.Var(bounds=(1, 1))
-        model.is_one = pyo.Constraint(expr=model.one == 1)  # some solvers refuse a model with no constraint
-        paid = np.flatnonzero(program.cost)
-        model.cost = pyo.Objective(expr=summed(program.cost[paid] * scale, paid) + program.offset * scale * model.one)
-        return model
+        model.one = self._pyo.Var(bounds=(1, 1))
+        model.is_one = self._pyo.Constraint(expr=model.one == 1)  # some solvers refuse a model with no constraint
+        model.npv.expr += program.offset * scale * model.one
+        return stated
 
 
 def are_optimal_duals(program: Program, values: Array, duals: Array) -> bool:
