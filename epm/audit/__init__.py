@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from epm import features
 from epm.audit import (
     accounts,
     balances,
@@ -33,7 +34,6 @@ def audit(case: Case, tables: Mapping[str, pd.DataFrame], npv: float, variant: s
     balances.check_power(books)
     balances.check_carriers(books)
     balances.check_dedicated_supply(books)
-    balances.check_responses(books)
     physics.check_units(books)
     commitment.check_machines(books, whole_units=variant == "mip")
     products.check_products(books, whole_units=variant == "mip")
@@ -44,7 +44,8 @@ def audit(case: Case, tables: Mapping[str, pd.DataFrame], npv: float, variant: s
     rules.check_links(books, whole_units)
     rules.check_reserves(books)
     rules.check_zonal_reserve(books)
-    rules.check_must_run(books)
+    for check_feature in features.hooks("audit", "check"):
+        check_feature(books)
     rules.check_limits(books)
     accounts.check_costs(books, npv)
     reconciliation.check_tables(books)

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from epm import features
 from epm.audit.books import Books
 from epm.audit.machines import worked
 from epm.audit.quantities import (
@@ -16,14 +17,13 @@ from epm.audit.quantities import (
     on_fuel,
     output_of,
     reserve_of,
-    response_of,
     sizes_of,
     traded_in,
 )
-from epm.audit.rules import added_up, missed_by
+from epm.audit.rules import missed_by
 from epm.audit.water import spill_of
 from epm.case.assets import AssetKind
-from epm.case.costs import Cost
+from epm.case.costs import COMPONENTS, Cost, CostComponent
 from epm.case.plants import Plant
 from epm.case.time import Array
 from epm.schema.columns import POWER
@@ -36,7 +36,7 @@ def check_costs(books: Books, npv: float) -> None:
     size = sum((abs(amounts) for amounts in stated.values()), np.zeros(len(case.periods))) * 1e6
     worth = np.array([period.worth for period in case.periods])
     worked_out = _costs(books)
-    for component in Cost:
+    for component in COMPONENTS:
         books.equal(
             "Costs follow from quantities and prices",
             "money",
@@ -62,18 +62,22 @@ def check_costs(books: Books, npv: float) -> None:
     )
 
 
-def _costs(books: Books) -> dict[Cost, Array]:
-    costs: dict[Cost, Array] = defaultdict(lambda: np.zeros(len(books.case.periods)))
-    for component, amounts in (*_of_capacity(books), *_of_running(books)):
+def _costs(books: Books) -> dict[CostComponent, Array]:
+    costs: dict[CostComponent, Array] = defaultdict(lambda: np.zeros(len(books.case.periods)))
+    of_features = features.gathered("audit", "costs", books)
+    for component, amounts in (*_of_capacity(books), *_of_running(books), *_penalties(books), *of_features):
         costs[component] += amounts
-    for component, price, amounts in _shortfalls(books):
-        firm = np.isinf(price)
-        costs[component] += np.where(firm, 0, price) * amounts
-        books.at_most("Nothing that is firm is missed", "", component, amounts, np.where(firm, 0, np.inf))
     return costs
 
 
-def _of_capacity(books: Books) -> Iterator[tuple[Cost, Any]]:
+def penalty(books: Books, component: CostComponent, price: Any, missed: Array) -> tuple[CostComponent, Array]:
+    """Prices a shortfall. If the price is infinite, the constraint is hard, and this checks that there is none."""
+    is_hard = np.isinf(price)
+    books.at_most("Nothing that is firm is missed", "", component, missed, np.where(is_hard, 0, np.inf))
+    return component, np.where(is_hard, 0, price) * missed
+
+
+def _of_capacity(books: Books) -> Iterator[tuple[CostComponent, Any]]:
     case = books.case
     for asset in case.assets.values():
         vintages, is_line = list(zip(asset.vintages, sizes_of(books, asset), strict=True)), asset.kind is AssetKind.LINE
@@ -82,15 +86,9 @@ def _of_capacity(books: Books) -> Iterator[tuple[Cost, Any]]:
             [sum(size * v.annuity * v.share_paid(period) for v, size in vintages) for period in case.periods],
         )
         yield Cost.LINES if is_line else Cost.FIXED_OM, asset.fixed_om * capacity_of(books, asset)
-        if asset.key in case.capacity_payments:
-            yield (
-                Cost.CAPACITY_PAYMENTS,
-                case.capacity_payments[asset.key]
-                * [sum(size * v.share_due(period) for v, size in vintages) for period in case.periods],
-            )
 
 
-def _of_running(books: Books) -> Iterator[tuple[Cost, Any]]:
+def _of_running(books: Books) -> Iterator[tuple[CostComponent, Any]]:
     case = books.case
     for unit in case.units:
         output = books.yearly(output_of(books, unit))
@@ -118,12 +116,9 @@ def _of_running(books: Books) -> Iterator[tuple[Cost, Any]]:
             Cost.IMPORTS if market.sign > 0 else Cost.EXPORTS,
             market.sign * books.yearly(traded_in(books, market.key) * market.price),
         )
-    yield from ((Cost.EXTERNAL, added_up(books, cost.terms)) for cost in case.external_costs if cost.in_npv)
-    for response in case.responses:
-        yield Cost.RESPONSE, response.price * books.yearly(response_of(books, response.name)[0])
 
 
-def _of_flexibility(books: Books, unit: Plant) -> Iterator[tuple[Cost, Any]]:
+def _of_flexibility(books: Books, unit: Plant) -> Iterator[tuple[CostComponent, Any]]:
     repeats = books.case.time.weight / books.case.time.length
     for work in (worked(books, unit, machine) for machine in unit.machines):
         if work.machine.commitment:
@@ -135,32 +130,23 @@ def _of_flexibility(books: Books, unit: Plant) -> Iterator[tuple[Cost, Any]]:
             yield Cost.PRODUCTS, offer.cost * books.yearly(held)
 
 
-def _shortfalls(books: Books) -> Iterator[tuple[Cost, Any, Array]]:
-    """With the price of each."""
+def _penalties(books: Books) -> Iterator[tuple[CostComponent, Array]]:
     case, settings = books.case, books.case.settings
-    yield Cost.UNSERVED, settings.value_of_lost_load, books.yearly(books.figures("Dispatch", "Unserved")[()])
-    yield Cost.SURPLUS, settings.surplus_penalty, books.yearly(books.figures("Dispatch", "Surplus")[()])
-    yield (
-        Cost.SPINNING_SHORTFALL,
-        settings.spinning_reserve_penalty,
-        books.yearly(books.figures("Reserve by step", "Shortfall")[()]),
-    )
-    yield (
-        Cost.MUST_RUN_SHORTFALL,
-        settings.must_run_penalty,
-        books.yearly(books.figures("Must run by step", "Shortfall")[()]),
-    )
+    for component, price, table, column in (
+        (Cost.UNSERVED, settings.value_of_lost_load, "Dispatch", "Unserved"),
+        (Cost.SURPLUS, settings.surplus_penalty, "Dispatch", "Surplus"),
+        (Cost.SPINNING_SHORTFALL, settings.spinning_reserve_penalty, "Reserve by step", "Shortfall"),
+    ):
+        yield penalty(books, component, price, books.yearly(books.figures(table, column)[()]))
     for table in ("Planning reserve", "Zonal reserve"):
-        yield Cost.PLANNING_SHORTFALL, settings.planning_reserve_penalty, books.figures(table, "Shortfall")[()]
+        short = books.figures(table, "Shortfall")[()]
+        yield penalty(books, Cost.PLANNING_SHORTFALL, settings.planning_reserve_penalty, short)
     for product in {need.product for need in case.reserve_needs}:
         short = books.figures("Products by step", "Shortfall", "Product")[product.name]
-        yield Cost.PRODUCT_SHORTFALL, product.shortfall_price, books.yearly(short)
+        yield penalty(books, Cost.PRODUCT_SHORTFALL, product.shortfall_price, books.yearly(short))
     for pool in case.pools:
-        yield (
-            Cost.CARRIER_SHORTFALL,
-            pool.shortfall_price,
-            books.yearly(books.figures("Carrier by step", "Unmet", "Carrier", "Pool")[pool.carrier, pool.name]),
-        )
+        unmet = books.figures("Carrier by step", "Unmet", "Carrier", "Pool")[pool.carrier, pool.name]
+        yield penalty(books, Cost.CARRIER_SHORTFALL, pool.shortfall_price, books.yearly(unmet))
     for total in case.totals:
         if total.missed:
-            yield total.missed, total.price, missed_by(books, total)
+            yield penalty(books, total.missed, total.price, missed_by(books, total))

@@ -4,9 +4,10 @@ from collections import defaultdict
 
 import numpy as np
 
+from epm import features
 from epm.audit.books import Books
-from epm.audit.quantities import blend_of, charge_of, drawn_by, on_fuel, output_of, response_of, sent_on, traded_in
-from epm.case.time import Array, Window
+from epm.audit.quantities import blend_of, charge_of, drawn_by, on_fuel, output_of, sent_on, traded_in
+from epm.case.time import Array
 from epm.schema.columns import POWER
 
 _SOURCES = ("Generation", "Discharging", "Imports", "External imports", "Load lowered", "Unserved")
@@ -46,10 +47,9 @@ def _power_terms(books: Books, zone: str) -> dict[str, Array]:
     for line, way in case.ways:
         terms["Exports"] += sent_on(books, line.name, way.sender) * (way.sender == zone)
         terms["Imports"] += sent_on(books, line.name, way.sender) * (way.receiver == zone) * (1 - way.loss[:, None])
-    for response in (response for response in case.responses if response.zone == zone):
-        lowered, raised = response_of(books, response.name)
-        terms["Load lowered"] += lowered
-        terms["Load raised"] += raised
+    for where, term, power in features.gathered("audit", "balance_terms", books):
+        if where == zone:
+            terms[term] += power
     load = sum(terms[name] for name in ("Demand", "Charging", "Converters", "Load raised"))
     terms["Grid losses"] = case.grid_losses.get(zone, 0) * (load - terms["Unserved"] - terms["Load lowered"])
     return terms
@@ -113,22 +113,3 @@ def check_dedicated_supply(books: Books) -> None:
             output_of(books, u) - charge_of(books, u) for u in here if u.storage and u.storage.charges_from in sources
         )
         books.at_most("Converters and stores keep to renewable power", "MW", zone, drawn, renewable + tied)
-
-
-def check_responses(books: Books) -> None:
-    check = "Demand responds within its limits"
-    for response in books.case.responses:
-        lowered, raised = response_of(books, response.name)
-        books.at_most(check, "MW", response.name, np.maximum(lowered, raised), response.limit)
-        books.equal(
-            check,
-            "MW",
-            response.name,
-            books.by_window(raised, Window.DAY),
-            books.by_window(lowered * response.shifts, Window.DAY),
-        )
-        gone = sum(
-            sign * books.figures("Dispatch", name, "Zone")[response.zone]
-            for name, sign in (("Load lowered", 1), ("Unserved", 1), ("Load raised", -1))
-        )
-        books.at_most(check, "MW", response.zone, gone, books.case.owed(response.zone))

@@ -104,7 +104,7 @@ class Books:
             worst = float((over / (TOLERANCE * scale)).max())
             record.largest = max(record.largest, float(over.max()))
             if worst > record.worst:
-                record.worst, record.where = worst, who
+                record.worst, record.where = worst, str(who)
 
     def equal(
         self, check: str, unit: str, who: str, value: ArrayLike, expected: ArrayLike, size: ArrayLike = 0

@@ -105,8 +105,8 @@ def _check_store(books: Books, store: Plant, storage: Storage, output: Array) ->
     check_levels(books, store, storage)
     round_trip = storage.charge_efficiency * storage.discharge_efficiency
     # Where nothing is lost by it, it is only a tie between equal plans, unless a minimum is met that way.
-    must_run = store.is_synchronous and any(store.zone in need.area.zones for need in books.case.must_run)
-    if round_trip < 1 or store.minimum_output or must_run:
+    has_floor = any(name in floor.plants for floor in books.case.output_floors)
+    if round_trip < 1 or store.minimum_output or has_floor:
         _flag(
             books,
             f"The store {name} charges and discharges at once",

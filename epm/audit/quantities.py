@@ -97,10 +97,3 @@ def sent_on(books: Books, line: str, sender: str) -> Array:
 
 def traded_in(books: Books, market: tuple[str, ...]) -> Array:
     return books.figures("External flows", "Power", "Zone", "External zone", "Direction")[market]
-
-
-def response_of(books: Books, name: str) -> tuple[Array, Array]:
-    """Load lowered, and load raised."""
-    return books.figures("Demand response", "Lowered", "Programme")[name], books.figures(
-        "Demand response", "Raised", "Programme"
-    )[name]

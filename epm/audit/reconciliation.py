@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from epm import features
 from epm.audit.books import Books
 from epm.audit.machines import worked
 from epm.audit.quantities import capacity_of, charge_of, fired_by, output_of, sent_on, sizes_of, traded_in
-from epm.audit.rules import added_up
 from epm.case.time import Array
 from epm.schema.columns import POWER
 
@@ -27,6 +27,7 @@ def check_tables(books: Books) -> None:
         *_of_assets(books),
         *_of_trade(books),
         *_of_system(books),
+        *features.gathered("audit", "table_entries", books),
     ):
         key = tuple(labels.values())
         expected[table, column, *labels][key[0] if len(key) == 1 else key] += values
@@ -139,6 +140,4 @@ def _of_system(books: Books) -> Iterator[Entry]:
     yield from (("Overview", column, {}, books.figures("Balance", column)[()]) for column in ("Demand", "Unserved"))
     yield from (("Overview", "Real cost", {}, costs["cost"]), ("Overview", "Penalties", {}, costs["penalty"]))
     yield "Overview", "Discounted cost", {}, books.figures("Costs", "Discounted")[()]
-    for cost in books.case.external_costs:
-        yield "External costs", "Yearly", {"Harm": cost.harm, "Zone": cost.zone}, added_up(books, cost.terms) / 1e6
-    yield "Cost of supply", "Total", {}, costs["cost"] + sum(books.case.debt.values()) / 1e6
+    yield "Cost of supply", "Total", {}, costs["cost"]

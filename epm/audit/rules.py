@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from epm.audit.books import NEAR_ZERO, Books
-from epm.audit.quantities import capacity_of, charge_of, fired_by, on_fuel, output_of, sent_on, sizes_of, traded_in
+from epm.audit.quantities import capacity_of, fired_by, on_fuel, sent_on, sizes_of, traded_in
 from epm.case.time import Array
 from epm.case.totals import Measure, Terms, Total, planned
 
@@ -92,16 +92,6 @@ def check_zonal_reserve(books: Books) -> None:
             firm = own[zone] - lent[zone] + borrowed[zone] + books.figures("Zonal reserve", "Shortfall", "Zone")[zone]
             needed = (1 + margins[zone]) * case.peak_sent_out(area)
             books.at_most("Zonal reserves are met or reported short", "MW", zone, -firm, -needed)
-
-
-def check_must_run(books: Books) -> None:
-    for need in books.case.must_run:
-        area, plants = need.area, [plant for plant in books.case.plants if plant.zone in need.area.zones]
-        more = (need.of_capacity[p.name] * capacity_of(books, p.asset) for p in plants if p.name in need.of_capacity)
-        running = sum(output_of(books, plant) + charge_of(books, plant) for plant in plants if plant.is_synchronous)
-        short = books.figures("Must run by step", "Shortfall", "Country", "Zone")[area.country, area.zone]
-        check = "Must-run rules are met or reported short"
-        books.at_most(check, "MW", area.name, -(running + short), -sum(more, need.values)[:, None], 100)
 
 
 def missed_by(books: Books, total: Total) -> Array:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 import numpy as np
 
@@ -13,13 +13,14 @@ from epm.case.fields import ByPeriod, Dropped, Penalty, PowerByStep, PriceByStep
 from epm.case.observed import ObservedEnergy, ObservedPrice
 from epm.case.places import Places
 from epm.case.plants import Burn, Plant, Reservoir, Storage
-from epm.case.policies import Area, FirmTransfer, Market, Policy, Pool, ProjectLink, Response
+from epm.case.policies import Area, FirmTransfer, Market, Policy, Pool, ProjectLink
 from epm.case.problems import Problem
-from epm.case.reserves import MustRun, Need
+from epm.case.reserves import Need, OutputFloor
 from epm.case.time import Array, Period, Time
-from epm.case.totals import ExternalCost, Total
+from epm.case.totals import Total
 from epm.schema.columns import POWER
 
+T = TypeVar("T")
 _LARGE_PLANT = 5000.0  # MW: it stands for one with no ceiling
 
 
@@ -43,7 +44,6 @@ class Settings:
     curtailment_penalty: float
     planning_reserve_penalty: float
     spinning_reserve_penalty: Penalty
-    must_run_penalty: Penalty
     co2_backstop: float
     renewable_shortfall_penalty: float
     peak_window: float
@@ -54,6 +54,11 @@ class Settings:
     hedge_until: int | None
     format_version: float
     code_page: str | None = None  # of the CSV files that the case was read from
+    of_features: Mapping[str, Any] = field(default_factory=dict)
+
+    def __getitem__(self, key: str) -> Any:
+        """Returns a setting of the core or of an optional feature, by the key of its row."""
+        return self.of_features[key] if key in self.of_features else getattr(self, key)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -75,25 +80,22 @@ class Case:
     planning_reserve: Annotated[tuple[Policy, ...], Dropped.WITH_PLANNING_RESERVE] = ()
     spinning_reserve: Annotated[tuple[Policy, ...], Dropped.IN_MERIT_ORDER] = ()
     pools: tuple[Pool, ...]
-    responses: tuple[Response, ...]
-    debt: Mapping[str, ByPeriod]  # by country, or "" for the system
     reserve_needs: Annotated[tuple[Need, ...], Dropped.IN_MERIT_ORDER] = ()
-    must_run: Annotated[tuple[MustRun, ...], Dropped.IN_SINGLE_DAY] = ()
+    output_floors: Annotated[tuple[OutputFloor, ...], Dropped.IN_SINGLE_DAY] = ()
     zonal_reserve: Annotated[tuple[Policy, ...], Dropped.WITH_PLANNING_RESERVE] = ()
     firm_transfers: tuple[FirmTransfer, ...] = ()
     zonal_credits: Mapping[str, ByPeriod] = field(default_factory=dict)  # by plant, where it has its own
     output_limits: tuple[Total, ...] = ()  # these hold in every step, in MW
     grid_losses: Mapping[str, float] = field(default_factory=dict)  # by zone, where it has any
     totals: Annotated[tuple[Total, ...], Dropped.IN_SINGLE_DAY] = ()
-    external_costs: tuple[ExternalCost, ...] = ()
     peakers: tuple[Asset, ...] = ()  # those that fill a gap, as the candidates that they were
     peaker_gaps: Mapping[tuple[str, str], ByPeriod] = field(default_factory=dict)  # MW needed, by asset and period
     observed_energy: tuple[ObservedEnergy, ...] = ()
     observed_prices: tuple[ObservedPrice, ...] = ()
     day_errors: tuple[tuple[Any, ...], ...] = ()  # the rows of that sheet
     project_links: Annotated[tuple[ProjectLink, ...], Dropped.IN_DISPATCH] = ()
-    capacity_payments: Mapping[tuple[str, str], ByPeriod] = field(default_factory=dict)  # by asset
     spending: Mapping[tuple[str, str], Mapping[int, float]] = field(default_factory=dict)  # by asset and years before
+    features: tuple[object, ...] = ()  # the other records of the optional features
     problems: tuple[Problem, ...] = ()
     places: Places = field(default_factory=Places)
     fingerprint: str = ""
@@ -144,7 +146,8 @@ class Case:
             *self.firm_transfers,
             *self.spinning_reserve,
             *self.reserve_needs,
-            *self.must_run,
+            *self.output_floors,
+            *(record for record in self.features if isinstance(record, Policy)),
             *self.step_trade_shares,
             *self.output_limits,
             *self.totals,
@@ -167,6 +170,10 @@ class Case:
         exports = (float(market.limit.max()) for market in self.markets if market.sign < 0)
         peaks = sum(float(abs(demand).max()) for demand in demands)
         return max(peaks + sum(limit if limit < UNLIMITED_POWER else plants for limit in exports), 1.0)
+
+    def records(self, kind: type[T]) -> list[T]:
+        """Returns an optional feature's records of one type, in the order in which it resolved them."""
+        return [record for record in (*self.output_floors, *self.features) if isinstance(record, kind)]
 
     def demand_in(self, area: Area) -> Array:
         return np.sum([self.demand[zone] for zone in area.zones], axis=0)

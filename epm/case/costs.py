@@ -1,55 +1,57 @@
-"""The components that the cost of a plan is made of."""
+"""The components of a plan's cost."""
 
-from enum import StrEnum
+from typing import ClassVar
 
+from epm.case.names import Name
 
-class Cost(StrEnum):
-    CAPITAL = "Capital"
-    FIXED_OM = "Fixed O&M"
-    FUEL = "Fuel"
-    VARIABLE_OM = "Variable O&M"
-    STARTS = "Starts"
-    RAMPING = "Ramping"
-    SPILL = "Spill"
-    RESERVE = "Spinning reserve"
-    PRODUCTS = "Reserve products"
-    SUPPORT = "Renewable support"
-    CARBON = "Carbon"
-    CAPTURE = "Carbon capture"
-    EXTERNAL = "External costs"
-    CAPACITY_PAYMENTS = "Capacity payments"
-    TAKE_OR_PAY = "Take-or-pay"
-    RESPONSE = "Demand response"
-    LINES = "Lines"
-    IMPORTS = "External imports"
-    EXPORTS = "External exports"
-    UNSERVED = "Unserved energy"
-    SURPLUS = "Surplus"
-    CURTAILMENT = "Curtailment"
-    PLANNING_SHORTFALL = "Unmet planning reserve"
-    SPINNING_SHORTFALL = "Unmet spinning reserve"
-    PRODUCT_SHORTFALL = "Unmet reserve products"
-    MUST_RUN_SHORTFALL = "Unmet must-run"
-    BACKSTOP = "CO2 backstop"
-    RENEWABLE_SHORTFALL = "Unmet renewable target"
-    NEW_CAPACITY_MISSED = "Missed limit on new capacity"
-    CARRIER_SHORTFALL = "Unmet carrier demand"
+COMPONENTS: list["CostComponent"] = []  # in the order of the results
+PENALTIES: set["CostComponent"] = set()  # prices on shortfalls and surpluses, which nobody pays
+SHORTAGES: set["CostComponent"] = set()  # the penalties for too little of something
 
 
-# Prices put on shortfalls, which nobody pays.
-PENALTIES = frozenset(
-    {
-        Cost.UNSERVED,
-        Cost.SURPLUS,
-        Cost.CURTAILMENT,
-        Cost.PLANNING_SHORTFALL,
-        Cost.SPINNING_SHORTFALL,
-        Cost.PRODUCT_SHORTFALL,
-        Cost.MUST_RUN_SHORTFALL,
-        Cost.BACKSTOP,
-        Cost.RENEWABLE_SHORTFALL,
-        Cost.NEW_CAPACITY_MISSED,
-        Cost.CARRIER_SHORTFALL,
-    }
-)
-SHORTAGES = PENALTIES - {Cost.SURPLUS, Cost.CURTAILMENT}
+class CostComponent(Name):
+    """A component of the cost ledger. An optional feature declares its own, and says which one it follows."""
+
+    _declared: ClassVar[dict[str, Name]] = {}
+
+    def __init__(
+        self, name: str, is_penalty: bool = False, is_shortage: bool = False, after: "CostComponent | None" = None
+    ) -> None:
+        super().__init__(name)
+        COMPONENTS.insert(COMPONENTS.index(after) + 1 if after else len(COMPONENTS), self)
+        if is_penalty or is_shortage:
+            PENALTIES.add(self)
+        if is_shortage:
+            SHORTAGES.add(self)
+
+
+class Cost:
+    """The components of the core model."""
+
+    CAPITAL = CostComponent("Capital")
+    FIXED_OM = CostComponent("Fixed O&M")
+    FUEL = CostComponent("Fuel")
+    VARIABLE_OM = CostComponent("Variable O&M")
+    STARTS = CostComponent("Starts")
+    RAMPING = CostComponent("Ramping")
+    SPILL = CostComponent("Spill")
+    RESERVE = CostComponent("Spinning reserve")
+    PRODUCTS = CostComponent("Reserve products")
+    SUPPORT = CostComponent("Renewable support")
+    CARBON = CostComponent("Carbon")
+    CAPTURE = CostComponent("Carbon capture")
+    EXTERNAL = CostComponent("External costs")
+    RESPONSE = CostComponent("Demand response")
+    LINES = CostComponent("Lines")
+    IMPORTS = CostComponent("External imports")
+    EXPORTS = CostComponent("External exports")
+    UNSERVED = CostComponent("Unserved energy", is_shortage=True)
+    SURPLUS = CostComponent("Surplus", is_penalty=True)
+    CURTAILMENT = CostComponent("Curtailment", is_penalty=True)
+    PLANNING_SHORTFALL = CostComponent("Unmet planning reserve", is_shortage=True)
+    SPINNING_SHORTFALL = CostComponent("Unmet spinning reserve", is_shortage=True)
+    PRODUCT_SHORTFALL = CostComponent("Unmet reserve products", is_shortage=True)
+    BACKSTOP = CostComponent("CO2 backstop", is_shortage=True)
+    RENEWABLE_SHORTFALL = CostComponent("Unmet renewable target", is_shortage=True)
+    NEW_CAPACITY_MISSED = CostComponent("Missed limit on new capacity", is_shortage=True)
+    CARRIER_SHORTFALL = CostComponent("Unmet carrier demand", is_shortage=True)

@@ -1,7 +1,7 @@
 """Areas, outside markets, and the limits and targets that a plan must keep."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Annotated, TypeVar
 
@@ -46,7 +46,7 @@ class Policy:
 AnyPolicy = TypeVar("AnyPolicy", bound=Policy)
 
 
-def in_force(policies: tuple[AnyPolicy, ...], period: Period) -> list[AnyPolicy]:
+def in_force(policies: Iterable[AnyPolicy], period: Period) -> list[AnyPolicy]:
     return [policy for policy in policies if policy.holds(period)]
 
 
@@ -88,17 +88,6 @@ class Pool:
     shortfall_price: Penalty
     demand: Mapping[str, PowerByStep]  # for the zones that have any
     lets_go: bool = True
-
-
-@dataclass(frozen=True, eq=False)
-class Response:
-    """Demand that is shed or shifted at a price."""
-
-    name: str
-    zone: str
-    shifts: bool
-    limit: PowerByStep
-    price: float
 
 
 @dataclass(frozen=True)

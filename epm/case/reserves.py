@@ -4,6 +4,7 @@ from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
 
 from epm.case.fields import ByPeriod, WeighsPlants
+from epm.case.names import Constraint
 from epm.case.policies import Policy
 from epm.case.time import Period
 
@@ -42,7 +43,8 @@ class Need(Policy, WeighsPlants):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class MustRun(Policy):
-    """`values` is the part that is known. The rest is a share of some plants' capacity, by period."""
+class OutputFloor(Policy):
+    """A requirement of an optional feature that some plants run in every step, even if their power is not needed."""
 
-    of_capacity: Mapping[str, ByPeriod]
+    constraint: Constraint
+    plants: frozenset[str]  # the names of those whose output and charging count

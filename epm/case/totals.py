@@ -6,7 +6,7 @@ from enum import StrEnum
 from typing import Any, Literal, NamedTuple
 
 from epm.case.assets import Asset
-from epm.case.costs import Cost
+from epm.case.costs import CostComponent
 from epm.case.fields import ByPeriod, WeighsPlants
 from epm.case.names import TotalLimit
 from epm.case.policies import Policy
@@ -47,7 +47,7 @@ class Total(Policy, WeighsPlants):
     terms: Terms
     allowance: Terms = field(default_factory=dict)
     season: int | None = None  # if it covers only one
-    missed: Cost | None = None  # what missing it is paid as, at `price`
+    missed: CostComponent | None = None  # what missing it is paid as, at `price`
     price: ByPeriod | None = None
 
     @property
@@ -63,23 +63,11 @@ class Total(Policy, WeighsPlants):
         return {quantity: factor for quantity, factor in factors.items() if factor}
 
     def plant_factors(self, period: Period) -> Iterator[tuple[str, Hashable]]:
-        return _on_plants(self.factors(period) if self.holds(period) else {})
+        return factors_on_plants(self.factors(period) if self.holds(period) else {})
 
 
-@dataclass(frozen=True, eq=False)
-class ExternalCost(WeighsPlants):
-    """The terms are money."""
-
-    harm: str
-    zone: str
-    terms: Terms
-    in_npv: bool
-
-    def plant_factors(self, period: Period) -> Iterator[tuple[str, Hashable]]:
-        return _on_plants({each: rates[period.index] for each, rates in self.terms.items() if self.in_npv})
-
-
-def _on_plants(factors: Mapping[Quantity, float]) -> Iterator[tuple[str, Hashable]]:
+def factors_on_plants(factors: Mapping[Quantity, float]) -> Iterator[tuple[str, Hashable]]:
+    """Yields the name of each plant whose operation has one of these factors, with that factor."""
     for (measure, key), factor in factors.items():
         if measure in (Measure.OUTPUT, Measure.FIRED):
             yield key[0], (measure, key[1], factor)

@@ -7,6 +7,7 @@ from pkgutil import iter_modules
 
 import numpy as np
 
+from epm import features
 from epm.case import Case
 from epm.case.time import Period
 from epm.model import components, variables
@@ -15,6 +16,9 @@ from epm.model.part import Options, Part, Share
 from epm.model.plan import Plan
 
 COMPONENTS = [import_module(f"{components.__name__}.{found.name}") for found in iter_modules(components.__path__)]
+COMPONENTS += features.modules("model")
+# The order decides between plans of equal cost. It goes by name alone, so that moving a component changes no result.
+COMPONENTS.sort(key=lambda module: module.__name__.removesuffix(".model").rpartition(".")[2])
 
 
 def cut_into_blocks(case: Case, options: Options) -> list[tuple[Period, list[int]]]:

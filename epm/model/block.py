@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 
 from epm.case import Case, constraints
 from epm.case.assets import Asset
-from epm.case.costs import Cost
+from epm.case.costs import CostComponent
 from epm.case.names import TotalLimit, Variable
 from epm.case.time import Array, Period, Stretch, Window
 from epm.case.totals import Sense
@@ -250,5 +250,5 @@ class Block(Part):
             ]
         )
 
-    def pay(self, component: Cost, zone: str, amount: Term) -> None:
+    def pay(self, component: CostComponent, zone: str, amount: Term) -> None:
         self.pay_in(self.period, component, self.case.zones[zone], amount)

@@ -15,7 +15,7 @@ from pyomo.core.expr import SumExpression
 
 from epm.case import Case
 from epm.case.assets import Asset
-from epm.case.costs import Cost
+from epm.case.costs import CostComponent
 from epm.case.names import Link, TotalLimit, Variable
 from epm.case.policies import Area
 from epm.case.time import Period, Time, Window
@@ -68,7 +68,7 @@ class Options:
 
 
 class CostKey(NamedTuple):
-    component: Cost
+    component: CostComponent
     period: int
     country: str
     zone: str
@@ -78,7 +78,7 @@ class CostKey(NamedTuple):
 class Penalty:
     """The price of missing a limit. If infinite, the limit must be kept."""
 
-    component: Cost
+    component: CostComponent
     area: Area
     price: float
 
@@ -228,7 +228,7 @@ class Part:
         missed = total - limit.bound if is_known(total) else None
         self.require(limit.constraint, limit.key, compare(total, limit.sense, limit.bound), missed)
 
-    def pay_in(self, period: Period, component: Cost, area: Area, amount: Term) -> None:
+    def pay_in(self, period: Period, component: CostComponent, area: Area, amount: Term) -> None:
         """A cost for one year of the period, before discounting."""
         if not is_known(amount) or amount:
             self.costs[CostKey(component, period.index, area.country, area.zone)].append(amount)

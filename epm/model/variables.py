@@ -51,7 +51,6 @@ CURTAILED_ENOUGH = Variable("curtailed_enough", r"\delta_{g,t}", "0 or 1", "Whet
 RESERVE_NEEDED = Variable("reserve_needed", r"N_{q,t}", "MW", "The requirement for a reserve product.")
 RESERVE_MISSED = Variable("reserve_missed", r"m_{q,t}", "MW", "The shortfall of a reserve product.")
 SPINNING_RESERVE_MISSED = Variable("spinning_reserve_missed", r"m^s_{k,t}", "MW", "The shortfall of spinning reserve.")
-MUST_RUN_MISSED = Variable("must_run_missed", r"m^r_{k,t}", "MW", "The shortfall of must-run power.")
 
 # Zones and the network
 FLOW = Variable("flow", r"f_{l,z,t}", "MW", "The power that a zone sends over a line.")
@@ -60,5 +59,3 @@ TRADE = Variable("trade", r"x_{m,t}", "MW", "The import from, or the export to, 
 UNSERVED = Variable("unserved", r"d^-_{z,t}", "MW", "The demand that is not served.")
 SURPLUS = Variable("surplus", r"d^+_{z,t}", "MW", "The generation that cannot be used.")
 CARRIER_UNMET = Variable("carrier_unmet", r"d^-_{o,z,t}", "MW", "The unmet demand for heat, hydrogen or the like.")
-LOAD_LOWERED = Variable("load_lowered", r"\pi^-_{k,t}", "MW", "The load that demand response sheds or puts off.")
-LOAD_RAISED = Variable("load_raised", r"\pi^+_{k,t}", "MW", "The shifted load that comes back.")

@@ -7,7 +7,7 @@ import pandas as pd
 
 from epm.reports.style import GREEN, GREY, HEADER, HEADING, PROSE, RED, TITLE, Book, colours, lines_needed, put
 from epm.results import Results
-from epm.results.catalogue import CATALOGUE
+from epm.results.catalogue import catalogue
 from epm.results.frames import decimals_for
 from epm.results.headlines import Headline, column_of, headlines
 from epm.studies.stored_findings import CHART_DATA
@@ -48,7 +48,7 @@ def write_summary(book: Book, results: Results, files: Mapping[str, str]) -> Non
     row += CHART_ROWS * add_charts(book, page, data, row, list(_blocks(results))) - 1
     notes = {
         name: entry.holds + f" It is in the file {files.get(name)}." * (name in files)
-        for name, entry in CATALOGUE.items()
+        for name, entry in catalogue().items()
     }
     list_tables(page, heading(book, page, row, "The tables"), results.tables, notes)
 

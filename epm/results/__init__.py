@@ -9,12 +9,13 @@ from typing import Any
 
 import pandas as pd
 
+from epm import features
 from epm.audit import audit
 from epm.case import Case
-from epm.case.costs import PENALTIES, SHORTAGES, Cost
+from epm.case.costs import COMPONENTS, PENALTIES, SHORTAGES
 from epm.inputs.base.report import listed
 from epm.inputs.resolve.scope import shown
-from epm.results.catalogue import CATALOGUE, make_tables
+from epm.results.catalogue import catalogue, make_tables
 from epm.results.frames import frame
 from epm.results.operation import Operation
 from epm.results.shortfalls import shortfall_warnings
@@ -57,14 +58,14 @@ class Results:
     @property
     def penalties(self) -> float:
         """The part of `npv` that prices shortfalls, and that nobody pays."""
-        return sum(amount for component, amount in self.costs.items() if Cost(component) in PENALTIES)
+        return sum(amount for component, amount in self.costs.items() if component in PENALTIES)
 
 
 def make_results(case: Case, solution: Solution, clock: Clock, caveat: str = "") -> Results:
     """The audit goes by `case`, and not by the solution's own, in which a myopic plan is already held."""
     result = solution.result
     tables = make_tables(Operation(solution, case))
-    costs = dict.fromkeys(Cost, 0.0)
+    costs = dict.fromkeys(COMPONENTS, 0.0)
     for key, amount in solution.costs().items():
         costs[key.component] += amount * case.periods[key.period].worth
     penalties = sum(costs[component] for component in PENALTIES)
@@ -74,8 +75,9 @@ def make_results(case: Case, solution: Solution, clock: Clock, caveat: str = "")
         *findings.failures,
         *_caveats(solution),
         *shortfall_warnings(
-            tables, within_gap=result.gap > _EXACT and 0 < penalties <= 10 * result.gap * abs(result.cost)
+            case, tables, within_gap=result.gap > _EXACT and 0 < penalties <= 10 * result.gap * abs(result.cost)
         ),
+        *features.gathered("results", "warnings", tables),
         *findings.flags,
         *(str(problem) for problem in case.problems if problem.level == "warning"),
     ]
@@ -90,11 +92,11 @@ def make_results(case: Case, solution: Solution, clock: Clock, caveat: str = "")
         status=result.status,
         npv=result.cost,
         gap=result.gap,
-        costs={component.value: amount for component, amount in costs.items() if abs(amount) > 1e-6},
+        costs={str(component): amount for component, amount in costs.items() if abs(amount) > 1e-6},
         audit="failed" if findings.failures else "passed",
         warnings=warnings,
         seconds=clock.elapsed,
-        tables={name: tables[name] for name in CATALOGUE},
+        tables={name: tables[name] for name in catalogue()},
         source=case.source,
     )
 
@@ -171,7 +173,7 @@ def _about(solution: Solution) -> Iterator[tuple[str, Any, str]]:
         yield "Quick run", case.cut_down, ""
     yield "Prices", solution.kind_of_prices, ""
     for column in SETTING_ROWS:
-        value = solution.options.variant if column.key == "variant" else getattr(settings, column.key)
+        value = solution.options.variant if column.key == "variant" else settings[column.key]
         value = (
             column.blank
             if value is None

@@ -6,6 +6,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
+from epm import features
 from epm.case.time import Array
 from epm.results.frames import MILLION, NOISE, by_step, by_year, frame, ratio
 from epm.results.operation import Operation
@@ -32,9 +33,8 @@ def zone_balances(operation: Operation) -> dict[str, dict[str, Array]]:
             zones[plant.zone]["Charging"] += operation.charge[plant.name,]
     for unit in case.units:
         zones[unit.zone]["Converters"] += operation.drawn(unit, POWER)
-    for response in case.responses:
-        zones[response.zone]["Load lowered"] += operation.lowered[response.name,]
-        zones[response.zone]["Load raised"] += operation.raised[response.name,]
+    for zone, term, power in features.gathered("results", "balance_terms", operation):
+        zones[zone][term] += power
     for line, flows in operation.flows.items():
         for way, sent in zip(line.directions, flows, strict=True) if line.carrier == POWER else ():
             zones[way.sender]["Exports"] += sent
@@ -184,10 +184,3 @@ def fuel_mix(operation: Operation) -> pd.DataFrame:
         for burn, output in operation.on_fuel(plant).items()
     )
     return by_step(operation.case, ["Plant", "Fuel"], ["Output [MW]", "Fuel burnt [{fuel}/h]"], entries)
-
-
-def demand_response(operation: Operation) -> pd.DataFrame:
-    entries = (
-        ((r.name, r.zone), (operation.lowered[r.name,], operation.raised[r.name,])) for r in operation.case.responses
-    )
-    return by_step(operation.case, ["Programme", "Zone"], ["Lowered [MW]", "Raised [MW]"], entries)

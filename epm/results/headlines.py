@@ -73,7 +73,7 @@ def headlines(results: Results) -> list[Headline]:
             real / 1e6,
             millions,
             "annuities of new assets, fuel, O&M, starts, reserves, carbon and external trade"
-            + ", with take-or-pay" * (Cost.TAKE_OR_PAY in results.costs)
+            + ", with take-or-pay" * ("Take-or-pay" in results.costs)
             + ", less renewable support" * (Cost.SUPPORT in results.costs),
         ),
         Headline("  Penalties", results.penalties / 1e6, millions, "prices put on shortfalls, which nobody pays"),

@@ -157,7 +157,7 @@ def limits(operation: Operation) -> pd.DataFrame:
         paid = sum(
             amount * case.periods[key.period].worth
             for key, amount in solution.costs().items()
-            if key.component is Cost.CAPITAL
+            if key.component == Cost.CAPITAL
         )
         price = abs(solution.duals(constraints.CAPITAL_LIMIT).get((), 0.0)) / MILLION
         rows.append(

@@ -6,8 +6,9 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from epm import features
 from epm.case.assets import Direction, Line
-from epm.case.costs import PENALTIES, Cost
+from epm.case.costs import COMPONENTS, PENALTIES
 from epm.case.time import Array
 from epm.results.carriers import price_in
 from epm.results.frames import MILLION, Tables, by_year, frame, ratio
@@ -15,17 +16,17 @@ from epm.results.operation import Operation
 
 
 def costs(operation: Operation) -> pd.DataFrame:
-    periods, order = operation.case.periods, list(Cost)
+    periods = operation.case.periods
     ledger = sorted(
         operation.solution.costs().items(),
-        key=lambda entry: (entry[0].period, entry[0].country, entry[0].zone, order.index(entry[0].component)),
+        key=lambda entry: (entry[0].period, entry[0].country, entry[0].zone, COMPONENTS.index(entry[0].component)),
     )
     rows = (
         [
             periods[at].year,
             country or "System",
             zone,
-            component.value,
+            str(component),
             "penalty" if component in PENALTIES else "cost",
             amount / MILLION,
             amount * periods[at].worth / MILLION,
@@ -72,13 +73,16 @@ def cost_of_supply(operation: Operation, tables: Tables) -> pd.DataFrame:
             value = sum(worth_at_ends(operation, line, way, sent)) / 2 / MILLION
             bought[case.zones[way.receiver].country] += value
             bought[case.zones[way.sender].country] -= value
+    sunk: dict[str, Array] = defaultdict(none.copy)
+    for country, amounts in features.gathered("results", "sunk_costs", operation):
+        sunk[country] += amounts
     paid, balance, entries = tables["Costs"], tables["Balance"], []
     for country in (*dict.fromkeys(area.country for area in case.zones.values()), ""):
         own = _by_period(
             operation, paid[(paid["Kind"] == "cost") & (paid["Country"] == (country or "System"))], "Yearly [$ million]"
         )
         served = _served(operation, balance[balance["Country"] == country])
-        parts = own, bought[country], case.debt.get(country, none) / MILLION
+        parts = own, bought[country], sunk[country] / MILLION
         total = np.sum(parts, axis=0)
         entries.append(((country or "System",), (*parts, total, served, ratio(1000 * total, served))))
     money = [f"{name} [$ million]" for name in ("Real cost", "Net purchases from neighbours", "Existing debt", "Total")]
@@ -89,19 +93,6 @@ def worth_at_ends(operation: Operation, line: Line, way: Direction, sent: Array)
     """What is sent one way in a year is worth this where it leaves, and this where it arrives."""
     leaving, arriving = (price_in(operation, line.carrier, zone) for zone in (way.sender, way.receiver))
     return operation.yearly(sent * leaving), operation.yearly(sent * arriving) * (1 - way.loss)
-
-
-def external_costs(operation: Operation) -> pd.DataFrame:
-    case = operation.case
-    amounts: dict[tuple[str, ...], Array] = defaultdict(lambda: np.zeros(len(case.periods)))
-    for cost in case.external_costs:
-        labels = cost.harm, case.zones[cost.zone].country, cost.zone, "yes" if cost.in_npv else "no"
-        amounts[labels] += operation.added_up(cost.terms) / MILLION
-    worth = np.array([period.worth for period in case.periods])
-    entries = ((labels, (amount, amount * worth)) for labels, amount in amounts.items())
-    return by_year(
-        case, ["Harm", "Country", "Zone", "In the NPV"], ["Yearly [$ million]", "Discounted [$ million]"], entries
-    )
 
 
 def _served(operation: Operation, balance: pd.DataFrame) -> Array:

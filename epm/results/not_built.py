@@ -1,6 +1,7 @@
 """How much cheaper each rejected candidate would have to be, for its first MW to pay at the plan's own prices."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from functools import cache, partial
 from typing import Any
@@ -9,10 +10,10 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from epm import features
 from epm.case import Case, constraints
 from epm.case.assets import Asset, AssetKind, Line
 from epm.case.plants import Burn, Plant, Storage
-from epm.case.reserves import MustRun
 from epm.case.time import Array
 from epm.case.totals import Measure, Quantity
 from epm.results.carriers import price_in
@@ -55,9 +56,9 @@ def _row(worth: "_Worth", asset: Asset, earns: Array, storage: Storage | None, i
     """For the year of building in which it comes nearest. `is_all` is whether it could earn no more than this."""
     case, options = worth.case, []
     parts = [(asset, 1.0), *([(storage.energy, _hours(storage))] if storage else ())]
-    fixed = sum(size * (part.fixed_om + case.capacity_payments.get(part.key, 0)) for part, size in parts)
+    fixed = sum(size * part.fixed_om for part, size in parts)
     in_limits = worth.in_limits(Measure.CAPACITY, *asset.key)[:, 0]
-    net = earns - fixed + in_limits - worth.in_external_costs(Measure.CAPACITY, *asset.key)[:, 0]
+    net = earns - fixed + in_limits + worth.from_features[Quantity(Measure.CAPACITY, asset.key)]
     for vintage in (vintage for vintage in asset.vintages if vintage.period):
         own = [(v, size) for part, size in parts for v in part.vintages if v.start == vintage.start]
         running = np.array([period.worth * vintage.share_running(period) for period in case.periods])
@@ -117,14 +118,12 @@ class _Worth:
             for margin in self.case.planning_reserve
         ]
         self._zonal = firm_prices(operation)
+        self.from_features: dict[Quantity, Array] = defaultdict(lambda: np.zeros(len(self.case.periods)))
+        for quantity, earned in features.gathered("results", "earnings", operation):
+            self.from_features[quantity] += earned
 
     def _limits(self, measure: Measure, *key: Any) -> Array:
-        return self.in_limits(measure, *key) - self.in_external_costs(measure, *key)
-
-    def in_external_costs(self, measure: Measure, *key: Any) -> Array:
-        """By period, what a unit of the quantity adds to those that count in the NPV."""
-        counted = (cost.terms.get(Quantity(measure, key), 0.0) for cost in self.case.external_costs if cost.in_npv)
-        return np.reshape(sum(counted, np.zeros(len(self.case.periods))), (-1, 1))
+        return self.in_limits(measure, *key) + self.from_features[Quantity(measure, key)][:, None]
 
     def in_limits(self, measure: Measure, *key: Any) -> Array:
         """By period and step, what a unit of the quantity is worth at the shadow prices of the yearly limits."""
@@ -180,23 +179,15 @@ class _Worth:
             run = (margin.clip(min=0) * (possible - least) + margin * least + held * possible) @ time.weight
         else:
             run = self._dispatched(unit, margin, held)
-        return unit.in_service * run + firm - self._owed(unit)
-
-    def _owed(self, unit: Plant) -> Array:
-        """What a MW costs however it is run: the must-run that it calls for, and the curtailment of all its output."""
-        time, owed = self.case.time, np.zeros(len(self.case.periods))
-        for need in (need for need in self.case.must_run if unit.name in need.of_capacity):
-            owed += np.nan_to_num(need.of_capacity[unit.name]) * (self._must_run_price(need) @ time.weight)
-        return owed + self._curtailment_price(unit) * unit.in_service * unit.possible(time) @ time.weight
-
-    def _must_run_price(self, need: MustRun) -> Array:
-        return np.nan_to_num(self.operation.step_prices(constraints.MUST_RUN)[need.key,])
+        # The margin earns this penalty back for each MWh that is not curtailed.
+        all_curtailed = self._curtailment_price(unit) * unit.possible(time) @ time.weight
+        return unit.in_service * (run - all_curtailed) + firm
 
     def _for_running(self, unit: Plant) -> Array:
-        """What a MWh of output, or of charging, earns under the must-run rules."""
-        counts = unit.is_synchronous and unit.carrier == POWER
-        own = (self._must_run_price(need) for need in self.case.must_run if counts and unit.zone in need.area.zones)
-        return sum(own, np.zeros(self.operation.shape))
+        """Returns what a MWh of output or of charging earns towards the floors on output."""
+        floors = (floor for floor in self.case.output_floors if unit.name in floor.plants)
+        prices = (np.nan_to_num(self.operation.step_prices(floor.constraint)[floor.key,]) for floor in floors)
+        return sum(prices, np.zeros(self.operation.shape))
 
     def _curtailment_price(self, unit: Plant) -> float:
         return self.case.settings.curtailment_penalty if unit.profile is not None and unit.carrier == POWER else 0.0

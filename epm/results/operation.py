@@ -41,7 +41,6 @@ class Operation:
         self._series, self.of_fleets = cache(solution.series), cache(self._of_fleets)
         self.step_prices, self.duals = cache(solution.prices), cache(solution.duals)
         self.output, self.reserve = self.of_fleets(variables.OUTPUT), self.of_fleets(variables.RESERVE)
-        self.lowered, self.raised = solution.series(variables.LOAD_LOWERED), solution.series(variables.LOAD_RAISED)
         self.charge, self.trade = solution.series(variables.CHARGE), solution.series(variables.TRADE)
         self.unserved, self.surplus = solution.series(variables.UNSERVED), solution.series(variables.SURPLUS)
 

@@ -99,7 +99,7 @@ def who_gains(operation: Operation, tables: Tables) -> pd.DataFrame:
         zones[zone]["Consumers pay"] += paid
         zones[zone]["Consumer surplus"] += wanted - paid
     for key, amount in operation.solution.costs().items():
-        if key.component is Cost.RESPONSE:  # what it costs them to do without
+        if key.component == Cost.RESPONSE:  # what it costs them to do without
             zones[key.zone]["Consumer surplus"][key.period] -= amount
     years = {period.year: period.index for period in case.periods}
     for name in ("Producer surplus", "Fixed costs"):

@@ -1,10 +1,12 @@
 """Every sheet and column of a case, declared once."""
 
+from itertools import chain, pairwise
+
+from epm import features
 from epm.schema import (
     assets,
     carriers,
     commitment,
-    contracts,
     hydro,
     observed,
     policies,
@@ -19,7 +21,7 @@ from epm.schema import (
 from epm.schema.columns import STAMP, Names, Sheet
 from epm.schema.technologies import TECHNOLOGIES
 
-TOPICS = {
+_CORE_TOPICS = {
     "A first case": (
         settings.SETTINGS,
         system.YEARS,
@@ -44,7 +46,6 @@ TOPICS = {
         assets.OTHER_FUELS,
         assets.HEAT_RATE_STEPS,
         solar_thermal.SOLAR_THERMAL,
-        contracts.DEMAND_RESPONSE,
     ),
     "Trade": (
         trade.LINES,
@@ -71,7 +72,6 @@ TOPICS = {
         policies.FIRM_TRANSFERS,
         policies.ZONAL_CREDITS,
         policies.SPINNING_RESERVE,
-        reserves.MUST_RUN,
         policies.FUEL_LIMITS,
         policies.GENERATION_LIMITS,
         policies.GENERATION_SHARES,
@@ -83,7 +83,6 @@ TOPICS = {
         policies.EMISSION_FACTORS,
         policies.POLLUTANT_CAPS,
         policies.EMISSION_RATES,
-        policies.EXTERNAL_COSTS,
     ),
     "Hydrogen, heat and other carriers": (
         carriers.CARRIERS,
@@ -100,10 +99,6 @@ TOPICS = {
         projects.TECHNOLOGY_GROUPS,
         projects.CAPITAL_BUDGET,
         projects.CONSTRUCTION,
-        contracts.FUEL_CONTRACTS,
-        contracts.POWER_CONTRACTS,
-        contracts.TRADE_CONTRACTS,
-        contracts.EXISTING_DEBT,
         projects.OWN_LIMITS,
         projects.OWN_LIMIT_TERMS,
     ),
@@ -114,7 +109,9 @@ TOPICS = {
         observed.DAY_ERRORS,
     ),
 }
-SHEETS = tuple(sheet for sheets in TOPICS.values() for sheet in sheets)
+SHEETS = features.merged(chain(*_CORE_TOPICS.values()), "schema", "SHEETS")
+_SPANS = pairwise([*(SHEETS.index(sheets[0]) for sheets in _CORE_TOPICS.values()), len(SHEETS)])
+TOPICS = {topic: SHEETS[first:end] for topic, (first, end) in zip(_CORE_TOPICS, _SPANS, strict=True)}
 STEP_SHEETS = tuple(sheet for sheet in SHEETS if STAMP in sheet.columns)
 # These refuse a column such as Plant or Season that they do not have. The others only warn of it, since workbooks that
 # were made for the first release must keep opening.
@@ -135,7 +132,7 @@ IMPORT_NOTES = "Import notes"
 
 
 def home_of(names: Names) -> Sheet:
-    """The sheet that defines such names; of several, the first."""
+    """Returns the first sheet that defines this kind of name."""
     names = Names.PLANT if names is Names.ASSET else names
     return next(
         sheet

@@ -86,6 +86,7 @@ class Column:
     refers: Names | None = None
     aliases: tuple[str, ...] = ()
     by_technology: bool = False  # a blank is taken from the Technologies sheet
+    after: str = ""  # for a setting of an optional feature: the setting that it follows
 
     def __post_init__(self) -> None:
         if self.kind in (Kind.NUMBER, Kind.SHARE) and self.default is not None:
@@ -121,6 +122,7 @@ class Sheet:
     required: bool = False
     from_first_year: bool = False  # a rule that does not hold before the first year given
     aliases: tuple[str, ...] = ()
+    after: str = ""  # for a sheet of an optional feature: the sheet that it follows in the template
 
     @cached_property
     def by_key(self) -> dict[str, Column]:
@@ -154,6 +156,11 @@ def flag(name: str, help: str, **more: Any) -> Column:
 
 def choice(name: str, choices: tuple[str, ...], help: str, **more: Any) -> Column:
     return Column(name, Kind.CHOICE, help, choices=choices, **more)
+
+
+def penalty(name: str, unit: str, help: str, default: float, **more: Any) -> Column:
+    """Declares a setting that prices a shortfall. The word firm makes the constraint hard."""
+    return number(name, unit, f"{help} Type firm to forbid it.", default=default, words=FIRM, **more)
 
 
 def reference(names: Names, help: str, **more: Any) -> Column:

@@ -166,20 +166,3 @@ EMISSION_RATES = _policy(
     number("Rate", "t/MWh", "The highest mean rate. It may be below 0.", least=None, usual=(-2, 2)),
     reference(Names.POLLUTANT, "The pollutant.", default=CO2),
 )
-EXTERNAL_COSTS = Sheet(
-    "External costs",
-    "Harm that others bear, such as that of air pollution. The cells of a row add up, and so do the rows.",
-    (
-        text("Harm", "Its name, such as Air pollution.", required=True, aliases=("Name",)),
-        reference(Names.TECHNOLOGY, "The technology that the row covers.", blank="any"),
-        reference(Names.FUEL, "The fuel that the row covers.", blank="any"),
-        *AREA,
-        reference(Names.POLLUTANT, "The pollutant that Per tonne is for.", blank="none"),
-        number("Per tonne", "$/t", "The cost of a tonne emitted.", blank="none"),
-        number("Per fuel", "$/{fuel}", "The cost of one unit burnt.", blank="none"),
-        number("Per output", "$/MWh", "The cost of one MWh of output.", blank="none"),
-        number("Per capacity", "$/MW-year", "The yearly cost of one MW that stands.", blank="none"),
-        flag("In the NPV", "yes adds it to the cost, so that the plan heeds it. no only reports it.", default=False),
-    ),
-    keys=("harm", "technology", "fuel", *AREA_KEYS, "pollutant"),
-)

@@ -1,6 +1,20 @@
 """The Settings sheet: one row for each of these."""
 
-from epm.schema.columns import FIRM, RATE, SMALL_SHARE, Column, Kind, Sheet, choice, flag, number, share, text, year
+from epm import features
+from epm.schema.columns import (
+    RATE,
+    SMALL_SHARE,
+    Column,
+    Kind,
+    Sheet,
+    choice,
+    flag,
+    number,
+    penalty,
+    share,
+    text,
+    year,
+)
 from epm.version import CASE_FORMAT
 
 VARIANTS = ("mo", "lp", "mip-build", "mip")  # each adds to the one before
@@ -10,11 +24,7 @@ FUEL_PER_MWH = {"MMBtu": 3.412141633, "GJ": 3.6, "MWh": 1.0}
 TEMPLATE_SETTINGS = {"Planning reserve penalty": 1_000_000}
 
 
-def _penalty(name: str, unit: str, help: str, default: float, *aliases: str) -> Column:
-    return number(name, unit, f"{help} Type firm to forbid it.", default=default, words=FIRM, aliases=aliases)
-
-
-SETTING_ROWS = (
+_CORE_SETTINGS = (
     text("Name", "The title of the study, shown in the results.", blank="the name of the file"),
     text("Currency", "The currency of all money in the case. A $ in a header stands for it.", default="USD"),
     choice("Fuel unit", tuple(FUEL_PER_MWH), "The unit of fuel in heat rates, prices and limits.", default="MMBtu"),
@@ -62,19 +72,18 @@ SETTING_ROWS = (
         "then joins only the last to the first. With time stamps they always do.",
         default=False,
     ),
-    _penalty("Value of lost load", "$/MWh", "The cost of demand that is not served.", 1000, "VoLL"),
-    _penalty("Surplus penalty", "$/MWh", "The cost of power that must be made and cannot be used.", 100),
+    penalty("Value of lost load", "$/MWh", "The cost of demand that is not served.", 1000, aliases=("VoLL",)),
+    penalty("Surplus penalty", "$/MWh", "The cost of power that must be made and cannot be used.", 100),
     number("Curtailment penalty", "$/MWh", "The cost of unused output of plants with a profile.", default=0),
-    _penalty(
+    penalty(
         "Planning reserve penalty",
         "$/MW-year",
         "The cost of missing firm capacity. The margin binds only if that is above a firm plant's yearly cost.",
         100_000,
     ),
-    _penalty("Spinning reserve penalty", "$/MWh", "The cost of missing spinning reserve.", 100),
-    _penalty("Must-run penalty", "$/MWh", "The cost of missing what the sheet Must run asks for.", 1000),
-    _penalty("CO2 backstop", "$/t", "The cost of emitting above a CO2 cap.", 300),
-    _penalty("Renewable shortfall penalty", "$/MWh", "The cost of missing a renewable target.", 300),
+    penalty("Spinning reserve penalty", "$/MWh", "The cost of missing spinning reserve.", 100),
+    penalty("CO2 backstop", "$/t", "The cost of emitting above a CO2 cap.", 300),
+    penalty("Renewable shortfall penalty", "$/MWh", "The cost of missing a renewable target.", 300),
     share(
         "Peak window",
         "Steps whose system demand is within this share of its peak set the capacity credit of plants with a profile.",
@@ -119,6 +128,7 @@ SETTING_ROWS = (
     ),
     number("Format version", "", "The layout of this workbook. Leave it as it is.", default=CASE_FORMAT, positive=True),
 )
+SETTING_ROWS = features.merged(_CORE_SETTINGS, "schema", "SETTINGS")
 
 SETTINGS = Sheet(
     "Settings",

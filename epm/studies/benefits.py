@@ -28,7 +28,7 @@ def _own_costs(books: Books, assets: list[Asset]) -> Iterator[tuple[int, str, st
                 (UPKEEP, Cost.FIXED_OM, asset.fixed_om * capacity),
             ):
                 for zone in asset.zones:
-                    component = (Cost.LINES if is_line else part_of).value
+                    component = str(Cost.LINES if is_line else part_of)
                     yield (
                         period.year,
                         books.case.zones[zone].country,

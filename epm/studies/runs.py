@@ -18,7 +18,7 @@ from epm.case.problems import NoPlanError, refusal
 from epm.inputs.base.report import listed, nearest
 from epm.inputs.files.workbooks import read_workbook, sheet_names
 from epm.results import Results
-from epm.results.catalogue import CATALOGUE
+from epm.results.catalogue import catalogue
 from epm.schema.columns import label_key
 from epm.studies.result_workbooks import read_result_table
 from epm.studies.store import INPUTS, SUFFIX, Store
@@ -77,15 +77,15 @@ class _Tables(Mapping[str, pd.DataFrame]):
         self._read = read
 
     def __getitem__(self, name: str) -> pd.DataFrame:
-        if name not in CATALOGUE:
+        if name not in catalogue():
             raise KeyError(name)
         return self._read(name)
 
     def __iter__(self) -> Iterator[str]:
-        return iter(CATALOGUE)
+        return iter(catalogue())
 
     def __len__(self) -> int:
-        return len(CATALOGUE)
+        return len(catalogue())
 
 
 def store_of(case: Path) -> Path:

@@ -21,7 +21,7 @@ from epm.case.objects import as_object, failure_object
 from epm.case.problems import InputError, NoPlanError, refusal
 from epm.inputs.scenarios.variations import Variation
 from epm.results import Results
-from epm.results.catalogue import CATALOGUE
+from epm.results.catalogue import catalogue
 from epm.version import STORE_FORMAT, __version__
 
 INPUTS = "Inputs"
@@ -188,7 +188,7 @@ class Store:
 
     def table_names(self) -> list[str]:
         """Those of epm. A planner may have added others."""
-        own = {"store_format", "runs", "sweep_points", "headers", *map(sql_name, (INPUTS, *CATALOGUE))}
+        own = {"store_format", "runs", "sweep_points", "headers", *map(sql_name, (INPUTS, *catalogue()))}
         return [name for name in self.query("SELECT table_name FROM duckdb_tables()")["table_name"] if name in own]
 
 

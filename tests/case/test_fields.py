@@ -25,7 +25,7 @@ def record_types():
     features = (
         each.name for each in pkgutil.walk_packages(epm.__path__, "epm.") if each.name.startswith("epm.features")
     )
-    modules = [importlib.import_module(name) for name in features if name.endswith(".data")]
+    modules = [importlib.import_module(name) for name in features if name.endswith(".inputs")]
     waiting = [
         Case,
         *(kind for m in modules for kind in vars(m).values() if getattr(kind, "__module__", "") == m.__name__),

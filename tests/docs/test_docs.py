@@ -8,7 +8,7 @@ from conftest import ROOT
 from kit import solve
 
 import epm
-from epm.results.catalogue import CATALOGUE
+from epm.results.catalogue import catalogue
 
 
 def page(name):
@@ -51,7 +51,7 @@ def test_the_first_study(tmp_path):
 
 
 def test_every_result_table_and_constraint_is_described():
-    assert [name for name in CATALOGUE if name not in page("docs/results.md")] == []
+    assert [name for name in catalogue() if name not in page("docs/results.md")] == []
     tested = re.findall(
         r"binds\(\s*\"(\w+)\"", "".join(path.read_text("utf-8") for path in (ROOT / "tests").rglob("*.py"))
     )

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from epm.features.contracts import TRADE_CONTRACTS
 from epm.importers.source import is_year
 from epm.importers.translate.lines import tell_of_one_way
 from epm.importers.translate.links import Links, ends_of
@@ -11,7 +12,6 @@ from epm.importers.translate.study import Study
 from epm.importers.translate.years import unfilled
 from epm.inputs.base.grids import BadValue
 from epm.schema.columns import label_key
-from epm.schema.contracts import TRADE_CONTRACTS
 from epm.schema.trade import NET_IMPORT_LIMITS
 
 _BOUNDS = {1.0: "exactly", 2.0: "at least"}

@@ -5,21 +5,21 @@ from pathlib import Path
 
 import numpy as np
 
+from epm import features
 from epm.case import Case, Settings
 from epm.case.coarse import Recut, resampled
 from epm.case.policies import Area
+from epm.case.reserves import OutputFloor
+from epm.case.totals import Total
 from epm.case.unlimited import with_unlimited_as_blank
 from epm.inputs.resolve.by_plant import with_steps_and_ponds
 from epm.inputs.resolve.calendar import resolve_periods, resolve_time
-from epm.inputs.resolve.carriers import resolve_pools, resolve_responses
+from epm.inputs.resolve.carriers import resolve_pools
 from epm.inputs.resolve.chp import with_corners
-from epm.inputs.resolve.contracts import capacity_payments, contract_limits, resolve_debt
 from epm.inputs.resolve.demand import resolve_demand
 from epm.inputs.resolve.excluded import exclude_dependents
-from epm.inputs.resolve.external_costs import resolve_external_costs
 from epm.inputs.resolve.fuels import Fuels
 from epm.inputs.resolve.hydro import check_reservoirs, least_outputs, with_reservoirs
-from epm.inputs.resolve.must_run import resolve_must_run
 from epm.inputs.resolve.observed import observed_energy, observed_prices
 from epm.inputs.resolve.own_limits import own_limits
 from epm.inputs.resolve.peakers import with_gaps_filled
@@ -50,16 +50,8 @@ from epm.schema import policies, system
 from epm.schema.observed import DAY_ERRORS, OBSERVED_GENERATION, OBSERVED_TRADE
 from epm.schema.settings import SETTING_ROWS, SETTINGS
 
-_TOTALS = (
-    emission_limits,
-    output_limits,
-    net_import_limits,
-    contract_limits,
-    building_limits,
-    proportions,
-    least_outputs,
-    own_limits,
-)
+_POLICY_LIMITS = (emission_limits, output_limits, net_import_limits)
+_PROJECT_LIMITS = (building_limits, proportions, least_outputs, own_limits)
 
 
 def resolve(tables: Tables, source: Path | None, quick: QuickRun, with_advice: bool = True) -> Case:
@@ -84,6 +76,7 @@ def resolve(tables: Tables, source: Path | None, quick: QuickRun, with_advice: b
         report.refuse_if_errors()  # nothing else can be checked without these
 
     case = _system(scope)
+    case = replace(case, features=tuple(features.gathered("inputs", "resolve_series", scope, case)))
     cut = quick.cut(case)
     case = with_reserve_products(scope, with_gaps_filled(scope, resampled(case, cut) if cut else case))
     case = _with_observations(scope, _with_limits(scope, case), cut)
@@ -124,8 +117,6 @@ def _system(scope: Scope) -> Case:
         planning_reserve=resolve_reserves(scope, policies.PLANNING_RESERVE),
         spinning_reserve=resolve_reserves(scope, policies.SPINNING_RESERVE),
         pools=resolve_pools(scope, units, lines, profiles),
-        responses=resolve_responses(scope, demand),
-        debt=resolve_debt(scope),
         grid_losses={row.values["zone"]: lost for row in scope.rows(system.ZONES) if (lost := row.get("grid_losses"))},
     )
 
@@ -136,12 +127,17 @@ def _with_limits(scope: Scope, case: Case) -> Case:
         with_zonal_reserve(scope, case),
         output_limits=resolve_output_limits(scope, case),
         spending=resolve_spending(scope, case),
-        capacity_payments=capacity_payments(scope, case),
         project_links=resolve_links(scope, case),
-        must_run=resolve_must_run(scope, case),
-        external_costs=tuple(resolve_external_costs(scope, case)),
     )
-    totals = [total for totals in _TOTALS for total in totals(scope, case)]
+    records = features.gathered("inputs", "resolve", scope, case)
+    totals = [total for limits in _POLICY_LIMITS for total in limits(scope, case)]
+    totals += (record for record in records if isinstance(record, Total))
+    totals += (total for limits in _PROJECT_LIMITS for total in limits(scope, case))
+    case = replace(
+        case,
+        output_floors=tuple(record for record in records if isinstance(record, OutputFloor)),
+        features=(*case.features, *(record for record in records if not isinstance(record, Total | OutputFloor))),
+    )
     return with_retrofits(scope, replace(case, totals=tuple(in_cut_seasons(totals, scope.time, case.time))))
 
 
@@ -167,4 +163,5 @@ def _settings(tables: Tables, source: Path | None) -> Settings:
     values["name"] = values["name"] or (source.stem if source else "Study")
     if values["cost_of_capital"] is None:
         values["cost_of_capital"] = values["discount_rate"]
-    return Settings(**values)
+    of_features = {column.key: values.pop(column.key) for column in SETTING_ROWS if column.after}
+    return Settings(**values, of_features=of_features)

@@ -8,13 +8,12 @@ import numpy as np
 
 from epm.case.assets import AssetKind, Line
 from epm.case.plants import Plant
-from epm.case.policies import Pool, Response
+from epm.case.policies import Pool
 from epm.case.time import Array, Window
 from epm.inputs.resolve.demand import profile_of
 from epm.inputs.resolve.scope import Scope
 from epm.schema.carriers import CARRIER_DEMAND, CARRIER_POOLS, CARRIERS
 from epm.schema.columns import POWER, label_key
-from epm.schema.contracts import DEMAND_RESPONSE
 from epm.schema.trade import LINES
 
 
@@ -103,20 +102,3 @@ def _demand(scope: Scope, profiles: Mapping[str, Array]) -> dict[tuple[str, str]
         else:
             scope.report.error(row.at("season"), "The season has no hours.", "Give its steps a weight.")
     return demand
-
-
-def resolve_responses(scope: Scope, demand: dict[str, Array]) -> tuple[Response, ...]:
-    responses = []
-    for row in scope.rows(DEMAND_RESPONSE):
-        name, zone = row.values["programme"], row.values["zone"]
-        if not {"capacity", "share"} & (row.values.keys() | row.refused):
-            scope.report.error(row.at("capacity"), f"{name} has no size.", "Fill in Capacity or Share.")
-        limit = np.minimum(
-            row.get("capacity", math.inf),
-            demand[zone].clip(min=0) * row.values["share"]
-            if "share" in row.values
-            else np.full_like(demand[zone], math.inf),
-        )
-        limit[np.array(scope.years) < (scope.default(row, "start_year") or 0)] = 0
-        responses.append(Response(name, zone, row.values["kind"] == "shift", limit, row.values["price"]))
-    return tuple(responses)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from epm import features
 from epm.case import Case
 from epm.case.costs import Cost
 from epm.inputs.resolve.cells import Cells
@@ -36,7 +37,7 @@ def _check_technologies(scope: Scope, units: Mapping[str, Cells]) -> None:
 def _check_penalties(scope: Scope, case: Case) -> None:
     currency, used = case.settings.currency, _penalties_in_use(scope, case)
     for column in (column for column in SETTING_ROWS if used.get(column.key)):
-        value, row = getattr(case.settings, column.key), scope.setting_row(column.key)
+        value, row = case.settings[column.key], scope.setting_row(column.key)
         # The template types each default in, with a $ in its unit.
         defaults = column.default, TEMPLATE_SETTINGS.get(column.name)
         is_prefilled = row and "$" in row.get("unit", "") and value in defaults
@@ -60,13 +61,13 @@ def _penalties_in_use(scope: Scope, case: Case) -> dict[str, object]:
     return {
         "value_of_lost_load": True,
         "surplus_penalty": any(is_forced)
-        or case.must_run
+        or case.output_floors
         or case.minimum_flows
         or any(demand.min() < 0 for demand in case.demand.values()),
         "planning_reserve_penalty": case.planning_reserve or case.zonal_reserve,
         "spinning_reserve_penalty": case.spinning_reserve
         or any("shortfall_price" not in row.values for row in products),
-        "must_run_penalty": case.must_run,
         "co2_backstop": Cost.BACKSTOP in missed,
         "renewable_shortfall_penalty": Cost.RENEWABLE_SHORTFALL in missed,
+        **dict.fromkeys(features.gathered("inputs", "penalties_in_use", case), True),
     }

@@ -8,11 +8,11 @@ from epm.inputs.base.rows import Row
 from epm.inputs.tables import Tables
 from epm.inputs.tables.interpolation import between
 from epm.schema.columns import Kind
-from epm.schema.reserves import MUST_RUN, RESERVE_NEEDS
+from epm.schema.reserves import RESERVE_NEEDS
 from epm.schema.system import FUEL_PRICES, YEARS
 from epm.schema.trade import LINE_LIMITS, LINE_LOSSES
 
-_OVER_A_BASE = (FUEL_PRICES, LINE_LIMITS, LINE_LOSSES, RESERVE_NEEDS, MUST_RUN)  # they too begin in their first year
+_OVER_A_BASE = (FUEL_PRICES, LINE_LIMITS, LINE_LOSSES, RESERVE_NEEDS)  # they too begin in their first year
 
 
 def model_years(tables: Tables) -> list[int]:

@@ -52,13 +52,6 @@ def _account(plan: Plan, asset: Asset) -> None:
             for v, size in zip(asset.vintages, built, strict=True)
             if v.annuity and v.pays(period)
         )
-        if (payments := plan.case.capacity_payments.get(asset.key)) is not None:
-            due = sum(
-                v.share_due(period) * size for v, size in zip(asset.vintages, built, strict=True) if v.is_due(period)
-            )
-            plan.pay_in(
-                period, Cost.CAPACITY_PAYMENTS, plan.case.zones[asset.zones[0]], float(payments[period.index]) * due
-            )
         for zone in asset.zones:
             area, part = plan.case.zones[zone], 1 / len(asset.zones)
             plan.pay_in(period, Cost.LINES if is_line else Cost.CAPITAL, area, part * annuities)

@@ -15,7 +15,7 @@ def close_plan(plan: Plan) -> None:
         paid = sum(
             periods[key.period].worth / MILLION * sum(terms)
             for key, terms in plan.costs.items()
-            if key.component is Cost.CAPITAL
+            if key.component == Cost.CAPITAL
         )
         annuity = max((v.annuity for asset in plan.case.assets.values() for v in asset.vintages), default=0.0)
         kept = Limit(constraints.CAPITAL_LIMIT, (), periods[-1], "<=", limit / MILLION)

@@ -31,7 +31,7 @@ def unserved(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
     operation, case, zone = evidence.operation, evidence.operation.case, row["Zone"]
     missed, weight = operation.unserved[zone,], case.time.weight
     steps = _steps_of(operation, missed, period)
-    sizes = _energy(variables.UNSERVED, zone), _energy(variables.UNSERVED)
+    sizes = energy_of(variables.UNSERVED, zone), energy_of(variables.UNSERVED)
     shortfall = Shortfall(evidence, period, case.places.setting("value_of_lost_load"), sizes)
     worth = case.settings.value_of_lost_load / (1 + case.grid_losses.get(zone, 0))
 
@@ -46,7 +46,7 @@ def unserved(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
 
     def causes() -> Iterator[str]:
         region, reasons = ways_in(shortfall, zone, steps)
-        own = _standing(operation, case.zones[zone], period)
+        own = installed_plants(operation, case.zones[zone], period)
         idle = [reason for plant in own for reason in why_idle(shortfall, plant, steps, worth)]
         yield from grouped(idle) or ["Its plants give all that they can." if own else "No plant stands there."]
         yield from grouped(reasons)
@@ -55,7 +55,7 @@ def unserved(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
         candidates += (Candidate(line.asset) for line in asked.lines if _leads_into(line, region))
         yield from why_not_built(shortfall, candidates, "No plant, store or line that would supply it is a candidate.")
 
-    fact = f"It is short by up to {_mw(missed[period.index][steps].max())}, for {weight @ steps:,.0f} h a year."
+    fact = f"It is short by up to {megawatts(missed[period.index][steps].max())}, for {weight @ steps:,.0f} h a year."
     return shortfall.told([fact], causes())
 
 
@@ -63,7 +63,7 @@ def surplus(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
     operation, case, zone = evidence.operation, evidence.operation.case, row["Zone"]
     dumped, settings = operation.surplus[zone,], case.settings
     steps = _steps_of(operation, dumped, period)
-    sizes = _energy(variables.SURPLUS, zone), _energy(variables.SURPLUS)
+    sizes = energy_of(variables.SURPLUS, zone), energy_of(variables.SURPLUS)
     shortfall = Shortfall(evidence, period, case.places.setting("surplus_penalty"), sizes)
 
     def causes() -> Iterator[str]:
@@ -75,7 +75,7 @@ def surplus(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
             yield f"The {case.places.setting('curtailment_penalty')} is above the {shortfall.penalty}."
         yield from grouped(why_running(shortfall, zone, steps, settings.surplus_penalty))
 
-    fact = f"Up to {_mw(dumped[period.index][steps].max())} more is made than demand, lines and stores can take."
+    fact = f"Up to {megawatts(dumped[period.index][steps].max())} more is made than demand, lines and stores can take."
     return shortfall.told([fact], causes())
 
 
@@ -101,12 +101,12 @@ def curtailment(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
         support = -min(0.0, *(running_cost(case, plant, period).min() for plant in own))  # which curtailing forgoes
         yield from grouped(why_running(shortfall, zone, steps, case.settings.curtailment_penalty + support))
 
-    return shortfall.told([f"Up to {_mw(curtailed[at][steps].max())} is curtailed."], causes())
+    return shortfall.told([f"Up to {megawatts(curtailed[at][steps].max())} is curtailed."], causes())
 
 
 def planning_reserve(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
     operation, case = evidence.operation, evidence.operation.as_asked
-    margin = _policy(case.planning_reserve, row)
+    margin = policy_of(case.planning_reserve, row)
     size = _missed(constraints.PLANNING_RESERVE, margin)
     shortfall = Shortfall(evidence, period, case.places.setting("planning_reserve_penalty"), [size])
     credits = {unit.asset: unit.capacity_credit for unit in case.plants if unit.zone in margin.area.zones}
@@ -114,7 +114,7 @@ def planning_reserve(evidence: Evidence, row: Any, period: Period) -> Iterator[s
         if way.receiver in margin.area.zones and way.sender not in margin.area.zones:
             credits[line.asset] = line.firm_share(way)
     firm = row["Firm plants [MW]"] + row["Firm lines [MW]"]
-    fact = f"{_mw(firm)} count as firm, and {_mw(row['Needed [MW]'])} are needed."
+    fact = f"{megawatts(firm)} count as firm, and {megawatts(row['Needed [MW]'])} are needed."
     return shortfall.told([fact], _why_no_more_is_firm(shortfall, credits, size(operation)))
 
 
@@ -138,8 +138,8 @@ def zonal_reserve(evidence: Evidence, row: Any, period: Period) -> Iterator[str]
 
     kept = row["Firm plants [MW]"] - row["Lent [MW]"]
     fact = (
-        f"{_mw(kept)} of its own and {_mw(row['Borrowed [MW]'])} that it borrows count as firm, and "
-        f"{_mw(row['Needed [MW]'])} are needed."
+        f"{megawatts(kept)} of its own and {megawatts(row['Borrowed [MW]'])} that it borrows count as firm, and "
+        f"{megawatts(row['Needed [MW]'])} are needed."
     )
     return shortfall.told([fact], causes())
 
@@ -148,7 +148,9 @@ def _why_no_more_is_firm(shortfall: Shortfall, credits: Mapping[Asset, Array], m
     operation, case, period = shortfall.operation, shortfall.operation.as_asked, shortfall.period
     units, price = {unit.asset: unit for unit in case.plants}, case.settings.planning_reserve_penalty
     candidates = [
-        Candidate(asset, units.get(asset), saved(missed[:, None], credit[:, None], price, np.ones(1)), must_run=False)
+        Candidate(
+            asset, units.get(asset), saved(missed[:, None], credit[:, None], price, np.ones(1)), helps_by_running=False
+        )
         for asset, credit in credits.items()
         if credit[period.index]
     ]
@@ -167,28 +169,17 @@ def _why_no_more_is_firm(shortfall: Shortfall, credits: Mapping[Asset, Array], m
 
 def spinning_reserve(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
     operation, case = evidence.operation, evidence.operation.case
-    need, needed = _policy(case.spinning_reserve, row), row["Mean needed [MW]"]
-    plants = _standing(operation, need.area, period)
+    need, needed = policy_of(case.spinning_reserve, row), row["Mean needed [MW]"]
+    plants = installed_plants(operation, need.area, period)
     most = sum(p.reserve_share * p.in_service * operation.capacity[p.asset][period.index] for p in plants)
     fact = "In some steps the plants can hold no more, or that would cost more than the penalty."
     if most < needed:
-        fact = f"The plants' Reserve share allows {_mw(most)}, and {_mw(needed)} are needed."
-    size = _energy(variables.SPINNING_RESERVE_MISSED, need.key)
+        fact = f"The plants' Reserve share allows {megawatts(most)}, and {megawatts(needed)} are needed."
+    size = energy_of(variables.SPINNING_RESERVE_MISSED, need.key)
     shortfall = Shortfall(evidence, period, case.places.setting("spinning_reserve_penalty"), [size])
-    return shortfall.told([fact], _unbuilt(shortfall, need.area, lambda unit: unit.reserve_share > 0, "holds reserve"))
-
-
-def must_run(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
-    operation, case = evidence.operation, evidence.operation.case
-    need, needed = _policy(case.must_run, row), row["Needed [MW]"]
-    plants = (plant for plant in _standing(operation, need.area, period) if plant.is_synchronous)
-    most = sum(plant.in_service * operation.capacity[plant.asset][period.index] for plant in plants)
-    fact = "In some steps the synchronous plants can run no higher, or that would cost more than the penalty."
-    if most < needed:
-        fact = f"{_mw(most)} are synchronous, and {_mw(needed)} must run."
-    size = _energy(variables.MUST_RUN_MISSED, need.key)
-    shortfall = Shortfall(evidence, period, case.places.setting("must_run_penalty"), [size])
-    return shortfall.told([fact], _unbuilt(shortfall, need.area, lambda unit: unit.is_synchronous, "is synchronous"))
+    return shortfall.told(
+        [fact], why_none_is_added(shortfall, need.area, lambda unit: unit.reserve_share > 0, "holds reserve")
+    )
 
 
 def product(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
@@ -196,12 +187,14 @@ def product(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
         return any(offer.product.name == row["Product"] for offer in unit.offers)
 
     operation = evidence.operation
-    need = _policy([need for need in operation.case.reserve_needs if need.product.name == row["Product"]], row)
+    need = policy_of([need for need in operation.case.reserve_needs if need.product.name == row["Product"]], row)
     fact = "No plant that stands there offers it."
-    if names := [plant.name for plant in _standing(operation, need.area, period) if offers(plant)]:
+    if names := [plant.name for plant in installed_plants(operation, need.area, period) if offers(plant)]:
         fact = f"These can hold no more, or that would cost more than its Shortfall price: {listed(names, NAMES)}."
-    shortfall = Shortfall(evidence, period, "product's Shortfall price", [_energy(variables.RESERVE_MISSED, need.key)])
-    return shortfall.told([fact], _unbuilt(shortfall, need.area, offers, "offers it"))
+    shortfall = Shortfall(
+        evidence, period, "product's Shortfall price", [energy_of(variables.RESERVE_MISSED, need.key)]
+    )
+    return shortfall.told([fact], why_none_is_added(shortfall, need.area, offers, "offers it"))
 
 
 def carrier(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
@@ -214,10 +207,10 @@ def carrier(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
     missed = sum((unmet[pool.carrier, zone] for zone in pool.zones), np.zeros(operation.shape))
     windows = case.time.window_of(pool.window)
     steps = np.isin(windows, windows[_steps_of(operation, missed, period)]) & (case.time.weight > 0)
-    in_zones = [_energy(variables.CARRIER_UNMET, pool.carrier, zone) for zone in pool.zones]
+    in_zones = [energy_of(variables.CARRIER_UNMET, pool.carrier, zone) for zone in pool.zones]
     sizes = [
         lambda plan: np.sum([size(plan) for size in in_zones], axis=0),
-        _energy(variables.CARRIER_UNMET, pool.carrier),
+        energy_of(variables.CARRIER_UNMET, pool.carrier),
     ]
     shortfall = Shortfall(evidence, period, "carrier's Shortfall price", sizes)
 
@@ -234,7 +227,7 @@ def carrier(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
         yield from grouped(reason for unit in standing for reason in why(unit)) or [
             "Nothing that stands there makes it."
         ]
-        yield from _unbuilt(shortfall, area, makes, "makes it")
+        yield from why_none_is_added(shortfall, area, makes, "makes it")
 
     return shortfall.told([], causes())
 
@@ -263,21 +256,21 @@ def limit(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
         return shortfall.reasons(suspects, lambda plan: plan.output[plant][at].sum()) or []
 
     def causes() -> Iterator[str]:
-        plants = filter(helps, _standing(operation, total.area, period))
+        plants = filter(helps, installed_plants(operation, total.area, period))
         yield from grouped(reason for plant in plants for reason in held_back(plant))
         does = "is renewable" if total.constraint == constraints.RENEWABLE_TARGET else "is cleaner than what runs"
-        yield from _unbuilt(shortfall, total.area, helps, does)
+        yield from why_none_is_added(shortfall, total.area, helps, does)
 
     fact = f"To keep {evidence.name_of(total, period)} would cost more than the {shortfall.penalty}, or cannot be done."
     return shortfall.told([fact], causes())
 
 
-def _unbuilt(shortfall: Shortfall, area: Area, helps: Callable[[Plant], bool], does: str) -> Iterator[str]:
+def why_none_is_added(shortfall: Shortfall, area: Area, helps: Callable[[Plant], bool], does: str) -> Iterator[str]:
     units = (unit for unit in shortfall.operation.as_asked.units if unit.zone in area.zones and helps(unit))
     return why_not_built(shortfall, (Candidate(unit.asset, unit) for unit in units), f"No candidate there {does}.")
 
 
-def _energy(variable: Variable, *labels: str) -> Size:
+def energy_of(variable: Variable, *labels: str) -> Size:
     """The MWh of a variable, over all its keys that begin with these labels."""
 
     def energy(plan: Operation) -> Array:
@@ -296,7 +289,7 @@ def _steps_of(operation: Operation, missed: Array, period: Period) -> Steps:
     return counted >= min(NEAR_ZERO, counted.max())
 
 
-def _policy(policies: Iterable[AnyPolicy], row: Any) -> AnyPolicy:
+def policy_of(policies: Iterable[AnyPolicy], row: Any) -> AnyPolicy:
     return next(each for each in policies if (each.area.country, each.area.zone) == (row["Country"], row["Zone"]))
 
 
@@ -305,9 +298,9 @@ def _leads_into(line: Line, area: Area) -> bool:
     return line.carrier == POWER and any(way.receiver in area.zones for way in line.directions)
 
 
-def _standing(operation: Operation, area: Area, period: Period) -> list[Plant]:
+def installed_plants(operation: Operation, area: Area, period: Period) -> list[Plant]:
     return [plant for plant in operation.plants_in(area) if operation.capacity[plant.asset][period.index] > NEAR_ZERO]
 
 
-def _mw(power: float) -> str:
+def megawatts(power: float) -> str:
     return f"{power:,.{decimals_for(power)}f} MW"

@@ -26,7 +26,7 @@ class Candidate:
     unit: Plant | None = None
     # By period, what a MW would save in penalties alone, if so many were built. None where that is not plain.
     saves: Callable[[float], Array] | None = None
-    must_run: bool = True  # whether it helps only by running, so that limits on fuel and emissions bear on it
+    helps_by_running: bool = True  # if so, limits on fuel and emissions apply to it
     is_of_use: bool = True
 
 
@@ -142,7 +142,7 @@ def _barring(shortfall: Shortfall, candidate: Candidate, parts: list[Asset]) -> 
     limits = evidence.limits_on(sizes[: len(parts)], case.periods, step or NEAR_ZERO)
     limits |= evidence.limits_on(sizes[len(parts) :], list(filter(vintage.runs, case.periods)), step or NEAR_ZERO)
     unit = candidate.unit
-    if unit and (candidate.must_run or unit.minimum_output):
+    if unit and (candidate.helps_by_running or unit.minimum_output):
         limits |= evidence.limits_on(burning(unit), [period])
         limits |= dict.fromkeys(evidence.output_limits_on(unit, period), (period, 0.0))
     for total, (when, _) in limits.items():
@@ -173,7 +173,7 @@ def _is_out_of_capital(operation: Operation, wanted: float) -> bool:
     if (limit := case.settings.capital_limit) is None:
         return False
     ledger = operation.solution.costs().items()
-    paid = sum(amount * case.periods[key.period].worth for key, amount in ledger if key.component is Cost.CAPITAL)
+    paid = sum(amount * case.periods[key.period].worth for key, amount in ledger if key.component == Cost.CAPITAL)
     return paid + wanted >= limit * (1 - 1e-4)
 
 

@@ -271,17 +271,15 @@ def _keeping_on(shortfall: Shortfall, plant: Plant, running: Steps, is_near: boo
     case, at = operation.case, period.index
     for total in evidence.limits_on(burning(plant), [period], -NEAR_ZERO):
         yield evidence.suspect(total, period, plant.name, "Kept running by {}", False)
-    for need in (need for need in in_force(case.must_run, period) if plant.zone in need.area.zones):
-        name = need.sheet + in_brackets([need.source])
-        if plant.is_synchronous:
-            subjects = frozenset([Subject(constraints.MUST_RUN, (need.key,))])
-            yield Suspect(name, (plant.name, f"Kept running by {name}"), subjects, False)
+    for floor in (floor for floor in in_force(case.output_floors, period) if plant.name in floor.plants):
+        name, subjects = floor.sheet + in_brackets([floor.source]), frozenset([Subject(floor.constraint, (floor.key,))])
+        yield Suspect(name, (plant.name, f"Kept running by {name}"), subjects, False)
     least = plant.least_output(case.time)[at] * plant.in_service * operation.capacity[plant.asset][at]
     is_at_least = bool((operation.output[plant][at] <= least + NEAR_ZERO)[running].any())
     minimums = {"minimum_output": is_at_least, "minimum_stable_output": plant.commitment and plant.machines[0].minimum}
     for constraint in (constraint for constraint, may_bind in minimums.items() if may_bind):
         named, subjects = case.places.named(plant.name, constraint), evidence.subjects(plant, constraint)
-        is_likely = is_near and is_at_least and not _is_slow(plant) and not case.must_run
+        is_likely = is_near and is_at_least and not _is_slow(plant) and not case.output_floors
         yield Suspect(f"the minimum output of {named}", (named, "Held at a minimum output"), subjects, is_likely)
     if _is_slow(plant):
         reason = plant.name, "Unable to stop or ramp in time"

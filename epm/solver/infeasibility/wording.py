@@ -140,7 +140,7 @@ class Wording:
     def _penalties(self, mends: list[list[Easing]]) -> Iterable[str]:
         for mend in mends:
             keys = {self._lever(easing).penalty for easing in mend}
-            if len(keys) == 1 and (key := keys.pop()) and getattr(self.case.settings, key) == math.inf:
+            if len(keys) == 1 and (key := keys.pop()) and self.case.settings[key] == math.inf:
                 yield f"Give {self.case.places.setting(key)} a price in place of firm."
 
     def _policy(self, subject: Subject) -> Policy | None:

@@ -13,7 +13,7 @@ from pyomo.core.expr import EqualityExpression
 from scipy import sparse
 
 from epm.case import Case
-from epm.case.costs import Cost
+from epm.case.costs import CostComponent
 from epm.case.problems import refusal
 from epm.case.time import Array, Period
 from epm.model import state_block, state_plan, variables
@@ -89,7 +89,7 @@ class Compiled:
                 steps[labels.at] = np.where(np.isin(labels.tails, self.steps), labels.tails, -1)
         return steps
 
-    def cost_of(self, components: Collection[Cost], values: Array) -> float:
+    def cost_of(self, components: Collection[CostComponent], values: Array) -> float:
         """What these components of its cost add to the NPV."""
         rows = np.array([key.component in components for key in self.cost_keys], dtype=bool)
         return float((self.cost_worth * rows) @ (self.cost_rates @ values + self.cost_constants))

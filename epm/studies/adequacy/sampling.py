@@ -148,7 +148,7 @@ def _costs(solution: Solution) -> Counter[str]:
     costs: Counter[str] = Counter()
     for key, amount in solution.costs().items():
         if key.period == solution.case.periods[-1].index:
-            costs.update({Cost(key.component).value: amount})
+            costs.update({str(key.component): amount})
     return costs
 
 

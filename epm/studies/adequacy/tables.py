@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from epm.case.costs import PENALTIES, Cost
+from epm.case.costs import COMPONENTS, PENALTIES, Cost
 from epm.case.time import Time
 from epm.results.frames import MILLION, frame
 from epm.studies.adequacy.sampling import Sampled, over_weather
@@ -97,7 +97,7 @@ def costs(checked: ByYear, planned: Planned) -> pd.DataFrame:
     """The planning reserve is a rule on building, and is left out on both sides."""
     rows = []
     for year, years in checked.items():
-        for component in (component for component in Cost if component is not Cost.PLANNING_SHORTFALL):
+        for component in (component for component in COMPONENTS if component != Cost.PLANNING_SHORTFALL):
             figures = (
                 planned[year].get(component, 0.0) if year in planned else np.nan,
                 sum(own.probability * own.derated_costs[component] for own in years),
@@ -105,7 +105,7 @@ def costs(checked: ByYear, planned: Planned) -> pd.DataFrame:
             )
             if np.nanmax(np.abs(figures)) > 1e-6:
                 kind = "penalty" if component in PENALTIES else "cost"
-                rows.append([year, component.value, kind, *(figure / MILLION for figure in figures)])
+                rows.append([year, str(component), kind, *(figure / MILLION for figure in figures)])
     money = [f"{name} [$ million]" for name in ("As planned", "Derated", "With outages")]
     return frame(rows, ["Year", "Component", "Kind", *money]).astype(dict.fromkeys(money, float))
 

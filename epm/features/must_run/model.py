@@ -2,29 +2,26 @@
 
 import math
 
-from epm.case.costs import Cost
 from epm.case.policies import in_force
-from epm.case.reserves import MustRun
-from epm.model import variables
+from epm.features.must_run.inputs import MISSED, SHORTFALL_COST, MustRun
 from epm.model.block import Block, Flow, in_step
 from epm.model.part import Term
 from epm.model.running import running
-from epm.schema.columns import POWER
 
 
 def add_to_block(block: Block) -> None:
-    for need in in_force(block.case.must_run, block.period):
+    for need in in_force(block.case.records(MustRun), block.period):
         _keep_running(block, need)
 
 
 def _keep_running(block: Block, need: MustRun) -> None:
-    at, price = block.period.index, block.case.settings.must_run_penalty
-    missed = block.series(variables.MUST_RUN_MISSED, (need.key,), math.inf if price < math.inf else 0)
-    block.pay_in(block.period, Cost.MUST_RUN_SHORTFALL, need.area, block.energy([Flow(missed, price)]))
+    at, price = block.period.index, need.penalty
+    missed = block.series(MISSED, (need.key,), math.inf if price < math.inf else 0)
+    block.pay_in(block.period, SHORTFALL_COST, need.area, block.energy([Flow(missed, price)]))
     flows = [
         Flow(series)
         for fleet in block.shared(running)
-        if fleet.plant.is_synchronous and fleet.plant.carrier == POWER and fleet.plant.zone in need.area.zones
+        if fleet.plant.name in need.plants
         for series in (fleet.output, fleet.charge)
     ]
     counted = (plant for plant in block.case.plants if plant.name in need.of_capacity)

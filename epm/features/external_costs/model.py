@@ -1,13 +1,14 @@
 """The external costs that count in the NPV."""
 
 from epm.case.costs import Cost
+from epm.features.external_costs.inputs import in_npv
 from epm.model.block import Block, times
 from epm.model.plan import Plan
 from epm.model.quantities import decided, operated
 
 
 def add_to_plan(plan: Plan) -> None:
-    for cost in (cost for cost in plan.case.external_costs if cost.in_npv):
+    for cost in in_npv(plan.case):
         for quantity, rates in cost.terms.items():
             for period in plan.case.periods if quantity.measure.is_planned else ():
                 amount = float(rates[period.index]) * decided(plan, quantity, period)
@@ -15,7 +16,7 @@ def add_to_plan(plan: Plan) -> None:
 
 
 def add_to_block(block: Block) -> None:
-    for cost in (cost for cost in block.case.external_costs if cost.in_npv):
+    for cost in in_npv(block.case):
         for quantity, rates in cost.terms.items():
             flows = times(block.shared(operated).get(quantity, ()), float(rates[block.period.index]))
             block.pay(Cost.EXTERNAL, cost.zone, block.energy(flows))

@@ -1,4 +1,4 @@
-"""The sheets of what has been promised: contracts for fuel, power and trade, demand response, and debt."""
+"""Contracts: take-or-pay fuel and power, capacity payments, contracted trade, and existing debt."""
 
 from epm.schema.columns import (
     AREA,
@@ -8,12 +8,10 @@ from epm.schema.columns import (
     SEASON,
     Names,
     Sheet,
-    choice,
     flag,
     number,
     reference,
     share,
-    text,
     year,
 )
 
@@ -28,6 +26,7 @@ FUEL_CONTRACTS = Sheet(
     keys=("fuel", *AREA_KEYS),
     value=number("Quantity", "{fuel}/year", "The fuel contracted.", words=NONE),
     from_first_year=True,
+    after="Construction",
 )
 
 POWER_CONTRACTS = Sheet(
@@ -50,6 +49,7 @@ POWER_CONTRACTS = Sheet(
         number("Untaken price", "$/MWh", "What is paid for output that is not taken.", blank="its Variable O&M"),
     ),
     keys=("plant", "first_year"),
+    after="Fuel contracts",
 )
 
 TRADE_CONTRACTS = Sheet(
@@ -65,21 +65,7 @@ TRADE_CONTRACTS = Sheet(
     keys=("from", "to", "season", "bound"),
     value=number("Energy", "GWh", "The energy sent, before losses.", words=NONE),
     from_first_year=True,
-)
-
-DEMAND_RESPONSE = Sheet(
-    "Demand response",
-    "Load that is shed, or moved within its day, at a price. Give a Capacity, a Share, or both; the smaller holds.",
-    (
-        text("Programme", "Its name.", required=True, aliases=("Name",)),
-        reference(Names.ZONE, "The zone whose demand responds.", required=True),
-        choice("Kind", ("shed", "shift"), "shed load is gone. shift load comes back within the day.", required=True),
-        number("Capacity", "MW", "The most by which demand falls, or rises, in a step.", blank="no limit but Share"),
-        share("Share", "The same, as a share of the step's demand.", blank="no limit but Capacity", most=1),
-        number("Price", "$/MWh", "The cost of one MWh shed or moved.", required=True),
-        year("Start year", "The first year in which it can be called.", blank="from the first year"),
-    ),
-    keys=("programme",),
+    after="Power contracts",
 )
 
 EXISTING_DEBT = Sheet(
@@ -89,4 +75,7 @@ EXISTING_DEBT = Sheet(
     keys=("country",),
     value=number("Payment", "$/year", "The debt service."),
     from_first_year=True,
+    after="Trade contracts",
 )
+
+SHEETS = (FUEL_CONTRACTS, POWER_CONTRACTS, TRADE_CONTRACTS, EXISTING_DEBT)

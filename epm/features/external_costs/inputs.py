@@ -1,20 +1,39 @@
-"""The sheet External costs."""
+"""Resolves the sheet External costs into one record for each row and zone."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass
 
 from epm.case import Case
-from epm.case.time import Array
-from epm.case.totals import ExternalCost, Quantity, Terms
+from epm.case.fields import WeighsPlants
+from epm.case.time import Array, Period
+from epm.case.totals import Quantity, Terms, factors_on_plants
+from epm.features.external_costs import EXTERNAL_COSTS
 from epm.inputs.base.rows import Row
 from epm.inputs.resolve.groups import Group
 from epm.inputs.resolve.scope import Scope
-from epm.schema.policies import EXTERNAL_COSTS
 
 _RATES = ("per_tonne", "per_fuel", "per_output", "per_capacity")
 
 
-def resolve_external_costs(scope: Scope, case: Case) -> Iterator[ExternalCost]:
-    """One for each row and zone."""
+@dataclass(frozen=True, eq=False)
+class ExternalCost(WeighsPlants):
+    """The cost of one harm in one zone, as a price on each quantity in `terms`."""
+
+    harm: str
+    zone: str
+    terms: Terms
+    in_npv: bool
+
+    def plant_factors(self, period: Period) -> Iterator[tuple[str, Hashable]]:
+        return factors_on_plants({each: rates[period.index] for each, rates in self.terms.items() if self.in_npv})
+
+
+def in_npv(case: Case) -> list[ExternalCost]:
+    """Returns the external costs that the plan minimises. The others are only reported."""
+    return [cost for cost in case.records(ExternalCost) if cost.in_npv]
+
+
+def resolve(scope: Scope, case: Case) -> Iterator[ExternalCost]:
     report = scope.report
     for row in (row for row in scope.rows(EXTERNAL_COSTS) if not row.refused):
         if not row.values.keys() & _RATES:
@@ -25,9 +44,9 @@ def resolve_external_costs(scope: Scope, case: Case) -> Iterator[ExternalCost]:
             by_zone = {zone: _terms(Group(scope, case, row, case.zones[zone]), row) for zone in area.zones}
             if not any(by_zone.values()) and any(map(row.get, _RATES)):
                 report.warning(row.at(), "No plant falls under this row.", "Check its area, technology and fuel.")
-            in_npv = scope.default(row, "in_the_npv")
+            counts = scope.default(row, "in_the_npv")
             yield from (
-                ExternalCost(row.values["harm"], zone, terms, in_npv) for zone, terms in by_zone.items() if terms
+                ExternalCost(row.values["harm"], zone, terms, counts) for zone, terms in by_zone.items() if terms
             )
 
 

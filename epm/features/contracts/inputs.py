@@ -1,0 +1,144 @@
+"""Resolves the contracts. Those on energy or fuel become yearly limits, which the core states, reports and audits."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from epm.case import Case
+from epm.case.costs import Cost, CostComponent
+from epm.case.fields import ByPeriod
+from epm.case.names import TotalLimit
+from epm.case.plants import Plant
+from epm.case.time import Array
+from epm.case.totals import Measure, Quantity, Total
+from epm.features.contracts import EXISTING_DEBT, FUEL_CONTRACTS, POWER_CONTRACTS, TRADE_CONTRACTS
+from epm.inputs.base.rows import Row
+from epm.inputs.resolve.excluded import excluded_under
+from epm.inputs.resolve.groups import Group, groups_of, size_terms
+from epm.inputs.resolve.scope import Scope
+
+FUEL_CONTRACT = TotalLimit("fuel_contract")
+POWER_CONTRACT = TotalLimit("power_contract")
+TRADE_CONTRACT = TotalLimit("trade_contract")
+CAPACITY_PAYMENTS = CostComponent("Capacity payments", after=Cost.EXTERNAL)
+TAKE_OR_PAY = CostComponent("Take-or-pay", after=CAPACITY_PAYMENTS)
+
+
+@dataclass(frozen=True, eq=False)
+class CapacityPayment:
+    """A yearly payment for each MW of an asset as built. Early retirement does not end it."""
+
+    asset: tuple[str, str]  # its key
+    price: ByPeriod
+
+
+@dataclass(frozen=True, eq=False)
+class Debt:
+    """The yearly debt service of a country, or of the system if the country is blank."""
+
+    country: str
+    payment: ByPeriod
+
+
+def resolve(scope: Scope, case: Case) -> Iterator[Total | CapacityPayment | Debt]:
+    yield from _fuel_contracts(scope, case)
+    for row, plant, holds in _power_contracts(scope, case):
+        yield CapacityPayment(plant.asset.key, holds * scope.default(row, "capacity_payment"))
+        if share := scope.default(row, "take_or_pay"):
+            yield _take_or_pay(Group(scope, case, row, case.zones[plant.zone]), plant, holds, share)
+    yield from _trade_contracts(scope, case)
+    countries = {area.country for area in scope.zones.values()}
+    system = countries.pop() if len(countries) == 1 else ""
+    for row, values in scope.year_table(EXISTING_DEBT).items():
+        yield Debt(row.get("country", system), np.nan_to_num(values))
+
+
+def _fuel_contracts(scope: Scope, case: Case) -> Iterator[Total]:
+    for group, quantity in groups_of(scope, case, FUEL_CONTRACTS):
+        burnt, price = group.fired(lambda burn: burn.heat_rate), _untaken_fuel_price(group)
+        yield group.total(
+            FUEL_CONTRACT, scope.settings.fuel_unit, ">=", quantity, burnt, missed=TAKE_OR_PAY, price=price
+        )
+
+
+def _take_or_pay(group: Group, plant: Plant, holds: Array, share: float) -> Total:
+    """Requires a share of the plant's output at full load to be taken, or else paid for."""
+    scope, case, row = group.scope, group.case, group.row
+    price, hours = scope.default(row, "untaken_price"), share * float(case.time.weight.sum())
+    if price is None and not plant.variable_om:
+        scope.report.error(row.at("untaken_price"), f"{plant.name} has no price for untaken output.", "Fill it in.")
+    possible = plant.river(case.time) if plant.pond else plant.possible(case.time)
+    if (plant.in_service * possible @ case.time.weight < hours * (1 - 1e-9)).any():
+        message = f"{plant.name} cannot make this much, and is paid for the rest."
+        scope.report.warning(row.at("take_or_pay"), message, "Lower the share.")
+    due = size_terms(case, plant.asset, lambda vintage, period: vintage.share_due(period))
+    return group.total(
+        POWER_CONTRACT,
+        "MWh",
+        ">=",
+        np.where(holds, 0, math.nan),
+        {Quantity(Measure.OUTPUT, (plant.name, burn.fuel)): scope.constant(1) for burn in plant.burns},
+        allowance={quantity: hours * values for quantity, values in due.items()},
+        missed=TAKE_OR_PAY,
+        price=holds * (max(plant.variable_om, 0) if price is None else price),
+    )
+
+
+def _trade_contracts(scope: Scope, case: Case) -> Iterator[Total]:
+    for group, energy in groups_of(scope, case, TRADE_CONTRACTS):
+        row = group.row
+        signs = {(row.values["from"], row.values["to"]): 1}
+        if scope.default(row, "net"):
+            signs[row.values["to"], row.values["from"]] = -1
+        ways = ((line, way) for line, way in case.ways if (way.sender, way.receiver) in signs)
+        sent = {
+            Quantity(Measure.FLOW, (line.name, way.sender)): scope.constant(signs[way.sender, way.receiver])
+            for line, way in ways
+        }
+        if not sent and not excluded_under(scope, row):
+            scope.report.error(row.at("to"), "No line joins these zones.", "Add one, or remove the row.")
+        season = scope.time.seasons.index(row.values["season"]) if "season" in row.values else None
+        yield group.total(TRADE_CONTRACT, "MWh", group.sense, 1000 * energy, sent, season=season)
+
+
+def _untaken_fuel_price(group: Group) -> Array:
+    scope, row = group.scope, group.row
+    if (price := scope.default(row, "untaken_price")) is not None:
+        return scope.constant(price)
+    weight = group.case.time.weight
+    prices = [
+        (group.case.fuel_price[key] * weight).sum(axis=1) / weight.sum()
+        for zone in group.area.zones
+        if (key := (zone, row.values["fuel"])) in group.case.fuel_price
+    ]
+    if not prices or any((other != prices[0]).any() for other in prices):
+        scope.report.error(
+            row.at("untaken_price"), f"The fuel has no one price in {group.area.name}.", "Fill in Untaken price."
+        )
+    return prices[0].clip(min=0) if prices else scope.constant(0)
+
+
+def _power_contracts(scope: Scope, case: Case) -> Iterator[tuple[Row, Plant, Array]]:
+    """Yields each contract with its plant, and the share of each period's calendar years that it covers."""
+    units = {unit.name: unit for unit in case.units if unit.asset.status != "excluded"}
+    spans = [set(range(period.first_year, period.last_year + 1)) for period in case.periods]
+    taken: dict[str, set[int]] = defaultdict(set)
+    for row in scope.rows(POWER_CONTRACTS):
+        first, last = scope.default(row, "first_year") or 0, scope.default(row, "last_year") or math.inf
+        years = {year for span in spans for year in span if first <= year <= last}
+        if not years:
+            scope.report.warning(
+                row.at("first_year"), "The contract holds in no year of the study.", "Check its years."
+            )
+        if both := taken[row.values["plant"]] & years:
+            scope.report.warning(
+                row.at("first_year"),
+                f"Another contract holds in {min(both)} too, and both are paid.",
+                "Give the earlier one a last year.",
+            )
+        taken[row.values["plant"]] |= years
+        if plant := units.get(row.values["plant"]):
+            yield row, plant, np.array([len(span & years) / len(span) for span in spans])

@@ -1,0 +1,36 @@
+"""Reports the debt and the capacity payments, and warns of take-or-pay that is so large as to be a likely mistake."""
+
+from collections.abc import Iterator
+
+from epm.case.time import Array
+from epm.case.totals import Measure, Quantity
+from epm.features.contracts import FUEL_CONTRACTS, POWER_CONTRACTS
+from epm.features.contracts.inputs import TAKE_OR_PAY, CapacityPayment, Debt
+from epm.results.frames import Tables
+from epm.results.operation import Operation
+
+_MUCH_UNTAKEN = 0.25  # as a share of all that is paid
+
+
+def sunk_costs(operation: Operation) -> list[tuple[str, Array]]:
+    return [(debt.country, debt.payment) for debt in operation.case.records(Debt)]
+
+
+def earnings(operation: Operation) -> list[tuple[Quantity, Array]]:
+    return [(Quantity(Measure.CAPACITY, each.asset), -each.price) for each in operation.case.records(CapacityPayment)]
+
+
+def warnings(tables: Tables) -> Iterator[str]:
+    costs, limits = tables["Costs"], tables["Limits"]
+    contracts = limits[limits["Rule"].isin([FUEL_CONTRACTS.name, POWER_CONTRACTS.name]) & (limits["Missed by"] > 0)]
+    if contracts.empty:
+        return
+    paid = costs[costs["Kind"] == "cost"].set_index("Component").filter(like="Discounted").iloc[:, 0].clip(lower=0)
+    untaken = paid[paid.index == TAKE_OR_PAY].sum()
+    if untaken > _MUCH_UNTAKEN * paid.sum():
+        worst = max(contracts.to_dict("records"), key=lambda row: row["Missed by"] * row["Shadow price"])
+        yield (
+            f"What is not taken under take-or-pay is {untaken / paid.sum():.0%} of all that is paid. "
+            f"In {worst['Year']}, {worst['Reached']:,.0f} of the {worst['Limit']:,.0f} {worst['Unit']} under "
+            f"{worst['Given at']} are taken. Check the contract's quantity and price."
+        )

@@ -1,0 +1,29 @@
+"""Checks the must-run requirements and their penalty against the result tables."""
+
+from collections.abc import Iterator
+
+from epm.audit.accounts import penalty
+from epm.audit.books import Books
+from epm.audit.quantities import capacity_of, charge_of, output_of
+from epm.case.costs import CostComponent
+from epm.case.time import Array
+from epm.features.must_run.inputs import SHORTFALL_COST, MustRun
+
+
+def check(books: Books) -> None:
+    for need in books.case.records(MustRun):
+        area, plants = need.area, [plant for plant in books.case.plants if plant.zone in need.area.zones]
+        more = (need.of_capacity[p.name] * capacity_of(books, p.asset) for p in plants if p.name in need.of_capacity)
+        running = sum(output_of(books, plant) + charge_of(books, plant) for plant in plants if plant.is_synchronous)
+        short = _shortfall(books, need)
+        name = "Must-run rules are met or reported short"
+        books.at_most(name, "MW", area.name, -(running + short), -sum(more, need.values)[:, None], 100)
+
+
+def costs(books: Books) -> Iterator[tuple[CostComponent, Array]]:
+    for need in books.case.records(MustRun):
+        yield penalty(books, SHORTFALL_COST, need.penalty, books.yearly(_shortfall(books, need)))
+
+
+def _shortfall(books: Books, need: MustRun) -> Array:
+    return books.figures("Must run by step", "Shortfall", "Country", "Zone")[need.area.country, need.area.zone]
