@@ -283,7 +283,7 @@ def test_a_whole_column_of_faults_on_any_sheet():
     (error,) = problems(case(1, *(plant(f"P{n}", f"{n} MW") for n in range(9))))
     assert "So it is with 8 more rows, to row 10" in error
     (error,) = problems(case(1) | {"demand_by_step": [{"step": n, "A": 1} for n in range(1, 201)]})
-    assert "no step '2'. So it is with 198 more cells" in error
+    assert "no step '2'. The same is true of 198 more cells" in error
 
 
 def test_an_empty_file_in_a_folder_draws_a_warning(tmp_path):

@@ -57,7 +57,8 @@ def test_a_zone_that_lines_or_imports_reach_has_supply():
 def test_an_input_mistake_that_many_rows_share_is_reported_a_few_times():
     plants = (NEW | {"plant": f"P{number}", "capacity": 0} for number in range(50))
     *first, rest = [text for text in problems(case(1, GAS, *plants), "warning") if "never be built" in text]
-    assert len(first) == 3 and rest.startswith("plants!D6: Each of P3, P4, P5, P6, P7, P8 and 41 more is a candidate")
+    assert len(first) == 3 and rest.startswith("plants!D6: P3 is a candidate")
+    assert "The same is true of P4, P5, P6, P7, P8, P9 and 40 more." in rest
 
 
 def marks(path):

@@ -1,4 +1,4 @@
-"""The report that collects the problems of a case."""
+"""The report that collects the problems of a case, and helpers for the wording of messages."""
 
 import re
 from collections import defaultdict
@@ -11,17 +11,17 @@ from epm.inputs.base.grids import Grid
 from epm.inputs.base.rows import Place, Row
 from epm.schema.columns import label_key
 
-_TOLD_APART = 3
+_REPORTED_APART = 3  # warnings of one kind, before the others are listed together
 _MOST_ALIKE = 50  # problems of one kind in a column, beyond which they are reported as one
 
 
 class Report:
-    """Gathers problems, so that the planner sees them all at once."""
+    """Collects errors, warnings and notes, so that the planner sees them all at once."""
 
     def __init__(self, problems: Iterable[Problem] = ()) -> None:
         self._problems = dict.fromkeys(problems)
         self._rows_noted: dict[tuple[str, str], set[int]] = defaultdict(set)
-        self._alike: dict[tuple[str, str], dict[Place, str]] = defaultdict(dict)
+        self._alike: dict[tuple[str, str], dict[Place, tuple[str, str]]] = defaultdict(dict)
 
     def error(self, place: Place, message: str, remedy: str) -> None:
         self._add("error", place, message, remedy)
@@ -33,16 +33,21 @@ class Report:
         self._add("note", place, message, "")
 
     def applied(self, row: Row, message: str) -> None:
-        """A default or an interpolation. Rows that share one are listed together."""
+        """Note a default or an interpolation. Rows with the same note are listed together."""
         self._rows_noted[row.table.title, message].add(row.number + 1)
 
     def one_of_many(self, place: Place, name: str, message: str, remedy: str) -> None:
-        """A warning that a large study may draw a hundred times. Past the first few, the names are listed in one."""
-        self._alike[message, remedy][place] = name
+        """Add a warning that a large study may get a hundred times. `message` is a sentence that contains `name`.
+
+        Warnings that differ only in the name are of one kind. After the first few, their names are listed in one.
+        """
+        message = message if message.startswith(name) or not message[0].islower() else f"{name} {message}"
+        self._alike[message.replace(name, "", 1), remedy][place] = name, message
 
     def guessed(self, grid: Grid) -> None:
+        """Warn if the code page of a CSV file had to be guessed."""
         if grid.guess:
-            remedy = "If that is misspelt, save the file as CSV UTF-8, or give its Code page on Settings."
+            remedy = "If that text looks wrong, save the file as CSV UTF-8, or give its Code page on Settings."
             self.warning((grid.name, ""), grid.guess, remedy)
 
     def _add(self, level: Level, place: Place, message: str, remedy: str) -> None:
@@ -50,15 +55,14 @@ class Report:
 
     @property
     def problems(self) -> tuple[Problem, ...]:
+        """The errors, then the warnings, then the notes."""
         notes = (Problem("note", sheet, _spans(rows), message) for (sheet, message), rows in self._rows_noted.items())
         others: list[Problem] = []  # after the other warnings, which they would crowd out
-        for (message, remedy), alike in self._alike.items():
-            places, names = list(alike), list(alike.values())
-            if len(names) > _TOLD_APART + 1:
-                names[_TOLD_APART:] = [f"Each of {listed(names[_TOLD_APART:])}"]
-            others += (
-                Problem("warning", *at, f"{name} {message}", remedy) for at, name in zip(places, names, strict=False)
-            )
+        for (_, remedy), alike in self._alike.items():
+            names, messages = map(list, zip(*alike.values(), strict=True))
+            if rest := names[_REPORTED_APART + 1 :]:
+                messages[_REPORTED_APART:] = [f"{messages[_REPORTED_APART]} The same is true of {listed(rest)}."]
+            others += (Problem("warning", *at, message, remedy) for at, message in zip(alike, messages, strict=False))
         order = ("error", "warning", "note")
         every = dict.fromkeys((*_alike_as_one(self._problems), *others, *notes))
         return tuple(sorted(every, key=lambda problem: order.index(problem.level)))
@@ -78,26 +82,28 @@ def _alike_as_one(problems: Collection[Problem]) -> list[Problem]:
     for problem in problems:
         column = problem.cell.rstrip("0123456789")
         kinds[problem.level, problem.sheet, column, re.sub(r"\d+", "", problem.message)].append(problem)
-    stand_ins: dict[Problem, Problem | None] = {}
+    merged: dict[Problem, Problem | None] = {}
     for first, *others in (own for own in kinds.values() if len(own) > _MOST_ALIKE and own[0].cell):
-        more = f" So it is with {len(others):,} more cells, to {others[-1].cell}."
-        stand_ins |= {first: replace(first, message=first.message + more)} | dict.fromkeys(others)
-    return [kept for problem in problems if (kept := stand_ins.get(problem, problem))]
+        more = f" The same is true of {len(others):,} more cells, to {others[-1].cell}."
+        merged |= {first: replace(first, message=first.message + more)} | dict.fromkeys(others)
+    return [kept for problem in problems if (kept := merged.get(problem, problem))]
 
 
 def _spans(rows: set[int]) -> str:
-    """Row numbers as Excel writes them: `2:5,9:9`."""
+    """Write row numbers as Excel does: `2:5,9:9`."""
     firsts = sorted(row for row in rows if row - 1 not in rows)
     lasts = sorted(row for row in rows if row + 1 not in rows)
     return ",".join(f"{first}:{last}" for first, last in zip(firsts, lasts, strict=True))
 
 
 def listed(items: Iterable[object], most: int = 6) -> str:
+    """Join the first `most` items with commas, and count the rest."""
     words = [str(item) for item in items]
     return ", ".join(words[:most]) + (f" and {len(words) - most} more" if len(words) > most else "")
 
 
 def nearest(text: str, known: Iterable[str], cutoff: float = 0.0) -> str | None:
+    """Return the known name that is spelt most like `text`, or None if none is as similar as `cutoff` (0 to 1)."""
     by_key = {label_key(name): name for name in known}
     found = get_close_matches(label_key(text)[:100], by_key, n=1, cutoff=cutoff)
     return by_key[found[0]] if found else None

@@ -62,9 +62,10 @@ class Tables:
         filled = (table for table in self.parts(sheet) if any(name in row.spread for row in table.rows))
         return next((table.header_at(("name", name)) for table in filled), (sheet.name, ""))
 
-    def in_workbook(self, advice: str) -> str:
-        """The end of a remedy that a World Bank study has no cell for."""
-        return advice + " in the workbook that epm import writes" * self.is_translated + "."
+    def in_workbook(self, remedy: str) -> str:
+        """Add to a remedy where to carry it out, if the case is a World Bank study that has no cell for it."""
+        remedy = remedy.removesuffix(".") + "."
+        return f"{remedy} Do this in the workbook that epm import writes." if self.is_translated else remedy
 
     def fingerprint(self) -> str:
         """A digest of the values read, which formatting and the order of columns do not change."""
