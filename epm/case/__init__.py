@@ -175,6 +175,11 @@ class Case:
         """Returns an optional feature's records of one type, in the order in which it resolved them."""
         return [record for record in (*self.output_floors, *self.features) if isinstance(record, kind)]
 
+    @property
+    def has_yearly_storage(self) -> bool:
+        """Whether any storage unit carries its state of charge through the year."""
+        return any(unit.storage.cycle == "year" for unit in self.units if unit.storage)
+
     def demand_in(self, area: Area) -> Array:
         return np.sum([self.demand[zone] for zone in area.zones], axis=0)
 

@@ -28,7 +28,7 @@ class Recut(NamedTuple):
 def coarsened(case: Case, hours: float) -> Case:
     """The like days of a season become their mean day, in steps of about so many hours."""
     time, slots = case.time, partial(_of_about, hours)
-    if any(unit.storage and unit.storage.cycle == "year" for unit in case.units):  # the plan knows the days
+    if case.has_yearly_storage:  # the plan has a state of charge for each day
         return resampled(case, _merged(time, kinds_of_step(case), slots, [[day] for day in time.days]))
     alike, kinds = defaultdict(list), kinds_of_step(case)
     for day in time.days:

@@ -1,1 +1,1 @@
-"""Work that takes several solves of one case."""
+"""Studies that take several solves of one case."""

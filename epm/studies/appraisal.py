@@ -1,4 +1,4 @@
-"""A project's worth: the least-cost plan without it, less that with it."""
+"""Appraises a project: its NPV is the cost of the least-cost plan without it, less that of the plan with it."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -25,36 +25,40 @@ from epm.solver.result import INFEASIBLE
 from epm.solver.warm import Warm
 from epm.studies.benefits import ANNUITY, before_capex, yearly_benefits
 from epm.studies.cash_flow import Service, cash_flow, rate_of_return, services
-from epm.studies.findings import Findings
+from epm.studies.findings import Findings, figure_or_text
 from epm.studies.solving import Solving
 
 _PRECISION, _TIGHTEST, _TRIES = 0.01, 1e-9, 5
 _MOST_PARTIAL_PLANS = 4  # each is a solve of the whole study
 _NOTES = {
-    "By kind": "Discounted benefits by kind. The project's own costs are negative, so that they add up to its NPV.",
-    "By country": "The same by country, which add up to its NPV too.",
+    "By kind": "Discounted benefits by kind. The project's own costs are negative, and the sum is its NPV.",
+    "By country": "Discounted benefits by country. Their sum is also the project's NPV.",
     "Benefits": "Benefits by model year, country and kind.",
-    "Cash flow": "By calendar year, to the end of the project's life. The rate of return is that of Net.",
-    "Project": "What was appraised.",
+    "Cash flow": "The cash flow by calendar year, to the end of the project's life. The EIRR is that of Net.",
+    "Project": "The assets that were appraised.",
     "Plans": "What else is built with the project, and without it.",
 }
 _READING = (
-    "A benefit is a cost that the best plan without the project has, and the best plan with it has not. All else is "
-    "planned anew in both. Penalties count, so less unserved energy is a benefit at the value of lost load.",
+    "A benefit is a cost that the project avoids. The rest of the system is optimised both with and without the "
+    "project. Penalties count, so less unserved energy is a benefit at the value of lost load.",
     "Trade between countries is valued, in each step, halfway between the marginal costs at the two ends of its line. "
     "Each end pays half of a line. Another price would move benefits between countries, and leave the NPV as it is.",
-    "The NPV and the break-even capex cover the study's years, with the annuities that fall in them. The rate of "
-    "return covers the project's life: capex is spent as a year begins, and benefits come as it ends. After the last "
-    "model year its benefits are held, but only those of the assets that still stand.",
+    "The NPV and the break-even capex cover the study's years, with the annuities that fall in them. The economic "
+    "internal rate of return (EIRR) covers the project's life. Capex is spent at the start of a year, and benefits "
+    "come at its end. After the last model year, the benefits of the assets that are still installed stay constant.",
 )
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Appraisal(Findings):
-    """Money is in the case's currency, not in millions. A figure that cannot be given is None."""
+    """The appraisal of a project.
+
+    Money is in the case's currency, not in millions. `rate_of_return` is the economic internal rate of return (EIRR). A
+    figure that cannot be given is None.
+    """
 
     npv: float
-    bounds: tuple[float, float]  # proven, on `npv`
+    bounds: tuple[float, float]  # the proven lower and upper bounds on `npv`
     rate_of_return: float | None
     avoided_co2: float  # t
     capex: float
@@ -72,25 +76,27 @@ def appraise(
     solving: Solving,
     tell: Callable[[str], None],
 ) -> Appraisal:
+    """Solves the case with and without the project, and tightens the gap until the NPV is known to 1 %."""
     names, changes = _project(study, base, project, size, year)
     cases = [study.case(study.tables((*base.changes, *own)), base.name) for own in changes]
     assets = [asset for asset in cases[0].assets.values() if asset.name in names]
     if not any(asset.bounds(period)[1] for asset in assets for period in cases[0].periods):
         remedy = "Give it an earlier year or a capacity above 0, and exclude nothing that it needs or replaces."
-        raise refusal("project", f"{project} would stand in no model year.", remedy)
+        raise refusal("project", f"{project} would not be installed in any model year.", remedy)
     warms = Warm(), Warm()
+
+    def planned(side: int, title: str, is_again: bool) -> Results:
+        tell(f"{title}: planning again, to a gap of {solving.gap:.2g}" if is_again else f"{title}: planning")
+        try:
+            return solving.solve(cases[side], Clock(solving.time_limit), warms[side])
+        except NoPlanError as error:
+            message = f"{title}: {error}"
+            if side and error.status == INFEASIBLE:
+                message = f"{project} cannot be appraised: there is a plan with it, but none without.\n{message}"
+            raise NoPlanError(error.status, message) from None
+
     for attempt in range(_TRIES):
-        solved = []
-        for case, warm, side in zip(cases, warms, ("with", "without"), strict=True):
-            tell(f"Planning {side} {project}" + f", to a gap of {solving.gap or 0:.2g}" * bool(attempt))
-            try:
-                solved.append(solving.solve(case, Clock(solving.time_limit), warm))
-            except NoPlanError as error:
-                message = f"{side.capitalize()} {project}: {error}"
-                if solved and error.status == INFEASIBLE:
-                    message = f"{project} cannot be appraised: there is a plan with it, but none without.\n{message}"
-                raise NoPlanError(error.status, message) from None
-        having, lacking = solved
+        having, lacking = planned(0, f"With {project}", attempt > 0), planned(1, f"Without {project}", attempt > 0)
         npv = lacking.npv - having.npv
         bounds = npv - lacking.gap * abs(lacking.npv), npv + having.gap * abs(having.npv)
         is_known = bounds[1] - bounds[0] <= _PRECISION * abs(npv)
@@ -99,10 +105,12 @@ def appraise(
             break
         needed = 0.4 * _PRECISION * abs(npv) / max(abs(having.npv), abs(lacking.npv))
         solving = replace(solving, gap=max(min(max(needed, widest / 1000), widest / 2), _TIGHTEST))
-    warnings = ["The NPV is not known to 1 %: see its bounds. It is near 0, or a solve was stopped."] * (not is_known)
+    warnings = (
+        [] if is_known else ["The NPV is not known to 1 %: see its bounds. It is near 0, or a solve was stopped."]
+    )
 
     def planned_without(gone: frozenset[str]) -> tuple[Case, Results]:
-        tell(f"Planning with {project} less {listed(sorted(gone))}, for the years in which only the rest stands")
+        tell(f"Planning with {project} but without {listed(sorted(gone))}, for the years that lack those assets")
         excluded = (Change("exclude", filters={"name": name}) for name in sorted(gone))
         case = study.case(study.tables((*base.changes, *changes[0], *excluded)), base.name)
         return case, solving.solve(case, Clock(solving.time_limit))
@@ -114,7 +122,7 @@ def appraise(
 
 
 class _Benefits:
-    """A project's yearly benefits before capex, and those of what is left of it when some of its assets are gone."""
+    """Gives a project's yearly benefits before capex, for all of it or for the part that is still installed."""
 
     def __init__(
         self,
@@ -130,6 +138,7 @@ class _Benefits:
         self.warnings: dict[str, None] = {}
 
     def of(self, period: Period, gone: frozenset[str]) -> float:
+        """Returns the benefits of a model year in millions, if the assets that `gone` names are not installed."""
         if not gone:
             return self._whole[period.year]
         if gone not in self._partial:
@@ -137,7 +146,7 @@ class _Benefits:
         if planned := self._partial[gone]:
             return planned[period.year]
         self.warnings[
-            "The rate of return is an estimate: in some years only a part of the project stands, and is given a share "
+            "The EIRR is an estimate. In some years only a part of the project is installed, and that is given a share "
             "of the benefits by its MW. For an exact one, appraise fewer assets at a time."
         ] = None
         sizes = [(asset.name, asset.bounds(period)[0]) for asset in self._assets if asset.kind.unit == "MW"]
@@ -150,7 +159,7 @@ class _Benefits:
         except NoPlanError:
             return None
         if results.status != "optimal":
-            self.warnings[f"The rate of return rests on a plan that ended as '{results.status}'."] = None
+            self.warnings[f"The EIRR is based on a plan that ended as '{results.status}'."] = None
         kept = [case.assets[asset.key] for asset in self._assets if asset.key in case.assets]
         return before_capex(case, kept, results, self._lacking)
 
@@ -158,7 +167,10 @@ class _Benefits:
 def _project(
     study: Study, base: Variation, project: str, size: float | None, year: int | None
 ) -> tuple[set[str], tuple[list[Change], list[Change]]]:
-    """Its assets, and the changes that give the case with it and without. It is named by assets, or by technologies."""
+    """Returns the names of the project's assets, and the changes that give the cases with and without it.
+
+    A project is named by its assets or by their technologies.
+    """
     tables = study.tables(base.changes)
     for key in ("name", "technology"):
         change = Change("exclude", filters={key: project})
@@ -167,11 +179,15 @@ def _project(
             break
     else:
         change = Change("exclude", filters={"name": project})
-    study.tables((*base.changes, change))  # it tells of a name that matches nothing
+    study.tables((*base.changes, change))  # this reports a name that matches nothing
     rows = [row for row in rows if row.values["status"] != "excluded" or covered.singles_out(row)]
     new = [row for row in rows if row.values["status"] != "existing"]
     if (size is not None and len(rows) > 1) or ((size is not None or year) and not new):
-        raise refusal("project", "A capacity is for one new asset, and a year for new ones.", "Use a scenario.")
+        raise refusal(
+            "project",
+            "A capacity can be given only for one new asset, and a year only for new assets.",
+            "Use a scenario.",
+        )
     forced = [
         Change(
             "force", row.table.sheet, filters={"name": row.values[row.table.sheet.keys[0]]}, from_year=year, value=size
@@ -221,42 +237,29 @@ def _appraisal(
         .query("abs(Difference) > 1e-3")
         .reset_index(),
     }
-    units = {name: f"{name} [{money}]" for name in ("Yearly", "Discounted", "Capex", "Benefits", "Net")}
+    units = {name: f"{name} [$ million]" for name in ("Yearly", "Discounted", "Capex", "Benefits", "Net")}
+    break_even_remark = "it would not pay if it were free" if break_even and break_even < 0 else "at which the NPV is 0"
     lines = [
         Headline("NPV", npv / MILLION, money, "benefits less costs, over the study"),
         Headline("  At least", bounds[0] / MILLION, money, "proven by the two gaps"),
         Headline("  At most", bounds[1] / MILLION, money),
-        Headline(
-            "Rate of return",
-            "none" if rate is None else 100 * rate,
-            "%" * (rate is not None),
-            "economic, over its life",
-        ),
+        figure_or_text("Rate of return (EIRR)", rate and 100 * rate, "%", "economic, over the project's life"),
         Headline("Capex", capex / MILLION, money, "overnight"),
-        *([Headline("  Renewals", renewals, money, "on top of that, in the cash flow")] if renewals else []),
-        Headline(
-            "Break-even capex",
-            "none" if break_even is None else break_even / MILLION,
-            money * (break_even is not None),
-            "it would not pay if it were free" if break_even and break_even < 0 else "at which the NPV is 0",
-        ),
+        *([Headline("  Renewals", renewals, money, "in addition to the capex, in the cash flow")] if renewals else []),
+        figure_or_text("Break-even capex", break_even and break_even / MILLION, money, break_even_remark),
         Headline("Avoided CO2", avoided / MILLION, "Mt", "over the study"),
     ]
     warnings += dict.fromkeys(_rounded_dates(case, services(books, assets)))
-    for side, results in (("With", having), ("Without", lacking)):
-        warnings += (f"{side} the project: {warning}" for warning in results.warnings)
+    warnings += (f"With the project: {warning}" for warning in having.warnings)
+    warnings += (f"Without the project: {warning}" for warning in lacking.warnings)
     charts = [
-        (
-            f"Yearly benefits by {label.lower()}",
-            money,
-            benefits.pivot_table("Yearly", label, "Year", "sum", fill_value=0.0),
-        )
-        for label in ("Kind", "Country")
+        (title, money, benefits.pivot_table("Yearly", label, "Year", "sum", fill_value=0.0))
+        for label, title in (("Kind", "Yearly benefits by kind"), ("Country", "Yearly benefits by country"))
         if len(benefits)
     ]
-    return Appraisal(
-        f"{case.settings.name}: the worth of {project}",
-        case.settings.currency,
+    return Appraisal.of(
+        case,
+        f"appraisal of {project}",
         {name: table.rename(columns=units) for name, table in tables.items()},
         warnings,
         _NOTES,
@@ -264,7 +267,6 @@ def _appraisal(
         _READING,
         ("Project", "By kind", "By country"),
         charts,
-        case.source,
         npv=npv,
         bounds=bounds,
         rate_of_return=rate,
@@ -277,22 +279,23 @@ def _appraisal(
 
 
 def _rounded_dates(case: Case, built: list[Service]) -> Iterator[str]:
-    """Warnings where the NPV counts an asset for all of a span, or for none, though it stands for a part of it."""
+    """Warns where the NPV counts an asset for all of a period or none of it, though it is there for a part."""
     for service, period in product(built, case.periods):
         name, share = service.asset.name, service.vintage.share_running(period)
         if service.asset.status != "committed" or 0 < share < 1:
             continue
-        why = f"as the model year {period.year} stands for {period.first_year} to {period.last_year}"
-        if period.first_year < service.first <= period.last_year:
-            counted = period.first_year if share else period.last_year + 1
+        year, first, last = period.year, period.first_year, period.last_year
+        if first < service.first <= last:
+            counted = first if share else last + 1
             yield (
-                f"The NPV counts {name} from {counted}, {why}. The rate of return counts it from {service.first:.0f}."
+                f"The NPV counts {name} from {counted}, as the model year {year} stands for {first} to {last}. "
+                f"The EIRR counts it from {service.first:.0f}."
             )
-        if period.first_year < service.end <= period.last_year:
-            counted = period.last_year if share else period.first_year - 1
+        if first < service.end <= last:
+            counted = last if share else first - 1
             yield (
-                f"The NPV counts {name} up to {counted}, {why}. The rate of return counts it up to "
-                f"{math.ceil(service.end) - 1}. With the setting Lives as calendar years, both do."
+                f"The NPV counts {name} up to {counted}, as the model year {year} stands for {first} to {last}. "
+                f"The EIRR counts it up to {math.ceil(service.end) - 1}. If Lives is set to calendar years, both do."
             )
 
 

@@ -1,4 +1,4 @@
-"""Many runs of one study. Each is stored as it ends, so that a batch can be killed and go on later."""
+"""Runs many scenarios of one study. Each run is stored as it ends, so that a stopped batch can be resumed."""
 
 import json
 import queue
@@ -23,12 +23,11 @@ from epm.solver.parallel.pool import physical_cores
 from epm.solver.parallel.processes import process_pool
 from epm.solver.warm import Warm
 from epm.studies.inputs import input_cells
-from epm.studies.solving import Solving
+from epm.studies.solving import Outcome, Solving
 from epm.studies.store import Store
 
-Outcome = Results | NoPlanError
-Call = Callable[..., Any]  # calls a function with its arguments, somewhere
-_IDLE_SECONDS = 30.0  # after which a lane's process ends
+Call = Callable[..., Any]  # calls a function with its arguments, in another process or on a Dask cluster
+_IDLE_SECONDS = 30.0  # after which an idle worker process ends
 
 
 def run_batch(
@@ -40,6 +39,7 @@ def run_batch(
     jobs: int | None = None,
     cluster: str | None = None,
 ) -> None:
+    """Solves each chosen run that the store does not hold yet, and adds it to the store."""
     fingerprints = _fingerprints(study, chosen)
     given = asdict(replace(solving, time_limit=None)) | asdict(study.quick)
     options = json.dumps({key: value for key, value in given.items() if value is not None}, sort_keys=True)
@@ -52,18 +52,21 @@ def run_batch(
     if not waiting:
         return
     count = 0 if cluster is not None else _job_count(study, waiting, solving, jobs, tell)
-    with _places(count, cluster, tell) as calls:
-        tell(f"Solving {len(waiting)} run{'s' * (len(waiting) > 1)}, {len(calls)} at a time")
-        for number, (each, tables, outcome) in enumerate(_in_lanes(study, waiting, solving, calls), start=1):
+    with _workers(count, cluster, tell) as calls:
+        tell(f"Solving {len(waiting)} runs, {len(calls)} at a time" if len(waiting) > 1 else "Solving 1 run")
+        for number, (each, tables, outcome) in enumerate(_in_parallel(study, waiting, solving, calls), start=1):
             store.add(each, fingerprints[each.name], options, outcome, input_cells(tables))
-            news = f", NPV {outcome.npv / 1e6:,.2f} million" if isinstance(outcome, Results) else f". {outcome}"
-            tell(f"{number} of {len(waiting)}, {each.name}: {outcome.status}{news}")
+            progress = f"{number} of {len(waiting)}, {each.name}: {outcome.status}"
+            if isinstance(outcome, Results):
+                tell(f"{progress}, NPV {outcome.npv / 1e6:,.2f} million")
+            else:
+                tell(f"{progress}. {outcome}")
 
 
 def _job_count(
     study: Study, waiting: Sequence[Variation], solving: Solving, jobs: int | None, tell: Callable[[str], None]
 ) -> int:
-    """How many runs go at once: as asked, or else one for each physical core, as far as the memory allows."""
+    """Returns how many runs are solved at once: as asked, or else one for each core, as far as memory allows."""
     count = min(jobs or physical_cores(), len(waiting))
     if count == 1:
         return 1
@@ -87,7 +90,7 @@ def _least_memory(study: Study, each: Variation, solving: Solving) -> float:
 
 
 def _fingerprints(study: Study, chosen: Sequence[Variation]) -> dict[str, str]:
-    """Of every run's input. A change that cannot be made refuses the batch before it begins, if its run is chosen."""
+    """Returns the fingerprint of each run's input. An invalid change in a chosen run refuses the whole batch."""
     fingerprints: dict[str, str] = {}
     problems: dict[tuple[str, str], Problem] = {}
     for each in study.variations.values():
@@ -102,6 +105,7 @@ def _fingerprints(study: Study, chosen: Sequence[Variation]) -> dict[str, str]:
 
 
 def solve_one(case: Case, solving: Solving, warm: Warm) -> tuple[Outcome, Warm]:
+    """Solves one run in a worker, and returns its outcome with the warm start for the next run."""
     try:
         return solving.solve(case, Clock(solving.time_limit), warm), warm
     except NoPlanError as error:
@@ -110,21 +114,25 @@ def solve_one(case: Case, solving: Solving, warm: Warm) -> tuple[Outcome, Warm]:
         return NoPlanError("out of memory", "The run does not fit in memory. Use fewer jobs."), Warm()
 
 
-def _in_lanes(
+def _in_parallel(
     study: Study, waiting: list[Variation], solving: Solving, calls: list[Call]
 ) -> Iterator[tuple[Variation, Tables, Outcome]]:
-    """Each lane takes its own stretch in order, so that neighbours start warm, and then helps the longest one."""
+    """Yields each run as it ends.
+
+    Each worker takes its own runs in order, so that each starts warm from the one before. It then helps with the
+    longest queue.
+    """
     count = len(waiting)
-    stretches = [deque(waiting[n * count // len(calls) : (n + 1) * count // len(calls)]) for n in range(len(calls))]
+    queues = [deque(waiting[n * count // len(calls) : (n + 1) * count // len(calls)]) for n in range(len(calls))]
     done: queue.Queue[tuple[Variation, Tables, Outcome] | BaseException] = queue.Queue()
     taking = threading.Lock()
 
-    def lane(own: deque[Variation], call: Call) -> None:
+    def work(own: deque[Variation], call: Call) -> None:
         warm = Warm()
         try:
             while True:
                 with taking:
-                    if not (longest := max(stretches, key=len)):
+                    if not (longest := max(queues, key=len)):
                         return
                     each = own.popleft() if own else longest.pop()
                 tables = study.tables(each.changes)
@@ -133,18 +141,19 @@ def _in_lanes(
         except BaseException as error:
             done.put(error)
 
-    for own, call in zip(stretches, calls, strict=True):
-        threading.Thread(target=lane, args=(own, call), daemon=True).start()
+    for own, call in zip(queues, calls, strict=True):
+        threading.Thread(target=work, args=(own, call), daemon=True).start()
     try:
         for _ in waiting:
             yield _next_of(done)
     finally:
         with taking:
-            for own in stretches:
+            for own in queues:
                 own.clear()
 
 
 def _next_of(done: "queue.Queue[Any]") -> Any:
+    """Waits for the next item, and raises it if it is an error. It polls, so that Ctrl-C works on Windows."""
     while True:
         try:
             item = done.get(timeout=POLL_SECONDS)
@@ -158,7 +167,7 @@ def _next_of(done: "queue.Queue[Any]") -> Any:
 def _attempt(
     study: Study, each: Variation, tables: Tables, solve: Call, solving: Solving, warm: Warm
 ) -> tuple[Outcome, Warm]:
-    """One failure does not stop the rest."""
+    """Solves one run, and returns any error as its outcome, so that one failure does not stop the others."""
     try:
         return solve(study.case(tables, each.name), solving, warm)
     except InputError as error:
@@ -168,13 +177,11 @@ def _attempt(
     except BrokenExecutor:
         return NoPlanError("process lost", "Its process ended, perhaps for lack of memory. Use fewer jobs."), Warm()
     except Exception as error:
-        return NoPlanError(
-            "failed", f"epm met a fault of its own: {error!r}. epm solve --scenario shows where."
-        ), Warm()
+        return NoPlanError("failed", f"An internal error occurred: {error!r}. See epm solve --scenario."), Warm()
 
 
 @contextmanager
-def _places(count: int, cluster: str | None, tell: Callable[[str], None]) -> Iterator[list[Call]]:
+def _workers(count: int, cluster: str | None, tell: Callable[[str], None]) -> Iterator[list[Call]]:
     if cluster is not None:
         from epm.solver.parallel.dask_cluster import DaskCluster
 
@@ -186,7 +193,7 @@ def _places(count: int, cluster: str | None, tell: Callable[[str], None]) -> Ite
 
 
 class _Process:
-    """One for each lane, so that a run which takes its process down takes no other run with it."""
+    """The process of one worker. Each worker has its own, so that a crash ends only one run."""
 
     def __init__(self, jobs: int) -> None:
         self._jobs = jobs

@@ -1,6 +1,7 @@
-"""What a project gains, by year, country and kind."""
+"""The benefits of a project, by year, country and kind."""
 
 from collections.abc import Iterator
+from itertools import product
 from typing import Any
 
 import pandas as pd
@@ -8,37 +9,18 @@ import pandas as pd
 from epm.audit.books import Books
 from epm.audit.quantities import capacity_of, sizes_of
 from epm.case import Case
-from epm.case.assets import Asset, AssetKind
+from epm.case.assets import Asset, AssetKind, Vintage
 from epm.case.costs import Cost
+from epm.case.time import Period
 from epm.results import Results
 from epm.results.frames import MILLION
 from epm.results.headlines import sums
 
-ANNUITY, UPKEEP, TRADE = "The project's annuity", "The project's fixed O&M", "Trade with neighbours"
-
-
-def _own_costs(books: Books, assets: list[Asset]) -> Iterator[tuple[int, str, str, str, float]]:
-    """The year, the country, the kind, the component that it is a part of, and the amount in millions."""
-    for asset in assets:
-        vintages, is_line = list(zip(asset.vintages, sizes_of(books, asset), strict=True)), asset.kind is AssetKind.LINE
-        for period, capacity in zip(books.case.periods, capacity_of(books, asset), strict=True):
-            annuity = sum(size * v.annuity * v.share_paid(period) for v, size in vintages)
-            for kind, part_of, amount in (
-                (ANNUITY, Cost.CAPITAL, annuity),
-                (UPKEEP, Cost.FIXED_OM, asset.fixed_om * capacity),
-            ):
-                for zone in asset.zones:
-                    component = str(Cost.LINES if is_line else part_of)
-                    yield (
-                        period.year,
-                        books.case.zones[zone].country,
-                        kind,
-                        component,
-                        amount / len(asset.zones) / MILLION,
-                    )
+ANNUITY, FIXED_OM, TRADE = "The project's annuity", "The project's fixed O&M", "Trade with neighbours"
 
 
 def yearly_benefits(case: Case, assets: list[Asset], having: Results, lacking: Results) -> pd.DataFrame:
+    """Returns the table Benefits: the costs of the plan without the project, less those of the plan with it."""
     amounts: dict[tuple[Any, ...], float] = {}  # by year, country and kind
 
     def add(key: tuple[Any, ...], amount: float) -> None:
@@ -49,20 +31,34 @@ def yearly_benefits(case: Case, assets: list[Asset], having: Results, lacking: R
             add(key, sign * amount)
         for key, amount in sums(results, "Cost of supply", "Net purchases from neighbours", "Year", "Country").items():
             add((*key, TRADE), sign * amount)
-    for year, country, kind, component, amount in _own_costs(Books(case, having.tables), assets):
-        add((year, country, component), amount)
-        add((year, country, kind), -amount)
+    books = Books(case, having.tables)
+    for asset in assets:  # the project's own costs move out of their components, into kinds of their own
+        for period, capacity in zip(case.periods, capacity_of(books, asset), strict=True):
+            annuity = sum(amount for _, amount in _annuities(books, asset, period))
+            own = (ANNUITY, Cost.CAPITAL, annuity), (FIXED_OM, Cost.FIXED_OM, asset.fixed_om * capacity / MILLION)
+            for (kind, component, amount), zone in product(own, asset.zones):
+                where, share = (period.year, case.zones[zone].country), amount / len(asset.zones)
+                add((*where, str(Cost.LINES if asset.kind is AssetKind.LINE else component)), share)
+                add((*where, kind), -share)
     worth = {period.year: period.worth for period in case.periods}
     rows = ([*key, amount, amount * worth[key[0]]] for key, amount in sorted(amounts.items()) if abs(amount) > 1e-10)
     return pd.DataFrame(rows, columns=["Year", "Country", "Kind", "Yearly", "Discounted"])
 
 
 def before_capex(case: Case, assets: list[Asset], having: Results, lacking: Results) -> dict[int, float]:
-    """Benefits by model year in millions, with the annuities that repay capex left out. Other annuities are costs."""
+    """Returns the benefits by model year in millions, without the annuities that repay capex.
+
+    Other annuities count as costs.
+    """
     books, saved = Books(case, having.tables), yearly_benefits(case, assets, having, lacking).groupby("Year")["Yearly"]
-    vintages = [own for asset in assets for own in zip(asset.vintages, sizes_of(books, asset), strict=True)]
     return {
         period.year: float(saved.sum().get(period.year, 0.0))
-        + sum(size * v.annuity * v.share_paid(period) for v, size in vintages if v.capex) / MILLION
+        + sum(amount for asset in assets for vintage, amount in _annuities(books, asset, period) if vintage.capex)
         for period in case.periods
     }
+
+
+def _annuities(books: Books, asset: Asset, period: Period) -> Iterator[tuple[Vintage, float]]:
+    """Yields each vintage of the asset, with the millions that it pays in a year of the period."""
+    for vintage, size in zip(asset.vintages, sizes_of(books, asset), strict=True):
+        yield vintage, size * vintage.annuity * vintage.share_paid(period) / MILLION

@@ -1,7 +1,8 @@
-"""A project's cash flow by calendar year, and its economic rate of return (EIRR).
+"""A project's cash flow by calendar year, and its economic internal rate of return (EIRR).
 
-Only model years are planned. A calendar year takes the benefits of the nearest one in which the same assets stand, with
-the same parts. Where only some of that year's assets stand, it takes the benefits that those have by themselves.
+Only model years are planned. A calendar year takes the benefits of the nearest model year in which the same assets are
+installed, with the same parts. Where only some of that year's assets are installed, it takes the benefits that those
+have by themselves.
 """
 
 import math
@@ -21,9 +22,15 @@ from epm.case.finance import annuity_factor
 from epm.case.time import Period
 from epm.results.frames import MILLION, NOISE
 
-_PARTS = (AssetKind.ENERGY, AssetKind.FIELD, AssetKind.HEAT_STORE)  # of a store or a plant that has the same name
+_PARTS = (
+    AssetKind.ENERGY,
+    AssetKind.FIELD,
+    AssetKind.HEAT_STORE,
+)  # of a storage unit or a plant that has the same name
 _LONGEST = 200  # years
-Standing = frozenset[tuple[str, frozenset[AssetKind]]]  # each name of the project, with the parts of it that stand
+Installed = frozenset[
+    tuple[str, frozenset[AssetKind]]
+]  # each name of the project, with the parts of it that are installed
 # The benefits of a model year in millions, before capex, if the project lacks the assets that are named.
 Benefits = Callable[[Period, frozenset[str]], float]
 
@@ -36,26 +43,29 @@ class Service:
     vintage: Vintage
     size: float
     first: float
-    end: float  # the first year in which it is gone
+    end: float  # the first year in which it is retired
     renewed_until: float  # before this year, it is built again whenever its life ends
 
 
 def services(books: Books, assets: list[Asset]) -> list[Service]:
-    """Every vintage of these assets that stands in the plan."""
+    """Lists every vintage of these assets that the plan installs."""
     case, found = books.case, []
     for asset in assets:
         empty = [p for p, size in zip(case.periods, capacity_of(books, asset), strict=True) if size <= NOISE]
         for vintage, size in zip(asset.vintages, sizes_of(books, asset), strict=True):
             if size > 10 * NOISE:
-                closed = min((period.first_year for period in empty if vintage.is_due(period)), default=math.inf)
-                end = min(_calendar_year(case, vintage.end, vintage.missed[1], 0.0), closed)
+                retired = min((period.first_year for period in empty if vintage.is_due(period)), default=math.inf)
+                end = min(_calendar_year(case, vintage.end, vintage.missed[1], 0.0), retired)
                 paid = _calendar_year(case, vintage.paid_until, vintage.unpaid[1], case.settings.discount_rate)
                 found.append(Service(asset, vintage, size, vintage.start - vintage.head_start, end, min(end, paid)))
     return found
 
 
 def _calendar_year(case: Case, moved: float, missed: float, rate: float) -> float:
-    """The year that was moved to the end of its period, of which it leaves this share, discounted at this rate."""
+    """Finds the calendar year that was moved to the end of its period.
+
+    `missed` is the share of the period that comes after that year, discounted at `rate`.
+    """
     if not missed:
         return moved
     first = next(period.first_year for period in case.periods if period.last_year + 1 == moved)
@@ -65,7 +75,7 @@ def _calendar_year(case: Case, moved: float, missed: float, rate: float) -> floa
 
 
 def cash_flow(books: Books, assets: list[Asset], benefits: Benefits) -> tuple[pd.DataFrame, float]:
-    """The table, in millions, and how much of its capex is for renewals that the plan's Spending does not list."""
+    """Returns the cash flow in millions, and the part of its capex that is for renewals, which Spending omits."""
     case, built = books.case, services(books, assets)
     new = [each for each in built if _is_bought(case, each)]
     if not new:
@@ -92,14 +102,20 @@ def _is_bought(case: Case, service: Service) -> bool:
 
 
 def _end_of_whole(service: Service, built: list[Service]) -> float:
-    """When the plant, store or line that it belongs to is gone. If that is never, when its own life ends."""
+    """Returns the year in which the plant, storage unit or line of this vintage is retired.
+
+    If that never happens, it returns the end of the vintage's own life.
+    """
     ends = (each.end for each in built if each.asset.name == service.asset.name and each.asset.kind not in _PARTS)
     end = max(ends, default=math.inf)
     return end if math.isfinite(end) else min(service.end, service.first + service.asset.life)
 
 
 def _renewed_after_study(case: Case, service: Service, built: list[Service], end: int) -> Service:
-    """The plan renews a part that it sizes only in model years. After them, it is renewed while the whole stands."""
+    """Renews a part after the last model year, for as long as its plant is installed.
+
+    The plan renews a part that it sizes only in model years.
+    """
     vintage, last = service.vintage, case.periods[-1]
     outlasts_study = service.end > (last.last_year if any(vintage.missed) else last.year)
     if not (vintage.period and outlasts_study and _is_bought(case, service)):
@@ -109,54 +125,54 @@ def _renewed_after_study(case: Case, service: Service, built: list[Service], end
 
 
 def _renewals(service: Service, end: int) -> Iterator[int]:
-    """The years after its start at which it is built again."""
+    """Yields how many years after its start the vintage is built again."""
     lives = (number * service.asset.life for number in count(1))
     return map(math.ceil, takewhile(lambda years: service.first + years < min(service.renewed_until, end), lives))
 
 
 class _Earnings:
-    """The benefits of each calendar year."""
+    """Works out the benefits of each calendar year from those of the model years."""
 
     def __init__(self, books: Books, built: list[Service], benefits: Benefits) -> None:
         self._built, self._benefits = built, benefits
         capacity = {each.asset: capacity_of(books, each.asset) for each in built}
-        self._planned: Mapping[Period, Standing] = {
-            period: _standing(asset for asset, sizes in capacity.items() if sizes[period.index] > NOISE)
+        self._planned: Mapping[Period, Installed] = {
+            period: _installed(asset for asset, sizes in capacity.items() if sizes[period.index] > NOISE)
             for period in books.case.periods
         }
 
     def of_year(self, year: int) -> float:
-        standing = self._standing_in(year)
+        installed = self._installed_in(year)
 
-        def unlikeness(period: Period) -> tuple[int, int]:
-            return -len(standing & self._planned[period]), max(period.first_year - year, year - period.last_year, 0)
+        def distance(period: Period) -> tuple[int, int]:
+            return -len(installed & self._planned[period]), max(period.first_year - year, year - period.last_year, 0)
 
-        period = min(self._planned, key=unlikeness)
-        if not self._planned[period]:  # the plan may change in wait for the project
+        period = min(self._planned, key=distance)
+        if not self._planned[period]:  # the plan may change before the project starts
             return self._benefits(period, frozenset()) if year in _span(period) else 0.0
-        if not self._planned[period] <= standing:
-            return self._of_some(period, standing)
+        if not self._planned[period] <= installed:
+            return self._of_some(period, installed)
         if not self._is_averaged(period):
             return self._benefits(period, frozenset())
-        fewer = [own for own in map(self._standing_in, _span(period)) if not self._planned[period] <= own]
+        fewer = [own for own in map(self._installed_in, _span(period)) if not self._planned[period] <= own]
         years = len(_span(period))
         left = years * self._benefits(period, frozenset()) - sum(self._of_some(period, own) for own in fewer)
         return left / max(years - len(fewer), 1)
 
-    def _of_some(self, period: Period, standing: Standing) -> float:
-        """What a model year gains from those of its assets that are `standing`."""
-        kept = standing & self._planned[period]
+    def _of_some(self, period: Period, installed: Installed) -> float:
+        """Returns the benefits that a model year has from those of its assets that are `installed`."""
+        kept = installed & self._planned[period]
         if not kept:
             return 0.0
         benefits = self._benefits(period, frozenset(name for name, _ in self._planned[period] - kept))
-        share = float(np.mean([kept <= self._standing_in(year) for year in _span(period)]))
+        share = float(np.mean([kept <= self._installed_in(year) for year in _span(period)]))
         return benefits / share if share and self._is_averaged(period) else benefits
 
-    def _standing_in(self, year: int) -> Standing:
-        return _standing(each.asset for each in self._built if each.first <= year < each.end)
+    def _installed_in(self, year: int) -> Installed:
+        return _installed(each.asset for each in self._built if each.first <= year < each.end)
 
     def _is_averaged(self, period: Period) -> bool:
-        """Whether its figures are a mean over years of which some lack an asset, as with lives by calendar years."""
+        """Whether an asset is installed for only a part of the period, as it can be with lives by calendar years."""
         return any(0 < each.vintage.share_running(period) < 1 for each in self._built)
 
 
@@ -164,7 +180,7 @@ def _span(period: Period) -> range:
     return range(period.first_year, period.last_year + 1)
 
 
-def _standing(assets: Iterable[Asset]) -> Standing:
+def _installed(assets: Iterable[Asset]) -> Installed:
     kinds = defaultdict(set)
     for asset in assets:
         kinds[asset.name].add(asset.kind)
@@ -172,7 +188,7 @@ def _standing(assets: Iterable[Asset]) -> Standing:
 
 
 def rate_of_return(flow: pd.DataFrame) -> float | None:
-    """The lowest rate at which the flow's worth turns from a gain to a loss."""
+    """Returns the EIRR: the lowest discount rate at which the NPV of the flow turns from a gain to a loss."""
     from scipy.optimize import brentq
 
     years = flow["Calendar year"].to_numpy(dtype=float) - flow["Calendar year"].min()

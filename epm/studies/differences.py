@@ -1,4 +1,4 @@
-"""Runs side by side: what changed in their inputs, and in their costs, builds, energy, emissions and trade."""
+"""Compares runs: what changed in their inputs, and in their costs, builds, energy, emissions and trade."""
 
 import math
 from collections import Counter
@@ -32,15 +32,15 @@ _NOTES = {
     "Runs": "Each run's status and totals, and its NPV against the first run's.",
     "Inputs changed": "The cells in which each run differs from the first.",
     "Sweeps": "Each point of each sweep, and the cost of the step from the point before.",
-    "Sensitivities": "What moving one thing at a time does to the NPV.",
+    "Sensitivities": "The change in the NPV when one input changes at a time.",
     "Costs": "Discounted costs by component.",
-    "Costs by country": "The same by country. Trade between countries is not valued here.",
+    "Costs by country": "Discounted costs by country. Trade between countries is not valued here.",
     "Builds": "What is built, by asset and year.",
     "Capacity": "Capacity by year and technology.",
     "Energy": "Output by year and technology.",
     "Emissions": "CO2 by year and country.",
     "Trade": "The energy sent from zone to zone.",
-    "Warnings": "What each run warned of, and why any has no plan.",
+    "Warnings": "The warnings of each run, and the reason for any run that has no plan.",
 }
 _READING = (
     "Each table has a column for each run, and then one for each run less the first. The points of sweeps are only in "
@@ -51,8 +51,9 @@ _READING = (
 
 
 def differences(runs: Runs) -> Findings:
+    """Sets the runs side by side, each against the first."""
     if not runs:
-        raise refusal(runs.path or "results", "No run has a plan.", "epm run tells why.")
+        raise refusal(runs.path or "results", "No run has a plan.", "The output of epm run gives the reasons.")
     first, currency = next(iter(runs)), next(iter(runs.solved.values())).currency
     shown = in_detail(runs)
     tables = {
@@ -68,12 +69,12 @@ def differences(runs: Runs) -> Findings:
     warnings = [*caveats(runs), *(f"{name}: {message}" for name, message in failed)]
     warnings += (f"{name}: the audit failed." for name in runs if runs.answers[name]["audit"] != "passed")
     if unknown := [name for name in shown if not len(runs.solved[name].table(INPUTS))]:
-        warnings.append(f"Only a store keeps inputs, so those of {', '.join(unknown)} are not compared.")
+        warnings.append(f"Only a results store keeps inputs, so those of {', '.join(unknown)} are not compared.")
     warnings += why_not_comparable(runs)
     for item in ("Variant", "Quick run"):
-        if len({results["About"].set_index("Item")["Value"].get(item) for results in runs.values()}) > 1:
+        if len({_about(results, item) for results in runs.values()}) > 1:
             warnings.append(f"The runs differ in how they were solved: see {item} on About.")
-    lines = [Headline("Runs", str(len(runs))), Headline("Set against", first)]
+    lines = [Headline("Runs", str(len(runs))), Headline("Compared with", first)]
     title = runs[first].name.removesuffix(f": {first}")
     charts = list(_charts(shown, f"{currency} million"))
     return Findings(
@@ -82,35 +83,35 @@ def differences(runs: Runs) -> Findings:
 
 
 def why_not_comparable(runs: Runs) -> Iterator[str]:
-    """Warnings on the runs whose NPVs cover other years than the first run's, or are discounted otherwise."""
+    """Warns of runs whose NPV covers other years than that of the first run, or is discounted differently."""
     (first, base), *others = runs.items()
     other_years = [name for name, results in others if _spans(results) != _spans(base)]
     if other_years:
         yield (
-            f"The years of {listed(other_years)} differ from those of {first}, so their NPVs and totals are not of "
-            "one kind. A year that a run lacks is left blank."
+            f"The years of {listed(other_years)} differ from those of {first}, so their NPVs and totals are not "
+            "comparable. A year that a run lacks is left blank."
         )
-    (rate, factors), rediscounted = _discounting(base), []
-    for name, results in others:
-        own_rate, own_factors = _discounting(results)
-        if own_rate != rate or (name not in other_years and own_factors != factors):
-            rediscounted.append(name)
-    if rediscounted:
-        yield (
-            f"The discounting of {listed(rediscounted)} differs from that of {first}, so their NPVs are not of one "
-            "kind."
-        )
+
+    def is_rediscounted(name: str, results: Results) -> bool:
+        rate, base_rate = (number_of(str(_about(each, "Discount rate"))) for each in (results, base))
+        factors, base_factors = (_of_years(each, "Discount factor") for each in (results, base))
+        return rate != base_rate or (name not in other_years and factors != base_factors)
+
+    if rediscounted := [name for name, results in others if is_rediscounted(name, results)]:
+        yield f"The discounting of {listed(rediscounted)} differs from that of {first}, so the NPVs are not comparable."
 
 
 def _spans(results: Results) -> list[list[float]]:
-    """Each model year, with the calendar years that it stands for and its weight."""
-    columns = ("Year", "First year", "Last year", "Weight")
-    return [column_of(results["Years"], name).astype(float).round(9).tolist() for name in columns]
+    """Returns the model years, the calendar years that they stand for, and their weights."""
+    return [_of_years(results, name) for name in ("Year", "First year", "Last year", "Weight")]
 
 
-def _discounting(results: Results) -> tuple[Any, list[float]]:
-    rate = results["About"].set_index("Item")["Value"].get("Discount rate")
-    return number_of(str(rate)), column_of(results["Years"], "Discount factor").astype(float).round(9).tolist()
+def _of_years(results: Results, column: str) -> list[float]:
+    return column_of(results["Years"], column).astype(float).round(9).tolist()
+
+
+def _about(results: Results, item: str) -> Any:
+    return results["About"].set_index("Item")["Value"].get(item)
 
 
 def _model_years(results: Results) -> set[int]:
@@ -122,7 +123,7 @@ def caveats(runs: Runs) -> list[str]:
 
 
 def in_detail(runs: Runs) -> dict[str, Results]:
-    """Sweeps would bury the scenarios."""
+    """Returns the runs to show in detail. The points of sweeps are left out, since they would hide the scenarios."""
     names = [name for number, (name, run) in enumerate(runs.solved.items()) if not run.sweep or not number]
     return {name: runs[name] for name in (names if len(names) > 1 or len(runs) > 30 else runs)}
 
@@ -148,11 +149,12 @@ def overview(runs: Runs) -> pd.DataFrame:
 
 
 def _wide(shown: dict[str, Results], table: str, column: str, *labels: str) -> pd.DataFrame:
-    """A column for each run. What a run lacks in one of its own years is 0, and a year that it lacks is blank."""
+    """Makes a table with a column for each run. A missing figure is 0 in the run's own years, and blank in others."""
     columns = {name: sums(results, table, column, *labels) for name, results in shown.items()}
     wide = pd.concat(columns, axis=1).astype(float).fillna(0.0)
-    for name, results in shown.items() if "Year" in labels else ():
-        wide[name] = wide[name].where(wide.index.get_level_values("Year").isin(_model_years(results)))
+    if "Year" in labels:
+        for name, results in shown.items():
+            wide[name] = wide[name].where(wide.index.get_level_values("Year").isin(_model_years(results)))
     return wide
 
 
@@ -165,19 +167,17 @@ def _side_by_side(
     columns = {f"{name} [{unit}]": wide[name] for name in shown}
     columns |= {f"{name} less {first} [{unit}]": (wide[name] - wide[first]).round(9) for name in others}
     by_label = pd.DataFrame(columns).rename_axis(list(labels)).reset_index()
-    return (
-        by_label.sort_values(list(labels[: labels.index("Year") + 1]), kind="stable", ignore_index=True)
-        if "Year" in labels
-        else by_label
-    )
+    order = labels[: labels.index("Year") + 1] if "Year" in labels else ()
+    return by_label.sort_values(list(order), kind="stable", ignore_index=True)
 
 
 def inputs_changed(runs: Runs, names: list[str]) -> pd.DataFrame:
+    """Lists the input cells in which each of these runs differs from the first."""
     first, *others = names
     rows: list[list[Any]] = []
     before = runs.solved[first].table(INPUTS)
-    for name in others if len(before) else ():
-        if len(after := runs.solved[name].table(INPUTS)):
+    for name in others:
+        if len(before) and len(after := runs.solved[name].table(INPUTS)):
             both = before.merge(after, "outer", HEADERS[:3], suffixes=("", " now")).fillna("")
             for sheet, cells in both[both["Value"] != both["Value now"]].groupby("Sheet", sort=False):
                 rows += ([name, *cell] for cell in cells[:_MOST_CELLS].to_numpy())

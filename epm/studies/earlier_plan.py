@@ -32,6 +32,8 @@ Plan = dict[tuple[str, str], Decisions]
 
 @dataclass(frozen=True, eq=False)
 class EarlierPlan:
+    """The tables of an earlier result that describe its plan."""
+
     tables: list[Grid]  # of the result
     name: str
 
@@ -41,6 +43,7 @@ class EarlierPlan:
 
     @cached_property
     def about(self) -> dict[str, Any]:
+        """The items of the sheet About."""
         found = {row.get("Item"): row.get("Value") for row in self._records("About")}
         if not isinstance(found.get("NPV"), int | float):
             raise refusal(self.name, "This is not a result workbook.", _NAME_A_RESULT)
@@ -52,7 +55,7 @@ class EarlierPlan:
 
     @cached_property
     def yearly_costs(self) -> dict[int, dict[str, float]]:
-        """By year and component."""
+        """The plan's own costs, by year and component."""
         costs: dict[int, dict[str, float]] = defaultdict(lambda: defaultdict(float))
         for row in self._records("Costs"):
             if all(isinstance(row.get(key), int | float) for key in ("Year", "Yearly")):
@@ -61,9 +64,10 @@ class EarlierPlan:
 
 
 def with_plan(case: Case, earlier: EarlierPlan | None, planned_in: Case | None = None) -> Case:
-    """With no plan, the case keeps only what exists or is committed.
+    """Fixes the case to a plan, so that it is only dispatched.
 
-    If the plan is for another version of the case, `planned_in`, what this one delays comes late.
+    With no plan, the case keeps only what exists or is committed. If the plan was made for another version of the case,
+    `planned_in`, an asset that this version delays is built late.
     """
     report = Report(case.problems)
     if earlier is None:
@@ -78,24 +82,24 @@ def with_plan(case: Case, earlier: EarlierPlan | None, planned_in: Case | None =
 
 
 def _as_it_comes(plan: Plan, planned_in: Case, case: Case) -> Plan:
-    """A plan for one version of a case, in another. An asset that is alike in both keeps its decisions as they are."""
+    """Carries a plan over to another version of its case. An asset that is the same in both keeps its decisions."""
 
     def dates(asset: Asset) -> tuple[float, list[tuple[float, ...]]]:
         return asset.ceiling, [(vintage.start, vintage.end, vintage.size) for vintage in asset.vintages]
 
-    unclosed = held(planned_in, {key: Decisions(built, {}) for key, (built, _) in plan.items()}, case.periods[-1])
+    not_retired = held(planned_in, {key: Decisions(built, {}) for key, (built, _) in plan.items()}, case.periods[-1])
     moved = dict(plan)
-    for key, (built, standing) in plan.items():
+    for key, (built, installed) in plan.items():
         if (asset := case.assets.get(key)) and dates(asset) != dates(planned_in.assets[key]):
-            # What the plan retires of age is left to its age here.
-            of_age = {period.year: unclosed.assets[key].bounds(period)[0] for period in planned_in.periods}
-            closed = {year: left for year, left in standing.items() if left < of_age[year] * (1 - 1e-6)}
-            moved[key] = Decisions(_as_soon_as_possible(built, asset), closed)
+            # Capacity that the plan retires at the end of its life is left to the end of its life here.
+            of_age = {period.year: not_retired.assets[key].bounds(period)[0] for period in planned_in.periods}
+            retired = {year: left for year, left in installed.items() if left < of_age[year] * (1 - 1e-6)}
+            moved[key] = Decisions(_as_soon_as_possible(built, asset), retired)
     return moved
 
 
 def _as_soon_as_possible(built: Mapping[int, float], asset: Asset) -> dict[int, float]:
-    """What is built by year, if that which cannot be built in its year waits until it can."""
+    """Returns the builds by year, where what cannot be built in its year waits until it can be."""
     sizes: dict[Vintage, float] = {}
     for order in orders(asset):
         waiting = sum(size for year, size in built.items() if year <= order.start) - sum(sizes.values())
@@ -114,7 +118,7 @@ def _read_schedule(case: Case, earlier: EarlierPlan, report: Report) -> Plan:
         raise refusal(source, f"Its Schedule has no column {absent[0]}.", "Restore the header row.")
     assets = {(a.kind.value, label_key(a.name)): a for a in case.assets.values() if a.status != "excluded"}
     built: dict[tuple[str, str], dict[int, float]] = defaultdict(dict)
-    standing: dict[tuple[str, str], dict[int, float]] = defaultdict(dict)
+    installed: dict[tuple[str, str], dict[int, float]] = defaultdict(dict)
     for number, row in enumerate(rows, start=1):
         cells, place = dict(zip(header, row, strict=False)), (f"{source}, Schedule", address(number, 0))
         if all(map(is_blank, row)):
@@ -136,11 +140,8 @@ def _read_schedule(case: Case, earlier: EarlierPlan, report: Report) -> Plan:
             report.error(place, f"The plan has {name}, which is excluded from the case.", remedy)
         elif asset is None:
             close = nearest(name, (asset.name for asset in assets.values()))
-            report.error(
-                place,
-                f"The case has no {kind} '{name}'.",
-                f"The nearest is '{close}'. Add it, or remove the row.",
-            )
+            remedy = f"The nearest is '{close}'. Add it, or remove the row."
+            report.error(place, f"The case has no {kind} '{name}'.", remedy)
         elif year > case.periods[-1].year:
             report.warning((place[0], ""), f"What the plan does after {case.periods[-1].year} is left out.")
         elif year not in (period.year for period in case.periods):
@@ -150,23 +151,18 @@ def _read_schedule(case: Case, earlier: EarlierPlan, report: Report) -> Plan:
                 built[asset.key][year] = new
                 _check_build(case, asset, year, new, place, report)
             if retired:
-                standing[asset.key][year] = left
+                installed[asset.key][year] = left
     planned_years = [to_label(row[0]) for row in grids["Years"].rows[1:] if row] if "Years" in grids else []
     if planned_years and (unplanned := [p.year for p in case.periods if str(p.year) not in planned_years]):
         report.warning((source, ""), f"The plan was not made for {listed(unplanned)}, and builds nothing then.")
-    return {key: Decisions(built[key], standing[key]) for key in case.assets}
+    return {key: Decisions(built[key], installed[key]) for key in case.assets}
 
 
 def _check_build(case: Case, asset: Asset, year: int, size: float, place: Place, report: Report) -> None:
     due = [v for v in asset.vintages if (period := case.arrival(asset, v)) and period.year == year]
     if asset.status != "candidate":
         if not math.isclose(size, sum(vintage.size for vintage in due), rel_tol=1e-6):
-            report.warning(
-                place, f"{asset.name} is {asset.status} in the case, whose size and year hold in place of these."
-            )
+            report.warning(place, f"{asset.name} is {asset.status} in the case, so the case's size and year are used.")
     elif not due or size > asset.ceiling * (1 + 1e-6):
-        report.error(
-            place,
-            f"The case cannot build {size:g} {asset.kind.unit} of {asset.name} in {year}.",
-            "Mend its start year or capacity.",
-        )
+        message = f"The case cannot build {size:g} {asset.kind.unit} of {asset.name} in {year}."
+        report.error(place, message, "Correct its start year or capacity.")

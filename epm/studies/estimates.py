@@ -10,20 +10,26 @@ from epm.case.time import Array
 
 
 class Estimate(NamedTuple):
-    """Numbers, or arrays of them."""
+    """A mean with its 95 % margin. Each field is a number or an array."""
 
     mean: Any
     margin: Any
-    above: Any  # the margin upwards, were there one more sample as high as the highest
+    above: Any  # the upper margin, which allows for one more sample as high as the highest
 
     @property
     def with_interval(self) -> tuple[Any, Any, Any]:
-        """Of a loss. Rare ones are far from normal, and an even margin would mostly miss them on the low side."""
+        """The mean of a loss, with its lower and upper bounds.
+
+        Rare losses are far from normal, and a symmetric interval would usually be too low.
+        """
         return self.mean, np.maximum(self.mean - self.margin, 0), self.mean + self.above
 
 
 def estimate(strata: Sequence[Array], probabilities: Sequence[float]) -> Estimate:
-    """Each stratum goes by sample first. One with a single sample has no chance in it."""
+    """Estimates a mean by stratified sampling.
+
+    The first axis of a stratum is the sample. A stratum with one sample is taken as certain.
+    """
     pairs = list(zip(strata, probabilities, strict=True))
     mean = sum(chance * samples.mean(axis=0) for samples, chance in pairs)
     drawn = [(samples, chance) for samples, chance in pairs if len(samples) > 1]

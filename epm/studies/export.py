@@ -1,4 +1,4 @@
-"""A results store, copied to PostgreSQL."""
+"""Copies a results store to PostgreSQL."""
 
 from contextlib import closing
 from importlib.util import find_spec
@@ -12,7 +12,10 @@ _TYPES = {"DOUBLE": "double precision", "VARCHAR": "text"}  # the others have th
 
 
 def export(path: Path, url: str, schema: str) -> dict[str, int]:
-    """The rows of each table. It replaces an earlier export, all at once, and never a table that epm did not make."""
+    """Copies every table, and returns the number of rows in each.
+
+    It replaces an earlier export in one transaction, and never replaces a table that epm did not make.
+    """
     if not url.startswith(("postgresql://", "postgres://")):
         raise refusal("--to", "This is not a PostgreSQL address.", "Give one such as postgresql://user@host/database")
     if not find_spec("psycopg"):
@@ -24,24 +27,18 @@ def export(path: Path, url: str, schema: str) -> dict[str, int]:
             with psycopg.connect(url, connect_timeout=20) as server:
                 _make_room(server, schema, store.table_names())
                 return {name: _copy(store, name, server, schema) for name in store.table_names()}
-        except psycopg.ProgrammingError as error:
-            if error.sqlstate is None:  # it would repeat the address, with any password
-                raise refusal(
-                    "--to", "The address cannot be read.", "Check it, and percent-encode its password."
-                ) from None
-            raise _refused(error) from None
         except psycopg.Error as error:
-            raise _refused(error) from None
-
-
-def _refused(error: Exception) -> Exception:
-    why = (str(error).strip().splitlines() or ["it failed"])[0]
-    return refusal(
-        "--to", f"Nothing was exported. PostgreSQL says: {why}.", "Check the address, and your rights there."
-    )
+            if isinstance(error, psycopg.ProgrammingError) and error.sqlstate is None:  # its text may hold a password
+                message, remedy = "The address cannot be read.", "Check it, and percent-encode its password."
+            else:
+                why = (str(error).strip() or type(error).__name__).splitlines()[0]
+                message = f"Nothing was exported. PostgreSQL says: {why}."
+                remedy = "Check the address, and your rights there."
+            raise refusal("--to", message, remedy) from None
 
 
 def _make_room(server: Any, schema: str, names: list[str]) -> None:
+    """Makes the schema if it is missing, and empties the tables of an earlier export."""
     from psycopg import sql
 
     marks = """
@@ -51,7 +48,7 @@ def _make_room(server: Any, schema: str, names: list[str]) -> None:
     if not server.execute("SELECT 1 FROM pg_namespace WHERE nspname = %s", [schema]).fetchall():
         server.execute(sql.SQL("CREATE SCHEMA {}").format(sql.Identifier(schema)))
     for name, is_ours in server.execute(marks, [schema]).fetchall():
-        if is_ours:  # emptied, not dropped, since views may stand on it
+        if is_ours:  # emptied, not dropped, since views may depend on it
             server.execute(sql.SQL("TRUNCATE {}").format(sql.Identifier(schema, name)))
         elif name in names:
             raise refusal("--schema", f"{schema}.{name} is there already, and is not epm's.", "Name another schema.")

@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import pandas as pd
 
+from epm.case import Case
 from epm.results import Results
+from epm.results.frames import with_units
 from epm.results.headlines import Headline
 
 Chart = tuple[str, str, pd.DataFrame]  # its title, its unit, and a row of figures for each series
@@ -14,9 +16,10 @@ Chart = tuple[str, str, pd.DataFrame]  # its title, its unit, and a row of figur
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Findings:
-    """`findings["Costs"]` is one of `tables`. `figures` are what --json prints, and `plans` any that it made.
+    """The result of a study of several solves. `findings["Costs"]` is one of its `tables`.
 
-    The other fields are not a public interface.
+    `figures` holds what --json prints, and `plans` holds any plans that the study made. The other fields are not a
+    public interface.
     """
 
     name: str
@@ -25,17 +28,29 @@ class Findings:
     warnings: list[str]
     notes: dict[str, str]  # what each table holds
     headlines: list[Headline] = field(default_factory=list)
-    reading: tuple[str, ...] = ()  # how the figures are meant
+    reading: tuple[str, ...] = ()  # paragraphs on how to read the figures
     printed: tuple[str, ...] = ()  # the tables that the summary shows
     charts: list[Chart] = field(default_factory=list)
     source: Path | None = None
     figures: dict[str, Any] = field(default_factory=dict)
     plans: dict[str, Results] = field(default_factory=dict)
 
+    @classmethod
+    def of(cls, case: Case, topic: str, tables: dict[str, pd.DataFrame], *more: Any, **named: Any) -> Self:
+        """Makes findings with the name, currency and source of a case. `$` in a header becomes that currency."""
+        tables = {name: with_units(case, table) for name, table in tables.items()}
+        named["source"] = case.source
+        return cls(f"{case.settings.name}: {topic}", case.settings.currency, tables, *more, **named)
+
     def __getitem__(self, name: str) -> pd.DataFrame:
         if name not in self.tables:
-            raise KeyError(f"There is no table '{name}'. There are: {', '.join(self.tables)}.")
+            raise KeyError(f"There is no table '{name}'. The tables are: {', '.join(self.tables)}.")
         return self.tables[name]
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.name!r}: {', '.join(self.tables)}>"
+
+
+def figure_or_text(name: str, value: float | None, unit: str, remark: str, text: str = "none") -> Headline:
+    """Makes a headline that shows `text`, and no unit, if there is no figure."""
+    return Headline(name, text, "", remark) if value is None else Headline(name, value, unit, remark)

@@ -1,9 +1,12 @@
-"""One plan for several futures, beside the plan for each future alone."""
+"""Two-stage stochastic planning: one plan for several scenarios, compared with the plan for each scenario alone.
+
+The scenarios are the rows of the sheet Futures. The first stage is what is built or retired up to a given year.
+"""
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -17,7 +20,7 @@ from epm.inputs.base.report import listed
 from epm.inputs.study import Study
 from epm.model.part import Key, Options
 from epm.results import Results, make_results
-from epm.results.frames import MILLION, NOISE, frame, with_units
+from epm.results.frames import MILLION, NOISE, frame
 from epm.results.headlines import Headline
 from epm.schema.scenarios import FUTURES
 from epm.schema.settings import SETTINGS
@@ -29,38 +32,33 @@ from epm.solver.modes.stochastic import Future, Tree, early_orders, shared_colum
 from epm.solver.result import INFEASIBLE
 from epm.solver.solution import Solution
 from epm.solver.warm import Warm
-from epm.studies.findings import Chart, Findings
-from epm.studies.solving import Solving
+from epm.studies.findings import Chart, Findings, figure_or_text
+from epm.studies.solving import Solving, naming_scenario
 
 HEDGED = "Hedged"
 _NOTES = {
-    "Plans": "Each plan's expected NPV, and what it costs more than the hedged one.",
-    "Regret": "What each plan costs in each future, beyond the best plan for that future.",
-    "Shared decisions": "What each plan builds and closes before it knows the future.",
-    "Outcomes": "Each plan in each future.",
-    "Schedule": "All that the hedged plan builds and retires, in each future.",
+    "Plans": "Each plan's expected NPV, and how much more that is than for the hedged plan.",
+    "Regret": "How much more each plan costs in each scenario than the best plan for that scenario.",
+    "Shared decisions": "The first-stage decisions: what each plan builds and retires before the scenario is known.",
+    "Outcomes": "The NPV and unserved energy of each plan in each scenario.",
+    "Schedule": "All that the hedged plan builds and retires, in each scenario.",
 }
 _READING = (
-    "Each plan makes its early decisions once for all futures. After that it knows which has come, and adapts. Plants "
-    "are operated knowing the future from the start. The plan 'For X' decides early as if X were certain.",
-    "Where a future delays a candidate, what was ordered early comes late. A blank means that the plan cannot keep the "
-    "rules in that future.",
+    "The hedged plan solves a two-stage stochastic program over the scenarios on the sheet Futures. Each plan makes "
+    "its early decisions once for all scenarios. It then learns which scenario has come, and adapts. Plants are "
+    "operated with the scenario known from the start. The plan 'For X' decides early as if X were certain.",
+    "The value of the stochastic solution (VSS) is measured here against the plan for the likeliest scenario. The "
+    "expected value of perfect information (EVPI) is the expected regret of the hedged plan.",
+    "Where a scenario delays a candidate, what was ordered early is built late. A blank means that the plan is "
+    "infeasible in that scenario.",
 )
 
 
-@dataclass(frozen=True)
-class _Outcome:
-    npv: float = math.inf
-    unserved: float = math.nan  # GWh over the study
-    gap: float = 0.0
-
-
 def hedge(study: Study, until: int | None, solving: Solving, tell: Callable[[str], None]) -> Findings:
+    """Finds the plan with the least expected NPV. It is tried in every scenario, as is each scenario's own plan."""
     chances = study.chances(FUTURES)
     if len(chances) < 2:
-        raise refusal(
-            FUTURES.name, "There are fewer than two futures.", "List scenarios here, with their probabilities."
-        )
+        raise refusal(FUTURES.name, "There are fewer than two scenarios.", "List them here, with their probabilities.")
     base = study.varied(next(iter(study.variations.values())))
     cases = {each: solving.stated(study.varied(each)) for each in chances}
     year = _checked_year(base, {each.name: case for each, (case, _) in cases.items()}, until)
@@ -88,13 +86,11 @@ def _hedge(
 
     warm, certain = {future.name: Warm() for future in futures}, []
     for name, _, case, parts in futures:
-        try:
+        with naming_scenario(name):
             certain.append(solve(case, parts, warm[name], f"Planning for {name} alone"))
-        except NoPlanError as error:
-            raise NoPlanError(error.status, f"In {name}: {error}") from None
 
     def with_peakers(future: Future, decisions: Mapping[Key, float]) -> Future:
-        """The future with its peakers as these decisions order them. Their sizes are data, so it is built anew."""
+        """Sizes a scenario's peakers by these decisions. Their sizes are data, so its model is built again."""
         sizes = {
             asset.key: [decisions.get(("ordered", *asset.key, place), 0.0) for place in range(early[asset.key])]
             for asset in future.case.peakers
@@ -106,20 +102,20 @@ def _hedge(
     joint = [with_peakers(future, peakers) for future in futures]
     joint_columns = [shared_columns(future, early, until) for future in joint]
     for number, (future, columns) in enumerate(zip(joint, joint_columns, strict=True)):
-        # One future's peaker may be a plain candidate in another.
+        # One scenario's peaker may be a plain candidate in another.
         fixed = {key: columns[key] for key in peakers if key in columns}
         joint[number] = future._replace(parts=with_held(future.parts, fixed, peakers))
     tree = Tree(joint, joint_columns)
     is_as_alone = all(one.case is other.case for one, other in zip(joint, futures, strict=True))
     start = Warm(plan=tree.merged([solution.plan for solution in certain]) if is_as_alone else None)
-    together = solve(joint[0].case, tree.parts, start, "Planning for all futures at once")
+    together = solve(joint[0].case, tree.parts, start, "Planning for all scenarios at once")
     decided = {HEDGED: _decisions(joint_columns, tree.split(together.plan)) | peakers}
     for future, columns, solution in zip(futures, shared, certain, strict=True):
         own_peakers = _as_decisions(orders_for_all([future.case], early))
         decided[f"For {future.name}"] = _decisions([columns], [solution.plan]) | own_peakers
 
     def tried(plan: str) -> Iterator[Solution | None]:
-        """In each future. None where it cannot keep the rules."""
+        """Yields the solution of a plan in each scenario, or None where the plan is infeasible."""
         for future, own in zip(futures, certain, strict=True):
             try:
                 name, _, case, parts = sized = with_peakers(future, decided[plan])
@@ -132,39 +128,37 @@ def _hedge(
                 yield None
 
     hedged = list(tried(HEDGED))
-    outcomes = {plan: list(map(_outcome, hedged if plan == HEDGED else tried(plan))) for plan in decided}
+    outcomes = {plan: _outcomes(futures, hedged if plan == HEDGED else tried(plan)) for plan in decided}
     warnings = []
     if uneven := _unevenly_limited(futures, shared):
-        # The joint model orders only what every future has room for, so a plan whose order is cut down may beat it.
-        warnings.append(f"The futures allow different amounts of {listed(uneven)}, so a better hedge may exist.")
-        chances = [future.probability for future in futures]
-        expected = {plan: np.dot([each.npv for each in own], chances) for plan, own in outcomes.items()}
+        # The joint model orders only what every scenario allows, so a plan whose order is reduced may cost less.
+        warnings.append(f"The scenarios allow different amounts of {listed(uneven)}, so a better plan may exist.")
+        expected = {plan: own["npv"] @ own["probability"] for plan, own in outcomes.items()}
         if (best := min(expected, key=expected.__getitem__)) != HEDGED:
             hedged, decided[HEDGED], outcomes[HEDGED] = list(tried(best)), decided[best], outcomes[best]
     if not is_as_alone:
         warnings.append(
             f"What is ordered of {listed(dict.fromkeys(key[2] for key in peakers))} by {until} fills the gap of every "
-            "future, whatever that costs. To let the hedge size it, clear Fills the gap."
+            "scenario, whatever that costs. To let the plan size it, clear Fills the gap."
         )
     results = {}
     for (name, *_), found in zip(futures, hedged, strict=True):
         assert found
         caveat = f"This is the hedged plan in {name}. Prices take what it decides by {until} as given."
         results[name] = make_results(found.case, found, Clock(), caveat)
-    return _as_found(
-        base, futures, until, _shared_table(futures, decided), outcomes, results, together.result.gap, warnings
-    )
+    return _as_found(base, until, _shared_table(futures, decided), outcomes, results, together.result.gap, warnings)
 
 
-def _outcome(solution: Solution | None) -> _Outcome:
-    return (
-        _Outcome(solution.result.cost, solution.unserved().sum() / 1000, solution.result.gap)
-        if solution
-        else _Outcome()
-    )
+def _outcomes(futures: Sequence[Future], solutions: Iterable[Solution | None]) -> pd.DataFrame:
+    """Sums up one plan, with a row for each scenario. Unserved energy is in GWh over the study."""
+    infeasible = math.inf, math.nan, 0.0
+    rows = [(s.result.cost, s.unserved().sum() / 1000, s.result.gap) if s else infeasible for s in solutions]
+    table = pd.DataFrame(rows, [future.name for future in futures], ["npv", "unserved", "gap"])
+    return table.assign(probability=[future.probability for future in futures])
 
 
 def _unevenly_limited(futures: Sequence[Future], shared: Sequence[Mapping[Key, int]]) -> list[str]:
+    """Lists the assets whose first-stage decisions have different upper bounds in different scenarios."""
     limits: dict[Key, set[float]] = defaultdict(set)
     for future, columns in zip(futures, shared, strict=True):
         for key, at in columns.items():
@@ -173,12 +167,15 @@ def _unevenly_limited(futures: Sequence[Future], shared: Sequence[Mapping[Key, i
 
 
 def _checked_year(base: Case, cases: Mapping[str, Case], until: int | None) -> int:
+    """Returns the last year of the first stage, and refuses scenarios that cannot share one."""
     years = [period.year for period in base.periods]
     for name, case in cases.items():
         if case.settings.foresight is not None:
             raise refusal(SETTINGS.name, "A myopic plan cannot hedge.", "Leave Foresight blank.")
         if [period.year for period in case.periods] != years or case.settings.variant != base.settings.variant:
-            raise refusal(FUTURES.name, f"{name} has other model years, or another variant.", "Give all the same.")
+            raise refusal(
+                FUTURES.name, f"{name} has other model years, or another variant.", "Give all scenarios the same."
+            )
     until = until or base.settings.hedge_until or years[0]
     if until < years[0]:
         raise refusal("Hedge until", f"Nothing is decided by {until}.", f"Give {years[0]} or a later year.")
@@ -194,7 +191,7 @@ def _decisions(shared: Sequence[Mapping[Key, int]], plans: Sequence[Array]) -> d
 
 
 def _shared_table(futures: Sequence[Future], decided: Mapping[str, Mapping[Key, float]]) -> pd.DataFrame:
-    """An order has the year of the future in which it comes soonest."""
+    """Makes the table Shared decisions. An order has the year of the scenario in which it is built soonest."""
     rows, cases = [], [with_peakers_free(future.case) for future in futures]
     for key in dict.fromkeys(key for decisions in decided.values() for key in decisions):
         amounts = [decisions.get(key, 0.0) for decisions in decided.values()]
@@ -212,29 +209,28 @@ def _shared_table(futures: Sequence[Future], decided: Mapping[str, Mapping[Key, 
 
 def _as_found(
     base: Case,
-    futures: Sequence[Future],
     until: int,
     shared: pd.DataFrame,
-    outcomes: Mapping[str, list[_Outcome]],
+    outcomes: Mapping[str, pd.DataFrame],
     results: dict[str, Results],
     gap: float,
     warnings: list[str],
 ) -> Findings:
-    names, chances = [future.name for future in futures], np.array([future.probability for future in futures])
-    npv = pd.DataFrame({plan: [each.npv for each in own] for plan, own in outcomes.items()}, names).T
+    names, chances = list(results), outcomes[HEDGED]["probability"].to_numpy()
+    npv = pd.DataFrame({plan: own["npv"] for plan, own in outcomes.items()}).T
     regret, expected = npv - npv.min(), npv @ chances
     more = expected - expected[HEDGED]
     likeliest, best = f"For {names[chances.argmax()]}", str(more.drop(HEDGED).idxmin())
-    known_to = max(gap, *(each.gap for own in outcomes.values() for each in own)) * abs(expected[HEDGED])
+    known_to = max(gap, *(own["gap"].max() for own in outcomes.values())) * abs(expected[HEDGED])
 
     def millions(figures: Mapping[str, pd.Series]) -> pd.DataFrame:
         table = pd.DataFrame({f"{name} [$ million]": values / MILLION for name, values in figures.items()})
         return table.replace(math.inf, math.nan).rename_axis("Plan").reset_index()
 
     each_outcome = (
-        [plan, name, chance, each.npv / MILLION, regret.loc[plan, name] / MILLION, each.unserved]
+        [plan, name, row["probability"], row["npv"] / MILLION, regret[name][plan] / MILLION, row["unserved"]]
         for plan, own in outcomes.items()
-        for name, chance, each in zip(names, chances, own, strict=True)
+        for name, row in own.iterrows()
     )
     columns = ["Plan", "Future", "Probability [share]", "NPV [$ million]", "Regret [$ million]", "Unserved [GWh]"]
     tables = {
@@ -251,18 +247,16 @@ def _as_found(
     money, foresight = f"{base.settings.currency} million", float(regret.loc[HEDGED] @ chances)
 
     def saved(name: str, plan: str, remark: str) -> Headline:
-        is_known = math.isfinite(more[plan])
-        return Headline(name, more[plan] / MILLION if is_known else "that plan fails", money * is_known, remark)
+        saving = more[plan] / MILLION if math.isfinite(more[plan]) else None
+        return figure_or_text(name, saving, money, remark, "that plan fails")
 
     lines = [
-        Headline("Hedged until", str(until), remark="what is built or closed by then is the same in every future"),
+        Headline("Hedged until", str(until), remark="what is built or retired by then is the same in every scenario"),
         Headline("Audit", "passed" if all(own.audit == "passed" for own in results.values()) else "failed"),
         Headline("Expected NPV", expected[HEDGED] / MILLION, money, "of the hedged plan"),
-        saved("Value of hedging", likeliest, f"what it saves against the plan for the likeliest future: {likeliest}"),
-        saved("  At the least", best, f"what it saves against the best plan for any one future: {best}"),
-        Headline(
-            "Value of foresight", foresight / MILLION, money, "what knowing the future now would save beyond that"
-        ),
+        saved("Value of hedging (VSS)", likeliest, f"saved against the plan for the likeliest scenario: {likeliest}"),
+        saved("  At the least", best, f"saved against the best plan for any one scenario: {best}"),
+        Headline("Value of foresight (EVPI)", foresight / MILLION, money, "what knowing the scenario now would save"),
         Headline("Known to within", known_to / MILLION, money, "from the gaps of the solves"),
     ]
     figures = {
@@ -275,27 +269,24 @@ def _as_found(
     }
     warnings += [f"In {name}: {warning}" for name, own in results.items() for warning in own.warnings[1:]]
     if not len(shared):
-        warnings.insert(
-            0, f"No plan builds or closes anything by {until}, so all are the same. Hedge until a later year."
-        )
-    return Findings(
-        f"{base.settings.name}: hedging",
-        base.settings.currency,
-        {name: with_units(base, table) for name, table in tables.items()},
+        warnings.insert(0, f"No plan builds or retires anything by {until}, so all are the same. Give a later year.")
+    return Findings.of(
+        base,
+        "hedging",
+        tables,
         warnings,
         _NOTES,
         lines,
         _READING,
         ("Plans", "Regret", "Shared decisions"),
         list(_charts(regret * chances / MILLION, shared, money)),
-        base.source,
-        figures,
-        {name: replace(own, name=f"{base.settings.name}: hedged, in {name}") for name, own in results.items()},
+        figures=figures,
+        plans={name: replace(own, name=f"{base.settings.name}: hedged, in {name}") for name, own in results.items()},
     )
 
 
 def _charts(regret: pd.DataFrame, shared: pd.DataFrame, money: str) -> Iterator[Chart]:
-    yield "Expected regret of each plan, by future", money, regret[np.isfinite(regret).all(axis=1)].T
+    yield "Expected regret of each plan, by scenario", money, regret[np.isfinite(regret).all(axis=1)].T
     built = shared[(shared["Decision"] == "build") & (shared["Unit"] == "MW")]
     wide = built.groupby("Technology", sort=False)[list(shared.columns[6:])].sum()
     yield "Built early, by technology", "MW", wide.rename(columns=lambda plan: plan.rpartition(" [")[0])

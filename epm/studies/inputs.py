@@ -1,4 +1,4 @@
-"""A case's tables as one long table of cells, to store beside its results and to set against another's."""
+"""A case's input as one long table of cells, which is stored with its results and compared with that of other runs."""
 
 import math
 from collections.abc import Iterator
@@ -16,7 +16,7 @@ HEADERS = ["Sheet", "Item", "Field", "Value"]
 
 
 def input_cells(tables: Tables) -> pd.DataFrame:
-    """An item is what tells a row from the others of its sheet. Blank cells are left out."""
+    """Lists every cell that is not blank. The column Item holds the keys of the cell's row."""
     return pd.DataFrame(list(_cells(tables)), columns=HEADERS)
 
 

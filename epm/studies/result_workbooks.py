@@ -1,4 +1,4 @@
-"""The tables of a result workbook, read again. A planner may have worked in it since."""
+"""Reads the tables of a result workbook, which a planner may have edited."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -16,7 +16,7 @@ _AGAIN = "Keep your own work on sheets of your own, or run its command again."
 
 
 def read_result_table(path: Path, name: str) -> pd.DataFrame:
-    """With calamine, since a table may have a million rows."""
+    """Reads one table. It uses calamine, since a table may have a million rows."""
     with plain_faults(path):
         if cell := stray_cell(path, name):  # calamine would lay out the whole rectangle
             message = "The sheet reaches this far beyond its table."
@@ -25,8 +25,8 @@ def read_result_table(path: Path, name: str) -> pd.DataFrame:
     if len(found.columns) == 1 and (beside := _file_named(str(found.columns[0]), path)):
         found = pd.read_csv(beside, keep_default_na=False, na_values=[""], dtype=str, encoding="utf-8-sig")
     found = found.rename(columns=str).dropna(how="all")
-    for at, header in enumerate(found.columns if name != "About" else ()):
-        if header.endswith("]") or header in ("Year", "Built", "Retired", "Standing"):
+    for at, header in enumerate(found.columns):
+        if name != "About" and (header.endswith("]") or header in ("Year", "Built", "Retired", "Standing")):
             if len(texts := found.index[pd.to_numeric(found[header], errors="coerce").isna() & found[header].notna()]):
                 message = f"'{found[header][texts[0]]}' is not a number."
                 raise InputError([Problem("error", f"{path.name}, {name}", address(texts[0] + 1, at), message, _AGAIN)])
@@ -37,18 +37,19 @@ def read_result_table(path: Path, name: str) -> pd.DataFrame:
 
 
 def _file_named(text: str, workbook: Path) -> Path | None:
-    """A table that is too long for a sheet lies beside the workbook."""
+    """Returns the CSV file beside the workbook that a sheet points to, if its table was too long for a sheet."""
     name = text.partition("It is in the file ")[2].removesuffix(", beside this workbook.")
     return workbook.with_name(name) if name and Path(name).name == name and workbook.with_name(name).is_file() else None
 
 
 @contextmanager
 def as_written(sources: Iterable[object]) -> Iterator[None]:
-    """What is made of a workbook counts on its rows, columns and labels. Without one, a fault is our own."""
+    """Reports an error as a changed workbook, if any source is a workbook. Otherwise the error is raised as it is."""
     try:
         yield
     except (LookupError, TypeError, ValueError, AttributeError, StopIteration, RuntimeError) as error:
         if not (books := [source for source in sources if str(source).lower().endswith(".xlsx")]):
             raise
-        which = "The workbook" if len(books) == 1 else "One of these workbooks"
-        raise refusal(listed(books), f"{which} is no longer as epm wrote it.", _AGAIN) from error
+        if len(books) == 1:
+            raise refusal(books[0], "The workbook is no longer as epm wrote it.", _AGAIN) from error
+        raise refusal(listed(books), "One of these workbooks is no longer as epm wrote it.", _AGAIN) from error

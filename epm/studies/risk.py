@@ -1,4 +1,4 @@
-"""A given plan in many futures drawn at random: the spread of its cost and its shortfall."""
+"""Monte Carlo risk analysis: operates a given plan in random samples, for the spread of its cost and its shortfall."""
 
 import zlib
 from collections.abc import Callable, Iterator
@@ -9,11 +9,11 @@ import pandas as pd
 
 from epm.case import Case
 from epm.case.costs import PENALTIES
-from epm.case.problems import InputError, NoPlanError, refusal
+from epm.case.problems import InputError, refusal
 from epm.case.time import Array
 from epm.inputs.scenarios.variations import Variation
 from epm.inputs.study import Study, in_scenario, range_ends
-from epm.results.frames import MILLION, decimals_for, frame, with_units
+from epm.results.frames import MILLION, decimals_for, frame
 from epm.results.headlines import Headline
 from epm.schema.scenarios import BASE, FUTURES, UNCERTAINTIES
 from epm.solver.clock import Clock
@@ -22,39 +22,47 @@ from epm.studies.earlier_plan import EarlierPlan, with_plan
 from epm.studies.estimates import estimate
 from epm.studies.findings import Chart, Findings
 from epm.studies.softened import caveats_of_softening, with_soft_constraints
-from epm.studies.solving import Solving
+from epm.studies.solving import Solving, naming_scenario
 
-_NPV, _REAL, _UNSERVED = "NPV [$ million]", "Real costs [$ million]", "Unserved [GWh]"
+_NPV, _BEFORE_PENALTIES, _UNSERVED = "NPV [$ million]", "Real costs [$ million]", "Unserved [GWh]"
+_BY_YEAR = (
+    *("Year", "Mean cost [$ million]", "Cost, 5 % [$ million]", "Cost, 95 % [$ million]"),
+    *("Mean unserved [GWh]", "Unserved, 95 % [GWh]", "Chance of a shortfall [share]"),
+)
 _SHORT = 1e-6  # GWh
 _NOTES = {
-    "Spread": "The mean, what it is known to with 95 % confidence, and the values that so many samples are below.",
-    "By year": "The same for each model year.",
+    "Spread": "The mean of each figure with its 95 % confidence margin, and its percentiles. Real costs are the costs "
+    "before penalties.",
+    "By year": "The mean and percentiles of the cost and of unserved energy, for each model year.",
     "Drivers": "How closely the NPV and the shortfall follow each uncertainty, as rank correlations from -1 to 1.",
-    "Samples": "What each sample drew, and what came of it.",
+    "Samples": "The values that each sample drew, and its results. Real costs are the costs before penalties.",
 }
 _READING = (
-    "Each sample draws a future and a value for each uncertainty, which hold for the whole study. The plan is operated "
-    "in it, and does not adapt. Where a candidate is delayed, what the plan builds of it comes late.",
-    "Plants are derated by their Outage rate. epm adequacy draws the outages themselves.",
+    "Each sample draws a scenario from the sheet Futures and a value for each uncertainty. They hold for the whole "
+    "study. The plan is operated with them, and does not adapt. A candidate that is delayed is built late.",
+    "Real costs are the costs before penalties. The word does not refer to inflation.",
+    "Plants are derated by their Outage rate. To draw the outages at random, use epm adequacy.",
 )
 
 
-class _Outcome(NamedTuple):
+class _Sample(NamedTuple):
+    """The results of the plan in one sample."""
+
     npv: float
-    real: float
-    yearly: Array
+    before_penalties: float
+    yearly: Array  # the cost of one year of each period
     unserved: Array  # GWh in one year of each period
 
 
 def assess_risk(
     study: Study, plan: EarlierPlan, samples: int, seed: int, solving: Solving, tell: Callable[[str], None]
 ) -> Findings:
+    """Operates the plan in each sample of the sheets Futures and Uncertainties."""
     futures, uncertainties = study.chances(FUTURES), study.uncertainties()
     if len(futures) < 2 and not uncertainties:
         raise refusal(UNCERTAINTIES.name, "Nothing is uncertain.", f"Fill in this sheet, or {FUTURES.name}.")
     base, clock, warm = study.varied(Variation(BASE)), Clock(progress=tell), Warm()
     warnings = {str(problem): None for problem in with_plan(base, plan).problems if problem.level == "warning"}
-
     warnings |= dict.fromkeys(caveats_of_softening(base))
 
     def varied(variation: Variation) -> Case:
@@ -64,28 +72,30 @@ def assess_risk(
             raise InputError(in_scenario(variation.name, error.problems)) from None
         case = study.case(tables, variation.name)
         if [period.year for period in case.periods] != [period.year for period in base.periods]:
-            raise refusal(FUTURES.name, f"The model years differ in {variation.name}.", "Give all the same.")
+            raise refusal(FUTURES.name, f"The model years differ in {variation.name}.", "Give all scenarios the same.")
         return case
 
-    def operated(variation: Variation) -> _Outcome:
+    def operated(variation: Variation) -> _Sample:
         case = with_soft_constraints(with_plan(varied(variation), plan, planned_in=base))
-        try:
+        with naming_scenario(variation.name):
             solution = solving.solution(case, Clock(solving.time_limit), warm)
-        except NoPlanError as error:
-            raise NoPlanError(error.status, f"In {variation.name}: {error}") from None
         if solution.result.status != "optimal":
             warnings[f"Some samples ended as '{solution.result.status}', and may cost less than is shown."] = None
-        yearly, real = np.zeros(len(case.periods)), 0.0
+        yearly, before_penalties = np.zeros(len(case.periods)), 0.0
         for key, amount in solution.costs().items():
             yearly[key.period] += amount
-            real += amount * case.periods[key.period].worth * (key.component not in PENALTIES)
-        return _Outcome(solution.result.cost, real, yearly, solution.unserved() / 1000 / _weights(case))
+            if key.component not in PENALTIES:
+                before_penalties += amount * case.periods[key.period].worth
+        return _Sample(solution.result.cost, before_penalties, yearly, solution.unserved() / 1000 / _weights(case))
 
     def chances(name: str) -> Array:
-        """Each has a stream of its own, so that one more uncertainty or sample changes no other."""
+        """Draws a quantile for each sample.
+
+        Each name has its own stream, so that one more uncertainty or sample changes no other.
+        """
         return np.random.default_rng([seed, zlib.crc32(name.encode())]).random(samples).clip(1e-3, 1 - 1e-3)
 
-    for each in (*futures, *range_ends(uncertainties)):  # before any time is spent
+    for each in (*futures, *range_ends(uncertainties)):  # bad input is refused before any solve
         new = (problem for problem in varied(each).problems if problem.level == "warning")
         warnings |= dict.fromkeys(map(str, new))
     as_it_is = operated(Variation(BASE)).npv
@@ -98,15 +108,17 @@ def assess_risk(
         drawn = {name: [each.at(streams[name][number]) for each in own] for name, own in uncertainties.items()}
         changes = [change for own in drawn.values() for change in own]
         if (key := (future, *(change.value for change in changes))) not in known:
-            known[key] = operated(
-                Variation(f"sample {number + 1} ({future.name})", changes=(*future.changes, *changes))
-            )
+            name = f"sample {number + 1} ({future.name})"
+            known[key] = operated(Variation(name, changes=(*future.changes, *changes)))
         outcomes.append(outcome := known[key])
-        figures = outcome.npv / MILLION, outcome.real / MILLION, outcome.unserved @ _weights(base)
+        figures = outcome.npv / MILLION, outcome.before_penalties / MILLION, outcome.unserved @ _weights(base)
         rows.append([number + 1, future.name, *(float(own[0].value) for own in drawn.values()), *figures])
         if not number or clock.quiet_for(5):
             clock.report(f"Operating the plan: sample {number + 1} of {samples}")
-    table = frame(rows, ["Sample", "Future", *(f"{name} [as drawn]" for name in uncertainties), _NPV, _REAL, _UNSERVED])
+    table = frame(
+        rows,
+        ["Sample", "Future", *(f"{name} [as drawn]" for name in uncertainties), _NPV, _BEFORE_PENALTIES, _UNSERVED],
+    )
     return _as_found(base, plan.name, as_it_is, table, outcomes, list(warnings))
 
 
@@ -115,39 +127,30 @@ def _weights(case: Case) -> Array:
 
 
 def _spread(values: Any) -> list[float]:
+    """Returns the mean, its margin, the 5th, 50th and 95th percentiles, and the highest value."""
     values = np.asarray(values, dtype=float)
-    return [
-        *map(float, estimate([values], [1.0])[:2]),
-        *np.percentile(values, [5, 50, 95]).tolist(),
-        float(values.max()),
-    ]
+    return [*map(float, estimate([values], [1.0])[:2]), *np.percentile(values, [5, 50, 95, 100]).tolist()]
 
 
 def _as_found(
-    base: Case, plan: str, as_it_is: float, samples: pd.DataFrame, outcomes: list[_Outcome], told: list[str]
+    base: Case, plan: str, as_it_is: float, samples: pd.DataFrame, outcomes: list[_Sample], told: list[str]
 ) -> Findings:
     money, spread = f"{base.settings.currency} million", ("Mean", "Give or take", "5 %", "Median", "95 %", "Highest")
-    figures = {header: _spread(samples[header]) for header in (_NPV, _REAL, _UNSERVED)}
+    figures = {header: _spread(samples[header]) for header in (_NPV, _BEFORE_PENALTIES, _UNSERVED)}
     by_year = []
     for period in base.periods:
-        cost, short = (
-            np.array([getattr(own, key)[period.index] for own in outcomes]) for key in ("yearly", "unserved")
-        )
+        cost = np.array([own.yearly[period.index] for own in outcomes])
+        short = np.array([own.unserved[period.index] for own in outcomes])
         (mean, _, low, _, high, _), (unserved, _, _, _, most, _) = _spread(cost / MILLION), _spread(short)
         by_year.append([period.year, mean, low, high, unserved, most, float((short > _SHORT).mean())])
     drivers = samples.iloc[:, 2:].round(9).rank().corr()[[_NPV, _UNSERVED]].iloc[:-3]
+    labels = ("NPV", money), ("Real costs", money), ("Unserved energy", "GWh")
     tables = {
         "Spread": frame(
-            ([name, unit, *own] for (name, unit), own in zip(_named(money), figures.values(), strict=True)),
+            ([*label, *own] for label, own in zip(labels, figures.values(), strict=True)),
             ["Figure", "Unit", *(f"{name} [as Unit]" for name in spread)],
         ),
-        "By year": frame(
-            by_year,
-            [
-                *("Year", "Mean cost [$ million]", "Cost, 5 % [$ million]", "Cost, 95 % [$ million]"),
-                *("Mean unserved [GWh]", "Unserved, 95 % [GWh]", "Chance of a shortfall [share]"),
-            ],
-        ),
+        "By year": frame(by_year, _BY_YEAR),
         "Drivers": frame(
             ([name.rpartition(" [")[0], *own] for name, own in drivers.iterrows()),
             ["Uncertainty", "With NPV [correlation]", "With unserved energy [correlation]"],
@@ -162,40 +165,35 @@ def _as_found(
         Headline("Mean NPV", mean, money, f"give or take {margin:,.{decimals_for(margin)}f}, with 95 % confidence"),
         Headline("  5 % are below", low, money),
         Headline("  5 % are above", high, money),
+        Headline("Mean costs before penalties", figures[_BEFORE_PENALTIES][0], money, "Real costs in the tables"),
         Headline("Mean unserved energy", figures[_UNSERVED][0], "GWh", "over the study"),
         Headline("Chance of a shortfall", 100 * chance, "%", "in any year"),
     ]
     keys = ("mean", "margin", "p5", "median", "p95", "highest")
+    scales = {"npv": MILLION, "real_costs": MILLION, "unserved": 1e3}
     answer = {
-        name: dict(zip(keys, (per * value for value in own), strict=True))
-        for name, per, own in zip(
-            ("npv", "real_costs", "unserved"), (MILLION, MILLION, 1e3), figures.values(), strict=True
-        )
+        name: dict(zip(keys, (scale * value for value in own), strict=True))
+        for (name, scale), own in zip(scales.items(), figures.values(), strict=True)
     }
-    return Findings(
-        f"{base.settings.name}: risk",
-        base.settings.currency,
-        {name: with_units(base, table) for name, table in tables.items()},
+    return Findings.of(
+        base,
+        "risk",
+        tables,
         told,
         _NOTES,
         lines,
         _READING,
         ("Spread", "By year", "Drivers"),
         list(_charts(samples, money)),
-        base.source,
-        {"samples": len(samples), **answer, "chance_of_shortfall": chance},
+        figures={"samples": len(samples), **answer, "chance_of_shortfall": chance},
     )
 
 
-def _named(money: str) -> list[tuple[str, str]]:
-    return [("NPV", money), ("Real costs", money), ("Unserved energy", "GWh")]
-
-
 def _charts(samples: pd.DataFrame, money: str) -> Iterator[Chart]:
-    for (name, unit), header in zip(_named(money)[::2], (_NPV, _UNSERVED), strict=True):
+    for header, title in ((_NPV, f"NPV in {money}, by scenario"), (_UNSERVED, "Unserved energy in GWh, by scenario")):
         if np.ptp(values := samples[header].round(6)):
             edges = np.histogram_bin_edges(values, 12)
             decimals = max(1 - int(np.floor(np.log10(edges[1] - edges[0]))), 0)
             middles = [f"{middle:,.{decimals}f}" for middle in (edges[1:] + edges[:-1]) / 2]
             counts = {future: np.histogram(own, edges)[0] for future, own in values.groupby(samples["Future"])}
-            yield f"{name} in {unit}, by future", "samples", pd.DataFrame(counts, middles, dtype=float).T
+            yield title, "samples", pd.DataFrame(counts, middles, dtype=float).T

@@ -1,4 +1,4 @@
-"""Results that were written earlier, read again: the runs of a store, and result workbooks."""
+"""Reads results that were written earlier: the runs of a results store, and result workbooks."""
 
 import json
 import math
@@ -30,10 +30,12 @@ Reader = Callable[[str], pd.DataFrame]
 
 @dataclass(frozen=True, eq=False)
 class Run:
+    """One stored run, whose tables are read when they are needed."""
+
     title: str
     currency: str
     answer: dict[str, Any]  # as --json prints it
-    table: Reader  # by its name. One that is not there has no columns.
+    table: Reader  # reads a table by its name; a missing table has no columns
     builds_on: str = ""
     sweep: str = ""
     kind: str = ""
@@ -42,7 +44,7 @@ class Run:
 
 
 class Runs(Mapping[str, Results]):
-    """The runs that have a plan, by name. `failures` has the others, and `answers` the JSON object of every one."""
+    """The runs that have a plan, by name. `failures` holds the others, and `answers` the JSON object of every run."""
 
     def __init__(self, entries: Mapping[str, Run], path: Path | None = None) -> None:
         self.path, self.answers = path, {name: run.answer for name, run in entries.items()}
@@ -67,11 +69,12 @@ class Runs(Mapping[str, Results]):
         return len(self.solved)
 
     def __repr__(self) -> str:
-        return f"<Runs: {', '.join(self.solved)}{f'; {len(self.failures)} with no plan' * bool(self.failures)}>"
+        names = ", ".join(self.solved)
+        return f"<Runs: {names}; {len(self.failures)} with no plan>" if self.failures else f"<Runs: {names}>"
 
 
 class _Tables(Mapping[str, pd.DataFrame]):
-    """Each is read when it is first asked for."""
+    """The result tables of a run. Each is read when it is first asked for."""
 
     def __init__(self, read: Reader) -> None:
         self._read = read
@@ -89,11 +92,12 @@ class _Tables(Mapping[str, pd.DataFrame]):
 
 
 def store_of(case: Path) -> Path:
+    """Returns the default path of a case's results store."""
     return default_output(case, "runs", SUFFIX)
 
 
 def gathered(sources: Iterable[Runs | Results | Path], only: Iterable[str] = ()) -> Runs:
-    """With `only`, in that order. It may also name a run that has been replaced."""
+    """Collects the runs of all the sources. `only` selects runs and their order, and may name a replaced run."""
     entries: dict[str, Run] = {}
     wanted, path = list(only), None
     for source in sources:
@@ -103,31 +107,33 @@ def gathered(sources: Iterable[Runs | Results | Path], only: Iterable[str] = ())
             own, path = source._every, path or source.path
         else:
             own, path = _read(source, with_earlier=bool(wanted)), path or source
-        names = _apart(own, entries)
-        sweeps = _apart(filter(None, (run.sweep for run in own.values())), {run.sweep for run in entries.values()})
+        names = _unique_names(own, entries)
+        sweeps = _unique_names(
+            filter(None, (run.sweep for run in own.values())), {run.sweep for run in entries.values()}
+        )
         for name, run in own.items():
             entries[names[name]] = replace(run, builds_on=names.get(run.builds_on, ""), sweep=sweeps.get(run.sweep, ""))
     if len({run.currency for run in entries.values() if run.currency}) > 1:
-        raise refusal(path or "results", "These results are in different currencies.", "Compare those of one.")
+        raise refusal(
+            path or "results", "These results are in different currencies.", "Compare results in one currency."
+        )
     chosen: dict[str, Run] = {} if wanted else entries
     for name in wanted:
-        found = {
-            n: run for n, run in entries.items() if label_key(name) in (label_key(n), label_key(run.sweep) or None)
-        }
+        key = label_key(name)
+        found = {n: run for n, run in entries.items() if key in (label_key(n), label_key(run.sweep) or None)}
         if not found:
-            raise refusal(
-                path or "results", f"There is no run '{name}'.", f"The nearest is '{nearest(name, entries)}'."
-            )
-        parents = {run.builds_on for n, run in found.items() if label_key(n) != label_key(name)} & entries.keys()
+            remedy = f"The nearest is '{nearest(name, entries)}'."
+            raise refusal(path or "results", f"There is no run '{name}'.", remedy)
+        parents = {run.builds_on for n, run in found.items() if label_key(n) != key} & entries.keys()
         chosen |= {parent: entries[parent] for parent in parents} | found
     return Runs(chosen, path)
 
 
-def _apart(names: Iterable[str], taken: Iterable[str]) -> dict[str, str]:
-    """Each name, with a number if it is taken."""
+def _unique_names(names: Iterable[str], taken: Iterable[str]) -> dict[str, str]:
+    """Maps each name to itself, or to the name with a number if it is taken."""
     used, free = set(taken), {}
     for name in dict.fromkeys(names):
-        free[name] = next(other for n in count(1) if (other := name + f" ({n})" * (n > 1)) not in used)
+        free[name] = next(other for n in count(1) if (other := f"{name} ({n})" if n > 1 else name) not in used)
         used.add(free[name])
     return free
 
@@ -145,16 +151,13 @@ def _read(path: Path, with_earlier: bool) -> dict[str, Run]:
         return read_store(path, with_earlier)
     if path.suffix.lower() == ".xlsx" and (run := _read_workbook(path)):
         return {path.stem.removesuffix("_results"): run}
-    if not store_of(path).exists() and holds_findings(path):
-        raise refusal(path, "This holds findings, and no plan.", "Name result workbooks. epm report takes both.")
     if not store_of(path).exists():
+        if holds_findings(path):
+            raise refusal(path, "This holds findings, and no plan.", "Name result workbooks. epm report takes both.")
         if path.suffix.lower() == ".xlsx":
-            read_workbook(path, only=())  # it tells if the file is damaged
-        raise refusal(
-            path,
-            "This holds no results, and none are stored for it.",
-            f"Run first: epm run {path}. Or name the result workbook that epm solve wrote.",
-        )
+            read_workbook(path, only=())  # this reports a damaged file
+        remedy = f"Run first: epm run {path}. Or name the result workbook that epm solve wrote."
+        raise refusal(path, "This holds no results, and none are stored for it.", remedy)
     entries = read_store(store_of(path), with_earlier)
     saved = max(file.stat().st_mtime for file in (path, *(path.rglob("*.csv") if path.is_dir() else ())))
     if saved > store_of(path).stat().st_mtime:
@@ -164,7 +167,7 @@ def _read(path: Path, with_earlier: bool) -> dict[str, Run]:
 
 
 def read_store(path: Path, with_earlier: bool = False) -> dict[str, Run]:
-    """The file is held only while it is read, so that other programs can have it."""
+    """Reads the runs of a store. The file is open only while it is read, so that other programs can use it."""
 
     def table(run: str, answer: str, fingerprint: str, title: str) -> pd.DataFrame:
         with closing(Store(path)) as store:
@@ -179,17 +182,15 @@ def read_store(path: Path, with_earlier: bool = False) -> dict[str, Run]:
     for row in rows.drop(columns=["position", "npv", "gap", "solved_utc"]).fillna("").itertuples():
         answer, own = json.loads(row.answer) | {"output": str(path)}, points[points["run"] == row.run]
         read = cache(partial(table, row.run, row.answer, row.fingerprint))
-        run = Run(row.title, row.currency, answer, read, row.builds_on, caveat=caveat)
+        entries[row.run] = run = Run(row.title, row.currency, answer, read, row.builds_on, caveat=caveat)
         if row.is_current and len(own):
-            run = replace(
-                run, sweep=row.sweep, kind=own["kind"].iloc[0], point=dict(zip(own["label"], own["value"], strict=True))
-            )
-        entries[row.run] = run
+            point = dict(zip(own["label"], own["value"], strict=True))
+            entries[row.run] = replace(run, sweep=row.sweep, kind=own["kind"].iloc[0], point=point)
     return entries
 
 
 def _read_workbook(path: Path) -> Run | None:
-    """None if it is no result workbook."""
+    """Reads a result workbook as a run. It returns None for any other workbook."""
 
     @cache
     def table(name: str) -> pd.DataFrame:

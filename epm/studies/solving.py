@@ -1,11 +1,13 @@
 """How a case is to be solved, as one value that can be sent to another process."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
 from epm.case import Case
 from epm.case.changes import in_variant
+from epm.case.problems import NoPlanError
 from epm.model.part import Options
 from epm.results import Results, make_results
 from epm.solver import solve_case
@@ -14,10 +16,22 @@ from epm.solver.solution import Solution
 from epm.solver.warm import Warm
 
 DEFAULT_GAP, DEFAULT_GAP_IF_MIP = 1e-4, 5e-3
+Outcome = Results | NoPlanError
+
+
+@contextmanager
+def naming_scenario(name: str) -> Iterator[None]:
+    """Adds the scenario's name to the message if no plan is found."""
+    try:
+        yield
+    except NoPlanError as error:
+        raise NoPlanError(error.status, f"In {name}: {error}") from None
 
 
 @dataclass(frozen=True)
 class Solving:
+    """The options of a solve. A variant or gap of None means the default for the case."""
+
     variant: str | None = None
     method: str = "auto"
     solver: str | None = None
@@ -25,8 +39,9 @@ class Solving:
     time_limit: float | None = None
 
     def stated(self, case: Case, **rules: Any) -> tuple[Case, Options]:
+        """Returns the case as its variant has it, and the options of its model."""
         variant = self.variant or case.settings.variant
-        # A rule on one plant's output cannot be stated if it shares that with a twin.
+        # A user's constraint may name one plant's output, so identical plants are then not merged.
         return in_variant(case, variant), Options(variant, not rules.get("step_rules"), **rules)
 
     def gap_in(self, variant: str) -> float:
@@ -41,11 +56,13 @@ class Solving:
         hard_days: Sequence[Case] = (),
         **rules: Any,
     ) -> Solution:
+        """Solves the case, and returns the values of its variables."""
         case, options = self.stated(case, **rules)
         gap = self.gap_in(options.variant)
         return solve_case(case, options, self.method, gap, clock, self.solver, cluster, warm, hard_days)
 
     def solve(self, case: Case, clock: Clock, warm: Warm | None = None, caveat: str = "", **more: Any) -> Results:
+        """Solves the case, and returns its audited result tables."""
         solution = self.solution(case, clock, warm, **more)
         clock.report("Auditing the plan")
         return make_results(self.stated(case)[0], solution, clock, caveat)

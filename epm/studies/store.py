@@ -29,8 +29,9 @@ SUFFIX = ".duckdb"
 _STORAGE_VERSION = "v1.2.0"  # of DuckDB's file format, so that older versions and BI tools open the store
 # These are DuckDB's own words. The system's reason follows them, in the system's language.
 _CANNOT_OPEN = re.compile(r"IO Error: (Cannot open file|Could not set lock on file)")
-_RESERVED = {"check", "from", "limit", "order", "to", "when", "where"}  # of SQL's words, those that head a column
-_WHOLE = {"Year", "Order", "First year", "Last year", "Calendar year"}
+_RESERVED = {"check", "from", "limit", "order", "to", "when", "where"}  # SQL keywords that are also headers
+_INTEGER_COLUMNS = {"Year", "Order", "First year", "Last year", "Calendar year"}
+_CHECK_RIGHTS = "Check your rights, or name another file."
 _SCHEMA = """
     CREATE TABLE store_format (version INTEGER);
     CREATE TABLE runs (
@@ -46,9 +47,9 @@ _SCHEMA = """
 
 
 def sql_name(text: str) -> str:
-    """`Output [GWh]` is output_gwh."""
+    """Turns a title or header into an SQL name: `Output [GWh]` becomes output_gwh."""
     name = re.sub(r"\W+", "_", text.lower().replace("&", "").replace("/", " per ")).strip("_")
-    return name + "_" * (name in _RESERVED)
+    return f"{name}_" if name in _RESERVED else name
 
 
 def quoted(name: str) -> str:
@@ -56,6 +57,8 @@ def quoted(name: str) -> str:
 
 
 class Store:
+    """An open results store. Only one process at a time can have it open for writing."""
+
     def __init__(self, path: Path, writing: bool = False) -> None:
         self.path, is_new = path, not path.exists()
         self._positions: dict[str, int] = {}
@@ -80,18 +83,21 @@ class Store:
         return self._sql.execute(sql, values).df()
 
     def rows(self, table: str) -> Iterator[list[tuple[Any, ...]]]:
-        """In batches."""
+        """Yields the rows of a table in batches."""
         result = self._sql.execute(f"SELECT * FROM {quoted(table)}")
         return iter(lambda: result.fetchmany(50_000), [])
 
     def holds(self, name: str, options: str) -> bool:
-        """Once the study is described. A run that failed or was stopped early is tried again."""
+        """Whether the store has a current run with these options.
+
+        Call `describe` first. A run that failed or was stopped early does not count, so it is solved again.
+        """
         ended = "status IN ('optimal', 'gap not proven') AND is_current"
         same = f"FROM runs WHERE {ended} AND (run, options, epm_version) = (?, ?, ?)"
         return bool(len(self.query(same, name, options, __version__)))
 
     def describe(self, variations: Sequence[Variation], fingerprints: Mapping[str, str]) -> None:
-        """The study as it is now. A run that it no longer has, or has changed, stays but is not current."""
+        """Records the study as it is now. A run that was removed or changed stays, but is no longer current."""
         self._positions = {each.name: position for position, each in enumerate(variations)}
         with self._transaction():
             self._sql.execute("UPDATE runs SET is_current = false, position = NULL; DELETE FROM sweep_points")
@@ -109,7 +115,7 @@ class Store:
     def add(
         self, run: Variation, fingerprint: str, options: str, outcome: Results | NoPlanError, inputs: pd.DataFrame
     ) -> None:
-        """All of it or, if the process is killed, none."""
+        """Adds a run in one transaction, so that a killed process leaves no part of it."""
         results = outcome if isinstance(outcome, Results) else None
         answer = as_object(outcome) if isinstance(outcome, Results) else failure_object(outcome.status, [str(outcome)])
         about = (results.name, results.currency) if results else (run.name, None)
@@ -138,16 +144,16 @@ class Store:
         self._sql.register("incoming", table)
         kinds = {header: _sql_type(column) for header, column in table.items()}
         if columns is None:
-            self._sql.execute(
-                f"CREATE TABLE {quoted(name)} ({', '.join(f'{quoted(h)} {k}' for h, k in kinds.items())})"
-            )
-        for header in [] if columns is None else [header for header in kinds if header not in columns]:
-            self._sql.execute(f"ALTER TABLE {quoted(name)} ADD COLUMN {quoted(header)} {kinds[header]}")
+            declared = ", ".join(f"{quoted(header)} {kind}" for header, kind in kinds.items())
+            self._sql.execute(f"CREATE TABLE {quoted(name)} ({declared})")
+        else:
+            for header in (header for header in kinds if header not in columns):
+                self._sql.execute(f"ALTER TABLE {quoted(name)} ADD COLUMN {quoted(header)} {kinds[header]}")
         self._sql.execute(f"INSERT INTO {quoted(name)} BY NAME SELECT * FROM incoming")
         self._sql.unregister("incoming")
 
     def _set_aside(self, name: str) -> None:
-        """An earlier plan of this name is kept under another."""
+        """Keeps an earlier plan of this name under another name."""
         runs = self.query("SELECT run, npv FROM runs").set_index("run")["npv"]
         if name not in runs.index:
             return
@@ -172,7 +178,7 @@ class Store:
             raise
 
     def name_now(self, run: str, answer: str, fingerprint: str) -> str:
-        """A run that was read earlier may since have been set aside."""
+        """Returns the present name of a run that was read earlier, and may have been renamed since."""
         same = "FROM runs WHERE (answer, fingerprint) = (?, ?) AND (run = ? OR starts_with(run, ?)) ORDER BY run"
         found = self.query(same, answer, fingerprint, run, f"{run} (earlier ")
         if not len(found):
@@ -180,14 +186,14 @@ class Store:
         return str(found["run"].iloc[0])
 
     def table(self, run: str, title: str) -> pd.DataFrame:
-        """With the headers that it had."""
+        """Reads one table of a run, with its original headers."""
         headers = self.query("FROM headers WHERE run = ? AND title = ? ORDER BY position", run, title)
         has_rows = len(self.query("FROM duckdb_tables() WHERE table_name = ?", sql_name(title)))
         table = self.query(f"FROM {quoted(sql_name(title))} WHERE run = ?", run) if has_rows else pd.DataFrame()
         return table.reindex(columns=headers["column_name"]).set_axis(list(headers["header"]), axis=1)
 
     def table_names(self) -> list[str]:
-        """Those of epm. A planner may have added others."""
+        """Lists the tables that epm made. A planner may have added others."""
         own = {"store_format", "runs", "sweep_points", "headers", *map(sql_name, (INPUTS, *catalogue()))}
         return [name for name in self.query("SELECT table_name FROM duckdb_tables()")["table_name"] if name in own]
 
@@ -197,7 +203,7 @@ def _family(run: Variation) -> tuple[str | None, str | None]:
 
 
 def _opened(path: Path, writing: bool) -> duckdb.DuckDBPyConnection:
-    """Waits a few seconds for a program that holds the file."""
+    """Opens the file, and waits a few seconds if another program holds it."""
 
     def connect() -> duckdb.DuckDBPyConnection:
         try:
@@ -207,9 +213,10 @@ def _opened(path: Path, writing: bool) -> duckdb.DuckDBPyConnection:
                 raise
             if not path.is_file():
                 raise _no_store(path) from error
-            if not os.access(path, os.W_OK if writing else os.R_OK):
-                fault = "is read-only" if os.access(path, os.R_OK) else "may not be read"
-                raise refusal(path, f"The results store {fault}.", "Check your rights, or name another.") from error
+            if not os.access(path, os.R_OK):
+                raise refusal(path, "The results store may not be read.", _CHECK_RIGHTS) from error
+            if writing and not os.access(path, os.W_OK):
+                raise refusal(path, "The results store is read-only.", _CHECK_RIGHTS) from error
             raise PermissionError from error
 
     try:
@@ -223,31 +230,31 @@ def _opened(path: Path, writing: bool) -> duckdb.DuckDBPyConnection:
 
 
 def _create(path: Path) -> None:
-    """Makes the store beside its place, so that a kill leaves no half-made one."""
+    """Makes the store under a temporary name, so that a killed process leaves no incomplete store."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{uuid.uuid4().hex[:8]}.tmp")
+    temporary = path.with_name(f".{uuid.uuid4().hex[:8]}.tmp")
     try:
-        with duckdb.connect(str(draft), config={"storage_compatibility_version": _STORAGE_VERSION}) as sql:
+        with duckdb.connect(str(temporary), config={"storage_compatibility_version": _STORAGE_VERSION}) as sql:
             sql.execute(_SCHEMA)
             sql.execute("INSERT INTO store_format VALUES (?)", [STORE_FORMAT])
             sql.execute("CHECKPOINT")
         with suppress(FileExistsError):  # another batch was quicker, and its store serves both
-            _rename_if_free(draft, path)
+            _rename_if_free(temporary, path)
     except (duckdb.Error, OSError) as error:
         raise _unwritable(path) from error
     finally:
-        for left in (draft, draft.with_name(f"{draft.name}.wal")):
+        for left in (temporary, temporary.with_name(f"{temporary.name}.wal")):
             discard(left)
 
 
-def _rename_if_free(draft: Path, path: Path) -> None:
-    """Raises `FileExistsError` if the name is taken. Only on Windows does a plain rename do that."""
+def _rename_if_free(temporary: Path, path: Path) -> None:
+    """Renames a file, and raises `FileExistsError` if the name is taken. A plain rename does so only on Windows."""
     if sys.platform != "win32":
         with suppress(OSError):  # not every disk has hard links
-            return path.hardlink_to(draft)
+            return path.hardlink_to(temporary)
         if path.exists():
             raise FileExistsError
-    with_retries(lambda: draft.rename(path))
+    with_retries(lambda: temporary.rename(path))
     return None
 
 
@@ -260,11 +267,11 @@ def _unwritable(path: Path) -> InputError:
 
 
 def _typed(table: pd.DataFrame, run: str) -> pd.DataFrame:
-    """A column has one type in every run, whatever this one holds."""
+    """Gives each column the type that it has in every run, whatever values this run holds."""
     columns: dict[str, Any] = {"run": run}
     for header, column in table.items():
         if is_numeric_dtype(column) or str(header).endswith("]"):
-            column = column.astype("Int64" if header in _WHOLE else float)
+            column = column.astype("Int64" if header in _INTEGER_COLUMNS else float)
         elif not is_datetime64_dtype(column):
             column = column.astype("string")
         columns[sql_name(str(header))] = column

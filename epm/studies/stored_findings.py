@@ -1,4 +1,4 @@
-"""Findings in their workbook: one sheet holds what is no table or chart, so that a report can read them back."""
+"""Stores findings in their workbook. One sheet holds all but the tables and charts, so that a report can read them."""
 
 from itertools import groupby
 from pathlib import Path
@@ -18,6 +18,7 @@ CONTENTS, CHART_DATA = "Contents", "Chart data"
 
 
 def contents(findings: Findings) -> pd.DataFrame:
+    """Makes the sheet Contents."""
     rows: list[tuple[Any, ...]] = [
         ("title", findings.name, None, findings.currency),
         ("format", f"epm {__version__}", RESULTS_FORMAT),
@@ -67,7 +68,7 @@ def _table(rows: list[list[Any]]) -> pd.DataFrame:
 
 
 def _charts(rows: list[list[Any]]) -> list[Chart]:
-    """Each is a block of rows, whose last is their total."""
+    """Reads the data of the charts. Each chart is a block of rows, whose last row is their total."""
     charts = []
     for is_gap, block in groupby(rows, lambda row: all(map(is_blank, row))):
         if not is_gap:

@@ -1,4 +1,4 @@
-"""One case in every variant: what each would build, and what that plan costs when it is run in full detail."""
+"""Compares the variants of one case: what each builds, and what that plan costs when operated in full detail."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -13,6 +13,7 @@ from epm.case.problems import NoPlanError
 from epm.results import Results
 from epm.results.frames import MILLION, with_units
 from epm.schema.settings import VARIANTS
+from epm.studies.solving import Outcome
 
 DETAILED = VARIANTS[-1]
 TABLES = {
@@ -20,14 +21,17 @@ TABLES = {
     "Capacity": "Each variant's capacity, by year and technology.",
     "Energy": "Each variant's output, by year and technology.",
     "Costs": "Each variant's discounted costs: as planned, and as operated.",
-    "Warnings": "What each solve warned of.",
+    "Warnings": "The warnings of each solve.",
 }
-Run = Results | NoPlanError
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison:
-    """`planned` and `operated` go by variant, and lack one that gave no plan. `comparison["Variants"]` is a table."""
+    """The variants of a case, side by side.
+
+    `comparison["Variants"]` is one of its tables. `planned` and `operated` hold the results by variant, without any
+    variant that gave no plan.
+    """
 
     name: str
     currency: str
@@ -44,11 +48,14 @@ class Comparison:
 
 
 def compare(case: Case, solve: Callable[[str, Results | None], Results], tell: Callable[[str], None]) -> Comparison:
-    """`solve` takes a variant, and any plan to operate. Ctrl-C ends the comparison with the solves made so far."""
-    planned: dict[str, Run] = {}
-    operated: dict[str, Run] = {}
+    """Plans in each variant, and operates each plan in the most detailed one.
 
-    def attempt(news: str, variant: str, plan: Results | None = None) -> Run:
+    `solve` takes a variant and any plan to operate. Ctrl-C ends the comparison with the solves made so far.
+    """
+    planned: dict[str, Outcome] = {}
+    operated: dict[str, Outcome] = {}
+
+    def attempt(news: str, variant: str, plan: Results | None = None) -> Outcome:
         if any(run.status == "interrupted" for run in (*planned.values(), *operated.values())):
             return NoPlanError("not run", "")
         tell(news)
@@ -78,22 +85,22 @@ def compare(case: Case, solve: Callable[[str, Results | None], Results], tell: C
     return Comparison(case.settings.name, case.settings.currency, plans, _solved(operated), tables, case.source)
 
 
-def _solved(runs: dict[str, Run]) -> dict[str, Results]:
+def _solved(runs: dict[str, Outcome]) -> dict[str, Results]:
     return {variant: run for variant, run in runs.items() if isinstance(run, Results)}
 
 
-def _overview(planned: dict[str, Run], operated: dict[str, Run]) -> pd.DataFrame:
+def _overview(planned: dict[str, Outcome], operated: dict[str, Outcome]) -> pd.DataFrame:
     detailed = planned[DETAILED]
     base = detailed.npv if isinstance(detailed, Results) and detailed.npv else math.nan
 
-    def figures(run: Run | None) -> dict[str, Any]:
-        status = {"Status": run.status if run else "not run"}
+    def figures(run: Outcome | None) -> dict[str, Any]:
         npv, gap, penalties, seconds, audit = (
             (run.npv, run.gap, run.penalties, run.seconds, run.audit)
             if isinstance(run, Results)
             else (math.nan, math.nan, math.nan, math.nan, "")
         )
-        return status | {
+        return {
+            "Status": run.status if run else "not run",
             "NPV [$ million]": npv / MILLION,
             f"Against {DETAILED} [share]": (npv - base) / abs(base),
             "Gap [share]": gap,
@@ -115,11 +122,8 @@ def _side_by_side(plans: dict[str, Results], table: str, figure: str) -> pd.Data
     return pd.DataFrame(sums).fillna(0.0).sort_index().reset_index()
 
 
-def _warnings(planned: dict[str, Run], operated: dict[str, Run]) -> Iterator[tuple[str, str]]:
-    """One that every plan has is told once."""
-
-    def told(run: Run) -> list[str]:
-        return run.warnings if isinstance(run, Results) else [run.message] * bool(run.message)
+def _warnings(planned: dict[str, Outcome], operated: dict[str, Outcome]) -> Iterator[tuple[str, str]]:
+    """Yields each warning with the solve that gave it. A warning that every plan has is listed once."""
 
     first, *others = (plan.warnings for plan in _solved(planned).values())
     common = [warning for warning in first if all(warning in warnings for warnings in others)]
@@ -127,5 +131,6 @@ def _warnings(planned: dict[str, Run], operated: dict[str, Run]) -> Iterator[tup
     for stage, runs in (("as planned", planned), ("as operated", operated)):
         for variant, run in runs.items():
             if stage == "as planned" or variant != DETAILED:
-                own = (w for w in told(run) if w not in common and not w.startswith("Dispatch only"))
+                given = run.warnings if isinstance(run, Results) else [run.message]
+                own = (w for w in given if w and w not in common and not w.startswith("Dispatch only"))
                 yield from ((f"{variant} {stage}", warning) for warning in own)

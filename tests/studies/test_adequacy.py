@@ -206,7 +206,9 @@ def test_refining_keeps_no_plan_that_only_costs_more():
 
 
 def test_a_plant_that_is_more_expensive_than_lost_load_is_reported():
-    assert any("while they idle: Oil" in text for text in checked(case(5, plant("Oil", 9, 1200), weight=8760)).warnings)
+    assert any(
+        "while they are idle: Oil" in text for text in checked(case(5, plant("Oil", 9, 1200), weight=8760)).warnings
+    )
 
 
 def test_a_scenario_that_is_a_weather_year_too_is_applied_once():

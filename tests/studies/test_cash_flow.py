@@ -95,4 +95,4 @@ def test_with_many_lives_the_last_are_estimated_with_a_note():
     farms = (candidate(f"New {life}", 10, capex=100, life=life) for life in range(1, 7))
     found = epm.appraise(case(100, OIL, *farms), "New*")
     assert flow(found) == near({2030 + gone: 1000 * (6 - gone) for gone in range(6)})
-    assert "The rate of return is an estimate" in " ".join(found.warnings)
+    assert "The EIRR is an estimate" in " ".join(found.warnings)

@@ -56,11 +56,11 @@ def test_charts_show_the_last_year_that_the_runs_share_or_leave_out_those_that_l
 )
 def test_npvs_of_different_kinds_draw_a_warning(unlike, years, rate, subjects):
     found = epm.compare(unlike[0], run("Other", years, rate=rate))
-    assert [warning.split()[1] for warning in found.warnings if "not of one kind" in warning] == subjects
+    assert [warning.split()[1] for warning in found.warnings if "not comparable" in warning] == subjects
     assert math.isfinite(found["Runs"]["NPV [USD million]"][1])
 
 
 def test_a_run_and_its_workbook_are_of_one_kind(tmp_path):
     results = run("Own", (2030, 2035), rate=0.07)
     found = epm.compare(results, epm.write(results, tmp_path / "saved_results.xlsx"))
-    assert not any("not of one kind" in warning for warning in found.warnings)
+    assert not any("not comparable" in warning for warning in found.warnings)

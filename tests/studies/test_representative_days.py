@@ -61,7 +61,7 @@ def test_constraints_by_season_keep_their_seasons():
     months = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"]
     availability = [{"plant": "Dam"} | {month: 0.5 * (month == "Jun") for month in months}]
     tables = year(noise(3, 50, 100), plant("Dam", 40), plant("Gas", 100, 50), availability=availability)
-    with pytest.raises(epm.InputError, match=r"rules by season.*from 13 to 365"):
+    with pytest.raises(epm.InputError, match=r"limits by season.*from 13 to 365"):
         epm.pick_days(tables, 12)
     found = epm.pick_days(tables, 15)
     assert len(found["Days"]) == 15 and list(dict.fromkeys(found["Days"]["Season"])) == months

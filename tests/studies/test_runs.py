@@ -92,7 +92,7 @@ def test_only_what_has_changed_is_solved_again_and_nothing_is_lost(runs, tmp_pat
     del tables["Scenarios"][0]
     again = epm.run(tables, store=path, progress=reported.append)
     assert "is a formula that is stored as text" in reported[0]
-    assert reported[1:3] == ["6 of 7 runs are unchanged, and are not solved again", "Solving 1 run, 1 at a time"]
+    assert reported[1:3] == ["6 of 7 runs are unchanged, and are not solved again", "Solving 1 run"]
     assert (again[ODD].npv, again.failures, list(epm.load(path).answers)) == (near(6.9e6), {}, list(again))
     assert epm.load(path, only=f"{ODD} (earlier 1)")[f"{ODD} (earlier 1)"].npv == near(4.8e6)
 

@@ -1,4 +1,8 @@
-"""A plan through every step of whole years, with random outages; and planning again until it holds up."""
+"""Resource adequacy: a plan is operated through whole years with random outages, and is improved if it falls short.
+
+The measures are the loss-of-load hours (LOLH), the loss-of-load expectation in days (LOLE), and the expected energy not
+served (EENS).
+"""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -9,14 +13,12 @@ import numpy as np
 import pandas as pd
 
 from epm.case import Case
-from epm.case.changes import orders as orders
 from epm.case.problems import refusal
 from epm.inputs.base.report import listed
 from epm.inputs.scenarios.changes import Change
 from epm.inputs.scenarios.variations import Variation
 from epm.inputs.study import Study
-from epm.results import Results as Results
-from epm.results.frames import MILLION, decimals_for, frame, with_units
+from epm.results.frames import MILLION, decimals_for, frame
 from epm.results.headlines import Headline
 from epm.schema.scenarios import WEATHER_YEARS
 from epm.solver.clock import Clock
@@ -24,7 +26,7 @@ from epm.studies.adequacy import tables as made
 from epm.studies.adequacy.outages import failing
 from epm.studies.adequacy.rounds import History, Refining, Round, case_to_plan_on, refine
 from epm.studies.adequacy.sampling import Sampling, sample
-from epm.studies.adequacy.tables import EUE, LOLH, ByYear
+from epm.studies.adequacy.tables import EENS, EENS_BOUNDS, LOLH, LOLH_BOUNDS, ByYear
 from epm.studies.earlier_plan import EarlierPlan, with_plan
 from epm.studies.findings import Chart, Findings
 from epm.studies.softened import caveats_of_softening
@@ -33,24 +35,27 @@ _LARGE_UNIT = 0.1  # of the peak
 _NOTABLE = 1e-3  # hours of the peak
 _DAYS_ADDED = ["Round", "Year", "Weather year", "Season", "Day", "Deepest [MW]", "Zones short"]
 _NOTES = {
-    "Loss of load": "The hours in which any zone is short, and the energy unserved, each with its 95 % interval.",
-    "Cost error": "The plan's own yearly cost beside the full year's, derated as it was planned and with outages.",
+    "Loss of load": "The hours in which any zone is short (LOLH) and the unserved energy (EENS), each with its 95 % "
+    "confidence interval, and the days with a loss (LOLE).",
+    "Cost error": "The plan's own yearly cost, compared with that of the full year: derated, and with random outages. "
+    "Real costs are the costs before penalties.",
     "Rounds": "Each plan that was checked, the first as it was given. Their NPVs are all on the same days and steps.",
-    "Loss of load by zone": "The same for each zone, the worst first.",
-    "Weather years": "The same for each year of weather.",
-    "Days at risk": "The days that lose the most energy.",
-    "Days added": "The days that failed, and that the next plan had to get through.",
+    "Loss of load by zone": "LOLH, EENS and LOLE for each zone, the worst first.",
+    "Weather years": "LOLH, EENS and LOLE for each weather year.",
+    "Days at risk": "The days with the most unserved energy.",
+    "Days added": "The days that lost load, and whose demand the next plan had to meet.",
     "Costs": "The costs behind Cost error, by component.",
-    "Samples": "Each year that was drawn.",
+    "Samples": "The results of each sampled year.",
 }
 _READING = (
+    "Loss of load is the expected loss-of-load hours (LOLH). Unserved is the expected energy not served (EENS). Days "
+    "with a loss is the loss-of-load expectation (LOLE).",
     "Each sample runs the plan in merit order through every step, with whole units out at random in place of the "
     "derating by Outage rate. It knows its outages ahead, and gives up reserves before load. Lines do not fail.",
-    "The intervals cover the chance in the outages, for the weather years given. Where stores or water could cover "
-    "one hour or another, or a line could serve one short zone or another, the system's unserved energy is the surest "
-    "figure.",
-    "An error is that of the plan's own cost, as a share of the full year's: below 0, the plan was too hopeful. Costs "
-    "are for one year, not discounted, with penalties but without that of the planning reserve.",
+    "The intervals cover the randomness of the outages, for the weather years given. Storage, water and lines can "
+    "move a shortfall between hours or zones, so the system's EENS is the most reliable figure.",
+    "An error is that of the plan's own cost, as a share of the full year's. Below 0, the plan was too optimistic. "
+    "Costs are for one year and not discounted. They include all penalties but that of the planning reserve.",
 )
 
 
@@ -63,6 +68,7 @@ def check_adequacy(
     refining: Refining | None,
     tell: Callable[[str], None],
 ) -> Findings:
+    """Samples the plan's outages in each year and weather year. With `refining`, it plans again for a target."""
     case, clock = study.varied(variation), Clock(progress=tell)
     known = {period.year: period for period in case.periods}
     for year in (year for year in years if year not in known):
@@ -73,7 +79,9 @@ def check_adequacy(
     } or {"": (case, 1.0)}
     for name, (other, _) in weathers.items():
         if [period.year for period in other.periods] != list(known) or list(other.zones) != list(case.zones):
-            raise refusal(WEATHER_YEARS.name, f"{name} has other model years or zones.", "Let it change the weather.")
+            raise refusal(
+                WEATHER_YEARS.name, f"{name} has other model years or zones.", "Let it change only the weather."
+            )
 
     def check(plan: EarlierPlan) -> ByYear:
         held = {name: (with_plan(other, plan, planned_in=case), p) for name, (other, p) in weathers.items()}
@@ -85,13 +93,12 @@ def check_adequacy(
     if not refining:
         return _as_found(case, History([Round(plan, check(plan), plan.npv)]), None)
     planned_on = case_to_plan_on(study, variation, case, refining.days, plan)  # it may refuse, so before any sampling
-    return _as_found(
-        case, refine(Round(plan, check(plan), plan.npv), case, planned_on, refining, check, tell), refining
-    )
+    history = refine(Round(plan, check(plan), plan.npv), case, planned_on, refining, check, tell)
+    return _as_found(case, history, refining)
 
 
 def _beyond(scenario: Variation, weather: Variation) -> list[Change]:
-    """The two may be one, or build on the same."""
+    """Lists the changes of a weather year that the scenario does not make too. The two may have the same parent."""
     made = {change.at("change") for change in scenario.changes}
     return [change for change in weather.changes if change.at("change") not in made]
 
@@ -113,40 +120,38 @@ def _as_found(case: Case, history: History, refining: Refining | None) -> Findin
     }
     worst = tables["Loss of load"].merge(tables["Cost error"], on="Year").sort_values(LOLH, kind="stable").iloc[-1]
     year, is_met = int(worst["Year"]), bool(refining and worst[LOLH] <= refining.target)
+    given = rounds[0].plan.name
     lines = [
-        Headline("Plan", "refined" if results else "as given", remark="from " * bool(results) + rounds[0].plan.name),
-        Headline("Year", str(year), remark="the worst of those checked" * (len(last.checked) > 1)),
-        Headline("Loss of load", worst[LOLH], "h/year", _between(worst, "Hours")),
-        Headline("Unserved energy", worst[EUE], "MWh/year", _between(worst, "Unserved")),
+        Headline("Plan", "refined", remark=f"from {given}") if results else Headline("Plan", "as given", remark=given),
+        Headline("Year", str(year), remark="the worst of those checked" if len(last.checked) > 1 else ""),
+        Headline("Loss of load (LOLH)", worst[LOLH], "h/year", _between(*worst[list(LOLH_BOUNDS)])),
+        Headline("Unserved energy (EENS)", worst[EENS], "MWh/year", _between(*worst[list(EENS_BOUNDS)])),
     ]
     if math.isfinite(error := worst["Error [share]"]):
         lines.append(Headline("Cost error", 100 * error, "%", "of the plan's own cost, against the full year's"))
     if refining:
         lines.append(Headline("Target", "met" if is_met else "missed", remark=f"{refining.target:g} h a year"))
         if math.isfinite(more := (last.npv - rounds[0].npv) / MILLION):
-            remark = "both plans on the same days and steps, with penalties" * bool(results)
+            remark = "both plans on the same days and steps, with penalties" if results else ""
             lines.append(Headline("Rise in NPV", more, f"{case.settings.currency} million", remark))
-    missed = (
-        [f"The target of {refining.target:g} h a year is missed. {history.remedy}"] if refining and not is_met else []
-    )
-    return Findings(
-        f"{case.settings.name}: adequacy",
-        case.settings.currency,
-        {name: with_units(case, table) for name, table in tables.items()},
-        list(dict.fromkeys([*missed, *history.warnings, *_warnings(case, last)])),
+        if not is_met:
+            history.warnings.insert(0, f"The target of {refining.target:g} h a year is missed. {history.remedy}")
+    return Findings.of(
+        case,
+        "adequacy",
+        tables,
+        list(dict.fromkeys([*history.warnings, *_warnings(case, last)])),
         _NOTES,
         lines,
         _READING,
         ("Loss of load", "Cost error", "Rounds", "Weather years", "Loss of load by zone"),
         list(_charts(last.checked, tables)),
-        case.source,
-        _figures(tables) | ({"target_met": is_met} if refining else {}),
-        {"refined": results} if results else {},
+        figures=_figures(tables) | ({"target_met": is_met} if refining else {}),
+        plans={"refined": results} if results else {},
     )
 
 
-def _between(row: pd.Series, name: str) -> str:
-    low, high = (next(row[h] for h in row.index if h.startswith(f"{name} {end} [")) for end in ("from", "to"))
+def _between(low: float, high: float) -> str:
     return f"from {low:,.{decimals_for(high)}f} to {high:,.{decimals_for(high)}f}, with 95 % confidence"
 
 
@@ -157,8 +162,9 @@ def _rounds(rounds: list[Round]) -> pd.DataFrame:
         for (_, losses), error in zip(made.loss_of_load(each.checked).iterrows(), errors, strict=True):
             figures = each.npv / MILLION, *losses.iloc[2:6], error
             rows.append([number, int(losses["Year"]), each.days_added, *figures])
-    hours = [LOLH, "Hours from [h/year]", "Hours to [h/year]"]
-    return frame(rows, ["Round", "Year", "Days added", "NPV [$ million]", *hours, EUE, "Cost error [share]"])
+    return frame(
+        rows, ["Round", "Year", "Days added", "NPV [$ million]", LOLH, *LOLH_BOUNDS, EENS, "Cost error [share]"]
+    )
 
 
 def _warnings(case: Case, last: Round) -> Iterator[str]:
@@ -172,13 +178,13 @@ def _warnings(case: Case, last: Round) -> Iterator[str]:
     if case.cut_down:
         yield f"This is a quick run: {case.cut_down}."
         if not last.results and "Quick run" not in last.plan.about:
-            yield "The plan was not made in these steps, so a part of its Cost error is the quick run's own."
+            yield "The plan was not made in these steps, so a part of its Cost error comes from the quick run."
     yield from caveats_of_softening(case)
     if last.plan.about.get("Variant") == "mip":
-        yield "The full year is committed in any amounts, and so costs a little less than in whole units."
+        yield "The full year is run with continuous commitment, and so costs a little less than with whole units."
     for year, years in last.checked.items():
         own = years[0].case
-        peak = np.sum([demand[own.periods[-1].index] for demand in own.demand.values()], axis=0).max()
+        peak = years[0].peak
         if year not in last.plan.yearly_costs:
             yield f"The plan has no cost of its own for {year}."
         if not years[0].is_random:
@@ -198,14 +204,14 @@ def _warnings(case: Case, last: Round) -> Iterator[str]:
         if idle := [
             p.name for p in own.plants if p.asset.bounds(period)[1] and own.running_cost(p, period) > lost_load
         ]:
-            yield f"These cost more than the Value of lost load, so load is lost while they idle: {listed(idle)}."
+            yield f"These cost more than the Value of lost load, so load is lost while they are idle: {listed(idle)}."
         if large := [p.name for p, size in failing(own).items() if not p.unit_size and size > _LARGE_UNIT * peak]:
             yield f"These have no Unit size, and so each fails as a whole: {listed(large)}."
         yield from (str(problem) for each in years for problem in each.case.problems if problem.level == "warning")
 
 
 def _charts(checked: ByYear, tables: dict[str, pd.DataFrame]) -> Iterator[Chart]:
-    zones = tables["Loss of load by zone"].pivot_table(EUE, "Zone", "Year", sort=False)
+    zones = tables["Loss of load by zone"].pivot_table(EENS, "Zone", "Year", sort=False)
     yield "Unserved energy by zone", "MWh/year", zones
     seasons = pd.DataFrame(0.0, list(map(str, checked)), list(next(iter(checked.values()))[0].case.time.seasons))
     for own in (own for years in checked.values() for own in years):

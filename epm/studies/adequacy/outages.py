@@ -1,4 +1,4 @@
-"""Forced outages, drawn unit by unit: each is in service or under repair, for random spells of time."""
+"""Forced outages, drawn unit by unit. Each unit is in service or under repair, for random lengths of time."""
 
 import zlib
 from typing import NamedTuple
@@ -14,39 +14,44 @@ _SPELLS = 64  # drawn at a time; an even number
 
 
 class Draw(NamedTuple):
+    """What fixes the random numbers of one sample."""
+
     seed: int
     weather: str
     sample: int
 
 
 def failing(case: Case) -> dict[Plant, float]:
-    """The MW that stand in the last period, of what has an outage rate."""
+    """Returns the installed MW in the last period of each plant that has an outage rate."""
     sizes = {unit: unit.asset.bounds(case.periods[-1])[1] for unit in case.units if unit.outage_rate}
     return {unit: size for unit, size in sizes.items() if size}
 
 
 def derated(case: Case) -> dict[Plant, Array]:
+    """Returns the MW in each step of each such plant, when it is derated by its outage rate."""
     return {plant: np.full(len(case.time), plant.in_service * size) for plant, size in failing(case).items()}
 
 
 def in_service(case: Case, draw: Draw) -> dict[Plant, Array]:
-    """MW in each step. A unit's history goes by its plant's name, so it is the same in every plan."""
+    """Draws the MW in service in each step.
+
+    A unit's outages depend on its plant's name, and so are the same in every plan.
+    """
     starts, found = case.time.length.cumsum() - case.time.length, {}
     for plant, capacity in failing(case).items():
         unit = equal_units(capacity, plant.unit_size or capacity)
-        key = (
-            draw.seed,
-            draw.sample,
-            case.periods[-1].year,
-            *(zlib.crc32(n.encode()) for n in (draw.weather, plant.name)),
-        )
+        names = (zlib.crc32(name.encode()) for name in (draw.weather, plant.name))
+        key = draw.seed, draw.sample, case.periods[-1].year, *names
         chances = (np.random.default_rng([*key, number]) for number in range(round(capacity / unit)))
         found[plant] = unit * np.sum([_is_working(plant, starts, chance) for chance in chances], axis=0)
     return found
 
 
 def _is_working(plant: Plant, hours: Array, chance: np.random.Generator) -> NDArray[np.bool_]:
-    """Spells are exponential, so one that is under way as the year begins lasts as long as any other."""
+    """Draws whether one unit works at each of these hours.
+
+    Times to failure and to repair are exponential, so the state at the start of the year lasts as long as any other.
+    """
     is_out = chance.random() < plant.outage_rate
     means = np.array([plant.repair_time * plant.in_service / plant.outage_rate, plant.repair_time])
     means = np.tile(means[::-1] if is_out else means, _SPELLS // 2)

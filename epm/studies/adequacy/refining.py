@@ -1,4 +1,4 @@
-"""Which of the days that failed a plan is made again for, and each of those as a case of one day."""
+"""Chooses the days of lost load that the next plan must serve, and makes a case of one day for each."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -19,14 +19,17 @@ _DEEPEST, _MOST = 3, 10  # days that a round adds for a year: for the system, an
 
 
 class HardDay(NamedTuple):
+    """A day of lost load, with the sampled year that it belongs to."""
+
     sampled: Sampled
     failure: Failure
 
 
 def hard_days(years: Sequence[Sampled], target: float) -> list[HardDay]:
-    """The deepest of those that the target does not allow for. To meet the very worst would pass it by far.
+    """Chooses the days with the deepest shortfalls that the target does not allow.
 
-    More capacity is taken to lower every shortfall alike, so the hours that it leaves are those that were deepest.
+    Serving the very worst day would exceed the target by far. More capacity is assumed to lower every shortfall
+    equally, so the hours that remain are those that were deepest.
     """
     ranked = sorted((HardDay(own, f) for own in years for f in own.failures), key=lambda each: -each.failure.deepest)
     depth = np.concatenate([each.failure.total for each in ranked])
@@ -44,10 +47,11 @@ def hard_days(years: Sequence[Sampled], target: float) -> list[HardDay]:
 
 
 def as_case(hard: HardDay, push: float) -> Case:
-    """Plants stay derated, so that any may be built. What the outages took beyond that is added to demand there.
+    """Makes a case of one day. Plants stay derated, so that any of them may be built.
 
-    A day alone knows nothing of the water or fuel that other days used up. Where that has let a plan stand still,
-    `push` times the shortfall is added too.
+    What the outages took beyond the derating is added to the demand of their zone. A single day knows nothing of the
+    water or fuel that other days used up. Where that has kept the plan from improving, `push` times the shortfall is
+    added too.
     """
     (case, failure), at = (hard.sampled.case, hard.failure), hard.sampled.case.periods[-1].index
     day = case.time.days[failure.day]
@@ -69,11 +73,14 @@ def as_case(hard: HardDay, push: float) -> Case:
 
 
 def _as_it_began(unit: Plant, failure: Failure, time: Time) -> Plant:
-    """A store that carries its level on starts where it did in the sample. One that was not built starts afresh."""
+    """Starts a storage unit with a yearly cycle at its state of charge in the sample.
+
+    One that was not built gets a daily cycle.
+    """
     if not (storage := unit.storage) or storage.cycle != "year":
         return unit
     lake = storage.reservoir and replace(storage.reservoir, first=np.full(1, np.nan))
-    if unit.name not in failure.levels or not time.is_real_year:
+    if unit.name not in failure.states_of_charge or not time.is_real_year:
         return replace(unit, storage=replace(storage, cycle="day", first_level=None, reservoir=lake))
-    level = min(max(failure.levels[unit.name], 0.0), 1.0)
+    level = min(max(failure.states_of_charge[unit.name], 0.0), 1.0)
     return replace(unit, storage=replace(storage, cycle="open", first_level=level, reservoir=lake))

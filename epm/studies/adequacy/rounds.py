@@ -1,4 +1,4 @@
-"""Planning again, round by round, with the days that failed, until the loss of load meets a target."""
+"""Plans again, round by round, with the days that lost load, until the loss-of-load hours meet a target."""
 
 import math
 from collections.abc import Callable
@@ -21,12 +21,14 @@ from epm.studies.plans import as_earlier_plan
 from epm.studies.solving import Solving
 
 _USUAL_DAYS, _MOST_DAYS = 12, 60
-_PROGRESS = 0.9  # a round that leaves more than this share of the loss of load has stood still
-_STUCK = "More rounds would not help. Allow more to be built in time, in units that fail apart, where load is lost."
+_PROGRESS = 0.9  # a round that leaves more than this share of the loss of load has made no progress
+_STUCK = "More rounds would not help. Where load is lost, allow more capacity to be built in time, in smaller units."
 
 
 @dataclass(frozen=True)
 class Refining:
+    """The options of planning again. `target` is in loss-of-load hours a year."""
+
     target: float
     rounds: int
     days: int | None
@@ -38,6 +40,8 @@ class Refining:
 
 @dataclass(frozen=True, eq=False)
 class Round:
+    """One plan, with its samples."""
+
     plan: EarlierPlan
     checked: ByYear
     npv: float  # on the days and steps on which the new plans are made, if there are any; NaN if it has none there
@@ -63,13 +67,16 @@ class History:
     warnings: list[str] = field(default_factory=list)
 
     def kept(self, target: float) -> Round:
-        """If none meets the target, the first that is about as reliable as any: the later ones only cost more."""
+        """Returns the first round that meets the target.
+
+        If none does, it returns the first that is about as reliable as any, since the later ones only cost more.
+        """
         least = min(each.worst for each in self.rounds)
         return next(each for each in self.rounds if each.worst <= (target if least <= target else 1.02 * least))
 
 
 def case_to_plan_on(study: Study, variation: Variation, case: Case, days: int | None, plan: EarlierPlan) -> Case:
-    """As many days as the plan had, which are then the same days, if `epm days` picked them."""
+    """Reduces the case to as many days as the plan had. If `epm days` picked those, they are the same days."""
     had = int(plan.about.get("Days", _USUAL_DAYS))
     count = days or (had if had <= _MOST_DAYS else _USUAL_DAYS)
     if days is None:
@@ -88,6 +95,7 @@ def refine(
     check: Callable[[EarlierPlan], ByYear],
     tell: Callable[[str], None],
 ) -> History:
+    """Adds the days that lost load to the planning model, until the target is met or no progress is made."""
     history, hard, push = History([given]), list[Case](), 0.0
     rounds = history.rounds
     can_build = any(orders(asset) or math.isfinite(asset.retires_from) for asset in case.assets.values())
@@ -104,7 +112,7 @@ def refine(
         hard += (as_case(each, push) for each in days)
         tell(f"The loss of load is {worst:.3g} h a year. Planning again, with {len(hard)} days that failed")
         caveat = (
-            f"The plan was made to get through {len(hard)} days on which earlier ones failed. Its costs are those "
+            f"The plan was made to serve {len(hard)} days on which earlier plans lost load. Its costs are those "
             "of its own days, and its prices leave out investment."
         )
         try:

@@ -1,9 +1,10 @@
-"""One model year of a plan in one year of weather: derated as it was planned, and then with outages drawn."""
+"""Operates one model year of a plan in one weather year: first derated, and then with random outages."""
 
 import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -29,6 +30,8 @@ _NO_LOSS = 1e-7  # of the system's peak
 
 @dataclass(frozen=True)
 class Sampling:
+    """The options of the Monte Carlo sampling."""
+
     samples: int
     precision: float
     seed: int
@@ -42,7 +45,7 @@ class Failure(NamedTuple):
     day: int
     weight: Array  # of its steps
     short: dict[str, Array]  # MW, by zone; then by step of the day
-    levels: dict[str, float]  # of the stores as it began, as shares
+    states_of_charge: dict[str, float]  # by storage unit, as shares, at the start of the day
 
     @property
     def total(self) -> Array:
@@ -63,7 +66,10 @@ class Failure(NamedTuple):
 
 @dataclass(eq=False)
 class Sampled:
-    """The lists go by sample. An array in them has the system's figure, and then each zone's."""
+    """The samples of one model year in one weather year.
+
+    Each list has an entry for each sample. An array in a list holds the system's figure, and then each zone's.
+    """
 
     case: Case
     weather: str
@@ -82,8 +88,17 @@ class Sampled:
 
     @property
     def chance(self) -> float:
-        """Of each of its samples."""
+        """The probability of each sample."""
         return self.probability / len(self.hours)
+
+    @cached_property
+    def demand(self) -> Array:
+        """The year's demand in MW, by zone and step."""
+        return np.array([mw[self.case.periods[-1].index] for mw in self.case.demand.values()])
+
+    @property
+    def peak(self) -> float:
+        return float(self.demand.sum(axis=0).max())
 
     @property
     def is_random(self) -> bool:
@@ -91,18 +106,21 @@ class Sampled:
 
 
 def over_weather(years: Sequence[Sampled], values: Sequence[Sequence[object]]) -> Estimate:
-    """`values` go by weather year and sample."""
+    """Estimates the mean of `values`, which go by weather year and sample."""
     return estimate([np.array(own, dtype=float) for own in values], [each.probability for each in years])
 
 
 def sample(case: Case, period: Period, weather: str, probability: float, how: Sampling, clock: Clock) -> Sampled:
-    """`case` holds the plan. An operator gives up reserves before load, so the samples are run in merit order."""
+    """Samples one year of a case whose plan is fixed.
+
+    An operator gives up reserves before load, so the samples are run in merit order.
+    """
     case = without(with_soft_constraints(up_to(case, period)), Dropped.WITH_PLANNING_RESERVE)
     found = Sampled(_without_floors(in_variant(case, "mo")), weather, probability)
-    title = f"{period.year}" + f" in the weather of {weather}" * bool(weather)
+    title = f"{period.year} ({weather})" if weather else str(period.year)
     clock.report(f"Operating {title}, derated")
     case = in_variant(case, how.variant)
-    in_full = _costs(FixedPlan(case, Options(), clock).run({})) if _has_more(case) else None
+    in_full = _costs(FixedPlan(case, Options(), clock).run({})) if _has_more_than_merit_order(case) else None
     plan = FixedPlan(found.case, Options("mo", draws_outages=True), clock)
     solution = plan.run(derated(found.case))
     in_order = _costs(solution)
@@ -131,13 +149,13 @@ def _is_floor(total: Total) -> bool:
 
 
 def _without_floors(case: Case) -> Case:
-    """A year of many outages may put a floor on generation out of reach, which says nothing of lost load."""
+    """Removes the lower limits on generation. Many outages may make one infeasible, which says nothing of lost load."""
     kept = (total for total in case.totals if not (_is_floor(total) and total.sense == ">="))
     return replace(case, totals=tuple(replace(total, sense="<=") if _is_floor(total) else total for total in kept))
 
 
-def _has_more(case: Case) -> bool:
-    """Than the samples are run with."""
+def _has_more_than_merit_order(case: Case) -> bool:
+    """Whether the case has constraints or costs that the samples leave out."""
     machines = (machine for unit in case.units for machine in unit.machines)
     return bool(case.spinning_reserve or case.reserve_needs or any(map(_is_floor, case.totals))) or any(
         each.commitment or each.ramp_cost or (each.ramp_up, each.ramp_down) != (None, None) for each in machines
@@ -155,8 +173,7 @@ def _costs(solution: Solution) -> Counter[str]:
 def _count_losses(found: Sampled, solution: Solution, draw: Draw) -> None:
     case, time, unserved = found.case, found.case.time, solution.series(variables.UNSERVED)
     by_zone = np.array([unserved[zone,][-1] for zone in case.zones])
-    peak = np.sum([demand[case.periods[-1].index] for demand in case.demand.values()], axis=0).max()
-    by_zone[by_zone <= max(_NO_LOSS * peak, 1e-6)] = 0
+    by_zone[by_zone <= max(_NO_LOSS * found.peak, 1e-6)] = 0
     short = np.vstack([by_zone.sum(axis=0), by_zone])
     failed = np.add.reduceat(short, [day.steps[0] for day in time.days], axis=1) > 0
     found.hours.append((short > 0) @ time.weight)
@@ -172,7 +189,7 @@ def _count_losses(found: Sampled, solution: Solution, draw: Draw) -> None:
 
 
 def _is_precise(found: Sampled, precision: float) -> bool:
-    """A loss that has not been seen yet is not known at all."""
+    """Whether the margins of LOLH and EENS are within the precision. They never are before a loss has been seen."""
     system = np.array([found.hours, found.energy])[:, :, 0].T
     mean, _, margin = estimate([system], [1.0])
     return bool((margin < precision * mean).all())

@@ -1,4 +1,4 @@
-"""The tables of a reliability check."""
+"""The tables of an adequacy check."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -15,25 +15,19 @@ from epm.studies.adequacy.sampling import Sampled, over_weather
 
 ByYear = Mapping[int, Sequence[Sampled]]  # then by weather year
 Planned = Mapping[int, Mapping[str, float]]  # the plan's own yearly costs, by year and component
-LOLH, EUE = "Loss of load [h/year]", "Unserved [MWh/year]"
-_LOSSES = [
-    *(LOLH, "Hours from [h/year]", "Hours to [h/year]"),
-    *(EUE, "Unserved from [MWh/year]", "Unserved to [MWh/year]"),
-    *("Of demand [ppm]", "Days with a loss [days/year]"),
-]
+LOLH, EENS = "Loss of load [h/year]", "Unserved [MWh/year]"
+LOLH_BOUNDS = "Hours from [h/year]", "Hours to [h/year]"
+EENS_BOUNDS = "Unserved from [MWh/year]", "Unserved to [MWh/year]"
+_LOSSES = [LOLH, *LOLH_BOUNDS, EENS, *EENS_BOUNDS, "Of demand [ppm]", "Days with a loss [days/year]"]
 _MOST_DAYS = 50
 
 
 def _losses(years: Sequence[Sampled]) -> Any:
-    """A row for the system, and then for each zone."""
+    """Returns the figures of `_LOSSES`, with a row for the system and then one for each zone."""
     hours, energy, days = (
         over_weather(years, [getattr(own, key) for own in years]) for key in ("hours", "energy", "days")
     )
-    demand = sum(
-        own.probability
-        * np.array([mw[own.case.periods[-1].index] @ own.case.time.weight for mw in own.case.demand.values()])
-        for own in years
-    )
+    demand = sum(own.probability * (own.demand @ own.case.time.weight) for own in years)
     demand = np.r_[np.sum(demand), demand]
     share = np.divide(1e6 * energy.mean, demand, out=np.full(len(demand), np.nan), where=demand > 0)
     return np.column_stack([*hours.with_interval, *energy.with_interval, share, days.mean])
@@ -51,7 +45,7 @@ def by_zone(checked: ByYear) -> pd.DataFrame:
         for (zone, area), figures in zip(years[0].case.zones.items(), _losses(years)[1:], strict=True)
     )
     table = frame(rows, ["Year", "Country", "Zone", *_LOSSES])
-    return table.sort_values(["Year", EUE], ascending=[True, False], kind="stable", ignore_index=True)
+    return table.sort_values(["Year", EENS], ascending=[True, False], kind="stable", ignore_index=True)
 
 
 def by_weather(checked: ByYear) -> pd.DataFrame:
@@ -71,7 +65,7 @@ def samples(checked: ByYear) -> pd.DataFrame:
         for own in years
         for number, (hours, energy, costs) in enumerate(zip(own.hours, own.energy, own.costs, strict=True), start=1)
     )
-    return frame(rows, ["Year", "Weather year", "Sample", LOLH, EUE, "Cost [$ million]"])
+    return frame(rows, ["Year", "Weather year", "Sample", LOLH, EENS, "Cost [$ million]"])
 
 
 def day_label(time: Time, day: int) -> tuple[str, str]:
@@ -89,12 +83,12 @@ def days_at_risk(checked: ByYear) -> pd.DataFrame:
         worst = sorted(days.items(), key=lambda item: -item[1][2])[:_MOST_DAYS]
         yield from ([year, *label, *figures] for label, figures in worst)
 
-    columns = ["Year", "Season", "Day", "Chance of a loss [share]", LOLH, EUE, "Deepest [MW]"]
+    columns = ["Year", "Season", "Day", "Chance of a loss [share]", LOLH, EENS, "Deepest [MW]"]
     return frame((row for item in checked.items() for row in rows(*item)), columns)
 
 
 def costs(checked: ByYear, planned: Planned) -> pd.DataFrame:
-    """The planning reserve is a rule on building, and is left out on both sides."""
+    """Makes the table Costs. The planning reserve limits only what is built, so it is left out on both sides."""
     rows = []
     for year, years in checked.items():
         for component in (component for component in COMPONENTS if component != Cost.PLANNING_SHORTFALL):
@@ -111,15 +105,15 @@ def costs(checked: ByYear, planned: Planned) -> pd.DataFrame:
 
 
 def cost_error(checked: ByYear, by_component: pd.DataFrame) -> pd.DataFrame:
-    """Each error is that of the plan's own figure, as a share of the full year's."""
+    """Makes the table Cost error. Each error is that of the plan's own figure, as a share of the full year's."""
     rows = []
     for year, years in checked.items():
         own = by_component[by_component["Year"] == year]
-        (planned, derated, drawn), (real_planned, _, real) = (
+        (planned, derated, drawn), (paid_as_planned, _, paid) = (
             part.iloc[:, 3:].sum(skipna=False) for part in (own, own[own["Kind"] == "cost"])
         )
         margin = over_weather(years, [[sample.total() for sample in each.costs] for each in years]).margin / MILLION
-        pairs = (planned, drawn), (planned, derated), (real_planned, real)
+        pairs = (planned, drawn), (planned, derated), (paid_as_planned, paid)
         rows.append([year, planned, derated, drawn, margin, *((a - b) / abs(b) if b else np.nan for a, b in pairs)])
     errors = [f"{name} [share]" for name in ("Error", "Error when derated", "Error of real costs")]
     return frame(rows, ["Year", *by_component.columns[3:], "Give or take [$ million]", *errors])

@@ -1,4 +1,4 @@
-"""Representative days from a chronological year, as a case of its own, with how far they are from that year."""
+"""Picks representative days from a chronological year, makes a case of them, and measures their error."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -29,7 +29,7 @@ from epm.schema.system import CALENDAR, FILES, TIME
 from epm.studies.days.credits import credit_records, warning_of_credits, with_other_credits
 from epm.studies.days.errors import errors_of_column, errors_of_demand, warnings_of_missed_peaks
 from epm.studies.days.picking import pick
-from epm.studies.days.reduced import SERIES_SHEETS, Reduction, has_rules_by_season, series_of
+from epm.studies.days.reduced import SERIES_SHEETS, Reduction, has_seasonal_input, series_of
 from epm.studies.findings import Findings
 
 _SCARCE = 0.75  # an availability below this is a limit on water or fuel, rather than time for maintenance
@@ -39,45 +39,45 @@ _NOT_PICKED_FOR = (
 )
 _NOTES = {
     "Days": "The days that were picked, and how many each stands for.",
-    "Day errors": "How far each series on those days is from the whole year's, in its worst model year.",
+    "Day errors": "The error of each series on those days against the whole year, in its worst model year.",
 }
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Days(Findings):
-    """`case` can be solved, and `epm.write` makes a workbook of it."""
+    """The representative days of a case. `case` can be solved, and `epm.write` makes a workbook of it."""
 
     case: Case
     grids: list[Grid]
 
 
 def can_be_reduced(time: Time) -> bool:
+    """Whether the steps are a chronological year in which all days have the same steps."""
     return time.is_real_year and len({time.length[day.steps].tobytes() for day in time.days}) == 1
 
 
 def whole_year(study: Study, variation: Variation) -> Case:
-    """The case in its own steps, whatever quick run the study asks for."""
+    """Resolves the case in its own steps, even if the study asks for a quick run."""
     return resolve(study.tables(variation.changes).copy(), study.path, QuickRun())
 
 
 def reduce_to_days(study: Study, variation: Variation, count: int, with_scenarios: bool, or_more: bool = False) -> Days:
-    """With `or_more`, a count that is too small for the case's seasons is raised, and not refused."""
+    """Picks `count` days. With `or_more`, a count that is too small for the seasons is raised, and not refused."""
     tables, case = study.tables(variation.changes), whole_year(study, variation)
     if not can_be_reduced(case.time):
         raise refusal(
             TIME.name,
-            "Days are picked from a chronological year of like days, which this case is not.",
+            "Days can be picked only from a chronological year in which all days have the same steps.",
             "Give Profiles time stamps for whole days; or on Time give real days, each once, and set Days follow on.",
         )
     swaps = _swaps(study) if with_scenarios else {}
-    by_season = any(has_rules_by_season(own, case) for own in (tables, *(own for _, own in swaps.values())))
+    by_season = any(has_seasonal_input(own, case) for own in (tables, *(own for _, own in swaps.values())))
     reduction = Reduction(case, pick(case, count, by_season, or_more), by_season)
     rows = [*_errors(reduction, tables), *_swapped_errors(reduction, tables, swaps)]
     errors = pd.DataFrame(rows, columns=[column.header("") for column in DAY_ERRORS.columns])
-    _tell_of_pooled_energy(reduction)
+    _warn_of_pooled_energy(reduction)
     sheets = reduction.sheets(tables) | {DAY_ERRORS: errors.to_dict("records")}
-    stores = (unit.storage for unit in case.units if unit.storage)
-    is_followed = any(store.cycle == "year" for store in stores) or (with_scenarios and _may_add_stores(study))
+    is_followed = case.has_yearly_storage or (with_scenarios and _may_add_storage(study))
     others = [] if is_followed else [grid_of("#Calendar", sheets.pop(CALENDAR))]  # on record, with no warning
     if any(table.rows for table in tables.parts(OBSERVED_PRICES)):
         reduction.warnings[f"{OBSERVED_PRICES.name} is left out: it needs the real steps."] = None
@@ -98,17 +98,17 @@ def reduce_to_days(study: Study, variation: Variation, count: int, with_scenario
     return _as_found(reduction, errors, reduced, grids)
 
 
-def _may_add_stores(study: Study) -> bool:
-    """Whether a scenario may bring in a store that follows the calendar, or change the cycle of one."""
+def _may_add_storage(study: Study) -> bool:
+    """Whether a scenario may add a storage unit that follows the calendar, or change the cycle of one."""
     changes = [change for variation in study.variations.values() for change in variation.changes]
     tables = study.tables(())
     is_excluded = any(row.get("status") == "excluded" for row in tables[STORAGE].rows)
-    has_stores = bool(tables[SOLAR_THERMAL].rows) or is_excluded
-    return any(has_stores or change.sheet in (STORAGE, SOLAR_THERMAL) for change in changes)
+    has_storage = bool(tables[SOLAR_THERMAL].rows) or is_excluded
+    return any(has_storage or change.sheet in (STORAGE, SOLAR_THERMAL) for change in changes)
 
 
 def _swaps(study: Study) -> dict[str, tuple[Sheet, Tables]]:
-    """By the cell that asks for it: the sheet, and the case's tables with the swap made."""
+    """Maps the cell of each swap to the sheet that is swapped, and to the case's tables after the swap."""
     swaps: dict[str, tuple[Sheet, Tables]] = {}
     for variation in study.variations.values():
         changes = [change for change in variation.changes if change.kind == "swap"]
@@ -124,7 +124,7 @@ def _swaps(study: Study) -> dict[str, tuple[Sheet, Tables]]:
 def _study_sheets(
     reduction: Reduction, tables: Tables, swaps: dict[str, tuple[Sheet, Tables]]
 ) -> tuple[dict[Sheet, list[Record]], list[Grid]]:
-    """What a scenario swaps in is reduced to the same days, and becomes a sheet of the workbook."""
+    """Copies the study's sheets. What a scenario swaps in is reduced to the same days, and becomes a new sheet."""
     sheets: dict[Sheet, list[Record]] = {}
     swapped_in: list[Grid] = []
     for sheet, grid in tables.study.items():
@@ -148,29 +148,29 @@ def _errors(reduction: Reduction, tables: Tables) -> Iterator[list[Any]]:
     yield from errors_of_demand(reduction)
     for sheet, columns in series_of(tables, reduction.case).items():
         for name, values in columns.items():
-            yield from errors_of_column(reduction, sheet, name, values)
+            yield from errors_of_column(reduction, f"{sheet.name}: {name}", values, reduction.prohibitive(sheet, name))
 
 
 def _swapped_errors(
     reduction: Reduction, tables: Tables, swaps: dict[str, tuple[Sheet, Tables]]
 ) -> Iterator[list[Any]]:
-    """The days were not picked for these series."""
+    """Yields the errors of the series that scenarios swap in, for which the days were not picked."""
     case = reduction.case
     usual = series_of(tables, case) if swaps else {}
     for cell, (_, own) in swaps.items():
         for sheet, columns in series_of(own, case).items():
             for name, values in columns.items():
                 if not np.array_equal(values, usual[sheet].get(name, ()), equal_nan=True):
-                    remark = f", as swapped in at {SCENARIOS.name}!{cell}"
-                    yield from errors_of_column(reduction, sheet, name, values, remark)
+                    label = f"{sheet.name}: {name}, as swapped in at {SCENARIOS.name}!{cell}"
+                    yield from errors_of_column(reduction, label, values, reduction.prohibitive(sheet, name))
                     reduction.warnings[_NOT_PICKED_FOR] = None
 
 
-def _tell_of_pooled_energy(reduction: Reduction) -> None:
+def _warn_of_pooled_energy(reduction: Reduction) -> None:
     limited = (p.name for p in reduction.case.plants if p.profile is None and p.availability.min() < _SCARCE)
     if not reduction.by_season and len(reduction.case.time.seasons) > 1 and (names := list(limited)):
         reduction.warnings[
-            f"The days make one season, so these may now save the energy that Availability allows for any month: "
+            f"The days make one season, so these plants may now use their available energy in any month: "
             f"{listed(names)}. To keep the seasons, give it on the sheet Availability."
         ] = None
 
@@ -181,14 +181,15 @@ def _as_found(reduction: Reduction, errors: pd.DataFrame, reduced: Case, grids: 
         label | {"Stands for [days]": float(len(each.stands_for)), "Kept for": each.why}
         for each, label in zip(picks, reduction.labels, strict=True)
     )
+    origin = case.source.name if case.source else case.settings.name
     story = (
-        f"{len(picks)} days stand for the {len(case.time.days)} of {case.source.name if case.source else 'a year'}. "
-        "The extremes are as they were. Each other day is scaled to the mean of the days that it stands for.",
+        f"{len(picks)} representative days stand for the {len(case.time.days)} days of {origin}. Extreme days are "
+        "kept unchanged. Each other day is scaled to the mean of the days that it stands for.",
         "Each day stands only for others of its season."
         if reduction.by_season
         else "The year is now one season, so a plant's Availability limits its energy over the whole year.",
-        "Calendar has the real days in order, for stores that carry their level on, and Day errors has how far the "
-        "days are from the year. Check a plan of this case with: epm adequacy YEAR.xlsx --plan RESULTS.xlsx",
+        "Calendar has the real days in order, for storage with a yearly cycle. Day errors has the error of the days "
+        "against the year. Check a plan of this case with: epm adequacy YEAR.xlsx --plan RESULTS.xlsx",
     )
     told = (str(problem) for problem in reduced.problems if problem.level == "warning")
     return Days(

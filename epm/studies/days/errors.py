@@ -1,4 +1,4 @@
-"""How far the days that were picked are from the whole year."""
+"""The error of the representative days against the whole year."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -9,7 +9,6 @@ from epm.case import Case
 from epm.case.series import is_placeholder
 from epm.case.time import Array, Time
 from epm.inputs.base.report import listed
-from epm.schema.columns import Sheet
 from epm.studies.days.extremes import peaks_of_demand
 from epm.studies.days.reduced import Reduction
 from epm.studies.days.weighing import renewable_outputs, system_demand
@@ -17,34 +16,26 @@ from epm.studies.days.weighing import renewable_outputs, system_demand
 
 def errors_of_demand(reduction: Reduction) -> Iterator[list[Any]]:
     case = reduction.case
-    real, stood_in = (
-        system_demand(case),
-        np.sum([reduction.through_the_year(mw) for mw in case.demand.values()], axis=0),
-    )
-    yield ["Demand", *_worst(real, stood_in, case.time)]
+    real = system_demand(case)
+    reduced_year = np.sum([reduction.through_the_year(mw) for mw in case.demand.values()], axis=0)
+    yield ["Demand", *_worst(real, reduced_year, case.time)]
     has_renewables = False
     for output in renewable_outputs(case):
-        real, stood_in, has_renewables = real - output, stood_in - reduction.through_the_year(output), True
+        real, reduced_year, has_renewables = real - output, reduced_year - reduction.through_the_year(output), True
     if has_renewables:
-        yield ["Demand less renewables", *_worst(real, stood_in, case.time)]
+        yield ["Demand less renewables", *_worst(real, reduced_year, case.time)]
 
 
-def errors_of_column(
-    reduction: Reduction, sheet: Sheet, name: str, values: Array, remark: str = ""
-) -> Iterator[list[Any]]:
-    """Its placeholders, such as the hours in which a market is closed, are counted in a row of their own."""
-    time, prohibitive = reduction.case.time, reduction.prohibitive(sheet, name)
+def errors_of_column(reduction: Reduction, label: str, values: Array, prohibitive: float) -> Iterator[list[Any]]:
+    """Yields the errors of one series. Its placeholders, such as the hours of a closed market, get their own row."""
+    time = reduction.case.time
     real = np.array(list({year.tobytes(): year for year in values}.values()))
     both = real, reduction.through_the_year(real, prohibitive)
     blanks = [is_placeholder(each, prohibitive) for each in both]
     data = [np.where(blank, _mean_of_data(each, blank), each) for each, blank in zip(both, blanks, strict=True)]
-    yield [f"{sheet.name}: {name}{remark}", *_worst(data[0], data[1], time)]
+    yield [label, *_worst(data[0], data[1], time)]
     if blanks[0].any():
-        real_count, own_count = (blank.astype(float) for blank in blanks)
-        yield [
-            f"{sheet.name}: {name}{remark}, hours closed or unlimited",
-            *_worst(real_count, own_count, time),
-        ]
+        yield [f"{label}, hours closed or unlimited", *_worst(blanks[0].astype(float), blanks[1].astype(float), time)]
 
 
 def _mean_of_data(values: Array, is_blank: Any) -> Array:
@@ -52,18 +43,18 @@ def _mean_of_data(values: Array, is_blank: Any) -> Array:
     return total / np.maximum((~is_blank).sum(axis=1, keepdims=True), 1)
 
 
-def _worst(real: Array, stood_in: Array, time: Time) -> list[float]:
-    """Each kind of error in the model year in which it is largest."""
-    by_year = [_misses(*both, time) for both in zip(real, stood_in, strict=True)]
+def _worst(real: Array, reduced_year: Array, time: Time) -> list[float]:
+    """Returns each kind of error for the model year in which it is largest."""
+    by_year = [_misses(*both, time) for both in zip(real, reduced_year, strict=True)]
     return [max(figures, key=abs) for figures in zip(*by_year, strict=True)]
 
 
-def _misses(real: Array, stood_in: Array, time: Time) -> list[float]:
-    """In energy, the peak, the duration curve, and step by step."""
-    size, misses = abs(real).max() or 1.0, (np.sort(stood_in) - np.sort(real), stood_in - real)
+def _misses(real: Array, reduced_year: Array, time: Time) -> list[float]:
+    """Returns the errors in energy, in the peak, in the duration curve, and step by step."""
+    size, misses = abs(real).max() or 1.0, (np.sort(reduced_year) - np.sort(real), reduced_year - real)
     figures = (
-        (stood_in - real) @ time.weight / (abs(real) @ time.weight or 1.0),
-        (stood_in.max() - real.max()) / size,
+        (reduced_year - real) @ time.weight / (abs(real) @ time.weight or 1.0),
+        (reduced_year.max() - real.max()) / size,
         *(np.sqrt(np.mean(miss**2)) / size for miss in misses),
     )
     return [round(float(figure), 9) + 0.0 for figure in figures]
@@ -77,4 +68,4 @@ def warnings_of_missed_peaks(whole: Case, reduced: Case) -> Iterator[str]:
             at = int((short * is_missed).argmax())
             missed.append(f"{real.name} by {short[at]:,.1f} MW in {whole.periods[at].year}")
     if missed:
-        yield f"The days miss these, so a plan on them may build too little: {listed(missed)}. Pick more days."
+        yield f"The days miss these peaks, so a plan on them may build too little: {listed(missed)}. Pick more days."

@@ -1,4 +1,4 @@
-"""The days that stress a system most, which are kept as they are."""
+"""The days that stress a system most, which are kept unchanged."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -17,13 +17,15 @@ _PEAK, _LEAST_RENEWABLE, _NET_PEAK = "peak demand", "least renewable energy", "p
 
 
 class Stress(NamedTuple):
+    """A series whose highest value the picked days should include."""
+
     name: str
     values: Array  # MW, by period and step
     tolerance: Array  # MW, by period
 
 
 def peaks_of_demand(case: Case) -> Iterator[Stress]:
-    """The demand for each carrier, in the whole system and in each zone, and in each area with a planning reserve."""
+    """Yields the demand for each carrier: in the system, in each zone, and in each area with a planning reserve."""
     for carrier, by_zone in demand_by_carrier(case).items():
         name, total = _PEAK if carrier == POWER else f"{_PEAK} for {carrier}", sum(by_zone.values())
         tolerance = _DEMAND_TOLERANCE * np.max(np.abs(total), axis=1)
@@ -50,13 +52,13 @@ def _stresses(case: Case) -> Iterator[Stress]:
 
 
 def extreme_days(case: Case, most: int, with_net_peak: bool) -> dict[int, str]:
-    """By day, why it is kept.
+    """Maps each extreme day to the reason why it is kept.
 
-    The last model year's peak and its least renewable energy are always kept. While there are fewer than `most` days,
-    the extreme of any year that they miss by most gets one too.
+    The last model year's peak and its day of least renewable energy are always kept. While there are fewer than `most`
+    days, the extreme that they miss by most, in any year, gets a day too.
     """
     starts, last = [day.steps[0] for day in case.time.days], len(case.periods) - 1
-    always = (_PEAK, _LEAST_RENEWABLE, *[_NET_PEAK] * with_net_peak)
+    always = (_PEAK, _LEAST_RENEWABLE, _NET_PEAK) if with_net_peak else (_PEAK, _LEAST_RENEWABLE)
     reasons: dict[int, list[str]] = {}
     others: list[tuple[str, Array]] = []  # each by day, in multiples of its tolerance
     for name, values, tolerance in _stresses(case):

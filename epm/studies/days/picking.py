@@ -1,4 +1,4 @@
-"""Which real days stand for the year, and what a series is on them."""
+"""Picks the real days that represent the year, and scales each series on them."""
 
 import math
 from dataclasses import dataclass
@@ -19,15 +19,17 @@ _SPARE_DAYS = 6  # for ordinary weather, below which the peak of net demand may 
 
 @dataclass(frozen=True)
 class Pick:
+    """A representative day, with the real days that it stands for."""
+
     day: int
     stands_for: tuple[int, ...]
     why: str = ""  # an extreme is kept as it is, and stands for itself alone
 
 
 def pick(case: Case, count: int, by_season: bool, or_more: bool = False) -> list[Pick]:
-    """In the order of the year. With `by_season`, a day stands only for others of its season."""
+    """Picks days, in the order of the year. With `by_season`, a day stands only for others of its season."""
     time = case.time
-    seasons = [day.season * by_season for day in time.days]
+    seasons = [day.season if by_season else 0 for day in time.days]
     spare = count - len(set(seasons))
     extremes = extreme_days(case, most=min(count // 2, spare), with_net_peak=spare > _SPARE_DAYS)
     groups: dict[int, list[int]] = {}
@@ -36,8 +38,10 @@ def pick(case: Case, count: int, by_season: bool, or_more: bool = False) -> list
     least = len(extremes) + len(groups)
     count = max(count, least) if or_more else count
     if not least <= count <= len(time.days):
-        why = " The case has rules by season, so each needs a day beside the extremes." * by_season * (count < least)
-        raise refusal("days", f"{count} days cannot be picked.{why}", f"Give from {least} to {len(time.days)}.")
+        message = f"{count} days cannot be picked."
+        if by_season and count < least:
+            message = f"{count} days cannot be picked. The case has limits by season, so each season needs a day."
+        raise refusal("days", message, f"Give from {least} to {len(time.days)}.")
     features = weighing.features(case)
     picked = {season: _clustered(features, days, 1) for season, days in groups.items()}
 
@@ -55,7 +59,7 @@ def pick(case: Case, count: int, by_season: bool, or_more: bool = False) -> list
 
 
 def _clustered(features: Array, days: list[int], count: int) -> list[Pick]:
-    """Ward's clusters, each as its medoid. No chance is involved."""
+    """Clusters the days by Ward's method, which is deterministic, and picks the medoid of each cluster."""
     from tsam.periodAggregation import aggregatePeriods
 
     _, medoids, cluster = aggregatePeriods(features[days], n_clusters=count, clusterMethod="hierarchical")
@@ -63,10 +67,10 @@ def _clustered(features: Array, days: list[int], count: int) -> list[Pick]:
 
 
 def on_picked_days(values: Array, picks: list[Pick], hours: Array, prohibitive: float) -> Array:
-    """A series by period and step. Each day is scaled to the mean of those that it stands for, within the year's range.
+    """Reduces a series to the picked days.
 
-    `hours` are the weights of one day's steps. Placeholders, and figures from `prohibitive` on, stay as they are and
-    count in no mean.
+    Each day is scaled to the mean of the days that it stands for, within the year's range. `hours` are the weights of
+    one day's steps. Placeholders, and values from `prohibitive` upwards, are kept and count in no mean.
     """
     by_day = values.reshape(len(values), -1, len(hours))
     years = []
@@ -79,7 +83,7 @@ def on_picked_days(values: Array, picks: list[Pick], hours: Array, prohibitive: 
 
 
 def _fitted(year: Array, weights: Array, picked: Pick, low: float, high: float) -> Array:
-    """`year` and `weights` go by day and step."""
+    """Scales a picked day to the mean of its cluster. `year` and `weights` go by day and step."""
     own, shares, others = year[picked.day], weights[picked.day], [*picked.stands_for]
     if not shares.any():
         return own
@@ -94,6 +98,6 @@ def _fitted(year: Array, weights: Array, picked: Pick, low: float, high: float) 
 
 
 def in_calendar_order(picks: list[Pick]) -> NDArray[np.int_]:
-    """For each real day, the number of the pick that stands for it."""
+    """Returns the number of the pick that stands for each real day."""
     numbers = {day: number for number, each in enumerate(picks) for day in each.stands_for}
     return np.array([numbers[day] for day in sorted(numbers)])

@@ -32,8 +32,8 @@ _REMADE = (SETTINGS, TIME, CALENDAR, FILES, DAY_ERRORS, *STEP_SHEETS)
 _ONE_SEASON = "All year"
 
 
-def has_rules_by_season(tables: Tables, case: Case) -> bool:
-    """Apart from the sheets with steps, whose values go with the days."""
+def has_seasonal_input(tables: Tables, case: Case) -> bool:
+    """Whether any input goes by season, apart from the time series, whose values go with the days."""
     rows = (row for sheet in SHEETS if sheet not in (*_REMADE, *_OBSERVED) for row in tables[sheet].rows)
     return (
         any("season" in row.values for row in rows)
@@ -50,6 +50,8 @@ def series_of(tables: Tables, case: Case) -> dict[Sheet, dict[str, Array]]:
 
 @dataclass
 class Reduction:
+    """A case with the days that were picked for it."""
+
     case: Case
     picks: list[Pick]
     by_season: bool
@@ -57,7 +59,7 @@ class Reduction:
 
     @cached_property
     def labels(self) -> list[Record]:
-        """Of each pick."""
+        """The season and the name of each picked day."""
         time, labels = self.case.time, []
         for day in (time.days[each.day] for each in self.picks):
             season = time.seasons[day.season]
@@ -80,7 +82,7 @@ class Reduction:
         }
 
     def prohibitive(self, sheet: Sheet, name: str) -> float:
-        """The figure from which a column of the sheet holds placeholders."""
+        """Returns the value from which a column of the sheet holds placeholders."""
         return prohibitive_price(self.case, name) if sheet is EXTERNAL_PRICES else PLACEHOLDER
 
     def reduced(self, values: Array, prohibitive: float) -> Array:
@@ -88,12 +90,15 @@ class Reduction:
         return on_picked_days(values, self.picks, time.weight[time.days[0].steps], prohibitive)
 
     def through_the_year(self, values: Array, prohibitive: float = PLACEHOLDER) -> Array:
-        """A series by period and step, with each day replaced by the one that stands for it."""
+        """Replaces each day of a series by the picked day that stands for it."""
         by_pick = self.reduced(values, prohibitive).reshape(len(values), len(self.picks), -1)
         return by_pick[:, in_calendar_order(self.picks)].reshape(values.shape)
 
     def by_step(self, sheet: Sheet, columns: Mapping[str, Array]) -> list[Record]:
-        """A series that changes with the year has rows for each model year."""
+        """Makes the rows of a sheet of time series.
+
+        A series that changes with the year has rows for each model year.
+        """
         steps = [{key: step[key] for key in ("Season", "Day", "Step")} for step in self._time()]
         rows: dict[int | None, list[Record]] = {}
         for name, values in columns.items():
@@ -125,7 +130,10 @@ class Reduction:
                 yield label | {"Step": time.names[step], "Weight": repeats * length, "Length": length} | flags
 
     def _cycle(self, tables: Tables, row: Row) -> Record:
-        """A blank one means the year only where there are time stamps. An excluded store may be in a scenario."""
+        """Writes out a storage unit's yearly cycle, since a blank means the year only in a case with time stamps.
+
+        Excluded units get it too, since a scenario may include them.
+        """
         if row.table.sheet not in (STORAGE, SOLAR_THERMAL) or not self.case.time.stamps:
             return {}
         technology = (own for own in tables[TECHNOLOGIES].rows if own.get("technology") == row.get("technology"))

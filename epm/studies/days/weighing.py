@@ -1,4 +1,4 @@
-"""What tells one day from another: every time series of a case in every model year, each by its size in MW."""
+"""The features by which days are clustered: every time series in every model year, weighted by its size in MW."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -18,7 +18,7 @@ _LARGEST = 10  # times the system: a plant that is typed as unlimited must not d
 
 
 def demand_by_carrier(case: Case) -> dict[str, dict[str, Array]]:
-    """MW by carrier and zone, and then by period and step."""
+    """Returns the demand in MW by carrier and zone, as arrays by period and step."""
     found: dict[str, dict[str, Array]] = {POWER: dict(case.demand)}
     for pool in (pool for pool in case.pools if pool.demand):
         found.setdefault(pool.carrier, {}).update(pool.demand)
@@ -30,18 +30,18 @@ def system_demand(case: Case) -> Array:
 
 
 def _all_demand(case: Case) -> Array:
-    """For every carrier together, by period and step. A study that only sells is given 1 MW, to have a scale."""
+    """Adds up the demand for all carriers. A study that only sells is given 1 MW, so that it has a scale."""
     total = np.sum([own for by_zone in demand_by_carrier(case).values() for own in by_zone.values()], axis=0)
     return np.where(total.any(axis=1, keepdims=True), abs(total), 1.0)
 
 
 def system_size(case: Case) -> Array:
-    """By period, the peak of the demand for all carriers in MW."""
+    """Returns the peak demand for all carriers in MW, by period."""
     return _all_demand(case).max(axis=1)
 
 
 def renewable_outputs(case: Case) -> Iterator[Array]:
-    """The MW of power that each plant or solar field could make of the weather, by period and step.
+    """Yields the MW that each weather-dependent plant or solar field could generate, by period and step.
 
     No plan is known yet, so the candidates among them share a capacity as large as the system.
     """
@@ -56,32 +56,32 @@ def renewable_outputs(case: Case) -> Iterator[Array]:
 
 
 def _capacities(case: Case, unit: Plant) -> Array:
-    """The least and the most that can be installed, each by period."""
+    """Returns the least and the most capacity that can be installed, each by period."""
     return np.array([unit.asset.bounds(period) for period in case.periods]).T
 
 
 def _power_per_megawatt(case: Case, unit: Plant) -> float:
-    """A solar field makes heat, which its turbine turns into power."""
+    """Returns the power that one MW of the unit gives. A solar field makes heat for its turbine."""
     drawn = (dict(burn.draws).get(unit.carrier) for plant in case.plants for burn in plant.burns)
     return 1.0 if unit.carrier == POWER else unit.efficiency / next(filter(None, drawn), 1.0)
 
 
 def import_capacity(case: Case) -> Array:
-    """The MW that outside markets offer, by period and step."""
+    """Returns the MW that external markets offer, by period and step."""
     offered = (_usable_limit(case, market) for market in case.markets if market.direction == "import")
     return sum(offered, np.zeros((len(case.periods), len(case.time))))
 
 
 def _usable_limit(case: Case, market: Market) -> Array:
-    """A limit above the system's peak, which may be a way to type "unlimited", counts as that peak."""
+    """Returns a market's limit, capped at the system's peak, since a larger one may mean "unlimited"."""
     is_closed = placeholders(case, Series(market, "price", Step.RELATIVE, market.price))
     return np.where(is_closed, 0.0, np.minimum(market.limit, system_size(case)[:, None]))
 
 
 def features(case: Case) -> Array:
-    """A row for each day, all in MW, so that what is large in the system counts most.
+    """Returns a row of features for each day. All are in MW, so that what is large in the system counts most.
 
-    Series of one shape are merged, which changes no distance between days and saves much memory.
+    Series of the same shape are merged, which changes no distance between days and saves much memory.
     """
     shapes: dict[bytes, Array] = {}
     squares: dict[bytes, float] = defaultdict(float)
@@ -98,7 +98,7 @@ def _shape_of(values: Array) -> bytes:
 
 
 def _in_megawatts(case: Case) -> Iterator[Array]:
-    """One series for each year. Any that has no size in MW, such as a price, counts by its relative change."""
+    """Yields each series for each year. One with no size in MW, such as a price, counts by its relative change."""
     for values in _sized_by_capacity(case):
         yield from values
     typical = _all_demand(case).mean(axis=1)
@@ -117,7 +117,7 @@ def _in_megawatts(case: Case) -> Iterator[Array]:
 
 
 def _sized_by_capacity(case: Case) -> Iterator[Array]:
-    """By period and step: renewable output, the demand that it leaves, minimum outputs, and the room to trade."""
+    """Yields renewable outputs, net demand, minimum outputs and trade limits, in MW by period and step."""
     net, size = system_demand(case), system_size(case)
     for output in renewable_outputs(case):
         net = net - output
