@@ -34,7 +34,7 @@ def state_block(case: Case, options: Options, period: Period, steps: list[int]) 
 
 
 def state_plan(case: Case, options: Options, shared_limits: Iterable[Share]) -> Plan:
-    """`shared_limits` are the blocks' shares of the limits that span them."""
+    """States the plan. `shared_limits` are the blocks' shares of the limits that span them."""
     plan = Plan(case, options)
     _add_components(plan, "add_to_plan", "close_plan")
     shares = defaultdict(list)

@@ -1,12 +1,11 @@
 """An operating block: some steps of one period, run for a given plan.
 
-Features ask the block for `previous`, `across` and `total`. Whatever crosses its edge thereby becomes a link.
+Components ask the block for `previous`, `across`, `total` and `limit`. Whatever crosses its boundary becomes a link.
 """
 
 import math
 from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
@@ -21,9 +20,10 @@ from epm.case.time import Array, Period, Stretch, Window
 from epm.case.totals import Sense
 from epm.model import variables
 from epm.model.neighbours import Look, Neighbours, earlier, later, recent
-from epm.model.part import Key, Limit, Options, Part, Penalty, Share, Term, added, compare
+from epm.model.part import Comparison, Key, Limit, Options, Part, Penalty, Share, Term, added, compare
 
 Series = Mapping[int, Term]  # by step; a step that is left out is 0
+Ledger = dict[Any, list["Flow"]]
 T = TypeVar("T")
 
 
@@ -34,27 +34,28 @@ class Flow(NamedTuple):
     factor: float = 1.0
 
 
-@dataclass
 class Ledgers:
-    """What features add to, and what the balances and limits are built from afterwards."""
+    """The flows that components add, and from which the balances and limits are built afterwards."""
 
-    balance: dict[tuple[str, str], list[Flow]] = field(default_factory=lambda: defaultdict(list))  # by carrier and zone
-    # Load other than demand, by carrier and zone. Unlike what is sent to other zones, it bears grid losses.
-    load: dict[tuple[str, str], list[Flow]] = field(default_factory=lambda: defaultdict(list))
-    reserve: dict[str, list[Flow]] = field(default_factory=lambda: defaultdict(list))  # held less needed, by zone
-    spinning: dict[tuple[str, str], list[Flow]] = field(
-        default_factory=lambda: defaultdict(list)
-    )  # by product and zone
-    standby: dict[tuple[str, str], list[Flow]] = field(default_factory=lambda: defaultdict(list))
-    spare_lines: dict[tuple[str, str], list[Flow]] = field(
-        default_factory=lambda: defaultdict(list)
-    )  # by sender and receiver
-    fuel: dict[tuple[str, str], list[Flow]] = field(default_factory=lambda: defaultdict(list))  # by zone and fuel
-    emissions: dict[str, list[Flow]] = field(default_factory=lambda: defaultdict(list))  # by zone
+    def __init__(self) -> None:
+        self.balance: Ledger = defaultdict(list)  # by carrier and zone
+        # Load other than demand, by carrier and zone. Unlike what is sent to other zones, it bears grid losses.
+        self.load: Ledger = defaultdict(list)
+        self.reserve: Ledger = defaultdict(list)  # held less needed, by zone
+        self.spinning: Ledger = defaultdict(list)  # by product and zone
+        self.standby: Ledger = defaultdict(list)  # by product and zone
+        self.spare_lines: Ledger = defaultdict(list)  # by sender and receiver
+        self.fuel: Ledger = defaultdict(list)  # by zone and fuel
+        self.emissions: Ledger = defaultdict(list)  # by zone
 
 
 def in_step(flows: Iterable[Flow], step: int) -> Term:
     return added([series[step] if factor == 1 else factor * series[step] for series, factor in flows if step in series])
+
+
+def _weighted(flows: Iterable[Flow], steps: Sequence[int], weight: Sequence[float]) -> Term:
+    flows = (flow for flow in flows if flow.factor)
+    return added([factor * weight[step] * series[step] for series, factor in flows for step in steps if step in series])
 
 
 def times(flows: Iterable[Flow], factor: float) -> list[Flow]:
@@ -66,7 +67,7 @@ def scaled(series: Series, factor: float) -> Series:
 
 
 def summed(many: Iterable[Series]) -> Series:
-    """One series alone comes back as it is."""
+    """Adds series up, step by step. A single series is returned as it is."""
     flows = [Flow(series) for series in many if series]
     if len(flows) == 1:
         return flows[0].series
@@ -87,7 +88,7 @@ class Block(Part):
         self._made: dict[Callable[..., Any], Any] = {}
 
     def shared(self, make: Callable[["Block"], T]) -> T:
-        """Something that several features use, made by whichever asks first."""
+        """Returns something that several components use. It is made when the first of them asks."""
         if make not in self._made:
             self._made[make] = make(self)
         return self._made[make]
@@ -96,17 +97,22 @@ class Block(Part):
         return self.capacity_in(asset, self.period)
 
     def by_step(self, values: ArrayLike) -> list[float]:
-        """One value for each step of the year, as plain floats, which Pyomo multiplies fastest."""
+        """Returns one value for each step of the year, as plain floats, which Pyomo multiplies fastest."""
         return np.broadcast_to(np.asarray(values, dtype=float), len(self.time)).tolist()
 
     def steady(self, term: Term | Series) -> Series:
-        """The same in every step, unless it is a series already."""
+        """Repeats a term in every step, unless it is a series already."""
         return term if isinstance(term, dict) else dict.fromkeys(self.steps, term)
+
+    def share_of(self, capacity: Term | Series, share: ArrayLike) -> Series:
+        """Returns a capacity times a share that may differ by step."""
+        shares, by_step = self.by_step(share), self.steady(capacity)
+        return {step: shares[step] * by_step[step] for step in self.steps}
 
     def series(
         self, name: Variable, key: Key, most: ArrayLike = math.inf, least: float = 0.0, integer: bool = False
     ) -> dict[int, Any]:
-        """A variable for each step in which it can be other than 0."""
+        """Makes a variable for each step in which it can be other than 0."""
         bound = self.by_step(most)
         return {
             step: self.variable(name, (*key, step), least, bound[step], integer)
@@ -114,12 +120,18 @@ class Block(Part):
             if bound[step] > 0
         }
 
+    def slack(self, name: Variable, key: Key, penalty: Penalty, most: ArrayLike = math.inf) -> Series:
+        """Makes the slack of a soft constraint in each step, and pays its penalty. A hard constraint has none."""
+        slack = self.series(name, key, most if penalty.price < math.inf else 0)
+        self.pay_in(self.period, penalty.component, penalty.area, self.energy([Flow(slack, penalty.price)]))
+        return slack
+
     def within(
         self, name: Variable, key: Key, share: ArrayLike, capacity: Term | Series, implied: Iterable[int] = ()
     ) -> dict[int, Any]:
-        """A series that stays within a share of a capacity: by a bound if that is known, else by a rule.
+        """Makes a series that stays within a share of a capacity: by a bound if that is known, else by a constraint.
 
-        The rule is left out in the `implied` steps, where another one is tighter.
+        The constraint is declared as `<name>_limit`. It is left out in the `implied` steps, where another is tighter.
         """
         shares = self.by_step(share)
         if isinstance(capacity, float | int):
@@ -131,7 +143,7 @@ class Block(Part):
         return series
 
     def earlier(self, stretches: tuple[Stretch, ...] | None = None) -> Neighbours:
-        """Within Time's own stretches, unless others are given."""
+        """Finds the step before each step, within the stretches of Time unless others are given."""
         return self._around(("earlier", stretches), earlier, stretches)
 
     def later(self) -> Neighbours:
@@ -148,7 +160,7 @@ class Block(Part):
     def across(
         self, name: str, key: Key, series: Series, looks: Iterable[Neighbours], least: float, integer: bool = False
     ) -> Series:
-        """The series, with the steps beyond the block's edge that its rules look at."""
+        """Extends a series, through links, to the steps outside the block that its constraints refer to."""
         reached = dict(series)
         for neighbours in looks:
             for step in (*neighbours.taken, *neighbours.given):
@@ -162,7 +174,7 @@ class Block(Part):
         return reached
 
     def beside(self, series: Series, neighbours: Neighbours) -> dict[int, Term]:
-        """The series one step earlier, or later, for each step that has such a neighbour."""
+        """Returns the series one step earlier, or later, for each step that has such a neighbour."""
         return {step: series.get(other, 0.0) for step in self.steps for other in neighbours.of[step]}
 
     def previous(
@@ -173,25 +185,31 @@ class Block(Part):
         stretches: tuple[Stretch, ...] | None = None,
         least: float = -math.inf,
     ) -> dict[int, Term]:
+        """Returns the series one step earlier. A value from another block is a link."""
         neighbours = self.earlier(stretches)
         return self.beside(self.across(name, key, series, [neighbours], least), neighbours)
 
     def per_hour(self, events: Series) -> Series:
-        """What happens once in a step, such as a start, as a rate. Its energy then counts it once for each repeat."""
+        """Turns events, such as starts, into a rate. `energy` then counts each once for every repeat of its step."""
         return {step: 1 / self.length[step] * events[step] for step in self.steps if step in events}
 
     def energy(self, flows: Iterable[Flow], steps: Iterable[int] | None = None) -> Term:
-        """Rates times the hours of the year that their steps stand for."""
-        steps, weight = self.steps if steps is None else list(steps), self._weight
-        return added(
-            [
-                factor * weight[step] * series[step]
-                for series, factor in flows
-                if factor
-                for step in steps
-                if step in series
-            ]
-        )
+        """Adds up rates, each times the hours of the year that its step stands for."""
+        return _weighted(flows, self.steps if steps is None else list(steps), self._weight)
+
+    def limit(
+        self, window: Window, of: Key, only: Collection[int] | None = None
+    ) -> Callable[[Callable[[], Comparison]], None]:
+        """States a limit on the energy in each window, or `only` in some.
+
+        The function has the limit's name and its docstring, and returns `flows, sense, flows`.
+        """
+
+        def state(comparison: Callable[[], Comparison]) -> None:
+            left, sense, right = comparison()
+            self.total(TotalLimit.named(comparison.__name__), of, left + times(right, -1), sense, 0, window, only=only)
+
+        return state
 
     def total(
         self,
@@ -206,7 +224,7 @@ class Block(Part):
         per_mwh: float = 1.0,
         per_megawatt: float = math.inf,
     ) -> None:
-        """Bound the flows' energy in each window, or `only` some. The plan shares out one that spans blocks.
+        """Bounds the flows' energy in each window, or `only` in some. The plan shares out one that spans blocks.
 
         `per_mwh` is what one MWh counts for, where that is far below 1. `per_megawatt` is the most that one MW adds in
         a year, if the bound was typed and may stand for "unlimited".
@@ -227,28 +245,13 @@ class Block(Part):
                 # A share is in mean MW, like the other links: in tonnes or fuel units it would upset decomposition.
                 unit = per_mwh * max(float(self.time.weight[steps].sum()), 1.0)
                 least = 0 if all(flow.factor >= 0 for flow in flows) else -math.inf
-                self.require(
-                    constraints.SHARE_OF_LIMIT,
-                    share,
-                    compare(energy / unit, sense, self.link(variables.SHARE, share, least)),
-                )
+                link = self.link(variables.SHARE, share, least)
+                self.require(constraints.SHARE_OF_LIMIT, share, compare(energy / unit, sense, link))
                 self.shared_limits.append(Share(limit, share, unit))
 
     def at_prices(self, flows: Iterable[Flow], prices: Array) -> Term:
-        """What the flows cost in a year. `prices` go by period, and then by step or have one value for all."""
-        own = prices[self.period.index]
-        if len(own) == 1:
-            return self.energy(times(flows, float(own[0])))
-        rates = (own * self.time.weight).tolist()
-        return added(
-            [
-                factor * rates[step] * series[step]
-                for series, factor in flows
-                if factor
-                for step in self.steps
-                if step in series
-            ]
-        )
+        """Returns the yearly cost of the flows. `prices` go by period, and then by step or have one value for all."""
+        return _weighted(flows, self.steps, (prices[self.period.index] * self.time.weight).tolist())
 
     def pay(self, component: CostComponent, zone: str, amount: Term) -> None:
         self.pay_in(self.period, component, self.case.zones[zone], amount)

@@ -1,4 +1,4 @@
-"""The other steps that a rule looks at, and which of those lie across a block's edge."""
+"""The other steps that a constraint refers to, and which of those lie outside the block."""
 
 from collections.abc import Callable, Iterable, Sequence, Set
 
@@ -17,15 +17,19 @@ class Neighbours:
 
 
 def earlier(stretch: Stretch, step: int) -> list[int]:
-    return [step - 1] if step > stretch.steps[0] else [stretch.steps[-1]] * stretch.wraps
+    if step > stretch.steps[0]:
+        return [step - 1]
+    return [stretch.steps[-1]] if stretch.wraps else []
 
 
 def later(stretch: Stretch, step: int) -> list[int]:
-    return [step + 1] if step < stretch.steps[-1] else [stretch.steps[0]] * stretch.wraps
+    if step < stretch.steps[-1]:
+        return [step + 1]
+    return [stretch.steps[0]] if stretch.wraps else []
 
 
 def recent(hours: float, length: Sequence[float], stretch: Stretch, step: int) -> list[int]:
-    """The steps that began less than so many hours before this one ends. They never reach round to the next step."""
+    """Lists the steps that began less than `hours` before this one ends. They never wrap as far as the next step."""
     steps, at, passed = [], step - stretch.steps[0], 0.0
     for back in range(len(stretch.steps) - 1 if stretch.wraps else at + 1):
         passed += length[other := stretch.steps[at - back]]

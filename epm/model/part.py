@@ -1,4 +1,4 @@
-"""What the plan and an operating block have in common: variables, rules, links and a ledger of costs."""
+"""What the plan and an operating block have in common: variables, constraints, links and a ledger of costs."""
 
 import math
 from collections import defaultdict
@@ -16,7 +16,7 @@ from pyomo.core.expr import SumExpression
 from epm.case import Case
 from epm.case.assets import Asset
 from epm.case.costs import CostComponent
-from epm.case.names import Link, TotalLimit, Variable
+from epm.case.names import Constraint, Link, TotalLimit, Variable
 from epm.case.policies import Area
 from epm.case.time import Period, Time, Window
 from epm.case.totals import Sense
@@ -25,15 +25,16 @@ from epm.schema.settings import INTEGER_BUILDS
 
 Term = Any  # a number, a Pyomo variable or a linear expression
 Key = tuple[Any, ...]
-IMPLIED = "valid_inequality"  # the name of any rule that others imply, and that is stated only to help the method
+Comparison = tuple[Any, Sense, Any]  # the two sides of a limit on a total, such as `firm, ">=", needed`
+IMPLIED = "valid_inequality"  # the name of any constraint that others imply, and that only helps the method
 # A binary within 1e-6 of 0 lets a millionth of its big M through.
 # So M is 1,000 loads, and at most 1e6 MW if that will do.
 _BIG_M_TIMES_REACH, _BIG_M_WANTED = 50.0, 1e6
-_ROUNDING = 1e-6  # by which a plan that is held as given may miss a limit
+_ROUNDING = 1e-6  # by which a fixed plan may miss a limit
 
 
 class Assumed(Enum):
-    """What the model takes for granted, and the plan is checked against."""
+    """An assumption that the model makes, and that the plan is checked against afterwards."""
 
     CAP_UNREACHED = auto()
     BELOW_BIG_M = auto()
@@ -42,20 +43,20 @@ class Assumed(Enum):
 
 @dataclass(frozen=True)
 class Options:
-    """How a case is stated."""
+    """The choices that say how a case is turned into a model."""
 
     variant: str = "lp"
     merge_identical: bool = True
     cut: str | int = "season"  # a block is a year, a season, a day, or this many steps
     first_period: int = 0  # the earlier ones are past, and are not operated
-    draws_outages: bool = False  # what is in service is then a variable by step, to be pinned; only in merit order
+    draws_outages: bool = False  # capacity in service is then a variable by step, to be fixed; only in merit order
     headroom: float = 20.0  # no flow is expected to reach this many times the study's largest load
     keeps_layout: bool = True  # the lines of a grid that is only to be sized are expected to be built
     plan_rules: Callable[[Any], None] | None = None
     step_rules: Callable[[Any], None] | None = None
 
     def block_of(self, time: Time) -> NDArray[np.int_]:
-        """For each step, the number of its block within the year."""
+        """Returns, for each step, the number of its block within the year."""
         return np.arange(len(time)) // self.cut if isinstance(self.cut, int) else time.window_of(Window(self.cut))
 
     @property
@@ -76,7 +77,7 @@ class CostKey(NamedTuple):
 
 @dataclass(frozen=True)
 class Penalty:
-    """The price of missing a limit. If infinite, the limit must be kept."""
+    """The price of missing a constraint. An infinite price makes it a hard constraint."""
 
     component: CostComponent
     area: Area
@@ -104,7 +105,7 @@ class Share(NamedTuple):
 
 
 class Contradiction(Exception):
-    """A rule with nothing left to decide does not hold: its name, key and period, and by how much, if known."""
+    """A constraint with no variable is violated. It carries the name, key and period, and the violation if known."""
 
 
 def compare(left: Term, sense: Sense, right: Term) -> Any:
@@ -116,12 +117,12 @@ def is_known(term: Term) -> bool:
 
 
 def added(terms: list[Term]) -> Term:
-    """As `sum`, which would build a new expression for every term."""
+    """Adds terms up. It is faster than `sum`, which builds a new expression for every term."""
     return sum(terms) if all(map(is_known, terms)) else SumExpression(terms)
 
 
 def _fresh_variables(model: ConcreteModel) -> Iterator[Any]:
-    """Pyomo makes variables ten times faster in batches than one by one."""
+    """Yields new variables. Pyomo makes them ten times faster in batches than one by one."""
     for number in count():
         batch = Var(RangeSet(min(256 << number, 4096)), bounds=(0, None))
         model.add_component(f"x{number}", batch)
@@ -129,17 +130,19 @@ def _fresh_variables(model: ConcreteModel) -> Iterator[Any]:
 
 
 class Part:
+    """A part of the model: the plan, or one operating block."""
+
     period_index: int | None = None  # a block's period
 
     def __init__(self, case: Case, options: Options) -> None:
         self.case, self.options = case, options
         self.model = ConcreteModel()
         self.columns: dict[str, list[tuple[Key, Any]]] = defaultdict(list)  # Pyomo variables, by name
-        self.rows: dict[str, list[tuple[Key, Any]]] = defaultdict(list)  # Pyomo relations, by rule
+        self.rows: dict[str, list[tuple[Key, Any]]] = defaultdict(list)  # Pyomo relations, by constraint
         self.links: dict[Key, Any] = {}
         self.costs: dict[CostKey, list[Term]] = defaultdict(list)
-        self.priced: set[str] = set()  # the rules whose duals the results show
-        # By the kind of assumption and its subject: a term that must stay below a bound, which no rule says.
+        self.priced: set[str] = set()  # the constraints whose duals the results show
+        # By the kind of assumption and its subject: a term that must stay below a bound, which no constraint says.
         self.assumed: dict[Key, tuple[Term, float]] = {}
         self.out_of_reach = options.headroom * case.largest_load  # MW
         self._fresh = _fresh_variables(self.model)
@@ -160,27 +163,25 @@ class Part:
     def link(
         self, name: Link, key: Key, least: float = -math.inf, most: float = math.inf, integer: bool = False
     ) -> Any:
-        """A variable that is one and the same in every part that names it."""
+        """Returns a linking variable, which is one and the same in every part that names it."""
         if (name, *key) not in self.links:
             self.links[name, *key] = self.variable(name, key, least, most, integer)
         return self.links[name, *key]
 
     def capacity_in(self, asset: Asset, period: Period) -> Term:
-        """A number if the plan has no say in it."""
+        """Returns an asset's installed capacity: a link, or a number if the plan cannot change it."""
         least, most = asset.bounds(period)
         return float(most) if least >= most else self.link(variables.CAPACITY, (*asset.key, period.index), least, most)
 
     def largest(self, asset: Asset, period: Period, ceiling: float) -> float:
-        """The big M for an asset's capacity. A ceiling far above the study's load would drown the solver's tolerances.
+        """Returns the big M for an asset's capacity. A very high ceiling would upset the solver's tolerances.
 
-        A plan that grows to a size which is not its ceiling is solved again, with more headroom.
+        A plan that reaches a big M which is not the asset's ceiling is solved again, with more headroom.
         """
         room = max(min(_BIG_M_TIMES_REACH * self.out_of_reach, _BIG_M_WANTED), self.out_of_reach)
         if ceiling > (largest := max(room, 2 * (asset.integer_unit or 0), 2 * asset.bounds(period)[0])):
-            self.assumed[Assumed.BELOW_BIG_M, *asset.key, period.index] = (
-                self.capacity_in(asset, period),
-                0.99 * largest,
-            )
+            capacity = self.capacity_in(asset, period)
+            self.assumed[Assumed.BELOW_BIG_M, *asset.key, period.index] = capacity, 0.99 * largest
         return min(ceiling, largest)
 
     def is_out_of_reach(self, limit: Limit, total: Term, per_megawatt: float) -> bool:
@@ -190,13 +191,14 @@ class Part:
         return is_far
 
     def sizes(self, asset: Asset) -> list[Term]:
-        """The size of each vintage, as built."""
+        """Returns the size of each vintage, as built."""
         return [
             v.size if v.period is None else self.link(variables.BUILD, (*asset.key, at), 0, v.size)
             for at, v in enumerate(asset.vintages)
         ]
 
     def require(self, constraint: str, key: Key, relation: Any, missed: float | None = None) -> None:
+        """Adds one row. Call it directly only for a constraint whose declaration carries its equation."""
         if relation is False:
             raise Contradiction(constraint, key, self.period_index, missed)
         if relation is not True:
@@ -205,18 +207,23 @@ class Part:
     def constraint(
         self, keys: Iterable[Any], of: Key = (), priced: bool = False
     ) -> Callable[[Callable[[Any], Any]], None]:
-        """Decorates a function that gives the rule's relation for each key. `of` says whose rule it is."""
+        """States a constraint for each key, from a function that has its name, its docstring and its relation.
+
+        `of` says which plant, zone or row it belongs to. The duals of a `priced` constraint reach the results.
+        docs/make_formulation.py describes the form of the docstring.
+        """
 
         def state(relation: Callable[[Any], Any]) -> None:
             name = relation.__name__
             if priced:
-                self.priced.add(name)
+                self.priced.add(Constraint.named(name))
             for key in keys:
                 self.require(name, (*of, key.index if isinstance(key, Period) else key), relation(key))
 
         return state
 
     def keep(self, limit: Limit, total: Term) -> None:
+        """States a limit on a total. A finite penalty makes it soft, by adding a slack variable."""
         self.priced.add(limit.constraint)
         penalty = limit.penalty
         if penalty and penalty.price < math.inf:
@@ -229,6 +236,6 @@ class Part:
         self.require(limit.constraint, limit.key, compare(total, limit.sense, limit.bound), missed)
 
     def pay_in(self, period: Period, component: CostComponent, area: Area, amount: Term) -> None:
-        """A cost for one year of the period, before discounting."""
+        """Adds a cost for one year of the period, before discounting."""
         if not is_known(amount) or amount:
             self.costs[CostKey(component, period.index, area.country, area.zone)].append(amount)

@@ -1,10 +1,14 @@
 """The plan: what is decided across time."""
 
+import math
 from collections import defaultdict
+from collections.abc import Callable
 from typing import NamedTuple
 
 from epm.case import Case
-from epm.model.part import Options, Part, Term
+from epm.case.names import TotalLimit
+from epm.case.time import Period
+from epm.model.part import Comparison, Key, Limit, Options, Part, Penalty, Term
 
 
 class Firm(NamedTuple):
@@ -19,3 +23,19 @@ class Plan(Part):
     def __init__(self, case: Case, options: Options) -> None:
         super().__init__(case, options)
         self.firm: dict[int, list[Firm]] = defaultdict(list)  # by period
+
+    def limit(
+        self, period: Period, key: Key, penalty: Penalty | None = None, per_megawatt: float = math.inf
+    ) -> Callable[[Callable[[], Comparison]], None]:
+        """States a limit, from a function that has its name and its docstring, and returns `total, sense, bound`.
+
+        `per_megawatt` is the most that one MW adds to the total, if the bound was typed and may mean "unlimited".
+        """
+
+        def state(comparison: Callable[[], Comparison]) -> None:
+            total, sense, bound = comparison()
+            limit = Limit(TotalLimit.named(comparison.__name__), key, period, sense, bound, penalty)
+            if not self.is_out_of_reach(limit, total, per_megawatt):
+                self.keep(limit, total)
+
+        return state

@@ -1,20 +1,24 @@
-"""Supply meets demand in every zone and step, or the gap is priced."""
+r"""Supply meets demand in every zone and step, or the difference is paid for at a penalty.
 
-import math
+Cost "Unserved energy": $\sum_{z,t} h_t \mathrm{price} \cdot d^-_{z,t}$ EPM (6); LUSYM (11); medea (11)
+Cost "Surplus": $\sum_{z,t} h_t \mathrm{price} \cdot d^+_{z,t}$ EPM (13); Grimsel (3.6)
+"""
 
 from epm.case.costs import Cost
 from epm.model import variables
-from epm.model.block import Block, Flow, Series, in_step, times
-from epm.model.part import Term
+from epm.model.block import Block, Series, in_step
+from epm.model.part import Penalty, Term
 from epm.schema.columns import POWER
 
 
 def unserved(block: Block) -> dict[str, Series]:
-    """By zone; ask for it through `block.shared`. Were it not bounded, a shortage could be booked to a neighbour."""
-    allowed = block.case.settings.value_of_lost_load < math.inf
+    """Makes the unserved demand of each zone. Ask for it through `block.shared`."""
+    price = block.case.settings.value_of_lost_load
+    # Without its upper bound, a shortage could be booked to a neighbour.
+    owed = {zone: block.case.owed(zone)[block.period.index] for zone in block.case.zones}
     return {
-        zone: block.series(variables.UNSERVED, (zone,), block.case.owed(zone)[block.period.index] * allowed)
-        for zone in block.case.zones
+        zone: block.slack(variables.UNSERVED, (zone,), Penalty(Cost.UNSERVED, area, price), owed[zone])
+        for zone, area in block.case.zones.items()
     }
 
 
@@ -24,16 +28,29 @@ def close_block(block: Block) -> None:
 
 
 def _balance(block: Block, zone: str) -> None:
-    settings, short = block.case.settings, block.shared(unserved)[zone]
-    surplus = block.series(variables.SURPLUS, (zone,), math.inf if settings.surplus_penalty < math.inf else 0)
-    block.pay(Cost.UNSERVED, zone, block.energy([Flow(short, settings.value_of_lost_load)]))
-    block.pay(Cost.SURPLUS, zone, block.energy([Flow(surplus, settings.surplus_penalty)]))
-    sent_out = 1 + block.case.grid_losses.get(zone, 0.0)  # for each MW that is used
-    load = [*block.ledgers.load[POWER, zone], Flow(short, -1)]
-    flows = [*block.ledgers.balance[POWER, zone], *times(load, -sent_out), Flow(surplus, -1)]
-    demand = block.by_step(sent_out * block.case.demand[zone][block.period.index])
+    case, short = block.case, block.shared(unserved)[zone]
+    penalty = Penalty(Cost.SURPLUS, case.zones[zone], case.settings.surplus_penalty)
+    surplus = block.slack(variables.SURPLUS, (zone,), penalty)
+    supply, load = block.ledgers.balance[POWER, zone], block.ledgers.load[POWER, zone]
+    demand, with_losses = block.by_step(case.demand[zone][block.period.index]), 1 + case.grid_losses.get(zone, 0.0)
 
     @block.constraint(block.steps, of=(zone,), priced=True)
     def power_balance(step: int) -> Term:
-        """Output, trade, storage and shortfall add up to demand, with the grid's losses."""
-        return in_step(flows, step) == demand[step]
+        r"""Output and net imports meet a zone's demand and its other load, with the grid's losses.
+
+        $$\Pi_{z,t} - d^+_{z,t} - (1 + \gamma_z) (\Lambda_{z,t} - d^-_{z,t}) = (1 + \gamma_z) D_{z,t}$$
+        $$\Pi_{z,t} = \sum_{g \in \mathcal G_z} \eta_g p_{g,t}
+        + \sum_{l \in \mathcal L_z} ((1 - \mathrm{loss}_{l,z'}) F_{l,z',t} - F_{l,z,t})
+        + \sum_{j \in \mathcal J^{im}_z} x_{j,t} - \sum_{j \in \mathcal J^{ex}_z} x_{j,t}$$
+
+        $\Pi_{z,t}$: The supply: output, with the discharge of storage, and net imports.
+
+        Unserved power is at most the zone's demand plus its minimum flows. The dual gives the price of power.
+
+        EPM (14); LUSYM (14); medea (12); Grimsel (3.1)
+        Results: Balance, Dispatch, Prices
+        """
+        return (
+            in_step(supply, step) - surplus.get(step, 0.0) - with_losses * (in_step(load, step) - short.get(step, 0.0))
+            == with_losses * demand[step]
+        )

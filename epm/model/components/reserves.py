@@ -1,13 +1,15 @@
-"""Spinning reserve in every step, and firm capacity above the peak in every year."""
+r"""An area holds spinning reserve in every step, and firm capacity above its peak in every period.
 
-import math
+Cost "Unmet spinning reserve": $\sum_{k,t} h_t \mathrm{price} \cdot m^s_{k,t}$ EPM (7)
+Cost "Unmet planning reserve": $\sum_k \mathrm{price} \cdot m_k$ EPM (7)
+"""
 
-from epm.case import constraints
 from epm.case.costs import Cost
 from epm.case.policies import Policy, in_force
+from epm.case.time import Period
 from epm.model import variables
-from epm.model.block import Block, Flow, in_step
-from epm.model.part import Limit, Penalty, Term
+from epm.model.block import Block, in_step
+from epm.model.part import Comparison, Penalty, Term
 from epm.model.plan import Plan
 
 
@@ -17,31 +19,54 @@ def close_block(block: Block) -> None:
 
 
 def _hold_spinning(block: Block, need: Policy) -> None:
-    flows = [flow for zone in need.area.zones for flow in block.ledgers.reserve[zone]]
+    held = [flow for zone in need.area.zones for flow in block.ledgers.reserve[zone]]
     for (sender, receiver), spare in block.ledgers.spare_lines.items():
-        flows += spare if receiver in need.area.zones and sender not in need.area.zones else []
-    if (price := block.case.settings.spinning_reserve_penalty) < math.inf:
-        missed = block.series(variables.SPINNING_RESERVE_MISSED, (need.key,))
-        flows.append(Flow(missed))
-        block.pay_in(block.period, Cost.SPINNING_SHORTFALL, need.area, block.energy([Flow(missed, price)]))
+        if receiver in need.area.zones and sender not in need.area.zones:
+            held += spare
+    penalty = Penalty(Cost.SPINNING_SHORTFALL, need.area, block.case.settings.spinning_reserve_penalty)
+    missed = block.slack(variables.SPINNING_RESERVE_MISSED, (need.key,), penalty)
 
     @block.constraint(block.steps, of=(need.key,), priced=True)
     def spinning_reserve(step: int) -> Term:
-        """The reserve held covers the requirement and the forecast error of the area's output."""
-        return in_step(flows, step) >= need.value(block.period)
+        r"""The reserve of plants and of unused inbound lines covers the requirement and the forecast error.
+
+        $$\sum_{g \in \mathcal G_k} (r_{g,t} - \mathrm{error}_g p_{g,t})
+        + \mathrm{share} \sum_{l \in \mathcal L^{in}_k} (\mathrm{credit}_l \mathrm{rating}_{l,z',t} C_l - F_{l,z',t})
+        + m^s_{k,t} \ge L_k$$
+
+        $\mathrm{error}_g$: The forecast error, as a share of output.
+        $\mathrm{share}$: The setting Line reserve share.
+        $\mathrm{credit}_l$: The line's reserve credit.
+
+        EPM (19)
+        Results: Spinning reserve, Reserve by step
+        """
+        return in_step(held, step) + missed.get(step, 0.0) >= need.value(block.period)
 
 
 def close_plan(plan: Plan) -> None:
-    """Credited capacity passes the area's coincident peak by its margin."""
-    case = plan.case
-    for period in case.periods:
-        for margin in in_force(case.planning_reserve, period):
-            zones = margin.area.zones
-            firm = sum(
-                entry.capacity for entry in plan.firm[period.index] if entry.zone in zones and entry.sender not in zones
-            )
-            needed = (1 + margin.value(period)) * float(case.peak_sent_out(margin.area)[period.index])
-            penalty = Penalty(Cost.PLANNING_SHORTFALL, margin.area, case.settings.planning_reserve_penalty)
-            plan.keep(
-                Limit(constraints.PLANNING_RESERVE, (margin.key, period.index), period, ">=", needed, penalty), firm
-            )
+    for period in plan.case.periods:
+        for margin in in_force(plan.case.planning_reserve, period):
+            _keep_margin(plan, period, margin)
+
+
+def _keep_margin(plan: Plan, period: Period, margin: Policy) -> None:
+    zones, peak = margin.area.zones, float(plan.case.peak_sent_out(margin.area)[period.index])
+    firm = sum(each.capacity for each in plan.firm[period.index] if each.zone in zones and each.sender not in zones)
+    penalty = Penalty(Cost.PLANNING_SHORTFALL, margin.area, plan.case.settings.planning_reserve_penalty)
+
+    @plan.limit(period, (margin.key, period.index), penalty)
+    def planning_reserve() -> Comparison:
+        r"""The firm capacity of plants, storage and inbound lines exceeds the area's coincident peak by its margin.
+
+        $$\sum_{g \in \mathcal G_k} \mathrm{credit}_{g,y} C_{g,y}
+        + \sum_{l \in \mathcal L^{in}_k} \mathrm{credit}_{l,y} C_{l,y} + m_k
+        \ge (1 + L_k) \max_t \sum_{z \in \mathcal Z_k} (1 + \gamma_z) D_{z,t}$$
+
+        $\mathrm{credit}_{a,y}$: The capacity credit. That of a line is multiplied by the plain mean of its inbound
+            rating over the seasons, before outages.
+
+        EPM (21); LUSYM (15)
+        Results: Planning reserve
+        """
+        return firm, ">=", (1 + margin.value(period)) * peak
