@@ -1,4 +1,4 @@
-"""A study: the case as it is, its scenarios, and the points of its sweeps, each as tables to resolve."""
+"""A study: the base case, its scenarios and the points of its sweeps, each of which resolves to a `Case`."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -14,7 +14,7 @@ from epm.inputs.resolve.quick_run import QuickRun
 from epm.inputs.scenarios.changes import Change
 from epm.inputs.scenarios.edits import apply
 from epm.inputs.scenarios.overridden import warn_of_overridden
-from epm.inputs.scenarios.probabilities import Uncertain, read_chances, read_uncertainties
+from epm.inputs.scenarios.probabilities import Uncertain, read_probabilities, read_uncertainties
 from epm.inputs.scenarios.swaps import swapped
 from epm.inputs.scenarios.variations import Variation, grouped_rows, read_variations
 from epm.inputs.tables import Tables
@@ -25,20 +25,22 @@ from epm.schema.settings import SETTINGS
 
 
 class Study:
+    """Holds the tables of the base case, and makes the tables and the `Case` of each scenario from them."""
+
     def __init__(self, grids: list[Grid], report: Report, path: Path | None, quick: QuickRun) -> None:
         self.path, self.quick, self._grids = path, quick, grids
         self._folder = Path() if path is None else path if path.is_dir() else path.parent
         self._base = read_tables(grids, report, self._folder)
 
     def base(self) -> Case:
-        """For a plain solve."""
+        """Resolve the base case for a single solve, with a warning if the study has scenarios on Futures."""
         if grouped_rows(self._base, FUTURES, Report()):
-            message = "This plan is for the case as it is, and for no other future."
+            message = "This plan is for the base case alone, and not for the scenarios on Futures."
             self._base.report.warning((FUTURES.name, ""), message, "epm hedge plans for them all.")
         return self.case_as_read()
 
     def case_as_read(self) -> Case:
-        """It uses the tables up, which saves copying them."""
+        """Resolve the base case. This changes its tables, which saves copying them, so call it last."""
         return resolve(self._base, self.path, self.quick)
 
     @cached_property
@@ -55,13 +57,13 @@ class Study:
 
     @property
     def doubts(self) -> list[Problem]:
-        """What the sheets Scenarios and Sweeps draw a warning for."""
+        """The warnings about the sheets Scenarios and Sweeps."""
         return [problem for problem in self._read[1].problems if problem.level == "warning"]
 
     def chances(self, sheet: Sheet) -> dict[Variation, float]:
-        """The scenarios of Futures or of Weather years, with their probabilities."""
+        """Return the scenarios on Futures or on Weather years, with their probabilities."""
         report = Report()
-        found = read_chances(self._base, sheet, self.variations, report)
+        found = read_probabilities(self._base, sheet, self.variations, report)
         report.refuse_if_errors()
         return found
 
@@ -72,31 +74,27 @@ class Study:
         return found
 
     def chosen(self, only: Iterable[str] = ()) -> list[Variation]:
-        """A sweep's name stands for its points, and for what they build on."""
+        """Return the variations with these names, or all. A sweep's name selects its points and what they build on."""
         every = list(self.variations.values())
         wanted: set[str] = set()
         for name in only:
             found = [each for each in every if label_key(name) in (label_key(each.name), label_key(each.sweep))]
             if not found or not name.strip():
-                names = dict.fromkeys(each.sweep or each.name for each in every)
-                raise refusal(
-                    "Scenarios", f"There is no scenario or sweep '{name}'.", f"The nearest is '{nearest(name, names)}'."
-                )
-            wanted |= {each.name for each in found} | {
-                each.builds_on for each in found if label_key(each.name) != label_key(name)
-            }
+                close = nearest(name, (each.sweep or each.name for each in every))
+                raise refusal("Scenarios", f"There is no scenario or sweep '{name}'.", f"The nearest is '{close}'.")
+            wanted |= {each.name for each in found}
+            wanted |= {each.builds_on for each in found if label_key(each.name) != label_key(name)}
         return [each for each in every if each.name in wanted or not wanted]
 
     def one(self, name: str) -> Variation:
         found = self.chosen([name])
         if len(found) > 1:
-            raise refusal(
-                "Sweeps", f"{name} is a sweep.", f"Name one of its points: {listed(v.name for v in found[1:])}."
-            )
+            points = listed(each.name for each in found[1:])
+            raise refusal("Sweeps", f"{name} is a sweep.", f"Name one of its points: {points}.")
         return found[0]
 
     def tables(self, changes: Sequence[Change]) -> Tables:
-        """Raises `InputError` if a change cannot be made."""
+        """Return a copy of the base tables with these changes made. Raises `InputError` if one cannot be made."""
         swaps = {change.sheet: at for at, change in enumerate(changes) if change.kind == "swap"}
         if swaps:
             report, code_page = Report(), self._base.settings.get("code_page", "")
@@ -136,7 +134,7 @@ class Study:
         return self.case(self.tables(variation.changes), variation.name)
 
     def problems(self) -> list[Problem]:
-        """The case's own; then what its scenarios and sweeps add to those. A range is checked at its two ends."""
+        """List the problems of the base case, then those that its scenarios add. A range is checked at its two ends."""
         try:
             found = dict.fromkeys(self.case(self._base.copy(), BASE).problems)
         except InputError as error:
@@ -144,10 +142,10 @@ class Study:
         variations, report = self._read
         report = Report(report.problems)
         for sheet in (FUTURES, WEATHER_YEARS):
-            read_chances(self._base, sheet, variations, report)
+            read_probabilities(self._base, sheet, variations, report)
         ends = range_ends(read_uncertainties(self._base, report))
         found |= dict.fromkeys(report.problems)
-        told = {(problem.sheet, problem.cell, problem.message) for problem in found}
+        reported = {(problem.sheet, problem.cell, problem.message) for problem in found}
         every = [*variations.values(), *ends]
         for at, each in enumerate(every[1:], start=1):
             if each.sweep and every[at - 1].sweep == each.sweep == every[(at + 1) % len(every)].sweep:
@@ -156,20 +154,22 @@ class Study:
                 own = resolve(self.tables(each.changes), self.path, self.quick).problems
             except InputError as error:
                 own = error.problems
-            new = [p for p in own if p.level != "note" and (p.sheet, p.cell, p.message) not in told]
-            told |= {(problem.sheet, problem.cell, problem.message) for problem in new}
+            new = [p for p in own if p.level != "note" and (p.sheet, p.cell, p.message) not in reported]
+            reported |= {(problem.sheet, problem.cell, problem.message) for problem in new}
             found |= dict.fromkeys(in_scenario(each.name, new))
         has_errors = any(problem.level == "error" for problem in found)
         return [problem for problem in found if problem.level != "note" or not has_errors]
 
 
 def range_ends(uncertainties: dict[str, list[Uncertain]]) -> list[Variation]:
+    """Return two variations for each uncertainty, one at each end of its range."""
     return [
-        Variation(f"the {end} end of {name}", changes=tuple(each.at(chance) for each in together))
+        Variation(label, changes=tuple(each.at(quantile) for each in together))
         for name, together in uncertainties.items()
-        for end, chance in (("low", 0.001), ("high", 0.999))
+        for label, quantile in ((f"the low end of {name}", 0.001), (f"the high end of {name}", 0.999))
     ]
 
 
 def in_scenario(name: str, problems: Iterable[Problem]) -> list[Problem]:
+    """Put the name of a scenario before each of its messages."""
     return [p if name == BASE else replace(p, message=f"In {name}: {p.message}") for p in problems]

@@ -194,9 +194,15 @@ STEP_KEYS = ("season", "day", "step", "year", "time_stamp")
 
 
 @lru_cache
-def _by_name(columns: tuple[Column, ...]) -> dict[str, Column]:
-    return {header_key(name): column for column in reversed(columns) for name in (column.name, *column.aliases)}
+def _by_name(items: tuple[Any, ...]) -> dict[str, Any]:
+    return {header_key(name): item for item in reversed(items) for name in (item.name, *item.aliases)}
+
+
+def find_sheet(sheets: tuple[Sheet, ...], name: str) -> Sheet | None:
+    """Find a sheet by its name or an alias, whatever the case, spaces and punctuation."""
+    return _by_name(sheets).get(header_key(name))
 
 
 def find_column(columns: tuple[Column, ...], name: str) -> Column | None:
+    """Find a column by its name or an alias, whatever the case, spaces and punctuation."""
     return _by_name(columns).get(header_key(name))

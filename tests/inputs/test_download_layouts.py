@@ -187,7 +187,7 @@ def test_days_in_parts_with_hours_by_their_ends_and_a_sum(tmp_path, where):
 def test_rows_of_days_for_several_zones_and_a_fault_by_its_own_cell():
     tables, lines = bare(zones="AB"), made.day_rows(WEEKS[:2], range(1, 25))
     (error,) = problems(with_file(tables, lines, DEMAND))
-    assert "not plain which zone" in error
+    assert "not clear which zone" in error
     lines = [
         f"Zone,{lines[0]}",
         *(f"A,{line}" for line in lines[1:]),
@@ -251,8 +251,8 @@ LONG = hours(200)
 @pytest.mark.parametrize(
     ("lines", "words"),
     [
-        (["A", *map(str, range(5, 205))], "No column tells the time"),
-        (["Slot,A", *(f"s-{n},5" for n in range(200))], "No column tells the time"),
+        (["A", *map(str, range(5, 205))], "No column gives the time"),
+        (["Slot,A", *(f"s-{n},5" for n in range(200))], "No column gives the time"),
         (["Hour,A", *(f"{n},5" for n in range(200))], "200 numbered rows are not the hours of a whole year"),
         ([f"{at},5" for at in LONG], "no header row"),
         (["Time,Zone,Load", *(f"{at},{zone},5" for at in LONG for zone in "ABC")], "3 rows for each time"),
@@ -269,8 +269,8 @@ def test_a_layout_that_cannot_be_read_gets_one_message(lines, words):
     ("rows", "words"),
     [
         ([{"time,A": f"{at},5"} for at in LONG], "Each row lies in one cell"),
-        (stamped(LONG, A=["5 MW", "#REF!", "6%"]), "So it is with 199 more rows"),
-        (stamped([f"step {n}x" for n in range(200)], A=[1]), "So it is with 199 more rows"),
+        (stamped(LONG, A=["5 MW", "#REF!", "6%"]), "The same is true of 199 more rows"),
+        (stamped([f"step {n}x" for n in range(200)], A=[1]), "The same is true of 199 more rows"),
         (stamped([at for n, at in enumerate(LONG) if n % 7 != 3], A=[1]), "There are 27 more such gaps"),
     ],
 )
@@ -281,7 +281,7 @@ def test_a_fault_down_a_whole_column_gets_one_message(rows, words):
 
 def test_a_whole_column_of_faults_on_any_sheet():
     (error,) = problems(case(1, *(plant(f"P{n}", f"{n} MW") for n in range(9))))
-    assert "So it is with 8 more rows, to row 10" in error
+    assert "The same is true of 8 more rows. The last is row 10" in error
     (error,) = problems(case(1) | {"demand_by_step": [{"step": n, "A": 1} for n in range(1, 201)]})
     assert "no step '2'. The same is true of 198 more cells" in error
 

@@ -69,8 +69,8 @@ def test_the_units_of_prices_and_inflows(sheet, right, wrong):
         with_series(sheet, column(right))
     )
     assert "is stated in" in findings(with_series(sheet, column(wrong)), "error")
-    assert "This title speaks of" in findings(with_series(sheet, column("X", wrong)))
-    assert "This title speaks of" not in findings(with_series(sheet, column("X", right)))
+    assert "This title mentions" in findings(with_series(sheet, column("X", wrong)))
+    assert "This title mentions" not in findings(with_series(sheet, column("X", right)))
 
 
 @pytest.mark.parametrize(

@@ -66,7 +66,7 @@ def test_a_workbook_that_libreoffice_saves_again_gives_the_same_npv(island, shee
         command = ["soffice", *options, "--outdir", tmp_path / kind, worked, spoilt, *more]
         subprocess.run(command, check=True, capture_output=True)
         again = tmp_path / kind / f"worked.{kind}"
-        assert is_clean(again) and "Plants!3:3: The row is hidden, and is read all the same." in problems(again, "note")
+        assert is_clean(again) and "Plants!3:3: The row is hidden, but it is still read." in problems(again, "note")
         assert problems(again.with_stem("spoilt"))[0].startswith("Fuels!B2: The cell holds the error #DIV/0!")
     assert npv(tmp_path / "xlsx" / "island.xlsx") == near(npv(island))
 
@@ -128,9 +128,11 @@ def test_a_row_of_units_is_checked_and_a_sum_is_left_out(sheets, tmp_path):
     sheets["Demand"] = [*with_units_below(sheets["Demand"])]
     sheets["Plants"].append(["Total", None, None, None, 378])
     sheets["Demand"].append(["Total", None, 40 + 62, 245 + 385])
-    assert is_clean(path := save(sheets, tmp_path / "a.xlsx")) and "taken for a sum" in problems(path, "warning")[0]
+    assert is_clean(path := save(sheets, tmp_path / "a.xlsx")) and "looks like a sum" in problems(path, "warning")[0]
     sheets["Demand"][1][2] = "GW"
-    assert problems(save(sheets, path)) == ["Demand!C1: Peak is stated in 'GW'. Give the values in MW, and say so."]
+    assert problems(save(sheets, path)) == [
+        "Demand!C1: Peak is stated in 'GW'. Give the values in MW, and correct the unit here."
+    ]
 
 
 @pytest.mark.parametrize("is_merged", [True, False])
@@ -202,7 +204,7 @@ def test_a_year_that_excel_has_made_a_date_of_is_refused():
     ("name", "rows", "level", "words"),
     [
         ("Fuel prices", [["Fuel", "Price [$/GJ]"], [None, 2030], ["Diesel", 9]], "error", "stated in '$/GJ'"),
-        ("Demand", [["All in kW"], *ISLAND["Demand"]], "warning", "Demand!A1: This title speaks of 'kW'"),
+        ("Demand", [["All in kW"], *ISLAND["Demand"]], "warning", "Demand!A1: This title mentions 'kW'"),
         ("Demand", [ISLAND["Demand"][1], *ISLAND["Demand"][::2]], "warning", "If it is data, move it below"),
         ("Demand", [["Zone", "Year"], ["Island", 2030]], "warning", "The row gives no demand"),
         ("Spinning reserve", [["Zone", 2030], [None, 2030]], "note", "Spinning reserve!2:2: The value"),

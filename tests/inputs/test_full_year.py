@@ -92,7 +92,7 @@ def spoilt(change, count=72):
 @pytest.mark.parametrize(
     ("tables", "words"),
     [
-        (spoilt(lambda s: s[:5] + s[6:]), "demand_by_step!A7: 2019-01-01 05:00 is due after 2019-01-01 04:00"),
+        (spoilt(lambda s: s[:5] + s[6:]), "demand_by_step!A7: 2019-01-01 05:00 should follow 2019-01-01 04:00"),
         (spoilt(lambda s: s[:5] + s[4:]), "demand_by_step!A7: An earlier row has this time stamp."),
         (spoilt(lambda s: [*s[:5], "noon", *s[6:]]), "demand_by_step!A7: 'noon' is not a date and time."),
         (spoilt(lambda s: [f"{stamp:%d/%m/%Y %H:%M}" for stamp in s]), "Either the day or the month could be first"),

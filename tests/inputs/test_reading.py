@@ -29,13 +29,13 @@ def test_every_problem_at_once_with_its_cell_and_remedy(island):
             "Plants!B2: There is no zone 'Iland'. Did you mean 'Island'? If not, add it to Zones.",
             "Plants!E3: Capacity: '28 MW' is not a number. Type a plain number, without its unit.",
             "Plants!D4: Status cannot be 'planned'. Choose one of: existing, committed, candidate, excluded.",
-            "Plants!E1: Capacity is stated in 'kW'. Give the values in MW, and say so.",
+            "Plants!E1: Capacity is stated in 'kW'. Give the values in MW, and correct the unit here.",
             "Plants!AC1: There is no column 'Buld limit [MW/year]'. Did you mean 'Build limit'? If the column "
             "is your own, start its header with #.",
             "Fuels!B2: Diesel is burnt in Island, but has no price there. Give one here or on Fuel prices; "
             "type 0 if it is free.",
             "Profiles!F1: Solar has no value for Dry Fair 8. Blank is not zero: fill in every step.",
-            "Storage!E2: The cell holds the error #REF!. Mend its formula, or type a value.",
+            "Storage!E2: The cell holds the error #REF!. Fix its formula, or type a value.",
         ]
     )
     with pytest.raises(epm.InputError, match="Iland"):

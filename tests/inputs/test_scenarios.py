@@ -177,7 +177,8 @@ def test_a_swap_from_a_file_and_from_a_sheet_of_the_workbook(island):
     [
         (
             scenario("exclude", name="Gas 1; Gaz 2"),
-            "D2: In S: The change matches nothing of the name 'Gaz 2' on the sheets of assets. The nearest is 'Gas 2'.",
+            "D2: In S: The change matches nothing with the name 'Gaz 2' on Plants, Storage, Converters, Lines. "
+            "The nearest is 'Gas 2'.",
         ),
         (scenario("exclude", name="Coal", zone="B"), "matches nothing"),
         (scenario("delay", 1, name="Coal"), "matches nothing"),
@@ -185,7 +186,7 @@ def test_a_swap_from_a_file_and_from_a_sheet_of_the_workbook(island):
         (scenario("force", name="Gas 1; Coal"), "matches nothing for Coal"),
         (scenario("scale", 2, column="Heat rate", name="Coal; Oil"), "matches nothing for Oil"),
         (scenario("scale", "+10%", sheet="Demand"), "Scale it by 1.1"),
-        (scenario("force", name="Gas 1", from_year=2060), "would stand in no model year"),
+        (scenario("force", name="Gas 1", from_year=2060), "would be in service in no model year"),
         (scenario("exclude", sheet="Files"), "can only be swapped"),
         (scenario("scale", 2, sheet="Fuel limits"), "matches nothing"),
         (scenario("scale", 2, column="Build limit"), "matches nothing"),
@@ -194,9 +195,9 @@ def test_a_swap_from_a_file_and_from_a_sheet_of_the_workbook(island):
         (scenario("scale", 2, column="Capx"), "Did you mean 'Capex'?"),
         (scenario("scale", 2, sheet="Fuels"), "Column is blank"),
         (scenario("scale", None, sheet="Demand"), "needs a Value"),
-        (scenario("scale", 2, column="Capex", from_year=2035), "does not go by year"),
+        (scenario("scale", 2, column="Capex", from_year=2035), "has no values by year"),
         (scenario("scale", 2, sheet="Demand", from_year=2050), "No model year"),
-        (scenario("scale", -1, sheet="Demand"), "After this change"),
+        (scenario("scale", -1, sheet="Demand"), "This change gives a value that is out of range"),
         (scenario("add", "10%", sheet="Fuels", column="Price"), "scale it by 1.1"),
         (scenario("set", 6, sheet="Settings", column="Discount rate"), "means 600 %"),
         (scenario("set", "Wood", column="Fuel", name="Coal"), "There is no fuel 'Wood'"),
@@ -204,10 +205,10 @@ def test_a_swap_from_a_file_and_from_a_sheet_of_the_workbook(island):
         (scenario("set", "blank", column="Capacity", name="Coal"), "In S: Coal is existing, but has no capacity"),
         (scenario("set", 900, column="Capex [$/kW]", name="Gas 1"), "Give the values in $/MW"),
         (scenario("force", name="Sun"), "has no Capacity"),
-        (scenario("exclude"), "would exclude every asset"),
+        (scenario("exclude"), "exclude would apply to every asset"),
         (scenario("swap", "Lo", sheet="Demand"), "Did you mean '#Low'?"),
         (scenario(None, 2, sheet="Demand"), "Change is blank"),
-        (scenario("exclude", name="Coal", builds_on="S"), "build on itself"),
+        (scenario("exclude", name="Coal", builds_on="S"), "builds on itself"),
         (scenario("exclude", name="Coal", builds_on="T"), "no scenario 'T'"),
         (scenario("exclude", name="Coal") | {"scenario": "base"}, "the case as it is"),
     ],
@@ -263,8 +264,12 @@ def test_an_input_mistake_in_a_sweep(rows, words):
     [
         ("Sweeps", [sweep("x", "45 to 0 by 20")], "end at 5, short of 0"),
         ("Sweeps", [sweep("x", "1,5")], "taken as one value"),
-        ("Scenarios", [scenario("exclude", name="Sun") | {"scenario": name} for name in "Ss"], "taken as more of 'S'"),
-        ("Scenarios", [scenario("force", 70, name="Gas 1")], "past its Capacity of 50"),
+        (
+            "Scenarios",
+            [scenario("exclude", name="Sun") | {"scenario": name} for name in "Ss"],
+            "read as the same name as 'S'",
+        ),
+        ("Scenarios", [scenario("force", 70, name="Gas 1")], "above its Capacity of 50"),
     ],
 )
 def test_a_doubtful_scenario_draws_a_warning(sheet, rows, words):

@@ -114,7 +114,7 @@ def test_a_solve_that_will_not_fit_is_refused_before_it_is_built(monkeypatch):
     [
         ("a.xlsx", b"", "it is empty"),
         ("a.xls", b"<html><table>", "another kind of file"),
-        ("~$a.xlsx", b"\x05Excel", "the mark that Excel puts"),
+        ("~$a.xlsx", b"\x05Excel", "the lock file that Excel puts"),
         (
             "a.xlsx",
             b"\xd0\xcf\x11\xe0" + bytes(900) + "EncryptedPackage".encode("utf-16-le"),

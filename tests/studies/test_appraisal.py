@@ -47,7 +47,7 @@ def test_a_candidate_is_not_built_in_the_past():
 def test_a_build_limit_that_is_passed_and_a_start_between_model_years_are_reported():
     tables = case(100, plant("Oil", 200, 50), candidate("Wind", 45, annuity=1e4, build_limit=5), years=(2030, 2034))
     reported = " ".join(epm.appraise(tables, "Wind", year=2034).warnings)
-    assert "past its yearly Build limit of 5" in reported and "The EIRR counts it from 2034" in reported
+    assert "above its Build limit of 5" in reported and "The EIRR counts it from 2034" in reported
 
 
 def test_an_excluded_asset_counts_only_if_it_is_named():

@@ -152,7 +152,7 @@ def test_draws_go_by_the_seed_and_by_the_name():
     ("given", "reported"),
     [
         ({"low": 9, "high": 2}, "not in rising order"),
-        ({"low": 1, "high": 2, "distribution": "triangular"}, "has a Likeliest"),
+        ({"low": 1, "high": 2, "distribution": "triangular"}, "needs a Likeliest"),
         ({"low": "cheap", "high": 2}, "'cheap' is not a number"),
         ({"low": "-10%", "high": "10%", "change": "scale"}, "Scale it by 0.9"),
         ({"low": 1, "high": 2, "name": "Coal"}, "matches nothing"),

@@ -18,7 +18,7 @@ _MARKS = str.maketrans("\u2212\u066b\u066c\u066a", "-.,%", "\u200e\u200f\u061c")
 
 
 def to_number(cell: Any, decimal: str | None = None) -> float:
-    """`decimal` is the file's decimal mark, if known. Without it, 1,234 is refused as ambiguous."""
+    """Read a cell as a number. `decimal` is the file's decimal mark; if it is None, 1,234 is refused as ambiguous."""
     if isinstance(cell, str):
         value = _from_text(cell, decimal)
     elif isinstance(cell, Real) and not isinstance(cell, bool):
@@ -30,8 +30,8 @@ def to_number(cell: Any, decimal: str | None = None) -> float:
     return value
 
 
-def _squeezed(text: str) -> str:
-    """Without the spaces and apostrophes that group digits."""
+def _ungrouped(text: str) -> str:
+    """Remove the spaces and apostrophes that group digits."""
     text = unicodedata.normalize("NFKC", text).translate(_MARKS).strip()
     return re.sub(r"(?<=\d)[\s'\u2019](?=\d{3}(?!\d))|\s(?=%)", "", text)
 
@@ -39,7 +39,7 @@ def _squeezed(text: str) -> str:
 def _from_text(cell: str, decimal: str | None) -> float:
     if decimal in (None, ".") and _PLAIN.fullmatch(cell):
         return float(cell)
-    text = _squeezed(cell)
+    text = _ungrouped(cell)
     readings = _readings(text.removesuffix("%")) if len(text) < _LONGEST else {}
     if not readings:
         raise BadValue(f"'{cell.strip()}' is not a number.", "Type a plain number, without its unit.")
@@ -47,7 +47,7 @@ def _from_text(cell: str, decimal: str | None) -> float:
         low, high = sorted(readings.values(), key=abs)
         raise BadValue(
             f"'{text}' could be {low:g} or {high:g}.",
-            "Give it with no thousands separator, and other than three decimals."
+            "Type it with no thousands separator, and with more or fewer than three decimals."
             if decimal
             else "Type it with a decimal point and no thousands separator.",
         )
@@ -56,7 +56,7 @@ def _from_text(cell: str, decimal: str | None) -> float:
 
 
 def _readings(text: str) -> dict[str, float]:
-    """What the text means under each decimal mark that fits it."""
+    """Return the value of the text under each decimal mark that fits it."""
     readings = {}
     for mark, group in (".,", ",."):
         whole, _, fraction = text.partition(mark)
@@ -69,7 +69,10 @@ def _readings(text: str) -> dict[str, float]:
 
 
 class DecimalMarks:
-    """What the numbers that can be read only one way say of the others: in their own sheet, or else in its like."""
+    """Finds the decimal mark of each grid, from its numbers that can be read in only one way.
+
+    A grid that has no such number follows the other grids with the same separator.
+    """
 
     def __init__(self, grids: Iterable[Grid]) -> None:
         self._found = [(grid, _marks_in(grid)) for grid in grids]
@@ -82,6 +85,7 @@ class DecimalMarks:
         return UNSURE if marks or grid.separator == ";" else None  # semicolons go with decimal commas
 
     def common(self) -> str | None:
+        """Return the decimal mark that all the grids agree on, if there is one."""
         marks = {mark for _, marks in self._found for mark in marks}
         return marks.pop() if len(marks) == 1 else None
 
@@ -94,7 +98,7 @@ def _marks_in(grid: Grid) -> set[str]:
     for text in {cell for cell in cells if isinstance(cell, str) and len(cell) < _LONGEST}:
         if not ("," in text or ("." in text and ("." not in marks or text.count(".") > 1))):
             continue
-        if _NUMERIC.fullmatch(text := _squeezed(text).strip("$€£ ")):
+        if _NUMERIC.fullmatch(text := _ungrouped(text).strip("$€£ ")):
             readings = _readings(text.removesuffix("%"))
             if len(readings) == 1:
                 marks.update(readings)

@@ -102,6 +102,11 @@ def listed(items: Iterable[object], most: int = 6) -> str:
     return ", ".join(words[:most]) + (f" and {len(words) - most} more" if len(words) > most else "")
 
 
+def with_more_rows(message: str, count: int) -> str:
+    """Add to a message how many other rows it is true of."""
+    return f"{message} The same is true of {count:,} more rows." if count else message
+
+
 def nearest(text: str, known: Iterable[str], cutoff: float = 0.0) -> str | None:
     """Return the known name that is spelt most like `text`, or None if none is as similar as `cutoff` (0 to 1)."""
     by_key = {label_key(name): name for name in known}

@@ -1,4 +1,4 @@
-"""Parsed rows that remember their cells, and the report that gathers what is wrong with them."""
+"""Tables of parsed rows, whose values remember their cells."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -11,12 +11,14 @@ Place = tuple[str, str]  # sheet and cell
 
 @dataclass(eq=False)
 class Row:
+    """One row of data. `values` holds its named columns, and `spread` its columns of years or of names."""
+
     table: "Table"
     number: int
     values: dict[str, Any] = field(default_factory=dict)  # by column key; blanks are left out
     spread: dict[Any, float] = field(default_factory=dict)  # by year (None for all years), or by name
     refused: set[Any] = field(default_factory=set)  # keys of cells whose error has been reported
-    steps: list[int] | None = None  # those that its time stamp covers
+    steps: list[int] | None = None  # the steps that its time stamp covers
 
     def copy(self, table: "Table") -> "Row":
         return Row(table, self.number, dict(self.values), dict(self.spread), set(self.refused), self.steps)
@@ -25,11 +27,11 @@ class Row:
         return self.values.get(key, blank)
 
     def at(self, key: Any = None) -> Place:
-        """The place of one of the row's cells, or of the row where it has no such column."""
+        """Return the place of one of the row's cells, or of its first cell if it has no such column."""
         if origin := self.table.cell_origins.get((self.number, key)) or self.table.origins.get(self.number):
             return origin, ""
-        cell = self.number, self.table.positions.get(key, min(self.table.positions.values(), default=0))
-        return self.table.title, self.table.moved.get(cell) or address(*cell)
+        positions = self.table.positions
+        return self.table.place(self.number, positions.get(key, min(positions.values(), default=0)))
 
     @property
     def source(self) -> str:
@@ -37,7 +39,7 @@ class Row:
 
     @property
     def whole(self) -> bool:
-        """Whether its keys and required cells could be read."""
+        """Whether the row's keys and required cells could be read."""
         sheet = self.table.sheet
         return not self.refused or not any(
             key in sheet.keys or (key in sheet.by_key and sheet.by_key[key].required) for key in self.refused
@@ -46,6 +48,8 @@ class Row:
 
 @dataclass(eq=False)
 class Table:
+    """The rows of one sheet or file, and where its columns are."""
+
     sheet: Sheet
     title: str
     header_row: int = 0
@@ -55,14 +59,16 @@ class Table:
     cell_origins: dict[tuple[int, Any], str] = field(default_factory=dict)
     in_percent: set[Any] = field(default_factory=set)  # keys of the shares whose header says %
     stamp_header: str = ""  # as typed, since it may name a time zone, or say that they end their steps
-    states_year: bool = True  # unlike numbered hours or a typical year, whose stamps are given one
+    states_year: bool = True  # false for numbered hours or a typical year, whose stamps are given a year
     moved: dict[tuple[int, int], str] = field(default_factory=dict)  # as on its grid
     is_unread: bool = False  # its layout has been refused
-    has_unread_figures: bool = False  # in a column whose header names nothing in the case
+    has_unread_figures: bool = False  # it has numbers in a column whose header names nothing in the case
+
+    def place(self, row: int, column: int) -> Place:
+        return self.title, self.moved.get((row, column)) or address(row, column)
 
     def header_at(self, key: Any) -> Place:
-        cell = self.header_row, self.positions[key]
-        return self.title, self.moved.get(cell) or address(*cell)
+        return self.place(self.header_row, self.positions[key])
 
     @property
     def usable(self) -> list[Row]:
@@ -70,5 +76,5 @@ class Table:
 
     @property
     def names(self) -> list[str]:
-        """The names that head its value columns."""
+        """The names in the headers of the table's value columns."""
         return [key[1] for key in self.positions if isinstance(key, tuple)]

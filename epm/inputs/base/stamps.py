@@ -13,7 +13,7 @@ from epm.inputs.base.grids import BadValue, to_label
 
 _EXCEL_DAY_0 = datetime.date(1899, 12, 30)
 
-# A day and a month in figures may stand either way round. Only the whole column can tell which.
+# A day and a month in figures may be in either order. Only the whole column can tell which.
 DAY_FIRST, MONTH_FIRST = "day first", "month first"
 Readings = dict[str, dt.datetime]
 MONTHS = (
@@ -65,7 +65,7 @@ _PARSER = parser.parser(_Languages())
 
 
 def read_stamp(cell: Any) -> Readings:
-    """What a cell means with the day first and with the month first, to the minute. Empty if it is no stamp."""
+    """Read a cell as a time stamp, both day first and month first. The result is empty if it is no stamp."""
     if isinstance(cell, dict):  # it has been read, and joined with its time of day
         return cell
     if isinstance(cell, dt.date):
@@ -81,7 +81,7 @@ def read_stamp(cell: Any) -> Readings:
 
 
 def read_clock(cell: Any) -> dt.timedelta | None:
-    """The time since midnight, if the cell is a time of day with no date. 13.00 alone is a number."""
+    """Return the time since midnight, if the cell is a time of day with no date. 13.00 alone is a number."""
     if isinstance(cell, dt.time):
         cell = dt.timedelta(hours=cell.hour, minutes=cell.minute, seconds=cell.second)
     if isinstance(cell, dt.timedelta):
@@ -94,12 +94,12 @@ def read_clock(cell: Any) -> dt.timedelta | None:
 
 
 def names_ends(header: str) -> bool:
-    """Whether a header says that each stamp is the end of its step. One that names both ends is of spans."""
+    """Whether a header says that each stamp is the end of its step, and does not mention the start too."""
     return bool(_END.search(header)) and not re.search("start|begin", header, re.IGNORECASE)
 
 
 def zone_named_in(header: str) -> dt.tzinfo | None:
-    """The time zone in a header such as Time (UTC+3) or MTU (CET/CEST). It has summer time only if that is named."""
+    """Return the time zone in a header such as Time (UTC+3). It has summer time only if that is named: CET/CEST."""
     if found := _OFFSET.search(re.sub("[\u2010-\u2015\u2212]", "-", header.lower())):
         sign, hours, minutes, fraction = found.groups("0")
         offset = dt.timedelta(hours=int(hours) + float(f".{fraction}"), minutes=int(minutes))
@@ -113,14 +113,14 @@ def zone_named_in(header: str) -> dt.tzinfo | None:
 
 @lru_cache
 def read_month(text: str) -> int:
-    """The month that a number or a name stands for; 0 if it is neither."""
+    """Return the month that a number or a name stands for, or 0 if it is no month."""
     text = _plain(text)
     found = (number for number, stems in enumerate(_MONTH_STEMS, 1) if re.match(f"0?{number}$|{stems}", text))
     return next(found, 0)
 
 
 def _plain(text: str) -> str:
-    """The text in lower case, with Western digits and no accents."""
+    """Return the text in lower case, with Western digits and no accents."""
     if not text.isascii():
         text = "".join(
             str(unicodedata.decimal(letter, letter))
@@ -131,7 +131,7 @@ def _plain(text: str) -> str:
 
 
 def _respelt(text: str) -> str:
-    """A span such as "01.01.2019 00:00 - 01.01.2019 01:00" stands for its start."""
+    """Rewrite a stamp in a form that dateutil knows. Of a span, such as "00:00 - 01:00", only the start is kept."""
     text = re.split(" [-\u2013] ", _plain(text))[0] if len(text) <= _LONGEST else ""
     for written, known in _RESPELT:
         text = written.sub(known, text)
@@ -147,7 +147,7 @@ def _parsed(text: str, default: dt.datetime, day_first: bool = False) -> dt.date
 
 @lru_cache(maxsize=1024)
 def _days(text: str) -> Readings:
-    """The readings of a date, or of a month with its year."""
+    """Read a date, or a month with its year, in each order that fits."""
     figures, is_named = re.findall(r"\d+", text), any(map(read_month, re.findall(r"[^\W\d]+", text)))
     if not figures or not (re.fullmatch(r"\w[\w\s,./-]*", text) if is_named else _IN_FIGURES.fullmatch(text)):
         return {}
@@ -169,7 +169,7 @@ def _days(text: str) -> Readings:
 
 @lru_cache(maxsize=1024)
 def _clock(text: str) -> tuple[dt.timedelta, dt.tzinfo | None] | None:
-    """The time since midnight, and the offset from UTC if one is stated. 24:00 is the end of the day."""
+    """Read the time since midnight, and the offset from UTC if one is stated. 24:00 is the end of the day."""
     midnight, is_end = dt.datetime(2000, 1, 1), bool(re.match(r"24(:00(?!:(?!00))|h(00)?$)", text))
     if not {"am", "pm", "z"}.issuperset(re.findall(r"[^\W\d]+", re.sub(r"^\d\d?h", "", text))):
         return None  # dateutil would take a word for the name of a zone, and pass over it
@@ -184,7 +184,7 @@ def _clock(text: str) -> tuple[dt.timedelta, dt.tzinfo | None] | None:
 
 
 def _to_minute(stamp: dt.datetime) -> dt.datetime:
-    """A column that a spreadsheet has filled by adding 1/24 drifts off the hour."""
+    """Round a stamp to the minute, since a column that was filled by adding 1/24 drifts off the hour."""
     return (stamp + dt.timedelta(seconds=30)).replace(second=0, microsecond=0)
 
 
@@ -193,6 +193,7 @@ def is_date(cell: Any) -> bool:
 
 
 def to_year(cell: Any) -> int:
+    """Read a cell as a year. Of a date, only the year is read."""
     text = unicodedata.normalize("NFKC", to_label(cell))
     if found := re.fullmatch(r"(\d)[,. ']?(\d{3})([.,]0+)?", text):
         if (year := int(found[1] + found[2])) >= 1800:

@@ -12,6 +12,8 @@ _NO_UNIT = {Kind.YEAR: {"year"}, Kind.SHARE: {"fraction", "p.u.", "pu", "0-1"}, 
 
 @dataclass(frozen=True)
 class Units:
+    """The currency and the fuel unit of a case, against which the units in its headers are checked."""
+
     currency: str = "USD"
     fuel: str = "MMBtu"
 
@@ -27,10 +29,10 @@ class Units:
         return self._plain(written) == self._plain(expected)
 
     def check(self, written: str, column: Column, place: Place, report: Report) -> None:
-        """A header may leave its unit out, but never state another."""
+        """Report an error if a header states another unit than its column's. It may leave the unit out."""
         expected = column.unit_in(self.fuel)
         if self._plain(written) not in {"", "-", self._plain(expected), *_NO_UNIT.get(column.kind, ())}:
-            remedy = f"Give the values in {expected}, and say so." if expected else "Remove the unit."
+            remedy = f"Give the values in {expected}, and correct the unit here." if expected else "Remove the unit."
             if column.kind is Kind.SHARE and "%" in written:
                 remedy = "Remove the unit, and give each value with its sign, as 6%."
             report.error(place, f"{column.name} is stated in '{written}'.", remedy)

@@ -14,6 +14,7 @@ from epm.inputs.base.grids import BadValue, Grid, to_label, unopened
 from epm.inputs.files import limits
 from epm.schema.columns import header_key
 
+_SAVE_AGAIN = "Save it again as CSV UTF-8."
 _SEPARATORS = ",;\t|"
 _WIDE = ["utf_16", "utf_16_le", "utf_16_be", "utf_32"]  # the encodings in which every figure has a zero byte
 # A few names cannot tell one Latin code page from another, so any other must be stated. The likeliest is first.
@@ -21,7 +22,7 @@ _CODE_PAGES = ["cp1252", "cp1251", "cp1256", "gb18030", "cp932", "cp1253", "cp12
 
 
 def is_table(path: Path) -> bool:
-    """Not one of the hidden files that programs leave beside it."""
+    """Whether the path is a CSV file, and not one of the hidden files that programs leave beside one."""
     return path.suffix.lower() == ".csv" and not path.name.startswith((".", "~$")) and not path.is_dir()
 
 
@@ -40,7 +41,7 @@ def read_csv_folder(folder: Path) -> list[Grid]:
 
 
 def stated_code_page(settings: Iterable[Grid]) -> str:
-    """The setting Code page, which is needed before the sheet Settings can be read in full."""
+    """Find the setting Code page, which is needed before the sheet Settings can be read in full."""
     for grid in settings:
         rows = [[header_key(to_label(cell)) for cell in row] for row in grid.rows]
         values = next((row.index("value") for row in rows if "value" in row), None)
@@ -51,7 +52,7 @@ def stated_code_page(settings: Iterable[Grid]) -> str:
 
 
 def codec_of(code_page: str) -> str:
-    """Python's name for a code page that is typed as 1250, cp1250 or Windows-1250."""
+    """Return Python's name for a code page that is typed as 1250, cp1250 or Windows-1250."""
     try:
         name = codecs.lookup(f"cp{code_page}" if code_page.isdecimal() else code_page).name
         "a".encode(name)  # some codecs, such as hex, are not for text
@@ -63,7 +64,7 @@ def codec_of(code_page: str) -> str:
 def read_csv(path: Path, code_page: str = "") -> Grid:
     """Read a file that is in Unicode or in `code_page`. With none stated, the code page is guessed."""
     try:
-        limits.check_bytes(path, "The file", path.stat().st_size, limits.FILE_BYTES)
+        limits.check_file_size(path)
         text, guess = _decode(path.read_bytes(), code_page)
         separator, text = _separator(_with_comments_quoted(text))
         lines = max(text.count("\n"), text.count("\r"))
@@ -76,13 +77,13 @@ def read_csv(path: Path, code_page: str = "") -> Grid:
     except BadValue as bad:
         raise refusal(path, bad.message, bad.remedy) from None
     except (UnicodeError, csv.Error) as error:
-        raise refusal(path, f"This is not a readable CSV file: {error}.", "Save it again as CSV UTF-8.") from error
+        raise refusal(path, f"This is not a readable CSV file: {error}.", _SAVE_AGAIN) from error
     limits.Tally(path).add(path.stem, 0, max(map(len, rows), default=0), 0)
     return Grid(path.stem, rows, separator=separator, guess=guess)
 
 
 def _decode(data: bytes, code_page: str) -> tuple[str, str]:
-    """The text, and what to tell the user if its code page was guessed."""
+    """Return the text, and a warning for the user if its code page was guessed."""
     from charset_normalizer import from_bytes
 
     # The library goes by language. Shown a whole table of figures, it takes Köln for Chinese.
@@ -95,10 +96,15 @@ def _decode(data: bytes, code_page: str) -> tuple[str, str]:
     by_likelihood = sorted(matches, key=lambda it: (-it.coherence, [*choices, it.encoding].index(it.encoding)))
     best = min(by_likelihood, key=lambda it: (it.encoding != "utf_8", it.chaos, it.encoding != "cp1252"), default=None)
     if not best or "\0" in (text := data.decode(best.encoding)):
-        raise csv.Error(f"it is not text in Unicode or in {code_page or 'a usual code page'}")
-    guess = (
-        f"The file is not in Unicode. It is read as {best.encoding}, as in '{str(best)[: min(len(names) - 1, 40)]}'."
-    )
+        if code_page:
+            raise BadValue(
+                f"This is not a readable CSV file: it is not text in Unicode or in {code_page}.", _SAVE_AGAIN
+            )
+        raise BadValue(
+            "This is not a readable CSV file: it is not text in Unicode or in a usual code page.", _SAVE_AGAIN
+        )
+    example = str(best)[: min(len(names) - 1, 40)]
+    guess = f"The file is not in Unicode. It is read as {best.encoding}, as in '{example}'."
     return text.lstrip("\ufeff").rstrip("\x1a"), guess if best.encoding in _CODE_PAGES and not code_page else ""
 
 
@@ -108,7 +114,7 @@ def _with_comments_quoted(text: str) -> str:
 
 
 def _separator(text: str) -> tuple[str, str]:
-    """The separator that splits the most lines into the same number of cells, and the text to split."""
+    """Return the separator that splits the most lines into the same number of cells, and the text to split."""
     if stated := re.match(r'"?sep=([^"\w \r\n])"?[,;\t]*(?:\r\n|\r|\n)', text):
         return stated[1], "\n" + text[stated.end() :]
     sample = text[:50_000].splitlines()[:50]

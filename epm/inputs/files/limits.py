@@ -1,4 +1,4 @@
-"""The most that is read. Each is far above a real study, and is checked before the memory is taken."""
+"""Limits on the size of the input. Each is far above a real study, and is checked before the memory is taken."""
 
 from pathlib import Path
 
@@ -12,26 +12,36 @@ ROWS = 1_048_576  # in a sheet, as in Excel
 COLUMNS = 16_384
 CELLS = 20_000_000  # in a file, up to the last one of each row
 YEARS = 200
-MODEL_SIZE = 250_000_000  # model years x steps x (zones, plants, stores, converters, lines and profiles)
+MODEL_SIZE = 250_000_000  # model years x steps x (zones, plants, storage units, converters, lines and profiles)
 
 _TRIM = "Delete the rows, columns and sheets that are not needed, also those that only look empty."
 
 
-def check_bytes(path: Path, what: str, size: int, most: int) -> None:
+def check_bytes(path: Path, size: int, most: int, message: str) -> None:
+    """Refuse a file or a part of one that is too large. `message` has the blanks `size` and `most`, in MB."""
     if size > most:
-        raise refusal(path, f"{what} takes {size / MB:,.0f} MB, and the limit is {most // MB} MB.", _TRIM)
+        raise refusal(path, message.format(size=f"{size / MB:,.0f}", most=most // MB), _TRIM)
+
+
+def check_file_size(path: Path) -> None:
+    check_bytes(path, path.stat().st_size, FILE_BYTES, "The file takes {size} MB, and the limit is {most} MB.")
 
 
 class Tally:
-    """Counts a file's cells as they come."""
+    """Counts a file's cells as they are read, and refuses the file when it passes a limit."""
 
     def __init__(self, path: Path) -> None:
         self._path, self._cells = path, 0
 
     def add(self, sheet: str, rows: int, columns: int, cells: int) -> None:
-        """`rows` and `columns` are how far the sheet reaches so far, and `cells` are new."""
+        """Count `cells` more cells. `rows` and `columns` are the size of the sheet so far."""
         self._cells += cells
-        for what, count, most in (("rows", rows, ROWS), ("columns", columns, COLUMNS), ("cells", self._cells, CELLS)):
-            if count > most:
-                whose = f"With the sheet {sheet}, the file" if what == "cells" else f"The sheet {sheet}"
-                raise refusal(self._path, f"{whose} has more {what} than the limit of {most:,}.", _TRIM)
+        if rows > ROWS:
+            message = f"The sheet {sheet} has more rows than the limit of {ROWS:,}."
+        elif columns > COLUMNS:
+            message = f"The sheet {sheet} has more columns than the limit of {COLUMNS:,}."
+        elif self._cells > CELLS:
+            message = f"With the sheet {sheet}, the file has more cells than the limit of {CELLS:,}."
+        else:
+            return
+        raise refusal(self._path, message, _TRIM)

@@ -1,13 +1,14 @@
-"""Rows of a table that are not data: notes, a sum, or the header once more."""
+"""Telling the rows of data from notes, sums and repeats of the header."""
 
 import math
 import re
+from collections.abc import Iterator
 from typing import Any
 
-from epm.inputs.base.grids import BadValue, address, cell_at, is_blank
+from epm.inputs.base.grids import BadValue, Grid, address, cell_at, filled_cells, is_blank
 from epm.inputs.base.numbers import to_number
 from epm.inputs.base.report import Report
-from epm.inputs.base.rows import Table
+from epm.inputs.base.rows import Place, Row, Table
 from epm.schema.columns import Kind, label_key
 from epm.schema.system import YEARS
 
@@ -16,8 +17,24 @@ _SUM = re.compile(r"(grand |sub-?)?totals?:?|sum|summe|totaal|totale")
 _SENTENCE = 4  # words
 
 
-def is_aside(table: Table, rows: list[list[Any]], number: int, filled: dict[Any, Any], report: Report) -> bool:
-    """`filled` are the cells of the row that are read. What only looks like an aside draws a warning."""
+def data_rows(table: Table, grid: Grid, report: Report) -> Iterator[tuple[Row, dict[Any, Any]]]:
+    """Add an empty `Row` to the table for each row of data, and yield it with its raw cells by key."""
+    hidden = set(grid.hidden)
+    for number in range(table.header_row + 1, len(grid.rows)):
+        cells = grid.rows[number]
+        filled = {key: cells[at] for key, at in table.positions.items() if at < len(cells) and not is_blank(cells[at])}
+        if filled and not _is_not_data(table, grid.rows, number, filled, report):
+            table.rows.append(row := Row(table, number))
+            if number in hidden:
+                report.applied(row, "The row is hidden, but it is still read.")
+            yield row, filled
+
+
+def _is_not_data(table: Table, rows: list[list[Any]], number: int, filled: dict[Any, Any], report: Report) -> bool:
+    """Whether a row is a note, a sum or the header again. A doubtful row gets a warning.
+
+    `filled` are the row's cells that are read, by key.
+    """
     sheet = table.sheet
     texts = [
         (key, cell) for key, cell in filled.items() if isinstance(cell, str) and cell.strip()[0] not in "0123456789-.,"
@@ -38,19 +55,21 @@ def is_aside(table: Table, rows: list[list[Any]], number: int, filled: dict[Any,
     is_no_name = words > _SENTENCE + 1 or text.endswith(".") or text.startswith("*")
     if words and is_note(text):
         report.note(place, "This row is read as a note.")
-    elif is_like_note and (is_refused or (is_no_name and _stands_below(rows, number))):
-        report.warning(place, "This row is taken for a note, and is not read.", "If it is one, start it with '# '.")
+    elif is_like_note and (is_refused or (is_no_name and _is_set_apart(rows, number))):
+        report.warning(place, "This row looks like a note, and is not read.", "If it is one, start it with '# '.")
     elif table.rows and is_sum(text) and (is_refused or _adds_up(table, rows, filled)):
-        report.warning(place, "This row is taken for a sum, and is not read.", "Move it to a sheet of your own.")
+        warn_of_sum(place, report)
     else:
-        if is_like_note and _stands_below(rows, number):
-            report.warning(place, "This row stands apart, but is read as a name.", "Start a note with '# '.")
+        if is_like_note and _is_set_apart(rows, number):
+            report.warning(place, "This row is apart from the table, but is read as a name.", "Start a note with '# '.")
         return False
     return True
 
 
 def _adds_up(table: Table, rows: list[list[Any]], filled: dict[Any, Any]) -> bool:
-    """A fuel or a zone may be called Total, so most of its numbers must be the sums of those above."""
+    """Whether most of a row's numbers are the sums of those above. Its name is not enough: a fuel may be called
+    Total.
+    """
 
     def number(cell: Any) -> float:
         try:
@@ -64,11 +83,10 @@ def _adds_up(table: Table, rows: list[list[Any]], filled: dict[Any, Any]) -> boo
     return len(table.rows) > 1 and 2 * sum(right) > len(right)
 
 
-def _stands_below(rows: list[list[Any]], number: int) -> bool:
-    """Set off from the table, with only lone cells after it."""
-    return all(map(is_blank, rows[number - 1])) and all(
-        sum(not is_blank(cell) for cell in row) <= 1 for row in rows[number + 1 : number + 20]
-    )
+def _is_set_apart(rows: list[list[Any]], number: int) -> bool:
+    """Whether the row follows an empty row, and the rows after it have at most one cell each."""
+    after = rows[number + 1 : number + 20]
+    return not filled_cells(rows[number - 1]) and all(len(filled_cells(row)) <= 1 for row in after)
 
 
 def is_note(text: str) -> bool:
@@ -79,5 +97,5 @@ def is_sum(name: str) -> bool:
     return bool(_SUM.fullmatch(label_key(name)))
 
 
-def sum_hint(name: str) -> str:
-    return " If the row is a sum, remove it." * is_sum(name)
+def warn_of_sum(place: Place, report: Report) -> None:
+    report.warning(place, "This row looks like a sum, and is not read.", "Move it to a sheet of your own.")

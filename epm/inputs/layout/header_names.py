@@ -1,16 +1,16 @@
-"""What a header means, and whether the unit that it states is the right one."""
+"""What one header means: a column of the sheet, a year or a name, and the unit that it states."""
 
 import re
 from typing import Any, NamedTuple
 
-from epm.inputs.base.grids import BadValue, to_label
+from epm.inputs.base.grids import BadValue, filled_cells, to_label
 from epm.inputs.base.stamps import to_year
 from epm.schema.columns import ALL_YEARS, STAMP, Column, Sheet, find_column, header_key
 
 _LONGEST = 200  # characters; a longer text is no header
 
 
-class Meaning(NamedTuple):
+class Header(NamedTuple):
     key: Any  # a column's, a year, None for all years, or ("name", name)
     column: Column | None  # that its cells follow; None if it is not known
     name: str
@@ -24,21 +24,26 @@ def year_or_zero(cell: Any) -> int:
         return 0
 
 
-def meaning(sheet: Sheet, cell: Any, names: bool = True) -> Meaning:
-    """Without `names`, a header that could only be the name of a zone or a profile is not known."""
+def count_known(sheet: Sheet, row: list[Any]) -> int:
+    """Count the cells of a row that are headers which the sheet declares, or years."""
+    return sum(parse_header(sheet, cell, names=False).column is not None for cell in filled_cells(row))
+
+
+def parse_header(sheet: Sheet, cell: Any, names: bool = True) -> Header:
+    """Work out what a header means. Without `names`, it is never taken as the name of a zone, a profile or the like."""
     text = to_label(cell)
     found = re.fullmatch(r"(.+?)\s*(?:\[([^\[]*)\]|\(([^(]*)\))", text) if len(text) < _LONGEST else None
     name, unit = (found[1], found[2] or found[3] or "") if found else (text, "")
     # A season or a zone may be called Year or Day. Only a value column has a unit.
     is_value = sheet.across is not None and text.endswith("]") and find_column(sheet.columns, name) is not STAMP
     if not is_value and (column := find_column(sheet.columns, name)):
-        return Meaning(column.key, column, name, unit)
+        return Header(column.key, column, name, unit)
     if sheet.value and sheet.across_years:
         if year := year_or_zero(name if unit else cell):
-            return Meaning(year, sheet.value, name, unit)
+            return Header(year, sheet.value, name, unit)
         if header_key(name) in map(header_key, (ALL_YEARS, "Value", sheet.value.name)):
-            return Meaning(None, sheet.value, name, unit)
+            return Header(None, sheet.value, name, unit)
     elif sheet.value and names:
         name, unit = (name, unit) if text.endswith("]") else (text, "")
-        return Meaning(("name", name), sheet.value, name, unit)
-    return Meaning(None, None, name, unit)
+        return Header(("name", name), sheet.value, name, unit)
+    return Header(None, None, name, unit)

@@ -1,4 +1,4 @@
-"""Which of a sheet's columns are read, and as what."""
+"""Reading the header row: which of a grid's columns are read, and as what."""
 
 import re
 from collections.abc import Mapping
@@ -15,22 +15,23 @@ from epm.inputs.base.grids import (
     spelt_error,
     to_label,
 )
-from epm.inputs.base.report import Report, nearest
+from epm.inputs.base.report import Report, listed, nearest
 from epm.inputs.base.rows import Place, Table
 from epm.inputs.base.stamps import read_stamp, zone_named_in
 from epm.inputs.base.units import Units
-from epm.inputs.layout.header_names import meaning
+from epm.inputs.layout.header_names import parse_header
 from epm.schema import SHEETS, STRICT_SHEETS
 from epm.schema.columns import ALL_YEARS, STAMP, Kind, Sheet, find_column, header_key, label_key
 
 _STEP_KEYS = ("season", "day", "step")
 _KEY_COLUMNS = tuple(sheet.by_key[key] for sheet in SHEETS for key in sheet.keys)
 _PLURAL_OR_NAME = re.compile(r"s$|[\s_]*names?$", re.IGNORECASE)
+_IF_YOUR_OWN = "If the column is your own, start its header with #."
 _FIGURE = re.compile(r"(?<![^\W\d]{2})(?<!\d)\d")  # but not that of a code, such as NSW1
 
 
-def filled_cells(grid: Grid, header_row: int) -> list[list[Any]]:
-    """The cells of each column that lie below the header and are not blank."""
+def cells_by_column(grid: Grid, header_row: int) -> list[list[Any]]:
+    """Return the cells of each column that are below the header and are not blank."""
     columns: list[list[Any]] = [[] for _ in range(max(map(len, grid.rows)))]
     for row in grid.rows[header_row + 1 :]:
         for column, cell in zip(columns, row, strict=False):
@@ -53,7 +54,7 @@ def read_header(
     table.cell_origins = grid.cell_origins
     header, read_as = grid.rows[number], read_as or {}
     seen: set[str] = set()
-    for position, filled in enumerate(filled_cells(grid, number)):
+    for position, filled in enumerate(cells_by_column(grid, number)):
         cell = spelt_error(cell_at(header, position)) or cell_at(header, position)
         place = (grid.name, grid.address(number, position))
         if position in read_as:
@@ -61,32 +62,32 @@ def read_header(
                 _add_column(table, read_as[position], position, filled, units, seen, report)
         elif isinstance(cell, Unreadable):
             report.error(place, cell.message, cell.remedy)
-        elif to_label(cell).startswith("#") or (has_steps and meaning(sheet, cell, names=False).key in _STEP_KEYS):
+        elif to_label(cell).startswith("#") or (has_steps and parse_header(sheet, cell, names=False).key in _STEP_KEYS):
             _add_column(table, cell, position, filled, units, seen, report)  # its cells may be dates, but are no stamps
         elif STAMP in sheet.columns and holds_stamps(cell, filled):
             if STAMP.key in table.positions:
                 remedy = "Keep one, or start the other's header with #."
                 report.error(place, "This is a second column of time stamps.", remedy)
             table.positions.setdefault(STAMP.key, position)
-            table.stamp_header = "start of " * (" - " in to_label(filled[0])) + to_label(cell)  # a span is read so
+            table.stamp_header = to_label(cell)
+            if " - " in to_label(filled[0]):  # a span is read as its start
+                table.stamp_header = f"start of {table.stamp_header}"
             if not zone_named_in(table.stamp_header) and "local" not in table.stamp_header.lower():
                 table.stamp_header += f" {grid.time_zone}".rstrip()
-        elif filled and not is_blank(cell) and meaning(sheet, cell).column is STAMP and not _is_remark(sheet, filled):
+        elif (
+            filled
+            and not is_blank(cell)
+            and parse_header(sheet, cell).column is STAMP
+            and not _is_remark(sheet, filled)
+        ):
             table.positions["name", to_label(cell)] = position  # a profile may be called Time
         elif _is_remark_column(sheet, cell, filled):
-            report.warning(
-                place,
-                f"The column '{to_label(cell)}' holds no numbers, and is not read.",
-                "If it is your own, start its header with #.",
-            )
+            report.warning(place, f"The column '{to_label(cell)}' holds no numbers, and is not read.", _IF_YOUR_OWN)
         elif not is_blank(cell):
             _add_column(table, cell, position, filled, units, seen, report)
         elif filled:
-            report.warning(
-                place,
-                "This column has values but no header, and is not read.",
-                "Give it a header; start that with # if the column is your own.",
-            )
+            remedy = f"Give it a header. {_IF_YOUR_OWN}"
+            report.warning(place, "This column has values but no header, and is not read.", remedy)
     return table
 
 
@@ -110,14 +111,14 @@ def _is_remark(sheet: Sheet, cells: list[Any]) -> bool:
 
 
 def _is_remark_column(sheet: Sheet, header: Any, cells: list[Any]) -> bool:
-    """Where any name may head a column of values, only its cells tell it from a column of the user's own."""
+    """Whether a column holds the user's remarks, on a sheet where any name may head a column of values."""
     if not (sheet.across and sheet.value and cells) or is_blank(header):
         return False
-    return _is_remark(sheet, cells) and meaning(sheet, header).column in (sheet.value, STAMP)
+    return _is_remark(sheet, cells) and parse_header(sheet, header).column in (sheet.value, STAMP)
 
 
 def _are_percent(cells: list[Any]) -> bool:
-    """Beyond doubt: a bare 0.9 could be 90 % that has lost its format."""
+    """Whether the cells are surely percentages. A bare 0.9 could be 90 % that has lost its format."""
     bare = [re.match(r"\d*", to_label(cell)[:9]) for cell in cells if not shows_percent(cell) and cell not in (0, "0")]
     return not bare or any(int(found[0] or 0) >= 2 for found in bare if found)
 
@@ -125,15 +126,15 @@ def _are_percent(cells: list[Any]) -> bool:
 def _add_column(
     table: Table, cell: Any, position: int, filled: list[Any], units: Units, seen: set[str], report: Report
 ) -> None:
-    """`seen` are the keys so far."""
+    """Add a column to the table, or report why it is not read. `seen` are the keys so far, without their case."""
     text = to_label(cell)
     place = (table.title, address(table.header_row, position))
     if text.startswith("#") or (header_key(text) in OWN_COLUMNS and not table.sheet.across):
         report.note(place, f"The column '{text}' is your own, and is not read.")
         return
-    key, column, name, unit = meaning(table.sheet, cell)
+    key, column, name, unit = parse_header(table.sheet, cell)
     if column is None:
-        _tell_of_unknown(table.sheet, text, name, bool(filled), place, report)
+        _report_unknown(table.sheet, text, name, bool(filled), place, report)
     elif column is STAMP:  # it is empty
         return
     elif label_key(str(key)) in seen or key in table.positions:
@@ -147,23 +148,27 @@ def _add_column(
         seen.add(label_key(str(key)))
 
 
-def _tell_of_unknown(sheet: Sheet, text: str, name: str, is_filled: bool, place: Place, report: Report) -> None:
-    """A column that was meant to narrow its rows leaves them covering more than was meant, so that is spelt out."""
-    known = [column.name for column in sheet.columns] + [ALL_YEARS] * sheet.across_years
-    own = "If the column is your own, start its header with #."
+def _report_unknown(sheet: Sheet, text: str, name: str, is_filled: bool, place: Place, report: Report) -> None:
+    """Report a column that the sheet lacks. If it looks like a filter, say that the rows cover more than was meant."""
+    known = [column.name for column in sheet.columns]
     keys = [sheet.by_key[key] for key in sheet.keys]
     is_key = any(find_column(_KEY_COLUMNS, each) for each in (name, _PLURAL_OR_NAME.sub("", name)))
-    remedy = f"Its rows are told apart only by {', '.join(key.name for key in keys)}."
-    remedy += " Years go across, as headers." * sheet.across_years + f" Remove the column. {own}"
+    remedy = f"Its rows are told apart only by {listed((key.name for key in keys), most=len(keys))}."
+    if sheet.across_years:
+        known.append(ALL_YEARS)
+        remedy += " Years go across, as headers."
+    remedy += f" Remove the column. {_IF_YOUR_OWN}"
+    unknown = f"The column '{text}' is not known, and is not read."
     if close := nearest(name, known, cutoff=0.7):
-        hint = " Keep its unit, in square brackets, where it is checked." * bool(re.search(r"[kMG]Wh?$|%$", name))
-        report.error(place, f"There is no column '{text}'.", f"Did you mean '{close}'?{hint} {own}")
+        remedy = f"Did you mean '{close}'?"
+        if re.search(r"[kMG]Wh?$|%$", name):
+            remedy += " Put its unit in square brackets, so that it is checked."
+        report.error(place, f"There is no column '{text}'.", f"{remedy} {_IF_YOUR_OWN}")
     elif is_filled and is_key and sheet in STRICT_SHEETS:
         message = f"{sheet.name} has no column '{text}', so each row would apply to everything, whatever its {name}."
         report.error(place, message, remedy)
     elif is_filled and (sheet.across_years or (is_key and any(key.refers for key in keys))):
-        message = f"The column '{text}' is not known, and is not read: each row applies to everything that its other "
-        report.warning(place, f"{message}columns cover, whatever its {name}.", remedy)
+        scope = f"Each row applies to everything that its other columns cover, whatever its {name}."
+        report.warning(place, f"{unknown} {scope}", remedy)
     else:
-        message = f"The column '{text}' is not known, and is not read."
-        report.warning(place, message, f"The nearest is '{nearest(name, known)}'. {own}")
+        report.warning(place, unknown, f"The nearest is '{nearest(name, known)}'. {_IF_YOUR_OWN}")

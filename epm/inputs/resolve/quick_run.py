@@ -23,13 +23,14 @@ _DATE = r"(?:\d{4}-)?(\d\d?)-(\d\d?)"
 
 @dataclass(frozen=True)
 class QuickRun:
-    """As the planner typed them."""
+    """The options of a quick run, as the planner typed them."""
 
     resolution: str | float | None = None
     dates: str | None = None
     zones: str | Sequence[str] | None = None
 
     def cut(self, case: Case) -> Recut | None:
+        """Return how the case's steps are merged or left out, or None if they stay as they are."""
         if self.resolution is None and self.dates is None:
             return None
         return recut(case, self._hours(case.time), None if self.dates is None else _days(self.dates, case.time))
@@ -43,16 +44,15 @@ class QuickRun:
             raise refusal("resolution", f"'{self.resolution}' is not a length of time.", "Give one such as 3h.")
         shortest, longest = time.length.min(), max(time.length[day.steps].sum() for day in time.days)
         if not shortest * (1 - 1e-9) <= hours <= longest * (1 + 1e-9):
-            raise refusal(
-                "resolution",
-                f"Steps of {hours:g} h cannot be made of this case's.",
-                f"Give from {shortest:g} h, its shortest step, to {longest:g} h, its longest day.",
-            )
+            remedy = f"Give from {shortest:g} h, its shortest step, to {longest:g} h, its longest day."
+            raise refusal("resolution", f"Steps of {hours:g} h cannot be made from this case's steps.", remedy)
         return hours
 
     def described(self, time: Time, zones: Sequence[str]) -> str:
-        """`time` and `zones` are those that are left."""
-        parts = [f"in steps of up to {time.length.max():g} h"] * (self.resolution is not None)
+        """List what the quick run keeps, as a label for its results. `time` and `zones` are those that are left."""
+        parts = []
+        if self.resolution is not None:
+            parts.append(f"in steps of up to {time.length.max():g} h")
         if self.dates is not None:
             parts.append(f"from {time.stamps[0]:%d %b} to {time.stamps[-1]:%d %b}, which stands for the whole year")
         if self.zones is not None:
@@ -60,13 +60,13 @@ class QuickRun:
         return "; ".join(parts)
 
     def keep_zones(self, tables: Tables) -> None:
-        """Rows that name another zone go, and then those that name what only such rows defined."""
+        """Remove the rows that name another zone, and then those that name something which only such rows defined."""
         if self.zones is None:
             return
         tables.report.refuse_if_errors()
         kept = self._named_zones(tables)
         if len(kept) < len(tables.names[Names.ZONE]):
-            _tell_of_wider_limits(tables, kept)
+            _warn_of_wider_limits(tables, kept)
         gone: set[tuple[Names | None, str]] = {(Names.ZONE, zone) for zone in tables.names[Names.ZONE].values()}
         gone -= {(Names.ZONE, zone) for zone in kept}
         rows = [row for table in tables.by_sheet.values() for row in table.rows]
@@ -81,7 +81,7 @@ class QuickRun:
                     row.spread.pop(name, None)
 
     def _named_zones(self, tables: Tables) -> set[str]:
-        """A country stands for its zones."""
+        """Return the zones that are asked for. A country stands for all its zones."""
         known: dict[str, list[str]] = {}
         for row in tables[ZONES].usable:
             known.setdefault(label_key(row.values["country"]), []).append(row.values["zone"])
@@ -95,7 +95,7 @@ class QuickRun:
 
 
 def _days(dates: str, time: Time) -> list[Day]:
-    """In the year's order, which may run on over its end."""
+    """Return the days in a range of dates, which may run over the end of the year."""
     if not time.stamps:
         raise refusal("dates", "The case has no time stamps, so its days have no dates.", "Leave the dates out.")
     found = re.fullmatch(rf"{_DATE}(?:\s*(?::|\.\.|/|to)\s*{_DATE})?", dates.strip())
@@ -106,11 +106,8 @@ def _days(dates: str, time: Time) -> list[Day]:
     }
     ends = [(int(found[1]), int(found[2])), (int(found[3] or found[1]), int(found[4] or found[2]))]
     for month, day in (end for end in ends if end not in numbers):
-        raise refusal(
-            "dates",
-            f"The case has no day {month:02}-{day:02}.",
-            f"Give month and day, from {time.stamps[0]:%m-%d} to {time.stamps[-1]:%m-%d}.",
-        )
+        remedy = f"Give month and day, from {time.stamps[0]:%m-%d} to {time.stamps[-1]:%m-%d}."
+        raise refusal("dates", f"The case has no day {month:02}-{day:02}.", remedy)
     first, last = (numbers[end] for end in ends)
     return [*time.days[first : last + 1]] if first <= last else [*time.days[first:], *time.days[: last + 1]]
 
@@ -124,7 +121,10 @@ def _names_in(row: Row, defined: bool) -> Iterator[tuple[Names | None, str]]:
 
 
 def _drop_rows(tables: Tables, gone: set[tuple[Names | None, str]]) -> set[tuple[Names | None, str]]:
-    """Returns the names that no row defines any more. An own limit goes with any of its terms."""
+    """Remove the rows that name something in `gone`, and return the names that no row defines any more.
+
+    A limit on Own limits is removed if any of its terms is.
+    """
 
     def defined() -> set[tuple[Names | None, str]]:
         return {name for table in tables.by_sheet.values() for row in table.rows for name in _names_in(row, True)}
@@ -146,8 +146,8 @@ def _drop_rows(tables: Tables, gone: set[tuple[Names | None, str]]) -> set[tuple
     return before - defined()
 
 
-def _tell_of_wider_limits(tables: Tables, kept: set[str]) -> None:
-    """An amount that was meant for a whole country, or the system, now holds for what is left of it."""
+def _warn_of_wider_limits(tables: Tables, kept: set[str]) -> None:
+    """Warn where an amount for a whole country, or for the system, now applies to the zones that are left."""
     cut = {row.values["country"] for row in tables[ZONES].usable if row.values["zone"] not in kept}
     cut &= {row.values["country"] for row in tables[ZONES].usable if row.values["zone"] in kept}
     for table in (table for table in tables.by_sheet.values() if AREA[0] in table.sheet.columns):
@@ -156,13 +156,12 @@ def _tell_of_wider_limits(tables: Tables, kept: set[str]) -> None:
         for row in table.rows:
             is_wide = not row.values.keys() & {"zone", "asset"} and row.get("country") in (None, *cut)
             if is_wide and (has_amounts or amounts & row.values.keys()):
-                tables.report.warning(
-                    row.at(), "In this quick run, all of this amount holds for the zones that are left."
-                )
+                message = "In this quick run, all of this amount holds for the zones that are left."
+                tables.report.warning(row.at(), message)
 
 
 def in_cut_seasons(totals: Sequence[Total], whole: Time, cut: Time) -> Iterator[Total]:
-    """A limit on one season goes by the hours that the season now stands for."""
+    """Scale each limit on one season to the hours that the season stands for in the quick run."""
     for total in totals:
         if total.season is None:
             yield total

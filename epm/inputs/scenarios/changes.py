@@ -20,6 +20,8 @@ _NAMED = (Names.PLANT, Names.LINE, Names.ASSET, Names.PRODUCT, Names.CARRIER, Na
 
 @dataclass(frozen=True, eq=False)
 class Change:
+    """One row of Scenarios, or one value of a sweep."""
+
     kind: str
     sheet: Sheet | None = None  # if None, the sheets of assets
     column: str | None = None
@@ -47,7 +49,9 @@ class Change:
 
 
 class Filter:
-    """It notes which of the names typed have been met, so that a misspelt one among several is found."""
+    """Selects the rows that a change applies to. It records which names have matched, so that a misspelt one is
+    found.
+    """
 
     def __init__(self, change: Change, tables: Tables) -> None:
         self._tables = tables
@@ -64,7 +68,7 @@ class Filter:
         return {row.get("zone"): row.get("country") for row in self._tables[ZONES].rows}
 
     def inherited(self, row: Row, key: str) -> Any:
-        """A cell, or its technology's."""
+        """Return the value of a cell, or its technology's value if the cell is blank."""
         column = row.table.sheet.by_key.get(key)
         if key in row.values or not (column and column.by_technology) or row.table.sheet is TECHNOLOGIES:
             return row.get(key)
@@ -72,7 +76,10 @@ class Filter:
         return next((other.get(key) for other in own), None)
 
     def takes(self, row: Row, head: str | None = None, can_change: bool = True) -> bool:
-        """`head` names a column of values, on a sheet with steps. A row that cannot be changed meets no name."""
+        """Whether the filter selects the row, or the value column `head` of a time series.
+
+        A row that cannot be changed is not selected, and matches no name.
+        """
         facts, met = self._facts(row, head), {}
         for key, (whole, items) in self._wanted.items():
             self.seen[key] |= facts[key]
@@ -88,7 +95,7 @@ class Filter:
         return True
 
     def singles_out(self, row: Row) -> bool:
-        """By its own name or status, as an excluded asset must be to be built."""
+        """Whether the filter selects the row by its own name or by status. Only then is an excluded asset forced."""
         whole, items = self._wanted.get("name", ("", {}))
         own = label_key(row.get(row.table.sheet.keys[0]))
         return "status" in self._wanted or own in (whole, *map(label_key, items))
@@ -96,7 +103,7 @@ class Filter:
     def _facts(self, row: Row, head: str | None) -> dict[str, set[str]]:
         sheet = row.table.sheet
         if head is not None:
-            names, zones = [head], [head] * (sheet.across is Names.ZONE)
+            names, zones = [head], [head] if sheet.across is Names.ZONE else []
             own = []
         else:
             naming = (c for c in sheet.columns if c.key in sheet.keys and (c.refers in _NAMED or c is sheet.columns[0]))

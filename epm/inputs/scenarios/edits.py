@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from epm.case.assets import UNLIMITED_POWER
 from epm.inputs.base.grids import BadValue, to_label
 from epm.inputs.base.numbers import to_number
-from epm.inputs.base.report import nearest
+from epm.inputs.base.report import listed, nearest
 from epm.inputs.base.rows import Row
 from epm.inputs.base.stamps import to_year
 from epm.inputs.scenarios.changes import ASSET_SHEETS, Change, Filter
@@ -28,13 +28,17 @@ BLANK = "blank"
 _FIXED_SETTINGS = ("currency", "fuel_unit", "format_version")  # every figure is stated in them
 
 
-class Fault(BadValue):
+class _BadChange(BadValue):
+    """A change cannot be made. `key` is the column of Scenarios whose cell is wrong."""
+
     def __init__(self, key: str, message: str, remedy: str) -> None:
         super().__init__(message, remedy)
         self.key = key
 
 
 class Cell(NamedTuple):
+    """One value that a change may edit, which is `holder[key]`."""
+
     holder: dict[Any, Any]
     key: Any
     column: Column
@@ -42,47 +46,51 @@ class Cell(NamedTuple):
 
 
 def apply(change: Change, tables: Tables) -> None:
+    """Make one change to the tables, or report why it cannot be made."""
     covered = Filter(change, tables)
     try:
-        if (change.value is None) == (change.kind in (*ON_CELLS, "delay")) and change.kind != "force":
-            state = "needs a Value" if change.value is None else "takes no Value"
-            raise Fault("value", f"The change {change.kind} {state}.", "Mend the row.")
+        if change.value is None and change.kind in (*ON_CELLS, "delay"):
+            raise _BadChange("value", f"The change {change.kind} needs a Value.", "Fill it in.")
+        if change.value is not None and change.kind not in (*ON_CELLS, "delay", "force"):
+            raise _BadChange("value", f"The change {change.kind} takes no Value.", "Clear the cell.")
         if change.sheet is FILES:
-            raise Fault("sheet", "Files can only be swapped.", "Swap it, or change the sheet that a file fills.")
+            raise _BadChange("sheet", "Files can only be swapped.", "Swap it, or change the sheet that a file fills.")
         if change.kind in ON_CELLS:
             count = sum(_edit(change, cell, tables) for cell in list(_cells(change, tables, covered)))
         else:
             count = _change_rows(change, tables, covered)
         if change.sheet or change.swapped.isdisjoint(ASSET_SHEETS):  # else what it matched may be gone
-            _refuse_idle(change, covered, count)
+            _refuse_unmatched(change, covered, count)
     except BadValue as bad:
         tables.report.error(change.at(getattr(bad, "key", "value")), bad.message, bad.remedy)
 
 
-def _refuse_idle(change: Change, covered: Filter, count: int) -> None:
-    where = change.sheet.name if change.sheet else "the sheets of assets"
-    for key, names in covered.unmet.items():
-        for name in names:
-            if label_key(name) not in map(label_key, covered.seen[key]):
-                close = nearest(name, covered.seen[key])
-                remedy = f"The nearest is '{close}'." if close else "Clear the cell, or give the case such a row."
-                raise Fault(key, f"The change matches nothing of the {key} '{name}' on {where}.", remedy)
-    if not count or any(covered.unmet.values()):
-        lacking = [name for names in covered.unmet.values() for name in names]
-        what = f" for {lacking[0]}" if count else ""
-        remedy = (
-            "Check its filters. It is only for assets that are still to be built."
-            if change.kind in ("delay", "force")
-            else "Check its filters and years. It changes only what the case has, so give that a value, if only 0."
-        )
-        raise Fault("change", f"The change matches nothing{what} on {where}.", remedy)
+def _refuse_unmatched(change: Change, covered: Filter, count: int) -> None:
+    """Refuse a change that changed nothing, or that has a name in its filter which matched nothing."""
+    sheets = change.sheet.name if change.sheet else listed(sheet.name for sheet in ASSET_SHEETS)
+    unmet = [(key, name) for key, names in covered.unmet.items() for name in names]
+    for key, name in unmet:
+        if label_key(name) not in map(label_key, covered.seen[key]):
+            close = nearest(name, covered.seen[key])
+            remedy = f"The nearest is '{close}'." if close else "Clear the cell, or give the case such a row."
+            raise _BadChange(key, f"The change matches nothing with the {key} '{name}' on {sheets}.", remedy)
+    if change.kind in ("delay", "force"):
+        remedy = "Check its filters. It is only for assets that are still to be built."
+    else:
+        remedy = "Check its filters and years. It changes only values that the case has, so give one there, even 0."
+    if not count:
+        raise _BadChange("change", f"The change matches nothing on {sheets}.", remedy)
+    if unmet:
+        raise _BadChange("change", f"The change matches nothing for {unmet[0][1]} on {sheets}.", remedy)
 
 
 def _cells(change: Change, tables: Tables, covered: Filter) -> Iterator[Cell]:
     if change.sheet is SETTINGS:
         column = _column(change, SETTING_ROWS)
-        if change.has_years or column.key in _FIXED_SETTINGS:
-            raise Fault("column", f"{column.name} cannot be changed{' by year' * change.has_years}.", "Mend the row.")
+        if change.has_years:
+            raise _BadChange("column", f"{column.name} cannot be changed by year.", "Clear the years.")
+        if column.key in _FIXED_SETTINGS:
+            raise _BadChange("column", f"{column.name} cannot be changed.", "Remove the row.")
         yield Cell(tables.settings, column.key, column, column.default)
         return
     for sheet in change.sheets:
@@ -102,42 +110,42 @@ def _column(change: Change, columns: tuple[Column, ...]) -> Column:
     if column := find_column(columns, name):
         return column
     if not name:
-        raise Fault("column", "Column is blank.", "Name the column or setting that is changed.")
+        raise _BadChange("column", "Column is blank.", "Name the column or setting that is changed.")
     close = nearest(name, (column.name for column in columns))
-    raise Fault(
-        "column", f"There is no column '{name.strip()}' there.", f"Did you mean '{close}'? If not, check Sheet."
-    )
+    remedy = f"Did you mean '{close}'? If not, check Sheet."
+    raise _BadChange("column", f"There is no column '{name.strip()}' there.", remedy)
 
 
 def _named(change: Change, sheet: Sheet, columns: list[Column], tables: Tables, covered: Filter) -> Iterator[Cell]:
+    """Yield the cells of these named columns that the change applies to."""
     if any(column.key in sheet.keys or column.defines for column in columns):
-        raise Fault("column", f"{columns[0].name} tells the rows apart, and cannot be changed.", "Swap the sheet.")
+        raise _BadChange("column", f"{columns[0].name} identifies the rows, and cannot be changed.", "Swap the sheet.")
 
     def holding(row: Row, column: Column) -> Any:
         inherited = covered.inherited(row, column.key)
         return column.default if inherited is None else inherited
 
-    rows = [
-        row
-        for row in tables[sheet].rows
-        if covered.takes(row, can_change=_can_change(change, (holding(row, column) for column in columns)))
-    ]
-    for row in _in_years(change, rows, tables):
+    def is_taken(row: Row) -> bool:
+        return covered.takes(row, can_change=_can_change(change, (holding(row, column) for column in columns)))
+
+    for row in _in_years(change, list(filter(is_taken, tables[sheet].rows)), tables):
         yield from (Cell(row.values, column.key, column, holding(row, column)) for column in columns)
 
 
 def _can_change(change: Change, values: Iterable[Any]) -> bool:
-    """A blank, `none` or `firm` can only be set."""
+    """Whether the change can be made to any of these values. A blank, `none` or `firm` can only be set."""
     return change.kind == "set" or any(
         value is not None and (not isinstance(value, float) or math.isfinite(value)) for value in values
     )
 
 
 def _values(change: Change, sheet: Sheet, column: Column, tables: Tables, covered: Filter) -> Iterator[Cell]:
-    """Those that a sheet spreads across years, seasons, zones or names."""
+    """Yield the cells that the change applies to, in the columns headed by years, seasons, zones or other names."""
     head = None if find_column((column,), change.column or column.name) else label_key(change.column or "")
     if head and sheet.across_years:
-        raise Fault("column", f"{sheet.name} has no column '{change.column}'.", "Clear it. From year picks years.")
+        raise _BadChange(
+            "column", f"{sheet.name} has no column '{change.column}'.", "Clear it. To choose years, use From year."
+        )
     by_head = sheet.across not in (None, Names.SEASON)
     for table in tables.parts(sheet):
         heads = [name for name in table.names if head in (None, label_key(name))]
@@ -159,14 +167,16 @@ def _in_years(change: Change, rows: list[Row], tables: Tables) -> list[Row]:
         return rows
     sheet = rows[0].table.sheet
     if not (sheet.across_years or "year" in sheet.keys):
-        raise Fault("from_year", f"{sheet.name} does not go by year.", "Clear the years, or change a sheet that does.")
+        raise _BadChange(
+            "from_year", f"{sheet.name} has no values by year.", "Clear the years, or change a sheet that has."
+        )
     if not any(map(change.covers, model_years(tables))):
-        raise Fault("from_year", "No model year lies in these years.", "Mend them.")
+        raise _BadChange("from_year", "No model year lies in these years.", "Fix From year or To year.")
     return [row for row in in_model_years(rows, tables) if sheet.across_years or change.covers(row.values["year"])]
 
 
 def _edit(change: Change, cell: Cell, tables: Tables) -> bool:
-    """Whether there was anything to change."""
+    """Set, scale or add to one cell. Return whether there was anything to change."""
     holder, key, column, blank = cell
     tables.units.check(change.unit, column, change.at("column"), tables.report)
     if change.kind == "set":
@@ -178,14 +188,13 @@ def _edit(change: Change, cell: Cell, tables: Tables) -> bool:
         holder[key] = (look_up(value, column.refers, change.at("value"), tables) or value) if column.refers else value
         return True
     if column.kind not in (Kind.NUMBER, Kind.SHARE) and (column.kind is not Kind.YEAR or change.kind == "scale"):
-        raise Fault("change", f"{column.name} can only be set.", "Choose set.")
+        raise _BadChange("change", f"{column.name} can only be set.", "Choose set.")
     amount, before = to_number(change.value, tables.decimal), holder.get(key, blank)
     if change.kind == "scale" and re.fullmatch(r"[+-].*%", typed := str(change.value).strip()):
-        raise Fault("value", f"A factor of {typed} could be read in two ways.", f"Scale it by {1 + amount:g}.")
+        raise _BadChange("value", f"A factor of {typed} could be read in two ways.", f"Scale it by {1 + amount:g}.")
     if change.kind == "add" and str(change.value).strip().endswith("%") and column.kind is not Kind.SHARE:
-        raise Fault(
-            "value", f"{column.name} is not a share.", f"To change it by this much, scale it by {1 + amount:g}."
-        )
+        remedy = f"To change it by this much, scale it by {1 + amount:g}."
+        raise _BadChange("value", f"{column.name} is not a share.", remedy)
     if before is None or not math.isfinite(before):
         return False
     if change.kind == "add" and column.kind is Kind.NUMBER and 0 < abs(amount) < min(1, abs(before) / 100):
@@ -199,21 +208,31 @@ def _edit(change: Change, cell: Cell, tables: Tables) -> bool:
     try:
         check_range(after, column, in_percent=True)
     except BadValue as bad:
-        raise Fault("value", f"After this change, {bad.message}", "Change it by less, or narrow the filter.") from None
+        message = f"This change gives a value that is out of range. {bad.message}"
+        raise _BadChange("value", message, "Change it by less, or narrow the filter.") from None
     return True
 
 
 def _change_rows(change: Change, tables: Tables, covered: Filter) -> int:
+    """Exclude, delay or force the rows that the filter selects, and return how many there are."""
     if change.column:
-        raise Fault("column", f"The change {change.kind} takes no column.", "Clear the cell.")
+        raise _BadChange("column", f"The change {change.kind} takes no column.", "Clear the cell.")
     if change.sheet and change.sheet not in ASSET_SHEETS:
         if change.kind != "exclude" or change.sheet is SETTINGS:
-            raise Fault("sheet", f"{change.sheet.name} holds no assets to {change.kind}.", "Clear the cell.")
+            raise _BadChange(
+                "sheet", f"The change {change.kind} is for assets, and {change.sheet.name} has none.", "Clear the cell."
+            )
         return _remove_rows(change, change.sheet, tables, covered)
     if not change.filters and not change.sheet:
-        raise Fault("name", f"This would {change.kind} every asset.", "Fill in a filter. For all, type * under Name.")
+        raise _BadChange(
+            "name",
+            f"The change {change.kind} would apply to every asset.",
+            "Fill in a filter. For all, type * under Name.",
+        )
     if change.to_year or (change.from_year and change.kind != "force"):
-        raise Fault("from_year", f"The change {change.kind} takes no such year.", "Use delay, or set Retirement year.")
+        raise _BadChange(
+            "from_year", f"The change {change.kind} takes no such year.", "Use delay, or set Retirement year."
+        )
 
     def can_change(row: Row) -> bool:
         if row.values["status"] == "excluded" and change.kind == "force":
@@ -231,7 +250,7 @@ def _change_rows(change: Change, tables: Tables, covered: Filter) -> int:
 
 def _remove_rows(change: Change, sheet: Sheet, tables: Tables, covered: Filter) -> int:
     if change.has_years or sheet.across not in (None, Names.SEASON):
-        raise Fault("change", "Only whole rows can be excluded.", "Set the values to none, or swap the sheet.")
+        raise _BadChange("change", "Only whole rows can be excluded.", "Set the values to none, or swap the sheet.")
     table, before = tables[sheet], len(tables[sheet].rows)
     table.rows = [row for row in table.rows if not covered.takes(row)]
     return before - len(table.rows)
@@ -240,17 +259,20 @@ def _remove_rows(change: Change, sheet: Sheet, tables: Tables, covered: Filter) 
 def _delay(change: Change, row: Row, tables: Tables, covered: Filter) -> None:
     years = to_number(change.value, tables.decimal)
     if years % 1 or abs(years) > 100:
-        raise Fault("value", f"A delay of {years:g} years cannot be made.", "Give a whole number of years.")
+        raise _BadChange("value", f"A delay of {years:g} years cannot be made.", "Give a whole number of years.")
     row.values["start_year"] = row.get("start_year", model_years(tables)[0]) + int(years)
     if last := covered.inherited(row, "last_start_year"):
         row.values["last_start_year"] = last + int(years)
 
 
 def _force(change: Change, row: Row, tables: Tables, covered: Filter) -> None:
+    """Turn an asset into a committed one, of the size and in the year that the change gives."""
     sheet, ceiling = row.table.sheet, row.get("capacity")
     size = ceiling if change.value is None else parse(change.value, sheet.by_key["capacity"], tables.decimal)
     if size is None or (change.value is None and size >= UNLIMITED_POWER and row.values["status"] != "committed"):
-        raise Fault("value", f"{row.values[sheet.keys[0]]} has no Capacity to be built at.", "Give its size in MW.")
+        raise _BadChange(
+            "value", f"{row.values[sheet.keys[0]]} has no Capacity to be built at.", "Give its size in MW."
+        )
     if sheet is STORAGE and row.values["status"] != "committed" and "energy_status" not in row.values:
         is_sized_apart = covered.inherited(row, "duration") is None
         row.values["energy_status"] = "candidate" if is_sized_apart else "committed"
@@ -263,13 +285,13 @@ def _force(change: Change, row: Row, tables: Tables, covered: Filter) -> None:
         row.values["charge_power"] *= size / ceiling
     name, limit = row.values[sheet.keys[0]], covered.inherited(row, "build_limit")
     if row.values["status"] != "committed":
-        for what, most in (("Capacity", ceiling), ("yearly Build limit", limit)):
+        for column, most in (("Capacity", ceiling), ("Build limit", limit)):
             if most is not None and size > most:
-                message = f"{name} is built at {size:g} at once, past its {what} of {most:g}."
+                message = f"{name} is built at {size:g} in one year, which is above its {column} of {most:g}."
                 tables.report.warning(change.at("change"), message, "If that cannot be done, give it a smaller size.")
     if change.from_year:
         if change.from_year > model_years(tables)[-1]:
-            raise Fault("from_year", f"{name} would stand in no model year.", "Give it an earlier year.")
+            raise _BadChange("from_year", f"{name} would be in service in no model year.", "Give it an earlier year.")
         row.values["start_year"] = change.from_year
     elif row.values["status"] != "committed" and "start_year" in row.values:  # it cannot have been built in the past
         row.values["start_year"] = max(row.values["start_year"], model_years(tables)[0])
@@ -277,7 +299,7 @@ def _force(change: Change, row: Row, tables: Tables, covered: Filter) -> None:
 
 
 def _free_solar_parts(plant: Row, tables: Tables) -> None:
-    """Keep the sizes of a candidate's field and heat store from turning from ceilings into what is built."""
+    """Keep the upper limits on a candidate's solar field and heat storage from becoming the sizes that are built."""
     for row in (row for row in tables[SOLAR_THERMAL].rows if row.get("plant") == plant.get("plant")):
         for part, ratio in (("field", "solar_multiple"), ("store", "store_hours")):
             if row.get(f"{part}_status", "candidate") != "candidate":

@@ -1,4 +1,4 @@
-"""Changes that come to nothing, since another sheet gives the same thing in more detail."""
+"""Warnings for changes that have no effect, since another sheet gives the same value in more detail."""
 
 from collections.abc import Sequence
 

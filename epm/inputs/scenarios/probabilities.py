@@ -18,9 +18,10 @@ _ROUNDING = 0.0101  # by which typed probabilities may miss 100 %, as three of 3
 _ENDS = NormalDist().inv_cdf(0.95)
 
 
-def read_chances(
+def read_probabilities(
     tables: Tables, sheet: Sheet, variations: Mapping[str, Variation], report: Report
 ) -> dict[Variation, float]:
+    """Read the scenarios on Futures or on Weather years. Blank probabilities share what the others leave."""
     known = {label_key(name): variation for name, variation in variations.items()}
     found: dict[Variation, Row] = {}
     groups = grouped_rows(tables, sheet, report)
@@ -37,7 +38,11 @@ def read_chances(
     given = sum(row.get("probability", 0.0) for row in found.values())
     blanks = sum("probability" not in row.values for row in found.values())
     if given > 1 - 1e-9 if blanks else abs(given - 1) > _ROUNDING:
-        remedy = "Leave some for the blank ones." if blanks else "Make them add up to 100%, or leave one blank."
+        remedy = (
+            "Make them add up to less than 100%, to leave some for the blank ones."
+            if blanks
+            else "Make them add up to 100%, or leave one blank."
+        )
         place = list(found.values())[-1].at("probability")
         report.error(place, f"The probabilities add up to {100 * given:g}%.", remedy)
         return {}
@@ -49,7 +54,7 @@ def read_chances(
 
 @dataclass(frozen=True)
 class Uncertain:
-    """A change whose value is drawn."""
+    """A change whose value is drawn from a distribution."""
 
     change: Change
     distribution: str
@@ -57,17 +62,17 @@ class Uncertain:
     likeliest: float
     high: float
 
-    def at(self, chance: float) -> Change:
-        """With the value below which this share of the draws lie."""
+    def at(self, quantile: float) -> Change:
+        """Return the change with the value below which the share `quantile` of the draws lie."""
         low, peak, high = self.low, self.likeliest, self.high
         if self.distribution == "normal":
-            value = (low + high) / 2 + (high - low) / 2 * NormalDist().inv_cdf(chance) / _ENDS
+            value = (low + high) / 2 + (high - low) / 2 * NormalDist().inv_cdf(quantile) / _ENDS
         elif self.distribution == "uniform":
-            value = low + chance * (high - low)
-        elif chance * (high - low) < peak - low:
-            value = low + (chance * (high - low) * (peak - low)) ** 0.5
+            value = low + quantile * (high - low)
+        elif quantile * (high - low) < peak - low:
+            value = low + (quantile * (high - low) * (peak - low)) ** 0.5
         else:
-            value = high - ((1 - chance) * (high - low) * (high - peak)) ** 0.5
+            value = high - ((1 - quantile) * (high - low) * (high - peak)) ** 0.5
         return replace(self.change, value=round(value) if self.change.kind == "delay" else value)
 
 
@@ -93,9 +98,11 @@ def _uncertain(row: Row, decimal: str | None, report: Report) -> Uncertain | Non
     distribution = row.get("distribution", "triangular" if "likeliest" in ends else "uniform")
     if (distribution == "triangular") != ("likeliest" in ends):
         remedy = "Fill it in." if distribution == "triangular" else "Clear it."
-        report.error(row.at("likeliest"), "A triangular distribution has a Likeliest, and no other has.", remedy)
+        report.error(
+            row.at("likeliest"), "A triangular distribution needs a Likeliest, and the others take none.", remedy
+        )
     elif sorted(ends.values()) != list(ends.values()):
-        report.error(row.at("low"), "Low, Likeliest and High are not in rising order.", "Mend them.")
+        report.error(row.at("low"), "Low, Likeliest and High are not in rising order.", "Put them in that order.")
     else:
         return Uncertain(change, distribution, ends["low"], ends.get("likeliest", 0.0), ends["high"])
     return None

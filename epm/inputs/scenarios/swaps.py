@@ -1,4 +1,4 @@
-"""Sheets that a scenario puts another table in the place of."""
+"""Swaps, by which a scenario replaces a whole sheet with another table."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,22 +8,21 @@ from epm.inputs.base.grids import Grid, to_label
 from epm.inputs.base.report import Report, nearest
 from epm.inputs.scenarios.changes import Change
 from epm.inputs.tables.side_files import read_beside
-from epm.schema.columns import header_key, label_key
+from epm.schema.columns import find_sheet, label_key
 
 EMPTY = "empty"
 
 
 def swapped(grids: list[Grid], swaps: Sequence[Change], folder: Path, report: Report, code_page: str) -> list[Grid]:
+    """Return the grids with each swap made. Raises `InputError` if one cannot be made."""
     for change in swaps:
         if not change.sheet or change.value is None:
-            report.error(
-                change.at("change"), "A swap needs a Sheet and a Value.", "Name the sheet, and what replaces it."
-            )
+            remedy = "Name the sheet, and what replaces it."
+            report.error(change.at("change"), "A swap needs a Sheet and a Value.", remedy)
         elif change.column or change.filters or change.has_years:
             report.error(change.at("change"), "A swap replaces a whole sheet.", "Clear its column, filters and years.")
         elif other := _other(change, grids, folder, report, code_page):
-            names = set(map(header_key, (change.sheet.name, *change.sheet.aliases)))
-            kept = (grid for grid in grids if grid.name.startswith("#") or header_key(grid.name) not in names)
+            kept = (grid for grid in grids if grid.name.startswith("#") or not find_sheet((change.sheet,), grid.name))
             grids = [*kept, replace(other, stands_for=change.sheet.name)]
     report.refuse_if_errors()
     return grids
@@ -38,6 +37,6 @@ def _other(change: Change, grids: list[Grid], folder: Path, report: Report, code
     own = {label_key(grid.name[1:]): grid for grid in grids if grid.name.startswith("#")}
     if not (grid := own.get(label_key(name.removeprefix("#")))):
         close = nearest(name, (grid.name for grid in own.values()), cutoff=0.6)
-        remedy = f"Did you mean '{close}'?" if close else f"Name a sheet that starts with #, a CSV file, or: {EMPTY}"
+        remedy = f"Did you mean '{close}'?" if close else f"Name a # sheet or a CSV file, or type {EMPTY}."
         report.error(change.at("value"), f"There is no sheet '#{name.removeprefix('#')}'.", remedy)
     return grid

@@ -16,16 +16,18 @@ from epm.inputs.scenarios.changes import FILTERS, Change
 from epm.inputs.tables import Tables
 from epm.inputs.values.parse_table import read_table
 from epm.schema import SHEETS
-from epm.schema.columns import Sheet, header_key, label_key
+from epm.schema.columns import Sheet, find_sheet, label_key
 from epm.schema.scenarios import BASE, SCENARIOS, STUDY_SHEETS, SWEEPS
 
 _MOST_POINTS = 1000
 _RANGE = re.compile(r"(?:from\s+)?(.+?)\s+to\s+(.+?)\s+(?:by|step)\s+(.+)", re.IGNORECASE)
-_SHEETS = {header_key(n): s for s in SHEETS if s not in STUDY_SHEETS for n in (s.name, *s.aliases)}
+_SHEETS = tuple(sheet for sheet in SHEETS if sheet not in STUDY_SHEETS)
 
 
 @dataclass(frozen=True, eq=False)
 class Variation:
+    """The base case, a scenario or one point of a sweep, as a list of changes."""
+
     name: str
     builds_on: str = ""
     changes: tuple[Change, ...] = ()  # those that it builds on too
@@ -35,7 +37,7 @@ class Variation:
 
 
 def read_variations(tables: Tables, report: Report) -> dict[str, Variation]:
-    """The base comes first, and each scenario after the one that it builds on."""
+    """Read Scenarios and Sweeps. The base case comes first, and each scenario after the one that it builds on."""
     found = {label_key(BASE): Variation(BASE)}
     scenarios = grouped_rows(tables, SCENARIOS, report)
 
@@ -52,7 +54,9 @@ def read_variations(tables: Tables, report: Report) -> dict[str, Variation]:
         row = _agreed(rows, "builds_on", report)
         name, place = row.get("builds_on", BASE), row.at("builds_on")
         if label_key(name) in path:
-            report.error(place, "The scenario comes to build on itself.", "Clear the cell, or name another.")
+            report.error(
+                place, "The scenario builds on itself, directly or through others.", "Clear the cell, or name another."
+            )
         elif label_key(name) not in (*scenarios, label_key(BASE)):
             close = nearest(name, (BASE, *(own[0].values["scenario"] for own in scenarios.values())))
             report.error(place, f"There is no scenario '{name}'.", f"Did you mean '{close}'?")
@@ -76,39 +80,40 @@ def read_variations(tables: Tables, report: Report) -> dict[str, Variation]:
 
 
 def grouped_rows(tables: Tables, sheet: Sheet, report: Report) -> dict[str, list[Row]]:
+    """Read a sheet of the study, and group its rows by the name in their first column."""
     groups: dict[str, list[Row]] = defaultdict(list)
     if grid := tables.study.get(sheet):
         for row in read_table(grid, sheet, tables.units, tables.decimal, report).usable:
             name = row.values[key := sheet.columns[0].key]
             (group := groups[label_key(name)]).append(row)
             if name != (first := group[0].values[key]):
-                report.warning(row.at(key), f"'{name}' is taken as more of '{first}'.", "If it is another, rename it.")
+                report.warning(
+                    row.at(key), f"'{name}' is read as the same name as '{first}'.", "If it is another, rename it."
+                )
     return dict(groups)
 
 
 def _agreed(rows: list[Row], key: str, report: Report) -> Row:
-    """The row that fills in a cell which holds for them all."""
+    """Return the row that fills in a cell which holds for all the rows. Report any row that disagrees."""
     first, *others = [row for row in rows if key in row.values] or rows
     for row in (row for row in others if label_key(row.get(key, "")) != label_key(first.get(key, ""))):
-        report.error(row.at(key), f"Row {first.number + 1} says otherwise.", "Fill it in once.")
+        report.error(row.at(key), f"Row {first.number + 1} gives another value.", "Fill it in once.")
     return first
 
 
 def change_of(row: Row, report: Report) -> Change | None:
+    """Return the change that a row states, or None if it states none or has an error."""
     if row.refused:
         return None
     if "change" not in row.values:
         if row.values.keys() - {"scenario", "builds_on"}:
-            report.error(
-                row.at("change"), "Change is blank.", f"Choose one of: {', '.join(SCENARIOS.by_key['change'].choices)}."
-            )
+            choices = ", ".join(SCENARIOS.by_key["change"].choices)
+            report.error(row.at("change"), "Change is blank.", f"Choose one of: {choices}.")
         return None
-    sheet = _SHEETS.get(header_key(row.get("sheet", "")))
+    sheet = find_sheet(_SHEETS, name := row.get("sheet", ""))
     if "sheet" in row.values and not sheet:
-        close = nearest(row.values["sheet"], (sheet.name for sheet in _SHEETS.values()))
-        report.error(
-            row.at("sheet"), f"There is no sheet '{row.values['sheet']}' to change.", f"Did you mean '{close}'?"
-        )
+        close = nearest(name, (sheet.name for sheet in _SHEETS))
+        report.error(row.at("sheet"), f"There is no sheet '{name}' to change.", f"Did you mean '{close}'?")
         return None
     places = {key: row.at(key) for key in row.table.sheet.by_key}
     column, _, unit = row.get("column", "").removesuffix("]").partition("[")
@@ -158,7 +163,7 @@ def _values(row: Row, decimal: str | None, report: Report) -> Any:
             report.error(row.at("values"), "The range has no step.", f"Type one such as: {cell.strip()} by 1")
             return []
         if re.fullmatch(r"[\d.]+(,[\d.]+)+", cell.strip()):
-            report.warning(row.at("values"), f"'{cell.strip()}' is taken as one value.", "Part several with ';'.")
+            report.warning(row.at("values"), f"'{cell.strip()}' is taken as one value.", "Separate several with ';'.")
         return [value.strip() for value in re.split(r";|,\s", cell) if value.strip()]
     try:
         first, last, step = (to_number(text, decimal) for text in found.groups())

@@ -20,7 +20,7 @@ def model_years(tables: Tables) -> list[int]:
 
 
 def in_model_years(rows: list[Row], tables: Tables) -> list[Row]:
-    """The rows are of one table, in which these take their place."""
+    """Replace these rows of one table by rows with a value for each model year, and return the new rows."""
     table, years = rows[0].table, model_years(tables)
     sheet = table.sheet
     begins = sheet.from_first_year or sheet in _OVER_A_BASE

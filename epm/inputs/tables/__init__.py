@@ -1,4 +1,8 @@
-"""Stage 5: rows become checked tables, whose values remember their cells."""
+"""Stage 5, tables. In: all the grids of a case. Out: `Tables`, in which every name is known and no row is repeated.
+
+`read_tables` matches each grid to its sheet and takes it through stages 2 to 4. `names` then checks the sheets
+against one another.
+"""
 
 import hashlib
 from collections import defaultdict
@@ -17,6 +21,8 @@ from epm.schema.system import FILES
 
 @dataclass
 class Tables:
+    """The checked tables of a case, with its settings, its names and the report of its problems."""
+
     report: Report
     by_sheet: dict[Sheet, Table] = field(default_factory=dict)
     files: list[Table] = field(default_factory=list)  # beside the workbook
@@ -27,7 +33,7 @@ class Tables:
     settings: dict[str, Any] = field(default_factory=dict)  # those that were given
     names: dict[Names, dict[str, str]] = field(default_factory=lambda: defaultdict(dict))
     is_imported: bool = False  # from a World Bank study
-    is_translated: bool = False  # just now, so that the planner has that study's files and no workbook
+    is_translated: bool = False  # imported in this run, so the planner has that study's files and no workbook
     is_varied: bool = False  # by a scenario
     dropped: tuple[Row, ...] = ()  # by a quick run of some zones
     suggested: dict[tuple[Names, str], str | None] = field(default_factory=dict)  # for names that are not known
@@ -42,7 +48,7 @@ class Tables:
         return [*self.by_sheet.values(), *self.files]
 
     def copy(self) -> "Tables":
-        """One that can be changed and resolved, and leave this as it is."""
+        """Return a copy that can be changed and resolved without changing these tables."""
 
         def own(table: Table) -> Table:
             new = replace(table, positions=dict(table.positions))
@@ -54,11 +60,11 @@ class Tables:
         return replace(self, report=report, by_sheet=by_sheet, files=files, settings=dict(self.settings))
 
     def parts(self, sheet: Sheet) -> list[Table]:
-        """A sheet with steps, and the files that add to it."""
+        """Return the table of a sheet, and those of the files that add to it."""
         return [table for table in self.every if table.sheet is sheet]
 
     def header_of(self, sheet: Sheet, name: str) -> Place:
-        """Of the filled column of this name, in whichever part it stands."""
+        """Return the place of the header of the filled column of this name, in whichever part of the sheet it is."""
         filled = (table for table in self.parts(sheet) if any(name in row.spread for row in table.rows))
         return next((table.header_at(("name", name)) for table in filled), (sheet.name, ""))
 
@@ -68,7 +74,7 @@ class Tables:
         return f"{remedy} Do this in the workbook that epm import writes." if self.is_translated else remedy
 
     def fingerprint(self) -> str:
-        """A digest of the values read, which formatting and the order of columns do not change."""
+        """Return a digest of the values read, which formatting and the order of columns do not change."""
         content: list[Any] = [sorted(self.settings.items())]
         for table in sorted(self.every, key=lambda table: table.sheet.name):
             if table.sheet not in (SETTINGS, FILES):

@@ -1,4 +1,4 @@
-"""Checked tables, back as the cells that a planner would have typed."""
+"""Turning checked tables back into the cells that a planner would have typed."""
 
 import math
 from typing import Any
@@ -23,7 +23,7 @@ def typed(value: Any, column: Column) -> Any:
 
 
 def value_header(sheet: Sheet, key: Any, fuel_unit: str) -> str:
-    """With its unit, which tells a zone called Year from the column Year."""
+    """Return the header of a value column. Its unit tells a zone called Year from the column Year."""
     assert sheet.value
     name = str(ALL_YEARS if key is None else key)
     return sheet.value.but(name=name).header(fuel_unit) if sheet.across else name

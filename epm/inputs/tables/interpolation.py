@@ -7,7 +7,7 @@ import numpy as np
 
 
 def between(points: Mapping[int, Any], year: int) -> Any:
-    """The value in a year, of numbers or of arrays. Beside a `none` there is no line: the earlier value holds."""
+    """Interpolate numbers or arrays linearly to a year. Next to a `none`, the earlier value holds."""
     before = max((given for given in points if given <= year), default=min(points))
     after = min((given for given in points if given >= year), default=max(points))
     if before >= after:

@@ -1,4 +1,4 @@
-"""Names."""
+"""The names of zones, plants and the like, which one sheet defines and others refer to."""
 
 import re
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 from epm.inputs.base.grids import to_label
 from epm.inputs.base.report import Report, nearest
 from epm.inputs.base.rows import Place, Row, Table
-from epm.inputs.layout.data_rows import sum_hint
+from epm.inputs.layout.data_rows import is_sum
 from epm.inputs.tables import Tables
 from epm.schema import home_of
 from epm.schema.columns import BUILT_IN, Names, label_key
@@ -17,6 +17,7 @@ _MOST_SUGGESTED = 300  # unknown names; each is compared with every known one
 
 
 def check_names(tables: Tables) -> None:
+    """Collect the names that the tables define, look up those that they refer to, and refuse repeated rows."""
     _define_names(tables)
     _warn_of_like_countries(tables)
     for table in tables.every:
@@ -25,7 +26,7 @@ def check_names(tables: Tables) -> None:
 
 
 def _define_names(tables: Tables) -> None:
-    """The first spelling of a name is the one that the results show."""
+    """Collect the names that the sheets define. The first spelling of a name is the one that the results show."""
     for names, name in BUILT_IN.items():
         tables.names[names][label_key(name)] = name
     for table in tables.every:
@@ -49,7 +50,7 @@ def _define_names(tables: Tables) -> None:
 
 
 def _warn_of_like_countries(tables: Tables) -> None:
-    """Any spelling makes a country, which the rules for the other then miss."""
+    """Warn of two countries that are spelt nearly alike. A policy for one would miss the other."""
     seen: list[str] = []
     for row in tables[ZONES].rows:
         if (name := row.get("country")) and name not in seen and len(seen) < _MOST_SUGGESTED:
@@ -96,6 +97,7 @@ def _look_up_names(table: Table, tables: Tables) -> None:
 
 
 def look_up(name: str, names: Names, place: Place, tables: Tables) -> str | None:
+    """Return a name as it was first spelt. If it is not known, report an error and return None."""
     known = tables.names[names]
     if found := known.get(label_key(name)):
         return found
@@ -104,7 +106,8 @@ def look_up(name: str, names: Names, place: Place, tables: Tables) -> str | None
         tables.suggested[names, name] = nearest(name, known.values())
     close = tables.suggested.get((names, name))
     remedy = f"Did you mean '{close}'? If not, add it to {home.name}." if close else f"Add it to {home.name}."
-    remedy += sum_hint(name)
+    if is_sum(name):
+        remedy += " If the row is a sum, remove it."
     if (bare := re.fullmatch(r"(.+?)\s*\(([^(]*)\)", name)) and label_key(bare[1]) in known:
         remedy = f"If {bare[2]} is the unit, type '{bare[1]} [{bare[2]}]', so that it is checked."
     if known or not home.required:
@@ -118,10 +121,9 @@ def _refuse_repeats(table: Table, report: Report) -> None:
     for row in table.usable:
         first = seen.setdefault(tuple(row.get(column.key, column.default) for column in columns), row)
         if first is not row:
-            which = ", ".join(to_label(row.get(key)) for key in table.sheet.keys if key in row.values) or "everything"
-            report.error(
-                row.at(table.sheet.keys[0]),
-                f"This is a second row for {which}, after row {first.number + 1}.",
-                "Remove one, or tell them apart.",
-            )
+            if names := ", ".join(to_label(row.get(key)) for key in table.sheet.keys if key in row.values):
+                message = f"This is a second row for {names}, after row {first.number + 1}."
+            else:
+                message = f"This is a second row for everything, after row {first.number + 1}."
+            report.error(row.at(table.sheet.keys[0]), message, "Remove one, or make them differ.")
             row.refused.add(table.sheet.keys[0])

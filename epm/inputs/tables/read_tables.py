@@ -1,4 +1,4 @@
-"""Grids to tables: every cell parsed, every name known, every row once."""
+"""Reading all the grids of a case: matching them to sheets, and reading the settings and the time series."""
 
 from pathlib import Path, PureWindowsPath
 
@@ -9,26 +9,24 @@ from epm.inputs.base.report import Report, nearest
 from epm.inputs.base.rows import Row
 from epm.inputs.base.stamps import MONTHS, SEASONS
 from epm.inputs.base.units import Units
-from epm.inputs.layout.series.needs import wanted_of
+from epm.inputs.layout.series.needs import series_needs
 from epm.inputs.tables import Tables
 from epm.inputs.tables.names import check_names
 from epm.inputs.tables.side_files import side_files
-from epm.inputs.time_series.chronology import settle_stamps
+from epm.inputs.time_series.chronology import make_chronology
 from epm.inputs.values.parse import parse
 from epm.inputs.values.parse_table import read_table
 from epm.inputs.values.usual_ranges import warn_if_unusual
 from epm.schema import GUIDE, IMPORT_NOTES, SHEETS, STEP_SHEETS
-from epm.schema.columns import STAMP, Column, Names, Sheet, find_column, header_key, label_key
+from epm.schema.columns import STAMP, Column, Names, Sheet, find_column, find_sheet, header_key, label_key
 from epm.schema.scenarios import STUDY_SHEETS
 from epm.schema.settings import SETTING_ROWS, SETTINGS
 from epm.schema.system import CALENDAR, DEMAND_BY_STEP, FILES, PROFILES, TIME, ZONES
 from epm.version import CASE_FORMAT
 
-_OR_STAMPS = " Or give Profiles or Demand by step time stamps, or hours 1 to 8760."
-
 
 def read_tables(grids: list[Grid], report: Report, folder: Path) -> Tables:
-    """`folder` is where the files are that the sheet Files names."""
+    """Read and check the grids of a case. `folder` holds the files that the sheet Files names."""
     tables = Tables(report)
     found = _match_sheets(grids, report)
     tables.is_imported = any(header_key(grid.name) == header_key(IMPORT_NOTES) for grid in grids)
@@ -46,7 +44,9 @@ def read_tables(grids: list[Grid], report: Report, folder: Path) -> Tables:
     for sheet in SHEETS:
         if sheet.required and not tables[sheet].rows and not (sheet is TIME and tables.chronology):
             headers = ", ".join(column.name for column in sheet.columns if column.required)
-            remedy = f"Every case needs it, with: {headers}." + _OR_STAMPS * (sheet is TIME)
+            remedy = f"Every case needs it, with: {headers}."
+            if sheet is TIME:
+                remedy += " Or give time stamps, or hours 1 to 8760, on Profiles or Demand by step."
             report.error((sheet.name, ""), "The sheet is missing or has no rows.", remedy)
     check_names(tables)
     return tables
@@ -57,12 +57,12 @@ def _read_series(tables: Tables, found: dict[Sheet, Grid], marks: DecimalMarks, 
     report = tables.report
     files = list(side_files(tables[FILES], folder, tables.settings.get("code_page", ""), report))
     parts = [*((sheet, found[sheet], None) for sheet in STEP_SHEETS if sheet in found), *files]
-    wishes = wanted_of(parts, tables.by_sheet, tables.study.values())
-    for (sheet, grid, row), wanted in zip(parts, wishes, strict=True):
+    all_needs = series_needs(parts, tables.by_sheet, tables.study.values())
+    for (sheet, grid, row), needs in zip(parts, all_needs, strict=True):
         if row:
-            tables.files.append(read_table(grid, sheet, tables.units, DecimalMarks([grid]).of(grid), report, wanted))
+            tables.files.append(read_table(grid, sheet, tables.units, DecimalMarks([grid]).of(grid), report, needs))
         else:
-            tables.by_sheet[sheet] = read_table(grid, sheet, tables.units, marks.of(grid), report, wanted)
+            tables.by_sheet[sheet] = read_table(grid, sheet, tables.units, marks.of(grid), report, needs)
     tables.by_sheet = {sheet: tables.by_sheet[sheet] for sheet in SHEETS if sheet in tables.by_sheet}
     if len(files) < len(tables[FILES].rows) or any(table.is_unread for table in tables.every):
         report.refuse_if_errors()  # whatever the table holds would be reported missing too
@@ -72,16 +72,12 @@ def _take_steps_from_stamps(tables: Tables) -> None:
     shapes = {label_key(row.get("demand_profile", "")) for row in tables[ZONES].rows}
     shaping = (table for table in tables.parts(PROFILES) if shapes.intersection(map(label_key, table.names)))
     demand = [*tables.parts(DEMAND_BY_STEP), *shaping]
-    tables.chronology = chronology = settle_stamps(tables.every, demand, tables.report)
+    tables.chronology = chronology = make_chronology(tables.every, demand, tables.report)
     if not chronology:
         return
-    for table in (tables[TIME], tables[CALENDAR]):
-        if table.rows:
-            tables.report.error(
-                table.rows[0].at(),
-                f"The time stamps at {'!'.join(chronology.first.at(STAMP.key))} make the steps of this case.",
-                "Clear the rows of this sheet.",
-            )
+    for row in (*tables[TIME].rows[:1], *tables[CALENDAR].rows[:1]):
+        message = f"The time stamps at {'!'.join(chronology.first.at(STAMP.key))} make the steps of this case."
+        tables.report.error(row.at(), message, "Clear the rows of this sheet.")
     names = tables.names
     for month in {stamp.month for stamp in chronology.stamps}:
         season = SEASONS[month - 1]
@@ -98,51 +94,43 @@ def _take_steps_from_stamps(tables: Tables) -> None:
 
 
 def _match_sheets(grids: list[Grid], report: Report) -> dict[Sheet, Grid]:
-    known = {header_key(name): sheet for sheet in SHEETS for name in (sheet.name, *sheet.aliases)}
-    found: dict[Sheet, Grid] = {}
-    if any(
-        names <= {grid.name for grid in grids} for names in ({"Summary", "Audit", "About"}, {"Summary", "Chart data"})
-    ):
+    """Find the grid of each sheet by its name, and report the grids that match no sheet."""
+    names, side_names = {grid.name for grid in grids}, _side_file_names(grids)
+    if names >= {"Summary", "Audit", "About"} or names >= {"Summary", "Chart data"}:
         raise refusal("Summary", "This is a result workbook.", "Name the case that it came from.")
-    side = _side_file_names(grids)
+    found: dict[Sheet, Grid] = {}
     for grid in grids:
         key, place = header_key(grid.stands_for or grid.name), (grid.name, "")
-        is_own = grid.name.startswith("#") and not grid.stands_for
-        if grid.separator and not grid.rows and not is_own and label_key(grid.name) not in side:
-            report.warning(place, "The file is empty.", "If it was cut short, save it again; if not, delete it.")
-        if is_own or key == header_key(GUIDE) or all(is_blank(c) for row in grid.rows for c in row):
+        sheet, is_side_file = find_sheet(SHEETS, key), label_key(grid.name) in side_names
+        if (grid.name.startswith("#") and not grid.stands_for) or (is_side_file and not sheet):
             continue
-        if key not in known and label_key(grid.name) in side:
+        if grid.separator and not grid.rows and not is_side_file:
+            report.warning(place, "The file is empty.", "If it was cut short, save it again; if not, delete it.")
+        if key == header_key(GUIDE) or next(grid.filled_rows(), None) is None:
             continue
         own = "If the sheet is your own, start its name with #."
         if key == header_key(IMPORT_NOTES):
             _repeat_import_warnings(grid, report)
-        elif key not in known:
-            if close := nearest(grid.name, (sheet.name for sheet in SHEETS), cutoff=0.8):
-                report.error(place, "There is no sheet of this name.", f"Did you mean '{close}'? {own}")
-            else:
-                report.warning(place, "The sheet is not known, and is not read.", own)
-        elif known[key] in found:
-            report.error(
-                place, f"This is a second {known[key].name} sheet.", f"Merge it into '{found[known[key]].name}'."
-            )
+        elif sheet in found:
+            report.error(place, f"This is a second {sheet.name} sheet.", f"Merge it into '{found[sheet].name}'.")
+        elif sheet:
+            found[sheet] = grid
+        elif close := nearest(grid.name, (sheet.name for sheet in SHEETS), cutoff=0.8):
+            report.error(place, "There is no sheet of this name.", f"Did you mean '{close}'? {own}")
         else:
-            found[known[key]] = grid
+            report.warning(place, "The sheet is not known, and is not read.", own)
     return found
 
 
 def _side_file_names(grids: list[Grid]) -> set[str]:
-    """In a folder of CSV files, they lie among the sheets."""
-    cells = (
-        cell for grid in grids if header_key(grid.name) in ("files", "scenarios") for row in grid.rows for cell in row
-    )
-    return {
-        label_key(PureWindowsPath(cell.strip()).stem) for cell in cells if str(cell).strip().lower().endswith(".csv")
-    }
+    """Return the keys of the CSV files that Files and Scenarios name. In a folder, they lie among the sheets."""
+    rows = (row for grid in grids if header_key(grid.name) in ("files", "scenarios") for row in grid.rows)
+    texts = (str(cell).strip() for row in rows for cell in row)
+    return {label_key(PureWindowsPath(text).stem) for text in texts if text.lower().endswith(".csv")}
 
 
 def _repeat_import_warnings(grid: Grid, report: Report) -> None:
-    """An imported workbook warns of the same things as the study that it came from."""
+    """Give an imported workbook the same warnings as the study that it came from."""
     for row in grid.rows:
         level, source, *words = [to_label(cell) for cell in row if not is_blank(cell)] + ["", ""]
         if level == "warning":
@@ -150,6 +138,7 @@ def _repeat_import_warnings(grid: Grid, report: Report) -> None:
 
 
 def _read_settings(tables: Tables, decimal: str | None) -> Units:
+    """Parse each setting into `tables.settings`, and return the units that they state."""
     table, report = tables[SETTINGS], tables.report
     given: list[tuple[Row, Column, str]] = []
     for row in table.usable:
@@ -161,10 +150,9 @@ def _read_settings(tables: Tables, decimal: str | None) -> Units:
             continue
         row.values["setting"] = column.name
         if (typed := row.get("value")) is not None:
+            currency = tables.settings.get("currency", Units.currency)
             try:
-                tables.settings[column.key] = parse(
-                    typed, column, decimal, tables.settings.get("currency", Units.currency)
-                )
+                tables.settings[column.key] = parse(typed, column, decimal, currency)
                 given.append((row, column, unit))
             except BadValue as bad:
                 report.error(row.at("value"), bad.message, bad.remedy)

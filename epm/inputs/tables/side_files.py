@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path, PureWindowsPath
-from typing import NamedTuple
 
 from epm.case.problems import InputError
 from epm.inputs.base.grids import Grid
@@ -11,41 +10,32 @@ from epm.inputs.base.report import Report, listed, nearest
 from epm.inputs.base.rows import Place, Row, Table
 from epm.inputs.files.csv_files import read_csv
 from epm.schema import STEP_SHEETS
-from epm.schema.columns import Sheet, header_key
+from epm.schema.columns import Sheet, find_sheet
 
 
-class SideFile(NamedTuple):
-    sheet: Sheet
-    grid: Grid  # under the name of its file
-    row: Row  # on Files
-
-
-def side_files(files: Table, folder: Path, code_page: str, report: Report) -> Iterator[SideFile]:
-    """The files that can be opened. `code_page` is the setting."""
-    sheets = {header_key(name): sheet for sheet in STEP_SHEETS for name in (sheet.name, *sheet.aliases)}
+def side_files(files: Table, folder: Path, code_page: str, report: Report) -> Iterator[tuple[Sheet, Grid, Row]]:
+    """Yield the sheet, the grid and the row on Files of each file that can be opened. `code_page` is the setting."""
     for row in files.usable:
-        if not (sheet := sheets.get(header_key(row.values["sheet"]))):
+        if not (sheet := find_sheet(STEP_SHEETS, row.values["sheet"])):
             remedy = f"Choose one of: {listed((sheet.name for sheet in STEP_SHEETS), most=len(STEP_SHEETS))}."
             report.error(row.at("sheet"), f"No file can add to '{row.values['sheet']}'.", remedy)
         grid = read_beside(row.values["file"], row.at("file"), folder, report, row.get("code_page", code_page))
         if grid and sheet and not row.refused:
-            yield SideFile(sheet, grid, row)
+            yield sheet, grid, row
 
 
 def read_beside(name: str, place: Place, folder: Path, report: Report, code_page: str = "") -> Grid | None:
+    """Read a CSV file by its path from the case's folder. A problem with it is reported at `place`."""
     written = PureWindowsPath(name)  # it takes either slash
     path = folder.joinpath(*written.parts)
     if written.anchor:
-        report.error(place, "The path would not hold on another machine.", "Give it from the workbook's folder.")
+        report.error(place, "The path would not work on another computer.", "Give it from the workbook's folder.")
     elif written.suffix.lower() != ".csv":
         report.error(place, f"{name} is not a CSV file.", "Save it as CSV, and name it with its ending .csv.")
     elif not path.is_file():
         close = nearest(path.name, (other.name for other in folder.glob("*.csv")), cutoff=0.6)
-        report.error(
-            place,
-            f"There is no file {name} beside the case.",
-            f"Did you mean '{close}'?" if close else "Put it there, or mend its name.",
-        )
+        remedy = f"Did you mean '{close}'?" if close else "Put it there, or fix its name."
+        report.error(place, f"There is no file {name} beside the case.", remedy)
     else:
         try:
             grid = replace(read_csv(path, code_page), name=name)

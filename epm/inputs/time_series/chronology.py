@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from itertools import groupby, pairwise
 
-from epm.inputs.base.report import Report
+from epm.inputs.base.report import Report, with_more_rows
 from epm.inputs.base.rows import Row, Table
 from epm.inputs.base.stamps import DAY_FIRST, MONTH_FIRST
 from epm.inputs.time_series.stamp_runs import (
@@ -30,12 +30,14 @@ _MOST_GAPS = 5  # that are each reported
 
 @dataclass(frozen=True)
 class Chronology:
+    """The steps of a case that has time stamps."""
+
     stamps: tuple[datetime, ...]  # when each step begins, in order
     hours: float  # the length of each
-    first: Row
+    first: Row  # of the table that gives the steps
 
     def steps_at(self, others: Sequence[datetime]) -> list[int | None]:
-        """The step that holds each of these times, by date. In a common year, 28 February stands in for the 29th."""
+        """Find the step that holds each of these times, by date. In a common year, 28 February is used for the 29th."""
         in_order = sorted((in_any_year(stamp), number) for number, stamp in enumerate(self.stamps))
         has_leap_day = any(map(is_leap_day, self.stamps))
         found: list[int | None] = []
@@ -46,7 +48,7 @@ class Chronology:
         return found
 
 
-def settle_stamps(tables: list[Table], demand: Collection[Table], report: Report) -> Chronology | None:
+def make_chronology(tables: list[Table], demand: Collection[Table], report: Report) -> Chronology | None:
     """Make the steps from the finest stamps. A row of a coarser table, such as a month's price, covers several.
 
     `demand` are the tables that give or shape demand. They decide whether the year has a 29 February.
@@ -61,10 +63,9 @@ def settle_stamps(tables: list[Table], demand: Collection[Table], report: Report
     runs = runs_on_one_clock(stamped, report)
     own = [run for run in runs if run.rows[0].table.sheet is not OBSERVED_PRICES]
     if not own:
-        for run in runs:
-            report.error(
-                run.rows[0].at(_KEY), "The case's own steps have no time stamps.", "Name Season, Day and Step."
-            )
+        if runs:
+            place = runs[0].rows[0].at(_KEY)
+            report.error(place, "The case's own steps have no time stamps.", "Name Season, Day and Step.")
             report.refuse_if_errors()
         return None
     is_common = any(map(_skips_leap_day, [run for run in own if run.rows[0].table in demand] or own))
@@ -96,10 +97,12 @@ def _skips_leap_day(run: Run) -> bool:
 
 
 def _choose_reading(rows: list[Row], report: Report) -> None:
+    """Decide for a whole table whether the day or the month is first, and keep that reading of each stamp."""
     readings = [row.values[_KEY] for row in rows]
     order = max((DAY_FIRST, MONTH_FIRST), key=lambda order: sum(order in reading for reading in readings))
     remedy = "Write the dates as 2030-01-31."
-    refuse([row for row in rows if order not in row.values[_KEY]], report, f"The others have the {order}.", remedy)
+    message = "The other dates have the day first." if order == DAY_FIRST else "The other dates have the month first."
+    refuse([row for row in rows if order not in row.values[_KEY]], report, message, remedy)
     if all(len(reading) == 2 for reading in readings):
         unsure = [row for row in rows if len(set(row.values[_KEY].values())) > 1]
         refuse(unsure, report, "Either the day or the month could be first.", remedy)
@@ -117,12 +120,10 @@ def _refuse_steps_named_too(rows: list[Row], report: Report) -> None:
 
 
 def _refuse_footers(rows: list[Row], report: Report) -> None:
-    """A sum below the hours would stand for every step that has no value."""
-    table = rows[0].table
-    for row in (
-        row for row in table.rows if not row.refused and not row.values.keys() & {_KEY, "season", "day", "step"}
-    ):
-        if any(name in other.spread for name in row.spread for other in rows):
+    """Refuse a row that has values but no time, such as a sum. It would be used for every step that has no value."""
+    for row in rows[0].table.rows:
+        is_timeless = not row.refused and not row.values.keys() & {_KEY, "season", "day", "step"}
+        if is_timeless and any(name in other.spread for name in row.spread for other in rows):
             report.error(row.at(_KEY), "The row has values, but no time stamp.", "Fill that in, or remove the row.")
 
 
@@ -134,13 +135,13 @@ def _is_a_year(run: Run, report: Report) -> bool:
         report.error(run.rows[0].at(_KEY), message, remedy)
         return False
     gaps = [
-        (row, f"{due:%Y-%m-%d %H:%M} is due after {earlier:%Y-%m-%d %H:%M}, but {later:%Y-%m-%d %H:%M} comes.")
+        (row, f"{due:%Y-%m-%d %H:%M} should follow {earlier:%Y-%m-%d %H:%M}, but the next is {later:%Y-%m-%d %H:%M}.")
         for row, (earlier, later) in zip(run.rows[1:], pairwise(run.stamps), strict=True)
         if later != (due := earlier + run.interval) and not (is_leap_day(due) and later == due + DAY)
     ]
     more = f" There are {len(gaps) - 1:,} more such gaps." if len(gaps) > _MOST_GAPS else ""
     for row, message in gaps[:1] if more else gaps:
-        report.error(row.at(_KEY), message + more, "Fill in what is missing, or mend the stamp.")
+        report.error(row.at(_KEY), message + more, "Fill in what is missing, or fix the stamp.")
     seen: dict[tuple[int, ...], Row] = {}
     again = [row for row in run.rows if seen.setdefault(in_any_year(row.values[_KEY]), row) is not row]
     if again and not gaps:
@@ -150,7 +151,9 @@ def _is_a_year(run: Run, report: Report) -> bool:
 
 
 def _in_days(stamps: list[datetime]) -> list[datetime]:
-    """A year that begins within a day ends within the same one. The smaller part joins the larger."""
+    """Arrange the stamps in whole days. If the year begins and ends within one day, its smaller part joins the
+    larger.
+    """
     first, *_, last = [list(day) for _, day in groupby(stamps, datetime.date)] * 2
     if first is last or in_any_year(first[0])[:2] != in_any_year(last[0])[:2]:
         return stamps
@@ -160,14 +163,14 @@ def _in_days(stamps: list[datetime]) -> list[datetime]:
 
 
 def _cover(run: Run, chronology: Chronology, report: Report) -> None:
-    """Give each row the steps that it covers. They meet by date and time, whatever their years."""
+    """Give each row the steps that it covers. They are matched by date and time, whatever their years."""
     steps, table, place = chronology.stamps, run.rows[0].table, run.rows[0].at(_KEY)
     years = [year for year, _ in Counter(stamp.year for stamp in run.stamps).most_common()]
-    lends_a_day = table.sheet is not OBSERVED_PRICES and _skips_leap_day(run) and any(map(is_leap_day, steps))
+    repeats_28_february = table.sheet is not OBSERVED_PRICES and _skips_leap_day(run) and any(map(is_leap_day, steps))
     covered: list[list[int]] = [[] for _ in run.rows]
     is_moved = False
     for number, step in enumerate(steps):
-        if lends_a_day and is_leap_day(step):
+        if repeats_28_february and is_leap_day(step):
             step -= DAY
         for moved in _in_years(step, (step.year, *years, years[0] + 1)):
             if (at := run.row_at(moved)) is not None:
@@ -185,19 +188,18 @@ def _cover(run: Run, chronology: Chronology, report: Report) -> None:
     if is_moved and are_dated and years[0] != year and "year" not in run.rows[0].values:
         message = f"These rows are of {years[0]}, and the steps of {year}. They are matched by date."
         report.warning(place, message, "Check that this is meant: weather and weekdays differ.")
-    if lends_a_day:
-        report.note(place, "These rows have no 29 February, so their 28 February serves for it too.")
-    _report_idle([row for row in run.rows if not row.steps], report)
+    if repeats_28_february:
+        report.note(place, "These rows have no 29 February, so their 28 February is used for it too.")
+    _report_unused([row for row in run.rows if not row.steps], report)
 
 
-def _report_idle(rows: list[Row], report: Report) -> None:
+def _report_unused(rows: list[Row], report: Report) -> None:
     """Report the rows that cover no step."""
     if rows and all(is_leap_day(row.values[_KEY]) for row in rows):
         report.note(rows[0].at(_KEY), "The steps have no 29 February, so its rows are not read.")
     elif rows:
-        more = f" So it is with {len(rows) - 1:,} more rows." if len(rows) > 1 else ""
-        message = f"No step of the case begins within this row's time, and it is not read.{more}"
-        report.warning(rows[0].at(_KEY), message, "Remove what is not needed.")
+        message = "No step of the case begins within this row's time, and it is not read."
+        report.warning(rows[0].at(_KEY), with_more_rows(message, len(rows) - 1), "Remove what is not needed.")
 
 
 def _in_years(stamp: datetime, years: Iterable[int]) -> Iterator[datetime]:

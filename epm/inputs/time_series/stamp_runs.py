@@ -10,7 +10,7 @@ from itertools import groupby, pairwise
 
 from dateutil import tz
 
-from epm.inputs.base.report import Report
+from epm.inputs.base.report import Report, with_more_rows
 from epm.inputs.base.rows import Row, Table
 from epm.inputs.base.stamps import COMMON_YEAR, LEAP_YEAR, names_ends, zone_named_in
 from epm.schema.columns import STAMP
@@ -47,7 +47,7 @@ class Run:
         return self.stamps[-1] - self.stamps[0] >= 366 * DAY
 
     def row_at(self, stamp: datetime) -> int | None:
-        """The number of the row whose time holds the stamp."""
+        """Return the number of the row whose time span holds the stamp."""
         at = bisect_right(self.stamps, stamp) - 1
         return at if at >= 0 and stamp < self.end(self.stamps[at]) else None
 
@@ -72,14 +72,17 @@ def is_leap_day(stamp: datetime) -> bool:
 def refuse(rows: list[Row], report: Report, message: str, remedy: str) -> None:
     """Refuse the stamps of these rows, in one message."""
     if rows:
-        more = f" So it is with {len(rows) - 1:,} more rows." * (len(rows) > 1)
-        report.error(rows[0].at(_KEY), message + more, remedy)
+        report.error(rows[0].at(_KEY), with_more_rows(message, len(rows) - 1), remedy)
     for row in rows:
         row.refused.add(_KEY)
 
 
 def runs_on_one_clock(stamped: dict[Table, list[Row]], report: Report) -> list[Run]:
-    """A table whose stamps state no offset is put in order by its own clock, and then given that of its header."""
+    """Put the stamps of all the tables in order and in one time zone.
+
+    A table whose stamps state no offset is put in order by its own clock, and is then given the offset in its
+    header.
+    """
     zones = {table: zone_named_in(table.stamp_header) for table in stamped}
     for table, rows in stamped.items():
         for own in _by_model_year(rows):
@@ -134,11 +137,11 @@ def _move_to_whole_steps(rows: list[Row], zone: tzinfo | None, report: Report) -
         return
     late = [stamp.minute * MINUTE % unit for stamp in stamps]
     offset = stamps[0].replace(tzinfo=rows[0].values[_KEY].tzinfo or zone).utcoffset() or timedelta()
-    # Hours of UTC begin at half past in India. And one stray stamp among whole hours is a slip.
+    # Hours of UTC begin at half past in India. And one stray stamp among whole hours is a mistake.
     if 2 * sum(map(bool, late)) > len(rows) > 1 and set(late) != {offset % unit}:
         for row, by in zip(rows, late, strict=True):
             row.values[_KEY] -= by
-        message = f"Each row serves the {unit / MINUTE:g} minutes in which it is stamped."
+        message = f"Each row is used for the {unit / MINUTE:g} minutes in which it is stamped."
         report.note(rows[0].at(_KEY), f"{message} So {stamps[0]:%H:%M} is read as {stamps[0] - late[0]:%H:%M}.")
 
 
@@ -223,14 +226,13 @@ def _in_finest_steps(rows: list[Row], report: Report) -> list[Row]:
             copy.values[_KEY] += number * finest
         every += [row, *copies]
         table.rows += copies
-    report.note(
-        rows[0].at(_KEY), f"The rows differ in length. Each serves all its steps of {finest / MINUTE:g} minutes."
-    )
+    message = f"The rows differ in length. Each is used for all its steps of {finest / MINUTE:g} minutes."
+    report.note(rows[0].at(_KEY), message)
     return every
 
 
 def _move_closing_midnights(rows: list[Row]) -> None:
-    """Where each date runs from 01:00 to 00:00, that last hour is 24:00."""
+    """Read 00:00 as 24:00, where each date runs from 01:00 to 00:00."""
     stamps = [row.values[_KEY] for row in rows]
     interval, midnights = _usual_interval(stamps), [at for at, stamp in enumerate(stamps) if stamp.time() == time.min]
     if interval < DAY and all(at and stamps[at - 1] + interval == stamps[at] + DAY for at in midnights):
@@ -239,7 +241,9 @@ def _move_closing_midnights(rows: list[Row]) -> None:
 
 
 def _move_to_starts(run: Run, in_stated_time: bool, report: Report) -> None:
-    """Months are often stamped with their last day, and hours with their end."""
+    """Move each stamp to the start of its step. Months are often stamped with their last day, and hours with their
+    end.
+    """
     stamps, place = run.stamps, run.rows[0].at(_KEY)
     starts = [datetime(stamp.year, stamp.month, 1) for stamp in stamps]
     ends_days = not in_stated_time and (stamps[0] - run.interval).time() == stamps[-1].time() == time.min
@@ -285,7 +289,7 @@ def _undo_summer_time(every: list[Row], report: Report) -> list[Row]:
 
 
 def _clock_changes(stamps: list[datetime]) -> tuple[int, int] | None:
-    """The numbers of the stamps before which an hour is skipped and an hour is repeated, months apart."""
+    """Find the stamps before which an hour is skipped and an hour is repeated, months apart. Return their numbers."""
     interval = _usual_interval(stamps)
     jumps: dict[float, list[int]] = defaultdict(list)
     for at, (earlier, later) in enumerate(pairwise(stamps), start=1):

@@ -1,7 +1,7 @@
-"""One cell's content, as people type it, to the value that its column takes."""
+"""Parsing one cell, as people type it, into the value that its column takes."""
 
-import numbers
 import re
+from numbers import Real
 from typing import Any
 
 from epm.inputs.base.grids import BadValue, Unreadable, shows_percent, spelt_error, to_label
@@ -16,8 +16,12 @@ _SIGNS = {"EUR": "€", "GBP": "£", "INR": "₹", "JPY": "¥", "CNY": "¥"}
 _UNLIMITED_SHARE = 1e6  # as a ramp or a limit; nobody means a percentage by it
 
 
+class ShareTooLarge(BadValue):
+    """A share was typed as a percentage without its sign, or in another unit."""
+
+
 def parse(cell: Any, column: Column, decimal: str | None, currency: str = "") -> Any:
-    """The value of a cell that is not blank."""
+    """Return the value of a cell that is not blank. Raises `BadValue` if the column cannot take it."""
     if isinstance(error := spelt_error(cell) or cell, Unreadable):
         raise BadValue(error.message, error.remedy)
     if column.kind is Kind.ANY:
@@ -38,15 +42,14 @@ def parse(cell: Any, column: Column, decimal: str | None, currency: str = "") ->
     try:
         value = to_number(_without_sign(cell, currency) if "$" in column.unit else cell, decimal)
     except BadValue as bad:
-        raise BadValue(
-            f"{column.name}: {bad.message}", bad.remedy + "".join(f" Or type {w}." for w in column.words)
-        ) from None
+        remedies = (bad.remedy, *(f"Or type {word}." for word in column.words))
+        raise BadValue(f"{column.name}: {bad.message}", " ".join(remedies)) from None
     check_range(value, column, in_percent)
     return value
 
 
 def _without_sign(cell: Any, currency: str) -> Any:
-    """A CSV file has the sign that a cell of money was shown with."""
+    """Remove the currency sign, which a CSV file has if the cell was shown with it."""
     if not isinstance(cell, str):
         return cell
     for sign in ("$", _SIGNS.get(currency.upper(), "$")):
@@ -57,11 +60,8 @@ def _without_sign(cell: Any, currency: str) -> Any:
 def _to_stamp(cell: Any) -> Readings:
     if readings := read_stamp(cell):
         return readings
-    is_number = isinstance(cell, numbers.Real)
-    raise BadValue(
-        f"'{to_label(cell)}' is not a date and time.",
-        "Give the column a date format." if is_number else "Type one such as 2030-01-31 18:00.",
-    )
+    remedy = "Give the column a date format." if isinstance(cell, Real) else "Type one such as 2030-01-31 18:00."
+    raise BadValue(f"'{to_label(cell)}' is not a date and time.", remedy)
 
 
 def _to_choice(text: str, column: Column) -> Any:
@@ -74,14 +74,14 @@ def _to_choice(text: str, column: Column) -> Any:
 
 
 def _way_to_no_limit(column: Column) -> str:
-    """Empty unless the column is a ceiling. A margin or a target may be none too, but is a floor."""
+    """Say how to lift the limit, if the column is an upper limit. A margin or a target is a lower one."""
     if column.blank.startswith("no limit"):
-        return " For no limit, leave the cell blank."
-    return " For no limit, type none." * ("none" in column.words and column.name == "Share")
+        return "For no limit, leave the cell blank."
+    return "For no limit, type none." if "none" in column.words and column.name == "Share" else ""
 
 
 def is_unlimited_share(value: float, column: Column) -> bool:
-    """Whether it is a ramp or another ceiling, typed as a huge number or as a run of nines."""
+    """Whether the value means no limit on a ramp or another share: a huge number, or a run of nines."""
     is_huge = value >= _UNLIMITED_SHARE or value in (9999, 99_999, 999_999)
     return is_huge and column.kind is Kind.SHARE and bool(_way_to_no_limit(column))
 
@@ -91,20 +91,20 @@ def check_range(value: float, column: Column, in_percent: bool) -> None:
     if is_unlimited_share(value, column):
         return
     if column.kind is Kind.SHARE and not in_percent and value > (column.most or 1) and value >= 1:
-        remedy = f"For {value:g} %, type {value:g}% or {value / 100:g}.{no_limit}"
+        remedy = f"For {value:g} %, type {value:g}% or {value / 100:g}. {no_limit}".strip()
         if column.most is None:
             remedy += f" If {value * 100:g} % is meant, type it as text: '{value * 100:g}%"
-        raise BadValue(f"{name} is {value:g}, which means {value * 100:g} %.", remedy)
+        raise ShareTooLarge(f"{name} is {value:g}, which means {value * 100:g} %.", remedy)
     if column.positive and value <= 0:
         raise BadValue(f"{name} is {value:g}.", "Type a number above 0, or leave the cell blank.")
     if column.least is not None and value < column.least:
         raise BadValue(f"{name} is {value:g}.", f"Type {column.least:g} or more.")
     if column.most is not None and value > column.most:
-        raise BadValue(f"{name} is {value:g}.", f"Type {column.most:g} or less.{no_limit}")
+        raise BadValue(f"{name} is {value:g}.", f"Type {column.most:g} or less. {no_limit}".strip())
 
 
 def as_percent(cell: Any) -> Any:
-    """Under a header that says %, 90 is 90 %."""
+    """Read a cell under a header that says %, where 90 is 90 %."""
     if isinstance(cell, str) and cell.strip()[-1].isdigit():
         return f"{cell.strip()}%"
     return cell / 100 if isinstance(cell, int | float) and not shows_percent(cell) and abs(cell) < 1e9 else cell

@@ -1,4 +1,4 @@
-"""Warnings for cells that can be read, but are far from what such cells hold."""
+"""Warnings for values that can be read, but are far outside their column's usual range."""
 
 import math
 from typing import Any
@@ -15,7 +15,7 @@ _CEILINGS = ("Limit", "Cap", "Rate")  # the columns with a usual range in which 
 
 def warn_if_unusual(value: Any, column: Column, units: Units, place: Place, report: Report) -> None:
     if column.kind is Kind.TEXT and value.startswith("="):
-        message = "is a formula that is stored as text, and is read as it is written."
+        message = f"'{value}' is a formula that is stored as text, and is read as it is written."
         remedy = "Give the cell the format General, and type the formula again."
         report.one_of_many(place, f"'{value}'", message, remedy)
     if not (column.usual and value) or math.isnan(value):  # which is what none is read as
@@ -27,16 +27,20 @@ def warn_if_unusual(value: Any, column: Column, units: Units, place: Place, repo
         low, high = low if low >= 0 else -math.inf, math.inf
     if low <= (abs(value) if low > 0 else value) <= high:  # a cap on CO2 may be below 0
         return
+    remedy = "Check that it is given as meant."
     if column.kind is Kind.SHARE:
-        remedy = "Check it: in a cell that shows %, Excel takes 0.08 for 0.08%. Type 8% there." * (value < low)
-        message = f"is unusually {'low' if value < low else 'high'} for {column.name}."
-        report.one_of_many(place, f"{100 * value:.4g}%", message, remedy or "Check that it is given as meant.")
+        share = f"{100 * value:.4g}%"
+        if value < low:
+            remedy = "Check it: in a cell that shows %, Excel takes 0.08 for 0.08%. Type 8% there."
+            report.one_of_many(place, share, f"{share} is unusually low for {column.name}.", remedy)
+        else:
+            report.one_of_many(place, share, f"{share} is unusually high for {column.name}.", remedy)
         return
-    unit = f" in {column.unit_in('fuel units')}" if column.unit else ""
-    usual = f"{low:,.10g} to {high:,.10g}" if high < math.inf else f"{low:,.10g} or more"
-    per_kw = "/MW" in column.unit and low <= 1000 * value <= high
-    report.warning(
-        place,
-        f"{column.name} is {value:,.10g}; {usual} is usual.",
-        f"Check that it is given{unit or ' as meant'}." + f" If it is per kW, type {1000 * value:.10g}." * per_kw,
-    )
+    if column.unit:
+        remedy = f"Check that it is given in {column.unit_in('fuel units')}."
+    if "/MW" in column.unit and low <= 1000 * value <= high:
+        remedy += f" If it is per kW, type {1000 * value:.10g}."
+    if high < math.inf:
+        report.warning(place, f"{column.name} is {value:,.10g}; {low:,.10g} to {high:,.10g} is usual.", remedy)
+    else:
+        report.warning(place, f"{column.name} is {value:,.10g}; {low:,.10g} or more is usual.", remedy)

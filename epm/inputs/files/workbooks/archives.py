@@ -13,19 +13,24 @@ _INDEX = re.compile(r"sharedStrings|styles|workbook\.|Content_Types|\.rels$|mani
 
 
 def check_sizes(path: Path, archive: ZipFile, unread: Collection[str] | None = None) -> None:
-    """By the sizes that it states, past which `zipfile` never unpacks. With no `unread`, only its indexes."""
+    """Refuse an archive that is too large when unpacked. `zipfile` never unpacks more than the stated sizes.
+
+    `unread` are parts that do not count. If it is None, only the lists of texts and styles are checked.
+    """
     parts = archive.infolist()
     if any(part.compress_type not in (ZIP_STORED, ZIP_DEFLATED) for part in parts):
         raise BadZipFile
     if unread is not None:
         size = sum(part.file_size for part in parts if part.filename not in unread)
-        limits.check_bytes(path, "Unpacked, the workbook", size, limits.UNPACKED_BYTES)
+        message = "Unpacked, the workbook takes {size} MB, and the limit is {most} MB."
+        limits.check_bytes(path, size, limits.UNPACKED_BYTES, message)
     size = sum(part.file_size for part in parts if _INDEX.search(part.filename))
-    limits.check_bytes(path, "Unpacked, the workbook's list of texts and styles", size, limits.INDEX_BYTES)
+    message = "Unpacked, the workbook's list of texts and styles takes {size} MB, and the limit is {most} MB."
+    limits.check_bytes(path, size, limits.INDEX_BYTES, message)
 
 
 def worksheet_links(archive: ZipFile, book: str) -> dict[str, str]:
-    """The file of each sheet of cells, by the id that the book knows it by."""
+    """Return the file of each worksheet, by its id in the workbook."""
     folder, name = posixpath.split(book)
     return {
         link.attrib["Id"]: posixpath.normpath(posixpath.join("/", folder, link.attrib["Target"]))[1:]

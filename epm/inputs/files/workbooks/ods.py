@@ -30,7 +30,7 @@ def read(path: Path, only: Collection[str] | None) -> list[Grid]:
 
 
 def _grids(content: IO[bytes], tally: Tally) -> list[Grid]:
-    """Each cell and row is let go once it is read."""
+    """Read the sheets as a stream, and free each cell and row once it is read."""
     grids, parents, cells = list[Grid](), list[Element](), list[Any]()
     number = column = 0
     for event, element in iterparse(content, ("start", "end")):
@@ -52,7 +52,7 @@ def _grids(content: IO[bytes], tally: Tally) -> list[Grid]:
 
 
 def _add_cell(grid: Grid, cells: list[Any], cell: Element, row: int, column: int, tally: Tally) -> int:
-    """Returns the next column."""
+    """Add a cell and its repeats to `cells`, and return the number of the next column."""
     value, end = _value(cell), column + _count(cell, "columns-repeated")
     if value is not None:
         tally.add(grid.name, 0, end, end - len(cells))
@@ -65,7 +65,7 @@ def _add_cell(grid: Grid, cells: list[Any], cell: Element, row: int, column: int
 
 
 def _add_row(grid: Grid, cells: list[Any], row: Element, number: int, tally: Tally) -> int:
-    """Returns the next number."""
+    """Add a row and its repeats to the grid, and return the number of the next row."""
     end = number + _count(row, "rows-repeated")
     if cells:
         tally.add(grid.name, end, 0, (end - number - 1) * len(cells) + number - len(grid.rows))
@@ -99,6 +99,6 @@ def _value(cell: Element) -> Any:
 
 
 def _text(element: Element) -> str:
-    """Spaces, tabs and line breaks are elements of their own."""
+    """Return the text of an element, in which spaces, tabs and line breaks are elements of their own."""
     inner = ((_text(child) or " ") + (child.tail or "") for child in element)
     return (element.text or "") + "".join(inner)

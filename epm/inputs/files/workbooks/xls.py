@@ -6,9 +6,8 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
-from epm.inputs.base.grids import NOT_CALCULATED, Grid, Percent, Span, error_cell, trimmed
+from epm.inputs.base.grids import NOT_CALCULATED, Grid, Percent, Span, error_cell, is_percent_format, trimmed
 from epm.inputs.files.limits import Tally
-from epm.inputs.files.workbooks.formats import is_percent_format
 
 _LAST_DAY = 2_950_000  # near the year 9999
 # A formula that was never calculated is stored as one that gives an empty text. A spreadsheet program calculates them

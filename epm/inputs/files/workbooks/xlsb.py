@@ -6,10 +6,9 @@ from pathlib import Path
 from typing import NamedTuple
 from zipfile import ZipFile
 
-from epm.inputs.base.grids import Grid, Percent, Span, Unreadable, error_cell, trimmed
+from epm.inputs.base.grids import Grid, Percent, Span, Unreadable, error_cell, is_percent_format, trimmed
 from epm.inputs.files.limits import Tally
 from epm.inputs.files.workbooks.archives import check_sizes, worksheet_links
-from epm.inputs.files.workbooks.formats import is_percent_format
 
 BOOK, _STYLES = "xl/workbook.bin", "xl/styles.bin"
 # Record types and error codes, as in Microsoft's [MS-XLSB].
@@ -33,10 +32,8 @@ def read(path: Path, only: Collection[str] | None) -> list[Grid]:
         check_sizes(path, archive, unread=())
         if archive.testzip():  # calamine would not stop at the sizes that are stated
             raise ValueError
-        wanted, tally = (
-            ((name, part) for name, part in _worksheets(archive) if only is None or name in only),
-            Tally(path),
-        )
+        wanted = ((name, part) for name, part in _worksheets(archive) if only is None or name in only)
+        tally = Tally(path)
         styles = _percent_styles(archive.read(_STYLES) if _STYLES in archive.namelist() else b"")
         outlines = [_outline(name, archive.read(part), styles, tally) for name, part in wanted]
     with path.open("rb") as file, CalamineWorkbook.from_filelike(file) as book:
@@ -54,7 +51,7 @@ def read(path: Path, only: Collection[str] | None) -> list[Grid]:
 
 
 def _worksheets(archive: ZipFile) -> Iterator[tuple[str, str]]:
-    """Each sheet of cells, and its file in the archive."""
+    """Yield the name of each worksheet, and its file in the archive."""
     links = worksheet_links(archive, BOOK)
     for kind, body in _records(archive.read(BOOK)):
         if kind == _SHEET:
@@ -64,7 +61,7 @@ def _worksheets(archive: ZipFile) -> Iterator[tuple[str, str]]:
 
 
 def _percent_styles(styles: bytes) -> set[int]:
-    """The indexes of the cell styles that show a number as a percentage."""
+    """Return the indexes of the cell styles that show a number as a percentage."""
     is_percent, formats = dict.fromkeys(_BUILT_IN_PERCENT, True), list[int]()
     for kind, body in _records(styles):
         if kind == _FORMAT:
@@ -79,13 +76,14 @@ def _percent_styles(styles: bytes) -> set[int]:
 
 
 def _outline(name: str, sheet: bytes, percent_styles: set[int], tally: Tally) -> _Outline:
-    """All of a sheet but its values. calamine lays out a whole rectangle, so that is what is counted."""
+    """Read all of a sheet but its values. Its whole rectangle is counted, since calamine allocates that."""
     in_percent = []
     grid, errors, row, height, width = Grid(name, [], values_only=True), {}, 0, 0, 0
     for kind, body in _records(sheet):
         if kind == _ROW:
             (row,) = struct.unpack_from("<I", body)
-            grid.hidden += [row] * (len(body) > 11 and body[11] >> 4 & 1)
+            if len(body) > 11 and body[11] >> 4 & 1:
+                grid.hidden.append(row)
         elif kind == _MERGED:
             top, bottom, left, right = struct.unpack_from("<4I", body)
             grid.merged.append(Span(top, left, bottom, right))
@@ -112,7 +110,7 @@ def _records(data: bytes) -> Iterator[tuple[int, bytes]]:
 
 
 def _number(data: bytes, at: int) -> tuple[int, int]:
-    """Seven bits to a byte, the lowest first. Returns where it ends too."""
+    """Read a number of seven bits to a byte, the lowest first. Return it, and where it ends."""
     value = shift = 0
     while data[at] & 0x80:
         value |= (data[at] & 0x7F) << shift

@@ -10,10 +10,9 @@ from typing import IO, Any
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
-from epm.inputs.base.grids import NOT_CALCULATED, Grid, Percent, Span, error_cell, trimmed
+from epm.inputs.base.grids import NOT_CALCULATED, Grid, Percent, Span, error_cell, is_percent_format, trimmed
 from epm.inputs.files.limits import CELLS, MB, Tally
 from epm.inputs.files.workbooks.archives import check_sizes, worksheet_links
-from epm.inputs.files.workbooks.formats import is_percent_format
 
 _BOOK = "xl/workbook.xml"
 _MERGED = re.compile(rb"mergeCell ref=\"(\w+:\w+)\"")
@@ -26,7 +25,7 @@ _STRICT = re.compile(rb"http://purl\.oclc\.org/ooxml/(spreadsheetml|officeDocume
 
 
 def sheet_parts(path: Path, archive: ZipFile) -> dict[str, str]:
-    """The file of each sheet, by its name."""
+    """Return the file of each sheet, by the sheet's name."""
     check_sizes(path, archive)
     links, sheets = worksheet_links(archive, _BOOK), ElementTree.fromstring(archive.read(_BOOK)).findall(".//{*}sheet")
     ids = ((sheet.attrib["name"], value) for sheet in sheets for key, value in sheet.items() if key.endswith("}id"))
@@ -34,7 +33,7 @@ def sheet_parts(path: Path, archive: ZipFile) -> dict[str, str]:
 
 
 def stray_cell(path: Path, sheet: str) -> str:
-    """A value so far to the right that the sheet, as a rectangle, has more cells than the limit. Empty if none is."""
+    """Find a value so far to the right that the sheet's rectangle has too many cells. Return its address, or ""."""
     from openpyxl.utils import column_index_from_string
 
     with ZipFile(path) as archive:
@@ -72,7 +71,7 @@ def read(path: Path, only: Collection[str] | None) -> list[Grid]:
 
 
 def _outline(name: str, archive: ZipFile, part: str, tally: Tally) -> Grid:
-    """What openpyxl's quick reader skips, and a count of the cells, which is far quicker than reading them."""
+    """Find the merged cells and hidden rows, which openpyxl's quick reader skips, and count the cells."""
     from openpyxl.utils import range_boundaries
 
     grid, rows, prefix = Grid(name, []), 0, None
@@ -90,7 +89,7 @@ def _outline(name: str, archive: ZipFile, part: str, tally: Tally) -> Grid:
 
 
 def _pieces(archive: ZipFile, part: str) -> Iterator[bytes]:
-    """Cut where a tag begins."""
+    """Yield a file of the archive in pieces, each cut where a tag begins."""
     rest = b""
     with archive.open(part) as file:
         while piece := file.read(4 * MB):
@@ -102,6 +101,7 @@ def _pieces(archive: ZipFile, part: str) -> Iterator[bytes]:
 
 
 def _transitional(archive: ZipFile) -> bytes:
+    """Return a copy of a Strict Open XML workbook with the names that openpyxl knows."""
     with ZipFile(copy := io.BytesIO(), "w") as usual:
         for name in archive.namelist():
             usual.writestr(name, _STRICT.sub(rb"http://schemas.openxmlformats.org/\1/2006/", archive.read(name)))
@@ -139,7 +139,7 @@ def _opened(source: bytes, stored_values: bool) -> Any:
 
 
 def _fill(grid: Grid, sheet: Any, tally: Tally) -> dict[int, list[int]]:
-    """Returns the columns that hold formulas, by row."""
+    """Read a sheet's cells into the grid, and return the columns that hold formulas, by row."""
     formulas = {}
     for number, cells in enumerate(sheet.iter_rows()):
         tally.add(grid.name, number + 1, len(cells), len(cells) or 1)

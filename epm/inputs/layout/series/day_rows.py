@@ -1,16 +1,16 @@
-"""A table with a row for each day and its hours across, to one with a row for each step."""
+"""Tables with a row for each day and its hours across, which are rewritten with a row for each step."""
 
 import re
 from collections import defaultdict
 from itertools import pairwise
 from typing import Any
 
-from epm.inputs.base.grids import BadLayout, Grid, address, cell_at, is_blank, to_label
+from epm.inputs.base.grids import Grid, address, cell_at, is_blank, to_label
 from epm.inputs.base.report import Report, listed
 from epm.inputs.base.stamps import read_clock
-from epm.inputs.layout.data_rows import is_sum
-from epm.inputs.layout.series.find_table import LAYOUTS
-from epm.inputs.layout.series.needs import Wanted
+from epm.inputs.layout.data_rows import is_sum, warn_of_sum
+from epm.inputs.layout.series.find_table import unknown_layout
+from epm.inputs.layout.series.needs import SeriesNeeds
 from epm.inputs.layout.series.split_stamps import date_of
 from epm.inputs.layout.series.stamp_columns import TimeColumns, counted
 from epm.inputs.layout.series.stated_units import is_unit_header, stated_unit
@@ -21,34 +21,32 @@ _WIDTHS = (24, 25, 48, 50, 96, 100)  # with or without the hour that the clocks 
 _FEWEST = 20  # numbered columns that can only be the steps of a day
 
 
-def spread_days(grid: Grid, header_row: int, sheet: Sheet, wanted: Wanted, report: Report) -> None:
+def spread_days(grid: Grid, header_row: int, sheet: Sheet, needs: SeriesNeeds, report: Report) -> None:
     """If the table has a row for each day, rewrite it with the columns of the date, an Hour, and each series."""
     header = grid.rows[header_row]
     steps = {at: step for at, cell in enumerate(header) if (step := _step_named(cell)) is not None}
-    if len(steps) < _FEWEST or any(label_key(to_label(header[at])) in wanted.names for at in steps):
+    if len(steps) < _FEWEST or any(label_key(to_label(header[at])) in needs.names for at in steps):
         return
-    found = TimeColumns(grid, header_row, wanted.has_steps)
+    found = TimeColumns(grid, header_row, needs.has_steps)
     dates = sorted(({*found.dates, *found.parts}) - steps.keys())
-    if found.full_stamps or "hour" in found.named or not (dates if wanted.has_steps else date_of(found)):
+    if found.full_stamps or "hour" in found.named or not (dates if needs.has_steps else date_of(found)):
         return
-    if len(steps) not in _WIDTHS and not wanted.has_steps:
-        message = f"This layout cannot be read. It has a row for each day, with {len(steps)} steps across."
-        raise BadLayout(address(header_row, min(steps)), message, LAYOUTS)
+    if len(steps) not in _WIDTHS and not needs.has_steps:
+        reason = f"It has a row for each day, with {len(steps)} steps across."
+        raise unknown_layout(address(header_row, min(steps)), reason)
     others = [at for at in found.samples if at not in steps and at not in dates]
-    names = next((at for at in others if label_key(to_label(found.samples[at][0])) in wanted.names), None)
+    names = next((at for at in others if label_key(to_label(found.samples[at][0])) in needs.names), None)
     days = _rows_by_day(grid, found, dates, names, report)
     series = list(dict.fromkeys(name for day in days for name in day))
     # The steps are put in order, but for a last one that closes the day at 00:00.
-    order = (
-        list(steps)
-        if wanted.has_steps or _is_in_order(steps)
-        else sorted(steps, key=lambda at: str(steps[at]).zfill(20))
-    )
+    order = list(steps)
+    if not (needs.has_steps or _is_in_order(steps)):
+        order.sort(key=lambda at: str(steps[at]).zfill(20))
 
     texts = [header[at] for at in (*dates, *steps)]
     texts += [cell for at in others if is_unit_header(to_label(header[at])) for cell in found.samples[at]]
     unit = " and ".join(sorted({stated_unit(to_label(text), sheet)[0] for text in texts} - {""}))
-    heads = [f"{name} [{unit}]" for name in series] if unit and not wanted.divisor else series
+    heads = [f"{name} [{unit}]" for name in series] if unit and not needs.divisor else series
     rows = [*grid.rows[:header_row], [*(header[at] for at in dates), "Hour", *heads]]
     came_from = [[(header_row, at) for at in (*dates, *[min(steps)] * (1 + len(series)))]]
     for day in days:
@@ -56,7 +54,7 @@ def spread_days(grid: Grid, header_row: int, sheet: Sheet, wanted: Wanted, repor
         for at in order:
             values = [cell_at(grid.rows[day[name]], at) if name in day else None for name in series]
             if not all(map(is_blank, values)):
-                step = header[at] if wanted.has_steps else steps[at]
+                step = header[at] if needs.has_steps else steps[at]
                 rows.append([*(cell_at(grid.rows[first], column) for column in dates), step, *values])
                 own = ((day.get(name, first), at) for name in series)
                 came_from.append([*((first, column) for column in dates), (header_row, at), *own])
@@ -73,7 +71,7 @@ def spread_days(grid: Grid, header_row: int, sheet: Sheet, wanted: Wanted, repor
 
 
 def _step_named(header: Any) -> Any:
-    """The time of day or the number that a header gives a step. 3A and 3B are the hour that the clocks repeat."""
+    """Return the time of day or the number of the step that a header names. 3A and 3B are a repeated hour."""
     if is_blank(header) or (text := to_label(header)).startswith("#"):
         return None
     text = re.sub(r"(?<=\d) ?[aAbB*]$|(?<=\d) ?[\[(].*[\])]$|(?<=\d)[ _][kMG]Wh?$", "", text)
@@ -89,14 +87,13 @@ def _is_in_order(steps: dict[int, Any]) -> bool:
 def _rows_by_day(
     grid: Grid, found: TimeColumns, dates: list[int], names: int | None, report: Report
 ) -> list[dict[str, int]]:
-    """For each day, the number of each series' row. A day that is there twice stays so, to be refused later."""
+    """Return each day's row numbers, by series. A day that is there twice is kept twice, to be refused later."""
     days: dict[tuple[str, int], dict[str, int]] = defaultdict(dict)
     seen: dict[tuple[str, str], int] = defaultdict(int)
     for number, row in found.body.items():
         date = [cell_at(row, at) for at in dates]
         if any(is_sum(to_label(cell)) for cell in date):
-            remedy = "Move it to a sheet of your own."
-            report.warning((grid.name, address(number, 0)), "This row is taken for a sum, and is not read.", remedy)
+            warn_of_sum((grid.name, address(number, 0)), report)
         elif row != found.header:
             name = NAMELESS if names is None else to_label(cell_at(row, names))
             seen[str(date), name] += 1

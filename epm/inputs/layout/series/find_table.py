@@ -4,14 +4,14 @@ import re
 from itertools import islice, pairwise
 from typing import Any
 
-from epm.inputs.base.grids import BadLayout, Grid, address, cell_at, is_blank, to_label
+from epm.inputs.base.grids import BadLayout, Grid, address, cell_at, filled_cells, is_blank, to_label
 from epm.inputs.base.report import Report
 from epm.inputs.base.stamps import is_date, read_clock, read_stamp
-from epm.inputs.layout.header_names import meaning
+from epm.inputs.layout.header_names import count_known, parse_header
 from epm.inputs.layout.series.stamp_columns import counted
 from epm.schema.columns import Sheet
 
-LAYOUTS = (
+_LAYOUTS = (
     "Below one header row, give a column for each series and a row for each step: with a time stamp, a date and an "
     "hour, an hour of the year (1 to 8760 or 8784), or the Season, Day and Step of Time. Or give a row for each date, "
     "with 24, 48 or 96 columns."
@@ -28,18 +28,16 @@ def is_figure(cell: Any) -> bool:
 
 
 def header_of_series(grid: Grid, sheet: Sheet, best_named: int) -> int:
-    """The header that stands right above the first run of time stamps or numbered hours.
+    """Return the number of the header row that is right above the first run of time stamps or numbered hours.
 
-    Where there is no such run, it is the row with the most known names, `best_named`.
+    If there is no such run, return `best_named`, the row with the most known names.
     """
-    filled = (number for number, row in enumerate(grid.rows) if not all(map(is_blank, row)))
-    numbers = list(islice(filled, _ROWS_SEARCHED + _LONG))
+    numbers = list(islice(grid.filled_rows(), _ROWS_SEARCHED + _LONG))
     rows = [grid.rows[number] for number in numbers]
     top = next((at for at in range(min(len(rows), _ROWS_SEARCHED)) if _begins_series(rows[at : at + _LONG])), 0)
 
     def known(number: int) -> int:
-        cells = (cell for cell in grid.rows[number] if not is_blank(cell))
-        return sum(meaning(sheet, cell, names=False).column is not None for cell in cells)
+        return count_known(sheet, grid.rows[number])
 
     def heads_numbered_zones(at: int) -> bool:
         """Whether it is the lowest row as wide as the data, and as well named as any. A title may be Year, 2019."""
@@ -49,7 +47,7 @@ def header_of_series(grid: Grid, sheet: Sheet, best_named: int) -> int:
 
     # Steps may come in any order. So a wide row of figures below a full header is data, and heads no hours of a day.
     is_wide = len(_names_in(grid.rows[best_named])) >= max(len(_names_in(rows[top])), _LONG) if rows else False
-    if is_wide and any(meaning(sheet, cell, names=False).key == "step" for cell in grid.rows[best_named]):
+    if is_wide and any(parse_header(sheet, cell, names=False).key == "step" for cell in grid.rows[best_named]):
         return best_named
     nearest = range(top)[-_HEADER_ROWS:]
     above = [numbers[at] for at in nearest if _may_be_header(rows[at]) or heads_numbered_zones(at)]
@@ -74,14 +72,14 @@ def _begins_series(rows: list[list[Any]]) -> bool:
 
 def _may_be_header(row: list[Any]) -> bool:
     """Whether the row holds no data. Figures may head the hours of a day."""
-    cells = [cell for cell in row if not is_blank(cell)]
+    cells = filled_cells(row)
     figures = [cell for cell in cells if is_figure(cell)]
     is_comment = len(cells) == 1 and to_label(cells[0]).startswith("#")
     return not is_comment and not any(map(is_date, cells)) and (not figures or len(figures) >= _LONG - 1)
 
 
 def _lowest_of_names(grid: Grid, numbers: list[int]) -> int:
-    """The lowest of these rows that is not one of units, which leaves the column of times blank or in brackets."""
+    """Return the lowest of these rows that has all the names. A row of units has blanks or brackets."""
 
     def is_full(number: int) -> bool:
         return len(_names_in(grid.rows[number])) == max(len(_names_in(grid.rows[other])) for other in numbers)
@@ -90,7 +88,7 @@ def _lowest_of_names(grid: Grid, numbers: list[int]) -> int:
 
 
 def _names_in(row: list[Any]) -> list[Any]:
-    return [cell for cell in row if not is_blank(cell) and not re.fullmatch(r"-|[\[(].*[\])]", to_label(cell))]
+    return [cell for cell in filled_cells(row) if not re.fullmatch(r"-|[\[(].*[\])]", to_label(cell))]
 
 
 def is_like_data(grid: Grid, number: int, header_row: int) -> bool:
@@ -105,14 +103,14 @@ def is_like_data(grid: Grid, number: int, header_row: int) -> bool:
 
 
 def stated_time_zone(grid: Grid, header_row: int) -> str:
-    """The time zone that a download states other than in its header, as such a header would name it."""
+    """Find the time zone that a download states in its titles or its stamps, and write it as a header would."""
     titles = grid.rows[:header_row]
     for row, below in pairwise(titles):  # a row of names, and one of values
         for at, cell in enumerate(row):
             hours = to_label(cell_at(below, at))
             if to_label(cell).lower() == "time zone" and re.fullmatch(r"[-+]?\d\d?([.,]\d+)?", hours):
                 return f"UTC{float(hours.replace(',', '.')):+g}"
-    text = " ".join(to_label(cell) for row in titles for cell in row if not is_blank(cell))
+    text = " ".join(to_label(cell) for row in titles for cell in filled_cells(row))
     if found := re.search(r'(?<!\w)[Tt]imes?(?: is| in| are|"?:) "?(UTC(?: ?[-+] ?[\d:.]*\d)?)', text):
         return found[1]
     first = (to_label(cell) for row in grid.rows[header_row + 1 : header_row + 2] for cell in row)
@@ -130,7 +128,7 @@ def drop_footer(grid: Grid, header_row: int, sheet: Sheet, report: Report) -> No
     while end > header_row + _LONG and _is_text(grid.rows[end - 1]):
         end -= 1
     # Where every row needs a time stamp, all is footer from a blank line and a line of text after the last of them.
-    if not any(meaning(sheet, cell).key in ("season", "day", "step") for cell in grid.rows[header_row]):
+    if not any(parse_header(sheet, cell).key in ("season", "day", "step") for cell in grid.rows[header_row]):
         tail = range(len(grid.rows) - 1, max(header_row, len(grid.rows) - _ROWS_SEARCHED), -1)
         last = next((number for number in tail if any(map(is_date, grid.rows[number]))), end)
         if last + 2 < end and all(map(is_blank, grid.rows[last + 1])) and _is_text(grid.rows[last + 2]):
@@ -143,7 +141,7 @@ def drop_footer(grid: Grid, header_row: int, sheet: Sheet, report: Report) -> No
 
 def _is_text(row: list[Any]) -> bool:
     """Whether the row is blank, or begins with a sentence or a legend's entry, which its commas may have split."""
-    first, *others = [cell for cell in row if not is_blank(cell)] or ["blank:"]
+    first, *others = filled_cells(row) or ["blank:"]
     if not isinstance(first, str) or is_date(first) or first.strip()[0].isdigit():
         return False
     has_values = any(is_figure(cell) and not re.fullmatch(r"(19|20)\d\d", to_label(cell)) for cell in others)
@@ -153,7 +151,7 @@ def _is_text(row: list[Any]) -> bool:
 def refuse_unknown_layout(
     grid: Grid, header_row: int, stamps: int | None, keys: dict[str, int], has_steps: bool
 ) -> None:
-    """Raise `BadLayout` if the time of the rows cannot be told.
+    """Raise `BadLayout` if the time of the rows cannot be worked out.
 
     `stamps` is the column of time stamps, and `keys` are those of Season, Day, Step and Year.
     """
@@ -162,23 +160,24 @@ def refuse_unknown_layout(
     rows = [row for row in rows if stamps is None or read_stamp(cell_at(row, stamps))]
     times = [*keys.values(), *([] if stamps is None else [stamps])]
     distinct = len({str([cell_at(row, at) for at in times]) for row in rows})
-    last = ([cell for cell in row if not is_blank(cell)] for row in grid.rows[-3 * _LONG :])
+    last = map(filled_cells, grid.rows[-3 * _LONG :])
     if sum(len(cells) == 1 and bool(_UNSPLIT.match(str(cells[0]))) for cells in last) > _LONG:
         raise BadLayout("", "Each row lies in one cell.", "Split it: in Excel, with Data, Text to Columns.")
+    cell = address(header_row, 0)
     if sum(map(is_date, header)) > _LONG:
-        what = "The dates run across the columns."
-    elif len(rows) <= _LONG:
+        raise unknown_layout(cell, "The dates run across the columns.")
+    if len(rows) <= _LONG:
         return
-    elif stamps is not None and is_date(cell_at(header, stamps)):
-        what = "The table has no header row."
-    elif not times or (times == [keys.get("year")]):
-        what = "No column tells the time of the rows." if distinct * 3 < len(rows) * 2 else ""
-    elif distinct * 3 < len(rows) * 2:
-        what = f"The table has about {round(len(rows) / distinct):,} rows for each time."
-    elif stamps is None and not has_steps and list(keys.keys() - {"year"}) == ["step"] and distinct > 96:
-        is_clock = read_clock(cell_at(rows[0], keys["step"])) is not None
-        what = "" if is_clock else f"The {len(rows):,} numbered rows are not the hours of a whole year."
-    else:
-        what = ""
-    if what:
-        raise BadLayout(address(header_row, 0), f"This layout cannot be read. {what}", LAYOUTS)
+    if stamps is not None and is_date(cell_at(header, stamps)):
+        raise unknown_layout(cell, "The table has no header row.")
+    if distinct * 3 < len(rows) * 2:
+        if times in ([], [keys.get("year")]):
+            raise unknown_layout(cell, "No column gives the time of the rows.")
+        raise unknown_layout(cell, f"The table has about {round(len(rows) / distinct):,} rows for each time.")
+    is_numbered = stamps is None and not has_steps and keys.keys() - {"year"} == {"step"} and distinct > 96
+    if is_numbered and read_clock(cell_at(rows[0], keys["step"])) is None:
+        raise unknown_layout(cell, f"The {len(rows):,} numbered rows are not the hours of a whole year.")
+
+
+def unknown_layout(cell: str, reason: str) -> BadLayout:
+    return BadLayout(cell, f"This layout cannot be read. {reason}", _LAYOUTS)

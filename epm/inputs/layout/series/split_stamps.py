@@ -21,15 +21,16 @@ _STEPS_A_DAY = (24, 48, 96)
 
 
 class _Half(NamedTuple):
-    """The date, or the time of day."""
+    """One half of a time stamp: the date, or the time of day."""
 
     columns: list[int]  # that it uses up
     read: Callable[[list[Any]], Any]  # from a row; None if it is not there
-    reading: str = ""  # what the planner should know of it
+    note: str = ""  # on how it is read
     states_year: bool = True
 
 
 def join_stamps(grid: Grid, header_row: int, has_steps: bool, report: Report) -> None:
+    """Join the columns that give the date and the time of day into one column of time stamps."""
     found = TimeColumns(grid, header_row, has_steps)
     if found.full_stamps:
         return
@@ -41,9 +42,9 @@ def join_stamps(grid: Grid, header_row: int, has_steps: bool, report: Report) ->
     grid.states_year = date.states_year
     header = found.header
     # The headers may name a time zone, or ends of steps. But numbers and spans have become starts.
-    told = " ".join(to_label(cell_at(header, half.columns[0])) for half in (date, time))
-    are_starts = bool(time.reading) or len(re.findall(r"\d:\d\d(?::\d\d)?", str(found.samples[time.columns[0]][0]))) > 1
-    name = f"{STAMP.name} ({'start of ' * are_starts}{told})"
+    headers = " ".join(to_label(cell_at(header, half.columns[0])) for half in (date, time))
+    are_starts = bool(time.note) or len(re.findall(r"\d:\d\d(?::\d\d)?", str(found.samples[time.columns[0]][0]))) > 1
+    name = f"{STAMP.name} (start of {headers})" if are_starts else f"{STAMP.name} ({headers})"
     first, *others = columns = date.columns + time.columns
     for number, row in [(header_row, header), *found.body.items()]:
         if all(is_blank(cell_at(row, at)) for at in columns):
@@ -53,17 +54,17 @@ def join_stamps(grid: Grid, header_row: int, has_steps: bool, report: Report) ->
         elif is_sum(to_label(cell_at(row, first))):
             stamp = row[first]
         elif (since := time.read(row)) is None or not (days := date.read(row)):
-            stamp = _fault(grid, number, columns)
+            stamp = _bad_stamp(grid, number, columns)
         else:
             stamp = {order: midnight + since for order, midnight in days.items()}
         grid.rows[number] = [None if at in others else cell for at, cell in enumerate(with_cell(row, first, stamp))]
     for half in (date, time):
-        if half.reading:
-            report.note((grid.name, grid.address(header_row, half.columns[0])), half.reading)
+        if half.note:
+            report.note((grid.name, grid.address(header_row, half.columns[0])), half.note)
 
 
 def date_of(found: TimeColumns) -> _Half | None:
-    """How the date of a row is read, if the table has dates with no time of day."""
+    """Find how to read the date of a row, if the table has dates with no time of day."""
     return _date(found) or _date_in_parts(found) or _day_of_year(found)
 
 
@@ -93,7 +94,7 @@ def _stamp_numbered_hours(grid: Grid, header_row: int, found: TimeColumns, repor
 
 
 def _numbered_year(numbers: set[int]) -> tuple[int, datetime, timedelta] | None:
-    """The first number, its time and the length of a step, if the numbers are those of a year but for a few gaps."""
+    """Return the first number, its time and the length of a step, if the numbers cover a year but for a few gaps."""
     for (days, year), steps in product(_YEARS_BY_DAYS.items(), _STEPS_A_DAY):
         first = max(numbers) + 1 - days * steps
         if 0 <= first <= min(1, min(numbers)) and len(numbers) > 0.99 * days * steps:
@@ -115,7 +116,7 @@ def _day_of_year(found: TimeColumns) -> _Half | None:
     return _Half([at], read, "Day 1 is read as 1 January.", states_year=False)
 
 
-def _fault(grid: Grid, number: int, columns: list[int]) -> Unreadable:
+def _bad_stamp(grid: Grid, number: int, columns: list[int]) -> Unreadable:
     row = grid.rows[number]
     for at in columns:
         if isinstance(cell := spelt_error(cell_at(row, at)) or cell_at(row, at), Unreadable):
@@ -129,7 +130,10 @@ def _clock(found: TimeColumns) -> _Half | None:
 
 
 def _numbered_steps(found: TimeColumns) -> _Half | None:
-    """Hours, half hours or quarters, counted from 0 or 1. When the clocks go back, a day has an hour's more."""
+    """Find a column that counts the hours, half hours or quarters of a day from 0 or 1.
+
+    On the day that the clocks go back, it may count one hour more.
+    """
     if (at := found.named.get("hour")) is None:
         return None
     seen = Counter(whole(cell_at(row, at)) for row in found.rows)
@@ -184,8 +188,6 @@ def _date_in_parts(found: TimeColumns) -> _Half | None:
             return read_stamp(datetime(year, month, day))
         return {}
 
-    reading = f"These dates are read as of a year that begins in {unstated}." * (0 in years or is_typical)
-    is_year_used_up = (
-        is_typical or to_label(found.header[columns[-1]]).lower() != "year"
-    )  # else it is the model year too
-    return _Half(columns if is_year_used_up else columns[:2], read, reading, states_year=not reading)
+    note = f"These dates are placed in a year that begins in {unstated}." if 0 in years or is_typical else ""
+    is_model_year_too = not is_typical and to_label(found.header[columns[-1]]).lower() == "year"
+    return _Half(columns[:2] if is_model_year_too else columns, read, note, states_year=not note)

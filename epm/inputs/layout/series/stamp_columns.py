@@ -1,4 +1,4 @@
-"""The columns of a sheet that tell the time, and those that only repeat a part of its time stamps."""
+"""The columns of a sheet that give the time, and those that only repeat a part of its time stamps."""
 
 import re
 from collections.abc import Callable
@@ -36,7 +36,10 @@ _FURTHEST_ZONE = timedelta(hours=14)  # from UTC
 
 
 class TimeColumns:
-    """With `has_steps`, the sheet Time names the steps, and Season and Day may be named by dates."""
+    """Finds the columns that give the time: full stamps, dates, and parts such as Month or Hour.
+
+    With `has_steps`, the sheet Time names the steps, and a date under Season or Day is only a name.
+    """
 
     def __init__(self, grid: Grid, header_row: int, has_steps: bool) -> None:
         self.has_steps, self.header = has_steps, grid.rows[header_row]
@@ -59,12 +62,13 @@ class TimeColumns:
 
 
 def whole(cell: Any) -> int | None:
+    """Return the cell as an integer of up to four digits, or None if it is not one."""
     text = to_label(cell)
     return int(text) if re.fullmatch(r"\d{1,4}", text) else None
 
 
 def counted(cell: Any) -> int | None:
-    """The number of a step that is named 7, H7, t007, Hour 7 or 7,000."""
+    """Return the number of a step that is named 7, H7, t007, Hour 7 or 7,000."""
     found = re.fullmatch(r"(?:[^\W\d]{1,8}[ .]?)?(\d{1,5}|[1-9]\d?[,. ]\d{3})", to_label(cell))
     return int(re.sub(r"\D", "", found[1])) if found else None
 
@@ -99,7 +103,7 @@ _REPEATS: dict[str, Callable[[Any, datetime], bool]] = {
 
 
 def _runs_over_a_new_year(stamps: list[Readings]) -> bool:
-    """In one run of at most a year. Beside any other stamps, Year is the model year."""
+    """Whether the stamps are one run of at most a year that passes 1 January. If not, Year is the model year."""
     for order in (DAY_FIRST, MONTH_FIRST) if len(stamps) >= len(MONTHS) else ():
         if all(order in readings for readings in stamps):
             first, *_, last = own = sorted(readings[order].replace(tzinfo=None) for readings in stamps)

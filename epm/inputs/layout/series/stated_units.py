@@ -12,7 +12,7 @@ _IN_BRACKETS = re.compile(r"[\[(]([^\[(]*(?:Wh?|%)|[^\[(]*/(?:s|sec|h|d|day))[\]
 
 
 def stated_unit(text: str, sheet: Sheet) -> tuple[str, str]:
-    """The unit in a header or a title, or an empty text if it has none; and the rest of the text."""
+    """Split a header or a title into its unit, which may be empty, and the rest of the text."""
     assert sheet.value
     if found := _IN_BRACKETS.search(text):
         return found[1], text.replace(found[0], " ")
@@ -21,7 +21,10 @@ def stated_unit(text: str, sheet: Sheet) -> tuple[str, str]:
     is_price = sheet.value.name == "Price"
     for pattern in (_PRICE, _CURRENCY) if is_price else (_AMOUNT,):
         if found := re.search(rf"(?<![^\W\d_])(?:{pattern})(?![^\W_])", text, re.IGNORECASE):
-            unit = f"{found['money'] or '$'}/{found['per']}" if pattern is _PRICE else found[0] + "/MWh" * is_price
+            if pattern is _PRICE:
+                unit = f"{found['money'] or '$'}/{found['per']}"
+            else:
+                unit = f"{found[0]}/MWh" if is_price else found[0]
             return unit, f"{text[: found.start()]} {text[found.end() :]}"
     return "", text
 

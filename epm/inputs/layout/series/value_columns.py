@@ -11,11 +11,11 @@ from epm.inputs.base.grids import BadLayout, Grid, cell_at, is_blank, to_label
 from epm.inputs.base.report import Report, listed, nearest
 from epm.inputs.base.stamps import read_stamp
 from epm.inputs.base.units import Units
-from epm.inputs.layout.header_names import meaning
-from epm.inputs.layout.headers import filled_cells, holds_stamps
+from epm.inputs.layout.header_names import parse_header
+from epm.inputs.layout.headers import cells_by_column, holds_stamps
 from epm.inputs.layout.series.day_rows import NAMELESS
 from epm.inputs.layout.series.find_table import is_figure, refuse_unknown_layout
-from epm.inputs.layout.series.needs import Wanted
+from epm.inputs.layout.series.needs import SeriesNeeds
 from epm.inputs.layout.series.stated_units import is_unit_header, stated_unit
 from epm.schema.columns import STAMP, Sheet, label_key
 from epm.schema.system import PRICE_SERIES
@@ -59,29 +59,29 @@ def series_headers(
     sheet: Sheet,
     units: Units,
     is_valid: Callable[[Any], bool],
-    wanted: Wanted,
+    needs: SeriesNeeds,
     report: Report,
 ) -> tuple[dict[int, str | None], bool]:
-    """The columns that are read under another header, and with None those that are left out.
+    """Return the new header of each column that is renamed, and None for each that is left out.
 
-    Also returns whether one that is left out has figures that may have been meant for the case.
-    Raises `BadLayout` if the table cannot be read, or if it is not plain which column is meant.
+    Also return whether a column that is left out has numbers that may have been meant for the case. Raises
+    `BadLayout` if the table cannot be read, or if it is not clear which column is meant.
     """
-    stamps, keys, columns = _sorted_columns(grid, header_row, sheet, wanted.has_steps)
-    refuse_unknown_layout(grid, header_row, stamps, keys, wanted.has_steps)
-    if wanted.year:
-        _keep_year(grid, header_row, stamps, wanted.year)
-        stamps, keys, columns = _sorted_columns(grid, header_row, sheet, wanted.has_steps)
-    is_chosen = bool(wanted.column or wanted.name)
+    stamps, keys, columns = _sorted_columns(grid, header_row, sheet, needs.has_steps)
+    refuse_unknown_layout(grid, header_row, stamps, keys, needs.has_steps)
+    if needs.year:
+        _keep_year(grid, header_row, stamps, needs.year)
+        stamps, keys, columns = _sorted_columns(grid, header_row, sheet, needs.has_steps)
+    is_chosen = bool(needs.column or needs.name)
     if not columns or not (is_chosen or stamps is not None or grid.moved):
         return {}, False
     place = grid.name, grid.address(header_row, columns[0].at)
-    used = [] if is_chosen else [column for column in columns if label_key(column.name) in wanted.names]
+    used = [] if is_chosen else [column for column in columns if label_key(column.name) in needs.names]
     if is_chosen:
-        chosen = _chosen(columns, wanted, place[1])
-        renamed = {chosen: wanted.name or chosen.name}
+        chosen = _chosen(columns, needs, place[1])
+        renamed = {chosen: needs.name or chosen.name}
     else:
-        renamed = {} if used else _named_by_case(grid, header_row, columns, sheet, wanted, report)
+        renamed = {} if used else _named_by_case(grid, header_row, columns, sheet, needs, report)
     for column in (*used, *renamed):
         if all(map(is_missing, column.cells)):
             message = f"The column '{column.header}' has no values."
@@ -91,20 +91,20 @@ def series_headers(
     if is_chosen:
         unused = left_out = others
     elif sheet.defines_across:
-        # A sound column stays, for a table that a scenario swaps in may name it.
+        # A complete column is kept, since a table that a scenario swaps in may name it.
         rows = max(len(column.cells) for column in columns)
         left_out = [
-            c for c in others if label_key(c.name) in wanted.elsewhere or not _is_sound(c, rows, sheet, is_valid)
+            c for c in others if label_key(c.name) in needs.elsewhere or not _is_complete(c, rows, sheet, is_valid)
         ]
         unused = others if used or renamed else left_out
     else:
-        unused = left_out = _unknown(others, bool(used or renamed), sheet, wanted, place, report)
+        unused = left_out = _unknown(others, bool(used or renamed), sheet, needs, place, report)
         is_in_doubt = any(column.has_figures and not column.is_forecast for column in left_out)
     if unused:
         report.note(place, f"These columns are not used: {listed((column.header for column in unused), most=20)}.")
     headers: dict[int, str | None] = dict.fromkeys(column.at for column in left_out)
     for column, name in renamed.items():
-        unit = "" if wanted.divisor else _unit_of(column, name, others, sheet)  # or else the user converts the values
+        unit = "" if needs.divisor else _unit_of(column, name, others, sheet)  # or else the user converts the values
         if unit and sheet is PRICE_SERIES:  # which has no one unit to be checked against
             if not any(units.is_same(unit, right) for right in (f"$/{units.fuel}", "$/t")):
                 report.warning(
@@ -120,13 +120,13 @@ def series_headers(
 def _sorted_columns(
     grid: Grid, header_row: int, sheet: Sheet, has_steps: bool
 ) -> tuple[int | None, dict[str, int], list[_Column]]:
-    """The column of time stamps, those of Season, Day, Step and Year, and the filled columns of values."""
+    """Return the column of time stamps, those of Season, Day, Step and Year, and the filled columns of values."""
     stamps, keys, columns = None, {}, []
-    for at, cells in enumerate(filled_cells(grid, header_row)):
+    for at, cells in enumerate(cells_by_column(grid, header_row)):
         header = cell_at(grid.rows[header_row], at)
         if to_label(header).startswith("#"):
             continue
-        found = meaning(sheet, header)
+        found = parse_header(sheet, header)
         is_key = found.key in sheet.by_key and found.column is not STAMP
         if not (is_key and has_steps) and holds_stamps(header, cells):
             stamps = at if stamps is None else stamps
@@ -145,36 +145,37 @@ def _keep_year(grid: Grid, header_row: int, stamps: int | None, year: int) -> No
         for stamp in (read_stamp(cell_at(row, stamps)).values() if stamps is not None and number > header_row else ())
     }
     if year not in years.values() or not grid.states_year:
-        has = f" It runs from {min(years.values())} to {max(years.values())}." if years and grid.states_year else ""
-        raise BadLayout("", f"The file has no time stamps of {year}.{has}", "Correct or clear Data year on Files.")
+        message = f"The file has no time stamps of {year}."
+        if years and grid.states_year:
+            message += f" It runs from {min(years.values())} to {max(years.values())}."
+        raise BadLayout("", message, "Correct or clear Data year on Files.")
     grid.rows = [row if years.get(number, year) == year else [] for number, row in enumerate(grid.rows)]
 
 
 def _actual(columns: list[_Column]) -> list[_Column]:
-    """The columns of figures, without the forecasts if there are others."""
+    """Return the columns of numbers, without the forecasts if there are others."""
     columns = [column for column in columns if column.has_figures or all(map(is_missing, column.cells))]
     return [column for column in columns if not column.is_forecast] or columns
 
 
-def _chosen(columns: list[_Column], wanted: Wanted, cell: str) -> _Column:
-    """The column that a row on Files asks for: by its header, by a part of that, or as the only one."""
-    key = label_key(wanted.column or wanted.name)
+def _chosen(columns: list[_Column], needs: SeriesNeeds, cell: str) -> _Column:
+    """Find the column that a row on Files asks for: by its header, by a part of that, or as the only one."""
+    name = needs.column or needs.name
+    key = label_key(name)
     exact = [column for column in columns if key in (label_key(column.header), label_key(column.name))]
-    if wanted.column:
+    if needs.column:
         found = exact or [column for column in columns if len(key) > 3 and key in label_key(column.header)]
     else:
         found = exact or _actual(columns)
     if len(found) == 1:
         return found[0]
-    message = f"Several columns could be '{wanted.column or wanted.name}'."
-    if not found:
-        message = f"There is no column of values '{wanted.column or wanted.name}'."
+    message = f"Several columns could be '{name}'." if found else f"There is no column of values '{name}'."
     headers = listed((f"'{column.header}'" for column in found or columns), most=12)
     raise BadLayout(cell, message, f"Under Column on Files, give one of: {headers}.")
 
 
 def _named_by_case(
-    grid: Grid, header_row: int, columns: list[_Column], sheet: Sheet, wanted: Wanted, report: Report
+    grid: Grid, header_row: int, columns: list[_Column], sheet: Sheet, needs: SeriesNeeds, report: Report
 ) -> dict[_Column, str]:
     """Name the columns that only describe their values, as Actual Total Load does, by what the case lacks."""
     assert sheet.value
@@ -185,34 +186,35 @@ def _named_by_case(
     remarks = [PureWindowsPath(grid.name).stem, *(to_label(text) for text in texts if not is_missing(text))]
     named = {}
     for column in found:
-        names = _mentioned(wanted.lacking, [column.header]) or _mentioned(
-            wanted.lacking, remarks if len(found) == 1 else []
+        names = _mentioned(needs.lacking, [column.header]) or _mentioned(
+            needs.lacking, remarks if len(found) == 1 else []
         )
         if len(names) == 1:
             named[column] = names[0]
-    is_guess = len(found) == len(wanted.lacking) == 1 and not named
+    is_guess = len(found) == len(needs.lacking) == 1 and not named
     if is_guess:
-        named = {found[0]: wanted.lacking[0]}
+        named = {found[0]: needs.lacking[0]}
     elif len(set(named.values())) < len(named) or (not named and any(c.name == NAMELESS for c in found) and grid.moved):
-        message = f"It is not plain which {sheet.across} the values are for."
+        message = f"It is not clear which {sheet.across} the values are for."
         raise BadLayout(grid.address(header_row, found[0].at), message, "Name the file on Files, and give its Name.")
     for column, name in named.items():
         place = grid.name, grid.address(header_row, column.at)
-        message = (
-            f"{'The values are' if grid.moved else repr(column.header) + ' is'} read as the {sheet.across} {name}."
-        )
+        if grid.moved:
+            message = f"The values are read as the {sheet.across} {name}."
+        else:
+            message = f"'{column.header}' is read as the {sheet.across} {name}."
         if column.is_forecast:
             report.warning(place, f"{message} It is a forecast, and the table has no actual values.", _NAME_IT)
-        elif not _is_plain(column, name, sheet):
+        elif not _is_unambiguous(column, name, sheet):
             report.warning(place, f"{message} Its header may mean something else, or another unit.", _NAME_IT)
-        elif is_guess and len(wanted.names) > 1:
+        elif is_guess and len(needs.names) > 1:
             report.warning(place, f"{message} It is the only one that lacks values.", _NAME_IT)
         else:
             report.note(place, message)
     return named
 
 
-def _is_plain(column: _Column, name: str, sheet: Sheet) -> bool:
+def _is_unambiguous(column: _Column, name: str, sheet: Sheet) -> bool:
     """Whether the header says no more than what the sheet holds, whose it is, and a unit."""
     _, rest = stated_unit(_without(name, column.header), sheet)
     rest = re.sub(r" - (\w+\|.*|.*\([A-Z]{2}\))$", "", rest)  # ENTSO-E ends a header with the area
@@ -220,17 +222,18 @@ def _is_plain(column: _Column, name: str, sheet: Sheet) -> bool:
 
 
 def _without(name: str, header: str) -> str:
-    """The header without this name, which could pass for a unit: KW is Kuwait."""
+    """Remove a name from a header, since it could be taken for a unit: KW is Kuwait."""
     return re.sub(_as_word(name), " ", header, count=1)
 
 
 def _as_word(name: str) -> str:
-    """A pattern for the name as a whole word. A short one, such as DE, must match in case too."""
-    return "(?i)" * (len(name) > 3) + rf"(?<![^\W_])(?<![A-Z]-){re.escape(name)}(?![^\W_]|-[A-Z])"
+    """Return a pattern for the name as a whole word. A short one, such as DE, must match in case too."""
+    pattern = rf"(?<![^\W_])(?<![A-Z]-){re.escape(name)}(?![^\W_]|-[A-Z])"
+    return f"(?i){pattern}" if len(name) > 3 else pattern
 
 
 def _mentioned(names: tuple[str, ...], texts: list[str]) -> list[str]:
-    """The names that stand as whole words in the texts."""
+    """List the names that appear as whole words in the texts."""
 
     def is_in(name: str, text: str) -> bool:
         return label_key(name) == label_key(text) or bool(re.search(_as_word(name), text))
@@ -238,35 +241,34 @@ def _mentioned(names: tuple[str, ...], texts: list[str]) -> list[str]:
     return [name for name in names if any(is_in(name, text) for text in texts)]
 
 
-def _is_sound(column: _Column, rows: int, sheet: Sheet, is_valid: Callable[[Any], bool]) -> bool:
-    """Whether the column has a value in each of its table's rows that the sheet would take."""
+def _is_complete(column: _Column, rows: int, sheet: Sheet, is_valid: Callable[[Any], bool]) -> bool:
+    """Whether the column has a valid value in each of its table's rows, and states no other unit than the sheet's."""
     assert sheet.value
-    if not all(map(is_valid, column.cells)):
-        return False
-    return len(column.cells) == rows and meaning(sheet, column.header).unit in ("", sheet.value.unit_in(""))
+    has_right_unit = parse_header(sheet, column.header).unit in ("", sheet.value.unit_in(""))
+    return has_right_unit and len(column.cells) == rows and all(map(is_valid, column.cells))
 
 
 def _unknown(
-    others: list[_Column], has_known: bool, sheet: Sheet, wanted: Wanted, place: tuple[str, str], report: Report
+    others: list[_Column], has_known: bool, sheet: Sheet, needs: SeriesNeeds, place: tuple[str, str], report: Report
 ) -> list[_Column]:
-    """The columns to leave out of those that name no zone or the like. A misspelt name stays, to be refused."""
-    left_out = [column for column in others if not nearest(column.name, wanted.names.values(), cutoff=0.75)]
+    """Choose the columns to leave out, of those that name no zone or the like. A misspelt name is kept, to be
+    refused.
+    """
+    left_out = [column for column in others if not nearest(column.name, needs.names.values(), cutoff=0.75)]
     figures = [column for column in left_out if column.has_figures]
     headers = listed(f"'{column.header}'" for column in figures)
-    if not has_known and len(left_out) == len(others) and figures and wanted.names:
-        raise BadLayout(
-            place[1], f"No column is headed by a {sheet.across} of the case. There are: {headers}.", _NAME_IT
-        )
+    if not has_known and len(left_out) == len(others) and figures and needs.names:
+        message = f"No column is headed by a {sheet.across} of the case. The headers are: {headers}."
+        raise BadLayout(place[1], message, _NAME_IT)
     if doubtful := [f"'{column.header}'" for column in figures if not column.is_forecast]:
         message = f"These columns name no {sheet.across} of the case, and are not read: {listed(doubtful)}."
-        report.warning(
-            place, message, f"If one is a {sheet.across}, add it to the case. If not, start its header with #."
-        )
+        remedy = f"If one is a {sheet.across}, add it to the case. If not, start its header with #."
+        report.warning(place, message, remedy)
     return left_out
 
 
 def _unit_of(column: _Column, name: str, others: list[_Column], sheet: Sheet) -> str:
-    """The unit that the column's header states, or else a column headed Unit."""
+    """Return the unit that the column's header states, or else that of a column headed Unit."""
     header = column.header if name == column.name else _without(name, column.header)
     texts = [header, *(to_label(other.cells[0]) for other in others if is_unit_header(other.header))]
     return next(filter(None, (stated_unit(text, sheet)[0] for text in texts)), "")
