@@ -11,6 +11,7 @@ from epm.api.sources import silent as silent
 from epm.case import Case
 from epm.case.changes import in_variant
 from epm.case.problems import InputError, Problem, refusal
+from epm.importers.folder import Reading
 from epm.inputs.base.grids import grid_of
 from epm.inputs.base.report import Report
 from epm.inputs.resolve.quick_run import QuickRun
@@ -48,11 +49,10 @@ def read(
 
     Tables go by sheet name; each is a DataFrame or a list of dicts. `corrected` and `resources` are as in
     `import_study`. For a quick run, give a `resolution` ("3h"), `dates` ("01-15:02-14") or some `zones`.
-    `scenario` names one to make the changes of. Raises `InputError` with every problem found.
+    `scenario` names a scenario whose changes are applied. Raises `InputError` with every problem found.
     """
-    study = open_study(
-        source, corrected, resources, QuickRun(resolution, dates, zones), bool(scenario), dialect, progress
-    )
+    reading, quick = reading_of(corrected, resources, dialect), QuickRun(resolution, dates, zones)
+    study = open_study(source, reading, quick, with_scenarios=bool(scenario), progress=progress)
     if scenario is None:
         return study.base()
     refuse_if_left_out(study, [scenario])
@@ -68,14 +68,12 @@ def check(
     annotate: PathLike | None = None,
     progress: Progress = None,
 ) -> list[Problem]:
-    """Every error and warning, of its scenarios too, and, if there is no error, every default and interpolation.
+    """List the errors and warnings of a case and its scenarios. With no error, also list defaults and interpolations.
 
     `annotate` names a workbook to write: a copy of the case, with the cells of the errors and warnings marked.
     """
     try:
-        problems = open_study(
-            source, corrected, resources, QuickRun(), with_scenarios=False, dialect=dialect, progress=progress
-        ).problems()
+        problems = open_study(source, reading_of(corrected, resources, dialect), progress=progress).problems()
     except InputError as error:
         problems = list(error.problems)
     if annotate is not None:
@@ -92,9 +90,9 @@ def _write_marked(source: Source, problems: list[Problem], target: Path, tell: C
     if not suffix == path.suffix.lower() == ".xlsm":
         workbook_path(target)
     keep_apart(target, [path])
-    grids, is_imported = read_source(path, reading_of(), Report(), with_scenarios=False)
+    grids, is_imported = read_source(path, Reading(), Report(), with_scenarios=False)
     if is_imported:
-        raise refusal(path, "A World Bank study has no cells of ours to mark.", "Import it first, with epm import.")
+        raise refusal(path, "The cells of a World Bank study cannot be marked.", "Import it first, with epm import.")
     tell(f"Wrote {write_safely(target, partial(write_marked, path, grids, problems, suffix), tell)}.")
 
 
@@ -114,25 +112,23 @@ def solve(
     progress: Progress = None,
     log: PathLike | None = None,
 ) -> "Results":
-    """Find the least-cost plan, and audit it. Raises `NoPlanError` if there is none, or none in time.
+    """Find and audit the least-cost capacity expansion plan. Raises `NoPlanError` if none is found.
 
     `variant` overrides the case's setting. `gap` is 0.0001 by default, and 0.005 in the variant mip.
     Ctrl-C and `time_limit` (seconds) keep the best plan so far.
-    `cluster` is the address of a Dask scheduler, whose workers then build and run the blocks.
-    `dispatch_only` builds and closes nothing. `plan` operates the plan of an earlier result, or of its workbook.
-    `plan_rules` and `step_rules` are functions that add rules of your own.
+    `cluster` is the address of a Dask scheduler, whose workers then build and solve the subproblems.
+    `dispatch_only` builds and retires nothing. `plan` operates the plan of an earlier result, or of its workbook.
+    `plan_rules` and `step_rules` are functions that add constraints of your own.
     `log` is a CSV file to write, with the time of each step, and the bounds and cuts of each Benders iteration.
     """
     from epm.solver.clock import Clock
     from epm.solver.log import log_to
 
     solving = checked_solving(variant, method, solver, gap, time_limit)
-    if cluster is not None and (solving.solver or method == "direct"):
-        raise refusal(
-            "cluster",
-            "Only the method decompose runs on a cluster.",
-            f"Leave out the cluster or the {'solver' if solving.solver else 'method'}.",
-        )
+    if cluster is not None and solving.solver:
+        raise refusal("cluster", "Only the method decompose runs on a cluster.", "Leave out the cluster or the solver.")
+    if cluster is not None and method == "direct":
+        raise refusal("cluster", "Only the method decompose runs on a cluster.", "Leave out the cluster or the method.")
     with nullcontext() if log is None else log_to(Path(log)) as record:
         clock = Clock(time_limit, progress, record)
         case = case if isinstance(case, Case) else read(case)
@@ -153,7 +149,7 @@ def checked_solving(
     _check_choice("method", method, METHODS)
     solver = None if solver is None or solver.lower() == "highs" else solver
     if solver and method == "decompose":
-        raise refusal("solver", "Only HiGHS decomposes.", "Leave out the method or the solver.")
+        raise refusal("solver", "Benders decomposition works only with HiGHS.", "Leave out the method or the solver.")
     if gap is not None and not 0 <= gap < 1:
         raise refusal("gap", f"The gap is {gap:g}.", "Give a share from 0 to below 1: 0.001 for 0.1 %.")
     if time_limit is not None and not time_limit >= 0:
@@ -169,7 +165,7 @@ def compare_variants(
     time_limit: float | None = None,
     progress: Progress = None,
 ) -> "Comparison":
-    """Plan in each variant, then operate each plan under mip. `gap` and `time_limit` hold for each solve."""
+    """Plan in each variant, then operate each plan under mip. `gap` and `time_limit` apply to each solve."""
     from epm.studies.variants import compare
 
     case = case if isinstance(case, Case) else read(case)
@@ -260,31 +256,25 @@ def import_study(
 ) -> Path:
     """Write a World Bank study as a workbook that gives the World Bank's answer, and return where it went.
 
-    `corrected` writes what the author evidently meant instead. `resources` is the folder of generic tables, if that
+    `corrected` writes what the author clearly intended instead. `resources` is the folder of generic tables, if that
     is not two levels above the study.
     """
     from epm.importers.sheets import with_warnings
     from epm.reports.case_workbook import write_case
 
-    target, report = workbook_path(path), Report()
-    grids, is_imported = read_source(
-        Path(source), reading_of(corrected, resources, dialect), report, with_scenarios=True, tell=progress or silent
-    )
+    target, report, tell = workbook_path(path), Report(), progress or silent
+    reading, name = reading_of(corrected, resources, dialect), Path(source).resolve().name
+    grids, is_imported = read_source(Path(source), reading, report, with_scenarios=True, tell=tell)
     if not is_imported:
-        raise refusal(
-            source,
-            "This is not a World Bank study.",
-            "Name a version 9 folder, its config file, or a version 8.5 workbook.",
-        )
+        remedy = "Name a version 9 folder, its config file, or a version 8.5 workbook."
+        raise refusal(source, "This is not a World Bank study.", remedy)
     report.refuse_if_errors()
-    how = "with its faults corrected" if corrected else "as the World Bank's program reads it"
-    story = [
-        f"Imported from {Path(source).resolve().name}, {how}. The sheet Import notes lists what was changed or "
-        "left out."
-    ]
-    return write_safely(
-        target, partial(write_case, grids=with_warnings(grids, report), story=story), progress or silent
-    )
+    if corrected:
+        origin = f"Imported from {name}, with its faults corrected."
+    else:
+        origin = f"Imported from {name}, as the World Bank's program reads it."
+    story = [f"{origin} The sheet Import notes lists what was changed or left out."]
+    return write_safely(target, partial(write_case, grids=with_warnings(grids, report), story=story), tell)
 
 
 def workbook_path(path: PathLike) -> Path:

@@ -1,11 +1,11 @@
-"""The functions that test a plan against what it left out: the rest of the year, outages, and other futures."""
+"""The functions that test a plan against what it left out: the rest of the year, outages, and other scenarios."""
 
 import math
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from epm.api import Progress, checked_solving, silent
-from epm.api.sources import PathLike, Source, earlier_plan, open_study
+from epm.api.sources import PathLike, Source, earlier_plan, open_study, reading_of
 from epm.case.problems import refusal
 from epm.inputs.resolve.quick_run import QuickRun
 from epm.inputs.scenarios.variations import Variation
@@ -26,13 +26,13 @@ def pick_days(
     resources: PathLike | None = None,
     dialect: str | None = None,
 ) -> "Days":
-    """Representative days from a chronological year. `epm.write` makes a case of them, with its scenarios.
+    """Pick representative days from a chronological year. `epm.write` makes a case of them, with its scenarios.
 
-    With a `scenario`, the days are picked for that one, and the case is that alone.
+    With a `scenario`, the days are picked for that one, and the new case holds only that scenario.
     """
     from epm.studies.days import reduce_to_days
 
-    study = open_study(source, corrected, resources, QuickRun(), with_scenarios=True, dialect=dialect)
+    study = open_study(source, reading_of(corrected, resources, dialect), with_scenarios=True)
     return reduce_to_days(study, study.one(scenario) if scenario else Variation(BASE), days, not scenario)
 
 
@@ -59,9 +59,10 @@ def check_adequacy(
 ) -> "Findings":
     """Operate a plan through every step of some `years`, by default all, with random outages and in each weather year.
 
-    Sampling ends after `samples`, or once the loss of load is known to this `precision`. With `refine`, it plans again
-    on so many `days` and on those that failed, for up to 8 `rounds`, until the `target` of 3 hours a year holds.
-    The new plan is then `plans["refined"]`. `gap` and `time_limit` hold for each of those solves.
+    Sampling ends after `samples`, or once the loss of load hours (LOLH) are known to this `precision`.
+    With `refine`, it plans again on that many `days` and on the days that failed, for up to 8 `rounds`, until LOLH is
+    within the `target`, which is 3 hours a year by default.
+    The new plan is then `plans["refined"]`. `gap` and `time_limit` apply to each of those solves.
     """
     from epm.studies import adequacy
     from epm.studies.adequacy.rounds import Refining
@@ -72,13 +73,14 @@ def check_adequacy(
         raise refusal("precision", f"The precision is {precision:g}.", "Give a share from 0 to below 1: 0.05 for 5 %.")
     options = {"target": target, "rounds": rounds, "days": days, "gap": gap, "time limit": time_limit}
     for name in (name for name, value in options.items() if value is not None and not refine):
-        raise refusal(name, "This is an option of refining.", "Add --refine, or leave it out.")
+        raise refusal(name, "This option is used only with --refine.", "Add --refine, or leave it out.")
     if target is not None and not 0 <= target < math.inf:
-        raise refusal("target", f"It is {target:g}.", "Give 0 or more hours a year.")
+        raise refusal("target", f"The target is {target:g}.", "Give 0 or more hours a year.")
     for name, count in (("rounds", rounds), ("days", days)):
         if count is not None and not (count >= 1 and count % 1 == 0):
-            raise refusal(name, f"It is {count:g}.", "Give a whole number, 1 or more.")
-    study = open_study(source, corrected, resources, QuickRun(resolution), bool(scenario), dialect=dialect)
+            raise refusal(name, f"The number given is {count:g}.", "Give a whole number, 1 or more.")
+    reading = reading_of(corrected, resources, dialect)
+    study = open_study(source, reading, QuickRun(resolution), with_scenarios=bool(scenario))
     variation, given = study.one(scenario) if scenario else Variation(BASE), earlier_plan(plan)
     solving = checked_solving(str(given.about.get("Variant", "lp")), "auto", None, gap, time_limit)
     how = Sampling(samples, precision, seed, solving.variant or "lp")
@@ -101,14 +103,15 @@ def hedge(
     resolution: str | float | None = None,
     progress: Progress = None,
 ) -> "Findings":
-    """Plan for all of the case's Futures at once, with the same decisions `until` a year, and try each plan in each.
+    """Solve a two-stage stochastic program over the scenarios on the sheet Futures, and find its EVPI and VSS.
 
-    `plans` has the results of the hedged plan in each future. `gap` and `time_limit` hold for each solve.
+    All scenarios share their decisions `until` a year. `plans` has the results of that plan in each scenario.
+    `gap` and `time_limit` apply to each solve.
     """
     from epm.studies.hedging import hedge
 
     solving = checked_solving(variant, method, solver, gap, time_limit)
-    return hedge(open_study(source, False, None, QuickRun(resolution), False), until, solving, progress or silent)
+    return hedge(open_study(source, quick=QuickRun(resolution)), until, solving, progress or silent)
 
 
 def assess_risk(
@@ -121,11 +124,11 @@ def assess_risk(
     resolution: str | float | None = None,
     progress: Progress = None,
 ) -> "Findings":
-    """Operate a plan in futures drawn from the case's Futures and Uncertainties: the spread of cost and shortfall."""
+    """Find the spread of a plan's cost and shortfall, by Monte Carlo samples of the Futures and Uncertainties."""
     from epm.studies.risk import assess_risk
 
     _check_draws(samples, seed)
-    study, given = open_study(source, False, None, QuickRun(resolution), False), earlier_plan(plan)
+    study, given = open_study(source, quick=QuickRun(resolution)), earlier_plan(plan)
     solving = checked_solving(variant or given.about.get("Variant"), "auto", None, None, None)
     return assess_risk(study, given, samples, seed, solving, progress or silent)
 

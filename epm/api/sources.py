@@ -1,4 +1,4 @@
-"""Whatever may be named as a case, as grids: a workbook, a folder, a World Bank study, or tables in memory."""
+"""Reads whatever may be named as a case: a workbook, a folder, a World Bank study, or tables in memory."""
 
 import os
 import re
@@ -35,21 +35,20 @@ def silent(message: str) -> None:
     pass
 
 
-def reading_of(corrected: bool = False, resources: PathLike | None = None, dialect: str | None = None) -> Reading:
+def reading_of(corrected: bool, resources: PathLike | None, dialect: str | None) -> Reading:
     return Reading(corrected, Path(resources) if resources else None, dialect)
 
 
 def open_study(
     source: Source,
-    corrected: bool,
-    resources: PathLike | None,
-    quick: QuickRun,
-    with_scenarios: bool,
-    dialect: str | None = None,
+    reading: Reading | None = None,
+    quick: QuickRun | None = None,
+    *,
+    with_scenarios: bool = False,
     progress: Tell | None = None,
 ) -> Study:
-    """Those of a World Bank study take a translation each, so they are made only if they are wanted."""
-    report, reading = Report(), reading_of(corrected, resources, dialect)
+    """Reads any source. Each scenario of a World Bank study takes a translation, so they are read only if wanted."""
+    report, reading, quick = Report(), reading or Reading(), quick or QuickRun()
     if isinstance(source, Mapping):
         _refuse_import_options("The tables", reading)
         return Study([as_grid(name, table) for name, table in source.items()], report, None, quick)
@@ -61,20 +60,20 @@ def open_study(
 
 
 def base_of_import(path: Path) -> Case:
-    """The sheets of its scenarios, which may be most of the workbook, have been checked on their way in."""
+    """Reads the base case of an imported workbook. The import has already checked the sheets of its scenarios."""
     sheets = [name for name in sheet_names(path) if not name.startswith("#")]
     return Study(read_workbook(path, only=sheets or None), Report(), path, QuickRun()).base()
 
 
 def notes_on_import(path: Path, problems: Iterable[Problem]) -> set[Problem]:
-    """Of a World Bank folder, the notes on sheets that exist only once it is imported."""
+    """Finds the notes on a World Bank folder that refer to sheets which exist only after an import."""
     sheets = {sheet.name for sheet in SHEETS}
     notes = {problem for problem in problems if problem.level == "note" and problem.sheet in sheets}
     return notes if notes and find_study(path) else set()
 
 
 def left_out_scenarios(case: Case) -> list[Problem]:
-    """The warnings of an import on the scenarios that it could not bring along."""
+    """Finds the warnings of an import about the scenarios that it could not translate."""
     return [each for each in case.problems if re.match(r"(The|Its) scenarios? .*?\b(is|are) left out", each.message)]
 
 
@@ -86,13 +85,13 @@ def refuse_if_left_out(study: Study, names: Iterable[str]) -> None:
     for problem in left_out_scenarios(study.case(study.tables(()), BASE)):
         named = re.match(r"The scenarios? (.*?) (?:is|are) left out", problem.message)
         if not named or unknown & set(map(label_key, [named[1], *named[1].split(", ")])):
-            raise refusal(problem.sheet, problem.message, "Mend it in the World Bank study.")
+            raise refusal(problem.sheet, problem.message, "Fix it in the World Bank study.")
 
 
 def read_source(
     path: Path, reading: Reading, report: Report, with_scenarios: bool, tell: Tell = silent
 ) -> tuple[list[Grid], bool]:
-    """With whether they are translated from a World Bank study."""
+    """Returns the grids of a file or folder, and whether they were translated from a World Bank study."""
     if not path.exists():
         raise refusal(path, "There is no such file or folder.", "Check the path.")
     if home := find_study(path):
@@ -139,7 +138,7 @@ def _translated(study: Any, corrected: bool) -> list[Grid]:
 
 def _refuse_import_options(source: object, reading: Reading) -> None:
     if reading != Reading():
-        message = "Corrections and resources apply only to a World Bank study, as does a dialect."
+        message = "The options corrected, resources and dialect apply only to a World Bank study."
         raise refusal(source, message, "Leave those options out.")
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from epm.api import Progress, checked_solving, silent
-from epm.api.sources import PathLike, Source, left_out_scenarios, open_study, refuse_if_left_out
+from epm.api.sources import PathLike, Source, left_out_scenarios, open_study, reading_of, refuse_if_left_out
 from epm.case.problems import refusal
 from epm.inputs.resolve.quick_run import QuickRun
 from epm.inputs.scenarios.variations import Variation
@@ -47,31 +47,24 @@ def run(
 ) -> Runs:
     """Solve a case, its scenarios and its sweeps, or `only` some, and keep each in the `store` as it ends.
 
-    What the store holds unchanged is not solved again. `jobs` runs go at once: by default one for each physical core,
-    as far as the memory allows. The other options are those of `read` and `solve`.
+    What the store holds unchanged is not solved again. `jobs` runs are solved at once: by default one for each
+    physical core, as far as the memory allows. The other options are those of `read` and `solve`.
     """
     from epm.studies.batch import run_batch
 
     solving = checked_solving(variant, method, solver, gap, time_limit)
     if jobs is not None and (jobs < 1 or cluster is not None):
         raise refusal("jobs", f"{jobs} jobs cannot be run.", "Give 1 or more. A cluster runs one on each worker.")
-    study = open_study(
-        source,
-        corrected,
-        resources,
-        QuickRun(resolution, dates, zones),
-        with_scenarios=True,
-        dialect=dialect,
-        progress=progress,
-    )
+    reading, quick = reading_of(corrected, resources, dialect), QuickRun(resolution, dates, zones)
+    study = open_study(source, reading, quick, with_scenarios=True, progress=progress)
     if store is None and study.path is None:
-        raise refusal("store", "Tables in memory have no store beside them.", "Name one.")
+        raise refusal("store", "Tables in memory have no default results store.", "Name a results store.")
     path = store_of(study.path) if store is None and study.path else Path(store or "")
     if path.suffix.lower() != SUFFIX:
         raise refusal(path, "This cannot be the name of a results store.", f"Give a file name that ends in {SUFFIX}.")
     refuse_if_left_out(study, _listed(only))
     chosen = study.chosen(_listed(only))
-    base = study.case(study.tables(()), BASE)  # a fault of the case itself is told once, and at once
+    base = study.case(study.tables(()), BASE)  # a fault of the case itself is reported once, before any run
     for problem in left_out_scenarios(base):
         (progress or silent)(f"warning: {problem}")
     with closing(Store(path, writing=True)) as opened:
@@ -81,13 +74,13 @@ def run(
 
 
 def load(*sources: Earlier, only: Names = None) -> Runs:
-    """The runs of results stores, of the cases that they lie beside, and of result workbooks."""
+    """Load runs from results stores and result workbooks. A case stands for the results store beside it."""
     with as_written(sources):
         return gathered((s if isinstance(s, Runs | Results) else Path(s) for s in sources), _listed(only))
 
 
 def compare(*sources: Earlier, only: Names = None) -> Findings:
-    """Set runs beside the first of them. The sources are as in `load`, or are `Runs` or `Results`."""
+    """Compare runs with the first of them. The sources are as in `load`, or are `Runs` or `Results`."""
     from epm.studies.differences import differences
 
     with as_written(sources):
@@ -144,12 +137,11 @@ def appraise(
     from epm.studies.appraisal import appraise
 
     solving = checked_solving(variant, method, solver, None, time_limit)
-    study = open_study(
-        source, corrected, resources, QuickRun(), with_scenarios=bool(scenario), dialect=dialect, progress=progress
-    )
+    reading = reading_of(corrected, resources, dialect)
+    study = open_study(source, reading, with_scenarios=bool(scenario), progress=progress)
     name = "; ".join(_listed(project))
     if not name.strip("; "):
-        raise refusal("project", "No project is named.", "Name a plant, a store or a line.")
+        raise refusal("project", "No project is named.", "Name a plant, a storage unit or a line.")
     base = study.one(scenario) if scenario else Variation(BASE)
     return appraise(study, base, name, capacity, year, solving, progress or silent)
 

@@ -1,108 +1,81 @@
 """The commands for one case."""
 
-import json
-import time
 from collections.abc import Iterable
-from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from epm import api
 from epm.api.sources import base_of_import, notes_on_import
+from epm.case import Case
 from epm.case.objects import as_object
 from epm.case.paths import default_output
 from epm.case.problems import InputError, Problem
-from epm.cli.common import (
+from epm.cli.common import Progress, command, file_part, print_problems, running, write
+from epm.cli.options import (
+    GAP,
+    METHOD,
+    READING,
+    SOLVING,
+    TIME_LIMIT,
+    VARIANT,
+    WORLD_BANK,
     AsJson,
     CaseArgument,
-    Corrected,
-    Dates,
-    Dialect,
-    Gap,
-    Method,
-    Resolution,
-    Resources,
     Scenario,
-    Solver,
-    Variant,
-    Zones,
-    app,
-    counted,
-    file_part,
-    plain_failures,
-    print_problems,
-    print_progress,
-    since,
-    write,
+    output_option,
 )
 from epm.reports.terminal import print_comparison, print_summary
 
+_EXAMPLES = "island, three_countries, green_hydrogen, flexibility, hydro_cascade, district_heat, full_year or drought"
 
-@app.command()
+
+@command()
 def new(
     path: Annotated[Path, typer.Argument(help="The workbook to write.")],
-    example: Annotated[
-        str | None,
-        typer.Option(
-            help="Start from an example: island, three_countries, green_hydrogen, flexibility, hydro_cascade, "
-            "district_heat, full_year or drought."
-        ),
-    ] = None,
+    example: Annotated[str | None, typer.Option(help=f"Start from an example: {_EXAMPLES}.")] = None,
 ) -> None:
     """Write a template to fill in, or an example case."""
-    with plain_failures():
+    with running():
         typer.echo(f"Wrote {api.new(path, example=example)}. Its first sheet is a guide.")
 
 
-@app.command()
+@command(*WORLD_BANK)
 def check(
     case: CaseArgument,
     annotate: Annotated[
-        bool, typer.Option("--annotate", help="Write a copy of the workbook, with the cells at fault marked.")
+        bool, typer.Option("--annotate", help="Write a copy of the workbook, with the problem cells marked.")
     ] = False,
-    output: Annotated[
-        Path | None, typer.Option("--output", "-o", help="That copy. By default, CASE_checked.xlsx.")
-    ] = None,
+    output: Annotated[Path | None, output_option("That copy. By default, CASE_checked.xlsx.")] = None,
     all_notes: Annotated[
-        bool, typer.Option("--all-notes", help="Of a World Bank folder, also list the defaults of its import.")
+        bool, typer.Option("--all-notes", help="For a World Bank folder, also list the defaults of its import.")
     ] = False,
-    corrected: Corrected = False,
-    resources: Resources = None,
-    dialect: Dialect = None,
+    **options: Any,
 ) -> None:
     """List every problem, and every default and interpolation that is applied."""
     if annotate and not output:
         output = default_output(case, "checked", ".xlsm" if case.suffix.lower() == ".xlsm" else ".xlsx")
     told: list[str] = []
-    with plain_failures():
-        problems = api.check(
-            case, corrected=corrected, resources=resources, dialect=dialect, annotate=output, progress=told.append
-        )
+    with running():
+        problems = api.check(case, annotate=output, progress=told.append, **options)
     if not all_notes and (folded := notes_on_import(case, problems)):
         problems = [problem for problem in problems if problem not in folded]
-        told.append(
-            f"--all-notes lists {counted(len(folded), 'more note')}, on the workbook that epm import would write."
-        )
+        told.append(f"--all-notes lists more notes ({len(folded)}), on the workbook that epm import would write.")
     _report(sorted(problems, key=lambda problem: problem.level != "note"), told)
 
 
-@app.command("import")
+@command(*WORLD_BANK, name="import")
 def import_study(
     source: Annotated[
         Path, typer.Argument(help="A World Bank version 9 folder or config file, or a version 8.5 workbook.")
     ],
-    output: Annotated[Path, typer.Option("--output", "-o", help="The workbook to write.")],
-    corrected: Corrected = False,
-    resources: Resources = None,
-    dialect: Dialect = None,
+    output: Annotated[Path, output_option("The workbook to write.")],
+    **options: Any,
 ) -> None:
     """Turn a World Bank study into a workbook that you can edit."""
-    with plain_failures():
-        written = api.import_study(
-            source, output, corrected=corrected, resources=resources, dialect=dialect, progress=typer.echo
-        )
+    with running():
+        written = api.import_study(source, output, progress=typer.echo, **options)
         typer.echo(f"Wrote {written}. Its sheet Import notes lists what was changed or left out.")
         try:
             problems = base_of_import(written).problems
@@ -111,148 +84,84 @@ def import_study(
         _report([problem for problem in problems if problem.level != "note"])
 
 
-@app.command()
+@command(*SOLVING, *READING)
 def solve(
     case: CaseArgument,
-    output: Annotated[
-        Path | None, typer.Option("--output", "-o", help="The result workbook. By default, CASE_results.xlsx.")
-    ] = None,
-    variant: Variant = None,
-    method: Method = "auto",
-    solver: Solver = None,
+    output: Annotated[Path | None, output_option("The result workbook. By default, CASE_results.xlsx.")] = None,
     scenario: Scenario = None,
     cluster: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler, whose workers then run the seasons.")
-    ] = None,
-    gap: Gap = None,
-    time_limit: Annotated[
-        float | None, typer.Option(help="Stop after this many seconds, and keep the best plan so far.")
+        str | None,
+        typer.Option(metavar="ADDRESS", help="A Dask scheduler, whose workers solve the subproblems."),
     ] = None,
     dispatch_only: Annotated[
         bool, typer.Option("--dispatch-only", help="Operate what exists or is committed, and build nothing.")
     ] = False,
     plan: Annotated[Path | None, typer.Option(help="Operate the plan of this earlier result workbook.")] = None,
     log: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Record each iteration's bounds, cuts and times, as CSV.")
+        Path | None, typer.Option(metavar="FILE", help="Write each Benders iteration's bounds, cuts and times as CSV.")
     ] = None,
     as_json: AsJson = False,
-    corrected: Corrected = False,
-    resources: Resources = None,
-    dialect: Dialect = None,
-    resolution: Resolution = None,
-    dates: Dates = None,
-    zones: Zones = None,
+    **options: Any,
 ) -> None:
-    """Find the least-cost plan, and write the result workbook. Ctrl-C keeps the best plan so far."""
-    start = time.monotonic()
-    progress = partial(print_progress, start)
-    with plain_failures(start if as_json else None):
+    """Find the least-cost capacity expansion plan, and write its workbook. Ctrl-C keeps the best plan so far."""
+    with running(as_json) as progress:
         target = api.workbook_path(output or default_output(case, file_part(scenario) + "results"))
-        progress(f"Reading {case}")
-        read = api.read(
-            case,
-            corrected=corrected,
-            resources=resources,
-            dialect=dialect,
-            resolution=resolution,
-            dates=dates,
-            zones=zones or None,
-            scenario=scenario,
-            progress=progress,
-        )
+        read, solving = _read(case, options, progress, scenario)
         if count := sum(problem.level == "warning" for problem in read.problems):
-            progress(f"{counted(count, 'warning')} on the input, listed with the results")
+            progress(f"The input has warnings ({count}), which are listed with the results")
         results = api.solve(
-            read,
-            variant=variant,
-            method=method,
-            solver=solver,
-            cluster=cluster,
-            gap=gap,
-            time_limit=time_limit,
-            dispatch_only=dispatch_only,
-            plan=plan,
-            progress=progress,
-            log=log,
+            read, cluster=cluster, dispatch_only=dispatch_only, plan=plan, progress=progress, log=log, **solving
         )
         written = write(results, target, progress)
     if as_json:
-        typer.echo(json.dumps(as_object(results, output=str(written)) | {"seconds": since(start)}))
+        progress.print_json(as_object(results), written)
     else:
         print_summary(results, written)
 
 
-@app.command("compare-variants")
+@command(METHOD, GAP, TIME_LIMIT, *READING, name="compare-variants")
 def compare_variants(
     case: CaseArgument,
-    output: Annotated[
-        Path | None, typer.Option("--output", "-o", help="The workbook to write. By default, CASE_variants.xlsx.")
-    ] = None,
-    method: Method = "auto",
-    gap: Gap = None,
-    time_limit: Annotated[float | None, typer.Option(help="The most seconds for each of the seven solves.")] = None,
+    output: Annotated[Path | None, output_option("The workbook to write. By default, CASE_variants.xlsx.")] = None,
     as_json: AsJson = False,
-    corrected: Corrected = False,
-    resources: Resources = None,
-    dialect: Dialect = None,
-    resolution: Resolution = None,
-    dates: Dates = None,
-    zones: Zones = None,
+    **options: Any,
 ) -> None:
-    """Plan in every variant, and operate each plan under mip: what does leaving out detail cost?"""
-    start = time.monotonic()
-    progress = partial(print_progress, start)
-    with plain_failures(start if as_json else None):
+    """Plan in every variant, and operate each plan under mip, to show what the simpler variants overlook."""
+    with running(as_json) as progress:
         target = api.workbook_path(output or default_output(case, "variants"))
-        progress(f"Reading {case}")
-        read = api.read(
-            case,
-            corrected=corrected,
-            resources=resources,
-            dialect=dialect,
-            resolution=resolution,
-            dates=dates,
-            zones=zones or None,
-            progress=progress,
-        )
-        comparison = api.compare_variants(read, method=method, gap=gap, time_limit=time_limit, progress=progress)
+        read, solving = _read(case, options, progress)
+        comparison = api.compare_variants(read, progress=progress, **solving)
         written = write(comparison, target, progress)
     if as_json:
         stages = {"planned": comparison.planned, "operated": comparison.operated}
         solves = {stage: {variant: as_object(run) for variant, run in runs.items()} for stage, runs in stages.items()}
-        typer.echo(json.dumps(solves | {"output": str(written), "seconds": since(start)}))
+        progress.print_json(solves, written)
     else:
         print_comparison(comparison, written)
 
 
-@app.command()
+@command(VARIANT, *READING)
 def model(
     case: CaseArgument,
-    output: Annotated[Path, typer.Option("--output", "-o", help="The file to write: NAME.lp or NAME.mps.")],
-    variant: Variant = None,
-    corrected: Corrected = False,
-    resources: Resources = None,
-    dialect: Dialect = None,
-    resolution: Resolution = None,
-    dates: Dates = None,
-    zones: Zones = None,
+    output: Annotated[Path, output_option("The file to write: NAME.lp or NAME.mps.")],
+    **options: Any,
 ) -> None:
     """Write the whole model as an LP or MPS file, for any solver."""
-    progress = partial(print_progress, time.monotonic())
-    with plain_failures():
-        read = api.read(
-            case,
-            corrected=corrected,
-            resources=resources,
-            dialect=dialect,
-            resolution=resolution,
-            dates=dates,
-            zones=zones or None,
-            progress=progress,
-        )
+    with running() as progress:
+        read, variant = _read(case, options, progress)
         print_problems((problem for problem in read.problems if problem.level == "warning"), err=True)
-        written = api.write_model(read, output, variant=variant, progress=progress)
+        written = api.write_model(read, output, progress=progress, **variant)
     typer.echo(f"Wrote {written}. Its objective is the NPV, in {read.settings.currency}.")
+
+
+def _read(
+    case: Path, options: dict[str, Any], progress: Progress, scenario: str | None = None
+) -> tuple[Case, dict[str, Any]]:
+    """Reads a case with the options that apply to reading, and returns it with the other options."""
+    progress(f"Reading {case}")
+    others = dict(options)
+    reading = {option.name: others.pop(option.name) for option in READING}
+    return api.read(case, scenario=scenario, progress=progress, **reading), others
 
 
 def _report(problems: list[Problem], told: Iterable[str] = ()) -> None:
@@ -260,9 +169,7 @@ def _report(problems: list[Problem], told: Iterable[str] = ()) -> None:
     for line in told:
         typer.echo(line)
     errors, warnings = (sum(problem.level == level for problem in problems) for level in ("error", "warning"))
-    typer.echo(
-        f"{counted(errors, 'error')}, {counted(warnings, 'warning')}. The case "
-        f"{'cannot be solved yet' if errors else 'is ready to solve'}."
-    )
     if errors:
+        typer.echo(f"Errors: {errors}. Warnings: {warnings}. The case cannot be solved yet.")
         raise typer.Exit(2)
+    typer.echo(f"Errors: 0. Warnings: {warnings}. The case is ready to solve.")

@@ -1,4 +1,4 @@
-"""Standard output and error that cannot cost a solve, be they a log on a full disk or a pipe that nobody reads."""
+"""Standard output and error that never end a solve, even on a full disk or in a pipe that nobody reads."""
 
 import io
 from collections.abc import Iterator

@@ -2,10 +2,8 @@
 
 import json
 import math
-import time
-from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -14,27 +12,19 @@ from epm import api
 from epm.case.objects import as_object
 from epm.case.paths import default_output
 from epm.case.problems import refusal
-from epm.cli.common import (
+from epm.cli.common import command, file_part, running, write
+from epm.cli.options import (
+    METHOD,
+    READING,
+    SOLVER,
+    SOLVING,
+    TIME_LIMIT,
+    VARIANT,
+    WORLD_BANK,
     AsJson,
     CaseArgument,
-    Corrected,
-    Dates,
-    Dialect,
-    EachLimit,
-    Gap,
-    Method,
-    Resolution,
-    Resources,
     Scenario,
-    Solver,
-    Variant,
-    Zones,
-    app,
-    file_part,
-    plain_failures,
-    print_progress,
-    since,
-    write,
+    output_option,
 )
 from epm.reports.files import keep_apart
 from epm.reports.terminal import print_findings, print_runs
@@ -48,57 +38,25 @@ Only = Annotated[
 ]
 
 
-@app.command()
+@command(*SOLVING, *READING)
 def run(
     case: CaseArgument,
-    output: Annotated[
-        Path | None, typer.Option("--output", "-o", help="The results store. By default, CASE_runs.duckdb.")
-    ] = None,
+    output: Annotated[Path | None, output_option("The results store. By default, CASE_runs.duckdb.")] = None,
     only: Only = None,
-    variant: Variant = None,
-    method: Method = "auto",
-    solver: Solver = None,
-    gap: Gap = None,
-    time_limit: EachLimit = None,
     jobs: Annotated[
         int | None,
-        typer.Option(help="How many runs go at once. By default, one for each physical core, as memory allows."),
+        typer.Option(help="Runs to solve at once. By default, one for each physical core, as memory allows."),
     ] = None,
     cluster: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler, whose workers then take a run each.")
     ] = None,
     as_json: AsJson = False,
-    corrected: Corrected = False,
-    resources: Resources = None,
-    dialect: Dialect = None,
-    resolution: Resolution = None,
-    dates: Dates = None,
-    zones: Zones = None,
+    **options: Any,
 ) -> None:
     """Solve the case, its scenarios and its sweeps into one results store. What is unchanged is not solved again."""
-    start = time.monotonic()
-    progress = partial(print_progress, start)
-    with plain_failures(start if as_json else None, kept="The runs that had ended are kept: run it again to go on."):
+    with running(as_json, kept="The runs that had ended are kept: run it again to go on.") as progress:
         progress(f"Reading {case}")
-        runs = epm.run(
-            case,
-            store=output,
-            only=only,
-            variant=variant,
-            method=method,
-            solver=solver,
-            gap=gap,
-            time_limit=time_limit,
-            jobs=jobs,
-            cluster=cluster,
-            corrected=corrected,
-            resources=resources,
-            dialect=dialect,
-            resolution=resolution,
-            dates=dates,
-            zones=zones or None,
-            progress=progress,
-        )
+        runs = epm.run(case, store=output, only=only, jobs=jobs, cluster=cluster, progress=progress, **options)
         if as_json:
             typer.echo(json.dumps(runs.answers))
         else:
@@ -107,77 +65,53 @@ def run(
         raise typer.Exit(3)
 
 
-@app.command()
+@command()
 def compare(
     sources: Sources,
-    output: Annotated[
-        Path | None, typer.Option("--output", "-o", help="The workbook to write. By default, CASE_comparison.xlsx.")
-    ] = None,
+    output: Annotated[Path | None, output_option("The workbook to write. By default, CASE_comparison.xlsx.")] = None,
     only: Only = None,
 ) -> None:
-    """Set scenarios or earlier results beside the first of them: inputs, cost, builds, energy, emissions and trade."""
-    with plain_failures():
+    """Compare scenarios or earlier results with the first one: inputs, cost, builds, energy, emissions and trade."""
+    with running():
         target = api.workbook_path(output or _beside(sources[0], "comparison", ".xlsx"))
         keep_apart(target, sources)
         findings = epm.compare(*sources, only=only)
         print_findings(findings, api.write(findings, target, progress=typer.echo))
 
 
-@app.command()
+@command()
 def report(
     sources: Sources,
-    output: Annotated[
-        Path | None, typer.Option("--output", "-o", help="The page to write. By default, CASE_report.html.")
-    ] = None,
+    output: Annotated[Path | None, output_option("The page to write. By default, CASE_report.html.")] = None,
     only: Only = None,
 ) -> None:
     """Write one HTML page of runs, and of what adequacy, hedge, risk or appraise found, that opens with no network."""
-    with plain_failures():
+    with running():
         target = output or _beside(sources[0], "report", ".html")
         typer.echo(f"Wrote {epm.report(*sources, path=target, only=only, progress=typer.echo)}.")
 
 
-@app.command()
+@command(VARIANT, METHOD, SOLVER, TIME_LIMIT, *WORLD_BANK)
 def appraise(
     case: CaseArgument,
     project: Annotated[
-        list[str], typer.Option(metavar="NAME", help="A plant, store, line or technology. Repeat it for a group.")
+        list[str], typer.Option(metavar="NAME", help="A plant, storage unit, line or technology. Repeat for a group.")
     ],
     capacity: Annotated[float | None, typer.Option(help="Its size in MW. By default, its Capacity.")] = None,
     year: Annotated[int | None, typer.Option(help="The year in which it starts. By default, its Start year.")] = None,
     output: Annotated[
-        Path | None, typer.Option("--output", "-o", help="The workbook to write. By default, CASE_NAME_appraisal.xlsx.")
+        Path | None, output_option("The workbook to write. By default, CASE_NAME_appraisal.xlsx.")
     ] = None,
     scenario: Scenario = None,
-    variant: Variant = None,
-    method: Method = "auto",
-    solver: Solver = None,
-    time_limit: EachLimit = None,
     as_json: AsJson = False,
-    corrected: Corrected = False,
-    resources: Resources = None,
-    dialect: Dialect = None,
+    **options: Any,
 ) -> None:
-    """Plan with and without a project: its benefits by kind and country, its NPV and its rate of return."""
-    start = time.monotonic()
-    progress = partial(print_progress, start)
-    with plain_failures(start if as_json else None):
+    """Plan with and without a project: its benefits by kind and country, its NPV and its EIRR."""
+    with running(as_json) as progress:
         target = api.workbook_path(output or default_output(case, file_part(" ".join(project)) + "appraisal"))
         progress(f"Reading {case}")
         found = epm.appraise(
-            case,
-            project,
-            capacity=capacity,
-            year=year,
-            scenario=scenario,
-            variant=variant,
-            method=method,
-            solver=solver,
-            time_limit=time_limit,
-            corrected=corrected,
-            resources=resources,
-            dialect=dialect,
-            progress=progress,
+            case, project, capacity=capacity, year=year, scenario=scenario, progress=progress, **options
         )
         written = write(found, target, progress)
     if not as_json:
@@ -189,10 +123,10 @@ def appraise(
     for key, table in (("by_kind", "By kind"), ("by_country", "By country")):
         answer[key] = {name: 1e6 * amount for name, amount in found[table].to_numpy()}
     sides = {"with": as_object(found.with_project), "without": as_object(found.without_project)}
-    typer.echo(json.dumps(answer | sides | {"output": str(written), "seconds": since(start)}))
+    progress.print_json(answer | sides, written)
 
 
-@app.command()
+@command()
 def export(
     to: Annotated[str, typer.Option(metavar="URL", help="Such as postgresql://user@host/database")],
     source: Annotated[
@@ -201,7 +135,7 @@ def export(
     schema: Annotated[str, typer.Option(help="The schema that the tables go into.")] = "epm",
 ) -> None:
     """Copy the tables of a results store to PostgreSQL, in place of an earlier copy."""
-    with plain_failures():
+    with running():
         rows = epm.export(source or _only_store(), to, schema=schema)
     typer.echo(f"Copied {len(rows)} tables, with {sum(rows.values()):,} rows, to the schema {schema}.")
 

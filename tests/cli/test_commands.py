@@ -17,7 +17,7 @@ def test_from_an_example_to_a_result(tmp_path):
     checked = run("check", path, cwd=tmp_path)
     assert (checked.returncode, checked.stdout.splitlines()[-1]) == (
         0,
-        "0 errors, 0 warnings. The case is ready to solve.",
+        "Errors: 0. Warnings: 0. The case is ready to solve.",
     )
     solved = run("solve", path, cwd=tmp_path)
     assert solved.returncode == 0

@@ -20,7 +20,6 @@ from kit import candidate, case, plant, solve
 import epm
 from epm import cli
 from epm.api.sources import open_study
-from epm.inputs.resolve.quick_run import QuickRun
 from epm.reports.files import write_safely
 from epm.solver.backends import highs
 from epm.solver.clock import results_of
@@ -226,7 +225,7 @@ def test_workers_end_when_their_parent_is_killed():
 def test_jobs_go_by_physical_cores_and_share_the_memory(monkeypatch, gigabytes, jobs, count, words):
     """Of nine runs, the largest needs 3 GB."""
     tables = TOWN | {"Scenarios": [{"scenario": f"S{number}", "builds_on": "Base"} for number in range(8)]}
-    study, reported = open_study(tables, False, None, QuickRun(), with_scenarios=True), []
+    study, reported = open_study(tables, with_scenarios=True), []
     monkeypatch.setenv("EPM_MEMORY_GB", str(gigabytes))
     monkeypatch.setattr("epm.solver.parallel.pool.cores", lambda: 8)
     monkeypatch.setattr("psutil.cpu_count", lambda logical=True: 8 if logical else 4)

@@ -199,7 +199,7 @@ def test_a_check_speaks_of_the_workbook_only_as_what_an_import_would_write(tmp_p
     short, whole = (CliRunner().invoke(app, ["check", str(folder), *more]).output for more in ([], ["--all-notes"]))
     folded = [text for text in whole.splitlines() if text not in short.splitlines()]
     assert "note: Plants!" not in short and any(text.startswith("note: Plants!") for text in folded)
-    assert f"--all-notes lists {len(folded)} more notes" in short
+    assert f"--all-notes lists more notes ({len(folded)})" in short
     assert "or mark it excluded. Do this in the workbook that epm import writes." in short
     imported = CliRunner().invoke(app, ["check", str(epm.import_study(folder, tmp_path / "case.xlsx"))]).output
     assert "or mark it excluded." in imported and "note: Plants!" in imported

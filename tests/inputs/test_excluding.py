@@ -196,7 +196,7 @@ def test_the_assets_that_other_sheets_count_on_can_be_excluded(seed):
 def test_every_asset_of_an_example_can_be_excluded_and_every_candidate_appraised(example):
     """To be quick, each is only read with and without, in long steps. More rounds solve more of the appraisals."""
     tables = EXAMPLES[example].tables()
-    study = open_study(tables, False, None, QuickRun(24, "01-01:01-02" if example == "full_year" else None), False)
+    study = open_study(tables, quick=QuickRun(24, "01-01:01-02" if example == "full_year" else None))
 
     def stands(change, name):
         changed = study.case(study.tables([Change(change, filters={"name": name}, value=sizes.get(change))]), change)

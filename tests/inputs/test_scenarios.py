@@ -10,7 +10,6 @@ from kit import always, candidate, case, line, near, npv, plant, problems, solve
 import epm
 from epm.api.sources import open_study
 from epm.examples import EXAMPLES
-from epm.inputs.resolve.quick_run import QuickRun
 
 YEARS = (2030, 2035, 2040)
 
@@ -145,10 +144,10 @@ def test_the_scenarios_of_three_countries_are_what_their_names_say():
             row |= changes
         return epm.read(tables).fingerprint
 
-    study = open_study(ROOT / "cases" / "three_countries.xlsx", False, None, QuickRun(), True)
+    study = open_study(ROOT / "cases" / "three_countries.xlsx", with_scenarios=True)
     assert len([each for each in study.variations.values() if not each.sweep]) > 6
     assert problems(study.path) == problems(study.path, "warning") == []
-    study = open_study(EXAMPLES["three_countries"].tables(), False, None, QuickRun(), True)
+    study = open_study(EXAMPLES["three_countries"].tables(), with_scenarios=True)
     for name, fingerprint in (
         ("No new lines", by_hand("Lines", lambda row: row["Status"] == "candidate", Status="excluded")),
         ("Dear gas", by_hand("Fuel prices", bool, **{"2026": 11.25, "2045": 14.25})),
@@ -232,7 +231,7 @@ def sweep(label, values, **cells):
 
 
 def points(*rows):
-    return list(open_study(base() | {"Sweeps": list(rows)}, False, None, QuickRun(), True).variations)[1:]
+    return list(open_study(base() | {"Sweeps": list(rows)}, with_scenarios=True).variations)[1:]
 
 
 def test_the_points_of_a_sweep():

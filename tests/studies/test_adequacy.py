@@ -193,7 +193,7 @@ def test_a_target_that_nothing_can_meet_is_reported():
 
 
 def test_options_of_refining_are_not_ignored():
-    with pytest.raises(epm.InputError, match="option of refining"):
+    with pytest.raises(epm.InputError, match="only with --refine"):
         checked(small(), target=3)
 
 
@@ -252,7 +252,7 @@ def peaky():
         ({"gap": 2}, "The gap is 2"),
         ({"time_limit": -1}, "The time limit is -1"),
         ({"target": float("nan")}, "0 or more hours"),
-        ({"refine": False, "gap": 0.01}, "option of refining"),
+        ({"refine": False, "gap": 0.01}, "only with --refine"),
     ],
 )
 def test_options_of_refining_are_checked_before_any_sample(options, words):
