@@ -11,7 +11,7 @@ gc.set_threshold(200_000, 20, 20)  # as the command does
 signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell starts its background jobs deaf to Ctrl-C
 
 ROOT = Path(__file__).resolve().parent.parent
-# Elsewhere, these tests are skipped, and no others but those whose program or data is not installed.
+# These tests are skipped on other systems.
 NEEDS_LINUX = {
     "test_past_a_limit_the_refusal_fits_in_a_gigabyte": "It caps memory with setrlimit.",
     "test_a_full_disk_leaves_earlier_files_whole": "It caps the size of files with setrlimit.",
@@ -29,22 +29,27 @@ def pytest_collection_modifyitems(items):
 
 
 def missing(what):
-    """Skips a test whose program or data is not there; or fails it, where everything must be."""
+    """Skips a test whose program or data is not there, or fails it if EPM_REQUIRE_REFERENCE_DATA is set."""
     (pytest.fail if os.environ.get("EPM_REQUIRE_REFERENCE_DATA") else pytest.skip)(what)
+
+
+def reference_data(name):
+    """Returns a folder of other people's data, which is not part of this project."""
+    folder = Path(os.environ.get("EPM_REFERENCE_DATA", ROOT.parent / "shared" / "data")) / name
+    if not folder.is_dir():
+        missing(f"The reference data are not in {folder}. CONTRIBUTING.md says how to set EPM_REFERENCE_DATA.")
+    return folder
 
 
 @pytest.fixture(scope="session")
 def studies():
-    """The World Bank's studies, which are not part of this project."""
-    folder = Path(os.environ.get("EPM_REFERENCE_DATA", ROOT.parent / "shared" / "data")) / "epm"
-    if not folder.is_dir():
-        missing(f"The reference studies are not in {folder}; set EPM_REFERENCE_DATA.")
-    return folder
+    """Gives the folder of the World Bank's studies."""
+    return reference_data("epm")
 
 
 @pytest.fixture
 def island(tmp_path):
-    """A copy of the island case, to edit."""
+    """Gives a copy of the island case, to edit."""
     path = tmp_path / "island.xlsx"
     path.write_bytes((ROOT / "cases" / "island.xlsx").read_bytes())
     return path

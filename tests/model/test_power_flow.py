@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 import pytest
+from conftest import reference_data
 from kit import always, binds, candidate, case, cell, day, line, near, npv, plant, problems, solve
 from scipy.optimize import linprog
 
@@ -152,9 +153,11 @@ def test_a_mesh_costs_what_angles_give_however_it_is_written(seed):
     assert [npv(case(demand, *plants, lines=own)) for own in (lines, rewritten)] == near([by_angles.fun] * 2)
 
 
-def test_pypsas_meshed_network(studies):
+def test_pypsas_meshed_network():
+    folder = reference_data("pypsa/ac-dc-meshed")
+
     def read(name):
-        return pd.read_csv(studies.parent / "pypsa" / "ac-dc-meshed" / f"{name}.csv", index_col=0)
+        return pd.read_csv(folder / f"{name}.csv", index_col=0)
 
     plants = [
         candidate(name, None, row.marginal_cost, zone=row.bus, annuity=row.capital_cost)
