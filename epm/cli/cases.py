@@ -114,7 +114,7 @@ def solve(
         )
         written = write(results, target, progress)
     if as_json:
-        progress.print_json(as_object(results), written)
+        progress.print_json(as_object(results, output=str(written)), written)
     else:
         print_summary(results, written)
 
