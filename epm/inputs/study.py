@@ -56,11 +56,11 @@ class Study:
         return variations
 
     @property
-    def doubts(self) -> list[Problem]:
+    def warnings(self) -> list[Problem]:
         """The warnings about the sheets Scenarios and Sweeps."""
         return [problem for problem in self._read[1].problems if problem.level == "warning"]
 
-    def chances(self, sheet: Sheet) -> dict[Variation, float]:
+    def probabilities(self, sheet: Sheet) -> dict[Variation, float]:
         """Return the scenarios on Futures or on Weather years, with their probabilities."""
         report = Report()
         found = read_probabilities(self._base, sheet, self.variations, report)

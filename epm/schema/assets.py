@@ -1,4 +1,4 @@
-"""The sheets of things that are built: plants and stores, and what varies by season or year."""
+"""The sheets of plants and storage, and of their values that vary by season or year."""
 
 from epm.schema.columns import (
     LARGE_SHARE,
@@ -28,28 +28,35 @@ def _inherited(*columns: Column) -> tuple[Column, ...]:
 STATUS = choice(
     "Status",
     STATUSES,
-    "existing is there and paid for. committed will be built in its start year. candidate is built if that lowers "
+    "existing is installed and paid for. committed will be built in its start year. candidate is built if that lowers "
     "the cost. excluded is left out.",
     required=True,
 )
 CAPACITY = number(
     "Capacity",
     "MW",
-    "Its size. For a candidate, the most that may stand at one time.",
-    blank="no ceiling on a candidate",
+    "Its size. For a candidate, the most that may be installed at one time.",
+    blank="unlimited for a candidate",
 )
 DATES = (
     year("Start year", "The first year in which it runs, or may be built.", blank="from the first year"),
-    year("Retirement year", "The first year in which it is gone.", blank="the end of its life"),
+    year("Retirement year", "The first year in which it is retired.", blank="the end of its life"),
 )
 INVESTMENT = _inherited(
     number("Capex", "$/MW", "The overnight cost of building it.", usual=(10_000, 5e7), aliases=("Capital cost",)),
-    number("Fixed O&M", "$/MW-year", "The yearly cost of keeping it.", default=0, usual=(500, 2e6), aliases=("FOM",)),
+    number(
+        "Fixed O&M",
+        "$/MW-year",
+        "The yearly fixed cost of operation and maintenance.",
+        default=0,
+        usual=(500, 2e6),
+        aliases=("FOM",),
+    ),
     number(
         "Life",
         "years",
-        "How long it lasts, and its annuity is paid. It ends an existing asset only if that has a start year and no "
-        "retirement year.",
+        "How long it lasts, and how long its annuity is paid. An existing asset retires at the end of its life only "
+        "if it has a start year and no retirement year.",
         blank="no end",
         least=0.1,
         aliases=("Lifetime",),
@@ -60,11 +67,11 @@ BUILDING = _inherited(
     number("Unit size", "MW", "The size of one unit.", positive=True),
     flag(
         "Whole units",
-        "Whether the variants mip-build and mip build and close it only in whole units.",
+        "Whether the variants mip-build and mip build and retire it only in whole units (integer sizes).",
         blank="yes, if it has a unit size",
     ),
-    flag("Renews", "Whether a new asset runs on after its life, and goes on paying its annuity.", default=False),
-    year("Earliest closing year", "The first year in which it may close early, to save its fixed O&M.", blank="never"),
+    flag("Renews", "Whether a new asset keeps running after its life, and keeps paying its annuity.", default=False),
+    year("Earliest closing year", "The first year in which it may retire early, to save its fixed O&M.", blank="never"),
     share(
         "Cost of capital",
         "The rate for its annuity.",
@@ -77,24 +84,28 @@ BUILDING = _inherited(
     number(
         "Lead time",
         "years",
-        "The whole years before its start over which capex is spent. The interest on that is added to its annuity. "
-        "It does not delay the start: give a Start year for that.",
+        "The number of whole years before its start in which capex is spent. The interest during construction is "
+        "added to its annuity. To delay the start, give a Start year.",
         default=0,
         most=50,
         usual=(0, 15),
     ),
-    year("Last start year", "The last year for which a candidate may be built, as for one vintage.", blank="any"),
+    year(
+        "Last start year",
+        "The last year in which a candidate may be built, for example to limit it to one vintage.",
+        blank="any",
+    ),
 )
 
 IDENTITY = (
-    reference(Names.ZONE, "The zone that it stands in.", required=True),
+    reference(Names.ZONE, "The zone that it is in.", required=True),
     reference(Names.TECHNOLOGY, "Its technology, which fills blank cells and groups the results.", default="Other"),
     STATUS,
 )
 _FUEL = _inherited(
     reference(Names.FUEL, "The fuel that it burns.", blank="no fuel"),
     number("Heat rate", "{fuel}/MWh", "The fuel burnt for one MWh."),
-    reference(Names.PROFILE, "The column of Profiles that limits its output in each step.", blank="runs on demand"),
+    reference(Names.PROFILE, "The column of Profiles that limits its output in each step.", blank="dispatchable"),
 )
 _RUNNING = _inherited(
     number(
@@ -107,14 +118,15 @@ _RUNNING = _inherited(
     ),
     share(
         "Availability",
-        "The most output over a season, as a share of running flat out. It also scales a profile.",
+        "The most output over a season, as a share of running at full capacity. It also scales a profile.",
         default=1,
         usual=LARGE_SHARE,
     ),
     share("Minimum output", "The least output in every step, as a share of capacity.", default=0),
     share(
         "Overload",
-        "How far output and reserve together may pass capacity. Below 0, how far they stay short of it.",
+        "How far output and reserve together may exceed capacity, as a share of it. A value below 0 keeps them below "
+        "capacity.",
         default=0,
         least=-1,
     ),
@@ -134,7 +146,7 @@ _RUNNING = _inherited(
     ),
     share(
         "Ramp rate",
-        "The fastest change in a minute, as a share of capacity. It stands for any ramp limit that is blank.",
+        "The fastest change in a minute, as a share of capacity. It is used for any ramp limit that is blank.",
         unit="share/min",
         blank="no limit",
         most=1,
@@ -145,8 +157,8 @@ _RUNNING = _inherited(
     ),
     share(
         "Outage rate",
-        "The share of its capacity that is out of service in every step. Availability and its other shares apply to "
-        "the rest. epm adequacy takes whole units out at random instead, for this share of the time.",
+        "The forced outage rate: the share of its capacity that is out of service in every step. Availability and its "
+        "other shares apply to the rest. epm adequacy instead takes whole units out at random.",
         default=0,
         most=0.99,
         usual=SMALL_SHARE,
@@ -159,17 +171,21 @@ _RUNNING = _inherited(
         positive=True,
         aliases=("MTTR",),
     ),
-    share("Reserve share", "The most that it holds for the sheet Spinning reserve, as a share of capacity.", default=0),
-    number("Reserve cost", "$/MWh", "The cost of holding one MW of that for an hour.", default=0),
+    share(
+        "Reserve share",
+        "The most reserve that it provides for the sheet Spinning reserve, as a share of capacity.",
+        default=0,
+    ),
+    number("Reserve cost", "$/MWh", "The cost of providing one MW of spinning reserve for an hour.", default=0),
 )
 _WEATHER = _inherited(
     flag("Renewable", "Whether its output counts towards renewable targets.", default=False),
-    share("Forecast error", "What each MW of its output adds to the sheet Spinning reserve.", default=0),
+    share("Forecast error", "The spinning reserve that each MW of its output adds to the requirement.", default=0),
 )
 CAPACITY_CREDIT = share(
     "Capacity credit",
     "The share of its capacity that counts towards the planning reserve.",
-    blank="1, or with a profile its mean in the peak window; less outages",
+    blank="1, or the mean of its profile in the peak window; both less outages",
     by_technology=True,
 )
 
@@ -193,10 +209,11 @@ PLANTS = Sheet(
         *BUILDING,
         *_inherited(
             share("Capture rate", "The share of its CO2 that is captured and stored.", default=0, most=1),
-            number("Capture cost", "$/t", "The cost of carrying and storing a tonne captured.", default=0),
+            number("Capture cost", "$/t", "The cost of transporting and storing a tonne of captured CO2.", default=0),
             reference(
                 Names.PROFILE,
-                "The column of Profiles that its Minimum output is multiplied by, as for a plant that follows heat.",
+                "The column of Profiles that its Minimum output is multiplied by, for example for a plant that "
+                "follows heat demand.",
                 name="Minimum profile",
                 blank="none",
             ),
@@ -204,8 +221,8 @@ PLANTS = Sheet(
         ),
         flag(
             "Fills the gap",
-            "For a candidate peaker: in place of the plan's choice, it is built to cover the most by which its zone's "
-            "demand passes what the given plants there can make.",
+            "For a candidate peaker: its size is not optimised. It is built to cover the largest gap between its "
+            "zone's demand and what the existing and committed plants there can generate.",
             default=False,
         ),
     ),
@@ -214,12 +231,23 @@ PLANTS = Sheet(
 )
 
 _STORING = _inherited(
-    number("Duration", "h", "Energy over power, where that is fixed.", blank="sized apart", positive=True),
-    number("Least duration", "h", "The least energy over power, where the two are sized apart.", default=1),
+    number(
+        "Duration",
+        "h",
+        "Energy capacity divided by power, if that ratio is fixed.",
+        blank="sized separately",
+        positive=True,
+    ),
+    number(
+        "Least duration",
+        "h",
+        "The lowest ratio of energy capacity to power, if the two are sized separately.",
+        default=1,
+    ),
     number(
         "Greatest duration",
         "h",
-        "The most energy over power, where the two are sized apart.",
+        "The highest ratio of energy capacity to power, if the two are sized separately.",
         blank="no limit",
         positive=True,
     ),
@@ -239,27 +267,33 @@ _STORING = _inherited(
         positive=True,
         usual=LARGE_SHARE,
     ),
-    number("Energy capex", "$/MWh", "The overnight cost of its energy, on top of Capex.", default=0, usual=(1000, 5e6)),
-    number("Energy fixed O&M", "$/MWh-year", "The yearly cost of keeping its energy.", default=0),
+    number(
+        "Energy capex",
+        "$/MWh",
+        "The overnight cost of its energy capacity, in addition to Capex.",
+        default=0,
+        usual=(1000, 5e6),
+    ),
+    number("Energy fixed O&M", "$/MWh-year", "The yearly fixed O&M of its energy capacity.", default=0),
     number(
         "Energy annuity", "$/MWh-year", "A yearly payment, in place of the one from Energy capex.", blank="from capex"
     ),
     choice(
         "Cycle",
         ("day", "open", "year"),
-        "day ends each day at the level it began with. open begins each day at First level and may end anywhere. "
-        "year carries its level from day to day, in the order of Calendar or else of Time.",
+        "day ends each day at the state of charge that it began with. open begins each day at First level, and may "
+        "end at any. year carries it from day to day, in the order of Calendar or else of Time.",
         blank="day; year for a reservoir, and with time stamps",
     ),
     share(
         "First level",
-        "Its level at the start of each day (of the year, with the cycle year).",
+        "Its state of charge at the start of each day, or at the start of the year if Cycle is year.",
         blank="0 if open, else free",
         most=1,
     ),
     share(
         "Standing loss",
-        "The share of its level that it loses in an hour.",
+        "Self-discharge: the share of its stored energy that it loses in an hour.",
         unit="share/h",
         default=0,
         most=0.5,
@@ -271,18 +305,18 @@ _STORING = _inherited(
 
 STORAGE = Sheet(
     "Storage",
-    "Batteries, pumped storage and reservoirs. Power and energy are sized apart unless a duration is given.",
+    "Batteries, pumped storage and reservoirs. Power and energy are sized separately unless a duration is given.",
     (
-        text("Store", "The store's name.", required=True, defines=Names.PLANT, aliases=("Name", "Plant")),
+        text("Store", "The storage unit's name.", required=True, defines=Names.PLANT, aliases=("Name", "Plant")),
         *IDENTITY,
         CAPACITY.but(
-            help="Its discharge power. For a candidate, the most that may stand at one time.", aliases=("Power",)
+            help="Its discharge power. For a candidate, the most that may be installed at one time.", aliases=("Power",)
         ),
         number(
             "Energy",
             "MWh",
-            "What it holds when full. For a candidate, the most that may stand.",
-            blank="from Duration; no ceiling on a candidate",
+            "Its energy capacity. For a candidate, the most that may be installed.",
+            blank="from Duration; unlimited for a candidate",
         ),
         *DATES,
         *INVESTMENT,
@@ -290,13 +324,13 @@ STORAGE = Sheet(
         number(
             "Charge power",
             "MW",
-            "The most that it draws. A candidate keeps this proportion to Capacity.",
+            "The most power that it draws when charging. A candidate keeps this ratio to Capacity.",
             blank="as Capacity; none for a reservoir",
         ),
         choice(
             "Energy status",
             STATUSES[:3],
-            "candidate lets the plan size the energy of a given store.",
+            "candidate lets the plan size the energy capacity of an existing or committed storage unit.",
             blank="as Status",
         ),
         *_RUNNING,
@@ -305,7 +339,8 @@ STORAGE = Sheet(
         number(
             "Energy life",
             "years",
-            "How long its energy lasts. If that is given, it is renewed for as long as the store runs.",
+            "The life of its energy capacity. If that capacity is given, it is renewed for as long as the storage "
+            "unit runs.",
             blank="as Life",
             positive=True,
             by_technology=True,
@@ -313,23 +348,24 @@ STORAGE = Sheet(
         number(
             "Energy build limit",
             "MWh/year",
-            "The most energy that a candidate may add for each calendar year.",
+            "The most energy capacity that a candidate may add for each calendar year.",
             blank="no limit",
             by_technology=True,
         ),
         number(
             "First energy limit",
             "MWh",
-            "The most energy that a candidate may add in the first model year in which it can. More may follow.",
+            "The most energy capacity that a candidate may add in the first model year in which it can be built. More "
+            "may be added later.",
             blank="no limit",
         ),
-        reference(Names.CARRIER, "What it stores.", default=POWER, by_technology=True),
+        reference(Names.CARRIER, "The carrier that it stores.", default=POWER, by_technology=True),
         reference(
-            Names.PLANT, "The plant whose output is all that it may charge from.", name="Charges from", blank="the grid"
+            Names.PLANT, "The only plant whose output it may charge from.", name="Charges from", blank="the grid"
         ),
         flag(
             "Renewable only",
-            "Whether it may charge only with what its zone's renewable plants make in the same step.",
+            "Whether it may charge only with what its zone's renewable plants generate in the same step.",
             default=False,
             by_technology=True,
         ),
@@ -352,18 +388,20 @@ OTHER_FUELS = Sheet(
 )
 
 WHICH = (
-    reference(Names.PLANT, "The plant or store that the row covers.", blank="those of the technology"),
-    reference(Names.TECHNOLOGY, "The technology that the row covers. A plant's own row or cell wins over it."),
+    reference(Names.PLANT, "The plant or storage unit that the row covers.", blank="those of the technology"),
+    reference(Names.TECHNOLOGY, "The technology that the row covers. A plant's own row or cell overrides it."),
 )
 
 HEAT_RATE_STEPS = Sheet(
     "Heat rate steps",
-    "Plants that burn more for each MWh as their output rises, such as a whole fleet stated as one plant. Below its "
-    "first step, a plant's own Heat rate holds.",
+    "Plants that burn more for each MWh as their output rises, such as a whole fleet given as one plant. Below its "
+    "first step, a plant's own Heat rate applies.",
     (
         *WHICH,
         share("Above", "The output at which the step begins, as a share of capacity.", required=True, positive=True),
-        number("Heat rate", "{fuel}/MWh", "The fuel burnt for each MWh above that.", required=True, positive=True),
+        number(
+            "Heat rate", "{fuel}/MWh", "The fuel burnt for each MWh above that output.", required=True, positive=True
+        ),
     ),
     keys=("plant", "technology", "above"),
 )
@@ -373,7 +411,7 @@ AVAILABILITY = Sheet(
     "Availability that changes with the season or the year, as for hydro: one column for each season.",
     (*WHICH, YEAR),
     keys=("plant", "technology", "year"),
-    value=share("Availability", "The most output over the season, as a share of running flat out."),
+    value=share("Availability", "The most output over the season, as a share of running at full capacity."),
     across=Names.SEASON,
 )
 

@@ -23,7 +23,7 @@ CARRIERS = Sheet(
             blank="the value of lost load",
             words=FIRM,
         ),
-        flag("Let go", "Whether what is not used may be let go for free.", default=True),
+        flag("Let go", "Whether a surplus may be vented or dumped at no cost.", default=True),
     ),
     keys=("carrier",),
 )
@@ -49,18 +49,18 @@ CARRIER_DEMAND = Sheet(
         reference(Names.PROFILE, "The column of Profiles that shapes it.", blank="flat"),
     ),
     keys=("carrier", "zone", "season"),
-    value=number("Demand", "GWh", "The energy wanted in the season, or in the year."),
+    value=number("Demand", "GWh", "The energy demanded in the season, or in the year."),
 )
 
 _plant = PLANTS.by_key
 CONVERTERS = Sheet(
     "Converters",
     "Electrolysers, heat pumps, boilers, and whatever else makes a carrier from power, from another or from a fuel. "
-    "Sizes and costs go by what is drawn, unless Sized by says otherwise.",
+    "Sizes and costs refer to the input, unless Sized by says otherwise.",
     (
         text("Converter", "The converter's name.", required=True, defines=Names.PLANT, aliases=("Name", "Plant")),
         *IDENTITY,
-        CAPACITY.but(help="The most that it draws. For a candidate, the most that may stand at one time."),
+        CAPACITY.but(help="The most that it draws. For a candidate, the most that may be installed at one time."),
         *DATES,
         reference(Names.CARRIER, "The carrier that it draws.", name="Draws", default="power", by_technology=True),
         reference(Names.CARRIER, "The carrier that it makes.", name="Makes", by_technology=True),
@@ -74,13 +74,15 @@ CONVERTERS = Sheet(
         ),
         flag(
             "Renewable only",
-            "Whether it may draw only what its zone's renewable plants make in the same step.",
+            "Whether it may draw only what its zone's renewable plants generate in the same step.",
             default=False,
             by_technology=True,
         ),
         *INVESTMENT,
-        _plant["variable_om"].but(help="The cost of one MWh drawn, apart from the price of that."),
-        _plant["availability"].but(help="The most that it draws over a season, as a share of running flat out."),
+        _plant["variable_om"].but(help="The cost of one MWh drawn, apart from the price of that energy."),
+        _plant["availability"].but(
+            help="The most that it draws over a season, as a share of running at full capacity."
+        ),
         _plant["minimum_output"].but(help="The least that it draws in every step, as a share of capacity."),
         _plant["ramp_up"],
         _plant["ramp_down"],
@@ -89,7 +91,7 @@ CONVERTERS = Sheet(
         choice(
             "Sized by",
             ("input", "output"),
-            "Whether its capacity, costs and limits go by what it draws or by what it makes.",
+            "Whether its capacity, costs and limits refer to what it draws or to what it makes.",
             default="input",
             by_technology=True,
         ),
@@ -100,8 +102,8 @@ CONVERTERS = Sheet(
 
 CHP = Sheet(
     "CHP",
-    "Plants that make heat with their power: the corners of each one's operating region, for one MW of its capacity. "
-    "It runs at any blend of them and of standing idle.",
+    "Combined heat and power (CHP) plants: the corners of each one's operating region, for one MW of its capacity. A "
+    "plant can run at any weighted mean of its corners and of zero output.",
     (
         reference(Names.PLANT, "A row of Plants.", required=True),
         text("Corner", "The corner's name.", required=True),

@@ -1,4 +1,4 @@
-"""What a column and a sheet are. Template, reader, checks and reference page all follow from these."""
+"""The declarations of a column and a sheet. The template, reader, checks and input reference follow from them."""
 
 import math
 import re
@@ -57,18 +57,20 @@ FIRM: Mapping[str, float] = {"firm": math.inf}
 
 @lru_cache(maxsize=1 << 14)
 def header_key(text: str) -> str:
-    """A sheet or column name without its case, spaces and punctuation."""
+    """Return a sheet or column name without its case, spaces and punctuation."""
     return re.sub(r"[\W_]+", "", label_key(text))
 
 
 @lru_cache(maxsize=1 << 14)
 def label_key(text: str) -> str:
-    """A user's label without its case and stray spaces."""
+    """Return a user's label without its case and stray spaces."""
     return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
 
 
 @dataclass(frozen=True, eq=False)
 class Column:
+    """One column of a sheet, or one setting: its type, unit, default, allowed range and help text."""
+
     name: str
     kind: Kind
     help: str
@@ -79,9 +81,9 @@ class Column:
     least: float | None = 0
     most: float | None = None
     positive: bool = False
-    usual: tuple[float, float] | None = None  # a value outside this range, other than 0, draws a warning
+    usual: tuple[float, float] | None = None  # a value outside this range, other than 0, gets a warning
     choices: tuple[str, ...] = ()
-    words: Mapping[str, float] = field(default_factory=dict)  # words that may stand in place of a number
+    words: Mapping[str, float] = field(default_factory=dict)  # words that may be typed in place of a number
     defines: Names | None = None
     refers: Names | None = None
     aliases: tuple[str, ...] = ()
@@ -94,7 +96,7 @@ class Column:
 
     @cached_property
     def key(self) -> str:
-        """The name as code spells it: `Fixed O&M` is `fixed_om`."""
+        """The column's name as the code spells it: `Fixed O&M` is `fixed_om`."""
         return re.sub(r"\W+", "_", self.name.lower().replace("&", "")).strip("_")
 
     def unit_in(self, fuel_unit: str) -> str:
@@ -105,22 +107,23 @@ class Column:
         return f"{self.name} [{unit}]" if unit else self.name
 
     def but(self, **changes: Any) -> "Column":
+        """Return a copy of the column with these fields changed."""
         return replace(self, **changes)
 
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    """A table. Beside its named columns it may spread one `value` across years, or across a list of names."""
+    """One sheet of a case. Beside its named columns, it may have a `value` column for each year or each name."""
 
     name: str
     help: str
     columns: tuple[Column, ...]
-    keys: tuple[str, ...]  # the columns that tell one row from another
+    keys: tuple[str, ...]  # the columns that identify a row
     value: Column | None = None
     across: Names | None = None  # what heads the value columns; years if None
     defines_across: bool = False
     required: bool = False
-    from_first_year: bool = False  # a rule that does not hold before the first year given
+    from_first_year: bool = False  # its rows do not apply before the first year given
     aliases: tuple[str, ...] = ()
     after: str = ""  # for a sheet of an optional feature: the sheet that it follows in the template
 
@@ -142,7 +145,9 @@ def number(name: str, unit: str, help: str, **more: Any) -> Column:
 
 
 def share(name: str, help: str, usual: tuple[float, float] | None = (0.01, math.inf), **more: Any) -> Column:
-    """A share below 1 % is unusual by default: it is what Excel makes of 0.9, typed in a cell that shows %."""
+    """Declare a column of shares. A value below 1 % is unusual: Excel makes that of 0.9, typed in a cell that shows
+    %.
+    """
     return Column(name, Kind.SHARE, help, usual=usual, **more)
 
 

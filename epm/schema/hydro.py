@@ -19,8 +19,8 @@ _STORE = reference(Names.PLANT, "A row of Storage.", name="Store", required=True
 
 RESERVOIRS = Sheet(
     "Reservoirs",
-    "Stores that water flows into, and that may spill. Their blank Cycle is year, and they pump only if they have a "
-    "Charge power. Water is counted as the energy that it stores, before the turbine's loss.",
+    "Storage units that have inflows of water, and may spill. If their Cycle is blank it is year, and they pump only "
+    "if they have a Charge power. Water is counted as the energy that it stores, before the turbine's loss.",
     (
         _STORE,
         reference(
@@ -32,7 +32,8 @@ RESERVOIRS = Sheet(
         number(
             "Downstream yield",
             "MWh/MWh",
-            "What the water of one MWh here stores there: that one's head over this one's.",
+            "The energy that the water of one MWh here stores in the reservoir downstream: that reservoir's head "
+            "divided by this one's.",
             default=1,
             positive=True,
             usual=(0.02, 50),
@@ -40,7 +41,7 @@ RESERVOIRS = Sheet(
         number(
             "Spill cost",
             "$/MWh",
-            "The cost of letting water pass unused. Not for a dam that the plan may build or close.",
+            "The cost of letting water pass unused. It cannot be given for a dam that the plan may build or retire.",
             default=0,
         ),
         flag("Renewable", "Whether its output counts towards renewable targets.", blank="yes, unless it pumps"),
@@ -50,7 +51,7 @@ RESERVOIRS = Sheet(
 
 INFLOWS = Sheet(
     "Inflows",
-    "The water that reaches each reservoir, apart from that of others: one column for each.",
+    "The water that reaches each reservoir, apart from what other reservoirs release: one column for each reservoir.",
     STEP,
     keys=STEP_KEYS,
     value=number("Inflow", "MW", "The energy that flows in."),
@@ -59,17 +60,23 @@ INFLOWS = Sheet(
 
 RESERVOIR_LIMITS = Sheet(
     "Reservoir limits",
-    "Limits on a reservoir's level and output. A row for one season wins, cell by cell, over one for all.",
+    "Limits on a reservoir's level and output. A row for one season overrides a row for all seasons, cell by cell.",
     (
         _STORE,
         SEASON,
-        share("Lowest level", "The least that it holds, as a share of its energy.", default=0, most=1),
-        share("Highest level", "The most that it holds, as for flood control.", default=1, most=1, usual=LARGE_SHARE),
-        share("First level", "What it holds as the season first begins.", blank="free", most=1),
+        share("Lowest level", "The least that it holds, as a share of its energy capacity.", default=0, most=1),
+        share(
+            "Highest level",
+            "The most that it holds, for example for flood control.",
+            default=1,
+            most=1,
+            usual=LARGE_SHARE,
+        ),
+        share("First level", "Its level when the season first begins.", blank="free", most=1),
         number(
             "Least output",
             "GWh",
-            "The least that it generates in the season, in years when it is sure to stand.",
+            "The least that it generates in the season, in the years in which it is certain to be in service.",
             blank="none",
         ),
     ),
@@ -78,8 +85,8 @@ RESERVOIR_LIMITS = Sheet(
 
 RUN_OF_RIVER = Sheet(
     "Run of river",
-    "Plants that can hold their river back for a while. Their Profile is the river's flow, and limits their energy "
-    "over each window in place of their output in each step.",
+    "Run-of-river plants with pondage. Their Profile is the river's flow. It limits their energy over each window, in "
+    "place of their output in each step.",
     (
         *WHICH,
         choice(

@@ -1,4 +1,4 @@
-"""The sheets of what was observed. They change no plan: the results set the model beside them."""
+"""The sheets of observed data. They change no plan: the results compare the model with them."""
 
 from epm.schema.columns import (
     AREA,
@@ -15,14 +15,14 @@ from epm.schema.columns import (
     year,
 )
 
-_YEAR = year("Year", "The model year that it is set beside.", blank="the first")
+_YEAR = year("Year", "The model year that it is compared with.", blank="the first")
 _WHEN = (SEASON.but(blank="the whole year"), _YEAR)
 
 OBSERVED_GENERATION = Sheet(
     "Observed generation",
-    "The real output of plants, to set the model's beside.",
+    "The actual output of plants, to compare with the model's.",
     (
-        reference(Names.PLANT, "The one plant or store that the row covers.", name="Asset", aliases=("Plant",)),
+        reference(Names.PLANT, "The one plant or storage unit that the row covers.", name="Asset", aliases=("Plant",)),
         reference(Names.TECHNOLOGY, "The technology that the row covers.", blank="any but storage"),
         reference(Names.FUEL, "The fuel that the row covers.", blank="any"),
         *AREA,
@@ -34,20 +34,20 @@ OBSERVED_GENERATION = Sheet(
 
 OBSERVED_TRADE = Sheet(
     "Observed trade",
-    "The real flows of power between zones, each way, to set the model's beside.",
+    "The actual flows of power between zones, in each direction, to compare with the model's.",
     (
         reference(Names.ZONE, "The zone that sent.", name="From", required=True),
         reference(Names.ZONE, "The zone that received.", name="To", required=True),
         *_WHEN,
-        number("Energy", "GWh", "The energy sent, with nothing taken off for what was sent back.", required=True),
+        number("Energy", "GWh", "The energy sent, without subtracting what was sent back.", required=True),
     ),
     keys=("from", "to", "season", "year"),
 )
 
 OBSERVED_PRICES = Sheet(
     "Observed prices",
-    "Real prices of power, one column for each zone. A row that covers several steps is set beside the model's mean "
-    "over them. Steps may be left out.",
+    "Actual prices of power, one column for each zone. A row that covers several steps is compared with the model's "
+    "mean over them. Steps may be left out.",
     tuple(_YEAR if column.key == "year" else column for column in STEP),
     keys=STEP_KEYS,
     value=number("Price", "$/MWh", "The price observed.", least=None),
@@ -65,8 +65,14 @@ DAY_ERRORS = Sheet(
             for name, help in (
                 ("Energy error", "The change in its yearly mean."),
                 ("Peak error", "The change in its highest value."),
-                ("Duration curve error", "The root mean square error of its sorted steps, over its highest value."),
-                ("Step error", "The same, with the steps in the order of Calendar."),
+                (
+                    "Duration curve error",
+                    "The root mean square error of its sorted steps, divided by its highest value.",
+                ),
+                (
+                    "Step error",
+                    "The root mean square error of its steps in the order of Calendar, divided by its highest value.",
+                ),
             )
         ),
     ),

@@ -1,4 +1,4 @@
-"""The sheets of rules that a plan must keep: reserves, limits, carbon and renewable targets."""
+"""The sheets of constraints and policies: reserves, limits, carbon and renewable targets."""
 
 from epm.schema.assets import WHICH
 from epm.schema.columns import (
@@ -21,7 +21,7 @@ from epm.schema.system import SERIES
 
 
 def _policy(name: str, help: str, value: Column, *more: Column, options: tuple[Column, ...] = ()) -> Sheet:
-    """`more` columns tell one row from another, and `options` do not."""
+    """Declare a sheet of one yearly value by area. The `more` columns are keys of a row, and the `options` are not."""
     keys = (*AREA_KEYS, *(column.key for column in more))
     return Sheet(name, help, (*AREA, *more, *options), keys, value.but(words=NONE), from_first_year=True)
 
@@ -29,15 +29,16 @@ def _policy(name: str, help: str, value: Column, *more: Column, options: tuple[C
 PLANNING_RESERVE = _policy(
     "Planning reserve",
     "Firm capacity to be held above peak demand.",
-    share("Margin", "Credited capacity must pass the area's coincident peak by this share."),
+    share("Margin", "Credited capacity must exceed the area's coincident peak by this share."),
 )
 ZONAL_RESERVE = Sheet(
     "Zonal reserve",
-    "A planning reserve for single zones, which may borrow firm capacity over the lines on Firm transfers. A MW that "
-    "is lent no longer counts at home. It holds beside the sheet Planning reserve, at the same penalty.",
+    "A planning reserve for single zones, which may borrow firm capacity over the lines on Firm transfers. Capacity "
+    "that is lent no longer counts in its own zone. It applies in addition to the sheet Planning reserve, with the "
+    "same penalty.",
     (reference(Names.ZONE, "The zone.", required=True),),
     keys=("zone",),
-    value=share("Margin", "Firm capacity must pass the zone's own peak by this share.", words=NONE),
+    value=share("Margin", "Firm capacity must exceed the zone's own peak by this share.", words=NONE),
     from_first_year=True,
 )
 FIRM_TRANSFERS = Sheet(
@@ -46,13 +47,15 @@ FIRM_TRANSFERS = Sheet(
     "borrowed cannot be passed on.",
     (
         reference(
-            Names.LINE, "The line. It lends only while it stands, and a candidate at most what is built.", required=True
+            Names.LINE,
+            "The line. It can be used only while it is in service, and a candidate only up to the capacity built.",
+            required=True,
         ),
         reference(Names.ZONE, "The only end that may lend.", name="From", blank="either end"),
         flag(
             "Backed",
-            "Whether an end that has no margin lends only what its own plants are credited with. An end that has "
-            "one always does.",
+            "Whether a zone that has no margin may lend only the firm capacity of its own plants. That limit always "
+            "applies to a zone that has a margin.",
             default=True,
         ),
     ),
@@ -63,13 +66,13 @@ FIRM_TRANSFERS = Sheet(
 ZONAL_CREDITS = Sheet(
     "Zonal credits",
     "Capacity credits for the Zonal reserve alone. A plant with no row has its ordinary Capacity credit.",
-    (WHICH[0], WHICH[1].but(help="The technology that the row covers. A plant's own row wins over it.")),
+    (WHICH[0], WHICH[1].but(help="The technology that the row covers. A plant's own row overrides it.")),
     keys=("plant", "technology"),
     value=share("Credit", "The share of its capacity that is firm."),
 )
 SPINNING_RESERVE = _policy(
     "Spinning reserve",
-    "Reserve to be held in every step. The forecast error of the area's plants comes on top.",
+    "Reserve to be held in every step. The forecast error of the area's plants is added to it.",
     number("Requirement", "MW", "The reserve to be held.", usual=(0.5, 1e5)),
 )
 FUEL_LIMITS = _policy(
@@ -87,27 +90,27 @@ _AT_MOST = BOUND.but(required=False, default="at most")
 GENERATION_LIMITS = _policy(
     "Generation limits",
     "The most or the least that a group of plants generates in a year.",
-    number("Limit", "GWh/year", "Their output."),
+    number("Limit", "GWh/year", "The yearly output of the plants."),
     *_PLANTS,
     _AT_MOST,
 )
 GENERATION_SHARES = _policy(
     "Generation shares",
     "The most or the least that a group of plants generates in a year, as a share of the area's demand.",
-    share("Share", "Their output over demand. At most 0 is no output."),
+    share("Share", "Their output as a share of demand. A limit of at most 0 means no output."),
     *_PLANTS,
     _AT_MOST,
 )
 OUTPUT_LIMITS = _policy(
     "Output limits",
-    "The most power that a group of plants may give together, in every step.",
-    number("Limit", "MW", "The most joint output. 0 is no output."),
+    "The most power that a group of plants may generate together, in every step.",
+    number("Limit", "MW", "The highest total output. 0 means no output."),
     *_PLANTS,
     flag("Existing only", "Whether committed and candidate plants are outside the limit.", default=False),
 )
 CARBON_PRICE = _policy(
     "Carbon price",
-    "A price on emissions. A zone's row wins over its country's, and that over the system's.",
+    "A price on emissions. A zone's row overrides its country's, which overrides the system's.",
     number("Price", "$/t", "The price of a tonne of CO2."),
     options=(SERIES,),
 )
@@ -125,28 +128,30 @@ CO2_CAPS = _policy(
 RENEWABLE_TARGETS = _policy(
     "Renewable targets",
     "The least output of renewable plants in a year, as a share of demand.",
-    share("Target", "Renewable output over demand."),
-    options=(flag("Curtailed counts", "Whether what plants with a profile curtail counts too.", default=False),),
+    share("Target", "Renewable output as a share of demand."),
+    options=(
+        flag("Curtailed counts", "Whether the curtailed output of plants with a profile counts too.", default=False),
+    ),
 )
 RENEWABLE_SUPPORT = _policy(
     "Renewable support",
-    "A payment for renewable output, which lowers the cost. A technology's row wins over one without, then a zone's "
-    "over its country's, and that over the system's.",
+    "A payment for renewable output, which lowers the cost. A row with a technology overrides one without. After "
+    "that, a zone's row overrides its country's, which overrides the system's.",
     number("Support", "$/MWh", "What each renewable MWh earns.", usual=(0, 1000)),
     reference(Names.TECHNOLOGY, "The technology of the plants.", blank="any"),
 )
 EMISSION_FACTORS = Sheet(
     "Emission factors",
-    "Pollutants such as NOx and SOx. A plant's row wins over its technology's, and that over the fuel's.",
+    "Pollutants such as NOx and SOx. A plant's row overrides its technology's, which overrides the fuel's.",
     (
         text("Pollutant", "The pollutant's name.", required=True, defines=Names.POLLUTANT),
-        reference(Names.FUEL, "The fuel that gives it off.", required=True),
+        reference(Names.FUEL, "The fuel that emits it.", required=True),
         reference(Names.TECHNOLOGY, "The technology that the row covers.", blank="any"),
         reference(Names.PLANT, "The plant that the row covers.", blank="any"),
         number(
             "Factor",
             "t/{fuel}",
-            "What burning one unit gives off. Below 0, it is taken out of the air.",
+            "The emissions from burning one unit of fuel. Below 0, it is taken out of the air.",
             required=True,
             least=None,
             usual=(-0.5, 0.5),
@@ -156,7 +161,7 @@ EMISSION_FACTORS = Sheet(
 )
 POLLUTANT_CAPS = _policy(
     "Pollutant caps",
-    "The most of a pollutant that may be emitted in a year. There is no backstop.",
+    "The most of a pollutant that may be emitted in a year. It is a hard constraint, with no backstop price.",
     number("Cap", "t/year", "The most that is emitted. It may be below 0.", least=None),
     reference(Names.POLLUTANT, "The pollutant.", required=True),
 )

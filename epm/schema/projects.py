@@ -18,7 +18,9 @@ from epm.schema.columns import (
 
 GROUP = (
     reference(
-        Names.ASSET, "The one plant, store, converter or line that the row covers.", blank="every plant and store"
+        Names.ASSET,
+        "The one plant, storage unit, converter or line that the row covers.",
+        blank="every plant and storage unit",
     ),
     reference(Names.TECHNOLOGY, "The technology that the row covers.", blank="any"),
     TECHNOLOGY_GROUP,
@@ -29,17 +31,17 @@ GROUP_KEYS = ("asset", "technology", "technology_group", "fuel", *AREA_KEYS)
 _COUNTED = choice(
     "Counted",
     ("so far", "each year"),
-    "so far adds up everything from the study's start. each year is a mean over the calendar years that a "
-    "model year stands for.",
+    "so far adds up everything from the study's start. each year is a mean over the calendar years that a model year "
+    "represents.",
     default="so far",
 )
 
 RETROFITS = Sheet(
     "Retrofits",
-    "New assets that can be built only as a named plant retires, in the same model year. That plant may close "
+    "New assets that can be built only when a named plant retires, in the same model year. That plant may retire "
     "early to make room.",
     (
-        reference(Names.PLANT, "The new plant, store or converter.", required=True),
+        reference(Names.PLANT, "The new plant, storage unit or converter.", required=True),
         reference(Names.PLANT, "The plant that it takes the place of.", name="Replaces", required=True),
         number(
             "Ratio",
@@ -49,7 +51,7 @@ RETROFITS = Sheet(
             positive=True,
             usual=(0.05, 5),
         ),
-        flag("Applies", "no keeps the row, but lets the two be planned apart.", default=True),
+        flag("Applies", "no keeps the row, but lets the two be planned independently.", default=True),
     ),
     keys=("plant",),
 )
@@ -59,12 +61,12 @@ PROJECT_LINKS = Sheet(
     "Projects that need or exclude one another. Each needs a Capacity. Only the variants mip-build and mip make "
     "the choice all or nothing.",
     (
-        reference(Names.ASSET, "A plant, store, converter or line.", name="Project", required=True),
+        reference(Names.ASSET, "A plant, storage unit, converter or line.", name="Project", required=True),
         choice(
             "Link",
             ("needs", "excludes"),
-            "needs lets it stand only while one unit of the other does, or all of it if it has no unit size. "
-            "excludes lets only one of the two ever stand.",
+            "With needs, it may be in service only while one unit of the other is, or all of the other if that has no "
+            "unit size. With excludes, only one of the two may ever be in service.",
             required=True,
         ),
         reference(Names.ASSET, "The other project.", name="Other", required=True),
@@ -84,7 +86,7 @@ TECHNOLOGY_GROUPS = Sheet(
 
 NEW_CAPACITY = Sheet(
     "New capacity",
-    "The least or the most that is built of an asset or a group, committed assets included.",
+    "The least or the most new capacity of an asset or a group, committed assets included.",
     (
         *GROUP,
         BOUND,
@@ -92,8 +94,8 @@ NEW_CAPACITY = Sheet(
         number(
             "Penalty",
             "$/MW-year",
-            "The cost of each MW too many or too few, in each year that the model year stands for.",
-            blank="the limit is firm",
+            "The cost of each MW too many or too few, in each year that the model year represents.",
+            blank="a hard constraint",
             positive=True,
         ),
     ),
@@ -104,14 +106,14 @@ NEW_CAPACITY = Sheet(
 
 CAPACITY_LIMITS = Sheet(
     "Capacity limits",
-    "The least or the most that stands of an asset or a group, be it old or new.",
+    "The least or the most installed capacity of an asset or a group, existing and new together.",
     (
         *GROUP,
         flag("CHP only", "Whether only plants on CHP, or with a Minimum profile, count.", default=False),
         BOUND,
     ),
     keys=(*GROUP_KEYS, "chp_only", "bound"),
-    value=number("Limit", "MW", "The capacity that stands.", words=NONE),
+    value=number("Limit", "MW", "The installed capacity.", words=NONE),
     from_first_year=True,
 )
 
@@ -130,7 +132,7 @@ CONSTRUCTION = Sheet(
     "time, or else in the start year.",
     (
         reference(Names.ASSET, "The asset that the row covers.", blank="those of the technology"),
-        reference(Names.TECHNOLOGY, "The technology that the row covers. An asset's own rows win over it."),
+        reference(Names.TECHNOLOGY, "The technology that the row covers. An asset's own rows override it."),
         number(
             "Years before",
             "years",
@@ -145,7 +147,7 @@ CONSTRUCTION = Sheet(
 
 OWN_LIMITS = Sheet(
     "Own limits",
-    "Linear limits of your own. Each bounds the sum of its rows on Own limit terms, in every model year.",
+    "Linear constraints of your own. Each bounds the sum of its rows on Own limit terms, in every model year.",
     (text("Limit", "The limit's name.", required=True, defines=Names.LIMIT), BOUND),
     keys=("limit",),
     value=number("Value", "", "What the terms must add up to.", least=None, words=NONE),

@@ -1,4 +1,4 @@
-"""The sheets of reserve products: what each is, how much is needed, and who may hold it."""
+"""The sheets of reserve products: what each is, how much is needed, and which plants may provide it."""
 
 from epm.schema.columns import (
     AREA,
@@ -18,26 +18,34 @@ from epm.schema.columns import (
 
 RESERVE_PRODUCTS = Sheet(
     "Reserve products",
-    "Kinds of operating reserve. One MW serves only one of them, and none serves the sheet Spinning reserve too.",
+    "Kinds of operating reserve. Each MW counts for only one product, and does not also count for the sheet Spinning "
+    "reserve.",
     (
         text("Product", "The product's name.", required=True, defines=Names.PRODUCT),
-        choice("Direction", ("up", "down"), "up makes good a lack of power, down an excess.", default="up"),
+        choice("Direction", ("up", "down"), "up covers a shortage of power, and down covers an excess.", default="up"),
         number(
             "Activation time",
             "min",
-            "How soon it must be there in full. A plant holds what it can ramp, or start, in this time.",
+            "The time within which it must be fully delivered. A plant can provide what it can ramp, or start, in "
+            "this time.",
             required=True,
             positive=True,
             usual=(0.5, 480),
         ),
         share(
             "Spinning share",
-            "The least of it that comes from running units and batteries.",
+            "The least share of it that must come from running units and batteries.",
             default=1,
             most=1,
             usual=LARGE_SHARE,
         ),
-        number("Duration", "h", "How long a store must be able to deliver what it holds.", default=1, usual=(0, 24)),
+        number(
+            "Duration",
+            "h",
+            "How long a storage unit must be able to deliver the reserve that it provides.",
+            default=1,
+            usual=(0, 24),
+        ),
         number(
             "Shortfall price",
             "$/MWh",
@@ -69,8 +77,8 @@ RESERVE_NEEDS = Sheet(
         number(
             "Largest units",
             "",
-            "The need is never below this many times the largest unit that may stand in the area. It is a floor, and "
-            "is not added.",
+            "The need is at least this many times the largest unit that may be installed in the area. It is a "
+            "minimum, and is not added to the other cells.",
             blank="none",
             most=5,
         ),
@@ -81,15 +89,20 @@ RESERVE_NEEDS = Sheet(
 
 RESERVE_PROVIDERS = Sheet(
     "Reserve providers",
-    "Limits and costs of holding a product. With no row, a plant or store holds all that it can, for free; a solar "
-    "thermal plant, or one with a pond, holds upward reserve only with a row, and so does one with a profile unless "
-    "Curtailment lowers reserve. A CHP plant needs a row for any.",
+    "Limits and costs of providing a product. With no row, a plant or storage unit provides all that it can, at no "
+    "cost. A solar thermal plant, or one with a pond, needs a row to provide upward reserve. So does a plant with a "
+    "profile, unless Curtailment lowers reserve is yes. A CHP plant needs a row to provide any reserve.",
     (
         reference(Names.PRODUCT, "The product.", blank="every product"),
-        reference(Names.PLANT, "The plant or store that the row covers.", blank="those of the technology"),
-        reference(Names.TECHNOLOGY, "The technology that the row covers. A plant's own row wins over it."),
-        share("Share", "The most that it holds, as a share of capacity. 0 bars it.", blank="no limit", most=2),
-        number("Cost", "$/MWh", "The cost of holding one MW for an hour.", default=0),
+        reference(Names.PLANT, "The plant or storage unit that the row covers.", blank="those of the technology"),
+        reference(Names.TECHNOLOGY, "The technology that the row covers. A plant's own row overrides it."),
+        share(
+            "Share",
+            "The most that it provides, as a share of capacity. With 0, it provides nothing.",
+            blank="no limit",
+            most=2,
+        ),
+        number("Cost", "$/MWh", "The cost of providing one MW for an hour.", default=0),
     ),
     keys=("product", "plant", "technology"),
 )

@@ -1,10 +1,10 @@
-"""The sheets that make a study of a case: its scenarios, sweeps and uncertainties. A plain solve does not read them."""
+"""The sheets of a study: its scenarios, sweeps and uncertainties. A single solve does not read them."""
 
 from epm.schema.columns import Column, Kind, Sheet, choice, share, text, year
 
 BASE = "Base"
 ON_CELLS = ("set", "scale", "add")
-_SEVERAL = "Part several with ; and use * for any letters."
+_SEVERAL = "Separate several with ; and use * for any letters."
 _BUILDS_ON = text("Builds on", "The scenario whose changes come first.", blank="the case as it is")
 _TARGET = (
     text("Sheet", "The sheet that is changed.", blank="Plants, Storage, Converters and Lines"),
@@ -20,16 +20,17 @@ _TARGET = (
 
 SCENARIOS = Sheet(
     "Scenarios",
-    "Other versions of this case, one change in a row, made in order. Run them with: epm run case.xlsx",
+    "Other versions of this case, with one change in each row. The changes are made in order. Run them with: epm run "
+    "case.xlsx",
     (
         text("Scenario", "The scenario's name. It may have many rows.", required=True),
         _BUILDS_ON,
         choice(
             "Change",
             (*ON_CELLS, "delay", "exclude", "force", "swap"),
-            "set, scale and add change cells by Value. delay puts off new assets by Value years. exclude leaves assets "
-            "or rows out. force builds a candidate, at Value MW or its Capacity. swap puts the sheet or CSV file "
-            "named in Value in place of Sheet.",
+            "set, scale and add change cells by Value. delay postpones new assets by Value years. exclude leaves "
+            "assets or rows out. force builds a candidate, at Value MW or its Capacity. swap puts the sheet or CSV "
+            "file named in Value in place of Sheet.",
             blank="none",
         ),
         *_TARGET,
@@ -47,7 +48,8 @@ SWEEPS = Sheet(
         choice(
             "Kind",
             ("grid", "one at a time"),
-            "grid runs every combination of its labels' values. one at a time moves each label alone, for a tornado.",
+            "grid runs every combination of its labels' values. one at a time moves each label alone, for a tornado "
+            "chart.",
             default="grid",
         ),
         text("Label", "What the results call this change.", blank="its name, column or sheet"),
@@ -66,23 +68,24 @@ _LIKELY = (
 
 FUTURES = Sheet(
     "Futures",
-    "Scenarios of which one will come true, such as a drought or a delay. epm hedge plans for them all at once, and "
-    "epm risk draws from them.",
+    "Scenarios of which one will come true, such as a drought or a delay. epm hedge plans for them all at once, as a "
+    "two-stage stochastic program. epm risk samples from them.",
     _LIKELY,
     keys=("scenario",),
 )
 
 WEATHER_YEARS = Sheet(
     "Weather years",
-    "Scenarios that each swap in the profiles, inflows or demand of another year of weather. epm adequacy operates a "
-    "plan through every one.",
+    "Scenarios that each swap in the profiles, inflows or demand of another year of weather. epm adequacy dispatches "
+    "a plan in each of them.",
     _LIKELY,
     keys=("scenario",),
 )
 
 UNCERTAINTIES = Sheet(
     "Uncertainties",
-    "Changes whose value epm risk draws at random. Rows of one name move together, and the others apart.",
+    "Changes whose value epm risk draws at random. Rows with the same name are drawn together, and the others "
+    "independently.",
     (
         text("Uncertainty", "What the results call it. It may have many rows.", required=True),
         choice("Change", (*ON_CELLS, "delay"), "As on Scenarios. A delay is rounded to whole years.", required=True),
@@ -90,7 +93,8 @@ UNCERTAINTIES = Sheet(
         choice(
             "Distribution",
             ("uniform", "triangular", "normal"),
-            "uniform and triangular stay within Low and High. normal passes each of them once in twenty draws.",
+            "uniform and triangular stay within Low and High. For normal, Low and High are the 5th and 95th "
+            "percentiles.",
             blank="triangular if there is a Likeliest, else uniform",
         ),
         Column("Low", Kind.ANY, "The low end of its value.", required=True),

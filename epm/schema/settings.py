@@ -1,4 +1,4 @@
-"""The Settings sheet: one row for each of these."""
+"""The sheet Settings, which has one row for each setting."""
 
 from epm import features
 from epm.schema.columns import (
@@ -31,8 +31,9 @@ _CORE_SETTINGS = (
     choice(
         "Variant",
         VARIANTS,
-        "mo is the merit order, with no commitment, ramps or operating reserves. lp has them, in any amounts. "
-        "mip-build builds whole units of the plants and lines that ask for it. mip also starts and stops whole units.",
+        "mo is the merit order, with no commitment, ramps or operating reserves. lp adds them, with continuous sizes. "
+        "mip-build builds whole units (integer sizes) where Whole units says so. mip also has integer unit "
+        "commitment.",
         default="lp",
     ),
     share(
@@ -53,7 +54,7 @@ _CORE_SETTINGS = (
     choice(
         "Discounting",
         ("EPM", "exact"),
-        "EPM discounts each model year to the middle of the years it stands for, as the World Bank's model does. "
+        "EPM discounts each model year to the middle of the years that it represents, as the World Bank's model does. "
         "exact discounts each calendar year.",
         default="EPM",
     ),
@@ -61,24 +62,24 @@ _CORE_SETTINGS = (
     choice(
         "Lives",
         ("model years", "calendar years"),
-        "With model years, an asset counts in full if it runs in the model year. With calendar years, one that "
-        "starts or ends within a span counts for its years in it, and a candidate is built for a span's first year.",
+        "With model years, an asset counts in full if it runs in the model year. With calendar years, it counts only "
+        "for the years of the span in which it runs, and a candidate is built in a span's first year.",
         default="model years",
     ),
-    flag("Days wrap", "Whether ramps and commitment run on from a day's last step to its first.", default=True),
+    flag("Days wrap", "Whether ramps and commitment continue from a day's last step to its first.", default=True),
     flag(
         "Days follow on",
-        "Whether the days of Time are real ones, so that ramps and commitment run on from each to the next. Days wrap "
-        "then joins only the last to the first. With time stamps they always do.",
+        "Whether the days of Time are consecutive, so that ramps and commitment continue from each day to the next. "
+        "Days wrap then joins only the last day to the first. Days with time stamps are always consecutive.",
         default=False,
     ),
     penalty("Value of lost load", "$/MWh", "The cost of demand that is not served.", 1000, aliases=("VoLL",)),
-    penalty("Surplus penalty", "$/MWh", "The cost of power that must be made and cannot be used.", 100),
+    penalty("Surplus penalty", "$/MWh", "The cost of power that must be generated and cannot be used.", 100),
     number("Curtailment penalty", "$/MWh", "The cost of unused output of plants with a profile.", default=0),
     penalty(
         "Planning reserve penalty",
         "$/MW-year",
-        "The cost of missing firm capacity. The margin binds only if that is above a firm plant's yearly cost.",
+        "The cost of missing firm capacity. The margin is met only if this cost is above a firm plant's yearly cost.",
         100_000,
     ),
     penalty("Spinning reserve penalty", "$/MWh", "The cost of missing spinning reserve.", 100),
@@ -94,7 +95,7 @@ _CORE_SETTINGS = (
     number(
         "Capital limit",
         "$",
-        "The most that the discounted annuities of plants and stores may add up to.",
+        "The most that the discounted annuities of plants and storage may add up to.",
         blank="no limit",
     ),
     share(
@@ -105,20 +106,21 @@ _CORE_SETTINGS = (
     ),
     flag(
         "Curtailment lowers reserve",
-        "Whether a plant with a profile needs upward reserve products only for the output that is uncertain, and may "
-        "hold them once it is curtailed below that.",
+        "Whether a plant with a profile adds only the uncertain part of its output to the need for upward reserve "
+        "products, and may provide them once that part is curtailed.",
         default=False,
     ),
     number(
         "Foresight",
         "years",
-        "Plan myopically: decide each model year seeing only this many years, itself included.",
+        "For myopic planning: each model year is decided with a view of only this many years, including itself.",
         blank="the whole study",
         least=1,
     ),
     year(
         "Hedge until",
-        "For epm hedge: what is built or closed up to this year is the same in all Futures.",
+        "For epm hedge: what is built or retired up to this year (the first stage) is the same in all the scenarios "
+        "on Futures.",
         blank="the first model year",
     ),
     text(

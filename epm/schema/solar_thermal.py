@@ -9,7 +9,7 @@ def _part(part: str, unit: str, size: str, ratio: Column) -> tuple[Column, ...]:
         number(
             f"{part} size",
             unit,
-            f"{size} For a candidate, the most that may stand.",
+            f"{size} For a candidate, the most that may be installed.",
             blank=f"from {ratio.name}, or sized by the plan",
         ),
         ratio,
@@ -19,8 +19,8 @@ def _part(part: str, unit: str, size: str, ratio: Column) -> tuple[Column, ...]:
             "candidate lets the plan size it.",
             blank="as the plant, or candidate if it has no size",
         ),
-        number(f"{part} capex", f"$/{unit}", "Its overnight cost, on top of the plant's.", default=0),
-        number(f"{part} fixed O&M", f"$/{unit}-year", "The yearly cost of keeping it.", default=0),
+        number(f"{part} capex", f"$/{unit}", "Its overnight cost, in addition to the plant's.", default=0),
+        number(f"{part} fixed O&M", f"$/{unit}-year", "The yearly fixed cost of operation and maintenance.", default=0),
         number(
             f"{part} life",
             "years",
@@ -33,8 +33,8 @@ def _part(part: str, unit: str, size: str, ratio: Column) -> tuple[Column, ...]:
 
 SOLAR_THERMAL = Sheet(
     "Solar thermal",
-    "CSP: the solar field and heat store of a power block, which is a row of Plants with no profile. Sizes "
-    "here are of heat.",
+    "Concentrated solar power (CSP): the solar field and heat storage of a power block, which is a row of Plants with "
+    "no profile. Sizes here are in MW and MWh of heat.",
     (
         reference(Names.PLANT, "The power block.", required=True),
         reference(
@@ -43,7 +43,7 @@ SOLAR_THERMAL = Sheet(
         share("Turbine efficiency", "The power made from one MWh of heat.", required=True, most=1, positive=True),
         share(
             "Field efficiency",
-            "The share of the field's heat that reaches the turbine or the store.",
+            "The share of the field's heat that reaches the turbine or the heat storage.",
             default=1,
             most=1,
             positive=True,
@@ -56,8 +56,8 @@ SOLAR_THERMAL = Sheet(
             number(
                 "Solar multiple",
                 "",
-                "The field's size, over what runs the turbine flat out.",
-                blank="sized apart",
+                "The field's size, divided by the heat that the turbine needs at full output.",
+                blank="sized separately",
                 positive=True,
                 usual=(1, 5),
             ),
@@ -73,10 +73,15 @@ SOLAR_THERMAL = Sheet(
         *_part(
             "Store",
             "MWh",
-            "The heat that the store holds; 0 for none.",
-            number("Store hours", "h", "How long the full store runs the turbine flat out.", blank="sized apart"),
+            "The capacity of the heat storage, or 0 for none.",
+            number(
+                "Store hours",
+                "h",
+                "How long the full heat storage can run the turbine at full output.",
+                blank="sized separately",
+            ),
         ),
-        number("Store variable O&M", "$/MWh", "The cost of heat drawn from the store.", default=0),
+        number("Store variable O&M", "$/MWh", "The cost of heat drawn from storage.", default=0),
         STORAGE.by_key["cycle"].but(help="As on Storage. open starts each day empty.", by_technology=False),
     ),
     keys=("plant",),

@@ -1,4 +1,4 @@
-"""The sheets that say where, when and how much: years, zones, steps, demand, profiles and fuels."""
+"""The sheets of years, zones, time steps, demand, profiles and fuels."""
 
 from epm.schema.columns import (
     AREA,
@@ -18,11 +18,11 @@ from epm.schema.columns import (
 
 YEARS = Sheet(
     "Years",
-    "The years that are modelled. Each stands for a span of calendar years.",
+    "The years that are modelled. Each represents a span of calendar years.",
     (
         year("Year", "A model year.", required=True),
-        year("First year", "The first calendar year that it stands for.", blank="the year after the previous span"),
-        year("Last year", "The last calendar year that it stands for.", blank="the model year"),
+        year("First year", "The first calendar year that it represents.", blank="the year after the previous span"),
+        year("Last year", "The last calendar year that it represents.", blank="the model year"),
         number("Weight", "years", "How many times its costs count.", blank="the length of its span", positive=True),
         number(
             "Discount factor",
@@ -49,7 +49,8 @@ ZONES = Sheet(
         share("Cost of capital", "The rate for what is built here.", blank="the setting", most=0.5, aliases=("WACC",)),
         share(
             "Grid losses",
-            "What the zone's own grid loses, as a share of the demand served and of what stores and converters draw.",
+            "The losses in the zone's own grid, as a share of the demand served and of the power that storage and "
+            "converters draw.",
             default=0,
             most=0.9,
         ),
@@ -69,13 +70,13 @@ TIME = Sheet(
         number(
             "Weight",
             "h/year",
-            "The hours of the year that it stands for: its length times the number of days like this one.",
+            "The hours of the year that it represents: its length times the number of days like this one.",
             required=True,
         ),
         number("Length", "h", "How long it lasts, for storage and ramps.", default=1, positive=True),
         flag(
             "Wraps",
-            "Whether ramps and commitment run on from this day's last step to its first.",
+            "Whether ramps and commitment continue from this day's last step to its first.",
             blank="the setting Days wrap",
         ),
         flag("Minimum output", "Whether plants must keep their minimum output on this day.", default=True),
@@ -86,8 +87,8 @@ TIME = Sheet(
 
 CALENDAR = Sheet(
     "Calendar",
-    "The real days of the year, each as the representative day that stands for it. Stores with the cycle year follow "
-    "it. Without rows, the days come in the order of Time, each with all its repeats together.",
+    "The real days of the year, each mapped to a representative day. Storage whose Cycle is year follows this order. "
+    "Without rows, the days come in the order of Time, each with all its repeats together.",
     (
         number("Order", "", "The row's place in the year, such as the number of its day.", required=True),
         reference(Names.SEASON, "The season of the representative day.", required=True),
@@ -99,8 +100,8 @@ CALENDAR = Sheet(
 
 DEMAND = Sheet(
     "Demand",
-    "Each zone's yearly peak, energy or both. With both, demand is profile x peak, and the energy still missing is "
-    "spread over the steps in proportion to their distance below the profile's highest point.",
+    "Each zone's yearly peak, energy or both. If both are given, demand is the profile times the peak. Any energy "
+    "still missing is then added to the steps in proportion to their distance below the profile's highest point.",
     (
         reference(Names.ZONE, "The zone.", required=True),
         YEAR,
@@ -108,13 +109,13 @@ DEMAND = Sheet(
             "Peak",
             "MW",
             "Demand where the profile is 1.",
-            blank="that of the zone's other years, or else follows from the energy",
+            blank="that of the zone's other years, or else worked out from the energy",
         ),
         number(
             "Energy",
             "GWh",
             "Demand over the year.",
-            blank="that of the zone's other years, or else follows from the peak",
+            blank="that of the zone's other years, or else worked out from the peak",
         ),
         number("Factor", "", "Multiplies the zone's demand, as for efficiency measures.", default=1, usual=(0.3, 3)),
     ),
@@ -142,8 +143,8 @@ PROFILES = Sheet(
 
 FILES = Sheet(
     "Files",
-    "CSV files beside the workbook that hold more columns of a sheet with steps, such as a year of hourly wind. Each "
-    "is laid out as that sheet is, or as it was downloaded.",
+    "CSV files beside the workbook that hold more columns of a sheet with steps, such as a year of hourly wind. A "
+    "file may have the layout of that sheet, or the layout in which it was downloaded.",
     (
         text("Sheet", "The sheet that it adds to, such as Profiles or Demand by step.", required=True),
         text("File", "Its name, or its path from the workbook's folder.", required=True),
@@ -156,7 +157,7 @@ FILES = Sheet(
             blank="they are read as they are",
             positive=True,
         ),
-        year("Data year", "The one year to read of a file that holds several.", blank="all its rows"),
+        year("Data year", "The year to read, if the file holds several.", blank="all its rows"),
         text("Code page", "Its code page, if it is not in Unicode, such as 1250.", blank="the setting"),
     ),
     keys=("sheet", "file", "column", "name"),
@@ -187,7 +188,7 @@ FUELS = Sheet(
         number(
             "Price",
             "$/{fuel}",
-            "Its price wherever Fuel prices gives none.",
+            "Its price, where the sheet Fuel prices gives none.",
             blank="from Fuel prices",
             usual=(-100, 100),
             least=None,
@@ -205,8 +206,8 @@ FUELS = Sheet(
 
 FUEL_PRICES = Sheet(
     "Fuel prices",
-    "Fuel prices that change with the year or the place. A zone's row wins over its country's, and that over "
-    "the system's and the Price on Fuels, from its first year.",
+    "Fuel prices that change with the year or the place. From its first year, a row overrides the Price on Fuels. A "
+    "zone's row overrides its country's, which overrides the system's.",
     (reference(Names.FUEL, "The fuel.", required=True), *AREA, SERIES),
     keys=("fuel", *AREA_KEYS),
     value=number("Price", "$/{fuel}", "The price of the fuel.", least=None, usual=(-100, 100)),

@@ -18,7 +18,8 @@ TECHNOLOGIES = Sheet(
         *_DEFAULTS.values(),
         text(
             "Currency",
-            "The currency of the row's costs. They are not converted: another than the case's draws a warning.",
+            "The currency of the row's costs. They are not converted, so a currency other than the case's gets a "
+            "warning.",
             blank="the case's",
         ),
     ),

@@ -30,7 +30,7 @@ LINES = Sheet(
         _FROM,
         _TO,
         STATUS,
-        CAPACITY.but(help="The most power sent. For a candidate, the most that may stand at one time."),
+        CAPACITY.but(help="The most power sent. For a candidate, the most that may be installed at one time."),
         _LOSS,
         *DATES,
         *(column.but(by_technology=False, usual=None) for column in INVESTMENT),
@@ -44,17 +44,17 @@ LINES = Sheet(
         share(
             "Reserve credit",
             "The share of its inbound limit that may count as spinning reserve, under the setting Line reserve share. "
-            "What it carries is taken off in full.",
+            "Its flow is subtracted in full.",
             default=1,
             most=1,
         ),
         number("Length", "km", "How long it is.", blank="none", usual=(1, 5000), aliases=("Distance",)),
         number("Capex per km", "$/MW-km", "What each km adds to its Capex.", blank="none", usual=(20, 50_000)),
-        reference(Names.CARRIER, "What it carries, as a pipe carries hydrogen or heat.", default=POWER),
+        reference(Names.CARRIER, "The carrier that it transports, such as hydrogen or heat in a pipe.", default=POWER),
         number(
             "Reactance",
             "pu",
-            "Lines that have one share their flows by DC power flow. Give all on one base.",
+            "Lines that have a reactance follow DC power flow. Give all reactances on the same base.",
             blank="its flow is controlled",
             positive=True,
         ),
@@ -70,9 +70,8 @@ _DIRECTION = (
 
 LINE_LIMITS = Sheet(
     "Line limits",
-    "Limits of existing or committed lines that change with the direction, season or year. They replace "
-    "Capacity from their first year. "
-    "A direction's row wins over a season's.",
+    "Limits of existing or committed lines that change with the direction, season or year. They replace Capacity from "
+    "their first year. A direction's row overrides a season's.",
     (*_DIRECTION, SEASON),
     keys=("line", "from", "season"),
     value=number("Limit", "MW", "The most power sent."),
@@ -88,8 +87,8 @@ LINE_LOSSES = Sheet(
 
 LINE_OUTAGES = Sheet(
     "Line outages",
-    "The share of a line's limit that is out of service, be the line old or new. Planning reserves take no account "
-    "of it. A direction's row wins over a season's. The last value holds on, so type 0 when an outage ends.",
+    "The share of a line's limit that is out of service, for an existing or a new line. Planning reserves ignore it. "
+    "A direction's row overrides a season's. The last value continues in later years, so type 0 when an outage ends.",
     (*_DIRECTION, SEASON),
     keys=("line", "from", "season"),
     value=share("Outage", "The share by which the limit is lowered in every step.", most=1),
@@ -98,8 +97,8 @@ LINE_OUTAGES = Sheet(
 
 NET_IMPORT_LIMITS = Sheet(
     "Net import limits",
-    "The most that a country or zone may take from the study's other zones in a year, less what it sends them. Both "
-    "count before losses. Outside markets do not count: see Trade shares.",
+    "The most that a country or zone may import from the study's other zones in a year, less its exports to them. "
+    "Both are counted before losses. Outside markets do not count: see Trade shares.",
     (AREA[0].but(blank="that of the zone"), AREA[1].but(blank="every zone of the country")),
     keys=AREA_KEYS,
     value=share("Share", "The most net imports, as a share of demand.", words=NONE),

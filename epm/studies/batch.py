@@ -43,8 +43,8 @@ def run_batch(
     fingerprints = _fingerprints(study, chosen)
     given = asdict(replace(solving, time_limit=None)) | asdict(study.quick)
     options = json.dumps({key: value for key, value in given.items() if value is not None}, sort_keys=True)
-    for doubt in study.doubts:
-        tell(f"warning: {doubt}")
+    for warning in study.warnings:
+        tell(f"warning: {warning}")
     store.describe(list(study.variations.values()), fingerprints)
     waiting = [each for each in chosen if not store.holds(each.name, options)]
     if len(waiting) < len(chosen):

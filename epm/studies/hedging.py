@@ -56,7 +56,7 @@ _READING = (
 
 def hedge(study: Study, until: int | None, solving: Solving, tell: Callable[[str], None]) -> Findings:
     """Finds the plan with the least expected NPV. It is tried in every scenario, as is each scenario's own plan."""
-    chances = study.chances(FUTURES)
+    chances = study.probabilities(FUTURES)
     if len(chances) < 2:
         raise refusal(FUTURES.name, "There are fewer than two scenarios.", "List them here, with their probabilities.")
     base = study.varied(next(iter(study.variations.values())))

@@ -9,7 +9,7 @@ import pandas as pd
 from epm.case.problems import InputError, Problem, refusal
 from epm.inputs.base.grids import address
 from epm.inputs.base.report import listed
-from epm.inputs.files.workbooks import plain_faults
+from epm.inputs.files.workbooks import workbook_errors
 from epm.inputs.files.workbooks.xlsx import stray_cell
 
 _AGAIN = "Keep your own work on sheets of your own, or run its command again."
@@ -17,7 +17,7 @@ _AGAIN = "Keep your own work on sheets of your own, or run its command again."
 
 def read_result_table(path: Path, name: str) -> pd.DataFrame:
     """Reads one table. It uses calamine, since a table may have a million rows."""
-    with plain_faults(path):
+    with workbook_errors(path):
         if cell := stray_cell(path, name):  # calamine would lay out the whole rectangle
             message = "The sheet reaches this far beyond its table."
             raise InputError([Problem("error", f"{path.name}, {name}", cell, message, _AGAIN)])

@@ -58,7 +58,7 @@ def assess_risk(
     study: Study, plan: EarlierPlan, samples: int, seed: int, solving: Solving, tell: Callable[[str], None]
 ) -> Findings:
     """Operates the plan in each sample of the sheets Futures and Uncertainties."""
-    futures, uncertainties = study.chances(FUTURES), study.uncertainties()
+    futures, uncertainties = study.probabilities(FUTURES), study.uncertainties()
     if len(futures) < 2 and not uncertainties:
         raise refusal(UNCERTAINTIES.name, "Nothing is uncertain.", f"Fill in this sheet, or {FUTURES.name}.")
     base, clock, warm = study.varied(Variation(BASE)), Clock(progress=tell), Warm()

@@ -31,9 +31,10 @@ FUEL_CONTRACTS = Sheet(
 
 POWER_CONTRACTS = Sheet(
     "Power contracts",
-    "Capacity payments and take-or-pay power. They go by the capacity built, and closing early does not end them.",
+    "Capacity payments and take-or-pay power. They depend on the capacity built, and early retirement does not end "
+    "them.",
     (
-        reference(Names.PLANT, "The plant or store under contract.", required=True),
+        reference(Names.PLANT, "The plant or storage unit under contract.", required=True),
         year("First year", "The contract's first year.", blank="from the first year"),
         year(
             "Last year",
@@ -41,10 +42,17 @@ POWER_CONTRACTS = Sheet(
             blank="to the end",
         ),
         number(
-            "Capacity payment", "$/MW-year", "Paid on top of its annuity and fixed O&M.", default=0, usual=(1000, 2e6)
+            "Capacity payment",
+            "$/MW-year",
+            "A payment in addition to its annuity and fixed O&M.",
+            default=0,
+            usual=(1000, 2e6),
         ),
         share(
-            "Take or pay", "The output that is paid for in any case, as a share of running flat out.", default=0, most=1
+            "Take or pay",
+            "The output that is paid for in any case, as a share of running at full capacity.",
+            default=0,
+            most=1,
         ),
         number("Untaken price", "$/MWh", "What is paid for output that is not taken.", blank="its Variable O&M"),
     ),
@@ -60,7 +68,11 @@ TRADE_CONTRACTS = Sheet(
         reference(Names.ZONE, "The zone that receives.", name="To", required=True),
         SEASON.but(blank="the whole year"),
         BOUND.but(required=False, default="at least"),
-        flag("Net", "Whether what is sent back is taken off. With no, at most 0 bars the flow.", default=True),
+        flag(
+            "Net",
+            "Whether the energy sent back is subtracted. With no, a limit of at most 0 forbids the flow.",
+            default=True,
+        ),
     ),
     keys=("from", "to", "season", "bound"),
     value=number("Energy", "GWh", "The energy sent, before losses.", words=NONE),
@@ -70,7 +82,7 @@ TRADE_CONTRACTS = Sheet(
 
 EXISTING_DEBT = Sheet(
     "Existing debt",
-    "Debt service on what stands already. No plan can change it, so it is in the cost of supply, and not in the NPV.",
+    "Debt service on existing assets. No plan can change it, so it is in the cost of supply, and not in the NPV.",
     (reference(Names.COUNTRY, "The country that pays.", blank="the system"),),
     keys=("country",),
     value=number("Payment", "$/year", "The debt service."),

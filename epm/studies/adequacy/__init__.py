@@ -75,7 +75,7 @@ def check_adequacy(
         raise refusal("year", f"{year} is not a model year.", f"Choose from: {listed(known, most=len(known))}.")
     weathers = {
         each.name: (study.varied(replace(each, changes=(*variation.changes, *_beyond(variation, each)))), probability)
-        for each, probability in study.chances(WEATHER_YEARS).items()
+        for each, probability in study.probabilities(WEATHER_YEARS).items()
     } or {"": (case, 1.0)}
     for name, (other, _) in weathers.items():
         if [period.year for period in other.periods] != list(known) or list(other.zones) != list(case.zones):

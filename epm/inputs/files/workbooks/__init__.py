@@ -18,7 +18,7 @@ _ENCRYPTED = "EncryptedPackage".encode("utf-16-le")  # the stream in which Excel
 
 def read_workbook(path: Path, only: Collection[str] | None = None) -> list[Grid]:
     """Read the sheets of a workbook. If `only` names some sheets, the others may be of any size."""
-    with plain_faults(path):
+    with workbook_errors(path):
         if only is None:
             limits.check_file_size(path)
         return _reader(path)(path, only)
@@ -27,7 +27,7 @@ def read_workbook(path: Path, only: Collection[str] | None = None) -> list[Grid]
 def sheet_names(path: Path) -> list[str]:
     """List the sheets of an .xlsx file without reading them. The list is empty for any other file."""
     try:
-        with plain_faults(path), zipfile.ZipFile(path) as archive:
+        with workbook_errors(path), zipfile.ZipFile(path) as archive:
             return list(xlsx.sheet_parts(path, archive))
     except InputError:
         return []
@@ -58,7 +58,7 @@ def _not_a_workbook(path: Path, start: bytes) -> InputError:
 
 
 @contextmanager
-def plain_faults(path: Path) -> Iterator[None]:
+def workbook_errors(path: Path) -> Iterator[None]:
     """Turn whatever a workbook library raises into an `InputError` in plain words.
 
     Our readers signal a password by a `PermissionError` that has no file name.
