@@ -128,3 +128,14 @@ def river(**more):
     plants = plant("Dam", 100), candidate("Coal", 500, 10, annuity=50), candidate("Gas", 500, 60, annuity=20)
     drought = other("set", 0.2, column="Availability", name="Dam")
     return case(100, *plants, **{"scenarios": [drought], "futures": FUTURES} | more)
+
+
+CHEAP_GAS = [{"fuel": "Gas", "price": 10, "co2": 0.2}]
+
+
+def windy(*more, need=None, **sheets):
+    wind = plant("Wind", 200, profile="Wind", technology="Wind")
+    need = need or {"of_peak_demand": 0.1, "of_peak_output": 0.2}
+    return case(
+        [100, 50], wind, plant("Gas", 100, 40), *more, profiles={"Wind": [0.5, 0.75]}, must_run=[need], **sheets
+    )

@@ -3,35 +3,16 @@
 import math
 
 import pytest
-from kit import (
-    always,
-    binds,
-    by_step,
-    candidate,
-    case,
-    cell,
-    day,
-    line,
-    near,
-    npv,
-    plant,
-    problems,
-    solve,
-    solve_stated,
-    store,
-)
-from small_cases import chp_case
+from kit import always, binds, candidate, case, cell, line, near, npv, plant, problems, solve, solve_stated, store
+from small_cases import CHEAP_GAS, chp_case, windy
 from year_cases import daily
 
-import epm
-
-FUELS = [{"fuel": "Gas", "price": 10, "co2": 0.2}]
 STEPS = [{"plant": "Fleet", "above": 0.5, "heat_rate": 7}, {"plant": "Fleet", "above": 0.8, "heat_rate": 12}]
 
 
 def fleet(demand, *others, **cells):
     return case(
-        demand, plant("Fleet", 100, fuel="Gas", heat_rate=5) | cells, *others, fuels=FUELS, heat_rate_steps=STEPS
+        demand, plant("Fleet", 100, fuel="Gas", heat_rate=5) | cells, *others, fuels=CHEAP_GAS, heat_rate_steps=STEPS
     )
 
 
@@ -151,60 +132,6 @@ def test_a_pipe_gives_no_reserve():
     assert npv(tables) == near(250 + 50 / 0.9 * 20 + 5 * 100_000 + 100)
 
 
-def windy(*more, need=None, **sheets):
-    wind = plant("Wind", 200, profile="Wind", technology="Wind")
-    need = need or {"of_peak_demand": 0.1, "of_peak_output": 0.2}
-    return case(
-        [100, 50], wind, plant("Gas", 100, 40), *more, profiles={"Wind": [0.5, 0.75]}, must_run=[need], **sheets
-    )
-
-
-def test_the_must_run_constraint():
-    binds("must_run", windy(), 2 * (10 + 0.2 * 0.75 * 200) * 40)
-    results = solve(windy(need={"fixed": 5, "technology": "Wind", "of_capacity": 0.1}))
-    assert (results.npv, cell(results, "Must run", "Mean price")) == near((2 * 25 * 40, 40))
-    run_of_river = plant("River", 40, profile="Wind", synchronous="yes")
-    assert npv(windy(run_of_river)) == near((20 + 10) * 40)
-    assert npv(windy(settings={"must_run_penalty": 5})) == near(2 * 40 * 5)
-
-
-def test_a_storage_unit_meets_the_must_run_constraint_by_cycling_and_is_flagged():
-    results = solve(windy(storage=[store("Store", 15, 15)]))
-    assert results.npv == near(2 * 10 * 40) and "charges and discharges at once" in results.warnings[0]
-    assert npv(windy(storage=[store("Store", 15, 15, synchronous="no")])) == near(3200)
-
-
-def test_the_must_run_constraint_grows_with_the_wind_that_is_built():
-    # With x MW, gas makes the larger of 100 - x and x / 4.
-    wind = candidate("Wind", None, annuity=5, profile="Wind")
-    tables = case(100, wind, plant("Gas", 100, 40), profiles={"Wind": 1}, must_run=[{"of_capacity": 0.25}])
-    assert npv(tables) == near(80 * 5 + 20 * 40)
-
-
-@pytest.mark.parametrize(
-    ("harm", "rate"),
-    [
-        ({"per_fuel": 3}, 15),
-        ({"per_output": 15, "fuel": "Gas"}, 15),
-        ({"pollutant": "CO2", "per_tonne": 15}, 15),
-        ({"per_capacity": 12, "technology": "Gas"}, 0),
-    ],
-)
-def test_external_costs_are_reported_or_included_in_the_objective(harm, rate):
-    gas = plant("Gas", 100, fuel="Gas", heat_rate=5, technology="Gas")
-    tables = case(80, gas, plant("Clean", 30, 60), fuels=FUELS, external_costs=[{"harm": "Air"} | harm])
-    results = solve(tables)
-    assert (results.npv, cell(results, "External costs", "Yearly")) == near((4000, 1200e-6))
-    tables["external_costs"][0]["in_the_npv"] = "yes"
-    assert npv(tables) == near(50 * 65 + 30 * 60 if rate else 4000 + 1200)
-
-
-def test_plants_with_different_external_costs_are_not_merged():
-    plants = (plant(name, 50, 10, technology=name) for name in ("Loud", "Quiet"))
-    harm = {"harm": "Noise", "technology": "Loud", "per_output": 5, "in_the_npv": "yes"}
-    assert npv(case(60, *plants, external_costs=[harm])) == near(600 + 50)
-
-
 def test_a_target_counts_what_is_curtailed_or_not():
     sun = candidate("Sun", None, annuity=50, profile="Sun", renewable="yes")
     tables = case(
@@ -290,37 +217,6 @@ def test_what_is_built_at_the_margin_makes_no_profit():
 def test_firm_demand_has_no_consumer_surplus():
     results = solve(case(10, plant("Gas", 20, 5), settings={"value_of_lost_load": "firm"}))
     assert math.isnan(results["Who gains"]["Consumer surplus [USD million]"][0])
-
-
-def test_results_are_compared_with_observed_values():
-    time = day(2, 1000, season="Wet") + day(1, 1000, season="Dry")
-    plants = plant("Cheap", 100, 10, technology="Coal"), plant("Dear", 100, 50, zone="B")
-    tables = case({"A": [20, 90, 20], "B": 60}, *plants, time=time, lines=[line(40)])
-    bare = npv(tables)
-    tables["observed_generation"] = [
-        {"technology": "Coal", "energy": 200},
-        {"zone": "B", "season": "Dry", "energy": 25},
-    ]
-    tables["observed_trade"] = [{"from": "A", "to": "B", "energy": 100}, {"from": "B", "to": "A", "energy": 0}]
-    tables["observed_prices"] = [*by_step(time, A=[12, 44, 14]), {"season": "Wet", "B": 45}]
-    results = solve(tables)
-    assert results.npv == near(bare)
-    assert list(results["Calibration"]["Modelled"]) == near([220, 20, 90, 0, 50, 10, 50, 10])
-    assert list(results["Calibration"]["Against observed [share]"][:3]) == near([0.1, -0.2, -0.1])
-    errors = results["Calibration errors"].set_index("Subject").loc["A"]
-    assert list(errors[["Mean error", "Mean absolute error"]]) == near([0, 4])
-    assert errors["Root mean square error"] == near(math.sqrt(56 / 3))
-    assert errors["Correlation"] == near(2480 / math.sqrt(3200 * 1928))
-
-
-def test_observed_prices_by_month_and_in_a_quick_run():
-    tables = daily([10] * 31 + [30] * 334, plant("Cheap", 20, 10), plant("Dear", 20, 50))
-    tables["observed_prices"] = [{"Time stamp": f"2019-0{month}-01", "A": 20} for month in (1, 2)]
-    assert list(solve(tables)["Calibration"]["Error"]) == near([-10, 30])
-    assert list(solve(epm.read(tables, dates="01-20:03-01"))["Calibration"]["When"]) == ["2019-02-01 00:00"]
-    stamps = "01-31 00:00", "01-31 12:00", "02-03 06:00", "03-09 00:00"
-    tables["observed_prices"] = [{"Time stamp": f"2019-{stamp}", "A": 20} for stamp in stamps]
-    assert list(solve(tables)["Calibration"]["Modelled"]) == near([10, 10, 50, 50])
 
 
 @pytest.mark.parametrize(

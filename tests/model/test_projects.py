@@ -1,8 +1,8 @@
-"""Retrofits, linked projects, budgets, contracts, pollutants, demand response and limits of the planner's own."""
+"""Retrofits, linked projects, budgets, pollutants and user-defined limits."""
 
 import pytest
 from kit import M, always, binds, candidate, case, cell, day, line, near, npv, plant, solve, store
-from small_cases import COAL, FUELS, PEAKER, RETROFIT, responding
+from small_cases import COAL, FUELS, PEAKER, RETROFIT
 
 TWO_SEASONS = day(1, 1000, season="Wet") + day(1, 1000, season="Dry")
 
@@ -149,42 +149,6 @@ def test_a_budget_on_overnight_capital():
     ]
 
 
-def test_demand_that_is_shed():
-    assert solve(responding("shed", share=0.1, capacity=99, price=60)).costs == near(
-        {"Variable O&M": 110 * 20 + 20 * 100, "Demand response": 10 * 60}
-    )
-
-
-def test_demand_that_is_shifted():
-    binds("load_comes_back", responding("shift", capacity=25, price=5), 135 * 20 + 5 * 100 + 25 * 5)
-
-
-def test_no_more_demand_responds_than_there_is():
-    programme = {"programme": "Mills", "zone": "A", "kind": "shed", "capacity": 50, "price": 7}
-    binds(
-        "response_within_demand",
-        case({"A": 10, "B": 30}, PEAKER, lines=[line(99)], demand_response=[programme]),
-        10 * 7 + 30 * 100,
-    )
-
-
-def test_take_or_pay_fuel():
-    tables = case(
-        50, COAL, plant("Wind", 50, 5), time=TWO_SEASONS, fuels=FUELS, fuel_contracts=[always(1.5 * M, fuel="Coal")]
-    )
-    # The fuel is paid for anyway, so coal displaces wind, and a third is still left untaken.
-    binds("fuel_contract", tables, 3 * M)
-    assert solve(tables).costs == near({"Fuel": 2 * M, "Take-or-pay": M})
-
-
-def test_take_or_pay_power_and_a_capacity_payment():
-    contract = {"plant": "IPP", "last_year": 2030, "take_or_pay": 0.8, "capacity_payment": 7000}
-    ipp = plant("IPP", 100, 60, fixed_om=1000, earliest_closing_year=2030)
-    tables = case(50, ipp, plant("Own", 50, 20), time=TWO_SEASONS, years=(2030, 2031), power_contracts=[contract])
-    # In 2030, 80 MW are paid for, of which 50 are used and kept open. In 2031 the contract is over.
-    binds("power_contract", tables, 80 * 2000 * 60 + 100 * 7000 + 50 * 1000 + 50 * 2000 * 20)
-
-
 def test_contracted_trade():
     plants = plant("Cheap", 999, 20), plant("Dear", 999, 80, zone="B")
     tables = case(
@@ -283,33 +247,6 @@ def test_a_committed_retrofit_retires_its_plant_in_dispatch_too():
     new = plant("New", 60, 10, status="committed", start_year=2031, annuity=0)
     tables = case(200, plant("Old", 100, 50), new, PEAKER, years=(2030, 2031), retrofits=RETROFIT)
     assert npv(tables, dispatch_only=True) == near(100 * 50 + 60 * 10 + 40 * 50 + 200 * 100)
-
-
-def test_load_that_is_shed_cannot_also_go_unserved():
-    converter = {"converter": "E", "zone": "A", "status": "existing", "capacity": 100, "makes": "H2", "efficiency": 1}
-    hydrogen = {
-        "carriers": [{"carrier": "H2", "shortfall_price": 9000}],
-        "converters": [converter],
-        "carrier_demand": [always(0.1, carrier="H2", zone="A")],
-    }
-    assert npv(
-        case(100, demand_response=[{"programme": "P", "zone": "A", "kind": "shed", "share": 1, "price": 7}], **hydrogen)
-    ) == near(700 + 900_000)
-
-
-def test_a_contract_is_paid_for_the_calendar_years_that_it_covers():
-    contract = {"plant": "IPP", "first_year": 2030, "last_year": 2034, "capacity_payment": 1000, "take_or_pay": 0.5}
-    assert npv(case(0, plant("IPP", 10, 60), years=(2026, 2030, 2035), power_contracts=[contract])) == near(
-        5 * (10 * 1000 + 5 * 60)
-    )
-
-
-def test_shed_load_is_not_served_and_debt_begins_when_it_is_given():
-    results = solve(
-        responding("shed", capacity=30, price=60)
-        | {"years": [{"year": 2030}, {"year": 2031}], "existing_debt": [{2031: 1100}]}
-    )
-    assert list(results["Cost of supply"]["Cost of supply [USD/MWh]"]) == near([4000 / 110, 5100 / 110])
 
 
 def test_a_retrofit_that_does_not_apply():
