@@ -30,6 +30,7 @@ def calendar(days):
 
 
 BOILER = {"converter": "Boiler", "zone": "A", "status": "existing", "capacity": 500, "makes": "Heat"}
+BOILER |= {"fuel": "Oil", "efficiency": 0.8, "sized_by": "output"}
 CORNERS = ((1, 0, 2), (0.8, 1.2, 2), (0.6, 1.2, 1.6))
 
 

@@ -5,6 +5,7 @@ from itertools import zip_longest
 from v9 import HOURS, VOLL
 
 COLUMNS = "Plants StYr RetrYr Zone Capacity Type fuel1 fuel2 Status HeatRate HeatRate2 Capex Life FOMperMW VOM"
+COLUMNS += " BuildLimitperYear MaxTotalBuild MinLimitShare CapacityCredit"
 STEAM, PV, GAS, OIL, SUN = 1, 2, 1, 2, 3
 
 

@@ -4,11 +4,10 @@ import openpyxl
 import pytest
 from savers import save, save_binary
 from v9 import HOURS, VOLL, annuity, close, yearly
-from v85 import COLUMNS, GAS, OIL, PV, STEAM, SUN, tiny
+from v85 import GAS, OIL, PV, STEAM, SUN, tiny
 
 import epm
 
-COLUMNS += " BuildLimitperYear MaxTotalBuild MinLimitShare CapacityCredit"
 REAL = "WB_EPM_8_5.xlsb"
 
 

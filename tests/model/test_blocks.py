@@ -61,7 +61,7 @@ def test_storage_units_are_never_merged():
 
 
 def test_periods_may_branch():
-    # 10 MW are built for 2030. Only the future that needs 30 MW builds more, and each counts by its probability.
+    # 10 MW are built for 2030. Only the scenario that needs 30 MW builds more, and each counts by its probability.
     read = epm.read(case(10, candidate("Gas", None, annuity=7), years=(2030, 2031, 2032)))
     root, *later = read.periods
     periods = (

@@ -5,8 +5,6 @@ from conftest import ROOT
 from kit import always, binds, case, cell, near, npv, plant, problems, solve, solve_stated
 from small_cases import BOILER, chp_case, heated
 
-BOILER |= {"fuel": "Oil", "efficiency": 0.8, "sized_by": "output"}
-
 
 def test_the_operating_region_of_chp():
     binds("corners_within_capacity", chp_case(), 5000 + 12_200 / 3 + 4000)
