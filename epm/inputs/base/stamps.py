@@ -14,7 +14,8 @@ from epm.inputs.base.grids import BadValue, to_label
 _EXCEL_DAY_0 = datetime.date(1899, 12, 30)
 
 # A day and a month in figures may be in either order. Only the whole column can tell which.
-DAY_FIRST, MONTH_FIRST = "day first", "month first"
+ORDERS = DAY_FIRST, MONTH_FIRST = "day first", "month first"
+MINUTE, HOUR, DAY = dt.timedelta(minutes=1), dt.timedelta(hours=1), dt.timedelta(days=1)
 Readings = dict[str, dt.datetime]
 MONTHS = (
     *("January", "February", "March", "April", "May", "June"),
@@ -70,7 +71,7 @@ def read_stamp(cell: Any) -> Readings:
         return cell
     if isinstance(cell, dt.date):
         stamp = dt.datetime.fromisoformat(cell.isoformat())  # plain, be it a date or a pandas Timestamp
-        return dict.fromkeys((DAY_FIRST, MONTH_FIRST), _to_minute(stamp)) if 1800 <= stamp.year < 9999 else {}
+        return dict.fromkeys(ORDERS, _to_minute(stamp)) if 1800 <= stamp.year < 9999 else {}
     if not isinstance(cell, str):
         return {}
     # Dates and times of day are parsed apart, since a year of hours has few of each.
@@ -153,7 +154,7 @@ def _days(text: str) -> Readings:
         return {}
     is_year_first, is_one_way = len(figures[0]) == 4, is_named or "." in text
     readings = {}
-    for order in (DAY_FIRST, MONTH_FIRST):
+    for order in ORDERS:
         day_first = not is_year_first and (order == DAY_FIRST or is_one_way)
         day = _parsed(re.sub(r"\W+", " ", text), dt.datetime.min, day_first)
         if not day or not 1800 <= day.year < 9999 or day.time() != dt.time.min:

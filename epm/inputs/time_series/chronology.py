@@ -10,17 +10,8 @@ from itertools import groupby, pairwise
 
 from epm.inputs.base.report import Report, with_more_rows
 from epm.inputs.base.rows import Row, Table
-from epm.inputs.base.stamps import DAY_FIRST, MONTH_FIRST
-from epm.inputs.time_series.stamp_runs import (
-    DAY,
-    HOUR,
-    MINUTE,
-    Run,
-    in_any_year,
-    is_leap_day,
-    refuse,
-    runs_on_one_clock,
-)
+from epm.inputs.base.stamps import DAY, DAY_FIRST, HOUR, MINUTE, ORDERS
+from epm.inputs.time_series.stamp_runs import Run, in_any_year, is_leap_day, refuse, runs_on_one_clock
 from epm.schema.columns import STAMP
 from epm.schema.observed import OBSERVED_PRICES
 
@@ -99,7 +90,7 @@ def _skips_leap_day(run: Run) -> bool:
 def _choose_reading(rows: list[Row], report: Report) -> None:
     """Decide for a whole table whether the day or the month is first, and keep that reading of each stamp."""
     readings = [row.values[_KEY] for row in rows]
-    order = max((DAY_FIRST, MONTH_FIRST), key=lambda order: sum(order in reading for reading in readings))
+    order = max(ORDERS, key=lambda order: sum(order in reading for reading in readings))
     remedy = "Write the dates as 2030-01-31."
     message = "The other dates have the day first." if order == DAY_FIRST else "The other dates have the month first."
     refuse([row for row in rows if order not in row.values[_KEY]], report, message, remedy)

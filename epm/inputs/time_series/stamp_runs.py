@@ -12,13 +12,12 @@ from dateutil import tz
 
 from epm.inputs.base.report import Report, with_more_rows
 from epm.inputs.base.rows import Row, Table
-from epm.inputs.base.stamps import COMMON_YEAR, LEAP_YEAR, names_ends, zone_named_in
+from epm.inputs.base.stamps import COMMON_YEAR, DAY, HOUR, LEAP_YEAR, MINUTE, names_ends, zone_named_in
 from epm.schema.columns import STAMP
 from epm.schema.observed import OBSERVED_PRICES
 
 _KEY = STAMP.key
 _STRETCH = 20  # rows; fewer that are further apart than the others have gaps between them
-MINUTE, HOUR, DAY = timedelta(minutes=1), timedelta(hours=1), timedelta(days=1)
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,16 +9,7 @@ from typing import Any
 
 from epm.inputs.base.grids import Grid, cell_at, is_blank, to_label
 from epm.inputs.base.report import Report
-from epm.inputs.base.stamps import (
-    DAY_FIRST,
-    MONTH_FIRST,
-    MONTHS,
-    Readings,
-    names_ends,
-    read_clock,
-    read_month,
-    read_stamp,
-)
+from epm.inputs.base.stamps import MINUTE, MONTHS, ORDERS, Readings, names_ends, read_clock, read_month, read_stamp
 from epm.schema.columns import header_key
 
 _HEADERS = {
@@ -31,7 +22,6 @@ _HEADERS = {
     "minute": "minute|minuto",
 }
 _SAMPLE = 5  # rows
-_MINUTE = timedelta(minutes=1)
 _FURTHEST_ZONE = timedelta(hours=14)  # from UTC
 
 
@@ -104,7 +94,7 @@ _REPEATS: dict[str, Callable[[Any, datetime], bool]] = {
 
 def _runs_over_a_new_year(stamps: list[Readings]) -> bool:
     """Whether the stamps are one run of at most a year that passes 1 January. If not, Year is the model year."""
-    for order in (DAY_FIRST, MONTH_FIRST) if len(stamps) >= len(MONTHS) else ():
+    for order in ORDERS if len(stamps) >= len(MONTHS) else ():
         if all(order in readings for readings in stamps):
             first, *_, last = own = sorted(readings[order].replace(tzinfo=None) for readings in stamps)
             usual = median_low(later - earlier for earlier, later in pairwise(own))
@@ -135,9 +125,7 @@ def drop_repeats(grid: Grid, header_row: int, has_steps: bool, report: Report) -
     def repeats(at: int, part: str) -> bool:
         # A stamp at the end of its step may lie in the next day.
         agrees = all(
-            any(
-                _REPEATS[part](cell_at(row, at), s - back) for s in readings.values() for back in (0 * _MINUTE, _MINUTE)
-            )
+            any(_REPEATS[part](cell_at(row, at), s - back) for s in readings.values() for back in (0 * MINUTE, MINUTE))
             for row, readings in stamped
         )
         return agrees and (part != "year" or _runs_over_a_new_year([readings for _, readings in stamped]))
