@@ -3,61 +3,93 @@
 from epm.case.names import Constraint, Relaxation, TotalLimit
 
 POWER_BALANCE = Constraint(
-    "power_balance", Relaxation("Lower the demand of {}", ("demand",), penalty="value_of_lost_load")
+    "power_balance", Relaxation("Lower the demand of {name} by {amount}.", ("demand",), penalty="value_of_lost_load")
 )
 PLANNING_RESERVE = TotalLimit(
-    "planning_reserve", Relaxation("Lower the firm capacity that {} needs", penalty="planning_reserve_penalty")
+    "planning_reserve",
+    Relaxation("Lower the firm capacity that {name} needs by {amount}.", penalty="planning_reserve_penalty"),
 )
 ZONAL_RESERVE = TotalLimit(
-    "zonal_reserve", Relaxation("Lower the firm capacity that {} needs", penalty="planning_reserve_penalty")
+    "zonal_reserve",
+    Relaxation("Lower the firm capacity that {name} needs by {amount}.", penalty="planning_reserve_penalty"),
 )
-FIRM_TRANSFER = Constraint("firm_transfer", Relaxation("Raise the firm capacity that may be lent over {}"))
-JOINT_OUTPUT_LIMIT = TotalLimit("joint_output_limit", Relaxation("Raise the joint output limit of {}"))
+FIRM_TRANSFER = Constraint(
+    "firm_transfer", Relaxation("Raise the firm capacity that may be lent over {name} by {amount}.")
+)
+JOINT_OUTPUT_LIMIT = TotalLimit("joint_output_limit", Relaxation("Raise the joint output limit of {name} by {amount}."))
 SPINNING_RESERVE = Constraint(
-    "spinning_reserve", Relaxation("Lower the spinning reserve of {}", penalty="spinning_reserve_penalty")
+    "spinning_reserve",
+    Relaxation("Lower the spinning reserve of {name} by {amount}.", penalty="spinning_reserve_penalty"),
 )
-RESERVE_COVERED = Constraint("reserve_covered", Relaxation("Lower the need for reserve of {}"))
-STEP_TRADE_SHARE = Constraint("step_trade_share", Relaxation("Raise the trade that is allowed for {}"))
-MINIMUM_FLOW = Constraint("minimum_flow", Relaxation("Lower the minimum flow from {}", ("minimum_flow",)))
-CARRIER_STEP_BALANCE = Constraint("carrier_step_balance", Relaxation("Lower the demand for {}", ("demand",)))
-CARRIER_BALANCE = TotalLimit("carrier_balance", Relaxation("Lower the demand for {}", ("demand",), "MWh"))
-CAPITAL_LIMIT = TotalLimit("capital_limit", Relaxation("Raise the capital limit{}", ("capital_limit",), "$ million"))
-MINIMUM_OUTPUT = Constraint("minimum_output", Relaxation("Lower the minimum output of {}", ("minimum_output",)))
+RESERVE_COVERED = Constraint("reserve_covered", Relaxation("Lower the reserve requirement of {name} by {amount}."))
+STEP_TRADE_SHARE = Constraint("step_trade_share", Relaxation("Raise the trade that is allowed for {name} by {amount}."))
+MINIMUM_FLOW = Constraint(
+    "minimum_flow", Relaxation("Lower the minimum flow from {name} by {amount}.", ("minimum_flow",))
+)
+CARRIER_STEP_BALANCE = Constraint(
+    "carrier_step_balance", Relaxation("Lower the demand for {name} by {amount}.", ("demand",))
+)
+CARRIER_BALANCE = TotalLimit(
+    "carrier_balance", Relaxation("Lower the demand for {name} by {amount}.", ("demand",), "MWh")
+)
+CAPITAL_LIMIT = TotalLimit(
+    "capital_limit", Relaxation("Raise the capital limit{cells} by {amount}.", ("capital_limit",), "$ million")
+)
+MINIMUM_OUTPUT = Constraint(
+    "minimum_output", Relaxation("Lower the minimum output of {name} by {amount}.", ("minimum_output",))
+)
 AVAILABILITY = TotalLimit(
-    "availability", Relaxation("Raise the energy that {} has in a season", ("availability",), "MWh")
+    "availability", Relaxation("Raise the energy that {name} has in a season by {amount}.", ("availability",), "MWh")
 )
-RAMP_UP = Constraint("ramp_up", Relaxation("Raise what {} can ramp up in a step", ("ramp_up", "ramp_rate")))
-RAMP_DOWN = Constraint("ramp_down", Relaxation("Raise what {} can ramp down in a step", ("ramp_down", "ramp_rate")))
+RAMP_UP = Constraint("ramp_up", Relaxation("Raise the ramp-up limit of {name} by {amount}.", ("ramp_up", "ramp_rate")))
+RAMP_DOWN = Constraint(
+    "ramp_down", Relaxation("Raise the ramp-down limit of {name} by {amount}.", ("ramp_down", "ramp_rate"))
+)
 MINIMUM_STABLE_OUTPUT = Constraint(
-    "minimum_stable_output", Relaxation("Lower the minimum stable output of {}", ("minimum_stable_output",))
+    "minimum_stable_output",
+    Relaxation("Lower the minimum stable output of {name} by {amount}.", ("minimum_stable_output",)),
 )
 MINIMUM_UP_TIME = Constraint(
-    "minimum_up_time", Relaxation("Let units of {} stop within their up time", ("minimum_up_time",))
+    "minimum_up_time", Relaxation("Relax the minimum up time of {name} by {amount}.", ("minimum_up_time",))
 )
 MINIMUM_DOWN_TIME = Constraint(
-    "minimum_down_time", Relaxation("Let units of {} start within their down time", ("minimum_down_time",))
+    "minimum_down_time", Relaxation("Relax the minimum down time of {name} by {amount}.", ("minimum_down_time",))
 )
-BASE_SHARE = TotalLimit("base_share", Relaxation("Lower the base output of {}", ("base_share",), "MWh"))
-LOWEST_LEVEL = Constraint("lowest_level", Relaxation("Lower the lowest level of {}", ("lowest_level",), "MWh"))
-HIGHEST_LEVEL = Constraint("highest_level", Relaxation("Raise the highest level of {}", ("highest_level",), "MWh"))
-BOUNDARY_LEVEL = Constraint("boundary_level", Relaxation("Move the first level of {}", ("first_level",), "MWh"))
-FIRST_LEVEL = Constraint("first_level", Relaxation("Move the first level of {}", ("first_level",), "MWh"))
+BASE_SHARE = TotalLimit(
+    "base_share", Relaxation("Lower the base output of {name} by {amount}.", ("base_share",), "MWh")
+)
+LOWEST_LEVEL = Constraint(
+    "lowest_level", Relaxation("Lower the lowest level of {name} by {amount}.", ("lowest_level",), "MWh")
+)
+HIGHEST_LEVEL = Constraint(
+    "highest_level", Relaxation("Raise the highest level of {name} by {amount}.", ("highest_level",), "MWh")
+)
+BOUNDARY_LEVEL = Constraint(
+    "boundary_level", Relaxation("Move the first level of {name} by {amount}.", ("first_level",), "MWh")
+)
+FIRST_LEVEL = Constraint(
+    "first_level", Relaxation("Move the first level of {name} by {amount}.", ("first_level",), "MWh")
+)
 LEAST_DURATION = Constraint(
-    "least_duration", Relaxation("Lower the least energy of {}", ("least_duration", "duration"), "MWh")
+    "least_duration",
+    Relaxation("Lower the minimum energy of {name} by {amount}.", ("least_duration", "duration"), "MWh"),
 )
 MOST_DURATION = Constraint(
-    "most_duration", Relaxation("Raise the most energy of {}", ("greatest_duration", "duration"), "MWh")
+    "most_duration",
+    Relaxation("Raise the maximum energy of {name} by {amount}.", ("greatest_duration", "duration"), "MWh"),
 )
-WHOLE_UNITS = Constraint("whole_units", Relaxation("Let {} differ from whole units", ("unit_size",)))
-OWN_RULE = Constraint("own_rule", Relaxation("Ease your rule {}", unit=""))
-PROJECT_NEEDS = Constraint("project_needs", Relaxation("Remove the link between {}"))
+WHOLE_UNITS = Constraint("whole_units", Relaxation("Let {name} differ from whole units by {amount}.", ("unit_size",)))
+OWN_RULE = Constraint("own_rule", Relaxation("Relax your own constraint {name} by {amount}.", unit=""))
+PROJECT_NEEDS = Constraint("project_needs", Relaxation("Remove the link between {name}."))
 PROJECT_EXCLUDES = Constraint("project_excludes", PROJECT_NEEDS.relaxation)
 
 # The model has these as bounds: two of a candidate, the capacity of an existing line, and that of external trade.
-CEILING = Constraint("capacity_allowed", Relaxation("Raise what may be built of {}", ("capacity",)))
-BUILD_LIMIT = Constraint("build_limit", Relaxation("Raise the build limit of {}", ("build_limit",), "MW/year"))
-LINE_LIMIT = Constraint("line_limit", Relaxation("Raise the limit of {}"))
-TRADE_LIMIT = Constraint("external_trade_limit", Relaxation("Raise the limit on {}"))
+CEILING = Constraint("capacity_allowed", Relaxation("Raise the maximum capacity of {name} by {amount}.", ("capacity",)))
+BUILD_LIMIT = Constraint(
+    "build_limit", Relaxation("Raise the build limit of {name} by {amount}.", ("build_limit",), "MW/year")
+)
+LINE_LIMIT = Constraint("line_limit", Relaxation("Raise the limit of {name} by {amount}."))
+TRADE_LIMIT = Constraint("external_trade_limit", Relaxation("Raise the limit on {name} by {amount}."))
 
 # Limits on a yearly total. Each is relaxed in the cell of its own row.
 CO2_CAP = TotalLimit("co2_cap")
@@ -85,9 +117,10 @@ RIVER_ENERGY = TotalLimit("river_energy")
 FLOW_LIMIT = Constraint("flow_limit")
 SHARE_OF_LIMIT = Constraint("share_of_limit")
 CARRIED_ON = Constraint("carried_on")
+CAPACITY_ACCOUNTING = tuple(map(Constraint, ("fleet_capacity", "standing_capacity", "closed_once")))
 
 PROJECT_LINKS = (PROJECT_NEEDS, PROJECT_EXCLUDES)
-SURPLUS = Relaxation("Raise the demand of {}", ("demand",), penalty="surplus_penalty")
+SURPLUS = Relaxation("Raise the demand of {name} by {amount}.", ("demand",), penalty="surplus_penalty")
 PENALTY_OF_LIMIT: dict[str, str] = {
     CO2_CAP: "co2_backstop",
     EMISSION_RATE: "co2_backstop",

@@ -46,7 +46,7 @@ class Link(Variable):
 class Relaxation(NamedTuple):
     """How a planner can relax a hard constraint, if it leaves the case with no plan."""
 
-    change: str  # with a blank for the plant, zone or row that it belongs to
+    change: str  # a sentence with blanks: the `name` of a plant, zone or row, or only its `cells`; and the `amount`
     columns: tuple[str, ...] = ()  # the cells to change
     unit: str = "MW"
     penalty: str = ""  # the setting that would make it a soft constraint

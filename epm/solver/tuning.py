@@ -21,6 +21,17 @@ class Tuning:
     seconds_after_interrupt: float = 10.0  # to find a first plan, or to operate a myopic one
     seconds_to_explain: float = 180.0  # why there is no plan
 
+    # Explaining an infeasible case, and testing the causes of a shortfall
+    rows_explained_at_once: int = 100_000  # of a larger model, only one year is explained
+    constraints_tried_alone: int = 8
+    lifting_rows: int = 30_000  # beyond these three, the tests of causes would take longer than the plan did
+    lifting_integers: int = 100
+    lifting_nodes: int = 500
+    lifting_work: int = 400_000  # rows solved by all the tests; it is not a time, so every machine makes the same tests
+    lifting_overhead: int = 1_000  # rows that each solve counts for, beyond its own
+    lifting_hard_solve: int = 5  # solves that one counts for, if it has integers or the model is built again
+    lifting_seconds: float = 60.0
+
     # HiGHS
     simplex_rows: int = 300_000  # above this, the interior-point method is faster
     warm_start_iterations: int = 2_000  # beyond those of a cold solve, after which a warm start is given up

@@ -4,7 +4,8 @@ import pytest
 from kit import always, candidate, case, committed, day, line, near, npv, plant, problems, store, unit_group, unit_u
 
 import epm
-from epm.solver.infeasibility import explain as conflicts
+from epm.case.constraints import relaxations
+from epm.solver.tuning import TUNING
 
 FIRM = {"value_of_lost_load": "firm", "surplus_penalty": "firm"}
 METHODS = pytest.mark.parametrize("method", ["direct", "decompose"])
@@ -28,7 +29,7 @@ def test_a_conflict_names_both_cells_and_the_amount(method):
     assert why(coal_case({"All years": 500}), method=method)[1:] == [
         "minimum output: Coal in 2030 (plants!F2)",
         "fuel limit: Coal (fuel_limits!B2) in 2030",
-        "The smallest change that mends it is any one of these:",
+        "The smallest change that fixes it is any one of these:",
         "Lower the minimum output of Coal (plants!F2) by 10 MW in 2030.",
         "Raise the fuel limit of Coal (fuel_limits!B2) by 100 MMBtu in 2030.",
     ]
@@ -40,7 +41,7 @@ def test_a_conflict_names_both_cells_and_the_amount(method):
 @pytest.mark.parametrize("is_large", [False, True])
 def test_a_limit_that_spans_seasons_names_the_cell_of_its_year(method, is_large, monkeypatch):
     """Coal must burn 600 in each of 8 hours."""
-    monkeypatch.setattr(conflicts, "_SMALL_ROWS", 0 if is_large else 10**6)
+    monkeypatch.setattr(TUNING, "rows_explained_at_once", 0 if is_large else 10**6)
     time = day(2, 2, season="Wet") + day(2, 2, season="Dry")
     reported = why(coal_case({2030: 5000, 2031: 4000}, time=time, years=(2030, 2031)), method=method)
     assert "Raise the fuel limit of Coal (fuel_limits!C2) by 800 MMBtu in 2031." in reported
@@ -59,7 +60,7 @@ def test_firm_demand_beyond_a_candidates_ceiling(method):
     )
     assert reported[-3:] == [
         "Lower the demand of A (demand_by_step!D1) by 10 MW in 2030.",
-        "Raise what may be built of New (plants!D3) by 10 MW.",
+        "Raise the maximum capacity of New (plants!D3) by 10 MW.",
         "Give Value of lost load (settings!B3) a price in place of firm.",
     ]
 
@@ -85,7 +86,7 @@ def test_identical_plants_are_named_together_with_the_cell_of_their_technology()
     [
         (
             case([0, 90], plant("Gas", 100, 1, ramp_up=0.5), settings=FIRM),
-            "Gas (plants!F2) can ramp up in a step by 40 MW",
+            "ramp-up limit of Gas (plants!F2) by 40 MW",
         ),
         (case(80, plant("Dam", 100, availability=0.5), weight=10, settings=FIRM), "has in a season by 300 MWh"),
         (case({"A": 5, "B": 9}, plant("Gas", 9, 1), settings=FIRM), "demand of B (demand_by_step!E1) by 9 MW"),
@@ -169,7 +170,7 @@ def test_a_capacity_is_not_offered_as_a_fix_where_the_build_limit_would_hold_nex
     reported = " ".join(why(case(100, candidate("New", 50, 1, annuity=1, build_limit=60), settings=FIRM)))
     assert "by 50 MW in 2030" in reported and "Raise" not in reported
     reported = why(case(55, candidate("New", 50, 1, annuity=1, build_limit=60), settings=FIRM))
-    assert "Raise what may be built of New (plants!D2) by 5 MW." in reported
+    assert "Raise the maximum capacity of New (plants!D2) by 5 MW." in reported
 
 
 def test_a_line_that_is_not_yet_there_is_named_by_its_start():
@@ -215,7 +216,7 @@ def test_the_energy_of_a_storage_unit_is_raised_in_its_own_cell():
     battery = {"store": "Bat", "zone": "A", "status": "candidate", "capacity": 150, "energy": 60, "annuity": 1}
     tables = case([0, 100], plant("PV", 400, profile="P"), profiles={"P": [1, 0]}, settings=FIRM)
     reported = why(tables | {"storage": [battery | {"energy_annuity": 1}]})
-    assert "Raise what may be built of Bat (storage!E2) by 40 MWh." in reported
+    assert "Raise the maximum capacity of Bat (storage!E2) by 40 MWh." in reported
 
 
 @pytest.mark.parametrize("status", ["candidate", "committed"])
@@ -230,4 +231,9 @@ def test_a_link_between_projects_is_named_once(status):
 def test_the_limit_on_imports_is_named_and_offered_as_a_fix():
     trade = [always(30, zone="A", external_zone="Abroad", direction="import")]
     reported = why(case(100, plant("Gas", 50), settings=FIRM, external_trade=trade, external_prices=[{"Abroad": 40}]))
-    assert "Raise the limit on imports of A with Abroad (External trade) by 20 MW in 2030." in reported
+    assert "Raise the limit on imports of A from Abroad (External trade) by 20 MW in 2030." in reported
+
+
+def test_every_relaxation_is_a_sentence_with_named_blanks():
+    for relaxation in relaxations().values():
+        assert relaxation.change.format(name="Coal", cells="", amount="1 MW").endswith(".")

@@ -18,7 +18,9 @@ from epm.features.must_run import MUST_RUN, PENALTY
 from epm.inputs.base.rows import Row
 from epm.inputs.resolve.scope import Scope
 
-REQUIREMENT = Constraint("must_run", Relaxation("Lower what must run in {}", penalty="must_run_penalty"))
+REQUIREMENT = Constraint(
+    "must_run", Relaxation("Lower the must-run requirement of {name} by {amount}.", penalty="must_run_penalty")
+)
 MISSED = Variable("must_run_missed", r"m^r_{k,t}", "MW", "The shortfall of must-run power.")
 SHORTFALL_COST = CostComponent("Unmet must-run", is_shortage=True, after=Cost.PRODUCT_SHORTFALL)
 

@@ -1,4 +1,4 @@
-"""Limits that the model has as bounds, stated as rules, so that they can be named and eased like the others."""
+"""Limits that the model has as bounds, stated as constraints, so that they can be named and relaxed like the others."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -19,7 +19,7 @@ from epm.solver.matrices.program import Program
 
 
 class _Limit(NamedTuple):
-    """The column times the factor is at most so much, in the unit of the cell."""
+    """An upper limit on a column times a factor, in the unit of the input cell."""
 
     subject: Subject
     period: int | None
@@ -29,7 +29,7 @@ class _Limit(NamedTuple):
 
 
 def with_bounds_as_rows(case: Case, joined: Joined, rows: Rows) -> tuple[Program, Rows]:
-    """Without the bounds and rules that others imply, which would hold when those are eased."""
+    """Restates the bounds as rows. It drops what other limits imply, which would still bind when they are relaxed."""
     program, lifted = joined.program, _open_columns(case, joined)
     limits = [*_of_candidates(lifted), *_of_lines(case, joined), *_of_markets(joined)]
     upper, added = program.upper.copy(), defaultdict(list)
@@ -40,19 +40,19 @@ def with_bounds_as_rows(case: Case, joined: Joined, rows: Rows) -> tuple[Program
     more = sparse.csc_array((factors, (np.arange(len(limits)), columns.astype(int))), (len(limits), len(upper)))
     row_lower, row_upper = np.r_[program.row_lower, np.full(len(limits), -np.inf)], np.r_[program.row_upper, most]
     for (subject, period), own in rows.items():
-        # A line that may close has a rule in place of a bound.
+        # A line that may be retired has a constraint in place of a bound.
         is_restated = (
             subject.constraint == constraints.FLOW_LIMIT and (Subject(LINE_LIMIT, subject.names), period) in added
         )
         if is_restated or subject.constraint == IMPLIED:
             row_lower[own], row_upper[own] = -np.inf, np.inf
     matrix = sparse.vstack([program.matrix, more], format="csc")
-    eased = replace(program, matrix=matrix, row_lower=row_lower, row_upper=row_upper, upper=upper)
-    return eased, rows | {key: np.array(own) for key, own in added.items()}
+    restated = replace(program, matrix=matrix, row_lower=row_lower, row_upper=row_upper, upper=upper)
+    return restated, rows | {key: np.array(own) for key, own in added.items()}
 
 
 def _open_columns(case: Case, joined: Joined) -> list[tuple[Asset | None, int | None, int]]:
-    """The plan's columns that a candidate's limits bound: its asset, the vintage if it is a build, and the column."""
+    """Finds the plan's columns that a candidate's limits bound, each with its asset and, for a build, its vintage."""
     program, found = joined.program, []
     for name in (variables.CAPACITY, variables.BUILD, variables.FLEET_CAPACITY, variables.UNITS):
         for key, at in (

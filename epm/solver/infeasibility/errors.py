@@ -6,15 +6,16 @@ from epm.model.part import Options
 from epm.solver.backends.highs import TROUBLE
 from epm.solver.clock import Clock
 from epm.solver.infeasibility.explain import why_infeasible
-from epm.solver.infeasibility.unbounded import why_endless
+from epm.solver.infeasibility.unbounded import why_unbounded
 from epm.solver.matrices.compile import Compiled
 from epm.solver.result import INFEASIBLE, STOPPED, UNBOUNDED
 from epm.solver.tuning import TUNING
 
 _UNEXPLAINED = {
-    INFEASIBLE: "No plan keeps every rule, and the conflict was not found in time. Look at minimum outputs and flows, "
-    "yearly limits, unit sizes and penalties set to firm; or try a quick run, with --resolution or --zones.",
-    UNBOUNDED: "The cost can fall without end. Give a capacity to any candidate that earns more than it costs.",
+    INFEASIBLE: "No plan satisfies every constraint, and the conflict was not found in time. "
+    "Look at minimum outputs and flows, yearly limits, unit sizes and penalties that are set to firm. "
+    "Or try a quick run, with --resolution or --zones.",
+    UNBOUNDED: "The cost is unbounded. Give a capacity to any candidate that earns more than it costs.",
 }
 
 
@@ -41,6 +42,6 @@ def explained_error(
     own = clock.within(TUNING.seconds_to_explain)
     if status != UNBOUNDED and (why := why_infeasible(case, options, parts, own)):
         return NoPlanError(INFEASIBLE, why)
-    if own.remaining and (why := why_endless(case, parts, own)):
+    if own.remaining and (why := why_unbounded(case, parts, own)):
         return NoPlanError(UNBOUNDED, why)
     return None

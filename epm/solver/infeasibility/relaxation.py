@@ -1,7 +1,7 @@
-"""The model with no costs, in which rules may be missed by as little as will do.
+"""The feasibility relaxation: the model with no costs, in which the violations of constraints are minimised.
 
-A rule is missed by one amount in all the steps of a year, as it would be if its cell were changed. The duals of that
-LP prove the conflict, and so name the rules that take part in it.
+A constraint is violated by one amount in all the steps of a year, as it would be if its cell were changed. The duals of
+that LP prove the conflict, and so name the constraints that take part in it.
 """
 
 from collections import defaultdict
@@ -20,38 +20,31 @@ from epm.solver.backends.highs import Highs
 from epm.solver.clock import Clock
 from epm.solver.direct import Joined
 from epm.solver.infeasibility.bounds import with_bounds_as_rows
-from epm.solver.infeasibility.subjects import Easing, Rows, Subject, levers_of, rows_by_subject
+from epm.solver.infeasibility.subjects import Rows, Subject, Violation, relaxable_constraints, rows_by_subject
 from epm.solver.matrices.compile import Compiled
 from epm.solver.matrices.program import Positions, Program
 from epm.solver.result import INFEASIBLE, Result
+from epm.solver.tuning import TUNING
 
-_BOOKKEEPING = {
-    constraints.SHARE_OF_LIMIT,
-    constraints.CARRIED_ON,
-    "fleet_capacity",
-    "standing_capacity",
-    "closed_once",
-    IMPLIED,
-}
+_BOOKKEEPING = {constraints.SHARE_OF_LIMIT, constraints.CARRIED_ON, *constraints.CAPACITY_ACCOUNTING, IMPLIED}
 _NOISE = 1e-6
-_MOST_TRIED = 8  # rules, each eased alone
 
 
 @dataclass(frozen=True)
 class Conflict:
     subjects: dict[Subject, set[int | None]]  # with their periods
-    mends: list[list[Easing]]  # any one of these gives a plan
+    fixes: list[list[Violation]]  # any one of these gives a plan
 
 
 def find_conflict(case: Case, parts: list[Compiled], clock: Clock, integer: bool) -> Conflict | None:
     program, rows = with_bounds_as_rows(case, Joined(parts), rows_by_subject(case, parts))
-    program, rules = program if integer else program.relaxed(), {subject.constraint for subject, _ in rows}
+    program, stated = program if integer else program.relaxed(), {subject.constraint for subject, _ in rows}
     most_under = _most_under(case, parts, len(program.row_lower))
-    for eased in (levers_of(case), rules - _BOOKKEEPING):
-        model = _Eased(program, rows, eased, most_under, clock)
+    for relaxed in (relaxable_constraints(case), stated - _BOOKKEEPING):
+        model = _FeasibilityRelaxation(program, rows, relaxed, most_under, clock)
         if (result := model.solve()).status != INFEASIBLE:
             break
-    if not (together := model.easings(result)):
+    if not (together := model.violations(result)):
         return None
     subjects: dict[Subject, set[int | None]] = defaultdict(set)
     for subject, period, _ in together:
@@ -61,31 +54,32 @@ def find_conflict(case: Case, parts: list[Compiled], clock: Clock, integer: bool
         takes_part = _joined_to(missed, abs(result.duals) * model.scales > _NOISE, program)
         for subject, period in (key for key, at in rows.items() if takes_part[at].any()):
             subjects[subject].add(period)
-    # With whole units there are no duals to say which are worth a try.
-    tried = [
-        each for each in dict.fromkeys([*subjects, *(model.subjects if integer else ())]) if each.constraint in eased
-    ]
+    # With integers there are no duals to say which are worth a try.
+    suspects = dict.fromkeys([*subjects, *(model.subjects if integer else ())])
+    tried = [subject for subject in suspects if subject.constraint in relaxed]
     bounds = CEILING, BUILD_LIMIT, LINE_LIMIT, TRADE_LIMIT
     tried.sort(key=lambda subject: (subject.constraint in bounds, subject.constraint == constraints.POWER_BALANCE))
-    alone = [mend for subject in tried[:_MOST_TRIED] if (mend := model.easings(model.solve(subject)))]
-    for subject, period, _ in (easing for mend in alone for easing in mend):
+    alone = [
+        fix for subject in tried[: TUNING.constraints_tried_alone] if (fix := model.violations(model.solve(subject)))
+    ]
+    for subject, period, _ in (violation for fix in alone for violation in fix):
         subjects[subject].add(period)
     order = {subject: at for at, (subject, _) in enumerate(rows)}
     return Conflict(dict(sorted(subjects.items(), key=lambda item: order[item[0]])), alone or [together])
 
 
 def _most_under(case: Case, parts: list[Compiled], height: int) -> Array:
-    """By how much each row may fall short. No demand can be lowered below nothing."""
+    """Returns by how much each row may fall short. No demand can be lowered below 0."""
     most, first = np.full(height, np.inf), 0
     for part in parts:
         for (zone,), steps, at in labels.runs() if (labels := part.rows.get(constraints.POWER_BALANCE)) else ():
             most[first + at] = case.demand[zone][part.period, steps].clip(0) * (1 + case.grid_losses.get(zone, 0.0))
-        first += len(part.program.row_lower)
+        first += part.height
     return most
 
 
 def _joined_to(missed: Positions, is_priced: NDArray[np.bool_], program: Program) -> NDArray[np.bool_]:
-    """The priced rows that share decisions with the missed ones. Any other is priced only for being just met."""
+    """Finds the priced rows that share variables with the violated ones. Any other is priced only by degeneracy."""
     from scipy.sparse.csgraph import connected_components  # it is slow to load
 
     priced = np.flatnonzero(is_priced)
@@ -96,19 +90,17 @@ def _joined_to(missed: Positions, is_priced: NDArray[np.bool_], program: Program
     return is_joined
 
 
-class _Eased:
-    def __init__(self, program: Program, rows: Rows, rules: Collection[str], most_under: Array, clock: Clock) -> None:
+class _FeasibilityRelaxation:
+    def __init__(self, program: Program, rows: Rows, relaxed: Collection[str], most_under: Array, clock: Clock) -> None:
         self._clock, self._first = clock, len(program.cost)
         self.scales = abs(program.matrix).max(axis=1).toarray().ravel()  # so that tonnes count as the MW behind them
-        self._slacks: list[Easing] = []  # each with the amount that one of it is
+        self._slacks: list[Violation] = []  # each with the violation that one unit of its column stands for
         entries = []
         for (subject, period), at in rows.items():
-            for sign, bounds in (
-                ((1, program.row_upper), (-1, program.row_lower)) if subject.constraint in rules else ()
-            ):
-                if len(bounded := at[np.isfinite(bounds[at])]):
+            for sign, bounds in ((1, program.row_upper), (-1, program.row_lower)):
+                if subject.constraint in relaxed and len(bounded := at[np.isfinite(bounds[at])]):
                     entries.append((bounded, sign * float(self.scales[bounded].max())))
-                    self._slacks.append(Easing(subject, period, entries[-1][1]))
+                    self._slacks.append(Violation(subject, period, entries[-1][1]))
         self._highs = Highs(_with_slacks(program, entries, most_under), scale=1.0, by_simplex=True)
 
     @property
@@ -122,7 +114,7 @@ class _Eased:
             result = self._highs.solve(self._clock)
         return replace(result, duals=result.duals[: len(self.scales)])
 
-    def easings(self, result: Result) -> list[Easing]:
+    def violations(self, result: Result) -> list[Violation]:
         if not result.has_solution:
             return []
         used = zip(self._slacks, result.values[self._first :].tolist(), strict=False)
@@ -130,7 +122,7 @@ class _Eased:
 
 
 def _with_slacks(program: Program, entries: list[tuple[Positions, float]], most_under: Array) -> Program:
-    """Each slack lets its rows pass one of their bounds by up to so much. An equality gets a row for each side."""
+    """Adds slack columns, each of which lets its rows pass one bound. An equality gets a row for each side."""
     height, width = program.matrix.shape
 
     def slacks(sign: int) -> sparse.csc_array:

@@ -1,4 +1,4 @@
-"""Whether a large model has any plan at all. With no costs, and a year at a time, that is quick to tell."""
+"""Whether a large model has any plan at all. With no costs, and a year at a time, that is quick to test."""
 
 from dataclasses import replace
 
@@ -10,7 +10,7 @@ from epm.solver.result import INFEASIBLE
 
 
 def has_no_plan(parts: list[Compiled], clock: Clock) -> bool:
-    """False also if the clock runs out."""
+    """Whether the LP relaxation is proven infeasible before the clock runs out."""
     program = Joined(parts).program.relaxed()
     solver = Highs(replace(program, cost=0 * program.cost), by_simplex=True)
     with solver.watched(clock):
@@ -18,7 +18,10 @@ def has_no_plan(parts: list[Compiled], clock: Clock) -> bool:
 
 
 def year_with_no_plan(parts: list[Compiled], clock: Clock) -> list[Compiled] | None:
-    """The plan with that year's blocks. Limits tighten over time, so it goes back from the last year."""
+    """Finds an infeasible year, and returns the plan with that year's blocks.
+
+    Limits tighten over time, so the search goes back from the last year.
+    """
     plan, *blocks = parts
     found = None
     for period in sorted({block.period or 0 for block in blocks}, reverse=True):

@@ -1,4 +1,4 @@
-"""A model's rows, gathered by whose rule they are and by year."""
+"""A model's rows, grouped by constraint, by the plant, zone or row that they belong to, and by year."""
 
 from collections import defaultdict
 from typing import NamedTuple
@@ -19,57 +19,58 @@ _BY_PERIOD = (
     constraints.MOST_DURATION,
     *PROJECT_LINKS,
 )
+_BY_WINDOW = (constraints.AVAILABILITY, constraints.BASE_SHARE, constraints.CARRIER_BALANCE)
 
 
 class Subject(NamedTuple):
-    """One rule of one plant, zone or row, in all its steps and years."""
+    """One constraint of one plant, zone or row, in all its steps and years."""
 
     constraint: str
     names: tuple[str, ...]
 
 
-class Easing(NamedTuple):
+class Violation(NamedTuple):
+    """The amount by which a constraint must be relaxed in a period."""
+
     subject: Subject
     period: int | None
-    amount: float | None  # above 0 where what the rule bounds must be let higher, and below 0 for lower
+    amount: float | None  # above 0 if an upper limit is violated, and below 0 if a lower one is
 
 
 Rows = dict[tuple[Subject, int | None], Positions]
 
 
-def levers_of(case: Case) -> set[str]:
+def relaxable_constraints(case: Case) -> set[str]:
     return relaxations().keys() | {total.constraint for total in case.totals}
 
 
 def subject_of(case: Case, constraint: str, key: Key, period: int | None) -> tuple[Subject, int | None]:
-    """With its period, which a rule of the plan has in its key."""
-    if period is None and (
-        constraint in _BY_PERIOD or (constraint not in relaxations() and constraint in levers_of(case))
+    """Returns a row's subject and its period. A constraint of the plan has the period in its key."""
+    if period is None and constraint in _BY_PERIOD:
+        period = key[-1]
+    elif period is None and (
+        constraint in _BY_WINDOW or constraint in relaxable_constraints(case) - relaxations().keys()
     ):
-        period = key[-1] if constraint in _BY_PERIOD else key[-2]
-    elif period is None and constraint in (
-        constraints.AVAILABILITY,
-        constraints.BASE_SHARE,
-        constraints.CARRIER_BALANCE,
-    ):
-        period = key[-2]
-    names = tuple(part for part in key if isinstance(part, str))
+        period = key[-2]  # the number of the window follows it
+    names = _names_in(key)
     return Subject(constraint, names[-2:] if constraint in PROJECT_LINKS else names), period
 
 
+def _names_in(key: Key) -> tuple[str, ...]:
+    return tuple(part for part in key if isinstance(part, str))
+
+
 def rows_by_subject(case: Case, parts: list[Compiled]) -> Rows:
-    """Rows are counted through all the parts."""
+    """Groups the rows by subject and period. Rows are numbered through all the parts."""
     rows: dict[tuple[Subject, int | None], list[Positions]] = defaultdict(list)
-    first, levers = 0, levers_of(case)
+    first, relaxable = 0, relaxable_constraints(case)
     for part in parts:
         for constraint, labels in part.rows.items():
-            if labels.tails is not None and (part.period is not None or constraint not in levers):
+            if labels.tails is not None and (part.period is not None or constraint not in relaxable):
                 for head, _, at in labels.runs():
-                    rows[Subject(constraint, tuple(x for x in head if isinstance(x, str))), part.period].append(
-                        first + at
-                    )
+                    rows[Subject(constraint, _names_in(head)), part.period].append(first + at)
             else:
                 for key, at in zip(labels.keys, labels.at[:, None], strict=True):
                     rows[subject_of(case, constraint, key, part.period)].append(first + at)
-        first += len(part.program.row_lower)
+        first += part.height
     return {key: np.concatenate(own) for key, own in rows.items()}

@@ -1,4 +1,4 @@
-"""What can grow for ever, and lowers the cost as it does."""
+"""Why a case is unbounded: what can grow without limit, and lowers the cost as it does."""
 
 from dataclasses import replace
 
@@ -11,15 +11,15 @@ from epm.model import variables
 from epm.solver.backends.highs import Highs
 from epm.solver.clock import Clock
 from epm.solver.direct import Joined
-from epm.solver.infeasibility.wording import amount_text
+from epm.solver.infeasibility.wording import amount_text, trade_name
 from epm.solver.matrices.compile import Compiled
 
 _NOISE = 1e-7
 _FAR = 1e4  # times what is built, for what goes with it
 
 
-def why_endless(case: Case, parts: list[Compiled], clock: Clock) -> str:
-    """Empty if nothing can. It looks for the best direction in which no rule is ever met."""
+def why_unbounded(case: Case, parts: list[Compiled], clock: Clock) -> str:
+    """Finds the best ray along which no constraint ever binds, and explains it. Returns "" if there is none."""
     joined = Joined(parts)
     program, builds = joined.program, parts[0].columns.get(variables.BUILD)
     reach = np.full(len(program.cost), _FAR)
@@ -40,18 +40,18 @@ def why_endless(case: Case, parts: list[Compiled], clock: Clock) -> str:
         for name in growing.keys() & part.columns.keys():
             labels = part.columns[name]
             growing[name] += (key for key, size in zip(labels.keys, values[labels.at], strict=True) if size > _NOISE)
-    assets = dict.fromkeys(key[-2] for key in growing[variables.BUILD])
-    ends = [f"{key[2]}s of {key[0]} with {key[1]} (External trade)" for key in growing[variables.TRADE]]
-    ends += [
-        f"surplus power in {key[0]}, at {case.places.setting('surplus_penalty')}" for key in growing[variables.SURPLUS]
-    ]
-    named = [case.places.named(name, "capacity") for name in assets]
-    lines = ["The cost can fall without end. These have no limit, and together they earn more than they cost:"]
-    lines += [f"  building: {listed(named)}"] * bool(named) + [f"  {listed(dict.fromkeys(ends))}"] * bool(ends)
-    if not (builds and named):
-        return "\n".join([*lines, "Give them a limit, or mend their prices."])
+    lines = ["The cost is unbounded. These have no limit, and together they earn more than they cost:"]
+    assets = dict.fromkeys(case.places.named(key[-2], "capacity") for key in growing[variables.BUILD])
+    if assets:
+        lines.append(f"  building: {listed(assets)}")
+    penalty = case.places.setting("surplus_penalty")
+    outlets = [f"{trade_name(*key[:3])} (External trade)" for key in growing[variables.TRADE]]
+    outlets += [f"surplus power in {key[0]}, at {penalty}" for key in growing[variables.SURPLUS]]
+    if outlets:
+        lines.append(f"  {listed(dict.fromkeys(outlets))}")
+    if not assets:
+        return "\n".join([*lines, "Give them a limit, or fix their prices."])
     solver.add_rows(sparse.csr_array(-1.0 * (reach == 1)[None]), np.array([-1.0]))  # one MW in all
-    best = solver.solve(Clock()).cost
-    gain = f"{amount_text(-best, upwards=False)} {case.settings.currency}"
+    gain = f"{amount_text(-solver.solve(Clock()).cost, upwards=False)} {case.settings.currency}"
     remedy = f"Each further MW lowers the NPV by up to {gain}. Give it a Capacity, or look for a cost that is too low."
     return "\n".join([*lines, remedy])

@@ -6,16 +6,7 @@ from collections.abc import Collection, Iterable, Iterator
 
 from epm.case import Case, constraints
 from epm.case.assets import AssetKind
-from epm.case.constraints import (
-    BUILD_LIMIT,
-    CEILING,
-    LINE_LIMIT,
-    PENALTY_OF_LIMIT,
-    PROJECT_LINKS,
-    SURPLUS,
-    TRADE_LIMIT,
-    relaxations,
-)
+from epm.case.constraints import BUILD_LIMIT, CEILING, LINE_LIMIT, PROJECT_LINKS, TRADE_LIMIT, relaxations
 from epm.case.names import Relaxation
 from epm.case.places import ASSET, SETTING, ZONE, in_brackets
 from epm.case.policies import Policy
@@ -25,17 +16,32 @@ from epm.model.fleets import fleets_of
 from epm.model.part import Options
 from epm.schema.trade import EXTERNAL_TRADE
 from epm.solver.infeasibility.relaxation import Conflict
-from epm.solver.infeasibility.subjects import Easing, Subject, levers_of
+from epm.solver.infeasibility.subjects import Subject, Violation, relaxable_constraints
 
 _MOST_CHANGES = 12
+_RAISE_TOTAL = "Raise the {constraint} of {name} by {amount}."
+_LOWER_TOTAL = "Lower the {constraint} of {name} by {amount}."
+_ANY_OTHER = Relaxation("Relax the constraint '{constraint}' of {name} by {amount}.", unit="")
+_CARRIER_BALANCES = (constraints.CARRIER_BALANCE, constraints.CARRIER_STEP_BALANCE)
+# How the subject of a constraint is named, if it has two names.
+_PAIRS: dict[str, str] = {
+    LINE_LIMIT: "{first} from {second}",
+    constraints.MINIMUM_FLOW: "{first} to {second}",
+    **dict.fromkeys(PROJECT_LINKS, "{first} and {second}"),
+    **dict.fromkeys(_CARRIER_BALANCES, "{first} in {second}"),
+}
 
 
 def amount_text(amount: float, upwards: bool = True) -> str:
-    """To four digits. A change that is rounded `upwards` is enough."""
+    """Writes an amount to four digits. A change is rounded `upwards`, so that it is still enough."""
     decimals = 3 - math.floor(math.log10(amount)) if amount > 0 else 0
     rounded = math.ceil(amount * 10.0**decimals * (1 - 1e-9)) / 10.0**decimals if upwards else amount
     text = f"{rounded:,.{max(decimals, 0)}f}"
     return text.rstrip("0").rstrip(".") if decimals > 0 else text
+
+
+def trade_name(zone: str, market: str, direction: str) -> str:
+    return f"imports of {zone} from {market}" if direction == "import" else f"exports of {zone} to {market}"
 
 
 class Wording:
@@ -43,36 +49,44 @@ class Wording:
         self.case, self.options = case, options
         self._policies = {policy.key: policy for policy in case.policies}
 
-    def of(self, conflict: Conflict, integer: bool) -> str:
+    def lines(self, conflict: Conflict, integer: bool) -> list[str]:
+        """Describes a conflict and its fixes. `integer` says that only integrality causes it."""
+        if not integer:
+            verdict = "No plan satisfies every constraint."
+        elif self.options.integer_commitment:
+            verdict = "No plan with integer unit commitment satisfies every constraint, but one in the variant lp does."
+        else:
+            verdict = "No plan in whole units satisfies every constraint, but one in the variant lp does."
+        lines = [f"{verdict} These are in conflict, given the existing and committed assets:", *self._parties(conflict)]
+        if not integer and (absent := list(self._absent_lines(conflict))):
+            lines += ["This may be a cause too, but was not tested:", f"  line not in service: {listed(absent)}"]
+        changes = [change for fix in conflict.fixes for change in self._changes(fix)]
+        if len(conflict.fixes) > 1 or len(changes) == 1:
+            changes += dict.fromkeys(self._penalties(conflict.fixes))
+            lines.append("The smallest change that fixes it is any one of these:")
+        else:
+            lines.append("The smallest change that fixes it is all of these:")
+        lines += (f"  {change}" for change in changes[:_MOST_CHANGES])
+        if len(changes) > _MOST_CHANGES:
+            lines.append(f"  There are {len(changes) - _MOST_CHANGES} more.")
+        if self.case.cut_down:
+            lines.append(f"This is a quick run: {self.case.cut_down}.")
+        return lines
+
+    def _parties(self, conflict: Conflict) -> list[str]:
+        """Lists the constraints in conflict, each with the plants, zones or rows that it belongs to."""
         named = defaultdict(list)
-        told = levers_of(self.case) | {easing.subject.constraint for mend in conflict.mends for easing in mend}
-        for subject, periods in sorted(
-            conflict.subjects.items(), key=lambda item: item[0].constraint not in relaxations()
-        ):
-            if subject.constraint in told:  # what only carries the conflict on, such as a store's level, would bury it
-                named[subject.constraint.replace("_", " ")].append(self._party(subject, periods))
-        absent = [] if integer else list(self._absent_lines(conflict))
-        changes = [change for mend in conflict.mends for change in self._changes(mend)]
-        is_choice = len(conflict.mends) > 1 or len(changes) == 1
-        changes += dict.fromkeys(self._penalties(conflict.mends)) if is_choice else ()
-        units = "with whole units on and off" if self.options.integer_commitment else "in whole units"
-        lines = [
-            f"No plan keeps every rule{f' {units}, though one does in the variant lp' * integer}. "
-            "These cannot hold together, with what exists and is committed:",
-            *(f"  {constraint}: {listed(names)}" for constraint, names in named.items()),
-            *(
-                ["This may bear on it too, but was not tested:", f"  line not in service: {listed(absent)}"]
-                if absent
-                else ()
-            ),
-            f"The smallest change that mends it is {'any one' if is_choice else 'all'} of these:",
-            *(f"  {change}" for change in changes[:_MOST_CHANGES]),
-            *[f"  and {len(changes) - _MOST_CHANGES} more."] * (len(changes) > _MOST_CHANGES),
-        ]
-        return "\n".join(lines) + f"\nThis is a quick run: {self.case.cut_down}." * bool(self.case.cut_down)
+        # What only passes the conflict on, such as a state of charge, would hide its cause.
+        shown = relaxable_constraints(self.case) | {
+            violation.subject.constraint for fix in conflict.fixes for violation in fix
+        }
+        for subject in sorted(conflict.subjects, key=lambda subject: subject.constraint not in relaxations()):
+            if subject.constraint in shown:
+                named[subject.constraint.replace("_", " ")].append(self._party(subject, conflict.subjects[subject]))
+        return [f"  {constraint}: {listed(names)}" for constraint, names in named.items()]
 
     def _absent_lines(self, conflict: Conflict) -> Iterator[str]:
-        """They have no rule, but would lead to where the conflict is."""
+        """Finds lines that are not in service, and so have no constraint, but would lead to the zones in conflict."""
         zones = {
             subject.names[-1]: at
             for subject, at in conflict.subjects.items()
@@ -84,62 +98,66 @@ class Wording:
                 if not any(line.asset.bounds(period)[1] for period in periods):
                     yield self.case.places.named(line.name, "start_year", "retirement_year")
 
+    def _years(self, periods: Iterable[int | None]) -> list[int]:
+        return sorted(self.case.periods[at].year for at in periods if at is not None)
+
     def _party(self, subject: Subject, periods: Collection[int | None]) -> str:
-        years = sorted(self.case.periods[at].year for at in periods if at is not None)
-        when, cells = f" in {' and '.join(map(str, years))}" * bool(years), self._cells(subject, periods)
-        if len(years) > 2:
-            when = f" in {len(years)} years from {years[0]}"
-        name = self._whose(subject, periods)
-        return f"{name}{cells}{when}" if self._policy(subject) else f"{name}{when}{cells}".strip()
+        name, cells = self._whose(subject, periods), self._cells(subject, periods)
+        if self._policy(subject):  # its cells follow its name, and any other's follow the years
+            name, cells = name + cells, ""
+        match self._years(periods):
+            case [year]:
+                name = f"{name} in {year}"
+            case [first, second]:
+                name = f"{name} in {first} and {second}"
+            case [first, *_] as years:
+                name = f"{name} in {len(years)} years from {first}"
+        return (name + cells).strip()
 
-    def _changes(self, mend: list[Easing]) -> Iterable[str]:
-        by_lever: dict[tuple[Subject, Relaxation], list[Easing]] = defaultdict(list)
-        for easing in mend:
-            by_lever[easing.subject, self._lever(easing)].append(easing)
-        for (subject, lever), easings in by_lever.items():
-            periods = [easing.period for easing in easings]
-            whose = self._whose(subject, periods) + self._cells(subject, periods)
-            by = (
-                ""
-                if subject.constraint in PROJECT_LINKS
-                else f" by {listed(self._amount(each, lever) for each in easings)}"
-            )
-            yield f"{lever.change.format(whose)}{by}."
+    def _changes(self, fix: list[Violation]) -> Iterable[str]:
+        by_relaxation: dict[tuple[Subject, Relaxation], list[Violation]] = defaultdict(list)
+        for violation in fix:
+            by_relaxation[violation.subject, self._relaxation(violation)].append(violation)
+        for (subject, relaxation), violations in by_relaxation.items():
+            periods = [violation.period for violation in violations]
+            cells, amount = self._cells(subject, periods), listed(self._amount(each, relaxation) for each in violations)
+            constraint = subject.constraint.replace("_", " ").replace("co2", "CO2")
+            name = self._whose(subject, periods) + cells
+            yield relaxation.change.format(name=name, cells=cells, amount=amount, constraint=constraint)
 
-    def _amount(self, easing: Easing, lever: Relaxation) -> str:
-        (subject, at, amount), policy, case = easing, self._policy(easing.subject), self.case
+    def _amount(self, violation: Violation, relaxation: Relaxation) -> str:
+        (subject, at, amount), policy, case = violation, self._policy(violation.subject), self.case
+        is_balance = subject.constraint == constraints.POWER_BALANCE
         if amount is None and at is not None and policy:  # nothing at all can meet it
             amount = policy.value(case.periods[at])
-        elif amount is None and at is not None and subject.constraint == constraints.POWER_BALANCE:
+        elif amount is None and at is not None and is_balance:
             amount = float(abs(case.demand[subject.names[-1]][at]).max())
-        if (
-            amount and easing.amount and subject.constraint == constraints.POWER_BALANCE
-        ):  # the rule counts what is sent out
+        elif amount and is_balance:  # the constraint includes grid losses, and the cell does not
             amount /= 1 + case.grid_losses.get(subject.names[-1], 0.0)
         asset = case.assets.get((subject.names[0], subject.names[-1])) if subject.constraint == CEILING else None
-        unit = asset.kind.unit if asset else lever.unit.replace("$", case.settings.currency)
-        size = f"{amount_text(abs(amount))} {unit}".strip() if amount else "all of it"
-        return size + (
-            "" if at is None or subject.constraint == constraints.CAPITAL_LIMIT else f" in {case.periods[at].year}"
-        )
+        unit = asset.kind.unit if asset else relaxation.unit.replace("$", case.settings.currency)
+        size = f"{amount_text(abs(amount))} {unit}".strip() if amount else "its full amount"
+        if at is None or subject.constraint == constraints.CAPITAL_LIMIT:
+            return size
+        return f"{size} in {case.periods[at].year}"
 
-    def _lever(self, easing: Easing) -> Relaxation:
-        constraint, policy, is_up = easing.subject.constraint, self._policy(easing.subject), (easing.amount or 0) > 0
+    def _relaxation(self, violation: Violation) -> Relaxation:
+        constraint, policy, is_up = (
+            violation.subject.constraint,
+            self._policy(violation.subject),
+            (violation.amount or 0) > 0,
+        )
         if isinstance(policy, Total):
             is_up = is_up if policy.sense == "==" else policy.sense == "<="
-            change = f"{'Raise' if is_up else 'Lower'} the {constraint.replace('_', ' ').replace('co2', 'CO2')} of {{}}"
-            return Relaxation(
-                change, unit=policy.unit, penalty=PENALTY_OF_LIMIT.get(constraint, "") if policy.missed else ""
-            )
-        if constraint == "power_balance" and is_up:
-            return SURPLUS
-        return relaxations().get(constraint) or Relaxation(
-            f"Ease the rule '{constraint.replace('_', ' ')}' of {{}}", unit=""
-        )
+            penalty = constraints.PENALTY_OF_LIMIT.get(constraint, "") if policy.missed else ""
+            return Relaxation(_RAISE_TOTAL if is_up else _LOWER_TOTAL, unit=policy.unit, penalty=penalty)
+        if constraint == constraints.POWER_BALANCE and is_up:
+            return constraints.SURPLUS
+        return relaxations().get(constraint, _ANY_OTHER)
 
-    def _penalties(self, mends: list[list[Easing]]) -> Iterable[str]:
-        for mend in mends:
-            keys = {self._lever(easing).penalty for easing in mend}
+    def _penalties(self, fixes: list[list[Violation]]) -> Iterable[str]:
+        for fix in fixes:
+            keys = {self._relaxation(violation).penalty for violation in fix}
             if len(keys) == 1 and (key := keys.pop()) and self.case.settings[key] == math.inf:
                 yield f"Give {self.case.places.setting(key)} a price in place of firm."
 
@@ -147,7 +165,7 @@ class Wording:
         return next((self._policies[name] for name in subject.names if name in self._policies), None)
 
     def _members(self, subject: Subject, periods: Iterable[int | None]) -> list[str]:
-        """Twins share their rules, under the name of the first."""
+        """Lists the identical plants that share a constraint under the name of the first."""
         name, at = subject.names[-1], next((at for at in periods if at is not None), None)
         fleets = fleets_of(self.case, self.case.periods[at], self.options) if at is not None else []
         is_zone = subject.constraint == constraints.POWER_BALANCE
@@ -155,34 +173,26 @@ class Wording:
 
     def _whose(self, subject: Subject, periods: Iterable[int | None]) -> str:
         if policy := self._policy(subject):
-            is_everywhere = not (policy.area.zone or policy.area.country)
-            return " in ".join(
-                filter(None, (policy.subject, "" if policy.subject and is_everywhere else policy.area.name))
-            )
+            if policy.subject and (policy.area.zone or policy.area.country):
+                return f"{policy.subject} in {policy.area.name}"
+            return policy.subject or policy.area.name
         if subject.constraint == TRADE_LIMIT:
-            zone, market, direction = subject.names
-            return f"{direction}s of {zone} with {market}"
-        if subject.constraint in (*PROJECT_LINKS, LINE_LIMIT):
-            return (" from " if subject.constraint == LINE_LIMIT else " and ").join(subject.names)
-        if subject.constraint.startswith(("carrier", "minimum_flow")):
-            return (" to " if subject.constraint == constraints.MINIMUM_FLOW else " in ").join(
-                filter(None, subject.names[-2:])
-            )
+            return trade_name(*subject.names)
+        if pair := _PAIRS.get(subject.constraint):
+            first, second = subject.names[-2:]
+            return pair.format(first=first, second=second) if second else first
         return listed(self._members(subject, periods), most=3) if subject.names else ""
 
     def _cells(self, subject: Subject, periods: Collection[int | None]) -> str:
-        places, columns = (
-            self.case.places,
-            relaxations()[subject.constraint].columns if subject.constraint in relaxations() else (),
-        )
-        years = sorted(self.case.periods[at].year for at in periods if at is not None)
+        places, years = self.case.places, self._years(periods)
+        columns = relaxations().get(subject.constraint, _ANY_OTHER).columns
         if policy := self._policy(subject):
             return in_brackets([places.in_year(policy.source, year) for year in years])
         if subject.constraint == constraints.POWER_BALANCE:
             return in_brackets(places.demand(subject.names[-1], years))
         if subject.constraint == constraints.CAPITAL_LIMIT:
             return in_brackets(places.of(SETTING, subject.constraint, "value"))
-        if subject.constraint.startswith(("carrier", "minimum_flow")):
+        if subject.constraint in (*_CARRIER_BALANCES, constraints.MINIMUM_FLOW):
             return in_brackets(places.of(ZONE, self._whose(subject, ()), *columns))
         if subject.constraint == TRADE_LIMIT:
             return in_brackets([EXTERNAL_TRADE.name])
