@@ -1,4 +1,4 @@
-"""A case after reading: every default applied, every year filled, nothing left to look up."""
+"""A case after reading: every default is applied, and every year is filled in."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -21,7 +21,7 @@ from epm.case.totals import Total
 from epm.schema.columns import POWER
 
 T = TypeVar("T")
-_LARGE_PLANT = 5000.0  # MW: it stands for one with no ceiling
+_LARGE_PLANT = 5000.0  # MW: the size assumed for a plant with no ceiling
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,13 +70,13 @@ class Case:
     time: Time
     zones: Mapping[str, Area]
     demand: Mapping[str, PowerByStep]  # by zone
-    units: tuple[Plant, ...]  # whatever runs, on any carrier
+    units: tuple[Plant, ...]  # plants, storage units and converters, on any carrier
     fuel_price: Mapping[tuple[str, str], PriceByStep]  # by zone and fuel
     carbon_price: Mapping[str, PriceByStep]  # by zone
     lines: tuple[Line, ...]
     minimum_flows: Mapping[tuple[str, str], ByPeriod]  # by sender and receiver
     markets: tuple[Market, ...]
-    step_trade_shares: tuple[Policy, ...]  # the subject is the direction
+    step_trade_shares: tuple[Policy, ...]  # the subject of each is the direction of trade
     planning_reserve: Annotated[tuple[Policy, ...], Dropped.WITH_PLANNING_RESERVE] = ()
     spinning_reserve: Annotated[tuple[Policy, ...], Dropped.IN_MERIT_ORDER] = ()
     pools: tuple[Pool, ...]
@@ -84,11 +84,11 @@ class Case:
     output_floors: Annotated[tuple[OutputFloor, ...], Dropped.IN_SINGLE_DAY] = ()
     zonal_reserve: Annotated[tuple[Policy, ...], Dropped.WITH_PLANNING_RESERVE] = ()
     firm_transfers: tuple[FirmTransfer, ...] = ()
-    zonal_credits: Mapping[str, ByPeriod] = field(default_factory=dict)  # by plant, where it has its own
-    output_limits: tuple[Total, ...] = ()  # these hold in every step, in MW
+    zonal_credits: Mapping[str, ByPeriod] = field(default_factory=dict)  # by plant, where it is given
+    output_limits: tuple[Total, ...] = ()  # limits on MW, in every step
     grid_losses: Mapping[str, float] = field(default_factory=dict)  # by zone, where it has any
     totals: Annotated[tuple[Total, ...], Dropped.IN_SINGLE_DAY] = ()
-    peakers: tuple[Asset, ...] = ()  # those that fill a gap, as the candidates that they were
+    peakers: tuple[Asset, ...] = ()  # the plants with Fills the gap, as candidates before sizing
     peaker_gaps: Mapping[tuple[str, str], ByPeriod] = field(default_factory=dict)  # MW needed, by asset and period
     observed_energy: tuple[ObservedEnergy, ...] = ()
     observed_prices: tuple[ObservedPrice, ...] = ()
@@ -99,8 +99,8 @@ class Case:
     problems: tuple[Problem, ...] = ()
     places: Places = field(default_factory=Places)
     fingerprint: str = ""
-    plan_source: str = ""  # where its plan was taken from, if it is only dispatched
-    cut_down: str = ""  # how, if it is a quick run
+    plan_source: str = ""  # where the plan comes from, if the case is only dispatched
+    cut_down: str = ""  # what a quick run has left out
     source: Path | None = field(default=None)
 
     def __repr__(self) -> str:
@@ -111,11 +111,12 @@ class Case:
 
     @cached_property
     def plants(self) -> tuple[Plant, ...]:
-        """The plants and stores that supply power."""
+        """The plants and storage units that supply power."""
         return tuple(unit for unit in self.units if unit.carrier == POWER)
 
     @cached_property
     def reservoirs(self) -> dict[Plant, tuple[Storage, Reservoir]]:
+        """The storage and the reservoir of each hydro plant that has one."""
         return {
             unit: (unit.storage, unit.storage.reservoir)
             for unit in self.units
@@ -124,6 +125,7 @@ class Case:
 
     @cached_property
     def assets(self) -> dict[tuple[str, str], Asset]:
+        """Everything that has a capacity, by kind and name."""
         energies = (unit.storage.energy for unit in self.units if unit.storage)
         assets = (*(unit.asset for unit in self.units), *energies, *(line.asset for line in self.lines))
         return {asset.key: asset for asset in assets}
@@ -135,11 +137,12 @@ class Case:
 
     @cached_property
     def ways(self) -> tuple[tuple[Line, Direction], ...]:
-        """Those that carry power."""
+        """Each power line, once for each direction."""
         return tuple((line, way) for line, way in self.every_way if line.carrier == POWER)
 
     @property
     def policies(self) -> tuple[Policy, ...]:
+        """Every row of every policy sheet."""
         return (
             *self.planning_reserve,
             *self.zonal_reserve,
@@ -160,7 +163,7 @@ class Case:
 
     @cached_property
     def largest_load(self) -> float:
-        """MW: the peaks of all demand, on every carrier, and all that may be exported. It is the scale of the study.
+        """The scale of the study in MW: the peaks of all demand, on every carrier, plus all that may be exported.
 
         An export with no limit counts as the size of all the plants.
         """
@@ -181,20 +184,25 @@ class Case:
         return any(unit.storage.cycle == "year" for unit in self.units if unit.storage)
 
     def demand_in(self, area: Area) -> Array:
+        """Returns the area's demand in MW, by period and step."""
         return np.sum([self.demand[zone] for zone in area.zones], axis=0)
 
     def peak_sent_out(self, area: Area) -> Array:
-        """By period: its coincident peak, with the grid's losses."""
+        """Returns the area's coincident peak with grid losses, by period."""
         return np.sum([(1 + self.grid_losses.get(z, 0)) * self.demand[z] for z in area.zones], axis=0).max(axis=1)
 
     def zonal_credit(self, plant: Plant) -> Array:
+        """Returns the plant's capacity credit for the zonal planning reserve, by period."""
         return self.zonal_credits.get(plant.name, plant.capacity_credit)
 
     def line_of(self, transfer: FirmTransfer) -> Asset:
         return self.assets[AssetKind.LINE, transfer.subject]
 
     def uncertain_share(self, plant: Plant) -> Array:
-        """By period, the share of what it could make that may not come. 0 unless curtailment lowers reserve."""
+        """Returns the share of the plant's available output that is covered by upward reserve, by period.
+
+        It is 0 unless curtailment lowers the need for reserve.
+        """
         shares: dict[str, Array] = {}
         if self.settings.curtailment_lowers_reserve and plant.profile is not None:
             for need in self.reserve_needs:
@@ -203,7 +211,7 @@ class Case:
         return np.minimum(sum(shares.values(), np.zeros(len(self.periods))), 1)
 
     def running_cost(self, plant: Plant, period: Period) -> float:
-        """Of a MWh at full load on its cheapest fuel, at the year's highest prices of that and of carbon."""
+        """Returns the cost of a MWh at full load on the cheapest fuel, at the year's top fuel and carbon prices."""
         carbon = float(self.carbon_price[plant.zone][period.index].max())
 
         def cost(burn: Burn) -> float:
@@ -213,12 +221,12 @@ class Case:
         return plant.variable_om + min(map(cost, plant.burns))
 
     def owed(self, zone: str) -> Array:
-        """The most that a zone can fall short by: its demand and its minimum flows."""
+        """Returns the most that a zone can be short of: its demand plus its minimum flows."""
         flows = (least[:, None] for (sender, _), least in self.minimum_flows.items() if sender == zone)
         return sum(flows, self.demand[zone].clip(min=0))
 
     def arrival(self, asset: Asset, vintage: Vintage) -> Period | None:
-        """The period in which a vintage is new; None if it stood before the study began, or never stands in it."""
+        """Returns the period in which a vintage is new, or None if it is installed before the study or never in it."""
         first = self.periods[0]
         if vintage.period is None and vintage.start <= (
             first.year if asset.status == "existing" else first.first_year - 1
@@ -227,6 +235,6 @@ class Case:
         return next((period for period in self.periods if vintage.is_due(period)), None)
 
     def spent(self, asset: Asset, vintage: Vintage) -> dict[int, float]:
-        """The capex of one unit of a new vintage, by calendar year."""
+        """Returns the capex of one MW or MWh of a new vintage, by calendar year."""
         shares = self.spending.get(asset.key, {0: 1.0}) if vintage.capex else {}
         return {vintage.first_year - before: share * vintage.capex for before, share in shares.items()}

@@ -1,4 +1,4 @@
-"""Things that have a capacity: one kind of accounting for plants, stores and lines."""
+"""Assets: one way to account for the capacity of plants, storage units and lines."""
 
 import math
 from dataclasses import dataclass
@@ -12,6 +12,8 @@ UNLIMITED_POWER = 1e7  # MW: more than all the world's plants, so a planner who 
 
 
 class AssetKind(StrEnum):
+    """What an asset is. The values are the labels in the result tables."""
+
     PLANT = "plant"
     STORE = "store power"
     ENERGY = "store energy"
@@ -27,21 +29,21 @@ class AssetKind(StrEnum):
 
 @dataclass(frozen=True)
 class Vintage:
-    """Capacity that starts in one year. It is given, or the plan decides its size in `period`."""
+    """Capacity that starts in one year. Its size is given, or the plan decides it in `period`."""
 
     start: float
-    end: float  # the first year in which it is gone
+    end: float  # the first year after its life
     paid_until: float  # the first year with no annuity
-    size: float  # if the plan decides: the most that it may be
+    size: float  # the upper bound, if the plan decides the size
     capex: float = 0.0
     annuity: float = 0.0
     period: Period | None = None
-    closed: float = math.inf  # the year in which a given plan closes it early
+    closed: float = math.inf  # the year in which a given plan retires it early
     # Where lives go by calendar years, `start`, `end` and `paid_until` are moved so that they cover the model years of
     # the periods that they fall in. It then misses a share of the first of those periods, and of the last.
-    head_start: int = 0  # the years by which it really comes before `start`
+    head_start: int = 0  # how many years before `start` it really starts
     missed: tuple[float, float] = (0.0, 0.0)
-    unpaid: tuple[float, float] = (0.0, 0.0)  # the same, of those periods' annuities
+    unpaid: tuple[float, float] = (0.0, 0.0)  # the same shares, for the annuities of those periods
 
     def started(self, period: Period) -> bool:
         if self.period is None:
@@ -49,13 +51,15 @@ class Vintage:
         return any(earlier.index == self.period.index for earlier in period.lineage)
 
     def is_due(self, period: Period) -> bool:
-        """Whether it would run, had it not been closed."""
+        """Whether the vintage is within its life in the period, even if it was retired early."""
         return period.year < self.end and self.started(period)
 
     def runs(self, period: Period) -> bool:
+        """Whether the vintage is installed in the period."""
         return period.year < self.closed and self.is_due(period)
 
     def pays(self, period: Period) -> bool:
+        """Whether the vintage pays an annuity in the period."""
         return period.year < self.paid_until and self.started(period)
 
     def _share(self, period: Period, end: float, missed: tuple[float, float]) -> float:
@@ -65,26 +69,31 @@ class Vintage:
         return period.first_year <= self.start <= period.year
 
     def share_due(self, period: Period) -> float:
+        """Returns the share of the period that lies within the vintage's life."""
         return self.is_due(period) * self._share(period, self.end, self.missed)
 
     def share_to_come(self, period: Period) -> float:
-        """It counts as built in its first period, though this much of it stands only in the next."""
+        """Returns the share that counts as built in the vintage's first period, but is installed only in the next."""
         return self.missed[0] * (self._starts_in(period) and self.is_due(period))
 
     def share_running(self, period: Period) -> float:
+        """Returns the share of the period in which the vintage is installed."""
         return self.runs(period) * self.share_due(period)
 
     def share_paid(self, period: Period) -> float:
+        """Returns the share of the period's annuities that the vintage pays."""
         return self.pays(period) * self._share(period, self.paid_until, self.unpaid)
 
     @property
     def first_year(self) -> int:
-        """Of a new vintage."""
+        """The calendar year in which a new vintage starts."""
         return int(self.start) - self.head_start
 
 
 @dataclass(frozen=True, eq=False)
 class Asset:
+    """Something that has a capacity, which is the sum of its vintages."""
+
     kind: AssetKind
     name: str
     zones: tuple[str, ...]  # they share its costs equally
@@ -98,7 +107,7 @@ class Asset:
     retires_from: float = math.inf
     lead_time: int = 0
     cost_of_capital: float = 0.0
-    build_limit: float = math.inf  # a year; the vintages' sizes keep it already
+    build_limit: float = math.inf  # for each year; it is already in the vintages' sizes
 
     @property
     def key(self) -> tuple[str, str]:
@@ -108,12 +117,13 @@ class Asset:
         return period.year >= self.retires_from and vintage.start < period.year and vintage.runs(period)
 
     def to_come(self, period: Period | None) -> float:
+        """Returns the capacity that counts as built in the period, but is installed only in the next."""
         return sum(
             vintage.size * share for vintage in self.vintages if period and (share := vintage.share_to_come(period))
         )
 
     def bounds(self, period: Period) -> tuple[float, float]:
-        """The least and the most capacity that can stand in the period."""
+        """Returns the least and the most capacity that can be installed in the period."""
         running = [(v, v.size * v.share_running(period)) for v in self.vintages if v.runs(period)]
         certain = sum(size for v, size in running if v.period is None and not self.may_retire(v, period))
         return certain, max(certain, min(self.ceiling, sum(size for _, size in running)))
@@ -121,7 +131,7 @@ class Asset:
 
 @dataclass(frozen=True, eq=False)
 class Direction:
-    """One way along a line."""
+    """One direction of a line."""
 
     sender: str
     receiver: str
@@ -132,12 +142,14 @@ class Direction:
 
 @dataclass(frozen=True, eq=False)
 class Line:
+    """A power line, or a pipe for another carrier."""
+
     asset: Asset
     directions: tuple[Direction, Direction]
     capacity_credit: float
     carrier: str = POWER
     reactance: float = 0.0  # 0 if its flow is controlled
-    is_in_layout: bool = False  # of a grid that is only to be sized: no line of it has a Capacity
+    is_in_layout: bool = False  # whether it is in a grid that is only sized, where no line has a Capacity
     reserve_credit: float = 1.0  # the share of its limit that may count as spinning reserve
 
     @property
@@ -145,14 +157,15 @@ class Line:
         return self.asset.name
 
     def firm_share(self, way: Direction) -> Array:
-        """By period, the share of its capacity that counts towards a planning reserve at the receiving end."""
+        """Returns the share of the capacity that counts towards the receiver's planning reserve, by period."""
         return self.capacity_credit * way.full_rating.mean(axis=1)
 
     def most_flow(self, period: Period, season: int) -> float:
+        """Returns the largest flow that the line can have in either direction, in MW."""
         rating = max(float(way.rating[period.index, season]) for way in self.directions)
         return rating and rating * self.asset.bounds(period)[1]
 
     def is_switched(self, period: Period) -> bool:
-        """Whether it is one circuit that may be there or not."""
+        """Whether the line is one circuit of a DC power flow that may or may not be built."""
         least, most = self.asset.bounds(period)
         return bool(self.reactance and self.asset.integer_unit and least < most)

@@ -1,4 +1,4 @@
-"""Cases made from a case: with a plan held as given, with the future cut off, or run in merit order."""
+"""Cases that are derived from a case: with a plan fixed, with the later periods removed, or in merit order."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -10,22 +10,23 @@ from epm.case.fields import Dropped, without
 from epm.case.time import Period
 from epm.case.totals import Quantity, Total, planned
 
-_SPECK = 1e-7  # what a solver leaves of a zero
+_NEAR_ZERO = 1e-7  # a smaller size is only the solver's rounding error
 
 
 class Decisions(NamedTuple):
     """What a plan does with an asset, by model year."""
 
     built: Mapping[int, float]
-    standing: Mapping[int, float]  # where this is less than what would run, the rest is closed
+    installed: Mapping[int, float]  # any capacity beyond this is retired
 
 
 def orders(asset: Asset) -> list[Vintage]:
-    """The vintages whose size the plan decides, earliest first."""
+    """Lists the vintages whose size the plan decides, earliest first."""
     return [vintage for vintage in asset.vintages if vintage.period]
 
 
 def with_assets(case: Case, change: Callable[[Asset], Asset]) -> Case:
+    """Changes each asset of the case's units and lines."""
     changed = {key: change(asset) for key, asset in case.assets.items()}
     units = (
         replace(
@@ -40,10 +41,10 @@ def with_assets(case: Case, change: Callable[[Asset], Asset]) -> Case:
 
 
 def held(case: Case, plan: Mapping[tuple[str, str], Decisions], through: Period) -> Case:
-    """With everything up to a period decided. An asset that the plan leaves out is neither built nor closed."""
+    """Fixes all decisions up to a period. An asset that the plan leaves out is neither built nor retired."""
 
     def hold(asset: Asset) -> Asset:
-        built, standing = plan.get(asset.key, Decisions({}, {}))
+        built, installed = plan.get(asset.key, Decisions({}, {}))
         vintages = [
             replace(v, size=built.get(v.period.year, 0.0), period=None)
             if v.period and v.period.year <= through.year
@@ -51,29 +52,33 @@ def held(case: Case, plan: Mapping[tuple[str, str], Decisions], through: Period)
             for v in asset.vintages
         ]
         for period in through.lineage:
-            if period.year in standing:
-                vintages = _closed_to(vintages, standing[period.year], period)
-        kept = tuple(vintage for vintage in vintages if vintage.size > _SPECK)
+            if period.year in installed:
+                vintages = _retired_to(vintages, installed[period.year], period)
+        kept = tuple(vintage for vintage in vintages if vintage.size > _NEAR_ZERO)
         return replace(asset, vintages=kept, retires_from=max(asset.retires_from, through.year + 1))
 
     return with_assets(case, hold)
 
 
-def _closed_to(vintages: list[Vintage], standing: float, period: Period) -> list[Vintage]:
-    """Those that would end first are closed first, so that no later year is left short. Their annuities run on."""
-    excess = sum(vintage.size * vintage.share_running(period) for vintage in vintages) - standing
+def _retired_to(vintages: list[Vintage], installed: float, period: Period) -> list[Vintage]:
+    """Retires capacity down to `installed`.
+
+    The annuities of retired capacity are still paid. The vintages that would end first are retired first, so that no
+    later year is left short.
+    """
+    excess = sum(vintage.size * vintage.share_running(period) for vintage in vintages) - installed
     pieces = []
     for vintage in sorted(vintages, key=lambda vintage: vintage.end):
         share = vintage.share_running(period)
-        closed = min(excess / share, vintage.size) if share and excess > _SPECK else 0.0
-        excess -= closed * share
-        pieces += [replace(vintage, size=closed, closed=period.year)] if closed else []
-        pieces.append(replace(vintage, size=vintage.size - closed))
+        retired = min(excess / share, vintage.size) if share and excess > _NEAR_ZERO else 0.0
+        excess -= retired * share
+        pieces += [replace(vintage, size=retired, closed=period.year)] if retired else []
+        pieces.append(replace(vintage, size=vintage.size - retired))
     return pieces
 
 
 def for_dispatch(case: Case, plan: Mapping[tuple[str, str], Decisions]) -> Case:
-    """With nothing left to build or close, and without the limits on building, which no longer have a say."""
+    """Fixes the whole plan, and drops the limits on building, which no longer apply."""
     case = held(case, plan, case.periods[-1])
     for period in case.periods:
         for retrofit in (total for total in case.totals if total.constraint == constraints.RETROFIT):
@@ -83,7 +88,7 @@ def for_dispatch(case: Case, plan: Mapping[tuple[str, str], Decisions]) -> Case:
 
 
 def _with_room_made(case: Case, retrofit: Total, period: Period) -> Case:
-    """A retrofit that is given still closes what it takes the place of."""
+    """Retires the capacity that a given retrofit replaces."""
 
     def given(quantity: Quantity) -> float:
         asset = case.assets[quantity.key[:2]]
@@ -93,13 +98,13 @@ def _with_room_made(case: Case, retrofit: Total, period: Period) -> Case:
 
     old = case.assets[next(iter(retrofit.allowance)).key]
     short = sum(factor * given(quantity) for quantity, factor in retrofit.factors(period).items())
-    if short <= 100 * _SPECK:
+    if short <= 100 * _NEAR_ZERO:
         return case
     return held(case, {old.key: Decisions({}, {period.year: max(old.bounds(period)[0] - short, 0)})}, case.periods[-1])
 
 
 def given_fleet(case: Case) -> dict[tuple[str, str], Decisions]:
-    """Nothing is built but the least energy of a given store whose energy is left to the plan."""
+    """Returns the plan that builds nothing but the least energy of a given storage unit that is still to be sized."""
     return {
         storage.energy.key: Decisions(
             {int(storage.energy.vintages[0].start): storage.least_duration * unit.asset.ceiling}, {}
@@ -112,6 +117,8 @@ def given_fleet(case: Case) -> dict[tuple[str, str], Decisions]:
 
 
 def up_to(case: Case, last: Period) -> Case:
+    """Removes the periods after `last`."""
+
     def cut(asset: Asset) -> Asset:
         return replace(asset, vintages=tuple(v for v in asset.vintages if not v.period or v.period.year <= last.year))
 
@@ -119,5 +126,5 @@ def up_to(case: Case, last: Period) -> Case:
 
 
 def in_variant(case: Case, variant: str) -> Case:
-    """The merit order has no commitment, ramps or operating reserves. The other variants take the case as it is."""
+    """Applies a variant. The merit order has no commitment, ramps or operating reserves; the others change nothing."""
     return without(case, Dropped.IN_MERIT_ORDER) if variant == "mo" else case

@@ -1,7 +1,7 @@
 """Copies of a case with fewer steps: longer ones, or only some days.
 
 Merged steps keep their energy. A step with a placeholder, such as one in which a market is closed, is merged only with
-its like, since no mean could stand for both kinds.
+steps that have the same placeholders, since their mean with real values would have no meaning.
 """
 
 from collections import defaultdict
@@ -21,12 +21,14 @@ from epm.case.time import Array, Day, Time
 
 
 class Recut(NamedTuple):
+    """A new set of time steps, and how the old steps map to it."""
+
     time: Time  # a merged day or step has the name of its first
     step_of: NDArray[np.int_]  # the new step of each old one; -1 if it is left out
 
 
 def coarsened(case: Case, hours: float) -> Case:
-    """The like days of a season become their mean day, in steps of about so many hours."""
+    """Makes the coarse model: the similar days of a season become their mean day, in steps of about `hours`."""
     time, slots = case.time, partial(_of_about, hours)
     if case.has_yearly_storage:  # the plan has a state of charge for each day
         return resampled(case, _merged(time, kinds_of_step(case), slots, [[day] for day in time.days]))
@@ -38,13 +40,13 @@ def coarsened(case: Case, hours: float) -> Case:
 
 
 def recut(case: Case, hours: float | None = None, days: Sequence[Day] | None = None) -> Recut:
-    """In steps of up to so many hours. If only some days are kept, they stand for the year."""
+    """Merges steps into steps of up to `hours`. If only some `days` are kept, they are weighted to a whole year."""
     slots = partial(_of_at_most, hours or 0)
     return _merged(case.time, kinds_of_step(case), slots, [[day] for day in days or case.time.days])
 
 
 def _merged(time: Time, kinds: NDArray[np.int_], slots_of: Callable[[Array], Array], groups: list[list[Day]]) -> Recut:
-    """`slots_of` numbers a day's steps by their lengths. Those with one number are merged."""
+    """Merges each group of days into one day. `slots_of` numbers the steps of a day, and equal numbers are merged."""
     step_of = np.full(len(time), -1)
     seasons = sorted({group[0].season for group in groups})
     days: list[Day] = []
@@ -73,11 +75,12 @@ def _merged(time: Time, kinds: NDArray[np.int_], slots_of: Callable[[Array], Arr
 
 
 def _of_about(hours: float, lengths: Array) -> Array:
+    """Numbers the steps in slots of about `hours`."""
     return (lengths.cumsum() - lengths + 1e-9) // hours
 
 
 def _of_at_most(hours: float, lengths: Array) -> Array:
-    """A step that is longer by itself stays as it is."""
+    """Numbers the steps in slots of at most `hours`. A longer step keeps a slot of its own."""
     slots, slot, filled = [], 0, 0.0
     for length in lengths.tolist():
         if filled + length > hours * (1 + 1e-9):
@@ -88,7 +91,7 @@ def _of_at_most(hours: float, lengths: Array) -> Array:
 
 
 def resampled(case: Case, cut: Recut) -> Case:
-    """Every figure by step becomes its mean over the new step. Limits on one season keep their season's number."""
+    """Averages every time series over the new steps. A limit on one season keeps the number of its season."""
     kept = np.flatnonzero(cut.step_of >= 0)
     step_of, weight = cut.step_of[kept], case.time.weight[kept] + 1e-9  # a step of no hours still has its figures
     share = weight / np.bincount(step_of, weight)[step_of]

@@ -1,4 +1,4 @@
-"""Clusters of like units that are started and stopped, and the machines that a plant or store is made of."""
+"""Unit commitment for groups of identical units, and the machines that a plant or storage unit consists of."""
 
 import math
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ OUTPUT, CHARGE = "output", "charge"
 
 @dataclass(frozen=True)
 class Commitment:
-    """Power is a share of a unit's size, and times are in hours."""
+    """The data of a committed unit group. Power is a share of a unit's size, and times are in hours."""
 
     minimum: float = 0.0
     up_time: float = 0.0
@@ -23,21 +23,22 @@ class Commitment:
     start_fuel: float = 0.0  # for each MW started
 
     def fuel_at(self, load: float) -> float:
-        """For each MWh of a unit that runs at this share of its size."""
+        """Returns the fuel for each MWh of a unit that runs at this share of its size, relative to full load."""
         return 1 - self.idle_fuel + self.idle_fuel / load
 
     @property
     def burns_more(self) -> bool:
+        """Whether idling or starting takes fuel."""
         return bool(self.idle_fuel or self.start_fuel)
 
 
 @dataclass(frozen=True)
 class Machine:
-    """What makes output, or what charges a store. Its figures are shares of its own size."""
+    """The part of a plant that generates, or that charges its storage. Its limits are shares of its own size."""
 
     side: str
     ratio: float  # its size, for each MW of the plant in service
-    top: float
+    top: float  # its highest output, with overload
     ramp_up: float | None
     ramp_down: float | None
     ramp_cost: float = 0.0
@@ -56,11 +57,11 @@ class Machine:
         return min(self.commitment.stop_power, self.top) if self.commitment else self.top
 
     def rises_for(self, is_up: bool) -> bool:
-        """Whether its power rises when such a reserve is called."""
+        """Whether the machine's power rises when upward (`is_up`) or downward reserve is called."""
         return is_up == (self.side == OUTPUT)
 
     def switches_within(self, hours: float, rising: bool) -> bool:
-        """Whether it can start a unit, or stop one that has a minimum, in time."""
+        """Whether the machine can start a unit within `hours`, or stop one that has a minimum output."""
         if not self.commitment or not (rising or self.minimum):
             return False
         return (self.commitment.start_time if rising else self.commitment.stop_time) <= hours * (1 + 1e-9)

@@ -28,7 +28,7 @@ def move(source: Path, target: Path) -> None:
     with_retries(lambda: source.replace(target))
 
 
-def discard(draft: Path) -> None:
+def discard(temporary: Path) -> None:
     """Deletes a temporary file. One that stays held is left behind, which is no reason to fail."""
     with suppress(OSError):
-        with_retries(draft.unlink)
+        with_retries(temporary.unlink)

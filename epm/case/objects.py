@@ -6,7 +6,10 @@ from typing import Any
 
 
 def as_object(results: Any, **more: Any) -> dict[str, Any]:
-    """Of a `Results`, which is not imported, since a refusal must be printed without the heavy libraries."""
+    """Makes the JSON object of a `Results`.
+
+    That class is not imported, so that errors print without heavy libraries.
+    """
     return {
         "status": results.status,
         "npv": results.npv,
@@ -22,5 +25,6 @@ def as_object(results: Any, **more: Any) -> dict[str, Any]:
 def failure_object(
     status: str, errors: list[str], warnings: Iterable[object] = (), seconds: float = 0
 ) -> dict[str, Any]:
+    """Makes the JSON object of a run that has no plan."""
     empty: dict[str, Any] = {"status": status, "npv": None, "gap": None, "costs": {}, "audit": None}
     return empty | {"errors": errors, "warnings": list(map(str, warnings)), "seconds": seconds}

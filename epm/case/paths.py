@@ -1,13 +1,12 @@
-"""Where what is made from a case goes, unless it is told."""
+"""The default paths of output files."""
 
 from pathlib import Path
 
 
 def default_output(case: Path, what: str = "results", suffix: str = ".xlsx") -> Path:
-    """Beside a workbook. A study's own folder is left alone."""
+    """Returns a path beside a workbook. For a study that is a folder, it returns one in the working directory."""
     case = case if case.name not in ("", "..") else case.resolve()
-    if case.is_file() and case.suffix.lower() != ".csv":
-        return case.with_name(f"{case.stem}_{what}{suffix}")
-    return Path(
-        f"{case.resolve().parent.name}_{case.stem}_{what}{suffix}" if case.is_file() else f"{case.name}_{what}{suffix}"
-    )
+    if not case.is_file():
+        return Path(f"{case.name}_{what}{suffix}")
+    name = f"{case.stem}_{what}{suffix}"
+    return Path(f"{case.resolve().parent.name}_{name}") if case.suffix.lower() == ".csv" else case.with_name(name)

@@ -1,4 +1,4 @@
-"""Peakers that fill a gap: their size follows from demand by a rule, and is not chosen by the plan."""
+"""Peakers that fill a gap: their size is worked out from demand, and is not chosen by the plan."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -13,23 +13,23 @@ Orders = Mapping[tuple[str, str], Sequence[float]]  # by asset, the sizes of its
 
 
 def filling(candidate: Asset, gap: Array, ordered: Sequence[float] = ()) -> Asset:
-    """The candidate as it is built: past those `ordered`, each vintage adds what the earlier ones leave of the gap.
+    """Sizes a candidate's vintages. After those `ordered`, each adds what the earlier ones leave of the gap.
 
-    A vintage of no size stays, so that limits and contracts count it if another plan builds it.
+    A vintage of size 0 is kept, so that limits and contracts count it if another plan builds it.
     """
     given, unit = replace(candidate, vintages=(), retires_from=math.inf), candidate.integer_unit
     for place, vintage in enumerate(candidate.vintages):
         assert vintage.period
-        stands = given.bounds(vintage.period)[0]
-        lacking = max(float(gap[vintage.period.index]) - stands, 0.0)
+        installed = given.bounds(vintage.period)[0]
+        lacking = max(float(gap[vintage.period.index]) - installed, 0.0)
         size = ordered[place] if place < len(ordered) else unit * math.ceil(lacking / unit) if unit else lacking
-        size = max(min(size, vintage.size, candidate.ceiling - stands), 0.0)
+        size = max(min(size, vintage.size, candidate.ceiling - installed), 0.0)
         given = replace(given, vintages=(*given.vintages, replace(vintage, size=size, period=None)))
     return given
 
 
 def with_peakers_ordered(case: Case, ordered: Orders) -> Case:
-    """The case with these first vintages of its peakers, and the later ones sized anew. If none differs, itself."""
+    """Gives the peakers these first vintages, and sizes the later ones again. With no change, it returns `case`."""
     sized = {a.key: filling(a, case.peaker_gaps[a.key], ordered.get(a.key, ())).vintages for a in case.peakers}
     if all(vintages == case.assets[key].vintages for key, vintages in sized.items()):
         return case
@@ -37,13 +37,13 @@ def with_peakers_ordered(case: Case, ordered: Orders) -> Case:
 
 
 def with_peakers_free(case: Case) -> Case:
-    """The case with its peakers as the candidates that they were, for a given plan to size."""
+    """Turns the peakers back into candidates, so that a given plan can size them."""
     candidates = {asset.key: asset for asset in case.peakers}
     return with_assets(case, lambda asset: candidates.get(asset.key, asset))
 
 
 def orders_for_all(cases: Sequence[Case], early: Mapping[tuple[str, str], int]) -> Orders:
-    """The sizes of each peaker's `early` first vintages that fill the gap in every one of these cases."""
+    """Returns the sizes of each peaker's `early` first vintages that fill the gap in all of these cases."""
     ordered: dict[tuple[str, str], list[float]] = {}
     for key in dict.fromkeys(asset.key for case in cases for asset in case.peakers):
         peakers = [(asset, case.peaker_gaps[key]) for case in cases for asset in case.peakers if asset.key == key]

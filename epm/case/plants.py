@@ -1,4 +1,4 @@
-"""Whatever runs: plants, stores, converters, and the parts of a solar thermal plant."""
+"""Everything that is operated: plants, storage units, converters, and the parts of a solar thermal plant."""
 
 import math
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ from epm.schema.columns import CO2, POWER
 
 @dataclass(frozen=True)
 class Burn:
-    """What one MWh of output at full load on one fuel takes and gives off."""
+    """The fuel use and emissions of one MWh of output, at full load on one fuel."""
 
     fuel: str | None = None
     heat_rate: float = 0.0
@@ -33,7 +33,7 @@ class Burn:
 
 @dataclass(frozen=True)
 class Corner:
-    """A way of running a plant that makes heat and power, for one MW of its capacity."""
+    """A corner of the operating region of a combined heat and power plant, for one MW of its capacity."""
 
     name: str
     carrier: str
@@ -45,13 +45,15 @@ class Corner:
 
 @dataclass(frozen=True)
 class HeatRateStep:
+    """One segment of a piecewise linear fuel curve."""
+
     width: float  # a share of capacity
     fired: float  # its heat rate, over the plant's own
 
 
 @dataclass(frozen=True, eq=False)
 class Pond:
-    """What lets a run-of-river plant shift its water within a window."""
+    """The pondage of a run-of-river plant, which lets it shift its water within a window."""
 
     flow: ShareByStep
     window: Window
@@ -60,7 +62,7 @@ class Pond:
 
 @dataclass(frozen=True, eq=False)
 class Reservoir:
-    """What a reservoir has beyond a store. Levels are shares of its energy, by season."""
+    """What a hydro reservoir has in addition to its storage. Levels are shares of its energy capacity."""
 
     inflow: PowerByStep
     releases_to: str | None
@@ -73,7 +75,7 @@ class Reservoir:
 
 @dataclass(frozen=True, eq=False)
 class Storage:
-    """What a store has beyond a plant."""
+    """What a storage unit has in addition to the fields of a plant."""
 
     energy: Asset
     cycle: str
@@ -92,30 +94,35 @@ class Storage:
     reservoir: Reservoir | None = None
 
     def level_limits(self, time: Time) -> tuple[Array, Array]:
-        """The lowest and the highest in each season, as shares of its energy."""
+        """Returns the lowest and the highest state of charge in each season, as shares of the energy capacity."""
         ones = np.ones(len(time.seasons))
         return (self.reservoir.lowest, self.reservoir.highest) if self.reservoir else (0 * ones, ones)
 
     def boundary_levels(self, time: Time) -> dict[int, float]:
-        """By the spell of the calendar that begins at it."""
+        """Returns the given levels at the starts of seasons, by the number of the spell that starts there."""
         seasons = [time.days[spell.day].season for spell in time.spells]
         given = enumerate(self.reservoir.first.tolist() if self.reservoir else ())
         return {seasons.index(season): level for season, level in given if not math.isnan(level)}
 
     def kept(self, time: Time) -> Array:
-        """The share of its level that is left after each step."""
+        """Returns the share of the state of charge that is left after the standing loss of each step."""
         return (1 - self.standing_loss) ** time.length
 
     def goes_by_days(self, time: Time) -> bool:
-        """Whether its level is carried through the year by representative days, and so measured from their starts."""
+        """Whether the state of charge is carried through the year on representative days.
+
+        It is then measured from the start of each day.
+        """
         return self.cycle == "year" and not time.is_real_year
 
 
 @dataclass(frozen=True, eq=False)
 class Plant:
-    """It runs at some `output` within its capacity: a store's is its discharge, and a converter's what it draws.
+    """A unit that runs at some `output` within its capacity.
 
-    Fields are named as the columns. Arrays go by period first.
+    The output of a storage unit is its discharge, and that of a converter is what it draws. Fields are named as the
+    columns, and arrays go by period first. Plants are merged only if they agree in every field that is not marked
+    `NOT_OPERATING`.
     """
 
     asset: Annotated[Asset, Role.NOT_OPERATING]
@@ -161,7 +168,7 @@ class Plant:
 
     @property
     def generates(self) -> bool:
-        """Or else its output is what it has stored."""
+        """Whether the plant's output is new energy, and not energy that it took from the grid."""
         return not self.storage or bool(self.storage.reservoir and not self.storage.charge_ratio)
 
     @property
@@ -170,44 +177,45 @@ class Plant:
 
     @property
     def in_service(self) -> float:
-        """The share of its capacity that every rule on running it goes by."""
+        """The share of the capacity that is left after outages. Every operating constraint uses this share."""
         return 1 - self.outage_rate
 
     @cached_property
     def machines(self) -> tuple[Machine, ...]:
+        """The machine that generates and, for a storage unit, the one that charges."""
         making = Machine(OUTPUT, 1.0, 1 + self.overload, self.ramp_up, self.ramp_down, self.ramp_cost, self.commitment)
-        store = self.storage
-        if not store or not store.charge_ratio:
+        storage = self.storage
+        if not storage or not storage.charge_ratio:
             return (making,)
-        up, down = (rate and rate / store.charge_ratio for rate in (store.charge_ramp_up, store.charge_ramp_down))
-        return making, Machine(CHARGE, store.charge_ratio, 1.0, up, down, commitment=store.commitment)
+        up, down = (rate and rate / storage.charge_ratio for rate in (storage.charge_ramp_up, storage.charge_ramp_down))
+        return making, Machine(CHARGE, storage.charge_ratio, 1.0, up, down, commitment=storage.commitment)
 
     def possible(self, time: Time, at: int | slice = slice(None)) -> Array:
-        """Its availability times any profile, by step: in one period, or in each."""
+        """Returns the availability times any profile, by step, for one period or for each."""
         availability = self.availability[at][..., time.season_of]
         return availability if self.profile is None else self.profile[at] * availability
 
     def river(self, time: Time) -> Array:
-        """What reaches a plant with a pond, by period and step, as a share of its capacity in service."""
+        """Returns the inflow of a plant with a pond, by period and step, as a share of its capacity in service."""
         assert self.pond
         return self.pond.flow * self.possible(time)
 
     def least_output(self, time: Time) -> Array:
-        """By period and step, as a share of its capacity in service."""
+        """Returns the minimum output by period and step, as a share of the capacity in service."""
         shape = np.ones((len(self.availability), 1)) if self.minimum_profile is None else self.minimum_profile
         return self.minimum_output * time.keeps_minimum * shape
 
     def unit_in(self, period: Period) -> float | None:
-        """The size of a cluster's units. None if they are committed in any amount."""
+        """Returns the size of a committed unit in the period, or None if commitment is continuous."""
         asset = self.asset
         if not self.unit_size or period.index in self.uncounted:
             return None
-        if asset.status != "candidate":  # one that stands for a part of the period is derated, as by outages
+        if asset.status != "candidate":  # a unit that is installed for a part of the period is derated
             return self.unit_size * (max((v.share_running(period) for v in asset.vintages), default=0) or 1)
         least, most = asset.bounds(period)
         return equal_units(most, self.unit_size) if least >= most > 0 else self.unit_size
 
 
 def equal_units(capacity: float, unit_size: float) -> float:
-    """The fewest that are hardly above the unit size, so that no capacity is lost to rounding."""
+    """Returns the size of the fewest equal units that add up to the capacity and are at most about `unit_size`."""
     return capacity / max(math.ceil(capacity / unit_size - 0.05), 1)

@@ -1,4 +1,4 @@
-"""Areas, outside markets, and the limits and targets that a plan must keep."""
+"""Areas, external markets, and the limits and targets that a plan must meet."""
 
 import math
 from collections.abc import Iterable, Mapping
@@ -24,13 +24,13 @@ class Area:
 
 @dataclass(frozen=True, eq=False)
 class Policy:
-    """One row of a policy sheet. `values` goes by period, and is NaN where the row does not hold."""
+    """One row of a policy sheet. `values` goes by period, and is NaN where the row does not apply."""
 
     sheet: str
     area: Area
     values: ByPeriod
     source: str  # the row's place in the input
-    subject: str = ""  # what else tells it from the other rows of its sheet
+    subject: str = ""  # what else distinguishes it from the other rows of its sheet
 
     @property
     def key(self) -> str:
@@ -47,6 +47,7 @@ AnyPolicy = TypeVar("AnyPolicy", bound=Policy)
 
 
 def in_force(policies: Iterable[AnyPolicy], period: Period) -> list[AnyPolicy]:
+    """Lists the policies that apply in the period."""
     return [policy for policy in policies if policy.holds(period)]
 
 
@@ -60,7 +61,7 @@ class FirmTransfer(Policy):
 
 @dataclass(frozen=True, eq=False)
 class Market:
-    """Trade in one direction between a zone and an outside market. Arrays go by period and step."""
+    """Trade in one direction between a zone and an external market."""
 
     zone: str
     name: str
@@ -87,11 +88,13 @@ class Pool:
     window: Window
     shortfall_price: Penalty
     demand: Mapping[str, PowerByStep]  # for the zones that have any
-    lets_go: bool = True
+    lets_go: bool = True  # whether a surplus may be vented at no cost
 
 
 @dataclass(frozen=True)
 class ProjectLink:
+    """One project needs or excludes another."""
+
     project: tuple[str, str]  # the key of an asset
     needs: bool  # or else excludes
     other: tuple[str, str]

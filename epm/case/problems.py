@@ -1,4 +1,4 @@
-"""What the planner is told when a case is at fault."""
+"""The errors and warnings that a planner is shown about a case."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -9,7 +9,10 @@ Level = Literal["error", "warning", "note"]
 
 @dataclass(frozen=True)
 class Problem:
-    """An error refuses the case, a warning does not, and a note tells of a default or an interpolation."""
+    """A message about a cell.
+
+    An error refuses the case, a warning does not, and a note reports a default that was used.
+    """
 
     level: Level
     sheet: str
@@ -45,5 +48,5 @@ class NoPlanError(Exception):
 
 
 def refusal(source: object, message: str, remedy: str) -> InputError:
-    """The error for a file or an option that cannot be used at all."""
+    """Makes the error for a file or an option that cannot be used at all."""
     return InputError([Problem("error", str(source), "", message, remedy)])

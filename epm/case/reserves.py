@@ -11,6 +11,8 @@ from epm.case.time import Period
 
 @dataclass(frozen=True)
 class Product:
+    """A kind of operating reserve."""
+
     name: str
     is_up: bool
     activation: float  # hours
@@ -21,6 +23,8 @@ class Product:
 
 @dataclass(frozen=True)
 class Offer:
+    """How much of a reserve product a plant can hold, and at what cost."""
+
     product: Product
     share: float  # of capacity; infinite if only its physics limit it
     cost: float
@@ -28,7 +32,7 @@ class Offer:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Need(Policy, WeighsPlants):
-    """`values` is its fixed part. The mappings go by plant."""
+    """An area's requirement for a reserve product. `values` is the fixed part, and the mappings go by plant."""
 
     product: Product
     of_demand: ByPeriod

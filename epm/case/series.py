@@ -41,6 +41,7 @@ def with_series(case: Case, change: Callable[[Series], Array]) -> Case:
 
 
 def series_in(case: Case) -> list[Series]:
+    """Lists every time series of the case."""
     found: list[Series] = []
 
     def noted(series: Series) -> Array:
@@ -52,25 +53,25 @@ def series_in(case: Case) -> list[Series]:
 
 
 def is_placeholder(values: Array, beyond: float = PLACEHOLDER) -> NDArray[np.bool_]:
-    """Where the figures are no data to be averaged: NaN, infinite, or so large as to mean that."""
+    """Marks the values that must not be averaged: NaN, infinite, or so large that they mean "unlimited"."""
     return ~(abs(values) < PLACEHOLDER) | (values >= beyond)
 
 
 def prohibitive_price(case: Case, external_zone: str) -> float:
-    """The price from which an outside market is as good as closed: no import is worth more than lost load."""
+    """Returns the price from which an external market counts as closed. No import is worth more than lost load."""
     buys = any(market.name == external_zone and market.direction == "export" for market in case.markets)
     return PLACEHOLDER if buys else case.settings.value_of_lost_load
 
 
 def placeholders(case: Case, series: Series) -> NDArray[np.bool_]:
-    """By period and step. A closed market has no price, whatever stands in its place."""
+    """Marks the placeholders of a series, by period and step. Any price of a closed market is a placeholder."""
     if isinstance(market := series.owner, Market) and series.field == "price":
         return (market.limit == 0) | is_placeholder(market.price, prohibitive_price(case, market.name))
     return is_placeholder(series.values)
 
 
 def kinds_of_step(case: Case) -> NDArray[np.int_]:
-    """A number for each step. Steps with the same number have their placeholders in the same series and years."""
+    """Numbers the steps, so that steps with the same number have placeholders in the same series and years."""
     rows = (row for series in series_in(case) for row in placeholders(case, series) if row.any() and not row.all())
     distinct = {row.tobytes(): row for row in rows}
     return np.unique([np.zeros(len(case.time), bool), *distinct.values()], axis=1, return_inverse=True)[1].ravel()

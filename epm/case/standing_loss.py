@@ -1,4 +1,4 @@
-"""How a storage level decays through a day, and through the repeats of a representative day."""
+"""How the state of charge decays through a day, and through the repeats of a representative day."""
 
 import math
 
@@ -9,15 +9,15 @@ from epm.case.time import Array, Time
 
 
 def kept_in_day(storage: Storage, time: Time) -> Array:
-    """The share of the level at the start of its day that is left after each step."""
+    """Returns the share of the state of charge at the start of a day that is left after each of its steps."""
     hours = np.concatenate([time.length[day.steps].cumsum() for day in time.days])
     return (1 - storage.standing_loss) ** hours
 
 
 def over_repeats(kept: float, repeats: float) -> tuple[float, float]:
-    """The factors of the first level and of one day's net change, in the level after so many like days.
+    """Returns the factors of the first state of charge and of one day's net change, after `repeats` equal days.
 
-    `kept` is the share of a level that is left after one day. The second factor is a geometric series.
+    `kept` is the share of the state of charge that is left after one day. The second factor is a geometric series.
     """
     if kept == 1:
         return 1.0, repeats

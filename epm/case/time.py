@@ -13,7 +13,7 @@ Array = NDArray[np.float64]
 
 
 class PeriodIndex(int):
-    """Its type tells it from a step or a day, when a key of the model is put into words."""
+    """The number of a period. Its type distinguishes it from a step or a day when a key of the model is described."""
 
 
 @dataclass(frozen=True)
@@ -52,6 +52,8 @@ class Window(StrEnum):
 
 @dataclass(frozen=True)
 class Day:
+    """A real or representative day. If it `wraps`, its first step follows its last."""
+
     season: int
     name: str
     steps: range
@@ -67,7 +69,7 @@ class Stretch(NamedTuple):
 
 
 class Spell(NamedTuple):
-    """Real days in a row, for which one representative day stands."""
+    """Consecutive real days that one representative day stands for."""
 
     day: int
     repeats: float
@@ -102,7 +104,7 @@ class Time:
         return np.array([day.keeps_minimum for day in self.days])[self.day_of]
 
     def window_of(self, window: Window) -> NDArray[np.int_]:
-        """For each step, the number of the window that it lies in."""
+        """Returns the number of the window that each step lies in."""
         if window is Window.WEEK:
             return self._week_of
         numbers = {Window.STEP: np.arange(len(self)), Window.DAY: self.day_of, Window.SEASON: self.season_of}
@@ -110,7 +112,10 @@ class Time:
 
     @cached_property
     def _week_of(self) -> NDArray[np.int_]:
-        """Weeks begin on Mondays, or else with the first step. A representative day stands for whole weeks."""
+        """The week of each step.
+
+        Weeks begin on Mondays, or else with the first step. A representative day counts as a week of its own.
+        """
         if not self.days_follow_on:
             return self.day_of
         weeks = (self.length.cumsum() - self.length + 1e-9) // 168
@@ -120,25 +125,25 @@ class Time:
 
     @cached_property
     def stretches(self) -> tuple[Stretch, ...]:
-        """Within which ramps and commitment run on."""
+        """The runs of consecutive steps within which ramps and commitment are linked."""
         if self.days_follow_on:
             return (Stretch(range(len(self)), self.days[-1].wraps),)
         return tuple(Stretch(day.steps, day.wraps) for day in self.days)
 
     @cached_property
     def is_real_year(self) -> bool:
-        """Whether its steps are the year itself, once each and in order, or a part of it that stands for the whole."""
+        """Whether the steps are a chronological year, or a part of one that is weighted to a whole year."""
         is_once = not self.calendar and bool(np.allclose(self.weight, self.length, rtol=1e-12))
         return self.days_follow_on and (is_once or bool(self.stamps))
 
     @property
     def is_sample(self) -> bool:
-        """Whether it is a part of a real year, weighted up to a whole one."""
+        """Whether the steps are a part of a chronological year, weighted to a whole year."""
         return bool(self.stamps) and not np.allclose(self.weight, self.length)
 
     @cached_property
     def spells(self) -> tuple[Spell, ...]:
-        """The year in order. A day that the calendar lacks comes after it."""
+        """The days of the year in order. Days that the calendar lacks come last."""
         if self.stamps:
             return tuple(Spell(number, 1.0) for number in range(len(self.days)))
         given = {spell.day for spell in self.calendar}
@@ -146,15 +151,16 @@ class Time:
         return *self.calendar, *others
 
     def repeats(self, day: Day) -> float:
-        """How many times a year the day occurs."""
+        """Returns how many times a year the day occurs."""
         return float(self.weight[day.steps].sum() / self.length[day.steps].sum())
 
     def hours_in(self, season: int | None) -> Array:
-        """The weight of each step of a season, or of the year, and 0 for the others."""
+        """Returns the weight of each step in the season, or in the year for None, and 0 for the other steps."""
         return self.weight if season is None else self.weight * (self.season_of == season)
 
     @cached_property
     def labels(self) -> NDArray[np.object_]:
+        """The season, day and name of each step."""
         return np.array([self.label(step) for step in range(len(self))], dtype=object)
 
     def label(self, step: int) -> tuple[str, str, str]:

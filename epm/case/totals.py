@@ -16,8 +16,10 @@ Sense = Literal["<=", ">=", "=="]
 
 
 class Measure(StrEnum):
+    """What a quantity measures. The comments give the key of each."""
+
     OUTPUT = "output"  # MWh, by plant and fuel
-    FIRED = "fired"  # the same, but what the fuel burnt would make at full load
+    FIRED = "fired"  # the MWh that the fuel burnt would make at full load, by plant and fuel
     FLOW = "flow"  # MWh sent, by line and sender
     TRADE = "trade"  # MWh, by zone, market and direction
     CAPACITY = "capacity"  # by asset
@@ -30,6 +32,8 @@ class Measure(StrEnum):
 
 
 class Quantity(NamedTuple):
+    """One term of a total, such as the output of one plant on one fuel."""
+
     measure: Measure
     key: tuple[Any, ...]
 
@@ -39,7 +43,7 @@ Terms = Mapping[Quantity, ByPeriod]  # the factor of each quantity
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Total(Policy, WeighsPlants):
-    """`terms` are at most, at least or exactly `values` plus `allowance`."""
+    """A yearly limit: the sum of `terms` is at most, at least or exactly `values` plus `allowance`."""
 
     constraint: TotalLimit
     unit: str
@@ -47,16 +51,16 @@ class Total(Policy, WeighsPlants):
     terms: Terms
     allowance: Terms = field(default_factory=dict)
     season: int | None = None  # if it covers only one
-    missed: CostComponent | None = None  # what missing it is paid as, at `price`
+    missed: CostComponent | None = None  # the cost component of a soft limit's penalty, which is `price`
     price: ByPeriod | None = None
 
     @property
     def is_planned(self) -> bool:
-        """Whether it limits only what is built, and not how that is run."""
+        """Whether the total limits only what is built, and not how it is operated."""
         return all(quantity.measure.is_planned for quantity in (*self.terms, *self.allowance))
 
     def factors(self, period: Period) -> dict[Quantity, float]:
-        """With the allowance moved to the left."""
+        """Returns the factor of each quantity in the period, with the allowance moved to the left-hand side."""
         factors = {quantity: float(values[period.index]) for quantity, values in self.terms.items()}
         for quantity, values in self.allowance.items():
             factors[quantity] = factors.get(quantity, 0.0) - float(values[period.index])
@@ -76,7 +80,7 @@ def factors_on_plants(factors: Mapping[Quantity, float]) -> Iterator[tuple[str, 
 def planned(
     quantity: Quantity, asset: Asset, period: Period, capacity: Callable[[Period], Any], sizes: Sequence[Any]
 ) -> Any:
-    """A quantity of an asset, from its capacity and the sizes of its vintages, be they numbers or variables."""
+    """Works out a quantity of an asset from its capacity and its vintages' sizes, which are numbers or variables."""
     vintages = list(zip(asset.vintages, sizes, strict=True))
     if quantity.measure is Measure.SIZE:
         return sum(size for vintage, size in vintages if vintage.start == quantity.key[2])
@@ -86,10 +90,5 @@ def planned(
     arrived = sum(
         size for vintage, size in vintages if vintage.is_due(period) and not (parent and vintage.is_due(parent))
     )
-    return (
-        (capacity(parent) if parent else 0.0)
-        + arrived
-        - capacity(period)
-        + asset.to_come(parent)
-        - asset.to_come(period)
-    )
+    before = capacity(parent) if parent else 0.0
+    return before + arrived - capacity(period) + asset.to_come(parent) - asset.to_come(period)

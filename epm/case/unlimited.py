@@ -17,14 +17,14 @@ _MOST_CHARGE_RATIO = 1e4  # it could then take in more in an hour than it can gi
 
 
 def with_unlimited_as_blank(case: Case) -> Case:
-    """The case as if each unlimited ceiling, build limit, greatest duration and emission rate had been left blank."""
+    """Treats each unlimited ceiling, build limit, greatest duration and emission rate as if it were blank."""
     case = with_assets(case, _without_ceilings)
     units, totals = map(_without_storage_limits, case.units), map(_without_unlimited_rates, case.totals)
     return replace(case, units=tuple(units), totals=tuple(totals))
 
 
 def _without_unlimited_rates(total: Total) -> Total:
-    """A limit for each MWh is a factor in the model, where 1e9 would do more harm than in a bound."""
+    """Drops a limit whose rate for each MWh is unlimited. As a coefficient, 1e9 does more harm than as a bound."""
     rates = np.max([*total.allowance.values(), np.zeros_like(total.values)], axis=0)
     is_unlimited = (rates >= _UNLIMITED_RATE) & (total.sense == "<=")
     return replace(total, values=np.where(is_unlimited, np.nan, total.values)) if is_unlimited.any() else total
