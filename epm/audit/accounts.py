@@ -1,4 +1,4 @@
-"""Costs, worked out again from quantities and the case's prices."""
+"""Works every cost out again from the quantities in the tables and the prices in the case."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -8,7 +8,8 @@ import numpy as np
 
 from epm import features
 from epm.audit.books import Books
-from epm.audit.machines import worked
+from epm.audit.limits import missed_by
+from epm.audit.machines import state_of
 from epm.audit.quantities import (
     available_to,
     blend_of,
@@ -17,10 +18,9 @@ from epm.audit.quantities import (
     on_fuel,
     output_of,
     reserve_of,
-    sizes_of,
     traded_in,
+    vintages_of,
 )
-from epm.audit.rules import missed_by
 from epm.audit.water import spill_of
 from epm.case.assets import AssetKind
 from epm.case.costs import COMPONENTS, Cost, CostComponent
@@ -30,36 +30,17 @@ from epm.schema.columns import POWER
 
 
 def check_costs(books: Books, npv: float) -> None:
-    case = books.case
-    stated = books.figures("Costs", "Yearly", "Component")
-    discounted = books.figures("Costs", "Discounted", "Component")
-    size = sum((abs(amounts) for amounts in stated.values()), np.zeros(len(case.periods))) * 1e6
-    worth = np.array([period.worth for period in case.periods])
-    worked_out = _costs(books)
+    """Checks each component of the table Costs, its discounting, and that all add up to the NPV."""
+    stated, discounted = (books.figures("Costs", column, "Component") for column in ("Yearly", "Discounted"))
+    worth = np.array([period.worth for period in books.case.periods])
+    size = sum(map(abs, stated.values()), np.zeros_like(worth)) * 1e6 / 10
+    expected = _costs(books)
     for component in COMPONENTS:
-        books.equal(
-            "Costs follow from quantities and prices",
-            "money",
-            component,
-            stated[component] * 1e6,
-            worked_out[component],
-            size / 10,
-        )
-        books.equal(
-            "Costs are discounted as Years says",
-            "money",
-            component,
-            discounted[component] * 1e6,
-            stated[component] * worth * 1e6,
-        )
-    books.equal(
-        "Costs add up to the objective",
-        "money",
-        "System",
-        sum(amounts.sum() for amounts in discounted.values()) * 1e6,
-        npv,
-        size @ worth / 10,
-    )
+        yearly, in_npv = stated[component] * 1e6, discounted[component] * 1e6
+        books.equal("Costs follow from quantities and prices", "money", component, yearly, expected[component], size)
+        books.equal("Costs are discounted as Years says", "money", component, in_npv, yearly * worth)
+    total = sum(amounts.sum() for amounts in discounted.values()) * 1e6
+    books.equal("Costs add up to the objective", "money", "System", total, npv, size @ worth)
 
 
 def _costs(books: Books) -> dict[CostComponent, Array]:
@@ -80,11 +61,9 @@ def penalty(books: Books, component: CostComponent, price: Any, missed: Array) -
 def _of_capacity(books: Books) -> Iterator[tuple[CostComponent, Any]]:
     case = books.case
     for asset in case.assets.values():
-        vintages, is_line = list(zip(asset.vintages, sizes_of(books, asset), strict=True)), asset.kind is AssetKind.LINE
-        yield (
-            Cost.LINES if is_line else Cost.CAPITAL,
-            [sum(size * v.annuity * v.share_paid(period) for v, size in vintages) for period in case.periods],
-        )
+        vintages, is_line = vintages_of(books, asset), asset.kind is AssetKind.LINE
+        annuities = [sum(size * v.annuity * v.share_paid(period) for v, size in vintages) for period in case.periods]
+        yield Cost.LINES if is_line else Cost.CAPITAL, annuities
         yield Cost.LINES if is_line else Cost.FIXED_OM, asset.fixed_om * capacity_of(books, asset)
 
 
@@ -109,24 +88,22 @@ def _of_running(books: Books) -> Iterator[tuple[CostComponent, Any]]:
             available = books.yearly(available_to(books, unit))
             yield Cost.CURTAILMENT, case.settings.curtailment_penalty * (available - output)
     for plant, (_, reservoir) in case.reservoirs.items():
-        stands = np.array([plant.asset.bounds(period)[1] > 0 for period in case.periods])
-        yield Cost.SPILL, reservoir.spill_cost * stands * books.yearly(spill_of(books, plant))
+        is_installed = np.array([plant.asset.bounds(period)[1] > 0 for period in case.periods])
+        yield Cost.SPILL, reservoir.spill_cost * is_installed * books.yearly(spill_of(books, plant))
     for market in case.markets:
-        yield (
-            Cost.IMPORTS if market.sign > 0 else Cost.EXPORTS,
-            market.sign * books.yearly(traded_in(books, market.key) * market.price),
-        )
+        paid = market.sign * books.yearly(traded_in(books, market.key) * market.price)
+        yield Cost.IMPORTS if market.sign > 0 else Cost.EXPORTS, paid
 
 
 def _of_flexibility(books: Books, unit: Plant) -> Iterator[tuple[CostComponent, Any]]:
     repeats = books.case.time.weight / books.case.time.length
-    for work in (worked(books, unit, machine) for machine in unit.machines):
-        if work.machine.commitment:
-            yield Cost.STARTS, work.machine.commitment.start_cost * work.starts @ repeats
-        if work.machine.ramp_cost:
-            yield Cost.RAMPING, work.machine.ramp_cost * work.ramped @ repeats
+    for state in (state_of(books, unit, machine) for machine in unit.machines):
+        if state.machine.commitment:
+            yield Cost.STARTS, state.machine.commitment.start_cost * state.starts @ repeats
+        if state.machine.ramp_cost:
+            yield Cost.RAMPING, state.machine.ramp_cost * state.ramped @ repeats
         for offer in unit.offers:
-            held = work.held("Spinning")[offer.product] + work.held("Standby")[offer.product]
+            held = state.held("Spinning")[offer.product] + state.held("Standby")[offer.product]
             yield Cost.PRODUCTS, offer.cost * books.yearly(held)
 
 

@@ -1,4 +1,4 @@
-"""The balance of power in each zone, and of other carriers in each pool."""
+"""Checks the balance of power in each zone, and of other carriers in each pool."""
 
 from collections import defaultdict
 
@@ -19,24 +19,15 @@ def check_power(books: Books) -> None:
         surplus = sum(values if name in _SOURCES else -values for name, values in terms.items())
         books.equal("Supply meets demand", "MW", zone, surplus, 0, sum(map(abs, terms.values())))
         for name, values in terms.items():
-            books.agree(
-                f"Dispatch, {name}",
-                books.figures("Dispatch", name, "Zone")[zone],
-                values,
-            )
-            books.agree(
-                f"Balance, {name}",
-                books.figures("Balance", name, "Zone")[zone],
-                books.yearly(values) / 1000,
-            )
+            books.agree(f"Dispatch, {name}", books.figures("Dispatch", name, "Zone")[zone], values)
+            books.agree(f"Balance, {name}", books.figures("Balance", name, "Zone")[zone], books.yearly(values) / 1000)
 
 
 def _power_terms(books: Books, zone: str) -> dict[str, Array]:
     case = books.case
     terms: dict[str, Array] = defaultdict(lambda: np.zeros_like(case.demand[zone]))
-    terms |= {"Demand": case.demand[zone]} | {
-        name: books.figures("Dispatch", name, "Zone")[zone] for name in ("Unserved", "Surplus")
-    }
+    terms["Demand"] = case.demand[zone]
+    terms |= {name: books.figures("Dispatch", name, "Zone")[zone] for name in ("Unserved", "Surplus")}
     for unit in (unit for unit in case.units if unit.zone == zone):
         terms["Converters"] += drawn_by(books, unit, POWER)
         if unit.carrier == POWER:
@@ -69,41 +60,21 @@ def check_carriers(books: Books) -> None:
             used = used + sent_on(books, line.name, way.sender) * (way.sender in pool.zones)
             arriving = sent_on(books, line.name, way.sender) * (1 - way.loss[:, None])
             supplied = supplied + arriving * (way.receiver in pool.zones)
-        books.at_most(
-            "Carriers meet their demand",
-            "MW",
-            who,
-            books.by_window(used, pool.window),
-            books.by_window(supplied, pool.window),
-        )
+        mean_used, mean_supplied = (books.by_window(side, pool.window) for side in (used, supplied))
+        books.at_most("Carriers meet their demand", "MW", who, mean_used, mean_supplied)
         books.at_most("Carriers meet their demand", "MW", who, unmet, sum(pool.demand.values()))
         if not pool.lets_go:
-            books.at_most(
-                "Carriers that may not be let go are not",
-                "MW",
-                who,
-                *(books.by_window(side, pool.window) for side in (supplied, used)),
-            )
+            books.at_most("Carriers that may not be let go are not", "MW", who, mean_supplied, mean_used)
         let_go = books.figures("Carrier balance", "Let go", "Carrier", "Pool")[pool.carrier, pool.name]
-        books.agree(
-            "Carrier balance",
-            let_go,
-            books.yearly(supplied - used) / 1000,
-            books.yearly(supplied) / 1000,
-        )
+        books.agree("Carrier balance", let_go, books.yearly(supplied - used) / 1000, books.yearly(supplied) / 1000)
 
 
 def check_dedicated_supply(books: Books) -> None:
     units = books.case.units
     for name in {unit.storage.charges_from for unit in units if unit.storage and unit.storage.charges_from}:
         charging = sum(charge_of(books, unit) for unit in units if unit.storage and unit.storage.charges_from == name)
-        books.at_most(
-            "Tied stores charge from their plant",
-            "MW",
-            name,
-            charging,
-            books.figures("Plant dispatch", "Output", "Plant")[name],
-        )
+        output = books.figures("Plant dispatch", "Output", "Plant")[name]
+        books.at_most("Tied stores charge from their plant", "MW", name, charging, output)
     for zone in {unit.zone for unit in units if unit.renewable_only}:
         here = [unit for unit in units if unit.zone == zone]
         drawn = sum((charge_of if unit.storage else output_of)(books, unit) for unit in here if unit.renewable_only)

@@ -1,4 +1,4 @@
-"""The result tables, read back into arrays, and the record of what was checked."""
+"""Reads the result tables back into arrays, and records what was checked."""
 
 from collections import defaultdict
 from collections.abc import Mapping
@@ -12,14 +12,17 @@ from numpy.typing import ArrayLike
 
 from epm.case import Case
 from epm.case.plants import Plant
+from epm.case.policies import Area
 from epm.case.time import Array, Window
 
-NEAR_ZERO = 1e-3  # MW: less than this is what a solver leaves of nothing
+NEAR_ZERO = 1e-3  # MW: a smaller value is a solver's rounding of 0
 TOLERANCE = 1e-5  # of the size of what is compared, or of `least_size` if that is more
 
 
 @dataclass
 class Check:
+    """The record of one named check."""
+
     unit: str
     count: int = 0
     largest: float = 0.0
@@ -29,6 +32,8 @@ class Check:
 
 @dataclass
 class Books:
+    """The case and its result tables, as the audit sees them, with the checks made so far."""
+
     case: Case
     tables: Mapping[str, pd.DataFrame]
     checks: dict[str, Check] = field(default_factory=dict)
@@ -41,19 +46,19 @@ class Books:
 
     @cached_property
     def owners(self) -> dict[tuple[str, str], Plant]:
-        """The unit that each asset other than a line is, or is the energy of."""
+        """The unit that each asset of a plant or storage unit belongs to, by the asset's key."""
         energies = {unit.storage.energy.key: unit for unit in self.case.units if unit.storage}
         return energies | {unit.asset.key: unit for unit in self.case.units}
 
     def least_size(self, unit: str) -> float:
-        """A solver's rounding goes by the size of the whole system, so even a figure of 0 MW may be slightly off."""
+        """Returns the least size that a tolerance is based on. A solver's rounding goes by the size of the system."""
         return min(max(self.case.largest_load, 1.0), NEAR_ZERO / TOLERANCE) if unit in ("MW", "MWh") else 1.0
 
     def _without_units(self, name: str) -> pd.DataFrame:
         return self.tables[name].set_axis([header.partition(" [")[0] for header in self.tables[name]], axis=1)
 
     def _sum(self, name: str, column: str, *labels: str) -> dict[Any, Array]:
-        """A column summed by its labels, period and any step. Other labels give zeros."""
+        """Sums a column by these labels, by period, and by step if it has steps. A label with no rows gives zeros."""
         table, at = self.table(name), self._places(name)
         shape = (len(self.case.periods), len(self.case.time))[: len(at)]
         sums: dict[Any, Array] = defaultdict(lambda: np.zeros(shape))
@@ -64,7 +69,7 @@ class Books:
         return sums
 
     def _find_places(self, name: str) -> list[Any]:
-        """The period of each row, and its step if it has one."""
+        """Returns the period of each row, and its step if it has one."""
         case, table = self.case, self.table(name)
         at = [pd.Index([period.year for period in case.periods]).get_indexer(table["Year"])]
         if "Step" in table:
@@ -78,11 +83,15 @@ class Books:
             return {(): slice(None)}
         return self.table(name).groupby(list(labels) if len(labels) > 1 else labels[0]).indices
 
+    def plants_in(self, area: Area) -> list[Plant]:
+        return [plant for plant in self.case.plants if plant.zone in area.zones]
+
     def yearly(self, megawatts: Array) -> Array:
+        """Adds MW by step up to MWh in each period."""
         return megawatts @ self.case.time.weight
 
     def by_window(self, values: Array, window: Window) -> Array:
-        """Mean MW in each window."""
+        """Returns the mean MW in each window."""
         time = self.case.time
         if window is Window.STEP:
             return values
@@ -91,10 +100,11 @@ class Books:
         return np.array([np.bincount(numbers, row * time.weight) / hours for row in values])
 
     def at_most(self, check: str, unit: str, who: str, value: ArrayLike, limit: ArrayLike, size: ArrayLike = 0) -> None:
-        """`size` is that of the terms behind the two sides, where these may cancel. A blank limit does not hold."""
-        value, limit, size = np.broadcast_arrays(
-            np.asarray(value, dtype=float), np.asarray(limit, dtype=float), np.asarray(size, dtype=float)
-        )
+        """Records by how much a value exceeds its limit. A limit that is NaN or infinite does not apply.
+
+        `size` is the size of the terms behind the two sides. It widens the tolerance where they may cancel.
+        """
+        value, limit, size = np.broadcast_arrays(*(np.asarray(each, dtype=float) for each in (value, limit, size)))
         holds = np.isfinite(limit)
         record = self.checks.setdefault(check, Check(unit))
         record.count += int(holds.sum())
@@ -106,10 +116,15 @@ class Books:
             if worst > record.worst:
                 record.worst, record.where = worst, str(who)
 
+    def at_least(self, check: str, unit: str, who: str, value: Any, limit: Any, size: ArrayLike = 0) -> None:
+        """Records by how much a value falls below its limit."""
+        self.at_most(check, unit, who, -value, -limit, size)
+
     def equal(
         self, check: str, unit: str, who: str, value: ArrayLike, expected: ArrayLike, size: ArrayLike = 0
     ) -> None:
         self.at_most(check, unit, who, abs(np.subtract(value, expected)), 0, np.maximum(np.abs(expected), np.abs(size)))
 
     def agree(self, where: str, stated: ArrayLike, expected: ArrayLike, size: ArrayLike = 0) -> None:
+        """Records by how much a table's figure differs from what the other tables imply."""
         self.equal("Tables agree with one another", "as in each table", where, stated, expected, size)

@@ -1,44 +1,44 @@
-"""Clusters: their units on and off, their ramps, and the fuel that starts and part load take."""
+"""Checks unit commitment: the units online, their ramps, and the fuel for starts and part load."""
 
 import numpy as np
 
 from epm.audit.books import Books
-from epm.audit.machines import Worked, beside, worked
+from epm.audit.machines import MachineState, beside, state_of
 from epm.audit.quantities import capacity_of, fired_by, on_fuel
 from epm.case.commitment import Commitment
 from epm.case.plants import Plant, equal_units
 from epm.case.time import Array
 
 
-def check_machines(books: Books, whole_units: bool) -> None:
+def check_machines(books: Books, integer: bool) -> None:
     for plant in books.case.units:
-        sides = [worked(books, plant, machine) for machine in plant.machines]
-        for work in sides:
-            _check_ramps(books, work)
-            if commitment := work.machine.commitment:
-                _check_switching(books, work, commitment)
-                _check_power(books, work, commitment)
-                if whole_units and plant.unit_size:
-                    _check_whole(books, work, plant.unit_size)
+        sides = [state_of(books, plant, machine) for machine in plant.machines]
+        for state in sides:
+            _check_ramps(books, state)
+            if commitment := state.machine.commitment:
+                _check_switching(books, state, commitment)
+                _check_power(books, state, commitment)
+                if integer and plant.unit_size:
+                    _check_integer(books, state, plant.unit_size)
         if plant.storage and plant.storage.reversible and plant.commitment:
-            taken = sum((work.online + work.ready) / work.machine.ratio for work in sides)
+            taken = sum((state.online + state.ready) / state.machine.ratio for state in sides)
             books.at_most("A reversible unit runs one way at a time", "MW", plant.name, taken, sides[0].size)
         if plant.commitment and len(plant.burns) > 1:
             _check_fuel_mix(books, plant, sides[0], plant.commitment)
 
 
-def _check_ramps(books: Books, work: Worked) -> None:
-    machine, length = work.machine, books.case.time.length
-    highest, lowest = (work.highest, work.lowest) if machine.commitment else (work.power, work.power)
+def _check_ramps(books: Books, state: MachineState) -> None:
+    machine, length = state.machine, books.case.time.length
+    highest, lowest = (state.highest, state.lowest) if machine.commitment else (state.power, state.power)
     for rate, rising in ((machine.ramp_up, True), (machine.ramp_down, False)):
         if rate is not None:
             change = highest - beside(books, lowest, -1) if rising else beside(books, highest, -1) - lowest
-            most = rate * length * (work.online - work.starts) + work.switched(rising)
-            books.at_most("Ramps are within their limits", "MW", work.plant.name, -most, -change, work.size)
+            most = rate * length * (state.online - state.starts) + state.switched(rising)
+            books.at_least("Ramps are within their limits", "MW", state.plant.name, most, change, state.size)
 
 
-def _lately(books: Books, events: Array, hours: float) -> Array:
-    """The events of the steps that began less than so many hours before each one ends."""
+def _recent(books: Books, events: Array, hours: float) -> Array:
+    """Sums the events of the steps that began less than so many hours before the end of each step."""
     time, total = books.case.time, np.zeros_like(events)
     for steps, wraps in time.stretches:
         passed, place = np.zeros(len(steps)), np.arange(len(steps))
@@ -50,35 +50,38 @@ def _lately(books: Books, events: Array, hours: float) -> Array:
     return total
 
 
-def _check_switching(books: Books, work: Worked, commitment: Commitment) -> None:
-    name, size = work.plant.name, work.size
-    before = beside(books, work.online, -1)
-    change = np.nan_to_num(work.online - before)
-    books.equal("Units on follow starts and stops", "MW", name, work.starts - work.stops, change, size)
-    books.at_most("Units on follow starts and stops", "MW", name, -np.minimum(work.starts, work.stops), 0, size)
-    held_on = work.next_stops + work.halted + _lately(books, work.starts, commitment.up_time)
-    books.at_most("Units keep their minimum up time", "MW", name, held_on, work.online, size)
-    next_starts = np.nan_to_num(beside(books, work.starts, 1))
-    taken = work.online + next_starts + work.ready + _lately(books, work.stops, commitment.down_time)
+def _check_switching(books: Books, state: MachineState, commitment: Commitment) -> None:
+    name, size = state.plant.name, state.size
+    before = beside(books, state.online, -1)
+    change = np.nan_to_num(state.online - before)
+    books.equal("Units on follow starts and stops", "MW", name, state.starts - state.stops, change, size)
+    books.at_most("Units on follow starts and stops", "MW", name, -np.minimum(state.starts, state.stops), 0, size)
+    held_on = state.next_stops + state.halted + _recent(books, state.starts, commitment.up_time)
+    books.at_most("Units keep their minimum up time", "MW", name, held_on, state.online, size)
+    next_starts = np.nan_to_num(beside(books, state.starts, 1))
+    taken = state.online + next_starts + state.ready + _recent(books, state.stops, commitment.down_time)
     books.at_most("Units keep their minimum down time", "MW", name, taken, size)
 
 
-def _check_power(books: Books, work: Worked, commitment: Commitment) -> None:
-    machine, name = work.machine, work.plant.name
+def _check_power(books: Books, state: MachineState, commitment: Commitment) -> None:
+    machine, name = state.machine, state.plant.name
     starting, stopping = machine.top - machine.start_power, machine.top - machine.stop_power
-    may_be_brief = _lately(books, np.ones_like(work.online), commitment.up_time) == 0
-    both = np.minimum(work.starts, work.next_stops) * may_be_brief
+    may_be_brief = _recent(books, np.ones_like(state.online), commitment.up_time) == 0
+    both = np.minimum(state.starts, state.next_stops) * may_be_brief
     most = (
-        machine.top * work.online - starting * work.starts - stopping * work.next_stops + min(starting, stopping) * both
+        machine.top * state.online
+        - starting * state.starts
+        - stopping * state.next_stops
+        + min(starting, stopping) * both
     )
-    books.at_most("Power and reserve fit in the units on", "MW", name, work.highest, most, work.size)
-    books.at_most("Units on keep their minimum", "MW", name, machine.minimum * work.online, work.lowest, work.size)
+    books.at_most("Power and reserve fit in the units on", "MW", name, state.highest, most, state.size)
+    books.at_most("Units on keep their minimum", "MW", name, machine.minimum * state.online, state.lowest, state.size)
 
 
-def _check_whole(books: Books, work: Worked, unit_size: float) -> None:
-    """The units are of the size given, or else equal parts of a capacity that is no multiple of it."""
-    plant, check = work.plant, "Whole units are committed"
-    stated = books.figures("Commitment", "Unit size", "Plant", "Side")[plant.name, work.machine.side]
+def _check_integer(books: Books, state: MachineState, unit_size: float) -> None:
+    """Checks that whole units are online. They have the given size, or are equal parts of the capacity."""
+    plant, check = state.plant, "Whole units are committed"
+    stated = books.figures("Commitment", "Unit size", "Plant", "Side")[plant.name, state.machine.side]
     capacity = capacity_of(books, plant.asset)
     for period in books.case.periods:
         at, given = period.index, plant.unit_in(period)
@@ -86,14 +89,14 @@ def _check_whole(books: Books, work: Worked, unit_size: float) -> None:
             continue
         sizes = given, equal_units(capacity[at], unit_size)
         books.equal(check, "units", plant.name, min(abs(stated[at] / size - 1) for size in sizes), 0)
-        for megawatts in (work.online, work.starts):
-            units = megawatts[at] / (stated[at] * plant.in_service * work.machine.ratio)
+        for megawatts in (state.online, state.starts):
+            units = megawatts[at] / (stated[at] * plant.in_service * state.machine.ratio)
             books.equal(check, "units", plant.name, units, units.round())
 
 
-def _check_fuel_mix(books: Books, plant: Plant, work: Worked, commitment: Commitment) -> None:
+def _check_fuel_mix(books: Books, plant: Plant, state: MachineState, commitment: Commitment) -> None:
     check, fired, slope = "Starts and part load burn their fuel", fired_by(books, plant), 1 - commitment.idle_fuel
-    more = commitment.idle_fuel * work.online + commitment.start_fuel * work.starts / books.case.time.length
-    books.equal(check, "MW", plant.name, sum(fired.values()), slope * work.power + more)
+    more = commitment.idle_fuel * state.online + commitment.start_fuel * state.starts / books.case.time.length
+    books.equal(check, "MW", plant.name, sum(fired.values()), slope * state.power + more)
     for burn, output in on_fuel(books, plant).items():
-        books.at_most(check, "MW", plant.name, commitment.fuel_at(work.machine.top) * output, fired[burn])
+        books.at_most(check, "MW", plant.name, commitment.fuel_at(state.machine.top) * output, fired[burn])

@@ -1,4 +1,4 @@
-"""What the tables say that each machine does: its power, its units, and the reserve products that it holds."""
+"""Reads each machine's power, units online and reserve products from the result tables."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,7 +14,7 @@ from epm.case.time import Array
 
 
 def beside(books: Books, values: Array, by: int) -> Array:
-    """The values one step earlier (-1) or later (1); blank where there is no such step."""
+    """Shifts the values one step earlier (-1) or later (1). They are NaN where there is no such step."""
     moved = np.empty_like(values)
     for steps, wraps in books.case.time.stretches:
         moved[:, steps] = np.roll(values[:, steps], -by, axis=1)
@@ -24,8 +24,8 @@ def beside(books: Books, values: Array, by: int) -> Array:
 
 
 @dataclass(frozen=True, eq=False)
-class Worked:
-    """MW, by period and step. A machine that is no cluster is all online."""
+class MachineState:
+    """The operation of one machine in MW, by period and step. Without unit commitment, all of it is online."""
 
     books: Books
     plant: Plant
@@ -37,7 +37,7 @@ class Worked:
     stops: Array
 
     def held(self, kind: str, rising: bool | None = None) -> dict[Product, Array]:
-        """Its Spinning or Standby reserves: all, or those that raise its power, or those that lower it."""
+        """Returns its Spinning or Standby reserves: all of them, or those that raise or lower its power."""
         table = self.books.figures("Providers by step", kind, "Product", "Plant", "Side")
         products = (offer.product for offer in self.plant.offers)
         return {
@@ -64,7 +64,7 @@ class Worked:
 
     @property
     def halted(self) -> Array:
-        """The least that must stand by to stop."""
+        """The least capacity that must be ready to shut down."""
         return self.total("Standby", rising=False) / (self.machine.minimum or 1)
 
     @cached_property
@@ -72,7 +72,7 @@ class Worked:
         return np.nan_to_num(beside(self.books, self.stops, 1))
 
     def switched(self, rising: bool) -> Array:
-        """The most by which starts and stops alone can raise its power, or else lower it."""
+        """Returns the most by which starts and stops alone can raise or lower its power."""
         machine = self.machine
         if rising:
             return machine.start_power * self.starts - machine.minimum * self.stops
@@ -84,10 +84,10 @@ class Worked:
         return np.nan_to_num(np.maximum(rise - self.switched(True), -rise - self.switched(False))).clip(min=0)
 
 
-def worked(books: Books, plant: Plant, machine: Machine) -> Worked:
+def state_of(books: Books, plant: Plant, machine: Machine) -> MachineState:
     size = in_service(books, plant) * machine.ratio
     power = output_of(books, plant) if machine.side == OUTPUT else charge_of(books, plant)
     online, starts, stops = (
         switching_of(books, plant, machine.side) if machine.commitment else (size, *[np.zeros(1)] * 2)
     )
-    return Worked(books, plant, machine, size, power, online, starts, stops)
+    return MachineState(books, plant, machine, size, power, online, starts, stops)

@@ -1,9 +1,8 @@
-"""The limits of plants, stores and lines."""
+"""Checks the physical limits of plants, storage units and lines."""
 
 import numpy as np
 
 from epm.audit.books import Books
-from epm.audit.levels import check_levels
 from epm.audit.quantities import (
     available_to,
     blend_of,
@@ -14,12 +13,15 @@ from epm.audit.quantities import (
     on_fuel,
     output_of,
     reserve_of,
+    sent_on,
+    traded_in,
 )
+from epm.audit.storage import check_state_of_charge
 from epm.case.assets import UNLIMITED_POWER
 from epm.case.plants import Plant, Pond, Storage
 from epm.case.time import Array
 
-_WORTH_TELLING = 1e-3  # MWh a year
+_WORTH_REPORTING = 1e-3  # MWh a year
 
 
 def check_units(books: Books) -> None:
@@ -35,26 +37,14 @@ def check_units(books: Books) -> None:
         )
         books.at_most("Reserve is within its share", "MW", name, reserve, capacity * plant.reserve_share * shape)
         books.at_most("Output is at least its minimum", "MW", name, capacity * plant.least_output(time), output)
-        books.at_most(
-            "Output is within availability",
-            "MWh",
-            name,
-            sum(blend_of(books, plant).values(), output * (not plant.corners)) @ in_season,
-            plant.availability * capacity * hours,
-            hours,
-        )
+        used = sum(blend_of(books, plant).values(), output * (not plant.corners)) @ in_season
+        books.at_most("Output is within availability", "MWh", name, used, plant.availability * capacity * hours, hours)
         if output.max() >= UNLIMITED_POWER:
             books.flags.append(
                 f"{name} makes {output.max():.3g} MW. Give it, or the export that it serves, a real limit."
             )
         if plant.profile is not None:
-            books.at_most(
-                "Output is within its profile",
-                "MW",
-                name,
-                output,
-                available_to(books, plant),
-            )
+            books.at_most("Output is within its profile", "MW", name, output, available_to(books, plant))
         if blend := blend_of(books, plant):
             check = "CHP plants run within their corners"
             books.at_most(check, "MW", name, sum(map(abs, blend.values())), capacity)
@@ -66,7 +56,7 @@ def check_units(books: Books) -> None:
         if plant.pond:
             _check_pond(books, plant, plant.pond, output)
         if plant.storage:
-            _check_store(books, plant, plant.storage, output)
+            _check_storage(books, plant, plant.storage, output)
 
 
 def _check_heat_rate_steps(books: Books, plant: Plant, output: Array) -> None:
@@ -80,7 +70,7 @@ def _check_heat_rate_steps(books: Books, plant: Plant, output: Array) -> None:
     wasted = books.yearly(fired - least) / books.yearly(least).clip(min=1)
     if wasted.max() > 1e-4:
         books.flags.append(
-            f"{plant.name} uses its heat rate steps out of order, and burns {wasted.max():.2%} more than it need in "
+            f"{plant.name} uses its heat rate steps out of order, and burns {wasted.max():.2%} more than needed in "
             f"{books.case.periods[wasted.argmax()].year}. Its fuel is free, or is paid for in any case."
         )
 
@@ -93,68 +83,54 @@ def _check_pond(books: Books, plant: Plant, pond: Pond, output: Array) -> None:
     books.at_most(check, "MW", plant.name, pond.base_share * mean[:, time.window_of(pond.window)], output, capacity)
 
 
-def _check_store(books: Books, store: Plant, storage: Storage, output: Array) -> None:
-    name, charge = store.name, charge_of(books, store)
-    power, energy = (capacity_of(books, asset)[:, None] for asset in (store.asset, storage.energy))
+def _check_storage(books: Books, unit: Plant, storage: Storage, output: Array) -> None:
+    name, charge = unit.name, charge_of(books, unit)
+    power, energy = (capacity_of(books, asset)[:, None] for asset in (unit.asset, storage.energy))
     books.at_most(
-        "Charging is within its limit", "MW", name, abs(charge), in_service(books, store) * storage.charge_ratio
+        "Charging is within its limit", "MW", name, abs(charge), in_service(books, unit) * storage.charge_ratio
     )
     books.at_most("Stores keep their duration", "MWh", name, power * storage.least_duration, energy)
     if np.isfinite(storage.most_duration):
         books.at_most("Stores keep their duration", "MWh", name, energy, power * storage.most_duration)
-    check_levels(books, store, storage)
+    check_state_of_charge(books, unit, storage)
     round_trip = storage.charge_efficiency * storage.discharge_efficiency
-    # Where nothing is lost by it, it is only a tie between equal plans, unless a minimum is met that way.
+    # Without losses, cycling is only a tie between equal plans, unless it serves to meet a minimum.
     has_floor = any(name in floor.plants for floor in books.case.output_floors)
-    if round_trip < 1 or store.minimum_output or has_floor:
-        _flag(
-            books,
-            f"The store {name} charges and discharges at once",
-            np.minimum(charge, output / round_trip),
-            1 - round_trip,
-        )
+    if round_trip < 1 or unit.minimum_output or has_floor:
+        looped = np.minimum(charge, output / round_trip)
+        _flag(books, f"The storage unit {name} charges and discharges at once.", looped, 1 - round_trip)
 
 
 def check_trade(books: Books) -> None:
     case = books.case
-    sent = books.figures("Line flows", "Sent", "Line", "From")
     for line in case.lines:
-        flows = [sent[line.name, way.sender] for way in line.directions]
+        flows = [sent_on(books, line.name, way.sender) for way in line.directions]
         for way, flow in zip(line.directions, flows, strict=True):
             capacity = books.figures("Trade", "Capacity", "Line", "From")[line.name, way.sender]
-            books.at_most(
-                "Flows are within line limits",
-                "MW",
-                line.name,
-                abs(flow),
-                capacity[:, None] * way.rating[:, case.time.season_of],
-            )
+            limit = capacity[:, None] * way.rating[:, case.time.season_of]
+            books.at_most("Flows are within line limits", "MW", line.name, abs(flow), limit)
         there, back = (1 - way.loss[:, None] for way in line.directions)
         looped = np.minimum(flows[0], flows[1] / there)
-        _flag(books, f"The line {line.name} carries {line.carrier} both ways at once", looped, 1 - there * back)
+        _flag(books, f"The line {line.name} carries {line.carrier} both ways at once.", looped, 1 - there * back)
     for ends, least in case.minimum_flows.items():
-        books.at_most(
-            "Minimum flows are sent",
-            "MW",
-            " to ".join(ends),
-            least[:, None],
-            sum(sent[line.name, way.sender] for line, way in case.ways if (way.sender, way.receiver) == ends),
-        )
+        sent = sum(sent_on(books, line.name, ends[0]) for line, way in case.ways if (way.sender, way.receiver) == ends)
+        books.at_most("Minimum flows are sent", "MW", " to ".join(ends), least[:, None], sent)
     for market in case.markets:
-        power = books.figures("External flows", "Power", "Zone", "External zone", "Direction")[market.key]
-        books.at_most("External trade is within its limits", "MW", " ".join(market.key), abs(power), market.limit)
+        power = abs(traded_in(books, market.key))
+        books.at_most("External trade is within its limits", "MW", " ".join(market.key), power, market.limit)
 
 
-def _flag(books: Books, what: str, looped: Array, lost: Array | float) -> None:
-    """An LP can run power in a circle, to waste it or to meet a minimum in name only. No operator would."""
-    moved, burnt = books.yearly(looped), books.yearly(looped * lost)
-    if moved.max() > _WORTH_TELLING:
+def _flag(books: Books, sentence: str, looped: Array, lost: Array | float) -> None:
+    """Flags power that runs in a circle. An LP may do that to waste it, or to meet a minimum only on paper."""
+    moved, wasted = books.yearly(looped), books.yearly(looped * lost)
+    if moved.max() > _WORTH_REPORTING:
         worst = int(moved.argmax())
-        digits = "0f" if (burnt[worst] or moved[worst]) >= 1e5 else "6g"
-        effect = (
-            f"burns {burnt[worst]:,.{digits}} MWh"
-            if burnt[worst] > 0
-            else f"moves {moved[worst]:,.{digits}} MWh to no end"
-        )
-        others = ", and less in other years" if (moved > _WORTH_TELLING).sum() > 1 else ""
-        books.flags.append(f"{what}, which {effect} in {books.case.periods[worst].year}{others}.")
+        energy, year = wasted[worst] or moved[worst], books.case.periods[worst].year
+        amount = f"{energy:,.0f}" if energy >= 1e5 else f"{energy:,.6g}"
+        if wasted[worst] > 0:
+            sentences = [sentence, f"This wastes {amount} MWh in {year}."]
+        else:
+            sentences = [sentence, f"This moves {amount} MWh in {year} for no purpose."]
+        if (moved > _WORTH_REPORTING).sum() > 1:
+            sentences.append("Other years have less of it.")
+        books.flags.append(" ".join(sentences))

@@ -1,8 +1,9 @@
-"""The flows on lines that have a reactance fit one angle for each zone."""
+"""Checks that the flows on lines with a reactance fit one voltage angle for each zone."""
 
 import numpy as np
 
 from epm.audit.books import NEAR_ZERO, Books
+from epm.audit.quantities import capacity_of
 from epm.case.assets import Line
 from epm.case.time import Array, Period
 from epm.inputs.base.report import listed
@@ -10,11 +11,10 @@ from epm.inputs.base.report import listed
 
 def check_power_flow(books: Books) -> None:
     case, sent = books.case, books.figures("Line flows", "Sent", "Line", "From")
-    capacity = books.figures("Trade", "Capacity", "Line", "From")
     in_part: dict[str, None] = {}
     for period in case.periods:
         lines = [line for line in case.lines if line.reactance and line.asset.bounds(period)[1] > 0]
-        built = {line: capacity[line.name, line.asset.zones[0]][period.index] for line in lines}
+        built = {line: capacity_of(books, line.asset)[period.index] for line in lines}
         whole = [line for line in lines if built[line] > _least_to_conduct(line, period)]
         for season in range(len(case.time.seasons)):
             if on := [line for line in whole if line.most_flow(period, season)]:
@@ -28,8 +28,8 @@ def check_power_flow(books: Books) -> None:
                 in_part[line.name] = None
     if in_part:
         books.flags.append(
-            f"Only a part of {listed(in_part)} stands, so its flow is freer than its reactance allows. The variant "
-            "mip-build builds such a line whole or not at all."
+            f"Only a part of {listed(in_part)} is installed, so its flow is freer than its reactance allows. "
+            "The variant mip-build builds such a line whole or not at all."
         )
 
 
@@ -38,13 +38,13 @@ def _least_to_conduct(line: Line, period: Period) -> float:
 
 
 def _ends(books: Books, lines: list[Line]) -> Array:
-    """A row for each line, with 1 and -1 under the zones at its ends."""
+    """Returns the incidence matrix: a row for each line, with 1 and -1 under the zones at its ends."""
     zones = np.array(list(books.case.zones), dtype=object)
     return np.array([1.0 * (zones == line.asset.zones[0]) - (zones == line.asset.zones[1]) for line in lines])
 
 
 def _fitted(books: Books, lines: list[Line], flows: Array) -> Array:
-    """The nearest flows that angles could drive."""
+    """Returns the nearest flows that voltage angles could drive."""
     driven = _ends(books, lines) / np.array([[line.reactance] for line in lines])
     return driven @ np.linalg.lstsq(driven, flows)[0]
 

@@ -1,9 +1,9 @@
-"""What the tables say that each asset is and does."""
+"""Reads the capacity and the operation of each asset from the result tables."""
 
 import numpy as np
 
 from epm.audit.books import Books
-from epm.case.assets import Asset, AssetKind
+from epm.case.assets import Asset, AssetKind, Vintage
 from epm.case.commitment import OUTPUT
 from epm.case.plants import Burn, Corner, Plant
 from epm.case.time import Array
@@ -14,19 +14,20 @@ def capacity_of(books: Books, asset: Asset) -> Array:
     if asset.kind is AssetKind.LINE:
         return books.figures("Trade", "Capacity", "Line", "From")[asset.name, asset.zones[0]]
     unit, column = books.owners[asset.key], "Storage" if asset.kind.unit == "MWh" else "Capacity"
-    return (
-        books.figures("Plants", column, "Plant")
-        if unit.carrier == POWER
-        else books.figures("Carrier assets", column, "Name")
-    )[unit.name]
+    table, label = ("Plants", "Plant") if unit.carrier == POWER else ("Carrier assets", "Name")
+    return books.figures(table, column, label)[unit.name]
 
 
 def sizes_of(books: Books, asset: Asset) -> list[float]:
-    """The size of each vintage."""
+    """Returns the size of each vintage, as built."""
     built = books.figures("Schedule", "Built", "Kind", "Name")[asset.key]
     return [
         vintage.size if vintage.period is None else float(built[vintage.period.index]) for vintage in asset.vintages
     ]
+
+
+def vintages_of(books: Books, asset: Asset) -> list[tuple[Vintage, float]]:
+    return list(zip(asset.vintages, sizes_of(books, asset), strict=True))
 
 
 def output_of(books: Books, unit: Plant) -> Array:
@@ -54,13 +55,13 @@ def in_service(books: Books, unit: Plant) -> Array:
 
 
 def available_to(books: Books, unit: Plant) -> Array:
-    """What a plant with a profile could make."""
+    """Returns the MW that a plant with a profile could generate."""
     assert unit.profile is not None
     return unit.profile * unit.availability[:, books.case.time.season_of] * in_service(books, unit)
 
 
 def switching_of(books: Books, unit: Plant, side: str) -> list[Array]:
-    """The MW online, started and stopped."""
+    """Returns the MW that are online, that start and that stop."""
     columns = ("Online", "Started", "Stopped")
     return [books.figures("Commitment by step", column, "Plant", "Side")[unit.name, side] for column in columns]
 
@@ -71,7 +72,7 @@ def blend_of(books: Books, unit: Plant) -> dict[Corner, Array]:
 
 
 def fired_by(books: Books, unit: Plant) -> dict[Burn, Array]:
-    """What the fuel burnt would make at full load."""
+    """Returns the fuel burnt, as the MW that it would generate at full load."""
     if unit.corners:
         return {unit.burns[0]: np.sum([corner.fired * at for corner, at in blend_of(books, unit).items()], axis=0)}
     if not (unit.heat_rate_steps or (unit.commitment and unit.commitment.burns_more)):

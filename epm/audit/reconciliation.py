@@ -1,4 +1,4 @@
-"""Each yearly table says what the tables by step, and the case, add up to."""
+"""Checks that each yearly table agrees with the tables by step and with the case."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -8,8 +8,8 @@ import numpy as np
 
 from epm import features
 from epm.audit.books import Books
-from epm.audit.machines import worked
-from epm.audit.quantities import capacity_of, charge_of, fired_by, output_of, sent_on, sizes_of, traded_in
+from epm.audit.machines import state_of
+from epm.audit.quantities import capacity_of, charge_of, fired_by, output_of, sent_on, traded_in, vintages_of
 from epm.case.time import Array
 from epm.schema.columns import POWER
 
@@ -20,22 +20,16 @@ def check_tables(books: Books) -> None:
     expected: dict[tuple[str, ...], dict[Any, Array]] = defaultdict(
         lambda: defaultdict(lambda: np.zeros(len(books.case.periods)))
     )
-    for table, column, labels, values in (
-        *_of_plants(books),
-        *_of_fuels(books),
-        *_of_flexibility(books),
-        *_of_assets(books),
-        *_of_trade(books),
-        *_of_system(books),
-        *features.gathered("audit", "table_entries", books),
-    ):
+    core = _of_plants, _of_fuels, _of_flexibility, _of_assets, _of_trade, _of_system
+    sources = *core, *features.hooks("audit", "table_entries")
+    for table, column, labels, values in (entry for source in sources for entry in source(books)):
         key = tuple(labels.values())
         expected[table, column, *labels][key[0] if len(key) == 1 else key] += values
     for (table, column, *names), by_key in expected.items():
         stated = books.figures(table, column, *names)
         size = books.least_size("MW") if table == "Schedule" else 0
         if column in ("CO2", "Captured", "Fuel burnt", "Ramped"):
-            size = books.case.time.weight.sum()  # about one MW's
+            size = books.case.time.weight.sum()  # about what one MW gives in a year
         for key in {*stated, *by_key}:
             books.agree(f"{table}, {column}", stated[key], by_key[key], size)
     spent = books.table("Spending")["Spent"].sum()
@@ -50,10 +44,8 @@ def _of_plants(books: Books) -> Iterator[Entry]:
         yield from (("Plants", "Output", own, output), ("Energy", "Output", group, output))
         yield from (("Plants", "Charging", own, charging), ("Energy", "Charging", group, charging))
         yield "Overview", "Generation", {}, output * plant.generates
-        yield from (
-            (table, "Capacity", labels, capacity_of(books, plant.asset))
-            for table, labels in (("Capacity", group), ("Overview", {}))
-        )
+        for table, labels in (("Capacity", group), ("Overview", {})):
+            yield table, "Capacity", labels, capacity_of(books, plant.asset)
 
 
 def _of_fuels(books: Books) -> Iterator[Entry]:
@@ -77,17 +69,15 @@ def _of_flexibility(books: Books) -> Iterator[Entry]:
     time = books.case.time
     repeats, hours = time.weight / time.length, time.weight.sum()
     for plant in books.case.units:
-        for machine in (
-            machine for machine in plant.machines if machine.commitment or machine.ramp_cost or plant.offers
-        ):
-            work, labels = worked(books, plant, machine), {"Plant": plant.name, "Side": machine.side}
+        for machine in (each for each in plant.machines if each.commitment or each.ramp_cost or plant.offers):
+            state, labels = state_of(books, plant, machine), {"Plant": plant.name, "Side": machine.side}
             if machine.commitment:
-                yield "Commitment", "Mean online", labels, books.yearly(work.online) / hours
-                yield "Commitment", "Started", labels, work.starts @ repeats
+                yield "Commitment", "Mean online", labels, books.yearly(state.online) / hours
+                yield "Commitment", "Started", labels, state.starts @ repeats
             if machine.ramp_cost:
-                yield "Commitment", "Ramped", labels, work.ramped @ repeats
+                yield "Commitment", "Ramped", labels, state.ramped @ repeats
             for kind in ("Spinning", "Standby"):
-                for product, held in work.held(kind).items():
+                for product, held in state.held(kind).items():
                     labels = {"Product": product.name, "Plant": plant.name}
                     yield "Reserve providers", f"Mean {kind.lower()}", labels, books.yearly(held) / hours
     for name in {need.subject for need in books.case.reserve_needs}:
@@ -101,31 +91,23 @@ def _of_assets(books: Books) -> Iterator[Entry]:
     for asset in case.assets.values():
         labels, capacity = {"Kind": asset.kind.value, "Name": asset.name}, capacity_of(books, asset)
         built, capex, before = np.zeros_like(capacity), np.zeros_like(capacity), np.r_[0.0, capacity[:-1]]
-        for vintage, size in zip(asset.vintages, sizes_of(books, asset), strict=True):
+        for vintage, size in vintages_of(books, asset):
             if period := case.arrival(asset, vintage):
                 built[period.index] += size
                 capex[period.index] += size * vintage.capex / 1e6
             elif vintage.is_due(case.periods[0]):
                 before[0] += size
         retired = before + built - capacity - np.diff([0, *map(asset.to_come, case.periods)])
-        changes = (
-            books.figures("Schedule", "Built", *labels)[asset.key]
-            + books.figures("Schedule", "Retired", *labels)[asset.key]
-            > 0
-        )
-        yield from (
-            ("Schedule", column, labels, values)
-            for column, values in (("Built", built), ("Retired", retired), ("Standing", capacity * changes))
-        )
+        has_row = sum(books.figures("Schedule", column, *labels)[asset.key] for column in ("Built", "Retired")) > 0
+        for column, values in (("Built", built), ("Retired", retired), ("Standing", capacity * has_row)):
+            yield "Schedule", column, labels, values
         yield from (("Investment", "Capex", labels, capex), ("Overview", "Investment", {}, capex))
 
 
 def _of_trade(books: Books) -> Iterator[Entry]:
     for line, way in books.case.every_way:
-        labels, sent = (
-            {"Line": line.name, "From": way.sender},
-            books.yearly(sent_on(books, line.name, way.sender)) / 1000,
-        )
+        labels = {"Line": line.name, "From": way.sender}
+        sent = books.yearly(sent_on(books, line.name, way.sender)) / 1000
         yield from (("Trade", "Sent", labels, sent), ("Trade", "Received", labels, sent * (1 - way.loss)))
     for market in books.case.markets:
         labels = dict(zip(("Zone", "External zone", "Direction"), market.key, strict=True))

@@ -1,4 +1,4 @@
-"""What each technology is said to earn and to pay agrees with the dispatch and with the costs."""
+"""Checks that each technology's sales and costs agree with the dispatch and with the table Costs."""
 
 from collections import defaultdict
 

@@ -1,4 +1,4 @@
-"""Reservoirs: that water is neither made nor lost on its way down."""
+"""Checks that no water is made or lost on its way down a cascade."""
 
 import numpy as np
 
@@ -23,7 +23,7 @@ def _from_upstream(books: Books, plant: Plant) -> Array:
 
 
 def water_gained(books: Books, plant: Plant) -> Array | float:
-    """MW, apart from its own turbines and pumps."""
+    """Returns the MW that a reservoir gains, apart from its own turbines and pumps."""
     if plant not in books.case.reservoirs:
         return 0.0
     return books.case.reservoirs[plant][1].inflow + _from_upstream(books, plant) - spill_of(books, plant)
@@ -40,9 +40,6 @@ def check_water(books: Books) -> None:
             ("Released", output_of(books, plant) / storage.discharge_efficiency),
             ("Spilt", spill_of(books, plant)),
         ):
-            books.agree(
-                f"Water by step, {column}", books.figures("Water by step", column, "Store")[plant.name], values, size
-            )
-            books.agree(
-                f"Water, {column}", books.figures("Water", column, "Store")[plant.name], books.yearly(values) / 1000
-            )
+            by_step, yearly = (books.figures(name, column, "Store")[plant.name] for name in ("Water by step", "Water"))
+            books.agree(f"Water by step, {column}", by_step, values, size)
+            books.agree(f"Water, {column}", yearly, books.yearly(values) / 1000)

@@ -1,4 +1,4 @@
-"""A solution as named tables with units, audited."""
+"""Turns a solution into named tables with units, and has them audited."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -12,7 +12,7 @@ import pandas as pd
 from epm import features
 from epm.audit import audit
 from epm.case import Case
-from epm.case.costs import COMPONENTS, PENALTIES, SHORTAGES
+from epm.case.costs import PENALTIES, SHORTAGES
 from epm.inputs.base.report import listed
 from epm.inputs.resolve.scope import shown
 from epm.results.catalogue import catalogue, make_tables
@@ -25,7 +25,7 @@ from epm.solver.result import UNPROVEN
 from epm.solver.solution import Solution
 from epm.version import RESULTS_FORMAT, __version__
 
-_EXACT, _WIDE = 1e-8, 0.02  # gaps
+_EXACT, _WIDE = 1e-8, 0.02  # relative gaps
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -62,21 +62,18 @@ class Results:
 
 
 def make_results(case: Case, solution: Solution, clock: Clock, caveat: str = "") -> Results:
-    """The audit goes by `case`, and not by the solution's own, in which a myopic plan is already held."""
+    """Makes and audits the tables. `case` is the case as asked: in the solution's own, a myopic plan is fixed."""
     result = solution.result
-    tables = make_tables(Operation(solution, case))
-    costs = dict.fromkeys(COMPONENTS, 0.0)
-    for key, amount in solution.costs().items():
-        costs[key.component] += amount * case.periods[key.period].worth
+    operation = Operation(solution, case)
+    tables, costs = make_tables(operation), operation.discounted_costs
     penalties = sum(costs[component] for component in PENALTIES)
+    within_gap = result.gap > _EXACT and 0 < penalties <= 10 * result.gap * abs(result.cost)
     findings = audit(case, tables, result.cost, solution.options.variant)
     warnings = [
         *filter(None, [caveat]),
         *findings.failures,
         *_caveats(solution),
-        *shortfall_warnings(
-            case, tables, within_gap=result.gap > _EXACT and 0 < penalties <= 10 * result.gap * abs(result.cost)
-        ),
+        *shortfall_warnings(case, tables, within_gap),
         *features.gathered("results", "warnings", tables),
         *findings.flags,
         *(str(problem) for problem in case.problems if problem.level == "warning"),
@@ -102,23 +99,22 @@ def make_results(case: Case, solution: Solution, clock: Clock, caveat: str = "")
 
 
 def _caveats(solution: Solution) -> Iterator[str]:
+    """Yields the warnings on how far the plan can be relied on."""
     case, result = solution.case, solution.result
     if case.cut_down:
         yield f"This is a quick run: {case.cut_down}."
-    better = f"could cost up to {result.gap:.3%} less" if math.isfinite(result.gap) else "may exist"
+    better = "A better plan may exist."
+    if math.isfinite(result.gap):
+        better = f"A better plan could cost up to {result.gap:.3%} less."
     if result.status == UNPROVEN:
-        yield (
-            f"The gap asked for is not proven: a better plan {better}. To search "
-            "longer, give a time limit, or use the method direct."
-        )
+        yield f"The gap asked for is not proven. {better} To search longer, give a time limit or use the method direct."
     elif result.status != "optimal":
-        yield (f"The solve ended early ({result.status}): a better plan {better}, and prices are rough.")
+        yield f"The solve ended early ({result.status}). {better} Prices are approximate."
     elif result.gap > _WIDE:
         yield f"The gap is wide: a better plan could cost up to {result.gap:.1%} less. A gap of 0.001 means 0.1 %."
-    if result.status != "optimal" and any(
-        key.component in SHORTAGES for key, paid in solution.costs().items() if paid > 1
-    ):
-        yield "A better plan may not have the shortfalls of this one: they can come from ending the search here."
+    is_short = any(key.component in SHORTAGES and paid > 1 for key, paid in solution.costs().items())
+    if result.status != "optimal" and is_short:
+        yield "A better plan may not have the shortfalls of this one, because the search ended before the optimum."
     if result.doubt:
         yield result.doubt
     sized = [line.name for line in case.lines if line.is_in_layout]
@@ -141,12 +137,13 @@ def _caveats(solution: Solution) -> Iterator[str]:
         yield f"Parts of units were built, so these are committed in smaller, equal units: {listed(resized)}."
     if case.plan_source:
         yield (
-            f"Dispatch only, of {case.plan_source}: nothing was chosen to be built or closed, and limits on "
+            f"Dispatch only, of {case.plan_source}: nothing was chosen to be built or retired, and limits on "
             "building do not apply."
         )
 
 
 def _resized(solution: Solution) -> Iterator[str]:
+    """Names the plants whose committed units are much smaller than their Unit size."""
     for plant in solution.case.units if solution.options.integer_commitment else ():
         if plant.commitment and plant.unit_size and plant.asset.status == "candidate":
             smallest = min(plant.unit_in(period) or math.inf for period in solution.case.periods)
@@ -155,6 +152,7 @@ def _resized(solution: Solution) -> Iterator[str]:
 
 
 def _about(solution: Solution) -> Iterator[tuple[str, Any, str]]:
+    """Yields the rows of the table About."""
     case, result, settings = solution.case, solution.result, solution.case.settings
     yield "epm version", __version__, ""
     yield "Results format", RESULTS_FORMAT, ""
@@ -174,13 +172,10 @@ def _about(solution: Solution) -> Iterator[tuple[str, Any, str]]:
     yield "Prices", solution.kind_of_prices, ""
     for column in SETTING_ROWS:
         value = solution.options.variant if column.key == "variant" else settings[column.key]
-        value = (
-            column.blank
-            if value is None
-            else "firm"
-            if value == math.inf
-            else shown(value)
-            if isinstance(value, bool)
-            else value
-        )
+        if value is None:
+            value = column.blank
+        elif value == math.inf:
+            value = "firm"
+        elif isinstance(value, bool):
+            value = shown(value)
         yield column.name, value, column.unit_in(settings.fuel_unit).replace("$", settings.currency)

@@ -1,10 +1,11 @@
-"""Tables of what is built and retired, what it takes to pay for it, and what each plant does in a year."""
+"""The tables of what is built and retired, how it is financed, and what each plant does in a year."""
 
 import math
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from epm.case.assets import Asset, Vintage
 from epm.case.finance import salvage_share, with_interest
 from epm.case.plants import Burn, Plant
 from epm.case.time import Array
-from epm.results.frames import MILLION, NOISE, Entry, by_year, frame, ratio
+from epm.results.frames import MILLION, NOISE, Entry, by_year, frame, in_order, ratio
 from epm.results.operation import Operation
 from epm.schema.columns import CO2
 
@@ -31,14 +32,9 @@ def schedule(operation: Operation) -> pd.DataFrame:
     case = operation.case
     rows: list[list[Any]] = []
     for asset in case.assets.values():
-        vintages = [
-            (vintage, size, case.arrival(asset, vintage))
-            for vintage, size in zip(asset.vintages, operation.vintage_sizes[asset], strict=True)
-        ]
+        vintages = [(vintage, size, case.arrival(asset, vintage)) for vintage, size in operation.vintages(asset)]
         capacity = operation.capacity[asset]
-        at_start = sum(
-            size for vintage, size, arrives in vintages if arrives is None and vintage.is_due(case.periods[0])
-        )
+        at_start = sum(size for each, size, arrives in vintages if arrives is None and each.is_due(case.periods[0]))
         for period in case.periods:
             built = sum(size for _, size, arrives in vintages if arrives is period)
             retired = (capacity[period.parent.index] if period.parent else at_start) + built - capacity[period.index]
@@ -50,10 +46,10 @@ def schedule(operation: Operation) -> pd.DataFrame:
 
 
 def _new_vintages(operation: Operation) -> Iterator[tuple[Asset, Vintage, float]]:
-    """A vintage that a given plan closes in part comes in pieces, which are joined again here."""
+    """Yields each new vintage with its size. One that a given plan partly retires is joined from its pieces."""
     for asset in (asset for asset in operation.case.assets.values() if asset.status != "existing"):
         sizes: dict[Vintage, float] = defaultdict(float)
-        for vintage, size in zip(asset.vintages, operation.vintage_sizes[asset], strict=True):
+        for vintage, size in operation.vintages(asset):
             sizes[replace(vintage, size=0, closed=math.inf)] += size
         yield from ((asset, vintage, size) for vintage, size in sizes.items() if size > NOISE * 10)
 
@@ -82,9 +78,7 @@ def investment(operation: Operation) -> pd.DataFrame:
         "Interest during construction [$ million]",
         "Salvage value [$ million]",
     ]
-    return frame(rows, ["Year", *_ASSET, "Start year", "Built", "Unit", *money]).sort_values(
-        "Year", kind="stable", ignore_index=True
-    )
+    return in_order(frame(rows, ["Year", *_ASSET, "Start year", "Built", "Unit", *money]), "Year")
 
 
 def spending(operation: Operation) -> pd.DataFrame:
@@ -95,9 +89,7 @@ def spending(operation: Operation) -> pd.DataFrame:
         if case.arrival(asset, vintage)
         for year, amount in case.spent(asset, vintage).items()
     )
-    return frame(rows, ["Calendar year", *_ASSET, "Start year", "Spent [$ million]"]).sort_values(
-        "Calendar year", kind="stable", ignore_index=True
-    )
+    return in_order(frame(rows, ["Calendar year", *_ASSET, "Start year", "Spent [$ million]"]), "Calendar year")
 
 
 def plants(operation: Operation) -> pd.DataFrame:
@@ -116,14 +108,8 @@ def plants(operation: Operation) -> pd.DataFrame:
             operation.by_fuel([plant], Burn.emitted),
         )
         fuels = ", ".join(burn.fuel for burn in plant.burns if burn.fuel)
-        return (
-            plant.name,
-            case.zones[plant.zone].country,
-            plant.zone,
-            plant.technology,
-            fuels,
-            plant.asset.status,
-        ), figures
+        country = case.zones[plant.zone].country
+        return (plant.name, country, plant.zone, plant.technology, fuels, plant.asset.status), figures
 
     figures = [
         "Capacity [MW]",
@@ -149,9 +135,8 @@ def fuel(operation: Operation) -> pd.DataFrame:
     for (zone, name), rate in burnt.items():
         amount, cost = operation.yearly(rate), operation.yearly(rate * case.fuel_price[zone, name])
         entries.append(((case.zones[zone].country, zone, name), (amount, ratio(cost, amount), cost / MILLION)))
-    return by_year(
-        case, ["Country", "Zone", "Fuel"], ["Fuel burnt [{fuel}]", "Price [$/{fuel}]", "Cost [$ million]"], entries
-    )
+    figures = ["Fuel burnt [{fuel}]", "Price [$/{fuel}]", "Cost [$ million]"]
+    return by_year(case, ["Country", "Zone", "Fuel"], figures, entries)
 
 
 def emissions(operation: Operation) -> pd.DataFrame:
@@ -160,26 +145,17 @@ def emissions(operation: Operation) -> pd.DataFrame:
         plants = [plant for plant in operation.plants_in(area) if plant.generates]
         emitted = operation.by_fuel(operation.units_in(area), Burn.emitted)
         made = operation.yearly(sum((operation.output[plant] for plant in plants), np.zeros(operation.shape)))
-        entries.append(
-            (
-                (area.country, zone),
-                (emitted, ratio(emitted, made), operation.by_fuel(plants, lambda burn: burn.captured)),
-            )
-        )
-    return by_year(
-        case, ["Country", "Zone"], ["CO2 [t]", "Intensity [t/MWh]", "Captured [t]"], entries, keep_empty=True
-    )
+        captured = operation.by_fuel(plants, lambda burn: burn.captured)
+        entries.append(((area.country, zone), (emitted, ratio(emitted, made), captured)))
+    figures = ["CO2 [t]", "Intensity [t/MWh]", "Captured [t]"]
+    return by_year(case, ["Country", "Zone"], figures, entries, keep_empty=True)
 
 
 def pollutants(operation: Operation) -> pd.DataFrame:
     case = operation.case
     names = sorted({name for unit in case.units for burn in unit.burns for name, _ in burn.emits} - {CO2})
-    entries = (
-        (
-            (area.country, zone, name),
-            [operation.by_fuel(operation.units_in(area), partial(Burn.emitted, pollutant=name))],
-        )
-        for zone, area in case.zones.items()
-        for name in names
-    )
+    entries = []
+    for area, name in product(case.zones.values(), names):
+        emitted = operation.by_fuel(operation.units_in(area), partial(Burn.emitted, pollutant=name))
+        entries.append(((area.country, area.zone, name), [emitted]))
     return by_year(case, ["Country", "Zone", "Pollutant"], ["Emitted [t]"], entries)

@@ -1,4 +1,4 @@
-"""The model beside what was observed."""
+"""The tables that compare the model with observations."""
 
 import math
 from collections.abc import Iterator
@@ -36,7 +36,7 @@ def side_by_side(operation: Operation) -> pd.DataFrame:
 
 
 def errors(operation: Operation, tables: Tables) -> pd.DataFrame:
-    """Prices go by zone. Each observation counts once."""
+    """Makes the error statistics. Prices go by zone, and each observation counts once."""
     table = tables["Calibration"].dropna(subset="Modelled")
     subjects = table["Subject"].where(table["Quantity"] == "Price", "All")
     rows = []

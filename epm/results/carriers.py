@@ -1,4 +1,4 @@
-"""Tables of hydrogen and other carriers: the assets on them, their balances and their prices."""
+"""The tables of hydrogen and other carriers: their assets, balances and prices."""
 
 from collections import defaultdict
 
@@ -55,7 +55,7 @@ def chp_dispatch(operation: Operation) -> pd.DataFrame:
 
 
 def price_in(operation: Operation, carrier: str, zone: str) -> Array:
-    """Of power too. It is 0 in a step that stands for no hours."""
+    """Returns the marginal cost of power or another carrier in a zone. It is 0 in a step with no weight."""
     if carrier == POWER:
         return np.nan_to_num(operation.prices[zone])
     pool = next(pool for pool in operation.case.pools if pool.carrier == carrier and zone in pool.zones)

@@ -1,4 +1,4 @@
-"""Every result table: its name, what it holds, and how it is made."""
+"""Lists every result table of the core: its name, what it holds, and how it is made."""
 
 from collections.abc import Callable
 from functools import cache
@@ -44,7 +44,7 @@ def _of_plants(*figures: str) -> Callable[[Operation, Tables], pd.DataFrame]:
 
 _CORE = (
     Table("Overview", "The system's totals in each model year.", from_tables=money.overview),
-    Table("Schedule", "What is built and retired, by plant, store and line.", assets.schedule),
+    Table("Schedule", "What is built and retired, by plant, storage unit and line.", assets.schedule),
     Table(
         "Shortfalls",
         "Each shortage and each limit that is missed at a penalty, with its cause.",
@@ -64,7 +64,7 @@ _CORE = (
         "Each zone's uses of energy (Demand to Surplus, and Grid losses), and its sources, which add up to the same.",
         dispatch.balance,
     ),
-    Table("Plants", "Each plant and store in each year in which it stands.", assets.plants),
+    Table("Plants", "Each plant and storage unit, in each year in which it is installed.", assets.plants),
     Table(
         "Costs", "Costs by component, country, zone and year. The discounted column adds up to the NPV.", money.costs
     ),
@@ -102,17 +102,19 @@ _CORE = (
     Table("Zonal reserve", "Each zone's firm capacity, with what it lends and borrows.", zonal_reserve.margins),
     Table("Firm transfers", "The firm capacity that is lent over each line.", zonal_reserve.transfers),
     Table("Spinning reserve", "Spinning reserve over the year.", limits.spinning_reserve),
-    Table("Commitment", "Each cluster's starts, and what starting, part load and ramping take.", commitment.yearly),
+    Table(
+        "Commitment", "Each committed plant's starts, and the cost of starts, part load and ramping.", commitment.yearly
+    ),
     Table("Reserve products", "The need for each product, how it is met, and its price.", products.yearly),
-    Table("Reserve providers", "What each plant and store holds of each product.", products.providers),
+    Table("Reserve providers", "What each plant and storage unit holds of each product.", products.providers),
     Table("Water", "Where each reservoir's water comes from and goes, and its value, by season.", water.seasons),
     Table(
         "Limits",
-        "Each cap, target and limit, and its shadow price: what easing it by one unit would save. Under take-or-pay, "
+        "Each cap, target and limit, and its shadow price: what relaxing it by one unit would save. Under take-or-pay, "
         "Missed by is what is paid for and not taken. Under Output limits, Reached is the highest output of the year.",
         limits.limits,
     ),
-    Table("Carrier assets", "Converters, solar fields and stores of carriers other than power.", carriers.assets),
+    Table("Carrier assets", "Converters, solar fields and storage of carriers other than power.", carriers.assets),
     Table(
         "Carrier balance",
         "Each carrier's uses (Demand to Let go, and Sent), its sources, and its marginal cost, by season.",
@@ -123,11 +125,13 @@ _CORE = (
         "Plant dispatch", "Each plant's output and reserve, in the steps in which it has any.", dispatch.plant_dispatch
     ),
     Table(
-        "Storage dispatch", "Each store's charging, and its level at the end of the step.", dispatch.storage_dispatch
+        "Storage dispatch",
+        "Each storage unit's charging, and its state of charge after each step.",
+        dispatch.storage_dispatch,
     ),
     Table(
         "Storage calendar",
-        "The level of each store with the cycle year, through the real days in order.",
+        "The state of charge of storage with a yearly cycle, through the real days in order.",
         dispatch.storage_calendar,
     ),
     Table("Water by step", "Each reservoir's flows and water value in every step.", water.steps),
@@ -147,7 +151,7 @@ _CORE = (
         "The capacity of each CHP plant that runs at each corner, and what it makes.",
         carriers.chp_dispatch,
     ),
-    Table("Carrier dispatch", "What converters, solar fields and carriers' stores do in each step.", carriers.dispatch),
+    Table("Carrier dispatch", "What converters, solar fields and carrier storage do in each step.", carriers.dispatch),
     Table(
         "Carrier by step", "Each carrier's demand, shortfall and marginal cost in each step.", carriers.balance_by_step
     ),

@@ -1,4 +1,4 @@
-"""Tables of clusters: the units that are on, and what starting, part load and ramping take."""
+"""The tables of unit commitment: the units that are online, and the cost of starts, part load and ramping."""
 
 from collections.abc import Iterator
 
@@ -17,7 +17,7 @@ def _machines(operation: Operation) -> Iterator[tuple[Plant, Machine]]:
 
 
 def _in_units(operation: Operation, plant: Plant, machine: Machine, megawatts: Array) -> Array:
-    """Blank for a cluster with no unit size."""
+    """Turns MW into a number of units, which is NaN for a plant with no unit size."""
     return megawatts / operation.unit_in_service(plant, machine)
 
 
@@ -37,12 +37,12 @@ def yearly(operation: Operation) -> pd.DataFrame:
     repeats = time.weight / time.length
 
     def entry(plant: Plant, machine: Machine) -> Entry:
-        commitment, stands = machine.commitment or Commitment(), operation.capacity[plant.asset] > 0
+        commitment, is_installed = machine.commitment or Commitment(), operation.capacity[plant.asset] > 0
         online, starts, _ = operation.switching(plant, machine)
         started, ramped = starts @ repeats, operation.ramped(plant, machine) @ repeats
         heat_rate = plant.burns[0].heat_rate * (machine.side == OUTPUT)
         of_units = (
-            np.where(stands, operation.unit_size(plant), np.nan),
+            np.where(is_installed, operation.unit_size(plant), np.nan),
             operation.yearly(online) / time.weight.sum(),
             _in_units(operation, plant, machine, starts) @ repeats,
             started,

@@ -1,4 +1,4 @@
-"""Tables of supply and demand by zone, of trade, and of prices: by step, and summed over the year."""
+"""The tables of supply, demand, trade and prices, by step and by year."""
 
 from collections import defaultdict
 from itertools import product
@@ -8,25 +8,22 @@ import pandas as pd
 
 from epm import features
 from epm.case.time import Array
-from epm.results.frames import MILLION, NOISE, by_step, by_year, frame, ratio
+from epm.results.frames import MILLION, NOISE, by_step, by_year, frame, in_order, ratio
 from epm.results.operation import Operation
 from epm.schema.columns import POWER
 
-# Demand and what follows it add up to the same as generation and what follows that.
+# In each zone and step, the uses and the losses add up to the same as the sources.
 USES = ("Demand", "Charging", "Exports", "External exports", "Converters", "Load raised", "Surplus")
 SOURCES = ("Generation", "Discharging", "Imports", "External imports", "Load lowered", "Unserved")
-LOSSES = "Grid losses"  # a use too
+LOSSES = "Grid losses"
 
 
 def zone_balances(operation: Operation) -> dict[str, dict[str, Array]]:
+    """Returns the MW of each use and source of power, by zone."""
     case = operation.case
     zones: dict[str, dict[str, Array]] = {zone: defaultdict(lambda: np.zeros(operation.shape)) for zone in case.zones}
     for zone, terms in zones.items():
-        terms |= {
-            "Demand": case.demand[zone],
-            "Unserved": operation.unserved[zone,],
-            "Surplus": operation.surplus[zone,],
-        }
+        terms.update(Demand=case.demand[zone], Unserved=operation.unserved[zone,], Surplus=operation.surplus[zone,])
     for plant in case.plants:
         zones[plant.zone]["Generation" if plant.generates else "Discharging"] += operation.output[plant]
         if plant.storage:
@@ -47,7 +44,7 @@ def zone_balances(operation: Operation) -> dict[str, dict[str, Array]]:
 
 
 def served(terms: dict[str, Array]) -> Array:
-    """Load that is shed is not served."""
+    """Returns the demand that is served. Load that is shed does not count."""
     return terms["Demand"] - terms["Unserved"] - terms["Load lowered"] + terms["Load raised"]
 
 
@@ -66,13 +63,8 @@ def dispatch(operation: Operation) -> pd.DataFrame:
         ((zone,), [case.time.weight, prices[zone], *(flows[term] for term in terms)])
         for zone, flows in zone_balances(operation).items()
     )
-    return by_step(
-        case,
-        ["Zone"],
-        ["Weight [h/year]", "Price [$/MWh]", *(f"{term} [MW]" for term in terms)],
-        entries,
-        keep_empty=True,
-    )
+    figures = ["Weight [h/year]", "Price [$/MWh]", *(f"{term} [MW]" for term in terms)]
+    return by_step(case, ["Zone"], figures, entries, keep_empty=True)
 
 
 def prices(operation: Operation) -> pd.DataFrame:
@@ -80,13 +72,10 @@ def prices(operation: Operation) -> pd.DataFrame:
     counted = case.time.weight > 0
     for zone, area in case.zones.items():
         price, demand = np.nan_to_num(by_zone[zone]), case.demand[zone]
-        mean, paid = (
-            operation.yearly(price) / case.time.weight.sum(),
-            ratio(operation.yearly(price * demand), operation.yearly(demand)),
-        )
-        entries.append(
-            ((area.country, zone), (mean, paid, price[:, counted].min(axis=1), price[:, counted].max(axis=1)))
-        )
+        mean = operation.yearly(price) / case.time.weight.sum()
+        paid = ratio(operation.yearly(price * demand), operation.yearly(demand))
+        lowest, highest = price[:, counted].min(axis=1), price[:, counted].max(axis=1)
+        entries.append(((area.country, zone), (mean, paid, lowest, highest)))
     figures = [f"{name} [$/MWh]" for name in ("Mean over hours", "Mean over demand", "Lowest", "Highest")]
     return by_year(case, ["Country", "Zone"], figures, entries, keep_empty=True)
 
@@ -100,28 +89,31 @@ def plant_dispatch(operation: Operation) -> pd.DataFrame:
 
 
 def storage_dispatch(operation: Operation) -> pd.DataFrame:
-    stores = (plant for plant in operation.case.units if plant.storage)
+    units = (plant for plant in operation.case.units if plant.storage)
     entries = (
-        ((store.name, store.zone), (operation.charge[store.name,], operation.output[store], operation.level(store)))
-        for store in stores
+        (
+            (unit.name, unit.zone),
+            (operation.charge[unit.name,], operation.output[unit], operation.state_of_charge(unit)),
+        )
+        for unit in units
     )
     return by_step(operation.case, ["Store", "Zone"], ["Charging [MW]", "Discharging [MW]", "Level [MWh]"], entries)
 
 
 def storage_calendar(operation: Operation) -> pd.DataFrame:
     case, time, rows = operation.case, operation.case.time, []
-    for store in case.units:
-        if not store.storage or store.storage.cycle != "year":
+    for unit in case.units:
+        if not unit.storage or unit.storage.cycle != "year":
             continue
-        levels = operation.spell_levels(store, store.storage)
+        levels = operation.spell_levels(unit, unit.storage)
         for period, (number, spell) in product(case.periods, enumerate(time.spells)):
-            if operation.capacity[store.storage.energy][period.index] > NOISE:
+            if operation.capacity[unit.storage.energy][period.index] > NOISE:
                 day = time.days[spell.day]
-                names = [period.year, store.name, number + 1, time.seasons[day.season], day.name]
+                names = [period.year, unit.name, number + 1, time.seasons[day.season], day.name]
                 rows.append([*names, spell.repeats, *levels[number, period.index]])
     figures = ["Repeats [days]", *(f"{name} level [MWh]" for name in ("First", "Lowest", "Highest", "Last"))]
     table = frame(rows, ["Year", "Store", "Order", "Season", "Day", *figures]).astype(dict.fromkeys(figures, float))
-    return table.sort_values("Year", kind="stable", ignore_index=True)
+    return in_order(table, "Year")
 
 
 def trade(operation: Operation) -> pd.DataFrame:
@@ -130,24 +122,11 @@ def trade(operation: Operation) -> pd.DataFrame:
         for at, (way, power) in enumerate(zip(line.directions, flows, strict=True)):
             limit, sent = operation.limit(line, at), operation.yearly(power) / 1000
             full = operation.yearly((limit > 1e-3) & (power >= limit * (1 - 1e-6)))
-            figures = (
-                operation.capacity[line.asset],
-                limit.max(axis=1),
-                sent,
-                sent * (1 - way.loss),
-                ratio(sent * 1000, operation.yearly(limit)),
-                full,
-            )
+            received, use = sent * (1 - way.loss), ratio(sent * 1000, operation.yearly(limit))
+            figures = operation.capacity[line.asset], limit.max(axis=1), sent, received, use, full
             entries.append(((line.name, way.sender, way.receiver), figures))
-    columns = [
-        "Capacity [MW]",
-        "Highest limit [MW]",
-        "Sent [GWh]",
-        "Received [GWh]",
-        "Use [share]",
-        "At the limit [h/year]",
-    ]
-    table = by_year(operation.case, ["Line", "From", "To"], columns, entries)
+    columns = ["Capacity [MW]", "Highest limit [MW]", "Sent [GWh]", "Received [GWh]", "Use [share]"]
+    table = by_year(operation.case, ["Line", "From", "To"], [*columns, "At the limit [h/year]"], entries)
     return table.assign(Carrier=table["Line"].map({line.name: line.carrier for line in operation.case.lines}))
 
 

@@ -1,4 +1,4 @@
-"""Laying arrays out as long tables, with units in their headers."""
+"""Lays arrays out as long tables, with units in their headers."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
@@ -11,6 +11,7 @@ from epm.case.time import Array
 
 MILLION = 1e6
 NOISE = 1e-7  # what is left of a zero after the solver's rounding
+Tables = Mapping[str, pd.DataFrame]
 Entry = tuple[Sequence[Any], Sequence[Any]]  # labels, then an array for each figure
 
 
@@ -21,7 +22,7 @@ def frame(rows: Iterable[Sequence[Any]], columns: Sequence[str]) -> pd.DataFrame
 def by_year(
     case: Case, labels: Sequence[str], figures: Sequence[str], entries: Iterable[Entry], keep_empty: bool = False
 ) -> pd.DataFrame:
-    """A row for each entry and period, unless all its figures are 0 or blank."""
+    """Makes a table with a row for each entry and period. A row whose figures are all 0 or NaN is left out."""
     entries, count = list(entries), len(case.periods)
     arrays = [[np.broadcast_to(array, count) for array in own] for _, own in entries]
     values = _clean(np.array(arrays, dtype=float).reshape(len(entries), len(figures), count)).transpose(2, 0, 1)
@@ -34,7 +35,7 @@ def by_year(
 def by_step(
     case: Case, labels: Sequence[str], figures: Sequence[str], entries: Iterable[Entry], keep_empty: bool = False
 ) -> pd.DataFrame:
-    """A row for each entry, period and step, unless all its figures are 0."""
+    """Makes a table with a row for each entry, period and step. A row whose figures are all 0 is left out."""
     shape = len(case.periods), len(case.time)
     names, places, values = [], [np.zeros((0, 3), dtype=int)], [np.zeros((0, len(figures)))]
     for number, (entry_names, arrays) in enumerate(entries):
@@ -55,22 +56,27 @@ def by_step(
     return pd.DataFrame(columns)
 
 
+def in_order(table: pd.DataFrame, column: str) -> pd.DataFrame:
+    """Sorts a table by one column, and keeps the order of equal rows."""
+    return table.sort_values(column, kind="stable", ignore_index=True)
+
+
 def summed(table: pd.DataFrame, labels: Sequence[str], figures: Sequence[str]) -> pd.DataFrame:
     return table.groupby(list(labels), sort=False, as_index=False)[list(figures)].sum()
 
 
 def ratio(top: Array, bottom: Array) -> Array:
-    """Blank where there is nothing to divide by."""
+    """Divides two arrays, and gives NaN where the divisor is 0."""
     return np.divide(top, bottom, out=np.full(np.shape(top), np.nan), where=abs(bottom) > NOISE)
 
 
 def decimals_for(size: float) -> int:
-    """Enough for four digits, without burying a large figure in them."""
+    """Returns the number of decimals that shows about four digits."""
     return 0 if size >= 10_000 or size == 0 else int(np.clip(3 - np.floor(np.log10(size)), 1, 6))
 
 
 def with_units(case: Case, table: pd.DataFrame) -> pd.DataFrame:
-    """`$` and `{fuel}` in the units become the case's own."""
+    """Puts the case's currency and fuel unit in place of `$` and `{fuel}` in the headers."""
 
     def header(text: str) -> str:
         name, bracket, unit = text.partition(" [")
@@ -81,6 +87,3 @@ def with_units(case: Case, table: pd.DataFrame) -> pd.DataFrame:
 
 def _clean(values: Array) -> Array:
     return np.where(abs(values) < NOISE * 1e-2, 0.0, values)
-
-
-Tables = Mapping[str, pd.DataFrame]

@@ -1,10 +1,10 @@
-"""The few figures that sum a plan up, for the terminal and for the workbook's first sheet."""
+"""The few figures that summarise a plan, for the terminal and for the workbook's first sheet."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import pandas as pd
 
-from epm.case.costs import Cost
 from epm.results import Results
 
 
@@ -16,92 +16,68 @@ class Headline(NamedTuple):
 
 
 def column_of(table: pd.DataFrame, name: str) -> pd.Series:
-    """A column by its name, whatever its unit. An empty table of a result workbook has no columns."""
+    """Finds a column by its name, whatever its unit. An empty table of a result workbook has no columns."""
     if not len(table.columns):
         return pd.Series(dtype=float)
     return table[next(header for header in table.columns if header.partition(" [")[0] == name)]
 
 
 def sums(results: Results, table: str, column: str, *labels: str) -> pd.Series:
+    """Sums a column of a result table by these labels."""
     rows = results[table]
     if not len(rows):
-        return pd.Series(
-            dtype=float,
-            index=pd.MultiIndex.from_tuples([], names=labels) if labels[1:] else pd.Index([], name=labels[0]),
-        )
+        index = pd.MultiIndex.from_tuples([], names=labels) if labels[1:] else pd.Index([], name=labels[0])
+        return pd.Series(dtype=float, index=index)
     keys = [rows[label].astype(int) if label == "Year" else rows[label].fillna("").astype(str) for label in labels]
     return column_of(rows, column).astype(float).groupby(keys, sort=False).sum()
 
 
 def over_the_study(results: Results, name: str, weight: str = "Weight") -> float:
+    """Sums a column of Overview over the years, weighted by a column of Years."""
     return float(column_of(results["Overview"], name) @ column_of(results["Years"], weight))
 
 
 def known_to(one: Results, other: Results) -> float:
-    """The most by which the difference of their NPVs could be off, either way."""
+    """Returns the most by which the gaps could change the difference of two NPVs."""
     return max(one.gap * abs(one.npv), other.gap * abs(other.npv))
 
 
-def headlines(results: Results) -> list[Headline]:
+def _headlines(results: Results) -> Iterator[Headline]:
     overview, years, millions = results["Overview"], results["Years"], f"{results.currency} million"
-
     about = dict(zip(results["About"]["Item"], results["About"]["Value"], strict=True))
-    real = results.npv - results.penalties
+    paid = results.npv - results.penalties
     served = 1000 * over_the_study(results, "Served", "Weight x factor")
     delivered = sums(results, "Carrier balance", "Demand", "Year") - sums(results, "Carrier balance", "Unmet", "Year")
     delivered = float(delivered.reindex(years["Year"], fill_value=0.0).to_numpy() @ column_of(years, "Weight"))
     demand, unserved = over_the_study(results, "Demand"), over_the_study(results, "Unserved")
     span = f"{years['First year'].min()} to {years['Last year'].max()}"
-    return [
-        Headline(
-            "Status",
-            results.status,
-            remark="the least-cost plan, to within the gap"
-            if results.status == "optimal"
-            else "the best plan found before the solve ended",
-        ),
-        Headline("Gap", 100 * results.gap, "%", "the most by which a better plan could be cheaper"),
-        *(
-            [Headline("Variant", about["Variant"], remark=f"prices are {about['Prices']}")]
-            if about["Variant"] != "lp"
-            else []
-        ),
-        Headline("Audit", results.audit, remark="balances, limits and costs, checked apart from the model"),
-        Headline("Net present cost (NPV)", results.npv / 1e6, millions, span),
-        Headline(
-            "  Real costs",
-            real / 1e6,
-            millions,
-            "annuities of new assets, fuel, O&M, starts, reserves, carbon and external trade"
-            + ", with take-or-pay" * ("Take-or-pay" in results.costs)
-            + ", less renewable support" * (Cost.SUPPORT in results.costs),
-        ),
-        Headline("  Penalties", results.penalties / 1e6, millions, "prices put on shortfalls, which nobody pays"),
-        Headline(
-            "Cost per MWh",
-            real / served if served > 0 else "none served",
-            f"{results.currency}/MWh",
-            "real costs over power served, both discounted" + "; includes making other carriers" * (delivered > 0),
-        ),
-        Headline(
-            "Unserved energy", unserved, "GWh", f"{span}; {100 * unserved / demand if demand else 0:.2g}% of demand"
-        ),
-        *(
-            [Headline("Other carriers delivered", delivered, "GWh", f"{span}; see Carrier balance")]
-            if delivered > 0
-            else []
-        ),
-        Headline("Emissions", over_the_study(results, "CO2") / 1e6, "Mt CO2", span),
-        Headline(
-            "Investment",
-            float(column_of(overview, "Investment").sum()),
-            millions,
-            "the overnight cost of what is built, not discounted",
-        ),
-        Headline(
-            "Annuities left to pay",
-            float(column_of(results["Investment"], "Left to pay").sum()),
-            millions,
-            "due after the study ends; not discounted, and not in the NPV",
-        ),
-    ]
+    if results.status == "optimal":
+        yield Headline("Status", results.status, remark="the least-cost plan, to within the gap")
+    else:
+        yield Headline("Status", results.status, remark="the best plan found before the solve ended")
+    yield Headline("Gap", 100 * results.gap, "%", "the most by which a better plan could be cheaper")
+    if about["Variant"] != "lp":
+        yield Headline("Variant", about["Variant"], remark=f"prices are {about['Prices']}")
+    yield Headline("Audit", results.audit, remark="balances, limits and costs, checked apart from the model")
+    yield Headline("Net present cost (NPV)", results.npv / 1e6, millions, span)
+    remark = "annuities of new assets, fuel, O&M and all else that is paid; Real cost in the tables"
+    yield Headline("  Costs before penalties", paid / 1e6, millions, remark)
+    yield Headline("  Penalties", results.penalties / 1e6, millions, "prices put on shortfalls, which nobody pays")
+    remark = "costs before penalties over power served, both discounted"
+    if delivered > 0:
+        remark = "costs before penalties over power served, both discounted; includes making other carriers"
+    yield Headline("Cost per MWh", paid / served if served > 0 else "none served", f"{results.currency}/MWh", remark)
+    percent = 100 * unserved / demand if demand else 0
+    yield Headline("Unserved energy", unserved, "GWh", f"{span}; {percent:.2g}% of demand")
+    if delivered > 0:
+        yield Headline("Other carriers delivered", delivered, "GWh", f"{span}; see Carrier balance")
+    yield Headline("Emissions", over_the_study(results, "CO2") / 1e6, "Mt CO2", span)
+    invested = float(column_of(overview, "Investment").sum())
+    yield Headline("Investment", invested, millions, "the overnight cost of what is built, not discounted")
+    left = float(column_of(results["Investment"], "Left to pay").sum())
+    remark = "due after the study ends; not discounted, and not in the NPV"
+    yield Headline("Annuities left to pay", left, millions, remark)
+
+
+def headlines(results: Results) -> list[Headline]:
+    return list(_headlines(results))

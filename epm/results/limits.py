@@ -1,6 +1,6 @@
-"""Tables of reserves and of policy limits: what was asked, what was done, and what the last unit of it cost."""
+"""The tables of reserves and limits: what was required, what was reached, and the shadow price."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -11,76 +11,68 @@ from epm.case.costs import Cost
 from epm.case.names import Constraint
 from epm.case.policies import Policy
 from epm.case.time import Array
+from epm.case.totals import Total
 from epm.model import variables
 from epm.model.components.capital_limit import MILLION
-from epm.results.frames import NOISE, by_step, by_year, frame
+from epm.results.frames import NOISE, Entry, by_step, by_year, frame
 from epm.results.operation import Operation
 from epm.schema.columns import POWER
 
+AREA = ["Country", "Zone", "Area"]
 _BOUNDS = {"<=": "at most", ">=": "at least", "==": "exactly"}
 
 
 def shortfall(missed: Array, gap: Array, price: Array | float) -> Array:
-    """What the plan paid for. A shortfall that costs nothing may take any value in the model, so it is measured."""
+    """Returns the shortfall that the plan paid for. If it costs nothing, its value is arbitrary, so `gap` is used."""
     return np.where(price, missed, gap.clip(min=0))
 
 
 def by_period(operation: Operation, values: dict[tuple[Any, ...], float], policy: Policy, *more: int) -> Array:
+    """Picks a policy's value in each period from the values of a variable or a dual."""
     return np.array([values.get((policy.key, period.index, *more), 0.0) for period in operation.case.periods])
 
 
 def shadow_prices(operation: Operation, constraint: Constraint, policy: Policy, *more: int) -> Array:
+    """Returns a policy's dual in each period, before discounting."""
     worth = [period.worth for period in operation.case.periods]
     return by_period(operation, operation.duals(constraint), policy, *more) / worth
 
 
 def blank_unless_held(policy: Policy, figures: tuple[Array, ...]) -> list[Array]:
+    """Sets the figures to NaN in the periods in which the policy does not hold."""
     holds = ~np.isnan(policy.values)
     return [np.where(holds if np.ndim(figure) < 2 else holds[:, None], figure, np.nan) for figure in figures]
+
+
+def area_entry(policy: Policy, figures: tuple[Array, ...]) -> Entry:
+    """Labels a policy's figures with its country, zone and area."""
+    return (policy.area.country, policy.area.zone, policy.area.name), blank_unless_held(policy, figures)
 
 
 def planning_reserve(operation: Operation) -> pd.DataFrame:
     case, entries = operation.case, []
     none, missed = np.zeros(len(case.periods)), operation.solution.values(constraints.PLANNING_RESERVE.slack)
     for margin in case.planning_reserve:
-        zones, peak = margin.area.zones, case.peak_sent_out(margin.area)
-        plants = sum(
-            (plant.capacity_credit * operation.capacity[plant.asset] for plant in operation.plants_in(margin.area)),
-            none,
-        )
-        inbound = ((line, way) for line, way in case.ways if way.receiver in zones and way.sender not in zones)
-        lines = sum(
-            (line.firm_share(way) * operation.capacity[line.asset] for line, way in inbound),
-            none,
-        )
-        needed = (1 + margin.values) * peak
-        short = shortfall(
-            by_period(operation, missed, margin), needed - plants - lines, case.settings.planning_reserve_penalty
-        )
-        figures = (peak, needed, plants, lines, short, shadow_prices(operation, constraints.PLANNING_RESERVE, margin))
-        entries.append(((margin.area.country, margin.area.zone, margin.area.name), blank_unless_held(margin, figures)))
-    columns = [
-        "Peak demand [MW]",
-        "Needed [MW]",
-        "Firm plants [MW]",
-        "Firm lines [MW]",
-        "Shortfall [MW]",
-        "Shadow price [$/MW-year]",
-    ]
-    return by_year(case, ["Country", "Zone", "Area"], columns, entries)
+        area, peak = margin.area, case.peak_sent_out(margin.area)
+        plants = sum((p.capacity_credit * operation.capacity[p.asset] for p in operation.plants_in(area)), none)
+        ways = ((line, way) for line, way in case.ways if way.receiver in area.zones and way.sender not in area.zones)
+        lines = sum((line.firm_share(way) * operation.capacity[line.asset] for line, way in ways), none)
+        needed, penalty = (1 + margin.values) * peak, case.settings.planning_reserve_penalty
+        short = shortfall(by_period(operation, missed, margin), needed - plants - lines, penalty)
+        figures = peak, needed, plants, lines, short, shadow_prices(operation, constraints.PLANNING_RESERVE, margin)
+        entries.append(area_entry(margin, figures))
+    megawatts = [f"{name} [MW]" for name in ("Peak demand", "Needed", "Firm plants", "Firm lines", "Shortfall")]
+    return by_year(case, AREA, [*megawatts, "Shadow price [$/MW-year]"], entries)
 
 
-def _spinning(operation: Operation) -> Iterator[tuple[tuple[str, ...], list[Array]]]:
+def _spinning(operation: Operation) -> Iterator[Entry]:
     case, none = operation.case, np.zeros(operation.shape)
-    missed, prices = (
-        operation.solution.series(variables.SPINNING_RESERVE_MISSED),
-        operation.solution.prices(constraints.SPINNING_RESERVE),
-    )
+    missed = operation.solution.series(variables.SPINNING_RESERVE_MISSED)
+    prices = operation.step_prices(constraints.SPINNING_RESERVE)
     for need in case.spinning_reserve:
         plants = operation.plants_in(need.area)
-        needed = need.values[:, None] + sum(
-            (plant.forecast_error * operation.output[plant] for plant in plants if plant.forecast_error), none
-        )
+        errors = (plant.forecast_error * operation.output[plant] for plant in plants if plant.forecast_error)
+        needed = need.values[:, None] + sum(errors, none)
         held = sum((operation.reserve[plant] for plant in plants), none)
         for line, flows in operation.flows.items():
             for at, way in enumerate(line.directions):
@@ -88,106 +80,60 @@ def _spinning(operation: Operation) -> Iterator[tuple[tuple[str, ...], list[Arra
                     spare = line.reserve_credit * operation.limit(line, at) - flows[at]
                     held = held + case.settings.line_reserve_share * spare
         short = shortfall(missed[need.key,], needed - held, case.settings.spinning_reserve_penalty)
-        yield (
-            (need.area.country, need.area.zone, need.area.name),
-            blank_unless_held(need, (needed, held, short, np.nan_to_num(prices[need.key,]))),
-        )
+        yield area_entry(need, (needed, held, short, np.nan_to_num(prices[need.key,])))
+
+
+def over_the_year(
+    operation: Operation, labels: list[str], figures: list[str], entries: Iterable[Entry]
+) -> pd.DataFrame:
+    """Makes a yearly table from figures by step. A column in GWh is their sum, and any other is their mean."""
+    divisors = [1000 if name.endswith("[GWh]") else operation.case.time.weight.sum() for name in figures]
+    yearly = (
+        (names, [operation.yearly(values) / per for values, per in zip(arrays, divisors, strict=True)])
+        for names, arrays in entries
+    )
+    return by_year(operation.case, labels, figures, yearly)
 
 
 def spinning_reserve(operation: Operation) -> pd.DataFrame:
-    hours = operation.case.time.weight.sum()
-    entries = (
-        (
-            area,
-            [operation.yearly(figure) / per for figure, per in zip(figures, (hours, hours, 1000, hours), strict=True)],
-        )
-        for area, figures in _spinning(operation)
-    )
-    return by_year(
-        operation.case,
-        ["Country", "Zone", "Area"],
-        ["Mean needed [MW]", "Mean held [MW]", "Shortfall [GWh]", "Mean price [$/MWh]"],
-        entries,
-    )
+    figures = ["Mean needed [MW]", "Mean held [MW]", "Shortfall [GWh]", "Mean price [$/MWh]"]
+    return over_the_year(operation, AREA, figures, _spinning(operation))
 
 
 def reserve_by_step(operation: Operation) -> pd.DataFrame:
-    return by_step(
-        operation.case,
-        ["Country", "Zone", "Area"],
-        ["Needed [MW]", "Held [MW]", "Shortfall [MW]", "Price [$/MWh]"],
-        _spinning(operation),
-    )
+    figures = ["Needed [MW]", "Held [MW]", "Shortfall [MW]", "Price [$/MWh]"]
+    return by_step(operation.case, AREA, figures, _spinning(operation))
 
 
-def _output_limits(operation: Operation) -> Iterator[list[Any]]:
-    case, unit = operation.case, f"{operation.case.settings.currency}/MW-year"
-    for limit in case.output_limits:
-        highest = operation.joint_output(limit.terms).max(axis=1)
-        price = abs(operation.yearly(np.nan_to_num(operation.step_prices(limit.constraint)[limit.key,])))
-        for period in filter(limit.holds, case.periods):
-            figures = [_BOUNDS[limit.sense], limit.value(period), highest[period.index], 0.0, limit.unit]
-            shadow = [price[period.index], unit]
-            yield [period.year, limit.sheet, limit.area.name, limit.subject, *figures, *shadow, limit.source]
-
-
-def limits(operation: Operation) -> pd.DataFrame:
-    case, solution = operation.case, operation.solution
-    currency = case.settings.currency
-    rows: list[list[Any]] = []
-    for total in case.totals:
-        limit, reached = (
-            total.values + operation.added_up(total.allowance, total.season),
-            operation.added_up(total.terms, total.season),
-        )
-        window = total.season or 0
-        missed = by_period(operation, solution.values(total.constraint.slack), total, window)
+def _totals(operation: Operation) -> Iterator[tuple[Total, Array, Array, Array, Array, str]]:
+    """Yields each limit with its value, what is reached, what is missed, its shadow price and that price's unit."""
+    for total in operation.case.totals:
+        limit, window = total.values + operation.added_up(total.allowance, total.season), total.season or 0
+        reached = operation.added_up(total.terms, total.season)
+        missed = by_period(operation, operation.solution.values(total.constraint.slack), total, window)
         if total.price is not None:
             missed = shortfall(missed, limit - reached if total.sense == ">=" else reached - limit, total.price)
         prices = shadow_prices(operation, total.constraint, total, window)
+        prices = prices if total.sense == "==" else abs(prices)
+        yield total, limit, reached, missed * (missed > NOISE), prices, total.unit or "unit"
+    for cap in operation.case.output_limits:
+        highest = operation.joint_output(cap.terms).max(axis=1)
+        prices = abs(operation.yearly(np.nan_to_num(operation.step_prices(cap.constraint)[cap.key,])))
+        yield cap, cap.values, highest, np.zeros_like(highest), prices, "MW-year"
+
+
+def limits(operation: Operation) -> pd.DataFrame:
+    case, currency = operation.case, operation.case.settings.currency
+    rows: list[list[Any]] = []
+    for total, limit, reached, missed, prices, per in _totals(operation):
+        labels = total.sheet, total.area.name, total.subject, _BOUNDS[total.sense]
         for at in (period.index for period in case.periods if total.holds(period)):
-            figures = [_BOUNDS[total.sense], limit[at], reached[at], missed[at] * (missed[at] > NOISE), total.unit]
-            shadow = [prices[at] if total.sense == "==" else abs(prices[at]), f"{currency}/{total.unit or 'unit'}"]
-            rows.append(
-                [case.periods[at].year, total.sheet, total.area.name, total.subject, *figures, *shadow, total.source]
-            )
-    rows += _output_limits(operation)
+            figures = limit[at], reached[at], missed[at], total.unit, prices[at], f"{currency}/{per}"
+            rows.append([case.periods[at].year, *labels, *figures, total.source])
     rows.sort(key=lambda row: row[0])
     if (most := case.settings.capital_limit) is not None:
-        paid = sum(
-            amount * case.periods[key.period].worth
-            for key, amount in solution.costs().items()
-            if key.component == Cost.CAPITAL
-        )
-        price = abs(solution.duals(constraints.CAPITAL_LIMIT).get((), 0.0)) / MILLION
-        rows.append(
-            [
-                None,
-                "Capital limit",
-                "System",
-                "",
-                "at most",
-                most,
-                paid,
-                0.0,
-                currency,
-                price,
-                f"{currency}/{currency}",
-                "Settings",
-            ]
-        )
-    columns = [
-        "Year",
-        "Rule",
-        "Area",
-        "Subject",
-        "Bound",
-        "Limit",
-        "Reached",
-        "Missed by",
-        "Unit",
-        "Shadow price",
-        "Price unit",
-        "Given at",
-    ]
-    return frame(rows, columns).astype({"Year": "Int64"})
+        price = abs(operation.duals(constraints.CAPITAL_LIMIT).get((), 0.0)) / MILLION
+        capital = most, operation.discounted_costs[Cost.CAPITAL], 0.0, currency, price, f"{currency}/{currency}"
+        rows.append([None, "Capital limit", "System", "", "at most", *capital, "Settings"])
+    columns = ["Limit", "Reached", "Missed by", "Unit", "Shadow price", "Price unit"]
+    return frame(rows, ["Year", "Rule", "Area", "Subject", "Bound", *columns, "Given at"]).astype({"Year": "Int64"})

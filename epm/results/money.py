@@ -1,4 +1,4 @@
-"""Tables of costs, read from the ledger that the solver minimised, and of the weights that add them up."""
+"""The tables of costs, which are read from the ledger that the solver minimised."""
 
 from collections import defaultdict
 from functools import partial
@@ -16,24 +16,12 @@ from epm.results.operation import Operation
 
 
 def costs(operation: Operation) -> pd.DataFrame:
-    periods = operation.case.periods
-    ledger = sorted(
-        operation.solution.costs().items(),
-        key=lambda entry: (entry[0].period, entry[0].country, entry[0].zone, COMPONENTS.index(entry[0].component)),
-    )
-    rows = (
-        [
-            periods[at].year,
-            country or "System",
-            zone,
-            str(component),
-            "penalty" if component in PENALTIES else "cost",
-            amount / MILLION,
-            amount * periods[at].worth / MILLION,
-        ]
-        for (component, at, country, zone), amount in ledger
-        if abs(amount) > 1e-6
-    )
+    ledger, rows = operation.solution.costs(), []
+    for key in sorted(ledger, key=lambda key: (key.period, key.country, key.zone, COMPONENTS.index(key.component))):
+        if abs(amount := ledger[key]) > 1e-6:
+            period, kind = operation.case.periods[key.period], "penalty" if key.component in PENALTIES else "cost"
+            labels = period.year, key.country or "System", key.zone, str(key.component), kind
+            rows.append([*labels, amount / MILLION, amount * period.worth / MILLION])
     figures = ["Yearly [$ million]", "Discounted [$ million]"]
     return frame(rows, ["Year", "Country", "Zone", "Component", "Kind", *figures]).astype(dict.fromkeys(figures, float))
 
@@ -46,7 +34,7 @@ def years(operation: Operation) -> pd.DataFrame:
 
 
 def overview(operation: Operation, tables: Tables) -> pd.DataFrame:
-    """The system's totals, added up from the other tables."""
+    """Adds the system's totals up from the other tables."""
     total, paid, balance = partial(_by_period, operation), tables["Costs"], tables["Balance"]
     table = {column: total(balance, column) for column in ("Demand [GWh]", "Unserved [GWh]", "Generation [GWh]")}
     served, real = _served(operation, balance), total(paid[paid["Kind"] == "cost"], "Yearly [$ million]")
@@ -65,7 +53,7 @@ def overview(operation: Operation, tables: Tables) -> pd.DataFrame:
 
 
 def cost_of_supply(operation: Operation, tables: Tables) -> pd.DataFrame:
-    """Power on a line is valued halfway between its worth at the two ends, which splits the line's rent."""
+    """Makes each country's cost per MWh. Trade is valued halfway between the prices at a line's two ends."""
     case, none = operation.case, np.zeros(len(operation.case.periods))
     bought: dict[str, Array] = defaultdict(none.copy)
     for line, flows in operation.flows.items():
@@ -78,9 +66,8 @@ def cost_of_supply(operation: Operation, tables: Tables) -> pd.DataFrame:
         sunk[country] += amounts
     paid, balance, entries = tables["Costs"], tables["Balance"], []
     for country in (*dict.fromkeys(area.country for area in case.zones.values()), ""):
-        own = _by_period(
-            operation, paid[(paid["Kind"] == "cost") & (paid["Country"] == (country or "System"))], "Yearly [$ million]"
-        )
+        is_own = (paid["Kind"] == "cost") & (paid["Country"] == (country or "System"))
+        own = _by_period(operation, paid[is_own], "Yearly [$ million]")
         served = _served(operation, balance[balance["Country"] == country])
         parts = own, bought[country], sunk[country] / MILLION
         total = np.sum(parts, axis=0)
@@ -90,13 +77,13 @@ def cost_of_supply(operation: Operation, tables: Tables) -> pd.DataFrame:
 
 
 def worth_at_ends(operation: Operation, line: Line, way: Direction, sent: Array) -> tuple[Array, Array]:
-    """What is sent one way in a year is worth this where it leaves, and this where it arrives."""
+    """Returns the yearly value of a flow at the sending end and at the receiving end."""
     leaving, arriving = (price_in(operation, line.carrier, zone) for zone in (way.sender, way.receiver))
     return operation.yearly(sent * leaving), operation.yearly(sent * arriving) * (1 - way.loss)
 
 
 def _served(operation: Operation, balance: pd.DataFrame) -> Array:
-    """Load that is shed is not served."""
+    """Returns the GWh served in each period. Load that is shed does not count."""
     signs = {"Demand": 1, "Unserved": -1, "Load lowered": -1, "Load raised": 1}
     return np.sum([sign * _by_period(operation, balance, f"{name} [GWh]") for name, sign in signs.items()], axis=0)
 

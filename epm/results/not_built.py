@@ -1,4 +1,4 @@
-"""How much cheaper each rejected candidate would have to be, for its first MW to pay at the plan's own prices."""
+"""Estimates how much cheaper each rejected candidate must be for its first MW to pay at the plan's prices."""
 
 import math
 from collections import defaultdict
@@ -17,7 +17,7 @@ from epm.case.plants import Burn, Plant, Storage
 from epm.case.time import Array
 from epm.case.totals import Measure, Quantity
 from epm.results.carriers import price_in
-from epm.results.frames import frame
+from epm.results.frames import frame, in_order
 from epm.results.limits import shadow_prices
 from epm.results.operation import Operation
 from epm.results.zonal_reserve import firm_prices
@@ -25,19 +25,18 @@ from epm.schema.columns import POWER
 from epm.solver.backends.highs import Highs
 from epm.solver.matrices.program import Program
 
-_SPECK = 0.01  # MW
+_NEAR_ZERO = 0.01  # MW: a smaller capacity counts as not built
 _TIE = 1e-6  # the share of its cost within which a candidate just breaks even
-_ESTIMATE = "marginal estimate"
 
 
 def not_built(operation: Operation) -> pd.DataFrame:
     worth = _Worth(operation)
+    solar_thermal = {unit.asset.name for unit in operation.case.units if unit.asset.kind is AssetKind.FIELD}
     rows: list[list[Any]] = []
     for unit in operation.case.units:
-        is_whole = not any(other.asset.name == unit.asset.name for other in worth.parts)  # of no solar thermal plant
-        if is_whole and _is_rejected(operation, unit.asset):
+        if unit.asset.name not in solar_thermal and _is_rejected(operation, unit.asset):
             rows += _row(worth, unit.asset, worth.of_unit(unit), unit.storage, _is_valued_in_full(worth.case, unit))
-    # The prices at its ends do not tell what a line with a reactance would do to the flows on others.
+    # The prices at its ends do not show what a line with a reactance would do to the flows on others.
     for line in (line for line in operation.case.lines if not line.reactance and _is_rejected(operation, line.asset)):
         holds_reserve = worth.case.settings.line_reserve_share and worth.case.spinning_reserve
         lends = any(transfer.subject == line.name for transfer in worth.case.firm_transfers)
@@ -45,15 +44,15 @@ def not_built(operation: Operation) -> pd.DataFrame:
     figures = [f"{name} [$/MW-year]" for name in ("Annuity", "Worth less fixed O&M")]
     figures += ["Capex [$/MW]", "Break-even capex [$/MW]", "Cheaper by [share]"]
     table = frame(rows, ["Name", "Kind", "Zone", "Technology", "Best year", *figures, "Note"])
-    return table.astype(dict.fromkeys(figures, float)).sort_values(figures[-1], kind="stable", ignore_index=True)
+    return in_order(table.astype(dict.fromkeys(figures, float)), figures[-1])
 
 
 def _is_rejected(operation: Operation, asset: Asset) -> bool:
-    return any(vintage.period for vintage in asset.vintages) and operation.capacity[asset].max() < _SPECK
+    return any(vintage.period for vintage in asset.vintages) and operation.capacity[asset].max() < _NEAR_ZERO
 
 
 def _row(worth: "_Worth", asset: Asset, earns: Array, storage: Storage | None, is_all: bool) -> Iterator[list[Any]]:
-    """For the year of building in which it comes nearest. `is_all` is whether it could earn no more than this."""
+    """Yields a candidate's row for its best year of building. `is_all` says that it has no other earnings."""
     case, options = worth.case, []
     parts = [(asset, 1.0), *([(storage.energy, _hours(storage))] if storage else ())]
     fixed = sum(size * part.fixed_om for part, size in parts)
@@ -71,27 +70,28 @@ def _row(worth: "_Worth", asset: Asset, earns: Array, storage: Storage | None, i
             is_barred = gain - in_limits @ running > paid * (1 + _TIE) >= gain
             options.append((lacking, vintage.first_year, figures, is_barred, paid))
     for lacking, year, figures, is_barred, paid in sorted(options)[:1]:
-        note = "; ".join(filter(None, (_ESTIMATE, _note(lacking, is_barred, is_all))))
+        note = _note(lacking, is_barred, is_all)
         described = [asset.name, asset.kind.value, " - ".join(asset.zones), asset.technology, year]
         yield [*described, *figures, float(np.clip(lacking, 0, 1)) if paid else math.nan, note]
 
 
 def _note(lacking: float, is_barred: bool, is_all: bool) -> str:
     if is_barred:
-        return "it would pay at these prices but for a limit on capacity"
+        return "marginal estimate; it would pay at these prices but for a limit on capacity"
     if lacking <= _TIE:
-        return "a limit, a decision that is held, its unit size, the gap or a cost that is left out here keeps it out"
+        return "marginal estimate; a limit, a fixed decision, its unit size, the gap or an omitted cost keeps it out"
     if not is_all:
-        return "it may earn more, from reserve, heat rate steps or shifting energy"
-    return "it would not pay if it were free" if lacking >= 1 else ""
+        return "marginal estimate; it may earn more, from reserve, heat rate steps or shifting energy"
+    return "marginal estimate; it would not pay if it were free" if lacking >= 1 else "marginal estimate"
 
 
 def _is_valued_in_full(case: Case, unit: Plant) -> bool:
-    """Whether the estimate counts every way in which it could earn."""
+    """Whether the estimate counts every way in which the unit could earn."""
     if unit.offers or unit.pond or unit.heat_rate_steps:
         return False
-    store = unit.storage
-    return not store or (store.most_duration <= _hours(store) and store.cycle == "day" and not case.time.is_real_year)
+    if not (storage := unit.storage):
+        return True
+    return storage.most_duration <= _hours(storage) and storage.cycle == "day" and not case.time.is_real_year
 
 
 def _hours(storage: Storage) -> float:
@@ -99,20 +99,17 @@ def _hours(storage: Storage) -> float:
 
 
 class _Worth:
-    """What one more MW would save in each period: by its energy, firm capacity and reserve, and in limits."""
+    """The value of one more MW in each period, from its energy, firm capacity and reserve, and its effect on limits."""
 
     def __init__(self, operation: Operation) -> None:
         self.operation, self.case = operation, operation.case
-        self.parts = [unit for unit in self.case.units if unit.asset.kind is AssetKind.FIELD]
         self._price = cache(partial(price_in, operation))
-        self._in_limits: dict[Quantity, list[tuple[Array, int | None]]] = {}
+        self._in_limits: dict[Quantity, list[tuple[Array, int | None]]] = defaultdict(list)
         for total in self.case.totals:
             prices = shadow_prices(operation, total.constraint, total, total.season or 0)
             for terms, sign in ((total.terms, 1), (total.allowance, -1)) if prices.any() else ():
                 for quantity, factors in terms.items():
-                    self._in_limits.setdefault(quantity, []).append(
-                        (sign * prices * np.nan_to_num(factors), total.season)
-                    )
+                    self._in_limits[quantity].append((sign * prices * np.nan_to_num(factors), total.season))
         self._firm = [
             (margin.area.zones, shadow_prices(operation, constraints.PLANNING_RESERVE, margin))
             for margin in self.case.planning_reserve
@@ -126,17 +123,15 @@ class _Worth:
         return self.in_limits(measure, *key) + self.from_features[Quantity(measure, key)][:, None]
 
     def in_limits(self, measure: Measure, *key: Any) -> Array:
-        """By period and step, what a unit of the quantity is worth at the shadow prices of the yearly limits."""
+        """Returns the value of one unit of a quantity at the yearly limits' shadow prices, by period and step."""
         worth = np.zeros(self.operation.shape)
         for prices, season in self._in_limits.get(Quantity(measure, key), ()):
             worth += prices[:, None] * (1 if season is None else self.case.time.season_of == season)
         return worth
 
     def _in_output_limits(self, unit: Plant, burn: Burn) -> Array:
-        output, prices = (
-            Quantity(Measure.OUTPUT, (unit.name, burn.fuel)),
-            self.operation.step_prices(constraints.JOINT_OUTPUT_LIMIT),
-        )
+        output = Quantity(Measure.OUTPUT, (unit.name, burn.fuel))
+        prices = self.operation.step_prices(constraints.JOINT_OUTPUT_LIMIT)
         own = (abs(np.nan_to_num(prices[limit.key,])) for limit in self.case.output_limits if output in limit.terms)
         return sum(own, np.zeros(self.operation.shape))
 
@@ -146,19 +141,14 @@ class _Worth:
         return sum(own, np.zeros(self.operation.shape))
 
     def _margin(self, unit: Plant, burn: Burn) -> Array:
-        """On a MWh of output, at its best corner if it has any."""
+        """Returns the margin on a MWh of output. A CHP plant runs at its best corner."""
         case, zone = self.case, unit.zone
         made = self._price(unit.carrier, zone) * unit.efficiency - unit.variable_om
-        made = (
-            made + self._limits(Measure.OUTPUT, unit.name, burn.fuel) - unit.forecast_error * self._reserve_price(zone)
-        )
+        made += self._limits(Measure.OUTPUT, unit.name, burn.fuel) - unit.forecast_error * self._reserve_price(zone)
         made += self._for_running(unit) + self._curtailment_price(unit) - self._in_output_limits(unit, burn)
         made += unit.support[:, None] if burn.renewable and unit.support is not None else 0
-        cost = (
-            case.carbon_price[zone] * burn.emitted()
-            + burn.capture_cost
-            - self._limits(Measure.FIRED, unit.name, burn.fuel)
-        )
+        cost = burn.capture_cost - self._limits(Measure.FIRED, unit.name, burn.fuel)
+        cost += case.carbon_price[zone] * burn.emitted()
         cost += case.fuel_price[zone, burn.fuel] * burn.heat_rate if burn.fuel and burn.heat_rate else 0
         cost += sum(rate * self._price(carrier, zone) for carrier, rate in burn.draws)
         corners = (
@@ -193,7 +183,7 @@ class _Worth:
         return self.case.settings.curtailment_penalty if unit.profile is not None and unit.carrier == POWER else 0.0
 
     def _dispatched(self, unit: Plant, margin: Array, held: Array) -> Array:
-        """Its availability goes to the best steps of each season. Reserve takes its share of the room from output."""
+        """Values a dispatchable MW. Its energy goes to each season's best steps, and competes with reserve."""
         time, least, share = self.case.time, unit.least_output(self.case.time), min(unit.reserve_share, 1)
         worth = (held + margin * least) @ time.weight
         gains = np.hstack([margin, margin - held / (share or 1)])
@@ -207,7 +197,7 @@ class _Worth:
         return worth
 
     def _arbitrage(self, unit: Plant, storage: Storage, margin: Array, held: Array, at: int) -> float:
-        """A MW with its least energy, run for the prices as they are. On representative days it cycles in each."""
+        """Values a MW of storage with its least energy, as a price taker. It cycles within each representative day."""
         time, count = self.case.time, len(self.case.time)
         if not unit.asset.bounds(self.case.periods[at])[1]:
             return 0.0
@@ -217,7 +207,7 @@ class _Worth:
         level = one - sparse.diags_array(storage.kept(time)) @ one[before]
         out, into = length / storage.discharge_efficiency, -length * storage.charge_efficiency
         share = min(unit.reserve_share, 1)
-        # The columns are output, charging, reserve and level. The rows are the level, the room, and what backs reserve.
+        # Columns: output, charging, reserve, state of charge. Rows: energy balance, headroom, energy behind reserve.
         matrix = sparse.block_array(
             [[out, into, None, level], [one, None, one, None], [None, None, one / storage.discharge_efficiency, -one]]
         )

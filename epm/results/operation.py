@@ -1,4 +1,4 @@
-"""A solution in physical terms: what every asset is and does, by period and step."""
+"""Turns a solution into physical terms: the capacity and the operation of every asset, by period and step."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable
@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from epm.case import Case, constraints
-from epm.case.assets import Asset, Line
+from epm.case.assets import Asset, Line, Vintage
 from epm.case.commitment import OUTPUT, Machine
+from epm.case.costs import COMPONENTS, CostComponent
 from epm.case.names import Variable
 from epm.case.plants import Burn, Corner, Plant, Storage
 from epm.case.policies import Area
@@ -23,7 +24,7 @@ from epm.solver.solution import Solution
 
 
 class Water(NamedTuple):
-    """MW of stored energy."""
+    """The flows of one reservoir, in MW of stored energy."""
 
     inflow: Array
     from_upstream: Array
@@ -33,6 +34,8 @@ class Water(NamedTuple):
 
 
 class Operation:
+    """The figures of one solution that the result tables are made from."""
+
     def __init__(self, solution: Solution, as_asked: Case) -> None:
         """`as_asked` still has the candidates that a myopic plan holds as decided."""
         self.solution, self.case, self.as_asked = solution, solution.case, as_asked
@@ -45,7 +48,7 @@ class Operation:
         self.unserved, self.surplus = solution.series(variables.UNSERVED), solution.series(variables.SURPLUS)
 
     def yearly(self, megawatts: NDArray[Any]) -> Array:
-        """MWh in each period."""
+        """Adds MW by step up to MWh in each period."""
         return megawatts @ self.case.time.weight
 
     def units_in(self, area: Area) -> list[Plant]:
@@ -72,15 +75,30 @@ class Operation:
             for asset in self.case.assets.values()
         }
 
+    def vintages(self, asset: Asset) -> list[tuple[Vintage, float]]:
+        """Returns each vintage of an asset with its size as built."""
+        return list(zip(asset.vintages, self.vintage_sizes[asset], strict=True))
+
+    @cached_property
+    def discounted_costs(self) -> dict[CostComponent, float]:
+        """Each component's part of the NPV."""
+        costs = dict.fromkeys(COMPONENTS, 0.0)
+        for key, amount in self.solution.costs().items():
+            costs[key.component] += amount * self.case.periods[key.period].worth
+        return costs
+
     @cached_property
     def prices(self) -> dict[str, Array]:
-        """One more MWh can always go unserved, which the dual of a zone that is wholly short does not show."""
+        """The marginal cost of power in each zone.
+
+        It is capped at the value of lost load, which the dual of a zone with no supply at all may exceed.
+        """
         duals = self.solution.prices(constraints.POWER_BALANCE)
         lost_load, losses = self.case.settings.value_of_lost_load, self.case.grid_losses
         return {zone: np.minimum(duals[zone,], lost_load / (1 + losses.get(zone, 0))) for zone in self.case.zones}
 
     def added_up(self, terms: Terms, season: int | None = None) -> Array:
-        """By period."""
+        """Returns the weighted sum of the quantities in each period."""
         case, summed = self.case, np.zeros(len(self.case.periods))
         for quantity, factors in terms.items():
             if quantity.measure.is_planned:
@@ -94,12 +112,12 @@ class Operation:
         return summed
 
     def joint_output(self, terms: Terms) -> Array:
-        """MW, by period and step."""
+        """Returns the sum of the quantities in MW, by period and step."""
         return sum((self.operated[quantity] for quantity in terms), np.zeros(self.shape))
 
     @cached_property
     def operated(self) -> dict[Quantity, Array]:
-        """Every quantity of operation that a yearly limit may count."""
+        """The MW of every operating quantity that a yearly limit may count."""
         return (
             {
                 Quantity(measure, (unit.name, burn.fuel)): output
@@ -121,7 +139,7 @@ class Operation:
         return {burn: self.of_fleets(variables.ON_FUEL, burn.fuel)[plant] for burn in plant.burns}
 
     def fired(self, plant: Plant) -> dict[Burn, Array]:
-        """What the fuel burnt would make at full load."""
+        """Returns the fuel burnt, as the MW that it would generate at full load."""
         commitment, on_fuel = plant.commitment, self.on_fuel(plant)
         if plant.corners:
             return {plant.burns[0]: np.sum([corner.fired * at for corner, at in self.blend(plant).items()], axis=0)}
@@ -146,7 +164,7 @@ class Operation:
         return {corner: self.of_fleets(variables.AT_CORNER, corner.name)[plant] for corner in plant.corners}
 
     def by_fuel(self, plants: Iterable[Plant], factor: Callable[[Burn], float]) -> Array:
-        """The sum of a figure of their fuels over these plants, in each period."""
+        """Returns the yearly sum of a rate per MWh, such as emissions, over these plants and their fuels."""
         made = ((factor(burn), fired) for plant in plants for burn, fired in self.fired(plant).items())
         return sum((rate * self.yearly(fired) for rate, fired in made if rate), np.zeros(self.shape[0]))
 
@@ -159,22 +177,20 @@ class Operation:
         return self.output[plant] if machine.side == OUTPUT else self.charge[plant.name,]
 
     def ramped(self, plant: Plant, machine: Machine) -> Array:
-        """The MW of change that are paid for."""
-        return (
-            self.of_fleets(variables.RISE, side=machine.side)[plant]
-            + self.of_fleets(variables.FALL, side=machine.side)[plant]
-        )
+        """Returns the change in MW that bears a ramping cost."""
+        rise, fall = (self.of_fleets(name, side=machine.side)[plant] for name in (variables.RISE, variables.FALL))
+        return rise + fall
 
     def unit_size(self, plant: Plant) -> Array:
-        """By period; blank where it has none."""
+        """Returns the size of one unit in each period, or NaN if the plant has none."""
         return np.array([plant.unit_in(period) for period in self.case.periods], dtype=float)
 
     def unit_in_service(self, plant: Plant, machine: Machine) -> Array:
-        """The MW that one unit of the machine counts as, in each step."""
+        """Returns the MW that one unit of the machine counts as."""
         return self.unit_size(plant)[:, None] * plant.in_service * machine.ratio
 
     def switching(self, plant: Plant, machine: Machine) -> tuple[Array, ...]:
-        """The MW online, started and stopped."""
+        """Returns the MW that are online, that start and that stop."""
         size = self.unit_in_service(plant, machine)
         unit = np.nan_to_num(size, nan=1.0) if self.solution.options.integer_commitment else 1.0
         return tuple(
@@ -183,34 +199,34 @@ class Operation:
         )
 
     def available(self, plant: Plant) -> Array:
-        """What a plant with a profile could make."""
+        """Returns the MW that a plant with a profile could generate."""
         return plant.possible(self.case.time) * (plant.in_service * self.capacity[plant.asset][:, None])
 
     def curtailed(self, plant: Plant) -> Array:
-        """Of a plant with a pond, only the sum over a window has a meaning."""
+        """Returns the MW curtailed. For a plant with a pond, only the sum over a window has a meaning."""
         if plant.pond:
             river = plant.river(self.case.time) * (plant.in_service * self.capacity[plant.asset][:, None])
             return river - self.output[plant]
-        return (
-            np.zeros(self.shape) if plant.profile is None else (self.available(plant) - self.output[plant]).clip(min=0)
-        )
+        if plant.profile is None:
+            return np.zeros(self.shape)
+        return (self.available(plant) - self.output[plant]).clip(min=0)
 
-    def level(self, store: Plant) -> Array:
-        """At the end of each step. For a level carried through the year, on the first of the day's repeats."""
-        level, time = self._series(variables.STORED_ENERGY)[store.name,].copy(), self.case.time
-        if store.storage and store.storage.goes_by_days(time):
-            level += self._left_of_first_level(store, store.storage)
+    def state_of_charge(self, unit: Plant) -> Array:
+        """Returns the MWh at the end of each step. With a yearly cycle, that is on the first repeat of each day."""
+        level, time = self._series(variables.STORED_ENERGY)[unit.name,].copy(), self.case.time
+        if unit.storage and unit.storage.goes_by_days(time):
+            level += self._left_of_first_level(unit, unit.storage)
         return level
 
-    def _left_of_first_level(self, store: Plant, storage: Storage) -> Array:
-        """What is left after each step of the level with which its day first begins."""
+    def _left_of_first_level(self, unit: Plant, storage: Storage) -> Array:
+        """Returns what remains after each step of the energy with which its day first begins."""
         time = self.case.time
         first_spell = {spell.day: number for number, spell in reversed(list(enumerate(time.spells)))}
-        return kept_in_day(storage, time) * self.spell_starts(store)[:, [first_spell[day] for day in time.day_of]]
+        return kept_in_day(storage, time) * self.spell_starts(unit)[:, [first_spell[day] for day in time.day_of]]
 
     @cached_property
     def water(self) -> dict[str, Water]:
-        """By reservoir."""
+        """The flows of each reservoir, by name."""
         reservoirs, spills = self.case.reservoirs, self._series(variables.SPILL)
         above: dict[str | None, Array] = defaultdict(lambda: np.zeros(self.shape))
         turned = {plant: self._turned(plant, storage) for plant, (storage, _) in reservoirs.items()}
@@ -222,14 +238,17 @@ class Operation:
             for plant, (_, reservoir) in reservoirs.items()
         }
 
-    def _turned(self, store: Plant, storage: Storage) -> tuple[Array, Array]:
-        """The MW that charging adds to its level, and that output takes from it."""
-        return self.charge[store.name,] * storage.charge_efficiency, self.output[store] / storage.discharge_efficiency
+    def _turned(self, unit: Plant, storage: Storage) -> tuple[Array, Array]:
+        """Returns the MW that charging adds to the stored energy, and that output takes from it."""
+        return self.charge[unit.name,] * storage.charge_efficiency, self.output[unit] / storage.discharge_efficiency
 
-    def spell_levels(self, store: Plant, storage: Storage) -> Array:
-        """By spell of the calendar and period: the first, lowest, highest and last level."""
-        time, starts, found = self.case.time, self.spell_starts(store), []
-        kept, change = kept_in_day(storage, time), self.level(store) - self._left_of_first_level(store, storage)
+    def spell_levels(self, unit: Plant, storage: Storage) -> Array:
+        """Returns the first, lowest, highest and last state of charge, by spell of the calendar and period."""
+        time, starts, found = self.case.time, self.spell_starts(unit), []
+        kept, change = (
+            kept_in_day(storage, time),
+            self.state_of_charge(unit) - self._left_of_first_level(unit, storage),
+        )
         for first, (day, repeats) in zip(starts.T, time.spells, strict=True):
             steps = time.days[day].steps
             factors = (over_repeats(kept[steps[-1]], count) for count in (max(repeats - 1, 0), repeats))
@@ -239,13 +258,13 @@ class Operation:
             found.append(np.column_stack([first, reached.min(axis=1), reached.max(axis=1), last]))
         return np.array(found)
 
-    def spell_starts(self, store: Plant) -> Array:
-        """A level that is carried through the year, as each spell of the calendar begins."""
+    def spell_starts(self, unit: Plant) -> Array:
+        """Returns the state of charge at the start of each spell of the calendar."""
         time, periods = self.case.time, self.case.periods
         if time.is_real_year:
-            return self.level(store)[:, [day.steps[0] - 1 for day in time.days]]
+            return self.state_of_charge(unit)[:, [day.steps[0] - 1 for day in time.days]]
         return np.array(
-            [[self._day_starts.get((store.name, p.index, n), 0.0) for n in range(len(time.spells))] for p in periods]
+            [[self._day_starts.get((unit.name, p.index, n), 0.0) for n in range(len(time.spells))] for p in periods]
         )
 
     def limit(self, line: Line, way: int) -> Array:
@@ -253,7 +272,7 @@ class Operation:
 
     @cached_property
     def flows(self) -> dict[Line, tuple[Array, Array]]:
-        """The power sent each way. Opposite flows on a lossless line cancel, unless a rule asks for them."""
+        """The power sent each way. Opposite flows on a lossless line cancel, unless a constraint asks for them."""
         sent, flows = self.solution.series(variables.FLOW), {}
         for line in self.case.lines:
             there, back = (sent[line.name, way.sender] for way in line.directions)
@@ -270,7 +289,7 @@ class Operation:
         return self.solution.values(variables.DAY_START)
 
     def _of_fleets(self, name: Variable, *labels: str | None, side: str | None = None) -> dict[Plant, Array]:
-        """A variable whose key is any side, a fleet and these labels, shared among each fleet's members by capacity."""
+        """Divides a fleet's variable among its members by capacity. Its key is any side, the fleet and the labels."""
         place = int(side is not None)
         together = {
             key[place]: values
@@ -287,6 +306,6 @@ class Operation:
 
 
 def _asks_for_gross_flow(total: Total, line: Line) -> bool:
-    """Whether it is a floor on what is sent one way, whatever is sent back."""
+    """Whether a limit is a minimum on what a line sends one way, whatever it sends back."""
     counted = [Quantity(Measure.FLOW, (line.name, way.sender)) in total.terms for way in line.directions]
     return total.sense != "<=" and sum(counted) == 1 and bool((total.values > 0).any())

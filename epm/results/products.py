@@ -1,4 +1,4 @@
-"""Tables of reserve products: what is needed, who holds it, and what the last MW of it costs."""
+"""The tables of reserve products: the requirement, who holds the reserve, and its price."""
 
 from collections.abc import Iterator
 
@@ -11,7 +11,7 @@ from epm.case.reserves import Need, Product
 from epm.case.time import Array
 from epm.model import variables
 from epm.results.frames import MILLION, by_step, by_year
-from epm.results.limits import blank_unless_held, shortfall
+from epm.results.limits import blank_unless_held, over_the_year, shortfall
 from epm.results.operation import Operation
 
 _KINDS = (variables.SPINNING, variables.STANDBY)
@@ -19,7 +19,7 @@ _NEED = ["Product", "Direction", "Country", "Zone", "Area"]
 
 
 def cost_of_holding(operation: Operation, plant: Plant) -> Array:
-    """For an hour, by period and step."""
+    """Returns the hourly cost of a plant's reserve products, by period and step."""
     costs = (o.cost * _held(operation, plant, o.product, kind) for o in plant.offers if o.cost for kind in _KINDS)
     return sum(costs, np.zeros(operation.shape))
 
@@ -30,7 +30,7 @@ def _held(operation: Operation, plant: Plant, product: Product, kind: str) -> Ar
 
 
 def _exposed(operation: Operation, plant: Plant) -> Array:
-    """The output that upward reserve is needed for. The model may overstate it where reserve is free."""
+    """Returns the output that needs upward reserve. The model may overstate it where reserve is free."""
     share, output = operation.case.uncertain_share(plant)[:, None], operation.output[plant]
     if not share.any():
         return output
@@ -51,29 +51,16 @@ def _needed(operation: Operation, need: Need) -> Array:
 
 
 def _needs(operation: Operation) -> Iterator[tuple[tuple[str, ...], list[Array]]]:
-    solution, none = operation.solution, np.zeros(operation.shape)
-    missed, prices, premiums = (
-        solution.series(variables.RESERVE_MISSED),
-        *map(solution.prices, (constraints.RESERVE_COVERED, constraints.SPINNING_SHARE)),
-    )
+    none, missed = np.zeros(operation.shape), operation.solution.series(variables.RESERVE_MISSED)
+    prices, premiums = map(operation.step_prices, (constraints.RESERVE_COVERED, constraints.SPINNING_SHARE))
     for need in operation.case.reserve_needs:
         product, area, needed = need.product, need.area, _needed(operation, need)
-        spinning, standby = (
-            sum((_held(operation, plant, product, kind) for plant in operation.plants_in(area)), none)
-            for kind in _KINDS
-        )
-        lacking = needed - np.minimum(
-            spinning + standby, spinning / product.spinning_share if product.spinning_share else np.inf
-        )
+        plants, share = operation.plants_in(area), product.spinning_share
+        spinning, standby = (sum((_held(operation, p, product, kind) for p in plants), none) for kind in _KINDS)
+        lacking = needed - np.minimum(spinning + standby, spinning / share if share else np.inf)
         price, premium = (np.nan_to_num(duals[need.key,]) for duals in (prices, premiums))
-        figures = (
-            needed,
-            spinning,
-            standby,
-            shortfall(missed[need.key,], lacking, product.shortfall_price),
-            price + product.spinning_share * premium,
-            price + premium,
-        )
+        short = shortfall(missed[need.key,], lacking, product.shortfall_price)
+        figures = needed, spinning, standby, short, price + share * premium, price + premium
         names = product.name, "up" if product.is_up else "down", area.country, area.zone, area.name
         yield names, blank_unless_held(need, figures)
 
@@ -84,17 +71,9 @@ def steps(operation: Operation) -> pd.DataFrame:
 
 
 def yearly(operation: Operation) -> pd.DataFrame:
-    hours = operation.case.time.weight.sum()
-    divisors = (hours, hours, hours, 1000, hours, hours)
-    entries = (
-        (names, [operation.yearly(figure) / per for figure, per in zip(figures, divisors, strict=True)])
-        for names, figures in _needs(operation)
-    )
-    figures = [
-        *("Mean needed [MW]", "Mean spinning [MW]", "Mean standby [MW]", "Shortfall [GWh]"),
-        *("Mean price [$/MWh]", "Mean spinning price [$/MWh]"),
-    ]
-    return by_year(operation.case, _NEED, figures, entries)
+    figures = ["Mean needed [MW]", "Mean spinning [MW]", "Mean standby [MW]", "Shortfall [GWh]"]
+    prices = ["Mean price [$/MWh]", "Mean spinning price [$/MWh]"]
+    return over_the_year(operation, _NEED, [*figures, *prices], _needs(operation))
 
 
 def providers(operation: Operation) -> pd.DataFrame:

@@ -1,4 +1,4 @@
-"""Everything that a plan pays a penalty for, by year and area, with its cause."""
+"""Lists everything that a plan pays a penalty for, by year and area, with its cause."""
 
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple

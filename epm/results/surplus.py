@@ -1,4 +1,4 @@
-"""Who gains, if every MWh is bought and sold at its zone's marginal cost. Nothing is paid for reserves or capacity."""
+"""The tables of who gains if every MWh is traded at its zone's marginal cost, with no pay for reserve or capacity."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -41,7 +41,10 @@ def market_value(operation: Operation) -> pd.DataFrame:
             sent_out = 1 + case.grid_losses.get(unit.zone, 0) * (carrier == POWER)
             sums["Purchases"] += operation.yearly(drawn * sent_out * price(carrier, unit.zone))
         sums["Running costs"] += sum(map(operation.yearly, _running_costs(operation, unit)))
-        for asset in {unit.asset, unit.storage.energy if unit.storage else unit.asset}:  # a heat store's are one
+        for asset in {
+            unit.asset,
+            unit.storage.energy if unit.storage else unit.asset,
+        }:  # for heat storage they are the same
             sums["Fixed costs"] += _fixed_costs(operation, asset)
     entries = []
     for (zone, technology, carrier), sums in groups.items():
@@ -64,7 +67,7 @@ def _drawn(operation: Operation, unit: Plant) -> Iterator[tuple[str, Array]]:
 
 
 def _running_costs(operation: Operation, unit: Plant) -> Iterator[Array]:
-    """For an hour, by period and step. The cost ledger goes by zone, and the audit holds these to it."""
+    """Yields a unit's hourly costs by period and step. The cost ledger goes by zone, and the audit compares the two."""
     case, length = operation.case, operation.case.time.length
     yield unit.variable_om * operation.output[unit] + unit.reserve_cost * operation.reserve[unit]
     yield from (corner.heat * corner.heat_om * running for corner, running in operation.blend(unit).items())
@@ -85,10 +88,8 @@ def _running_costs(operation: Operation, unit: Plant) -> Iterator[Array]:
 
 
 def _fixed_costs(operation: Operation, asset: Asset) -> Array:
-    vintages = list(zip(asset.vintages, operation.vintage_sizes[asset], strict=True))
-    annuities = [
-        sum(size * v.annuity * v.share_paid(period) for v, size in vintages) for period in operation.case.periods
-    ]
+    vintages, periods = operation.vintages(asset), operation.case.periods
+    annuities = [sum(size * v.annuity * v.share_paid(period) for v, size in vintages) for period in periods]
     return asset.fixed_om * operation.capacity[asset] + annuities
 
 
@@ -99,7 +100,7 @@ def who_gains(operation: Operation, tables: Tables) -> pd.DataFrame:
         zones[zone]["Consumers pay"] += paid
         zones[zone]["Consumer surplus"] += wanted - paid
     for key, amount in operation.solution.costs().items():
-        if key.component == Cost.RESPONSE:  # what it costs them to do without
+        if key.component == Cost.RESPONSE:  # consumers bear the cost of giving up load
             zones[key.zone]["Consumer surplus"][key.period] -= amount
     years = {period.year: period.index for period in case.periods}
     for name in ("Producer surplus", "Fixed costs"):
@@ -124,7 +125,7 @@ def who_gains(operation: Operation, tables: Tables) -> pd.DataFrame:
 
 
 def _consumers(operation: Operation) -> Iterator[tuple[str, Array, Array]]:
-    """What each zone's demand for a carrier is worth, and what is paid for it. Firm demand has no known worth."""
+    """Yields what a zone's demand for each carrier is worth, and what is paid for it. An infinite worth is NaN."""
     case, unmet = operation.case, operation.solution.series(variables.CARRIER_UNMET)
 
     def worth(megawatts: Array, price: float) -> Array:
@@ -138,8 +139,5 @@ def _consumers(operation: Operation) -> Iterator[tuple[str, Array, Array]]:
     for pool in case.pools:
         for zone, demand in pool.demand.items():
             met = demand - unmet[pool.carrier, zone]
-            yield (
-                zone,
-                worth(met, pool.shortfall_price),
-                operation.yearly(met * price_in(operation, pool.carrier, zone)),
-            )
+            paid = operation.yearly(met * price_in(operation, pool.carrier, zone))
+            yield zone, worth(met, pool.shortfall_price), paid

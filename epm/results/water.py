@@ -1,4 +1,4 @@
-"""Tables of reservoirs: where their water comes from and goes, and what it is worth."""
+"""The tables of reservoirs: their flows of water, and its value."""
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,7 @@ _FLOWS = ("Inflow", "From upstream", "Pumped", "Released", "Spilt")
 
 
 def _figures(operation: Operation, plant: Plant) -> tuple[list[Array], Array]:
-    """Its flows, and what one more MWh of water would save."""
+    """Returns a reservoir's flows, and what one more MWh of water would save."""
     value = -operation.step_prices(constraints.RESERVOIR_LEVEL)[plant.name,] * operation.case.time.length
     return list(operation.water[plant.name]), value
 

@@ -1,4 +1,4 @@
-"""Tables of the zonal planning reserve: what each zone has, lends and borrows."""
+"""The tables of the zonal planning reserve: the firm capacity that each zone has, lends and borrows."""
 
 from collections import defaultdict
 
@@ -55,7 +55,7 @@ def _lent_and_borrowed(operation: Operation, loans: Loans, zone: str) -> tuple[A
 
 
 def _loans(operation: Operation) -> Loans:
-    """Lending is free, so the model may lend more than is needed. That is taken off here."""
+    """Returns the firm capacity lent. Lending is free, so any that the model lends beyond the need is taken off."""
     case, solved = operation.case, operation.solution.values(variables.LENT)
     loans: Loans = {}
     for transfer in case.firm_transfers:
@@ -72,7 +72,7 @@ def _loans(operation: Operation) -> Loans:
 
 
 def firm_prices(operation: Operation) -> dict[str, Array]:
-    """By zone and period, what one more firm MW would save: at home, or by being lent."""
+    """Returns what one more firm MW would save in each zone and period, at home or by being lent."""
     case = operation.case
     prices: dict[str, Array] = defaultdict(lambda: np.zeros(len(case.periods)))
     for margin in case.zonal_reserve:

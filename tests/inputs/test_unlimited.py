@@ -123,7 +123,7 @@ def test_a_plan_that_breaks_what_was_assumed_is_never_optimal():
     with patch("epm.solver.assumptions._MOST_HEADROOM", 0):
         results = epm.solve(limited_sun())
     assert results.status == "gap not proven"
-    assert "a better plan may exist" in " ".join(results.warnings) and "Do not rely on it" in " ".join(results.warnings)
+    assert "A better plan may exist" in " ".join(results.warnings) and "Do not rely on it" in " ".join(results.warnings)
 
 
 @methods

@@ -153,7 +153,8 @@ def test_simultaneous_charging_and_discharging_draws_a_warning():
     )
     assert results.npv == near(0)
     assert any(
-        "store Battery charges and discharges at once, which burns 10 MWh" in warning for warning in results.warnings
+        "storage unit Battery charges and discharges at once. This wastes 10 MWh" in warning
+        for warning in results.warnings
     )
 
 
@@ -167,7 +168,7 @@ def test_simultaneous_flow_in_both_directions_draws_a_warning():
         )
     )
     assert results.npv == near(0)
-    assert any("line AB carries power both ways at once, which burns 5 MWh" in warning for warning in results.warnings)
+    assert any("line AB carries power both ways at once. This wastes 5 MWh" in warning for warning in results.warnings)
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -292,7 +292,7 @@ def test_trade_share_in_each_step():
 
 def test_a_minimum_flow_that_is_sent_straight_back_is_flagged():
     results = solve(two_zones(line(200), minimum_flows=[always(40) | {"from": "B", "to": "A"}]))
-    assert any("both ways at once, which moves 40 MWh to no end" in warning for warning in results.warnings)
+    assert any("both ways at once. This moves 40 MWh in 2030 for no purpose" in warning for warning in results.warnings)
 
 
 def test_a_generation_limit_leaves_storage_out():

@@ -73,7 +73,7 @@ def test_an_integer_line_is_in_the_loop_only_if_it_is_built():
 
 
 def test_what_is_not_physical_in_a_plan_is_flagged():
-    assert "Only a part of AC new stands" in flags(solve(triangle(circuit(10), limit=40)))
+    assert "Only a part of AC new is installed" in flags(solve(triangle(circuit(10), limit=40)))
 
 
 def new_grid(capacity, annuity):

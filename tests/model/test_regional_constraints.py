@@ -34,7 +34,7 @@ def test_a_zonal_reserve_is_built_for_or_paid_for():
     results = solve(tables)
     assert cell(results, "Zonal reserve", "Shortfall") == near(10)
     assert cell(results, "Zonal reserve", "Shadow price") == near(50)
-    assert "Built to the limit: New" in results["Shortfalls"]["Cause"][0]
+    assert "These candidates are built to their limit: New" in results["Shortfalls"]["Cause"][0]
 
 
 def test_a_zonal_reserve_has_credits_of_its_own_beside_the_planning_reserve():
@@ -53,7 +53,7 @@ def test_firm_capacity_is_lent_up_to_the_limit():
     binds("firm_transfer", tables, 18 * 50)
     results = solve(tables)
     assert results["Firm transfers"].to_numpy().tolist() == [[2030, "AB", "B", "A", near(12)]]
-    assert "Lending all that Firm transfers" in results["Shortfalls"]["Cause"][0]
+    assert "These lines lend all that Firm transfers" in results["Shortfalls"]["Cause"][0]
     assert npv(tables | {"firm_transfers": [always(12, line="AB", **{"from": "A"})]}) == near(30 * 50)
     assert cell(solve(tables | {"firm_transfers": [always(90, line="AB")]}), "Zonal reserve", "Borrowed") == near(30)
 
@@ -120,7 +120,7 @@ def test_an_output_limit_on_existing_plants_leaves_out_identical_new_plants():
 
 def test_an_output_limit_is_named_as_the_cause_of_a_shortage_or_of_no_plan():
     tables = case(100, plant("Coal", 100, 10), output_limits=[always(60)])
-    assert "Held back by Output limits" in solve(tables)["Shortfalls"]["Cause"][0]
+    assert "These plants are limited by Output limits" in solve(tables)["Shortfalls"]["Cause"][0]
     with pytest.raises(epm.NoPlanError, match=r"Raise the joint output limit of .* by 20 MW in 2030"):
         epm.solve(tables | {"plants": [plant("Coal", 100, 10, minimum_output=0.8)]})
 
@@ -409,9 +409,10 @@ def test_a_line_outage_is_named_where_it_causes_a_shortage(capacity, outage, sup
     outages = [always(0, line="AB"), always(outage, line="AB", **{"from": "A"})]
     tables = case({"A": 0, "B": 60}, plant("Gas", supply), lines=[line(capacity)], line_outages=outages)
     reported = solve(tables)["Shortfalls"]["Cause"][0]
-    assert ("Lines with an outage: AB (line_outages!B3)" in reported, "are full" in reported) == (is_out, is_full), (
-        reported
-    )
+    assert ("These lines have an outage: AB (line_outages!B3)" in reported, "are full" in reported) == (
+        is_out,
+        is_full,
+    ), reported
 
 
 def test_a_line_outage_is_named_where_it_leaves_no_plan():

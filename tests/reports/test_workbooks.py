@@ -114,7 +114,7 @@ def test_the_workbook_holds_every_table_and_native_charts(results, tmp_path):
     summary = {row[0]: row[1] for row in values(path)["Summary"][:14]}
     assert (
         summary["Net present cost (NPV)"]
-        == near(summary["Real costs"] + summary["Penalties"])
+        == near(summary["Costs before penalties"] + summary["Penalties"])
         == near(results.npv / 1e6)
     )
     assert summary["Investment"] == near(cell(results, "Investment", "Capex"))

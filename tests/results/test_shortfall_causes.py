@@ -90,11 +90,13 @@ def lifted(tables, claim):
             cells.pop("build_limit")
         if "minimum output" in claim:
             cells.pop("minimum_output", None)
-        if "limit of its energy" in claim or (sheet == "storage" and "storage!E" in claim):
+        if "their energy limit" in claim or (sheet == "storage" and "storage!E" in claim):
             cells["energy"] = FAR
         if sheet == "lines":  # what it counts for as firm is another limit
             cells["capacity_credit"] *= cells["capacity"] / FAR
-        if sheet == "lines" or (re.search("Built to the limit|limit on building", claim) and f"{sheet}!D" in claim):
+        if sheet == "lines" or (
+            re.search("These candidates are built to their limit|limit on building", claim) and f"{sheet}!D" in claim
+        ):
             cells["capacity"] = FAR
     if "Capital limit" in claim:
         changed["settings"] = [row for row in changed["settings"] if row["setting"] != "capital_limit"]
@@ -102,9 +104,9 @@ def lifted(tables, claim):
         who.pop("availability")
     if "ramp" in claim:
         who.pop("ramp_up")
-    if re.search("Holding reserve|need for reserve", claim):
+    if re.search("These plants hold reserve|need for reserve", claim):
         changed["spinning_reserve"] = []
-    if re.search("Imports at their limit|limit on imports", claim):
+    if re.search("Imports from these markets are at their limit|limit on imports", claim):
         changed["external_trade"][0]["All years"] = FAR
     return changed if changed != tables else None
 
@@ -177,25 +179,28 @@ def test_a_penalty_below_a_turbine_s_cost_is_blamed_and_not_a_limit_on_running(m
 def test_a_cap_that_is_cheaper_to_miss_than_demand_holds_no_plant_back():
     tables = case(50, plant("Gas", 60, availability=0.5, **BURNS), fuels=FUELS, co2_caps=[always(10)])
     reported = cause(tables, "Unserved energy")
-    assert "Out of the energy that Availability allows: Gas" in reported and "CO2" not in reported
+    assert "These plants have used the energy that Availability allows: Gas" in reported and "CO2" not in reported
 
 
 def test_two_limits_that_bind_alike_are_named_together():
     limits = {"fuel_limits": [always(200, fuel="F")], "generation_limits": [always(0.02, fuel="F")]}
     reported = cause(case(50, plant("Gas", 60, **BURNS), fuels=FUELS, **limits), "Unserved energy")
-    assert "Held by Generation limits (generation_limits!B2) and Fuel limits (fuel_limits!B2) together: Gas" in reported
+    assert (
+        "These are limited by Generation limits (generation_limits!B2) and Fuel limits (fuel_limits!B2) together: Gas"
+        in reported
+    )
 
 
 def test_a_full_line_with_nothing_behind_it_is_no_cause():
     reported = cause(case({"A": 0, "B": 90}, plant("Gas", 40), lines=[line(40)]), "Unserved energy")
-    assert "Lines that are full" not in reported
+    assert "These lines are full" not in reported
 
 
 def test_a_plant_is_more_expensive_than_lost_load_only_in_the_steps_in_which_it_is():
     time = day(2)
     prices = {"fuels": [{"fuel": "F", "price": 1, "series": "P"}], "price_series": by_step(time, P=[500, 1])}
     tables = case([0, 50], plant("Gas", 60, availability=0.25, **BURNS), time=time, **prices)
-    assert "Out of the energy that Availability allows: Gas" in cause(tables, "Unserved energy")
+    assert "These plants have used the energy that Availability allows: Gas" in cause(tables, "Unserved energy")
 
 
 def test_a_candidate_that_helps_in_a_less_plain_way_is_not_overlooked():
@@ -207,25 +212,29 @@ def test_a_candidate_that_helps_in_a_less_plain_way_is_not_overlooked():
         candidate("Gas", 9, annuity=1, **BURNS | {"fuel": "G"}),
     )
     tables = case(50, plant("Coal", 50, **BURNS), gas, fuels=fuels, co2_caps=[always(1)])
-    assert "Built to the limit: Gas" in cause(tables, "Missed limit")
+    assert "These candidates are built to their limit: Gas" in cause(tables, "Missed limit")
 
 
 def test_a_surplus_and_curtailment_name_the_limit_behind_them():
     removing = [{"fuel": "F", "price": 1, "co2": -0.1}]
     reported = cause(case(10, plant("Bio", 60, **BURNS), fuels=removing, co2_caps=[always(-40)]), "Surplus")
-    assert "Kept running by CO2 caps (co2_caps!A2): Bio" in reported
+    assert "These plants are kept running by CO2 caps (co2_caps!A2): Bio" in reported
     plants = plant("Sun", 50, profile="P", technology="Sun"), plant("Gas", 50, 20)
     sheets = {"generation_limits": [always(0.01, technology="Sun")], "settings": {"curtailment_penalty": 5}}
     reported = cause(case(50, *plants, profiles={"P": 1}, **sheets), "Curtailment")
-    assert "Held back by Generation limits (generation_limits!B2): Sun" in reported and "weather" not in reported
+    assert (
+        "These plants are limited by Generation limits (generation_limits!B2): Sun" in reported
+        and "weather" not in reported
+    )
 
 
 def test_a_limit_that_cannot_be_tested_is_not_blamed(monkeypatch):
     monkeypatch.setattr(lifting, "_MOST_ROWS", 0)
     tables = case(50, plant("Gas", 60, **BURNS), fuels=FUELS, fuel_limits=[always(90, fuel="F")])
     assert cause(tables, "Unserved energy").endswith(
-        "Below full output in those steps: Gas. There is no candidate that could help. The following limits are "
-        "reached, but could not be tested as its cause. Counted in Fuel limits (fuel_limits!B2): Gas."
+        "These plants are below full output in those steps: Gas. There is no candidate that could help. "
+        "The following limits are reached, but could not be tested as its cause. "
+        "These count towards Fuel limits (fuel_limits!B2): Gas."
     )
 
 
@@ -253,35 +262,50 @@ def dams(limits, **cells):
 @pytest.mark.parametrize(
     ("limits", "reported"),
     [
-        ({"lowest_level": 0.9}, "Held back by the Lowest level of Upper (reservoir_limits!B2): Upper, Lower."),
-        ({"highest_level": 0.2}, "Held back by the Highest level of Upper (reservoir_limits!B2): Upper, Lower."),
-        ({"first_level": 0.1, "season": "Dry"}, "Held back by the First level of Upper (reservoir_limits!B2): Upper, "),
-        ({"least_output": 30, "season": "Wet"}, "Drained by the Least output on Reservoir limits"),
+        (
+            {"lowest_level": 0.9},
+            "These plants are limited by the Lowest level of Upper (reservoir_limits!B2): Upper, Lower.",
+        ),
+        (
+            {"highest_level": 0.2},
+            "These plants are limited by the Highest level of Upper (reservoir_limits!B2): Upper, Lower.",
+        ),
+        (
+            {"first_level": 0.1, "season": "Dry"},
+            "These plants are limited by the First level of Upper (reservoir_limits!B2): Upper, ",
+        ),
+        ({"least_output": 30, "season": "Wet"}, "These plants are drained by the Least output on Reservoir limits"),
     ],
 )
 def test_a_reservoir_that_a_limit_holds_back_is_not_out_of_water(method, limits, reported):
     found = cause(dams(limits), "Unserved energy", method=method)
-    assert reported in found and "Out of water: Upper" not in found
+    assert reported in found and "These plants have no water left: Upper" not in found
 
 
 def test_a_level_that_does_not_bind_is_not_blamed_for_a_dry_river():
     tables = dams({"lowest_level": 0.1})
     tables["inflows"][0]["Upper"] = 10
     reported = cause(tables, "Unserved energy")
-    assert "Out of water above its Lowest level: Upper. Out of water: Lower." in reported and "Held" not in reported
+    assert (
+        "These plants have no water left above their Lowest level: Upper. These plants have no water left: Lower."
+        in reported
+        and "limited by" not in reported
+    )
 
 
 def test_a_high_outage_rate_is_named_where_clearing_it_helps():
     gas = plant("Gas", 100, outage_rate=0.6, availability=0.9, **BURNS)
-    assert "Derated by a high Outage rate: Gas (plants!F2)." in cause(case(80, gas, fuels=FUELS), "Unserved energy")
+    assert "These plants are derated by a high Outage rate: Gas (plants!F2)." in cause(
+        case(80, gas, fuels=FUELS), "Unserved energy"
+    )
     assert "Outage" not in cause(case(80, gas, fuels=FUELS, fuel_limits=[always(90, fuel="F")]), "Unserved energy")
 
 
 @pytest.mark.parametrize(
     ("capacity", "build_limit", "reported"),
     [
-        (200, 7, "Built to the limit: New (plants!G2)."),
-        (7, 200, "Built to the limit: New (plants!D2)."),
+        (200, 7, "These candidates are built to their limit: New (plants!G2)."),
+        (7, 200, "These candidates are built to their limit: New (plants!D2)."),
         (7, 7, "New (plants!D2) and the limit on building New (plants!G2) together"),
     ],
 )
@@ -303,13 +327,13 @@ def test_of_capacity_and_build_limit_only_what_binds_is_named(capacity, build_li
 def test_of_a_line_s_limits_only_that_in_force_is_named(limits, cell):
     time, rows = day(1, season="Wet") + day(1, season="Dry"), [{"line": "AB"} | row for row in limits]
     tables = case({"A": 0, "B": [10, 50]}, plant("Gas", 99), time=time, lines=[line(30)], line_limits=rows)
-    assert f"Lines that are full: AB ({cell})." in cause(tables, "Unserved energy")
+    assert f"These lines are full: AB ({cell})." in cause(tables, "Unserved energy")
 
 
 def test_of_two_minimums_only_that_which_binds_is_named():
     coal = plant("Coal", 100, minimum_output=0.5, unit_size=100)
     tables = case(10, coal, commitment=[{"plant": "Coal", "minimum_stable_output": 0.2}])
-    assert "Held at a minimum output: Coal (plants!F2)." in cause(tables, "Surplus", variant="mip")
+    assert "These plants are at their minimum output: Coal (plants!F2)." in cause(tables, "Surplus", variant="mip")
 
 
 def test_a_shortfall_that_is_due_to_the_optimality_gap_is_reported_as_such():

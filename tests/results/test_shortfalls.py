@@ -22,10 +22,10 @@ def test_a_shortage_by_zone_and_year(method):
     assert early[:6] == [2030, "Unserved energy", "B", "", near(2), "GWh"]
     assert early[6] == (
         "It is short by up to 20.00 MW, for 100 h a year. Its plants give all that they can. "
-        "Lines that are full: AB (lines!E2). "
-        "Not to be had in that year: New."
+        "These lines are full: AB (lines!E2). "
+        "These candidates cannot be built before 2031: New."
     )
-    assert late[4] == near(0.5) and late[6].endswith("Built to the limit: New (plants!D4).")
+    assert late[4] == near(0.5) and late[6].endswith("These candidates are built to their limit: New (plants!D4).")
     assert f"2.000 GWh for B in 2030. {early[6]} The table Shortfalls has 1 more." in results.warnings[0]
 
 
@@ -36,7 +36,7 @@ def test_a_shortage_by_zone_and_year(method):
         (
             case(90, GAS, candidate("New", 99, annuity=2000)),
             "Unserved energy",
-            "Not worth building more of at the Value of lost load",
+            "More of these candidates would cost more than the Value of lost load",
         ),
         (
             case(90, GAS, candidate("New", 99, annuity=20), settings={"capital_limit": 200}),
@@ -46,34 +46,39 @@ def test_a_shortage_by_zone_and_year(method):
         (
             case(90, GAS, candidate("New", 9, annuity=1), years=(2030, 2031), settings={"foresight": 1}),
             "Unserved energy",
-            "Built to the limit: New",
+            "These candidates are built to their limit: New",
         ),
         (
             case(50, plant("Oil", 60, 1200)),
             "Unserved energy",
-            "Dearer to run than the Value of lost load (Settings): Oil",
+            "These plants cost more to run than the Value of lost load (Settings): Oil",
         ),
-        (case(50, GAS | {"availability": 0.5}), "Unserved energy", "Out of the energy that Availability allows: Gas"),
+        (
+            case(50, GAS | {"availability": 0.5}),
+            "Unserved energy",
+            "These plants have used the energy that Availability allows: Gas",
+        ),
         (
             case(50, GAS | BURNS, fuels=FUELS, fuel_limits=[always(9, fuel="F")]),
             "Unserved energy",
-            "Held back by Fuel limits (fuel_limits!B2): Gas",
+            "These plants are limited by Fuel limits (fuel_limits!B2): Gas",
         ),
         (
             case([0, 50], GAS | {"ramp_up": 0.1}, settings={"surplus_penalty": "firm"}),
             "Unserved energy",
             "ramp in time: Gas",
         ),
-        (case([0, 90], GAS, storage=[store("Cell", 50, 5)]), "Unserved energy", "Out of stored energy: Cell"),
+        (case([0, 90], GAS, storage=[store("Cell", 50, 5)]), "Unserved energy", "These storage units are empty: Cell"),
         (
             case({"A": 0, "B": 90}, GAS, lines=[line(500)]),
             "Unserved energy",
-            "No plant stands there. Nothing to spare in: A",
+            "No plant is installed there. These zones have no power to spare: A",
         ),
         (
             case(10, GAS | {"minimum_output": 0.5}),
             "Surplus",
-            "20.00 MW more is made than demand, lines and stores can take. Held at a minimum output: Gas (plants!F2)",
+            "20.00 MW more is generated than demand, lines and storage can take. "
+            "These plants are at their minimum output: Gas (plants!F2)",
         ),
         (
             case(60, GAS, planning_reserve=[always(0.1)]),
@@ -98,7 +103,7 @@ def test_a_shortage_by_zone_and_year(method):
         (
             case(50, GAS, candidate("Sun", 5, annuity=1, renewable=True), renewable_targets=[always(0.5)]),
             "Missed limit",
-            "Built to the limit: Sun",
+            "These candidates are built to their limit: Sun",
         ),
         (
             case(5, plant("Sun", 9, profile="P"), profiles={"P": 1}, settings={"curtailment_penalty": 3}),
@@ -123,7 +128,7 @@ def test_a_cause_is_followed_over_lines_that_have_room():
     plants = plant("Gas", 200, 1), candidate("Far", 10, 1, annuity=1, zone="B")
     lines = [line(20), line(99, "BC", "BC")]
     (cause,) = solve(case({"A": 0, "B": 0, "C": 50}, *plants, lines=lines))["Shortfalls"]["Cause"]
-    assert "Lines that are full: AB (lines!E2)" in cause and "Built to the limit: Far" in cause
+    assert "These lines are full: AB (lines!E2)" in cause and "These candidates are built to their limit: Far" in cause
 
 
 def test_a_candidate_that_price_does_not_keep_out_is_not_said_to_be_too_expensive():
@@ -131,7 +136,8 @@ def test_a_candidate_that_price_does_not_keep_out_is_not_said_to_be_too_expensiv
     tables = case([9, 9], *plants, profiles={"P": [0, 1]}, fuels=FUELS, fuel_limits=[always(0, fuel="F")])
     (cause,) = solve(tables)["Shortfalls"]["Cause"]
     assert (
-        "Of no use in those steps: Sun" in cause and "Kept from growing by Fuel limits (fuel_limits!B2): New" in cause
+        "These candidates have no output in those steps: Sun" in cause
+        and "These candidates are limited by Fuel limits (fuel_limits!B2): New" in cause
     )
 
 
@@ -143,17 +149,17 @@ def test_a_link_is_the_cause_only_where_the_other_project_bars_this_one(link, an
     plants = plants if is_tied else (plants[0] | {"annuity": 1e6}, plants[1])
     tables = case(10, *plants, project_links=[{"project": "X", "link": link, "other": "Y"}])
     (cause,) = solve(tables)["Shortfalls"]["Cause"]
-    assert ("Tied to another project (project_links!A2): X." in cause) == is_tied
+    assert ("These candidates are linked to another project (project_links!A2): X." in cause) == is_tied
 
 
 def test_a_storage_unit_at_the_limit_of_its_energy_and_a_budget_that_bars_a_whole_unit():
     battery = {"store": "Bat", "zone": "A", "status": "candidate", "capacity": 150, "energy": 60, "annuity": 1}
     tables = case([0, 100], plant("PV", 400, profile="P"), profiles={"P": [1, 0]})
     (cause,) = solve(tables | {"storage": [battery | {"energy_annuity": 1}]})["Shortfalls"]["Cause"]
-    assert "At the limit of its energy: Bat (storage!E2)" in cause
+    assert "These candidates are built to their energy limit: Bat (storage!E2)" in cause
     tables = case(100, candidate("X", 160, 1, capex=100, life=20, unit_size=80), capital_budget=[always(12_000)])
     (cause,) = solve(tables, variant="mip-build")["Shortfalls"]["Cause"]
-    assert "A whole unit more would pass Capital budget" in cause
+    assert "One more unit of these candidates would exceed Capital budget" in cause
 
 
 @pytest.mark.parametrize(

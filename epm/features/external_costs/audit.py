@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from epm.audit.books import Books
+from epm.audit.limits import added_up
 from epm.audit.reconciliation import Entry
-from epm.audit.rules import added_up
 from epm.case.costs import Cost, CostComponent
 from epm.case.time import Array
 from epm.features.external_costs.inputs import ExternalCost, in_npv

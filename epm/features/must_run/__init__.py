@@ -14,8 +14,8 @@ from epm.schema.columns import (
 
 MUST_RUN = Sheet(
     "Must run",
-    "Ancillary services, as the power that an area's synchronous plants and storage must run at in every step. A "
-    "storage unit's charging counts as well as its output. The cells of a row add up, and so do the rows of one area.",
+    "Ancillary services, as the least power of an area's synchronous plants and storage in every step. The charging "
+    "of storage counts as well as its output. The cells of a row add up, and so do the rows of one area.",
     (
         *AREA,
         reference(

@@ -12,12 +12,12 @@ from epm.features.must_run.inputs import SHORTFALL_COST, MustRun
 
 def check(books: Books) -> None:
     for need in books.case.records(MustRun):
-        area, plants = need.area, [plant for plant in books.case.plants if plant.zone in need.area.zones]
+        area, plants = need.area, books.plants_in(need.area)
         more = (need.of_capacity[p.name] * capacity_of(books, p.asset) for p in plants if p.name in need.of_capacity)
         running = sum(output_of(books, plant) + charge_of(books, plant) for plant in plants if plant.is_synchronous)
         short = _shortfall(books, need)
         name = "Must-run rules are met or reported short"
-        books.at_most(name, "MW", area.name, -(running + short), -sum(more, need.values)[:, None], 100)
+        books.at_least(name, "MW", area.name, running + short, sum(more, need.values)[:, None], 100)
 
 
 def costs(books: Books) -> Iterator[tuple[CostComponent, Array]]:

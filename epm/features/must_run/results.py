@@ -13,19 +13,17 @@ from epm.features.must_run.inputs import MISSED, REQUIREMENT, MustRun
 from epm.results.catalogue import Table
 from epm.results.causes import energy_of, installed_plants, megawatts, policy_of, why_none_is_added
 from epm.results.causes.evidence import Evidence, Shortfall
-from epm.results.frames import by_step, by_year
-from epm.results.limits import blank_unless_held, shortfall
+from epm.results.frames import Entry, by_step, by_year
+from epm.results.limits import AREA, area_entry, shortfall
 from epm.results.operation import Operation
 from epm.results.shortfalls import ShortfallKind
-
-_AREA = ["Country", "Zone", "Area"]
 
 
 def _prices(operation: Operation, need: MustRun) -> Array:
     return np.nan_to_num(operation.step_prices(REQUIREMENT)[need.key,])
 
 
-def _needs(operation: Operation) -> Iterator[tuple[tuple[str, ...], list[Array]]]:
+def _needs(operation: Operation) -> Iterator[Entry]:
     """Yields each area with the MW needed, the MW running, the shortfall and the price, by period and step."""
     none, missed = np.zeros(operation.shape), operation.solution.series(MISSED)
     for need in operation.case.records(MustRun):
@@ -39,7 +37,7 @@ def _needs(operation: Operation) -> Iterator[tuple[tuple[str, ...], list[Array]]
             shortfall(missed[need.key,], needed - running, need.penalty),
             _prices(operation, need),
         )
-        yield (need.area.country, need.area.zone, need.area.name), blank_unless_held(need, figures)
+        yield area_entry(need, figures)
 
 
 def _yearly(operation: Operation) -> pd.DataFrame:
@@ -49,13 +47,12 @@ def _yearly(operation: Operation) -> pd.DataFrame:
         figures = needed / hours, running / hours, binding, short / 1000, price / hours
         entries.append((area, [operation.yearly(figure) for figure in figures]))
     columns = ["Needed [MW]", "Mean running [MW]", "At the limit [h/year]", "Shortfall [GWh]", "Mean price [$/MWh]"]
-    return by_year(operation.case, _AREA, columns, entries)
+    return by_year(operation.case, AREA, columns, entries)
 
 
 def _by_step(operation: Operation) -> pd.DataFrame:
-    return by_step(
-        operation.case, _AREA, ["Needed [MW]", "Running [MW]", "Shortfall [MW]", "Price [$/MWh]"], _needs(operation)
-    )
+    columns = ["Needed [MW]", "Running [MW]", "Shortfall [MW]", "Price [$/MWh]"]
+    return by_step(operation.case, AREA, columns, _needs(operation))
 
 
 def _cause(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
@@ -68,8 +65,9 @@ def _cause(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
         fact = f"{megawatts(most)} are synchronous, and {megawatts(needed)} must run."
     size = energy_of(MISSED, need.key)
     shortfall = Shortfall(evidence, period, case.places.setting(PENALTY.key), [size])
-    return shortfall.told(
-        [fact], why_none_is_added(shortfall, need.area, lambda unit: unit.is_synchronous, "is synchronous")
+    return shortfall.explained(
+        [fact],
+        why_none_is_added(shortfall, need.area, lambda unit: unit.is_synchronous, "No candidate there is synchronous."),
     )
 
 

@@ -1,6 +1,6 @@
-"""Why a plan falls short, as sentences: what holds back the plants that there are, and why no more are built.
+"""Explains a shortfall in sentences: what limits the installed plants, and why no more are built.
 
-Each function takes a row of the table that shows the shortfall. A limit is named only as `evidence` allows.
+Each function takes a row of the table that shows the shortfall. A limit is named only after `evidence` has tested it.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -18,13 +18,22 @@ from epm.case.time import Array, Period
 from epm.inputs.base.report import listed
 from epm.model import variables
 from epm.results.causes.building import Candidate, is_at_limit, newest, saved, why_not_built, yearly_cost
-from epm.results.causes.evidence import NAMES, NEAR_ZERO, Evidence, Reason, Shortfall, Size, Suspect, burning, grouped
+from epm.results.causes.evidence import (
+    NAMES,
+    NEAR_ZERO,
+    Evidence,
+    Reason,
+    Shortfall,
+    Size,
+    Suspect,
+    grouped,
+    only,
+)
 from epm.results.causes.running import Steps, running_cost, ways_in, why_idle, why_running
 from epm.results.frames import decimals_for
 from epm.results.limits import by_period
 from epm.results.operation import Operation
 from epm.schema.columns import POWER
-from epm.solver.infeasibility.subjects import Subject
 
 
 def unserved(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
@@ -48,15 +57,15 @@ def unserved(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
         region, reasons = ways_in(shortfall, zone, steps)
         own = installed_plants(operation, case.zones[zone], period)
         idle = [reason for plant in own for reason in why_idle(shortfall, plant, steps, worth)]
-        yield from grouped(idle) or ["Its plants give all that they can." if own else "No plant stands there."]
+        yield from grouped(idle) or ["Its plants give all that they can." if own else "No plant is installed there."]
         yield from grouped(reasons)
         asked = operation.as_asked
         candidates = [candidate(unit) for unit in asked.plants if unit.zone in region.zones]
         candidates += (Candidate(line.asset) for line in asked.lines if _leads_into(line, region))
-        yield from why_not_built(shortfall, candidates, "No plant, store or line that would supply it is a candidate.")
+        yield from why_not_built(shortfall, candidates, "No candidate could supply this zone.")
 
     fact = f"It is short by up to {megawatts(missed[period.index][steps].max())}, for {weight @ steps:,.0f} h a year."
-    return shortfall.told([fact], causes())
+    return shortfall.explained([fact], causes())
 
 
 def surplus(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
@@ -70,13 +79,14 @@ def surplus(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
         if (case.demand[zone][period.index][steps] < 0).any():
             yield "Demand is negative."
         weather = (plant for plant in operation.plants_in(case.zones[zone]) if plant.profile is not None)
-        is_dearer = settings.curtailment_penalty > settings.surplus_penalty
-        if is_dearer and any(operation.output[plant][period.index][steps].max() > NEAR_ZERO for plant in weather):
+        costs_more = settings.curtailment_penalty > settings.surplus_penalty
+        if costs_more and any(operation.output[plant][period.index][steps].max() > NEAR_ZERO for plant in weather):
             yield f"The {case.places.setting('curtailment_penalty')} is above the {shortfall.penalty}."
         yield from grouped(why_running(shortfall, zone, steps, settings.surplus_penalty))
 
-    fact = f"Up to {megawatts(dumped[period.index][steps].max())} more is made than demand, lines and stores can take."
-    return shortfall.told([fact], causes())
+    most = megawatts(dumped[period.index][steps].max())
+    fact = f"Up to {most} more is generated than demand, lines and storage can take."
+    return shortfall.explained([fact], causes())
 
 
 def curtailment(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
@@ -93,15 +103,13 @@ def curtailment(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
 
     def causes() -> Iterator[str]:
         if (operation.prices[zone][at][steps] <= NEAR_ZERO).all():
-            yield "The weather gives more than demand, lines and stores can take."
+            yield "The weather gives more than demand, lines and storage can take."
         for plant in (plant for plant in own if operation.curtailed(plant)[at].max() > NEAR_ZERO):
-            limits = [*evidence.limits_on(burning(plant), [period]), *evidence.output_limits_on(plant, period)]
-            suspects = [evidence.suspect(total, period, plant.name, "Held back by {}", False) for total in limits]
-            yield from grouped(shortfall.reasons(suspects, None) or ())
-        support = -min(0.0, *(running_cost(case, plant, period).min() for plant in own))  # which curtailing forgoes
+            yield from grouped(shortfall.capped(plant))
+        support = -min(0.0, *(running_cost(case, plant, period).min() for plant in own))  # lost by curtailing
         yield from grouped(why_running(shortfall, zone, steps, case.settings.curtailment_penalty + support))
 
-    return shortfall.told([f"Up to {megawatts(curtailed[at][steps].max())} is curtailed."], causes())
+    return shortfall.explained([f"Up to {megawatts(curtailed[at][steps].max())} is curtailed."], causes())
 
 
 def planning_reserve(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
@@ -115,23 +123,20 @@ def planning_reserve(evidence: Evidence, row: Any, period: Period) -> Iterator[s
             credits[line.asset] = line.firm_share(way)
     firm = row["Firm plants [MW]"] + row["Firm lines [MW]"]
     fact = f"{megawatts(firm)} count as firm, and {megawatts(row['Needed [MW]'])} are needed."
-    return shortfall.told([fact], _why_no_more_is_firm(shortfall, credits, size(operation)))
+    return shortfall.explained([fact], _why_no_more_is_firm(shortfall, credits, size(operation)))
 
 
 def zonal_reserve(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
     operation, case, zone = evidence.operation, evidence.operation.as_asked, row["Zone"]
     sizes = {margin.area.zone: _missed(constraints.ZONAL_RESERVE, margin) for margin in case.zonal_reserve}
-
-    def in_all(plan: Operation) -> Array:
-        return np.sum([size(plan) for size in sizes.values()], axis=0)
-
+    in_all = _summed(list(sizes.values()))
     shortfall = Shortfall(evidence, period, case.places.setting("planning_reserve_penalty"), [sizes[zone], in_all])
 
     def causes() -> Iterator[str]:
         for transfer in (each for each in in_force(case.firm_transfers, period) if zone in each.area.zones):
             name = evidence.name_of(transfer, period)
-            subjects = frozenset([Subject(constraints.FIRM_TRANSFER, (transfer.key,))])
-            suspect = Suspect(name, (transfer.subject, f"Lending all that {name} allows"), subjects, False)
+            subjects = only(constraints.FIRM_TRANSFER, transfer.key)
+            suspect = Suspect(name, (transfer.subject, f"These lines lend all that {name} allows"), subjects)
             yield from grouped(shortfall.reasons([suspect], None) or ())
         credits = {unit.asset: case.zonal_credit(unit) for unit in case.plants if unit.zone == zone}
         yield from _why_no_more_is_firm(shortfall, credits, sizes[zone](operation))
@@ -141,7 +146,7 @@ def zonal_reserve(evidence: Evidence, row: Any, period: Period) -> Iterator[str]
         f"{megawatts(kept)} of its own and {megawatts(row['Borrowed [MW]'])} that it borrows count as firm, and "
         f"{megawatts(row['Needed [MW]'])} are needed."
     )
-    return shortfall.told([fact], causes())
+    return shortfall.explained([fact], causes())
 
 
 def _why_no_more_is_firm(shortfall: Shortfall, credits: Mapping[Asset, Array], missed: Array) -> Iterator[str]:
@@ -177,8 +182,11 @@ def spinning_reserve(evidence: Evidence, row: Any, period: Period) -> Iterator[s
         fact = f"The plants' Reserve share allows {megawatts(most)}, and {megawatts(needed)} are needed."
     size = energy_of(variables.SPINNING_RESERVE_MISSED, need.key)
     shortfall = Shortfall(evidence, period, case.places.setting("spinning_reserve_penalty"), [size])
-    return shortfall.told(
-        [fact], why_none_is_added(shortfall, need.area, lambda unit: unit.reserve_share > 0, "holds reserve")
+    return shortfall.explained(
+        [fact],
+        why_none_is_added(
+            shortfall, need.area, lambda unit: unit.reserve_share > 0, "No candidate there can hold reserve."
+        ),
     )
 
 
@@ -188,13 +196,13 @@ def product(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
 
     operation = evidence.operation
     need = policy_of([need for need in operation.case.reserve_needs if need.product.name == row["Product"]], row)
-    fact = "No plant that stands there offers it."
+    fact = "No installed plant there offers it."
     if names := [plant.name for plant in installed_plants(operation, need.area, period) if offers(plant)]:
         fact = f"These can hold no more, or that would cost more than its Shortfall price: {listed(names, NAMES)}."
     shortfall = Shortfall(
         evidence, period, "product's Shortfall price", [energy_of(variables.RESERVE_MISSED, need.key)]
     )
-    return shortfall.told([fact], why_none_is_added(shortfall, need.area, offers, "offers it"))
+    return shortfall.explained([fact], why_none_is_added(shortfall, need.area, offers, "No candidate there offers it."))
 
 
 def carrier(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
@@ -207,29 +215,32 @@ def carrier(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
     missed = sum((unmet[pool.carrier, zone] for zone in pool.zones), np.zeros(operation.shape))
     windows = case.time.window_of(pool.window)
     steps = np.isin(windows, windows[_steps_of(operation, missed, period)]) & (case.time.weight > 0)
-    in_zones = [energy_of(variables.CARRIER_UNMET, pool.carrier, zone) for zone in pool.zones]
-    sizes = [
-        lambda plan: np.sum([size(plan) for size in in_zones], axis=0),
-        energy_of(variables.CARRIER_UNMET, pool.carrier),
-    ]
+    in_pool = _summed([energy_of(variables.CARRIER_UNMET, pool.carrier, zone) for zone in pool.zones])
+    sizes = in_pool, energy_of(variables.CARRIER_UNMET, pool.carrier)
     shortfall = Shortfall(evidence, period, "carrier's Shortfall price", sizes)
 
     def why(unit: Plant) -> list[Reason]:
         if not unit.corners:
-            return why_idle(shortfall, unit, steps, pool.shortfall_price) or [(unit.name, "At full load")]
+            return why_idle(shortfall, unit, steps, pool.shortfall_price) or [
+                (unit.name, "These plants run at full load")
+            ]
         load = sum(running[at] for running in operation.blend(unit).values())
         is_full = np.min((load - unit.in_service * operation.capacity[unit.asset][at])[steps]) > -NEAR_ZERO
-        return [(unit.name, "At full load" if is_full else "Below full output in those steps")]
+        return [
+            (
+                unit.name,
+                "These plants run at full load" if is_full else "These plants are below full output in those steps",
+            )
+        ]
 
     def causes() -> Iterator[str]:
         makers = (unit for unit in operation.units_in(area) if makes(unit) and not unit.storage)
-        standing = (unit for unit in makers if operation.capacity[unit.asset][at] > NEAR_ZERO)
-        yield from grouped(reason for unit in standing for reason in why(unit)) or [
-            "Nothing that stands there makes it."
-        ]
-        yield from why_none_is_added(shortfall, area, makes, "makes it")
+        installed = (unit for unit in makers if operation.capacity[unit.asset][at] > NEAR_ZERO)
+        reasons = grouped(reason for unit in installed for reason in why(unit))
+        yield from reasons or ["No installed plant there makes it."]
+        yield from why_none_is_added(shortfall, area, makes, "No candidate there makes it.")
 
-    return shortfall.told([], causes())
+    return shortfall.explained([], causes())
 
 
 def limit(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
@@ -239,7 +250,7 @@ def limit(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
     size = _missed(total.constraint, total, total.season or 0)
     if total.constraint not in PENALTY_OF_LIMIT:  # the price is on its own row
         fact = f"To keep {evidence.name_of(total, period)} would cost more than its Penalty, or cannot be done."
-        return Shortfall(evidence, period, "Penalty", [size], total).told([fact], ())
+        return Shortfall(evidence, period, "Penalty", [size], total).explained([fact], ())
     shortfall = Shortfall(evidence, period, case.places.setting(PENALTY_OF_LIMIT[total.constraint]), [size], total)
     running = (plant for plant in operation.plants_in(total.area) if operation.output[plant][at].max() > NEAR_ZERO)
     dirtiest = max((burn.emitted() for plant in running for burn in plant.burns), default=0.0)
@@ -250,34 +261,38 @@ def limit(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
         return any(burn.emitted() < max(dirtiest, 0) for burn in unit.burns)
 
     def held_back(plant: Plant) -> list[Reason]:
-        limits = [*evidence.limits_on(burning(plant), [period]), *evidence.output_limits_on(plant, period)]
-        others = (other for other in limits if other is not total)
-        suspects = [evidence.suspect(other, period, plant.name, "Held back by {}", False) for other in others]
-        return shortfall.reasons(suspects, lambda plan: plan.output[plant][at].sum()) or []
+        return shortfall.capped(plant, lambda plan: plan.output[plant][at].sum())
 
     def causes() -> Iterator[str]:
         plants = filter(helps, installed_plants(operation, total.area, period))
         yield from grouped(reason for plant in plants for reason in held_back(plant))
-        does = "is renewable" if total.constraint == constraints.RENEWABLE_TARGET else "is cleaner than what runs"
-        yield from why_none_is_added(shortfall, total.area, helps, does)
+        lacking = "No candidate there is cleaner than the plants that run."
+        if total.constraint == constraints.RENEWABLE_TARGET:
+            lacking = "No candidate there is renewable."
+        yield from why_none_is_added(shortfall, total.area, helps, lacking)
 
     fact = f"To keep {evidence.name_of(total, period)} would cost more than the {shortfall.penalty}, or cannot be done."
-    return shortfall.told([fact], causes())
+    return shortfall.explained([fact], causes())
 
 
-def why_none_is_added(shortfall: Shortfall, area: Area, helps: Callable[[Plant], bool], does: str) -> Iterator[str]:
+def why_none_is_added(shortfall: Shortfall, area: Area, helps: Callable[[Plant], bool], lacking: str) -> Iterator[str]:
+    """Explains why no more of the area's helpful candidates is built. `lacking` is the sentence for having none."""
     units = (unit for unit in shortfall.operation.as_asked.units if unit.zone in area.zones and helps(unit))
-    return why_not_built(shortfall, (Candidate(unit.asset, unit) for unit in units), f"No candidate there {does}.")
+    return why_not_built(shortfall, (Candidate(unit.asset, unit) for unit in units), lacking)
 
 
 def energy_of(variable: Variable, *labels: str) -> Size:
-    """The MWh of a variable, over all its keys that begin with these labels."""
+    """Measures the MWh of a variable, over all its keys that begin with these labels."""
 
     def energy(plan: Operation) -> Array:
         own = (values for key, values in plan.solution.series(variable).items() if key[: len(labels)] == labels)
         return plan.yearly(sum(own, np.zeros(plan.shape)))
 
     return energy
+
+
+def _summed(sizes: list[Size]) -> Size:
+    return lambda plan: np.sum([size(plan) for size in sizes], axis=0)
 
 
 def _missed(constraint: TotalLimit, policy: Policy, *window: int) -> Size:
@@ -290,11 +305,12 @@ def _steps_of(operation: Operation, missed: Array, period: Period) -> Steps:
 
 
 def policy_of(policies: Iterable[AnyPolicy], row: Any) -> AnyPolicy:
+    """Finds the policy whose country and zone are those of a table's row."""
     return next(each for each in policies if (each.area.country, each.area.zone) == (row["Country"], row["Zone"]))
 
 
 def _leads_into(line: Line, area: Area) -> bool:
-    """Or within it, where a second line may ease a loop or a step in which the first is full."""
+    """Whether a power line ends in the area. A line within it counts, since it may relieve a full one."""
     return line.carrier == POWER and any(way.receiver in area.zones for way in line.directions)
 
 

@@ -1,4 +1,4 @@
-"""Why no more is built to meet a shortfall."""
+"""Explains why no more capacity is built to meet a shortfall."""
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ from epm.case.costs import Cost
 from epm.case.plants import Plant
 from epm.case.time import Array, Period
 from epm.case.totals import Measure, Quantity
-from epm.results.causes.evidence import NEAR_ZERO, Reason, Shortfall, Suspect, burning, grouped
+from epm.results.causes.evidence import NEAR_ZERO, Reason, Shortfall, Suspect, grouped, only
 from epm.results.operation import Operation
 from epm.solver.infeasibility.subjects import Subject
 from epm.solver.result import OPTIMAL
@@ -20,18 +20,18 @@ from epm.solver.result import OPTIMAL
 
 @dataclass(frozen=True)
 class Candidate:
-    """What could be built against a shortfall."""
+    """An asset that could be built to reduce a shortfall."""
 
     asset: Asset
     unit: Plant | None = None
-    # By period, what a MW would save in penalties alone, if so many were built. None where that is not plain.
+    # The penalties that one MW would save in each period, if so many MW were built. None if that is not known.
     saves: Callable[[float], Array] | None = None
     helps_by_running: bool = True  # if so, limits on fuel and emissions apply to it
     is_of_use: bool = True
 
 
 def why_not_built(shortfall: Shortfall, candidates: Iterable[Candidate], lacking: str) -> Iterator[str]:
-    """`lacking` is said if none of these is a candidate, but something else is."""
+    """Yields the reasons for each candidate. `lacking` is the sentence for a case whose candidates are all others."""
     case = shortfall.operation.as_asked
     if case.plan_source:
         yield "The plan was given, so nothing is built for it."
@@ -46,9 +46,9 @@ def why_not_built(shortfall: Shortfall, candidates: Iterable[Candidate], lacking
 def _why(shortfall: Shortfall, candidate: Candidate) -> list[Reason]:
     operation, period, asset = shortfall.operation, shortfall.period, candidate.asset
     if not (vintage := newest(asset, period)):
-        return [] if asset.bounds(period)[1] else [(asset.name, "Not to be had in that year")]
+        return [] if asset.bounds(period)[1] else [(asset.name, _why_unavailable(asset, period))]
     if not candidate.is_of_use:
-        return [(asset.name, "Of no use in those steps")]
+        return [(asset.name, "These candidates have no output in those steps")]
     parts = [asset, *([candidate.unit.storage.energy] if candidate.unit and candidate.unit.storage else ())]
     solved = [operation.case.assets[part.key] for part in parts]
     pays = _pays(operation, candidate, vintage)
@@ -56,7 +56,7 @@ def _why(shortfall: Shortfall, candidate: Candidate) -> list[Reason]:
     suspects = list(_barring(shortfall, candidate, parts))
     if pays and len(suspects) + len(ceilings) == 1:
         suspects = [suspect._replace(is_likely=True) for suspect in suspects]
-    # A plan builds to a limit only what pays, but a whole unit more need not, nor a store's power without its energy.
+    # What is built to its limit pays. But one more integer unit may not pay, nor storage power without its energy.
     is_likely = not _step(operation, asset) and candidate.saves is not None
     is_alone = not any(suspect.subjects - _of_running(shortfall) for suspect in suspects)
     suspects += (_ceiling(operation, asset, *each, is_alone and (pays or is_likely)) for each in ceilings)
@@ -65,12 +65,19 @@ def _why(shortfall: Shortfall, candidate: Candidate) -> list[Reason]:
         suspects, lambda plan: sum(plan.capacity[part][period.index] for part in solved), is_decided_here
     )
     if reasons is None and not (pays or ceilings) and operation.solution.result.status == OPTIMAL:
-        return [(asset.name, f"Not worth building more of at the {shortfall.penalty}")]
+        return [(asset.name, f"More of these candidates would cost more than the {shortfall.penalty}")]
     return reasons or []
 
 
+def _why_unavailable(asset: Asset, period: Period) -> str:
+    earliest = min((vintage.first_year for vintage in asset.vintages), default=0)
+    if earliest > period.year:
+        return f"These candidates cannot be built before {earliest}"
+    return f"These candidates cannot be in service in {period.year}"
+
+
 def _of_running(shortfall: Shortfall) -> set[Subject]:
-    """The limits on how plants are run."""
+    """Returns the limits on how plants are operated."""
     case = shortfall.operation.case
     return {
         Subject(total.constraint, (total.key,)) for total in (*case.totals, *case.output_limits) if not total.is_planned
@@ -78,18 +85,18 @@ def _of_running(shortfall: Shortfall) -> set[Subject]:
 
 
 def newest(asset: Asset, period: Period) -> Vintage | None:
-    """The last vintage that could be built to stand in the period."""
+    """Returns the last vintage that could be built in time to run in the period."""
     return next((each for each in reversed(asset.vintages) if each.period and each.runs(period)), None)
 
 
 def yearly_cost(asset: Asset, unit: Plant | None, period: Period) -> float:
-    """The annuity and fixed O&M of a new MW, with the least energy that a store must have."""
+    """Returns the annuity and fixed O&M of a new MW, including the least energy that a storage unit must have."""
     parts = [(asset, 1.0), *([(unit.storage.energy, unit.storage.least_duration)] if unit and unit.storage else ())]
     return sum(size * (vintage.annuity + part.fixed_om) for part, size in parts if (vintage := newest(part, period)))
 
 
 def _pays(operation: Operation, candidate: Candidate, vintage: Vintage) -> bool:
-    """Whether the penalties that more of it would save are alone worth its cost, over its life."""
+    """Whether the penalties that more of the candidate would save over its life exceed its cost."""
     if candidate.saves is None:
         return False
     saves = candidate.saves(_step(operation, candidate.asset) or NEAR_ZERO)
@@ -100,12 +107,12 @@ def _pays(operation: Operation, candidate: Candidate, vintage: Vintage) -> bool:
 
 
 def _step(operation: Operation, asset: Asset) -> float:
-    """The least that can be built of it."""
+    """Returns the size of one unit if builds are integer, and otherwise 0."""
     return (asset.integer_unit or 0) * operation.solution.options.integer_builds
 
 
 def is_at_limit(operation: Operation, asset: Asset, period: Period) -> bool:
-    """Whether its Capacity or its Build limit leaves no room to build more for this period."""
+    """Whether an asset's Capacity or Build limit leaves no room to build more for this period."""
     return bool(_limits_reached(operation, asset, period))
 
 
@@ -114,25 +121,25 @@ def _limits_reached(operation: Operation, asset: Asset, period: Period) -> list[
         return []
     assert vintage.period
     solved, periods = operation.case.assets[asset.key], operation.case.periods
-    sizes = zip(solved.vintages, operation.vintage_sizes[solved], strict=True)
-    built = sum(size for each, size in sizes if each.start == vintage.start)
-    standing = max(operation.capacity[solved][later.index] for later in periods if vintage.runs(later))
-    rooms = {CEILING: asset.ceiling - standing, BUILD_LIMIT: asset.build_limit * vintage.period.weight - built}
+    built = sum(size for each, size in operation.vintages(solved) if each.start == vintage.start)
+    installed = max(operation.capacity[solved][later.index] for later in periods if vintage.runs(later))
+    rooms = {CEILING: asset.ceiling - installed, BUILD_LIMIT: asset.build_limit * vintage.period.weight - built}
     least = max(NEAR_ZERO, _step(operation, asset) - NEAR_ZERO)
-    return [constraint for constraint, room in rooms.items() if room < least] or [CEILING] * bool(
-        vintage.size - built < least
-    )
+    reached: list[str] = [constraint for constraint, room in rooms.items() if room < least]
+    return [CEILING] if not reached and vintage.size - built < least else reached
 
 
 def _ceiling(operation: Operation, asset: Asset, part: Asset, constraint: str, is_likely: bool) -> Suspect:
     of_power, of_energy = ("capacity", "energy") if constraint == CEILING else ("build_limit", "energy_build_limit")
     named = operation.case.places.named(asset.name, of_power if part is asset else of_energy)
-    reason = named, "Built to the limit" if part is asset else "At the limit of its energy"
-    return Suspect(f"the limit on building {named}", reason, frozenset([Subject(constraint, part.key)]), is_likely)
+    reason = named, "These candidates are built to their limit"
+    if part is not asset:
+        reason = named, "These candidates are built to their energy limit"
+    return Suspect(f"the limit on building {named}", reason, only(constraint, *part.key), is_likely)
 
 
 def _barring(shortfall: Shortfall, candidate: Candidate, parts: list[Asset]) -> Iterator[Suspect]:
-    """The budgets, caps and links that stand in the way of building more of it."""
+    """Yields the budgets, caps and links that may prevent building more of the candidate."""
     evidence, operation, period, asset = shortfall.evidence, shortfall.operation, shortfall.period, candidate.asset
     case, step = operation.as_asked, _step(operation, asset)
     sizes = [Quantity(Measure.SIZE, (*part.key, own.start)) for part in parts if (own := newest(part, period))]
@@ -143,40 +150,32 @@ def _barring(shortfall: Shortfall, candidate: Candidate, parts: list[Asset]) -> 
     limits |= evidence.limits_on(sizes[len(parts) :], list(filter(vintage.runs, case.periods)), step or NEAR_ZERO)
     unit = candidate.unit
     if unit and (candidate.helps_by_running or unit.minimum_output):
-        limits |= evidence.limits_on(burning(unit), [period])
-        limits |= dict.fromkeys(evidence.output_limits_on(unit, period), (period, 0.0))
+        limits |= dict.fromkeys(evidence.caps_on(unit, period), (period, 0.0))
     for total, (when, _) in limits.items():
         has_room = step and total.is_planned and evidence.room(total)[when.index] > 0
-        reason = "A whole unit more would pass {}" if has_room else "Kept from growing by {}"
+        reason = "These candidates are limited by {limit}"
+        if has_room:
+            reason = "One more unit of these candidates would exceed {limit}"
         if total is not shortfall.limit:
-            yield evidence.suspect(total, when, asset.name, reason, False)
+            yield evidence.suspect(total, when, asset.name, reason)
     for link in (link for link in case.project_links if asset.key in (link.project, link.other)):
         other = link.other if asset.key == link.project else link.project
-        stands = operation.capacity[operation.case.assets[other]]
-        is_whole = stands[period.index] >= (case.assets[other].integer_unit or case.assets[other].ceiling) - NEAR_ZERO
-        if (asset.key == link.project and not is_whole) if link.needs else stands.max() > NEAR_ZERO:
-            subjects = frozenset(Subject(constraint, (link.project[1], link.other[1])) for constraint in PROJECT_LINKS)
-            reason = f"Tied to another project ({link.source})"
-            yield Suspect(f"a link between projects ({link.source})", (asset.name, reason), subjects, False)
-    if unit and _is_out_of_capital(operation, step * vintage.annuity * sum(p.worth for p in case.periods)):
-        name = f"the {case.places.setting('capital_limit')}"
-        yield Suspect(
-            name,
-            (asset.name, f"Kept from growing by {name}"),
-            frozenset([Subject(constraints.CAPITAL_LIMIT, ())]),
-            False,
+        installed = operation.capacity[operation.case.assets[other]]
+        is_whole = (
+            installed[period.index] >= (case.assets[other].integer_unit or case.assets[other].ceiling) - NEAR_ZERO
         )
-
-
-def _is_out_of_capital(operation: Operation, wanted: float) -> bool:
-    case = operation.as_asked
-    if (limit := case.settings.capital_limit) is None:
-        return False
-    ledger = operation.solution.costs().items()
-    paid = sum(amount * case.periods[key.period].worth for key, amount in ledger if key.component == Cost.CAPITAL)
-    return paid + wanted >= limit * (1 - 1e-4)
+        if (asset.key == link.project and not is_whole) if link.needs else installed.max() > NEAR_ZERO:
+            subjects = frozenset(Subject(constraint, (link.project[1], link.other[1])) for constraint in PROJECT_LINKS)
+            reason = f"These candidates are linked to another project ({link.source})"
+            yield Suspect(f"a link between projects ({link.source})", (asset.name, reason), subjects)
+    wanted = step * vintage.annuity * sum(each.worth for each in case.periods)
+    most = case.settings.capital_limit
+    if unit and most is not None and operation.discounted_costs[Cost.CAPITAL] + wanted >= most * (1 - 1e-4):
+        setting = case.places.setting("capital_limit")
+        reason = f"These candidates are limited by the {setting}"
+        yield Suspect(f"the {setting}", (asset.name, reason), only(constraints.CAPITAL_LIMIT))
 
 
 def saved(missed: Array, gives: Array | float, margin: Array | float, weight: Array) -> Callable[[float], Array]:
-    """The savings of a MW that `gives` so much against what is `missed`, at this margin, all by period and step."""
+    """Returns a function for the penalties that one MW saves, when it `gives` so much of what is `missed`."""
     return lambda size: (np.minimum(missed / size, gives) * np.maximum(margin, 0)) @ weight

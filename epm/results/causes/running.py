@@ -1,4 +1,4 @@
-"""Why the plants and lines that stand give no more in a shortage, or no less in a surplus."""
+"""Explains why installed plants and lines give no more in a shortage, or no less in a surplus."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -15,20 +15,21 @@ from epm.case.policies import Area, Market, Policy, in_force
 from epm.case.time import Array, Period
 from epm.case.totals import Measure, Quantity
 from epm.results.carriers import price_in
-from epm.results.causes.evidence import NEAR_ZERO, Reason, Shortfall, Suspect, burning
+from epm.results.causes.evidence import NEAR_ZERO, Reason, Shortfall, Suspect, burning, only
 from epm.results.operation import Operation
+from epm.schema.columns import POWER
 from epm.schema.hydro import RESERVOIR_LIMITS
 from epm.solver.infeasibility.subjects import Subject
 
 Steps = NDArray[np.bool_]
 _RAMPS = (constraints.RAMP_UP, constraints.RAMP_DOWN, constraints.MINIMUM_UP_TIME, constraints.MINIMUM_DOWN_TIME)
 _LINE_LIMITS = (LINE_LIMIT, constraints.FLOW_LIMIT)
-_MOSTLY = 0.9  # the share of a margin that a shadow price must take up, to be what holds a plant back
+_MOSTLY = 0.9  # a shadow price is a likely cause if it takes this share of a plant's margin
 _LARGE_OUTAGE_RATE = 0.15  # most plants have a smaller one, which would be named in every shortage
 
 
 def running_cost(case: Case, plant: Plant, period: Period) -> Array:
-    """By step, the cost of a MWh of output at full load on the cheapest fuel, less any support."""
+    """Returns the cost of a MWh in each step, at full load on the cheapest fuel and after any support."""
     at = period.index
 
     def cost(burn: Burn) -> Array:
@@ -40,7 +41,7 @@ def running_cost(case: Case, plant: Plant, period: Period) -> Array:
 
 
 def why_idle(shortfall: Shortfall, plant: Plant, steps: Steps, worth: float) -> list[Reason]:
-    """Empty if it runs flat out in these steps. `worth` is what a MWh that it supplies would save."""
+    """Returns why a plant is below full output in these steps, if it is. `worth` is what one more MWh would save."""
     return _why_derated(shortfall, plant, steps) + _why_below_full(shortfall, plant, steps, worth)
 
 
@@ -48,13 +49,13 @@ def _why_derated(shortfall: Shortfall, plant: Plant, steps: Steps) -> list[Reaso
     at, places = shortfall.period.index, shortfall.operation.case.places
     if plant.outage_rate < _LARGE_OUTAGE_RATE or shortfall.operation.output[plant][at][steps].max() <= NEAR_ZERO:
         return []
-    reason = places.named(plant.name, "outage_rate"), "Derated by a high Outage rate"
-    suspect = Suspect("its Outage rate", reason, frozenset([Subject("outage_rate", (plant.name,))]), True)
+    reason = places.named(plant.name, "outage_rate"), "These plants are derated by a high Outage rate"
+    suspect = Suspect("their Outage rate", reason, only("outage_rate", plant.name), True)
     return shortfall.reasons([suspect], lambda plan: _output(plan, plant)[at][steps].sum()) or []
 
 
 def _output(plan: Operation, plant: Plant) -> Array:
-    """By its name, since a plan with one of its cells cleared has a copy of it."""
+    """Finds a plant's output by its name, because a plan with a lifted limit may hold a copy of the plant."""
     return next(plan.output[unit] for unit in plan.case.units if unit.name == plant.name)
 
 
@@ -68,7 +69,7 @@ def _why_below_full(shortfall: Shortfall, plant: Plant, steps: Steps, worth: flo
         return []
     margin = float((worth * plant.efficiency - running_cost(operation.case, plant, shortfall.period))[idle].max())
     if margin <= 0:
-        return [(plant.name, f"Dearer to run than the {shortfall.penalty}")]
+        return [(plant.name, f"These plants cost more to run than the {shortfall.penalty}")]
     suspects = list(_holding_back(shortfall, plant, idle, margin))
     reasons = shortfall.reasons(suspects, lambda plan: _output(plan, plant)[at][idle].sum())
     return reasons or [(plant.name, _state_of_idle(operation, plant, at, idle, is_free=reasons is None))]
@@ -79,19 +80,23 @@ def _holding_back(shortfall: Shortfall, plant: Plant, idle: Steps, margin: float
     case, at, time = operation.case, period.index, operation.case.time
     limits = evidence.limits_on(burning(plant), [period])
     for total, (_, price) in limits.items():
-        yield evidence.suspect(total, period, plant.name, "Held back by {}", price >= _MOSTLY * margin)
+        yield evidence.suspect(
+            total, period, plant.name, "These plants are limited by {limit}", price >= _MOSTLY * margin
+        )
     for cap in evidence.output_limits_on(plant, period):
         price = np.max(abs(np.nan_to_num(operation.step_prices(cap.constraint)[cap.key,][at])) * idle)
-        yield evidence.suspect(cap, period, plant.name, "Held back by {}", bool(price >= _MOSTLY * margin))
+        yield evidence.suspect(
+            cap, period, plant.name, "These plants are limited by {limit}", bool(price >= _MOSTLY * margin)
+        )
     size = plant.in_service * operation.capacity[plant.asset][at]
     made, hours = (np.bincount(time.season_of, each * time.weight) for each in (operation.output[plant][at], size))
     is_spent = (made >= plant.availability[at] * hours * (1 - 1e-4))[time.season_of] & idle
     holds = operation.reserve[plant][at][idle].max() > NEAR_ZERO
     if plant.profile is None and is_spent.any():
         is_likely = not (limits or holds or plant.offers or plant.storage or _is_slow(plant))
-        reason = plant.name, "Out of the energy that Availability allows"
+        reason = plant.name, "These plants have used the energy that Availability allows"
         yield Suspect("Availability", reason, evidence.subjects(plant, constraints.AVAILABILITY), is_likely)
-    needs: list[tuple[str, Policy]] = [("spinning_reserve", need) for need in case.spinning_reserve if holds]
+    needs: list[tuple[str, Policy]] = [(constraints.SPINNING_RESERVE, need) for need in case.spinning_reserve if holds]
     offered = {offer.product for offer in plant.offers}
     for constraint in (constraints.RESERVE_COVERED, constraints.SPINNING_SHARE):
         needs += ((constraint, need) for need in case.reserve_needs if need.product in offered)
@@ -99,63 +104,73 @@ def _holding_back(shortfall: Shortfall, plant: Plant, idle: Steps, margin: float
         price = sum(np.nan_to_num(operation.step_prices(constraint)[key,][at]) for constraint, key in own)
         is_likely = holds and not plant.offers and bool(np.max(price * idle) >= _MOSTLY * margin)
         subjects = frozenset(Subject(constraint, (key,)) for constraint, key in own)
-        yield Suspect("the need for reserve", (plant.name, "Holding reserve"), subjects, is_likely)
+        yield Suspect("the need for reserve", (plant.name, "These plants hold reserve"), subjects, is_likely)
     if _is_slow(plant):
-        reason = plant.name, "Unable to start or ramp in time"
-        yield Suspect("its ramps and start times", reason, evidence.subjects(plant, *_RAMPS), False)
+        reason = plant.name, "These plants cannot start or ramp in time"
+        yield Suspect("their ramps and start times", reason, evidence.subjects(plant, *_RAMPS))
     if plant.storage or plant.pond:
-        yield from _using_up_its_store(shortfall, plant)
-        yield from (suspect for store in _with_those_above(case, plant) for suspect in _levels(case, store, plant))
+        yield from _draining(shortfall, plant)
+        yield from (suspect for unit in _with_those_above(case, plant) for suspect in _levels(case, unit, plant))
 
 
-def _using_up_its_store(shortfall: Shortfall, plant: Plant) -> Iterator[Suspect]:
-    """What makes it spend its water or energy at other times."""
+def _draining(shortfall: Shortfall, plant: Plant) -> Iterator[Suspect]:
+    """Yields the requirements that make a plant use its water or stored energy at other times."""
     evidence, period = shortfall.evidence, shortfall.period
     for total in evidence.limits_on(burning(plant), [period], -NEAR_ZERO):
         if total.constraint == constraints.LEAST_OUTPUT:
-            yield evidence.suspect(total, period, plant.name, "Drained by the Least output on {}", False)
+            yield evidence.suspect(total, period, plant.name, "These plants are drained by the Least output on {limit}")
     base_share = plant.pond.base_share if plant.pond else 0
     for constraint, column, is_given in (
-        ("minimum_output", "Minimum output", plant.minimum_output),
-        ("base_share", "Base share", base_share),
+        (constraints.MINIMUM_OUTPUT, "Minimum output", plant.minimum_output),
+        (constraints.BASE_SHARE, "Base share", base_share),
     ):
         if is_given:
-            reason = shortfall.operation.case.places.named(plant.name, constraint), f"Drained by its {column}"
-            yield Suspect(f"its {column}", reason, evidence.subjects(plant, constraint), False)
+            reason = (
+                shortfall.operation.case.places.named(plant.name, constraint),
+                f"These plants are drained by their {column}",
+            )
+            yield Suspect(f"their {column}", reason, evidence.subjects(plant, constraint))
 
 
 def _with_those_above(case: Case, plant: Plant) -> list[Plant]:
     cascade = [plant]
-    for below in cascade:  # which grows
+    for below in cascade:  # the list grows as it is read
         cascade += (unit for unit, (_, lake) in case.reservoirs.items() if lake.releases_to == below.name)
     return cascade
 
 
-def _levels(case: Case, store: Plant, held: Plant) -> Iterator[Suspect]:
-    """The limits on a store's level, as what holds back that store or one below it."""
-    if not (storage := store.storage):
+def _levels(case: Case, unit: Plant, held: Plant) -> Iterator[Suspect]:
+    """Yields the limits on a reservoir's level, as suspects for the `held` plant at or below it."""
+    if not (storage := unit.storage):
         return
     lowest, highest = storage.level_limits(case.time)
-    firsts = [*storage.boundary_levels(case.time).values(), *[storage.first_level] * (storage.first_level is not None)]
+    firsts = [each for each in (*storage.boundary_levels(case.time).values(), storage.first_level) if each is not None]
     for key, is_given, is_one_cell in (
-        ("lowest_level", lowest.any(), len(set(lowest[lowest > 0])) == 1),
-        ("highest_level", (highest < 1).any(), len(set(highest[highest < 1])) == 1),
-        ("first_level", bool(firsts), len(firsts) == 1),
+        (constraints.LOWEST_LEVEL, lowest.any(), len(set(lowest[lowest > 0])) == 1),
+        (constraints.HIGHEST_LEVEL, (highest < 1).any(), len(set(highest[highest < 1])) == 1),
+        (constraints.FIRST_LEVEL, bool(firsts), len(firsts) == 1),
     ):
         if is_given:
-            cells = case.places.of(ASSET, store.name, key) if is_one_cell else [RESERVOIR_LIMITS.name]
-            name = f"the {key.replace('_', ' ').capitalize()} of {store.name}{in_brackets(cells)}"
-            yield Suspect(name, (held.name, f"Held back by {name}"), frozenset([Subject(key, (store.name,))]), False)
+            cells = case.places.of(ASSET, unit.name, key) if is_one_cell else [RESERVOIR_LIMITS.name]
+            name = f"the {key.replace('_', ' ').capitalize()} of {unit.name}{in_brackets(cells)}"
+            yield Suspect(name, (held.name, f"These plants are limited by {name}"), only(key, unit.name))
 
 
 def _state_of_idle(operation: Operation, plant: Plant, at: int, idle: Steps, is_free: bool) -> str:
-    """What can be seen of a plant that no limit was shown to hold back. It `is_free` if that was ruled out."""
-    if any(corner.heat and running[at][idle].max() > NEAR_ZERO for corner, running in operation.blend(plant).items()):
-        return "Making heat"
-    if is_free and (plant.storage or plant.pond) and not (plant.commitment or plant.ramp_cost):
-        keeps_some = bool(plant.storage and plant.storage.level_limits(operation.case.time)[0].any())
-        return ("Out of water" if plant.generates else "Out of stored energy") + " above its Lowest level" * keeps_some
-    return "Below full output in those steps"
+    """Describes a plant that no limit was shown to hold back. It `is_free` if the tests ruled every limit out."""
+    if _makes_heat(operation, plant, at, idle):
+        return "These plants make heat"
+    if not (is_free and (plant.storage or plant.pond)) or plant.commitment or plant.ramp_cost:
+        return "These plants are below full output in those steps"
+    if plant.storage and plant.storage.level_limits(operation.case.time)[0].any():
+        if plant.generates:
+            return "These plants have no water left above their Lowest level"
+        return "These storage units are at their Lowest level"
+    return "These plants have no water left" if plant.generates else "These storage units are empty"
+
+
+def _makes_heat(operation: Operation, plant: Plant, at: int, steps: Steps) -> bool:
+    return any(corner.heat and part[at][steps].max() > NEAR_ZERO for corner, part in operation.blend(plant).items())
 
 
 def _is_slow(plant: Plant) -> bool:
@@ -163,13 +178,13 @@ def _is_slow(plant: Plant) -> bool:
 
 
 def ways_in(shortfall: Shortfall, zone: str, steps: Steps) -> tuple[Area, list[Reason]]:
-    """The zones that lines with room join to this one, and why no more comes from them or into them."""
+    """Returns the zones that lines with spare capacity join to this one, and why no more power comes from there."""
     operation, at = shortfall.operation, shortfall.period.index
     reasons: list[Reason] = []
     region, ways_into = [zone], defaultdict(list)
     for line, way in operation.case.ways:
         ways_into[way.receiver].append((line, way))
-    for receiver in region:  # which grows
+    for receiver in region:  # the list grows as it is read
         for line, way in ways_into[receiver]:
             if way.sender in region or operation.capacity[line.asset][at] <= NEAR_ZERO:
                 continue
@@ -194,7 +209,7 @@ def _why_no_more_is_sent(
     has_spare = leaving < _MOSTLY * lost_load * (1 - way.loss[at])
     is_wanted = has_spare & (arriving > _MOSTLY * lost_load)
     limits = evidence.limits_on([Quantity(Measure.FLOW, (line.name, way.sender))], [period])
-    suspects = [evidence.suspect(total, period, line.name, "Held back by {}", False) for total in limits]
+    suspects = [evidence.suspect(total, period, line.name, "These lines are limited by {limit}") for total in limits]
     if full.any():
         seasons = np.unique(case.time.season_of[full])
         when = [period.year], [case.time.seasons[season] for season in seasons]
@@ -208,17 +223,19 @@ def _why_no_more_is_sent(
         )
         is_likely = not limits and bool(is_wanted[full].any())
         out = seasons[(way.rating < way.full_rating)[at, seasons]]
-        if way.rating[at, seasons].any() or len(out) < len(seasons):  # a line that is wholly out is not full
-            suspects.append(Suspect(f"the limit of {named}", (named, "Lines that are full"), subjects, is_likely))
+        if way.rating[at, seasons].any() or len(out) < len(seasons):  # a line that is entirely out is not full
+            suspects.append(Suspect(f"the limit of {named}", (named, "These lines are full"), subjects, is_likely))
         if len(out):
             cells = case.places.outage(line.name, way.sender, [period.year], [case.time.seasons[each] for each in out])
-            named, subjects = line.name + in_brackets(cells), frozenset([Subject("line_outage", (line.name,))])
-            suspects.append(Suspect(f"the outage of {named}", (named, "Lines with an outage"), subjects, is_likely))
+            named, subjects = line.name + in_brackets(cells), only("line_outage", line.name)
+            suspects.append(
+                Suspect(f"the outage of {named}", (named, "These lines have an outage"), subjects, is_likely)
+            )
     reasons = shortfall.reasons(suspects, None) or []
     if with_room.any() and not has_spare[with_room].any():
-        reasons.append((way.sender, "Nothing to spare in"))
+        reasons.append((way.sender, "These zones have no power to spare"))
     elif with_room.any() and line.reactance and not limits:
-        reasons.append((way.sender, "Nothing to spare, or held by loop flows, in"))
+        reasons.append((way.sender, "These zones have no power to spare, or loop flows limit their exports"))
     return reasons
 
 
@@ -227,27 +244,32 @@ def _why_no_more_is_bought(shortfall: Shortfall, market: Market, steps: Steps) -
     at, case = period.index, operation.case
     margin = case.settings.value_of_lost_load / (1 + case.grid_losses.get(market.zone, 0)) - market.price[at]
     if not (pays := steps & (margin > 0)).any():
-        return [(market.name, f"Imports that are dearer than the {shortfall.penalty}")]
+        return [(market.name, f"Imports from these markets cost more than the {shortfall.penalty}")]
     least = _MOSTLY * float(margin[pays].min())
     limits = evidence.limits_on([Quantity(Measure.TRADE, market.key)], [period])
     suspects = [
-        evidence.suspect(total, period, market.name, "Imports held back by {}", price >= least)
+        evidence.suspect(
+            total, period, market.name, "Imports from these markets are limited by {limit}", price >= least
+        )
         for total, (_, price) in limits.items()
     ]
     for share in in_force(case.step_trade_shares, period):
         if market.zone in share.area.zones and share.subject == market.direction:
-            name = share.sheet + in_brackets([case.places.in_year(share.source, period.year)])
-            subjects = frozenset([Subject(constraints.STEP_TRADE_SHARE, (share.key,))])
-            suspects.append(Suspect(name, (market.name, f"Imports held back by {name}"), subjects, False))
+            name = evidence.name_of(share, period)
+            subjects = only(constraints.STEP_TRADE_SHARE, share.key)
+            suspects.append(Suspect(name, (market.name, f"Imports from these markets are limited by {name}"), subjects))
     if (full := pays & (market.limit[at] - operation.trade[market.key][at] <= NEAR_ZERO)).any():
-        is_wanted = price_in(operation, "power", market.zone)[at] >= market.price[at] + least
-        reason, subjects = (market.name, "Imports at their limit"), frozenset([Subject(TRADE_LIMIT, market.key)])
+        is_wanted = price_in(operation, POWER, market.zone)[at] >= market.price[at] + least
+        reason, subjects = (
+            (market.name, "Imports from these markets are at their limit"),
+            only(TRADE_LIMIT, *market.key),
+        )
         suspects.append(Suspect("the limit on imports", reason, subjects, not suspects and is_wanted[full].any()))
     return shortfall.reasons(suspects, lambda plan: plan.trade[market.key][at][steps].sum()) or []
 
 
 def why_running(shortfall: Shortfall, zone: str, steps: Steps, price: float) -> Iterator[Reason]:
-    """Why plants run while power is thrown away in this zone, at this price."""
+    """Yields why plants run while this zone discards power at this price."""
     operation, period = shortfall.operation, shortfall.period
     case, at = operation.case, period.index
     for plant in case.plants:
@@ -258,29 +280,29 @@ def why_running(shortfall: Shortfall, zone: str, steps: Steps, price: float) -> 
         yield from reasons or ()
         if not reasons and plant.zone == zone:
             cost = running_cost(case, plant, period)[running].min()
-            if any(
-                corner.heat and part[at][running].max() > NEAR_ZERO for corner, part in operation.blend(plant).items()
-            ):
-                yield plant.name, "Making heat"
+            if _makes_heat(operation, plant, at, running):
+                yield plant.name, "These plants make heat"
             elif cost < -price:
-                yield plant.name, f"Paid more to run than the {shortfall.penalty}"
+                yield plant.name, f"These plants are paid more to run than the {shortfall.penalty}"
 
 
 def _keeping_on(shortfall: Shortfall, plant: Plant, running: Steps, is_near: bool) -> Iterator[Suspect]:
     evidence, operation, period = shortfall.evidence, shortfall.operation, shortfall.period
     case, at = operation.case, period.index
     for total in evidence.limits_on(burning(plant), [period], -NEAR_ZERO):
-        yield evidence.suspect(total, period, plant.name, "Kept running by {}", False)
+        yield evidence.suspect(total, period, plant.name, "These plants are kept running by {limit}")
     for floor in (floor for floor in in_force(case.output_floors, period) if plant.name in floor.plants):
-        name, subjects = floor.sheet + in_brackets([floor.source]), frozenset([Subject(floor.constraint, (floor.key,))])
-        yield Suspect(name, (plant.name, f"Kept running by {name}"), subjects, False)
+        name, subjects = floor.sheet + in_brackets([floor.source]), only(floor.constraint, floor.key)
+        yield Suspect(name, (plant.name, f"These plants are kept running by {name}"), subjects)
     least = plant.least_output(case.time)[at] * plant.in_service * operation.capacity[plant.asset][at]
     is_at_least = bool((operation.output[plant][at] <= least + NEAR_ZERO)[running].any())
     minimums = {"minimum_output": is_at_least, "minimum_stable_output": plant.commitment and plant.machines[0].minimum}
     for constraint in (constraint for constraint, may_bind in minimums.items() if may_bind):
         named, subjects = case.places.named(plant.name, constraint), evidence.subjects(plant, constraint)
         is_likely = is_near and is_at_least and not _is_slow(plant) and not case.output_floors
-        yield Suspect(f"the minimum output of {named}", (named, "Held at a minimum output"), subjects, is_likely)
+        yield Suspect(
+            f"the minimum output of {named}", (named, "These plants are at their minimum output"), subjects, is_likely
+        )
     if _is_slow(plant):
-        reason = plant.name, "Unable to stop or ramp in time"
-        yield Suspect("its ramps and start times", reason, evidence.subjects(plant, *_RAMPS), False)
+        reason = plant.name, "These plants cannot stop or ramp in time"
+        yield Suspect("their ramps and start times", reason, evidence.subjects(plant, *_RAMPS))

@@ -1,9 +1,9 @@
-"""The level of each store: within its days, through the year, and with its reserves called."""
+"""Checks the state of charge of storage: within each day, through the year, and if its reserves were called."""
 
 import numpy as np
 
 from epm.audit.books import Books
-from epm.audit.machines import worked
+from epm.audit.machines import state_of
 from epm.audit.quantities import capacity_of, charge_of, output_of, reserve_of
 from epm.audit.water import water_gained
 from epm.case.commitment import OUTPUT
@@ -13,15 +13,15 @@ from epm.case.time import Array
 _CYCLE = "Levels begin and end as their cycle says"
 
 
-def check_levels(books: Books, store: Plant, storage: Storage) -> None:
-    name, time = store.name, books.case.time
-    power, energy = (capacity_of(books, asset)[:, None] for asset in (store.asset, storage.energy))
+def check_state_of_charge(books: Books, unit: Plant, storage: Storage) -> None:
+    name, time = unit.name, books.case.time
+    power, energy = (capacity_of(books, asset)[:, None] for asset in (unit.asset, storage.energy))
     level = books.figures("Storage dispatch", "Level", "Store")[name]
-    stored = charge_of(books, store) * storage.charge_efficiency * time.length
-    released = output_of(books, store) / storage.discharge_efficiency * time.length
-    below, above = _reach(books, store, storage, stored, released)
+    stored = charge_of(books, unit) * storage.charge_efficiency * time.length
+    released = output_of(books, unit) / storage.discharge_efficiency * time.length
+    below, above = _reach(books, unit, storage, stored, released)
 
-    gain = stored - released + water_gained(books, store) * time.length
+    gain = stored - released + water_gained(books, unit) * time.length
     gain -= (1 / storage.kept(time) - 1) * (level - gain)  # its standing loss
     # On representative days the loss differs from one repeat to the next, and the calendar is checked in its place.
     if storage.cycle != "open" and not (storage.standing_loss and storage.goes_by_days(time)):
@@ -38,7 +38,7 @@ def check_levels(books: Books, store: Plant, storage: Storage) -> None:
     kept = [shares.cumprod() for shares in np.split(storage.kept(time), [day.steps[0] for day in time.days[1:]])]
     visits = [(number, start, 0.0) for number, start in enumerate(starts)]
     if storage.cycle == "year":
-        visits = _through_year(books, store, starts, paths, kept, energy, power)
+        visits = _through_year(books, unit, starts, paths, kept, energy, power)
     for _, start, _ in visits[: 1 if storage.cycle == "year" else None] if storage.first_level is not None else ():
         books.equal(_CYCLE, "MWh", name, start, (storage.first_level or 0) * energy, energy)
     for number, share in storage.boundary_levels(time).items():
@@ -54,13 +54,13 @@ def check_levels(books: Books, store: Plant, storage: Storage) -> None:
         books.at_most("Levels back the reserve held", "MWh", name, low, reached, energy + repeat)
 
 
-def _reach(books: Books, store: Plant, storage: Storage, stored: Array, released: Array) -> tuple[Array, Array]:
-    """How far below and above its level the store could be taken in each step, if its reserves were called."""
-    below, above = reserve_of(books, store) / storage.discharge_efficiency, np.zeros_like(stored)
-    for work in (worked(books, store, machine) for machine in store.machines if store.offers):
-        held = (*work.held("Spinning", rising=True).items(), *work.held("Standby", rising=True).items())
+def _reach(books: Books, unit: Plant, storage: Storage, stored: Array, released: Array) -> tuple[Array, Array]:
+    """Returns how far the state of charge would fall and rise in each step, if the reserves were called."""
+    below, above = reserve_of(books, unit) / storage.discharge_efficiency, np.zeros_like(stored)
+    for state in (state_of(books, unit, machine) for machine in unit.machines if unit.offers):
+        held = (*state.held("Spinning", rising=True).items(), *state.held("Standby", rising=True).items())
         called = sum((product.duration * values for product, values in held), np.zeros_like(stored))
-        if work.machine.side == OUTPUT:
+        if state.machine.side == OUTPUT:
             below = below + called / storage.discharge_efficiency + stored * (called > 0)
         else:
             above = called * storage.charge_efficiency + released * (called > 0)
@@ -68,12 +68,12 @@ def _reach(books: Books, store: Plant, storage: Storage, stored: Array, released
 
 
 def _through_year(
-    books: Books, store: Plant, starts: list[Array], paths: list[Array], kept: list[Array], energy: Array, power: Array
+    books: Books, unit: Plant, starts: list[Array], paths: list[Array], kept: list[Array], energy: Array, power: Array
 ) -> list[tuple[int, Array, float]]:
-    """Each day of the calendar, with its first level, on its first and its last repeat."""
+    """Checks the calendar, and lists each day's first state of charge on its first and last repeat."""
     spells, visits, seen = books.case.time.spells, [], set()
     stated = books.figures("Storage calendar", "First level", "Store", "Order")
-    firsts = [stated[store.name, number + 1][:, None] for number in range(len(spells))]
+    firsts = [stated[unit.name, number + 1][:, None] for number in range(len(spells))]
 
     def after(day: int, first: Array, repeats: float) -> Array:
         """Each repeat changes the level by the same share of the change in the one before."""
@@ -83,7 +83,7 @@ def _through_year(
 
     for (day, repeats), first, following in zip(spells, firsts, [*firsts[1:], firsts[0]], strict=True):
         size = energy + repeats * power.clip(min=1)  # a solver's rounding is repeated with the day
-        books.equal(_CYCLE, "MWh", store.name, after(day, first, repeats), following, size)
+        books.equal(_CYCLE, "MWh", unit.name, after(day, first, repeats), following, size)
         if day not in seen:
             books.agree("Storage calendar, First level", first, starts[day], energy)
         seen.add(day)

@@ -1,16 +1,17 @@
-"""What may be built, and the reserves, limits and targets that a plan must keep."""
+"""Checks what is built, and the reserves, limits and targets that a plan must meet."""
 
 import math
 
 import numpy as np
 
 from epm.audit.books import NEAR_ZERO, Books
-from epm.audit.quantities import capacity_of, fired_by, on_fuel, sent_on, sizes_of, traded_in
+from epm.audit.quantities import capacity_of, fired_by, on_fuel, output_of, reserve_of, sent_on, sizes_of, traded_in
+from epm.case.costs import Cost
 from epm.case.time import Array
 from epm.case.totals import Measure, Terms, Total, planned
 
 
-def check_capacity(books: Books, whole_units: bool) -> None:
+def check_capacity(books: Books, integer_builds: bool) -> None:
     periods = books.case.periods
     for asset in books.case.assets.values():
         name, capacity, sizes = asset.name, capacity_of(books, asset), sizes_of(books, asset)
@@ -21,50 +22,36 @@ def check_capacity(books: Books, whole_units: bool) -> None:
         books.at_most("Capacity is what was built and runs", "MW", name, capacity, np.minimum(most, asset.ceiling))
         books.at_most("Only what may close is closed", "MW", name, least, capacity)
         books.at_most("Building is within its limits", "MW", name, sizes, [vintage.size for vintage in asset.vintages])
-        if whole_units and asset.integer_unit:
+        if integer_builds and asset.integer_unit:
             units = np.array([size for vintage, size in vintages if vintage.period]) / asset.integer_unit
             in_full = [all(v.share_running(period) in (0, 1) for v in asset.vintages) for period in periods]
-            units = np.r_[units, (most - capacity)[in_full] / asset.integer_unit]  # and those closed
-            books.equal(
-                "Units are whole", "units", name, units, units.round(), books.least_size("MW") / asset.integer_unit
-            )
+            units = np.r_[units, (most - capacity)[in_full] / asset.integer_unit]  # and those retired
+            scale = books.least_size("MW") / asset.integer_unit
+            books.equal("Units are whole", "units", name, units, units.round(), scale)
 
 
 def check_reserves(books: Books) -> None:
     case = books.case
     for margin in case.planning_reserve:
         area = margin.area
-        firm = sum(
-            plant.capacity_credit * capacity_of(books, plant.asset) for plant in case.plants if plant.zone in area.zones
-        )
+        firm = sum(plant.capacity_credit * capacity_of(books, plant.asset) for plant in books.plants_in(area))
         for line, way in case.ways:
             if way.receiver in area.zones and way.sender not in area.zones:
                 firm = firm + line.capacity_credit * way.full_rating.mean(axis=1) * capacity_of(books, line.asset)
         short = books.figures("Planning reserve", "Shortfall", "Country", "Zone")[area.country, area.zone]
-        books.at_most(
-            "Planning reserves are met or reported short",
-            "MW",
-            area.name,
-            -(firm + short),
-            -(1 + margin.values) * case.peak_sent_out(area),
-        )
-    output, reserve = (books.figures("Plant dispatch", column, "Plant") for column in ("Output", "Reserve"))
+        needed = (1 + margin.values) * case.peak_sent_out(area)
+        books.at_least("Planning reserves are met or reported short", "MW", area.name, firm + short, needed)
     for need in case.spinning_reserve:
         area = need.area
-        held = sum(
-            reserve[plant.name] - plant.forecast_error * output[plant.name]
-            for plant in case.plants
-            if plant.zone in area.zones
-        )
+        held = sum(reserve_of(books, p) - p.forecast_error * output_of(books, p) for p in books.plants_in(area))
         for line, way in case.ways:
             if way.receiver in area.zones and way.sender not in area.zones:
                 limit = capacity_of(books, line.asset)[:, None] * way.rating[:, case.time.season_of]
                 spare = line.reserve_credit * limit - sent_on(books, line.name, way.sender)
                 held = held + case.settings.line_reserve_share * spare
         short = books.figures("Reserve by step", "Shortfall", "Country", "Zone")[area.country, area.zone]
-        books.at_most(
-            "Spinning reserves are met or reported short", "MW", area.name, -(held + short), -need.values[:, None], 100
-        )
+        needed = need.values[:, None]
+        books.at_least("Spinning reserves are met or reported short", "MW", area.name, held + short, needed, 100)
 
 
 def check_zonal_reserve(books: Books) -> None:
@@ -78,8 +65,8 @@ def check_zonal_reserve(books: Books) -> None:
         own[plant.zone] = own[plant.zone] + case.zonal_credit(plant) * capacity_of(books, plant.asset)
     for transfer in case.firm_transfers:
         line, ends, limit = case.line_of(transfer), transfer.area.zones, np.nan_to_num(transfer.values)
-        standing = capacity_of(books, line)
-        most = np.minimum(limit, standing) if line.status == "candidate" else limit * standing / (line.ceiling or 1)
+        installed = capacity_of(books, line)
+        most = np.minimum(limit, installed) if line.status == "candidate" else limit * installed / (line.ceiling or 1)
         both = sum(loans[line.name, end] for end in ends)
         books.at_most("Firm transfers are within their limits", "MW", line.name, both, most)
         for lender, borrower in transfer.ways:
@@ -91,7 +78,7 @@ def check_zonal_reserve(books: Books) -> None:
         if zone in margins:
             firm = own[zone] - lent[zone] + borrowed[zone] + books.figures("Zonal reserve", "Shortfall", "Zone")[zone]
             needed = (1 + margins[zone]) * case.peak_sent_out(area)
-            books.at_most("Zonal reserves are met or reported short", "MW", zone, -firm, -needed)
+            books.at_least("Zonal reserves are met or reported short", "MW", zone, firm, needed)
 
 
 def missed_by(books: Books, total: Total) -> Array:
@@ -101,6 +88,7 @@ def missed_by(books: Books, total: Total) -> Array:
 
 
 def added_up(books: Books, terms: Terms, season: int | None = None) -> Array:
+    """Returns the weighted sum of the quantities in each period."""
     case, hours = books.case, books.case.time.hours_in(season)
     units, summed = {unit.name: unit for unit in case.units}, np.zeros(len(case.periods))
     for quantity, factors in terms.items():
@@ -119,26 +107,21 @@ def added_up(books: Books, terms: Terms, season: int | None = None) -> Array:
     return summed
 
 
-def check_links(books: Books, whole_units: bool) -> None:
+def check_links(books: Books, integer_builds: bool) -> None:
+    check = "Linked projects keep their link"
     for link in books.case.project_links:
         project, other = books.case.assets[link.project], books.case.assets[link.other]
         mine, theirs = (
             1.0 * (capacity_of(books, asset) > NEAR_ZERO)
-            if whole_units
+            if integer_builds
             else capacity_of(books, asset) / max(asset.ceiling, 1e-9)
             for asset in (project, other)
         )
         if link.needs:
-            books.at_most(
-                "Linked projects keep their link",
-                "",
-                link.source,
-                mine * (other.integer_unit or (other.ceiling if other.ceiling < math.inf else 2 * NEAR_ZERO)),
-                capacity_of(books, other),
-                books.least_size("MW"),
-            )
+            needed = mine * (other.integer_unit or (other.ceiling if other.ceiling < math.inf else 2 * NEAR_ZERO))
+            books.at_most(check, "", link.source, needed, capacity_of(books, other), books.least_size("MW"))
         else:
-            books.at_most("Linked projects keep their link", "", link.source, mine.max() + theirs.max(), 1)
+            books.at_most(check, "", link.source, mine.max() + theirs.max(), 1)
 
 
 def check_limits(books: Books) -> None:
@@ -146,14 +129,13 @@ def check_limits(books: Books) -> None:
     for total in case.totals:
         reached = added_up(books, total.terms, total.season)
         limit = total.values + added_up(books, total.allowance, total.season)
-        size = abs(reached) + (books.least_size("MW") if total.is_planned else case.time.weight.sum()) * max(
-            (abs(f).max() for f in total.terms.values()), default=0
-        )
+        largest_factor = max((abs(factors).max() for factors in total.terms.values()), default=0)
+        size = abs(reached) + (books.least_size("MW") if total.is_planned else case.time.weight.sum()) * largest_factor
         missed = missed_by(books, total) * (total.missed is not None)
         if total.sense != ">=":
             books.at_most(check, "", total.source, reached - missed, limit, size)
         if total.sense != "<=":
-            books.at_most(check, "", total.source, -(reached + missed), -limit, size)
+            books.at_least(check, "", total.source, reached + missed, limit, size)
     units = {unit.name: unit for unit in case.units}
     for cap in case.output_limits:
         given = np.zeros((len(case.periods), len(case.time)))
@@ -163,14 +145,9 @@ def check_limits(books: Books) -> None:
     for share in case.step_trade_shares:
         flows = books.figures("External flows", "Power", "Zone", "Direction")
         traded = np.sum([flows[zone, share.subject] for zone in share.area.zones], axis=0)
-        books.at_most(
-            "External trade is within its shares",
-            "MW",
-            share.source,
-            traded,
-            share.values[:, None] * case.demand_in(share.area).clip(min=0),
-        )
+        allowed = share.values[:, None] * case.demand_in(share.area).clip(min=0)
+        books.at_most("External trade is within its shares", "MW", share.source, traded, allowed)
     costs = books.table("Costs")
-    paid = costs.loc[costs["Component"] == "Capital", "Discounted"].sum()
+    paid = costs.loc[costs["Component"] == Cost.CAPITAL, "Discounted"].sum()
     limit_in_millions = math.inf if case.settings.capital_limit is None else case.settings.capital_limit / 1e6
     books.at_most("Capital is within its limit", "million", "System", paid, limit_in_millions)
