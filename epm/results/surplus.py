@@ -83,8 +83,8 @@ def _running_costs(operation: Operation, unit: Plant) -> Iterator[Array]:
             yield machine.ramp_cost * operation.ramped(unit, machine) / length
     yield cost_of_holding(operation, unit)
     if unit in case.reservoirs:
-        stands = [[unit.asset.bounds(period)[1] > 0] for period in case.periods]
-        yield case.reservoirs[unit][1].spill_cost * operation.water[unit.name].spilt * stands
+        is_installed = [[unit.asset.bounds(period)[1] > 0] for period in case.periods]
+        yield case.reservoirs[unit][1].spill_cost * operation.water[unit.name].spilt * is_installed
 
 
 def _fixed_costs(operation: Operation, asset: Asset) -> Array:

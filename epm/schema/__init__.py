@@ -1,4 +1,4 @@
-"""Every sheet and column of a case, declared once."""
+"""Declares every sheet and column of a case, once."""
 
 from itertools import chain, pairwise
 

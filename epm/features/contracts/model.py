@@ -1,4 +1,8 @@
-"""Adds the capacity payments to the cost ledger."""
+r"""Capacity payments go by the capacity as built. The contracts on fuel, power and trade are yearly limits.
+
+Cost "Capacity payments": $\sum_{a,v} \mathrm{price} \cdot \mathrm{due}_{a,v,y} B_{a,v}$
+Cost "Take-or-pay": $\sum_k \mathrm{price} \cdot m_k$
+"""
 
 from epm.features.contracts.inputs import CAPACITY_PAYMENTS, CapacityPayment
 from epm.model.plan import Plan

@@ -1,4 +1,8 @@
-"""The external costs that count in the NPV."""
+r"""An external cost that counts in the NPV is a price on output, on fuel burnt or on installed capacity.
+
+Cost "External costs": $\sum_{g,f,t} h_t (\mathrm{price} \cdot p^{fuel}_{g,f,t} + \mathrm{price} \cdot \phi_{g,f,t})
+    + \sum_g \mathrm{price} \cdot C_{g,y}$
+"""
 
 from epm.case.costs import Cost
 from epm.features.external_costs.inputs import in_npv

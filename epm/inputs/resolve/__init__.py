@@ -1,4 +1,4 @@
-"""Checked tables to a `Case`: defaults applied, years filled, and every sheet checked against the others."""
+"""Resolves checked tables into a `Case`: it applies defaults, fills years, and checks the sheets against each other."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -55,7 +55,7 @@ _PROJECT_LIMITS = (building_limits, proportions, least_outputs, own_limits)
 
 
 def resolve(tables: Tables, source: Path | None, quick: QuickRun, with_advice: bool = True) -> Case:
-    """Raises `InputError` with every problem, if there is any error.
+    """Makes the case, or raises `InputError` with every problem if there is any error.
 
     Without `with_advice`, the slow checks that give only warnings are left out, and the case serves only as a check.
     """
@@ -87,7 +87,7 @@ def resolve(tables: Tables, source: Path | None, quick: QuickRun, with_advice: b
         check_defaults(scope, case)
     cut_down = quick.described(case.time, list(zones))
     if quick.zones is not None and report.has_errors:
-        report.warning(("zones", ""), f"The errors may come of the quick run: {cut_down}.")
+        report.warning(("zones", ""), f"The errors may be caused by the quick run: {cut_down}.")
     report.refuse_if_errors()
     if not with_advice:
         return case
@@ -96,6 +96,7 @@ def resolve(tables: Tables, source: Path | None, quick: QuickRun, with_advice: b
 
 
 def _system(scope: Scope) -> Case:
+    """Resolves the zones, assets and prices, with their time series."""
     profiles, prices, lines = step_table(scope, system.PROFILES), Prices(scope), resolve_lines(scope)
     fuels = Fuels(scope, prices)
     demand = resolve_demand(scope, profiles)
@@ -122,7 +123,7 @@ def _system(scope: Scope) -> Case:
 
 
 def _with_limits(scope: Scope, case: Case) -> Case:
-    """What ties the assets together, once they are all known."""
+    """Adds the limits and the optional features' records, once all assets are known."""
     case = replace(
         with_zonal_reserve(scope, case),
         output_limits=resolve_output_limits(scope, case),
@@ -156,9 +157,8 @@ def _settings(tables: Tables, source: Path | None) -> Settings:
     for column in SETTING_ROWS:
         values[column.key] = tables.settings.get(column.key, column.default)
         if column.key not in tables.settings and not (column.key == "days_follow_on" and tables.chronology):
-            tables.report.note(
-                (SETTINGS.name, ""), f"{column.name} is not given: {column.blank or shown(column.default)}."
-            )
+            default = column.blank or shown(column.default)
+            tables.report.note((SETTINGS.name, ""), f"{column.name} is not given: {default}.")
     values["days_follow_on"] |= tables.chronology is not None
     values["name"] = values["name"] or (source.stem if source else "Study")
     if values["cost_of_capital"] is None:
