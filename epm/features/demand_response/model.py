@@ -15,7 +15,7 @@ from epm.schema.columns import POWER
 
 
 def add_to_block(block: Block) -> None:
-    reductions = defaultdict(list)
+    reductions: dict[str, list[Flow]] = defaultdict(list)
     for response in block.case.records(Response):
         reductions[response.zone] += _respond(block, response)
     for zone, flows in reductions.items():
