@@ -1,1 +1,1 @@
-"""World Bank EPM studies, turned into the sheets of an ordinary case."""
+"""Importers that turn World Bank EPM studies into the sheets of an ordinary case."""

@@ -1,4 +1,4 @@
-"""What may differ between the versions and branches of the World Bank's program."""
+"""The rules that may differ between the versions and branches of the World Bank's program."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -7,20 +7,20 @@ from typing import Literal
 
 @dataclass(frozen=True)
 class Dialect:
-    """One version or branch. Each default is the rule of version 9 in March 2026, which is called the base."""
+    """One version or branch of the program. The defaults are the rules of version 9 in March 2026, the base."""
 
     name: str  # for --dialect
     title: str
     # A study is in this dialect if it has all the tables and settings of any one of these groups.
     signs: tuple[tuple[str, ...], ...] = ()
-    look_alike: str | None = None  # the name of another dialect, which the files cannot tell from this one
+    look_alike: str | None = None  # the name of another dialect, whose files look the same
 
     # Files
-    layout: Literal["base", "beta", "flat", "workbook"] = "base"  # beta: a store is a generator too; flat: codes
+    layout: Literal["base", "beta", "flat", "workbook"] = "base"  # beta: storage is a generator too; flat: codes
     tables: Mapping[str, str] = field(default_factory=dict)  # its own name for each table that the base calls otherwise
     more_paths: Mapping[str, str] = field(default_factory=dict)  # where its added tables are if they are not routed
     unread_tables: tuple[str, ...] = ()  # the added tables that it does not read, even where they are routed
-    # Those that are empty if they are routed to a file that is absent.
+    # The tables that are read as empty if they are routed to a file that is absent.
     optional_tables: tuple[str, ...] = ("pMinGenByFuel", "pMaxShareGenerationByTech")
     has_shared_resources: bool = True
     model_type: str | None = None  # if it is always the same
@@ -40,7 +40,7 @@ class Dialect:
     # existing: so is any Status but 3, and such a plant may pay an annuity. free: the same, but it never pays.
     committed: Literal["built", "free", "optional", "existing"] = "built"
     trajectories_need_switch: bool = False  # the capex trajectories of plants apply only with Captraj
-    closes_without_retirement_year: bool = True  # an existing plant with no RetrYr may close at will
+    retires_without_retirement_year: bool = True  # an existing plant with no RetrYr may retire at any time
     fills_hydro: bool = True  # with the means of other plants, where the settings ask for it
     ignores_second_fuels: bool = True
     availability_scales_profile: bool = True
@@ -51,11 +51,11 @@ class Dialect:
     needs_total_build: bool = False  # a candidate with no MaxTotalBuild builds nothing
     more_attributes: tuple[str, ...] = ()  # of plants; the base's tables may have these columns, but to no effect
 
-    # Stores
-    store_fixed_om_per_mw: bool = False
-    credits_stores_by_setting: bool = False  # CapCreditSto
-    limits_store_energy_by_power: bool = False
-    linked_stores_share_a_plant: bool = False
+    # Storage
+    storage_fixed_om_per_mw: bool = False
+    credits_storage_by_setting: bool = False  # CapCreditSto
+    limits_storage_energy_by_power: bool = False
+    binds_all_linked_storage: bool = False
 
     # Lines and trade
     sums_line_lives: bool = True

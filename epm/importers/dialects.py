@@ -1,4 +1,4 @@
-"""The dialects that are read, each as its differences from another. To add one, add it here."""
+"""The dialects that can be imported, each given by its differences from another."""
 
 from collections.abc import Collection
 from dataclasses import replace
@@ -55,7 +55,7 @@ SOUTHERN_AFRICA = Dialect(
     optional_tables=(),
     keeps_single_values=True,
     keeps_zeros_in=("pTransferLimit", "pDemandForecast", "pLossFactorInternal"),
-    limits_store_energy_by_power=True,
+    limits_storage_energy_by_power=True,
     caps_generation_in_mw=True,
 )
 SOUTHERN_AFRICA_TWO_WAY = replace(
@@ -66,7 +66,7 @@ SOUTHERN_AFRICA_TWO_WAY = replace(
     look_alike="southern-africa",
     unread_tables=("pMinGenByFuel", "pMaxShareGenerationByTech"),
     optional_tables=BASE.optional_tables,
-    limits_store_energy_by_power=False,
+    limits_storage_energy_by_power=False,
     links_both_ways=True,
 )
 SOUTHERN_AFRICA_AUTUMN = replace(
@@ -79,7 +79,7 @@ SOUTHERN_AFRICA_AUTUMN = replace(
     optional_tables=(*SOUTHERN_AFRICA.more_paths, *_CONTRACT_PATHS, "pTransferOutage"),
     projects_by_row=True,
     sums_line_lives=False,
-    linked_stores_share_a_plant=True,
+    binds_all_linked_storage=True,
 )
 
 BETA = Dialect(
@@ -106,7 +106,7 @@ BETA = Dialect(
     availability_scales_profile=False,
     minimum_output_column="MinLimitShare",
     more_attributes=("CapacityCredit",),
-    store_fixed_om_per_mw=True,
+    storage_fixed_om_per_mw=True,
     lines_need_status=False,
     lines_hold_spinning_reserve=True,
 )
@@ -116,7 +116,7 @@ BETA_EAST_AFRICA = replace(
     title="version 9.0 beta, as in the East African study of 2025",
     signs=(("pGenDataExcel", "CapCreditSto"),),
     minimum_output_days="all",
-    credits_stores_by_setting=True,
+    credits_storage_by_setting=True,
 )
 OCTOBER_2025 = Dialect(
     "october-2025",
@@ -187,10 +187,10 @@ WORKBOOK = Dialect(
     always_on=FLAT.always_on,
     sorts_steps=False,
     fills_years=False,
-    closes_without_retirement_year=False,
+    retires_without_retirement_year=False,
     gives_credits_to_all=True,
     needs_total_build=True,
-    store_fixed_om_per_mw=True,
+    storage_fixed_om_per_mw=True,
     ignores_second_fuels=False,
     sums_credits=False,
     profiles_by_fuel=True,
@@ -201,7 +201,7 @@ WORKBOOK = Dialect(
     inflates_capital_limit=False,
 )
 
-# The first whose signs a study has is its dialect. One with no signs must be named.
+# A study is in the first dialect whose signs it has. A dialect with no signs must be asked for by name.
 OF_FOLDERS = (
     *(FLAT, BETA_EAST_AFRICA, BETA, DECEMBER_2025, LATE_2025, OCTOBER_2025),
     *(SOUTHERN_AFRICA_AUTUMN, SOUTHERN_AFRICA, SOUTHERN_AFRICA_TWO_WAY),
@@ -210,13 +210,14 @@ OF_FOLDERS = (
 
 
 def recognised(found: Collection[str]) -> tuple[Dialect, tuple[str, ...]]:
-    """The dialect of a study that has these tables, settings and files, and the signs that tell it."""
+    """Find the dialect of a study that has these tables, settings and files, and the signs that identify it."""
     keys = set(map(label_key, found))
     matches = ((each, signs) for each in OF_FOLDERS for signs in each.signs if keys >= set(map(label_key, signs)))
     return next(matches, (BASE, ()))
 
 
 def named(name: str) -> Dialect:
+    """Find a dialect by the name that --dialect takes."""
     for dialect in OF_FOLDERS:
         if dialect.name == name.strip().lower():
             return dialect

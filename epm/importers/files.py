@@ -1,4 +1,4 @@
-"""The account of a study's files: those that it lacks, and those that nothing reads."""
+"""Checks on a study's files: which are missing, and which are never read."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from epm.case.problems import InputError, refusal
-from epm.importers.routes import find_file, find_routed, first_file
+from epm.importers.routes import find_file, first_file
 from epm.importers.sheets import Sheets
 from epm.importers.source import SourceTable, tidy
 from epm.inputs.base.report import Report
@@ -21,12 +21,13 @@ _NOT_FOR_THE_PLAN = ("dispatch_month_days", "dispatch_map_ts", "colors", "geojso
 
 
 def is_for_the_plan(name: str) -> bool:
-    """Of a table, or of a file without its suffix."""
+    """Whether a table, or a file name without its suffix, can affect the plan."""
     key = name.strip().lower()
     return not (key.endswith("header") or key.startswith((*_NOT_FOR_THE_PLAN, "ptechfuelprocessing")))
 
 
 def scenario_list(folder: "Folder") -> Path | None:
+    """Find the file that lists the study's scenarios, if it has one."""
     flat = ("scenarios_specification.csv", "../scenarios_specification.csv") if folder.dialect.layout == "flat" else ()
     # One beside a flat index may belong to another layout.
     shared = ("../scenarios.csv",) if folder.is_config_above and not flat else ()
@@ -34,7 +35,7 @@ def scenario_list(folder: "Folder") -> Path | None:
 
 
 def scenarios_in(path: Path) -> Iterator[tuple[str, dict[str, str]]]:
-    """Each scenario's name, and its file for each table that it changes."""
+    """Yield each scenario's name, with its file for each table that it changes."""
     table = SourceTable(path.name, read_csv(path), Report())
     rows = [list(map(tidy, row)) for _, row in table.rows[1:]]
     for at, name in list(enumerate(table.header))[1:]:
@@ -43,7 +44,10 @@ def scenarios_in(path: Path) -> Iterator[tuple[str, dict[str, str]]]:
 
 
 def refuse_if_lacking(folder: "Folder") -> None:
-    """Name every absent file at once. The other errors are held back, since most of them only follow from that."""
+    """Refuse the study if files are missing, and name them all at once.
+
+    Other errors are held back, since most of them only follow from the missing files.
+    """
     if not folder.lacking:
         return
     needed = (key for key in folder.routes if is_for_the_plan(key) and not folder.may_lack(key))
@@ -52,14 +56,14 @@ def refuse_if_lacking(folder: "Folder") -> None:
     message = f"The study lacks these files: {', '.join(dict.fromkeys(folder.lacking))}."
     if others:
         message += f" These are not there either, and may be needed too: {', '.join(others)}."
-    remedy = "Restore them, or mend their paths in this file."
+    remedy = "Restore them, or fix their paths in this file."
     if any(Path(path).parent == folder.resources for path in folder.lacking):
         remedy += " Put the resources folder two levels above the study, or name it with --resources."
     raise refusal(folder.config.name, f"{message} {folder.doubt}".strip(), remedy) from None
 
 
-def tell_unread_files(folder: "Folder", out: Sheets) -> None:
-    """Those that a config routes are told of as tables."""
+def report_unread_files(folder: "Folder", out: Sheets) -> None:
+    """Warn of the files with data that no config names. An unread file that it names is reported as a table."""
     known = {folder.config, *folder.opened, *map(folder.path_of, folder.routes), *_files_of_scenarios(folder)}
     seen = {path.resolve() for path in known if path}
     shared = folder.resources.glob("*") if folder.dialect.has_shared_resources else ()
@@ -71,23 +75,19 @@ def tell_unread_files(folder: "Folder", out: Sheets) -> None:
         if is_table(path) and is_for_the_plan(path.stem) and path.resolve() not in seen and _holds_data(path):
             unread[home].append(path.name)
     for home, names in sorted(unread.items()):
-        out.list_unused(
-            "files",
-            "Nothing routes these files, so they are not read:",
-            ", ".join(names) + ("" if home == "." else f" (in {home})"),
-        )
+        files = ", ".join(names) if home == "." else f"{', '.join(names)} (in {home})"
+        out.list_unused("files", "The config file does not name these files, so they are not read:", files)
 
 
 def _files_of_scenarios(folder: "Folder") -> Iterator[Path | None]:
     if index := scenario_list(folder):
         yield index
-        with suppress(InputError):  # it is told of when the scenarios are read
-            for path in {path for _, routes in scenarios_in(index) for path in routes.values()}:
-                yield find_routed(folder.folder, path, folder.dialect.layout == "flat")
+        with suppress(InputError):  # it is reported when the scenarios are read
+            yield from map(folder.find, {path for _, routes in scenarios_in(index) for path in routes.values()})
 
 
 def _holds_data(path: Path) -> bool:
-    """Whether there is anything under its header. One that cannot be opened may well have."""
+    """Whether a file has anything under its header. A file that cannot be opened is assumed to have."""
     try:
         with path.open("rb") as file:
             start = file.read(100_000)

@@ -6,14 +6,15 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
-from epm.case.problems import InputError, Level, refusal
+from epm.case.problems import InputError, refusal
 from epm.importers import dialects
 from epm.importers.dialect import Dialect
-from epm.importers.files import tell_unread_files
+from epm.importers.files import report_unread_files
 from epm.importers.older import presented
+from epm.importers.older.tables import Files
 from epm.importers.routes import (
-    IDLE_ROUTE,
-    IDLE_ROUTE_WARNING,
+    IGNORED_ROUTE,
+    IGNORED_ROUTE_WARNING,
     USUAL_PATHS,
     Home,
     Route,
@@ -22,7 +23,7 @@ from epm.importers.routes import (
     is_config,
     routes_in,
 )
-from epm.importers.sheets import Sheets
+from epm.importers.sheets import Note, Sheets
 from epm.importers.source import SourceTable, key_of
 from epm.inputs.base.grids import Grid, cell_at
 from epm.inputs.base.report import Report, listed
@@ -36,7 +37,7 @@ NO_TABLES = ("modeltype", "cplexfile", "solvemode", "reportshort", "trace")  # r
 
 @dataclass(frozen=True)
 class Reading:
-    """How the user asks for a World Bank study to be read."""
+    """The user's options for reading a World Bank study."""
 
     corrected: bool = False
     resources: Path | None = None
@@ -44,22 +45,27 @@ class Reading:
 
 
 class _Presented(NamedTuple):
+    """A table that was rearranged for version 9, with the files and the notes that went into it."""
+
     table: SourceTable
     made_from: list[tuple[tuple[str, bool], Grid]]
-    notes: list[tuple[str, str, str, Level]]
+    notes: list[Note]
 
 
 class Folder:
-    """Reads a table only when asked, since a config may name files that are absent and never needed."""
+    """A study's folder, as the `Source` of a translation.
+
+    A table is read only when it is asked for, since a config may name files that are missing and never needed.
+    """
 
     def __init__(self, home: Home, reading: Reading, report: Report) -> None:
         self.config, self.folder, self.report = *home, report
         self.name = self.folder.resolve().name
         self.resources = reading.resources or self.folder.resolve().parent.parent / "resources"
         self.opened: set[Path] = set()  # the files that the translation has read
-        self.lacking: list[str] = []  # those that it has asked for in vain
-        self.notes: list[tuple[str, str, str, Level]] = []  # on presenting its tables: source, message and subject
-        self.doubt = ""  # of a dialect that was asked for, if the files look like another
+        self.lacking: list[str] = []  # the files that it has asked for, and that are missing
+        self.notes: list[Note] = []
+        self.doubt = ""  # the warning, if the files do not look like the dialect that was asked for
         self._is_scenario = False
         self._paths: dict[tuple[str, Route | None], Path | None] = {}
         self._tables: dict[tuple[str, Path], SourceTable] = {}
@@ -71,7 +77,7 @@ class Folder:
             raise refusal(
                 self.config,
                 "This is not the config file of a World Bank study.",
-                "Name a workbook, a folder, or a config file that routes pSettings, y and zcmap.",
+                "Name a workbook, a folder, or a config file that lists pSettings, y and zcmap.",
             )
         self.dialect, self._why = self._dialect(reading.dialect)
         self.titles: Mapping[str, str] = self._titles()
@@ -84,7 +90,10 @@ class Folder:
             self._check_resources()
 
     def rerouted(self, paths: Mapping[str, str]) -> "Folder":
-        """A scenario, from its file for each table that it changes. What has been read already is not read again."""
+        """Return the folder as a scenario sees it, given the scenario's file for each table that it changes.
+
+        Files that have been read already are not read again.
+        """
         own = copy(self)
         own.report, own.opened, own.lacking, own.notes, own._is_scenario = Report(), set(), [], [], True
         routes = {key_of(name): Route(name, path) for name, path in paths.items()}
@@ -93,95 +102,96 @@ class Folder:
         own._check_names(routes)
         for name, path in paths.items():  # whether or not it is read, since the scenario is meant to change it
             if own.may_lack(name) and not own.path_of(name):
-                own.notes.append((name, _READ_AS_EMPTY, path, "warning"))
-            elif key_of(name) == key_of(IDLE_ROUTE):
-                own.notes.append((IDLE_ROUTE, IDLE_ROUTE_WARNING, path, "warning"))
+                own.notes.append(Note(name, _READ_AS_EMPTY, path))
+            elif key_of(name) == key_of(IGNORED_ROUTE):
+                own.notes.append(Note(IGNORED_ROUTE, IGNORED_ROUTE_WARNING, path))
         if "modeltype" in routes and not self.dialect.model_type:
             own.model_type = routes["modeltype"].path
         return own
 
     def _check_names(self, routes: Mapping[str, Route]) -> None:
-        """A table under another version's name may have that version's layout too, so it cannot stand in."""
+        """Refuse a table that a scenario names as another version does, since it may have that layout too."""
         for name, title in self.titles.items():
             if not (route := routes.get(key_of(name))):
                 continue
-            message = f"It is routed as {route.name}, but the study reads that table as {title}."
+            message = f"The scenario names this table {route.name}, but the study reads it as {title}."
             if key_of(title) in routes:
-                self.notes.append((name, f"{message} This file is not read:", route.path, "warning"))
+                self.notes.append(Note(name, f"{message} This file is not read:", route.path))
             else:
-                self.report.error((route.path, ""), message, f"Route it as {title}, in that table's layout.")
+                self.report.error((route.path, ""), message, f"Name it {title}, and use that table's layout.")
         self.report.refuse_if_errors()
 
     def _titles(self) -> dict[str, str]:
         return {name: own for name, own in self.dialect.tables.items() if key_of(own) in self.routes}
 
     def _dialect(self, asked: str | None) -> tuple[Dialect, str]:
-        found, why = self._recognised()
+        """Choose the dialect, and return it with a sentence that says why."""
+        found, signs = dialects.recognised(self._contents())
+        why = f"It has {listed(signs)}." if signs else "It has no sign of another dialect."
         if not asked:
             return found, why
         dialect = dialects.named(asked)
         if dialect.name not in (found.name, found.look_alike):
             self.doubt = (
                 f"The study is read as {dialect.title}, as was asked, but it looks like {found.title} "
-                f"(--dialect {found.name}), {why}. Their rules differ, and so may the plan."
+                f"(--dialect {found.name}). {why} The two dialects differ, and so may their plans."
             )
-            self.notes.append(("Dialect", self.doubt, "", "warning"))
-        return dialect, "as was asked"
+            self.notes.append(Note("Dialect", self.doubt))
+        return dialect, "That dialect was asked for."
 
-    def _recognised(self) -> tuple[Dialect, str]:
+    def _contents(self) -> list[str]:
+        """List the study's tables and settings, and those of its files that are signs of a dialect."""
         route = self.routes.get("psettings")
         path = find_file(self.folder, route.path if route else USUAL_PATHS["pSettings"])
         settings = [key_of(cell_at(row, 1)) for row in read_csv(path).rows] if path else []
         paths = (sign for each in dialects.OF_FOLDERS for signs in each.signs for sign in signs if "/" in sign)
-        dialect, signs = dialects.recognised(
-            [*self.routes, *settings, *(p for p in paths if find_file(self.folder, p))]
-        )
-        return dialect, f"since it has {listed(signs)}" if signs else "since it has no sign of another dialect"
+        return [*self.routes, *settings, *(path for path in paths if find_file(self.folder, path))]
 
     def _check_resources(self) -> None:
         absent = [name for name in _RESOURCES if not (key_of(name) in self.routes or self.path_of(name))]
         if "pTechFuel" in absent:
             self.lacking += (str(self.resources / f"{name}.csv") for name in absent)
         elif absent:
-            self.report.warning((str(self.resources), ""), f"The folder lacks {listed(absent)}, read as empty.")
+            self.report.warning((str(self.resources), ""), f"The folder lacks {listed(absent)}. Each is read as empty.")
 
     @property
     def table_names(self) -> list[str]:
-        """Those not yet read, under their version 9 names."""
+        """The version 9 names of the tables that have not been read yet."""
         in_base = {key_of(own): name for name, own in self.titles.items()}
         names = (in_base.get(key, route.name) for key, route in self.routes.items())
         return [name for name in names if self.path_of(name) not in self.opened]
 
     @property
     def how_read(self) -> str:
-        told = f"The study is read as {self.dialect.title} (--dialect {self.dialect.name}), {self._why}."
+        """Sentences that say in which dialect, and with which config file, the study is read."""
+        how = f"The study is read as {self.dialect.title} (--dialect {self.dialect.name}). {self._why}"
         if self.is_config_above:
-            return f"{told} Its tables are routed by the {self.config.name} above its folder."
-        return (
-            told if self.config.name.lower() == "config.csv" else f"{told} Its tables are routed by {self.config.name}."
-        )
+            return f"{how} Its tables are listed in the {self.config.name} above its folder."
+        if self.config.name.lower() != "config.csv":
+            return f"{how} Its tables are listed in {self.config.name}."
+        return how
 
     @property
     def is_config_above(self) -> bool:
         return self.config.parent.resolve() != self.folder.resolve()
 
     def may_lack(self, name: str) -> bool:
-        """Whether the table is empty if it is routed to a file that is absent."""
-        return key_of(name) in map(key_of, (*self.dialect.optional_tables, IDLE_ROUTE))
+        """Whether a table is read as empty if its file is missing."""
+        return key_of(name) in map(key_of, (*self.dialect.optional_tables, IGNORED_ROUTE))
 
     def add_notes(self, out: Sheets, tables_read: Collection[str]) -> None:
         out.note("Dialect", self.how_read)
         for note in self.notes:
             out.note(*note)
         if not self._is_scenario:
-            tell_unread_files(self, out)
+            report_unread_files(self, out)
 
     def table(self, name: str, needed: bool = True) -> SourceTable:
-        """A table by its version 9 name, in its version 9 layout."""
+        """Read a table by its version 9 name, in the layout of version 9."""
         return self._in_new_layout(name, needed) or self.as_written(name, needed)
 
     def _in_new_layout(self, name: str, needed: bool) -> SourceTable | None:
-        """It is put together again only if it would be from other files."""
+        """Rearrange a table of an older layout, or reuse the last result if it came from the same files."""
         old = self._presented.get((name, needed))
         if old and all(self.as_written(*asked).grid == grid for asked, grid in old.made_from):
             self.notes += old.notes
@@ -189,33 +199,38 @@ class Folder:
             table.decimal = old.table.decimal
             return table
         self._asked, notes = [], len(self.notes)
-        if (new := presented(self, name, needed)) and not self.report.has_errors:
+        new = presented(Files(self.as_written, needed, self.notes), self.dialect.layout, name)
+        if new and not self.report.has_errors:
             made_from = [(asked, self.as_written(*asked).grid) for asked in list(self._asked)]
             self._presented[name, needed] = _Presented(new, made_from, self.notes[notes:])
         return new
 
     def path_of(self, name: str) -> Path | None:
-        """The file of a table, by its version 9 name or by the study's own."""
+        """Find the file of a table, by its version 9 name or by the study's own name for it."""
         key = name, self.routes.get(key_of(self.titles.get(name, name)))
         if key not in self._paths:
             self._paths[key] = self._find(*key)
         return self._paths[key]
 
+    def find(self, route: str) -> Path | None:
+        """Find a file by a path that the config or a scenario gives."""
+        return find_routed(self.folder, route, self.dialect.layout == "flat")
+
     def _find(self, name: str, route: Route | None) -> Path | None:
         if route:
-            found = find_routed(self.folder, route.path, self.dialect.layout == "flat")
+            found = self.find(route.path)
             is_renamed = not found and name in self.titles and name in USUAL_PATHS  # in a folder that is half converted
             return find_file(self.folder, USUAL_PATHS[name]) if is_renamed else found
         return find_file(self.resources, f"{name}.csv") if self.dialect.has_shared_resources else None
 
     def as_written(self, name: str, needed: bool = True) -> SourceTable:
-        """A table by its version 9 name or by the study's own, in the study's layout."""
+        """Read a table in the study's own layout, by its version 9 name or by the study's own name for it."""
         self._asked.append((name, needed))
         route, path = self.routes.get(key_of(self.titles.get(name, name))), self.path_of(name)
         if needed and path:
             self.opened.add(path)
         elif needed and route and self.may_lack(name):
-            self.notes.append((name, _READ_AS_EMPTY, route.path, "warning"))
+            self.notes.append(Note(name, _READ_AS_EMPTY, route.path))
         elif needed and route:
             self.lacking.append(route.path)
         try:
@@ -226,6 +241,6 @@ class Folder:
                 return self._tables[name, path].reporting_to(self.report)
         except InputError as error:
             for problem in error.problems:
-                tell = self.report.error if needed else self.report.warning
-                tell((problem.sheet, problem.cell), problem.message, problem.remedy)
+                add_problem = self.report.error if needed else self.report.warning
+                add_problem((problem.sheet, problem.cell), problem.message, problem.remedy)
         return SourceTable(name, Grid(route.path if route else name, []), self.report)

@@ -1,4 +1,4 @@
-"""A version 9 CSV file after a spreadsheet has had it: with titles above, and empty or own columns beside."""
+"""Finds the table in a CSV file that was edited in a spreadsheet, with titles above it or other columns beside it."""
 
 import re
 from dataclasses import dataclass
@@ -22,14 +22,16 @@ _ROWS_SEARCHED = 12
 
 @dataclass(frozen=True)
 class Layout:
+    """The rows and columns of a file that belong to its table, and the rows that do not."""
+
     rows: Numbered  # from the header on
-    columns: list[int]  # where each of theirs stands in the file
-    titles: list[int]  # rows
+    columns: list[int]  # the position in the file of each of their columns
+    titles: list[int]  # row numbers
     asides: list[int]  # rows of notes, and a last one of sums
 
 
 def lay_out(rows: Numbered) -> Layout:
-    """`rows` are those that are not blank."""
+    """Find the header, the data and the columns among the rows of a file that are not blank."""
     first = next((at for at in range(1, min(len(rows), _ROWS_SEARCHED)) if _is_header(rows, at)), 0)
     titles, rows = [number for number, _ in rows[:first]], rows[first:]
     asides = {number for number, row in rows[1:] if len(cells := _filled(row)) == 1 and is_note(cells[0])}
@@ -56,7 +58,10 @@ def _filled(row: list[Any]) -> list[str]:
 
 
 def _is_header(rows: Numbered, at: int) -> bool:
-    """Whether it is, though there are rows above it. Its names mean nothing, so this goes by how the rows look."""
+    """Whether a row is the header, although there are rows above it.
+
+    The program ignores the names of key columns, so the decision goes by how the rows look.
+    """
     own, above = _filled(rows[at][1]), [_filled(row) for _, row in rows[:at]]
     if _is_title(own) or any(_NUMBER.fullmatch(cell) and not _YEAR.fullmatch(cell) for cell in own):
         return False
@@ -77,7 +82,11 @@ def _is_title(cells: list[str]) -> bool:
 
 
 def has_keys_first(rows: Numbered) -> bool:
-    """The World Bank's program takes keys by their place. So must we: its own studies have them wrongly headed."""
+    """Whether the key columns seem to come first.
+
+    The World Bank's program takes keys by position, and some of its studies have wrong headers over them. So the
+    importer takes them by position too.
+    """
     names = [header_key(name or "") for name in rows[0][1]] if len(rows) > 1 else [""]
     if names[0] in _KEYS or len(names) == 1:
         return True

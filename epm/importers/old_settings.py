@@ -43,17 +43,20 @@ _NEW_KEYS = {key_of(old): key_of(new) for new, old in OLD_NAMES.items()}
 
 
 def by_new_key(records: Iterable[Record]) -> dict[str, Record]:
-    """The rows of pSettings. An old name beside its new one keeps its own key, and so is reported as unused."""
+    """Index the rows of pSettings by their new names.
+
+    An old name that is given beside its new name keeps its own key, and so is reported as unused.
+    """
     rows = {record.keys[1]: record for record in records if record.keys[1]}
     return {key if (new := _NEW_KEYS.get(key, key)) in rows else new: record for key, record in rows.items()}
 
 
 def overruling(key: str, settings: Mapping[str, Record]) -> Record | None:
-    """The row that gives, under its new name, the setting of which `key` is the old one."""
-    return settings.get(_NEW_KEYS.get(key, key)) if key in _NEW_KEYS else None
+    """Find the row that gives a setting under its new name, if `key` is its old name."""
+    return settings.get(_NEW_KEYS[key]) if key in _NEW_KEYS else None
 
 
 def is_implied(name: str, settings: Mapping[str, Record]) -> bool:
-    """Building had no switch while the old names were in use, so a file in those names means it to be on."""
+    """Whether a setting is on without a row. Expansion had no switch under the old names, and was always on."""
     is_lacking = name == "fEnableCapacityExpansion" and key_of(name) not in settings
     return is_lacking and any(record.keys[1] != key for key, record in settings.items())

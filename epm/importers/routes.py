@@ -1,4 +1,4 @@
-"""Where a World Bank study keeps each table: as its config file says, or else at its usual path."""
+"""Finds a World Bank study and its files. A route is a row of its config file, which names a table and its file."""
 
 from collections.abc import Mapping
 from pathlib import Path, PureWindowsPath
@@ -11,9 +11,9 @@ from epm.inputs.base.report import Report, listed
 from epm.inputs.files.csv_files import read_csv
 
 FLAT_INDEX = "scenario_baseline.csv"
-IDLE_ROUTE = "pMinGenerationByFuel"  # the name of a file, under which no version reads a table
-IDLE_ROUTE_WARNING = (
-    "A route of this name has no effect. Floors are read from the route pMinGenByFuel, or else from "
+IGNORED_ROUTE = "pMinGenerationByFuel"  # the name of a file, under which no version reads a table
+IGNORED_ROUTE_WARNING = (
+    "A table of this name has no effect. Floors are read from the table pMinGenByFuel, or else from "
     "constraint/pMinGenerationByFuel.csv."
 )
 _USUAL_FOLDERS = {
@@ -33,7 +33,7 @@ USUAL_PATHS = {name: f"{folder}{name}.csv" for folder, names in _USUAL_FOLDERS.i
 
 
 class Home(NamedTuple):
-    """A study's config file, and its folder. An older config may lie above the folders of several studies."""
+    """A study's config file and its folder. An older config may lie above the folders of several studies."""
 
     config: Path
     folder: Path
@@ -45,7 +45,7 @@ class Route(NamedTuple):
 
 
 def find_study(path: Path) -> Home | None:
-    """`path` may be a config file, a study's folder, or a folder above that which holds no other study."""
+    """Find the study at a config file, in a folder, or below a folder that holds only one study."""
     if path.is_file():
         return _home_of(path) if path.suffix.lower() == ".csv" else None
     if find_file(path, "pScalars.csv") and (index := first_file(path, FLAT_INDEX, f"../{FLAT_INDEX}")):
@@ -63,8 +63,8 @@ def find_study(path: Path) -> Home | None:
 
 
 def _serves(config: Path, study: Path) -> bool:
-    """Whether a config above is shared, and not a study's own, and finds this study's plants where it routes them."""
-    routes = routes_in(config, Report())
+    """Whether a config in the folder above is a shared one, whose routes find this study's plants and settings."""
+    routes = routes_in(config)
     plants = routes.get("pgendataexcel") or routes.get("pgendatainput")
     if not plants or _is_study(config.parent) or find_file(config.parent, plants.path):
         return False
@@ -73,7 +73,10 @@ def _serves(config: Path, study: Path) -> bool:
 
 
 def is_config(config: Path, routes: Mapping[str, Route], study: Path) -> bool:
-    """Only a file that is named as a config may leave the basic tables unrouted: a list of scenarios looks the same."""
+    """Whether a CSV file is a study's config.
+
+    A list of scenarios looks the same, so only a file with "config" in its name may leave out the basic tables.
+    """
     unrouted = [name for name in ("pSettings", "y", "zcmap") if key_of(name) not in routes]
     if not unrouted or "pscalars" in routes:
         return True
@@ -82,18 +85,18 @@ def is_config(config: Path, routes: Mapping[str, Route], study: Path) -> bool:
 
 
 def _config_above(study: Path) -> Path:
-    """The one above a flat folder may belong to another layout."""
+    """Find the config above a study that has none. A flat folder cannot use a config of another layout."""
     config = find_file(study, "../config.csv")
     is_flat = find_file(study, "pScalars.csv") and not find_file(study, "pSettings.csv")
-    if config and (not is_flat or "pscalars" in routes_in(config, Report())):
+    if config and (not is_flat or "pscalars" in routes_in(config)):
         return config
     name = FLAT_INDEX if is_flat else "config.csv"
-    raise refusal(study, f"This World Bank study lacks {name}, which routes its tables.", "Restore it.")
+    raise refusal(study, f"This World Bank study lacks {name}, which lists its tables.", "Restore it.")
 
 
 def _home_of(config: Path) -> Home:
-    """A config file is in its study, unless the years that it routes are not there and a study lies below it."""
-    routes, folder = routes_in(config, Report()), config.parent
+    """Find the study of a config file: its own folder or, if that lacks the table of years, the study below it."""
+    routes, folder = routes_in(config), config.parent
     years = routes.get("y", Route("y", USUAL_PATHS["y"]))
     inner = [] if not routes or _is_study(folder) else list(filter(_is_study, _studies_in(folder)))
     if inner and config.name.lower() == FLAT_INDEX:
@@ -119,7 +122,7 @@ def _the_only(path: Path, found: list[Path]) -> Path | None:
 
 
 def find_file(folder: Path, relative: str) -> Path | None:
-    """A file by a path typed on any system, in any letter case."""
+    """Find a file by a relative path that may have been typed on any system, in any letter case."""
     if Path(relative).is_absolute():
         return Path(relative) if Path(relative).is_file() else None
     for part in PureWindowsPath(relative).parts:
@@ -132,19 +135,23 @@ def find_file(folder: Path, relative: str) -> Path | None:
 
 
 def first_file(folder: Path, *paths: str) -> Path | None:
+    """Find the first of these files that exists."""
     return next(filter(None, (find_file(folder, path) for path in paths)), None)
 
 
 def find_routed(folder: Path, route: str, is_flat: bool) -> Path | None:
-    """The paths of a flat index start above the study, and may be stale, so their last parts are tried too."""
+    """Find a routed file. The paths of a flat index start above the study, so their endings are tried too."""
     parts = PureWindowsPath(route).parts
     tails = ("/".join(parts[at:]) for at in range(1, len(parts) if is_flat else 0))
     return first_file(folder, route, *tails)
 
 
-def routes_in(config: Path, report: Report) -> dict[str, Route]:
-    """By the key of each table. Its name and file stand under these headers, or else in the last two columns."""
-    table = SourceTable("config", read_csv(config), report)
+def routes_in(config: Path, report: Report | None = None) -> dict[str, Route]:
+    """Read a config's routes, by the key of each table.
+
+    The table and its file are under the headers paramNames and file, or else in the last two columns.
+    """
+    table = SourceTable("config", read_csv(config), report or Report())
     header = list(map(key_of, table.header))
     width = max((at + 1 for at, name in enumerate(header) if name), default=0)
     named = [header.index(name) for name in ("paramnames", "file") if name in header]

@@ -1,4 +1,4 @@
-"""Whether an imported scenario is a sound case, found with as little work as its changes allow."""
+"""Checks that each imported scenario is a valid case, with as little work as its changes allow."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -23,15 +23,17 @@ from epm.schema.settings import SETTINGS
 from epm.schema.system import DEMAND, DEMAND_BY_STEP, FUEL_PRICES, PROFILES, TIME, YEARS, ZONES
 from epm.schema.trade import LINE_LIMITS, LINES, MINIMUM_FLOWS
 
-# The sheets whose figures decide how no other sheet is read.
-_APART = {sheet.name: sheet for sheet in SHEETS if sheet not in (SETTINGS, YEARS, TIME)}
+# The sheets whose figures do not affect how other sheets are read.
+_INDEPENDENT = {sheet.name: sheet for sheet in SHEETS if sheet not in (SETTINGS, YEARS, TIME)}
 # No figure that an import writes on these can conflict with another.
-_FREE = {FUEL_PRICES, CARBON_PRICE, CAPEX_TRENDS, DEMAND, FUEL_LIMITS, CO2_CAPS}
+_CONFLICT_FREE = {FUEL_PRICES, CARBON_PRICE, CAPEX_TRENDS, DEMAND, FUEL_LIMITS, CO2_CAPS}
 # The figures on these can conflict only with each other.
 _NETWORK = {LINES, LINE_LIMITS, MINIMUM_FLOWS}
 
 
 class _Figure(NamedTuple):
+    """A number in which a scenario differs from the base case."""
+
     sheet: Sheet
     row: int  # among the rows of its table
     key: Any
@@ -39,27 +41,31 @@ class _Figure(NamedTuple):
 
 
 class Checker:
+    """Checks the scenarios of one study, and remembers which changes have passed."""
+
     def __init__(self, base: Mapping[str, Grid]) -> None:
         self._base = base
-        self._sound: list[dict[str, Grid | None]] = []  # of each scenario that passed, the sheets that may conflict
+        self._valid: list[dict[str, Grid | None]] = []  # of each scenario that passed, the sheets that may conflict
 
     def check(self, own: Mapping[str, Grid], changed: Sequence[str]) -> None:
-        """Raises `InputError` with the errors that the base case does not have too."""
+        """Raise `InputError` with the errors that the scenario has and the base case does not."""
         figures = {name: found for name in changed if (found := self._figures_in(name, own)) is not None}
-        bound = {name: own.get(name) for name in changed if name not in figures or _APART[name] not in _FREE}
-        if not bound or bound in self._sound:
+        bound = {
+            name: own.get(name) for name in changed if name not in figures or _INDEPENDENT[name] not in _CONFLICT_FREE
+        }
+        if not bound or bound in self._valid:
             return
-        # Where the short way finds fault, the whole case is read, to tell all that is wrong.
+        # If the short check finds an error, the whole case is read, to report all that is wrong.
         is_short = len(figures) == len(changed) and not self._new_errors(
             lambda: self._with([*chain(*figures.values())])
         )
         if not is_short and (errors := self._new_errors(lambda: _read(own))):
             raise InputError(errors)
-        self._sound.append(bound)
+        self._valid.append(bound)
 
     def _figures_in(self, name: str, own: Mapping[str, Grid]) -> list[_Figure] | None:
-        """None unless the sheet differs from the base case's only in figures, and its columns take them."""
-        if name not in _APART or _labels(own.get(name)) != _labels(self._base.get(name)):
+        """List the changed figures of a sheet. Return None if anything else differs, or a figure is not valid."""
+        if name not in _INDEPENDENT or _labels(own.get(name)) != _labels(self._base.get(name)):
             return None
         try:
             return None if self._base_tables.report.has_errors else list(self._figures(own[name]))
@@ -70,8 +76,8 @@ class Checker:
         return [error for error in _errors(tables) if error.message not in self._base_errors]
 
     def _figures(self, grid: Grid) -> Iterator[_Figure]:
-        """Those that differ from the base case's. Raises `BadValue` for one that its column does not take."""
-        sheet, old = _APART[grid.name], self._base[grid.name].rows
+        """Yield the figures that differ from the base case's. Raises `BadValue` for one that is not valid."""
+        sheet, old = _INDEPENDENT[grid.name], self._base[grid.name].rows
         table = self._base_tables[sheet]
         columns = [(key, at, sheet.by_key.get(key) or sheet.value) for key, at in table.positions.items()]
         for number, row in enumerate(table.rows):
@@ -81,9 +87,12 @@ class Checker:
                     yield _Figure(sheet, number, key, parse(cells[at], column, "."))
 
     def _with(self, figures: Sequence[_Figure]) -> Tables:
-        """The base case's tables with these figures. For those of the network alone, the plants are left out."""
+        """Copy the base case's tables with these figures.
+
+        If none of them can conflict with a plant, leave plants out.
+        """
         tables = self._base_tables
-        if {figure.sheet for figure in figures} <= _FREE | _NETWORK:
+        if {figure.sheet for figure in figures} <= _CONFLICT_FREE | _NETWORK:
             kept = (SETTINGS, YEARS, TIME, ZONES, DEMAND, DEMAND_BY_STEP, PROFILES, *_NETWORK)
             tables = replace(tables, by_sheet={sheet: own for sheet, own in tables.by_sheet.items() if sheet in kept})
         tables = tables.copy()
@@ -103,7 +112,7 @@ class Checker:
 
 
 def _labels(grid: Grid | None) -> list[Any]:
-    """Its cells, with all figures under the header alike."""
+    """Return a grid's cells with every figure replaced by True, so that only its labels are compared."""
     header, *rows = grid.rows if grid else [[]]
     return [header, *([isinstance(cell, float) or cell for cell in row] for row in rows)]
 

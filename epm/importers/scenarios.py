@@ -1,4 +1,4 @@
-"""A World Bank study's scenarios, as swaps: each sheet that a scenario's files change is written once more."""
+"""Imports a World Bank study's scenarios as swaps: each sheet that a scenario changes is written once more."""
 
 from collections import defaultdict
 from collections.abc import Callable
@@ -9,7 +9,6 @@ from typing import Any
 from epm.case.problems import InputError
 from epm.importers.files import is_for_the_plan, refuse_if_lacking, scenarios_in
 from epm.importers.folder import NO_TABLES, Folder
-from epm.importers.routes import find_routed
 from epm.importers.scenario_checks import Checker
 from epm.importers.sheets import SEPARATOR, with_warnings
 from epm.importers.source import key_of
@@ -23,13 +22,13 @@ from epm.schema.columns import label_key
 from epm.schema.scenarios import BASE, SCENARIOS
 
 Case = dict[str, Grid]  # by sheet
-_TOLD_APART = 3  # scenarios that lack files
+_MOST_WARNINGS = 3  # for scenarios that lack files; more of them share one warning
 
 
 def with_scenarios(
-    grids: list[Grid], folder: Folder, index: Path, corrected: bool, tell: Callable[[str], None]
+    grids: list[Grid], folder: Folder, index: Path, corrected: bool, progress: Callable[[str], None]
 ) -> list[Grid]:
-    """`grids` are the base case's. A scenario that is left out is named in a warning on Import notes."""
+    """Add the study's scenarios to the base case's grids. Import notes warns of each one that is left out."""
     base = {grid.name: grid for grid in grids}
     translator, notes = _Translator(folder, corrected, base), _Notes(index.name, base[IMPORT_NOTES])
     rows: list[dict[str, Any]] = []
@@ -43,7 +42,7 @@ def with_scenarios(
     for number, (name, routes) in enumerate(scenarios, start=1):
         if label_key(name) == label_key(BASE) and not routes:
             continue
-        tell(f"Scenario {number} of {len(scenarios)}: {name}")
+        progress(f"Scenario {number} of {len(scenarios)}: {name}")
         if absent := translator.absent(routes):
             notes.lacking[name] = absent
             continue
@@ -51,10 +50,10 @@ def with_scenarios(
             own = translator.case(routes)
         except InputError as error:
             first, *others = str(error).splitlines()
-            notes.left_out(name, first + f" It has {len(others)} more errors." * bool(others))
+            notes.left_out(name, f"{first} It has {len(others)} more errors." if others else first)
             continue
-        except Exception as error:  # whatever one scenario's files hold, it must not cost the rest
-            notes.left_out(name, f"reading it failed with {error!r}.")
+        except Exception as error:  # whatever one scenario's files hold, the other scenarios are still imported
+            notes.left_out(name, f"Reading it failed with {error!r}.")
             continue
         if label_key(name) in names:
             name = f"{name} of {index.name}" if label_key(name) == label_key(BASE) else f"{name} (column {number + 1})"
@@ -73,7 +72,7 @@ def _changed(base: Case, own: Case) -> list[str]:
 
 
 def _swaps(base: Case, own: Case, extra: list[Grid]) -> list[dict[str, Any]]:
-    """Adds to `extra` the sheets that no earlier scenario has."""
+    """Make a scenario's rows of swaps, and add to `extra` the sheets that no earlier scenario has."""
     swaps = []
     for sheet in _changed(base, own):
         same = next((grid for grid in extra if grid.rows == own[sheet].rows), None) if sheet in own else Grid(EMPTY, [])
@@ -91,15 +90,14 @@ class _Translator:
         self._checker, self._reuse = Checker(base), Reuse()
 
     def absent(self, routes: dict[str, str]) -> list[str]:
-        paths = (path for table, path in routes.items() if self._is_needed(table))
-        is_flat = self._folder.dialect.layout == "flat"
-        return [path for path in paths if not find_routed(self._folder.folder, path, is_flat)]
+        """List the files that a scenario needs and that are missing."""
+        return [path for table, path in routes.items() if self._is_needed(table) and not self._folder.find(path)]
 
     def _is_needed(self, table: str) -> bool:
         return key_of(table) not in NO_TABLES and is_for_the_plan(table) and not self._folder.may_lack(table)
 
     def case(self, routes: dict[str, str]) -> Case:
-        """Raises `InputError` if the scenario is broken."""
+        """Translate and check a scenario. Raises `InputError` if it is not valid."""
         if not routes:
             return self._base
         folder = self._folder.rerouted(routes)
@@ -113,12 +111,18 @@ class _Translator:
         return own
 
 
+def _in_scenarios(names: list[str], message: str) -> str:
+    if len(names) == 1:
+        return f"In the scenario {names[0]}: {message}"
+    return f"In the scenarios {listed(names)}: {message}"
+
+
 class _Notes:
-    """The base case's Import notes, with what the scenarios add. Scenarios that draw the same note share it."""
+    """The base case's Import notes, with those that the scenarios add. Scenarios with the same note share a row."""
 
     def __init__(self, index: str, base: Grid) -> None:
         self._index, self._base = index, base
-        self._told = {(*row[:3], subject) for row in base.rows[1:] for subject in row[3].split(SEPARATOR)}
+        self._reported = {(*row[:3], subject) for row in base.rows[1:] for subject in row[3].split(SEPARATOR)}
         self._left_out: list[list[str]] = []
         self._added: dict[tuple[str, ...], list[str]] = defaultdict(list)
         self.lacking: dict[str, list[str]] = {}  # the absent files of each scenario
@@ -127,27 +131,30 @@ class _Notes:
         self._left_out.append(["warning", self._index, message, ""])
 
     def left_out(self, name: str, why: str) -> None:
-        self.warn(f"The scenario {name} is left out: {why}")
+        self.warn(f"The scenario {name} is left out. {why}")
 
     def same_as_base(self, name: str, has_files: bool) -> None:
-        level, why = ("warning", "The files named change nothing") if has_files else ("note", "No file is named")
-        self._added[level, self._index, f"{why}, so the case is the same as {BASE}.", ""].append(name)
+        if has_files:
+            level, message = "warning", f"The files named change nothing, so the case is the same as {BASE}."
+        else:
+            level, message = "note", f"No file is named, so the case is the same as {BASE}."
+        self._added[level, self._index, message, ""].append(name)
 
     def add(self, name: str, own: Grid) -> None:
         for *note, subjects in own.rows[1:]:
-            if new := [subject for subject in subjects.split(SEPARATOR) if (*note, subject) not in self._told]:
+            if new := [subject for subject in subjects.split(SEPARATOR) if (*note, subject) not in self._reported]:
                 self._added[*note, SEPARATOR.join(new)].append(name)
 
     def grid(self) -> Grid:
-        if len(self.lacking) > _TOLD_APART:
+        if len(self.lacking) > _MOST_WARNINGS:
             absent = dict.fromkeys(path for paths in self.lacking.values() for path in paths)
             names = ", ".join(self.lacking)
-            self.warn(f"The scenarios {names} are left out: their files are not there ({', '.join(absent)}).")
+            self.warn(f"The scenarios {names} are left out. Their files are not there ({', '.join(absent)}).")
         else:
             for name, paths in self.lacking.items():
-                self.left_out(name, f"its files are not there ({', '.join(paths)}).")
+                self.left_out(name, f"Its files are not there ({', '.join(paths)}).")
         added = [
-            [level, source, f"In the scenario{'s' * (len(names) > 1)} {listed(names)}: {message}", subjects]
+            [level, source, _in_scenarios(names, message), subjects]
             for (level, source, message, subjects), names in self._added.items()
         ]
         header, *old = self._base.rows

@@ -5,7 +5,7 @@ import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,12 +18,24 @@ from epm.schema.columns import ALL_YEARS, Column, Kind, Sheet
 from epm.schema.settings import SETTING_ROWS, SETTINGS
 
 Step = tuple[str, str, str]  # season, day and step
+_SETTINGS = {column.key: column for column in SETTING_ROWS}
 _UNUSED = "Unused data"
 DROPPED = "Dropped rows"
 SEPARATOR = "; "  # of the subjects of a warning that names them all
 
 
+class Note(NamedTuple):
+    """A row for Import notes, which a source keeps until there are `Sheets` to add it to."""
+
+    source: str
+    message: str
+    subject: str = ""
+    level: Level = "warning"
+
+
 class Sheets:
+    """Collects the rows and notes of an import, and turns them into grids."""
+
     def __init__(self, years: Sequence[int], titles: Mapping[str, str]) -> None:
         self.years, self._titles = years, titles
         self._rows: dict[Sheet, list[tuple[str, dict[Any, Any]]]] = defaultdict(list)
@@ -32,7 +44,7 @@ class Sheets:
         self._in_full: set[str] = set()  # the messages whose subjects are never cut short
 
     def add(self, sheet: Sheet, origin: str, spread: Mapping[Any, float] | None = None, /, **cells: Any) -> None:
-        """One row. Cells go by column key; None leaves a cell blank."""
+        """Add one row. Its cells are given by column key, and None leaves a cell blank."""
         row = {
             sheet.by_key[key].name: _cell(value, sheet.by_key[key]) for key, value in cells.items() if value is not None
         }
@@ -44,27 +56,26 @@ class Sheets:
         self._rows[sheet].append((origin, row))
 
     def cite(self, sheet: Sheet, key: str, origin: str) -> None:
-        """A cell of the row last added comes from another table than the rest of it."""
+        """Record that a cell of the last row comes from another table than the rest of that row."""
         self._cited[sheet][len(self._rows[sheet]), key] = origin
 
     def set(self, origin: str, **settings: Any) -> None:
-        columns = {column.key: column for column in SETTING_ROWS}
+        """Add a row to Settings for each value that is not None."""
         for key, value in settings.items():
             if value is not None:
-                self._rows[SETTINGS].append(
-                    (origin, {"Setting": columns[key].name, "Value": _cell(value, columns[key])})
-                )
+                column = _SETTINGS[key]
+                self._rows[SETTINGS].append((origin, {"Setting": column.name, "Value": _cell(value, column)}))
 
-    def add_years(self, sheet: Sheet, origin: str, values: Array, **cells: Any) -> None:
-        """One row of a year table, unless it holds in no year."""
-        if not np.isnan(values).all():
-            spread = (
-                {ALL_YEARS: values[0]} if (values == values[0]).all() else dict(zip(self.years, values, strict=True))
-            )
+    def add_years(self, sheet: Sheet, origin: str, values: Array | float, **cells: Any) -> None:
+        """Add one row to a sheet with years across, unless every value is NaN. A single value holds in all years."""
+        by_year = np.atleast_1d(values)
+        if not np.isnan(by_year).all():
+            is_steady = (by_year == by_year[0]).all()
+            spread = {ALL_YEARS: by_year[0]} if is_steady else dict(zip(self.years, by_year, strict=True))
             self.add(sheet, origin, spread, **cells)
 
     def add_steps(self, sheet: Sheet, origin: str, steps: Sequence[Step], columns: Mapping[str, Array]) -> None:
-        """Columns by year and step, in as few rows as will hold them."""
+        """Add columns of values by year and step, in as few rows as can hold them."""
         rows: dict[tuple[Any, ...], dict[str, float]] = defaultdict(dict)
         for name, values in columns.items():
             by_year = np.broadcast_to(values, (len(self.years), len(steps)))
@@ -75,7 +86,8 @@ class Sheets:
         for (year, *labels), spread in sorted(rows.items(), key=lambda row: (row[0][0] or 0, -len(row[0]))):
             self.add(sheet, origin, spread, year=year, **dict(zip(("season", "day", "step"), labels, strict=False)))
 
-    def take_in(self, other: "Sheets") -> None:
+    def merge(self, other: "Sheets") -> None:
+        """Add the rows and notes of `other` after those that are here."""
         for sheet, rows in other._rows.items():
             before = len(self._rows[sheet])
             self._cited[sheet] |= {(before + at, key): origin for (at, key), origin in other._cited[sheet].items()}
@@ -85,17 +97,17 @@ class Sheets:
         self._in_full |= other._in_full
 
     def column(self, sheet: Sheet, key: str) -> list[Any]:
-        """What has been written in a column so far."""
+        """List what has been written in a column so far."""
         return [row.get(sheet.by_key[key].name) for _, row in self._rows.get(sheet, ())]
 
     def _titled(self, source: str) -> str:
-        """The table and setting that a source begins with, by the names that the planner knows."""
+        """Replace the table and the setting at the start of `source` with the names that the planner knows."""
         if not self._titles:
             return source
         return re.sub(r"\w+", lambda word: self._titles.get(word[0], word[0]), source, count=2)
 
     def note(self, source: str, message: str, subject: str = "", level: Level = "note") -> None:
-        """Notes with the same message are joined, and list their subjects."""
+        """Add a note. Notes with the same message become one row, which lists their subjects."""
         subjects = self._notes[level, self._titled(source), message]
         if subject:
             subjects[subject] = None
@@ -104,13 +116,13 @@ class Sheets:
         self.note(source, message, subject, "warning")
 
     def list_unused(self, source: str, message: str, subject: str) -> None:
-        """A warning that names all its subjects, however many."""
+        """Add a warning that names all its subjects, however many there are."""
         self._in_full.add(message)
         self.warn(source, message, subject)
 
-    def unused(self, kind: str, name: str) -> None:
-        """Data of a kind that is modelled, but that the study's switches, zones or plants give no part."""
-        self.list_unused(_UNUSED, "The study holds these, but they play no part in its plan:", f"{kind} {name}")
+    def unused(self, subject: str) -> None:
+        """Warn of data that could be modelled, but that the study's switches, zones or plants leave unused."""
+        self.list_unused(_UNUSED, "The study holds these, but they play no part in its plan:", subject)
 
     def grids(self) -> list[Grid]:
         grids = []
@@ -135,7 +147,7 @@ class Sheets:
 
 
 def with_warnings(grids: list[Grid], report: Report) -> list[Grid]:
-    """Put on Import notes the warnings on how the files were read, which a workbook could not draw again."""
+    """Copy the warnings on how the files were read to Import notes, since a workbook cannot repeat them."""
     rows = [
         ["warning", "!".join(filter(None, (each.sheet, each.cell))), f"{each.message} {each.remedy}".strip(), ""]
         for each in report.problems
@@ -148,6 +160,7 @@ def with_warnings(grids: list[Grid], report: Report) -> list[Grid]:
 
 
 def _coarsest(steps: Sequence[Step], values: Array) -> dict[tuple[str, ...], float]:
+    """Index values by nothing, by season, or by step: the first of these that loses no detail."""
     for detail in (0, 1):
         shared: dict[tuple[str, ...], float] = {}
         if np.array_equal(
@@ -158,6 +171,7 @@ def _coarsest(steps: Sequence[Step], values: Array) -> dict[tuple[str, ...], flo
 
 
 def _cell(value: Any, column: Column) -> Any:
+    """Turn a value into what a planner would type in that column."""
     if isinstance(value, float) and -math.inf < value <= 1:  # most cells
         return float(value)
     if isinstance(value, bool):
@@ -170,5 +184,5 @@ def _cell(value: Any, column: Column) -> Any:
     if math.isinf(value):
         return "firm"
     if column.kind is Kind.SHARE and column.most is None and value > 1:
-        return f"{value * 100!r}%"  # a bare number above 1 would be taken for a slip
+        return f"{value * 100!r}%"  # a bare number above 1 would be taken for a mistake
     return value

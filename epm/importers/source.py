@@ -1,4 +1,4 @@
-"""A World Bank table as written, and the rules by which their program reads its numbers and years."""
+"""A World Bank table as it is written, and the rules by which their program reads its numbers and years."""
 
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
@@ -13,7 +13,6 @@ from epm.importers.layout import Layout, has_keys_first, lay_out
 from epm.inputs.base.grids import BadValue, Grid, Unreadable, address, is_blank, spelt_error, to_label
 from epm.inputs.base.numbers import DecimalMarks, to_number
 from epm.inputs.base.report import Report
-from epm.inputs.base.rows import Place
 from epm.schema.columns import header_key, label_key
 
 _NOT_AVAILABLE = {"nan", "na", "n/a", "#n/a", "null", "none"}
@@ -24,19 +23,20 @@ _SAMPLE = 20  # rows
 
 @lru_cache(maxsize=1 << 14, typed=True)
 def tidy(cell: Any) -> str:
-    """A label as text, with `2018.0` as `2018`."""
+    """Turn a label into text, with `2018.0` as `2018`."""
     if isinstance(cell, Unreadable):
         return "#error"
     return "" if is_blank(cell) else re.sub(r"^(\d+)\.0+$", r"\1", to_label(cell))
 
 
 def _error_in(cell: Any) -> Any:
-    """The World Bank's program takes #N/A for a blank."""
+    """Find the spreadsheet error that a cell spells. The World Bank's program takes #N/A for a blank."""
     return cell if not isinstance(cell, str) or cell.strip().lower() in _NOT_AVAILABLE else spelt_error(cell)
 
 
 @lru_cache(maxsize=1 << 14, typed=True)
 def key_of(cell: Any) -> str:
+    """Turn a cell into the key by which labels are matched."""
     return label_key(tidy(cell))
 
 
@@ -47,12 +47,12 @@ def _header_keys(header: str) -> tuple[str, str]:
 
 @dataclass
 class Usage:
-    """What one translation has taken from a table, to tell what played no part in it."""
+    """The parts of a table that one translation has read, from which the unused parts are reported."""
 
     columns: set[int] = field(default_factory=set)
-    rows: set[int] = field(default_factory=set)  # of which a number has been asked
-    absent: set[str] = field(default_factory=set)  # the headers asked for in vain
-    # Every attribute of a plant is read, to fill its blanks. These tell which of them never went into the case.
+    rows: set[int] = field(default_factory=set)  # from which a number has been read
+    absent: set[str] = field(default_factory=set)  # the headers that were looked for and not found
+    # Every attribute of a plant is read, to fill its blanks. These show which of them never went into the case.
     attributes_given: set[str] = field(default_factory=set)
     attributes_used: set[str] = field(default_factory=set)
 
@@ -64,45 +64,47 @@ class Usage:
 
 @dataclass(eq=False)
 class SourceTable:
-    """The first row is the header. Keys count by position, and values by their header."""
+    """A table whose first row is its header. Keys are found by position, and values by their header."""
 
     name: str
     grid: Grid
     report: Report
-    places: Mapping[tuple[int, int], Place] = field(default_factory=dict)  # of cells gathered from elsewhere
+    # The sheet, row and column of each cell that was gathered from elsewhere.
+    places: Mapping[tuple[int, int], tuple[str, int, int]] = field(default_factory=dict)
     key_count: int | None = None  # once its records have been read
     usage: Usage = field(default_factory=Usage)
     _records: dict[int, list["Record"]] = field(default_factory=dict)  # by their number of keys
     _at_fault: set["Record"] = field(default_factory=set)
 
     def reporting_to(self, report: Report) -> "SourceTable":
-        """With another report it serves another translation, which is spared the reading."""
+        """Hand the table to the translation that has this report, without reading its file again."""
         if report is not self.report:
             self.report, self.usage = report, Usage()
             while self._at_fault:
                 self._at_fault.pop().forget()
             if "_layout" in vars(self) and self.grid.separator:
-                self._tell_layout(self._layout)
+                self._report_layout(self._layout)
         return self
 
-    def place(self, row: int, column: int) -> Place:
-        return self.places.get((row, column)) or (self.grid.name, address(row, self._column_in_file(column)))
+    def typed_at(self, row: int, column: int) -> tuple[str, int, int]:
+        """Find the sheet or file, the row and the column in which the planner typed a cell."""
+        in_file = self._layout.columns[column] if column < len(self._layout.columns) else column
+        return self.places.get((row, column), (self.grid.name, row, in_file))
 
     def refuse(self, row: int, column: int, fault: Unreadable | BadValue) -> None:
-        self.report.error(self.place(row, column), fault.message, fault.remedy)
-
-    def _column_in_file(self, column: int) -> int:
-        return self._layout.columns[column] if column < len(self._layout.columns) else column
+        """Report an error in a cell."""
+        sheet, row, column = self.typed_at(row, column)
+        self.report.error((sheet, address(row, column)), fault.message, fault.remedy)
 
     @cached_property
     def _layout(self) -> Layout:
         rows = [(number, row) for number, row in enumerate(self.grid.rows) if not all(map(is_blank, row))]
         if not self.grid.separator:
             return Layout(rows, [], [], [])
-        self._tell_layout(layout := lay_out(rows))
+        self._report_layout(layout := lay_out(rows))
         return layout
 
-    def _tell_layout(self, layout: Layout) -> None:
+    def _report_layout(self, layout: Layout) -> None:
         self.report.guessed(self.grid)
         if layout.rows and list(map(key_of, layout.rows[0][1])) in (["country", "zone"], ["c", "z"]):
             message = "The first column is read as the zones, whatever its header says."
@@ -113,7 +115,7 @@ class SourceTable:
             self.report.note((self.grid.name, address(number, 0)), "This row is read as a note or a sum, not as data.")
         widths = [sum(not is_blank(cell) for cell in row) for _, row in layout.rows[:_SAMPLE]]
         if widths and max(widths) > 2 * widths[0] + 2:
-            message = "This row is read as the header, but leaves most columns with no name, and so unread."
+            message = "This row is read as the header, but it names few of the columns. The others are not read."
             remedy = "If it is a title, start it with '# '."
             self.report.warning((self.grid.name, address(layout.rows[0][0], 0)), message, remedy)
 
@@ -130,6 +132,7 @@ class SourceTable:
         return DecimalMarks([self.grid]).of(self.grid) or "."
 
     def records(self, keys: int) -> Iterator["Record"]:
+        """Iterate over the rows under the header, with the first `keys` columns as their keys."""
         self.key_count = keys
         if keys not in self._records:
             self._records[keys] = list(self._read_records(keys))
@@ -154,18 +157,20 @@ class SourceTable:
 
 @dataclass(eq=False)
 class Record:
+    """One row of a source table, which reads its cells on demand and records which were read."""
+
     table: SourceTable
     number: int
     cells: list[Any]
     key_count: int
     positions: Mapping[str, int]
-    # What has been read, which each scenario would else read again.
+    # What has been read, so that each scenario need not read it again.
     _numbers: dict[int, float | None] = field(default_factory=dict)  # by column
     _series: dict[tuple[str, ...], tuple[Array, set[int]]] = field(default_factory=dict)
     _by_year: tuple[dict[int, float], list[int]] | None = None
 
     def forget(self) -> None:
-        """Have its cells read again, so that another translation is told of their faults too."""
+        """Clear what has been read, so that the next translation reports the errors of this row too."""
         self._numbers, self._series, self._by_year = {}, {}, None
         for name in ("labels", "keys"):
             vars(self).pop(name, None)
@@ -176,7 +181,7 @@ class Record:
 
     @property
     def is_used(self) -> bool:
-        """Whether this translation has asked a number of it."""
+        """Whether this translation has read a number from the row."""
         return self.number in self.table.usage.rows
 
     def _count_as_used(self, columns: Collection[int]) -> None:
@@ -186,7 +191,7 @@ class Record:
 
     @cached_property
     def filled(self) -> set[int]:
-        """The columns after its keys in which it holds something other than 0."""
+        """The positions of the value columns in which the row holds something other than 0."""
         cells = enumerate(self.cells[self.key_count :], start=self.key_count)
         return {at for at, cell in cells if not (is_blank(cell) or _NOTHING.fullmatch(str(cell)))}
 
@@ -197,6 +202,11 @@ class Record:
     @cached_property
     def keys(self) -> tuple[str, ...]:
         return tuple(map(label_key, self.labels))
+
+    @property
+    def name(self) -> str:
+        """The row's labels as one text, by which messages name it."""
+        return " ".join(self.labels)
 
     @property
     def origin(self) -> str:
@@ -214,7 +224,7 @@ class Record:
 
     @cached_property
     def holds_data(self) -> bool:
-        """A 0 may be a limit, and in a table with no values the keys are the data."""
+        """Whether the row has any value, even a 0. In a table with no value columns, the keys are the data."""
         return not any(self.table.header[self.key_count :]) or not all(map(is_blank, self.cells[self.key_count :]))
 
     def expect(self, header: str) -> None:
@@ -238,7 +248,7 @@ class Record:
         return None if position is None else self.number_at(position)
 
     def series(self, headers: tuple[str, ...]) -> Array:
-        """Its numbers under these headers, with NaN for a blank."""
+        """Read the row's numbers under these headers, with NaN for a blank."""
         if headers not in self._series:
             columns = {at for at in map(self._position, headers) if at is not None}
             self._series[headers] = np.array([self.get(header) for header in headers], dtype=float), columns
@@ -267,6 +277,7 @@ class Record:
             return None
 
     def by_year(self) -> dict[int, float]:
+        """Read the row's numbers under the headers that are years."""
         if self._by_year is None:
             columns = {int(header): at for header, at in self.positions.items() if is_year(header)}
             values = {year: value for year, at in columns.items() if (value := self.number_at(at)) is not None}
@@ -290,29 +301,39 @@ class YearRule:
     keeps_single: bool = False
     missing: float = 0.0  # in a year with no value
     missing_meant: float | None = None  # where the author meant something else by a row with no values
+    fills_backwards: bool = True  # if not, the years before the first value other than 0 are 0
 
     def as_read(self, points: Mapping[int, float], years: Sequence[int]) -> Array:
-        kept = {year: value for year, value in points.items() if year in years and (value or not self.zero_is_blank)}
+        """Compute the value in each model year as the World Bank's program does."""
+        given = {year: value for year, value in points.items() if year in years}
+        kept = {year: value for year, value in given.items() if value or not self.zero_is_blank}
+        begun = self._has_begun(given, years)
         if not self.filled:
-            return np.array([kept.get(year, self.missing) for year in years], dtype=float)
-        dropped = len(kept) == 1 and len(years) > 1 and not self.keeps_single
-        return _line({} if dropped else kept, years, self.missing)
+            return np.array([kept.get(year, self.missing) for year in years], dtype=float) * begun
+        # The years before a series begins have values too, so it is then not left with a single one.
+        dropped = len(kept) == 1 and len(years) > 1 and not self.keeps_single and begun.all()
+        return _line({} if dropped else kept, years, self.missing) * begun
 
     def as_meant(self, points: Mapping[int, float], years: Sequence[int]) -> Array:
+        """Compute the value in each model year as the study's author meant it."""
         kept = {year: value for year, value in points.items() if value or self.zero_is_meant or not self.zero_is_blank}
         values = _line(kept, years, self.missing if self.missing_meant is None else self.missing_meant)
         if kept and not self.filled:
             # Such a table is a policy or a requirement, which begins when its first value does.
             values[np.array(years) < min(kept)] = self.missing if self.missing_meant is None else self.missing_meant
             values[[points.get(year) == 0 and year not in kept for year in years]] = self.missing
-        return values
+        return values * self._has_begun(points, years)
+
+    def _has_begun(self, points: Mapping[int, float], years: Sequence[int]) -> Array:
+        first = 0 if self.fills_backwards else min((year for year, value in points.items() if value), default=0)
+        return np.array([float(year >= first) for year in years])
 
 
 @lru_cache(maxsize=1 << 14)
 def read_and_meant(
     rule: YearRule, is_filled: bool, points: tuple[tuple[int, float], ...], years: tuple[int, ...]
 ) -> tuple[Array, Array, bool]:
-    """A series as the World Bank's program reads it and as it is meant, and whether the two agree."""
+    """Compute a series as the World Bank's program reads it and as it is meant, and whether they agree."""
     read, meant = replace(rule, filled=is_filled).as_read(dict(points), years), rule.as_meant(dict(points), years)
     return read, meant, np.allclose(read, meant, rtol=1e-9, atol=0, equal_nan=True)
 

@@ -38,8 +38,8 @@ def reported(folder, **options):
 
 def test_the_dialect_is_reported_and_can_be_named(tmp_path):
     folder = write(tmp_path, plant("Gas"), settings={"fApplyCapacityExpansionLimit": 0})
-    assert "(--dialect southern-africa), since it has fApplyCapacityExpansionLimit" in reported(folder)
-    assert "(--dialect base), as was asked" in reported(folder, dialect="Base")
+    assert "(--dialect southern-africa). It has fApplyCapacityExpansionLimit" in reported(folder)
+    assert "(--dialect base). That dialect was asked for" in reported(folder, dialect="Base")
     with pytest.raises(epm.InputError, match=r"There is no dialect 'sapp'\. Choose one of: flat"):
         epm.read(folder, dialect="sapp")
 
@@ -70,7 +70,7 @@ def warned(folder, **options):
 
 def test_a_dialect_that_the_files_do_not_look_like_draws_a_warning(tmp_path):
     folder = write(tmp_path, plant("Gas"), settings={"fApplyCapacityExpansionLimit": 0})
-    assert "(--dialect southern-africa), since it has fApplyCapacityExpansionLimit" in warned(folder, dialect="base")
+    assert "(--dialect southern-africa). It has fApplyCapacityExpansionLimit" in warned(folder, dialect="base")
     for name in ("southern-africa", "southern-africa-two-way"):
         assert "looks like" not in warned(folder, dialect=name)
     with pytest.raises(epm.InputError, match=r"lacks these files.*looks like version 9\.0 beta"):
@@ -115,8 +115,8 @@ def test_a_shared_config_that_fits_wins_over_a_variant_inside_the_study(tmp_path
     folder, shared = under_a_shared_config(tmp_path)
     variant = shutil.copyfile(shared, folder / "config_dry.csv")
     assert find_study(folder).config.resolve() == shared.resolve()
-    assert "routed by the config.csv above its folder" in reported(folder)
-    assert "routed by config_dry.csv" in reported(variant, corrected=True)
+    assert "listed in the config.csv above its folder" in reported(folder)
+    assert "listed in config_dry.csv" in reported(variant, corrected=True)
     shared.write_text(shared.read_text().replace("tables/pGenDataExcel", "supply/pGenDataExcel"))
     assert find_study(folder).config == variant
 

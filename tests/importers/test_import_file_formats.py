@@ -72,7 +72,7 @@ def test_a_plant_of_version_9_may_be_called_total(mozambique):
 
 def test_a_title_that_is_taken_for_the_header_in_version_9_draws_a_warning(mozambique):
     folder = mozambique(lambda rows: [["Draft"]] * 15 + rows, "pFuelPrice")
-    assert any("leaves most columns with no name" in text for text in problems(folder, "warning"))
+    assert any("names few of the columns" in text for text in problems(folder, "warning"))
 
 
 @pytest.mark.parametrize("table", ["pAvailabilityCustom", "pFuelPrice", "pGenDataInput"])

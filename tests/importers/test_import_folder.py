@@ -107,7 +107,7 @@ def test_broken_scenarios_are_left_out_and_named(tmp_path, monkeypatch):
     written = epm.import_study(folder, tmp_path / "imported.xlsx", progress=reported.append)
     problems = [problem for problem in epm.check(written) if problem.level == "error" or "left out" in problem.message]
     assert [(problem.level, *problem.message.split()[2:6]) for problem in problems] == [
-        ("warning", name, "is", "left", "out:") for name in ("Word", "Negative", "Binary", "Crash", "Again")
+        ("warning", name, "is", "left", "out.") for name in ("Word", "Negative", "Binary", "Crash", "Again")
     ]
     assert epm.solve(epm.read(written, scenario="Dear")).npv == close(HOURS * 100 * 99)
     assert "Scenario 6 of 7: Dear" in reported
@@ -179,7 +179,7 @@ def test_an_import_keeps_the_warnings_on_how_a_file_was_read(tmp_path):
 @pytest.mark.parametrize("command", ["check", "solve", "import"])
 @pytest.mark.parametrize(
     "options, words",
-    [([], "(--dialect base), since it has no sign"), (["--dialect", "main-line"], "(--dialect main-line), as was")],
+    [([], "(--dialect base). It has no sign"), (["--dialect", "main-line"], "(--dialect main-line). That dialect was")],
 )
 def test_the_dialect_is_printed(tmp_path, command, options, words):
     output = [] if command == "check" else ["-o", str(tmp_path / "out.xlsx")]

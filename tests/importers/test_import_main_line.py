@@ -71,7 +71,7 @@ def test_a_volume_with_no_flag_or_no_line_binds_nobody_and_is_named(tmp_path):
         pTransferLimit=["from,to,q,2030", "South,North,A,80"],
     )
     assert solved(folder).npv == close(400_000 * 20)
-    assert "bind nobody. South North A" in (reported := warnings(folder))
+    assert "have no effect. South North A" in (reported := warnings(folder))
     assert "contracts are dropped. North South A" in reported
 
 

@@ -30,14 +30,17 @@ def warnings(folder):
         ({"pDemandData": [*DEMAND, "North,Q1,dl,2030,9"]}, "dropped: dl (in pDemandData)"),
         ({"pDemandData": [*DEMAND, "North,Q1,d1,203O,9"]}, "dropped: 203O (in pDemandData)"),
         ({"pDemandData": [*DEMAND, "North,Q1,d1,2300,9", "North,Q1,d1,2301,9"]}, "rows 2300-2301 (not model years)"),
-        ({"pHours": ["q,d,t1", "Q1,d1,8000", "Q1,d2,760"]}, "demand is missing in them: North Q1 d2"),
+        (
+            {"pHours": ["q,d,t1", "Q1,d1,8000", "Q1,d2,760"]},
+            "no row for these days. There is no demand then. North Q1 d2",
+        ),
         ({"zones": TWO_COUNTRIES}, "have no demand. South"),
         ({"settings": RESERVE, "pPlanningReserveMargin": ["Alba,0.2"]}, "header above it: Alba"),
         ({"settings": RESERVE, "pPlanningReserveMargin": ["c,value", "Alba,15"]}, "15 is taken as 1,500 %"),
         ({"settings": {"includeStorage": 0}}, "fEnableStorage = 1 over includeStorage = 0"),
         (
             MARKET | {"pTradePrice": ["zext,q,d,y,t01", "Isle,Q1,d1,2030,40"]},
-            "t1 of pHours, so outside trade is closed",
+            "t1 of pHours. External trade is closed",
         ),
     ],
 )
@@ -59,7 +62,7 @@ def test_a_zone_with_lines_and_no_plants_needs_no_demand(tmp_path, zone, is_warn
 def test_a_year_that_is_not_filled_is_warned_of(tmp_path):
     limits = ["from,to,q,2030,2032", "North,South,Q1,30,30"]
     folder = beta(tmp_path, plant("Gas"), years=(2030, 2031, 2032), zones=TWO_COUNTRIES, pTransferLimit=limits)
-    assert "the line is closed in 2031: North South Q1" in warnings(folder)
+    assert "no value for 2031. The line is closed then. North South Q1" in warnings(folder)
 
 
 def test_a_scenario_that_is_left_out_is_reported(tmp_path):
@@ -68,7 +71,7 @@ def test_a_scenario_that_is_left_out_is_reported(tmp_path):
     reported = []
     epm.check(folder, progress=reported.append)
     assert "not read or checked" in reported[-1]
-    with pytest.raises(epm.InputError, match="Gone is left out: its files are not there"):
+    with pytest.raises(epm.InputError, match=r"Gone is left out\. Its files are not there"):
         epm.read(folder, scenario="gone")
     epm.run(folder, store=tmp_path / "runs.duckdb", jobs=1, progress=reported.append)
     assert any("Gone is left out" in line for line in reported)

@@ -267,7 +267,7 @@ def test_daily_availability_is_reported_as_a_program_of_its_own(tmp_path):
 
 def test_a_flat_code_that_is_not_listed_is_refused_by_its_cell(tmp_path):
     (refusal,) = errors(flat(tmp_path, coded("Gas", Type=9)))
-    assert (refusal.cell, refusal.message) == ("E2", "9 is not the code of a technology in pTechDataExcel.")
+    assert (refusal.cell, refusal.message) == ("E2", "9 is not a code that pTechDataExcel lists for this column.")
 
 
 @pytest.mark.parametrize(("written", "price"), [(0, 4), ("0.0", 4), (None, 3)])
@@ -284,4 +284,4 @@ def test_a_second_fuel_of_0_is_none_and_a_blank_takes_the_default(tmp_path, writ
 @pytest.mark.parametrize(("rate", "is_reported"), [(7, True), (9, False), (None, False)])
 def test_a_second_heat_rate_for_the_first_fuel_draws_a_warning(tmp_path, rate, is_reported):
     folder = beta(tmp_path, plant("Steam", HeatRate=9, fuel2=1, HeatRate2=rate))
-    assert any("their first again" in str(problem) for problem in epm.read(folder).problems) == is_reported
+    assert any("their first fuel as fuel2" in str(problem) for problem in epm.read(folder).problems) == is_reported

@@ -129,16 +129,14 @@ def test_a_scenario_that_routes_a_table_by_another_versions_name_is_left_out(tmp
     index = "paramNames,New,Old,Both\npGenDataInput,x.csv,,x.csv\npGenDataExcel,,x.csv,x.csv"
     sheets = with_index(folder, index, PLANTS + "Gas,North,ST,Gas,1,2100,777,8")
     assert kept(sheets) == {"Old", "Both"}
-    assert any(
-        "New is left out" in reported and "Route it as pGenDataExcel" in reported for reported in warnings(sheets)
-    )
+    assert any("New is left out" in reported and "Name it pGenDataExcel" in reported for reported in warnings(sheets))
     assert any("scenario Both" in reported and "is not read" in reported for reported in warnings(sheets))
 
 
 @pytest.mark.parametrize("name, title", dialects.BETA.tables.items())
 def test_no_renamed_table_is_passed_over_in_a_scenario(tmp_path, name, title):
     folder = Folder(find_study(study(tmp_path)), Reading(dialect="beta"), Report())
-    with pytest.raises(epm.InputError, match=f"reads that table as {title}"):
+    with pytest.raises(epm.InputError, match=f"reads it as {title}"):
         folder.rerouted({title: "old.csv"}).rerouted({name: "new.csv"})
 
 

@@ -80,7 +80,7 @@ def test_a_route_with_the_name_of_the_floors_file_has_no_effect(tmp_path):
     floor = ["c,t,f,2030", "Alba,ST,Coal,1000"]
     folder = write(tmp_path, plant("Gas"), plant("Coal", fuel="Coal", VOM=5), pMinGenerationByFuel=floor, **SIGN)
     assert solved(folder).npv == close(0)
-    assert "A route of this name has no effect" in warnings(folder)
+    assert "A table of this name has no effect" in warnings(folder)
 
 
 def test_net_imports_are_capped_before_losses(tmp_path):
@@ -149,7 +149,9 @@ def test_a_link_exists_both_ways_in_the_other_set_up(tmp_path):
 def test_the_set_up_is_in_doubt_only_where_it_matters(tmp_path):
     assert "--dialect" not in warnings(remote(tmp_path, pTransferLimit=["from,to,q,2030", "South,North,Q1,5"], **SIGN))
     store = candidate("Cells", tech="Storage", CapacityMWh=400, Efficiency=0.9)
-    assert f"With --dialect {TWO_WAY}: A new store" in warnings(remote(tmp_path, pStorageDataInput=[store], **SIGN))
+    assert f"With --dialect {TWO_WAY}: The energy of new storage" in warnings(
+        remote(tmp_path, pStorageDataInput=[store], **SIGN)
+    )
 
 
 def test_each_row_is_a_project_with_its_own_entry_and_life(tmp_path):
@@ -181,7 +183,7 @@ def test_a_model_year_with_no_column_is_named(tmp_path, corrected, between):
     caps = {"pMaxGenerationByFuel": ["z,tech,f,2030,2032", "North,ST,Gas,60,40"]}
     folder = write(tmp_path, plant("Gas"), years=YEARS, settings={"fApplyGenerationPhaseout": 1}, **caps | SIGN)
     assert mean_output(solved(folder, corrected=corrected), "Gas") == close([60, between, 40])
-    assert "They count as blank: 2031" in warnings(folder)
+    assert "These years count as blank: 2031" in warnings(folder)
 
 
 @pytest.mark.parametrize("dialect, stored", [("southern-africa", [0, 40, 100]), (TWO_WAY, [0, 100, 100])])

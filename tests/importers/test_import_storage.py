@@ -57,7 +57,7 @@ def test_every_row_of_the_storage_table_is_a_storage_unit_with_the_hours_that_it
     store = battery(tech=tech, Capacity=60, CapacityMWh=None, StorageDuration=2, Efficiency=0.5)
     results = solved(sunny(tmp_path, store, pAvailabilityDefault=["z,tech,f,Q1", f"North,{tech},Battery,1"]))
     assert results.npv == close((100 - 60 * 0.5) * STEP * VOLL)
-    assert any("read as stores" in warning for warning in results.warnings) == (tech == "Flywheel")
+    assert any("read as storage" in warning for warning in results.warnings) == (tech == "Flywheel")
 
 
 @pytest.mark.parametrize("availability, made", [(1, 80), (0.7, 70)])

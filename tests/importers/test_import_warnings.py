@@ -69,6 +69,6 @@ def test_a_run_prints_the_warnings_of_its_scenarios_once_and_not_those_of_base(t
     only = [word for name in ("Base", "Idle", "Gone") for word in ("--only", name)]
     result = CliRunner().invoke(app, ["run", str(folder), "-o", str(tmp_path / "runs.duckdb"), "--jobs", "1", *only])
     assert result.exit_code == 0, result.output
-    for words in ("Idle: A route of this name has no effect", "Gone: Its file is not there", "the same as Base"):
+    for words in ("Idle: A table of this name has no effect", "Gone: Its file is not there", "the same as Base"):
         assert result.output.count(words) == 1
     assert "HeatRate" not in result.output and "other.csv" not in result.output

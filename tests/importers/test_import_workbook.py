@@ -47,7 +47,7 @@ def test_a_row_of_figures_with_no_name_is_reported(tmp_path, name):
     sheets = tiny(plant(), FuelPrices=[[None, None, 2030], ["Alba", "Gas", 8], [name, "Oil", 3], [0, 0, 0]])
     sheets["FuelTechnologies"] += [[], [None, 1], ["Units", "Index"]]
     sheets["GenData"].append([name, *sheets["GenData"][1][1:]])
-    reported = [each for each in epm.check(save(sheets, tmp_path / "tiny.xlsx")) if "name nothing" in each.message]
+    reported = [each for each in epm.check(save(sheets, tmp_path / "tiny.xlsx")) if "have no name" in each.message]
     assert {(each.level, each.sheet, each.message.rpartition(": ")[2]) for each in reported} == {
         ("warning", "GenData", "A3"),
         ("warning", "FuelPrices", "A3"),
@@ -144,7 +144,7 @@ def test_power_flows_where_the_topology_and_the_years_limit_allow(solve, joined,
 @pytest.mark.parametrize("write, name", [(save, "tiny.xlsx"), (save, "tiny.xlsm"), (save_binary, "tiny.xlsb")])
 @pytest.mark.parametrize(
     "cells, cell, words",
-    [({"VOM": "#REF!"}, "O2", "#REF!"), ({"Zone": "#REF!"}, "D2", "#REF!"), ({"Type": 9}, "F2", "not the code")],
+    [({"VOM": "#REF!"}, "O2", "#REF!"), ({"Zone": "#REF!"}, "D2", "#REF!"), ({"Type": 9}, "F2", "not a code")],
 )
 def test_a_bad_cell_is_refused_by_its_address(tmp_path, write, name, cells, cell, words):
     errors = [
@@ -261,7 +261,7 @@ def test_a_drifted_copy_and_a_binary_copy_read_the_same(template, tmp_path):
         ({"Retrofit!B6": "CCGT_Nrth"}, "under no known name"),
         ({"Settings1!C19": 0}, "can run day and night"),
         ({"CSP!H7": 0}, "taken for a blank"),
-        ({"GenData!A20": "StoragePV2_Cand_South"}, "has a store of this name too"),
+        ({"GenData!A20": "StoragePV2_Cand_South"}, "has storage of this name too"),
     ],
 )
 def test_edits_that_would_be_lost_are_reported(template, tmp_path, edits, words):

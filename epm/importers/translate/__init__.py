@@ -1,7 +1,7 @@
-"""A World Bank study's tables, written as the sheets of a case.
+"""Translates a World Bank study's tables into the sheets of a case.
 
-The model has no compatibility mode. What their program does by accident is written as ordinary input,
-and listed on the Import notes sheet; `corrected` writes what the author meant instead.
+The model has no compatibility mode. What their program does by accident is written as ordinary input, and listed on the
+Import notes sheet. A corrected import writes what the author meant instead.
 """
 
 from typing import NamedTuple
@@ -13,7 +13,7 @@ from epm.importers.translate.build_limits import write_build_limits
 from epm.importers.translate.fuels import write_fuels
 from epm.importers.translate.generation_limits import write_generation_limits
 from epm.importers.translate.hydrogen import write_hydrogen
-from epm.importers.translate.leftovers import tell_leftovers
+from epm.importers.translate.leftovers import report_leftovers
 from epm.importers.translate.lines import write_lines
 from epm.importers.translate.markets import write_markets
 from epm.importers.translate.plants import write_plants
@@ -21,7 +21,7 @@ from epm.importers.translate.policies import write_policies
 from epm.importers.translate.retrofits import write_retrofits
 from epm.importers.translate.reuse import Reuse
 from epm.importers.translate.study import Source, Study, near_peak
-from epm.importers.translate.system import write_demand, write_frame
+from epm.importers.translate.system import write_demand, write_settings_and_time
 from epm.importers.translate.trade_limits import write_trade_limits
 from epm.importers.translate.units import Unit
 from epm.importers.translate.zonal_reserve import write_zonal_reserve
@@ -40,9 +40,9 @@ class _Plants(NamedTuple):
 
 
 def translate(source: Source, corrected: bool, reuse: Reuse | None = None) -> list[Grid]:
-    """`reuse` is shared by the scenarios of one study."""
+    """Translate a study into the grids of a case. The scenarios of one study share `reuse`."""
     study, reuse = Study(source, corrected), reuse or Reuse()
-    write_frame(study)
+    write_settings_and_time(study)
     system_demand, shapes = reuse.run(study, "demand", _write_demand)
     profiles = dict(shapes)
     units = _write_plants(study, profiles, system_demand, reuse)
@@ -56,7 +56,7 @@ def translate(source: Source, corrected: bool, reuse: Reuse | None = None) -> li
     write_zonal_reserve(study, units, links)
     write_markets(study)
     write_policies(study)
-    tell_leftovers(study)
+    report_leftovers(study)
     source.add_notes(study.out, study.tables_read)
     return study.out.grids()
 
@@ -67,7 +67,10 @@ def _write_demand(study: Study) -> tuple[Array, dict[str, Array]]:
 
 
 def _write_plants(study: Study, profiles: dict[str, Array], demand: Array, reuse: Reuse) -> list[Unit]:
-    """Demand bears on plants only by the steps near its peak, from which their capacity credits come."""
+    """Write the plants, or reuse an earlier scenario's.
+
+    Demand affects plants only through the steps near its peak, from which their capacity credits come.
+    """
 
     def write(part: Study) -> _Plants:
         shapes: dict[str, Array] = {}

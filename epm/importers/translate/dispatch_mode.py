@@ -1,9 +1,10 @@
-"""A study in dispatch mode: real days that follow on, with commitment and storage that runs through the year."""
+"""A study in dispatch mode: consecutive real days, with unit commitment and with storage that runs through the year."""
 
 from typing import Any
 
 from epm.importers.translate.study import Study
 from epm.importers.translate.units import CANDIDATE, Unit
+from epm.inputs.base.report import listed
 from epm.schema.commitment import COMMITMENT
 
 _SWITCHED = {
@@ -14,6 +15,7 @@ _SWITCHED = {
 
 
 def days_follow_on(study: Study) -> bool:
+    """Whether the study's days are consecutive real days."""
     if not study.in_dispatch_mode:
         return False
     if not (are_real := bool((study.hours == 1).all())):
@@ -26,7 +28,7 @@ def days_follow_on(study: Study) -> bool:
 
 
 def write_commitment(study: Study, unit: Unit, cells: dict[str, Any]) -> None:
-    """A plant is one unit, unless it has a UnitSize."""
+    """Write a plant's row of Commitment. A plant with no UnitSize is one unit."""
     if not study.in_dispatch_mode:
         return
     size = unit["UnitSize"] or unit["Capacity"]
@@ -43,31 +45,27 @@ def write_commitment(study: Study, unit: Unit, cells: dict[str, Any]) -> None:
         COMMITMENT, unit.record.origin, plant=unit.name, **{key: value or None for key, value in figures.items()}
     )
     if figures["start_cost"]:
-        study.out.note("StUpCost", "It is read as the cost of starting one unit, and is written for one MW.")
+        study.out.note("StUpCost", "StUpCost is read as the cost of starting one unit, and is written per MW.")
     if not unit["UnitSize"] and unit["Status"] == CANDIDATE:
-        study.out.note("UnitSize", "These candidates have none, and are committed in any amount.", unit.name)
+        message = "These candidates have no UnitSize, so their commitment is continuous, not in whole units."
+        study.out.note("UnitSize", message, unit.name)
     elif not unit["UnitSize"] and size:
         cells |= {"unit_size": size, "whole_units": False}
     if any(unit[name] for name in ("InitialOn", "HoursOn", "HoursOff")):
-        study.out.warn(
-            "InitialOn",
-            "A state before the first hour is not modelled: these begin the year on or off as suits them.",
-            unit.name,
-        )
+        message = "The state before the first hour is not modelled: these plants may begin the year on or off."
+        study.out.warn("InitialOn", message, unit.name)
 
 
-def tell_if_none_is_committed(study: Study, units: list[Unit]) -> None:
+def report_if_none_is_committed(study: Study, units: list[Unit]) -> None:
     for switch, names in _SWITCHED.items() if study.in_dispatch_mode else ():
         if study.setting(switch) and not any(unit[name] for unit in units for name in names):
-            study.out.warn(
-                switch,
-                f"It is on, but no plant has a {' or '.join(names)}. A zone's Default row hides the Generic one.",
-            )
+            message = f"The setting is on, but no plant has any of: {listed(names)}."
+            study.out.warn(switch, f"{message} A zone's Default row hides the Generic one.")
 
 
 def year_long_cycle(study: Study) -> dict[str, Any]:
-    level = study.setting("InitialSOCforBattery")
-    study.out.note(
-        "InitialSOCforBattery", "Stores run on through the year. They begin it at this level, and end it there."
-    )
-    return {"cycle": "year", "first_level": level / 100 if level > 1 else level}
+    """Return the cells of a storage unit whose state of charge is carried through the year."""
+    charge = study.setting("InitialSOCforBattery")
+    message = "Storage runs through the year. It begins and ends the year at this state of charge."
+    study.out.note("InitialSOCforBattery", message)
+    return {"cycle": "year", "first_level": charge / 100 if charge > 1 else charge}

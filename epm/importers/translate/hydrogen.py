@@ -22,7 +22,7 @@ _ATTRIBUTES = (
 
 
 def write_hydrogen(study: Study) -> set[str]:
-    """Returns the fuels that are hydrogen."""
+    """Write the carrier, its electrolysers and its demand, and return the fuels that are hydrogen."""
     if not study.setting("fEnableH2Production"):
         return set()
     out = study.out
@@ -37,32 +37,25 @@ def write_hydrogen(study: Study) -> set[str]:
     _write_electrolysers(study)
     for (zone, season), row in study.rows("pExternalH2", 2, study.zones, study.seasons).items():
         if (demand := study.year_row(row, YearRule()) / _MMBTU_PER_MWH / 1000).any():
-            out.add_years(
-                CARRIER_DEMAND,
-                row.origin,
-                demand,
-                carrier=HYDROGEN,
-                zone=study.zones[zone],
-                season=study.seasons[season],
-            )
+            cells = {"carrier": HYDROGEN, "zone": study.zones[zone], "season": study.seasons[season]}
+            out.add_years(CARRIER_DEMAND, row.origin, demand, **cells)
             if not price:
                 out.warn("H2UnservedCost", "Unmet hydrogen demand costs nothing, so none of it will be met.")
-    return {keys[0] for keys, row in study.rows("pFuelDataH2", 1).items() if row.number_at(1)}
+    return set(study.flagged("pFuelDataH2"))
 
 
 def _write_electrolysers(study: Study) -> None:
-    rows = study.rows("pH2DataExcel", 1)
-    names = {keys[0]: row.labels[0] for keys, row in rows.items()}
-    seasonal = study.rows("pAvailabilityH2", 1, names)
-    trends = study.rows("pCapexTrajectoryH2", 1, names) if study.setting("fEnableCapexTrajectoryH2") else {}
+    rows = study.named_rows("pH2DataExcel")
+    names = {key: row.name for key, row in rows.items()}
+    seasonal = study.named_rows("pAvailabilityH2", names)
+    trends = study.named_rows("pCapexTrajectoryH2", names) if study.setting("fEnableCapexTrajectoryH2") else {}
     units = [unit for row in rows.values() if (unit := _electrolyser(study, row))]
     for unit in units:
-        row = seasonal.get((unit.key,))
+        row = seasonal.get(unit.key)
         shares = np.array([row.get(season) if row else None for season in study.seasons], dtype=float)
         if np.isnan(shares).any():
-            study.out.warn(
-                "pAvailabilityH2", "These have no availability in some or all seasons, and cannot run then.", unit.name
-            )
+            message = "These electrolysers have no availability in some or all seasons, and cannot run then."
+            study.out.warn("pAvailabilityH2", message, unit.name)
         ramps = study.setting("fApplyRampConstraint")
         study.out.add(
             CONVERTERS,
@@ -81,7 +74,7 @@ def _write_electrolysers(study: Study) -> None:
             **life_cells(study, unit),
         )
         write_total_build(study, unit)
-        if unit["Status"] != EXISTING and (row := trends.get((unit.key,))):
+        if unit["Status"] != EXISTING and (row := trends.get(unit.key)):
             study.out.add_years(CAPEX_TRENDS, row.origin, study.year_row(row, _TREND), plant=unit.name)
     if units:
         study.out.add(TECHNOLOGIES, "pH2DataExcel", technology=_TECHNOLOGY)
@@ -92,10 +85,7 @@ def _electrolyser(study: Study, row: Record) -> Unit | None:
     unit = Unit(row, row.labels[0], (row.keys[0], key_of(row.text("Zone")), "", ""), attributes)
     row.table.usage.attributes_given.update(name for name, value in attributes.items() if value)
     if unit.zone not in study.zones:
-        study.out.warn(
-            "pH2DataExcel",
-            "The Zone of these electrolysers is not a zone of the study, so they are left out.",
-            unit.name,
-        )
+        message = "The Zone of these electrolysers is not a zone of the study, so they are left out."
+        study.out.warn("pH2DataExcel", message, unit.name)
         return None
     return unit if is_included(study, unit) else None

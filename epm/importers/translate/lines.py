@@ -10,18 +10,19 @@ from epm.case.finance import annuity_factor
 from epm.case.time import Array
 from epm.importers.source import Record, YearRule
 from epm.importers.translate.links import Ends, Links, both_ways, corridors, ends_of
-from epm.importers.translate.look_alikes import tell_assumed
+from epm.importers.translate.look_alikes import report_assumed
 from epm.importers.translate.study import Study
+from epm.importers.translate.units import COMMITTED
 from epm.importers.translate.years import unfilled
 from epm.schema.trade import LINE_LIMITS, LINE_LOSSES, LINE_OUTAGES, LINES, MINIMUM_FLOWS
 
 _UNFILLED = YearRule(zero_is_blank=True)
 _LIFE_IF_NONE = 30
 _UNLIMITED = 1e7  # MW: more than any power system carries
-_COMMITTED = 2
 
 
 def write_lines(study: Study) -> Links:
+    """Write the lines and their minimum flows, and return the links between zones."""
     links = Links(study)
     if study.setting("fEnableInternalExchange"):
         _Lines(study, links).write()
@@ -29,17 +30,20 @@ def write_lines(study: Study) -> Links:
     return links
 
 
-def tell_of_one_way(study: Study, links: Links, ends: Ends, what: str) -> None:
-    """Tell of a direction that exists only where every link goes both ways."""
+def report_one_way(study: Study, links: Links, ends: Ends, subject: str) -> None:
+    """Report a direction that exists only in the dialect in which every link goes both ways.
+
+    `subject` names what depends on that direction, with the blanks {from} and {to}.
+    """
     opposite = ends[::-1]
     has_project = any(set(ends_of(row)) == set(ends) for row in links.projects)
     if opposite in links.limits and ends not in links.limits and not has_project:
-        tell_assumed(
+        report_assumed(
             study,
             "links_both_ways",
             "A link exists both ways if either direction has a limit.",
-            "A direction with no limit and no new line does not exist, so no rule applies to it.",
-            f"{what} from {study.zones[ends[0]]} to {study.zones[ends[1]]}",
+            "A direction with no limit and no new line does not exist, so no constraint applies to it.",
+            subject.format_map(links.cells(ends)),
         )
 
 
@@ -48,7 +52,7 @@ def _write_minimum_flows(study: Study, links: Links) -> None:
         values, subject = study.year_row(row, _UNFILLED), " to ".join(row.labels)
         if not values.any():
             continue
-        tell_of_one_way(study, links, ends_of(row), "the minimum flow")
+        report_one_way(study, links, ends_of(row), "the minimum flow from {from} to {to}")
         if not study.dialect.has_minimum_flows:
             study.out.warn("pMinImport", "This version has no minimum flows, so these are dropped.", subject)
         elif ends_of(row) in links.ways:
@@ -58,6 +62,8 @@ def _write_minimum_flows(study: Study, links: Links) -> None:
 
 
 class _Lines:
+    """Writes Lines, and the sheets of limits, losses and outages that go with it."""
+
     def __init__(self, study: Study, links: Links) -> None:
         self.study, self.out, self.links = study, study.out, links
         self.losses = links.rows("pLossFactorInternal", 2)
@@ -81,10 +87,10 @@ class _Lines:
             lifted = dict.fromkeys(links.ways, np.full((len(study.years), len(study.seasons)), _UNLIMITED))
             for ends in corridors(lifted):
                 self._existing(ends, " (limit lifted)", lifted, 0, reserve_credit=0)
-                tell_of_one_way(study, links, ends[::-1], "the lifted limit")
+                report_one_way(study, links, ends[::-1], "the lifted limit from {from} to {to}")
 
     def _add(self, ends: Ends, suffix: str, origin: str, **cells: Any) -> str:
-        """One row of Lines, with its losses. Returns its name."""
+        """Add one row of Lines with its losses, and return the line's name."""
         study = self.study
         name = f"{study.zones[ends[0]]} - {study.zones[ends[1]]}{suffix}"
         given = [
@@ -110,18 +116,12 @@ class _Lines:
         return [bool(value) or year in written for year, value in zip(self.study.years, values, strict=True)]
 
     def _existing(self, ends: Ends, suffix: str, limits: dict[Ends, Array], credit: float, **cells: Any) -> str:
+        """Add an existing line with its limits by direction, season and year, and return its name."""
         study = self.study
         ways = np.array([limits.get(way, np.zeros_like(limits[ends])) for way in (ends, ends[::-1])])
         steady, origin = (ways == ways.max()).all(), self.links.origins.get(ends, "pNewTransmission")
-        name = self._add(
-            ends,
-            suffix,
-            origin,
-            status="existing",
-            capacity=ways.max() if steady else None,
-            capacity_credit=credit,
-            **cells,
-        )
+        capacity = ways.max() if steady else None
+        name = self._add(ends, suffix, origin, status="existing", capacity=capacity, capacity_credit=credit, **cells)
         for sender, values in zip(ends, () if steady else ways, strict=False):
             seasons = [None] if (values == values[:, :1]).all() else study.seasons.values()
             for season, by_year in zip(seasons, values.T, strict=False):
@@ -149,23 +149,22 @@ class _Lines:
         )
         subject = " - ".join(rows[0].labels)
         if not ((status or not dialect.lines_need_status) and count and size):
-            self.out.note(
-                "pNewTransmission", "These have no status, no lines or no capacity, and add nothing.", subject
-            )
+            message = "These new lines have no status, no number of lines or no capacity, and add nothing."
+            self.out.note("pNewTransmission", message, subject)
             return
         if status not in (0, 1, 2, 3):
             message = "These lines have a Status that is not 1, 2 or 3, and are read as candidates:"
             self.out.warn("pNewTransmission", message, f"{subject} ({status:g})")
-        if status == _COMMITTED and not dialect.has_committed_lines:
+        if status == COMMITTED and not dialect.has_committed_lines:
             self.out.warn("pNewTransmission", "This version has no committed lines, so these are candidates.", subject)
         capex = cost * 1e6 / size
         life = life or _LIFE_IF_NONE
         if dialect.sums_line_lives:
             study.fault(
                 "pNewTransmission",
-                "Each end pays for a line over the sum of the lives of all that zone's links.",
+                "In the World Bank's program, each end pays for a line over the summed lives of all its zone's links.",
                 "The life that gives that annuity is written.",
-                "It is paid over its own life.",
+                "Each line is paid over its own life.",
                 subject,
             )
             life = life if study.corrected else self._life_paid_over(ends)
@@ -173,7 +172,7 @@ class _Lines:
             ends,
             suffix,
             rows[0].origin,
-            status="committed" if status == _COMMITTED and dialect.has_committed_lines else "candidate",
+            status="committed" if status == COMMITTED and dialect.has_committed_lines else "candidate",
             capacity=count * size,
             unit_size=size,
             whole_units=True,
@@ -190,7 +189,10 @@ class _Lines:
                 self.out.add_years(LINE_OUTAGES, "sTopology", closed, line=name, **{"from": study.zones[sender]})
 
     def _life_paid_over(self, ends: Ends) -> float:
-        """The one life whose annuity is the mean of the two ends'. As a life, it leaves Capex free to be edited."""
+        """Compute the life whose annuity is the mean of the annuities that the two ends pay.
+
+        A life is written instead of an annuity, so that the planner can still edit Capex.
+        """
         rate, lives = self.study.setting("WACC"), [self._summed_life(zone) for zone in ends]
         factor = sum(annuity_factor(rate, life) for life in lives) / 2
         if not rate or lives[0] == lives[1] or factor <= rate:

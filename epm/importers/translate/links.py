@@ -1,13 +1,13 @@
-"""Which zones are linked, in which direction, and with what limits."""
+"""The links between zones: their directions and their limits."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from epm.case.time import Array
 from epm.importers.source import Record, YearRule
-from epm.importers.translate.look_alikes import tell_assumed
+from epm.importers.translate.look_alikes import report_assumed
 from epm.importers.translate.study import Keys, Study
 
 Ends = tuple[str, str]  # the keys of the zone that sends and of the one that receives
@@ -15,7 +15,10 @@ _LIMIT = YearRule(filled=True, zero_is_blank=True, zero_is_meant=True)
 
 
 class Links:
-    """Empty if internal exchange is off. The names of the lines are added as those are written."""
+    """The directions in which zones are linked, which are none if internal exchange is off.
+
+    The names of the lines are added as the lines are written.
+    """
 
     def __init__(self, study: Study) -> None:
         self.study = study
@@ -56,7 +59,7 @@ class Links:
         return False
 
     def rows(self, table: str, keys: int, *more: Mapping[str, str]) -> dict[Keys, Record]:
-        """The rows of a table whose first keys are two of the study's zones."""
+        """Read a table whose first two keys are zones of the study."""
         rows = self.study.rows(table, keys, self.study.zones, self.study.zones, *more)
         return {row.keys: row for row in self._between_zones(list(rows.values()))}
 
@@ -82,7 +85,7 @@ def both_ways(ways: Iterable[Ends]) -> list[Ends]:
 
 
 def corridors(ways: Iterable[Ends]) -> list[Ends]:
-    """Each pair of zones once, in the direction first written."""
+    """List each pair of zones once, in the direction that is written first."""
     first: dict[frozenset[str], Ends] = {}
     for ends in ways:
         first.setdefault(frozenset(ends), ends)
@@ -90,11 +93,11 @@ def corridors(ways: Iterable[Ends]) -> list[Ends]:
 
 
 def line_limit(study: Study, row: Record, rule: YearRule) -> Array:
-    """A row of internal or external limits, by year. Tells where the dialect's look-alike would read it otherwise."""
-    forwards, points = _NotBackwards(**asdict(rule)), row.by_year()
+    """Read a row of internal or external limits by year, and report if a look-alike dialect would differ."""
+    forwards, points = replace(rule, fills_backwards=False), row.by_year()
     differs = (rule.as_read(points, study.years) != forwards.as_read(points, study.years)).any()
     if differs and not study.corrected:
-        tell_assumed(
+        report_assumed(
             study,
             "fills_line_limits_backwards",
             "A limit that is 0 or blank in the first model years takes its first later value in them, so the line "
@@ -103,22 +106,3 @@ def line_limit(study: Study, row: Record, rule: YearRule) -> Array:
             f"{row.table.name} {' to '.join(row.labels[:2])}",
         )
     return study.year_row(row, rule if study.dialect.fills_line_limits_backwards else forwards)
-
-
-class _NotBackwards(YearRule):
-    """The years before the first value that is not 0 are 0."""
-
-    def as_read(self, points: Mapping[int, float], years: Sequence[int]) -> Array:
-        in_model_years = {year: value for year, value in points.items() if year in years}
-        is_open = _is_open(in_model_years, years)
-        # The years in which it is closed have values too, so the series is not left with a single one.
-        rule = replace(self, keeps_single=self.keeps_single or not is_open.all())
-        return YearRule.as_read(rule, points, years) * is_open
-
-    def as_meant(self, points: Mapping[int, float], years: Sequence[int]) -> Array:
-        return super().as_meant(points, years) * _is_open(points, years)
-
-
-def _is_open(points: Mapping[int, float], years: Sequence[int]) -> Array:
-    first = min((year for year, value in points.items() if value), default=0)
-    return np.array([float(year >= first) for year in years])

@@ -1,8 +1,6 @@
-"""When a unit runs, how it is built and what it pays: the status, dates and limits of its row."""
+"""A unit's status, dates and build limits, which decide when it runs and what it pays."""
 
 from typing import Any
-
-import numpy as np
 
 from epm.importers.translate.study import Study
 from epm.importers.translate.units import CANDIDATE, COMMITTED, EXISTING, Unit
@@ -12,11 +10,11 @@ _LIFE_IF_NONE = 30
 
 
 def life_cells(study: Study, unit: Unit) -> dict[str, Any]:
+    """Return the cells for a unit's capacity, status, dates and capital cost."""
     whole = bool(unit["DescreteCap"])
     if whole and not unit["UnitSize"]:
-        study.out.warn(
-            "pGenDataInput", "These ask for whole units but have no UnitSize, and may be built in any size.", unit.name
-        )
+        message = "These plants ask for whole units but have no UnitSize, and may be built in any size."
+        study.out.warn("pGenDataInput", message, unit.name)
     cells = {
         "capacity": unit["Capacity"],
         "start_year": _year(unit["StYr"]),
@@ -27,13 +25,12 @@ def life_cells(study: Study, unit: Unit) -> dict[str, Any]:
 
 
 def write_total_build(study: Study, unit: Unit) -> None:
-    """Where plants renew, a MaxTotalBuild of Capacity or more adds nothing."""
+    """Write a candidate's MaxTotalBuild as a limit. If plants renew, it matters only when below Capacity."""
     most = unit["MaxTotalBuild"]
     if unit["Status"] != CANDIDATE or not study.setting("fEnableCapacityExpansion"):
         return
     if most and (most < unit["Capacity"] or study.corrected):
-        limit = np.full(len(study.years), most)
-        study.out.add_years(NEW_CAPACITY, unit.record.origin, limit, asset=unit.name, bound="at most", counted="so far")
+        study.out.add_years(NEW_CAPACITY, unit.record.origin, most, asset=unit.name, bound="at most", counted="so far")
 
 
 def _year(value: float) -> int | None:
@@ -45,23 +42,23 @@ def _existing(study: Study, unit: Unit) -> dict[str, Any]:
     economic = bool(study.setting("fEnableEconomicRetirement"))
     may_retire = unit["Life"] != 99 and unit["StYr"] < first
     if not economic and retirement in study.years and retirement == unit["StYr"]:
-        study.out.note("RetrYr", "These retire in the year in which they start, and never run.", unit.name)
+        study.out.note("RetrYr", "These plants retire in the year in which they start, and never run.", unit.name)
     elif not economic and retirement:
         if retirement in study.years:
             study.fault(
                 "RetrYr",
                 "An existing plant still runs in its RetrYr.",
                 "The year after is written as its retirement year.",
-                "It is gone in that year.",
+                "It is retired in that year.",
                 unit.name,
             )
         retirement = retirement if study.corrected else _year(retirement + 1)
-    elif not economic and may_retire and study.dialect.closes_without_retirement_year:
+    elif not economic and may_retire and study.dialect.retires_without_retirement_year:
         study.fault(
             "RetrYr",
-            "An existing plant with no RetrYr may close early, though economic retirement is off.",
+            "An existing plant with no RetrYr may retire early, though economic retirement is off.",
             "It is given an earliest closing year.",
-            "It stays.",
+            "It does not retire.",
             unit.name,
         )
         economic = not study.corrected
@@ -77,13 +74,10 @@ def _new(study: Study, unit: Unit) -> dict[str, Any]:
     if unit["Status"] != COMMITTED:
         cells["build_limit"] = unit["BuildLimitperYear"]
         if unit["Capacity"] and not unit["BuildLimitperYear"]:
-            study.out.note(
-                "BuildLimitperYear",
-                "These candidates have no build limit, which means 0: they are never built.",
-                unit.name,
-            )
+            message = "These candidates have no build limit, which means 0: they are never built."
+            study.out.note("BuildLimitperYear", message, unit.name)
         elif study.dialect.needs_total_build and not unit["MaxTotalBuild"]:
-            message = "These candidates have none, or one of 0: they are never built."
+            message = "These candidates have a MaxTotalBuild that is blank or 0: they are never built."
             study.out.warn("MaxTotalBuild", message, unit.name)
             cells["build_limit"] = 0
     elif unit["StYr"] in study.years or study.corrected:
@@ -97,7 +91,7 @@ def _new(study: Study, unit: Unit) -> dict[str, Any]:
             unit.name,
         )
     if not study.setting("fEnableCapacityExpansion"):
-        study.out.note("fEnableCapacityExpansion", "Expansion is off, so every new plant and store is excluded.")
+        study.out.note("fEnableCapacityExpansion", "Expansion is off, so all new plants and storage are excluded.")
         cells["status"] = "excluded"
 
     if unit["Capacity"] and not unit["Capex"] and not unit["CapexMWh"] and cells["status"] == "candidate":
@@ -114,13 +108,13 @@ def _new(study: Study, unit: Unit) -> dict[str, Any]:
         if study.corrected:
             cells["life"] = unit["RetrYr"] - unit["StYr"] if 0 < unit["StYr"] < unit["RetrYr"] else _LIFE_IF_NONE
         else:
-            cells |= {"annuity": 0} | ({"energy_annuity": 0} if unit.is_store else {})
+            cells |= {"annuity": 0} | ({"energy_annuity": 0} if unit.is_storage else {})
 
     study.fault(
         "RetrYr",
-        "New plants never retire.",
+        "In the World Bank's program, new plants never retire.",
         "They are set to renew.",
-        "They end with their life, or in a RetrYr that comes sooner or is a committed plant's.",
+        "They retire at the end of their life, or in their RetrYr if that is sooner or if they are committed.",
     )
     if not study.corrected:
         cells["renews"] = True

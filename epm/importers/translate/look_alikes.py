@@ -1,11 +1,14 @@
-"""What was assumed where a study's files cannot tell two dialects apart."""
+"""Notes on what is assumed when a study's files fit two dialects."""
 
 from epm.importers import dialects
 from epm.importers.translate.study import Study
 
 
-def tell_assumed(study: Study, field: str, if_set: str, if_not: str, subject: str) -> None:
-    """Tell of something in the study that turns on a field of the dialect, if its look-alike differs in that field."""
+def report_assumed(study: Study, field: str, if_set: str, if_not: str, subject: str) -> None:
+    """Report which rule is assumed, if the dialect and its look-alike differ in `field`.
+
+    `if_set` and `if_not` are sentences that state the rule for each value of the field.
+    """
     own = study.dialect
     other = dialects.named(own.look_alike) if own.look_alike else own
     if getattr(own, field) != getattr(other, field):

@@ -5,10 +5,10 @@ from typing import Any
 from epm.case.time import Array
 from epm.importers.source import key_of
 from epm.importers.translate.capital import Capital
-from epm.importers.translate.dispatch_mode import tell_if_none_is_committed, write_commitment
+from epm.importers.translate.dispatch_mode import report_if_none_is_committed, write_commitment
 from epm.importers.translate.lives import life_cells, write_total_build
 from epm.importers.translate.solar_thermal import SolarFields
-from epm.importers.translate.stores import storage_cells
+from epm.importers.translate.storage import storage_cells
 from epm.importers.translate.study import Study
 from epm.importers.translate.system import has_minimum_output
 from epm.importers.translate.units import CANDIDATE, COMMITTED, EXISTING, RIVER, Unit, read_units
@@ -19,7 +19,7 @@ from epm.schema.technologies import TECHNOLOGIES
 
 
 def write_plants(study: Study, profiles: dict[str, Array], system_demand: Array) -> list[Unit]:
-    """Adds the plants' shapes to `profiles`, and returns the units that were written."""
+    """Write the plants and storage units, add their profiles to `profiles`, and return those written."""
     every = read_units(study)
     weather, capital = Weather(study, every, system_demand), Capital(study, every)
     units = [unit for unit in every if is_included(study, unit)]
@@ -34,32 +34,24 @@ def write_plants(study: Study, profiles: dict[str, Array], system_demand: Array)
         }
         write_total_build(study, unit)
         write_commitment(study, unit, cells)
-        if unit.is_store:
+        if unit.is_storage:
             cells |= storage_cells(study, unit, units, cells)
         cells |= capital.cells(unit, cells)
-        on_sun = not unit.is_store and fields.serve(unit)
+        on_sun = not unit.is_storage and fields.serve(unit)
         if on_sun:
             fields.write(unit, cells["status"], weather, profiles)
-        elif not unit.is_store and kinds.has(unit, "HourlyVariation"):
+        elif not unit.is_storage and kinds.has(unit, "HourlyVariation"):
             availability = _add_profile(weather, unit, availability, cells, profiles)
         cells["availability"] = write_availability(study, unit, availability)
         cells["capacity_credit"] = _write_credit(study, unit, weather.credit(unit, unit.profile, unit.availability))
-        if unit.is_store:
+        if unit.is_storage:
             study.out.add(STORAGE, unit.record.origin, store=unit.name, **cells)
-            study.out.cite(STORAGE, "availability", f"pAvailability {unit.name}")
-            continue
-        unit.is_renewable = kinds.is_renewable(unit)
-        study.out.add(
-            PLANTS,
-            unit.record.origin,
-            plant=unit.name,
-            fuel=fuel_of(study, unit),
-            heat_rate=0 if on_sun else unit["HeatRate"],
-            renewable=unit.is_renewable,
-            **cells,
-        )
-        study.out.cite(PLANTS, "availability", f"pAvailability {unit.name}")
-    tell_if_none_is_committed(study, units)
+        else:
+            unit.is_renewable = kinds.is_renewable(unit)
+            burns = {"fuel": fuel_of(study, unit), "heat_rate": 0 if on_sun else unit["HeatRate"]}
+            study.out.add(PLANTS, unit.record.origin, plant=unit.name, **burns, renewable=unit.is_renewable, **cells)
+        study.out.cite(STORAGE if unit.is_storage else PLANTS, "availability", f"pAvailability {unit.name}")
+    report_if_none_is_committed(study, units)
     for technology in dict.fromkeys(technology_of(study, unit) for unit in units):
         study.out.add(TECHNOLOGIES, "pGenDataInput", technology=technology)
     if study.corrected and 0 < study.setting("sPeakLoadProximityThreshold") <= 1:
@@ -70,7 +62,7 @@ def write_plants(study: Study, profiles: dict[str, Array], system_demand: Array)
 def _add_profile(
     weather: Weather, unit: Unit, availability: Array, cells: dict[str, Any], profiles: dict[str, Array]
 ) -> Array:
-    """Fills `cells` and `profiles` for an HourlyVariation plant. Returns the availability to write with them."""
+    """Fill `cells` and `profiles` for a plant with hourly variation, and return the availability to write."""
     study = weather.study
     name, shape = weather.profile(unit)
     unit.profile = shape
@@ -94,13 +86,14 @@ def fuel_of(study: Study, unit: Unit) -> str:
 
 
 def is_included(study: Study, unit: Unit) -> bool:
+    """Whether a unit is imported. One that is left out is reported."""
     if not (status := unit["Status"]):
-        study.out.note("Status", "These have no status of 1, 2 or 3, and are left out.", unit.name)
+        study.out.note("Status", "These plants have no status of 1, 2 or 3, and are left out.", unit.name)
     elif status not in (EXISTING, COMMITTED, CANDIDATE):
-        message = "These are left out, since their Status is not 1 (existing), 2 (committed) or 3 (candidate):"
+        message = "These plants are left out: their Status is not 1 (existing), 2 (committed) or 3 (candidate)."
         study.out.warn("Status", message, f"{unit.name} ({status:g})")
-    elif unit.is_store and not study.setting("fEnableStorage"):
-        study.out.note("fEnableStorage", "Storage is off, so these are left out.", unit.name)
+    elif unit.is_storage and not study.setting("fEnableStorage"):
+        study.out.note("fEnableStorage", "Storage is off, so these units are left out.", unit.name)
     else:
         return True
     return False
@@ -115,11 +108,8 @@ class _Kinds:
     def has(self, unit: Unit, flag: str) -> bool:
         rows = [row for keys, row in self.rows.items() if keys[0] == unit.technology]
         if not rows:
-            self.study.out.warn(
-                "pTechFuel",
-                "These technologies are not listed, so they run on demand and are not renewable.",
-                unit.record.labels[2],
-            )
+            message = "These technologies are not listed, so they are dispatchable and not renewable."
+            self.study.out.warn("pTechFuel", message, unit.record.labels[2])
         return any(row.get(flag) for row in rows)
 
     def is_renewable(self, unit: Unit) -> bool:
@@ -132,10 +122,10 @@ class _Kinds:
         if as_read and row and not as_meant:
             self.study.fault(
                 "pTechFuel",
-                "A technology is renewable if any of its fuels is.",
-                "These count as renewable.",
+                "In the World Bank's program, a technology is renewable if any of its fuels is.",
+                "These fuels count as renewable.",
                 "Each fuel's own flag is used.",
-                " ".join(row.labels),
+                row.name,
             )
             return not self.study.corrected
         return as_read
@@ -144,7 +134,7 @@ class _Kinds:
 def _running_cells(study: Study, unit: Unit) -> dict[str, Any]:
     cells = {
         "fixed_om": unit["FOMperMW"],
-        "variable_om": unit["VOM"] + (unit["VOMMWh"] if unit.is_store else 0),
+        "variable_om": unit["VOM"] + (unit["VOMMWh"] if unit.is_storage else 0),
         "overload": unit["OverLoadFactor"],
         "reserve_share": unit["ResLimShare"],
         "reserve_cost": unit["ReserveCost"],
@@ -154,23 +144,18 @@ def _running_cells(study: Study, unit: Unit) -> dict[str, Any]:
     if study.setting("fApplyRampConstraint"):
         if unit["RampDnRate"]:
             cells |= {"ramp_up": unit["RampUpRate"], "ramp_down": unit["RampDnRate"]}
-        if unit.is_store:
+        if unit.is_storage:
             cells |= {"charge_ramp_up": unit["RampUpRate"], "charge_ramp_down": unit["RampDnRate"]}
     return cells
 
 
 def write_availability(study: Study, unit: Unit, values: Array) -> float | None:
-    """The cell for the unit's own row, or None once it has rows on Availability."""
+    """Return the availability for the unit's own row, or write it to Availability and return None."""
     if (values == values[0, 0]).all():
         return float(values[0, 0])
     for year, seasons in zip([None] if (values == values[0]).all() else study.years, values, strict=False):
-        study.out.add(
-            AVAILABILITY,
-            f"pAvailability {unit.name}",
-            dict(zip(study.seasons.values(), seasons, strict=True)),
-            plant=unit.name,
-            year=year,
-        )
+        by_season = dict(zip(study.seasons.values(), seasons, strict=True))
+        study.out.add(AVAILABILITY, f"pAvailability {unit.name}", by_season, plant=unit.name, year=year)
     return None
 
 

@@ -32,7 +32,7 @@ def write_policies(study: Study) -> None:
             out.add_years(sheet, origin, values)
 
     _write_line_reserve(study)
-    _tell_of_contingency(study)
+    _report_contingency(study)
 
     share, from_year = study.setting("sMinRenewableSharePct"), study.setting("sRenewableTargetYear")
     for country in study.countries.values() if share else ():
@@ -40,25 +40,24 @@ def write_policies(study: Study) -> None:
         out.add_years(RENEWABLE_TARGETS, "pSettings sMinRenewableSharePct", targets, country=country)
 
     billions = study.setting("sMaxCapitalInvestment")
-    if study.setting("fApplyCapitalConstraint") and not study.dialect.inflates_capital_limit:
-        out.set("pSettings sMaxCapitalInvestment", capital_limit=billions * 1e9)
-    elif study.setting("fApplyCapitalConstraint"):
-        study.fault(
-            "sMaxCapitalInvestment",
-            "The capital limit is taken a million times larger than the billions that are meant.",
-            "That limit is written.",
-            "It is in billions.",
-            warn=True,
-        )
-        out.set(
-            "pSettings sMaxCapitalInvestment", capital_limit=min(billions * (1e9 if study.corrected else 1e15), 1e19)
-        )
+    if study.setting("fApplyCapitalConstraint"):
+        limit = billions * 1e9
+        if study.dialect.inflates_capital_limit:
+            study.fault(
+                "sMaxCapitalInvestment",
+                "The World Bank's program makes the capital limit a million times larger than the billions meant.",
+                "That larger limit is written.",
+                "The limit is read in billions.",
+                warn=True,
+            )
+            limit = min(limit if study.corrected else billions * 1e15, 1e19)
+        out.set("pSettings sMaxCapitalInvestment", capital_limit=limit)
 
 
 def _write_by_country(study: Study, table: str, sheet: Sheet, rule: YearRule) -> None:
-    rows = study.rows(table, 1, study.countries)
+    rows = study.named_rows(table, study.countries)
     for country, name in study.countries.items():
-        row = rows.get((country,))
+        row = rows.get(country)
         values = study.by_year(table, name, row.by_year() if row else {}, rule)
         study.out.add_years(sheet, row.origin if row else table, values, country=name)
 
@@ -68,8 +67,8 @@ def _write_line_reserve(study: Study) -> None:
     if share and not study.dialect.lines_hold_spinning_reserve:
         study.fault(
             "sIntercoReserveContributionPct",
-            "Lines contribute nothing to spinning reserve, whatever this setting says.",
-            "It is not written.",
+            "In the World Bank's program, lines give no spinning reserve, whatever this setting says.",
+            "The setting is not imported.",
             "That share of their unused capacity counts.",
             warn=bool(study.setting("fApplyCountrySpinReserveConstraint")),
         )
@@ -77,19 +76,19 @@ def _write_line_reserve(study: Study) -> None:
     study.out.set("pSettings sIntercoReserveContributionPct", line_reserve_share=share or None)
 
 
-def _tell_of_contingency(study: Study) -> None:
-    """The setting marks the program of the Seychelles study, which has two rules of its own."""
+def _report_contingency(study: Study) -> None:
+    """Warn of the two constraints that only the Seychelles study's program has. This setting marks it."""
     if study.setting("fApplyIntercoContingency"):
         study.out.warn(
             "fApplyIntercoContingency",
-            "It is not modelled here. Spinning reserve need not cover a country's largest units and its imports, so "
-            "the plan may hold too little. Add them to the requirement on the sheet Spinning reserve.",
+            "The setting is not modelled here. Spinning reserve need not cover a country's largest units and its "
+            "imports, so the plan may hold too little. Add them to the requirement on the sheet Spinning reserve.",
         )
     if label_key("fApplyIntercoContingency") in study.settings:
         study.out.warn(
             "fApplyIntercoContingency",
-            "The program that has this setting lets a unit give spinning reserve only while it is on. That rule is "
-            "not imported, so reserve may be cheaper here.",
+            "The program that has this setting lets a unit give spinning reserve only while it is on. That "
+            "constraint is not imported, so reserve may be cheaper here.",
         )
 
 
@@ -106,12 +105,12 @@ def _write_planning_reserve(study: Study) -> None:
         ):
             study.fault(
                 row.table.name,
-                "Only the second column is read.",
-                "It holds in every year.",
+                "The World Bank's program reads only the second column.",
+                "That margin holds in every year.",
                 "Each year has its own margin.",
                 row.labels[0],
             )
             margins = meant if study.corrected else margins
         study.out.add_years(PLANNING_RESERVE, row.origin, margins, country=study.countries[keys[0]])
     if system_margin:
-        study.out.add_years(PLANNING_RESERVE, "pSettings sReserveMarginPct", np.full(len(study.years), system_margin))
+        study.out.add_years(PLANNING_RESERVE, "pSettings sReserveMarginPct", system_margin)

@@ -6,7 +6,7 @@ from epm.schema.projects import RETROFITS
 
 
 def write_retrofits(study: Study, units: list[Unit]) -> None:
-    """A pair may be written either way round, or both ways."""
+    """Write the pairs of a new and an existing plant. A pair may be given in either order, or in both."""
     named, on = {unit.key: unit for unit in units}, study.setting("fEnableRetrofit")
     pairs: dict[tuple[str, str], str] = {}
     for keys, row in study.rows("pRetrofit", 2).items():

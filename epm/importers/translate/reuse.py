@@ -1,4 +1,4 @@
-"""The slow parts of a translation, done once for all the scenarios that give them the same tables."""
+"""Runs the slow parts of a translation once for all the scenarios that give them the same tables."""
 
 from collections import defaultdict
 from collections.abc import Callable
@@ -14,6 +14,8 @@ T = TypeVar("T")
 
 @dataclass
 class _Done:
+    """The result of one part of a translation, with everything that it read and wrote."""
+
     part: Study  # with only what the work has read and written
     tables: list[tuple[str, bool, SourceTable]]  # all that it depends on, in the order in which they were asked for
     usage: dict[SourceTable, Usage]
@@ -36,13 +38,19 @@ class _Watched:
 
 
 class Reuse:
+    """The parts of translations that have been done, by name."""
+
     def __init__(self) -> None:
         self._done: dict[Any, list[_Done]] = defaultdict(list)
 
     def run(
         self, study: Study, name: str, work: Callable[[Study], T], serves: Callable[[T], bool] = lambda _: True
     ) -> T:
-        """`serves` says whether an earlier result holds for what the work takes besides tables. Do not change one."""
+        """Do `work` on the study, or repeat an earlier result that came from the same tables.
+
+        `serves` says whether an earlier result is still valid for the inputs other than tables. Results are shared, so
+        the caller must not change one.
+        """
         earlier, table = self._done[name, *study.source.titles.items()], cache(study.source.table)
         # The comparison stops at the first table that differs, so it opens none that the work would not.
         alike = (each for each in earlier if all(table(*key).grid == old.grid for *key, old in each.tables))
@@ -57,5 +65,5 @@ class Reuse:
                 earlier.append(done)
         for own, used in done.usage.items():
             own.reporting_to(study.report).usage.add(used)
-        study.take_in(done.part)
+        study.merge(done.part)
         return done.result

@@ -7,11 +7,11 @@ from epm.importers.translate.study import Study
 from epm.importers.translate.units import Unit
 from epm.schema.assets import OTHER_FUELS
 
-_NEXT_TO_NOTHING = 1e-8  # MMBtu/MWh; the sheet takes no 0
+_ALMOST_ZERO = 1e-8  # MMBtu/MWh; the sheet takes no 0
 
 
 def write_second_fuels(study: Study, plants: list[Unit], hydrogen: Collection[str]) -> list[tuple[Unit, str]]:
-    """Returns each plant that was given one, with the fuel's name."""
+    """Write Other fuels, and return each plant that has a second fuel with the name of that fuel."""
     priced = {record.keys for record in study.table("pFuelPrice").records(2)}
     as_program = study.dialect.layout != "workbook" and not study.corrected  # the workbook follows its manual
     written = []
@@ -21,11 +21,12 @@ def write_second_fuels(study: Study, plants: list[Unit], hydrogen: Collection[st
         for row in rows:
             row.expect("HeatRate2")
         if key_of(label) == unit.fuel and (study.corrected or not study.dialect.ignores_second_fuels):
-            _tell_of_same_fuel(study, unit)
+            _report_same_fuel(study, unit)
         if key_of(label) in ("", "0", unit.fuel):
             continue
         if study.dialect.ignores_second_fuels:
-            study.fault("fuel2", "Second fuels are ignored.", "These burn only their first.", "They count.", unit.name)
+            found = "The World Bank's program ignores second fuels."
+            study.fault("fuel2", found, "These plants burn only their first.", "Second fuels are imported.", unit.name)
             if not study.corrected:
                 continue
         given = _second_heat_rate(unit)
@@ -34,22 +35,20 @@ def write_second_fuels(study: Study, plants: list[Unit], hydrogen: Collection[st
             study.fault(
                 "HeatRate2",
                 "A second fuel with no HeatRate2 is burnt at a rate of 0, and so costs nothing.",
-                "A heat rate of next to nothing is written.",
-                "That of the first fuel is used.",
+                "A heat rate of almost 0 is written.",
+                "The heat rate of the first fuel is used.",
                 unit.name,
                 warn=True,
             )
-            heat_rate = _NEXT_TO_NOTHING
+            heat_rate = _ALMOST_ZERO
         free = key_of(label) not in hydrogen and (study.country_of[unit.zone], key_of(label)) not in priced
         if not heat_rate or (free and study.corrected):
-            study.out.warn(
-                "fuel2",
-                "These second fuels have no price or no heat rate. They are left out, since they would be free.",
-                f"{unit.name} ({label})",
-            )
+            message = "These second fuels have no price or no heat rate. They would be free, so they are left out."
+            study.out.warn("fuel2", message, f"{unit.name} ({label})")
             continue
         if not given and not as_program:
-            study.out.note("HeatRate2", "These burn their second fuel at the heat rate of their first.", unit.name)
+            message = "These plants burn their second fuel at the heat rate of their first."
+            study.out.note("HeatRate2", message, unit.name)
         fuel = study.spelling("fuel", label)
         renewable = (unit.is_renewable and as_program) or None  # there the technology decides, whatever it burns
         study.out.add(
@@ -64,7 +63,7 @@ def _second_heat_rate(unit: Unit) -> float:
     return next((rate for rate in rates if rate is not None), 0)
 
 
-def _tell_of_same_fuel(study: Study, unit: Unit) -> None:
+def _report_same_fuel(study: Study, unit: Unit) -> None:
     if _second_heat_rate(unit) not in (0, unit["HeatRate"]):
-        message = "The second fuel of these is their first again. They burn it at HeatRate, and HeatRate2 is dropped."
+        message = "These plants have their first fuel as fuel2 too. They burn it at HeatRate, not at HeatRate2."
         study.out.warn("HeatRate2", message, unit.name)

@@ -1,4 +1,4 @@
-"""CSP: the solar field and the heat store behind a plant's turbine."""
+"""Concentrated solar power (CSP): the solar field and the heat storage behind a plant's turbine."""
 
 from typing import Any
 
@@ -9,12 +9,12 @@ from epm.importers.translate.units import Unit
 from epm.importers.translate.weather import Weather
 from epm.schema.solar_thermal import SOLAR_THERMAL
 
-_FIELD, _STORE = "thermal field", "storage"
+_FIELD, _STORAGE = "thermal field", "storage"
 _READING = (
     "Heat is counted as the power that it makes, so the turbine efficiency is 1: a field of twice the plant's MW is a "
-    "solar multiple of 2, and a store's MWh over the plant's MW are its hours. Capacity is an existing plant's size, "
-    "and a new plant's ceiling. Capex is in $m/MW for the field and $/kWh for the store, and FixedOM is per MW and "
-    "per MWh. The field delivers its size x profile x Efficiency x Availability."
+    "solar multiple of 2, and the storage's MWh over the plant's MW are its hours. Capacity is an existing plant's "
+    "size, and a new plant's ceiling. Capex is in $m/MW for the field and $/kWh for the storage, and FixedOM is per MW "
+    "and per MWh. The field delivers its size x profile x Efficiency x Availability."
 )
 
 
@@ -22,46 +22,43 @@ class SolarFields:
     def __init__(self, study: Study, units: list[Unit]) -> None:
         self.study, self.on = study, bool(study.setting("fEnableCSP"))
         names = {unit.key: unit.name for unit in units}
-        self._rows = study.rows("pCSPData", 2, names, {_FIELD: "", _STORE: ""}) if self.on else {}
+        self._rows = study.rows("pCSPData", 2, names, {_FIELD: "", _STORAGE: ""}) if self.on else {}
 
     def serve(self, unit: Unit) -> bool:
-        """Whether the unit runs on a field. A CSP plant that does not is told."""
+        """Whether a unit runs on a solar field. Warns of a CSP plant that does not."""
         if (unit.key, _FIELD) in self._rows:
             return True
-        if self.on and (unit.is_solar_thermal or (unit.key, _STORE) in self._rows):
-            self.study.out.warn(
-                "pCSPData", "These CSP plants have no Thermal Field row, so they run like any other plant.", unit.name
-            )
+        if self.on and (unit.is_solar_thermal or (unit.key, _STORAGE) in self._rows):
+            message = "These CSP plants have no Thermal Field row, so they run like any other plant."
+            self.study.out.warn("pCSPData", message, unit.name)
         elif unit.is_solar_thermal:
-            self.study.out.warn(
-                "fEnableCSP", "CSP is off, so these have no solar field, and can run day and night.", unit.name
-            )
+            message = "CSP is off, so these plants have no solar field, and can run day and night."
+            self.study.out.warn("fEnableCSP", message, unit.name)
         return False
 
     def write(self, unit: Unit, status: str, weather: Weather, profiles: dict[str, Array]) -> None:
         study = self.study
-        field, store = self._rows[unit.key, _FIELD], self._rows.get((unit.key, _STORE))
+        field, storage = self._rows[unit.key, _FIELD], self._rows.get((unit.key, _STORAGE))
         study.out.note("pCSPData", _READING, unit.name)
         if unit["HeatRate"]:
             study.out.warn("HeatRate", "These CSP plants run on the sun, so their heat rates are left out.", unit.name)
         if field.get("VOM"):
             study.out.warn("pCSPData", "A solar field's VOM is left out. Add it to the plant's own.", unit.name)
-        if 0 in (field.get("Efficiency"), field.get("Availability"), store and store.get("Efficiency")):
-            study.out.warn(
-                "pCSPData", "An Efficiency or Availability of 0 is taken for a blank, and so for 1.", unit.name
-            )
+        if 0 in (field.get("Efficiency"), field.get("Availability"), storage and storage.get("Efficiency")):
+            message = "An Efficiency or Availability of 0 is taken for a blank, which means 1."
+            study.out.warn("pCSPData", message, unit.name)
         name, profiles[name] = weather.profile(unit)
         cells = _part("field", field, status, 1e6) | {"store_size": 0}
-        if store:
+        if storage:
             study.fault(
                 "pCSPData",
-                "Heat stores start each day empty.",
-                "Their cycle is open.",
-                "They end each day at the level they began with.",
+                "In the World Bank's program, heat storage starts each day empty.",
+                "Its Cycle is set to open.",
+                "It ends each day at the state of charge that it began with.",
             )
-            cells |= _part("store", store, status, 1e3) | {
-                "store_efficiency": store.get("Efficiency") or None,
-                "store_variable_om": store.get("VOM"),
+            cells |= _part("store", storage, status, 1e3) | {
+                "store_efficiency": storage.get("Efficiency") or None,
+                "store_variable_om": storage.get("VOM"),
                 "cycle": "day" if study.corrected else "open",
             }
         study.out.add(

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import replace
 from functools import lru_cache
@@ -27,22 +27,22 @@ _PAIRS = (  # of zones
 )
 _MANY = 100  # names; plants are so many, and so alike, that a near one says nothing
 _FIGURE = re.compile(r"[-+\d.,%]*")  # or a blank
-_WITH_NO_VALUE = {  # what follows in a year or step for which a table has none
-    **dict.fromkeys(("pDemandForecast", "pDemandProfile", "pDemandData"), "there is no demand"),
-    **dict.fromkeys(("pTransferLimit", "pExtTransferLimit"), "the line is closed"),
-    "pTradePrice": "outside trade is closed",
-    "pFuelPrice": "the fuel is free",
-    "pVREProfile": "the plants produce nothing",
+WITH_NO_VALUE = {  # what follows in a year or step for which a table has no value
+    **dict.fromkeys(("pDemandForecast", "pDemandProfile", "pDemandData"), "There is no demand then."),
+    **dict.fromkeys(("pTransferLimit", "pExtTransferLimit"), "The line is closed then."),
+    "pTradePrice": "External trade is closed then.",
+    "pFuelPrice": "The fuel is free then.",
+    "pVREProfile": "The plants produce nothing then.",
 }
 
 
 @lru_cache(maxsize=1 << 12)
-def _much_like(label: str, names: tuple[str, ...]) -> str | None:
+def _closest(label: str, names: tuple[str, ...]) -> str | None:
     return nearest(label, filter(None, names), cutoff=0.9)
 
 
 def near_peak(demand: Array, threshold: float) -> Array:
-    """1 in the steps in which demand is within this share of its year's peak, and else 0."""
+    """Return 1 for the steps in which demand is within `threshold` of its year's peak, and 0 for the others."""
     peak = demand.max(axis=1, keepdims=True)
     return np.array(peak - demand < threshold * peak, dtype=float)
 
@@ -57,7 +57,7 @@ class Source(Protocol):
     titles: Mapping[str, str]  # what the planner calls a table or setting, where that is not its version 9 name
 
     @property
-    def table_names(self) -> list[str]: ...
+    def table_names(self) -> Sequence[str]: ...
 
     def table(self, name: str, needed: bool = True) -> SourceTable: ...
 
@@ -65,16 +65,19 @@ class Source(Protocol):
 
 
 class Study:
-    """Labels are matched by key; `zones`, `countries` and `spelling` give them back as written."""
+    """One translation of a study, with the record of what it has read and the sheets that it has written.
+
+    Labels are matched by key. `zones`, `countries` and `spelling` give them back as they were written.
+    """
 
     def __init__(self, source: Source, corrected: bool) -> None:
         self.source, self.corrected, self.report = source, corrected, source.report
         self.dialect = source.dialect
-        self._start_account()
+        self._clear_records()
         self.settings = by_new_key(self.table("pSettings").records(2))
         self.years = self._years()
         self.out = Sheets(self.years, source.titles)
-        self.zone_rows = {keys[0]: record for keys, record in self.rows("zcmap", 1).items()}
+        self.zone_rows = self.named_rows("zcmap")
         self.zones = {key: record.labels[0] for key, record in self.zone_rows.items()}
         self.country_of = {key: key_of(record.text_at(1)) or key for key, record in self.zone_rows.items()}
         self.countries = {
@@ -96,14 +99,11 @@ class Study:
         self.season_of = np.array([list(self.seasons.values()).index(step[0]) for step in self.steps], dtype=int)
         for name, found in (("y", self.years), ("zcmap", self.zones), ("pHours", self.steps)):
             if not found:
-                self.report.error(
-                    (source.titles.get(name, name), ""),
-                    "The table is empty.",
-                    "Every study needs it, with a header in its first row.",
-                )
+                remedy = "Every study needs it, with a header in its first row."
+                self.report.error((self.title(name), ""), "The table is empty.", remedy)
         self.report.refuse_if_errors()
 
-    def _start_account(self) -> None:
+    def _clear_records(self) -> None:
         self.tables_read: set[str] = set()
         self.tables_opened: list[SourceTable] = []
         self.settings_read: set[str] = set()
@@ -112,16 +112,15 @@ class Study:
         self.dropped: dict[tuple[bool, str], dict[str, None]] = {}
         self._steps_checked: set[str] = set()
         self._spellings: dict[tuple[str, str], str] = {}
-        self._setting_values: dict[str, float] = {}
 
     def part(self) -> "Study":
-        """The same study, with nothing read, written or spelt yet."""
+        """Return a copy of the study in which nothing has been read or written yet."""
         part = copy(self)
-        part._start_account()
+        part._clear_records()
         part.out = Sheets(self.years, self.source.titles)
         return part
 
-    def take_in(self, part: "Study") -> None:
+    def merge(self, part: "Study") -> None:
         """Add what a part has read and written, as if that had been done here."""
         self.tables_read |= part.tables_read
         self.tables_opened += part.tables_opened
@@ -131,7 +130,11 @@ class Study:
             self.dropped.setdefault(name, {}).update(tables)
         self._steps_checked |= part._steps_checked
         self._spellings = part._spellings | self._spellings
-        self.out.take_in(part.out)
+        self.out.merge(part.out)
+
+    def title(self, name: str) -> str:
+        """Return the name by which the planner knows a table or setting."""
+        return self.source.titles.get(name, name)
 
     def table(self, name: str) -> SourceTable:
         self.tables_read.add(label_key(name))
@@ -139,12 +142,7 @@ class Study:
         return table
 
     def setting(self, name: str) -> float:
-        """Blank is 0."""
-        if name not in self._setting_values:
-            self._setting_values[name] = self._read_setting(name)
-        return self._setting_values[name]
-
-    def _read_setting(self, name: str) -> float:
+        """Read a setting, which is 0 if it is blank or missing."""
         self.settings_read.add(label_key(name))
         if name in self.dialect.always_on or is_implied(name, self.settings):
             return 1.0
@@ -152,70 +150,81 @@ class Study:
         return (record.number_at(2) if record else None) or 0.0
 
     def spelling(self, kind: str, label: str) -> str:
+        """Return the first spelling that the study has used for this label."""
         return self._spellings.setdefault((kind, label_key(label)), label)
 
     def rows(self, name: str, keys: int, *known: Mapping[str, str] | None) -> dict[Keys, Record]:
-        """A table's rows by their keys. Those whose leading keys are not among `known` are dropped."""
+        """Read a table's rows by their keys. A row is dropped if one of its first keys is not among `known`."""
         rows: dict[Keys, Record] = {}
         for record in self.records(name, keys, *known):
             if record.keys in rows and rows[record.keys].cells[keys:] != record.cells[keys:]:
-                self.out.warn(
-                    name, "Of rows with the same keys and different values, the last is used.", " ".join(record.labels)
-                )
+                message = "These rows are given twice with different values. The last of each is used."
+                self.out.warn(name, message, record.name)
             rows[record.keys] = record
         return rows
 
+    def named_rows(self, name: str, known: Mapping[str, str] | None = None) -> dict[str, Record]:
+        """Read a table that has a single key column, by that key."""
+        return {keys[0]: record for keys, record in self.rows(name, 1, known).items()}
+
+    def yearly_rows(self, name: str) -> dict[int, Record]:
+        """Read a table that has a row for each year."""
+        return {int(key): record for key, record in self.named_rows(name).items() if is_year(key)}
+
+    def flagged(self, name: str, known: Mapping[str, str] | None = None) -> dict[str, Record]:
+        """Read the rows of a table of names and values in which the value is neither blank nor 0."""
+        return {key: record for key, record in self.named_rows(name, known).items() if record.number_at(1)}
+
     def records(self, name: str, keys: int, *known: Mapping[str, str] | None) -> list[Record]:
-        """A table's rows in their order, where several may have the same keys."""
+        """Read a table's rows in their order. Unlike `rows`, this keeps all the rows that have the same keys."""
         kept: list[Record] = []
         dropped: dict[str, tuple[Mapping[str, str], Record]] = {}  # by label, with the names that it is not among
         table = self.table(name)
-        self._tell_lacking_header(table, keys, known)
+        self._report_missing_header(table, keys, known)
         for record in table.records(keys):
             if not record.keys[0]:
                 continue
-            if strange := [
-                (label, names)
-                for label, key, names in zip(record.labels, record.keys, known, strict=False)
-                if names is not None and key not in names
-            ]:
-                dropped.setdefault(strange[0][0], (strange[0][1], record))
-                if record.holds_data:
-                    label, names = strange[0]
-                    is_place = names is self.zones or names is self.countries
-                    self.dropped.setdefault((is_place, label or "(blank)"), {})[name] = None
-                continue
-            kept.append(record)
-        self._tell_dropped(name, dropped, {key for record in kept for key in record.keys})
+            labelled = zip(record.labels, record.keys, known, strict=False)
+            if unknown := [(label, names) for label, key, names in labelled if names is not None and key not in names]:
+                label, names = unknown[0]
+                dropped.setdefault(label, (names, record))
+                self.count_as_dropped(record, label, is_place=names is self.zones or names is self.countries)
+            else:
+                kept.append(record)
+        self._report_dropped(name, dropped, {key for record in kept for key in record.keys})
         self.records_kept += kept
         return kept
 
-    def drop_limit(self, record: Record, why: str) -> None:
-        """One that matches no plant may be a slip, so it is named in the warning of dropped rows too."""
-        self.out.note(record.table.name, why, label := " ".join(record.labels))
+    def count_as_dropped(self, record: Record, label: str, is_place: bool = False) -> None:
+        """Remember that a row with data is lost to an unknown name, for the warning of dropped rows."""
         if record.holds_data:
-            self.dropped.setdefault((False, label), {})[record.table.name] = None
+            self.dropped.setdefault((is_place, label or "(blank)"), {})[record.table.name] = None
 
-    def _tell_lacking_header(self, table: SourceTable, keys: int, known: Iterable[Mapping[str, str] | None]) -> None:
+    def drop_limit(self, record: Record, why: str) -> None:
+        """Drop a limit that matches no plant. That may be a mistake, so the warning of dropped rows names it too."""
+        self.out.note(record.table.name, why, record.name)
+        self.count_as_dropped(record, record.name)
+
+    def _report_missing_header(self, table: SourceTable, keys: int, known: Iterable[Mapping[str, str] | None]) -> None:
         found = [key_of(cell) in names for cell, names in zip(table.header, known, strict=False) if names is not None]
         if found and all(found) and all(map(_FIGURE.fullmatch, table.header[keys:])):
             message = "The first row looks like data, but is taken for the header and lost. Put a header above it:"
             self.out.warn(table.name, message, " ".join(table.header[:keys]))
 
-    def _tell_dropped(
+    def _report_dropped(
         self, table: str, dropped: Mapping[str, tuple[Mapping[str, str], Record]], kept: set[str]
     ) -> None:
-        """Most belong to a larger region, of which the study is a part. Some are slips."""
+        """Note the rows with unknown names, and warn of likely mistakes. Most belong to a larger region."""
         for label, (names, record) in dropped.items():
             self.out.note(table, "Rows for names that the study does not have are dropped.", label or "(blank)")
             if not kept and record.keys[0] not in names and names.keys() & record.keys[1:2] and table not in _PAIRS:
                 self.out.warn(table, "All its rows are dropped. Check that its first columns are in the right order.")
-            elif len(names) < _MANY and (meant := _much_like(label, tuple(names.values()))):
-                self.out.warn(
-                    table, "Rows for these names are dropped, and may be misspelt:", f"'{label}' for '{meant}'"
-                )
+            elif len(names) < _MANY and (meant := _closest(label, tuple(names.values()))):
+                message = "Rows for these names are dropped, and may be misspelt:"
+                self.out.warn(table, message, f"'{label}' for '{meant}'")
 
     def by_year(self, table: str, subject: str, points: Mapping[int, float], rule: YearRule) -> Array:
+        """Compute a series in the model years by the dialect's rules, and report where that is not what was meant."""
         dialect = self.dialect
         if dialect.keeps_single_values:
             rule = replace(rule, keeps_single=True)
@@ -226,25 +235,24 @@ class Study:
         if not agree and rule.filled and not is_filled and not self.corrected:
             lost = (np.nan_to_num(read) == 0) & (np.nan_to_num(meant) != 0)
             if years := listed(year for year in compress(self.years, lost) if year not in points):
-                follows = _WITH_NO_VALUE.get(table, "the value is 0")
-                message = f"The table is not filled between years. With no value given, {follows} in {years}:"
-                self.out.warn(table, message, subject)
+                message = f"The table is not filled between years, and gives no value for {years}."
+                self.out.warn(table, f"{message} {WITH_NO_VALUE.get(table, 'The value is 0 then.')}", subject)
         if not agree:
             self.fault(
                 table,
                 "The World Bank's program reads only the model years, drops a series with one value, and may "
                 "take a 0 for a blank or a blank for a 0.",
                 "The values that it would use are written.",
-                "Every year given is used, with straight lines between.",
+                "Every year that is given is used, with linear interpolation between them.",
                 subject,
             )
         return (meant if self.corrected else read).copy()
 
     def year_row(self, record: Record, rule: YearRule) -> Array:
-        return self.by_year(record.table.name, " ".join(record.labels), record.by_year(), rule)
+        return self.by_year(record.table.name, record.name, record.by_year(), rule)
 
     def year_column(self, name: str, rule: YearRule) -> tuple[Array, str]:
-        """A table with a row for each year and the value in its second column, and its origin."""
+        """Read a table with a row for each year and a value in its second column. Return the values and origin."""
         table = self.table(name)
         records = list(table.records(1))
         self.records_kept += records
@@ -252,47 +260,51 @@ class Study:
             self.fault(name, "The first row holds data, but is taken for a header.", "It is skipped.", "It is read.")
             records += [Record(table, *table.rows[0], 1, {})] if self.corrected else []
         values = {int(record.keys[0]): record.number_at(1) for record in records if is_year(record.keys[0])}
-        return self.by_year(
-            name, "", {year: value for year, value in values.items() if value is not None}, rule
-        ), table.grid.name
+        given = {year: value for year, value in values.items() if value is not None}
+        return self.by_year(name, "", given, rule), table.grid.name
 
     def by_step(self, rows: Mapping[Keys, Record], before: Keys, after: Keys = (), blank: float = 0.0) -> Array:
-        """The values in every step of rows keyed by `before`, season, day and `after`."""
+        """Read a value for every step from the rows whose keys are `before`, a season, a day and `after`."""
         values, names = np.full((len(self.days), len(self.step_names)), math.nan), tuple(self.step_names)
         for number, day in enumerate(self.days):
             if record := rows.get((*before, *day, *after)):
                 values[number] = record.series(names)
                 if record.table.name not in self._steps_checked:
-                    self._tell_lacking_steps(record)
+                    self._report_missing_steps(record)
         return np.where(np.isnan(values), blank, values).ravel()[self._exists]
 
-    def _tell_lacking_steps(self, record: Record) -> None:
+    def _report_missing_steps(self, record: Record) -> None:
         table = record.table
         self._steps_checked.add(table.name)
         if lacking := [name for name in dict.fromkeys(step[2] for step in self.steps) if record.lacks(name)]:
-            follows = _WITH_NO_VALUE.get(table.name, "its values are blank")
-            message = f"It has no column for the steps {listed(lacking, most=12)} of pHours, so {follows} in them."
+            effect = WITH_NO_VALUE.get(table.name, "Its values are blank then.")
+            message = f"The table has no column for the steps {listed(lacking, most=12)} of pHours. {effect}"
             steps = set(map(key_of, self.step_names))
-            if strange := [name for name in table.header[record.key_count :] if name and key_of(name) not in steps]:
-                message += f" Its columns {listed(strange, most=12)} match no step: name them as pHours does."
+            if unknown := [name for name in table.header[record.key_count :] if name and key_of(name) not in steps]:
+                message += f" Its columns {listed(unknown, most=12)} match no step: name them as pHours does."
             self.out.warn(table.name, message)
 
     def check_margin(self, source: str, margin: float, subject: str = "") -> None:
-        """A planning margin above 100 % is most likely a percentage."""
+        """Warn of a planning margin above 100 %, which was most likely typed as a percentage."""
         if margin > 1:
             taken = f"A planning margin of {margin:g} is taken as {margin * 100:,.0f} %."
             self.out.warn(source, f"{taken} For {margin:g} %, type {margin / 100:g}.", subject)
 
     def check_shares(self, source: str, shares: Iterable[float], subject: str = "") -> None:
-        """A cap somewhat above 1 is a usual way to lift it, but one of 2 or more is most likely a percentage."""
+        """Warn of shares of 2 or more, which are most likely percentages. One just above 1 only lifts a cap."""
         if most := max((share for share in shares if share >= 2), default=0):
             message = "A share of 1 is 100 %, so these hardly limit anything. For 30 %, type 0.3:"
             self.out.warn(source, message, f"{subject} {most:g}".strip())
 
-    def fault(self, source: str, found: str, kept: str, mended: str, subject: str = "", warn: bool = False) -> None:
-        """Tell of something that the World Bank's program does and the author cannot have meant."""
-        tell = self.out.warn if warn and not self.corrected else self.out.note
-        tell(source, f"{found} Corrected: {mended}" if self.corrected else f"{found} {kept}", subject)
+    def fault(self, source: str, found: str, kept: str, fixed: str, subject: str = "", warn: bool = False) -> None:
+        """Report something that the World Bank's program does, and that the study's author cannot have meant.
+
+        `found` says what the program does, `kept` what an import writes, and `fixed` what a corrected import writes.
+        """
+        if self.corrected:
+            self.out.note(source, f"{found} Corrected: {fixed}", subject)
+        else:
+            self.out.note(source, f"{found} {kept}", subject, "warning" if warn else "note")
 
     def _years(self) -> list[int]:
         years = set()
@@ -300,19 +312,18 @@ class Study:
             if is_year(record.keys[0]):
                 years.add(int(record.keys[0]))
             elif record.keys[0]:
-                self.report.error(
-                    (record.origin, ""), f"'{record.labels[0]}' is not a year.", "Type a year such as 2030."
-                )
+                self.report.error((record.origin, ""), f"'{record.name}' is not a year.", "Type a year such as 2030.")
         return sorted(years)
 
     def _drop_empty_days(self) -> None:
-        """Such as 30 February, which would stand between two real days."""
+        """Drop the days with no hours, such as 30 February, which would come between two real days."""
         for keys, record in list(self.days.items()):
             if not any(record.get(name) for name in self.step_names):
-                self.out.note("pHours", "These days have no hours, and are left out.", " ".join(record.labels))
+                self.out.note("pHours", "These days have no hours, and are left out.", record.name)
                 del self.days[keys]
 
     def _step_names(self) -> list[str]:
+        """List the steps of a day in the order in which they run."""
         header = self.table("pHours").header[2:]
         written = list(dict.fromkeys(name for name in header if name and not name.lower().startswith("unnamed")))
 
@@ -323,9 +334,9 @@ class Study:
         if operated != written:
             self.fault(
                 "pHours",
-                "Steps labelled t1 to t24 are operated before any others.",
+                "The World Bank's program runs the steps t1 to t24 before any others.",
                 f"Each day starts at {operated[0]}.",
-                "Steps run as written.",
+                "Steps run in the order in which they are written.",
                 warn=True,
             )
         return written if self.corrected else operated

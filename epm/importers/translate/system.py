@@ -25,15 +25,13 @@ _SETTINGS = {
 }
 
 
-def write_frame(study: Study) -> None:
+def write_settings_and_time(study: Study) -> None:
+    """Write the sheets Settings, Years and Time."""
     out = study.out
-    variant = {"RMIP": "lp", "LP": "lp", "MIP": "mip" if study.in_dispatch_mode else "mip-build"}.get(
-        study.source.model_type.upper()
-    )
-    if variant is None:
-        study.report.error(
-            ("config", ""), f"The modeltype '{study.source.model_type}' is not known.", "Type MIP or RMIP."
-        )
+    model_type = study.source.model_type
+    variants = {"RMIP": "lp", "LP": "lp", "MIP": "mip" if study.in_dispatch_mode else "mip-build"}
+    if not (variant := variants.get(model_type.upper())):
+        study.report.error(("config", ""), f"The modeltype '{model_type}' is not known.", "Type MIP or RMIP.")
     out.set("config", name=study.source.name, variant=variant)
     for key, name in _SETTINGS.items():
         out.set(f"pSettings {name}", **{key: study.setting(name)})
@@ -50,7 +48,7 @@ def write_frame(study: Study) -> None:
 
 
 def has_minimum_output(study: Study) -> bool:
-    """The switch was renamed along with the column."""
+    """Whether minimum output is switched on, under either of the names that its switch has had."""
     is_old = study.dialect.minimum_output_column != "MinGenShareAllHours"
     return bool(
         study.setting("fApplyMinGenShareAllHours") or (is_old and study.setting("fApplyMinGenerationConstraint"))
@@ -58,55 +56,41 @@ def has_minimum_output(study: Study) -> bool:
 
 
 def _minimum_output_days(study: Study) -> dict[str, bool]:
-    """Whether minimum output holds, for the days of which the study says so. It holds on any other."""
+    """Read whether minimum output holds on each day. It holds on any day that is not returned."""
     if not has_minimum_output(study):
         return {}
     if study.dialect.minimum_output_days == "relevant":
-        table, relevant = "sRelevant", study.rows("sRelevant", 1)
-        marked = {day: (day,) in relevant for _, day in study.days}
+        table, relevant = "sRelevant", study.named_rows("sRelevant")
+        marked = {day: day in relevant for _, day in study.days}
     else:
         table = "pMinGenDays"
-        marked = {keys[0]: bool(row.number_at(1)) for keys, row in study.rows(table, 1).items()}
+        marked = {day: bool(row.number_at(1)) for day, row in study.named_rows(table).items()}
     if marked and not any(marked.values()):
         study.out.warn(table, "Minimum output is switched on, but no day is marked for it, so it never holds.")
     return marked
 
 
 def write_demand(study: Study, profiles: dict[str, Array]) -> dict[str, Array]:
-    """Writes the zones too, and adds their shapes to `profiles`. Returns each zone's demand by year and step."""
-    factors = {}
-    if study.setting("fEnableEnergyEfficiency"):
-        factors = {
-            keys[0]: study.year_row(row, _FACTOR)
-            for keys, row in study.rows("pEnergyEfficiencyFactor", 1, study.zones).items()
-        }
+    """Write Zones and demand, add the demand profiles to `profiles`, and return demand by year and step."""
+    rows = study.named_rows("pEnergyEfficiencyFactor", study.zones) if study.setting("fEnableEnergyEfficiency") else {}
+    factors = {zone: study.year_row(row, _FACTOR) for zone, row in rows.items()}
     columns: dict[str, dict[str, Array]] = {
         zone: {"factor": factors[zone]} if zone in factors else {} for zone in study.zones
     }
     demand = _from_forecast(study, columns, profiles) if study.setting("fUseSimplifiedDemand") else _from_data(study)
     for zone, name in study.zones.items():
         profile = f"Demand: {name}" if f"Demand: {name}" in profiles else None
-        study.out.add(
-            ZONES,
-            study.zone_rows[zone].origin,
-            zone=name,
-            country=study.countries[study.country_of[zone]],
-            demand_profile=profile,
-        )
+        country = study.countries[study.country_of[zone]]
+        study.out.add(ZONES, study.zone_rows[zone].origin, zone=name, country=country, demand_profile=profile)
         for at, year in enumerate(study.years if columns[zone] else ()):
-            study.out.add(
-                DEMAND,
-                f"pDemandForecast {name}",
-                zone=name,
-                year=year,
-                **{key: values[at] for key, values in columns[zone].items()},
-            )
+            cells = {key: values[at] for key, values in columns[zone].items()}
+            study.out.add(DEMAND, f"pDemandForecast {name}", zone=name, year=year, **cells)
         if zone not in demand or not demand[zone].any():
-            _tell_of_no_demand(study, zone)
+            _report_no_demand(study, zone)
     return {zone: values * factors.get(zone, np.ones(1))[:, None] for zone, values in demand.items()}
 
 
-def _tell_of_no_demand(study: Study, zone: str) -> None:
+def _report_no_demand(study: Study, zone: str) -> None:
     def is_in(table: str, keys: slice) -> bool:
         return any(zone in map(key_of, row[keys]) for _, row in study.source.table(table, needed=False).rows[1:])
 
@@ -136,16 +120,13 @@ def _from_forecast(study: Study, columns: dict[str, dict[str, Array]], profiles:
             continue
         room = shape.max() - shape
         if not room @ study.hours and given["peak"].any():
-            study.out.note(
-                "pDemandProfile",
-                "A flat profile leaves no room to meet the energy, so the peak alone sets demand.",
-                name,
-            )
+            message = "A flat profile cannot be reshaped to meet the energy, so the peak alone sets demand."
+            study.out.note("pDemandProfile", message, name)
             del given["energy"]
         for kind in [kind for kind, values in given.items() if not values.any()]:
             study.fault(
                 "pDemandForecast",
-                f"A zone with no {kind} is given one of 0, which turns its profile upside down.",
+                f"A zone with no {kind} row is given a value of 0, which turns its profile upside down.",
                 "The 0 is written.",
                 "The profile is scaled to the figure that is given.",
                 name,
@@ -169,7 +150,7 @@ def _from_data(study: Study) -> dict[str, Array]:
                 "pDemandData",
                 "A model year with no rows has no demand.",
                 "The 0 is written.",
-                "It is interpolated.",
+                "Its demand is interpolated.",
                 f"{study.zones[zone]} {min(absent)}",
                 warn=True,
             )

@@ -5,8 +5,7 @@ import math
 import numpy as np
 
 from epm.features.contracts import TRADE_CONTRACTS
-from epm.importers.source import is_year
-from epm.importers.translate.lines import tell_of_one_way
+from epm.importers.translate.lines import report_one_way
 from epm.importers.translate.links import Links, ends_of
 from epm.importers.translate.study import Study
 from epm.importers.translate.years import unfilled
@@ -41,18 +40,19 @@ def _write_contracts(study: Study, links: Links, mode: float) -> None:
     volumes = {keys: unfilled(study, row, 0) * holds for keys, row in rows.items()}
     for keys, row in rows.items():
         if keys not in flags and volumes[keys].any():
-            message = "These volumes have no flag in pContractedTradeFlag, and bind nobody."
-            study.out.warn("pContractedTradeEnergy", message, " ".join(row.labels))
+            message = "These volumes have no flag in pContractedTradeFlag, and have no effect."
+            study.out.warn("pContractedTradeEnergy", message, row.name)
     if not (flags and holds.any()):
-        study.out.warn("fApplyContractedTrade", "It is on, but no contract is flagged or none holds in a model year.")
+        message = "The setting is on, but no contract is flagged or none holds in a model year."
+        study.out.warn("fApplyContractedTrade", message)
     for keys, flag in flags.items():
         energy, ends = volumes.get(keys, np.zeros(len(study.years))), ends_of(flag)
         if energy.any():
-            tell_of_one_way(study, links, ends, "the contract")
+            report_one_way(study, links, ends, "the contract from {from} to {to}")
         is_fixed_back = bound == "exactly" and (*ends[::-1], keys[2]) in flags
         if energy.any() and links.has_line(ends) and links.has_line(ends[::-1]) and not is_fixed_back:
             message = "No contract fixes the flow the other way, so these volumes may be sent straight back:"
-            study.out.warn("pContractedTradeFlag", message, " ".join(flag.labels))
+            study.out.warn("pContractedTradeFlag", message, flag.name)
         if links.has_line(ends):
             study.out.add_years(
                 TRADE_CONTRACTS,
@@ -65,7 +65,7 @@ def _write_contracts(study: Study, links: Links, mode: float) -> None:
             )
         elif energy.any():
             message = "No line goes this way, so these contracts are dropped."
-            study.out.warn("pContractedTradeEnergy", message, " ".join(flag.labels))
+            study.out.warn("pContractedTradeEnergy", message, flag.name)
 
 
 def _write_past_trade(study: Study, links: Links) -> None:
@@ -80,7 +80,8 @@ def _write_past_trade(study: Study, links: Links) -> None:
     if not (flags and holds.any()):
         study.out.warn(
             "fApplyHistoricalTradeLimit",
-            "It is on, but no direction is flagged or sHistoricalTradeLastYear is before the first model year.",
+            "The setting is on, but no direction is flagged or sHistoricalTradeLastYear is before the first model "
+            "year.",
         )
     for keys, flag in flags.items():
         if links.has_line(ends_of(flag)):
@@ -93,7 +94,7 @@ def _write_past_trade(study: Study, links: Links) -> None:
 
 def _write_net_imports(study: Study) -> None:
     table = "pMaxAnnualInternalTradeShare"
-    by_year = {int(keys[0]): row for keys, row in study.rows(table, 1).items() if is_year(keys[0])}
+    by_year = study.yearly_rows(table)
     for country, name in study.countries.items():
         given = {year: row.get(country) or math.nan for year, row in by_year.items()}
         shares = np.array([given.get(year, math.nan) for year in study.years])

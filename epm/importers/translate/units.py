@@ -9,8 +9,8 @@ from epm.importers.source import Record
 from epm.importers.translate.study import Keys, Study
 
 EXISTING, COMMITTED, CANDIDATE = 1, 2, 3
-SOLAR_STORE = "stopv"
-STORES = ("storage", SOLAR_STORE, *(f"storage{hours}h" for hours in range(1, 7)))
+SOLAR_STORAGE = "stopv"
+STORAGE_TECHNOLOGIES = ("storage", SOLAR_STORAGE, *(f"storage{hours}h" for hours in range(1, 7)))
 RESERVOIR, RIVER = "reservoirhydro", "ror"
 STORAGE_ATTRIBUTES = ("CapacityMWh", "StorageDuration", "Efficiency", "CapexMWh", "FixedOMMWh", "VOMMWh")
 _ATTRIBUTES = (
@@ -23,7 +23,7 @@ _DISPATCH_ATTRIBUTES = ("MinGenCommitment", "minUT", "minDT", "StUpCost", "Initi
 
 @dataclass(eq=False)
 class Unit:
-    """A plant, a store or an electrolyser. `unit["Capex"]` is an attribute, 0 where nothing gives it."""
+    """A plant, a storage unit or an electrolyser. `unit["Capex"]` reads an attribute, which is 0 if not given."""
 
     record: Record
     name: str
@@ -46,8 +46,8 @@ class Unit:
         return self[attribute] if attribute in self.attributes else None
 
     @property
-    def is_store(self) -> bool:
-        return self.technology in STORES or self.record.table.name == "pStorageDataInput"
+    def is_storage(self) -> bool:
+        return self.technology in STORAGE_TECHNOLOGIES or self.record.table.name == "pStorageDataInput"
 
     @property
     def is_solar_thermal(self) -> bool:
@@ -55,7 +55,7 @@ class Unit:
 
 
 class Defaults:
-    """A zone's Default row or, only where there is none, the Generic row."""
+    """The rows that fill a unit's blanks: its zone's Default row or, only if there is none, the Generic row."""
 
     def __init__(self, study: Study, table: str) -> None:
         self._zonal = study.rows(f"{table}Default", 3, study.zones)
@@ -68,22 +68,27 @@ class Defaults:
 
 
 def read_units(study: Study) -> list[Unit]:
-    """Every unit in the study's zones, whatever its status."""
-    generators, stores = (study.rows(table, 4, None, study.zones) for table in ("pGenDataInput", "pStorageDataInput"))
-    store_names = {keys[0] for keys in stores}
+    """Read every unit in the study's zones, whatever its status, and fill its blanks from the defaults."""
+    generators, storage_units = (
+        study.rows(table, 4, None, study.zones) for table in ("pGenDataInput", "pStorageDataInput")
+    )
+    storage_names = {keys[0] for keys in storage_units}
     for keys, record in generators.items():
-        if keys[0] in store_names and study.dialect.layout == "base":
-            study.out.note("pGenDataInput", "These are in the storage table too, whose row is used.", record.labels[0])
-    records = [record for keys, record in generators.items() if keys[0] not in store_names] + list(stores.values())
+        if keys[0] in storage_names and study.dialect.layout == "base":
+            message = "These units are in the storage table too, whose row is used."
+            study.out.note("pGenDataInput", message, record.labels[0])
+    records = [record for keys, record in generators.items() if keys[0] not in storage_names] + list(
+        storage_units.values()
+    )
     units = _named(study, records)
-    own = (*_ATTRIBUTES, *_DISPATCH_ATTRIBUTES * study.in_dispatch_mode, *study.dialect.more_attributes)
+    own = (*_ATTRIBUTES, *(_DISPATCH_ATTRIBUTES if study.in_dispatch_mode else ()), *study.dialect.more_attributes)
     columns = {name: name for name in own} | {"MinGenShareAllHours": study.dialect.minimum_output_column}
     generator_names = {keys[0] for keys in generators}
     for unit in units:
         unit.attributes = {name: value for name in own if (value := unit.record.get(columns[name])) is not None}
         unit.is_generator_row = unit.key in generator_names or study.dialect.layout == "workbook"
-        if unit.is_store and unit.technology not in STORES:
-            message = "These are in the storage table, so they are read as stores, though their technology is not one."
+        if unit.is_storage and unit.technology not in STORAGE_TECHNOLOGIES:
+            message = "These units are in the storage table, so they are read as storage, whatever their technology."
             study.out.warn("pStorageDataInput", message, unit.name)
     if study.dialect.fills_hydro and study.setting("EPM_FILL_HYDRO_CAPEX"):
         _fill_hydro_capex(study, units)
@@ -101,14 +106,14 @@ def read_units(study: Study) -> list[Unit]:
 
 
 def _apply_status_rule(study: Study, unit: Unit) -> None:
-    """Until 2026 no plant was committed as it is now."""
+    """Change a unit's status as the dialect does. No version before 2026 commits plants as the base does."""
     rule, status = study.dialect.committed, unit["Status"]
     if rule in ("existing", "free") and status not in (EXISTING, CANDIDATE):
         study.fault(
             "Status",
             "Every plant that is not a candidate counts as existing, even with a Status of 2, 0 or none.",
-            "These are read as existing.",
-            "Status 2 is committed, and one with no Status is left out.",
+            "These plants are read as existing.",
+            "Status 2 is read as committed, and a plant with no Status is left out.",
             unit.name,
             warn=status != COMMITTED,
         )
@@ -120,15 +125,15 @@ def _apply_status_rule(study: Study, unit: Unit) -> None:
 
 
 def _named(study: Study, records: list[Record]) -> list[Unit]:
+    """Make a unit of each row. Where rows share a name, the zone is added to it."""
     counts = Counter(record.keys[0] for record in records)
     zones = Counter(record.keys[:2] for record in records)
     units = []
     for record in records:
         name = record.labels[0]
         if counts[record.keys[0]] > 1:
-            study.out.warn(
-                record.table.name, "Plants that share a name are kept apart, each named with its zone.", name
-            )
+            message = "Plants that share a name are kept apart, each named with its zone."
+            study.out.warn(record.table.name, message, name)
             name += f" ({' '.join(record.labels[1 : 2 if zones[record.keys[:2]] == 1 else 4])})"
         units.append(Unit(record, name, record.keys))
     return units
@@ -144,8 +149,5 @@ def _fill_hydro_capex(study: Study, units: list[Unit]) -> None:
         for unit in group:
             if known and "Capex" not in unit.attributes:
                 unit.attributes["Capex"] = fmean(known)
-                study.out.note(
-                    "EPM_FILL_HYDRO_CAPEX",
-                    "These take the mean capex of the new plants of their zone and technology.",
-                    unit.name,
-                )
+                message = "These plants take the mean capex of the new plants of their zone and technology."
+                study.out.note("EPM_FILL_HYDRO_CAPEX", message, unit.name)

@@ -1,23 +1,20 @@
-"""Rows whose keys match nothing in the study are named in a warning, since each may be a slip."""
+"""Warnings for rows whose keys match nothing in the study, since each may be a typing mistake."""
 
 from collections import defaultdict
 from collections.abc import Iterator
 
 from epm.importers.sheets import DROPPED
 from epm.importers.source import Record, is_year, key_of
-from epm.importers.translate.study import Study
+from epm.importers.translate.study import WITH_NO_VALUE, Study
 from epm.schema.system import FUELS
 
-# Where the keys stand that `Study.rows` is not asked to check. A day follows its season, if the table has seasons.
+# The positions of the keys that `Study.rows` does not check. A day follows its season, if the table has seasons.
 _DAY_AT = {
     **dict.fromkeys(("sRelevant", "pMinGenDays"), 0),
     **dict.fromkeys(("pDemandProfile", "pDemandData", "pVREgenProfile", "pTradePrice"), 2),
     "pVREProfile": 3,
 }
-_WITH_NO_ROW = {
-    **dict.fromkeys(("pDemandProfile", "pDemandData"), "demand is missing"),
-    "pVREProfile": "some plants produce nothing",
-}
+_NEED_EVERY_DAY = ("pDemandProfile", "pDemandData", "pVREProfile")
 YEAR_AT = {
     **dict.fromkeys(("pCarbonPrice", "pEmissionsTotal", "pSpinningReserveReqSystem"), 0),
     **dict.fromkeys(("pMaxAnnualExternalTradeShare", "pMaxAnnualInternalTradeShare"), 0),
@@ -28,17 +25,16 @@ _FUEL_AT = {"pFuelDataH2": 0, "pFuelPrice": 1, **{f"{table}Default": 2 for table
 _LISTS_FUEL_AT = {"pGenDataInput": 3, "pStorageDataInput": 3, "pTechFuel": 1, "pFuelCarbonContent": 0}
 
 
-def tell_unmatched(study: Study) -> None:
-    """Names that few tables have come first, since a slip is seldom made twice."""
+def report_unmatched(study: Study) -> None:
+    """Warn of all dropped rows. Names that few tables have come first, since they are likelier mistakes."""
     for label, record in (*_unknown_times(study), *_unknown_kinds(study), *_unnamed(study)):
-        if record.holds_data:
-            study.dropped.setdefault((False, label or "(blank)"), {})[record.table.name] = None
+        study.count_as_dropped(record, label)
     groups: dict[tuple[bool, tuple[str, ...]], list[str]] = defaultdict(list)
     for (is_place, label), tables in study.dropped.items():
-        groups[is_place, tuple(study.source.titles.get(table, table) for table in tables)].append(label)
+        groups[is_place, tuple(map(study.title, tables))].append(label)
     for (is_place, titles), labels in sorted(groups.items(), key=lambda group: (len(group[0][1]), len(group[1]))):
         message = (
-            "Rows for zones and countries that zcmap does not have are dropped. That is how a region is cut down, "
+            "Rows for zones and countries that zcmap does not have are dropped. That is normal for a part of a region, "
             "but check that none is mistyped:"
             if is_place
             else "Rows for seasons, days, years, fuels, plants and other names that are not in the study are dropped:"
@@ -46,16 +42,16 @@ def tell_unmatched(study: Study) -> None:
         study.out.list_unused(DROPPED, message, f"{', '.join(labels)} (in {', '.join(titles)})")
 
 
-def tell_lacking_days(study: Study) -> None:
-    """Those for which a series in use has no row, whether it was mistyped or left out."""
+def report_missing_days(study: Study) -> None:
+    """Warn of the days for which a series that is in use has no row."""
     days_of: dict[tuple[str, ...], set[tuple[str, ...]]] = defaultdict(set)
     for record in study.records_kept:
-        if (name := record.table.name) in _WITH_NO_ROW and record.is_used:
+        if (name := record.table.name) in _NEED_EVERY_DAY and record.is_used:
             at = _DAY_AT[name]
             days_of[name, *record.keys[: at - 1], *record.keys[at + 1 :]].add(record.keys[at - 1 : at + 1])
     for (name, zone, *_), days in days_of.items():
         for day in (record for keys, record in study.days.items() if keys not in days and record.filled):
-            message = f"It has no row for these days, so {_WITH_NO_ROW[name]} in them:"
+            message = f"The table has no row for these days. {WITH_NO_VALUE[name]}"
             study.out.warn(name, message, " ".join((study.zones[zone], *day.labels)))
 
 
@@ -73,7 +69,7 @@ def _unknown_times(study: Study) -> Iterator[tuple[str, Record]]:
 
 
 def _fuels(study: Study) -> set[str]:
-    """Prices and defaults are often given for every fuel that the study lists, whether or not a plant burns it."""
+    """Collect every fuel that the study lists. Prices and defaults are often given for fuels that no plant burns."""
     fuels = {"", *map(key_of, study.out.column(FUELS, "fuel"))}
     for table in study.tables_opened:
         if table.key_count and (at := _LISTS_FUEL_AT.get(table.name)) is not None:

@@ -8,7 +8,7 @@ from epm.importers.translate.study import Study
 
 
 def unfilled(study: Study, row: Record, blank: float) -> Array:
-    """A row's value in each model year. A blank cell is meant, but a year that has no column hardly is."""
+    """Read a row's value in each model year, and report the model years that have no column."""
     points = row.by_year()
     values = np.array([points.get(year, blank) for year in study.years], dtype=float)
     for at, year in enumerate(study.years):
@@ -18,15 +18,14 @@ def unfilled(study: Study, row: Record, blank: float) -> Array:
             study.fault(
                 row.table.name,
                 "The table is not filled between years, and has no column for some model years.",
-                "They count as blank:",
-                "They are interpolated:",
+                "These years count as blank:",
+                "These years are interpolated:",
                 str(year),
                 warn=True,
             )
             if study.corrected:
                 values[at] = np.interp(year, sorted(points), [points[given] for given in sorted(points)])
         elif any(value != blank for value in points.values()):
-            study.out.warn(
-                row.table.name, "The table has no column for these model years, which count as blank:", str(year)
-            )
+            message = "The table has no column for these model years, which count as blank:"
+            study.out.warn(row.table.name, message, str(year))
     return values

@@ -14,15 +14,14 @@ _MARGINS, _SEASONS = "pPlanningReserveMarginZone", "pReserveSeasonFlag"
 def write_zonal_reserve(study: Study, units: list[Unit], links: Links) -> None:
     if not study.setting("fApplyZonalPlanningReserve"):
         return
-    margins = {keys[0]: row for keys, row in study.rows(_MARGINS, 1, study.zones).items() if row.number_at(1)}
-    flagged = {keys[0] for keys, row in study.rows(_SEASONS, 1, study.seasons).items() if row.number_at(1)}
+    margins, flagged = study.flagged(_MARGINS, study.zones), study.flagged(_SEASONS, study.seasons)
     if not margins:
-        study.out.warn("fApplyZonalPlanningReserve", f"It is on, but no zone has a margin in {_MARGINS}.")
+        study.out.warn("fApplyZonalPlanningReserve", f"The setting is on, but no zone has a margin in {_MARGINS}.")
         return
     for zone, row in margins.items():
-        study.check_margin(_MARGINS, row.number_at(1) or 0, study.zones[zone])
-        by_year = np.full(len(study.years), row.number_at(1))
-        study.out.add_years(ZONAL_RESERVE, row.origin, by_year, zone=study.zones[zone])
+        margin = row.number_at(1) or 0
+        study.check_margin(_MARGINS, margin, study.zones[zone])
+        study.out.add_years(ZONAL_RESERVE, row.origin, margin, zone=study.zones[zone])
     seasons = [at for at, season in enumerate(study.seasons) if season in flagged]
     if not seasons:
         study.out.warn(_SEASONS, "No season is flagged, so no plant has any credit and every margin is missed.")
@@ -40,7 +39,7 @@ def write_zonal_reserve(study: Study, units: list[Unit], links: Links) -> None:
 
 
 def _over(study: Study, values: Array, seasons: list[int]) -> Array:
-    """By year, from values by year and season."""
+    """Reduce values by year and season to one for each year: the sum over `seasons` or, if corrected, the lowest."""
     return np.asarray(values[:, seasons].min(axis=1) if study.corrected and seasons else values[:, seasons].sum(axis=1))
 
 

@@ -13,7 +13,10 @@ _MARKS = {"settings1", "gendata", "zonedata", "fueltechnologies", "loaddefinitio
 
 
 def as_study(name: str, grids: list[Grid], report: Report) -> "Workbook | None":
-    """None, unless these are its sheets. Most marks will do, so that a copy that has lost a sheet is told which."""
+    """Open the sheets as a version 8.5 workbook, or return None if they are not one.
+
+    Three of its five typical sheets are enough, so that a copy that has lost a sheet gets an error which names it.
+    """
     if len(_MARKS & {key_of(grid.name) for grid in grids}) < 3:
         return None
     from epm.importers.v85.workbook import Workbook  # any workbook passes here, and few need all that

@@ -1,75 +1,68 @@
-"""The tables of plants, stores and electrolysers, with their codes turned into names."""
+"""The tables of plants, storage and electrolysers, with their codes turned into names."""
 
+from epm.importers.cells import ENERGY_COLUMNS, Cell, Decoder, Row, decoder
+from epm.importers.sheets import Note
 from epm.importers.source import key_of, tidy
-from epm.importers.translate.units import STORES
+from epm.importers.translate.units import STORAGE_TECHNOLOGIES
 from epm.importers.v85.book import Book
-from epm.importers.v85.names import decoded
-from epm.importers.v85.page import Block, Cell, Page
+from epm.importers.v85.page import Block, Page
 
 _KEYS = ("Plants", "Zone", "Type", "fuel1")
 _NEEDED = ("Status", "Capacity", "StYr", "RetrYr", "HeatRate", "Capex", "Life", "FOMperMW", "VOM", "BuildLimitperYear")
 # Checks, codes, and copies of what FuelTechnologies and Storage say.
 DERIVED = ("vretech", "pvwsto", "stowpv", "re_flag", "error", "index", "country index")
 _RENAMED = {"minlimitshare": "MinGenShareAllHours"}
-_STORE_COLUMNS = {
-    "LinkedPlant": "Linked plant",
-    "Capacity": "CapacityMWh",
-    "Capex": "CapexMWh",
-    "VOM": "VOMMWh",
-    "FixedOM": "FixedOMMWh",
-    "Efficiency": "Efficiency",
-    "Life": "LifeMWh",
-}
+_STORAGE_COLUMNS = {"LinkedPlant": "Linked plant", **ENERGY_COLUMNS}
 
 
-def _units(book: Book, page: Page, keys: tuple[str, ...], codes: dict[str, tuple[list[list[Cell]], str]]) -> Block:
+def _units(book: Book, page: Page, keys: tuple[str, ...], codes: dict[str, Decoder]) -> Block:
+    """Read a table of units with `keys` first. `codes` has the decoder for each column that holds codes."""
     row = page.header_row([*keys, *_NEEDED])
     columns = [page.column(row, label) for label in (*keys, *_NEEDED)]
     columns += [at for at, key in page.keys[row].items() if at not in columns and key not in DERIVED]
     heads = [page.keys[row][at] for at in columns]
-    codes = codes | {"zone": (book.names.zones, "zone on ZoneData")}
+    codes = codes | {"zone": decoder(book.names.zones, "ZoneData")}
     return Block(
         [_RENAMED.get(head) or tidy(page.rows[row][at]) for head, at in zip(heads, columns, strict=True)],
         [
-            [decoded(cell, *codes[head]) if head in codes else cell for head, cell in zip(heads, cells, strict=True)]
+            [codes[head](cell) if head in codes else cell for head, cell in zip(heads, cells, strict=True)]
             for cells in page.under(row, columns)
         ],
     )
 
 
 def _generators(book: Book) -> Block:
-    fuels = (book.names.fuels, "fuel on FuelTechnologies")
-    codes = {"type": (book.names.technologies, "technology on FuelTechnologies"), "fuel1": fuels, "fuel2": fuels}
-    return _units(book, book.page("GenData"), _KEYS, codes)
+    fuel, technology = (decoder(names, "FuelTechnologies") for names in (book.names.fuels, book.names.technologies))
+    return _units(book, book.page("GenData"), _KEYS, {"type": technology, "fuel1": fuel, "fuel2": fuel})
 
 
 def plants(book: Book, page: Page) -> Block:
-    """Those that have a row on Storage are in the table of stores instead."""
-    block, stored = _generators(book), {row[0].key for row in stores(book, book.page("Storage")).rows}
+    """Read the rows of GenData, except for the units that have a row on Storage."""
+    block, stored = _generators(book), {row[0].key for row in storage_units(book, book.page("Storage")).rows}
     unused = {name.key for name, _, included in book.names.fuels if included.key == "no"}
     for row in block.rows:
         if row[3].key in unused:
             message = "The fuel of these plants is marked as not included in the analysis. They are imported even so."
-            book.notes.append((page.name, message, tidy(row[0].value), "warning"))
+            book.notes.append(Note(page.name, message, row[0].text))
     return Block(block.header, [row for row in block.rows if row[0].key not in stored])
 
 
-def stores(book: Book, page: Page) -> Block:
-    """A store's power is on GenData, and its energy on Storage."""
+def storage_units(book: Book, page: Page) -> Block:
+    """Join each storage unit's power, on GenData, to its energy, on Storage."""
     if not any(page.keys):
         return Block()
-    power, energy = _generators(book), page.keyed(1, _STORE_COLUMNS, book.names.known)
-    units: dict[str, list[Cell]] = {}
-    for row in (row for row in power.rows if row[2].key in STORES):
+    power, energy = _generators(book), page.keyed(1, _STORAGE_COLUMNS, book.names.known)
+    units: dict[str, Row] = {}
+    for row in (row for row in power.rows if row[2].key in STORAGE_TECHNOLOGIES):
         if units.setdefault(row[0].key, row) is not row:
-            raise row[0].refusal(f"Row {units[row[0].key][0].row + 1} has a store of this name too.", "Rename one.")
+            raise row[0].refusal(f"Row {units[row[0].key][0].row + 1} has storage of this name too.", "Rename one.")
     for row in energy.rows:
         if row[0].key not in units:
             message = "These are not plants of the type STORAGE or STOPV on GenData, so their rows are left out."
-            book.notes.append((page.name, message, tidy(row[0].value), "warning"))
+            book.notes.append(Note(page.name, message, row[0].text))
         else:
-            book.notes.append((page.name, "Capex is read per kWh.", "", "note"))
-    renamed = {key_of(old): new for old, new in _STORE_COLUMNS.items()}
+            book.notes.append(Note(page.name, "Capex is read per kWh.", "", "note"))
+    renamed = {key_of(old): new for old, new in _STORAGE_COLUMNS.items()}
     return Block(
         power.header + [renamed.get(key_of(head), head) for head in energy.header[1:]],
         [units[row[0].key] + row[1:] for row in energy.rows if row[0].key in units],
@@ -84,7 +77,7 @@ def technologies(book: Book, page: Page) -> Block:
     return Block(
         ["tech", "fuel", "HourlyVariation", "RETechnology"],
         [
-            [name, Cell(None), *(flag.holding(int(flag.is_yes)) for flag in flags)]
+            [name, Cell(), *(flag.holding(int(flag.is_yes)) for flag in flags)]
             for name, _, *flags in book.names.technologies
         ],
     )
@@ -108,11 +101,11 @@ def zone_profiles(book: Book, page: Page) -> Block:
     for zone, fuel, *_ in block.rows:
         if (zone.key, fuel.key) not in used:
             message = "No plant whose technology has hourly variation uses these profiles."
-            book.notes.append((page.name, message, f"{tidy(zone.value)} {tidy(fuel.value)}", "note"))
+            book.notes.append(Note(page.name, message, f"{zone.text} {fuel.text}", "note"))
     return block
 
 
 def plant_profiles(book: Book, page: Page) -> Block:
-    """Without the column of fuels, which version 9 does not have."""
+    """Read the plants' own profiles without the column of fuels, which version 9 does not have."""
     block = book.by_step(page, 4)
     return Block(block.header[1:], [[row[0], *row[2:]] for row in block.rows])

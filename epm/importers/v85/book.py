@@ -1,9 +1,11 @@
 """The workbook's sheets, and the layouts that many of them share."""
 
-from epm.case.problems import Level, refusal
+from epm.case.problems import refusal
+from epm.importers.cells import YES
+from epm.importers.sheets import Note
 from epm.importers.source import key_of, tidy
 from epm.importers.v85.names import YEARS, Names, texts
-from epm.importers.v85.page import YES, Block, Page
+from epm.importers.v85.page import Block, Page
 from epm.inputs.base.grids import Grid
 from epm.inputs.base.report import listed
 
@@ -16,11 +18,11 @@ class Book:
         if absent := [sheet for sheet in _NEEDED if key_of(sheet) not in self.pages]:
             raise refusal(name, f"This version 8.5 workbook lacks {listed(absent)}.", "Restore it from another copy.")
         self.names = Names(self.page)
-        self.notes: list[tuple[str, str, str, Level]] = []  # sheet, message and subject
+        self.notes: list[Note] = []
         self.never_read: set[tuple[str, int, int]] = set()  # cells in which an error does no harm
 
     def page(self, name: str) -> Page:
-        """An absent sheet is an empty one."""
+        """Return a sheet by name, or an empty one if the workbook lacks it."""
         return self.pages.get(key_of(name)) or Page(Grid(name, []))
 
     def by_year(self, page: Page, keys: int, first: int = 0, after: int = -1) -> Block:
@@ -36,7 +38,7 @@ class Book:
         return page.keyed(1, [label], self.names.known, most=1)
 
     def pairs(self, page: Page, names: list[str]) -> Block:
-        """The names at the side and the head of each mark in a matrix."""
+        """Read a matrix of marks as pairs: the name of each mark's row, and the name of its column."""
         marks = sum(key in YES for keys in page.keys for key in keys.values())
         if not marks:
             return Block()
@@ -48,5 +50,5 @@ class Book:
             if mark.is_yes
         ]
         if len(pairs) < marks:
-            self.notes.append((page.name, "Some marks stand under no known name, and are left out.", "", "warning"))
+            self.notes.append(Note(page.name, "Some marks are under no known name, and are left out."))
         return Block(["from", "to"], pairs)

@@ -2,9 +2,8 @@
 
 from collections.abc import Callable
 
-from epm.importers.source import tidy
-from epm.importers.v85.page import Cell, Page
-from epm.inputs.base.grids import Unreadable
+from epm.importers.cells import Cell
+from epm.importers.v85.page import Page
 
 # Every year that may head a column, since a sheet need not begin with a model year.
 YEARS = [str(year) for year in range(1990, 2101)]
@@ -12,11 +11,13 @@ _WORDS = ("peak", "energy", "import", "export", "thermal field", "storage")
 
 
 class Names:
+    """The lists of names that the workbook defines. `known` holds the key of every name."""
+
     def __init__(self, page: Callable[[str], Page]) -> None:
         load, zones, kinds = page("LoadDefinition"), page("ZoneData"), page("FuelTechnologies")
         row = load.header_row(["Years", "Seasons", "Day types", "Hours"])
         self.years, self.seasons, self.days, self.steps = (
-            [_readable(cells[0]) for cells in load.under(row, [load.column(row, label)])]
+            [cells[0].readable() for cells in load.under(row, [load.column(row, label)])]
             for label in ("Years", "Seasons", "Day types", "Hours")
         )
         self.zones = zones.labelled("Zone", "Index", "Include in model", "External zone").rows
@@ -43,24 +44,4 @@ class Names:
 
 
 def texts(cells: list[Cell]) -> list[str]:
-    return [tidy(cell.value) for cell in cells]
-
-
-def decoded(cell: Cell, entries: list[list[Cell]], what: str) -> Cell:
-    """The name that a code stands for. `entries` begin with a name and its code; a name stands for itself."""
-    if isinstance(cell.value, Unreadable):
-        return cell
-    if not cell.is_filled:
-        return cell.holding(None)
-    for name, code, *_ in entries:
-        if cell.key in (code.key, name.key):
-            return cell.holding(name.value)
-    return cell.holding(
-        Unreadable(f"{tidy(cell.value)} is not the code of a {what}.", "Use a code that is listed there.")
-    )
-
-
-def _readable(cell: Cell) -> Cell:
-    if isinstance(cell.value, Unreadable):
-        raise cell.refusal(cell.value.message, cell.value.remedy)
-    return cell
+    return [cell.text for cell in cells]

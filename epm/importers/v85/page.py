@@ -1,4 +1,4 @@
-"""One sheet of the workbook, in which things are found by their labels and never by their addresses."""
+"""One sheet of the workbook. Tables are found on it by their labels, never by their addresses."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable
@@ -6,59 +6,29 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from epm.case.problems import InputError, Problem, refusal
+from epm.case.problems import refusal
+from epm.importers.cells import Cell, Row
 from epm.importers.source import is_year, key_of, tidy
-from epm.inputs.base.grids import Grid, Unreadable, address, cell_at
+from epm.inputs.base.grids import Grid, cell_at
 from epm.inputs.base.report import listed
-
-YES, NO = ("yes", "y", "1", "true", "x"), ("no", "n", "0", "false")
 
 
 def is_figure(cell: Any) -> bool:
-    """The template gives some tables names, years and zeros, and nothing else."""
+    """Whether a cell holds a number other than 0 or a year. The empty template has only those, and names."""
     return isinstance(cell, int | float) and bool(cell) and not is_year(key_of(cell))
-
-
-@dataclass(frozen=True)
-class Cell:
-    value: Any
-    sheet: str = ""
-    row: int = 0
-    column: int = 0
-
-    @property
-    def key(self) -> str:
-        return key_of(self.value)
-
-    @property
-    def is_filled(self) -> bool:
-        """The template's spare rows show 0."""
-        return self.key not in ("", "0")
-
-    @property
-    def is_yes(self) -> bool:
-        if isinstance(self.value, Unreadable):
-            raise self.refusal(self.value.message, self.value.remedy)
-        if self.key not in (*YES, *NO, ""):
-            raise self.refusal(f"'{tidy(self.value)}' is neither yes nor no.", "Type YES or NO.")
-        return self.key in YES
-
-    def holding(self, value: Any) -> "Cell":
-        return Cell(value, self.sheet, self.row, self.column)
-
-    def refusal(self, message: str, remedy: str) -> InputError:
-        return InputError([Problem("error", self.sheet, address(self.row, self.column), message, remedy)])
 
 
 @dataclass
 class Block:
-    """A table gathered from the workbook. Each cell remembers where it stands."""
+    """A table that is gathered from the cells of the workbook."""
 
     header: list[str] = field(default_factory=list)
-    rows: list[list[Cell]] = field(default_factory=list)
+    rows: list[Row] = field(default_factory=list)
 
 
 class Page:
+    """A sheet, which records the rows and columns that have been read from it."""
+
     def __init__(self, grid: Grid) -> None:
         self.name, self.rows, self.values_only = grid.name, grid.rows, grid.values_only
         self._rows_under: dict[int, set[int]] = defaultdict(set)  # those read, by their header row
@@ -67,20 +37,20 @@ class Page:
 
     @cached_property
     def keys(self) -> list[dict[int, str]]:
-        """The filled cells of each row, by column."""
+        """The keys of the filled cells in each row, by column."""
         return [
             {at: key for at, cell in enumerate(row) if cell is not None and (key := key_of(cell))} for row in self.rows
         ]
 
     def cell(self, row: int, column: int) -> Cell:
         self._columns_read.add(column)
-        return Cell(self.rows[row][column] if column < len(self.rows[row]) else None, self.name, row, column)
+        return Cell(cell_at(self.rows[row], column), self.name, row, column)
 
     def has(self, label: str) -> bool:
         return any(key_of(label) in keys.values() for keys in self.keys)
 
     def header_row(self, labels: Iterable[str], first: int = 0) -> int:
-        """The first row that holds the most of the labels."""
+        """Find the first row that holds the most of the labels."""
         names = list(labels)
         wanted = set(map(key_of, names))
         counts = [len(wanted.intersection(keys.values())) for keys in self.keys[first:]]
@@ -95,7 +65,7 @@ class Page:
         raise refusal(self.name, f"No cell is headed '{title}'.", "Restore that heading.")
 
     def column(self, row: int, label: str, after: int = -1) -> int:
-        """The first column that is headed by the label or, failing that, begins with it."""
+        """Find the first column whose header is the label or, if there is none, begins with the label."""
         keys, wanted = {at: key for at, key in self.keys[row].items() if at > after}, key_of(label)
         found = [at for at, key in keys.items() if key == wanted] or [
             at for at, key in keys.items() if key.startswith(wanted)
@@ -104,8 +74,8 @@ class Page:
             raise refusal(self.name, f"Row {row + 1} has no column '{label}'.", "Restore that header.")
         return found[0]
 
-    def under(self, row: int, columns: list[int], end: int | None = None) -> list[list[Cell]]:
-        """The rows below a header whose first cell is filled."""
+    def under(self, row: int, columns: list[int], end: int | None = None) -> list[Row]:
+        """Read the given columns of the rows below a header. Rows whose first cell is blank are skipped."""
         rows = (number for number in range(row + 1, end or len(self.rows)) if columns[0] in self.keys[number])
         found = [cells for number in rows if (cells := [self.cell(number, at) for at in columns])[0].is_filled]
         self._rows_under[row].update(cells[0].row for cells in found)
@@ -115,12 +85,12 @@ class Page:
         return found
 
     def _is_title(self, row: int) -> bool:
-        """Of another table: it stands between a blank row and a row of headers."""
+        """Whether a row is the title of another table, with a blank row above it and a row of headers below."""
         below = self.rows[row + 1] if row + 1 < len(self.rows) else []
         return not self.keys[row - 1] and any(below) and all(cell is None or isinstance(cell, str) for cell in below)
 
     def unread_headers(self) -> list[str]:
-        """Those beside the headers that were read, over figures that were not."""
+        """List the headers of the columns that hold figures but were not read."""
         return [
             tidy(self.rows[row][at])
             for row, below in sorted(self._rows_under.items())
@@ -129,7 +99,7 @@ class Page:
         ]
 
     def labelled(self, *labels: str, end: int | None = None) -> Block:
-        """The columns with these headers. Where a header is repeated, it is the next after the first label."""
+        """Read the columns with these headers. Of a repeated header, take the first one after the first label."""
         row = self.header_row(labels)
         first = self.column(row, labels[0])
         later = [key for at, key in self.keys[row].items() if at > first]
@@ -148,9 +118,9 @@ class Page:
         after: int = -1,
         most: int | None = None,
     ) -> Block:
-        """Up to `most` columns from the first of `labels` on, after the `keys` columns that hold the most `names`.
+        """Read a table with `keys` columns of names, and up to `most` columns of values from the first of `labels` on.
 
-        Key columns often have no header, so they are told from notes and blank columns by what they hold.
+        Key columns often have no header, so they are taken to be the columns that hold the most of `names`.
         """
         labels = list(labels)
         row, wanted = self.header_row(labels, first), set(map(key_of, labels))

@@ -1,10 +1,11 @@
-"""Settings1, under the names of version 9."""
+"""The sheet Settings1, read under the names of version 9."""
 
+from epm.importers.cells import Cell
 from epm.importers.old_settings import OLD_NAMES
 from epm.importers.source import key_of
-from epm.importers.v85.page import Block, Cell, Page
+from epm.importers.v85.page import Block, Page
 
-# These steer the World Bank's solver and reports, or the workbook's own formulas, and not the plan.
+# These control the World Bank's solver and reports, or the workbook's own formulas, and not the plan.
 _NOT_FOR_THE_PLAN = (
     *("show0", "seasonalreporting", "systemresultreporting", "capcredit", "fuelpricescenario"),
     *("solver", "nlpsolver", "mipsolver", "slvopt"),
@@ -22,6 +23,6 @@ def settings(page: Page) -> Block:
 
 
 def setting(page: Page, name: str) -> Cell:
-    """By the workbook's own name."""
+    """Find the value of a setting by the name that the workbook gives it."""
     rows = page.labelled("Abbreviation", "Value").rows
-    return next((value for label, value in rows if label.key == key_of(name)), Cell(None))
+    return next((value for label, value in rows if label.key == key_of(name)), Cell())

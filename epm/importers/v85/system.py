@@ -1,9 +1,11 @@
 """The tables of time, zones, lines, fuels and policies that have a layout of their own."""
 
-from epm.importers.source import is_year, tidy
+from epm.importers.cells import NO, Cell, first_year_hours
+from epm.importers.sheets import Note
+from epm.importers.source import is_year
 from epm.importers.v85.book import Book
 from epm.importers.v85.names import YEARS, texts
-from epm.importers.v85.page import NO, Block, Cell, Page
+from epm.importers.v85.page import Block, Page
 from epm.importers.v85.settings import setting
 from epm.inputs.base.grids import Unreadable
 
@@ -11,7 +13,7 @@ _CANDIDATE = 3
 
 
 def hours(book: Book, page: Page) -> Block:
-    """Those of the first model year, since every year has the same steps here."""
+    """Read the hours of each step in the first model year, since every year of a case has the same steps."""
     names, block = book.names, book.by_step(page, 3)
     steps = [step.key for step in names.steps]
     kept = [at for at, head in enumerate(block.header) if Cell(head).key in steps]
@@ -20,22 +22,14 @@ def hours(book: Book, page: Page) -> Block:
         if season.key not in seasons or day.key not in days or not is_year(year.key):
             message = "Rows for seasons, days and years that LoadDefinition does not list are dropped:"
             unknown = season if season.key not in seasons else day if day.key not in days else year
-            book.notes.append((page.name, message, tidy(unknown.value) or "(blank)", "warning"))
-    first: dict[tuple[str, str], list[Cell]] = {}
-    for row in sorted((row for row in block.rows if row[2].key in years), key=lambda row: row[2].key):
-        if row[0].key in seasons and row[1].key in days:
-            used = first.setdefault((row[0].key, row[1].key), row)
-            if any(used[at].value != row[at].value for at in kept):
-                message = "Every year has the hours of the first here. The different hours of these are left out:"
-                book.notes.append((page.name, message, row[2].key, "warning"))
-    return Block(
-        ["season", "day", *(block.header[at] for at in kept)],
-        [[*row[:2], *(row[at] for at in kept)] for row in first.values()],
-    )
+            book.notes.append(Note(page.name, message, unknown.text or "(blank)"))
+    rows = ([*row[:3], *(row[at] for at in kept)] for row in block.rows if row[0].key in seasons and row[1].key in days)
+    first = first_year_hours(rows, years, lambda message, year: book.notes.append(Note(page.name, message, year)))
+    return Block(["season", "day", *(block.header[at] for at in kept)], first)
 
 
 def minimum_output_days(book: Book, page: Page) -> Block:
-    """A day is marked as critical, and the next column then names it."""
+    """Read the days on which minimum output holds: those under Min gen, or else the critical days."""
     row = page.header_row(["Years", "Seasons", "Day types", "Hours"])
     critical, applies = page.column(row, "Critical Day"), page.column(row, "Min gen")
     days = {day.key for day in book.names.days}
@@ -68,7 +62,7 @@ def topology(book: Book, page: Page) -> Block:
 
 
 def joined(book: Book, block: Block) -> Block:
-    """The rows between zones that Topology joins in that direction."""
+    """Drop, with a warning, the rows for the directions that Topology does not join."""
     links = {(sender.key, receiver.key) for sender, receiver in topology(book, book.page("Topology")).rows}
     inside = {zone.key for zone, _, included, _ in book.names.zones if included.is_yes}
     rows = []
@@ -77,7 +71,7 @@ def joined(book: Book, block: Block) -> Block:
             rows.append(row)
         else:
             message = "Topology does not join these zones, so their lines carry nothing:"
-            book.notes.append((row[0].sheet, message, " to ".join(texts(row[:2])), "warning"))
+            book.notes.append(Note(row[0].sheet, message, " to ".join(texts(row[:2]))))
     return Block(block.header, rows)
 
 
@@ -91,23 +85,26 @@ def import_shares(book: Book, page: Page) -> Block:
 
 
 def fuel_prices(book: Book, page: Page) -> Block:
-    """The workbook's formulas pick the active scenario's rows. A copy without formulas may be behind."""
+    """Read the prices of the active scenario, and warn if the formulas that pick its rows are out of date."""
     block, edited = book.by_year(page, 2), book.page("Fuel Prices")
     active, kinds = setting(book.page("Settings1"), "FuelPriceScenario"), book.page("FuelTechnologies")
     if active.is_filled and all(any("scenario" in keys.values() for keys in sheet.keys) for sheet in (edited, kinds)):
         scenarios = kinds.labelled("Scenario", "Index", end=kinds.header_row(["Abbreviation"])).rows
         name = next((name for name, code in scenarios if code.key == active.key), active)
-        book.notes.append((page.name, "Prices and limits are those of the active scenario.", tidy(name.value), "note"))
+        book.notes.append(Note(page.name, "Prices and limits are those of the active scenario.", name.text, "note"))
         rows = edited.labelled("Scenario", "Zone", "Fuel").rows
         wanted = {(country.key, fuel.key) for scenario, country, fuel in rows if scenario.key == name.key}
         if wanted != {(row[0].key, row[1].key) for row in block.rows}:
             message = "Its rows are not those of the active scenario on Fuel Prices. Recalculate the workbook."
-            book.notes.append((page.name, message, "", "warning"))
+            book.notes.append(Note(page.name, message))
     return block
 
 
 def carbon_contents(book: Book, page: Page) -> Block:
-    """Each fuel has its type's. The table by fuel name only looks those up, and serves where there are no types."""
+    """Give each fuel the carbon content of its type.
+
+    The table by fuel name only looks those up, so it is read only if the workbook has no types.
+    """
     kinds = book.page("FuelTechnologies")
     named = page.labelled("Fuel Name", "Index").rows if page.has("Fuel Name") or not page.has("Fuel Type") else []
     if not (page.has("Fuel Type") and kinds.has("Type of fuel")):
@@ -124,28 +121,21 @@ def carbon_contents(book: Book, page: Page) -> Block:
         book.never_read.add((content.sheet, content.row, content.column))
         if not isinstance(content.value, Unreadable) and content.key not in ("", contents.get(fuel.key, "0")):
             message = "Carbon contents are read by fuel type. The different figures by fuel name are not used:"
-            book.notes.append((page.name, message, tidy(fuel.value), "warning"))
+            book.notes.append(Note(page.name, message, fuel.text))
     return Block(["fuel", "CO2"], rows)
 
 
 def system_cap(book: Book, page: Page) -> Block:
-    """One row under a row of years, turned on its side."""
+    """Read the system's CO2 cap, which is one row under a row of years, as a column."""
     rows = [row for row in range(page.row_titled("Total CO2") + 1, page.row_titled("Country CO2")) if page.keys[row]]
     head = next((row for row in rows if any(map(is_year, page.keys[row].values()))), None)
     if head is None:
         return Block()
     years = [at for at, key in page.keys[head].items() if key in YEARS]
-    values = next(
-        (
-            row
-            for row in rows
-            if row > head and any(at in page.keys[row] and not isinstance(page.rows[row][at], str) for at in years)
-        ),
-        None,
-    )
-    return Block(
-        ["year", "cap"], [] if values is None else [[page.cell(head, at), page.cell(values, at)] for at in years]
-    )
+    for row in rows:
+        if row > head and any(at in page.keys[row] and not isinstance(page.rows[row][at], str) for at in years):
+            return Block(["year", "cap"], [[page.cell(head, at), page.cell(row, at)] for at in years])
+    return Block(["year", "cap"])
 
 
 def country_spinning_reserve(book: Book, page: Page) -> Block:

@@ -1,4 +1,4 @@
-"""Where each version 9 table stands in the workbook."""
+"""The sheet and the reader of each version 9 table in the workbook."""
 
 from collections.abc import Callable
 from functools import partial
@@ -32,7 +32,7 @@ TABLES: dict[str, tuple[str, Reader]] = {
     "pEnergyEfficiencyFactor": ("EnergyEfficiency", _by_year(1)),
     "pTechFuel": ("FuelTechnologies", assets.technologies),
     "pGenDataInput": ("GenData", assets.plants),
-    "pStorageDataInput": ("Storage", assets.stores),
+    "pStorageDataInput": ("Storage", assets.storage_units),
     "pAvailability": ("GenAvailability", Book.by_season),
     "pCapexTrajectories": ("CapexTrajectories", _by_year(1)),
     "pVREProfile": ("REProfile", assets.zone_profiles),

@@ -1,8 +1,9 @@
-"""The workbook as a source of version 9 tables, and the account of its sheets."""
+"""The workbook as a source of version 9 tables, and the notes on which of its sheets were read."""
 
 from collections.abc import Collection, Mapping
 
 from epm.case.problems import InputError
+from epm.importers.cells import as_source
 from epm.importers.dialects import WORKBOOK
 from epm.importers.old_settings import OLD_NAMES
 from epm.importers.sheets import Sheets
@@ -16,32 +17,33 @@ from epm.inputs.base.grids import Grid, Unreadable, address
 from epm.inputs.base.report import Report
 
 # Sheets that the workbook's formulas keep in step with one that is read.
-_COPIES = {
+_EDITED = {
     "settings": "Settings1",
     "generator data": "GenData",
     "fuel prices": "FuelPrices",
     "fuel limits": "FuelLimit",
     "h2 data": "H2Data",
-    "genfuel": "GenData",
-    "mapcountry": "ZoneData",
 }
+_COPIES = _EDITED | {"genfuel": "GenData", "mapcountry": "ZoneData"}
 # The tables that share a sheet with another, and may be switched off by themselves.
 _PARTS = {
-    "pNewTransmission": "new lines",
-    "pCarbonPrice": "carbon price",
-    "pEmissionsTotal": "system cap",
-    "pEmissionsCountry": "country caps",
-    "pSpinningReserveReqSystem": "system reserve",
-    "pSpinningReserveReqCountry": "country reserve",
-    "pFuelDataH2": "hydrogen fuels",
-    "pMinGenDays": "critical days",
+    "pNewTransmission": "table of new lines (in ZoneData)",
+    "pCarbonPrice": "table of carbon price (in EmissionFactors)",
+    "pEmissionsTotal": "table of system cap (in Emissions)",
+    "pEmissionsCountry": "table of country caps (in Emissions)",
+    "pSpinningReserveReqSystem": "table of system reserve (in SpinReserve)",
+    "pSpinningReserveReqCountry": "table of country reserve (in SpinReserve)",
+    "pFuelDataH2": "table of hydrogen fuels (in FuelTechnologies)",
+    "pMinGenDays": "table of critical days (in LoadDefinition)",
 }
-_EDITED = ("settings", "generator data", "fuel prices", "fuel limits", "h2 data")
 _VARIATIONS = ("fuelpricevariation", "hydrovariation", "demandvariation")
 
 
 class Workbook:
+    """A version 8.5 workbook, as the `Source` of a translation."""
+
     model_type = "MIP"
+    table_names = ()  # `add_notes` reports whole sheets instead
 
     def __init__(self, name: str, grids: list[Grid], report: Report) -> None:
         self.name, self.report, self.dialect = name, report, WORKBOOK
@@ -51,12 +53,8 @@ class Workbook:
         # Version 9 has no switch for the trajectories of plants.
         self._off = () if setting(self._book.page("Settings1"), "Captraj").is_yes else ("pCapexTrajectories",)
 
-    @property
-    def table_names(self) -> list[str]:
-        """None are left to tell of, since `add_notes` accounts for whole sheets."""
-        return []
-
     def table(self, name: str, needed: bool = True) -> SourceTable:
+        """Gather a table by its version 9 name. Its errors are reported only if it is `needed`."""
         sheet, block = self.titles.get(name, name), Block()
         if name in TABLES and name not in self._off and any((page := self._book.page(sheet)).keys):
             try:
@@ -64,24 +62,13 @@ class Workbook:
             except InputError as error:
                 for problem in error.problems if needed else ():
                     self.report.error((problem.sheet, problem.cell), problem.message, problem.remedy)
-        rows = dict(enumerate(block.rows, start=1))
-        grid = Grid(
-            sheet,
-            [list(block.header), *([cell.value for cell in row] for row in block.rows)],
-            {number: f"{row[0].sheet} row {row[0].row + 1}" for number, row in rows.items() if row[0].sheet},
-        )
-        places = {
-            (number, at): (cell.sheet, address(cell.row, cell.column))
-            for number, row in rows.items()
-            for at, cell in enumerate(row)
-            if cell.sheet and not isinstance(cell.value, float)  # a number is never refused
-        }
-        return SourceTable(name, grid, self.report, places=places)
+        return as_source(name, sheet, block.header, block.rows, self.report)
 
     def _holds_figures(self, name: str) -> bool:
         return any(is_figure(cell) for row in self.table(name, needed=False).grid.rows for cell in row)
 
     def add_notes(self, out: Sheets, tables_read: Collection[str]) -> None:
+        """Add a note or a warning for each sheet, which says whether it was read."""
         out.note("Dialect", f"The study is read as {self.dialect.title}.")
         for note in self._book.notes:
             out.note(*note)
@@ -91,31 +78,35 @@ class Workbook:
         for name, part in _PARTS.items():
             is_off = key_of(name) not in tables_read and key_of(self.titles[name]) in used
             if is_off and self._holds_figures(name):
-                out.unused("table", f"of {part} (in {self.titles[name]})")
+                out.unused(part)
         for key, page in self._book.pages.items():
             if key in used:
-                out.note("Sheets", "Read.", page.name)
+                out.note("Sheets", "These sheets are read.", page.name)
                 unread = [header for header in page.unread_headers() if key_of(header) not in DERIVED]
-                if unread and key != "settings1":  # beside its settings stand checks, and switches for reports
-                    out.unused("columns", f"{', '.join(unread)} (in {page.name})")
+                if unread and key != "settings1":  # beside its settings are checks, and switches for reports
+                    out.unused(f"columns {', '.join(unread)} (in {page.name})")
                 for row, column in sorted(page.blank_keys):
-                    message = "These cells name nothing, so the figures in their rows are left out. Fill them in:"
+                    message = "These cells have no name, so the figures in their rows are left out. Fill them in:"
                     out.warn(page.name, message, address(row, column))
-                _tell_errors(out, page, self._book.never_read)
+                _report_errors(out, page, self._book.never_read)
             elif key in known:
-                out.note("Sheets", "Switched off by the settings, and not imported.", page.name)
+                out.note("Sheets", "These sheets are switched off by the settings, and are not imported.", page.name)
                 if _has_figures(page):
-                    out.unused("sheet", page.name)
+                    out.unused(f"sheet {page.name}")
             elif key in _COPIES:
-                message = f"The same data as {_COPIES[key]}, which is read. An edit here counts once it shows there."
+                message = (
+                    f"This sheet has the same data as {_COPIES[key]}, which is read. An edit counts once it shows "
+                    "there."
+                )
                 out.note("Sheets", message, page.name)
                 if key in _EDITED and self._book.page(_COPIES[key]).values_only:
                     message = "No formulas copy these to the sheets that are read, so edit the second of each pair:"
                     out.warn("Formulas", message, f"{page.name} and {_COPIES[key]}")
             elif key == "home" or not _holds_data(key, page):
-                out.note("Sheets", "Not modelled, and with no data for the plan.", page.name)
+                out.note("Sheets", "These sheets are not modelled, and hold no data for the plan.", page.name)
             else:
-                out.warn("Sheets", "These hold data that is not modelled here. The plan is made without it:", page.name)
+                message = "These sheets hold data that is not modelled here. The plan is made without it:"
+                out.warn("Sheets", message, page.name)
         for sheet in dict.fromkeys(sheet for name, (sheet, _) in TABLES.items() if key_of(name) in tables_read):
             if key_of(sheet) in used and key_of(sheet) not in self._book.pages:
                 out.warn("Sheets", "The workbook lacks these sheets, which are read as empty:", sheet)
@@ -129,13 +120,10 @@ def _has_figures(page: Page) -> bool:
     return any(is_figure(cell) for row in page.rows for cell in row)
 
 
-def _tell_errors(out: Sheets, page: Page, never_read: Collection[tuple[str, int, int]]) -> None:
-    """An error in a cell that is needed is refused. Any other may still hide a header."""
+def _report_errors(out: Sheets, page: Page, never_read: Collection[tuple[str, int, int]]) -> None:
+    """Warn of the error cells that no table needed, since any of them may hide a header or a name."""
     for row, cells in enumerate(page.rows):
         for column, cell in enumerate(cells):
             if isinstance(cell, Unreadable) and (page.name, row, column) not in never_read:
-                out.warn(
-                    page.name,
-                    "These cells hold an error or a formula with no value. Check that none is a header or a name:",
-                    address(row, column),
-                )
+                message = "These cells hold an error or a formula with no value. Check that none is a header or name:"
+                out.warn(page.name, message, address(row, column))
