@@ -53,13 +53,20 @@ class Relaxation(NamedTuple):
 
 
 class Constraint(Name):
-    """A family of constraints that code outside its own function refers to, for its duals or to relax it."""
+    """A family of constraints that other code refers to, for its duals or to relax it.
+
+    If it has no function of its own, a docstring directly under its declaration gives its sentence and its equation.
+    """
 
     _declared: ClassVar[dict[str, Name]] = {}
 
     def __init__(self, name: str, relaxation: Relaxation | None = None) -> None:
         super().__init__(name)
         self.relaxation = relaxation
+
+
+class Bound(Constraint):
+    """A limit that the model has as the bound of a variable, and never as a row."""
 
 
 class Slack(Variable):

@@ -170,7 +170,7 @@ class Block(Part):
                 if step not in self._inside:
                     reached[step] = carried
                 elif is_new:
-                    self.require(constraints.CARRIED_ON, (name, *key, step), carried == series.get(step, 0.0))
+                    self.require(constraints.BOUNDARY_LINK, (name, *key, step), carried == series.get(step, 0.0))
         return reached
 
     def beside(self, series: Series, neighbours: Neighbours) -> dict[int, Term]:

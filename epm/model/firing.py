@@ -1,16 +1,26 @@
-"""The fuel that each fleet burns, counted in the output that it would make at full load."""
+r"""The fuel that a plant burns is counted in the output that it would make at full load.
+
+That fuel, $\phi$, counts in every cost, limit and contract on fuel and emissions. A plant with unit commitment also
+burns fuel for part load and for starts:
+
+$$\sum_f \phi_{g,f,t} = p_{g,t} + \beta_g (u_{g,t} - p_{g,t}) + \mathrm{start}_g u^+_{g,t} / \Delta_t$$
+
+$\beta_g$: The no-load fuel, $\underline p_g \mathrm{penalty}_g / (1 - \underline p_g)$.
+$\mathrm{penalty}_g$: The share by which the heat rate at the minimum stable output exceeds that at full load.
+$\mathrm{start}_g$: The fuel that it takes to start one MW, counted in MWh at full load.
+"""
 
 from epm.case.commitment import OUTPUT
 from epm.case.plants import Burn
 from epm.model import variables
 from epm.model.block import Block, Flow, in_step
-from epm.model.corners import corners
 from epm.model.machines import Working, machines
 from epm.model.part import Term
+from epm.model.running import corners
 
 
 def firing(block: Block) -> dict[str, dict[Burn, list[Flow]]]:
-    """By fleet. Ask for it through `block.shared`."""
+    """Returns the fuel that each fleet burns. Ask for it through `block.shared`."""
     return {work.plant.name: _fire(block, work) for work in block.shared(machines) if work.machine.side == OUTPUT}
 
 
@@ -36,25 +46,39 @@ def _fire(block: Block, work: Working) -> dict[Burn, list[Flow]]:
 
     @block.constraint(block.steps, of=(name,))
     def idle_fuel_mix(step: int) -> Term:
-        """What part load and starting burn on top comes from its fuels, in any mix."""
+        r"""The extra fuel for part load and for starts comes from any mix of the plant's fuels.
+
+        $$\sum_f p^{idle}_{g,f,t} = \beta_g (u_{g,t} - p_{g,t} / \bar p_g) + \mathrm{start}_g u^+_{g,t} / \Delta_t$$
+        $$\phi_{g,f,t} = (1 - \beta_g + \beta_g / \bar p_g) p^{fuel}_{g,f,t} + p^{idle}_{g,f,t}$$
+
+        Results: Fuel mix, Commitment
+        """
         return in_step(shares.values(), step) == in_step(more, step)
 
     return {burn: [*flows, shares[burn]] for burn, flows in fired.items()}
 
 
 def _in_steps(block: Block, work: Working) -> list[Flow]:
-    """Their heat rates rise, so the plan fills them in order."""
-    name, can_run = work.plant.name, work.fleet.top > 0
-    working = work.fleet.working
+    """Splits the output by heat rate. The heat rates rise, so the cheapest plan fills the steps in order."""
+    name, can_run, working = work.plant.name, work.fleet.top > 0, work.fleet.working
     steps = [
-        Flow(block.within(variables.HEAT_RATE_STEP, (name, str(number)), step.width * can_run, working), step.fired)
-        for number, step in enumerate(work.plant.heat_rate_steps, start=1)
+        Flow(block.within(variables.HEAT_RATE_STEP, (name, str(at)), part.width * can_run, working), part.fired)
+        for at, part in enumerate(work.plant.heat_rate_steps, start=1)
     ]
     parts = [Flow(flow.series) for flow in steps]
 
     @block.constraint(work.power, of=(name,))
     def output_in_steps(step: int) -> Term:
-        """Output is the sum of what is made at each heat rate."""
+        r"""The output is the sum of what is made at each of the plant's rising heat rates.
+
+        $$\sum_j p^{step}_{g,j,t} = p_{g,t}$$
+        $$\phi_{g,f,t} = \sum_j \mathrm{fired}_{g,j} p^{step}_{g,j,t}$$
+
+        $\mathrm{fired}_{g,j}$: The heat rate of the step, divided by the plant's own.
+
+        Grimsel (3.6)
+        Results: Fuel mix
+        """
         return in_step(parts, step) == work.power[step]
 
     return steps

@@ -12,7 +12,7 @@ Loop = list[tuple[Line, int]]  # each line, with 1 where the loop runs its way a
 
 
 def loops_of(lines: Sequence[Line]) -> Iterator[Loop]:
-    """Each line that closes a loop gives the shortest one with the lines before it. Any other is a sum of these."""
+    """Yields a cycle basis: for each line that closes a loop, the shortest loop with the lines before it."""
     leaving: dict[str, list[tuple[str, Line, int]]] = defaultdict(list)
     for line in lines:
         start, end = line.asset.zones
@@ -31,7 +31,10 @@ def loops_of(lines: Sequence[Line]) -> Iterator[Loop]:
 
 
 def widest_angle(line: Line, spans: Mapping[Line, float], sure: Sequence[Line]) -> float:
-    """Between its ends. `spans` has reactance x the most flow of every line, and `sure` those that always hold."""
+    """Bounds the angle difference between the ends of a line.
+
+    `spans` has the reactance times the greatest flow of every line. `sure` lists those that are always in service.
+    """
     from scipy.sparse.csgraph import dijkstra
 
     zones = {zone: at for at, zone in enumerate(dict.fromkeys(zone for other in spans for zone in other.asset.zones))}

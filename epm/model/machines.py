@@ -1,4 +1,4 @@
-"""What each machine does in a block: its units on and off, and the reserve products that it holds."""
+"""The variables of each machine in a block: its committed units, and the reserve products that it holds."""
 
 import math
 from collections.abc import Iterable, Mapping
@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from epm.case.commitment import OUTPUT, Commitment, Machine
+from epm.case.names import Variable
 from epm.case.plants import Plant
 from epm.case.policies import in_force
 from epm.case.reserves import Product
@@ -19,7 +20,7 @@ from epm.model.running import Running, running
 
 @dataclass(frozen=True, eq=False)
 class Units:
-    """MW. Starts and stops happen as their step begins, and reach past the block as far as its rules look."""
+    """The commitment of a machine, in MW. Starts and stops happen as their step begins."""
 
     online: Series
     before: Series  # online one step earlier, where there is such a step
@@ -31,6 +32,8 @@ class Units:
 
 @dataclass(frozen=True, eq=False)
 class Working:
+    """The variables of one machine in a block."""
+
     fleet: Running
     machine: Machine
     units: Units | None
@@ -55,11 +58,11 @@ class Working:
         return self.fleet.capacity if self.machine.ratio == 1 else self.machine.ratio * self.fleet.capacity
 
     def moving(self, held: Mapping[Product, Series], rising: bool) -> dict[Product, Series]:
-        """Those of its reserves that raise its power when called, or else those that lower it."""
+        """Picks the reserves that raise the machine's power when called, or else those that lower it."""
         return {product: series for product, series in held.items() if self.machine.rises_for(product.is_up) == rising}
 
     def standing_by(self, rising: bool) -> Series:
-        """All that it holds by starting units, or else by stopping them."""
+        """Returns the reserve that the machine holds by starting units, or else by stopping them."""
         return summed(self.moving(self.standby, rising).values())
 
     def called(self, rising: bool) -> Iterable[tuple[Product, Series]]:
@@ -67,7 +70,7 @@ class Working:
 
     @cached_property
     def highest(self) -> Series:
-        """The power of its running units, if every reserve that raises it is called."""
+        """The power of the committed units, if every reserve that raises it is called."""
         reserve = self.fleet.reserve if self.machine.side == OUTPUT else {}
         return summed([self.power, reserve, *self.moving(self.spinning, True).values()])
 
@@ -77,7 +80,7 @@ class Working:
 
 
 def machines(block: Block) -> list[Working]:
-    """Ask for it through `block.shared`."""
+    """Makes the variables of every machine. Ask for it through `block.shared`."""
     needs = in_force(block.case.reserve_needs, block.period)
     needed = {(need.product, zone) for need in needs for zone in need.area.zones}
     return [
@@ -97,11 +100,8 @@ def _work(block: Block, fleet: Running, machine: Machine, products: list[Product
     can_run = fleet.top * fleet.plant.availability[block.period.index, block.time.season_of] > 0
     most = np.where(can_run, math.inf, 0) if machine.side == OUTPUT else math.inf
     spinning = {product: block.series(variables.SPINNING, (*key, product.name), most) for product in products}
-    slow = [
-        p
-        for p in products
-        if p.spinning_share < 1 and machine.switches_within(p.activation, machine.rises_for(p.is_up))
-    ]
+    in_time = (p for p in products if machine.switches_within(p.activation, machine.rises_for(p.is_up)))
+    slow = [product for product in in_time if product.spinning_share < 1]
     standby = {product: block.series(variables.STANDBY, (*key, product.name), most) for product in slow}
     halts = any(not machine.rises_for(product.is_up) for product in slow)
     halted = scaled(block.series(variables.HALTED, key, integer=bool(unit)), unit or 1) if halts else {}
@@ -109,24 +109,17 @@ def _work(block: Block, fleet: Running, machine: Machine, products: list[Product
 
 
 def _units(block: Block, key: Key, commitment: Commitment, unit: float | None) -> Units:
-    """The variables count units if these are whole, and else MW."""
+    """Makes the commitment variables. They count units if they are integer, and else MW."""
     integer, earlier, later = unit is not None, block.earlier(), block.later()
     online = block.series(variables.ONLINE, key, integer=integer)
     switches = np.zeros(len(block.time))
     switches[[step for step in block.steps if earlier.of[step]]] = math.inf
-    starts, stops = (
-        scaled(
-            block.across(name, key, block.series(name, key, switches, integer=integer), looks, 0, integer), unit or 1
-        )
-        for name, hours in ((variables.STARTS, commitment.up_time), (variables.STOPS, commitment.down_time))
-        for looks in [(later, block.recent(hours))]
-    )
+
+    def events(name: Variable, hours: float) -> Series:
+        series = block.series(name, key, switches, integer=integer)
+        return scaled(block.across(name, key, series, (later, block.recent(hours)), 0, integer), unit or 1)
+
+    starts, stops = events(variables.STARTS, commitment.up_time), events(variables.STOPS, commitment.down_time)
     reached = scaled(block.across(variables.ONLINE, key, online, [earlier], 0, integer), unit or 1)
-    return Units(
-        {step: reached[step] for step in block.steps},
-        block.beside(reached, earlier),
-        starts,
-        stops,
-        block.beside(starts, later),
-        block.beside(stops, later),
-    )
+    on, before = {step: reached[step] for step in block.steps}, block.beside(reached, earlier)
+    return Units(on, before, starts, stops, block.beside(starts, later), block.beside(stops, later))

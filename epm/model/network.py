@@ -1,4 +1,4 @@
-"""The power sent on lines and traded outside in a block. Ask for these through `block.shared`."""
+"""The variables of the power that is sent over lines, and traded with external markets, in a block."""
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from epm.model.part import Key
 
 
 def flows(block: Block) -> dict[Key, Series]:
-    """By line and sender."""
+    """Makes the flows, by line and sender. Ask for it through `block.shared`."""
     return {
         (line.name, way.sender): block.within(
             variables.FLOW,
@@ -22,7 +22,7 @@ def flows(block: Block) -> dict[Key, Series]:
 
 
 def trades(block: Block) -> dict[Key, Series]:
-    """By zone, market and direction."""
+    """Makes the external trade, by zone, market and direction. Ask for it through `block.shared`."""
     limits = {market.key: market.limit[block.period.index] for market in block.case.markets}
     return {
         key: block.series(variables.TRADE, key, np.where(limit < UNLIMITED_POWER, limit, np.inf))

@@ -26,7 +26,6 @@ from epm.schema.settings import INTEGER_BUILDS
 Term = Any  # a number, a Pyomo variable or a linear expression
 Key = tuple[Any, ...]
 Comparison = tuple[Any, Sense, Any]  # the two sides of a limit on a total, such as `firm, ">=", needed`
-IMPLIED = "valid_inequality"  # the name of any constraint that others imply, and that only helps the method
 # A binary within 1e-6 of 0 lets a millionth of its big M through.
 # So M is 1,000 loads, and at most 1e6 MW if that will do.
 _BIG_M_TIMES_REACH, _BIG_M_WANTED = 50.0, 1e6

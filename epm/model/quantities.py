@@ -10,7 +10,10 @@ from epm.model.running import running
 
 
 def operated(block: Block) -> dict[Quantity, list[Flow]]:
-    """Ask for it through `block.shared`. Twins have equal factors, so the member that names a fleet stands for all."""
+    """Returns the flows of each operating quantity. Ask for it through `block.shared`.
+
+    Identical plants have equal factors, so the member that names a fleet stands for all of it.
+    """
     found = {
         Quantity(Measure.OUTPUT, (fleet.plant.name, burn.fuel)): [Flow(series)]
         for fleet in block.shared(running)

@@ -1,10 +1,10 @@
-"""The output, reserve and charging of every fleet in a block, which several features build on."""
+"""Every plant has an output in each step, and may hold spinning reserve and charge storage."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from epm.case.plants import Burn, Plant
+from epm.case.plants import Burn, Corner, Plant
 from epm.case.policies import in_force
 from epm.case.time import Array
 from epm.model import variables
@@ -15,10 +15,12 @@ from epm.model.part import Term
 
 @dataclass(frozen=True, eq=False)
 class Running:
+    """The variables of a plant in a block, or of a fleet of identical plants."""
+
     plant: Plant
     installed: Term
     capacity: Term  # in service
-    working: Term | Series  # the same, unless outages are drawn
+    working: Term | Series  # the same, unless outages are sampled
     top: Array  # the most output in each step of the year, as a share of capacity
     output: Series
     reserve: Series
@@ -27,10 +29,19 @@ class Running:
 
 
 def running(block: Block) -> list[Running]:
-    """Ask for it through `block.shared`."""
+    """Makes the variables of every fleet. Ask for it through `block.shared`."""
     needing_reserve = {zone for need in in_force(block.case.spinning_reserve, block.period) for zone in need.area.zones}
     fleets = fleets_of(block.case, block.period, block.options)
     return [_run(block, fleet, fleet.plant.zone in needing_reserve) for fleet in fleets]
+
+
+def corners(block: Block) -> dict[Running, dict[Corner, Series]]:
+    """Makes the MW of each CHP plant that run at each of its corners. Ask for it through `block.shared`."""
+    return {
+        fleet: {at: block.series(variables.AT_CORNER, (fleet.plant.name, at.name)) for at in fleet.plant.corners}
+        for fleet in block.shared(running)
+        if fleet.plant.corners
+    }
 
 
 def _run(block: Block, fleet: Fleet, holds_reserve: bool) -> Running:
@@ -49,17 +60,25 @@ def _run(block: Block, fleet: Fleet, holds_reserve: bool) -> Running:
 
     steps = np.array(block.steps)
     tight = steps[(top + reserve_top)[steps] > usable]
-    # A cluster's room is in the units that are on, which are within its capacity.
-    roomed, tight = (steps, steps[:0]) if plant.commitment else (tight, tight)
-    output = block.within(variables.OUTPUT, key, top, working, implied=roomed[top[roomed] == usable].tolist())
-    reserve = block.within(
-        variables.RESERVE, key, reserve_top, capacity, implied=roomed[reserve_top[roomed] == usable].tolist()
-    )
+    # With commitment, `unit_headroom` and `minimum_down_time` imply the headroom and the limits that it implies.
+    covered, tight = (steps, steps[:0]) if plant.commitment else (tight, tight)
+    output = block.within(variables.OUTPUT, key, top, working, implied=covered[top[covered] == usable].tolist())
+    implied = covered[reserve_top[covered] == usable].tolist()
+    reserve = block.within(variables.RESERVE, key, reserve_top, capacity, implied)
     room = usable * capacity
 
     @block.constraint(tight.tolist(), of=key)
     def headroom(step: int) -> Term:
-        """Output and the reserve held on top of it fit within capacity."""
+        r"""Output and the spinning reserve on top of it fit within the capacity in service.
+
+        $$p_{g,t} + r_{g,t} \le \bar p_g K_g$$
+
+        A plant with unit commitment has `unit_headroom` instead. As in the World Bank's model, a plant with a profile
+        need not curtail to hold reserve. Leave its reserve share at 0 to rule that out.
+
+        EPM (22)
+        Results: Plant dispatch
+        """
         return output[step] + reserve[step] <= room
 
     implied = block.steps if plant.commitment else ()
@@ -78,7 +97,12 @@ def _split_by_fuel(block: Block, plant: Plant, output: Series, top: Array) -> di
 
     @block.constraint(output, of=(plant.name,))
     def fuel_mix(step: int) -> Term:
-        """Output is the sum of what each fuel makes."""
+        r"""The output of a plant with several fuels is the sum of what each fuel makes, at its own heat rate.
+
+        $$\sum_f p^{fuel}_{g,f,t} = p_{g,t}$$
+
+        Results: Fuel mix
+        """
         return sum(series[step] for series in on_fuel.values()) == output[step]
 
     return on_fuel

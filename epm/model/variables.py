@@ -33,6 +33,7 @@ $\mathcal Q^-_\mu$: The products that lower a machine's power when called.
 
 Parameters:
 
+$\omega_y$: The weight of a period: the number of calendar years that it stands for.
 $\Delta_t$: The length of a step in hours, for storage and ramps.
 $h_t$: The weight of a step: the hours of the year that it stands for, for costs and energy.
 $D_{z,t}$: The demand for power, in MW.
@@ -51,10 +52,14 @@ $\mathrm{ramp}^+_\mu$: The ramp rate upwards, as a share of capacity in an hour.
 $\mathrm{ramp}^-_\mu$: The ramp rate downwards.
 $\mathrm{SU}_\mu$: The most that a unit makes in the step in which it starts, as a share of its size.
 $\mathrm{SD}_\mu$: The most that a unit makes in the step before it stops.
+$\alpha_g$: The share of what a plant could make that is uncertain. It is 0 unless Curtailment lowers reserve. Then it
+    is the sum of the shares of the plant's output that the upward products need, and at most 1.
 $\eta_g$: The MWh that a converter supplies for each MWh that it draws. It is 1 for other plants.
 $\eta^c_g$: The charge efficiency.
 $\eta^d_g$: The discharge efficiency.
 $\mathrm{ratio}_g$: The charging power of a storage unit, for each MW of its discharge power.
+$\mathrm{inflow}_{g,t}$: The natural inflow of a reservoir, in MW of stored energy.
+$\mathrm{yield}_g$: The MWh that a reservoir's water stores downstream, for each MWh that it stores here.
 $\mathrm{HR}_{g,f}$: The heat rate at full load.
 $\mathrm{emit}_{g,f}$: The tonnes of a pollutant that are emitted for one MWh at full load, after capture.
 $\mathrm{heat}_{g,j}$: The heat that one MW of a CHP plant makes at a corner.
@@ -72,6 +77,8 @@ $P^{low}_{\mu,t}$: The power if all spinning reserve that lowers it is called,
     $P_{\mu,t} - \sum_{q \in \mathcal Q^-_\mu} r^{spin}_{\mu,q,t}$.
 $\phi_{g,f,t}$: The fuel that a plant burns, counted in the MW that it would make at full load.
     For a plain plant it is the output on that fuel.
+$\mathrm{upstream}_{g,t}$: The water from the reservoirs $g'$ that release to a reservoir,
+    $\sum_{g'} \mathrm{yield}_{g'} (p_{g',t} / \eta^d_{g'} + p^{spill}_{g',t} - \eta^c_{g'} c_{g',t})$.
 $\Lambda_{o,z,t}$: The load other than demand: charging, what plants and converters draw from the carrier,
     and the load that demand response raises, less the load that it lowers.
 """

@@ -9,7 +9,8 @@ from unittest.mock import patch
 import pytest
 
 import epm
-from epm.model.part import IMPLIED, Options, Part
+from epm.case.constraints import VALID_INEQUALITY
+from epm.model.part import Options, Part
 from epm.results import make_results
 from epm.solver import solve_case
 from epm.solver.clock import Clock
@@ -106,7 +107,7 @@ def binds(constraint, tables, cost, audited=True, **options):
         assert (results.npv, results.audit) == (near(cost), "passed"), results.warnings
     require = Part.require
     with patch.object(
-        Part, "require", lambda part, name, *rest: name in (constraint, IMPLIED) or require(part, name, *rest)
+        Part, "require", lambda part, name, *rest: name in (constraint, VALID_INEQUALITY) or require(part, name, *rest)
     ):
         try:
             without = solve_stated(tables, **options)

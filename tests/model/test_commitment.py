@@ -41,7 +41,7 @@ def test_prices_come_from_the_lp_with_commitment_fixed():
 
 
 def test_minimum_up_and_down_times():
-    binds("units_switched", two_units(), 55_600, variant="mip")
+    binds("commitment_transition", two_units(), 55_600, variant="mip")
     binds("minimum_up_time", two_units(), 55_600, variant="mip")
     binds("minimum_down_time", two_units(), 55_600, variant="mip")
     assert [npv(two_units(), variant=variant) for variant in ("mo", "lp", "mip-build")] == near(
@@ -110,14 +110,14 @@ def test_a_start_is_no_way_round_a_ramp_limit():
 def test_the_ramp_cost_of_a_unit_group():
     rules = unit_u(minimum_up_time=2, minimum_down_time=1, start_power=0.6, stop_power=0.6)
     tables = committed([70, 160, 160, 70], unit_group("U", 2, ramp_cost=5), commitment=rules)
-    binds("rise_paid", tables, 11_200, variant="mip")
-    binds("fall_paid", tables, 11_200, variant="mip")
+    binds("ramp_up_cost", tables, 11_200, variant="mip")
+    binds("ramp_down_cost", tables, 11_200, variant="mip")
     assert solve(tables, variant="mip").costs == near({"Fuel": 10_400, "Starts": 500, "Ramping": 300})
 
 
 def test_the_ramp_cost_of_any_plant():
     tables = case([100, 40, 70], plant("Base", 100, 10, ramp_cost=25), plant("Flexible", 100, 30), time=day(3, 2, 2))
-    binds("change_paid", tables, 6900)
+    binds("ramp_cost", tables, 6900)
     assert npv(tables, variant="mo") == near(4200)
 
 

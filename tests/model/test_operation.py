@@ -138,7 +138,7 @@ def shifting(battery, demand=(0, 100), **more):
 
 def test_state_of_charge_with_both_efficiencies():
     binds(
-        "storage_level",
+        "state_of_charge",
         shifting(store("Battery", 50, 500, charge_efficiency=0.8, discharge_efficiency=0.5)),
         (100 - 50 * 0.8 * 0.5) * 100,
     )
@@ -222,18 +222,18 @@ def carried_through_the_year(cycle="year"):
 def test_storage_across_representative_days():
     # The last A ends with 36 - 10 MWh, which deliver 23.4 of the 36 MWh that the B days need.
     tables, cost = carried_through_the_year(), (36 - 26 * 0.9) * 100
-    binds("level_carried", tables, cost)
-    binds("never_overfull", tables, cost)
-    binds("highest_point", tables, cost)
-    binds("net_change", tables, cost)
+    binds("inter_day_state_of_charge", tables, cost)
+    binds("inter_day_maximum", tables, cost)
+    binds("intra_day_maximum", tables, cost)
+    binds("intra_day_change", tables, cost)
     assert npv(carried_through_the_year("day")) == near(3600)
 
 
 def test_a_state_of_charge_carried_through_the_year_is_never_negative():
     # The morning draws on 10 MWh of storage before the sun refills it.
     tables = shifting(store("Store", 50, 10, cycle="year"), (40, 0)) | {"profiles": by_step(day(2), Sun=[0, 1])}
-    binds("never_overdrawn", tables, 30 * 100)
-    binds("lowest_point", tables, 30 * 100)
+    binds("inter_day_minimum", tables, 30 * 100)
+    binds("intra_day_minimum", tables, 30 * 100)
 
 
 def two_zones(*lines, **more):

@@ -13,7 +13,7 @@ FUELS = [{"fuel": "Coal", "price": 2, "co2": 0.1}]
 
 
 def test_capacity_is_what_was_built():
-    binds("standing_capacity", case(40, candidate("Gas", 30, annuity=7), PEAKER), 30 * 7 + 10 * 100)
+    binds("installed_capacity", case(40, candidate("Gas", 30, annuity=7), PEAKER), 30 * 7 + 10 * 100)
 
 
 def test_identical_plants_share_only_what_they_have():
@@ -65,7 +65,7 @@ def test_a_vintage_is_retired_only_once():
         {"zone": "A", "year": year, "peak": peak} for year, peak in ((2030, 0), (2031, 10), (2032, 0), (2033, 20))
     ]
     tables = case(None, gas, PEAKER, years=range(2030, 2034)) | {"demand": demand}
-    binds("closed_once", tables, (3 * 10 + 10) + 50 * (10 + 20) + 10 * 50, audited=False)
+    binds("retirement_limit", tables, (3 * 10 + 10) + 50 * (10 + 20) + 10 * 50, audited=False)
 
 
 def test_retiring_early_cancels_no_annuity():
@@ -77,7 +77,7 @@ def test_retiring_early_cancels_no_annuity():
 
 def test_integer_units_are_built_and_retired():
     whole = {"unit_size": 30, "whole_units": "yes"}
-    binds("whole_units", case(40, candidate("Gas", None, annuity=7, **whole)), 60 * 7, variant="mip-build")
+    binds("integer_units", case(40, candidate("Gas", None, annuity=7, **whole)), 60 * 7, variant="mip-build")
     assert npv(
         case(40, plant("Old", 90, fixed_om=7, earliest_closing_year=2030, **whole)), variant="mip-build"
     ) == near(60 * 7)
@@ -244,7 +244,7 @@ def test_capital_limit_is_on_discounted_annuities():
 
 
 def test_the_state_of_charge_is_carried_across_a_block_boundary():
-    binds("carried_on", case([0, 100], plant("Coal", 100, 20, ramp_up=0.3), PEAKER), 30 * 20 + 70 * 100, cut=1)
+    binds("boundary_link", case([0, 100], plant("Coal", 100, 20, ramp_up=0.3), PEAKER), 30 * 20 + 70 * 100, cut=1)
 
 
 def test_every_constraint_has_a_test_that_fails_without_it():

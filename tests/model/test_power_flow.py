@@ -33,7 +33,7 @@ def test_a_loop_splits_its_flow_by_reactance():
 
 def test_a_full_line_makes_nodal_prices():
     """2a/3 + b/3 = 40 and a + b = 90. One more MW at C takes two more from B and one less from A."""
-    binds("loop_flow", triangle(limit=40), 30 * 10 + 60 * 30)
+    binds("kirchhoff_voltage_law", triangle(limit=40), 30 * 10 + 60 * 30)
     assert list(solve(triangle(limit=40))["Prices"].iloc[:, 3]) == near([10, 30, 50])
 
 
@@ -69,7 +69,7 @@ def test_an_integer_line_is_in_the_loop_only_if_it_is_built():
     assert (built.npv, sent(built, "AC new"), flags(built)) == (near(900 + 40 * 29), near(36), "")
     # At three times the reactance, the two circuits are as one of 0.075, and AC takes 3/4 of their flow. That is
     # (0.2a + 0.1b) / 0.275 = 48, so a = 42.
-    binds("open_until_built", triangle(circuit(1, reactance=0.3), limit=36), 40 + 10 * 42 + 30 * 48, **whole)
+    binds("angle_gap_limit", triangle(circuit(1, reactance=0.3), limit=36), 40 + 10 * 42 + 30 * 48, **whole)
 
 
 def test_what_is_not_physical_in_a_plan_is_flagged():
@@ -105,7 +105,9 @@ def test_a_line_of_any_size_that_is_not_built_is_in_no_loop(method, capacity):
 
 def test_a_line_of_any_size_has_all_its_reactance_once_it_is_built():
     """It takes 0.4 of A's 90 MW. With no reactance, 30 MW of it would have done."""
-    binds("line_in_service", triangle(circuit(1, unit_size=None), limit=40), 900 + 36)
+    tables = triangle(circuit(1, unit_size=None), limit=40)
+    binds("line_in_service", tables, 900 + 36)
+    binds("line_capacity_if_installed", tables, 900 + 36)
 
 
 @pytest.mark.parametrize("method", ["direct", "decompose"])

@@ -177,7 +177,7 @@ def test_a_project_that_needs_another():
         project_links=[{"project": "Dam", "link": "needs", "other": "AB"}],
     )
     binds("project_needs", tables, 20 * 30 + 100 * 9, variant="mip-build")
-    binds("stands_if_allowed", tables, 20 * 30 + 100 * 9, variant="mip-build")
+    binds("installed_if_allowed", tables, 20 * 30 + 100 * 9, variant="mip-build")
 
 
 def test_the_cost_of_supply_has_trade_and_existing_debt():

@@ -27,7 +27,7 @@ def two_plants(**sheets):
 def test_reserve_comes_from_units_that_are_on():
     rules = [{"plant": "U", "minimum_stable_output": 0.4, "heat_rate_at_minimum": 25}]
     tables = committed(100, unit_group("U", 2, ramp_rate="2%"), WIND, commitment=rules, **needing(30, ["Peaker"]))
-    binds("reserve_in_time", tables, 2000, variant="mip")
+    binds("reserve_ramp_limit", tables, 2000, variant="mip")
     binds("reserve_covered", tables, 1500, variant="lp")
     assert npv(tables, variant="mo") == near(0)
     del tables["plants"][0]["ramp_rate"]
@@ -36,7 +36,7 @@ def test_reserve_comes_from_units_that_are_on():
 
 def test_upward_reserve_needs_room_and_has_a_price():
     tables = two_plants(**needing(30, ["Peaker"]))
-    binds("room_to_rise", tables, 70 * 20 + 30 * 80)
+    binds("upward_headroom", tables, 70 * 20 + 30 * 80)
     results = solve(tables)
     assert cell(results, "Reserve products", "Mean price") == near(80 - 20)
     assert cell(results, "Reserve providers", "Mean spinning", plant="Base") == near(30)
@@ -44,7 +44,7 @@ def test_upward_reserve_needs_room_and_has_a_price():
 
 def test_downward_reserve_needs_output_above_the_minimum():
     tables = two_plants(**needing(30, ["Base"], direction="down"))
-    binds("room_to_fall", tables, 70 * 20 + 30 * 80)
+    binds("downward_headroom", tables, 70 * 20 + 30 * 80)
     tables["plants"][1]["minimum_output"] = 0.1
     assert npv(tables) == near(60 * 20 + 40 * 80)
     of_unit_group = committed(
@@ -202,7 +202,7 @@ def test_without_that_setting_wind_holds_reserve_only_if_it_is_named():
 
 def test_wind_does_not_hold_one_megawatt_twice():
     sheets = needing(30, shortfall_price=50) | {"reserve_providers": [{"plant": "Wind"}], "profiles": {"Full": 0.3}}
-    binds("room_in_profile", case(0, WIND | {"reserve_share": 1}, spinning_reserve=[always(30)], **sheets), 30 * 50)
+    binds("profile_headroom", case(0, WIND | {"reserve_share": 1}, spinning_reserve=[always(30)], **sheets), 30 * 50)
 
 
 def test_a_plant_that_cannot_run_holds_nothing():

@@ -18,7 +18,7 @@ def sunny_then_dark(energy):
 def test_what_is_stored_decays_through_each_repeat_and_each_step():
     stored = 40 * (1 + 0.9 + 0.81)
     tables, cost = sunny_then_dark(500), (200 - 0.81 * stored) * 100
-    for constraint in ("level_carried", "net_change"):
+    for constraint in ("inter_day_state_of_charge", "intra_day_change"):
         binds(constraint, tables, cost)
     results = solve(tables)
     levels = [
@@ -32,7 +32,7 @@ def test_what_is_stored_decays_through_each_repeat_and_each_step():
 def test_storage_with_a_standing_loss_can_be_filled_to_its_capacity_and_no_further():
     tank = store("Tank", 200, 70, cycle="year", standing_loss=0.1)
     plants = plant("Sun", 150, profile="Sun"), plant("Oil", 200, 100)
-    for constraint in ("never_overfull", "highest_point"):
+    for constraint in ("inter_day_maximum", "intra_day_maximum"):
         binds(constraint, case([0, 200], *plants, profiles={"Sun": [1, 0]}, storage=[tank]), (200 - 0.9 * 70) * 100)
 
 

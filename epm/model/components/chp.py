@@ -1,11 +1,13 @@
-"""Plants that make heat with their power run at any blend of their corners, and of standing idle."""
+r"""A combined heat and power (CHP) plant runs at any blend of the corners of its operating region, and of being idle.
+
+Its heat is $\sum_j \mathrm{heat}_{g,j} \lambda_{g,j,t}$, and its fuel $\phi$ is that of the same blend.
+"""
 
 from epm.case.costs import Cost
 from epm.case.plants import Corner
 from epm.model.block import Block, Flow, Series, in_step
-from epm.model.corners import corners
 from epm.model.part import Term
-from epm.model.running import Running
+from epm.model.running import Running, corners
 
 
 def add_to_block(block: Block) -> None:
@@ -22,10 +24,24 @@ def _blend(block: Block, fleet: Running, blend: dict[Corner, Series]) -> None:
 
     @block.constraint(block.steps, of)
     def corners_within_capacity(step: int) -> Term:
-        """The rest of its capacity is idle."""
+        r"""The capacity that runs at the corners is at most the capacity in service.
+
+        $$\sum_j \lambda_{g,j,t} \le K_g$$
+
+        medea (16)
+        Results: CHP dispatch
+        """
         return in_step(map(Flow, blend.values()), step) <= working[step]
 
     @block.constraint(block.steps, of)
     def power_of_corners(step: int) -> Term:
-        """Its output is that of the blend."""
+        r"""The output of a CHP plant is that of its blend of corners.
+
+        $$\sum_j \mathrm{power}_{g,j} \lambda_{g,j,t} = p_{g,t}$$
+
+        $\mathrm{power}_{g,j}$: The power that one MW of the plant makes at a corner.
+
+        medea (17)
+        Results: CHP dispatch
+        """
         return in_step(power, step) == fleet.output.get(step, 0.0)

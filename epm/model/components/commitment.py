@@ -1,16 +1,28 @@
-"""Clusters of like units: how many are on, how long they stay so, and what they may then make."""
+r"""Clustered unit commitment decides how many of a plant's like units are on, and limits what they may then make.
 
-import math
+The commitment $u$ is in MW. In the variant `mip` it is an integer number of units, and so are starts and stops. These
+happen as their step begins. A start is paid for once for each time that its step occurs, however long the step is. Up
+and down times are rounded up to whole steps, and reach no further than the day, unless the days follow on. The pumps of
+a storage unit have the same constraints, with charging in place of output.
+
+$A^+_\mu$: The headroom that a unit loses in the step in which it starts, $\bar p_\mu - \mathrm{SU}_\mu$.
+$A^-_\mu$: The headroom that a unit loses in the step before it stops, $\bar p_\mu - \mathrm{SD}_\mu$.
+
+Cost "Starts": $\sum_{\mu,t} (h_t / \Delta_t) \mathrm{price} \cdot u^+_{\mu,t}$ LUSYM (9)
+"""
+
 from collections import defaultdict
 
 from epm.case.commitment import Commitment
+from epm.case.constraints import VALID_INEQUALITY
 from epm.case.costs import Cost
 from epm.case.plants import Plant
 from epm.case.time import Period
 from epm.model import variables
 from epm.model.block import Block, Flow
+from epm.model.components.capacity import units_in
 from epm.model.machines import Units, Working, machines
-from epm.model.part import IMPLIED, Part, Term, added
+from epm.model.part import Part, Term, added
 from epm.model.plan import Plan
 
 
@@ -19,16 +31,13 @@ def add_to_plan(plan: Plan) -> None:
         for period in plan.case.periods[plan.options.first_period :]:
             if (unit := _unit_that_may_be_split(plan, plant, period)) is not None:
                 key, committable = (plant.name, period.index), _committable(plan, plant, period, unit)
-                plan.require(
-                    IMPLIED,
-                    (*key, "units"),
-                    committable == unit * plan.variable(variables.COMMITTABLE_UNITS, key, integer=True),
-                )
-                plan.require(IMPLIED, (*key, "capacity"), committable <= plan.capacity_in(plant.asset, period))
+                count = plan.variable(variables.COMMITTABLE_UNITS, key, integer=True)
+                plan.require(VALID_INEQUALITY, (*key, "units"), committable == unit * count)
+                plan.require(VALID_INEQUALITY, (*key, "capacity"), committable <= plan.capacity_in(plant.asset, period))
 
 
 def _unit_that_may_be_split(part: Part, plant: Plant, period: Period) -> float | None:
-    """The size of a plant's units, if they are committed whole while the plan may leave a part of one standing."""
+    """Returns a plant's unit size, if its commitment is integer but the plan may install a part of a unit."""
     asset, (least, most) = plant.asset, plant.asset.bounds(period)
     is_committed = part.options.integer_commitment and any(machine.commitment for machine in plant.machines)
     is_integer = asset.integer_unit == plant.unit_size and not any(v.period and any(v.missed) for v in asset.vintages)
@@ -36,14 +45,13 @@ def _unit_that_may_be_split(part: Part, plant: Plant, period: Period) -> float |
 
 
 def _committable(part: Part, plant: Plant, period: Period, unit: float) -> Term:
-    """The MW of a plant's whole units.
+    """Returns the MW of a plant's complete units.
 
-    Whole commitment implies that no more is ever on. But the plan is found with commitment relaxed, and unless it is
-    told so, it builds parts of units that can then never run.
+    Integer commitment implies that no more is ever on. But the plan is found with commitment relaxed, and without this
+    valid inequality it would build parts of units that can never run.
     """
-    most = plant.asset.bounds(period)[1]
-    integer = unit * math.floor(most / unit + 1e-9) if most < math.inf else most
-    return part.link(variables.COMMITTABLE, (plant.name, period.index), 0, integer)
+    most = unit * units_in(plant.asset.bounds(period)[1], unit)
+    return part.link(variables.COMMITTABLE, (plant.name, period.index), 0, most)
 
 
 def add_to_block(block: Block) -> None:
@@ -62,56 +70,104 @@ def add_to_block(block: Block) -> None:
 
 def _switch(block: Block, work: Working, units: Units, commitment: Commitment) -> None:
     on, ready = units.online, work.standing_by(rising=True)
-    fresh, resting = (block.recent(hours).of for hours in (commitment.up_time, commitment.down_time))
+    in_up_time, in_down_time = (block.recent(hours).of for hours in (commitment.up_time, commitment.down_time))
 
     @block.constraint(units.before, work.key)
-    def units_switched(step: int) -> Term:
-        """The units on are those that were, with those started and less those stopped."""
+    def commitment_transition(step: int) -> Term:
+        r"""The units that are on are those that were on before, plus those that start, less those that stop.
+
+        $$u_{\mu,t} + u^-_{\mu,t} = u_{\mu,t-1} + u^+_{\mu,t}$$
+
+        LUSYM (21, 42, 43)
+        Results: Commitment by step
+        """
         return on[step] + units.stops[step] == units.before[step] + units.starts[step]
 
     @block.constraint(block.steps, work.key)
     def minimum_up_time(step: int) -> Term:
-        """Only units that have been on long enough stop next, or stand by to."""
-        started = [units.starts.get(other, 0.0) for other in fresh[step]]
+        r"""Only units that have been on for their minimum up time may stop in the next step, or stand by to stop.
+
+        $$u^-_{\mu,t+1} + u^{halt}_{\mu,t} + \sum_{t' \in \mathcal T^{up}_t} u^+_{\mu,t'} \le u_{\mu,t}$$
+
+        $\mathcal T^{up}_t$: The steps up to $t$ that began less than the minimum up time before $t$ ends.
+
+        LUSYM (29)
+        Results: Commitment by step
+        """
+        started = [units.starts.get(other, 0.0) for other in in_up_time[step]]
         return added([units.next_stops.get(step, 0.0), work.halted.get(step, 0.0), *started]) <= on[step]
 
     def taken(step: int) -> list[Term]:
-        return [on[step], units.next_starts.get(step, 0.0), *(units.stops.get(other, 0.0) for other in resting[step])]
+        stopped = [units.stops.get(other, 0.0) for other in in_down_time[step]]
+        return [on[step], units.next_starts.get(step, 0.0), *stopped]
 
     @block.constraint(block.steps, work.key)
     def minimum_down_time(step: int) -> Term:
-        """Only units that have been off long enough start next, or stand by to."""
+        r"""Only units that have been off for their minimum down time may start in the next step, or stand by to start.
+
+        $$u_{\mu,t} + u^+_{\mu,t+1} + \sum_{t' \in \mathcal T^{down}_t} u^-_{\mu,t'}
+        + \sum_{q \in \mathcal Q^+_\mu} r^{standby}_{\mu,q,t} \le K_\mu$$
+
+        $\mathcal T^{down}_t$: The steps up to $t$ that began less than the minimum down time before $t$ ends.
+
+        This also keeps the units that are on within the capacity in service.
+
+        LUSYM (20, 30, 34, 40, 41, 69)
+        Results: Commitment by step
+        """
         return added([*taken(step), ready.get(step, 0.0)]) <= work.size
 
     if (unit := _unit_that_may_be_split(block, work.plant, block.period)) is not None:
-        integer = work.machine.ratio * work.plant.in_service * _committable(block, work.plant, block.period, unit)
+        complete = work.machine.ratio * work.plant.in_service * _committable(block, work.plant, block.period, unit)
         for step in block.steps:
-            block.require(IMPLIED, (*work.key, step), added(taken(step)) <= integer)
+            block.require(VALID_INEQUALITY, (*work.key, step), added(taken(step)) <= complete)
 
 
 def _limit_power(block: Block, work: Working, units: Units, commitment: Commitment) -> None:
-    machine, on, fresh = work.machine, units.online, block.recent(commitment.up_time).of
+    machine, on, in_up_time = work.machine, units.online, block.recent(commitment.up_time).of
     starting, stopping = machine.top - machine.start_power, machine.top - machine.stop_power
     # A unit that is on for one step both starts and stops in it, but loses only the larger of the two margins.
-    brief = {step for step in block.steps if starting and stopping and not fresh[step]}
+    brief = {step for step in block.steps if starting and stopping and not in_up_time[step]}
 
-    def fits(step: int, lost_to_start: float, lost_to_stop: float) -> Term:
-        lost = lost_to_start * units.starts.get(step, 0.0) + lost_to_stop * units.next_stops.get(step, 0.0)
-        return work.highest.get(step, 0.0) + lost <= machine.top * on[step]
+    def lost(step: int, to_start: float, to_stop: float) -> Term:
+        return to_start * units.starts.get(step, 0.0) + to_stop * units.next_stops.get(step, 0.0)
 
     @block.constraint(block.steps, work.key)
     def unit_headroom(step: int) -> Term:
-        """Power and reserve fit in the units on, of which those that start or are to stop give less."""
-        return fits(step, starting, max(stopping - starting, 0.0) if step in brief else stopping)
+        r"""Power and reserve fit within the units that are on, with less room in those that start or stop next.
+
+        $$P^{high}_{\mu,t} + A^+_\mu u^+_{\mu,t} + A^-_\mu u^-_{\mu,t+1} \le \bar p_\mu u_{\mu,t}$$
+
+        A unit that is on for a single step loses the larger of the two margins, and not both. Where the minimum up
+        time allows that, $\max(A^-_\mu - A^+_\mu, 0)$ replaces $A^-_\mu$, and `stop_headroom` holds too.
+
+        LUSYM (24, 54, 55)
+        Results: Commitment by step
+        """
+        to_stop = max(stopping - starting, 0.0) if step in brief else stopping
+        return work.highest.get(step, 0.0) + lost(step, starting, to_stop) <= machine.top * on[step]
 
     @block.constraint(sorted(brief), work.key)
     def stop_headroom(step: int) -> Term:
-        """The same, with the margin for stopping taken first."""
-        return fits(step, max(starting - stopping, 0.0), stopping)
+        r"""Where a unit may be on for one step only, the headroom also holds with the margin for stopping taken first.
+
+        $$P^{high}_{\mu,t} + \max(A^+_\mu - A^-_\mu, 0) u^+_{\mu,t} + A^-_\mu u^-_{\mu,t+1} \le \bar p_\mu u_{\mu,t}$$
+
+        LUSYM (24)
+        Results: Commitment by step
+        """
+        to_start = max(starting - stopping, 0.0)
+        return work.highest.get(step, 0.0) + lost(step, to_start, stopping) <= machine.top * on[step]
 
     @block.constraint(block.steps if machine.minimum or work.lowest is not work.power else (), work.key)
     def minimum_stable_output(step: int) -> Term:
-        """The units on run at their minimum or more, even if reserve is called."""
+        r"""The units that are on run at their minimum stable output or more, even if reserve is called.
+
+        $$P^{low}_{\mu,t} \ge \underline p_\mu u_{\mu,t}$$
+
+        LUSYM (23, 56, 57)
+        Results: Commitment by step
+        """
         return work.lowest.get(step, 0.0) >= machine.minimum * on[step]
 
 
@@ -124,5 +180,13 @@ def _share_units(block: Block, both: list[Working]) -> None:
 
     @block.constraint(block.steps if len(both) > 1 else (), (both[0].plant.name,))
     def pump_or_turbine(step: int) -> Term:
-        """A reversible unit pumps, generates, or stands by for one of the two."""
+        r"""A reversible unit pumps, generates, or stands by for one of the two.
+
+        $$u_{\mu,t} + \sum_{q \in \mathcal Q^+_\mu} r^{standby}_{\mu,q,t}
+        + (u_{\mu',t} + \sum_{q \in \mathcal Q^+_{\mu'}} r^{standby}_{\mu',q,t}) / \mathrm{ratio}_g \le K_g$$
+
+        Here $\mu$ is the turbine, and $\mu'$ is the pump.
+
+        Results: Commitment by step
+        """
         return added([share * series.get(step, 0.0) for series, share in taken]) <= both[0].fleet.capacity

@@ -1,27 +1,42 @@
-"""Buying from and selling to markets outside the study."""
+r"""Zones buy from, and sell to, markets outside the study at given prices.
 
-from epm.case import constraints
+Cost "External imports": $\sum_{z,t} \sum_{j \in \mathcal J^{im}_z} h_t \mathrm{price} \cdot x_{j,t}$ EPM (10)
+Cost "External exports": $- \sum_{z,t} \sum_{j \in \mathcal J^{ex}_z} h_t \mathrm{price} \cdot x_{j,t}$ EPM (10)
+"""
+
 from epm.case.costs import Cost
-from epm.case.policies import in_force
+from epm.case.policies import Policy, in_force
 from epm.model.block import Block, Flow, in_step
 from epm.model.network import trades
+from epm.model.part import Term
 from epm.schema.columns import POWER
 
 
 def add_to_block(block: Block) -> None:
-    case, at = block.case, block.period.index
-    traded = {market: block.shared(trades)[market.key] for market in case.markets}
-    for market, series in traded.items():
+    for market in block.case.markets:
+        series = block.shared(trades)[market.key]
         block.ledgers.balance[POWER, market.zone].append(Flow(series, market.sign))
         paid = block.at_prices([Flow(series, market.sign)], market.price)
         block.pay(Cost.IMPORTS if market.sign > 0 else Cost.EXPORTS, market.zone, paid)
+    for share in in_force(block.case.step_trade_shares, block.period):
+        _limit_share(block, share)
 
-    for share in in_force(case.step_trade_shares, block.period):
-        flows = [
-            Flow(series)
-            for market, series in traded.items()
-            if market.zone in share.area.zones and market.direction == share.subject
-        ]
-        allowed = share.value(block.period) * case.demand_in(share.area)[at].clip(min=0)
-        for step in block.steps:
-            block.require(constraints.STEP_TRADE_SHARE, (share.key, step), in_step(flows, step) <= float(allowed[step]))
+
+def _limit_share(block: Block, share: Policy) -> None:
+    markets = (m for m in block.case.markets if m.zone in share.area.zones and m.direction == share.subject)
+    traded = [Flow(block.shared(trades)[market.key]) for market in markets]
+    demand = block.by_step(block.case.demand_in(share.area)[block.period.index].clip(min=0))
+
+    @block.constraint(block.steps, of=(share.key,))
+    def step_trade_share(step: int) -> Term:
+        r"""In each step, an area's external imports, or its exports, are at most a share of its demand.
+
+        $$\sum_{z \in \mathcal Z_k} \sum_{j \in \mathcal J^{im}_z} x_{j,t}
+        \le L_k \max(\sum_{z \in \mathcal Z_k} D_{z,t}, 0)$$
+
+        For exports, $\mathcal J^{ex}_z$ takes the place of $\mathcal J^{im}_z$.
+
+        EPM (17, 18)
+        Results: External flows
+        """
+        return in_step(traded, step) <= share.value(block.period) * demand[step]

@@ -1,16 +1,28 @@
-"""Output: what it supplies, burns and costs, and its limits over a season and in each step."""
+r"""Output supplies its zone, burns fuel and has costs. It is limited over each season, and may have a minimum.
+
+Carbon capture takes its share of the CO2, at its cost for each tonne. Support is paid only on renewable fuels, and
+curtailment only on power plants with a profile.
+
+Cost "Variable O&M": $\sum_{g,t} h_t (\mathrm{price} \cdot p_{g,t}
+    + \sum_j \mathrm{price} \cdot \mathrm{heat}_{g,j} \lambda_{g,j,t})$ EPM (4); LUSYM (8); medea (5, 6)
+Cost "Spinning reserve": $\sum_{g,t} h_t \mathrm{price} \cdot r_{g,t}$ EPM (5)
+Cost "Renewable support": $- \sum_{g,f,t} h_t \mathrm{price} \cdot p^{fuel}_{g,f,t}$ LUSYM (13)
+Cost "Carbon capture": $\sum_{g,f,t} h_t \mathrm{price} \cdot \mathrm{captured}_{g,f} \phi_{g,f,t}$
+Cost "Curtailment": $\sum_{g,t} h_t \mathrm{price} \cdot (\mathrm{avail}_{g,t} \mathrm{profile}_{g,t} K_g - p_{g,t})$
+    EPM (11)
+
+$\mathrm{captured}_{g,f}$: The tonnes of CO2 that are captured for one MWh at full load.
+"""
 
 import numpy as np
 
-from epm.case import constraints
 from epm.case.costs import Cost
 from epm.case.time import Window
 from epm.model.block import Block, Flow, times
-from epm.model.corners import corners
 from epm.model.firing import firing
-from epm.model.part import Term
+from epm.model.part import Comparison, Term
 from epm.model.plan import Firm, Plan
-from epm.model.running import Running, running
+from epm.model.running import Running, corners, running
 from epm.schema.columns import POWER
 
 
@@ -46,23 +58,24 @@ def add_to_block(block: Block) -> None:
 
 
 def _limit_season(block: Block, fleet: Running) -> None:
-    """Output over a season stays within availability x capacity x the season's hours."""
-    time, availability = block.time, fleet.plant.availability[block.period.index]
-    excess = np.bincount(time.season_of, (fleet.top - availability[time.season_of]) * time.weight)
-    if (excess > 1e-9).any():
-        shares, working = block.by_step(availability[time.season_of]), block.steady(fleet.working)
-        allowed = Flow({step: shares[step] * working[step] for step in block.steps}, -1)
-        # A plant that makes heat is running even where it makes little power.
-        used = block.shared(corners)[fleet].values() if fleet.plant.corners else [fleet.output]
-        block.total(
-            constraints.AVAILABILITY,
-            (fleet.plant.name,),
-            [*map(Flow, used), allowed],
-            "<=",
-            0,
-            Window.SEASON,
-            only=np.flatnonzero(excess > 1e-9).tolist(),
-        )
+    shares = fleet.plant.availability[block.period.index, block.time.season_of]
+    can_exceed = np.bincount(block.time.season_of, (fleet.top - shares) * block.time.weight) > 1e-9
+    if not can_exceed.any():
+        return
+    used = block.shared(corners)[fleet].values() if fleet.plant.corners else [fleet.output]
+
+    @block.limit(Window.SEASON, of=(fleet.plant.name,), only=np.flatnonzero(can_exceed).tolist())
+    def availability() -> Comparison:
+        r"""The output over a season is at most the available share of what the capacity could make.
+
+        $$\sum_{t \in \mathcal T_w} h_t p_{g,t} \le \sum_{t \in \mathcal T_w} h_t \mathrm{avail}_{g,t} K_g$$
+
+        A CHP plant is running even when it makes little power, so $\sum_j \lambda_{g,j,t}$ counts as its output.
+
+        EPM (27, 77)
+        Results: Plants
+        """
+        return [*map(Flow, used)], "<=", [Flow(block.share_of(fleet.working, shares))]
 
 
 def _keep_minimum(block: Block, fleet: Running) -> None:
@@ -72,13 +85,18 @@ def _keep_minimum(block: Block, fleet: Running) -> None:
 
     @block.constraint((step for step in block.steps if least[step]), of=(fleet.plant.name,))
     def minimum_output(step: int) -> Term:
-        """Output never falls below its share of capacity."""
+        r"""On the days that Time marks, output never falls below its minimum share of the capacity in service.
+
+        $$p_{g,t} \ge \mathrm{minimum}_{g,t} K_g$$
+
+        EPM (26); Grimsel (3.2)
+        Results: Plant dispatch
+        """
         return fleet.output.get(step, 0.0) >= least[step] * working[step]
 
 
 def _price_curtailment(block: Block, fleet: Running) -> None:
     plant, at, price = fleet.plant, block.period.index, block.case.settings.curtailment_penalty
     if price and plant.profile is not None and plant.carrier == POWER:
-        shares, working = block.by_step(plant.possible(block.time, at)), block.steady(fleet.working)
-        available = Flow({step: shares[step] * working[step] for step in block.steps}, price)
+        available = Flow(block.share_of(fleet.working, plant.possible(block.time, at)), price)
         block.pay(Cost.CURTAILMENT, plant.zone, block.energy([available, Flow(fleet.output, -price)]))

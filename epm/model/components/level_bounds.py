@@ -1,18 +1,18 @@
-"""What the plan knows of the levels that a real year's blocks hand on to one another.
+"""The plan has valid inequalities on the state of charge at the boundaries between the blocks of a real year.
 
-The blocks' own rules imply all of it. Stated in the plan, it keeps decomposition from trying levels that no block could
-follow, which it would otherwise learn of one round at a time.
+The blocks' own constraints imply them all. Without them, decomposition would try states of charge that no block can
+follow, and would learn of each one only through a feasibility cut.
 """
 
 from itertools import pairwise
 
 import numpy as np
 
+from epm.case.constraints import VALID_INEQUALITY
 from epm.case.plants import Plant, Storage
 from epm.case.time import Period
 from epm.model import variables
 from epm.model.fleets import is_operated
-from epm.model.part import IMPLIED
 from epm.model.plan import Plan
 
 
@@ -25,12 +25,12 @@ def add_to_plan(plan: Plan) -> None:
 
 def _bound(plan: Plan, plant: Plant, storage: Storage, period: Period) -> None:
     time, last = plan.case.time, len(plan.case.time) - 1
-    if not (edges := np.flatnonzero(np.diff(plan.options.block_of(time))).tolist()):
+    if not (boundaries := np.flatnonzero(np.diff(plan.options.block_of(time))).tolist()):
         return
     power, energy = plan.capacity_in(plant.asset, period), plan.capacity_in(storage.energy, period)
     levels = {
         step: plan.link(variables.BOUNDARY, (variables.STORED_ENERGY, plant.name, period.index, step), 0)
-        for step in edges + [last] * (storage.first_level is None)
+        for step in ([*boundaries, last] if storage.first_level is None else boundaries)
     }
     (lowest, highest), given = storage.level_limits(time), storage.boundary_levels(time)
     relations = []
@@ -39,7 +39,9 @@ def _bound(plan: Plan, plant: Plant, storage: Storage, period: Period) -> None:
         low, high = float(lowest[seasons].max()), float(highest[seasons].min())
         if next_day in given and time.days[next_day].steps[0] == (step + 1) % len(time):
             low = high = given[next_day]
-        relations += [level <= high * energy, *[level >= low * energy] * bool(low)]
+        relations.append(level <= high * energy)
+        if low:
+            relations.append(level >= low * energy)
     ends = levels.get(last, (storage.first_level or 0) * energy)
     # Of a reservoir, these would take over some of the duals that give its water value.
     for (before, start), (step, end) in () if storage.reservoir else pairwise({-1: ends, **levels, last: ends}.items()):
@@ -50,4 +52,4 @@ def _bound(plan: Plan, plant: Plant, storage: Storage, period: Period) -> None:
             kept * start - end <= hours * (1 + plant.overload) / storage.discharge_efficiency * power,
         ]
     for number, relation in enumerate(relations):
-        plan.require(IMPLIED, (plant.name, period.index, number), relation)
+        plan.require(VALID_INEQUALITY, (plant.name, period.index, number), relation)

@@ -1,10 +1,10 @@
-"""Flows between zones, with their limits and losses."""
+"""A line carries power between two zones, with a flow in each direction. The receiving zone bears the losses."""
 
 from collections import defaultdict
 
-from epm.case import constraints
 from epm.model.block import Block, Flow, in_step
 from epm.model.network import flows
+from epm.model.part import Key, Term
 from epm.model.plan import Firm, Plan
 from epm.schema.columns import POWER
 
@@ -13,10 +13,8 @@ def add_to_plan(plan: Plan) -> None:
     for line in (line for line in plan.case.lines if line.capacity_credit):
         for period in plan.case.periods:
             for way in line.directions:
-                credit = float(line.firm_share(way)[period.index])
-                plan.firm[period.index].append(
-                    Firm(way.receiver, credit * plan.capacity_in(line.asset, period), way.sender)
-                )
+                firm = float(line.firm_share(way)[period.index]) * plan.capacity_in(line.asset, period)
+                plan.firm[period.index].append(Firm(way.receiver, firm, way.sender))
 
 
 def add_to_block(block: Block) -> None:
@@ -35,5 +33,16 @@ def add_to_block(block: Block) -> None:
             spare = [Flow(limit, share * line.reserve_credit), Flow(flow, -share)]
             block.ledgers.spare_lines[way.sender, way.receiver] += spare
     for ends, least in block.case.minimum_flows.items():
-        for step in block.steps if least[at] else ():
-            block.require(constraints.MINIMUM_FLOW, (*ends, step), in_step(sent[ends], step) >= float(least[at]))
+        _keep_minimum(block, ends, sent[ends], float(least[at]))
+
+
+def _keep_minimum(block: Block, ends: Key, sent: list[Flow], least: float) -> None:
+    @block.constraint(block.steps if least else (), of=ends)
+    def minimum_flow(step: int) -> Term:
+        r"""The power that one zone sends to another is at least the minimum flow.
+
+        $$\sum_{l \in \mathcal L_z \cap \mathcal L_{z'}} F_{l,z,t} \ge L_k$$
+
+        Results: Line flows
+        """
+        return in_step(sent, step) >= least

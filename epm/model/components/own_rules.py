@@ -1,4 +1,4 @@
-"""Rules that a planner adds from Python."""
+"""A planner may add constraints of their own from Python."""
 
 from collections.abc import Callable, Mapping
 from itertools import pairwise
@@ -27,66 +27,59 @@ class _Rules:
         self.model = part.model.own = PyomoBlock(concrete=True)
 
     def require(self, name: str, relation: Any) -> None:
-        """Add a linear relation. Unlike a Pyomo constraint, it may be a plain True or False."""
+        """Adds a linear relation. Unlike a Pyomo constraint, it may be a plain True or False."""
         if not isinstance(relation, bool | np.bool_) and any(
             polynomial_degree(side) not in (0, 1) for side in relation.args
         ):
-            raise refusal("own rules", f"The rule '{name}' is not linear.", "Multiply variables only by numbers.")
+            raise refusal("own rules", f"The constraint '{name}' is not linear.", "Multiply variables only by numbers.")
         relation = bool(relation) if isinstance(relation, np.bool_) else relation
         for side in _sides(relation):
             self._part.require(constraints.OWN_RULE, (name, len(self._part.rows[constraints.OWN_RULE])), side)
 
     def _asset(self, name: str, kind: str | None) -> Asset:
         assets = self._part.case.assets.values()
-        _known(name, dict.fromkeys(asset.name for asset in assets), "asset")
-        return _known(
-            kind or next(a.kind for a in assets if a.name == name),
-            {a.kind: a for a in assets if a.name == name},
-            "kind",
-        )
+        _known(name, dict.fromkeys(asset.name for asset in assets), f"There is no asset '{name}'.")
+        by_kind = {asset.kind: asset for asset in assets if asset.name == name}
+        return _known(kind or next(iter(by_kind)), by_kind, f"There is no kind '{kind}'.")
 
 
 def _sides(relation: Any) -> list[Any]:
-    """A range is two relations."""
+    """Splits a ranged relation into two."""
     if isinstance(relation, bool) or relation.nargs() == 2:
         return [relation]
     return [left <= right for left, right in pairwise(relation.args) if left is not None and right is not None]
 
 
-def _known(name: Any, known: Mapping[Any, Any], what: str) -> Any:
+def _known(name: Any, known: Mapping[Any, Any], problem: str) -> Any:
     if name not in known:
-        raise refusal(
-            "own rules", f"There is no {what} '{name}'.", f"The nearest is '{nearest(str(name), map(str, known))}'."
-        )
+        raise refusal("own rules", problem, f"The nearest is '{nearest(str(name), map(str, known))}'.")
     return known[name]
 
 
 class PlanRules(_Rules):
-    """Given to `plan_rules`. `model` is a Pyomo block for variables and constraints of your own."""
+    """The argument of `plan_rules`. `model` is a Pyomo block for variables and constraints of your own."""
 
     @property
     def years(self) -> list[int]:
         return [period.year for period in self._part.case.periods]
 
     def capacity(self, name: str, year: int, kind: str | None = None) -> Term:
-        """What stands in a model year. `kind` picks a part, such as "store energy"."""
+        """Returns the installed capacity in a model year. `kind` picks a part, such as "store energy"."""
         return self._part.capacity_in(self._asset(name, kind), self._period(year))
 
     def built(self, name: str, year: int, kind: str | None = None) -> Term:
-        """What is new in a model year."""
+        """Returns the capacity that is new in a model year."""
         asset, period, case = self._asset(name, kind), self._period(year), self._part.case
-        return sum(
-            size
-            for v, size in zip(asset.vintages, self._part.sizes(asset), strict=True)
-            if case.arrival(asset, v) is period
-        )
+        vintages = zip(asset.vintages, self._part.sizes(asset), strict=True)
+        return sum(size for vintage, size in vintages if case.arrival(asset, vintage) is period)
 
     def _period(self, year: int) -> Period:
-        return _known(year, {period.year: period for period in self._part.case.periods}, "visible model year")
+        periods = {period.year: period for period in self._part.case.periods}
+        return _known(year, periods, f"There is no visible model year '{year}'.")
 
 
 class StepRules(_Rules):
-    """Given to `step_rules`, once for each season of each model year. A step is (season, day, step)."""
+    """The argument of `step_rules`, once for each season of each model year. A step is (season, day, step)."""
 
     def __init__(self, block: Block) -> None:
         super().__init__(block)
@@ -103,12 +96,15 @@ class StepRules(_Rules):
         return self._block.capacity(self._asset(name, kind))
 
     def output(self, name: str, step: tuple[str, str, str]) -> Term:
-        """MW: a plant's output, a store's discharge, or what a converter draws."""
-        return _known(name, self._output, "plant").get(_known(step, self._numbers, "step"), 0.0)
+        """Returns the MW of a plant's output, of a storage unit's discharge, or of what a converter draws."""
+        return _known(name, self._output, f"There is no plant '{name}'.").get(self._number(step), 0.0)
 
     def hours(self, step: tuple[str, str, str]) -> float:
-        """The hours of the year that the step stands for."""
-        return float(self._block.time.weight[_known(step, self._numbers, "step")])
+        """Returns the hours of the year that the step stands for."""
+        return float(self._block.time.weight[self._number(step)])
+
+    def _number(self, step: tuple[str, str, str]) -> int:
+        return _known(step, self._numbers, f"There is no step '{step}'.")
 
 
 def add_to_plan(plan: Plan) -> None:
@@ -123,9 +119,7 @@ def add_to_block(block: Block) -> None:
 
 def _call(add_rules: Callable[[Any], Any], rules: _Rules) -> None:
     if add_rules(rules) is not None:
-        raise refusal(
-            "own rules", "The function returns something, which adds no rule.", "Pass each relation to require."
-        )
+        raise refusal("own rules", "The function returns something, which is not used.", "Pass relations to require.")
     for kind in rules.model.collect_ctypes(active=True) - _COMPONENTS:
         raise refusal("own rules", f"A Pyomo {kind.__name__} cannot be used.", "Add only variables and constraints.")
     for constraint in rules.model.component_data_objects(Constraint, active=True):

@@ -1,6 +1,7 @@
-"""DC power flow: around every loop of lines that have a reactance, the angles add up to 0."""
+"""The DC power flow keeps Kirchhoff's voltage law around every loop of lines that have a reactance."""
 
 import math
+from itertools import product
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from epm.case.assets import Line
 from epm.case.time import Period
 from epm.model import variables
 from epm.model.block import Block, Flow, Series, in_step
-from epm.model.loops import loops_of, widest_angle
+from epm.model.loops import Loop, loops_of, widest_angle
 from epm.model.network import flows
 from epm.model.part import Assumed, Part, Term
 from epm.model.plan import Plan
@@ -36,15 +37,34 @@ def _may_be_left_out(part: Part, line: Line, period: Period) -> bool:
 
 
 def _choose_whether_in_service(plan: Plan, line: Line, period: Period) -> None:
-    """A line has all of its reactance as soon as it has any capacity, so this choice is whole in any variant."""
     key, most = (line.name, period.index), plan.largest(line.asset, period, line.asset.bounds(period)[1])
-    stands = plan.variable(variables.LINE_INSTALLED, key, most=1, integer=True)
-    plan.require("line_in_service", (*key, "capacity"), plan.capacity_in(line.asset, period) <= most * stands)
-    plan.require("line_in_service", (*key, "loops"), _in_service(plan, line, period) == stands)
+    installed = plan.variable(variables.LINE_INSTALLED, key, most=1, integer=True)
+
+    @plan.constraint([period], of=(line.name,))
+    def line_capacity_if_installed(period: Period) -> Term:
+        r"""A line of any size has capacity only if it counts as installed.
+
+        $$C_{l,y} \le M \iota_{l,y}$$
+
+        A line has all of its reactance as soon as it has any capacity, so $\iota$ is binary in every variant.
+
+        Results: Schedule
+        """
+        return plan.capacity_in(line.asset, period) <= most * installed
+
+    @plan.constraint([period], of=(line.name,))
+    def line_in_service(period: Period) -> Term:
+        r"""A line of any size is part of the DC power flow exactly when it counts as installed.
+
+        $$\hat\iota_{l,y} = \iota_{l,y}$$
+
+        Results: Schedule
+        """
+        return _in_service(plan, line, period) == installed
 
 
 def _in_service(part: Part, line: Line, period: Period) -> Term:
-    """1 if the line is there, and 0 if it is not."""
+    """Returns a term that is 1 if the line is there, and 0 if it is not."""
     if line.is_switched(period):
         return part.capacity_in(line.asset, period) / line.asset.bounds(period)[1]
     return part.link(variables.IN_SERVICE, (line.name, period.index), 0, 1)
@@ -59,34 +79,59 @@ def add_to_block(block: Block) -> None:
 
 
 def _keep_loops(block: Block, lines: list[Line], season: int, steps: list[int]) -> None:
-    loops, sent = list(loops_of(lines)), block.shared(flows)
+    loops = list(loops_of(lines))
     looped = dict.fromkeys(line for loop in loops for line, _ in loop)
     spans = {line: line.reactance * min(line.most_flow(block.period, season), block.out_of_reach) for line in lines}
-    sure = [
-        line for line in lines if not (line.is_switched(block.period) or _may_be_left_out(block, line, block.period))
-    ]
-    gaps = {
-        line: _gap(block, line, widest_angle(line, spans, sure) / line.reactance, steps)
-        for line in looped
-        if line not in sure
-    }
+    unsure = {line for line in lines if line.is_switched(block.period) or _may_be_left_out(block, line, block.period)}
+    sure = [line for line in lines if line not in unsure]
+    widest = {line: widest_angle(line, spans, sure) / line.reactance for line in looped if line in unsure}
+    gaps = {line: _gap(block, line, most, steps) for line, most in widest.items()}
     for loop in loops:
-        largest, angles = max(line.reactance for line, _ in loop), []
-        for line, sign in loop:
-            factor, (there, back) = (
-                sign * line.reactance / largest,
-                (sent[line.name, zone] for zone in line.asset.zones),
-            )
-            angles += [Flow(there, factor), Flow(back, -factor), Flow(gaps.get(line, {}), factor)]
-        for step in steps:
-            block.require("loop_flow", (loop[0][0].name, step), in_step(angles, step) == 0)
+        _close(block, loop, gaps, steps)
+
+
+def _close(block: Block, loop: Loop, gaps: dict[Line, Series], steps: list[int]) -> None:
+    largest, angles = max(line.reactance for line, _ in loop), []
+    for line, sign in loop:
+        there, back = (block.shared(flows)[line.name, zone] for zone in line.asset.zones)
+        factor = sign * line.reactance / largest
+        angles += [Flow(there, factor), Flow(back, -factor), Flow(gaps.get(line, {}), factor)]
+
+    @block.constraint(steps, of=(loop[0][0].name,))
+    def kirchhoff_voltage_law(step: int) -> Term:
+        r"""Around each loop, the reactance times the net flow adds up to 0.
+
+        $$\sum_l \mathrm{sign}_l X_l (F_{l,z,t} - F_{l,z',t} + \theta_{l,t}) = 0$$
+
+        $\mathrm{sign}_l$: 1 if the loop follows the line from its zone $z$ to its zone $z'$, -1 if it runs the other
+            way, and 0 for a line outside the loop.
+        $X_l$: The line's reactance, divided by the largest in the loop.
+
+        Only a line that may be there or not has a gap $\theta$.
+
+        Results: Line flows
+        """
+        return in_step(angles, step) == 0
 
 
 def _gap(block: Block, line: Line, most: float, steps: list[int]) -> Series:
-    """What the angle across a line would drive through it, beyond its flow. It is 0 once the line is built."""
+    """Makes the flow that the angle across a line would drive through it, beyond its real flow."""
     room = most * (1 - _in_service(block, line, block.period))
     gap = {step: block.variable(variables.ANGLE_GAP, (line.name, step), -math.inf) for step in steps}
-    for step in steps:
-        block.require("open_until_built", (line.name, "there", step), gap[step] <= room)
-        block.require("open_until_built", (line.name, "back", step), -gap[step] <= room)
+
+    @block.constraint(product(steps, (1, -1)), of=(line.name,))
+    def angle_gap_limit(key: tuple[int, int]) -> Term:
+        r"""The angle across a line is free while the line is out of service, and follows its flow once it is built.
+
+        $$\pm \theta_{l,t} \le \Theta_l (1 - \hat\iota_{l,y})$$
+
+        $\Theta_l$: The widest angle that can lie across the line, divided by its reactance.
+
+        For a line of one circuit, $\hat\iota$ is the share of it that is installed.
+
+        Results: Line flows
+        """
+        step, sign = key
+        return sign * gap[step] <= room
+
     return gap

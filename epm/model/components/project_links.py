@@ -1,8 +1,11 @@
-"""Projects that need or exclude one another."""
+r"""Projects may need one another, or exclude one another.
+
+In the variants `mo` and `lp` the choice $\delta$ is continuous, so linked projects trade off in proportion: half of one
+excludes half of the other.
+"""
 
 import math
 
-from epm.case import constraints
 from epm.case.assets import Asset
 from epm.case.policies import ProjectLink
 from epm.case.time import Period
@@ -31,23 +34,42 @@ def _needs(plan: Plan, link: ProjectLink, project: Asset, other: Asset) -> None:
     allowed = {period.index: _choice(plan, (*link.project, *link.other, period.index)) for period in plan.case.periods}
 
     @plan.constraint(plan.case.periods, of)
-    def stands_if_allowed(period: Period) -> Term:
-        """The project stands only in the periods in which it is allowed to."""
+    def installed_if_allowed(period: Period) -> Term:
+        r"""A project that needs another is installed only in the periods in which it is allowed.
+
+        $$C_{a,y} \le M \delta_y$$
+
+        Results: Schedule
+        """
         return plan.capacity_in(project, period) <= _largest(plan, project, period) * allowed[period.index]
 
     @plan.constraint(plan.case.periods, of)
     def project_needs(period: Period) -> Term:
-        """It is allowed to while a unit of the other stands."""
+        r"""A project is allowed only while enough of the project $a'$ that it needs is installed.
+
+        $$C_{a',y} \ge \mathrm{needed}_{a'} \delta_y$$
+
+        $\mathrm{needed}_{a'}$: One unit if that project is built in integer units, and else its ceiling. With no
+            ceiling, it is far above the study's largest load.
+
+        Results: Schedule
+        """
         return plan.capacity_in(other, period) >= needed * allowed[period.index]
 
 
 def _excludes(plan: Plan, link: ProjectLink, project: Asset, other: Asset) -> None:
     first = _choice(plan, (*link.project, *link.other))
-    for asset, chosen in ((project, first), (other, 1 - first)):
-        for period in plan.case.periods:
-            key = (asset.name, project.name, other.name, period.index)
-            plan.require(
-                constraints.PROJECT_EXCLUDES,
-                key,
-                plan.capacity_in(asset, period) <= _largest(plan, asset, period) * chosen,
-            )
+    _allow(plan, project, first, (project.name, other.name))
+    _allow(plan, other, 1 - first, (project.name, other.name))
+
+
+def _allow(plan: Plan, asset: Asset, chosen: Term, pair: Key) -> None:
+    @plan.constraint(plan.case.periods, of=(asset.name, *pair))
+    def project_excludes(period: Period) -> Term:
+        r"""Of two projects $a$ and $a'$ that exclude each other, one is never installed.
+
+        $$C_{a,y} \le M \delta \qquad C_{a',y} \le M (1 - \delta)$$
+
+        Results: Schedule
+        """
+        return plan.capacity_in(asset, period) <= _largest(plan, asset, period) * chosen

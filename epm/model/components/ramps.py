@@ -1,4 +1,11 @@
-"""How fast output and charging may change from one step to the next, and what that costs."""
+r"""Output and charging change from one step to the next only as fast as their ramp rates allow, and at a cost.
+
+Ramps hold within a day, and over its end if it wraps, or through all the days that follow on. A change is paid for once
+for each time that its step occurs. With unit commitment, the second equation of each limit holds.
+
+Cost "Ramping": $\sum_{\mu,t} (h_t / \Delta_t) \mathrm{price} \cdot (\rho^+_{\mu,t} + \rho^-_{\mu,t})$
+    LUSYM (10); Grimsel (3.3)
+"""
 
 from epm.case.costs import Cost
 from epm.model import variables
@@ -15,7 +22,7 @@ def add_to_block(block: Block) -> None:
 
 
 def _switched(work: Working, step: int, rising: bool) -> Term:
-    """The most by which starts and stops alone can raise its power, or else lower it."""
+    """Returns the most by which starts and stops alone can raise a machine's power, or else lower it."""
     machine, units = work.machine, work.units
     if not units:
         return 0.0
@@ -26,12 +33,12 @@ def _switched(work: Working, step: int, rising: bool) -> Term:
 
 def _limit(block: Block, work: Working) -> None:
     machine, units, length = work.machine, work.units, block.length
-    # A ramp that covers the whole range needs no rule.
+    # A ramp that covers the whole range needs no constraint.
     span, shortest = machine.top - machine.minimum, min(length)
     up, down = (r if r is not None and r * shortest < span else None for r in (machine.ramp_up, machine.ramp_down))
     if up is None and down is None:
         return
-    # A cluster must be able to ramp with its reserves called, whichever way is the worse.
+    # Committed units must be able to ramp with their reserves called, whichever way is the worse.
     highest, lowest = (work.highest, work.lowest) if units else (work.power, work.power)
     was_highest, was_lowest = (
         block.previous("power" if series is work.power else name, work.key, series, least=0)
@@ -44,12 +51,28 @@ def _limit(block: Block, work: Working) -> None:
 
     @block.constraint(was_lowest if up is not None else (), work.key)
     def ramp_up(step: int) -> Term:
-        """It rises by at most its rate times the step's length, and by what starts."""
+        r"""Power rises by at most the ramp rate times the step's length, and by what the units that start can make.
+
+        $$P_{\mu,t} - P_{\mu,t-1} \le \mathrm{ramp}^+_\mu \Delta_t K_\mu$$
+        $$P^{high}_{\mu,t} - P^{low}_{\mu,t-1} \le \mathrm{ramp}^+_\mu \Delta_t (u_{\mu,t} - u^+_{\mu,t})
+        + \mathrm{SU}_\mu u^+_{\mu,t} - \underline p_\mu u^-_{\mu,t}$$
+
+        EPM (25, 47, 82); LUSYM (25, 58, 59)
+        Results: Plant dispatch, Storage dispatch
+        """
         return highest.get(step, 0.0) - was_lowest[step] <= most(up or 0.0, step, rising=True)
 
     @block.constraint(was_highest if down is not None else (), work.key)
     def ramp_down(step: int) -> Term:
-        """It falls by at most its rate times the step's length, and by what stops."""
+        r"""Power falls by at most the ramp rate times the step's length, and by what the units that stop were making.
+
+        $$P_{\mu,t-1} - P_{\mu,t} \le \mathrm{ramp}^-_\mu \Delta_t K_\mu$$
+        $$P^{high}_{\mu,t-1} - P^{low}_{\mu,t} \le \mathrm{ramp}^-_\mu \Delta_t (u_{\mu,t} - u^+_{\mu,t})
+        + \mathrm{SD}_\mu u^-_{\mu,t} - \underline p_\mu u^+_{\mu,t}$$
+
+        EPM (24, 48, 81); LUSYM (26, 60, 61)
+        Results: Plant dispatch, Storage dispatch
+        """
         return was_highest[step] - lowest.get(step, 0.0) <= most(down or 0.0, step, rising=False)
 
 
@@ -62,16 +85,36 @@ def _price(block: Block, work: Working) -> None:
     block.pay(Cost.RAMPING, work.plant.zone, block.energy(paid))
 
     @block.constraint(() if work.units else before, work.key)
-    def change_paid(step: int) -> Term:
-        """A change of output is a rise or a fall. One rule for both is solved far faster than two."""
+    def ramp_cost(step: int) -> Term:
+        r"""Without unit commitment, every change of output is a rise or a fall that pays the ramp cost.
+
+        $$P_{\mu,t} - P_{\mu,t-1} = \rho^+_{\mu,t} - \rho^-_{\mu,t}$$
+
+        One equality for both is solved far faster than two inequalities.
+
+        Grimsel (3.3)
+        Results: Commitment
+        """
         return power.get(step, 0.0) - before[step] == rises[step] - falls[step]
 
     @block.constraint(before if work.units else (), work.key)
-    def rise_paid(step: int) -> Term:
-        """What starting does not explain of a rise is ramping."""
+    def ramp_up_cost(step: int) -> Term:
+        r"""With unit commitment, the part of a rise that starts and stops do not explain pays the ramp cost.
+
+        $$P_{\mu,t} - P_{\mu,t-1} \le \rho^+_{\mu,t} + \mathrm{SU}_\mu u^+_{\mu,t} - \underline p_\mu u^-_{\mu,t}$$
+
+        LUSYM (27)
+        Results: Commitment
+        """
         return power.get(step, 0.0) - before[step] <= rises[step] + _switched(work, step, rising=True)
 
     @block.constraint(before if work.units else (), work.key)
-    def fall_paid(step: int) -> Term:
-        """What stopping does not explain of a fall is ramping."""
+    def ramp_down_cost(step: int) -> Term:
+        r"""With unit commitment, the part of a fall that starts and stops do not explain pays the ramp cost.
+
+        $$P_{\mu,t-1} - P_{\mu,t} \le \rho^-_{\mu,t} + \mathrm{SD}_\mu u^-_{\mu,t} - \underline p_\mu u^+_{\mu,t}$$
+
+        LUSYM (28)
+        Results: Commitment
+        """
         return before[step] - power.get(step, 0.0) <= falls[step] + _switched(work, step, rising=False)

@@ -1,15 +1,24 @@
-"""The need for each reserve product, and how curtailing wind and sun lowers it."""
+r"""An area needs each reserve product in every step. Curtailing wind and sun may lower that need.
 
-import math
+Each row $k$ is the need of one area for one product $q$. Nested areas count the same MW, but two products do not.
+
+$r^{up}_{g,t}$: The upward products that a plant holds,
+    $\sum_{q \in \mathcal Q^+_\mu} (r^{spin}_{\mu,q,t} + r^{standby}_{\mu,q,t})$.
+$\hat M_{g,t}$: The most that the plant could make at any size,
+    $\mathrm{avail}_{g,t} \mathrm{profile}_{g,t} (1 - \mathrm{outage}_g) M$.
+
+Cost "Unmet reserve products": $\sum_{k,t} h_t \mathrm{price} \cdot m^q_{k,t}$ LUSYM (12)
+"""
 
 from epm.case.commitment import OUTPUT
 from epm.case.costs import Cost
+from epm.case.plants import Plant
 from epm.case.policies import in_force
 from epm.case.reserves import Need
 from epm.model import variables
 from epm.model.block import Block, Flow, Series, in_step, scaled, summed
 from epm.model.machines import Working, machines
-from epm.model.part import Term
+from epm.model.part import Penalty, Term
 
 
 def close_block(block: Block) -> None:
@@ -21,7 +30,7 @@ def close_block(block: Block) -> None:
 
 
 def _exposed(block: Block, work: Working) -> Series:
-    """The output that upward reserve is needed for: all of it, unless curtailment lowers that."""
+    """Returns the output that upward reserve is needed for: all of it, unless curtailment lowers that."""
     plant, at = work.plant, block.period.index
     if plant.profile is None:
         return work.power
@@ -32,44 +41,78 @@ def _exposed(block: Block, work: Working) -> Series:
 
     @block.constraint(work.power if share or held else (), of)
     def certain_output(step: int) -> Term:
-        """Output that is not uncertain, and reserve, come from what the plant is sure to have."""
+        r"""A plant with a profile makes its certain output, and holds upward products, from what it is sure to have.
+
+        $$p_{g,t} + r^{up}_{g,t} \le (1 - \alpha_g) \mathrm{avail}_{g,t} \mathrm{profile}_{g,t} K_g + \tilde p_{g,t}$$
+
+        LUSYM (72, 73, 75)
+        Results: Providers by step
+        """
         return work.power[step] + held.get(step, 0.0) <= certain[step] * work.size + uncertain.get(step, 0.0)
 
     @block.constraint(held if work.fleet.reserve else (), of)
-    def room_in_profile(step: int) -> Term:
-        """What it holds for the sheet Spinning reserve is not there for products too."""
+    def profile_headroom(step: int) -> Term:
+        r"""A plant that holds upward products fits its output and all its upward reserve within its profile.
+
+        $$P^{high}_{\mu,t} \le \mathrm{avail}_{g,t} \mathrm{profile}_{g,t} K_g$$
+
+        Results: Providers by step
+        """
         return work.highest[step] <= float(available[step]) * work.size
 
     @block.constraint(uncertain if held else (), of)
     def uncertain_output(step: int) -> Term:
-        """What is uncertain is a part of output."""
+        r"""The uncertain output is a part of the output.
+
+        $$\tilde p_{g,t} \le p_{g,t}$$
+
+        LUSYM (72)
+        Results: Plant dispatch
+        """
         return uncertain[step] <= work.power[step]
 
     if held and share and block.options.integer_commitment:
-        largest = block.largest(plant.asset, block.period, plant.asset.bounds(block.period)[1])
-        most = block.by_step(available * plant.in_service * largest)
-        for step in uncertain:
-            is_sure = block.variable(variables.CURTAILED_ENOUGH, (*of, step), most=1, integer=True)
-            block.require("reserve_if_curtailed", (*of, step), held[step] <= (1 - share) * most[step] * is_sure)
-            block.require("certain_if_curtailed", (*of, step), uncertain[step] <= share * most[step] * (1 - is_sure))
+        _hold_only_if_curtailed(block, plant, share, held, uncertain)
     return scaled(uncertain, 1 / share) if share else work.power
+
+
+def _hold_only_if_curtailed(block: Block, plant: Plant, share: float, held: Series, uncertain: Series) -> None:
+    of, largest = (plant.name,), block.largest(plant.asset, block.period, plant.asset.bounds(block.period)[1])
+    most = block.by_step(plant.possible(block.time, block.period.index) * plant.in_service * largest)
+    sure = {step: block.variable(variables.CURTAILED_ENOUGH, (*of, step), most=1, integer=True) for step in uncertain}
+
+    @block.constraint(sure, of)
+    def reserve_if_curtailed(step: int) -> Term:
+        r"""In the variant `mip`, a plant with a profile holds upward products only while all its output is certain.
+
+        $$r^{up}_{g,t} \le (1 - \alpha_g) \hat M_{g,t} \chi_{g,t}$$
+
+        LUSYM (76)
+        Results: Providers by step
+        """
+        return held[step] <= (1 - share) * most[step] * sure[step]
+
+    @block.constraint(sure, of)
+    def certain_if_curtailed(step: int) -> Term:
+        r"""While all of a plant's output counts as certain, it has no uncertain output.
+
+        $$\tilde p_{g,t} \le \alpha_g \hat M_{g,t} (1 - \chi_{g,t})$$
+
+        LUSYM (77, 78, 79)
+        Results: Providers by step
+        """
+        return uncertain[step] <= share * most[step] * (1 - sure[step])
 
 
 def _needed(block: Block, need: Need, fleets: dict[str, Working], exposed: dict[str, Series]) -> Series:
     at = block.period.index
-    known = block.by_step(
-        need.value(block.period) + need.of_demand[at] * block.case.demand_in(need.area)[at].clip(min=0)
-    )
-    # Twins have equal shares, so the member that names a fleet stands for all of it.
-    flows = [
-        Flow(exposed[name] if need.product.is_up else fleets[name].power, float(shares[at]))
-        for name, shares in need.of_output.items()
-        if name in fleets
-    ] + [
-        Flow(dict.fromkeys(block.steps, fleets[name].fleet.installed), float(shares[at]))
-        for name, shares in need.of_capacity.items()
-        if name in fleets
-    ]
+    known = block.by_step(need.value(block.period) + need.of_demand[at] * block.case.demand_in(need.area)[at].clip(0))
+    flows = []
+    for name, work in fleets.items():  # identical plants have equal shares, so the one that names a fleet stands for it
+        if name in need.of_output:
+            flows.append(Flow(exposed[name] if need.product.is_up else work.power, float(need.of_output[name][at])))
+        if name in need.of_capacity:
+            flows.append(Flow(block.steady(work.fleet.installed), float(need.of_capacity[name][at])))
     floor = float(need.floor[at])
     if not flows:
         return {step: max(known[step], floor) for step in block.steps}
@@ -77,29 +120,54 @@ def _needed(block: Block, need: Need, fleets: dict[str, Working], exposed: dict[
 
     @block.constraint(block.steps, of=(need.key,))
     def reserve_need(step: int) -> Term:
-        """The need grows with demand, output and capacity, from its floor."""
+        r"""The need for a product grows with demand, output and capacity, and is at least its floor.
+
+        $$N_{k,t} - \sum_g (\zeta^p_{k,g} p_{g,t} + \zeta^C_{k,g} C_g)
+        \ge L_k + \zeta^D_k \max(\sum_{z \in \mathcal Z_k} D_{z,t}, 0) \qquad N_{k,t} \ge \mathrm{floor}_k$$
+
+        $\zeta^p_{k,g}$: The need for each MW of a plant's output.
+        $\zeta^C_{k,g}$: The need for each MW of a plant's capacity.
+        $\zeta^D_k$: The need for each MW of demand.
+        $\mathrm{floor}_k$: The floor that the area's largest units set.
+
+        For an upward product, $\tilde p_{g,t} / \alpha_g$ takes the place of the output wherever $\alpha_g$ is not 0.
+
+        LUSYM (16)
+        Results: Reserve products, Products by step
+        """
         return needed[step] - in_step(flows, step) >= known[step]
 
     return needed
 
 
 def _cover(block: Block, need: Need, needed: Series) -> None:
-    product, of = need.product, (need.key,)
+    of, share, price = (need.key,), need.product.spinning_share, need.product.shortfall_price
     spinning, standby = (
-        [flow for zone in need.area.zones for flow in ledger[product.name, zone]]
+        [flow for zone in need.area.zones for flow in ledger[need.product.name, zone]]
         for ledger in (block.ledgers.spinning, block.ledgers.standby)
     )
-    missed = block.series(variables.RESERVE_MISSED, of, math.inf if product.shortfall_price < math.inf else 0)
-    block.pay_in(block.period, Cost.PRODUCT_SHORTFALL, need.area, block.energy([Flow(missed, product.shortfall_price)]))
+    missed = block.slack(variables.RESERVE_MISSED, of, Penalty(Cost.PRODUCT_SHORTFALL, need.area, price))
 
     @block.constraint(block.steps, of, priced=True)
     def reserve_covered(step: int) -> Term:
-        """What is held, or else missed, covers the need."""
-        return in_step([*spinning, *standby, Flow(missed), Flow(needed, -1)], step) >= 0
+        r"""The spinning and standby reserve in an area covers the need for the product, or the shortfall is paid for.
 
-    share = product.spinning_share
+        $$\sum_\mu (r^{spin}_{\mu,q,t} + r^{standby}_{\mu,q,t}) + m^q_{k,t} - N_{k,t} \ge 0$$
+
+        LUSYM (16)
+        Results: Reserve products, Products by step
+        """
+        return in_step(spinning + standby, step) + missed.get(step, 0.0) - needed[step] >= 0
 
     @block.constraint(block.steps if standby and share else (), of, priced=True)
     def spinning_share(step: int) -> Term:
-        """Running units and batteries hold their share of what is not missed."""
-        return in_step([*spinning, Flow(missed, share), Flow(needed, -share)], step) >= 0
+        r"""Spinning reserve covers at least the product's spinning share of the need that is met.
+
+        $$\sum_\mu r^{spin}_{\mu,q,t} - \mathrm{spinning}_q (N_{k,t} - m^q_{k,t}) \ge 0$$
+
+        $\mathrm{spinning}_q$: The product's spinning share.
+
+        LUSYM (17)
+        Results: Reserve products, Products by step
+        """
+        return in_step(spinning, step) - share * (needed[step] - missed.get(step, 0.0)) >= 0

@@ -1,11 +1,17 @@
-"""How much of the reserve products a plant or store can hold, and what that costs."""
+r"""A plant or storage unit holds reserve products as far as its headroom and its ramp rate allow, and at a cost.
+
+Spinning reserve comes from units that are on. Standby reserve comes from units that can start, or stop, within the
+product's activation time.
+
+Cost "Reserve products": $\sum_{\mu,q,t} h_t \mathrm{price} \cdot (r^{spin}_{\mu,q,t} + r^{standby}_{\mu,q,t})$
+"""
 
 import math
 from collections import defaultdict
 
 from epm.case.commitment import OUTPUT
 from epm.case.costs import Cost
-from epm.case.reserves import Offer
+from epm.case.reserves import Offer, Product
 from epm.model.block import Block, Flow, in_step, summed
 from epm.model.machines import Working, machines
 from epm.model.part import Term
@@ -18,9 +24,9 @@ def add_to_block(block: Block) -> None:
     offered: dict[tuple[Running, Offer], list[Flow]] = defaultdict(list)
     for work in (work for work in block.shared(machines) if work.spinning):
         _leave_room(block, work)
-        _limit_stopping(block, work)
         for rising in (True, False):
-            _limit_by_ramp(block, work, rising)
+            for product in {p.activation: p for p in work.moving(work.spinning, rising)}.values():
+                _limit_by_ramp(block, work, product, rising)
         for offer in work.plant.offers:
             for held, ledger in ((work.spinning, block.ledgers.spinning), (work.standby, block.ledgers.standby)):
                 if series := held.get(offer.product):
@@ -28,45 +34,86 @@ def add_to_block(block: Block) -> None:
                     offered[work.fleet, offer].append(Flow(series))
                     block.pay(Cost.PRODUCTS, work.plant.zone, block.energy([Flow(series, offer.cost)]))
     for (fleet, offer), flows in offered.items():
-        for step in block.steps if offer.share < math.inf else ():
-            key = fleet.plant.name, offer.product.name, step
-            block.require("provider_share", key, in_step(flows, step) <= offer.share * fleet.capacity)
+        _limit_share(block, fleet, offer, flows)
+
+
+def _limit_share(block: Block, fleet: Running, offer: Offer, held: list[Flow]) -> None:
+    @block.constraint(block.steps if offer.share < math.inf else (), (fleet.plant.name, offer.product.name))
+    def provider_share(step: int) -> Term:
+        r"""A plant holds at most the share of its capacity that it offers for a product.
+
+        $$\sum_\mu (r^{spin}_{\mu,q,t} + r^{standby}_{\mu,q,t}) \le \mathrm{offer}_{g,q} K_g$$
+
+        $\mathrm{offer}_{g,q}$: The share that the plant offers.
+
+        Results: Reserve providers, Providers by step
+        """
+        return in_step(held, step) <= offer.share * fleet.capacity
 
 
 def _leave_room(block: Block, work: Working) -> None:
-    """A cluster's room is in the units that are on."""
     least = work.plant.least_output(block.time)[block.period.index] * (work.machine.side == OUTPUT)
     rises, falls = (bool(work.moving(work.spinning, rising)) for rising in (True, False))
     stopping = work.standing_by(rising=False)
 
     @block.constraint(work.highest if rises and not work.units else (), work.key)
-    def room_to_rise(step: int) -> Term:
-        """Its power and the reserves that raise it fit within its size."""
+    def upward_headroom(step: int) -> Term:
+        r"""Without unit commitment, a machine's power and the reserves that raise it fit within its capacity.
+
+        $$P^{high}_{\mu,t} \le \bar p_\mu K_\mu$$
+
+        LUSYM (52)
+        Results: Providers by step
+        """
         return work.highest[step] <= work.machine.top * work.size
 
     @block.constraint(work.lowest if falls and (least.any() or not work.units) else (), work.key)
-    def room_to_fall(step: int) -> Term:
-        """The reserves that lower its power leave its minimum output."""
+    def downward_headroom(step: int) -> Term:
+        r"""The reserves that lower a machine's power leave at least its minimum output, which is 0 for charging.
+
+        $$P^{low}_{\mu,t} - \sum_{q \in \mathcal Q^-_\mu} r^{standby}_{\mu,q,t} \ge \mathrm{minimum}_{g,t} K_\mu$$
+
+        LUSYM (53)
+        Results: Providers by step
+        """
         return work.lowest[step] - stopping.get(step, 0.0) >= float(least[step]) * work.size
-
-
-def _limit_stopping(block: Block, work: Working) -> None:
-    stopping = work.standing_by(rising=False)
 
     @block.constraint(stopping, work.key)
     def reserve_by_stopping(step: int) -> Term:
-        """Stopping a unit frees its minimum. What it makes above that is spinning reserve."""
+        r"""Stopping a unit gives its minimum stable output as standby reserve.
+
+        $$\sum_{q \in \mathcal Q^-_\mu} r^{standby}_{\mu,q,t} \le \underline p_\mu u^{halt}_{\mu,t}$$
+
+        What the unit makes above that minimum counts as spinning reserve.
+
+        LUSYM (70)
+        Results: Providers by step
+        """
         return stopping[step] <= work.machine.minimum * work.halted[step]
 
 
-def _limit_by_ramp(block: Block, work: Working, rising: bool) -> None:
-    rate, units = work.machine.ramp_up if rising else work.machine.ramp_down, work.units
-    held = work.moving(work.spinning, rising)
-    for hours, name in {product.activation: product.name for product in held}.items():
-        if rate is None or (not units and rate * hours >= work.machine.top):
-            continue
-        as_fast = summed(series for product, series in held.items() if product.activation <= hours)
-        for step, reserve in as_fast.items():
-            steady = work.size if not units else units.online[step] - units.next_stops.get(step, 0.0)
-            steady = steady if rising else steady - work.halted.get(step, 0.0)
-            block.require("reserve_in_time", (*work.key, name, step), reserve <= min(rate * hours, _AT_ONCE) * steady)
+def _limit_by_ramp(block: Block, work: Working, product: Product, rising: bool) -> None:
+    rate, units, hours = work.machine.ramp_up if rising else work.machine.ramp_down, work.units, product.activation
+    if rate is None or (not units and rate * hours >= work.machine.top):
+        return
+    as_fast = summed(series for p, series in work.moving(work.spinning, rising).items() if p.activation <= hours)
+    halted = {} if rising else work.halted
+
+    @block.constraint(as_fast, (*work.key, product.name))
+    def reserve_ramp_limit(step: int) -> Term:
+        r"""A product and all faster ones in its direction are at most what the units that stay on can ramp in time.
+
+        $$\sum_{q' : \tau_{q'} \le \tau_q} r^{spin}_{\mu,q',t}
+        \le \mathrm{ramp}^+_\mu \tau_q (u_{\mu,t} - u^-_{\mu,t+1}) \quad \forall q \in \mathcal Q^+_\mu$$
+        $$\sum_{q' : \tau_{q'} \le \tau_q} r^{spin}_{\mu,q',t} \le \mathrm{ramp}^-_\mu \tau_q
+        (u_{\mu,t} - u^-_{\mu,t+1} - u^{halt}_{\mu,t}) \quad \forall q \in \mathcal Q^-_\mu$$
+
+        $\tau_q$: The product's activation time, in hours.
+
+        Without unit commitment, $K_\mu$ takes the place of the units that stay on.
+
+        LUSYM (32, 65, 66)
+        Results: Providers by step
+        """
+        staying = units.online[step] - units.next_stops.get(step, 0.0) - halted.get(step, 0.0) if units else work.size
+        return as_fast[step] <= min(rate * hours, _AT_ONCE) * staying

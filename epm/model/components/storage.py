@@ -1,4 +1,30 @@
-"""Stores: charging, the level within a day, and the level carried through the year."""
+r"""Storage has a state of charge in every step, which may be carried through the year.
+
+With time stamps, or where the days follow on and each step weighs its length, the state of charge simply runs on from
+step to step. On representative days, storage with the cycle `year` follows the calendar: each day has a net change, a
+highest point and a lowest point, and the plan carries the state of charge from one row of the calendar to the next.
+With no calendar, each day of Time is a row. A standing loss is followed exactly in both cases.
+
+$\kappa_{g,t}$: The share of the stored energy that is left after a step: 1 less the standing loss, to the power
+    $\Delta_t$.
+$\hat\kappa_{g,t}$: The share of the energy at the start of the day that is left after step $t$. $\hat\kappa_{g,d}$ is
+    the share that is left after the whole day.
+$\mathrm{first}_g$: A given first level, as a share of the energy capacity. A reservoir may have one for each season.
+$\underline e_{g,t}$: The lowest level of the season, as a share. It is 0 except for a reservoir.
+$\bar e_{g,t}$: The highest level of the season, as a share. It is 1 except for a reservoir.
+$\mathrm{duration}_q$: The hours for which a reserve product must be delivered.
+$e^{low}_{g,t}$: The state of charge if all upward reserve of the output machine $\mu$ is called,
+    $e_{g,t} - (r_{g,t} + \sum_{q \in \mathcal Q^+_\mu} \mathrm{duration}_q (r^{spin}_{\mu,q,t}
+    + r^{standby}_{\mu,q,t})) / \eta^d_g - \Delta_t \eta^c_g c_{g,t}$.
+    The spinning reserve $r$ must last one hour. The last term is there only if it holds such a product.
+$e^{high}_{g,t}$: The state of charge if all downward reserve of the charging machine $\mu$ is called,
+    $e_{g,t} + \eta^c_g \sum_{q \in \mathcal Q^+_\mu} \mathrm{duration}_q (r^{spin}_{\mu,q,t} + r^{standby}_{\mu,q,t})
+    + \Delta_t p_{g,t} / \eta^d_g$. The last term is there only if it holds such a product.
+$\nu_i$: The number of times that the day of a calendar row repeats.
+$S_{g,i}(\nu)$: The state of charge after $\nu$ repeats of that day $d$,
+    $(\hat\kappa_{g,d})^\nu s_{g,i} + s^{net}_{g,d} (1 - (\hat\kappa_{g,d})^\nu) / (1 - \hat\kappa_{g,d})$.
+    With no standing loss it is $s_{g,i} + \nu s^{net}_{g,d}$.
+"""
 
 import math
 from collections import defaultdict
@@ -6,26 +32,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from epm.case import constraints
 from epm.case.commitment import OUTPUT
 from epm.case.plants import Plant, Storage
 from epm.case.standing_loss import kept_in_day, over_repeats
 from epm.case.time import Period, Stretch, Time
 from epm.model import variables
 from epm.model.block import Block, Flow, Series, in_step
+from epm.model.components.reservoirs import water
 from epm.model.fleets import is_operated
 from epm.model.machines import Working, machines
 from epm.model.part import Part, Term, is_known
 from epm.model.plan import Plan
-from epm.model.water import water
 
-_RESERVE_HOURS = 1.0  # how long a store must be able to deliver what it holds for the sheet Spinning reserve
+_RESERVE_HOURS = 1.0  # how long storage must be able to deliver what it holds for the sheet Spinning reserve
 
 
-class _Swing(NamedTuple):
-    """What a day does to a level, apart from what is left of the level that it starts with.
+class _DayRange(NamedTuple):
+    """What a day does to the state of charge, apart from what is left of the energy that it starts with.
 
-    A day can start at any level to which `highest` and `lowest` can be added within the store's limits.
+    A day can start at any state of charge to which `highest` and `lowest` can be added within the storage's limits.
     """
 
     net: Term
@@ -33,13 +58,10 @@ class _Swing(NamedTuple):
     lowest: Term
 
 
-def _swing(part: Part, name: str, period: Period, day: int) -> _Swing:
+def _day_range(part: Part, name: str, period: Period, day: int) -> _DayRange:
     key = (name, period.index, day)
-    return _Swing(
-        part.link(variables.DAY_NET, key),
-        part.link(variables.DAY_HIGHEST, key, least=0),
-        part.link(variables.DAY_LOWEST, key, most=0),
-    )
+    net, highest = part.link(variables.DAY_NET, key), part.link(variables.DAY_HIGHEST, key, least=0)
+    return _DayRange(net, highest, part.link(variables.DAY_LOWEST, key, most=0))
 
 
 def add_to_plan(plan: Plan) -> None:
@@ -58,12 +80,28 @@ def _size(plan: Plan, plant: Plant, storage: Storage) -> None:
 
     @plan.constraint(decided if storage.least_duration else (), of=(plant.name,))
     def least_duration(at: int) -> Term:
-        """Its energy lasts at least this long at full power."""
+        r"""The energy capacity lasts at least the least duration at full power.
+
+        $$E_{g,y} \ge \underline H_g C_{g,y}$$
+
+        $\underline H_g$: The least duration, in hours. A fixed duration is both the least and the greatest.
+
+        EPM (52); LUSYM (36); medea (25)
+        Results: Plants
+        """
         return energy[at] >= storage.least_duration * power[at]
 
     @plan.constraint(decided if storage.most_duration < math.inf else (), of=(plant.name,))
     def most_duration(at: int) -> Term:
-        """Its energy lasts at most this long at full power."""
+        r"""The energy capacity lasts at most the greatest duration at full power.
+
+        $$E_{g,y} \le \bar H_g C_{g,y}$$
+
+        $\bar H_g$: The greatest duration, in hours.
+
+        LUSYM (36)
+        Results: Plants
+        """
         return energy[at] <= storage.most_duration * power[at]
 
 
@@ -71,123 +109,197 @@ def _carry_through_year(plan: Plan, name: str, storage: Storage, period: Period)
     time, of = plan.case.time, (name, period.index)
     spells, energy = time.spells, plan.capacity_in(storage.energy, period)
     start = [plan.variable(variables.DAY_START, (*of, number)) for number in range(len(spells))]
-    swing = [_swing(plan, name, period, spell.day) for spell in spells]
+    day = [_day_range(plan, name, period, spell.day) for spell in spells]
     seasons = [time.days[spell.day].season for spell in spells]
     lowest, highest = (shares[seasons].tolist() for shares in storage.level_limits(time))
     kept = kept_in_day(storage, time)[[time.days[spell.day].steps[-1] for spell in spells]].tolist()
 
     def after(number: int, repeats: float) -> Term:
         of_start, of_net = over_repeats(kept[number], repeats)
-        return of_start * start[number] + of_net * swing[number].net
+        return of_start * start[number] + of_net * day[number].net
 
-    # The level moves one way over a day's repeats, so the first and the last are the extremes.
-    extremes = {
-        (number, at): after(number, at)
-        for number, spell in enumerate(spells)
-        for at in (0.0, max(spell.repeats - 1, 0.0))
-    }
+    # The state of charge moves one way over a day's repeats, so the first and the last are the extremes.
+    extremes = {(i, at): after(i, at) for i, spell in enumerate(spells) for at in (0.0, max(spell.repeats - 1, 0.0))}
 
     @plan.constraint(range(len(spells)), of)
-    def level_carried(number: int) -> Term:
-        """The next day starts where this one's repeats end, and the year ends where it began."""
+    def inter_day_state_of_charge(number: int) -> Term:
+        r"""Each row of the calendar starts where the repeats of the one before end, and the year ends where it began.
+
+        $$s_{g,i+1} = S_{g,i}(\nu_i)$$
+
+        LUSYM (45)
+        Results: Storage calendar
+        """
         return start[(number + 1) % len(spells)] == after(number, spells[number].repeats)
 
     @plan.constraint(extremes, of)
-    def never_overfull(repeat: tuple[int, float]) -> Term:
-        """The day's highest point fits in the store."""
-        return extremes[repeat] + swing[repeat[0]].highest <= highest[repeat[0]] * energy
+    def inter_day_maximum(repeat: tuple[int, float]) -> Term:
+        r"""The day's highest point fits in the storage on the first and the last repeat, and so on all of them.
+
+        $$S_{g,i}(\nu) + s^+_{g,d} \le \bar e_{g,d} E_g
+        \quad \text{for } \nu = 0 \text{ and } \max(\nu_i - 1, 0)$$
+
+        LUSYM (47, 48, 49, 50)
+        Results: Storage calendar
+        """
+        return extremes[repeat] + day[repeat[0]].highest <= highest[repeat[0]] * energy
 
     @plan.constraint(extremes, of)
-    def never_overdrawn(repeat: tuple[int, float]) -> Term:
-        """The day's lowest point is not below empty, or below its lowest level."""
-        return extremes[repeat] + swing[repeat[0]].lowest >= lowest[repeat[0]] * energy
+    def inter_day_minimum(repeat: tuple[int, float]) -> Term:
+        r"""The day's lowest point is not below empty, or below the lowest level, on the first and the last repeat.
 
-    if storage.first_level is not None:
-        plan.require(constraints.FIRST_LEVEL, of, start[0] == storage.first_level * energy)
-    for number, share in storage.boundary_levels(time).items():
-        plan.require(constraints.BOUNDARY_LEVEL, (*of, number), start[number] == share * energy)
+        $$S_{g,i}(\nu) + s^-_{g,d} \ge \underline e_{g,d} E_g
+        \quad \text{for } \nu = 0 \text{ and } \max(\nu_i - 1, 0)$$
+
+        LUSYM (47, 48, 49, 50)
+        Results: Storage calendar
+        """
+        return extremes[repeat] + day[repeat[0]].lowest >= lowest[repeat[0]] * energy
+
+    @plan.constraint([period] if storage.first_level is not None else (), (name,))
+    def first_level(_: Period) -> Term:
+        r"""Storage that is carried through representative days starts the year at its given first level.
+
+        $$s_{g,0} = \mathrm{first}_g E_g$$
+
+        Results: Storage calendar
+        """
+        return start[0] == storage.first_level * energy
+
+    @plan.constraint(given := storage.boundary_levels(time), of)
+    def boundary_level(number: int) -> Term:
+        r"""On representative days, the first row of a season's calendar starts at the reservoir's given level.
+
+        $$s_{g,i} = \mathrm{first}_{g,i} E_g$$
+
+        Grimsel (3.4.2)
+        Results: Storage calendar
+        """
+        return start[number] == given[number] * energy
 
 
 def add_to_block(block: Block) -> None:
-    stores: dict[Storage, list[Working]] = defaultdict(list)
+    sides: dict[Storage, list[Working]] = defaultdict(list)
     for work in block.shared(machines):
         if work.plant.storage:
-            stores[work.plant.storage].append(work)
-    for storage, sides in stores.items():
-        _operate(block, storage, sides)
+            sides[work.plant.storage].append(work)
+    for storage, own in sides.items():
+        _operate(block, storage, own)
 
 
 def _operate(block: Block, storage: Storage, sides: list[Working]) -> None:
-    store, time = sides[0].fleet, block.time
-    name, of, energy = store.plant.name, (store.plant.name,), block.capacity(storage.energy)
-    block.ledgers.load[store.plant.carrier, store.plant.zone].append(Flow(store.charge))
-    gain, loss = storage.charge_efficiency, 1 / storage.discharge_efficiency
+    fleet, time, length = sides[0].fleet, block.time, block.length
+    name, of, energy = fleet.plant.name, (fleet.plant.name,), block.capacity(storage.energy)
+    block.ledgers.load[fleet.plant.carrier, fleet.plant.zone].append(Flow(fleet.charge))
+    eta_in, eta_out, kept = storage.charge_efficiency, storage.discharge_efficiency, block.by_step(storage.kept(time))
     stored, released = (
-        {step: rate * block.length[step] * power for step, power in series.items()}
-        for rate, series in ((gain, store.charge), (loss, store.output))
+        {step: rate * length[step] * power for step, power in series.items()}
+        for rate, series in ((eta_in, fleet.charge), (1 / eta_out, fleet.output))
     )
-
     carried, cycles = storage.goes_by_days(time), _cycles(storage, time)
-    level = (
-        block.series(variables.STORED_ENERGY, of, least=-math.inf)
-        if carried
-        else block.within(variables.STORED_ENERGY, of, 1, energy)
-    )
-    before = block.previous(variables.STORED_ENERGY, of, level, cycles, least=-math.inf if carried else 0)
-    first = 0.0 if carried else (storage.first_level or 0.0) * energy
+    if carried:
+        soc, first = block.series(variables.STORED_ENERGY, of, least=-math.inf), 0.0
+    else:
+        soc, first = block.within(variables.STORED_ENERGY, of, 1, energy), (storage.first_level or 0.0) * energy
+    before = block.previous(variables.STORED_ENERGY, of, soc, cycles, least=-math.inf if carried else 0)
     last_steps = sorted({cycle.steps[-1] for cycle in cycles}.intersection(block.steps))
-
-    kept, gains = block.by_step(storage.kept(time)), block.shared(water).get(name, [])
-
-    def follows(step: int) -> Term:
-        gained = stored.get(step, 0.0) - released.get(step, 0.0) + block.length[step] * in_step(gains, step)
-        return level.get(step, 0.0) - kept[step] * before.get(step, first) - gained
+    inflow, lost = block.shared(water).get(name, ([], []))
 
     @block.constraint(() if storage.reservoir else block.steps, of)
-    def storage_level(step: int) -> Term:
-        """The level rises by what is stored, and falls by what is released and lost."""
-        return follows(step) == 0
+    def state_of_charge(step: int) -> Term:
+        r"""The stored energy follows charging, discharge and standing losses.
+
+        $$e_{g,t} = \kappa_{g,t} e_{g,t-1} + \Delta_t \eta^c_g c_{g,t} - \Delta_t p_{g,t} / \eta^d_g$$
+
+        A cycle wraps: the step before its first is its last. If the cycle is `open`, or a first level is given, it
+        starts from $\mathrm{first}_g E_g$ instead. If storage is carried through representative days, $e$ is only the
+        change within the day, and starts from 0.
+
+        EPM (33, 42, 43); LUSYM (46); Grimsel (3.4.2)
+        Results: Storage dispatch
+        """
+        start = kept[step] * before.get(step, first)
+        return soc.get(step, 0.0) == start + stored.get(step, 0.0) - released.get(step, 0.0)
 
     @block.constraint(block.steps if storage.reservoir else (), of, priced=True)
     def reservoir_level(step: int) -> Term:
-        """It also rises by the water that reaches it, and falls by what is spilt."""
-        return follows(step) == 0
+        r"""A reservoir's inflow raises its level, or is released through its turbines, or is spilled.
 
-    # A product may be called at any time in the step, and ends whatever the store was doing the other way.
-    drained, filled = [Flow(level), Flow(store.reserve, -_RESERVE_HOURS * loss)], [Flow(level)]
+        $$e_{g,t} - \kappa_{g,t} e_{g,t-1}
+        + \Delta_t (p_{g,t} / \eta^d_g - \eta^c_g c_{g,t} + p^{spill}_{g,t} - \mathrm{upstream}_{g,t})
+        = \Delta_t \mathrm{inflow}_{g,t}$$
+
+        The dual gives the water value.
+
+        medea (24); Grimsel (3.4.2)
+        Results: Water, Water by step
+        """
+        rise = soc.get(step, 0.0) - kept[step] * before.get(step, first)
+        outflow = released.get(step, 0.0) - stored.get(step, 0.0) + length[step] * in_step(lost, step)
+        return rise + outflow == length[step] * inflow[step]
+
+    # A product may be called at any time in the step, and ends whatever the storage was doing the other way.
+    drained, filled = [Flow(soc), Flow(fleet.reserve, -_RESERVE_HOURS / eta_out)], [Flow(soc)]
     for work in sides:
         flows, rate, undone = (
-            (drained, -loss, Flow(stored, -1)) if work.machine.side == OUTPUT else (filled, gain, Flow(released))
+            (drained, -1 / eta_out, Flow(stored, -1))
+            if work.machine.side == OUTPUT
+            else (filled, eta_in, Flow(released))
         )
         if called := [Flow(series, rate * product.duration) for product, series in work.called(rising=True)]:
             flows += [*called, undone]
-    spare, fullest = ({step: in_step(flows, step) for step in block.steps} for flows in (drained, filled))
+    low, high = ({step: in_step(flows, step) for step in block.steps} for flows in (drained, filled))
     if carried:
-        _report_swing(block, name, storage, level, spare, fullest, last_steps)
+        _link_day_range(block, name, storage, soc, low, high, last_steps)
         return
 
-    @block.constraint(block.steps if len(drained) > 2 else store.reserve, of)
+    @block.constraint(block.steps if len(drained) > 2 else fleet.reserve, of)
     def reserve_backed(step: int) -> Term:
-        """A store holds upward reserve only as far as its level can deliver it."""
-        return spare[step] >= 0
+        r"""Storage holds upward reserve only as far as its stored energy can deliver it.
+
+        $$e^{low}_{g,t} \ge 0$$
+
+        LUSYM (49, 50)
+        Results: Storage dispatch, Reserve providers
+        """
+        return low[step] >= 0
 
     @block.constraint(block.steps if len(filled) > 1 else (), of)
     def room_for_reserve(step: int) -> Term:
-        """It holds downward reserve only as far as it has room to take that in."""
-        return fullest[step] <= energy
+        r"""Storage holds downward reserve only as far as it has room to take that energy in.
 
-    _keep_level_limits(block, name, storage, spare, fullest)
-    for number, share in storage.boundary_levels(time).items():
-        if (step := time.days[number].steps[0]) in block.steps:
-            block.require(constraints.BOUNDARY_LEVEL, (name, step), before.get(step, first) == share * energy)
+        $$e^{high}_{g,t} \le E_g$$
+
+        Results: Storage dispatch, Reserve providers
+        """
+        return high[step] <= energy
+
+    _keep_level_limits(block, name, storage, low, high)
+    given = {time.days[number].steps[0]: share for number, share in storage.boundary_levels(time).items()}
+
+    @block.constraint((step for step in given if step in block.steps), of)
+    def boundary_level(step: int) -> Term:
+        r"""The first step of a season starts at the reservoir's given level.
+
+        $$e_{g,t-1} = \mathrm{first}_{g,t} E_g$$
+
+        Grimsel (3.4.2)
+        Results: Water
+        """
+        return before.get(step, first) == given[step] * energy
 
     @block.constraint(last_steps if storage.cycle != "open" and storage.first_level is not None else (), of)
     def first_level(step: int) -> Term:
-        """A cycle ends at the level given, as it began."""
-        return level.get(step, 0.0) == first
+        r"""The last step of a cycle ends at the given first level, at which the cycle began.
+
+        $$e_{g,t} = \mathrm{first}_g E_g$$
+
+        Results: Storage dispatch
+        """
+        return soc.get(step, 0.0) == first
 
 
-def _keep_level_limits(block: Block, name: str, storage: Storage, spare: Series, fullest: Series) -> None:
+def _keep_level_limits(block: Block, name: str, storage: Storage, low: Series, high: Series) -> None:
     time, of, energy = block.time, (name,), block.capacity(storage.energy)
     lowest, highest = (shares[time.season_of] for shares in storage.level_limits(time))
     if storage.cycle == "year":  # the level at a step's end is also that at the next one's start
@@ -195,33 +307,46 @@ def _keep_level_limits(block: Block, name: str, storage: Storage, spare: Series,
 
     @block.constraint((step for step in block.steps if lowest[step]), of)
     def lowest_level(step: int) -> Term:
-        """A reservoir keeps its season's lowest level, even if its reserve is called."""
-        return spare[step] >= float(lowest[step]) * energy
+        r"""A reservoir stays above its season's lowest level, even if its reserve is called.
+
+        $$e^{low}_{g,t} \ge \underline e_{g,t} E_g$$
+
+        With the cycle `year`, a season's limits hold from its start, and so at the end of the season before.
+
+        Grimsel (3.4.2)
+        Results: Storage dispatch
+        """
+        return low[step] >= float(lowest[step]) * energy
 
     @block.constraint((step for step in block.steps if highest[step] < 1), of)
     def highest_level(step: int) -> Term:
-        """It stays below its season's highest."""
-        return fullest[step] <= float(highest[step]) * energy
+        r"""A reservoir stays below its season's highest level, even if its reserve is called.
+
+        $$e^{high}_{g,t} \le \bar e_{g,t} E_g$$
+
+        Results: Storage dispatch
+        """
+        return high[step] <= float(highest[step]) * energy
 
 
 def _cycles(storage: Storage, time: Time) -> tuple[Stretch, ...]:
-    """The steps through which a level runs on. One that is given a first level need not wrap to know it."""
+    """Returns the runs of steps through which the state of charge carries on. A given first level needs no wrap."""
     wraps = storage.cycle != "open" and storage.first_level is None and not storage.goes_by_days(time)
     if storage.cycle == "year" and time.is_real_year:
         return (Stretch(range(len(time)), wraps),)
     return tuple(Stretch(day.steps, wraps) for day in time.days)
 
 
-def _report_swing(
-    block: Block, name: str, storage: Storage, level: Series, spare: Series, fullest: Series, last_steps: list[int]
+def _link_day_range(
+    block: Block, name: str, storage: Storage, soc: Series, low: Series, high: Series, last_steps: list[int]
 ) -> None:
-    r"""Levels here leave out what is left of the day's first level, which only the plan knows.
+    r"""Links each day's range to the plan. `soc` leaves out what is left of the day's start, which only the plan knows.
 
-    With a first level $s$, of which the share $k_t$ is left, the true level is $k_t s + e_t$. That is below a limit $L$
-    just if $s + h \le L$ for some $h$ with $e_t \le k_t h + (1 - k_t) L$, so a standing loss is followed exactly.
+    With a start $s$, of which the share $k_t$ is left, the true state of charge is $k_t s + e_t$. That is below a
+    limit $L$ exactly if $s + h \le L$ for some $h$ with $e_t \le k_t h + (1 - k_t) L$.
     """
     time, energy = block.time, block.capacity(storage.energy)
-    swing = {step: _swing(block, name, block.period, int(time.day_of[step])) for step in block.steps}
+    day = {step: _day_range(block, name, block.period, int(time.day_of[step])) for step in block.steps}
     kept = block.by_step(kept_in_day(storage, time))
     lowest, highest = (block.by_step(shares[time.season_of]) for shares in storage.level_limits(time))
 
@@ -230,16 +355,31 @@ def _report_swing(
         return kept[step] * point + lost * energy if lost else kept[step] * point
 
     @block.constraint(block.steps, (name,))
-    def highest_point(step: int) -> Term:
-        """No level, with the reserve that it would take in, is above the day's highest point."""
-        return fullest[step] <= decayed(step, swing[step].highest, highest[step])
+    def intra_day_maximum(step: int) -> Term:
+        r"""The state of charge, with the reserve that it takes in, is never above the day's highest point.
+
+        $$e^{high}_{g,t} \le \hat\kappa_{g,t} s^+_{g,d} + (1 - \hat\kappa_{g,t}) \bar e_{g,t} E_g$$
+
+        Results: Storage calendar
+        """
+        return high[step] <= decayed(step, day[step].highest, highest[step])
 
     @block.constraint(block.steps, (name,))
-    def lowest_point(step: int) -> Term:
-        """No level, less the reserve that it backs, is below the day's lowest point."""
-        return spare[step] >= decayed(step, swing[step].lowest, lowest[step])
+    def intra_day_minimum(step: int) -> Term:
+        r"""The state of charge, less the reserve that it backs, is never below the day's lowest point.
+
+        $$e^{low}_{g,t} \ge \hat\kappa_{g,t} s^-_{g,d} + (1 - \hat\kappa_{g,t}) \underline e_{g,t} E_g$$
+
+        Results: Storage calendar
+        """
+        return low[step] >= decayed(step, day[step].lowest, lowest[step])
 
     @block.constraint(last_steps, (name,))
-    def net_change(step: int) -> Term:
-        """The day's net change is its last level."""
-        return level[step] == swing[step].net
+    def intra_day_change(step: int) -> Term:
+        r"""The net change over a representative day is the state of charge after its last step.
+
+        $$e_{g,t} = s^{net}_{g,d}$$
+
+        Results: Storage calendar
+        """
+        return soc[step] == day[step].net

@@ -1,4 +1,11 @@
-"""Yearly limits: caps, targets, contracts, budgets, retrofits and the planner's own."""
+r"""Every yearly limit is a bound on a weighted sum of quantities, be it a cap, a target, a contract or a budget.
+
+A limit with a penalty is soft: the slack $m_k$ lets it be missed. A penalty of `firm` makes it hard.
+
+Cost "CO2 backstop": $\sum_k \mathrm{price} \cdot m_k$ EPM (9)
+Cost "Unmet renewable target": $\sum_k \mathrm{price} \cdot m_k$
+Cost "Missed limit on new capacity": $\sum_k \mathrm{price} \cdot m_k$
+"""
 
 from epm.case.policies import in_force
 from epm.case.time import Period, Window
@@ -12,17 +19,9 @@ from epm.model.quantities import decided, operated
 def add_to_plan(plan: Plan) -> None:
     for period in plan.case.periods:
         for total in (total for total in in_force(plan.case.totals, period) if total.is_planned):
-            limit = Limit(
-                total.constraint,
-                (total.key, period.index, 0),
-                period,
-                total.sense,
-                total.value(period),
-                _penalty(total, period),
-            )
-            reached = sum(
-                factor * decided(plan, quantity, period) for quantity, factor in total.factors(period).items()
-            )
+            key, penalty, factors = (total.key, period.index, 0), _penalty(total, period), total.factors(period)
+            limit = Limit(total.constraint, key, period, total.sense, total.value(period), penalty)
+            reached = sum(factor * decided(plan, quantity, period) for quantity, factor in factors.items())
             if not plan.is_out_of_reach(limit, reached, _per_megawatt(plan, total, period)):
                 plan.keep(limit, reached)
 
@@ -35,7 +34,7 @@ def add_to_block(block: Block) -> None:
         for quantity, factor in total.factors(block.period).items():
             if quantity.measure.is_planned:
                 spread = decided(block, quantity, block.period) / float(block.time.weight.sum())
-                terms.append(Flow(dict.fromkeys(block.steps, spread), factor))
+                terms.append(Flow(block.steady(spread), factor))
             else:
                 terms += times(block.shared(operated).get(quantity, ()), factor)
                 per_mwh = max(per_mwh, abs(factor))
@@ -55,15 +54,13 @@ def add_to_block(block: Block) -> None:
 
 
 def _per_megawatt(part: Part, total: Total, period: Period) -> float:
-    """The most that one MW, built or run for a whole year, adds to the total."""
+    """Returns the most that one MW, built or run for a whole year, adds to the total."""
     hours = float(part.case.time.weight.sum())
     factors = total.factors(period).items()
     return max((abs(factor) * (1 if each.measure.is_planned else hours) for each, factor in factors), default=1.0)
 
 
 def _penalty(total: Total, period: Period) -> Penalty | None:
-    return (
-        Penalty(total.missed, total.area, float(total.price[period.index]))
-        if total.missed and total.price is not None
-        else None
-    )
+    if total.missed and total.price is not None:
+        return Penalty(total.missed, total.area, float(total.price[period.index]))
+    return None

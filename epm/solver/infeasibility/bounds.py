@@ -10,9 +10,8 @@ from scipy import sparse
 
 from epm.case import Case, constraints
 from epm.case.assets import Asset
-from epm.case.constraints import BUILD_LIMIT, CEILING, LINE_LIMIT, TRADE_LIMIT
+from epm.case.constraints import BUILD_LIMIT, CEILING, LINE_LIMIT, TRADE_LIMIT, VALID_INEQUALITY
 from epm.model import variables
-from epm.model.part import IMPLIED
 from epm.solver.direct import Joined
 from epm.solver.infeasibility.subjects import Rows, Subject
 from epm.solver.matrices.program import Program
@@ -44,7 +43,7 @@ def with_bounds_as_rows(case: Case, joined: Joined, rows: Rows) -> tuple[Program
         is_restated = (
             subject.constraint == constraints.FLOW_LIMIT and (Subject(LINE_LIMIT, subject.names), period) in added
         )
-        if is_restated or subject.constraint == IMPLIED:
+        if is_restated or subject.constraint == VALID_INEQUALITY:
             row_lower[own], row_upper[own] = -np.inf, np.inf
     matrix = sparse.vstack([program.matrix, more], format="csc")
     restated = replace(program, matrix=matrix, row_lower=row_lower, row_upper=row_upper, upper=upper)

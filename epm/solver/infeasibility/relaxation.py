@@ -13,9 +13,8 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from epm.case import Case, constraints
-from epm.case.constraints import BUILD_LIMIT, CEILING, LINE_LIMIT, TRADE_LIMIT
+from epm.case.constraints import BUILD_LIMIT, CEILING, LINE_LIMIT, TRADE_LIMIT, VALID_INEQUALITY
 from epm.case.time import Array
-from epm.model.part import IMPLIED
 from epm.solver.backends.highs import Highs
 from epm.solver.clock import Clock
 from epm.solver.direct import Joined
@@ -26,7 +25,12 @@ from epm.solver.matrices.program import Positions, Program
 from epm.solver.result import INFEASIBLE, Result
 from epm.solver.tuning import TUNING
 
-_BOOKKEEPING = {constraints.SHARE_OF_LIMIT, constraints.CARRIED_ON, *constraints.CAPACITY_ACCOUNTING, IMPLIED}
+_BOOKKEEPING = {
+    constraints.SHARE_OF_LIMIT,
+    constraints.BOUNDARY_LINK,
+    *constraints.CAPACITY_ACCOUNTING,
+    VALID_INEQUALITY,
+}
 _NOISE = 1e-6
 
 
