@@ -22,12 +22,13 @@ from epm.schema.trade import EXTERNAL_TRADE
 
 _LAST_ROW = 9999  # how far down the drop-downs reach
 _PERCENT = {"num_format": "0.0##%"}
+_TO_FILL_IN = {"bg_color": "#FFF9E5", "border": 1, "border_color": "#D9D9D9", "align": "left", "valign": "top"}
 _STAYS_TEXT = "This cell is formatted as text, so a formula is not calculated. Give it the format General first."
 Rows = list[dict[Any, Any]]  # cells by column key, year, or ("name", name)
 
 
 def write_case(path: Path, grids: Sequence[Grid], story: Sequence[str] = ()) -> None:
-    """`story` is what the guide sheet says of this particular case."""
+    """Writes a case workbook. `story` is what its guide sheet says about this case."""
     given = {grid.name: grid for grid in grids}
     settings = {row["setting"]: row["value"] for row in _rows(given.get(SETTINGS.name), SETTINGS, Units())}
     units = Units(settings.get("Currency", Units.currency), settings.get("Fuel unit", Units.fuel))
@@ -47,17 +48,18 @@ def write_case(path: Path, grids: Sequence[Grid], story: Sequence[str] = ()) -> 
 
 
 def explain(column: Column) -> str:
-    """A column's help, with what it takes and what a blank means."""
-    blank = "It must be filled in." if column.required else ""
+    """Returns a column's help, with what it accepts and what a blank means."""
+    sentences = [column.help]
+    if "none" in column.words and "none" not in column.help:
+        sentences.append("Type none for a year in which it does not apply.")
     if column.blank or column.default is not None:
-        inherited = "its technology's, else " if column.by_technology else ""
-        blank = f"Blank: {inherited}{column.blank or shown(column.default)}."
-    none = (
-        "Type none for a year in which it does not hold."
-        if "none" in column.words and "none" not in column.help
-        else ""
-    )
-    return " ".join(filter(None, (column.help, none, blank)))
+        default = column.blank or shown(column.default)
+        sentences.append(
+            f"Blank: its technology's value, or else {default}." if column.by_technology else f"Blank: {default}."
+        )
+    elif column.required:
+        sentences.append("It must be filled in.")
+    return " ".join(filter(None, sentences))
 
 
 def _rows(grid: Grid | None, sheet: Sheet, units: Units) -> Rows:
@@ -88,7 +90,7 @@ def _spread_keys(sheet: Sheet, data: dict[Sheet, Rows]) -> list[Any]:
 
 
 def _own_columns(sheet: Sheet, data: dict[Sheet, Rows]) -> list[Column]:
-    """A case with rows on Time has no use for time stamps."""
+    """Lists a sheet's fixed columns. A case with rows on Time needs no column of time stamps."""
     return [column for column in sheet.columns if column.kind is not Kind.STAMP or not data[TIME]]
 
 
@@ -104,11 +106,8 @@ def _write_sheet(book: Book, sheet: Sheet, data: dict[Sheet, Rows], units: Units
         bare = isinstance(key, tuple) and sheet.defines_across and not column.name.endswith("]")
         bare = bare and not find_column(sheet.columns, column.name)
         header = column.name if bare else column.header(units.fuel)
-        style = (
-            book.format(HEADER)
-            if column.required or key not in sheet.by_key
-            else book.format(HEADER, bg_color=BLUE, font_color=NAVY)
-        )
+        is_optional = key in sheet.by_key and not column.required
+        style = book.format(HEADER, bg_color=BLUE, font_color=NAVY) if is_optional else book.format(HEADER)
         longest = max((len(row[key]) for row in rows if isinstance(row.get(key), str)), default=0)
         width = min(max(11, longest + 2, *(len(word) + 2 for word in header.split())), 45)
         width = STAMP_WIDTH if column.kind is Kind.STAMP else width
@@ -143,16 +142,15 @@ def _add_validation(page: Any, cells: tuple[int, int, int, int], column: Column)
     elif column.refers:
         page.data_validation(*cells, {"validate": "list", "source": _names_range(column.refers), "show_error": False})
     elif column.kind is Kind.TEXT:
-        rule = {"validate": "custom", "value": f'=LEFT({xl_rowcol_to_cell(*cells[:2])},1)<>"="'}
-        page.data_validation(*cells, rule | {"error_type": "warning", "error_message": _STAYS_TEXT})
+        check = {"validate": "custom", "value": f'=LEFT({xl_rowcol_to_cell(*cells[:2])},1)<>"="'}
+        page.data_validation(*cells, check | {"error_type": "warning", "error_message": _STAYS_TEXT})
 
 
 def _names_range(names: Names) -> str:
     sheet = home_of(names)
     if sheet.defines_across:
-        return (
-            f"='{sheet.name}'!${xl_col_to_name(sum(column.kind is not Kind.STAMP for column in sheet.columns))}$1:$ZZ$1"
-        )
+        first = xl_col_to_name(sum(column.kind is not Kind.STAMP for column in sheet.columns))
+        return f"='{sheet.name}'!${first}$1:$ZZ$1"
     letter = xl_col_to_name(next((at for at, column in enumerate(sheet.columns) if column.defines is names), 0))
     return f"='{sheet.name}'!${letter}$2:${letter}${_LAST_ROW}"
 
@@ -166,20 +164,7 @@ def _write_settings(book: Book, given: dict[str, Any], units: Units) -> None:
         value = given.get(column.name, shown(column.default) if column.kind is Kind.FLAG else column.default)
         help = explain(column)
         put(page, number, 0, column.name, book.format(PROSE))
-        put(
-            page,
-            number,
-            1,
-            value,
-            book.format(
-                _number_style(column, SETTINGS),
-                bg_color="#FFF9E5",
-                border=1,
-                border_color="#D9D9D9",
-                align="left",
-                valign="top",
-            ),
-        )
+        put(page, number, 1, value, book.format(_number_style(column, SETTINGS), _TO_FILL_IN))
         unit = column.unit_in(units.fuel)
         if column.name in given and not units.in_dollars:  # a $ marks a default that has not been converted
             unit = unit.replace("$", units.currency)
@@ -196,11 +181,7 @@ def _write_notes(book: Book, notes: Grid) -> None:
     for at, width in enumerate(widths):
         page.set_column(at, at, width)
     for number, row in enumerate(notes.rows):
-        page.set_row(
-            number,
-            15.5
-            * min(6, max((lines_needed(text, width) for text, width in zip(row, widths, strict=False)), default=1)),
-        )
+        page.set_row(number, 15.5 * min(6, max(map(lines_needed, row, widths), default=1)))
         for at, text in enumerate(row):
             put(page, number, at, text, book.format(PROSE if number else HEADER))
     page.freeze_panes(1, 0)

@@ -1,28 +1,24 @@
 """The first sheet of the workbook that compares variants."""
 
-from epm.reports.style import GREY, HEADER, PROSE, RED, TITLE, Book, lines_needed, put
-from epm.reports.summary import CHART_ROWS, add_charts, heading, list_tables, number_format
+from epm.reports.style import GREY, HEADER, RED, Book, put
+from epm.reports.summary import CHART_ROWS, add_charts, heading, list_tables, number_format, write_paragraphs
 from epm.results.headlines import column_of
 from epm.studies.stored_findings import CHART_DATA
 from epm.studies.variants import TABLES, Comparison
 
 _WIDTHS = (34, 16, 16, 16, 16, 42)
 _READING = (
-    "mo is the merit order. lp adds commitment, ramps and reserves, in any amounts. mip-build builds whole units, and "
-    "mip also starts and stops them whole.",
-    "As planned is what a variant says that its plan costs. As operated is what that plan costs under mip, with "
-    "nothing more built: the rise is what the variant overlooked. A difference below the gaps means nothing. The "
-    "plans of mo and lp keep their parts of units, which no one could build, so they can come out below that of mip. "
-    "Read the sheet Warnings too.",
+    "mo is the merit order. lp adds unit commitment, ramps and reserves, as an LP relaxation. mip-build makes the "
+    "builds integer, and mip also makes the commitment integer.",
+    "As planned is the cost that a variant finds for its own plan. As operated is the cost of that plan under mip, "
+    "with nothing more built. The increase is what the variant overlooked. A difference that is smaller than the gaps "
+    "means nothing. The plans of mo and lp keep their fractions of units, which cannot be built, so they can cost less "
+    "than the plan of mip. Read the sheet Warnings too.",
 )
 
 
 def write_comparison(book: Book, comparison: Comparison) -> None:
-    page, data = book.sheet("Summary"), book.sheet(CHART_DATA)
-    page.hide_gridlines(2)
-    for at, width in enumerate(_WIDTHS):
-        page.set_column(at, at, width)
-    put(page, 0, 0, f"{comparison.name}, in each variant", book.format(TITLE))
+    page, data = book.front_sheet("Summary", f"{comparison.name}, in each variant", _WIDTHS), book.sheet(CHART_DATA)
     table, millions = comparison["Variants"], f"{comparison.currency} million"
     row = 2
     for stage, solves in table.groupby("Solved", sort=False):
@@ -31,7 +27,7 @@ def write_comparison(book: Book, comparison: Comparison) -> None:
         money = number_format(float(column_of(table, "NPV").abs().max()))
         lines = (
             ("NPV", millions, money),
-            ("Penalties", "of that", money),
+            ("Penalties", "part of NPV", money),
             ("Gap", "", "0.000%"),
             ("Status", "", "@"),
             ("Audit", "", "@"),
@@ -41,18 +37,10 @@ def write_comparison(book: Book, comparison: Comparison) -> None:
             put(page, row, 0, f"{name} [{unit}]" if unit else name, book.format(bold=name == "NPV"))
             for at, value in enumerate(column_of(solves, name).tolist(), start=1):
                 colour = RED if digits == "@" and value not in ("optimal", "passed") else "black"
-                put(
-                    page,
-                    row,
-                    at,
-                    value,
-                    book.format(num_format=digits, align="right", bold=name == "NPV", font_color=colour),
-                )
+                style = book.format(num_format=digits, align="right", bold=name == "NPV", font_color=colour)
+                put(page, row, at, value, style)
         row += 2
-    for text in _READING:
-        page.merge_range(row, 0, row, len(_WIDTHS) - 1, text, book.format(PROSE, font_color=GREY))
-        page.set_row(row, 15.5 * lines_needed(text, sum(_WIDTHS)))
-        row += 1
+    row = write_paragraphs(book, page, row, _READING, _WIDTHS, GREY)
 
     blocks = []
     for name, title, unit in (("Capacity", "Capacity by technology", "MW"), ("Energy", "Output by technology", "GWh")):

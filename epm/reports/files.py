@@ -13,7 +13,7 @@ from epm.case.problems import refusal
 
 
 def free_name(path: Path, word: str = "") -> Path:
-    """`results (2).xlsx`, or with a word, `results (earlier 1).xlsx`."""
+    """Finds a name that is not in use: `results (2).xlsx`, or with a word, `results (earlier 1).xlsx`."""
     names = (
         path.with_stem(f"{path.stem} ({word} {number})" if word else f"{path.stem} ({number + 1})")
         for number in count(1)
@@ -22,7 +22,7 @@ def free_name(path: Path, word: str = "") -> Path:
 
 
 def is_open_elsewhere(path: Path) -> bool:
-    """Excel and LibreOffice mark an open workbook with a file beside it."""
+    """Whether a workbook is open in Excel or LibreOffice, which put a lock file beside it."""
     marks = (f"~${path.name}", f"~${path.name[2:]}", f".~lock.{path.name}#")
     return path.exists() and any(path.with_name(mark).exists() for mark in marks)
 
@@ -33,11 +33,11 @@ def is_same_file(one: Path, other: Path) -> bool:
 
 def keep_apart(target: Path, sources: Iterable[Path]) -> None:
     if any(is_same_file(target, source) for source in sources):
-        raise refusal(target, "This is one of the files that are read.", "Name another for the output.")
+        raise refusal(target, "This is one of the files that are read.", "Name another file for the output.")
 
 
 def write_safely(path: Path, write: Callable[[Path], None], tell: Callable[[str], None]) -> Path:
-    """Returns where the file went: under another name, if the one asked for is in use."""
+    """Writes a file and returns its path, which is another one if the path asked for is in use."""
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f".{uuid.uuid4().hex[:8]}.tmp")
     try:
@@ -69,7 +69,7 @@ def _place(draft: Path, path: Path, tell: Callable[[str], None]) -> Path:
 
 
 def _set_aside(path: Path) -> Path | None:
-    """Returns the earlier file's new name; None if there is no such file, or if it is in use."""
+    """Renames an earlier file, and returns its new name. Returns None if there is no such file, or if it is in use."""
     if path.is_file() and not is_open_elsewhere(path):
         with suppress(OSError):  # Windows will not rename a file that is open
             return with_retries(lambda: path.rename(free_name(path, "earlier")))
@@ -77,7 +77,7 @@ def _set_aside(path: Path) -> Path | None:
 
 
 def _move_or_copy(draft: Path, target: Path) -> None:
-    """A draft that a virus scanner holds for long cannot be renamed, but it can be read."""
+    """Moves a file. One that a virus scanner holds for long cannot be renamed, so it is copied."""
     try:
         move(draft, target)
     except PermissionError:

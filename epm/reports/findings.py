@@ -1,7 +1,16 @@
 """The first sheet of the workbook of findings, such as a comparison of runs or an appraisal."""
 
-from epm.reports.style import GREY, HEADER, PROSE, TITLE, Book, lines_needed, put
-from epm.reports.summary import CHART_ROWS, add_charts, heading, list_tables, number_format, write_lines
+from epm.reports.labels import relabelled
+from epm.reports.style import GREY, HEADER, Book, put
+from epm.reports.summary import (
+    CHART_ROWS,
+    add_charts,
+    heading,
+    list_tables,
+    number_format,
+    write_lines,
+    write_paragraphs,
+)
 from epm.studies.findings import Findings
 from epm.studies.stored_findings import CHART_DATA
 
@@ -10,14 +19,10 @@ _MOST_ROWS = 40  # of a table that the summary shows
 
 
 def write_findings(book: Book, findings: Findings) -> None:
-    page, data, width = book.sheet("Summary"), book.sheet(CHART_DATA), len(_WIDTHS)
-    page.hide_gridlines(2)
-    for at, size in enumerate(_WIDTHS):
-        page.set_column(at, at, size)
-    put(page, 0, 0, findings.name, book.format(TITLE))
+    page, data, width = book.front_sheet("Summary", findings.name, _WIDTHS), book.sheet(CHART_DATA), len(_WIDTHS)
     row = write_lines(book, page, 2, findings.headlines)
     for name in (name for name in findings.printed if len(findings[name])):
-        table, row = findings[name][:_MOST_ROWS], heading(book, page, row, name, width)
+        table, row = relabelled(findings[name][:_MOST_ROWS]), heading(book, page, row, name, width)
         page.set_row(row, 48)
         for at, (header, column) in enumerate(table.items()):
             is_figure = column.dtype.kind == "f"
@@ -28,13 +33,9 @@ def write_findings(book: Book, findings: Findings) -> None:
             for number, value in enumerate(column.tolist(), start=row + 1):
                 put(page, number, at, value, book.format(align, num_format=digits))
         row += len(table) + 1
-    for title, texts in (("Warnings", findings.warnings), ("How to read it", findings.reading)):
-        row = heading(book, page, row, title, width) if texts else row
-        for text in texts:
-            page.merge_range(row, 0, row, width - 1, "", book.format(PROSE))
-            page.set_row(row, 15.5 * lines_needed(text, sum(_WIDTHS)))
-            put(page, row, 0, text, book.format(PROSE, font_color="black" if title == "Warnings" else GREY))
-            row += 1
+    for title, texts, colour in (("Warnings", findings.warnings, "black"), ("How to read it", findings.reading, GREY)):
+        if texts:
+            row = write_paragraphs(book, page, heading(book, page, row, title, width), texts, _WIDTHS, colour)
     row = heading(book, page, row, "Charts", width)
     row += CHART_ROWS * add_charts(book, page, data, row, findings.charts) - 1
     list_tables(page, heading(book, page, row, "The tables", width), findings.tables, findings.notes)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from epm.reports.style import GREY, HEADING, PROSE, TITLE, Book, lines_needed, put
+from epm.reports.style import GREY, HEADING, PROSE, Book, lines_needed, put
 from epm.schema import GUIDE, SHEETS, TOPICS
 from epm.schema.assets import PLANTS
 from epm.schema.columns import Sheet
@@ -13,7 +13,7 @@ _WIDTH = 110
 _STEPS = (
     (
         "1. Fill in",
-        "Years, Zones, Time, Demand, Plants and Fuels make a first case. Sun, wind and shaped demand need "
+        "Years, Zones, Time, Demand, Plants and Fuels make a first case. Solar, wind and demand shapes need "
         "Profiles. Every other sheet is optional: a feature is on when its sheet has rows.",
     ),
     (
@@ -24,15 +24,15 @@ _STEPS = (
     ("3. Solve", "Run: epm solve case.xlsx. It writes case_results.xlsx beside this workbook."),
     (
         "4. Study",
-        "Fill in Scenarios or Sweeps, and run: epm run case.xlsx. Then epm compare and epm report set them side by "
-        "side, and epm appraise weighs one project.",
+        "Fill in Scenarios or Sweeps, and run: epm run case.xlsx. Then epm compare and epm report compare the "
+        "runs, and epm appraise finds the NPV and EIRR of one project.",
     ),
 )
 RULES = (
     ("Help", "Point at a header to read what the column means. Dark headers must be filled in."),
     (
         "Blanks",
-        "Blank is not zero. A blank cell of a plant or store is filled from Technologies, and then with the "
+        "Blank is not zero. A blank cell of a plant or storage unit takes its value from Technologies, or else the "
         "default in its help.",
     ),
     (
@@ -42,8 +42,8 @@ RULES = (
     ),
     (
         "Money",
-        "$ in a header stands for the currency named on Settings. Give real prices, in whole units of it: "
-        "1,200 per kW is 1,200,000 per MW.",
+        "$ in a header stands for the currency named on Settings. Give real prices, without inflation, and not in "
+        "thousands or millions. 1,200 per kW is 1,200,000 per MW.",
     ),
     (
         "Years",
@@ -53,7 +53,7 @@ RULES = (
     (
         "Steps",
         "On Profiles and the other sheets with steps, a blank Season, Day, Step or Year stands for all of them, and "
-        "the row that names more wins.",
+        "the most specific row is used.",
     ),
     (
         "A full year",
@@ -63,7 +63,7 @@ RULES = (
     ("Names", "Names ignore letter case and stray spaces."),
     (
         "Formulas",
-        "They are welcome for numbers. Cells for names are formatted as text, so that 1-2 does not become a date: to "
+        "Numbers may be formulas. Cells for names are formatted as text, so that 1-2 does not become a date: to "
         "use a formula in one, first give it the format General.",
     ),
     ("Your own", "Sheets and columns whose name starts with # are yours, and are not read."),
@@ -71,13 +71,7 @@ RULES = (
 
 
 def write_guide(book: Book, story: Sequence[str], filled: set[Sheet]) -> None:
-    page = book.sheet(GUIDE)
-    page.hide_gridlines(2)
-    page.set_column(0, 0, 22)
-    page.set_column(1, 1, _WIDTH)
-    page.set_column(2, 2, 12)
-    put(page, 0, 0, "A case for epm", book.format(TITLE))
-    row = 1
+    page, row = book.front_sheet(GUIDE, "A case for epm", (22, _WIDTH, 12)), 1
     sections = {
         "This case": [("", text) for text in story],
         "Four steps": _STEPS,
@@ -95,15 +89,10 @@ def write_guide(book: Book, story: Sequence[str], filled: set[Sheet]) -> None:
             put(page, row, 0, label, book.format(PROSE, bold=True))
             put(page, row, 1, text, book.format(PROSE))
             if heading in TOPICS:
-                page.write_url(
-                    row, 0, f"internal:'{label}'!A1", book.format(PROSE, font_color="#0563C1", underline=1), label
-                )
-                state = (
-                    "has rows"
-                    if sheets[label] in filled
-                    else "to fill in"
-                    if sheets[label] in FIRST_SHEETS and not story
-                    else "optional"
-                )
+                link = book.format(PROSE, font_color="#0563C1", underline=1)
+                page.write_url(row, 0, f"internal:'{label}'!A1", link, label)
+                state = "to fill in" if sheets[label] in FIRST_SHEETS and not story else "optional"
+                if sheets[label] in filled:
+                    state = "has rows"
                 put(page, row, 2, state, book.format(PROSE, font_color=GREY))
             row += 1

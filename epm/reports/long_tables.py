@@ -78,7 +78,7 @@ def _rows(
 
 def _cell(style: int, value: Any) -> str:
     if isinstance(value, str) and value:
-        space = ' xml:space="preserve"' * (value != value.strip())
+        space = ' xml:space="preserve"' if value != value.strip() else ""
         return f'<c s="{style}" t="inlineStr"><is><t{space}>{escape(value)}</t></is></c>'
     if isinstance(value, datetime):
         value = (value - _EXCELS_FIRST_DAY) / timedelta(days=1)

@@ -28,25 +28,23 @@ _KEPT = (".xlsx", ".xlsm")
 
 
 def write_marked(source: Path, grids: Sequence[Grid], problems: Sequence[Problem], suffix: str, path: Path) -> None:
-    """Of an .xlsx or .xlsm, the copy has the formulas and formats. Of any other case, it has the values."""
+    """Writes the marked copy. It keeps the formulas and formats of an .xlsx or .xlsm, and the values of any other."""
     book, pages = _copy_of(source, suffix) or _values_of(grids)
     if _LIST in book.sheetnames and book[_LIST]["A1"].value == _TITLE:
         del book[_LIST]
         _clear_marks(book)
-    told = [problem for problem in problems if problem.level in _FILLS]
+    marked = [problem for problem in problems if problem.level in _FILLS]
     cells: dict[Any, list[Problem]] = defaultdict(list)
-    for problem in told:
+    for problem in marked:
         if (page := pages.get(problem.sheet)) is not None and re.fullmatch(r"[A-Z]{1,3}\d+", problem.cell):
             merged = (span.start_cell for span in page.merged_cells.ranges if problem.cell in span)
             cells[next(merged, page[problem.cell])].append(problem)
     for cell, own in cells.items():
         _mark(cell, own)
-    _write_list(book, told, pages)
+    _write_list(book, marked, pages)
     for cell in (cell for page in book.worksheets for row in page.iter_rows() for cell in row if cell.comment):
-        cell.comment.width, cell.comment.height = (
-            340,
-            30 + 18 * sum(lines_needed(t, 50) for t in cell.comment.text.splitlines()),
-        )
+        lines = sum(lines_needed(text, 50) for text in cell.comment.text.splitlines())
+        cell.comment.width, cell.comment.height = 340, 30 + 18 * lines
     book.save(path)
 
 
@@ -74,7 +72,7 @@ def _values_of(grids: Sequence[Grid]) -> tuple[Any, dict[str, Any]]:
 
 
 def _put(page: Any, row: int, column: int, value: Any) -> None:
-    """Text stays text, whatever it starts with."""
+    """Writes a cell. Text stays text, whatever it starts with."""
     if isinstance(value, str) and value:
         page.cell(row, column, _legal(value)).data_type = "s"
     elif value not in (None, ""):
@@ -96,7 +94,7 @@ def _mark(cell: Any, problems: list[Problem]) -> None:
 
 
 def _clear_marks(book: Any) -> None:
-    """Those of an earlier check."""
+    """Removes the marks of an earlier check."""
     for cell in (cell for page in book.worksheets for row in page.iter_rows() for cell in row):
         if cell.comment and _END in cell.comment.text:
             own = cell.comment.text.partition(_END)[2].strip()
@@ -109,7 +107,7 @@ def _write_list(book: Any, problems: list[Problem], pages: dict[str, Any]) -> No
     page = book.create_sheet(_LIST, 0)
     page["A1"], page["A1"].font = _TITLE, Font("Calibri", 18, bold=True, color=NAVY[1:])
     page["A2"] = (
-        "Click a cell's address to go there. This is a copy: mend the original, since pictures and charts may be lost."
+        "Click a cell's address to go there. Fix the original, because this copy may have lost pictures and charts."
         if problems
         else "There are no errors or warnings."
     )

@@ -31,7 +31,7 @@ Written = Results | Comparison | Findings
 
 
 def write_results(results: Written, path: Path, tell: Callable[[str], None]) -> Path:
-    """Returns where the workbook went. A place that cannot be written to costs no solve."""
+    """Writes a result workbook, and returns its path. If that place cannot be written to, a temporary one is used."""
     if results.source and is_same_file(path, results.source):
         tell(f"{path.name} is the input, and is left as it is.")
         path = path.with_stem(f"{path.stem}_{'days' if isinstance(results, Days) else 'results'}")
@@ -50,9 +50,8 @@ def _write(results: Written, path: Path, tell: Callable[[str], None]) -> Path:
         if len(table) >= EXCEL_ROWS:
             # An earlier workbook names its own files, so these never take their place.
             beside = path.with_name(f"{path.stem} - {name}.csv")
-            files[name] = write_safely(
-                free_name(beside) if beside.exists() else beside, partial(write_csv, table), tell
-            ).name
+            beside = free_name(beside) if beside.exists() else beside
+            files[name] = write_safely(beside, partial(write_csv, table), tell).name
             tell(f"{name} has more rows than Excel holds, and is in {files[name]}.")
     return write_safely(path, partial(_write_workbook, results, files), tell)
 
@@ -70,13 +69,8 @@ def _write_workbook(results: Written, files: Mapping[str, str], path: Path) -> N
         more = {CONTENTS: contents(results)} if isinstance(results, Findings) else {}
         for name, table in {**results.tables, **more}.items():
             if name in files:
-                put(
-                    book.sheet(name),
-                    0,
-                    0,
-                    f"This table has {len(table):,} rows, more than a sheet holds. It is in the file "
-                    f"{files[name]}, beside this workbook.",
-                )
+                size = f"This table has {len(table):,} rows, more than a sheet holds."
+                put(book.sheet(name), 0, 0, f"{size} It is in the file {files[name]}, beside this workbook.")
             elif len(table):
                 page = book.sheet(name)
                 if body := _write_table(book, page, table.infer_objects()):  # a loaded table's columns have no type
@@ -85,7 +79,7 @@ def _write_workbook(results: Written, files: Mapping[str, str], path: Path) -> N
 
 
 def _write_table(book: Book, page: Any, table: pd.DataFrame) -> Body | None:
-    """Returns its rows, if they are left to be added in bulk."""
+    """Writes a table's sheet. Returns its rows, if they are left to be added in bulk."""
     is_text = (not is_numeric_dtype(kind) and not is_datetime64_dtype(kind) for kind in table.dtypes)
     texts = {header: list(table[header].unique()) for header in compress(table.columns, is_text)}
     layouts = [_layout(table[header], header, texts.get(header)) for header in table.columns]
@@ -116,8 +110,7 @@ def _layout(column: pd.Series, header: str, texts: list[Any] | None) -> tuple[in
     size = float(column.abs().max()) if column.notna().any() else 0.0
     special = {
         r"^Gap \[share": "0.000%",
-        r"^Against (mip|observed) \[share": "+0.00%;-0.00%;0.00%",
-        r"^(Cost error|Error.*) \[share": "+0.00%;-0.00%;0.00%",
+        r"^(Against (mip|observed)|Cost error|Error.*) \[share": "+0.00%;-0.00%;0.00%",
         r"\[share]$": "0.0%",
         r"^(Discount|Weight x) factor": "0.000000",
         r"^Largest error": "0.0E+00",

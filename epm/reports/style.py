@@ -4,7 +4,7 @@ import colorsys
 import math
 import re
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime
 from itertools import cycle
@@ -63,9 +63,9 @@ _OTHER_COLOURS = (
 
 
 def colour_of(technology: str) -> str:
-    """It goes by the name alone, so that it is the same in every chart, workbook and page.
+    """Gives a technology's colour. It depends only on the name, so it is the same in every chart, workbook and page.
 
-    Like technologies have one hue, in shades of their own.
+    Similar technologies have the same hue, in different shades.
     """
     name = technology.casefold()
     chance = zlib.crc32(name.encode()) / 2**32
@@ -101,6 +101,15 @@ class Book:
         sheet.fit_to_pages(1, 0)
         return sheet
 
+    def front_sheet(self, name: str, title: str, widths: Sequence[float]) -> Any:
+        """Adds a sheet that is read as a page, with a title and no grid lines."""
+        sheet = self.sheet(name)
+        sheet.hide_gridlines(2)
+        for at, width in enumerate(widths):
+            sheet.set_column(at, at, width)
+        put(sheet, 0, 0, title, self.format(TITLE))
+        return sheet
+
 
 @contextmanager
 def new_book(file: Path | BinaryIO) -> Iterator[Book]:
@@ -113,7 +122,7 @@ def new_book(file: Path | BinaryIO) -> Iterator[Book]:
 
 
 def put(sheet: Any, row: int, column: int, value: Any, style: Any = None) -> None:
-    """Text stays text, whatever it starts with."""
+    """Writes a cell. Text stays text, whatever it starts with."""
     if isinstance(value, str) and value:
         if value.startswith("<r>") and value.endswith("</r>"):  # XlsxWriter would take it for its own markup
             sheet.write_rich_string(row, column, value[0], value[1], value[2:], *([style] if style else []))
@@ -128,5 +137,5 @@ def put(sheet: Any, row: int, column: int, value: Any, style: Any = None) -> Non
 
 
 def lines_needed(text: str, width: float) -> int:
-    """Merged and wrapped cells do not size their own rows."""
+    """Estimates the lines of a wrapped text. Merged and wrapped cells do not size their own rows."""
     return max(1, math.ceil(len(text) * 1.02 / width))

@@ -1,11 +1,11 @@
 """The result workbook's first sheet, and the sheet of figures behind its charts."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
 
-from epm.reports.style import GREEN, GREY, HEADER, HEADING, PROSE, RED, TITLE, Book, colours, lines_needed, put
+from epm.reports.style import GREEN, GREY, HEADER, HEADING, PROSE, RED, Book, colours, lines_needed, put
 from epm.results import Results
 from epm.results.catalogue import catalogue
 from epm.results.frames import decimals_for
@@ -25,47 +25,43 @@ def number_format(size: float) -> str:
 
 
 def write_summary(book: Book, results: Results, files: Mapping[str, str]) -> None:
-    """`files` names the file of each table that is too long for a sheet."""
-    page, data = book.sheet("Summary"), book.sheet(CHART_DATA)
+    """Writes the Summary sheet. `files` names the file of each table that is too long for a sheet."""
+    page, data = book.front_sheet("Summary", results.name, _WIDTHS), book.sheet(CHART_DATA)
     page.set_portrait()
-    page.hide_gridlines(2)
-    for at, width in enumerate(_WIDTHS):
-        page.set_column(at, at, width)
-    put(page, 0, 0, results.name, book.format(TITLE))
     row = write_lines(book, page, 2, headlines(results))
 
-    row = heading(book, page, row, "Warnings")
-    more = len(results.warnings) - _WARNINGS_SHOWN
-    for warning in results.warnings[:_WARNINGS_SHOWN] + [f"{more} more are on the sheet Warnings."] * (more > 0) or [
-        "None."
-    ]:
-        page.merge_range(row, 0, row, len(_WIDTHS) - 1, "", book.format(PROSE))
-        page.set_row(row, 15.5 * lines_needed(warning, sum(_WIDTHS)))
-        put(page, row, 0, warning, book.format(PROSE))
-        row += 1
+    warnings = results.warnings[:_WARNINGS_SHOWN] or ["None."]
+    if (more := len(results.warnings) - _WARNINGS_SHOWN) > 0:
+        warnings.append(f"{more} more are on the sheet Warnings.")
+    row = write_paragraphs(book, page, heading(book, page, row, "Warnings"), warnings, _WIDTHS)
 
     row = heading(book, page, row, "The plan")
     row += CHART_ROWS * add_charts(book, page, data, row, list(_blocks(results))) - 1
-    notes = {
-        name: entry.holds + f" It is in the file {files.get(name)}." * (name in files)
-        for name, entry in catalogue().items()
-    }
+    notes = {name: entry.holds for name, entry in catalogue().items()}
+    notes |= {name: f"{notes[name]} It is in the file {file}." for name, file in files.items()}
     list_tables(page, heading(book, page, row, "The tables"), results.tables, notes)
+
+
+def write_paragraphs(
+    book: Book, page: Any, row: int, texts: Sequence[str], widths: Sequence[int], colour: str = "black"
+) -> int:
+    """Writes each text across the page, and returns the next free row."""
+    for at, text in enumerate(texts, start=row):
+        page.merge_range(at, 0, at, len(widths) - 1, "", book.format(PROSE))
+        page.set_row(at, 15.5 * lines_needed(text, sum(widths)))
+        put(page, at, 0, text, book.format(PROSE, font_color=colour))
+    return row + len(texts)
 
 
 def write_lines(book: Book, page: Any, row: int, lines: list[Headline]) -> int:
     for name, value, unit, remark in lines:
         style: dict[str, Any] = {"bold": not name.startswith(" "), "align": "right"}
-        if isinstance(value, str):
-            style["font_color"] = (
-                GREEN
-                if value in ("optimal", "passed", "met")
-                else RED
-                if name in ("Status", "Audit", "Target")
-                else "black"
-            )
-        else:
+        if not isinstance(value, str):
             style["num_format"] = "0.000" if unit == "%" else number_format(abs(value))
+        elif value in ("optimal", "passed", "met"):
+            style["font_color"] = GREEN
+        elif name in ("Status", "Audit", "Target"):
+            style["font_color"] = RED
         put(page, row, 0, name.strip(), book.format(bold=style["bold"], indent=int(not style["bold"])))
         put(page, row, 1, value, book.format(style))
         put(page, row, 2, unit, book.format(indent=1))
@@ -86,7 +82,7 @@ def list_tables(page: Any, first_row: int, tables: Mapping[str, pd.DataFrame], n
 
 
 def add_charts(book: Book, page: Any, data: Any, row: int, blocks: list[Block]) -> int:
-    """Two in a line, with their figures on `data`. Returns the number of lines."""
+    """Adds charts, two side by side, with their figures on the sheet `data`. Returns the number of rows of charts."""
     blocks = [(title, unit, wide[wide.abs().sum(axis=1) > 0]) for title, unit, wide in blocks]
     blocks, top = [block for block in blocks if len(block[2])], 0
     data.set_column(0, 0, 44)
@@ -112,7 +108,7 @@ def _blocks(results: Results) -> Iterator[Block]:
     yield "Capacity by technology", "MW", pivot("Capacity", "Technology", "Capacity")
     yield "Output by technology", "GWh", pivot("Energy", "Technology", "Output")
     yield "Yearly cost by component", f"{results.currency} million", pivot("Costs", "Component", "Yearly")
-    yield "Other carriers' assets by kind", "MW", pivot("Carrier assets", "Kind", "Capacity")
+    yield "Capacity for other carriers, by kind", "MW", pivot("Carrier assets", "Kind", "Capacity")
     yield "Emissions by country", "kt CO2", pivot("Emissions", "Country", "CO2", 1000)
 
 
@@ -140,16 +136,8 @@ def _chart(book: Book, top: int, title: str, unit: str, wide: pd.DataFrame) -> A
     chart.set_title({"name": title, "name_font": {"size": 12}})
     grid = {"visible": True, "line": {"color": "#E3E3E3"}}
     digits = "#,##0" if wide.abs().sum().max() >= 10 else "General"
-    chart.set_y_axis(
-        {
-            "name": f"[{unit}]",
-            "name_font": font | {"bold": False},
-            "num_font": font,
-            "num_format": digits,
-            "major_gridlines": grid,
-            "line": {"none": True},
-        }
-    )
+    axis = {"name": f"[{unit}]", "name_font": font | {"bold": False}}
+    chart.set_y_axis(axis | {"num_font": font, "num_format": digits, "major_gridlines": grid, "line": {"none": True}})
     chart.set_x_axis({"num_font": font, "label_position": "low"})
     chart.set_legend({"position": "right", "font": font})
     chart.set_chartarea({"border": {"none": True}})

@@ -37,22 +37,20 @@ def print_runs(runs: "Runs") -> None:
     if runs:
         table = overview(runs)
         _print_table("Runs", table[[h for h in table if h.startswith(("Run", "Status", "Audit", "NPV", "Against"))]])
-        for warning in why_not_comparable(runs):
-            typer.echo(f"{typer.style('warning', fg='yellow')}: {warning}")
+        _print_warnings(why_not_comparable(runs))
     for name, error in runs.failures.items():
         typer.echo(f"{typer.style(error.status, fg='red')}: {name}: {error}")
     own = _warnings_beyond_base({name: answer["warnings"] for name, answer in runs.answers.items()})
-    for warning in own[:_WARNINGS_SHOWN]:
-        typer.echo(f"{typer.style('warning', fg='yellow')}: {warning}")
+    _print_warnings(own[:_WARNINGS_SHOWN])
     if (more := len(own) - _WARNINGS_SHOWN) > 0:
-        typer.echo(f"The scenarios have {more} more of their own.")
+        typer.echo(f"The scenarios have {more} more warnings.")
     if warned := [name for name, answer in runs.answers.items() if answer["warnings"]]:
         typer.echo(f"There are warnings on {listed(warned)}. epm compare lists them.")
     typer.echo(f"Results: {runs.path}")
 
 
 def _warnings_beyond_base(by_run: Mapping[str, Sequence[str]]) -> list[str]:
-    """Each once, with its runs. Those of an import are on every run, and name their scenarios themselves."""
+    """Lists once each warning that Base lacks, with its runs. An import's warnings already name their scenarios."""
     imported: dict[str, None] = {}
     others: dict[str, list[str]] = {}
     for name, warnings in by_run.items():
@@ -72,17 +70,19 @@ def print_findings(findings: "Findings", written: Path) -> None:
         if len(table := findings[name]):
             _print_table(name, table[:_ROWS_SHOWN])
             if len(table) > _ROWS_SHOWN:
-                typer.echo(f"  and {len(table) - _ROWS_SHOWN} more in the workbook")
+                typer.echo(f"  The workbook has {len(table) - _ROWS_SHOWN} more rows.")
     typer.echo()
     _print_end(findings.warnings, written)
 
 
-def _print_lines(lines: Iterable["Headline"], with_remarks: bool = False) -> None:
+def _print_lines(lines: Sequence["Headline"], with_remarks: bool = False) -> None:
     from epm.results.frames import decimals_for
 
+    width = max([24, *(len(line.name) for line in lines)])
     for name, value, unit, remark in lines:
         text = value if isinstance(value, str) else f"{value:,.{3 if unit == '%' else decimals_for(abs(value))}f}"
-        typer.echo(f"  {name:<24}{text:>14} {unit:<12} {remark * with_remarks}".rstrip())
+        line = f"  {name:<{width}}{text:>14} {unit:<12}"
+        typer.echo((f"{line} {remark}" if with_remarks else line).rstrip())
 
 
 def print_comparison(comparison: "Comparison", written: Path) -> None:
@@ -99,19 +99,18 @@ def print_comparison(comparison: "Comparison", written: Path) -> None:
 
 
 def _print_table(title: str, table: "pd.DataFrame") -> None:
+    from epm.reports.labels import relabelled
     from epm.results.frames import decimals_for
 
     columns = []
-    for header, column in table.items():
+    for header, column in relabelled(table).items():
         name, _, unit = str(header).removesuffix("]").partition(" [")
         if unit:
-            digits = (
-                f".{2 + (name == 'Gap')}%"
-                if unit == "share"
-                else f",.{min(decimals_for(column.fillna(0).abs().max()) + 1, 3)}f"
-            )
+            digits = ".3%" if name == "Gap" else ".2%"
+            if unit != "share":
+                digits = f",.{min(decimals_for(column.fillna(0).abs().max()) + 1, 3)}f"
             column = column.map(lambda value, digits=digits: "" if math.isnan(value) else format(value, digits))
-        cells = [name, unit * (unit != "share"), *map(str, column)]
+        cells = [name, "" if unit == "share" else unit, *map(str, column)]
         width = max(map(len, cells))
         columns.append([cell.rjust(width) if unit else cell.ljust(width) for cell in cells])
     typer.secho(f"\n{title}", bold=True)
@@ -119,9 +118,13 @@ def _print_table(title: str, table: "pd.DataFrame") -> None:
         typer.echo(("  " + "  ".join(row)).rstrip())
 
 
-def _print_end(warnings: Sequence[str], written: Path) -> None:
-    for warning in warnings[:_WARNINGS_SHOWN]:
+def _print_warnings(warnings: Iterable[str]) -> None:
+    for warning in warnings:
         typer.echo(f"{typer.style('warning', fg='yellow')}: {warning}")
+
+
+def _print_end(warnings: Sequence[str], written: Path) -> None:
+    _print_warnings(warnings[:_WARNINGS_SHOWN])
     if (more := len(warnings) - _WARNINGS_SHOWN) > 0:
         typer.echo(f"{more} more are on the sheet Warnings.")
     typer.echo(f"Results: {written}")

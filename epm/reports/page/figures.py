@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from epm.reports.labels import relabelled
 from epm.reports.style import colours
 from epm.results import Results
 from epm.results.headlines import column_of, headlines, sums
@@ -111,7 +112,7 @@ def _plan(results: Results) -> dict[str, Any]:
 
 
 def _dispatch(results: Results) -> dict[str, Any]:
-    """For each zone, series that run through every year and step."""
+    """Gives, for each zone, series that run through every year and step."""
     table, plants = (
         results["Dispatch"].rename(columns=lambda header: header.partition(" [")[0]),
         results["Plant dispatch"],
@@ -144,7 +145,7 @@ def _dispatch(results: Results) -> dict[str, Any]:
 
 
 def _rounded(values: pd.Series, decimals: int | None = None) -> list[float]:
-    """To about a part in ten thousand of the largest, which keeps the page small."""
+    """Rounds to about a ten-thousandth of the largest value, which keeps the page small."""
     array = np.nan_to_num(values.to_numpy(dtype=float))
     decimals = 3 - math.floor(math.log10(abs(array).max() or 1)) if decimals is None else decimals
     return (array.round(decimals) + 0.0).tolist() if decimals > 0 else array.round().astype(int).tolist()
@@ -157,10 +158,8 @@ def _plain(cell: Any) -> Any:
 
 
 def _table(table: pd.DataFrame) -> dict[str, Any]:
-    return {
-        "headers": list(map(str, table.columns)),
-        "rows": [list(map(_plain, row)) for row in table.to_numpy(dtype=object)],
-    }
+    table = relabelled(table)
+    return {"headers": list(table.columns), "rows": [list(map(_plain, row)) for row in table.to_numpy(dtype=object)]}
 
 
 def _wide(wide: pd.DataFrame) -> dict[str, Any]:

@@ -54,7 +54,7 @@ function table(parent, { headers, rows }) {
   }
 }
 
-// Charts are drawn once their neighbours stand, so that each knows its width.
+// Charts are drawn once their neighbours are in place, so that each knows its width.
 const waiting = [];
 
 function chart(parent, title, unit, traces, layout = {}) {
@@ -112,9 +112,9 @@ function timeline(parent, plan) {
       },
     };
   });
-  const some = moved.size > MOST_BUILDS ? `: the ${MOST_BUILDS} largest of ${moved.size}` : "";
+  const title = moved.size > MOST_BUILDS ? `Built and retired: the ${MOST_BUILDS} largest of ${moved.size}` : "Built and retired";
   const span = plan.years.at(-1) - plan.years[0] || 1;
-  chart(parent, `Built and retired${some}`, "MW", shown.length ? traces : [], {
+  chart(parent, title, "MW", shown.length ? traces : [], {
     height: 60 + 22 * largest.size, showlegend: false,
     xaxis: { type: "linear", tickvals: plan.years, tickformat: "d", range: [plan.years[0] - span / 20, plan.years.at(-1) + span / 8] },
     yaxis: { type: "category", categoryarray: distinct(shown.map((row) => plain(row.Name))), range: [largest.size - 0.4, -0.6], dtick: 1 },
@@ -150,7 +150,7 @@ function dispatch(parent, plan) {
   draw();
 }
 
-// A case has no coordinates, so zones stand on a ring, each beside one that it trades with.
+// A case has no coordinates, so zones are placed on a ring, each beside one that it trades with.
 function ringOf(zones, flows) {
   const ring = [];
   const visit = (zone) => {
@@ -186,7 +186,7 @@ function trade(parent, plan) {
       marker: { color: "#1F3864", opacity: 1, size: sizes.map((size) => 8 + 20 * Math.sqrt(size / (Math.max(...sizes) || 1))) },
     };
     const pair = add(place, "div", "", "pair"), axis = { type: "linear", visible: false, fixedrange: true };
-    chart(pair, "Net flows, between zones that are sized by demand", "", [nodes], {
+    chart(pair, "Net flows between zones (a circle's size shows demand)", "", [nodes], {
       height: 420, showlegend: false, annotations: arrows, xaxis: { ...axis, range: [-1.3, 1.3] }, yaxis: { ...axis, range: [-1.25, 1.25] },
     });
     table(pair, { headers: ["From", "To", "Sent [GWh]", "Sent back [GWh]", "Net [GWh]"], rows: net.map((f) => [f.From, f.To, f.Sent, f.Back, f.Net]) });
@@ -204,7 +204,7 @@ function showPlan(parent, plan) {
   if (plan.schedule.rows.length || plan.notBuilt.rows.length) add(parent, "h2", "What is built");
   timeline(parent, plan);
   if (plan.notBuilt.rows.length) {
-    add(parent, "h3", "The nearest of what is not built");
+    add(parent, "h3", "Candidates that are closest to being built");
     table(parent, plan.notBuilt);
   }
   add(parent, "h2", "Dispatch");
@@ -221,7 +221,7 @@ function showPlan(parent, plan) {
   )), { yaxis: { rangemode: "tozero" }, legend: {} });
   stacked(pair, "Emissions by country", "Mt CO2", plan.emissions);
   if (plan.dayErrors.rows.length) {
-    add(parent, "h2", "How far its days are from the whole year");
+    add(parent, "h2", "Error of the representative days, against the whole year");
     table(parent, plan.dayErrors);
   }
 }
@@ -267,7 +267,8 @@ function curves(parent, rows) {
   const layout = { showlegend: groups.length > 1, xaxis: { type: isNumbered ? "linear" : "category", title: { text: plain(along) } } };
   chart(parent, `${sweep}: NPV`, figures.money, lines("NPV"), layout);
   const step = isNumbered ? "For each unit moved" : "Cost of the step";
-  chart(parent, `${sweep}: the cost of each step${isNumbered ? ", for each unit moved" : ""}`, figures.money, lines(step), layout);
+  const title = isNumbered ? `${sweep}: the change in NPV for each unit of the input` : `${sweep}: the change in NPV at each step`;
+  chart(parent, title, figures.money, lines(step), layout);
 }
 
 function showComparison(parent, compared) {
@@ -307,7 +308,7 @@ async function start() {
   figures.findings.forEach((found) => showFindings(add(main, "section"), found));
   add(main, "footer", `Made by epm ${figures.version}. The result workbooks and the results store hold every figure.`);
   await drawCharts();
-  // Printing changes the page's width, and tells no chart of it.
+  // Printing changes the page's width, and sends no resize event to the charts.
   matchMedia("print").onchange = () => document.querySelectorAll(".js-plotly-plot").forEach((plot) => Plotly.relayout(plot, { autosize: true }));
   document.body.dataset.ready = "yes";
 }

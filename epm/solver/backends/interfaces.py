@@ -34,34 +34,37 @@ def _reported_bound(solver: Any, results: Any) -> float | None:
 
 
 def _cbc_bound(solver: Any, results: Any) -> float | None:
-    """CBC prints a bound, to three decimals, unless its search was complete. Pyomo's is rounded either way."""
+    """Reads the bound from CBC's log.
+
+    CBC prints it to three decimals, unless its search was complete. Pyomo's is rounded either way.
+    """
     if printed := re.search(r"^Lower bound:\s+(\S+)", solver._log, re.MULTILINE):
         return float(printed[1]) - 5e-4
     return math.inf if re.search(r"^Result - Optimal solution found\s*$", solver._log, re.MULTILINE) else None
 
 
 def _glpk_bound(solver: Any, results: Any) -> float | None:
-    """Only GLPK's log has its bound."""
+    """Reads the bound from GLPK's log, the only place that has it."""
     printed = re.findall(r"^\+.*>=\s+(tree is empty|\S+)", solver._log, re.MULTILINE)
     if "INTEGER OPTIMAL SOLUTION FOUND" in solver._log:
         return math.inf
     return next((float(bound) for bound in reversed(printed) if bound != "tree is empty"), None)
 
 
-def _gurobi_heard_ctrl_c(solver: Any, results: Any) -> bool:
+def _gurobi_caught_ctrl_c(solver: Any, results: Any) -> bool:
     return "terminated by the user" in str(results.solver.termination_message)
 
 
-def _cplex_heard_ctrl_c(solver: Any, results: Any) -> bool:
+def _cplex_caught_ctrl_c(solver: Any, results: Any) -> bool:
     return bool(solver._solver_model.solution.get_status() in _CPLEX_ABORTED)
 
 
-def _plainly(solver: Any, solve: Callable[[], Any], clock: Clock) -> Any:
+def _solve_unguarded(solver: Any, solve: Callable[[], Any], clock: Clock) -> Any:
     return solve()
 
 
 def _guarding_ctrl_c(solver: Any, solve: Callable[[], Any], clock: Clock) -> Any:
-    """Xpress lets Ctrl-C kill the process as it solves. So it gets a thread, and this one takes the signal back."""
+    """Solves in another thread while this one takes the signal back, since Xpress lets Ctrl-C kill the process."""
     handler = signal.getsignal(signal.SIGINT)
     if threading.current_thread() is not threading.main_thread() or handler is None:
         return solve()
@@ -84,13 +87,13 @@ class Interface:
     has_duals: bool = True
     # A MIP's lower bound: infinite if the search was complete, and None if it is not known.
     bound: Callable[[Any, Any], float | None] = _reported_bound
-    heard_ctrl_c: Callable[[Any, Any], bool] = lambda *_: False  # where Pyomo reports that as an error
-    run: Callable[[Any, Callable[[], Any], Clock], Any] = _plainly
+    caught_ctrl_c: Callable[[Any, Any], bool] = lambda *_: False  # where Pyomo reports that as an error
+    run: Callable[[Any, Callable[[], Any], Clock], Any] = _solve_unguarded
 
 
 _INTERFACES = {
-    "gurobi": Interface("MIPGap", "TimeLimit", heard_ctrl_c=_gurobi_heard_ctrl_c),
-    "cplex": Interface("mip_tolerances_mipgap", "timelimit", heard_ctrl_c=_cplex_heard_ctrl_c),
+    "gurobi": Interface("MIPGap", "TimeLimit", caught_ctrl_c=_gurobi_caught_ctrl_c),
+    "cplex": Interface("mip_tolerances_mipgap", "timelimit", caught_ctrl_c=_cplex_caught_ctrl_c),
     # By default Xpress also discards nodes that are nearly as good, and leaves them out of its bound.
     "xpress": Interface("miprelstop", "timelimit", {"miprelcutoff": 0.0, "mipaddcutoff": 0.0}, run=_guarding_ctrl_c),
     # pyscipopt keeps the interpreter's lock, so its log would fill a pipe that Pyomo cannot read, and hang.
@@ -126,16 +129,16 @@ def installed_name(name: str) -> str:
 
 
 def was_interrupted(interface: Interface, solver: Any, results: Any) -> bool:
-    """Whether the solver stopped on Ctrl-C. Most take that signal for themselves, so that Python never hears it."""
+    """Whether the solver stopped on Ctrl-C. Most take that signal for themselves, so that Python never receives it."""
     if str(results.solver.termination_condition) in ("userInterrupt", "resourceInterrupt"):
         return True
     with suppress(AttributeError):  # not every interface keeps the solver's own model
-        return interface.heard_ctrl_c(solver, results)
+        return interface.caught_ctrl_c(solver, results)
     return False
 
 
 def plain_failure(name: str, error: Exception) -> InputError | NoPlanError:
-    """One message for whatever a solver raises."""
+    """Turns whatever a solver raises into one plain message."""
     words = " ".join(str(error).split())[:300].rstrip(".") or type(error).__name__
     if _LICENCE.search(str(error)):
         message = f"The licence of {name} does not allow this solve. It says: {words}."

@@ -38,7 +38,7 @@ def write_model_file(case: Case, parts: list[Compiled], suffix: str, path: Path)
 
 
 def _spell_out_sections(path: Path) -> None:
-    """CBC takes HiGHS's short headings for variables, and then solves the LP relaxation with no warning."""
+    """Writes the integer headings in full. CBC takes HiGHS's short ones for variables, and solves the LP relaxation."""
     with with_retries(lambda: path.open("rb+")) as file:
         with mmap.mmap(file.fileno(), 0) as text:
             start = text.rfind(b"\nbin") + 1
@@ -53,7 +53,7 @@ def _spell_out_sections(path: Path) -> None:
 
 
 def _without_offset(program: Program) -> Program:
-    """Solvers do not agree on how a file gives a constant cost, so it is the cost of a column that is held at 1."""
+    """Moves the constant cost to a column that is fixed at 1, since solvers read a file's constant differently."""
     return replace(
         program,
         matrix=sparse.hstack([program.matrix, sparse.csc_array((len(program.row_lower), 1))], format="csc"),
@@ -72,7 +72,7 @@ def _written(family: str, index: Index) -> str:
 
 @cache
 def _plain(text: str) -> str:
-    """The formats allow only some of ASCII. Accents are dropped, and other letters given by their code."""
+    """Reduces a name to the ASCII that the formats allow. Accents are dropped, and other letters become codes."""
     bare = "".join(letter for letter in unicodedata.normalize("NFKD", text) if not unicodedata.combining(letter))
     coded = re.sub(r"[^\W\x00-\x7f]", lambda letter: f"u{ord(letter[0]):x}", bare)
     return re.sub(r"[^A-Za-z0-9.]+", "_", coded).strip("_")

@@ -52,7 +52,7 @@ class OtherSolver:
         return replace(priced, status=found.status, bound=bounded.bound)
 
     def _solve_lp(self, program: Program, names: Names, clock: Clock) -> Result:
-        """Where the solver's duals are missing or wrong, HiGHS solves the LP again, however long that takes."""
+        """Solves an LP. If the solver's duals are missing or wrong, HiGHS solves it again, with no time limit."""
         found = self._run(program, names, 0, clock)
         if not found.has_solution or are_optimal_duals(program, found.values, found.duals):
             return found

@@ -37,7 +37,7 @@ class Rows:
         self._ends.append(len(self._factors))
 
     def matrix(self, column_of: dict[int, int]) -> tuple[sparse.csr_array, Array]:
-        """With each row's constant. Columns go by the `id` of their variables."""
+        """Returns the matrix and each row's constant. `column_of` finds a column by the `id` of its variable."""
         columns = np.fromiter(map(column_of.__getitem__, map(id, self.variables)), np.int32, len(self.variables))
         entries = np.array(self._factors, dtype=float), columns, np.array(self._ends, dtype=np.int32)
         matrix = sparse.csr_array(entries, shape=(len(self), len(column_of)))
@@ -46,7 +46,7 @@ class Rows:
         return matrix, np.array(self._constants, dtype=float)
 
     def _read(self, term: Term, factor: float) -> float:
-        """Returns the constant part."""
+        """Records the variables of a term, and returns its constant part."""
         kind, constant = term.__class__, 0.0
         for part in term.args if kind is LinearExpression or kind is SumExpression else (term,):
             kind = part.__class__
