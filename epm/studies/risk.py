@@ -31,16 +31,15 @@ _BY_YEAR = (
 )
 _SHORT = 1e-6  # GWh
 _NOTES = {
-    "Spread": "The mean of each figure with its 95 % confidence margin, and its percentiles. Real costs are the costs "
-    "before penalties.",
+    "Spread": "The mean of each figure with its 95 % confidence margin, and its percentiles.",
     "By year": "The mean and percentiles of the cost and of unserved energy, for each model year.",
     "Drivers": "How closely the NPV and the shortfall follow each uncertainty, as rank correlations from -1 to 1.",
-    "Samples": "The values that each sample drew, and its results. Real costs are the costs before penalties.",
+    "Samples": "The values that each sample drew, and its results.",
 }
 _READING = (
     "Each sample draws a scenario from the sheet Futures and a value for each uncertainty. They hold for the whole "
     "study. The plan is operated with them, and does not adapt. A candidate that is delayed is built late.",
-    "Real costs are the costs before penalties. The word does not refer to inflation.",
+    "On the sheets of tables, the costs before penalties are called Real costs. This does not refer to inflation.",
     "Plants are derated by their Outage rate. To draw the outages at random, use epm adequacy.",
 )
 
@@ -165,7 +164,7 @@ def _as_found(
         Headline("Mean NPV", mean, money, f"give or take {margin:,.{decimals_for(margin)}f}, with 95 % confidence"),
         Headline("  5 % are below", low, money),
         Headline("  5 % are above", high, money),
-        Headline("Mean costs before penalties", figures[_BEFORE_PENALTIES][0], money, "Real costs in the tables"),
+        Headline("Mean costs before penalties", figures[_BEFORE_PENALTIES][0], money),
         Headline("Mean unserved energy", figures[_UNSERVED][0], "GWh", "over the study"),
         Headline("Chance of a shortfall", 100 * chance, "%", "in any year"),
     ]

@@ -14,7 +14,7 @@ from epm.model.part import Options
 from epm.results import make_results
 from epm.solver import solve_case
 from epm.solver.clock import Clock
-from epm.solver.infeasibility import lifting
+from epm.solver.tuning import TUNING
 
 FAR = 1e5  # MW
 
@@ -138,7 +138,7 @@ def false_causes(tables, method, variant):
         for claim in claims(row["Cause"]):
             if changed := lifted(tables, claim):
                 if (key := repr(changed)) not in solved:
-                    with patch.object(lifting, "_MOST_ROWS", 0):
+                    with patch.object(TUNING, "lifting_rows", 0):
                         solved[key] = epm.solve(changed, method="direct", variant=variant, gap=1e-8)
                 count += 1
                 if not amount(solved[key], row) < amount(results, row) * (1 - 1e-7):
@@ -229,7 +229,7 @@ def test_a_surplus_and_curtailment_name_the_limit_behind_them():
 
 
 def test_a_limit_that_cannot_be_tested_is_not_blamed(monkeypatch):
-    monkeypatch.setattr(lifting, "_MOST_ROWS", 0)
+    monkeypatch.setattr(TUNING, "lifting_rows", 0)
     tables = case(50, plant("Gas", 60, **BURNS), fuels=FUELS, fuel_limits=[always(90, fuel="F")])
     assert cause(tables, "Unserved energy").endswith(
         "These plants are below full output in those steps: Gas. There is no candidate that could help. "
@@ -240,7 +240,7 @@ def test_a_limit_that_cannot_be_tested_is_not_blamed(monkeypatch):
 
 def test_the_number_of_tests_goes_by_the_size_of_the_model_and_not_by_the_clock(monkeypatch):
     plants = [plant(name, 60 + at, at, availability=0.5) for at, name in enumerate("XYZ")]
-    monkeypatch.setattr(lifting, "_WORK", 3.5 * lifting._ROWS_OF_OVERHEAD)  # the optimum, and two tests
+    monkeypatch.setattr(TUNING, "lifting_work", 3.5 * TUNING.lifting_overhead)  # the optimum, and two tests
     tested, _, untested = cause(case(500, *plants), "Unserved energy").partition("could not be tested")
     assert "Availability allows: X, Y." in tested and "Availability allows: Z." in untested
 

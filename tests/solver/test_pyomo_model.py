@@ -11,6 +11,7 @@ from conftest import ROOT, missing
 from kit import always, candidate, case, day, near, npv, plant
 from random_cases import random_case, random_case_with_hydrogen
 from scipy import sparse
+from small_cases import FUTURES, other
 
 import epm
 from epm.model import variables
@@ -117,6 +118,13 @@ def test_names_that_collide_are_kept_apart():
     assert list(model.output) == [("A", 1), ("A", 1, "#2")] and list(model.load_variable) == ["A"]
     names = [component.name for component in model.component_objects(pyo.Constraint)]
     assert (names, optimum(model)) == (["output_constraint", "dual_constraint", "name_constraint"], 3)
+
+
+def test_another_solver_gets_a_stochastic_program_whose_scenarios_have_different_vintages(solver):
+    """The dam costs 30 a year and oil 100. In the scenario Other, the dam is a year late."""
+    plants = candidate("Dam", 100, annuity=30), plant("Oil", 100, 100)
+    tables = case(100, *plants, years=(2030, 2031), scenarios=[other("delay", 1, name="Dam")], futures=FUTURES)
+    assert epm.hedge(tables, solver=solver).figures["npv"]["Hedged"] == {"Base": near(6000), "Other": near(13_000)}
 
 
 def test_a_myopic_case_and_an_unknown_variant_are_refused():

@@ -19,15 +19,10 @@ from epm.solver.infeasibility.subjects import Subject, rows_by_subject
 from epm.solver.matrices.program import Positions
 from epm.solver.result import OPTIMAL
 from epm.solver.solution import Solution
+from epm.solver.tuning import TUNING
 
-# Beyond these, the tests would take longer than the plan did.
-_MOST_ROWS, _MOST_INTEGERS, _MOST_NODES = 30_000, 100, 500
-# The tests share an amount of work, counted in rows solved, so that every machine makes the same ones.
-_WORK, _ROWS_OF_OVERHEAD = 400_000, 1000
-_TIMES_AS_HARD = 5  # is a solve with whole units, or one for which the model is built again
-_LAST_STOP_SECONDS = 60.0
 _GAP = 1e-7
-# These cells of a plant or line are factors in the model, and no constraints. They are lifted by clearing them.
+# These cells of a plant or line are factors in the model, not constraints. They are lifted by clearing them.
 _CELLS = ("outage_rate", "lowest_level", "highest_level", "first_level", "line_outage")
 
 
@@ -35,22 +30,22 @@ def can_be_lifted(solution: Solution) -> bool:
     """Whether the model is small enough to be solved many times more."""
     programs = [part.program for part in solution.parts]
     rows, integers = sum(len(each.row_lower) for each in programs), sum(each.integer.sum() for each in programs)
-    return solution.result.status == OPTIMAL and rows <= _MOST_ROWS and integers <= _MOST_INTEGERS
+    return solution.result.status == OPTIMAL and rows <= TUNING.lifting_rows and integers <= TUNING.lifting_integers
 
 
 class Lifting:
-    """The tests of one plan, which get fewer the larger its model is."""
+    """Tests the causes of one plan's shortfalls. A larger model gets fewer tests."""
 
     def __init__(self, solution: Solution) -> None:
-        self._solution, self._model, self._clock = solution, _Model(solution), Clock(_LAST_STOP_SECONDS)
+        self._solution, self._model, self._clock = solution, _Model(solution), Clock(TUNING.lifting_seconds)
         program = self._model.program
-        work = (len(program.row_lower) + _ROWS_OF_OVERHEAD) * (_TIMES_AS_HARD if program.integer.any() else 1)
-        self._solves_left = _WORK // work
+        solves = TUNING.lifting_hard_solve if program.integer.any() else 1
+        self._solves_left = TUNING.lifting_work // (solves * (len(program.row_lower) + TUNING.lifting_overhead))
 
     def without(self, subjects: Collection[Subject]) -> Solution | None:
-        """The optimum with these lifted in every year, without prices. None if it was not found."""
+        """Finds the optimum, without prices, with these constraints lifted in every year. Returns None if it cannot."""
         cells = [subject for subject in subjects if subject.constraint in _CELLS]
-        if (solves := _TIMES_AS_HARD if cells else 1) > self._solves_left:
+        if (solves := TUNING.lifting_hard_solve if cells else 1) > self._solves_left:
             return None
         self._solves_left -= solves
         model = self._with_cleared(cells) if cells else self._model
@@ -81,19 +76,19 @@ def _cleared(unit: Plant, keys: Collection[str]) -> Plant:
         unit = replace(unit, outage_rate=0.0)
     if not (keys and (storage := unit.storage)):
         return unit
-    if lake := storage.reservoir:
-        lake = replace(
-            lake,
-            lowest=np.where("lowest_level" in keys, 0.0, lake.lowest),
-            highest=np.where("highest_level" in keys, 1.0, lake.highest),
-            first=np.where("first_level" in keys, math.nan, lake.first),
+    if reservoir := storage.reservoir:
+        reservoir = replace(
+            reservoir,
+            lowest=np.where("lowest_level" in keys, 0.0, reservoir.lowest),
+            highest=np.where("highest_level" in keys, 1.0, reservoir.highest),
+            first=np.where("first_level" in keys, math.nan, reservoir.first),
         )
     first_level = None if "first_level" in keys else storage.first_level
-    return replace(unit, storage=replace(storage, reservoir=lake, first_level=first_level))
+    return replace(unit, storage=replace(storage, reservoir=reservoir, first_level=first_level))
 
 
 class _Model:
-    """One warm solver serves all the tests on it."""
+    """A model with one warm solver, which serves all the tests on it."""
 
     def __init__(self, solution: Solution) -> None:
         case, parts = solution.case, solution.parts
@@ -103,7 +98,7 @@ class _Model:
     @cached_property
     def _highs(self) -> Highs:
         highs = Highs(self.program)
-        highs.set(mip_rel_gap=_GAP, mip_abs_gap=0.0, mip_max_nodes=_MOST_NODES)
+        highs.set(mip_rel_gap=_GAP, mip_abs_gap=0.0, mip_max_nodes=TUNING.lifting_nodes)
         return highs
 
     def without(self, subjects: Collection[Subject], clock: Clock) -> Solution | None:

@@ -38,7 +38,7 @@ _NOTES = {
     "Loss of load": "The hours in which any zone is short (LOLH) and the unserved energy (EENS), each with its 95 % "
     "confidence interval, and the days with a loss (LOLE).",
     "Cost error": "The plan's own yearly cost, compared with that of the full year: derated, and with random outages. "
-    "Real costs are the costs before penalties.",
+    "Its sheet calls the costs before penalties real costs.",
     "Rounds": "Each plan that was checked, the first as it was given. Their NPVs are all on the same days and steps.",
     "Loss of load by zone": "LOLH, EENS and LOLE for each zone, the worst first.",
     "Weather years": "LOLH, EENS and LOLE for each weather year.",
