@@ -27,7 +27,7 @@ def check_state_of_charge(books: Books, unit: Plant, storage: Storage) -> None:
     if storage.cycle != "open" and not (storage.standing_loss and storage.goes_by_days(time)):
         size = books.yearly((stored + released) / time.length) + time.weight.sum()
         books.equal("Stores give what they took", "MWh", name, books.yearly(gain / time.length), 0, size)
-    lowest, highest = (shares * energy for shares in storage.level_limits(time))
+    lowest, highest = (shares * energy for shares in storage.state_of_charge_limits(time))
 
     paths = [gain[:, day.steps].cumsum(axis=1) for day in time.days]
     starts = [level[:, [day.steps[0]]] - path[:, :1] for day, path in zip(time.days, paths, strict=True)]

@@ -38,7 +38,7 @@ class Vintage:
     capex: float = 0.0
     annuity: float = 0.0
     period: Period | None = None
-    closed: float = math.inf  # the year in which a given plan retires it early
+    retired: float = math.inf  # the year in which a given plan retires it early
     # Where lives go by calendar years, `start`, `end` and `paid_until` are moved so that they cover the model years of
     # the periods that they fall in. It then misses a share of the first of those periods, and of the last.
     head_start: int = 0  # how many years before `start` it really starts
@@ -56,7 +56,7 @@ class Vintage:
 
     def runs(self, period: Period) -> bool:
         """Whether the vintage is installed in the period."""
-        return period.year < self.closed and self.is_due(period)
+        return period.year < self.retired and self.is_due(period)
 
     def pays(self, period: Period) -> bool:
         """Whether the vintage pays an annuity in the period."""

@@ -40,7 +40,7 @@ def with_assets(case: Case, change: Callable[[Asset], Asset]) -> Case:
     return replace(case, units=tuple(units), lines=tuple(lines))
 
 
-def held(case: Case, plan: Mapping[tuple[str, str], Decisions], through: Period) -> Case:
+def with_decisions(case: Case, plan: Mapping[tuple[str, str], Decisions], through: Period) -> Case:
     """Fixes all decisions up to a period. An asset that the plan leaves out is neither built nor retired."""
 
     def hold(asset: Asset) -> Asset:
@@ -72,14 +72,14 @@ def _retired_to(vintages: list[Vintage], installed: float, period: Period) -> li
         share = vintage.share_running(period)
         retired = min(excess / share, vintage.size) if share and excess > _NEAR_ZERO else 0.0
         excess -= retired * share
-        pieces += [replace(vintage, size=retired, closed=period.year)] if retired else []
+        pieces += [replace(vintage, size=retired, retired=period.year)] if retired else []
         pieces.append(replace(vintage, size=vintage.size - retired))
     return pieces
 
 
 def for_dispatch(case: Case, plan: Mapping[tuple[str, str], Decisions]) -> Case:
     """Fixes the whole plan, and drops the limits on building, which no longer apply."""
-    case = held(case, plan, case.periods[-1])
+    case = with_decisions(case, plan, case.periods[-1])
     for period in case.periods:
         for retrofit in (total for total in case.totals if total.constraint == constraints.RETROFIT):
             case = _with_room_made(case, retrofit, period)
@@ -100,7 +100,8 @@ def _with_room_made(case: Case, retrofit: Total, period: Period) -> Case:
     short = sum(factor * given(quantity) for quantity, factor in retrofit.factors(period).items())
     if short <= 100 * _NEAR_ZERO:
         return case
-    return held(case, {old.key: Decisions({}, {period.year: max(old.bounds(period)[0] - short, 0)})}, case.periods[-1])
+    left = max(old.bounds(period)[0] - short, 0)
+    return with_decisions(case, {old.key: Decisions({}, {period.year: left})}, case.periods[-1])
 
 
 def given_fleet(case: Case) -> dict[tuple[str, str], Decisions]:

@@ -93,7 +93,7 @@ class Storage:
     standing_loss: float = 0.0
     reservoir: Reservoir | None = None
 
-    def level_limits(self, time: Time) -> tuple[Array, Array]:
+    def state_of_charge_limits(self, time: Time) -> tuple[Array, Array]:
         """Returns the lowest and the highest state of charge in each season, as shares of the energy capacity."""
         ones = np.ones(len(time.seasons))
         return (self.reservoir.lowest, self.reservoir.highest) if self.reservoir else (0 * ones, ones)

@@ -50,7 +50,7 @@ def _new_vintages(operation: Operation) -> Iterator[tuple[Asset, Vintage, float]
     for asset in (asset for asset in operation.case.assets.values() if asset.status != "existing"):
         sizes: dict[Vintage, float] = defaultdict(float)
         for vintage, size in operation.vintages(asset):
-            sizes[replace(vintage, size=0, closed=math.inf)] += size
+            sizes[replace(vintage, size=0, retired=math.inf)] += size
         yield from ((asset, vintage, size) for vintage, size in sizes.items() if size > NOISE * 10)
 
 

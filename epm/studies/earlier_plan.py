@@ -9,7 +9,7 @@ from typing import Any
 
 from epm.case import Case
 from epm.case.assets import Asset, Vintage
-from epm.case.changes import Decisions, for_dispatch, given_fleet, held, orders
+from epm.case.changes import Decisions, for_dispatch, given_fleet, orders, with_decisions
 from epm.case.peakers import with_peakers_free
 from epm.case.problems import refusal
 from epm.inputs.base.grids import BadValue, Grid, address, is_blank, to_label
@@ -87,7 +87,8 @@ def _as_it_comes(plan: Plan, planned_in: Case, case: Case) -> Plan:
     def dates(asset: Asset) -> tuple[float, list[tuple[float, ...]]]:
         return asset.ceiling, [(vintage.start, vintage.end, vintage.size) for vintage in asset.vintages]
 
-    not_retired = held(planned_in, {key: Decisions(built, {}) for key, (built, _) in plan.items()}, case.periods[-1])
+    builds = {key: Decisions(built, {}) for key, (built, _) in plan.items()}
+    not_retired = with_decisions(planned_in, builds, case.periods[-1])
     moved = dict(plan)
     for key, (built, installed) in plan.items():
         if (asset := case.assets.get(key)) and dates(asset) != dates(planned_in.assets[key]):

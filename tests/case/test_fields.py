@@ -4,16 +4,18 @@ import importlib
 import math
 import pkgutil
 from collections.abc import Mapping
-from dataclasses import MISSING, dataclass, fields, is_dataclass
+from dataclasses import MISSING, dataclass, fields, is_dataclass, replace
 from typing import Annotated, get_args, get_origin, get_type_hints
 
 import numpy as np
 import pytest
+from random_cases import random_case_with_hydrogen
 
 import epm
 from epm.case import Case
 from epm.case.fields import Axis, Dropped, Penalty, Role, Step, marked, marks_of, records_in, rewritten, without
 from epm.case.time import Time
+from epm.studies.softened import caveats_of_softening, with_soft_constraints
 
 
 def types_in(hint):
@@ -66,3 +68,10 @@ def test_the_walk_changes_marked_fields_at_any_depth_and_keeps_other_objects():
     assert without(held, Dropped.IN_DISPATCH) is held
     priced = rewritten(held, lambda record: dict.fromkeys(marked(record, Role.PENALTY), 9))
     assert [limit.penalty for limit in records_in(priced)[1:]] == [9, 9]
+
+
+def test_a_hard_carrier_balance_is_priced_with_a_warning():
+    read = epm.read(random_case_with_hydrogen(0))
+    hard = replace(read, pools=tuple(replace(pool, shortfall_price=math.inf) for pool in read.pools))
+    assert not list(caveats_of_softening(read)) and list(caveats_of_softening(hard))
+    assert {math.isfinite(pool.shortfall_price) for pool in with_soft_constraints(hard).pools} == {True}

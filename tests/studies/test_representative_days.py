@@ -129,7 +129,7 @@ def test_a_swapped_series_has_its_own_errors_and_can_have_its_own_days():
 
 def test_water_that_the_days_would_move_between_months_is_reported():
     tables = year(noise(1, 50, 100), plant("Dam", 200, availability=0.4))
-    assert "for any month: Dam" in epm.pick_days(tables, 4).warnings[0]
+    assert "in any month: Dam" in epm.pick_days(tables, 4).warnings[0]
 
 
 def test_twelve_days_of_the_full_year_cost_what_it_does_and_their_plan_can_be_checked(tmp_path):

@@ -172,7 +172,7 @@ def test_a_variant_with_no_plan_does_not_stop_the_others():
     comparison = epm.compare_variants(tables)
     assert list(comparison.planned) == ["mo", "lp", "mip-build"] and list(comparison.operated) == ["mo", "lp"]
     assert list(comparison["Variants"]["Status"]).count("infeasible") == 2
-    assert "whole units on and off" in cell(comparison, "Warnings", "Warning", solve="mip as planned")
+    assert "integer unit commitment" in cell(comparison, "Warnings", "Warning", solve="mip as planned")
 
 
 def test_the_command(island, tmp_path):

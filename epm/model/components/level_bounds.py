@@ -32,7 +32,7 @@ def _bound(plan: Plan, plant: Plant, storage: Storage, period: Period) -> None:
         step: plan.link(variables.BOUNDARY, (variables.STORED_ENERGY, plant.name, period.index, step), 0)
         for step in ([*boundaries, last] if storage.first_level is None else boundaries)
     }
-    (lowest, highest), given = storage.level_limits(time), storage.boundary_levels(time)
+    (lowest, highest), given = storage.state_of_charge_limits(time), storage.boundary_levels(time)
     relations = []
     for step, level in levels.items():
         seasons, next_day = time.season_of[[step, (step + 1) % len(time)]], int(time.day_of[(step + 1) % len(time)])

@@ -111,7 +111,7 @@ def _carry_through_year(plan: Plan, name: str, storage: Storage, period: Period)
     start = [plan.variable(variables.DAY_START, (*of, number)) for number in range(len(spells))]
     day = [_day_range(plan, name, period, spell.day) for spell in spells]
     seasons = [time.days[spell.day].season for spell in spells]
-    lowest, highest = (shares[seasons].tolist() for shares in storage.level_limits(time))
+    lowest, highest = (shares[seasons].tolist() for shares in storage.state_of_charge_limits(time))
     kept = kept_in_day(storage, time)[[time.days[spell.day].steps[-1] for spell in spells]].tolist()
 
     def after(number: int, repeats: float) -> Term:
@@ -301,7 +301,7 @@ def _operate(block: Block, storage: Storage, sides: list[Working]) -> None:
 
 def _keep_level_limits(block: Block, name: str, storage: Storage, low: Series, high: Series) -> None:
     time, of, energy = block.time, (name,), block.capacity(storage.energy)
-    lowest, highest = (shares[time.season_of] for shares in storage.level_limits(time))
+    lowest, highest = (shares[time.season_of] for shares in storage.state_of_charge_limits(time))
     if storage.cycle == "year":  # the level at a step's end is also that at the next one's start
         lowest, highest = np.maximum(lowest, np.roll(lowest, -1)), np.minimum(highest, np.roll(highest, -1))
 
@@ -348,7 +348,7 @@ def _link_day_range(
     time, energy = block.time, block.capacity(storage.energy)
     day = {step: _day_range(block, name, block.period, int(time.day_of[step])) for step in block.steps}
     kept = block.by_step(kept_in_day(storage, time))
-    lowest, highest = (block.by_step(shares[time.season_of]) for shares in storage.level_limits(time))
+    lowest, highest = (block.by_step(shares[time.season_of]) for shares in storage.state_of_charge_limits(time))
 
     def decayed(step: int, point: Term, limit: float) -> Term:
         lost = (1 - kept[step]) * limit

@@ -143,7 +143,7 @@ def _levels(case: Case, unit: Plant, held: Plant) -> Iterator[Suspect]:
     """Yields the limits on a reservoir's level, as suspects for the `held` plant at or below it."""
     if not (storage := unit.storage):
         return
-    lowest, highest = storage.level_limits(case.time)
+    lowest, highest = storage.state_of_charge_limits(case.time)
     firsts = [each for each in (*storage.boundary_levels(case.time).values(), storage.first_level) if each is not None]
     for key, is_given, is_one_cell in (
         (constraints.LOWEST_LEVEL, lowest.any(), len(set(lowest[lowest > 0])) == 1),
@@ -162,7 +162,7 @@ def _state_of_idle(operation: Operation, plant: Plant, at: int, idle: Steps, is_
         return "These plants make heat"
     if not (is_free and (plant.storage or plant.pond)) or plant.commitment or plant.ramp_cost:
         return "These plants are below full output in those steps"
-    if plant.storage and plant.storage.level_limits(operation.case.time)[0].any():
+    if plant.storage and plant.storage.state_of_charge_limits(operation.case.time)[0].any():
         if plant.generates:
             return "These plants have no water left above their Lowest level"
         return "These storage units are at their Lowest level"
