@@ -1,13 +1,13 @@
-"""An invented northern city that heats its homes from a coal plant, and could turn to heat pumps and a store."""
+"""An invented northern city that heats its homes from a coal plant, and could turn to heat pumps and storage."""
 
 from epm.examples.shapes import load, scaled_to_peak, wind
 from epm.examples.template import Rows, fuels, rows, technologies
 
 STORY = (
     "An invented city gets its power and its district heat from one coal plant, with gas boilers for cold days. The "
-    "plant retires in 2034, and carbon grows dearer.",
+    "plant retires in 2034, and the carbon price rises.",
     "It can build a gas plant that makes both (see CHP), heat pumps, wind, and a tank of hot water. Heat must balance "
-    "in every hour, and none may be let go (see Carriers). The result table Carrier balance has its price by season.",
+    "in every hour, and none may be dumped (see Carriers). The result table Carrier balance has its price by season.",
     "Try: exclude the heat pumps, or clear Carbon price.",
 )
 _DAYS = (  # season, day, days a year, power, heat, wind

@@ -1,13 +1,14 @@
-"""An invented country that lives on one river, and must build before it knows whether the river will fail."""
+"""An invented country that depends on one river, and must build before it knows whether the river will fail."""
 
 from epm.examples.shapes import load, scaled_to_peak, sun
 from epm.examples.template import Rows, fuels, rows, technologies
 
 STORY = (
     "An invented country draws most of its power from one river, and could dam it again. From 2030 the river may run "
-    "as before, or may lose nearly half of its water; or gas may be dear and the dam late. See Scenarios and Futures.",
+    "as before, or may lose nearly half of its water; or gas may be expensive and the dam late. See Scenarios and "
+    "Futures.",
     "What is built for 2030 must be ordered before that is known (see Hedge until, on Settings). Run: epm hedge "
-    "drought.xlsx. It makes one plan for all three futures, and sets it beside the plan for each alone.",
+    "drought.xlsx. It makes one plan for all three scenarios, and compares it with the plan for each alone.",
     "Then run: epm risk drought.xlsx --plan drought_hedge_Base_results.xlsx. It draws the Uncertainties too, for the "
     "spread of that plan's cost.",
 )

@@ -1,4 +1,4 @@
-"""An invented country that builds much wind and sun, and has to keep its thermal plants and reserves in step."""
+"""An invented country that builds much wind and solar, and needs flexible thermal plants and reserves."""
 
 from epm.examples.shapes import load, scaled_to_peak, sun, wind
 from epm.examples.template import Rows, fuels, rows
@@ -6,13 +6,13 @@ from epm.examples.template import Rows, fuels, rows
 STORY = (
     "An invented country of 14 GW has slow coal and gas plants, a rising carbon price and support for renewables. It "
     "can build wind, solar, gas units, batteries and pumped storage.",
-    "Its thermal plants are clusters of units with a minimum, start costs and up and down times (see Commitment). It "
-    "needs four reserve products, which grow with demand, wind, sun and its largest unit (see Reserve needs). Pumped "
-    "storage carries its level from windy days to calm ones, in the order of Calendar.",
+    "Its thermal plants are groups of units with a minimum, start costs and up and down times (see Commitment). It "
+    "needs four reserve products, which grow with demand, wind, solar and its largest unit (see Reserve needs). Pumped "
+    "storage carries its state of charge from windy days to calm ones, in the order of Calendar.",
     "Run: epm compare-variants flexibility.xlsx. The merit order sees none of this, so its plan looks cheapest, "
     "builds the least storage, and costs the most once it is operated.",
-    "Some of the pumped storage's units pump while others generate, to hold reserve. The results flag what that burns.",
-    "Try: exclude the stores, or set Curtailment lowers reserve to yes.",
+    "Some of the pumped storage's units pump while others generate, to hold reserve. The results report the losses.",
+    "Try: exclude the storage, or set Curtailment lowers reserve to yes.",
 )
 _DAYS = (  # season, day, days a year, demand, clearness, wind
     ("Winter", "Windy", 130, 1.0, 0.35, 0.52),

@@ -12,7 +12,7 @@ from epm.inputs.base.stamps import SEASONS
 STORY = (
     "An invented windy coast and its inland neighbour are planned for 2035 through all 8,760 hours of one year of "
     "weather. The time stamps on Profiles make the steps, so Time is empty, and the seasons are the months.",
-    "Gas is dearer in winter (see Price series), and the river can be held back for a week (see Run of river). The "
+    "Gas costs more in winter (see Price series), and the river can be held back for a week (see Run of river). The "
     "result tables Who gains and Market value show what each zone and technology makes of the prices.",
     "To plan on 12 days and check that plan on the year, run: epm days full_year.xlsx, then epm solve "
     "full_year_days.xlsx, then epm adequacy full_year.xlsx --plan full_year_days_results.xlsx --refine",
@@ -23,7 +23,7 @@ _GAS = (1.25, 1.2, 1.05, 0.95, 0.9, 0.85, 0.85, 0.85, 0.9, 0.95, 1.05, 1.2)
 
 
 def _spells(seed: int, hours: float) -> Iterator[float]:
-    """Weather that strays about 0 by about 1, and lasts about so long."""
+    """Yield random weather with a mean of 0 and a standard deviation of 1, whose spells last about `hours`."""
     draw, kept, value = random.Random(seed), math.exp(-1 / hours), 0.0
     while True:
         value = kept * value + math.sqrt(3 * (1 - kept**2)) * (2 * draw.random() - 1)

@@ -4,7 +4,7 @@ from epm.examples.shapes import load, scaled_to_peak, sun
 from epm.examples.template import Rows, fuels, rows, technologies
 
 STORY = (
-    "An invented country of 900 MW lives on one river. High dam stores the rains, Gorge below it has a small pond, "
+    "An invented country of 900 MW depends on one river. High dam stores the rains, Gorge below it has a small pond, "
     "and Delta weir could be built at the foot. What one releases or spills reaches the next (see Reservoirs).",
     "High dam must keep room for floods during the rains, and a quarter of its water at all times (see Reservoir "
     "limits). The result table Water shows where the water goes in each season, and what one more MWh of it is worth.",

@@ -6,7 +6,7 @@ from epm.examples.template import Rows, fuels, rows, technologies
 STORY = (
     "An invented island of 40 MW runs on old diesel engines, which retire in 2030 and 2037. It can build new "
     "engines, solar, wind and batteries.",
-    "Diesel costs over 200 a MWh, so the plan builds sun and wind as fast as the build limits let it, and "
+    "Diesel costs over 200 a MWh, so the plan builds solar and wind as fast as the build limits let it, and "
     "batteries to carry them into the evening. Engines stay for the calm, cloudy days and the planning reserve.",
     "Try: halve the price of diesel on Fuels, or add a row to Renewable targets.",
 )

@@ -9,7 +9,7 @@ def _bump(hour: float, centre: float, width: float) -> float:
 
 
 def load(hour: float, daytime: float) -> float:
-    """An evening peak, over a working day that weighs `daytime`."""
+    """Return a load with an evening peak, and a daytime bump of the height `daytime`."""
     return 0.55 + daytime * _bump(hour, 12, 4.5) + 0.42 * _bump(hour, 19.5, 2.4)
 
 

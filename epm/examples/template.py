@@ -8,7 +8,7 @@ Rows = list[dict[Any, Any]]
 
 
 def rows(headers: str, *values: tuple[Any, ...]) -> Rows:
-    """Rows from headers that are parted by commas. A short row leaves its last cells blank."""
+    """Make rows from headers that are separated by commas. A short row leaves its last cells blank."""
     names = [name.strip() for name in headers.split(",")]
     return [dict(zip(names, row, strict=False)) for row in values]
 

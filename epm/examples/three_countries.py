@@ -8,7 +8,7 @@ STORY = (
     "most of the demand, and burns coal and gas. Cendria has the best sun and wind, and burns fuel oil.",
     "A cap on the pool's CO2 tightens from 2030. The plan meets it with hydro, wind, solar and batteries, and "
     "builds lines to bring them to Borava. The table Limits shows what the last tonne costs.",
-    "Try: epm solve three_countries.xlsx --variant mip-build, which builds dams, gas units and lines whole.",
+    "Try: epm solve three_countries.xlsx --variant mip-build, which builds dams, gas units and lines in whole units.",
     "It is a whole study: see Scenarios and Sweeps. Try: epm run, then epm compare and epm report, and epm appraise "
     'with --project "Plains link" --capacity 1000.',
 )

@@ -134,7 +134,7 @@ KINDS = {
         with_margin(EXPENSIVE, NEW | {"plant": "Small", "capacity": 20}),
     ),
     "inherited life": (
-        "Mill (gone in 2036) retires within the study, by a Life that it takes from its technology",
+        "Mill (retired in 2036) retires within the study, by a Life that it takes from its technology",
         aged(start_year=1996),
         aged(start_year=2001),
         aged(start_year=1996, life=40),
@@ -162,17 +162,17 @@ KINDS = {
         study(NEW | {"status": "committed", "capacity": 9, "start_year": 2035}),
     ),
     "retired within a span": (
-        "Coal (2036 to 2040) stands for only a part",
+        "Coal (2036 to 2040) is installed for only a part",
         by_calendar(plant("Coal", 50, 9, retirement_year=2038)),
         by_calendar(plant("Coal", 50, 9, retirement_year=2036)),
     ),
     "started within a span": (
-        "Coal (2031 to 2035) stands for only a part",
+        "Coal (2031 to 2035) is installed for only a part",
         by_calendar(plant("Coal", 50, 9, start_year=2033)),
         by_calendar(plant("Coal", 50, 9, start_year=2031)),
     ),
     "worn out within a span": (
-        "New (2036 to 2040) stands for only a part",
+        "New (2036 to 2040) is installed for only a part",
         *(by_calendar(NEW | {"life": life, "start_year": 2031}) for life in (7, 5)),
     ),
     "demand ends early": (

@@ -61,7 +61,7 @@ def test_what_needs_or_replaces_an_excluded_asset_goes_with_it():
     ]
     tables["project_links"] = [{"project": "Extension", "link": "needs", "other": "Capture"}]
     assert npv(tables) == near(10 + 40 * 100)
-    assert "Extension is left out too, since it cannot stand without Capture" in reported(tables)
+    assert "Extension is left out too, since it needs Capture" in reported(tables)
 
 
 def test_a_line_is_worth_the_plant_that_needs_it():
@@ -79,7 +79,7 @@ def test_a_duty_to_send_power_is_cut_to_the_lines_that_are_left(sheet, left):
     tables = case({"A": 0, "B": 50}, OIL, plant("Local", 50, 10, zone="B"), weight=1000, lines=lines)
     tables[sheet] = [always(45) | {"from": "A", "to": "B"}]
     assert cell(solve(tables), "Line flows", "Sent", **{"from": "A"}) == near(left)
-    assert "With Gone excluded, this row cannot be kept in 2030" in reported(tables)
+    assert "With Gone excluded, this row cannot be met in 2030" in reported(tables)
 
 
 def own_limit(bound, value, *terms):

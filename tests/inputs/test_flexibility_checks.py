@@ -21,7 +21,7 @@ from small_cases import calendar, forecast, needing, seasonal_storage
         ({"minimum_stable_output": 50}, "error", "which means 5000 %"),
         ({"technology": "Other"}, "error", "no technology"),
         ({"minimum_up_time": 30}, "warning", "holds only for its 24 h"),
-        ({"charge_stop_time": 5}, "warning", "U is not a store, so Charge stop time is not used"),
+        ({"charge_stop_time": 5}, "warning", "U is not storage, so Charge stop time is not used"),
     ],
 )
 def test_an_input_mistake_in_commitment(cells, level, words):
@@ -39,7 +39,7 @@ def test_an_input_mistake_in_commitment(cells, level, words):
         ("reserve_needs", {"product": "R", "zone": "A", "of_output": 0.1}, "warning", "No plant falls under"),
         ("reserve_products", {"product": "Idle", "activation_time": 5}, "warning", "None of this product is needed"),
         ("reserve_products", {"product": "Vague"}, "error", "Activation time is blank"),
-        ("reserve_providers", {"product": "R"}, "error", "either a plant or a technology"),
+        ("reserve_providers", {"product": "R"}, "error", "either one plant or one technology"),
         ("plants", plant("Other", 5, 1, reserve_share=0.1), "warning", "serves only the sheet Spinning reserve"),
         ("plants", candidate("New", 5, 1, capex=1e6, life=5, lead_time=1.5), "error", "whole years"),
         (
@@ -54,7 +54,12 @@ def test_an_input_mistake_in_commitment(cells, level, words):
             "error",
             "only until 2028",
         ),
-        ("plants", candidate("New", 5, 1, annuity=1, last_start_year=2028), "warning", "built for no model year"),
+        (
+            "plants",
+            candidate("New", 5, 1, annuity=1, last_start_year=2028),
+            "warning",
+            "cannot be built in any model year",
+        ),
         ("plants", plant("Other", 5, 1, ramp_rate=0.1, ramp_up=1, ramp_down=1), "warning", "Ramp rate is not used"),
         ("commitment", {"plant": "Gas", "start_time": 5}, "note", "Start time has no effect"),
         ("renewable_support", {"All years": 5}, "warning", "No renewable plant"),
@@ -80,7 +85,7 @@ def test_a_calendar_must_agree_with_the_weights():
     assert "comes 0 times" in problems(seasonal_storage(calendar=calendar("AAA")))[0]
     unused = seasonal_storage(calendar=calendar("AAABB"))
     unused["storage"][0]["cycle"] = "day"
-    assert any("No store has the cycle year" in problem for problem in problems(unused, "warning"))
+    assert any("No storage has the cycle year" in problem for problem in problems(unused, "warning"))
 
 
 def test_days_that_follow_on_must_be_real_ones():

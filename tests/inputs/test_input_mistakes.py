@@ -15,11 +15,11 @@ GAS, NEW = plant("Gas", 10, 1), candidate("New", 10, 1, annuity=5)
 @pytest.mark.parametrize(
     ("tables", "reported"),
     [
-        (case(1, NEW | {"capacity": 0}), "plants!D2: New is a candidate that can never be built: its Capacity is 0."),
-        (case(1, NEW | {"build_limit": 0}), "plants!G2: New is a candidate that can never be built: its Build limit"),
+        (case(1, NEW | {"capacity": 0}), "plants!D2: New is a candidate that can never be built. Its Capacity is 0."),
+        (case(1, NEW | {"build_limit": 0}), "plants!G2: New is a candidate that can never be built. Its Build limit"),
         (
             case(1, NEW | {"start_year": 2300}),
-            "plants!G2: New is a candidate that can never be built: it starts after 2030",
+            "plants!G2: New is a candidate that can never be built. It starts after 2030",
         ),
         (case(1, NEW | {"profile": "P"}, profiles={"P": 0}), "plants!G2: New is a candidate that can make nothing"),
         (case({"A": 1, "B": 1}, GAS), "zones!A3: B has demand but no supply in 2030"),

@@ -92,7 +92,9 @@ def test_the_size_of_the_model_has_limits():
     assert "201 model years, and the limit is 200" in problems(case(1, years=range(2000, 2201)))[0]
     plants = (plant(f"P{number}", 1) for number in range(1300))
     (error,) = problems(case(1, *plants, time=day(1000), years=range(2000, 2200)))
-    assert "200 model years x 1,000 steps x 1,302 zones, plants, stores, lines and series make 260,400,000" in error
+    assert (
+        "200 model years x 1,000 steps x 1,302 zones, plants, storage units, lines and series make 260,400,000" in error
+    )
 
 
 def test_a_solve_that_will_not_fit_is_refused_before_it_is_built(monkeypatch):

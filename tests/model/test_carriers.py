@@ -116,7 +116,7 @@ def test_zones_of_a_pool_share_one_balance():
         plant("Gas", 99, 10, zone="B"), demand={"A": 0, "B": 0}, wanted={None: 20}, converter=electrolyser(zone="B")
     )
     assert npv(tables) == near(20_000 * 900)
-    assert any("H2 is wanted in A, but nothing makes it there" in warning for warning in problems(tables, "warning"))
+    assert any("H2 is needed in A, but nothing makes it there" in warning for warning in problems(tables, "warning"))
     assert npv(tables | {"carrier_pools": [{"carrier": "H2", "zone": zone, "pool": "Both"} for zone in "AB"]}) == near(
         40_000 * 10
     )

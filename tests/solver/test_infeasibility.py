@@ -50,7 +50,10 @@ def test_a_limit_that_spans_seasons_names_the_cell_of_its_year(method, is_large,
 
 def test_a_minimum_above_what_is_available_has_both_cells_too():
     (error,) = problems(case(100, plant("Coal", 100, 20, minimum_output=0.6, availability=0.5)))
-    assert error.startswith("plants!F2") and "available (plants!G2), by 10 MW. Lower Minimum output by 0.1" in error
+    assert (
+        error.startswith("plants!F2")
+        and "available (plants!G2). It is short by 10 MW. Lower Minimum output by 0.1" in error
+    )
 
 
 @METHODS

@@ -134,7 +134,8 @@ def _named(study: Study, records: list[Record]) -> list[Unit]:
         if counts[record.keys[0]] > 1:
             message = "Plants that share a name are kept apart, each named with its zone."
             study.out.warn(record.table.name, message, name)
-            name += f" ({' '.join(record.labels[1 : 2 if zones[record.keys[:2]] == 1 else 4])})"
+            labels = record.labels[1:2] if zones[record.keys[:2]] == 1 else record.labels[1:4]
+            name += f" ({' '.join(labels)})"
         units.append(Unit(record, name, record.keys))
     return units
 

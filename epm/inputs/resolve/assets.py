@@ -1,4 +1,4 @@
-"""An asset's dates, costs and limits, turned into vintages."""
+"""Turns an asset's dates, costs and limits into vintages."""
 
 import math
 from collections.abc import Callable
@@ -13,21 +13,18 @@ from epm.inputs.resolve.date_checks import check_dates
 from epm.inputs.resolve.scope import Scope
 
 Trend = Callable[[float], float]  # the factor on capex, by the year of building
-_LONG_GONE = 10  # years
+_LONG_RETIRED = 10  # years
 
 
 def resolve_asset(
     cells: Cells, kind: AssetKind, zones: tuple[str, ...], status: str, size: float | None, trend: Trend | None = None
 ) -> Asset:
-    """`size` is the capacity or, for a candidate, the ceiling."""
+    """Make the asset of a row, or of a part of it. `size` is its capacity or, for a candidate, its ceiling."""
     scope = cells.scope
     start, retirement = cells["start_year"], cells["retirement_year"]
     if start and retirement and retirement <= start and not cells.prefix:
-        cells.warning(
-            "retirement_year",
-            f"retires in {retirement} and starts in {start}, so it never runs.",
-            "Mend one of the two years.",
-        )
+        message = f"{cells.name} retires in {retirement} and starts in {start}, so it never runs."
+        cells.warning("retirement_year", message, "Fix one of the two years.")
     start, retirement = start or -math.inf, retirement or math.inf
     size = math.inf if size is None else size
 
@@ -35,15 +32,12 @@ def resolve_asset(
     if status == "existing":
         life = cells.whole["life"] if math.isfinite(start) and math.isinf(retirement) else None
         for key in ("capex", "annuity", "lead_time"):
-            cells.unused(key, "an existing asset is paid for")
+            cells.unused(key, "An existing asset is already paid for.")
         end = start + life if life else retirement
         first = scope.periods[0].first_year if scope.settings.lives == "calendar years" else scope.years[0]
         if size and life and end <= first and not cells.prefix:
-            cells.warning(
-                "start_year",
-                f"is left out: its life of {life:g} years ended in {end:g}.",
-                "If it still runs, give it a Retirement year.",
-            )
+            message = f"{cells.name} is left out: its life of {life:g} years ended in {end:g}."
+            cells.warning("start_year", message, "If it still runs, give it a Retirement year.")
         vintages = [Vintage(start, end, -math.inf, size)]
     else:
         life = cells["life"]
@@ -52,13 +46,13 @@ def resolve_asset(
         costs = _costs(cells, rates, life, lead_time, trend)
         vintages = _new_vintages(cells, status, (start, retirement), size, costs, lasts)
     for key in ("build_limit", "last_start_year") if status != "candidate" else ():
-        cells.unused(key, "the asset is not a candidate")
+        cells.unused(key, "The asset is not a candidate.")
     if scope.settings.lives == "calendar years":
         vintages = [_by_calendar_years(scope, vintage) for vintage in vintages]
 
     whole = cells["whole_units"] if cells.given("whole_units") or not cells.given("unit_size") else True
     if whole and cells.missing("unit_size"):
-        cells.error("unit_size", "is built in whole units, but has no unit size.", "Fill in Unit size.")
+        cells.error("unit_size", f"{cells.name} is built in whole units, but has no unit size.", "Fill in Unit size.")
     asset = Asset(
         kind,
         cells.name,
@@ -78,17 +72,14 @@ def resolve_asset(
     if not cells.prefix:
         check_dates(cells, asset)
     if status == "candidate" and not cells.prefix:
-        _tell_if_never_built(cells, asset)
+        _report_if_never_built(cells, asset)
     elif size and not cells.prefix and not any(asset.bounds(period)[1] for period in scope.periods):
         if scope.years[0] < start < retirement <= scope.years[-1]:
-            cells.warning(
-                "start_year",
-                "runs only between two model years, and is left out.",
-                "Add a model year in which it runs.",
-            )
-        elif retirement < scope.years[0] - _LONG_GONE and cells.given("retirement_year"):
-            message = f"retired over {_LONG_GONE} years before the first model year, and is left out."
-            remedy = cells.scope.tables.in_workbook("Check its Retirement year, or mark it excluded")
+            message = f"{cells.name} runs only between two model years, and is left out."
+            cells.warning("start_year", message, "Add a model year in which it runs.")
+        elif retirement < scope.years[0] - _LONG_RETIRED and cells.given("retirement_year"):
+            message = f"{cells.name} retired over {_LONG_RETIRED} years before the first model year, and is left out."
+            remedy = scope.tables.in_workbook("Check its Retirement year, or mark it excluded.")
             scope.report.one_of_many(cells.at("retirement_year"), cells.name, message, remedy)
         else:
             scope.report.applied(cells.row, "It runs in no model year, and is left out.")
@@ -98,19 +89,19 @@ def resolve_asset(
 def _lead_time(cells: Cells) -> int:
     years = cells["lead_time"] if cells.given("lead_time") else 0
     if years % 1:
-        cells.error("lead_time", f"has a lead time of {years:g} years.", "Round it to whole years.")
+        cells.error("lead_time", f"{cells.name} has a lead time of {years:g} years.", "Round it to whole years.")
     if _has_annuity(cells) and not cells.prefix and years:
         cells.scope.report.applied(cells.row, "Its annuity is given, so its Lead time adds no interest to that.")
     return int(years)
 
 
 def _has_annuity(cells: Cells) -> bool:
-    """Its own capex wins over its technology's annuity."""
+    """Whether an annuity is given and applies. The asset's own capex wins over its technology's annuity."""
     return cells.own("annuity") or (cells.given("annuity") and not cells.own("capex"))
 
 
 def _rates(cells: Cells, zones: tuple[str, ...]) -> list[float]:
-    """The cost of capital at each of its ends."""
+    """List the cost of capital in each of an asset's zones."""
     if cells.given("cost_of_capital"):
         return [cells["cost_of_capital"]]
     return [_zone_rate(cells, zone) for zone in zones]
@@ -119,17 +110,15 @@ def _rates(cells: Cells, zones: tuple[str, ...]) -> list[float]:
 def _costs(
     cells: Cells, rates: list[float], life: float | None, lead_time: int, trend: Trend | None
 ) -> Callable[[float], tuple[float, float]]:
-    """The capex and the annuity of what is built in a year."""
+    """Make a function that gives the capex and the annuity of what is built in a year."""
     scope, has_annuity = cells.scope, _has_annuity(cells)
     capex = cells["capex"] or 0.0
     if cells.own("annuity") and cells.own("capex") and capex:
-        cells.warning(
-            "annuity",
-            "has an annuity, so its capex is shown as investment but does not sway the plan.",
-            "Clear the annuity to have it worked out.",
-        )
+        message = f"{cells.name} has an annuity, so its capex is shown as investment but does not affect the plan."
+        cells.warning("annuity", message, "Clear the annuity to have it calculated.")
     if not cells.prefix and not has_annuity and cells.missing("capex") and cells.missing("annuity"):
-        cells.error("capex", "is new, but has no capex.", "Fill in Capex or Annuity; type 0 if it is free.")
+        message = f"{cells.name} is new, but has no capex."
+        cells.error("capex", message, "Fill in Capex or Annuity; type 0 if it is free.")
     annuity = cells["annuity"] if has_annuity else 0.0
     if capex and not has_annuity:
         if life:
@@ -138,7 +127,7 @@ def _costs(
                 with_interest(rate, lead_time) * annuity_factor(rate, life) / (1 + rate * early) for rate in rates
             )
         elif cells.missing("life"):
-            cells.error("life", "has a capex, but no life to spread it over.", "Fill in Life or Annuity.")
+            cells.error("life", f"{cells.name} has a capex, but no life to spread it over.", "Fill in Life or Annuity.")
     factor = trend or (lambda year: 1.0)
     return lambda year: (capex * factor(year), annuity * factor(year))
 
@@ -148,7 +137,7 @@ def _zone_rate(cells: Cells, zone: str) -> float:
     own = scope.zone_rows.get(zone)
     rate = own.get("cost_of_capital", scope.settings.cost_of_capital) if own else scope.settings.cost_of_capital
     if cells.given("capex") and not _has_annuity(cells):
-        scope.report.applied(cells.row, f"Cost of capital is blank: {rate:g}, the zone's or the setting.")
+        scope.report.applied(cells.row, f"Cost of capital is blank: {rate:g}, from Zones or Settings.")
     return rate
 
 
@@ -160,9 +149,9 @@ def _new_vintages(
     costs: Callable[[float], tuple[float, float]],
     life: float | None,
 ) -> list[Vintage]:
+    """Make one vintage for a committed asset, or one for each period in which a candidate may be built."""
     start, retirement = dates
     scope, renews = cells.scope, cells["renews"]
-
     by_calendar = scope.settings.lives == "calendar years"
 
     def vintage(year: float, size: float, period: Period | None = None) -> Vintage:
@@ -181,13 +170,11 @@ def _new_vintages(
         return [vintage(start if math.isfinite(start) else firsts[0], size)] if firsts else []
     limit, last = cells["build_limit"], cells["last_start_year"] if cells.given("last_start_year") else math.inf
     if last < start and not cells.prefix:
-        cells.error(
-            "last_start_year", f"may be built from {start:g}, but only until {last}.", "Mend one of the two years."
-        )
+        message = f"{cells.name} may be built from {start:g}, but only until {last}."
+        cells.error("last_start_year", message, "Fix one of the two years.")
     if by_calendar and not cells.prefix and any(p.first_year < start <= p.year for p in scope.periods):
-        scope.report.applied(
-            cells.row, "What is built comes in the first year of a span, so it waits for the next span."
-        )
+        message = "Candidates are built in the first year of a span, so this one waits for the next span."
+        scope.report.applied(cells.row, message)
     if by_calendar and cells.row.values["status"] != "candidate":  # a part cannot wait, if its whole comes in a span
         start = next((p.first_year for p in scope.periods if p.first_year < start <= p.last_year), start)
     return [
@@ -199,8 +186,10 @@ def _new_vintages(
 
 
 def _by_calendar_years(scope: Scope, vintage: Vintage) -> Vintage:
+    """Fit a vintage to the periods, with the shares of its first and last period that it misses."""
+
     def cut(year: float, rate: float) -> tuple[Period | None, float]:
-        """The period that it falls within, and the discounted share of that which comes before it."""
+        """Find the period that contains a year, and the discounted share of that period before the year."""
         for period in scope.periods:
             if period.first_year < year < period.last_year + 1:
                 years = period.last_year + 1 - period.first_year
@@ -221,27 +210,25 @@ def _by_calendar_years(scope: Scope, vintage: Vintage) -> Vintage:
     return replace(vintage, end=end, paid_until=paid_until, missed=(missed, gone), unpaid=(unpaid, paid_off))
 
 
-def _tell_if_never_built(cells: Cells, asset: Asset) -> None:
+def _report_if_never_built(cells: Cells, asset: Asset) -> None:
     if not asset.vintages and cells.given("last_start_year") and asset.ceiling and cells["build_limit"] != 0:
         if (cells["start_year"] or 0) <= cells["last_start_year"]:
-            cells.warning("last_start_year", "can be built for no model year.", "Widen its years, or add a model year.")
+            message = f"{cells.name} cannot be built in any model year."
+            cells.warning("last_start_year", message, "Widen its years, or add a model year.")
     elif not asset.vintages:
-        key, why, remedy = _why_never_built(cells, asset)
-        cells.useless(key, f"is a candidate that can never be built: {why}.", remedy)
+        key, reason, remedy = _why_never_built(cells, asset)
+        cells.useless(key, f"{cells.name} is a candidate that can never be built. {reason}", remedy)
     elif asset.integer_unit and asset.integer_unit > max(vintage.size for vintage in asset.vintages) * (1 + 1e-9):
-        cells.warning(
-            "unit_size",
-            "cannot be built in whole units: one is larger than its capacity or build limit allows.",
-            "Lower Unit size, or raise the limit.",
-        )
+        message = f"{cells.name} cannot be built in whole units: one is larger than its capacity or build limit allows."
+        cells.warning("unit_size", message, "Lower Unit size, or raise the limit.")
 
 
 def _why_never_built(cells: Cells, asset: Asset) -> tuple[str, str, str]:
-    """The cell, the cause and the remedy."""
+    """Return the cell that keeps a candidate from being built, and sentences for the reason and the remedy."""
     if not asset.ceiling:
-        return "capacity", "its Capacity is 0", "Clear that for no ceiling"
+        return "capacity", "Its Capacity is 0.", "Clear that for no ceiling, or mark it excluded."
     if cells["build_limit"] == 0:
-        return "build_limit", "its Build limit is 0", "Clear that for no limit"
+        return "build_limit", "Its Build limit is 0.", "Clear that for no limit, or mark it excluded."
     if (cells["start_year"] or 0) > (last := cells.scope.years[-1]):
-        return "start_year", f"it starts after {last}, the last model year", "Mend its Start year"
-    return "retirement_year", "no model year lies within its dates", "Mend those"
+        return "start_year", f"It starts after {last}, the last model year.", "Fix that year, or mark it excluded."
+    return "retirement_year", "No model year lies within its dates.", "Fix those, or mark it excluded."

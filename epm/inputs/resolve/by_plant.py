@@ -1,6 +1,5 @@
-"""Sheets whose rows say more of a plant, or of every plant of a technology: heat rate steps, and ponds."""
+"""The sheets that add to a plant, or to every plant of a technology: heat rate steps, and run-of-river ponds."""
 
-from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import replace
 from itertools import pairwise
@@ -22,18 +21,13 @@ def with_steps_and_ponds(scope: Scope, units: Units) -> Units:
 
 
 def _applied(scope: Scope, sheet: Sheet, change: Callable[[Scope, Plant, list[Row]], Plant], units: Units) -> Units:
-    """A plant's own rows win over its technology's."""
-    rows_of = defaultdict(list)
-    for row in scope.rows(sheet):
-        if subject := scope.subject(row, "plant"):
-            rows_of[subject].append(row)
+    """Apply `change` to each plant that has rows on the sheet. A plant's own rows win over its technology's."""
+    rows_of = scope.rows_by_subject(sheet)
     known = {(key, row.get(key)) for row in scope.tables[PLANTS].rows for key in ("plant", "technology")}
     for key, name in rows_of.keys() - known:
-        tell = scope.report.error if key == "plant" else scope.report.warning
-        tell(
-            rows_of[key, name][0].at(key),
-            f"No row of Plants has the {key} {name}.",
-            "Mend the name, or remove the row.",
+        add = scope.report.error if key == "plant" else scope.report.warning
+        add(
+            rows_of[key, name][0].at(key), f"No row of Plants has the {key} {name}.", "Fix the name, or remove the row."
         )
 
     def changed(unit: Plant) -> Plant:

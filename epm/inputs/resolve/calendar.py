@@ -1,4 +1,4 @@
-"""The Years, Time and Calendar sheets, or the time stamps that stand in place of the last two."""
+"""The Years, Time and Calendar sheets, or the time stamps that replace the last two."""
 
 from dataclasses import replace
 from itertools import groupby
@@ -17,6 +17,7 @@ from epm.schema.system import CALENDAR, TIME, YEARS
 
 
 def resolve_periods(tables: Tables, settings: Settings) -> tuple[Period, ...]:
+    """Make a period of each model year, with its span, weight and discount factor."""
     report = tables.report
     periods: list[Period] = []
     for row in sorted(tables[YEARS].usable, key=lambda row: row.values["year"]):
@@ -24,18 +25,12 @@ def resolve_periods(tables: Tables, settings: Settings) -> tuple[Period, ...]:
         first = row.get("first_year", parent.last_year + 1 if parent else year)
         last = row.get("last_year", year)
         if not first <= year <= last or (parent and first <= parent.last_year):
-            report.error(
-                row.at(),
-                f"{year} would stand for {first} to {last}.",
-                "Give each year a span that holds it and overlaps no other.",
-            )
+            message = f"{year} would stand for {first} to {last}."
+            report.error(row.at(), message, "Give each year a span that holds it and overlaps no other.")
             first = last = year
         elif parent and first > parent.last_year + 1:
-            report.warning(
-                row.at("first_year"),
-                f"No model year stands for {parent.last_year + 1} to {first - 1}.",
-                "Their costs are left out.",
-            )
+            message = f"No model year stands for {parent.last_year + 1} to {first - 1}."
+            report.warning(row.at("first_year"), message, "Their costs are left out.")
         weight = row.get("weight", float(last - first + 1))
         discount = row.get("discount_factor") or _discount(periods, first, last, weight, settings)
         if "weight" not in row.values:
@@ -55,6 +50,7 @@ def _discount(earlier: list[Period], first: int, last: int, weight: float, setti
 
 
 def resolve_time(tables: Tables, settings: Settings) -> Time:
+    """Make the seasons, days and steps, from Time or from time stamps."""
     report, table = tables.report, tables[TIME]
     if tables.chronology:
         return _stamped_time(tables.chronology, settings, report)
@@ -66,30 +62,19 @@ def resolve_time(tables: Tables, settings: Settings) -> Time:
         steps, start = list(group), days[-1].steps.stop if days else 0
         _warn_if_out_of_order(steps, report)
         wraps = _flag_of_day(steps, "wraps", settings.days_wrap, report)
-        days.append(
-            Day(
-                seasons.index(season),
-                name,
-                range(start, start + len(steps)),
-                wraps,
-                _flag_of_day(steps, "minimum_output", True, report),
-            )
-        )
+        has_minimum = _flag_of_day(steps, "minimum_output", True, report)
+        days.append(Day(seasons.index(season), name, range(start, start + len(steps)), wraps, has_minimum))
     for row in rows:
         if "length" not in row.values:
             report.applied(row, "Length is blank: 1.")
     weight = np.array([row.values["weight"] for row in rows], dtype=float)
     if rows and len(rows) == len(table.rows):
         if not weight.any():
-            report.error(
-                rows[0].at("weight"), "Every weight is 0.", "Give the hours of the year that each step stands for."
-            )
+            message = "Every weight is 0."
+            report.error(rows[0].at("weight"), message, "Give the hours of the year that each step stands for.")
         elif min(abs(weight.sum() - hours) for hours in (8760, 8766, 8784)) > 1:
-            report.warning(
-                table.header_at("weight"),
-                f"The weights add up to {weight.sum():,.6g} hours, not to a year.",
-                "Yearly figures cover only those hours.",
-            )
+            message = f"The weights add up to {weight.sum():,.6g} hours, not to a year."
+            report.warning(table.header_at("weight"), message, "Yearly figures cover only those hours.")
     length = np.array([row.get("length", 1) for row in rows], dtype=float)
     time = Time(
         seasons, tuple(days), tuple(row.values["step"] for row in rows), weight, length, settings.days_follow_on
@@ -102,7 +87,7 @@ def resolve_time(tables: Tables, settings: Settings) -> Time:
 
 
 def _stamped_time(chronology: Chronology, settings: Settings, report: Report) -> Time:
-    """Its seasons are the months. A part of a year stands for the whole."""
+    """Make the steps from time stamps, with months as seasons. A part of a year is scaled up to a whole one."""
     stamps, place = chronology.stamps, chronology.first.at(STAMP.key)
     months, length = list(dict.fromkeys(stamp.month for stamp in stamps)), np.full(len(stamps), chronology.hours)
     days = []
@@ -145,7 +130,7 @@ def _calendar(tables: Tables, time: Time) -> tuple[Spell, ...]:
     first_rows: dict[int, Row] = {}
     for row in sorted(table.usable, key=lambda row: row.values["order"]):
         if (number := numbers.get(_day_of(row))) is None:
-            report.error(row.at("day"), f"Time has no day {' '.join(_day_of(row))}.", "Mend its season or its day.")
+            report.error(row.at("day"), f"Time has no day {' '.join(_day_of(row))}.", "Fix its season or its day.")
             continue
         if "repeats" not in row.values:
             report.applied(row, "Repeats is blank: 1.")
@@ -161,7 +146,7 @@ def _calendar(tables: Tables, time: Time) -> tuple[Spell, ...]:
                 first_rows[number].at("repeats") if number in first_rows else (table.title, ""),
                 f"{' '.join(name)} comes {counts[number]:g} times here, but its weights on Time make it "
                 f"{repeats[number]:g}.",
-                "Make the two agree, or a store could give more than it took.",
+                "Make the two agree, or storage could give more than it took.",
             )
     # What is left between the two is the rounding of typed figures, which must not make energy either.
     return tuple(Spell(day, float(count * repeats[day] / counts[day])) for day, count in spells)
@@ -174,20 +159,14 @@ def _day_of(row: Row) -> tuple[str, str]:
 def _flag_of_day(steps: list[Row], key: str, blank: bool, report: Report) -> bool:
     given = [row for row in steps if key in row.values]
     if len({row.values[key] for row in given}) > 1:
-        report.error(
-            given[-1].at(key),
-            f"The steps of this day disagree on {TIME.by_key[key].name}.",
-            "Fill it in once for the day.",
-        )
+        message = f"The steps of this day disagree on {TIME.by_key[key].name}."
+        report.error(given[-1].at(key), message, "Fill it in once for the day.")
     return given[0].values[key] if given else blank
 
 
 def _warn_if_out_of_order(steps: list[Row], report: Report) -> None:
-    """Steps run in the order of their rows, so sorting the sheet as text would shuffle a day."""
+    """Warn of a day whose numbered steps are out of order, as they are after sorting them as text."""
     numbers = [int(row.values["step"]) for row in steps if row.values["step"].isdecimal()]
     if len(numbers) == len(steps) and numbers != sorted(numbers):
-        report.warning(
-            steps[0].at("step"),
-            "This day's steps are not in rising order, and run as the rows stand.",
-            "Sort them if that is not meant.",
-        )
+        message = "This day's steps are not in rising order, and run in the order of their rows."
+        report.warning(steps[0].at("step"), message, "Sort them if that is not meant.")

@@ -1,4 +1,4 @@
-"""The balances of carriers other than power, and demand that responds to price."""
+"""The balances of carriers other than power, such as heat and hydrogen."""
 
 import math
 from collections import defaultdict
@@ -20,12 +20,12 @@ from epm.schema.trade import LINES
 def resolve_pools(
     scope: Scope, units: tuple[Plant, ...], lines: tuple[Line, ...], profiles: Mapping[str, Array]
 ) -> tuple[Pool, ...]:
+    """Make a pool, with one balance, for each group of zones in which a carrier is made or used."""
     report, demand = scope.report, _demand(scope, profiles)
     for row in (row for sheet in (CARRIERS, CARRIER_POOLS, CARRIER_DEMAND) for row in scope.rows(sheet)):
         if row.values["carrier"] == POWER:
-            report.error(
-                row.at("carrier"), "Power has sheets of its own.", "Use Demand and Lines for it, and remove this row."
-            )
+            message = "Power has sheets of its own."
+            report.error(row.at("carrier"), message, "Use Demand and Lines for it, and remove this row.")
     supplied = {(unit.carrier, unit.zone) for unit in units if not unit.storage}
     supplied |= {(corner.carrier, unit.zone) for unit in units for corner in unit.corners}
     supplied |= {(line.carrier, zone) for line in lines for zone in line.asset.zones}
@@ -43,27 +43,15 @@ def resolve_pools(
         if any(pool.carrier == carrier for pool in pools):
             report.error(row.at("carrier"), "A solar thermal plant's own heat has this name.", "Choose another.")
         window, price = Window(scope.default(row, "window")), scope.default(row, "shortfall_price")
+        price = scope.settings.value_of_lost_load if price is None else price
         for name, zones in _groups(scope, carrier).items():
             here = {(carrier, zone) for zone in zones}
             if here & used:
                 own = {zone: demand[carrier, zone] for zone in zones if (carrier, zone) in demand}
-                pools.append(
-                    Pool(
-                        carrier,
-                        name,
-                        tuple(zones),
-                        window,
-                        scope.settings.value_of_lost_load if price is None else price,
-                        own,
-                        scope.default(row, "let_go"),
-                    )
-                )
+                pools.append(Pool(carrier, name, tuple(zones), window, price, own, scope.default(row, "let_go")))
             if here & wanted and not here & supplied:
-                report.warning(
-                    row.at("carrier"),
-                    f"{carrier} is wanted in {name}, but nothing makes it there.",
-                    "Add a converter, or a pipe from a zone that has one.",
-                )
+                message = f"{carrier} is needed in {name}, but nothing makes it there."
+                report.warning(row.at("carrier"), message, "Add a converter, or a pipe from a zone that has one.")
     for row in scope.rows(LINES):
         if any(p.carrier == row.get("carrier") and {row.get("from"), row.get("to")} <= {*p.zones} for p in pools):
             report.warning(row.at("carrier"), "Both ends lie in one pool, so the pipe is of no use.", "Split the pool.")
@@ -71,7 +59,7 @@ def resolve_pools(
 
 
 def _groups(scope: Scope, carrier: str) -> dict[str, list[str]]:
-    rows = [row for row in scope.rows(CARRIER_POOLS) if row.values["carrier"] == carrier]
+    rows = scope.rows_by(CARRIER_POOLS, "carrier")[carrier]
     spelling = {label_key(row.values["pool"]): row.values["pool"] for row in reversed(rows)}
     pooled = {row.values["zone"]: spelling[label_key(row.values["pool"])] for row in rows}
     groups = defaultdict(list)

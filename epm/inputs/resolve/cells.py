@@ -1,27 +1,34 @@
-"""The cells of a plant, store or line, with blanks filled from its technology and then from the schema."""
+"""The cells of a plant, storage unit or line, with blanks filled from its technology and then from the schema."""
 
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 from epm.inputs.base.rows import Place, Row
-from epm.inputs.resolve.scope import Scope, shown
+from epm.inputs.resolve.scope import Scope, Subject, name_of, shown
 
 T = TypeVar("T")
-# A part, such as a store's energy, has these of its own or not at all. It shares its dates with the whole.
+# A part, such as the energy of storage, never takes these from the whole asset. It does share the dates.
 _NEVER_SHARED = ("capex", "annuity", "fixed_om", "build_limit", "whole_units", "unit_size")
 
 
 @dataclass(frozen=True)
 class Cells:
+    """An asset's row, or the columns of one of its parts. `cells["life"]` reads the value that applies."""
+
     scope: Scope
     row: Row
     technology: Row | None = None
     prefix: str = ""  # of the columns of a part
-    part_row: Row | None = None  # where they stand
+    part_row: Row | None = None  # the row that has those columns
+
+    @classmethod
+    def of_unit(cls, scope: Scope, row: Row) -> "Cells":
+        """Wrap a row of Plants, Storage or Converters, together with the row of its technology."""
+        return cls(scope, row, scope.technology_rows.get(row.get("technology")))
 
     @property
     def name(self) -> str:
-        return self.row.values[self.row.table.sheet.keys[0]]
+        return name_of(self.row)
 
     def part(self, prefix: str, row: Row) -> "Cells":
         return replace(self, prefix=prefix, part_row=row)
@@ -31,7 +38,7 @@ class Cells:
         return replace(self, prefix="", part_row=None)
 
     def __getitem__(self, key: str) -> Any:
-        """The value that applies. A default is reported, so ask only for what is used."""
+        """Read the value that applies. A default is noted in the report, so read only what is used."""
         source, key = self._source(key)
         if key not in source.table.sheet.by_key:
             return None
@@ -44,20 +51,22 @@ class Cells:
         return value
 
     def ramp(self, key: str) -> float | None:
-        """A ramp limit for an hour. Ramp rate stands for a blank one, and its own for its technology's."""
+        """Read a ramp limit for an hour. Ramp rate replaces a blank limit, and the asset's own cells come first."""
         if self.given("ramp_rate") and not (self.own(key) or (self.given(key) and not self.own("ramp_rate"))):
             return 60 * self["ramp_rate"]
         return self[key]
 
     def given(self, key: str) -> bool:
+        """Whether the cell is filled in, for the asset or for its technology."""
         source, key = self._source(key)
         return key in source.values
 
     def own(self, key: str) -> bool:
+        """Whether the cell is filled in on the asset's own row."""
         return self.given(key) and self._source(key)[0] is not self.technology
 
     def missing(self, key: str) -> bool:
-        """Blank here and for its technology, and not a cell that was refused already."""
+        """Whether the cell is blank for the asset and for its technology, and has not been refused already."""
         refused = {cell for row in (self.row, self.technology, self.part_row) if row for cell in row.refused}
         return not self.given(key) and not {key, self.prefix + key, "technology"} & refused
 
@@ -66,29 +75,28 @@ class Cells:
         return source.at(key)
 
     def error(self, key: str, message: str, remedy: str) -> None:
-        self.scope.report.error(self.at(key), f"{self.name} {message}", remedy)
+        self.scope.report.error(self.at(key), message, remedy)
 
     def warning(self, key: str, message: str, remedy: str) -> None:
-        self.scope.report.warning(self.at(key), f"{self.name} {message}", remedy)
+        self.scope.report.warning(self.at(key), message, remedy)
 
     def useless(self, key: str, message: str, remedy: str) -> None:
-        """Of a candidate. In a scenario, that is most likely meant."""
+        """Warn of a candidate that is of no use. In a scenario that is most likely meant, so it is only noted."""
         if self.scope.tables.is_varied:
-            self.scope.report.applied(self.row, f"It {message}")
+            self.scope.report.applied(self.row, message)
         else:
-            remedy = self.scope.tables.in_workbook(f"{remedy}, or mark it excluded")
-            self.scope.report.one_of_many(self.at(key), self.name, message, remedy)
+            self.scope.report.one_of_many(self.at(key), self.name, message, self.scope.tables.in_workbook(remedy))
 
     def unused(self, key: str, why: str) -> None:
-        """Tell of a cell in the asset's own row that has no effect."""
+        """Note that a cell of the asset's own row has no effect. `why` is a sentence that gives the reason."""
         source, key = self._source(key)
         if source is not self.technology and source.get(key):
-            self.scope.report.applied(source, f"{source.table.sheet.by_key[key].name} is not used: {why}.")
+            self.scope.report.applied(source, f"{source.table.sheet.by_key[key].name} is not used. {why}")
 
-    def varying(self, key: str, table: dict[tuple[str, str], T]) -> T | None:
-        """Its row of a table by plant or technology. The asset's own cell wins over its technology's row."""
+    def varying(self, key: str, table: dict[Subject, T]) -> T | None:
+        """Look up the asset in a table by plant or technology. Its own cell wins over its technology's row there."""
         if (own := table.get(("plant", self.name))) is not None:
-            self.unused(key, "the plant has a row of its own by season or year")
+            self.unused(key, "The plant has a row of its own by season or year.")
             return own
         return None if key in self.row.values else table.get(("technology", self.row.get("technology")))
 

@@ -1,4 +1,4 @@
-"""The sheet of plants that make heat with their power."""
+"""The sheet of combined heat and power (CHP) plants."""
 
 from collections import defaultdict
 from dataclasses import replace
@@ -12,6 +12,7 @@ from epm.schema.columns import POWER
 
 
 def with_corners(scope: Scope, units: tuple[Plant, ...]) -> tuple[Plant, ...]:
+    """Give each CHP plant the corners of its operating region."""
     rows_of = defaultdict(list)
     for row in scope.rows(CHP):
         if row.values["carrier"] == POWER:

@@ -21,7 +21,7 @@ from epm.schema.system import TIME
 
 @dataclass(frozen=True)
 class _Rows:
-    """A plant's own row, then its technology's."""
+    """The rows of Commitment that cover a plant: its own, and then its technology's."""
 
     scope: Scope
     name: str
@@ -34,33 +34,36 @@ class _Rows:
         return self.scope.default(self.source(key), key)
 
     def or_never(self, key: str, per: float = 1.0) -> float:
+        """Read a cell and divide it by `per`. A blank is infinite."""
         return math.inf if (value := self[key]) is None else value / per
 
     def error(self, key: str, message: str, remedy: str) -> None:
         if not any(row.refused for row in self.rows):  # else it may only follow from a cell that was refused
-            self.scope.report.error(self.source(key).at(key), f"{self.name} {message}", remedy)
+            self.scope.report.error(self.source(key).at(key), message, remedy)
 
-    def unused(self, columns: tuple[Column, ...], why: str) -> None:
-        for column in (column for column in columns if self.source(column.key).get(column.key)):
-            place = self.source(column.key).at(column.key)
-            self.scope.report.warning(place, f"{self.name} {why}, so {column.name} is not used.", "Clear the cell.")
+    def filled(self, columns: tuple[Column, ...]) -> list[tuple[Place, str]]:
+        """List the place and the name of each of these columns that has a value."""
+        return [(row.at(each.key), each.name) for each in columns if (row := self.source(each.key)).get(each.key)]
 
 
-class Clusters:
+class UnitCommitment:
+    """Applies the rows of Commitment to plants, and remembers which rows were used."""
+
     def __init__(self, scope: Scope) -> None:
         self.scope = scope
         self._rows = {subject: row for row in scope.rows(COMMITMENT) if (subject := scope.subject(row, "plant"))}
         self._used: set[Row] = set()
 
     def committed(self, plant: Plant, cells: Cells) -> Plant:
-        """As it was, unless a row covers it."""
+        """Return the plant with its unit commitment, or unchanged if no row covers it."""
         subjects = ("plant", plant.name), ("technology", cells.row.get("technology"))
         rows = _Rows(self.scope, plant.name, [self._rows[subject] for subject in subjects if subject in self._rows])
         self._used.update(rows.rows)
         if not rows.rows:
             return plant
         if plant.asset.kind is AssetKind.CONVERTER:
-            rows.error("plant", "is a converter, which is not started and stopped.", "Name a plant or a store.")
+            message = f"{plant.name} is a converter, which is not started and stopped."
+            rows.error("plant", message, "Name a plant or a storage unit.")
             return plant
         making = _within_ramps(self.scope, replace(_switching(rows), **_fuel(rows, plant)), plant.machines[0])
         _check_days(rows, making)
@@ -72,10 +75,12 @@ class Clusters:
             pumps = _within_ramps(self.scope, pumps, plant.machines[-1])
             plant = replace(plant, storage=replace(plant.storage, commitment=pumps, reversible=rows["reversible"]))
         else:
-            rows.unused(CHARGING, "is not a store")
+            for place, column in rows.filled(CHARGING):
+                message = f"{plant.name} is not storage, so {column} is not used."
+                self.scope.report.warning(place, message, "Clear the cell.")
         return _in_units(cells, replace(plant, commitment=making))
 
-    def tell_of_idle_rows(self) -> None:
+    def report_unused_rows(self) -> None:
         for (kind, name), row in self._rows.items():
             if row not in self._used:
                 self.scope.report.note(row.at(kind), f"Nothing in the study falls under {name}.")
@@ -92,18 +97,18 @@ def _switching(rows: _Rows) -> Commitment:
         start_time=rows.or_never("start_time", per=60),
         stop_time=rows.or_never("stop_time", per=60),
     )
-    for verb, power in (("start", commitment.start_power), ("stop", commitment.stop_power)):
-        if power < commitment.minimum:
-            rows.error(
-                f"{verb}_power",
-                f"could never {verb}: its {verb} power is below its minimum stable output of {commitment.minimum:g}.",
-                "Raise it to that, or clear it.",
-            )
+    minimum, remedy = commitment.minimum, "Raise it to that, or clear it."
+    if commitment.start_power < minimum:
+        message = f"{rows.name} could never start: its start power is below its minimum stable output of {minimum:g}."
+        rows.error("start_power", message, remedy)
+    if commitment.stop_power < minimum:
+        message = f"{rows.name} could never stop: its stop power is below its minimum stable output of {minimum:g}."
+        rows.error("stop_power", message, remedy)
     return commitment
 
 
 def _within_ramps(scope: Scope, commitment: Commitment, machine: Machine) -> Commitment:
-    """Else starting and stopping would be a way round its ramp limits."""
+    """Limit blank start and stop powers by the ramp limits, so that switching cannot get round those."""
 
     def power(given: float, rate: float | None) -> float:
         by_ramp = math.inf if rate is None else max(commitment.minimum, rate * float(scope.time.length.min()))
@@ -114,30 +119,29 @@ def _within_ramps(scope: Scope, commitment: Commitment, machine: Machine) -> Com
 
 
 def _fuel(rows: _Rows, plant: Plant) -> dict[str, Any]:
+    """Compute a unit's no-load fuel and start fuel, in hours of fuel at full load."""
     full, minimum = plant.burns[0].heat_rate, rows["minimum_stable_output"]
     if not full:
-        rows.unused(FUELLED, "has no heat rate")
+        for place, column in rows.filled(FUELLED):
+            message = f"{plant.name} has no heat rate, so {column} is not used."
+            rows.scope.report.warning(place, message, "Clear the cell.")
         return {}
     row = rows.source("heat_rate_at_minimum", "part_load_penalty")
     key = "heat_rate_at_minimum" if "heat_rate_at_minimum" in row.values else "part_load_penalty"
     penalty = row.values[key] / full - 1 if key == "heat_rate_at_minimum" else rows[key]
     idle = 0.0
     if {"heat_rate_at_minimum", "part_load_penalty"} <= row.values.keys():
-        rows.error(key, "has both a heat rate at minimum and a part-load penalty.", "Clear one of the two.")
+        message = f"{rows.name} has both a heat rate at minimum and a part-load penalty."
+        rows.error(key, message, "Clear one of the two.")
     elif penalty < -1e-9:
-        rows.error(
-            key,
-            f"has a heat rate at minimum below its {full:g} at full load.",
-            "Raise it, or give a Part-load penalty, which suits every plant of a technology.",
-        )
+        message = f"{rows.name} has a heat rate at minimum below its {full:g} at full load."
+        rows.error(key, message, "Raise it, or give a Part-load penalty, which suits every plant of a technology.")
     elif penalty > 1e-9 and not 0 < minimum < 1:
-        rows.error(key, "has a heat rate for part load, but no part load.", "Give a Minimum stable output below 1.")
+        message = f"{rows.name} has a heat rate for part load, but no part load."
+        rows.error(key, message, "Give a Minimum stable output below 1.")
     elif minimum * (1 + penalty) > 1 + 1e-9:
-        rows.error(
-            key,
-            "would burn more fuel at its minimum than at full load.",
-            f"Keep the heat rate at minimum to {full / minimum:.4g} or less.",
-        )
+        message = f"{rows.name} would burn more fuel at its minimum than at full load."
+        rows.error(key, message, f"Keep the heat rate at minimum to {full / minimum:.4g} or less.")
     elif penalty > 1e-9:
         idle = min(minimum * penalty / (1 - minimum), 1.0)
     return {"idle_fuel": idle, "start_fuel": rows["start_fuel"] / full}
@@ -158,7 +162,7 @@ def _check_days(rows: _Rows, commitment: Commitment) -> None:
 
 
 def _blank_length(scope: Scope) -> Place | None:
-    """Where days are not whole ones of hourly steps, that is hardly meant."""
+    """Find a blank Length that is likely a mistake, because the days do not have 24 steps."""
     if scope.time.stamps:
         return None
     first = scope.rows(TIME)[0]
@@ -175,13 +179,17 @@ def _check_minimum(rows: _Rows, commitment: Commitment, plant: Plant) -> None:
 
 
 def _in_units(cells: Cells, plant: Plant) -> Plant:
+    """Divide a plant into identical units, or note why its commitment is continuous."""
     asset, size, note = plant.asset, plant.unit_size, partial(cells.scope.report.applied, cells.row)
     if asset.status == "candidate":
         in_part = [p for p in cells.scope.periods if any(0 < v.share_running(p) < 1 for v in asset.vintages)]
         if cells.missing("unit_size"):
-            note("With no Unit size, it is committed in any amount, even in mip.")
+            note("With no Unit size, its commitment is continuous, even in mip.")
         elif in_part:
-            note(f"It may stand for a part of {listed(p.year for p in in_part)}, and is then committed in any amount.")
+            note(
+                f"It may be installed for a part of {listed(p.year for p in in_part)}. Its commitment is continuous "
+                "then."
+            )
         return replace(plant, uncounted=tuple(period.index for period in in_part))
     if not asset.ceiling:
         return plant
@@ -191,7 +199,8 @@ def _in_units(cells: Cells, plant: Plant) -> Plant:
     elif not math.isclose(equal, size, rel_tol=0.02):
         cells.warning(
             "unit_size",
-            f"is no whole number of {size:g} MW units, and is taken as {asset.ceiling / equal:.0f} of {equal:.4g} MW.",
+            f"{cells.name} is not a whole number of {size:g} MW units, and is taken as {asset.ceiling / equal:.0f} of "
+            f"{equal:.4g} MW.",
             "Give it a Unit size that fits its capacity.",
         )
     return replace(plant, unit_size=equal, asset=replace(asset, integer_unit=asset.integer_unit and equal))

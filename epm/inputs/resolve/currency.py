@@ -1,4 +1,4 @@
-"""Warnings for defaults in US dollars that stand in a case with another currency."""
+"""Warnings for defaults in US dollars that are used in a case with another currency."""
 
 from collections.abc import Mapping
 
@@ -13,7 +13,7 @@ from epm.schema.technologies import TECHNOLOGIES
 
 
 def check_currency(scope: Scope, case: Case, units: Mapping[str, Cells]) -> None:
-    """`units` holds the cells of each plant, store and converter, by name."""
+    """Warn of costs in another currency. `units` has the cells of each plant, storage unit and converter."""
     if not scope.tables.units.in_dollars:
         _check_penalties(scope, case)
     _check_technologies(scope, units)
@@ -26,12 +26,9 @@ def _check_technologies(scope: Scope, units: Mapping[str, Cells]) -> None:
         if not row or scope.tables.units.is_currency(row.get("currency", currency)):
             continue
         if any(row.get(key) and cells.given(key) and not cells.own(key) for key in money):
-            scope.report.one_of_many(
-                row.at("currency"),
-                row.values["technology"],
-                f"has its costs in {row.values['currency']}, but they are read as {currency}.",
-                f"Convert them, and type {currency} as its Currency.",
-            )
+            name, remedy = row.values["technology"], f"Convert them, and type {currency} as its Currency."
+            message = f"{name} has its costs in {row.values['currency']}, but they are read as {currency}."
+            scope.report.one_of_many(row.at("currency"), name, message, remedy)
 
 
 def _check_penalties(scope: Scope, case: Case) -> None:
@@ -50,7 +47,7 @@ def _check_penalties(scope: Scope, case: Case) -> None:
 
 
 def _penalties_in_use(scope: Scope, case: Case) -> dict[str, object]:
-    """By setting, whether the case can incur the penalty."""
+    """Find, for each penalty setting, whether the case can incur it."""
     missed = {total.missed for total in case.totals}
     needed = {need.subject for need in case.reserve_needs}
     products = (row for row in scope.rows(RESERVE_PRODUCTS) if row.values["product"] in needed)

@@ -1,6 +1,7 @@
 """Warnings for assets that start or end in a year that the planner did not give, or that the model cannot follow."""
 
 import math
+from functools import partial
 
 from epm.case.assets import Asset
 from epm.inputs.resolve.cells import Cells
@@ -16,12 +17,8 @@ def check_dates(cells: Cells, asset: Asset) -> None:
     _check_part_periods(cells, asset)
 
 
-def _warn(cells: Cells, key: str, message: str, remedy: str, year: str = "") -> None:
-    cells.scope.report.one_of_many(cells.row.at(key), cells.name + f" ({year})" * bool(year), message, remedy)
-
-
 def _check_life(cells: Cells, asset: Asset) -> None:
-    """An existing asset ends with its life only if it has a start year and no retirement year."""
+    """Warn of a surprise from Life. It retires an asset only if that has a start year and no retirement year."""
     if not (cells.given("life") and cells.missing("retirement_year") and asset.vintages):
         return
     periods, (vintage,) = cells.scope.periods, asset.vintages
@@ -29,43 +26,43 @@ def _check_life(cells: Cells, asset: Asset) -> None:
         end = cells["start_year"] + cells["life"]
         last = periods[-1].last_year if cells.scope.settings.lives == "calendar years" else periods[-1].year
         if end <= last and any(vintage.runs(period) for period in periods):  # else it is reported as left out
-            message = "retires within the study, by a Life that it takes from its technology."
-            _warn(cells, "retirement_year", message, "Fill in Retirement year.", f"gone in {math.ceil(end)}")
+            name = f"{cells.name} (retired in {math.ceil(end)})"
+            message = f"{name} retires within the study, by a Life that it takes from its technology."
+            cells.scope.report.one_of_many(cells.row.at("retirement_year"), name, message, "Fill in Retirement year.")
     elif cells.missing("start_year") and cells.own("life"):
         if cells["life"] <= periods[-1].year - periods[0].year:
-            message = "never retires: its Life has no Start year to count from."
-            _warn(cells, "start_year", message, "Fill in Start year or Retirement year.")
+            message = f"{cells.name} never retires: its Life has no Start year to count from."
+            remedy = "Fill in Start year or Retirement year."
+            cells.scope.report.one_of_many(cells.row.at("start_year"), cells.name, message, remedy)
         else:
-            cells.unused("life", "there is no Start year to count it from")
+            cells.unused("life", "There is no Start year to count it from.")
 
 
 def _check_first_year(cells: Cells, asset: Asset) -> None:
-    """With no start year, a new asset may run from the first year. A lead time does not delay it."""
-    periods = cells.scope.periods
+    """Warn of a new asset with no start year. It may run from the first year, whatever its lead time."""
+    periods, warn = cells.scope.periods, partial(cells.scope.report.one_of_many, cells.row.at("start_year"))
     ready = periods[0].first_year + asset.lead_time
     if any(vintage.first_year < ready for vintage in asset.vintages):
-        _warn(
-            cells,
-            "start_year",
-            "has no Start year, so it may run before its Lead time has passed: that only spreads its capex.",
-            "Fill in Start year.",
-            f"ready in {ready} if begun in {periods[0].first_year}",
+        name = f"{cells.name} (ready in {ready} if begun in {periods[0].first_year})"
+        message = (
+            f"{name} has no Start year, so it may run before its Lead time has passed. That only spreads its capex."
         )
+        warn(name, message, "Fill in Start year.")
     elif asset.status == "committed" and asset.vintages and len(periods) > 1:
-        message = f"is committed with no Start year, so it runs from {asset.vintages[0].first_year}."
-        _warn(cells, "start_year", message, "Fill in Start year.")
+        message = f"{cells.name} is committed with no Start year, so it runs from {asset.vintages[0].first_year}."
+        warn(cells.name, message, "Fill in Start year.")
 
 
 def _check_part_periods(cells: Cells, asset: Asset) -> None:
-    """Where lives go by calendar years, an asset that stands for a part of a period is averaged over all of it."""
+    """Warn of an asset that is installed for only a part of a period, since it is averaged over the whole period."""
     for period in cells.scope.periods:
-        if partial := [vintage for vintage in asset.vintages if 1e-9 < vintage.share_running(period) < 1 - 1e-9]:
-            _warn(
-                cells,
-                "start_year" if partial[0].share_to_come(period) else "retirement_year",
-                "stands for only a part of a model year's span, and counts as a smaller one that stands throughout. "
-                "That hides any shortage or dearer output in the years without it.",
-                "On Years, let a span begin in the year in which it starts or is gone.",
-                f"{period.first_year} to {period.last_year}",
+        if in_part := [vintage for vintage in asset.vintages if 1e-9 < vintage.share_running(period) < 1 - 1e-9]:
+            name = f"{cells.name} ({period.first_year} to {period.last_year})"
+            cells.scope.report.one_of_many(
+                cells.row.at("start_year" if in_part[0].share_to_come(period) else "retirement_year"),
+                name,
+                f"{name} is installed for only a part of a model year's span, and counts as a smaller asset "
+                "throughout. That hides any shortage or more expensive output in the years without it.",
+                "On Years, let a span begin in the year in which it starts or retires.",
             )
             return

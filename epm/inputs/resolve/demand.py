@@ -1,6 +1,5 @@
 """Demand in every step, as given or from a peak, an energy and a profile."""
 
-from collections import defaultdict
 from collections.abc import Mapping
 
 import numpy as np
@@ -18,14 +17,14 @@ _LEAST_LOAD_FACTOR = 0.15
 
 
 def resolve_demand(scope: Scope, profiles: Mapping[str, Array]) -> dict[str, Array]:
+    """Compute each zone's demand by period and step, and check that it is given in exactly one way."""
     report = scope.report
     by_step = step_table(scope, DEMAND_BY_STEP)
-    spoilt = any(row.refused for row in scope.tables[DEMAND].rows)
+    refused = any(row.refused for row in scope.tables[DEMAND].rows)
     bad_profiles = any(row.refused for table in scope.tables.parts(PROFILES) for row in table.rows)
     half_read = next((table.title for table in scope.tables.parts(DEMAND_BY_STEP) if table.has_unread_figures), None)
-    demand, rows_of = {}, defaultdict(list)
+    demand, rows_of = {}, scope.rows_by(DEMAND, "zone")
     for row in scope.rows(DEMAND):
-        rows_of[row.values["zone"]].append(row)
         if not row.refused and not row.values.keys() & {"peak", "energy", "factor"}:
             report.warning(row.at(), "The row gives no demand.", "Fill in Peak or Energy, with a row for each year.")
     for zone_row in scope.rows(ZONES):
@@ -38,10 +37,10 @@ def resolve_demand(scope: Scope, profiles: Mapping[str, Array]) -> dict[str, Arr
         if peak is None and energy is None:
             if zone not in by_step and half_read and not _is_for_transit(scope, zone):
                 remedy = f"If it is in a column of {half_read} that is not read, give that column the zone's name."
-                report.one_of_many(zone_row.at("zone"), zone, "has no demand.", remedy)
+                report.one_of_many(zone_row.at("zone"), zone, f"{zone} has no demand.", remedy)
             elif zone not in by_step:
                 report.applied(zone_row, "The zone has no demand.")
-            if "demand_profile" in zone_row.values and not spoilt:
+            if "demand_profile" in zone_row.values and not refused:
                 report.warning(
                     zone_row.at("demand_profile"),
                     f"{zone}'s demand profile is not used.",
@@ -70,19 +69,19 @@ def resolve_demand(scope: Scope, profiles: Mapping[str, Array]) -> dict[str, Arr
                 if lowest
                 else "Check that its energy is not too low for its peak.",
             )
-    if not (by_step or spoilt or any(row.values.keys() & {"peak", "energy"} for row in scope.tables[DEMAND].rows)):
+    if not (by_step or refused or any(row.values.keys() & {"peak", "energy"} for row in scope.tables[DEMAND].rows)):
         report.error((DEMAND.name, ""), "The case has no demand.", f"Fill in {DEMAND.name} or {DEMAND_BY_STEP.name}.")
     return demand
 
 
 def _is_for_transit(scope: Scope, zone: str) -> bool:
-    """Whether it has lines and no plants, and so may well have no demand by design."""
+    """Whether a zone has lines and no plants, and so may well have no demand by design."""
     has_lines = any(zone in (row.get("from"), row.get("to")) for row in scope.rows(LINES))
     return has_lines and all(row.get("zone") != zone for row in scope.rows(PLANTS))
 
 
 def _warn_of_held(scope: Scope, rows: list[Row]) -> None:
-    """A blank between two years is interpolated. Beyond them, it would stand still while its neighbour grows."""
+    """Warn of a blank Peak or Energy outside the years given, which stays constant while the other grows."""
     for key in ("peak", "energy"):
         given = [row.values["year"] for row in rows if {key, "year"} <= row.values.keys()]
         for row in (row for row in rows if given and not row.refused and "year" in row.values):
@@ -93,6 +92,7 @@ def _warn_of_held(scope: Scope, rows: list[Row]) -> None:
 
 
 def profile_of(scope: Scope, row: Row, key: str, name: str | None, profiles: Mapping[str, Array]) -> Array | None:
+    """Look up the profile that a cell names, and refuse the cell if that profile has no values."""
     if name is not None and name not in profiles:
         scope.report.error(row.at(key), f"The profile '{name}' has no values.", "Fill in its column on Profiles.")
         row.refused.add(key)
@@ -100,9 +100,9 @@ def profile_of(scope: Scope, row: Row, key: str, name: str | None, profiles: Map
 
 
 def shaped_demand(shape: Array, peak: Array | None, energy: Array | None, weight: Array, top: float = 0.0) -> Array:
-    """Demand by period and step, from a peak in MW, an energy in GWh, or both.
+    """Compute demand by period and step from a shape and a peak in MW, an energy in GWh, or both.
 
-    `top` is what the shape reaches in steps that are left out.
+    `top` is the value that the shape reaches in steps that are left out.
     """
     base = shape * (0 if peak is None else peak[:, None])
     if energy is None:
@@ -130,17 +130,14 @@ def _shaped(scope: Scope, row: Row, shape: Array, peak: Array | None, energy: Ar
             f"{zone}'s demand profile is flat, and cannot meet this energy.",
             "Give the zone a demand profile on Zones, or only one of Peak and Energy.",
         )
-    elif peak is not None and energy is not None and (energy * 1000 > peak * weight.sum() * (1 + 1e-6)).any():
-        report.warning(
-            row.at("energy"),
-            f"{zone}'s energy is more than its peak could supply all year, so demand passes Peak.",
-            "Check that Peak is in MW and Energy in GWh.",
-        )
-    elif peak is not None and energy is not None and (energy * 1000 < _LEAST_LOAD_FACTOR * peak * weight.sum()).any():
-        factor = np.divide(energy * 1000, peak * weight.sum(), out=np.ones_like(peak), where=peak > 0).min()
-        report.warning(
-            row.at("energy"),
-            f"{zone}'s peak and energy give a load factor of only {factor:.1%}.",
-            "Check that Peak is in MW and Energy in GWh.",
-        )
+    elif peak is not None and energy is not None:
+        most, remedy = peak * weight.sum(), "Check that Peak is in MW and Energy in GWh."
+        if (energy * 1000 > most * (1 + 1e-6)).any():
+            message = f"{zone}'s energy is more than its peak could supply all year, so demand exceeds Peak."
+            report.warning(row.at("energy"), message, remedy)
+        elif (
+            factor := np.divide(energy * 1000, most, out=np.ones_like(peak), where=peak > 0).min()
+        ) < _LEAST_LOAD_FACTOR:
+            message = f"{zone}'s peak and energy give a load factor of only {factor:.1%}."
+            report.warning(row.at("energy"), message, remedy)
     return demand

@@ -1,8 +1,8 @@
 """What excluding an asset means for the rest of the case.
 
-An excluded asset never stands, and rows that only describe it have no effect. Two things follow, whichever sheet names
-it: what cannot stand without it is excluded too, and a hard limit that counted on it asks only what the rest can give.
-The second holds too for the assets of the zones that a quick run leaves out.
+An excluded asset is never installed, and rows that only describe it have no effect. Two things follow, whichever sheet
+names it. An asset that needs it is excluded too. A hard limit that counted on it is relaxed to what the other assets
+can give. The second also holds for the assets of the zones that a quick run leaves out.
 """
 
 import math
@@ -20,35 +20,32 @@ from epm.case.totals import Measure, Quantity, Total, planned
 from epm.inputs.base.report import listed
 from epm.inputs.base.rows import Row
 from epm.inputs.resolve.firm_capacity import mean_inflow
-from epm.inputs.resolve.scope import Scope
+from epm.inputs.resolve.scope import Scope, name_of
 from epm.inputs.tables import Tables
 from epm.schema.assets import OTHER_FUELS
 from epm.schema.columns import Sheet
 from epm.schema.projects import OWN_LIMIT_TERMS, OWN_LIMITS, PROJECT_LINKS, RETROFITS
 from epm.schema.system import ZONES
-from epm.schema.technologies import TECHNOLOGIES, UNIT_SHEETS
+from epm.schema.technologies import UNIT_SHEETS
 from epm.schema.trade import LINES
 
 
 def exclude_dependents(tables: Tables) -> None:
     """Mark as excluded each project that needs an excluded one, or that would replace it, and so on down the chain."""
-    assets = {_name(row): row for row in _asset_rows(tables)}
+    assets = {name_of(row): row for row in asset_rows(tables)}
     while found := [
         (row, name, needed)
         for row, name, needed in _dependencies(tables)
-        if name in assets and needed in assets and _is_excluded(assets[needed]) and not _is_excluded(assets[name])
+        if name in assets and needed in assets and is_excluded(assets[needed]) and not is_excluded(assets[name])
     ]:
         for row, name, needed in found:
             assets[name].values["status"] = "excluded"
-            tables.report.warning(
-                row.at(),
-                f"{name} is left out too, since it cannot stand without {needed}, which is excluded.",
-                "If it can, remove this row.",
-            )
+            message = f"{name} is left out too, since it needs {needed}, which is excluded."
+            tables.report.warning(row.at(), message, "If it does not, remove this row.")
 
 
 def _dependencies(tables: Tables) -> Iterator[tuple[Row, str, str]]:
-    """Each row that makes one asset depend on another, with the names of the two."""
+    """Yield each row that makes one asset depend on another, with the names of the two."""
     for row in tables[PROJECT_LINKS].usable:
         if row.values["link"] == "needs":
             yield row, row.values["project"], row.values["other"]
@@ -58,25 +55,24 @@ def _dependencies(tables: Tables) -> Iterator[tuple[Row, str, str]]:
 
 
 def within_reach(scope: Scope, row: Row, asked: Array, most: Array, sign: int = 1) -> Array:
-    """A row's lower bound by period, cut to the `most` that is possible if the row counted on an excluded asset.
+    """Lower a row's minimum in each period to the `most` that is possible, if it counted on an excluded asset.
 
     An upper bound is given negated, with a `sign` of -1.
     """
     beyond = asked > most + 1e-9 * abs(most)
     if not beyond.any() or not (names := excluded_under(scope, row, sign)):
         return asked
-    years = [period.year for period in scope.periods if beyond[period.index]]
-    how = "left out" if scope.tables.dropped else "excluded"
-    scope.report.warning(
-        row.at(),
-        f"With {listed(names)} {how}, this row cannot be kept in {listed(years)}, and is eased as far as needed.",
-        "Mend the row if it should ask something else.",
-    )
+    years = listed(period.year for period in scope.periods if beyond[period.index])
+    if scope.tables.dropped:
+        message = f"With {listed(names)} left out, this row cannot be met in {years}, and is relaxed as far as needed."
+    else:
+        message = f"With {listed(names)} excluded, this row cannot be met in {years}, and is relaxed as far as needed."
+    scope.report.warning(row.at(), message, "Fix the row if it should ask something else.")
     return np.where(beyond, most, asked)
 
 
 def total_within_reach(scope: Scope, case: Case, row: Row, total: Total) -> Total:
-    """A hard yearly limit, eased as far as an excluded asset puts it out of reach. One with a penalty is paid."""
+    """Relax a hard yearly limit as far as an excluded asset puts it out of reach. A soft one is kept."""
     if total.missed or scope.report.has_errors:  # a cascade that is refused may run in a circle
         return total
     hours, values = scope.time.hours_in(total.season), total.values
@@ -92,7 +88,7 @@ def total_within_reach(scope: Scope, case: Case, row: Row, total: Total) -> Tota
 
 
 def _most(case: Case, factors: Mapping[Quantity, float], period: Period, hours: Array) -> float:
-    """An upper bound on a weighted sum of quantities, none of which is ever negative."""
+    """Compute an upper bound on a weighted sum of quantities, none of which is ever negative."""
     most = 0.0
     built: dict[Asset, dict[float, float]] = defaultdict(dict)
     made: dict[str, float] = defaultdict(float)  # by plant, the factor of the fuel that counts most
@@ -116,7 +112,7 @@ def _most(case: Case, factors: Mapping[Quantity, float], period: Period, hours: 
 
 
 def _most_output(case: Case, plant: Plant, period: Period) -> float:
-    """The MWh that its largest capacity can make in a year, by its availability, profile and water."""
+    """Compute the MWh that a plant's largest capacity can make in a year, by availability, profile and water."""
     time, at = case.time, period.index
     shares = plant.river(time)[at] if plant.pond else np.minimum(plant.possible(time, at), 1 + plant.overload)
     most = plant.asset.bounds(period)[1] * plant.in_service * float(shares @ time.weight)
@@ -135,34 +131,33 @@ def _least(case: Case, quantity: Quantity, period: Period) -> float:
 
 
 def _most_built(asset: Asset, starts: Mapping[float, float]) -> float:
-    """The most that can be built in these start years. Vintages that stand together share the ceiling."""
+    """Compute the most that can be built in these start years. Vintages that overlap share the ceiling."""
     vintages = [vintage for vintage in asset.vintages if vintage.start in starts]
-    stand_together = max(vintage.start for vintage in vintages) < min(vintage.end for vintage in vintages)
-    return min(sum(vintage.size for vintage in vintages), asset.ceiling if stand_together else math.inf)
+    overlap = max(vintage.start for vintage in vintages) < min(vintage.end for vintage in vintages)
+    return min(sum(vintage.size for vintage in vintages), asset.ceiling if overlap else math.inf)
 
 
 def excluded_under(scope: Scope, row: Row, sign: int = 1) -> list[str]:
-    """The excluded assets that would raise what a row of limits counts or, with a `sign` of -1, lower it."""
+    """List the excluded assets that would raise what a limit counts or, with a `sign` of -1, lower it."""
     rows = [row]
     if row.table.sheet is OWN_LIMITS:
-        rows = [term for term in scope.rows(OWN_LIMIT_TERMS) if term.values["limit"] == row.values["limit"]]
+        rows = scope.rows_by(OWN_LIMIT_TERMS, "limit")[row.values["limit"]]
     rows = [own for own in rows if sign * own.get("factor", 1) > 0]
     dropped = (asset for asset in scope.tables.dropped if asset.table.sheet in (*UNIT_SHEETS, LINES))
-    excluded = (*filter(_is_excluded, _asset_rows(scope.tables)), *dropped)
-    return [_name(asset) for asset in excluded if any(_counts(scope, own, asset) for own in rows)]
+    excluded = (*filter(is_excluded, asset_rows(scope.tables)), *dropped)
+    return [name_of(asset) for asset in excluded if any(_counts(scope, own, asset) for own in rows)]
 
 
 def _counts(scope: Scope, row: Row, asset: Row) -> bool:
+    """Whether a row of limits covers an asset."""
     if "to" in row.values:
         return {row.get("from"), row.get("to")} == {asset.get("from"), asset.get("to")}
     if "asset" in row.values:
-        return bool(row.values["asset"] == _name(asset))
+        return bool(row.values["asset"] == name_of(asset))
     zone, technology = asset.get("zone"), asset.get("technology")
     countries = {own.values["zone"]: own.get("country") for own in _with_dropped(scope, ZONES)}
-    inherited = next(
-        (own.get("fuel") for own in scope.rows(TECHNOLOGIES) if own.values["technology"] == technology), None
-    )
-    others = (own.values["fuel"] for own in _with_dropped(scope, OTHER_FUELS) if own.values["plant"] == _name(asset))
+    inherited = kind.get("fuel") if (kind := scope.technology_rows.get(technology)) else None
+    others = (own.values["fuel"] for own in _with_dropped(scope, OTHER_FUELS) if own.values["plant"] == name_of(asset))
     members = scope.technologies_under(row)
     return (
         zone in countries
@@ -178,13 +173,10 @@ def _with_dropped(scope: Scope, sheet: Sheet) -> list[Row]:
     return [*scope.rows(sheet), *(row for row in scope.tables.dropped if row.table.sheet is sheet)]
 
 
-def _asset_rows(tables: Tables) -> Iterator[Row]:
+def asset_rows(tables: Tables) -> Iterator[Row]:
+    """Yield the rows of all plants, storage units, converters and lines."""
     return (row for sheet in (*UNIT_SHEETS, LINES) for row in tables[sheet].usable)
 
 
-def _name(asset: Row) -> str:
-    return asset.values[asset.table.sheet.keys[0]]
-
-
-def _is_excluded(asset: Row) -> bool:
+def is_excluded(asset: Row) -> bool:
     return bool(asset.values["status"] == "excluded")

@@ -25,24 +25,25 @@ def check_forecasts(scope: Scope, case: Case) -> None:
         forecast, area = {year: (value, row.at(year)) for year, value in row.spread.items() if year}, scope.area(row)
         # One year is a price from then on, and no forecast.
         if len(forecast) > 1 and area and any((zone, row.values["fuel"]) in burnt for zone in area.zones):
-            where = f" in {area.name}" if area.country or area.zone else ""
-            _check_span(scope, f"{row.values['fuel']}'s price{where}", forecast)
+            price = f"{row.values['fuel']}'s price"
+            _check_span(scope, f"{price} in {area.name}" if area.country or area.zone else price, forecast)
 
 
 def _check_growth(scope: Scope, case: Case) -> None:
-    """Demand with time stamps is that of one year, as it was measured, unless a Year or a Factor says otherwise."""
-    message = f"has one year of demand, which serves {scope.years[0]} to {scope.years[-1]} with no growth."
+    """Warn of demand with time stamps that serves several model years with no Year or Factor."""
+    first, last = scope.years[0], scope.years[-1]
     remedy = f"On {DEMAND.name}, give it a Factor for each year, or one of 1 if that is meant."
     with_factor = {row.values["zone"] for row in scope.rows(DEMAND) if "factor" in row.values}
     for table in scope.tables.parts(DEMAND_BY_STEP) if len(scope.years) > 1 else ():
         if any(row.steps for row in table.rows) and not any("year" in row.values for row in table.rows):
             for zone in table.names:
                 if zone in case.demand and zone not in with_factor and case.demand[zone].any():
+                    message = f"{zone} has one year of demand, which serves {first} to {last} with no growth."
                     scope.report.one_of_many(table.header_at(("name", zone)), zone, message, remedy)
 
 
 def _demand_forecasts(scope: Scope) -> dict[str, Forecast]:
-    """By zone. Where demand is given for one year, the years of its Factor are the forecast."""
+    """Collect each zone's forecast. If demand is given for one year only, its Factor is the forecast."""
     given: dict[str, dict[int, tuple[list[float], Place]]] = defaultdict(dict)
     for row in (row for table in scope.tables.parts(DEMAND_BY_STEP) for row in table.usable if "year" in row.values):
         for zone, value in row.spread.items():
@@ -61,16 +62,19 @@ def _demand_forecasts(scope: Scope) -> dict[str, Forecast]:
 
 
 def _check_span(scope: Scope, name: str, forecast: Forecast, with_start: bool = False) -> None:
-    years = sorted(forecast)
-    if years and (later := [year for year in scope.years if year > years[-1]]):
-        _warn_if_held(scope, name, [forecast[year] for year in reversed(years)], f"until {years[-1]}", later)
-    if years and with_start and (earlier := [year for year in scope.years if year < years[0]]):
-        _warn_if_held(scope, name, [forecast[year] for year in years], f"from {years[0]}", earlier)
+    """Warn if a forecast ends before the last model year or, `with_start`, begins after the first."""
+    if not (years := sorted(forecast)):
+        return
+    points, remedy = [forecast[year] for year in years], "Give values that span the model years."
+    if (later := listed(year for year in scope.years if year > years[-1])) and _is_changing(points[::-1]):
+        message = f"{name} is given only until {years[-1]}, and is held at that level in {later}."
+        scope.report.one_of_many(points[-1][1], name, message, remedy)
+    if with_start and (earlier := listed(year for year in scope.years if year < years[0])) and _is_changing(points):
+        message = f"{name} is given only from {years[0]}, and is held at that level in {earlier}."
+        scope.report.one_of_many(points[0][1], name, message, remedy)
 
 
-def _warn_if_held(scope: Scope, name: str, points: list[tuple[object, Place]], span: str, held: list[int]) -> None:
-    """`points` begin with the one that is held. A forecast that has levelled off, or is 0, loses nothing by that."""
-    (value, place), *others = points
-    if value and not (others and others[0][0] == value):
-        message = f"is given only {span}, and is held at that level in {listed(held)}."
-        scope.report.one_of_many(place, name, message, "Give values that span the model years.")
+def _is_changing(points: list[tuple[object, Place]]) -> bool:
+    """Whether the first of these points differs from the next and is not 0, so that holding it loses something."""
+    (value, _), *others = points
+    return bool(value) and not (others and others[0][0] == value)

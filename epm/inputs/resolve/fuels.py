@@ -1,11 +1,10 @@
 """Fuels: their prices, and what a plant takes and gives off when it burns one."""
 
-from collections import defaultdict
 from dataclasses import replace
 
 from epm.case.plants import Burn
 from epm.case.time import Array
-from epm.inputs.base.rows import Place, Row
+from epm.inputs.base.rows import Place
 from epm.inputs.resolve.cells import Cells
 from epm.inputs.resolve.prices import Prices
 from epm.inputs.resolve.scope import Scope
@@ -16,9 +15,11 @@ from epm.schema.system import FUELS
 
 
 class Fuels:
+    """The fuels of a case, with their prices by zone and their emission factors."""
+
     def __init__(self, scope: Scope, prices: Prices) -> None:
         self.scope = scope
-        self.rows = {row.values["fuel"]: row for row in scope.rows(FUELS)}
+        self.rows = scope.named(FUELS)
         self.prices: dict[tuple[str, str], Array] = {}  # by zone and fuel
         for fuel, row in self.rows.items():
             by_zone = {zone: prices.of_fuel(row, zone) for zone in scope.zones}
@@ -30,57 +31,48 @@ class Fuels:
                     "Clear the price, unless it is a charge for delivery.",
                 )
             if row.get("carrier") == POWER:
-                scope.report.error(
-                    row.at("carrier"), "A plant cannot burn power.", "Name another carrier, or clear the cell."
-                )
-        self._others: dict[str, list[Row]] = defaultdict(list)
-        for row in scope.rows(OTHER_FUELS):
-            self._others[row.values["plant"]].append(row)
+                message = "A plant cannot burn power."
+                scope.report.error(row.at("carrier"), message, "Name another carrier, or clear the cell.")
+        self._others = scope.rows_by(OTHER_FUELS, "plant")
         self._factors = sorted(
             scope.rows(EMISSION_FACTORS), key=lambda row: ("plant" in row.values, "technology" in row.values)
         )
 
     def burns(self, cells: Cells) -> tuple[Burn, ...]:
+        """List the fuels that a plant can burn, with its main fuel first."""
         fuel, heat_rate = cells["fuel"], cells["heat_rate"]
         if fuel and cells.missing("heat_rate"):
-            cells.error(
-                "heat_rate",
-                f"burns {fuel}, but has no heat rate.",
-                "Fill in Heat rate; type 0 if its fuel is not to be counted.",
-            )
+            message = f"{cells.name} burns {fuel}, but has no heat rate."
+            cells.error("heat_rate", message, "Fill in Heat rate; type 0 if its fuel is not to be counted.")
         if heat_rate and cells.missing("fuel"):
-            cells.error("fuel", "has a heat rate, but no fuel.", "Fill in Fuel, or type 0 for Heat rate.")
+            cells.error("fuel", f"{cells.name} has a heat rate, but no fuel.", "Fill in Fuel, or type 0 for Heat rate.")
         burns = [self.burn(cells, fuel, heat_rate, cells.at("heat_rate")) if fuel and heat_rate else Burn(fuel)]
         burns[0] = replace(burns[0], renewable=cells["renewable"])
         for row in self._others[cells.name]:
-            if row.values["fuel"] == fuel or cells.missing("fuel"):
-                self.scope.report.error(
-                    row.at("fuel"),
-                    f"{cells.name} has {'this' if fuel else 'no'} fuel on Plants.",
-                    "Give its main fuel there, and the others here.",
-                )
+            remedy = "Give its main fuel there, and the others here."
+            if row.values["fuel"] == fuel:
+                self.scope.report.error(row.at("fuel"), f"{cells.name} has this fuel on Plants.", remedy)
+            elif cells.missing("fuel"):
+                self.scope.report.error(row.at("fuel"), f"{cells.name} has no fuel on Plants.", remedy)
             else:
                 burn = self.burn(cells, row.values["fuel"], row.values["heat_rate"], row.at("heat_rate"))
                 burns.append(replace(burn, renewable=self.scope.default(row, "renewable")))
-        self.tell_of_other_factors(cells.name, [burn.fuel for burn in burns])
+        self.report_other_factors(cells.name, [burn.fuel for burn in burns])
         if not any(burn.captured for burn in burns):
-            removes = any(burn.emitted() < 0 for burn in burns)
-            why = "its fuel's CO2 is below 0, and so already net of capture" if removes else "its fuel gives off no CO2"
-            cells.unused("capture_rate", why)
+            if any(burn.emitted() < 0 for burn in burns):
+                cells.unused("capture_rate", "Its fuel's CO2 is below 0, and so is already net of capture.")
+            else:
+                cells.unused("capture_rate", "Its fuel gives off no CO2.")
         return tuple(burns)
 
-    def tell_of_other_factors(self, name: str, burnt: list[str | None]) -> None:
+    def report_other_factors(self, name: str, burnt: list[str | None]) -> None:
         for row in self._factors:
             if row.get("plant") == name and row.values["fuel"] not in burnt:
                 self.scope.report.warning(row.at("fuel"), f"{name} does not burn this fuel, so the row has no effect.")
 
     def burn(self, cells: Cells, fuel: str, heat_rate: float, place: Place) -> Burn:
-        report, zone, unit, row = (
-            self.scope.report,
-            cells.row.values["zone"],
-            self.scope.settings.fuel_unit,
-            self.rows[fuel],
-        )
+        """Compute what a plant draws, emits and captures for each MWh that it makes from one fuel."""
+        report, zone, row = self.scope.report, cells.row.values["zone"], self.rows[fuel]
         if (zone, fuel) not in self.prices:
             report.error(
                 row.at("price"),
@@ -92,7 +84,7 @@ class Fuels:
             report.warning(
                 place,
                 f"{cells.name} has a heat rate of {heat_rate:g}, an efficiency of {efficiency:.1%}.",
-                f"Check that it is in {unit}/MWh.",
+                f"Check that it is in {self.scope.settings.fuel_unit}/MWh.",
             )
         counts_carbon = any(self.scope.tables[sheet].rows for sheet in (CARBON_PRICE, CO2_CAPS, EMISSION_RATES))
         if counts_carbon and not {"co2", "carrier"} & (row.values.keys() | row.refused):

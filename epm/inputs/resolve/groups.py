@@ -24,7 +24,7 @@ _NAMED_KINDS = (AssetKind.PLANT, AssetKind.STORE, AssetKind.CONVERTER, AssetKind
 
 
 def named_asset(scope: Scope, case: Case, row: Row, key: str) -> Asset | None:
-    """The asset that a cell names, or None if that is excluded."""
+    """Find the asset that a cell names. Return None if it is excluded."""
     found = [asset for kind in _NAMED_KINDS if (asset := case.assets.get((kind, row.values[key])))]
     if len(found) > 1:
         scope.report.error(row.at(key), f"{row.values[key]} names both a line and a plant.", "Rename one of them.")
@@ -32,7 +32,7 @@ def named_asset(scope: Scope, case: Case, row: Row, key: str) -> Asset | None:
 
 
 def size_terms(case: Case, asset: Asset, factor: Callable[[Vintage, Period], float]) -> Terms:
-    """A factor on the size of each vintage as built."""
+    """Make the terms that put a factor on the built size of each of an asset's vintages."""
     return {
         Quantity(Measure.SIZE, (*asset.key, vintage.start)): np.array(
             [factor(vintage, period) for period in case.periods], dtype=float
@@ -42,7 +42,10 @@ def size_terms(case: Case, asset: Asset, factor: Callable[[Vintage, Period], flo
 
 
 class Group:
-    """Plants and stores of power. Anything else counts only where it or its technology is named."""
+    """The assets that a row's filter covers.
+
+    These are the plants and the storage of power. Any other asset counts only if the row names it or its technology.
+    """
 
     def __init__(self, scope: Scope, case: Case, row: Row, area: Area) -> None:
         self.scope, self.case, self.row, self.area = scope, case, row, area
@@ -77,16 +80,16 @@ class Group:
         return [named] if named and named.kind is AssetKind.LINE else [unit.asset for unit in self.units]
 
     def output(self, factor: Callable[[Plant, Burn], Any] = lambda plant, burn: 1.0) -> Terms:
-        """A factor on each MWh. A fuel that is named counts alone."""
+        """Make the terms that put a factor on each MWh of output. If the row names a fuel, only that fuel counts."""
         return self._terms(Measure.OUTPUT, self.units, factor)
 
     def generated(self) -> Terms:
-        """What stores give back counts only where they are named."""
+        """Make the terms for generation. The discharge of storage counts only if the row names it."""
         is_named = bool(_NAMING & self.row.values.keys())
         return self.output(lambda plant, _: is_named or plant.generates)
 
     def fired(self, factor: Callable[[Burn], float], with_boilers: bool = True) -> Terms:
-        """A factor that goes with the fuel, and so with starts, part load and heat too."""
+        """Make the terms for what goes with the fuel burnt, which includes starts, part load and heat."""
         units = self._among(self.case.units) if with_boilers else self.units
         return self._terms(Measure.FIRED, units, lambda _, burn: factor(burn))
 
@@ -111,16 +114,16 @@ class Group:
         return terms
 
     def demand(self) -> Array:
-        """MWh in each period."""
+        """Compute the area's demand in each period, in MWh."""
         return self.case.demand_in(self.area) @ self.case.time.weight
 
     def warn_if_empty(self) -> None:
         if not self.assets:
-            self.scope.report.warning(
-                self.row.at(), "No plant falls under this row.", "Check its area, technology and fuel."
-            )
+            message = "No plant falls under this row."
+            self.scope.report.warning(self.row.at(), message, "Check its area, technology and fuel.")
 
     def total(self, constraint: TotalLimit, unit: str, sense: Sense, values: Array, terms: Terms, **more: Any) -> Total:
+        """Make the row's yearly limit, relaxed if an excluded asset puts it out of reach."""
         row, sheet = self.row, self.row.table.sheet
         cells = {
             sheet.by_key[key]: row.get(key, sheet.by_key[key].default) for key in sheet.keys if key not in AREA_KEYS
@@ -129,22 +132,12 @@ class Group:
         subject = " ".join(column.name if value is True else str(value) for column, value in shown.items())
         if {*_NAMING, "fuel", "chp_only", "existing_only"} & row.values.keys() and not terms:
             self.warn_if_empty()
-        total = Total(
-            sheet.name,
-            self.area,
-            values,
-            row.source,
-            subject,
-            constraint=constraint,
-            unit=unit,
-            sense=sense,
-            terms=terms,
-            **more,
-        )
+        stated = partial(Total, sheet.name, self.area, values, row.source, subject)
+        total = stated(constraint=constraint, unit=unit, sense=sense, terms=terms, **more)
         return total_within_reach(self.scope, self.case, row, total)
 
 
 def groups_of(scope: Scope, case: Case, sheet: Sheet) -> Iterator[tuple[Group, Array]]:
-    """Each row of a year table, with its values."""
+    """Yield the group of each row of a sheet with years across, with its values in the model years."""
     for row, area, values in scope.area_rows(sheet):
         yield Group(scope, case, row, area), values

@@ -23,7 +23,8 @@ _FLOOD = 10  # times what a dam can turn. Those of one river are built for like 
 
 
 def with_reservoirs(scope: Scope, units: tuple[Plant, ...]) -> tuple[Plant, ...]:
-    rows = {row.values["store"]: row for row in scope.rows(RESERVOIRS)}
+    """Give each storage unit on Reservoirs its river, and add the sites of excluded dams."""
+    rows = scope.named(RESERVOIRS)
     inflows = step_table(scope, INFLOWS)
     _check_names(scope, rows, inflows, {unit.name: unit for unit in units})
     filled = (_filled(scope, unit, rows, inflows) if unit.name in rows else unit for unit in units)
@@ -31,15 +32,14 @@ def with_reservoirs(scope: Scope, units: tuple[Plant, ...]) -> tuple[Plant, ...]
 
 
 def _empty_sites(scope: Scope, rows: dict[str, Row], inflows: dict[str, Array]) -> Iterator[Plant]:
-    """Each excluded dam of a cascade, as a reservoir that never stands, so that the river still runs past its site."""
+    """Yield each excluded dam of a cascade as a reservoir of size 0, so that the river still runs past it."""
     fed, ones = {row.get("releases_to") for row in rows.values()}, np.ones(len(scope.time.seasons))
-    for store in scope.rows(STORAGE):
-        name, zone = store.values["store"], store.values["zone"]
-        if store.values["status"] != "excluded" or name not in rows or zone not in scope.zones:
+    for name, dam in scope.named(STORAGE).items():
+        if dam.values["status"] != "excluded" or name not in rows or (zone := dam.values["zone"]) not in scope.zones:
             continue
         if name in fed or "releases_to" in rows[name].values:
             power, energy = (
-                Asset(kind, name, (zone,), store.get("technology", ""), "excluded", (), ceiling=0.0)
+                Asset(kind, name, (zone,), dam.get("technology", ""), "excluded", (), ceiling=0.0)
                 for kind in (AssetKind.STORE, AssetKind.ENERGY)
             )
             river = Reservoir(*_river(scope, rows[name], inflows), 0.0, 0 * ones, ones, math.nan * ones)
@@ -48,7 +48,7 @@ def _empty_sites(scope: Scope, rows: dict[str, Row], inflows: dict[str, Array]) 
 
 
 def _river(scope: Scope, row: Row, inflows: dict[str, Array]) -> tuple[Array, str | None, float]:
-    """A site's own inflow, the reservoir below it, and what its water yields there."""
+    """Return a site's own inflow, the reservoir below it, and what its water yields there."""
     return (
         inflows.get(row.values["store"], np.zeros((len(scope.periods), len(scope.time)))),
         row.get("releases_to"),
@@ -57,7 +57,7 @@ def _river(scope: Scope, row: Row, inflows: dict[str, Array]) -> tuple[Array, st
 
 
 def _check_names(scope: Scope, rows: dict[str, Row], inflows: dict[str, Array], units: dict[str, Plant]) -> None:
-    error, stores = scope.report.error, {row.get("store") for row in scope.tables[STORAGE].rows}
+    error, on_storage = scope.report.error, {row.get("store") for row in scope.tables[STORAGE].rows}
     named = [(name, scope.tables.header_of(INFLOWS, name)) for name in inflows]
     named += [(row.values["store"], row.at("store")) for row in scope.rows(RESERVOIR_LIMITS)]
     named += [
@@ -66,8 +66,8 @@ def _check_names(scope: Scope, rows: dict[str, Row], inflows: dict[str, Array], 
     for name, place in (entry for entry in named if entry[0] not in rows):
         error(place, f"{name} is not a reservoir.", f"Give it a row on {RESERVOIRS.name}.")
     for name, row in rows.items():
-        if name not in stores or (name in units and units[name].carrier != POWER):
-            error(row.at("store"), f"{name} is not a store of power.", f"Put it on {STORAGE.name}.")
+        if name not in on_storage or (name in units and units[name].carrier != POWER):
+            error(row.at("store"), f"{name} is not storage of power.", f"Put it on {STORAGE.name}.")
         below, passed = row.get("releases_to"), {name}
         while below in rows and below not in passed:
             passed.add(below)
@@ -101,6 +101,7 @@ def _filled(scope: Scope, unit: Plant, rows: dict[str, Row], inflows: dict[str, 
 
 
 def _limit(scope: Scope, unit: Plant, season: str, key: str) -> Row | None:
+    """Find the row of Reservoir limits that gives one of a reservoir's limits in a season."""
     own = (row for row in scope.rows(RESERVOIR_LIMITS) if row.values["store"] == unit.name and key in row.values)
     covering = [row for row in own if row.get("season") in (None, season)]
     return max(covering, key=lambda row: "season" in row.values, default=None)
@@ -114,28 +115,28 @@ def _check_levels(scope: Scope, unit: Plant, reservoir: Reservoir, cycle: str) -
         if row and one != other and reservoir.lowest[one] > reservoir.highest[other]:
             scope.report.error(
                 row.at("lowest_level"),
-                f"It is above the highest level in {time.seasons[other]}, and both hold where the two seasons meet.",
-                "Mend one of the two.",
+                f"This is above the highest level in {time.seasons[other]}, and both hold where the two seasons meet.",
+                "Fix one of the two.",
             )
     for season, low, high, first in zip(
         scope.time.seasons, reservoir.lowest, reservoir.highest, reservoir.first, strict=True
     ):
         if low > high and (row := _limit(scope, unit, season, "lowest_level")):
-            scope.report.error(
-                row.at("lowest_level"), f"It is above the highest level in {season}.", "Mend one of the two."
-            )
+            message = f"This is above the highest level in {season}."
+            scope.report.error(row.at("lowest_level"), message, "Fix one of the two.")
         elif row := _limit(scope, unit, season, "first_level"):
             if cycle != "year":
-                scope.report.error(
-                    row.at("first_level"), f"{unit.name} carries no water between seasons.", "Set its Cycle to year."
-                )
+                message = f"{unit.name} carries no water between seasons."
+                scope.report.error(row.at("first_level"), message, "Set its Cycle to year.")
             elif not low <= first <= high:
-                scope.report.error(row.at("first_level"), f"It is outside the limits in {season}.", "Mend it, or them.")
+                scope.report.error(
+                    row.at("first_level"), f"This is outside the limits in {season}.", "Fix it, or them."
+                )
 
 
 def check_reservoirs(scope: Scope, case: Case) -> None:
-    """Once it is known which of them the plan may build or close."""
-    report, rows = scope.report, {row.values["store"]: row for row in scope.rows(RESERVOIRS)}
+    """Check the reservoirs, once it is known which of them the plan may build or retire."""
+    report, rows = scope.report, scope.named(RESERVOIRS)
     for unit, (storage, reservoir) in case.reservoirs.items():
         row, energy = rows[unit.name], storage.energy
         _check_yield(scope, row, unit, reservoir, case)
@@ -143,27 +144,27 @@ def check_reservoirs(scope: Scope, case: Case) -> None:
         if is_decided and reservoir.spill_cost:
             report.error(
                 row.at("spill_cost"),
-                f"The plan may leave {unit.name} unbuilt or close it, and its whole river would then be paid for.",
+                f"The plan may leave {unit.name} unbuilt or retire it, and its whole river would then be paid for.",
                 "Clear Spill cost.",
             )
         for limit in scope.rows(RESERVOIR_LIMITS) if is_decided else ():
             if limit.values["store"] == unit.name and "least_output" in limit.values:
                 report.warning(
                     limit.at("least_output"),
-                    f"This does not hold in years for which the plan may build or close {unit.name}.",
+                    f"This does not hold in years for which the plan may build or retire {unit.name}.",
                     "An own limit can tie its output to its capacity.",
                 )
         is_free = not energy.fixed_om and not any(vintage.annuity for vintage in energy.vintages)
         if unit.asset.status == energy.status == "candidate" and is_free and math.isinf(storage.most_duration):
             report.warning(
                 row.at("store"),
-                f"The energy of {unit.name} costs nothing, so the plan may build its lake with hardly a turbine.",
+                f"The energy of {unit.name} costs nothing, so the plan may build its lake with almost no turbine.",
                 "Give it a Duration or an Energy capex.",
             )
 
 
 def _check_yield(scope: Scope, row: Row, unit: Plant, reservoir: Reservoir, case: Case) -> None:
-    """A true yield may be far above 1, but the dam below is then larger by about as much."""
+    """Warn of a Downstream yield that looks like a percentage. A true large one needs a larger dam below."""
     factor, weight = reservoir.downstream_yield, case.time.weight
     below = next((other for other in case.reservoirs if other.name == reservoir.releases_to), None)
     power = 0.0 if unit.asset.status == "candidate" else unit.asset.ceiling
@@ -178,9 +179,9 @@ def _check_yield(scope: Scope, row: Row, unit: Plant, reservoir: Reservoir, case
 
 
 def least_outputs(scope: Scope, case: Case) -> Iterator[Total]:
-    """One that stands for a part of a period owes that part."""
+    """Yield each reservoir's least output in a season, scaled by the share of it that is surely installed."""
     for unit in case.reservoirs:
-        stands = np.array([unit.asset.bounds(period)[0] for period in case.periods]) / (unit.asset.ceiling or 1)
+        installed = np.array([unit.asset.bounds(period)[0] for period in case.periods]) / (unit.asset.ceiling or 1)
         for number, season in enumerate(scope.time.seasons):
             row = _limit(scope, unit, season, "least_output")
             if row and case.time.is_sample and not scope.time.is_sample:
@@ -190,7 +191,7 @@ def least_outputs(scope: Scope, case: Case) -> Iterator[Total]:
                 yield Total(
                     RESERVOIR_LIMITS.name,
                     case.zones[unit.zone],
-                    np.where(stands, 1000 * stands * row.values["least_output"], math.nan),
+                    np.where(installed, 1000 * installed * row.values["least_output"], math.nan),
                     row.source,
                     f"{unit.name} {season}",
                     constraint=constraints.LEAST_OUTPUT,

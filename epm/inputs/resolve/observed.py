@@ -1,4 +1,4 @@
-"""The sheets of what was observed."""
+"""The sheets of observed generation, trade and prices, with which a plan is compared."""
 
 from collections.abc import Iterator
 
@@ -17,6 +17,7 @@ from epm.schema.observed import OBSERVED_GENERATION, OBSERVED_PRICES, OBSERVED_T
 
 
 def observed_energy(scope: Scope, case: Case) -> Iterator[ObservedEnergy]:
+    """Yield each observed generation or trade, with the terms that give the same quantity in the plan."""
     for quantity, subject, row, terms in (*_generation(scope, case), *_trade(scope, case)):
         if period := _period(scope, row):
             season = scope.time.seasons.index(row.values["season"]) if "season" in row.values else None
@@ -43,7 +44,7 @@ def _trade(scope: Scope, case: Case) -> Iterator[tuple[str, str, Row, Terms]]:
 
 
 def observed_prices(scope: Scope, cut: Recut | None) -> Iterator[ObservedPrice]:
-    """In a quick run, those whose steps are all in it."""
+    """Yield each observed price. A quick run keeps only the prices whose steps are all in it."""
     for table in scope.tables.parts(OBSERVED_PRICES):
         for row, steps in steps_of_rows(scope, table).items():
             steps = sorted(set(cut.step_of[steps].tolist())) if cut else steps
@@ -60,7 +61,6 @@ def _period(scope: Scope, row: Row) -> Period | None:
         if "year" not in row.values and len(scope.years) > 1:
             scope.report.applied(row, f"Year is blank: {year}, the first model year.")
         return scope.periods[scope.years.index(year)]
-    scope.report.error(
-        row.table.header_at("year"), f"{year} is not a model year.", f"Name one of {listed(scope.years)}."
-    )
+    message = f"{year} is not a model year."
+    scope.report.error(row.table.header_at("year"), message, f"Name one of {listed(scope.years)}.")
     return None

@@ -12,7 +12,7 @@ from epm.schema.projects import OWN_LIMIT_TERMS, OWN_LIMITS
 
 def own_limits(scope: Scope, case: Case) -> Iterator[Total]:
     for limit, values in groups_of(scope, case, OWN_LIMITS):
-        rows = [row for row in scope.rows(OWN_LIMIT_TERMS) if row.values["limit"] == limit.row.values["limit"]]
+        rows = scope.rows_by(OWN_LIMIT_TERMS, "limit")[limit.row.values["limit"]]
         terms: dict[Quantity, Array] = {}
         for row in rows:
             if area := scope.area(row):
@@ -26,7 +26,7 @@ def own_limits(scope: Scope, case: Case) -> Iterator[Total]:
 
 
 def _term(group: Group) -> tuple[Terms, Array]:
-    """The part that the plan decides, and the part that is known."""
+    """Split a term into the part that the plan decides and the part that is known."""
     row, report, nothing = group.row, group.scope.report, group.scope.constant(0)
     quantity = row.values["quantity"]
     if quantity.endswith("demand"):
@@ -37,7 +37,6 @@ def _term(group: Group) -> tuple[Terms, Array]:
     if quantity != "output":
         return group.capacity() if quantity == "capacity" else group.built(), nothing
     if group.assets and not group.units:
-        report.error(
-            row.at("asset"), "A line has no output.", "Limit its capacity, or use Line limits or Trade contracts."
-        )
+        message = "A line has no output."
+        report.error(row.at("asset"), message, "Limit its capacity, or use Line limits or Trade contracts.")
     return group.output(lambda plant, burn: 1 / 1000), nothing

@@ -17,6 +17,7 @@ from epm.schema.assets import PLANTS
 
 
 def with_gaps_filled(scope: Scope, case: Case) -> Case:
+    """Size each peaker that is marked to fill the gap in its zone."""
     plants, sized, gaps = {plant.name: plant for plant in case.plants}, {}, {}
     filled: dict[str, str] = {}
     for row in scope.rows(PLANTS):
@@ -35,18 +36,21 @@ def with_gaps_filled(scope: Scope, case: Case) -> Case:
 
 
 def _gap(case: Case, peaker: Plant) -> Array:
-    """The capacity that it needs, by period. Stores and imports do not count, nor what the plan may build or close."""
+    """Compute the capacity that a peaker needs in each period.
+
+    Storage and imports do not count against demand, nor do the plants that the plan may build or retire.
+    """
     short = case.demand[peaker.zone] * (1 + case.grid_losses.get(peaker.zone, 0))
     for plant in (plant for plant in case.plants if plant.zone == peaker.zone and plant.generates):
-        stands = [[plant.in_service * plant.asset.bounds(period)[0]] for period in case.periods]
+        installed = [[plant.in_service * plant.asset.bounds(period)[0]] for period in case.periods]
         possible = plant.river(case.time) if plant.pond else plant.possible(case.time)
-        short = short - possible.clip(max=min(1, 1 + plant.overload)) * stands
+        short = short - possible.clip(max=min(1, 1 + plant.overload)) * installed
     usable = peaker.in_service * peaker.possible(case.time).clip(max=1 + peaker.overload)
     return np.divide(short, usable, out=np.zeros_like(short), where=usable > 0).max(axis=1).clip(min=0)
 
 
 def _sized(scope: Scope, row: Row, asset: Asset, gap: Array) -> Asset:
-    """The peaker as it is built, with a note of its sizes and a warning where it falls short."""
+    """Return the peaker as it is built, with a note of its sizes and a warning if it falls short."""
     given = filling(asset, gap)
     sizes = {period: given.bounds(period)[0] for period in scope.periods}
     scope.report.applied(

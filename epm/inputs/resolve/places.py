@@ -6,6 +6,8 @@ from typing import Any
 from epm.case.constraints import relaxations
 from epm.case.places import ASSET, ROW, SETTING, ZONE, LineRows, Places
 from epm.inputs.base.rows import Place, Row, Table
+from epm.inputs.resolve.excluded import asset_rows, is_excluded
+from epm.inputs.resolve.scope import name_of
 from epm.inputs.tables import Tables
 from epm.schema import STEP_SHEETS
 from epm.schema.assets import AVAILABILITY
@@ -14,9 +16,9 @@ from epm.schema.columns import find_column
 from epm.schema.settings import SETTING_ROWS, SETTINGS
 from epm.schema.system import DEMAND, DEMAND_BY_STEP
 from epm.schema.technologies import UNIT_SHEETS
-from epm.schema.trade import LINE_LIMITS, LINE_OUTAGES, LINES, MINIMUM_FLOWS
+from epm.schema.trade import LINE_LIMITS, LINE_OUTAGES, MINIMUM_FLOWS
 
-_COLUMNS = {key for lever in relaxations().values() for key in lever.columns} | {
+_COLUMNS = {key for relaxation in relaxations().values() for key in relaxation.columns} | {
     "reserve_share",
     "outage_rate",
     "start_year",
@@ -29,7 +31,7 @@ _Entry = tuple[tuple[str, str, Any], Place]
 
 
 def places_of(tables: Tables) -> Places:
-    """Of several cells for one thing, the first."""
+    """Record the cell of each input that an explanation may name. Of several cells for one thing, keep the first."""
     entries = [
         entry for table in tables.every if table.sheet not in STEP_SHEETS for row in table.rows for entry in _in(row)
     ]
@@ -38,11 +40,8 @@ def places_of(tables: Tables) -> Places:
     cells = {key: "!".join(filter(None, place)) for key, place in reversed(entries)}
     for row in (each for sheet in UNIT_SHEETS for each in tables[sheet].usable):
         for key in (key for key in _COLUMNS if (_TECHNOLOGY, row.get("technology"), key) in cells):
-            cells.setdefault(
-                (ASSET, row.values[row.table.sheet.keys[0]], key), cells[_TECHNOLOGY, row.get("technology"), key]
-            )
-    assets = (row for sheet in (*UNIT_SHEETS, LINES) for row in tables[sheet].usable)
-    excluded = (row.values[row.table.sheet.keys[0]] for row in assets if row.get("status") == "excluded")
+            cells.setdefault((ASSET, name_of(row), key), cells[_TECHNOLOGY, row.get("technology"), key])
+    excluded = map(name_of, filter(is_excluded, asset_rows(tables)))
     return Places(cells, _by_line(tables[LINE_LIMITS]), frozenset(excluded), _by_line(tables[LINE_OUTAGES]))
 
 
@@ -64,10 +63,8 @@ def _in(row: Row) -> Iterator[_Entry]:
         place = row.at("peak" if "peak" in values else "energy")
         yield from (((ZONE, values["zone"], key), place) for key in ("demand", values.get("year")))
     elif sheet is MINIMUM_FLOWS:
-        yield (
-            (ZONE, f"{values.get('from')} to {values.get('to')}", "minimum_flow"),
-            row.at(next(iter(row.spread), None)),
-        )
+        ends = f"{values.get('from')} to {values.get('to')}"
+        yield (ZONE, ends, "minimum_flow"), row.at(next(iter(row.spread), None))
     elif sheet is CARRIER_DEMAND:
         yield (ZONE, f"{values.get('carrier')} in {values.get('zone')}", "demand"), row.at(next(iter(row.spread), None))
     elif sheet is AVAILABILITY:

@@ -20,6 +20,7 @@ from epm.schema.trade import NET_IMPORT_LIMITS, TRADE_SHARES
 
 
 def with_support(scope: Scope, units: tuple[Plant, ...]) -> tuple[Plant, ...]:
+    """Give each renewable plant the support that it is paid for its output."""
     rows, paid = scope.valued_rows(policies.RENEWABLE_SUPPORT), set()
 
     def supported(unit: Plant) -> Plant:
@@ -48,16 +49,12 @@ def resolve_step_trade_shares(scope: Scope) -> tuple[Policy, ...]:
 
 
 def resolve_output_limits(scope: Scope, case: Case) -> tuple[Total, ...]:
-    return tuple(
-        group.total(
-            constraints.JOINT_OUTPUT_LIMIT,
-            "MW",
-            "<=",
-            np.where(limit < UNLIMITED_POWER, limit, np.nan),
-            group.generated(),
-        )
-        for group, limit in groups_of(scope, case, policies.OUTPUT_LIMITS)
-    )
+    """Make the limits on the joint output of groups of plants in every step."""
+    limits = []
+    for group, limit in groups_of(scope, case, policies.OUTPUT_LIMITS):
+        power = np.where(limit < UNLIMITED_POWER, limit, np.nan)
+        limits.append(group.total(constraints.JOINT_OUTPUT_LIMIT, "MW", "<=", power, group.generated()))
+    return tuple(limits)
 
 
 def net_import_limits(scope: Scope, case: Case) -> Iterator[Total]:
@@ -81,6 +78,7 @@ def net_import_limits(scope: Scope, case: Case) -> Iterator[Total]:
 
 
 def output_limits(scope: Scope, case: Case) -> Iterator[Total]:
+    """Yield the yearly limits on fuel, generation, renewable shares and external trade."""
     settings = scope.settings
     for group, limit in groups_of(scope, case, policies.FUEL_LIMITS):
         yield group.total(
@@ -101,32 +99,18 @@ def output_limits(scope: Scope, case: Case) -> Iterator[Total]:
             **_renewable(group, with_curtailed=scope.default(group.row, "curtailed_counts")),
             **{Quantity(Measure.OUTPUT, (unit.name, None)): scope.constant(-1) for unit in aside},
         }
-        price = scope.constant(settings.renewable_shortfall_penalty)
-        yield group.total(
-            constraints.RENEWABLE_TARGET,
-            "MWh",
-            ">=",
-            target * group.demand(),
-            terms,
-            missed=Cost.RENEWABLE_SHORTFALL,
-            price=price,
-        )
+        penalty = {"missed": Cost.RENEWABLE_SHORTFALL, "price": scope.constant(settings.renewable_shortfall_penalty)}
+        yield group.total(constraints.RENEWABLE_TARGET, "MWh", ">=", target * group.demand(), terms, **penalty)
     for group, share in groups_of(scope, case, TRADE_SHARES):
         if group.row.get("window") != "step":
-            markets = (
-                m for m in case.markets if m.zone in group.area.zones and m.direction == group.row.values["direction"]
-            )
+            markets = (market for market in case.markets if market.direction == group.row.values["direction"])
+            terms = {Quantity(Measure.TRADE, m.key): scope.constant(1) for m in markets if m.zone in group.area.zones}
             allowed = share * (case.demand_in(group.area).clip(min=0) @ case.time.weight)
-            yield group.total(
-                constraints.TRADE_SHARE,
-                "MWh",
-                "<=",
-                allowed,
-                {Quantity(Measure.TRADE, m.key): scope.constant(1) for m in markets},
-            )
+            yield group.total(constraints.TRADE_SHARE, "MWh", "<=", allowed, terms)
 
 
 def emission_limits(scope: Scope, case: Case) -> Iterator[Total]:
+    """Yield the caps on CO2 and other pollutants, and the limits on emission rates."""
     backstop = {"missed": Cost.BACKSTOP, "price": scope.constant(scope.settings.co2_backstop)}
     for group, cap in groups_of(scope, case, policies.CO2_CAPS):
         yield group.total(constraints.CO2_CAP, "t", "<=", cap, _emitted(group, CO2, cap), **backstop)
@@ -137,19 +121,12 @@ def emission_limits(scope: Scope, case: Case) -> Iterator[Total]:
     for group, rate in groups_of(scope, case, policies.EMISSION_RATES):
         pollutant = scope.default(group.row, "pollutant")
         allowance = {quantity: np.nan_to_num(rate) for quantity in group.generated()}
-        yield group.total(
-            constraints.EMISSION_RATE,
-            "t",
-            "<=",
-            0 * rate,
-            _emitted(group, pollutant, rate, with_boilers=False),
-            allowance=allowance,
-            **backstop if pollutant == CO2 else {},
-        )
+        terms, penalty = _emitted(group, pollutant, rate, with_boilers=False), backstop if pollutant == CO2 else {}
+        yield group.total(constraints.EMISSION_RATE, "t", "<=", 0 * rate, terms, allowance=allowance, **penalty)
 
 
 def _renewable(group: Group, with_curtailed: bool) -> Terms:
-    """With what it curtails, a plant with a profile counts for all that its capacity could make."""
+    """Make the terms for renewable output. `with_curtailed` counts all that a plant's profile could give."""
     time = group.case.time
     in_full = {
         unit: unit.in_service * unit.possible(time) @ time.weight

@@ -16,7 +16,7 @@ from epm.schema.system import FUEL_PRICES, FUELS, PRICE_SERIES, SERIES
 
 
 class Prices:
-    """Each goes by period, and then by step, or has just one value for all steps."""
+    """The prices of fuels and carbon. Each is an array by period and step, with one column if all steps are alike."""
 
     def __init__(self, scope: Scope) -> None:
         self.scope, self._series = scope, step_table(scope, PRICE_SERIES)
@@ -30,7 +30,7 @@ class Prices:
             )
 
     def of_fuel(self, row: Row, zone: str) -> Array | None:
-        """`row` is the fuel's, on Fuels."""
+        """Compute a fuel's price in a zone, from its `row` on Fuels and the rows of Fuel prices."""
         blank = 1 if SERIES.key in row.values else 0 if row.refused or "carrier" in row.values else None
         price = row.get("price", blank)
         base = None if price is None else self._shaped(self.scope.constant(price), row)
@@ -41,7 +41,7 @@ class Prices:
         return np.asarray(self._layered(none, self.scope.covering(zone, self._rows(CARBON_PRICE)[zone, None])))
 
     def _rows_by_zone(self, sheet: Sheet) -> dict[tuple[str, str | None], list[Row]]:
-        """And by fuel."""
+        """Group the rows of a sheet by zone and fuel."""
         rows = defaultdict(list)
         for row in self.scope.valued_rows(sheet, or_with=SERIES.key):
             for zone in area.zones if (area := self.scope.area(row)) else ():
@@ -49,7 +49,7 @@ class Prices:
         return rows
 
     def _layered(self, prices: Array | None, rows: Iterable[Row]) -> Array | None:
-        """The most exact row last. Before its first year, a row leaves what is under it."""
+        """Lay rows over a price, the most specific row last. A row has no effect before its first year."""
         for row in rows:
             if SERIES.key not in row.values and prices is not None and prices.shape[1] > 1:
                 self.scope.report.warning(
@@ -67,9 +67,8 @@ class Prices:
         if name is None:
             return prices[:, None]
         if name not in self._series:
-            report.error(
-                row.at(SERIES.key), f"The series '{name}' has no values.", f"Fill it in on {PRICE_SERIES.name}."
-            )
+            message = f"The series '{name}' has no values."
+            report.error(row.at(SERIES.key), message, f"Fill it in on {PRICE_SERIES.name}.")
             return prices[:, None]
         mean = float(self._series[name].mean())
         if not 0.3 <= mean <= 3 and np.nanmax(abs(prices), initial=0) > 1:

@@ -23,7 +23,10 @@ from epm.schema.projects import CAPACITY_LIMITS, CAPITAL_BUDGET, CONSTRUCTION, N
 
 
 def with_retrofits(scope: Scope, case: Case) -> Case:
-    """A plant that is replaced may close at any time, but before its own earliest closing year only to make room."""
+    """Add the limits that tie each retrofit to the plant that it replaces.
+
+    That plant may retire at any time, but before its own earliest closing year only to make room for the retrofit.
+    """
     rows_of: dict[str, list[Row]] = defaultdict(list)
     for row in scope.rows(RETROFITS):
         if scope.default(row, "applies"):
@@ -37,11 +40,8 @@ def with_retrofits(scope: Scope, case: Case) -> Case:
                 scope.report.error(rows[0].at("replaces"), f"{name} is not on Plants.", "Name a plant.")
             continue
         if room and not old.bounds(case.periods[0])[1] and not any(case.arrival(old, v) for v in old.vintages):
-            scope.report.warning(
-                rows[0].at("replaces"),
-                f"{name} is gone before the study begins, and makes no room.",
-                "Remove the row to let its successor be built.",
-            )
+            message = f"{name} retires before the study begins, and makes no room."
+            scope.report.warning(rows[0].at("replaces"), message, "Remove the row to let its successor be built.")
         retired = {Quantity(Measure.RETIRED, old.key): scope.constant(1)}
         ends = [
             bool(p.parent and any(v.share_running(p.parent) > v.share_running(p) for v in old.vintages))
@@ -72,7 +72,7 @@ def with_retrofits(scope: Scope, case: Case) -> Case:
 
 
 def _room_taken(scope: Scope, case: Case, rows: list[Row], rounded_to: Asset | None) -> Terms:
-    """The old capacity that what is built takes the place of. A new unit may be rounded up to whole old ones."""
+    """Make the terms for the old capacity that new plants replace. It may be rounded up to whole old units."""
     terms: dict[Quantity, Array] = {}
     for row in rows:
         new, room = named_asset(scope, case, row, "plant"), 1 / scope.default(row, "ratio")
@@ -81,23 +81,22 @@ def _room_taken(scope: Scope, case: Case, rows: list[Row], rounded_to: Asset | N
         if new.status == "existing" or new.name == row.values["replaces"]:
             scope.report.error(row.at("plant"), f"{new.name} is not a new asset.", "Name a committed or candidate one.")
         if rounded_to and rounded_to.zones != new.zones:
-            scope.report.warning(
-                row.at("replaces"), f"{new.name} is not in the zone of {rounded_to.name}.", "Check the two names."
-            )
-        if (
-            rounded_to
-            and rounded_to.integer_unit
-            and (unit := new.ceiling if new.status == "committed" else new.integer_unit)
-        ):
+            message = f"{new.name} is not in the zone of {rounded_to.name}."
+            scope.report.warning(row.at("replaces"), message, "Check the two names.")
+        unit = new.ceiling if new.status == "committed" else new.integer_unit
+        if rounded_to and rounded_to.integer_unit and unit:
             room = math.ceil(unit * room / rounded_to.integer_unit - 1e-9) * rounded_to.integer_unit / unit
-        built = size_terms(
-            case, new, partial(lambda asset, vintage, period: case.arrival(asset, vintage) is period, new)
-        )
+        built = size_terms(case, new, partial(_arrives_in, case, new))
         terms |= {quantity: values * room for quantity, values in built.items()}
     return terms
 
 
+def _arrives_in(case: Case, asset: Asset, vintage: Vintage, period: Period) -> bool:
+    return case.arrival(asset, vintage) is period
+
+
 def resolve_links(scope: Scope, case: Case) -> tuple[ProjectLink, ...]:
+    """Make the links by which one project needs or excludes another."""
     links = []
     for row in scope.rows(PROJECT_LINKS):
         project, other = (named_asset(scope, case, row, key) for key in ("project", "other"))
@@ -105,24 +104,21 @@ def resolve_links(scope: Scope, case: Case) -> tuple[ProjectLink, ...]:
         if project and project is other:
             scope.report.error(row.at("other"), "The project is linked to itself.", "Name another.")
         elif project and needs and not (other and other.ceiling):
-            scope.report.error(
-                row.at("other"), f"{project.name} needs a project of size 0.", "Give that a size, or exclude it."
-            )
+            message = f"{project.name} needs a project of size 0."
+            scope.report.error(row.at("other"), message, "Give that a size, or exclude it.")
         elif project and other:
             for key, asset in (("project", project), ("other", other)):
                 if math.isinf(asset.ceiling):
-                    scope.report.error(
-                        row.at(key), f"{asset.name} has no capacity.", "A linked project needs one: fill it in."
-                    )
+                    message = f"{asset.name} has no capacity."
+                    scope.report.error(row.at(key), message, "A linked project needs one: fill it in.")
             links.append(ProjectLink(project.key, needs, other.key, row.source))
     return tuple(links)
 
 
 def resolve_spending(scope: Scope, case: Case) -> dict[tuple[str, str], dict[int, float]]:
-    rows_of = defaultdict(list)
+    """Compute, for each asset, the share of its capex that is spent in each year before it starts."""
+    rows_of = scope.rows_by_subject(CONSTRUCTION, "asset")
     for row in scope.rows(CONSTRUCTION):
-        if subject := scope.subject(row, "asset"):
-            rows_of[subject].append(row)
         if row.values["years_before"] % 1:
             scope.report.error(row.at("years_before"), "Years before is not a whole number.", "Round it.")
     shares = {
@@ -132,31 +128,30 @@ def resolve_spending(scope: Scope, case: Case) -> dict[tuple[str, str], dict[int
     for subject, rows in rows_of.items():
         total = sum(row.values["share"] for row in rows)
         if abs(total - 1) > 1e-6 and len(scope.rows(CONSTRUCTION)) == len(scope.tables[CONSTRUCTION].rows):
-            scope.report.error(
-                rows[0].at("share"), f"The shares of {subject[1]} add up to {total:.2%}.", "Make them 100%."
-            )
+            message = f"The shares of {subject[1]} add up to {total:.2%}."
+            scope.report.error(rows[0].at("share"), message, "Make them 100%.")
     spending = {}
     for key, asset in case.assets.items():
         evenly = dict.fromkeys(range(1, asset.lead_time + 1), 1 / (asset.lead_time or 1))
-        subject = next((s for s in (("asset", asset.name), ("technology", asset.technology)) if s in shares), None)
-        if subject and evenly and shares[subject] != evenly:
+        own = next((s for s in (("asset", asset.name), ("technology", asset.technology)) if s in shares), None)
+        if own and evenly and shares[own] != evenly:
             scope.report.warning(
-                rows_of[subject][0].at(),
+                rows_of[own][0].at(),
                 f"{asset.name} spends as these rows say, but pays interest as if it spent evenly over its Lead time.",
                 "Clear one of the two if that is not meant.",
             )
-        if found := shares[subject] if subject else evenly:
+        if found := shares[own] if own else evenly:
             spending[key] = found
     return spending
 
 
 def building_limits(scope: Scope, case: Case) -> Iterator[Total]:
+    """Yield the limits on new capacity, on installed capacity and on capital spending."""
     for group, limit in groups_of(scope, case, NEW_CAPACITY):
         so_far = _counts_so_far(group)
         if group.assets and not group.built():
-            scope.report.warning(
-                group.row.at(), "Nothing that the row covers can be built.", "Name a committed or candidate asset."
-            )
+            message = "Nothing that the row covers can be built."
+            scope.report.warning(group.row.at(), message, "Name a committed or candidate asset.")
         built = _counted(case, group.built(so_far), so_far)
         yield group.total(constraints.NEW_CAPACITY, "MW", group.sense, limit, built, **_penalty(group, so_far))
     for group, limit in groups_of(scope, case, CAPACITY_LIMITS):
@@ -178,11 +173,8 @@ def _penalty(group: Group, so_far: bool) -> dict[str, Any]:
     if (penalty := group.row.get("penalty")) is None:
         return {}
     if group.sense == "==":
-        group.scope.report.error(
-            group.row.at("penalty"),
-            "A limit that holds exactly can have no penalty.",
-            "Give one row for at least, and one for at most.",
-        )
+        message = "A limit that holds exactly can have no penalty."
+        group.scope.report.error(group.row.at("penalty"), message, "Give one row for at least, and one for at most.")
     # A limit on each year is missed by a yearly mean, and the penalty is on every MW of the model year.
     years = np.array([1 if so_far else period.weight for period in group.case.periods])
     return {"missed": Cost.NEW_CAPACITY_MISSED, "price": penalty * years}

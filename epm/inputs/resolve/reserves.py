@@ -23,7 +23,8 @@ _PARTS = ("fixed", "of_demand", "of_output", "of_capacity", "largest_units")
 
 
 def with_reserve_products(scope: Scope, case: Case) -> Case:
-    products = {row.values["product"]: _product(scope, row) for row in scope.rows(RESERVE_PRODUCTS)}
+    """Add the needs for each reserve product, and what each plant can offer of it."""
+    products = {name: _product(scope, row) for name, row in scope.named(RESERVE_PRODUCTS).items()}
     rows_of: dict[tuple[str, Area], list[Row]] = defaultdict(list)
     for row in scope.rows(RESERVE_NEEDS):
         if not row.values.keys() & _PARTS and not row.refused:
@@ -33,7 +34,7 @@ def with_reserve_products(scope: Scope, case: Case) -> Case:
     needs = tuple(_need(scope, case, products[name], area, rows) for (name, area), rows in rows_of.items())
     providers = _Providers(scope, list(dict.fromkeys(need.product for need in needs)))
     case = replace(case, units=tuple(map(providers.offering, case.units)), reserve_needs=needs)
-    providers.tell_of_idle_rows()
+    providers.report_unused_rows()
     _check(scope, case)
     return case
 
@@ -59,9 +60,8 @@ def _need(scope: Scope, case: Case, product: Product, area: Area, rows: list[Row
         own = [row for row in rows if row.get("technology") == technology]
         counted = [p for p in plants if (p.technology == technology if technology else p.profile is not None)]
         if technology and not any(row.values.keys() & by_plant or row.refused for row in own):
-            scope.report.warning(
-                own[0].at("technology"), "The technology has no effect here.", "Fill in Of output or Of capacity."
-            )
+            message = "The technology has no effect here."
+            scope.report.warning(own[0].at("technology"), message, "Fill in Of output or Of capacity.")
         for key in _PARTS:
             if not (given := [row for row in own if key in row.values]):
                 continue
@@ -89,11 +89,14 @@ def _need(scope: Scope, case: Case, product: Product, area: Area, rows: list[Row
 
 
 def _largest_unit(scope: Scope, plants: list[Plant], row: Row) -> Array:
-    """A candidate counts from when it may stand, built or not, since the need is known before the plan."""
+    """Find the largest unit in each period.
+
+    A candidate counts as soon as it could be installed, built or not, since the need is fixed before the plan is made.
+    """
     largest = scope.constant(0)
     for period in scope.periods:
-        standing = (plant for plant in plants if plant.asset.bounds(period)[1])
-        if sizes := {plant.name: size for plant in standing if (size := _unit_of(plant))}:
+        installed = (plant for plant in plants if plant.asset.bounds(period)[1])
+        if sizes := {plant.name: size for plant in installed if (size := _unit_of(plant))}:
             name = max(sizes, key=sizes.__getitem__)
             largest[period.index] = sizes[name]
             scope.report.applied(row, f"The largest unit in {period.year} is one of {name}, of {sizes[name]:g} MW.")
@@ -103,12 +106,14 @@ def _largest_unit(scope: Scope, plants: list[Plant], row: Row) -> Array:
 
 
 def _unit_of(plant: Plant) -> float:
-    """A given plant with no unit size is one unit, unless it runs on the weather."""
+    """Return the size of a plant's units. A given plant with no unit size is one unit, unless it has a profile."""
     is_one = plant.asset.status != "candidate" and plant.profile is None
     return min(plant.unit_size or (math.inf if is_one else 0.0), plant.asset.ceiling)
 
 
 class _Providers:
+    """Applies the rows of Reserve providers to plants, and remembers which rows were used."""
+
     def __init__(self, scope: Scope, products: list[Product]) -> None:
         self.scope, self.products = scope, products
         rows = ((scope.subject(row, "plant"), row) for row in scope.rows(RESERVE_PROVIDERS))
@@ -131,18 +136,15 @@ class _Providers:
         if not rows:
             on_weather = plant.profile is not None and not self.scope.settings.curtailment_lowers_reserve
             on_own_heat = any(burn.draws and not burn.heat_rate for burn in plant.burns)  # of which it may have none
-            return (
-                None
-                if plant.corners or (product.is_up and (on_weather or on_own_heat or plant.pond))
-                else Offer(product, math.inf, 0.0)
-            )
+            cannot = plant.corners or (product.is_up and (on_weather or on_own_heat or plant.pond))
+            return None if cannot else Offer(product, math.inf, 0.0)
         share, cost = (self.scope.default(rows[0], key) for key in ("share", "cost"))
         return None if share == 0 else Offer(product, share or math.inf, cost)
 
-    def tell_of_idle_rows(self) -> None:
+    def report_unused_rows(self) -> None:
         for row in (row for row in self._rows.values() if row not in self._used):
             self.scope.report.warning(
-                row.at(), "The row has no effect.", "Name a plant or store of power, and a product that is needed."
+                row.at(), "The row has no effect.", "Name a plant or storage of power, and a product that is needed."
             )
 
 
@@ -151,12 +153,11 @@ def _check(scope: Scope, case: Case) -> None:
     for row in scope.rows(RESERVE_PRODUCTS):
         if row.values["product"] not in needed and not any(row.refused for row in scope.tables[RESERVE_NEEDS].rows):
             report.warning(row.at("product"), "None of this product is needed.", f"Add a row to {RESERVE_NEEDS.name}.")
-    _tell_of_idle_times(scope, case)
+    _report_unused_times(scope, case)
     uncertain = {plant.name: plant for plant in case.plants if case.uncertain_share(plant).any()}
     if case.settings.curtailment_lowers_reserve and not any(need.product.is_up for need in case.reserve_needs):
-        report.warning(
-            (SETTINGS.name, ""), "Curtailment lowers reserve has no effect.", "It needs an upward reserve product."
-        )
+        message = "Curtailment lowers reserve has no effect."
+        report.warning((SETTINGS.name, ""), message, "It needs an upward reserve product.")
     for row in (*scope.rows(PLANTS), *scope.rows(STORAGE)):
         plant = uncertain.get(row.get("plant"))
         if plant and any(offer.product.is_up for offer in plant.offers) and math.isinf(_most(case, plant)):
@@ -167,29 +168,22 @@ def _check(scope: Scope, case: Case) -> None:
             )
         for key in ("reserve_share", "reserve_cost", "forecast_error"):
             if needed and not case.spinning_reserve and row.get(key):
-                report.warning(
-                    row.table.header_at(key),
-                    f"{row.table.sheet.by_key[key].name} serves only the sheet Spinning reserve, which has no rows.",
-                    f"For products, use {(RESERVE_NEEDS if key == 'forecast_error' else RESERVE_PROVIDERS).name}.",
-                )
+                column = row.table.sheet.by_key[key].name
+                sheet = RESERVE_NEEDS if key == "forecast_error" else RESERVE_PROVIDERS
+                message = f"{column} serves only the sheet Spinning reserve, which has no rows."
+                report.warning(row.table.header_at(key), message, f"For products, use {sheet.name}.")
 
 
-def _tell_of_idle_times(scope: Scope, case: Case) -> None:
+def _report_unused_times(scope: Scope, case: Case) -> None:
     products = [need.product for need in case.reserve_needs if need.product.spinning_share < 1]
-    for key, is_up in (
-        ("start_time", True),
-        ("stop_time", False),
-        ("charge_start_time", False),
-        ("charge_stop_time", True),
-    ):
+    serves_up = {"start_time": True, "stop_time": False, "charge_start_time": False, "charge_stop_time": True}
+    for key, is_up in serves_up.items():
         slowest = max((product.activation for product in products if product.is_up == is_up), default=-1)
-        for row in (
-            row for row in scope.rows(COMMITMENT) if key in row.values and row.values[key] > 60 * slowest + 1e-9
-        ):
-            scope.report.applied(
-                row,
-                f"{COMMITMENT.by_key[key].name} has no effect: no product with a Spinning share below 1 waits so long.",
-            )
+        column = COMMITMENT.by_key[key].name
+        for row in scope.rows(COMMITMENT):
+            if key in row.values and row.values[key] > 60 * slowest + 1e-9:
+                message = f"{column} has no effect: no product with a Spinning share below 1 waits so long."
+                scope.report.applied(row, message)
 
 
 def _most(case: Case, plant: Plant) -> float:

@@ -21,13 +21,17 @@ from epm.schema.columns import AREA_KEYS, Sheet
 from epm.schema.projects import TECHNOLOGY_GROUPS
 from epm.schema.settings import FUEL_PER_MWH, SETTING_ROWS, SETTINGS
 from epm.schema.system import ZONES
+from epm.schema.technologies import TECHNOLOGIES
 
 Points = Mapping[int | None, float]  # by year; None stands for all years
+Subject = tuple[str, str]  # what a row names: ("plant", name), ("asset", name) or ("technology", name)
 _FAR = 60  # years
 
 
 @dataclass
 class Scope:
+    """The tables, settings, periods, steps and zones, with the helpers that read rows into them."""
+
     tables: Tables
     settings: Settings
     periods: tuple[Period, ...]
@@ -48,84 +52,109 @@ class Scope:
         return FUEL_PER_MWH[self.settings.fuel_unit]
 
     def rows(self, sheet: Sheet) -> list[Row]:
+        """List the rows of a sheet whose keys and required cells could be read."""
         return self.tables[sheet].usable
+
+    def named(self, sheet: Sheet) -> dict[str, Row]:
+        """Index the rows of a sheet by the name in their first key."""
+        return {name_of(row): row for row in self.rows(sheet)}
+
+    def rows_by(self, sheet: Sheet, key: str) -> dict[str, list[Row]]:
+        """Group the rows of a sheet by their value in one column. Any other value has an empty list."""
+        groups = defaultdict(list)
+        for row in self.rows(sheet):
+            groups[row.values[key]].append(row)
+        return groups
+
+    def rows_by_subject(self, sheet: Sheet, key: str = "plant") -> dict[Subject, list[Row]]:
+        """Group the rows of a sheet by the plant, asset or technology that each names."""
+        groups: dict[Subject, list[Row]] = {}
+        for row in self.rows(sheet):
+            if subject := self.subject(row, key):
+                groups.setdefault(subject, []).append(row)
+        return groups
 
     def setting_row(self, key: str) -> Row | None:
         name = next(column.name for column in SETTING_ROWS if column.key == key)
         return next((row for row in self.rows(SETTINGS) if row.values["setting"] == name), None)
 
     def setting_at(self, key: str) -> Place:
-        """The cell of a setting's value, or the sheet if the setting has no row."""
+        """Find the cell of a setting's value, or its sheet if the setting has no row."""
         row = self.setting_row(key)
         return row.at("value") if row else (SETTINGS.name, "")
 
     def constant(self, value: float) -> Array:
+        """Make an array with the same value in every period."""
         return np.full(len(self.periods), float(value))
+
+    def peak_weights(self, demand: Array, time: Time) -> Array:
+        """Return the weights of the steps in which demand is within the peak window, and 0 for the other steps."""
+        peak = demand.max(axis=-1, keepdims=True)
+        return (demand >= peak - abs(peak) * self.settings.peak_window) * np.maximum(time.weight, 1e-12)
 
     @cached_property
     def zone_rows(self) -> dict[str, Row]:
-        return {row.values["zone"]: row for row in self.rows(ZONES)}
+        return self.named(ZONES)
+
+    @cached_property
+    def technology_rows(self) -> dict[str, Row]:
+        return self.named(TECHNOLOGIES)
 
     @cached_property
     def _countries(self) -> dict[str | None, Area]:
-        """None is the whole system."""
+        """The area of each country, and of the whole system under the key None."""
         zones: dict[str, list[str]] = defaultdict(list)
         for zone, area in self.zones.items():
             zones[area.country].append(zone)
         return {None: Area(tuple(self.zones))} | {country: Area(tuple(own), country) for country, own in zones.items()}
 
     def area(self, row: Row) -> Area | None:
-        """The zones that a row's Country and Zone cells cover."""
+        """Find the zones that a row's Country and Zone cells cover."""
         country, zone = row.get("country"), row.get("zone")
         if zone is None:
             return self._countries.get(country) or Area((), country)
         if zone in self.zones and country not in (None, self.zones[zone].country):
-            self.report.error(
-                row.at("zone"), f"{zone} does not lie in {country}.", "Clear the country, or mend the zone."
-            )
+            message = f"{zone} does not lie in {country}."
+            self.report.error(row.at("zone"), message, "Clear the country, or fix the zone.")
             return None
         return self.zones.get(zone)
 
     def technologies_under(self, row: Row) -> set[str] | None:
-        """The members of the technology group that a row names, if it names one."""
+        """List the members of the technology group that a row names. Return None if it names no group."""
         if (group := row.get("technology_group")) is None:
             return None
         rows = self.rows(TECHNOLOGY_GROUPS)
         return {member.values["technology"] for member in rows if member.values["technology_group"] == group}
 
-    def subject(self, row: Row, key: str) -> tuple[str, str] | None:
-        """What a row covers: the one thing under `key`, or a technology."""
+    def subject(self, row: Row, key: str) -> Subject | None:
+        """Find what a row covers: either the one thing in the column `key`, or a technology."""
         named = [(key, row.values[key]) for key in (key, "technology") if key in row.values]
         if len(named) != 1:
-            self.report.error(
-                row.at(),
-                f"The row must name either {'an' if key == 'asset' else 'a'} {key} or a technology.",
-                "Fill in exactly one of the two.",
-            )
+            message = f"The row must name either one {key} or one technology."
+            self.report.error(row.at(), message, "Fill in exactly one of the two.")
             return None
         return named[0]
 
     def valued_rows(self, sheet: Sheet, or_with: str = "") -> list[Row]:
-        """The rows of a sheet that has years across. One with no values counts if it has the cell `or_with`."""
+        """List the rows of a sheet with years across that have a value or the cell `or_with`. Warn of the others."""
         rows = []
         for row in self.rows(sheet):
             if row.spread or row.refused or or_with in row.values:
                 rows.append(row)
             else:
-                self.report.warning(
-                    row.at(), "The row has no values, and has no effect.", "Fill in a year, or remove the row."
-                )
+                message = "The row has no values, and has no effect."
+                self.report.warning(row.at(), message, "Fill in a year, or remove the row.")
         return rows
 
     def year_table(self, sheet: Sheet) -> dict[Row, Array]:
-        """Each row, in the model years."""
+        """Compute the value of each row of a sheet in every model year."""
         return {
             row: self.fill(row.spread or {None: 0}, row, from_first_year=sheet.from_first_year)
             for row in self.valued_rows(sheet)
         }
 
     def layered(self, base: float | None, rows: Iterable[Row]) -> Array | None:
-        """Rows laid over a base, the most exact last. Before its first year, a row leaves what is under it."""
+        """Lay rows over a base value, the most specific row last. A row has no effect before its first year."""
         values = None if base is None else self.constant(base)
         for row in rows:
             layer = self.fill(row.spread or {None: 0}, row, from_first_year=values is not None)
@@ -133,12 +162,12 @@ class Scope:
         return values
 
     def covering(self, zone: str, rows: Iterable[Row]) -> list[Row]:
-        """Those for the system, then for the zone's country, then for the zone."""
+        """Sort the rows that cover a zone: those for the system, then for its country, then for the zone."""
         rows = (row for row in rows if (area := self.area(row)) and zone in area.zones)
         return sorted(rows, key=lambda row: ("zone" in row.values, "country" in row.values))
 
     def area_rows(self, sheet: Sheet) -> Iterator[tuple[Row, Area, Array]]:
-        """The rows of a year table, each with the area that it covers."""
+        """Yield each row of a sheet with years across, with its area and its values in the model years."""
         seen = set()
         for row, values in self.year_table(sheet).items():
             if area := self.area(row):
@@ -149,47 +178,42 @@ class Scope:
                 yield row, area, values
 
     def by_year_rows(self, rows: Iterable[Row], what: str, cell: str) -> Array | None:
-        """One column of rows that each have a Year cell, in the model years. `cell` is a key or a spread name."""
+        """Compute a value in every model year from rows that each have a Year. `cell` is a column's key or header."""
         given = [row for row in rows if cell in row.values or cell in row.spread]
         points = {row.get("year"): row.spread.get(cell, row.get(cell)) for row in given}
         return self.fill(points, given[0], what) if given else None
 
     def fill(self, points: Points, row: Row, what: str = "The value", from_first_year: bool = False) -> Array:
-        """Values in the model years: straight lines between the years given, and flat beyond them."""
+        """Compute a value in every model year: interpolated between the years given, and constant beyond them."""
         if None in points:
             if len(points) > 1:
-                self.report.error(
-                    row.at(), f"{what} is given both for all years and for single years.", "Keep one of the two."
-                )
+                message = f"{what} is given both for all years and for single years."
+                self.report.error(row.at(), message, "Keep one of the two.")
             return self.constant(points[None])
         dated = {year: value for year, value in points.items() if year is not None}
         if from_first_year and min(dated) > self.years[-1]:
-            self.report.warning(
-                row.at(),
-                f"The row begins in {min(dated)}, after the last model year, and has no effect.",
-                "Give an earlier year too.",
-            )
+            message = f"The row begins in {min(dated)}, after the last model year, and has no effect."
+            self.report.warning(row.at(), message, "Give an earlier year too.")
         self.note_filling(sorted(dated), row, what, from_first_year)
         values = np.array([between(dated, year) for year in self.years])
         return np.where(np.array(self.years) < min(dated), math.nan, values) if from_first_year else values
 
     def note_filling(self, given: list[int], row: Row, what: str, from_first_year: bool = False) -> None:
+        """Note the model years whose value is not given, but is interpolated or held."""
         self._warn_of_far_year(given, row, what)
-        filled = defaultdict(list)
-        for year in self.years:
-            if year < given[0]:
-                filled[
-                    f"does not hold before {given[0]}, so not" if from_first_year else f"is held at that of {given[0]}"
-                ].append(year)
-            elif year > given[-1]:
-                filled[f"is held at that of {given[-1]}"].append(year)
-            elif year not in given:
-                filled["is interpolated"].append(year)
-        for how, years in filled.items():
-            self.report.applied(row, f"{what} {how} in {listed(years, most=100)}.")
+        first, last = given[0], given[-1]
+        if years := listed((year for year in self.years if year < first), most=100):
+            if from_first_year:
+                self.report.applied(row, f"{what} does not hold before {first}, so not in {years}.")
+            else:
+                self.report.applied(row, f"{what} is held at that of {first} in {years}.")
+        if years := listed((year for year in self.years if first < year < last and year not in given), most=100):
+            self.report.applied(row, f"{what} is interpolated in {years}.")
+        if years := listed((year for year in self.years if year > last), most=100):
+            self.report.applied(row, f"{what} is held at that of {last} in {years}.")
 
     def _warn_of_far_year(self, given: list[int], row: Row, what: str) -> None:
-        """Of one that a model year draws on. `row` is the first of the series."""
+        """Warn if a model year is interpolated from a year far outside the study. `row` is the series' first."""
         drawn_on = {
             near
             for year in set(self.years) - set(given)
@@ -199,11 +223,11 @@ class Scope:
             keys = {key: row.get(key) for key in row.table.sheet.keys} | {"year": far}
             own = next((other for other in row.table.rows if all(other.get(k) == v for k, v in keys.items())), row)
             message = f"{what} is given for {far}, far from every model year."
-            remedy = "Check that year: the model years draw on it."
+            remedy = "Check that year: the model years are interpolated from it."
             self.report.warning(own.at("year" if "year" in own.values else far), message, remedy)
 
     def default(self, row: Row, key: str) -> Any:
-        """A cell's value, or its column's default, which is then reported."""
+        """Return a cell's value or, if it is blank, note and return its column's default."""
         if key in row.values:
             return row.values[key]
         column = row.table.sheet.by_key[key]
@@ -212,7 +236,13 @@ class Scope:
         return column.default
 
 
+def name_of(row: Row) -> str:
+    """Return the name in a row's first key."""
+    return row.values[row.table.sheet.keys[0]]
+
+
 def shown(value: Any) -> str:
+    """Format a value as a planner would type it."""
     if isinstance(value, bool):
         return "yes" if value else "no"
     return f"{value:.10g}" if isinstance(value, float | int) else str(value)

@@ -1,8 +1,9 @@
-"""A solar thermal plant is three units on a carrier of their own: a field, a heat store and a turbine."""
+"""A solar thermal plant is three units on a carrier of their own: a field, heat storage and a turbine."""
 
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -26,49 +27,38 @@ _PARTS = {AssetKind.FIELD: ("field_", "solar_multiple"), AssetKind.HEAT_STORE: (
 def with_solar_field(
     turbine: Plant, cells: Cells, row: Row, profiles: Mapping[str, Array], trend: Trend | None
 ) -> list[Plant]:
-    """With the other fuels of a hybrid plant, its own fuel stands for the sun."""
+    """Split a plant into its turbine, field and heat storage. Its main fuel stands for the solar heat."""
     scope, heat = cells.scope, f"{turbine.name} heat"
     if turbine.profile is not None or turbine.burns[0].heat_rate:
-        cells.error(
-            "plant",
-            f"is on {SOLAR_THERMAL.name}, and has a profile or a heat rate too.",
-            "Clear them: its heat comes from the field.",
-        )
-    field, store = (_part(turbine, cells.part(_PARTS[kind][0], row), row, kind, trend) for kind in _PARTS)
+        message = f"{cells.name} is on {SOLAR_THERMAL.name}, and has a profile or a heat rate too."
+        cells.error("plant", message, "Clear them: its heat comes from the field.")
+    field, heat_storage = (_part(turbine, cells.part(_PARTS[kind][0], row), row, kind, trend) for kind in _PARTS)
     always, no_credit, cycle = np.ones_like(turbine.availability), scope.constant(0), cycle_of(Cells(scope, row))
     kept = scope.default(row, "store_efficiency")
-    storage = Storage(store, cycle, 0.0 if cycle == "open" else None, charge_ratio=1 / kept, charge_efficiency=kept)
+    storage = Storage(
+        heat_storage, cycle, 0.0 if cycle == "open" else None, charge_ratio=1 / kept, charge_efficiency=kept
+    )
     if (
         field.status == "candidate"
         and "solar_multiple" not in row.values
         and (scope.tables[PLANNING_RESERVE].rows or scope.tables[ZONAL_RESERVE].rows)
         and cells.missing("capacity_credit")
     ):
-        cells.warning(
-            "capacity_credit",
-            "counts fully as firm capacity, however small a field the plan gives it.",
-            "Fill in Capacity credit, or Solar multiple.",
-        )
+        message = f"{cells.name} counts fully as firm capacity, however small a field the plan gives it."
+        cells.warning("capacity_credit", message, "Fill in Capacity credit, or Solar multiple.")
     on_sun = replace(turbine.burns[0], draws=((heat, 1 / row.values["turbine_efficiency"]),))
     profile = profile_of(scope, row, "profile", row.values["profile"], profiles)
+    part = partial(Plant, zone=turbine.zone, availability=always, capacity_credit=no_credit, carrier=heat)
     return [
         replace(turbine, burns=(on_sun, *turbine.burns[1:])),
-        Plant(field, turbine.zone, always, no_credit, heat, scope.default(row, "field_efficiency"), profile=profile),
+        part(field, efficiency=scope.default(row, "field_efficiency"), profile=profile),
         # Its size is also its power, so it can fill or empty within an hour.
-        Plant(
-            store,
-            turbine.zone,
-            always,
-            no_credit,
-            heat,
-            variable_om=scope.default(row, "store_variable_om"),
-            storage=storage,
-        ),
+        part(heat_storage, variable_om=scope.default(row, "store_variable_om"), storage=storage),
     ]
 
 
 def _per_megawatt(row: Row, kind: AssetKind) -> float | None:
-    """A part's size for each MW of turbine, where that is given."""
+    """Compute the size of the field or heat storage for each MW of turbine, if that ratio is given."""
     ratio = row.get(_PARTS[kind][1])
     if ratio is None:
         return None
@@ -89,15 +79,11 @@ def _part(turbine: Plant, cells: Cells, row: Row, kind: AssetKind, trend: Trend 
         size = tied if size is None else size
     status = row.get(prefix + "status", "candidate" if size is None else block.status)
     if status != "candidate" and (size is None or math.isinf(size)):
-        cells.scope.report.error(
-            row.at(prefix + "size"), f"The {kind} is {status}, but has no size.", "Fill in its size."
-        )
+        message = f"The {kind} is {status}, but has no size."
+        cells.scope.report.error(row.at(prefix + "size"), message, "Fill in its size.")
         size = 0.0
-    if (
-        status == "candidate"
-        and size != 0
-        and not {prefix + "capex", prefix + "fixed_om", ratio_key} & row.values.keys()
-    ):
+    is_free = not {prefix + "capex", prefix + "fixed_om", ratio_key} & row.values.keys()
+    if status == "candidate" and size != 0 and is_free:
         cells.scope.report.warning(
             row.at(prefix + "capex"),
             f"The {kind} of {block.name} is sized by the plan, and costs nothing.",
@@ -108,7 +94,7 @@ def _part(turbine: Plant, cells: Cells, row: Row, kind: AssetKind, trend: Trend 
 
 
 def proportions(scope: Scope, case: Case) -> Iterator[Total]:
-    """The solar multiple and the store's hours, as limits on capacity."""
+    """Yield the solar multiple and the hours of heat storage as limits on capacity."""
     for row in scope.rows(SOLAR_THERMAL):
         name = row.values["plant"]
         for kind in _PARTS:

@@ -18,18 +18,18 @@ Steps = dict[Row, list[int]]
 
 
 def step_table(scope: Scope, sheet: Sheet) -> dict[str, Array]:
-    """Each filled column, by period and step. A row that names more of season, day and step wins."""
+    """Read each filled column by period and step. A row that names more of season, day and step wins."""
     columns: dict[str, Array] = {}
     homes: dict[str, Table] = {}
     for table in scope.tables.parts(sheet):
-        steps, spoilt = steps_of_rows(scope, table), [row for row in table.rows if row.refused]
+        steps, refused = steps_of_rows(scope, table), [row for row in table.rows if row.refused]
         for name in table.names:
             by_year: dict[int | None, list[Row]] = defaultdict(list)
             for row in steps:
                 if name in row.spread:
                     by_year[row.get("year")].append(row)
             # A refused cell has been reported, and must not be reported again as a gap.
-            quiet = any(not row.whole or ("name", name) in row.refused for row in spoilt)
+            quiet = any(not row.whole or ("name", name) in row.refused for row in refused)
             if by_year and homes.setdefault(name, table) is not table:
                 message = f"{name} has a column on {homes[name].title} too."
                 scope.report.error(
@@ -47,7 +47,7 @@ def _detail(row: Row) -> int:
 
 
 def _served_steps(scope: Scope) -> dict[int, list[int]] | None:
-    """The steps of the scope that each step of the tables serves, if a scenario has swapped in another year."""
+    """Map each step of the tables to the steps that it serves, if a scenario has swapped in another year."""
     chronology = scope.tables.chronology
     if not chronology or not scope.time.stamps or chronology.stamps == scope.time.stamps:
         return None
@@ -59,7 +59,7 @@ def _served_steps(scope: Scope) -> dict[int, list[int]] | None:
 
 
 def steps_of_rows(scope: Scope, table: Table) -> Steps:
-    """The steps that each row covers, with the least exact rows first."""
+    """Find the steps that each row covers, with the least specific rows first."""
     indexes: dict[tuple[int, ...], dict[tuple[str, ...], list[int]]] = {}
     steps: Steps = {}
     served = _served_steps(scope)
@@ -77,9 +77,8 @@ def steps_of_rows(scope: Scope, table: Table) -> Steps:
         if found := indexes[given].get(wanted):
             steps[row] = found
         else:
-            scope.report.error(
-                row.at(), f"Time has no step {' '.join(wanted)}.", "Mend the row, or add the step to Time."
-            )
+            message = f"Time has no step {' '.join(wanted)}."
+            scope.report.error(row.at(), message, "Fix the row, or add the step to Time.")
     return steps
 
 
@@ -112,11 +111,9 @@ def _column(scope: Scope, name: str, by_year: dict[int | None, list[Row]], steps
             values[at], rank[at] = value, detail
         if (rank < 0).any() and not quiet:
             gaps = listed((" ".join(scope.time.label(int(step))) for step in np.flatnonzero(rank < 0)), most=3)
-            scope.report.error(
-                (common or rows)[0].table.header_at(("name", name)),
-                f"{name} has no value{f' in {year}' if year else ''} for {gaps}.",
-                "Blank is not zero: fill in every step.",
-            )
+            message = f"{name} has no value in {year} for {gaps}." if year else f"{name} has no value for {gaps}."
+            place = (common or rows)[0].table.header_at(("name", name))
+            scope.report.error(place, message, "Blank is not zero: fill in every step.")
         return values
 
     if not by_year:

@@ -1,4 +1,4 @@
-"""Lines between zones, and outside markets."""
+"""Lines between zones, and external markets."""
 
 import math
 from collections import defaultdict
@@ -29,7 +29,7 @@ from epm.schema.trade import (
 
 
 def resolve_lines(scope: Scope) -> tuple[Line, ...]:
-    rows = {row.values["line"]: row for row in scope.rows(LINES)}
+    rows = scope.named(LINES)
     limits, losses, outages = (_by_line(scope, sheet, rows) for sheet in (LINE_LIMITS, LINE_LOSSES, LINE_OUTAGES))
     lines = []
     for name, row in rows.items():
@@ -47,7 +47,7 @@ def resolve_lines(scope: Scope) -> tuple[Line, ...]:
 def _with_capex_by_km(scope: Scope, row: Row) -> Row:
     if "capex_per_km" not in row.values:
         if "length" in row.values:
-            scope.report.applied(row, "Length is not used: there is no Capex per km.")
+            scope.report.applied(row, "Length is not used. There is no Capex per km.")
         return row
     if "length" not in row.values.keys() | row.refused:
         scope.report.error(row.at("length"), f"{row.values['line']} is priced by the km.", "Fill in Length.")
@@ -65,9 +65,8 @@ def _by_line(scope: Scope, sheet: Sheet, lines: Mapping[str, Row]) -> dict[str, 
         if sender not in (None, *ends):
             scope.report.error(row.at("from"), f"{name} does not end in {sender}.", f"Name {ends[0]} or {ends[1]}.")
         elif sheet is LINE_LIMITS and lines[name].values["status"] == "candidate":
-            scope.report.error(
-                row.at("line"), f"{name} is a candidate, whose limit is what is built.", "Remove the row."
-            )
+            message = f"{name} is a candidate, whose limit is what is built."
+            scope.report.error(row.at("line"), message, "Remove the row.")
         else:
             found[name].append(row)
     return found
@@ -78,7 +77,7 @@ def _covering(rows: list[Row], sender: str, season: str | None = None) -> list[R
 
 
 def _warn_of_lost_outages(scope: Scope, outages: list[Row], sender: str, out: Array) -> None:
-    """A season's row gives way to a direction's, though neither is the more exact. `out` is by period and season."""
+    """Warn where a direction's outage hides a season's larger one. `out` is by period and season."""
     for at, season in enumerate(scope.time.seasons):
         rows = {("from" in row.values, "season" in row.values): row for row in _covering(outages, sender, season)}
         lost, winner = rows.get((False, True)), rows.get((True, False))
@@ -98,11 +97,8 @@ def _line(cells: Cells, limits: list[Row], losses: list[Row], outages: list[Row]
     def limit(sender: str, season: str) -> Array:
         values = scope.layered(size, _covering(limits, sender, season))
         if values is None and "capacity" not in row.refused:
-            cells.error(
-                "capacity",
-                f"is {status}, but has no capacity.",
-                f"Fill in Capacity, or every direction and season on {LINE_LIMITS.name}.",
-            )
+            message = f"{cells.name} is {status}, but has no capacity."
+            cells.error("capacity", message, f"Fill in Capacity, or every direction and season on {LINE_LIMITS.name}.")
         return scope.constant(0) if values is None else values
 
     ratings = [np.ones((len(scope.periods), len(scope.time.seasons)))] * 2
@@ -121,35 +117,31 @@ def _line(cells: Cells, limits: list[Row], losses: list[Row], outages: list[Row]
     asset = resolve_asset(cells, AssetKind.LINE, ends, status, size)
     directions, carrier = (direction(0), direction(1)), row.get("carrier", POWER)
     if carrier != POWER:
-        cells.unused("capacity_credit", "it does not carry power")
+        cells.unused("capacity_credit", "It does not carry power.")
         if "reactance" in row.values:
-            cells.error("reactance", "has a reactance, but carries no power.", "Clear the cell.")
+            cells.error("reactance", f"{cells.name} has a reactance, but carries no power.", "Clear the cell.")
     credit = cells["capacity_credit"] if carrier == POWER else 0.0
     holds_reserve = carrier == POWER and scope.settings.line_reserve_share
     if not holds_reserve:
-        cells.unused("reserve_credit", "it gives no spinning reserve")
+        cells.unused("reserve_credit", "It gives no spinning reserve.")
     reserve_credit = cells["reserve_credit"] if holds_reserve else 1.0
     line = Line(asset, directions, credit, carrier, row.get("reactance", 0.0), reserve_credit=reserve_credit)
     if any(map(line.is_switched, scope.periods)) and not math.isclose(asset.integer_unit or 0, asset.ceiling):
         cells.error(
             "unit_size",
-            "has a reactance, which would change with the number of its units.",
+            f"{cells.name} has a reactance, which would change with the number of its units.",
             "Make its Capacity and Unit size the same, with one row for each circuit; or set Whole units to no.",
         )
     return line
 
 
 def resolve_minimum_flows(scope: Scope, lines: tuple[Line, ...]) -> dict[tuple[str, str], Array]:
+    """Read the minimum flows between zones, and refuse one that the lines cannot carry."""
     flows = {}
     for row, values in scope.year_table(MINIMUM_FLOWS).items():
         ends = row.values["from"], row.values["to"]
-        ways = [
-            (line, way)
-            for line in lines
-            if line.carrier == POWER
-            for way in line.directions
-            if (way.sender, way.receiver) == ends
-        ]
+        power_lines = (line for line in lines if line.carrier == POWER)
+        ways = [(line, way) for line in power_lines for way in line.directions if (way.sender, way.receiver) == ends]
         carried = scope.constant(0)
         for period in scope.periods:
             rated = [(line.asset.bounds(period)[1], way.rating[period.index]) for line, way in ways]
@@ -170,6 +162,7 @@ def resolve_minimum_flows(scope: Scope, lines: tuple[Line, ...]) -> dict[tuple[s
 
 
 def resolve_markets(scope: Scope) -> tuple[Market, ...]:
+    """Make an external market for each zone, external zone and direction, with its limits and prices."""
     prices = step_table(scope, EXTERNAL_PRICES)
     limits: dict[tuple[str, str, str], dict[str | None, Array]] = defaultdict(dict)
     first_rows: dict[tuple[str, str, str], Row] = {}
@@ -181,9 +174,8 @@ def resolve_markets(scope: Scope) -> tuple[Market, ...]:
     for key, by_season in limits.items():
         row, name = first_rows[key], key[1]
         if name not in prices:
-            scope.report.error(
-                row.at("external_zone"), f"{name} has no prices.", f"Give it a column on {EXTERNAL_PRICES.name}."
-            )
+            message = f"{name} has no prices."
+            scope.report.error(row.at("external_zone"), message, f"Give it a column on {EXTERNAL_PRICES.name}.")
             continue
         closed = scope.constant(0)
         seasons = [by_season.get(season, by_season.get(None, closed)) for season in scope.time.seasons]

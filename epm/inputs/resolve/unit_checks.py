@@ -1,8 +1,7 @@
-"""Slips in plants, stores and converters that would solve to a wrong plan, or to none."""
+"""Checks for mistakes in plants, storage and converters that would give a wrong plan, or none."""
 
 import numpy as np
 
-from epm.case.places import in_brackets
 from epm.case.plants import Plant
 from epm.inputs.base.report import listed
 from epm.inputs.resolve.cells import Cells
@@ -17,7 +16,7 @@ from epm.schema.system import CALENDAR, TIME
 
 _LEAST_PROFILE = 0.01
 _MOST_CAPACITY_FACTOR = 0.6  # of wind or sun
-_TELLING = {
+_TYPICAL_COLUMNS = {
     PLANTS: ("fuel", "profile"),
     STORAGE: ("energy_capex", "duration", "charge_efficiency"),
     CONVERTERS: ("makes", "efficiency"),
@@ -25,51 +24,55 @@ _TELLING = {
 
 
 def check_units(scope: Scope, typed: list[tuple[Cells, Plant]], units: list[Plant]) -> None:
-    """`typed` are the rows as typed. `units` has the parts of solar thermal plants too."""
+    """Check every unit. `typed` has an entry for each row; `units` has the parts of solar thermal plants too."""
     first_of: dict[str, Cells] = {}
     with_profile = {unit.technology for _, unit in typed if unit.profile is not None}
     with_renewables = {unit.zone for unit in units if any(burn.renewable for burn in unit.burns)}
-    reservoirs = {row.values["store"] for row in scope.rows(RESERVOIRS)}
+    reservoirs = scope.named(RESERVOIRS)
     with_renewables |= {unit.zone for unit in units if unit.name in reservoirs}
-    solar_thermal = {row.values["plant"] for row in scope.rows(SOLAR_THERMAL)}
+    solar_thermal = scope.named(SOLAR_THERMAL)
     areas = (scope.area(row) for row in scope.rows(RENEWABLE_TARGETS) if any(v > 0 for v in row.spread.values()))
     with_target = {zone for area in areas if area for zone in area.zones}
     for cells, unit in typed:
         _check_technology(cells, first_of.setdefault(unit.technology, cells))
         _check_minimum_output(cells, unit)
         _check_overload(cells, unit)
-        _check_store_defaults(cells, unit)
+        _check_storage_defaults(cells, unit)
         if unit.zone in with_target and cells.missing("renewable") and _runs_on_weather(unit):
-            message = "runs on the weather, but Renewable is blank, so it does not count towards the renewable target."
+            message = (
+                f"{unit.name} runs on the weather, but Renewable is blank, so it does not count towards the renewable "
+                "target."
+            )
             scope.report.one_of_many(cells.row.at("renewable"), unit.name, message, "Type yes or no.")
         if unit.profile is not None and 0 < unit.profile.max() <= _LEAST_PROFILE:
-            message = f"has a profile that never passes {_LEAST_PROFILE:.0%} of its capacity."
+            message = f"{unit.name} has a profile that never passes {_LEAST_PROFILE:.0%} of its capacity."
             remedy = "Check that column of Profiles: in a cell that shows %, Excel takes 0.8 for 0.8%."
             scope.report.one_of_many(cells.row.at("profile"), unit.name, message, remedy)
         if _looks_derated_twice(unit):
-            message = "has a profile, which its low Availability multiplies."
+            message = f"{unit.name} has a profile, which its low Availability multiplies."
             remedy = "If that is its capacity factor, clear it: the profile gives that already."
             scope.report.one_of_many(cells.at("availability"), unit.name, message, remedy)
         if unit.asset.status == "candidate" and unit.asset.vintages and not unit.possible(scope.time).any():
-            message = "is a candidate that can make nothing: its availability or profile is 0 in every step."
-            cells.useless("availability" if unit.profile is None else "profile", message, "Mend that")
+            message = f"{unit.name} is a candidate that can make nothing: its availability or profile is always 0."
+            key = "availability" if unit.profile is None else "profile"
+            cells.useless(key, message, "Fix that, or mark it excluded.")
         if unit.renewable_only and unit.zone not in with_renewables:
-            cells.warning(
-                "renewable_only", "can draw nothing: no plant in its zone is renewable.", "Mark one as Renewable."
-            )
+            message = f"{cells.name} can draw nothing: no plant in its zone is renewable."
+            cells.warning("renewable_only", message, "Mark one as Renewable.")
         if cells.own("ramp_rate") and cells.own("ramp_up") and cells.own("ramp_down") and not unit.storage:
-            cells.warning("ramp_rate", "has Ramp up and Ramp down, so its Ramp rate is not used.", "Clear it, or them.")
+            message = f"{cells.name} has Ramp up and Ramp down, so its Ramp rate is not used."
+            cells.warning("ramp_rate", message, "Clear it, or them.")
         if cells.row.table.sheet is PLANTS and cells.missing("profile") and unit.name not in solar_thermal:
             if cells.given("technology") and unit.technology in with_profile:
                 cells.warning(
                     "profile",
-                    f"has no profile, unlike other {unit.technology} plants, and can run day and night.",
+                    f"{cells.name} has no profile, unlike other {unit.technology} plants, and can run day and night.",
                     "Fill in Profile.",
                 )
             elif cells.missing("fuel") and not cells.own("variable_om") and (unit.availability == 1).all():
                 cells.warning(
                     "fuel",
-                    "has no fuel, profile or solar field, and runs for free at any hour.",
+                    f"{cells.name} has no fuel, profile or solar field, and runs for free at any hour.",
                     f"Give it one, or a row on {SOLAR_THERMAL.name}, or its own Variable O&M or Availability.",
                 )
     if not scope.tables[PLANTS].rows:
@@ -77,11 +80,8 @@ def check_units(scope: Scope, typed: list[tuple[Cells, Plant]], units: list[Plan
     _check_references(scope, {unit.name: unit for unit in units})
     _check_days(scope, [unit for unit in units if unit.storage])
     if scope.time.calendar and not any(unit.storage and unit.storage.cycle == "year" for unit in units):
-        scope.report.warning(
-            (scope.tables[CALENDAR].title, ""),
-            "No store has the cycle year, so the sheet has no effect.",
-            "Set a store's Cycle to year.",
-        )
+        message = "No storage has the cycle year, so the sheet has no effect."
+        scope.report.warning((scope.tables[CALENDAR].title, ""), message, "Set a Cycle on Storage to year.")
 
 
 def _runs_on_weather(unit: Plant) -> bool:
@@ -94,27 +94,31 @@ def _looks_derated_twice(unit: Plant) -> bool:
     return bool(0 < unit.availability.max() < _MOST_CAPACITY_FACTOR and unit.profile.mean() < _MOST_CAPACITY_FACTOR)
 
 
-def _check_store_defaults(cells: Cells, unit: Plant) -> None:
-    if not (store := unit.storage):
+def _check_storage_defaults(cells: Cells, unit: Plant) -> None:
+    if not (storage := unit.storage):
         return
-    scope, energy = cells.scope, store.energy
-    is_sized = energy.status == "candidate" and energy.vintages and store.least_duration < store.most_duration
+    scope, energy = cells.scope, storage.energy
+    is_sized = energy.status == "candidate" and energy.vintages and storage.least_duration < storage.most_duration
     is_unpriced = all(cells.missing(f"energy_{cost}") for cost in ("capex", "annuity", "fixed_om"))
     if is_sized and is_unpriced and cells.missing("energy"):
-        message = "has no Energy capex, so the plan may give it more hours of storage for free."
+        message = f"{unit.name} has no Energy capex, so the plan may give it more hours of storage for free."
         scope.report.one_of_many(cells.row.at("energy_capex"), unit.name, message, "Fill that in, or give a Duration.")
     is_given = "candidate" not in (energy.status, unit.asset.status) and unit.asset.ceiling
-    hours = energy.ceiling / unit.asset.ceiling if is_given else store.least_duration
+    hours = energy.ceiling / unit.asset.ceiling if is_given else storage.least_duration
     longest_day = np.bincount(scope.time.day_of, scope.time.length).max(initial=24)
     outlasts_a_day = len(scope.time.days) > 1 and hours > longest_day
-    if store.cycle == "day" and cells.missing("cycle") and outlasts_a_day:
-        message = "holds more than a day of output, but Cycle is blank, so it carries nothing from day to day."
+    if storage.cycle == "day" and cells.missing("cycle") and outlasts_a_day:
+        message = (
+            f"{unit.name} holds more than a day of output, but Cycle is blank, so it carries nothing from day to day."
+        )
         scope.report.one_of_many(cells.row.at("cycle"), unit.name, message, "Type year, or day if that is meant.")
 
 
 def _check_technology(cells: Cells, first: Cells) -> None:
     sheet, row = cells.row.table.sheet, cells.row
-    meant = [home for home, keys in _TELLING.items() if cells.technology and cells.technology.values.keys() & keys]
+    meant = [
+        home for home, keys in _TYPICAL_COLUMNS.items() if cells.technology and cells.technology.values.keys() & keys
+    ]
     place = row.at("technology")
     if meant and sheet not in meant:
         cells.scope.report.error(
@@ -146,14 +150,17 @@ def _check_minimum_output(cells: Cells, plant: Plant) -> None:
         power = max(lacks[period.index] * plant.in_service * asset.bounds(period)[0] for period in short)
         keys = (key for key in ("availability", "profile") if cells.given(key))
         where = ["!".join(filter(None, cells.at(key))) for key in keys] or [AVAILABILITY.name]
-        (cells.error if power else cells.warning)(
-            "minimum_output",
-            f"cannot stand in {listed(period.year for period in short)}: its minimum output of "
-            f"{plant.minimum_output:g} is above what is available{in_brackets(where)}"
-            + f", by {power:,.4g} MW" * bool(power)
-            + ".",
-            f"Lower Minimum output by {max(lacks[p.index] for p in short):.4g}, or raise its availability or profile.",
+        message = (
+            f"{plant.name} cannot run in {listed(period.year for period in short)}: its minimum output of "
+            f"{plant.minimum_output:g} is above what is available ({', '.join(dict.fromkeys(where))})."
         )
+        remedy = (
+            f"Lower Minimum output by {max(lacks[p.index] for p in short):.4g}, or raise its availability or profile."
+        )
+        if power:
+            cells.error("minimum_output", f"{message} It is short by {power:,.4g} MW.", remedy)
+        else:
+            cells.warning("minimum_output", message, remedy)
 
 
 def _check_overload(cells: Cells, plant: Plant) -> None:
@@ -163,47 +170,41 @@ def _check_overload(cells: Cells, plant: Plant) -> None:
     if least > 1 + plant.overload + 1e-9:
         cells.error(
             "overload",
-            f"may run at no more than {1 + plant.overload:.0%} of its capacity, but its minimum is {least:.0%}.",
+            f"{cells.name} may run at no more than {1 + plant.overload:.0%} of its capacity, but its minimum is "
+            f"{least:.0%}.",
             "Raise Overload, or lower the minimum.",
         )
 
 
 def _check_references(scope: Scope, units: dict[str, Plant]) -> None:
-    """These cells must name a row of Plants, and not a store or a converter."""
+    """Check that the cells which must name a plant do not name a storage unit or a converter."""
     plants = {row.get("plant") for row in scope.tables[PLANTS].rows}
     for sheet, key in ((OTHER_FUELS, "plant"), (SOLAR_THERMAL, "plant"), (CHP, "plant"), (STORAGE, "charges_from")):
         for row in (row for row in scope.rows(sheet) if key in row.values):
-            name, store = row.values[key], units.get(row.get("store"))
+            name, storage = row.values[key], units.get(row.get("store"))
             if name not in plants:
                 scope.report.error(row.at(key), f"{name} is not on Plants.", "Name a plant.")
-            elif store and name in units and (units[name].zone, POWER) != (store.zone, store.carrier):
+            elif storage and name in units and (units[name].zone, POWER) != (storage.zone, storage.carrier):
                 scope.report.error(
                     row.at(key),
-                    f"{store.name} cannot charge from {name}.",
-                    "Name a plant in the same zone, for a store of power.",
+                    f"{storage.name} cannot charge from {name}.",
+                    "Name a plant in the same zone, for storage of power.",
                 )
 
 
-def _check_days(scope: Scope, stores: list[Plant]) -> None:
+def _check_days(scope: Scope, storage_units: list[Plant]) -> None:
     time, table = scope.time, scope.tables[TIME]
     first_rows = {(row.get("season"), row.get("day")): row for row in reversed(table.rows)}
-    for day in time.days if stores and 0 < len(table.usable) == len(table.rows) else ():
+    for day in time.days if storage_units and 0 < len(table.usable) == len(table.rows) else ():
         row = first_rows[time.seasons[day.season], day.name]
         if not np.allclose(time.weight[day.steps], time.repeats(day) * time.length[day.steps], rtol=1e-6):
-            # The World Bank's program allows it, and its stores are all open.
-            tell = (
-                scope.report.warning
-                if all(unit.storage and unit.storage.cycle == "open" for unit in stores)
-                else scope.report.error
-            )
-            tell(
+            # The World Bank's program allows it, and the cycle of all its storage is open.
+            is_open = all(unit.storage and unit.storage.cycle == "open" for unit in storage_units)
+            (scope.report.warning if is_open else scope.report.error)(
                 row.at("weight"),
-                "This day's weights are out of proportion to its lengths, so a store could give more than it took.",
+                "This day's weights are out of proportion to its lengths, so storage could give more than it took.",
                 "Make each weight the step's length times the number of such days.",
             )
         elif "length" not in row.values and len(day.steps) % 24:
-            scope.report.warning(
-                row.at("length"),
-                f"Length is blank, so for storage this day lasts {len(day.steps)} hours.",
-                "Fill in Length.",
-            )
+            message = f"Length is blank, so for storage this day lasts {len(day.steps)} hours."
+            scope.report.warning(row.at("length"), message, "Fill in Length.")

@@ -15,14 +15,13 @@ def check_unlimited(scope: Scope, case: Case) -> None:
             scope.report.warning(
                 rows[link.source].at("other"),
                 f"{link.project[1]} needs all of {other.name}, whose Capacity is unlimited, so it may never be built.",
-                f"Give {other.name} a Unit size, or its real Capacity.",
+                f"Give {other.name} a Unit size, or its true Capacity.",
             )
     for row in scope.rows(STORAGE):
-        if row.values["status"] == "candidate" and 0 < row.get("charge_power", 0) < UNLIMITED_POWER <= row.get(
-            "capacity", 0
-        ):
+        is_unlimited = row.values["status"] == "candidate" and row.get("capacity", 0) >= UNLIMITED_POWER
+        if is_unlimited and 0 < row.get("charge_power", 0) < UNLIMITED_POWER:
             scope.report.warning(
                 row.at("charge_power"),
                 f"{row.values['store']} can hardly charge: its Charge power is for all of its unlimited Capacity.",
-                "Give it a real Capacity, or clear Charge power.",
+                "Give it its true Capacity, or clear Charge power.",
             )

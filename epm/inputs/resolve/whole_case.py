@@ -13,32 +13,30 @@ from epm.inputs.resolve.scope import Scope
 from epm.inputs.tables import Tables
 from epm.schema import STEP_SHEETS
 from epm.schema.system import TIME, YEARS, ZONES
-from epm.schema.technologies import TECHNOLOGIES, UNIT_SHEETS
+from epm.schema.technologies import UNIT_SHEETS
 from epm.schema.trade import LINES
 
 
 def check_size(tables: Tables) -> None:
-    """Before any array is made."""
+    """Refuse a case that is too large to read, before any array is made."""
     if (years := len(tables[YEARS].rows)) > limits.YEARS:
-        raise refusal(
-            tables[YEARS].title, f"There are {years:,} model years, and the limit is {limits.YEARS}.", "Keep fewer."
-        )
+        message = f"There are {years:,} model years, and the limit is {limits.YEARS}."
+        raise refusal(tables[YEARS].title, message, "Keep fewer.")
     steps = len(tables.chronology.stamps) if tables.chronology else len(tables[TIME].rows)
     things = sum(len(tables[sheet].rows) for sheet in (ZONES, LINES, *UNIT_SHEETS))
     things += sum(len(table.names) for table in tables.every if table.sheet in STEP_SHEETS)
     if (size := years * steps * things) > limits.MODEL_SIZE:
         raise refusal(
             tables[YEARS].title,
-            f"{years} model years x {steps:,} steps x {things:,} zones, plants, stores, lines and series make "
+            f"{years} model years x {steps:,} steps x {things:,} zones, plants, storage units, lines and series make "
             f"{size:,}, and the limit is {limits.MODEL_SIZE:,}.",
-            "Keep fewer model years, use representative days, or merge like plants.",
+            "Keep fewer model years, use representative days, or merge similar plants.",
         )
 
 
 def check_defaults(scope: Scope, case: Case) -> None:
     """Warn of the defaults whose harm shows only beside the rest of the case."""
-    technologies = {row.values["technology"]: row for row in scope.rows(TECHNOLOGIES)}
-    every = (Cells(scope, row, technologies.get(row.get("technology"))) for s in UNIT_SHEETS for row in scope.rows(s))
+    every = (Cells.of_unit(scope, row) for sheet in UNIT_SHEETS for row in scope.rows(sheet))
     included = {unit.name for unit in case.units}
     units = {cells.name: cells for cells in every if cells.name in included}
     check_planning_reserve(scope, case, units)
@@ -47,14 +45,15 @@ def check_defaults(scope: Scope, case: Case) -> None:
 
 
 def check_supply(scope: Scope, case: Case) -> None:
+    """Warn of zones whose demand no plant, line or import can reach."""
     reached = {period: _supplied(case, period) for period in case.periods}
-    for row in scope.rows(ZONES) if case.units or case.markets else ():  # else it is told that there are no plants
+    for row in scope.rows(ZONES) if case.units or case.markets else ():  # a case with no plants has its own warning
         zone = row.values["zone"]
         if years := [p.year for p in case.periods if zone not in reached[p] and case.demand[zone][p.index].max() > 0]:
             scope.report.warning(
                 row.at("zone"),
-                f"{zone} has demand but no supply in {listed(years)}: no plant stands or can be built there, and no "
-                "line or import brings power.",
+                f"{zone} has demand but no supply in {listed(years)}: no plant is installed or can be built there, "
+                "and no line or import brings power.",
                 "Give it one, or check the zones and years of its plants and lines.",
             )
 

@@ -17,6 +17,7 @@ from epm.schema.policies import FIRM_TRANSFERS, ZONAL_CREDITS, ZONAL_RESERVE
 
 
 def with_zonal_reserve(scope: Scope, case: Case) -> Case:
+    """Add the zones' margins, their plants' credits and the firm capacity that lines may carry."""
     for sheet in () if scope.tables[ZONAL_RESERVE].rows else (FIRM_TRANSFERS, ZONAL_CREDITS):
         for row in scope.rows(sheet)[:1]:
             scope.report.warning(
@@ -24,9 +25,9 @@ def with_zonal_reserve(scope: Scope, case: Case) -> Case:
                 f"{sheet.name} has no effect, since no zone has a margin on {ZONAL_RESERVE.name}.",
                 "Give one, or remove these rows.",
             )
-    # An import writes credits with its margins, and leaves a line off Firm transfers only by the study's own rule.
+    # An import writes credits with its margins, and leaves a line off Firm transfers only where the study does.
     if not (scope.tables.is_imported and scope.rows(ZONAL_CREDITS)):
-        _warn_of_idle_lines(scope, case)
+        _warn_of_unlisted_lines(scope, case)
     return replace(
         case,
         zonal_reserve=resolve_reserves(scope, ZONAL_RESERVE),
@@ -35,7 +36,7 @@ def with_zonal_reserve(scope: Scope, case: Case) -> Case:
     )
 
 
-def _warn_of_idle_lines(scope: Scope, case: Case) -> None:
+def _warn_of_unlisted_lines(scope: Scope, case: Case) -> None:
     lending = {row.values["line"] for row in scope.rows(FIRM_TRANSFERS)}
     for row in scope.rows(ZONAL_RESERVE):
         zone = row.values["zone"]
