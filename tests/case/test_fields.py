@@ -4,7 +4,7 @@ import importlib
 import math
 import pkgutil
 from collections.abc import Mapping
-from dataclasses import MISSING, dataclass, fields, is_dataclass, replace
+from dataclasses import MISSING, dataclass, fields, is_dataclass
 from typing import Annotated, get_args, get_origin, get_type_hints
 
 import numpy as np
@@ -72,6 +72,7 @@ def test_the_walk_changes_marked_fields_at_any_depth_and_keeps_other_objects():
 
 def test_a_hard_carrier_balance_is_priced_with_a_warning():
     read = epm.read(random_case_with_hydrogen(0))
-    hard = replace(read, pools=tuple(replace(pool, shortfall_price=math.inf) for pool in read.pools))
-    assert not list(caveats_of_softening(read)) and list(caveats_of_softening(hard))
-    assert {math.isfinite(pool.shortfall_price) for pool in with_soft_constraints(hard).pools} == {True}
+    soft = with_soft_constraints(read)
+    assert [pool.shortfall_price for pool in read.pools] == [math.inf, 400]
+    assert [pool.shortfall_price for pool in soft.pools] == [10_000, 400]
+    assert list(caveats_of_softening(read)) and not list(caveats_of_softening(soft))

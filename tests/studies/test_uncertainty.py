@@ -176,7 +176,7 @@ def test_an_order_is_reduced_where_a_scenario_has_less_room_and_vss_is_never_neg
     futures = [{"scenario": "Base", "probability": 0.9}, {"scenario": "Other"}]
     tables = case(100, *plants, scenarios=[other("set", 50, column="Capacity", name="Dam")], futures=futures)
     found = epm.hedge(tables)
-    assert found.figures["expected_npv"] == near(3350) and "A better plan may exist" in found.warnings[0]
+    assert found.figures["expected_npv"] == near(3350) and "a better plan may exist" in found.warnings[0]
     assert epm.assess_risk(tables, solve(tables), samples=50).figures["npv"]["highest"] == near(6500)
 
 
