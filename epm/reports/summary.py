@@ -20,8 +20,7 @@ Block = tuple[str, str, pd.DataFrame]  # a chart's title, unit and figures
 
 
 def number_format(size: float) -> str:
-    decimals = decimals_for(size)
-    return "#,##0" + ("." + "0" * decimals if decimals else "")
+    return f"#,##0.{'0' * decimals_for(size)}".rstrip(".")
 
 
 def write_summary(book: Book, results: Results, files: Mapping[str, str]) -> None:
