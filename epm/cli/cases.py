@@ -90,8 +90,7 @@ def solve(
     output: Annotated[Path | None, output_option("The result workbook. By default, CASE_results.xlsx.")] = None,
     scenario: Scenario = None,
     cluster: Annotated[
-        str | None,
-        typer.Option(metavar="ADDRESS", help="A Dask scheduler, whose workers solve the subproblems."),
+        str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler, whose workers solve the subproblems.")
     ] = None,
     dispatch_only: Annotated[
         bool, typer.Option("--dispatch-only", help="Operate what exists or is committed, and build nothing.")

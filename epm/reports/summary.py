@@ -1,6 +1,7 @@
 """The result workbook's first sheet, and the sheet of figures behind its charts."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -9,7 +10,7 @@ from epm.reports.style import GREEN, GREY, HEADER, HEADING, PROSE, RED, Book, co
 from epm.results import Results
 from epm.results.catalogue import catalogue
 from epm.results.frames import decimals_for
-from epm.results.headlines import Headline, column_of, headlines
+from epm.results.headlines import Headline, headlines, sums
 from epm.studies.stored_findings import CHART_DATA
 
 _WIDTHS = (27, 15, 14, 84)
@@ -94,21 +95,19 @@ def add_charts(book: Book, page: Any, data: Any, row: int, blocks: list[Block]) 
     return (len(blocks) + 1) // 2
 
 
+def by_year(results: Results, table: str, figure: str, label: str, per: float = 1.0) -> pd.DataFrame:
+    """Sums a figure of a result table, with a row for each label and a column for each model year."""
+    series, years = sums(results, table, figure, label, "Year") / per, list(results["Years"]["Year"])
+    return series.unstack(fill_value=0.0).reindex(columns=years, fill_value=0.0) if len(series) else pd.DataFrame()
+
+
 def _blocks(results: Results) -> Iterator[Block]:
-    years = list(results["Years"]["Year"])
-
-    def pivot(name: str, label: str, figure: str, per: float = 1) -> pd.DataFrame:
-        table = results[name]
-        if not len(table):  # that of a loaded workbook has no columns either
-            return pd.DataFrame()
-        sums = (column_of(table, figure) / per).groupby([table[label], table["Year"]], sort=False).sum()
-        return sums.unstack(fill_value=0.0).reindex(columns=years, fill_value=0.0)
-
-    yield "Capacity by technology", "MW", pivot("Capacity", "Technology", "Capacity")
-    yield "Output by technology", "GWh", pivot("Energy", "Technology", "Output")
-    yield "Yearly cost by component", f"{results.currency} million", pivot("Costs", "Component", "Yearly")
-    yield "Capacity for other carriers, by kind", "MW", pivot("Carrier assets", "Kind", "Capacity")
-    yield "Emissions by country", "kt CO2", pivot("Emissions", "Country", "CO2", 1000)
+    pivot = partial(by_year, results)
+    yield "Capacity by technology", "MW", pivot("Capacity", "Capacity", "Technology")
+    yield "Output by technology", "GWh", pivot("Energy", "Output", "Technology")
+    yield "Yearly cost by component", f"{results.currency} million", pivot("Costs", "Yearly", "Component")
+    yield "Capacity for other carriers, by kind", "MW", pivot("Carrier assets", "Capacity", "Kind")
+    yield "Emissions by country", "kt CO2", pivot("Emissions", "CO2", "Country", 1000)
 
 
 def _write_block(book: Book, data: Any, top: int, title: str, wide: pd.DataFrame) -> None:

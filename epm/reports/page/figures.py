@@ -9,6 +9,7 @@ import pandas as pd
 
 from epm.reports.labels import relabelled
 from epm.reports.style import colours
+from epm.reports.summary import by_year
 from epm.results import Results
 from epm.results.headlines import column_of, headlines, sums
 from epm.studies.differences import caveats, differences, in_detail
@@ -83,30 +84,21 @@ def _of_runs(runs: Runs) -> dict[str, Any]:
 
 
 def _plan(results: Results) -> dict[str, Any]:
-    years = [int(year) for year in results["Years"]["Year"]]
-
-    def by_year(table: str, column: str, label: str, per: float = 1.0) -> Any:
-        series = sums(results, table, column, label, "Year") / per
-        return _wide(
-            series.unstack(fill_value=0.0).reindex(columns=years, fill_value=0.0) if len(series) else pd.DataFrame()
-        )
-
-    schedule = results["Schedule"]
     changes = ["Year", "Name", "Kind", "Zone", "Technology", "Built", "Retired", "Unit"]
     return {
         "headlines": [[_plain(cell) for cell in line] for line in headlines(results)],
         "warnings": results.warnings,
-        "years": years,
-        "capacity": by_year("Capacity", "Capacity", "Technology"),
-        "energy": by_year("Energy", "Output", "Technology"),
-        "costs": by_year("Costs", "Yearly", "Component"),
-        "emissions": by_year("Emissions", "CO2", "Country", 1e6),
-        "prices": by_year("Prices", "Mean over hours", "Zone"),
-        "schedule": _table(schedule.reindex(columns=changes)),
+        "years": [int(year) for year in results["Years"]["Year"]],
+        "capacity": _wide(by_year(results, "Capacity", "Capacity", "Technology")),
+        "energy": _wide(by_year(results, "Energy", "Output", "Technology")),
+        "costs": _wide(by_year(results, "Costs", "Yearly", "Component")),
+        "emissions": _wide(by_year(results, "Emissions", "CO2", "Country", 1e6)),
+        "prices": _wide(by_year(results, "Prices", "Mean over hours", "Zone")),
+        "schedule": _table(results["Schedule"].reindex(columns=changes)),
         "notBuilt": _table(results["Not built"][:15]),
         "dayErrors": _table(results["Day errors"]),
         "flows": _table(sums(results, "Trade", "Sent", "Year", "From", "To").reset_index(name="Sent")),
-        "demand": by_year("Balance", "Demand", "Zone"),
+        "demand": _wide(by_year(results, "Balance", "Demand", "Zone")),
         "dispatch": _dispatch(results),
     }
 

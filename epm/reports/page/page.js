@@ -267,7 +267,7 @@ function curves(parent, rows) {
   const layout = { showlegend: groups.length > 1, xaxis: { type: isNumbered ? "linear" : "category", title: { text: plain(along) } } };
   chart(parent, `${sweep}: NPV`, figures.money, lines("NPV"), layout);
   const step = isNumbered ? "For each unit moved" : "Cost of the step";
-  const title = isNumbered ? `${sweep}: the change in NPV for each unit of the input` : `${sweep}: the change in NPV at each step`;
+  const title = isNumbered ? `${sweep}: the change in NPV at each step, per unit of the input` : `${sweep}: the change in NPV at each step`;
   chart(parent, title, figures.money, lines(step), layout);
 }
 

@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 from pyomo.common.tempfiles import TempfileManager
+from pyomo.core import Constraint, Suffix, Var
+from pyomo.opt import SolverFactory, SolverStatus
 
 from epm.case.time import Array
 from epm.solver.backends.highs import Highs, money_scale
@@ -29,10 +31,7 @@ _NUMBERED = Names()
 
 class OtherSolver:
     def __init__(self, name: str) -> None:
-        import pyomo.environ as pyo
-
-        self._pyo, self.name = pyo, name
-        self._installed = installed_name(name)
+        self.name, self._installed = name, installed_name(name)
         self._interface = interface_of(self._installed)
 
     def solve(self, program: Program, gap: float, clock: Clock, names: Names = _NUMBERED) -> Result:
@@ -66,7 +65,7 @@ class OtherSolver:
         stated = self._scaled_model(program, names, scale)
         model = stated.model
         if not is_mip and self._interface.has_duals:
-            model.dual = self._pyo.Suffix(direction=self._pyo.Suffix.IMPORT)
+            model.dual = Suffix(direction=Suffix.IMPORT)
         if not clock.remaining:
             return Result(STOPPED)
         try:
@@ -91,7 +90,7 @@ class OtherSolver:
 
     def _call(self, model: Any, gap: float | None, clock: Clock) -> tuple[str, bool, float]:
         """Returns the status, whether values were loaded into the model, and the bound. `gap` is None for an LP."""
-        interface, solver = self._interface, self._pyo.SolverFactory(self._installed)  # a used one keeps its options
+        interface, solver = self._interface, SolverFactory(self._installed)  # a used one keeps its options
         options = dict(interface.options)
         arguments: dict[str, Any] = {"load_solutions": False, "options": options}
         if gap is not None and interface.gap:
@@ -113,7 +112,7 @@ class OtherSolver:
         has_values = status == OPTIMAL or (status == STOPPED and gap is not None)
         if not has_values or not len(results.solution) or not results.solution(0).variable:
             return status, False, -math.inf
-        results.solver.status = self._pyo.SolverStatus.ok  # or else Pyomo refuses to load them
+        results.solver.status = SolverStatus.ok  # or else Pyomo refuses to load them
         model.solutions.load_from(results)
         bound = None if gap is None else interface.bound(solver, results)
         return status, True, -math.inf if bound is None or math.isnan(bound) else bound
@@ -122,8 +121,8 @@ class OtherSolver:
         stated = PyomoModel(replace(program, cost=program.cost * scale, offset=0.0), names)
         model = stated.model
         # With the constant cost on a column, every solver measures its gap and its bound against the whole NPV.
-        model.one = self._pyo.Var(bounds=(1, 1))
-        model.is_one = self._pyo.Constraint(expr=model.one == 1)  # some solvers refuse a model with no constraint
+        model.one = Var(bounds=(1, 1))
+        model.is_one = Constraint(expr=model.one == 1)  # some solvers refuse a model with no constraint
         model.npv.expr += program.offset * scale * model.one
         return stated
 
