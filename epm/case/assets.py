@@ -15,16 +15,16 @@ class AssetKind(StrEnum):
     """What an asset is. The values are the labels in the result tables."""
 
     PLANT = "plant"
-    STORE = "store power"
+    STORAGE = "store power"
     ENERGY = "store energy"
     LINE = "line"
     CONVERTER = "converter"
     FIELD = "solar field"
-    HEAT_STORE = "heat store"
+    HEAT_STORAGE = "heat store"
 
     @property
     def unit(self) -> str:
-        return "MWh" if self in (AssetKind.ENERGY, AssetKind.HEAT_STORE) else "MW"
+        return "MWh" if self in (AssetKind.ENERGY, AssetKind.HEAT_STORAGE) else "MW"
 
 
 @dataclass(frozen=True)

@@ -159,7 +159,7 @@ class Plant:
 
     @property
     def name(self) -> str:
-        is_part = self.asset.kind in (AssetKind.FIELD, AssetKind.HEAT_STORE)
+        is_part = self.asset.kind in (AssetKind.FIELD, AssetKind.HEAT_STORAGE)
         return f"{self.asset.name} ({self.asset.kind})" if is_part else self.asset.name
 
     @property

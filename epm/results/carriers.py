@@ -25,7 +25,7 @@ def assets(operation: Operation) -> pd.DataFrame:
     entries = []
     for unit in _units(operation):
         capacity, running = operation.capacity[unit.asset], operation.yearly(operation.output[unit])
-        has_power = unit.asset.kind is not AssetKind.HEAT_STORE
+        has_power = unit.asset.kind is not AssetKind.HEAT_STORAGE
         figures = (
             capacity * has_power,
             operation.capacity[unit.storage.energy] if unit.storage else 0,

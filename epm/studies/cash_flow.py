@@ -25,7 +25,7 @@ from epm.results.frames import MILLION, NOISE
 _PARTS = (
     AssetKind.ENERGY,
     AssetKind.FIELD,
-    AssetKind.HEAT_STORE,
+    AssetKind.HEAT_STORAGE,
 )  # of a storage unit or a plant that has the same name
 _LONGEST = 200  # years
 Installed = frozenset[

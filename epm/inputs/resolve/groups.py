@@ -20,7 +20,7 @@ from epm.schema.columns import AREA_KEYS, Sheet
 
 _SENSES: dict[str, Sense] = {"at least": ">=", "at most": "<=", "exactly": "=="}
 _NAMING = {"asset", "technology", "technology_group"}
-_NAMED_KINDS = (AssetKind.PLANT, AssetKind.STORE, AssetKind.CONVERTER, AssetKind.LINE)
+_NAMED_KINDS = (AssetKind.PLANT, AssetKind.STORAGE, AssetKind.CONVERTER, AssetKind.LINE)
 
 
 def named_asset(scope: Scope, case: Case, row: Row, key: str) -> Asset | None:

@@ -40,7 +40,7 @@ def _empty_sites(scope: Scope, rows: dict[str, Row], inflows: dict[str, Array]) 
         if name in fed or "releases_to" in rows[name].values:
             power, energy = (
                 Asset(kind, name, (zone,), dam.get("technology", ""), "excluded", (), ceiling=0.0)
-                for kind in (AssetKind.STORE, AssetKind.ENERGY)
+                for kind in (AssetKind.STORAGE, AssetKind.ENERGY)
             )
             river = Reservoir(*_river(scope, rows[name], inflows), 0.0, 0 * ones, ones, math.nan * ones)
             storage = Storage(energy, "day", None, charge_ratio=0.0, reservoir=river)

@@ -28,7 +28,7 @@ from epm.schema.columns import POWER, Sheet
 from epm.schema.solar_thermal import SOLAR_THERMAL
 from epm.schema.technologies import UNIT_SHEETS
 
-_KINDS = {PLANTS: AssetKind.PLANT, STORAGE: AssetKind.STORE, CONVERTERS: AssetKind.CONVERTER}
+_KINDS = {PLANTS: AssetKind.PLANT, STORAGE: AssetKind.STORAGE, CONVERTERS: AssetKind.CONVERTER}
 _AS_TYPED = (
     *("variable_om", "minimum_output", "overload", "ramp_cost", "outage_rate"),
     *("reserve_share", "reserve_cost", "forecast_error", "renewable_only"),

@@ -21,7 +21,7 @@ from epm.inputs.resolve.storage import cycle_of
 from epm.schema.policies import PLANNING_RESERVE, ZONAL_RESERVE
 from epm.schema.solar_thermal import SOLAR_THERMAL
 
-_PARTS = {AssetKind.FIELD: ("field_", "solar_multiple"), AssetKind.HEAT_STORE: ("store_", "store_hours")}
+_PARTS = {AssetKind.FIELD: ("field_", "solar_multiple"), AssetKind.HEAT_STORAGE: ("store_", "store_hours")}
 
 
 def with_solar_field(
