@@ -41,7 +41,6 @@ class Report:
 
         Warnings that differ only in the name are of one kind. After the first few, their names are listed in one.
         """
-        message = message if message.startswith(name) or not message[0].islower() else f"{name} {message}"
         self._alike[message.replace(name, "", 1), remedy][place] = name, message
 
     def guessed(self, grid: Grid) -> None:

@@ -70,7 +70,6 @@ class Tables:
 
     def in_workbook(self, remedy: str) -> str:
         """Add to a remedy where to carry it out, if the case is a World Bank study that has no cell for it."""
-        remedy = remedy.removesuffix(".") + "."
         return f"{remedy} Do this in the workbook that epm import writes." if self.is_translated else remedy
 
     def fingerprint(self) -> str:
