@@ -1,7 +1,7 @@
 """The optional features, one in each package. The core finds them here, and names none of them.
 
 A package has a module for each stage that it needs. The core asks those modules for hooks, which are functions and
-tuples with agreed names. `docs/adding-a-feature.md` lists the hooks and adds a feature step by step.
+tuples with agreed names. `docs/architecture.md` lists the hooks and adds a feature step by step.
 """
 
 from collections.abc import Iterable

@@ -48,7 +48,7 @@ class Clock:
         self._interrupted = False
 
     def __reduce__(self) -> tuple[type["Clock"], tuple[float]]:
-        """In another process, it has the time that was left."""
+        """Sends a clock to another process with the time that is left."""
         return Clock, (self.remaining,)
 
     @property
@@ -77,7 +77,7 @@ class Clock:
         return "interrupted" if self.interrupted else "time limit"
 
     def with_grace(self, seconds: float) -> "Clock":
-        """After Ctrl-C, a clock that runs on a little."""
+        """Returns a clock that runs on a little after Ctrl-C."""
         return Clock(min(seconds, self._limit - self.elapsed), self._progress, self._log) if self.interrupted else self
 
     def extended(self, seconds: float) -> "Clock":

@@ -15,9 +15,9 @@ from epm.solver.matrices.compile import compile_block
 
 OUT_OF_MEMORY = "out of memory"
 _GB, _VARIABLE = 1e9, "EPM_MEMORY_GB"
-_BYTES_AT_START, _BYTES_EACH = 0.2 * _GB, 600  # for a rule or a variable, at the least
+_BYTES_AT_START, _BYTES_EACH = 0.2 * _GB, 600  # for a constraint or a variable, at the least
 _MARGIN = 1.5  # for what the estimate leaves out, and for other programs
-_MOST_EACH = 50  # rules and variables that one asset has in a step
+_MOST_EACH = 50  # constraints and variables that one asset has in a step
 _SAMPLE_STEPS = 24
 _LIMITS_OF_CONTAINER = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
@@ -31,7 +31,7 @@ def check_memory(case: Case, options: Options, clock: Clock) -> None:
         raise NoPlanError(
             OUT_OF_MEMORY,
             f"The solve needs {needed / _GB:,.1f} GB of memory or more, and there are {there / _GB:,.1f} GB. Its size "
-            f"is {len(periods)} model years x {steps:,} steps x {len(case.assets):,} plants, stores and lines. Bring "
+            f"is {len(periods)} model years x {steps:,} steps x {len(case.assets):,} assets. Bring "
             f"that below {0.8 * there / needed:.0%}, with fewer rows on Years, fewer steps (epm days, or --resolution) "
             f"or fewer zones (--zones); or use --cluster. To try all the same, set {_VARIABLE}.",
         )

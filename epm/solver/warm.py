@@ -10,7 +10,7 @@ from epm.solver.matrices.compile import Compiled
 
 @dataclass(eq=False)
 class Warm:
-    """It is only a start: whatever it holds, the answer is the same to within the gap."""
+    """A basis and a plan to start from. Whatever they are, the answer is the same to within the gap."""
 
     basis: Basis | None = None
     plan: Array | None = None

@@ -13,7 +13,7 @@ import pytest
 from epm import features
 
 ROOT = Path(__file__).parents[2]
-PAGE = (ROOT / "docs" / "adding-a-feature.md").read_text("utf-8")
+PAGE = (ROOT / "docs" / "architecture.md").read_text("utf-8")
 HOOKS = {
     (stage, name)
     for stage, names in re.findall(r"^\| (schema|inputs|model|results|audit) \| (.*?) \|", PAGE, re.MULTILINE)

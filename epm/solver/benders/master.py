@@ -22,7 +22,7 @@ _NEARLY_INTEGER = 0.02
 
 
 class Master:
-    """It has two warm solvers: an unrestricted one for the lower bound, and one for the trust region."""
+    """The master has two warm solvers: an unrestricted one for the lower bound, and one for the trust region."""
 
     def __init__(self, parts: list[Compiled]) -> None:
         plan, *self._blocks = parts

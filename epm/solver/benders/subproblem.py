@@ -18,7 +18,7 @@ _NO_SLACK = 5e-6  # MW or MWh; the master's own plans are no more exact
 
 
 class Subproblem:
-    """Its links are fixed at the trial plan. Where the block cannot follow that, they take slack at a price."""
+    """A block whose links are fixed at the trial plan. If it cannot follow that, they take slack at a price."""
 
     def __init__(self, block: Compiled) -> None:
         self._block, self._program, self._links = block, block.program.relaxed(), block.link_columns
@@ -32,7 +32,7 @@ class Subproblem:
         self._elastic: ParametricLP | None = None  # with slack on every link, made when it is first needed
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """In another process, it starts cold."""
+        """Sends a subproblem to another process without its solver, so it starts cold there."""
         return Subproblem, (self._block,)
 
     def lower_bound(self, plan: Array) -> Result:

@@ -82,7 +82,7 @@ class Compiled:
         )
 
     def step_of_columns(self) -> Positions:
-        """For each column, its step; or -1 if it has none in this block."""
+        """Returns the step of each column, or -1 if it has none in this block."""
         steps = np.full(len(self.program.cost), -1)
         for labels in self.columns.values():
             if labels.tails is not None:

@@ -1,4 +1,4 @@
-"""The keys of a family of variables or rules, and where each stands in the matrix."""
+"""The keys of a family of variables or constraints, and where each is in the matrix."""
 
 from collections.abc import Iterator, Sequence
 from itertools import groupby

@@ -105,7 +105,7 @@ class _Piece:
 
 
 def _order_of_steps(case: Case) -> Positions:
-    """The place of each step in time, if each year or day that stores cycle through begins where net demand is least.
+    """The place of each step in time, if each year or day that storage cycles through begins where net demand is least.
 
     A shortage that runs over the end of the year is then met as one on any other date is.
     """

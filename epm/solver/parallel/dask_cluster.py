@@ -212,7 +212,7 @@ def _connected(address: str, clock: Clock) -> Any:
 
 @contextmanager
 def _dask_silenced() -> Iterator[None]:
-    """Its client logs tracebacks for what is reported here in plain words."""
+    """Hides the tracebacks that Dask logs for what is reported here in plain words."""
     import distributed  # noqa: F401  # it sets its levels as it loads
 
     levels = {logger: logger.level for logger in map(logging.getLogger, ("distributed", "distributed.client"))}
