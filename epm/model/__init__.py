@@ -1,4 +1,18 @@
-"""The model, stated in Pyomo: one plan and many operating blocks. Each is a pure function of the case."""
+r"""The model is one plan and many operating blocks, which together minimise the net present cost (NPV).
+
+$$\min \sum_y \omega_y \mathrm{DF}_y \mathrm{cost}_y$$
+
+$\mathrm{cost}_y$: The cost of one year of the period. By default, a period stands for the years since the model year
+    before it.
+$\mathrm{rate}$: The discount rate.
+$\mathrm{DF}_y$: The discount factor. With Discounting set to `EPM`, it is 1 for the first period, and later
+    $(1 + \mathrm{rate})^{- (\sum_{y' \lt y} \omega_{y'} - 1 + \omega_y / 2)}$. With `exact`, it is the mean of
+    $(1 + \mathrm{rate})^{- \nu}$ over the period's calendar years.
+$\nu$: The number of years from the study's first year to a calendar year.
+
+EPM (1, 2); LUSYM (1); medea (1, 2)
+Results: Costs, Years
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -28,6 +42,7 @@ def cut_into_blocks(case: Case, options: Options) -> list[tuple[Period, list[int
 
 
 def state_block(case: Case, options: Options, period: Period, steps: list[int]) -> Block:
+    """States an operating block in Pyomo. Like the plan, it is a pure function of the case and the options."""
     block = Block(case, options, period, steps)
     _add_components(block, "add_to_block", "close_block")
     return block

@@ -1,6 +1,7 @@
 """What the plan and an operating block have in common: variables, constraints, links and a ledger of costs."""
 
 import math
+import sys
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
@@ -144,6 +145,7 @@ class Part:
         # By the kind of assumption and its subject: a term that must stay below a bound, which no constraint says.
         self.assumed: dict[Key, tuple[Term, float]] = {}
         self.out_of_reach = options.headroom * case.largest_load  # MW
+        self._checked: set[str] = set()  # the constraints that are known to be documented or declared
         self._fresh = _fresh_variables(self.model)
 
     def variable(
@@ -197,7 +199,9 @@ class Part:
         ]
 
     def require(self, constraint: str, key: Key, relation: Any, missed: float | None = None) -> None:
-        """Adds one row. Call it directly only for a constraint whose declaration carries its equation."""
+        """Adds one row. A name that is neither that of a documented function nor declared raises `KeyError`."""
+        if constraint not in self._checked:
+            self._checked.add(Constraint.named(constraint))
         if relation is False:
             raise Contradiction(constraint, key, self.period_index, missed)
         if relation is not True:
@@ -214,6 +218,8 @@ class Part:
 
         def state(relation: Callable[[Any], Any]) -> None:
             name = relation.__name__
+            if "$$" in (relation.__doc__ or "") or sys.flags.optimize > 1:  # python -OO drops docstrings
+                self._checked.add(name)
             if priced:
                 self.priced.add(Constraint.named(name))
             for key in keys:

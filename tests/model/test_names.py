@@ -10,6 +10,7 @@ from epm.case import constraints
 from epm.case.names import Link, Variable
 from epm.model import variables
 from epm.model.part import Options
+from epm.model.plan import Plan
 from epm.solver import solve_case
 from epm.solver.clock import Clock
 
@@ -33,3 +34,24 @@ def test_a_name_is_declared_only_once():
 def test_a_name_survives_pickling():
     there = pickle.loads(pickle.dumps(constraints.CO2_CAP))
     assert (there, there.slack) == ("co2_cap", "co2_cap_missed")
+
+
+def test_a_constraint_must_be_documented_or_declared_and_a_priced_one_declared():
+    plan = Plan(epm.read(case(100, plant("Gas", 90, 10))), Options())
+    built = plan.variable(variables.BUILD, ())
+
+    def documented(_):
+        r"""At most 1 MW is built: $$B \le 1$$"""
+        return built <= 1
+
+    def undocumented(_):
+        return built <= 1
+
+    plan.constraint([0])(documented)
+    assert list(plan.rows) == ["documented"]
+    with pytest.raises(KeyError, match="no constraint 'undocumented'"):
+        plan.constraint([0])(undocumented)
+    with pytest.raises(KeyError, match="no constraint 'documented'"):
+        plan.constraint([0], priced=True)(documented)
+    with pytest.raises(KeyError, match="The nearest is 'co2_cap'"):
+        plan.require("co2_gap", (), built <= 1)

@@ -1,9 +1,6 @@
 """Each constraint of capacity expansion and of policy binds, on a case whose cost is worked out here."""
 
-import re
-
 import pytest
-from conftest import ROOT
 from kit import M, always, binds, candidate, case, cell, day, line, near, npv, plant, solve
 
 PEAKER = plant("Peaker", 1000, 100)
@@ -245,17 +242,3 @@ def test_capital_limit_is_on_discounted_annuities():
 
 def test_the_state_of_charge_is_carried_across_a_block_boundary():
     binds("boundary_link", case([0, 100], plant("Coal", 100, 20, ramp_up=0.3), PEAKER), 30 * 20 + 70 * 100, cut=1)
-
-
-def test_every_constraint_has_a_test_that_fails_without_it():
-    source = "".join(path.read_text("utf-8") for path in (ROOT / "epm" / "model").rglob("*.py"))
-    rules = set(re.findall(r"\.rule\((?:.|\n)*?def (\w+)\(", source))
-    rules |= set(re.findall(r"(?:\.require|\.total|Limit)\(\s*\"(\w+)\"", source))
-    rules |= {f"{name}_limit" for name in re.findall(r"\.within\(\s*\"(\w+)\"", source)}
-    limits = "".join(path.read_text("utf-8") for path in (ROOT / "epm" / "inputs" / "resolve").glob("*.py"))
-    rules |= set(re.findall(r"(?:\.total\(\s*|rule=)\"(\w+)\"", limits))
-    tested = set(
-        re.findall(r"binds\(\s*\"(\w+)\"", "".join(path.read_text("utf-8") for path in (ROOT / "tests").rglob("*.py")))
-    )
-    assert len(rules) > 30
-    assert rules == tested

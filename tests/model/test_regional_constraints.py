@@ -84,7 +84,7 @@ def test_a_line_lends_only_while_it_is_installed():
     def tables(**cells):
         return reserve({"A": 0.3}, lines=[line(90, **cells)], transfers=[always(20, line="AB")])
 
-    binds("lends_while_it_stands", tables(status="candidate", annuity=4), 20 * 4 + 10 * 50)
+    binds("lends_while_installed", tables(status="candidate", annuity=4), 20 * 4 + 10 * 50)
     assert npv(tables(retirement_year=2030)) == npv(tables(status="excluded")) == near(30 * 50)
 
 

@@ -21,8 +21,33 @@ from epm.inputs.resolve.groups import Group, groups_of, size_terms
 from epm.inputs.resolve.scope import Scope
 
 FUEL_CONTRACT = TotalLimit("fuel_contract")
+r"""The plants under a fuel contract burn at least its yearly quantity, or the rest is paid for as Take-or-pay.
+
+$$\sum_{g \in \mathcal G_k} \sum_t h_t \mathrm{HR}_{g,f} \phi_{g,f,t} + m_k \ge L_k$$
+
+Results: Limits, Fuel
+"""
+
 POWER_CONTRACT = TotalLimit("power_contract")
+r"""A plant makes at least its contracted share of what it could at full load, or the rest is paid for as Take-or-pay.
+
+$$\sum_t h_t p_{g,t} + m_k \ge \mathrm{take}_k \sum_t h_t \sum_v \mathrm{due}_{g,v,y} B_{g,v}$$
+
+$\mathrm{take}_k$: The take-or-pay share.
+
+Results: Limits, Plants
+"""
+
 TRADE_CONTRACT = TotalLimit("trade_contract")
+r"""The energy that one zone sends to another in a year or a season is at most, at least or exactly the contract's.
+
+$$\sum_{l \in \mathcal L_z \cap \mathcal L_{z'}} \sum_{t \in \mathcal T_w} h_t F_{l,z,t} \lesseqgtr L_k$$
+
+If the contract is Net, the energy that is sent back is subtracted.
+
+Results: Limits, Trade
+"""
+
 CAPACITY_PAYMENTS = CostComponent("Capacity payments", after=Cost.EXTERNAL)
 TAKE_OR_PAY = CostComponent("Take-or-pay", after=CAPACITY_PAYMENTS)
 

@@ -1,5 +1,7 @@
 r"""Capacity payments go by the capacity as built. The contracts on fuel, power and trade are yearly limits.
 
+$\mathrm{due}_{a,v,y}$: The share of the period in which a vintage would run, had it not been retired early.
+
 Cost "Capacity payments": $\sum_{a,v} \mathrm{price} \cdot \mathrm{due}_{a,v,y} B_{a,v}$
 Cost "Take-or-pay": $\sum_k \mathrm{price} \cdot m_k$
 """

@@ -1,12 +1,23 @@
 r"""Every asset is built, ages and is retired in the same way, and pays annuities and fixed costs.
 
-The two ends of a line each pay half of its costs. Existing assets pay no annuity.
+The two ends of a line each pay half of its costs. Existing assets pay no annuity. Any other vintage pays this for each
+MW or MWh, in every period of its life that lies within the study:
 
-$\mathrm{annuity}_{a,v}$: The yearly payment for one MW or MWh of a vintage.
+$$\mathrm{annuity}_{a,v} = \mathrm{capex}_{a,v} \mathrm{IDC}_a \mathrm{CRF}_a$$
+
+$\mathrm{annuity}_{a,v}$: The yearly payment. With `start-of-year` timing it is divided by $1 + \mathrm{WACC}_a$.
+$\mathrm{capex}_{a,v}$: The capex, times the cost trend of the year in which the vintage is built.
+$\mathrm{WACC}_a$: The cost of capital.
+$\mathrm{life}_a$: The life, in years.
+$\mathrm{CRF}_a$: The capital recovery factor, $\mathrm{WACC}_a / (1 - (1 + \mathrm{WACC}_a)^{- \mathrm{life}_a})$. At a
+    cost of capital of 0 it is $1 / \mathrm{life}_a$.
+$\mathrm{IDC}_a$: The interest during construction: the mean of $(1 + \mathrm{WACC}_a)^j$, for $j$ from 1 to the lead
+    time. It is 1 with no lead time.
 $\mathrm{pays}_{a,v,y}$: 1 in the periods of the vintage's life, even if it is retired early, and else 0. Where lives go
     by calendar years, it is the share of the period's years that lie within that life.
 
-Cost "Capital": $\sum_{a,v} \mathrm{annuity}_{a,v} \mathrm{pays}_{a,v,y} B_{a,v}$ EPM (3); LUSYM (2); medea (7, 8, 9)
+Cost "Capital": $\sum_{a,v} \mathrm{annuity}_{a,v} \mathrm{pays}_{a,v,y} B_{a,v}$
+    EPM (3); LUSYM (2, 3); medea (7, 8, 9)
 Cost "Fixed O&M": $\sum_a \mathrm{price} \cdot C_{a,y}$ EPM (3); LUSYM (6)
 Cost "Lines": $\sum_{l,v} \mathrm{annuity}_{l,v} \mathrm{pays}_{l,v,y} B_{l,v} + \sum_l \mathrm{price} \cdot C_{l,y}$
     EPM (12); medea (10)

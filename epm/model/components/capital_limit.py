@@ -1,23 +1,28 @@
-"""A limit on what the whole plan pays for new plants and stores."""
+"""The whole plan may have a limit on what it pays for new plants and storage."""
 
-from epm.case import constraints
 from epm.case.costs import Cost
-from epm.model.part import Limit
+from epm.model.part import Comparison
 from epm.model.plan import Plan
 
-MILLION = 1e6  # the rule is stated in millions, to keep its numbers near those of the other rules
+MILLION = 1e6  # the limit is stated in millions, to keep its numbers near those of the other constraints
 
 
 def close_plan(plan: Plan) -> None:
-    """Their discounted annuities stay within the limit."""
-    if (limit := plan.case.settings.capital_limit) is not None:
-        periods = plan.case.periods
-        paid = sum(
-            periods[key.period].worth / MILLION * sum(terms)
-            for key, terms in plan.costs.items()
-            if key.component == Cost.CAPITAL
-        )
-        annuity = max((v.annuity for asset in plan.case.assets.values() for v in asset.vintages), default=0.0)
-        kept = Limit(constraints.CAPITAL_LIMIT, (), periods[-1], "<=", limit / MILLION)
-        if not plan.is_out_of_reach(kept, paid, sum(period.worth for period in periods) * annuity / MILLION):
-            plan.keep(kept, paid)
+    if (limit := plan.case.settings.capital_limit) is None:
+        return
+    periods, capital = plan.case.periods, (key for key in plan.costs if key.component == Cost.CAPITAL)
+    annuity = max((v.annuity for asset in plan.case.assets.values() for v in asset.vintages), default=0.0)
+
+    @plan.limit(periods[-1], (), per_megawatt=sum(period.worth for period in periods) * annuity / MILLION)
+    def capital_limit() -> Comparison:
+        r"""The discounted annuities of all assets other than lines are at most the capital limit.
+
+        $$\sum_y \omega_y \mathrm{DF}_y \mathrm{capital}_y \le L$$
+
+        $\mathrm{DF}_y$: The discount factor.
+        $\mathrm{capital}_y$: The component Capital of the period's yearly cost.
+
+        EPM (64)
+        Results: Limits
+        """
+        return sum(periods[key.period].worth / MILLION * sum(plan.costs[key]) for key in capital), "<=", limit / MILLION

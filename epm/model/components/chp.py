@@ -41,7 +41,7 @@ def _blend(block: Block, fleet: Running, blend: dict[Corner, Series]) -> None:
 
         $\mathrm{power}_{g,j}$: The power that one MW of the plant makes at a corner.
 
-        medea (17)
+        medea (17, 18)
         Results: CHP dispatch
         """
         return in_step(power, step) == fleet.output.get(step, 0.0)

@@ -1,7 +1,8 @@
 r"""Fuel, and the CO2 that it emits, are paid for at each step's price.
 
 Cost "Fuel": $\sum_{g,f,t} h_t \mathrm{price} \cdot \mathrm{HR}_{g,f} \phi_{g,f,t}$ EPM (4); LUSYM (7); medea (3)
-Cost "Carbon": $\sum_{g,f,t} h_t \mathrm{price} \cdot \mathrm{emit}_{g,f} \phi_{g,f,t}$ EPM (8); LUSYM (7); medea (4)
+Cost "Carbon": $\sum_{g,f,t} h_t \mathrm{price} \cdot \mathrm{emit}_{g,f} \phi_{g,f,t}$
+    EPM (8); LUSYM (7); medea (4, 26)
 """
 
 from epm.case.costs import Cost

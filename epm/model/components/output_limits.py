@@ -1,4 +1,4 @@
-"""Caps on the joint output of a group of plants, in every step."""
+"""A group of plants may have a cap on its joint output in every step."""
 
 from epm.case.policies import in_force
 from epm.case.totals import Total
@@ -17,4 +17,10 @@ def _cap(block: Block, limit: Total) -> None:
 
     @block.constraint(block.steps, of=(limit.key,), priced=True)
     def joint_output_limit(step: int) -> Term:
+        r"""In each step, the output of a group of plants is at most its limit.
+
+        $$\sum_{g \in \mathcal G_k} p_{g,t} \le L_k$$
+
+        Results: Limits, Plant dispatch
+        """
         return in_step(flows, step) <= limit.value(block.period)

@@ -1,14 +1,20 @@
-"""A planning reserve for each zone, with firm capacity that is lent over lines."""
+r"""Each zone may have a planning reserve of its own, and zones lend one another firm capacity over lines.
+
+Loans are made in each period, with no losses, and only to a zone that has a margin. A line counts only through Firm
+transfers, and not by its Capacity credit. A zone with a margin, none of whose lines is on that sheet, gets a warning.
+The results show only the loans that a margin needs. A shortfall is paid for as Unmet planning reserve.
+
+$\mathrm{credit}_{g,y}$: The plant's credit on Zonal credits, or else its capacity credit.
+"""
 
 from collections import defaultdict
 
-from epm.case import constraints
 from epm.case.assets import UNLIMITED_POWER
 from epm.case.costs import Cost
-from epm.case.policies import FirmTransfer, in_force
+from epm.case.policies import FirmTransfer, Policy, in_force
 from epm.case.time import Period
 from epm.model import variables
-from epm.model.part import Limit, Penalty, Term
+from epm.model.part import Comparison, Penalty, Term
 from epm.model.plan import Plan
 
 
@@ -39,20 +45,63 @@ def _keep_margins(plan: Plan, period: Period) -> None:
             _limit_loans(plan, transfer, period, sum(loans))
 
     for zone, loans in lent.items():
-        plan.keep(Limit(constraints.LENDS_ITS_OWN, (zone, at), period, "<=", 0.0), sum(loans) - own[zone])
+        _lend_own(plan, period, zone, sum(loans), own[zone])
     for zone, margin in margins.items():
-        needed = (1 + margin.value(period)) * float(case.peak_sent_out(margin.area)[at])
-        penalty = Penalty(Cost.PLANNING_SHORTFALL, margin.area, case.settings.planning_reserve_penalty)
-        firm = own[zone] - sum(lent[zone]) + sum(borrowed[zone])
-        plan.keep(Limit(constraints.ZONAL_RESERVE, (margin.key, at), period, ">=", needed, penalty), firm)
+        _keep_margin(plan, period, margin, own[zone] - sum(lent[zone]) + sum(borrowed[zone]))
+
+
+def _keep_margin(plan: Plan, period: Period, margin: Policy, firm: Term) -> None:
+    penalty = Penalty(Cost.PLANNING_SHORTFALL, margin.area, plan.case.settings.planning_reserve_penalty)
+
+    @plan.limit(period, (margin.key, period.index), penalty)
+    def zonal_reserve() -> Comparison:
+        r"""A zone's firm capacity, less what it lends and plus what it borrows, exceeds its peak by its margin.
+
+        $$\sum_{g \in \mathcal G_z} \mathrm{credit}_{g,y} C_{g,y}
+        + \sum_{l \in \mathcal L_z} (\ell_{l,z',y} - \ell_{l,z,y}) + m_k \ge (1 + L_k) \max_t (1 + \gamma_z) D_{z,t}$$
+
+        Results: Zonal reserve
+        """
+        return firm, ">=", (1 + margin.value(period)) * float(plan.case.peak_sent_out(margin.area)[period.index])
+
+
+def _lend_own(plan: Plan, period: Period, zone: str, lent: Term, own: Term) -> None:
+    @plan.limit(period, (zone, period.index))
+    def lends_its_own() -> Comparison:
+        r"""A zone lends at most its own firm capacity, so it cannot pass on what it borrows.
+
+        $$\sum_{l \in \mathcal L_z} \ell_{l,z,y} - \sum_{g \in \mathcal G_z} \mathrm{credit}_{g,y} C_{g,y} \le 0$$
+
+        What a zone with no margin lends over a line that is not Backed does not count.
+
+        Results: Zonal reserve, Firm transfers
+        """
+        return lent - own, "<=", 0.0
 
 
 def _limit_loans(plan: Plan, transfer: FirmTransfer, period: Period, loans: Term) -> None:
-    """A candidate lends at most what is built. Any other line lends its limit, times the share of it that stands."""
-    line, key, limit = plan.case.line_of(transfer), (transfer.key, period.index), transfer.value(period)
-    standing = plan.capacity_in(line, period)
-    if limit < UNLIMITED_POWER:
-        plan.require(constraints.FIRM_TRANSFER, key, loans <= limit)
+    line, limit = plan.case.line_of(transfer), transfer.value(period)
+    installed = plan.capacity_in(line, period)
     per_megawatt = 1.0 if line.status == "candidate" or not line.ceiling else limit / line.ceiling
-    if per_megawatt * line.bounds(period)[0] < limit * (1 - 1e-9):
-        plan.require("lends_while_it_stands", key, loans <= per_megawatt * standing)
+
+    @plan.constraint([period] if limit < UNLIMITED_POWER else (), of=(transfer.key,))
+    def firm_transfer(_: Period) -> Term:
+        r"""What is lent over a line, in both directions together, is at most its limit.
+
+        $$\ell_{l,z,y} + \ell_{l,z',y} \le L_k$$
+
+        Results: Firm transfers
+        """
+        return loans <= limit
+
+    @plan.constraint([period] if per_megawatt * line.bounds(period)[0] < limit * (1 - 1e-9) else (), of=(transfer.key,))
+    def lends_while_installed(_: Period) -> Term:
+        r"""A line lends firm capacity only as far as it is installed.
+
+        $$\ell_{l,z,y} + \ell_{l,z',y} \le \mathrm{firm}_l C_{l,y}$$
+
+        $\mathrm{firm}_l$: 1 for a candidate. For any other line it is the limit divided by the line's full capacity.
+
+        Results: Firm transfers
+        """
+        return loans <= per_megawatt * installed
