@@ -50,7 +50,7 @@ def refuse_if_lacking(folder: "Folder") -> None:
     """
     if not folder.lacking:
         return
-    needed = (key for key in folder.routes if is_for_the_plan(key) and not folder.may_lack(key))
+    needed = filter(folder.needs, folder.routes)
     routed = (folder.routes[key].path for key in needed if not folder.path_of(key))
     others = [path for path in dict.fromkeys(routed) if path not in folder.lacking]
     message = f"The study lacks these files: {', '.join(dict.fromkeys(folder.lacking))}."

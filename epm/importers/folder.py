@@ -9,7 +9,7 @@ from typing import NamedTuple
 from epm.case.problems import InputError, refusal
 from epm.importers import dialects
 from epm.importers.dialect import Dialect
-from epm.importers.files import report_unread_files
+from epm.importers.files import is_for_the_plan, report_unread_files
 from epm.importers.older import presented
 from epm.importers.older.tables import Files
 from epm.importers.routes import (
@@ -32,7 +32,7 @@ from epm.inputs.files.csv_files import read_csv
 # Without these the study would be read with no technologies, emissions or defaults.
 _RESOURCES = ("pTechFuel", "pFuelCarbonContent", "pGenDataInputGeneric", "pAvailabilityGeneric")
 _READ_AS_EMPTY = "Its file is not there, so the table is read as empty."
-NO_TABLES = ("modeltype", "cplexfile", "solvemode", "reportshort", "trace")  # rows of a config file
+_NOT_TABLES = ("modeltype", "cplexfile", "solvemode", "reportshort", "trace")  # rows of a config file
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ class Folder:
         self._presented: dict[tuple[str, bool], _Presented] = {}  # the last of each
         self._asked: list[tuple[str, bool]] = []  # the arguments of `as_written`
         routes = routes_in(self.config, report)
-        self.routes = {key: route for key, route in routes.items() if key not in NO_TABLES}
+        self.routes = {key: route for key, route in routes.items() if key not in _NOT_TABLES}
         if not is_config(self.config, routes, self.folder):
             raise refusal(
                 self.config,
@@ -97,7 +97,7 @@ class Folder:
         own = copy(self)
         own.report, own.opened, own.lacking, own.notes, own._is_scenario = Report(), set(), [], [], True
         routes = {key_of(name): Route(name, path) for name, path in paths.items()}
-        own.routes = self.routes | {key: route for key, route in routes.items() if key not in NO_TABLES}
+        own.routes = self.routes | {key: route for key, route in routes.items() if key not in _NOT_TABLES}
         own.titles = own._titles()
         own._check_names(routes)
         for name, path in paths.items():  # whether or not it is read, since the scenario is meant to change it
@@ -178,6 +178,10 @@ class Folder:
     def may_lack(self, name: str) -> bool:
         """Whether a table is read as empty if its file is missing."""
         return key_of(name) in map(key_of, (*self.dialect.optional_tables, IGNORED_ROUTE))
+
+    def needs(self, name: str) -> bool:
+        """Whether a row of a config or a scenario names a table whose file must exist."""
+        return key_of(name) not in _NOT_TABLES and is_for_the_plan(name) and not self.may_lack(name)
 
     def add_notes(self, out: Sheets, tables_read: Collection[str]) -> None:
         out.note("Dialect", self.how_read)

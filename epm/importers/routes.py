@@ -40,6 +40,8 @@ class Home(NamedTuple):
 
 
 class Route(NamedTuple):
+    """A row of a config file: the name of a table, and the path of its file."""
+
     name: str
     path: str  # as typed
 

@@ -7,11 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from epm.case.problems import InputError
-from epm.importers.files import is_for_the_plan, refuse_if_lacking, scenarios_in
-from epm.importers.folder import NO_TABLES, Folder
+from epm.importers.files import refuse_if_lacking, scenarios_in
+from epm.importers.folder import Folder
 from epm.importers.scenario_checks import Checker
 from epm.importers.sheets import SEPARATOR, with_warnings
-from epm.importers.source import key_of
 from epm.importers.translate import translate
 from epm.importers.translate.reuse import Reuse
 from epm.inputs.base.grids import Grid, grid_of
@@ -43,7 +42,7 @@ def with_scenarios(
         if label_key(name) == label_key(BASE) and not routes:
             continue
         progress(f"Scenario {number} of {len(scenarios)}: {name}")
-        if absent := translator.absent(routes):
+        if absent := [path for table, path in routes.items() if folder.needs(table) and not folder.find(path)]:
             notes.lacking[name] = absent
             continue
         try:
@@ -88,13 +87,6 @@ class _Translator:
     def __init__(self, folder: Folder, corrected: bool, base: Case) -> None:
         self._folder, self._corrected, self._base = folder, corrected, base
         self._checker, self._reuse = Checker(base), Reuse()
-
-    def absent(self, routes: dict[str, str]) -> list[str]:
-        """List the files that a scenario needs and that are missing."""
-        return [path for table, path in routes.items() if self._is_needed(table) and not self._folder.find(path)]
-
-    def _is_needed(self, table: str) -> bool:
-        return key_of(table) not in NO_TABLES and is_for_the_plan(table) and not self._folder.may_lack(table)
 
     def case(self, routes: dict[str, str]) -> Case:
         """Translate and check a scenario. Raises `InputError` if it is not valid."""

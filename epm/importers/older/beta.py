@@ -11,6 +11,7 @@ _ENERGY_COLUMNS = {name: name for name in ("CapacityMWh", "CapexMWh", "VOMMWh", 
 
 
 def technologies(files: Files) -> Table:
+    """Read the technologies, with a blank for the column of fuels that version 9 has."""
     return files.table("pTechFuel").with_blank(1, "fuel")
 
 
@@ -23,6 +24,7 @@ def generator_defaults(files: Files) -> Table:
 
 
 def _with_second_fuels(files: Files, name: str) -> Table:
+    """Read a table of generators with the code of each second fuel turned into its name."""
     table = files.table(name, 4)
     decoded = decoder(files.table("ftfindex", 2).rows, "ftfindex")
     # A written 0 means no second fuel, while a blank takes the zone's Default.

@@ -26,6 +26,7 @@ def hours(files: Files) -> Table:
 
 
 def technologies(files: Files) -> Table:
+    """Read the technologies, with their flags as 1 or 0 and without their codes."""
     table = files.table("pTechFuel")
     for start, name in _FLAGS.items():
         table = table.changed(_needed_column(table, start), _flag, name)

@@ -57,6 +57,7 @@ def write_commitment(study: Study, unit: Unit, cells: dict[str, Any]) -> None:
 
 
 def report_if_none_is_committed(study: Study, units: list[Unit]) -> None:
+    """Warn of each switch for unit commitment that is on, but for which no plant has data."""
     for switch, names in _SWITCHED.items() if study.in_dispatch_mode else ():
         if study.setting(switch) and not any(unit[name] for unit in units for name in names):
             message = f"The setting is on, but no plant has any of: {listed(names)}."

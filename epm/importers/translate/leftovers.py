@@ -54,6 +54,7 @@ _TECHNOLOGY_AT = {
 
 
 def report_leftovers(study: Study) -> None:
+    """Warn of all the data that the finished translation has not used."""
     report_missing_days(study)
     report_unmatched(study)
     _report_tables(study)

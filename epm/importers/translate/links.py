@@ -81,6 +81,7 @@ def ends_of(row: Record) -> Ends:
 
 
 def both_ways(ways: Iterable[Ends]) -> list[Ends]:
+    """List each of these directions together with its opposite."""
     return [way for ends in ways for way in (ends, ends[::-1])]
 
 

@@ -78,10 +78,12 @@ def _add_profile(
 
 
 def technology_of(study: Study, unit: Unit) -> str:
+    """Return a unit's technology as the study first spells it."""
     return study.spelling("technology", unit.record.labels[2] or "Other")
 
 
 def fuel_of(study: Study, unit: Unit) -> str:
+    """Return a unit's fuel as the study first spells it."""
     return study.spelling("fuel", unit.record.labels[3] or "No fuel")
 
 

@@ -19,6 +19,8 @@ _READING = (
 
 
 class SolarFields:
+    """Writes the sheet Solar thermal from pCSPData."""
+
     def __init__(self, study: Study, units: list[Unit]) -> None:
         self.study, self.on = study, bool(study.setting("fEnableCSP"))
         names = {unit.key: unit.name for unit in units}

@@ -12,6 +12,7 @@ _MARGINS, _SEASONS = "pPlanningReserveMarginZone", "pReserveSeasonFlag"
 
 
 def write_zonal_reserve(study: Study, units: list[Unit], links: Links) -> None:
+    """Write the sheets Zonal reserve, Zonal credits and Firm transfers."""
     if not study.setting("fApplyZonalPlanningReserve"):
         return
     margins, flagged = study.flagged(_MARGINS, study.zones), study.flagged(_SEASONS, study.seasons)

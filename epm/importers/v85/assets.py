@@ -74,6 +74,7 @@ def electrolysers(book: Book, page: Page) -> Block:
 
 
 def technologies(book: Book, page: Page) -> Block:
+    """Read the technologies, with their flags as 1 or 0."""
     return Block(
         ["tech", "fuel", "HourlyVariation", "RETechnology"],
         [
@@ -95,6 +96,7 @@ def solar_fields(book: Book, page: Page) -> Block:
 
 
 def zone_profiles(book: Book, page: Page) -> Block:
+    """Read the profiles by zone and fuel, and note those that no plant uses."""
     block = book.by_step(page, 4)
     varying = {"csp"} | {name.key for name, _, varies, _ in book.names.technologies if varies.is_yes}
     used = {(row[1].key, row[3].key) for row in _generators(book).rows if row[2].key in varying}

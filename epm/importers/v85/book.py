@@ -13,6 +13,8 @@ _NEEDED = ("Settings1", "LoadDefinition", "Duration", "ZoneData", "FuelTechnolog
 
 
 class Book:
+    """The workbook's sheets and lists of names, with the notes that reading them has given."""
+
     def __init__(self, name: str, grids: list[Grid]) -> None:
         self.pages = {key_of(grid.name): Page(grid) for grid in grids}
         if absent := [sheet for sheet in _NEEDED if key_of(sheet) not in self.pages]:

@@ -13,6 +13,7 @@ _NOT_FOR_THE_PLAN = (
 
 
 def settings(page: Page) -> Block:
+    """Read the settings that affect the plan, each with its old and its new name."""
     names = {key_of(old): new for new, old in OLD_NAMES.items()}
     rows = [
         [name, name.holding(names.get(name.key, name.value)), value]

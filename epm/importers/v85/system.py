@@ -45,6 +45,7 @@ def minimum_output_days(book: Book, page: Page) -> Block:
 
 
 def zones(book: Book, page: Page) -> Block:
+    """Read the zones that are included in the model, each with its country."""
     rows = [
         [zone, book.names.countries.get(zone.key, zone)] for zone, _, inside, _ in book.names.zones if inside.is_yes
     ]
@@ -58,6 +59,7 @@ def external_zones(book: Book, page: Page) -> Block:
 
 
 def topology(book: Book, page: Page) -> Block:
+    """Read the directions in which zones are joined."""
     return book.pairs(page, texts([row[0] for row in book.names.zones]))
 
 
@@ -76,6 +78,7 @@ def joined(book: Book, block: Block) -> Block:
 
 
 def new_lines(book: Book, page: Page) -> Block:
+    """Read the new lines on ZoneData, all of which are candidates."""
     block = page.labelled("From", "To", "EarliestEntry", "MaximumNumOfLines", "CapacityPerLine", "CostPerLine", "Life")
     return joined(book, Block([*block.header, "Status"], [[*row, Cell(_CANDIDATE)] for row in block.rows]))
 

@@ -11,14 +11,6 @@ from epm.importers.v85.settings import settings
 Reader = Callable[[Book, Page], Block]
 
 
-def _by_year(keys: int) -> Reader:
-    return lambda book, page: book.by_year(page, keys)
-
-
-def _by_step(keys: int) -> Reader:
-    return lambda book, page: book.by_step(page, keys)
-
-
 TABLES: dict[str, tuple[str, Reader]] = {
     "pSettings": ("Settings1", lambda _, page: settings(page)),
     "y": ("LoadDefinition", lambda book, _: Block(["y"], [[year] for year in book.names.years])),
@@ -26,26 +18,26 @@ TABLES: dict[str, tuple[str, Reader]] = {
     "pHours": ("Duration", system.hours),
     "zcmap": ("ZoneData", system.zones),
     "zext": ("ZoneData", system.external_zones),
-    "pDemandData": ("Demand", _by_step(4)),
-    "pDemandProfile": ("DemandProfile", _by_step(3)),
-    "pDemandForecast": ("Demand_Forecast", _by_year(2)),
-    "pEnergyEfficiencyFactor": ("EnergyEfficiency", _by_year(1)),
+    "pDemandData": ("Demand", partial(Book.by_step, keys=4)),
+    "pDemandProfile": ("DemandProfile", partial(Book.by_step, keys=3)),
+    "pDemandForecast": ("Demand_Forecast", partial(Book.by_year, keys=2)),
+    "pEnergyEfficiencyFactor": ("EnergyEfficiency", partial(Book.by_year, keys=1)),
     "pTechFuel": ("FuelTechnologies", assets.technologies),
     "pGenDataInput": ("GenData", assets.plants),
     "pStorageDataInput": ("Storage", assets.storage_units),
     "pAvailability": ("GenAvailability", Book.by_season),
-    "pCapexTrajectories": ("CapexTrajectories", _by_year(1)),
+    "pCapexTrajectories": ("CapexTrajectories", partial(Book.by_year, keys=1)),
     "pVREProfile": ("REProfile", assets.zone_profiles),
     "pVREgenProfile": ("REgenProfile", assets.plant_profiles),
     "pCSPData": ("CSP", assets.solar_fields),
     "pRetrofit": ("Retrofit", lambda book, page: book.pairs(page, book.names.plants)),
     "pH2DataExcel": ("H2Data", assets.electrolysers),
     "pAvailabilityH2": ("H2Availability", Book.by_season),
-    "pCapexTrajectoryH2": ("CapexTrajectoriesH2", _by_year(1)),
-    "pExternalH2": ("ExternalH2Demand", _by_year(2)),
+    "pCapexTrajectoryH2": ("CapexTrajectoriesH2", partial(Book.by_year, keys=1)),
+    "pExternalH2": ("ExternalH2Demand", partial(Book.by_year, keys=2)),
     "pFuelDataH2": ("FuelTechnologies", assets.hydrogen_fuels),
     "pFuelPrice": ("FuelPrices", system.fuel_prices),
-    "pMaxFuellimit": ("FuelLimit", _by_year(2)),
+    "pMaxFuellimit": ("FuelLimit", partial(Book.by_year, keys=2)),
     "pFuelCarbonContent": ("EmissionFactors", system.carbon_contents),
     "pCarbonPrice": ("EmissionFactors", partial(Book.one_column, label="CO2Price")),
     "pEmissionsTotal": ("Emissions", system.system_cap),
@@ -56,8 +48,8 @@ TABLES: dict[str, tuple[str, Reader]] = {
     "sTopology": ("Topology", system.topology),
     "pTransferLimit": ("TransferLimit", lambda book, page: system.joined(book, book.by_year(page, 3))),
     "pNewTransmission": ("ZoneData", system.new_lines),
-    "pLossFactorInternal": ("LossFactor", _by_year(2)),
-    "pExtTransferLimit": ("ExternalLimits", _by_year(4)),
-    "pTradePrice": ("TradePrices", _by_step(4)),
+    "pLossFactorInternal": ("LossFactor", partial(Book.by_year, keys=2)),
+    "pExtTransferLimit": ("ExternalLimits", partial(Book.by_year, keys=4)),
+    "pTradePrice": ("TradePrices", partial(Book.by_step, keys=4)),
     "pMaxAnnualExternalTradeShare": ("ImportShare", system.import_shares),
 }

@@ -11,6 +11,7 @@ from epm.schema.projects import OWN_LIMIT_TERMS, OWN_LIMITS
 
 
 def own_limits(scope: Scope, case: Case) -> Iterator[Total]:
+    """Yield each of the planner's own limits, with its known terms moved to the right-hand side."""
     for limit, values in groups_of(scope, case, OWN_LIMITS):
         rows = scope.rows_by(OWN_LIMIT_TERMS, "limit")[limit.row.values["limit"]]
         terms: dict[Quantity, Array] = {}

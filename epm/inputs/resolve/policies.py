@@ -38,10 +38,12 @@ def with_support(scope: Scope, units: tuple[Plant, ...]) -> tuple[Plant, ...]:
 
 
 def resolve_reserves(scope: Scope, sheet: Sheet) -> tuple[Policy, ...]:
+    """Make a reserve requirement of each row of a sheet."""
     return tuple(Policy(sheet.name, area, values, row.source) for row, area, values in scope.area_rows(sheet))
 
 
 def resolve_step_trade_shares(scope: Scope) -> tuple[Policy, ...]:
+    """Make the limits on external trade, as a share of demand, that hold in every step."""
     rows = (entry for entry in scope.area_rows(TRADE_SHARES) if scope.default(entry[0], "window") == "step")
     return tuple(
         Policy(TRADE_SHARES.name, area, values, row.source, row.values["direction"]) for row, area, values in rows
@@ -58,6 +60,7 @@ def resolve_output_limits(scope: Scope, case: Case) -> tuple[Total, ...]:
 
 
 def net_import_limits(scope: Scope, case: Case) -> Iterator[Total]:
+    """Yield each area's yearly limit on its imports over lines, less its exports."""
     for group, share in groups_of(scope, case, NET_IMPORT_LIMITS):
         area, row = group.area, group.row
         if not (area.country or area.zone):

@@ -11,6 +11,7 @@ from epm.schema.hydro import RESERVOIRS
 
 
 def resolve_storage(cells: Cells, power: Asset, trend: Trend | None) -> Storage:
+    """Make the energy side of a storage unit whose power is the asset `power`."""
     status = cells.row.get("energy_status", power.status)
     energy, least, most = _energy(cells, power, status)
     charge_power = cells["charge_power"]

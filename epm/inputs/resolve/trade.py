@@ -29,6 +29,7 @@ from epm.schema.trade import (
 
 
 def resolve_lines(scope: Scope) -> tuple[Line, ...]:
+    """Make every line that is not excluded, with its limits, losses and outages in each direction."""
     rows = scope.named(LINES)
     limits, losses, outages = (_by_line(scope, sheet, rows) for sheet in (LINE_LIMITS, LINE_LOSSES, LINE_OUTAGES))
     lines = []
