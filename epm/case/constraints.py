@@ -106,7 +106,7 @@ $$C_{a,y} \le \mathrm{ceiling}_a \qquad B_{a,v} \le \mathrm{ceiling}_a$$
 $\mathrm{ceiling}_a$: The Capacity of a candidate, or the Energy of candidate storage.
 
 EPM (40, 53, 54, 55, 74)
-Results: Schedule, Capacity
+Results: Schedule, Capacity, Carrier assets
 """
 
 BUILD_LIMIT = Bound(
@@ -342,7 +342,7 @@ $$p_{g,t} \le \bar p_g K_g \qquad p_{g,t} \le \mathrm{avail}_{g,t} \mathrm{profi
 The second holds only for a plant with a profile and no pond. What such a plant does not make is curtailed.
 
 EPM (28, 30, 31, 80); LUSYM (35, 71); medea (14, 20, 21)
-Results: Plant dispatch, Energy
+Results: Plant dispatch, Energy, Carrier dispatch
 """
 
 RESERVE_LIMIT = Constraint("reserve_limit")
@@ -420,7 +420,7 @@ In a real year, the state of charge at the end $t$ of a block keeps its limits. 
 from the end $t'$ of the block before by no more than the storage can charge or discharge:
 
 $$\underline e_{g,t} E_g \le e_{g,t} \le \bar e_{g,t} E_g$$
-$$- H_b \bar p_g K_g / \eta^d_g \le e_{g,t} - \kappa_{g,b} e_{g,t'} \le H_b \eta^c_g \mathrm{ratio}_g K_g$$
+$$-H_b \bar p_g K_g / \eta^d_g \le e_{g,t} - \kappa_{g,b} e_{g,t'} \le H_b \eta^c_g \mathrm{ratio}_g K_g$$
 
 $\mathcal T^{down}_t$: The steps up to $t$ that began less than the minimum down time before $t$ ends.
 $\underline e_{g,t}$: The lowest level, as a share, on both sides of the boundary. A given level is both limits.

@@ -6,6 +6,7 @@ Components ask the block for `previous`, `across`, `total` and `limit`. Whatever
 import math
 from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
@@ -17,7 +18,6 @@ from epm.case.assets import Asset
 from epm.case.costs import CostComponent
 from epm.case.names import TotalLimit, Variable
 from epm.case.time import Array, Period, Stretch, Window
-from epm.case.totals import Sense
 from epm.model import variables
 from epm.model.neighbours import Look, Neighbours, earlier, later, recent
 from epm.model.part import Comparison, Key, Limit, Options, Part, Penalty, Share, Term, added, compare
@@ -178,12 +178,7 @@ class Block(Part):
         return {step: series.get(other, 0.0) for step in self.steps for other in neighbours.of[step]}
 
     def previous(
-        self,
-        name: str,
-        key: Key,
-        series: Series,
-        stretches: tuple[Stretch, ...] | None = None,
-        least: float = -math.inf,
+        self, name: str, key: Key, series: Series, least: float, stretches: tuple[Stretch, ...] | None = None
     ) -> dict[int, Term]:
         """Returns the series one step earlier. A value from another block is a link."""
         neighbours = self.earlier(stretches)
@@ -207,47 +202,36 @@ class Block(Part):
 
         def state(comparison: Callable[[], Comparison]) -> None:
             left, sense, right = comparison()
-            self.total(TotalLimit.named(comparison.__name__), of, left + times(right, -1), sense, 0, window, only=only)
+            limit = Limit(TotalLimit.named(comparison.__name__), of, self.period, sense, 0)
+            self.total(limit, left + times(right, -1), window, only)
 
         return state
 
     def total(
-        self,
-        constraint: TotalLimit,
-        key: Key,
-        flows: Sequence[Flow],
-        sense: Sense,
-        bound: float,
-        window: Window = Window.YEAR,
-        penalty: Penalty | None = None,
-        only: Collection[int] | None = None,
-        per_mwh: float = 1.0,
-        per_megawatt: float = math.inf,
+        self, limit: Limit, flows: Sequence[Flow], window: Window, only: Collection[int] | None, per_mwh: float = 1.0
     ) -> None:
-        """Bounds the flows' energy in each window, or `only` in some. The plan shares out one that spans blocks.
+        """Limits the flows' energy in each window, or `only` in some. The plan shares out one that spans blocks.
 
-        `per_mwh` is what one MWh counts for, where that is far below 1. `per_megawatt` is the most that one MW adds in
-        a year, if the bound was typed and may stand for "unlimited".
+        `per_mwh` is what one MWh counts for, where that is far below 1.
         """
         window_of = self.time.window_of(window)
         for number in dict.fromkeys(window_of[self.steps].tolist()):
             if only is not None and number not in only:
                 continue
             steps = np.flatnonzero(window_of == number).tolist()
-            limit = Limit(constraint, (*key, self.period.index, number), self.period, sense, bound, penalty)
+            in_window = replace(limit, key=(*limit.key, self.period.index, number))
             energy = self.energy(flows, (step for step in steps if step in self._inside))
-            if self.is_out_of_reach(limit, energy, per_megawatt):
+            if self.is_out_of_reach(in_window, energy):
                 continue
             if self._inside.issuperset(steps):
-                self.keep(limit, energy)
+                self.keep(in_window, energy)
             else:
-                share = (constraint, *limit.key, *self.time.label(self.steps[0]))
+                share = (limit.constraint, *in_window.key, *self.time.label(self.steps[0]))
                 # A share is in mean MW, like the other links: in tonnes or fuel units it would upset decomposition.
                 unit = per_mwh * max(float(self.time.weight[steps].sum()), 1.0)
-                least = 0 if all(flow.factor >= 0 for flow in flows) else -math.inf
-                link = self.link(variables.SHARE, share, least)
-                self.require(constraints.SHARE_OF_LIMIT, share, compare(energy / unit, sense, link))
-                self.shared_limits.append(Share(limit, share, unit))
+                link = self.link(variables.SHARE, share, 0 if all(flow.factor >= 0 for flow in flows) else -math.inf)
+                self.require(constraints.SHARE_OF_LIMIT, share, compare(energy / unit, limit.sense, link))
+                self.shared_limits.append(Share(in_window, share, unit))
 
     def at_prices(self, flows: Iterable[Flow], prices: Array) -> Term:
         """Returns the yearly cost of the flows. `prices` go by period, and then by step or have one value for all."""

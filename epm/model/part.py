@@ -94,6 +94,7 @@ class Limit:
     sense: Sense
     bound: float
     penalty: Penalty | None = None
+    per_megawatt: float = math.inf  # the most that one MW adds in a year, if the bound may stand for "unlimited"
 
 
 class Share(NamedTuple):
@@ -185,9 +186,9 @@ class Part:
             self.assumed[Assumed.BELOW_BIG_M, *asset.key, period.index] = capacity, 0.99 * largest
         return min(ceiling, largest)
 
-    def is_out_of_reach(self, limit: Limit, total: Term, per_megawatt: float) -> bool:
+    def is_out_of_reach(self, limit: Limit, total: Term) -> bool:
         """Whether an upper limit is too high to matter, and is left out. The plan is checked against it afterwards."""
-        if is_far := limit.sense == "<=" and limit.bound > per_megawatt * self.out_of_reach > 0:
+        if is_far := limit.sense == "<=" and limit.bound > limit.per_megawatt * self.out_of_reach > 0:
             self.assumed[Assumed.CAP_UNREACHED, limit.constraint, *limit.key] = total, limit.bound
         return is_far
 

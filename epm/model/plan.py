@@ -34,8 +34,8 @@ class Plan(Part):
 
         def state(comparison: Callable[[], Comparison]) -> None:
             total, sense, bound = comparison()
-            limit = Limit(TotalLimit.named(comparison.__name__), key, period, sense, bound, penalty)
-            if not self.is_out_of_reach(limit, total, per_megawatt):
+            limit = Limit(TotalLimit.named(comparison.__name__), key, period, sense, bound, penalty, per_megawatt)
+            if not self.is_out_of_reach(limit, total):
                 self.keep(limit, total)
 
         return state

@@ -74,7 +74,7 @@ def _run(block: Block, fleet: Fleet, holds_reserve: bool) -> Running:
         $$p_{g,t} + r_{g,t} \le \bar p_g K_g$$
 
         A plant with unit commitment has `unit_headroom` instead. As in the World Bank's model, a plant with a profile
-        need not curtail to hold reserve. Leave its reserve share at 0 to rule that out.
+        need not curtail to hold reserve. Leave its reserve share at 0 to prevent that.
 
         EPM (22)
         Results: Plant dispatch

@@ -59,7 +59,7 @@ $\eta^c_g$: The charge efficiency.
 $\eta^d_g$: The discharge efficiency.
 $\mathrm{ratio}_g$: The charging power of a storage unit, for each MW of its discharge power.
 $\mathrm{inflow}_{g,t}$: The natural inflow of a reservoir, in MW of stored energy.
-$\mathrm{yield}_g$: The MWh that a reservoir's water stores downstream, for each MWh that it stores here.
+$\mathrm{yield}_g$: The MWh that a reservoir's water is worth downstream, for each MWh that it is worth here.
 $\mathrm{HR}_{g,f}$: The heat rate at full load.
 $\mathrm{emit}_{g,f}$: The tonnes of a pollutant that are emitted for one MWh at full load, after capture.
 $\mathrm{heat}_{g,j}$: The heat that one MW of a CHP plant makes at a corner.

@@ -84,7 +84,7 @@ def test_every_symbol_is_defined(maker):
 
 def test_markdown_leaves_the_maths_alone(maker):
     for latex in re.findall(r"\$+([^$]+)\$+", maker.formulation()):
-        assert not re.search(r"[|*<`]|\\\W|\W_\S", latex) and latex.count("{") == latex.count("}"), latex
+        assert not re.search(r"[|*<`]|\\\W|\W_\S|\n[-+] ", latex) and latex.count("{") == latex.count("}"), latex
 
 
 def test_the_docstrings_cite_every_equation_of_the_epm_paper(maker):

@@ -31,6 +31,7 @@ def _keep_running(block: Block, need: MustRun) -> None:
 
         $\mathrm{sync}_g$: It is 1 for a synchronous plant, and otherwise 0.
         $\mathrm{share}_{k,g}$: The requirement for each MW of the plant, from Of capacity and Of peak output.
+        $L_k$: The fixed part of the requirement, plus its share of the area's peak demand.
 
         medea (35)
         Results: Must run, Must run by step

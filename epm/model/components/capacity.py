@@ -1,7 +1,7 @@
 r"""Every asset is built, ages and is retired in the same way, and pays annuities and fixed costs.
 
-The two ends of a line each pay half of its costs. Existing assets pay no annuity. Any other vintage pays this for each
-MW or MWh, in every period of its life that lies within the study:
+The two ends of a line each pay half of its costs. Existing assets pay no annuity. Any other vintage pays one for each
+MW or MWh, in every period of its life that lies within the study. Unless it is typed, it is:
 
 $$\mathrm{annuity}_{a,v} = \mathrm{capex}_{a,v} \mathrm{IDC}_a \mathrm{CRF}_a$$
 
@@ -82,7 +82,7 @@ def _account(plan: Plan, asset: Asset) -> None:
         For an existing or committed asset, $B$ is its given size.
 
         EPM (34, 35, 36, 37, 38, 39, 41, 49, 50, 51, 57, 61, 70, 71, 72, 73); LUSYM (18, 37)
-        Results: Capacity, Schedule
+        Results: Capacity, Schedule, Carrier assets
         """
         return capacity[period] == sum(vintage.get(period.index, 0.0) for vintage in left)
 

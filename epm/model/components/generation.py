@@ -73,7 +73,7 @@ def _limit_season(block: Block, fleet: Running) -> None:
         A CHP plant is running even when it makes little power, so $\sum_j \lambda_{g,j,t}$ counts as its output.
 
         EPM (27, 77)
-        Results: Plants
+        Results: Plants, Carrier assets
         """
         return [*map(Flow, used)], "<=", [Flow(block.share_of(fleet.working, shares))]
 

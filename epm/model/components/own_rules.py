@@ -31,7 +31,9 @@ class _Rules:
         if not isinstance(relation, bool | np.bool_) and any(
             polynomial_degree(side) not in (0, 1) for side in relation.args
         ):
-            raise refusal("own rules", f"The constraint '{name}' is not linear.", "Multiply variables only by numbers.")
+            raise refusal(
+                "own constraints", f"The constraint '{name}' is not linear.", "Multiply variables only by numbers."
+            )
         relation = bool(relation) if isinstance(relation, np.bool_) else relation
         for side in _sides(relation):
             self._part.require(constraints.OWN_RULE, (name, len(self._part.rows[constraints.OWN_RULE])), side)
@@ -52,7 +54,7 @@ def _sides(relation: Any) -> list[Any]:
 
 def _known(name: Any, known: Mapping[Any, Any], problem: str) -> Any:
     if name not in known:
-        raise refusal("own rules", problem, f"The nearest is '{nearest(str(name), map(str, known))}'.")
+        raise refusal("own constraints", problem, f"The nearest is '{nearest(str(name), map(str, known))}'.")
     return known[name]
 
 
@@ -119,8 +121,10 @@ def add_to_block(block: Block) -> None:
 
 def _call(add_rules: Callable[[Any], Any], rules: _Rules) -> None:
     if add_rules(rules) is not None:
-        raise refusal("own rules", "The function returns something, which is not used.", "Pass relations to require.")
+        raise refusal("own constraints", "The function returns a value that is not used.", "Pass it to require.")
     for kind in rules.model.collect_ctypes(active=True) - _COMPONENTS:
-        raise refusal("own rules", f"A Pyomo {kind.__name__} cannot be used.", "Add only variables and constraints.")
+        raise refusal(
+            "own constraints", f"A Pyomo {kind.__name__} cannot be used.", "Add only variables and constraints."
+        )
     for constraint in rules.model.component_data_objects(Constraint, active=True):
         rules.require(constraint.local_name, constraint.expr)

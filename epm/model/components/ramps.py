@@ -58,7 +58,7 @@ def _limit(block: Block, work: Working) -> None:
         + \mathrm{SU}_\mu u^+_{\mu,t} - \underline p_\mu u^-_{\mu,t}$$
 
         EPM (25, 47, 82); LUSYM (25, 58, 59)
-        Results: Plant dispatch, Storage dispatch
+        Results: Plant dispatch, Storage dispatch, Carrier dispatch
         """
         return highest.get(step, 0.0) - was_lowest[step] <= most(up or 0.0, step, rising=True)
 
@@ -71,7 +71,7 @@ def _limit(block: Block, work: Working) -> None:
         + \mathrm{SD}_\mu u^-_{\mu,t} - \underline p_\mu u^+_{\mu,t}$$
 
         EPM (24, 48, 81); LUSYM (26, 60, 61)
-        Results: Plant dispatch, Storage dispatch
+        Results: Plant dispatch, Storage dispatch, Carrier dispatch
         """
         return was_highest[step] - lowest.get(step, 0.0) <= most(down or 0.0, step, rising=False)
 

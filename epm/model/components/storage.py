@@ -201,7 +201,7 @@ def _operate(block: Block, storage: Storage, sides: list[Working]) -> None:
         soc, first = block.series(variables.STORED_ENERGY, of, least=-math.inf), 0.0
     else:
         soc, first = block.within(variables.STORED_ENERGY, of, 1, energy), (storage.first_level or 0.0) * energy
-    before = block.previous(variables.STORED_ENERGY, of, soc, cycles, least=-math.inf if carried else 0)
+    before = block.previous(variables.STORED_ENERGY, of, soc, -math.inf if carried else 0, cycles)
     last_steps = sorted({cycle.steps[-1] for cycle in cycles}.intersection(block.steps))
     inflow, lost = block.shared(water).get(name, ([], []))
 

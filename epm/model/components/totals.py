@@ -11,7 +11,7 @@ from epm.case.policies import in_force
 from epm.case.time import Period, Window
 from epm.case.totals import Total
 from epm.model.block import Block, Flow, times
-from epm.model.part import Limit, Part, Penalty
+from epm.model.part import Key, Limit, Part, Penalty
 from epm.model.plan import Plan
 from epm.model.quantities import decided, operated
 
@@ -19,10 +19,9 @@ from epm.model.quantities import decided, operated
 def add_to_plan(plan: Plan) -> None:
     for period in plan.case.periods:
         for total in (total for total in in_force(plan.case.totals, period) if total.is_planned):
-            key, penalty, factors = (total.key, period.index, 0), _penalty(total, period), total.factors(period)
-            limit = Limit(total.constraint, key, period, total.sense, total.value(period), penalty)
+            limit, factors = _limit(plan, total, period, (total.key, period.index, 0)), total.factors(period)
             reached = sum(factor * decided(plan, quantity, period) for quantity, factor in factors.items())
-            if not plan.is_out_of_reach(limit, reached, _per_megawatt(plan, total, period)):
+            if not plan.is_out_of_reach(limit, reached):
                 plan.keep(limit, reached)
 
 
@@ -39,28 +38,12 @@ def add_to_block(block: Block) -> None:
                 terms += times(block.shared(operated).get(quantity, ()), factor)
                 per_mwh = max(per_mwh, abs(factor))
         window, only = (Window.YEAR, None) if total.season is None else (Window.SEASON, [total.season])
-        block.total(
-            total.constraint,
-            (total.key,),
-            terms,
-            total.sense,
-            total.value(block.period),
-            window,
-            _penalty(total, block.period),
-            only,
-            min(per_mwh or 1.0, 1.0),
-            _per_megawatt(block, total, block.period),
-        )
+        block.total(_limit(block, total, block.period, (total.key,)), terms, window, only, min(per_mwh or 1.0, 1.0))
 
 
-def _per_megawatt(part: Part, total: Total, period: Period) -> float:
-    """Returns the most that one MW, built or run for a whole year, adds to the total."""
-    hours = float(part.case.time.weight.sum())
-    factors = total.factors(period).items()
-    return max((abs(factor) * (1 if each.measure.is_planned else hours) for each, factor in factors), default=1.0)
-
-
-def _penalty(total: Total, period: Period) -> Penalty | None:
+def _limit(part: Part, total: Total, period: Period, key: Key) -> Limit:
+    hours, penalty = float(part.case.time.weight.sum()), None
     if total.missed and total.price is not None:
-        return Penalty(total.missed, total.area, float(total.price[period.index]))
-    return None
+        penalty = Penalty(total.missed, total.area, float(total.price[period.index]))
+    adds = (abs(factor) * (1 if each.measure.is_planned else hours) for each, factor in total.factors(period).items())
+    return Limit(total.constraint, key, period, total.sense, total.value(period), penalty, max(adds, default=1.0))

@@ -123,9 +123,7 @@ def compile_block(case: Case, options: Options, period: Period, steps: list[int]
         block = state_block(case, options, period, steps)
         compiled = _compile(block)
     if compiled.program.integer[sum(map(len, block.columns.values())) :].any():
-        raise refusal(
-            "own rules", "A rule on steps has an integer variable.", "Integer variables belong in the plan's rules."
-        )
+        raise refusal("own constraints", "A constraint on steps has an integer variable.", "Move it to plan_rules.")
     compiled.shared_limits, compiled.steps = tuple(block.shared_limits), tuple(steps)
     return compiled
 
