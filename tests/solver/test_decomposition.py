@@ -18,6 +18,9 @@ from epm.solver import compile_case, solve_case
 from epm.solver.backends.highs import Highs
 from epm.solver.backends.parametric import ParametricLP
 from epm.solver.benders.master import Master
+from epm.solver.benders.search import Search
+from epm.solver.benders.subproblem import Subproblem
+from epm.solver.benders.trust_region import TrustRegion
 from epm.solver.clock import Clock
 from epm.solver.matrices.program import Program, join
 from epm.solver.result import Result
@@ -244,3 +247,33 @@ def test_a_second_ctrl_c_does_not_wait_for_rounding():
 @pytest.mark.parametrize(("seed", "gap"), [(16, 1e-4), (118, 1e-4), (196, 1e-9)])
 def test_both_methods_agree_on_large_units_under_hard_constraints(seed, gap):
     agree(random_tight_case(seed), gap, variant="mip-build", time_limit=120)
+
+
+def test_a_share_that_is_out_of_reach_gives_a_feasibility_cut_with_no_slack_on_capacity():
+    time = day(1, 1000, season="Wet") + day(1, 3000, season="Dry")
+    floor = [always(100, technology="Gas", bound="at least")]
+    tables = case(50, candidate("Gas", 100, 10, annuity=1, technology="Gas"), time=time, generation_limits=floor)
+    wet = compile_case(epm.read(tables), Options(), Clock())[1]
+    subproblem, kinds = Subproblem(wet), [link[0] for link in wet.links]
+    result = subproblem.solve(np.array([{"capacity": 40.0, "share": 30.0}[kind] for kind in kinds]))
+    (cut,) = (cut for cut in result.cuts if cut.is_feasibility_cut)
+    # 40 MW in the 1,000 hours of the season are a mean of 10 MW over the 4,000 hours of the year.
+    assert (result.status, 30 - cut.value / cut.slopes[kinds.index("share")]) == ("uses slack", near(10))
+    assert subproblem._elastic is None
+
+
+def test_the_trust_region_does_not_move_to_a_trial_that_is_far_worse():
+    costs, centres, evaluate, propose = {}, [], Search.evaluate, TrustRegion.propose
+
+    def noting_cost(search, *arguments):
+        trial = evaluate(search, *arguments)
+        costs[trial.values.tobytes()] = trial.cost
+        return trial
+
+    def noting_centre(region, centre, *arguments):
+        centres.append((costs[centre.tobytes()], list(costs.values())[-1]))
+        return propose(region, centre, *arguments)
+
+    with patch.object(Search, "evaluate", noting_cost), patch.object(TrustRegion, "propose", noting_centre):
+        solve(random_case(2), method="decompose", gap=1e-4)
+    assert any(centre < last_trial for centre, last_trial in centres)
