@@ -11,6 +11,7 @@ from conftest import ROOT
 import epm
 
 
+@pytest.mark.slow
 def test_from_an_example_to_a_result(tmp_path):
     path = tmp_path / "my études" / "the case.xlsx"
     assert run("new", path, "--example", "island", cwd=tmp_path).returncode == 0
@@ -25,6 +26,7 @@ def test_from_an_example_to_a_result(tmp_path):
     assert path.with_name("the case_results.xlsx").exists()
 
 
+@pytest.mark.slow
 def test_json_is_all_that_standard_output_holds(island):
     done = run("solve", island, "--json", "--variant", "mip-build", "-o", "out.xlsx", cwd=island.parent)
     answer = json.loads(done.stdout)
@@ -46,6 +48,7 @@ def test_no_plan_is_never_shown_as_zeros(island):
     assert list(island.parent.iterdir()) == [island]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [

@@ -116,6 +116,7 @@ def test_a_model_file_under_any_name(tmp_path, name):
     assert ([path.name for path in (tmp_path / name).parent.iterdir()], Path.cwd()) == ([Path(name).name], before)
 
 
+@pytest.mark.slow
 def test_hipo_loads_wherever_python_is_installed():
     code = "from epm.solver.backends.highs import highspy; print(highspy.Highs().setOptionValue('solver', 'hipo').name)"
     assert "kOk" in subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout.split()
@@ -155,6 +156,7 @@ class FullDisk(io.StringIO):
         raise OSError(errno.ENOSPC, "No space left on device")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("full", "code"), [(["stderr"], 0), (["stdout"], 2), (["stdout", "stderr"], 2)])
 def test_a_log_on_a_full_disk_costs_no_solve(island, monkeypatch, full, code):
     for name in ("stdout", "stderr"):
@@ -166,6 +168,7 @@ def test_a_log_on_a_full_disk_costs_no_solve(island, monkeypatch, full, code):
     assert ("The output cannot be printed" in sys.stderr.getvalue()) == (full == ["stdout"])
 
 
+@pytest.mark.slow
 def test_a_loaded_result_is_written_as_it_was(tmp_path):
     first = epm.write(solve(TOWN), tmp_path / "first.xlsx")
     again = epm.write(epm.load(first)["first"], tmp_path / "again.xlsx")
@@ -192,6 +195,7 @@ def test_of_two_first_runs_neither_takes_the_others_store(tmp_path):
         assert (opened.query("FROM mine")["number"][0], list(tmp_path.iterdir())) == (7, [path])
 
 
+@pytest.mark.slow
 def test_a_store_that_another_program_has_open(tmp_path):
     Store(path := tmp_path / "s.duckdb", writing=True).close()
     code = "import duckdb, sys; held = duckdb.connect(sys.argv[1]); print('open', flush=True); sys.stdin.read()"
@@ -207,6 +211,7 @@ def test_a_store_that_another_program_has_open(tmp_path):
         epm.load(tmp_path / "block.duckdb")
 
 
+@pytest.mark.slow
 def test_workers_end_when_their_parent_is_killed():
     code = (
         "import os, time; from epm.solver.parallel.processes import process_pool; pool = process_pool(1, 600); "

@@ -15,6 +15,7 @@ def page(name):
     return (ROOT / name).read_text("utf-8")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["README.md", "docs/commands.md"])
 def test_the_python_examples_run(name, monkeypatch, capsys):
     monkeypatch.chdir(ROOT)

@@ -5,6 +5,7 @@ from kit import case, cell, near, npv, plant, solve
 from small_cases import CHEAP_GAS
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("harm", "rate"),
     [

@@ -22,6 +22,7 @@ HOOKS = {
 SOURCES = {path: path.read_text("utf-8") for path in (ROOT / "epm").rglob("*.py")}
 
 
+@pytest.mark.slow
 def test_the_feature_in_the_docs_works_with_no_change_to_the_core(tmp_path):
     shutil.copytree(ROOT / "epm", tmp_path / "epm")
     for name, code in re.findall(r"```python\n# (\S+)\n(.*?)```", PAGE, re.DOTALL):

@@ -122,6 +122,7 @@ RIVERS_AWAY = [("South", "ROR", 0.5), ("East", "ROR", 0.6)]
 LAKES_AWAY = [("South", "ReservoirHydro", 0.9), ("South", "ReservoirHydro", None), ("East", "ReservoirHydro", 0.3)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "donors, share",
     [

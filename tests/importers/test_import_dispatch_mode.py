@@ -27,6 +27,7 @@ def study(tmp_path, demand, *switches, steam=STEAM, modeltype="MIP", settings=No
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("switches", "cost"),
     [

@@ -15,6 +15,7 @@ GAS = plant("Gas", VOM=10)
 HEADER = "g,z,tech,f,Status,RetrYr,Capacity,VOM"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "table",
     [

@@ -65,6 +65,7 @@ def test_a_year_that_is_not_filled_is_warned_of(tmp_path):
     assert "no value for 2031. The line is closed then. North South Q1" in warnings(folder)
 
 
+@pytest.mark.slow
 def test_a_scenario_that_is_left_out_is_reported(tmp_path):
     folder = write(tmp_path, plant("Gas"))
     (folder / "scenarios.csv").write_text("paramNames,Gone\npFuelPrice,absent.csv\n")

@@ -166,11 +166,13 @@ def unseen(folder, only=None):
     return passed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("on", [1, 0])
 def test_no_input_is_silently_ignored(tmp_path, on):
     assert unseen(study(tmp_path, on)) == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("on", [1, 0])
 @pytest.mark.parametrize("dialect", BRANCHES)
 def test_no_input_that_a_branch_adds_is_silently_ignored(tmp_path, dialect, on):
@@ -320,6 +322,7 @@ def changed_sheets(name, rows):
 
 
 # Which switches are off, and the table that each leaves idle on a sheet that is still read.
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "on, off",
     [
@@ -357,6 +360,7 @@ def test_a_switch_that_a_version_lacks_is_named_only_if_the_study_has_it():
     assert "as 1: includeIntercoReserves" in from_sheets(tiny(settings={"includeIntercoReserves": 0}))[1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("factor", [1e-3, 1e3, -1])
 def test_a_scenario_is_kept_exactly_when_its_files_make_a_valid_study(tmp_path, factor):
     """Most of these change only figures, which an import checks by a short way."""

@@ -20,6 +20,7 @@ def planning_shortfall(results):
     return results.costs.get("Unmet planning reserve", 0) / 5000
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "attributes, held",
     [
@@ -34,6 +35,7 @@ def test_the_reserve_that_a_plant_can_hold(tmp_path, attributes, held):
     assert results.npv == close(HOURS * (held * 3 + (30 - held) * 80))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("country, system, hourly", [(1, 0, 30 * 80), (0, 1, 45 * 3), (0, 0, 0)])
 def test_reserve_abroad_serves_the_system_and_not_the_country(tmp_path, country, system, hourly):
     results = solve(

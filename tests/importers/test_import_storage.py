@@ -60,6 +60,7 @@ def test_every_row_of_the_storage_table_is_a_storage_unit_with_the_hours_that_it
     assert any("read as storage" in warning for warning in results.warnings) == (tech == "Flywheel")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("availability, made", [(1, 80), (0.7, 70)])
 def test_a_negative_overload_limits_each_step_but_not_the_season_or_the_credit(tmp_path, availability, made):
     results = solve(

@@ -60,6 +60,7 @@ def test_a_repeated_column_is_called_repeated(tmp_path):
     assert warning.startswith("pMaxAnnualInternalTradeShare") and warning.endswith("alba")
 
 
+@pytest.mark.slow
 def test_a_run_prints_the_warnings_of_its_scenarios_once_and_not_those_of_base(tmp_path):
     folder = write(tmp_path, plant("Gas"), pTransferOutage=["from,to,q,2030"], **SOUTHERN)
     (folder / "none.csv").write_text("c,tech,f,2030\n")

@@ -189,6 +189,7 @@ def switched(template, path, **values):
     return save(sheets, path)
 
 
+@pytest.mark.slow
 def test_the_template_solves_directly_and_through_an_import(template, tmp_path):
     relaxed = epm.solve(template, variant="lp")
     again = epm.solve(epm.import_study(template, tmp_path / "case.xlsx"), variant="lp")
@@ -198,6 +199,7 @@ def test_the_template_solves_directly_and_through_an_import(template, tmp_path):
     assert whole.npv >= relaxed.npv
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("corrected", [False, True])
 def test_the_template_is_imported_whole(template, tmp_path, corrected):
     sheets = imported(template, to=tmp_path / "case.xlsx", corrected=corrected)
@@ -215,6 +217,7 @@ def test_the_template_is_imported_whole(template, tmp_path, corrected):
     assert sorted(reported) == sorted(openpyxl.load_workbook(template, read_only=True).sheetnames)
 
 
+@pytest.mark.slow
 def test_the_template_as_excel_saved_it_is_imported_like_its_values(template, tmp_path):
     real, copy = (imported(path, to=tmp_path / f"{path.stem}.xlsx") for path in (template.with_name(REAL), template))
     for sheets in (real, copy):
@@ -223,6 +226,7 @@ def test_the_template_as_excel_saved_it_is_imported_like_its_values(template, tm
     assert real == copy
 
 
+@pytest.mark.slow
 def test_the_template_with_its_retrofits_switched_on(template, tmp_path):
     source = switched(template, tmp_path / "on.xlsx", IncludeDecomCom=1)
     pairs = {row[:2] for row in imported(source, to=tmp_path / "case.xlsx")["Retrofits"]}
@@ -235,6 +239,7 @@ def test_the_template_with_its_retrofits_switched_on(template, tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_a_drifted_copy_and_a_binary_copy_read_the_same(template, tmp_path):
     others = ("system_co2_constraints", "zonal_co2_constraints", "zonal_spinning_reserve_constraints", "includeEE")
     switches = dict.fromkeys((*others, "Captraj", "pAllowHighTransfer", "IncludeDecomCom"), 1)
@@ -253,6 +258,7 @@ def test_a_drifted_copy_and_a_binary_copy_read_the_same(template, tmp_path):
     assert imported(copies[1], to=tmp_path / "case1.xlsx") == expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("edits", "words"),
     [

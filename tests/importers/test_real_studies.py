@@ -5,6 +5,8 @@ import pytest
 import epm
 from epm.case.assets import AssetKind
 
+pytestmark = pytest.mark.slow
+
 MOZAMBIQUE = {
     "Capital": 931.913,
     "Fixed O&M": 916.809,

@@ -266,6 +266,7 @@ def test_a_fleet_draws_one_warning_for_each_cause():
     assert [reported.count("and 38 more") for reported in problems(tables, "warning")] == [1, 1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_the_examples_draw_no_warning(name):
     assert problems(EXAMPLES[name].tables(), "warning") == []
@@ -286,6 +287,7 @@ def test_the_templates_margin_binds_even_on_expensive_capital(technology):
     assert cell(solve(tables), "Schedule", "Built", name="New") == near(20)
 
 
+@pytest.mark.slow
 def test_the_templates_dollars_under_another_currency(tmp_path):
     book = openpyxl.load_workbook(path := epm.new(tmp_path / "new.xlsx"))
     settings = {row[0].value: row for row in book["Settings"].iter_rows()}

@@ -208,6 +208,7 @@ def test_zones_may_be_numbered_like_hours():
     assert epm.read(tables).demand["24"].tolist() == [[24, 24]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("header", "first", "year"), [("Hour", 1, 2019), ("", 0, 2020)])
 def test_numbered_hours(header, first, year):
     stamps = hours(8784 if year == 2020 else 8760, f"{year}-01-01")
@@ -234,6 +235,7 @@ def test_leap_and_common_years_meet_by_date_and_demand_decides(demand, weather, 
     assert series(tables)[0] == right
 
 
+@pytest.mark.slow
 def test_days_are_picked_from_a_leap_year_that_a_scenario_swaps_in():
     swap = [{"scenario": "Leap", "change": "swap", "sheet": "Profiles", "value": "#Leap"}]
     tables = bare("Sun", scenarios=swap) | {

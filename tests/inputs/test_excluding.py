@@ -192,6 +192,7 @@ def test_the_assets_that_other_sheets_count_on_can_be_excluded(seed):
         assert not {*names.split("; ")} & {*solve(epm.read(tables, scenario="S"))["Schedule"]["Name"]}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("example", EXAMPLES)
 def test_every_asset_of_an_example_can_be_excluded_and_every_candidate_appraised(example):
     """To be quick, each is only read with and without, in long steps. More rounds solve more of the appraisals."""

@@ -46,6 +46,7 @@ def test_a_workbook_is_known_by_its_content_and_may_be_strict(sheets, tmp_path):
     assert is_clean(strict.rename(tmp_path / "A.XLS"))
 
 
+@pytest.mark.slow
 def test_a_workbook_that_libreoffice_saves_again_gives_the_same_npv(island, sheets, tmp_path):
     if not shutil.which("soffice"):
         (pytest.fail if os.environ.get("EPM_REQUIRE_REFERENCE_DATA") else pytest.skip)("LibreOffice is not installed.")
@@ -117,6 +118,7 @@ def with_asides(rows):
     return [*rows[:2], ["# checked up to here"], rows[0], *rows[2:], [], ["These figures are still a draft"]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("change", [titled, offset, with_units_below, as_shown, with_dates, with_asides])
 @pytest.mark.parametrize("name", ["case.xlsx", "case"])
 def test_a_layout_changes_nothing(sheets, tmp_path, name, change):
@@ -135,6 +137,7 @@ def test_a_row_of_units_is_checked_and_a_sum_is_left_out(sheets, tmp_path):
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_merged", [True, False])
 def test_a_header_of_two_rows(tmp_path, is_merged):
     sheets = {
@@ -200,6 +203,7 @@ def test_a_year_that_excel_has_made_a_date_of_is_refused():
     assert "If 2030 was typed" in problems(case(1, plant("Gas", 1, 1, start_year=dt.datetime(1905, 7, 22))))[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "rows", "level", "words"),
     [
@@ -214,6 +218,7 @@ def test_what_a_layout_could_hide_is_reported(sheets, tmp_path, name, rows, leve
     assert any(words in text for text in problems(save(sheets | {name: rows}, tmp_path / "a.xlsx"), level))
 
 
+@pytest.mark.slow
 def test_a_name_over_two_rows_and_a_remark_that_looks_like_a_number(sheets, tmp_path):
     header, *rows = sheets["Plants"]
     lower = [None] * len(header)
@@ -238,6 +243,7 @@ def test_a_thousands_separator_is_ambiguous_on_a_sheet_with_both_decimal_marks(s
     assert "'1.040' could be 1.04 or 1040" in problems(save_csv(sheets | {"Demand": demand}, tmp_path, separator))[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "is_zone"), [("*Provisional", False), ("Taken from the report.", False), ("Sao Tome and Principe", True)]
 )

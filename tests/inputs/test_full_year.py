@@ -73,6 +73,7 @@ def test_stamps_under_any_header(header):
     assert npv(tables) == near(87_600)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("south", [False, True])
 @pytest.mark.parametrize("with_offsets", [False, True])
 def test_summer_time_is_undone(south, with_offsets):
@@ -299,6 +300,7 @@ def test_a_quick_run_that_cannot_be_made(tables, options, words):
         epm.read(tables, **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("first_level", "loss"), [(None, 1e-5), (0.5, 0)])
 def test_valid_inequalities_on_storage_change_no_cost_and_no_water_value(first_level, loss):
     stores = [
@@ -337,6 +339,7 @@ def test_months_that_ramp_into_one_another_are_joined_and_keep_their_scarcity_pr
     assert cell(results, "Dispatch", "Price", season="Dec") / 31 == pytest.approx(70, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_the_full_year_case_from_the_command_line(tmp_path):
     options = ["--resolution", "3h", "--dates", "06-29:07-02", "--zones", "Coast", "--json", "-o", tmp_path / "r.xlsx"]
     run = CliRunner().invoke(app, ["solve", *map(str, (ROOT / "cases" / "full_year.xlsx", *options))])

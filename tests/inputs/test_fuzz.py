@@ -79,6 +79,7 @@ def is_refused(source):
     return any(problem.level == "error" for problem in found)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("example", EXAMPLES)
 def test_cells_and_layouts(example):
     clean = {}
@@ -104,6 +105,7 @@ def test_stamps_in_several_columns():
     assert any(refused)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SAVERS)
 def test_files_and_their_bytes(tmp_path, name):
     clean, refused = island_sheets(), []
@@ -124,6 +126,7 @@ def test_files_and_their_bytes(tmp_path, name):
     assert any(refused)
 
 
+@pytest.mark.slow
 def test_the_tables_of_version_9(studies, tmp_path):
     folder = shutil.copytree(studies / "mozambique", tmp_path / "study", copy_function=shutil.copyfile)
     files = [path for path in folder.rglob("*.csv") if path.stat().st_size < 50_000]
@@ -139,6 +142,7 @@ def test_the_tables_of_version_9(studies, tmp_path):
     assert any(refused)
 
 
+@pytest.mark.slow
 def test_a_result_workbook_that_has_been_worked_in(tmp_path):
     tables = case([50, 90], plant("Gas", 60, 10), candidate("New", 20, 5, annuity=3))
     written = epm.write(epm.solve(tables), tmp_path / "results.xlsx")

@@ -67,6 +67,7 @@ def marks(path):
     return {f"{c.parent.title}!{c.coordinate}": c for c in cells if c.comment and "(epm check)" in c.comment.text}
 
 
+@pytest.mark.slow
 def test_the_copy_has_the_cells_marked_and_the_original_is_left_alone(island):
     set_cells(island, "Plants", 2, zone="Iland")
     set_cells(island, "Plants", 6, capex=750)

@@ -21,6 +21,7 @@ def test_none_is_no_unusual_value(sheet):
     assert not problems(tables) and not warned(tables, "nan")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("column", ["ramp_up", "ramp_down", "ramp_rate"])
 @pytest.mark.parametrize("typed", [9999, 99_999, 999_999, 9_999_999])
 def test_a_ramp_of_999_means_no_limit(column, typed):

@@ -14,6 +14,7 @@ from epm.inputs.base.grids import BadValue
 from epm.inputs.base.numbers import to_number
 
 
+@pytest.mark.slow
 def test_every_problem_at_once_with_its_cell_and_remedy(island):
     set_cells(island, "Settings", 6, value=6)
     set_cells(island, "Plants", 2, zone="Iland")
@@ -109,6 +110,7 @@ def test_one_fault_gives_one_error(tables, words):
     assert words in error
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("tables", "words"),
     [
@@ -167,6 +169,7 @@ def test_text_that_is_no_number_or_could_be_two(text):
         to_number(text)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("separator", "encoding", "decimal"),
     [(",", "utf-8", "."), (";", "cp1252", ","), ("\t", "utf-16", "."), (",", "utf-8-sig", ",")],
@@ -183,6 +186,7 @@ def test_a_csv_folder_reads_as_the_workbook(island, tmp_path, separator, encodin
     assert epm.read(tmp_path).fingerprint == epm.read(island).fingerprint
 
 
+@pytest.mark.slow
 def test_layout_case_and_spaces_change_nothing(island):
     clean = epm.read(island).fingerprint
     set_cells(island, "Plants", 2, zone=" ISLAND\xa0", status="Existing", capacity="22", retirement_year="2030.0")
@@ -209,6 +213,7 @@ def test_a_file_that_is_no_workbook(tmp_path, content):
     assert "not a readable workbook" in error
 
 
+@pytest.mark.slow
 def test_data_frames():
     assert npv(
         {name: pd.DataFrame(rows) for name, rows in case([5, 7], plant("Gas", 10, 3), NEW | {"annuity": 99}).items()}

@@ -71,6 +71,7 @@ def scenario(change, value=None, **cells):
     return {"scenario": "S", "change": change, "value": value} | cells
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("rows", "by_hand"),
     [
@@ -137,6 +138,7 @@ def unchanged():
     return npv(base())
 
 
+@pytest.mark.slow
 def test_the_scenarios_of_three_countries_are_what_their_names_say():
     def by_hand(sheet, is_changed, **changes):
         tables = copy.deepcopy(EXAMPLES["three_countries"].tables())
@@ -156,6 +158,7 @@ def test_the_scenarios_of_three_countries_are_what_their_names_say():
         assert study.tables(study.one(name).changes).fingerprint() == fingerprint
 
 
+@pytest.mark.slow
 def test_a_swap_from_a_file_and_from_a_sheet_of_the_workbook(island):
     book = openpyxl.load_workbook(island)
     columns = {header.value: header.column for header in book["Scenarios"][1]}
@@ -171,6 +174,7 @@ def test_a_swap_from_a_file_and_from_a_sheet_of_the_workbook(island):
     assert [epm.read(island, scenario=name).demand[zone].max() for name in ("File", "Sheet")] == near([12, 12])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("row", "words"),
     [

@@ -69,6 +69,7 @@ def long_csv(path):
     return path
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("make", "name", "words"),
     [
@@ -148,6 +149,7 @@ def test_a_file_that_another_program_has_locked(island):
         assert "cannot be opened: Permission denied. If another program has it open" in problems(island)[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("command", "name"), [("solve", "old.xlsx"), ("model", "old.lp"), ("check", "old.xlsx"), ("run", "new.duckdb")]
 )
@@ -158,6 +160,7 @@ def test_a_full_disk_leaves_earlier_files_whole(island, command, name):
     assert earlier.read_text() == "earlier" and set(island.parent.iterdir()) == {island, earlier}
 
 
+@pytest.mark.slow
 def test_a_kill_in_mid_write_leaves_the_earlier_file_whole(island):
     (earlier := island.with_stem("island_results")).write_text("earlier")
     kill = "import os, epm; os.fsync = lambda _: os.kill(os.getpid(), 9)"
@@ -168,6 +171,7 @@ def test_a_kill_in_mid_write_leaves_the_earlier_file_whole(island):
     assert earlier.with_stem("island_results (earlier 1)").read_text() == "earlier"
 
 
+@pytest.mark.slow
 def test_a_stray_cell_in_the_far_corner_of_a_result_workbook(tmp_path):
     book = openpyxl.load_workbook(path := epm.write(epm.solve(case(5, plant("Gas", 9, 1))), tmp_path / "a.xlsx"))
     book["Costs"]["XFD1048576"].number_format = "0.0"

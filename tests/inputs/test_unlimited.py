@@ -36,6 +36,7 @@ def with_limits(tables, value):
     return tables | {sheet: [always(value, **keys)] if value else [] for sheet, keys in limits.items()}
 
 
+@pytest.mark.slow
 @huge
 @pytest.mark.parametrize("make", [random_case, random_case_with_hydrogen, random_flexible_case])
 def test_the_solver_gets_the_same_model_as_with_blank_cells(make, unlimited):
@@ -62,6 +63,7 @@ def with_port(ceiling, link="needs"):
     )
 
 
+@pytest.mark.slow
 @methods
 @pytest.mark.parametrize("ceiling", [200, 9_999_999, 1e9, 1e12])
 def test_no_ceiling_lets_a_project_escape_its_link(method, ceiling):
@@ -70,6 +72,7 @@ def test_no_ceiling_lets_a_project_escape_its_link(method, ceiling):
     assert npv(must_have_port, method=method) == near(90 * 100 + 1000)
 
 
+@pytest.mark.slow
 @methods
 @pytest.mark.parametrize(("availability", "port"), [(0.01, 600), (0.0005, 100)])
 def test_a_plan_far_larger_than_the_demand_is_not_held_back_by_a_big_m(method, availability, port):

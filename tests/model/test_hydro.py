@@ -138,6 +138,7 @@ def test_storage_loses_a_share_of_its_state_of_charge_each_hour(cells):
     assert npv(case([0, 50], *plants, storage=stores, **sheets)) == near((100 - 81) * 50)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_the_way_the_model_is_stated_changes_no_cost_and_more_water_never_raises_it(seed):
     draw, real = random.Random(seed), seed % 2

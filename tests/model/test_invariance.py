@@ -18,6 +18,7 @@ def cost(seed):
     return npv(random_case(seed))
 
 
+@pytest.mark.slow
 @seeds
 def test_renaming_changes_no_cost(seed):
     tables = random_case(seed)
@@ -44,6 +45,7 @@ def test_reordering_sheets_rows_and_columns_changes_no_cost(seed):
     assert npv(tables) == near(cost(seed))
 
 
+@pytest.mark.slow
 @seeds
 def test_reversing_lines_changes_no_cost(seed):
     tables = random_case(seed)
@@ -51,6 +53,7 @@ def test_reversing_lines_changes_no_cost(seed):
     assert npv(tables) == near(cost(seed))
 
 
+@pytest.mark.slow
 @seeds
 def test_splitting_steps_changes_no_cost(seed):
     tables = random_case(seed, splittable=True)
@@ -61,6 +64,7 @@ def test_splitting_steps_changes_no_cost(seed):
     assert npv(split) == near(npv(tables))
 
 
+@pytest.mark.slow
 @seeds
 @pytest.mark.parametrize("cut", ["year", "day", 1, 4])
 def test_cutting_the_blocks_differently_changes_no_cost(seed, cut):
@@ -68,18 +72,21 @@ def test_cutting_the_blocks_differently_changes_no_cost(seed, cut):
     assert (results.npv, results.audit) == (near(cost(seed)), "passed")
 
 
+@pytest.mark.slow
 @seeds
 def test_merging_identical_plants_changes_no_cost(seed):
     results = solve_stated(random_case(seed), merge_identical=False)
     assert (results.npv, results.audit) == (near(cost(seed)), "passed")
 
 
+@pytest.mark.slow
 @seeds
 def test_the_order_of_components_changes_no_cost(seed):
     with patch("epm.model.COMPONENTS", COMPONENTS[::-1]):
         assert npv(random_case(seed)) == near(cost(seed))
 
 
+@pytest.mark.slow
 @seeds
 @pytest.mark.parametrize("variant", ["lp", "mip-build"])
 def test_both_methods_agree(seed, variant):
@@ -91,6 +98,7 @@ def test_both_methods_agree(seed, variant):
     assert direct.npv >= cost(seed) * (1 - 1e-9)
 
 
+@pytest.mark.slow
 @seeds
 def test_a_new_limit_never_lowers_the_cost(seed):
     for sheet, row in (
@@ -108,6 +116,7 @@ def test_a_new_limit_never_lowers_the_cost(seed):
         assert npv(tables) >= cost(seed) * (1 - 1e-9), sheet
 
 
+@pytest.mark.slow
 @seeds
 def test_with_hydrogen_and_contracts_the_way_the_model_is_stated_changes_no_cost(seed):
     tables = random_case_with_hydrogen(seed)

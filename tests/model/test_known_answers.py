@@ -70,6 +70,7 @@ def test_reported_costs_equal_the_objective():
     assert cell(results, "Costs", "Discounted") == cell(results, "Overview", "Discounted cost") == near(32.28)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("status", ["existing", "committed"])
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("variant", VARIANTS)
@@ -178,6 +179,7 @@ def test_prices_are_duals_divided_by_weight_and_discount_factor(method):
     assert cell(results, "Dispatch", "Price") == cell(results, "Prices", "Mean over hours") == near(70)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("weight", [1, 5])
 def test_a_carbon_cap_has_its_shadow_price(weight, method):

@@ -8,6 +8,7 @@ DECADE = {"first_year": 2030, "last_year": 2039}
 AS_LUSYM = {"discount_rate": 0.05, "discounting": "exact", "annuity_timing": "start-of-year"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["direct", "decompose"])
 def test_seasonal_storage_across_representative_days(method):
     assert npv(seasonal_storage(), method=method) == near(1260)
@@ -23,6 +24,7 @@ def test_the_calendar_orders_the_days_and_bounds_the_state_of_charge_on_each():
     assert levels["Highest level [MWh]"].max() == near(36)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["direct", "decompose"])
 @pytest.mark.parametrize(("first_level", "delivered"), [(None, 36), (0.75, 9)])
 def test_seasonal_storage_in_chronological_days(method, first_level, delivered):
@@ -74,6 +76,7 @@ def test_salvage_at_a_rate_of_0_is_the_share_of_life_left():
     assert cell(solve(with_lead_time(settings={})), "Investment", "Salvage value") == near(100 * 15 / 25)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("year", [2030, 2035])
 def test_by_calendar_years_a_life_that_ends_within_a_period_counts_in_part(year):
     tables = with_lead_time(year, life=4, settings=AS_LUSYM | {"lives": "calendar years"}, fixed_om=0)
@@ -88,6 +91,7 @@ def test_by_calendar_years_a_life_that_ends_within_a_period_counts_in_part(year)
     assert npv(tables, plan=planned) == near(planned.npv)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("handover", [2030, 2031, 2033, 2035, 2037])
 @pytest.mark.parametrize("status", ["committed", "existing"])
 def test_by_calendar_years_one_plant_takes_over_from_another(handover, status):

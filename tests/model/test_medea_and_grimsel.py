@@ -49,6 +49,7 @@ def test_a_river_is_held_back_within_its_window():
     assert solve_stated(river([60, 180], base=0.8), cut=1).npv == near(3800)
 
 
+@pytest.mark.slow
 def test_a_week_begins_on_monday_and_ends_with_its_month():
     def cost(start, window="week"):
         tables = river(0)
@@ -132,6 +133,7 @@ def test_a_pipe_gives_no_reserve():
     assert npv(tables) == near(250 + 50 / 0.9 * 20 + 5 * 100_000 + 100)
 
 
+@pytest.mark.slow
 def test_a_target_counts_what_is_curtailed_or_not():
     sun = candidate("Sun", None, annuity=50, profile="Sun", renewable="yes")
     tables = case(
@@ -154,6 +156,7 @@ def gapped(**cells):
     return case([120, 70], peaker, *plants, profiles={"Sun": [0.6, 0]}, years=(2030, 2031))
 
 
+@pytest.mark.slow
 def test_a_peaker_fills_the_gap():
     results = solve(gapped())
     assert list(results["Schedule"].query("Name == 'Peaker'")["Built"]) == near([30, 40])

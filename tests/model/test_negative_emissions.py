@@ -19,6 +19,7 @@ def study(co2=-0.05, settings=None, **sheets):
     return case(50, *plants, time=SEASONS, fuels=fuels, settings=settings, **sheets)
 
 
+@pytest.mark.slow
 @METHODS
 @pytest.mark.parametrize(
     "tables",
@@ -59,6 +60,7 @@ def test_a_cap_below_0_that_nothing_can_meet():
         solve(study(0, co2_caps=[always(-2000)], settings={"co2_backstop": "firm"}))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(2))
 def test_both_methods_agree_where_much_is_below_0(seed):
     tables, between = random_case(seed), random.Random(seed).uniform

@@ -129,6 +129,7 @@ def test_planning_reserve_over_the_coincident_peak():
     assert cell(solve(tables), "Planning reserve", "Shadow price") == near(11)
 
 
+@pytest.mark.slow
 def test_inbound_lines_count_by_their_mean_over_seasons():
     limits = [always(10, line="AB", season="Dry")]
     tables = case(

@@ -154,6 +154,7 @@ def contract(gigawatt_hours, ends="AB", **cells):
 ALONE = 2000 * 10 + 2000 * 30
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("contracts", "sent"),
     [
@@ -237,6 +238,7 @@ def test_a_build_limit_on_a_group_of_technologies():
     assert "would cost more than its Penalty" in results["Shortfalls"]["Cause"][0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["direct", "decompose"])
 def test_committed_plants_beyond_a_build_limit_pay_its_penalty(method):
     tables = building(penalty=1e9, **{"All years": 1})
@@ -313,6 +315,7 @@ def with_every_constraint(seed):
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [1])
 def test_the_constraints_hold_however_the_plan_is_found(seed):
     tables = with_every_constraint(seed)
@@ -334,6 +337,7 @@ def test_a_floor_is_relaxed_for_an_excluded_member_of_its_technology_group():
     assert cell(solve(tables), "Limits", "Limit") == near(30 + 10)
 
 
+@pytest.mark.slow
 def test_the_constraints_keep_their_cost_in_longer_steps_and_on_picked_days_and_in_adequacy():
     """Every day is alike and flat, so nothing is lost by either."""
     stamps = [datetime(2025, 1, 1) + timedelta(hours=12 * at) for at in range(730)]
@@ -353,6 +357,7 @@ def test_the_constraints_keep_their_cost_in_longer_steps_and_on_picked_days_and_
     assert costs["Derated [USD million]"].sum() == near((cost - 5e5) / 1e6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("bound", ["at least", "exactly"])
 def test_outages_that_put_a_floor_out_of_reach_do_not_end_a_study_of_adequacy(bound):
     expensive = plant("Dear", 100, 50, technology="Coal", outage_rate=0.2, unit_size=100)
@@ -401,6 +406,7 @@ def test_a_key_column_that_is_empty_or_the_planner_s_own_is_not_refused():
     assert not problems(coal(100, output_limits=[always(500, plant=None, **{"# Season": "Wet"})]))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("capacity", "outage", "supply", "is_out", "is_full"),
     [(80, 0.5, 99, True, True), (80, 1, 99, True, False), (30, 0, 99, False, True), (80, 0.5, 40, False, False)],
@@ -447,6 +453,7 @@ def on_stamps(seed):
     ) | {"time": []}
 
 
+@pytest.mark.slow
 def test_every_constraint_gives_one_cost_however_time_is_cut_and_the_plan_is_found():
     tables = on_stamps(1)
     picked = epm.pick_days(tables, 2).case
@@ -459,6 +466,7 @@ def test_every_constraint_gives_one_cost_however_time_is_cut_and_the_plan_is_fou
     assert costs["Derated [USD million]"].sum() == near((planned.npv - planned.costs["Unmet planning reserve"]) / 1e6)
 
 
+@pytest.mark.slow
 def test_a_line_under_every_constraint_is_worth_the_difference_of_two_plans():
     def having(**cells):
         tables = with_every_constraint(2)

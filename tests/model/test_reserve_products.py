@@ -87,6 +87,7 @@ def test_a_unit_group_ramps_with_its_reserve_called():
     assert npv(tables, variant="mip") == near(1400 + 1800 + 10 * 80)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("need", "megawatts"),
     [

@@ -66,6 +66,7 @@ def test_days_that_each_come_once_cost_what_the_real_year_does(seed):
     assert npv(lake(seed, time)) == near(npv(lake(seed, time, follow_on=True)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 def test_a_run_of_like_days_costs_the_same_in_one_row_of_the_calendar_or_in_many(seed):
     runs = [("P", 4), ("Q", 2), ("P", 1), ("R", 3)]

@@ -11,6 +11,8 @@ from small_cases import checked, river, small
 import epm
 from epm.reports.style import colour_of
 
+pytestmark = pytest.mark.slow
+
 BOLD, SUM, END = "<b>Bold</b> & co", "=1+1", "</script><img src=x onerror=alert(1)>"
 
 

@@ -22,6 +22,7 @@ def values(path):
     return {page.title: list(page.values) for page in openpyxl.load_workbook(path)}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("example", [None, *EXAMPLES])
 def test_the_stored_workbooks_are_what_the_script_makes(tmp_path, example):
     stored = ROOT / "cases" / f"{example}.xlsx" if example else ROOT / "input_templates" / "case.xlsx"
@@ -67,6 +68,7 @@ def test_the_island_does_what_its_guide_says():
     assert {"Solar farm", "Ridge wind", "Grid battery"} <= set(results["Investment"]["Name"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("variant", ["lp", "mip-build"])
 def test_the_three_countries_do_what_their_guide_says(variant):
     results = epm.solve(ROOT / "cases" / "three_countries.xlsx", variant=variant)
@@ -78,6 +80,7 @@ def test_the_three_countries_do_what_their_guide_says(variant):
     assert cell(results, "Emissions", "CO2", year=2045) == pytest.approx(3.5e6, rel=0.01)
 
 
+@pytest.mark.slow
 def test_green_hydrogen_does_what_its_guide_says():
     results = epm.solve(ROOT / "cases" / "green_hydrogen.xlsx")
     assert (results.status, results.audit) == ("optimal", "passed")
@@ -208,6 +211,7 @@ def test_an_earlier_result_is_kept(small, tmp_path):
     assert (tmp_path / "results (earlier 1).xlsx").read_text() == "earlier"
 
 
+@pytest.mark.slow
 def test_a_result_that_is_open_in_excel_is_left_alone(small, tmp_path):
     path = tmp_path / "results.xlsx"
     path.write_text("open")
@@ -238,6 +242,7 @@ def test_a_failure_in_mid_write_leaves_the_earlier_file_whole(small, tmp_path):
     assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("results.xlsx", "earlier")]
 
 
+@pytest.mark.slow
 def test_a_case_and_a_result_of_format_1_keep_their_answer():
     stored, plan = (ROOT / "tests" / "stored" / f"{name}_format_1.xlsx" for name in ("case", "plan"))
     then = {row[0]: row[1] for row in values(plan)["About"]}["NPV"]

@@ -2,6 +2,7 @@
 
 import math
 
+import pytest
 from kit import by_step, case, day, line, near, npv, plant, solve
 from year_cases import daily
 
@@ -29,6 +30,7 @@ def test_results_are_compared_with_observed_values():
     assert errors["Correlation"] == near(2480 / math.sqrt(3200 * 1928))
 
 
+@pytest.mark.slow
 def test_observed_prices_by_month_and_in_a_quick_run():
     tables = daily([10] * 31 + [30] * 334, plant("Cheap", 20, 10), plant("Dear", 20, 50))
     tables["observed_prices"] = [{"Time stamp": f"2019-0{month}-01", "A": 20} for month in (1, 2)]

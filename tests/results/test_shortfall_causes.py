@@ -146,6 +146,7 @@ def false_causes(tables, method, variant):
     return false, count
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("seed", "method", "variant"),
     [(4, "direct", "lp"), (9, "decompose", "lp"), (6, "direct", "mip-build"), (7, "decompose", "mip-build")],
@@ -258,6 +259,7 @@ def dams(limits, **cells):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["direct", "decompose"])
 @pytest.mark.parametrize(
     ("limits", "reported"),
@@ -347,6 +349,7 @@ def test_a_shortfall_that_is_due_to_the_optimality_gap_is_reported_as_such():
     assert reported.endswith("The least-cost plan has none of it, so a tighter gap removes it.")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("cells", "more", "worth", "note"),
     [

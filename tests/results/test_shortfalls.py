@@ -29,6 +29,7 @@ def test_a_shortage_by_zone_and_year(method):
     assert f"2.000 GWh for B in 2030. {early[6]} The table Shortfalls has 1 more." in results.warnings[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("tables", "shortfall", "cause"),
     [

@@ -60,6 +60,7 @@ def files_in(folder):
     return {path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
 
+@pytest.mark.slow
 def test_each_study_is_laid_out_as_it_is_at_its_commit(origin, tmp_path):
     done = fetch(tmp_path, origin)
     assert done.returncode == 0, done.stderr
@@ -86,6 +87,7 @@ def test_each_study_is_laid_out_as_it_is_at_its_commit(origin, tmp_path):
     assert [cell.value for cell in sheet[2]] == [None, "WACC", 0.1]
 
 
+@pytest.mark.slow
 def test_what_is_missing_is_named_and_a_second_run_fetches_only_that(origin, tmp_path):
     incomplete = tmp_path / "incomplete"
     git(tmp_path, "clone", "--bare", str(origin), str(incomplete))
@@ -104,6 +106,7 @@ def test_what_is_missing_is_named_and_a_second_run_fetches_only_that(origin, tmp
     ]
 
 
+@pytest.mark.slow
 def test_a_url_that_is_no_repository_is_reported(origin, tmp_path):
     done = fetch(tmp_path, origin / "nothing")
     assert done.returncode == 1

@@ -15,6 +15,8 @@ from random_cases import random_case, random_hourly_case
 import epm
 from epm.solver.tuning import TUNING
 
+pytestmark = pytest.mark.slow
+
 
 @contextmanager
 def local_cluster(workers):

@@ -42,6 +42,7 @@ def agree(tables, gap, **options):
     return said
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(10, 22))
 def test_both_methods_agree_whichever_constraints_are_hard_or_left_out(seed):
     draw = random.Random(seed)
@@ -53,6 +54,7 @@ def test_both_methods_agree_whichever_constraints_are_hard_or_left_out(seed):
     agree(tables, 1e-4, variant="mip-build" if seed % 4 == 0 else "lp")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_both_methods_agree_from_an_initial_plan(seed):
     with patch.object(TUNING, "coarse_least_rows", 0):
@@ -86,6 +88,7 @@ def test_both_methods_give_the_same_prices_where_they_are_unique():
         assert cell(results, "Planning reserve", "Shadow price") == near(700), method
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_both_methods_give_the_same_tables(seed):
     direct, decomposed = (solve(random_case(seed), method=method) for method in ("direct", "decompose"))

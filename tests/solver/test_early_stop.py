@@ -20,6 +20,7 @@ def stopped_when(word, tables, **options):
     return epm.solve(tables, progress=press_ctrl_c, gap=0, **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("method", "variant", "word"),
     [("decompose", "lp", "gap"), ("direct", "mip-build", "Rounding"), ("decompose", "mip-build", "gap")],

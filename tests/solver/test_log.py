@@ -22,6 +22,7 @@ def test_the_log_has_the_bounds_cuts_and_times_of_each_iteration(tmp_path):
     assert log["seconds"].is_monotonic_increasing and log["message"].iloc[0].startswith("Building")
 
 
+@pytest.mark.slow
 def test_a_log_replaces_an_earlier_log_and_no_other_file(island):
     before, log = island.read_bytes(), island.with_name("island.log")
     for _ in range(2):

@@ -152,6 +152,7 @@ def same(blocks, others):
     )
 
 
+@pytest.mark.slow
 def test_blocks_built_by_other_processes_are_the_same(eager):
     read = epm.read(random_case(0))
     with closing(WorkerPool()) as workers, patch("epm.solver.parallel.pool.compile_block", wraps=compile_block) as here:
@@ -174,6 +175,7 @@ def test_constraints_on_steps_are_called_in_the_planners_own_process(eager):
     assert processes == [os.getpid()] * 6
 
 
+@pytest.mark.slow
 def test_a_script_with_no_main_guard_runs_once(tmp_path):
     script = tmp_path / "study.py"
     script.write_text(
@@ -186,6 +188,7 @@ def test_a_script_with_no_main_guard_runs_once(tmp_path):
     assert (done.stdout.split(), done.stderr) == (["started", "passed"], "")
 
 
+@pytest.mark.slow
 def test_a_solve_loads_no_library_that_it_does_not_use(island):
     code = "import sys, epm; epm.solve(sys.argv[1]); print({'scipy.stats', 'distributed', 'loky'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code, island], capture_output=True, text=True).stdout == "set()\n"

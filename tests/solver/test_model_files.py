@@ -29,6 +29,7 @@ def optimum(path):
     return highs.getInfo().objective_function_value
 
 
+@pytest.mark.slow
 @suffixes
 @pytest.mark.parametrize(("tables", "variant"), [(random_case_with_hydrogen(1), "lp"), (random_case(1), "mip-build")])
 def test_its_optimum_is_the_npv(tmp_path, suffix, tables, variant):
@@ -68,6 +69,7 @@ def test_any_names_stay_apart(tmp_path, suffix):
     assert optimum(epm.write_model(ODD, tmp_path / f"odd.{suffix}")) == ODD_COST
 
 
+@pytest.mark.slow
 @suffixes
 @pytest.mark.parametrize("program", ["glpsol", "cbc"])
 def test_other_solvers_read_it(tmp_path, suffix, program):
@@ -85,6 +87,7 @@ def test_other_solvers_read_it(tmp_path, suffix, program):
         assert float(found[1] or found[2]) == pytest.approx(cost, rel=1e-6)
 
 
+@pytest.mark.slow
 def test_the_command_keeps_an_earlier_file(island):
     path = island.with_name("modèle 1.LP")
     path.write_text("mine")

@@ -22,6 +22,7 @@ def test_dispatch_only_builds_and_retires_nothing():
     assert results.warnings[0].startswith("Dispatch only, of the given fleet")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("variant", ["lp", "mip-build"])
 @pytest.mark.parametrize("seed", range(2))
 def test_a_plan_costs_the_same_when_it_is_operated_again(tmp_path, seed, variant):
@@ -68,6 +69,7 @@ def test_a_myopic_plan_does_not_see_the_carbon_price_coming(foresight, cost):
     assert any("myopic" in warning for warning in results.warnings) == bool(foresight)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_less_foresight_never_costs_less_and_full_foresight_the_same(seed):
     def cost(foresight):

@@ -63,6 +63,7 @@ def market_split():
     )
 
 
+@pytest.mark.slow
 @only("glpk", "cbc", "scip")
 def test_the_same_cost_as_highs(solver):
     results = solve(random_case(0), solver=solver, time_limit=300)
@@ -70,6 +71,7 @@ def test_the_same_cost_as_highs(solver):
     assert results["About"].set_index("Item").loc["Solver", "Value"] == solver
 
 
+@pytest.mark.slow
 def test_prices_are_the_solvers_own_or_else_those_of_highs(solver):
     reported = []
     results = solve(capped(), solver=solver, progress=reported.append)
@@ -86,6 +88,7 @@ def test_duals_that_are_wrong_are_not_used(solver, factor):
         assert cell(solve(capped(), solver=solver), "Dispatch", "Price") == near(80)
 
 
+@pytest.mark.slow
 def test_integer_builds_and_their_prices(solver):
     tables = case(130, candidate("Gas", None, 20, annuity=30_000, unit_size=60), plant("Peaker", 99, 70), weight=1000)
     results = solve(tables, solver=solver, variant="mip-build")
@@ -93,11 +96,13 @@ def test_integer_builds_and_their_prices(solver):
     assert cell(results, "Dispatch", "Price") == near(70)
 
 
+@pytest.mark.slow
 def test_the_gap_is_that_of_the_total_cost_and_the_bound_is_valid(solver):
     found = OtherSolver(solver).solve(market_split(), 0.4, Clock())
     assert found.bound == pytest.approx(700, abs=0.01) and 700 < found.cost <= 700 / 0.6
 
 
+@pytest.mark.slow
 def test_a_time_limit_keeps_the_plan(solver):
     other = OtherSolver(solver)
     found = other.solve(program := market_split(), 0, clock := Clock(1))
@@ -126,6 +131,7 @@ def searcher():
         os.killpg(process.pid, signal.SIGKILL)
 
 
+@pytest.mark.slow
 def test_ctrl_c_keeps_the_plan(solver, searcher):
     def seconds_worked():
         process = psutil.Process(searcher.pid)
@@ -146,6 +152,7 @@ def test_an_infeasible_case_has_no_plan(solver):
     assert raised.value.status == "infeasible"
 
 
+@pytest.mark.slow
 @only("gurobi", "cplex", "xpress")
 def test_a_model_that_is_too_large_for_the_free_licence(solver, tmp_path, monkeypatch):
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
@@ -159,6 +166,7 @@ def test_a_model_that_is_too_large_for_the_free_licence(solver, tmp_path, monkey
     assert not list(tmp_path.glob("*.lp"))
 
 
+@pytest.mark.slow
 @only("gurobi")
 def test_a_broken_licence_and_a_banner_leave_the_json_whole(solver, island, tmp_path):
     (tmp_path / "gurobi.lic").write_text("TYPE=NONE")

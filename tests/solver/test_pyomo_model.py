@@ -42,6 +42,7 @@ def identical_plants():
     return case(80, *plants, time=day(1, 100, season="Wet", name="Day"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("variant", VARIANTS)
 def test_its_optimum_is_the_npv(variant, solver):
     tables = random_case(1)

@@ -35,6 +35,7 @@ def test_a_bound_above_the_cost_of_a_plan_proves_nothing():
     assert solved_by_a_method_that_claims(bound=20_000).status == "gap not proven"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("seed", "penalty"), [(29, 1e12), (2, 1e9)])
 def test_a_huge_penalty_does_not_mislead_decomposition(seed, penalty):
     tables = random_flexible_case(seed)
@@ -58,6 +59,7 @@ def test_a_huge_penalty_that_is_paid_is_paid_in_full():
     assert any("Type firm" in warning for warning in large.warnings)
 
 
+@pytest.mark.slow
 def test_the_integer_bound_is_valid():
     """HiGHS's presolve cut off the best units of this one."""
     decomposed, direct = (
@@ -112,6 +114,7 @@ def test_a_season_gets_ready_for_the_next_even_in_a_model_too_large_to_solve_who
     assert (results.npv, cell(results, "Balance", "Unserved")) == near((3600 * 10 + 120 * 11, 0))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [1, 2])
 def test_joined_seasons_cost_what_the_whole_model_costs(seed):
     tables = random_flexible_case(seed, follow_on=True)
@@ -120,6 +123,7 @@ def test_joined_seasons_cost_what_the_whole_model_costs(seed):
     assert (results.status, results.npv) == ("optimal", pytest.approx(solve(tables).npv, rel=1e-4))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(2))
 def test_economic_retirement_passes_the_audit_under_decomposition(seed):
     tables, draw = random_case(seed), random.Random(seed)

@@ -33,6 +33,7 @@ def system(found):
     return found.figures["years"]["2030"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [0, 1])
 def test_lolh_and_eens_match_the_capacity_outage_table(seed):
     """Derated, 234 MW are available in every hour, and nothing is lost. Drawn on top of that, far more would be."""
@@ -42,6 +43,7 @@ def test_lolh_and_eens_match_the_capacity_outage_table(seed):
     assert found["eue_interval"][0] < eue < found["eue_interval"][1] < 1.15 * eue
 
 
+@pytest.mark.slow
 def test_confidence_intervals_have_their_stated_coverage():
     lolh, _ = outage_table(UNITS, LOADS, 8760 / len(LOADS))
     samples = checked(small(), samples=600)["Samples"]["Loss of load [h/year]"].to_numpy().reshape(30, 20)
@@ -154,6 +156,7 @@ def test_only_the_chosen_years_are_run_and_firm_demand_is_counted():
         epm.check_adequacy(higher, plan, years=2031)
 
 
+@pytest.mark.slow
 def test_refining_builds_what_the_days_that_failed_need():
     """At 1,000 for a MWh, it pays to build for the 100 MW of ordinary days only. Two days take 130 and 160."""
     demand = [100, 100] * 365

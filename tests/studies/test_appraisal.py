@@ -63,6 +63,7 @@ def test_an_existing_plant_and_a_group():
     assert (found.rate_of_return, found.break_even_capex, len(found["Cash flow"])) == (None, None, 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("project", "method"), [("BC", "decompose"), ("Engine", "direct"), ("Store C", "direct")])
 def test_benefits_by_country_add_up_and_are_known_to_one_percent(project, method):
     found = epm.appraise(random_case(2), project, method=method)
@@ -74,6 +75,7 @@ def test_benefits_by_country_add_up_and_are_known_to_one_percent(project, method
     assert low - 1 <= exact <= high + 1 and high - low <= 0.01 * abs(found.npv)
 
 
+@pytest.mark.slow
 def test_the_gap_is_tightened_for_a_small_project():
     reported = []
     found = epm.appraise(random_case(2), "BC", capacity=0.05, method="decompose", progress=reported.append)
@@ -94,6 +96,7 @@ HEAT["carrier_demand"] = [always(60, carrier="Heat", zone="A")]
 EXPENSIVE = {"status": "candidate", "capex": 4e6, "life": 10, "fixed_om": 1000}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("sheet", "row", "more", "worth"),
     [

@@ -36,17 +36,20 @@ def planned(seed, variant):
     return solve(random_plan_case(seed), variant=variant)
 
 
+@pytest.mark.slow
 @seeds
 def test_a_fixed_plan_keeps_its_cost(seed, variant):
     plan = planned(seed, variant)
     assert npv(random_plan_case(seed), plan=plan, variant=variant) == close_to(plan.npv)
 
 
+@pytest.mark.slow
 def test_a_fixed_plan_keeps_its_cost_with_commitment_and_reserve_products():
     plan = solve(random_flexible_case(1))
     assert npv(random_flexible_case(1), plan=plan) == close_to(plan.npv)
 
 
+@pytest.mark.slow
 @seeds
 def test_a_myopic_plan_keeps_its_cost_and_one_that_sees_all_is_the_ordinary_one(seed, variant):
     tables, least = random_plan_case(seed), planned(seed, variant).npv
@@ -55,12 +58,14 @@ def test_a_myopic_plan_keeps_its_cost_and_one_that_sees_all_is_the_ordinary_one(
     assert myopic.npv >= least * (1 - 1e-7) and npv(tables, plan=myopic, variant=variant) == close_to(myopic.npv)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [0, 1])
 def test_a_stochastic_plan_for_identical_scenarios_is_the_deterministic_plan(seed):
     tables = with_other(random_plan_case(seed), "scale", 1, sheet="Demand by step")
     assert epm.hedge(tables, until=2035, gap=1e-9).figures["expected_npv"] == close_to(planned(seed, "lp").npv)
 
 
+@pytest.mark.slow
 def test_first_stage_decisions_are_the_same_in_every_scenario():
     tables = with_other(random_plan_case(1), "scale", 1.4, sheet="Demand by step")
     plans = epm.hedge(tables, until=2040, gap=1e-9).plans
@@ -69,6 +74,7 @@ def test_first_stage_decisions_are_the_same_in_every_scenario():
     assert sampled(tables, plans["Base"]) == close_to({name: own.npv for name, own in plans.items()})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["representative days", "real year"])
 def test_a_lake_with_no_turbine_holds_water_for_the_dam_below(kind):
     """The flood of 60 MW is twice what the weir can turn. A lake for the rest costs 3 a MWh, and saves 80."""
@@ -91,6 +97,7 @@ def peaked(**cells):
     return with_other(tables, "scale", 1.5, sheet="Demand by step")
 
 
+@pytest.mark.slow
 def test_a_peaker_that_fills_the_gap_is_a_first_stage_decision():
     found = epm.hedge(peaked())
     assert found.figures["npv"] == {

@@ -132,6 +132,7 @@ def test_water_that_the_days_would_move_between_months_is_reported():
     assert "in any month: Dam" in epm.pick_days(tables, 4).warnings[0]
 
 
+@pytest.mark.slow
 def test_twelve_days_of_the_full_year_cost_what_it_does_and_their_plan_can_be_checked(tmp_path):
     """The whole year costs 496.57 million, which takes too long to solve here."""
     case_file = epm.new(tmp_path / "year.xlsx", example="full_year")
@@ -197,6 +198,7 @@ def one_series_matters(kind):
 KINDS = ["solar field", "pond", "minimum output", "inflow", "fuel price", "heat"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", [*KINDS, "no fuel at any price", "closed market", "market priced out"])
 def test_the_choice_of_days_depends_on_each_kind_of_series(kind):
     tables = one_series_matters(kind)

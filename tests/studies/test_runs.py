@@ -59,6 +59,7 @@ def runs(tmp_path_factory):
     return epm.run(study(), store=tmp_path_factory.mktemp("runs") / "study.duckdb")
 
 
+@pytest.mark.slow
 def test_every_run_has_its_answer_and_one_failure_stops_no_other(runs):
     assert {name: results.npv for name, results in runs.items()} == near(
         {"Base": 2.7e6, ODD: 4.8e6, "Cap: MW 40": 2.8e6, "Cap: MW 20": 2.9e6, "Cap: MW 0": 3e6}
@@ -67,6 +68,7 @@ def test_every_run_has_its_answer_and_one_failure_stops_no_other(runs):
     assert (list(runs.failures), runs.answers["Dark"]["status"]) == (["Dark"], "infeasible")
 
 
+@pytest.mark.slow
 def test_the_store_gives_back_every_table(runs, tmp_path):
     alone = solve(study())
     for name, table in alone.tables.items():
@@ -76,6 +78,7 @@ def test_the_store_gives_back_every_table(runs, tmp_path):
     assert openpyxl.load_workbook(epm.write(runs[ODD], tmp_path / "one.xlsx"))["Summary"]["A1"].value == f"Study: {ODD}"
 
 
+@pytest.mark.slow
 def test_the_store_answers_sql(runs):
     with duckdb.connect(runs.path, read_only=True) as sql:
         assert sql.sql("FROM store_format").fetchall() == [(1,)]
@@ -86,6 +89,7 @@ def test_the_store_answers_sql(runs):
     assert (made, typed) == (near((30,)), [("6",)])
 
 
+@pytest.mark.slow
 def test_only_what_has_changed_is_solved_again_and_nothing_is_lost(runs, tmp_path):
     path, reported, tables = shutil.copy(runs.path, tmp_path), [], study()
     tables["Scenarios"][1]["value"] = 3
@@ -97,6 +101,7 @@ def test_only_what_has_changed_is_solved_again_and_nothing_is_lost(runs, tmp_pat
     assert epm.load(path, only=f"{ODD} (earlier 1)")[f"{ODD} (earlier 1)"].npv == near(4.8e6)
 
 
+@pytest.mark.slow
 def test_a_run_whose_input_has_changed_is_not_compared(runs, tmp_path):
     path, tables = shutil.copy(runs.path, tmp_path), study()
     tables["fuels"][0]["price"] = 4
@@ -105,6 +110,7 @@ def test_a_run_whose_input_has_changed_is_not_compared(runs, tmp_path):
     assert "has changed, so that is left out" in epm.compare(path).warnings[0]
 
 
+@pytest.mark.slow
 def test_runs_that_are_held_keep_their_own_tables_and_sweeps(runs, tmp_path):
     path, tables = shutil.copy(runs.path, tmp_path), study()
     before = epm.load(path)
@@ -118,6 +124,7 @@ def test_runs_that_are_held_keep_their_own_tables_and_sweeps(runs, tmp_path):
     assert epm.compare(path).warnings[-1] == "The runs differ in how they were solved: see Variant on About."
 
 
+@pytest.mark.slow
 def test_a_killed_batch_loses_nothing(tmp_path):
     tables = study() | {"Scenarios": [{"scenario": "Same", "builds_on": "Base"}]}
     tables["Sweeps"] = [tables["Sweeps"][0] | {"values": "1 to 12 by 1"}]
@@ -138,6 +145,7 @@ def test_a_killed_batch_loses_nothing(tmp_path):
     assert list(answers["Base"]) == ["status", "npv", "gap", "costs", "audit", "warnings", "seconds", "output"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["direct", "decompose"])
 def test_a_warm_start_changes_no_cost_and_saves_work(method):
     tables, warm, solving, iterations = random_case(0), Warm(), Solving(method=method, gap=1e-7), []
@@ -158,6 +166,7 @@ def test_a_warm_start_changes_no_cost_and_saves_work(method):
     assert iterations[1] < iterations[0]
 
 
+@pytest.mark.slow
 def test_runs_side_by_side(runs, tmp_path):
     found = epm.compare(runs)
     assert found["Inputs changed"].to_numpy().tolist() == [[ODD, "Fuels", "Gas", "Price", "3", "6"]]
@@ -169,6 +178,7 @@ def test_runs_side_by_side(runs, tmp_path):
     assert "Dark: No plan (infeasible)" in found.warnings[0]
 
 
+@pytest.mark.slow
 def test_earlier_workbooks_are_compared_too(runs, tmp_path):
     capped = epm.write(solve(study() | {"co2_caps": [always(1e9)]}, dispatch_only=True), tmp_path / "old_results.xlsx")
     found = epm.compare(runs.path, capped, only=["old", "Base"])
@@ -181,6 +191,7 @@ def test_earlier_workbooks_are_compared_too(runs, tmp_path):
     assert epm.report(stored, path=tmp_path / "old.html").exists()
 
 
+@pytest.mark.slow
 def test_the_store_of_format_1_opens_whole(tmp_path):
     packed = ROOT / "tests" / "stored" / "store_format_1.duckdb.gz"
     (tmp_path / packed.stem).write_bytes(gzip.decompress(packed.read_bytes()))
@@ -189,6 +200,7 @@ def test_the_store_of_format_1_opens_whole(tmp_path):
     assert len(epm.compare(stored)["Inputs changed"]) == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
@@ -241,6 +253,7 @@ def postgresql():
         call("pg_ctl", "-m", "immediate", "stop")
 
 
+@pytest.mark.slow
 def test_export_to_postgresql(runs, postgresql):
     import psycopg
 

@@ -14,6 +14,7 @@ def built(results, name, **where):
     return cell(results, "Schedule", "Built", name=name, **where)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["direct", "decompose"])
 def test_the_stochastic_plan_differs_from_both_deterministic_ones(method):
     found = epm.hedge(river(), method=method, gap=1e-9)
@@ -71,6 +72,7 @@ def test_a_plan_that_breaks_a_hard_constraint_in_a_scenario_has_no_cost_there():
     assert found.figures["value_of_hedging"] is None and found.figures["expected_npv"] == near(4000)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(2))
 def test_identical_scenarios_cost_what_one_does_and_evpi_and_vss_are_not_negative(seed):
     tables = random_case(seed)
@@ -114,6 +116,7 @@ def priced(**uncertainty):
     return case(10, gas, fuels=[{"fuel": "F", "price": 5}], uncertainties=[row])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("given", "mean", "p95"),
     [
@@ -137,6 +140,7 @@ def test_the_chance_of_a_shortfall_is_that_of_the_drought_and_the_plan_does_not_
     assert (found.figures["unserved"]["highest"], found.figures["npv"]["highest"]) == (near(80), near(80_000))
 
 
+@pytest.mark.slow
 def test_draws_go_by_the_seed_and_by_the_name():
     tables = priced(low=2, high=12) | {"carbon_price": [always(1)]}
     more = {"uncertainty": "Carbon", "change": "add", "sheet": "Carbon price", "low": 0, "high": 9}
@@ -170,6 +174,7 @@ def test_a_delay_leaves_alone_what_is_built_after_it():
     assert epm.assess_risk(tables, plan, samples=20).figures["npv"]["highest"] == near(plan.npv)
 
 
+@pytest.mark.slow
 def test_an_order_is_reduced_where_a_scenario_has_less_room_and_vss_is_never_negative():
     """100 of the dam cost 3,000. Where only 50 fit, they cost 1,500, and oil 5,000."""
     plants = candidate("Dam", 100, annuity=30), plant("Oil", 100, 100)
@@ -186,6 +191,7 @@ def test_a_shortfall_is_counted_though_lost_load_is_firm():
     assert found.figures["unserved"]["highest"] == near(80) and "is priced here" in found.warnings[-1]
 
 
+@pytest.mark.slow
 def test_the_drought_case_shows_hedging():
     found = epm.hedge(ROOT / "cases" / "drought.xlsx")
     hedged, *others = found["Plans"]["Expected NPV [USD million]"]

@@ -35,6 +35,7 @@ def bound(results):
     return results.npv - results.gap * abs(results.npv)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [0, 1, 3, 5])
 def test_detail_never_lowers_the_cost(seed):
     tables = random_flexible_case(seed, follow_on=seed > 3)
@@ -45,6 +46,7 @@ def test_detail_never_lowers_the_cost(seed):
     assert bound(direct) <= decomposed.npv * (1 + 1e-9) and bound(decomposed) <= direct.npv * (1 + 1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("seed", "follow_on"), [(0, False), (1, False), (2, True), (3, True)])
 def test_the_way_the_model_is_stated_changes_no_cost(seed, follow_on):
     tables = random_flexible_case(seed, follow_on)
@@ -57,6 +59,7 @@ def test_the_way_the_model_is_stated_changes_no_cost(seed, follow_on):
     assert npv(tables, plan=solved(seed, follow_on)) == near(cost(seed, follow_on))
 
 
+@pytest.mark.slow
 @seeds
 def test_renaming_and_reordering_change_no_cost(seed):
     draw = random.Random(seed)
@@ -73,6 +76,7 @@ def test_renaming_and_reordering_change_no_cost(seed):
     assert npv(tables) == near(cost(seed))
 
 
+@pytest.mark.slow
 @seeds
 def test_a_new_limit_never_lowers_the_cost(seed):
     for sheet, row in (
@@ -87,6 +91,7 @@ def test_a_new_limit_never_lowers_the_cost(seed):
         assert npv(tables) >= cost(seed) * (1 - 1e-9), sheet
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("table", "column", "check"),
     [
@@ -127,6 +132,7 @@ def test_decomposed_commitment_reports_its_gap_to_the_relaxed_bound():
     assert "not proven" in results.warnings[0]
 
 
+@pytest.mark.slow
 def test_a_large_model_is_priced_block_by_block():
     tables = random_flexible_case(1)
     with patch.multiple(TUNING, joined_rows=0, joined_rows_if_integer=0):
@@ -134,6 +140,7 @@ def test_a_large_model_is_priced_block_by_block():
     assert results.npv >= cost(1) and "all of the plan held" in cell(results, "About", "Value", item="Prices")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [0, 3])
 def test_seasons_that_run_on_are_planned_apart_and_run_in_order(seed):
     with patch.multiple(TUNING, joined_rows=0, joined_rows_if_integer=0):
@@ -142,6 +149,7 @@ def test_seasons_that_run_on_are_planned_apart_and_run_in_order(seed):
     assert results.status == ("optimal" if results.gap <= 1e-4 else "gap not proven")
 
 
+@pytest.mark.slow
 def test_a_myopic_plan_keeps_time_for_its_later_years():
     tables = random_flexible_case(0)
     tables["settings"].append({"setting": "foresight", "value": 1})
@@ -152,6 +160,7 @@ def new_units():
     return candidate("U", 1000, fuel="F", heat_rate=22, unit_size=100, annuity=45)
 
 
+@pytest.mark.slow
 def test_each_plan_is_operated_in_full_detail():
     """mip-build builds a unit of 100 MW, which mip cannot run at 30 MW, and so does not build."""
     comparison = epm.compare_variants(
@@ -166,6 +175,7 @@ def test_each_plan_is_operated_in_full_detail():
     assert table.loc[("as operated", "mip-build"), "Against mip [share]"] == near(13_500 / 12_800 - 1)
 
 
+@pytest.mark.slow
 def test_a_variant_with_no_plan_does_not_stop_the_others():
     tables = committed(30, new_units(), commitment=unit_u(), settings={"value_of_lost_load": "firm"})
     tables["plants"].pop()
@@ -175,6 +185,7 @@ def test_a_variant_with_no_plan_does_not_stop_the_others():
     assert "integer unit commitment" in cell(comparison, "Warnings", "Warning", solve="mip as planned")
 
 
+@pytest.mark.slow
 def test_the_command(island, tmp_path):
     done = run("compare-variants", island, "--json", "--gap", 0.01, cwd=tmp_path)
     answer = json.loads(done.stdout)
@@ -185,6 +196,7 @@ def test_the_command(island, tmp_path):
     assert book["Variants"]["D2"].value == near(answer["planned"]["mo"]["npv"] / 1e6)
 
 
+@pytest.mark.slow
 def test_the_flexibility_case_in_every_variant():
     read = epm.read(ROOT / "cases" / "flexibility.xlsx")
     mo, lp, built, whole = runs = [epm.solve(read, variant=variant) for variant in ("mo", "lp", "mip-build", "mip")]
