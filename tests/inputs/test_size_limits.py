@@ -29,9 +29,9 @@ def capped(*arguments, **caps):
             resource.setrlimit(getattr(resource, f"RLIMIT_{name}"), (most, most))
 
     command = [sys.executable, "-B", "-m", "epm", *map(str, arguments)]
-    done = subprocess.run(
-        command, capture_output=True, text=True, preexec_fn=cap, env=os.environ | {"OPENBLAS_NUM_THREADS": "1"}
-    )
+    environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
+    environment.pop("COVERAGE_PROCESS_CONFIG", None)  # coverage cannot save its data under these limits
+    done = subprocess.run(command, capture_output=True, text=True, preexec_fn=cap, env=environment)
     assert "Traceback" not in done.stderr
     return done.returncode, done.stdout + done.stderr
 
