@@ -41,6 +41,7 @@ def test_json_is_all_that_standard_output_holds(island):
     assert answer["npv"] > epm.solve(island).npv
 
 
+@pytest.mark.slow
 def test_no_plan_is_never_shown_as_zeros(island):
     done = run("solve", island, "--json", "--time-limit", 0, cwd=island.parent)
     answer = json.loads(done.stdout)

@@ -3,6 +3,8 @@
 import pytest
 from v9 import HOURS, VOLL, annuity, candidate, close, plain_and_corrected, plant, solve, yearly
 
+pytestmark = pytest.mark.slow
+
 THREE_YEARS = (2030, 2031, 2032)
 BACKUP = plant("Backup", VOM=1)  # so cheap that nothing is built or kept by choice
 ECONOMIC = {"fEnableEconomicRetirement": 1}
@@ -19,7 +21,6 @@ def test_nothing_exists_before_its_start_year(tmp_path):
     assert results.npv == close(HOURS * (100 + 70) * VOLL + 2 * 30 * 7 + 70e6 * annuity(20))
 
 
-@pytest.mark.slow
 def test_the_build_limit_grows_with_the_weight_of_the_year_up_to_the_ceiling(tmp_path):
     results = solve(tmp_path, candidate("New", BuildLimitperYear=10, Capacity=75), years=(2030, 2033, 2038))
     assert yearly(results, "New") == close([10, 10 + 3 * 10, 75])
@@ -34,7 +35,6 @@ def test_a_candidate_without_a_build_limit_is_never_built(tmp_path):
     assert solve(tmp_path, candidate("New", BuildLimitperYear=None)).npv == close(HOURS * 100 * VOLL)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("modeltype, whole, built", [("MIP", 1, 3 * 40), ("MIP", 0, 100), ("RMIP", 1, 100)])
 def test_integer_builds(tmp_path, modeltype, whole, built):
     results = solve(tmp_path, candidate("New", Capacity=200, UnitSize=40, DescreteCap=whole), modeltype=modeltype)

@@ -15,6 +15,8 @@ from v9 import (
     write,
 )
 
+pytestmark = pytest.mark.slow
+
 SIGN = {"pHistoricalTradeFlag": ["from,to,flag"]}
 THREE_ZONES = TWO_COUNTRIES | {"East": "Cora"}
 

@@ -15,6 +15,8 @@ from v9 import (
     yearly,
 )
 
+pytestmark = pytest.mark.slow
+
 SEASONS = {"Q1": HOURS / 4, "Q2": HOURS * 3 / 4}
 HUNGRY = {"North": [1000]}  # every plant makes all it can
 FILL = {"EPM_FILL_HYDRO_AVAILABILITY": 1}
@@ -122,7 +124,6 @@ RIVERS_AWAY = [("South", "ROR", 0.5), ("East", "ROR", 0.6)]
 LAKES_AWAY = [("South", "ReservoirHydro", 0.9), ("South", "ReservoirHydro", None), ("East", "ReservoirHydro", 0.3)]
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     "donors, share",
     [

@@ -10,6 +10,8 @@ from savers import save_csv
 
 import epm
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def mozambique(studies, tmp_path):
@@ -48,7 +50,6 @@ def with_notes_at(column, name):
     return lambda rows: [[*row[:column], "ok" if at else name, *row[column:]] for at, row in enumerate(rows)]
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("tables", "change"),
     [
@@ -82,7 +83,6 @@ def test_keys_of_version_9_that_are_out_of_place_are_refused(mozambique, table):
     assert "Put its columns back" in error
 
 
-@pytest.mark.slow
 def test_mistakes_in_the_tables_of_version_9_draw_a_warning(studies, mozambique):
     def spaced(rows):
         return [[name.replace("HeatRate", "Heat rate") for name in rows[0]], *rows[1:]]
@@ -104,7 +104,6 @@ def test_mistakes_in_the_tables_of_version_9_draw_a_warning(studies, mozambique)
     )
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("table", "header"),
     [

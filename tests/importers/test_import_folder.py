@@ -11,11 +11,12 @@ import epm
 from epm.cli import app
 from epm.importers import scenarios
 
+pytestmark = pytest.mark.slow
+
 GAS = plant("Gas", VOM=10)
 HEADER = "g,z,tech,f,Status,RetrYr,Capacity,VOM"
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     "table",
     [

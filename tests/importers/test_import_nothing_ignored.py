@@ -18,6 +18,8 @@ from epm.importers.v85.workbook import Workbook
 from epm.inputs.base.grids import Grid, cell_at
 from epm.inputs.base.report import Report
 
+pytestmark = pytest.mark.slow
+
 YEARS, SEASONS = "2030,2031,2033", {"Q1": 4380, "Q2": 4380}  # 2031 is no model year
 RUNNING = {"HeatRate": 9, "VOM": 2, "FOMperMW": 900, "ReserveCost": 1, "ResLimShare": 0.2, "OverLoadFactor": 0.1}
 RUNNING |= {"RampUpRate": 0.3, "RampDnRate": 0.4, "MinGenShareAllHours": 0.1, "MinLimitShare": 0.2, "minUT": 3}
@@ -166,13 +168,11 @@ def unseen(folder, only=None):
     return passed
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("on", [1, 0])
 def test_no_input_is_silently_ignored(tmp_path, on):
     assert unseen(study(tmp_path, on)) == []
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("on", [1, 0])
 @pytest.mark.parametrize("dialect", BRANCHES)
 def test_no_input_that_a_branch_adds_is_silently_ignored(tmp_path, dialect, on):
@@ -322,7 +322,6 @@ def changed_sheets(name, rows):
 
 
 # Which switches are off, and the table that each leaves idle on a sheet that is still read.
-@pytest.mark.slow
 @pytest.mark.parametrize(
     "on, off",
     [
@@ -360,7 +359,6 @@ def test_a_switch_that_a_version_lacks_is_named_only_if_the_study_has_it():
     assert "as 1: includeIntercoReserves" in from_sheets(tiny(settings={"includeIntercoReserves": 0}))[1]
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("factor", [1e-3, 1e3, -1])
 def test_a_scenario_is_kept_exactly_when_its_files_make_a_valid_study(tmp_path, factor):
     """Most of these change only figures, which an import checks by a short way."""

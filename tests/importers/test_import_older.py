@@ -6,6 +6,8 @@ from v9 import HOURS, VOLL, annuity, candidate, close, plain_and_corrected, plan
 
 import epm
 
+pytestmark = pytest.mark.slow
+
 YEARS = (2030, 2032, 2035)  # they weigh 1, 2 and 3
 SUN = {"pVREProfile": ["z,tech,q,d,t1,t2", "North,PV,Q1,d1,1,0"], "demand": [0, 100]}
 RESERVE = {"planning_reserve_constraints": 1, "system_reserve_margin": 0.5, "ReserveVoLL": 7000}

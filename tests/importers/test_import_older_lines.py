@@ -5,6 +5,8 @@ from old_layouts import beta, coded, flat, late_2025
 from quick_imports import solved, warnings
 from v9 import HOURS, TWO_COUNTRIES, VOLL, annuity, close, mean_output, plant
 
+pytestmark = pytest.mark.slow
+
 PROJECTS = "From,To,EarliestEntry,MaximumNumOfLines,CapacityPerLine,CostPerLine,Life,Status,LossFactor"
 EXPAND = {"pAllowHighTransfer": 1}
 LIMIT_40 = {"pTransferLimit": ["from,to,q,2030", "South,North,Q1,40"]}

@@ -25,6 +25,7 @@ def test_running_costs(tmp_path):
     assert results.costs == close({"Fuel": energy * 8 * 5, "Variable O&M": energy * 3, "Fixed O&M": 120 * 20_000})
 
 
+@pytest.mark.slow
 def test_overload_lifts_the_peak(tmp_path):
     results = solve(tmp_path, plant("Gas", OverLoadFactor=0.1), demand=[130, 50])
     assert results.npv == close(HOURS / 2 * (130 - 110) * VOLL)
@@ -86,6 +87,7 @@ def test_ramps_do_not_join_days(tmp_path):
     assert results.npv == close((4000 * 10 + 4760 * 100) * 10)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "up, down, switch, delivered",
     [

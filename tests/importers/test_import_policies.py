@@ -5,6 +5,8 @@ from v9 import HOURS, ONE_COUNTRY, TWO_COUNTRIES, close, mean_output, plain_and_
 
 import epm
 
+pytestmark = pytest.mark.slow
+
 THREE_YEARS = (2030, 2031, 2032)
 COAL = plant("Coal", fuel="Coal", HeatRate=10, VOM=10)  # 10 MMBtu and 1 t for each MWh
 CLEAN = plant("Clean", tech="Geothermal", VOM=50)

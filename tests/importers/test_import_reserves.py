@@ -4,6 +4,8 @@ import pytest
 from quick_imports import warnings
 from v9 import HOURS, ONE_COUNTRY, TWO_COUNTRIES, annuity, candidate, close, plain_and_corrected, plant, solve, write
 
+pytestmark = pytest.mark.slow
+
 SPINNING = {"fApplyCountrySpinReserveConstraint": 1, "SpinReserveVoLL": 80}
 NEED_30 = {"pSpinningReserveReqCountry": ["c,2030", "Alba,30"]}
 PLANNING = {"fApplyPlanningReserveConstraint": 1, "ReserveVoLL": 5000}
@@ -20,7 +22,6 @@ def planning_shortfall(results):
     return results.costs.get("Unmet planning reserve", 0) / 5000
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     "attributes, held",
     [
@@ -35,7 +36,6 @@ def test_the_reserve_that_a_plant_can_hold(tmp_path, attributes, held):
     assert results.npv == close(HOURS * (held * 3 + (30 - held) * 80))
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("country, system, hourly", [(1, 0, 30 * 80), (0, 1, 45 * 3), (0, 0, 0)])
 def test_reserve_abroad_serves_the_system_and_not_the_country(tmp_path, country, system, hourly):
     results = solve(

@@ -18,6 +18,8 @@ from v9 import (
     yearly,
 )
 
+pytestmark = pytest.mark.slow
+
 SIGN = {"pCountryBuildLimitY": ["c,2030"]}
 AUTUMN = {"pTransferOutage": ["from,to,q,2030"]}
 YEARS = (2030, 2031, 2032)
@@ -163,7 +165,6 @@ def test_each_row_is_a_project_with_its_own_entry_and_life(tmp_path):
     assert solved(folder).npv == close(lines + (80 + 45) * HOURS * VOLL)
 
 
-@pytest.mark.slow
 def test_an_outage_lowers_old_and_new_lines_but_not_the_planning_reserve(tmp_path):
     reserve = {"fApplyPlanningReserveConstraint": 1, "fCountIntercoForReserves": 1, "ReserveVoLL": 1e6}
     folder = remote(

@@ -4,6 +4,8 @@ import pytest
 from old_layouts import solved
 from v9 import HOURS, VOLL, annuity, candidate, close, line, plain_and_corrected, plant, solve, write
 
+pytestmark = pytest.mark.slow
+
 # Free power in the first step, and demand in the second.
 SUN = {"pVREProfile": ["z,tech,q,d,t1,t2", "North,PV,Q1,d1,1,0"], "demand": [0, 100]}
 STEP = HOURS / 2
@@ -60,7 +62,6 @@ def test_every_row_of_the_storage_table_is_a_storage_unit_with_the_hours_that_it
     assert any("read as storage" in warning for warning in results.warnings) == (tech == "Flywheel")
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("availability, made", [(1, 80), (0.7, 70)])
 def test_a_negative_overload_limits_each_step_but_not_the_season_or_the_credit(tmp_path, availability, made):
     results = solve(

@@ -17,6 +17,8 @@ from v9 import (
     yearly,
 )
 
+pytestmark = pytest.mark.slow
+
 SUN = {"pVREProfile": ["z,tech,q,d,t1,t2", "North,CSP,Q1,d1,1,0", "North,PV,Q1,d1,1,0"]}
 CSP_HEADER = "g,part,Capacity,Capex,FixedOM,Efficiency,Life"
 HYDROGEN = {"fEnableH2Production": 1, "H2UnservedCost": 50}
@@ -38,7 +40,6 @@ def test_an_existing_csp_plant_stores_what_its_turbine_cannot_take(tmp_path, sto
     assert results.npv == close((100 - at_night) * HOURS / 2 * VOLL + 200 * 800 + store * 200)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("status", [2, 3], ids=["committed", "candidate"])
 def test_a_new_csp_plant_sizes_its_field_and_storage_unit(tmp_path, status):
     results = solve(
@@ -103,7 +104,6 @@ def test_a_plant_burns_the_hydrogen_that_is_made(tmp_path):
     assert results.npv == close(HOURS / 2 * (50 * VOLL + 100 * 2.5 * 2))
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("linked, stored", [("Sun", 30), (None, 100)])
 def test_a_linked_storage_unit_charges_only_from_its_plant(tmp_path, linked, stored):
     store = plant("Battery", tech="STOPV", fuel="Battery", CapacityMWh=400, Efficiency=0.9) | {"Linked plant": linked}
@@ -119,7 +119,6 @@ def test_a_linked_storage_unit_charges_only_from_its_plant(tmp_path, linked, sto
     assert results.npv == close((100 - 0.9 * stored) * HOURS / 2 * VOLL)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("on, built, kept", [(1, 60, 0), (0, 100, 60)])
 def test_a_retrofit_takes_the_place_of_its_plant(tmp_path, on, built, kept):
     results = solve(
@@ -134,7 +133,6 @@ def test_a_retrofit_takes_the_place_of_its_plant(tmp_path, on, built, kept):
     assert (yearly(results, "New"), yearly(results, "Old")) == (close([0, built]), close([60, kept]))
 
 
-@pytest.mark.slow
 @plain_and_corrected("per_mwh", 10 * 8, 12 * 3)
 def test_a_second_fuel_counts_only_when_corrected(tmp_path, corrected, per_mwh):
     results = solve(

@@ -3,6 +3,8 @@
 import pytest
 from v9 import HOURS, VOLL, annuity, candidate, close, line, mean_output, plain_and_corrected, plant, solve
 
+pytestmark = pytest.mark.slow
+
 BURNER = plant("Gas", HeatRate=1)
 LARGE = plant("Gas", Capacity=1000, VOM=10)
 FIVE_YEARS = (2030, 2031, 2032, 2035, 2036)
@@ -32,7 +34,6 @@ def test_only_model_years_are_read(tmp_path, corrected, middle):
     assert results.npv == close(HOURS * 100 * (2 + 2 * middle + 2 * 4))
 
 
-@pytest.mark.slow
 @plain_and_corrected("price", 0, 5)
 def test_a_series_with_a_single_value_is_dropped(tmp_path, corrected, price):
     prices = ["c,fuel,2030,2031", "Alba,Gas,5,"]
@@ -44,7 +45,6 @@ def test_a_single_value_is_kept_in_a_study_of_one_year(tmp_path):
     assert solve(tmp_path, BURNER, pFuelPrice=["c,fuel,2030", "Alba,Gas,5"]).npv == close(HOURS * 100 * 5)
 
 
-@pytest.mark.slow
 @plain_and_corrected("price", 0, 5)
 def test_a_fuel_priced_under_another_spelling_is_free(tmp_path, corrected, price):
     burner = plant("Wood", fuel="Biomass", HeatRate=12)
@@ -52,7 +52,6 @@ def test_a_fuel_priced_under_another_spelling_is_free(tmp_path, corrected, price
     assert results.npv == close(HOURS * 100 * 12 * price)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("corrected", [False, True])
 def test_a_fuel_with_no_price_at_all_is_free_with_a_warning(tmp_path, corrected):
     results = solve(tmp_path, plant("Steam", fuel="Coal", HeatRate=9, VOM=2), corrected=corrected)
@@ -60,7 +59,6 @@ def test_a_fuel_with_no_price_at_all_is_free_with_a_warning(tmp_path, corrected)
     assert any("Alba Coal" in warning for warning in results.warnings)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     "steps, corrected, saved",
     [
@@ -147,7 +145,6 @@ def test_demand_data_is_used_unless_demand_is_simplified(tmp_path):
     assert results.npv == close(10 * (1000 * (10 + 20 + 30 + 70) + 1500 * 40 + 2000 * 50 + 2260 * (60 + 80)))
 
 
-@pytest.mark.slow
 @plain_and_corrected("middle", 0, (100 + 200) / 2)
 def test_a_year_without_demand_data_has_no_demand(tmp_path, corrected, middle):
     data = ["z,q,d,y,t1", "North,Q1,d1,2030,100", "North,Q1,d1,2032,200"]

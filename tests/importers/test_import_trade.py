@@ -15,6 +15,8 @@ from v9 import (
     solve,
 )
 
+pytestmark = pytest.mark.slow
+
 THREE_YEARS = (2030, 2031, 2032)
 LIMIT_40 = {"pTransferLimit": ["from,to,q,2030", "South,North,Q1,40"]}
 EXPAND = {"fAllowTransferExpansion": 1}
@@ -105,7 +107,6 @@ def test_a_minimum_import_holds_in_every_step_of_its_years(tmp_path):
     assert results.npv == close(2 * HOURS * 80 * 10 + HOURS * 25 * (50 - 10))
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("modeltype, most, lines", [("MIP", 5, 3), ("RMIP", 5, 100 / 40), ("MIP", 2, 2)])
 def test_integer_lines_serve_both_directions(tmp_path, modeltype, most, lines):
     projects = [PROJECTS, f"North,South,2030,{most},40,8,40,3"]
@@ -125,7 +126,6 @@ def test_committed_lines_are_all_built_at_their_entry(tmp_path):
     assert results.npv == close(HOURS * 100 * VOLL + 2 * 4 * 8e6 * annuity(40))
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     "settings, status",
     [
@@ -141,7 +141,6 @@ def test_lines_that_are_not_built(tmp_path, settings, status):
     assert results.npv == close(HOURS * (100 - 40) * VOLL)
 
 
-@pytest.mark.slow
 @plain_and_corrected("north, south", (40 + 30 + 35, 40), (40, 40))
 def test_each_end_pays_over_the_summed_lives_of_its_links(tmp_path, corrected, north, south):
     results = linked(
@@ -155,7 +154,6 @@ def test_each_end_pays_over_the_summed_lives_of_its_links(tmp_path, corrected, n
     assert results.npv == close(4e6 * annuity(north) + 4e6 * annuity(south))
 
 
-@pytest.mark.slow
 @plain_and_corrected("life", 30, 10)
 def test_the_unwritten_direction_of_a_line_lives_thirty_years(tmp_path, corrected, life):
     projects = [PROJECTS, "South,North,2030,1,100,8,10,3"]
@@ -163,7 +161,6 @@ def test_the_unwritten_direction_of_a_line_lives_thirty_years(tmp_path, correcte
     assert results.npv == close(8e6 * annuity(life))
 
 
-@pytest.mark.slow
 def test_a_line_written_both_ways_is_one_line_with_the_longer_life(tmp_path):
     projects = [PROJECTS, "South,North,2030,1,60,8,10,3", "North,South,2030,1,60,8,15,3"]
     results = linked(tmp_path, settings=EXPAND, pNewTransmission=projects)
@@ -187,7 +184,6 @@ def cost_with(bought, sold):
     return HOURS / 2 * (200 * 50 - bought * (50 - 20) - sold * (90 - 50))
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     "study, bought, sold",
     [
@@ -211,7 +207,6 @@ def test_an_hourly_share_of_one_is_no_limit(tmp_path):
     assert results.npv == close(cost_with(40, 40))  # four times the demand of its step is sold
 
 
-@pytest.mark.slow
 def test_external_shares_are_of_the_demand_of_the_country(tmp_path):
     results = trading(
         tmp_path,
@@ -224,7 +219,6 @@ def test_external_shares_are_of_the_demand_of_the_country(tmp_path):
     assert results.npv == close(cost_with(0.1 * 150, 0.1 * 300))
 
 
-@pytest.mark.slow
 def test_external_limits_and_prices_are_filled_between_years(tmp_path):
     results = trading(
         tmp_path,

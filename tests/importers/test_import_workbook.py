@@ -54,6 +54,7 @@ def test_a_row_of_figures_with_no_name_is_reported(tmp_path, name):
     }
 
 
+@pytest.mark.slow
 def test_steps_run_as_written(tmp_path):
     time = imported(save(tiny(plant()), tmp_path / "tiny.xlsx"), to=tmp_path / "case.xlsx")["Time"]
     assert [row[2] for row in time[-4:]] == ["t09", "t10"] * 2
@@ -118,6 +119,7 @@ def test_the_fixed_om_of_a_storage_unit_is_per_mw(solve):
     assert results.npv == close(10 * 700)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("given, credit", [(1, 0.1), (0, (0.5 + 0.3) / 2)])
 def test_profiles_go_by_fuel_and_credits_may_be_given(solve, given, credit):
     reserve = {"planning_reserve_constraints": 1, "system_reserve_margin": 0.2, "ReserveVoLL": 5000}

@@ -22,6 +22,7 @@ def demand_read(stamps, values=None):
     return dict(zip(read.time.stamps, read.demand["A"][0], strict=True))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("start", "count", "february"), [("2019-01-01", 8760, 672), ("2020-01-01", 8784, 696)])
 def test_a_year_of_hours(start, count, february):
     read = epm.read(year_case(hours(count, start), [1], plant("Gas", 1, 10)))
@@ -154,6 +155,7 @@ GAS = plant("Gas", 10, fuel="Gas", heat_rate=2)
 MONTHLY = [{"Index": 1}, {"Season": "Feb", "Index": 3}]
 
 
+@pytest.mark.slow
 def test_prices_by_month():
     fuels = [{"fuel": "Gas", "price": 20, "co2": 0.2, "price_series": "Index"}]
     results = solve(daily([10], GAS, fuels=fuels, price_series=MONTHLY))
@@ -199,6 +201,7 @@ def with_files(tmp_path):
     return tmp_path
 
 
+@pytest.mark.slow
 def test_files_beside_the_case(with_files):
     results = solve(with_files)
     assert (results.npv, results.warnings) == (near(8760 * 6.25), [])
@@ -269,6 +272,7 @@ def test_a_solar_thermal_storage_unit_runs_through_the_year_too():
     assert npv(tables | {"profiles": stamped(hours(2, every=24 * HOUR), Sun=[1, 0])}) == near(0)
 
 
+@pytest.mark.slow
 def test_a_quick_run_on_some_zones():
     plants = plant("Cheap", 99, 10), plant("Fair", 99, 20, zone="B"), plant("Dear", 99, 50, zone="C")
     tables = case({"A": 1, "B": 10, "C": 20}, *plants, lines=[line(99), line(99, "BC", "BC")])
@@ -328,6 +332,7 @@ def test_valid_inequalities_on_storage_change_no_cost_and_no_water_value(first_l
         assert list(results["Water"]["Mean water value [USD/MWh]"]) == pytest.approx(values, rel=within)
 
 
+@pytest.mark.slow
 def test_months_that_ramp_into_one_another_are_joined_and_keep_their_scarcity_prices():
     # December cannot end at the output that January would like to begin from.
     plants = plant("Coal", 50, 10, profile="Winter", ramp_cost=1), candidate("Gas", None, 40, annuity=744 * 30)

@@ -45,6 +45,7 @@ def test_a_stamp_in_several_columns(split):
     assert steps_read([*rows, {"A": "Source: the control room"}]) == (stamps, [list(range(len(stamps)))])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("start", "year"), [("2023-10-01", lambda stamp: None), ("2025-01-01", lambda stamp: 2005 + stamp.month)]
 )
@@ -146,6 +147,7 @@ def test_half_hours_in_several_columns_over_the_end_of_a_year(split):
     assert steps_read([split(stamp) | {"A": 1} for stamp in stamps])[0] == stamps
 
 
+@pytest.mark.slow
 def test_numbered_hours_on_the_days_that_the_clocks_change():
     counts = {dt.date(2019, 3, 31): 23, dt.date(2019, 10, 27): 25}
     days = [stamp.date() for stamp in hours(365, every=dt.timedelta(days=1))]

@@ -198,6 +198,7 @@ def test_the_audit_finds_water_that_is_made_up():
     assert any("Levels begin and end as their cycle says" in failure for failure in failures)
 
 
+@pytest.mark.slow
 def test_the_hydro_cascade_case():
     results = solve(ROOT / "cases" / "hydro_cascade.xlsx")
     assert results.warnings == [] and cell(results, "Schedule", "Built", name="Delta weir") > 0

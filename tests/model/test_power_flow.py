@@ -83,6 +83,7 @@ def new_grid(capacity, annuity):
     return tables
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("capacity", "annuity"), [(500, 5), (1e9, 5), (None, 1e6)])
 def test_a_new_grid_may_leave_a_line_out(capacity, annuity):
     results = solve(new_grid(capacity, annuity))
@@ -131,6 +132,7 @@ def test_input_mistakes_are_reported(cells, reported):
     assert reported in " ".join(problems(triangle(circuit(1) | cells, carriers=[{"carrier": "Heat"}])))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_a_mesh_costs_what_angles_give_however_it_is_written(seed):
     draw, zones = random.Random(seed), "ABCDEF"
@@ -155,6 +157,7 @@ def test_a_mesh_costs_what_angles_give_however_it_is_written(seed):
     assert [npv(case(demand, *plants, lines=own)) for own in (lines, rewritten)] == near([by_angles.fun] * 2)
 
 
+@pytest.mark.slow
 def test_pypsas_meshed_network():
     folder = reference_data("pypsa/ac-dc-meshed")
 

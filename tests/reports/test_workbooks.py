@@ -43,6 +43,7 @@ def test_the_template_has_help_drop_downs_and_frozen_headers(tmp_path):
     assert book["Plants"]["E1"].value == "Capacity [MW]"
 
 
+@pytest.mark.slow
 def test_a_first_case_needs_few_cells(tmp_path):
     path = epm.new(tmp_path / "new.xlsx")
     assert problems(path) == ["Zones: The sheet is missing or has no rows. Every case needs it, with: Zone."]
@@ -249,6 +250,7 @@ def test_a_case_and_a_result_of_format_1_keep_their_answer():
     assert [solve(stored).npv, solve(stored, plan=plan).npv] == near([then, then])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", ["openpyxl", "calamine"])
 def test_tables_written_in_bulk_are_those_written_cell_by_cell(tmp_path, engine):
     names = ["a & <b>", 'the "old", big one', "水电站", "007", "]]>"]

@@ -156,6 +156,7 @@ def test_convergence_does_not_depend_on_the_scale_of_the_system(scale):
     assert len(said) < 30
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("tables", "most_rows", "method", "why"),
     [
@@ -173,6 +174,7 @@ def test_auto_reports_why_it_chose_its_method(tables, most_rows, method, why):
     assert any(f"method {method}" in message and why in message for message in said)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("fails", "most_rows", "method"), [("direct", 10**6, "decompose"), ("decomposed", 10, "direct")]
 )
@@ -247,6 +249,7 @@ def test_a_second_ctrl_c_does_not_wait_for_rounding():
     assert said[-1].startswith("Iteration 2")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("seed", "gap"), [(16, 1e-4), (118, 1e-4), (196, 1e-9)])
 def test_both_methods_agree_on_large_units_under_hard_constraints(seed, gap):
     agree(random_tight_case(seed), gap, variant="mip-build", time_limit=120)

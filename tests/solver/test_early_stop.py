@@ -10,6 +10,8 @@ import epm
 from epm.solver.clock import Clock
 from epm.solver.result import Result
 
+pytestmark = pytest.mark.slow
+
 
 def stopped_when(word, tables, **options):
     def press_ctrl_c(message):
@@ -20,7 +22,6 @@ def stopped_when(word, tables, **options):
     return epm.solve(tables, progress=press_ctrl_c, gap=0, **options)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("method", "variant", "word"),
     [("decompose", "lp", "gap"), ("direct", "mip-build", "Rounding"), ("decompose", "mip-build", "gap")],

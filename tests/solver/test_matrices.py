@@ -126,6 +126,7 @@ def test_a_user_objective_is_refused():
         epm.solve(TWO, plan_rules=rules)
 
 
+@pytest.mark.slow
 def test_no_pyomo_variable_outlives_the_building():
     def count():
         gc.collect()

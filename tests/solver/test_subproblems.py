@@ -21,6 +21,7 @@ def run_at_no_capacity(block):
     return Subproblem(block).solve(np.zeros(len(block.links)))
 
 
+@pytest.mark.slow
 def test_a_block_is_the_same_when_built_and_run_in_a_spawned_process():
     read = epm.read(random_case(0))
     stretch = cut_into_blocks(read, Options())[3]

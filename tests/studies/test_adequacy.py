@@ -63,6 +63,7 @@ def test_confidence_intervals_have_their_stated_coverage_for_rare_losses():
     assert 0.94 < ((low < 0.8) & (high > 0.8)).mean() < 0.985
 
 
+@pytest.mark.slow
 def test_outages_last_their_repair_time():
     read = epm.read(case([1] * 8760, plant("Gas", 9, 1, outage_rate=0.2, repair_time=30)))
     out = np.array([next(iter(in_service(read, Draw(0, "", sample)).values())) == 0 for sample in range(60)])
@@ -77,6 +78,7 @@ def test_a_seed_gives_the_same_draws_whatever_the_order_of_the_rows():
     assert system(first)["eue"] == near(system(again)["eue"]) != system(other)["eue"]
 
 
+@pytest.mark.slow
 def test_sampling_ends_once_it_is_precise():
     found = system(checked(small(), samples=2000, precision=0.1))
     assert 30 <= found["samples"] < 500 and found["eue_interval"][1] < 1.1 * found["eue"]
@@ -172,6 +174,7 @@ def test_refining_builds_what_the_days_that_failed_need():
         assert list(found["Rounds"]["Loss of load [h/year]"])[:: len(found["Rounds"]) - 1] == [24, 12 * (built < 160)]
 
 
+@pytest.mark.slow
 def test_refining_covers_outages_without_passing_the_target_by_far():
     tables = small()
     tables["plants"].append(candidate("Peaker", 500, 100, annuity=60_000, unit_size=10, outage_rate=0.05))
@@ -279,6 +282,7 @@ def test_refining_that_runs_out_of_time_keeps_what_was_sampled():
     assert system(found)["lolh"] == 24 and not found.plans and "within the time limit" in found.warnings[0]
 
 
+@pytest.mark.slow
 def test_refining_picks_as_many_days_as_the_seasons_need():
     tables = peaky() | {"availability": [{"plant": "Gas"} | dict.fromkeys(SEASONS, 1)]}
     plan = solve(case(100, candidate("Gas", 500, 10, annuity=1)))

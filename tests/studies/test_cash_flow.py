@@ -5,6 +5,8 @@ from kit import candidate, case, line, near, plant, store
 
 import epm
 
+pytestmark = pytest.mark.slow
+
 OIL = plant("Oil", 500, 100)
 CALENDAR = {"lives": "calendar years"}
 

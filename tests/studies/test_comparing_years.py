@@ -9,6 +9,8 @@ from kit import candidate, case, near, plant, solve
 import epm
 from epm.reports.page.figures import figures_of
 
+pytestmark = pytest.mark.slow
+
 
 def run(name, years, *more, rate=0):
     plants = plant("Gas", 50, 10, technology="Gas", fuel="F", heat_rate=1), *more

@@ -68,6 +68,7 @@ def test_constraints_by_season_keep_their_seasons():
     assert solve(found.case).npv == near(solve(tables).npv)
 
 
+@pytest.mark.slow
 def test_the_workbook_keeps_the_other_sheets_and_the_scenarios(tmp_path):
     dry = noise(5, 0.0, 0.4)
     tables, _, _ = windy(
@@ -217,6 +218,7 @@ def with_an_early_peak():
     return year(late, plant("Coal", 60, 10), plant("Oil", 99, 100), years=(2030, 2040)) | {"demand_by_step": rows}
 
 
+@pytest.mark.slow
 def test_the_choice_of_days_depends_on_each_model_year():
     tables = with_an_early_peak()
     found = epm.pick_days(tables, 6)
@@ -240,6 +242,7 @@ def test_a_storage_unit_that_only_a_scenario_has_follows_the_calendar(tmp_path):
     assert solve(path).npv - solve(epm.read(path, scenario="With")).npv == near(2 * 1000 * 40)
 
 
+@pytest.mark.slow
 def test_the_weather_counts_where_there_is_no_demand_for_power():
     """Heat is made of wind, which blows on seven days in ten, or else goes short."""
     tables = one_series_matters("heat") | {"demand_by_step": stamped(A=[0] * 730)}

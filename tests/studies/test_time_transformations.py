@@ -15,6 +15,8 @@ from epm.case.series import series_in, with_series
 from epm.case.time import Time
 from epm.studies.days.weighing import features
 
+pytestmark = pytest.mark.slow
+
 FOLLOW_ON = {"setting": "days_follow_on", "value": "yes"}
 
 
@@ -80,7 +82,6 @@ def arrays_in(item):
     return found
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("name", ["every series", "flexible", "district_heat", "hydro_cascade", "green_hydrogen"])
 def test_every_array_by_step_is_transformed(name, tmp_path):
     own = {"every series": lambda: with_every_series(0, real_days(3, 7)), "flexible": lambda: random_flexible_case(0)}
@@ -113,7 +114,6 @@ def test_picking_every_day_changes_no_cost(seed):
     assert npv(epm.pick_days(tables, 4).case) == pytest.approx(npv(tables), rel=1e-6)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 def test_steps_that_were_halved_merge_back_unless_one_half_has_a_placeholder(seed):
     time, draw = real_days(2, 2), random.Random(seed)
