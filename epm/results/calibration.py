@@ -47,9 +47,8 @@ def errors(operation: Operation, tables: Tables) -> pd.DataFrame:
         correlation = np.corrcoef(observed, modelled)[0, 1] if varies else math.nan
         rows.append([*labels, len(group), observed.mean(), modelled.mean(), *sizes, correlation])
     means = [f"Mean {name}" for name in ("observed", "modelled", "error", "absolute error")]
-    return frame(
-        rows, ["Year", "Quantity", "Subject", "Unit", "Observations", *means, "Root mean square error", "Correlation"]
-    )
+    columns = ["Year", "Quantity", "Subject", "Unit", "Observations", *means, "Root mean square error", "Correlation"]
+    return frame(rows, columns)
 
 
 def day_errors(operation: Operation) -> pd.DataFrame:

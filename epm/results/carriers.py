@@ -85,8 +85,8 @@ def _terms(operation: Operation, pool: Pool) -> dict[str, Array]:
         if unit.carrier == pool.carrier:
             terms["Released" if unit.storage else "Made"] += operation.output[unit] * unit.efficiency
             terms["Stored"] += operation.charge[unit.name,]
-    for line, flows in operation.flows.items():
-        for way, sent in zip(line.directions, flows, strict=True) if line.carrier == pool.carrier else ():
+    for line, way, sent in operation.each_way():
+        if line.carrier == pool.carrier:
             terms["Sent"] += sent * (way.sender in pool.zones)
             terms["Received"] += sent * (1 - way.loss[:, None]) * (way.receiver in pool.zones)
     sources, uses = ("Made", "Released", "Unmet", "Received"), ("Demand", "Drawn", "Stored", "Sent")
@@ -102,12 +102,8 @@ def balance(operation: Operation) -> pd.DataFrame:
         for number, season in enumerate(case.time.seasons):
             hours = case.time.hours_in(number)
             mean = price @ hours / max(hours.sum(), 1e-12)
-            figures = [
-                *(terms[name] @ hours / 1000 for name in names),
-                mean,
-                mean / FUEL_PER_MWH[case.settings.fuel_unit],
-                *(terms[name] @ hours / 1000 for name in piped),
-            ]
+            energies, by_pipe = ([terms[name] @ hours / 1000 for name in group] for group in (names, piped))
+            figures = [*energies, mean, mean / FUEL_PER_MWH[case.settings.fuel_unit], *by_pipe]
             entries.append(((pool.carrier, pool.name, season), figures))
     columns = [*(f"{name} [GWh]" for name in names), "Marginal cost [$/MWh]", "Marginal cost as a fuel [$/{fuel}]"]
     return by_year(case, ["Carrier", "Pool", "Season"], [*columns, *(f"{name} [GWh]" for name in piped)], entries)

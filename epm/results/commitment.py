@@ -7,7 +7,6 @@ import pandas as pd
 
 from epm.case.commitment import OUTPUT, Commitment, Machine
 from epm.case.plants import Plant
-from epm.case.time import Array
 from epm.results.frames import MILLION, Entry, by_step, by_year
 from epm.results.operation import Operation
 
@@ -16,18 +15,13 @@ def _machines(operation: Operation) -> Iterator[tuple[Plant, Machine]]:
     return ((plant, machine) for plant in operation.case.units for machine in plant.machines)
 
 
-def _in_units(operation: Operation, plant: Plant, machine: Machine, megawatts: Array) -> Array:
-    """Turns MW into a number of units, which is NaN for a plant with no unit size."""
-    return megawatts / operation.unit_in_service(plant, machine)
-
-
 def steps(operation: Operation) -> pd.DataFrame:
-    entries = (
-        ((plant.name, plant.zone, machine.side), (_in_units(operation, plant, machine, switching[0]), *switching))
-        for plant, machine in _machines(operation)
-        if machine.commitment
-        for switching in [operation.switching(plant, machine)]
-    )
+    entries = []
+    for plant, machine in _machines(operation):
+        if machine.commitment:
+            online, starts, stops = operation.switching(plant, machine)
+            units = online / operation.unit_in_service(plant, machine)  # NaN for a plant with no unit size
+            entries.append(((plant.name, plant.zone, machine.side), (units, online, starts, stops)))
     figures = ["Units online [units]", "Online [MW]", "Started [MW]", "Stopped [MW]"]
     return by_step(operation.case, ["Plant", "Zone", "Side"], figures, entries)
 
@@ -44,7 +38,7 @@ def yearly(operation: Operation) -> pd.DataFrame:
         of_units = (
             np.where(is_installed, operation.unit_size(plant), np.nan),
             operation.yearly(online) / time.weight.sum(),
-            _in_units(operation, plant, machine, starts) @ repeats,
+            (starts / operation.unit_in_service(plant, machine)) @ repeats,
             started,
             started * commitment.start_cost / MILLION,
             started * commitment.start_fuel * heat_rate,

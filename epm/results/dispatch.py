@@ -16,6 +16,7 @@ from epm.schema.columns import POWER
 USES = ("Demand", "Charging", "Exports", "External exports", "Converters", "Load raised", "Surplus")
 SOURCES = ("Generation", "Discharging", "Imports", "External imports", "Load lowered", "Unserved")
 LOSSES = "Grid losses"
+_MARKET = ["Zone", "External zone", "Direction"]
 
 
 def zone_balances(operation: Operation) -> dict[str, dict[str, Array]]:
@@ -32,8 +33,8 @@ def zone_balances(operation: Operation) -> dict[str, dict[str, Array]]:
         zones[unit.zone]["Converters"] += operation.drawn(unit, POWER)
     for zone, term, power in features.gathered("results", "balance_terms", operation):
         zones[zone][term] += power
-    for line, flows in operation.flows.items():
-        for way, sent in zip(line.directions, flows, strict=True) if line.carrier == POWER else ():
+    for line, way, sent in operation.each_way():
+        if line.carrier == POWER:
             zones[way.sender]["Exports"] += sent
             zones[way.receiver]["Imports"] += sent * (1 - way.loss[:, None])
     for market in case.markets:
@@ -89,14 +90,11 @@ def plant_dispatch(operation: Operation) -> pd.DataFrame:
 
 
 def storage_dispatch(operation: Operation) -> pd.DataFrame:
-    units = (plant for plant in operation.case.units if plant.storage)
-    entries = (
-        (
-            (unit.name, unit.zone),
-            (operation.charge[unit.name,], operation.output[unit], operation.state_of_charge(unit)),
-        )
-        for unit in units
-    )
+    entries = []
+    for unit in operation.case.units:
+        if unit.storage:
+            figures = operation.charge[unit.name,], operation.output[unit], operation.state_of_charge(unit)
+            entries.append(((unit.name, unit.zone), figures))
     return by_step(operation.case, ["Store", "Zone"], ["Charging [MW]", "Discharging [MW]", "Level [MWh]"], entries)
 
 
@@ -118,13 +116,12 @@ def storage_calendar(operation: Operation) -> pd.DataFrame:
 
 def trade(operation: Operation) -> pd.DataFrame:
     entries = []
-    for line, flows in operation.flows.items():
-        for at, (way, power) in enumerate(zip(line.directions, flows, strict=True)):
-            limit, sent = operation.limit(line, at), operation.yearly(power) / 1000
-            full = operation.yearly((limit > 1e-3) & (power >= limit * (1 - 1e-6)))
-            received, use = sent * (1 - way.loss), ratio(sent * 1000, operation.yearly(limit))
-            figures = operation.capacity[line.asset], limit.max(axis=1), sent, received, use, full
-            entries.append(((line.name, way.sender, way.receiver), figures))
+    for line, way, power in operation.each_way():
+        limit, sent = operation.limit(line, way), operation.yearly(power) / 1000
+        full = operation.yearly((limit > 1e-3) & (power >= limit * (1 - 1e-6)))
+        received, use = sent * (1 - way.loss), ratio(sent * 1000, operation.yearly(limit))
+        figures = operation.capacity[line.asset], limit.max(axis=1), sent, received, use, full
+        entries.append(((line.name, way.sender, way.receiver), figures))
     columns = ["Capacity [MW]", "Highest limit [MW]", "Sent [GWh]", "Received [GWh]", "Use [share]"]
     table = by_year(operation.case, ["Line", "From", "To"], [*columns, "At the limit [h/year]"], entries)
     return table.assign(Carrier=table["Line"].map({line.name: line.carrier for line in operation.case.lines}))
@@ -133,26 +130,23 @@ def trade(operation: Operation) -> pd.DataFrame:
 def line_flows(operation: Operation) -> pd.DataFrame:
     entries = (
         ((line.name, way.sender, way.receiver), (sent, sent * (1 - way.loss[:, None])))
-        for line, flows in operation.flows.items()
-        for way, sent in zip(line.directions, flows, strict=True)
+        for line, way, sent in operation.each_way()
     )
     return by_step(operation.case, ["Line", "From", "To"], ["Sent [MW]", "Received [MW]"], entries)
 
 
 def external_trade(operation: Operation) -> pd.DataFrame:
-    entries = (
-        (market.key, (operation.yearly(power) / 1000, market.sign * operation.yearly(power * market.price) / MILLION))
-        for market in operation.case.markets
-        for power in [operation.trade[market.key]]
-    )
-    return by_year(
-        operation.case, ["Zone", "External zone", "Direction"], ["Energy [GWh]", "Cost [$ million]"], entries
-    )
+    entries = []
+    for market in operation.case.markets:
+        power = operation.trade[market.key]
+        cost = market.sign * operation.yearly(power * market.price)
+        entries.append((market.key, (operation.yearly(power) / 1000, cost / MILLION)))
+    return by_year(operation.case, _MARKET, ["Energy [GWh]", "Cost [$ million]"], entries)
 
 
 def external_flows(operation: Operation) -> pd.DataFrame:
     entries = ((market.key, (operation.trade[market.key],)) for market in operation.case.markets)
-    return by_step(operation.case, ["Zone", "External zone", "Direction"], ["Power [MW]"], entries)
+    return by_step(operation.case, _MARKET, ["Power [MW]"], entries)
 
 
 def fuel_mix(operation: Operation) -> pd.DataFrame:

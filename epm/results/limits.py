@@ -74,11 +74,10 @@ def _spinning(operation: Operation) -> Iterator[Entry]:
         errors = (plant.forecast_error * operation.output[plant] for plant in plants if plant.forecast_error)
         needed = need.values[:, None] + sum(errors, none)
         held = sum((operation.reserve[plant] for plant in plants), none)
-        for line, flows in operation.flows.items():
-            for at, way in enumerate(line.directions):
-                if line.carrier == POWER and way.receiver in need.area.zones and way.sender not in need.area.zones:
-                    spare = line.reserve_credit * operation.limit(line, at) - flows[at]
-                    held = held + case.settings.line_reserve_share * spare
+        for line, way, sent in operation.each_way():
+            if line.carrier == POWER and way.receiver in need.area.zones and way.sender not in need.area.zones:
+                spare = line.reserve_credit * operation.limit(line, way) - sent
+                held = held + case.settings.line_reserve_share * spare
         short = shortfall(missed[need.key,], needed - held, case.settings.spinning_reserve_penalty)
         yield area_entry(need, (needed, held, short, np.nan_to_num(prices[need.key,])))
 

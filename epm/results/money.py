@@ -28,9 +28,8 @@ def costs(operation: Operation) -> pd.DataFrame:
 
 def years(operation: Operation) -> pd.DataFrame:
     rows = ([p.year, p.first_year, p.last_year, p.weight, p.discount, p.worth] for p in operation.case.periods)
-    return frame(
-        rows, ["Year", "First year", "Last year", "Weight [years]", "Discount factor", "Weight x factor [years]"]
-    )
+    columns = ["Year", "First year", "Last year", "Weight [years]", "Discount factor", "Weight x factor [years]"]
+    return frame(rows, columns)
 
 
 def overview(operation: Operation, tables: Tables) -> pd.DataFrame:
@@ -56,11 +55,10 @@ def cost_of_supply(operation: Operation, tables: Tables) -> pd.DataFrame:
     """Makes each country's cost per MWh. Trade is valued halfway between the prices at a line's two ends."""
     case, none = operation.case, np.zeros(len(operation.case.periods))
     bought: dict[str, Array] = defaultdict(none.copy)
-    for line, flows in operation.flows.items():
-        for way, sent in zip(line.directions, flows, strict=True):
-            value = sum(worth_at_ends(operation, line, way, sent)) / 2 / MILLION
-            bought[case.zones[way.receiver].country] += value
-            bought[case.zones[way.sender].country] -= value
+    for line, way, sent in operation.each_way():
+        value = sum(worth_at_ends(operation, line, way, sent)) / 2 / MILLION
+        bought[case.zones[way.receiver].country] += value
+        bought[case.zones[way.sender].country] -= value
     sunk: dict[str, Array] = defaultdict(none.copy)
     for country, amounts in features.gathered("results", "sunk_costs", operation):
         sunk[country] += amounts

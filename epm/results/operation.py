@@ -1,7 +1,7 @@
 """Turns a solution into physical terms: the capacity and the operation of every asset, by period and step."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache, cached_property
 from typing import Any, NamedTuple
 
@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from epm.case import Case, constraints
-from epm.case.assets import Asset, Line, Vintage
+from epm.case.assets import Asset, Direction, Line, Vintage
 from epm.case.commitment import OUTPUT, Machine
 from epm.case.costs import COMPONENTS, CostComponent
 from epm.case.names import Variable
@@ -41,7 +41,8 @@ class Operation:
         self.solution, self.case, self.as_asked = solution, solution.case, as_asked
         self.shape = len(self.case.periods), len(self.case.time)
         self._fleets = [fleets_of(self.case, period, solution.options) for period in self.case.periods]
-        self._series, self.of_fleets = cache(solution.series), cache(self._of_fleets)
+        self._series, self._values = cache(solution.series), cache(solution.values)
+        self.of_fleets = cache(self._of_fleets)
         self.step_prices, self.duals = cache(solution.prices), cache(solution.duals)
         self.output, self.reserve = self.of_fleets(variables.OUTPUT), self.of_fleets(variables.RESERVE)
         self.charge, self.trade = solution.series(variables.CHARGE), solution.series(variables.TRADE)
@@ -118,20 +119,12 @@ class Operation:
     @cached_property
     def operated(self) -> dict[Quantity, Array]:
         """The MW of every operating quantity that a yearly limit may count."""
-        return (
-            {
-                Quantity(measure, (unit.name, burn.fuel)): output
-                for measure, by_burn in ((Measure.OUTPUT, self.on_fuel), (Measure.FIRED, self.fired))
-                for unit in self.case.units
-                for burn, output in by_burn(unit).items()
-            }
-            | {
-                Quantity(Measure.FLOW, (line.name, way.sender)): sent
-                for line, flows in self.flows.items()
-                for way, sent in zip(line.directions, flows, strict=True)
-            }
-            | {Quantity(Measure.TRADE, market.key): self.trade[market.key] for market in self.case.markets}
-        )
+        operated = {Quantity(Measure.TRADE, market.key): self.trade[market.key] for market in self.case.markets}
+        operated |= {Quantity(Measure.FLOW, (line.name, way.sender)): sent for line, way, sent in self.each_way()}
+        for unit in self.case.units:
+            for measure, by_burn in ((Measure.OUTPUT, self.on_fuel(unit)), (Measure.FIRED, self.fired(unit))):
+                operated |= {Quantity(measure, (unit.name, burn.fuel)): power for burn, power in by_burn.items()}
+        return operated
 
     def on_fuel(self, plant: Plant) -> dict[Burn, Array]:
         if len(plant.burns) == 1:
@@ -229,26 +222,22 @@ class Operation:
         """The flows of each reservoir, by name."""
         reservoirs, spills = self.case.reservoirs, self._series(variables.SPILL)
         above: dict[str | None, Array] = defaultdict(lambda: np.zeros(self.shape))
-        turned = {plant: self._turned(plant, storage) for plant, (storage, _) in reservoirs.items()}
-        for plant, (_, reservoir) in reservoirs.items():
-            pumped, released = turned[plant]
+        turned = {}
+        for plant, (storage, reservoir) in reservoirs.items():
+            pumped = self.charge[plant.name,] * storage.charge_efficiency
+            released = self.output[plant] / storage.discharge_efficiency
+            turned[plant] = pumped, released
             above[reservoir.releases_to] += reservoir.downstream_yield * (released + spills[plant.name,] - pumped)
         return {
             plant.name: Water(reservoir.inflow, above[plant.name], *turned[plant], spills[plant.name,])
             for plant, (_, reservoir) in reservoirs.items()
         }
 
-    def _turned(self, unit: Plant, storage: Storage) -> tuple[Array, Array]:
-        """Returns the MW that charging adds to the stored energy, and that output takes from it."""
-        return self.charge[unit.name,] * storage.charge_efficiency, self.output[unit] / storage.discharge_efficiency
-
     def spell_levels(self, unit: Plant, storage: Storage) -> Array:
         """Returns the first, lowest, highest and last state of charge, by spell of the calendar and period."""
         time, starts, found = self.case.time, self.spell_starts(unit), []
-        kept, change = (
-            kept_in_day(storage, time),
-            self.state_of_charge(unit) - self._left_of_first_level(unit, storage),
-        )
+        kept = kept_in_day(storage, time)
+        change = self.state_of_charge(unit) - self._left_of_first_level(unit, storage)
         for first, (day, repeats) in zip(starts.T, time.spells, strict=True):
             steps = time.days[day].steps
             factors = (over_repeats(kept[steps[-1]], count) for count in (max(repeats - 1, 0), repeats))
@@ -263,12 +252,11 @@ class Operation:
         time, periods = self.case.time, self.case.periods
         if time.is_real_year:
             return self.state_of_charge(unit)[:, [day.steps[0] - 1 for day in time.days]]
-        return np.array(
-            [[self._day_starts.get((unit.name, p.index, n), 0.0) for n in range(len(time.spells))] for p in periods]
-        )
+        starts = self._values(variables.DAY_START)
+        return np.array([[starts.get((unit.name, p.index, n), 0.0) for n in range(len(time.spells))] for p in periods])
 
-    def limit(self, line: Line, way: int) -> Array:
-        return line.directions[way].rating[:, self.case.time.season_of] * self.capacity[line.asset][:, None]
+    def limit(self, line: Line, way: Direction) -> Array:
+        return way.rating[:, self.case.time.season_of] * self.capacity[line.asset][:, None]
 
     @cached_property
     def flows(self) -> dict[Line, tuple[Array, Array]]:
@@ -284,9 +272,11 @@ class Operation:
             flows[line] = there - idle, back - idle
         return flows
 
-    @cached_property
-    def _day_starts(self) -> dict[tuple[str, int, int], float]:
-        return self.solution.values(variables.DAY_START)
+    def each_way(self) -> Iterator[tuple[Line, Direction, Array]]:
+        """Yields each direction of each line and pipe, with the power sent."""
+        for line, flows in self.flows.items():
+            for way, sent in zip(line.directions, flows, strict=True):
+                yield line, way, sent
 
     def _of_fleets(self, name: Variable, *labels: str | None, side: str | None = None) -> dict[Plant, Array]:
         """Divides a fleet's variable among its members by capacity. Its key is any side, the fleet and the labels."""

@@ -77,28 +77,21 @@ def yearly(operation: Operation) -> pd.DataFrame:
 
 
 def providers(operation: Operation) -> pd.DataFrame:
-    hours = operation.case.time.weight.sum()
-    entries = (
-        (
-            (offer.product.name, plant.name, plant.zone, plant.technology),
-            (spinning / hours, standby / hours, offer.cost * (spinning + standby) / MILLION),
-        )
-        for plant in operation.case.plants
-        for offer in plant.offers
-        for spinning, standby in [[operation.yearly(_held(operation, plant, offer.product, kind)) for kind in _KINDS]]
-    )
+    hours, entries = operation.case.time.weight.sum(), []
+    for plant in operation.case.plants:
+        for offer in plant.offers:
+            spinning, standby = (operation.yearly(_held(operation, plant, offer.product, kind)) for kind in _KINDS)
+            values = spinning / hours, standby / hours, offer.cost * (spinning + standby) / MILLION
+            entries.append(((offer.product.name, plant.name, plant.zone, plant.technology), values))
     figures = ["Mean spinning [MW]", "Mean standby [MW]", "Cost [$ million]"]
     return by_year(operation.case, ["Product", "Plant", "Zone", "Technology"], figures, entries)
 
 
 def providers_by_step(operation: Operation) -> pd.DataFrame:
-    entries = (
-        (
-            (offer.product.name, plant.name, machine.side),
-            [operation.of_fleets(kind, offer.product.name, side=machine.side)[plant] for kind in _KINDS],
-        )
-        for plant in operation.case.plants
-        for offer in plant.offers
-        for machine in plant.machines
-    )
+    entries = []
+    for plant in operation.case.plants:
+        for offer in plant.offers:
+            for machine in plant.machines:
+                held = [operation.of_fleets(kind, offer.product.name, side=machine.side)[plant] for kind in _KINDS]
+                entries.append(((offer.product.name, plant.name, machine.side), held))
     return by_step(operation.case, ["Product", "Plant", "Side"], ["Spinning [MW]", "Standby [MW]"], entries)

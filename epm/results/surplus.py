@@ -41,10 +41,8 @@ def market_value(operation: Operation) -> pd.DataFrame:
             sent_out = 1 + case.grid_losses.get(unit.zone, 0) * (carrier == POWER)
             sums["Purchases"] += operation.yearly(drawn * sent_out * price(carrier, unit.zone))
         sums["Running costs"] += sum(map(operation.yearly, _running_costs(operation, unit)))
-        for asset in {
-            unit.asset,
-            unit.storage.energy if unit.storage else unit.asset,
-        }:  # for heat storage they are the same
+        # For heat storage, the two assets are the same.
+        for asset in {unit.asset, unit.storage.energy if unit.storage else unit.asset}:
             sums["Fixed costs"] += _fixed_costs(operation, asset)
     entries = []
     for (zone, technology, carrier), sums in groups.items():

@@ -12,18 +12,14 @@ from epm.results.operation import Operation
 _FLOWS = ("Inflow", "From upstream", "Pumped", "Released", "Spilt")
 
 
-def _figures(operation: Operation, plant: Plant) -> tuple[list[Array], Array]:
-    """Returns a reservoir's flows, and what one more MWh of water would save."""
-    value = -operation.step_prices(constraints.RESERVOIR_LEVEL)[plant.name,] * operation.case.time.length
-    return list(operation.water[plant.name]), value
+def _value(operation: Operation, plant: Plant) -> Array:
+    """Returns what one more MWh of water in a reservoir would save."""
+    return -operation.step_prices(constraints.RESERVOIR_LEVEL)[plant.name,] * operation.case.time.length
 
 
 def steps(operation: Operation) -> pd.DataFrame:
-    entries = (
-        ((plant.name, plant.zone), [*flows, value])
-        for plant in operation.case.reservoirs
-        for flows, value in [_figures(operation, plant)]
-    )
+    plants = operation.case.reservoirs
+    entries = (((plant.name, plant.zone), [*operation.water[plant.name], _value(operation, plant)]) for plant in plants)
     figures = [*(f"{name} [MW]" for name in _FLOWS), "Water value [$/MWh]"]
     return by_step(operation.case, ["Store", "Zone"], figures, entries)
 
@@ -31,7 +27,7 @@ def steps(operation: Operation) -> pd.DataFrame:
 def seasons(operation: Operation) -> pd.DataFrame:
     time, entries = operation.case.time, []
     for plant in operation.case.reservoirs:
-        flows, value = _figures(operation, plant)
+        flows, value = operation.water[plant.name], _value(operation, plant)
         for number, season in enumerate(time.seasons):
             hours = time.hours_in(number)
             mean = ratio(np.nan_to_num(value) @ hours, hours.sum())

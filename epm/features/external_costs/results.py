@@ -22,9 +22,8 @@ def _table(operation: Operation) -> pd.DataFrame:
         amounts[labels] += operation.added_up(cost.terms) / MILLION
     worth = np.array([period.worth for period in case.periods])
     entries = ((labels, (amount, amount * worth)) for labels, amount in amounts.items())
-    return by_year(
-        case, ["Harm", "Country", "Zone", "In the NPV"], ["Yearly [$ million]", "Discounted [$ million]"], entries
-    )
+    figures = ["Yearly [$ million]", "Discounted [$ million]"]
+    return by_year(case, ["Harm", "Country", "Zone", "In the NPV"], figures, entries)
 
 
 def earnings(operation: Operation) -> Iterator[tuple[Quantity, Array]]:

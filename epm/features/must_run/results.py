@@ -31,13 +31,8 @@ def _needs(operation: Operation) -> Iterator[Entry]:
         more = (need.of_capacity[p.name] * operation.capacity[p.asset] for p in plants if p.name in need.of_capacity)
         needed = sum(more, need.values)[:, None] + none
         running = sum((operation.output[p] + operation.charge[p.name,] for p in plants if p.is_synchronous), none)
-        figures = (
-            needed,
-            running,
-            shortfall(missed[need.key,], needed - running, need.penalty),
-            _prices(operation, need),
-        )
-        yield area_entry(need, figures)
+        short = shortfall(missed[need.key,], needed - running, need.penalty)
+        yield area_entry(need, (needed, running, short, _prices(operation, need)))
 
 
 def _yearly(operation: Operation) -> pd.DataFrame:
@@ -65,10 +60,9 @@ def _cause(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
         fact = f"{megawatts(most)} are synchronous, and {megawatts(needed)} must run."
     size = energy_of(MISSED, need.key)
     shortfall = Shortfall(evidence, period, case.places.setting(PENALTY.key), [size])
-    return shortfall.explained(
-        [fact],
-        why_none_is_added(shortfall, need.area, lambda unit: unit.is_synchronous, "No candidate there is synchronous."),
-    )
+    lacking = "No candidate there is synchronous."
+    causes = why_none_is_added(shortfall, need.area, lambda unit: unit.is_synchronous, lacking)
+    return shortfall.explained([fact], causes)
 
 
 def earnings(operation: Operation) -> Iterator[tuple[Quantity, Array]]:

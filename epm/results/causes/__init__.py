@@ -17,18 +17,8 @@ from epm.case.policies import AnyPolicy, Area, Policy, in_force
 from epm.case.time import Array, Period
 from epm.inputs.base.report import listed
 from epm.model import variables
-from epm.results.causes.building import Candidate, is_at_limit, newest, saved, why_not_built, yearly_cost
-from epm.results.causes.evidence import (
-    NAMES,
-    NEAR_ZERO,
-    Evidence,
-    Reason,
-    Shortfall,
-    Size,
-    Suspect,
-    grouped,
-    only,
-)
+from epm.results.causes.building import Candidate, limits_reached, newest, saved, why_not_built, yearly_cost
+from epm.results.causes.evidence import NAMES, NEAR_ZERO, Evidence, Reason, Shortfall, Size, Suspect, grouped, only
 from epm.results.causes.running import Steps, running_cost, ways_in, why_idle, why_running
 from epm.results.frames import decimals_for
 from epm.results.limits import by_period
@@ -162,7 +152,7 @@ def _why_no_more_is_firm(shortfall: Shortfall, credits: Mapping[Asset, Array], m
     costs = {
         each.asset.name: yearly_cost(each.asset, each.unit, period) / credits[each.asset][period.index]
         for each in candidates
-        if newest(each.asset, period) and not is_at_limit(operation, each.asset, period)
+        if newest(each.asset, period) and not limits_reached(operation, each.asset, period)
     }
     if costs and costs[cheapest := min(costs, key=costs.__getitem__)] > price and not case.plan_source:
         yield (
@@ -182,12 +172,9 @@ def spinning_reserve(evidence: Evidence, row: Any, period: Period) -> Iterator[s
         fact = f"The plants' Reserve share allows {megawatts(most)}, and {megawatts(needed)} are needed."
     size = energy_of(variables.SPINNING_RESERVE_MISSED, need.key)
     shortfall = Shortfall(evidence, period, case.places.setting("spinning_reserve_penalty"), [size])
-    return shortfall.explained(
-        [fact],
-        why_none_is_added(
-            shortfall, need.area, lambda unit: unit.reserve_share > 0, "No candidate there can hold reserve."
-        ),
-    )
+    lacking = "No candidate there can hold reserve."
+    causes = why_none_is_added(shortfall, need.area, lambda unit: unit.reserve_share > 0, lacking)
+    return shortfall.explained([fact], causes)
 
 
 def product(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
@@ -199,9 +186,8 @@ def product(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
     fact = "No installed plant there offers it."
     if names := [plant.name for plant in installed_plants(operation, need.area, period) if offers(plant)]:
         fact = f"These can hold no more, or that would cost more than its Shortfall price: {listed(names, NAMES)}."
-    shortfall = Shortfall(
-        evidence, period, "product's Shortfall price", [energy_of(variables.RESERVE_MISSED, need.key)]
-    )
+    size = energy_of(variables.RESERVE_MISSED, need.key)
+    shortfall = Shortfall(evidence, period, "product's Shortfall price", [size])
     return shortfall.explained([fact], why_none_is_added(shortfall, need.area, offers, "No candidate there offers it."))
 
 
@@ -220,18 +206,12 @@ def carrier(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
     shortfall = Shortfall(evidence, period, "carrier's Shortfall price", sizes)
 
     def why(unit: Plant) -> list[Reason]:
+        at_full_load = [(unit.name, "These plants run at full load")]
         if not unit.corners:
-            return why_idle(shortfall, unit, steps, pool.shortfall_price) or [
-                (unit.name, "These plants run at full load")
-            ]
+            return why_idle(shortfall, unit, steps, pool.shortfall_price) or at_full_load
         load = sum(running[at] for running in operation.blend(unit).values())
         is_full = np.min((load - unit.in_service * operation.capacity[unit.asset][at])[steps]) > -NEAR_ZERO
-        return [
-            (
-                unit.name,
-                "These plants run at full load" if is_full else "These plants are below full output in those steps",
-            )
-        ]
+        return at_full_load if is_full else [(unit.name, "These plants are below full output in those steps")]
 
     def causes() -> Iterator[str]:
         makers = (unit for unit in operation.units_in(area) if makes(unit) and not unit.storage)

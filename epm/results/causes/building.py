@@ -52,7 +52,7 @@ def _why(shortfall: Shortfall, candidate: Candidate) -> list[Reason]:
     parts = [asset, *([candidate.unit.storage.energy] if candidate.unit and candidate.unit.storage else ())]
     solved = [operation.case.assets[part.key] for part in parts]
     pays = _pays(operation, candidate, vintage)
-    ceilings = [(part, constraint) for part in parts for constraint in _limits_reached(operation, part, period)]
+    ceilings = [(part, constraint) for part in parts for constraint in limits_reached(operation, part, period)]
     suspects = list(_barring(shortfall, candidate, parts))
     if pays and len(suspects) + len(ceilings) == 1:
         suspects = [suspect._replace(is_likely=True) for suspect in suspects]
@@ -79,9 +79,8 @@ def _why_unavailable(asset: Asset, period: Period) -> str:
 def _of_running(shortfall: Shortfall) -> set[Subject]:
     """Returns the limits on how plants are operated."""
     case = shortfall.operation.case
-    return {
-        Subject(total.constraint, (total.key,)) for total in (*case.totals, *case.output_limits) if not total.is_planned
-    }
+    limits = (*case.totals, *case.output_limits)
+    return {Subject(total.constraint, (total.key,)) for total in limits if not total.is_planned}
 
 
 def newest(asset: Asset, period: Period) -> Vintage | None:
@@ -111,12 +110,8 @@ def _step(operation: Operation, asset: Asset) -> float:
     return (asset.integer_unit or 0) * operation.solution.options.integer_builds
 
 
-def is_at_limit(operation: Operation, asset: Asset, period: Period) -> bool:
-    """Whether an asset's Capacity or Build limit leaves no room to build more for this period."""
-    return bool(_limits_reached(operation, asset, period))
-
-
-def _limits_reached(operation: Operation, asset: Asset, period: Period) -> list[str]:
+def limits_reached(operation: Operation, asset: Asset, period: Period) -> list[str]:
+    """Lists which of an asset's Capacity and Build limit leave no room to build more for this period."""
     if not (vintage := newest(asset, period)):
         return []
     assert vintage.period
@@ -161,9 +156,8 @@ def _barring(shortfall: Shortfall, candidate: Candidate, parts: list[Asset]) -> 
     for link in (link for link in case.project_links if asset.key in (link.project, link.other)):
         other = link.other if asset.key == link.project else link.project
         installed = operation.capacity[operation.case.assets[other]]
-        is_whole = (
-            installed[period.index] >= (case.assets[other].integer_unit or case.assets[other].ceiling) - NEAR_ZERO
-        )
+        whole = case.assets[other].integer_unit or case.assets[other].ceiling
+        is_whole = installed[period.index] >= whole - NEAR_ZERO
         if (asset.key == link.project and not is_whole) if link.needs else installed.max() > NEAR_ZERO:
             subjects = frozenset(Subject(constraint, (link.project[1], link.other[1])) for constraint in PROJECT_LINKS)
             reason = f"These candidates are linked to another project ({link.source})"

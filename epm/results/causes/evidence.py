@@ -22,6 +22,7 @@ from epm.solver.infeasibility.subjects import Subject
 
 NEAR_ZERO = 1e-4  # MW
 NAMES = 4  # the most that a sentence lists
+PLANTS_LIMITED = "These plants are limited by {limit}"
 _CHANGE = 1e-5  # the least share by which a shortfall counts as smaller
 _REACHED = 1e-4  # the share of a limit that a plan within its gap may leave unused
 Figure = Callable[[Operation], float]
@@ -150,8 +151,7 @@ class Shortfall:
     def capped(self, plant: Plant, response: Figure | None = None) -> list[Reason]:
         """Names the limits on a plant's output that are shown to cause the shortfall."""
         limits = (total for total in self.evidence.caps_on(plant, self.period) if total is not self.limit)
-        reason = "These plants are limited by {limit}"
-        suspects = [self.evidence.suspect(total, self.period, plant.name, reason) for total in limits]
+        suspects = [self.evidence.suspect(total, self.period, plant.name, PLANTS_LIMITED) for total in limits]
         return self.reasons(suspects, response) or []
 
     def _is_left_by_the_gap(self) -> bool:

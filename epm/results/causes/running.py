@@ -15,7 +15,7 @@ from epm.case.policies import Area, Market, Policy, in_force
 from epm.case.time import Array, Period
 from epm.case.totals import Measure, Quantity
 from epm.results.carriers import price_in
-from epm.results.causes.evidence import NEAR_ZERO, Reason, Shortfall, Suspect, burning, only
+from epm.results.causes.evidence import NEAR_ZERO, PLANTS_LIMITED, Reason, Shortfall, Suspect, burning, only
 from epm.results.operation import Operation
 from epm.schema.columns import POWER
 from epm.schema.hydro import RESERVOIR_LIMITS
@@ -62,9 +62,8 @@ def _output(plan: Operation, plant: Plant) -> Array:
 def _why_below_full(shortfall: Shortfall, plant: Plant, steps: Steps, worth: float) -> list[Reason]:
     operation, at = shortfall.operation, shortfall.period.index
     size, output = plant.in_service * operation.capacity[plant.asset][at], operation.output[plant][at]
-    top = size * np.minimum(
-        1 + plant.overload, np.inf if plant.profile is None else plant.possible(operation.case.time, at)
-    )
+    possible = np.inf if plant.profile is None else plant.possible(operation.case.time, at)
+    top = size * np.minimum(1 + plant.overload, possible)
     if not (idle := steps & (top - output > max(NEAR_ZERO, 1e-3 * size))).any():
         return []
     margin = float((worth * plant.efficiency - running_cost(operation.case, plant, shortfall.period))[idle].max())
@@ -80,14 +79,10 @@ def _holding_back(shortfall: Shortfall, plant: Plant, idle: Steps, margin: float
     case, at, time = operation.case, period.index, operation.case.time
     limits = evidence.limits_on(burning(plant), [period])
     for total, (_, price) in limits.items():
-        yield evidence.suspect(
-            total, period, plant.name, "These plants are limited by {limit}", price >= _MOSTLY * margin
-        )
+        yield evidence.suspect(total, period, plant.name, PLANTS_LIMITED, price >= _MOSTLY * margin)
     for cap in evidence.output_limits_on(plant, period):
         price = np.max(abs(np.nan_to_num(operation.step_prices(cap.constraint)[cap.key,][at])) * idle)
-        yield evidence.suspect(
-            cap, period, plant.name, "These plants are limited by {limit}", bool(price >= _MOSTLY * margin)
-        )
+        yield evidence.suspect(cap, period, plant.name, PLANTS_LIMITED, bool(price >= _MOSTLY * margin))
     size = plant.in_service * operation.capacity[plant.asset][at]
     made, hours = (np.bincount(time.season_of, each * time.weight) for each in (operation.output[plant][at], size))
     is_spent = (made >= plant.availability[at] * hours * (1 - 1e-4))[time.season_of] & idle
@@ -125,10 +120,8 @@ def _draining(shortfall: Shortfall, plant: Plant) -> Iterator[Suspect]:
         (constraints.BASE_SHARE, "Base share", base_share),
     ):
         if is_given:
-            reason = (
-                shortfall.operation.case.places.named(plant.name, constraint),
-                f"These plants are drained by their {column}",
-            )
+            named = shortfall.operation.case.places.named(plant.name, constraint)
+            reason = named, f"These plants are drained by their {column}"
             yield Suspect(f"their {column}", reason, evidence.subjects(plant, constraint))
 
 
@@ -189,7 +182,7 @@ def ways_in(shortfall: Shortfall, zone: str, steps: Steps) -> tuple[Area, list[R
             if way.sender in region or operation.capacity[line.asset][at] <= NEAR_ZERO:
                 continue
             side = line.directions.index(way)
-            is_full = (operation.limit(line, side) - operation.flows[line][side])[at] <= NEAR_ZERO
+            is_full = (operation.limit(line, way) - operation.flows[line][side])[at] <= NEAR_ZERO
             reasons += _why_no_more_is_sent(shortfall, line, way, steps & is_full, steps & ~is_full)
             if (steps & ~is_full).any():
                 region.append(way.sender)
@@ -218,9 +211,7 @@ def _why_no_more_is_sent(
         ends = (way.sender, way.receiver)
         senders = [zone for zone in ends if case.places.limit(line.name, zone, *when) == cells]
         named = line.name + in_brackets(cells)
-        subjects = frozenset(
-            Subject(constraint, (line.name, sender)) for constraint in _LINE_LIMITS for sender in senders
-        )
+        subjects = frozenset(Subject(limit, (line.name, sender)) for limit in _LINE_LIMITS for sender in senders)
         is_likely = not limits and bool(is_wanted[full].any())
         out = seasons[(way.rating < way.full_rating)[at, seasons]]
         if way.rating[at, seasons].any() or len(out) < len(seasons):  # a line that is entirely out is not full
@@ -228,9 +219,8 @@ def _why_no_more_is_sent(
         if len(out):
             cells = case.places.outage(line.name, way.sender, [period.year], [case.time.seasons[each] for each in out])
             named, subjects = line.name + in_brackets(cells), only("line_outage", line.name)
-            suspects.append(
-                Suspect(f"the outage of {named}", (named, "These lines have an outage"), subjects, is_likely)
-            )
+            reason = named, "These lines have an outage"
+            suspects.append(Suspect(f"the outage of {named}", reason, subjects, is_likely))
     reasons = shortfall.reasons(suspects, None) or []
     if with_room.any() and not has_spare[with_room].any():
         reasons.append((way.sender, "These zones have no power to spare"))
@@ -247,23 +237,19 @@ def _why_no_more_is_bought(shortfall: Shortfall, market: Market, steps: Steps) -
         return [(market.name, f"Imports from these markets cost more than the {shortfall.penalty}")]
     least = _MOSTLY * float(margin[pays].min())
     limits = evidence.limits_on([Quantity(Measure.TRADE, market.key)], [period])
+    limited = "Imports from these markets are limited by {limit}"
     suspects = [
-        evidence.suspect(
-            total, period, market.name, "Imports from these markets are limited by {limit}", price >= least
-        )
-        for total, (_, price) in limits.items()
+        evidence.suspect(total, period, market.name, limited, price >= least) for total, (_, price) in limits.items()
     ]
     for share in in_force(case.step_trade_shares, period):
         if market.zone in share.area.zones and share.subject == market.direction:
             name = evidence.name_of(share, period)
             subjects = only(constraints.STEP_TRADE_SHARE, share.key)
-            suspects.append(Suspect(name, (market.name, f"Imports from these markets are limited by {name}"), subjects))
+            suspects.append(Suspect(name, (market.name, limited.format(limit=name)), subjects))
     if (full := pays & (market.limit[at] - operation.trade[market.key][at] <= NEAR_ZERO)).any():
         is_wanted = price_in(operation, POWER, market.zone)[at] >= market.price[at] + least
-        reason, subjects = (
-            (market.name, "Imports from these markets are at their limit"),
-            only(TRADE_LIMIT, *market.key),
-        )
+        reason = market.name, "Imports from these markets are at their limit"
+        subjects = only(TRADE_LIMIT, *market.key)
         suspects.append(Suspect("the limit on imports", reason, subjects, not suspects and is_wanted[full].any()))
     return shortfall.reasons(suspects, lambda plan: plan.trade[market.key][at][steps].sum()) or []
 
@@ -300,9 +286,8 @@ def _keeping_on(shortfall: Shortfall, plant: Plant, running: Steps, is_near: boo
     for constraint in (constraint for constraint, may_bind in minimums.items() if may_bind):
         named, subjects = case.places.named(plant.name, constraint), evidence.subjects(plant, constraint)
         is_likely = is_near and is_at_least and not _is_slow(plant) and not case.output_floors
-        yield Suspect(
-            f"the minimum output of {named}", (named, "These plants are at their minimum output"), subjects, is_likely
-        )
+        reason = named, "These plants are at their minimum output"
+        yield Suspect(f"the minimum output of {named}", reason, subjects, is_likely)
     if _is_slow(plant):
         reason = plant.name, "These plants cannot stop or ramp in time"
         yield Suspect("their ramps and start times", reason, evidence.subjects(plant, *_RAMPS))

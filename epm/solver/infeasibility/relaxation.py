@@ -63,9 +63,8 @@ def find_conflict(case: Case, parts: list[Compiled], clock: Clock, integer: bool
     tried = [subject for subject in suspects if subject.constraint in relaxed]
     bounds = CEILING, BUILD_LIMIT, LINE_LIMIT, TRADE_LIMIT
     tried.sort(key=lambda subject: (subject.constraint in bounds, subject.constraint == constraints.POWER_BALANCE))
-    alone = [
-        fix for subject in tried[: TUNING.constraints_tried_alone] if (fix := model.violations(model.solve(subject)))
-    ]
+    fixes = (model.violations(model.solve(subject)) for subject in tried[: TUNING.constraints_tried_alone])
+    alone = [fix for fix in fixes if fix]
     for subject, period, _ in (violation for fix in alone for violation in fix):
         subjects[subject].add(period)
     order = {subject: at for at, (subject, _) in enumerate(rows)}

@@ -77,9 +77,8 @@ class Wording:
         """Lists the constraints in conflict, each with the plants, zones or rows that it belongs to."""
         named = defaultdict(list)
         # What only passes the conflict on, such as a state of charge, would hide its cause.
-        shown = relaxable_constraints(self.case) | {
-            violation.subject.constraint for fix in conflict.fixes for violation in fix
-        }
+        violated = {violation.subject.constraint for fix in conflict.fixes for violation in fix}
+        shown = relaxable_constraints(self.case) | violated
         for subject in sorted(conflict.subjects, key=lambda subject: subject.constraint not in relaxations()):
             if subject.constraint in shown:
                 named[subject.constraint.replace("_", " ")].append(self._party(subject, conflict.subjects[subject]))
@@ -87,11 +86,8 @@ class Wording:
 
     def _absent_lines(self, conflict: Conflict) -> Iterator[str]:
         """Finds lines that are not in service, and so have no constraint, but would lead to the zones in conflict."""
-        zones = {
-            subject.names[-1]: at
-            for subject, at in conflict.subjects.items()
-            if subject.constraint == constraints.POWER_BALANCE
-        }
+        balances = (subject for subject in conflict.subjects if subject.constraint == constraints.POWER_BALANCE)
+        zones = {subject.names[-1]: conflict.subjects[subject] for subject in balances}
         for line, way in self.case.ways:
             if way.receiver in zones and way.sender not in zones and line.asset.status != "candidate":
                 periods = (period for period in self.case.periods if period.index in zones[way.receiver])
@@ -142,11 +138,8 @@ class Wording:
         return f"{size} in {case.periods[at].year}"
 
     def _relaxation(self, violation: Violation) -> Relaxation:
-        constraint, policy, is_up = (
-            violation.subject.constraint,
-            self._policy(violation.subject),
-            (violation.amount or 0) > 0,
-        )
+        constraint, policy = violation.subject.constraint, self._policy(violation.subject)
+        is_up = (violation.amount or 0) > 0
         if isinstance(policy, Total):
             is_up = is_up if policy.sense == "==" else policy.sense == "<="
             penalty = constraints.PENALTY_OF_LIMIT.get(constraint, "") if policy.missed else ""
