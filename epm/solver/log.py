@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
-from epm.case.problems import refusal
+from epm.case.problems import NoPlanError, refusal
 
 
 class Iteration(NamedTuple):
@@ -17,13 +17,13 @@ class Iteration(NamedTuple):
     stage: str
     iteration: int
     trial_cost: float
-    upper_bound: float
-    lower_bound: float
-    gap: float
     optimality_cuts: int
     feasibility_cuts: int
     master_seconds: float
     subproblem_seconds: float
+    upper_bound: float = math.inf
+    lower_bound: float = -math.inf
+    gap: float = math.inf
 
 
 _COLUMNS = ("seconds", *Iteration._fields, "message")
@@ -49,7 +49,11 @@ def log_to(path: Path) -> Iterator[Log]:
 
     with file:
         rows.writeheader()
-        yield log
+        try:
+            yield log
+        except NoPlanError as error:
+            log(f"The solve ended with the status {error.status}")
+            raise
 
 
 def _is_log(path: Path) -> bool:

@@ -1,9 +1,11 @@
 """`--log` records where the time went, and each Benders iteration."""
 
+import re
+
 import pandas as pd
 import pytest
 from command_line import run
-from kit import near
+from kit import case, near, plant
 from random_cases import random_case
 
 import epm
@@ -31,3 +33,17 @@ def test_a_log_replaces_an_earlier_log_and_no_other_file(island):
     with pytest.raises(epm.InputError, match="not a log"):
         epm.solve(island, log=island)
     assert island.read_bytes() == before
+
+
+def test_the_log_agrees_with_the_screen(tmp_path):
+    said = []
+    epm.solve(random_case(2), method="decompose", log=tmp_path / "log.csv", progress=said.append)
+    gaps = pd.read_csv(tmp_path / "log.csv").dropna(subset="gap").set_index("iteration")["gap"]
+    shown = dict(re.findall(r"Iteration (\d+): .* gap (.*)", "\n".join(said)))
+    assert len(shown) > 5 and shown == {number: f"{gaps[int(number)]:.3%}" for number in shown}
+
+
+def test_the_log_of_a_case_with_no_plan_ends_with_its_status(tmp_path):
+    with pytest.raises(epm.NoPlanError):
+        epm.solve(case(100, plant("Gas", 90), settings={"value_of_lost_load": "firm"}), log=tmp_path / "log.csv")
+    assert pd.read_csv(tmp_path / "log.csv")["message"].iloc[-1].endswith("status infeasible")

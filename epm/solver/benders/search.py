@@ -48,6 +48,7 @@ class Search:
         self._incumbent, self._bound = Result(INFEASIBLE), -math.inf
         self._lowest = math.inf  # the least cost of any trial that no feasibility cut rules out, with slack or not
         self._iterations = self._price_rises = 0
+        self._unlogged: Iteration | None = None
         self._doubts_at, self._last_trial_at = clock.elapsed + TUNING.seconds_to_doubt, time.perf_counter()
 
     @property
@@ -132,14 +133,14 @@ class Search:
             self._lowest = min(self._lowest, trial.cost)
         if status == OPTIMAL and trial.cost < self._incumbent.cost:
             self._incumbent = trial
-        bounds = trial.cost, self._incumbent.cost, self._bound, self.gap
-        self.clock.record(Iteration(self._stage, self._iterations, *bounds, len(results), feasibility_cuts, *seconds))
+        self._unlogged = Iteration(self._stage, self._iterations, trial.cost, len(results), feasibility_cuts, *seconds)
         self._last_trial_at = time.perf_counter()
         if not self._incumbent.has_solution and self.clock.elapsed > self._doubts_at and self._iterations > 1:
             self._test_infeasibility()
         return trial
 
     def solve_subproblems(self, plan: Array, clock: Clock | None, with_values: bool = False) -> list[Result]:
+        self._log_iteration()
         arguments = [(plan[links], clock, 10.0**self._price_rises, with_values) for links in self.master.links]
         results = self._subproblems(Subproblem.solve, arguments)
         for result in results:
@@ -155,6 +156,7 @@ class Search:
         self._lowest = self._incumbent.cost
 
     def report(self) -> None:
+        self._log_iteration()
         if self._stage is Stage.COARSE and not self.clock.quiet_for(5):
             return
         start, npv = f"{self._stage} {self._iterations}", self._incumbent.cost / 1e6
@@ -164,6 +166,12 @@ class Search:
             self.clock.report(f"{start}: best NPV {npv:,.2f} million, gap {self.gap:.3%}")
         else:
             self.clock.report(f"{start}: best NPV {npv:,.2f} million, no bound yet")
+
+    def _log_iteration(self) -> None:
+        """Logs the last iteration once its cuts have had their effect on the bound."""
+        if last := self._unlogged:
+            self.clock.record(last._replace(upper_bound=self._incumbent.cost, lower_bound=self._bound, gap=self.gap))
+        self._unlogged = None
 
     def _first_trial(self, initial_plan: Array | None) -> Result:
         """Ctrl-C lets the first iteration end, so that there is a plan to keep."""
