@@ -145,6 +145,4 @@ def _refuse_import_options(source: object, reading: Reading) -> None:
 def earlier_plan(plan: "Results | PathLike") -> EarlierPlan:
     if isinstance(plan, str | os.PathLike):
         return EarlierPlan(read_workbook(Path(plan), only=PLAN_TABLES), Path(plan).name)
-    from epm.studies.plans import as_earlier_plan
-
-    return as_earlier_plan(plan)
+    return EarlierPlan.of(plan.name, plan.tables)

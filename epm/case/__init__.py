@@ -101,13 +101,16 @@ class Case:
     fingerprint: str = ""
     plan_source: str = ""  # where the plan comes from, if the case is only dispatched
     cut_down: str = ""  # what a quick run has left out
-    source: Path | None = field(default=None)
+    source: Path | None = None
 
     def __repr__(self) -> str:
-        counts = (
-            f"{len(self.zones)} zones, {len(self.plants)} plants, {len(self.periods)} years x {len(self.time)} steps"
-        )
-        return f"<Case {self.settings.name!r}: {counts}>"
+        size = f"{len(self.zones)} zones, {len(self.plants)} plants, {len(self.periods)} years x {len(self.time)} steps"
+        return f"<Case {self.settings.name!r}: {size}>"
+
+    @property
+    def warnings(self) -> list[str]:
+        """The warnings on the input, each with its cell."""
+        return [str(problem) for problem in self.problems if problem.level == "warning"]
 
     @cached_property
     def plants(self) -> tuple[Plant, ...]:
@@ -228,9 +231,8 @@ class Case:
     def arrival(self, asset: Asset, vintage: Vintage) -> Period | None:
         """Returns the period in which a vintage is new, or None if it is installed before the study or never in it."""
         first = self.periods[0]
-        if vintage.period is None and vintage.start <= (
-            first.year if asset.status == "existing" else first.first_year - 1
-        ):
+        before_study = first.year if asset.status == "existing" else first.first_year - 1
+        if vintage.period is None and vintage.start <= before_study:
             return None
         return next((period for period in self.periods if vintage.is_due(period)), None)
 

@@ -1,9 +1,8 @@
 """The first sheet of the workbook that compares variants."""
 
 from epm.reports.style import GREY, HEADER, RED, Book, put
-from epm.reports.summary import CHART_ROWS, add_charts, heading, list_tables, number_format, write_paragraphs
+from epm.reports.summary import add_charts, heading, list_tables, number_format, write_paragraphs
 from epm.results.headlines import column_of
-from epm.studies.stored_findings import CHART_DATA
 from epm.studies.variants import TABLES, Comparison
 
 _WIDTHS = (34, 16, 16, 16, 16, 42)
@@ -18,7 +17,7 @@ _READING = (
 
 
 def write_comparison(book: Book, comparison: Comparison) -> None:
-    page, data = book.front_sheet("Summary", f"{comparison.name}, in each variant", _WIDTHS), book.sheet(CHART_DATA)
+    page = book.front_sheet("Summary", f"{comparison.name}, in each variant", _WIDTHS)
     table, millions = comparison["Variants"], f"{comparison.currency} million"
     row = 2
     for stage, solves in table.groupby("Solved", sort=False):
@@ -50,6 +49,5 @@ def write_comparison(book: Book, comparison: Comparison) -> None:
     costs = comparison["Costs"].set_index("Component")
     wide = costs.rename(columns=lambda header: header.partition(" [")[0].replace(" as ", ", "))
     blocks.append(("Discounted cost", millions, wide))
-    row = heading(book, page, row, "The plans", len(_WIDTHS))
-    row += CHART_ROWS * add_charts(book, page, data, row, blocks) - 1
+    row = add_charts(book, page, heading(book, page, row, "The plans", len(_WIDTHS)), blocks)
     list_tables(page, heading(book, page, row, "The tables", len(_WIDTHS)), comparison.tables, TABLES)

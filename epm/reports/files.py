@@ -36,7 +36,7 @@ def keep_apart(target: Path, sources: Iterable[Path]) -> None:
         raise refusal(target, "This is one of the files that are read.", "Name another file for the output.")
 
 
-def write_safely(path: Path, write: Callable[[Path], None], tell: Callable[[str], None]) -> Path:
+def write_safely(path: Path, write: Callable[[Path], object], tell: Callable[[str], None]) -> Path:
     """Writes a file and returns its path, which is another one if the path asked for is in use."""
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f".{uuid.uuid4().hex[:8]}.tmp")

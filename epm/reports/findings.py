@@ -2,24 +2,15 @@
 
 from epm.reports.labels import relabelled
 from epm.reports.style import GREY, HEADER, Book, put
-from epm.reports.summary import (
-    CHART_ROWS,
-    add_charts,
-    heading,
-    list_tables,
-    number_format,
-    write_lines,
-    write_paragraphs,
-)
+from epm.reports.summary import add_charts, heading, list_tables, number_format, write_lines, write_paragraphs
 from epm.studies.findings import Findings
-from epm.studies.stored_findings import CHART_DATA
 
 _WIDTHS = (34, *[17] * 9)
 _MOST_ROWS = 40  # of a table that the summary shows
 
 
 def write_findings(book: Book, findings: Findings) -> None:
-    page, data, width = book.front_sheet("Summary", findings.name, _WIDTHS), book.sheet(CHART_DATA), len(_WIDTHS)
+    page, width = book.front_sheet("Summary", findings.name, _WIDTHS), len(_WIDTHS)
     row = write_lines(book, page, 2, findings.headlines)
     for name in (name for name in findings.printed if len(findings[name])):
         table, row = relabelled(findings[name][:_MOST_ROWS]), heading(book, page, row, name, width)
@@ -36,6 +27,5 @@ def write_findings(book: Book, findings: Findings) -> None:
     for title, texts, colour in (("Warnings", findings.warnings, "black"), ("How to read it", findings.reading, GREY)):
         if texts:
             row = write_paragraphs(book, page, heading(book, page, row, title, width), texts, _WIDTHS, colour)
-    row = heading(book, page, row, "Charts", width)
-    row += CHART_ROWS * add_charts(book, page, data, row, findings.charts) - 1
+    row = add_charts(book, page, heading(book, page, row, "Charts", width), findings.charts)
     list_tables(page, heading(book, page, row, "The tables", width), findings.tables, findings.notes)

@@ -1,6 +1,6 @@
 """The result workbook's first sheet, and the sheet of figures behind its charts."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -11,13 +11,13 @@ from epm.results import Results
 from epm.results.catalogue import catalogue
 from epm.results.frames import decimals_for
 from epm.results.headlines import Headline, headlines, sums
+from epm.studies.findings import Chart
 from epm.studies.stored_findings import CHART_DATA
 
 _WIDTHS = (27, 15, 14, 84)
 _CHART = {"width": 500, "height": 340}
-CHART_ROWS = 18
+_CHART_ROWS = 18
 _WARNINGS_SHOWN = 8
-Block = tuple[str, str, pd.DataFrame]  # a chart's title, unit and figures
 
 
 def number_format(size: float) -> str:
@@ -26,7 +26,7 @@ def number_format(size: float) -> str:
 
 def write_summary(book: Book, results: Results, files: Mapping[str, str]) -> None:
     """Writes the Summary sheet. `files` names the file of each table that is too long for a sheet."""
-    page, data = book.front_sheet("Summary", results.name, _WIDTHS), book.sheet(CHART_DATA)
+    page = book.front_sheet("Summary", results.name, _WIDTHS)
     page.set_portrait()
     row = write_lines(book, page, 2, headlines(results))
 
@@ -35,8 +35,7 @@ def write_summary(book: Book, results: Results, files: Mapping[str, str]) -> Non
         warnings.append(f"{more} more are on the sheet Warnings.")
     row = write_paragraphs(book, page, heading(book, page, row, "Warnings"), warnings, _WIDTHS)
 
-    row = heading(book, page, row, "The plan")
-    row += CHART_ROWS * add_charts(book, page, data, row, list(_blocks(results))) - 1
+    row = add_charts(book, page, heading(book, page, row, "The plan"), _blocks(results))
     notes = {name: entry.holds for name, entry in catalogue().items()}
     notes |= {name: f"{notes[name]} It is in the file {file}." for name, file in files.items()}
     list_tables(page, heading(book, page, row, "The tables"), results.tables, notes)
@@ -81,8 +80,9 @@ def list_tables(page: Any, first_row: int, tables: Mapping[str, pd.DataFrame], n
         put(page, row, 1, notes[name])
 
 
-def add_charts(book: Book, page: Any, data: Any, row: int, blocks: list[Block]) -> int:
-    """Adds charts, two side by side, with their figures on the sheet `data`. Returns the number of rows of charts."""
+def add_charts(book: Book, page: Any, row: int, blocks: Iterable[Chart]) -> int:
+    """Adds charts, two side by side, and a new sheet with their figures. Returns the last row that they cover."""
+    data = book.sheet(CHART_DATA)
     blocks = [(title, unit, wide[wide.abs().sum(axis=1) > 0]) for title, unit, wide in blocks]
     blocks, top = [block for block in blocks if len(block[2])], 0
     data.set_column(0, 0, 44)
@@ -90,9 +90,9 @@ def add_charts(book: Book, page: Any, data: Any, row: int, blocks: list[Block]) 
     for number, (title, unit, wide) in enumerate(blocks):
         _write_block(book, data, top, f"{title} [{unit}]", wide)
         place = {"x_offset": _CHART["width"] * (number % 2), "y_offset": 8, "object_position": 3}
-        page.insert_chart(row + CHART_ROWS * (number // 2), 0, _chart(book, top, title, unit, wide), place)
+        page.insert_chart(row + _CHART_ROWS * (number // 2), 0, _chart(book, top, title, unit, wide), place)
         top += len(wide) + 3
-    return (len(blocks) + 1) // 2
+    return row + _CHART_ROWS * ((len(blocks) + 1) // 2) - 1
 
 
 def by_year(results: Results, table: str, figure: str, label: str, per: float = 1.0) -> pd.DataFrame:
@@ -101,7 +101,7 @@ def by_year(results: Results, table: str, figure: str, label: str, per: float = 
     return series.unstack(fill_value=0.0).reindex(columns=years, fill_value=0.0) if len(series) else pd.DataFrame()
 
 
-def _blocks(results: Results) -> Iterator[Block]:
+def _blocks(results: Results) -> Iterator[Chart]:
     pivot = partial(by_year, results)
     yield "Capacity by technology", "MW", pivot("Capacity", "Capacity", "Technology")
     yield "Output by technology", "GWh", pivot("Energy", "Output", "Technology")

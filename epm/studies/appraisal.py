@@ -14,13 +14,13 @@ from epm.case.assets import Asset
 from epm.case.problems import NoPlanError, refusal
 from epm.case.time import Period
 from epm.inputs.base.report import listed
+from epm.inputs.base.rows import Row
 from epm.inputs.scenarios.changes import ASSET_SHEETS, Change, Filter
 from epm.inputs.scenarios.variations import Variation
 from epm.inputs.study import Study
 from epm.results import Results
 from epm.results.frames import MILLION
 from epm.results.headlines import Headline, over_the_study, sums
-from epm.solver.clock import Clock
 from epm.solver.result import INFEASIBLE
 from epm.solver.warm import Warm
 from epm.studies.benefits import ANNUITY, before_capex, yearly_benefits
@@ -88,7 +88,7 @@ def appraise(
     def planned(side: int, title: str, is_again: bool) -> Results:
         tell(f"{title}: planning again, to a gap of {solving.gap:.2g}" if is_again else f"{title}: planning")
         try:
-            return solving.solve(cases[side], Clock(solving.time_limit), warms[side])
+            return solving.solve(cases[side], warm=warms[side])
         except NoPlanError as error:
             message = f"{title}: {error}"
             if side and error.status == INFEASIBLE:
@@ -105,19 +105,18 @@ def appraise(
             break
         needed = 0.4 * _PRECISION * abs(npv) / max(abs(having.npv), abs(lacking.npv))
         solving = replace(solving, gap=max(min(max(needed, widest / 1000), widest / 2), _TIGHTEST))
-    warnings = (
-        [] if is_known else ["The NPV is not known to 1 %: see its bounds. It is near 0, or a solve was stopped."]
-    )
 
     def planned_without(gone: frozenset[str]) -> tuple[Case, Results]:
         tell(f"Planning with {project} but without {listed(sorted(gone))}, for the years that lack those assets")
         excluded = (Change("exclude", filters={"name": name}) for name in sorted(gone))
         case = study.case(study.tables((*base.changes, *changes[0], *excluded)), base.name)
-        return case, solving.solve(case, Clock(solving.time_limit))
+        return case, solving.solve(case)
 
     earnings = _Benefits(cases[0], assets, having, lacking, planned_without)
     flow, renewals = cash_flow(Books(cases[0], having.tables), assets, earnings.of)
-    warnings += earnings.warnings
+    warnings = list(earnings.warnings)
+    if not is_known:
+        warnings.insert(0, "The NPV is not known to 1 %: see its bounds. It is near 0, or a solve was stopped.")
     return _appraisal(project, cases[0], assets, having, lacking, bounds, flow, renewals, warnings)
 
 
@@ -183,18 +182,14 @@ def _project(
     rows = [row for row in rows if row.values["status"] != "excluded" or covered.singles_out(row)]
     new = [row for row in rows if row.values["status"] != "existing"]
     if (size is not None and len(rows) > 1) or ((size is not None or year) and not new):
-        raise refusal(
-            "project",
-            "A capacity can be given only for one new asset, and a year only for new assets.",
-            "Use a scenario.",
-        )
-    forced = [
-        Change(
-            "force", row.table.sheet, filters={"name": row.values[row.table.sheet.keys[0]]}, from_year=year, value=size
-        )
-        for row in new
-    ]
-    return {row.values[row.table.sheet.keys[0]] for row in rows}, (forced, [change])
+        message = "A capacity can be given only for one new asset, and a year only for new assets."
+        raise refusal("project", message, "Use a scenario.")
+    forced = [Change("force", row.table.sheet, filters={"name": _name(row)}, from_year=year, value=size) for row in new]
+    return set(map(_name, rows)), (forced, [change])
+
+
+def _name(row: Row) -> str:
+    return str(row.values[row.table.sheet.keys[0]])
 
 
 def _appraisal(
@@ -215,13 +210,9 @@ def _appraisal(
     break_even = capex * (1 + npv / annuities) if capex and annuities else None
     avoided = over_the_study(lacking, "CO2") - over_the_study(having, "CO2")
     by_kind, by_country = (benefits.groupby(label)["Discounted"].sum() for label in ("Kind", "Country"))
-    built = pd.concat(
-        {
-            side: sums(r, "Schedule", "Built", "Name", "Kind", "Unit")
-            for side, r in (("With", having), ("Without", lacking))
-        },
-        axis=1,
-    ).fillna(0.0)
+    builds = [sums(results, "Schedule", "Built", "Name", "Kind", "Unit") for results in (having, lacking)]
+    built = pd.concat(builds, axis=1, keys=["With", "Without"]).fillna(0.0)
+    built["Difference"] = built["With"] - built["Without"]
     books = Books(case, having.tables)
     described = (
         [a.name, a.kind.value, round(float(capacity_of(books, a).max()), 2), a.kind.unit, _first_year(a)]
@@ -233,9 +224,7 @@ def _appraisal(
         "Benefits": benefits,
         "Cash flow": flow,
         "Project": pd.DataFrame(described, columns=["Name", "Kind", "Size", "Unit", "From"]),
-        "Plans": built.assign(Difference=built["With"] - built["Without"])
-        .query("abs(Difference) > 1e-3")
-        .reset_index(),
+        "Plans": built.query("abs(Difference) > 1e-3").reset_index(),
     }
     units = {name: f"{name} [$ million]" for name in ("Yearly", "Discounted", "Capex", "Benefits", "Net")}
     break_even_remark = "it would not pay if it were free" if break_even and break_even < 0 else "at which the NPV is 0"

@@ -107,7 +107,7 @@ def _fingerprints(study: Study, chosen: Sequence[Variation]) -> dict[str, str]:
 def solve_one(case: Case, solving: Solving, warm: Warm) -> tuple[Outcome, Warm]:
     """Solves one run in a worker, and returns its outcome with the warm start for the next run."""
     try:
-        return solving.solve(case, Clock(solving.time_limit), warm), warm
+        return solving.solve(case, warm=warm), warm
     except NoPlanError as error:
         return error, warm
     except MemoryError:

@@ -1,5 +1,6 @@
 """The benefits of a project, by year, country and kind."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from itertools import product
 from typing import Any
@@ -21,16 +22,12 @@ ANNUITY, FIXED_OM, TRADE = "The project's annuity", "The project's fixed O&M", "
 
 def yearly_benefits(case: Case, assets: list[Asset], having: Results, lacking: Results) -> pd.DataFrame:
     """Returns the table Benefits: the costs of the plan without the project, less those of the plan with it."""
-    amounts: dict[tuple[Any, ...], float] = {}  # by year, country and kind
-
-    def add(key: tuple[Any, ...], amount: float) -> None:
-        amounts[key] = amounts.get(key, 0.0) + amount
-
+    amounts: dict[tuple[Any, ...], float] = defaultdict(float)  # by year, country and kind
     for results, sign in ((lacking, 1), (having, -1)):
         for key, amount in sums(results, "Costs", "Yearly", "Year", "Country", "Component").items():
-            add(key, sign * amount)
+            amounts[key] += sign * amount
         for key, amount in sums(results, "Cost of supply", "Net purchases from neighbours", "Year", "Country").items():
-            add((*key, TRADE), sign * amount)
+            amounts[*key, TRADE] += sign * amount
     books = Books(case, having.tables)
     for asset in assets:  # the project's own costs move out of their components, into kinds of their own
         for period, capacity in zip(case.periods, capacity_of(books, asset), strict=True):
@@ -38,8 +35,8 @@ def yearly_benefits(case: Case, assets: list[Asset], having: Results, lacking: R
             own = (ANNUITY, Cost.CAPITAL, annuity), (FIXED_OM, Cost.FIXED_OM, asset.fixed_om * capacity / MILLION)
             for (kind, component, amount), zone in product(own, asset.zones):
                 where, share = (period.year, case.zones[zone].country), amount / len(asset.zones)
-                add((*where, str(Cost.LINES if asset.kind is AssetKind.LINE else component)), share)
-                add((*where, kind), -share)
+                amounts[*where, str(Cost.LINES if asset.kind is AssetKind.LINE else component)] += share
+                amounts[*where, kind] -= share
     worth = {period.year: period.worth for period in case.periods}
     rows = ([*key, amount, amount * worth[key[0]]] for key, amount in sorted(amounts.items()) if abs(amount) > 1e-10)
     return pd.DataFrame(rows, columns=["Year", "Country", "Kind", "Yearly", "Discounted"])

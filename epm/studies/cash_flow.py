@@ -22,15 +22,10 @@ from epm.case.finance import annuity_factor
 from epm.case.time import Period
 from epm.results.frames import MILLION, NOISE
 
-_PARTS = (
-    AssetKind.ENERGY,
-    AssetKind.FIELD,
-    AssetKind.HEAT_STORAGE,
-)  # of a storage unit or a plant that has the same name
+# These are parts of the storage unit or plant that has the same name.
+_PARTS = (AssetKind.ENERGY, AssetKind.FIELD, AssetKind.HEAT_STORAGE)
 _LONGEST = 200  # years
-Installed = frozenset[
-    tuple[str, frozenset[AssetKind]]
-]  # each name of the project, with the parts of it that are installed
+Installed = frozenset[tuple[str, frozenset[AssetKind]]]  # each name of the project, with its installed parts
 # The benefits of a model year in millions, before capex, if the project lacks the assets that are named.
 Benefits = Callable[[Period, frozenset[str]], float]
 

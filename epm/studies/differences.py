@@ -12,7 +12,7 @@ from epm.inputs.base.report import listed
 from epm.results import Results
 from epm.results.frames import MILLION
 from epm.results.headlines import Headline, column_of, known_to, over_the_study, sums
-from epm.studies.findings import Findings
+from epm.studies.findings import Chart, Findings
 from epm.studies.inputs import HEADERS
 from epm.studies.runs import Runs
 from epm.studies.store import INPUTS
@@ -186,7 +186,7 @@ def inputs_changed(runs: Runs, names: list[str]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["Run", *HEADERS[:3], "In the first run", "In this run"])
 
 
-def _charts(shown: dict[str, Results], money: str) -> Iterator[tuple[str, str, pd.DataFrame]]:
+def _charts(shown: dict[str, Results], money: str) -> Iterator[Chart]:
     costs = _wide(shown, "Costs", "Discounted", "Component")
     yield "Discounted cost", money, costs
     yield f"Discounted cost, less that of {costs.columns[0]}", money, costs.iloc[:, 1:].sub(costs.iloc[:, 0], axis=0)

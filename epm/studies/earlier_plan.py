@@ -5,14 +5,14 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 from epm.case import Case
 from epm.case.assets import Asset, Vintage
 from epm.case.changes import Decisions, for_dispatch, given_fleet, orders, with_decisions
 from epm.case.peakers import with_peakers_free
 from epm.case.problems import refusal
-from epm.inputs.base.grids import BadValue, Grid, address, is_blank, to_label
+from epm.inputs.base.grids import BadValue, Grid, address, as_grid, is_blank, to_label
 from epm.inputs.base.report import Report, listed, nearest
 from epm.inputs.base.rows import Place
 from epm.inputs.values.parse import parse
@@ -36,6 +36,11 @@ class EarlierPlan:
 
     tables: list[Grid]  # of the result
     name: str
+
+    @classmethod
+    def of(cls, name: str, tables: Mapping[str, Any]) -> Self:
+        """Takes the plan from result tables in memory, as if they were read from their workbook."""
+        return cls([as_grid(title, tables[title]) for title in PLAN_TABLES], name)
 
     def _records(self, table: str) -> list[dict[str, Any]]:
         header, *rows = next((grid.rows for grid in self.tables if grid.name == table and grid.rows), [[]])

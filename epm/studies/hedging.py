@@ -233,6 +233,7 @@ def _as_found(
         for name, row in own.iterrows()
     )
     columns = ["Plan", "Future", "Probability [share]", "NPV [$ million]", "Regret [$ million]", "Unserved [GWh]"]
+    schedules = pd.concat({name: own["Schedule"] for name, own in results.items()}, names=["Future"])
     tables = {
         "Plans": millions({"Expected NPV": expected, "Beyond the hedged": more, "Highest NPV": npv.max(axis=1)}),
         "Regret": millions(
@@ -240,9 +241,7 @@ def _as_found(
         ),
         "Shared decisions": shared,
         "Outcomes": frame(each_outcome, columns).replace(math.inf, math.nan),
-        "Schedule": pd.concat({name: own["Schedule"] for name, own in results.items()}, names=["Future"])
-        .reset_index("Future")
-        .reset_index(drop=True),
+        "Schedule": schedules.reset_index("Future").reset_index(drop=True),
     }
     money, foresight = f"{base.settings.currency} million", float(regret.loc[HEDGED] @ chances)
 

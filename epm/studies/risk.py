@@ -61,8 +61,7 @@ def assess_risk(
     if len(futures) < 2 and not uncertainties:
         raise refusal(UNCERTAINTIES.name, "Nothing is uncertain.", f"Fill in this sheet, or {FUTURES.name}.")
     base, clock, warm = study.varied(Variation(BASE)), Clock(progress=tell), Warm()
-    warnings = {str(problem): None for problem in with_plan(base, plan).problems if problem.level == "warning"}
-    warnings |= dict.fromkeys(caveats_of_softening(base))
+    warnings = dict.fromkeys([*with_plan(base, plan).warnings, *caveats_of_softening(base)])
 
     def varied(variation: Variation) -> Case:
         try:
@@ -95,8 +94,7 @@ def assess_risk(
         return np.random.default_rng([seed, zlib.crc32(name.encode())]).random(samples).clip(1e-3, 1 - 1e-3)
 
     for each in (*futures, *range_ends(uncertainties)):  # bad input is refused before any solve
-        new = (problem for problem in varied(each).problems if problem.level == "warning")
-        warnings |= dict.fromkeys(map(str, new))
+        warnings |= dict.fromkeys(varied(each).warnings)
     as_it_is = operated(Variation(BASE)).npv
     each_future = list(futures) or [Variation(BASE)]
     picked = np.searchsorted(np.cumsum(list(futures.values()))[:-1], chances(""))
@@ -114,10 +112,8 @@ def assess_risk(
         rows.append([number + 1, future.name, *(float(own[0].value) for own in drawn.values()), *figures])
         if not number or clock.quiet_for(5):
             clock.report(f"Operating the plan: sample {number + 1} of {samples}")
-    table = frame(
-        rows,
-        ["Sample", "Future", *(f"{name} [as drawn]" for name in uncertainties), _NPV, _BEFORE_PENALTIES, _UNSERVED],
-    )
+    as_drawn = (f"{name} [as drawn]" for name in uncertainties)
+    table = frame(rows, ["Sample", "Future", *as_drawn, _NPV, _BEFORE_PENALTIES, _UNSERVED])
     return _as_found(base, plan.name, as_it_is, table, outcomes, list(warnings))
 
 

@@ -61,8 +61,11 @@ class Solving:
         gap = self.gap_in(options.variant)
         return solve_case(case, options, self.method, gap, clock, self.solver, cluster, warm, hard_days)
 
-    def solve(self, case: Case, clock: Clock, warm: Warm | None = None, caveat: str = "", **more: Any) -> Results:
-        """Solves the case, and returns its audited result tables."""
+    def solve(
+        self, case: Case, clock: Clock | None = None, warm: Warm | None = None, caveat: str = "", **more: Any
+    ) -> Results:
+        """Solves the case, and returns its audited result tables. With no `clock`, the time limit starts now."""
+        clock = clock or Clock(self.time_limit)
         solution = self.solution(case, clock, warm, **more)
         clock.report("Auditing the plan")
         return make_results(self.stated(case)[0], solution, clock, caveat)

@@ -6,7 +6,6 @@ import hashlib
 import html
 import json
 from collections.abc import Callable, Sequence
-from functools import partial
 from importlib.resources import files
 from pathlib import Path
 
@@ -46,8 +45,5 @@ def write_page(runs: Runs | None, findings: Sequence[Findings], path: Path, tell
 </body>
 </html>
 """
-    return write_safely(path, partial(_write, page), tell)
-
-
-def _write(page: str, path: Path) -> None:
-    path.write_bytes(page.encode())  # as bytes, or Windows would change the line ends that the digests cover
+    # As bytes, or Windows would change the line ends that the digests cover.
+    return write_safely(path, lambda draft: draft.write_bytes(page.encode()), tell)

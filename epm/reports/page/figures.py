@@ -56,12 +56,8 @@ def _of_runs(runs: Runs) -> dict[str, Any]:
     compared = differences(runs)
     shown = in_detail(runs)
     plans = {name: _plan(results) for name, results in shown.items()}
-    technologies = {
-        name
-        for results in shown.values()
-        for table in ("Capacity", "Schedule")
-        for name in results[table].get("Technology", ())
-    }
+    tables = (results[table] for results in shown.values() for table in ("Capacity", "Schedule"))
+    technologies = {name for table in tables for name in table.get("Technology", ())}
     figures: dict[str, Any] = {
         "title": compared.name.removesuffix(", side by side"),
         "caveats": caveats(runs),
@@ -105,35 +101,27 @@ def _plan(results: Results) -> dict[str, Any]:
 
 def _dispatch(results: Results) -> dict[str, Any]:
     """Gives, for each zone, series that run through every year and step."""
-    table, plants = (
-        results["Dispatch"].rename(columns=lambda header: header.partition(" [")[0]),
-        results["Plant dispatch"],
-    )
-    when = table[_STEP].astype({"Year": int}).astype(str)
-    steps = pd.MultiIndex.from_frame(when.drop_duplicates())
-    made = pd.DataFrame()
-    if len(plants):
-        at = steps.get_indexer(pd.MultiIndex.from_frame(plants[_STEP].astype({"Year": int}).astype(str)))
-        made = (
-            column_of(plants, "Output")
-            .groupby([plants["Zone"].astype(str), plants["Technology"].astype(str), at])
-            .sum()
-        )
+    table = results["Dispatch"].rename(columns=lambda header: header.partition(" [")[0])
+    steps, made = _steps_of(table).unique(), pd.DataFrame()
+    if len(plants := results["Plant dispatch"]):
+        keys = [plants["Zone"].astype(str), plants["Technology"].astype(str), steps.get_indexer(_steps_of(plants))]
+        made = column_of(plants, "Output").groupby(keys).sum()
     zones = []
     for zone, rows in table.groupby(table["Zone"].astype(str), sort=False):
-        own = (
-            made[zone].unstack(fill_value=0.0).reindex(columns=range(len(steps)), fill_value=0.0)
-            if len(made) and zone in made
-            else pd.DataFrame()
-        )
+        own = pd.DataFrame()
+        if len(made) and zone in made:
+            own = made[zone].unstack(fill_value=0.0).reindex(columns=range(len(steps)), fill_value=0.0)
         series = {"made": [[name, _rounded(values)] for name, values in own.iterrows()]}
         for side, names in (("sources", _OTHER_SOURCES), ("uses", _OTHER_USES)):
-            series[side] = [
-                [name, _rounded(rows[name])] for name in names if name in rows and rows[name].abs().max() > 1e-3
-            ]
+            used = (name for name in names if name in rows and rows[name].abs().max() > 1e-3)
+            series[side] = [[name, _rounded(rows[name])] for name in used]
         zones.append([zone, {**series, "demand": _rounded(rows["Demand"]), "price": _rounded(rows["Price"], 2)}])
     first_year = steps[steps.get_level_values(0) == steps[0][0]]
     return {"steps": [list(step[1:]) for step in first_year], "zones": zones}
+
+
+def _steps_of(table: pd.DataFrame) -> pd.MultiIndex:
+    return pd.MultiIndex.from_frame(table[_STEP].astype({"Year": int}).astype(str))
 
 
 def _rounded(values: pd.Series, decimals: int | None = None) -> list[float]:

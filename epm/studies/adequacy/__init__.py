@@ -207,7 +207,7 @@ def _warnings(case: Case, last: Round) -> Iterator[str]:
             yield f"These cost more than the Value of lost load, so load is lost while they are idle: {listed(idle)}."
         if large := [p.name for p, size in failing(own).items() if not p.unit_size and size > _LARGE_UNIT * peak]:
             yield f"These have no Unit size, and so each fails as a whole: {listed(large)}."
-        yield from (str(problem) for each in years for problem in each.case.problems if problem.level == "warning")
+        yield from (warning for each in years for warning in each.case.warnings)
 
 
 def _charts(checked: ByYear, tables: dict[str, pd.DataFrame]) -> Iterator[Chart]:

@@ -12,12 +12,10 @@ from epm.inputs.base.report import listed
 from epm.inputs.scenarios.variations import Variation
 from epm.inputs.study import Study
 from epm.results import Results
-from epm.solver.clock import Clock
 from epm.studies.adequacy.refining import as_case, hard_days
 from epm.studies.adequacy.tables import LOLH, ByYear, day_label, loss_of_load
 from epm.studies.days import can_be_reduced, reduce_to_days, whole_year
 from epm.studies.earlier_plan import EarlierPlan, with_plan
-from epm.studies.plans import as_earlier_plan
 from epm.studies.solving import Solving
 
 _USUAL_DAYS, _MOST_DAYS = 12, 60
@@ -33,9 +31,6 @@ class Refining:
     rounds: int
     days: int | None
     solving: Solving
-
-    def solve(self, case: Case, **more: Any) -> Results:
-        return self.solving.solve(case, Clock(self.solving.time_limit), **more)
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,7 +111,7 @@ def refine(
             "of its own days, and its prices leave out investment."
         )
         try:
-            results = how.solve(planned_on, caveat=caveat, hard_days=hard)
+            results = how.solving.solve(planned_on, caveat=caveat, hard_days=hard)
         except NoPlanError as error:
             if error.status != "time limit":
                 raise
@@ -125,12 +120,12 @@ def refine(
         for own, failure in days:
             label = day_label(own.case.time, failure.day)
             history.added.append([len(rounds), own.year, own.weather, *label, failure.deepest, listed(failure.short)])
-        plan = as_earlier_plan(results)
+        plan = EarlierPlan.of(results.name, results.tables)
         rounds.append(Round(plan, check(plan), results.npv, len(hard), results))
     if len(rounds) > 1:
         tell("Costing the given plan on the same days")
         try:
-            npv = how.solve(with_plan(planned_on, given.plan, planned_in=case)).npv
+            npv = how.solving.solve(with_plan(planned_on, given.plan, planned_in=case)).npv
         except NoPlanError as error:
             npv = math.nan
             history.warnings.append(

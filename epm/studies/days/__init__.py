@@ -191,12 +191,11 @@ def _as_found(reduction: Reduction, errors: pd.DataFrame, reduced: Case, grids: 
         "Calendar has the real days in order, for storage with a yearly cycle. Day errors has the error of the days "
         "against the year. Check a plan of this case with: epm adequacy YEAR.xlsx --plan RESULTS.xlsx",
     )
-    told = (str(problem) for problem in reduced.problems if problem.level == "warning")
     return Days(
         name=reduced.settings.name,
         currency=case.settings.currency,
         tables={"Days": days, "Day errors": errors},
-        warnings=[*reduction.warnings, *warnings_of_missed_peaks(case, reduced), *told],
+        warnings=[*reduction.warnings, *warnings_of_missed_peaks(case, reduced), *reduced.warnings],
         notes=_NOTES,
         headlines=[Headline("Days", f"{len(picks)} of {len(case.time.days)}")],
         reading=story,
