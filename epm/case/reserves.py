@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
 
-from epm.case.fields import ByPeriod, WeighsPlants
+from epm.case.fields import ByPeriod, Penalty, WeighsPlants
 from epm.case.names import Constraint
 from epm.case.policies import Policy
 from epm.case.time import Period
@@ -18,7 +18,7 @@ class Product:
     activation: float  # hours
     spinning_share: float
     duration: float  # hours
-    shortfall_price: float
+    shortfall_price: Penalty
 
 
 @dataclass(frozen=True)

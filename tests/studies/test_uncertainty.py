@@ -5,7 +5,7 @@ import pytest
 from conftest import ROOT
 from kit import always, candidate, case, cell, near, plant, problems, solve
 from random_cases import random_case
-from small_cases import FUTURES, other, river
+from small_cases import FUTURES, needing, other, river
 
 import epm
 
@@ -189,6 +189,17 @@ def test_a_shortfall_is_counted_though_lost_load_is_firm():
     tables = river(settings={"value_of_lost_load": "firm"})
     found = epm.assess_risk(tables, solve(tables), samples=20)
     assert found.figures["unserved"]["highest"] == near(80) and "is priced here" in found.warnings[-1]
+
+
+def test_a_firm_reserve_product_is_priced_where_the_plan_cannot_hold_it():
+    lost = {"scenarios": [other("set", 20, column="Capacity", name="Gas")], "futures": FUTURES}
+    tables = case(50, plant("Gas", 100, 10), **needing(30), **lost)
+    plan = solve(tables)
+    risk = epm.assess_risk(tables, plan, samples=20)
+    adequacy = epm.check_adequacy(case(50, plant("Gas", 20, 10), **needing(30)), plan)
+    assert risk.figures["unserved"]["highest"] >= 30
+    assert adequacy.figures["years"]["2030"]["eue"] == near(30)
+    assert all("is priced here" in " ".join(found.warnings) for found in (risk, adequacy))
 
 
 @pytest.mark.slow
