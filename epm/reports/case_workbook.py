@@ -66,7 +66,7 @@ def _rows(grid: Grid | None, sheet: Sheet, units: Units) -> Rows:
     if grid is None:
         return []
     report = Report()
-    positions = read_header(grid, 0, sheet, units, False, report).positions
+    positions = read_header(grid, 0, sheet, units, False, {}, report).positions
     report.refuse_if_errors()
     return [{key: row[at] for key, at in positions.items()} for row in grid.rows[1:]]
 

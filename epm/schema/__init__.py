@@ -1,6 +1,7 @@
 """Declares every sheet and column of a case, once."""
 
 from itertools import chain, pairwise
+from types import ModuleType
 
 from epm import features
 from epm.schema import (
@@ -20,6 +21,12 @@ from epm.schema import (
 )
 from epm.schema.columns import STAMP, Names, Sheet
 from epm.schema.technologies import TECHNOLOGIES
+
+
+def _sheets_in(module: ModuleType) -> tuple[Sheet, ...]:
+    """Return the sheets of a module, in the order in which it declares them."""
+    return tuple(value for value in vars(module).values() if isinstance(value, Sheet))
+
 
 _CORE_TOPICS = {
     "A first case": (
@@ -47,67 +54,13 @@ _CORE_TOPICS = {
         assets.HEAT_RATE_STEPS,
         solar_thermal.SOLAR_THERMAL,
     ),
-    "Trade": (
-        trade.LINES,
-        trade.LINE_LIMITS,
-        trade.LINE_LOSSES,
-        trade.LINE_OUTAGES,
-        trade.MINIMUM_FLOWS,
-        trade.NET_IMPORT_LIMITS,
-        trade.EXTERNAL_TRADE,
-        trade.EXTERNAL_PRICES,
-        trade.TRADE_SHARES,
-    ),
-    "Flexibility": (
-        commitment.COMMITMENT,
-        reserves.RESERVE_PRODUCTS,
-        reserves.RESERVE_NEEDS,
-        reserves.RESERVE_PROVIDERS,
-        system.CALENDAR,
-    ),
-    "Hydro": (hydro.RESERVOIRS, hydro.INFLOWS, hydro.RESERVOIR_LIMITS, hydro.RUN_OF_RIVER),
-    "Reserves and policies": (
-        policies.PLANNING_RESERVE,
-        policies.ZONAL_RESERVE,
-        policies.FIRM_TRANSFERS,
-        policies.ZONAL_CREDITS,
-        policies.SPINNING_RESERVE,
-        policies.FUEL_LIMITS,
-        policies.GENERATION_LIMITS,
-        policies.GENERATION_SHARES,
-        policies.OUTPUT_LIMITS,
-        policies.CARBON_PRICE,
-        policies.CO2_CAPS,
-        policies.RENEWABLE_TARGETS,
-        policies.RENEWABLE_SUPPORT,
-        policies.EMISSION_FACTORS,
-        policies.POLLUTANT_CAPS,
-        policies.EMISSION_RATES,
-    ),
-    "Hydrogen, heat and other carriers": (
-        carriers.CARRIERS,
-        carriers.CONVERTERS,
-        carriers.CHP,
-        carriers.CARRIER_DEMAND,
-        carriers.CARRIER_POOLS,
-    ),
-    "Projects and contracts": (
-        projects.RETROFITS,
-        projects.PROJECT_LINKS,
-        projects.NEW_CAPACITY,
-        projects.CAPACITY_LIMITS,
-        projects.TECHNOLOGY_GROUPS,
-        projects.CAPITAL_BUDGET,
-        projects.CONSTRUCTION,
-        projects.OWN_LIMITS,
-        projects.OWN_LIMIT_TERMS,
-    ),
-    "Calibration": (
-        observed.OBSERVED_GENERATION,
-        observed.OBSERVED_TRADE,
-        observed.OBSERVED_PRICES,
-        observed.DAY_ERRORS,
-    ),
+    "Trade": _sheets_in(trade),
+    "Flexibility": (commitment.COMMITMENT, *_sheets_in(reserves), system.CALENDAR),
+    "Hydro": _sheets_in(hydro),
+    "Reserves and policies": _sheets_in(policies),
+    "Hydrogen, heat and other carriers": _sheets_in(carriers),
+    "Projects and contracts": _sheets_in(projects),
+    "Calibration": _sheets_in(observed),
 }
 SHEETS = features.merged(chain(*_CORE_TOPICS.values()), "schema", "SHEETS")
 _SPANS = pairwise([*(SHEETS.index(sheets[0]) for sheets in _CORE_TOPICS.values()), len(SHEETS)])

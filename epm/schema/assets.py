@@ -1,28 +1,16 @@
 """The sheets of plants and storage, and of their values that vary by season or year."""
 
-from epm.schema.columns import (
-    LARGE_SHARE,
-    POWER,
-    RATE,
-    SMALL_SHARE,
-    YEAR,
-    Column,
-    Names,
-    Sheet,
-    choice,
-    flag,
-    number,
-    reference,
-    share,
-    text,
-    year,
-)
+from functools import partial
+
+from epm.schema import columns
+from epm.schema.columns import Column, Names, Sheet, choice, efficiency, flag, number, reference, share, text, year
 
 STATUSES = ("existing", "committed", "candidate", "excluded")
+_ramp = partial(share, unit="share/h", blank="no limit")
 
 
-def _inherited(*columns: Column) -> tuple[Column, ...]:
-    return tuple(column.but(by_technology=True) for column in columns)
+def _inherited(*own: Column) -> tuple[Column, ...]:
+    return tuple(column.but(by_technology=True) for column in own)
 
 
 STATUS = choice(
@@ -78,7 +66,7 @@ BUILDING = _inherited(
         blank="the zone's, or the setting",
         most=0.5,
         aliases=("WACC",),
-        usual=RATE,
+        usual=columns.RATE,
     ),
     number("Annuity", "$/MW-year", "A yearly payment, in place of the one worked out from capex.", blank="from capex"),
     number(
@@ -120,7 +108,7 @@ _RUNNING = _inherited(
         "Availability",
         "The most output over a season, as a share of running at full capacity. It also scales a profile.",
         default=1,
-        usual=LARGE_SHARE,
+        usual=columns.LARGE_SHARE,
     ),
     share("Minimum output", "The least output in every step, as a share of capacity.", default=0),
     share(
@@ -130,27 +118,15 @@ _RUNNING = _inherited(
         default=0,
         least=-1,
     ),
-    share(
-        "Ramp up",
-        "The fastest rise of output, as a share of capacity.",
-        unit="share/h",
-        blank="no limit",
-        usual=LARGE_SHARE,
-    ),
-    share(
-        "Ramp down",
-        "The fastest fall of output, as a share of capacity.",
-        unit="share/h",
-        blank="no limit",
-        usual=LARGE_SHARE,
-    ),
+    _ramp("Ramp up", "The fastest rise of output, as a share of capacity.", usual=columns.LARGE_SHARE),
+    _ramp("Ramp down", "The fastest fall of output, as a share of capacity.", usual=columns.LARGE_SHARE),
     share(
         "Ramp rate",
         "The fastest change in a minute, as a share of capacity. It is used for any ramp limit that is blank.",
         unit="share/min",
         blank="no limit",
         most=1,
-        usual=SMALL_SHARE,
+        usual=columns.SMALL_SHARE,
     ),
     number(
         "Ramp cost", "$/MW", "The cost of changing output by one MW, other than by starting or stopping.", default=0
@@ -161,7 +137,7 @@ _RUNNING = _inherited(
         "other shares apply to the rest. epm adequacy instead takes whole units out at random.",
         default=0,
         most=0.99,
-        usual=SMALL_SHARE,
+        usual=columns.SMALL_SHARE,
     ),
     number(
         "Repair time",
@@ -251,22 +227,8 @@ _STORING = _inherited(
         blank="no limit",
         positive=True,
     ),
-    share(
-        "Charge efficiency",
-        "The share of the power drawn that is stored.",
-        default=1,
-        most=1,
-        positive=True,
-        usual=LARGE_SHARE,
-    ),
-    share(
-        "Discharge efficiency",
-        "The share of the energy released that is delivered.",
-        default=1,
-        most=1,
-        positive=True,
-        usual=LARGE_SHARE,
-    ),
+    efficiency("Charge efficiency", "The share of the power drawn that is stored."),
+    efficiency("Discharge efficiency", "The share of the energy released that is delivered."),
     number(
         "Energy capex",
         "$/MWh",
@@ -299,8 +261,8 @@ _STORING = _inherited(
         most=0.5,
         usual=(0, 0.1),
     ),
-    share("Charge ramp up", "The fastest rise of charging, as a share of power.", unit="share/h", blank="no limit"),
-    share("Charge ramp down", "The fastest fall of charging, as a share of power.", unit="share/h", blank="no limit"),
+    _ramp("Charge ramp up", "The fastest rise of charging, as a share of power."),
+    _ramp("Charge ramp down", "The fastest fall of charging, as a share of power."),
 )
 
 STORAGE = Sheet(
@@ -359,7 +321,7 @@ STORAGE = Sheet(
             "may be added later.",
             blank="no limit",
         ),
-        reference(Names.CARRIER, "The carrier that it stores.", default=POWER, by_technology=True),
+        reference(Names.CARRIER, "The carrier that it stores.", default=columns.POWER, by_technology=True),
         reference(
             Names.PLANT, "The only plant whose output it may charge from.", name="Charges from", blank="the grid"
         ),
@@ -409,8 +371,7 @@ HEAT_RATE_STEPS = Sheet(
 AVAILABILITY = Sheet(
     "Availability",
     "Availability that changes with the season or the year, as for hydro: one column for each season.",
-    (*WHICH, YEAR),
-    keys=("plant", "technology", "year"),
+    (*WHICH, columns.YEAR),
     value=share("Availability", "The most output over the season, as a share of running at full capacity."),
     across=Names.SEASON,
 )
@@ -419,7 +380,6 @@ CAPEX_TRENDS = Sheet(
     "Capex trends",
     "How capex changes with the year of building.",
     WHICH,
-    keys=("plant", "technology"),
     value=number("Factor", "", "Multiplies the capex and annuity of what is built in the year.", usual=(0.02, 5)),
     aliases=("Capex trajectories",),
 )
@@ -428,6 +388,5 @@ CAPACITY_CREDITS = Sheet(
     "Capacity credits",
     "Capacity credits that change with the year.",
     WHICH,
-    keys=("plant", "technology"),
     value=CAPACITY_CREDIT.but(blank=""),
 )

@@ -1,7 +1,7 @@
 """The sheets of carriers other than power, such as hydrogen: their demand, and the converters that make them."""
 
-from epm.schema.assets import BUILDING, CAPACITY, DATES, IDENTITY, INVESTMENT, PLANTS
-from epm.schema.columns import FIRM, SEASON, Names, Sheet, choice, flag, number, reference, text
+from epm.schema import assets
+from epm.schema.columns import SEASON, Names, Sheet, choice, flag, number, penalty, reference, text
 
 _CARRIER = reference(Names.CARRIER, "The carrier.", required=True)
 
@@ -16,52 +16,24 @@ CARRIERS = Sheet(
             "The span within which supply must meet demand. Within it, storage is free.",
             default="season",
         ),
-        number(
-            "Shortfall price",
-            "$/MWh",
-            "The cost of demand that is not met. Type firm to forbid it.",
-            blank="the value of lost load",
-            words=FIRM,
-        ),
+        penalty("Shortfall price", "$/MWh", "The cost of demand that is not met.", blank="the value of lost load"),
         flag("Let go", "Whether a surplus may be vented or dumped at no cost.", default=True),
     ),
     keys=("carrier",),
 )
 
-CARRIER_POOLS = Sheet(
-    "Carrier pools",
-    "Zones that share one balance of a carrier, as if joined by free pipes. Any other zone has its own.",
-    (
-        _CARRIER,
-        reference(Names.ZONE, "A zone of the pool.", required=True),
-        text("Pool", "The pool's name.", required=True),
-    ),
-    keys=("carrier", "zone"),
-)
-
-CARRIER_DEMAND = Sheet(
-    "Carrier demand",
-    "Demand for a carrier from outside the power sector, spread over its hours. A zone's rows add up.",
-    (
-        _CARRIER,
-        reference(Names.ZONE, "The zone.", required=True),
-        SEASON.but(blank="the whole year"),
-        reference(Names.PROFILE, "The column of Profiles that shapes it.", blank="flat"),
-    ),
-    keys=("carrier", "zone", "season"),
-    value=number("Demand", "GWh", "The energy demanded in the season, or in the year."),
-)
-
-_plant = PLANTS.by_key
+_plant = assets.PLANTS.by_key
 CONVERTERS = Sheet(
     "Converters",
     "Electrolysers, heat pumps, boilers, and whatever else makes a carrier from power, from another or from a fuel. "
     "Sizes and costs refer to the input, unless Sized by says otherwise.",
     (
         text("Converter", "The converter's name.", required=True, defines=Names.PLANT, aliases=("Name", "Plant")),
-        *IDENTITY,
-        CAPACITY.but(help="The most that it draws. For a candidate, the most that may be installed at one time."),
-        *DATES,
+        *assets.IDENTITY,
+        assets.CAPACITY.but(
+            help="The most that it draws. For a candidate, the most that may be installed at one time."
+        ),
+        *assets.DATES,
         reference(Names.CARRIER, "The carrier that it draws.", name="Draws", default="power", by_technology=True),
         reference(Names.CARRIER, "The carrier that it makes.", name="Makes", by_technology=True),
         number(
@@ -78,7 +50,7 @@ CONVERTERS = Sheet(
             default=False,
             by_technology=True,
         ),
-        *INVESTMENT,
+        *assets.INVESTMENT,
         _plant["variable_om"].but(help="The cost of one MWh drawn, apart from the price of that energy."),
         _plant["availability"].but(
             help="The most that it draws over a season, as a share of running at full capacity."
@@ -86,7 +58,7 @@ CONVERTERS = Sheet(
         _plant["minimum_output"].but(help="The least that it draws in every step, as a share of capacity."),
         _plant["ramp_up"],
         _plant["ramp_down"],
-        *BUILDING,
+        *assets.BUILDING,
         reference(Names.FUEL, "The fuel that it burns, in place of drawing a carrier.", blank="none"),
         choice(
             "Sized by",
@@ -116,4 +88,28 @@ CHP = Sheet(
         number("Heat O&M", "$/MWh", "The cost of one MWh of heat. Variable O&M is paid on its power.", default=0),
     ),
     keys=("plant", "corner"),
+)
+
+CARRIER_DEMAND = Sheet(
+    "Carrier demand",
+    "Demand for a carrier from outside the power sector, spread over its hours. A zone's rows add up.",
+    (
+        _CARRIER,
+        reference(Names.ZONE, "The zone.", required=True),
+        SEASON.but(blank="the whole year"),
+        reference(Names.PROFILE, "The column of Profiles that shapes it.", blank="flat"),
+    ),
+    keys=("carrier", "zone", "season"),
+    value=number("Demand", "GWh", "The energy demanded in the season, or in the year."),
+)
+
+CARRIER_POOLS = Sheet(
+    "Carrier pools",
+    "Zones that share one balance of a carrier, as if joined by free pipes. Any other zone has its own.",
+    (
+        _CARRIER,
+        reference(Names.ZONE, "A zone of the pool.", required=True),
+        text("Pool", "The pool's name.", required=True),
+    ),
+    keys=("carrier", "zone"),
 )

@@ -118,7 +118,7 @@ class Sheet:
     name: str
     help: str
     columns: tuple[Column, ...]
-    keys: tuple[str, ...]  # the columns that identify a row
+    keys: tuple[str, ...] = ()  # the columns that identify a row; on a sheet with a `value`, all by default
     value: Column | None = None
     across: Names | None = None  # what heads the value columns; years if None
     defines_across: bool = False
@@ -126,6 +126,10 @@ class Sheet:
     from_first_year: bool = False  # its rows do not apply before the first year given
     aliases: tuple[str, ...] = ()
     after: str = ""  # for a sheet of an optional feature: the sheet that it follows in the template
+
+    def __post_init__(self) -> None:
+        if self.value and not self.keys:
+            object.__setattr__(self, "keys", tuple(self.by_key))
 
     @cached_property
     def by_key(self) -> dict[str, Column]:
@@ -151,6 +155,11 @@ def share(name: str, help: str, usual: tuple[float, float] | None = (0.01, math.
     return Column(name, Kind.SHARE, help, usual=usual, **more)
 
 
+def efficiency(name: str, help: str) -> Column:
+    """Declare a share that is above 0 and at most 1, and is 1 if it is blank."""
+    return share(name, help, LARGE_SHARE, default=1, most=1, positive=True)
+
+
 def year(name: str, help: str, **more: Any) -> Column:
     return Column(name, Kind.YEAR, help, least=1800, most=9999, **more)
 
@@ -163,8 +172,8 @@ def choice(name: str, choices: tuple[str, ...], help: str, **more: Any) -> Colum
     return Column(name, Kind.CHOICE, help, choices=choices, **more)
 
 
-def penalty(name: str, unit: str, help: str, default: float, **more: Any) -> Column:
-    """Declares a setting that prices a shortfall. The word firm makes the constraint hard."""
+def penalty(name: str, unit: str, help: str, default: float | None = None, **more: Any) -> Column:
+    """Declare a setting or a column that prices a shortfall. The word firm makes the constraint hard."""
     return number(name, unit, f"{help} Type firm to forbid it.", default=default, words=FIRM, **more)
 
 
@@ -177,8 +186,6 @@ AREA = (
     reference(Names.ZONE, "The one zone that the row covers.", blank="every zone of the country or system"),
 )
 AREA_KEYS = ("country", "zone")
-BOUND = choice("Bound", ("at least", "at most", "exactly"), "Which way the limit holds.", required=True)
-TECHNOLOGY_GROUP = reference(Names.TECHNOLOGY_GROUP, "Several technologies that the row covers together.", blank="any")
 SEASON = reference(Names.SEASON, "The season that the row covers.", blank="every season")
 YEAR = year("Year", "The year of the row. Any years may be given; others are interpolated.", blank="every year")
 STAMP = Column(
@@ -195,7 +202,6 @@ STEP = (
     YEAR,
     STAMP,
 )
-STEP_KEYS = ("season", "day", "step", "year", "time_stamp")
 
 
 @lru_cache

@@ -1,17 +1,18 @@
 """The sheet of unit commitment."""
 
-from epm.schema.columns import Names, Sheet, flag, number, reference, share
+from epm.schema.columns import Column, Names, Sheet, flag, number, reference, share
 
 _BY_RAMP = "what it can ramp in the shortest step, but no less than its minimum"
+
+
+def _minutes(name: str, help: str) -> Column:
+    return number(name, "min", help, blank="too slow for any reserve")
+
+
 CHARGING = (
     share("Minimum stable charging", "The least that a running pump draws, as a share of its size.", default=0, most=1),
-    number(
-        "Charge start time",
-        "min",
-        "The time that an idle pump needs to reach full power.",
-        blank="too slow for any reserve",
-    ),
-    number("Charge stop time", "min", "The time that a running pump needs to stop.", blank="too slow for any reserve"),
+    _minutes("Charge start time", "The time that an idle pump needs to reach full power."),
+    _minutes("Charge stop time", "The time that a running pump needs to stop."),
     flag(
         "Reversible",
         "Whether a storage plant's pumps are also its turbines. Each unit then either pumps or generates, though two "
@@ -51,19 +52,15 @@ COMMITMENT = Sheet(
         share("Stop power", "The most output of a unit in its last step before it stops.", blank=_BY_RAMP, most=1),
         number("Start cost", "$/MW", "The cost of starting one MW, apart from fuel.", default=0, usual=(0, 1000)),
         *FUELLED,
-        number(
+        _minutes(
             "Start time",
-            "min",
             "The time that an idle unit needs to reach full output. While idle, it can provide the upward reserve "
             "products whose Activation time is at least this long.",
-            blank="too slow for any reserve",
         ),
-        number(
+        _minutes(
             "Stop time",
-            "min",
             "The time that a running unit needs to stop. By stopping, it can provide the downward reserve products "
             "whose Activation time is at least this long.",
-            blank="too slow for any reserve",
         ),
         *CHARGING,
     ),

@@ -1,19 +1,7 @@
 """The sheets of hydro: reservoirs with their inflows, cascades and limits, and run-of-river plants with a pond."""
 
 from epm.schema.assets import WHICH
-from epm.schema.columns import (
-    LARGE_SHARE,
-    SEASON,
-    STEP,
-    STEP_KEYS,
-    Names,
-    Sheet,
-    choice,
-    flag,
-    number,
-    reference,
-    share,
-)
+from epm.schema.columns import LARGE_SHARE, SEASON, STEP, Names, Sheet, choice, flag, number, reference, share
 
 _STORE = reference(Names.PLANT, "A row of Storage.", name="Store", required=True, aliases=("Reservoir", "Plant"))
 
@@ -53,7 +41,6 @@ INFLOWS = Sheet(
     "Inflows",
     "The water that reaches each reservoir, apart from what other reservoirs release: one column for each reservoir.",
     STEP,
-    keys=STEP_KEYS,
     value=number("Inflow", "MW", "The energy that flows in."),
     across=Names.PLANT,
 )

@@ -1,19 +1,8 @@
 """The sheets of observed data. They change no plan: the results compare the model with them."""
 
-from epm.schema.columns import (
-    AREA,
-    AREA_KEYS,
-    SEASON,
-    STEP,
-    STEP_KEYS,
-    Names,
-    Sheet,
-    number,
-    reference,
-    share,
-    text,
-    year,
-)
+from functools import partial
+
+from epm.schema.columns import AREA, AREA_KEYS, SEASON, STEP, Names, Sheet, number, reference, share, text, year
 
 _YEAR = year("Year", "The model year that it is compared with.", blank="the first")
 _WHEN = (SEASON.but(blank="the whole year"), _YEAR)
@@ -49,31 +38,23 @@ OBSERVED_PRICES = Sheet(
     "Actual prices of power, one column for each zone. A row that covers several steps is compared with the model's "
     "mean over them. Steps may be left out.",
     tuple(_YEAR if column.key == "year" else column for column in STEP),
-    keys=STEP_KEYS,
     value=number("Price", "$/MWh", "The price observed.", least=None),
     across=Names.ZONE,
 )
 
+_error = partial(share, least=None, most=1e6, blank="not known")
 DAY_ERRORS = Sheet(
     "Day errors",
     "How far representative days are from the year that they were picked from. epm days fills it in, and the results "
     "repeat it.",
     (
         text("Series", "A column of a sheet with steps.", required=True),
-        *(
-            share(name, help, least=None, most=1e6, blank="not known")
-            for name, help in (
-                ("Energy error", "The change in its yearly mean."),
-                ("Peak error", "The change in its highest value."),
-                (
-                    "Duration curve error",
-                    "The root mean square error of its sorted steps, divided by its highest value.",
-                ),
-                (
-                    "Step error",
-                    "The root mean square error of its steps in the order of Calendar, divided by its highest value.",
-                ),
-            )
+        _error("Energy error", "The change in its yearly mean."),
+        _error("Peak error", "The change in its highest value."),
+        _error("Duration curve error", "The root mean square error of its sorted steps, divided by its highest value."),
+        _error(
+            "Step error",
+            "The root mean square error of its steps in the order of Calendar, divided by its highest value.",
         ),
     ),
     keys=("series",),

@@ -1,22 +1,8 @@
 """The sheets of constraints and policies: reserves, limits, carbon and renewable targets."""
 
 from epm.schema.assets import WHICH
-from epm.schema.columns import (
-    AREA,
-    AREA_KEYS,
-    BOUND,
-    CO2,
-    NONE,
-    TECHNOLOGY_GROUP,
-    Column,
-    Names,
-    Sheet,
-    flag,
-    number,
-    reference,
-    share,
-    text,
-)
+from epm.schema.columns import AREA, AREA_KEYS, CO2, NONE, Column, Names, Sheet, flag, number, reference, share, text
+from epm.schema.projects import BOUND, TECHNOLOGY_GROUP
 from epm.schema.system import SERIES
 
 
@@ -37,7 +23,6 @@ ZONAL_RESERVE = Sheet(
     "that is lent no longer counts in its own zone. It applies in addition to the sheet Planning reserve, with the "
     "same penalty.",
     (reference(Names.ZONE, "The zone.", required=True),),
-    keys=("zone",),
     value=share("Margin", "Firm capacity must exceed the zone's own peak by this share.", words=NONE),
     from_first_year=True,
 )
@@ -67,7 +52,6 @@ ZONAL_CREDITS = Sheet(
     "Zonal credits",
     "Capacity credits for the Zonal reserve alone. A plant with no row has its ordinary Capacity credit.",
     (WHICH[0], WHICH[1].but(help="The technology that the row covers. A plant's own row overrides it.")),
-    keys=("plant", "technology"),
     value=share("Credit", "The share of its capacity that is firm."),
 )
 SPINNING_RESERVE = _policy(

@@ -1,21 +1,9 @@
 """The sheets that tie projects to one another, limit what is built, and say when it is paid for."""
 
-from epm.schema.columns import (
-    AREA,
-    AREA_KEYS,
-    BOUND,
-    NONE,
-    TECHNOLOGY_GROUP,
-    Names,
-    Sheet,
-    choice,
-    flag,
-    number,
-    reference,
-    share,
-    text,
-)
+from epm.schema.columns import AREA, AREA_KEYS, NONE, Names, Sheet, choice, flag, number, reference, share, text
 
+BOUND = choice("Bound", ("at least", "at most", "exactly"), "Which way the limit holds.", required=True)
+TECHNOLOGY_GROUP = reference(Names.TECHNOLOGY_GROUP, "Several technologies that the row covers together.", blank="any")
 GROUP = (
     reference(
         Names.ASSET,
@@ -74,16 +62,6 @@ PROJECT_LINKS = Sheet(
     keys=("project", "other"),
 )
 
-TECHNOLOGY_GROUPS = Sheet(
-    "Technology groups",
-    "Technologies that a limit covers together, such as sun and wind. Give one row for each member.",
-    (
-        text("Technology group", "The group's name.", required=True, defines=Names.TECHNOLOGY_GROUP),
-        reference(Names.TECHNOLOGY, "A technology that belongs to it.", required=True),
-    ),
-    keys=("technology_group", "technology"),
-)
-
 NEW_CAPACITY = Sheet(
     "New capacity",
     "The least or the most new capacity of an asset or a group, committed assets included.",
@@ -112,16 +90,24 @@ CAPACITY_LIMITS = Sheet(
         flag("CHP only", "Whether only plants on CHP, or with a Minimum profile, count.", default=False),
         BOUND,
     ),
-    keys=(*GROUP_KEYS, "chp_only", "bound"),
     value=number("Limit", "MW", "The installed capacity.", words=NONE),
     from_first_year=True,
+)
+
+TECHNOLOGY_GROUPS = Sheet(
+    "Technology groups",
+    "Technologies that a limit covers together, such as sun and wind. Give one row for each member.",
+    (
+        text("Technology group", "The group's name.", required=True, defines=Names.TECHNOLOGY_GROUP),
+        reference(Names.TECHNOLOGY, "A technology that belongs to it.", required=True),
+    ),
+    keys=("technology_group", "technology"),
 )
 
 CAPITAL_BUDGET = Sheet(
     "Capital budget",
     "The most overnight capital that may be spent within the study, in the years that Construction gives.",
     (*AREA, _COUNTED),
-    keys=(*AREA_KEYS, "counted"),
     value=number("Budget", "$", "The money spent, not discounted.", words=NONE),
     from_first_year=True,
 )

@@ -1,20 +1,7 @@
 """The sheets of reserve products: what each is, how much is needed, and which plants may provide it."""
 
-from epm.schema.columns import (
-    AREA,
-    AREA_KEYS,
-    FIRM,
-    LARGE_SHARE,
-    SMALL_SHARE,
-    Names,
-    Sheet,
-    choice,
-    number,
-    reference,
-    share,
-    text,
-    year,
-)
+from epm.schema import columns
+from epm.schema.columns import AREA, AREA_KEYS, Names, Sheet, choice, number, penalty, reference, share, text, year
 
 RESERVE_PRODUCTS = Sheet(
     "Reserve products",
@@ -37,7 +24,7 @@ RESERVE_PRODUCTS = Sheet(
             "The least share of it that must come from running units and batteries.",
             default=1,
             most=1,
-            usual=LARGE_SHARE,
+            usual=columns.LARGE_SHARE,
         ),
         number(
             "Duration",
@@ -46,12 +33,11 @@ RESERVE_PRODUCTS = Sheet(
             default=1,
             usual=(0, 24),
         ),
-        number(
+        penalty(
             "Shortfall price",
             "$/MWh",
-            "The cost of missing one MW for an hour. Type firm to forbid it.",
+            "The cost of missing one MW for an hour.",
             blank="the setting Spinning reserve penalty",
-            words=FIRM,
         ),
     ),
     keys=("product",),
@@ -71,9 +57,11 @@ RESERVE_NEEDS = Sheet(
         ),
         year("Year", "The year of the row. None is needed before the first year given.", blank="every year"),
         number("Fixed", "MW", "A need that does not vary.", blank="none", usual=(0.5, 1e5)),
-        share("Of demand", "A share of the area's demand in the step.", blank="none", most=1, usual=SMALL_SHARE),
+        share(
+            "Of demand", "A share of the area's demand in the step.", blank="none", most=1, usual=columns.SMALL_SHARE
+        ),
         share("Of output", "A share of those plants' output in the step.", blank="none", most=1),
-        share("Of capacity", "A share of those plants' capacity.", blank="none", most=1, usual=SMALL_SHARE),
+        share("Of capacity", "A share of those plants' capacity.", blank="none", most=1, usual=columns.SMALL_SHARE),
         number(
             "Largest units",
             "",

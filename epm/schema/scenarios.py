@@ -36,7 +36,6 @@ SCENARIOS = Sheet(
         *_TARGET,
         Column("Value", Kind.ANY, "What the change sets, multiplies by or adds. To clear a cell, set it to: blank"),
     ),
-    keys=(),
 )
 
 SWEEPS = Sheet(
@@ -57,7 +56,6 @@ SWEEPS = Sheet(
         *_TARGET,
         Column("Values", Kind.ANY, "A list such as 10; 25; 50, or a range such as 0 to 100 by 10.", required=True),
     ),
-    keys=(),
     aliases=("Sensitivities",),
 )
 
@@ -101,6 +99,5 @@ UNCERTAINTIES = Sheet(
         Column("Likeliest", Kind.ANY, "The peak of a triangular distribution.", blank="none"),
         Column("High", Kind.ANY, "The high end of its value.", required=True),
     ),
-    keys=(),
 )
 STUDY_SHEETS = (SCENARIOS, SWEEPS, FUTURES, UNCERTAINTIES, WEATHER_YEARS)

@@ -1,7 +1,7 @@
 """The sheet of concentrated solar power."""
 
 from epm.schema.assets import STATUSES, STORAGE
-from epm.schema.columns import LARGE_SHARE, Column, Names, Sheet, choice, number, reference, share
+from epm.schema.columns import Column, Names, Sheet, choice, efficiency, number, reference, share
 
 
 def _part(part: str, unit: str, size: str, ratio: Column) -> tuple[Column, ...]:
@@ -41,14 +41,7 @@ SOLAR_THERMAL = Sheet(
             Names.PROFILE, "The column of Profiles that gives the field's heat, as a share of its size.", required=True
         ),
         share("Turbine efficiency", "The power made from one MWh of heat.", required=True, most=1, positive=True),
-        share(
-            "Field efficiency",
-            "The share of the field's heat that reaches the turbine or the heat storage.",
-            default=1,
-            most=1,
-            positive=True,
-            usual=LARGE_SHARE,
-        ),
+        efficiency("Field efficiency", "The share of the field's heat that reaches the turbine or the heat storage."),
         *_part(
             "Field",
             "MW",
@@ -62,14 +55,7 @@ SOLAR_THERMAL = Sheet(
                 usual=(1, 5),
             ),
         ),
-        share(
-            "Store efficiency",
-            "The share of the heat stored that comes back.",
-            default=1,
-            most=1,
-            positive=True,
-            usual=LARGE_SHARE,
-        ),
+        efficiency("Store efficiency", "The share of the heat stored that comes back."),
         *_part(
             "Store",
             "MWh",

@@ -1,20 +1,6 @@
 """The sheets of years, zones, time steps, demand, profiles and fuels."""
 
-from epm.schema.columns import (
-    AREA,
-    AREA_KEYS,
-    STEP,
-    STEP_KEYS,
-    YEAR,
-    Names,
-    Sheet,
-    flag,
-    number,
-    reference,
-    share,
-    text,
-    year,
-)
+from epm.schema.columns import AREA, AREA_KEYS, STEP, YEAR, Names, Sheet, flag, number, reference, share, text, year
 
 YEARS = Sheet(
     "Years",
@@ -126,7 +112,6 @@ DEMAND_BY_STEP = Sheet(
     "Demand by step",
     "Demand in every step, one column for each zone, in place of a peak and an energy.",
     STEP,
-    keys=STEP_KEYS,
     value=number("Demand", "MW", "The zone's demand in the step.", least=None),
     across=Names.ZONE,
 )
@@ -135,7 +120,6 @@ PROFILES = Sheet(
     "Profiles",
     "Shapes of demand, sun, wind and river flow: one column for each, under a name of your choice.",
     STEP,
-    keys=STEP_KEYS,
     value=share("Profile", "A share of peak demand, or of a plant's capacity.", usual=None),
     across=Names.PROFILE,
     defines_across=True,
@@ -168,7 +152,6 @@ PRICE_SERIES = Sheet(
     "Prices of fuel or carbon that vary within the year, by season, month or hour, or factors on such prices: one "
     "column for each, under a name of your choice.",
     STEP,
-    keys=STEP_KEYS,
     value=number("Price", "", "A price, or a factor on one.", least=None),
     across=Names.SERIES,
     defines_across=True,

@@ -1,22 +1,7 @@
 """The sheets of trade: lines between zones, and markets outside the study."""
 
 from epm.schema.assets import BUILDING, CAPACITY, DATES, INVESTMENT, STATUS
-from epm.schema.columns import (
-    AREA,
-    AREA_KEYS,
-    NONE,
-    POWER,
-    SEASON,
-    STEP,
-    STEP_KEYS,
-    Names,
-    Sheet,
-    choice,
-    number,
-    reference,
-    share,
-    text,
-)
+from epm.schema.columns import AREA, NONE, POWER, SEASON, STEP, Names, Sheet, choice, number, reference, share, text
 
 _FROM = reference(Names.ZONE, "The zone at one end.", name="From", required=True)
 _TO = reference(Names.ZONE, "The zone at the other end.", name="To", required=True)
@@ -73,7 +58,6 @@ LINE_LIMITS = Sheet(
     "Limits of existing or committed lines that change with the direction, season or year. They replace Capacity from "
     "their first year. A direction's row overrides a season's.",
     (*_DIRECTION, SEASON),
-    keys=("line", "from", "season"),
     value=number("Limit", "MW", "The most power sent."),
 )
 
@@ -81,7 +65,6 @@ LINE_LOSSES = Sheet(
     "Line losses",
     "Losses that change with the direction or year. They replace Loss from their first year.",
     _DIRECTION,
-    keys=("line", "from"),
     value=_LOSS.but(default=None),
 )
 
@@ -90,8 +73,15 @@ LINE_OUTAGES = Sheet(
     "The share of a line's limit that is out of service, for an existing or a new line. Planning reserves ignore it. "
     "A direction's row overrides a season's. The last value continues in later years, so type 0 when an outage ends.",
     (*_DIRECTION, SEASON),
-    keys=("line", "from", "season"),
     value=share("Outage", "The share by which the limit is lowered in every step.", most=1),
+    from_first_year=True,
+)
+
+MINIMUM_FLOWS = Sheet(
+    "Minimum flows",
+    "Power that one zone must send to a neighbour in every step.",
+    (_FROM.but(help="The zone that sends."), _TO.but(help="The zone that receives.")),
+    value=number("Flow", "MW", "The least power sent, over all their lines together.", words=NONE),
     from_first_year=True,
 )
 
@@ -100,17 +90,7 @@ NET_IMPORT_LIMITS = Sheet(
     "The most that a country or zone may import from the study's other zones in a year, less its exports to them. "
     "Both are counted before losses. Outside markets do not count: see Trade shares.",
     (AREA[0].but(blank="that of the zone"), AREA[1].but(blank="every zone of the country")),
-    keys=AREA_KEYS,
     value=share("Share", "The most net imports, as a share of demand.", words=NONE),
-    from_first_year=True,
-)
-
-MINIMUM_FLOWS = Sheet(
-    "Minimum flows",
-    "Power that one zone must send to a neighbour in every step.",
-    (_FROM.but(help="The zone that sends."), _TO.but(help="The zone that receives.")),
-    keys=("from", "to"),
-    value=number("Flow", "MW", "The least power sent, over all their lines together.", words=NONE),
     from_first_year=True,
 )
 
@@ -125,7 +105,6 @@ EXTERNAL_TRADE = Sheet(
         _IN_OR_OUT,
         SEASON,
     ),
-    keys=("zone", "external_zone", "direction", "season"),
     value=number("Limit", "MW", "The most power traded."),
 )
 
@@ -133,7 +112,6 @@ EXTERNAL_PRICES = Sheet(
     "External prices",
     "The prices of outside markets, one column for each.",
     STEP,
-    keys=STEP_KEYS,
     value=number("Price", "$/MWh", "The price of imports and exports; none closes the market.", least=None, words=NONE),
     across=Names.EXTERNAL_ZONE,
 )
@@ -142,7 +120,6 @@ TRADE_SHARES = Sheet(
     "Trade shares",
     "Limits on external trade, as a share of demand.",
     (*AREA, _IN_OR_OUT, choice("Window", ("year", "step"), "Over the year, or in every step.", default="year")),
-    keys=(*AREA_KEYS, "direction", "window"),
     value=share("Share", "The most external trade, as a share of demand.", words=NONE),
     from_first_year=True,
 )

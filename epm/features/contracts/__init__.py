@@ -1,19 +1,7 @@
 """Contracts: take-or-pay fuel and power, capacity payments, contracted trade, and existing debt."""
 
-from epm.schema.columns import (
-    AREA,
-    AREA_KEYS,
-    BOUND,
-    NONE,
-    SEASON,
-    Names,
-    Sheet,
-    flag,
-    number,
-    reference,
-    share,
-    year,
-)
+from epm.schema.columns import AREA, AREA_KEYS, NONE, SEASON, Names, Sheet, flag, number, reference, share, year
+from epm.schema.projects import BOUND
 
 FUEL_CONTRACTS = Sheet(
     "Fuel contracts",

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from numbers import Real
 from typing import Any
 
-from epm.inputs.base.grids import OWN_COLUMNS, BadValue, Grid
+from epm.inputs.base.grids import OWN_COLUMNS, BadValue, Grid, shows_percent, to_label
 
 UNSURE = "?"  # a decimal mark under which even 1.234 is ambiguous
 _LARGEST = 1e19  # HiGHS takes 1e20 for infinity
@@ -28,6 +28,12 @@ def to_number(cell: Any, decimal: str | None = None) -> float:
     if not math.isfinite(value) or abs(value) > _LARGEST:
         raise BadValue(f"'{cell}' is too large.", "Leave a limit blank to lift it.")
     return value
+
+
+def are_percent(cells: list[Any]) -> bool:
+    """Whether the cells are surely percentages. A bare 0.9 could be 90 % that has lost its format."""
+    bare = [re.match(r"\d*", to_label(cell)[:9]) for cell in cells if not shows_percent(cell) and cell not in (0, "0")]
+    return not bare or any(int(found[0] or 0) >= 2 for found in bare if found)
 
 
 def _ungrouped(text: str) -> str:

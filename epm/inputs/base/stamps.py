@@ -1,6 +1,5 @@
 """Time stamps, as spreadsheets and data portals write them. dateutil parses them."""
 
-import datetime
 import datetime as dt
 import re
 import unicodedata
@@ -11,7 +10,7 @@ from dateutil import parser, tz
 
 from epm.inputs.base.grids import BadValue, to_label
 
-_EXCEL_DAY_0 = datetime.date(1899, 12, 30)
+_EXCEL_DAY_0 = dt.date(1899, 12, 30)
 
 # A day and a month in figures may be in either order. Only the whole column can tell which.
 ORDERS = DAY_FIRST, MONTH_FIRST = "day first", "month first"
@@ -190,7 +189,7 @@ def _to_minute(stamp: dt.datetime) -> dt.datetime:
 
 
 def is_date(cell: Any) -> bool:
-    return isinstance(cell, datetime.date) or (isinstance(cell, str) and len(cell) > 6 and bool(read_stamp(cell)))
+    return isinstance(cell, dt.date) or (isinstance(cell, str) and len(cell) > 6 and bool(read_stamp(cell)))
 
 
 def to_year(cell: Any) -> int:

@@ -36,13 +36,13 @@ def lay_out(
     header_row = find_header(grid, sheet, None if needs.divisor else units, report)
     merged_cells.fill_across(grid, header_row, sheet, report)
     merged_cells.warn_of_amounts(grid, header_row, sheet, report)
-    read_as, has_unread_figures = None, False
+    read_as, has_unread_figures = dict[int, str | None](), False
     if STAMP in sheet.columns:
         drop_footer(grid, header_row, sheet, report)
         spread_days(grid, header_row, sheet, needs, report)
         join_stamps(grid, header_row, needs.has_steps, report)
         drop_repeats(grid, header_row, needs.has_steps, report)
         read_as, has_unread_figures = series_headers(grid, header_row, sheet, units, is_valid, needs, report)
-    table = read_header(grid, header_row, sheet, units, needs.has_steps, report, read_as)
+    table = read_header(grid, header_row, sheet, units, needs.has_steps, read_as, report)
     table.has_unread_figures = has_unread_figures
     return table, data_rows(table, grid, report)

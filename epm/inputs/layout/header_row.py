@@ -109,27 +109,18 @@ def _continued(header: list[Any], row: list[Any], sheet: Sheet) -> list[Any] | N
     for at, cell in cells.items():
         text, column = to_label(cell), named[at].column if at in named else None
         unit = text[1:-1].strip() if re.fullmatch(r"[\[(].*[\])]", text) else text if _UNIT.fullmatch(text) else None
-        if at in repeats or (repeats and at in named and cell == header[at]):
+        is_named, both = at in named, f"{cell_at(header, at)} {text}"
+        takes_unit = is_keyless or unit == "-" or not column or column.kind is not Kind.TEXT
+        if at in repeats or (repeats and is_named and cell == header[at]):
             continue
-        if (
-            is_keyless
-            and at in named
-            and not column
-            and parse_header(sheet, both := f"{header[at]} {text}", False).column
-        ):
+        if is_keyless and is_named and not column and parse_header(sheet, both, names=False).column:
             header = with_cell(header, at, both)  # such as Heat above rate
-        elif (
-            unit is not None
-            and at in named
-            and (is_keyless or unit == "-" or not column or column.kind is not Kind.TEXT)
-        ):
+        elif unit is not None and is_named and takes_unit:
             header = _with_unit(header, at, unit, sheet)
-        elif at in keys or not _heads_a_column(
-            cell, sheet, is_keyless, is_under_year=at in named and bool(named[at].key)
-        ):
+        elif at in keys or not _heads_a_column(cell, sheet, is_keyless, is_under_year=is_named and bool(named[at].key)):
             return None
         else:
-            stated = named[at].unit if at in named and not parse_header(sheet, cell).unit else ""
+            stated = named[at].unit if is_named and not parse_header(sheet, cell).unit else ""
             header = with_cell(header, at, f"{year_or_zero(cell) or text} [{stated}]" if stated else cell)
     return header if cells else None
 

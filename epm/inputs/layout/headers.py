@@ -1,20 +1,10 @@
 """Reading the header row: which of a grid's columns are read, and as what."""
 
 import re
-from collections.abc import Mapping
 from typing import Any
 
-from epm.inputs.base.grids import (
-    OWN_COLUMNS,
-    Grid,
-    Unreadable,
-    address,
-    cell_at,
-    is_blank,
-    shows_percent,
-    spelt_error,
-    to_label,
-)
+from epm.inputs.base.grids import OWN_COLUMNS, Grid, Unreadable, address, cell_at, is_blank, spelt_error, to_label
+from epm.inputs.base.numbers import are_percent
 from epm.inputs.base.report import Report, listed, nearest
 from epm.inputs.base.rows import Place, Table
 from epm.inputs.base.stamps import read_stamp, zone_named_in
@@ -41,18 +31,12 @@ def cells_by_column(grid: Grid, header_row: int) -> list[list[Any]]:
 
 
 def read_header(
-    grid: Grid,
-    number: int,
-    sheet: Sheet,
-    units: Units,
-    has_steps: bool,
-    report: Report,
-    read_as: Mapping[int, str | None] | None = None,
+    grid: Grid, number: int, sheet: Sheet, units: Units, has_steps: bool, read_as: dict[int, str | None], report: Report
 ) -> Table:
     """Read row `number` as the header. `read_as` gives some columns another header, or None to leave them out."""
     table = Table(sheet, grid.name, number, origins=grid.origins, states_year=grid.states_year, moved=grid.moved)
     table.cell_origins = grid.cell_origins
-    header, read_as = grid.rows[number], read_as or {}
+    header = grid.rows[number]
     seen: set[str] = set()
     for position, filled in enumerate(cells_by_column(grid, number)):
         cell = spelt_error(cell_at(header, position)) or cell_at(header, position)
@@ -74,12 +58,7 @@ def read_header(
                 table.stamp_header = f"start of {table.stamp_header}"
             if not zone_named_in(table.stamp_header) and "local" not in table.stamp_header.lower():
                 table.stamp_header += f" {grid.time_zone}".rstrip()
-        elif (
-            filled
-            and not is_blank(cell)
-            and parse_header(sheet, cell).column is STAMP
-            and not _is_remark(sheet, filled)
-        ):
+        elif not is_blank(cell) and parse_header(sheet, cell).column is STAMP and not _is_remark(sheet, filled):
             table.positions["name", to_label(cell)] = position  # a profile may be called Time
         elif _is_remark_column(sheet, cell, filled):
             report.warning(place, f"The column '{to_label(cell)}' holds no numbers, and is not read.", _IF_YOUR_OWN)
@@ -117,12 +96,6 @@ def _is_remark_column(sheet: Sheet, header: Any, cells: list[Any]) -> bool:
     return _is_remark(sheet, cells) and parse_header(sheet, header).column in (sheet.value, STAMP)
 
 
-def _are_percent(cells: list[Any]) -> bool:
-    """Whether the cells are surely percentages. A bare 0.9 could be 90 % that has lost its format."""
-    bare = [re.match(r"\d*", to_label(cell)[:9]) for cell in cells if not shows_percent(cell) and cell not in (0, "0")]
-    return not bare or any(int(found[0] or 0) >= 2 for found in bare if found)
-
-
 def _add_column(
     table: Table, cell: Any, position: int, filled: list[Any], units: Units, seen: set[str], report: Report
 ) -> None:
@@ -140,7 +113,7 @@ def _add_column(
     elif label_key(str(key)) in seen or key in table.positions:
         report.error(place, f"The column '{text}' is there twice.", "Remove one of the two.")
     else:
-        if column.kind is Kind.SHARE and unit.strip() == "%" and _are_percent(filled):
+        if column.kind is Kind.SHARE and unit.strip() == "%" and are_percent(filled):
             table.in_percent.add(key)
         elif filled:  # or else its unit does not matter
             units.check(unit, column, place, report)
