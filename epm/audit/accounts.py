@@ -10,17 +10,6 @@ from epm import features
 from epm.audit.books import Books
 from epm.audit.limits import missed_by
 from epm.audit.machines import state_of
-from epm.audit.quantities import (
-    available_to,
-    blend_of,
-    capacity_of,
-    fired_by,
-    on_fuel,
-    output_of,
-    reserve_of,
-    traded_in,
-    vintages_of,
-)
 from epm.audit.water import spill_of
 from epm.case.assets import AssetKind
 from epm.case.costs import COMPONENTS, Cost, CostComponent
@@ -61,37 +50,37 @@ def penalty(books: Books, component: CostComponent, price: Any, missed: Array) -
 def _of_capacity(books: Books) -> Iterator[tuple[CostComponent, Any]]:
     case = books.case
     for asset in case.assets.values():
-        vintages, is_line = vintages_of(books, asset), asset.kind is AssetKind.LINE
+        vintages, is_line = books.vintages_of(asset), asset.kind is AssetKind.LINE
         annuities = [sum(size * v.annuity * v.share_paid(period) for v, size in vintages) for period in case.periods]
         yield Cost.LINES if is_line else Cost.CAPITAL, annuities
-        yield Cost.LINES if is_line else Cost.FIXED_OM, asset.fixed_om * capacity_of(books, asset)
+        yield Cost.LINES if is_line else Cost.FIXED_OM, asset.fixed_om * books.capacity_of(asset)
 
 
 def _of_running(books: Books) -> Iterator[tuple[CostComponent, Any]]:
     case = books.case
     for unit in case.units:
-        output = books.yearly(output_of(books, unit))
+        output = books.yearly(books.output_of(unit))
         yield Cost.VARIABLE_OM, unit.variable_om * output
-        for corner, running in blend_of(books, unit).items():
+        for corner, running in books.blend_of(unit).items():
             yield Cost.VARIABLE_OM, corner.heat * corner.heat_om * books.yearly(running)
-        yield Cost.RESERVE, unit.reserve_cost * books.yearly(reserve_of(books, unit))
+        yield Cost.RESERVE, unit.reserve_cost * books.yearly(books.reserve_of(unit))
         yield from _of_flexibility(books, unit)
         if unit.support is not None:
-            renewable = (power for burn, power in on_fuel(books, unit).items() if burn.renewable)
+            renewable = (power for burn, power in books.on_fuel(unit).items() if burn.renewable)
             yield Cost.SUPPORT, -unit.support * sum(map(books.yearly, renewable))
-        for burn, power in fired_by(books, unit).items():
+        for burn, power in books.fired_by(unit).items():
             yield Cost.CARBON, burn.emitted() * books.yearly(power * case.carbon_price[unit.zone])
             yield Cost.CAPTURE, burn.capture_cost * books.yearly(power)
             if burn.fuel and burn.heat_rate:
                 yield Cost.FUEL, burn.heat_rate * books.yearly(power * case.fuel_price[unit.zone, burn.fuel])
         if unit.profile is not None and unit.carrier == POWER:
-            available = books.yearly(available_to(books, unit))
+            available = books.yearly(books.available_to(unit))
             yield Cost.CURTAILMENT, case.settings.curtailment_penalty * (available - output)
     for plant, (_, reservoir) in case.reservoirs.items():
         is_installed = np.array([plant.asset.bounds(period)[1] > 0 for period in case.periods])
         yield Cost.SPILL, reservoir.spill_cost * is_installed * books.yearly(spill_of(books, plant))
     for market in case.markets:
-        paid = market.sign * books.yearly(traded_in(books, market.key) * market.price)
+        paid = market.sign * books.yearly(books.traded_in(market.key) * market.price)
         yield Cost.IMPORTS if market.sign > 0 else Cost.EXPORTS, paid
 
 

@@ -11,9 +11,12 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from epm.case import Case
-from epm.case.plants import Plant
+from epm.case.assets import Asset, AssetKind, Vintage
+from epm.case.commitment import OUTPUT
+from epm.case.plants import Burn, Corner, Plant
 from epm.case.policies import Area
 from epm.case.time import Array, Window
+from epm.schema.columns import POWER
 
 NEAR_ZERO = 1e-3  # MW: a smaller value is a solver's rounding of 0
 TOLERANCE = 1e-5  # of the size of what is compared, or of `least_size` if that is more
@@ -82,6 +85,83 @@ class Books:
         if not labels:
             return {(): slice(None)}
         return self.table(name).groupby(list(labels) if len(labels) > 1 else labels[0]).indices
+
+    def capacity_of(self, asset: Asset) -> Array:
+        if asset.kind is AssetKind.LINE:
+            return self.figures("Trade", "Capacity", "Line", "From")[asset.name, asset.zones[0]]
+        unit, column = self.owners[asset.key], "Storage" if asset.kind.unit == "MWh" else "Capacity"
+        table, label = ("Plants", "Plant") if unit.carrier == POWER else ("Carrier assets", "Name")
+        return self.figures(table, column, label)[unit.name]
+
+    def sizes_of(self, asset: Asset) -> list[float]:
+        """Returns the size of each vintage, as built."""
+        built = self.figures("Schedule", "Built", "Kind", "Name")[asset.key]
+        return [
+            vintage.size if vintage.period is None else float(built[vintage.period.index]) for vintage in asset.vintages
+        ]
+
+    def vintages_of(self, asset: Asset) -> list[tuple[Vintage, float]]:
+        return list(zip(asset.vintages, self.sizes_of(asset), strict=True))
+
+    def output_of(self, unit: Plant) -> Array:
+        if unit.carrier == POWER:
+            return self.figures("Plant dispatch", "Output", "Plant")[unit.name]
+        return self.figures("Carrier dispatch", "Running at", "Name")[unit.name]
+
+    def reserve_of(self, unit: Plant) -> Array:
+        return self.figures("Plant dispatch", "Reserve", "Plant")[unit.name]
+
+    def charge_of(self, unit: Plant) -> Array:
+        return self.figures("Storage dispatch", "Charging", "Store")[unit.name if unit.storage else ""]
+
+    def on_fuel(self, unit: Plant) -> dict[Burn, Array]:
+        if len(unit.burns) == 1:
+            return {unit.burns[0]: self.output_of(unit)}
+        return {burn: self.figures("Fuel mix", "Output", "Plant", "Fuel")[unit.name, burn.fuel] for burn in unit.burns}
+
+    def in_service(self, unit: Plant) -> Array:
+        return unit.in_service * self.capacity_of(unit.asset)[:, None]
+
+    def available_to(self, unit: Plant) -> Array:
+        """Returns the MW that a plant with a profile could generate."""
+        assert unit.profile is not None
+        return unit.profile * unit.availability[:, self.case.time.season_of] * self.in_service(unit)
+
+    def switching_of(self, unit: Plant, side: str) -> list[Array]:
+        """Returns the MW that are online, that start and that stop."""
+        columns = ("Online", "Started", "Stopped")
+        return [self.figures("Commitment by step", column, "Plant", "Side")[unit.name, side] for column in columns]
+
+    def blend_of(self, unit: Plant) -> dict[Corner, Array]:
+        running = self.figures("CHP dispatch", "Running", "Plant", "Corner")
+        return {corner: running[unit.name, corner.name] for corner in unit.corners}
+
+    def fired_by(self, unit: Plant) -> dict[Burn, Array]:
+        """Returns the fuel burnt, as the MW that it would generate at full load."""
+        if unit.corners:
+            return {unit.burns[0]: np.sum([corner.fired * at for corner, at in self.blend_of(unit).items()], axis=0)}
+        if not (unit.heat_rate_steps or (unit.commitment and unit.commitment.burns_more)):
+            return self.on_fuel(unit)
+        if len(unit.burns) > 1 or not unit.commitment:
+            burnt = self.figures("Fuel mix", "Fuel burnt", "Plant", "Fuel")
+            return {burn: burnt[unit.name, burn.fuel] / burn.heat_rate for burn in unit.burns}
+        output, (online, starts, _) = self.output_of(unit), self.switching_of(unit, OUTPUT)
+        more = (
+            unit.commitment.idle_fuel * (online - output) + unit.commitment.start_fuel * starts / self.case.time.length
+        )
+        return {unit.burns[0]: output + more}
+
+    def drawn_by(self, unit: Plant, carrier: str) -> Array:
+        draws = (
+            rate * fired for burn, fired in self.fired_by(unit).items() for name, rate in burn.draws if name == carrier
+        )
+        return sum(draws, np.zeros((len(self.case.periods), len(self.case.time))))
+
+    def sent_on(self, line: str, sender: str) -> Array:
+        return self.figures("Line flows", "Sent", "Line", "From")[line, sender]
+
+    def traded_in(self, market: tuple[str, ...]) -> Array:
+        return self.figures("External flows", "Power", "Zone", "External zone", "Direction")[market]
 
     def plants_in(self, area: Area) -> list[Plant]:
         return [plant for plant in self.case.plants if plant.zone in area.zones]

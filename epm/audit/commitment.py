@@ -4,7 +4,6 @@ import numpy as np
 
 from epm.audit.books import Books
 from epm.audit.machines import MachineState, beside, state_of
-from epm.audit.quantities import capacity_of, fired_by, on_fuel
 from epm.case.commitment import Commitment
 from epm.case.plants import Plant, equal_units
 from epm.case.time import Array
@@ -82,7 +81,7 @@ def _check_integer(books: Books, state: MachineState, unit_size: float) -> None:
     """Checks that whole units are online. They have the given size, or are equal parts of the capacity."""
     plant, check = state.plant, "Whole units are committed"
     stated = books.figures("Commitment", "Unit size", "Plant", "Side")[plant.name, state.machine.side]
-    capacity = capacity_of(books, plant.asset)
+    capacity = books.capacity_of(plant.asset)
     for period in books.case.periods:
         at, given = period.index, plant.unit_in(period)
         if not given or not capacity[at]:
@@ -95,8 +94,8 @@ def _check_integer(books: Books, state: MachineState, unit_size: float) -> None:
 
 
 def _check_fuel_mix(books: Books, plant: Plant, state: MachineState, commitment: Commitment) -> None:
-    check, fired, slope = "Starts and part load burn their fuel", fired_by(books, plant), 1 - commitment.idle_fuel
+    check, fired, slope = "Starts and part load burn their fuel", books.fired_by(plant), 1 - commitment.idle_fuel
     more = commitment.idle_fuel * state.online + commitment.start_fuel * state.starts / books.case.time.length
     books.equal(check, "MW", plant.name, sum(fired.values()), slope * state.power + more)
-    for burn, output in on_fuel(books, plant).items():
+    for burn, output in books.on_fuel(plant).items():
         books.at_most(check, "MW", plant.name, commitment.fuel_at(state.machine.top) * output, fired[burn])

@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from epm.audit.books import NEAR_ZERO, Books
-from epm.audit.quantities import capacity_of, fired_by, on_fuel, output_of, reserve_of, sent_on, sizes_of, traded_in
 from epm.case.costs import Cost
 from epm.case.time import Array
 from epm.case.totals import Measure, Terms, Total, planned
@@ -14,7 +13,7 @@ from epm.case.totals import Measure, Terms, Total, planned
 def check_capacity(books: Books, integer_builds: bool) -> None:
     periods = books.case.periods
     for asset in books.case.assets.values():
-        name, capacity, sizes = asset.name, capacity_of(books, asset), sizes_of(books, asset)
+        name, capacity, sizes = asset.name, books.capacity_of(asset), books.sizes_of(asset)
         vintages = list(zip(asset.vintages, sizes, strict=True))
         running = np.array([[size * v.share_running(p) for v, size in vintages] for p in periods])
         may_retire = np.array([[asset.may_retire(v, p) for v in asset.vintages] for p in periods], dtype=bool)
@@ -34,20 +33,20 @@ def check_reserves(books: Books) -> None:
     case = books.case
     for margin in case.planning_reserve:
         area = margin.area
-        firm = sum(plant.capacity_credit * capacity_of(books, plant.asset) for plant in books.plants_in(area))
+        firm = sum(plant.capacity_credit * books.capacity_of(plant.asset) for plant in books.plants_in(area))
         for line, way in case.ways:
             if way.receiver in area.zones and way.sender not in area.zones:
-                firm = firm + line.capacity_credit * way.full_rating.mean(axis=1) * capacity_of(books, line.asset)
+                firm = firm + line.capacity_credit * way.full_rating.mean(axis=1) * books.capacity_of(line.asset)
         short = books.figures("Planning reserve", "Shortfall", "Country", "Zone")[area.country, area.zone]
         needed = (1 + margin.values) * case.peak_sent_out(area)
         books.at_least("Planning reserves are met or reported short", "MW", area.name, firm + short, needed)
     for need in case.spinning_reserve:
         area = need.area
-        held = sum(reserve_of(books, p) - p.forecast_error * output_of(books, p) for p in books.plants_in(area))
+        held = sum(books.reserve_of(p) - p.forecast_error * books.output_of(p) for p in books.plants_in(area))
         for line, way in case.ways:
             if way.receiver in area.zones and way.sender not in area.zones:
-                limit = capacity_of(books, line.asset)[:, None] * way.rating[:, case.time.season_of]
-                spare = line.reserve_credit * limit - sent_on(books, line.name, way.sender)
+                limit = books.capacity_of(line.asset)[:, None] * way.rating[:, case.time.season_of]
+                spare = line.reserve_credit * limit - books.sent_on(line.name, way.sender)
                 held = held + case.settings.line_reserve_share * spare
         short = books.figures("Reserve by step", "Shortfall", "Country", "Zone")[area.country, area.zone]
         needed = need.values[:, None]
@@ -62,10 +61,10 @@ def check_zonal_reserve(books: Books) -> None:
     loans = books.figures("Firm transfers", "Lent", "Line", "From")
     own, lent, borrowed = (dict.fromkeys(case.zones, none) for _ in range(3))
     for plant in case.plants:
-        own[plant.zone] = own[plant.zone] + case.zonal_credit(plant) * capacity_of(books, plant.asset)
+        own[plant.zone] = own[plant.zone] + case.zonal_credit(plant) * books.capacity_of(plant.asset)
     for transfer in case.firm_transfers:
         line, ends, limit = case.line_of(transfer), transfer.area.zones, np.nan_to_num(transfer.values)
-        installed = capacity_of(books, line)
+        installed = books.capacity_of(line)
         most = np.minimum(limit, installed) if line.status == "candidate" else limit * installed / (line.ceiling or 1)
         both = sum(loans[line.name, end] for end in ends)
         books.at_most("Firm transfers are within their limits", "MW", line.name, both, most)
@@ -82,9 +81,8 @@ def check_zonal_reserve(books: Books) -> None:
 
 
 def missed_by(books: Books, total: Total) -> Array:
-    return books.figures("Limits", "Missed by", "Rule", "Area", "Subject", "Given at")[
-        total.sheet, total.area.name, total.subject, total.source
-    ]
+    missed = books.figures("Limits", "Missed by", "Rule", "Area", "Subject", "Given at")
+    return missed[total.sheet, total.area.name, total.subject, total.source]
 
 
 def added_up(books: Books, terms: Terms, season: int | None = None) -> Array:
@@ -95,15 +93,15 @@ def added_up(books: Books, terms: Terms, season: int | None = None) -> Array:
         measure, key = quantity
         if measure.is_planned:
             asset = case.assets[key[:2]]
-            capacity = dict(zip(case.periods, capacity_of(books, asset), strict=True)).__getitem__
+            capacity = dict(zip(case.periods, books.capacity_of(asset), strict=True)).__getitem__
             summed += factors * [
-                planned(quantity, asset, period, capacity, sizes_of(books, asset)) for period in case.periods
+                planned(quantity, asset, period, capacity, books.sizes_of(asset)) for period in case.periods
             ]
         elif measure in (Measure.OUTPUT, Measure.FIRED):
-            by_burn = (on_fuel if measure is Measure.OUTPUT else fired_by)(books, units[key[0]])
+            by_burn = (books.on_fuel if measure is Measure.OUTPUT else books.fired_by)(units[key[0]])
             summed += factors * sum(output @ hours for burn, output in by_burn.items() if burn.fuel == key[1])
         else:
-            summed += factors * ((sent_on(books, *key) if measure is Measure.FLOW else traded_in(books, key)) @ hours)
+            summed += factors * ((books.sent_on(*key) if measure is Measure.FLOW else books.traded_in(key)) @ hours)
     return summed
 
 
@@ -112,14 +110,14 @@ def check_links(books: Books, integer_builds: bool) -> None:
     for link in books.case.project_links:
         project, other = books.case.assets[link.project], books.case.assets[link.other]
         mine, theirs = (
-            1.0 * (capacity_of(books, asset) > NEAR_ZERO)
+            1.0 * (books.capacity_of(asset) > NEAR_ZERO)
             if integer_builds
-            else capacity_of(books, asset) / max(asset.ceiling, 1e-9)
+            else books.capacity_of(asset) / max(asset.ceiling, 1e-9)
             for asset in (project, other)
         )
         if link.needs:
             needed = mine * (other.integer_unit or (other.ceiling if other.ceiling < math.inf else 2 * NEAR_ZERO))
-            books.at_most(check, "", link.source, needed, capacity_of(books, other), books.least_size("MW"))
+            books.at_most(check, "", link.source, needed, books.capacity_of(other), books.least_size("MW"))
         else:
             books.at_most(check, "", link.source, mine.max() + theirs.max(), 1)
 
@@ -140,7 +138,7 @@ def check_limits(books: Books) -> None:
     for cap in case.output_limits:
         given = np.zeros((len(case.periods), len(case.time)))
         for _, (name, fuel) in cap.terms:
-            given += sum(output for burn, output in on_fuel(books, units[name]).items() if burn.fuel == fuel)
+            given += sum(output for burn, output in books.on_fuel(units[name]).items() if burn.fuel == fuel)
         books.at_most("Groups of plants keep their output limits", "MW", cap.source, given, cap.values[:, None])
     for share in case.step_trade_shares:
         flows = books.figures("External flows", "Power", "Zone", "Direction")

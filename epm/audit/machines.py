@@ -6,7 +6,6 @@ from functools import cached_property
 import numpy as np
 
 from epm.audit.books import Books
-from epm.audit.quantities import charge_of, in_service, output_of, reserve_of, switching_of
 from epm.case.commitment import OUTPUT, Machine
 from epm.case.plants import Plant
 from epm.case.reserves import Product
@@ -51,7 +50,7 @@ class MachineState:
 
     @property
     def highest(self) -> Array:
-        reserve = reserve_of(self.books, self.plant) * (self.machine.side == OUTPUT)
+        reserve = self.books.reserve_of(self.plant) * (self.machine.side == OUTPUT)
         return self.power + reserve + self.total("Spinning", rising=True)
 
     @property
@@ -85,9 +84,7 @@ class MachineState:
 
 
 def state_of(books: Books, plant: Plant, machine: Machine) -> MachineState:
-    size = in_service(books, plant) * machine.ratio
-    power = output_of(books, plant) if machine.side == OUTPUT else charge_of(books, plant)
-    online, starts, stops = (
-        switching_of(books, plant, machine.side) if machine.commitment else (size, *[np.zeros(1)] * 2)
-    )
-    return MachineState(books, plant, machine, size, power, online, starts, stops)
+    size = books.in_service(plant) * machine.ratio
+    power = books.output_of(plant) if machine.side == OUTPUT else books.charge_of(plant)
+    switching = books.switching_of(plant, machine.side) if machine.commitment else [size, np.zeros(1), np.zeros(1)]
+    return MachineState(books, plant, machine, size, power, *switching)

@@ -3,19 +3,6 @@
 import numpy as np
 
 from epm.audit.books import Books
-from epm.audit.quantities import (
-    available_to,
-    blend_of,
-    capacity_of,
-    charge_of,
-    fired_by,
-    in_service,
-    on_fuel,
-    output_of,
-    reserve_of,
-    sent_on,
-    traded_in,
-)
 from epm.audit.storage import check_state_of_charge
 from epm.case.assets import UNLIMITED_POWER
 from epm.case.plants import Plant, Pond, Storage
@@ -29,28 +16,27 @@ def check_units(books: Books) -> None:
     in_season = (time.season_of[:, None] == np.arange(len(time.seasons))) * time.weight[:, None]
     hours = in_season.sum(axis=0)
     for plant in books.case.units:
-        name, capacity = plant.name, in_service(books, plant)
-        output, reserve = output_of(books, plant), reserve_of(books, plant)
+        name, capacity = plant.name, books.in_service(plant)
+        output, reserve = books.output_of(plant), books.reserve_of(plant)
         shape = plant.pond.flow.clip(max=1) if plant.pond else 1 if plant.profile is None else plant.profile
-        books.at_most(
-            "Output and reserve fit in capacity", "MW", name, output + reserve, capacity * (1 + plant.overload)
-        )
+        most = capacity * (1 + plant.overload)
+        books.at_most("Output and reserve fit in capacity", "MW", name, output + reserve, most)
         books.at_most("Reserve is within its share", "MW", name, reserve, capacity * plant.reserve_share * shape)
         books.at_most("Output is at least its minimum", "MW", name, capacity * plant.least_output(time), output)
-        used = sum(blend_of(books, plant).values(), output * (not plant.corners)) @ in_season
+        used = sum(books.blend_of(plant).values(), output * (not plant.corners)) @ in_season
         books.at_most("Output is within availability", "MWh", name, used, plant.availability * capacity * hours, hours)
         if output.max() >= UNLIMITED_POWER:
             books.flags.append(
                 f"{name} makes {output.max():.3g} MW. Give it, or the export that it serves, a real limit."
             )
         if plant.profile is not None:
-            books.at_most("Output is within its profile", "MW", name, output, available_to(books, plant))
-        if blend := blend_of(books, plant):
+            books.at_most("Output is within its profile", "MW", name, output, books.available_to(plant))
+        if blend := books.blend_of(plant):
             check = "CHP plants run within their corners"
             books.at_most(check, "MW", name, sum(map(abs, blend.values())), capacity)
             books.equal(check, "MW", name, sum(corner.power * at for corner, at in blend.items()), output, capacity)
         if len(plant.burns) > 1:
-            books.equal("Fuels add up to output", "MW", name, sum(on_fuel(books, plant).values()), output)
+            books.equal("Fuels add up to output", "MW", name, sum(books.on_fuel(plant).values()), output)
         if plant.heat_rate_steps:
             _check_heat_rate_steps(books, plant, output)
         if plant.pond:
@@ -60,11 +46,11 @@ def check_units(books: Books) -> None:
 
 
 def _check_heat_rate_steps(books: Books, plant: Plant, output: Array) -> None:
-    capacity, least, below = in_service(books, plant), np.zeros_like(output), 0.0
+    capacity, least, below = books.in_service(plant), np.zeros_like(output), 0.0
     for step in plant.heat_rate_steps:
         least += step.fired * (output - below * capacity).clip(0, step.width * capacity)
         below += step.width
-    fired, check = fired_by(books, plant)[plant.burns[0]], "Fuel follows the heat rate steps"
+    fired, check = books.fired_by(plant)[plant.burns[0]], "Fuel follows the heat rate steps"
     books.at_most(check, "MW", plant.name, least, fired, capacity)
     books.at_most(check, "MW", plant.name, fired, plant.heat_rate_steps[-1].fired * output, capacity)
     wasted = books.yearly(fired - least) / books.yearly(least).clip(min=1)
@@ -76,7 +62,7 @@ def _check_heat_rate_steps(books: Books, plant: Plant, output: Array) -> None:
 
 
 def _check_pond(books: Books, plant: Plant, pond: Pond, output: Array) -> None:
-    time, capacity, mean = books.case.time, in_service(books, plant), books.by_window(output, pond.window)
+    time, capacity, mean = books.case.time, books.in_service(plant), books.by_window(output, pond.window)
     river = pond.flow * plant.availability[:, time.season_of] * capacity
     check = "Run-of-river plants keep to their river"
     books.at_most(check, "MW", plant.name, mean, books.by_window(river, pond.window), capacity)
@@ -84,11 +70,10 @@ def _check_pond(books: Books, plant: Plant, pond: Pond, output: Array) -> None:
 
 
 def _check_storage(books: Books, unit: Plant, storage: Storage, output: Array) -> None:
-    name, charge = unit.name, charge_of(books, unit)
-    power, energy = (capacity_of(books, asset)[:, None] for asset in (unit.asset, storage.energy))
-    books.at_most(
-        "Charging is within its limit", "MW", name, abs(charge), in_service(books, unit) * storage.charge_ratio
-    )
+    name, charge = unit.name, books.charge_of(unit)
+    power, energy = (books.capacity_of(asset)[:, None] for asset in (unit.asset, storage.energy))
+    most = books.in_service(unit) * storage.charge_ratio
+    books.at_most("Charging is within its limit", "MW", name, abs(charge), most)
     books.at_most("Stores keep their duration", "MWh", name, power * storage.least_duration, energy)
     if np.isfinite(storage.most_duration):
         books.at_most("Stores keep their duration", "MWh", name, energy, power * storage.most_duration)
@@ -104,7 +89,7 @@ def _check_storage(books: Books, unit: Plant, storage: Storage, output: Array) -
 def check_trade(books: Books) -> None:
     case = books.case
     for line in case.lines:
-        flows = [sent_on(books, line.name, way.sender) for way in line.directions]
+        flows = [books.sent_on(line.name, way.sender) for way in line.directions]
         for way, flow in zip(line.directions, flows, strict=True):
             capacity = books.figures("Trade", "Capacity", "Line", "From")[line.name, way.sender]
             limit = capacity[:, None] * way.rating[:, case.time.season_of]
@@ -113,10 +98,10 @@ def check_trade(books: Books) -> None:
         looped = np.minimum(flows[0], flows[1] / there)
         _flag(books, f"The line {line.name} carries {line.carrier} both ways at once.", looped, 1 - there * back)
     for ends, least in case.minimum_flows.items():
-        sent = sum(sent_on(books, line.name, ends[0]) for line, way in case.ways if (way.sender, way.receiver) == ends)
+        sent = sum(books.sent_on(line.name, ends[0]) for line, way in case.ways if (way.sender, way.receiver) == ends)
         books.at_most("Minimum flows are sent", "MW", " to ".join(ends), least[:, None], sent)
     for market in case.markets:
-        power = abs(traded_in(books, market.key))
+        power = abs(books.traded_in(market.key))
         books.at_most("External trade is within its limits", "MW", " ".join(market.key), power, market.limit)
 
 

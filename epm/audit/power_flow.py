@@ -3,7 +3,6 @@
 import numpy as np
 
 from epm.audit.books import NEAR_ZERO, Books
-from epm.audit.quantities import capacity_of
 from epm.case.assets import Line
 from epm.case.time import Array, Period
 from epm.inputs.base.report import listed
@@ -14,7 +13,7 @@ def check_power_flow(books: Books) -> None:
     in_part: dict[str, None] = {}
     for period in case.periods:
         lines = [line for line in case.lines if line.reactance and line.asset.bounds(period)[1] > 0]
-        built = {line: capacity_of(books, line.asset)[period.index] for line in lines}
+        built = {line: books.capacity_of(line.asset)[period.index] for line in lines}
         whole = [line for line in lines if built[line] > _least_to_conduct(line, period)]
         for season in range(len(case.time.seasons)):
             if on := [line for line in whole if line.most_flow(period, season)]:

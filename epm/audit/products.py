@@ -6,7 +6,6 @@ import numpy as np
 
 from epm.audit.books import Books
 from epm.audit.machines import MachineState, state_of
-from epm.audit.quantities import available_to, capacity_of, output_of
 from epm.case.commitment import OUTPUT
 from epm.case.plants import Plant
 from epm.case.reserves import Need
@@ -42,9 +41,8 @@ def _check_room(books: Books, state: MachineState) -> None:
     is_out = (state.plant.availability[:, books.case.time.season_of] == 0) & (state.machine.side == OUTPUT)
     books.at_most(check, "MW", name, (state.total("Spinning", rising=True) + state.ready) * is_out, 0)
     books.at_most(check, "MW", name, state.highest, state.machine.top * state.size)
-    books.at_most(
-        check, "MW", name, least * state.size, state.lowest - state.total("Standby", rising=False), state.size
-    )
+    lowest = state.lowest - state.total("Standby", rising=False)
+    books.at_most(check, "MW", name, least * state.size, lowest, state.size)
 
 
 def _check_speed(books: Books, state: MachineState) -> None:
@@ -64,7 +62,7 @@ def _exposed(books: Books, state: MachineState, integer: bool) -> Array:
     plant, check = state.plant, "Wind and sun hold only what they are sure of"
     if plant.profile is None:
         return state.power
-    share, available = books.case.uncertain_share(plant)[:, None], available_to(books, plant)
+    share, available = books.case.uncertain_share(plant)[:, None], books.available_to(plant)
     held = state.total("Spinning", rising=True) + state.ready
     uncertain = (state.power + held - (1 - share) * available).clip(min=0)
     books.at_most(check, "MW", plant.name, uncertain, np.minimum(share * available, state.power), state.size)
@@ -79,9 +77,9 @@ def _check_need(books: Books, need: Need, exposed: dict[Plant, Array]) -> None:
     needed = need.values[:, None] + need.of_demand[:, None] * books.case.demand_in(area).clip(min=0)
     held: dict[str, Array] = defaultdict(lambda: np.zeros_like(needed))
     for plant in books.plants_in(area):
-        output, none = exposed[plant] if product.is_up else output_of(books, plant), 0 * need.floor
+        output, none = exposed[plant] if product.is_up else books.output_of(plant), 0 * need.floor
         needed += need.of_output.get(plant.name, none)[:, None] * output
-        needed += (need.of_capacity.get(plant.name, none) * capacity_of(books, plant.asset))[:, None]
+        needed += (need.of_capacity.get(plant.name, none) * books.capacity_of(plant.asset))[:, None]
         for kind in ("Spinning", "Standby"):
             held[kind] += books.figures("Providers by step", kind, "Product", "Plant")[product.name, plant.name]
     needed, who = np.maximum(needed, need.floor[:, None]), f"{product.name} in {area.name}"

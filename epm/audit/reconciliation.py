@@ -9,7 +9,6 @@ import numpy as np
 from epm import features
 from epm.audit.books import Books
 from epm.audit.machines import state_of
-from epm.audit.quantities import capacity_of, charge_of, fired_by, output_of, sent_on, traded_in, vintages_of
 from epm.case.time import Array
 from epm.schema.columns import POWER
 
@@ -39,19 +38,19 @@ def check_tables(books: Books) -> None:
 def _of_plants(books: Books) -> Iterator[Entry]:
     for plant in books.case.plants:
         own, zone = {"Plant": plant.name}, {"Zone": plant.zone}
-        group, output = zone | {"Technology": plant.technology}, books.yearly(output_of(books, plant)) / 1000
-        charging = books.yearly(charge_of(books, plant)) / 1000
+        group, output = zone | {"Technology": plant.technology}, books.yearly(books.output_of(plant)) / 1000
+        charging = books.yearly(books.charge_of(plant)) / 1000
         yield from (("Plants", "Output", own, output), ("Energy", "Output", group, output))
         yield from (("Plants", "Charging", own, charging), ("Energy", "Charging", group, charging))
         yield "Overview", "Generation", {}, output * plant.generates
         for table, labels in (("Capacity", group), ("Overview", {})):
-            yield table, "Capacity", labels, capacity_of(books, plant.asset)
+            yield table, "Capacity", labels, books.capacity_of(plant.asset)
 
 
 def _of_fuels(books: Books) -> Iterator[Entry]:
     for unit in books.case.units:
         own, zone = {"Plant": unit.name}, {"Zone": unit.zone}
-        for burn, fired in fired_by(books, unit).items():
+        for burn, fired in books.fired_by(unit).items():
             made = books.yearly(fired)
             if unit.carrier == POWER:
                 yield "Plants", "CO2", own, made * burn.emitted()
@@ -89,9 +88,9 @@ def _of_flexibility(books: Books) -> Iterator[Entry]:
 def _of_assets(books: Books) -> Iterator[Entry]:
     case = books.case
     for asset in case.assets.values():
-        labels, capacity = {"Kind": asset.kind.value, "Name": asset.name}, capacity_of(books, asset)
+        labels, capacity = {"Kind": asset.kind.value, "Name": asset.name}, books.capacity_of(asset)
         built, capex, before = np.zeros_like(capacity), np.zeros_like(capacity), np.r_[0.0, capacity[:-1]]
-        for vintage, size in vintages_of(books, asset):
+        for vintage, size in books.vintages_of(asset):
             if period := case.arrival(asset, vintage):
                 built[period.index] += size
                 capex[period.index] += size * vintage.capex / 1e6
@@ -107,11 +106,11 @@ def _of_assets(books: Books) -> Iterator[Entry]:
 def _of_trade(books: Books) -> Iterator[Entry]:
     for line, way in books.case.every_way:
         labels = {"Line": line.name, "From": way.sender}
-        sent = books.yearly(sent_on(books, line.name, way.sender)) / 1000
+        sent = books.yearly(books.sent_on(line.name, way.sender)) / 1000
         yield from (("Trade", "Sent", labels, sent), ("Trade", "Received", labels, sent * (1 - way.loss)))
     for market in books.case.markets:
         labels = dict(zip(("Zone", "External zone", "Direction"), market.key, strict=True))
-        yield "External trade", "Energy", labels, books.yearly(traded_in(books, market.key)) / 1000
+        yield "External trade", "Energy", labels, books.yearly(books.traded_in(market.key)) / 1000
 
 
 def _of_system(books: Books) -> Iterator[Entry]:

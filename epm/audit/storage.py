@@ -4,7 +4,6 @@ import numpy as np
 
 from epm.audit.books import Books
 from epm.audit.machines import state_of
-from epm.audit.quantities import capacity_of, charge_of, output_of, reserve_of
 from epm.audit.water import water_gained
 from epm.case.commitment import OUTPUT
 from epm.case.plants import Plant, Storage
@@ -15,10 +14,10 @@ _CYCLE = "Levels begin and end as their cycle says"
 
 def check_state_of_charge(books: Books, unit: Plant, storage: Storage) -> None:
     name, time = unit.name, books.case.time
-    power, energy = (capacity_of(books, asset)[:, None] for asset in (unit.asset, storage.energy))
+    power, energy = (books.capacity_of(asset)[:, None] for asset in (unit.asset, storage.energy))
     level = books.figures("Storage dispatch", "Level", "Store")[name]
-    stored = charge_of(books, unit) * storage.charge_efficiency * time.length
-    released = output_of(books, unit) / storage.discharge_efficiency * time.length
+    stored = books.charge_of(unit) * storage.charge_efficiency * time.length
+    released = books.output_of(unit) / storage.discharge_efficiency * time.length
     below, above = _reach(books, unit, storage, stored, released)
 
     gain = stored - released + water_gained(books, unit) * time.length
@@ -56,7 +55,7 @@ def check_state_of_charge(books: Books, unit: Plant, storage: Storage) -> None:
 
 def _reach(books: Books, unit: Plant, storage: Storage, stored: Array, released: Array) -> tuple[Array, Array]:
     """Returns how far the state of charge would fall and rise in each step, if the reserves were called."""
-    below, above = reserve_of(books, unit) / storage.discharge_efficiency, np.zeros_like(stored)
+    below, above = books.reserve_of(unit) / storage.discharge_efficiency, np.zeros_like(stored)
     for state in (state_of(books, unit, machine) for machine in unit.machines if unit.offers):
         held = (*state.held("Spinning", rising=True).items(), *state.held("Standby", rising=True).items())
         called = sum((product.duration * values for product, values in held), np.zeros_like(stored))

@@ -5,7 +5,6 @@ from collections import defaultdict
 import numpy as np
 
 from epm.audit.books import Books
-from epm.audit.quantities import output_of
 from epm.case.costs import Cost
 from epm.case.time import Array
 from epm.schema.columns import POWER
@@ -30,7 +29,7 @@ def check_surplus(books: Books) -> None:
     sales: dict[tuple[str, ...], Array] = defaultdict(lambda: np.zeros(len(case.periods)))
     for plant in case.plants:
         price = np.nan_to_num(books.figures("Dispatch", "Price", "Zone")[plant.zone])
-        sales[plant.zone, plant.technology, POWER] += books.yearly(price * output_of(books, plant)) / 1e6
+        sales[plant.zone, plant.technology, POWER] += books.yearly(price * books.output_of(plant)) / 1e6
     for key, amount in sales.items():
         stated = books.figures("Market value", "Sales", "Zone", "Technology", "Carrier")[key]
         books.agree("Market value, Sales", stated, amount)

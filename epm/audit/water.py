@@ -3,7 +3,6 @@
 import numpy as np
 
 from epm.audit.books import Books
-from epm.audit.quantities import capacity_of, charge_of, output_of
 from epm.case.plants import Plant
 from epm.case.time import Array
 
@@ -16,8 +15,8 @@ def _from_upstream(books: Books, plant: Plant) -> Array:
     water = np.zeros((len(books.case.periods), len(books.case.time)))
     for above, (storage, reservoir) in books.case.reservoirs.items():
         if reservoir.releases_to == plant.name:
-            turned = output_of(books, above) / storage.discharge_efficiency
-            pumped = charge_of(books, above) * storage.charge_efficiency
+            turned = books.output_of(above) / storage.discharge_efficiency
+            pumped = books.charge_of(above) * storage.charge_efficiency
             water += reservoir.downstream_yield * (turned + spill_of(books, above) - pumped)
     return water
 
@@ -31,13 +30,13 @@ def water_gained(books: Books, plant: Plant) -> Array | float:
 
 def check_water(books: Books) -> None:
     for plant, (storage, reservoir) in books.case.reservoirs.items():
-        size = capacity_of(books, plant.asset)[:, None]
+        size = books.capacity_of(plant.asset)[:, None]
         books.at_most("Water flows only downhill", "MW", plant.name, -spill_of(books, plant), 0, size)
         for column, values in (
             ("Inflow", reservoir.inflow),
             ("From upstream", _from_upstream(books, plant)),
-            ("Pumped", charge_of(books, plant) * storage.charge_efficiency),
-            ("Released", output_of(books, plant) / storage.discharge_efficiency),
+            ("Pumped", books.charge_of(plant) * storage.charge_efficiency),
+            ("Released", books.output_of(plant) / storage.discharge_efficiency),
             ("Spilt", spill_of(books, plant)),
         ):
             by_step, yearly = (books.figures(name, column, "Store")[plant.name] for name in ("Water by step", "Water"))

@@ -8,7 +8,6 @@ from itertools import product
 import pandas as pd
 
 from epm.audit.books import Books
-from epm.audit.quantities import capacity_of
 from epm.case import Case
 from epm.case.assets import Asset
 from epm.case.problems import NoPlanError, refusal
@@ -215,8 +214,7 @@ def _appraisal(
     built["Difference"] = built["With"] - built["Without"]
     books = Books(case, having.tables)
     described = (
-        [a.name, a.kind.value, round(float(capacity_of(books, a).max()), 2), a.kind.unit, _first_year(a)]
-        for a in assets
+        [a.name, a.kind.value, round(float(books.capacity_of(a).max()), 2), a.kind.unit, _first_year(a)] for a in assets
     )
     tables = {
         "By kind": by_kind[by_kind.abs() > 1e-7].sort_values(ascending=False).reset_index(),

@@ -8,7 +8,6 @@ from typing import Any
 import pandas as pd
 
 from epm.audit.books import Books
-from epm.audit.quantities import capacity_of, sizes_of
 from epm.case import Case
 from epm.case.assets import Asset, AssetKind, Vintage
 from epm.case.costs import Cost
@@ -30,7 +29,7 @@ def yearly_benefits(case: Case, assets: list[Asset], having: Results, lacking: R
             amounts[*key, TRADE] += sign * amount
     books = Books(case, having.tables)
     for asset in assets:  # the project's own costs move out of their components, into kinds of their own
-        for period, capacity in zip(case.periods, capacity_of(books, asset), strict=True):
+        for period, capacity in zip(case.periods, books.capacity_of(asset), strict=True):
             annuity = sum(amount for _, amount in _annuities(books, asset, period))
             own = (ANNUITY, Cost.CAPITAL, annuity), (FIXED_OM, Cost.FIXED_OM, asset.fixed_om * capacity / MILLION)
             for (kind, component, amount), zone in product(own, asset.zones):
@@ -57,5 +56,5 @@ def before_capex(case: Case, assets: list[Asset], having: Results, lacking: Resu
 
 def _annuities(books: Books, asset: Asset, period: Period) -> Iterator[tuple[Vintage, float]]:
     """Yields each vintage of the asset, with the millions that it pays in a year of the period."""
-    for vintage, size in zip(asset.vintages, sizes_of(books, asset), strict=True):
+    for vintage, size in zip(asset.vintages, books.sizes_of(asset), strict=True):
         yield vintage, size * vintage.annuity * vintage.share_paid(period) / MILLION

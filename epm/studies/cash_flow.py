@@ -15,7 +15,6 @@ import numpy as np
 import pandas as pd
 
 from epm.audit.books import Books
-from epm.audit.quantities import capacity_of, sizes_of
 from epm.case import Case
 from epm.case.assets import Asset, AssetKind, Vintage
 from epm.case.finance import annuity_factor
@@ -46,8 +45,8 @@ def services(books: Books, assets: list[Asset]) -> list[Service]:
     """Lists every vintage of these assets that the plan installs."""
     case, found = books.case, []
     for asset in assets:
-        empty = [p for p, size in zip(case.periods, capacity_of(books, asset), strict=True) if size <= NOISE]
-        for vintage, size in zip(asset.vintages, sizes_of(books, asset), strict=True):
+        empty = [p for p, size in zip(case.periods, books.capacity_of(asset), strict=True) if size <= NOISE]
+        for vintage, size in zip(asset.vintages, books.sizes_of(asset), strict=True):
             if size > 10 * NOISE:
                 retired = min((period.first_year for period in empty if vintage.is_due(period)), default=math.inf)
                 end = min(_calendar_year(case, vintage.end, vintage.missed[1], 0.0), retired)
@@ -130,7 +129,7 @@ class _Earnings:
 
     def __init__(self, books: Books, built: list[Service], benefits: Benefits) -> None:
         self._built, self._benefits = built, benefits
-        capacity = {each.asset: capacity_of(books, each.asset) for each in built}
+        capacity = {each.asset: books.capacity_of(each.asset) for each in built}
         self._planned: Mapping[Period, Installed] = {
             period: _installed(asset for asset, sizes in capacity.items() if sizes[period.index] > NOISE)
             for period in books.case.periods

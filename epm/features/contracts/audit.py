@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 from epm.audit.books import Books
-from epm.audit.quantities import vintages_of
 from epm.audit.reconciliation import Entry
 from epm.case.costs import CostComponent
 from epm.case.time import Array
@@ -12,7 +11,7 @@ from epm.features.contracts.inputs import CAPACITY_PAYMENTS, CapacityPayment, De
 
 def costs(books: Books) -> Iterator[tuple[CostComponent, Array]]:
     for payment in books.case.records(CapacityPayment):
-        vintages = vintages_of(books, books.case.assets[payment.asset])
+        vintages = books.vintages_of(books.case.assets[payment.asset])
         due = [sum(size * vintage.share_due(period) for vintage, size in vintages) for period in books.case.periods]
         yield CAPACITY_PAYMENTS, payment.price * due
 

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 from epm.audit.accounts import penalty
 from epm.audit.books import Books
-from epm.audit.quantities import capacity_of, charge_of, output_of
 from epm.case.costs import CostComponent
 from epm.case.time import Array
 from epm.features.must_run.inputs import SHORTFALL_COST, MustRun
@@ -13,8 +12,8 @@ from epm.features.must_run.inputs import SHORTFALL_COST, MustRun
 def check(books: Books) -> None:
     for need in books.case.records(MustRun):
         area, plants = need.area, books.plants_in(need.area)
-        more = (need.of_capacity[p.name] * capacity_of(books, p.asset) for p in plants if p.name in need.of_capacity)
-        running = sum(output_of(books, plant) + charge_of(books, plant) for plant in plants if plant.is_synchronous)
+        more = (need.of_capacity[p.name] * books.capacity_of(p.asset) for p in plants if p.name in need.of_capacity)
+        running = sum(books.output_of(plant) + books.charge_of(plant) for plant in plants if plant.is_synchronous)
         short = _shortfall(books, need)
         name = "Must-run rules are met or reported short"
         books.at_least(name, "MW", area.name, running + short, sum(more, need.values)[:, None], 100)
