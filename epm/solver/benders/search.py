@@ -114,6 +114,7 @@ class Search:
     def adopt(self, plan: Array, gap: float) -> bool:
         """Makes the plan the incumbent if it is feasible and within the gap, even if it costs a little more."""
         trial = self.evaluate(plan, self.clock)
+        self._log_iteration()
         if is_adopted := trial.status == OPTIMAL and relative_gap(trial.cost, self._bound) <= gap:
             self._incumbent = trial
         return is_adopted
