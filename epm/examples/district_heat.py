@@ -1,7 +1,7 @@
 """An invented northern city that heats its homes from a coal plant, and could turn to heat pumps and storage."""
 
 from epm.examples.shapes import load, scaled_to_peak, wind
-from epm.examples.template import Rows, fuels, rows, technologies
+from epm.examples.template import Rows, fuels, hourly_steps, rows, technologies
 
 STORY = (
     "An invented city gets its power and its district heat from one coal plant, with gas boilers for cold days. The "
@@ -32,9 +32,7 @@ def tables() -> dict[str, Rows]:
         ),
         "Years": rows("Year", (2026,), (2030,), (2035,)),
         "Zones": rows("Zone, Demand profile", ("City", "Power")),
-        "Time": rows(
-            "Season, Day, Step, Weight, Length", *((*day[:2], str(hour + 1), day[2], 1) for day, hour in steps)
-        ),
+        "Time": hourly_steps(_DAYS),
         "Demand": rows("Zone, Year, Peak", ("City", 2026, 420), ("City", 2035, 480)),
         "Profiles": rows(
             "Season, Day, Step, Power, Heat, Wind",
@@ -52,7 +50,7 @@ def tables() -> dict[str, Rows]:
             ),
             *rows("Technology, Capex, Energy capex, Life, Standing loss", ("Heat tank", 15_000, 4000, 30, 0.001)),
         ],
-        "Fuels": [row for row in fuels(coal=3.2, gas=10) if row["Price"]],
+        "Fuels": fuels(coal=3.2, gas=10),
         "Plants": rows(
             "Plant, Zone, Technology, Status, Capacity, Start year, Retirement year",
             ("Harbour coal", "City", "Coal", "existing", 380, None, 2034),

@@ -38,7 +38,7 @@ def tables() -> dict[str, Rows]:
         "Technologies": technologies(
             "Gas combined cycle", "Gas turbine", "Diesel engine", "Reservoir hydro", "Solar PV", "Battery"
         ),
-        "Fuels": [row for row in fuels(gas=9, diesel=20) if row["Price"]],
+        "Fuels": fuels(gas=9, diesel=20),
         "Plants": rows(
             "Plant, Zone, Technology, Status, Capacity, Start year, Capex",
             ("Old dam", "Valley", "Reservoir hydro", "existing", 1300),

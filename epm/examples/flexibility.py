@@ -1,7 +1,7 @@
 """An invented country that builds much wind and solar, and needs flexible thermal plants and reserves."""
 
 from epm.examples.shapes import load, scaled_to_peak, sun, wind
-from epm.examples.template import Rows, fuels, rows
+from epm.examples.template import Rows, fuels, hourly_steps, rows
 
 STORY = (
     "An invented country of 14 GW has slow coal and gas plants, a rising carbon price and support for renewables. It "
@@ -45,9 +45,7 @@ def tables() -> dict[str, Rows]:
         ),
         "Years": rows("Year, First year, Last year", (2030, 2028, 2034), (2040, 2035, 2044)),
         "Zones": rows("Zone, Demand profile", ("Mainland", "Demand")),
-        "Time": rows(
-            "Season, Day, Step, Weight, Length", *((*day[:2], str(hour + 1), day[2], 1) for day, hour in steps)
-        ),
+        "Time": hourly_steps(_DAYS),
         "Calendar": rows("Order, Season, Day, Repeats", *((at, *spell) for at, spell in enumerate(spells, start=1))),
         "Demand": rows("Zone, Year, Peak", ("Mainland", 2030, 14_000), ("Mainland", 2040, 16_500)),
         "Profiles": rows(
@@ -77,7 +75,7 @@ def tables() -> dict[str, Rows]:
                 ("Pumped storage", 1_300_000, 25_000, 15_000, 4, 60, 5, 0.87, 0.9, 6, 40, 0.9, "year", 150, 0.2),
             ),
         ],
-        "Fuels": [row for row in fuels(coal=3, gas=9) if row["Price"]],
+        "Fuels": fuels(coal=3, gas=9),
         "Plants": rows(
             "Plant, Zone, Technology, Status, Capacity, Retirement year, Start year",
             ("Coalfield", "Mainland", "Coal", "existing", 5400, 2038),

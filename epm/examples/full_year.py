@@ -58,7 +58,7 @@ def tables() -> dict[str, Rows]:
         "Technologies": technologies(
             "Gas combined cycle", "Gas turbine", "Run-of-river hydro", "Solar PV", "Onshore wind", "Battery"
         ),
-        "Fuels": [row | {"Price series": "Gas by month"} for row in fuels(gas=9) if row["Price"]],
+        "Fuels": [row | {"Price series": "Gas by month"} for row in fuels(gas=9)],
         "Price series": rows("Season, Gas by month", *zip(SEASONS, _GAS, strict=True)),
         "Plants": rows(
             "Plant, Zone, Technology, Status, Capacity, Unit size, Outage rate",

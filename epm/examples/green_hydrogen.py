@@ -1,7 +1,7 @@
 """An invented desert coast that makes hydrogen for export, builds CSP, and fits carbon capture to its coal plant."""
 
 from epm.examples.shapes import load, scaled_to_peak, sun, wind
-from epm.examples.template import Rows, fuels, rows, technologies
+from epm.examples.template import Rows, fuels, hourly_steps, rows, technologies
 
 STORY = (
     "An invented coastal country, with a desert inland, has promised hydrogen to an ammonia plant from 2030, "
@@ -36,9 +36,7 @@ def tables() -> dict[str, Rows]:
         ),
         "Years": rows("Year", (2026,), (2030,), (2035,), (2040,)),
         "Zones": rows("Zone, Country, Demand profile", ("Coast", "Solara", "Demand"), ("Desert", "Solara")),
-        "Time": rows(
-            "Season, Day, Step, Weight, Length", *((*day[:2], str(int(hour) + 1), day[2], 1) for day, hour in steps)
-        ),
+        "Time": hourly_steps(_DAYS),
         "Demand": rows("Zone, Year, Peak", ("Coast", 2026, 1500), ("Coast", 2040, 2600)),
         "Profiles": rows(
             "Season, Day, Step, Demand, Solar, Wind, Direct sun",
@@ -71,10 +69,7 @@ def tables() -> dict[str, Rows]:
                 ("Coal with capture", "Coal", 11.8, 900_000, 70_000, 7, 25, 0.82, 0.9, 12),
             ),
         ],
-        "Fuels": [
-            *(row for row in fuels(coal=2.8, gas=13) if row["Price"]),
-            {"Fuel": "Hydrogen", "CO2": 0, "Carrier": "Hydrogen"},
-        ],
+        "Fuels": [*fuels(coal=2.8, gas=13), {"Fuel": "Hydrogen", "CO2": 0, "Carrier": "Hydrogen"}],
         "Plants": rows(
             "Plant, Zone, Technology, Status, Capacity, Start year, Retirement year, Build limit, Capacity "
             "credit, Earliest closing year",

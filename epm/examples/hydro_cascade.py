@@ -51,7 +51,7 @@ def tables() -> dict[str, Rows]:
                 ("Dam", 2_400_000, 40_000, 1, 50, 0.92),
             ),
         ],
-        "Fuels": [row for row in fuels(gas=11) if row["Price"]],
+        "Fuels": fuels(gas=11),
         "Plants": rows(
             "Plant, Zone, Technology, Status, Capacity, Start year",
             ("Port turbines", "Valley", "Gas turbine", "existing", 250),

@@ -1,7 +1,7 @@
 """An invented island that runs on diesel, and could build solar, wind and batteries."""
 
 from epm.examples.shapes import load, scaled_to_peak, sun, wind
-from epm.examples.template import Rows, fuels, rows, technologies
+from epm.examples.template import Rows, fuels, hourly_steps, rows, technologies
 
 STORY = (
     "An invented island of 40 MW runs on old diesel engines, which retire in 2030 and 2037. It can build new "
@@ -32,9 +32,7 @@ def tables() -> dict[str, Rows]:
         ),
         "Years": rows("Year", (2026,), (2030,), (2035,), (2040,)),
         "Zones": rows("Zone, Country, Demand profile", ("Island", "Island", "Demand")),
-        "Time": rows(
-            "Season, Day, Step, Weight, Length", *((*day[:2], str(hour + 1), day[2], 1) for day, hour in steps)
-        ),
+        "Time": hourly_steps(_DAYS),
         "Demand": rows("Zone, Year, Peak, Energy", ("Island", 2026, 40, 245), ("Island", 2040, 62, 385)),
         "Profiles": rows(
             "Season, Day, Step, Demand, Solar, Wind",
@@ -44,7 +42,7 @@ def tables() -> dict[str, Rows]:
             ),
         ),
         "Technologies": technologies("Diesel engine", "Solar PV", "Onshore wind", "Battery"),
-        "Fuels": [row for row in fuels(diesel=22) if row["Price"]],
+        "Fuels": fuels(diesel=22),
         "Plants": rows(
             "Plant, Zone, Technology, Status, Capacity, Start year, Retirement year, Build limit, Heat rate, "
             "Unit size, Whole units",

@@ -1,5 +1,6 @@
 """What a new workbook starts with. The defaults are round figures in real US dollars, to be replaced by local ones."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from epm.schema.settings import TEMPLATE_SETTINGS
@@ -51,9 +52,15 @@ _CO2 = {"Coal": 0.096, "Gas": 0.053, "Diesel": 0.074, "Fuel oil": 0.077, "Uraniu
 
 
 def fuels(**prices: float) -> Rows:
-    return [
-        {"Fuel": fuel, "Price": prices.get(fuel.replace(" ", "_").lower()), "CO2": co2} for fuel, co2 in _CO2.items()
-    ]
+    """Makes the rows of the fuels that are given a price."""
+    by_name = {key.replace("_", " ").capitalize(): price for key, price in prices.items()}
+    return [{"Fuel": fuel, "Price": by_name[fuel], "CO2": co2} for fuel, co2 in _CO2.items() if fuel in by_name]
+
+
+def hourly_steps(days: Iterable[tuple[Any, ...]]) -> Rows:
+    """Makes the sheet Time for days whose first three values are their season, name and days a year."""
+    steps = ((season, day, str(hour), count, 1) for season, day, count, *_ in days for hour in range(1, 25))
+    return rows("Season, Day, Step, Weight, Length", *steps)
 
 
 def technologies(*names: str) -> Rows:
@@ -68,10 +75,8 @@ def tables() -> dict[str, Rows]:
     return {
         "Settings": rows("Setting, Value", *TEMPLATE_SETTINGS.items()),
         "Years": rows("Year", *((year,) for year in range(2025, 2041, 5))),
-        "Time": rows(
-            "Season, Day, Step, Weight, Length", *(("All year", "Typical", str(hour), 365, 1) for hour in hours)
-        ),
+        "Time": hourly_steps([("All year", "Typical", 365)]),
         "Profiles": rows("Step, Demand, Solar, Wind, River", *((str(hour), None, None, None, None) for hour in hours)),
         "Technologies": TECHNOLOGIES,
-        "Fuels": fuels(),
+        "Fuels": [{"Fuel": fuel, "Price": None, "CO2": co2} for fuel, co2 in _CO2.items()],
     }

@@ -1,7 +1,7 @@
 """An invented power pool: hydro in the highlands, coal and gas on the coast, sun and wind on the plains."""
 
 from epm.examples.shapes import load, scaled_to_peak, sun, wind
-from epm.examples.template import Rows, fuels, rows, technologies
+from epm.examples.template import Rows, fuels, hourly_steps, rows, technologies
 
 STORY = (
     "Three invented countries share a weak grid. Altara has rivers that run low in the dry season. Borava has "
@@ -97,10 +97,7 @@ def tables() -> dict[str, Rows]:
             (_CAPITAL, "Borava", "Industry"),
             (_PLAINS, "Cendria", "Homes"),
         ),
-        "Time": rows(
-            "Season, Day, Step, Weight, Length",
-            *((*day[:2], str(hour + 1), day[2], 1) for day in _DAYS for hour in range(24)),
-        ),
+        "Time": hourly_steps(_DAYS),
         "Demand": rows(
             "Zone, Year, Peak, Energy",
             *(
@@ -111,7 +108,7 @@ def tables() -> dict[str, Rows]:
         ),
         "Profiles": _profiles(),
         "Technologies": technologies(*(plant["Technology"] for plant in plants), "Battery", "Pumped storage"),
-        "Fuels": [row for row in fuels(coal=3.4, gas=8, diesel=21, fuel_oil=14) if row["Price"]],
+        "Fuels": fuels(coal=3.4, gas=8, diesel=21, fuel_oil=14),
         "Fuel prices": rows("Fuel, Country, 2026, 2045", ("Gas", "Borava", 7.5, 9.5)),
         "Plants": plants,
         "Storage": rows(

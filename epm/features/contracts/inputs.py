@@ -140,9 +140,8 @@ def _untaken_fuel_price(group: Group) -> Array:
         if (key := (zone, row.values["fuel"])) in group.case.fuel_price
     ]
     if not prices or any((other != prices[0]).any() for other in prices):
-        scope.report.error(
-            row.at("untaken_price"), f"The fuel has no one price in {group.area.name}.", "Fill in Untaken price."
-        )
+        message = f"The fuel has no one price in {group.area.name}."
+        scope.report.error(row.at("untaken_price"), message, "Fill in Untaken price.")
     return prices[0].clip(min=0) if prices else scope.constant(0)
 
 
@@ -155,15 +154,11 @@ def _power_contracts(scope: Scope, case: Case) -> Iterator[tuple[Row, Plant, Arr
         first, last = scope.default(row, "first_year") or 0, scope.default(row, "last_year") or math.inf
         years = {year for span in spans for year in span if first <= year <= last}
         if not years:
-            scope.report.warning(
-                row.at("first_year"), "The contract holds in no year of the study.", "Check its years."
-            )
+            message = "The contract holds in no year of the study."
+            scope.report.warning(row.at("first_year"), message, "Check its years.")
         if both := taken[row.values["plant"]] & years:
-            scope.report.warning(
-                row.at("first_year"),
-                f"Another contract holds in {min(both)} too, and both are paid.",
-                "Give the earlier one a last year.",
-            )
+            message = f"Another contract holds in {min(both)} too, and both are paid."
+            scope.report.warning(row.at("first_year"), message, "Give the earlier one a last year.")
         taken[row.values["plant"]] |= years
         if plant := units.get(row.values["plant"]):
             yield row, plant, np.array([len(span & years) / len(span) for span in spans])

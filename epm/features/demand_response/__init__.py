@@ -1,15 +1,6 @@
 """Demand response: load that is shed, or shifted within its day, at a price."""
 
-from epm.schema.columns import (
-    Names,
-    Sheet,
-    choice,
-    number,
-    reference,
-    share,
-    text,
-    year,
-)
+from epm.schema.columns import Names, Sheet, choice, number, reference, share, text, year
 
 DEMAND_RESPONSE = Sheet(
     "Demand response",

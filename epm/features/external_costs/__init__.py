@@ -1,15 +1,6 @@
 """External costs: harm that others bear, which is reported and may also count in the NPV."""
 
-from epm.schema.columns import (
-    AREA,
-    AREA_KEYS,
-    Names,
-    Sheet,
-    flag,
-    number,
-    reference,
-    text,
-)
+from epm.schema.columns import AREA, AREA_KEYS, Names, Sheet, flag, number, reference, text
 
 EXTERNAL_COSTS = Sheet(
     "External costs",

@@ -1,16 +1,6 @@
 """Must-run: ancillary services, as a minimum power of an area's synchronous plants and storage in every step."""
 
-from epm.schema.columns import (
-    AREA,
-    AREA_KEYS,
-    Names,
-    Sheet,
-    number,
-    penalty,
-    reference,
-    share,
-    year,
-)
+from epm.schema.columns import AREA, AREA_KEYS, Names, Sheet, number, penalty, reference, share, year
 
 MUST_RUN = Sheet(
     "Must run",
