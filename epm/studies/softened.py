@@ -19,7 +19,7 @@ def caveats_of_softening(case: Case) -> Iterator[str]:
     """Yields a warning if any constraint is made soft."""
     if any(map(_infinite_penalties, records_in(case))):
         price = _stand_in_price(case)
-        yield f"Each firm penalty is priced here at {price:,.0f} per MWh, so that shortfalls are counted."
+        yield f"A firm penalty on a shortage or surplus is priced here at {price:,.0f} per MWh, so that it is counted."
 
 
 def _stand_in_price(case: Case) -> float:
