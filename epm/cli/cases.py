@@ -12,20 +12,8 @@ from epm.case import Case
 from epm.case.objects import as_object
 from epm.case.paths import default_output
 from epm.case.problems import InputError, Problem
+from epm.cli import options
 from epm.cli.common import Progress, command, file_part, print_problems, running, write
-from epm.cli.options import (
-    GAP,
-    METHOD,
-    READING,
-    SOLVING,
-    TIME_LIMIT,
-    VARIANT,
-    WORLD_BANK,
-    AsJson,
-    CaseArgument,
-    Scenario,
-    output_option,
-)
 from epm.reports.terminal import print_comparison, print_summary
 
 _EXAMPLES = "island, three_countries, green_hydrogen, flexibility, hydro_cascade, district_heat, full_year or drought"
@@ -41,41 +29,41 @@ def new(
         typer.echo(f"Wrote {api.new(path, example=example)}. Its first sheet is a guide.")
 
 
-@command(*WORLD_BANK)
+@command(*options.WORLD_BANK)
 def check(
-    case: CaseArgument,
+    case: options.CaseArgument,
     annotate: Annotated[
         bool, typer.Option("--annotate", help="Write a copy of the workbook, with the problem cells marked.")
     ] = False,
-    output: Annotated[Path | None, output_option("That copy. By default, CASE_checked.xlsx.")] = None,
+    output: Annotated[Path | None, options.output_option("That copy. By default, CASE_checked.xlsx.")] = None,
     all_notes: Annotated[
         bool, typer.Option("--all-notes", help="For a World Bank folder, also list the defaults of its import.")
     ] = False,
-    **options: Any,
+    **given: Any,
 ) -> None:
     """List every problem, and every default and interpolation that is applied."""
     if annotate and not output:
         output = default_output(case, "checked", ".xlsm" if case.suffix.lower() == ".xlsm" else ".xlsx")
     told: list[str] = []
     with running():
-        problems = api.check(case, annotate=output, progress=told.append, **options)
+        problems = api.check(case, annotate=output, progress=told.append, **given)
     if not all_notes and (folded := notes_on_import(case, problems)):
         problems = [problem for problem in problems if problem not in folded]
         told.append(f"--all-notes lists more notes ({len(folded)}), on the workbook that epm import would write.")
     _report(sorted(problems, key=lambda problem: problem.level != "note"), told)
 
 
-@command(*WORLD_BANK, name="import")
+@command(*options.WORLD_BANK, name="import")
 def import_study(
     source: Annotated[
         Path, typer.Argument(help="A World Bank version 9 folder or config file, or a version 8.5 workbook.")
     ],
-    output: Annotated[Path, output_option("The workbook to write.")],
-    **options: Any,
+    output: Annotated[Path, options.output_option("The workbook to write.")],
+    **given: Any,
 ) -> None:
     """Turn a World Bank study into a workbook that you can edit."""
     with running():
-        written = api.import_study(source, output, progress=typer.echo, **options)
+        written = api.import_study(source, output, progress=typer.echo, **given)
         typer.echo(f"Wrote {written}. Its sheet Import notes lists what was changed or left out.")
         try:
             problems = base_of_import(written).problems
@@ -84,11 +72,11 @@ def import_study(
         _report([problem for problem in problems if problem.level != "note"])
 
 
-@command(*SOLVING, *READING)
+@command(*options.SOLVING, *options.READING)
 def solve(
-    case: CaseArgument,
-    output: Annotated[Path | None, output_option("The result workbook. By default, CASE_results.xlsx.")] = None,
-    scenario: Scenario = None,
+    case: options.CaseArgument,
+    output: Annotated[Path | None, options.output_option("The result workbook. By default, CASE_results.xlsx.")] = None,
+    scenario: options.Scenario = None,
     cluster: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler, whose workers solve the subproblems.")
     ] = None,
@@ -99,13 +87,13 @@ def solve(
     log: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write each Benders iteration's bounds, cuts and times as CSV.")
     ] = None,
-    as_json: AsJson = False,
-    **options: Any,
+    as_json: options.AsJson = False,
+    **given: Any,
 ) -> None:
     """Find the least-cost capacity expansion plan, and write its workbook. Ctrl-C keeps the best plan so far."""
     with running(as_json) as progress:
         target = api.workbook_path(output or default_output(case, file_part(scenario) + "results"))
-        read, solving = _read(case, options, progress, scenario)
+        read, solving = _read(case, given, progress, scenario)
         if count := sum(problem.level == "warning" for problem in read.problems):
             progress(f"The input has warnings ({count}), which are listed with the results")
         results = api.solve(
@@ -118,17 +106,19 @@ def solve(
         print_summary(results, written)
 
 
-@command(METHOD, GAP, TIME_LIMIT, *READING, name="compare-variants")
+@command(options.METHOD, options.GAP, options.TIME_LIMIT, *options.READING, name="compare-variants")
 def compare_variants(
-    case: CaseArgument,
-    output: Annotated[Path | None, output_option("The workbook to write. By default, CASE_variants.xlsx.")] = None,
-    as_json: AsJson = False,
-    **options: Any,
+    case: options.CaseArgument,
+    output: Annotated[
+        Path | None, options.output_option("The workbook to write. By default, CASE_variants.xlsx.")
+    ] = None,
+    as_json: options.AsJson = False,
+    **given: Any,
 ) -> None:
     """Plan in every variant, and operate each plan under mip, to show what the simpler variants overlook."""
     with running(as_json) as progress:
         target = api.workbook_path(output or default_output(case, "variants"))
-        read, solving = _read(case, options, progress)
+        read, solving = _read(case, given, progress)
         comparison = api.compare_variants(read, progress=progress, **solving)
         written = write(comparison, target, progress)
     if as_json:
@@ -139,27 +129,27 @@ def compare_variants(
         print_comparison(comparison, written)
 
 
-@command(VARIANT, *READING)
+@command(options.VARIANT, *options.READING)
 def model(
-    case: CaseArgument,
-    output: Annotated[Path, output_option("The file to write: NAME.lp or NAME.mps.")],
-    **options: Any,
+    case: options.CaseArgument,
+    output: Annotated[Path, options.output_option("The file to write: NAME.lp or NAME.mps.")],
+    **given: Any,
 ) -> None:
     """Write the whole model as an LP or MPS file, for any solver."""
     with running() as progress:
-        read, variant = _read(case, options, progress)
+        read, variant = _read(case, given, progress)
         print_problems((problem for problem in read.problems if problem.level == "warning"), err=True)
         written = api.write_model(read, output, progress=progress, **variant)
     typer.echo(f"Wrote {written}. Its objective is the NPV, in {read.settings.currency}.")
 
 
 def _read(
-    case: Path, options: dict[str, Any], progress: Progress, scenario: str | None = None
+    case: Path, given: dict[str, Any], progress: Progress, scenario: str | None = None
 ) -> tuple[Case, dict[str, Any]]:
     """Reads a case with the options that apply to reading, and returns it with the other options."""
     progress(f"Reading {case}")
-    others = dict(options)
-    reading = {option.name: others.pop(option.name) for option in READING}
+    others = dict(given)
+    reading = {option.name: others.pop(option.name) for option in options.READING}
     return api.read(case, scenario=scenario, progress=progress, **reading), others
 
 

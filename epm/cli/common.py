@@ -50,7 +50,7 @@ def _options(
 
 
 def command(*shared: Parameter, name: str | None = None) -> Callable[[Callable[..., None]], None]:
-    """Registers a command. The shared options follow its own, and it receives them as `**options`."""
+    """Registers a command. The shared options follow its own, and it receives them as keyword arguments."""
 
     def register(function: Any) -> None:
         own = [each for each in signature(function).parameters.values() if each.kind is not Parameter.VAR_KEYWORD]

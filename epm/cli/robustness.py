@@ -10,26 +10,15 @@ import typer
 import epm
 from epm import api
 from epm.case.paths import default_output
+from epm.cli import options
 from epm.cli.common import command, file_part, running, write
-from epm.cli.options import (
-    GAP,
-    RESOLUTION,
-    SOLVING,
-    TIME_LIMIT,
-    VARIANT,
-    WORLD_BANK,
-    AsJson,
-    CaseArgument,
-    Scenario,
-    output_option,
-)
 from epm.reports.files import keep_apart
 from epm.reports.terminal import print_findings
 
 if TYPE_CHECKING:
     from epm.studies.findings import Findings
 
-Output = Annotated[Path | None, output_option("The workbook to write. By default, CASE_COMMAND.xlsx.")]
+Output = Annotated[Path | None, options.output_option("The workbook to write. By default, CASE_COMMAND.xlsx.")]
 Plan = Annotated[Path, typer.Option(metavar="RESULTS", help="The result workbook whose plan is operated.")]
 Seed = Annotated[int, typer.Option(help="The same seed gives the same draws.")]
 
@@ -52,26 +41,26 @@ def _run(case: Path, output: Path, as_json: bool, find: Callable[..., "Findings"
             typer.echo(f"Plan: {path}")
 
 
-@command(*WORLD_BANK)
+@command(*options.WORLD_BANK)
 def days(
-    case: CaseArgument,
+    case: options.CaseArgument,
     count: Annotated[int, typer.Option("--days", help="How many days to pick.")] = 12,
     output: Output = None,
-    scenario: Scenario = None,
-    as_json: AsJson = False,
-    **options: Any,
+    scenario: options.Scenario = None,
+    as_json: options.AsJson = False,
+    **given: Any,
 ) -> None:
     """Pick representative days from a chronological year, and write them as a case."""
 
     def find(progress: api.Progress) -> "Findings":
-        return epm.pick_days(case, count, scenario=scenario, **options)
+        return epm.pick_days(case, count, scenario=scenario, **given)
 
     _run(case, output or default_output(case, file_part(scenario) + "days"), as_json, find)
 
 
-@command(GAP, TIME_LIMIT, RESOLUTION, *WORLD_BANK)
+@command(options.GAP, options.TIME_LIMIT, options.RESOLUTION, *options.WORLD_BANK)
 def adequacy(
-    case: CaseArgument,
+    case: options.CaseArgument,
     plan: Plan,
     output: Output = None,
     year: Annotated[
@@ -92,40 +81,40 @@ def adequacy(
     count: Annotated[
         int | None, typer.Option("--days", help="The representative days to plan on. By default, as many as before.")
     ] = None,
-    scenario: Scenario = None,
-    as_json: AsJson = False,
-    **options: Any,
+    scenario: options.Scenario = None,
+    as_json: options.AsJson = False,
+    **given: Any,
 ) -> None:
     """Operate a plan through every hour with random outages, to find its LOLH, LOLE, EENS and error in cost."""
-    options |= {"years": year or (), "samples": samples, "precision": precision, "seed": seed, "scenario": scenario}
-    find = partial(epm.check_adequacy, case, plan, refine=refine, target=target, rounds=rounds, days=count, **options)
+    given |= {"years": year or (), "samples": samples, "precision": precision, "seed": seed, "scenario": scenario}
+    find = partial(epm.check_adequacy, case, plan, refine=refine, target=target, rounds=rounds, days=count, **given)
     _run(case, output or default_output(case, file_part(scenario) + "adequacy"), as_json, find, plan)
 
 
-@command(*SOLVING, RESOLUTION)
+@command(*options.SOLVING, options.RESOLUTION)
 def hedge(
-    case: CaseArgument,
+    case: options.CaseArgument,
     output: Output = None,
     until: Annotated[
         int | None, typer.Option(help="The last year whose decisions are shared. By default, the case's setting.")
     ] = None,
-    as_json: AsJson = False,
-    **options: Any,
+    as_json: options.AsJson = False,
+    **given: Any,
 ) -> None:
     """Solve a two-stage stochastic program over the case's Futures, with its EVPI, VSS and each plan's regret."""
-    _run(case, output or default_output(case, "hedge"), as_json, partial(epm.hedge, case, until=until, **options))
+    _run(case, output or default_output(case, "hedge"), as_json, partial(epm.hedge, case, until=until, **given))
 
 
-@command(VARIANT, RESOLUTION)
+@command(options.VARIANT, options.RESOLUTION)
 def risk(
-    case: CaseArgument,
+    case: options.CaseArgument,
     plan: Plan,
     output: Output = None,
     samples: Annotated[int, typer.Option(help="How many samples to draw.")] = 100,
     seed: Seed = 0,
-    as_json: AsJson = False,
-    **options: Any,
+    as_json: options.AsJson = False,
+    **given: Any,
 ) -> None:
     """Operate a plan in Monte Carlo samples of the uncertainties, to find the spread of its cost and shortfall."""
-    find = partial(epm.assess_risk, case, plan, samples=samples, seed=seed, **options)
+    find = partial(epm.assess_risk, case, plan, samples=samples, seed=seed, **given)
     _run(case, output or default_output(case, "risk"), as_json, find, plan)

@@ -12,20 +12,8 @@ from epm import api
 from epm.case.objects import as_object
 from epm.case.paths import default_output
 from epm.case.problems import refusal
+from epm.cli import options
 from epm.cli.common import command, file_part, running, write
-from epm.cli.options import (
-    METHOD,
-    READING,
-    SOLVER,
-    SOLVING,
-    TIME_LIMIT,
-    VARIANT,
-    WORLD_BANK,
-    AsJson,
-    CaseArgument,
-    Scenario,
-    output_option,
-)
 from epm.reports.files import keep_apart
 from epm.reports.terminal import print_findings, print_runs
 
@@ -38,10 +26,10 @@ Only = Annotated[
 ]
 
 
-@command(*SOLVING, *READING)
+@command(*options.SOLVING, *options.READING)
 def run(
-    case: CaseArgument,
-    output: Annotated[Path | None, output_option("The results store. By default, CASE_runs.duckdb.")] = None,
+    case: options.CaseArgument,
+    output: Annotated[Path | None, options.output_option("The results store. By default, CASE_runs.duckdb.")] = None,
     only: Only = None,
     jobs: Annotated[
         int | None,
@@ -50,13 +38,13 @@ def run(
     cluster: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler, whose workers then take a run each.")
     ] = None,
-    as_json: AsJson = False,
-    **options: Any,
+    as_json: options.AsJson = False,
+    **given: Any,
 ) -> None:
     """Solve the case, its scenarios and its sweeps into one results store. What is unchanged is not solved again."""
     with running(as_json, kept="The runs that had ended are kept: run it again to go on.") as progress:
         progress(f"Reading {case}")
-        runs = epm.run(case, store=output, only=only, jobs=jobs, cluster=cluster, progress=progress, **options)
+        runs = epm.run(case, store=output, only=only, jobs=jobs, cluster=cluster, progress=progress, **given)
         if as_json:
             typer.echo(json.dumps(runs.answers))
         else:
@@ -68,7 +56,9 @@ def run(
 @command()
 def compare(
     sources: Sources,
-    output: Annotated[Path | None, output_option("The workbook to write. By default, CASE_comparison.xlsx.")] = None,
+    output: Annotated[
+        Path | None, options.output_option("The workbook to write. By default, CASE_comparison.xlsx.")
+    ] = None,
     only: Only = None,
 ) -> None:
     """Compare scenarios or earlier results with the first one: inputs, cost, builds, energy, emissions and trade."""
@@ -82,7 +72,7 @@ def compare(
 @command()
 def report(
     sources: Sources,
-    output: Annotated[Path | None, output_option("The page to write. By default, CASE_report.html.")] = None,
+    output: Annotated[Path | None, options.output_option("The page to write. By default, CASE_report.html.")] = None,
     only: Only = None,
 ) -> None:
     """Write one HTML page of runs, and of what adequacy, hedge, risk or appraise found, that opens with no network."""
@@ -91,28 +81,26 @@ def report(
         typer.echo(f"Wrote {epm.report(*sources, path=target, only=only, progress=typer.echo)}.")
 
 
-@command(VARIANT, METHOD, SOLVER, TIME_LIMIT, *WORLD_BANK)
+@command(options.VARIANT, options.METHOD, options.SOLVER, options.TIME_LIMIT, *options.WORLD_BANK)
 def appraise(
-    case: CaseArgument,
+    case: options.CaseArgument,
     project: Annotated[
         list[str], typer.Option(metavar="NAME", help="A plant, storage unit, line or technology. Repeat for a group.")
     ],
     capacity: Annotated[float | None, typer.Option(help="Its size in MW. By default, its Capacity.")] = None,
     year: Annotated[int | None, typer.Option(help="The year in which it starts. By default, its Start year.")] = None,
     output: Annotated[
-        Path | None, output_option("The workbook to write. By default, CASE_NAME_appraisal.xlsx.")
+        Path | None, options.output_option("The workbook to write. By default, CASE_NAME_appraisal.xlsx.")
     ] = None,
-    scenario: Scenario = None,
-    as_json: AsJson = False,
-    **options: Any,
+    scenario: options.Scenario = None,
+    as_json: options.AsJson = False,
+    **given: Any,
 ) -> None:
     """Plan with and without a project: its benefits by kind and country, its NPV and its EIRR."""
     with running(as_json) as progress:
         target = api.workbook_path(output or default_output(case, file_part(" ".join(project)) + "appraisal"))
         progress(f"Reading {case}")
-        found = epm.appraise(
-            case, project, capacity=capacity, year=year, scenario=scenario, progress=progress, **options
-        )
+        found = epm.appraise(case, project, capacity=capacity, year=year, scenario=scenario, progress=progress, **given)
         written = write(found, target, progress)
     if not as_json:
         print_findings(found, written)

@@ -10,8 +10,7 @@ from epm.solver.assumptions import broken_by, give_up, suspected_of, until_assum
 from epm.solver.backends.highs import HIGHS
 from epm.solver.backends.other_solvers import OtherSolver
 from epm.solver.clock import Clock, Stopped
-from epm.solver.infeasibility.errors import no_plan_error
-from epm.solver.infeasibility.explain import why_contradicted
+from epm.solver.infeasibility.explain import no_plan_error, why_contradicted
 from epm.solver.matrices.compile import Compiled, compile_plan, values_by_part
 from epm.solver.memory import check_memory
 from epm.solver.methods import Run

@@ -15,7 +15,7 @@ from epm.solver.benders.initial_plan import coarse_plan
 from epm.solver.benders.search import Ended
 from epm.solver.clock import Clock
 from epm.solver.direct import Joined, solve_direct
-from epm.solver.infeasibility.errors import explained_error
+from epm.solver.infeasibility.explain import explained_error
 from epm.solver.integers.commit import has_integer_commitment
 from epm.solver.integers.relax_and_commit import relax_and_commit
 from epm.solver.matrices.compile import Compiled, cost_of, height_of

@@ -41,6 +41,7 @@ class Tuning:
     coarse_hours_in_real_year: float = 6.0  # a chronological year keeps all its days
     coarse_least_saving: float = 2.5  # times fewer steps
     coarse_least_rows: int = 4_000  # of a block; smaller ones are quick from any plan
+    coarse_share_of_time: float = 1 / 3
     coarse_gap: float = 2e-3  # the coarse model itself is further off than this
 
     # The trust region. Its first radius is a share of a typical zone's demand, plus a share of the link's own value.
@@ -50,6 +51,7 @@ class Tuning:
     radius_shrinkage: float = 0.5  # when it turns
     radius_widening: float = 3.0  # when no plan within the region would save enough
     least_radius: float = 1e-3  # of the first
+    least_saving: float = 0.02  # of the gap, up to a gap of 1 %: the region widens until the master expects this much
     step_length: float = 0.5  # this keeps a little of each asset, whose duals at 0 MW say too little of its worth
     null_step: float = 0.5  # of the expected saving: the region does not move to a trial that loses more than this
     slow_iterations: int = 10  # if the gap keeps `slow_progress` of itself for so long, the region is set aside
@@ -75,6 +77,8 @@ class Tuning:
     near_plan: float = 0.25  # of a typical zone's demand: the master's own plan is tried if it is this near
 
     # Integer builds
+    relaxation_share_of_gap: float = 1 / 3
+    proven_share_of_gap: float = 0.8  # once a trial is this close to the bound, the master MIP's own plan is tried
     seconds_to_round: float = 10.0
     iterations_to_fit: int = 30  # in which the rest of the plan is fitted to the rounded units
     idle_choices: int = 20  # of units, with no progress, after which the numbers are at fault

@@ -246,7 +246,7 @@ def _appraisal(
     ]
     return Appraisal.of(
         case,
-        f"appraisal of {project}",
+        f"the worth of {project}",
         {name: table.rename(columns=units) for name, table in tables.items()},
         warnings,
         _NOTES,

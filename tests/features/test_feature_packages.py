@@ -6,6 +6,7 @@ import re
 import shutil
 import subprocess
 import sys
+from difflib import get_close_matches
 from pathlib import Path
 
 import pytest
@@ -52,6 +53,14 @@ def test_no_hook_is_misspelt(stage):
             name for name, item in inspect.getmembers(module, inspect.isfunction) if inspect.getmodule(item) is module
         )
         assert {(stage, name) for name in own if not name.startswith("_")} <= HOOKS
+
+
+@pytest.mark.parametrize("stage", ["schema", "inputs", "model", "results", "audit"])
+def test_no_name_is_nearly_that_of_a_hook(stage):
+    hooks = {name for own, name in HOOKS if own == stage}
+    for module in features.modules(stage):
+        assert [name for name in vars(module).keys() - hooks if get_close_matches(name, hooks, cutoff=0.9)] == []
+        assert vars(module).keys() & hooks, module.__name__
 
 
 def test_must_run_lives_in_at_most_six_files():

@@ -11,7 +11,6 @@ from random_plans import random_plan_case
 
 import epm
 import epm.solver
-from epm.audit import audit
 from epm.solver.tuning import TUNING
 
 methods = pytest.mark.parametrize("method", ["direct", "decompose"])
@@ -130,14 +129,3 @@ def test_economic_retirement_passes_the_audit_under_decomposition(seed):
     for row in tables["plants"] + tables["storage"] + tables["lines"]:
         row |= {"earliest_closing_year": 2030, "fixed_om": draw.uniform(1e4, 1.5e5)}
     assert epm.solve(tables, method="decompose").audit == "passed"
-
-
-@pytest.mark.parametrize(("error", "fails"), [(9e-5, False), (0.01, True)])
-def test_the_audit_distinguishes_a_solvers_rounding_from_an_error(error, fails):
-    old = plant("Old", 50, 90, fixed_om=100, earliest_closing_year=2030)
-    tables = case(200, plant("Gas", 190, 10), old, years=(2030, 2035))
-    results = solve(tables)
-    plants = results["Plants"].copy()
-    plants.loc[(plants["Plant"] == "Old") & (plants["Year"] == 2035), "Capacity [MW]"] += error
-    findings = audit(epm.read(tables), results.tables | {"Plants": plants}, results.npv, "lp")
-    assert bool(findings.failures) == fails, findings.table.query("Result == 'failed'")

@@ -16,22 +16,16 @@ from epm.inputs.resolve.cells import Cells
 from epm.inputs.resolve.excluded import within_reach
 from epm.inputs.resolve.scope import Scope
 from epm.inputs.resolve.steps import step_table
+from epm.schema import trade
 from epm.schema.columns import POWER, Sheet
-from epm.schema.trade import (
-    EXTERNAL_PRICES,
-    EXTERNAL_TRADE,
-    LINE_LIMITS,
-    LINE_LOSSES,
-    LINE_OUTAGES,
-    LINES,
-    MINIMUM_FLOWS,
-)
 
 
 def resolve_lines(scope: Scope) -> tuple[Line, ...]:
     """Make every line that is not excluded, with its limits, losses and outages in each direction."""
-    rows = scope.named(LINES)
-    limits, losses, outages = (_by_line(scope, sheet, rows) for sheet in (LINE_LIMITS, LINE_LOSSES, LINE_OUTAGES))
+    rows = scope.named(trade.LINES)
+    limits, losses, outages = (
+        _by_line(scope, sheet, rows) for sheet in (trade.LINE_LIMITS, trade.LINE_LOSSES, trade.LINE_OUTAGES)
+    )
     lines = []
     for name, row in rows.items():
         if row.values["from"] == row.values["to"]:
@@ -65,7 +59,7 @@ def _by_line(scope: Scope, sheet: Sheet, lines: Mapping[str, Row]) -> dict[str, 
         ends = lines[name].values["from"], lines[name].values["to"]
         if sender not in (None, *ends):
             scope.report.error(row.at("from"), f"{name} does not end in {sender}.", f"Name {ends[0]} or {ends[1]}.")
-        elif sheet is LINE_LIMITS and lines[name].values["status"] == "candidate":
+        elif sheet is trade.LINE_LIMITS and lines[name].values["status"] == "candidate":
             message = f"{name} is a candidate, whose limit is what is built."
             scope.report.error(row.at("line"), message, "Remove the row.")
         else:
@@ -99,7 +93,9 @@ def _line(cells: Cells, limits: list[Row], losses: list[Row], outages: list[Row]
         values = scope.layered(size, _covering(limits, sender, season))
         if values is None and "capacity" not in row.refused:
             message = f"{cells.name} is {status}, but has no capacity."
-            cells.error("capacity", message, f"Fill in Capacity, or every direction and season on {LINE_LIMITS.name}.")
+            cells.error(
+                "capacity", message, f"Fill in Capacity, or every direction and season on {trade.LINE_LIMITS.name}."
+            )
         return scope.constant(0) if values is None else values
 
     ratings = [np.ones((len(scope.periods), len(scope.time.seasons)))] * 2
@@ -139,7 +135,7 @@ def _line(cells: Cells, limits: list[Row], losses: list[Row], outages: list[Row]
 def resolve_minimum_flows(scope: Scope, lines: tuple[Line, ...]) -> dict[tuple[str, str], Array]:
     """Read the minimum flows between zones, and refuse one that the lines cannot carry."""
     flows = {}
-    for row, values in scope.year_table(MINIMUM_FLOWS).items():
+    for row, values in scope.year_table(trade.MINIMUM_FLOWS).items():
         ends = row.values["from"], row.values["to"]
         power_lines = (line for line in lines if line.carrier == POWER)
         ways = [(line, way) for line in power_lines for way in line.directions if (way.sender, way.receiver) == ends]
@@ -164,10 +160,10 @@ def resolve_minimum_flows(scope: Scope, lines: tuple[Line, ...]) -> dict[tuple[s
 
 def resolve_markets(scope: Scope) -> tuple[Market, ...]:
     """Make an external market for each zone, external zone and direction, with its limits and prices."""
-    prices = step_table(scope, EXTERNAL_PRICES)
+    prices = step_table(scope, trade.EXTERNAL_PRICES)
     limits: dict[tuple[str, str, str], dict[str | None, Array]] = defaultdict(dict)
     first_rows: dict[tuple[str, str, str], Row] = {}
-    for row, values in scope.year_table(EXTERNAL_TRADE).items():
+    for row, values in scope.year_table(trade.EXTERNAL_TRADE).items():
         key = row.values["zone"], row.values["external_zone"], row.values["direction"]
         limits[key][row.get("season")] = values
         first_rows.setdefault(key, row)
@@ -176,7 +172,7 @@ def resolve_markets(scope: Scope) -> tuple[Market, ...]:
         row, name = first_rows[key], key[1]
         if name not in prices:
             message = f"{name} has no prices."
-            scope.report.error(row.at("external_zone"), message, f"Give it a column on {EXTERNAL_PRICES.name}.")
+            scope.report.error(row.at("external_zone"), message, f"Give it a column on {trade.EXTERNAL_PRICES.name}.")
             continue
         closed = scope.constant(0)
         seasons = [by_season.get(season, by_season.get(None, closed)) for season in scope.time.seasons]

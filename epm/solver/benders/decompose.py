@@ -42,7 +42,7 @@ def solve_decomposed(
 def _solve_with_integer_builds(search: Search, initial_plan: Array | None, gap: float) -> None:
     """The master MIP chooses the units, which is slow. Quick iterations then fit the rest of the plan to them."""
     try:
-        search.solve_relaxation(initial_plan, gap / 3)
+        search.solve_relaxation(initial_plan, gap * TUNING.relaxation_share_of_gap)
     except Ended:
         _round(search, gap)
         raise
@@ -84,7 +84,7 @@ def _try_other_units(search: Search, gap: float) -> Result | None:
     proposal = search.choose_units(gap)
     if search.gap <= gap:
         return None
-    plan, is_proven = solution_of(proposal), search.gap_with_slack <= 0.8 * gap
+    plan, is_proven = solution_of(proposal), search.gap_with_slack <= TUNING.proven_share_of_gap * gap
     if search.incumbent.has_solution and not is_proven:
         # The rest of the MIP's plan goes where the cuts know least, so only its units are taken.
         near = search.master.nearest(search.incumbent.values, units_of=plan)

@@ -36,7 +36,7 @@ def coarse_plan(case: Case, options: Options, parts: list[Compiled], clock: Cloc
     capped = with_costs_capped(coarse, [plan, *built])[1:]
     blocks = [_with_links_of(case.time, coarse.time, block.loosened()) for block in capped]
     with workers.subproblems(blocks) as subproblems:
-        search = Search([plan, *blocks], subproblems, clock.share(1 / 3), Stage.COARSE)
+        search = Search([plan, *blocks], subproblems, clock.share(TUNING.coarse_share_of_time), Stage.COARSE)
         try:
             search.solve_relaxation(None, TUNING.coarse_gap)
         except Ended as ended:

@@ -191,7 +191,7 @@ class Search:
         gaps: list[float] = []
         with ThreadPoolExecutor(1) as aside:
             while not _is_stalled(gaps, TUNING.idle_iterations, 1.0):
-                saving = max(gap / 4, min(relative_gap(self._lowest, bound), 0.01) / 50)
+                saving = max(gap / 4, min(relative_gap(self._lowest, bound), 0.01) * TUNING.least_saving)
                 target = self._lowest - saving * abs(self._lowest) if self._lowest < math.inf else math.inf
                 bounding = aside.submit(master.solve, self.clock.without_interrupts())
                 proposal = region.propose(centre.values, target, bound, self.clock)

@@ -33,7 +33,7 @@ def why_unbounded(case: Case, parts: list[Compiled], clock: Clock) -> str:
         offset=0.0,
     )
     outcome = (solver := Highs(direction, by_simplex=True)).solve(clock)
-    if outcome.values is None or outcome.cost > -_NOISE:
+    if outcome.cost > -_NOISE:
         return ""
     growing: dict[str, list[tuple[str, ...]]] = {variables.BUILD: [], variables.TRADE: [], variables.SURPLUS: []}
     for part, values in zip(parts, joined.split(outcome.values), strict=True):
