@@ -133,6 +133,9 @@ def topics() -> dict[str, Topic]:
             topic = found[name if is_feature else constraint]
             stated_in = _files_that_state(constant)
             entry = Entry(constraint, [path, *stated_in], is_stated=bool(stated_in))
+            is_in_model = any("model" in (file.stem, *file.relative_to(ROOT).parts) for file in stated_in)
+            if f"{constant} = TotalLimit(" in source and not is_in_model:  # one file states all these, by no name
+                entry.files.append(ROOT / "epm" / "model" / "components" / "totals.py")
             topic.constraints[constraint] = _read(entry, docstring, topic.costs)
     return dict(found)
 

@@ -207,7 +207,8 @@ def pyomo_model(
     from epm.solver.matrices.pyomo_model import model_of_case
 
     rules = {"plan_rules": plan_rules, "step_rules": step_rules}
-    return model_of_case(*_compiled(case, variant, None, merge_identical=False, **rules))
+    cut = "season" if step_rules else "year"  # as in `solve`, step_rules must see one season at a time
+    return model_of_case(*_compiled(case, variant, None, merge_identical=False, cut=cut, **rules))
 
 
 def _compiled(

@@ -118,7 +118,7 @@ def running(as_json: bool = False, kept: str = "Nothing was written.") -> Iterat
         errors = [str(problem) for problem in error.problems if problem.level == "error"]
         fail(2, "input refused", errors, [problem for problem in error.problems if problem.level == "warning"])
     except NoPlanError as error:
-        fail(3, error.status, [f"{error} No results were written."])
+        fail(3, error.status, [f"{error}\nNo results were written."])
     except KeyboardInterrupt:
         fail(3, "interrupted", [f"Interrupted. {kept}"])
     except MemoryError:

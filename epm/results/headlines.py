@@ -72,11 +72,24 @@ def _headlines(results: Results) -> Iterator[Headline]:
     if delivered > 0:
         yield Headline("Other carriers delivered", delivered, "GWh", f"{span}; see Carrier balance")
     yield Headline("Emissions", over_the_study(results, "CO2") / 1e6, "Mt CO2", span)
-    invested = float(column_of(overview, "Investment").sum())
-    yield Headline("Investment", invested, millions, "the overnight cost of what is built, not discounted")
-    left = float(column_of(results["Investment"], "Left to pay").sum())
+    built, capex, annuity, left = (
+        column_of(results["Investment"], name).astype(float) for name in ("Built", "Capex", "Annuity", "Left to pay")
+    )
+    invested, remark = column_of(overview, "Investment"), "the overnight cost of what is built, not discounted"
+    no_capex = (built > 0) & (annuity > 0) & (capex == 0)
+    yield _known_sum(Headline("Investment", float(invested.sum()), millions, remark), no_capex, "Capex")
     remark = "due after the study ends; not discounted, and not in the NPV"
-    yield Headline("Annuities left to pay", left, millions, remark)
+    no_life = (annuity > 0) & left.isna()
+    yield _known_sum(Headline("Annuities left to pay", float(left.sum()), millions, remark), no_life, "Life")
+
+
+def _known_sum(line: Headline, is_unknown: pd.Series, column: str) -> Headline:
+    """Marks a sum as incomplete or unknown if some of its assets have no value in this input column."""
+    if not is_unknown.any():
+        return line
+    if line.value:
+        return line._replace(unit=f"{line.unit} (incomplete: some new assets have an Annuity but no {column})")
+    return line._replace(value="unknown", unit=f"(new assets have an Annuity but no {column})")
 
 
 def headlines(results: Results) -> list[Headline]:

@@ -79,7 +79,7 @@ _CORE = (
         "Limits",
         "Missed by",
         causes.limit,
-        "A cap or target is missed: {amount} for {Given at} in {Year}.",
+        "A limit on the sheet {Rule} is missed by {amount} for {Area} in {Year}.",
     ),
 )
 _CURTAILMENT = ShortfallKind("Curtailment", "Plants", "Curtailed [GWh]", causes.curtailment, warning="")

@@ -46,9 +46,10 @@ def test_every_problem_at_once_with_its_cell_and_remedy(island):
 def test_defaults_and_interpolations_are_reported(island):
     notes = problems(island, "note")
     assert "Demand!2:2: Island's peak is interpolated in 2030, 2035." in notes
-    assert "Plants!6:6: Capex is blank: 750000, from the technology Solar PV." in notes
-    assert "Plants!2:7: Minimum output is blank: 0." in notes
-    assert "Settings: Cost of capital is not given: the discount rate." in notes
+    assert "Plants!6:6: Capex is blank. The technology Solar PV gives 750000." in notes
+    assert "Plants!2:7: Minimum output is blank. The default is used: 0." in notes
+    assert "Settings: Cost of capital is not given. The default is used: the discount rate." in notes
+    assert not any("Code page" in note for note in notes)
 
 
 GAS = plant("Gas", 10)

@@ -3,6 +3,8 @@
 import pytest
 from kit import always, candidate, case, line, near, plant, solve, store
 
+import epm
+
 GAS = plant("Gas", 60, 10)
 BURNS = {"fuel": "F", "heat_rate": 10}
 FUELS = [{"fuel": "F", "price": 1, "co2": 0.1}]
@@ -99,7 +101,7 @@ def test_a_shortage_by_zone_and_year(method):
         (
             case(50, GAS | BURNS, fuels=FUELS, co2_caps=[always(20)]),
             "Missed limit",
-            "CO2 caps (co2_caps!A2) would cost more than the CO2 backstop",
+            "The limit in co2_caps!A2 cannot be met, or meeting it would cost more than the CO2 backstop",
         ),
         (
             case(50, GAS, candidate("Sun", 5, annuity=1, renewable=True), renewable_targets=[always(0.5)]),
@@ -177,3 +179,10 @@ def test_take_or_pay_that_is_paid_is_a_cost_and_no_shortfall(contract, paid):
     assert results["Shortfalls"].empty and set(results["Costs"]["Kind"]) == {"cost"}
     capped = solve(case(50, GAS | BURNS, fuels=FUELS, co2_caps=[always(0)], **contract))
     assert list(capped["Shortfalls"]["Subject"]) == ["CO2 caps"] and "50.00 t for co2_caps" in capped.warnings[0]
+
+
+def test_a_conflict_cites_the_value_of_a_must_run_requirement():
+    limits = {"co2_caps": [always(20)], "must_run": [{"zone": "A", "fixed": 30}]}
+    hard = {"co2_backstop": "firm", "must_run_penalty": "firm"}
+    with pytest.raises(epm.NoPlanError, match=r"(?s)CO2 cap: .*must-run requirement of A \(must_run!B2\)"):
+        solve(case(50, GAS | BURNS, fuels=FUELS, settings=hard, **limits))

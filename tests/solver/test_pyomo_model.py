@@ -139,3 +139,12 @@ def test_the_example_in_the_docs_runs(monkeypatch, capsys):
     monkeypatch.chdir(ROOT)
     exec(re.search(r"```python\n(.*?)```", (ROOT / "docs/pyomo.md").read_text("utf-8"), re.DOTALL)[1], {})
     assert "Price of a MWh" in capsys.readouterr().out
+
+
+def test_a_yearly_limit_is_one_equation_over_all_seasons():
+    time = day(1, 100, season="Wet", name="Day") + day(1, 100, season="Dry", name="Day")
+    plants = plant("Gas", 50, fuel="F", heat_rate=10), plant("Clean", 50, 30)
+    tables = case(40, *plants, time=time, fuels=[{"fuel": "F", "price": 1, "co2": 0.1}], co2_caps=[always(5000)])
+    model = epm.pyomo_model(tables)
+    assert model.component(variables.SHARE) is None and len(model.co2_cap) == 1
+    assert optimum(model) == near(npv(tables))

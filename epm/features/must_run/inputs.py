@@ -80,7 +80,7 @@ def _need(scope: Scope, case: Case, area: Area, rows: list[Row]) -> MustRun:
         MUST_RUN.name,
         area,
         np.where(holds, known, math.nan),
-        rows[0].source,
+        rows[0].first_given(_PARTS),
         constraint=REQUIREMENT,
         plants=frozenset(plant.name for plant in plants if plant.is_synchronous),
         of_capacity=of_capacity,

@@ -35,7 +35,11 @@ class Row:
 
     @property
     def source(self) -> str:
-        return "!".join(filter(None, self.at()))
+        return self.first_given(())
+
+    def first_given(self, keys: tuple[str, ...]) -> str:
+        """Return the address of the first of these cells that is filled, or else that of the row."""
+        return "!".join(filter(None, self.at(next((key for key in keys if key in self.values), None))))
 
     @property
     def whole(self) -> bool:

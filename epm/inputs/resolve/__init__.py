@@ -154,11 +154,13 @@ def _with_observations(scope: Scope, case: Case, cut: Recut | None) -> Case:
 
 def _settings(tables: Tables, source: Path | None) -> Settings:
     values = {}
+    # A code page that is guessed has a warning of its own, and time stamps decide whether days follow on.
+    not_noted = ("code_page", "days_follow_on") if tables.chronology else ("code_page",)
     for column in SETTING_ROWS:
         values[column.key] = tables.settings.get(column.key, column.default)
-        if column.key not in tables.settings and not (column.key == "days_follow_on" and tables.chronology):
+        if column.key not in tables.settings and column.key not in not_noted:
             default = column.blank or shown(column.default)
-            tables.report.note((SETTINGS.name, ""), f"{column.name} is not given: {default}.")
+            tables.report.note((SETTINGS.name, ""), f"{column.name} is not given. The default is used: {default}.")
     values["days_follow_on"] |= tables.chronology is not None
     values["name"] = values["name"] or (source.stem if source else "Study")
     if values["cost_of_capital"] is None:

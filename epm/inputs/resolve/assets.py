@@ -137,7 +137,7 @@ def _zone_rate(cells: Cells, zone: str) -> float:
     own = scope.zone_rows.get(zone)
     rate = own.get("cost_of_capital", scope.settings.cost_of_capital) if own else scope.settings.cost_of_capital
     if cells.given("capex") and not _has_annuity(cells):
-        scope.report.applied(cells.row, f"Cost of capital is blank: {rate:g}, from Zones or Settings.")
+        scope.report.applied(cells.row, f"Cost of capital is blank. The rate on Zones or Settings is used: {rate:g}.")
     return rate
 
 

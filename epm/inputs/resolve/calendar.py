@@ -34,9 +34,11 @@ def resolve_periods(tables: Tables, settings: Settings) -> tuple[Period, ...]:
         weight = row.get("weight", float(last - first + 1))
         discount = row.get("discount_factor") or _discount(periods, first, last, weight, settings)
         if "weight" not in row.values:
-            report.applied(row, f"Weight is blank: {weight:g}, the length of its span.")
+            report.applied(row, f"Weight is blank. The length of its span is used: {weight:g}.")
         if "discount_factor" not in row.values:
-            report.applied(row, f"Discount factor is blank: {discount:.6g}, by {settings.discounting} discounting.")
+            report.applied(
+                row, f"Discount factor is blank. By {settings.discounting} discounting, it is {discount:.6g}."
+            )
         periods.append(Period(PeriodIndex(len(periods)), year, first, last, weight, discount, parent))
     return tuple(periods)
 
@@ -66,7 +68,7 @@ def resolve_time(tables: Tables, settings: Settings) -> Time:
         days.append(Day(seasons.index(season), name, range(start, start + len(steps)), wraps, has_minimum))
     for row in rows:
         if "length" not in row.values:
-            report.applied(row, "Length is blank: 1.")
+            report.applied(row, "Length is blank. The default is used: 1.")
     weight = np.array([row.values["weight"] for row in rows], dtype=float)
     if rows and len(rows) == len(table.rows):
         if not weight.any():
@@ -133,7 +135,7 @@ def _calendar(tables: Tables, time: Time) -> tuple[Spell, ...]:
             report.error(row.at("day"), f"Time has no day {' '.join(_day_of(row))}.", "Fix its season or its day.")
             continue
         if "repeats" not in row.values:
-            report.applied(row, "Repeats is blank: 1.")
+            report.applied(row, "Repeats is blank. The default is used: 1.")
         spells.append(Spell(number, row.get("repeats", 1.0)))
         first_rows.setdefault(number, row)
     if not spells or len(spells) < len(table.rows) or any(row.refused for row in table.rows):

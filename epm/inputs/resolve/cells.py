@@ -46,7 +46,7 @@ class Cells:
             return self.scope.default(source, key)
         name, value = source.table.sheet.by_key[key].name, source.values[key]
         self.scope.report.applied(
-            self.row, f"{name} is blank: {shown(value)}, from the technology {source.values['technology']}."
+            self.row, f"{name} is blank. The technology {source.values['technology']} gives {shown(value)}."
         )
         return value
 

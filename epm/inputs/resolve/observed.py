@@ -59,7 +59,7 @@ def observed_prices(scope: Scope, cut: Recut | None) -> Iterator[ObservedPrice]:
 def _period(scope: Scope, row: Row) -> Period | None:
     if (year := row.get("year", scope.years[0])) in scope.years:
         if "year" not in row.values and len(scope.years) > 1:
-            scope.report.applied(row, f"Year is blank: {year}, the first model year.")
+            scope.report.applied(row, f"Year is blank. The first model year is used: {year}.")
         return scope.periods[scope.years.index(year)]
     message = f"{year} is not a model year."
     scope.report.error(row.table.header_at("year"), message, f"Name one of {listed(scope.years)}.")

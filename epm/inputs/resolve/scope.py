@@ -232,7 +232,8 @@ class Scope:
             return row.values[key]
         column = row.table.sheet.by_key[key]
         if column.default is not None or column.blank:
-            self.report.applied(row, f"{column.name} is blank: {column.blank or shown(column.default)}.")
+            default = column.blank or shown(column.default)
+            self.report.applied(row, f"{column.name} is blank. The default is used: {default}.")
         return column.default
 
 

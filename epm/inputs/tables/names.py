@@ -37,7 +37,7 @@ def _define_names(tables: Tables) -> None:
                 for row in table.rows:
                     name = row.get(column.key)
                     if name is None and column.defines is Names.COUNTRY and (name := row.get("zone")):
-                        tables.report.applied(row, "Country is blank: the zone is a country of its own.")
+                        tables.report.applied(row, "Country is blank, so the zone is a country of its own.")
                     if name is not None:
                         row.values[column.key] = known.setdefault(label_key(name), name)
         if sheet.across and sheet.defines_across:

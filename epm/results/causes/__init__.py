@@ -227,9 +227,9 @@ def limit(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
     operation, case, at = evidence.operation, evidence.operation.case, period.index
     key = row["Rule"], row["Area"], row["Subject"], row["Given at"]
     total = next(t for t in operation.as_asked.totals if (t.sheet, t.area.name, t.subject, t.source) == key)
-    size = _missed(total.constraint, total, total.season or 0)
+    size, cell = _missed(total.constraint, total, total.season or 0), case.places.in_year(total.source, period.year)
     if total.constraint not in PENALTY_OF_LIMIT:  # the price is on its own row
-        fact = f"To keep {evidence.name_of(total, period)} would cost more than its Penalty, or cannot be done."
+        fact = f"The limit in {cell} cannot be met, or meeting it would cost more than its Penalty."
         return Shortfall(evidence, period, "Penalty", [size], total).explained([fact], ())
     shortfall = Shortfall(evidence, period, case.places.setting(PENALTY_OF_LIMIT[total.constraint]), [size], total)
     running = (plant for plant in operation.plants_in(total.area) if operation.output[plant][at].max() > NEAR_ZERO)
@@ -251,7 +251,7 @@ def limit(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
             lacking = "No candidate there is renewable."
         yield from why_none_is_added(shortfall, total.area, helps, lacking)
 
-    fact = f"To keep {evidence.name_of(total, period)} would cost more than the {shortfall.penalty}, or cannot be done."
+    fact = f"The limit in {cell} cannot be met, or meeting it would cost more than the {shortfall.penalty}."
     return shortfall.explained([fact], causes())
 
 

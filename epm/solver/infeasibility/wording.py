@@ -44,6 +44,10 @@ def trade_name(zone: str, market: str, direction: str) -> str:
     return f"imports of {zone} from {market}" if direction == "import" else f"exports of {zone} to {market}"
 
 
+def _in_words(constraint: str) -> str:
+    return constraint.replace("_", " ").replace("co2", "CO2").replace("chp", "CHP")
+
+
 class Wording:
     def __init__(self, case: Case, options: Options) -> None:
         self.case, self.options = case, options
@@ -81,7 +85,7 @@ class Wording:
         shown = relaxable_constraints(self.case) | violated
         for subject in sorted(conflict.subjects, key=lambda subject: subject.constraint not in relaxations()):
             if subject.constraint in shown:
-                named[subject.constraint.replace("_", " ")].append(self._party(subject, conflict.subjects[subject]))
+                named[_in_words(subject.constraint)].append(self._party(subject, conflict.subjects[subject]))
         return [f"  {constraint}: {listed(names)}" for constraint, names in named.items()]
 
     def _absent_lines(self, conflict: Conflict) -> Iterator[str]:
@@ -117,8 +121,7 @@ class Wording:
         for (subject, relaxation), violations in by_relaxation.items():
             periods = [violation.period for violation in violations]
             cells, amount = self._cells(subject, periods), listed(self._amount(each, relaxation) for each in violations)
-            constraint = subject.constraint.replace("_", " ").replace("co2", "CO2")
-            name = self._whose(subject, periods) + cells
+            name, constraint = self._whose(subject, periods) + cells, _in_words(subject.constraint)
             yield relaxation.change.format(name=name, cells=cells, amount=amount, constraint=constraint)
 
     def _amount(self, violation: Violation, relaxation: Relaxation) -> str:
