@@ -68,7 +68,13 @@ BUILDING = _inherited(
         aliases=("WACC",),
         usual=columns.RATE,
     ),
-    number("Annuity", "$/MW-year", "A yearly payment, in place of the one worked out from capex.", blank="from capex"),
+    number(
+        "Annuity",
+        "$/MW-year",
+        "A yearly payment, in place of the one worked out from capex.",
+        blank="from capex",
+        usual=(1000, 5e6),
+    ),
     number(
         "Lead time",
         "years",
@@ -238,7 +244,11 @@ _STORING = _inherited(
     ),
     number("Energy fixed O&M", "$/MWh-year", "The yearly fixed O&M of its energy capacity.", default=0),
     number(
-        "Energy annuity", "$/MWh-year", "A yearly payment, in place of the one from Energy capex.", blank="from capex"
+        "Energy annuity",
+        "$/MWh-year",
+        "A yearly payment, in place of the one from Energy capex.",
+        blank="from capex",
+        usual=(100, 5e5),
     ),
     choice(
         "Cycle",

@@ -19,7 +19,7 @@ LINES = Sheet(
         _LOSS,
         *DATES,
         *(column.but(by_technology=False, usual=None) for column in INVESTMENT),
-        *(column.but(by_technology=False) for column in BUILDING),
+        *(column.but(by_technology=False, usual=None if "$" in column.unit else column.usual) for column in BUILDING),
         share(
             "Capacity credit",
             "The share of its inbound limit that counts towards a planning reserve.",

@@ -32,6 +32,7 @@ GAS, NEW = plant("Gas", 10, 1), candidate("New", 10, 1, annuity=5)
             case({"A": 1, "B": 0}, GAS, zones=[{"zone": "A", "country": "Kenya"}, {"zone": "B", "country": "Keny"}]),
             "zones!B3: 'Keny' and 'Kenya' are two countries",
         ),
+        (case(1, NEW | {"annuity": 60}), "If it is per kW, type 60000."),
         (case(1, GAS | {"fixed_om": 25}), "If it is per kW, type 25000."),
         (
             case(None, GAS, time=day(2, 4380), profiles={"P": [1, 0]}, zones=[{"zone": "A", "demand_profile": "P"}])

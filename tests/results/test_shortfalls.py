@@ -178,7 +178,10 @@ def test_take_or_pay_that_is_paid_is_a_cost_and_no_shortfall(contract, paid):
     assert not any("contracts!" in warning for warning in results.warnings)
     assert results["Shortfalls"].empty and set(results["Costs"]["Kind"]) == {"cost"}
     capped = solve(case(50, GAS | BURNS, fuels=FUELS, co2_caps=[always(0)], **contract))
-    assert list(capped["Shortfalls"]["Subject"]) == ["CO2 caps"] and "50.00 t for co2_caps" in capped.warnings[0]
+    assert (
+        list(capped["Shortfalls"]["Subject"]) == ["CO2 caps"]
+        and "CO2 caps is missed by 50.00 t for System" in capped.warnings[0]
+    )
 
 
 def test_a_conflict_cites_the_value_of_a_must_run_requirement():

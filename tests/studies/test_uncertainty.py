@@ -89,7 +89,7 @@ def test_identical_scenarios_cost_what_one_does_and_evpi_and_vss_are_not_negativ
 
 
 def test_a_plain_solve_reports_that_it_is_deterministic():
-    assert "epm hedge plans for them all" in epm.solve(river()).warnings[0]
+    assert sum("epm hedge plans for them all" in warning for warning in epm.solve(river()).warnings) == 1
 
 
 @pytest.mark.parametrize(

@@ -78,7 +78,7 @@ def _need(scope: Scope, case: Case, product: Product, area: Area, rows: list[Row
         RESERVE_NEEDS.name,
         area,
         np.where(holds, totals["fixed"], math.nan),
-        rows[0].source,
+        rows[0].first_given(_PARTS),
         product.name,
         product=product,
         of_demand=totals["of_demand"],
