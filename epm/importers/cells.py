@@ -94,9 +94,8 @@ def first_year_hours(rows: Iterable[Row], years: set[str], warn: Callable[[str, 
     for row in sorted((row for row in rows if row[2].key in years), key=lambda row: row[2].key):
         used = first.setdefault((row[0].key, row[1].key), row)
         if [cell.key for cell in used[3:]] != [cell.key for cell in row[3:]]:
-            warn(
-                "Every year takes the hours of the first. The different hours of these years are not used:", row[2].key
-            )
+            message = "Every year takes the hours of the first. The different hours of these years are not used:"
+            warn(message, row[2].key)
     return [[*row[:2], *row[3:]] for row in first.values()]
 
 

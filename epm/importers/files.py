@@ -16,6 +16,11 @@ from epm.inputs.files.csv_files import is_table, read_csv
 if TYPE_CHECKING:
     from epm.importers.folder import Folder
 
+IGNORED_ROUTE = "pMinGenerationByFuel"  # the name of a file, under which no version reads a table
+IGNORED_ROUTE_WARNING = (
+    "A table of this name has no effect. Floors are read from the table pMinGenByFuel, or else from "
+    "constraint/pMinGenerationByFuel.csv."
+)
 # Lists of column names, the calendar of dispatch mode, what styles reports, and a table that no version uses.
 _NOT_FOR_THE_PLAN = ("dispatch_month_days", "dispatch_map_ts", "colors", "geojson_to_epm", "pmaxpriceimportshare")
 

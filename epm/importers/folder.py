@@ -9,20 +9,10 @@ from typing import NamedTuple
 from epm.case.problems import InputError, refusal
 from epm.importers import dialects
 from epm.importers.dialect import Dialect
-from epm.importers.files import is_for_the_plan, report_unread_files
+from epm.importers.files import IGNORED_ROUTE, IGNORED_ROUTE_WARNING, is_for_the_plan, report_unread_files
 from epm.importers.older import presented
 from epm.importers.older.tables import Files
-from epm.importers.routes import (
-    IGNORED_ROUTE,
-    IGNORED_ROUTE_WARNING,
-    USUAL_PATHS,
-    Home,
-    Route,
-    find_file,
-    find_routed,
-    is_config,
-    routes_in,
-)
+from epm.importers.routes import USUAL_PATHS, Home, Route, find_file, find_routed, is_config, routes_in
 from epm.importers.sheets import Note, Sheets
 from epm.importers.source import SourceTable, key_of
 from epm.inputs.base.grids import Grid, cell_at

@@ -46,11 +46,9 @@ def lay_out(rows: Numbered) -> Layout:
     columns[2:] = [at for at in columns[2:] if names[at] != "source"]  # as the second, it could head a key
     if columns and columns[0] and names[columns[0]] == "abbreviation":  # the settings' first key may well be empty
         columns.insert(0, columns[0] - 1)
-    if len(columns) == width:
-        return Layout(rows, columns, titles, sorted(asides))
-    return Layout(
-        [(number, [cell_at(row, at) for at in columns]) for number, row in rows], columns, titles, sorted(asides)
-    )
+    if len(columns) != width:
+        rows = [(number, [cell_at(row, at) for at in columns]) for number, row in rows]
+    return Layout(rows, columns, titles, sorted(asides))
 
 
 def _filled(row: list[Any]) -> list[str]:

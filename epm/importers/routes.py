@@ -11,11 +11,6 @@ from epm.inputs.base.report import Report, listed
 from epm.inputs.files.csv_files import read_csv
 
 FLAT_INDEX = "scenario_baseline.csv"
-IGNORED_ROUTE = "pMinGenerationByFuel"  # the name of a file, under which no version reads a table
-IGNORED_ROUTE_WARNING = (
-    "A table of this name has no effect. Floors are read from the table pMinGenByFuel, or else from "
-    "constraint/pMinGenerationByFuel.csv."
-)
 _USUAL_FOLDERS = {
     "": "pSettings y zcmap pHours",
     "load/": "pDemandForecast pDemandProfile pDemandData pEnergyEfficiencyFactor sRelevant",

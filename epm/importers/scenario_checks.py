@@ -56,9 +56,8 @@ class Checker:
         if not bound or bound in self._valid:
             return
         # If the short check finds an error, the whole case is read, to report all that is wrong.
-        is_short = len(figures) == len(changed) and not self._new_errors(
-            lambda: self._with([*chain(*figures.values())])
-        )
+        every = list(chain(*figures.values()))
+        is_short = len(figures) == len(changed) and not self._new_errors(lambda: self._with(every))
         if not is_short and (errors := self._new_errors(lambda: _read(own))):
             raise InputError(errors)
         self._valid.append(bound)

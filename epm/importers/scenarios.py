@@ -150,6 +150,5 @@ class _Notes:
             for (level, source, message, subjects), names in self._added.items()
         ]
         header, *old = self._base.rows
-        return Grid(
-            IMPORT_NOTES, [header, *sorted([*self._left_out, *old, *added], key=lambda row: row[0] != "warning")]
-        )
+        rows = sorted([*self._left_out, *old, *added], key=lambda row: row[0] != "warning")
+        return Grid(IMPORT_NOTES, [header, *rows])

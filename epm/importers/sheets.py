@@ -163,9 +163,8 @@ def _coarsest(steps: Sequence[Step], values: Array) -> dict[tuple[str, ...], flo
     """Index values by nothing, by season, or by step: the first of these that loses no detail."""
     for detail in (0, 1):
         shared: dict[tuple[str, ...], float] = {}
-        if np.array_equal(
-            [shared.setdefault(s[:detail], v) for s, v in zip(steps, values, strict=True)], values, equal_nan=True
-        ):
+        firsts = [shared.setdefault(step[:detail], value) for step, value in zip(steps, values, strict=True)]
+        if np.array_equal(firsts, values, equal_nan=True):
             return shared
     return dict(zip(steps, values, strict=True))
 

@@ -39,11 +39,9 @@ class Fleet:
         if len(self.members) == 1:
             return part.capacity_in(self.plant.asset, period)
         least, most = np.sum([member.asset.bounds(period) for member in self.members], axis=0).tolist()
-        return (
-            float(most)
-            if least >= most
-            else part.link(variables.FLEET_CAPACITY, (self.name, period.index), least, most)
-        )
+        if least >= most:
+            return float(most)
+        return part.link(variables.FLEET_CAPACITY, (self.name, period.index), least, most)
 
 
 def is_operated(plant: Plant, period: Period) -> bool:

@@ -12,7 +12,7 @@ _LAYOUTS: dict[str, dict[str, Callable[[Files], Table | None]]] = {
     "beta": {
         "pTechFuel": beta.technologies,
         "pGenDataInput": beta.generators,
-        "pGenDataInputDefault": beta.generator_defaults,
+        "pGenDataInputDefault": lambda files: beta.generators(files, "pGenDataInputDefault"),
         "pStorageDataInput": beta.storage_units,
     },
     "flat": {

@@ -15,15 +15,7 @@ def technologies(files: Files) -> Table:
     return files.table("pTechFuel").with_blank(1, "fuel")
 
 
-def generators(files: Files) -> Table:
-    return _with_second_fuels(files, "pGenDataInput")
-
-
-def generator_defaults(files: Files) -> Table:
-    return _with_second_fuels(files, "pGenDataInputDefault")
-
-
-def _with_second_fuels(files: Files, name: str) -> Table:
+def generators(files: Files, name: str = "pGenDataInput") -> Table:
     """Read a table of generators with the code of each second fuel turned into its name."""
     table = files.table(name, 4)
     decoded = decoder(files.table("ftfindex", 2).rows, "ftfindex")

@@ -70,24 +70,21 @@ def carbon_contents(files: Files) -> Table:
     """Give each fuel the carbon content of its fuel type."""
     table = files.table("pFuelCarbonContent", 2)
     by_type = {row[0].key: row for row in table.rows}
-    return table.with_rows(
-        [by_type[kind.key][0].holding(fuel.value), *by_type[kind.key][1:]]
-        for kind, fuel, *_ in _fuels(files)
-        if kind.key in by_type
-    )
+    return table.with_rows(_copy(by_type[kind.key], fuel) for kind, fuel, *_ in _fuels(files) if kind.key in by_type)
 
 
 def trajectories(files: Files) -> Table:
     """Read the capex trajectories. A technology's row is copied to each of its plants that has none."""
     table = files.table("pCapexTrajectories")
     rows, plants = {row[0].key: row for row in table.rows}, generators(files).rows
-    shared = [
-        [rows[kind.key][0].holding(plant.value), *rows[kind.key][1:]]
-        for plant, _, kind, *_ in plants
-        if kind.key in rows and plant.key not in rows
-    ]
+    shared = [_copy(rows[kind.key], name) for name, _, kind, *_ in plants if kind.key in rows and name.key not in rows]
     kinds = {row[2].key for row in plants} - {row[0].key for row in plants}
     return table.with_rows([*(row for row in table.rows if row[0].key not in kinds), *shared])
+
+
+def _copy(row: Row, name: Cell) -> Row:
+    """Copy a row under another name."""
+    return [row[0].holding(name.value), *row[1:]]
 
 
 def _fuels(files: Files) -> list[Row]:

@@ -3,11 +3,10 @@
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
 
 from epm.importers.cells import Cell, Row
 from epm.importers.sheets import Note
-from epm.importers.source import SourceTable
+from epm.importers.source import Record, SourceTable
 from epm.inputs.base.grids import BadValue, cell_at
 from epm.inputs.base.numbers import to_number
 from epm.schema.columns import header_key
@@ -61,22 +60,17 @@ class Files:
         """Read a table as cells, with blank columns added to make it `least_width` wide."""
         source = self.as_written(name, self.needed)
         width = max([least_width, *(len(row) for _, row in source.rows)])
-        rows = [
-            [
-                Cell(_plain(cell_at(record.cells, at), source), *source.typed_at(record.number, at))
-                for at in range(width)
-            ]
-            for record in source.records(1)
-        ]
+        rows = [[_cell(record, at) for at in range(width)] for record in source.records(1)]
         return Table(source, [*source.header, *[""] * (width - len(source.header))], rows)
 
     def warn(self, table: str, message: str, subject: str = "") -> None:
         self.notes.append(Note(table, message, subject))
 
 
-def _plain(value: Any, source: SourceTable) -> Any:
-    """Read a figure with a decimal comma as a number, since two files that are joined may differ in their marks."""
+def _cell(record: Record, at: int) -> Cell:
+    """Read a cell. A figure with a decimal comma becomes a number, since joined files may differ in their marks."""
+    source, value = record.table, cell_at(record.cells, at)
     if source.decimal != "." and isinstance(value, str) and source.decimal in value:
         with suppress(BadValue):
-            return to_number(value, source.decimal)
-    return value
+            value = to_number(value, source.decimal)
+    return Cell(value, *source.typed_at(record.number, at))

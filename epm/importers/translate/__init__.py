@@ -43,7 +43,7 @@ def translate(source: Source, corrected: bool, reuse: Reuse | None = None) -> li
     """Translate a study into the grids of a case. The scenarios of one study share `reuse`."""
     study, reuse = Study(source, corrected), reuse or Reuse()
     write_settings_and_time(study)
-    system_demand, shapes = reuse.run(study, "demand", _write_demand)
+    system_demand, shapes = reuse.run(study, "demand", write_demand)
     profiles = dict(shapes)
     units = _write_plants(study, profiles, system_demand, reuse)
     write_fuels(study, units, write_hydrogen(study))
@@ -59,11 +59,6 @@ def translate(source: Source, corrected: bool, reuse: Reuse | None = None) -> li
     report_leftovers(study)
     source.add_notes(study.out, study.tables_read)
     return study.out.grids()
-
-
-def _write_demand(study: Study) -> tuple[Array, dict[str, Array]]:
-    profiles: dict[str, Array] = {}
-    return sum(write_demand(study, profiles).values(), start=np.zeros((len(study.years), len(study.steps)))), profiles
 
 
 def _write_plants(study: Study, profiles: dict[str, Array], demand: Array, reuse: Reuse) -> list[Unit]:

@@ -4,11 +4,9 @@ import math
 
 import numpy as np
 
-from epm.importers.translate.look_alikes import report_assumed
 from epm.importers.translate.plants import technology_of
 from epm.importers.translate.study import Study
 from epm.importers.translate.units import CANDIDATE, COMMITTED, RIVER, Unit
-from epm.importers.translate.years import unfilled
 from epm.schema.projects import NEW_CAPACITY, TECHNOLOGY_GROUPS
 
 _TABLE = "pCountryBuildLimitY"
@@ -19,8 +17,7 @@ _LIMIT = {"bound": "at most", "counted": "each year", "penalty": 1e9}  # the pen
 def write_build_limits(study: Study, units: list[Unit]) -> None:
     new = [unit for unit in units if unit["Status"] in (COMMITTED, CANDIDATE)]
     for storage in (unit for unit in new if unit.is_storage):
-        report_assumed(
-            study,
+        study.report_assumed(
             "limits_storage_energy_by_power",
             "The energy of new storage is limited by its power figures: BuildLimitperYear or Capacity, taken as MWh.",
             "The energy of new storage is limited only by CapacityMWh and StorageDuration.",
@@ -33,7 +30,7 @@ def write_build_limits(study: Study, units: list[Unit]) -> None:
 def _write_by_country(study: Study, variable: list[Unit]) -> None:
     builders, members = {study.country_of[unit.zone] for unit in variable}, []
     for (country,), row in study.rows(_TABLE, 1, study.countries).items():
-        if not (limits := np.nan_to_num(unfilled(study, row, math.nan))).any():
+        if not (limits := np.nan_to_num(study.unfilled_row(row, math.nan))).any():
             continue
         if country not in builders:
             study.drop_limit(row, "These countries have no solar or wind to build, so their limits are dropped.")

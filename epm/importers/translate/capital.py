@@ -39,9 +39,8 @@ class Capital:
         values = study.year_row(row, _OWN_TREND) if row else np.zeros(len(study.years))
         if not values.all() and (default := self._defaults.row(unit)):
             row = row if values.any() else default
-            values = np.where(
-                values, values, study.year_row(default, _OWN_TREND if study.corrected else _DEFAULT_TREND)
-            )
+            rule = _OWN_TREND if study.corrected else _DEFAULT_TREND
+            values = np.where(values, values, study.year_row(default, rule))
         return values, row if values.any() else None
 
     def _write_trend(self, unit: Unit) -> None:

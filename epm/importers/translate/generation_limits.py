@@ -4,13 +4,11 @@ import math
 
 import numpy as np
 
-from epm.importers.routes import IGNORED_ROUTE, IGNORED_ROUTE_WARNING
+from epm.importers.files import IGNORED_ROUTE, IGNORED_ROUTE_WARNING
 from epm.importers.source import Record, YearRule
-from epm.importers.translate.look_alikes import report_assumed
 from epm.importers.translate.plants import fuel_of, technology_of
 from epm.importers.translate.study import Keys, Study
 from epm.importers.translate.units import Unit
-from epm.importers.translate.years import unfilled
 from epm.schema.policies import GENERATION_LIMITS, GENERATION_SHARES, OUTPUT_LIMITS
 
 _YEARLY_CAP = YearRule(filled=True, zero_is_blank=True, missing=math.nan)
@@ -47,7 +45,7 @@ def _write_caps(study: Study, units: list[Unit]) -> None:
 def _write_output_cap(study: Study, row: Record, unit: Unit) -> None:
     message = "The table is in MW, and caps the joint output of existing plants in every step."
     study.out.note("pMaxGenerationByFuel", message)
-    power = unfilled(study, row, math.nan)
+    power = study.unfilled_row(row, math.nan)
     if (power == 0).any():
         study.fault(
             "pMaxGenerationByFuel",
@@ -65,7 +63,7 @@ def _write_floors(study: Study, units: list[Unit]) -> None:
     table = "pMinGenByFuel"
     examples = {(study.country_of[unit.zone], *unit.keys[2:]): unit for unit in units}
     for keys, row in _rows_read(study, table, 3, study.countries).items():
-        megawatt_hours = unfilled(study, row, 0)
+        megawatt_hours = study.unfilled_row(row, 0)
         if not megawatt_hours.any():
             continue
         if unit := examples.get(keys):
@@ -84,7 +82,7 @@ def _write_shares(study: Study, units: list[Unit]) -> None:
     table = "pMaxShareGenerationByTech"
     examples = {unit.keys[1:3]: unit for unit in units}
     for keys, row in _rows_read(study, table, 2, study.zones).items():
-        shares = unfilled(study, row, math.nan)
+        shares = study.unfilled_row(row, math.nan)
         if unit := examples.get(keys):
             cells = {"zone": study.zones[unit.zone], "technology": technology_of(study, unit)}
             study.check_shares(table, shares, row.name)
@@ -99,7 +97,7 @@ def _rows_read(study: Study, table: str, keys: int, areas: dict[str, str]) -> di
     if not any(row.by_year() for row in rows.values()):
         return {}
     unread, read = "The floors and shares of generation are not read.", "The floors and shares of generation hold."
-    report_assumed(study, "unread_tables", unread, read, table)
+    study.report_assumed("unread_tables", unread, read, table)
     if table in study.dialect.unread_tables:
         study.out.warn(table, "This set-up of the program does not read the table. The plan is made without it.")
         return {}

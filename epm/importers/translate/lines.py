@@ -10,10 +10,8 @@ from epm.case.finance import annuity_factor
 from epm.case.time import Array
 from epm.importers.source import Record, YearRule
 from epm.importers.translate.links import Ends, Links, both_ways, corridors, ends_of
-from epm.importers.translate.look_alikes import report_assumed
 from epm.importers.translate.study import Study
 from epm.importers.translate.units import COMMITTED
-from epm.importers.translate.years import unfilled
 from epm.schema.trade import LINE_LIMITS, LINE_LOSSES, LINE_OUTAGES, LINES, MINIMUM_FLOWS
 
 _UNFILLED = YearRule(zero_is_blank=True)
@@ -38,8 +36,7 @@ def report_one_way(study: Study, links: Links, ends: Ends, subject: str) -> None
     opposite = ends[::-1]
     has_project = any(set(ends_of(row)) == set(ends) for row in links.projects)
     if opposite in links.limits and ends not in links.limits and not has_project:
-        report_assumed(
-            study,
+        study.report_assumed(
             "links_both_ways",
             "A link exists both ways if either direction has a limit.",
             "A direction with no limit and no new line does not exist, so no constraint applies to it.",
@@ -211,7 +208,7 @@ class _Lines:
     def _outages(self) -> None:
         study = self.study
         for row in self.links.rows("pTransferOutage", 3, study.seasons).values():
-            if not (shares := unfilled(study, row, 0)).any():
+            if not (shares := study.unfilled_row(row, 0)).any():
                 continue
             if not (names := self.links.lines.get(frozenset(ends_of(row)), [])):
                 message = "No line joins these zones, so their outages are dropped."

@@ -7,7 +7,6 @@ import numpy as np
 
 from epm.case.time import Array
 from epm.importers.source import Record, YearRule
-from epm.importers.translate.look_alikes import report_assumed
 from epm.importers.translate.study import Keys, Study
 
 Ends = tuple[str, str]  # the keys of the zone that sends and of the one that receives
@@ -98,8 +97,7 @@ def line_limit(study: Study, row: Record, rule: YearRule) -> Array:
     forwards, points = replace(rule, fills_backwards=False), row.by_year()
     differs = (rule.as_read(points, study.years) != forwards.as_read(points, study.years)).any()
     if differs and not study.corrected:
-        report_assumed(
-            study,
+        study.report_assumed(
             "fills_line_limits_backwards",
             "A limit that is 0 or blank in the first model years takes its first later value in them, so the line "
             "is open from the start.",

@@ -57,12 +57,9 @@ def _write_yearly_share(study: Study, by_year: dict[int, Record], country: str, 
 def _prices(study: Study, rows: dict[Keys, Record], market: str, name: str) -> Array:
     """Read a market's prices by year and step. NaN closes the market, as a price of 0 does in their program."""
     years = sorted({int(keys[3]) for keys in rows if keys[0] == market and is_year(keys[3])})
-    layers = np.array([study.by_step(rows, (market,), (str(year),)) for year in years]).reshape(
-        len(years), len(study.steps)
-    )
-    prices = np.array(
-        [study.by_year("pTradePrice", name, dict(zip(years, values, strict=True)), _PRICE) for values in layers.T]
-    ).T
+    layers = {year: study.by_step(rows, (market,), (str(year),)) for year in years}
+    series = ({year: layer[step] for year, layer in layers.items()} for step in range(len(study.steps)))
+    prices = np.array([study.by_year("pTradePrice", name, points, _PRICE) for points in series]).T
     if np.isnan(prices).any():
         study.out.note("pTradePrice", "These markets have steps with no price, in which they are closed.", name)
     return prices

@@ -100,9 +100,8 @@ def _write_planning_reserve(study: Study) -> None:
     for keys, row in study.rows("pPlanningReserveMargin", 1, study.countries).items():
         study.check_margin(row.table.name, row.number_at(1) or 0, row.labels[0])
         margins = np.full(len(study.years), row.number_at(1) or math.nan)
-        if row.by_year() and not np.array_equal(
-            meant := _MARGIN.as_meant(row.by_year(), study.years), margins, equal_nan=True
-        ):
+        meant = _MARGIN.as_meant(row.by_year(), study.years) if row.by_year() else margins
+        if not np.array_equal(meant, margins, equal_nan=True):
             study.fault(
                 row.table.name,
                 "The World Bank's program reads only the second column.",

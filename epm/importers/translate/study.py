@@ -12,6 +12,7 @@ from typing import Protocol
 import numpy as np
 
 from epm.case.time import Array
+from epm.importers import dialects
 from epm.importers.dialect import Dialect
 from epm.importers.old_settings import by_new_key, is_implied
 from epm.importers.sheets import Sheets, Step
@@ -251,6 +252,29 @@ class Study:
     def year_row(self, record: Record, rule: YearRule) -> Array:
         return self.by_year(record.table.name, record.name, record.by_year(), rule)
 
+    def unfilled_row(self, row: Record, blank: float) -> Array:
+        """Read a limit that holds only in the years for which it is written, and report the years with no column."""
+        points = row.by_year()
+        values = np.array([points.get(year, blank) for year in self.years], dtype=float)
+        for at, year in enumerate(self.years):
+            if str(year) in row.positions or not points:
+                continue
+            if min(points) < year < max(points):
+                self.fault(
+                    row.table.name,
+                    "The table is not filled between years, and has no column for some model years.",
+                    "These years count as blank:",
+                    "These years are interpolated:",
+                    str(year),
+                    warn=True,
+                )
+                if self.corrected:
+                    values[at] = np.interp(year, sorted(points), [points[given] for given in sorted(points)])
+            elif any(value != blank for value in points.values()):
+                message = "The table has no column for these model years, which count as blank:"
+                self.out.warn(row.table.name, message, str(year))
+        return values
+
     def year_column(self, name: str, rule: YearRule) -> tuple[Array, str]:
         """Read a table with a row for each year and a value in its second column. Return the values and origin."""
         table = self.table(name)
@@ -305,6 +329,24 @@ class Study:
             self.out.note(source, f"{found} Corrected: {fixed}", subject)
         else:
             self.out.note(source, f"{found} {kept}", subject, "warning" if warn else "note")
+
+    def report_assumed(self, field: str, if_set: str, if_not: str, subject: str) -> None:
+        """Report which rule is assumed, if the dialect and its look-alike differ in `field`.
+
+        `if_set` and `if_not` are sentences that state the rule for each value of the field.
+        """
+        own = self.dialect
+        other = dialects.named(own.look_alike) if own.look_alike else own
+        if getattr(own, field) != getattr(other, field):
+            assumed, otherwise = (if_set, if_not) if getattr(own, field) else (if_not, if_set)
+            self.out.note(
+                "Dialect",
+                f"The files do not show which of two rules is meant. Assumed: {assumed} "
+                f"With --dialect {other.name}: {otherwise} It concerns:",
+                subject,
+                # A dialect with no signs was asked for by name, or is the base, whose rules are known.
+                "warning" if own.signs else "note",
+            )
 
     def _years(self) -> list[int]:
         years = set()

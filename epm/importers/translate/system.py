@@ -70,13 +70,12 @@ def _minimum_output_days(study: Study) -> dict[str, bool]:
     return marked
 
 
-def write_demand(study: Study, profiles: dict[str, Array]) -> dict[str, Array]:
-    """Write Zones and demand, add the demand profiles to `profiles`, and return demand by year and step."""
+def write_demand(study: Study) -> tuple[Array, dict[str, Array]]:
+    """Write Zones and demand. Return the system's demand by year and step, and the demand profiles by name."""
+    profiles: dict[str, Array] = {}
     rows = study.named_rows("pEnergyEfficiencyFactor", study.zones) if study.setting("fEnableEnergyEfficiency") else {}
     factors = {zone: study.year_row(row, _FACTOR) for zone, row in rows.items()}
-    columns: dict[str, dict[str, Array]] = {
-        zone: {"factor": factors[zone]} if zone in factors else {} for zone in study.zones
-    }
+    columns = {zone: {"factor": factors[zone]} if zone in factors else {} for zone in study.zones}
     demand = _from_forecast(study, columns, profiles) if study.setting("fUseSimplifiedDemand") else _from_data(study)
     for zone, name in study.zones.items():
         profile = f"Demand: {name}" if f"Demand: {name}" in profiles else None
@@ -87,7 +86,8 @@ def write_demand(study: Study, profiles: dict[str, Array]) -> dict[str, Array]:
             study.out.add(DEMAND, f"pDemandForecast {name}", zone=name, year=year, **cells)
         if zone not in demand or not demand[zone].any():
             _report_no_demand(study, zone)
-    return {zone: values * factors.get(zone, np.ones(1))[:, None] for zone, values in demand.items()}
+    by_zone = (values * factors.get(zone, np.ones(1))[:, None] for zone, values in demand.items())
+    return sum(by_zone, start=np.zeros((len(study.years), len(study.steps)))), profiles
 
 
 def _report_no_demand(study: Study, zone: str) -> None:
@@ -107,9 +107,7 @@ def _from_forecast(study: Study, columns: dict[str, dict[str, Array]], profiles:
     demand = {}
     for zone, name in study.zones.items():
         given = {
-            kind: study.year_row(forecast[zone, kind], _FORECAST)
-            if (zone, kind) in forecast
-            else np.zeros(len(study.years))
+            kind: study.year_row(row, _FORECAST) if (row := forecast.get((zone, kind))) else np.zeros(len(study.years))
             for kind in ("peak", "energy")
         }
         shape = study.by_step(shapes, (zone,))
@@ -157,7 +155,6 @@ def _from_data(study: Study) -> dict[str, Array]:
         given = sorted(years) if study.corrected and absent and years else study.years
         layers = np.array([study.by_step(rows, (zone,), (str(year),)) for year in given])
         demand[zone] = np.array([np.interp(study.years, given, values) for values in layers.T]).T
-    study.out.add_steps(
-        DEMAND_BY_STEP, "pDemandData", study.steps, {study.zones[zone]: values for zone, values in demand.items()}
-    )
+    by_name = {study.zones[zone]: values for zone, values in demand.items()}
+    study.out.add_steps(DEMAND_BY_STEP, "pDemandData", study.steps, by_name)
     return demand

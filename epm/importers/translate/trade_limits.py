@@ -8,7 +8,6 @@ from epm.features.contracts import TRADE_CONTRACTS
 from epm.importers.translate.lines import report_one_way
 from epm.importers.translate.links import Links, ends_of
 from epm.importers.translate.study import Study
-from epm.importers.translate.years import unfilled
 from epm.inputs.base.grids import BadValue
 from epm.schema.columns import label_key
 from epm.schema.trade import NET_IMPORT_LIMITS
@@ -33,11 +32,10 @@ def _write_contracts(study: Study, links: Links, mode: float) -> None:
         row.table.refuse(row.number, 2, fault)
         return
     holds = np.array(study.years) >= study.setting("sContractedTradeFirstYear")
-    flags = {
-        keys: row for keys, row in links.rows("pContractedTradeFlag", 3, study.seasons).items() if row.number_at(3)
-    }
+    listed = links.rows("pContractedTradeFlag", 3, study.seasons)
+    flags = {keys: row for keys, row in listed.items() if row.number_at(3)}
     rows = links.rows("pContractedTradeEnergy", 3, study.seasons)
-    volumes = {keys: unfilled(study, row, 0) * holds for keys, row in rows.items()}
+    volumes = {keys: study.unfilled_row(row, 0) * holds for keys, row in rows.items()}
     for keys, row in rows.items():
         if keys not in flags and volumes[keys].any():
             message = "These volumes have no flag in pContractedTradeFlag, and have no effect."

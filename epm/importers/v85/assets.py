@@ -22,13 +22,10 @@ def _units(book: Book, page: Page, keys: tuple[str, ...], codes: dict[str, Decod
     columns += [at for at, key in page.keys[row].items() if at not in columns and key not in DERIVED]
     heads = [page.keys[row][at] for at in columns]
     codes = codes | {"zone": decoder(book.names.zones, "ZoneData")}
-    return Block(
-        [_RENAMED.get(head) or tidy(page.rows[row][at]) for head, at in zip(heads, columns, strict=True)],
-        [
-            [codes[head](cell) if head in codes else cell for head, cell in zip(heads, cells, strict=True)]
-            for cells in page.under(row, columns)
-        ],
-    )
+    header = [_RENAMED.get(head) or tidy(page.rows[row][at]) for head, at in zip(heads, columns, strict=True)]
+    decoders = [codes.get(head, lambda cell: cell) for head in heads]
+    rows = [[decode(cell) for decode, cell in zip(decoders, cells, strict=True)] for cells in page.under(row, columns)]
+    return Block(header, rows)
 
 
 def _generators(book: Book) -> Block:
@@ -63,10 +60,8 @@ def storage_units(book: Book, page: Page) -> Block:
         else:
             book.notes.append(Note(page.name, "Capex is read per kWh.", "", "note"))
     renamed = {key_of(old): new for old, new in _STORAGE_COLUMNS.items()}
-    return Block(
-        power.header + [renamed.get(key_of(head), head) for head in energy.header[1:]],
-        [units[row[0].key] + row[1:] for row in energy.rows if row[0].key in units],
-    )
+    header = power.header + [renamed.get(key_of(head), head) for head in energy.header[1:]]
+    return Block(header, [units[row[0].key] + row[1:] for row in energy.rows if row[0].key in units])
 
 
 def electrolysers(book: Book, page: Page) -> Block:
@@ -75,13 +70,9 @@ def electrolysers(book: Book, page: Page) -> Block:
 
 def technologies(book: Book, page: Page) -> Block:
     """Read the technologies, with their flags as 1 or 0."""
-    return Block(
-        ["tech", "fuel", "HourlyVariation", "RETechnology"],
-        [
-            [name, Cell(), *(flag.holding(int(flag.is_yes)) for flag in flags)]
-            for name, _, *flags in book.names.technologies
-        ],
-    )
+    kinds = book.names.technologies
+    rows = [[name, Cell(), *(flag.holding(int(flag.is_yes)) for flag in flags)] for name, _, *flags in kinds]
+    return Block(["tech", "fuel", "HourlyVariation", "RETechnology"], rows)
 
 
 def hydrogen_fuels(book: Book, page: Page) -> Block:
@@ -90,9 +81,8 @@ def hydrogen_fuels(book: Book, page: Page) -> Block:
 
 
 def solar_fields(book: Book, page: Page) -> Block:
-    return page.keyed(
-        2, ["Capacity", "Capex", "FixedOM", "VOM", "Availability", "Efficiency", "Life"], book.names.known
-    )
+    labels = ["Capacity", "Capex", "FixedOM", "VOM", "Availability", "Efficiency", "Life"]
+    return page.keyed(2, labels, book.names.known)
 
 
 def zone_profiles(book: Book, page: Page) -> Block:

@@ -31,12 +31,8 @@ class Names:
         end = kinds.header_row(["Abbreviation", "Assigned Value"])
         fuels = kinds.labelled("Fuel Name", "Index", "Included in analysis", end=end).rows
         self.fuels = [cells for cells in fuels if cells[1].is_filled]
-        plants = [
-            cells
-            for sheet in ("GenData", "H2Data")
-            if page(sheet).rows
-            for cells in page(sheet).labelled("Plants", "StYr").rows
-        ]
+        sheets = page("GenData"), page("H2Data")
+        plants = [cells for sheet in sheets if sheet.rows for cells in sheet.labelled("Plants", "StYr").rows]
         self.plants = texts([cells[0] for cells in plants])
         named = [cells[0] for cells in (*self.zones, *self.fuels, *plants)]
         self.known = {cell.key for cell in (*named, *self.seasons, *self.days, *self.countries.values())}

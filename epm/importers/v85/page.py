@@ -67,12 +67,10 @@ class Page:
     def column(self, row: int, label: str, after: int = -1) -> int:
         """Find the first column whose header is the label or, if there is none, begins with the label."""
         keys, wanted = {at: key for at, key in self.keys[row].items() if at > after}, key_of(label)
-        found = [at for at, key in keys.items() if key == wanted] or [
-            at for at, key in keys.items() if key.startswith(wanted)
-        ]
+        found = [at for at, key in keys.items() if key.startswith(wanted)]
         if not found:
             raise refusal(self.name, f"Row {row + 1} has no column '{label}'.", "Restore that header.")
-        return found[0]
+        return next((at for at in found if keys[at] == wanted), found[0])
 
     def under(self, row: int, columns: list[int], end: int | None = None) -> list[Row]:
         """Read the given columns of the rows below a header. Rows whose first cell is blank are skipped."""
@@ -133,9 +131,8 @@ class Page:
             for at in range(after + 1, start)
         }
         if len(scores) < keys:
-            raise refusal(
-                self.name, f"The values need {keys} columns of names to their left.", "Restore those columns."
-            )
+            message = f"The values need {keys} columns of names to their left."
+            raise refusal(self.name, message, "Restore those columns.")
         columns = sorted(sorted(scores, key=lambda at: scores[at], reverse=True)[:keys])
         header = [""] * keys + [tidy(self.rows[row][at]) for at in values]
         return Block(header, self.under(row, columns + values))

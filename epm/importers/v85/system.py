@@ -53,9 +53,8 @@ def zones(book: Book, page: Page) -> Block:
 
 
 def external_zones(book: Book, page: Page) -> Block:
-    return Block(
-        ["zone"], [[zone] for zone, _, inside, outside in book.names.zones if outside.is_yes and not inside.is_yes]
-    )
+    rows = [[zone] for zone, _, inside, outside in book.names.zones if outside.is_yes and not inside.is_yes]
+    return Block(["zone"], rows)
 
 
 def topology(book: Book, page: Page) -> Block:

@@ -1,6 +1,7 @@
 """The workbook as a source of version 9 tables, and the notes on which of its sheets were read."""
 
 from collections.abc import Collection, Mapping
+from typing import Any
 
 from epm.case.problems import InputError
 from epm.importers.cells import as_source
@@ -64,9 +65,6 @@ class Workbook:
                     self.report.error((problem.sheet, problem.cell), problem.message, problem.remedy)
         return as_source(name, sheet, block.header, block.rows, self.report)
 
-    def _holds_figures(self, name: str) -> bool:
-        return any(is_figure(cell) for row in self.table(name, needed=False).grid.rows for cell in row)
-
     def add_notes(self, out: Sheets, tables_read: Collection[str]) -> None:
         """Add a note or a warning for each sheet, which says whether it was read."""
         out.note("Dialect", f"The study is read as {self.dialect.title}.")
@@ -77,7 +75,7 @@ class Workbook:
         used |= {"topology"} if "transferlimit" in used else set()
         for name, part in _PARTS.items():
             is_off = key_of(name) not in tables_read and key_of(self.titles[name]) in used
-            if is_off and self._holds_figures(name):
+            if is_off and _has_figures(self.table(name, needed=False).grid.rows):
                 out.unused(part)
         for key, page in self._book.pages.items():
             if key in used:
@@ -91,7 +89,7 @@ class Workbook:
                 _report_errors(out, page, self._book.never_read)
             elif key in known:
                 out.note("Sheets", "These sheets are switched off by the settings, and are not imported.", page.name)
-                if _has_figures(page):
+                if _has_figures(page.rows):
                     out.unused(f"sheet {page.name}")
             elif key in _COPIES:
                 message = (
@@ -102,7 +100,7 @@ class Workbook:
                 if key in _EDITED and self._book.page(_COPIES[key]).values_only:
                     message = "No formulas copy these to the sheets that are read, so edit the second of each pair:"
                     out.warn("Formulas", message, f"{page.name} and {_COPIES[key]}")
-            elif key == "home" or not _holds_data(key, page):
+            elif key == "home" or not (_has_figures(page.rows) if key in _VARIATIONS else any(page.keys)):
                 out.note("Sheets", "These sheets are not modelled, and hold no data for the plan.", page.name)
             else:
                 message = "These sheets hold data that is not modelled here. The plan is made without it:"
@@ -112,12 +110,8 @@ class Workbook:
                 out.warn("Sheets", "The workbook lacks these sheets, which are read as empty:", sheet)
 
 
-def _holds_data(key: str, page: Page) -> bool:
-    return _has_figures(page) if key in _VARIATIONS else any(page.keys)
-
-
-def _has_figures(page: Page) -> bool:
-    return any(is_figure(cell) for row in page.rows for cell in row)
+def _has_figures(rows: list[list[Any]]) -> bool:
+    return any(is_figure(cell) for row in rows for cell in row)
 
 
 def _report_errors(out: Sheets, page: Page, never_read: Collection[tuple[str, int, int]]) -> None:

@@ -12,6 +12,7 @@ from epm.case.policies import Area
 from epm.case.reserves import OutputFloor
 from epm.case.totals import Total
 from epm.case.unlimited import with_unlimited_as_blank
+from epm.inputs.resolve import policies
 from epm.inputs.resolve.by_plant import with_steps_and_ponds
 from epm.inputs.resolve.calendar import resolve_periods, resolve_time
 from epm.inputs.resolve.carriers import resolve_pools
@@ -25,15 +26,6 @@ from epm.inputs.resolve.own_limits import own_limits
 from epm.inputs.resolve.peakers import with_gaps_filled
 from epm.inputs.resolve.places import places_of
 from epm.inputs.resolve.plants import resolve_units
-from epm.inputs.resolve.policies import (
-    emission_limits,
-    net_import_limits,
-    output_limits,
-    resolve_output_limits,
-    resolve_reserves,
-    resolve_step_trade_shares,
-    with_support,
-)
 from epm.inputs.resolve.prices import Prices
 from epm.inputs.resolve.projects import building_limits, resolve_links, resolve_spending, with_retrofits
 from epm.inputs.resolve.quick_run import QuickRun, in_cut_seasons
@@ -42,15 +34,15 @@ from epm.inputs.resolve.scope import Scope, shown
 from epm.inputs.resolve.solar_thermal import proportions
 from epm.inputs.resolve.steps import step_table
 from epm.inputs.resolve.trade import resolve_lines, resolve_markets, resolve_minimum_flows
-from epm.inputs.resolve.unlimited import check_unlimited
-from epm.inputs.resolve.whole_case import check_defaults, check_size, check_supply
+from epm.inputs.resolve.whole_case import check_defaults, check_size, check_supply, check_unlimited
 from epm.inputs.resolve.zonal_reserve import with_zonal_reserve
 from epm.inputs.tables import Tables
-from epm.schema import policies, system
+from epm.schema import system
 from epm.schema.observed import DAY_ERRORS, OBSERVED_GENERATION, OBSERVED_TRADE
+from epm.schema.policies import PLANNING_RESERVE, SPINNING_RESERVE
 from epm.schema.settings import SETTING_ROWS, SETTINGS
 
-_POLICY_LIMITS = (emission_limits, output_limits, net_import_limits)
+_POLICY_LIMITS = (policies.emission_limits, policies.output_limits, policies.net_import_limits)
 _PROJECT_LIMITS = (building_limits, proportions, least_outputs, own_limits)
 
 
@@ -101,7 +93,8 @@ def _system(scope: Scope) -> Case:
     fuels = Fuels(scope, prices)
     demand = resolve_demand(scope, profiles)
     units = resolve_units(scope, profiles, fuels, np.sum(list(demand.values()), axis=0))
-    units = with_support(scope, with_steps_and_ponds(scope, with_corners(scope, with_reservoirs(scope, units))))
+    units = with_steps_and_ponds(scope, with_corners(scope, with_reservoirs(scope, units)))
+    units = policies.with_support(scope, units)
     return Case(
         settings=scope.settings,
         periods=scope.periods,
@@ -114,9 +107,9 @@ def _system(scope: Scope) -> Case:
         lines=lines,
         minimum_flows=resolve_minimum_flows(scope, lines),
         markets=resolve_markets(scope),
-        step_trade_shares=resolve_step_trade_shares(scope),
-        planning_reserve=resolve_reserves(scope, policies.PLANNING_RESERVE),
-        spinning_reserve=resolve_reserves(scope, policies.SPINNING_RESERVE),
+        step_trade_shares=policies.resolve_step_trade_shares(scope),
+        planning_reserve=policies.resolve_reserves(scope, PLANNING_RESERVE),
+        spinning_reserve=policies.resolve_reserves(scope, SPINNING_RESERVE),
         pools=resolve_pools(scope, units, lines, profiles),
         grid_losses={row.values["zone"]: lost for row in scope.rows(system.ZONES) if (lost := row.get("grid_losses"))},
     )
@@ -126,7 +119,7 @@ def _with_limits(scope: Scope, case: Case) -> Case:
     """Adds the limits and the optional features' records, once all assets are known."""
     case = replace(
         with_zonal_reserve(scope, case),
-        output_limits=resolve_output_limits(scope, case),
+        output_limits=policies.resolve_output_limits(scope, case),
         spending=resolve_spending(scope, case),
         project_links=resolve_links(scope, case),
     )

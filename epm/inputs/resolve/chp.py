@@ -19,12 +19,8 @@ def with_corners(scope: Scope, units: tuple[Plant, ...]) -> tuple[Plant, ...]:
             scope.report.error(row.at("carrier"), "Power has its own column.", "Name the carrier of its heat.")
         else:
             rows_of[row.values["plant"]].append(row)
-    return tuple(
-        _cornered(scope, unit, rows_of[unit.name])
-        if unit.asset.kind is AssetKind.PLANT and unit.name in rows_of
-        else unit
-        for unit in units
-    )
+    cornered = {unit for unit in units if unit.asset.kind is AssetKind.PLANT and unit.name in rows_of}
+    return tuple(_cornered(scope, unit, rows_of[unit.name]) if unit in cornered else unit for unit in units)
 
 
 def _cornered(scope: Scope, plant: Plant, rows: list[Row]) -> Plant:

@@ -33,12 +33,13 @@ def named_asset(scope: Scope, case: Case, row: Row, key: str) -> Asset | None:
 
 def size_terms(case: Case, asset: Asset, factor: Callable[[Vintage, Period], float]) -> Terms:
     """Make the terms that put a factor on the built size of each of an asset's vintages."""
-    return {
-        Quantity(Measure.SIZE, (*asset.key, vintage.start)): np.array(
-            [factor(vintage, period) for period in case.periods], dtype=float
-        )
-        for vintage in asset.vintages
-    }
+    by_start = {vintage.start: [factor(vintage, period) for period in case.periods] for vintage in asset.vintages}
+    return {Quantity(Measure.SIZE, (*asset.key, start)): np.array(own, dtype=float) for start, own in by_start.items()}
+
+
+def built_terms(case: Case, asset: Asset, so_far: bool = False) -> Terms:
+    """Make the terms for the capacity of an asset that arrives in each period or, with `so_far`, up to it."""
+    return size_terms(case, asset, lambda vintage, p: case.arrival(asset, vintage) in (p.lineage if so_far else (p,)))
 
 
 class Group:
@@ -105,13 +106,8 @@ class Group:
         return {Quantity(Measure.CAPACITY, asset.key): self.scope.constant(1) for asset in self.assets}
 
     def built(self, so_far: bool = False) -> Terms:
-        def arrived(asset: Asset, vintage: Vintage, period: Period) -> bool:
-            return self.case.arrival(asset, vintage) in (period.lineage if so_far else (period,))
-
-        terms: dict[Quantity, Array] = {}
-        for asset in (asset for asset in self.assets if asset.status != "existing"):
-            terms |= size_terms(self.case, asset, partial(arrived, asset))
-        return terms
+        new = (built_terms(self.case, asset, so_far) for asset in self.assets if asset.status != "existing")
+        return {quantity: values for terms in new for quantity, values in terms.items()}
 
     def demand(self) -> Array:
         """Compute the area's demand in each period, in MWh."""

@@ -51,9 +51,8 @@ def observed_prices(scope: Scope, cut: Recut | None) -> Iterator[ObservedPrice]:
             if row.spread and (period := _period(scope, row)) and steps[0] >= 0:
                 named = " ".join(row.values[key] for key in ("season", "day", "step") if key in row.values)
                 when = f"{row.values[STAMP.key]:%Y-%m-%d %H:%M}" if row.steps else named
-                yield from (
-                    ObservedPrice(zone, period, when, tuple(steps), price) for zone, price in row.spread.items()
-                )
+                for zone, price in row.spread.items():
+                    yield ObservedPrice(zone, period, when, tuple(steps), price)
 
 
 def _period(scope: Scope, row: Row) -> Period | None:

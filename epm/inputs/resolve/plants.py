@@ -178,11 +178,10 @@ def _conversion(cells: Cells, fuels: Fuels) -> dict[str, Any]:
         cells.warning("efficiency", message, "Check its Efficiency. For a heat pump, fill in Sized by.")
     if cells["sized_by"] == "output":
         efficiency, drawn = 1.0, 1 / efficiency
-    burn = (
-        fuels.burn(cells, fuel, drawn * cells.scope.fuel_per_mwh, cells.at("efficiency"))
-        if fuel
-        else Burn(draws=((draws, drawn),))
-    )
+    if fuel:
+        burn = fuels.burn(cells, fuel, drawn * cells.scope.fuel_per_mwh, cells.at("efficiency"))
+    else:
+        burn = Burn(draws=((draws, drawn),))
     if cells["renewable_only"] and drawn != 1:
         message = f"{cells.name} can be held to renewable power only if it is sized by input."
         cells.error("renewable_only", message, "Clear Sized by.")

@@ -84,15 +84,13 @@ def output_limits(scope: Scope, case: Case) -> Iterator[Total]:
     """Yield the yearly limits on fuel, generation, renewable shares and external trade."""
     settings = scope.settings
     for group, limit in groups_of(scope, case, policies.FUEL_LIMITS):
-        yield group.total(
-            constraints.FUEL_LIMIT, settings.fuel_unit, "<=", limit, group.fired(lambda burn: burn.heat_rate)
-        )
+        burnt = group.fired(lambda burn: burn.heat_rate)
+        yield group.total(constraints.FUEL_LIMIT, settings.fuel_unit, "<=", limit, burnt)
     for group, limit in groups_of(scope, case, policies.GENERATION_LIMITS):
         yield group.total(constraints.GENERATION_LIMIT, "MWh", group.sense, 1000 * limit, group.generated())
     for group, share in groups_of(scope, case, policies.GENERATION_SHARES):
-        yield group.total(
-            constraints.GENERATION_SHARE, "MWh", group.sense, share * group.demand().clip(min=0), group.generated()
-        )
+        energy = share * group.demand().clip(min=0)
+        yield group.total(constraints.GENERATION_SHARE, "MWh", group.sense, energy, group.generated())
     for group, target in groups_of(scope, case, policies.RENEWABLE_TARGETS):
         # Renewable power that is set aside for converters does not also serve demand.
         aside = (
@@ -118,9 +116,8 @@ def emission_limits(scope: Scope, case: Case) -> Iterator[Total]:
     for group, cap in groups_of(scope, case, policies.CO2_CAPS):
         yield group.total(constraints.CO2_CAP, "t", "<=", cap, _emitted(group, CO2, cap), **backstop)
     for group, cap in groups_of(scope, case, policies.POLLUTANT_CAPS):
-        yield group.total(
-            constraints.POLLUTANT_CAP, "t", "<=", cap, _emitted(group, group.row.values["pollutant"], cap)
-        )
+        emitted = _emitted(group, group.row.values["pollutant"], cap)
+        yield group.total(constraints.POLLUTANT_CAP, "t", "<=", cap, emitted)
     for group, rate in groups_of(scope, case, policies.EMISSION_RATES):
         pollutant = scope.default(group.row, "pollutant")
         allowance = {quantity: np.nan_to_num(rate) for quantity in group.generated()}

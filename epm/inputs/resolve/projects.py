@@ -17,7 +17,7 @@ from epm.case.policies import ProjectLink
 from epm.case.time import Array, Period
 from epm.case.totals import Measure, Quantity, Terms, Total
 from epm.inputs.base.rows import Row
-from epm.inputs.resolve.groups import Group, groups_of, named_asset, size_terms
+from epm.inputs.resolve.groups import Group, built_terms, groups_of, named_asset, size_terms
 from epm.inputs.resolve.scope import Scope
 from epm.schema.projects import CAPACITY_LIMITS, CAPITAL_BUDGET, CONSTRUCTION, NEW_CAPACITY, PROJECT_LINKS, RETROFITS
 
@@ -86,13 +86,9 @@ def _room_taken(scope: Scope, case: Case, rows: list[Row], rounded_to: Asset | N
         unit = new.ceiling if new.status == "committed" else new.integer_unit
         if rounded_to and rounded_to.integer_unit and unit:
             room = math.ceil(unit * room / rounded_to.integer_unit - 1e-9) * rounded_to.integer_unit / unit
-        built = size_terms(case, new, partial(_arrives_in, case, new))
+        built = built_terms(case, new)
         terms |= {quantity: values * room for quantity, values in built.items()}
     return terms
-
-
-def _arrives_in(case: Case, asset: Asset, vintage: Vintage, period: Period) -> bool:
-    return case.arrival(asset, vintage) is period
 
 
 def resolve_links(scope: Scope, case: Case) -> tuple[ProjectLink, ...]:
@@ -121,11 +117,9 @@ def resolve_spending(scope: Scope, case: Case) -> dict[tuple[str, str], dict[int
     for row in scope.rows(CONSTRUCTION):
         if row.values["years_before"] % 1:
             scope.report.error(row.at("years_before"), "Years before is not a whole number.", "Round it.")
-    shares = {
-        subject: {int(row.values["years_before"]): row.values["share"] for row in rows}
-        for subject, rows in rows_of.items()
-    }
+    shares = {}
     for subject, rows in rows_of.items():
+        shares[subject] = {int(row.values["years_before"]): row.values["share"] for row in rows}
         total = sum(row.values["share"] for row in rows)
         if abs(total - 1) > 1e-6 and len(scope.rows(CONSTRUCTION)) == len(scope.tables[CONSTRUCTION].rows):
             message = f"The shares of {subject[1]} add up to {total:.2%}."
@@ -164,9 +158,8 @@ def building_limits(scope: Scope, case: Case) -> Iterator[Total]:
                 _warn_if_it_escapes(group, asset)
                 spent = size_terms(case, asset, partial(_spent_in, case, asset, so_far))
                 terms |= {quantity: part * values for quantity, values in spent.items()}
-        yield group.total(
-            constraints.CAPITAL_BUDGET, scope.settings.currency, "<=", budget, _counted(case, terms, so_far)
-        )
+        counted = _counted(case, terms, so_far)
+        yield group.total(constraints.CAPITAL_BUDGET, scope.settings.currency, "<=", budget, counted)
 
 
 def _penalty(group: Group, so_far: bool) -> dict[str, Any]:
@@ -185,10 +178,8 @@ def _warn_if_it_escapes(group: Group, asset: Asset) -> None:
     if any(vintage.annuity and not vintage.capex for vintage in asset.vintages):
         warn(f"{asset.name} has an annuity but no capex, so it escapes the budget.", "Give it a capex.")
     if any(year < case.periods[0].first_year for v in asset.vintages if v.period for year in case.spent(asset, v)):
-        warn(
-            f"{asset.name} could spend before the study begins, which escapes the budget.",
-            "Give it a later start year.",
-        )
+        message = f"{asset.name} could spend before the study begins, which escapes the budget."
+        warn(message, "Give it a later start year.")
 
 
 def _counts_so_far(group: Group) -> bool:

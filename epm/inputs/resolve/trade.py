@@ -93,9 +93,8 @@ def _line(cells: Cells, limits: list[Row], losses: list[Row], outages: list[Row]
         values = scope.layered(size, _covering(limits, sender, season))
         if values is None and "capacity" not in row.refused:
             message = f"{cells.name} is {status}, but has no capacity."
-            cells.error(
-                "capacity", message, f"Fill in Capacity, or every direction and season on {trade.LINE_LIMITS.name}."
-            )
+            remedy = f"Fill in Capacity, or every direction and season on {trade.LINE_LIMITS.name}."
+            cells.error("capacity", message, remedy)
         return scope.constant(0) if values is None else values
 
     ratings = [np.ones((len(scope.periods), len(scope.time.seasons)))] * 2
@@ -142,9 +141,8 @@ def resolve_minimum_flows(scope: Scope, lines: tuple[Line, ...]) -> dict[tuple[s
         carried = scope.constant(0)
         for period in scope.periods:
             rated = [(line.asset.bounds(period)[1], way.rating[period.index]) for line, way in ways]
-            carried[period.index] = np.min(
-                sum((np.where(rating, capacity, 0) * rating for capacity, rating in rated), start=np.zeros(1))
-            )
+            by_line = (np.where(rating, capacity, 0) * rating for capacity, rating in rated)
+            carried[period.index] = np.min(sum(by_line, start=np.zeros(1)))
         flows[ends] = within_reach(scope, row, np.nan_to_num(values), carried)
         for period, most in zip(scope.periods, carried, strict=True):
             if flows[ends][period.index] > most * (1 + 1e-9):

@@ -138,10 +138,8 @@ def _check_minimum_output(cells: Cells, plant: Plant) -> None:
         return
     # A plant with no profile may pass its availability in any step, but not over the season.
     least = plant.least_output(time)
-    hours, kept = (
-        np.bincount(time.season_of, time.weight),
-        [np.bincount(time.season_of, row * time.weight) for row in least],
-    )
+    hours = np.bincount(time.season_of, time.weight)
+    kept = [np.bincount(time.season_of, row * time.weight) for row in least]
     lacks = np.divide(kept, hours, out=np.zeros(np.shape(kept)), where=hours > 0) - plant.availability
     if plant.profile is not None:
         lacks = np.hstack([lacks, least - plant.possible(time)])

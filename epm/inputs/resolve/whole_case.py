@@ -1,6 +1,7 @@
-"""Checks on the case as a whole: that it can be read, that demand can be reached, and that no default misleads."""
+"""Checks on the case as a whole: that it can be read, that demand can be reached, and that no input misleads."""
 
 from epm.case import Case
+from epm.case.assets import UNLIMITED_POWER
 from epm.case.problems import refusal
 from epm.case.time import Period
 from epm.inputs.base.report import listed
@@ -12,6 +13,8 @@ from epm.inputs.resolve.forecasts import check_forecasts
 from epm.inputs.resolve.scope import Scope
 from epm.inputs.tables import Tables
 from epm.schema import STEP_SHEETS
+from epm.schema.assets import STORAGE
+from epm.schema.projects import PROJECT_LINKS
 from epm.schema.system import TIME, YEARS, ZONES
 from epm.schema.technologies import UNIT_SHEETS
 from epm.schema.trade import LINES
@@ -42,6 +45,27 @@ def check_defaults(scope: Scope, case: Case) -> None:
     check_planning_reserve(scope, case, units)
     check_currency(scope, case, units)
     check_forecasts(scope, case)
+
+
+def check_unlimited(scope: Scope, case: Case) -> None:
+    """Warn of cells whose meaning is lost where a candidate's Capacity is typed as "unlimited"."""
+    rows = {row.source: row for row in scope.rows(PROJECT_LINKS)}
+    for link in case.project_links:
+        other = case.assets[link.other]
+        if link.needs and other.status == "candidate" and other.ceiling >= UNLIMITED_POWER and not other.integer_unit:
+            scope.report.warning(
+                rows[link.source].at("other"),
+                f"{link.project[1]} needs all of {other.name}, whose Capacity is unlimited, so it may never be built.",
+                f"Give {other.name} a Unit size, or its true Capacity.",
+            )
+    for row in scope.rows(STORAGE):
+        is_unlimited = row.values["status"] == "candidate" and row.get("capacity", 0) >= UNLIMITED_POWER
+        if is_unlimited and 0 < row.get("charge_power", 0) < UNLIMITED_POWER:
+            scope.report.warning(
+                row.at("charge_power"),
+                f"{row.values['store']} can hardly charge: its Charge power is for all of its unlimited Capacity.",
+                "Give it its true Capacity, or clear Charge power.",
+            )
 
 
 def check_supply(scope: Scope, case: Case) -> None:

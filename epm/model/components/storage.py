@@ -241,11 +241,10 @@ def _operate(block: Block, storage: Storage, sides: list[Working]) -> None:
     # A product may be called at any time in the step, and ends whatever the storage was doing the other way.
     drained, filled = [Flow(soc), Flow(fleet.reserve, -_RESERVE_HOURS / eta_out)], [Flow(soc)]
     for work in sides:
-        flows, rate, undone = (
-            (drained, -1 / eta_out, Flow(stored, -1))
-            if work.machine.side == OUTPUT
-            else (filled, eta_in, Flow(released))
-        )
+        if work.machine.side == OUTPUT:
+            flows, rate, undone = drained, -1 / eta_out, Flow(stored, -1)
+        else:
+            flows, rate, undone = filled, eta_in, Flow(released)
         if called := [Flow(series, rate * product.duration) for product, series in work.called(rising=True)]:
             flows += [*called, undone]
     low, high = ({step: in_step(flows, step) for step in block.steps} for flows in (drained, filled))
