@@ -366,3 +366,11 @@ def test_the_note_on_a_candidate_that_is_not_built(cells, more, worth, note):
     (row,) = solve(case(40, plant("Gas", 60, 50), new, **more))["Not built"].to_dict("records")
     assert row["Note"].endswith(note or "marginal estimate")
     assert worth is None or row["Worth less fixed O&M [USD/MW-year]"] == near(worth)
+
+
+def test_a_mip_that_is_too_large_to_solve_directly_is_not_solved_again(monkeypatch):
+    monkeypatch.setattr(TUNING, "direct_rows_if_integer", 0)
+    gas = candidate("Gas", 60, annuity=1, unit_size=60, **BURNS)
+    tables = case(50, gas, fuels=FUELS, fuel_limits=[always(90, fuel="F")])
+    lp, mip = (epm.solve(tables, variant=variant)["Shortfalls"]["Cause"][0] for variant in ("lp", "mip-build"))
+    assert "could not be tested" in mip and "could not be tested" not in lp

@@ -118,7 +118,7 @@ def search_until_ctrl_c():
         with clock.catching_interrupts():
             print("searching", flush=True)
             found = other.solve(market_split(), 0, clock)
-        print(json.dumps([found.status, clock.reason, found.values is not None]), flush=True)
+        print(json.dumps([found.status, clock.reason, found.has_solution]), flush=True)
 
 
 @pytest.fixture(scope="module")

@@ -16,6 +16,7 @@ from epm.solver.clock import Clock
 from epm.solver.direct import Joined
 from epm.solver.infeasibility.bounds import with_bounds_as_rows
 from epm.solver.infeasibility.subjects import Subject, rows_by_subject
+from epm.solver.matrices.compile import height_of
 from epm.solver.matrices.program import Positions
 from epm.solver.result import OPTIMAL
 from epm.solver.solution import Solution
@@ -28,9 +29,9 @@ _CELLS = ("outage_rate", "lowest_level", "highest_level", "first_level", "line_o
 
 def can_be_lifted(solution: Solution) -> bool:
     """Whether the model is small enough to be solved many times more."""
-    programs = [part.program for part in solution.parts]
-    rows, integers = sum(len(each.row_lower) for each in programs), sum(each.integer.sum() for each in programs)
-    return solution.result.status == OPTIMAL and rows <= TUNING.lifting_rows and integers <= TUNING.lifting_integers
+    rows, integers = height_of(solution.parts), sum(part.program.integer.sum() for part in solution.parts)
+    most_rows = min(TUNING.lifting_rows, TUNING.direct_rows_if_integer if integers else math.inf)
+    return solution.result.status == OPTIMAL and rows <= most_rows and integers <= TUNING.lifting_integers
 
 
 class Lifting:
