@@ -209,18 +209,20 @@ class Part:
             self.rows[constraint].append((key, relation))
 
     def constraint(
-        self, keys: Iterable[Any], of: Key = (), priced: bool = False
+        self, keys: Iterable[Any], of: Key = (), priced: bool = False, when: object = True
     ) -> Callable[[Callable[[Any], Any]], None]:
         """States a constraint for each key, from a function that has its name, its docstring and its relation.
 
         `of` says which plant, zone or row it belongs to. The duals of a `priced` constraint reach the results.
-        docs/make_formulation.py describes the form of the docstring.
+        It is stated only `when` that condition holds. docs/make_formulation.py describes the form of the docstring.
         """
 
         def state(relation: Callable[[Any], Any]) -> None:
             name = relation.__name__
             if "$$" in (relation.__doc__ or "") or sys.flags.optimize > 1:  # python -OO drops docstrings
                 self._checked.add(name)
+            if not when:
+                return
             if priced:
                 self.priced.add(Constraint.named(name))
             for key in keys:

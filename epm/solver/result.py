@@ -25,10 +25,6 @@ class Cut(NamedTuple):
     is_feasibility_cut: bool = False
 
 
-def _none() -> Array:
-    return np.zeros(0)
-
-
 @dataclass(frozen=True, eq=False)
 class Result:
     """Money is in the case's currency. For the whole model, `values` and `duals` list the plan and then each block."""
@@ -36,8 +32,8 @@ class Result:
     status: str
     cost: float = math.inf
     bound: float = -math.inf
-    values: Array = field(default_factory=_none)
-    duals: Array = field(default_factory=_none)
+    values: Array = field(default_factory=lambda: np.zeros(0))
+    duals: Array = field(default_factory=lambda: np.zeros(0))
     cuts: tuple[Cut, ...] = ()  # of a subproblem
     prices_hold_plan: bool = False  # whether the duals are those of operating the plan as it is
     doubt: str = ""  # why the gap is not proven, where the user can do something about that

@@ -82,17 +82,13 @@ class Solution:
         return by_step @ case.time.weight * [period.weight for period in case.periods]
 
     def _columns(self, variable: Variable) -> _Family:
-        name, parts = (
-            Variable.named(variable),
-            zip(self.parts, values_by_part(self.parts, self.result.values), strict=True),
-        )
+        name = Variable.named(variable)
+        parts = zip(self.parts, values_by_part(self.parts, self.result.values), strict=True)
         return ((part, part.columns[name], values) for part, values in parts if name in part.columns)
 
     def _rows(self, constraint: Constraint) -> _Family:
-        name, parts = (
-            Constraint.named(constraint),
-            zip(self.parts, duals_by_part(self.parts, self.result.duals), strict=True),
-        )
+        name = Constraint.named(constraint)
+        parts = zip(self.parts, duals_by_part(self.parts, self.result.duals), strict=True)
         return ((part, part.rows[name], duals) for part, duals in parts if name in part.rows)
 
     def _by_step(self, family: _Family) -> dict[Key, Array]:
@@ -105,8 +101,7 @@ class Solution:
 
 
 def _by_key(family: _Family) -> dict[Key, float]:
-    return {
-        key: value
-        for _, labels, vector in family
-        for key, value in zip(labels.keys, vector[labels.at].tolist(), strict=True)
-    }
+    found: dict[Key, float] = {}
+    for _, labels, vector in family:
+        found.update(zip(labels.keys, vector[labels.at].tolist(), strict=True))
+    return found

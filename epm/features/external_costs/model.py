@@ -14,7 +14,9 @@ from epm.model.quantities import decided, operated
 def add_to_plan(plan: Plan) -> None:
     for cost in in_npv(plan.case):
         for quantity, rates in cost.terms.items():
-            for period in plan.case.periods if quantity.measure.is_planned else ():
+            if not quantity.measure.is_planned:
+                continue
+            for period in plan.case.periods:
                 amount = float(rates[period.index]) * decided(plan, quantity, period)
                 plan.pay_in(period, Cost.EXTERNAL, plan.case.zones[cost.zone], amount)
 

@@ -52,7 +52,7 @@ def _balance(block: Block, pool: Pool) -> None:
             """
             return supply, sense, uses
 
-    @block.constraint(block.steps if pool.window is Window.STEP else (), of=(pool.carrier, pool.name), priced=True)
+    @block.constraint(block.steps, of=(pool.carrier, pool.name), priced=True, when=pool.window is Window.STEP)
     def carrier_step_balance(step: int) -> Term:
         r"""In each step, the supply of a carrier that balances by step covers the demand for it and its other uses.
 

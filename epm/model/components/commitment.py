@@ -159,7 +159,7 @@ def _limit_power(block: Block, work: Working, units: Units, commitment: Commitme
         to_start = max(starting - stopping, 0.0)
         return work.highest.get(step, 0.0) + lost(step, to_start, stopping) <= machine.top * on[step]
 
-    @block.constraint(block.steps if machine.minimum or work.lowest is not work.power else (), work.key)
+    @block.constraint(block.steps, work.key, when=machine.minimum or work.lowest is not work.power)
     def minimum_stable_output(step: int) -> Term:
         r"""The units that are on run at their minimum stable output or more, even if reserve is called.
 
@@ -178,7 +178,7 @@ def _share_units(block: Block, both: list[Working]) -> None:
         for series in (work.units.online if work.units else {}, *work.moving(work.standby, rising=True).values())
     ]
 
-    @block.constraint(block.steps if len(both) > 1 else (), (both[0].plant.name,))
+    @block.constraint(block.steps, (both[0].plant.name,), when=len(both) > 1)
     def pump_or_turbine(step: int) -> Term:
         r"""A reversible unit pumps, generates, or stands by for one of the two.
 

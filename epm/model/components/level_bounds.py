@@ -17,7 +17,9 @@ from epm.model.plan import Plan
 
 
 def add_to_plan(plan: Plan) -> None:
-    for plant in plan.case.units if plan.case.time.is_real_year else ():
+    if not plan.case.time.is_real_year:
+        return
+    for plant in plan.case.units:
         for period in plan.case.periods[plan.options.first_period :]:
             if plant.storage and plant.storage.cycle == "year" and is_operated(plant, period):
                 _bound(plan, plant, plant.storage, period)

@@ -37,7 +37,7 @@ def add_to_block(block: Block) -> None:
 
 
 def _keep_minimum(block: Block, ends: Key, sent: list[Flow], least: float) -> None:
-    @block.constraint(block.steps if least else (), of=ends)
+    @block.constraint(block.steps, of=ends, when=least)
     def minimum_flow(step: int) -> Term:
         r"""The power that one zone sends to another is at least the minimum flow.
 

@@ -72,8 +72,10 @@ def _in_service(part: Part, line: Line, period: Period) -> Term:
 
 def add_to_block(block: Block) -> None:
     lines = [line for line in block.case.lines if line.reactance and line.asset.bounds(block.period)[1] > 0]
+    if not lines:
+        return
     seasons = block.time.season_of[block.steps]
-    for season in np.unique(seasons).tolist() if lines else ():
+    for season in np.unique(seasons).tolist():
         steps = np.array(block.steps)[seasons == season].tolist()
         _keep_loops(block, [line for line in lines if line.most_flow(block.period, season)], season, steps)
 

@@ -49,7 +49,7 @@ def _limit(block: Block, work: Working) -> None:
         staying = units.online[step] - units.starts[step] if units else work.size
         return rate * length[step] * staying + _switched(work, step, rising)
 
-    @block.constraint(was_lowest if up is not None else (), work.key)
+    @block.constraint(was_lowest, work.key, when=up is not None)
     def ramp_up(step: int) -> Term:
         r"""Power rises by at most the ramp rate times the step's length, and by what the units that start can make.
 
@@ -62,7 +62,7 @@ def _limit(block: Block, work: Working) -> None:
         """
         return highest.get(step, 0.0) - was_lowest[step] <= most(up or 0.0, step, rising=True)
 
-    @block.constraint(was_highest if down is not None else (), work.key)
+    @block.constraint(was_highest, work.key, when=down is not None)
     def ramp_down(step: int) -> Term:
         r"""Power falls by at most the ramp rate times the step's length, and by what the units that stop were making.
 
@@ -84,7 +84,7 @@ def _price(block: Block, work: Working) -> None:
     paid = (Flow(block.per_hour(series), work.machine.ramp_cost) for series in (rises, falls))
     block.pay(Cost.RAMPING, work.plant.zone, block.energy(paid))
 
-    @block.constraint(() if work.units else before, work.key)
+    @block.constraint(before, work.key, when=not work.units)
     def ramp_cost(step: int) -> Term:
         r"""Without unit commitment, every change of output is a rise or a fall that pays the ramp cost.
 
@@ -97,7 +97,7 @@ def _price(block: Block, work: Working) -> None:
         """
         return power.get(step, 0.0) - before[step] == rises[step] - falls[step]
 
-    @block.constraint(before if work.units else (), work.key)
+    @block.constraint(before, work.key, when=work.units)
     def ramp_up_cost(step: int) -> Term:
         r"""With unit commitment, the part of a rise that starts and stops do not explain pays the ramp cost.
 
@@ -108,7 +108,7 @@ def _price(block: Block, work: Working) -> None:
         """
         return power.get(step, 0.0) - before[step] <= rises[step] + _switched(work, step, rising=True)
 
-    @block.constraint(before if work.units else (), work.key)
+    @block.constraint(before, work.key, when=work.units)
     def ramp_down_cost(step: int) -> Term:
         r"""With unit commitment, the part of a fall that starts and stops do not explain pays the ramp cost.
 

@@ -39,7 +39,7 @@ def _exposed(block: Block, work: Working) -> Series:
     certain, held = block.by_step((1 - share) * available), summed(series for _, series in work.called(rising=True))
     uncertain = block.within(variables.UNCERTAIN, of, share * available, work.fleet.capacity)
 
-    @block.constraint(work.power if share or held else (), of)
+    @block.constraint(work.power, of, when=share or held)
     def certain_output(step: int) -> Term:
         r"""A plant with a profile makes its certain output, and holds upward products, from what it is sure to have.
 
@@ -50,7 +50,7 @@ def _exposed(block: Block, work: Working) -> Series:
         """
         return work.power[step] + held.get(step, 0.0) <= certain[step] * work.size + uncertain.get(step, 0.0)
 
-    @block.constraint(held if work.fleet.reserve else (), of)
+    @block.constraint(held, of, when=work.fleet.reserve)
     def profile_headroom(step: int) -> Term:
         r"""A plant that holds upward products fits its output and all its upward reserve within its profile.
 
@@ -60,7 +60,7 @@ def _exposed(block: Block, work: Working) -> Series:
         """
         return work.highest[step] <= float(available[step]) * work.size
 
-    @block.constraint(uncertain if held else (), of)
+    @block.constraint(uncertain, of, when=held)
     def uncertain_output(step: int) -> Term:
         r"""The uncertain output is a part of the output.
 
@@ -159,7 +159,7 @@ def _cover(block: Block, need: Need, needed: Series) -> None:
         """
         return in_step(spinning + standby, step) + missed.get(step, 0.0) - needed[step] >= 0
 
-    @block.constraint(block.steps if standby and share else (), of, priced=True)
+    @block.constraint(block.steps, of, priced=True, when=standby and share)
     def spinning_share(step: int) -> Term:
         r"""Spinning reserve covers at least the product's spinning share of the need that is met.
 

@@ -38,7 +38,7 @@ def add_to_block(block: Block) -> None:
 
 
 def _limit_share(block: Block, fleet: Running, offer: Offer, held: list[Flow]) -> None:
-    @block.constraint(block.steps if offer.share < math.inf else (), (fleet.plant.name, offer.product.name))
+    @block.constraint(block.steps, (fleet.plant.name, offer.product.name), when=offer.share < math.inf)
     def provider_share(step: int) -> Term:
         r"""A plant holds at most the share of its capacity that it offers for a product.
 
@@ -56,7 +56,7 @@ def _leave_room(block: Block, work: Working) -> None:
     rises, falls = (bool(work.moving(work.spinning, rising)) for rising in (True, False))
     stopping = work.standing_by(rising=False)
 
-    @block.constraint(work.highest if rises and not work.units else (), work.key)
+    @block.constraint(work.highest, work.key, when=rises and not work.units)
     def upward_headroom(step: int) -> Term:
         r"""Without unit commitment, a machine's power and the reserves that raise it fit within its capacity.
 
@@ -67,7 +67,7 @@ def _leave_room(block: Block, work: Working) -> None:
         """
         return work.highest[step] <= work.machine.top * work.size
 
-    @block.constraint(work.lowest if falls and (least.any() or not work.units) else (), work.key)
+    @block.constraint(work.lowest, work.key, when=falls and (least.any() or not work.units))
     def downward_headroom(step: int) -> Term:
         r"""The reserves that lower a machine's power leave at least its minimum output, which is 0 for charging.
 

@@ -78,7 +78,7 @@ def _size(plan: Plan, plant: Plant, storage: Storage) -> None:
     energy = {period.index: plan.capacity_in(storage.energy, period) for period in plan.case.periods}
     decided = [at for at in power if not (is_known(power[at]) and is_known(energy[at]))]
 
-    @plan.constraint(decided if storage.least_duration else (), of=(plant.name,))
+    @plan.constraint(decided, of=(plant.name,), when=storage.least_duration)
     def least_duration(at: int) -> Term:
         r"""The energy capacity lasts at least the least duration at full power.
 
@@ -91,7 +91,7 @@ def _size(plan: Plan, plant: Plant, storage: Storage) -> None:
         """
         return energy[at] >= storage.least_duration * power[at]
 
-    @plan.constraint(decided if storage.most_duration < math.inf else (), of=(plant.name,))
+    @plan.constraint(decided, of=(plant.name,), when=storage.most_duration < math.inf)
     def most_duration(at: int) -> Term:
         r"""The energy capacity lasts at most the greatest duration at full power.
 
@@ -156,7 +156,7 @@ def _carry_through_year(plan: Plan, name: str, storage: Storage, period: Period)
         """
         return extremes[repeat] + day[repeat[0]].lowest >= lowest[repeat[0]] * energy
 
-    @plan.constraint([period] if storage.first_level is not None else (), (name,))
+    @plan.constraint([period], (name,), when=storage.first_level is not None)
     def first_level(_: Period) -> Term:
         r"""Storage that is carried through representative days starts the year at its given first level.
 
@@ -205,7 +205,7 @@ def _operate(block: Block, storage: Storage, sides: list[Working]) -> None:
     last_steps = sorted({cycle.steps[-1] for cycle in cycles}.intersection(block.steps))
     inflow, lost = block.shared(water).get(name, ([], []))
 
-    @block.constraint(() if storage.reservoir else block.steps, of)
+    @block.constraint(block.steps, of, when=not storage.reservoir)
     def state_of_charge(step: int) -> Term:
         r"""The stored energy follows charging, discharge and standing losses.
 
@@ -221,7 +221,7 @@ def _operate(block: Block, storage: Storage, sides: list[Working]) -> None:
         start = kept[step] * before.get(step, first)
         return soc.get(step, 0.0) == start + stored.get(step, 0.0) - released.get(step, 0.0)
 
-    @block.constraint(block.steps if storage.reservoir else (), of, priced=True)
+    @block.constraint(block.steps, of, priced=True, when=storage.reservoir)
     def reservoir_level(step: int) -> Term:
         r"""A reservoir's inflow raises its level, or is released through its turbines, or is spilled.
 
@@ -263,7 +263,7 @@ def _operate(block: Block, storage: Storage, sides: list[Working]) -> None:
         """
         return low[step] >= 0
 
-    @block.constraint(block.steps if len(filled) > 1 else (), of)
+    @block.constraint(block.steps, of, when=len(filled) > 1)
     def room_for_reserve(step: int) -> Term:
         r"""Storage holds downward reserve only as far as it has room to take that energy in.
 
@@ -287,7 +287,7 @@ def _operate(block: Block, storage: Storage, sides: list[Working]) -> None:
         """
         return before.get(step, first) == given[step] * energy
 
-    @block.constraint(last_steps if storage.cycle != "open" and storage.first_level is not None else (), of)
+    @block.constraint(last_steps, of, when=storage.cycle != "open" and storage.first_level is not None)
     def first_level(step: int) -> Term:
         r"""The last step of a cycle ends at the given first level, at which the cycle began.
 

@@ -84,7 +84,7 @@ def _limit_loans(plan: Plan, transfer: FirmTransfer, period: Period, loans: Term
     installed = plan.capacity_in(line, period)
     per_megawatt = 1.0 if line.status == "candidate" or not line.ceiling else limit / line.ceiling
 
-    @plan.constraint([period] if limit < UNLIMITED_POWER else (), of=(transfer.key,))
+    @plan.constraint([period], of=(transfer.key,), when=limit < UNLIMITED_POWER)
     def firm_transfer(_: Period) -> Term:
         r"""What is lent over a line, in both directions together, is at most its limit.
 
@@ -94,7 +94,7 @@ def _limit_loans(plan: Plan, transfer: FirmTransfer, period: Period, loans: Term
         """
         return loans <= limit
 
-    @plan.constraint([period] if per_megawatt * line.bounds(period)[0] < limit * (1 - 1e-9) else (), of=(transfer.key,))
+    @plan.constraint([period], of=(transfer.key,), when=per_megawatt * line.bounds(period)[0] < limit * (1 - 1e-9))
     def lends_while_installed(_: Period) -> Term:
         r"""A line lends firm capacity only as far as it is installed.
 

@@ -261,9 +261,8 @@ def solution_of(result: Result) -> Array:
 
 def _is_stalled(gaps: list[float], iterations: int, share: float) -> bool:
     """Whether the gap has kept this share of itself. With no bound yet it says nothing, so the wait is long."""
-    if len(gaps) <= iterations:
-        return False
-    return share * gaps[-iterations - 1] <= gaps[-1] and (math.isfinite(gaps[-1]) or len(gaps) > 500)
+    has_kept = len(gaps) > iterations and share * gaps[-iterations - 1] <= gaps[-1]
+    return has_kept and (math.isfinite(gaps[-1]) or len(gaps) > 500)
 
 
 def _typical_demand(blocks: list[Compiled]) -> float:
