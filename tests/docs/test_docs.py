@@ -33,6 +33,7 @@ def test_the_commands_suit_every_shell():
     assert "-m epm solve" in re.search(r"```bat\n(.*?)```", page("README.md"), re.DOTALL)[1]
 
 
+@pytest.mark.slow
 def test_the_first_study(tmp_path):
     path = epm.new(tmp_path / "town.xlsx")
     book = openpyxl.load_workbook(path)

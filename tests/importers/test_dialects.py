@@ -111,6 +111,7 @@ def under_a_shared_config(tmp_path):
     return folder, (folder / "config.csv").rename(folder.parent / "config.csv")
 
 
+@pytest.mark.slow
 def test_a_shared_config_that_fits_wins_over_a_variant_inside_the_study(tmp_path):
     folder, shared = under_a_shared_config(tmp_path)
     variant = shutil.copyfile(shared, folder / "config_dry.csv")

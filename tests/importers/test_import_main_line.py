@@ -26,6 +26,7 @@ def contract(tmp_path, mode, flags, volumes, remote=30, settings=None, **study):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "mode, remote, sent",
     [(0, 30, 0), (1, 30, 25_000), (2, 30, 25_000), (1, 5, 25_000 + 80 * 3000), (2, 5, 80 * 4000)],
@@ -47,6 +48,7 @@ def test_what_is_sent_back_is_not_taken_off_unless_a_flag_bars_it(tmp_path):
         assert solved(folder).npv == close(400_000 * 20 + kept * 10)
 
 
+@pytest.mark.slow
 def test_contracts_begin_in_their_first_year_and_are_not_filled(tmp_path):
     """In 2030 the line is free, in 2031 it carries the volume, and in 2032 the flag alone bars it."""
     folder = contract(
@@ -85,6 +87,7 @@ def opening_late(tmp_path, limits="0,20,0,60", **tables):
     return write(tmp_path, plant("Remote", "South"), zones=TWO_COUNTRIES, years=YEARS, pTransferLimit=limits, **tables)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options, sent",
     [({}, [0, 20, 40, 60]), ({"dialect": "base"}, [20, 20, 40, 60]), ({"corrected": True}, [0, 20, 0, 60])],

@@ -18,6 +18,7 @@ def islands(tmp_path, cases, **study):
     return solve(tmp_path, *plants, zones=dict.fromkeys(cases, "Alba"), demand=demand, **study)
 
 
+@pytest.mark.slow
 def test_running_costs(tmp_path):
     gas = plant("Gas", Capacity=120, HeatRate=8, VOM=3, FOMperMW=20_000)
     results = solve(tmp_path, gas, pFuelPrice=["c,fuel,2030", "Alba,Gas,5"])
@@ -31,11 +32,13 @@ def test_overload_lifts_the_peak(tmp_path):
     assert results.npv == close(HOURS / 2 * (130 - 110) * VOLL)
 
 
+@pytest.mark.slow
 def test_overload_adds_no_energy(tmp_path):
     results = solve(tmp_path, plant("Gas", OverLoadFactor=0.1), demand=[130])
     assert results.npv == close(HOURS * (130 - 100) * VOLL)
 
 
+@pytest.mark.slow
 def test_availability_limits_the_energy_of_each_season_and_not_the_peak(tmp_path):
     results = solve(
         tmp_path,
@@ -47,6 +50,7 @@ def test_availability_limits_the_energy_of_each_season_and_not_the_peak(tmp_path
     assert results.npv == close(2760 * ((100 + 20) / 2 - 50) * VOLL)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("switch, hourly", [(1, 60 * 50 + 40 * 10 + 60 * 50 + 10 * 30), (0, (100 + 50) * 10)])
 def test_minimum_output_and_the_cost_of_surplus(tmp_path, switch, hourly):
     results = solve(
@@ -59,6 +63,7 @@ def test_minimum_output_and_the_cost_of_surplus(tmp_path, switch, hourly):
     assert results.npv == close(HOURS / 2 * hourly)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("switch", [1, 0])
 def test_ramps(tmp_path, switch):
     cases = {  # demand, RampUpRate, RampDnRate, and the output at the peak
@@ -104,6 +109,7 @@ def test_charging_ramps_down(tmp_path, up, down, switch, delivered):
     assert results.npv == close(HOURS / 2 * (100 - delivered) * VOLL)
 
 
+@pytest.mark.slow
 def test_charging_ramps_up(tmp_path):
     # Power is spare only in the second step. Charging at the first peak, to charge more then, loses more.
     store = battery(Efficiency=0.2, RampUpRate=0.3, RampDnRate=1)
@@ -125,6 +131,7 @@ def test_output_follows_the_profile_and_curtailment_has_a_cost(tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_what_a_storage_unit_can_shift(tmp_path):
     cases = {  # and the MWh that it gives back in a day
         "charges at most its power": (battery(Efficiency=0.9), 2 * 50 * 0.9),
@@ -141,17 +148,20 @@ def test_what_a_storage_unit_can_shift(tmp_path):
         assert mean_output(results, f"Gas: {name}") == close([(3 * 100 + given / store["Efficiency"]) / 5]), name
 
 
+@pytest.mark.slow
 def test_storage_off(tmp_path):
     results = solve(tmp_path, GAS, battery(FOMperMW=99), demand=[0, 150], settings={"fEnableStorage": 0})
     assert results.npv == close(HOURS / 2 * (100 * 10 + 50 * VOLL))
 
 
+@pytest.mark.slow
 @plain_and_corrected("delivered", 0, 50)
 def test_a_storage_unit_starts_each_day_empty(tmp_path, corrected, delivered):
     results = solve(tmp_path, GAS, battery(), demand=[150, 0], corrected=corrected)
     assert results.npv == close(HOURS / 2 * ((100 + delivered) * 10 + (50 - delivered) * VOLL))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("corrected", [False, True])
 def test_a_storage_unit_carries_nothing_to_the_next_day(tmp_path, corrected):
     results = solve(
@@ -170,6 +180,7 @@ def new_battery(**attributes):
     return candidate("Battery", tech="Storage", **usual | attributes)
 
 
+@pytest.mark.slow
 def test_the_costs_of_a_new_storage_unit(tmp_path):
     store = new_battery(FOMperMW=900, FixedOMMWh=70, VOM=2, VOMMWh=3)
     results = solve(tmp_path, plant("Gas"), demand=[0, 0, 130, 130], pStorageDataInput=[store])
@@ -177,6 +188,7 @@ def test_the_costs_of_a_new_storage_unit(tmp_path):
     assert results.npv == close(capital + 30 * 900 + 60 * 70 + HOURS / 4 * 60 * (2 + 3))
 
 
+@pytest.mark.slow
 def test_the_energy_of_a_new_storage_unit(tmp_path):
     cases = {  # and the MW and MWh built to cover a gap of 30 MW
         "at least an hour of its power": (new_battery(Efficiency=0.5), 30 / 0.5, 30 / 0.5),
@@ -193,6 +205,7 @@ def test_the_energy_of_a_new_storage_unit(tmp_path):
         assert yearly(results, f"Battery: {name}", "Storage [MWh]") == close([energy]), name
 
 
+@pytest.mark.slow
 def test_a_capex_trajectory_scales_both_the_power_and_the_energy_of_a_storage_unit(tmp_path):
     results = solve(
         tmp_path,

@@ -90,6 +90,7 @@ def test_an_optional_table_that_a_scenario_routes_to_an_absent_file_is_empty(tmp
     assert any("S0" in row[2] and "read as empty" in row[2] and row[3] == "0.csv" for row in sheets["Import notes"])
 
 
+@pytest.mark.slow
 def test_the_base_case_of_an_import_is_read_without_the_sheets_of_its_scenarios(tmp_path):
     folder = study(tmp_path)
     imported(folder, ("pAvailability", "g,Q1\nGas,0.5"))

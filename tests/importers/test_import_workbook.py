@@ -131,6 +131,7 @@ def test_profiles_go_by_fuel_and_credits_may_be_given(solve, given, credit):
     assert results.npv == close(60 * HOURS * VOLL + (120 - 100 * credit) * 5000)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("joined, limit, sent", [(1, 40, 40), (None, 40, 0), (1, 0, 0)])
 def test_power_flows_where_the_topology_and_the_years_limit_allow(solve, joined, limit, sent):
     results = solve(

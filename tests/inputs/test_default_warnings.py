@@ -244,6 +244,7 @@ KINDS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_misleading_default_draws_one_warning_and_a_harmless_one_none(kind):
     words, misleading, *harmless = KINDS[kind]
@@ -272,6 +273,7 @@ def test_the_examples_draw_no_warning(name):
     assert problems(EXAMPLES[name].tables(), "warning") == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("technology", ["Gas turbine", "Diesel engine", "Coal", "Nuclear"])
 def test_the_templates_margin_binds_even_on_expensive_capital(technology):
     tables = TEMPLATE.tables()

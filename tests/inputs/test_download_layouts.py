@@ -41,6 +41,7 @@ def typed(cell):
     return cell or None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("where", ["Files", "folder", "workbook"])
 @pytest.mark.parametrize(
     ("lines", "profile", "unused"),
@@ -79,6 +80,7 @@ def test_half_hours_stay_half_hours():
     assert series(with_file(bare("GHI"), made.nsrdb(stamps), divide_by=1000)) == (by_date(stamps, sun), [])
 
 
+@pytest.mark.slow
 def test_a_typical_year_serves_any_year_by_date():
     stamps = hours(24 * 62, "2019-01-15")
     tables = with_file(bare("G(h)"), made.pvgis_typical(stamps), divide_by=1000)
@@ -145,6 +147,7 @@ def test_a_profile_that_only_a_scenario_names_is_checked():
     assert "Profile is" in problems(with_file(bare("electricity", scenarios=scenarios), made.ninja_point(DAYS)))[0]
 
 
+@pytest.mark.slow
 def test_one_year_of_several():
     days = hours(365 * 3, "2017-01-01", 24 * HOUR)
     lines = ["time,Sun", *(f"{day:%Y-%m-%d},{(day.year - 2010) / 10}" for day in days)]

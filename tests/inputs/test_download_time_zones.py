@@ -30,6 +30,7 @@ def test_one_change_of_the_clocks_in_european_time(layout, start, step):
     assert series(with_file(bare(), layout(stamps), DEMAND), "A") == (by_date(stamps, load), [])
 
 
+@pytest.mark.slow
 def test_an_empty_row_for_the_skipped_hour_in_any_local_time():
     stamps = hours(24 * 214, "2019-03-30")
     values, (warning,) = series(with_file(bare(), made.entsoe_old(stamps, zone="local"), DEMAND), "A")

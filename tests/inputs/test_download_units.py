@@ -16,6 +16,7 @@ def findings(tables, level="warning"):
     return " ".join(text for text in problems(tables, level) if "to make a year" not in text)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("lines", "unit"),
     [
@@ -54,6 +55,7 @@ def with_series(sheet, lines):
     return with_file(bare(**more[sheet]) | {DEMAND: stamped(DAYS, A=[1])}, lines, sheet, Name="X")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("sheet", "right", "wrong"),
     [

@@ -36,6 +36,7 @@ def river(*gone):
     return case(200, OIL, storage=dams, reservoirs=reservoirs, inflows=[{"Top": 40, "Middle": 10}])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("gone", "made"), [((), 160), (["Top"], 120), (["Middle"], 130), (["Foot"], 70), (["Top", "Middle"], 90)]
 )
@@ -72,6 +73,7 @@ def test_a_line_is_worth_the_plant_that_needs_it():
     assert found.npv == near(30 * (100 - 10 - 5)) and "Dam is left out too" in " ".join(found.warnings)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sheet", ["minimum_flows", "trade_contracts"])
 @pytest.mark.parametrize("left", [0, 20])
 def test_a_duty_to_send_power_is_cut_to_the_lines_that_are_left(sheet, left):
@@ -92,6 +94,7 @@ def own_limit(bound, value, *terms):
 GONE, OLD = ({"quantity": "capacity", "asset": name} for name in ("Gone", "Oil"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("sheets", "built"),
     [
@@ -112,6 +115,7 @@ SUN = {"profiles": {"Sun": [0.25, 0.75]}}
 RIVER = {"reservoirs": [{"store": "Top", "releases_to": "Left", "downstream_yield": 0.5}, {"store": "Left"}]}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("left", "sheets", "mean"),
     [
@@ -131,6 +135,7 @@ def test_a_floor_on_output_is_relaxed_to_what_the_rest_can_make(left, sheets, me
     assert "With Gone excluded" in " ".join(results.warnings)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("area", [{}, {"country": "Land"}])
 @pytest.mark.parametrize(
     "floor",
@@ -177,6 +182,7 @@ def test_a_peaker_that_fills_the_gap_can_be_appraised():
     assert epm.appraise(case(230, OIL, peaker), "Peaker").npv == near(30 * (1000 - 200) - 40 * 50)
 
 
+@pytest.mark.slow
 def test_the_ceiling_of_a_solar_field_stays_one_when_its_plant_is_appraised():
     field = {"plant": "Tower", "profile": "Sun", "turbine_efficiency": 0.5, "field_size": 900, "field_fixed_om": 4}
     tables = case(50, OIL, candidate("Tower", 10, annuity=7), profiles={"Sun": 1})
@@ -185,6 +191,7 @@ def test_the_ceiling_of_a_solar_field_stays_one_when_its_plant_is_appraised():
         assert found.npv == near(10 * (100 - 7) - 20 * 4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(ROUNDS))
 def test_the_assets_that_other_sheets_count_on_can_be_excluded(seed):
     for names in ("Coal; Middle; Boiler; Sun", "Upper; New line; Turbine; Town", "Lower; *line; Tower; Peaker"):

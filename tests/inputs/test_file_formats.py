@@ -29,6 +29,7 @@ def is_clean(path):
     return epm.read(path).fingerprint == CLEAN
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SAVERS)
 def test_every_file_format_gives_the_same_values_and_reports_an_error_by_its_address(sheets, tmp_path, name):
     assert is_clean(SAVERS[name](sheets, tmp_path / name))

@@ -236,6 +236,7 @@ def quick(tables, **options):
     return solve(epm.read(tables, **options))
 
 
+@pytest.mark.slow
 def test_a_lower_resolution_takes_means():
     tables = case([0, 30, 0, 10, 10, 40], plant("Base", 15, 10), plant("Peaker", 100, 50))
     results = quick(tables, resolution="3h")
@@ -244,6 +245,7 @@ def test_a_lower_resolution_takes_means():
     assert quick(tables, resolution="60 min").npv == near(npv(tables))
 
 
+@pytest.mark.slow
 def test_some_dates_stand_for_the_year():
     gas = candidate("Gas", None, fuel="Gas", heat_rate=2, annuity=1000)
     sheets = {"fuels": [{"fuel": "Gas", "price": 20, "price_series": "Index"}], "price_series": MONTHLY}

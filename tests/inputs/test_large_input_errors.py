@@ -85,6 +85,7 @@ def test_a_zone_whose_column_of_demand_may_have_been_left_out():
     assert not warned(measured(zones=("A", "Hub"), A=50), "no demand")
 
 
+@pytest.mark.slow
 def test_a_transit_zone_needs_no_demand():
     tables = measured(zones=("A", "B"), A=50, Nowhere=20) | {"lines": [line(60)]}
     assert warned(tables, "'Nowhere'") and not warned(tables, "no demand")

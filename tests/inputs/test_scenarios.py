@@ -262,6 +262,7 @@ def test_an_input_mistake_in_a_sweep(rows, words):
     assert words in problems(base() | {"Sweeps": rows})[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("sheet", "rows", "words"),
     [

@@ -98,6 +98,7 @@ def test_the_size_of_the_model_has_limits():
     )
 
 
+@pytest.mark.slow
 def test_a_solve_that_will_not_fit_is_refused_before_it_is_built(monkeypatch):
     plants = (plant(f"P{number}", 1, number + 1) for number in range(97))
     tables, reported = case(1, *plants, time=day(2000), years=range(2000, 2100)), []
@@ -132,6 +133,7 @@ def test_a_file_that_is_no_workbook_is_refused_with_the_reason(tmp_path, name, c
     assert words in error
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", list(SAVERS)[:4])
 def test_a_file_that_is_cut_short(tmp_path, name):
     path = SAVERS[name](island_sheets(), tmp_path / name)

@@ -38,6 +38,7 @@ def steps_read(rows, **more):
     return list(read.time.stamps), read.demand["A"].tolist()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("split", SPLIT)
 def test_a_stamp_in_several_columns(split):
     stamps = hours(24 * 31, "2024-02-01")
@@ -71,6 +72,7 @@ def test_a_header_may_say_that_stamps_end_their_steps(header):
     assert steps_read([{header: stamp + HOUR, "A": 1} for stamp in hours(48, "2019-01-01 06:00")])[0][0].hour == 6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "stamp",
     [
@@ -101,6 +103,7 @@ def test_scattered_observations_keep_their_years_and_a_zone_may_be_called_hr():
     assert not problems(tables) and not any("repeats" in text for text in problems(tables, "note"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("days", [("Jan 2030", "Jul 2030"), (1, 2)])
 def test_days_that_time_names_are_no_dates(days):
     steps = [{"Day": day, "Hour": hour} for day in days for hour in range(1, 25)]
@@ -117,6 +120,7 @@ def test_representative_days_may_be_named_by_dates_and_months_may_be_stamps():
     assert epm.read(stamped).demand["A"].sum() == 24 * (31 + 2 * 28)
 
 
+@pytest.mark.slow
 def test_a_day_merged_over_its_hours_and_an_error_among_them(tmp_path):
     sheets = {name: rows for name, rows in island_sheets().items() if name in ("Years", "Zones")}
     rows = [[stamp.month, stamp.day, stamp.hour, 1] for stamp in hours(744)]
@@ -135,6 +139,7 @@ def test_a_sum_and_a_second_header_among_numbered_hours_are_left_out():
     assert steps_read([*rows, {"Date": "Total", "Hour (0-23)": 552, "A": 48}])[0] == hours(48)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "split",
     [
@@ -162,6 +167,7 @@ def test_a_year_beside_month_and_day_is_the_model_year_too():
     assert steps_read(rows, years=(2030, 2031))[1] == [[30] * 744, [31] * 744]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mistake", [{"Day": 32}, {"Month": "Jnu"}, {"Period": None}, {"Period": 1.5}, {"Period": 99}])
 def test_an_input_mistake_in_a_stamp_of_several_columns_is_reported_by_its_row(mistake):
     rows = [SPLIT["parts"](stamp) | {"A": 1} for stamp in hours(744)]

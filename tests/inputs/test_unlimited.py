@@ -129,6 +129,7 @@ def test_a_plan_that_breaks_what_was_assumed_is_never_optimal():
     assert "A better plan may exist" in " ".join(results.warnings) and "Do not rely on it" in " ".join(results.warnings)
 
 
+@pytest.mark.slow
 @methods
 @huge
 def test_given_assets_and_markets_may_be_unlimited(method, unlimited):
@@ -148,6 +149,7 @@ def test_given_assets_and_markets_may_be_unlimited(method, unlimited):
     assert npv(tables, method=method) == near(190 * 10 + 20 * 70)
 
 
+@pytest.mark.slow
 @huge
 def test_a_ramp_may_be_unlimited(unlimited):
     assert npv(case([0, 100], plant("Gas", 100, 10, ramp_up=unlimited, ramp_down=unlimited))) == near(1000)

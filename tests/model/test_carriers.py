@@ -55,6 +55,7 @@ def test_hydrogen_that_balances_in_each_step():
     assert list(solve(tables)["Carrier by step"]["Marginal cost [USD/MWh]"]) == near([20, 200])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("window", "cost"), [("season", 40_000 * 100), ("year", 40_000 * 10)])
 def test_the_window_of_a_carrier(window, cost):
     tables = hydrogen(
@@ -87,6 +88,7 @@ def test_unmet_hydrogen_is_a_penalty():
     assert "Demand for a carrier is not met: 30.00 GWh for H2 in 2030" in results.warnings[0]
 
 
+@pytest.mark.slow
 def test_electrolysers_are_assets():
     new = electrolyser(None, status="candidate", technology="PEM", capex=2000, life=10, unit_size=30)
     tables = hydrogen(
@@ -166,6 +168,7 @@ def solar_thermal(turbine, demand=(10, 10, 10), **cells):
     return case(list(demand), turbine, PEAKER, profiles={"Sun": [1, 0, 0]}, solar_thermal=[field])
 
 
+@pytest.mark.slow
 def test_a_given_solar_thermal_plant():
     # The field delivers 80 of heat: 25 run the turbine, and half of the other 55 come back, if they fit.
     assert npv(solar_thermal(plant("Tower", 10), field_size=100, store_size=99)) == near((20 - 27.5 * 0.4) * 100)

@@ -49,6 +49,7 @@ def test_minimum_up_and_down_times():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("up", "down", "cost"), [(2, 2, 52_700), (4, 2, 66_700), (3, 1, 40_100), (3, 3, 61_400)])
 def test_other_minimum_up_and_down_times(up, down, cost):
     assert npv(two_units(up, down), variant="mip") == near(cost)
@@ -58,6 +59,7 @@ def test_up_and_down_times_in_a_day_that_does_not_wrap():
     assert npv(two_units(settings=OPEN), variant="mip") == near(52_200)
 
 
+@pytest.mark.slow
 def test_up_and_down_times_across_consecutive_days():
     time = day(3, season="X") + day(2, season="X", name="E") + day(3, season="Y")
     tables = two_units(time=time, settings={"days_follow_on": "yes"})
@@ -155,6 +157,7 @@ def test_part_load_may_burn_any_of_its_fuels():
     binds("idle_fuel_mix", tables, 1100 + 2 * 100, variant="mip")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("variant", ["mo", "lp", "mip"])
 def test_one_fuel_does_not_pass_for_another(variant):
     tables = one_unit(
@@ -166,6 +169,7 @@ def test_one_fuel_does_not_pass_for_another(variant):
     assert npv(tables, variant=variant) == near(100 * 22 * 3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("variant", ["mo", "lp", "mip"])
 def test_outages_derate_a_unit_and_do_not_round_it_away(variant):
     tables = committed(100, unit_group("U", 1, outage_rate=0.15), commitment=unit_u(), planning_reserve=[always(0)])
@@ -174,6 +178,7 @@ def test_outages_derate_a_unit_and_do_not_round_it_away(variant):
     assert cell(results, "Planning reserve", "Firm plants") == near(85 + 1000)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "cells", [{}, {"earliest_closing_year": 2030}, {"earliest_closing_year": 2030, "whole_units": "no"}]
 )
@@ -184,6 +189,7 @@ def test_a_given_capacity_is_split_into_equal_units(capacity, unit, cells):
     assert any(f"of {unit} MW" in warning for warning in results.warnings) == (unit < 100)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "cells",
     [{"retirement_year": 2033, "earliest_closing_year": 2030}, {"status": "candidate", "life": 3, "annuity": 0}],
@@ -221,6 +227,7 @@ def test_a_reversible_unit_runs_one_way_at_a_time():
     assert npv(pumped(100, must_run, rules={"reversible": "no"}), variant="mip") == near(0)
 
 
+@pytest.mark.slow
 def test_pumps_and_turbines_keep_their_minimums():
     """50 MW of sun is too little for the pump, so gas makes up 10. The 48 MWh stored then save as much gas."""
     sun, gas = plant("Sun", 50, profile="Sun"), plant("Gas", 100, 70)
@@ -231,6 +238,7 @@ def test_pumps_and_turbines_keep_their_minimums():
     assert npv(tables, variant="mip") == near(12 * 70 + 2 * 200)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_a_unit_group_costs_what_its_units_do_one_by_one(seed):
     """Every schedule of two units is tried. The day does not wrap, or they could swap roles from day to day."""

@@ -56,6 +56,7 @@ def test_a_heat_pump_is_sized_by_its_heat():
     assert npv(tables) == near(7500)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sized_by", ["input", "output"])
 def test_a_boiler_counts_in_limits_on_fuel_and_carbon(sized_by):
     tables = heated([0], [80], plant("Idle", 1, 1))

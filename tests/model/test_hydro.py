@@ -41,6 +41,7 @@ def test_a_reservoir_carries_water_between_seasons(kind):
     assert cell(results, "Balance", "Generation") == near(200 - 20)
 
 
+@pytest.mark.slow
 @TIMES
 def test_level_limits_leave_less_to_carry(kind):
     assert npv(reservoir_case(kind, {"lowest_level": 0.2})) == near(2_975_000 + 6000 * 0.9 * 50)
@@ -49,6 +50,7 @@ def test_level_limits_leave_less_to_carry(kind):
     )
 
 
+@pytest.mark.slow
 @TIMES
 def test_a_seasons_limits_hold_from_its_start(kind):
     assert npv(reservoir_case(kind, {"season": "Y", "lowest_level": 0.5})) == near(2_975_000 + 15_000 * 45)

@@ -26,6 +26,7 @@ def test_the_cost_of_capital_sets_the_annuity_and_the_discount_rate_its_npv(disc
     assert npv(case(0, committed(100, M, 2), years=(2030, 2031), settings=settings)) == pytest.approx(cost * M, abs=500)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("discounting", "cost", "exponents"), [("exact", 11.982, (0, 1, 2)), ("EPM", 12.353, (0, 0.5, 1.5))]
 )
@@ -258,6 +259,7 @@ def integer_case():
     return case(130, *units, weight=YEAR, settings={"variant": "mip-build"})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 def test_integer_builds_cost_more_than_the_lp_relaxation(method):
     results = solve(integer_case(), method=method)

@@ -72,6 +72,7 @@ def test_salvage_with_annuities_at_the_end_of_the_year():
     )
 
 
+@pytest.mark.slow
 def test_salvage_at_a_rate_of_0_is_the_share_of_life_left():
     assert cell(solve(with_lead_time(settings={})), "Investment", "Salvage value") == near(100 * 15 / 25)
 

@@ -113,6 +113,7 @@ def piped(window="step", **cells):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("window", ["step", "season"])
 def test_a_pipe_carries_its_carrier_and_no_power(window):
     results = solve(piped(window))

@@ -33,6 +33,7 @@ def test_output_is_within_installed_capacity():
     binds("output_limit", case(50, candidate("Gas", None, 10, annuity=5)), 50 * 15)
 
 
+@pytest.mark.slow
 def test_overload():
     assert npv(case([120, 0], plant("Coal", 100, 20, overload=0.1), PEAKER)) == near(110 * 20 + 10 * 100)
 

@@ -80,6 +80,7 @@ def test_integer_units_are_built_and_retired():
     ) == near(60 * 7)
 
 
+@pytest.mark.slow
 def test_integer_lines():
     link = line(300, status="candidate", annuity=15, unit_size=75, whole_units="yes")
     tables = case({"A": 0, "B": 100}, plant("Cheap", 500, 20), plant("Dear", 500, 80, zone="B"), lines=[link])

@@ -24,6 +24,7 @@ def sent(results, name):
     return cell(results, "Line flows", "Sent", line=name, **{"from": name[0]})
 
 
+@pytest.mark.slow
 def test_a_loop_splits_its_flow_by_reactance():
     assert [sent(solve(triangle()), name) for name in ("AB", "BC", "AC")] == near([30, 30, 60])
     longer = triangle()
@@ -97,6 +98,7 @@ def test_a_grid_with_no_capacities_is_only_sized_and_says_so():
     assert any("all are taken to be built, and only sized" in warning for warning in results.warnings)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["direct", "decompose"])
 @pytest.mark.parametrize("capacity", [40, None, 1e9, 1e12])
 def test_a_line_of_any_size_that_is_not_built_is_in_no_loop(method, capacity):

@@ -66,6 +66,7 @@ def test_minimum_and_maximum_new_capacity():
     assert npv(tables | {"new_capacity": [always(30, asset="Sun", bound="at most")]}) == near(6 * (30 * 5 + 70 * 100))
 
 
+@pytest.mark.slow
 def test_planning_reserve_by_zone():
     zones = [{"zone": zone, "country": "Land"} for zone in "AB"]
     tables = case(

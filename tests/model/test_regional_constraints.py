@@ -71,6 +71,7 @@ def test_what_is_borrowed_cannot_be_passed_on():
     binds("lends_its_own", tables, (150 - 100) * 50)
 
 
+@pytest.mark.slow
 def test_a_zone_with_no_margin_lends_what_it_has_unless_that_need_not_be_backed():
     def cost(margins, **backed):
         return npv(reserve(margins, lines=[line(500)], transfers=[always(140, line="AB", **backed)]))

@@ -60,6 +60,7 @@ def lake(seed, time, calendar=(), follow_on=False):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 def test_days_that_each_come_once_cost_what_the_real_year_does(seed):
     time = [step for name in "PQR" for step in day(3, 2, 2, name=name)]

@@ -106,6 +106,7 @@ def results():
     return solve(random_case(0))
 
 
+@pytest.mark.slow
 def test_the_workbook_holds_every_table_and_native_charts(results, tmp_path):
     path = epm.write(results, tmp_path / "results.xlsx")
     sheets = pd.read_excel(path, sheet_name=None, engine="openpyxl", keep_default_na=False, na_values=[""])
@@ -148,6 +149,7 @@ def test_the_tables_reconcile(results):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("table", "column", "check"),
     [

@@ -165,6 +165,7 @@ def cause(tables, shortfall, **options):
     return table[table["Shortfall"] == shortfall]["Cause"].iloc[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["direct", "decompose"])
 @pytest.mark.parametrize("limit", [{"co2_caps": [always(30_000)]}, {"fuel_limits": [always(3e5, fuel="F")]}])
 def test_a_penalty_below_a_turbine_s_cost_is_blamed_and_not_a_limit_on_running(method, limit):

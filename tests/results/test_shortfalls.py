@@ -10,6 +10,7 @@ BURNS = {"fuel": "F", "heat_rate": 10}
 FUELS = [{"fuel": "F", "price": 1, "co2": 0.1}]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["direct", "decompose"])
 def test_a_shortage_by_zone_and_year(method):
     plants = (

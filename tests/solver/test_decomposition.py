@@ -197,6 +197,7 @@ def test_where_one_algorithm_fails_the_next_is_tried():
     assert failing._highs.getOptionValue("solver")[1] == "simplex"
 
 
+@pytest.mark.slow
 def test_the_gap_is_shown_live_and_never_widens():
     said = []
     solve_case(epm.read(random_case(2)), Options(), "decompose", 1e-4, Clock(progress=said.append))
@@ -232,6 +233,7 @@ def test_what_is_left_of_a_limit_is_handed_to_the_seasons():
     assert list(master.shares.handed_out(plan)[master.linked]) == near([40, 60])
 
 
+@pytest.mark.slow
 def test_a_wide_gap_is_warned_of():
     results = solve(random_case(0), method="decompose", gap=0.5)
     assert results.gap > 0.02 and "The gap is wide" in results.warnings[0]
@@ -268,6 +270,7 @@ def test_a_share_that_is_out_of_reach_gives_a_feasibility_cut_with_no_slack_on_c
     assert subproblem._elastic is None
 
 
+@pytest.mark.slow
 def test_the_trust_region_does_not_move_to_a_trial_that_is_far_worse():
     costs, centres, evaluate, propose = {}, [], Search.evaluate, TrustRegion.propose
 

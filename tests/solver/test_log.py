@@ -11,6 +11,7 @@ from random_cases import random_case
 import epm
 
 
+@pytest.mark.slow
 def test_the_log_has_the_bounds_cuts_and_times_of_each_iteration(tmp_path):
     results = epm.solve(random_case(2), method="decompose", log=tmp_path / "new" / "log.csv")
     log = pd.read_csv(tmp_path / "new" / "log.csv")
@@ -35,6 +36,7 @@ def test_a_log_replaces_an_earlier_log_and_no_other_file(island):
     assert island.read_bytes() == before
 
 
+@pytest.mark.slow
 def test_the_log_agrees_with_the_screen(tmp_path):
     said = []
     epm.solve(random_case(2), method="decompose", log=tmp_path / "log.csv", progress=said.append)

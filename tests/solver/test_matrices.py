@@ -85,6 +85,7 @@ def with_a_constraint_switched_off(plan):
     plan.model.least[90].deactivate()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "rules",
     [

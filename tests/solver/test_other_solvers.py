@@ -80,6 +80,7 @@ def test_prices_are_the_solvers_own_or_else_those_of_highs(solver):
     assert any("HiGHS works them out" in line for line in reported) == (solver == "scip")
 
 
+@pytest.mark.slow
 @only("cbc")
 @pytest.mark.parametrize("factor", [0, -1, 1.01, np.nan])
 def test_duals_that_are_wrong_are_not_used(solver, factor):

@@ -51,6 +51,7 @@ def test_its_optimum_is_the_npv(variant, solver):
     )
 
 
+@pytest.mark.slow
 def test_every_index_is_plain_and_unique_and_every_component_is_described():
     model = epm.pyomo_model(tables := random_case_with_hydrogen(1))
     for component in model.component_objects((pyo.Var, pyo.Constraint)):
@@ -121,6 +122,7 @@ def test_names_that_collide_are_kept_apart():
     assert (names, optimum(model)) == (["output_constraint", "dual_constraint", "name_constraint"], 3)
 
 
+@pytest.mark.slow
 def test_another_solver_gets_a_stochastic_program_whose_scenarios_have_different_vintages(solver):
     """The dam costs 30 a year and oil 100. In the scenario Other, the dam is a year late."""
     plants = candidate("Dam", 100, annuity=30), plant("Oil", 100, 100)
@@ -135,6 +137,7 @@ def test_a_myopic_case_and_an_unknown_variant_are_refused():
         epm.pyomo_model(identical_plants(), variant="fast")
 
 
+@pytest.mark.slow
 def test_the_example_in_the_docs_runs(monkeypatch, capsys):
     monkeypatch.chdir(ROOT)
     exec(re.search(r"```python\n(.*?)```", (ROOT / "docs/pyomo.md").read_text("utf-8"), re.DOTALL)[1], {})

@@ -71,6 +71,7 @@ def test_outages_last_their_repair_time():
     assert out.sum() / (np.diff(out.astype(int)) == 1).sum() == pytest.approx(30, rel=0.07)
 
 
+@pytest.mark.slow
 def test_a_seed_gives_the_same_draws_whatever_the_order_of_the_rows():
     tables = small()
     first, other = checked(tables, samples=5), checked(tables, samples=5, seed=9)
@@ -84,6 +85,7 @@ def test_sampling_ends_once_it_is_precise():
     assert 30 <= found["samples"] < 500 and found["eue_interval"][1] < 1.1 * found["eue"]
 
 
+@pytest.mark.slow
 def test_identical_plants_fail_apart_and_a_minimum_output_lapses_in_an_outage():
     identical = [plant(name, 60, 10, outage_rate=0.3, repair_time=1, minimum_output=0.5) for name in "XY"]
     found = system(checked(case([50] * 200, *identical), samples=60))
@@ -104,6 +106,7 @@ def test_a_storage_unit_covers_the_first_hours_of_a_shortage():
     assert (found["lolh"], found["eue"]) == (2, near(15))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("energy", [240, 10_000])
 def test_a_storage_unit_of_any_size_carries_energy_from_month_to_month(energy):
     """January has 50 MW to spare and the rest of the year lacks 10."""
@@ -112,6 +115,7 @@ def test_a_storage_unit_of_any_size_carries_energy_from_month_to_month(energy):
     assert system(checked(tables))["eue"] == near(334 * 240 - energy)
 
 
+@pytest.mark.slow
 def test_a_yearly_fuel_limit_is_for_the_whole_year():
     demand = [10, 10] * 31 + [0, 0] * 334
     limits = {"fuels": [{"fuel": "F", "price": 1}], "fuel_limits": [always(7000, fuel="F")]}
@@ -185,6 +189,7 @@ def test_refining_covers_outages_without_passing_the_target_by_far():
     assert 5 < outage_table(UNITS + [(built / count, 0.05)] * count, LOADS, 8760 / len(LOADS))[0] < 70
 
 
+@pytest.mark.slow
 def test_refining_gets_past_a_lack_of_water_that_no_one_day_shows():
     demand = noise(1, 80, 100)
     plants = plant("Dam", 200, availability=0.44), candidate("Gas", 500, 10, annuity=5e6)
@@ -203,6 +208,7 @@ def test_options_of_refining_are_not_ignored():
         checked(small(), target=3)
 
 
+@pytest.mark.slow
 def test_refining_keeps_no_plan_that_only_costs_more():
     """One unit fails as a whole, however large it is."""
     tables = case([150] * 48, candidate("Gas", 5000, 10, annuity=1000, outage_rate=0.1, repair_time=2), weight=182.5)
@@ -250,6 +256,7 @@ def peaky():
     return year(demand, candidate("Gas", 500, 10, annuity=50_000))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "words"),
     [
@@ -267,6 +274,7 @@ def test_options_of_refining_are_checked_before_any_sample(options, words):
         epm.check_adequacy(peaky(), plan, **{"refine": True} | options)
 
 
+@pytest.mark.slow
 def test_the_rise_in_npv_is_between_plans_on_the_same_steps():
     """The first plan's own NPV, of one hour, is next to nothing. 40 MW more end a day's shortage of that size."""
     plan = solve(case(100, candidate("Gas", 500, 10, annuity=1)))

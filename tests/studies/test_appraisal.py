@@ -20,6 +20,7 @@ def linked(**cells):
     return case({"A": 20, "B": 100}, *plants, weight=1000, years=(2030, 2031), fuels=fuels, lines=[new])
 
 
+@pytest.mark.slow
 def test_the_net_benefit_of_a_line():
     found = epm.appraise(linked(), "link")
     assert (found.npv, *found.bounds) == near([2 * 50 * (40_000 - 20_000 - 1000)] * 3)
@@ -82,6 +83,7 @@ def test_the_gap_is_tightened_for_a_small_project():
     assert "to a gap of" in reported[-1] and found.bounds[1] - found.bounds[0] <= 0.01 * abs(found.npv)
 
 
+@pytest.mark.slow
 def test_the_command(tmp_path):
     arguments = ["appraise", str(as_folder(linked(), tmp_path / "case")), "-o", str(tmp_path / "a.xlsx"), "--project"]
     answer = json.loads(CliRunner().invoke(app, [*arguments, "Link", "--json"]).stdout)

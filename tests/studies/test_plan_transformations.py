@@ -125,6 +125,7 @@ def test_risk_does_not_resize_a_peaker():
     assert sampled(peaked(), solve(peaked())) == near({"Base": 2 * 40 * 230, "Other": 2 * (40 * 230 + 50 * 1000)})
 
 
+@pytest.mark.slow
 def test_a_delay_of_one_asset_leaves_the_plan_for_the_others_as_it_is():
     """The engine is retired in the idle year, and built again."""
     engine = candidate("Engine", 10, annuity=1, fixed_om=50, earliest_closing_year=2030)

@@ -90,6 +90,7 @@ def test_the_workbook_keeps_the_other_sheets_and_the_scenarios(tmp_path):
     assert openpyxl.load_workbook(path)["#Calendar"].max_row == 366
 
 
+@pytest.mark.slow
 def test_a_series_that_changes_with_the_year_keeps_each_years_energy():
     tables, demand, _ = windy(years=(2030, 2035, 2040))
     rows = tables["demand_by_step"]
@@ -233,6 +234,7 @@ def test_a_peak_that_too_few_days_miss_is_reported():
     assert found["Day errors"].iloc[0, 2] == pytest.approx(-short / 130)
 
 
+@pytest.mark.slow
 def test_a_storage_unit_that_only_a_scenario_has_follows_the_calendar(tmp_path):
     demand = ([50, 50] * 91 + [150, 150] * 91) * 2 + [160, 160]
     change = {"scenario": "With", "change": "set", "sheet": "Storage", "column": "Status", "value": "existing"}
