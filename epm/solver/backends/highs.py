@@ -124,6 +124,16 @@ class Highs:
             self._highs.addRows(len(lower), lower, np.full(len(lower), np.inf), rows.nnz, starts, columns, rows.data)
         )
 
+    def rows_from(self, first: int) -> tuple[sparse.csr_array, Array]:
+        """The constraints from this one on, as `add_rows` takes them."""
+        rows = np.arange(first, self._highs.getNumRow(), dtype=np.int32)
+        if not len(rows):
+            return sparse.csr_array((0, self._highs.getNumCol())), np.zeros(0)
+        _, _, lower, _, count = self._highs.getRows(len(rows), rows)
+        _, starts, columns, entries = self._highs.getRowsEntries(len(rows), rows)
+        shape = len(rows), self._highs.getNumCol()
+        return sparse.csr_array((entries[:count], columns[:count], np.r_[starts, count]), shape=shape), lower
+
     @property
     def basis(self) -> Basis | None:
         basis = self._highs.getBasis()

@@ -1,17 +1,17 @@
 """Benders decomposition, stage by stage: the LP relaxation, integer builds, near-zero builds, and the prices."""
 
-import math
 from collections.abc import Iterator
 from contextlib import suppress
 
 import numpy as np
 
 from epm.case.time import Array
-from epm.solver.benders.search import LEAST_GAP, Ended, Search, Stage, solution_of
+from epm.solver.benders.search import LEAST_GAP, Ended, Search, Stage
 from epm.solver.clock import Clock
+from epm.solver.integers.builds import nearest_plan, solve_with_integer_builds
 from epm.solver.matrices.compile import Compiled
 from epm.solver.parallel.pool import WorkerPool
-from epm.solver.result import FAILED, OPTIMAL, UNBOUNDED, USES_SLACK, Result
+from epm.solver.result import FAILED, OPTIMAL, UNBOUNDED, Result
 from epm.solver.tuning import TUNING
 
 
@@ -24,7 +24,7 @@ def solve_decomposed(
         search, status = Search(parts, subproblems, clock, Stage.RELAXATION), OPTIMAL
         try:
             if parts[0].program.integer.any():
-                _solve_with_integer_builds(search, initial_plan, gap)
+                solve_with_integer_builds(search, initial_plan, gap)
             else:
                 search.solve_relaxation(initial_plan, gap * TUNING.share_of_gap_for_search)
             with suppress(Ended):
@@ -37,63 +37,6 @@ def solve_decomposed(
             )
         except Ended:
             return Result(FAILED)
-
-
-def _solve_with_integer_builds(search: Search, initial_plan: Array | None, gap: float) -> None:
-    """The master MIP chooses the units, which is slow. Quick iterations then fit the rest of the plan to them."""
-    try:
-        search.solve_relaxation(initial_plan, gap * TUNING.relaxation_share_of_gap)
-    except Ended:
-        _round(search, gap)
-        raise
-    trial = _round(search, gap)
-    gaps: list[float] = []
-    while search.gap > gap:
-        gaps.append(min(search.gap, 1.0) + search.gap_with_slack)
-        if len(gaps) > TUNING.idle_choices and math.isclose(gaps[-1], gaps[-1 - TUNING.idle_choices], rel_tol=1e-6):
-            raise Ended(FAILED)
-        if trial:
-            search.fit_to_units(trial, gap)
-            if search.gap <= gap:
-                return
-        trial = _try_other_units(search, gap)
-    search.report()
-
-
-def _round(search: Search, gap: float) -> Result | None:
-    """Rounds the relaxation to a first integer trial. It ignores the clock, or a stopped search would have no plan."""
-    relaxed, master, trial = search.begin_integer_stage(), search.master, None
-    if relaxed.has_solution:
-        search.clock.report("Rounding to integer units")
-        rounded = master.solve_integer(gap / 4, Clock(TUNING.seconds_to_round), around=relaxed.values)
-        plan = master.nearest(relaxed.values, units_of=rounded.values if rounded.has_solution else None)
-        for _ in range(TUNING.iterations_to_fit):
-            if not plan.has_solution:
-                break
-            trial = search.evaluate(plan.values, None)
-            master.fix_units(plan.values)
-            if trial.status != USES_SLACK:
-                break
-            plan = master.solve(None)  # the rest of the plan must change before the blocks can follow it
-    return trial
-
-
-def _try_other_units(search: Search, gap: float) -> Result | None:
-    """The trial of the units that the master MIP chooses. None if there is nothing to fit the plan to."""
-    search.clock.report("Choosing other units")
-    proposal = search.choose_units(gap)
-    if search.gap <= gap:
-        return None
-    plan, is_proven = solution_of(proposal), search.gap_with_slack <= TUNING.proven_share_of_gap * gap
-    if search.incumbent.has_solution and not is_proven:
-        # The rest of the MIP's plan goes where the cuts know least, so only its units are taken.
-        near = search.master.nearest(search.incumbent.values, units_of=plan)
-        plan = near.values if near.has_solution else plan
-    trial = search.evaluate(plan, search.clock)
-    if is_proven and trial.status == USES_SLACK:
-        search.raise_slack_price()
-        return None
-    return trial
 
 
 def _remove_near_zero_builds(search: Search, gap: float) -> None:
@@ -113,7 +56,7 @@ def _tidier_plans(search: Search) -> Iterator[Result]:
     for size in TUNING.near_zero_builds:
         tiny = master.changes[plan[master.changes] < size]
         if plan[tiny].any():
-            yield master.nearest(plan, units_of=plan, without=tiny)
+            yield nearest_plan(master, plan, units_of=plan, without=tiny)
 
 
 def _operated(search: Search, status: str) -> Result:

@@ -1,6 +1,5 @@
 """The Benders master problem: the plan, and an estimate of each subproblem's cost, which the cuts bound from below."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -13,12 +12,9 @@ from epm.model.part import Key
 from epm.solver.backends.highs import Highs, money_scale
 from epm.solver.benders.shares import Shares
 from epm.solver.clock import Clock
-from epm.solver.integers.rounding import nearest_integer
 from epm.solver.matrices.compile import Compiled
-from epm.solver.matrices.program import Positions, Program, join
+from epm.solver.matrices.program import Program, join
 from epm.solver.result import Result
-
-_NEARLY_INTEGER = 0.02
 
 
 class Master:
@@ -26,7 +22,7 @@ class Master:
 
     def __init__(self, parts: list[Compiled]) -> None:
         plan, *self._blocks = parts
-        self._money_unit = 1e3 / float(np.median([money_scale(block.program.cost) for block in self._blocks]))
+        self.money_unit = 1e3 / float(np.median([money_scale(block.program.cost) for block in self._blocks]))
         stand_ins = map(self._stand_in, self._blocks)
         self.program, (self.plan_columns, *places) = join([(plan.program, plan.links), *stand_ins])
         self.links, self._estimates = [place[:-1] for place in places], np.array([place[-1] for place in places])
@@ -34,7 +30,7 @@ class Master:
         self._units = np.flatnonzero(self.program.integer)
         changes = (plan.columns[name].at for name in (variables.BUILD, variables.RETIRE) if name in plan.columns)
         self.changes = self.plan_columns[np.concatenate([np.zeros(0, dtype=int), *changes])]
-        self._unrestricted, self._boxed = (Highs(self.program.relaxed(), 1 / self._money_unit) for _ in range(2))
+        self._unrestricted, self._boxed = (Highs(self.program.relaxed(), 1 / self.money_unit) for _ in range(2))
         self.shares = Shares(plan, self._blocks, self.plan_columns, self.program)
         self._cut_duals: list[tuple[int, Array]] = []
 
@@ -43,7 +39,7 @@ class Master:
         links = block.link_columns
         count, none = len(links) + 1, np.zeros(0)
         lower, upper = np.r_[block.program.lower[links], -np.inf], np.r_[block.program.upper[links], np.inf]
-        cost = np.r_[np.zeros(count - 1), self._money_unit]
+        cost = np.r_[np.zeros(count - 1), self.money_unit]
         program = Program(sparse.csc_array((0, count)), none, none, lower, upper, np.zeros(count, dtype=bool), cost)
         return program, {link: at for at, link in enumerate(block.links)}
 
@@ -57,7 +53,7 @@ class Master:
         entries, columns, floors = [], [], []
         for block, (links, result) in enumerate(zip(self.links, results, strict=True)):
             for cut in result.cuts:
-                unit, estimate = (1.0, []) if cut.is_feasibility_cut else (self._money_unit, [self._estimates[block]])
+                unit, estimate = (1.0, []) if cut.is_feasibility_cut else (self.money_unit, [self._estimates[block]])
                 slopes = cut.slopes / unit
                 kept = abs(slopes) > 1e-9  # HiGHS would drop the others, and the cut would shift
                 entries.append(np.r_[-slopes[kept], np.ones(len(estimate))])
@@ -92,30 +88,9 @@ class Master:
         """Whether each linked column, in the last solve within limits, would save by going past its bound."""
         return self._boxed.has_reduced_cost(self.linked)
 
-    def solve_integer(self, gap: float, clock: Clock, enough: float = math.inf, around: Array | None = None) -> Result:
-        """Solves the MIP, until its bound is `enough`. The units of a plan that is given `around` are only rounded."""
-        highs, units = self._unrestricted, self._units
-        lower, upper = self.program.lower[units], self.program.upper[units]
-        if around is not None:
-            lower, upper = np.floor(around[units] + _NEARLY_INTEGER), np.ceil(around[units] - _NEARLY_INTEGER)
-        highs.bound(units, lower, upper)
-        highs.set_integrality(units, True)
-        highs.set(mip_rel_gap=gap, mip_abs_gap=0.0, mip_feasibility_tolerance=1e-6 if gap > 1e-6 else 1e-9)
-        highs.set(presolve="off")  # with it, HiGHS 1.16 can cut off the best units, and prove a false bound
-        with highs.watched(clock, enough):
-            result = highs.solve(clock)
-        highs.set(presolve="choose")
-        highs.set_integrality(units, False)
-        return result
-
-    def nearest(self, plan: Array, units_of: Array | None = None, without: Positions | None = None) -> Result:
-        """The nearest plan in integer units: those of another plan, if one is given. `without` are fixed at 0."""
-        lower, upper = self.program.lower.copy(), self.program.upper.copy()
-        upper[without if without is not None else []] = 0
-        if units_of is not None:
-            lower[self._units] = upper[self._units] = units_of[self._units].round()
-        own = replace(self.program, lower=lower, upper=upper, cost=np.where(np.isfinite(lower), self.program.cost, 0))
-        return nearest_integer(own if units_of is None else own.relaxed(), self.linked, plan)
+    def with_cuts(self) -> Program:
+        """The master as it stands: its own constraints, and then a row for each cut."""
+        return self.program.with_rows(*self._unrestricted.rows_from(len(self.program.row_lower)))
 
     def fix_units(self, plan: Array) -> None:
         for highs in (self._unrestricted, self._boxed):

@@ -103,13 +103,9 @@ class Search:
             if self._are_units_judged(their_bound, gap):
                 return
 
-    def choose_units(self, gap: float) -> Result:
-        """Solves the master as a MIP, which also raises the bound. It stops as soon as that proves the gap."""
-        cost = self._incumbent.cost
-        enough = cost - TUNING.share_of_gap_for_search * gap * abs(cost) if cost < math.inf else math.inf
-        proposal = self.master.solve_integer(max(gap, min(self.gap_with_slack / 2, 0.01)) / 4, self.clock, enough)
-        self._bound = max(self._bound, proposal.bound)
-        return proposal
+    def raise_bound(self, bound: float) -> None:
+        """Takes a lower bound that was proven elsewhere, if it is the better one."""
+        self._bound = max(self._bound, bound)
 
     def adopt(self, plan: Array, gap: float) -> bool:
         """Makes the plan the incumbent if it is feasible and within the gap, even if it costs a little more."""

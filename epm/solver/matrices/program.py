@@ -35,6 +35,15 @@ class Program:
         integer[columns] = False
         return replace(self, lower=lower, upper=upper, integer=integer)
 
+    def with_rows(self, rows: sparse.csr_array, lower: Array) -> "Program":
+        """The program with more constraints, of the form row . x >= lower."""
+        return replace(
+            self,
+            matrix=sparse.vstack([self.matrix, rows], format="csc"),
+            row_lower=np.r_[self.row_lower, lower],
+            row_upper=np.r_[self.row_upper, np.full(len(lower), np.inf)],
+        )
+
     def with_integers_fixed(self, values: Array) -> "Program":
         """The LP that is left when its integers are fixed at these values."""
         return self.with_fixed(np.flatnonzero(self.integer), values[self.integer])
