@@ -10,6 +10,7 @@ from epm.solver.assumptions import broken_by, give_up, suspected_of, until_assum
 from epm.solver.backends.highs import HIGHS
 from epm.solver.backends.other_solvers import OtherSolver
 from epm.solver.clock import Clock, Stopped
+from epm.solver.gap import Gap, gap_for
 from epm.solver.infeasibility.explain import no_plan_error, why_contradicted
 from epm.solver.matrices.compile import Compiled, compile_plan, values_by_part
 from epm.solver.memory import check_memory
@@ -27,20 +28,20 @@ def solve_case(
     case: Case,
     options: Options,
     method: str,
-    gap: float,
+    gap: float | None,
     clock: Clock,
     solver: str | None = None,
     cluster: str | None = None,
     warm: Warm | None = None,
     hard_days: Sequence[Case] = (),
 ) -> Solution:
-    """Solves a case, or raises `NoPlanError`. With no `solver`, HiGHS is called directly."""
+    """Solves a case, or raises `NoPlanError`. A `gap` of None is the default, and a `solver` of None is HiGHS."""
     other = OtherSolver(solver) if solver else None
 
     def solve(case: Case, options: Options, clock: Clock) -> Solution:
         def compiled_and_solved(options: Options) -> Solution:
             parts = [*_compile(case, options, clock, workers), *hard_blocks(case, options, hard_days)]
-            return _solve(Run(case, options, parts, gap, clock, workers, warm), method, other)
+            return _solve(Run(case, options, parts, _gap(gap, options, parts), clock, workers, warm), method, other)
 
         return until_assumptions_hold(compiled_and_solved, options, clock.report)
 
@@ -55,14 +56,14 @@ def solve_compiled(
     options: Options,
     parts: list[Compiled],
     method: str,
-    gap: float,
+    gap: float | None,
     clock: Clock,
     solver: str | None,
     warm: Warm,
 ) -> Solution:
     """Solves compiled parts. Call it within `until_assumptions_hold`, which has them compiled again if need be."""
     with _workers_for(case, options, clock) as workers:
-        run = Run(case, options, parts, gap, clock, workers, warm)
+        run = Run(case, options, parts, _gap(gap, options, parts), clock, workers, warm)
         return _solve(run, method, OtherSolver(solver) if solver else None)
 
 
@@ -94,6 +95,10 @@ def _compile(case: Case, options: Options, clock: Clock, workers: WorkerPool) ->
         check_memory(case, options, clock)
     blocks = workers.build(case, options, clock)
     return [compile_plan(case, options, blocks), *blocks]
+
+
+def _gap(given: float | None, options: Options, parts: list[Compiled]) -> Gap:
+    return gap_for(given, options.variant, has_integer_builds=bool(parts[0].program.integer.any()))
 
 
 def _solve(run: Run, method: str, other: OtherSolver | None) -> Solution:

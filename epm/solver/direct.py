@@ -10,6 +10,7 @@ import numpy as np
 from epm.case.time import Array
 from epm.solver.backends.highs import Highs
 from epm.solver.clock import Clock
+from epm.solver.gap import Gap
 from epm.solver.integers.commit import commit, has_integer_commitment
 from epm.solver.integers.rounding import nearest_integer
 from epm.solver.matrices.compile import Compiled
@@ -61,18 +62,18 @@ class Joined:
         with self.relaxation.watched(clock) if clock else nullcontext():
             return self.relaxation.solve(clock)
 
-    def branch_and_bound(self, best: Result, bound: float, gap: float, clock: Clock, seconds: float) -> Result:
+    def branch_and_bound(self, best: Result, bound: float, gap: Gap, clock: Clock, seconds: float) -> Result:
         """Improves on the best plan so far. If there is one, it settles for a wider gap after so many seconds."""
         status = UNPROVEN
         for start in [best.values, None] if best.has_solution else [None]:
-            if status == UNPROVEN and relative_gap(best.cost, bound) <= gap:
+            if status == UNPROVEN and relative_gap(best.cost, bound) <= gap.aim:
                 break
             if best.has_solution:
                 clock.report(f"Searching for an integer solution: gap {relative_gap(best.cost, bound):.3%}")
             else:
                 clock.report("Searching for an integer solution")
             mip = Highs(self.program)
-            mip.set(mip_rel_gap=gap, mip_abs_gap=0.0)
+            mip.set(mip_rel_gap=gap.aim, mip_abs_gap=0.0)
             if start is not None:
                 mip.start_from(start)
             with mip.watched(clock, shows_gap=True):
@@ -90,7 +91,7 @@ class Joined:
 
 
 def solve_direct(
-    parts: list[Compiled], gap: float, clock: Clock, lp_seconds: float, search_seconds: float, warm: Warm | None
+    parts: list[Compiled], gap: Gap, clock: Clock, lp_seconds: float, search_seconds: float, warm: Warm | None
 ) -> Result:
     """Solves the LP relaxation, before which there is no plan to keep; and then any integers."""
     model = Joined(parts)
@@ -101,7 +102,8 @@ def solve_direct(
     if warm and result.status == OPTIMAL:
         warm.basis = model.relaxation.basis
     if result.has_solution and model.program.integer.any():
-        result = model.branch_and_bound(_rounded(model, result, gap, clock), result.cost, gap, clock, search_seconds)
+        rounded = _rounded(model, result, gap.aim, clock)
+        result = model.branch_and_bound(rounded, result.cost, gap, clock, search_seconds)
     return model.by_part(result)
 
 

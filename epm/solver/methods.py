@@ -15,6 +15,7 @@ from epm.solver.benders.initial_plan import coarse_plan
 from epm.solver.benders.search import Ended
 from epm.solver.clock import Clock
 from epm.solver.direct import Joined, solve_direct
+from epm.solver.gap import Gap
 from epm.solver.infeasibility.explain import explained_error
 from epm.solver.integers.commit import has_integer_commitment
 from epm.solver.integers.relax_and_commit import relax_and_commit
@@ -59,7 +60,7 @@ class Run:
     case: Case
     options: Options
     parts: list[Compiled]
-    gap: float
+    gap: Gap
     clock: Clock
     workers: WorkerPool
     warm: Warm | None
@@ -68,7 +69,7 @@ class Run:
         choice, model = Choice("direct", "only HiGHS decomposes"), Joined(self.parts)
         self.clock.report(f"Solving with {solver.name}, by the method {choice.method} ({choice.reason})")
         names = names_of(self.case, self.parts, model.places)
-        return choice, model.by_part(solver.solve(model.program, self.gap, self.clock, names))
+        return choice, model.by_part(solver.solve(model.program, self.gap.aim, self.clock, names))
 
     def with_highs(self, method: str) -> tuple[Choice, Result]:
         choice = choose(self.parts, self.workers.is_remote) if method == "auto" else Choice(method, "it was asked for")
@@ -121,8 +122,10 @@ class Run:
         def direct() -> Result:
             return solve_direct(parts, gap, clock, math.inf, search_seconds, self.warm)
 
-        has_failed = result.status == FAILED and result.gap > max(gap, TUNING.useless_gap)
-        pays_capped_costs = result.doubt and result.gap > gap and height_of(parts) <= TUNING.rows_worth_a_direct_solve
+        has_failed = result.status == FAILED and result.gap > max(gap.accepted, TUNING.useless_gap)
+        pays_capped_costs = (
+            result.doubt and result.gap > gap.accepted and height_of(parts) <= TUNING.rows_worth_a_direct_solve
+        )
         if result.has_solution and clock.remaining and (has_failed or pays_capped_costs):
             clock.report("Decomposition has met numbers that it cannot handle, so the method direct goes on")
             if (better := direct()).gap < result.gap:

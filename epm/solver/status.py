@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from epm.model.part import Assumed
 from epm.solver.clock import Clock
+from epm.solver.gap import Gap
 from epm.solver.matrices.compile import Compiled, cost_of, values_by_part
 from epm.solver.result import FAILED, OPTIMAL, STOPPED, UNPROVEN, Result
 
@@ -16,7 +17,7 @@ _OUTGROWN = (
 )
 
 
-def judged(result: Result, parts: list[Compiled], gap: float, clock: Clock, broken: set[Assumed]) -> Result:
+def judged(result: Result, parts: list[Compiled], gap: Gap, clock: Clock, broken: set[Assumed]) -> Result:
     """The result with the plan's own cost, and with the status `optimal` only if that is within the gap of the bound.
 
     A method's own status only says why it ended. A bound above the cost of a plan is no bound, and is dropped.
@@ -27,6 +28,6 @@ def judged(result: Result, parts: list[Compiled], gap: float, clock: Clock, brok
     is_valid = not broken and result.bound - cost <= _MOST_OVERSHOOT * max(sum(map(abs, costs)), 1.0)
     doubt = _OUTGROWN if broken else result.doubt
     result = replace(result, cost=cost, bound=result.bound if is_valid else -math.inf, doubt=doubt)
-    if result.gap <= max(gap, _LEAST_GAP):
+    if result.gap <= max(gap.aim if result.status in (STOPPED, FAILED) else gap.accepted, _LEAST_GAP):
         return replace(result, status=OPTIMAL, doubt="")
     return replace(result, status={STOPPED: clock.reason, FAILED: FAILED}.get(result.status, UNPROVEN))

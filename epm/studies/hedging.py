@@ -81,7 +81,7 @@ def _hedge(
 
     def solve(case: Case, parts: list[Compiled], warm: Warm, what: str) -> Solution:
         tell(what)
-        clock, gap = Clock(solving.time_limit), solving.gap_in(options.variant)
+        clock, gap = Clock(solving.time_limit), solving.gap
         return solve_compiled(case, options, parts, solving.method, gap, clock, solving.solver, warm)
 
     warm, certain = {future.name: Warm() for future in futures}, []

@@ -15,7 +15,6 @@ from epm.solver.clock import Clock
 from epm.solver.solution import Solution
 from epm.solver.warm import Warm
 
-DEFAULT_GAP, DEFAULT_GAP_IF_MIP = 1e-4, 5e-3
 Outcome = Results | NoPlanError
 
 
@@ -44,9 +43,6 @@ class Solving:
         # A user's constraint may name one plant's output, so identical plants are then not merged.
         return in_variant(case, variant), Options(variant, not rules.get("step_rules"), **rules)
 
-    def gap_in(self, variant: str) -> float:
-        return self.gap if self.gap is not None else DEFAULT_GAP_IF_MIP if variant == "mip" else DEFAULT_GAP
-
     def solution(
         self,
         case: Case,
@@ -58,8 +54,7 @@ class Solving:
     ) -> Solution:
         """Solves the case, and returns the values of its variables."""
         case, options = self.stated(case, **rules)
-        gap = self.gap_in(options.variant)
-        return solve_case(case, options, self.method, gap, clock, self.solver, cluster, warm, hard_days)
+        return solve_case(case, options, self.method, self.gap, clock, self.solver, cluster, warm, hard_days)
 
     def solve(
         self, case: Case, clock: Clock | None = None, warm: Warm | None = None, caveat: str = "", **more: Any

@@ -8,6 +8,7 @@ import numpy as np
 from epm.case.time import Array
 from epm.solver.benders.search import LEAST_GAP, Ended, Search, Stage
 from epm.solver.clock import Clock
+from epm.solver.gap import Gap
 from epm.solver.integers.builds import nearest_plan, solve_with_integer_builds
 from epm.solver.matrices.compile import Compiled
 from epm.solver.parallel.pool import WorkerPool
@@ -16,19 +17,19 @@ from epm.solver.tuning import TUNING
 
 
 def solve_decomposed(
-    parts: list[Compiled], gap: float, clock: Clock, workers: WorkerPool, initial_plan: Array | None = None
+    parts: list[Compiled], gap: Gap, clock: Clock, workers: WorkerPool, initial_plan: Array | None = None
 ) -> Result:
     """Solves the plan and its blocks to the gap. `initial_plan` has a value for each column of the plan."""
-    gap = max(gap, LEAST_GAP)
+    gap = gap._replace(aim=max(gap.aim, LEAST_GAP))
     with workers.subproblems(parts[1:]) as subproblems:
         search, status = Search(parts, subproblems, clock, Stage.RELAXATION), OPTIMAL
         try:
             if parts[0].program.integer.any():
-                solve_with_integer_builds(search, initial_plan, gap)
+                solve_with_integer_builds(search, initial_plan, gap.aim)
             else:
-                search.solve_relaxation(initial_plan, gap * TUNING.share_of_gap_for_search)
+                search.solve_relaxation(initial_plan, gap.aim * TUNING.share_of_gap_for_search)
             with suppress(Ended):
-                _remove_near_zero_builds(search, gap)
+                _remove_near_zero_builds(search, gap.with_room(search.gap))
         except Ended as ended:
             status = ended.status
         try:

@@ -16,6 +16,7 @@ from epm.solver.backends.highs import Highs
 from epm.solver.benders.decompose import solve_decomposed
 from epm.solver.clock import Clock, results_of
 from epm.solver.direct import Joined
+from epm.solver.gap import Gap
 from epm.solver.integers.commit import commit, has_integer_commitment
 from epm.solver.integers.join_seasons import joined_within
 from epm.solver.matrices.compile import Compiled, cost_of, duals_by_part, height_of, values_by_part
@@ -27,7 +28,7 @@ _ROUNDING = 1e-6  # of the NPV
 
 
 def relax_and_commit(
-    parts: list[Compiled], gap: float, clock: Clock, workers: WorkerPool, initial_plan: Array | None, seconds: float
+    parts: list[Compiled], gap: Gap, clock: Clock, workers: WorkerPool, initial_plan: Array | None, seconds: float
 ) -> Result:
     """The gap is to the relaxed bound. A last search of the whole model may take so many `seconds`.
 
@@ -36,21 +37,22 @@ def relax_and_commit(
     is_integer, rows = has_integer_commitment(parts[1:]), height_of(parts)
     share = TUNING.relaxed_share_of_gap_if_integer if is_integer else TUNING.relaxed_share_of_gap
     loose, own_clock = [part.loosened() for part in parts], clock.share(TUNING.relaxed_share_of_time)
-    relaxed = solve_decomposed(loose, gap * share, own_clock, workers, initial_plan)
+    own_gap = Gap(gap.aim * share, gap.fallback and gap.fallback * TUNING.relaxed_share_of_gap)
+    relaxed = solve_decomposed(loose, own_gap, own_clock, workers, initial_plan)
     if not relaxed.has_solution:
         return relaxed
     model, is_large = Joined(parts), rows > (TUNING.joined_rows_if_integer if is_integer else TUNING.joined_rows)
     if is_integer:
-        result = _committed(parts, relaxed, gap, clock)
+        result = _committed(parts, relaxed, gap.aim, clock)
         if result.has_solution:
             clock.report("Pricing the plan")
             result = _priced_apart(parts, result) if is_large else _priced_together(model, result)
     else:
-        result = _with_seasons_joined(parts, relaxed, gap, clock) if is_large else _priced_together(model, relaxed)
+        result = _with_seasons_joined(parts, relaxed, gap.aim, clock) if is_large else _priced_together(model, relaxed)
     is_quick = not is_integer and rows <= TUNING.rows_worth_a_direct_solve
     is_worth_a_proof = is_quick or (math.isinf(seconds) and not is_large)
-    is_open = result.has_solution and result.gap > gap and clock.remaining
-    tolerated = gap / 10 if is_integer and is_large else _ROUNDING  # the whole of a large MIP is very slow
+    is_open = result.has_solution and result.gap > gap.aim and clock.remaining
+    tolerated = gap.aim / 10 if is_integer and is_large else _ROUNDING  # the whole of a large MIP is very slow
     if is_open and (is_worth_a_proof or _added_shortage(parts, result, relaxed) > tolerated):
         result = _improved(model, result, gap, clock, seconds)
     if relaxed.status == STOPPED or not clock.remaining:
@@ -102,7 +104,7 @@ def _priced_apart(parts: list[Compiled], found: Result) -> Result:
     return Result(OPTIMAL, cost_of(parts, values), found.bound, values, duals, prices_hold_plan=True)
 
 
-def _improved(model: Joined, result: Result, gap: float, clock: Clock, seconds: float) -> Result:
+def _improved(model: Joined, result: Result, gap: Gap, clock: Clock, seconds: float) -> Result:
     """Solves the whole model from this result. It is free to change the plan."""
     clock.report(f"Solving all the seasons together: gap {result.gap:.3%}. Ctrl-C keeps the best plan so far")
     best = model.with_integers_fixed(model.merged(result.values), clock)

@@ -1,0 +1,25 @@
+"""The gap at which a solve may stop: the user's, or else the defaults."""
+
+from typing import NamedTuple
+
+DEFAULT_GAP, DEFAULT_GAP_IF_MIP = 1e-4, 5e-3
+
+
+class Gap(NamedTuple):
+    """A solve aims at one gap. With a `fallback`, a search for integer builds settles for that after a set effort."""
+
+    aim: float
+    fallback: float | None = None
+
+    @property
+    def accepted(self) -> float:
+        """The widest gap of a plan that is called optimal, if its search has ended by itself."""
+        return self.aim if self.fallback is None else self.fallback
+
+
+def gap_for(given: float | None, variant: str, has_integer_builds: bool) -> Gap:
+    """A gap that the user gives has no fallback: it is searched for until it is proven."""
+    if given is not None:
+        return Gap(given)
+    aim = DEFAULT_GAP_IF_MIP if variant == "mip" else DEFAULT_GAP
+    return Gap(aim, DEFAULT_GAP_IF_MIP if has_integer_builds else None)
