@@ -16,6 +16,10 @@ class Gap(NamedTuple):
         """The widest gap of a plan that is called optimal, if its search has ended by itself."""
         return self.aim if self.fallback is None else self.fallback
 
+    def with_room(self, reached: float) -> float:
+        """The gap to which a plan may be worsened to tidy it: a little, and never past a gap that it has met."""
+        return min([reached + self.aim, *(met for met in (self.aim, self.accepted) if reached <= met)])
+
 
 def gap_for(given: float | None, variant: str, has_integer_builds: bool) -> Gap:
     """A gap that the user gives has no fallback: it is searched for until it is proven."""
