@@ -114,8 +114,8 @@ def solve(
 ) -> "Results":
     """Find and audit the least-cost capacity expansion plan. Raises `NoPlanError` if none is found.
 
-    `variant` overrides the case's setting. `gap` is 0.0001 by default, and 0.005 in the variant mip.
-    Ctrl-C and `time_limit` (seconds) keep the best plan so far.
+    `variant`, `gap` and `time_limit` (seconds) override the case's settings. The gap is 0.0001 by default, and 0.005
+    in the variant mip. Ctrl-C and the time limit keep the best plan so far.
     `cluster` is the address of a Dask scheduler, whose workers then build and solve the subproblems.
     `dispatch_only` builds and retires nothing. `plan` operates the plan of an earlier result, or of its workbook.
     `plan_rules` and `step_rules` are functions that add constraints of your own.
@@ -130,8 +130,8 @@ def solve(
     if cluster is not None and method == "direct":
         raise refusal("cluster", "Only the method decompose runs on a cluster.", "Leave out the cluster or the method.")
     with nullcontext() if log is None else log_to(Path(log)) as record:
-        clock = Clock(time_limit, progress, record)
         case = case if isinstance(case, Case) else read(case)
+        clock = Clock(solving.settings_of(case).time_limit, progress, record)
         if plan is not None or dispatch_only:
             case = with_plan(case, None if plan is None else earlier_plan(plan))
         with clock.catching_interrupts():

@@ -52,6 +52,8 @@ class Settings:
     curtailment_lowers_reserve: bool
     foresight: Annotated[float | None, Dropped.IN_DISPATCH] = None
     hedge_until: int | None
+    gap: float | None = None
+    time_limit: float | None = None  # seconds
     format_version: float
     code_page: str | None = None  # of the CSV files that the case was read from
     of_features: Mapping[str, Any] = field(default_factory=dict)

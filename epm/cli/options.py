@@ -10,6 +10,8 @@ _VARIANTS = (
     "mo (merit order), lp (the LP relaxation), mip-build (integer builds) or mip (integer unit commitment too). "
     "By default, the case's setting."
 )
+_GAP = "The relative optimality gap to stop at. By default the case's setting, or else 0.0001, and 0.005 in mip."
+_TIME_LIMIT = "Stop each solve after this many seconds, and keep its best plan. By default, the case's setting."
 CaseArgument = Annotated[Path, typer.Argument(help="A workbook, a folder of CSV files, or a World Bank study.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object in place of the summary.")]
 Scenario = Annotated[str | None, typer.Option(help="Apply the changes of this scenario first.")]
@@ -28,8 +30,8 @@ def _shared(name: str, kind: Any, help: str, default: Any = None, metavar: str |
 VARIANT = _shared("variant", str | None, _VARIANTS)
 METHOD = _shared("method", str, "auto, direct (one LP or MIP) or decompose (Benders decomposition).", "auto")
 SOLVER = _shared("solver", str | None, "Any solver that Pyomo knows, such as gurobi or cbc. By default, HiGHS.")
-GAP = _shared("gap", float | None, "The relative optimality gap to stop at. By default 0.0001, and 0.005 in mip.")
-TIME_LIMIT = _shared("time_limit", float | None, "Stop each solve after this many seconds, and keep its best plan.")
+GAP = _shared("gap", float | None, _GAP)
+TIME_LIMIT = _shared("time_limit", float | None, _TIME_LIMIT)
 SOLVING = (VARIANT, METHOD, SOLVER, GAP, TIME_LIMIT)
 
 WORLD_BANK = (

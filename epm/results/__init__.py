@@ -170,12 +170,14 @@ def _about(solution: Solution) -> Iterator[tuple[str, Any, str]]:
     if case.cut_down:
         yield "Quick run", case.cut_down, ""
     yield "Prices", solution.kind_of_prices, ""
+    used = {"variant": solution.options.variant, "gap": solution.gap_asked}
     for column in SETTING_ROWS:
-        value = solution.options.variant if column.key == "variant" else settings[column.key]
+        value = used.get(column.key, settings[column.key])
         if value is None:
             value = column.blank
         elif value == math.inf:
             value = "firm"
         elif isinstance(value, bool):
             value = shown(value)
-        yield column.name, value, column.unit_in(settings.fuel_unit).replace("$", settings.currency)
+        name = "Gap asked for" if column.key == "gap" else column.name  # Gap is the one that was reached
+        yield name, value, column.unit_in(settings.fuel_unit).replace("$", settings.currency)

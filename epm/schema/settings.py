@@ -123,6 +123,21 @@ _CORE_SETTINGS = (
         "on Futures.",
         blank="the first model year",
     ),
+    share(
+        "Gap",
+        "A solve stops when no plan can be cheaper by more than this share of the NPV. The option --gap overrides it.",
+        blank="0.01 %, or up to 0.5 % with integer builds or commitment",
+        most=0.99,
+        usual=(0, 0.05),
+        aliases=("MIP gap", "Optimality gap"),
+    ),
+    number(
+        "Time limit",
+        "seconds",
+        "Each solve stops after this time, and keeps its best plan. The option --time-limit overrides it.",
+        blank="no limit",
+        positive=True,
+    ),
     text(
         "Code page",
         "The code page of the case's CSV files that are not in Unicode, such as 1250 or cp932.",

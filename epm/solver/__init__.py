@@ -116,4 +116,4 @@ def _solve(run: Run, method: str, other: OtherSolver | None) -> Solution:
     if run.warm:
         run.warm.plan = values_by_part(parts, result.values)[0]
     result = judged(result, parts, run.gap, clock, broken)
-    return Solution(case, options, *choice, other.name if other else HIGHS, parts, result)
+    return Solution(case, options, *choice, other.name if other else HIGHS, parts, result, run.gap.accepted)

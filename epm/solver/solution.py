@@ -28,6 +28,7 @@ class Solution:
     solver: str
     parts: list[Compiled]
     result: Result
+    gap_asked: float = 0.0
 
     @property
     def plan(self) -> Array:

@@ -79,9 +79,10 @@ def _hedge(
     early = early_orders([future.case for future in futures], until)
     shared = [shared_columns(future, early, until) for future in futures]
 
-    def solve(case: Case, parts: list[Compiled], warm: Warm, what: str) -> Solution:
+    def solve(case: Case, parts: list[Compiled], warm: Warm, what: str, set_by: Case | None = None) -> Solution:
+        """Solves to the gap and time limit of the case `set_by`, which is by default the one that is solved."""
         tell(what)
-        clock, gap = Clock(solving.time_limit), solving.gap
+        clock, gap = solving.clock_for(set_by or case), solving.settings_of(set_by or case).gap
         return solve_compiled(case, options, parts, solving.method, gap, clock, solving.solver, warm)
 
     warm, certain = {future.name: Warm() for future in futures}, []
@@ -108,7 +109,7 @@ def _hedge(
     tree = Tree(joint, joint_columns)
     is_as_alone = all(one.case is other.case for one, other in zip(joint, futures, strict=True))
     start = Warm(plan=tree.merged([solution.plan for solution in certain]) if is_as_alone else None)
-    together = solve(joint[0].case, tree.parts, start, "Planning for all scenarios at once")
+    together = solve(joint[0].case, tree.parts, start, "Planning for all scenarios at once", set_by=base)
     decided = {HEDGED: _decisions(joint_columns, tree.split(together.plan)) | peakers}
     for future, columns, solution in zip(futures, shared, certain, strict=True):
         own_peakers = _as_decisions(orders_for_all([future.case], early))

@@ -76,7 +76,7 @@ def assess_risk(
     def operated(variation: Variation) -> _Sample:
         case = with_soft_constraints(with_plan(varied(variation), plan, planned_in=base))
         with naming_scenario(variation.name):
-            solution = solving.solution(case, Clock(solving.time_limit), warm)
+            solution = solving.solution(case, solving.clock_for(case), warm)
         if solution.result.status != "optimal":
             warnings[f"Some samples ended as '{solution.result.status}', and may cost less than is shown."] = None
         yearly, before_penalties = np.zeros(len(case.periods)), 0.0

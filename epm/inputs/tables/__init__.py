@@ -73,8 +73,11 @@ class Tables:
         return f"{remedy} Do this in the workbook that epm import writes." if self.is_translated else remedy
 
     def fingerprint(self) -> str:
-        """Return a digest of the values read, which formatting and the order of columns do not change."""
-        content: list[Any] = [sorted(self.settings.items())]
+        """Return a digest of the values read, which formatting and the order of columns do not change.
+
+        Nor does the time limit, so that a stored run which ended within it is not solved again for another.
+        """
+        content: list[Any] = [sorted(item for item in self.settings.items() if item[0] != "time_limit")]
         for table in sorted(self.every, key=lambda table: table.sheet.name):
             if table.sheet not in (SETTINGS, FILES):
                 content += (

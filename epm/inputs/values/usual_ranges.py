@@ -34,6 +34,8 @@ def warn_if_unusual(value: Any, column: Column, units: Units, place: Place, repo
             remedy = "Check it: in a cell that shows %, Excel takes 0.08 for 0.08%. Type 8% there."
             report.one_of_many(place, share, f"{share} is unusually low for {column.name}.", remedy)
         else:
+            if low <= value / 100 <= high:
+                remedy = f"If {value:g} % is meant, type {value:g}% or {value / 100:g}."
             report.one_of_many(place, share, f"{share} is unusually high for {column.name}.", remedy)
         return
     if column.unit:
