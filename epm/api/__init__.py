@@ -10,6 +10,7 @@ from epm.api.sources import PathLike, Source, earlier_plan, open_study, read_sou
 from epm.api.sources import silent as silent
 from epm.case import Case
 from epm.case.changes import in_variant
+from epm.case.heartbeat import as_heartbeat, with_heartbeat
 from epm.case.problems import InputError, Problem, refusal
 from epm.importers.folder import Reading
 from epm.inputs.base.grids import grid_of
@@ -33,6 +34,7 @@ Progress = Callable[[str], None] | None
 METHODS = ("auto", "direct", "decompose")
 
 
+@with_heartbeat("Reading the input")
 def read(
     source: Source,
     *,
@@ -96,6 +98,7 @@ def _write_marked(source: Source, problems: list[Problem], target: Path, tell: C
     tell(f"Wrote {write_safely(target, partial(write_marked, path, grids, problems, suffix), tell)}.")
 
 
+@with_heartbeat("Reading the input")
 def solve(
     case: Case | Source,
     *,
@@ -119,7 +122,7 @@ def solve(
     `cluster` is the address of a Dask scheduler, whose workers then build and solve the subproblems.
     `dispatch_only` builds and retires nothing. `plan` operates the plan of an earlier result, or of its workbook.
     `plan_rules` and `step_rules` are functions that add constraints of your own.
-    `log` is a CSV file to write, with the time of each step, and the bounds and cuts of each Benders iteration.
+    `log` is a CSV file to write, with the times of each stage, and the bounds and cuts of each Benders iteration.
     """
     from epm.solver.clock import Clock
     from epm.solver.log import log_to
@@ -129,9 +132,12 @@ def solve(
         raise refusal("cluster", "Only the method decompose runs on a cluster.", "Leave out the cluster or the solver.")
     if cluster is not None and method == "direct":
         raise refusal("cluster", "Only the method decompose runs on a cluster.", "Leave out the cluster or the method.")
-    with nullcontext() if log is None else log_to(Path(log)) as record:
-        case = case if isinstance(case, Case) else read(case)
-        clock = Clock(solving.settings_of(case).time_limit, progress, record)
+    heartbeat = as_heartbeat(progress)
+    with nullcontext() if log is None else heartbeat.logging(log_to(Path(log))):
+        if not isinstance(case, Case):
+            with heartbeat.stage("Reading"):
+                case = read(case)
+        clock = Clock(solving.settings_of(case).time_limit, heartbeat)
         if plan is not None or dispatch_only:
             case = with_plan(case, None if plan is None else earlier_plan(plan))
         with clock.catching_interrupts():
@@ -157,6 +163,7 @@ def checked_solving(
     return Solving(variant, method, solver, gap, time_limit)
 
 
+@with_heartbeat("Reading the input")
 def compare_variants(
     case: Case | Source,
     *,
@@ -173,6 +180,7 @@ def compare_variants(
     return compare(case, lambda variant, plan: run(variant=variant, plan=plan), progress or silent)
 
 
+@with_heartbeat("Writing the workbook")
 def write(results: "Results | Comparison | Findings", path: PathLike, *, progress: Progress = None) -> Path:
     """Write the workbook of a result or of any findings, and return where it went. No file is lost."""
     from epm.reports.result_workbook import write_results
@@ -180,6 +188,7 @@ def write(results: "Results | Comparison | Findings", path: PathLike, *, progres
     return write_results(results, workbook_path(path), progress or silent)
 
 
+@with_heartbeat("Reading the input")
 def write_model(case: Case | Source, path: PathLike, *, variant: str | None = None, progress: Progress = None) -> Path:
     """Write the whole model as an .lp or .mps file, for any solver, and return where it went."""
     from epm.solver.backends.model_file import write_model_file

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from epm.api import Progress, checked_solving, silent
 from epm.api.sources import PathLike, Source, earlier_plan, open_study, reading_of
+from epm.case.heartbeat import with_heartbeat
 from epm.case.problems import refusal
 from epm.inputs.resolve.quick_run import QuickRun
 from epm.inputs.scenarios.variations import Variation
@@ -36,6 +37,7 @@ def pick_days(
     return reduce_to_days(study, study.one(scenario) if scenario else Variation(BASE), days, not scenario)
 
 
+@with_heartbeat("Reading the input")
 def check_adequacy(
     source: Source,
     plan: "Results | PathLike",
@@ -91,6 +93,7 @@ def check_adequacy(
     return adequacy.check_adequacy(study, variation, given, chosen, how, refining, progress or silent)
 
 
+@with_heartbeat("Reading the input")
 def hedge(
     source: Source,
     *,
@@ -114,6 +117,7 @@ def hedge(
     return hedge(open_study(source, quick=QuickRun(resolution)), until, solving, progress or silent)
 
 
+@with_heartbeat("Reading the input")
 def assess_risk(
     source: Source,
     plan: "Results | PathLike",

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from epm.api import Progress, checked_solving, silent
 from epm.api.sources import PathLike, Source, left_out_scenarios, open_study, reading_of, refuse_if_left_out
+from epm.case.heartbeat import with_heartbeat
 from epm.case.problems import refusal
 from epm.inputs.resolve.quick_run import QuickRun
 from epm.inputs.scenarios.variations import Variation
@@ -25,6 +26,7 @@ Earlier = Runs | Results | PathLike
 Names = str | Iterable[str] | None
 
 
+@with_heartbeat("Reading the input")
 def run(
     source: Source,
     *,
@@ -114,6 +116,7 @@ def export(source: PathLike, to: str, *, schema: str = "epm") -> dict[str, int]:
     return export(path if path.suffix.lower() == SUFFIX else store_of(path), to, schema)
 
 
+@with_heartbeat("Reading the input")
 def appraise(
     source: Source,
     project: str | Iterable[str],

@@ -1,6 +1,7 @@
 """The commands for one case."""
 
 from collections.abc import Iterable
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -85,20 +86,18 @@ def solve(
     ] = False,
     plan: Annotated[Path | None, typer.Option(help="Operate the plan of this earlier result workbook.")] = None,
     log: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write each Benders iteration's bounds, cuts and times as CSV.")
+        Path | None, typer.Option(metavar="FILE", help="Write the times of the stages, and each iteration, as CSV.")
     ] = None,
     as_json: options.AsJson = False,
     **given: Any,
 ) -> None:
     """Find the least-cost capacity expansion plan, and write its workbook. Ctrl-C keeps the best plan so far."""
-    with running(as_json) as progress:
+    with running(as_json) as progress, _logging(progress, log):
         target = api.workbook_path(output or default_output(case, file_part(scenario) + "results"))
         read, solving = _read(case, given, progress, scenario)
         if count := sum(problem.level == "warning" for problem in read.problems):
             progress(f"The input has warnings ({count}), which are listed with the results")
-        results = api.solve(
-            read, cluster=cluster, dispatch_only=dispatch_only, plan=plan, progress=progress, log=log, **solving
-        )
+        results = api.solve(read, cluster=cluster, dispatch_only=dispatch_only, plan=plan, progress=progress, **solving)
         written = write(results, target, progress)
     if as_json:
         progress.print_json(as_object(results, output=str(written)), written)
@@ -143,6 +142,15 @@ def model(
     typer.echo(f"Wrote {written}. Its objective is the NPV, in {read.settings.currency}.")
 
 
+def _logging(progress: Progress, log: Path | None) -> AbstractContextManager[None]:
+    """Opens the log here, and not in `epm.solve`, so that it covers reading and writing too."""
+    if log is None:
+        return nullcontext()
+    from epm.solver.log import log_to
+
+    return progress.logging(log_to(log))
+
+
 def _read(
     case: Path, given: dict[str, Any], progress: Progress, scenario: str | None = None
 ) -> tuple[Case, dict[str, Any]]:
@@ -150,7 +158,8 @@ def _read(
     progress(f"Reading {case}")
     others = dict(given)
     reading = {option.name: others.pop(option.name) for option in options.READING}
-    return api.read(case, scenario=scenario, progress=progress, **reading), others
+    with progress.stage("Reading"):
+        return api.read(case, scenario=scenario, progress=progress, **reading), others
 
 
 def _report(problems: list[Problem], told: Iterable[str] = ()) -> None:

@@ -3,10 +3,12 @@
 import errno
 import json
 import re
+import sys
 import textwrap
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from functools import cached_property
 from inspect import Parameter, Signature, signature
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, NoReturn
@@ -14,11 +16,13 @@ from typing import TYPE_CHECKING, Annotated, Any, NoReturn
 import typer
 
 from epm import api
+from epm.case.heartbeat import Heartbeat
 from epm.case.objects import failure_object
 from epm.case.problems import InputError, NoPlanError, Problem
 from epm.version import __version__
 
 if TYPE_CHECKING:
+    from epm.cli.bar import Bar
     from epm.results import Results
     from epm.studies.findings import Findings
     from epm.studies.variants import Comparison
@@ -60,14 +64,44 @@ def command(*shared: Parameter, name: str | None = None) -> Callable[[Callable[.
     return register
 
 
-class Progress:
-    """Prints progress lines, with the seconds since the command started."""
+class Progress(Heartbeat):
+    """Prints progress lines, with the seconds since the command started.
 
-    def __init__(self) -> None:
-        self._start = time.monotonic()
+    With `wants_bar`, a terminal gets a progress bar in place of the lines that outdate one another.
+    """
 
-    def __call__(self, message: str) -> None:
-        typer.echo(f"[{self.seconds:5.0f} s] {message}", err=True)
+    def __init__(self, wants_bar: bool) -> None:
+        super().__init__()
+        self._start, self._wants_bar = time.monotonic(), wants_bar
+
+    def __exit__(self, *_: object) -> None:
+        try:
+            super().__exit__()
+        finally:
+            if self.latest and self._bar:
+                self._bar.stop()
+
+    @cached_property
+    def _bar(self) -> "Bar | None":
+        """The bar starts with the first message, so that a command which has none stays quick."""
+        if not (self._wants_bar and sys.stderr and sys.stderr.isatty()):
+            return None
+        from epm.cli.bar import Bar
+
+        bar = Bar(self, self._stamp)
+        if not bar.console.is_interactive:  # such as a terminal that cannot move its cursor
+            return None
+        bar.start()
+        return bar
+
+    def show(self, message: str, is_lasting: bool) -> None:
+        if not self._bar:
+            typer.echo(f"{self._stamp()} {message}", err=True)
+        elif is_lasting:
+            self._bar.print(message)
+
+    def _stamp(self) -> str:
+        return f"[{self.seconds:5.0f} s]"
 
     @property
     def seconds(self) -> float:
@@ -86,7 +120,8 @@ def write(results: "Results | Comparison | Findings", target: Path, progress: ap
     from epm.solver.clock import Clock
 
     clock = Clock(progress=progress)
-    with clock.catching_interrupts():  # a Ctrl-C that was meant for the solver must not lose the plan
+    # A Ctrl-C that was meant for the solver must not lose the plan.
+    with clock.catching_interrupts(), clock.stage("Writing"):
         clock.report(f"Writing {target.name}")
         return api.write(results, target, progress=progress)
 
@@ -102,7 +137,7 @@ def print_problems(problems: Iterable[Problem], err: bool = False) -> None:
 @contextmanager
 def running(as_json: bool = False, kept: str = "Nothing was written.") -> Iterator[Progress]:
     """Times a command, and turns any failure into a message and an exit code in place of a traceback."""
-    progress = Progress()
+    progress = Progress(wants_bar=not as_json)
 
     def fail(code: int, status: str, messages: list[str], warnings: Iterable[Problem] = ()) -> NoReturn:
         print_problems(warnings, err=True)
@@ -113,7 +148,8 @@ def running(as_json: bool = False, kept: str = "Nothing was written.") -> Iterat
         raise typer.Exit(code)
 
     try:
-        yield progress
+        with progress:
+            yield progress
     except InputError as error:
         errors = [str(problem) for problem in error.problems if problem.level == "error"]
         fail(2, "input refused", errors, [problem for problem in error.problems if problem.level == "warning"])

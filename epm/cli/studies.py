@@ -45,6 +45,7 @@ def run(
     with running(as_json, kept="The runs that had ended are kept: run it again to go on.") as progress:
         progress(f"Reading {case}")
         runs = epm.run(case, store=output, only=only, jobs=jobs, cluster=cluster, progress=progress, **given)
+    with running(as_json):  # the tables are read from the store, once the progress bar has gone
         if as_json:
             typer.echo(json.dumps(runs.answers))
         else:

@@ -93,8 +93,9 @@ def _workers_for(case: Case, options: Options, clock: Clock, cluster: str | None
 def _compile(case: Case, options: Options, clock: Clock, workers: WorkerPool) -> list[Compiled]:
     if not workers.is_remote:
         check_memory(case, options, clock)
-    blocks = workers.build(case, options, clock)
-    return [compile_plan(case, options, blocks), *blocks]
+    with clock.stage("Building"):
+        blocks = workers.build(case, options, clock)
+        return [compile_plan(case, options, blocks), *blocks]
 
 
 def _gap(given: float | None, options: Options, parts: list[Compiled]) -> Gap:
@@ -104,7 +105,8 @@ def _gap(given: float | None, options: Options, parts: list[Compiled]) -> Gap:
 def _solve(run: Run, method: str, other: OtherSolver | None) -> Solution:
     case, options, parts, clock = run.case, run.options, run.parts, run.clock
     try:
-        choice, result = run.with_other_solver(other) if other else run.with_highs(method)
+        with clock.stage("Solving"), clock.aiming_at(run.gap.aim):
+            choice, result = run.with_other_solver(other) if other else run.with_highs(method)
         if not result.has_solution:
             raise no_plan_error(case, options, parts, result.status, clock)
     except NoPlanError as error:

@@ -6,10 +6,11 @@ import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, Future, wait
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from typing import Any, TypeVar
 
-from epm.solver.log import Iteration, Log
+from epm.case.heartbeat import Goal, as_heartbeat
+from epm.solver.log import Iteration
 
 T = TypeVar("T")
 POLL_SECONDS = 0.2  # On Windows, Ctrl-C does not wake a wait that has no timeout.
@@ -37,13 +38,10 @@ class Stopped(Exception):
 
 
 class Clock:
-    def __init__(
-        self, time_limit: float | None = None, progress: Callable[[str], None] | None = None, log: Log | None = None
-    ) -> None:
+    def __init__(self, time_limit: float | None = None, progress: Callable[[str], None] | None = None) -> None:
         self._start = time.monotonic()
         self._limit = math.inf if time_limit is None else time_limit
-        self._progress, self._log = progress, log
-        self._last_report = self._start
+        self._heartbeat = as_heartbeat(progress)
         self._whole: Clock | None = None  # that this one is a share of
         self._interrupted = False
 
@@ -78,11 +76,11 @@ class Clock:
 
     def with_grace(self, seconds: float) -> "Clock":
         """Returns a clock that runs on a little after Ctrl-C."""
-        return Clock(min(seconds, self._limit - self.elapsed), self._progress, self._log) if self.interrupted else self
+        return Clock(min(seconds, self._limit - self.elapsed), self._heartbeat) if self.interrupted else self
 
     def extended(self, seconds: float) -> "Clock":
         """A clock that runs on for so long after this one's limit, and which Ctrl-C does not stop."""
-        return Clock(self.remaining + seconds, self._progress, self._log)
+        return Clock(self.remaining + seconds, self._heartbeat)
 
     def share(self, share: float) -> "Clock":
         """A clock that runs out after a share of the time that is left, or on Ctrl-C."""
@@ -90,26 +88,42 @@ class Clock:
 
     def within(self, seconds: float) -> "Clock":
         """A clock that runs out after so long at the latest, or on Ctrl-C."""
-        part = Clock(min(self.remaining, seconds), self._progress, self._log)
+        part = Clock(min(self.remaining, seconds), self._heartbeat)
         part._whole = self._whole or self
         return part
 
     def without_interrupts(self) -> "Clock":
         """A clock with the same time limit, which Ctrl-C does not stop."""
-        return Clock(self._limit - self.elapsed, self._progress, self._log)
+        return Clock(self._limit - self.elapsed, self._heartbeat)
 
     def report(self, message: str) -> None:
-        self._last_report = time.monotonic()
-        if self._progress:
-            self._progress(message)
-        self.record(message)
+        """Says a message that stays on the screen."""
+        self._heartbeat(message)
+
+    def update(self, message: str, gap: float = math.inf) -> None:
+        """Says a message that the next one outdates. A terminal shows it in the progress bar."""
+        self._heartbeat.update(message, gap)
+
+    def note(self, message: str, gap: float = math.inf) -> None:
+        """Keeps a message for the progress bar, and for the heartbeat to say if there is a silence."""
+        self._heartbeat.note(message, gap)
 
     def record(self, entry: str | Iteration) -> None:
-        if self._log:
-            self._log(entry)
+        """Writes to the log only."""
+        self._heartbeat.record(entry)
 
-    def quiet_for(self, seconds: float) -> bool:
-        return time.monotonic() - self._last_report > seconds
+    def stage(self, name: str) -> AbstractContextManager[None]:
+        """Logs the time that a stage takes."""
+        return self._heartbeat.stage(name)
+
+    @contextmanager
+    def aiming_at(self, gap: float) -> Iterator[None]:
+        """Tells the progress bar where a solve will end."""
+        self._heartbeat.goal = Goal(gap, lambda: self.elapsed / self._limit if self._limit > 0 else 1.0)
+        try:
+            yield
+        finally:
+            self._heartbeat.goal = None
 
     @contextmanager
     def catching_interrupts(self) -> Iterator[None]:

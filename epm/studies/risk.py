@@ -110,8 +110,8 @@ def assess_risk(
         outcomes.append(outcome := known[key])
         figures = outcome.npv / MILLION, outcome.before_penalties / MILLION, outcome.unserved @ _weights(base)
         rows.append([number + 1, future.name, *(float(own[0].value) for own in drawn.values()), *figures])
-        if not number or clock.quiet_for(5):
-            clock.report(f"Operating the plan: sample {number + 1} of {samples}")
+        say = clock.note if number else clock.update
+        say(f"Operating the plan: sample {number + 1} of {samples}")
     as_drawn = (f"{name} [as drawn]" for name in uncertainties)
     table = frame(rows, ["Sample", "Future", *as_drawn, _NPV, _BEFORE_PENALTIES, _UNSERVED])
     return _as_found(base, plan.name, as_it_is, table, outcomes, list(warnings))

@@ -73,4 +73,5 @@ class Solving:
         clock = clock or self.clock_for(case)
         solution = self.solution(case, clock, warm, **more)
         clock.report("Auditing the plan")
-        return make_results(self.stated(case)[0], solution, clock, caveat)
+        with clock.stage("Making and auditing the tables"):
+            return make_results(self.stated(case)[0], solution, clock, caveat)

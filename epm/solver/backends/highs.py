@@ -35,7 +35,6 @@ _STATUSES = {
     highspy.HighsModelStatus.kTimeLimit: STOPPED,
     highspy.HighsModelStatus.kInterrupt: STOPPED,
 }
-_SECONDS_BETWEEN_NEWS = 5
 _ONE_AT_A_TIME = threading.Lock()
 
 
@@ -162,16 +161,13 @@ class Highs:
         """Reports progress, and stops in mid-solve on Ctrl-C, or once a MIP's bound is `enough`."""
 
         def stops(data: Any) -> bool:
-            if clock.quiet_for(_SECONDS_BETWEEN_NEWS):
+            if not self.is_mip:
                 steps = max(data.simplex_iteration_count, data.ipm_iteration_count)
-                if not self.is_mip:
-                    clock.report(f"Solving: {steps:,} iterations" if steps > 0 else "Solving")
-                elif shows_gap and math.isfinite(data.mip_gap):
-                    clock.report(
-                        f"Searching for an integer solution: gap {data.mip_gap:.3%}. Ctrl-C keeps the best plan"
-                    )
-                else:
-                    clock.report("Searching for an integer solution")
+                clock.note(f"Solving: {steps:,} iterations" if steps > 0 else "Solving")
+            elif shows_gap and math.isfinite(gap := data.mip_gap):
+                clock.note(f"Searching for an integer solution: gap {gap:.3%}. Ctrl-C keeps the best plan", gap)
+            else:
+                clock.note("Searching for an integer solution")
             return clock.interrupted or (self.is_mip and data.mip_dual_bound > enough * self.scale)
 
         return self._stopping(stops)

@@ -154,15 +154,15 @@ class Search:
 
     def report(self) -> None:
         self._log_iteration()
-        if self._stage is Stage.COARSE and not self.clock.quiet_for(5):
-            return
-        start, npv = f"{self._stage} {self._iterations}", self._incumbent.cost / 1e6
-        if not self._incumbent.has_solution:
-            self.clock.report(f"{start}: no plan yet")
-        elif math.isfinite(self.gap):
-            self.clock.report(f"{start}: best NPV {npv:,.2f} million, gap {self.gap:.3%}")
+        state = "no plan yet"
+        if self._incumbent.has_solution:
+            proof = f"gap {self.gap:.3%}" if math.isfinite(self.gap) else "no bound yet"
+            state = f"best NPV {self._incumbent.cost / 1e6:,.2f} million, {proof}"
+        message = f"{self._stage} {self._iterations}: {state}"
+        if self._stage is Stage.COARSE:
+            self.clock.note(message)
         else:
-            self.clock.report(f"{start}: best NPV {npv:,.2f} million, no bound yet")
+            self.clock.update(message, self.gap)
 
     def _log_iteration(self) -> None:
         """Logs the last iteration once its cuts have had their effect on the bound."""

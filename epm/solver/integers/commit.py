@@ -47,8 +47,8 @@ def commit(blocks: list[Compiled], relaxed: list[Array], slack: float, clock: Cl
                 return False
             values[number] = found
             handed_on |= {link: found[at] for link, at in blocks[number].carried.items()}
-            if (finished := next(done)) == len(blocks) or clock.quiet_for(3):
-                clock.report(f"Committing the units: block {finished} of {len(blocks)}")
+            say = clock.update if (finished := next(done)) == len(blocks) else clock.note
+            say(f"Committing the units: block {finished} of {len(blocks)}")
         return True
 
     with ThreadPoolExecutor(lanes) as threads:

@@ -149,8 +149,7 @@ class DaskCluster(WorkerPool):
                 return
             if time.monotonic() > deadline or not self._clock.remaining:
                 raise self._failure("The cluster at {address} has no worker.")
-            if self._clock.quiet_for(5):
-                self._clock.report("Waiting for a worker")
+            self._clock.note("Waiting for a worker")
             time.sleep(0.2)
 
     def _check_workers(self) -> None:

@@ -74,8 +74,8 @@ class WorkerPool:
         def build_here(number: int) -> None:
             if not clock.remaining:
                 raise Stopped
-            if not blocks or clock.quiet_for(3):
-                clock.report(f"Building the model: block {len(blocks) + 1} of {len(stretches)}")
+            say = clock.note if blocks else clock.update
+            say(f"Building the model: block {len(blocks) + 1} of {len(stretches)}")
             blocks[number] = compile_block(case, options, *stretches[number])
 
         def build_elsewhere(packed: bytes) -> None:

@@ -139,8 +139,7 @@ def sample(case: Case, period: Period, weather: str, probability: float, how: Sa
         _count_losses(found, solution, draw)
         if number + 1 >= _LEAST_SAMPLES and _is_precise(found, how.precision):
             break
-        if clock.quiet_for(5):
-            clock.report(f"Operating {title}: sample {number + 1} of up to {how.samples}")
+        clock.note(f"Operating {title}: sample {number + 1} of up to {how.samples}")
     return found
 
 
