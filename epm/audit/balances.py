@@ -34,9 +34,10 @@ def _power_terms(books: Books, zone: str) -> dict[str, Array]:
             terms["Charging"] += books.charge_of(unit)
     for market in (market for market in case.markets if market.zone == zone):
         terms[f"External {market.direction}s"] += books.traded_in(market.key)
-    for line, way in case.ways:
-        terms["Exports"] += books.sent_on(line.name, way.sender) * (way.sender == zone)
-        terms["Imports"] += books.sent_on(line.name, way.sender) * (way.receiver == zone) * (1 - way.loss[:, None])
+    if case.ways:
+        sent = [(way, books.sent_on(line.name, way.sender)) for line, way in case.ways]
+        terms["Exports"] += sum(power for way, power in sent if way.sender == zone)
+        terms["Imports"] += sum(power * (1 - way.loss[:, None]) for way, power in sent if way.receiver == zone)
     for where, term, power in features.gathered("audit", "balance_terms", books):
         if where == zone:
             terms[term] += power

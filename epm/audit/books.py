@@ -1,5 +1,6 @@
 """Reads the result tables back into arrays, and records what was checked."""
 
+import math
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -8,11 +9,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from epm.case import Case
 from epm.case.assets import Asset, AssetKind, Vintage
 from epm.case.commitment import OUTPUT
+from epm.case.label_codes import label_codes
 from epm.case.plants import Burn, Corner, Plant
 from epm.case.policies import Area
 from epm.case.time import Array, Window
@@ -33,6 +35,18 @@ class Check:
     where: str = ""
 
 
+def _grouped(table: pd.DataFrame, headers: tuple[str, ...]) -> tuple[NDArray[np.int64], list[Any]]:
+    """Returns the number of each row's group, and each group's labels under these headers. One label is no tuple."""
+    if not headers:
+        return np.zeros(len(table), dtype=np.int64), [()]
+    codes, labels = zip(*(label_codes(table[header]) for header in headers), strict=True)
+    labels = tuple([*own, None] for own in labels)  # a blank's code is -1
+    sizes = [len(own) for own in labels]
+    groups, found = pd.factorize(np.ravel_multi_index(codes, sizes, mode="wrap"))
+    keys = [[own[at] for at in places] for own, places in zip(labels, np.unravel_index(found, sizes), strict=True)]
+    return groups, keys[0] if len(keys) == 1 else list(zip(*keys, strict=True))
+
+
 @dataclass
 class Books:
     """The case and its result tables, as the audit sees them, with the checks made so far."""
@@ -45,7 +59,8 @@ class Books:
     def __post_init__(self) -> None:
         # The checks ask for the same things many times, and a table may have millions of rows.
         self.table, self.figures = cache(self._without_units), cache(self._sum)
-        self._places, self._groups = cache(self._find_places), cache(self._find_groups)
+        self._places = cache(self._find_places)
+        self._groups = cache(lambda name, labels: _grouped(self.table(name), labels))
 
     @cached_property
     def owners(self) -> dict[tuple[str, str], Plant]:
@@ -62,29 +77,29 @@ class Books:
 
     def _sum(self, name: str, column: str, *labels: str) -> dict[Any, Array]:
         """Sums a column by these labels, by period, and by step if it has steps. A label with no rows gives zeros."""
-        table, at = self.table(name), self._places(name)
-        shape = (len(self.case.periods), len(self.case.time))[: len(at)]
-        sums: dict[Any, Array] = defaultdict(lambda: np.zeros(shape))
+        table, (groups, keys) = self.table(name), self._groups(name, labels)
+        shape = (len(self.case.periods), len(self.case.time))[: 1 + ("Step" in table)]
         values = table[column].to_numpy(dtype=float)
         values = np.nan_to_num(values) if name == "Commitment" else values  # blank where a figure does not apply
-        for key, rows in self._groups(name, labels).items():
-            np.add.at(sums[key], tuple(index[rows] for index in at), values[rows])
-        return sums
+        size = math.prod(shape)
+        sums = np.bincount(groups * size + self._places(name), values, len(keys) * size).reshape(len(keys), *shape)
+        return defaultdict(lambda: np.zeros(shape), zip(keys, sums.astype(float, copy=False), strict=True))
 
-    def _find_places(self, name: str) -> list[Any]:
-        """Returns the period of each row, and its step if it has one."""
+    def _find_places(self, name: str) -> NDArray[np.int32]:
+        """Returns the period of each row. If the table has steps, they are counted on through all the periods."""
         case, table = self.case, self.table(name)
-        at = [pd.Index([period.year for period in case.periods]).get_indexer(table["Year"])]
-        if "Step" in table:
-            numbers = {case.time.label(step): step for step in range(len(case.time))}
-            labels = zip(*(table[header].tolist() for header in ("Season", "Day", "Step")), strict=True)
-            at.append(np.fromiter(map(numbers.__getitem__, labels), dtype=int, count=len(table)))
-        return at
+        periods = {period.year: period.index for period in case.periods}
+        rows, years = _grouped(table, ("Year",))
+        # A limit on the whole study has no year, and counts in the last period.
+        places = np.array([periods.get(year, len(periods) - 1) for year in years], dtype=np.int32)[rows]
+        if "Step" not in table:
+            return places
+        rows, steps = _grouped(table, ("Season", "Day", "Step"))
+        return places * len(case.time) + np.array([self._steps[step] for step in steps], dtype=np.int32)[rows]
 
-    def _find_groups(self, name: str, labels: tuple[str, ...]) -> dict[Any, Any]:
-        if not labels:
-            return {(): slice(None)}
-        return self.table(name).groupby(list(labels) if len(labels) > 1 else labels[0]).indices
+    @cached_property
+    def _steps(self) -> dict[tuple[str, ...], int]:
+        return {tuple(label): step for step, label in enumerate(self.case.time.labels.tolist())}
 
     def capacity_of(self, asset: Asset) -> Array:
         if asset.kind is AssetKind.LINE:
@@ -184,15 +199,19 @@ class Books:
 
         `size` is the size of the terms behind the two sides. It widens the tolerance where they may cancel.
         """
-        value, limit, size = np.broadcast_arrays(*(np.asarray(each, dtype=float) for each in (value, limit, size)))
-        holds = np.isfinite(limit)
-        record = self.checks.setdefault(check, Check(unit))
-        record.count += int(holds.sum())
-        if holds.any():
-            over = np.nan_to_num(value[holds] - limit[holds], nan=np.inf)
-            scale = np.maximum(abs(limit[holds]), abs(size[holds])).clip(min=self.least_size(unit))
-            worst = float((over / (TOLERANCE * scale)).max())
-            record.largest = max(record.largest, float(over.max()))
+        record, least = self.checks.setdefault(check, Check(unit)), self.least_size(unit)
+        value, limit, size = (np.asarray(each, dtype=float) for each in (value, limit, size))
+        if not np.isfinite(limit).all():
+            value, limit, size = np.broadcast_arrays(value, limit, size)
+            value, limit, size = (each[np.isfinite(limit)] for each in (value, limit, size))
+        if not (count := np.broadcast(value, limit, size).size):
+            return
+        over = value - limit
+        if math.isnan(largest := float(over.max())):
+            over, largest = np.where(np.isnan(over), np.inf, over), math.inf
+        record.count, record.largest = record.count + count, max(record.largest, largest)
+        if largest / (TOLERANCE * least) > record.worst:  # else no value can be the worst so far
+            worst = float((over / (TOLERANCE * np.maximum(abs(limit), abs(size)).clip(min=least))).max())
             if worst > record.worst:
                 record.worst, record.where = worst, str(who)
 

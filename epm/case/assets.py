@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import cached_property
 
 from epm.case.fields import ByPeriod, BySeason
 from epm.case.time import Array, Period
@@ -48,7 +49,7 @@ class Vintage:
     def started(self, period: Period) -> bool:
         if self.period is None:
             return self.start <= period.year
-        return any(earlier.index == self.period.index for earlier in period.lineage)
+        return self.period.index in period.lineage_indices
 
     def is_due(self, period: Period) -> bool:
         """Whether the vintage is within its life in the period, even if it was retired early."""
@@ -124,9 +125,16 @@ class Asset:
 
     def bounds(self, period: Period) -> tuple[float, float]:
         """Returns the least and the most capacity that can be installed in the period."""
-        running = [(v, v.size * v.share_running(period)) for v in self.vintages if v.runs(period)]
-        certain = sum(size for v, size in running if v.period is None and not self.may_retire(v, period))
-        return certain, max(certain, min(self.ceiling, sum(size for _, size in running)))
+        if (known := self._bounds.get(period)) is None:
+            running = [(v, v.size * v.share_due(period)) for v in self.vintages if v.runs(period)]
+            certain = sum(size for v, size in running if v.period is None and not self.may_retire(v, period))
+            known = self._bounds[period] = certain, max(certain, min(self.ceiling, sum(size for _, size in running)))
+        return known
+
+    @cached_property
+    def _bounds(self) -> dict[Period, tuple[float, float]]:
+        """The bounds found so far. The reader, the model, the results and the audit each ask for them many times."""
+        return {}
 
 
 @dataclass(frozen=True, eq=False)

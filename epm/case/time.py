@@ -29,6 +29,9 @@ class Period:
     parent: "Period | None" = None
     probability: float = 1.0
 
+    def __hash__(self) -> int:
+        return self.year  # the hash of all its fields would go through every earlier period
+
     @property
     def worth(self) -> float:
         """What one unit of yearly cost in this period adds to the NPV."""
@@ -38,6 +41,11 @@ class Period:
     def lineage(self) -> tuple["Period", ...]:
         """The periods that lead to this one, and itself, earliest first."""
         return (*self.parent.lineage, self) if self.parent else (self,)
+
+    @cached_property
+    def lineage_indices(self) -> frozenset[int]:
+        """The numbers of the periods in its lineage."""
+        return frozenset(period.index for period in self.lineage)
 
 
 class Window(StrEnum):

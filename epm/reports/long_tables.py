@@ -3,18 +3,24 @@
 import math
 import re
 import zipfile
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime, timedelta
 from functools import partial
+from html import escape
+from itertools import count
 from pathlib import Path
 from typing import IO, Any, NamedTuple
-from xml.sax.saxutils import escape
 
 import numpy as np
 import pandas as pd
 from xlsxwriter.utility import xl_rowcol_to_cell
 
-_ROWS_AT_ONCE = 50_000
+from epm.case.label_codes import label_codes
+
+_CELLS_AT_ONCE = 100_000  # their text still fits in the processor's cache
+_TEXTS = "xl/sharedStrings.xml"
 _EXCELS_FIRST_DAY = datetime(1899, 12, 30)  # for any date from March 1900
 _CELLS_IN_PLAIN_ZIP = 15_000_000  # whose files hold 2 GB
 _NEEDS_EXCELS_ESCAPES = re.compile(r"[\x00-\x1f\ud800-\udfff\ufffe\uffff]|_x[0-9A-Fa-f]{4}_")
@@ -27,6 +33,13 @@ class Body(NamedTuple):
     formats: Sequence[Any]  # XlsxWriter's, by column
 
 
+class _Form(NamedTuple):
+    """How the cells of one column are put into text."""
+
+    of_number: str  # a template for a finite number, which is much quicker than a call
+    of_any: Callable[[Any], str]
+
+
 def is_plain(texts: Sequence[Any]) -> bool:
     """Whether `add_bodies` can write these. XlsxWriter writes the rare others."""
     return not any(isinstance(text, str) and _NEEDS_EXCELS_ESCAPES.search(text) for text in texts)
@@ -36,50 +49,80 @@ def add_bodies(workbook: IO[bytes], bodies: Mapping[int, Body], path: Path) -> N
     """Copies a workbook that XlsxWriter has closed, with the rows put into the sheets of these indexes."""
     by_file = {f"xl/worksheets/sheet{index + 1}.xml": body for index, body in bodies.items()}
     with zipfile.ZipFile(workbook) as source, zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as copy:
-        for name in source.namelist():
-            is_huge = name in by_file and by_file[name].table.size > _CELLS_IN_PLAIN_ZIP
-            with copy.open(name, "w", force_zip64=is_huge) as file:
-                content = source.read(name)
-                file.writelines(_sheet(content.decode(), by_file[name]) if name in by_file else [content])
+        listed = source.read(_TEXTS).decode()
+        numbers: dict[str, int] = defaultdict(count(listed.count("<si>")).__next__)  # a new text gets the next one
+        for name in (name for name in source.namelist() if name != _TEXTS):
+            if body := by_file.get(name):
+                with copy.open(name, "w", force_zip64=body.table.size > _CELLS_IN_PLAIN_ZIP) as file:
+                    _write_behind(file, _sheet(source.read(name).decode(), body, numbers))
+            else:
+                copy.writestr(name, source.read(name))
+        copy.writestr(_TEXTS, _with_texts(listed, numbers))
 
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:
     ends = [","] * (len(table.columns) - 1) + ["\r\n"]
     with path.open("w", encoding="utf-8-sig", newline="") as file:
         file.writelines(map(_csv_field, ends, table.columns))
-        file.writelines(_rows(table, [partial(_csv_field, end) for end in ends]))
+        file.writelines(_rows(table, [_Form(f"%.10g{end}", partial(_csv_field, end)) for end in ends]))
 
 
-def _sheet(xml: str, body: Body) -> Iterator[bytes]:
+def _write_behind(file: IO[bytes], pieces: Iterable[str]) -> None:
+    """Compresses each piece on a second core, while the next one is made."""
+    with ThreadPoolExecutor(1) as writer:
+        last = writer.submit(file.write, b"")
+        for piece in map(str.encode, pieces):
+            last.result()
+            last = writer.submit(file.write, piece)
+        last.result()
+
+
+def _with_texts(xml: str, texts: Iterable[str]) -> str:
+    """Adds texts to the workbook's list, to which cells refer by number. Its counts are optional, and are dropped."""
+    more = "".join(f'<si><t xml:space="preserve">{escape(text, quote=False)}</t></si>' for text in texts)
+    return re.sub(r' count="\d+" uniqueCount="\d+"', "", xml, count=1).replace("</sst>", f"{more}</sst>")
+
+
+def _sheet(xml: str, body: Body, numbers: Mapping[str, int]) -> Iterator[str]:
     table = body.table
     corner = xl_rowcol_to_cell(len(table), len(table.columns) - 1)
     head, end, tail = re.sub('<dimension ref=".*?"', f'<dimension ref="A1:{corner}"', xml).partition("</sheetData>")
-    cells = [partial(_cell, style.xf_index or 0) for style in body.formats]
-    yield head.encode()
-    yield from map(str.encode, _rows(table, cells, lambda at: f'<row r="{at + 2}">', "</row>"))
-    yield (end + tail).encode()
+    styles = (style.xf_index or 0 for style in body.formats)
+    forms = [_Form(f'<c s="{style}"><v>%.16G</v></c>', partial(_cell, style, numbers)) for style in styles]
+    yield head
+    yield from _rows(table, forms, "<row>", "</row>")
+    yield end + tail
 
 
-def _rows(
-    table: pd.DataFrame,
-    cells: Sequence[Callable[[Any], str]],
-    opening: Callable[[int], str] | None = None,
-    end: str = "",
-) -> Iterator[str]:
-    for first in range(0, len(table), _ROWS_AT_ONCE):
-        part = table.iloc[first : first + _ROWS_AT_ONCE]
-        texts = np.full((len(part), len(cells) + 2), end, dtype=object)
-        texts[:, 0] = list(map(opening, range(first, first + len(part)))) if opening else ""
-        for at, cell in enumerate(cells):
-            codes, values = pd.factorize(part.iloc[:, at])  # a blank's code is -1
-            texts[:, at + 1] = np.array([*map(cell, values.tolist()), cell(None)], dtype=object)[codes]
-        yield "".join(texts.ravel().tolist())
+def _rows(table: pd.DataFrame, forms: Sequence[_Form], opening: str = "", end: str = "") -> Iterator[str]:
+    """Yields the text of a table, some rows at a time."""
+    columns = [_pieces(table.iloc[:, at], form, max(_CELLS_AT_ONCE // len(forms), 1)) for at, form in enumerate(forms)]
+    for pieces in zip(*columns, strict=True):
+        texts = [end + opening] * (len(pieces[0]) * (len(forms) + 1))
+        for at, piece in enumerate(pieces):
+            texts[at :: len(forms) + 1] = piece
+        texts[0], texts[-1] = opening + texts[0], end
+        yield "".join(texts)
 
 
-def _cell(style: int, value: Any) -> str:
+def _pieces(column: pd.Series, form: _Form, rows: int) -> Iterator[list[str]]:
+    """Yields the text of each of a column's cells, so many rows at a time."""
+    starts, blank = range(0, len(column), rows), form.of_any(None)  # a blank's code is -1
+    if column.dtype.kind == "f":  # most figures differ, so the texts of the whole column would take much memory
+        figures = column.to_numpy(dtype=float)
+        for first in starts:
+            codes, values = pd.factorize(figures[first : first + rows])
+            text_of = form.of_number.__mod__ if np.isfinite(values).all() else form.of_any
+            yield np.array([*map(text_of, values.tolist()), blank], dtype=object)[codes].tolist()
+    else:
+        codes, labels = label_codes(column)
+        texts = np.array([*map(form.of_any, labels), blank], dtype=object)
+        yield from (texts[codes[first : first + rows]].tolist() for first in starts)
+
+
+def _cell(style: int, numbers: Mapping[str, int], value: Any) -> str:
     if isinstance(value, str) and value:
-        space = ' xml:space="preserve"' if value != value.strip() else ""
-        return f'<c s="{style}" t="inlineStr"><is><t{space}>{escape(value)}</t></is></c>'
+        return f'<c s="{style}" t="s"><v>{numbers[value]}</v></c>'
     if isinstance(value, datetime):
         value = (value - _EXCELS_FIRST_DAY) / timedelta(days=1)
     if isinstance(value, (float, int)) and math.isfinite(value):

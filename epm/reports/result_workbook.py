@@ -12,6 +12,7 @@ from typing import Any
 import pandas as pd
 from pandas.api.types import is_datetime64_dtype, is_float_dtype, is_numeric_dtype
 
+from epm.case.label_codes import label_codes
 from epm.reports.case_workbook import write_case
 from epm.reports.comparison import write_comparison
 from epm.reports.files import free_name, is_same_file, write_safely
@@ -81,7 +82,7 @@ def _write_workbook(results: Written, files: Mapping[str, str], path: Path) -> N
 def _write_table(book: Book, page: Any, table: pd.DataFrame) -> Body | None:
     """Writes a table's sheet. Returns its rows, if they are left to be added in bulk."""
     is_text = (not is_numeric_dtype(kind) and not is_datetime64_dtype(kind) for kind in table.dtypes)
-    texts = {header: list(table[header].unique()) for header in compress(table.columns, is_text)}
+    texts = {header: label_codes(table[header])[1] for header in compress(table.columns, is_text)}
     layouts = [_layout(table[header], header, texts.get(header)) for header in table.columns]
     in_bulk = all(width <= _WIDEST for width, _ in layouts) and all(map(is_plain, texts.values()))
     for at, (header, (width, style)) in enumerate(zip(table.columns, layouts, strict=True)):
@@ -101,7 +102,7 @@ def _write_table(book: Book, page: Any, table: pd.DataFrame) -> Body | None:
 def _layout(column: pd.Series, header: str, texts: list[Any] | None) -> tuple[int, dict[str, Any]]:
     """A column's width and style."""
     if texts is not None:
-        width = max(len(str(text)) for text in texts) + 3
+        width = max((len(str(text)) for text in texts), default=0) + 3
         return width, {"align": "left", "indent": 1} | (PROSE if width > _WIDEST else {})
     if is_datetime64_dtype(column):
         return STAMP_WIDTH, STAMP

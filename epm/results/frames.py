@@ -11,6 +11,7 @@ from epm.case.time import Array
 
 MILLION = 1e6
 NOISE = 1e-7  # what is left of a zero after the solver's rounding
+_ZERO = NOISE * 1e-2  # a smaller figure is shown as 0
 Tables = Mapping[str, pd.DataFrame]
 Entry = tuple[Sequence[Any], Sequence[Any]]  # labels, then an array for each figure
 
@@ -24,11 +25,14 @@ def by_year(
 ) -> pd.DataFrame:
     """Makes a table with a row for each entry and period. A row whose figures are all 0 or NaN is left out."""
     entries, count = list(entries), len(case.periods)
-    arrays = [[np.broadcast_to(array, count) for array in own] for _, own in entries]
-    values = _clean(np.array(arrays, dtype=float).reshape(len(entries), len(figures), count)).transpose(2, 0, 1)
+    values = np.empty((count, len(entries), len(figures)))
+    for number, (_, arrays) in enumerate(entries):
+        for at, array in zip(range(len(figures)), arrays, strict=True):
+            values[:, number, at] = array
+    values = _clean(values)
     period, entry = np.nonzero(np.nan_to_num(values).any(axis=-1) | keep_empty)
     columns: dict[str, Any] = {"Year": np.array([period.year for period in case.periods])[period]}
-    columns |= {label: np.array([entries[at][0][n] for at in entry], dtype=object) for n, label in enumerate(labels)}
+    columns |= _label_columns(labels, entries, entry)
     return pd.DataFrame(columns | dict(zip(figures, values[period, entry].T, strict=True)))
 
 
@@ -36,24 +40,28 @@ def by_step(
     case: Case, labels: Sequence[str], figures: Sequence[str], entries: Iterable[Entry], keep_empty: bool = False
 ) -> pd.DataFrame:
     """Makes a table with a row for each entry, period and step. A row whose figures are all 0 is left out."""
-    shape = len(case.periods), len(case.time)
-    names, places, values = [], [np.zeros((0, 3), dtype=int)], [np.zeros((0, len(figures)))]
-    for number, (entry_names, arrays) in enumerate(entries):
-        stacked = _clean(np.stack([np.broadcast_to(array, shape) for array in arrays], axis=-1).astype(float))
-        period, step = np.nonzero(np.nan_to_num(stacked).any(axis=-1) | keep_empty)
-        names.append(entry_names)
-        places.append(np.column_stack([period, step, np.full(len(step), number)]))
-        values.append(stacked[period, step])
-    place, value = np.concatenate(places), np.concatenate(values)
-    order = np.argsort(place[:, 0], kind="stable")
-    period, step, entry = place[order].T
+    entries, shape = list(entries), (len(case.periods), len(case.time))
+    kept = np.full((shape[0], len(entries), shape[1]), keep_empty)
+    for number, (_, arrays) in enumerate(entries):
+        for array in arrays:
+            kept[:, number] |= np.abs(array) >= _ZERO
+    period, entry, step = np.nonzero(kept)
     columns = {"Year": np.array([period.year for period in case.periods])[period]}
-    columns |= dict(zip(("Season", "Day", "Step"), case.time.labels[step].T, strict=True))
-    columns |= dict(zip(labels, np.array(names, dtype=object).reshape(-1, len(labels))[entry].T, strict=True))
-    columns |= dict(zip(figures, value[order].T, strict=True))
+    columns |= {label: own[step] for label, own in zip(("Season", "Day", "Step"), case.time.labels.T, strict=True)}
+    columns |= _label_columns(labels, entries, entry)
+    values = np.empty(kept.shape)
+    for at, figure in enumerate(figures):
+        for number, (_, arrays) in enumerate(entries):
+            values[:, number] = arrays[at]
+        columns[figure] = _clean(values[kept])
     if case.time.stamps:
         columns["Time stamp"] = pd.DatetimeIndex(case.time.stamps).to_numpy()[step]
-    return pd.DataFrame(columns)
+    return pd.DataFrame(columns, copy=False)
+
+
+def _label_columns(labels: Sequence[str], entries: Sequence[Entry], entry_of_row: Any) -> dict[str, Any]:
+    by_entry = (np.array([names[at] for names, _ in entries], dtype=object) for at in range(len(labels)))
+    return {label: names[entry_of_row] for label, names in zip(labels, by_entry, strict=True)}
 
 
 def in_order(table: pd.DataFrame, column: str) -> pd.DataFrame:
@@ -86,4 +94,4 @@ def with_units(case: Case, table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _clean(values: Array) -> Array:
-    return np.where(abs(values) < NOISE * 1e-2, 0.0, values)
+    return np.where(abs(values) < _ZERO, 0.0, values)

@@ -40,7 +40,7 @@ class Operation:
         """`as_asked` still has the candidates that a myopic plan holds as decided."""
         self.solution, self.case, self.as_asked = solution, solution.case, as_asked
         self.shape = len(self.case.periods), len(self.case.time)
-        self._fleets = [fleets_of(self.case, period, solution.options) for period in self.case.periods]
+        self.fleets = [fleets_of(self.case, period, solution.options) for period in self.case.periods]
         self._series, self._values = cache(solution.series), cache(solution.values)
         self.of_fleets = cache(self._of_fleets)
         self.step_prices, self.duals = cache(solution.prices), cache(solution.duals)
@@ -287,11 +287,13 @@ class Operation:
             if key[place + 1 :] == labels and side in (None, key[0])
         }
         shared: dict[Plant, Array] = defaultdict(lambda: np.zeros(self.shape))
-        for at, fleets in enumerate(self._fleets):
+        for at, fleets in enumerate(self.fleets if together else ()):
             for fleet in (fleet for fleet in fleets if fleet.name in together):
-                total = sum(self.capacity[member.asset][at] for member in fleet.members)
-                for member in fleet.members if total > 0 else ():
-                    shared[member][at] = together[fleet.name][at] * self.capacity[member.asset][at] / total
+                sizes = [self.capacity[member.asset][at] for member in fleet.members]
+                total = sum(sizes)
+                for member, size in zip(fleet.members, sizes, strict=True):
+                    if size > 0:
+                        shared[member][at] = together[fleet.name][at] * size / total
         return shared
 
 

@@ -258,11 +258,11 @@ def test_tables_written_in_bulk_are_those_written_cell_by_cell(tmp_path, engine)
     names = ["a & <b>", 'the "old", big one', "水电站", "007", "]]>"]
     tables = case([1, 2.5, 1e-5], *(plant(name, 0.6, at) for at, name in enumerate(names)), years=(2030, 2031))
     results = solve(tables | {"time": day(3)[:2] + day(3, 0)[2:]})  # a step of no weight has a blank price
-    with patch("epm.reports.long_tables._ROWS_AT_ONCE", 4):
+    with patch("epm.reports.long_tables._CELLS_AT_ONCE", 40):
         bulk = epm.write(results, tmp_path / "bulk.xlsx")
     with patch("epm.reports.result_workbook.is_plain", return_value=False):
         slow = epm.write(results, tmp_path / "slow.xlsx")
-    assert b"inlineStr" in zipfile.ZipFile(bulk).read("xl/worksheets/sheet8.xml")
+    assert b"<row><c" in zipfile.ZipFile(bulk).read("xl/worksheets/sheet8.xml")
     one, other = (pd.read_excel(path, sheet_name=None, engine=engine, dtype=object) for path in (bulk, slow))
     for name, table in other.items():
         pd.testing.assert_frame_equal(one[name], table)

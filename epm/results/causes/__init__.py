@@ -38,9 +38,8 @@ def unserved(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
         if unit.storage or unit.pond:
             return Candidate(unit.asset, unit)
         gives = unit.in_service * unit.possible(case.time)
-        margin = worth - np.array([running_cost(case, unit, each) for each in case.periods])
         is_plain = unit.zone == zone and not (unit.minimum_output or any(burn.draws for burn in unit.burns))
-        saves = saved(missed, gives, margin, weight) if is_plain else None
+        saves = saved(missed, gives, worth - running_cost(case, unit), weight) if is_plain else None
         return Candidate(unit.asset, unit, saves, is_of_use=bool(gives[period.index][steps].any()))
 
     def causes() -> Iterator[str]:
@@ -50,7 +49,8 @@ def unserved(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
         yield from grouped(idle) or ["Its plants give all that they can." if own else "No plant is installed there."]
         yield from grouped(reasons)
         asked = operation.as_asked
-        candidates = [candidate(unit) for unit in asked.plants if unit.zone in region.zones]
+        nearby = (unit for unit in asked.plants if unit.zone in region.zones)
+        candidates = [candidate(unit) for unit in nearby if unit.asset.status == "candidate"]
         candidates += (Candidate(line.asset) for line in asked.lines if _leads_into(line, region))
         yield from why_not_built(shortfall, candidates, "No candidate could supply this zone.")
 
@@ -96,7 +96,7 @@ def curtailment(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
             yield "The weather gives more than demand, lines and storage can take."
         for plant in (plant for plant in own if operation.curtailed(plant)[at].max() > NEAR_ZERO):
             yield from grouped(shortfall.capped(plant))
-        support = -min(0.0, *(running_cost(case, plant, period).min() for plant in own))  # lost by curtailing
+        support = -min(0.0, *(running_cost(case, plant)[at].min() for plant in own))  # lost by curtailing
         yield from grouped(why_running(shortfall, zone, steps, case.settings.curtailment_penalty + support))
 
     return shortfall.explained([f"Up to {megawatts(curtailed[at][steps].max())} is curtailed."], causes())

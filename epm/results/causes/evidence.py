@@ -14,7 +14,6 @@ from epm.case.policies import Policy, in_force
 from epm.case.time import Array, Period
 from epm.case.totals import Measure, Quantity, Total
 from epm.inputs.base.report import listed
-from epm.model.fleets import fleets_of
 from epm.results.limits import shadow_prices
 from epm.results.operation import Operation
 from epm.solver.infeasibility.lifting import Lifting, can_be_lifted
@@ -46,7 +45,6 @@ class Evidence:
     def __init__(self, operation: Operation) -> None:
         self.operation = operation
         self.lifted, self.room, self.price = cache(self._lifted), cache(self._room), cache(self._price)
-        self._fleets = cache(self._fleet_names)
 
     @cached_property
     def _lifting(self) -> Lifting | None:
@@ -113,12 +111,13 @@ class Evidence:
     def subjects(self, plant: Plant, *constraints: str) -> frozenset[Subject]:
         """Returns these constraints of a plant. Identical plants share them under the name of the first."""
         sides = [(), *((machine.side,) for machine in plant.machines)]
-        names = {self._fleets(period).get(plant.name, plant.name) for period in self.operation.case.periods}
+        names = {fleets.get(plant.name, plant.name) for fleets in self._fleet_names}
         return frozenset(Subject(each, (*side, name)) for each in constraints for side in sides for name in names)
 
-    def _fleet_names(self, period: Period) -> dict[str, str]:
-        fleets = fleets_of(self.operation.case, period, self.operation.solution.options)
-        return {member.name: fleet.name for fleet in fleets for member in fleet.members}
+    @cached_property
+    def _fleet_names(self) -> list[dict[str, str]]:
+        """The name of each plant's fleet, in each period."""
+        return [{each.name: fleet.name for fleet in own for each in fleet.members} for own in self.operation.fleets]
 
 
 @dataclass(eq=False)

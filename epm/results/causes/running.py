@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import reduce
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +13,7 @@ from epm.case.constraints import LINE_LIMIT, TRADE_LIMIT
 from epm.case.places import ASSET, in_brackets
 from epm.case.plants import Burn, Plant
 from epm.case.policies import Area, Market, Policy, in_force
-from epm.case.time import Array, Period
+from epm.case.time import Array
 from epm.case.totals import Measure, Quantity
 from epm.results.carriers import price_in
 from epm.results.causes.evidence import NEAR_ZERO, PLANTS_LIMITED, Reason, Shortfall, Suspect, burning, only
@@ -28,16 +29,16 @@ _MOSTLY = 0.9  # a shadow price is a likely cause if it takes this share of a pl
 _LARGE_OUTAGE_RATE = 0.15  # most plants have a smaller one, which would be named in every shortage
 
 
-def running_cost(case: Case, plant: Plant, period: Period) -> Array:
-    """Returns the cost of a MWh in each step, at full load on the cheapest fuel and after any support."""
-    at = period.index
+def running_cost(case: Case, plant: Plant) -> Array:
+    """Returns the cost of a MWh by period and step, at full load on the cheapest fuel and after any support."""
 
     def cost(burn: Burn) -> Array:
-        fuel = case.fuel_price[plant.zone, burn.fuel][at] * burn.heat_rate if burn.fuel and burn.heat_rate else 0
-        support = plant.support[at] if burn.renewable and plant.support is not None else 0
-        return fuel + burn.emitted() * case.carbon_price[plant.zone][at] + burn.capture_cost - support
+        fuel = case.fuel_price[plant.zone, burn.fuel] * burn.heat_rate if burn.fuel and burn.heat_rate else 0
+        support = plant.support[:, None] if burn.renewable and plant.support is not None else 0
+        return fuel + burn.emitted() * case.carbon_price[plant.zone] + burn.capture_cost - support
 
-    return plant.variable_om + np.min([cost(burn) + np.zeros(len(case.time)) for burn in plant.burns], axis=0)
+    cheapest = reduce(np.minimum, map(cost, plant.burns))
+    return np.broadcast_to(plant.variable_om + cheapest, (len(case.periods), len(case.time)))
 
 
 def why_idle(shortfall: Shortfall, plant: Plant, steps: Steps, worth: float) -> list[Reason]:
@@ -66,7 +67,7 @@ def _why_below_full(shortfall: Shortfall, plant: Plant, steps: Steps, worth: flo
     top = size * np.minimum(1 + plant.overload, possible)
     if not (idle := steps & (top - output > max(NEAR_ZERO, 1e-3 * size))).any():
         return []
-    margin = float((worth * plant.efficiency - running_cost(operation.case, plant, shortfall.period))[idle].max())
+    margin = float((worth * plant.efficiency - running_cost(operation.case, plant)[at])[idle].max())
     if margin <= 0:
         return [(plant.name, f"These plants cost more to run than the {shortfall.penalty}")]
     suspects = list(_holding_back(shortfall, plant, idle, margin))
@@ -265,7 +266,7 @@ def why_running(shortfall: Shortfall, zone: str, steps: Steps, price: float) -> 
         reasons = shortfall.reasons(suspects, lambda plan: -plan.output[plant][at][running].sum())  # noqa: B023
         yield from reasons or ()
         if not reasons and plant.zone == zone:
-            cost = running_cost(case, plant, period)[running].min()
+            cost = running_cost(case, plant)[at][running].min()
             if _makes_heat(operation, plant, at, running):
                 yield plant.name, "These plants make heat"
             elif cost < -price:
