@@ -16,9 +16,6 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from typing import Any
 
-from pyomo.common.log import LoggingIntercept
-from pyomo.common.tee import capture_output
-
 from epm.case.problems import InputError, NoPlanError, refusal
 from epm.solver.clock import Clock
 from epm.solver.result import FAILED
@@ -149,6 +146,9 @@ def plain_failure(name: str, error: Exception) -> InputError | NoPlanError:
 @contextmanager
 def silenced() -> Iterator[None]:
     """Hides the banners and warnings of solvers, which would spoil the output of --json."""
+    from pyomo.common.log import LoggingIntercept
+    from pyomo.common.tee import capture_output
+
     with (
         LoggingIntercept(level=logging.CRITICAL),
         warnings.catch_warnings(action="ignore"),

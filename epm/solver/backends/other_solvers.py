@@ -1,14 +1,14 @@
-"""Any other solver that Pyomo knows, given the model of `epm.pyomo_model` with its costs scaled."""
+"""Any other solver that Pyomo knows, given the model of `epm.pyomo_model` with its costs scaled.
+
+Pyomo is imported only where it is used, so that a solve by HiGHS does not wait for it.
+"""
 
 import math
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from pyomo.common.tempfiles import TempfileManager
-from pyomo.core import Constraint, Suffix, Var
-from pyomo.opt import SolverFactory, SolverStatus
 
 from epm.case.time import Array
 from epm.solver.backends.highs import Highs, money_scale
@@ -16,8 +16,10 @@ from epm.solver.backends.interfaces import installed_name, interface_of, plain_f
 from epm.solver.clock import Clock
 from epm.solver.matrices.naming import Names
 from epm.solver.matrices.program import Program
-from epm.solver.matrices.pyomo_model import PyomoModel
 from epm.solver.result import FAILED, INFEASIBLE, OPTIMAL, STOPPED, UNBOUNDED, Result
+
+if TYPE_CHECKING:
+    from epm.solver.matrices.pyomo_model import PyomoModel
 
 _STATUSES = {
     **dict.fromkeys(("optimal", "globallyOptimal"), OPTIMAL),
@@ -61,6 +63,9 @@ class OtherSolver:
             return highs.solve(to_the_end)
 
     def _run(self, program: Program, names: Names, gap: float, clock: Clock) -> Result:
+        from pyomo.common.tempfiles import TempfileManager
+        from pyomo.core import Suffix
+
         scale, is_mip = money_scale(program.cost), bool(program.integer.any())
         stated = self._scaled_model(program, names, scale)
         model = stated.model
@@ -90,6 +95,8 @@ class OtherSolver:
 
     def _call(self, model: Any, gap: float | None, clock: Clock) -> tuple[str, bool, float]:
         """Returns the status, whether values were loaded into the model, and the bound. `gap` is None for an LP."""
+        from pyomo.opt import SolverFactory, SolverStatus
+
         interface, solver = self._interface, SolverFactory(self._installed)  # a used one keeps its options
         options = dict(interface.options)
         arguments: dict[str, Any] = {"load_solutions": False, "options": options}
@@ -117,7 +124,11 @@ class OtherSolver:
         bound = None if gap is None else interface.bound(solver, results)
         return status, True, -math.inf if bound is None or math.isnan(bound) else bound
 
-    def _scaled_model(self, program: Program, names: Names, scale: float) -> PyomoModel:
+    def _scaled_model(self, program: Program, names: Names, scale: float) -> "PyomoModel":
+        from pyomo.core import Constraint, Var
+
+        from epm.solver.matrices.pyomo_model import PyomoModel
+
         stated = PyomoModel(replace(program, cost=program.cost * scale, offset=0.0), names)
         model = stated.model
         # With the constant cost on a column, every solver measures its gap and its bound against the whole NPV.
