@@ -26,6 +26,7 @@ from epm.case import Case
 from epm.case.time import Period
 from epm.model import components, variables
 from epm.model.block import Block
+from epm.model.expressions import added
 from epm.model.part import Options, Part, Share
 from epm.model.plan import Plan
 
@@ -42,7 +43,7 @@ def cut_into_blocks(case: Case, options: Options) -> list[tuple[Period, list[int
 
 
 def state_block(case: Case, options: Options, period: Period, steps: list[int]) -> Block:
-    """States an operating block in Pyomo. Like the plan, it is a pure function of the case and the options."""
+    """States an operating block. Like the plan, it is a pure function of the case and the options."""
     block = Block(case, options, period, steps)
     _add_components(block, "add_to_block", "close_block")
     return block
@@ -56,7 +57,7 @@ def state_plan(case: Case, options: Options, shared_limits: Iterable[Share]) -> 
     for limit, link, unit in shared_limits:
         shares[limit].append(unit * plan.link(variables.SHARE, link))
     for limit, links in shares.items():
-        plan.keep(limit, sum(links))
+        plan.keep(limit, added(links))
     return plan
 
 

@@ -4,14 +4,15 @@ Components ask the block for `previous`, `across`, `total` and `limit`. Whatever
 """
 
 import math
+from array import array
 from collections import defaultdict
-from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import NDArray
 
 from epm.case import Case, constraints
 from epm.case.assets import Asset
@@ -19,10 +20,12 @@ from epm.case.costs import CostComponent
 from epm.case.names import TotalLimit, Variable
 from epm.case.time import Array, Period, Stretch, Window
 from epm.model import variables
+from epm.model.expressions import NO_STEPS, NOTHING, Expression, Series, Steps, Term, added, compare, weighted_sum
 from epm.model.neighbours import Look, Neighbours, earlier, later, recent
-from epm.model.part import Comparison, Key, Limit, Options, Part, Penalty, Share, Term, added, compare
+from epm.model.part import Comparison, Key, Limit, Options, Part, Penalty, Share
 
-Series = Mapping[int, Term]  # by step; a step that is left out is 0
+ByStep = float | NDArray[np.floating[Any]]  # one value for all steps, or one for each step of the year
+Marks = bool | np.bool_ | NDArray[np.bool_]  # likewise
 Ledger = dict[Any, list["Flow"]]
 T = TypeVar("T")
 
@@ -49,13 +52,27 @@ class Ledgers:
         self.emissions: Ledger = defaultdict(list)  # by zone
 
 
-def in_step(flows: Iterable[Flow], step: int) -> Term:
-    return added([series[step] if factor == 1 else factor * series[step] for series, factor in flows if step in series])
+class _Span(NamedTuple):
+    """The part of a window that lies in a block."""
+
+    number: int
+    steps: Steps
+    is_whole: bool
+    hours: float  # of the whole window
 
 
-def _weighted(flows: Iterable[Flow], steps: Sequence[int], weight: Sequence[float]) -> Term:
-    flows = (flow for flow in flows if flow.factor)
-    return added([factor * weight[step] * series[step] for series, factor in flows for step in steps if step in series])
+def in_step(flows: Iterable[Flow], step: Steps) -> Term:
+    return added([series[step] if factor == 1 else factor * series[step] for series, factor in flows if series])
+
+
+def _weighted(flows: Iterable[Flow], weight: Array) -> Term:
+    return added(
+        [weighted_sum(series.term, factor * weight[series.steps]) for series, factor in flows if factor and series]
+    )
+
+
+def _picked(values: ByStep, steps: Steps) -> ByStep:
+    return values[steps] if isinstance(values, np.ndarray) else values
 
 
 def times(flows: Iterable[Flow], factor: float) -> list[Flow]:
@@ -63,28 +80,34 @@ def times(flows: Iterable[Flow], factor: float) -> list[Flow]:
 
 
 def scaled(series: Series, factor: float) -> Series:
-    return series if factor == 1 else {step: factor * term for step, term in series.items()}
+    return series if factor == 1 else Series(series.steps, factor * series.term)
 
 
 def summed(many: Iterable[Series]) -> Series:
     """Adds series up, step by step. A single series is returned as it is."""
     flows = [Flow(series) for series in many if series]
-    if len(flows) == 1:
-        return flows[0].series
-    return {step: in_step(flows, step) for step in sorted({step for flow in flows for step in flow.series})}
+    if len(flows) <= 1:
+        return flows[0].series if flows else NOTHING
+    steps = max((series.steps for series, _ in flows), key=len)
+    others = [series.steps for series, _ in flows if series.steps is not steps]
+    if others and len(joint := np.unique(np.concatenate([steps, *others]))) > len(steps):
+        steps = joint
+    return Series(steps, in_step(flows, steps))
 
 
 class Block(Part):
     def __init__(self, case: Case, options: Options, period: Period, steps: Sequence[int]) -> None:
         super().__init__(case, options)
-        self.period, self.steps, self.time = period, list(steps), case.time
+        self.period, self.time = period, case.time
+        self.steps: Steps = np.array(steps, dtype=int)
         self.period_index = period.index
         self.ledgers = Ledgers()
         self.shared_limits: list[Share] = []
-        self.length: list[float] = case.time.length.tolist()
         self._neighbours: dict[Hashable, Neighbours] = {}
-        self._inside = set(self.steps)
-        self._weight: list[float] = case.time.weight.tolist()
+        self._spans: dict[Window, list[_Span]] = {}
+        self._inside = set(steps)
+        self._weight = np.zeros(len(case.time))  # it is 0 outside the block
+        self._weight[self.steps] = case.time.weight[self.steps]
         self._made: dict[Callable[..., Any], Any] = {}
 
     def shared(self, make: Callable[["Block"], T]) -> T:
@@ -96,50 +119,88 @@ class Block(Part):
     def capacity(self, asset: Asset) -> Term:
         return self.capacity_in(asset, self.period)
 
-    def by_step(self, values: ArrayLike) -> list[float]:
-        """Returns one value for each step of the year, as plain floats, which Pyomo multiplies fastest."""
-        return np.broadcast_to(np.asarray(values, dtype=float), len(self.time)).tolist()
+    def where(self, holds: Marks) -> Steps:
+        """Returns the steps of the block in which a condition holds."""
+        if not isinstance(holds, np.ndarray):
+            return self.steps if holds else NO_STEPS
+        steps = self.steps[holds[self.steps]]
+        return self.steps if len(steps) == len(self.steps) else steps  # a series knows its own steps by identity
+
+    def among(self, steps: Iterable[int]) -> Steps:
+        """Returns those of these steps that lie in the block."""
+        return np.array(sorted(self._inside.intersection(steps)), dtype=int)
+
+    def constraint(
+        self, steps: Steps, of: Key = (), priced: bool = False, when: object = True
+    ) -> Callable[[Callable[[Steps], Any]], None]:
+        """States a constraint in each of these steps, from a function that has its name, docstring and relation.
+
+        The function is called once, with all the steps. `of` says which plant, zone or row the constraint belongs to.
+        The duals of a `priced` constraint reach the results. It is stated only `when` that condition holds.
+        docs/make_formulation.py describes the form of the docstring.
+        """
+
+        def state(relation: Callable[[Steps], Any]) -> None:
+            name = self._name_of(relation, priced and when)
+            if when and len(steps):
+                self.require(name, of, relation(steps), steps)
+
+        return state
 
     def steady(self, term: Term | Series) -> Series:
         """Repeats a term in every step, unless it is a series already."""
-        return term if isinstance(term, dict) else dict.fromkeys(self.steps, term)
+        return term if isinstance(term, Series) else Series(self.steps, term)
 
-    def share_of(self, capacity: Term | Series, share: ArrayLike) -> Series:
+    def known(self, values: Array) -> Series:
+        """Turns a number for each step of the year into a series."""
+        return Series(self.steps, values[self.steps])
+
+    def share_of(self, capacity: Term | Series, share: ByStep) -> Series:
         """Returns a capacity times a share that may differ by step."""
-        shares, by_step = self.by_step(share), self.steady(capacity)
-        return {step: shares[step] * by_step[step] for step in self.steps}
+        return Series(self.steps, _picked(share, self.steps) * self.steady(capacity)[self.steps])
 
     def series(
-        self, name: Variable, key: Key, most: ArrayLike = math.inf, least: float = 0.0, integer: bool = False
-    ) -> dict[int, Any]:
-        """Makes a variable for each step in which it can be other than 0."""
-        bound = self.by_step(most)
-        return {
-            step: self.variable(name, (*key, step), least, bound[step], integer)
-            for step in self.steps
-            if bound[step] > 0
-        }
+        self,
+        name: Variable,
+        key: Key,
+        most: ByStep = math.inf,
+        least: float = 0.0,
+        integer: bool = False,
+        steps: Steps | None = None,
+    ) -> Series:
+        """Makes a variable for each of the `steps`. By default, they are those in which it can be other than 0."""
+        steps = self.where(most > 0) if steps is None else steps
+        if not (count := len(steps)):
+            return NOTHING
+        first = len(self.lower)
+        self.columns[name].append((key, steps, first))
+        self.lower += array("d", [least]) * count
+        if isinstance(most, np.ndarray):
+            self.upper.frombytes(most[steps].astype(float).tobytes())
+        else:
+            self.upper += array("d", [most]) * count
+        self.integer += array("b", [integer]) * count
+        return Series(steps, Expression(((np.arange(first, first + count), 1.0),)))
 
-    def slack(self, name: Variable, key: Key, penalty: Penalty, most: ArrayLike = math.inf) -> Series:
+    def slack(self, name: Variable, key: Key, penalty: Penalty, most: ByStep = math.inf) -> Series:
         """Makes the slack of a soft constraint in each step, and pays its penalty. A hard constraint has none."""
         slack = self.series(name, key, most if penalty.price < math.inf else 0)
         self.pay_in(self.period, penalty.component, penalty.area, self.energy([Flow(slack, penalty.price)]))
         return slack
 
     def within(
-        self, name: Variable, key: Key, share: ArrayLike, capacity: Term | Series, implied: Iterable[int] = ()
-    ) -> dict[int, Any]:
+        self, name: Variable, key: Key, share: ByStep, capacity: Term | Series, implied: Marks = False
+    ) -> Series:
         """Makes a series that stays within a share of a capacity: by a bound if that is known, else by a constraint.
 
         The constraint is declared as `<name>_limit`. It is left out in the `implied` steps, where another is tighter.
         """
-        shares = self.by_step(share)
         if isinstance(capacity, float | int):
-            return self.series(name, key, np.multiply(shares, capacity))
-        series = self.series(name, key, np.where(np.array(shares) > 0, math.inf, 0))
-        constraint, by_step = f"{name}_limit", self.steady(capacity)
-        for step in sorted(series.keys() - set(implied)):
-            self.require(constraint, (*key, step), series[step] <= shares[step] * by_step[step])
+            return self.series(name, key, share * capacity)
+        series = self.series(name, key, steps=self.where(share > 0))
+        step = series.steps if implied is False else self.where((share > 0) & np.logical_not(implied))
+        if len(step):
+            self.require(f"{name}_limit", key, series[step] <= _picked(share, step) * self.steady(capacity)[step], step)
         return series
 
     def earlier(self, stretches: tuple[Stretch, ...] | None = None) -> Neighbours:
@@ -150,18 +211,18 @@ class Block(Part):
         return self._around("later", later)
 
     def recent(self, hours: float) -> Neighbours:
-        return self._around(hours, partial(recent, hours, self.length))
+        return self._around(hours, partial(recent, hours, self.time.length))
 
-    def _around(self, name: Hashable, look: Look, stretches: Iterable[Stretch] | None = None) -> Neighbours:
+    def _around(self, name: Hashable, look: Look, stretches: Sequence[Stretch] | None = None) -> Neighbours:
         if name not in self._neighbours:
-            self._neighbours[name] = Neighbours(self._inside, stretches or self.time.stretches, look)
+            self._neighbours[name] = Neighbours(self.steps, stretches or self.time.stretches, look)
         return self._neighbours[name]
 
     def across(
         self, name: str, key: Key, series: Series, looks: Iterable[Neighbours], least: float, integer: bool = False
     ) -> Series:
         """Extends a series, through links, to the steps outside the block that its constraints refer to."""
-        reached = dict(series)
+        reached = {}
         for neighbours in looks:
             for step in (*neighbours.taken, *neighbours.given):
                 link = name, *key, self.period.index, step
@@ -170,27 +231,29 @@ class Block(Part):
                 if step not in self._inside:
                     reached[step] = carried
                 elif is_new:
-                    self.require(constraints.BOUNDARY_LINK, (name, *key, step), carried == series.get(step, 0.0))
-        return reached
+                    self.require(constraints.BOUNDARY_LINK, (name, *key, step), carried == series.at(step))
+        return summed([series, Series.of_variables(reached)]) if reached else series
 
-    def beside(self, series: Series, neighbours: Neighbours) -> dict[int, Term]:
-        """Returns the series one step earlier, or later, for each step that has such a neighbour."""
-        return {step: series.get(other, 0.0) for step in self.steps for other in neighbours.of[step]}
+    def beside(self, series: Series, neighbours: Neighbours) -> Series:
+        """Returns the sum of the series over each step's neighbours, for the steps that have any."""
+        return Series(neighbours.steps, added([series[others] for others in neighbours.others]))
 
     def previous(
         self, name: str, key: Key, series: Series, least: float, stretches: tuple[Stretch, ...] | None = None
-    ) -> dict[int, Term]:
+    ) -> Series:
         """Returns the series one step earlier. A value from another block is a link."""
         neighbours = self.earlier(stretches)
         return self.beside(self.across(name, key, series, [neighbours], least), neighbours)
 
     def per_hour(self, events: Series) -> Series:
         """Turns events, such as starts, into a rate. `energy` then counts each once for every repeat of its step."""
-        return {step: 1 / self.length[step] * events[step] for step in self.steps if step in events}
+        return self.share_of(events, 1 / self.time.length)
 
-    def energy(self, flows: Iterable[Flow], steps: Iterable[int] | None = None) -> Term:
+    def energy(self, flows: Iterable[Flow], steps: Steps | None = None) -> Term:
         """Adds up rates, each times the hours of the year that its step stands for."""
-        return _weighted(flows, self.steps if steps is None else list(steps), self._weight)
+        if steps is not None and steps is not self.steps:
+            flows = [Flow(Series(steps, series[steps]), factor) for series, factor in flows]
+        return _weighted(flows, self._weight)
 
     def limit(
         self, window: Window, of: Key, only: Collection[int] | None = None
@@ -214,28 +277,34 @@ class Block(Part):
 
         `per_mwh` is what one MWh counts for, where that is far below 1.
         """
-        window_of = self.time.window_of(window)
-        for number in dict.fromkeys(window_of[self.steps].tolist()):
+        for number, steps, is_whole, hours in self._spans_of(window):
             if only is not None and number not in only:
                 continue
-            steps = np.flatnonzero(window_of == number).tolist()
             in_window = replace(limit, key=(*limit.key, self.period.index, number))
-            energy = self.energy(flows, (step for step in steps if step in self._inside))
+            energy = self.energy(flows, steps)
             if self.is_out_of_reach(in_window, energy):
                 continue
-            if self._inside.issuperset(steps):
+            if is_whole:
                 self.keep(in_window, energy)
             else:
                 share = (limit.constraint, *in_window.key, *self.time.label(self.steps[0]))
                 # A share is in mean MW, like the other links: in tonnes or fuel units it would upset decomposition.
-                unit = per_mwh * max(float(self.time.weight[steps].sum()), 1.0)
+                unit = per_mwh * max(hours, 1.0)
                 link = self.link(variables.SHARE, share, 0 if all(flow.factor >= 0 for flow in flows) else -math.inf)
                 self.require(constraints.SHARE_OF_LIMIT, share, compare(energy / unit, limit.sense, link))
                 self.shared_limits.append(Share(in_window, share, unit))
 
+    def _spans_of(self, window: Window) -> list[_Span]:
+        if window not in self._spans:
+            window_of, self._spans[window] = self.time.window_of(window), []
+            for number in dict.fromkeys(window_of[self.steps].tolist()):
+                steps, weights = self.where(window_of == number), self.time.weight[window_of == number]
+                self._spans[window].append(_Span(number, steps, len(steps) == len(weights), float(weights.sum())))
+        return self._spans[window]
+
     def at_prices(self, flows: Iterable[Flow], prices: Array) -> Term:
         """Returns the yearly cost of the flows. `prices` go by period, and then by step or have one value for all."""
-        return _weighted(flows, self.steps, (prices[self.period.index] * self.time.weight).tolist())
+        return _weighted(flows, prices[self.period.index] * self._weight)
 
     def pay(self, component: CostComponent, zone: str, amount: Term) -> None:
         self.pay_in(self.period, component, self.case.zones[zone], amount)

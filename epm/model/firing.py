@@ -14,8 +14,8 @@ from epm.case.commitment import OUTPUT
 from epm.case.plants import Burn
 from epm.model import variables
 from epm.model.block import Block, Flow, in_step
+from epm.model.expressions import Steps, Term
 from epm.model.machines import Working, machines
-from epm.model.part import Term
 from epm.model.running import corners
 
 
@@ -45,7 +45,7 @@ def _fire(block: Block, work: Working) -> dict[Burn, list[Flow]]:
     shares = {burn: Flow(block.series(variables.IDLING, (name, burn.fuel))) for burn in fired}
 
     @block.constraint(block.steps, of=(name,))
-    def idle_fuel_mix(step: int) -> Term:
+    def idle_fuel_mix(step: Steps) -> Term:
         r"""The extra fuel for part load and for starts comes from any mix of the plant's fuels.
 
         $$\sum_f p^{idle}_{g,f,t} = \beta_g (u_{g,t} - p_{g,t} / \bar p_g) + \mathrm{start}_g u^+_{g,t} / \Delta_t$$
@@ -67,8 +67,8 @@ def _in_steps(block: Block, work: Working) -> list[Flow]:
     ]
     parts = [Flow(flow.series) for flow in steps]
 
-    @block.constraint(work.power, of=(name,))
-    def output_in_steps(step: int) -> Term:
+    @block.constraint(work.power.steps, of=(name,))
+    def output_in_steps(step: Steps) -> Term:
         r"""The output is the sum of what is made at each of the plant's rising heat rates.
 
         $$\sum_j p^{step}_{g,j,t} = p_{g,t}$$

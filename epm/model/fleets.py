@@ -12,7 +12,8 @@ from epm.case.fields import Role, marks_of
 from epm.case.plants import Plant
 from epm.case.time import Period
 from epm.model import variables
-from epm.model.part import Options, Part, Term
+from epm.model.expressions import Term
+from epm.model.part import Options, Part
 
 _OPERATING = tuple(name for name, marks in marks_of(Plant).items() if Role.NOT_OPERATING not in marks)
 

@@ -13,8 +13,9 @@ from epm.case.plants import Plant
 from epm.case.policies import in_force
 from epm.case.reserves import Product
 from epm.model import variables
-from epm.model.block import Block, Series, scaled, summed
-from epm.model.part import Key, Term
+from epm.model.block import Block, scaled, summed
+from epm.model.expressions import NOTHING, Series, Term
+from epm.model.part import Key
 from epm.model.running import Running, running
 
 
@@ -71,7 +72,7 @@ class Working:
     @cached_property
     def highest(self) -> Series:
         """The power of the committed units, if every reserve that raises it is called."""
-        reserve = self.fleet.reserve if self.machine.side == OUTPUT else {}
+        reserve = self.fleet.reserve if self.machine.side == OUTPUT else NOTHING
         return summed([self.power, reserve, *self.moving(self.spinning, True).values()])
 
     @cached_property
@@ -96,7 +97,7 @@ def _work(block: Block, fleet: Running, machine: Machine, products: list[Product
     unit = unit and unit * fleet.plant.in_service * machine.ratio
     units = _units(block, key, machine.commitment, unit) if machine.commitment else None
     if not products:
-        return Working(fleet, machine, units, {}, {}, {})
+        return Working(fleet, machine, units, {}, {}, NOTHING)
     can_run = fleet.top * fleet.plant.availability[block.period.index, block.time.season_of] > 0
     most = np.where(can_run, math.inf, 0) if machine.side == OUTPUT else math.inf
     spinning = {product: block.series(variables.SPINNING, (*key, product.name), most) for product in products}
@@ -104,7 +105,7 @@ def _work(block: Block, fleet: Running, machine: Machine, products: list[Product
     slow = [product for product in in_time if product.spinning_share < 1]
     standby = {product: block.series(variables.STANDBY, (*key, product.name), most) for product in slow}
     halts = any(not machine.rises_for(product.is_up) for product in slow)
-    halted = scaled(block.series(variables.HALTED, key, integer=bool(unit)), unit or 1) if halts else {}
+    halted = scaled(block.series(variables.HALTED, key, integer=bool(unit)), unit or 1) if halts else NOTHING
     return Working(fleet, machine, units, spinning, standby, halted)
 
 
@@ -112,14 +113,12 @@ def _units(block: Block, key: Key, commitment: Commitment, unit: float | None) -
     """Makes the commitment variables. They count units if they are integer, and else MW."""
     integer, earlier, later = unit is not None, block.earlier(), block.later()
     online = block.series(variables.ONLINE, key, integer=integer)
-    switches = np.zeros(len(block.time))
-    switches[[step for step in block.steps if earlier.of[step]]] = math.inf
 
     def events(name: Variable, hours: float) -> Series:
-        series = block.series(name, key, switches, integer=integer)
+        series = block.series(name, key, integer=integer, steps=earlier.steps)
         return scaled(block.across(name, key, series, (later, block.recent(hours)), 0, integer), unit or 1)
 
     starts, stops = events(variables.STARTS, commitment.up_time), events(variables.STOPS, commitment.down_time)
     reached = scaled(block.across(variables.ONLINE, key, online, [earlier], 0, integer), unit or 1)
-    on, before = {step: reached[step] for step in block.steps}, block.beside(reached, earlier)
+    on, before = scaled(online, unit or 1), block.beside(reached, earlier)
     return Units(on, before, starts, stops, block.beside(starts, later), block.beside(stops, later))

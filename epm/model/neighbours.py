@@ -1,39 +1,64 @@
 """The other steps that a constraint refers to, and which of those lie outside the block."""
 
-from collections.abc import Callable, Iterable, Sequence, Set
+from collections.abc import Callable, Iterator, Sequence
+from itertools import count
+from typing import NamedTuple
 
-from epm.case.time import Stretch
+import numpy as np
+from numpy.typing import NDArray
 
-Look = Callable[[Stretch, int], list[int]]
+from epm.case.time import Array, Stretch
+from epm.model.expressions import Steps
+
+NONE = -1  # in place of a neighbour that a step does not have
+
+
+class Places(NamedTuple):
+    """Each step of the year, with the first and the last step of its stretch, and whether that stretch wraps."""
+
+    step: Steps
+    first: Steps
+    last: Steps
+    wraps: NDArray[np.bool_]
+
+
+Look = Callable[[Places], Iterator[Steps]]  # yields the nearest neighbour of every step, then the next, and so on
 
 
 class Neighbours:
-    def __init__(self, inside: Set[int], stretches: Iterable[Stretch], look: Look) -> None:
-        touched = (stretch for stretch in stretches if not inside.isdisjoint(stretch.steps))
-        self.of = {step: look(stretch, step) for stretch in touched for step in stretch.steps}
-        pairs = [(step, other) for step, others in self.of.items() for other in others]
-        self.taken = sorted({other for step, other in pairs if step in inside and other not in inside})
-        self.given = sorted({other for step, other in pairs if step not in inside and other in inside})
+    def __init__(self, steps: Steps, stretches: Sequence[Stretch], look: Look) -> None:
+        facts = np.array([(stretch.steps[0], stretch.steps[-1], stretch.wraps) for stretch in stretches])
+        first, last, wraps = facts.repeat([len(stretch.steps) for stretch in stretches], axis=0).T
+        year = np.arange(len(first))
+        others = np.array(list(look(Places(year, first, last, wraps > 0))), dtype=int).reshape(-1, len(year))
+        is_inside = np.zeros(len(year), dtype=bool)
+        is_inside[steps] = True
+        self.exist = (others != NONE).any(axis=0)  # for each step of the year, whether it has a neighbour
+        self.steps = steps if self.exist[steps].all() else steps[self.exist[steps]]  # those of the block that have one
+        self.others = others[:, self.steps]
+        crosses = (others != NONE) & (is_inside[others] != is_inside)
+        self.taken: list[int] = np.unique(others[crosses & is_inside]).tolist()
+        self.given: list[int] = np.unique(others[crosses & ~is_inside]).tolist()
 
 
-def earlier(stretch: Stretch, step: int) -> list[int]:
-    if step > stretch.steps[0]:
-        return [step - 1]
-    return [stretch.steps[-1]] if stretch.wraps else []
+def earlier(places: Places) -> Iterator[Steps]:
+    step, first, last, wraps = places
+    yield np.where(step > first, step - 1, np.where(wraps, last, NONE))
 
 
-def later(stretch: Stretch, step: int) -> list[int]:
-    if step < stretch.steps[-1]:
-        return [step + 1]
-    return [stretch.steps[0]] if stretch.wraps else []
+def later(places: Places) -> Iterator[Steps]:
+    step, first, last, wraps = places
+    yield np.where(step < last, step + 1, np.where(wraps, first, NONE))
 
 
-def recent(hours: float, length: Sequence[float], stretch: Stretch, step: int) -> list[int]:
-    """Lists the steps that began less than `hours` before this one ends. They never wrap as far as the next step."""
-    steps, at, passed = [], step - stretch.steps[0], 0.0
-    for back in range(len(stretch.steps) - 1 if stretch.wraps else at + 1):
-        passed += length[other := stretch.steps[at - back]]
-        if passed >= hours * (1 - 1e-9):
-            break
-        steps.append(other)
-    return steps
+def recent(hours: float, length: Array, places: Places) -> Iterator[Steps]:
+    """Yields the steps that began less than `hours` before each one ends. They never wrap as far as the next step."""
+    step, first, last, wraps = places
+    reach, passed = np.where(wraps, last - first, step - first + 1), np.zeros(len(step))
+    for back in count():
+        other = first + (step - first - back) % (last - first + 1)
+        passed += length[other]
+        is_recent = (back < reach) & (passed < hours * (1 - 1e-9))
+        if not is_recent.any():
+            return
+        yield np.where(is_recent, other, NONE)

@@ -4,7 +4,8 @@ import numpy as np
 
 from epm.case.assets import UNLIMITED_POWER
 from epm.model import variables
-from epm.model.block import Block, Series
+from epm.model.block import Block
+from epm.model.expressions import Series
 from epm.model.part import Key
 
 

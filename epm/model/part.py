@@ -2,17 +2,15 @@
 
 import math
 import sys
+from array import array
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum, auto
-from itertools import count
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from pyomo.core import ConcreteModel, Integers, RangeSet, Var
-from pyomo.core.expr import SumExpression
 
 from epm.case import Case
 from epm.case.assets import Asset
@@ -22,9 +20,9 @@ from epm.case.policies import Area
 from epm.case.time import Period, Time, Window
 from epm.case.totals import Sense
 from epm.model import variables
+from epm.model.expressions import Expression, Relation, Steps, Term, compare, is_known
 from epm.schema.settings import INTEGER_BUILDS
 
-Term = Any  # a number, a Pyomo variable or a linear expression
 Key = tuple[Any, ...]
 Comparison = tuple[Any, Sense, Any]  # the two sides of a limit on a total, such as `firm, ">=", needed`
 # A binary within 1e-6 of 0 lets a millionth of its big M through.
@@ -109,27 +107,6 @@ class Contradiction(Exception):
     """A constraint with no variable is violated. It carries the name, key and period, and the violation if known."""
 
 
-def compare(left: Term, sense: Sense, right: Term) -> Any:
-    return left <= right if sense == "<=" else left >= right if sense == ">=" else left == right
-
-
-def is_known(term: Term) -> bool:
-    return isinstance(term, (float, int))
-
-
-def added(terms: list[Term]) -> Term:
-    """Adds terms up. It is faster than `sum`, which builds a new expression for every term."""
-    return sum(terms) if all(map(is_known, terms)) else SumExpression(terms)
-
-
-def _fresh_variables(model: ConcreteModel) -> Iterator[Any]:
-    """Yields new variables. Pyomo makes them ten times faster in batches than one by one."""
-    for number in count():
-        batch = Var(RangeSet(min(256 << number, 4096)), bounds=(0, None))
-        model.add_component(f"x{number}", batch)
-        yield from batch.values()
-
-
 class Part:
     """A part of the model: the plan, or one operating block."""
 
@@ -137,43 +114,48 @@ class Part:
 
     def __init__(self, case: Case, options: Options) -> None:
         self.case, self.options = case, options
-        self.model = ConcreteModel()
-        self.columns: dict[str, list[tuple[Key, Any]]] = defaultdict(list)  # Pyomo variables, by name
-        self.rows: dict[str, list[tuple[Key, Any]]] = defaultdict(list)  # Pyomo relations, by constraint
-        self.links: dict[Key, Any] = {}
+        # The domain of each column. Columns are numbered in the order in which they are made.
+        self.lower, self.upper, self.integer = array("d"), array("d"), array("b")
+        # By name: the key of each variable, its steps if it goes by step, and its first column.
+        self.columns: dict[str, list[tuple[Key, Steps | None, int]]] = defaultdict(list)
+        self.rows: dict[str, list[tuple[Key, Steps | None, Relation]]] = defaultdict(list)  # likewise, by constraint
+        self.links: dict[Key, Expression] = {}
         self.costs: dict[CostKey, list[Term]] = defaultdict(list)
         self.priced: set[str] = set()  # the constraints whose duals the results show
         # By the kind of assumption and its subject: a term that must stay below a bound, which no constraint says.
         self.assumed: dict[Key, tuple[Term, float]] = {}
         self.out_of_reach = options.headroom * case.largest_load  # MW
         self._checked: set[str] = set()  # the constraints that are known to be documented or declared
-        self._fresh = _fresh_variables(self.model)
+        self._capacities: dict[tuple[Asset, int], Term] = {}
+
+    def new_column(self, least: float = 0.0, most: float = math.inf, integer: bool = False) -> int:
+        self.lower.append(least)
+        self.upper.append(most)
+        self.integer.append(integer)
+        return len(self.lower) - 1
 
     def variable(
         self, name: Variable, key: Key, least: float = 0.0, most: float = math.inf, integer: bool = False
-    ) -> Any:
-        variable = next(self._fresh)
-        self.columns[name].append((key, variable))
-        if least:
-            variable.lower = least if least > -math.inf else None
-        if most < math.inf:
-            variable.upper = most
-        if integer:
-            variable.domain = Integers
-        return variable
+    ) -> Expression:
+        column = self.new_column(least, most, integer)
+        self.columns[name].append((key, None, column))
+        return Expression(((column, 1.0),))
 
     def link(
         self, name: Link, key: Key, least: float = -math.inf, most: float = math.inf, integer: bool = False
-    ) -> Any:
+    ) -> Expression:
         """Returns a linking variable, which is one and the same in every part that names it."""
-        if (name, *key) not in self.links:
-            self.links[name, *key] = self.variable(name, key, least, most, integer)
-        return self.links[name, *key]
+        if (variable := self.links.get(link := (name, *key))) is None:
+            variable = self.links[link] = self.variable(name, key, least, most, integer)
+        return variable
 
     def capacity_in(self, asset: Asset, period: Period) -> Term:
         """Returns an asset's installed capacity: a link, or a number if the plan cannot change it."""
-        least, most = asset.bounds(period)
-        return float(most) if least >= most else self.link(variables.CAPACITY, (*asset.key, period.index), least, most)
+        if (capacity := self._capacities.get((asset, period.index))) is None:
+            (least, most), key = asset.bounds(period), (*asset.key, period.index)
+            capacity = float(most) if least >= most else self.link(variables.CAPACITY, key, least, most)
+            self._capacities[asset, period.index] = capacity
+        return capacity
 
     def largest(self, asset: Asset, period: Period, ceiling: float) -> float:
         """Returns the big M for an asset's capacity. A very high ceiling would upset the solver's tolerances.
@@ -199,49 +181,39 @@ class Part:
             for at, v in enumerate(asset.vintages)
         ]
 
-    def require(self, constraint: str, key: Key, relation: Any, missed: float | None = None) -> None:
-        """Adds one row. A name that is neither that of a documented function nor declared raises `KeyError`."""
+    def require(
+        self, constraint: str, key: Key, relation: Any, steps: Steps | None = None, missed: float | None = None
+    ) -> None:
+        """Adds one row, or one for each step. A name that is neither documented nor declared raises `KeyError`."""
         if constraint not in self._checked:
             self._checked.add(Constraint.named(constraint))
-        if relation is False:
+        if isinstance(relation, Relation):
+            self.rows[constraint].append((key, steps, relation))
+        elif not np.all(relation):  # it has no variable
+            key = key if steps is None else (*key, int(steps[np.argmin(relation)]))
             raise Contradiction(constraint, key, self.period_index, missed)
-        if relation is not True:
-            self.rows[constraint].append((key, relation))
 
-    def constraint(
-        self, keys: Iterable[Any], of: Key = (), priced: bool = False, when: object = True
-    ) -> Callable[[Callable[[Any], Any]], None]:
-        """States a constraint for each key, from a function that has its name, its docstring and its relation.
-
-        `of` says which plant, zone or row it belongs to. The duals of a `priced` constraint reach the results.
-        It is stated only `when` that condition holds. docs/make_formulation.py describes the form of the docstring.
-        """
-
-        def state(relation: Callable[[Any], Any]) -> None:
-            name = relation.__name__
-            if "$$" in (relation.__doc__ or "") or sys.flags.optimize > 1:  # python -OO drops docstrings
-                self._checked.add(name)
-            if not when:
-                return
-            if priced:
-                self.priced.add(Constraint.named(name))
-            for key in keys:
-                self.require(name, (*of, key.index if isinstance(key, Period) else key), relation(key))
-
-        return state
+    def _name_of(self, relation: Callable[[Any], Any], priced: object) -> str:
+        """Returns the name of the constraint that a function states, and notes whether it is documented and priced."""
+        name = relation.__name__
+        if "$$" in (relation.__doc__ or "") or sys.flags.optimize > 1:  # python -OO drops docstrings
+            self._checked.add(name)
+        if priced:
+            self.priced.add(Constraint.named(name))
+        return name
 
     def keep(self, limit: Limit, total: Term) -> None:
         """States a limit on a total. A finite penalty makes it soft, by adding a slack variable."""
         self.priced.add(limit.constraint)
         penalty = limit.penalty
         if penalty and penalty.price < math.inf:
-            missed = self.variable(limit.constraint.slack, limit.key)
-            self.pay_in(limit.period, penalty.component, penalty.area, penalty.price * missed)
-            total = total - missed if limit.sense == "<=" else total + missed
+            slack = self.variable(limit.constraint.slack, limit.key)
+            self.pay_in(limit.period, penalty.component, penalty.area, penalty.price * slack)
+            total = total - slack if limit.sense == "<=" else total + slack
         if is_known(total) and math.isclose(total, limit.bound, rel_tol=_ROUNDING, abs_tol=100 * _ROUNDING):
             return
         missed = total - limit.bound if is_known(total) else None
-        self.require(limit.constraint, limit.key, compare(total, limit.sense, limit.bound), missed)
+        self.require(limit.constraint, limit.key, compare(total, limit.sense, limit.bound), missed=missed)
 
     def pay_in(self, period: Period, component: CostComponent, area: Area, amount: Term) -> None:
         """Adds a cost for one year of the period, before discounting."""

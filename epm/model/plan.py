@@ -2,13 +2,14 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
 
 from epm.case import Case
 from epm.case.names import TotalLimit
 from epm.case.time import Period
-from epm.model.part import Comparison, Key, Limit, Options, Part, Penalty, Term
+from epm.model.expressions import Term
+from epm.model.part import Comparison, Key, Limit, Options, Part, Penalty
 
 
 class Firm(NamedTuple):
@@ -23,6 +24,21 @@ class Plan(Part):
     def __init__(self, case: Case, options: Options) -> None:
         super().__init__(case, options)
         self.firm: dict[int, list[Firm]] = defaultdict(list)  # by period
+
+    def constraint(
+        self, keys: Iterable[Any], of: Key = (), priced: bool = False, when: object = True
+    ) -> Callable[[Callable[[Any], Any]], None]:
+        """States a constraint for each key, from a function that has its name, its docstring and its relation.
+
+        `of` says which asset, zone or row it belongs to. The other arguments are as in `Block.constraint`.
+        """
+
+        def state(relation: Callable[[Any], Any]) -> None:
+            name = self._name_of(relation, priced and when)
+            for key in keys if when else ():
+                self.require(name, (*of, key.index if isinstance(key, Period) else key), relation(key))
+
+        return state
 
     def limit(
         self, period: Period, key: Key, penalty: Penalty | None = None, per_megawatt: float = math.inf

@@ -3,9 +3,10 @@
 from epm.case.time import Period
 from epm.case.totals import Measure, Quantity, planned
 from epm.model.block import Block, Flow
+from epm.model.expressions import Term
 from epm.model.firing import firing
 from epm.model.network import flows, trades
-from epm.model.part import Part, Term
+from epm.model.part import Part
 from epm.model.running import running
 
 

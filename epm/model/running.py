@@ -6,11 +6,10 @@ import numpy as np
 
 from epm.case.plants import Burn, Corner, Plant
 from epm.case.policies import in_force
-from epm.case.time import Array
 from epm.model import variables
-from epm.model.block import Block, Series
+from epm.model.block import Block, ByStep
+from epm.model.expressions import NOTHING, Series, Steps, Term
 from epm.model.fleets import Fleet, fleets_of
-from epm.model.part import Term
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +20,7 @@ class Running:
     installed: Term
     capacity: Term  # in service
     working: Term | Series  # the same, unless outages are sampled
-    top: Array  # the most output in each step of the year, as a share of capacity
+    top: ByStep  # the most output in each step of the year, as a share of capacity
     output: Series
     reserve: Series
     on_fuel: dict[Burn, Series]
@@ -49,26 +48,26 @@ def _run(block: Block, fleet: Fleet, holds_reserve: bool) -> Running:
     installed, usable = fleet.capacity(block, block.period), 1 + plant.overload
     capacity = plant.in_service * installed if plant.outage_rate else installed
     working = block.series(variables.WORKING, key) if plant.outage_rate and block.options.draws_outages else capacity
-    top = np.full(len(block.time), usable)
-    reserve_top = np.full(len(block.time), plant.reserve_share * holds_reserve)
+    top: ByStep = usable
+    reserve_top: ByStep = plant.reserve_share * holds_reserve
     if plant.profile is not None:
-        top = np.minimum(top, plant.possible(block.time, at))
-        reserve_top *= plant.profile[at]
-    elif plant.pond:
-        reserve_top *= plant.pond.flow[at].clip(max=1)
-    reserve_top = np.minimum(reserve_top, usable)
+        top = np.minimum(usable, plant.possible(block.time, at))
+    if reserve_top and plant.profile is not None:
+        reserve_top = np.minimum(reserve_top * plant.profile[at], usable)
+    elif reserve_top and plant.pond:
+        reserve_top = np.minimum(reserve_top * plant.pond.flow[at].clip(max=1), usable)
+    else:
+        reserve_top = min(plant.reserve_share * holds_reserve, usable)
 
-    steps = np.array(block.steps)
-    tight = steps[(top + reserve_top)[steps] > usable]
     # With commitment, `unit_headroom` and `minimum_down_time` imply the headroom and the limits that it implies.
-    covered, tight = (steps, steps[:0]) if plant.commitment else (tight, tight)
-    output = block.within(variables.OUTPUT, key, top, working, implied=covered[top[covered] == usable].tolist())
-    implied = covered[reserve_top[covered] == usable].tolist()
-    reserve = block.within(variables.RESERVE, key, reserve_top, capacity, implied)
-    room = usable * capacity
+    is_committed = plant.commitment is not None
+    tight = False if is_committed else top + reserve_top > usable
+    covered = is_committed or tight
+    output = block.within(variables.OUTPUT, key, top, working, implied=covered & (top == usable))
+    reserve = block.within(variables.RESERVE, key, reserve_top, capacity, implied=covered & (reserve_top == usable))
 
-    @block.constraint(tight.tolist(), of=key)
-    def headroom(step: int) -> Term:
+    @block.constraint(block.where(tight), of=key)
+    def headroom(step: Steps) -> Term:
         r"""Output and the spinning reserve on top of it fit within the capacity in service.
 
         $$p_{g,t} + r_{g,t} \le \bar p_g K_g$$
@@ -79,24 +78,25 @@ def _run(block: Block, fleet: Fleet, holds_reserve: bool) -> Running:
         EPM (22)
         Results: Plant dispatch
         """
-        return output[step] + reserve[step] <= room
+        return output[step] + reserve[step] <= usable * capacity
 
-    implied = block.steps if plant.commitment else ()
-    charge = block.within(variables.CHARGE, key, plant.storage.charge_ratio, working, implied) if plant.storage else {}
+    charge = NOTHING
+    if plant.storage:
+        charge = block.within(variables.CHARGE, key, plant.storage.charge_ratio, working, implied=is_committed)
     on_fuel = _split_by_fuel(block, plant, output, top)
     return Running(plant, installed, capacity, working, top, output, reserve, on_fuel, charge)
 
 
-def _split_by_fuel(block: Block, plant: Plant, output: Series, top: Array) -> dict[Burn, Series]:
+def _split_by_fuel(block: Block, plant: Plant, output: Series, top: ByStep) -> dict[Burn, Series]:
     if len(plant.burns) == 1:
         return {plant.burns[0]: output}
     on_fuel: dict[Burn, Series] = {
-        burn: block.series(variables.ON_FUEL, (plant.name, burn.fuel), np.where(top > 0, np.inf, 0))
+        burn: block.series(variables.ON_FUEL, (plant.name, burn.fuel), steps=block.where(top > 0))
         for burn in plant.burns
     }
 
-    @block.constraint(output, of=(plant.name,))
-    def fuel_mix(step: int) -> Term:
+    @block.constraint(output.steps, of=(plant.name,))
+    def fuel_mix(step: Steps) -> Term:
         r"""The output of a plant with several fuels is the sum of what each fuel makes, at its own heat rate.
 
         $$\sum_f p^{fuel}_{g,f,t} = p_{g,t}$$

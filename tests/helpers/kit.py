@@ -106,9 +106,12 @@ def binds(constraint, tables, cost, audited=True, **options):
         results = solve_stated(tables, method, **options)
         assert (results.npv, results.audit) == (near(cost), "passed"), results.warnings
     require = Part.require
-    with patch.object(
-        Part, "require", lambda part, name, *rest: name in (constraint, VALID_INEQUALITY) or require(part, name, *rest)
-    ):
+
+    def require_others(part, name, *rest, **named):
+        if name not in (constraint, VALID_INEQUALITY):
+            require(part, name, *rest, **named)
+
+    with patch.object(Part, "require", require_others):
         try:
             without = solve_stated(tables, **options)
         except epm.NoPlanError as error:

@@ -1,4 +1,4 @@
-"""Blocks are read rightly from Pyomo, built on all cores, and hold nothing of Pyomo afterwards."""
+"""A user's Pyomo constraints reach the matrices, and blocks are built on all cores, without Pyomo."""
 
 import gc
 import os
@@ -8,49 +8,21 @@ from concurrent.futures import BrokenExecutor
 from contextlib import closing
 from unittest.mock import Mock, patch
 
-import numpy as np
 import pyomo.environ as pyo
 import pytest
 from conftest import ROOT
 from kit import candidate, case, near, npv
 from pyomo.core.base.var import VarData
-from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
-from random_cases import random_case, random_case_with_hydrogen
+from random_cases import random_case
 
 import epm
-from epm.model import cut_into_blocks, state_block
+from epm.model import cut_into_blocks
 from epm.model.part import Options
 from epm.solver import compile_case
 from epm.solver.clock import Clock
 from epm.solver.matrices.compile import compile_block
 from epm.solver.parallel.pool import WorkerPool
 from epm.solver.tuning import TUNING
-
-
-@pytest.mark.parametrize("seed", range(2))
-def test_the_matrix_is_the_one_that_pyomos_compiler_gives(seed):
-    read = epm.read(random_case_with_hydrogen(seed))
-    stretch = cut_into_blocks(read, Options())[-1]
-    ours, block = compile_block(read, Options(), *stretch).program, state_block(read, Options(), *stretch)
-    block.model.rules = pyo.ConstraintList()
-    for family in block.rows.values():
-        for _, relation in family:
-            block.model.rules.add(relation)
-    block.model.cost = pyo.Objective(expr=stretch[0].worth * sum(sum(terms) for terms in block.costs.values()))
-    form = LinearStandardFormCompiler().write(block.model, format=StandardFormFormat.MIXED_STANDARD_FORM)
-    place = {
-        id(variable): at for at, (_, variable) in enumerate(x for family in block.columns.values() for x in family)
-    }
-    used, sides = (
-        [place[id(variable)] for variable in form.columns],
-        np.array([int(row.bound_type) for row in form.rows]),
-    )
-    np.testing.assert_allclose(ours.matrix[:, used].toarray(), form.A.toarray())
-    np.testing.assert_allclose(ours.row_lower, np.where(sides <= 0, form.rhs, -np.inf))
-    np.testing.assert_allclose(ours.row_upper, np.where(sides >= 0, form.rhs, np.inf))
-    np.testing.assert_allclose(np.r_[ours.cost[used], ours.offset], np.r_[form.c.toarray()[0], form.c_offset])
-    assert ours.matrix.nnz == np.count_nonzero(form.A.toarray())
-
 
 TWO = case(100, candidate("Sun", 100, annuity=5), candidate("Gas", 100, annuity=9))
 
@@ -80,6 +52,27 @@ def with_a_fixed_variable(plan):
     plan.require("twice", plan.capacity("Gas", 2030) == 2 * plan.model.half)
 
 
+def with_a_parameter_that_changes_later(plan):
+    plan.model.least = pyo.Param(initialize=90, mutable=True)
+    plan.require("least", plan.capacity("Gas", 2030) >= plan.model.least)
+    plan.model.least = 20
+
+
+def with_a_fixed_factor(plan):
+    plan.model.factor = pyo.Var()
+    plan.model.factor.fix(4)
+    plan.require("share", pyo.quicksum([plan.model.factor * plan.capacity("Gas", 2030), -plan.built("Sun", 2030)]) >= 0)
+
+
+def with_a_bound_on_a_capacity(plan):
+    sun = plan.capacity("Sun", 2030)
+    sun.setub(0.8 * sun.ub)
+
+
+def with_a_fixed_capacity(plan):
+    plan.capacity("Gas", 2030).fix(20)
+
+
 def with_a_constraint_switched_off(plan):
     plan.model.least = pyo.Constraint([20, 90], rule=lambda _, size: plan.capacity("Gas", 2030) >= size)
     plan.model.least[90].deactivate()
@@ -94,6 +87,10 @@ def with_a_constraint_switched_off(plan):
         with_a_parameter,
         with_a_parameter_for_a_bound,
         with_a_fixed_variable,
+        with_a_parameter_that_changes_later,
+        with_a_fixed_factor,
+        with_a_bound_on_a_capacity,
+        with_a_fixed_capacity,
         with_a_constraint_switched_off,
     ],
 )
@@ -134,8 +131,8 @@ def test_no_pyomo_variable_outlives_the_building():
         return sum(type(thing) is VarData for thing in gc.get_objects())
 
     before = count()
-    parts = compile_case(epm.read(random_case(0)), Options(), Clock())
-    assert (len(parts), count()) == (7, before)
+    parts = compile_case(epm.read(TWO), Options(plan_rules=in_a_range), Clock())
+    assert (len(parts), count()) == (2, before)
 
 
 @pytest.fixture
@@ -192,6 +189,5 @@ def test_a_script_with_no_main_guard_runs_once(tmp_path):
 
 @pytest.mark.slow
 def test_a_solve_loads_no_library_that_it_does_not_use(island):
-    # Pyomo itself loads scipy.stats as soon as any part of SciPy is imported.
-    code = "import sys, epm; epm.solve(sys.argv[1]); print({'tsam', 'distributed', 'loky'} & set(sys.modules))"
+    code = "import sys, epm; epm.solve(sys.argv[1]); print({'tsam', 'distributed', 'loky', 'pyomo'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code, island], capture_output=True, text=True).stdout == "set()\n"

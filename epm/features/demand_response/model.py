@@ -10,7 +10,8 @@ from epm.case.time import Window
 from epm.features.demand_response.inputs import LOAD_LOWERED, LOAD_RAISED, Response
 from epm.model.block import Block, Flow, in_step, times
 from epm.model.components.balance import unserved
-from epm.model.part import Comparison, Term
+from epm.model.expressions import Steps, Term
+from epm.model.part import Comparison
 from epm.schema.columns import POWER
 
 
@@ -47,10 +48,10 @@ def _respond(block: Block, response: Response) -> list[Flow]:
 
 def _keep_within_demand(block: Block, zone: str, reductions: list[Flow]) -> None:
     not_served = [*reductions, Flow(block.shared(unserved)[zone])]
-    owed = block.by_step(block.case.owed(zone)[block.period.index])
+    owed = block.case.owed(zone)[block.period.index]
 
     @block.constraint(block.steps, of=(zone,))
-    def response_within_demand(step: int) -> Term:
+    def response_within_demand(step: Steps) -> Term:
         r"""The load that a zone sheds, shifts away and leaves unserved is at most what it must supply.
 
         $$\sum_{k \text{ in } z} (\pi^-_{k,t} - \pi^+_{k,t}) + d^-_{z,t} \le \mathrm{owed}_{z,t}$$

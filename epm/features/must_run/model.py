@@ -6,7 +6,8 @@ Cost "Unmet must-run": $\sum_{k,t} h_t \mathrm{price} \cdot m^r_{k,t}$
 from epm.case.policies import in_force
 from epm.features.must_run.inputs import MISSED, SHORTFALL_COST, MustRun
 from epm.model.block import Block, Flow, in_step
-from epm.model.part import Penalty, Term
+from epm.model.expressions import Steps, Term
+from epm.model.part import Penalty
 from epm.model.running import running
 
 
@@ -23,7 +24,7 @@ def _keep_running(block: Block, need: MustRun) -> None:
     more = sum(float(need.of_capacity[each.name][block.period.index]) * block.capacity(each.asset) for each in counted)
 
     @block.constraint(block.steps, of=(need.key,), priced=True)
-    def must_run(step: int) -> Term:
+    def must_run(step: Steps) -> Term:
         r"""Synchronous output and charging cover a requirement that grows with the capacity of wind and solar.
 
         $$\sum_{g \in \mathcal G_k} \mathrm{sync}_g (p_{g,t} + c_{g,t}) + m^r_{k,t}

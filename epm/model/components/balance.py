@@ -6,8 +6,9 @@ Cost "Surplus": $\sum_{z,t} h_t \mathrm{price} \cdot d^+_{z,t}$ EPM (13); Grimse
 
 from epm.case.costs import Cost
 from epm.model import variables
-from epm.model.block import Block, Series, in_step
-from epm.model.part import Penalty, Term
+from epm.model.block import Block, in_step
+from epm.model.expressions import Series, Steps, Term
+from epm.model.part import Penalty
 from epm.schema.columns import POWER
 
 
@@ -32,10 +33,10 @@ def _balance(block: Block, zone: str) -> None:
     penalty = Penalty(Cost.SURPLUS, case.zones[zone], case.settings.surplus_penalty)
     surplus = block.slack(variables.SURPLUS, (zone,), penalty)
     supply, load = block.ledgers.balance[POWER, zone], block.ledgers.load[POWER, zone]
-    demand, with_losses = block.by_step(case.demand[zone][block.period.index]), 1 + case.grid_losses.get(zone, 0.0)
+    demand, with_losses = case.demand[zone][block.period.index], 1 + case.grid_losses.get(zone, 0.0)
 
     @block.constraint(block.steps, of=(zone,), priced=True)
-    def power_balance(step: int) -> Term:
+    def power_balance(step: Steps) -> Term:
         r"""Output and net imports meet a zone's demand and its other load, with the grid's losses.
 
         $$\Pi_{z,t} - d^+_{z,t} - (1 + \gamma_z) (\Lambda_{z,t} - d^-_{z,t}) = (1 + \gamma_z) D_{z,t}$$
@@ -51,6 +52,6 @@ def _balance(block: Block, zone: str) -> None:
         Results: Balance, Dispatch, Prices
         """
         return (
-            in_step(supply, step) - surplus.get(step, 0.0) - with_losses * (in_step(load, step) - short.get(step, 0.0))
+            in_step(supply, step) - surplus[step] - with_losses * (in_step(load, step) - short[step])
             == with_losses * demand[step]
         )

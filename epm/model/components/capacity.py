@@ -29,8 +29,9 @@ from epm.case.assets import Asset, AssetKind, Vintage
 from epm.case.costs import Cost
 from epm.case.time import Period
 from epm.model import variables
+from epm.model.expressions import Term, is_known
 from epm.model.fleets import Fleet, fleets_of
-from epm.model.part import Key, Term, is_known
+from epm.model.part import Key
 from epm.model.plan import Plan
 
 
@@ -67,8 +68,8 @@ def _account(plan: Plan, asset: Asset) -> None:
     decided = [period for period in periods if not is_known(capacity[period])]
     if unit and plan.options.integer_builds and all(v.period and not any(v.missed) for v in asset.vintages):
         # Integer units imply this bound. Stating it brings the LP relaxation, which proves the gap, far closer.
-        for installed in (capacity[period] for period in decided if capacity[period].has_ub()):
-            installed.upper = unit * units_in(installed.ub, unit)
+        for column in (capacity[period].column for period in decided):
+            plan.upper[column] = unit * units_in(plan.upper[column], unit)
 
     @plan.constraint(decided, of=asset.key)
     def installed_capacity(period: Period) -> Term:

@@ -19,7 +19,8 @@ from epm.case.time import Window
 from epm.case.totals import Sense
 from epm.model import variables
 from epm.model.block import Block, Flow, in_step
-from epm.model.part import Comparison, Penalty, Term, compare
+from epm.model.expressions import Steps, Term, compare
+from epm.model.part import Comparison, Penalty
 
 
 def close_block(block: Block) -> None:
@@ -33,7 +34,7 @@ def _balance(block: Block, pool: Pool) -> None:
     for zone, by_period in pool.demand.items():
         demand = by_period[block.period.index]
         penalty = Penalty(Cost.CARRIER_SHORTFALL, block.case.zones[zone], pool.shortfall_price)
-        uses.append(Flow(dict(enumerate(block.by_step(demand)))))
+        uses.append(Flow(block.known(demand)))
         supply.append(Flow(block.slack(variables.CARRIER_UNMET, (pool.carrier, zone), penalty, demand)))
     sense: Sense = ">=" if pool.lets_go else "=="
     if pool.window is not Window.STEP:
@@ -53,7 +54,7 @@ def _balance(block: Block, pool: Pool) -> None:
             return supply, sense, uses
 
     @block.constraint(block.steps, of=(pool.carrier, pool.name), priced=True, when=pool.window is Window.STEP)
-    def carrier_step_balance(step: int) -> Term:
+    def carrier_step_balance(step: Steps) -> Term:
         r"""In each step, the supply of a carrier that balances by step covers the demand for it and its other uses.
 
         $$\sum_{z \in \mathcal Z_o} (\Pi_{o,z,t} + m^o_{o,z,t})

@@ -5,8 +5,8 @@ Its heat is $\sum_j \mathrm{heat}_{g,j} \lambda_{g,j,t}$, and its fuel $\phi$ is
 
 from epm.case.costs import Cost
 from epm.case.plants import Corner
-from epm.model.block import Block, Flow, Series, in_step
-from epm.model.part import Term
+from epm.model.block import Block, Flow, in_step
+from epm.model.expressions import Series, Steps, Term
 from epm.model.running import Running, corners
 
 
@@ -23,7 +23,7 @@ def _blend(block: Block, fleet: Running, blend: dict[Corner, Series]) -> None:
     working = block.steady(fleet.working)
 
     @block.constraint(block.steps, of)
-    def corners_within_capacity(step: int) -> Term:
+    def corners_within_capacity(step: Steps) -> Term:
         r"""The capacity that runs at the corners is at most the capacity in service.
 
         $$\sum_j \lambda_{g,j,t} \le K_g$$
@@ -34,7 +34,7 @@ def _blend(block: Block, fleet: Running, blend: dict[Corner, Series]) -> None:
         return in_step(map(Flow, blend.values()), step) <= working[step]
 
     @block.constraint(block.steps, of)
-    def power_of_corners(step: int) -> Term:
+    def power_of_corners(step: Steps) -> Term:
         r"""The output of a CHP plant is that of its blend of corners.
 
         $$\sum_j \mathrm{power}_{g,j} \lambda_{g,j,t} = p_{g,t}$$
@@ -44,4 +44,4 @@ def _blend(block: Block, fleet: Running, blend: dict[Corner, Series]) -> None:
         medea (17, 18)
         Results: CHP dispatch
         """
-        return in_step(power, step) == fleet.output.get(step, 0.0)
+        return in_step(power, step) == fleet.output[step]

@@ -13,16 +13,19 @@ Cost "Starts": $\sum_{\mu,t} (h_t / \Delta_t) \mathrm{price} \cdot u^+_{\mu,t}$ 
 
 from collections import defaultdict
 
+import numpy as np
+
 from epm.case.commitment import Commitment
 from epm.case.constraints import VALID_INEQUALITY
 from epm.case.costs import Cost
 from epm.case.plants import Plant
 from epm.case.time import Period
 from epm.model import variables
-from epm.model.block import Block, Flow
+from epm.model.block import Block, ByStep, Flow, in_step
 from epm.model.components.capacity import units_in
+from epm.model.expressions import NOTHING, Steps, Term
 from epm.model.machines import Units, Working, machines
-from epm.model.part import Part, Term, added
+from epm.model.part import Part
 from epm.model.plan import Plan
 
 
@@ -70,10 +73,11 @@ def add_to_block(block: Block) -> None:
 
 def _switch(block: Block, work: Working, units: Units, commitment: Commitment) -> None:
     on, ready = units.online, work.standing_by(rising=True)
-    in_up_time, in_down_time = (block.recent(hours).of for hours in (commitment.up_time, commitment.down_time))
+    started = block.beside(units.starts, block.recent(commitment.up_time))
+    stopped = block.beside(units.stops, block.recent(commitment.down_time))
 
-    @block.constraint(units.before, work.key)
-    def commitment_transition(step: int) -> Term:
+    @block.constraint(units.before.steps, work.key)
+    def commitment_transition(step: Steps) -> Term:
         r"""The units that are on are those that were on before, plus those that start, less those that stop.
 
         $$u_{\mu,t} + u^-_{\mu,t} = u_{\mu,t-1} + u^+_{\mu,t}$$
@@ -84,7 +88,7 @@ def _switch(block: Block, work: Working, units: Units, commitment: Commitment) -
         return on[step] + units.stops[step] == units.before[step] + units.starts[step]
 
     @block.constraint(block.steps, work.key)
-    def minimum_up_time(step: int) -> Term:
+    def minimum_up_time(step: Steps) -> Term:
         r"""Only units that have been on for their minimum up time may stop in the next step, or stand by to stop.
 
         $$u^-_{\mu,t+1} + u^{halt}_{\mu,t} + \sum_{t' \in \mathcal T^{up}_t} u^+_{\mu,t'} \le u_{\mu,t}$$
@@ -94,15 +98,13 @@ def _switch(block: Block, work: Working, units: Units, commitment: Commitment) -
         LUSYM (29)
         Results: Commitment by step
         """
-        started = [units.starts.get(other, 0.0) for other in in_up_time[step]]
-        return added([units.next_stops.get(step, 0.0), work.halted.get(step, 0.0), *started]) <= on[step]
+        return units.next_stops[step] + work.halted[step] + started[step] <= on[step]
 
-    def taken(step: int) -> list[Term]:
-        stopped = [units.stops.get(other, 0.0) for other in in_down_time[step]]
-        return [on[step], units.next_starts.get(step, 0.0), *stopped]
+    def taken(step: Steps) -> Term:
+        return on[step] + units.next_starts[step] + stopped[step]
 
     @block.constraint(block.steps, work.key)
-    def minimum_down_time(step: int) -> Term:
+    def minimum_down_time(step: Steps) -> Term:
         r"""Only units that have been off for their minimum down time may start in the next step, or stand by to start.
 
         $$u_{\mu,t} + u^+_{\mu,t+1} + \sum_{t' \in \mathcal T^{down}_t} u^-_{\mu,t'}
@@ -115,25 +117,24 @@ def _switch(block: Block, work: Working, units: Units, commitment: Commitment) -
         LUSYM (20, 30, 34, 40, 41, 69)
         Results: Commitment by step
         """
-        return added([*taken(step), ready.get(step, 0.0)]) <= work.size
+        return taken(step) + ready[step] <= work.size
 
     if (unit := _unit_that_may_be_split(block, work.plant, block.period)) is not None:
         complete = work.machine.ratio * work.plant.in_service * _committable(block, work.plant, block.period, unit)
-        for step in block.steps:
-            block.require(VALID_INEQUALITY, (*work.key, step), added(taken(step)) <= complete)
+        block.require(VALID_INEQUALITY, work.key, taken(block.steps) <= complete, block.steps)
 
 
 def _limit_power(block: Block, work: Working, units: Units, commitment: Commitment) -> None:
-    machine, on, in_up_time = work.machine, units.online, block.recent(commitment.up_time).of
+    machine, on = work.machine, units.online
     starting, stopping = machine.top - machine.start_power, machine.top - machine.stop_power
     # A unit that is on for one step both starts and stops in it, but loses only the larger of the two margins.
-    brief = {step for step in block.steps if starting and stopping and not in_up_time[step]}
+    brief = bool(starting and stopping) & ~block.recent(commitment.up_time).exist
 
-    def lost(step: int, to_start: float, to_stop: float) -> Term:
-        return to_start * units.starts.get(step, 0.0) + to_stop * units.next_stops.get(step, 0.0)
+    def lost(step: Steps, to_start: float, to_stop: ByStep) -> Term:
+        return to_start * units.starts[step] + to_stop * units.next_stops[step]
 
     @block.constraint(block.steps, work.key)
-    def unit_headroom(step: int) -> Term:
+    def unit_headroom(step: Steps) -> Term:
         r"""Power and reserve fit within the units that are on, with less room in those that start or stop next.
 
         $$P^{high}_{\mu,t} + A^+_\mu u^+_{\mu,t} + A^-_\mu u^-_{\mu,t+1} \le \bar p_\mu u_{\mu,t}$$
@@ -144,11 +145,11 @@ def _limit_power(block: Block, work: Working, units: Units, commitment: Commitme
         LUSYM (24, 54, 55)
         Results: Commitment by step
         """
-        to_stop = max(stopping - starting, 0.0) if step in brief else stopping
-        return work.highest.get(step, 0.0) + lost(step, starting, to_stop) <= machine.top * on[step]
+        to_stop = np.where(brief[step], max(stopping - starting, 0.0), stopping)
+        return work.highest[step] + lost(step, starting, to_stop) <= machine.top * on[step]
 
-    @block.constraint(sorted(brief), work.key)
-    def stop_headroom(step: int) -> Term:
+    @block.constraint(block.where(brief), work.key)
+    def stop_headroom(step: Steps) -> Term:
         r"""Where a unit may be on for one step only, the headroom also holds with the margin for stopping taken first.
 
         $$P^{high}_{\mu,t} + \max(A^+_\mu - A^-_\mu, 0) u^+_{\mu,t} + A^-_\mu u^-_{\mu,t+1} \le \bar p_\mu u_{\mu,t}$$
@@ -157,10 +158,10 @@ def _limit_power(block: Block, work: Working, units: Units, commitment: Commitme
         Results: Commitment by step
         """
         to_start = max(starting - stopping, 0.0)
-        return work.highest.get(step, 0.0) + lost(step, to_start, stopping) <= machine.top * on[step]
+        return work.highest[step] + lost(step, to_start, stopping) <= machine.top * on[step]
 
     @block.constraint(block.steps, work.key, when=machine.minimum or work.lowest is not work.power)
-    def minimum_stable_output(step: int) -> Term:
+    def minimum_stable_output(step: Steps) -> Term:
         r"""The units that are on run at their minimum stable output or more, even if reserve is called.
 
         $$P^{low}_{\mu,t} \ge \underline p_\mu u_{\mu,t}$$
@@ -168,18 +169,18 @@ def _limit_power(block: Block, work: Working, units: Units, commitment: Commitme
         LUSYM (23, 56, 57)
         Results: Commitment by step
         """
-        return work.lowest.get(step, 0.0) >= machine.minimum * on[step]
+        return work.lowest[step] >= machine.minimum * on[step]
 
 
 def _share_units(block: Block, both: list[Working]) -> None:
     taken = [
-        (series, 1 / work.machine.ratio)
+        Flow(series, 1 / work.machine.ratio)
         for work in both
-        for series in (work.units.online if work.units else {}, *work.moving(work.standby, rising=True).values())
+        for series in (work.units.online if work.units else NOTHING, *work.moving(work.standby, rising=True).values())
     ]
 
     @block.constraint(block.steps, (both[0].plant.name,), when=len(both) > 1)
-    def pump_or_turbine(step: int) -> Term:
+    def pump_or_turbine(step: Steps) -> Term:
         r"""A reversible unit pumps, generates, or stands by for one of the two.
 
         $$u_{\mu,t} + \sum_{q \in \mathcal Q^+_\mu} r^{standby}_{\mu,q,t}
@@ -189,4 +190,4 @@ def _share_units(block: Block, both: list[Working]) -> None:
 
         Results: Commitment by step
         """
-        return added([share * series.get(step, 0.0) for series, share in taken]) <= both[0].fleet.capacity
+        return in_step(taken, step) <= both[0].fleet.capacity

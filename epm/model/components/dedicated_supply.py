@@ -2,8 +2,8 @@
 
 from collections import defaultdict
 
-from epm.model.block import Block, Flow, Series, in_step
-from epm.model.part import Term
+from epm.model.block import Block, Flow, in_step
+from epm.model.expressions import NOTHING, Series, Steps, Term
 from epm.model.running import Running, running
 
 
@@ -17,14 +17,14 @@ def add_to_block(block: Block) -> None:
         if fleet.plant.renewable_only:
             green[fleet.plant.zone].append(Flow(fleet.charge if fleet.plant.storage else fleet.output))
     for plant, charging in tied.items():
-        _tie(block, plant, charging, output.get(plant, {}))
+        _tie(block, plant, charging, output.get(plant, NOTHING))
     for zone, drawn in green.items():
         _keep_renewable(block, zone, drawn, [fleet for fleet in fleets if fleet.plant.zone == zone])
 
 
 def _tie(block: Block, plant: str, charging: list[Flow], output: Series) -> None:
     @block.constraint(block.steps, of=(plant,))
-    def charges_from_plant(step: int) -> Term:
+    def charges_from_plant(step: Steps) -> Term:
         r"""The storage that is tied to a plant charges with at most that plant's output.
 
         $$\sum_{g' \in \mathcal G^{tied}_g} c_{g',t} \le p_{g,t}$$
@@ -34,7 +34,7 @@ def _tie(block: Block, plant: str, charging: list[Flow], output: Series) -> None
         EPM (44)
         Results: Storage dispatch
         """
-        return in_step(charging, step) <= output.get(step, 0.0)
+        return in_step(charging, step) <= output[step]
 
 
 def _keep_renewable(block: Block, zone: str, drawn: list[Flow], here: list[Running]) -> None:
@@ -44,7 +44,7 @@ def _keep_renewable(block: Block, zone: str, drawn: list[Flow], here: list[Runni
         renewable += [Flow(tied.output), Flow(tied.charge, -1)]
 
     @block.constraint(block.steps, of=(zone,))
-    def renewable_only(step: int) -> Term:
+    def renewable_only(step: Steps) -> Term:
         r"""The converters and storage that are held to renewable power draw at most their zone's renewable output.
 
         $$\sum_{g \in \mathcal G^{conv}_z} p_{g,t} + \sum_{g \in \mathcal G^{stor}_z} c_{g,t}

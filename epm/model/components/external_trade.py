@@ -7,8 +7,8 @@ Cost "External exports": $- \sum_{z,t} \sum_{j \in \mathcal J^{ex}_z} h_t \mathr
 from epm.case.costs import Cost
 from epm.case.policies import Policy, in_force
 from epm.model.block import Block, Flow, in_step
+from epm.model.expressions import Steps, Term
 from epm.model.network import trades
-from epm.model.part import Term
 from epm.schema.columns import POWER
 
 
@@ -25,10 +25,10 @@ def add_to_block(block: Block) -> None:
 def _limit_share(block: Block, share: Policy) -> None:
     markets = (m for m in block.case.markets if m.zone in share.area.zones and m.direction == share.subject)
     traded = [Flow(block.shared(trades)[market.key]) for market in markets]
-    demand = block.by_step(block.case.demand_in(share.area)[block.period.index].clip(min=0))
+    demand = block.case.demand_in(share.area)[block.period.index].clip(min=0)
 
     @block.constraint(block.steps, of=(share.key,))
-    def step_trade_share(step: int) -> Term:
+    def step_trade_share(step: Steps) -> Term:
         r"""In each step, an area's external imports, or its exports, are at most a share of its demand.
 
         $$\sum_{z \in \mathcal Z_k} \sum_{j \in \mathcal J^{im}_z} x_{j,t}

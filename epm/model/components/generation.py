@@ -19,8 +19,9 @@ import numpy as np
 from epm.case.costs import Cost
 from epm.case.time import Window
 from epm.model.block import Block, Flow, times
+from epm.model.expressions import Steps, Term
 from epm.model.firing import firing
-from epm.model.part import Comparison, Term
+from epm.model.part import Comparison
 from epm.model.plan import Firm, Plan
 from epm.model.running import Running, corners, running
 from epm.schema.columns import POWER
@@ -81,10 +82,10 @@ def _limit_season(block: Block, fleet: Running) -> None:
 def _keep_minimum(block: Block, fleet: Running) -> None:
     if not fleet.plant.minimum_output:
         return
-    least, working = fleet.plant.least_output(block.time)[block.period.index].tolist(), block.steady(fleet.working)
+    least, working = fleet.plant.least_output(block.time)[block.period.index], block.steady(fleet.working)
 
-    @block.constraint((step for step in block.steps if least[step]), of=(fleet.plant.name,))
-    def minimum_output(step: int) -> Term:
+    @block.constraint(block.where(least != 0), of=(fleet.plant.name,))
+    def minimum_output(step: Steps) -> Term:
         r"""On the days that Time marks, output never falls below its minimum share of the capacity in service.
 
         $$p_{g,t} \ge \mathrm{minimum}_{g,t} K_g$$
@@ -92,7 +93,7 @@ def _keep_minimum(block: Block, fleet: Running) -> None:
         EPM (26); Grimsel (3.2)
         Results: Plant dispatch
         """
-        return fleet.output.get(step, 0.0) >= least[step] * working[step]
+        return fleet.output[step] >= least[step] * working[step]
 
 
 def _price_curtailment(block: Block, fleet: Running) -> None:

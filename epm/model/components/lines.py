@@ -3,8 +3,9 @@
 from collections import defaultdict
 
 from epm.model.block import Block, Flow, in_step
+from epm.model.expressions import Steps, Term
 from epm.model.network import flows
-from epm.model.part import Key, Term
+from epm.model.part import Key
 from epm.model.plan import Firm, Plan
 from epm.schema.columns import POWER
 
@@ -28,8 +29,7 @@ def add_to_block(block: Block) -> None:
             continue
         sent[way.sender, way.receiver].append(Flow(flow))
         if share := block.case.settings.line_reserve_share:
-            rating, capacity = block.by_step(way.rating[at, block.time.season_of]), block.capacity(line.asset)
-            limit = {step: rating[step] * capacity for step in flow}
+            limit = block.share_of(block.capacity(line.asset), way.rating[at, block.time.season_of])
             spare = [Flow(limit, share * line.reserve_credit), Flow(flow, -share)]
             block.ledgers.spare_lines[way.sender, way.receiver] += spare
     for ends, least in block.case.minimum_flows.items():
@@ -38,7 +38,7 @@ def add_to_block(block: Block) -> None:
 
 def _keep_minimum(block: Block, ends: Key, sent: list[Flow], least: float) -> None:
     @block.constraint(block.steps, of=ends, when=least)
-    def minimum_flow(step: int) -> Term:
+    def minimum_flow(step: Steps) -> Term:
         r"""The power that one zone sends to another is at least the minimum flow.
 
         $$\sum_{l \in \mathcal L_z \cap \mathcal L_{z'}} F_{l,z,t} \ge L_k$$

@@ -3,7 +3,7 @@
 from epm.case.policies import in_force
 from epm.case.totals import Total
 from epm.model.block import Block, in_step
-from epm.model.part import Term
+from epm.model.expressions import Steps, Term
 from epm.model.quantities import operated
 
 
@@ -16,7 +16,7 @@ def _cap(block: Block, limit: Total) -> None:
     flows = [flow for quantity in limit.terms for flow in block.shared(operated).get(quantity, ())]
 
     @block.constraint(block.steps, of=(limit.key,), priced=True)
-    def joint_output_limit(step: int) -> Term:
+    def joint_output_limit(step: Steps) -> Term:
         r"""In each step, the output of a group of plants is at most its limit.
 
         $$\sum_{g \in \mathcal G_k} p_{g,t} \le L_k$$

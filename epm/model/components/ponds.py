@@ -5,7 +5,8 @@ import numpy as np
 from epm.case.plants import Pond
 from epm.model import variables
 from epm.model.block import Block, Flow
-from epm.model.part import Comparison, Term
+from epm.model.expressions import Series, Steps, Term
+from epm.model.part import Comparison
 from epm.model.running import Running, running
 
 
@@ -42,7 +43,7 @@ def _keep_base(block: Block, fleet: Running, pond: Pond) -> None:
         )
         for number in np.flatnonzero(here).tolist()
     }
-    base = {step: bases[window_of[step]] for step in block.steps}
+    base = Series.of_variables({step: bases[window_of[step]] for step in block.steps.tolist()})
 
     @block.limit(pond.window, of=(name,))
     def base_share() -> Comparison:
@@ -58,7 +59,7 @@ def _keep_base(block: Block, fleet: Running, pond: Pond) -> None:
         return [Flow(fleet.output, pond.base_share)], "<=", [Flow(base)]
 
     @block.constraint(block.steps, of=(name,))
-    def above_base(step: int) -> Term:
+    def above_base(step: Steps) -> Term:
         r"""Output never falls below the window's base output.
 
         $$p_{g,t} \ge p^{base}_{g,w} \quad \forall t \in \mathcal T_w$$

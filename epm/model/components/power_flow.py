@@ -1,17 +1,17 @@
 """The DC power flow keeps Kirchhoff's voltage law around every loop of lines that have a reactance."""
 
 import math
-from itertools import product
 
 import numpy as np
 
 from epm.case.assets import Line
 from epm.case.time import Period
 from epm.model import variables
-from epm.model.block import Block, Flow, Series, in_step
+from epm.model.block import Block, Flow, in_step, scaled
+from epm.model.expressions import NOTHING, Series, Steps, Term
 from epm.model.loops import Loop, loops_of, widest_angle
 from epm.model.network import flows
-from epm.model.part import Assumed, Part, Term
+from epm.model.part import Assumed, Key, Part
 from epm.model.plan import Plan
 
 _NEAR_ZERO = 1e-3  # MW
@@ -74,13 +74,12 @@ def add_to_block(block: Block) -> None:
     lines = [line for line in block.case.lines if line.reactance and line.asset.bounds(block.period)[1] > 0]
     if not lines:
         return
-    seasons = block.time.season_of[block.steps]
-    for season in np.unique(seasons).tolist():
-        steps = np.array(block.steps)[seasons == season].tolist()
+    for season in np.unique(block.time.season_of[block.steps]).tolist():
+        steps = block.where(block.time.season_of == season)
         _keep_loops(block, [line for line in lines if line.most_flow(block.period, season)], season, steps)
 
 
-def _keep_loops(block: Block, lines: list[Line], season: int, steps: list[int]) -> None:
+def _keep_loops(block: Block, lines: list[Line], season: int, steps: Steps) -> None:
     loops = list(loops_of(lines))
     looped = dict.fromkeys(line for loop in loops for line, _ in loop)
     spans = {line: line.reactance * min(line.most_flow(block.period, season), block.out_of_reach) for line in lines}
@@ -92,15 +91,15 @@ def _keep_loops(block: Block, lines: list[Line], season: int, steps: list[int]) 
         _close(block, loop, gaps, steps)
 
 
-def _close(block: Block, loop: Loop, gaps: dict[Line, Series], steps: list[int]) -> None:
+def _close(block: Block, loop: Loop, gaps: dict[Line, Series], steps: Steps) -> None:
     largest, angles = max(line.reactance for line, _ in loop), []
     for line, sign in loop:
         there, back = (block.shared(flows)[line.name, zone] for zone in line.asset.zones)
         factor = sign * line.reactance / largest
-        angles += [Flow(there, factor), Flow(back, -factor), Flow(gaps.get(line, {}), factor)]
+        angles += [Flow(there, factor), Flow(back, -factor), Flow(gaps.get(line, NOTHING), factor)]
 
     @block.constraint(steps, of=(loop[0][0].name,))
-    def kirchhoff_voltage_law(step: int) -> Term:
+    def kirchhoff_voltage_law(step: Steps) -> Term:
         r"""Around each loop, the reactance times the net flow adds up to 0.
 
         $$\sum_l \mathrm{sign}_l X_l (F_{l,z,t} - F_{l,z',t} + \theta_{l,t}) = 0$$
@@ -116,13 +115,18 @@ def _close(block: Block, loop: Loop, gaps: dict[Line, Series], steps: list[int])
         return in_step(angles, step) == 0
 
 
-def _gap(block: Block, line: Line, most: float, steps: list[int]) -> Series:
+def _gap(block: Block, line: Line, most: float, steps: Steps) -> Series:
     """Makes the flow that the angle across a line would drive through it, beyond its real flow."""
     room = most * (1 - _in_service(block, line, block.period))
-    gap = {step: block.variable(variables.ANGLE_GAP, (line.name, step), -math.inf) for step in steps}
+    gap = block.series(variables.ANGLE_GAP, (line.name,), least=-math.inf, steps=steps)
+    for sender, sign in zip(line.asset.zones, (1, -1), strict=True):
+        _limit_gap(block, (line.name, sender), scaled(gap, sign), room)
+    return gap
 
-    @block.constraint(product(steps, (1, -1)), of=(line.name,))
-    def angle_gap_limit(key: tuple[int, int]) -> Term:
+
+def _limit_gap(block: Block, way: Key, gap: Series, room: Term) -> None:
+    @block.constraint(gap.steps, of=way)
+    def angle_gap_limit(step: Steps) -> Term:
         r"""The angle across a line is free while the line is out of service, and follows its flow once it is built.
 
         $$\pm \theta_{l,t} \le \Theta_l (1 - \hat\iota_{l,y})$$
@@ -133,7 +137,4 @@ def _gap(block: Block, line: Line, most: float, steps: list[int]) -> Series:
 
         Results: Line flows
         """
-        step, sign = key
-        return sign * gap[step] <= room
-
-    return gap
+        return gap[step] <= room

@@ -10,7 +10,8 @@ from epm.case.assets import Asset
 from epm.case.policies import ProjectLink
 from epm.case.time import Period
 from epm.model import variables
-from epm.model.part import Key, Term
+from epm.model.expressions import Term
+from epm.model.part import Key
 from epm.model.plan import Plan
 
 

@@ -10,8 +10,8 @@ Cost "Ramping": $\sum_{\mu,t} (h_t / \Delta_t) \mathrm{price} \cdot (\rho^+_{\mu
 from epm.case.costs import Cost
 from epm.model import variables
 from epm.model.block import Block, Flow
+from epm.model.expressions import Steps, Term
 from epm.model.machines import Working, machines
-from epm.model.part import Term
 
 
 def add_to_block(block: Block) -> None:
@@ -21,7 +21,7 @@ def add_to_block(block: Block) -> None:
             _price(block, work)
 
 
-def _switched(work: Working, step: int, rising: bool) -> Term:
+def _switched(work: Working, step: Steps, rising: bool) -> Term:
     """Returns the most by which starts and stops alone can raise a machine's power, or else lower it."""
     machine, units = work.machine, work.units
     if not units:
@@ -32,9 +32,11 @@ def _switched(work: Working, step: int, rising: bool) -> Term:
 
 
 def _limit(block: Block, work: Working) -> None:
-    machine, units, length = work.machine, work.units, block.length
+    machine, units, length = work.machine, work.units, block.time.length
+    if machine.ramp_up is None and machine.ramp_down is None:
+        return
     # A ramp that covers the whole range needs no constraint.
-    span, shortest = machine.top - machine.minimum, min(length)
+    span, shortest = machine.top - machine.minimum, float(length.min())
     up, down = (r if r is not None and r * shortest < span else None for r in (machine.ramp_up, machine.ramp_down))
     if up is None and down is None:
         return
@@ -45,12 +47,12 @@ def _limit(block: Block, work: Working) -> None:
         for name, series in (("highest", highest), ("lowest", lowest))
     )
 
-    def most(rate: float, step: int, rising: bool) -> Term:
+    def most(rate: float, step: Steps, rising: bool) -> Term:
         staying = units.online[step] - units.starts[step] if units else work.size
         return rate * length[step] * staying + _switched(work, step, rising)
 
-    @block.constraint(was_lowest, work.key, when=up is not None)
-    def ramp_up(step: int) -> Term:
+    @block.constraint(was_lowest.steps, work.key, when=up is not None)
+    def ramp_up(step: Steps) -> Term:
         r"""Power rises by at most the ramp rate times the step's length, and by what the units that start can make.
 
         $$P_{\mu,t} - P_{\mu,t-1} \le \mathrm{ramp}^+_\mu \Delta_t K_\mu$$
@@ -60,10 +62,10 @@ def _limit(block: Block, work: Working) -> None:
         EPM (25, 47, 82); LUSYM (25, 58, 59)
         Results: Plant dispatch, Storage dispatch, Carrier dispatch
         """
-        return highest.get(step, 0.0) - was_lowest[step] <= most(up or 0.0, step, rising=True)
+        return highest[step] - was_lowest[step] <= most(up or 0.0, step, rising=True)
 
-    @block.constraint(was_highest, work.key, when=down is not None)
-    def ramp_down(step: int) -> Term:
+    @block.constraint(was_highest.steps, work.key, when=down is not None)
+    def ramp_down(step: Steps) -> Term:
         r"""Power falls by at most the ramp rate times the step's length, and by what the units that stop were making.
 
         $$P_{\mu,t-1} - P_{\mu,t} \le \mathrm{ramp}^-_\mu \Delta_t K_\mu$$
@@ -73,19 +75,17 @@ def _limit(block: Block, work: Working) -> None:
         EPM (24, 48, 81); LUSYM (26, 60, 61)
         Results: Plant dispatch, Storage dispatch, Carrier dispatch
         """
-        return was_highest[step] - lowest.get(step, 0.0) <= most(down or 0.0, step, rising=False)
+        return was_highest[step] - lowest[step] <= most(down or 0.0, step, rising=False)
 
 
 def _price(block: Block, work: Working) -> None:
     power, before = work.power, block.previous("power", work.key, work.power, least=0)
-    rises, falls = (
-        {step: block.variable(name, (*work.key, step)) for step in before} for name in (variables.RISE, variables.FALL)
-    )
+    rises, falls = (block.series(name, work.key, steps=before.steps) for name in (variables.RISE, variables.FALL))
     paid = (Flow(block.per_hour(series), work.machine.ramp_cost) for series in (rises, falls))
     block.pay(Cost.RAMPING, work.plant.zone, block.energy(paid))
 
-    @block.constraint(before, work.key, when=not work.units)
-    def ramp_cost(step: int) -> Term:
+    @block.constraint(before.steps, work.key, when=not work.units)
+    def ramp_cost(step: Steps) -> Term:
         r"""Without unit commitment, every change of output is a rise or a fall that pays the ramp cost.
 
         $$P_{\mu,t} - P_{\mu,t-1} = \rho^+_{\mu,t} - \rho^-_{\mu,t}$$
@@ -95,10 +95,10 @@ def _price(block: Block, work: Working) -> None:
         Grimsel (3.3)
         Results: Commitment
         """
-        return power.get(step, 0.0) - before[step] == rises[step] - falls[step]
+        return power[step] - before[step] == rises[step] - falls[step]
 
-    @block.constraint(before, work.key, when=work.units)
-    def ramp_up_cost(step: int) -> Term:
+    @block.constraint(before.steps, work.key, when=work.units)
+    def ramp_up_cost(step: Steps) -> Term:
         r"""With unit commitment, the part of a rise that starts and stops do not explain pays the ramp cost.
 
         $$P_{\mu,t} - P_{\mu,t-1} \le \rho^+_{\mu,t} + \mathrm{SU}_\mu u^+_{\mu,t} - \underline p_\mu u^-_{\mu,t}$$
@@ -106,10 +106,10 @@ def _price(block: Block, work: Working) -> None:
         LUSYM (27)
         Results: Commitment
         """
-        return power.get(step, 0.0) - before[step] <= rises[step] + _switched(work, step, rising=True)
+        return power[step] - before[step] <= rises[step] + _switched(work, step, rising=True)
 
-    @block.constraint(before, work.key, when=work.units)
-    def ramp_down_cost(step: int) -> Term:
+    @block.constraint(before.steps, work.key, when=work.units)
+    def ramp_down_cost(step: Steps) -> Term:
         r"""With unit commitment, the part of a fall that starts and stops do not explain pays the ramp cost.
 
         $$P_{\mu,t-1} - P_{\mu,t} \le \rho^-_{\mu,t} + \mathrm{SD}_\mu u^-_{\mu,t} - \underline p_\mu u^+_{\mu,t}$$
@@ -117,4 +117,4 @@ def _price(block: Block, work: Working) -> None:
         LUSYM (28)
         Results: Commitment
         """
-        return before[step] - power.get(step, 0.0) <= falls[step] + _switched(work, step, rising=False)
+        return before[step] - power[step] <= falls[step] + _switched(work, step, rising=False)

@@ -16,9 +16,10 @@ from epm.case.plants import Plant
 from epm.case.policies import in_force
 from epm.case.reserves import Need
 from epm.model import variables
-from epm.model.block import Block, Flow, Series, in_step, scaled, summed
+from epm.model.block import Block, Flow, in_step, scaled, summed
+from epm.model.expressions import Series, Steps, Term
 from epm.model.machines import Working, machines
-from epm.model.part import Penalty, Term
+from epm.model.part import Penalty
 
 
 def close_block(block: Block) -> None:
@@ -36,11 +37,11 @@ def _exposed(block: Block, work: Working) -> Series:
         return work.power
     share, of = float(block.case.uncertain_share(plant)[at]), (plant.name,)
     available = plant.possible(block.time, at)
-    certain, held = block.by_step((1 - share) * available), summed(series for _, series in work.called(rising=True))
+    certain, held = (1 - share) * available, summed(series for _, series in work.called(rising=True))
     uncertain = block.within(variables.UNCERTAIN, of, share * available, work.fleet.capacity)
 
-    @block.constraint(work.power, of, when=share or held)
-    def certain_output(step: int) -> Term:
+    @block.constraint(work.power.steps, of, when=share or held)
+    def certain_output(step: Steps) -> Term:
         r"""A plant with a profile makes its certain output, and holds upward products, from what it is sure to have.
 
         $$p_{g,t} + r^{up}_{g,t} \le (1 - \alpha_g) \mathrm{avail}_{g,t} \mathrm{profile}_{g,t} K_g + \tilde p_{g,t}$$
@@ -48,20 +49,20 @@ def _exposed(block: Block, work: Working) -> Series:
         LUSYM (72, 73, 75)
         Results: Providers by step
         """
-        return work.power[step] + held.get(step, 0.0) <= certain[step] * work.size + uncertain.get(step, 0.0)
+        return work.power[step] + held[step] <= certain[step] * work.size + uncertain[step]
 
-    @block.constraint(held, of, when=work.fleet.reserve)
-    def profile_headroom(step: int) -> Term:
+    @block.constraint(held.steps, of, when=work.fleet.reserve)
+    def profile_headroom(step: Steps) -> Term:
         r"""A plant that holds upward products fits its output and all its upward reserve within its profile.
 
         $$P^{high}_{\mu,t} \le \mathrm{avail}_{g,t} \mathrm{profile}_{g,t} K_g$$
 
         Results: Providers by step
         """
-        return work.highest[step] <= float(available[step]) * work.size
+        return work.highest[step] <= available[step] * work.size
 
-    @block.constraint(uncertain, of, when=held)
-    def uncertain_output(step: int) -> Term:
+    @block.constraint(uncertain.steps, of, when=held)
+    def uncertain_output(step: Steps) -> Term:
         r"""The uncertain output is a part of the output.
 
         $$\tilde p_{g,t} \le p_{g,t}$$
@@ -78,11 +79,11 @@ def _exposed(block: Block, work: Working) -> Series:
 
 def _hold_only_if_curtailed(block: Block, plant: Plant, share: float, held: Series, uncertain: Series) -> None:
     of, largest = (plant.name,), block.largest(plant.asset, block.period, plant.asset.bounds(block.period)[1])
-    most = block.by_step(plant.possible(block.time, block.period.index) * plant.in_service * largest)
-    sure = {step: block.variable(variables.CURTAILED_ENOUGH, (*of, step), most=1, integer=True) for step in uncertain}
+    most = plant.possible(block.time, block.period.index) * plant.in_service * largest
+    sure = block.series(variables.CURTAILED_ENOUGH, of, most=1, integer=True, steps=uncertain.steps)
 
-    @block.constraint(sure, of)
-    def reserve_if_curtailed(step: int) -> Term:
+    @block.constraint(sure.steps, of)
+    def reserve_if_curtailed(step: Steps) -> Term:
         r"""In the variant `mip`, a plant with a profile holds upward products only while all its output is certain.
 
         $$r^{up}_{g,t} \le (1 - \alpha_g) \hat M_{g,t} \chi_{g,t}$$
@@ -92,8 +93,8 @@ def _hold_only_if_curtailed(block: Block, plant: Plant, share: float, held: Seri
         """
         return held[step] <= (1 - share) * most[step] * sure[step]
 
-    @block.constraint(sure, of)
-    def certain_if_curtailed(step: int) -> Term:
+    @block.constraint(sure.steps, of)
+    def certain_if_curtailed(step: Steps) -> Term:
         r"""While all of a plant's output counts as certain, it has no uncertain output.
 
         $$\tilde p_{g,t} \le \alpha_g \hat M_{g,t} (1 - \chi_{g,t})$$
@@ -106,7 +107,7 @@ def _hold_only_if_curtailed(block: Block, plant: Plant, share: float, held: Seri
 
 def _needed(block: Block, need: Need, fleets: dict[str, Working], exposed: dict[str, Series]) -> Series:
     at = block.period.index
-    known = block.by_step(need.value(block.period) + need.of_demand[at] * block.case.demand_in(need.area)[at].clip(0))
+    known = need.value(block.period) + need.of_demand[at] * block.case.demand_in(need.area)[at].clip(0)
     flows = []
     for name, work in fleets.items():  # identical plants have equal shares, so the one that names a fleet stands for it
         if name in need.of_output:
@@ -115,11 +116,11 @@ def _needed(block: Block, need: Need, fleets: dict[str, Working], exposed: dict[
             flows.append(Flow(block.steady(work.fleet.installed), float(need.of_capacity[name][at])))
     floor = float(need.floor[at])
     if not flows:
-        return {step: max(known[step], floor) for step in block.steps}
+        return block.known(known.clip(min=floor))
     needed = block.series(variables.RESERVE_NEEDED, (need.key,), least=floor)
 
     @block.constraint(block.steps, of=(need.key,))
-    def reserve_need(step: int) -> Term:
+    def reserve_need(step: Steps) -> Term:
         r"""The need for a product grows with demand, output and capacity, and is at least its floor.
 
         $$N_{k,t} - \sum_g (\zeta^p_{k,g} p_{g,t} + \zeta^C_{k,g} C_g)
@@ -149,7 +150,7 @@ def _cover(block: Block, need: Need, needed: Series) -> None:
     missed = block.slack(variables.RESERVE_MISSED, of, Penalty(Cost.PRODUCT_SHORTFALL, need.area, price))
 
     @block.constraint(block.steps, of, priced=True)
-    def reserve_covered(step: int) -> Term:
+    def reserve_covered(step: Steps) -> Term:
         r"""The spinning and standby reserve in an area covers the need for the product, or the shortfall is paid for.
 
         $$\sum_\mu (r^{spin}_{\mu,q,t} + r^{standby}_{\mu,q,t}) + m^q_{k,t} - N_{k,t} \ge 0$$
@@ -157,10 +158,10 @@ def _cover(block: Block, need: Need, needed: Series) -> None:
         LUSYM (16)
         Results: Reserve products, Products by step
         """
-        return in_step(spinning + standby, step) + missed.get(step, 0.0) - needed[step] >= 0
+        return in_step(spinning + standby, step) + missed[step] - needed[step] >= 0
 
     @block.constraint(block.steps, of, priced=True, when=standby and share)
-    def spinning_share(step: int) -> Term:
+    def spinning_share(step: Steps) -> Term:
         r"""Spinning reserve covers at least the product's spinning share of the need that is met.
 
         $$\sum_\mu r^{spin}_{\mu,q,t} - \mathrm{spinning}_q (N_{k,t} - m^q_{k,t}) \ge 0$$
@@ -170,4 +171,4 @@ def _cover(block: Block, need: Need, needed: Series) -> None:
         LUSYM (17)
         Results: Reserve products, Products by step
         """
-        return in_step(spinning, step) - share * (needed[step] - missed.get(step, 0.0)) >= 0
+        return in_step(spinning, step) - share * (needed[step] - missed[step]) >= 0

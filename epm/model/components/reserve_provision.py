@@ -13,8 +13,8 @@ from epm.case.commitment import OUTPUT
 from epm.case.costs import Cost
 from epm.case.reserves import Offer, Product
 from epm.model.block import Block, Flow, in_step, summed
+from epm.model.expressions import NOTHING, Steps, Term
 from epm.model.machines import Working, machines
-from epm.model.part import Term
 from epm.model.running import Running
 
 _AT_ONCE = 1e3  # times its size: any faster ramp is as good as unlimited
@@ -39,7 +39,7 @@ def add_to_block(block: Block) -> None:
 
 def _limit_share(block: Block, fleet: Running, offer: Offer, held: list[Flow]) -> None:
     @block.constraint(block.steps, (fleet.plant.name, offer.product.name), when=offer.share < math.inf)
-    def provider_share(step: int) -> Term:
+    def provider_share(step: Steps) -> Term:
         r"""A plant holds at most the share of its capacity that it offers for a product.
 
         $$\sum_\mu (r^{spin}_{\mu,q,t} + r^{standby}_{\mu,q,t}) \le \mathrm{offer}_{g,q} K_g$$
@@ -56,8 +56,8 @@ def _leave_room(block: Block, work: Working) -> None:
     rises, falls = (bool(work.moving(work.spinning, rising)) for rising in (True, False))
     stopping = work.standing_by(rising=False)
 
-    @block.constraint(work.highest, work.key, when=rises and not work.units)
-    def upward_headroom(step: int) -> Term:
+    @block.constraint(work.highest.steps, work.key, when=rises and not work.units)
+    def upward_headroom(step: Steps) -> Term:
         r"""Without unit commitment, a machine's power and the reserves that raise it fit within its capacity.
 
         $$P^{high}_{\mu,t} \le \bar p_\mu K_\mu$$
@@ -67,8 +67,8 @@ def _leave_room(block: Block, work: Working) -> None:
         """
         return work.highest[step] <= work.machine.top * work.size
 
-    @block.constraint(work.lowest, work.key, when=falls and (least.any() or not work.units))
-    def downward_headroom(step: int) -> Term:
+    @block.constraint(work.lowest.steps, work.key, when=falls and (least.any() or not work.units))
+    def downward_headroom(step: Steps) -> Term:
         r"""The reserves that lower a machine's power leave at least its minimum output, which is 0 for charging.
 
         $$P^{low}_{\mu,t} - \sum_{q \in \mathcal Q^-_\mu} r^{standby}_{\mu,q,t} \ge \mathrm{minimum}_{g,t} K_\mu$$
@@ -76,10 +76,10 @@ def _leave_room(block: Block, work: Working) -> None:
         LUSYM (53)
         Results: Providers by step
         """
-        return work.lowest[step] - stopping.get(step, 0.0) >= float(least[step]) * work.size
+        return work.lowest[step] - stopping[step] >= least[step] * work.size
 
-    @block.constraint(stopping, work.key)
-    def reserve_by_stopping(step: int) -> Term:
+    @block.constraint(stopping.steps, work.key)
+    def reserve_by_stopping(step: Steps) -> Term:
         r"""Stopping a unit gives its minimum stable output as standby reserve.
 
         $$\sum_{q \in \mathcal Q^-_\mu} r^{standby}_{\mu,q,t} \le \underline p_\mu u^{halt}_{\mu,t}$$
@@ -97,10 +97,10 @@ def _limit_by_ramp(block: Block, work: Working, product: Product, rising: bool) 
     if rate is None or (not units and rate * hours >= work.machine.top):
         return
     as_fast = summed(series for p, series in work.moving(work.spinning, rising).items() if p.activation <= hours)
-    halted = {} if rising else work.halted
+    halted = NOTHING if rising else work.halted
 
-    @block.constraint(as_fast, (*work.key, product.name))
-    def reserve_ramp_limit(step: int) -> Term:
+    @block.constraint(as_fast.steps, (*work.key, product.name))
+    def reserve_ramp_limit(step: Steps) -> Term:
         r"""A product and all faster ones in its direction are at most what the units that stay on can ramp in time.
 
         $$\sum_{q' : \tau_{q'} \le \tau_q} r^{spin}_{\mu,q',t}
@@ -115,5 +115,5 @@ def _limit_by_ramp(block: Block, work: Working, product: Product, rising: bool) 
         LUSYM (32, 65, 66)
         Results: Providers by step
         """
-        staying = units.online[step] - units.next_stops.get(step, 0.0) - halted.get(step, 0.0) if units else work.size
+        staying = units.online[step] - units.next_stops[step] - halted[step] if units else work.size
         return as_fast[step] <= min(rate * hours, _AT_ONCE) * staying

@@ -9,7 +9,8 @@ from epm.case.policies import Policy, in_force
 from epm.case.time import Period
 from epm.model import variables
 from epm.model.block import Block, in_step
-from epm.model.part import Comparison, Penalty, Term
+from epm.model.expressions import Steps, Term, added
+from epm.model.part import Comparison, Penalty
 from epm.model.plan import Plan
 
 
@@ -27,7 +28,7 @@ def _hold_spinning(block: Block, need: Policy) -> None:
     missed = block.slack(variables.SPINNING_RESERVE_MISSED, (need.key,), penalty)
 
     @block.constraint(block.steps, of=(need.key,), priced=True)
-    def spinning_reserve(step: int) -> Term:
+    def spinning_reserve(step: Steps) -> Term:
         r"""The reserve of plants and of unused inbound lines covers the requirement and the forecast error.
 
         $$\sum_{g \in \mathcal G_k} (r_{g,t} - \mathrm{error}_g p_{g,t})
@@ -41,7 +42,7 @@ def _hold_spinning(block: Block, need: Policy) -> None:
         EPM (19)
         Results: Spinning reserve, Reserve by step
         """
-        return in_step(held, step) + missed.get(step, 0.0) >= need.value(block.period)
+        return in_step(held, step) + missed[step] >= need.value(block.period)
 
 
 def close_plan(plan: Plan) -> None:
@@ -52,7 +53,7 @@ def close_plan(plan: Plan) -> None:
 
 def _keep_margin(plan: Plan, period: Period, margin: Policy) -> None:
     zones, peak = margin.area.zones, float(plan.case.peak_sent_out(margin.area)[period.index])
-    firm = sum(each.capacity for each in plan.firm[period.index] if each.zone in zones and each.sender not in zones)
+    firm = added(each.capacity for each in plan.firm[period.index] if each.zone in zones and each.sender not in zones)
     penalty = Penalty(Cost.PLANNING_SHORTFALL, margin.area, plan.case.settings.planning_reserve_penalty)
 
     @plan.limit(period, (margin.key, period.index), penalty)

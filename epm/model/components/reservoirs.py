@@ -6,20 +6,21 @@ Cost "Spill": $\sum_{g,t} h_t \mathrm{price} \cdot p^{spill}_{g,t}$
 from collections import defaultdict
 
 from epm.case.costs import Cost
+from epm.case.time import Array
 from epm.model import variables
 from epm.model.block import Block, Flow, in_step, times
+from epm.model.expressions import Steps, Term
 from epm.model.fleets import is_operated
-from epm.model.part import Term
 from epm.model.running import running
 
 
-def water(block: Block) -> dict[str, tuple[list[float], list[Flow]]]:
+def water(block: Block) -> dict[str, tuple[Array, list[Flow]]]:
     """Returns each reservoir's inflow, and its spill less what comes from upstream. Ask through `block.shared`."""
     fleets = {fleet.plant.name: fleet for fleet in block.shared(running)}
     inflow, lost = {}, defaultdict(list)
     for plant, (storage, reservoir) in block.case.reservoirs.items():
         spill = block.series(variables.SPILL, (plant.name,))
-        inflow[plant.name], passed = block.by_step(reservoir.inflow[block.period.index]), [Flow(spill)]
+        inflow[plant.name], passed = reservoir.inflow[block.period.index], [Flow(spill)]
         lost[plant.name].append(Flow(spill))
         if plant.asset.bounds(block.period)[1]:  # with no turbine, spilling is the only way out
             block.pay(Cost.SPILL, plant.zone, block.energy([Flow(spill, reservoir.spill_cost)]))
@@ -37,9 +38,9 @@ def add_to_block(block: Block) -> None:
             _let_pass(block, plant.name, *block.shared(water)[plant.name])
 
 
-def _let_pass(block: Block, name: str, inflow: list[float], lost: list[Flow]) -> None:
+def _let_pass(block: Block, name: str, inflow: Array, lost: list[Flow]) -> None:
     @block.constraint(block.steps, of=(name,))
-    def water_passes(step: int) -> Term:
+    def water_passes(step: Steps) -> Term:
         r"""In a period in which a reservoir cannot be installed, it spills all that reaches it, at no cost.
 
         $$p^{spill}_{g,t} - \mathrm{upstream}_{g,t} = \mathrm{inflow}_{g,t}$$

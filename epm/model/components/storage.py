@@ -35,13 +35,14 @@ import numpy as np
 from epm.case.commitment import OUTPUT
 from epm.case.plants import Plant, Storage
 from epm.case.standing_loss import kept_in_day, over_repeats
-from epm.case.time import Period, Stretch, Time
+from epm.case.time import Array, Period, Stretch, Time
 from epm.model import variables
-from epm.model.block import Block, Flow, Series, in_step
+from epm.model.block import Block, Flow, in_step, summed
 from epm.model.components.reservoirs import water
+from epm.model.expressions import Series, Steps, Term, is_known
 from epm.model.fleets import is_operated
 from epm.model.machines import Working, machines
-from epm.model.part import Part, Term, is_known
+from epm.model.part import Part
 from epm.model.plan import Plan
 
 _RESERVE_HOURS = 1.0  # how long storage must be able to deliver what it holds for the sheet Spinning reserve
@@ -188,13 +189,12 @@ def add_to_block(block: Block) -> None:
 
 
 def _operate(block: Block, storage: Storage, sides: list[Working]) -> None:
-    fleet, time, length = sides[0].fleet, block.time, block.length
+    fleet, time, length = sides[0].fleet, block.time, block.time.length
     name, of, energy = fleet.plant.name, (fleet.plant.name,), block.capacity(storage.energy)
     block.ledgers.load[fleet.plant.carrier, fleet.plant.zone].append(Flow(fleet.charge))
-    eta_in, eta_out, kept = storage.charge_efficiency, storage.discharge_efficiency, block.by_step(storage.kept(time))
+    eta_in, eta_out, kept = storage.charge_efficiency, storage.discharge_efficiency, storage.kept(time)
     stored, released = (
-        {step: rate * length[step] * power for step, power in series.items()}
-        for rate, series in ((eta_in, fleet.charge), (1 / eta_out, fleet.output))
+        block.share_of(series, rate * length) for rate, series in ((eta_in, fleet.charge), (1 / eta_out, fleet.output))
     )
     carried, cycles = storage.goes_by_days(time), _cycles(storage, time)
     if carried:
@@ -202,11 +202,11 @@ def _operate(block: Block, storage: Storage, sides: list[Working]) -> None:
     else:
         soc, first = block.within(variables.STORED_ENERGY, of, 1, energy), (storage.first_level or 0.0) * energy
     before = block.previous(variables.STORED_ENERGY, of, soc, -math.inf if carried else 0, cycles)
-    last_steps = sorted({cycle.steps[-1] for cycle in cycles}.intersection(block.steps))
-    inflow, lost = block.shared(water).get(name, ([], []))
+    before = summed([before, Series(block.among(cycle.steps[0] for cycle in cycles if not cycle.wraps), first)])
+    last_steps = block.among(cycle.steps[-1] for cycle in cycles)
 
     @block.constraint(block.steps, of, when=not storage.reservoir)
-    def state_of_charge(step: int) -> Term:
+    def state_of_charge(step: Steps) -> Term:
         r"""The stored energy follows charging, discharge and standing losses.
 
         $$e_{g,t} = \kappa_{g,t} e_{g,t-1} + \Delta_t \eta^c_g c_{g,t} - \Delta_t p_{g,t} / \eta^d_g$$
@@ -218,11 +218,11 @@ def _operate(block: Block, storage: Storage, sides: list[Working]) -> None:
         EPM (33, 42, 43); LUSYM (46); Grimsel (3.4.2)
         Results: Storage dispatch
         """
-        start = kept[step] * before.get(step, first)
-        return soc.get(step, 0.0) == start + stored.get(step, 0.0) - released.get(step, 0.0)
+        start = kept[step] * before[step]
+        return soc[step] == start + stored[step] - released[step]
 
     @block.constraint(block.steps, of, priced=True, when=storage.reservoir)
-    def reservoir_level(step: int) -> Term:
+    def reservoir_level(step: Steps) -> Term:
         r"""A reservoir's inflow raises its level, or is released through its turbines, or is spilled.
 
         $$e_{g,t} - \kappa_{g,t} e_{g,t-1}
@@ -234,8 +234,9 @@ def _operate(block: Block, storage: Storage, sides: list[Working]) -> None:
         medea (24); Grimsel (3.4.2)
         Results: Water, Water by step
         """
-        rise = soc.get(step, 0.0) - kept[step] * before.get(step, first)
-        outflow = released.get(step, 0.0) - stored.get(step, 0.0) + length[step] * in_step(lost, step)
+        inflow, lost = block.shared(water)[name]
+        rise = soc[step] - kept[step] * before[step]
+        outflow = released[step] - stored[step] + length[step] * in_step(lost, step)
         return rise + outflow == length[step] * inflow[step]
 
     # A product may be called at any time in the step, and ends whatever the storage was doing the other way.
@@ -247,13 +248,13 @@ def _operate(block: Block, storage: Storage, sides: list[Working]) -> None:
             flows, rate, undone = filled, eta_in, Flow(released)
         if called := [Flow(series, rate * product.duration) for product, series in work.called(rising=True)]:
             flows += [*called, undone]
-    low, high = ({step: in_step(flows, step) for step in block.steps} for flows in (drained, filled))
+    low, high = (Series(block.steps, in_step(flows, block.steps)) for flows in (drained, filled))
     if carried:
         _link_day_range(block, name, storage, soc, low, high, last_steps)
         return
 
-    @block.constraint(block.steps if len(drained) > 2 else fleet.reserve, of)
-    def reserve_backed(step: int) -> Term:
+    @block.constraint(block.steps if len(drained) > 2 else fleet.reserve.steps, of)
+    def reserve_backed(step: Steps) -> Term:
         r"""Storage holds upward reserve only as far as its stored energy can deliver it.
 
         $$e^{low}_{g,t} \ge 0$$
@@ -264,7 +265,7 @@ def _operate(block: Block, storage: Storage, sides: list[Working]) -> None:
         return low[step] >= 0
 
     @block.constraint(block.steps, of, when=len(filled) > 1)
-    def room_for_reserve(step: int) -> Term:
+    def room_for_reserve(step: Steps) -> Term:
         r"""Storage holds downward reserve only as far as it has room to take that energy in.
 
         $$e^{high}_{g,t} \le E_g$$
@@ -276,8 +277,8 @@ def _operate(block: Block, storage: Storage, sides: list[Working]) -> None:
     _keep_level_limits(block, name, storage, low, high)
     given = {time.days[number].steps[0]: share for number, share in storage.boundary_levels(time).items()}
 
-    @block.constraint((step for step in given if step in block.steps), of)
-    def boundary_level(step: int) -> Term:
+    @block.constraint(block.among(given), of)
+    def boundary_level(step: Steps) -> Term:
         r"""The first step of a season starts at the reservoir's given level.
 
         $$e_{g,t-1} = \mathrm{first}_{g,t} E_g$$
@@ -285,17 +286,17 @@ def _operate(block: Block, storage: Storage, sides: list[Working]) -> None:
         Grimsel (3.4.2)
         Results: Water
         """
-        return before.get(step, first) == given[step] * energy
+        return before[step] == np.array([given[at] for at in step]) * energy
 
     @block.constraint(last_steps, of, when=storage.cycle != "open" and storage.first_level is not None)
-    def first_level(step: int) -> Term:
+    def first_level(step: Steps) -> Term:
         r"""The last step of a cycle ends at the given first level, at which the cycle began.
 
         $$e_{g,t} = \mathrm{first}_g E_g$$
 
         Results: Storage dispatch
         """
-        return soc.get(step, 0.0) == first
+        return soc[step] == first
 
 
 def _keep_level_limits(block: Block, name: str, storage: Storage, low: Series, high: Series) -> None:
@@ -304,8 +305,8 @@ def _keep_level_limits(block: Block, name: str, storage: Storage, low: Series, h
     if storage.cycle == "year":  # the level at a step's end is also that at the next one's start
         lowest, highest = np.maximum(lowest, np.roll(lowest, -1)), np.minimum(highest, np.roll(highest, -1))
 
-    @block.constraint((step for step in block.steps if lowest[step]), of)
-    def lowest_level(step: int) -> Term:
+    @block.constraint(block.where(lowest != 0), of)
+    def lowest_level(step: Steps) -> Term:
         r"""A reservoir stays above its season's lowest level, even if its reserve is called.
 
         $$e^{low}_{g,t} \ge \underline e_{g,t} E_g$$
@@ -315,17 +316,17 @@ def _keep_level_limits(block: Block, name: str, storage: Storage, low: Series, h
         Grimsel (3.4.2)
         Results: Storage dispatch
         """
-        return low[step] >= float(lowest[step]) * energy
+        return low[step] >= lowest[step] * energy
 
-    @block.constraint((step for step in block.steps if highest[step] < 1), of)
-    def highest_level(step: int) -> Term:
+    @block.constraint(block.where(highest < 1), of)
+    def highest_level(step: Steps) -> Term:
         r"""A reservoir stays below its season's highest level, even if its reserve is called.
 
         $$e^{high}_{g,t} \le \bar e_{g,t} E_g$$
 
         Results: Storage dispatch
         """
-        return high[step] <= float(highest[step]) * energy
+        return high[step] <= highest[step] * energy
 
 
 def _cycles(storage: Storage, time: Time) -> tuple[Stretch, ...]:
@@ -337,7 +338,7 @@ def _cycles(storage: Storage, time: Time) -> tuple[Stretch, ...]:
 
 
 def _link_day_range(
-    block: Block, name: str, storage: Storage, soc: Series, low: Series, high: Series, last_steps: list[int]
+    block: Block, name: str, storage: Storage, soc: Series, low: Series, high: Series, last_steps: Steps
 ) -> None:
     r"""Links each day's range to the plan. `soc` leaves out what is left of the day's start, which only the plan knows.
 
@@ -345,40 +346,43 @@ def _link_day_range(
     limit $L$ exactly if $s + h \le L$ for some $h$ with $e_t \le k_t h + (1 - k_t) L$.
     """
     time, energy = block.time, block.capacity(storage.energy)
-    day = {step: _day_range(block, name, block.period, int(time.day_of[step])) for step in block.steps}
-    kept = block.by_step(kept_in_day(storage, time))
-    lowest, highest = (block.by_step(shares[time.season_of]) for shares in storage.state_of_charge_limits(time))
+    day_of = {step: int(time.day_of[step]) for step in block.steps.tolist()}
+    ranges = {day: _day_range(block, name, block.period, day) for day in dict.fromkeys(day_of.values())}
+    net, top, bottom = (
+        Series.of_variables({step: ranges[day][field] for step, day in day_of.items()}) for field in range(3)
+    )
+    kept = kept_in_day(storage, time)
+    lowest, highest = (shares[time.season_of] for shares in storage.state_of_charge_limits(time))
 
-    def decayed(step: int, point: Term, limit: float) -> Term:
-        lost = (1 - kept[step]) * limit
-        return kept[step] * point + lost * energy if lost else kept[step] * point
+    def decayed(step: Steps, point: Series, limit: Array) -> Term:
+        return kept[step] * point[step] + (1 - kept[step]) * limit[step] * energy
 
     @block.constraint(block.steps, (name,))
-    def intra_day_maximum(step: int) -> Term:
+    def intra_day_maximum(step: Steps) -> Term:
         r"""The state of charge, with the reserve that it takes in, is never above the day's highest point.
 
         $$e^{high}_{g,t} \le \hat\kappa_{g,t} s^+_{g,d} + (1 - \hat\kappa_{g,t}) \bar e_{g,t} E_g$$
 
         Results: Storage calendar
         """
-        return high[step] <= decayed(step, day[step].highest, highest[step])
+        return high[step] <= decayed(step, top, highest)
 
     @block.constraint(block.steps, (name,))
-    def intra_day_minimum(step: int) -> Term:
+    def intra_day_minimum(step: Steps) -> Term:
         r"""The state of charge, less the reserve that it backs, is never below the day's lowest point.
 
         $$e^{low}_{g,t} \ge \hat\kappa_{g,t} s^-_{g,d} + (1 - \hat\kappa_{g,t}) \underline e_{g,t} E_g$$
 
         Results: Storage calendar
         """
-        return low[step] >= decayed(step, day[step].lowest, lowest[step])
+        return low[step] >= decayed(step, bottom, lowest)
 
     @block.constraint(last_steps, (name,))
-    def intra_day_change(step: int) -> Term:
+    def intra_day_change(step: Steps) -> Term:
         r"""The net change over a representative day is the state of charge after its last step.
 
         $$e_{g,t} = s^{net}_{g,d}$$
 
         Results: Storage calendar
         """
-        return soc[step] == day[step].net
+        return soc[step] == net[step]

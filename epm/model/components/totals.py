@@ -11,6 +11,7 @@ from epm.case.policies import in_force
 from epm.case.time import Period, Window
 from epm.case.totals import Total
 from epm.model.block import Block, Flow, times
+from epm.model.expressions import added
 from epm.model.part import Key, Limit, Part, Penalty
 from epm.model.plan import Plan
 from epm.model.quantities import decided, operated
@@ -20,7 +21,7 @@ def add_to_plan(plan: Plan) -> None:
     for period in plan.case.periods:
         for total in (total for total in in_force(plan.case.totals, period) if total.is_planned):
             limit, factors = _limit(plan, total, period, (total.key, period.index, 0)), total.factors(period)
-            reached = sum(factor * decided(plan, quantity, period) for quantity, factor in factors.items())
+            reached = added(factor * decided(plan, quantity, period) for quantity, factor in factors.items())
             if not plan.is_out_of_reach(limit, reached):
                 plan.keep(limit, reached)
 

@@ -14,7 +14,8 @@ from epm.case.costs import Cost
 from epm.case.policies import FirmTransfer, Policy, in_force
 from epm.case.time import Period
 from epm.model import variables
-from epm.model.part import Comparison, Penalty, Term
+from epm.model.expressions import Term
+from epm.model.part import Comparison, Penalty
 from epm.model.plan import Plan
 
 

@@ -1,15 +1,13 @@
-"""A part of the model as a matrix that keeps its labels, so that the Pyomo objects can go."""
+"""A part of the model as a matrix that keeps its labels."""
 
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
-from pyomo.common.gc_manager import PauseGC
-from pyomo.core.expr import EqualityExpression
 from scipy import sparse
 
 from epm.case import Case
@@ -17,10 +15,13 @@ from epm.case.costs import CostComponent
 from epm.case.problems import refusal
 from epm.case.time import Array, Period
 from epm.model import state_block, state_plan, variables
-from epm.model.part import Contradiction, CostKey, Key, Options, Part, Share, added, is_known
+from epm.model.expressions import Steps, added
+from epm.model.part import Contradiction, CostKey, Key, Options, Part, Share
 from epm.solver.matrices.labels import Labels
-from epm.solver.matrices.linear import Rows
 from epm.solver.matrices.program import Positions, Program
+from epm.solver.matrices.rows import stack
+
+_Members = Sequence[tuple[Key, Steps | None, Any]]  # the variables, or the relations, of one name
 
 
 class Assumptions(NamedTuple):
@@ -119,94 +120,101 @@ def cost_of(parts: list[Compiled], values: Array) -> float:
 
 
 def compile_block(case: Case, options: Options, period: Period, steps: list[int]) -> Compiled:
-    with PauseGC():
-        block = state_block(case, options, period, steps)
-        compiled = _compile(block)
-    if compiled.program.integer[sum(map(len, block.columns.values())) :].any():
+    block = state_block(case, options, period, steps)
+    compiled = _compile(block)
+    if compiled.program.integer[sum(len(labels.at) for labels in compiled.columns.values()) :].any():
         raise refusal("own constraints", "A constraint on steps has an integer variable.", "Move it to plan_rules.")
     compiled.shared_limits, compiled.steps = tuple(block.shared_limits), tuple(steps)
     return compiled
 
 
 def compile_plan(case: Case, options: Options, blocks: Iterable[Compiled]) -> Compiled:
-    with PauseGC():
-        return _compile(state_plan(case, options, (share for block in blocks for share in block.shared_limits)))
+    return _compile(state_plan(case, options, (share for block in blocks for share in block.shared_limits)))
 
 
 def _compile(part: Part) -> Compiled:
-    # Each entry of the ledger is a row of its own, so that the costs reported are the ones minimised.
-    costs = Rows()
-    for terms in part.costs.values():
-        costs.add(added(terms))
-    assumed = Rows()
-    for term, _ in part.assumed.values():
-        assumed.add(term)
-    relations, at_least, at_most = _read_constraints(part)
-    columns = {id(variable): variable for family in part.columns.values() for _, variable in family}
-    if part.options.plan_rules or part.options.step_rules:  # they may bring variables of their own
-        columns |= {id(variable): variable for variable in relations.variables}
-    column_of = {identity: at for at, identity in enumerate(columns)}
+    order = _column_order(part)
+    place = np.empty_like(order)
+    place[order] = np.arange(len(order))
 
-    matrix, constants = relations.matrix(column_of)
+    members = [member for family in part.rows.values() for member in family]
+    matrix, constants = stack([(relation.body, steps) for _, steps, relation in members], place)
+    senses, sizes = [relation.sense for _, _, relation in members], _sizes(members)
+    at_least, at_most = (np.array([sense != other for sense in senses], bool).repeat(sizes) for other in ("<=", ">="))
     lower, upper = np.where(at_least, -constants, -math.inf), np.where(at_most, -constants, math.inf)
     kept = np.diff(matrix.indptr) > 0
     for row in np.flatnonzero(~kept & ((lower > 0) | (upper < 0))):
-        constraint, key = [(constraint, key) for constraint, rows in part.rows.items() for key, _ in rows][row]
-        raise Contradiction(constraint, key, part.period_index, float(constants[row]))
+        constraint, key = [(constraint, key) for constraint, family in part.rows.items() for key in _keys(family)][row]
+        is_single = np.repeat([steps is None for _, steps, _ in members], sizes)[row]  # or else others may miss more
+        raise Contradiction(constraint, key, part.period_index, float(constants[row]) if is_single else None)
 
-    rates, fixed_costs = costs.matrix(column_of)
+    # Each entry of the ledger is a row of its own, so that the costs reported are the ones minimised.
+    rates, fixed_costs = stack([(added(terms), None) for terms in part.costs.values()], place)
     worth = np.array([part.case.periods[key.period].worth for key in part.costs])
     program = Program(
-        matrix[kept].tocsc(),
+        (matrix if kept.all() else matrix[kept]).tocsc(),
         lower[kept],
         upper[kept],
-        *_domains(columns.values()),
+        *_domains(part, order),
         worth @ rates,
         float(worth @ fixed_costs),
     )
+    assumed = stack([(term, None) for term, _ in part.assumed.values()], place)
     return Compiled(
         program,
-        _labels(part.columns, np.ones(len(columns), dtype=bool)),
+        _labels(part.columns, np.ones(len(order), dtype=bool)),
         _labels(part.rows, kept),
-        {key: column_of[id(variable)] for key, variable in part.links.items()},
+        dict(zip(part.links, place[[link.column for link in part.links.values()]].tolist(), strict=True)),
         list(part.costs),
         rates,
         fixed_costs,
         worth,
         part.priced,
         part.period_index,
-        Assumptions({key: bound for key, (_, bound) in part.assumed.items()}, *assumed.matrix(column_of)),
+        Assumptions({key: bound for key, (_, bound) in part.assumed.items()}, *assumed),
     )
 
 
-def _read_constraints(part: Part) -> tuple[Rows, list[bool], list[bool]]:
-    """Also says whether each row is at least 0, and whether at most. A constant goes on the right, for the duals."""
-    rows, at_least, at_most = Rows(), [], []
-    for family in part.rows.values():
-        for _, relation in family:
-            (smaller, larger), is_equality = relation.args, relation.__class__ is EqualityExpression
-            if is_floor := is_known(smaller):
-                rows.add(larger, smaller)
-            else:
-                rows.add(smaller, larger)
-            at_least.append(is_equality or is_floor)
-            at_most.append(is_equality or not is_floor)
-    return rows, at_least, at_most
+def _sizes(members: _Members) -> Positions:
+    return np.array([1 if steps is None else len(steps) for _, steps, _ in members], dtype=int)
 
 
-def _domains(columns: Iterable[Any]) -> tuple[Array, Array, Any]:
+def _keys(members: _Members) -> list[Key]:
+    keys = []
+    for key, steps, _ in members:
+        keys += [key] if steps is None else [(*key, step) for step in steps.tolist()]
+    return keys
+
+
+def _column_order(part: Part) -> Positions:
+    """Lists the part's columns family by family. Those of a planner's own variables have no family, and come last."""
+    members = [member for family in part.columns.values() for member in family]
+    firsts, sizes = np.array([first for _, _, first in members], dtype=int), _sizes(members)
+    named = np.arange(sizes.sum()) + (firsts - (sizes.cumsum() - sizes)).repeat(sizes)
+    is_own = np.ones(len(part.lower), dtype=bool)
+    is_own[named] = False
+    return np.concatenate([named, np.flatnonzero(is_own)])
+
+
+def _domains(part: Part, order: Positions) -> tuple[Array, Array, Any]:
     """The lower and upper bound of each variable, and whether it is integer."""
-    facts = [(*((x.value, x.value) if x.fixed else x.bounds), x.is_integer() and not x.fixed) for x in columns]
-    lower, upper, integer = np.array(facts, dtype=float).reshape(-1, 3).T
-    lower, upper = np.where(integer, np.ceil(lower - 1e-9), lower), np.where(integer, np.floor(upper + 1e-9), upper)
-    return np.where(np.isnan(lower), -math.inf, lower), np.where(np.isnan(upper), math.inf, upper), integer > 0
+    lower, upper, integer = np.array(part.lower)[order], np.array(part.upper)[order], np.array(part.integer)[order] > 0
+    lower[integer], upper[integer] = np.ceil(lower[integer] - 1e-9), np.floor(upper[integer] + 1e-9)
+    return lower, upper, integer
 
 
-def _labels(families: dict[str, list[tuple[Key, Any]]], kept: Any) -> dict[str, Labels]:
+def _labels(families: Mapping[str, _Members], kept: Any) -> dict[str, Labels]:
     """The families follow one another, and `kept` says which of their members are in the matrix."""
     labels, position, end = {}, np.cumsum(kept) - 1, 0
     for name, family in families.items():
-        span = slice(end, end := end + len(family))
-        if keys := [key for key, _ in compress(family, kept[span].tolist())]:
-            labels[name] = Labels(keys, position[span][kept[span]])
+        sizes = _sizes(family)
+        span = slice(end, end := end + sizes.sum())
+        if not len(at := position[span][kept[span]]):
+            continue
+        steps = [steps for _, steps, _ in family if steps is not None]
+        if len(steps) == len(family):
+            counts = np.add.reduceat(kept[span], sizes.cumsum() - sizes, dtype=int).tolist()
+            labels[name] = Labels.of_runs([key for key, _, _ in family], counts, np.concatenate(steps)[kept[span]], at)
+        else:
+            labels[name] = Labels(list(compress(_keys(family), kept[span].tolist())), at)
     return labels

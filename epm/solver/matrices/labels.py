@@ -21,6 +21,19 @@ class Labels:
             self._heads, self._counts = [head for head, _ in runs], [count for _, count in runs]
             self.tails = np.array([key[-1] for key in keys], dtype=np.int32)
 
+    @classmethod
+    def of_runs(cls, heads: Sequence[Key], counts: Sequence[int], tails: Positions, at: Positions) -> "Labels":
+        """Makes the labels of a family that goes by step. Each head has its count of the steps in `tails`."""
+        labels = cls((), at)
+        labels.tails = tails.astype(np.int32)
+        for head, count in zip(heads, counts, strict=True):
+            if labels._heads and head == labels._heads[-1]:
+                labels._counts[-1] += count
+            elif count:
+                labels._heads.append(head)
+                labels._counts.append(count)
+        return labels
+
     @property
     def keys(self) -> list[Key]:
         if self.tails is None:
