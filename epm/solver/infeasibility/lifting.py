@@ -25,6 +25,15 @@ from epm.solver.tuning import TUNING
 _GAP = 1e-7
 # These cells of a plant or line are factors in the model, not constraints. They are lifted by clearing them.
 _CELLS = ("outage_rate", "lowest_level", "highest_level", "first_level", "line_outage")
+_DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4  # values of HiGHS's option simplex_strategy
+# A small MIP that must be solved exactly ends three times sooner by branching alone.
+_BRANCHING_ONLY = {
+    "mip_allow_restart": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
 
 
 def can_be_lifted(solution: Solution) -> bool:
@@ -42,6 +51,9 @@ class Lifting:
         program = self._model.program
         solves = TUNING.lifting_hard_solve if program.integer.any() else 1
         self._solves_left = TUNING.lifting_work // (solves * (len(program.row_lower) + TUNING.lifting_overhead))
+        # From a plan that is only near the optimum, as decomposition leaves it, a cold start is quicker.
+        if solution.method == "direct" and not program.integer.any():
+            self._model.start_at_plan(self._clock)
 
     def without(self, subjects: Collection[Subject]) -> Solution | None:
         """Finds the optimum, without prices, with these constraints lifted in every year. Returns None if it cannot."""
@@ -99,8 +111,17 @@ class _Model:
     @cached_property
     def _highs(self) -> Highs:
         highs = Highs(self.program)
-        highs.set(mip_rel_gap=_GAP, mip_abs_gap=0.0, mip_max_nodes=TUNING.lifting_nodes)
+        highs.set(mip_rel_gap=_GAP, mip_abs_gap=0.0, mip_max_nodes=TUNING.lifting_nodes, **_BRANCHING_ONLY)
         return highs
+
+    def start_at_plan(self, clock: Clock) -> None:
+        """Finds the basis of an LP's exact optimum, which is a few primal simplex steps from its values."""
+        self._highs.start_from(self._joined.merged(self._solution.result.values))
+        self._highs.set(simplex_strategy=_PRIMAL_SIMPLEX)
+        self._highs.solve(clock, with_values=False)
+        self._highs.set(simplex_strategy=_DUAL_SIMPLEX)
+        if basis := self._highs.basis:  # a cold solve would have taken about an iteration for each row
+            self._highs.start_at(replace(basis, patience=TUNING.warm_start_iterations + len(basis.rows)))
 
     def without(self, subjects: Collection[Subject], clock: Clock) -> Solution | None:
         own = (at for (subject, _), at in self._rows.items() if subject in subjects)
