@@ -14,11 +14,10 @@ from epm.case.time import Array
 
 def beside(books: Books, values: Array, by: int) -> Array:
     """Shifts the values one step earlier (-1) or later (1). They are NaN where there is no such step."""
-    moved = np.empty_like(values)
-    for steps, wraps in books.case.time.stretches:
-        moved[:, steps] = np.roll(values[:, steps], -by, axis=1)
-        if not wraps:
-            moved[:, steps[0 if by < 0 else -1]] = np.nan
+    moved = np.roll(values, -by, axis=1)
+    firsts, lasts = ([steps[end] for steps, _ in books.case.time.stretches] for end in (0, -1))
+    ends, others = (firsts, lasts) if by < 0 else (lasts, firsts)
+    moved[:, ends] = np.where([wraps for _, wraps in books.case.time.stretches], values[:, others], np.nan)
     return moved
 
 

@@ -8,16 +8,19 @@ from contextlib import suppress
 from copy import copy
 from pathlib import Path
 from typing import Any
+from xml.etree import ElementTree
 
 import openpyxl
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+from openpyxl.cell.text import Text
 from openpyxl.comments import Comment
+from openpyxl.reader.excel import ExcelReader
 from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.worksheet.hyperlink import Hyperlink
+from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
 
 from epm.case.problems import Problem
 from epm.inputs.base.grids import Grid, Unreadable
-from epm.inputs.files.workbooks.xlsx import load_workbook
 from epm.reports.style import NAVY, lines_needed
 
 _LIST, _TITLE = "#Problems", "What epm check found"
@@ -52,10 +55,30 @@ def _copy_of(source: Path, suffix: str) -> tuple[Any, dict[str, Any]] | None:
     with suppress(Exception), warnings.catch_warnings():  # whatever openpyxl cannot load whole is copied as values
         warnings.simplefilter("ignore")
         if source.suffix.lower() in _KEPT:
-            book = load_workbook(source, keep_vba=suffix == ".xlsm")
+            book = _load_workbook(source, keep_vba=suffix == ".xlsm")
             if book.worksheets and all(page.max_row * page.max_column < 1e7 for page in book.worksheets):
                 return book, {page.title: page for page in book.worksheets}
     return None
+
+
+def _load_workbook(source: Path, **options: bool) -> Any:
+    """Open a workbook with openpyxl, and leave the escapes in its texts, such as _x000D_, as the file has them.
+
+    openpyxl's own loader strips _x005F_ alone, after which a typed `_x0041_` cannot be told from an escaped `A`.
+    """
+
+    def read_strings() -> None:
+        if part := reader.package.find(SHARED_STRINGS):
+            with reader.archive.open(part.PartName[1:]) as file:
+                for _, node in ElementTree.iterparse(file):
+                    if node.tag == f"{{{SHEET_MAIN_NS}}}si":
+                        reader.shared_strings.append(Text.from_tree(node).content)
+                        node.clear()
+
+    reader = ExcelReader(source, **options)
+    reader.read_strings = read_strings
+    reader.read()
+    return reader.wb
 
 
 def _values_of(grids: Sequence[Grid]) -> tuple[Any, dict[str, Any]]:

@@ -1,9 +1,14 @@
 """What Excel does to typed cells: percentages, formulas in text cells, and escapes."""
 
+import re
+from datetime import datetime, time, timedelta
+
 import openpyxl
 import pytest
 import xlsxwriter
 from kit import always, case, line, near, plant, problems, store
+from openpyxl.cell.rich_text import CellRichText, TextBlock
+from openpyxl.cell.text import InlineFont
 from savers import rezipped, save_binary
 
 import epm
@@ -124,3 +129,24 @@ def test_percent_formats_under_a_percent_header(tmp_path, save, name):
     for cell in ((0.85, "0%"), (0.85, "0.0##%"), (85, '0"%"'), (85, r"0\%"), 85):
         assert epm.read(saved(cell)).units[0].availability.item() == near(0.85)
     assert "Availability is stated in '%'" in problems(saved(0.85))[0]
+
+
+@pytest.mark.parametrize("epoch", [datetime(1899, 12, 30), datetime(1904, 1, 1)])
+def test_each_kind_of_cell_is_read_as_it_was_saved(tmp_path, epoch):
+    book = openpyxl.Workbook()
+    book.epoch, page = epoch, book.active
+    values = [7, 2.5e-20, True, " a ", datetime(2030, 1, 31, 18), time(6, 30), timedelta(hours=30)]
+    page.append([*values, CellRichText("two ", TextBlock(InlineFont(b=True), "runs"))])
+    page["AB3"], page["AC3"].number_format, page.row_dimensions[3].hidden = 1, "0%", True
+    page.merge_cells("Z5:AA6")
+    book.save(tmp_path / "a.xlsx")
+    (grid,) = read_workbook(tmp_path / "a.xlsx")
+    assert grid.rows[:3] == [[*values, "two runs"], [], [None] * 27 + [1]]
+    assert list(map(type, grid.rows[0][:3])) == [int, float, bool]
+    assert (grid.hidden, grid.merged, grid.values_only) == ([2], [(4, 25, 5, 26)], True)
+
+
+def test_rows_and_cells_need_not_state_their_place(tmp_path):
+    path = save_as_excel_does({"S": [[1, "a"], [2, "b"]]}, tmp_path / "a.xlsx")
+    rezipped(path, lambda name, data: re.sub(rb' r="\w+"', b"", data) if "worksheets" in name else data)
+    assert read_workbook(path)[0].rows == [[1, "a"], [2, "b"]]

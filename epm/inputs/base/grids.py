@@ -161,7 +161,12 @@ def to_label(cell: Any) -> str:
     """Return a cell as text, without stray spaces or invisible characters. A whole number has no decimals."""
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
-    text = " ".join(unicodedata.normalize("NFC", str(cell)).translate(_INVISIBLE).split())
+    return _tidied(str(cell))
+
+
+@lru_cache(maxsize=1 << 14)  # the labels of a long table repeat
+def _tidied(text: str) -> str:
+    text = " ".join(unicodedata.normalize("NFC", text).translate(_INVISIBLE).split())
     if re.fullmatch(r"\d(\.\d+)?E\+0\d", text) and float(text).is_integer():  # a numbered step, as Excel may show it
         return str(int(float(text)))
     return re.sub(r"^(\d+)\.0$", r"\1", text)  # as a program writes a step or day that is numbered

@@ -21,7 +21,7 @@ def to_number(cell: Any, decimal: str | None = None) -> float:
     """Read a cell as a number. `decimal` is the file's decimal mark; if it is None, 1,234 is refused as ambiguous."""
     if isinstance(cell, str):
         value = _from_text(cell, decimal)
-    elif isinstance(cell, Real) and not isinstance(cell, bool):
+    elif isinstance(cell, (float, int, Real)) and not isinstance(cell, bool):  # Real alone is slow to test
         value = math.inf if abs(cell) > _LARGEST else float(cell)  # type: ignore[operator]
     else:
         raise BadValue(f"'{cell}' is not a number.", "Type a number, and give the cell a number format.")

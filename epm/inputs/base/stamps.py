@@ -71,10 +71,13 @@ def read_stamp(cell: Any) -> Readings:
     if isinstance(cell, dt.date):
         stamp = dt.datetime.fromisoformat(cell.isoformat())  # plain, be it a date or a pandas Timestamp
         return dict.fromkeys(ORDERS, _to_minute(stamp)) if 1800 <= stamp.year < 9999 else {}
-    if not isinstance(cell, str):
-        return {}
+    return dict(_from_text(cell)) if isinstance(cell, str) else {}
+
+
+@lru_cache(maxsize=1 << 16)  # every table of a year has the same stamps
+def _from_text(text: str) -> Readings:
     # Dates and times of day are parsed apart, since a year of hours has few of each.
-    date, *time = _TIME_BEGINS.split(_respelt(cell), maxsplit=1)
+    date, *time = _TIME_BEGINS.split(_respelt(text), maxsplit=1)
     if not (days := _days(date)) or not (clock := _clock(time[0] if time else "0:00")):
         return {}
     return {order: _to_minute(day.replace(tzinfo=clock[1]) + clock[0]) for order, day in days.items()}

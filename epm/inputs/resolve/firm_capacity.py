@@ -93,10 +93,11 @@ def _credits(case: Case, area: Area, period: Period) -> Iterator[tuple[Asset, fl
 def _doubts(scope: Scope, case: Case, plants: list[Plant], area: Area, period: Period) -> Iterator[tuple[Asset, str]]:
     """Yield the plants that cannot deliver their credit at an area's peak, each with its warning."""
     at, weights = period.index, scope.peak_weights(case.demand_in(area)[period.index], case.time)
+    weights = weights / weights.sum()
     for plant in plants:
         credit = plant.capacity_credit[at]
         possible = plant.river(case.time)[at] if plant.pond else plant.possible(case.time, at)
-        if credit > _SMALL_CREDIT and plant.in_service * np.average(possible, weights=weights) < _FIRM_SHARE * credit:
+        if credit > _SMALL_CREDIT and plant.in_service * (possible @ weights) < _FIRM_SHARE * credit:
             yield plant.asset, _UNAVAILABLE
         elif plant.storage and plant.generates:
             if mean_inflow(case, plant, period) < _FIRM_SHARE * plant.asset.bounds(period)[1]:

@@ -43,7 +43,7 @@ def step_table(scope: Scope, sheet: Sheet) -> dict[str, Array]:
 
 
 def _detail(row: Row) -> int:
-    return len(_KEYS) + 1 if row.steps else sum(key in row.values for key in _KEYS)
+    return len(_KEYS) + 1 if row.steps else len(row.values.keys() & _KEYS)
 
 
 def _served_steps(scope: Scope) -> dict[int, list[int]] | None:

@@ -81,7 +81,11 @@ class Tables:
         for table in sorted(self.every, key=lambda table: table.sheet.name):
             if table.sheet not in (SETTINGS, FILES):
                 content += (
-                    [table.sheet.name, sorted(row.values.items()), sorted(row.spread.items(), key=str)]
+                    [table.sheet.name, sorted(row.values.items()), sorted(row.spread.items(), key=_by_key)]
                     for row in table.rows
                 )
         return hashlib.sha256(repr(content).encode()).hexdigest()
+
+
+def _by_key(item: tuple[Any, float]) -> str:
+    return repr(item[0])  # years and None cannot be compared

@@ -32,7 +32,7 @@ def parse(cell: Any, column: Column, decimal: str | None, currency: str = "") ->
         return _to_stamp(cell)
     if column.kind in (Kind.FLAG, Kind.CHOICE):
         return _to_choice(to_label(cell), column)
-    if isinstance(cell, str) and label_key(cell) in column.words:
+    if column.words and isinstance(cell, str) and label_key(cell) in column.words:
         return column.words[label_key(cell)]
     if column.kind is Kind.YEAR:
         return to_year(cell)
@@ -87,11 +87,11 @@ def is_unlimited_share(value: float, column: Column) -> bool:
 
 
 def check_range(value: float, column: Column, in_percent: bool) -> None:
-    name, no_limit = column.name, _way_to_no_limit(column)
+    name = column.name
     if is_unlimited_share(value, column):
         return
     if column.kind is Kind.SHARE and not in_percent and value > (column.most or 1) and value >= 1:
-        remedy = f"For {value:g} %, type {value:g}% or {value / 100:g}. {no_limit}".strip()
+        remedy = f"For {value:g} %, type {value:g}% or {value / 100:g}. {_way_to_no_limit(column)}".strip()
         if column.most is None:
             remedy += f" If {value * 100:g} % is meant, type it as text: '{value * 100:g}%"
         raise ShareTooLarge(f"{name} is {value:g}, which means {value * 100:g} %.", remedy)
@@ -100,7 +100,7 @@ def check_range(value: float, column: Column, in_percent: bool) -> None:
     if column.least is not None and value < column.least:
         raise BadValue(f"{name} is {value:g}.", f"Type {column.least:g} or more.")
     if column.most is not None and value > column.most:
-        raise BadValue(f"{name} is {value:g}.", f"Type {column.most:g} or less. {no_limit}".strip())
+        raise BadValue(f"{name} is {value:g}.", f"Type {column.most:g} or less. {_way_to_no_limit(column)}".strip())
 
 
 def as_percent(cell: Any) -> Any:

@@ -29,11 +29,11 @@ def check_sizes(path: Path, archive: ZipFile, unread: Collection[str] | None = N
     limits.check_bytes(path, size, limits.INDEX_BYTES, message)
 
 
-def worksheet_links(archive: ZipFile, book: str) -> dict[str, str]:
-    """Return the file of each worksheet, by its id in the workbook."""
+def links_of(archive: ZipFile, book: str, kind: str = "worksheet") -> dict[str, str]:
+    """Return the file of each part of this kind, by its id in the workbook."""
     folder, name = posixpath.split(book)
     return {
         link.attrib["Id"]: posixpath.normpath(posixpath.join("/", folder, link.attrib["Target"]))[1:]
         for link in ElementTree.fromstring(archive.read(f"{folder}/_rels/{name}.rels"))
-        if link.attrib["Type"].endswith("/worksheet")
+        if link.attrib["Type"].endswith(f"/{kind}")
     }

@@ -8,7 +8,7 @@ from zipfile import ZipFile
 
 from epm.inputs.base.grids import Grid, Percent, Span, Unreadable, error_cell, is_percent_format, trimmed
 from epm.inputs.files.limits import Tally
-from epm.inputs.files.workbooks.archives import check_sizes, worksheet_links
+from epm.inputs.files.workbooks.archives import check_sizes, links_of
 
 BOOK, _STYLES = "xl/workbook.bin", "xl/styles.bin"
 # Record types and error codes, as in Microsoft's [MS-XLSB].
@@ -52,7 +52,7 @@ def read(path: Path, only: Collection[str] | None) -> list[Grid]:
 
 def _worksheets(archive: ZipFile) -> Iterator[tuple[str, str]]:
     """Yield the name of each worksheet, and its file in the archive."""
-    links = worksheet_links(archive, BOOK)
+    links = links_of(archive, BOOK)
     for kind, body in _records(archive.read(BOOK)):
         if kind == _SHEET:
             link, end = _text(body, 8)

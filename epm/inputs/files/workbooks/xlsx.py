@@ -1,47 +1,41 @@
-"""Excel's .xlsx and .xlsm, through openpyxl."""
+"""Excel's .xlsx and .xlsm. One pass over a sheet's XML gives its values, formulas, merged cells and hidden rows."""
 
-import io
 import re
 from collections.abc import Collection, Iterator
-from contextlib import closing
+from functools import cache, reduce
 from itertools import chain
 from pathlib import Path
-from typing import IO, Any
+from string import digits
+from typing import Any
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
-from epm.inputs.base.grids import NOT_CALCULATED, Grid, Percent, Span, error_cell, is_percent_format, trimmed
+from epm.inputs.base.grids import Grid, Span
 from epm.inputs.files.limits import CELLS, MB, Tally
-from epm.inputs.files.workbooks.archives import check_sizes, worksheet_links
+from epm.inputs.files.workbooks.archives import check_sizes, links_of
+from epm.inputs.files.workbooks.xlsx_cells import BOOK, Cells
 
-_BOOK = "xl/workbook.xml"
-_MERGED = re.compile(rb"mergeCell ref=\"(\w+:\w+)\"")
 _DIMENSION = re.compile(rb'dimension ref="\w+:([A-Z]+)(\d+)"')
 _FAR_RIGHT = re.compile(rb'<c r="([B-Z][A-Z]|[A-Z]{3})(\d+)"[^<>/]*><[^/]')  # with a value, and past any long table
-_HIDDEN = re.compile(rb"<(?:\w+:)?row r=\"(\d+)\"[^<>]{0,300} hidden=\"(?:1|true)\"")
 _PREFIX = re.compile(rb"<(\w+:)?worksheet")
-# Excel's "Strict Open XML" differs in these names, which openpyxl does not know.
-_STRICT = re.compile(rb"http://purl\.oclc\.org/ooxml/(spreadsheetml|officeDocument)/")
 
 
 def sheet_parts(path: Path, archive: ZipFile) -> dict[str, str]:
     """Return the file of each sheet, by the sheet's name."""
     check_sizes(path, archive)
-    links, sheets = worksheet_links(archive, _BOOK), ElementTree.fromstring(archive.read(_BOOK)).findall(".//{*}sheet")
+    links, sheets = links_of(archive, BOOK), ElementTree.fromstring(archive.read(BOOK)).findall(".//{*}sheet")
     ids = ((sheet.attrib["name"], value) for sheet in sheets for key, value in sheet.items() if key.endswith("}id"))
     return {name: links[link] for name, link in ids if link in links}
 
 
 def stray_cell(path: Path, sheet: str) -> str:
     """Find a value so far to the right that the sheet's rectangle has too many cells. Return its address, or ""."""
-    from openpyxl.utils import column_index_from_string
-
     with ZipFile(path) as archive:
         pieces = _pieces(archive, sheet_parts(path, archive)[sheet])
         size = _DIMENSION.search(first := next(pieces))
         for text in chain([first], pieces) if size and len(size[1]) > 1 else ():
             for column, row in _FAR_RIGHT.findall(text):
-                if size and column_index_from_string(column.decode()) * int(size[2]) > CELLS:
+                if size and (_column(column.decode()) + 1) * int(size[2]) > CELLS:
                     return (column + row).decode()
     return ""
 
@@ -51,30 +45,15 @@ def read(path: Path, only: Collection[str] | None) -> list[Grid]:
         parts, tally = sheet_parts(path, archive), Tally(path)
         wanted = {name: part for name, part in parts.items() if only is None or name in only}
         check_sizes(path, archive, unread=set(parts.values()) - set(wanted.values()))
-        grids = [_outline(name, archive, part, tally) for name, part in wanted.items()]
-        # Libraries that write formulas store 0 for each, and ask Excel to calculate on opening.
-        placeholders = re.search(rb'fullCalcOnLoad="(1|true)"', archive.read(_BOOK)) is not None
-        source = _transitional(archive) if _STRICT.search(archive.read(_BOOK)) else path.read_bytes()
-    formulas = {}
-    with closing(_opened(source, stored_values=False)) as book:
-        tally = Tally(path)
-        for grid in grids:
-            formulas[grid.name] = _fill(grid, book[grid.name], tally)
-            grid.values_only = not formulas[grid.name]
-    if any(formulas.values()):
-        with closing(_opened(source, stored_values=True)) as book:
-            for grid in (grid for grid in grids if formulas[grid.name]):
-                for number, cells in enumerate(book[grid.name].iter_rows()):
-                    for at in formulas[grid.name].get(number, ()):
-                        grid.rows[number][at] = _result(cells[at], placeholders)
-    return grids
+        for name, part in wanted.items():
+            _count_cells(name, archive, part, tally)
+        cells, tally = Cells(archive), Tally(path)
+        return [_grid(name, part, cells, tally) for name, part in wanted.items()]
 
 
-def _outline(name: str, archive: ZipFile, part: str, tally: Tally) -> Grid:
-    """Find the merged cells and hidden rows, which openpyxl's quick reader skips, and count the cells."""
-    from openpyxl.utils import range_boundaries
-
-    grid, rows, prefix = Grid(name, []), 0, None
+def _count_cells(name: str, archive: ZipFile, part: str, tally: Tally) -> None:
+    """Count a sheet's rows and cells in its text, before the parser takes memory for them."""
+    rows, prefix = 0, None
     for text in _pieces(archive, part):
         if prefix is None and (found := _PREFIX.search(text)):
             prefix = b"<" + (found[1] or b"")
@@ -82,10 +61,57 @@ def _outline(name: str, archive: ZipFile, part: str, tally: Tally) -> Grid:
             sum(text.count((prefix or b"<") + tag + end) for end in (b" ", b">", b"/")) for tag in (b"row", b"c")
         )
         tally.add(name, rows := rows + new_rows, 0, cells)
-        grid.hidden += (int(number) - 1 for number in (_HIDDEN.findall(text) if b"hidden" in text else ()))
-        for left, top, right, bottom in (range_boundaries(span.decode()) for span in _MERGED.findall(text)):
-            grid.merged.append(Span(top - 1, left - 1, bottom - 1, right - 1))
+
+
+def _grid(name: str, part: str, cells: Cells, tally: Tally) -> Grid:
+    grid, number = Grid(name, [], values_only=True), -1
+    for element in cells.elements(part, "row", "mergeCell"):
+        if element.tag.endswith("mergeCell"):
+            first, _, last = element.attrib["ref"].partition(":")
+            grid.merged += [Span(*_place(first), *_place(last))] if last else []
+            continue
+        number = _row(element.get("r") or number + 2)  # rows and cells need not say where they are
+        tally.add(name, number + 1, 0, max(number - len(grid.rows), 0))
+        grid.rows += ([] for _ in range(len(grid.rows), number + 1))
+        width = _fill(grid, grid.rows[number], element, cells)
+        tally.add(name, number + 1, width, width or 1)
+        if element.get("hidden") in ("1", "true"):
+            grid.hidden.append(number)
     return grid
+
+
+def _fill(grid: Grid, values: list[Any], row: ElementTree.Element, cells: Cells) -> int:
+    """Put a row's cells among its values, and return its width with the empty cells at its end."""
+    column = -1
+    for cell in row:
+        column = _column(address.rstrip(digits)) if (address := cell.get("r")) else column + 1
+        if cells.has_formula(cell):
+            grid.values_only, value = False, cells.result(cell)
+        else:
+            value = cells.value(cell)
+        if value is not None:
+            values += [None] * (column + 1 - len(values))
+            values[column] = value
+    return max(column + 1, len(values))
+
+
+def _place(address: str) -> tuple[int, int]:
+    """Return the row and column of an address such as B3, counted from 0."""
+    letters = address.rstrip(digits)
+    return _row(address.removeprefix(letters)), _column(letters)
+
+
+def _row(number: str | int) -> int:
+    if float(number) < 1:
+        raise ValueError(number)
+    return int(float(number)) - 1
+
+
+@cache
+def _column(letters: str) -> int:
+    if not re.fullmatch("[A-Za-z]{1,3}", letters):
+        raise ValueError(letters)
+    return reduce(lambda number, letter: number * 26 + ord(letter) - ord("A") + 1, letters.upper(), 0) - 1
 
 
 def _pieces(archive: ZipFile, part: str) -> Iterator[bytes]:
@@ -98,73 +124,3 @@ def _pieces(archive: ZipFile, part: str) -> Iterator[bytes]:
             yield text[:cut]
             rest = text[cut:]
     yield rest
-
-
-def _transitional(archive: ZipFile) -> bytes:
-    """Return a copy of a Strict Open XML workbook with the names that openpyxl knows."""
-    with ZipFile(copy := io.BytesIO(), "w") as usual:
-        for name in archive.namelist():
-            usual.writestr(name, _STRICT.sub(rb"http://schemas.openxmlformats.org/\1/2006/", archive.read(name)))
-    return copy.getvalue()
-
-
-def load_workbook(source: Path | IO[bytes], **options: bool) -> Any:
-    """Open a workbook with openpyxl, and leave the escapes in its texts, such as _x000D_, as the file has them.
-
-    openpyxl's own loader strips _x005F_ alone, after which a typed `_x0041_` cannot be told from an escaped `A`.
-    """
-    from openpyxl.cell.text import Text
-    from openpyxl.reader.excel import ExcelReader
-    from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
-
-    def read_strings() -> None:
-        if part := reader.package.find(SHARED_STRINGS):
-            with reader.archive.open(part.PartName[1:]) as file:
-                for _, node in ElementTree.iterparse(file):
-                    if node.tag == f"{{{SHEET_MAIN_NS}}}si":
-                        reader.shared_strings.append(Text.from_tree(node).content)
-                        node.clear()
-
-    reader = ExcelReader(source, **options)
-    reader.read_strings = read_strings
-    reader.read()
-    return reader.wb
-
-
-def _opened(source: bytes, stored_values: bool) -> Any:
-    book = load_workbook(io.BytesIO(source), read_only=True, data_only=stored_values, keep_links=False)
-    for sheet in book.worksheets:
-        sheet.reset_dimensions()  # some programs store a wrong size, which would cut rows off
-    return book
-
-
-def _fill(grid: Grid, sheet: Any, tally: Tally) -> dict[int, list[int]]:
-    """Read a sheet's cells into the grid, and return the columns that hold formulas, by row."""
-    formulas = {}
-    for number, cells in enumerate(sheet.iter_rows()):
-        tally.add(grid.name, number + 1, len(cells), len(cells) or 1)
-        grid.rows.append(trimmed(list(map(_value, cells))))
-        if columns := [at for at, cell in enumerate(cells) if cell.data_type == "f"]:
-            formulas[number] = columns
-    return formulas
-
-
-def _value(cell: Any) -> Any:
-    if cell.data_type == "n" and cell.value and is_percent_format(cell.number_format):
-        return Percent(cell.value)
-    if cell.data_type == "e":
-        return error_cell(cell.value)
-    return _unescaped(cell.value) if isinstance(cell.value, str) and "_x" in cell.value else cell.value
-
-
-def _unescaped(text: str) -> str:
-    from openpyxl.utils.escape import unescape
-
-    # Each escape is one UTF-16 unit, so a character may take two.
-    return str(unescape(text)).encode("utf-16", "surrogatepass").decode("utf-16", "replace")
-
-
-def _result(cell: Any, placeholders: bool) -> Any:
-    if cell.value is None:
-        return None if cell.data_type == "str" else NOT_CALCULATED
-    return NOT_CALCULATED if placeholders and cell.value == 0 else _value(cell)
