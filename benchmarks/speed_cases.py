@@ -1,62 +1,108 @@
-"""The studies that speed.py measures, where they are not the World Bank's as they stand."""
+"""The studies that speed.py measures. Each is made when it is first needed."""
 
-import shutil
-from collections.abc import Callable
+import tempfile
 from pathlib import Path
 
+import grimsel_study
+import medea_study
 import numpy as np
 import pandas as pd
-from studies import DATA, STUDIES
+import rts_study
+from measure import Failed
+from speed_runs import ROOT, Bench, Study
+from studies import DATA, STUDIES, with_published_import_limits, write_folder
 
 import epm
 
 Sheets = dict[str, pd.DataFrame]
 STORE_HOURS = 4
-_UNIT_SIZES = {"Nuclear": 1200, "ICE": 50}  # MW; 300 for any other technology
+AS_RUN = "southern-africa-as-run"
+CORPUS = (*(name for name in STUDIES if name != AS_RUN), "rts-gmlc")
+# Southern Africa's published plan breaks the limits in its own files, so only the study as it was run can match it.
+REFERENCES = {name: npv for name, (_, npv) in STUDIES.items() if npv and name != "southern-africa"}
+EXAMPLES = {path.stem: Study(path.stem, path) for path in sorted((ROOT / "cases").glob("*.xlsx"))}
+_INPUT_REFUSED = 2  # the exit code
+_PYPSA_YEARS = (2028, 2034, 2040)
+_MEDEA_CO2_PRICE, _MEDEA_WIND_CAP, _MEDEA_NPV = 50, 20, 28_055.04987
 
 
-def config(name: str) -> Path:
-    return DATA / STUDIES[name][0]
+class NotImported(Exception):
+    """The release refuses the study, which is therefore not in the corpus."""
 
 
-def edited(study: Path, folder: Path, edit: Callable[[Sheets], None] | None = None) -> Path:
-    """The study as a folder of CSV files."""
-    workbook = epm.import_study(study, folder.with_suffix(".xlsx"))
-    sheets = pd.read_excel(workbook, sheet_name=None, engine="calamine")
-    sheets = {name: table for name, table in sheets.items() if len(table) and name not in ("Guide", "Import notes")}
-    if edit:
-        edit(sheets)
-    folder.mkdir()
-    for name, table in sheets.items():
-        table.dropna(axis=1, how="all").to_csv(folder / f"{name}.csv", index=False)
-    return folder
+def of_corpus(bench: Bench, name: str) -> Study:
+    """Returns the workbook that the release makes of a study. One with integers is solved as its LP."""
+
+    def make(path: Path) -> None:
+        if name == "rts-gmlc":
+            hours = write_folder(rts_study.tables(), path.with_suffix(""))
+            bench.release_command("days", hours, "--days", 12, "-o", path)
+            return
+        # The release refuses the error cells of the template itself, and imports the copy of its values.
+        source = DATA / ("workbook_v8_5.xlsx" if name == "template" else STUDIES[name][0])
+        if not source.exists():
+            raise Failed(f"{source} is missing. Set EPM_REFERENCE_DATA.")
+        try:
+            bench.release_command("import", source.resolve(), "-o", path)
+        except Failed as error:
+            if error.exit_code != _INPUT_REFUSED:
+                raise
+            raise NotImported from None
+
+    path = bench.case(f"{name}.xlsx", make)
+    variant = pd.read_excel(path, "Settings", engine="calamine", index_col="Setting").loc["Variant", "Value"]
+    return Study(name, path, ("--variant", "lp") if variant.startswith("mip") else (), REFERENCES.get(name))
 
 
-def east_africa_copy(folder: Path, years: tuple[int, ...] = (), new_lines: bool = False) -> Path:
-    """The config file of a copy, with other years, or with the lines of its scenario FreeExpansion."""
-    shutil.copytree(DATA / "east-africa", folder, copy_function=shutil.copyfile)
-    data = folder / "input" / "data_eapp"
-    if years:
-        (data / "y_2026_2040.csv").write_text("\n".join(["y", *map(str, years)]))
-    if new_lines:
-        shutil.copyfile(data / "trade" / "pNewTransmission_Free_Expansion.csv", data / "trade" / "pNewTransmission.csv")
-    return data / "config_2026_2040.csv"
+def southern_africa_as_run(bench: Bench) -> Study:
+    def make(path: Path) -> None:
+        with tempfile.TemporaryDirectory() as folder:
+            epm.import_study(with_published_import_limits(DATA / STUDIES[AS_RUN][0], Path(folder)), path)
+
+    return Study(AS_RUN, bench.case(f"{AS_RUN}.xlsx", make), reference=REFERENCES[AS_RUN])
 
 
-def give_unit_sizes(sheets: Sheets) -> None:
-    """To every candidate but sun, wind and run-of-river. No unit is larger than may be built in one model year."""
-    plants = sheets["Plants"]
-    limits = [
-        plants["Technology"].map(_UNIT_SIZES).fillna(300),
-        plants["Capacity [MW]"],
-        plants["Build limit [MW/year]"],
+def national() -> list[Study]:
+    """Returns the national plan in whole units, and each of its scenarios."""
+    path = (DATA.parent / "national" / "whole_units.xlsx").resolve()
+    scenarios = pd.read_excel(path, "Scenarios", engine="calamine")["Scenario"].dropna().unique()
+    return [
+        Study("national:Base", path),
+        *(Study(f"national:{name}", path, ("--scenario", name)) for name in scenarios),
     ]
-    size = pd.concat(limits, axis=1).min(axis=1)
-    plants["Unit size [MW]"] = size.where((plants["Status"] == "candidate") & plants["Profile"].isna() & (size > 0))
 
 
-def cut_for_pypsa(sheets: Sheets) -> None:
+def medea(bench: Bench) -> Study:
+    def make(path: Path) -> None:
+        write_folder(medea_study.study(DATA.parent / "medea", _MEDEA_CO2_PRICE, _MEDEA_WIND_CAP), path)
+
+    return Study("medea", bench.case("medea", make), reference=_MEDEA_NPV)
+
+
+def grimsel(bench: Bench) -> Study:
+    def make(path: Path) -> None:
+        write_folder(grimsel_study.study(DATA.parent / "grimsel"), path)
+
+    return Study("grimsel", bench.case("grimsel", make))
+
+
+def for_pypsa(bench: Bench) -> Path:
+    """Returns East Africa in three model years, cut to what PyPSA can state, as a folder of CSV files."""
+
+    def make(folder: Path) -> None:
+        sheets = pd.read_excel(of_corpus(bench, "east-africa").path, sheet_name=None, engine="calamine")
+        unread = ("Guide", "Import notes", "Scenarios", "#")
+        sheets = {name: table for name, table in sheets.items() if len(table) and not name.startswith(unread)}
+        _cut_for_pypsa(sheets)
+        write_folder({name: table.dropna(axis=1, how="all") for name, table in sheets.items()}, folder)
+
+    of_corpus(bench, "east-africa")  # one case is made at a time
+    return bench.case("east-africa-for-pypsa", make)
+
+
+def _cut_for_pypsa(sheets: Sheets) -> None:
     """No reserves. Availability derates every hour. Stores are candidates of four hours that end each day empty."""
+    sheets["Years"] = pd.DataFrame({"Year": _PYPSA_YEARS})
     del sheets["Planning reserve"], sheets["Spinning reserve"]
     sheets["Profiles"] = sheets["Profiles"].copy().assign(Flat=np.where(sheets["Profiles"]["Step"].notna(), 1, np.nan))
     sheets["Plants"]["Profile"] = sheets["Plants"]["Profile"].fillna("Flat")
@@ -67,29 +113,3 @@ def cut_for_pypsa(sheets: Sheets) -> None:
     sheets["Storage"] = stores
     for name in ("Availability", "Capex trends"):
         sheets[name] = sheets[name][~sheets[name]["Plant"].isin(gone)]
-
-
-def ten_times_the_days(sheets: Sheets) -> None:
-    """Each day becomes ten, whose demand, sun and wind differ by up to a tenth."""
-    draw = np.random.default_rng(0)
-
-    def repeated(table: pd.DataFrame) -> pd.DataFrame:
-        days = table[table["Day"].notna()]
-        copies = pd.concat([days.assign(Day=days["Day"] + f"-{number}") for number in range(10)])
-        return copies.sort_values("Season", kind="stable", ignore_index=True)
-
-    time, profiles = repeated(sheets["Time"]), repeated(sheets["Profiles"])
-    time["Weight [h/year]"] /= 10
-    shapes = profiles.columns[3:]
-    profiles[shapes] *= draw.uniform(0.9, 1, profiles[shapes].shape)
-    sheets["Time"], sheets["Profiles"] = time, pd.concat([profiles, sheets["Profiles"].query("Day.isna()")])
-
-
-def ten_times_the_years(sheets: Sheets) -> None:
-    """Every year from the first on. After the study's last year, demand grows by 1 % a year."""
-    first, last = sheets["Years"]["Year"].agg(["min", "max"])
-    years = range(first, first + 10 * len(sheets["Years"]))
-    sheets["Years"], demand = pd.DataFrame({"Year": years}), sheets["Demand"]
-    later = demand[demand["Year"] == last].assign(Year=years[-1])
-    later[["Peak [MW]", "Energy [GWh]"]] *= 1.01 ** (years[-1] - last)
-    sheets["Demand"] = pd.concat([demand, later])
