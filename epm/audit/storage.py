@@ -30,10 +30,10 @@ def check_state_of_charge(books: Books, unit: Plant, storage: Storage) -> None:
 
     paths = [gain[:, day.steps].cumsum(axis=1) for day in time.days]
     starts = [level[:, [day.steps[0]]] - path[:, :1] for day, path in zip(time.days, paths, strict=True)]
-    for day, start, path in zip(time.days, starts, paths, strict=True):
-        books.equal("Levels follow charging and discharging", "MWh", name, level[:, day.steps], start + path, energy)
-        if storage.cycle == "day":
-            books.equal(_CYCLE, "MWh", name, path[:, -1:], 0, energy)
+    followed = np.hstack([start + path for start, path in zip(starts, paths, strict=True)])
+    books.equal("Levels follow charging and discharging", "MWh", name, level, followed, energy)
+    if storage.cycle == "day":
+        books.equal(_CYCLE, "MWh", name, np.column_stack([path[:, -1] for path in paths]), 0, energy)
     kept = [shares.cumprod() for shares in np.split(storage.kept(time), [day.steps[0] for day in time.days[1:]])]
     visits = [(number, start, 0.0) for number, start in enumerate(starts)]
     if storage.cycle == "year":
@@ -43,14 +43,19 @@ def check_state_of_charge(books: Books, unit: Plant, storage: Storage) -> None:
     for number, share in storage.boundary_levels(time).items():
         stated = books.figures("Storage calendar", "First level", "Store", "Order")[name, number + 1]
         books.equal(_CYCLE, "MWh", name, stated[:, None], share * energy, energy)
-    for number, start, repeat in visits:
-        day, reached = time.days[number], starts[number] + paths[number] + kept[number] * (start - starts[number])
-        low, high = lowest[:, [day.season]] + below[:, day.steps], highest[:, [day.season]] - above[:, day.steps]
-        if storage.cycle == "year" and storage.reservoir:
-            within = start.clip(lowest[:, [day.season]], highest[:, [day.season]])
-            books.equal("Levels fit in the store", "MWh", name, start, within, energy + repeat)
-        books.at_most("Levels fit in the store", "MWh", name, reached, high, energy + repeat)
-        books.at_most("Levels back the reserve held", "MWh", name, low, reached, energy + repeat)
+    numbers, firsts, repeats = zip(*visits, strict=True)
+    days = [time.days[number] for number in numbers]
+    if storage.cycle == "year" and storage.reservoir:
+        first, seasons = np.hstack(firsts), [day.season for day in days]
+        within = first.clip(lowest[:, seasons], highest[:, seasons])
+        books.equal("Levels fit in the store", "MWh", name, first, within, energy + repeats)
+    # The steps of all the visits, one after another.
+    steps = np.concatenate([day.steps for day in days])
+    reached = followed[:, steps] + np.hstack([kept[number] * (start - starts[number]) for number, start, _ in visits])
+    low, high = (lowest[:, time.season_of] + below)[:, steps], (highest[:, time.season_of] - above)[:, steps]
+    size = energy + np.repeat(repeats, [len(day.steps) for day in days])
+    books.at_most("Levels fit in the store", "MWh", name, reached, high, size)
+    books.at_most("Levels back the reserve held", "MWh", name, low, reached, size)
 
 
 def _reach(books: Books, unit: Plant, storage: Storage, stored: Array, released: Array) -> tuple[Array, Array]:
@@ -70,7 +75,7 @@ def _through_year(
     books: Books, unit: Plant, starts: list[Array], paths: list[Array], kept: list[Array], energy: Array, power: Array
 ) -> list[tuple[int, Array, float]]:
     """Checks the calendar, and lists each day's first state of charge on its first and last repeat."""
-    spells, visits, seen = books.case.time.spells, [], set()
+    spells, visits = books.case.time.spells, []
     stated = books.figures("Storage calendar", "First level", "Store", "Order")
     firsts = [stated[unit.name, number + 1][:, None] for number in range(len(spells))]
 
@@ -80,11 +85,14 @@ def _through_year(
         change = paths[day][:, -1:] - (1 - share) * (first - starts[day])
         return first + change * ((1 - share**repeats) / (1 - share) if share < 1 - 1e-9 else repeats)
 
-    for (day, repeats), first, following in zip(spells, firsts, [*firsts[1:], firsts[0]], strict=True):
-        size = energy + repeats * power.clip(min=1)  # a solver's rounding is repeated with the day
-        books.equal(_CYCLE, "MWh", unit.name, after(day, first, repeats), following, size)
-        if day not in seen:
-            books.agree("Storage calendar, First level", first, starts[day], energy)
-        seen.add(day)
+    # A solver's rounding is repeated with the day.
+    size = energy + [repeats for _, repeats in spells] * power.clip(min=1)
+    lasts = [after(day, first, repeats) for (day, repeats), first in zip(spells, firsts, strict=True)]
+    books.equal(_CYCLE, "MWh", unit.name, np.hstack(lasts), np.roll(np.hstack(firsts), -1, axis=1), size)
+    earliest: dict[int, Array] = {}
+    for (day, repeats), first in zip(spells, firsts, strict=True):
+        earliest.setdefault(day, first)
         visits += [(day, after(day, first, repeat), repeat) for repeat in sorted({0.0, max(repeats - 1, 0.0)})]
+    expected = np.hstack([starts[day] for day in earliest])
+    books.agree("Storage calendar, First level", np.hstack(list(earliest.values())), expected, energy)
     return visits

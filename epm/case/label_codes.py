@@ -15,4 +15,6 @@ def label_codes(column: pd.Series) -> tuple[NDArray[np.int32], list[Any]]:
     labels = np.asarray(column)
     starts = np.flatnonzero(np.r_[len(labels) > 0, labels[1:] != labels[:-1]])
     codes, distinct = pd.factorize(column.iloc[starts])
+    if isinstance(distinct, pd.DatetimeIndex):
+        distinct = distinct.to_pydatetime()  # arithmetic on pandas's own stamps is slow
     return np.repeat(codes.astype(np.int32), np.diff(starts, append=len(labels))), distinct.tolist()

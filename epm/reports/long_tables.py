@@ -22,6 +22,7 @@ from epm.case.label_codes import label_codes
 _CELLS_AT_ONCE = 100_000  # their text still fits in the processor's cache
 _TEXTS = "xl/sharedStrings.xml"
 _EXCELS_FIRST_DAY = datetime(1899, 12, 30)  # for any date from March 1900
+_DAY = timedelta(days=1)
 _CELLS_IN_PLAIN_ZIP = 15_000_000  # whose files hold 2 GB
 _NEEDS_EXCELS_ESCAPES = re.compile(r"[\x00-\x1f\ud800-\udfff\ufffe\uffff]|_x[0-9A-Fa-f]{4}_")
 
@@ -124,7 +125,7 @@ def _cell(style: int, numbers: Mapping[str, int], value: Any) -> str:
     if isinstance(value, str) and value:
         return f'<c s="{style}" t="s"><v>{numbers[value]}</v></c>'
     if isinstance(value, datetime):
-        value = (value - _EXCELS_FIRST_DAY) / timedelta(days=1)
+        value = (value - _EXCELS_FIRST_DAY) / _DAY
     if isinstance(value, (float, int)) and math.isfinite(value):
         return f'<c s="{style}"><v>{value:.16G}</v></c>'
     return f'<c s="{style}"/>'

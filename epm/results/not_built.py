@@ -190,10 +190,12 @@ class _Worth:
         room = np.hstack([(1 + unit.overload - share - least).clip(min=0), np.minimum(share, 1 - least)])
         for season in range(len(time.seasons)):
             hours = time.hours_in(season)
-            for at, budget in enumerate(unit.availability[:, season] * hours.sum() - least @ hours):
-                order = np.argsort(-gains[at])
-                used = np.minimum((room[at] * np.tile(hours, 2))[order].cumsum(), max(budget, 0))
-                worth[at] += np.diff(used, prepend=0) @ gains[at, order].clip(min=0)
+            budget, own = unit.availability[:, season] * hours.sum() - least @ hours, np.tile(hours, 2) > 0
+            order = np.argsort(-gains[:, own])
+            offered = np.take_along_axis((room * np.tile(hours, 2))[:, own], order, axis=1)
+            used = np.minimum(offered.cumsum(axis=1), budget.clip(min=0)[:, None])
+            best_first = np.take_along_axis(gains[:, own], order, axis=1).clip(min=0)
+            worth += (np.diff(used, prepend=0) * best_first).sum(axis=1)
         return worth
 
     def _arbitrage(self, unit: Plant, storage: Storage, margin: Array, held: Array, at: int) -> float:
