@@ -8,13 +8,14 @@ from numpy.typing import NDArray
 
 
 def label_codes(column: pd.Series) -> tuple[NDArray[np.int32], list[Any]]:
-    """Returns the number of each row's label, or -1 for a blank, and the labels in the order of their numbers.
-
-    A label is mostly that of the row above, and comparing the two is much quicker than looking it up.
-    """
-    labels = np.asarray(column)
-    starts = np.flatnonzero(np.r_[len(labels) > 0, labels[1:] != labels[:-1]])
-    codes, distinct = pd.factorize(column.iloc[starts])
-    if isinstance(distinct, pd.DatetimeIndex):
-        distinct = distinct.to_pydatetime()  # arithmetic on pandas's own stamps is slow
-    return np.repeat(codes.astype(np.int32), np.diff(starts, append=len(labels))), distinct.tolist()
+    """Returns the number of each row's label, or -1 for a blank, and the labels in the order of their numbers."""
+    cells = np.ascontiguousarray(column)
+    # A long column holds a few objects many times over. Their addresses are much quicker to look up than their text.
+    keys = np.frombuffer(cells, dtype=np.intp) if cells.dtype == object else cells
+    objects, found = pd.factorize(keys, use_na_sentinel=False)
+    row_of = np.empty(len(found), dtype=np.intp)
+    row_of[objects] = np.arange(len(cells))
+    codes, labels = pd.factorize(column.iloc[row_of])
+    if isinstance(labels, pd.DatetimeIndex):
+        labels = labels.to_pydatetime()  # arithmetic on pandas's own stamps is slow
+    return codes.astype(np.int32)[objects], labels.tolist()
