@@ -157,7 +157,7 @@ class Plant:
     renewable_only: bool = False
     storage: Storage | None = None
 
-    @property
+    @cached_property
     def name(self) -> str:
         is_part = self.asset.kind in (AssetKind.FIELD, AssetKind.HEAT_STORAGE)
         return f"{self.asset.name} ({self.asset.kind})" if is_part else self.asset.name
