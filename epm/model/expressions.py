@@ -46,6 +46,8 @@ class Expression:
     def __mul__(self, number: float | Array) -> "Expression":
         if isinstance(number, Expression):
             raise TypeError("The product of two variables is not linear.")
+        if not isinstance(number, np.ndarray) and number == 1:
+            return self
         is_zero = isinstance(self.constant, float) and not self.constant
         return Expression(
             tuple([(column, number * factor) for column, factor in self.terms]),
@@ -62,7 +64,9 @@ class Expression:
         return self * -1.0
 
     def __sub__(self, other: Term) -> "Expression":
-        return self + -other
+        if not isinstance(other, Expression):
+            return Expression(self.terms, self.constant - other, self.totals)
+        return self + other * -1.0
 
     def __rsub__(self, other: Term) -> "Expression":
         return -self + other
@@ -118,7 +122,7 @@ def added(many: Iterable[Term]) -> Term:
 def weighted_sum(term: Term, weights: Array) -> Term:
     """Adds a term up over its steps, each times its weight."""
     if not isinstance(term, Expression):
-        return float((term * weights).sum()) if isinstance(term, np.ndarray) or term else 0.0
+        return float(term @ weights if isinstance(term, np.ndarray) else term and term * weights.sum())
     terms, totals = [], []
     for column, factor in term.terms:
         if isinstance(column, np.ndarray):

@@ -3,6 +3,8 @@
 from collections import defaultdict
 from collections.abc import Hashable
 from dataclasses import dataclass
+from operator import attrgetter
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -15,7 +17,9 @@ from epm.model import variables
 from epm.model.expressions import Term
 from epm.model.part import Options, Part
 
-_OPERATING = tuple(name for name, marks in marks_of(Plant).items() if Role.NOT_OPERATING not in marks)
+_operating = attrgetter(*(name for name, marks in marks_of(Plant).items() if Role.NOT_OPERATING not in marks))
+# The plan, every block of a period and the results all ask for the same fleets.
+_FOUND: WeakKeyDictionary[Case, dict[Hashable, tuple["Fleet", ...]]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +43,7 @@ class Fleet:
             return part.variable(variables.NO_POWER, (self.name,), most=0)
         if len(self.members) == 1:
             return part.capacity_in(self.plant.asset, period)
-        least, most = np.sum([member.asset.bounds(period) for member in self.members], axis=0).tolist()
+        least, most = map(sum, zip(*(member.asset.bounds(period) for member in self.members), strict=True))
         if least >= most:
             return float(most)
         return part.link(variables.FLEET_CAPACITY, (self.name, period.index), least, most)
@@ -51,8 +55,15 @@ def is_operated(plant: Plant, period: Period) -> bool:
     return any(part.bounds(period)[1] > 0 for part in parts)
 
 
-def fleets_of(case: Case, period: Period, options: Options) -> list[Fleet]:
+def fleets_of(case: Case, period: Period, options: Options) -> tuple[Fleet, ...]:
     """Groups all that can run in the period. Only generators are merged, and none that a storage unit charges from."""
+    found, key = _FOUND.setdefault(case, {}), (period, options.merge_identical, options.integer_commitment)
+    if key not in found:
+        found[key] = _grouped(case, *key)
+    return found[key]
+
+
+def _grouped(case: Case, period: Period, merge_identical: bool, integer_commitment: bool) -> tuple[Fleet, ...]:
     tied = {unit.storage.charges_from for unit in case.units if unit.storage}
     factors: dict[str, list[Hashable]] = defaultdict(list)
     for record in case.weighing_plants:
@@ -61,23 +72,23 @@ def fleets_of(case: Case, period: Period, options: Options) -> list[Fleet]:
 
     def has_integers(plant: Plant) -> bool:
         """Whether the plant has integer variables, which could not be divided among a fleet."""
-        return options.integer_commitment and bool(plant.commitment or case.uncertain_share(plant).any())
+        return integer_commitment and bool(plant.commitment or case.uncertain_share(plant).any())
 
     def likeness(plant: Plant) -> Hashable:
         if (
-            not options.merge_identical
+            not merge_identical
             or plant.asset.kind is not AssetKind.PLANT
             or plant.name in tied
             or has_integers(plant)
             or plant.asset.bounds(period)[0] >= UNLIMITED_POWER  # another plant's size would be lost in rounding
         ):
             return plant.name
-        values = (getattr(plant, key) for key in _OPERATING)
-        operating = tuple(value[period.index].tobytes() if isinstance(value, np.ndarray) else value for value in values)
-        return operating, tuple(factors[plant.name])
+        at = period.index
+        operating = [value[at].tobytes() if isinstance(value, np.ndarray) else value for value in _operating(plant)]
+        return *operating, *factors[plant.name]
 
     groups = defaultdict(list)
     for unit in case.units:
         if is_operated(unit, period):
             groups[likeness(unit)].append(unit)
-    return [Fleet(tuple(members)) for members in groups.values()]
+    return tuple(Fleet(tuple(members)) for members in groups.values())

@@ -29,7 +29,7 @@ from epm.case.assets import Asset, AssetKind, Vintage
 from epm.case.costs import Cost
 from epm.case.time import Period
 from epm.model import variables
-from epm.model.expressions import Term, is_known
+from epm.model.expressions import Term, added, is_known
 from epm.model.fleets import Fleet, fleets_of
 from epm.model.part import Key
 from epm.model.plan import Plan
@@ -55,7 +55,7 @@ def _join(plan: Plan, fleet: Fleet, period: Period) -> None:
 
         Results: Plants
         """
-        return fleet.capacity(plan, period) == sum(plan.capacity_in(each.asset, period) for each in fleet.members)
+        return fleet.capacity(plan, period) == added(plan.capacity_in(each.asset, period) for each in fleet.members)
 
 
 def _account(plan: Plan, asset: Asset) -> None:
@@ -85,13 +85,15 @@ def _account(plan: Plan, asset: Asset) -> None:
         EPM (34, 35, 36, 37, 38, 39, 41, 49, 50, 51, 57, 61, 70, 71, 72, 73); LUSYM (18, 37)
         Results: Capacity, Schedule, Carrier assets
         """
-        return capacity[period] == sum(vintage.get(period.index, 0.0) for vintage in left)
+        return capacity[period] == added(vintage.get(period.index, 0.0) for vintage in left)
 
     capital, fixed = (Cost.LINES, Cost.LINES) if asset.kind is AssetKind.LINE else (Cost.CAPITAL, Cost.FIXED_OM)
     vintages, share = list(zip(asset.vintages, built, strict=True)), 1 / len(asset.zones)
     for period in periods:
         # Retiring early never cancels an annuity.
-        annuities = sum(v.annuity * v.share_paid(period) * size for v, size in vintages if v.annuity and v.pays(period))
+        annuities = added(
+            v.annuity * v.share_paid(period) * size for v, size in vintages if v.annuity and v.pays(period)
+        )
         for zone in asset.zones:
             plan.pay_in(period, capital, plan.case.zones[zone], share * annuities)
             if asset.fixed_om:
@@ -104,7 +106,10 @@ def _remaining(plan: Plan, asset: Asset, number: int, vintage: Vintage, built: T
     retiring = [period for period in periods if asset.may_retire(vintage, period)]
     retired = {p.index: plan.variable(variables.RETIRE, (*key, p.index), most=vintage.size) for p in retiring}
     _keep_integer(plan, asset, (variables.RETIRE, *key), retired, vintage.size)
-    so_far = {p.index: sum(retired.get(past.index, 0.0) for past in p.lineage) for p in periods if vintage.runs(p)}
+    running = [period for period in periods if vintage.runs(period)]
+    if not retiring:
+        return {period.index: vintage.share_due(period) * built for period in running}
+    so_far = {p.index: added(retired.get(past.index, 0.0) for past in p.lineage) for p in running}
 
     @plan.constraint(retiring, of=key)
     def retirement_limit(period: Period) -> Term:

@@ -59,13 +59,16 @@ def add_to_block(block: Block) -> None:
 
 
 def _limit_season(block: Block, fleet: Running) -> None:
-    shares = fleet.plant.availability[block.period.index, block.time.season_of]
-    can_exceed = np.bincount(block.time.season_of, (fleet.top - shares) * block.time.weight) > 1e-9
-    if not can_exceed.any():
+    time, available = block.time, fleet.plant.availability[block.period.index]
+    if not isinstance(fleet.top, np.ndarray) and fleet.top <= min(available.tolist()):
+        return
+    shares = available[time.season_of]
+    beyond = np.bincount(time.season_of, (fleet.top - shares) * time.weight).tolist()
+    if not (can_exceed := [season for season, hours in enumerate(beyond) if hours > 1e-9]):
         return
     used = block.shared(corners)[fleet].values() if fleet.plant.corners else [fleet.output]
 
-    @block.limit(Window.SEASON, of=(fleet.plant.name,), only=np.flatnonzero(can_exceed).tolist())
+    @block.limit(Window.SEASON, of=(fleet.plant.name,), only=can_exceed)
     def availability() -> Comparison:
         r"""The output over a season is at most the available share of what the capacity could make.
 

@@ -10,7 +10,7 @@ Cost "Ramping": $\sum_{\mu,t} (h_t / \Delta_t) \mathrm{price} \cdot (\rho^+_{\mu
 from epm.case.costs import Cost
 from epm.model import variables
 from epm.model.block import Block, Flow
-from epm.model.expressions import Steps, Term
+from epm.model.expressions import Series, Steps, Term
 from epm.model.machines import Working, machines
 
 
@@ -42,10 +42,12 @@ def _limit(block: Block, work: Working) -> None:
         return
     # Committed units must be able to ramp with their reserves called, whichever way is the worse.
     highest, lowest = (work.highest, work.lowest) if units else (work.power, work.power)
-    was_highest, was_lowest = (
-        block.previous("power" if series is work.power else name, work.key, series, least=0)
-        for name, series in (("highest", highest), ("lowest", lowest))
-    )
+
+    def previous(name: str, series: Series) -> Series:
+        return block.previous("power" if series is work.power else name, work.key, series, least=0)
+
+    was_highest = previous("highest", highest)
+    was_lowest = was_highest if lowest is highest else previous("lowest", lowest)
 
     def most(rate: float, step: Steps, rising: bool) -> Term:
         staying = units.online[step] - units.starts[step] if units else work.size

@@ -1,7 +1,9 @@
 """A part of the model as a matrix that keeps its labels."""
 
+import gc
 import math
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import compress
@@ -19,7 +21,7 @@ from epm.model.expressions import Steps, added
 from epm.model.part import Contradiction, CostKey, Key, Options, Part, Share
 from epm.solver.matrices.labels import Labels
 from epm.solver.matrices.program import Positions, Program
-from epm.solver.matrices.rows import stack
+from epm.solver.matrices.rows import spans, stack
 
 _Members = Sequence[tuple[Key, Steps | None, Any]]  # the variables, or the relations, of one name
 
@@ -119,6 +121,19 @@ def cost_of(parts: list[Compiled], values: Array) -> float:
     return sum(float(part.program.cost @ own) + part.program.offset for part, own in by_part)
 
 
+@contextmanager
+def _no_garbage_collection() -> Iterator[None]:
+    """Expressions are many small objects with no cycles. Searching them for garbage would take a fifth of the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_no_garbage_collection()
 def compile_block(case: Case, options: Options, period: Period, steps: list[int]) -> Compiled:
     block = state_block(case, options, period, steps)
     compiled = _compile(block)
@@ -128,6 +143,7 @@ def compile_block(case: Case, options: Options, period: Period, steps: list[int]
     return compiled
 
 
+@_no_garbage_collection()
 def compile_plan(case: Case, options: Options, blocks: Iterable[Compiled]) -> Compiled:
     return _compile(state_plan(case, options, (share for block in blocks for share in block.shared_limits)))
 
@@ -142,7 +158,8 @@ def _compile(part: Part) -> Compiled:
     senses, sizes = [relation.sense for _, _, relation in members], _sizes(members)
     at_least, at_most = (np.array([sense != other for sense in senses], bool).repeat(sizes) for other in ("<=", ">="))
     lower, upper = np.where(at_least, -constants, -math.inf), np.where(at_most, -constants, math.inf)
-    kept = np.diff(matrix.indptr) > 0
+    kept = np.zeros(len(constants), dtype=bool)
+    kept[matrix.indices] = True
     for row in np.flatnonzero(~kept & ((lower > 0) | (upper < 0))):
         constraint, key = [(constraint, key) for constraint, family in part.rows.items() for key in _keys(family)][row]
         is_single = np.repeat([steps is None for _, steps, _ in members], sizes)[row]  # or else others may miss more
@@ -152,26 +169,26 @@ def _compile(part: Part) -> Compiled:
     rates, fixed_costs = stack([(added(terms), None) for terms in part.costs.values()], place)
     worth = np.array([part.case.periods[key.period].worth for key in part.costs])
     program = Program(
-        (matrix if kept.all() else matrix[kept]).tocsc(),
+        matrix if kept.all() else matrix[kept],
         lower[kept],
         upper[kept],
         *_domains(part, order),
         worth @ rates,
         float(worth @ fixed_costs),
     )
-    assumed = stack([(term, None) for term, _ in part.assumed.values()], place)
+    assumed, assumed_constants = stack([(term, None) for term, _ in part.assumed.values()], place)
     return Compiled(
         program,
         _labels(part.columns, np.ones(len(order), dtype=bool)),
         _labels(part.rows, kept),
         dict(zip(part.links, place[[link.column for link in part.links.values()]].tolist(), strict=True)),
         list(part.costs),
-        rates,
+        rates.tocsr(),
         fixed_costs,
         worth,
         part.priced,
         part.period_index,
-        Assumptions({key: bound for key, (_, bound) in part.assumed.items()}, *assumed),
+        Assumptions({key: bound for key, (_, bound) in part.assumed.items()}, assumed.tocsr(), assumed_constants),
     )
 
 
@@ -190,7 +207,7 @@ def _column_order(part: Part) -> Positions:
     """Lists the part's columns family by family. Those of a planner's own variables have no family, and come last."""
     members = [member for family in part.columns.values() for member in family]
     firsts, sizes = np.array([first for _, _, first in members], dtype=int), _sizes(members)
-    named = np.arange(sizes.sum()) + (firsts - (sizes.cumsum() - sizes)).repeat(sizes)
+    named = spans(firsts, sizes)
     is_own = np.ones(len(part.lower), dtype=bool)
     is_own[named] = False
     return np.concatenate([named, np.flatnonzero(is_own)])

@@ -1,8 +1,7 @@
 """The model's expressions, stacked as the rows of a sparse matrix."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from itertools import chain
-from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -11,61 +10,49 @@ from epm.case.time import Array
 from epm.model.expressions import Expression, Steps, Term
 from epm.solver.matrices.program import Positions
 
-_Entries = tuple[Any, Any, Any]  # rows, columns and factors
+
+def spans(starts: Positions, lengths: Positions) -> Positions:
+    """Joins the ranges that have these starts and lengths."""
+    return np.arange(lengths.sum()) + (starts - (lengths.cumsum() - lengths)).repeat(lengths)
 
 
-def stack(terms: Iterable[tuple[Term, Steps | None]], place: Positions) -> tuple[sparse.csr_array, Array]:
+def stack(rows: Sequence[tuple[Term, Steps | None]], place: Positions) -> tuple[sparse.csc_array, Array]:
     """Returns the matrix and each row's constant. A term has a row for each of its steps, or else a single row.
 
     `place` says where each of the model's columns goes in the matrix.
     """
-    singles: list[tuple[int, Expression]] = []
-    by_step: list[tuple[int, int, Expression]] = []
-    height = 0
-    for term, steps in terms:
+    terms = [term if isinstance(term, Expression) else Expression((), term) for term, _ in rows]
+    is_single = np.array([steps is None for _, steps in rows], dtype=bool)
+    heights = np.array([1 if steps is None else len(steps) for _, steps in rows], dtype=int)
+    widths = np.array([len(term.terms) + sum([len(each) for each, _ in term.totals]) for term in terms], dtype=int)
+    ends = np.concatenate([[0], widths.repeat(heights).cumsum()]).astype(np.int32)  # of each row's entries
+    first_rows = heights.cumsum() - heights
+    columns, factors, constants = np.empty(ends[-1], dtype=np.int32), np.empty(ends[-1]), np.empty(len(ends) - 1)
+
+    # The plan has a great many single terms, so they are all written at once.
+    singles = [terms[at] for at in np.flatnonzero(is_single).tolist()]
+    at = spans(ends[first_rows[is_single]], np.array([len(term.terms) for term in singles], dtype=int))
+    pairs = chain.from_iterable([term.terms for term in singles])
+    columns[at], factors[at] = np.fromiter(chain.from_iterable(pairs), float, 2 * len(at)).reshape(-1, 2).T
+    constants[first_rows[is_single]] = [term.constant for term in singles]
+
+    for term, (_, steps), row, start in zip(terms, rows, first_rows.tolist(), ends[first_rows].tolist(), strict=True):
+        width = len(term.terms)
         if steps is None:
-            singles.append((height, term if isinstance(term, Expression) else Expression((), term)))
-            height += 1
-        else:
-            by_step.append((height, height := height + len(steps), term))
-
-    constants = np.zeros(height)
-    constants[[row for row, _ in singles]] = [term.constant for _, term in singles]
-    for start, end, term in by_step:
-        if term.totals:
+            end = start + width
+            for summed, weights in term.totals:
+                span = slice(end, end := end + len(summed))
+                columns[span], factors[span] = summed, weights
+        elif term.totals:
             raise TypeError("A sum over steps cannot be part of a constraint on each step. State it with block.limit.")
-        constants[start:end] = term.constant
+        else:
+            constants[row : row + len(steps)] = term.constant
+            for number, (column, factor) in enumerate(term.terms):
+                span = slice(start + number, start + width * len(steps), width)
+                columns[span], factors[span] = column, factor
 
-    entries = _single_terms(singles), _totals(singles), _terms_by_step(by_step)
-    rows, columns, factors = (np.concatenate(arrays) for arrays in zip(*entries, strict=True))
-    at = rows.astype(np.int32), place.astype(np.int32)[columns]
-    matrix = sparse.csr_array((factors, at), shape=(height, len(place)))
+    shape = len(constants), len(place)
+    matrix = sparse.csr_array((factors, place.astype(np.int32)[columns], ends), shape=shape).tocsc()
+    matrix.sum_duplicates()  # after the change of format, which has sorted the entries
     matrix.eliminate_zeros()
     return matrix, constants
-
-
-def _single_terms(singles: list[tuple[int, Expression]]) -> _Entries:
-    rows = np.array([row for row, _ in singles], dtype=int).repeat([len(term.terms) for _, term in singles])
-    pairs = chain.from_iterable([term.terms for _, term in singles])
-    columns, factors = np.fromiter(chain.from_iterable(pairs), float, 2 * len(rows)).reshape(-1, 2).T
-    return rows, columns.astype(int), factors
-
-
-def _totals(singles: list[tuple[int, Expression]]) -> _Entries:
-    totals = [(row, *total) for row, term in singles for total in term.totals]
-    rows, columns, factors = zip((0, np.zeros(0, dtype=int), np.zeros(0)), *totals, strict=True)
-    return np.repeat(rows, list(map(len, columns))), np.concatenate(columns), np.concatenate(factors)
-
-
-def _terms_by_step(by_step: list[tuple[int, int, Expression]]) -> _Entries:
-    spans: Any = np.array([(start, end - start, len(term.terms)) for start, end, term in by_step], dtype=int)
-    starts, lengths, counts = spans.reshape(-1, 3).T
-    starts, lengths = starts.repeat(counts), lengths.repeat(counts)
-    size, at = lengths.sum(), 0
-    rows = np.arange(size) + (starts - (lengths.cumsum() - lengths)).repeat(lengths)
-    columns, factors = np.empty(size, dtype=int), np.empty(size)
-    for start, end, term in by_step:
-        for column, factor in term.terms:
-            span = slice(at, at := at + end - start)
-            columns[span], factors[span] = column, factor
-    return rows, columns, factors
