@@ -66,9 +66,8 @@ def in_step(flows: Iterable[Flow], step: Steps) -> Term:
 
 
 def _weighted(flows: Iterable[Flow], weight: Array) -> Term:
-    return added(
-        [weighted_sum(series.term, factor * weight[series.steps]) for series, factor in flows if factor and series]
-    )
+    sums = [weighted_sum(series.term, factor * weight[series.steps]) for series, factor in flows if factor and series]
+    return sums[0] if len(sums) == 1 else added(sums)
 
 
 def _picked(values: ByStep, steps: Steps) -> ByStep:

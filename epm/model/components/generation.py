@@ -47,7 +47,8 @@ def add_to_block(block: Block) -> None:
             if burn.fuel and burn.heat_rate:
                 ledgers.fuel[plant.zone, burn.fuel] += times(fired, burn.heat_rate)
                 ledgers.emissions[plant.zone] += times(fired, burn.emitted())
-                block.pay(Cost.CAPTURE, plant.zone, block.energy(times(fired, burn.capture_cost)))
+                if burn.capture_cost:
+                    block.pay(Cost.CAPTURE, plant.zone, block.energy(times(fired, burn.capture_cost)))
             if burn.renewable and plant.support is not None:
                 earned = Flow(fleet.on_fuel[burn], -float(plant.support[block.period.index]))
                 block.pay(Cost.SUPPORT, plant.zone, block.energy([earned]))
