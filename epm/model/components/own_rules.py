@@ -20,6 +20,9 @@ class _Rules:
 
         self._part, self._view = part, PyomoView(part)
         self.model = self._view.block
+        self._assets: dict[str, dict[str, Asset]] = {}  # by name and kind
+        for asset in part.case.assets.values():
+            self._assets.setdefault(asset.name, {})[asset.kind] = asset
 
     def require(self, name: str, relation: Any) -> None:
         """Adds a linear relation. Unlike a Pyomo constraint, it may be a plain True or False."""
@@ -31,9 +34,7 @@ class _Rules:
         self._view.read_back()
 
     def _asset(self, name: str, kind: str | None) -> Asset:
-        assets = self._part.case.assets.values()
-        _known(name, dict.fromkeys(asset.name for asset in assets), f"There is no asset '{name}'.")
-        by_kind = {asset.kind: asset for asset in assets if asset.name == name}
+        by_kind = _known(name, self._assets, f"There is no asset '{name}'.")
         return _known(kind or next(iter(by_kind)), by_kind, f"There is no kind '{kind}'.")
 
 
