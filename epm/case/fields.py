@@ -8,7 +8,7 @@ A field says in its annotation how each rewrite of the case treats it, so that n
 The walk goes through dataclasses, plain tuples and mappings. Each dataclass that it finds is called a record.
 """
 
-from collections.abc import Callable, Hashable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import fields, is_dataclass, replace
 from enum import Enum, auto
 from functools import cache
@@ -118,15 +118,17 @@ def with_arrays(item: Any, change: Callable[[Array], Array]) -> Any:
     return change(item) if isinstance(item, np.ndarray) else with_members(item, lambda each: with_arrays(each, change))
 
 
-def records_in(item: object) -> list[Any]:
+def records_in(item: Any) -> list[Any]:
     """Lists every record in the item, each before the records that it holds."""
-    found = []
-
-    def noted(record: Any) -> dict[str, Any]:
-        found.append(record)
-        return {}
-
-    rewritten(item, noted)
+    found: list[Any] = []
+    members: Iterable[Any] = ()
+    if is_dataclass(item) and not isinstance(item, type):
+        found, members = [item], [getattr(item, each.name) for each in fields(item)]
+    elif isinstance(item, tuple | Mapping):
+        members = item.values() if isinstance(item, Mapping) else item
+    for member in members:
+        if member is not None and not isinstance(member, _HAS_NO_MARKS):
+            found += records_in(member)
     return found
 
 

@@ -7,7 +7,6 @@ import math
 from array import array
 from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
-from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
@@ -28,6 +27,8 @@ ByStep = float | NDArray[np.floating[Any]]  # one value for all steps, or one fo
 Marks = bool | np.bool_ | NDArray[np.bool_]  # likewise
 Ledger = dict[Any, list["Flow"]]
 T = TypeVar("T")
+_StepRelation = Callable[[Steps], Any]  # as an alias, it is not worked out again for each plant
+_TotalComparison = Callable[[], Comparison]
 
 
 class Flow(NamedTuple):
@@ -65,17 +66,12 @@ def in_step(flows: Iterable[Flow], step: Steps) -> Term:
     return added([series[step] if factor == 1 else factor * series[step] for series, factor in flows if series])
 
 
-def _weighted(flows: Iterable[Flow], weight: Array) -> Term:
-    sums = [weighted_sum(series.term, factor * weight[series.steps]) for series, factor in flows if factor and series]
-    return sums[0] if len(sums) == 1 else added(sums)
-
-
 def _picked(values: ByStep, steps: Steps) -> ByStep:
     return values[steps] if isinstance(values, np.ndarray) else values
 
 
 def times(flows: Iterable[Flow], factor: float) -> list[Flow]:
-    return [Flow(flow.series, flow.factor * factor) for flow in flows]
+    return [Flow(series, own * factor) for series, own in flows]
 
 
 def scaled(series: Series, factor: float) -> Series:
@@ -84,14 +80,14 @@ def scaled(series: Series, factor: float) -> Series:
 
 def summed(many: Iterable[Series]) -> Series:
     """Adds series up, step by step. A single series is returned as it is."""
-    flows = [Flow(series) for series in many if series]
-    if len(flows) <= 1:
-        return flows[0].series if flows else NOTHING
-    steps = max((series.steps for series, _ in flows), key=len)
-    others = [series.steps for series, _ in flows if series.steps is not steps]
+    many = [series for series in many if series]
+    if len(many) <= 1:
+        return many[0] if many else NOTHING
+    steps = max((series.steps for series in many), key=len)
+    others = [series.steps for series in many if series.steps is not steps]
     if others and len(joint := np.unique(np.concatenate([steps, *others]))) > len(steps):
         steps = joint
-    return Series(steps, in_step(flows, steps))
+    return Series(steps, added([series[steps] for series in many]))
 
 
 class Block(Part):
@@ -105,6 +101,7 @@ class Block(Part):
         self._neighbours: dict[Hashable, Neighbours] = {}
         self._spans: dict[Window, list[_Span]] = {}
         self._inside = set(steps)
+        self._subsets: dict[bytes, Steps] = {}
         self._weight = np.zeros(len(case.time))  # it is 0 outside the block
         self._weight[self.steps] = case.time.weight[self.steps]
         self._made: dict[Callable[..., Any], Any] = {}
@@ -122,8 +119,11 @@ class Block(Part):
         """Returns the steps of the block in which a condition holds."""
         if not isinstance(holds, np.ndarray):
             return self.steps if holds else NO_STEPS
-        steps = self.steps[holds[self.steps]]
-        return self.steps if len(steps) == len(self.steps) else steps  # a series knows its own steps by identity
+        # Equal steps are one array: a series knows its own steps by identity, and the labels keep them only once.
+        inside = holds[self.steps]
+        if (steps := self._subsets.get(pattern := inside.tobytes())) is None:
+            steps = self._subsets[pattern] = self.steps if inside.all() else self.steps[inside]
+        return steps
 
     def among(self, steps: Iterable[int]) -> Steps:
         """Returns those of these steps that lie in the block."""
@@ -131,7 +131,7 @@ class Block(Part):
 
     def constraint(
         self, steps: Steps, of: Key = (), priced: bool = False, when: object = True
-    ) -> Callable[[Callable[[Steps], Any]], None]:
+    ) -> Callable[[_StepRelation], None]:
         """States a constraint in each of these steps, from a function that has its name, docstring and relation.
 
         The function is called once, with all the steps. `of` says which plant, zone or row the constraint belongs to.
@@ -139,7 +139,7 @@ class Block(Part):
         docs/make_formulation.py describes the form of the docstring.
         """
 
-        def state(relation: Callable[[Steps], Any]) -> None:
+        def state(relation: _StepRelation) -> None:
             name = self._name_of(relation, priced and when)
             if when and len(steps):
                 self.require(name, of, relation(steps), steps)
@@ -252,17 +252,15 @@ class Block(Part):
         """Adds up rates, each times the hours of the year that its step stands for."""
         if steps is not None and steps is not self.steps:
             flows = [Flow(Series(steps, series[steps]), factor) for series, factor in flows]
-        return _weighted(flows, self._weight)
+        return weighted_sum(flows, self._weight)
 
-    def limit(
-        self, window: Window, of: Key, only: Collection[int] | None = None
-    ) -> Callable[[Callable[[], Comparison]], None]:
+    def limit(self, window: Window, of: Key, only: Collection[int] | None = None) -> Callable[[_TotalComparison], None]:
         """States a limit on the energy in each window, or `only` in some.
 
         The function has the limit's name and its docstring, and returns `flows, sense, flows`.
         """
 
-        def state(comparison: Callable[[], Comparison]) -> None:
+        def state(comparison: _TotalComparison) -> None:
             left, sense, right = comparison()
             limit = Limit(TotalLimit.named(comparison.__name__), of, self.period, sense, 0)
             self.total(limit, left + times(right, -1), window, only)
@@ -279,7 +277,7 @@ class Block(Part):
         for number, steps, is_whole, hours in self._spans_of(window):
             if only is not None and number not in only:
                 continue
-            in_window = replace(limit, key=(*limit.key, self.period.index, number))
+            in_window = limit._replace(key=(*limit.key, self.period.index, number))
             energy = self.energy(flows, steps)
             if self.is_out_of_reach(in_window, energy):
                 continue
@@ -303,7 +301,7 @@ class Block(Part):
 
     def at_prices(self, flows: Iterable[Flow], prices: Array) -> Term:
         """Returns the yearly cost of the flows. `prices` go by period, and then by step or have one value for all."""
-        return _weighted(flows, prices[self.period.index] * self._weight)
+        return weighted_sum(flows, prices[self.period.index] * self._weight)
 
     def pay(self, component: CostComponent, zone: str, amount: Term) -> None:
         self.pay_in(self.period, component, self.case.zones[zone], amount)

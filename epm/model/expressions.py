@@ -66,7 +66,9 @@ class Expression:
     def __sub__(self, other: Term) -> "Expression":
         if not isinstance(other, Expression):
             return Expression(self.terms, self.constant - other, self.totals)
-        return self + other * -1.0
+        terms = self.terms + tuple([(column, -factor) for column, factor in other.terms])
+        totals = other.totals and tuple([(columns, -factors) for columns, factors in other.totals])
+        return Expression(terms, self.constant - other.constant, self.totals + totals)
 
     def __rsub__(self, other: Term) -> "Expression":
         return -self + other
@@ -119,17 +121,28 @@ def added(many: Iterable[Term]) -> Term:
     return Expression(tuple(terms), constant, tuple(totals)) if terms or totals else constant
 
 
-def weighted_sum(term: Term, weights: Array) -> Term:
-    """Adds a term up over its steps, each times its weight."""
-    if not isinstance(term, Expression):
-        return float(term @ weights if isinstance(term, np.ndarray) else term and term * weights.sum())
-    terms, totals = [], []
-    for column, factor in term.terms:
-        if isinstance(column, np.ndarray):
-            totals.append((column, factor * weights))
-        else:
-            terms.append((column, weighted_sum(factor, weights)))
-    return Expression(tuple(terms), weighted_sum(term.constant, weights), tuple(totals))
+def weighted_sum(many: Iterable[tuple["Series", float]], weight: Array) -> Term:
+    """Adds series up over their steps, each times its factor and the weight of the step of the year."""
+    terms, totals, constant = [], [], 0.0
+    steps, weights = NO_STEPS, weight
+    for series, scale in many:
+        if not scale or not len(series.steps):
+            continue
+        if series.steps is not steps:
+            steps, weights = series.steps, weight[series.steps]
+        if isinstance(term := series.term, Expression):
+            for column, factor in term.terms:
+                if isinstance(column, np.ndarray):
+                    totals.append((column, scale * factor * weights))
+                else:
+                    terms.append((column, scale * _dot(factor, weights)))
+            term = term.constant
+        constant += scale * _dot(term, weights)
+    return Expression(tuple(terms), constant, tuple(totals)) if terms or totals else constant
+
+
+def _dot(values: float | Array, weights: Array) -> float:
+    return float(values.dot(weights) if isinstance(values, np.ndarray) else values and values * weights.sum())
 
 
 class Series:

@@ -82,8 +82,7 @@ class Penalty:
     price: float
 
 
-@dataclass(frozen=True)
-class Limit:
+class Limit(NamedTuple):
     """A bound on a total, which may be missed at a penalty."""
 
     constraint: TotalLimit

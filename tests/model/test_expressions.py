@@ -44,7 +44,7 @@ def test_a_constant_of_a_series_is_absent_with_it():
 
 
 def test_a_sum_over_steps_is_one_row():
-    energy = weighted_sum(GAS[STEPS] - SIZE + 1, np.array([1.0, 2, 3]))
+    energy = weighted_sum([(Series(STEPS, GAS[STEPS] - SIZE + 1), 0.5)], np.array([9, 9, 9, 9, 2.0, 4, 6]))
     assert rows(2 * energy) == [[-12, 2, 4, 6, 0, 12]]
     with pytest.raises(TypeError, match="sum over steps"):
         rows(GAS[STEPS] - energy, STEPS)
@@ -71,3 +71,8 @@ def test_neighbours_wrap_and_cross_the_boundary_of_the_block():
     assert (before.taken, before.given) == ([3], [1, 5])
     last_hours = Neighbours(block, days, lambda places: recent(3, np.ones(8), places))
     assert last_hours.others.tolist() == [[0, 1, 4, 5], [3, 0, -1, 4]]
+
+
+def test_a_sum_over_series_weighs_each_by_its_own_steps():
+    energy = weighted_sum([(GAS, 1), (SUN, 10), (Series(STEPS, np.array([1.0, 0, 2])), 2), (GAS, 0)], np.arange(7.0))
+    assert rows(energy) == [[0, 4, 5, 6, 50, 32]]

@@ -88,8 +88,8 @@ class Compiled:
         """Returns the step of each column, or -1 if it has none in this block."""
         steps = np.full(len(self.program.cost), -1)
         for labels in self.columns.values():
-            if labels.tails is not None:
-                steps[labels.at] = np.where(np.isin(labels.tails, self.steps), labels.tails, -1)
+            if (tails := labels.tails) is not None:
+                steps[labels.at] = np.where(np.isin(tails, self.steps), tails, -1)
         return steps
 
     def cost_of(self, components: Collection[CostComponent], values: Array) -> float:
@@ -137,7 +137,7 @@ def _no_garbage_collection() -> Iterator[None]:
 def compile_block(case: Case, options: Options, period: Period, steps: list[int]) -> Compiled:
     block = state_block(case, options, period, steps)
     compiled = _compile(block)
-    if compiled.program.integer[sum(len(labels.at) for labels in compiled.columns.values()) :].any():
+    if compiled.program.integer[sum(map(len, compiled.columns.values())) :].any():
         raise refusal("own constraints", "A constraint on steps has an integer variable.", "Move it to plan_rules.")
     compiled.shared_limits, compiled.steps = tuple(block.shared_limits), tuple(steps)
     return compiled
@@ -222,16 +222,19 @@ def _domains(part: Part, order: Positions) -> tuple[Array, Array, Any]:
 
 def _labels(families: Mapping[str, _Members], kept: Any) -> dict[str, Labels]:
     """The families follow one another, and `kept` says which of their members are in the matrix."""
-    labels, position, end = {}, np.cumsum(kept) - 1, 0
+    labels, end, place = {}, 0, 0
     for name, family in families.items():
         sizes = _sizes(family)
-        span = slice(end, end := end + sizes.sum())
-        if not len(at := position[span][kept[span]]):
+        is_kept = kept[end : (end := end + sizes.sum())]
+        if not (at := range(place, place := place + int(is_kept.sum()))):
             continue
-        steps = [steps for _, steps, _ in family if steps is not None]
-        if len(steps) == len(family):
-            counts = np.add.reduceat(kept[span], sizes.cumsum() - sizes, dtype=int).tolist()
-            labels[name] = Labels.of_runs([key for key, _, _ in family], counts, np.concatenate(steps)[kept[span]], at)
-        else:
-            labels[name] = Labels(list(compress(_keys(family), kept[span].tolist())), at)
+        runs = [(key, steps) for key, steps, _ in family if steps is not None]
+        if len(runs) < len(family):
+            labels[name] = Labels(list(compress(_keys(family), is_kept.tolist())), at)
+            continue
+        starts = sizes.cumsum() - sizes
+        for number in np.flatnonzero(~np.logical_and.reduceat(is_kept, starts)).tolist():
+            key, steps = runs[number]
+            runs[number] = key, steps[is_kept[starts[number] :][: len(steps)]]
+        labels[name] = Labels.of_runs(runs, at)
     return labels

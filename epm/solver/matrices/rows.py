@@ -52,7 +52,7 @@ def stack(rows: Sequence[tuple[Term, Steps | None]], place: Positions) -> tuple[
                 columns[span], factors[span] = column, factor
 
     shape = len(constants), len(place)
-    matrix = sparse.csr_array((factors, place.astype(np.int32)[columns], ends), shape=shape).tocsc()
+    matrix = sparse.csr_array((factors, place.astype(np.int32).take(columns), ends), shape=shape).tocsc()
     matrix.sum_duplicates()  # after the change of format, which has sorted the entries
     matrix.eliminate_zeros()
     return matrix, constants

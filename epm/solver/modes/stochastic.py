@@ -98,7 +98,7 @@ def _apart(part: Compiled, future: Future) -> Compiled:
     """The future's name goes within a link's key, whose two ends say what kind of link it is."""
     program, name, chance = part.program, future.name, future.probability
     shares = (
-        Share(replace(limit, key=(name, *limit.key)), (link[0], name, *link[1:]), unit)
+        Share(limit._replace(key=(name, *limit.key)), (link[0], name, *link[1:]), unit)
         for limit, link, unit in part.shared_limits
     )
     return replace(
