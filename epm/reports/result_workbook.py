@@ -9,6 +9,7 @@ from itertools import compress
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from pandas.api.types import is_datetime64_dtype, is_float_dtype, is_numeric_dtype
 
@@ -82,7 +83,8 @@ def _write_workbook(results: Written, files: Mapping[str, str], path: Path) -> N
 def _write_table(book: Book, page: Any, table: pd.DataFrame) -> Body | None:
     """Writes a table's sheet. Returns its rows, if they are left to be added in bulk."""
     is_text = (not is_numeric_dtype(kind) and not is_datetime64_dtype(kind) for kind in table.dtypes)
-    texts = {header: label_codes(table[header])[1] for header in compress(table.columns, is_text)}
+    labels = {header: label_codes(table[header]) for header in compress(table.columns, is_text)}
+    texts = {header: own for header, (_, own) in labels.items()}
     layouts = [_layout(table[header], header, texts.get(header)) for header in table.columns]
     in_bulk = all(width <= _WIDEST for width, _ in layouts) and all(map(is_plain, texts.values()))
     for at, (header, (width, style)) in enumerate(zip(table.columns, layouts, strict=True)):
@@ -96,7 +98,7 @@ def _write_table(book: Book, page: Any, table: pd.DataFrame) -> Body | None:
     page.set_row(0, 48)
     page.freeze_panes(1, 0)
     page.autofilter(0, 0, len(table), len(table.columns) - 1)
-    return Body(table, [book.format(style) for _, style in layouts]) if in_bulk else None
+    return Body(table, [book.format(style) for _, style in layouts], labels) if in_bulk else None
 
 
 def _layout(column: pd.Series, header: str, texts: list[Any] | None) -> tuple[int, dict[str, Any]]:
@@ -108,7 +110,7 @@ def _layout(column: pd.Series, header: str, texts: list[Any] | None) -> tuple[in
         return STAMP_WIDTH, STAMP
     if not is_float_dtype(column):
         return 9, {"align": "center"}
-    size = float(column.abs().max()) if column.notna().any() else 0.0
+    size = float(np.fmax.reduce(np.abs(column.to_numpy(dtype=float)), initial=0.0))  # fmax passes over blanks
     special = {
         r"^Gap \[share": "0.000%",
         r"^(Against (mip|observed)|Cost error|Error.*) \[share": "+0.00%;-0.00%;0.00%",
