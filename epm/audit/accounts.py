@@ -50,8 +50,8 @@ def penalty(books: Books, component: CostComponent, price: Any, missed: Array) -
 def _of_capacity(books: Books) -> Iterator[tuple[CostComponent, Any]]:
     case = books.case
     for asset in case.assets.values():
-        vintages, is_line = books.vintages_of(asset), asset.kind is AssetKind.LINE
-        annuities = [sum(size * v.annuity * v.share_paid(period) for v, size in vintages) for period in case.periods]
+        is_line = asset.kind is AssetKind.LINE
+        annuities = asset.shares(case.periods).paid @ [size * v.annuity for v, size in books.vintages_of(asset)]
         yield Cost.LINES if is_line else Cost.CAPITAL, annuities
         yield Cost.LINES if is_line else Cost.FIXED_OM, asset.fixed_om * books.capacity_of(asset)
 

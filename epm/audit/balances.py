@@ -35,7 +35,8 @@ def _power_terms(books: Books, zone: str) -> dict[str, Array]:
     for market in (market for market in case.markets if market.zone == zone):
         terms[f"External {market.direction}s"] += books.traded_in(market.key)
     if case.ways:
-        sent = [(way, books.sent_on(line.name, way.sender)) for line, way in case.ways]
+        own = ((line, way) for line, way in case.ways if zone in (way.sender, way.receiver))
+        sent = [(way, books.sent_on(line.name, way.sender)) for line, way in own]
         terms["Exports"] += sum(power for way, power in sent if way.sender == zone)
         terms["Imports"] += sum(power * (1 - way.loss[:, None]) for way, power in sent if way.receiver == zone)
     for where, term, power in features.gathered("audit", "balance_terms", books):

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from epm.case import Case
 from epm.case.assets import Asset, AssetKind, Vintage
 from epm.case.commitment import OUTPUT
-from epm.case.label_codes import label_codes
+from epm.case.label_codes import FEW_LABELS, label_codes
 from epm.case.plants import Burn, Corner, Plant
 from epm.case.policies import Area
 from epm.case.time import Array, Window
@@ -31,7 +31,7 @@ class Check:
     unit: str
     count: int = 0
     largest: float = 0.0
-    worst: float = 0.0  # in tolerances
+    worst: float = 1.0  # in tolerances, if any value is beyond its own
     where: str = ""
 
 
@@ -39,10 +39,14 @@ def _grouped(table: pd.DataFrame, headers: tuple[str, ...]) -> tuple[NDArray[np.
     """Returns the number of each row's group, and each group's labels under these headers. One label is no tuple."""
     if not headers:
         return np.zeros(len(table), dtype=np.int64), [()]
-    codes, labels = zip(*(label_codes(table[header]) for header in headers), strict=True)
-    labels = tuple([*own, None] for own in labels)  # a blank's code is -1
+    combined, labels = np.zeros(len(table), dtype=np.int64), []
+    for header in headers:
+        codes, own = label_codes(table[header])
+        labels.append([None, *own])  # a blank's code is -1
+        combined *= len(labels[-1])
+        combined += codes + 1
     sizes = [len(own) for own in labels]
-    groups, found = pd.factorize(np.ravel_multi_index(codes, sizes, mode="wrap"))
+    groups, found = pd.factorize(combined, size_hint=FEW_LABELS)
     keys = [[own[at] for at in places] for own, places in zip(labels, np.unravel_index(found, sizes), strict=True)]
     return groups, keys[0] if len(keys) == 1 else list(zip(*keys, strict=True))
 
@@ -83,7 +87,9 @@ class Books:
         values = np.nan_to_num(values) if name == "Commitment" else values  # blank where a figure does not apply
         size = math.prod(shape)
         sums = np.bincount(groups * size + self._places(name), values, len(keys) * size).reshape(len(keys), *shape)
-        return defaultdict(lambda: np.zeros(shape), zip(keys, sums.astype(float, copy=False), strict=True))
+        none = np.zeros(shape)
+        none.flags.writeable = False  # it is shared, since most candidates have no rows
+        return defaultdict(lambda: none, zip(keys, sums.astype(float, copy=False), strict=True))
 
     def _find_places(self, name: str) -> NDArray[np.int32]:
         """Returns the period of each row. If the table has steps, they are counted on through all the periods."""
@@ -148,7 +154,7 @@ class Books:
         return [self.figures("Commitment by step", column, "Plant", "Side")[unit.name, side] for column in columns]
 
     def blend_of(self, unit: Plant) -> dict[Corner, Array]:
-        running = self.figures("CHP dispatch", "Running", "Plant", "Corner")
+        running = self.figures("CHP dispatch", "Running", "Plant", "Corner") if unit.corners else {}
         return {corner: running[unit.name, corner.name] for corner in unit.corners}
 
     def fired_by(self, unit: Plant) -> dict[Burn, Array]:
@@ -199,19 +205,21 @@ class Books:
 
         `size` is the size of the terms behind the two sides. It widens the tolerance where they may cancel.
         """
-        record, least = self.checks.setdefault(check, Check(unit)), self.least_size(unit)
-        value, limit, size = (np.asarray(each, dtype=float) for each in (value, limit, size))
+        value, limit, size = np.asarray(value, float), np.asarray(limit, float), np.asarray(size, float)
         if not np.isfinite(limit).all():
             value, limit, size = np.broadcast_arrays(value, limit, size)
             value, limit, size = (each[np.isfinite(limit)] for each in (value, limit, size))
-        if not (count := np.broadcast(value, limit, size).size):
+        self._record(check, unit, who, value - limit, limit, size)
+
+    def _record(self, check: str, unit: str, who: str, over: Array, limit: ArrayLike, size: ArrayLike) -> None:
+        record, least = self.checks.setdefault(check, Check(unit)), self.least_size(unit)
+        if not (count := np.broadcast(over, size).size):
             return
-        over = value - limit
         if math.isnan(largest := float(over.max())):
             over, largest = np.where(np.isnan(over), np.inf, over), math.inf
         record.count, record.largest = record.count + count, max(record.largest, largest)
         if largest / (TOLERANCE * least) > record.worst:  # else no value can be the worst so far
-            worst = float((over / (TOLERANCE * np.maximum(abs(limit), abs(size)).clip(min=least))).max())
+            worst = float((over / (TOLERANCE * np.maximum(np.abs(limit), np.abs(size)).clip(min=least))).max())
             if worst > record.worst:
                 record.worst, record.where = worst, str(who)
 
@@ -222,7 +230,7 @@ class Books:
     def equal(
         self, check: str, unit: str, who: str, value: ArrayLike, expected: ArrayLike, size: ArrayLike = 0
     ) -> None:
-        self.at_most(check, unit, who, abs(np.subtract(value, expected)), 0, np.maximum(np.abs(expected), np.abs(size)))
+        self._record(check, unit, who, abs(np.subtract(value, expected, dtype=float)), expected, size)
 
     def agree(self, where: str, stated: ArrayLike, expected: ArrayLike, size: ArrayLike = 0) -> None:
         """Records by how much a table's figure differs from what the other tables imply."""

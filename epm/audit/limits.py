@@ -15,15 +15,17 @@ def check_capacity(books: Books, integer_builds: bool) -> None:
     for asset in books.case.assets.values():
         name, capacity, sizes = asset.name, books.capacity_of(asset), books.sizes_of(asset)
         vintages = list(zip(asset.vintages, sizes, strict=True))
-        running = np.array([[size * v.share_running(p) for v, size in vintages] for p in periods])
-        may_retire = np.array([[asset.may_retire(v, p) for v in asset.vintages] for p in periods], dtype=bool)
+        running = asset.shares(periods).running * sizes
+        may_retire = np.zeros(running.shape, dtype=bool)
+        if asset.retires_from <= periods[-1].year:
+            may_retire[:] = [[asset.may_retire(v, p) for v in asset.vintages] for p in periods]
         most, least = running.sum(axis=1), (running * ~may_retire).sum(axis=1)
         books.at_most("Capacity is what was built and runs", "MW", name, capacity, np.minimum(most, asset.ceiling))
         books.at_most("Only what may close is closed", "MW", name, least, capacity)
         books.at_most("Building is within its limits", "MW", name, sizes, [vintage.size for vintage in asset.vintages])
         if integer_builds and asset.integer_unit:
             units = np.array([size for vintage, size in vintages if vintage.period]) / asset.integer_unit
-            in_full = [all(v.share_running(period) in (0, 1) for v in asset.vintages) for period in periods]
+            in_full = np.isin(asset.shares(periods).running, (0, 1)).all(axis=1)
             units = np.r_[units, (most - capacity)[in_full] / asset.integer_unit]  # and those retired
             scale = books.least_size("MW") / asset.integer_unit
             books.equal("Units are whole", "units", name, units, units.round(), scale)

@@ -29,8 +29,8 @@ def check_tables(books: Books) -> None:
         size = books.least_size("MW") if table == "Schedule" else 0
         if column in ("CO2", "Captured", "Fuel burnt", "Ramped"):
             size = books.case.time.weight.sum()  # about what one MW gives in a year
-        for key in {*stated, *by_key}:
-            books.agree(f"{table}, {column}", stated[key], by_key[key], size)
+        keys = {*stated, *by_key}
+        books.agree(f"{table}, {column}", [stated[key] for key in keys], [by_key[key] for key in keys], size)
     spent = books.table("Spending")["Spent"].sum()
     books.agree("Spending, Spent", spent, books.table("Investment")["Capex"].sum())
 
@@ -89,7 +89,7 @@ def _of_assets(books: Books) -> Iterator[Entry]:
     case = books.case
     for asset in case.assets.values():
         labels, capacity = {"Kind": asset.kind.value, "Name": asset.name}, books.capacity_of(asset)
-        built, capex, before = np.zeros_like(capacity), np.zeros_like(capacity), np.r_[0.0, capacity[:-1]]
+        built, capex, before = np.zeros(len(capacity)), np.zeros(len(capacity)), np.append(0.0, capacity[:-1])
         for vintage, size in books.vintages_of(asset):
             if period := case.arrival(asset, vintage):
                 built[period.index] += size

@@ -3,7 +3,11 @@
 import math
 from dataclasses import dataclass
 from enum import StrEnum
-from functools import cached_property
+from functools import cached_property, lru_cache
+from operator import attrgetter
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from epm.case.fields import ByPeriod, BySeason
 from epm.case.time import Array, Period
@@ -57,13 +61,15 @@ class Vintage:
 
     def runs(self, period: Period) -> bool:
         """Whether the vintage is installed in the period."""
-        return period.year < self.retired and self.is_due(period)
+        return period.year < self.retired and period.year < self.end and self.started(period)
 
     def pays(self, period: Period) -> bool:
         """Whether the vintage pays an annuity in the period."""
         return period.year < self.paid_until and self.started(period)
 
     def _share(self, period: Period, end: float, missed: tuple[float, float]) -> float:
+        if missed == (0, 0):
+            return 1.0
         return 1 - missed[0] * self._starts_in(period) - missed[1] * (end == period.last_year + 1)
 
     def _starts_in(self, period: Period) -> bool:
@@ -91,6 +97,25 @@ class Vintage:
         return int(self.start) - self.head_start
 
 
+class Shares(NamedTuple):
+    """The shares of each period in which vintages are installed and pay annuities, by period and vintage."""
+
+    running: Array
+    paid: Array
+
+
+_TIMING = ("start", "end", "paid_until", "period", "retired", "missed", "unpaid")
+
+
+@lru_cache(maxsize=1024)  # most candidates have the same years as some other
+def _shares(periods: tuple[Period, ...], timings: tuple[tuple[Any, ...], ...]) -> Shares:
+    vintages = [Vintage(size=1.0, **dict(zip(_TIMING, timing, strict=True))) for timing in timings]
+    shares = Vintage.share_running, Vintage.share_paid
+    both = np.array([[[share(v, p) for v in vintages] for p in periods] for share in shares], dtype=float)
+    both.flags.writeable = False
+    return Shares(*both)
+
+
 @dataclass(frozen=True, eq=False)
 class Asset:
     """Something that has a capacity, which is the sum of its vintages."""
@@ -110,7 +135,7 @@ class Asset:
     cost_of_capital: float = 0.0
     build_limit: float = math.inf  # for each year; it is already in the vintages' sizes
 
-    @property
+    @cached_property
     def key(self) -> tuple[str, str]:
         return self.kind.value, self.name
 
@@ -119,14 +144,17 @@ class Asset:
 
     def to_come(self, period: Period | None) -> float:
         """Returns the capacity that counts as built in the period, but is installed only in the next."""
-        return sum(
-            vintage.size * share for vintage in self.vintages if period and (share := vintage.share_to_come(period))
-        )
+        late = (vintage for vintage in self.vintages if vintage.missed[0])
+        return sum(vintage.size * share for vintage in late if period and (share := vintage.share_to_come(period)))
+
+    def shares(self, periods: tuple[Period, ...]) -> Shares:
+        """Returns `share_running` and `share_paid` of all its vintages in all these periods."""
+        return _shares(periods, tuple(map(attrgetter(*_TIMING), self.vintages)))
 
     def bounds(self, period: Period) -> tuple[float, float]:
         """Returns the least and the most capacity that can be installed in the period."""
         if (known := self._bounds.get(period)) is None:
-            running = [(v, v.size * v.share_due(period)) for v in self.vintages if v.runs(period)]
+            running = [(v, v.size * v._share(period, v.end, v.missed)) for v in self.vintages if v.runs(period)]
             certain = sum(size for v, size in running if v.period is None and not self.may_retire(v, period))
             known = self._bounds[period] = certain, max(certain, min(self.ceiling, sum(size for _, size in running)))
         return known

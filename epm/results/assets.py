@@ -32,7 +32,7 @@ def schedule(operation: Operation) -> pd.DataFrame:
     case = operation.case
     rows: list[list[Any]] = []
     for asset in case.assets.values():
-        vintages = [(vintage, size, case.arrival(asset, vintage)) for vintage, size in operation.vintages(asset)]
+        vintages = [(each, size, case.arrival(asset, each)) for each, size in operation.vintages(asset) if size]
         capacity = operation.capacity[asset]
         at_start = sum(size for each, size, arrives in vintages if arrives is None and each.is_due(case.periods[0]))
         for period in case.periods:
@@ -49,7 +49,7 @@ def _new_vintages(operation: Operation) -> Iterator[tuple[Asset, Vintage, float]
     """Yields each new vintage with its size. One that a given plan partly retires is joined from its pieces."""
     for asset in (asset for asset in operation.case.assets.values() if asset.status != "existing"):
         sizes: dict[Vintage, float] = defaultdict(float)
-        for vintage, size in operation.vintages(asset):
+        for vintage, size in (each for each in operation.vintages(asset) if each[1]):
             sizes[replace(vintage, size=0, retired=math.inf)] += size
         yield from ((asset, vintage, size) for vintage, size in sizes.items() if size > NOISE * 10)
 

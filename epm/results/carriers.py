@@ -57,7 +57,7 @@ def chp_dispatch(operation: Operation) -> pd.DataFrame:
 def price_in(operation: Operation, carrier: str, zone: str) -> Array:
     """Returns the marginal cost of power or another carrier in a zone. It is 0 in a step with no weight."""
     if carrier == POWER:
-        return np.nan_to_num(operation.prices[zone])
+        return operation.prices_or_0[zone]
     pool = next(pool for pool in operation.case.pools if pool.carrier == carrier and zone in pool.zones)
     return np.nan_to_num(_prices(operation, pool))
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from epm.case import Case
 from epm.case.time import Array
@@ -45,14 +46,17 @@ def by_step(
     for number, (_, arrays) in enumerate(entries):
         for array in arrays:
             kept[:, number] |= np.abs(array) >= _ZERO
-    period, entry, step = np.nonzero(kept)
-    columns = {"Year": np.array([period.year for period in case.periods])[period]}
-    columns |= {label: own[step] for label, own in zip(("Season", "Day", "Step"), case.time.labels.T, strict=True)}
-    columns |= _label_columns(labels, entries, entry)
+    # An entry's rows in one period follow one another, so its labels are repeated, which is quicker than picking them.
+    counts, step = kept.sum(axis=2), np.broadcast_to(np.arange(shape[1], dtype=np.int32), kept.shape)[kept]
+    columns = {"Year": np.repeat([period.year for period in case.periods], counts.sum(axis=1))}
+    by_step = zip(("Season", "Day", "Step"), case.time.labels.T, strict=True)
+    columns |= {label: _as_column(own).take(step) for label, own in by_step}
+    by_run = _label_columns(labels, entries, np.tile(np.arange(len(entries)), shape[0]))
+    columns |= {label: own.repeat(counts.ravel()) for label, own in by_run.items()}
     values = np.empty(kept.shape)
     for at, figure in enumerate(figures):
-        for number, (_, arrays) in enumerate(entries):
-            values[:, number] = arrays[at]
+        for number in np.flatnonzero(counts.any(axis=0)):
+            values[:, number] = entries[number][1][at]
         columns[figure] = _clean(values[kept])
     if case.time.stamps:
         columns["Time stamp"] = pd.DatetimeIndex(case.time.stamps).to_numpy()[step]
@@ -61,7 +65,13 @@ def by_step(
 
 def _label_columns(labels: Sequence[str], entries: Sequence[Entry], entry_of_row: Any) -> dict[str, Any]:
     by_entry = (np.array([names[at] for names, _ in entries], dtype=object) for at in range(len(labels)))
-    return {label: names[entry_of_row] for label, names in zip(labels, by_entry, strict=True)}
+    return {label: _as_column(names).take(entry_of_row) for label, names in zip(labels, by_entry, strict=True)}
+
+
+def _as_column(labels: NDArray[np.object_]) -> Any:
+    """Gives labels the type that pandas would. It looks at every row, so this comes before they are repeated."""
+    column = pd.Series(labels)
+    return labels if column.dtype == object else column.array
 
 
 def in_order(table: pd.DataFrame, column: str) -> pd.DataFrame:
@@ -94,4 +104,7 @@ def with_units(case: Case, table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _clean(values: Array) -> Array:
-    return np.where(abs(values) < _ZERO, 0.0, values)
+    """Sets the smallest figures to 0, in place."""
+    values *= ~((values < _ZERO) & (values > -_ZERO))  # which is quicker than setting scattered places
+    values += 0.0  # -0 becomes 0
+    return values

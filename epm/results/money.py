@@ -87,5 +87,5 @@ def _served(operation: Operation, balance: pd.DataFrame) -> Array:
 
 
 def _by_period(operation: Operation, table: pd.DataFrame, column: str) -> Array:
-    years = [period.year for period in operation.case.periods]
-    return table.groupby("Year")[column].sum().reindex(years, fill_value=0.0).to_numpy(dtype=float)
+    years, values = table["Year"].to_numpy(), table[column].to_numpy(dtype=float)
+    return np.array([np.nansum(values[years == period.year]) for period in operation.case.periods])

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
 from epm import features
 from epm.case import Case, constraints
@@ -16,14 +15,13 @@ from epm.case.assets import Asset, AssetKind, Line
 from epm.case.plants import Burn, Plant, Storage
 from epm.case.time import Array
 from epm.case.totals import Measure, Quantity
+from epm.results.arbitrage import Arbitrage, Terms
 from epm.results.carriers import price_in
 from epm.results.frames import frame, in_order
 from epm.results.limits import shadow_prices
 from epm.results.operation import Operation
 from epm.results.zonal_reserve import firm_prices
 from epm.schema.columns import POWER
-from epm.solver.backends.highs import Highs
-from epm.solver.matrices.program import Program
 
 _NEAR_ZERO = 0.01  # MW: a smaller capacity counts as not built
 _TIE = 1e-6  # the share of its cost within which a candidate just breaks even
@@ -58,14 +56,19 @@ def _row(worth: "_Worth", asset: Asset, earns: Array, storage: Storage | None, i
     fixed = sum(size * part.fixed_om for part, size in parts)
     in_limits = worth.in_limits(Measure.CAPACITY, *asset.key)[:, 0]
     net = earns - fixed + in_limits + worth.from_features[Quantity(Measure.CAPACITY, asset.key)]
-    for vintage in (vintage for vintage in asset.vintages if vintage.period):
-        own = [(v, size) for part, size in parts for v in part.vintages if v.start == vintage.start]
-        running = np.array([period.worth * vintage.share_running(period) for period in case.periods])
-        paid = sum(size * v.annuity * v.share_paid(p) * p.worth for v, size in own for p in case.periods)
-        if running.any():
+    present = np.array([period.worth for period in case.periods])
+    every = [
+        (v, size, float(years))
+        for part, size in parts
+        for v, years in zip(part.vintages, present @ part.shares(case.periods).paid, strict=True)
+    ]
+    for vintage, running in zip(asset.vintages, present * asset.shares(case.periods).running.T, strict=True):
+        own = [(v, size, years) for v, size, years in every if v.start == vintage.start]
+        paid = sum(size * v.annuity * years for v, size, years in own)
+        if vintage.period and running.any():
             gain = float(net @ running)
             lacking = 1 - gain / paid if paid else float(gain <= 0)
-            capex = sum(size * v.capex for v, size in own) or math.nan
+            capex = sum(size * v.capex for v, size, _ in own) or math.nan
             figures = [paid / running.sum(), gain / running.sum(), capex, max(capex * (1 - lacking), 0)]
             is_barred = gain - in_limits @ running > paid * (1 + _TIE) >= gain
             options.append((lacking, vintage.first_year, figures, is_barred, paid))
@@ -114,7 +117,7 @@ class _Worth:
             (margin.area.zones, shadow_prices(operation, constraints.PLANNING_RESERVE, margin))
             for margin in self.case.planning_reserve
         ]
-        self._zonal = firm_prices(operation)
+        self._zonal, self._arbitrage = firm_prices(operation), Arbitrage(self.case.time)
         self.from_features: dict[Quantity, Array] = defaultdict(lambda: np.zeros(len(self.case.periods)))
         for quantity, earned in features.gathered("results", "earnings", operation):
             self.from_features[quantity] += earned
@@ -162,7 +165,7 @@ class _Worth:
         firm = firm + self.case.zonal_credit(unit) * self._zonal[unit.zone] * (unit.carrier == POWER)
         held = (self._reserve_price(unit.zone) - unit.reserve_cost).clip(min=0) * min(unit.reserve_share, 1)
         if unit.storage:
-            run = np.array([self._arbitrage(unit, unit.storage, margin[at], held[at], at) for at in range(len(margin))])
+            run = self._stored(unit, unit.storage, margin, held)
         elif unit.profile is not None or unit.pond:
             possible, least = unit.river(time) if unit.pond else unit.possible(time), unit.least_output(time)
             possible = possible if unit.pond else possible.clip(max=1 + unit.overload)
@@ -198,32 +201,17 @@ class _Worth:
             worth += (np.diff(used, prepend=0) * best_first).sum(axis=1)
         return worth
 
-    def _arbitrage(self, unit: Plant, storage: Storage, margin: Array, held: Array, at: int) -> float:
-        """Values a MW of storage with its least energy, as a price taker. It cycles within each representative day."""
-        time, count = self.case.time, len(self.case.time)
-        if not unit.asset.bounds(self.case.periods[at])[1]:
-            return 0.0
-        cycles = [range(count)] if storage.cycle == "year" and time.is_real_year else [day.steps for day in time.days]
-        before = np.concatenate([np.roll(steps, 1) for steps in cycles])
-        one, length = sparse.eye_array(count, format="csr"), sparse.diags_array(time.length)
-        level = one - sparse.diags_array(storage.kept(time)) @ one[before]
-        out, into = length / storage.discharge_efficiency, -length * storage.charge_efficiency
-        share = min(unit.reserve_share, 1)
-        # Columns: output, charging, reserve, state of charge. Rows: energy balance, headroom, energy behind reserve.
-        matrix = sparse.block_array(
-            [[out, into, None, level], [one, None, one, None], [None, None, one / storage.discharge_efficiency, -one]]
-        )
-        inflow = np.zeros(count)  # each MW of a dam has its part of the river
-        if storage.reservoir:
-            inflow = storage.reservoir.inflow[at] * time.length / min(unit.asset.ceiling, 1e9)
-        drawn = (self._price(unit.carrier, unit.zone) - self._for_running(unit))[at]
-        cost = np.r_[-margin, drawn, -held / (share or 1), np.zeros(count)] * np.tile(time.weight, 4)
-        upper = np.repeat([1, storage.charge_ratio, share, _hours(storage)], count).astype(float)
-        limits = np.full(3 * count, -np.inf), np.r_[inflow, np.ones(count), np.zeros(count)]
-        program = Program(
-            sparse.csc_array(matrix), *limits, np.zeros(4 * count), upper, np.zeros(4 * count, bool), cost
-        )
-        return -Highs(program).solve(with_values=False).cost
+    def _stored(self, unit: Plant, storage: Storage, margin: Array, held: Array) -> Array:
+        """Values a MW of storage with its least energy, in the periods in which it can be installed."""
+        share, inflow = min(unit.reserve_share, 1), np.zeros(self.operation.shape)
+        if storage.reservoir:  # each MW of a dam has its part of the river
+            inflow = storage.reservoir.inflow * self.case.time.length / min(unit.asset.ceiling, 1e9)
+        drawn = self._price(unit.carrier, unit.zone) - self._for_running(unit)
+        possible = [period.index for period in self.case.periods if unit.asset.bounds(period)[1]]
+        terms = [Terms(margin[at], drawn[at], held[at] / (share or 1), inflow[at]) for at in possible]
+        worth = np.zeros(len(margin))
+        worth[possible] = self._arbitrage.worth(storage, _hours(storage), share, terms)
+        return worth
 
     def of_line(self, line: Line) -> Array:
         worth = np.zeros(len(self.case.periods))

@@ -40,6 +40,8 @@ class Operation:
         """`as_asked` still has the candidates that a myopic plan holds as decided."""
         self.solution, self.case, self.as_asked = solution, solution.case, as_asked
         self.shape = len(self.case.periods), len(self.case.time)
+        self._none = np.zeros(self.shape)
+        self._none.flags.writeable = False  # it is shared by all the plants that never run
         self.fleets = [fleets_of(self.case, period, solution.options) for period in self.case.periods]
         self._series, self._values = cache(solution.series), cache(solution.values)
         self.of_fleets = cache(self._of_fleets)
@@ -97,6 +99,11 @@ class Operation:
         duals = self.solution.prices(constraints.POWER_BALANCE)
         lost_load, losses = self.case.settings.value_of_lost_load, self.case.grid_losses
         return {zone: np.minimum(duals[zone,], lost_load / (1 + losses.get(zone, 0))) for zone in self.case.zones}
+
+    @cached_property
+    def prices_or_0(self) -> dict[str, Array]:
+        """The same, with 0 in a step that has no weight, and so no price."""
+        return {zone: np.nan_to_num(prices) for zone, prices in self.prices.items()}
 
     def added_up(self, terms: Terms, season: int | None = None) -> Array:
         """Returns the weighted sum of the quantities in each period."""
@@ -201,7 +208,7 @@ class Operation:
             river = plant.river(self.case.time) * (plant.in_service * self.capacity[plant.asset][:, None])
             return river - self.output[plant]
         if plant.profile is None:
-            return np.zeros(self.shape)
+            return self._none
         return (self.available(plant) - self.output[plant]).clip(min=0)
 
     def state_of_charge(self, unit: Plant) -> Array:
@@ -281,20 +288,27 @@ class Operation:
     def _of_fleets(self, name: Variable, *labels: str | None, side: str | None = None) -> dict[Plant, Array]:
         """Divides a fleet's variable among its members by capacity. Its key is any side, the fleet and the labels."""
         place = int(side is not None)
-        together = {
-            key[place]: values
-            for key, values in self._series(name).items()
-            if key[place + 1 :] == labels and side in (None, key[0])
-        }
-        shared: dict[Plant, Array] = defaultdict(lambda: np.zeros(self.shape))
-        for at, fleets in enumerate(self.fleets if together else ()):
-            for fleet in (fleet for fleet in fleets if fleet.name in together):
+        series = self._series(name) if labels or side else self.solution.series(name)  # else it is not needed again
+        shared: dict[Plant, Array] = defaultdict(lambda: self._none)
+        for key, values in series.items():
+            if key[place + 1 :] == labels and side in (None, key[0]):
+                for member, share in self._shares_of_fleets.get(key[place], {}).items():
+                    own = values * share[:, None]
+                    shared[member] = shared[member] + own if member in shared else own
+        return shared
+
+    @cached_property
+    def _shares_of_fleets(self) -> dict[Any, dict[Plant, Array]]:
+        """Each member's share of the capacity in each period, by the name of the fleet."""
+        shares: dict[str, dict[Plant, Array]] = defaultdict(lambda: defaultdict(lambda: np.zeros(len(self.fleets))))
+        for at, fleets in enumerate(self.fleets):
+            for fleet in fleets:
                 sizes = [self.capacity[member.asset][at] for member in fleet.members]
                 total = sum(sizes)
                 for member, size in zip(fleet.members, sizes, strict=True):
                     if size > 0:
-                        shared[member][at] = together[fleet.name][at] * size / total
-        return shared
+                        shares[fleet.name][member][at] = size / total
+        return shares
 
 
 def _asks_for_gross_flow(total: Total, line: Line) -> bool:

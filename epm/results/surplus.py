@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from functools import cache, partial
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -29,7 +29,7 @@ def _sums(operation: Operation) -> Sums:
 
 
 def market_value(operation: Operation) -> pd.DataFrame:
-    case, price = operation.case, cache(partial(price_in, operation))
+    case, price = operation.case, partial(price_in, operation)
     groups: dict[tuple[str, str, str], Sums] = defaultdict(partial(_sums, operation))
     for unit in case.units:
         sums, supplied = groups[unit.zone, unit.technology, unit.carrier], operation.output[unit] * unit.efficiency
@@ -86,8 +86,7 @@ def _running_costs(operation: Operation, unit: Plant) -> Iterator[Array]:
 
 
 def _fixed_costs(operation: Operation, asset: Asset) -> Array:
-    vintages, periods = operation.vintages(asset), operation.case.periods
-    annuities = [sum(size * v.annuity * v.share_paid(period) for v, size in vintages) for period in periods]
+    annuities = asset.shares(operation.case.periods).paid @ [size * v.annuity for v, size in operation.vintages(asset)]
     return asset.fixed_om * operation.capacity[asset] + annuities
 
 

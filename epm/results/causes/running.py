@@ -259,7 +259,7 @@ def why_running(shortfall: Shortfall, zone: str, steps: Steps, price: float) -> 
     """Yields why plants run while this zone discards power at this price."""
     operation, period = shortfall.operation, shortfall.period
     case, at = operation.case, period.index
-    for plant in case.plants:
+    for plant in (plant for plant in case.plants if operation.capacity[plant.asset][at]):
         if not (running := steps & (operation.output[plant][at] > NEAR_ZERO)).any():
             continue
         suspects = list(_keeping_on(shortfall, plant, running, is_near=plant.zone == zone))

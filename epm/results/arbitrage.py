@@ -1,0 +1,63 @@
+"""Values a MW of storage as a price taker, by a small LP for each period."""
+
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from epm.case.plants import Storage
+from epm.case.time import Array, Time
+from epm.solver.backends.highs import Highs
+from epm.solver.matrices.program import Program
+from epm.solver.parallel.pool import cores
+
+
+class Terms(NamedTuple):
+    """What storage earns, pays and receives in each step of one period."""
+
+    margin: Array  # on a MWh of output
+    price: Array  # of a MWh of charging
+    reserve: Array  # for a MW that is held for an hour
+    inflow: Array  # MWh
+
+
+class Arbitrage:
+    """Remembers its answers, since zones that share their prices often have the same candidates too."""
+
+    def __init__(self, time: Time) -> None:
+        self.time = time
+        self._found: dict[tuple[bytes, ...], float] = {}
+
+    def worth(self, storage: Storage, hours: float, reserve_share: float, periods: Sequence[Terms]) -> list[float]:
+        """Returns the yearly earnings of a MW with so many hours of energy. It cycles in each representative day."""
+        time, count, matrix = self.time, len(self.time), self._matrix(storage)
+        upper = np.repeat([1, storage.charge_ratio, reserve_share, hours], count).astype(float)
+        unit = matrix.data.tobytes(), matrix.indices.tobytes(), upper.tobytes()
+
+        def solved(terms: Terms) -> float:
+            cost = np.r_[-terms.margin, terms.price, -terms.reserve, np.zeros(count)] * np.tile(time.weight, 4)
+            limits = np.full(3 * count, -np.inf), np.r_[terms.inflow, np.ones(count), np.zeros(count)]
+            highs = Highs(Program(matrix, *limits, np.zeros(4 * count), upper, np.zeros(4 * count, bool), cost))
+            if not time.is_real_year:
+                highs.set(presolve="off")  # it would take as long as the solve
+            return -highs.solve(with_values=False).cost
+
+        keys = [(*unit, *(each.tobytes() for each in terms)) for terms in periods]
+        new = {key: terms for key, terms in zip(keys, periods, strict=True) if key not in self._found}
+        with ThreadPoolExecutor(cores()) as threads:
+            self._found.update(zip(new, threads.map(solved, new.values()), strict=True))
+        return [self._found[key] for key in keys]
+
+    def _matrix(self, storage: Storage) -> sparse.csc_array:
+        """Columns: output, charging, reserve, state of charge. Rows: balance, headroom, energy behind reserve."""
+        time, count = self.time, len(self.time)
+        cycles = [range(count)] if storage.cycle == "year" and time.is_real_year else [day.steps for day in time.days]
+        before = np.concatenate([np.roll(steps, 1) for steps in cycles])
+        one, length = sparse.eye_array(count, format="csr"), sparse.diags_array(time.length)
+        level = one - sparse.diags_array(storage.kept(time)) @ one[before]
+        out, into = length / storage.discharge_efficiency, -length * storage.charge_efficiency
+        backing = one / storage.discharge_efficiency
+        rows = [[out, into, None, level], [one, None, one, None], [None, None, backing, -one]]
+        return sparse.csc_array(sparse.block_array(rows))
