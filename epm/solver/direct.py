@@ -64,7 +64,12 @@ class Joined:
 
     def branch_and_bound(self, best: Result, bound: float, gap: Gap, clock: Clock, seconds: float) -> Result:
         """Improves on the best plan so far. If there is one, it settles for a wider gap after so many seconds."""
-        status = UNPROVEN
+        status, is_timed = UNPROVEN, math.isfinite(clock.remaining)
+
+        def ends(reached: float, nodes: int) -> bool:
+            # HiGHS ends by itself at the aim, and its bound is then final.
+            return reached > gap.aim and gap.ends_search(reached, nodes, len(self.program.row_lower), is_timed)
+
         for start in [best.values, None] if best.has_solution else [None]:
             if status == UNPROVEN and relative_gap(best.cost, bound) <= gap.aim:
                 break
@@ -76,7 +81,7 @@ class Joined:
             mip.set(mip_rel_gap=gap.aim, mip_abs_gap=0.0)
             if start is not None:
                 mip.start_from(start)
-            with mip.watched(clock, shows_gap=True):
+            with mip.watched(clock, ends):
                 found = mip.solve(clock, seconds if best.has_solution else math.inf)
             status, bound = found.status, max(bound, found.bound)
             if not found.has_solution:

@@ -157,18 +157,18 @@ class Highs:
         solution.col_value, solution.value_valid = values, True
         _checked(self._highs.setSolution(solution))
 
-    def watched(self, clock: Clock, enough: float = math.inf, shows_gap: bool = False) -> AbstractContextManager[None]:
-        """Reports progress, and stops in mid-solve on Ctrl-C, or once a MIP's bound is `enough`."""
+    def watched(self, clock: Clock, ends: Callable[[float, int], bool] | None = None) -> AbstractContextManager[None]:
+        """Reports progress, and stops in mid-solve on Ctrl-C, or once `ends` accepts a MIP's gap and node count."""
 
         def stops(data: Any) -> bool:
             if not self.is_mip:
                 steps = max(data.simplex_iteration_count, data.ipm_iteration_count)
                 clock.note(f"Solving: {steps:,} iterations" if steps > 0 else "Solving")
-            elif shows_gap and math.isfinite(gap := data.mip_gap):
+            elif ends and math.isfinite(gap := data.mip_gap):
                 clock.note(f"Searching for an integer solution: gap {gap:.3%}. Ctrl-C keeps the best plan", gap)
             else:
                 clock.note("Searching for an integer solution")
-            return clock.interrupted or (self.is_mip and data.mip_dual_bound > enough * self.scale)
+            return clock.interrupted or bool(self.is_mip and ends and ends(data.mip_gap, data.mip_node_count))
 
         return self._stopping(stops)
 

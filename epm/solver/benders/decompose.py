@@ -25,7 +25,7 @@ def solve_decomposed(
         search, status = Search(parts, subproblems, clock, Stage.RELAXATION), OPTIMAL
         try:
             if parts[0].program.integer.any():
-                solve_with_integer_builds(search, initial_plan, gap.aim)
+                solve_with_integer_builds(search, parts, initial_plan, gap)
             else:
                 search.solve_relaxation(initial_plan, gap.aim * TUNING.share_of_gap_for_search)
             with suppress(Ended):

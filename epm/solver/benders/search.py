@@ -93,14 +93,17 @@ class Search:
         self._stage = Stage.INTEGER
         return relaxed
 
-    def fit_to_units(self, trial: Result, gap: float) -> None:
-        """Optimises the rest of the plan with the trial's integer units fixed, until it is clear how good they are."""
+    def fit_to_units(self, trial: Result, gap: float, fully: bool = False) -> None:
+        """Optimises the rest of the plan with the trial's integer units fixed, until it is clear how good they are.
+
+        With `fully`, it goes on even if these units cannot meet the gap.
+        """
         self.master.fix_units(trial.values)
         for master, their_bound in self._iterate(trial, self._region_near(trial), gap):
             if master.status == INFEASIBLE:  # no block can follow these units
                 return
             self.report()
-            if self._are_units_judged(their_bound, gap):
+            if self._are_units_judged(their_bound, gap, fully):
                 return
 
     def raise_bound(self, bound: float) -> None:
@@ -115,8 +118,11 @@ class Search:
             self._incumbent = trial
         return is_adopted
 
-    def evaluate(self, plan: Array, clock: Clock | None) -> Result:
-        """One iteration: solves every subproblem for the plan, adds their cuts, and keeps the best plan."""
+    def evaluate(self, plan: Array, clock: Clock | None, may_be_kept: bool = True) -> Result:
+        """One iteration: solves every subproblem for the plan, adds their cuts, and keeps the best plan.
+
+        In the integer stage, a plan with fractional units is solved only for its cuts: it may not be kept.
+        """
         master, start = self.master, time.perf_counter()
         self._iterations += 1
         plan = plan.clip(master.program.lower, master.program.upper)
@@ -126,9 +132,9 @@ class Search:
         status = USES_SLACK if any(result.status == USES_SLACK for result in results) else OPTIMAL
         trial = Result(status, master.plan_cost(plan) + sum(result.cost for result in results), values=plan)
         feasibility_cuts = sum(cut.is_feasibility_cut for result in results for cut in result.cuts)
-        if not feasibility_cuts:  # or else the master will not come back to it
+        if may_be_kept and not feasibility_cuts:  # or else the master will not come back to it
             self._lowest = min(self._lowest, trial.cost)
-        if status == OPTIMAL and trial.cost < self._incumbent.cost:
+        if may_be_kept and status == OPTIMAL and trial.cost < self._incumbent.cost:
             self._incumbent = trial
         self._unlogged = Iteration(self._stage, self._iterations, trial.cost, len(results), feasibility_cuts, *seconds)
         self._last_trial_at = time.perf_counter()
@@ -230,12 +236,12 @@ class Search:
         proof = min(self.gap, 0.1) / 10 if is_early else gap * TUNING.proof_of_slack
         return self.gap <= gap or (self._is_slack_cheapest and self.gap_with_slack <= proof)
 
-    def _are_units_judged(self, their_bound: float, gap: float) -> bool:
+    def _are_units_judged(self, their_bound: float, gap: float, fully: bool) -> bool:
         """Whether the fixed units give a plan within the gap, or clearly cannot."""
         left, lost = relative_gap(self._lowest, their_bound), relative_gap(their_bound, self._bound)
         if self.gap <= gap or left <= gap * (TUNING.proof_of_slack if self._is_slack_cheapest else 1 / 4):
             return True
-        return self._incumbent.has_solution and gap < lost < math.inf and left <= lost / 2
+        return not fully and self._incumbent.has_solution and gap < lost < math.inf and left <= lost / 8
 
     @property
     def _is_slack_cheapest(self) -> bool:

@@ -1,42 +1,155 @@
-"""Integer builds under decomposition: the master MIP chooses the units, and iterations fit the rest of the plan."""
+"""Integer builds under decomposition, by branch and Benders cut: a tree proves the bound, and dives find the plans."""
 
 import math
 from dataclasses import replace
 
 import numpy as np
+from scipy import sparse
 
 from epm.case.time import Array
+from epm.model import variables
+from epm.model.part import Key
 from epm.solver.backends.highs import Highs
 from epm.solver.benders.master import Master
-from epm.solver.benders.search import Ended, Search, solution_of
+from epm.solver.benders.search import Ended, Search
 from epm.solver.clock import Clock
+from epm.solver.gap import Gap
 from epm.solver.integers.rounding import nearest_integer
+from epm.solver.integers.tree import Node, Tree
+from epm.solver.matrices.compile import Compiled, height_of
 from epm.solver.matrices.program import Positions
-from epm.solver.result import FAILED, USES_SLACK, Result
+from epm.solver.result import FAILED, USES_SLACK, Result, relative_gap
 from epm.solver.tuning import TUNING
 
 _NEARLY_INTEGER = 0.02
 
 
-def solve_with_integer_builds(search: Search, initial_plan: Array | None, gap: float) -> None:
-    """The master MIP chooses the units, which is slow. Quick iterations then fit the rest of the plan to them."""
+def solve_with_integer_builds(search: Search, parts: list[Compiled], initial_plan: Array | None, gap: Gap) -> None:
+    """Solves the LP relaxation and rounds it. If that misses the gap, a branch and bound goes on."""
     try:
-        search.solve_relaxation(initial_plan, gap * TUNING.relaxation_share_of_gap)
+        search.solve_relaxation(initial_plan, gap.aim * TUNING.relaxation_share_of_gap)
     except Ended:
-        _round(search, gap)
+        _round(search, gap.aim)
         raise
-    trial = _round(search, gap)
-    gaps: list[float] = []
-    while search.gap > gap:
+    if trial := _round(search, gap.aim):
+        search.fit_to_units(trial, gap.aim)
+    if search.gap > gap.aim:
+        search.clock.report("Choosing other units")
+        _UnitSearch(search, parts, gap).run()
+    if search.gap > gap.aim:  # the search has settled for its units, but the rest of the plan can still be exact
+        search.fit_to_units(search.incumbent, gap.aim, fully=True)
+    search.report()
+
+
+class _UnitSearch:
+    """Each round grows the tree, and then dives from its best node to a plan."""
+
+    def __init__(self, search: Search, parts: list[Compiled], gap: Gap) -> None:
+        self._search, self._gap, self._rows = search, gap, height_of(parts)
+        self._tree = Tree(search.master, _counts(parts[0], search.master), search.clock)
+        self._nodes, self._is_timed = 0, math.isfinite(search.clock.remaining)
+        self._gaps: list[float] = []
+
+    def run(self) -> None:
+        nodes = 0
+        while not self._is_done:
+            nodes = min(nodes + TUNING.nodes_in_round, TUNING.most_nodes_in_round)
+            self._tree.drop_cuts()
+            self._grow(nodes)
+            if not self._is_done:
+                self._dive()
+
+    @property
+    def _is_done(self) -> bool:
+        return self._gap.ends_search(self._search.gap, self._nodes, self._rows, self._is_timed)
+
+    def _grow(self, nodes: int) -> None:
+        """Raises the bound. The cuts know little of plans far from the relaxation's, so some nodes get their own."""
+        search, tree = self._search, self._tree
+        for _ in range(nodes):
+            node = tree.best()
+            search.raise_bound(tree.bound)
+            if self._is_done:
+                return
+            self._nodes += 1
+            if tree.is_integer(node):
+                self._try_best_units(node)
+            elif self._nodes % TUNING.nodes_between_cuts == 0:
+                self._cut(node)
+            else:
+                tree.branch(node)
+        search.raise_bound(tree.bound)
+
+    def _dive(self) -> None:
+        """Follows the cheaper side of each branching down to a plan.
+
+        It stops now and then for cuts. If those show that the last stretch was a mistake, it takes that again.
+        """
+        search, tree, retries = self._search, self._tree, TUNING.dive_retries
+        start = node = tree.best()
+        while node.bound < search.incumbent.cost:
+            for _ in range(TUNING.branchings_between_cuts):
+                if node.bound < search.incumbent.cost and not tree.is_integer(node):
+                    node = tree.children(node)[0]
+            if node.bound >= search.incumbent.cost:
+                return
+            trial = self._cut(node)
+            again = tree.solved(node.branch)
+            if retries and relative_gap(again.bound, node.bound) > TUNING.dive_surprise:
+                retries, node = retries - 1, tree.solved(start.branch)
+            elif tree.is_integer(node):
+                if again.bound < search.incumbent.cost:
+                    self._fit(trial)
+                return
+            else:
+                start = node = again
+
+    def _cut(self, node: Node) -> Result:
+        """Solves the subproblems for the node's plan."""
+        search = self._search
+        plan = search.master.shares.handed_out(node.plan)
+        trial = search.evaluate(plan, search.clock, may_be_kept=self._tree.is_integer(node))
+        self._tree.take_cuts()
+        search.report()
+        return trial
+
+    def _fit(self, trial: Result) -> None:
+        self._search.fit_to_units(trial, self._gap.aim)
+        self._tree.take_cuts()
+
+    def _try_best_units(self, node: Node) -> None:
+        """The best node has integer units, so only cuts can raise the bound."""
+        search, gaps, plan = self._search, self._gaps, node.plan
         gaps.append(min(search.gap, 1.0) + search.gap_with_slack)
         if len(gaps) > TUNING.idle_choices and math.isclose(gaps[-1], gaps[-1 - TUNING.idle_choices], rel_tol=1e-6):
             raise Ended(FAILED)
-        if trial:
-            search.fit_to_units(trial, gap)
-            if search.gap <= gap:
-                return
-        trial = _try_other_units(search, gap)
-    search.report()
+        is_cheapest = search.gap_with_slack <= TUNING.proven_share_of_gap * self._gap.aim
+        if search.incumbent.has_solution and not is_cheapest:
+            # The rest of the node's plan goes where the cuts know least, so only its units are taken.
+            near = nearest_plan(search.master, search.incumbent.values, units_of=plan)
+            plan = near.values if near.has_solution else plan
+        trial = search.evaluate(plan, search.clock)
+        if is_cheapest and trial.status == USES_SLACK:
+            search.raise_slack_price()
+            self._tree.take_cuts()
+        else:
+            self._fit(trial)
+
+
+def _counts(plan: Compiled, master: Master) -> sparse.csr_array:
+    """For each integer column, the units of its asset that are built, or retired, up to and including it.
+
+    A branching on one year's units would only move the fraction to the next year.
+    """
+    integer = master.program.integer
+    sums = {column: [column] for column in np.flatnonzero(integer).tolist()}
+    if units := plan.columns.get(variables.UNITS):
+        earlier: dict[Key, list[int]] = {}
+        for key, column in zip(units.keys, master.plan_columns[units.at].tolist(), strict=True):
+            if integer[column]:
+                sums[column] = earlier[key[:-1]] = [*earlier.get(key[:-1], []), column]
+    columns, ends = np.concatenate([*sums.values()]), np.cumsum([0, *map(len, sums.values())])
+    return sparse.csr_array((np.ones(len(columns)), columns, ends), shape=(len(sums), len(integer)))
 
 
 def _round(search: Search, gap: float) -> Result | None:
@@ -44,7 +157,12 @@ def _round(search: Search, gap: float) -> Result | None:
     relaxed, master, trial = search.begin_integer_stage(), search.master, None
     if relaxed.has_solution:
         search.clock.report("Rounding to integer units")
-        rounded = _solve_integer(master, gap / 4, Clock(TUNING.seconds_to_round), around=relaxed.values)
+        highs, units = Highs(master.with_cuts(), 1 / master.money_unit), np.flatnonzero(master.program.integer)
+        near = relaxed.values[units]
+        highs.bound(units, np.floor(near + _NEARLY_INTEGER), np.ceil(near - _NEARLY_INTEGER))
+        highs.set(mip_rel_gap=gap / 4)
+        with highs.hurried(Clock(), Clock(), nodes=1):  # the tree does the branching
+            rounded = highs.solve(Clock(TUNING.seconds_to_round))
         plan = nearest_plan(master, relaxed.values, units_of=rounded.values if rounded.has_solution else None)
         for _ in range(TUNING.iterations_to_fit):
             if not plan.has_solution:
@@ -55,40 +173,6 @@ def _round(search: Search, gap: float) -> Result | None:
                 break
             plan = master.solve(None)  # the rest of the plan must change before the blocks can follow it
     return trial
-
-
-def _try_other_units(search: Search, gap: float) -> Result | None:
-    """The trial of the units that the master MIP chooses. None if there is nothing to fit the plan to."""
-    search.clock.report("Choosing other units")
-    cost = search.incumbent.cost
-    enough = cost - TUNING.share_of_gap_for_search * gap * abs(cost) if cost < math.inf else math.inf
-    proposal = _solve_integer(search.master, max(gap, min(search.gap_with_slack / 2, 0.01)) / 4, search.clock, enough)
-    search.raise_bound(proposal.bound)
-    if search.gap <= gap:
-        return None
-    plan, is_proven = solution_of(proposal), search.gap_with_slack <= TUNING.proven_share_of_gap * gap
-    if search.incumbent.has_solution and not is_proven:
-        # The rest of the MIP's plan goes where the cuts know least, so only its units are taken.
-        near = nearest_plan(search.master, search.incumbent.values, units_of=plan)
-        plan = near.values if near.has_solution else plan
-    trial = search.evaluate(plan, search.clock)
-    if is_proven and trial.status == USES_SLACK:
-        search.raise_slack_price()
-        return None
-    return trial
-
-
-def _solve_integer(
-    master: Master, gap: float, clock: Clock, enough: float = math.inf, around: Array | None = None
-) -> Result:
-    """Solves the MIP, until its bound is `enough`. The units of a plan that is given `around` are only rounded."""
-    highs, units = Highs(master.with_cuts(), 1 / master.money_unit), np.flatnonzero(master.program.integer)
-    if around is not None:
-        highs.bound(units, np.floor(around[units] + _NEARLY_INTEGER), np.ceil(around[units] - _NEARLY_INTEGER))
-    highs.set(mip_rel_gap=gap, mip_abs_gap=0.0, mip_feasibility_tolerance=1e-6 if gap > 1e-6 else 1e-9)
-    highs.set(presolve="off")  # with it, HiGHS 1.16 can cut off the best units, and prove a false bound
-    with highs.watched(clock, enough):
-        return highs.solve(clock)
 
 
 def nearest_plan(
