@@ -23,3 +23,4 @@ NOON = datetime(2030, 1, 1, 12)
 def test_equal_labels_have_one_number_and_a_blank_has_none(cells, codes, labels, kind):
     found, distinct = label_codes(pd.Series(cells, dtype=kind))
     assert (found.tolist(), distinct) == (codes, labels)
+    assert list(map(type, distinct)) == list(map(type, labels))
