@@ -34,7 +34,8 @@ def _without_ceilings(asset: Asset) -> Asset:
     def limit(typed: float) -> float:
         return math.inf if typed >= _UNLIMITED[asset.kind.unit] else typed
 
-    if asset.status != "candidate":
+    sizes = asset.ceiling, asset.build_limit, *(vintage.size for vintage in asset.vintages)
+    if asset.status != "candidate" or all(limit(size) == size for size in sizes):
         return asset
     vintages = tuple(replace(vintage, size=limit(vintage.size)) for vintage in asset.vintages)
     return replace(asset, vintages=vintages, ceiling=limit(asset.ceiling), build_limit=limit(asset.build_limit))

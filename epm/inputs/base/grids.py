@@ -139,12 +139,17 @@ def is_blank(cell: Any) -> bool:
 
 def address(row: int, column: int) -> str:
     """Return a cell's address as Excel writes it: `B3` for row 2 and column 1."""
+    return f"{_letters(column)}{row + 1}"
+
+
+@lru_cache(maxsize=1024)
+def _letters(column: int) -> str:
     letters = ""
     column += 1
     while column:
         column, letter = divmod(column - 1, 26)
         letters = chr(ord("A") + letter) + letters
-    return f"{letters}{row + 1}"
+    return letters
 
 
 def as_grid(name: str, table: Any) -> Grid:

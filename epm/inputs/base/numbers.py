@@ -10,7 +10,7 @@ from typing import Any
 from epm.inputs.base.grids import OWN_COLUMNS, BadValue, Grid, shows_percent, to_label
 
 UNSURE = "?"  # a decimal mark under which even 1.234 is ambiguous
-_LARGEST = 1e19  # HiGHS takes 1e20 for infinity
+LARGEST = 1e19  # HiGHS takes 1e20 for infinity
 _LONGEST = 60  # characters
 _PLAIN = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
 _NUMERIC = re.compile(r"[+-]?[\d.,]+(e[+-]?\d+)?%?", re.IGNORECASE)
@@ -22,12 +22,23 @@ def to_number(cell: Any, decimal: str | None = None) -> float:
     if isinstance(cell, str):
         value = _from_text(cell, decimal)
     elif isinstance(cell, (float, int, Real)) and not isinstance(cell, bool):  # Real alone is slow to test
-        value = math.inf if abs(cell) > _LARGEST else float(cell)  # type: ignore[operator]
+        value = math.inf if abs(cell) > LARGEST else float(cell)  # type: ignore[operator]
     else:
         raise BadValue(f"'{cell}' is not a number.", "Type a number, and give the cell a number format.")
-    if not math.isfinite(value) or abs(value) > _LARGEST:
+    if not math.isfinite(value) or abs(value) > LARGEST:
         raise BadValue(f"'{cell}' is too large.", "Leave a limit blank to lift it.")
     return value
+
+
+def plain_number(cell: Any, takes_text: bool) -> float:
+    """Read a number that needs no care, or return NaN. With `takes_text`, it may be text with a decimal point."""
+    kind = type(cell)
+    if kind is float or kind is int or (takes_text and kind is str and "_" not in cell):
+        try:
+            return float(cell)
+        except (ValueError, OverflowError):
+            pass
+    return math.nan
 
 
 def are_percent(cells: list[Any]) -> bool:

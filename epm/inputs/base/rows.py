@@ -31,7 +31,7 @@ class Row:
         if origin := self.table.cell_origins.get((self.number, key)) or self.table.origins.get(self.number):
             return origin, ""
         positions = self.table.positions
-        return self.table.place(self.number, positions.get(key, min(positions.values(), default=0)))
+        return self.table.place(self.number, positions[key] if key in positions else min(positions.values(), default=0))
 
     @property
     def source(self) -> str:
@@ -76,7 +76,7 @@ class Table:
 
     @property
     def usable(self) -> list[Row]:
-        return [row for row in self.rows if row.whole]
+        return [row for row in self.rows if not row.refused or row.whole]
 
     @property
     def names(self) -> list[str]:

@@ -43,6 +43,7 @@ _RESPELT = tuple(
         ("[年月]", "/"),
     )
 )
+_USUAL = re.compile(r"\d{4}-\d\d-\d\d \d\d:\d\d(:00)?", re.ASCII)
 _TIME_BEGINS = re.compile(r"(?:(?<![a-z])t|[\s,]+(?:(?:a|at|um)\s)?)(?=\d\d?(?::\d\d|h|[ap]m))")
 _IN_FIGURES = re.compile(r"\D*(\d+\.\s*\d+\.\s*\d+|\d+[-/ ]+\d+[-/ ]+\d+|\d{4}[-/ ]\d\d?)\D*")  # so not 1,234.5
 _LONGEST = 80  # characters
@@ -77,10 +78,11 @@ def read_stamp(cell: Any) -> Readings:
 @lru_cache(maxsize=1 << 16)  # every table of a year has the same stamps
 def _from_text(text: str) -> Readings:
     # Dates and times of day are parsed apart, since a year of hours has few of each.
-    date, *time = _TIME_BEGINS.split(_respelt(text), maxsplit=1)
+    date, *time = text.split() if _USUAL.fullmatch(text) else _TIME_BEGINS.split(_respelt(text), maxsplit=1)
     if not (days := _days(date)) or not (clock := _clock(time[0] if time else "0:00")):
         return {}
-    return {order: _to_minute(day.replace(tzinfo=clock[1]) + clock[0]) for order, day in days.items()}
+    since, zone = clock
+    return {order: _to_minute((day.replace(tzinfo=zone) if zone else day) + since) for order, day in days.items()}
 
 
 def read_clock(cell: Any) -> dt.timedelta | None:
@@ -188,6 +190,8 @@ def _clock(text: str) -> tuple[dt.timedelta, dt.tzinfo | None] | None:
 
 def _to_minute(stamp: dt.datetime) -> dt.datetime:
     """Round a stamp to the minute, since a column that was filled by adding 1/24 drifts off the hour."""
+    if not (stamp.second or stamp.microsecond):
+        return stamp
     return (stamp + dt.timedelta(seconds=30)).replace(second=0, microsecond=0)
 
 

@@ -87,7 +87,8 @@ def _decode(data: bytes, code_page: str) -> tuple[str, str]:
     from charset_normalizer import from_bytes
 
     # The library goes by language. Shown a whole table of figures, it takes Köln for Chinese.
-    names = b" ".join(cell for cell in re.split(rb"[,;\t\r\n]", data) if not cell.isascii()) + b" "
+    lines = b"\n".join(line for line in data.splitlines() if not line.isascii())
+    names = b" ".join(cell for cell in re.split(rb"[,;\t\n]", lines) if not cell.isascii()) + b" "
     likely = _CODE_PAGES if re.search(rb"[\x80-\xff]{3}", names) else _CODE_PAGES[:1]  # a lone ñ or £ is Western
     pages = ["utf_8", *([codec_of(code_page)] if code_page else likely)]
     sample, choices = (data, _WIDE) if data.count(0) > len(data) / 10 else (names * (1 + 300 // len(names)), pages)
@@ -110,6 +111,8 @@ def _decode(data: bytes, code_page: str) -> tuple[str, str]:
 
 def _with_comments_quoted(text: str) -> str:
     """Make one cell of each line that starts with # and holds JSON, whose quotes are not those of CSV."""
+    if '{"' not in text:
+        return text
     return re.sub(r'(?<![^\r\n])#[^\r\n"]*\{"[^\r\n]*', lambda line: '"' + line[0].replace('"', '""') + '"', text)
 
 

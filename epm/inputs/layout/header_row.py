@@ -78,9 +78,9 @@ def _best_named_row(grid: Grid, sheet: Sheet) -> int:
 
 def _may_head(cell: Any, sheet: Sheet) -> bool:
     # Data can look like years, so a bare year counts only on a sheet that may have no other header.
-    return not re.fullmatch(r"[\d.]+", to_label(cell)) or (
-        sheet.across_years and not any(c.required for c in sheet.columns) and _is_year(cell)
-    )
+    if type(cell) not in (int, float) and not re.fullmatch(r"[\d.]+", to_label(cell)):
+        return True
+    return sheet.across_years and not any(c.required for c in sheet.columns) and _is_year(cell)
 
 
 def _is_year(cell: Any) -> bool:

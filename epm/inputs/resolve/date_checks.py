@@ -55,8 +55,9 @@ def _check_first_year(cells: Cells, asset: Asset) -> None:
 
 def _check_part_periods(cells: Cells, asset: Asset) -> None:
     """Warn of an asset that is installed for only a part of a period, since it is averaged over the whole period."""
-    for period in cells.scope.periods:
-        if in_part := [vintage for vintage in asset.vintages if 1e-9 < vintage.share_running(period) < 1 - 1e-9]:
+    off_the_years = [vintage for vintage in asset.vintages if any(vintage.missed)]
+    for period in cells.scope.periods if off_the_years else ():
+        if in_part := [vintage for vintage in off_the_years if 1e-9 < vintage.share_running(period) < 1 - 1e-9]:
             name = f"{cells.name} ({period.first_year} to {period.last_year})"
             cells.scope.report.one_of_many(
                 cells.row.at("start_year" if in_part[0].share_to_come(period) else "retirement_year"),

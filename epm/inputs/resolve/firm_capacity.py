@@ -14,7 +14,6 @@ from epm.inputs.base.report import listed
 from epm.inputs.resolve.cells import Cells
 from epm.inputs.resolve.scope import Scope
 from epm.schema.assets import CAPACITY_CREDITS
-from epm.schema.solar_thermal import SOLAR_THERMAL
 
 _FIRM_HOURS = 4  # the duration at which storage is commonly credited in full
 _FIRM_SHARE = 0.5  # of its credit, that a plant should be able to make; a margin is there to cover lesser outages
@@ -119,7 +118,7 @@ def _least_hours(scope: Scope, plant: Plant, period: Period) -> float:
     power = plant.asset.bounds(period)[1]
     if plant.storage:
         return max(plant.storage.least_duration, plant.storage.energy.bounds(period)[0] / power)
-    row = scope.named(SOLAR_THERMAL).get(plant.name)
+    row = scope.solar_thermal_rows.get(plant.name)
     if row is None or len(plant.burns) > 1:  # a hybrid plant has a fuel to fall back on
         return math.inf
     is_given = row.get("store_status", plant.asset.status) != "candidate"

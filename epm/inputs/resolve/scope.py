@@ -20,6 +20,7 @@ from epm.inputs.tables.interpolation import between
 from epm.schema.columns import AREA_KEYS, Sheet
 from epm.schema.projects import TECHNOLOGY_GROUPS
 from epm.schema.settings import FUEL_PER_MWH, SETTING_ROWS, SETTINGS
+from epm.schema.solar_thermal import SOLAR_THERMAL
 from epm.schema.system import ZONES
 from epm.schema.technologies import TECHNOLOGIES
 
@@ -99,6 +100,10 @@ class Scope:
     @cached_property
     def technology_rows(self) -> dict[str, Row]:
         return self.named(TECHNOLOGIES)
+
+    @cached_property
+    def solar_thermal_rows(self) -> dict[str, Row]:
+        return self.named(SOLAR_THERMAL)
 
     @cached_property
     def _countries(self) -> dict[str | None, Area]:

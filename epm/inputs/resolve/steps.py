@@ -1,6 +1,7 @@
 """Sheets that give a value for every step: profiles, demand, inflows and prices."""
 
 from collections import defaultdict
+from itertools import chain
 
 import numpy as np
 
@@ -23,11 +24,12 @@ def step_table(scope: Scope, sheet: Sheet) -> dict[str, Array]:
     homes: dict[str, Table] = {}
     for table in scope.tables.parts(sheet):
         steps, refused = steps_of_rows(scope, table), [row for row in table.rows if row.refused]
+        of_year: dict[int | None, list[Row]] = defaultdict(list)
+        for row in steps:
+            of_year[row.get("year")].append(row)
         for name in table.names:
-            by_year: dict[int | None, list[Row]] = defaultdict(list)
-            for row in steps:
-                if name in row.spread:
-                    by_year[row.get("year")].append(row)
+            filled = ((year, [row for row in rows if name in row.spread]) for year, rows in of_year.items())
+            by_year = {year: rows for year, rows in filled if rows}
             # A refused cell has been reported, and must not be reported again as a gap.
             quiet = any(not row.whole or ("name", name) in row.refused for row in refused)
             if by_year and homes.setdefault(name, table) is not table:
@@ -86,7 +88,7 @@ def _column(scope: Scope, name: str, by_year: dict[int | None, list[Row]], steps
     count = len(scope.time)
     common = by_year.pop(None, [])
 
-    undated = {step for row in common for step in steps[row]}
+    undated = {step for row in common for step in steps[row]} if by_year else set()
     for row in (row for rows in by_year.values() for row in rows if not undated.isdisjoint(steps[row])):
         scope.report.error(
             row.at(("name", name)),
@@ -97,9 +99,13 @@ def _column(scope: Scope, name: str, by_year: dict[int | None, list[Row]], steps
 
     def layer(rows: list[Row], year: int | None) -> Array:
         values, rank = np.ones(count), np.full(count, -1)  # a 0 in a gap would draw more problems
-        for row in (*common, *rows):
+        every = [*common, *rows]
+        if len(singles := list(chain.from_iterable(map(steps.__getitem__, every)))) == len(every):  # as in a full year
+            places = np.array(singles, dtype=int)
+            values[places], rank[places], every = [row.spread[name] for row in every], 0, []
+        for row in every:
             at, value, detail = steps[row], row.spread[name], _detail(row)
-            if len(at) == 1:  # by far the most rows of a full year
+            if len(at) == 1:
                 values[at[0]], rank[at[0]] = value, detail
                 continue
             if ((rank[at] == detail) & (values[at] != value)).any():

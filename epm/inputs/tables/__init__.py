@@ -6,7 +6,9 @@ against one another.
 
 import hashlib
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import Any
 
 from epm.inputs.base.grids import Grid
@@ -77,15 +79,24 @@ class Tables:
 
         Nor does the time limit, so that a stored run which ended within it is not solved again for another.
         """
-        content: list[Any] = [sorted(item for item in self.settings.items() if item[0] != "time_limit")]
+        settings = sorted(item for item in self.settings.items() if item[0] != "time_limit")
+        digest = hashlib.sha256(f"[{settings!r}".encode())
         for table in sorted(self.every, key=lambda table: table.sheet.name):
-            if table.sheet not in (SETTINGS, FILES):
-                content += (
-                    [table.sheet.name, sorted(row.values.items()), sorted(row.spread.items(), key=_by_key)]
-                    for row in table.rows
-                )
-        return hashlib.sha256(repr(content).encode()).hexdigest()
+            for row in table.rows if table.sheet not in (SETTINGS, FILES) else ():
+                values, spread = _as_text(row.values, str), _as_text(row.spread, repr)  # years and None do not sort
+                digest.update(f", [{table.sheet.name!r}, {values}, {spread}]".encode())
+        digest.update(b"]")
+        return digest.hexdigest()
 
 
-def _by_key(item: tuple[Any, float]) -> str:
-    return repr(item[0])  # years and None cannot be compared
+def _as_text(cells: dict[Any, Any], order: Callable[[Any], str]) -> str:
+    """Return the text of the sorted list of the items."""
+    keys, template = _template(tuple(cells), order)
+    return template % tuple(map(cells.__getitem__, keys))
+
+
+@lru_cache(maxsize=256)  # the rows of a long table have the same keys
+def _template(keys: tuple[Any, ...], order: Callable[[Any], str]) -> tuple[list[Any], str]:
+    in_order = sorted(keys, key=order)
+    items = ", ".join(f"({repr(key).replace('%', '%%')}, %r)" for key in in_order)
+    return in_order, f"[{items}]"

@@ -67,6 +67,7 @@ def _look_up_names(table: Table, tables: Tables) -> None:
     taken = {label_key(row.get("technology", "")) for row in units} if sheet is TECHNOLOGIES else set()
     for column in sheet.columns:
         if column.refers:
+            defined = tables.names[column.refers]
             for row in table.rows:
                 if (name := row.values.pop(column.key, None)) is None:
                     continue
@@ -75,7 +76,7 @@ def _look_up_names(table: Table, tables: Tables) -> None:
                     tables.lacking[row.get("technology", "")].append((column, name))
                     tables.report.applied(row, f"It names a {column.refers} that the case lacks, but is not used.")
                     row.refused.add(column.key)
-                elif known := look_up(name, column.refers, row.at(column.key), tables):
+                elif known := defined.get(label_key(name)) or look_up(name, column.refers, row.at(column.key), tables):
                     row.values[column.key] = known
                 else:
                     row.refused.add(column.key)
@@ -83,10 +84,10 @@ def _look_up_names(table: Table, tables: Tables) -> None:
         for name in table.names:
             key = ("name", name)
             filled = [row for row in table.rows if name in row.spread]
-            refused = [row for row in table.rows if key in row.refused]
+            refused = [row for row in table.rows if row.refused and key in row.refused]
             known = look_up(name, sheet.across, table.header_at(key), tables) if filled or refused else None
             position = table.positions.pop(key)
-            for row in filled:
+            for row in filled if known != name else ():
                 value = row.spread.pop(name)
                 if known:
                     row.spread[known] = value
@@ -117,9 +118,9 @@ def look_up(name: str, names: Names, place: Place, tables: Tables) -> str | None
 
 def _refuse_repeats(table: Table, report: Report) -> None:
     seen: dict[tuple[Any, ...], Row] = {}
-    columns = [table.sheet.by_key[key] for key in table.sheet.keys]
+    defaults = [table.sheet.by_key[key].default for key in table.sheet.keys]
     for row in table.usable:
-        first = seen.setdefault(tuple(row.get(column.key, column.default) for column in columns), row)
+        first = seen.setdefault(tuple(map(row.values.get, table.sheet.keys, defaults)), row)
         if first is not row:
             if names := ", ".join(to_label(row.get(key)) for key in table.sheet.keys if key in row.values):
                 message = f"This is a second row for {names}, after row {first.number + 1}."

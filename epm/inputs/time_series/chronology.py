@@ -195,5 +195,8 @@ def _report_unused(rows: list[Row], report: Report) -> None:
 
 def _in_years(stamp: datetime, years: Iterable[int]) -> Iterator[datetime]:
     for year in years:
+        if year == stamp.year:
+            yield stamp
+            continue
         with suppress(ValueError):  # 29 February
             yield stamp.replace(year=year)

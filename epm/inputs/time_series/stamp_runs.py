@@ -111,7 +111,8 @@ def _by_model_year(rows: list[Row]) -> list[list[Row]]:
 
 
 def _clock_times(rows: list[Row]) -> list[datetime]:
-    return [row.values[_KEY].replace(tzinfo=None) for row in rows]
+    stamps = (row.values[_KEY] for row in rows)
+    return [stamp.replace(tzinfo=None) if stamp.tzinfo else stamp for stamp in stamps]
 
 
 def _join_typical_year(rows: list[Row], report: Report) -> None:

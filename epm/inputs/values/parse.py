@@ -1,11 +1,12 @@
 """Parsing one cell, as people type it, into the value that its column takes."""
 
+import math
 import re
 from numbers import Real
 from typing import Any
 
 from epm.inputs.base.grids import BadValue, Unreadable, shows_percent, spelt_error, to_label
-from epm.inputs.base.numbers import to_number
+from epm.inputs.base.numbers import LARGEST, to_number
 from epm.inputs.base.stamps import Readings, read_stamp, to_year
 from epm.schema.columns import Column, Kind, header_key, label_key
 
@@ -101,6 +102,16 @@ def check_range(value: float, column: Column, in_percent: bool) -> None:
         raise BadValue(f"{name} is {value:g}.", f"Type {column.least:g} or more.")
     if column.most is not None and value > column.most:
         raise BadValue(f"{name} is {value:g}.", f"Type {column.most:g} or less. {_way_to_no_limit(column)}".strip())
+
+
+def sure_range(column: Column) -> tuple[float, float]:
+    """Return the least and the greatest number that the column takes as it is, with no error and no warning."""
+    if column.kind not in (Kind.NUMBER, Kind.SHARE):
+        return math.inf, -math.inf
+    low, high = column.usual or (-LARGEST, LARGEST)
+    lows = -LARGEST, low, column.least, math.ulp(0) if column.positive else None
+    highs = LARGEST, high, column.most, (column.most or 1) if column.kind is Kind.SHARE else None
+    return max(each for each in lows if each is not None), min(each for each in highs if each is not None)
 
 
 def as_percent(cell: Any) -> Any:

@@ -1,12 +1,13 @@
 """Parsing every cell of one grid."""
 
+import math
 import re
 from collections import defaultdict
 from functools import partial
 from typing import Any
 
 from epm.inputs.base.grids import BadLayout, BadValue, Grid
-from epm.inputs.base.numbers import to_number
+from epm.inputs.base.numbers import plain_number, to_number
 from epm.inputs.base.report import Report, with_more_rows
 from epm.inputs.base.rows import Row, Table
 from epm.inputs.base.stamps import is_date, read_stamp
@@ -14,8 +15,8 @@ from epm.inputs.base.units import Units
 from epm.inputs.layout import lay_out
 from epm.inputs.layout.series.needs import SeriesNeeds
 from epm.inputs.layout.series.value_columns import is_missing
-from epm.inputs.values.parse import ShareTooLarge, as_percent, parse
-from epm.inputs.values.usual_ranges import warn_if_unusual
+from epm.inputs.values.parse import ShareTooLarge, as_percent, parse, sure_range
+from epm.inputs.values.usual_ranges import may_be_unusual, warn_if_unusual
 from epm.schema.columns import STAMP, Column, Kind, Sheet
 from epm.schema.system import PROFILES
 
@@ -42,10 +43,15 @@ def read_table(
         return Table(sheet, grid.name, is_unread=True)
     point_may_group = decimal is None and grid.separator != ","
     bad_cells: dict[Any, _BadCells] = defaultdict(list)
+    takes_text = decimal in (None, ".") and not point_may_group
+    targets = {key: _target(table, key, bool(needs.divisor)) for key in table.positions}
+    required = [column for column in sheet.columns if column.required]
     for row, filled in rows:
         for key, cell in filled.items():
-            column = sheet.by_key.get(key) or sheet.value
-            assert column is not None
+            column, name, is_spread, low, high = targets[key]
+            if low <= high and low <= (value := plain_number(cell, takes_text)) <= high:  # nearly all of a long table
+                (row.spread if is_spread else row.values)[name] = value
+                continue
             if column is sheet.value and STAMP.key in filled and is_missing(cell):
                 report.applied(row, "A cell that says N/A, - or the like is read as a blank.")
                 continue
@@ -57,23 +63,30 @@ def read_table(
                 bad_cells[key].append((row, bad))
                 row.refused.add(key)
                 continue
-            if column.usual or column.kind is Kind.TEXT:  # a year of hours has many cells
+            if may_be_unusual(value, column):
                 warn_if_unusual(value, column, units, row.at(key), report)
             if point_may_group and column.kind is Kind.NUMBER and isinstance(cell, str) and _GROUPED.fullmatch(cell):
                 message = f"'{cell}' is text, and is read with a decimal point."
                 report.one_of_many(row.at(key), f"'{cell}'", message, "If the point groups thousands, leave it out.")
             if column.kind is Kind.YEAR and is_date(cell):
                 _report_date_as_year(cell, value, column, row, report)
-            if column is sheet.value:
-                row.spread[key[1] if isinstance(key, tuple) else key] = value
-            else:
-                row.values[key] = value
-        for column in sheet.columns:
-            if column.required and column.key not in filled:
+            (row.spread if is_spread else row.values)[name] = value
+        for column in required:
+            if column.key not in filled:
                 _refuse_blank(row, column, report)
     for key, own in bad_cells.items():
         _report_bad_cells(key, own, report)
     return table
+
+
+def _target(table: Table, key: Any, is_divided: bool) -> tuple[Column, Any, bool, float, float]:
+    """Return a key's column, its name in a row, whether that is in `spread`, and the numbers that need no check."""
+    column = table.sheet.by_key.get(key) or table.sheet.value
+    assert column is not None
+    is_spread = column is table.sheet.value
+    is_converted = key in table.in_percent or (is_spread and is_divided)
+    low, high = (math.inf, -math.inf) if is_converted else sure_range(column)
+    return column, key[1] if isinstance(key, tuple) else key, is_spread, low, high
 
 
 def _refuse_blank(row: Row, column: Column, report: Report) -> None:

@@ -13,6 +13,11 @@ _UNLIMITED = 1e9
 _CEILINGS = ("Limit", "Cap", "Rate")  # the columns with a usual range in which that means no limit
 
 
+def may_be_unusual(value: Any, column: Column) -> bool:
+    """Whether `warn_if_unusual` could warn. This is quicker than finding the place of the cell."""
+    return bool(column.usual) or (isinstance(value, str) and value.startswith("="))
+
+
 def warn_if_unusual(value: Any, column: Column, units: Units, place: Place, report: Report) -> None:
     if column.kind is Kind.TEXT and value.startswith("="):
         message = f"'{value}' is a formula that is stored as text, and is read as it is written."
