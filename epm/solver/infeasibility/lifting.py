@@ -25,6 +25,8 @@ from epm.solver.tuning import TUNING
 _GAP = 1e-7
 # These cells of a plant or line are factors in the model, not constraints. They are lifted by clearing them.
 _CELLS = ("outage_rate", "lowest_level", "highest_level", "first_level", "line_outage")
+_TRUST_REGIONS = ((0.02, 0.0), (0.08, 0.01))  # radii, as shares of a value and of the plan's median value
+_WIDER = 3  # times its size, by which a limit is moved before it is dropped
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4  # values of HiGHS's option simplex_strategy
 # A small MIP that must be solved exactly ends three times sooner by branching alone.
 _BRANCHING_ONLY = {
@@ -51,9 +53,9 @@ class Lifting:
         program = self._model.program
         solves = TUNING.lifting_hard_solve if program.integer.any() else 1
         self._solves_left = TUNING.lifting_work // (solves * (len(program.row_lower) + TUNING.lifting_overhead))
-        # From a plan that is only near the optimum, as decomposition leaves it, a cold start is quicker.
-        if solution.method == "direct" and not program.integer.any():
-            self._model.start_at_plan(self._clock)
+        if not program.integer.any():
+            start = self._model.start_at_plan if solution.method == "direct" else self._model.start_near_plan
+            start(self._clock)
 
     def without(self, subjects: Collection[Subject]) -> Solution | None:
         """Finds the optimum, without prices, with these constraints lifted in every year. Returns None if it cannot."""
@@ -123,12 +125,27 @@ class _Model:
         if basis := self._highs.basis:  # a cold solve would have taken about an iteration for each row
             self._highs.start_at(replace(basis, patience=TUNING.warm_start_iterations + len(basis.rows)))
 
+    def start_near_plan(self, clock: Clock) -> None:
+        """Nears an LP's exact optimum from a plan that is within a gap of it, in trust regions that widen."""
+        columns, plan = self._joined.places[0], self._solution.plan
+        lower, upper = self.program.lower[columns], self.program.upper[columns]
+        typical = np.median(plan[plan > 0]) if (plan > 0).any() else 0.0
+        for share, of_typical in _TRUST_REGIONS:
+            radius = share * abs(plan) + of_typical * typical
+            self._highs.bound(columns, (plan - radius).clip(lower, upper), (plan + radius).clip(lower, upper))
+            self._highs.solve(clock, with_values=False)
+        self._highs.bound(columns, lower, upper)
+
     def without(self, subjects: Collection[Subject], clock: Clock) -> Solution | None:
         own = (at for (subject, _), at in self._rows.items() if subject in subjects)
         rows: Positions = np.concatenate([np.zeros(0, dtype=int), *own])
+        lower, upper = self.program.row_lower[rows], self.program.row_upper[rows]
+        if len(rows) and not self._highs.is_mip:  # with finite bounds, the dual simplex method needs no first phase
+            self._highs.bound_rows(rows, lower - _WIDER * (abs(lower) + 1), upper + _WIDER * (abs(upper) + 1))
+            self._highs.solve(clock, with_values=False)
         self._highs.bound_rows(rows, np.full(len(rows), -np.inf), np.full(len(rows), np.inf))
         result = self._highs.solve(clock)
-        self._highs.bound_rows(rows, self.program.row_lower[rows], self.program.row_upper[rows])
+        self._highs.bound_rows(rows, lower, upper)
         if result.status != OPTIMAL:
             return None
         return replace(self._solution, result=self._joined.by_part(replace(result, duals=np.zeros(0))))
