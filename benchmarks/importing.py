@@ -15,7 +15,8 @@ from pathlib import Path
 
 from studies import DATA, STUDIES, epm
 
-from epm.importers.folder import Folder, Reading
+from epm.importers.folder import Folder
+from epm.importers.reading import Reading
 from epm.importers.routes import find_study
 from epm.inputs.base.report import Report
 from epm.inputs.files.csv_files import read_csv

@@ -12,7 +12,7 @@ from epm.case import Case
 from epm.case.changes import in_variant
 from epm.case.heartbeat import as_heartbeat, with_heartbeat
 from epm.case.problems import InputError, Problem, refusal
-from epm.importers.folder import Reading
+from epm.importers.reading import Reading
 from epm.inputs.base.grids import grid_of
 from epm.inputs.base.report import Report
 from epm.inputs.resolve.quick_run import QuickRun

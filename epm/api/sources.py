@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from epm.case import Case
 from epm.case.problems import Problem, refusal
-from epm.importers.files import refuse_if_lacking, scenario_list
-from epm.importers.folder import Folder, Reading
+from epm.importers.reading import Reading
 from epm.importers.routes import Home, find_study
 from epm.importers.v85 import as_study
 from epm.inputs.base.grids import Grid, as_grid
@@ -112,6 +111,9 @@ def read_source(
 
 
 def _from_folder(home: Home, reading: Reading, report: Report, with_scenarios: bool, tell: Tell) -> list[Grid]:
+    from epm.importers.files import refuse_if_lacking, scenario_list
+    from epm.importers.folder import Folder
+
     folder = Folder(home, reading, report)
     tell(folder.how_read)
     try:

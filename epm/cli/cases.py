@@ -1,5 +1,6 @@
 """The commands for one case."""
 
+import gc
 from collections.abc import Iterable
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
@@ -159,7 +160,9 @@ def _read(
     others = dict(given)
     reading = {option.name: others.pop(option.name) for option in options.READING}
     with progress.stage("Reading"):
-        return api.read(case, scenario=scenario, progress=progress, **reading), others
+        read = api.read(case, scenario=scenario, progress=progress, **reading)
+    gc.collect(1)  # the cells and tables refer to one another, and would stay in memory through the solve
+    return read, others
 
 
 def _report(problems: list[Problem], told: Iterable[str] = ()) -> None:

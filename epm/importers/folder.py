@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from copy import copy
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ from epm.importers.dialect import Dialect
 from epm.importers.files import IGNORED_ROUTE, IGNORED_ROUTE_WARNING, is_for_the_plan, report_unread_files
 from epm.importers.older import presented
 from epm.importers.older.tables import Files
+from epm.importers.reading import Reading
 from epm.importers.routes import USUAL_PATHS, Home, Route, find_file, find_routed, is_config, routes_in
 from epm.importers.sheets import Note, Sheets
 from epm.importers.source import SourceTable, key_of
@@ -23,15 +24,6 @@ from epm.inputs.files.csv_files import read_csv
 _RESOURCES = ("pTechFuel", "pFuelCarbonContent", "pGenDataInputGeneric", "pAvailabilityGeneric")
 _READ_AS_EMPTY = "Its file is not there, so the table is read as empty."
 _NOT_TABLES = ("modeltype", "cplexfile", "solvemode", "reportshort", "trace")  # rows of a config file
-
-
-@dataclass(frozen=True)
-class Reading:
-    """The user's options for reading a World Bank study."""
-
-    corrected: bool = False
-    resources: Path | None = None
-    dialect: str | None = None
 
 
 class _Presented(NamedTuple):

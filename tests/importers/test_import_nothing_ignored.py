@@ -11,7 +11,8 @@ from v85 import tiny
 
 import epm
 from epm.api.sources import read_source
-from epm.importers.folder import Folder, Reading
+from epm.importers.folder import Folder
+from epm.importers.reading import Reading
 from epm.importers.routes import find_study
 from epm.importers.translate import translate
 from epm.importers.v85.workbook import Workbook

@@ -6,7 +6,8 @@ from v9 import ONE_COUNTRY, TWO_COUNTRIES, candidate, plant, write
 import epm
 from epm.api.sources import base_of_import, read_source
 from epm.importers import dialects, translate
-from epm.importers.folder import Folder, Reading
+from epm.importers.folder import Folder
+from epm.importers.reading import Reading
 from epm.importers.routes import find_study
 from epm.inputs.base.report import Report
 
