@@ -13,6 +13,7 @@ from epm import features
 from epm.audit import audit
 from epm.case import Case
 from epm.case.costs import PENALTIES, SHORTAGES
+from epm.case.problems import NoPlanError
 from epm.inputs.base.report import listed
 from epm.inputs.resolve.scope import shown
 from epm.results.catalogue import catalogue, make_tables
@@ -59,6 +60,9 @@ class Results:
     def penalties(self) -> float:
         """The part of `npv` that prices shortfalls, and that nobody pays."""
         return sum(amount for component, amount in self.costs.items() if component in PENALTIES)
+
+
+Outcome = Results | NoPlanError
 
 
 def make_results(case: Case, solution: Solution, clock: Clock, caveat: str = "") -> Results:

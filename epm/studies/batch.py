@@ -16,14 +16,14 @@ from epm.case.problems import InputError, NoPlanError, Problem
 from epm.inputs.scenarios.variations import Variation
 from epm.inputs.study import Study, in_scenario
 from epm.inputs.tables import Tables
-from epm.results import Results
+from epm.results import Outcome, Results
 from epm.solver.clock import POLL_SECONDS, Clock, result_of
 from epm.solver.memory import least_memory, solves_that_fit
 from epm.solver.parallel.pool import physical_cores
 from epm.solver.parallel.processes import process_pool
 from epm.solver.warm import Warm
 from epm.studies.inputs import input_cells
-from epm.studies.solving import Outcome, Solving
+from epm.studies.solving import Solving
 from epm.studies.store import Store
 
 Call = Callable[..., Any]  # calls a function with its arguments, in another process or on a Dask cluster

@@ -3,19 +3,19 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from epm.case import Case, Settings
 from epm.case.changes import in_variant
 from epm.case.problems import NoPlanError
 from epm.model.part import Options
-from epm.results import Results, make_results
 from epm.solver import solve_case
 from epm.solver.clock import Clock
 from epm.solver.solution import Solution
 from epm.solver.warm import Warm
 
-Outcome = Results | NoPlanError
+if TYPE_CHECKING:
+    from epm.results import Results
 
 
 @contextmanager
@@ -68,10 +68,12 @@ class Solving:
 
     def solve(
         self, case: Case, clock: Clock | None = None, warm: Warm | None = None, caveat: str = "", **more: Any
-    ) -> Results:
+    ) -> "Results":
         """Solves the case, and returns its audited result tables. With no `clock`, the time limit starts now."""
         clock = clock or self.clock_for(case)
         solution = self.solution(case, clock, warm, **more)
         clock.report("Auditing the plan")
         with clock.stage("Making and auditing the tables"):
+            from epm.results import make_results  # pandas would add 30 MB to the solver's peak
+
             return make_results(self.stated(case)[0], solution, clock, caveat)

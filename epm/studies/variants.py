@@ -10,10 +10,9 @@ import pandas as pd
 
 from epm.case import Case
 from epm.case.problems import NoPlanError
-from epm.results import Results
+from epm.results import Outcome, Results
 from epm.results.frames import MILLION, with_units
 from epm.schema.settings import VARIANTS
-from epm.studies.solving import Outcome
 
 DETAILED = VARIANTS[-1]
 TABLES = {

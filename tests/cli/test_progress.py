@@ -9,11 +9,11 @@ import pytest
 from kit import case, plant
 
 import epm
+import epm.results
 from epm.case import heartbeat
 from epm.case.heartbeat import Goal, Heartbeat
 from epm.cli.common import running
 from epm.solver.clock import Clock
-from epm.studies import solving
 
 PATIENCE = 60  # seconds, after which a test that waits for the heartbeat fails
 
@@ -31,8 +31,8 @@ def test_a_silent_stage_is_recalled_on_the_screen_and_in_the_log(quick_beat, mon
         assert heard.wait(PATIENCE)
         return make_results(*arguments)
 
-    heard, make_results = threading.Event(), solving.make_results
-    monkeypatch.setattr(solving, "make_results", slow_audit)
+    heard, make_results = threading.Event(), epm.results.make_results
+    monkeypatch.setattr(epm.results, "make_results", slow_audit)
     log = tmp_path / "log.csv"
     epm.solve(case(1, plant("Gas", 1)), progress=lambda message: is_recalled(message) and heard.set(), log=log)
     assert any(map(is_recalled, pd.read_csv(log)["message"].dropna()))

@@ -191,3 +191,9 @@ def test_a_script_with_no_main_guard_runs_once(tmp_path):
 def test_a_solve_loads_no_library_that_it_does_not_use(island):
     code = "import sys, epm; epm.solve(sys.argv[1]); print({'tsam', 'distributed', 'loky', 'pyomo'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code, island], capture_output=True, text=True).stdout == "set()\n"
+
+
+@pytest.mark.slow
+def test_pandas_is_not_in_memory_during_a_solve():
+    code = "import sys, epm.cli, epm.studies.solving; print('pandas' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "False\n"
