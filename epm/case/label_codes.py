@@ -22,8 +22,8 @@ def label_codes(column: pd.Series) -> LabelCodes:
     objects, found = pd.factorize(keys[firsts], use_na_sentinel=False, size_hint=FEW_LABELS)
     row_of = np.empty(len(found), dtype=np.intp)
     row_of[objects] = firsts
-    codes, labels = pd.factorize(column.array[row_of])
-    if column.dtype.kind == "M":
+    codes, labels = pd.factorize(column.iloc[row_of])
+    if isinstance(labels, pd.DatetimeIndex):
         labels = labels.to_pydatetime()  # arithmetic on pandas's own stamps is slow
     elif column.dtype.kind in "biuf":
         labels = np.asarray(labels)  # pandas would list NumPy's integers, which are no `int` and are written as blanks
