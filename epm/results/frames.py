@@ -55,7 +55,7 @@ def by_step(
     columns |= {label: own.repeat(counts.ravel()) for label, own in by_run.items()}
     values = np.empty(kept.shape)
     for at, figure in enumerate(figures):
-        for number in np.flatnonzero(counts.any(axis=0)):
+        for number in np.flatnonzero(counts.any(axis=0)).tolist():
             values[:, number] = entries[number][1][at]
         columns[figure] = _clean(values[kept])
     if case.time.stamps:
