@@ -42,7 +42,7 @@ class Arbitrage:
             highs = Highs(Program(matrix, *limits, np.zeros(4 * count), upper, np.zeros(4 * count, bool), cost))
             if not time.is_real_year:
                 highs.set(presolve="off")  # it would take as long as the solve
-            return -highs.solve(with_values=False).cost
+            return -highs.solve().cost
 
         keys = [(*unit, *(each.tobytes() for each in terms)) for terms in periods]
         new = {key: terms for key, terms in zip(keys, periods, strict=True) if key not in self._found}

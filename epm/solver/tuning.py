@@ -36,6 +36,13 @@ class Tuning:
     simplex_rows: int = 300_000  # above this, the interior-point method is faster
     warm_start_iterations: int = 2_000  # beyond those of a cold solve, after which a warm start is given up
 
+    # Perturbed costs, which break ties in large subproblems. The size is a share of each cost.
+    perturbed_rows: int = 1_000  # of a block, without those that are mere bounds
+    perturbation: float = 1e-5
+    perturbation_shrinkage: float = 3.0  # beyond what is needed, when a cut is further below the cost than it may be
+    least_perturbation: float = 1e-8  # HiGHS does not notice less
+    inexact_share_of_gap: float = 0.05  # of the present gap, by which the cuts may lie below the costs
+
     # The initial plan, from a coarse model
     coarse_hours: float = 3.0  # the length of a step
     coarse_hours_in_real_year: float = 6.0  # a chronological year keeps all its days
@@ -51,7 +58,7 @@ class Tuning:
     radius_shrinkage: float = 0.5  # when it turns
     radius_widening: float = 3.0  # when no plan within the region would save enough
     least_radius: float = 1e-3  # of the first
-    least_saving: float = 0.02  # of the gap, up to a gap of 1 %: the region widens until the master expects this much
+    least_saving: float = 0.15  # of the gap, up to a gap of 1 %: the region widens until the master expects this much
     step_length: float = 0.5  # this keeps a little of each asset, whose duals at 0 MW say too little of its worth
     null_step: float = 0.5  # of the expected saving: the region does not move to a trial that loses more than this
     slow_iterations: int = 10  # if the gap keeps `slow_progress` of itself for so long, the region is set aside
@@ -59,6 +66,7 @@ class Tuning:
     idle_iterations: int = 30  # with no progress at all, after which the numbers are at fault
 
     # Slack on linking constraints. Its price is a multiple of the subproblem's largest cost.
+    no_slack: float = 5e-6  # MW or MWh; the master's own plans are no more exact
     slack_price: float = 10.0
     share_slack_price: float = 1_000.0  # a MW of a share is a MW in every hour
     quick_price_rises: int = 2  # these need little proof that slack is the cheapest choice

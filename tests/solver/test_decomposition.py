@@ -119,13 +119,13 @@ def test_fixing_columns_gives_the_cost_and_subgradient_of_the_full_program(seed)
     pinned = ParametricLP(program, pins)
     for _ in range(4):
         values = inside[:3] + draw.uniform(-0.2, 0.2, 3)
-        outcome, expected = pinned.solve(values, with_values=True), whole(values)
+        outcome, expected = pinned.solve(values), whole(values)
         assert (outcome.cost, list(outcome.values)) == (near(expected.cost), near(list(expected.values)))
         assert list(outcome.duals) == near(list(expected.duals))
         steps = [(whole(values + 1e-5 * way).cost - expected.cost) / 1e-5 for way in np.eye(3)]
-        assert list(pinned.slopes(outcome.duals)) == pytest.approx(steps, abs=1e-4)
+        assert list(outcome.cuts[0].slopes) == pytest.approx(steps, abs=1e-4)
         floor = pinned.lower_bound(inside[:3])
-        assert floor.cost + pinned.slopes(floor.duals) @ (values - inside[:3]) <= expected.cost + 1e-9
+        assert floor.cost + floor.cuts[0].slopes @ (values - inside[:3]) <= expected.cost + 1e-9
     assert pinned.solve(np.full(3, 100.0)).status == "infeasible"
 
 

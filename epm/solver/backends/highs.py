@@ -8,6 +8,7 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, chdir, contextmanager, nullcontext
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -37,12 +38,26 @@ _STATUSES = {
 }
 _ONE_AT_A_TIME = threading.Lock()
 
+# glibc hands freed memory back to the system unless it has seen so large a block freed. Each new HiGHS object would
+# then spend a third of a warm solve on page faults.
+np.empty(30_000_000, dtype=np.int8)
+
 
 @dataclass(frozen=True, eq=False)
 class Basis:
-    columns: bytes
-    rows: bytes
+    statuses: Any  # HiGHS's own object, which is far quicker to hand back than its lists
+    shape: tuple[int, int]  # the rows and columns of its program
     patience: int  # the iterations that a cold solve is worth
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        sides = self.statuses.col_status, self.statuses.row_status
+        return _unpickled_basis, (*(bytes(map(int, side)) for side in sides), self.patience)
+
+
+def _unpickled_basis(columns: bytes, rows: bytes, patience: int) -> Basis:
+    statuses, kinds = highspy.HighsBasis(), {int(kind): kind for kind in highspy.HighsBasisStatus.__members__.values()}
+    statuses.col_status, statuses.row_status = ([kinds[code] for code in side] for side in (columns, rows))
+    return Basis(statuses, (len(rows), len(columns)), patience)
 
 
 def money_scale(cost: Array) -> float:
@@ -51,20 +66,19 @@ def money_scale(cost: Array) -> float:
     return 2.0 ** -round(math.log2(np.median(costs) / 10)) if len(costs) else 1.0
 
 
-@contextmanager
-def _banner_hidden() -> Iterator[None]:
-    """HiGHS prints a banner from C before its output can be switched off."""
+@cache
+def _hide_banner() -> None:
+    """The first HiGHS object of a process prints a banner from C, before its output can be switched off."""
     if sys.stdout:
         sys.stdout.flush()
     try:
         kept = os.dup(1)
     except OSError:  # there is no standard output
-        yield
         return
     try:
         with Path(os.devnull).open("wb") as nowhere:
             os.dup2(nowhere.fileno(), 1)
-        yield
+        highspy.Highs()
     finally:
         os.dup2(kept, 1)
         os.close(kept)
@@ -81,9 +95,10 @@ class Highs:
         self._by_simplex = by_simplex
         self.scale = scale or money_scale(program.cost)
         self.is_mip = bool(program.integer.any())
-        with _ONE_AT_A_TIME, _banner_hidden():
-            self._highs: Any = highspy.Highs()
-            self.set(output_flag=False)
+        with _ONE_AT_A_TIME:
+            _hide_banner()
+        self._highs: Any = highspy.Highs()
+        self.set(output_flag=False)
         matrix = program.matrix
         _checked(
             self._highs.passModel(
@@ -91,7 +106,7 @@ class Highs:
                 *(int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize)),
                 *(program.offset * self.scale, program.cost * self.scale),
                 *(program.lower, program.upper, program.row_lower, program.row_upper),
-                *(matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data),
+                *(matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32, copy=False), matrix.data),
                 program.integer.astype(np.int32),
             )
         )
@@ -135,22 +150,18 @@ class Highs:
 
     @property
     def basis(self) -> Basis | None:
-        basis = self._highs.getBasis()
-        columns, rows = (bytes(map(int, statuses)) for statuses in (basis.col_status, basis.row_status))
-        return Basis(columns, rows, self._patience) if basis.valid else None
+        statuses = self._highs.getBasis()
+        return Basis(statuses, self._shape, self._patience) if statuses.valid else None
 
     def start_at(self, basis: Basis) -> None:
         """Starts from the basis of another program, if that is of the same size."""
-        if (len(basis.columns), len(basis.rows)) == (self._highs.getNumCol(), self._highs.getNumRow()):
-            start, kinds = (
-                highspy.HighsBasis(),
-                {int(kind): kind for kind in highspy.HighsBasisStatus.__members__.values()},
-            )
-            start.col_status, start.row_status = (
-                [kinds[code] for code in side] for side in (basis.columns, basis.rows)
-            )
-            self._warm = self._highs.setBasis(start) == highspy.HighsStatus.kOk
+        if basis.shape == self._shape:
+            self._warm = self._highs.setBasis(basis.statuses) == highspy.HighsStatus.kOk
             self._patience = basis.patience
+
+    @property
+    def _shape(self) -> tuple[int, int]:
+        return self._highs.getNumRow(), self._highs.getNumCol()
 
     def start_from(self, values: Array) -> None:
         solution = highspy.HighsSolution()
@@ -195,7 +206,7 @@ class Highs:
             for hook in hooks:
                 hook.unsubscribe(check)
 
-    def solve(self, clock: Clock | None = None, seconds: float = math.inf, with_values: bool = True) -> Result:
+    def solve(self, clock: Clock | None = None, seconds: float = math.inf) -> Result:
         """Solves the program; with no clock, to the end. Where one algorithm fails, the next is tried from cold.
 
         A warm start skips presolve, so far from the last solution it can be slower than a cold one, and is given up.
@@ -227,19 +238,19 @@ class Highs:
             if status in (OPTIMAL, STOPPED) or (status != FAILED and attempt >= len(warm)):  # a warm start can mislead
                 break
         self._warm = status == OPTIMAL
-        return self._result(status, with_values)
+        return self._result(status)
 
-    def _result(self, status: str, with_values: bool) -> Result:
+    def _result(self, status: str) -> Result:
         info, solution = self._highs.getInfo(), self._highs.getSolution()
         if not self._highs.getNumCol():
-            return Result(status, self._offset, self._offset, np.zeros(0))
+            return Result(status, self._offset, self._offset, np.zeros(0), np.zeros(self._highs.getNumRow()))
         cost = info.objective_function_value / self.scale
         bound = info.mip_dual_bound / self.scale if self.is_mip else cost
         found = self.is_mip and status == STOPPED and info.primal_solution_status == highspy.kSolutionStatusFeasible
         if status != OPTIMAL and not found:
             return Result(status, bound=bound if self.is_mip and status == STOPPED and info.valid else -math.inf)
-        values = np.array(solution.col_value, dtype=float) if with_values else np.zeros(0)
-        return Result(status, cost, bound, values, np.array(solution.row_dual, dtype=float) / self.scale)
+        values, duals = (np.fromiter(each, float, len(each)) for each in (solution.col_value, solution.row_dual))
+        return Result(status, cost, bound, values, duals / self.scale)
 
     def has_reduced_cost(self, columns: Positions) -> NDArray[np.bool_]:
         """Whether the last solve's cost would fall if each were let past its bound."""
@@ -247,6 +258,8 @@ class Highs:
 
     def basis_inverse_rows(self, columns: Positions) -> list[Array]:
         """For each of these that is basic: how its value in the last solve would move with the bound of each row."""
+        if not len(columns):
+            return []
         status, basic = self._highs.getBasicVariables()
         rows = np.flatnonzero(np.isin(basic, columns)).tolist() if status == highspy.HighsStatus.kOk else []
         return [np.array(self._highs.getBasisInverseRow(row)[1]) for row in rows]

@@ -2,21 +2,189 @@
 
 With those known, most of a block's constraints are mere bounds: `output <= share x capacity`. HiGHS finds that only in
 presolve, which a warm start skips. So it is given the smaller program, and the duals are traced back here.
+
+Between solves only the basis is kept. A HiGHS object is many times the size of its matrix, and loading a new one takes
+no longer than changing the bounds of an old one.
 """
 
 import math
+from contextlib import nullcontext
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from epm.case.time import Array
-from epm.solver.backends.highs import Highs
+from epm.solver.backends.highs import Basis, Highs, money_scale
+from epm.solver.backends.perturbation import duality_gap, perturbed, shrunk
+from epm.solver.backends.reserve_bands import ReserveBands
 from epm.solver.clock import Clock
-from epm.solver.matrices.program import Positions, Program
-from epm.solver.result import INFEASIBLE, OPTIMAL, UNBOUNDED, Result
+from epm.solver.matrices.program import Positions, Program, dot
+from epm.solver.result import INFEASIBLE, OPTIMAL, UNBOUNDED, USES_SLACK, Cut, Result
+from epm.solver.tuning import TUNING
 
 _TOLERANCE = 1e-7  # as HiGHS's own, by which a constraint may be missed
+_DEVEX, _NO_SCALING = 1, 0  # HiGHS's defaults, exact edge weights and scaling, would be worked out anew for each solve
+
+
+class _Side(NamedTuple):
+    """The rows that have one free column, and give it a lower bound; or those that give an upper bound."""
+
+    rows: Positions
+    columns: Positions
+    factors: Array
+
+
+class _Fixed(NamedTuple):
+    """The LP at one set of values: the program of its free columns, and which rows of each side set their bounds."""
+
+    values: Array
+    row_lower: Array
+    row_upper: Array
+    program: Program
+    setters: list[_Side]
+
+
+class ParametricLP:
+    def __init__(
+        self,
+        program: Program,
+        parameters: Positions,
+        scale: float | None = None,
+        *,
+        slacks: int = 0,
+        with_presolve: bool = False,
+        stops_at_once: bool = False,
+    ) -> None:
+        """The last columns of the program may be `slacks`, which a feasible plan does without.
+
+        Presolve is only for the first solve. If it `stops_at_once`, Ctrl-C ends a solve in its middle.
+        """
+        self.program, self.parameters, self._slacks = program, parameters, slacks
+        self._free = np.delete(np.arange(len(program.cost), dtype=np.int32), parameters)
+        self._fixed_part = program.matrix[:, parameters]
+        own = sparse.csr_array(program.matrix[:, self._free])
+        entries = np.diff(own.indptr)
+        self._settled, bounding, self._kept = (
+            np.flatnonzero(rows).astype(np.int32) for rows in (entries == 0, entries == 1, entries > 1)
+        )
+        only = _Side(bounding, own.indices[own.indptr[bounding]], own.data[own.indptr[bounding]])
+        ends = program.row_lower[bounding] / only.factors, program.row_upper[bounding] / only.factors
+        self._sides = [_Side(*(each[np.isfinite(end(*ends))] for each in only)) for end in (np.minimum, np.maximum)]
+        self._matrix = own[self._kept].tocsc()
+
+        is_from_zero = program.lower[self._free] == 0
+        is_from_zero[self._sides[0].columns] = False
+        self._bands = ReserveBands(self._at(np.ones(len(parameters))).program, is_from_zero)
+        self._scale = scale or money_scale(program.cost[self._free])
+        self._with_presolve, self._stops_at_once = with_presolve, stops_at_once
+        self._basis: Basis | None = None
+        self._perturbation = TUNING.perturbation if len(self._kept) >= TUNING.perturbed_rows else 0.0
+
+    def solve(self, fixed: Array, clock: Clock | None = None, tolerance: float = 0.0) -> Result:
+        """Solves the LP for these values of the fixed columns. The result is that of the whole program.
+
+        Its `cost` and its `bound` are at most `tolerance` apart. Its cuts have the duals of every row.
+        """
+        at = self._at(fixed)
+        free, settled = at.program, self._settled
+        excesses = free.lower - free.upper, at.row_lower[settled], -at.row_upper[settled]
+        if max(self._bands.excess(free), *(excess.max(initial=0) for excess in excesses)) > _TOLERANCE:
+            return Result(INFEASIBLE)
+        np.maximum(free.lower, free.upper, out=free.upper)
+        smaller, slacks = self._bands.smaller(free), np.arange(len(self._free) - self._slacks, len(self._free))
+        while True:
+            size = self._perturbation if tolerance else 0.0
+            highs = self._loaded(smaller, size)
+            with highs.watched(clock) if clock and self._stops_at_once else nullcontext():
+                solved = highs.solve(clock)
+            if solved.status != OPTIMAL:
+                return solved
+            self._basis, loss = highs.basis, duality_gap(smaller, solved) if size else 0.0
+            if loss <= tolerance:
+                break
+            self._perturbation = shrunk(size, tolerance / loss)
+
+        values = np.empty(len(self.program.cost))
+        values[self.parameters], values[self._free] = fixed, self._bands.values(free, solved.values)
+        cost = dot(self.program.cost, values) + self.program.offset
+        result = self._with_cut(at, cost, cost - loss, self._bands.duals(free, solved.duals))
+        if len(used := slacks[solved.values[slacks] > TUNING.no_slack]):
+            cuts = self._feasibility_cuts(at, highs.basis_inverse_rows(used))
+            result = replace(result, status=USES_SLACK, cuts=(*result.cuts, *cuts))
+        return replace(result, values=values)
+
+    def lower_bound(self, fixed: Array) -> Result:
+        """The least cost that the bounds alone allow, with its cut. It needs no solver."""
+        at, program = self._at(fixed), self.program
+        least = _least(at.program.cost, at.program.lower, at.program.upper)
+        if not math.isfinite(least):
+            return Result(UNBOUNDED)
+        least += program.offset + float(program.cost[self.parameters] @ fixed)
+        return self._with_cut(at, least, least, np.zeros(len(self._kept)))
+
+    def _at(self, fixed: Array) -> _Fixed:
+        program, free, shift = self.program, self._free, self._fixed_part @ fixed
+        least, most = program.row_lower - shift, program.row_upper - shift
+        bounds, setters = [program.lower[free], program.upper[free]], []
+        for bound, side, tighter, ends in zip(
+            bounds, self._sides, (np.maximum, np.minimum), ((least, most), (most, least)), strict=True
+        ):
+            given = np.where(side.factors > 0, ends[0][side.rows], ends[1][side.rows]) / side.factors
+            tighter.at(bound, side.columns, given)
+            setter = np.full(len(free), -1, dtype=np.int32)  # of several rows that give the same bound, one sets it
+            tight = np.flatnonzero(given == bound[side.columns])
+            setter[side.columns[tight]] = tight
+            tight = tight[setter[side.columns[tight]] == tight]
+            setters.append(_Side(*(each[tight] for each in side)))
+        limits = least[self._kept], most[self._kept], *bounds
+        return _Fixed(
+            fixed, least, most, Program(self._matrix, *limits, program.integer[free], program.cost[free]), setters
+        )
+
+    def _loaded(self, program: Program, perturbation: float) -> Highs:
+        highs = Highs(perturbed(program, perturbation, 1 / self._scale) if perturbation else program, self._scale)
+        highs.set(presolve="on" if self._with_presolve else "off", simplex_dual_edge_weight_strategy=_DEVEX)
+        if perturbation:
+            highs.set(dual_simplex_cost_perturbation_multiplier=0.0, dual_feasibility_tolerance=1e-9)
+        else:  # many plants cost the same, and a stronger perturbation breaks their ties sooner
+            highs.set(dual_simplex_cost_perturbation_multiplier=10.0)
+        if len(self._kept) >= TUNING.perturbed_rows:
+            highs.set(simplex_scale_strategy=_NO_SCALING)
+        if self._basis:
+            highs.start_at(self._basis)
+        return highs
+
+    def _with_cut(self, at: _Fixed, cost: float, bound: float, kept_duals: Array) -> Result:
+        duals = self._traced(at, at.program.cost, kept_duals)
+        cut = Cut(bound, self.program.cost[self.parameters] - duals @ self._fixed_part, duals)
+        return Result(OPTIMAL, cost, bound, duals=duals, cuts=(cut,))
+
+    def _traced(self, at: _Fixed, cost: Array, kept_duals: Array) -> Array:
+        """A column's reduced cost is the dual of the row that gave it the bound on which it rests."""
+        duals = np.zeros(len(self.program.row_lower))
+        duals[self._kept] = kept_duals
+        reduced = cost - kept_duals @ self._matrix
+        for side, sign in zip(at.setters, (np.maximum, np.minimum), strict=True):
+            duals[side.rows] += sign(reduced[side.columns], 0) / side.factors
+        return duals
+
+    def _feasibility_cuts(self, at: _Fixed, rates: list[Array]) -> list[Cut]:
+        """Proves that the LP is infeasible without its slacks. The basis suggests Farkas rays, and each is checked."""
+        program, costless = self.program, replace(at.program, cost=np.zeros(len(self._free)))
+        own = self._free[: len(self._free) - self._slacks]
+
+        def proof(rate: Array) -> Cut:
+            ray = self._traced(at, costless.cost, _denoised(self._bands.duals(costless, _denoised(rate))))
+            pull = -_denoised(ray @ program.matrix)[own]
+            excess = _least(ray, at.row_lower, at.row_upper) + _least(pull, program.lower[own], program.upper[own])
+            return Cut(excess, -(ray @ self._fixed_part), ray, is_feasibility_cut=True)
+
+        found = [cut for cut in map(proof, rates) if cut.value > _TOLERANCE]
+        if len(found) < len(rates) and len(rates) > 1:
+            found += [cut for cut in [proof(np.sum(rates, axis=0))] if cut.value > _TOLERANCE]
+        return found
 
 
 def _denoised(values: Array) -> Array:
@@ -25,124 +193,4 @@ def _denoised(values: Array) -> Array:
 
 def _least(factors: Array, lower: Array, upper: Array) -> float:
     """The least weighted sum of values within these bounds."""
-    return float(factors @ np.where(factors > 0, lower, np.where(factors < 0, upper, 0)))
-
-
-class ParametricLP:
-    def __init__(self, program: Program, parameters: Positions, scale: float | None = None) -> None:
-        self.program, self.parameters = program, parameters
-        self._free = np.delete(np.arange(len(program.cost), dtype=np.int32), parameters)
-        self._fixed_part = sparse.csr_array(program.matrix[:, parameters])
-        own = sparse.csr_array(program.matrix[:, self._free])
-        entries = np.diff(own.indptr)
-        self._settled, self._bounding, self._kept = (
-            np.flatnonzero(rows).astype(np.int32) for rows in (entries == 0, entries == 1, entries > 1)
-        )
-        only = own.indptr[self._bounding]
-        self._bounded, self._factor = own.indices[only], own.data[only]
-        self._moved = np.flatnonzero(np.diff(self._fixed_part.indptr)[self._kept])
-        self._moved_columns = np.unique(self._bounded)
-        rows, columns = self._kept, self._free
-        smaller = Program(
-            own[rows].tocsc(),
-            program.row_lower[rows],
-            program.row_upper[rows],
-            program.lower[columns],
-            program.upper[columns],
-            program.integer[columns],
-            program.cost[columns],
-        )
-        self.highs = Highs(smaller, scale)
-        # Presolve would gain little more, and HiGHS never gives its memory back. Many plants cost the same, and a
-        # stronger perturbation breaks their ties sooner.
-        self.highs.set(presolve="off", dual_simplex_cost_perturbation_multiplier=10.0)
-
-    def solve(self, fixed: Array, clock: Clock | None = None, with_values: bool = False) -> Result:
-        """Solves the LP for these values of the fixed columns. The result is that of the whole program."""
-        shift = self._fixed_part @ fixed
-        least, most = self.program.row_lower - shift, self.program.row_upper - shift
-        lower, upper, lower_by, upper_by = self._bounds(least, most)
-        excess = np.r_[lower - upper, least[self._settled], -most[self._settled]]
-        if excess.max(initial=0) > _TOLERANCE:
-            return Result(INFEASIBLE)
-        columns, rows = self._moved_columns, self._kept[self._moved]
-        self.highs.bound(columns, lower[columns], np.maximum(lower, upper)[columns])
-        self.highs.bound_rows(self._moved, least[rows], most[rows])
-        result = self.highs.solve(clock, with_values=with_values)
-        if result.status != OPTIMAL:
-            return result
-        cost = result.cost + self._fixed_cost(fixed)
-        result = replace(result, cost=cost, bound=cost, duals=self._traced(result.duals, lower_by, upper_by))
-        if not with_values:
-            return result
-        values = np.empty(len(self.program.cost))
-        values[self.parameters], values[self._free] = fixed, result.values
-        return replace(result, values=values)
-
-    def lower_bound(self, fixed: Array) -> Result:
-        """The least cost that the bounds alone allow, with its duals. It needs no solver."""
-        shift, cost = self._fixed_part @ fixed, self.program.cost[self._free]
-        lower, upper, lower_by, upper_by = self._bounds(self.program.row_lower - shift, self.program.row_upper - shift)
-        least = _least(cost, lower, upper) + self._fixed_cost(fixed)
-        if not math.isfinite(least):
-            return Result(UNBOUNDED)
-        return Result(OPTIMAL, least, least, duals=self._traced(np.zeros(len(self._kept)), lower_by, upper_by))
-
-    def dual_rays(self, fixed: Array, slacks: Positions, used: Positions) -> list[tuple[float, Array]]:
-        """Proves, after a solve that `used` some of the `slacks`, that the LP is infeasible without them.
-
-        Each proof is a Farkas ray, with the amount by which it is violated. The basis suggests them; each is checked.
-        """
-        shift = self._fixed_part @ fixed
-        least, most = self.program.row_lower - shift, self.program.row_upper - shift
-        *_, lower_by, upper_by = self._bounds(least, most)
-        own = np.delete(np.arange(len(self.program.cost)), np.r_[self.parameters, slacks])
-
-        def proof(factors: Array) -> tuple[float, Array]:
-            factors = self._traced(_denoised(factors), lower_by, upper_by, cost=0.0)
-            pull = -_denoised(factors @ self.program.matrix)[own]
-            ends = (factors, least, most), (pull, self.program.lower[own], self.program.upper[own])
-            return sum(_least(*each) for each in ends), factors
-
-        rates = self.highs.basis_inverse_rows(np.searchsorted(self._free, used))
-        found = [each for each in map(proof, rates) if each[0] > _TOLERANCE]
-        if len(found) < len(rates) and len(rates) > 1:
-            found += [each for each in [proof(np.sum(rates, axis=0))] if each[0] > _TOLERANCE]
-        return found
-
-    def coefficients(self, factors: Array) -> Array:
-        """The coefficient of each fixed column in a weighted sum of the constraints."""
-        return factors @ self._fixed_part
-
-    def slopes(self, duals: Array) -> Array:
-        """The slope of the cost in each fixed column."""
-        return self.program.cost[self.parameters] - self.coefficients(duals)
-
-    def _fixed_cost(self, fixed: Array) -> float:
-        return self.program.offset + float(self.program.cost[self.parameters] @ fixed)
-
-    def _bounds(self, least: Array, most: Array) -> tuple[Array, Array, Positions, Positions]:
-        """The bounds of the free columns, and which of the bounding rows sets each: -1 if none does."""
-        ends = least[self._bounding] / self._factor, most[self._bounding] / self._factor
-        bounds, setters = [], []
-        for own, tighter, given in (
-            (self.program.lower, np.maximum, np.minimum(*ends)),
-            (self.program.upper, np.minimum, np.maximum(*ends)),
-        ):
-            bound, setter = own[self._free], np.full(len(self._free), -1)
-            tighter.at(bound, self._bounded, given)
-            rows = np.flatnonzero((given == bound[self._bounded]) & np.isfinite(given))
-            setter[self._bounded[rows]] = rows
-            bounds.append(bound)
-            setters.append(setter)
-        return bounds[0], bounds[1], setters[0], setters[1]
-
-    def _traced(self, kept_duals: Array, lower_by: Positions, upper_by: Positions, cost: float = 1.0) -> Array:
-        """A column's reduced cost is the dual of the row that gave it the bound on which it rests."""
-        duals = np.zeros(len(self.program.row_lower))
-        duals[self._kept] = kept_duals
-        reduced = (cost * self.program.cost - duals @ self.program.matrix)[self._free]
-        setter = np.where(reduced < 0, upper_by, lower_by)
-        rows = setter[setter >= 0]
-        duals[self._bounding[rows]] = reduced[setter >= 0] / self._factor[rows]
-        return duals
+    return dot(factors, np.where(factors > 0, lower, np.where(factors < 0, upper, 0)))

@@ -63,6 +63,7 @@ def _tidier_plans(search: Search) -> Iterator[Result]:
 def _operated(search: Search, status: str) -> Result:
     """The incumbent, with the values of every block and the prices."""
     master, plan = search.master, search.incumbent.values
-    blocks = (result.values for result in search.solve_subproblems(plan, None, with_values=True))
-    values = np.concatenate([plan[master.plan_columns], *blocks])
-    return Result(status, search.incumbent.cost, search.bound, values, master.duals(plan))
+    blocks = search.solve_subproblems(plan, None, with_values=True)
+    values = np.concatenate([plan[master.plan_columns], *(block.values for block in blocks)])
+    cost = master.plan_cost(plan) + sum(block.cost for block in blocks)
+    return Result(status, cost, search.bound, values, master.duals(plan))

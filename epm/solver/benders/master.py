@@ -33,6 +33,7 @@ class Master:
         self._unrestricted, self._boxed = (Highs(self.program.relaxed(), 1 / self.money_unit) for _ in range(2))
         self.shares = Shares(plan, self._blocks, self.plan_columns, self.program)
         self._cut_duals: list[tuple[int, Array]] = []
+        self._marks: set[int] = set()  # of the cuts so far: a block whose links stay as they were gives the same again
 
     def _stand_in(self, block: Compiled) -> tuple[Program, dict[Key, int]]:
         """A block's columns in the master: its links, and then the estimate of its cost."""
@@ -56,9 +57,13 @@ class Master:
                 unit, estimate = (1.0, []) if cut.is_feasibility_cut else (self.money_unit, [self._estimates[block]])
                 slopes = cut.slopes / unit
                 kept = abs(slopes) > 1e-9  # HiGHS would drop the others, and the cut would shift
-                entries.append(np.r_[-slopes[kept], np.ones(len(estimate))])
-                columns.append(np.r_[links[kept], estimate].astype(int))
-                floors.append(cut.value / unit - slopes[kept] @ plan[links[kept]])
+                floor = cut.value / unit - slopes[kept] @ plan[links[kept]]
+                if (mark := hash((block, cut.is_feasibility_cut, floor, slopes.tobytes()))) in self._marks:
+                    continue
+                self._marks.add(mark)
+                entries.append(np.concatenate([-slopes[kept], np.ones(len(estimate))]))
+                columns.append(np.concatenate([links[kept], np.array(estimate, dtype=int)]))
+                floors.append(floor)
                 self._cut_duals.append((block, cut.duals / unit))
         if floors:
             ends = np.cumsum([0, *map(len, entries)])

@@ -48,6 +48,7 @@ class Search:
         self._incumbent, self._bound = Result(INFEASIBLE), -math.inf
         self._lowest = math.inf  # the least cost of any trial that no feasibility cut rules out, with slack or not
         self._iterations = self._price_rises = 0
+        self._tolerance = math.inf  # the money by which an iteration's cuts may lie below its cost
         self._unlogged: Iteration | None = None
         self._doubts_at, self._last_trial_at = clock.elapsed + TUNING.seconds_to_doubt, time.perf_counter()
 
@@ -144,7 +145,8 @@ class Search:
 
     def solve_subproblems(self, plan: Array, clock: Clock | None, with_values: bool = False) -> list[Result]:
         self._log_iteration()
-        arguments = [(plan[links], clock, 10.0**self._price_rises, with_values) for links in self.master.links]
+        how = clock, 10.0**self._price_rises, self._tolerance / len(self.master.links), with_values
+        arguments = [(plan[links], *how) for links in self.master.links]
         results = self._subproblems(Subproblem.solve, arguments)
         for result in results:
             if not result.has_solution:
@@ -199,6 +201,7 @@ class Search:
                 proposal = region.propose(centre.values, target, bound, self.clock)
                 unrestricted = result_of(bounding)
                 bound = max(bound, unrestricted.bound)
+                self._tolerance = TUNING.inexact_share_of_gap * max(self._lowest - bound, 0)
                 yield unrestricted, bound
                 gaps.append(relative_gap(self._lowest, bound))
                 is_slow = _is_stalled(gaps, TUNING.slow_iterations, TUNING.slow_progress)

@@ -11,10 +11,8 @@ from epm.solver.backends.highs import money_scale
 from epm.solver.backends.parametric import ParametricLP
 from epm.solver.clock import Clock
 from epm.solver.matrices.compile import Compiled
-from epm.solver.result import INFEASIBLE, OPTIMAL, USES_SLACK, Cut, Result
+from epm.solver.result import INFEASIBLE, USES_SLACK, Result
 from epm.solver.tuning import TUNING
-
-_NO_SLACK = 5e-6  # MW or MWh; the master's own plans are no more exact
 
 
 class Subproblem:
@@ -30,52 +28,57 @@ class Subproblem:
         self._scale, self._price_factor = money_scale(block.program.cost), 1.0
         self._usual = self._with_slack(self._soft)
         self._elastic: ParametricLP | None = None  # with slack on every link, made when it is first needed
+        self._last: tuple[Array, Result] | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """Sends a subproblem to another process without its solver, so it starts cold there."""
+        """Sends a subproblem to another process without its basis, so it starts cold there."""
         return Subproblem, (self._block,)
 
     def lower_bound(self, plan: Array) -> Result:
         """Gives a first optimality cut with no solve: the least cost that the variables' bounds allow."""
-        return self._with_cut(self._usual, self._usual.lower_bound(plan))
+        return self._cuts_only(self._usual.lower_bound(plan))
 
     def solve(
-        self, plan: Array, clock: Clock | None = None, price_factor: float = 1.0, with_values: bool = False
+        self,
+        plan: Array,
+        clock: Clock | None = None,
+        price_factor: float = 1.0,
+        tolerance: float = 0.0,
+        with_values: bool = False,
     ) -> Result:
-        """`plan` has a value for each link, and `price_factor` multiplies the price of slack."""
+        """`plan` has a value for each link, and `price_factor` multiplies the price of slack.
+
+        The optimality cut may lie below the cost by `tolerance`, in money.
+        """
         if price_factor != self._price_factor:
-            self._price_factor, self._elastic = price_factor, None
+            self._price_factor, self._elastic, self._last = price_factor, None, None
             if self._soft:
                 self._usual = self._with_slack(self._soft)
-        lp = self._usual
-        solved = lp.solve(plan, clock, with_values or bool(self._soft))
-        if solved.status == INFEASIBLE:
-            every_link = dict.fromkeys(self._links.tolist(), TUNING.slack_price) | self._soft
-            lp = self._elastic = self._elastic or self._with_slack(every_link)
-            solved = lp.solve(plan, clock, with_values=True)
-        result, width = self._with_cut(lp, solved), len(self._program.cost)
-        slacks = np.arange(width, len(solved.values))
-        used = slacks[solved.values[slacks] > _NO_SLACK]
-        if solved.status == OPTIMAL and (len(used) or lp is self._elastic):
-            feasibility_cuts = (
-                Cut(excess, -lp.coefficients(ray), ray[self._block.priced_rows], is_feasibility_cut=True)
-                for excess, ray in lp.dual_rays(plan, slacks, used)
-            )
-            result = replace(result, status=USES_SLACK, cuts=(*result.cuts, *feasibility_cuts))
-        return replace(result, values=solved.values[:width]) if with_values else result
+        if self._last and np.array_equal(plan, self._last[0]) and self._last[1].cost - self._last[1].bound <= tolerance:
+            result = self._last[1]
+        else:
+            solved = self._solved(plan, clock, tolerance)
+            result = replace(self._cuts_only(solved), values=solved.values[: self._block.width])
+            self._last = (plan, result) if result.has_solution else None
+        return result if with_values else replace(result, values=np.zeros(0))
+
+    def _solved(self, plan: Array, clock: Clock | None, tolerance: float) -> Result:
+        solved = self._usual.solve(plan, clock, tolerance)
+        if solved.status != INFEASIBLE:
+            return solved
+        every_link = dict.fromkeys(self._links.tolist(), TUNING.slack_price) | self._soft
+        self._elastic = self._elastic or self._with_slack(every_link)
+        solved = self._elastic.solve(plan, clock)
+        return replace(solved, status=USES_SLACK) if solved.has_solution else solved
 
     def _with_slack(self, prices: dict[int, float]) -> ParametricLP:
         """`prices` has a multiple of the largest cost for each column that gets slack."""
         costs = self._largest_cost * self._price_factor * np.array(list(prices.values()))
         program = self._program.elastic(np.array(list(prices)), costs) if prices else self._program
-        lp = ParametricLP(program, self._links, self._scale)
-        if self._block.has_boundary_links:  # in a month of hours, presolve halves the first solve
-            lp.highs.set(presolve="on")
-        return lp
+        with_presolve = self._block.has_boundary_links  # in a month of hours, it halves the first solve
+        return ParametricLP(program, self._links, self._scale, slacks=2 * len(prices), with_presolve=with_presolve)
 
-    def _with_cut(self, lp: ParametricLP, solved: Result) -> Result:
-        """Keeps only the optimality cut, which is small enough to send from a worker in every iteration."""
-        if solved.status != OPTIMAL:
-            return Result(solved.status)
-        cut = Cut(solved.cost, lp.slopes(solved.duals), solved.duals[self._block.priced_rows])
-        return Result(OPTIMAL, solved.cost, cuts=(cut,))
+    def _cuts_only(self, solved: Result) -> Result:
+        """Keeps only what is small enough to send from a worker in every iteration."""
+        cuts = tuple(cut._replace(duals=cut.duals[self._block.priced_rows]) for cut in solved.cuts)
+        return Result(solved.status, solved.cost, solved.bound, cuts=cuts)

@@ -120,10 +120,10 @@ class _Model:
         """Finds the basis of an LP's exact optimum, which is a few primal simplex steps from its values."""
         self._highs.start_from(self._joined.merged(self._solution.result.values))
         self._highs.set(simplex_strategy=_PRIMAL_SIMPLEX)
-        self._highs.solve(clock, with_values=False)
+        self._highs.solve(clock)
         self._highs.set(simplex_strategy=_DUAL_SIMPLEX)
         if basis := self._highs.basis:  # a cold solve would have taken about an iteration for each row
-            self._highs.start_at(replace(basis, patience=TUNING.warm_start_iterations + len(basis.rows)))
+            self._highs.start_at(replace(basis, patience=TUNING.warm_start_iterations + basis.shape[0]))
 
     def start_near_plan(self, clock: Clock) -> None:
         """Nears an LP's exact optimum from a plan that is within a gap of it, in trust regions that widen."""
@@ -133,7 +133,7 @@ class _Model:
         for share, of_typical in _TRUST_REGIONS:
             radius = share * abs(plan) + of_typical * typical
             self._highs.bound(columns, (plan - radius).clip(lower, upper), (plan + radius).clip(lower, upper))
-            self._highs.solve(clock, with_values=False)
+            self._highs.solve(clock)
         self._highs.bound(columns, lower, upper)
 
     def without(self, subjects: Collection[Subject], clock: Clock) -> Solution | None:
@@ -142,7 +142,7 @@ class _Model:
         lower, upper = self.program.row_lower[rows], self.program.row_upper[rows]
         if len(rows) and not self._highs.is_mip:  # with finite bounds, the dual simplex method needs no first phase
             self._highs.bound_rows(rows, lower - _WIDER * (abs(lower) + 1), upper + _WIDER * (abs(upper) + 1))
-            self._highs.solve(clock, with_values=False)
+            self._highs.solve(clock)
         self._highs.bound_rows(rows, np.full(len(rows), -np.inf), np.full(len(rows), np.inf))
         result = self._highs.solve(clock)
         self._highs.bound_rows(rows, lower, upper)

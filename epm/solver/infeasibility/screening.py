@@ -14,7 +14,7 @@ def has_no_plan(parts: list[Compiled], clock: Clock) -> bool:
     program = Joined(parts).program.relaxed()
     solver = Highs(replace(program, cost=0 * program.cost), by_simplex=True)
     with solver.watched(clock):
-        return solver.solve(clock, with_values=False).status == INFEASIBLE
+        return solver.solve(clock).status == INFEASIBLE
 
 
 def year_with_no_plan(parts: list[Compiled], clock: Clock) -> list[Compiled] | None:

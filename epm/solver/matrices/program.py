@@ -13,6 +13,11 @@ from epm.case.time import Array
 Positions = NDArray[np.integer[Any]]
 
 
+def dot(left: Array, right: Array) -> float:
+    """The sum of products. With `@`, BLAS would wake its threads, which then spin on the cores that HiGHS needs."""
+    return float(np.einsum("i,i", left, right))
+
+
 @dataclass(frozen=True, eq=False)
 class Program:
     """Minimise cost . x + offset, with x and matrix . x within their bounds."""

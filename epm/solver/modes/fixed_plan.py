@@ -79,13 +79,12 @@ class _Piece:
         self.joined = Joined(parts)
         program = replace(self.joined.program.relaxed(), cost=self._with_ties_broken(case))
         self._working = list(self._runs(variables.WORKING))
-        self._lp = ParametricLP(program, np.concatenate([np.zeros(0, dtype=int), *(at for *_, at in self._working)]))
-        self._lp.highs.set(presolve="on")  # for the first solve; the others start warm
+        parameters = np.concatenate([np.zeros(0, dtype=int), *(at for *_, at in self._working)])
+        self._lp = ParametricLP(program, parameters, with_presolve=True, stops_at_once=True)
 
     def run(self, working: Mapping[str, Array], stop: Clock) -> Result:
         fixed = np.concatenate([np.zeros(0), *(working[name][steps] for name, steps, _ in self._working)])
-        with self._lp.highs.watched(stop):
-            return self._lp.solve(fixed, stop, with_values=True)
+        return self._lp.solve(fixed, stop)
 
     def _runs(self, variable: Variable) -> Iterator[tuple[str, Positions, Positions]]:
         """Yields the plant or zone, the steps and the columns of each series of a variable."""
