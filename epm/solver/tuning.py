@@ -87,22 +87,22 @@ class Tuning:
     # Integer builds
     relaxation_share_of_gap: float = 1 / 3
     proven_share_of_gap: float = 0.8  # once a trial is this close to the bound, a node's own plan is tried
-    nodes_in_round: int = 20  # before the first dive; each later round has so many more
-    most_nodes_in_round: int = 100
+    nodes_in_round: int = 50  # of the tree; each later round has so many more
+    most_nodes_in_round: int = 200
     nodes_between_cuts: int = 4
-    branchings_between_cuts: int = 15  # in a dive
-    dive_surprise: float = 3e-3  # if new cuts raise a dive's cost by more, it takes its last branchings again
-    dive_retries: int = 3
+    neighbours_in_round: int = 3  # plans that are tried between the best node and the incumbent
+    neighbour_nodes: int = 30  # of the MIP that finds one
+    neighbour_share_of_gap: float = 0.05  # to which that MIP is solved, and which its plan must promise to save
     most_rise: float = 0.01  # of the NPV, that a pseudocost counts: an infeasible side would swamp all others
     seconds_to_round: float = 10.0
     iterations_to_fit: int = 30  # in which the rest of the plan is fitted to the rounded units
     idle_choices: int = 20  # of units, with no progress, after which the numbers are at fault
 
     # The budget of a search for integer builds, if no gap is given. It is no time, so all machines find one plan.
-    node_rows: int = 3_000_000  # nodes times rows, after which the wider default gap will do
+    node_rows: int = 5_000_000  # nodes times rows, after which the wider default gap will do
     least_nodes: int = 100
     most_nodes: int = 3_000
-    budgets_to_give_up: int = 5  # after which the best plan is kept, whatever its gap
+    budgets_to_give_up: int = 4  # after which the best plan is kept, whatever its gap
 
     # Integer commitment, and seasons that run on into one another
     relaxed_share_of_time: float = 0.6

@@ -1,6 +1,7 @@
-"""Integer builds under decomposition, by branch and Benders cut: a tree proves the bound, and dives find the plans."""
+"""Integer builds under decomposition, by branch and Benders cut: a tree proves the bound, and small MIPs find plans."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -26,27 +27,29 @@ _NEARLY_INTEGER = 0.02
 
 def solve_with_integer_builds(search: Search, parts: list[Compiled], initial_plan: Array | None, gap: Gap) -> None:
     """Solves the LP relaxation and rounds it. If that misses the gap, a branch and bound goes on."""
+    counts = _counts(parts[0], search.master)
     try:
         search.solve_relaxation(initial_plan, gap.aim * TUNING.relaxation_share_of_gap)
     except Ended:
-        _round(search, gap.aim)
+        _round(search, counts, gap.aim)
         raise
-    if trial := _round(search, gap.aim):
+    if trial := _round(search, counts, gap.aim):
         search.fit_to_units(trial, gap.aim)
     if search.gap > gap.aim:
         search.clock.report("Choosing other units")
-        _UnitSearch(search, parts, gap).run()
+        _UnitSearch(search, counts, gap, height_of(parts)).run()
     if search.gap > gap.aim:  # the search has settled for its units, but the rest of the plan can still be exact
-        search.fit_to_units(search.incumbent, gap.aim, fully=True)
+        with suppress(Ended):
+            search.fit_to_units(search.incumbent, gap.aim, fully=True)
     search.report()
 
 
 class _UnitSearch:
-    """Each round grows the tree, and then dives from its best node to a plan."""
+    """Each round grows the tree, and then looks for better units between its best node and the incumbent."""
 
-    def __init__(self, search: Search, parts: list[Compiled], gap: Gap) -> None:
-        self._search, self._gap, self._rows = search, gap, height_of(parts)
-        self._tree = Tree(search.master, _counts(parts[0], search.master), search.clock)
+    def __init__(self, search: Search, counts: sparse.csr_array, gap: Gap, rows: int) -> None:
+        self._search, self._counts, self._gap, self._rows = search, counts, gap, rows
+        self._tree = Tree(search.master, counts, search.clock)
         self._nodes, self._is_timed = 0, math.isfinite(search.clock.remaining)
         self._gaps: list[float] = []
 
@@ -56,8 +59,9 @@ class _UnitSearch:
             nodes = min(nodes + TUNING.nodes_in_round, TUNING.most_nodes_in_round)
             self._tree.drop_cuts()
             self._grow(nodes)
-            if not self._is_done:
-                self._dive()
+            for _ in range(TUNING.neighbours_in_round):
+                if self._is_done or not self._try_neighbour():
+                    break
 
     @property
     def _is_done(self) -> bool:
@@ -80,38 +84,30 @@ class _UnitSearch:
                 tree.branch(node)
         search.raise_bound(tree.bound)
 
-    def _dive(self) -> None:
-        """Follows the cheaper side of each branching down to a plan.
+    def _try_neighbour(self) -> bool:
+        """Tries the best units between the best node's and the incumbent's (RINS). False if none promise a saving."""
+        search, incumbent = self._search, self._search.incumbent
+        # With no incumbent, any units will do.
+        plans = [self._tree.best().plan, incumbent.values] if incumbent.has_solution else []
+        gap = min(search.gap, 0.01) * TUNING.neighbour_share_of_gap
+        found = _best_units(search.master, self._counts, plans, gap, search.clock, TUNING.neighbour_nodes)
+        if is_promising := found.has_solution and (not plans or relative_gap(incumbent.cost, found.cost) > gap):
+            self._fit(search.evaluate(self._near_incumbent(found.values), search.clock))
+        return is_promising
 
-        It stops now and then for cuts. If those show that the last stretch was a mistake, it takes that again.
-        """
-        search, tree, retries = self._search, self._tree, TUNING.dive_retries
-        start = node = tree.best()
-        while node.bound < search.incumbent.cost:
-            for _ in range(TUNING.branchings_between_cuts):
-                if node.bound < search.incumbent.cost and not tree.is_integer(node):
-                    node = tree.children(node)[0]
-            if node.bound >= search.incumbent.cost:
-                return
-            trial = self._cut(node)
-            again = tree.solved(node.branch)
-            if retries and relative_gap(again.bound, node.bound) > TUNING.dive_surprise:
-                retries, node = retries - 1, tree.solved(start.branch)
-            elif tree.is_integer(node):
-                if again.bound < search.incumbent.cost:
-                    self._fit(trial)
-                return
-            else:
-                start = node = again
+    def _near_incumbent(self, plan: Array) -> Array:
+        """Takes only the plan's units, because the rest of it goes where the cuts know least."""
+        if not (incumbent := self._search.incumbent).has_solution:
+            return plan
+        near = nearest_plan(self._search.master, incumbent.values, units_of=plan)
+        return near.values if near.has_solution else plan
 
-    def _cut(self, node: Node) -> Result:
-        """Solves the subproblems for the node's plan."""
+    def _cut(self, node: Node) -> None:
+        """Solves the subproblems for a node's fractional plan."""
         search = self._search
-        plan = search.master.shares.handed_out(node.plan)
-        trial = search.evaluate(plan, search.clock, may_be_kept=self._tree.is_integer(node))
+        search.evaluate(search.master.shares.handed_out(node.plan), search.clock, may_be_kept=False)
         self._tree.take_cuts()
         search.report()
-        return trial
 
     def _fit(self, trial: Result) -> None:
         self._search.fit_to_units(trial, self._gap.aim)
@@ -119,16 +115,12 @@ class _UnitSearch:
 
     def _try_best_units(self, node: Node) -> None:
         """The best node has integer units, so only cuts can raise the bound."""
-        search, gaps, plan = self._search, self._gaps, node.plan
+        search, gaps = self._search, self._gaps
         gaps.append(min(search.gap, 1.0) + search.gap_with_slack)
         if len(gaps) > TUNING.idle_choices and math.isclose(gaps[-1], gaps[-1 - TUNING.idle_choices], rel_tol=1e-6):
             raise Ended(FAILED)
         is_cheapest = search.gap_with_slack <= TUNING.proven_share_of_gap * self._gap.aim
-        if search.incumbent.has_solution and not is_cheapest:
-            # The rest of the node's plan goes where the cuts know least, so only its units are taken.
-            near = nearest_plan(search.master, search.incumbent.values, units_of=plan)
-            plan = near.values if near.has_solution else plan
-        trial = search.evaluate(plan, search.clock)
+        trial = search.evaluate(node.plan if is_cheapest else self._near_incumbent(node.plan), search.clock)
         if is_cheapest and trial.status == USES_SLACK:
             search.raise_slack_price()
             self._tree.take_cuts()
@@ -152,17 +144,32 @@ def _counts(plan: Compiled, master: Master) -> sparse.csr_array:
     return sparse.csr_array((np.ones(len(columns)), columns, ends), shape=(len(sums), len(integer)))
 
 
-def _round(search: Search, gap: float) -> Result | None:
+def _best_units(
+    master: Master, counts: sparse.csr_array, plans: list[Array], gap: float, clock: Clock, nodes: int
+) -> Result:
+    """Searches the master MIP for a few nodes, with each count held between its roundings in these plans, if any.
+
+    Its bound is of no use: it holds only there, and HiGHS 1.16's presolve can cut off the best units.
+    """
+    program = master.with_cuts()
+    if plans:
+        near = np.array([counts @ plan for plan in plans])
+        lower, upper = np.floor(near.min(axis=0) + _NEARLY_INTEGER), np.ceil(near.max(axis=0) - _NEARLY_INTEGER)
+        program = program.with_rows(sparse.vstack([counts, -counts], format="csr"), np.r_[lower, -upper])
+    highs = Highs(program, 1 / master.money_unit)
+    highs.set(mip_rel_gap=gap)
+    # These three take half the time, and seldom find better units.
+    highs.set(mip_heuristic_run_rins=False, mip_heuristic_run_root_reduced_cost=False, mip_allow_restart=False)
+    with highs.hurried(clock, clock, nodes):
+        return highs.solve(clock)
+
+
+def _round(search: Search, counts: sparse.csr_array, gap: float) -> Result | None:
     """Rounds the relaxation to a first integer trial. It ignores the clock, or a stopped search would have no plan."""
     relaxed, master, trial = search.begin_integer_stage(), search.master, None
     if relaxed.has_solution:
         search.clock.report("Rounding to integer units")
-        highs, units = Highs(master.with_cuts(), 1 / master.money_unit), np.flatnonzero(master.program.integer)
-        near = relaxed.values[units]
-        highs.bound(units, np.floor(near + _NEARLY_INTEGER), np.ceil(near - _NEARLY_INTEGER))
-        highs.set(mip_rel_gap=gap / 4)
-        with highs.hurried(Clock(), Clock(), nodes=1):  # the tree does the branching
-            rounded = highs.solve(Clock(TUNING.seconds_to_round))
+        rounded = _best_units(master, counts, [relaxed.values], gap / 4, Clock(TUNING.seconds_to_round), nodes=1)
         plan = nearest_plan(master, relaxed.values, units_of=rounded.values if rounded.has_solution else None)
         for _ in range(TUNING.iterations_to_fit):
             if not plan.has_solution:

@@ -87,19 +87,19 @@ class Tree:
 
     def branch(self, best: Node) -> None:
         """Replaces the best node by its children."""
-        self._replace_best(self.children(best))
+        self._replace_best(self._children(best))
 
     def is_integer(self, node: Node) -> bool:
         return not len(self._fractions(node)[1])
 
-    def children(self, node: Node) -> list[Node]:
-        """The two sides of the branching that should raise the bound most, by pseudocosts. The cheaper is first."""
+    def _children(self, node: Node) -> list[Node]:
+        """The two sides of the branching that should raise the bound most, by pseudocosts."""
         values, fractional = self._fractions(node)
         tried = {at: self._sides(node, at, values[at]) for at in fractional[self._trials[fractional] == 0]}
         down = values[fractional] % 1
         rises = self._rises[:, fractional] / self._trials[fractional] * [down, 1 - down]
         at = fractional[rises.clip(min=_LEAST_RISE).prod(axis=0).argmax()]
-        return sorted(tried.get(at) or self._sides(node, at, values[at]))
+        return tried.get(at) or self._sides(node, at, values[at])
 
     def solved(self, branch: Branch | None) -> Node:
         """The node at the end of these branchings. Its bound is infinite if it has no plan."""
