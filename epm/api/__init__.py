@@ -118,7 +118,7 @@ def solve(
     """Find and audit the least-cost capacity expansion plan. Raises `NoPlanError` if none is found.
 
     `variant`, `gap` and `time_limit` (seconds) override the case's settings. The gap is 0.0001 by default, and 0.005
-    in the variant mip. Ctrl-C and the time limit keep the best plan so far.
+    in the variant mip or after a long search for integer builds. Ctrl-C and the time limit keep the best plan so far.
     `cluster` is the address of a Dask scheduler, whose workers then build and solve the subproblems.
     `dispatch_only` builds and retires nothing. `plan` operates the plan of an earlier result, or of its workbook.
     `plan_rules` and `step_rules` are functions that add constraints of your own.

@@ -10,7 +10,7 @@ _VARIANTS = (
     "mo (merit order), lp (the LP relaxation), mip-build (integer builds) or mip (integer unit commitment too). "
     "By default, the case's setting."
 )
-_GAP = "The relative optimality gap to stop at. By default the case's setting, or else 0.0001, and 0.005 in mip."
+_GAP = "The relative optimality gap to stop at. By default the case's setting, or else 0.0001; up to 0.005 in a MIP."
 _TIME_LIMIT = "Stop each solve after this many seconds, and keep its best plan. By default, the case's setting."
 CaseArgument = Annotated[Path, typer.Argument(help="A workbook, a folder of CSV files, or a World Bank study.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object in place of the summary.")]
