@@ -25,7 +25,5 @@ def label_codes(column: pd.Series) -> LabelCodes:
     codes, labels = pd.factorize(column.iloc[row_of])
     if isinstance(labels, pd.DatetimeIndex):
         labels = labels.to_pydatetime()  # arithmetic on pandas's own stamps is slow
-    elif column.dtype.kind in "biuf":
-        labels = np.asarray(labels)  # pandas would list NumPy's integers, which are no `int` and are written as blanks
     by_run = codes.astype(np.min_scalar_type(-len(labels) - 1))[objects]
     return by_run if is_first.all() else by_run.repeat(np.diff(firsts, append=len(keys))), labels.tolist()

@@ -121,7 +121,7 @@ class Tuning:
 
     # Processes that build blocks
     seconds_per_process: float = 2.5  # of building, which repay the start of one more
-    most_processes: int = 11  # each holds a block of Pyomo objects
+    most_processes: int = 11  # each holds a copy of the case
     idle_seconds: float = 3.0  # after which a process ends, and its memory is free
 
 

@@ -54,7 +54,7 @@ def build_packed(packed: bytes, number: int) -> Compiled:
 
 
 class WorkerPool:
-    """Pyomo holds the interpreter, so blocks are built in processes. HiGHS lets go of it, so they run on threads."""
+    """Building a block holds the interpreter, so it is done in processes. HiGHS lets go of it, and runs on threads."""
 
     is_remote = False
 
