@@ -111,7 +111,8 @@ def _caveats(solution: Solution) -> Iterator[str]:
     if math.isfinite(result.gap):
         better = f"A better plan could cost up to {result.gap:.3%} less."
     if result.status == UNPROVEN:
-        yield f"The gap asked for is not proven. {better} To search longer, give a time limit or use the method direct."
+        remedy = "To search longer, give a time limit, or a gap and the method direct."
+        yield f"The gap asked for is not proven. {better} {remedy}"
     elif result.status != "optimal":
         yield f"The solve ended early ({result.status}). {better} Prices are approximate."
     elif result.gap > _WIDE:

@@ -99,7 +99,7 @@ class Tuning:
     idle_choices: int = 20  # of units, with no progress, after which the numbers are at fault
 
     # The budget of a search for integer builds, if no gap is given. It is no time, so all machines find one plan.
-    node_rows: int = 5_000_000  # nodes times rows, after which the wider default gap will do
+    node_rows: int = 4_000_000  # nodes times rows, after which the wider default gap will do
     least_nodes: int = 100
     most_nodes: int = 3_000
     budgets_to_give_up: int = 4  # after which the best plan is kept, whatever its gap

@@ -18,10 +18,10 @@ DEFAULT = gap_for(None, "mip-build", has_integer_builds=True)
     ("reached", "nodes", "ends"),
     [
         (1e-4, 0, True),
-        (4e-3, 499, False),
-        (4e-3, 500, True),
-        (6e-3, 1999, False),
-        (6e-3, 2000, True),
+        (4e-3, 399, False),
+        (4e-3, 400, True),
+        (6e-3, 1599, False),
+        (6e-3, 1600, True),
         (math.inf, 10**9, False),
     ],
 )
