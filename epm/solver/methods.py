@@ -48,7 +48,9 @@ def choose(parts: list[Compiled], on_cluster: bool) -> Choice:
         return Choice("decompose", "there is much to decide")
     if rows > TUNING.direct_rows_if_committed and any(variables.ONLINE in block.columns for block in blocks):
         return Choice("decompose", "commitment is found faster season by season")
-    if plan.program.integer.any() and rows > TUNING.direct_rows_if_integer:
+    is_hard = plan.program.integer.sum() > TUNING.many_integers and not has_integer_commitment(blocks)
+    most_rows = TUNING.direct_rows_if_many_integers if is_hard else TUNING.direct_rows_if_integer
+    if plan.program.integer.any() and rows > most_rows:
         return Choice("decompose", "integer builds are found faster apart from the seasons")
     return Choice("direct", "the model is small")
 

@@ -13,6 +13,8 @@ class Tuning:
     direct_rows_if_many_links: int = 40_000
     direct_rows_if_committed: int = 20_000
     direct_rows_if_integer: int = 10_000
+    many_integers: int = 50  # of the plan; HiGHS then spends long at its root node, even in a small model
+    direct_rows_if_many_integers: int = 3_000
 
     # Going from one method to the other
     direct_share_of_time: float = 0.5  # a direct solve holds no plan until it ends, so decomposition gets the rest
@@ -99,8 +101,8 @@ class Tuning:
     idle_choices: int = 20  # of units, with no progress, after which the numbers are at fault
 
     # The budget of a search for integer builds, if no gap is given. It is no time, so all machines find one plan.
-    node_rows: int = 4_000_000  # nodes times rows, after which the wider default gap will do
-    least_nodes: int = 100
+    node_rows: int = 800_000  # nodes times rows, after which the wider default gap will do
+    least_nodes: int = 175  # two rounds of the tree; its nodes are no cheaper for a smaller model
     most_nodes: int = 3_000
     budgets_to_give_up: int = 4  # after which the best plan is kept, whatever its gap
 

@@ -7,7 +7,12 @@ from unittest.mock import patch
 import pytest
 from kit import candidate, case, npv, solve
 
+import epm
+from epm.model.part import Options
+from epm.solver import compile_case
+from epm.solver.clock import Clock
 from epm.solver.gap import Gap, gap_for
+from epm.solver.methods import choose
 from epm.solver.tuning import TUNING
 
 methods = pytest.mark.parametrize("method", ["direct", "decompose"])
@@ -26,22 +31,22 @@ DEFAULT = gap_for(None, "mip-build", has_integer_builds=True)
     ],
 )
 def test_the_default_gap_widens_with_the_nodes(reached, nodes, ends):
-    assert DEFAULT.ends_search(reached, nodes, rows=10_000, is_timed=False) == ends
+    assert DEFAULT.ends_search(reached, nodes, rows=2_000, is_timed=False) == ends
 
 
 def test_a_small_model_has_more_nodes_and_a_large_one_still_has_some():
     assert not DEFAULT.ends_search(4e-3, 2_999, rows=100, is_timed=False)
-    assert not DEFAULT.ends_search(4e-3, 99, rows=10**7, is_timed=False)
+    assert not DEFAULT.ends_search(4e-3, 174, rows=10**7, is_timed=False)
 
 
 def test_a_search_with_a_time_limit_settles_but_does_not_give_up():
-    assert DEFAULT.ends_search(4e-3, 10**9, rows=10_000, is_timed=True)
-    assert not DEFAULT.ends_search(6e-3, 10**9, rows=10_000, is_timed=True)
+    assert DEFAULT.ends_search(4e-3, 10**9, rows=2_000, is_timed=True)
+    assert not DEFAULT.ends_search(6e-3, 10**9, rows=2_000, is_timed=True)
 
 
 def test_a_given_gap_has_no_budget():
     assert gap_for(1e-4, "mip-build", has_integer_builds=True) == Gap(1e-4)
-    assert not Gap(1e-4).ends_search(2e-4, 10**9, rows=10_000, is_timed=False)
+    assert not Gap(1e-4).ends_search(2e-4, 10**9, rows=2_000, is_timed=False)
 
 
 def knapsack(running_cost=0):
@@ -90,3 +95,10 @@ def test_a_given_gap_is_searched_for_past_the_budget(method):
     with no_budget():
         results = solved(knapsack(), method, gap=1e-4)
     assert results.status == "optimal" and results.gap <= 1e-4
+
+
+@pytest.mark.parametrize(("many", "method"), [(9, "decompose"), (10, "direct")])
+def test_auto_decomposes_a_small_model_only_if_it_has_many_integers(many, method):
+    parts = compile_case(epm.read(knapsack()), Options("mip-build"), Clock())
+    with patch.object(TUNING, "many_integers", many), patch.object(TUNING, "direct_rows_if_many_integers", 0):
+        assert choose([*parts, parts[1]], on_cluster=False).method == method
