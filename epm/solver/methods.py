@@ -35,17 +35,12 @@ class Choice(NamedTuple):
 def choose(parts: list[Compiled], on_cluster: bool) -> Choice:
     """The choice of `auto`."""
     (plan, *blocks), rows = parts, height_of(parts)
-    if len(blocks) == 1:
-        return Choice("direct", "one season of one year cannot be split")
-    if on_cluster:
+    if on_cluster and len(blocks) > 1:
         return Choice("decompose", "a cluster was given")
     if rows > TUNING.direct_rows:
         return Choice("decompose", "the model is large")
-    if (
-        rows > TUNING.direct_rows_if_many_links
-        and len({x for block in blocks for x in block.links}) > TUNING.many_links
-    ):
-        return Choice("decompose", "there is much to decide")
+    if len(blocks) == 1:
+        return Choice("direct", "the model is small")
     if rows > TUNING.direct_rows_if_committed and any(variables.ONLINE in block.columns for block in blocks):
         return Choice("decompose", "commitment is found faster season by season")
     is_hard = plan.program.integer.sum() > TUNING.many_integers and not has_integer_commitment(blocks)

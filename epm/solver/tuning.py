@@ -8,9 +8,7 @@ class Tuning:
     """Sizes are rows of the whole model, unless a block is named. Times are seconds. A gap is a share of the NPV."""
 
     # The choice of `auto`. A direct solve is exact, so it is chosen up to these sizes.
-    direct_rows: int = 150_000
-    many_links: int = 400  # each link ties all the steps of a year together
-    direct_rows_if_many_links: int = 40_000
+    direct_rows: int = 30_000
     direct_rows_if_committed: int = 20_000
     direct_rows_if_integer: int = 10_000
     many_integers: int = 50  # of the plan; HiGHS then spends long at its root node, even in a small model
@@ -37,6 +35,10 @@ class Tuning:
     # HiGHS
     simplex_rows: int = 300_000  # above this, the interior-point method is faster
     warm_start_iterations: int = 2_000  # beyond those of a cold solve, after which a warm start is given up
+
+    # Blocks whose days share no constraint are split, up to these
+    least_subproblem_columns: int = 4_000  # a smaller one would mostly be loaded, not solved
+    most_subproblems: int = 100  # with more, the master would take longer than they save
 
     # Perturbed costs, which break ties in large subproblems. The size is a share of each cost.
     perturbed_rows: int = 1_000  # of a block, without those that are mere bounds

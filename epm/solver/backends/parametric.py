@@ -13,6 +13,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from epm.case.time import Array
@@ -34,6 +35,9 @@ class _Side(NamedTuple):
     rows: Positions
     columns: Positions
     factors: Array
+
+    def only(self, chosen: Positions | NDArray[np.bool_]) -> "_Side":
+        return _Side(self.rows[chosen], self.columns[chosen], self.factors[chosen])
 
 
 class _Fixed(NamedTuple):
@@ -69,10 +73,11 @@ class ParametricLP:
         self._settled, bounding, self._kept = (
             np.flatnonzero(rows).astype(np.int32) for rows in (entries == 0, entries == 1, entries > 1)
         )
-        only = _Side(bounding, own.indices[own.indptr[bounding]], own.data[own.indptr[bounding]])
-        ends = program.row_lower[bounding] / only.factors, program.row_upper[bounding] / only.factors
-        self._sides = [_Side(*(each[np.isfinite(end(*ends))] for each in only)) for end in (np.minimum, np.maximum)]
+        every = _Side(bounding, own.indices[own.indptr[bounding]], own.data[own.indptr[bounding]])
+        ends = program.row_lower[bounding] / every.factors, program.row_upper[bounding] / every.factors
+        self._sides = [every.only(np.isfinite(end(*ends))) for end in (np.minimum, np.maximum)]
         self._matrix = own[self._kept].tocsc()
+        self._transposed = self._matrix.T  # SciPy would make it anew for each product
 
         is_from_zero = program.lower[self._free] == 0
         is_from_zero[self._sides[0].columns] = False
@@ -136,9 +141,8 @@ class ParametricLP:
             setter = np.full(len(free), -1, dtype=np.int32)  # of several rows that give the same bound, one sets it
             tight = np.flatnonzero(given == bound[side.columns])
             setter[side.columns[tight]] = tight
-            tight = tight[setter[side.columns[tight]] == tight]
-            setters.append(_Side(*(each[tight] for each in side)))
-        limits = least[self._kept], most[self._kept], *bounds
+            setters.append(side.only(tight[setter[side.columns[tight]] == tight]))
+        limits = least[self._kept], most[self._kept], bounds[0], bounds[1]
         return _Fixed(
             fixed, least, most, Program(self._matrix, *limits, program.integer[free], program.cost[free]), setters
         )
@@ -165,7 +169,7 @@ class ParametricLP:
         """A column's reduced cost is the dual of the row that gave it the bound on which it rests."""
         duals = np.zeros(len(self.program.row_lower))
         duals[self._kept] = kept_duals
-        reduced = cost - kept_duals @ self._matrix
+        reduced = cost - self._transposed @ kept_duals
         for side, sign in zip(at.setters, (np.maximum, np.minimum), strict=True):
             duals[side.rows] += sign(reduced[side.columns], 0) / side.factors
         return duals

@@ -42,14 +42,19 @@ class ReserveBands:
         self._typical = self._limits(typical)
         self._width, one_of_each = len(typical.cost), np.unique(self._group, return_index=True)[1]
         self._groups = len(one_of_each)
+        if not self._groups:
+            return
         sources = np.r_[np.arange(self._width), self._reserve[one_of_each]]
         sources[self._reserve] = self._output
         members = np.r_[self._group, np.arange(self._groups)], np.r_[self._reserve, self._width : len(sources)]
         shared = sparse.csc_array((np.ones(len(members[0])), members), shape=(self._groups, len(sources)))
         self._matrix = sparse.vstack([typical.matrix[self._other_rows][:, sources], shared], format="csc")
         self._cost = typical.cost[sources]
+        self._of_output, self._of_reserve = (typical.matrix[:, each].T for each in (self._output, self._reserve))
 
     def smaller(self, program: Program) -> Program:
+        if not self._groups:
+            return program
         least, most, reserve, headroom = self._limits(program)
         most = np.minimum(most, headroom).clip(min=least)
         knee = (headroom - reserve).clip(least, most)
@@ -66,6 +71,8 @@ class ReserveBands:
 
     def values(self, program: Program, smaller: Array) -> Array:
         """The program's values. A group's reserve is shared in proportion to what each plant can hold."""
+        if not self._groups:
+            return smaller
         values = smaller[: self._width].copy()
         values[self._output] += smaller[self._reserve]
         spare = np.minimum(program.upper[self._reserve], program.row_upper[self._rows] - values[self._output]).clip(0)
@@ -75,12 +82,12 @@ class ReserveBands:
 
     def duals(self, program: Program, smaller: Array) -> Array:
         """The program's duals. That of a headroom is the rent of its last MW, in output or in reserve."""
+        if not self._groups:
+            return smaller
         duals = np.zeros(len(program.row_lower))
         duals[self._other_rows] = smaller[: len(self._other_rows)]
-        if not self._groups:
-            return duals
-        rents = duals @ program.matrix - program.cost
-        of_output, of_reserve = rents[self._output], rents[self._reserve]
+        of_output = self._of_output @ duals - program.cost[self._output]
+        of_reserve = self._of_reserve @ duals - program.cost[self._reserve]
         # With no capacity every dual is optimal. That of a first MW gives the tightest cut.
         limits = self._limits(program)
         is_empty = abs(limits.headroom) <= _TOLERANCE
@@ -101,7 +108,7 @@ class ReserveBands:
         )
 
     def _by_group(self, amounts: Array) -> Array:
-        return np.bincount(self._group, amounts, self._groups)
+        return np.bincount(self._group, amounts, self._groups).astype(float, copy=False)
 
 
 def _pairs(program: Program, is_from_zero: NDArray[np.bool_]) -> tuple[Positions, Positions, Positions, Positions]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from epm.case.time import Array
 from epm.solver.benders.search import LEAST_GAP, Ended, Search, Stage
+from epm.solver.benders.split import Split
 from epm.solver.clock import Clock
 from epm.solver.gap import Gap
 from epm.solver.integers.builds import nearest_plan, solve_with_integer_builds
@@ -20,7 +21,11 @@ def solve_decomposed(
     parts: list[Compiled], gap: Gap, clock: Clock, workers: WorkerPool, initial_plan: Array | None = None
 ) -> Result:
     """Solves the plan and its blocks to the gap. `initial_plan` has a value for each column of the plan."""
-    gap = gap._replace(aim=max(gap.aim, LEAST_GAP))
+    split = Split(parts)
+    return split.joined(_solved(split.parts, gap._replace(aim=max(gap.aim, LEAST_GAP)), clock, workers, initial_plan))
+
+
+def _solved(parts: list[Compiled], gap: Gap, clock: Clock, workers: WorkerPool, initial_plan: Array | None) -> Result:
     with workers.subproblems(parts[1:]) as subproblems:
         search, status = Search(parts, subproblems, clock, Stage.RELAXATION), OPTIMAL
         try:

@@ -9,6 +9,7 @@ from epm.model import variables
 from epm.model.part import Contradiction, Options
 from epm.solver.benders.cost_cap import with_costs_capped
 from epm.solver.benders.search import Ended, Search, Stage
+from epm.solver.benders.split import Split
 from epm.solver.clock import Clock, Stopped
 from epm.solver.infeasibility.screening import year_with_no_plan
 from epm.solver.matrices.compile import Compiled
@@ -34,7 +35,7 @@ def coarse_plan(case: Case, options: Options, parts: list[Compiled], clock: Cloc
     except (Contradiction, Stopped):
         return None
     capped = with_costs_capped(coarse, [plan, *built])[1:]
-    blocks = [_with_links_of(case.time, coarse.time, block.loosened()) for block in capped]
+    _, *blocks = Split([plan, *(_with_links_of(case.time, coarse.time, block.loosened()) for block in capped)]).parts
     with workers.subproblems(blocks) as subproblems:
         search = Search([plan, *blocks], subproblems, clock.share(TUNING.coarse_share_of_time), Stage.COARSE)
         try:

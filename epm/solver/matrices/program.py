@@ -53,16 +53,29 @@ class Program:
         """The LP that is left when its integers are fixed at these values."""
         return self.with_fixed(np.flatnonzero(self.integer), values[self.integer])
 
-    def pieces(self) -> list[tuple[Positions, "Program"]]:
-        """Splits the free columns into programs that share no constraint. Those with no integer stay together."""
+    def components(self, columns: NDArray[np.bool_]) -> tuple[Positions, Positions]:
+        """Numbers the sets of these columns that share no constraint.
+
+        Returns the number of each of them, and of each row: -1 if it has none of them.
+        """
         from scipy.sparse.csgraph import connected_components
 
+        matrix = self.matrix[:, columns]
+        height, width = matrix.shape
+        ends = np.r_[matrix.indptr, np.full(height, matrix.nnz)]
+        graph = sparse.csr_array((np.ones(matrix.nnz), matrix.indices + width, ends), shape=(width + height,) * 2)
+        numbers = connected_components(graph, directed=False)[1]
+        return numbers[:width], np.where(np.bincount(matrix.indices, minlength=height), numbers[width:], -1)
+
+    def pieces(self) -> list[tuple[Positions, "Program"]]:
+        """Splits the free columns into programs that share no constraint. Those with no integer stay together."""
         is_free = self.lower < self.upper
         free, matrix = np.flatnonzero(is_free), sparse.csr_array(self.matrix[:, is_free])
         shift = self.matrix[:, ~is_free] @ self.lower[~is_free]
-        _, group = connected_components(sparse.block_array([[None, matrix.T], [matrix, None]]), directed=False)
-        group = np.where(np.isin(group, group[: len(free)][self.integer[free]]), group, -1)
-        of_columns, of_rows = group[: len(free)], np.where(np.diff(matrix.indptr), group[len(free) :], -2)
+        of_columns, of_rows = self.components(is_free)
+        with_integers = of_columns[self.integer[free]]
+        of_columns, of_rows = (np.where(np.isin(each, with_integers), each, -1) for each in (of_columns, of_rows))
+        of_rows[np.diff(matrix.indptr) == 0] = -2
         pieces = []
         for number in np.unique(of_columns):
             columns, rows = free[of_columns == number], of_rows == number
