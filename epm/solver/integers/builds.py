@@ -27,17 +27,16 @@ _NEARLY_INTEGER = 0.02
 
 def solve_with_integer_builds(search: Search, parts: list[Compiled], initial_plan: Array | None, gap: Gap) -> None:
     """Solves the LP relaxation and rounds it. If that misses the gap, a branch and bound goes on."""
-    counts = _counts(parts[0], search.master)
     try:
         search.solve_relaxation(initial_plan, gap.aim * TUNING.relaxation_share_of_gap)
     except Ended:
-        _round(search, counts, gap.aim)
+        _round(search, gap.aim)
         raise
-    if trial := _round(search, counts, gap.aim):
+    if trial := _round(search, gap.aim):
         search.fit_to_units(trial, gap.aim)
     if search.gap > gap.aim:
         search.clock.report("Choosing other units")
-        _UnitSearch(search, counts, gap, height_of(parts)).run()
+        _UnitSearch(search, _counts(parts[0], search.master), gap, height_of(parts)).run()
     if search.gap > gap.aim:  # the search has settled for its units, but the rest of the plan can still be exact
         with suppress(Ended):
             search.fit_to_units(search.incumbent, gap.aim, fully=True)
@@ -158,18 +157,20 @@ def _best_units(
         program = program.with_rows(sparse.vstack([counts, -counts], format="csr"), np.r_[lower, -upper])
     highs = Highs(program, 1 / master.money_unit)
     highs.set(mip_rel_gap=gap)
-    # These three take half the time, and seldom find better units.
-    highs.set(mip_heuristic_run_rins=False, mip_heuristic_run_root_reduced_cost=False, mip_allow_restart=False)
+    # These two heuristics take long, and seldom find better units.
+    highs.set(mip_heuristic_run_rins=False, mip_heuristic_run_root_reduced_cost=False)
     with highs.hurried(clock, clock, nodes):
         return highs.solve(clock)
 
 
-def _round(search: Search, counts: sparse.csr_array, gap: float) -> Result | None:
+def _round(search: Search, gap: float) -> Result | None:
     """Rounds the relaxation to a first integer trial. It ignores the clock, or a stopped search would have no plan."""
     relaxed, master, trial = search.begin_integer_stage(), search.master, None
     if relaxed.has_solution:
         search.clock.report("Rounding to integer units")
-        rounded = _best_units(master, counts, [relaxed.values], gap / 4, Clock(TUNING.seconds_to_round), nodes=1)
+        # Rounding each year's units, and not their sums, fixes most of the integer columns.
+        units = sparse.eye_array(len(relaxed.values), format="csr")[np.flatnonzero(master.program.integer)]
+        rounded = _best_units(master, units, [relaxed.values], gap / 4, Clock(TUNING.seconds_to_round), nodes=1)
         plan = nearest_plan(master, relaxed.values, units_of=rounded.values if rounded.has_solution else None)
         for _ in range(TUNING.iterations_to_fit):
             if not plan.has_solution:
