@@ -9,10 +9,14 @@ DEFAULT_GAP, DEFAULT_GAP_IF_MIP = 1e-4, 5e-3
 
 
 class Gap(NamedTuple):
-    """A solve aims at one gap. With a `fallback`, a search for integer builds settles for that after some nodes."""
+    """A solve aims at one gap. With a `fallback`, a search for integer builds settles for that after some nodes.
+
+    A decomposed LP that has reached its aim goes on for some iterations towards `for_prices`, if that is smaller.
+    """
 
     aim: float
     fallback: float | None = None
+    for_prices: float = math.inf
 
     @property
     def accepted(self) -> float:
@@ -32,7 +36,8 @@ class Gap(NamedTuple):
 
     def with_room(self, reached: float) -> float:
         """The gap to which a plan may be worsened to tidy it: a little, and never past a gap that it has met."""
-        return min([reached + self.aim, *(met for met in (self.aim, self.accepted) if reached <= met)])
+        gaps = self.for_prices, self.aim, self.accepted
+        return min([reached + self.aim, *(met for met in gaps if reached <= met)])
 
 
 def gap_for(given: float | None, variant: str, has_integer_builds: bool) -> Gap:

@@ -13,9 +13,10 @@ from epm.solver.benders.cost_cap import CAPPED, with_costs_capped
 from epm.solver.benders.decompose import solve_decomposed
 from epm.solver.benders.initial_plan import coarse_plan
 from epm.solver.benders.search import Ended
+from epm.solver.benders.split import Split
 from epm.solver.clock import Clock
 from epm.solver.direct import Joined, solve_direct
-from epm.solver.gap import Gap
+from epm.solver.gap import DEFAULT_GAP, Gap
 from epm.solver.infeasibility.explain import explained_error
 from epm.solver.integers.commit import has_integer_commitment
 from epm.solver.integers.relax_and_commit import relax_and_commit
@@ -35,12 +36,12 @@ class Choice(NamedTuple):
 def choose(parts: list[Compiled], on_cluster: bool) -> Choice:
     """The choice of `auto`."""
     (plan, *blocks), rows = parts, height_of(parts)
-    if on_cluster and len(blocks) > 1:
+    if len(blocks) == 1 and len(Split(parts).parts) == len(parts):
+        return Choice("direct", "one season of one year cannot be split")
+    if on_cluster:
         return Choice("decompose", "a cluster was given")
     if rows > TUNING.direct_rows:
         return Choice("decompose", "the model is large")
-    if len(blocks) == 1:
-        return Choice("direct", "the model is small")
     if rows > TUNING.direct_rows_if_committed and any(variables.ONLINE in block.columns for block in blocks):
         return Choice("decompose", "commitment is found faster season by season")
     is_hard = plan.program.integer.sum() > TUNING.many_integers and not has_integer_commitment(blocks)
@@ -81,7 +82,9 @@ class Run:
         direct_search = TUNING.seconds_to_search if may_be_endless else math.inf
         last_search = math.inf if method == "auto" and is_timed else TUNING.seconds_to_search
         if choice.method == "decompose":
-            return self._checked_directly(choice, self._decompose(self.clock, last_search), direct_search)
+            is_refined = method == "auto" and rows <= TUNING.rows_with_fine_prices and self.gap.aim <= DEFAULT_GAP
+            run = replace(self, gap=self.gap._replace(for_prices=TUNING.gap_for_prices)) if is_refined else self
+            return self._checked_directly(choice, run._decompose(self.clock, last_search), direct_search)
         first_lp = self.clock.remaining * TUNING.direct_share_of_time if method == "auto" else math.inf
         result = solve_direct(self.parts, self.gap, self.clock, first_lp, direct_search, self.warm)
         if method == "direct" or result.has_solution or result.status not in (STOPPED, FAILED):

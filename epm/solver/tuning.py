@@ -14,6 +14,11 @@ class Tuning:
     many_integers: int = 50  # of the plan; HiGHS then spends long at its root node, even in a small model
     direct_rows_if_many_integers: int = 3_000
 
+    # Where `auto` decomposes a model that a direct solve could also price exactly, it goes on to a finer gap
+    rows_with_fine_prices: int = 150_000
+    gap_for_prices: float = 1e-6
+    iterations_for_prices: float = 0.75  # at most, as a share of those that the gap itself took
+
     # Going from one method to the other
     direct_share_of_time: float = 0.5  # a direct solve holds no plan until it ends, so decomposition gets the rest
     useless_gap: float = 0.01  # a decomposition that fails with a wider gap is followed by a direct solve
@@ -34,6 +39,7 @@ class Tuning:
 
     # HiGHS
     simplex_rows: int = 300_000  # above this, the interior-point method is faster
+    chained_steps_for_simplex: int = 30_000  # a block's boundary values times its steps; above this, IPX starts it
     warm_start_iterations: int = 2_000  # beyond those of a cold solve, after which a warm start is given up
 
     # Blocks whose days share no constraint are split, up to these
@@ -48,8 +54,10 @@ class Tuning:
     inexact_share_of_gap: float = 0.05  # of the present gap, by which the cuts may lie below the costs
 
     # The initial plan, from a coarse model
-    coarse_hours: float = 3.0  # the length of a step
-    coarse_hours_in_real_year: float = 6.0  # a chronological year keeps all its days
+    coarse_hours: tuple[float, ...] = (
+        3.0,
+    )  # the length of a step; each model gives the initial plan of the one before
+    coarse_hours_in_real_year: tuple[float, ...] = (6.0, 24.0)  # a chronological year keeps all its days
     coarse_least_saving: float = 2.5  # times fewer steps
     coarse_least_rows: int = 4_000  # of a block; smaller ones are quick from any plan
     coarse_share_of_time: float = 1 / 3

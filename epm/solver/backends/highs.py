@@ -37,6 +37,7 @@ _STATUSES = {
     highspy.HighsModelStatus.kInterrupt: STOPPED,
 }
 _ONE_AT_A_TIME = threading.Lock()
+_DEVEX, _NO_SCALING, _SCALING = 1, 0, 2
 
 # glibc hands freed memory back to the system unless it has seen so large a block freed. Each new HiGHS object would
 # then spend a third of a warm solve on page faults.
@@ -90,9 +91,12 @@ def _checked(status: Any) -> None:
 
 
 class Highs:
-    def __init__(self, program: Program, scale: float | None = None, by_simplex: bool = False) -> None:
-        """`by_simplex` is for a program with next to no costs, which that method ends soon at any size."""
-        self._by_simplex = by_simplex
+    def __init__(self, program: Program, scale: float | None = None, algorithm: str | None = None) -> None:
+        """`algorithm` is tried first in a cold solve. With none, the program's size decides.
+
+        Simplex ends soon at any size if there are next to no costs.
+        """
+        self._algorithm = algorithm
         self.scale = scale or money_scale(program.cost)
         self.is_mip = bool(program.integer.any())
         with _ONE_AT_A_TIME:
@@ -116,6 +120,10 @@ class Highs:
     def set(self, **options: Any) -> None:
         for name, value in options.items():
             _checked(self._highs.setOptionValue(name, value))
+
+    def expect_short_solves(self) -> None:
+        """Does without scaling and exact edge weights, which would take longer than the pivots of a warm solve."""
+        self.set(simplex_dual_edge_weight_strategy=_DEVEX, simplex_scale_strategy=_NO_SCALING)
 
     def bound(self, columns: Positions, lower: Array, upper: Array) -> None:
         _checked(self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper))
@@ -212,8 +220,9 @@ class Highs:
         A warm start skips presolve, so far from the last solution it can be slower than a cold one, and is given up.
         """
         deadline = clock.elapsed + seconds if clock else math.inf
-        large = (rows := self._highs.getNumRow()) > TUNING.simplex_rows and not self._by_simplex
-        cold = ["choose"] if self.is_mip else ["hipo", "ipx", "simplex"] if large else ["simplex", "ipx"]
+        rows = self._highs.getNumRow()
+        first = self._algorithm or ("hipo" if rows > TUNING.simplex_rows else "simplex")
+        cold = ["choose"] if self.is_mip else list(dict.fromkeys([first, "ipx", "simplex"]))
         warm = ["simplex"] if self._warm and not self.is_mip else []
         status = FAILED
         for attempt, algorithm in enumerate(warm + cold):
@@ -222,6 +231,7 @@ class Highs:
                 return Result(STOPPED)
             if attempt:
                 self._highs.clearSolver()
+                self.set(simplex_scale_strategy=_SCALING)
             if self._highs.setOptionValue("solver", algorithm) == highspy.HighsStatus.kError:
                 if clock:
                     clock.report(why_hipo_is_missing())
@@ -231,9 +241,8 @@ class Highs:
             self.set(simplex_iteration_limit=self._patience if attempt < len(warm) else highspy.kHighsIInf)
             self._highs.run()
             if attempt >= len(warm):
-                self._patience = TUNING.warm_start_iterations + (
-                    self._highs.getInfo().simplex_iteration_count or (rows if large else 0)
-                )
+                cold_iterations = self._highs.getInfo().simplex_iteration_count if algorithm == "simplex" else rows
+                self._patience = TUNING.warm_start_iterations + cold_iterations
             status = _STATUSES.get(self._highs.getModelStatus(), FAILED)
             if status in (OPTIMAL, STOPPED) or (status != FAILED and attempt >= len(warm)):  # a warm start can mislead
                 break

@@ -26,7 +26,6 @@ from epm.solver.result import INFEASIBLE, OPTIMAL, UNBOUNDED, USES_SLACK, Cut, R
 from epm.solver.tuning import TUNING
 
 _TOLERANCE = 1e-7  # as HiGHS's own, by which a constraint may be missed
-_DEVEX, _NO_SCALING = 1, 0  # HiGHS's defaults, exact edge weights and scaling, would be worked out anew for each solve
 
 
 class _Side(NamedTuple):
@@ -59,11 +58,12 @@ class ParametricLP:
         *,
         slacks: int = 0,
         with_presolve: bool = False,
+        algorithm: str | None = None,
         stops_at_once: bool = False,
     ) -> None:
         """The last columns of the program may be `slacks`, which a feasible plan does without.
 
-        Presolve is only for the first solve. If it `stops_at_once`, Ctrl-C ends a solve in its middle.
+        Presolve and `algorithm` are only for a cold solve. If it `stops_at_once`, Ctrl-C ends a solve in its middle.
         """
         self.program, self.parameters, self._slacks = program, parameters, slacks
         self._free = np.delete(np.arange(len(program.cost), dtype=np.int32), parameters)
@@ -83,7 +83,7 @@ class ParametricLP:
         is_from_zero[self._sides[0].columns] = False
         self._bands = ReserveBands(self._at(np.ones(len(parameters))).program, is_from_zero)
         self._scale = scale or money_scale(program.cost[self._free])
-        self._with_presolve, self._stops_at_once = with_presolve, stops_at_once
+        self._with_presolve, self._algorithm, self._stops_at_once = with_presolve, algorithm, stops_at_once
         self._basis: Basis | None = None
         self._perturbation = TUNING.perturbation if len(self._kept) >= TUNING.perturbed_rows else 0.0
 
@@ -148,14 +148,14 @@ class ParametricLP:
         )
 
     def _loaded(self, program: Program, perturbation: float) -> Highs:
-        highs = Highs(perturbed(program, perturbation, 1 / self._scale) if perturbation else program, self._scale)
-        highs.set(presolve="on" if self._with_presolve else "off", simplex_dual_edge_weight_strategy=_DEVEX)
+        program = perturbed(program, perturbation, 1 / self._scale) if perturbation else program
+        highs = Highs(program, self._scale, self._algorithm)
+        highs.set(presolve="on" if self._with_presolve else "off")
+        highs.expect_short_solves()
         if perturbation:
             highs.set(dual_simplex_cost_perturbation_multiplier=0.0, dual_feasibility_tolerance=1e-9)
         else:  # many plants cost the same, and a stronger perturbation breaks their ties sooner
             highs.set(dual_simplex_cost_perturbation_multiplier=10.0)
-        if len(self._kept) >= TUNING.perturbed_rows:
-            highs.set(simplex_scale_strategy=_NO_SCALING)
         if self._basis:
             highs.start_at(self._basis)
         return highs

@@ -32,7 +32,8 @@ def _solved(parts: list[Compiled], gap: Gap, clock: Clock, workers: WorkerPool, 
             if parts[0].program.integer.any():
                 solve_with_integer_builds(search, parts, initial_plan, gap)
             else:
-                search.solve_relaxation(initial_plan, gap.aim * TUNING.share_of_gap_for_search)
+                share = TUNING.share_of_gap_for_search
+                search.solve_relaxation(initial_plan, gap.aim * share, gap.for_prices * share)
             with suppress(Ended):
                 _remove_near_zero_builds(search, gap.with_room(search.gap))
         except Ended as ended:

@@ -24,26 +24,41 @@ def coarse_plan(case: Case, options: Options, parts: list[Compiled], clock: Cloc
     No cut of the coarse model is kept, so the bound owes it nothing. Raises `Ended` if the case has no plan.
     """
     plan, *blocks = parts
-    if max(block.height for block in blocks) < TUNING.coarse_least_rows or not any(block.links for block in blocks):
+    if not any(block.links for block in blocks):
         return None
-    coarse = coarsened(case, TUNING.coarse_hours_in_real_year if case.time.is_real_year else TUNING.coarse_hours)
-    if len(coarse.time) * TUNING.coarse_least_saving > len(case.time):
-        return None
-    clock.report(f"Finding an initial plan on a coarse model of {len(coarse.time)} steps a year")
-    try:
-        built = workers.build(coarse, replace(options, step_rules=None), clock)
-    except (Contradiction, Stopped):
-        return None
-    capped = with_costs_capped(coarse, [plan, *built])[1:]
-    _, *blocks = Split([plan, *(_with_links_of(case.time, coarse.time, block.loosened()) for block in capped)]).parts
-    with workers.subproblems(blocks) as subproblems:
-        search = Search([plan, *blocks], subproblems, clock.share(TUNING.coarse_share_of_time), Stage.COARSE)
+    own_clock, start = clock.share(TUNING.coarse_share_of_time), None
+    for coarse in reversed(_coarse_cases(case, max(block.height for block in blocks))):
+        clock.report(f"Finding an initial plan on a coarse model of {len(coarse.time)} steps a year")
         try:
-            search.solve_relaxation(None, TUNING.coarse_gap)
-        except Ended as ended:
-            if ended.status == INFEASIBLE and year_with_no_plan(parts, clock):
-                raise
-    return search.incumbent.values[search.master.plan_columns] if search.incumbent.has_solution else None
+            built = workers.build(coarse, replace(options, step_rules=None), clock)
+        except (Contradiction, Stopped):
+            break
+        capped = with_costs_capped(coarse, [plan, *built])[1:]
+        linked = (_with_links_of(case.time, coarse.time, block.loosened()) for block in capped)
+        split = Split([plan, *linked]).parts
+        with workers.subproblems(split[1:]) as subproblems:
+            search = Search(split, subproblems, own_clock, Stage.COARSE)
+            try:
+                search.solve_relaxation(start, TUNING.coarse_gap)
+            except Ended as ended:
+                if ended.status == INFEASIBLE and year_with_no_plan(parts, clock):
+                    raise
+        if not search.incumbent.has_solution:
+            break
+        start = search.incumbent.values[search.master.plan_columns]
+    return start
+
+
+def _coarse_cases(case: Case, rows: int) -> list[Case]:
+    """Ever coarser copies of a case whose largest block has so many rows, for as long as they save enough."""
+    cases = [case]
+    for hours in TUNING.coarse_hours_in_real_year if case.time.is_real_year else TUNING.coarse_hours:
+        steps = len(cases[-1].time)
+        if rows * steps / len(case.time) < TUNING.coarse_least_rows:
+            break
+        if len((coarse := coarsened(case, hours)).time) * TUNING.coarse_least_saving <= steps:
+            cases.append(coarse)
+    return cases[1:]
 
 
 def _with_links_of(time: Time, coarse: Time, block: Compiled) -> Compiled:

@@ -31,6 +31,8 @@ class Master:
         changes = (plan.columns[name].at for name in (variables.BUILD, variables.RETIRE) if name in plan.columns)
         self.changes = self.plan_columns[np.concatenate([np.zeros(0, dtype=int), *changes])]
         self._unrestricted, self._boxed = (Highs(self.program.relaxed(), 1 / self.money_unit) for _ in range(2))
+        for highs in (self._unrestricted, self._boxed):
+            highs.expect_short_solves()
         self.shares = Shares(plan, self._blocks, self.plan_columns, self.program)
         self._cut_duals: list[tuple[int, Array]] = []
         self._marks: set[int] = set()  # of the cuts so far: a block whose links stay as they were gives the same again

@@ -69,16 +69,21 @@ class Search:
         """The gap of the cheapest trial, even if that uses slack."""
         return relative_gap(self._lowest, self._bound)
 
-    def solve_relaxation(self, initial_plan: Array | None, gap: float) -> None:
-        """Solves the LP relaxation to the gap. `initial_plan` has a value for each column of the plan."""
-        master = self.master
+    def solve_relaxation(self, initial_plan: Array | None, gap: float, finer: float = math.inf) -> None:
+        """Solves the LP relaxation to the gap, and goes on for a while towards any `finer` one.
+
+        `initial_plan` has a value for each column of the plan.
+        """
+        master, finer, last = self.master, max(min(finer, gap), LEAST_GAP / 2), math.inf
         trial = self._first_trial(initial_plan)
         region = self._region_near(trial) if initial_plan is not None else self._region(trial, 1.0, self._radius[1])
         while True:
-            for _, bound in self._iterate(trial, region, max(gap, LEAST_GAP / 2)):
+            for _, bound in self._iterate(trial, region, finer):
                 self._bound = max(self._bound, bound)
                 self.report()
-                if self._has_converged(max(gap, LEAST_GAP / 2)):
+                if self.gap <= gap:
+                    last = min(last, self._iterations * (1 + TUNING.iterations_for_prices))
+                if self._has_converged(finer) or self._iterations >= last:
                     break
             if self.gap <= max(gap, LEAST_GAP):
                 return

@@ -75,10 +75,22 @@ class Subproblem:
         """`prices` has a multiple of the largest cost for each column that gets slack."""
         costs = self._largest_cost * self._price_factor * np.array(list(prices.values()))
         program = self._program.elastic(np.array(list(prices)), costs) if prices else self._program
-        with_presolve = self._block.has_boundary_links  # in a month of hours, it halves the first solve
-        return ParametricLP(program, self._links, self._scale, slacks=2 * len(prices), with_presolve=with_presolve)
+        return ParametricLP(
+            program,
+            self._links,
+            self._scale,
+            slacks=2 * len(prices),
+            with_presolve=self._block.has_boundary_links,  # in a month of hours, it halves the first solve
+            algorithm="ipx" if _has_long_chains(self._block) else None,
+        )
 
     def _cuts_only(self, solved: Result) -> Result:
         """Keeps only what is small enough to send from a worker in every iteration."""
         cuts = tuple(cut._replace(duals=cut.duals[self._block.priced_rows]) for cut in solved.cuts)
         return Result(solved.status, solved.cost, solved.bound, cuts=cuts)
+
+
+def _has_long_chains(block: Compiled) -> bool:
+    """Whether much runs on from step to step, such as storage and ramps. Each simplex pivot then touches them all."""
+    chained = len(block.columns.get(variables.BOUNDARY, ())) * len(block.steps)
+    return chained > TUNING.chained_steps_for_simplex and variables.ONLINE not in block.columns

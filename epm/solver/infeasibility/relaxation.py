@@ -104,7 +104,7 @@ class _FeasibilityRelaxation:
                 if subject.constraint in relaxed and len(bounded := at[np.isfinite(bounds[at])]):
                     entries.append((bounded, sign * float(self.scales[bounded].max())))
                     self._slacks.append(Violation(subject, period, entries[-1][1]))
-        self._highs = Highs(_with_slacks(program, entries, most_under), scale=1.0, by_simplex=True)
+        self._highs = Highs(_with_slacks(program, entries, most_under), scale=1.0, algorithm="simplex")
 
     @property
     def subjects(self) -> list[Subject]:

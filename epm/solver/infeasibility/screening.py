@@ -12,7 +12,7 @@ from epm.solver.result import INFEASIBLE
 def has_no_plan(parts: list[Compiled], clock: Clock) -> bool:
     """Whether the LP relaxation is proven infeasible before the clock runs out."""
     program = Joined(parts).program.relaxed()
-    solver = Highs(replace(program, cost=0 * program.cost), by_simplex=True)
+    solver = Highs(replace(program, cost=0 * program.cost), algorithm="simplex")
     with solver.watched(clock):
         return solver.solve(clock).status == INFEASIBLE
 

@@ -32,7 +32,7 @@ def why_unbounded(case: Case, parts: list[Compiled], clock: Clock) -> str:
         upper=np.where(np.isfinite(program.upper), 0, reach),
         offset=0.0,
     )
-    outcome = (solver := Highs(direction, by_simplex=True)).solve(clock)
+    outcome = (solver := Highs(direction, algorithm="simplex")).solve(clock)
     if outcome.cost > -_NOISE:
         return ""
     growing: dict[str, list[tuple[str, ...]]] = {variables.BUILD: [], variables.TRADE: [], variables.SURPLUS: []}

@@ -37,7 +37,7 @@ def relax_and_commit(
     is_integer, rows = has_integer_commitment(parts[1:]), height_of(parts)
     share = TUNING.relaxed_share_of_gap_if_integer if is_integer else TUNING.relaxed_share_of_gap
     loose, own_clock = [part.loosened() for part in parts], clock.share(TUNING.relaxed_share_of_time)
-    own_gap = Gap(gap.aim * share, gap.fallback and gap.fallback * TUNING.relaxed_share_of_gap)
+    own_gap = Gap(gap.aim * share, gap.fallback and gap.fallback * TUNING.relaxed_share_of_gap, gap.for_prices)
     relaxed = solve_decomposed(loose, own_gap, own_clock, workers, initial_plan)
     if not relaxed.has_solution:
         return relaxed
