@@ -40,7 +40,8 @@ def choose(parts: list[Compiled], on_cluster: bool) -> Choice:
         return Choice("direct", "one season of one year cannot be split")
     if on_cluster:
         return Choice("decompose", "a cluster was given")
-    if rows > TUNING.direct_rows:
+    suits_direct = rows < TUNING.small_block_rows * len(blocks) or any(block.carried for block in blocks)
+    if rows > (TUNING.direct_rows_if_suited if suits_direct else TUNING.direct_rows):
         return Choice("decompose", "the model is large")
     if rows > TUNING.direct_rows_if_committed and any(variables.ONLINE in block.columns for block in blocks):
         return Choice("decompose", "commitment is found faster season by season")

@@ -9,6 +9,8 @@ class Tuning:
 
     # The choice of `auto`. A direct solve is exact, so it is chosen up to these sizes.
     direct_rows: int = 30_000
+    direct_rows_if_suited: int = 150_000  # if its blocks are small, or ramps run on from one block into the next
+    small_block_rows: int = 1_000  # such a subproblem takes longer to load than to solve
     direct_rows_if_committed: int = 20_000
     direct_rows_if_integer: int = 10_000
     many_integers: int = 50  # of the plan; HiGHS then spends long at its root node, even in a small model

@@ -167,7 +167,7 @@ def test_convergence_does_not_depend_on_the_scale_of_the_system(scale):
 )
 def test_auto_reports_why_it_chose_its_method(tables, most_rows, method, why):
     said = []
-    with patch.object(TUNING, "direct_rows", most_rows):
+    with patch.multiple(TUNING, direct_rows=most_rows, direct_rows_if_suited=most_rows):
         results = solve(tables, gap=1e-4, progress=said.append)
     assert about(results, "Method") == method
     assert why in about(results, "Why this method")
@@ -181,7 +181,7 @@ def test_auto_reports_why_it_chose_its_method(tables, most_rows, method, why):
 def test_where_one_method_fails_auto_takes_the_other(fails, most_rows, method):
     with (
         patch(f"epm.solver.methods.solve_{fails}", return_value=Result("solver failed")),
-        patch.object(TUNING, "direct_rows", most_rows),
+        patch.multiple(TUNING, direct_rows=most_rows, direct_rows_if_suited=most_rows),
     ):
         results = solve(random_case(0), gap=1e-5)
     assert (about(results, "Method"), results.npv) == (method, pytest.approx(npv(random_case(0)), rel=1e-5))
