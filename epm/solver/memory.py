@@ -15,7 +15,7 @@ from epm.solver.matrices.compile import compile_block
 
 OUT_OF_MEMORY = "out of memory"
 _GB, _VARIABLE = 1e9, "EPM_MEMORY_GB"
-_BYTES_AT_START, _BYTES_EACH = 0.2 * _GB, 600  # for a constraint or a variable, at the least
+_BYTES_AT_START, _BYTES_EACH = 0.2 * _GB, 120  # for a constraint or a variable, at the least
 _MARGIN = 1.5  # for what the estimate leaves out, and for other programs
 _MOST_EACH = 50  # constraints and variables that one asset has in a step
 _SAMPLE_STEPS = 24

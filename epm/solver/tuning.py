@@ -134,7 +134,7 @@ class Tuning:
     seconds_to_search: float = 60.0  # with no time limit, a search for integer commitment could take days
 
     # Processes that build blocks
-    seconds_per_process: float = 2.5  # of building, which repay the start of one more
+    seconds_per_process: float = 1.5  # of building, which repay the start of one more
     most_processes: int = 11  # each holds a copy of the case
     idle_seconds: float = 3.0  # after which a process ends, and its memory is free
 

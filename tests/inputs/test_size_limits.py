@@ -100,7 +100,7 @@ def test_the_size_of_the_model_has_limits():
 
 @pytest.mark.slow
 def test_a_solve_that_will_not_fit_is_refused_before_it_is_built(monkeypatch):
-    plants = (plant(f"P{number}", 1, number + 1) for number in range(97))
+    plants = (plant(f"P{number}", 1, number + 1) for number in range(497))
     tables, reported = case(1, *plants, time=day(2000), years=range(2000, 2100)), []
     monkeypatch.setenv("EPM_MEMORY_GB", "8")
     with pytest.raises(

@@ -1,5 +1,6 @@
 """What makes a subproblem quicker changes no answer: reserve bands, perturbed costs, and blocks that are split."""
 
+from dataclasses import replace
 from unittest.mock import patch
 
 import numpy as np
@@ -160,3 +161,18 @@ def test_auto_goes_on_to_a_finer_gap_for_the_prices_of_a_model_that_is_not_large
         with patch.object(TUNING, "rows_with_fine_prices", 0):
             plain = solve(tables, gap=None)
     assert refined.gap <= 1e-6 < plain.gap <= 1e-4
+
+
+def test_opposite_limits_are_one_row_and_keep_their_own_duals():
+    # Output moves by at most a tenth of 100 MW. Demand is 20, 50 and 25, and each MW that is short costs 9 more.
+    ramps = np.array([[-1, 1, 0], [0, -1, 1], [1, -1, 0], [0, 1, -1]])
+    matrix = np.block([[np.full((4, 1), -0.1), ramps, np.zeros((4, 3))], [np.zeros((3, 1)), np.eye(3), np.eye(3)]])
+    rows, zeros = (np.r_[[-np.inf] * 4, 20, 50, 25], np.r_[[0] * 4, 20, 50, 25]), np.zeros(7)
+    program = Program(sparse.csc_array(matrix), *rows, zeros, zeros + np.inf, zeros > 0, np.r_[0.0, [1] * 3, [10] * 3])
+    with patch("epm.solver.backends.parametric.Highs", wraps=Highs) as loaded:
+        result = ParametricLP(program, np.array([0])).solve(np.array([100.0]))
+    assert loaded.call_args.args[0].matrix.shape[0] == 5
+    assert list(result.values[1:4]) == near([20, 30, 25])
+    assert (list(result.duals[:4]), result.cuts[0].slopes[0]) == (near([-9, 0, 0, 0]), near(-0.9))
+    program = replace(program, row_lower=np.r_[[-np.inf] * 4, 25, 50, 20], row_upper=np.r_[[0] * 4, 25, 50, 20])
+    assert list(ParametricLP(program, np.array([0])).solve(np.array([100.0])).duals[:4]) == near([0, 0, 0, -9])

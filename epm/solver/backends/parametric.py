@@ -76,6 +76,10 @@ class ParametricLP:
         every = _Side(bounding, own.indices[own.indptr[bounding]], own.data[own.indptr[bounding]])
         ends = program.row_lower[bounding] / every.factors, program.row_upper[bounding] / every.factors
         self._sides = [every.only(np.isfinite(end(*ends))) for end in (np.minimum, np.maximum)]
+        # A limit on ramping up and one on ramping down are one row with two bounds.
+        is_cap = np.isinf(program.row_lower[self._kept])
+        self._ranged, self._opposite = _opposites(own, self._kept[is_cap])
+        self._kept = np.setdiff1d(self._kept, self._opposite, assume_unique=True)
         self._matrix = own[self._kept].tocsc()
         self._transposed = self._matrix.T  # SciPy would make it anew for each product
 
@@ -94,10 +98,16 @@ class ParametricLP:
         """
         at = self._at(fixed)
         free, settled = at.program, self._settled
-        excesses = free.lower - free.upper, at.row_lower[settled], -at.row_upper[settled]
+        excesses = (
+            free.lower - free.upper,
+            free.row_lower - free.row_upper,
+            at.row_lower[settled],
+            -at.row_upper[settled],
+        )
         if max(self._bands.excess(free), *(excess.max(initial=0) for excess in excesses)) > _TOLERANCE:
             return Result(INFEASIBLE)
         np.maximum(free.lower, free.upper, out=free.upper)
+        np.maximum(free.row_lower, free.row_upper, out=free.row_upper)
         smaller, slacks = self._bands.smaller(free), np.arange(len(self._free) - self._slacks, len(self._free))
         while True:
             size = self._perturbation if tolerance else 0.0
@@ -142,7 +152,9 @@ class ParametricLP:
             tight = np.flatnonzero(given == bound[side.columns])
             setter[side.columns[tight]] = tight
             setters.append(side.only(tight[setter[side.columns[tight]] == tight]))
-        limits = least[self._kept], most[self._kept], bounds[0], bounds[1]
+        floors = least.copy()
+        floors[self._ranged] = -most[self._opposite]
+        limits = floors[self._kept], most[self._kept], bounds[0], bounds[1]
         return _Fixed(
             fixed, least, most, Program(self._matrix, *limits, program.integer[free], program.cost[free]), setters
         )
@@ -169,6 +181,8 @@ class ParametricLP:
         """A column's reduced cost is the dual of the row that gave it the bound on which it rests."""
         duals = np.zeros(len(self.program.row_lower))
         duals[self._kept] = kept_duals
+        duals[self._opposite] = -duals[self._ranged].clip(min=0)
+        duals[self._ranged] = duals[self._ranged].clip(max=0)
         reduced = cost - self._transposed @ kept_duals
         for side, sign in zip(at.setters, (np.maximum, np.minimum), strict=True):
             duals[side.rows] += sign(reduced[side.columns], 0) / side.factors
@@ -189,6 +203,13 @@ class ParametricLP:
         if len(found) < len(rates) and len(rates) > 1:
             found += [cut for cut in [proof(np.sum(rates, axis=0))] if cut.value > _TOLERANCE]
         return found
+
+
+def _opposites(matrix: sparse.csr_array, rows: Positions) -> tuple[Positions, Positions]:
+    """Pairs of these rows, of which one is the other times -1. Only they have opposite sums under random weights."""
+    sums = (matrix @ np.random.default_rng(0).uniform(1, 2, matrix.shape[1]))[rows]
+    _, first, second = np.intersect1d(sums[sums > 0], -sums[sums < 0], return_indices=True)
+    return rows[sums > 0][first], rows[sums < 0][second]
 
 
 def _denoised(values: Array) -> Array:

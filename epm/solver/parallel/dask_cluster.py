@@ -96,7 +96,7 @@ class DaskCluster(WorkerPool):
     def _each(
         self, subproblems: list[Any], method: Callable[..., Result], arguments: Sequence[tuple[Any, ...]]
     ) -> list[Result]:
-        """Each call is tied to its solver's worker. Else Dask would move solvers to even the load, and cool them."""
+        """Each call is tied to its worker. Else Dask would move subproblems to even the load, and lose their bases."""
         with self._plain_failures():
             for _ in range(_TRIES):
                 homes = self._await(self._homes, subproblems)

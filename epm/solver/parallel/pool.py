@@ -60,6 +60,7 @@ class WorkerPool:
 
     def __init__(self) -> None:
         self._processes: Any = None
+        self._count = 0
 
     def close(self) -> None:
         if self._processes:
@@ -103,7 +104,7 @@ class WorkerPool:
 
     @contextmanager
     def subproblems(self, blocks: list[Compiled]) -> Iterator[Subproblems]:
-        """Makes a subproblem of each block. Each keeps its warm solver until this context ends."""
+        """Makes a subproblem of each block. Each keeps its basis until this context ends."""
         with ThreadPoolExecutor(cores()) as threads:
             subproblems = results_of(threads, Subproblem, blocks)
 
@@ -119,14 +120,16 @@ class WorkerPool:
                 subproblems.clear()
 
     def _start_processes(self, seconds_of_work: float) -> int:
-        """Starts as many processes as the work repays, and returns their number."""
+        """Starts as many processes as the work repays, and returns their number. Those that run already are used."""
+        if self._processes:
+            return self._count
         count = min(
             max(cores() // jobs_at_once() - 1, 0),
             TUNING.most_processes,
             int(seconds_of_work / TUNING.seconds_per_process),
         )
-        if count and not self._processes:
-            self._processes = process_pool(count, TUNING.idle_seconds)
+        if count:
+            self._processes, self._count = process_pool(count, TUNING.idle_seconds), count
         return count
 
 
