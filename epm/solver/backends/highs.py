@@ -37,7 +37,8 @@ _STATUSES = {
     highspy.HighsModelStatus.kInterrupt: STOPPED,
 }
 _ONE_AT_A_TIME = threading.Lock()
-_DEVEX, _NO_SCALING, _SCALING = 1, 0, 2
+_DEVEX = 1
+_NO_SCALING, _USUAL_SCALING, _BY_LARGEST_ENTRY = 0, 2, 4
 
 # glibc hands freed memory back to the system unless it has seen so large a block freed. Each new HiGHS object would
 # then spend a third of a warm solve on page faults.
@@ -121,9 +122,13 @@ class Highs:
         for name, value in options.items():
             _checked(self._highs.setOptionValue(name, value))
 
-    def expect_short_solves(self) -> None:
-        """Does without scaling and exact edge weights, which would take longer than the pivots of a warm solve."""
-        self.set(simplex_dual_edge_weight_strategy=_DEVEX, simplex_scale_strategy=_NO_SCALING)
+    def expect_short_solves(self, with_scaling: bool = True) -> None:
+        """Does without exact edge weights, which would take longer than the pivots of a warm solve.
+
+        With no scaling, a row of very large entries could have a dual of the wrong sign, and prove a false bound.
+        """
+        scaling = _BY_LARGEST_ENTRY if with_scaling else _NO_SCALING
+        self.set(simplex_dual_edge_weight_strategy=_DEVEX, simplex_scale_strategy=scaling)
 
     def bound(self, columns: Positions, lower: Array, upper: Array) -> None:
         _checked(self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper))
@@ -231,7 +236,7 @@ class Highs:
                 return Result(STOPPED)
             if attempt:
                 self._highs.clearSolver()
-                self.set(simplex_scale_strategy=_SCALING)
+                self.set(simplex_scale_strategy=_USUAL_SCALING)
             if self._highs.setOptionValue("solver", algorithm) == highspy.HighsStatus.kError:
                 if clock:
                     clock.report(why_hipo_is_missing())

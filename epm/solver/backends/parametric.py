@@ -26,6 +26,7 @@ from epm.solver.result import INFEASIBLE, OPTIMAL, UNBOUNDED, USES_SLACK, Cut, R
 from epm.solver.tuning import TUNING
 
 _TOLERANCE = 1e-7  # as HiGHS's own, by which a constraint may be missed
+_LARGE_ENTRY = 1e3  # up to which the finer dual tolerance of a perturbed solve makes up for scaling
 
 
 class _Side(NamedTuple):
@@ -81,6 +82,7 @@ class ParametricLP:
         self._ranged, self._opposite = _opposites(own, self._kept[is_cap])
         self._kept = np.setdiff1d(self._kept, self._opposite, assume_unique=True)
         self._matrix = own[self._kept].tocsc()
+        self._has_large_entries = abs(self._matrix.data).max(initial=0) > _LARGE_ENTRY
         self._transposed = self._matrix.T  # SciPy would make it anew for each product
 
         is_from_zero = program.lower[self._free] == 0
@@ -163,7 +165,7 @@ class ParametricLP:
         program = perturbed(program, perturbation, 1 / self._scale) if perturbation else program
         highs = Highs(program, self._scale, self._algorithm)
         highs.set(presolve="on" if self._with_presolve else "off")
-        highs.expect_short_solves()
+        highs.expect_short_solves(with_scaling=not perturbation or self._has_large_entries)
         if perturbation:
             highs.set(dual_simplex_cost_perturbation_multiplier=0.0, dual_feasibility_tolerance=1e-9)
         else:  # many plants cost the same, and a stronger perturbation breaks their ties sooner

@@ -33,6 +33,7 @@ class Master:
         self._unrestricted, self._boxed = (Highs(self.program.relaxed(), 1 / self.money_unit) for _ in range(2))
         for highs in (self._unrestricted, self._boxed):
             highs.expect_short_solves()
+        self._unrestricted.set(dual_feasibility_tolerance=1e-9)  # with steep cuts, the usual one overstates the bound
         self.shares = Shares(plan, self._blocks, self.plan_columns, self.program)
         self._cut_duals: list[tuple[int, Array]] = []
         self._marks: set[int] = set()  # of the cuts so far: a block whose links stay as they were gives the same again
