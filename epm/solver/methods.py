@@ -77,7 +77,7 @@ class Run:
             f"Solving {rows:,} constraints on {columns:,} variables, by the method {choice.method} ({choice.reason})"
         )
         # A search for integer commitment could go on for days. It is left to do so only where the user has set its
-        # time, or has asked for the method direct.
+        # time, or has asked for the method direct. With integer builds, `Gap.ends_search` may still end it.
         is_timed = math.isfinite(self.clock.remaining)
         may_be_endless = has_integer_commitment(self.parts[1:]) and method != "direct" and not is_timed
         direct_search = TUNING.seconds_to_search if may_be_endless else math.inf

@@ -53,12 +53,11 @@ class Tuning:
     perturbation: float = 1e-5
     perturbation_shrinkage: float = 3.0  # beyond what is needed, when a cut is further below the cost than it may be
     least_perturbation: float = 1e-8  # HiGHS does not notice less
+    least_gap_if_perturbed: float = 3e-6  # the master cannot tell a cut from an earlier one that is only just below it
     inexact_share_of_gap: float = 0.05  # of the present gap, by which the cuts may lie below the costs
 
     # The initial plan, from a coarse model
-    coarse_hours: tuple[float, ...] = (
-        3.0,
-    )  # the length of a step; each model gives the initial plan of the one before
+    coarse_hours: tuple[float, ...] = (3.0,)  # of a step; each model gives the initial plan of the one before
     coarse_hours_in_real_year: tuple[float, ...] = (6.0, 24.0)  # a chronological year keeps all its days
     coarse_least_saving: float = 2.5  # times fewer steps
     coarse_least_rows: int = 4_000  # of a block; smaller ones are quick from any plan

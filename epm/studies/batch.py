@@ -46,7 +46,8 @@ def run_batch(
     for warning in study.warnings:
         tell(f"warning: {warning}")
     store.describe(list(study.variations.values()), fingerprints)
-    waiting = [each for each in chosen if not store.holds(each.name, options)]
+    searches_longer = solving.time_limit is not None  # only then can a run get further than it did
+    waiting = [each for each in chosen if not store.holds(each.name, options, needs_proof=searches_longer)]
     if len(waiting) < len(chosen):
         tell(f"{len(chosen) - len(waiting)} of {len(chosen)} runs are unchanged, and are not solved again")
     if not waiting:

@@ -87,13 +87,14 @@ class Store:
         result = self._sql.execute(f"SELECT * FROM {quoted(table)}")
         return iter(lambda: result.fetchmany(50_000), [])
 
-    def holds(self, name: str, options: str) -> bool:
+    def holds(self, name: str, options: str, needs_proof: bool = False) -> bool:
         """Whether the store has a current run with these options.
 
         Call `describe` first. A run that failed or was stopped early does not count, so it is solved again.
+        Nor does one whose gap is not proven, if it `needs_proof`.
         """
-        ended = "status IN ('optimal', 'gap not proven') AND is_current"
-        same = f"FROM runs WHERE {ended} AND (run, options, epm_version) = (?, ?, ?)"
+        ended = "status = 'optimal'" if needs_proof else "status IN ('optimal', 'gap not proven')"
+        same = f"FROM runs WHERE {ended} AND is_current AND (run, options, epm_version) = (?, ?, ?)"
         return bool(len(self.query(same, name, options, __version__)))
 
     def describe(self, variations: Sequence[Variation], fingerprints: Mapping[str, str]) -> None:

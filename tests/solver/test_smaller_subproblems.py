@@ -26,6 +26,7 @@ def dispatch_with_reserve(seed):
     """Returns an LP of one step. Its columns are each plant's capacity, output and reserve, and then two shortfalls."""
     draw, one, none = np.random.default_rng(seed), np.eye(PLANTS), np.zeros((PLANTS, PLANTS))
     top, least, share = (np.diag(draw.choice(each, PLANTS)) for each in ([0.3, 1, 2], [0, 0, 0.2], [0.1, 0.5, 2]))
+    top = top if seed % 3 else np.roll(top, 1, axis=1) + least  # the output may be limited by another plant's capacity
     by_plant = np.block([[-one, one, one], [-top, one, none], [least, -one, none], [-share, none, one]])
     totals = np.kron([[0, 1, 0], [0, 0, 1]], np.ones(PLANTS))
     matrix = np.block([[by_plant, np.zeros((4 * PLANTS, 2))], [totals, np.eye(2)]])
@@ -176,3 +177,27 @@ def test_opposite_limits_are_one_row_and_keep_their_own_duals():
     assert (list(result.duals[:4]), result.cuts[0].slopes[0]) == (near([-9, 0, 0, 0]), near(-0.9))
     program = replace(program, row_lower=np.r_[[-np.inf] * 4, 25, 50, 20], row_upper=np.r_[[0] * 4, 25, 50, 20])
     assert list(ParametricLP(program, np.array([0])).solve(np.array([100.0])).duals[:4]) == near([0, 0, 0, -9])
+
+
+@pytest.mark.parametrize("method", ["direct", "decompose"])
+def test_a_candidate_with_a_limit_of_its_own_is_not_undervalued_at_no_capacity(method):
+    # Gas gives its limit of 0.5 MW in every hour, and the old plant the other 0.35 MW on average.
+    gas = candidate("Gas", None, 20, annuity=5e4, reserve_share=0.2, technology="Gas")
+    old = plant("Old", 2, 100, reserve_share=0.2), plant("Older", 1, 110, reserve_share=0.9)
+    time = day(2, 2190, season="Summer") + day(2, 2190, season="Winter")
+    limits = {"spinning_reserve": [always(0.1)], "output_limits": [always(0.5, technology="Gas")]}
+    results = solve(case([1, 0.8, 0.9, 0.7], *old, gas, time=time, **limits), method=method)
+    assert results.npv == near(0.5 * 5e4 + 8760 * (0.5 * 20 + 0.35 * 100))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_gap_of_zero_is_reached_where_blocks_are_large_enough_to_perturb(seed):
+    demand = np.random.default_rng(seed).choice([0.05, 0.08, 0.12, 0.15], 48).tolist()
+    plants = (
+        *(plant(f"Old {size}", size, 100, reserve_share=0.2) for size in (0.06, 0.03)),
+        *(candidate(f"New {cost}", None, cost, annuity=4e6 / cost, reserve_share=0.2) for cost in (20, 40)),
+    )
+    time = day(24, 182, season="Summer") + day(24, 182, season="Winter")
+    with patch.object(TUNING, "perturbed_rows", 0):
+        results = solve(case(demand, *plants, time=time, spinning_reserve=[always(0.01)]), method="decompose", gap=0)
+    assert results.status == "optimal"

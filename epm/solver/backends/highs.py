@@ -136,14 +136,6 @@ class Highs:
     def bound_rows(self, rows: Positions, lower: Array, upper: Array) -> None:
         _checked(self._highs.changeRowsBounds(len(rows), rows.astype(np.int32), lower, upper))
 
-    def set_integrality(self, columns: Positions, integer: bool) -> None:
-        self.is_mip = integer and len(columns) > 0
-        _checked(
-            self._highs.changeColsIntegrality(
-                len(columns), columns.astype(np.int32), np.full(len(columns), integer, dtype=np.uint8)
-            )
-        )
-
     def add_rows(self, rows: sparse.csr_array, lower: Array) -> None:
         """Adds constraints of the form row . x >= lower."""
         starts, columns = rows.indptr[:-1].astype(np.int32), rows.indices.astype(np.int32)

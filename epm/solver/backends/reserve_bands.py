@@ -88,9 +88,9 @@ class ReserveBands:
         duals[self._other_rows] = smaller[: len(self._other_rows)]
         of_output = self._of_output @ duals - program.cost[self._output]
         of_reserve = self._of_reserve @ duals - program.cost[self._reserve]
-        # With no capacity every dual is optimal. That of a first MW gives the tightest cut.
+        # If all of a pair's limits are 0, every dual is optimal. That of a first MW gives the tightest cut.
         limits = self._limits(program)
-        is_empty = abs(limits.headroom) <= _TOLERANCE
+        is_empty = np.all([(abs(limit) <= _TOLERANCE) | np.isinf(limit) for limit in limits], axis=0)
         least, most, reserve, headroom = (np.where(is_empty, *each) for each in zip(self._typical, limits, strict=True))
 
         def is_enough(rent: Array) -> NDArray[np.bool_]:

@@ -60,8 +60,8 @@ class Master:
                 unit, estimate = (1.0, []) if cut.is_feasibility_cut else (self.money_unit, [self._estimates[block]])
                 slopes = cut.slopes / unit
                 kept = abs(slopes) > 1e-9  # HiGHS would drop the others, and the cut would shift
-                floor = cut.value / unit - slopes[kept] @ plan[links[kept]]
-                if (mark := hash((block, cut.is_feasibility_cut, floor, slopes.tobytes()))) in self._marks:
+                floor = np.float64(cut.value / unit - slopes[kept] @ plan[links[kept]])
+                if (mark := hash((block, cut.is_feasibility_cut, floor.tobytes(), slopes.tobytes()))) in self._marks:
                     continue
                 self._marks.add(mark)
                 entries.append(np.concatenate([-slopes[kept], np.ones(len(estimate))]))

@@ -49,6 +49,7 @@ class Search:
         self._lowest = math.inf  # the least cost of any trial that no feasibility cut rules out, with slack or not
         self._iterations = self._price_rises = 0
         self._tolerance = math.inf  # the money by which an iteration's cuts may lie below its cost
+        self._is_exact = False
         self._unlogged: Iteration | None = None
         self._doubts_at, self._last_trial_at = clock.elapsed + TUNING.seconds_to_doubt, time.perf_counter()
 
@@ -75,6 +76,8 @@ class Search:
         `initial_plan` has a value for each column of the plan.
         """
         master, finer, last = self.master, max(min(finer, gap), LEAST_GAP / 2), math.inf
+        if gap < TUNING.least_gap_if_perturbed:
+            self._tolerance, self._is_exact = 0.0, True
         trial = self._first_trial(initial_plan)
         region = self._region_near(trial) if initial_plan is not None else self._region(trial, 1.0, self._radius[1])
         while True:
@@ -206,7 +209,8 @@ class Search:
                 proposal = region.propose(centre.values, target, bound, self.clock)
                 unrestricted = result_of(bounding)
                 bound = max(bound, unrestricted.bound)
-                self._tolerance = TUNING.inexact_share_of_gap * max(self._lowest - bound, 0)
+                if not self._is_exact:
+                    self._tolerance = TUNING.inexact_share_of_gap * max(self._lowest - bound, 0)
                 yield unrestricted, bound
                 gaps.append(relative_gap(self._lowest, bound))
                 is_slow = _is_stalled(gaps, TUNING.slow_iterations, TUNING.slow_progress)
