@@ -102,6 +102,15 @@ def test_only_what_has_changed_is_solved_again_and_nothing_is_lost(runs, tmp_pat
 
 
 @pytest.mark.slow
+def test_a_run_whose_gap_is_not_proven_is_solved_again_only_with_a_time_limit(runs, tmp_path):
+    path = shutil.copy(runs.path, tmp_path)
+    with duckdb.connect(path) as sql:
+        sql.execute("UPDATE runs SET status = 'gap not proven' WHERE run = 'Base'")
+    assert epm.run(study(), store=path, only="Base")["Base"].status == "gap not proven"
+    assert epm.run(study(), store=path, only="Base", time_limit=60)["Base"].status == "optimal"
+
+
+@pytest.mark.slow
 def test_a_run_whose_input_has_changed_is_not_compared(runs, tmp_path):
     path, tables = shutil.copy(runs.path, tmp_path), study()
     tables["fuels"][0]["price"] = 4
