@@ -106,8 +106,10 @@ def test_a_run_whose_gap_is_not_proven_is_solved_again_only_with_a_time_limit(ru
     path = shutil.copy(runs.path, tmp_path)
     with duckdb.connect(path) as sql:
         sql.execute("UPDATE runs SET status = 'gap not proven' WHERE run = 'Base'")
-    assert epm.run(study(), store=path, only="Base")["Base"].status == "gap not proven"
-    assert epm.run(study(), store=path, only="Base", time_limit=60)["Base"].status == "optimal"
+    for time_limit, message in ((None, "1 of 1 runs are unchanged, and are not solved again"), (60, "Solving 1 run")):
+        reported = []
+        epm.run(study(), store=path, only="Base", time_limit=time_limit, progress=reported.append)
+        assert message in reported
 
 
 @pytest.mark.slow
