@@ -18,8 +18,8 @@ class Tuning:
 
     # Where `auto` decomposes a model that a direct solve could also price exactly, it goes on to a finer gap
     rows_with_fine_prices: int = 150_000
-    gap_for_prices: float = 1e-6
-    iterations_for_prices: float = 0.75  # at most, as a share of those that the gap itself took
+    gap_for_prices: float = 1e-8
+    iterations_for_prices: float = 1.0  # at most, as a share of those that the gap itself took
 
     # Going from one method to the other
     direct_share_of_time: float = 0.5  # a direct solve holds no plan until it ends, so decomposition gets the rest
@@ -73,6 +73,7 @@ class Tuning:
     least_radius: float = 1e-3  # of the first
     least_saving: float = 0.15  # of the gap, up to a gap of 1 %: the region widens until the master expects this much
     step_length: float = 0.5  # this keeps a little of each asset, whose duals at 0 MW say too little of its worth
+    least_lesson: float = 0.02  # of the expected saving: if the proposal's cost moves by less, the step is a full one
     null_step: float = 0.5  # of the expected saving: the region does not move to a trial that loses more than this
     slow_iterations: int = 10  # if the gap keeps `slow_progress` of itself for so long, the region is set aside
     slow_progress: float = 0.97

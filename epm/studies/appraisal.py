@@ -20,6 +20,7 @@ from epm.inputs.study import Study
 from epm.results import Results
 from epm.results.frames import MILLION
 from epm.results.headlines import Headline, over_the_study, sums
+from epm.solver.gap import DEFAULT_GAP
 from epm.solver.result import INFEASIBLE
 from epm.solver.warm import Warm
 from epm.studies.benefits import ANNUITY, before_capex, yearly_benefits
@@ -100,7 +101,10 @@ def appraise(
         bounds = npv - lacking.gap * abs(lacking.npv), npv + having.gap * abs(having.npv)
         is_known = bounds[1] - bounds[0] <= _PRECISION * abs(npv)
         widest = max(having.gap, lacking.gap)
-        if is_known or widest <= _TIGHTEST or {having.status, lacking.status} != {"optimal"}:
+        # A search for whole units that has spent its budget would have no end at a tighter gap.
+        stated, options = solving.stated(cases[0])
+        has_settled = options.variant == "mip-build" and stated.settings.gap is None and widest > DEFAULT_GAP
+        if is_known or has_settled or widest <= _TIGHTEST or {having.status, lacking.status} != {"optimal"}:
             break
         needed = 0.4 * _PRECISION * abs(npv) / max(abs(having.npv), abs(lacking.npv))
         solving = replace(solving, gap=max(min(max(needed, widest / 1000), widest / 2), _TIGHTEST))
@@ -116,6 +120,8 @@ def appraise(
     warnings = list(earnings.warnings)
     if not is_known:
         warnings.insert(0, "The NPV is not known to 1 %: see its bounds. It is near 0, or a solve was stopped.")
+        if has_settled:
+            warnings[0] += " To search on for whole units, give a gap and a time limit."
     return _appraisal(project, cases[0], assets, having, lacking, bounds, flow, renewals, warnings)
 
 

@@ -76,7 +76,7 @@ class Search:
         `initial_plan` has a value for each column of the plan.
         """
         master, finer, last = self.master, max(min(finer, gap), LEAST_GAP / 2), math.inf
-        if gap < TUNING.least_gap_if_perturbed:
+        if finer < TUNING.least_gap_if_perturbed:
             self._tolerance, self._is_exact = 0.0, True
         trial = self._first_trial(initial_plan)
         region = self._region_near(trial) if initial_plan is not None else self._region(trial, 1.0, self._radius[1])
@@ -217,10 +217,10 @@ class Search:
                 is_lost = is_slow or proposal.status in (INFEASIBLE, FAILED)
                 if is_lost and unrestricted.has_solution:
                     plan = unrestricted.values
-                elif centre.status == USES_SLACK:
+                elif centre.status == USES_SLACK or not proposal.has_solution:
                     plan = solution_of(proposal)
                 else:
-                    plan = region.step(centre.values, solution_of(proposal))
+                    plan = region.step(centre, proposal)
                 trial = self.evaluate(master.shares.handed_out(plan), self.clock)
                 if is_lost or not self._is_null_step(trial, proposal):
                     centre = trial

@@ -4,6 +4,8 @@ Left free, the master's plans leap about, and a subproblem that follows a leap t
 each link has a radius of its own, which grows while the link keeps its direction and shrinks when it turns.
 """
 
+import math
+
 import numpy as np
 
 from epm.case.time import Array
@@ -20,7 +22,7 @@ class TrustRegion:
     def __init__(self, master: Master, radius: Array) -> None:
         self._master, self._radius, self._least = master, radius.copy(), radius * TUNING.least_radius
         self._direction = np.zeros(len(radius))
-        self._proposed = np.full(len(radius), np.nan)
+        self._proposed = math.inf  # the cost of the last proposal
 
     def propose(self, centre: Array, target: float, bound: float, clock: Clock | None) -> Result:
         """The cheapest plan near the centre. The region widens until that costs `target`, or no radius binds."""
@@ -44,7 +46,8 @@ class TrustRegion:
             self._radius[binds] *= TUNING.radius_widening
         return Result(UNBOUNDED)
 
-    def step(self, centre: Array, proposal: Array) -> Array:
-        """Goes part of the way to the proposal; or all of it, if the last step taught the master nothing."""
-        before, self._proposed = self._proposed, proposal[self._master.linked]
-        return proposal if np.allclose(before, self._proposed) else centre + TUNING.step_length * (proposal - centre)
+    def step(self, centre: Result, proposal: Result) -> Array:
+        """Goes part of the way to the proposal; or all of it, if the last step taught the master next to nothing."""
+        before, self._proposed = self._proposed, proposal.cost
+        is_known = abs(proposal.cost - before) <= TUNING.least_lesson * (centre.cost - proposal.cost)
+        return centre.values + (1.0 if is_known else TUNING.step_length) * (proposal.values - centre.values)

@@ -41,6 +41,8 @@ def solve_with_integer_builds(search: Search, parts: list[Compiled], initial_pla
         with suppress(Ended):
             search.fit_to_units(search.incumbent, gap.aim, fully=True)
     search.report()
+    if search.gap > gap.aim and gap.fallback:
+        search.clock.report(f"The search has spent its budget, at a gap of {search.gap:.3%}. To search on, give a gap")
 
 
 class _UnitSearch:

@@ -30,8 +30,8 @@ def decide_and_operate(
             key=lambda p: p.year,
         )
         clock.report(f"Deciding {period.year}, with the years to {last.year} in view")
-        # A search for integer commitment takes all the time that it is given.
-        own = clock.share(1 / (len(case.periods) - period.index + 1)) if options.integer_commitment else clock
+        # A search for integers may take all the time that it is given, and the later windows need a plan too.
+        own = clock.share(1 / (len(case.periods) - period.index + 1)) if options.variant != "lp" else clock
         window = solve(up_to(case, last), replace(options, first_period=period.index), own)
         gap, status = max(gap, window.result.gap), status if window.result.status == OPTIMAL else window.result.status
         final = last is case.periods[-1]  # nothing new will come into view
