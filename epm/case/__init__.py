@@ -9,6 +9,7 @@ from typing import Annotated, Any, TypeVar
 import numpy as np
 
 from epm.case.assets import UNLIMITED_POWER, Asset, AssetKind, Direction, Line, Vintage
+from epm.case.conditions import Condition
 from epm.case.fields import ByPeriod, Dropped, Penalty, PowerByStep, PriceByStep, WeighsPlants, records_in
 from epm.case.observed import ObservedEnergy, ObservedPrice
 from epm.case.places import Places
@@ -97,6 +98,7 @@ class Case:
     day_errors: tuple[tuple[Any, ...], ...] = ()  # the rows of that sheet
     project_links: Annotated[tuple[ProjectLink, ...], Dropped.IN_DISPATCH] = ()
     spending: Mapping[tuple[str, str], Mapping[int, float]] = field(default_factory=dict)  # by asset and years before
+    conditions: tuple[Condition, ...] = ()  # if there are any, `units` has the water that their factors scale
     features: tuple[object, ...] = ()  # the other records of the optional features
     problems: tuple[Problem, ...] = ()
     places: Places = field(default_factory=Places)

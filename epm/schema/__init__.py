@@ -77,6 +77,7 @@ STRICT_SHEETS = (
     policies.GENERATION_SHARES,
     policies.OUTPUT_LIMITS,
     projects.TECHNOLOGY_GROUPS,
+    hydro.HYDRO_CONDITIONS,
 )
 
 # Sheets that are written for people to read.

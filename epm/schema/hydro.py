@@ -1,8 +1,22 @@
-"""The sheets of hydro: reservoirs with their inflows, cascades and limits, and run-of-river plants with a pond."""
+"""The sheets of hydro: reservoirs with their inflows, cascades and limits, ponds, and dry and wet years."""
 
 from epm.schema.assets import WHICH
-from epm.schema.columns import LARGE_SHARE, SEASON, STEP, Names, Sheet, choice, flag, number, reference, share
+from epm.schema.columns import (
+    LARGE_SHARE,
+    SEASON,
+    STEP,
+    Names,
+    Sheet,
+    choice,
+    flag,
+    number,
+    reference,
+    share,
+    text,
+    year,
+)
 
+MEAN = "Mean"  # what the results call the mean of the hydro conditions
 _STORE = reference(Names.PLANT, "A row of Storage.", name="Store", required=True, aliases=("Reservoir", "Plant"))
 
 RESERVOIRS = Sheet(
@@ -86,4 +100,35 @@ RUN_OF_RIVER = Sheet(
         share("Base share", "The least output in every step, as a share of its mean in the window.", default=0, most=1),
     ),
     keys=("plant", "technology"),
+)
+
+HYDRO_CONDITIONS = Sheet(
+    "Hydro conditions",
+    "Dry, normal and wet years, with their probabilities. One plan serves them all, and its operating cost is their "
+    "mean. A plant's row overrides its technology's, a row with years overrides one without, and then a row for one "
+    "season overrides one for all.",
+    (
+        text("Condition", "The condition's name, such as Dry. It may have many rows.", required=True),
+        share(
+            "Probability",
+            "How likely the condition is. Give it on one of the condition's rows.",
+            blank="an equal part of what is left",
+            most=1,
+            positive=True,
+        ),
+        reference(Names.PLANT, "The plant or reservoir that the row covers.", blank="those of the technology"),
+        reference(Names.TECHNOLOGY, "The technology whose plants and reservoirs the row covers."),
+        SEASON,
+        year("From year", "The first model year that the row covers.", blank="the first"),
+        year("To year", "The last model year that the row covers.", blank="the last"),
+        share(
+            "Factor",
+            "The water, as a share of the case's own. It scales a reservoir's inflow, or else a plant's profile, or "
+            "else its availability, up to what the turbine can take.",
+            (0.02, 3),
+            blank="the case's own water",
+            most=10,
+        ),
+    ),
+    keys=("condition", "plant", "technology", "season", "from_year", "to_year"),
 )

@@ -17,6 +17,7 @@ from epm.inputs.resolve.by_plant import with_steps_and_ponds
 from epm.inputs.resolve.calendar import resolve_periods, resolve_time
 from epm.inputs.resolve.carriers import resolve_pools
 from epm.inputs.resolve.chp import with_corners
+from epm.inputs.resolve.conditions import resolve_conditions
 from epm.inputs.resolve.demand import resolve_demand
 from epm.inputs.resolve.excluded import exclude_dependents
 from epm.inputs.resolve.fuels import Fuels
@@ -102,6 +103,7 @@ def _system(scope: Scope) -> Case:
         zones=scope.zones,
         demand=demand,
         units=units,
+        conditions=resolve_conditions(scope, units),
         fuel_price=fuels.prices,
         carbon_price={zone: prices.of_carbon(zone) for zone in scope.zones},
         lines=lines,

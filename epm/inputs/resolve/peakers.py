@@ -7,6 +7,7 @@ import numpy as np
 from epm.case import Case
 from epm.case.assets import Asset
 from epm.case.changes import with_assets
+from epm.case.conditions import each_condition
 from epm.case.peakers import filling
 from epm.case.plants import Plant
 from epm.case.time import Array
@@ -29,7 +30,7 @@ def with_gaps_filled(scope: Scope, case: Case) -> Case:
         elif filled.setdefault(plant.zone, plant.name) != plant.name:
             scope.report.error(place, f"{filled[plant.zone]} fills the gap of {plant.zone} already.", "Keep one.")
         else:
-            gaps[asset.key] = _gap(case, plant)
+            gaps[asset.key] = np.max([_gap(own, plant) for _, _, own in each_condition(case)], axis=0)
             sized[asset.key] = _sized(scope, row, asset, gaps[asset.key])
     peakers = tuple(case.assets[key] for key in sized)
     return replace(with_assets(case, lambda asset: sized.get(asset.key, asset)), peakers=peakers, peaker_gaps=gaps)

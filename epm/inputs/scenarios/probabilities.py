@@ -6,6 +6,7 @@ from statistics import NormalDist
 
 from epm.inputs.base.grids import BadValue
 from epm.inputs.base.numbers import to_number
+from epm.inputs.base.probabilities import shared_out
 from epm.inputs.base.report import Report, nearest
 from epm.inputs.base.rows import Row
 from epm.inputs.scenarios.changes import Change
@@ -14,7 +15,6 @@ from epm.inputs.tables import Tables
 from epm.schema.columns import Sheet, label_key
 from epm.schema.scenarios import UNCERTAINTIES
 
-_ROUNDING = 0.0101  # by which typed probabilities may miss 100 %, as three of 33 % do
 _ENDS = NormalDist().inv_cdf(0.95)
 
 
@@ -35,21 +35,7 @@ def read_probabilities(
             found[known[key]] = row
     if not found or len(found) < len(groups):
         return {}
-    given = sum(row.get("probability", 0.0) for row in found.values())
-    blanks = sum("probability" not in row.values for row in found.values())
-    if given > 1 - 1e-9 if blanks else abs(given - 1) > _ROUNDING:
-        remedy = (
-            "Make them add up to less than 100%, to leave some for the blank ones."
-            if blanks
-            else "Make them add up to 100%, or leave one blank."
-        )
-        place = list(found.values())[-1].at("probability")
-        report.error(place, f"The probabilities add up to {100 * given:g}%.", remedy)
-        return {}
-    return {
-        each: row.get("probability", (1 - given) / (blanks or 1)) / (1 if blanks else given)
-        for each, row in found.items()
-    }
+    return dict(zip(found, shared_out(list(found.values()), report), strict=False))
 
 
 @dataclass(frozen=True)
