@@ -37,7 +37,8 @@ class Gap(NamedTuple):
     def with_room(self, reached: float) -> float:
         """The gap to which a plan may be worsened to tidy it: a little, and never past a gap that it has met."""
         gaps = self.for_prices, self.aim, self.accepted
-        return min([reached + min(self.aim, self.for_prices), *(met for met in gaps if reached <= met)])
+        little = min(self.aim, max(self.for_prices, reached))
+        return min([reached + little, *(met for met in gaps if reached <= met)])
 
 
 def gap_for(given: float | None, variant: str, has_integer_builds: bool) -> Gap:

@@ -45,9 +45,8 @@ def choose(parts: list[Compiled], on_cluster: bool) -> Choice:
         return Choice("decompose", "the model is large")
     if rows > TUNING.direct_rows_if_committed and any(variables.ONLINE in block.columns for block in blocks):
         return Choice("decompose", "commitment is found faster season by season")
-    is_hard = plan.program.integer.sum() > TUNING.many_integers and not has_integer_commitment(blocks)
-    most_rows = TUNING.direct_rows_if_many_integers if is_hard else TUNING.direct_rows_if_integer
-    if plan.program.integer.any() and rows > most_rows:
+    integers = int(plan.program.integer.sum())
+    if integers and rows > TUNING.direct_rows_with(0 if has_integer_commitment(blocks) else integers):
         return Choice("decompose", "integer builds are found faster apart from the seasons")
     return Choice("direct", "the model is small")
 
@@ -83,7 +82,8 @@ class Run:
         direct_search = TUNING.seconds_to_search if may_be_endless else math.inf
         last_search = math.inf if method == "auto" and is_timed else TUNING.seconds_to_search
         if choice.method == "decompose":
-            is_refined = method == "auto" and rows <= TUNING.rows_with_fine_prices and self.gap.aim <= DEFAULT_GAP
+            is_small_lp = rows <= TUNING.rows_with_fine_prices and not self.parts[0].program.integer.any()
+            is_refined = method == "auto" and is_small_lp and self.gap.aim <= DEFAULT_GAP
             run = replace(self, gap=self.gap._replace(for_prices=TUNING.gap_for_prices)) if is_refined else self
             return self._checked_directly(choice, run._decompose(self.clock, last_search), direct_search)
         first_lp = self.clock.remaining * TUNING.direct_share_of_time if method == "auto" else math.inf

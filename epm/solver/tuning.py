@@ -138,5 +138,9 @@ class Tuning:
     most_processes: int = 11  # each holds a copy of the case
     idle_seconds: float = 3.0  # after which a process ends, and its memory is free
 
+    def direct_rows_with(self, integers: int) -> int:
+        """The size up to which a MIP is quick to solve whole, if its plan has so many integers."""
+        return self.direct_rows_if_many_integers if integers > self.many_integers else self.direct_rows_if_integer
+
 
 TUNING = Tuning()

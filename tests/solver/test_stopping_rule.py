@@ -102,3 +102,8 @@ def test_auto_decomposes_a_small_model_only_if_it_has_many_integers(many, method
     parts = compile_case(epm.read(knapsack()), Options("mip-build"), Clock())
     with patch.object(TUNING, "many_integers", many), patch.object(TUNING, "direct_rows_if_many_integers", 0):
         assert choose([*parts, parts[1]], on_cluster=False).method == method
+
+
+@pytest.mark.parametrize(("reached", "room"), [(0, 1e-8), (3e-6, 6e-6), (8e-5, 1e-4)])
+def test_a_search_that_missed_its_finer_gap_still_has_room_to_remove_near_zero_builds(reached, room):
+    assert Gap(1e-4, for_prices=1e-8).with_room(reached) == pytest.approx(room)

@@ -38,6 +38,7 @@ def test_an_option_overrides_the_setting_and_that_the_default(settings, options,
         ("gap", -0.01, "error", "Type 0 or more."),
         ("time limit", 0, "error", "leave the cell blank"),
         ("time limit", "10 minutes", "error", "number"),
+        ("time limit", "5 min", "error", "The unit is seconds."),
     ],
 )
 def test_a_bad_value_is_reported_with_its_cell(setting, value, level, remedy):

@@ -14,6 +14,7 @@ from epm.schema.columns import Column, Kind, header_key, label_key
 _YES = {"yes", "y", "true", "1", "wahr", "vrai", "verdadero", "verdadeiro", "vero", "waar", "истина"}
 _NO = {"no", "n", "false", "0", "falsch", "faux", "falso", "onwaar", "ложь"}
 _SIGNS = {"EUR": "€", "GBP": "£", "INR": "₹", "JPY": "¥", "CNY": "¥"}
+_TIME_UNITS = ("seconds", "h", "years")  # a time is often typed in another unit, and with its name
 _UNLIMITED_SHARE = 1e6  # as a ramp or a limit; nobody means a percentage by it
 
 
@@ -43,7 +44,8 @@ def parse(cell: Any, column: Column, decimal: str | None, currency: str = "") ->
     try:
         value = to_number(_without_sign(cell, currency) if "$" in column.unit else cell, decimal)
     except BadValue as bad:
-        remedies = (bad.remedy, *(f"Or type {word}." for word in column.words))
+        unit = [f"The unit is {column.unit}."] if column.unit in _TIME_UNITS else []
+        remedies = (bad.remedy, *unit, *(f"Or type {word}." for word in column.words))
         raise BadValue(f"{column.name}: {bad.message}", " ".join(remedies)) from None
     check_range(value, column, in_percent)
     return value

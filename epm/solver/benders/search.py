@@ -51,6 +51,7 @@ class Search:
         self._tolerance = math.inf  # the money by which an iteration's cuts may lie below its cost
         self._is_exact = False
         self._unlogged: Iteration | None = None
+        self._reported = ""
         self._doubts_at, self._last_trial_at = clock.elapsed + TUNING.seconds_to_doubt, time.perf_counter()
 
     @property
@@ -175,6 +176,9 @@ class Search:
             proof = f"gap {self.gap:.3%}" if math.isfinite(self.gap) else "no bound yet"
             state = f"best NPV {self._incumbent.cost / 1e6:,.2f} million, {proof}"
         message = f"{self._stage} {self._iterations}: {state}"
+        if message == self._reported:
+            return
+        self._reported = message
         if self._stage is Stage.COARSE:
             self.clock.note(message)
         else:

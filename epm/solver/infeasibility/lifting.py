@@ -41,8 +41,7 @@ _BRANCHING_ONLY = {
 def can_be_lifted(solution: Solution) -> bool:
     """Whether the model is small enough to be solved many times more."""
     rows, integers = height_of(solution.parts), sum(part.program.integer.sum() for part in solution.parts)
-    is_hard = solution.parts[0].program.integer.sum() > TUNING.many_integers
-    direct_rows = TUNING.direct_rows_if_many_integers if is_hard else TUNING.direct_rows_if_integer
+    direct_rows = TUNING.direct_rows_with(int(solution.parts[0].program.integer.sum()))
     most_rows = min(TUNING.lifting_rows, direct_rows if integers else math.inf)
     return solution.result.status == OPTIMAL and rows <= most_rows and integers <= TUNING.lifting_integers
 
