@@ -141,7 +141,16 @@ class Books:
         return {burn: self.figures("Fuel mix", "Output", "Plant", "Fuel")[unit.name, burn.fuel] for burn in unit.burns}
 
     def in_service(self, unit: Plant) -> Array:
-        return unit.in_service * self.capacity_of(unit.asset)[:, None]
+        """Returns the MW that outages and maintenance leave, by period, and by step if the unit has maintenance."""
+        capacity = self.capacity_of(unit.asset)[:, None]
+        if unit.maintenance:
+            capacity = capacity - self.on_maintenance(unit)[:, self.case.time.season_of]
+        return unit.in_service * capacity
+
+    def on_maintenance(self, unit: Plant) -> Array:
+        """Returns the MW that are on planned maintenance, by period and season."""
+        out = self.figures("Maintenance", "On maintenance", "Plant", "Season")
+        return np.column_stack([out[unit.name, season] for season in self.case.time.seasons])
 
     def available_to(self, unit: Plant) -> Array:
         """Returns the MW that a plant with a profile could generate."""

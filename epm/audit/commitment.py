@@ -12,18 +12,30 @@ from epm.case.time import Array
 def check_machines(books: Books, integer: bool) -> None:
     for plant in books.case.units:
         sides = [state_of(books, plant, machine) for machine in plant.machines]
+        committable = _committable(books, plant, integer)
         for state in sides:
             _check_ramps(books, state)
             if commitment := state.machine.commitment:
-                _check_switching(books, state, commitment)
+                _check_switching(books, state, commitment, committable * state.machine.ratio)
                 _check_power(books, state, commitment)
                 if integer and plant.unit_size:
                     _check_integer(books, state, plant.unit_size)
+                if integer and plant.unit_size and plant.maintenance:
+                    held, most = state.highest + state.ready, state.machine.top * state.size
+                    books.at_most("Power and reserve fit beside maintenance", "MW", plant.name, held, most, committable)
         if plant.storage and plant.storage.reversible and plant.commitment:
             taken = sum((state.online + state.ready) / state.machine.ratio for state in sides)
-            books.at_most("A reversible unit runs one way at a time", "MW", plant.name, taken, sides[0].size)
+            books.at_most("A reversible unit runs one way at a time", "MW", plant.name, taken, committable)
         if plant.commitment and len(plant.burns) > 1:
             _check_fuel_mix(books, plant, sides[0], plant.commitment)
+
+
+def _committable(books: Books, plant: Plant, integer: bool) -> Array:
+    """Returns the MW whose units may be on. Maintenance derates integer units, and does not take them away."""
+    if not (plant.maintenance and integer):
+        return books.in_service(plant)
+    is_whole = np.array([[bool(plant.unit_in(period))] for period in books.case.periods])
+    return np.where(is_whole, plant.in_service * books.capacity_of(plant.asset)[:, None], books.in_service(plant))
 
 
 def _check_ramps(books: Books, state: MachineState) -> None:
@@ -49,8 +61,8 @@ def _recent(books: Books, events: Array, hours: float) -> Array:
     return total
 
 
-def _check_switching(books: Books, state: MachineState, commitment: Commitment) -> None:
-    name, size = state.plant.name, state.size
+def _check_switching(books: Books, state: MachineState, commitment: Commitment, size: Array) -> None:
+    name = state.plant.name
     before = beside(books, state.online, -1)
     change = np.nan_to_num(state.online - before)
     books.equal("Units on follow starts and stops", "MW", name, state.starts - state.stops, change, size)

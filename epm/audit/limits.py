@@ -6,6 +6,7 @@ import numpy as np
 
 from epm.audit.books import NEAR_ZERO, Books
 from epm.case.costs import Cost
+from epm.case.maintenance import lost_to_maintenance
 from epm.case.time import Array
 from epm.case.totals import Measure, Terms, Total, planned
 
@@ -40,7 +41,9 @@ def check_reserves(books: Books) -> None:
             if way.receiver in area.zones and way.sender not in area.zones:
                 firm = firm + line.capacity_credit * way.full_rating.mean(axis=1) * books.capacity_of(line.asset)
         short = books.figures("Planning reserve", "Shortfall", "Country", "Zone")[area.country, area.zone]
-        needed = (1 + margin.values) * case.peak_sent_out(area)
+        needed = (1 + margin.values) * case.peak_sent_out(area) + lost_to_maintenance(
+            case, margin, books.on_maintenance
+        )
         books.at_least("Planning reserves are met or reported short", "MW", area.name, firm + short, needed)
     for need in case.spinning_reserve:
         area = need.area
@@ -147,7 +150,6 @@ def check_limits(books: Books) -> None:
         traded = np.sum([flows[zone, share.subject] for zone in share.area.zones], axis=0)
         allowed = share.values[:, None] * case.demand_in(share.area).clip(min=0)
         books.at_most("External trade is within its shares", "MW", share.source, traded, allowed)
-    costs = books.table("Costs")
-    paid = costs.loc[costs["Component"] == Cost.CAPITAL, "Discounted"].sum()
+    paid = books.figures("Costs", "Yearly", "Component")[Cost.CAPITAL] @ [period.own_worth for period in case.periods]
     limit_in_millions = math.inf if case.settings.capital_limit is None else case.settings.capital_limit / 1e6
     books.at_most("Capital is within its limit", "million", "System", paid, limit_in_millions)

@@ -24,7 +24,10 @@ def check_units(books: Books) -> None:
         books.at_most("Reserve is within its share", "MW", name, reserve, capacity * plant.reserve_share * shape)
         books.at_most("Output is at least its minimum", "MW", name, capacity * plant.least_output(time), output)
         used = sum(books.blend_of(plant).values(), output * (not plant.corners)) @ in_season
-        books.at_most("Output is within availability", "MWh", name, used, plant.availability * capacity * hours, hours)
+        at_full = capacity @ in_season if plant.maintenance else capacity * hours
+        books.at_most("Output is within availability", "MWh", name, used, plant.availability * at_full, hours)
+        if plant.maintenance:
+            _check_maintenance(books, plant, hours)
         if output.max() >= UNLIMITED_POWER:
             books.flags.append(
                 f"{name} makes {output.max():.3g} MW. Give it, or the export that it serves, a real limit."
@@ -43,6 +46,12 @@ def check_units(books: Books) -> None:
             _check_pond(books, plant, plant.pond, output)
         if plant.storage:
             _check_storage(books, plant, plant.storage, output)
+
+
+def _check_maintenance(books: Books, plant: Plant, hours: Array) -> None:
+    out, capacity, check = books.on_maintenance(plant), books.capacity_of(plant.asset), "Plants get their maintenance"
+    books.equal(check, "MW", plant.name, out @ hours / hours.sum(), plant.maintenance * capacity, capacity)
+    books.equal(check, "MW", plant.name, out, out.clip(0, capacity[:, None]), capacity[:, None])
 
 
 def _check_heat_rate_steps(books: Books, plant: Plant, output: Array) -> None:

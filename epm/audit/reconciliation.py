@@ -118,6 +118,7 @@ def _of_system(books: Books) -> Iterator[Entry]:
     yield "Years", "Weight", {}, [period.weight for period in periods]
     yield "Years", "Discount factor", {}, [period.discount for period in periods]
     yield "Years", "Weight x factor", {}, [period.worth for period in periods]
+    yield "Years", "Of which end effects", {}, [period.end_effects for period in periods]
     yield from (("Overview", column, {}, books.figures("Balance", column)[()]) for column in ("Demand", "Unserved"))
     yield from (("Overview", "Real cost", {}, costs["cost"]), ("Overview", "Penalties", {}, costs["penalty"]))
     yield "Overview", "Discounted cost", {}, books.figures("Costs", "Discounted")[()]

@@ -3,6 +3,7 @@
 import numpy as np
 
 from epm.audit.books import Books
+from epm.audit.carry_over import check_carry_over
 from epm.audit.machines import state_of
 from epm.audit.water import water_gained
 from epm.case.commitment import OUTPUT
@@ -14,7 +15,7 @@ _CYCLE = "Levels begin and end as their cycle says"
 
 def check_state_of_charge(books: Books, unit: Plant, storage: Storage) -> None:
     name, time = unit.name, books.case.time
-    power, energy = (books.capacity_of(asset)[:, None] for asset in (unit.asset, storage.energy))
+    energy = books.capacity_of(storage.energy)[:, None]
     level = books.figures("Storage dispatch", "Level", "Store")[name]
     stored = books.charge_of(unit) * storage.charge_efficiency * time.length
     released = books.output_of(unit) / storage.discharge_efficiency * time.length
@@ -23,7 +24,8 @@ def check_state_of_charge(books: Books, unit: Plant, storage: Storage) -> None:
     gain = stored - released + water_gained(books, unit) * time.length
     gain -= (1 / storage.kept(time) - 1) * (level - gain)  # its standing loss
     # On representative days the loss differs from one repeat to the next, and the calendar is checked in its place.
-    if storage.cycle != "open" and not (storage.standing_loss and storage.goes_by_days(time)):
+    is_cyclic = storage.cycle != "open" and not storage.carries_over(time)
+    if is_cyclic and not (storage.standing_loss and storage.goes_by_days(time)):
         size = books.yearly((stored + released) / time.length) + time.weight.sum()
         books.equal("Stores give what they took", "MWh", name, books.yearly(gain / time.length), 0, size)
     lowest, highest = (shares * energy for shares in storage.state_of_charge_limits(time))
@@ -37,8 +39,9 @@ def check_state_of_charge(books: Books, unit: Plant, storage: Storage) -> None:
     kept = [shares.cumprod() for shares in np.split(storage.kept(time), [day.steps[0] for day in time.days[1:]])]
     visits = [(number, start, 0.0) for number, start in enumerate(starts)]
     if storage.cycle == "year":
-        visits = _through_year(books, unit, starts, paths, kept, energy, power)
-    for _, start, _ in visits[: 1 if storage.cycle == "year" else None] if storage.first_level is not None else ():
+        visits = _through_year(books, unit, storage, starts, paths, kept)
+    repeats_first_level = storage.first_level is not None and not storage.carries_over(time)
+    for _, start, _ in visits[: 1 if storage.cycle == "year" else None] if repeats_first_level else ():
         books.equal(_CYCLE, "MWh", name, start, (storage.first_level or 0) * energy, energy)
     for number, share in storage.boundary_levels(time).items():
         stated = books.figures("Storage calendar", "First level", "Store", "Order")[name, number + 1]
@@ -72,10 +75,14 @@ def _reach(books: Books, unit: Plant, storage: Storage, stored: Array, released:
 
 
 def _through_year(
-    books: Books, unit: Plant, starts: list[Array], paths: list[Array], kept: list[Array], energy: Array, power: Array
+    books: Books, unit: Plant, storage: Storage, starts: list[Array], paths: list[Array], kept: list[Array]
 ) -> list[tuple[int, Array, float]]:
-    """Checks the calendar, and lists each day's first state of charge on its first and last repeat."""
+    """Checks the calendar, and lists each day's first state of charge on its first and last repeat.
+
+    With carry-over, it lists them for the first and for the last year of each period.
+    """
     spells, visits = books.case.time.spells, []
+    power, energy = (books.capacity_of(asset)[:, None] for asset in (unit.asset, storage.energy))
     stated = books.figures("Storage calendar", "First level", "Store", "Order")
     firsts = [stated[unit.name, number + 1][:, None] for number in range(len(spells))]
 
@@ -88,11 +95,17 @@ def _through_year(
     # A solver's rounding is repeated with the day.
     size = energy + [repeats for _, repeats in spells] * power.clip(min=1)
     lasts = [after(day, first, repeats) for (day, repeats), first in zip(spells, firsts, strict=True)]
-    books.equal(_CYCLE, "MWh", unit.name, np.hstack(lasts), np.roll(np.hstack(firsts), -1, axis=1), size)
+    following, drift = [*firsts[1:], firsts[0]], np.zeros_like(energy)
+    if storage.carries_over(books.case.time):
+        following[-1] = lasts[-1]
+        drift[:, 0] = check_carry_over(books, unit, storage, firsts[0][:, 0], lasts[-1][:, 0], size.max(axis=1))
+    books.equal(_CYCLE, "MWh", unit.name, np.hstack(lasts), np.hstack(following), size)
     earliest: dict[int, Array] = {}
     for (day, repeats), first in zip(spells, firsts, strict=True):
         earliest.setdefault(day, first)
-        visits += [(day, after(day, first, repeat), repeat) for repeat in sorted({0.0, max(repeats - 1, 0.0)})]
+        for level in (first, first + drift) if drift.any() else (first,):
+            visits += [(day, after(day, level, repeat), repeat) for repeat in sorted({0.0, max(repeats - 1, 0.0)})]
+        drift = drift * kept[day][-1] ** repeats
     expected = np.hstack([starts[day] for day in earliest])
     books.agree("Storage calendar, First level", np.hstack(list(earliest.values())), expected, energy)
     return visits

@@ -38,6 +38,8 @@ class Settings:
     discounting: str
     annuity_timing: str
     lives: str
+    first_order_year: float | None = None  # minus infinity for the study's first year
+    end_effects: float | None = None  # years; infinite for a perpetuity
     days_wrap: bool
     days_follow_on: bool
     value_of_lost_load: Penalty
@@ -190,13 +192,21 @@ class Case:
         """Whether any storage unit carries its state of charge through the year."""
         return any(unit.storage.cycle == "year" for unit in self.units if unit.storage)
 
+    @cached_property
+    def has_maintenance(self) -> bool:
+        return any(unit.maintenance for unit in self.units)
+
     def demand_in(self, area: Area) -> Array:
         """Returns the area's demand in MW, by period and step."""
         return np.sum([self.demand[zone] for zone in area.zones], axis=0)
 
     def peak_sent_out(self, area: Area) -> Array:
         """Returns the area's coincident peak with grid losses, by period."""
-        return np.sum([(1 + self.grid_losses.get(z, 0)) * self.demand[z] for z in area.zones], axis=0).max(axis=1)
+        return np.sum([self.sent_out(zone) for zone in area.zones], axis=0).max(axis=1)
+
+    def sent_out(self, zone: str) -> Array:
+        """Returns the zone's demand with grid losses, by period and step."""
+        return (1 + self.grid_losses.get(zone, 0)) * self.demand[zone]
 
     def zonal_credit(self, plant: Plant) -> Array:
         """Returns the plant's capacity credit for the zonal planning reserve, by period."""

@@ -132,6 +132,7 @@ class Asset:
     integer_unit: float | None = None
     retires_from: float = math.inf
     lead_time: int = 0
+    is_delayed: bool = False  # whether its lead time, and not its start year, sets the earliest year
     cost_of_capital: float = 0.0
     build_limit: float = math.inf  # for each year; it is already in the vintages' sizes
 

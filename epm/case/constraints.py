@@ -44,6 +44,9 @@ MINIMUM_OUTPUT = Constraint(
 AVAILABILITY = TotalLimit(
     "availability", Relaxation("Raise the energy that {name} has in a season by {amount}.", ("availability",), "MWh")
 )
+MAINTENANCE = Constraint(
+    "maintenance", Relaxation("Change the maintenance of {name} by a yearly mean of {amount}.", ("maintenance",))
+)
 RAMP_UP = Constraint("ramp_up", Relaxation("Raise the ramp-up limit of {name} by {amount}.", ("ramp_up", "ramp_rate")))
 RAMP_DOWN = Constraint(
     "ramp_down", Relaxation("Raise the ramp-down limit of {name} by {amount}.", ("ramp_down", "ramp_rate"))

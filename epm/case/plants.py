@@ -71,6 +71,9 @@ class Reservoir:
     lowest: BySeason
     highest: BySeason
     first: BySeason  # the level at the start of the season; NaN where it is free
+    carry_over: bool = False  # from year to year
+    # The MWh above its first level that earlier, myopic solves have carried into each of the first periods.
+    handed_on: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,6 +110,10 @@ class Storage:
     def kept(self, time: Time) -> Array:
         """Returns the share of the state of charge that is left after the standing loss of each step."""
         return (1 - self.standing_loss) ** time.length
+
+    def carries_over(self, time: Time) -> bool:
+        """Whether water is carried from year to year. A part of a year has no true end to carry it from."""
+        return bool(self.reservoir and self.reservoir.carry_over) and self.cycle == "year" and not time.is_sample
 
     def goes_by_days(self, time: Time) -> bool:
         """Whether the state of charge is carried through the year on representative days.
@@ -146,6 +153,8 @@ class Plant:
     ramp_cost: Annotated[float, Dropped.IN_MERIT_ORDER] = 0.0
     outage_rate: float = 0.0
     repair_time: float = 0.0  # hours
+    maintenance: float = 0.0  # the share of the year
+    left_by_season: BySeason | None = None  # the share that is not on maintenance, once that has been placed
     commitment: Annotated[Commitment | None, Dropped.IN_MERIT_ORDER] = None
     unit_size: Annotated[float | None, Role.NOT_OPERATING] = None  # without one, commitment is continuous
     uncounted: Annotated[tuple[int, ...], Role.NOT_OPERATING] = ()  # the periods that a vintage covers only in part
@@ -194,6 +203,16 @@ class Plant:
         """Returns the availability times any profile, by step, for one period or for each."""
         availability = self.availability[at][..., time.season_of]
         return availability if self.profile is None else self.profile[at] * availability
+
+    def left_by_maintenance(self, time: Time) -> Array:
+        """Returns the share of the capacity that is not on maintenance, by period and season.
+
+        Maintenance that has not been placed is spread evenly over the hours of the year.
+        """
+        if self.left_by_season is not None:
+            return self.left_by_season
+        has_hours = np.bincount(time.season_of, time.weight) > 0
+        return np.ones_like(self.availability) - self.maintenance * has_hours
 
     def river(self, time: Time) -> Array:
         """Returns the inflow of a plant with a pond, by period and step, as a share of its capacity in service."""

@@ -14,6 +14,12 @@ def kept_in_day(storage: Storage, time: Time) -> Array:
     return (1 - storage.standing_loss) ** hours
 
 
+def kept_to_spells(storage: Storage, time: Time) -> Array:
+    """Returns the share of the state of charge at the start of the year that is left as each spell begins."""
+    hours = np.array([repeats * time.length[time.days[day].steps].sum() for day, repeats in time.spells])
+    return (1 - storage.standing_loss) ** (hours.cumsum() - hours)
+
+
 def over_repeats(kept: float, repeats: float) -> tuple[float, float]:
     """Returns the factors of the first state of charge and of one day's net change, after `repeats` equal days.
 

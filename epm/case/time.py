@@ -28,6 +28,7 @@ class Period:
     discount: float
     parent: "Period | None" = None
     probability: float = 1.0
+    end_effects: float = 0.0  # the discounted years after the study that repeat this period
 
     def __hash__(self) -> int:
         return self.year  # the hash of all its fields would go through every earlier period
@@ -35,6 +36,11 @@ class Period:
     @property
     def worth(self) -> float:
         """What one unit of yearly cost in this period adds to the NPV."""
+        return self.own_worth + self.end_effects
+
+    @property
+    def own_worth(self) -> float:
+        """The part of `worth` that lies within the study."""
         return self.weight * self.discount * self.probability
 
     @cached_property

@@ -1,6 +1,6 @@
 r"""The model is one plan and many operating blocks, which together minimise the net present cost (NPV).
 
-$$\min \sum_y \omega_y \mathrm{DF}_y \mathrm{cost}_y$$
+$$\min \sum_y (\omega_y \mathrm{DF}_y + \mathrm{end}_y) \mathrm{cost}_y$$
 
 $\mathrm{cost}_y$: The cost of one year of the period. By default, a period stands for the years since the model year
     before it.
@@ -9,6 +9,9 @@ $\mathrm{DF}_y$: The discount factor. With Discounting set to `EPM`, it is 1 for
     $(1 + \mathrm{rate})^{- (\sum_{y' \lt y} \omega_{y'} - 1 + \omega_y / 2)}$. With `exact`, it is the mean of
     $(1 + \mathrm{rate})^{- \nu}$ over the period's calendar years.
 $\nu$: The number of years from the study's first year to a calendar year.
+$\mathrm{end}_y$: The discounted years after the study that repeat the last period, and 0 for any other period. It is
+    $\omega_y \mathrm{DF}_y (1 - (1 + \mathrm{rate})^{- \mathrm{after}}) / ((1 + \mathrm{rate})^{\omega_y} - 1)$.
+$\mathrm{after}$: The setting End effects, in years. It may be infinite, and is 0 by default.
 
 EPM (1, 2); LUSYM (1); medea (1, 2)
 Results: Costs, Years
@@ -38,6 +41,8 @@ COMPONENTS.sort(key=lambda module: module.__name__.removesuffix(".model").rparti
 
 def cut_into_blocks(case: Case, options: Options) -> list[tuple[Period, list[int]]]:
     numbers = options.block_of(case.time)
+    if case.has_maintenance and not options.draws_outages:  # a block then has one capacity for all its steps
+        numbers = numbers * len(case.time.seasons) + case.time.season_of
     stretches = [np.flatnonzero(numbers == number).tolist() for number in np.unique(numbers)]
     return [(period, steps) for period in case.periods[options.first_period :] for steps in stretches]
 

@@ -48,6 +48,20 @@ class Fleet:
             return float(most)
         return part.link(variables.FLEET_CAPACITY, (self.name, period.index), least, most)
 
+    def places_maintenance(self, part: Part, period: Period) -> bool:
+        """Whether the plan places the fleet's maintenance. It never does so with foresight of drawn outages."""
+        plant = self.plant
+        is_open = plant.left_by_season is None and not part.options.draws_outages
+        return bool(plant.maintenance and is_open and plant.asset.bounds(period)[1])
+
+    def not_on_maintenance(self, part: Part, period: Period, season: int) -> Term:
+        """Returns the capacity that planned maintenance leaves in a season."""
+        time = part.case.time
+        if self.places_maintenance(part, period) and time.hours_in(season).any():
+            most = sum(member.asset.bounds(period)[1] for member in self.members)
+            return part.link(variables.NOT_ON_MAINTENANCE, (self.name, period.index, season), 0, most)
+        return float(self.plant.left_by_maintenance(time)[period.index, season]) * self.capacity(part, period)
+
 
 def is_operated(plant: Plant, period: Period) -> bool:
     """Whether the plant may have capacity in the period. A lake with no turbine still holds water for dams below."""
@@ -85,6 +99,8 @@ def _grouped(case: Case, period: Period, merge_identical: bool, integer_commitme
             return plant.name
         at = period.index
         operating = [value[at].tobytes() if isinstance(value, np.ndarray) else value for value in _operating(plant)]
+        if plant.maintenance:  # it takes from the planning reserve by this credit
+            operating.append(plant.capacity_credit[at])
         return *operating, *factors[plant.name]
 
     groups = defaultdict(list)

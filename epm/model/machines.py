@@ -58,6 +58,12 @@ class Working:
     def size(self) -> Term:
         return self.fleet.capacity if self.machine.ratio == 1 else self.machine.ratio * self.fleet.capacity
 
+    def committable(self, block: Block) -> Term:
+        """Returns the capacity in service whose units may be on. Maintenance derates integer units, and leaves them."""
+        if self.plant.maintenance and block.options.integer_commitment and self.plant.unit_in(block.period):
+            return self.plant.in_service * self.fleet.installed
+        return self.fleet.capacity
+
     def moving(self, held: Mapping[Product, Series], rising: bool) -> dict[Product, Series]:
         """Picks the reserves that raise the machine's power when called, or else those that lower it."""
         return {product: series for product, series in held.items() if self.machine.rises_for(product.is_up) == rising}

@@ -46,8 +46,7 @@ def corners(block: Block) -> dict[Running, dict[Corner, Series]]:
 def _run(block: Block, fleet: Fleet, holds_reserve: bool) -> Running:
     plant, at, key = fleet.plant, block.period.index, (fleet.name,)
     installed, usable = fleet.capacity(block, block.period), 1 + plant.overload
-    capacity = plant.in_service * installed if plant.outage_rate else installed
-    working = block.series(variables.WORKING, key) if plant.outage_rate and block.options.draws_outages else capacity
+    capacity, working = _in_service(block, fleet, installed)
     top: ByStep = usable
     reserve_top: ByStep = plant.reserve_share * holds_reserve
     if plant.profile is not None:
@@ -85,6 +84,20 @@ def _run(block: Block, fleet: Fleet, holds_reserve: bool) -> Running:
         charge = block.within(variables.CHARGE, key, plant.storage.charge_ratio, working, implied=is_committed)
     on_fuel = _split_by_fuel(block, plant, output, top)
     return Running(plant, installed, capacity, working, top, output, reserve, on_fuel, charge)
+
+
+def _in_service(block: Block, fleet: Fleet, installed: Term) -> tuple[Term, Term | Series]:
+    """Returns the capacity that maintenance and outages leave, and the same by step if outages are drawn."""
+    plant, period, time, is_drawn = fleet.plant, block.period, block.time, block.options.draws_outages
+    capacity = installed
+    if plant.maintenance and plant.asset.bounds(period)[1] and not is_drawn:  # the block then lies within one season
+        capacity = fleet.not_on_maintenance(block, period, int(time.season_of[block.steps[0]]))
+    capacity = plant.in_service * capacity if plant.outage_rate else capacity
+    if is_drawn and plant.outage_rate:
+        return capacity, block.series(variables.WORKING, (fleet.name,))
+    if is_drawn and plant.maintenance:
+        return capacity, block.share_of(installed, plant.left_by_maintenance(time)[period.index, time.season_of])
+    return capacity, capacity
 
 
 def _split_by_fuel(block: Block, plant: Plant, output: Series, top: ByStep) -> dict[Burn, Series]:

@@ -69,6 +69,7 @@ $\mathrm{loss}_{l,z}$: The share that is lost of what zone $z$ sends over a line
 Expressions:
 
 $K_g$: The capacity in service, $(1 - \mathrm{outage}_g) C_g$. Of a charging machine, $K_\mu = \mathrm{ratio}_g K_g$.
+    For a plant with planned maintenance, the season's $C^{up}_{g,y,w}$ takes the place of $C_g$.
 $E_g$: The installed energy capacity of a storage unit. It is the capacity $C$ of an asset of its own.
 $P_{\mu,t}$: The power of a machine: the output $p_{g,t}$, or the charging $c_{g,t}$.
 $P^{high}_{\mu,t}$: The power if all spinning reserve that raises it is called,
@@ -90,6 +91,8 @@ BUILD = Link("build", r"B_{a,v}", "MW or MWh", "The size of a vintage, as built.
 RETIRE = Variable("retire", r"R_{a,v,y}", "MW or MWh", "The part of a vintage that is retired early.")
 CAPACITY = Link("capacity", r"C_{a,y}", "MW or MWh", "The installed capacity of an asset.")
 FLEET_CAPACITY = Link("fleet_capacity", r"C_{g,y}", "MW", "The joint capacity of identical plants.")
+NOT_ON_MAINTENANCE = Link("not_on_maintenance", r"C^{up}_{g,y,w}", "MW", "The capacity not on maintenance in a season.")
+FIRM_LOST = Variable("firm_lost", r"C^{lost}_{k,y}", "MW", "The firm capacity that maintenance takes from a margin.")
 UNITS = Variable("units", r"n_{a,v}", "units", "The integer number of units that are built or retired.")
 CHOSEN = Variable("chosen", r"\delta_y", "0 to 1", "Whether a linked project is chosen.")
 LENT = Variable("lent", r"\ell_{l,z,y}", "MW", "The firm capacity that a zone lends over a line.")
@@ -101,6 +104,7 @@ DAY_START = Variable("day_start", r"s_{g,i}", "MWh", "The state of charge at the
 DAY_NET = Link("day_net", r"s^{net}_{g,d}", "MWh", "The net change in the state of charge over a day.")
 DAY_HIGHEST = Link("day_highest", r"s^+_{g,d}", "MWh", "The day's highest state of charge, above its start.")
 DAY_LOWEST = Link("day_lowest", r"s^-_{g,d}", "MWh", "The day's lowest state of charge, above its start.")
+CARRIED = Variable("carried", r"e^{over}_{g,y}", "MWh", "The water above the first level that a period is handed.")
 
 # Between blocks
 BOUNDARY = Link("boundary", r"\hat\xi_t", "as its variable", "A value that one block passes to the next.")

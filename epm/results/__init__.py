@@ -180,8 +180,8 @@ def _about(solution: Solution) -> Iterator[tuple[str, Any, str]]:
         value = used.get(column.key, settings[column.key])
         if value is None:
             value = column.blank
-        elif value == math.inf:
-            value = "firm"
+        elif value in column.words.values():
+            value = next(word for word, meant in column.words.items() if meant == value)
         elif isinstance(value, bool):
             value = shown(value)
         name = "Gap asked for" if column.key == "gap" else column.name  # Gap is the one that was reached

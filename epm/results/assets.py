@@ -63,7 +63,8 @@ def investment(operation: Operation) -> pd.DataFrame:
             paid = sum(period.weight * vintage.share_paid(period) for period in paying)
             earlier = max(case.periods[0].first_year - vintage.first_year, 0)
             left = max(asset.life - years - earlier, 0) if paying[-1] is case.periods[-1] else 0
-            left = left if math.isfinite(left) else math.nan
+            after = min(left, case.settings.end_effects or 0) if math.isfinite(left) else 0  # these are in the NPV
+            paid, left = paid + after, left - after if math.isfinite(left) else math.nan
             capex, rate = built * vintage.capex / MILLION, asset.cost_of_capital
             financed = capex * with_interest(rate, asset.lead_time)
             salvage = financed * salvage_share(rate, asset.life, left) if left < asset.life else math.nan

@@ -14,6 +14,7 @@ from epm.results import (
     commitment,
     dispatch,
     limits,
+    maintenance,
     money,
     products,
     surplus,
@@ -101,6 +102,7 @@ _CORE = (
     Table("Planning reserve", "Firm capacity against peak demand.", limits.planning_reserve),
     Table("Zonal reserve", "Each zone's firm capacity, with what it lends and borrows.", zonal_reserve.margins),
     Table("Firm transfers", "The firm capacity that is lent over each line.", zonal_reserve.transfers),
+    Table("Maintenance", "The seasons in which the plan places each plant's maintenance.", maintenance.seasons),
     Table("Spinning reserve", "Spinning reserve over the year.", limits.spinning_reserve),
     Table(
         "Commitment", "Each committed plant's starts, and the cost of starts, part load and ramping.", commitment.yearly
@@ -108,6 +110,11 @@ _CORE = (
     Table("Reserve products", "The need for each product, how it is met, and its price.", products.yearly),
     Table("Reserve providers", "What each plant and storage unit holds of each product.", products.providers),
     Table("Water", "Where each reservoir's water comes from and goes, and its value, by season.", water.seasons),
+    Table(
+        "Carry-over",
+        "The level of each reservoir that carries water between years, before and after each model year's span.",
+        water.carry_over,
+    ),
     Table(
         "Limits",
         "Each cap, target and limit, and its shadow price: what relaxing it by one unit would save. Under take-or-pay, "

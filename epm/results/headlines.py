@@ -7,6 +7,8 @@ import pandas as pd
 
 from epm.results import Results
 
+_END_EFFECTS = "Of which end effects"
+
 
 class Headline(NamedTuple):
     name: str
@@ -37,6 +39,13 @@ def over_the_study(results: Results, name: str, weight: str = "Weight") -> float
     return float(column_of(results["Overview"], name) @ column_of(results["Years"], weight))
 
 
+def end_effects(results: Results) -> float:
+    """Returns the part of the NPV that falls after the study. Older results lack the column, and have none."""
+    if not any(header.startswith(_END_EFFECTS) for header in results["Years"]):
+        return 0.0
+    return 1e6 * sum(over_the_study(results, name, _END_EFFECTS) for name in ("Real cost", "Penalties"))
+
+
 def known_to(one: Results, other: Results) -> float:
     """Returns the most by which the gaps could change the difference of two NPVs."""
     return max(one.gap * abs(one.npv), other.gap * abs(other.npv))
@@ -59,10 +68,15 @@ def _headlines(results: Results) -> Iterator[Headline]:
     if about["Variant"] != "lp":
         yield Headline("Variant", about["Variant"], remark=f"prices are {about['Prices']}")
     yield Headline("Audit", results.audit, remark="balances, limits and costs, checked apart from the model")
-    yield Headline("Net present cost (NPV)", results.npv / 1e6, millions, span)
+    after = end_effects(results)
+    remark = f"{span}, and the end effects" if after else span
+    yield Headline("Net present cost (NPV)", results.npv / 1e6, millions, remark)
     remark = "annuities of new assets, fuel, O&M and all else that is paid; Real cost in the tables"
     yield Headline("  Costs before penalties", paid / 1e6, millions, remark)
     yield Headline("  Penalties", results.penalties / 1e6, millions, "prices put on shortfalls, which nobody pays")
+    if after:
+        remark = f"the part of the NPV that repeats {years['Year'].max()} after {years['Last year'].max()}"
+        yield Headline("End effects in the NPV", after / 1e6, millions, remark)
     remark = "costs before penalties over power served, both discounted"
     if delivered > 0:
         remark = "costs before penalties over power served, both discounted; includes making other carriers"
@@ -79,6 +93,8 @@ def _headlines(results: Results) -> Iterator[Headline]:
     no_capex = (built > 0) & (annuity > 0) & (capex == 0)
     yield _known_sum(Headline("Investment", float(invested.sum()), millions, remark), no_capex, "Capex")
     remark = "due after the study ends; not discounted, and not in the NPV"
+    if after:
+        remark = "due after the study and its end effects; not discounted, and not in the NPV"
     no_life = (annuity > 0) & left.isna()
     yield _known_sum(Headline("Annuities left to pay", float(left.sum()), millions, remark), no_life, "Life")
 

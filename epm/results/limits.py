@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from epm.case import constraints
-from epm.case.costs import Cost
+from epm.case.maintenance import lost_to_maintenance
 from epm.case.names import Constraint
 from epm.case.policies import Policy
 from epm.case.time import Array
@@ -58,11 +58,12 @@ def planning_reserve(operation: Operation) -> pd.DataFrame:
         ways = ((line, way) for line, way in case.ways if way.receiver in area.zones and way.sender not in area.zones)
         lines = sum((line.firm_share(way) * operation.capacity[line.asset] for line, way in ways), none)
         needed, penalty = (1 + margin.values) * peak, case.settings.planning_reserve_penalty
-        short = shortfall(by_period(operation, missed, margin), needed - plants - lines, penalty)
+        lost = lost_to_maintenance(case, margin, operation.on_maintenance)
+        short = shortfall(by_period(operation, missed, margin), needed - plants - lines + lost, penalty)
         figures = peak, needed, plants, lines, short, shadow_prices(operation, constraints.PLANNING_RESERVE, margin)
-        entries.append(area_entry(margin, figures))
+        entries.append(area_entry(margin, (*figures, lost)))
     megawatts = [f"{name} [MW]" for name in ("Peak demand", "Needed", "Firm plants", "Firm lines", "Shortfall")]
-    return by_year(case, AREA, [*megawatts, "Shadow price [$/MW-year]"], entries)
+    return by_year(case, AREA, [*megawatts, "Shadow price [$/MW-year]", "Lost to maintenance [MW]"], entries)
 
 
 def _spinning(operation: Operation) -> Iterator[Entry]:
@@ -132,7 +133,7 @@ def limits(operation: Operation) -> pd.DataFrame:
     rows.sort(key=lambda row: row[0])
     if (most := case.settings.capital_limit) is not None:
         price = abs(operation.duals(constraints.CAPITAL_LIMIT).get((), 0.0)) / MILLION
-        capital = most, operation.discounted_costs[Cost.CAPITAL], 0.0, currency, price, f"{currency}/{currency}"
+        capital = most, operation.capital_in_study, 0.0, currency, price, f"{currency}/{currency}"
         rows.append([None, "Capital limit", "System", "", "at most", *capital, "Settings"])
     columns = ["Limit", "Reached", "Missed by", "Unit", "Shadow price", "Price unit"]
     return frame(rows, ["Year", "Rule", "Area", "Subject", "Bound", *columns, "Given at"]).astype({"Year": "Int64"})

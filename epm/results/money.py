@@ -27,9 +27,10 @@ def costs(operation: Operation) -> pd.DataFrame:
 
 
 def years(operation: Operation) -> pd.DataFrame:
-    rows = ([p.year, p.first_year, p.last_year, p.weight, p.discount, p.worth] for p in operation.case.periods)
+    periods = operation.case.periods
+    rows = ([p.year, p.first_year, p.last_year, p.weight, p.discount, p.worth, p.end_effects] for p in periods)
     columns = ["Year", "First year", "Last year", "Weight [years]", "Discount factor", "Weight x factor [years]"]
-    return frame(rows, columns)
+    return frame(rows, [*columns, "Of which end effects [years]"])
 
 
 def overview(operation: Operation, tables: Tables) -> pd.DataFrame:

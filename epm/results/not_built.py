@@ -90,7 +90,7 @@ def _note(lacking: float, is_barred: bool, is_all: bool) -> str:
 
 def _is_valued_in_full(case: Case, unit: Plant) -> bool:
     """Whether the estimate counts every way in which the unit could earn."""
-    if unit.offers or unit.pond or unit.heat_rate_steps:
+    if unit.offers or unit.pond or unit.heat_rate_steps or unit.maintenance:
         return False
     if not (storage := unit.storage):
         return True
@@ -174,7 +174,7 @@ class _Worth:
             run = self._dispatched(unit, margin, held)
         # The margin earns this penalty back for each MWh that is not curtailed.
         all_curtailed = self._curtailment_price(unit) * unit.possible(time) @ time.weight
-        return unit.in_service * (run - all_curtailed) + firm
+        return unit.in_service * (1 - unit.maintenance) * (run - all_curtailed) + firm
 
     def _for_running(self, unit: Plant) -> Array:
         """Returns what a MWh of output or of charging earns towards the floors on output."""

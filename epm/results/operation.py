@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from epm.case import Case, constraints
 from epm.case.assets import Asset, Direction, Line, Vintage
 from epm.case.commitment import OUTPUT, Machine
-from epm.case.costs import COMPONENTS, CostComponent
+from epm.case.costs import COMPONENTS, Cost, CostComponent
 from epm.case.names import Variable
 from epm.case.plants import Burn, Corner, Plant, Storage
 from epm.case.policies import Area
@@ -89,6 +89,12 @@ class Operation:
         for key, amount in self.solution.costs().items():
             costs[key.component] += amount * self.case.periods[key.period].worth
         return costs
+
+    @cached_property
+    def capital_in_study(self) -> float:
+        """The discounted annuities that the capital limit counts. End effects are not among them."""
+        paid = ((key, amount) for key, amount in self.solution.costs().items() if key.component == Cost.CAPITAL)
+        return sum(amount * self.case.periods[key.period].own_worth for key, amount in paid)
 
     @cached_property
     def prices(self) -> dict[str, Array]:
@@ -198,14 +204,31 @@ class Operation:
             for name in (variables.ONLINE, variables.STARTS, variables.STOPS)
         )
 
+    def on_maintenance(self, plant: Plant) -> Array:
+        """Returns the MW that are on planned maintenance, by period and season."""
+        capacity, placed = self.capacity[plant.asset][:, None], self._values(variables.NOT_ON_MAINTENANCE)
+        left = plant.left_by_maintenance(self.case.time) * capacity
+        for name, shares in self._shares_of_fleets.items():
+            for at in np.flatnonzero(shares[plant]).tolist() if plant in shares else ():
+                for season in (season for season in range(left.shape[1]) if (name, at, season) in placed):
+                    left[at, season] = shares[plant][at] * placed[name, at, season]
+        return (capacity - left).clip(min=0)
+
+    def in_service(self, plant: Plant) -> Array:
+        """Returns the MW that outages and maintenance leave, by period, and by step if the plant has maintenance."""
+        capacity = self.capacity[plant.asset][:, None]
+        if plant.maintenance:
+            capacity = capacity - self.on_maintenance(plant)[:, self.case.time.season_of]
+        return plant.in_service * capacity
+
     def available(self, plant: Plant) -> Array:
         """Returns the MW that a plant with a profile could generate."""
-        return plant.possible(self.case.time) * (plant.in_service * self.capacity[plant.asset][:, None])
+        return plant.possible(self.case.time) * self.in_service(plant)
 
     def curtailed(self, plant: Plant) -> Array:
         """Returns the MW curtailed. For a plant with a pond, only the sum over a window has a meaning."""
         if plant.pond:
-            river = plant.river(self.case.time) * (plant.in_service * self.capacity[plant.asset][:, None])
+            river = plant.river(self.case.time) * self.in_service(plant)
             return river - self.output[plant]
         if plant.profile is None:
             return self._none
@@ -258,9 +281,18 @@ class Operation:
         """Returns the state of charge at the start of each spell of the calendar."""
         time, periods = self.case.time, self.case.periods
         if time.is_real_year:
-            return self.state_of_charge(unit)[:, [day.steps[0] - 1 for day in time.days]]
+            levels = self.state_of_charge(unit)[:, [day.steps[0] - 1 for day in time.days]]
+            if unit.storage and unit.storage.carries_over(time):
+                levels[:, 0] = self.year_ends(unit)[0]
+            return levels
         starts = self._values(variables.DAY_START)
         return np.array([[starts.get((unit.name, p.index, n), 0.0) for n in range(len(time.spells))] for p in periods])
+
+    def year_ends(self, unit: Plant) -> Array:
+        """Returns a reservoir's level at the start, and at the end, of each period's first year of carry-over."""
+        levels, steps = self._values(variables.BOUNDARY), (-1, len(self.case.time) - 1)
+        key = variables.STORED_ENERGY, unit.name
+        return np.array([[levels.get((*key, at, step), 0.0) for at in range(self.shape[0])] for step in steps])
 
     def limit(self, line: Line, way: Direction) -> Array:
         return way.rating[:, self.case.time.season_of] * self.capacity[line.asset][:, None]

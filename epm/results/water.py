@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from epm.case import constraints
+from epm.case.carry_over import drift_factor
 from epm.case.plants import Plant
 from epm.case.time import Array
 from epm.results.frames import by_step, by_year, ratio
@@ -22,6 +23,17 @@ def steps(operation: Operation) -> pd.DataFrame:
     entries = (((plant.name, plant.zone), [*operation.water[plant.name], _value(operation, plant)]) for plant in plants)
     figures = [*(f"{name} [MW]" for name in _FLOWS), "Water value [$/MWh]"]
     return by_step(operation.case, ["Store", "Zone"], figures, entries)
+
+
+def carry_over(operation: Operation) -> pd.DataFrame:
+    case, entries = operation.case, []
+    for plant, (storage, _) in case.reservoirs.items():
+        if storage.carries_over(case.time):
+            start, end = operation.year_ends(plant)
+            last = start + (end - start) * [drift_factor(storage, case.time, period.weight) for period in case.periods]
+            entries.append(((plant.name, plant.zone), (start, end - start, last)))
+    figures = ["First level [MWh]", "Change in the first year [MWh]", "Last level [MWh]"]
+    return by_year(case, ["Store", "Zone"], figures, entries, keep_empty=True)
 
 
 def seasons(operation: Operation) -> pd.DataFrame:

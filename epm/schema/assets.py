@@ -6,6 +6,7 @@ from epm.schema import columns
 from epm.schema.columns import Column, Names, Sheet, choice, efficiency, flag, number, reference, share, text, year
 
 STATUSES = ("existing", "committed", "candidate", "excluded")
+WEEKS_A_YEAR = 8760 / 168
 _ramp = partial(share, unit="share/h", blank="no limit")
 
 
@@ -79,7 +80,7 @@ BUILDING = _inherited(
         "Lead time",
         "years",
         "The number of whole years before its start in which capex is spent. The interest during construction is "
-        "added to its annuity. To delay the start, give a Start year.",
+        "added to its annuity. A candidate cannot start sooner than this after the setting First order year.",
         default=0,
         most=50,
         usual=(0, 15),
@@ -152,6 +153,16 @@ _RUNNING = _inherited(
         default=48,
         positive=True,
         aliases=("MTTR",),
+    ),
+    number(
+        "Maintenance",
+        "weeks/year",
+        "How long each MW is out for planned maintenance. The plan places it in the seasons. Outage rate and "
+        "Availability apply to the rest.",
+        default=0,
+        most=52,
+        usual=(0.25, 16),
+        aliases=("Planned maintenance",),
     ),
     share(
         "Reserve share",

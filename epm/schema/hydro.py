@@ -47,6 +47,12 @@ RESERVOIRS = Sheet(
             default=0,
         ),
         flag("Renewable", "Whether its output counts towards renewable targets.", blank="yes, unless it pumps"),
+        flag(
+            "Carry-over",
+            "Whether it carries water from year to year. The study then starts at its First level on Storage, and "
+            "ends no lower. Without it, each year ends at the level at which it began.",
+            default=False,
+        ),
     ),
     keys=("store",),
 )

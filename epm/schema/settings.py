@@ -1,5 +1,7 @@
 """The sheet Settings, which has one row for each setting."""
 
+import math
+
 from epm import features
 from epm.schema.columns import (
     RATE,
@@ -21,7 +23,7 @@ VARIANTS = ("mo", "lp", "mip-build", "mip")  # each adds to the one before
 INTEGER_BUILDS = VARIANTS[2:]
 FUEL_PER_MWH = {"MMBtu": 3.412141633, "GJ": 3.6, "MWh": 1.0}
 # What a new workbook has in place of a default. The penalty is above the yearly cost of any of its firm plants.
-TEMPLATE_SETTINGS = {"Planning reserve penalty": 1_000_000}
+TEMPLATE_SETTINGS = {"Planning reserve penalty": 1_000_000, "First order year": "first year"}
 
 
 _CORE_SETTINGS = (
@@ -65,6 +67,21 @@ _CORE_SETTINGS = (
         "With model years, an asset counts in full if it runs in the model year. With calendar years, it counts only "
         "for the years of the span in which it runs, and a candidate is built in a span's first year.",
         default="model years",
+    ),
+    year(
+        "First order year",
+        "The first year in which a candidate can be ordered. It cannot start before this year plus its Lead time. "
+        "Type first year for the first year of the study.",
+        blank="Lead time delays nothing",
+        words={"first year": -math.inf},
+    ),
+    number(
+        "End effects",
+        "years",
+        "How many years after the study repeat the costs of the last model year, in the NPV. Type for ever for a "
+        "perpetuity. It needs a Discount rate above 0.",
+        blank="none",
+        words={"for ever": math.inf, "forever": math.inf},
     ),
     flag("Days wrap", "Whether ramps and commitment continue from a day's last step to its first.", default=True),
     flag(

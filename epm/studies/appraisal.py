@@ -19,7 +19,7 @@ from epm.inputs.scenarios.variations import Variation
 from epm.inputs.study import Study
 from epm.results import Results
 from epm.results.frames import MILLION
-from epm.results.headlines import Headline, over_the_study, sums
+from epm.results.headlines import Headline, end_effects, over_the_study, sums
 from epm.solver.gap import DEFAULT_GAP
 from epm.solver.result import INFEASIBLE
 from epm.solver.warm import Warm
@@ -232,8 +232,9 @@ def _appraisal(
     }
     units = {name: f"{name} [$ million]" for name in ("Yearly", "Discounted", "Capex", "Benefits", "Net")}
     break_even_remark = "it would not pay if it were free" if break_even and break_even < 0 else "at which the NPV is 0"
+    span = "the study and its end effects" if case.settings.end_effects else "the study"
     lines = [
-        Headline("NPV", npv / MILLION, money, "benefits less costs, over the study"),
+        Headline("NPV", npv / MILLION, money, f"benefits less costs, over {span}"),
         Headline("  At least", bounds[0] / MILLION, money, "proven by the two gaps"),
         Headline("  At most", bounds[1] / MILLION, money),
         figure_or_text("Rate of return (EIRR)", rate and 100 * rate, "%", "economic, over the project's life"),
@@ -242,6 +243,12 @@ def _appraisal(
         figure_or_text("Break-even capex", break_even and break_even / MILLION, money, break_even_remark),
         Headline("Avoided CO2", avoided / MILLION, "Mt", "over the study"),
     ]
+    if after := end_effects(lacking) - end_effects(having):
+        warnings.append(
+            f"End effects make up {after / MILLION:,.4g} {money} of the NPV. They repeat {case.periods[-1].year}, with "
+            "the project's annuity, as if it were built again when its life ends. The cash flow and the EIRR cover "
+            "one life."
+        )
     warnings += dict.fromkeys(_rounded_dates(case, services(books, assets)))
     warnings += (f"With the project: {warning}" for warning in having.warnings)
     warnings += (f"Without the project: {warning}" for warning in lacking.warnings)

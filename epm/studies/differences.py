@@ -94,7 +94,7 @@ def why_not_comparable(runs: Runs) -> Iterator[str]:
 
     def is_rediscounted(name: str, results: Results) -> bool:
         rate, base_rate = (number_of(str(_about(each, "Discount rate"))) for each in (results, base))
-        factors, base_factors = (_of_years(each, "Discount factor") for each in (results, base))
+        factors, base_factors = (_of_years(each, "Weight x factor") for each in (results, base))
         return rate != base_rate or (name not in other_years and factors != base_factors)
 
     if rediscounted := [name for name, results in others if is_rediscounted(name, results)]:

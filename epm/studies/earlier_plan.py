@@ -171,4 +171,5 @@ def _check_build(case: Case, asset: Asset, year: int, size: float, place: Place,
             report.warning(place, f"{asset.name} is {asset.status} in the case, so the case's size and year are used.")
     elif not due or size > asset.ceiling * (1 + 1e-6):
         message = f"The case cannot build {size:g} {asset.kind.unit} of {asset.name} in {year}."
-        report.error(place, message, "Correct its start year or capacity.")
+        cells = "Lead time, First order year" if asset.is_delayed else "start year"
+        report.error(place, message, f"Correct its {cells} or capacity.")

@@ -19,6 +19,7 @@ from epm.inputs.resolve.carriers import resolve_pools
 from epm.inputs.resolve.chp import with_corners
 from epm.inputs.resolve.conditions import resolve_conditions
 from epm.inputs.resolve.demand import resolve_demand
+from epm.inputs.resolve.end_effects import check_end_effects, with_end_effects
 from epm.inputs.resolve.excluded import exclude_dependents
 from epm.inputs.resolve.fuels import Fuels
 from epm.inputs.resolve.hydro import check_reservoirs, least_outputs, with_reservoirs
@@ -62,9 +63,8 @@ def resolve(tables: Tables, source: Path | None, quick: QuickRun, with_advice: b
         for row in tables[system.ZONES].usable
         if row.get("country")
     }
-    scope = Scope(
-        tables, settings, resolve_periods(tables, settings), resolve_time(tables, settings), zones, with_advice
-    )
+    periods = with_end_effects(resolve_periods(tables, settings), settings)
+    scope = Scope(tables, settings, periods, resolve_time(tables, settings), zones, with_advice)
     if not (scope.periods and len(scope.time) and len(zones) == len(tables[system.ZONES].usable) > 0):
         report.refuse_if_errors()  # nothing else can be checked without these
 
@@ -74,6 +74,7 @@ def resolve(tables: Tables, source: Path | None, quick: QuickRun, with_advice: b
     case = with_reserve_products(scope, with_gaps_filled(scope, resampled(case, cut) if cut else case))
     case = _with_observations(scope, _with_limits(scope, case), cut)
     check_reservoirs(scope, case)
+    check_end_effects(scope, case)
     check_unlimited(scope, case)
     if with_advice and not report.has_errors:  # a plant whose row is refused is missing
         check_supply(scope, case)

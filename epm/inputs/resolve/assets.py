@@ -11,6 +11,7 @@ from epm.case.time import Period
 from epm.inputs.resolve.cells import Cells
 from epm.inputs.resolve.date_checks import check_dates
 from epm.inputs.resolve.scope import Scope
+from epm.inputs.tables.lead_time import ready_year
 
 Trend = Callable[[float], float]  # the factor on capex, by the year of building
 _LONG_RETIRED = 10  # years
@@ -28,7 +29,7 @@ def resolve_asset(
     start, retirement = start or -math.inf, retirement or math.inf
     size = math.inf if size is None else size
 
-    lead_time, rates = 0, [0.0]
+    lead_time, rates, ready = 0, [0.0], -math.inf
     if status == "existing":
         life = cells.whole["life"] if math.isfinite(start) and math.isinf(retirement) else None
         for key in ("capex", "annuity", "lead_time"):
@@ -44,7 +45,9 @@ def resolve_asset(
         lasts = cells.whole["life"] if status == "committed" else life  # a given part is renewed while the whole runs
         lead_time, rates = _lead_time(cells), _rates(cells, zones)
         costs = _costs(cells, rates, life, lead_time, trend)
-        vintages = _new_vintages(cells, status, (start, retirement), size, costs, lasts)
+        if status == cells.row.values["status"] == "candidate":  # a part cannot wait, if its whole is given
+            ready = ready_year(scope.tables, lead_time)
+        vintages = _new_vintages(cells, status, (max(start, ready), retirement), size, costs, lasts)
     for key in ("build_limit", "last_start_year") if status != "candidate" else ():
         cells.unused(key, "The asset is not a candidate.")
     if scope.settings.lives == "calendar years":
@@ -66,6 +69,7 @@ def resolve_asset(
         integer_unit=cells["unit_size"] if whole else None,
         retires_from=cells["earliest_closing_year"] or math.inf,
         lead_time=lead_time,
+        is_delayed=ready > start,
         cost_of_capital=fmean(rates),
         build_limit=math.inf if cells["build_limit"] is None else cells["build_limit"],
     )
@@ -73,6 +77,8 @@ def resolve_asset(
         check_dates(cells, asset)
     if status == "candidate" and not cells.prefix:
         _report_if_never_built(cells, asset)
+        if asset.is_delayed:
+            scope.report.applied(cells.row, f"By First order year and its Lead time, it cannot start before {ready}.")
     elif size and not cells.prefix and not any(asset.bounds(period)[1] for period in scope.periods):
         if scope.years[0] < start < retirement <= scope.years[-1]:
             message = f"{cells.name} runs only between two model years, and is left out."
@@ -169,8 +175,8 @@ def _new_vintages(
         firsts = [first for first, last in spans if start <= last and first < retirement]
         return [vintage(start if math.isfinite(start) else firsts[0], size)] if firsts else []
     limit, last = cells["build_limit"], cells["last_start_year"] if cells.given("last_start_year") else math.inf
-    if last < start and not cells.prefix:
-        message = f"{cells.name} may be built from {start:g}, but only until {last}."
+    if last < (cells["start_year"] or 0) and not cells.prefix:
+        message = f"{cells.name} may be built from {cells['start_year']:g}, but only until {last}."
         cells.error("last_start_year", message, "Fix one of the two years.")
     if by_calendar and not cells.prefix and any(p.first_year < start <= p.year for p in scope.periods):
         message = "Candidates are built in the first year of a span, so this one waits for the next span."
@@ -211,7 +217,9 @@ def _by_calendar_years(scope: Scope, vintage: Vintage) -> Vintage:
 
 
 def _report_if_never_built(cells: Cells, asset: Asset) -> None:
-    if not asset.vintages and cells.given("last_start_year") and asset.ceiling and cells["build_limit"] != 0:
+    if asset.is_delayed and not asset.vintages and asset.ceiling and cells["build_limit"] != 0:
+        _report_too_late(cells, asset)
+    elif not asset.vintages and cells.given("last_start_year") and asset.ceiling and cells["build_limit"] != 0:
         if (cells["start_year"] or 0) <= cells["last_start_year"]:
             message = f"{cells.name} cannot be built in any model year."
             cells.warning("last_start_year", message, "Widen its years, or add a model year.")
@@ -221,6 +229,17 @@ def _report_if_never_built(cells: Cells, asset: Asset) -> None:
     elif asset.integer_unit and asset.integer_unit > max(vintage.size for vintage in asset.vintages) * (1 + 1e-9):
         message = f"{cells.name} cannot be built in whole units: one is larger than its capacity or build limit allows."
         cells.warning("unit_size", message, "Lower Unit size, or raise the limit.")
+
+
+def _report_too_late(cells: Cells, asset: Asset) -> None:
+    """Warn of a candidate that is ready only after the last model year in which it could be built."""
+    scope, ready = cells.scope, ready_year(cells.scope.tables, asset.lead_time)
+    message = f"{cells.name} cannot be built before {ready}, and no model year from then on lies within its dates."
+    if asset.lead_time:
+        cells.useless("lead_time", message, "Check its Lead time and First order year, or mark it excluded.")
+    else:
+        message = f"Candidates cannot be built before {ready}, which is too late for some of them."
+        scope.report.warning(scope.setting_at("first_order_year"), message, "Check this year, and their dates.")
 
 
 def _why_never_built(cells: Cells, asset: Asset) -> tuple[str, str, str]:

@@ -6,6 +6,8 @@ from functools import partial
 from epm.case.assets import Asset
 from epm.inputs.resolve.cells import Cells
 
+_GIVE_START = "Fill in Start year."
+
 
 def check_dates(cells: Cells, asset: Asset) -> None:
     if not cells.scope.with_advice:
@@ -39,18 +41,20 @@ def _check_life(cells: Cells, asset: Asset) -> None:
 
 
 def _check_first_year(cells: Cells, asset: Asset) -> None:
-    """Warn of a new asset with no start year. It may run from the first year, whatever its lead time."""
+    """Warn of a new asset with no start year. Only First order year makes a candidate wait for its lead time."""
     periods, warn = cells.scope.periods, partial(cells.scope.report.one_of_many, cells.row.at("start_year"))
     ready = periods[0].first_year + asset.lead_time
-    if any(vintage.first_year < ready for vintage in asset.vintages):
+    is_ordered = asset.status == "candidate" and cells.scope.settings.first_order_year is not None
+    if not is_ordered and any(vintage.first_year < ready for vintage in asset.vintages):
         name = f"{cells.name} (ready in {ready} if begun in {periods[0].first_year})"
         message = (
             f"{name} has no Start year, so it may run before its Lead time has passed. That only spreads its capex."
         )
-        warn(name, message, "Fill in Start year.")
+        is_candidate = asset.status == "candidate"
+        warn(name, message, "Fill in Start year, or the setting First order year." if is_candidate else _GIVE_START)
     elif asset.status == "committed" and asset.vintages and len(periods) > 1:
         message = f"{cells.name} is committed with no Start year, so it runs from {asset.vintages[0].first_year}."
-        warn(cells.name, message, "Fill in Start year.")
+        warn(cells.name, message, _GIVE_START)
 
 
 def _check_part_periods(cells: Cells, asset: Asset) -> None:

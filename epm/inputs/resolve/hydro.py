@@ -13,6 +13,7 @@ from epm.case.plants import Burn, Plant, Reservoir, Storage
 from epm.case.time import Array
 from epm.case.totals import Measure, Quantity, Total
 from epm.inputs.base.rows import Row
+from epm.inputs.resolve.cells import Cells
 from epm.inputs.resolve.scope import Scope
 from epm.inputs.resolve.steps import step_table
 from epm.schema.assets import STORAGE
@@ -91,7 +92,8 @@ def _filled(scope: Scope, unit: Plant, rows: dict[str, Row], inflows: dict[str, 
         )
         for key, blank in (("lowest_level", 0.0), ("highest_level", 1.0), ("first_level", math.nan))
     )
-    reservoir = Reservoir(*_river(scope, row, inflows), scope.default(row, "spill_cost"), lowest, highest, first)
+    spill_cost, carry_over = scope.default(row, "spill_cost"), row.get("carry_over", False)
+    reservoir = Reservoir(*_river(scope, row, inflows), spill_cost, lowest, highest, first, carry_over)
     _check_levels(scope, unit, reservoir, storage.cycle)
     renewable = scope.default(row, "renewable")
     if renewable and storage.charge_ratio:
@@ -140,6 +142,8 @@ def check_reservoirs(scope: Scope, case: Case) -> None:
     for unit, (storage, reservoir) in case.reservoirs.items():
         row, energy = rows[unit.name], storage.energy
         _check_yield(scope, row, unit, reservoir, case)
+        if reservoir.carry_over:
+            _check_carry_over(scope, row, unit, storage, case)
         is_decided = any(least < most for least, most in map(unit.asset.bounds, case.periods))
         if is_decided and reservoir.spill_cost:
             report.error(
@@ -161,6 +165,24 @@ def check_reservoirs(scope: Scope, case: Case) -> None:
                 f"The energy of {unit.name} costs nothing, so the plan may build its lake with almost no turbine.",
                 "Give it a Duration or an Energy capex.",
             )
+
+
+def _check_carry_over(scope: Scope, row: Row, unit: Plant, storage: Storage, case: Case) -> None:
+    report, place, cells = scope.report, row.at("carry_over"), Cells.of_unit(scope, scope.named(STORAGE)[unit.name])
+    if storage.cycle != "year":
+        message = f"{unit.name} cannot carry water between years, since its Cycle is {storage.cycle}."
+        report.error(place, message, f"Set its Cycle on {STORAGE.name} to year.")
+    for limit in scope.rows(RESERVOIR_LIMITS):
+        if limit.values["store"] == unit.name and "first_level" in limit.values:
+            message = f"This would hold {unit.name} to one level in every year, so it could carry no water over."
+            report.error(limit.at("first_level"), message, f"Give its First level on {STORAGE.name} instead.")
+    sizes = {size for period in case.periods for size in storage.energy.bounds(period)}
+    if cells.missing("first_level") and (len(sizes) > 1 or storage.energy.status == "candidate"):
+        message = f"{unit.name} carries water between years and may be built or retired, but has no First level."
+        cells.error("first_level", message, "Fill in the share of its lake that is full when it starts.")
+    if case.time.is_sample:
+        message = f"The steps are only a part of a year, so {unit.name} carries no water between years."
+        report.one_of_many(place, unit.name, message, "Run the whole year.")
 
 
 def _check_yield(scope: Scope, row: Row, unit: Plant, reservoir: Reservoir, case: Case) -> None:

@@ -22,6 +22,7 @@ _COLUMNS = {key for relaxation in relaxations().values() for key in relaxation.c
     "reserve_share",
     "outage_rate",
     "start_year",
+    "lead_time",
     "energy",
     "energy_build_limit",
     "retirement_year",

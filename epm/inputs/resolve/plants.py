@@ -16,6 +16,7 @@ from epm.inputs.resolve.cells import Cells
 from epm.inputs.resolve.commitment import UnitCommitment
 from epm.inputs.resolve.demand import profile_of
 from epm.inputs.resolve.fuels import Fuels
+from epm.inputs.resolve.maintenance import maintenance_share
 from epm.inputs.resolve.scope import Scope, Subject
 from epm.inputs.resolve.solar_thermal import with_solar_field
 from epm.inputs.resolve.storage import resolve_storage
@@ -107,6 +108,7 @@ def _unit(cells: Cells, shared: _Shared, trend: Trend | None) -> Plant:
     fields["repair_time"] = cells["repair_time"] if fields.get("outage_rate") or cells.given("repair_time") else 0.0
     if "outage_rate" in fields and not fields["outage_rate"]:
         cells.unused("repair_time", "There is no Outage rate.")
+    fields["maintenance"] = maintenance_share(cells)
     fields |= {key: cells.ramp(key) for key in ("ramp_up", "ramp_down")}
     if sheet is PLANTS:
         fields |= {

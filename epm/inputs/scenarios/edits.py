@@ -14,6 +14,7 @@ from epm.inputs.base.stamps import to_year
 from epm.inputs.scenarios.changes import ASSET_SHEETS, Change, Filter
 from epm.inputs.scenarios.years import in_model_years, model_years
 from epm.inputs.tables import Tables
+from epm.inputs.tables.lead_time import ready_year
 from epm.inputs.tables.names import look_up
 from epm.inputs.values.parse import check_range, parse
 from epm.inputs.values.usual_ranges import warn_if_unusual
@@ -260,9 +261,19 @@ def _delay(change: Change, row: Row, tables: Tables, covered: Filter) -> None:
     years = to_number(change.value, tables.decimal)
     if years % 1 or abs(years) > 100:
         raise _BadChange("value", f"A delay of {years:g} years cannot be made.", "Give a whole number of years.")
-    row.values["start_year"] = row.get("start_year", model_years(tables)[0]) + int(years)
+    start, ready = row.get("start_year", model_years(tables)[0]), _ready(row, tables, covered)
+    if years < 0 and start + years < ready:
+        message = f"{row.values[row.table.sheet.keys[0]]} still cannot be built before {ready}."
+        tables.report.warning(change.at("value"), message, "Shorten its Lead time too.")
+    row.values["start_year"] = max(start, ready) + int(years)
     if last := covered.inherited(row, "last_start_year"):
         row.values["last_start_year"] = last + int(years)
+
+
+def _ready(row: Row, tables: Tables, covered: Filter) -> float:
+    """Return the year before which its lead time keeps a candidate from starting."""
+    is_committed = row.values["status"] == "committed"
+    return -math.inf if is_committed else ready_year(tables, covered.inherited(row, "lead_time") or 0)
 
 
 def _force(change: Change, row: Row, tables: Tables, covered: Filter) -> None:
@@ -295,6 +306,12 @@ def _force(change: Change, row: Row, tables: Tables, covered: Filter) -> None:
         row.values["start_year"] = change.from_year
     elif row.values["status"] != "committed" and "start_year" in row.values:  # it cannot have been built in the past
         row.values["start_year"] = max(row.values["start_year"], model_years(tables)[0])
+    if (ready := _ready(row, tables, covered)) > row.get("start_year", -math.inf):
+        if change.from_year:
+            message = f"{name} starts in {change.from_year}, though it cannot be ready before {ready}."
+            tables.report.warning(change.at("from_year"), message, "Check this year against its Lead time.")
+        else:
+            row.values["start_year"] = ready
     row.values |= {"status": "committed", "capacity": size}
 
 

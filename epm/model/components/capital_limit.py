@@ -13,7 +13,7 @@ def close_plan(plan: Plan) -> None:
     periods, capital = plan.case.periods, (key for key in plan.costs if key.component == Cost.CAPITAL)
     annuity = max((v.annuity for asset in plan.case.assets.values() for v in asset.vintages), default=0.0)
 
-    @plan.limit(periods[-1], (), per_megawatt=sum(period.worth for period in periods) * annuity / MILLION)
+    @plan.limit(periods[-1], (), per_megawatt=sum(period.own_worth for period in periods) * annuity / MILLION)
     def capital_limit() -> Comparison:
         r"""The discounted annuities of all assets other than lines are at most the capital limit.
 
@@ -25,4 +25,5 @@ def close_plan(plan: Plan) -> None:
         EPM (64)
         Results: Limits
         """
-        return sum(periods[key.period].worth / MILLION * sum(plan.costs[key]) for key in capital), "<=", limit / MILLION
+        paid = sum(periods[key.period].own_worth / MILLION * sum(plan.costs[key]) for key in capital)
+        return paid, "<=", limit / MILLION

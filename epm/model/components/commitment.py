@@ -117,7 +117,7 @@ def _switch(block: Block, work: Working, units: Units, commitment: Commitment) -
         LUSYM (20, 30, 34, 40, 41, 69)
         Results: Commitment by step
         """
-        return taken(step) + ready[step] <= work.size
+        return taken(step) + ready[step] <= work.machine.ratio * work.committable(block)
 
     if (unit := _unit_that_may_be_split(block, work.plant, block.period)) is not None:
         complete = work.machine.ratio * work.plant.in_service * _committable(block, work.plant, block.period, unit)
@@ -190,4 +190,4 @@ def _share_units(block: Block, both: list[Working]) -> None:
 
         Results: Commitment by step
         """
-        return in_step(taken, step) <= both[0].fleet.capacity
+        return in_step(taken, step) <= both[0].committable(block)

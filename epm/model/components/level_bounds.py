@@ -12,6 +12,8 @@ from epm.case.constraints import VALID_INEQUALITY
 from epm.case.plants import Plant, Storage
 from epm.case.time import Period
 from epm.model import variables
+from epm.model.components.carry_over import year_ends
+from epm.model.expressions import is_known
 from epm.model.fleets import is_operated
 from epm.model.plan import Plan
 
@@ -30,9 +32,11 @@ def _bound(plan: Plan, plant: Plant, storage: Storage, period: Period) -> None:
     if not (boundaries := np.flatnonzero(np.diff(plan.options.block_of(time))).tolist()):
         return
     power, energy = plan.capacity_in(plant.asset, period), plan.capacity_in(storage.energy, period)
+    carries_over = storage.carries_over(time)
+    drift = year_ends(plan, plant.name, period).drift(storage, time, period.weight - 1) if carries_over else 0.0
     levels = {
         step: plan.link(variables.BOUNDARY, (variables.STORED_ENERGY, plant.name, period.index, step), 0)
-        for step in ([*boundaries, last] if storage.first_level is None else boundaries)
+        for step in ([*boundaries, last] if storage.first_level is None or carries_over else boundaries)
     }
     (lowest, highest), given = storage.state_of_charge_limits(time), storage.boundary_levels(time)
     relations = []
@@ -44,6 +48,9 @@ def _bound(plan: Plan, plant: Plant, storage: Storage, period: Period) -> None:
         relations.append(level <= high * energy)
         if low:
             relations.append(level >= low * energy)
+        if not is_known(drift):
+            in_last_year = level + float(storage.kept(time)[: step + 1].prod()) * drift
+            relations += [in_last_year <= high * energy, in_last_year >= low * energy]
     ends = levels.get(last, (storage.first_level or 0) * energy)
     # Of a reservoir, these would take over some of the duals that give its water value.
     for (before, start), (step, end) in () if storage.reservoir else pairwise({-1: ends, **levels, last: ends}.items()):

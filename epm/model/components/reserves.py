@@ -9,6 +9,7 @@ from epm.case.policies import Policy, in_force
 from epm.case.time import Period
 from epm.model import variables
 from epm.model.block import Block, in_step
+from epm.model.components.maintenance import firm_lost
 from epm.model.expressions import Steps, Term, added
 from epm.model.part import Comparison, Penalty
 from epm.model.plan import Plan
@@ -61,7 +62,7 @@ def _keep_margin(plan: Plan, period: Period, margin: Policy) -> None:
         r"""The firm capacity of plants, storage and inbound lines exceeds the area's coincident peak by its margin.
 
         $$\sum_{g \in \mathcal G_k} \mathrm{credit}_{g,y} C_{g,y}
-        + \sum_{l \in \mathcal L^{in}_k} \mathrm{credit}_{l,y} C_{l,y} + m_k
+        + \sum_{l \in \mathcal L^{in}_k} \mathrm{credit}_{l,y} C_{l,y} - C^{lost}_{k,y} + m_k
         \ge (1 + L_k) \max_t \sum_{z \in \mathcal Z_k} (1 + \gamma_z) D_{z,t}$$
 
         $\mathrm{credit}_{a,y}$: The capacity credit. That of a line is multiplied by the plain mean of its inbound
@@ -70,4 +71,4 @@ def _keep_margin(plan: Plan, period: Period, margin: Policy) -> None:
         EPM (21); LUSYM (15)
         Results: Planning reserve
         """
-        return firm, ">=", (1 + margin.value(period)) * peak
+        return firm - firm_lost(plan, period, margin), ">=", (1 + margin.value(period)) * peak

@@ -5,6 +5,9 @@ step to step. On representative days, storage with the cycle `year` follows the 
 highest point and a lowest point, and the plan carries the state of charge from one row of the calendar to the next.
 With no calendar, each day of Time is a row. A standing loss is followed exactly in both cases.
 
+A reservoir that carries water between years has each limit on its level twice: for the first year of the period, and
+for the last. The last year's level is higher by the drift of the years before it, less the standing loss on that.
+
 $\kappa_{g,t}$: The share of the stored energy that is left after a step: 1 less the standing loss, to the power
     $\Delta_t$.
 $\hat\kappa_{g,t}$: The share of the energy at the start of the day that is left after step $t$. $\hat\kappa_{g,d}$ is
@@ -28,16 +31,18 @@ $S_{g,i}(\nu)$: The state of charge after $\nu$ repeats of that day $d$,
 
 import math
 from collections import defaultdict
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from epm.case.commitment import OUTPUT
+from epm.case.constraints import BOUNDARY_LINK
 from epm.case.plants import Plant, Storage
-from epm.case.standing_loss import kept_in_day, over_repeats
+from epm.case.standing_loss import kept_in_day, kept_to_spells, over_repeats
 from epm.case.time import Array, Period, Stretch, Time
 from epm.model import variables
 from epm.model.block import Block, Flow, in_step, summed
+from epm.model.components.carry_over import year_ends
 from epm.model.components.reservoirs import water
 from epm.model.expressions import Series, Steps, Term, is_known
 from epm.model.fleets import is_operated
@@ -69,7 +74,7 @@ def add_to_plan(plan: Plan) -> None:
     for plant in plan.case.units:
         if plant.storage:
             _size(plan, plant, plant.storage)
-            for period in plan.case.periods:
+            for period in plan.case.periods[plan.options.first_period :]:
                 if plant.storage.goes_by_days(plan.case.time) and is_operated(plant, period):
                     _carry_through_year(plan, plant.name, plant.storage, period)
 
@@ -120,7 +125,18 @@ def _carry_through_year(plan: Plan, name: str, storage: Storage, period: Period)
         return of_start * start[number] + of_net * day[number].net
 
     # The state of charge moves one way over a day's repeats, so the first and the last are the extremes.
-    extremes = {(i, at): after(i, at) for i, spell in enumerate(spells) for at in (0.0, max(spell.repeats - 1, 0.0))}
+    extremes: dict[tuple[Any, ...], Term] = {
+        (i, at): after(i, at) for i, spell in enumerate(spells) for at in (0.0, max(spell.repeats - 1, 0.0))
+    }
+    following = [*start[1:], start[0]]
+    if carries_over := storage.carries_over(time):
+        ends = year_ends(plan, name, period)
+        following[-1] = ends.end
+        if period.weight > 1:
+            drift, left = ends.drift(storage, time, period.weight - 1), kept_to_spells(storage, time).tolist()
+            extremes |= {
+                (i, at, "last year"): level + left[i] * kept[i] ** at * drift for (i, at), level in extremes.items()
+            }
 
     @plan.constraint(range(len(spells)), of)
     def inter_day_state_of_charge(number: int) -> Term:
@@ -128,13 +144,15 @@ def _carry_through_year(plan: Plan, name: str, storage: Storage, period: Period)
 
         $$s_{g,i+1} = S_{g,i}(\nu_i)$$
 
+        If water is carried between years, the last row ends at the level that the year hands on.
+
         LUSYM (45)
         Results: Storage calendar
         """
-        return start[(number + 1) % len(spells)] == after(number, spells[number].repeats)
+        return following[number] == after(number, spells[number].repeats)
 
     @plan.constraint(extremes, of)
-    def inter_day_maximum(repeat: tuple[int, float]) -> Term:
+    def inter_day_maximum(repeat: tuple[Any, ...]) -> Term:
         r"""The day's highest point fits in the storage on the first and the last repeat, and so on all of them.
 
         $$S_{g,i}(\nu) + s^+_{g,d} \le \bar e_{g,d} E_g
@@ -146,7 +164,7 @@ def _carry_through_year(plan: Plan, name: str, storage: Storage, period: Period)
         return extremes[repeat] + day[repeat[0]].highest <= highest[repeat[0]] * energy
 
     @plan.constraint(extremes, of)
-    def inter_day_minimum(repeat: tuple[int, float]) -> Term:
+    def inter_day_minimum(repeat: tuple[Any, ...]) -> Term:
         r"""The day's lowest point is not below empty, or below the lowest level, on the first and the last repeat.
 
         $$S_{g,i}(\nu) + s^-_{g,d} \ge \underline e_{g,d} E_g
@@ -157,7 +175,7 @@ def _carry_through_year(plan: Plan, name: str, storage: Storage, period: Period)
         """
         return extremes[repeat] + day[repeat[0]].lowest >= lowest[repeat[0]] * energy
 
-    @plan.constraint([period], (name,), when=storage.first_level is not None)
+    @plan.constraint([period], (name,), when=storage.first_level is not None and not carries_over)
     def first_level(_: Period) -> Term:
         r"""Storage that is carried through representative days starts the year at its given first level.
 
@@ -166,6 +184,9 @@ def _carry_through_year(plan: Plan, name: str, storage: Storage, period: Period)
         Results: Storage calendar
         """
         return start[0] == storage.first_level * energy
+
+    if carries_over:
+        plan.require(BOUNDARY_LINK, (variables.STORED_ENERGY, *of), start[0] == ends.start)
 
     @plan.constraint(given := storage.boundary_levels(time), of)
     def boundary_level(number: int) -> Term:
@@ -202,8 +223,13 @@ def _operate(block: Block, storage: Storage, sides: list[Working]) -> None:
     else:
         soc, first = block.within(variables.STORED_ENERGY, of, 1, energy), (storage.first_level or 0.0) * energy
     before = block.previous(variables.STORED_ENERGY, of, soc, -math.inf if carried else 0, cycles)
-    before = summed([before, Series(block.among(cycle.steps[0] for cycle in cycles if not cycle.wraps), first)])
     last_steps = block.among(cycle.steps[-1] for cycle in cycles)
+    ends = year_ends(block, name, block.period) if storage.carries_over(time) and not carried else None
+    if ends:
+        first = ends.start
+        for step in last_steps.tolist():
+            block.require(BOUNDARY_LINK, (variables.STORED_ENERGY, name, step), ends.end == soc.at(step))
+    before = summed([before, Series(block.among(cycle.steps[0] for cycle in cycles if not cycle.wraps), first)])
 
     @block.constraint(block.steps, of, when=not storage.reservoir)
     def state_of_charge(step: Steps) -> Term:
@@ -275,6 +301,9 @@ def _operate(block: Block, storage: Storage, sides: list[Working]) -> None:
         return high[step] <= energy
 
     _keep_level_limits(block, name, storage, low, high)
+    if ends and block.period.weight > 1:
+        drift = block.share_of(ends.drift(storage, time, block.period.weight - 1), kept.cumprod())
+        _keep_level_limits(block, name, storage, summed([low, drift]), summed([high, drift]), is_last_year=True)
     given = {time.days[number].steps[0]: share for number, share in storage.boundary_levels(time).items()}
 
     @block.constraint(block.among(given), of)
@@ -288,7 +317,7 @@ def _operate(block: Block, storage: Storage, sides: list[Working]) -> None:
         """
         return before[step] == np.array([given[at] for at in step]) * energy
 
-    @block.constraint(last_steps, of, when=storage.cycle != "open" and storage.first_level is not None)
+    @block.constraint(last_steps, of, when=storage.cycle != "open" and storage.first_level is not None and not ends)
     def first_level(step: Steps) -> Term:
         r"""The last step of a cycle ends at the given first level, at which the cycle began.
 
@@ -299,13 +328,17 @@ def _operate(block: Block, storage: Storage, sides: list[Working]) -> None:
         return soc[step] == first
 
 
-def _keep_level_limits(block: Block, name: str, storage: Storage, low: Series, high: Series) -> None:
-    time, of, energy = block.time, (name,), block.capacity(storage.energy)
+def _keep_level_limits(
+    block: Block, name: str, storage: Storage, low: Series, high: Series, is_last_year: bool = False
+) -> None:
+    """Keeps the level within each season's limits. In a period's last year, no bound keeps it from 0 to full."""
+    time, energy = block.time, block.capacity(storage.energy)
+    of = ("last year", name) if is_last_year else (name,)
     lowest, highest = (shares[time.season_of] for shares in storage.state_of_charge_limits(time))
     if storage.cycle == "year":  # the level at a step's end is also that at the next one's start
         lowest, highest = np.maximum(lowest, np.roll(lowest, -1)), np.minimum(highest, np.roll(highest, -1))
 
-    @block.constraint(block.where(lowest != 0), of)
+    @block.constraint(block.where((lowest != 0) | is_last_year), of)
     def lowest_level(step: Steps) -> Term:
         r"""A reservoir stays above its season's lowest level, even if its reserve is called.
 
@@ -318,7 +351,7 @@ def _keep_level_limits(block: Block, name: str, storage: Storage, low: Series, h
         """
         return low[step] >= lowest[step] * energy
 
-    @block.constraint(block.where(highest < 1), of)
+    @block.constraint(block.where((highest < 1) | is_last_year), of)
     def highest_level(step: Steps) -> Term:
         r"""A reservoir stays below its season's highest level, even if its reserve is called.
 
@@ -333,7 +366,7 @@ def _cycles(storage: Storage, time: Time) -> tuple[Stretch, ...]:
     """Returns the runs of steps through which the state of charge carries on. A given first level needs no wrap."""
     wraps = storage.cycle != "open" and storage.first_level is None and not storage.goes_by_days(time)
     if storage.cycle == "year" and time.is_real_year:
-        return (Stretch(range(len(time)), wraps),)
+        return (Stretch(range(len(time)), wraps and not storage.carries_over(time)),)
     return tuple(Stretch(day.steps, wraps) for day in time.days)
 
 

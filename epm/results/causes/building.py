@@ -8,7 +8,7 @@ import numpy as np
 from epm.case import constraints
 from epm.case.assets import Asset, Vintage
 from epm.case.constraints import BUILD_LIMIT, CEILING, PROJECT_LINKS
-from epm.case.costs import Cost
+from epm.case.places import Places
 from epm.case.plants import Plant
 from epm.case.time import Array, Period
 from epm.case.totals import Measure, Quantity
@@ -46,7 +46,7 @@ def why_not_built(shortfall: Shortfall, candidates: Iterable[Candidate], lacking
 def _why(shortfall: Shortfall, candidate: Candidate) -> list[Reason]:
     operation, period, asset = shortfall.operation, shortfall.period, candidate.asset
     if not (vintage := newest(asset, period)):
-        return [] if asset.bounds(period)[1] else [(asset.name, _why_unavailable(asset, period))]
+        return [] if asset.bounds(period)[1] else [_why_unavailable(operation.case.places, asset, period)]
     if not candidate.is_of_use:
         return [(asset.name, "These candidates have no output in those steps")]
     parts = [asset, *([candidate.unit.storage.energy] if candidate.unit and candidate.unit.storage else ())]
@@ -69,11 +69,15 @@ def _why(shortfall: Shortfall, candidate: Candidate) -> list[Reason]:
     return reasons or []
 
 
-def _why_unavailable(asset: Asset, period: Period) -> str:
+def _why_unavailable(places: Places, asset: Asset, period: Period) -> Reason:
     earliest = min((vintage.first_year for vintage in asset.vintages), default=0)
+    if asset.is_delayed and earliest > period.year:
+        setting = places.setting("first_order_year")
+        reason = f"These candidates cannot be built before {earliest}, by {setting} and their Lead time"
+        return places.named(asset.name, "lead_time"), reason
     if earliest > period.year:
-        return f"These candidates cannot be built before {earliest}"
-    return f"These candidates cannot be in service in {period.year}"
+        return asset.name, f"These candidates cannot be built before {earliest}"
+    return asset.name, f"These candidates cannot be in service in {period.year}"
 
 
 def _of_running(shortfall: Shortfall) -> set[Subject]:
@@ -162,9 +166,9 @@ def _barring(shortfall: Shortfall, candidate: Candidate, parts: list[Asset]) -> 
             subjects = frozenset(Subject(constraint, (link.project[1], link.other[1])) for constraint in PROJECT_LINKS)
             reason = f"These candidates are linked to another project ({link.source})"
             yield Suspect(f"a link between projects ({link.source})", (asset.name, reason), subjects)
-    wanted = step * vintage.annuity * sum(each.worth for each in case.periods)
+    wanted = step * vintage.annuity * sum(each.own_worth for each in case.periods)
     most = case.settings.capital_limit
-    if unit and most is not None and operation.discounted_costs[Cost.CAPITAL] + wanted >= most * (1 - 1e-4):
+    if unit and most is not None and operation.capital_in_study + wanted >= most * (1 - 1e-4):
         setting = case.places.setting("capital_limit")
         reason = f"These candidates are limited by the {setting}"
         yield Suspect(f"the {setting}", (asset.name, reason), only(constraints.CAPITAL_LIMIT))

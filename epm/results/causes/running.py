@@ -43,7 +43,18 @@ def running_cost(case: Case, plant: Plant) -> Array:
 
 def why_idle(shortfall: Shortfall, plant: Plant, steps: Steps, worth: float) -> list[Reason]:
     """Returns why a plant is below full output in these steps, if it is. `worth` is what one more MWh would save."""
-    return _why_derated(shortfall, plant, steps) + _why_below_full(shortfall, plant, steps, worth)
+    out = _why_derated(shortfall, plant, steps) + _why_on_maintenance(shortfall, plant, steps)
+    return out + _why_below_full(shortfall, plant, steps, worth)
+
+
+def _why_on_maintenance(shortfall: Shortfall, plant: Plant, steps: Steps) -> list[Reason]:
+    operation, at = shortfall.operation, shortfall.period.index
+    seasons = operation.case.time.season_of[steps]
+    if not plant.maintenance or operation.on_maintenance(plant)[at, seasons].max() <= NEAR_ZERO:
+        return []
+    reason = operation.case.places.named(plant.name, "maintenance"), "These plants are on planned maintenance"
+    suspect = Suspect("their Maintenance", reason, shortfall.evidence.subjects(plant, constraints.MAINTENANCE), True)
+    return shortfall.reasons([suspect], lambda plan: _output(plan, plant)[at][steps].sum()) or []
 
 
 def _why_derated(shortfall: Shortfall, plant: Plant, steps: Steps) -> list[Reason]:
@@ -62,10 +73,10 @@ def _output(plan: Operation, plant: Plant) -> Array:
 
 def _why_below_full(shortfall: Shortfall, plant: Plant, steps: Steps, worth: float) -> list[Reason]:
     operation, at = shortfall.operation, shortfall.period.index
-    size, output = plant.in_service * operation.capacity[plant.asset][at], operation.output[plant][at]
+    size, output = operation.in_service(plant)[at], operation.output[plant][at]
     possible = np.inf if plant.profile is None else plant.possible(operation.case.time, at)
     top = size * np.minimum(1 + plant.overload, possible)
-    if not (idle := steps & (top - output > max(NEAR_ZERO, 1e-3 * size))).any():
+    if not (idle := steps & (top - output > np.maximum(NEAR_ZERO, 1e-3 * size))).any():
         return []
     margin = float((worth * plant.efficiency - running_cost(operation.case, plant)[at])[idle].max())
     if margin <= 0:
@@ -84,7 +95,7 @@ def _holding_back(shortfall: Shortfall, plant: Plant, idle: Steps, margin: float
     for cap in evidence.output_limits_on(plant, period):
         price = np.max(abs(np.nan_to_num(operation.step_prices(cap.constraint)[cap.key,][at])) * idle)
         yield evidence.suspect(cap, period, plant.name, PLANTS_LIMITED, bool(price >= _MOSTLY * margin))
-    size = plant.in_service * operation.capacity[plant.asset][at]
+    size = operation.in_service(plant)[at]
     made, hours = (np.bincount(time.season_of, each * time.weight) for each in (operation.output[plant][at], size))
     is_spent = (made >= plant.availability[at] * hours * (1 - 1e-4))[time.season_of] & idle
     holds = operation.reserve[plant][at][idle].max() > NEAR_ZERO
@@ -281,7 +292,7 @@ def _keeping_on(shortfall: Shortfall, plant: Plant, running: Steps, is_near: boo
     for floor in (floor for floor in in_force(case.output_floors, period) if plant.name in floor.plants):
         name, subjects = floor.sheet + in_brackets([floor.source]), only(floor.constraint, floor.key)
         yield Suspect(name, (plant.name, f"These plants are kept running by {name}"), subjects)
-    least = plant.least_output(case.time)[at] * plant.in_service * operation.capacity[plant.asset][at]
+    least = plant.least_output(case.time)[at] * operation.in_service(plant)[at]
     is_at_least = bool((operation.output[plant][at] <= least + NEAR_ZERO)[running].any())
     minimums = {"minimum_output": is_at_least, "minimum_stable_output": plant.commitment and plant.machines[0].minimum}
     for constraint in (constraint for constraint, may_bind in minimums.items() if may_bind):

@@ -66,6 +66,7 @@ def _with_links_of(time: Time, coarse: Time, block: Compiled) -> Compiled:
     if not coarse.is_real_year:
         return block
     ends = {other.steps[-1]: day.steps[-1] for day, other in zip(time.days, coarse.days, strict=False)}
+    ends[-1] = -1  # the step before the year
     links = {
         (*link[:-1], ends.get(link[-1])) if link[0] == variables.BOUNDARY else link: at
         for link, at in block.links.items()

@@ -15,6 +15,7 @@ _BY_PERIOD = (
     constraints.PLANNING_RESERVE,
     constraints.ZONAL_RESERVE,
     constraints.FIRM_TRANSFER,
+    constraints.MAINTENANCE,
     constraints.LEAST_DURATION,
     constraints.MOST_DURATION,
     *PROJECT_LINKS,

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from epm.case import Case
+from epm.case.carry_over import with_water_handed_on
 from epm.case.changes import Decisions, up_to, with_decisions
 from epm.case.time import Period
 from epm.model import variables
@@ -35,7 +36,9 @@ def decide_and_operate(
         window = solve(up_to(case, last), replace(options, first_period=period.index), own)
         gap, status = max(gap, window.result.gap), status if window.result.status == OPTIMAL else window.result.status
         final = last is case.periods[-1]  # nothing new will come into view
-        case = with_decisions(case, _decisions(window, last if final else period), last if final else period)
+        through = last if final else period
+        case = with_decisions(case, _decisions(window, through), through)
+        case = with_water_handed_on(case, window.values(variables.CARRIED), through)
         if final:
             break
     clock.report("Operating the plan")

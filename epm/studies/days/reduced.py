@@ -38,6 +38,7 @@ def has_seasonal_input(tables: Tables, case: Case) -> bool:
     return (
         any("season" in row.values for row in rows)
         or bool(tables[AVAILABILITY].rows)
+        or case.has_maintenance
         or any(row.values.keys() & {"first_level", "least_output"} for row in tables[RESERVOIR_LIMITS].rows)
         or any(pool.window is Window.SEASON for pool in case.pools)
     )

@@ -1,0 +1,106 @@
+"""The plan places planned maintenance in the seasons. Each cost is worked out here."""
+
+import random
+
+import pytest
+from kit import (
+    always,
+    binds,
+    candidate,
+    case,
+    cell,
+    committed,
+    day,
+    near,
+    npv,
+    plant,
+    problems,
+    solve,
+    solve_stated,
+    unit_group,
+    unit_u,
+)
+from random_cases import random_case, random_flexible_case
+
+import epm
+from epm.schema.assets import WEEKS_A_YEAR
+from epm.solver.clock import Clock
+from epm.solver.modes.maintenance import with_maintenance_placed
+
+TENTH = WEEKS_A_YEAR / 10
+TIME = [*day(1, season="High"), *day(1, season="Low")]
+
+
+def seasonal(low, *plants, **sheets):
+    """Coal must be out for 20 MW in one of two seasons, or for a part of that in each."""
+    return case([100, low], plant("Coal", 100, 10, maintenance=TENTH), *plants, time=TIME, **sheets)
+
+
+def test_maintenance_goes_to_the_season_with_room_for_it():
+    results = solve(seasonal(80, plant("Oil", 100, 50)))
+    assert results.npv == near(1800)
+    assert results["Maintenance"].iloc[:, 3:].values.tolist() == [["Low", near(20), near(TENTH)]]
+    binds("maintenance", seasonal(95, plant("Oil", 100, 50)), 1800 + 15 * 50)
+
+
+def test_a_candidate_is_built_for_its_maintenance_and_lends_no_season_more_than_it_has():
+    new = candidate("Gas", None, annuity=1, maintenance=TENTH)
+    assert npv(case([100, 100], new, time=TIME)) == near(100 / 0.9)
+    binds("maintenance_within_capacity", case([100, 0], new, time=TIME), 100)
+
+
+def test_outages_availability_and_reserve_apply_to_what_is_left():
+    coal = plant("Coal", 100, 10, maintenance=TENTH, outage_rate=0.5, availability=0.8)
+    assert npv(case(100, coal, plant("Oil", 100, 50))) == near(36 * 10 + 64 * 50)
+    coal |= {"availability": 1, "reserve_share": 1}
+    assert npv(case(100, coal, plant("Oil", 100, 50), spinning_reserve=[always(5)])) == near(40 * 10 + 60 * 50)
+
+
+def test_the_planning_reserve_holds_in_every_season():
+    """The low season has room for 1.2 x 10 MW. The other 8 MW are split, so 4 MW more are built."""
+    tables = seasonal(90, candidate("Oil", None, 10, annuity=7), planning_reserve=[always(0.2)])
+    binds("maintenance_margin", tables, 1900 + 24 * 7)
+    assert cell(solve(tables), "Planning reserve", "Lost to maintenance") == near(4)
+
+
+def test_a_whole_unit_is_derated_and_not_taken_out_for_the_season():
+    unit = unit_group("U", 1, maintenance=TENTH)
+    tables = committed(100, unit, commitment=unit_u(heat_rate_at_minimum=22), settings={"variant": "mip"})
+    binds("maintenance_headroom", tables, 90 * 22 + 10 * 80, variant="mip")
+
+
+def test_maintenance_is_named_as_a_cause():
+    assert "on planned maintenance: Coal (plants!F2)" in " ".join(
+        solve(seasonal(100))["Shortfalls"].iloc[0].astype(str)
+    )
+    with pytest.raises(epm.NoPlanError, match=r"maintenance of Coal \(plants!F2\) by a yearly mean of 10 MW in 2030"):
+        epm.solve(seasonal(100, settings={"value_of_lost_load": "firm"}))
+
+
+def test_a_placing_is_held_for_sampling():
+    placed = with_maintenance_placed(epm.read(seasonal(80, plant("Oil", 100, 50))), Clock())
+    assert [unit.left_by_maintenance(placed.time)[0].tolist() for unit in placed.units] == [near([1, 0.8]), [1, 1]]
+
+
+def test_doubtful_input_is_reported():
+    assert "Type 52 or less" in problems(case(100, plant("Coal", 100, maintenance=60)))[0]
+    coal = plant("Coal", 100, 10, maintenance=4, technology="T")
+    found = " ".join(problems(case(100, coal, technologies=[{"technology": "T", "availability": 0.8}]), "warning"))
+    assert "only one season" in found and "technology's Availability" in found
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("make", "seed"), [(random_case, 0), (random_case, 1), (random_flexible_case, 2)])
+def test_every_cut_and_method_and_a_held_plan_give_one_cost(make, seed):
+    tables, draw = make(seed), random.Random(seed)
+    for row in (*tables["plants"], *tables.get("storage", ())):
+        row["maintenance"] = draw.choice([0, 3, 3, 8])
+    planned = solve(tables)
+    for results in (
+        solve_stated(tables, "decompose"),
+        solve_stated(tables, cut="year", merge_identical=False),
+    ):
+        assert (results.npv, results.audit) == (pytest.approx(planned.npv, rel=1e-6), "passed"), results.warnings
+    assert npv(tables, plan=planned) == pytest.approx(planned.npv, rel=1e-6)
+    tables["settings"].append({"setting": "foresight", "value": 1})
+    assert npv(tables, variant="mip-build", gap=1e-3) >= planned.npv * (1 - 1e-6)
