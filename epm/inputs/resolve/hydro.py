@@ -180,6 +180,12 @@ def _check_carry_over(scope: Scope, row: Row, unit: Plant, storage: Storage, cas
     if cells.missing("first_level") and (len(sizes) > 1 or storage.energy.status == "candidate"):
         message = f"{unit.name} carries water between years and may be built or retired, but has no First level."
         cells.error("first_level", message, "Fill in the share of its lake that is full when it starts.")
+    if len(case.conditions) > 1:
+        message = (
+            f"Each hydro condition lasts the whole study, so {unit.name} cannot save the water of a wet one for a dry "
+            "one. That understates what its lake is worth."
+        )
+        report.one_of_many(place, unit.name, message, "To test a drought, give a condition's Factor by year.")
     if case.time.is_sample:
         message = f"The steps are only a part of a year, so {unit.name} carries no water between years."
         report.one_of_many(place, unit.name, message, "Run the whole year.")
