@@ -37,8 +37,9 @@ def lake(kind, inflows, years=(2030, 2031), settings=None, **cells):
 @TIMES
 def test_a_wet_year_serves_a_dry_one(kind):
     tables = lake(kind, [50, 10])  # 1,000 and 200 MWh, of which each year uses 600
-    for constraint in ("carried_in", "carried_out", "final_level"):
-        binds(constraint, tables, 2 * 4000)
+    binds("carried_in", tables, 2 * 4000)
+    binds("carried_out", tables, 2 * 4000)
+    binds("final_level", tables, 2 * 4000)
     assert list(solve(tables)["Carry-over"]["Last level [MWh]"]) == near([900, 500])
     tables["reservoirs"][0]["carry-over"] = "no"
     assert npv(tables) == near(4000 + 400 * 100)

@@ -185,7 +185,7 @@ def _check_carry_over(scope: Scope, row: Row, unit: Plant, storage: Storage, cas
             f"Each hydro condition lasts the whole study, so {unit.name} cannot save the water of a wet one for a dry "
             "one. That understates what its lake is worth."
         )
-        report.one_of_many(place, unit.name, message, "To test a drought, give a condition's Factor by year.")
+        report.one_of_many(place, unit.name, message, "To test a drought, give its rows a From year and a To year.")
     if case.time.is_sample:
         message = f"The steps are only a part of a year, so {unit.name} carries no water between years."
         report.one_of_many(place, unit.name, message, "Run the whole year.")

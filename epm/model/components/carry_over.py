@@ -8,6 +8,7 @@ $e^{start}_{g,y}$: The level at the start of the period's first year.
 $e^{end}_{g,y}$: The level at the end of the period's first year.
 $\mathrm{first}_g$: The First level, as a share of the energy capacity, or 0 if it is blank.
 $\mathrm{kept}_g$: The share of the level that the standing loss of a whole year leaves.
+$\nu$: A number of years.
 $\mathrm{drift}_{g,y}(\nu)$: The rise of the level in $\nu$ years,
     $(e^{end}_{g,y} - e^{start}_{g,y}) (1 - (\mathrm{kept}_g)^\nu) / (1 - \mathrm{kept}_g)$.
     With no standing loss it is $\nu (e^{end}_{g,y} - e^{start}_{g,y})$.
