@@ -130,11 +130,13 @@ def check_links(books: Books, integer_builds: bool) -> None:
 def check_limits(books: Books) -> None:
     case, check = books.case, "Yearly limits are kept or reported missed"
     for total in case.totals:
-        reached = added_up(books, total.terms, total.season)
-        limit = total.values + added_up(books, total.allowance, total.season)
+        reached = total.so_far(added_up(books, total.terms, total.season))
+        limit = np.where(total.is_due, total.values, np.nan) + added_up(books, total.allowance, total.season)
         largest_factor = max((abs(factors).max() for factors in total.terms.values()), default=0)
         size = abs(reached) + (books.least_size("MW") if total.is_planned else case.time.weight.sum()) * largest_factor
         missed = missed_by(books, total) * (total.missed is not None)
+        if total.years is not None:
+            size = size + total.years.sum() * case.time.weight.sum() * largest_factor
         if total.sense != ">=":
             books.at_most(check, "", total.source, reached - missed, limit, size)
         if total.sense != "<=":

@@ -8,7 +8,9 @@ import numpy as np
 
 from epm import features
 from epm.audit.books import Books
+from epm.audit.limits import missed_by
 from epm.audit.machines import state_of
+from epm.case.constraints import FUEL_TIER
 from epm.case.time import Array
 from epm.schema.columns import POWER
 
@@ -19,7 +21,7 @@ def check_tables(books: Books) -> None:
     expected: dict[tuple[str, ...], dict[Any, Array]] = defaultdict(
         lambda: defaultdict(lambda: np.zeros(len(books.case.periods)))
     )
-    core = _of_plants, _of_fuels, _of_flexibility, _of_assets, _of_trade, _of_system
+    core = _of_plants, _of_fuels, _of_fuel_tiers, _of_flexibility, _of_assets, _of_trade, _of_system
     sources = *core, *features.hooks("audit", "table_entries")
     for table, column, labels, values in (entry for source in sources for entry in source(books)):
         key = tuple(labels.values())
@@ -62,6 +64,17 @@ def _of_fuels(books: Books) -> Iterator[Entry]:
                 labels, price = zone | {"Fuel": burn.fuel}, books.case.fuel_price[unit.zone, burn.fuel]
                 yield "Fuel", "Fuel burnt", labels, made * burn.heat_rate
                 yield "Fuel", "Cost", labels, books.yearly(fired * price) * burn.heat_rate / 1e6
+
+
+def _of_fuel_tiers(books: Books) -> Iterator[Entry]:
+    """Shares what is paid for each tier among its zones, by the fuel that they burn."""
+    for tier in books.case.totals:
+        if tier.constraint == FUEL_TIER and tier.terms and tier.price is not None:
+            fuel, burnt = next(iter(tier.terms)).key[1], books.figures("Fuel", "Fuel burnt", "Zone", "Fuel")
+            in_all = sum(burnt[zone, fuel] for zone in tier.area.zones)
+            premium = tier.price * missed_by(books, tier) / np.where(in_all > 0, in_all, np.inf)
+            for zone in tier.area.zones:
+                yield "Fuel", "Cost", {"Zone": zone, "Fuel": fuel}, premium * burnt[zone, fuel] / 1e6
 
 
 def _of_flexibility(books: Books) -> Iterator[Entry]:

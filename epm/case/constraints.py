@@ -154,6 +154,18 @@ EPM (65, 66, 67, 68)
 Results: Limits, Emissions
 """
 
+CO2_BUDGET = TotalLimit("co2_budget")
+r"""An area's CO2 over many years is at most its budget, or the excess is paid for in the last period that counts.
+
+$$\sum_y \mathrm{years}_{k,y} \sum_{g \in \mathcal G_k} \sum_{f,t} h_t \mathrm{emit}_{g,f} \phi_{g,f,t} - m_k \le L_k$$
+
+$\mathrm{years}_{k,y}$: How many of the period's calendar years lie within those of the budget.
+
+The backstop price is divided by the weight of that last period, so that each tonne is paid for once.
+
+Results: Limits, Emissions
+"""
+
 POLLUTANT_CAP = TotalLimit("pollutant_cap")
 r"""An area's yearly emissions of a pollutant are at most its cap.
 
@@ -281,6 +293,26 @@ r"""The fuel that a group burns in a year is at most its limit.
 $$\sum_{g \in \mathcal G_k} \sum_t h_t \mathrm{HR}_{g,f} \phi_{g,f,t} \le L_k$$
 
 EPM (62, 63)
+Results: Limits, Fuel
+"""
+
+FUEL_TIER = TotalLimit("fuel_tier")
+r"""The fuel that an area burns in a year above the start of a tier is the slack, which pays the rise in price.
+
+$$\sum_{g \in \mathcal G_k} \sum_t h_t \mathrm{HR}_{g,f} \phi_{g,f,t} - m_k \le L_k$$
+
+The cost Fuel gains $m_k$ times the difference between this tier's price and that of the tier below. It is no shortfall.
+
+Results: Limits, Fuel
+"""
+
+FUEL_BUDGET = TotalLimit("fuel_budget")
+r"""The fuel that an area burns over many years is at most its budget.
+
+$$\sum_y \mathrm{years}_{k,y} \sum_{g \in \mathcal G_k} \sum_t h_t \mathrm{HR}_{g,f} \phi_{g,f,t} \le L_k$$
+
+$\mathrm{years}_{k,y}$: How many of the period's calendar years lie within those of the budget.
+
 Results: Limits, Fuel
 """
 
@@ -459,6 +491,7 @@ PROJECT_LINKS = (PROJECT_NEEDS, PROJECT_EXCLUDES)
 SURPLUS = Relaxation("Raise the demand of {name} by {amount}.", ("demand",), penalty="surplus_penalty")
 PENALTY_OF_LIMIT: dict[str, str] = {
     CO2_CAP: "co2_backstop",
+    CO2_BUDGET: "co2_backstop",
     EMISSION_RATE: "co2_backstop",
     RENEWABLE_TARGET: "renewable_shortfall_penalty",
 }

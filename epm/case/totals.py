@@ -1,16 +1,18 @@
-"""Yearly limits. Caps, targets, contracts, budgets and retrofits are all a bound on a weighted sum of quantities."""
+"""Limits on totals. Caps, targets, contracts, budgets and retrofits all bound a weighted sum of quantities."""
 
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any, Literal, NamedTuple
 
+import numpy as np
+
 from epm.case.assets import Asset
 from epm.case.costs import CostComponent
 from epm.case.fields import ByPeriod, WeighsPlants
 from epm.case.names import TotalLimit
 from epm.case.policies import Policy
-from epm.case.time import Period
+from epm.case.time import Array, Period
 
 Sense = Literal["<=", ">=", "=="]
 
@@ -43,7 +45,10 @@ Terms = Mapping[Quantity, ByPeriod]  # the factor of each quantity
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Total(Policy, WeighsPlants):
-    """A yearly limit: the sum of `terms` is at most, at least or exactly `values` plus `allowance`."""
+    """A yearly limit: the sum of `terms` is at most, at least or exactly `values` plus `allowance`.
+
+    With `years` it is instead one limit on operation over many periods, which each have that limit as their value.
+    """
 
     constraint: TotalLimit
     unit: str
@@ -53,11 +58,22 @@ class Total(Policy, WeighsPlants):
     season: int | None = None  # if it covers only one
     missed: CostComponent | None = None  # the cost component of a soft limit's penalty, which is `price`
     price: ByPeriod | None = None
+    years: ByPeriod | None = None  # the calendar years that each period counts for
 
     @property
     def is_planned(self) -> bool:
         """Whether the total limits only what is built, and not how it is operated."""
         return all(quantity.measure.is_planned for quantity in (*self.terms, *self.allowance))
+
+    def so_far(self, yearly: Array) -> Array:
+        """Adds yearly amounts up to the end of each period, if the limit spans periods."""
+        return yearly if self.years is None else np.cumsum(self.years * yearly)
+
+    @property
+    def is_due(self) -> Array:
+        """1 in each period at whose end the limit must be met, and otherwise 0."""
+        holds = 1.0 * ~np.isnan(self.values)
+        return holds if self.years is None else holds * (holds.cumsum() == holds.sum())
 
     def factors(self, period: Period) -> dict[Quantity, float]:
         """Returns the factor of each quantity in the period, with the allowance moved to the left-hand side."""

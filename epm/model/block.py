@@ -284,12 +284,20 @@ class Block(Part):
             if is_whole:
                 self.keep(in_window, energy)
             else:
-                share = (limit.constraint, *in_window.key, *self.time.label(self.steps[0]))
-                # A share is in mean MW, like the other links: in tonnes or fuel units it would upset decomposition.
-                unit = per_mwh * max(hours, 1.0)
-                link = self.link(variables.SHARE, share, 0 if all(flow.factor >= 0 for flow in flows) else -math.inf)
-                self.require(constraints.SHARE_OF_LIMIT, share, compare(energy / unit, limit.sense, link))
-                self.shared_limits.append(Share(in_window, share, unit))
+                self._take_share(in_window, in_window.key, flows, energy, per_mwh * max(hours, 1.0))
+
+    def count_towards(self, limit: Limit, flows: Sequence[Flow], years: float, per_mwh: float = 1.0) -> None:
+        """Counts the flows' energy, for so many years, towards a limit that spans periods."""
+        if not self.is_out_of_reach(limit, energy := years * self.energy(flows)):
+            unit = years * per_mwh * max(float(self.time.weight.sum()), 1.0)
+            self._take_share(limit, (*limit.key, self.period.index), flows, energy, unit)
+
+    def _take_share(self, limit: Limit, key: Key, flows: Sequence[Flow], energy: Term, unit: float) -> None:
+        """Keeps the energy to a share in mean MW. In tonnes or fuel units, that link would upset decomposition."""
+        share = (limit.constraint, *key, *self.time.label(self.steps[0]))
+        link = self.link(variables.SHARE, share, 0 if all(flow.factor >= 0 for flow in flows) else -math.inf)
+        self.require(constraints.SHARE_OF_LIMIT, share, compare(energy / unit, limit.sense, link))
+        self.shared_limits.append(Share(limit, share, unit))
 
     def _spans_of(self, window: Window) -> list[_Span]:
         if window not in self._spans:

@@ -133,6 +133,11 @@ def _caveats(solution: Solution) -> Iterator[str]:
             "The plan is myopic: the gap holds within each window, a plan with full foresight may cost less, and "
             "prices leave out investment."
         )
+        if any(total.years is not None for total in case.totals):
+            yield (
+                "A myopic plan cannot save a budget for years that are out of view. Each window was planned with an "
+                "even share, by calendar years, of what was left. The finished plan is operated within the whole budget."
+            )
     if case.project_links and not solution.options.integer_builds:
         yield (
             f"In the variant {solution.options.variant}, linked projects may each be built in part. Use mip-build to "

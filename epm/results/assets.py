@@ -17,6 +17,7 @@ from epm.case.finance import salvage_share, with_interest
 from epm.case.plants import Burn, Plant
 from epm.case.time import Array
 from epm.results.frames import MILLION, NOISE, Entry, by_year, frame, in_order, ratio
+from epm.results.fuel_tiers import prices_paid
 from epm.results.operation import Operation
 from epm.schema.columns import CO2
 
@@ -132,9 +133,9 @@ def fuel(operation: Operation) -> pd.DataFrame:
         for burn, fired in operation.fired(plant).items():
             if burn.fuel and burn.heat_rate:
                 burnt[plant.zone, burn.fuel] += burn.heat_rate * fired
-    entries = []
+    entries, prices = [], prices_paid(operation)
     for (zone, name), rate in burnt.items():
-        amount, cost = operation.yearly(rate), operation.yearly(rate * case.fuel_price[zone, name])
+        amount, cost = operation.yearly(rate), operation.yearly(rate * prices[zone, name])
         entries.append(((case.zones[zone].country, zone, name), (amount, ratio(cost, amount), cost / MILLION)))
     figures = ["Fuel burnt [{fuel}]", "Price [$/{fuel}]", "Cost [$ million]"]
     return by_year(case, ["Country", "Zone", "Fuel"], figures, entries)

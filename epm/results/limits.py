@@ -33,9 +33,11 @@ def by_period(operation: Operation, values: dict[tuple[Any, ...], float], policy
 
 
 def shadow_prices(operation: Operation, constraint: Constraint, policy: Policy, *more: int) -> Array:
-    """Returns a policy's dual in each period, before discounting."""
-    worth = [period.worth for period in operation.case.periods]
-    return by_period(operation, operation.duals(constraint), policy, *more) / worth
+    """Returns a policy's dual in each period, before discounting. That of a budget is for one unit in that period."""
+    duals = by_period(operation, operation.duals(constraint), policy, *more)
+    if isinstance(policy, Total) and policy.years is not None:
+        duals = duals.sum() * policy.years
+    return duals / [period.worth for period in operation.case.periods]
 
 
 def blank_unless_held(policy: Policy, figures: tuple[Array, ...]) -> list[Array]:
@@ -109,10 +111,11 @@ def _totals(operation: Operation) -> Iterator[tuple[Total, Array, Array, Array, 
     """Yields each limit with its value, what is reached, what is missed, its shadow price and that price's unit."""
     for total in operation.case.totals:
         limit, window = total.values + operation.added_up(total.allowance, total.season), total.season or 0
-        reached = operation.added_up(total.terms, total.season)
+        reached = total.so_far(operation.added_up(total.terms, total.season))
         missed = by_period(operation, operation.solution.values(total.constraint.slack), total, window)
         if total.price is not None:
-            missed = shortfall(missed, limit - reached if total.sense == ">=" else reached - limit, total.price)
+            gap = limit - reached if total.sense == ">=" else reached - limit
+            missed = shortfall(missed, gap * total.is_due, total.price)
         prices = shadow_prices(operation, total.constraint, total, window)
         prices = prices if total.sense == "==" else abs(prices)
         yield total, limit, reached, missed * (missed > NOISE), prices, total.unit or "unit"

@@ -12,11 +12,12 @@ from epm.case.costs import COMPONENTS, PENALTIES
 from epm.case.time import Array
 from epm.results.carriers import price_in
 from epm.results.frames import MILLION, Tables, by_year, frame, ratio
+from epm.results.fuel_tiers import with_tiers_by_zone
 from epm.results.operation import Operation
 
 
 def costs(operation: Operation) -> pd.DataFrame:
-    ledger, rows = operation.solution.costs(), []
+    ledger, rows = with_tiers_by_zone(operation), []
     for key in sorted(ledger, key=lambda key: (key.period, key.country, key.zone, COMPONENTS.index(key.component))):
         if abs(amount := ledger[key]) > 1e-6:
             period, kind = operation.case.periods[key.period], "penalty" if key.component in PENALTIES else "cost"

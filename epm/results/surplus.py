@@ -15,6 +15,7 @@ from epm.model import variables
 from epm.results.carriers import price_in
 from epm.results.dispatch import served, zone_balances
 from epm.results.frames import MILLION, Tables, by_year, ratio
+from epm.results.fuel_tiers import FuelPrices, prices_paid
 from epm.results.money import worth_at_ends
 from epm.results.operation import Operation
 from epm.results.products import cost_of_holding
@@ -31,6 +32,7 @@ def _sums(operation: Operation) -> Sums:
 def market_value(operation: Operation) -> pd.DataFrame:
     case, price = operation.case, partial(price_in, operation)
     groups: dict[tuple[str, str, str], Sums] = defaultdict(partial(_sums, operation))
+    fuel_price = prices_paid(operation)
     for unit in case.units:
         sums, supplied = groups[unit.zone, unit.technology, unit.carrier], operation.output[unit] * unit.efficiency
         sums["Supplied"] += operation.yearly(supplied)
@@ -40,7 +42,7 @@ def market_value(operation: Operation) -> pd.DataFrame:
         for carrier, drawn in _drawn(operation, unit):
             sent_out = 1 + case.grid_losses.get(unit.zone, 0) * (carrier == POWER)
             sums["Purchases"] += operation.yearly(drawn * sent_out * price(carrier, unit.zone))
-        sums["Running costs"] += sum(map(operation.yearly, _running_costs(operation, unit)))
+        sums["Running costs"] += sum(map(operation.yearly, _running_costs(operation, unit, fuel_price)))
         # For heat storage, the two assets are the same.
         for asset in {unit.asset, unit.storage.energy if unit.storage else unit.asset}:
             sums["Fixed costs"] += _fixed_costs(operation, asset)
@@ -64,13 +66,13 @@ def _drawn(operation: Operation, unit: Plant) -> Iterator[tuple[str, Array]]:
         yield from ((carrier, rate * fired) for carrier, rate in burn.draws)
 
 
-def _running_costs(operation: Operation, unit: Plant) -> Iterator[Array]:
+def _running_costs(operation: Operation, unit: Plant, fuel_price: FuelPrices) -> Iterator[Array]:
     """Yields a unit's hourly costs by period and step. The cost ledger goes by zone, and the audit compares the two."""
     case, length = operation.case, operation.case.time.length
     yield unit.variable_om * operation.output[unit] + unit.reserve_cost * operation.reserve[unit]
     yield from (corner.heat * corner.heat_om * running for corner, running in operation.blend(unit).items())
     for burn, fired in operation.fired(unit).items():
-        fuel = case.fuel_price[unit.zone, burn.fuel] * burn.heat_rate if burn.fuel and burn.heat_rate else 0
+        fuel = fuel_price[unit.zone, burn.fuel] * burn.heat_rate if burn.fuel and burn.heat_rate else 0
         yield (fuel + case.carbon_price[unit.zone] * burn.emitted() + burn.capture_cost) * fired
         if burn.renewable and unit.support is not None:
             yield -unit.support[:, None] * operation.on_fuel(unit)[burn]

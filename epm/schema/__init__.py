@@ -76,6 +76,9 @@ STRICT_SHEETS = (
     policies.ZONAL_CREDITS,
     policies.GENERATION_SHARES,
     policies.OUTPUT_LIMITS,
+    policies.FUEL_TIERS,
+    policies.FUEL_BUDGETS,
+    policies.CO2_BUDGETS,
     projects.TECHNOLOGY_GROUPS,
     hydro.HYDRO_CONDITIONS,
 )

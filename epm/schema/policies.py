@@ -1,7 +1,7 @@
 """The sheets of constraints and policies: reserves, limits, carbon and renewable targets."""
 
 from epm.schema.assets import WHICH
-from epm.schema.columns import AREA, AREA_KEYS, CO2, NONE, Column, Names, Sheet, flag, number, reference, share, text
+from epm.schema.columns import AREA, AREA_KEYS, CO2, NONE, Column, Names, Sheet, flag, number, reference, share, text, year
 from epm.schema.projects import BOUND, TECHNOLOGY_GROUP
 from epm.schema.system import SERIES
 
@@ -65,6 +65,50 @@ FUEL_LIMITS = _policy(
     number("Limit", "{fuel}/year", "The most fuel burnt.", usual=(1000, 1e12)),
     reference(Names.FUEL, "The fuel.", required=True),
 )
+FUEL_TIERS = Sheet(
+    "Fuel tiers",
+    "A supply curve: what an area burns of a fuel above some amount in a year costs more. Below the first tier, the "
+    "fuel has its ordinary price.",
+    (
+        reference(Names.FUEL, "The fuel.", required=True),
+        *AREA,
+        text("Tier", "The tier's name, such as LNG. Its rows for several years have the same name.", required=True),
+        year("Year", "The year of the row. The tier does not apply before its first Above.", blank="every year"),
+        number(
+            "Above",
+            "{fuel}/year",
+            "The amount at which the tier begins, with all cheaper fuel included.",
+            blank="from the tier's other years",
+            usual=(1000, 1e12),
+        ),
+        number("Price", "$/{fuel}", "The price within the tier.", blank="from Premium", least=None, usual=(-100, 100)),
+        number(
+            "Premium",
+            "$/{fuel}",
+            "What the tier adds to the fuel's ordinary price, in place of a Price. Use it if the ordinary price varies "
+            "by zone or within the year.",
+            blank="from Price",
+            usual=(0, 100),
+        ),
+    ),
+    keys=("fuel", *AREA_KEYS, "tier", "year"),
+    from_first_year=True,
+)
+_SPAN = (
+    year("First year", "The first calendar year that counts.", blank="the study's first"),
+    year("Last year", "The last calendar year that counts.", blank="the study's last"),
+)
+FUEL_BUDGETS = Sheet(
+    "Fuel budgets",
+    "The most of a fuel that may be burnt over many years together, such as the reserves of a gas field.",
+    (
+        reference(Names.FUEL, "The fuel.", required=True),
+        *AREA,
+        *_SPAN,
+        number("Budget", "{fuel}", "The most fuel burnt in all those years.", required=True, usual=(1000, 1e14)),
+    ),
+    keys=("fuel", *AREA_KEYS, "first_year", "last_year"),
+)
 _PLANTS = (
     reference(Names.TECHNOLOGY, "The technology of the plants.", blank="any but storage"),
     TECHNOLOGY_GROUP,
@@ -108,6 +152,24 @@ CO2_CAPS = _policy(
         least=None,
         usual=(1000, 1e11),
     ),
+)
+CO2_BUDGETS = Sheet(
+    "CO2 budgets",
+    "The most CO2 that may be emitted over many years together. Emitting more costs the CO2 backstop.",
+    (
+        *AREA,
+        *_SPAN,
+        number(
+            "Budget",
+            "t",
+            "The most CO2 in all those years, net of what is taken out of the air.",
+            required=True,
+            least=None,
+            usual=(1000, 1e13),
+        ),
+    ),
+    keys=(*AREA_KEYS, "first_year", "last_year"),
+    aliases=("Carbon budgets",),
 )
 RENEWABLE_TARGETS = _policy(
     "Renewable targets",

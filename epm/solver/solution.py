@@ -7,9 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from epm.case import Case
+from epm.case import Case, constraints
 from epm.case.names import Constraint, Variable
-from epm.case.time import Array
+from epm.case.time import Array, Period
+from epm.case.totals import Total
 from epm.model import variables
 from epm.model.part import CostKey, Key, Options
 from epm.solver.matrices.compile import Compiled, duals_by_part, values_by_part
@@ -81,6 +82,18 @@ class Solution:
         case = self.case
         by_step = sum(self.series(variables.UNSERVED).values(), np.zeros((len(case.periods), len(case.time))))
         return by_step @ case.time.weight * [period.weight for period in case.periods]
+
+    def counted(self, total: Total, period: Period) -> float:
+        """What all the years of a period use of a limit that spans periods. Its blocks' shares may be larger."""
+        used = 0.0
+        for part, values in zip(self.parts, values_by_part(self.parts, self.result.values), strict=True):
+            for limit, share, unit in part.shared_limits if part.period == period.index else ():
+                if limit.key[0] == total.key:
+                    rows = part.rows[constraints.SHARE_OF_LIMIT]
+                    row = rows.at[list(rows.keys).index(share)]
+                    unused = part.program.row_upper[row] - (part.program.matrix @ values)[row]
+                    used += unit * float(values[part.links[variables.SHARE, *share]] - unused)
+        return used
 
     def _columns(self, variable: Variable) -> _Family:
         name = Variable.named(variable)

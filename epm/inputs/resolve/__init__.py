@@ -13,6 +13,7 @@ from epm.case.reserves import OutputFloor
 from epm.case.totals import Total
 from epm.case.unlimited import with_unlimited_as_blank
 from epm.inputs.resolve import policies
+from epm.inputs.resolve.budgets import budgets
 from epm.inputs.resolve.by_plant import with_steps_and_ponds
 from epm.inputs.resolve.calendar import resolve_periods, resolve_time
 from epm.inputs.resolve.carriers import resolve_pools
@@ -21,6 +22,7 @@ from epm.inputs.resolve.conditions import resolve_conditions
 from epm.inputs.resolve.demand import resolve_demand
 from epm.inputs.resolve.end_effects import check_end_effects, with_end_effects
 from epm.inputs.resolve.excluded import exclude_dependents
+from epm.inputs.resolve.fuel_tiers import fuel_tiers
 from epm.inputs.resolve.fuels import Fuels
 from epm.inputs.resolve.hydro import check_reservoirs, least_outputs, with_reservoirs
 from epm.inputs.resolve.observed import observed_energy, observed_prices
@@ -44,7 +46,7 @@ from epm.schema.observed import DAY_ERRORS, OBSERVED_GENERATION, OBSERVED_TRADE
 from epm.schema.policies import PLANNING_RESERVE, SPINNING_RESERVE
 from epm.schema.settings import SETTING_ROWS, SETTINGS
 
-_POLICY_LIMITS = (policies.emission_limits, policies.output_limits, policies.net_import_limits)
+_POLICY_LIMITS = (policies.emission_limits, policies.output_limits, policies.net_import_limits, fuel_tiers, budgets)
 _PROJECT_LIMITS = (building_limits, proportions, least_outputs, own_limits)
 
 

@@ -94,6 +94,10 @@ class Group:
         units = self._among(self.case.units) if with_boilers else self.units
         return self._terms(Measure.FIRED, units, lambda _, burn: factor(burn))
 
+    def burnt(self) -> Terms:
+        """Make the terms for the amount of fuel burnt."""
+        return self.fired(lambda burn: burn.heat_rate)
+
     def _terms(self, measure: Measure, units: list[Plant], factor: Callable[[Plant, Burn], Any]) -> Terms:
         burns = ((unit, burn) for unit in units for burn in unit.burns if self.row.get("fuel") in (None, burn.fuel))
         terms = {

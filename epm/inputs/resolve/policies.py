@@ -114,14 +114,14 @@ def emission_limits(scope: Scope, case: Case) -> Iterator[Total]:
     """Yield the caps on CO2 and other pollutants, and the limits on emission rates."""
     backstop = {"missed": Cost.BACKSTOP, "price": scope.constant(scope.settings.co2_backstop)}
     for group, cap in groups_of(scope, case, policies.CO2_CAPS):
-        yield group.total(constraints.CO2_CAP, "t", "<=", cap, _emitted(group, CO2, cap), **backstop)
+        yield group.total(constraints.CO2_CAP, "t", "<=", cap, emission_terms(group, CO2, cap), **backstop)
     for group, cap in groups_of(scope, case, policies.POLLUTANT_CAPS):
-        emitted = _emitted(group, group.row.values["pollutant"], cap)
+        emitted = emission_terms(group, group.row.values["pollutant"], cap)
         yield group.total(constraints.POLLUTANT_CAP, "t", "<=", cap, emitted)
     for group, rate in groups_of(scope, case, policies.EMISSION_RATES):
         pollutant = scope.default(group.row, "pollutant")
         allowance = {quantity: np.nan_to_num(rate) for quantity in group.generated()}
-        terms, penalty = _emitted(group, pollutant, rate, with_boilers=False), backstop if pollutant == CO2 else {}
+        terms, penalty = emission_terms(group, pollutant, rate, with_boilers=False), backstop if pollutant == CO2 else {}
         yield group.total(constraints.EMISSION_RATE, "t", "<=", 0 * rate, terms, allowance=allowance, **penalty)
 
 
@@ -137,7 +137,8 @@ def _renewable(group: Group, with_curtailed: bool) -> Terms:
     return {**group.output(lambda plant, burn: burn.renewable and plant not in in_full), **by_capacity}
 
 
-def _emitted(group: Group, pollutant: str, limit: Array, with_boilers: bool = True) -> Terms:
+def emission_terms(group: Group, pollutant: str, limit: Array, with_boilers: bool = True) -> Terms:
+    """Make the terms for a group's emissions, and warn if they can have no bearing on the limit."""
     terms = group.fired(lambda burn: burn.emitted(pollutant), with_boilers)
     if (limit < 0).any() and not any((factors < 0).any() for factors in terms.values()):
         group.scope.report.warning(

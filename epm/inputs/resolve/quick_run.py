@@ -17,6 +17,7 @@ from epm.schema.hydro import RESERVOIRS
 from epm.schema.projects import OWN_LIMIT_TERMS, OWN_LIMITS
 from epm.schema.system import ZONES
 
+_AMOUNTS = ("MW", "MWs", "GWh", "GWh/year", "t", "t/year", "{fuel}", "{fuel}/year")  # units that grow with an area
 _HOURS_IN = {"": 1, "h": 1, "hour": 1, "hours": 1, "min": 1 / 60, "d": 24, "day": 24}
 _DATE = r"(?:\d{4}-)?(\d\d?)-(\d\d?)"
 
@@ -151,8 +152,8 @@ def _warn_of_wider_limits(tables: Tables, kept: set[str]) -> None:
     cut = {row.values["country"] for row in tables[ZONES].usable if row.values["zone"] not in kept}
     cut &= {row.values["country"] for row in tables[ZONES].usable if row.values["zone"] in kept}
     for table in (table for table in tables.by_sheet.values() if AREA[0] in table.sheet.columns):
-        amounts = {column.key for column in table.sheet.columns if column.unit in ("MW", "GWh")}
-        has_amounts = table.sheet.value and table.sheet.value.unit in ("MW", "$", "GWh/year", "t/year", "{fuel}/year")
+        amounts = {column.key for column in table.sheet.columns if column.unit in _AMOUNTS}
+        has_amounts = table.sheet.value and table.sheet.value.unit in (*_AMOUNTS, "$")
         for row in table.rows:
             is_wide = not row.values.keys() & {"zone", "asset"} and row.get("country") in (None, *cut)
             if is_wide and (has_amounts or amounts & row.values.keys()):

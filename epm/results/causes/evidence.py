@@ -58,7 +58,8 @@ class Evidence:
     def _room(self, total: Total) -> Array:
         """Returns how far the plan is from a limit in each period, less a tolerance. It is NaN where none holds."""
         limit = total.values + self.operation.added_up(total.allowance, total.season)
-        return abs(limit - self.operation.added_up(total.terms, total.season)) - _REACHED * np.maximum(abs(limit), 1)
+        reached = total.so_far(self.operation.added_up(total.terms, total.season))
+        return abs(limit - (reached if total.years is None else reached[-1])) - _REACHED * np.maximum(abs(limit), 1)
 
     def _price(self, total: Total) -> Array:
         return abs(shadow_prices(self.operation, total.constraint, total, total.season or 0))

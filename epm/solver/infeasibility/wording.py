@@ -103,6 +103,8 @@ class Wording:
 
     def _party(self, subject: Subject, periods: Collection[int | None]) -> str:
         name, cells = self._whose(subject, periods), self._cells(subject, periods)
+        if self._spans_periods(subject):
+            return name + cells
         if self._policy(subject):  # its cells follow its name, and any other's follow the years
             name, cells = name + cells, ""
         match self._years(periods):
@@ -136,7 +138,7 @@ class Wording:
         asset = case.assets.get((subject.names[0], subject.names[-1])) if subject.constraint == CEILING else None
         unit = asset.kind.unit if asset else relaxation.unit.replace("$", case.settings.currency)
         size = f"{amount_text(abs(amount))} {unit}".strip() if amount else "its full amount"
-        if at is None or subject.constraint == constraints.CAPITAL_LIMIT:
+        if at is None or subject.constraint == constraints.CAPITAL_LIMIT or self._spans_periods(subject):
             return size
         return f"{size} in {case.periods[at].year}"
 
@@ -159,6 +161,9 @@ class Wording:
 
     def _policy(self, subject: Subject) -> Policy | None:
         return next((self._policies[name] for name in subject.names if name in self._policies), None)
+
+    def _spans_periods(self, subject: Subject) -> bool:
+        return isinstance(policy := self._policy(subject), Total) and policy.years is not None
 
     def _members(self, subject: Subject, periods: Iterable[int | None]) -> list[str]:
         """Lists the identical plants that share a constraint under the name of the first."""

@@ -5,10 +5,13 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import replace
 
+import numpy as np
+
 from epm.case import Case
 from epm.case.carry_over import with_water_handed_on
 from epm.case.changes import Decisions, up_to, with_decisions
 from epm.case.time import Period
+from epm.case.totals import Total
 from epm.model import variables
 from epm.model.part import Options
 from epm.solver.clock import Clock
@@ -25,6 +28,7 @@ def decide_and_operate(
     With full foresight there is one window.
     """
     gap, status, foresight = 0.0, OPTIMAL, case.settings.foresight or math.inf
+    totals = case.totals
     for period in case.periods:
         last = max(
             (later for later in case.periods if later.year < period.year + foresight),
@@ -33,7 +37,7 @@ def decide_and_operate(
         clock.report(f"Deciding {period.year}, with the years to {last.year} in view")
         # A search for integers may take all the time that it is given, and the later windows need a plan too.
         own = clock.share(1 / (len(case.periods) - period.index + 1)) if options.variant != "lp" else clock
-        window = solve(up_to(case, last), replace(options, first_period=period.index), own)
+        window = solve(replace(up_to(case, last), totals=totals), replace(options, first_period=period.index), own)
         gap, status = max(gap, window.result.gap), status if window.result.status == OPTIMAL else window.result.status
         final = last is case.periods[-1]  # nothing new will come into view
         through = last if final else period
@@ -41,6 +45,7 @@ def decide_and_operate(
         case = with_water_handed_on(case, window.values(variables.CARRIED), through)
         if final:
             break
+        totals = tuple(_left_after(total, window, period) for total in totals)
     clock.report("Operating the plan")
     solution = solve(
         case,
@@ -51,6 +56,17 @@ def decide_and_operate(
     bound = min(result.bound, result.cost - gap * abs(result.cost))
     status = status if result.status == OPTIMAL else result.status
     return replace(solution, result=replace(result, bound=bound, status=status))
+
+
+def _left_after(total: Total, window: Solution, period: Period) -> Total:
+    """Takes a period that is decided out of a budget, together with what it used."""
+    if total.years is None or not total.holds(period):
+        return total
+    left = total.value(period) - window.counted(total, period)
+    if all((factors >= 0).all() for factors in total.terms.values()):
+        left = max(left, 0.0)  # nothing can make up for an excess
+    years = total.years * (np.arange(len(total.years)) > period.index)
+    return replace(total, years=years, values=np.where(years, left, math.nan))
 
 
 def _decisions(solution: Solution, through: Period) -> dict[tuple[str, str], Decisions]:

@@ -1,0 +1,71 @@
+"""Budgets of fuel and CO2: limits on the sum over many years."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from epm.case import Case, constraints
+from epm.case.costs import Cost
+from epm.case.time import Array
+from epm.case.totals import Total
+from epm.inputs.base.report import listed
+from epm.inputs.base.rows import Row
+from epm.inputs.resolve.groups import Group
+from epm.inputs.resolve.policies import emission_terms
+from epm.inputs.resolve.scope import Scope
+from epm.schema.columns import CO2
+from epm.schema.policies import CO2_BUDGETS, FUEL_BUDGETS
+
+
+def budgets(scope: Scope, case: Case) -> Iterator[Total]:
+    """Yield the limit of each row of Fuel budgets and CO2 budgets."""
+    seen = set()
+    for row in (*scope.rows(FUEL_BUDGETS), *scope.rows(CO2_BUDGETS)):
+        first = row.get("first_year", scope.periods[0].first_year)
+        last = row.get("last_year", scope.periods[-1].last_year)
+        years = _years_counted(scope, row, first, last)
+        if (area := scope.area(row)) and years.any():
+            total = _total(Group(scope, case, row, area), np.where(years, row.values["budget"], math.nan))
+            total = replace(total, years=years, subject=f"{row.get('fuel', CO2)} from {first} to {last}")
+            if total.key in seen:
+                message = f"This is a second row for {area.name} from {first} to {last}."
+                scope.report.error(row.at(), message, "Remove one of the two.")
+            seen.add(total.key)
+            yield total
+
+
+def _total(group: Group, budget: Array) -> Total:
+    settings = group.scope.settings
+    if group.row.table.sheet is FUEL_BUDGETS:
+        return group.total(constraints.FUEL_BUDGET, settings.fuel_unit, "<=", budget, group.burnt())
+    # The excess arises once, but a period's costs count for each of its years.
+    price = settings.co2_backstop / np.array([period.weight for period in group.case.periods])
+    emitted = emission_terms(group, CO2, budget)
+    return group.total(constraints.CO2_BUDGET, "t", "<=", budget, emitted, missed=Cost.BACKSTOP, price=price)
+
+
+def _years_counted(scope: Scope, row: Row, first: int, last: int) -> Array:
+    """Count the calendar years of each period that lie within those of a budget, and report any that do not fit."""
+    report, periods = scope.report, scope.periods
+    years = np.array([max(min(last, p.last_year) - max(first, p.first_year) + 1, 0) for p in periods], dtype=float)
+    if first > last and {"first_year", "last_year"} <= row.values.keys():
+        report.error(row.at("last_year"), f"The budget ends in {last}, before it begins.", "Check the two years.")
+    elif not years.any():
+        message = "No model year stands for any year of this budget, so the row has no effect."
+        report.warning(row.at(), message, "Check its First year and Last year.")
+    elif years.sum() < last - first + 1:
+        report.warning(
+            row.at("budget"),
+            f"The study covers {years.sum():.0f} of the {last - first + 1} years from {first} to {last}, and may use "
+            "the whole budget in them.",
+            "Lower the budget by what the other years need, and give only the years of the study.",
+        )
+    if odd := [p.year for p in periods if years[p.index] and p.weight != p.last_year - p.first_year + 1]:
+        report.warning(
+            row.at(),
+            f"A budget counts the calendar years of each model year, and these have another Weight: {listed(odd)}.",
+            "On Years, give them a First year and a Last year in place of a Weight.",
+        )
+    return years
