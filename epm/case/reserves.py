@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from epm.case.fields import ByPeriod, Penalty, WeighsPlants
 from epm.case.names import Constraint
 from epm.case.policies import Policy
-from epm.case.time import Period
+from epm.case.time import Array, Period
 
 
 @dataclass(frozen=True)
@@ -52,3 +52,7 @@ class OutputFloor(Policy):
 
     constraint: Constraint
     plants: frozenset[str]  # the names of those whose output and charging count
+
+    def factors(self, plant: str) -> tuple[Array | float, Array | float]:
+        """Returns what a MW of a plant's output, and one of its charging, count for: a number, or one by period."""
+        return float(plant in self.plants), float(plant in self.plants)

@@ -46,7 +46,19 @@ _TECHNOLOGIES = [
         ("Electrolyser", 1_100_000, 25_000, 2, 20, 0.95, 0.66),
     ),
 ]
-TECHNOLOGIES = [row | {"Currency": "USD"} for row in _TECHNOLOGIES]
+_INERTIA = {  # seconds
+    **dict.fromkeys(("Diesel engine", "Fuel oil engine"), 1.5),
+    **dict.fromkeys(("Biomass", "Reservoir hydro", "Run-of-river hydro"), 3),
+    **dict.fromkeys(("Coal", "Gas turbine", "Geothermal", "Pumped storage", "CSP"), 4),
+    **dict.fromkeys(("Gas combined cycle", "Nuclear"), 5),
+}
+_SYNCHRONOUS = {"Run-of-river hydro": "yes", "Pumped storage": "yes", "Battery": "no"}  # where a blank would not do
+TECHNOLOGIES = [
+    row
+    | {"Synchronous": _SYNCHRONOUS.get(row["Technology"]), "Inertia constant": _INERTIA.get(row["Technology"])}
+    | {"Currency": "USD"}
+    for row in _TECHNOLOGIES
+]
 
 _CO2 = {"Coal": 0.096, "Gas": 0.053, "Diesel": 0.074, "Fuel oil": 0.077, "Uranium": 0, "Biomass": 0}
 

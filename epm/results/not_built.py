@@ -176,11 +176,13 @@ class _Worth:
         all_curtailed = self._curtailment_price(unit) * unit.possible(time) @ time.weight
         return unit.in_service * (1 - unit.maintenance) * (run - all_curtailed) + firm
 
-    def _for_running(self, unit: Plant) -> Array:
+    def _for_running(self, unit: Plant, is_charging: bool = False) -> Array:
         """Returns what a MWh of output or of charging earns towards the floors on output."""
-        floors = (floor for floor in self.case.output_floors if unit.name in floor.plants)
-        prices = (np.nan_to_num(self.operation.step_prices(floor.constraint)[floor.key,]) for floor in floors)
-        return sum(prices, np.zeros(self.operation.shape))
+        earned = np.zeros(self.operation.shape)
+        for floor in self.case.output_floors:
+            factor = np.reshape(floor.factors(unit.name)[is_charging], (-1, 1))
+            earned += np.nan_to_num(factor * self.operation.step_prices(floor.constraint)[floor.key,])
+        return earned
 
     def _curtailment_price(self, unit: Plant) -> float:
         return self.case.settings.curtailment_penalty if unit.profile is not None and unit.carrier == POWER else 0.0
@@ -206,7 +208,7 @@ class _Worth:
         share, inflow = min(unit.reserve_share, 1), np.zeros(self.operation.shape)
         if storage.reservoir:  # each MW of a dam has its part of the river
             inflow = storage.reservoir.inflow * self.case.time.length / min(unit.asset.ceiling, 1e9)
-        drawn = self._price(unit.carrier, unit.zone) - self._for_running(unit)
+        drawn = self._price(unit.carrier, unit.zone) - self._for_running(unit, is_charging=True)
         possible = [period.index for period in self.case.periods if unit.asset.bounds(period)[1]]
         terms = [Terms(margin[at], drawn[at], held[at] / (share or 1), inflow[at]) for at in possible]
         worth = np.zeros(len(margin))

@@ -103,7 +103,7 @@ def shortfalls(operation: Operation, tables: Tables) -> pd.DataFrame:
 
 def _short_rows(case: Case, kind: ShortfallKind, table: pd.DataFrame) -> list[dict[str, Any]]:
     """Returns the rows of a table whose shortfall is large enough to report."""
-    is_short = table[kind.column].to_numpy(dtype=float) > (1e-6 if kind.column.endswith("[GWh]") else 1e-3)
+    is_short = table[kind.column].to_numpy(dtype=float) > (1e-6 if "[GW" in kind.column else 1e-3)
     if "Rule" in table:  # a limit is kept if the difference is really paid for, as under take-or-pay
         paid_for = {total.sheet for total in case.totals if total.missed and total.missed not in PENALTIES}
         is_short &= ~table["Rule"].isin(paid_for).to_numpy()

@@ -183,7 +183,25 @@ CAPACITY_CREDIT = share(
 )
 
 _SYNCHRONOUS = flag(
-    "Synchronous", "Whether it counts towards the sheet Must run.", blank="yes, unless it has a profile"
+    "Synchronous",
+    "Whether it is a synchronous machine, for the sheets Must run and Non-synchronous limits. Type no for a battery.",
+    blank="yes, unless it has a profile",
+)
+_INERTIA = _inherited(
+    number(
+        "Inertia constant",
+        "s",
+        "The MWs of inertia of each MW online, for the sheet Least inertia. Without a row on Commitment, only the MW "
+        "that generate or pump count as online.",
+        blank="none",
+        usual=(0.5, 20),
+    ),
+    flag(
+        "Inertia when idle",
+        "Whether all its capacity in service gives inertia at all times, as that of a synchronous condenser or a "
+        "grid-forming battery does.",
+        default=False,
+    ),
 )
 
 PLANTS = Sheet(
@@ -212,6 +230,7 @@ PLANTS = Sheet(
             ),
             _SYNCHRONOUS,
         ),
+        *_INERTIA,
         flag(
             "Fills the gap",
             "For a candidate peaker: its size is not optimised. It is built to cover the largest gap between its "
@@ -353,6 +372,7 @@ STORAGE = Sheet(
             by_technology=True,
         ),
         _SYNCHRONOUS.but(by_technology=True, blank="yes"),
+        *_INERTIA,
     ),
     keys=("store",),
     aliases=("Stores",),

@@ -1,28 +1,54 @@
-"""Resolves the sheet Must run into one requirement for each area."""
+"""Resolves the sheets Must run, Least inertia and Non-synchronous limits into requirements by area."""
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from epm.case import Case
 from epm.case.costs import Cost, CostComponent
-from epm.case.fields import ByPeriod, Penalty
+from epm.case.fields import ByPeriod, Penalty, WeighsPlants
 from epm.case.names import Constraint, Relaxation, Variable
+from epm.case.plants import Plant
 from epm.case.policies import Area
 from epm.case.reserves import OutputFloor
-from epm.case.time import Array
-from epm.features.must_run import MUST_RUN, PENALTY
+from epm.case.time import Array, Period
+from epm.case.totals import Measure, Quantity
+from epm.features.must_run import DC_LINKS, INERTIA_PENALTY, LEAST_INERTIA, MUST_RUN, NON_SYNCHRONOUS_LIMITS, PENALTY, SHARE_PENALTY
+from epm.inputs.base.report import listed
 from epm.inputs.base.rows import Row
+from epm.inputs.resolve.cells import Cells
 from epm.inputs.resolve.scope import Scope
+from epm.schema.assets import PLANTS, STORAGE
 
 REQUIREMENT = Constraint(
     "must_run", Relaxation("Lower the must-run requirement of {name} by {amount}.", penalty="must_run_penalty")
 )
 MISSED = Variable("must_run_missed", r"m^r_{k,t}", "MW", "The shortfall of must-run power.")
 SHORTFALL_COST = CostComponent("Unmet must-run", is_shortage=True, after=Cost.PRODUCT_SHORTFALL)
+
+INERTIA = Constraint(
+    "least_inertia", Relaxation("Lower the least inertia of {name} by {amount}.", unit="MWs", penalty=INERTIA_PENALTY.key)
+)
+INERTIA_MISSED = Variable("inertia_missed", r"m^H_{k,t}", "MWs", "The shortfall of inertia.")
+INERTIA_COST = CostComponent("Unmet inertia", is_shortage=True, after=SHORTFALL_COST)
+STORAGE_ONLINE = Variable("storage_online", r"u^H_{g,k,t}", "MW", "The part of a storage unit that gives inertia.")
+STORAGE_ONLINE_LIMIT = Constraint("storage_online_limit")
+r"""A storage unit that generates and pumps at once has no more online than its capacity in service.
+
+$$u^H_{g,k,t} \le \max(\mathrm{ratio}_g, 1) K_g$$
+
+Results: Inertia by step
+"""
+
+SHARE_LIMIT = Constraint(
+    "non_synchronous_share",
+    Relaxation("Allow {name} more non-synchronous supply, by {amount}.", penalty=SHARE_PENALTY.key),
+)
+EXCESS = Variable("non_synchronous_excess", r"m^{ns}_{k,t}", "MW", "The non-synchronous supply above its limit.")
+EXCESS_COST = CostComponent("Non-synchronous excess", is_shortage=True, after=INERTIA_COST)
 
 _OF_PLANTS = ("of_peak_output", "of_capacity")
 _PARTS = ("fixed", "of_peak_demand", *_OF_PLANTS)
@@ -36,11 +62,53 @@ class MustRun(OutputFloor):
     penalty: Penalty
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class LeastInertia(OutputFloor, WeighsPlants):
+    """An area's requirement in MWs. Its `plants` give inertia while they run, and its other providers at all times."""
+
+    constants: Mapping[str, float]  # seconds, by provider
+    penalty: Penalty
+
+    def factors(self, plant: str) -> tuple[float, float]:
+        constant = self.constants[plant] if plant in self.plants else 0.0
+        return constant, constant
+
+    def plant_factors(self, period: Period) -> Iterator[tuple[str, Hashable]]:
+        if self.holds(period):
+            yield from ((name, (constant, name in self.plants)) for name, constant in self.constants.items())
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class NonSynchronousLimit(OutputFloor):
+    """The greatest share of an area's supply that may be non-synchronous. Its `plants` are the synchronous ones."""
+
+    inverters: frozenset[str]  # the names of the area's other plants
+    # The factor of each flow across the area's border: in the imports over DC, and in what is added to generation.
+    dc_imports: Mapping[Quantity, ByPeriod]
+    ties: Mapping[Quantity, ByPeriod]
+    penalty: Penalty
+
+    def factors(self, plant: str) -> tuple[Array | float, float]:
+        if plant in self.inverters:
+            return self.values - 1, 0.0
+        return self.values if plant in self.plants else 0.0, 0.0
+
+
 def penalties_in_use(case: Case) -> list[str]:
-    return [PENALTY.key] if case.records(MustRun) else []
+    penalties = {MustRun: PENALTY, LeastInertia: INERTIA_PENALTY, NonSynchronousLimit: SHARE_PENALTY}
+    return [setting.key for kind, setting in penalties.items() if case.records(kind)]
 
 
-def resolve(scope: Scope, case: Case) -> list[MustRun]:
+def resolve(scope: Scope, case: Case) -> list[OutputFloor]:
+    dc_links = _dc_links(scope)
+    return [
+        *_must_run(scope, case),
+        *(_inertia(scope, case, *entry) for entry in scope.area_rows(LEAST_INERTIA)),
+        *(_share_limit(scope, case, dc_links, *entry) for entry in scope.area_rows(NON_SYNCHRONOUS_LIMITS)),
+    ]
+
+
+def _must_run(scope: Scope, case: Case) -> list[MustRun]:
     rows_of: dict[Area, list[Row]] = defaultdict(list)
     for row in scope.rows(MUST_RUN):
         if not row.values.keys() & _PARTS and not row.refused:
@@ -86,3 +154,92 @@ def _need(scope: Scope, case: Case, area: Area, rows: list[Row]) -> MustRun:
         of_capacity=of_capacity,
         penalty=case.settings[PENALTY.key],
     )
+
+
+def _cells_in(scope: Scope, case: Case, area: Area) -> dict[Plant, Cells]:
+    rows = scope.named(PLANTS) | scope.named(STORAGE)
+    return {p: Cells.of_unit(scope, rows[p.name]) for p in case.plants if p.zone in area.zones and p.name in rows}
+
+
+def _inertia(scope: Scope, case: Case, row: Row, area: Area, values: Array) -> LeastInertia:
+    cells_of, key = _cells_in(scope, case, area), "inertia_constant"
+    providers = {plant.name: cells for plant, cells in cells_of.items() if cells.given(key) and cells[key]}
+    if lacking := [plant.name for plant, cells in cells_of.items() if plant.is_synchronous and cells.missing(key)]:
+        message = f"These are synchronous, but have no Inertia constant, and so give no inertia: {listed(lacking)}."
+        scope.report.warning(row.at(), message, "Fill it in for each, or for its technology; type 0 if it has none.")
+    for cells in (cells for plant, cells in cells_of.items() if plant.name not in providers):
+        cells.unused("inertia_when_idle", "It has no Inertia constant.")
+    return LeastInertia(
+        LEAST_INERTIA.name,
+        area,
+        values,
+        row.source,
+        constraint=INERTIA,
+        plants=frozenset(name for name, cells in providers.items() if not cells["inertia_when_idle"]),
+        constants={name: cells[key] for name, cells in providers.items()},
+        penalty=case.settings[INERTIA_PENALTY.key],
+    )
+
+
+def _dc_links(scope: Scope) -> set[tuple[str, str]]:
+    """Reads each DC link as the key of its column and its name."""
+    links = set()
+    for row in scope.rows(DC_LINKS):
+        if len(named := [(key, row.values[key]) for key in DC_LINKS.keys if key in row.values]) > 1:
+            scope.report.error(row.at(), "The row names a line and an external zone.", "Give each a row of its own.")
+        if not scope.tables[NON_SYNCHRONOUS_LIMITS].rows:
+            scope.report.applied(row, f"It is not used, since {NON_SYNCHRONOUS_LIMITS.name} has no rows.")
+        links.update(named)
+    return links
+
+
+def _share_limit(
+    scope: Scope, case: Case, dc_links: set[tuple[str, str]], row: Row, area: Area, values: Array
+) -> NonSynchronousLimit:
+    cells_of = _cells_in(scope, case, area)
+    stores = (plant for plant in cells_of if plant.storage and not plant.storage.reservoir)
+    if unsure := [store.name for store in stores if cells_of[store].missing("synchronous")]:
+        message = f"This storage counts as synchronous, since its cell Synchronous is blank: {listed(unsure)}."
+        scope.report.warning(row.at(), message, "Type no for a battery, and yes for pumped storage.")
+    dc_imports, ties, two_way = {}, {}, []
+    for (key, name), inward, arriving, outward in _ties(scope, case, area):
+        ties[inward] = arriving
+        if (key, name) in dc_links:
+            dc_imports[inward] = arriving
+        elif outward:  # power sent to and fro would otherwise pass for exports
+            ties[outward] = scope.constant(-1)
+            two_way.append(name)
+        else:
+            scope.report.applied(row, f"{name} is not on {DC_LINKS.name}, and counts as AC.")
+    if two_way:
+        scope.report.warning(
+            row.at(),
+            f"Exports over these two-way AC ties do not raise the limit of {area.name}: {listed(dict.fromkeys(two_way))}.",
+            f"List any that is HVDC on {DC_LINKS.name}, or give the limit for the whole synchronous grid.",
+        )
+    return NonSynchronousLimit(
+        NON_SYNCHRONOUS_LIMITS.name,
+        area,
+        np.where(values < 1, values, math.nan),
+        row.source,
+        constraint=SHARE_LIMIT,
+        plants=frozenset(plant.name for plant in cells_of if plant.is_synchronous),
+        inverters=frozenset(plant.name for plant in cells_of if not plant.is_synchronous),
+        dc_imports=dc_imports,
+        ties=ties,
+        penalty=case.settings[SHARE_PENALTY.key],
+    )
+
+
+def _ties(scope: Scope, case: Case, area: Area) -> Iterator[tuple[tuple[str, str], Quantity, Array, Quantity | None]]:
+    """Yields each link that can import into the area, its flow in, the share of that which arrives, and any flow out."""
+    for line, way in case.ways:
+        if way.receiver in area.zones and way.sender not in area.zones and way.rating.any():
+            inward, outward = (Quantity(Measure.FLOW, (line.name, end)) for end in (way.sender, way.receiver))
+            can_export = all(each.rating.any() for each in line.directions)
+            yield ("line", line.name), inward, 1 - way.loss, outward if can_export else None
+    used = {market.key for market in case.markets if market.zone in area.zones and market.limit.any()}
+    for zone, name, direction in sorted(used):
+        if direction == "import":
+            inward, outward = (Quantity(Measure.TRADE, (zone, name, each)) for each in ("import", "export"))
+            yield ("external_zone", name), inward, scope.constant(1), outward if outward.key in used else None

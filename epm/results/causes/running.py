@@ -95,6 +95,10 @@ def _holding_back(shortfall: Shortfall, plant: Plant, idle: Steps, margin: float
     for cap in evidence.output_limits_on(plant, period):
         price = np.max(abs(np.nan_to_num(operation.step_prices(cap.constraint)[cap.key,][at])) * idle)
         yield evidence.suspect(cap, period, plant.name, PLANTS_LIMITED, bool(price >= _MOSTLY * margin))
+    for floor in in_force(case.output_floors, period):
+        if np.broadcast_to(floor.factors(plant.name)[0], len(floor.values))[at] < 0:
+            name = floor.sheet + in_brackets([floor.source])
+            yield Suspect(name, (plant.name, PLANTS_LIMITED.format(limit=name)), only(floor.constraint, floor.key))
     size = operation.in_service(plant)[at]
     made, hours = (np.bincount(time.season_of, each * time.weight) for each in (operation.output[plant][at], size))
     is_spent = (made >= plant.availability[at] * hours * (1 - 1e-4))[time.season_of] & idle
