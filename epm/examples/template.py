@@ -61,6 +61,7 @@ TECHNOLOGIES = [
 ]
 
 _CO2 = {"Coal": 0.096, "Gas": 0.053, "Diesel": 0.074, "Fuel oil": 0.077, "Uranium": 0, "Biomass": 0}
+_BIOGENIC_CO2 = {"Biomass": 0.094}
 
 
 def fuels(**prices: float) -> Rows:
@@ -90,5 +91,5 @@ def tables() -> dict[str, Rows]:
         "Time": hourly_steps([("All year", "Typical", 365)]),
         "Profiles": rows("Step, Demand, Solar, Wind, River", *((str(hour), None, None, None, None) for hour in hours)),
         "Technologies": TECHNOLOGIES,
-        "Fuels": [{"Fuel": fuel, "Price": None, "CO2": co2} for fuel, co2 in _CO2.items()],
+        "Fuels": [{"Fuel": fuel, "Price": None, "CO2": co2, "Biogenic CO2": _BIOGENIC_CO2.get(fuel)} for fuel, co2 in _CO2.items()],
     }

@@ -176,7 +176,15 @@ FUELS = Sheet(
             usual=(-100, 100),
             least=None,
         ),
-        number("CO2", "t/{fuel}", "The CO2 from burning one unit.", default=0, least=None, usual=(-0.5, 0.5)),
+        number("CO2", "t/{fuel}", "The fossil CO2 from burning one unit.", default=0, least=None, usual=(-0.5, 0.5)),
+        number(
+            "Biogenic CO2",
+            "t/{fuel}",
+            "The CO2 from burning one unit that was taken from the air as it grew. It counts as 0 if it is released, "
+            "and as a removal if it is captured.",
+            blank="none",
+            usual=(0, 0.5),
+        ),
         reference(
             Names.CARRIER,
             "The carrier that it is drawn from, such as hydrogen. It then needs no price.",

@@ -73,3 +73,36 @@ def test_both_methods_agree_where_much_is_below_0(seed):
     direct, decomposed = (solve(tables, method=method, gap=1e-6) for method in ("direct", "decompose"))
     assert (decomposed.status, decomposed.npv) == ("optimal", pytest.approx(direct.npv, rel=2e-6))
     assert cell(direct, "Emissions", "CO2", year=2035) < 0
+
+
+def with_capture(sheets=None, **fuel):
+    """Bio burns 10 at 12 for a MWh, and captures 90 % of its CO2 at 20 a tonne."""
+    tables = study(**sheets or {})
+    tables["fuels"][1] |= {"co2": 0} | fuel
+    tables["plants"][1] |= {"capture_rate": 0.9, "capture_cost": 20}
+    return tables
+
+
+@pytest.mark.parametrize(("fossil", "emitted"), [(0, -0.9), (0.04, 0.4 - 0.9)])
+def test_captured_biogenic_co2_is_a_removal_and_pays_the_capture_cost(fossil, emitted):
+    results = solve(with_capture({"carbon_price": [always(200)]}, co2=fossil, biogenic_co2=0.1 - fossil))
+    assert results.costs == near({"Fuel": 6e6, "Carbon": 1e7 * emitted, "Carbon capture": 45_000 * 20})
+    assert [cell(results, "Emissions", column) for column in ("CO2", "Captured")] == near([50_000 * emitted, 45_000])
+
+
+@pytest.mark.parametrize("limit", [{"co2_caps": [always(-7000)]}, {"co2_budgets": [{"budget": -7000}]}])
+def test_removals_count_under_caps_and_budgets(limit):
+    assert solve(with_capture(limit, biogenic_co2=0.1)).npv == near(20_000 * 30 + 30_000 * (120 + 18))
+
+
+def test_released_biogenic_co2_counts_as_0():
+    tables = study(0, carbon_price=[always(200)])
+    tables["fuels"][1]["biogenic_co2"] = 0.1
+    assert solve(tables).costs == near({"Fuel": 6e6})
+
+
+def test_capture_that_takes_nothing_or_counts_twice_has_a_warning():
+    assert "captures nothing from Bio" in str(problems(with_capture(), "warning"))
+    assert "already net of capture" in str(problems(with_capture(co2=-0.05), "warning"))
+    assert "may count twice" in str(problems(with_capture(co2=-0.05, biogenic_co2=0.1), "warning"))
+    assert "capture" not in str(problems(with_capture(biogenic_co2=0), "warning"))

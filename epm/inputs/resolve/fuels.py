@@ -10,8 +10,10 @@ from epm.inputs.resolve.prices import Prices
 from epm.inputs.resolve.scope import Scope
 from epm.schema.assets import OTHER_FUELS
 from epm.schema.columns import CO2, POWER
-from epm.schema.policies import CARBON_PRICE, CO2_CAPS, EMISSION_FACTORS, EMISSION_RATES
+from epm.schema.policies import CARBON_PRICE, CO2_BUDGETS, CO2_CAPS, EMISSION_FACTORS, EMISSION_RATES
 from epm.schema.system import FUELS
+
+_ON_CARBON = (CARBON_PRICE, CO2_CAPS, CO2_BUDGETS, EMISSION_RATES)
 
 
 class Fuels:
@@ -70,6 +72,20 @@ class Fuels:
             if row.get("plant") == name and row.values["fuel"] not in burnt:
                 self.scope.report.warning(row.at("fuel"), f"{name} does not burn this fuel, so the row has no effect.")
 
+    def _check_capture(self, name: str, row: Row, fossil: float) -> None:
+        """Warn if a plant with capture would take nothing from the fuel on this row, or count its removal twice."""
+        fuel, report, given = row.values["fuel"], self.scope.report, row.values.keys() | row.refused
+        remedy = "Give its CO2 before capture: the fossil part under CO2, and the rest under Biogenic CO2."
+        if fossil < 0 and row.get("biogenic_co2"):
+            message = f"{fuel} has a CO2 below 0 and a Biogenic CO2, so what {name} removes may count twice."
+            report.warning(row.at("co2"), message, remedy)
+        elif fossil < 0:
+            message = f"The CO2 of {fuel} is below 0, and so already net of capture: {name} pays no Capture cost on it."
+            report.warning(row.at("co2"), message, remedy)
+        elif not fossil and not {"biogenic_co2", "carrier"} & given:
+            message = f"{name} captures nothing from {fuel}, which has no CO2."
+            report.warning(row.at("biogenic_co2"), message, "For biomass, fill in Biogenic CO2. Otherwise type 0 there.")
+
     def burn(self, cells: Cells, fuel: str, heat_rate: float, place: Place) -> Burn:
         """Compute what a plant draws, emits and captures for each MWh that it makes from one fuel."""
         report, zone, row = self.scope.report, cells.row.values["zone"], self.rows[fuel]
@@ -86,8 +102,8 @@ class Fuels:
                 f"{cells.name} has a heat rate of {heat_rate:g}, an efficiency of {efficiency:.1%}.",
                 f"Check that it is in {self.scope.settings.fuel_unit}/MWh.",
             )
-        counts_carbon = any(self.scope.tables[sheet].rows for sheet in (CARBON_PRICE, CO2_CAPS, EMISSION_RATES))
-        if counts_carbon and not {"co2", "carrier"} & (row.values.keys() | row.refused):
+        counts_carbon = any(self.scope.tables[sheet].rows for sheet in _ON_CARBON)
+        if counts_carbon and not {"co2", "biogenic_co2", "carrier"} & (row.values.keys() | row.refused):
             report.warning(
                 row.at("co2"),
                 f"{fuel} has no CO2, so it escapes the price or limit on carbon.",
@@ -102,7 +118,10 @@ class Fuels:
             ):
                 factors[factor.values["pollutant"]] = factor.values["factor"]
         emits = {pollutant: heat_rate * factor for pollutant, factor in factors.items()}
-        captured = emits[CO2] * (cells["capture_rate"] or 0.0) if emits[CO2] > 0 else 0.0
+        in_flue = max(factors[CO2], 0) + row.get("biogenic_co2", 0)
+        captured = heat_rate * in_flue * (cells["capture_rate"] or 0.0) if in_flue else 0.0
+        if cells.given("capture_rate") and cells["capture_rate"]:
+            self._check_capture(cells.name, row, factors[CO2])
         emits[CO2] -= captured
         return Burn(
             fuel,
