@@ -91,5 +91,8 @@ def tables() -> dict[str, Rows]:
         "Time": hourly_steps([("All year", "Typical", 365)]),
         "Profiles": rows("Step, Demand, Solar, Wind, River", *((str(hour), None, None, None, None) for hour in hours)),
         "Technologies": TECHNOLOGIES,
-        "Fuels": [{"Fuel": fuel, "Price": None, "CO2": co2, "Biogenic CO2": _BIOGENIC_CO2.get(fuel)} for fuel, co2 in _CO2.items()],
+        "Fuels": [
+            {"Fuel": fuel, "Price": None, "CO2": co2, "Biogenic CO2": _BIOGENIC_CO2.get(fuel)}
+            for fuel, co2 in _CO2.items()
+        ],
     }

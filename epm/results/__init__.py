@@ -136,7 +136,7 @@ def _caveats(solution: Solution) -> Iterator[str]:
         if any(total.years is not None for total in case.totals):
             yield (
                 "A myopic plan cannot save a budget for years that are out of view. Each window was planned with an "
-                "even share, by calendar years, of what was left. The finished plan is operated within the whole budget."
+                "even share, by calendar years, of what was left. The final plan is operated within the whole budget."
             )
     if case.project_links and not solution.options.integer_builds:
         yield (

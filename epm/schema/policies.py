@@ -1,7 +1,21 @@
 """The sheets of constraints and policies: reserves, limits, carbon and renewable targets."""
 
 from epm.schema.assets import WHICH
-from epm.schema.columns import AREA, AREA_KEYS, CO2, NONE, Column, Names, Sheet, flag, number, reference, share, text, year
+from epm.schema.columns import (
+    AREA,
+    AREA_KEYS,
+    CO2,
+    NONE,
+    Column,
+    Names,
+    Sheet,
+    flag,
+    number,
+    reference,
+    share,
+    text,
+    year,
+)
 from epm.schema.projects import BOUND, TECHNOLOGY_GROUP
 from epm.schema.system import SERIES
 

@@ -3,7 +3,23 @@
 import random
 
 import pytest
-from kit import always, binds, candidate, case, cell, committed, line, near, npv, plant, problems, solve, store, unit_group, unit_u
+from kit import (
+    always,
+    binds,
+    candidate,
+    case,
+    cell,
+    committed,
+    line,
+    near,
+    npv,
+    plant,
+    problems,
+    solve,
+    store,
+    unit_group,
+    unit_u,
+)
 from random_cases import random_flexible_case
 
 import epm

@@ -41,7 +41,11 @@ LEAST_INERTIA = Sheet(
     after=MUST_RUN.name,
 )
 INERTIA_PENALTY = penalty(
-    "Inertia penalty", "$/MWs-h", "The cost of lacking one MWs of the Least inertia for an hour.", 200, after=PENALTY.name
+    "Inertia penalty",
+    "$/MWs-h",
+    "The cost of lacking one MWs of the Least inertia for an hour.",
+    200,
+    after=PENALTY.name,
 )
 
 NON_SYNCHRONOUS_LIMITS = Sheet(

@@ -12,7 +12,14 @@ from epm.case.plants import Plant
 from epm.case.reserves import OutputFloor
 from epm.case.time import Array
 from epm.case.totals import Measure, Terms
-from epm.features.must_run.inputs import EXCESS_COST, INERTIA_COST, SHORTFALL_COST, LeastInertia, MustRun, NonSynchronousLimit
+from epm.features.must_run.inputs import (
+    EXCESS_COST,
+    INERTIA_COST,
+    SHORTFALL_COST,
+    LeastInertia,
+    MustRun,
+    NonSynchronousLimit,
+)
 
 
 def check(books: Books) -> None:
@@ -58,7 +65,9 @@ def _check_share(books: Books, limit: NonSynchronousLimit) -> None:
 
 
 def costs(books: Books) -> Iterator[tuple[CostComponent, Array]]:
-    def paid(cost: CostComponent, need: OutputFloor, price: float, table: str, column: str) -> tuple[CostComponent, Array]:
+    def paid(
+        cost: CostComponent, need: OutputFloor, price: float, table: str, column: str
+    ) -> tuple[CostComponent, Array]:
         return penalty(books, cost, price, books.yearly(_by_step(books, need, table, column)))
 
     for need in books.case.records(MustRun):

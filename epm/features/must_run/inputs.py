@@ -16,7 +16,15 @@ from epm.case.policies import Area
 from epm.case.reserves import OutputFloor
 from epm.case.time import Array, Period
 from epm.case.totals import Measure, Quantity
-from epm.features.must_run import DC_LINKS, INERTIA_PENALTY, LEAST_INERTIA, MUST_RUN, NON_SYNCHRONOUS_LIMITS, PENALTY, SHARE_PENALTY
+from epm.features.must_run import (
+    DC_LINKS,
+    INERTIA_PENALTY,
+    LEAST_INERTIA,
+    MUST_RUN,
+    NON_SYNCHRONOUS_LIMITS,
+    PENALTY,
+    SHARE_PENALTY,
+)
 from epm.inputs.base.report import listed
 from epm.inputs.base.rows import Row
 from epm.inputs.resolve.cells import Cells
@@ -30,7 +38,8 @@ MISSED = Variable("must_run_missed", r"m^r_{k,t}", "MW", "The shortfall of must-
 SHORTFALL_COST = CostComponent("Unmet must-run", is_shortage=True, after=Cost.PRODUCT_SHORTFALL)
 
 INERTIA = Constraint(
-    "least_inertia", Relaxation("Lower the least inertia of {name} by {amount}.", unit="MWs", penalty=INERTIA_PENALTY.key)
+    "least_inertia",
+    Relaxation("Lower the least inertia of {name} by {amount}.", unit="MWs", penalty=INERTIA_PENALTY.key),
 )
 INERTIA_MISSED = Variable("inertia_missed", r"m^H_{k,t}", "MWs", "The shortfall of inertia.")
 INERTIA_COST = CostComponent("Unmet inertia", is_shortage=True, after=SHORTFALL_COST)
@@ -201,20 +210,20 @@ def _share_limit(
     if unsure := [store.name for store in stores if cells_of[store].missing("synchronous")]:
         message = f"This storage counts as synchronous, since its cell Synchronous is blank: {listed(unsure)}."
         scope.report.warning(row.at(), message, "Type no for a battery, and yes for pumped storage.")
-    dc_imports, ties, two_way = {}, {}, []
+    dc_imports, ties, two_way = {}, {}, {}
     for (key, name), inward, arriving, outward in _ties(scope, case, area):
         ties[inward] = arriving
         if (key, name) in dc_links:
             dc_imports[inward] = arriving
         elif outward:  # power sent to and fro would otherwise pass for exports
             ties[outward] = scope.constant(-1)
-            two_way.append(name)
+            two_way[name] = None
         else:
             scope.report.applied(row, f"{name} is not on {DC_LINKS.name}, and counts as AC.")
     if two_way:
         scope.report.warning(
             row.at(),
-            f"Exports over these two-way AC ties do not raise the limit of {area.name}: {listed(dict.fromkeys(two_way))}.",
+            f"Exports over these two-way AC ties do not raise the limit of {area.name}: {listed(two_way)}.",
             f"List any that is HVDC on {DC_LINKS.name}, or give the limit for the whole synchronous grid.",
         )
     return NonSynchronousLimit(
@@ -232,7 +241,7 @@ def _share_limit(
 
 
 def _ties(scope: Scope, case: Case, area: Area) -> Iterator[tuple[tuple[str, str], Quantity, Array, Quantity | None]]:
-    """Yields each link that can import into the area, its flow in, the share of that which arrives, and any flow out."""
+    """Yields each link that can import into the area, its flow in, the share that arrives, and any flow out."""
     for line, way in case.ways:
         if way.receiver in area.zones and way.sender not in area.zones and way.rating.any():
             inward, outward = (Quantity(Measure.FLOW, (line.name, end)) for end in (way.sender, way.receiver))

@@ -10,7 +10,18 @@ Cost "Non-synchronous excess": $\sum_{k,t} h_t \mathrm{price} \cdot m^{ns}_{k,t}
 from collections import defaultdict
 
 from epm.case.policies import in_force
-from epm.features.must_run.inputs import EXCESS, EXCESS_COST, INERTIA_COST, INERTIA_MISSED, MISSED, SHORTFALL_COST, STORAGE_ONLINE, LeastInertia, MustRun, NonSynchronousLimit
+from epm.features.must_run.inputs import (
+    EXCESS,
+    EXCESS_COST,
+    INERTIA_COST,
+    INERTIA_MISSED,
+    MISSED,
+    SHORTFALL_COST,
+    STORAGE_ONLINE,
+    LeastInertia,
+    MustRun,
+    NonSynchronousLimit,
+)
 from epm.model.block import Block, Flow, in_step, times
 from epm.model.expressions import Steps, Term
 from epm.model.machines import Working, machines
@@ -128,4 +139,4 @@ def _limit_share(block: Block, limit: NonSynchronousLimit) -> None:
 
         Results: Non-synchronous share, Non-synchronous by step
         """
-        return in_step(allowed, step) >= in_step([*inverters, *over_dc], step)
+        return in_step([*allowed, *times([*inverters, *over_dc], -1)], step) >= 0

@@ -99,7 +99,9 @@ def _inertia(operation: Operation) -> pd.DataFrame:
     for area, (needed, given, short, price) in _inertias(operation):
         levels = needed[:, 0], given[:, weight > 0].min(axis=1), operation.yearly(given) / weight.sum()
         binding = _hours_at_limit(operation, needed, given <= needed * (1 + 1e-6))
-        entries.append((area, [*levels, binding, operation.yearly(short) / 1000, operation.yearly(price) / weight.sum()]))
+        entries.append(
+            (area, [*levels, binding, operation.yearly(short) / 1000, operation.yearly(price) / weight.sum()])
+        )
     columns = ["Needed [MWs]", "Lowest [MWs]", "Mean [MWs]", "At the limit [h/year]", "Shortfall [GWs-h]"]
     return by_year(operation.case, AREA, [*columns, "Mean price [$/MWs-h]"], entries)
 
@@ -147,7 +149,9 @@ def _share(operation: Operation) -> pd.DataFrame:
         mean = ratio(operation.yearly(inverted), operation.yearly(supply))
         levels = most[:, 0], np.fmax.reduce(shares[:, weight > 0], axis=1), mean
         binding = _hours_at_limit(operation, most, shares >= most - 1e-6)
-        entries.append((area, [*levels, binding, operation.yearly(excess) / 1000, operation.yearly(price) / weight.sum()]))
+        entries.append(
+            (area, [*levels, binding, operation.yearly(excess) / 1000, operation.yearly(price) / weight.sum()])
+        )
     columns = ["Limit [share]", "Highest [share]", "Mean [share]", "At the limit [h/year]", "Excess [GWh]"]
     return by_year(operation.case, AREA, [*columns, "Mean price [$/MWh]"], entries)
 
@@ -194,6 +198,20 @@ TABLES = (
 _WARNING = "The must-run requirement is not met: {amount} for {Area} in {Year}."
 SHORTFALLS = (
     ShortfallKind("Unmet must-run", "Must run", "Shortfall [GWh]", _cause, _WARNING, after="Unmet spinning reserve"),
-    ShortfallKind("Unmet inertia", "Inertia", "Shortfall [GWs-h]", _cause_of_low_inertia, "The least inertia is not met: {amount} for {Area} in {Year}.", after="Unmet must-run"),
-    ShortfallKind("Non-synchronous excess", "Non-synchronous share", "Excess [GWh]", _cause_of_excess, "The non-synchronous share is above its limit: {amount} for {Area} in {Year}.", after="Unmet inertia"),
+    ShortfallKind(
+        "Unmet inertia",
+        "Inertia",
+        "Shortfall [GWs-h]",
+        _cause_of_low_inertia,
+        "The least inertia is not met: {amount} for {Area} in {Year}.",
+        after="Unmet must-run",
+    ),
+    ShortfallKind(
+        "Non-synchronous excess",
+        "Non-synchronous share",
+        "Excess [GWh]",
+        _cause_of_excess,
+        "The non-synchronous share is above its limit: {amount} for {Area} in {Year}.",
+        after="Unmet inertia",
+    ),
 )

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from epm.case.plants import Burn
 from epm.case.time import Array
-from epm.inputs.base.rows import Place
+from epm.inputs.base.rows import Place, Row
 from epm.inputs.resolve.cells import Cells
 from epm.inputs.resolve.prices import Prices
 from epm.inputs.resolve.scope import Scope
@@ -84,7 +84,9 @@ class Fuels:
             report.warning(row.at("co2"), message, remedy)
         elif not fossil and not {"biogenic_co2", "carrier"} & given:
             message = f"{name} captures nothing from {fuel}, which has no CO2."
-            report.warning(row.at("biogenic_co2"), message, "For biomass, fill in Biogenic CO2. Otherwise type 0 there.")
+            report.warning(
+                row.at("biogenic_co2"), message, "For biomass, fill in Biogenic CO2. Otherwise type 0 there."
+            )
 
     def burn(self, cells: Cells, fuel: str, heat_rate: float, place: Place) -> Burn:
         """Compute what a plant draws, emits and captures for each MWh that it makes from one fuel."""

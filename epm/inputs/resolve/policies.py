@@ -121,7 +121,10 @@ def emission_limits(scope: Scope, case: Case) -> Iterator[Total]:
     for group, rate in groups_of(scope, case, policies.EMISSION_RATES):
         pollutant = scope.default(group.row, "pollutant")
         allowance = {quantity: np.nan_to_num(rate) for quantity in group.generated()}
-        terms, penalty = emission_terms(group, pollutant, rate, with_boilers=False), backstop if pollutant == CO2 else {}
+        terms, penalty = (
+            emission_terms(group, pollutant, rate, with_boilers=False),
+            backstop if pollutant == CO2 else {},
+        )
         yield group.total(constraints.EMISSION_RATE, "t", "<=", 0 * rate, terms, allowance=allowance, **penalty)
 
 
