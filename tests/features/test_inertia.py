@@ -65,9 +65,9 @@ def test_storage_gives_inertia_while_it_runs_and_only_once():
     def pumped(**cells):
         return windy(storage=[store("Pumped", 10, 10, inertia_constant=5) | cells], least_inertia=[always(150)])
 
-    binds("storage_spins", pumped(variable_om=100), 30 * 40)
+    binds("rotating_online", pumped(variable_om=100), 30 * 40)
     assert npv(pumped()) == near(20 * 40)
-    binds("storage_online_limit", pumped(status="candidate", annuity=1), 20 * 40 + 10)
+    binds("rotating_limit", pumped(status="candidate", annuity=1), 20 * 40 + 10)
 
 
 def test_a_lack_of_inertia_is_priced_or_refused():

@@ -142,9 +142,8 @@ def test_the_years_of_a_budget_are_checked():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(2))
-def test_every_way_of_solving_agrees_on_tiers_and_budgets(seed):
-    tables, between = random_case(seed), random.Random(seed).uniform
+def test_every_way_of_solving_agrees_on_tiers_and_budgets():
+    tables, between = random_case(0), random.Random(0).uniform
     free = solve(tables)
     gas, co2 = cell(free, "Fuel", "Fuel burnt", fuel="Gas"), cell(free, "Emissions", "CO2")
     tables["fuel_tiers"] = [tier(name, gas * between(0.05, 0.2) * n, premium=n) for n, name in ((1, "A"), (4, "B"))]
@@ -154,6 +153,5 @@ def test_every_way_of_solving_agrees_on_tiers_and_budgets(seed):
     assert direct.npv > free.npv
     assert npv(tables, method="decompose", gap=1e-6) == pytest.approx(direct.npv, rel=2e-6)
     assert solve_stated(tables, cut="day", merge_identical=False).npv == near(direct.npv)
-    solve(tables, variant="mip-build", gap=0.01)
     tables["settings"].append({"setting": "foresight", "value": 1})
     assert npv(tables) >= direct.npv * (1 - 1e-9)

@@ -43,9 +43,11 @@ INERTIA = Constraint(
 )
 INERTIA_MISSED = Variable("inertia_missed", r"m^H_{k,t}", "MWs", "The shortfall of inertia.")
 INERTIA_COST = CostComponent("Unmet inertia", is_shortage=True, after=SHORTFALL_COST)
-STORAGE_ONLINE = Variable("storage_online", r"u^H_{g,k,t}", "MW", "The part of a storage unit that gives inertia.")
-STORAGE_ONLINE_LIMIT = Constraint("storage_online_limit")
-r"""A storage unit that generates and pumps at once has no more online than its capacity in service.
+ROTATING = Variable(
+    "rotating", r"u^H_{g,k,t}", "MW", "The part of a plant that gives inertia, where its machines could count for more."
+)
+ROTATING_LIMIT = Constraint("rotating_limit")
+r"""Only capacity in service gives inertia, and only once, even if storage generates and pumps at the same time.
 
 $$u^H_{g,k,t} \le \max(\mathrm{ratio}_g, 1) K_g$$
 

@@ -16,8 +16,8 @@ from epm.features.must_run.inputs import (
     INERTIA_COST,
     INERTIA_MISSED,
     MISSED,
+    ROTATING,
     SHORTFALL_COST,
-    STORAGE_ONLINE,
     LeastInertia,
     MustRun,
     NonSynchronousLimit,
@@ -80,7 +80,7 @@ def _keep_inertia(block: Block, need: LeastInertia) -> None:
         $\mathrm{inertia}_g$: The plant's inertia constant.
         $\mathrm{online}_{g,t}$: It is $u_{g,t}$ with unit commitment. Without, it is $p_{g,t} / \max(\bar p_g, 1)$, the
             least capacity that can make the output. It is $K_g$ for a plant that has inertia when idle, and otherwise
-            $u^H_{g,k,t}$ for storage that charges.
+            $u^H_{g,k,t}$ for storage that charges and for a unit group with planned maintenance.
 
         Results: Inertia, Inertia by step
         """
@@ -92,14 +92,14 @@ def _online(block: Block, need: LeastInertia, fleet: Running, works: list[Workin
     if fleet.plant.name not in need.plants:
         return [Flow(block.steady(fleet.working))]
     sides = [Flow(w.units.online) if w.units else Flow(w.power, 1 / max(w.machine.top, 1)) for w in works]
-    if len(sides) == 1:
+    if len(sides) == 1 and not (fleet.plant.maintenance and works[0].units):  # it cannot exceed its capacity
         return sides
     key, size = (need.key, fleet.plant.name), max(work.machine.ratio for work in works)
-    online = block.within(STORAGE_ONLINE, key, size, fleet.working)
+    online = block.within(ROTATING, key, size, fleet.working)
 
     @block.constraint(online.steps, of=key)
-    def storage_spins(step: Steps) -> Term:
-        r"""A storage unit gives inertia only with the machines that generate or pump.
+    def rotating_online(step: Steps) -> Term:
+        r"""A plant gives inertia only with the machines that generate or pump.
 
         $$u^H_{g,k,t} \le p_{g,t} / \max(\bar p_g, 1) + c_{g,t}$$
 

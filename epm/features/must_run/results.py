@@ -73,7 +73,7 @@ def _cause(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
 
 def _online(operation: Operation, need: LeastInertia, plant: Plant) -> Array:
     """Returns the MW of a plant that give inertia."""
-    in_service = plant.in_service * operation.capacity[plant.asset][:, None]
+    in_service = operation.in_service(plant)
     if plant.name not in need.plants:
         return in_service
     sides = (
@@ -180,7 +180,8 @@ def earnings(operation: Operation) -> Iterator[tuple[Quantity, Array]]:
     for inertia in operation.case.records(LeastInertia):
         price, idle = operation.yearly(_prices(operation, inertia)), inertia.constants.keys() - inertia.plants
         for plant in (plant for plant in operation.case.plants if plant.name in idle):
-            yield Quantity(Measure.CAPACITY, plant.asset.key), price * plant.in_service * inertia.constants[plant.name]
+            given = plant.in_service * (1 - plant.maintenance) * inertia.constants[plant.name]
+            yield Quantity(Measure.CAPACITY, plant.asset.key), price * given
     for need in operation.case.records(MustRun):
         price = operation.yearly(_prices(operation, need))
         for plant in (plant for plant in operation.case.plants if plant.name in need.of_capacity):
