@@ -79,6 +79,8 @@ def _of_running(books: Books) -> Iterator[tuple[CostComponent, Any]]:
     for plant, (_, reservoir) in case.reservoirs.items():
         is_installed = np.array([plant.asset.bounds(period)[1] > 0 for period in case.periods])
         yield Cost.SPILL, reservoir.spill_cost * is_installed * books.yearly(spill_of(books, plant))
+    for line, way in case.every_way:
+        yield Cost.WHEELING, way.wheeling * books.yearly(books.sent_on(line.name, way.sender))
     for market in case.markets:
         paid = market.sign * books.yearly(books.traded_in(market.key) * market.price)
         yield Cost.IMPORTS if market.sign > 0 else Cost.EXPORTS, paid

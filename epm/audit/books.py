@@ -110,6 +110,8 @@ class Books:
     def capacity_of(self, asset: Asset) -> Array:
         if asset.kind is AssetKind.LINE:
             return self.figures("Trade", "Capacity", "Line", "From")[asset.name, asset.zones[0]]
+        if asset.kind is AssetKind.CONTRACT:
+            return self.figures("Import contracts", "Capacity", "Contract")[asset.name]
         unit, column = self.owners[asset.key], "Storage" if asset.kind.unit == "MWh" else "Capacity"
         table, label = ("Plants", "Plant") if unit.carrier == POWER else ("Carrier assets", "Name")
         return self.figures(table, column, label)[unit.name]

@@ -109,9 +109,16 @@ def check_trade(books: Books) -> None:
     for ends, least in case.minimum_flows.items():
         sent = sum(books.sent_on(line.name, ends[0]) for line, way in case.ways if (way.sender, way.receiver) == ends)
         books.at_most("Minimum flows are sent", "MW", " to ".join(ends), least[:, None], sent)
+    for group in case.line_groups:
+        net = sum(sign * books.sent_on(*way) for way, sign in group.signs.items())
+        limit = group.limit[:, case.time.season_of]
+        books.at_most("Line groups are within their limits", "MW", group.name, net, limit)
     for market in case.markets:
         power = abs(books.traded_in(market.key))
         books.at_most("External trade is within its limits", "MW", " ".join(market.key), power, market.limit)
+    for contract in case.import_contracts:
+        most = (contract.in_service * books.capacity_of(contract.asset))[:, None]
+        books.at_most("Imports are within their contracts", "MW", contract.name, books.traded_in(contract.key), most)
 
 
 def _flag(books: Books, sentence: str, looped: Array, lost: Array | float) -> None:

@@ -124,6 +124,10 @@ def _of_trade(books: Books) -> Iterator[Entry]:
     for market in books.case.markets:
         labels = dict(zip(("Zone", "External zone", "Direction"), market.key, strict=True))
         yield "External trade", "Energy", labels, books.yearly(books.traded_in(market.key)) / 1000
+    for contract in books.case.import_contracts:
+        labels, power = {"Contract": contract.name}, books.traded_in(contract.key)
+        yield "Import contracts", "Taken", labels, books.yearly(power) / 1000
+        yield "Import contracts", "Energy cost", labels, books.yearly(power * contract.price) / 1e6
 
 
 def _of_system(books: Books) -> Iterator[Entry]:

@@ -11,10 +11,11 @@ import numpy as np
 from epm.case.assets import UNLIMITED_POWER, Asset, AssetKind, Direction, Line, Vintage
 from epm.case.conditions import Condition
 from epm.case.fields import ByPeriod, Dropped, Penalty, PowerByStep, PriceByStep, WeighsPlants, records_in
+from epm.case.line_groups import LineGroup
 from epm.case.observed import ObservedEnergy, ObservedPrice
 from epm.case.places import Places
 from epm.case.plants import Burn, Plant, Reservoir, Storage
-from epm.case.policies import Area, FirmTransfer, Market, Policy, Pool, ProjectLink
+from epm.case.policies import Area, FirmTransfer, ImportContract, Market, Policy, Pool, ProjectLink
 from epm.case.problems import Problem
 from epm.case.reserves import Need, OutputFloor
 from epm.case.time import Array, Period, Time
@@ -80,6 +81,7 @@ class Case:
     carbon_price: Mapping[str, PriceByStep]  # by zone
     lines: tuple[Line, ...]
     minimum_flows: Mapping[tuple[str, str], ByPeriod]  # by sender and receiver
+    line_groups: tuple[LineGroup, ...] = ()
     markets: tuple[Market, ...]
     step_trade_shares: tuple[Policy, ...]  # the subject of each is the direction of trade
     planning_reserve: Annotated[tuple[Policy, ...], Dropped.WITH_PLANNING_RESERVE] = ()
@@ -136,8 +138,12 @@ class Case:
     def assets(self) -> dict[tuple[str, str], Asset]:
         """Everything that has a capacity, by kind and name."""
         energies = (unit.storage.energy for unit in self.units if unit.storage)
-        assets = (*(unit.asset for unit in self.units), *energies, *(line.asset for line in self.lines))
-        return {asset.key: asset for asset in assets}
+        traded = (*(line.asset for line in self.lines), *(contract.asset for contract in self.import_contracts))
+        return {asset.key: asset for asset in (*(unit.asset for unit in self.units), *energies, *traded)}
+
+    @cached_property
+    def import_contracts(self) -> tuple[ImportContract, ...]:
+        return tuple(market for market in self.markets if isinstance(market, ImportContract))
 
     @cached_property
     def every_way(self) -> tuple[tuple[Line, Direction], ...]:
@@ -207,6 +213,11 @@ class Case:
     def sent_out(self, zone: str) -> Array:
         """Returns the zone's demand with grid losses, by period and step."""
         return (1 + self.grid_losses.get(zone, 0)) * self.demand[zone]
+
+    def limit_at_peak(self, group: LineGroup, area: Area) -> Array:
+        """Returns a line group's limit in the season of the area's peak, by period."""
+        seasons = self.time.season_of[self.demand_in(area).argmax(axis=1)]
+        return group.limit[np.arange(len(seasons)), seasons]
 
     def zonal_credit(self, plant: Plant) -> Array:
         """Returns the plant's capacity credit for the zonal planning reserve, by period."""

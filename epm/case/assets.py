@@ -26,6 +26,7 @@ class AssetKind(StrEnum):
     CONVERTER = "converter"
     FIELD = "solar field"
     HEAT_STORAGE = "heat store"
+    CONTRACT = "import contract"
 
     @property
     def unit(self) -> str:
@@ -175,6 +176,7 @@ class Direction:
     rating: BySeason  # the usable share of the line's capacity, by period and season
     loss: ByPeriod
     full_rating: BySeason  # the rating before outages
+    wheeling: ByPeriod  # what the receiver pays for each MWh sent
 
 
 @dataclass(frozen=True, eq=False)
@@ -188,10 +190,16 @@ class Line:
     reactance: float = 0.0  # 0 if its flow is controlled
     is_in_layout: bool = False  # whether it is in a grid that is only sized, where no line has a Capacity
     reserve_credit: float = 1.0  # the share of its limit that may count as spinning reserve
+    is_one_way: bool = False  # if so, its second direction has a rating of 0
 
     @property
     def name(self) -> str:
         return self.asset.name
+
+    @property
+    def open_ways(self) -> tuple[Direction, ...]:
+        """The directions in which it may send."""
+        return self.directions[:1] if self.is_one_way else self.directions
 
     def firm_share(self, way: Direction) -> Array:
         """Returns the share of the capacity that counts towards the receiver's planning reserve, by period."""

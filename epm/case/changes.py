@@ -7,6 +7,7 @@ from typing import NamedTuple
 from epm.case import Case, constraints
 from epm.case.assets import Asset, Vintage
 from epm.case.fields import Dropped, without
+from epm.case.policies import ImportContract
 from epm.case.time import Period
 from epm.case.totals import Quantity, Total, planned
 
@@ -26,7 +27,7 @@ def orders(asset: Asset) -> list[Vintage]:
 
 
 def with_assets(case: Case, change: Callable[[Asset], Asset]) -> Case:
-    """Changes each asset of the case's units and lines."""
+    """Changes each asset of the case's units, lines and import contracts."""
     changed = {key: change(asset) for key, asset in case.assets.items()}
     units = (
         replace(
@@ -37,7 +38,11 @@ def with_assets(case: Case, change: Callable[[Asset], Asset]) -> Case:
         for unit in case.units
     )
     lines = (replace(line, asset=changed[line.asset.key]) for line in case.lines)
-    return replace(case, units=tuple(units), lines=tuple(lines))
+    markets = (
+        market.with_asset(changed[market.asset.key], case.periods) if isinstance(market, ImportContract) else market
+        for market in case.markets
+    )
+    return replace(case, units=tuple(units), lines=tuple(lines), markets=tuple(markets))
 
 
 def with_decisions(case: Case, plan: Mapping[tuple[str, str], Decisions], through: Period) -> Case:

@@ -29,6 +29,9 @@ STEP_TRADE_SHARE = Constraint("step_trade_share", Relaxation("Raise the trade th
 MINIMUM_FLOW = Constraint(
     "minimum_flow", Relaxation("Lower the minimum flow from {name} by {amount}.", ("minimum_flow",))
 )
+LINE_GROUP_LIMIT = Constraint("line_group_limit", Relaxation("Raise the limit of the line group {name} by {amount}."))
+LINE_GROUP_FIRM = Constraint("line_group_firm_capacity", LINE_GROUP_LIMIT.relaxation)
+LINE_GROUP_LOANS = Constraint("line_group_loans", LINE_GROUP_LIMIT.relaxation)
 CARRIER_STEP_BALANCE = Constraint(
     "carrier_step_balance", Relaxation("Lower the demand for {name} by {amount}.", ("demand",))
 )
@@ -442,6 +445,26 @@ EPM (15); medea (27, 28)
 Results: Trade, Line flows
 """
 
+CONTRACT_LIMIT = Constraint("trade_limit")
+r"""What is taken under an import contract is within the capacity that is signed, less its outages.
+
+$$x_{j,t} \le (1 - \mathrm{outage}_j) C_{j,y}$$
+
+$\mathrm{outage}_j$: The outage rate of the contract.
+
+Results: Import contracts, External flows
+"""
+
+IMPORT_CONTRACT = TotalLimit("import_contract")
+r"""The energy taken under an import contract is at least its agreed share, or the rest is paid for as Take-or-pay.
+
+$$\sum_t h_t x_{j,t} + m_k \ge \mathrm{take}_k \sum_t h_t C_{j,y}$$
+
+$\mathrm{take}_k$: The take-or-pay share.
+
+Results: Import contracts, Limits
+"""
+
 # These serve the decomposition, and change no cost.
 VALID_INEQUALITY = Constraint("valid_inequality")
 r"""Other constraints imply these inequalities. They tighten the master problem and the LP relaxation.
@@ -487,6 +510,7 @@ $\xi_t$: A state of charge, a power, a commitment, a start or a stop, in a step 
 Results: Storage dispatch, Plant dispatch, Commitment by step
 """
 
+LINE_GROUPS = (LINE_GROUP_LIMIT, LINE_GROUP_FIRM, LINE_GROUP_LOANS)
 PROJECT_LINKS = (PROJECT_NEEDS, PROJECT_EXCLUDES)
 SURPLUS = Relaxation("Raise the demand of {name} by {amount}.", ("demand",), penalty="surplus_penalty")
 PENALTY_OF_LIMIT: dict[str, str] = {

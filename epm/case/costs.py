@@ -43,6 +43,7 @@ class Cost:
     EXTERNAL = CostComponent("External costs")
     RESPONSE = CostComponent("Demand response")
     LINES = CostComponent("Lines")
+    WHEELING = CostComponent("Wheeling")
     IMPORTS = CostComponent("External imports")
     EXPORTS = CostComponent("External exports")
     UNSERVED = CostComponent("Unserved energy", is_shortage=True)

@@ -19,6 +19,7 @@ class Places:
     line_limits: LineRows = field(default_factory=dict)
     excluded: frozenset[str] = frozenset()  # the names of assets that have a row, but are left out
     line_outages: LineRows = field(default_factory=dict)
+    group_limits: LineRows = field(default_factory=dict)  # by line group, direction and season
 
     def of(self, kind: str, name: str, *keys: str) -> list[str]:
         """Lists the cells of an item in these columns."""
@@ -41,6 +42,12 @@ class Places:
     def outage(self, line: str, sender: str, years: list[int], seasons: Sequence[str]) -> list[str]:
         """Lists the cells that take a share of a line's limit out of service at these times."""
         rows = (self._in_force(self.line_outages, line, sender, year, season) for year in years for season in seasons)
+        return [cell for cells in rows for cell in cells]
+
+    def group_limit(self, group: str, direction: str, years: list[int], seasons: Sequence[str]) -> list[str]:
+        """Lists the cells that limit the flow of a line group at these times."""
+        given = self.group_limits
+        rows = (self._in_force(given, group, direction, year, season) for year in years for season in seasons)
         return [cell for cells in rows for cell in cells]
 
     def _in_force(self, given: LineRows, line: str, sender: str, year: int, season: str) -> list[str]:

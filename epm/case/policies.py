@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, TypeVar
 
+from epm.case.assets import Asset
 from epm.case.fields import ByPeriod, Penalty, PowerByStep, PriceByStep, Step
 from epm.case.time import Array, Period, Window
 
@@ -76,6 +77,25 @@ class Market:
     @property
     def sign(self) -> int:
         return 1 if self.direction == "import" else -1
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ImportContract(Market):
+    """A market whose limit is a contracted capacity. That is an asset, so a plan may sign it as it builds a plant."""
+
+    asset: Asset
+    in_service: ByPeriod  # the share of the capacity that outages leave
+    firm_share: ByPeriod
+    capacity_charge: ByPeriod
+    take_or_pay: ByPeriod  # as a share of the capacity in every hour
+    untaken_price: ByPeriod
+
+    def with_asset(self, asset: Asset, periods: Iterable[Period]) -> "ImportContract":
+        """Returns the contract with this capacity, and with the most that it can then deliver as its limit."""
+        limit = self.limit.copy()
+        for period in periods:
+            limit[period.index] = self.in_service[period.index] * asset.bounds(period)[1]
+        return replace(self, asset=asset, limit=limit)
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from epm.case.assets import UNLIMITED_POWER
+from epm.case.policies import ImportContract, Market
 from epm.model import variables
 from epm.model.block import Block
 from epm.model.expressions import Series
@@ -24,8 +25,12 @@ def flows(block: Block) -> dict[Key, Series]:
 
 def trades(block: Block) -> dict[Key, Series]:
     """Makes the external trade, by zone, market and direction. Ask for it through `block.shared`."""
-    limits = {market.key: market.limit[block.period.index] for market in block.case.markets}
-    return {
-        key: block.series(variables.TRADE, key, np.where(limit < UNLIMITED_POWER, limit, np.inf))
-        for key, limit in limits.items()
-    }
+    return {market.key: _traded(block, market) for market in block.case.markets}
+
+
+def _traded(block: Block, market: Market) -> Series:
+    at = block.period.index
+    if isinstance(market, ImportContract):
+        return block.within(variables.TRADE, market.key, float(market.in_service[at]), block.capacity(market.asset))
+    limit = market.limit[at]
+    return block.series(variables.TRADE, market.key, np.where(limit < UNLIMITED_POWER, limit, np.inf))

@@ -96,6 +96,7 @@ FIRM_LOST = Variable("firm_lost", r"C^{lost}_{k,y}", "MW", "The firm capacity th
 UNITS = Variable("units", r"n_{a,v}", "units", "The integer number of units that are built or retired.")
 CHOSEN = Variable("chosen", r"\delta_y", "0 to 1", "Whether a linked project is chosen.")
 LENT = Variable("lent", r"\ell_{l,z,y}", "MW", "The firm capacity that a zone lends over a line.")
+LINE_FIRM = Variable("line_firm", r"n_{k,l,y}", "MW", "The firm capacity that a line in a group gives to an area.")
 LINE_INSTALLED = Variable("line_installed", r"\iota_{l,y}", "0 or 1", "Whether any of a line is installed.")
 IN_SERVICE = Link("in_service", r"\hat\iota_{l,y}", "0 to 1", "Whether a line is part of the DC power flow.")
 COMMITTABLE = Link("committable", r"\bar U_{g,y}", "MW", "The capacity that a plant has in complete units.")

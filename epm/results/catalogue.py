@@ -13,7 +13,9 @@ from epm.results import (
     carriers,
     commitment,
     dispatch,
+    import_contracts,
     limits,
+    line_groups,
     maintenance,
     money,
     products,
@@ -84,11 +86,13 @@ _CORE = (
     Table("Emissions", "CO2 by zone, and per MWh generated.", assets.emissions),
     Table("Pollutants", "Other pollutants, by zone.", assets.pollutants),
     Table("Trade", "The use of each line and pipe in each direction.", dispatch.trade),
+    Table("Line groups", "The net flow of each group of lines against its limit, by season.", line_groups.seasons),
     Table(
         "External trade",
         "Energy bought from and sold to outside markets. Sales are negative costs.",
         dispatch.external_trade,
     ),
+    Table("Import contracts", "What each contract delivers, and what is paid for it.", import_contracts.contracts),
     Table("Prices", "The marginal cost of power in each zone, before discounting.", dispatch.prices),
     Table("Who gains", "Consumer and producer surplus and congestion rent, by zone.", from_tables=surplus.who_gains),
     Table(
@@ -146,6 +150,7 @@ _CORE = (
     Table("Products by step", "Each reserve product's need and price in every step.", products.steps),
     Table("Providers by step", "Who holds each product, in the steps in which they do.", products.providers_by_step),
     Table("Line flows", "The power on each line, in the steps in which it has any.", dispatch.line_flows),
+    Table("Line group flows", "The net flow of each group of lines, and its shadow price.", line_groups.steps),
     Table(
         "External flows",
         "The power traded with outside markets, in the steps in which there is any.",

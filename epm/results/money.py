@@ -77,9 +77,10 @@ def cost_of_supply(operation: Operation, tables: Tables) -> pd.DataFrame:
 
 
 def worth_at_ends(operation: Operation, line: Line, way: Direction, sent: Array) -> tuple[Array, Array]:
-    """Returns the yearly value of a flow at the sending end and at the receiving end."""
+    """Returns the yearly value of a flow at the sending end, and at the receiving end less its wheeling charge."""
     leaving, arriving = (price_in(operation, line.carrier, zone) for zone in (way.sender, way.receiver))
-    return operation.yearly(sent * leaving), operation.yearly(sent * arriving) * (1 - way.loss)
+    received = operation.yearly(sent * arriving) * (1 - way.loss)
+    return operation.yearly(sent * leaving), received - way.wheeling * operation.yearly(sent)
 
 
 def _served(operation: Operation, balance: pd.DataFrame) -> Array:

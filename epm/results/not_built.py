@@ -11,10 +11,12 @@ import pandas as pd
 
 from epm import features
 from epm.case import Case, constraints
-from epm.case.assets import Asset, AssetKind, Line
+from epm.case.assets import Asset, AssetKind, Direction, Line
 from epm.case.plants import Burn, Plant, Storage
+from epm.case.policies import ImportContract
 from epm.case.time import Array
 from epm.case.totals import Measure, Quantity
+from epm.results import line_groups
 from epm.results.arbitrage import Arbitrage, Terms
 from epm.results.carriers import price_in
 from epm.results.frames import frame, in_order
@@ -39,6 +41,8 @@ def not_built(operation: Operation) -> pd.DataFrame:
         holds_reserve = worth.case.settings.line_reserve_share and worth.case.spinning_reserve
         lends = any(transfer.subject == line.name for transfer in worth.case.firm_transfers)
         rows += _row(worth, line.asset, worth.of_line(line), None, not (holds_reserve or lends))
+    for contract in (each for each in operation.case.import_contracts if _is_rejected(operation, each.asset)):
+        rows += _row(worth, contract.asset, worth.of_contract(contract), None, True, contract.capacity_charge)
     figures = [f"{name} [$/MW-year]" for name in ("Annuity", "Worth less fixed O&M")]
     figures += ["Capex [$/MW]", "Break-even capex [$/MW]", "Cheaper by [share]"]
     table = frame(rows, ["Name", "Kind", "Zone", "Technology", "Best year", *figures, "Note"])
@@ -49,13 +53,18 @@ def _is_rejected(operation: Operation, asset: Asset) -> bool:
     return any(vintage.period for vintage in asset.vintages) and operation.capacity[asset].max() < _NEAR_ZERO
 
 
-def _row(worth: "_Worth", asset: Asset, earns: Array, storage: Storage | None, is_all: bool) -> Iterator[list[Any]]:
-    """Yields a candidate's row for its best year of building. `is_all` says that it has no other earnings."""
+def _row(
+    worth: "_Worth", asset: Asset, earns: Array, storage: Storage | None, is_all: bool, charge: Array | float = 0.0
+) -> Iterator[list[Any]]:
+    """Yields a candidate's row for its best year of building. `is_all` says that it has no other earnings.
+
+    A contract's capacity `charge` is shown as its annuity, and so is not subtracted from its worth.
+    """
     case, options = worth.case, []
     parts = [(asset, 1.0), *([(storage.energy, _hours(storage))] if storage else ())]
     fixed = sum(size * part.fixed_om for part, size in parts)
     in_limits = worth.in_limits(Measure.CAPACITY, *asset.key)[:, 0]
-    net = earns - fixed + in_limits + worth.from_features[Quantity(Measure.CAPACITY, asset.key)]
+    net = earns + charge - fixed + in_limits + worth.from_features[Quantity(Measure.CAPACITY, asset.key)]
     present = np.array([period.worth for period in case.periods])
     every = [
         (v, size, float(years))
@@ -64,7 +73,7 @@ def _row(worth: "_Worth", asset: Asset, earns: Array, storage: Storage | None, i
     ]
     for vintage, running in zip(asset.vintages, present * asset.shares(case.periods).running.T, strict=True):
         own = [(v, size, years) for v, size, years in every if v.start == vintage.start]
-        paid = sum(size * v.annuity * years for v, size, years in own)
+        paid = sum(size * v.annuity * years for v, size, years in own) + float(np.sum(charge * running))
         if vintage.period and running.any():
             gain = float(net @ running)
             lacking = 1 - gain / paid if paid else float(gain <= 0)
@@ -108,7 +117,8 @@ class _Worth:
         self.operation, self.case = operation, operation.case
         self._price = cache(partial(price_in, operation))
         self._in_limits: dict[Quantity, list[tuple[Array, int | None]]] = defaultdict(list)
-        for total in self.case.totals:
+        # The shadow price of take-or-pay is arbitrary where nothing is signed, so `of_contract` prices that itself.
+        for total in (total for total in self.case.totals if total.constraint != constraints.IMPORT_CONTRACT):
             prices = shadow_prices(operation, total.constraint, total, total.season or 0)
             for terms, sign in ((total.terms, 1), (total.allowance, -1)) if prices.any() else ():
                 for quantity, factors in terms.items():
@@ -215,12 +225,40 @@ class _Worth:
         worth[possible] = self._arbitrage.worth(storage, _hours(storage), share, terms)
         return worth
 
+    def of_contract(self, contract: ImportContract) -> Array:
+        """Values a contracted MW. The energy that is paid for in any case is taken in the best steps."""
+        weight, untaken = self.case.time.weight, contract.untaken_price
+        margin = self._price(POWER, contract.zone) - contract.price + self._limits(Measure.TRADE, *contract.key)
+        order, due = np.argsort(-margin), contract.take_or_pay * weight.sum()
+        margin, offered = np.take_along_axis(margin, order, axis=1), contract.in_service[:, None] * weight[order]
+        paid_for = np.diff(np.minimum(offered.cumsum(axis=1), due[:, None]), prepend=0)
+        earned = paid_for * (margin + untaken[:, None]).clip(min=0) + (offered - paid_for) * margin.clip(min=0)
+        firm = self._zonal[contract.zone] + sum(prices for zones, prices in self._firm if contract.zone in zones)
+        return earned.sum(axis=1) - untaken * due + contract.firm_share * firm
+
+    def _in_line_groups(self, line: Line, way: Direction) -> Array:
+        """Returns the cost of one more MWh sent, at the shadow prices of the line's groups."""
+        signs = ((group, group.signs.get((line.name, way.sender))) for group in self.case.line_groups)
+        prices = (sign * line_groups.step_prices(self.operation, group) for group, sign in signs if sign)
+        return sum(prices, np.zeros(self.operation.shape))
+
+    def _firm_price(self, line: Line, way: Direction) -> Array:
+        """Returns the value of one more firm MW at the receiving end, as far as the line's groups let it through."""
+        worth, duals = np.zeros(len(self.case.periods)), self.operation.duals(constraints.LINE_GROUP_FIRM)
+        groups = [group for group in self.case.line_groups if group.counts(line, way)]
+        for margin, (zones, prices) in zip(self.case.planning_reserve, self._firm, strict=True):
+            if way.receiver in zones and way.sender not in zones:
+                keys = [(*group.key, margin.area.country, margin.area.zone) for group in groups]
+                capped = [sum(abs(duals.get((*key, p.index), 0)) for key in keys) / p.worth for p in self.case.periods]
+                worth += (prices - capped).clip(min=0)
+        return worth
+
     def of_line(self, line: Line) -> Array:
         worth = np.zeros(len(self.case.periods))
-        for way in line.directions:
+        for way in line.open_ways:
             leaving, arriving = (self._price(line.carrier, zone) for zone in (way.sender, way.receiver))
             margin = arriving * (1 - way.loss[:, None]) - leaving + self._limits(Measure.FLOW, line.name, way.sender)
-            inbound = (prices for zones, prices in self._firm if way.receiver in zones and way.sender not in zones)
+            margin -= way.wheeling[:, None] + self._in_line_groups(line, way)
             sent = margin.clip(min=0) * way.rating[:, self.case.time.season_of]
-            worth = worth + sent @ self.case.time.weight + line.capacity_credit * sum(inbound)
+            worth = worth + sent @ self.case.time.weight + line.capacity_credit * self._firm_price(line, way)
         return worth

@@ -299,13 +299,14 @@ class Operation:
 
     @cached_property
     def flows(self) -> dict[Line, tuple[Array, Array]]:
-        """The power sent each way. Opposite flows on a lossless line cancel, unless a constraint asks for them."""
+        """The power sent each way. Opposite flows cancel if they are free, unless a constraint asks for them."""
         sent, flows = self.solution.series(variables.FLOW), {}
         for line in self.case.lines:
             there, back = (sent[line.name, way.sender] for way in line.directions)
             idle = np.minimum(there, back).clip(min=0)
             for way in line.directions:
-                idle[(way.loss > 0) | (self.case.minimum_flows.get((way.sender, way.receiver), 0) > 0)] = 0
+                least = self.case.minimum_flows.get((way.sender, way.receiver), 0)
+                idle[(way.loss > 0) | (way.wheeling > 0) | (least > 0)] = 0
             for total in (total for total in self.case.totals if _asks_for_gross_flow(total, line)):
                 idle[np.ix_(~np.isnan(total.values), self.case.time.hours_in(total.season) > 0)] = 0
             flows[line] = there - idle, back - idle

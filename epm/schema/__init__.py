@@ -70,7 +70,11 @@ STEP_SHEETS = tuple(sheet for sheet in SHEETS if STAMP in sheet.columns)
 # were made for the first release must keep opening.
 STRICT_SHEETS = (
     trade.LINE_OUTAGES,
+    trade.WHEELING_CHARGES,
+    trade.LINE_GROUPS,
+    trade.LINE_GROUP_LIMITS,
     trade.NET_IMPORT_LIMITS,
+    trade.IMPORT_CONTRACTS,
     policies.ZONAL_RESERVE,
     policies.FIRM_TRANSFERS,
     policies.ZONAL_CREDITS,

@@ -35,6 +35,7 @@ class Names(StrEnum):
     PLANT = "plant"
     PROFILE = "profile"
     LINE = "line"
+    LINE_GROUP = "line group"
     EXTERNAL_ZONE = "external zone"
     ASSET = "asset"  # plants and lines together
     CARRIER = "carrier"

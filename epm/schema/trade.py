@@ -1,15 +1,35 @@
 """The sheets of trade: lines between zones, and markets outside the study."""
 
 from epm.schema.assets import BUILDING, CAPACITY, DATES, INVESTMENT, STATUS
-from epm.schema.columns import AREA, NONE, POWER, SEASON, STEP, Names, Sheet, choice, number, reference, share, text
+from epm.schema.columns import (
+    AREA,
+    LARGE_SHARE,
+    NONE,
+    POWER,
+    SEASON,
+    SMALL_SHARE,
+    STEP,
+    Names,
+    Sheet,
+    choice,
+    flag,
+    number,
+    reference,
+    share,
+    text,
+    year,
+)
 
 _FROM = reference(Names.ZONE, "The zone at one end.", name="From", required=True)
 _TO = reference(Names.ZONE, "The zone at the other end.", name="To", required=True)
 _LOSS = share("Loss", "The share of the power sent that does not arrive.", default=0, most=0.99, usual=(0.001, 0.3))
+_WHEELING = number(
+    "Wheeling charge", "$/MWh", "What the receiving zone pays for each MWh that is sent.", default=0, usual=(0.05, 200)
+)
 
 LINES = Sheet(
     "Lines",
-    "Lines and pipes between zones. Each serves both directions, and each end pays half of its cost.",
+    "Lines and pipes between zones. Each end pays half of a line's cost.",
     (
         text("Line", "The line's name.", required=True, defines=Names.LINE, aliases=("Name",)),
         _FROM,
@@ -43,6 +63,8 @@ LINES = Sheet(
             blank="its flow is controlled",
             positive=True,
         ),
+        flag("One way", "Whether it sends only from From to To. It then gives reserve only to To.", default=False),
+        _WHEELING,
     ),
     keys=("line",),
     aliases=("Transmission",),
@@ -74,6 +96,39 @@ LINE_OUTAGES = Sheet(
     "A direction's row overrides a season's. The last value continues in later years, so type 0 when an outage ends.",
     (*_DIRECTION, SEASON),
     value=share("Outage", "The share by which the limit is lowered in every step.", most=1),
+    from_first_year=True,
+)
+
+WHEELING_CHARGES = Sheet(
+    "Wheeling charges",
+    "Wheeling charges that change with the direction or year. They replace Wheeling charge from their first year.",
+    _DIRECTION,
+    value=_WHEELING.but(default=None),
+)
+
+LINE_GROUPS = Sheet(
+    "Line groups",
+    "Power lines that have a joint limit, as an interface or a corridor does. Each row adds one line to a group.",
+    (
+        text("Line group", "The group's name.", required=True, defines=Names.LINE_GROUP, aliases=("Interface",)),
+        reference(Names.LINE, "A line of the group.", required=True),
+        _FROM.but(help="The end of the line that sends when the group's flow is forward."),
+    ),
+    keys=("line_group", "line"),
+)
+
+FORWARD, REVERSE = "forward", "reverse"
+
+LINE_GROUP_LIMITS = Sheet(
+    "Line group limits",
+    "Limits on the net flow of a group of lines in every step, which also cap the firm capacity of those lines. "
+    "A direction's row overrides a season's.",
+    (
+        reference(Names.LINE_GROUP, "The group.", required=True, aliases=("Interface",)),
+        choice("Direction", (FORWARD, REVERSE), "The direction that is limited.", blank="both directions"),
+        SEASON,
+    ),
+    value=number("Limit", "MW", "The most power sent, less what is sent the other way, before losses.", words=NONE),
     from_first_year=True,
 )
 
@@ -116,9 +171,62 @@ EXTERNAL_PRICES = Sheet(
     across=Names.EXTERNAL_ZONE,
 )
 
+IMPORT_CONTRACTS = Sheet(
+    "Import contracts",
+    "Contracts to buy power from outside the study. What is taken counts as an external import.",
+    (
+        text("Contract", "The contract's name.", required=True, aliases=("Name",)),
+        reference(Names.ZONE, "The zone that receives the power, and pays for it.", required=True),
+        STATUS.but(
+            help="existing or committed is signed. candidate is signed if that lowers the cost, and then holds to its "
+            "Last year. excluded is left out."
+        ),
+        number("Capacity", "MW", "The power delivered. For a candidate, the most that may be signed.", required=True),
+        DATES[0].but(help="The first year in which it holds, or may be signed.", aliases=("First year",)),
+        year("Last year", "The last year in which it holds.", blank="to the end"),
+        number("Price", "$/MWh", "What is paid for the energy taken.", required=True, aliases=("Energy price",)),
+        number(
+            "Capacity charge",
+            "$/MW-year",
+            "What is paid for the contracted capacity, whether or not it is used.",
+            default=0,
+            usual=(1000, 2e6),
+            aliases=("Capacity payment",),
+        ),
+        share(
+            "Firm share",
+            "The share of Capacity that counts towards a planning reserve.",
+            default=0,
+            most=1,
+            usual=LARGE_SHARE,
+            aliases=("Capacity credit",),
+        ),
+        share(
+            "Take or pay",
+            "The energy that is paid for each year in any case, as a share of taking the full Capacity in every hour.",
+            default=0,
+            most=1,
+        ),
+        number("Untaken price", "$/MWh", "What is paid for such energy that is not taken.", blank="its Price"),
+        share(
+            "Outage rate", "The share of the time in which it cannot deliver.", default=0, most=0.99, usual=SMALL_SHARE
+        ),
+        number(
+            "Unit size",
+            "MW",
+            "The variants mip-build and mip sign a candidate only in blocks of this size. For all or nothing, type "
+            "its Capacity.",
+            blank="any amount",
+            positive=True,
+        ),
+        year("Last start year", "The last year in which a candidate may be signed.", blank="any"),
+    ),
+    keys=("contract",),
+)
+
 TRADE_SHARES = Sheet(
     "Trade shares",
-    "Limits on external trade, as a share of demand.",
+    "Limits on external trade, import contracts included, as a share of demand.",
     (*AREA, _IN_OR_OUT, choice("Window", ("year", "step"), "Over the year, or in every step.", default="year")),
     value=share("Share", "The most external trade, as a share of demand.", words=NONE),
     from_first_year=True,

@@ -7,11 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from epm.case import Case
+from epm.case import Case, constraints
 from epm.case.costs import Cost, CostComponent
 from epm.case.fields import ByPeriod
 from epm.case.names import TotalLimit
 from epm.case.plants import Plant
+from epm.case.policies import ImportContract
 from epm.case.time import Array
 from epm.case.totals import Measure, Quantity, Total
 from epm.features.contracts import EXISTING_DEBT, FUEL_CONTRACTS, POWER_CONTRACTS, TRADE_CONTRACTS
@@ -19,6 +20,7 @@ from epm.inputs.base.rows import Row
 from epm.inputs.resolve.excluded import excluded_under
 from epm.inputs.resolve.groups import Group, groups_of, size_terms
 from epm.inputs.resolve.scope import Scope
+from epm.schema.trade import IMPORT_CONTRACTS
 
 FUEL_CONTRACT = TotalLimit("fuel_contract")
 r"""The plants under a fuel contract burn at least its yearly quantity, or the rest is paid for as Take-or-pay.
@@ -74,6 +76,11 @@ def resolve(scope: Scope, case: Case) -> Iterator[Total | CapacityPayment | Debt
         yield CapacityPayment(plant.asset.key, holds * scope.default(row, "capacity_payment"))
         if share := scope.default(row, "take_or_pay"):
             yield _take_or_pay(Group(scope, case, row, case.zones[plant.zone]), plant, holds, share)
+    for contract in case.import_contracts:
+        yield CapacityPayment(contract.asset.key, contract.capacity_charge)
+        if contract.take_or_pay.any():
+            row = scope.named(IMPORT_CONTRACTS)[contract.name]
+            yield _import_take_or_pay(Group(scope, case, row, case.zones[contract.zone]), contract)
     yield from _trade_contracts(scope, case)
     countries = {area.country for area in scope.zones.values()}
     system = countries.pop() if len(countries) == 1 else ""
@@ -109,6 +116,21 @@ def _take_or_pay(group: Group, plant: Plant, holds: Array, share: float) -> Tota
         allowance={quantity: hours * values for quantity, values in due.items()},
         missed=TAKE_OR_PAY,
         price=holds * (max(plant.variable_om, 0) if price is None else price),
+    )
+
+
+def _import_take_or_pay(group: Group, contract: ImportContract) -> Total:
+    """Requires a share of the contracted energy to be taken, or else paid for."""
+    hours = contract.take_or_pay * group.case.time.weight.sum()
+    return group.total(
+        constraints.IMPORT_CONTRACT,
+        "MWh",
+        ">=",
+        np.where(hours * contract.limit.max(axis=1), 0, math.nan),
+        {Quantity(Measure.TRADE, contract.key): group.scope.constant(1)},
+        allowance={Quantity(Measure.CAPACITY, contract.asset.key): hours},
+        missed=TAKE_OR_PAY,
+        price=contract.untaken_price,
     )
 
 

@@ -8,6 +8,7 @@ from epm.features.contracts import FUEL_CONTRACTS, POWER_CONTRACTS
 from epm.features.contracts.inputs import TAKE_OR_PAY, CapacityPayment, Debt
 from epm.results.frames import Tables
 from epm.results.operation import Operation
+from epm.schema.trade import IMPORT_CONTRACTS
 
 _MUCH_UNTAKEN = 0.25  # as a share of all that is paid
 
@@ -22,7 +23,8 @@ def earnings(operation: Operation) -> list[tuple[Quantity, Array]]:
 
 def warnings(tables: Tables) -> Iterator[str]:
     costs, limits = tables["Costs"], tables["Limits"]
-    contracts = limits[limits["Rule"].isin([FUEL_CONTRACTS.name, POWER_CONTRACTS.name]) & (limits["Missed by"] > 0)]
+    sheets = [FUEL_CONTRACTS.name, POWER_CONTRACTS.name, IMPORT_CONTRACTS.name]
+    contracts = limits[limits["Rule"].isin(sheets) & (limits["Missed by"] > 0)]
     if contracts.empty:
         return
     paid = costs[costs["Kind"] == "cost"].set_index("Component").filter(like="Discounted").iloc[:, 0].clip(lower=0)

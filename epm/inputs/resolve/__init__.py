@@ -25,6 +25,8 @@ from epm.inputs.resolve.excluded import exclude_dependents
 from epm.inputs.resolve.fuel_tiers import fuel_tiers
 from epm.inputs.resolve.fuels import Fuels
 from epm.inputs.resolve.hydro import check_reservoirs, least_outputs, with_reservoirs
+from epm.inputs.resolve.import_contracts import resolve_import_contracts
+from epm.inputs.resolve.line_groups import resolve_line_groups, warn_of_grouped_reserve
 from epm.inputs.resolve.observed import observed_energy, observed_prices
 from epm.inputs.resolve.own_limits import own_limits
 from epm.inputs.resolve.peakers import with_gaps_filled
@@ -80,6 +82,7 @@ def resolve(tables: Tables, source: Path | None, quick: QuickRun, with_advice: b
     check_unlimited(scope, case)
     if with_advice and not report.has_errors:  # a plant whose row is refused is missing
         check_supply(scope, case)
+        warn_of_grouped_reserve(scope, case)
         check_defaults(scope, case)
     cut_down = quick.described(case.time, list(zones))
     if quick.zones is not None and report.has_errors:
@@ -111,7 +114,8 @@ def _system(scope: Scope) -> Case:
         carbon_price={zone: prices.of_carbon(zone) for zone in scope.zones},
         lines=lines,
         minimum_flows=resolve_minimum_flows(scope, lines),
-        markets=resolve_markets(scope),
+        line_groups=resolve_line_groups(scope, lines),
+        markets=(*resolve_markets(scope), *resolve_import_contracts(scope)),
         step_trade_shares=policies.resolve_step_trade_shares(scope),
         planning_reserve=policies.resolve_reserves(scope, PLANNING_RESERVE),
         spinning_reserve=policies.resolve_reserves(scope, SPINNING_RESERVE),

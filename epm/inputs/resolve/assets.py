@@ -47,11 +47,11 @@ def resolve_asset(
         costs = _costs(cells, rates, life, lead_time, trend)
         if status == cells.row.values["status"] == "candidate":  # a part cannot wait, if its whole is given
             ready = ready_year(scope.tables, lead_time)
-        vintages = _new_vintages(cells, status, (max(start, ready), retirement), size, costs, lasts)
+        vintages = new_vintages(cells, status, (max(start, ready), retirement), size, costs, lasts)
     for key in ("build_limit", "last_start_year") if status != "candidate" else ():
         cells.unused(key, "The asset is not a candidate.")
     if scope.settings.lives == "calendar years":
-        vintages = [_by_calendar_years(scope, vintage) for vintage in vintages]
+        vintages = [by_calendar_years(scope, vintage) for vintage in vintages]
 
     whole = cells["whole_units"] if cells.given("whole_units") or not cells.given("unit_size") else True
     if whole and cells.missing("unit_size"):
@@ -147,7 +147,7 @@ def _zone_rate(cells: Cells, zone: str) -> float:
     return rate
 
 
-def _new_vintages(
+def new_vintages(
     cells: Cells,
     status: str,
     dates: tuple[float, float],
@@ -191,7 +191,7 @@ def _new_vintages(
     ]
 
 
-def _by_calendar_years(scope: Scope, vintage: Vintage) -> Vintage:
+def by_calendar_years(scope: Scope, vintage: Vintage) -> Vintage:
     """Fit a vintage to the periods, with the shares of its first and last period that it misses."""
 
     def cut(year: float, rate: float) -> tuple[Period | None, float]:

@@ -16,7 +16,7 @@ from epm.schema.columns import find_column
 from epm.schema.settings import SETTING_ROWS, SETTINGS
 from epm.schema.system import DEMAND, DEMAND_BY_STEP
 from epm.schema.technologies import UNIT_SHEETS
-from epm.schema.trade import LINE_LIMITS, LINE_OUTAGES, MINIMUM_FLOWS
+from epm.schema.trade import IMPORT_CONTRACTS, LINE_GROUP_LIMITS, LINE_LIMITS, LINE_OUTAGES, MINIMUM_FLOWS
 
 _COLUMNS = {key for relaxation in relaxations().values() for key in relaxation.columns} | {
     "reserve_share",
@@ -42,13 +42,15 @@ def places_of(tables: Tables) -> Places:
     for row in (each for sheet in UNIT_SHEETS for each in tables[sheet].usable):
         for key in (key for key in _COLUMNS if (_TECHNOLOGY, row.get("technology"), key) in cells):
             cells.setdefault((ASSET, name_of(row), key), cells[_TECHNOLOGY, row.get("technology"), key])
-    excluded = map(name_of, filter(is_excluded, asset_rows(tables)))
-    return Places(cells, _by_line(tables[LINE_LIMITS]), frozenset(excluded), _by_line(tables[LINE_OUTAGES]))
+    excluded = map(name_of, filter(is_excluded, (*asset_rows(tables), *tables[IMPORT_CONTRACTS].usable)))
+    limits, outages, groups = (_by_line(tables[sheet]) for sheet in (LINE_LIMITS, LINE_OUTAGES, LINE_GROUP_LIMITS))
+    return Places(cells, limits, frozenset(excluded), outages, groups)
 
 
 def _by_line(table: Table) -> LineRows:
+    name, way, season = table.sheet.keys
     return {
-        (row.values["line"], row.get("from"), row.get("season")): (row.source, min(year or 0 for year in row.spread))
+        (row.values[name], row.get(way), row.get(season)): (row.source, min(year or 0 for year in row.spread))
         for row in table.usable
         if row.spread
     }
@@ -56,7 +58,7 @@ def _by_line(table: Table) -> LineRows:
 
 def _in(row: Row) -> Iterator[_Entry]:
     sheet, values = row.table.sheet, row.values
-    name = next((values[key] for key in ("plant", "store", "converter", "line") if key in values), None)
+    name = next((values[key] for key in ("plant", "store", "converter", "line", "contract") if key in values), None)
     owner = (ASSET, name) if name else (_TECHNOLOGY, values.get("technology", ""))
     if sheet is SETTINGS and (column := find_column(SETTING_ROWS, values.get("setting", ""))):
         yield (SETTING, column.key, "value"), row.at("value")

@@ -23,9 +23,8 @@ from epm.schema.columns import POWER, Sheet
 def resolve_lines(scope: Scope) -> tuple[Line, ...]:
     """Make every line that is not excluded, with its limits, losses and outages in each direction."""
     rows = scope.named(trade.LINES)
-    limits, losses, outages = (
-        _by_line(scope, sheet, rows) for sheet in (trade.LINE_LIMITS, trade.LINE_LOSSES, trade.LINE_OUTAGES)
-    )
+    sheets = trade.LINE_LIMITS, trade.LINE_LOSSES, trade.LINE_OUTAGES, trade.WHEELING_CHARGES
+    by_sheet = [_by_line(scope, sheet, rows) for sheet in sheets]
     lines = []
     for name, row in rows.items():
         if row.values["from"] == row.values["to"]:
@@ -33,7 +32,7 @@ def resolve_lines(scope: Scope) -> tuple[Line, ...]:
         elif row.values["status"] == "excluded":
             scope.report.applied(row, "It is excluded, and left out.")
         else:
-            lines.append(_line(Cells(scope, _with_capex_by_km(scope, row)), limits[name], losses[name], outages[name]))
+            lines.append(_line(Cells(scope, _with_capex_by_km(scope, row)), *(own[name] for own in by_sheet)))
     if all(line.asset.ceiling == math.inf and not line.asset.integer_unit for line in lines if line.reactance):
         return tuple(replace(line, is_in_layout=bool(line.reactance)) for line in lines)
     return tuple(lines)
@@ -59,6 +58,9 @@ def _by_line(scope: Scope, sheet: Sheet, lines: Mapping[str, Row]) -> dict[str, 
         ends = lines[name].values["from"], lines[name].values["to"]
         if sender not in (None, *ends):
             scope.report.error(row.at("from"), f"{name} does not end in {sender}.", f"Name {ends[0]} or {ends[1]}.")
+        elif sender == ends[1] and lines[name].get("one_way"):
+            message = f"{name} is one-way, and sends nothing from {sender}."
+            scope.report.warning(row.at("from"), message, "Remove the row, which has no effect, or clear One way.")
         elif sheet is trade.LINE_LIMITS and lines[name].values["status"] == "candidate":
             message = f"{name} is a candidate, whose limit is what is built."
             scope.report.error(row.at("line"), message, "Remove the row.")
@@ -84,12 +86,18 @@ def _warn_of_lost_outages(scope: Scope, outages: list[Row], sender: str, out: Ar
             )
 
 
-def _line(cells: Cells, limits: list[Row], losses: list[Row], outages: list[Row]) -> Line:
+def _line(cells: Cells, limits: list[Row], losses: list[Row], outages: list[Row], charges: list[Row]) -> Line:
     scope, row = cells.scope, cells.row
     ends, status = (row.values["from"], row.values["to"]), row.values["status"]
     size = cells["capacity"] if status == "candidate" else row.get("capacity")
+    is_one_way = row.get("one_way", False)
+    if is_one_way and "reactance" in row.values:
+        message = f"{cells.name} has a reactance, so the grid decides which way its power flows."
+        cells.error("one_way", message, "Clear One way or Reactance.")
 
     def limit(sender: str, season: str) -> Array:
+        if is_one_way and sender == ends[1]:
+            return scope.constant(0)
         values = scope.layered(size, _covering(limits, sender, season))
         if values is None and "capacity" not in row.refused:
             message = f"{cells.name} is {status}, but has no capacity."
@@ -97,7 +105,8 @@ def _line(cells: Cells, limits: list[Row], losses: list[Row], outages: list[Row]
             cells.error("capacity", message, remedy)
         return scope.constant(0) if values is None else values
 
-    ratings = [np.ones((len(scope.periods), len(scope.time.seasons)))] * 2
+    full = np.ones((len(scope.periods), len(scope.time.seasons)))
+    ratings = [full, np.zeros_like(full) if is_one_way else full]
     if status != "candidate":
         sent = [np.array([limit(sender, season) for season in scope.time.seasons]).T for sender in ends]
         size = float(np.max(sent))
@@ -108,7 +117,8 @@ def _line(cells: Cells, limits: list[Row], losses: list[Row], outages: list[Row]
         loss = scope.layered(row.get("loss") if rows else cells["loss"], rows)
         out = np.array([scope.layered(0, _covering(outages, ends[at], season)) for season in scope.time.seasons]).T
         _warn_of_lost_outages(scope, outages, ends[at], out)
-        return Direction(ends[at], ends[1 - at], ratings[at] * (1 - out), np.asarray(loss), ratings[at])
+        charge = np.asarray(scope.layered(row.get("wheeling_charge", 0), _covering(charges, ends[at])))
+        return Direction(ends[at], ends[1 - at], ratings[at] * (1 - out), np.asarray(loss), ratings[at], charge)
 
     asset = resolve_asset(cells, AssetKind.LINE, ends, status, size)
     directions, carrier = (direction(0), direction(1)), row.get("carrier", POWER)
@@ -121,7 +131,8 @@ def _line(cells: Cells, limits: list[Row], losses: list[Row], outages: list[Row]
     if not holds_reserve:
         cells.unused("reserve_credit", "It gives no spinning reserve.")
     reserve_credit = cells["reserve_credit"] if holds_reserve else 1.0
-    line = Line(asset, directions, credit, carrier, row.get("reactance", 0.0), reserve_credit=reserve_credit)
+    reactance = row.get("reactance", 0.0)
+    line = Line(asset, directions, credit, carrier, reactance, reserve_credit=reserve_credit, is_one_way=is_one_way)
     if any(map(line.is_switched, scope.periods)) and not math.isclose(asset.integer_unit or 0, asset.ceiling):
         cells.error(
             "unit_size",

@@ -58,8 +58,11 @@ def _transfers(scope: Scope, case: Case) -> Iterator[FirmTransfer]:
         if line.carrier != POWER:
             scope.report.error(row.at("line"), f"{line.name} carries no power.", "Name a power line.")
             continue
-        ways = tuple((way.sender, way.receiver) for way in line.directions if row.get("from") in (None, way.sender))
-        if not ways:
+        ways = tuple((way.sender, way.receiver) for way in line.open_ways if row.get("from") in (None, way.sender))
+        if not ways and row.values["from"] in line.asset.zones:
+            message = f"{line.name} is one-way, so {row.values['from']} cannot lend over it."
+            scope.report.error(row.at("from"), message, "Remove the row, or clear One way.")
+        elif not ways:
             ends = " or ".join(line.asset.zones)
             scope.report.error(row.at("from"), f"{line.name} does not end in {row.values['from']}.", f"Name {ends}.")
         limit = np.where(limit >= UNLIMITED_POWER, np.minimum(limit, line.asset.ceiling), limit)

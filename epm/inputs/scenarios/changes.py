@@ -11,9 +11,9 @@ from epm.inputs.tables import Tables
 from epm.schema.columns import Names, Sheet, label_key
 from epm.schema.system import ZONES
 from epm.schema.technologies import TECHNOLOGIES, UNIT_SHEETS
-from epm.schema.trade import LINES
+from epm.schema.trade import IMPORT_CONTRACTS, LINES
 
-ASSET_SHEETS = (*UNIT_SHEETS, LINES)
+ASSET_SHEETS = (*UNIT_SHEETS, LINES, IMPORT_CONTRACTS)
 FILTERS = ("name", "technology", "fuel", "country", "zone", "status")
 _NAMED = (Names.PLANT, Names.LINE, Names.ASSET, Names.PRODUCT, Names.CARRIER, Names.POLLUTANT, Names.EXTERNAL_ZONE)
 

@@ -13,6 +13,7 @@ _OVERRIDES = (
     (assets.PLANTS, "availability", assets.AVAILABILITY),
     (trade.LINES, "capacity", trade.LINE_LIMITS),
     (trade.LINES, "loss", trade.LINE_LOSSES),
+    (trade.LINES, "wheeling_charge", trade.WHEELING_CHARGES),
 )
 
 

@@ -1,5 +1,7 @@
 r"""Zones buy from, and sell to, markets outside the study at given prices.
 
+An import contract is such a market, and its capacity is an asset with no capex.
+
 Cost "External imports": $\sum_{z,t} \sum_{j \in \mathcal J^{im}_z} h_t \mathrm{price} \cdot x_{j,t}$ EPM (10)
 Cost "External exports": $- \sum_{z,t} \sum_{j \in \mathcal J^{ex}_z} h_t \mathrm{price} \cdot x_{j,t}$ EPM (10)
 """

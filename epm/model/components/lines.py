@@ -1,7 +1,13 @@
-"""A line carries power between two zones, with a flow in each direction. The receiving zone bears the losses."""
+r"""A line carries power between two zones, with a flow in each direction. A one-way line has a rating of 0 in reverse.
+
+The receiving zone bears the losses, and pays the wheeling charge on what is sent.
+
+Cost "Wheeling": $\sum_{l,z,t} h_t \mathrm{price} \cdot F_{l,z,t}$
+"""
 
 from collections import defaultdict
 
+from epm.case.costs import Cost
 from epm.model.block import Block, Flow, in_step
 from epm.model.expressions import Steps, Term
 from epm.model.network import flows
@@ -25,6 +31,8 @@ def add_to_block(block: Block) -> None:
         flow = block.shared(flows)[line.name, way.sender]
         balance[line.carrier, way.sender].append(Flow(flow, -1))
         balance[line.carrier, way.receiver].append(Flow(flow, 1 - float(way.loss[at])))
+        if charge := float(way.wheeling[at]):
+            block.pay(Cost.WHEELING, way.receiver, block.energy([Flow(flow, charge)]))
         if line.carrier != POWER:
             continue
         sent[way.sender, way.receiver].append(Flow(flow))

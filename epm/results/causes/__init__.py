@@ -52,6 +52,7 @@ def unserved(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
         nearby = (unit for unit in asked.plants if unit.zone in region.zones)
         candidates = [candidate(unit) for unit in nearby if unit.asset.status == "candidate"]
         candidates += (Candidate(line.asset) for line in asked.lines if _leads_into(line, region))
+        candidates += (Candidate(each.asset) for each in asked.import_contracts if each.zone in region.zones)
         yield from why_not_built(shortfall, candidates, "No candidate could supply this zone.")
 
     fact = f"It is short by up to {megawatts(missed[period.index][steps].max())}, for {weight @ steps:,.0f} h a year."
@@ -291,7 +292,7 @@ def policy_of(policies: Iterable[AnyPolicy], row: Any) -> AnyPolicy:
 
 def _leads_into(line: Line, area: Area) -> bool:
     """Whether a power line ends in the area. A line within it counts, since it may relieve a full one."""
-    return line.carrier == POWER and any(way.receiver in area.zones for way in line.directions)
+    return line.carrier == POWER and any(way.receiver in area.zones for way in line.open_ways)
 
 
 def installed_plants(operation: Operation, area: Area, period: Period) -> list[Plant]:

@@ -1,7 +1,7 @@
 """Explains why installed plants and lines give no more in a shortage, or no less in a surplus."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import reduce
 
 import numpy as np
@@ -10,11 +10,13 @@ from numpy.typing import NDArray
 from epm.case import Case, constraints
 from epm.case.assets import Direction, Line
 from epm.case.constraints import LINE_LIMIT, TRADE_LIMIT
+from epm.case.line_groups import LineGroup
 from epm.case.places import ASSET, in_brackets
 from epm.case.plants import Burn, Plant
 from epm.case.policies import Area, Market, Policy, in_force
 from epm.case.time import Array
 from epm.case.totals import Measure, Quantity
+from epm.results import line_groups
 from epm.results.carriers import price_in
 from epm.results.causes.evidence import NEAR_ZERO, PLANTS_LIMITED, Reason, Shortfall, Suspect, burning, only
 from epm.results.operation import Operation
@@ -197,6 +199,9 @@ def ways_in(shortfall: Shortfall, zone: str, steps: Steps) -> tuple[Area, list[R
         for line, way in ways_into[receiver]:
             if way.sender in region or operation.capacity[line.asset][at] <= NEAR_ZERO:
                 continue
+            if way not in line.open_ways:
+                reasons += _why_closed(shortfall, line, way, steps)
+                continue
             side = line.directions.index(way)
             is_full = (operation.limit(line, way) - operation.flows[line][side])[at] <= NEAR_ZERO
             reasons += _why_no_more_is_sent(shortfall, line, way, steps & is_full, steps & ~is_full)
@@ -206,6 +211,31 @@ def ways_in(shortfall: Shortfall, zone: str, steps: Steps) -> tuple[Area, list[R
         if market.zone in region and market.sign > 0 and market.limit[at][steps].any():
             reasons += _why_no_more_is_bought(shortfall, market, steps & (market.limit[at] > 0))
     return Area(tuple(region)), reasons
+
+
+def _why_closed(shortfall: Shortfall, line: Line, way: Direction, steps: Steps) -> list[Reason]:
+    """Names a one-way line that leads away from the shortage, if its far end has much cheaper power."""
+    leaving, arriving = (shortfall.operation.prices[z][shortfall.period.index] for z in (way.sender, way.receiver))
+    has_spare = (leaving < _MOSTLY * arriving)[steps].any()
+    return [(line.name, "These lines send only the other way")] if has_spare else []
+
+
+def _full_groups(shortfall: Shortfall, line: Line, way: Direction, steps: Steps) -> Iterator[Suspect]:
+    operation, period = shortfall.operation, shortfall.period
+    case, at = operation.case, period.index
+    for group in (group for group in case.line_groups if group.counts(line, way)):
+        if (full := steps & line_groups.is_full(operation, group)[at]).any():
+            seasons = [case.time.seasons[season] for season in np.unique(case.time.season_of[full])]
+            is_likely = bool(line_groups.step_prices(operation, group)[at][full].max() > 0)
+            yield group_suspect(shortfall, group, seasons, constraints.LINE_GROUP_LIMIT)._replace(is_likely=is_likely)
+
+
+def group_suspect(shortfall: Shortfall, group: LineGroup, seasons: Sequence[str], constraint: str, *of: str) -> Suspect:
+    """Makes a suspect of a line group's limit in these seasons. `of` is the rest of the constraint's key."""
+    cells = shortfall.operation.case.places.group_limit(*group.key, [shortfall.period.year], seasons)
+    named = group.name + in_brackets(cells)
+    reason = named, "These line groups are at their limit"
+    return Suspect(f"the limit of {named}", reason, only(constraint, *group.key, *of))
 
 
 def _why_no_more_is_sent(
@@ -219,6 +249,7 @@ def _why_no_more_is_sent(
     is_wanted = has_spare & (arriving > _MOSTLY * lost_load)
     limits = evidence.limits_on([Quantity(Measure.FLOW, (line.name, way.sender))], [period])
     suspects = [evidence.suspect(total, period, line.name, "These lines are limited by {limit}") for total in limits]
+    suspects += _full_groups(shortfall, line, way, full | with_room)
     if full.any():
         seasons = np.unique(case.time.season_of[full])
         when = [period.year], [case.time.seasons[season] for season in seasons]
@@ -238,8 +269,11 @@ def _why_no_more_is_sent(
             reason = named, "These lines have an outage"
             suspects.append(Suspect(f"the outage of {named}", reason, subjects, is_likely))
     reasons = shortfall.reasons(suspects, None) or []
+    delivered = (leaving + way.wheeling[at]) / (1 - way.loss[at])
     if with_room.any() and not has_spare[with_room].any():
         reasons.append((way.sender, "These zones have no power to spare"))
+    elif with_room.any() and (delivered >= lost_load)[with_room & has_spare].all():
+        reasons.append((line.name, f"Wheeling on these lines makes power cost more than the {shortfall.penalty}"))
     elif with_room.any() and line.reactance and not limits:
         reasons.append((way.sender, "These zones have no power to spare, or loop flows limit their exports"))
     return reasons

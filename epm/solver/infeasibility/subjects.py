@@ -16,6 +16,8 @@ _BY_PERIOD = (
     constraints.ZONAL_RESERVE,
     constraints.FIRM_TRANSFER,
     constraints.MAINTENANCE,
+    constraints.LINE_GROUP_FIRM,
+    constraints.LINE_GROUP_LOANS,
     constraints.LEAST_DURATION,
     constraints.MOST_DURATION,
     *PROJECT_LINKS,

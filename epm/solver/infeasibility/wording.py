@@ -179,6 +179,8 @@ class Wording:
             return policy.subject or policy.area.name
         if subject.constraint == TRADE_LIMIT:
             return trade_name(*subject.names)
+        if subject.constraint in constraints.LINE_GROUPS:
+            return ", ".join(subject.names[:2])
         if pair := _PAIRS.get(subject.constraint):
             first, second = subject.names[-2:]
             return pair.format(first=first, second=second) if second else first
@@ -196,10 +198,13 @@ class Wording:
         if subject.constraint in (*_CARRIER_BALANCES, constraints.MINIMUM_FLOW):
             return in_brackets(places.of(ZONE, self._whose(subject, ()), *columns))
         if subject.constraint == TRADE_LIMIT:
-            return in_brackets([EXTERNAL_TRADE.name])
+            is_contract = (AssetKind.CONTRACT, subject.names[1]) in self.case.assets
+            return in_brackets(places.of(ASSET, subject.names[1], "capacity") if is_contract else [EXTERNAL_TRADE.name])
         if subject.constraint == LINE_LIMIT:
             way = subject.names[0], subject.names[1], years, self.case.time.seasons
             return in_brackets(places.limit(*way) + places.outage(*way))
+        if subject.constraint in constraints.LINE_GROUPS:
+            return in_brackets(places.group_limit(subject.names[0], subject.names[1], years, self.case.time.seasons))
         if subject.constraint in PROJECT_LINKS:
             links = self.case.project_links
             return in_brackets([link.source for link in links if (link.project[1], link.other[1]) == subject.names])

@@ -1,0 +1,98 @@
+"""The sheet Import contracts."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from epm.case.assets import UNLIMITED_POWER, Asset, AssetKind, Vintage
+from epm.case.policies import ImportContract
+from epm.case.time import Array
+from epm.inputs.resolve.assets import by_calendar_years, new_vintages
+from epm.inputs.resolve.cells import Cells
+from epm.inputs.resolve.date_checks import check_dates
+from epm.inputs.resolve.excluded import is_excluded
+from epm.inputs.resolve.scope import Scope
+from epm.schema.columns import Names, label_key
+from epm.schema.policies import PLANNING_RESERVE, ZONAL_RESERVE
+from epm.schema.trade import IMPORT_CONTRACTS
+
+
+def resolve_import_contracts(scope: Scope) -> Iterator[ImportContract]:
+    """Make every contract that is not excluded."""
+    for row in scope.rows(IMPORT_CONTRACTS):
+        cells = Cells(scope, row)
+        _check(cells)
+        if is_excluded(row):
+            scope.report.applied(row, "It is excluded, and left out.")
+        else:
+            yield _contract(cells)
+
+
+def _check(cells: Cells) -> None:
+    scope, row, name = cells.scope, cells.row, cells.name
+    for names in (Names.PLANT, Names.LINE, Names.EXTERNAL_ZONE):
+        if label_key(name) in scope.tables.names[names]:
+            cells.error("contract", f"The contract has the same name as the {names} {name}.", "Rename one of them.")
+    if row.values["capacity"] >= UNLIMITED_POWER:
+        remedy = "Give the MW that are contracted. For imports with no limit, use External trade."
+        cells.error("capacity", f"{name} has an unlimited Capacity.", remedy)
+    if row.get("last_year", math.inf) < row.get("start_year", 0):
+        cells.error("last_year", f"{name} ends before it starts.", "Fix one of the two years.")
+
+
+def _contract(cells: Cells) -> ImportContract:
+    scope, row, asset = cells.scope, cells.row, _asset(cells)
+
+    def by_period(key: str) -> Array:
+        return scope.constant(cells[key])
+
+    price, in_service, take = by_period("price"), 1 - by_period("outage_rate"), by_period("take_or_pay")
+    if (take > in_service + 1e-9).any():
+        message = f"With its Outage rate, {cells.name} cannot deliver this much, and is paid for the rest."
+        cells.warning("take_or_pay", message, "Lower the share.")
+    if not take.any():
+        cells.unused("untaken_price", "There is no Take or pay.")
+    if cells.missing("firm_share") and (scope.rows(PLANNING_RESERVE) or scope.rows(ZONAL_RESERVE)):
+        message = f"{cells.name} has no Firm share, so it counts for nothing in the planning reserve."
+        cells.warning("firm_share", message, "Fill it in. Type 0 if the supply is not firm.")
+    steps = np.ones(len(scope.time))
+    contract = ImportContract(
+        row.values["zone"],
+        cells.name,
+        "import",
+        limit=np.zeros((len(scope.periods), len(steps))),
+        price=np.outer(price, steps),
+        asset=asset,
+        in_service=in_service,
+        firm_share=by_period("firm_share"),
+        capacity_charge=by_period("capacity_charge"),
+        take_or_pay=take,
+        untaken_price=by_period("untaken_price") if cells.given("untaken_price") else price.clip(min=0),
+    )
+    return contract.with_asset(asset, scope.periods)
+
+
+def _asset(cells: Cells) -> Asset:
+    """Make the contracted capacity. It has no capex: its charge is a capacity payment."""
+    scope, status, size = cells.scope, cells["status"], cells["capacity"]
+    start, end = cells["start_year"] or -math.inf, (cells["last_year"] or math.inf) + 1
+    vintages = [Vintage(start, end, end, size)]
+    if status != "existing":
+        vintages = new_vintages(cells, status, (start, end), size, lambda _: (0.0, 0.0), None)
+    if scope.settings.lives == "calendar years":
+        vintages = [by_calendar_years(scope, vintage) for vintage in vintages]
+    for key in ("last_start_year", "unit_size") if status != "candidate" else ():
+        cells.unused(key, "The contract is not a candidate.")
+    unit = cells.row.get("unit_size") if status == "candidate" else None
+    kept = tuple(replace(vintage, paid_until=-math.inf) for vintage in vintages if size)
+    zones = (cells.row.values["zone"],)
+    asset = Asset(AssetKind.CONTRACT, cells.name, zones, "Import contract", status, kept, size, integer_unit=unit)
+    check_dates(cells, asset)
+    if size and start < end and not any(asset.bounds(period)[1] for period in scope.periods):
+        cells.useless("start_year", f"{cells.name} holds in no model year.", "Fix its years, or mark it excluded.")
+    if unit and unit > size:
+        message = f"{cells.name} cannot be signed in whole units: one is larger than its Capacity."
+        cells.warning("unit_size", message, "Lower Unit size.")
+    return asset
