@@ -112,7 +112,7 @@ def _declarations(module: ast.Module) -> Iterator[tuple[str, str, str]]:
 
 def _files_that_state(constant: str) -> list[Path]:
     """Finds the files that use a declared constraint, or that make the variable which `Block.within` limits by it."""
-    use = rf"\b{constant}\b(?! = )|\.within\(\s*variables\.{constant.removesuffix('_LIMIT')}\b"
+    use = rf"\b{constant}\b(?! = )|\.within\(\s*(?:variables\.)?{constant.removesuffix('_LIMIT')}\b"
     sources = _sources("epm/inputs/resolve", "epm/model", "epm/features")
     return [path for path, source in sources.items() if re.search(use, source)]
 
