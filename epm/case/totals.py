@@ -63,7 +63,7 @@ class Total(Policy, WeighsPlants):
     @property
     def is_planned(self) -> bool:
         """Whether the total limits only what is built, and not how it is operated."""
-        return all(quantity.measure.is_planned for quantity in (*self.terms, *self.allowance))
+        return self.years is None and all(each.measure.is_planned for each in (*self.terms, *self.allowance))
 
     def so_far(self, yearly: Array) -> Array:
         """Adds yearly amounts up to the end of each period, if the limit spans periods."""

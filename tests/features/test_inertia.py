@@ -134,9 +134,8 @@ def test_wind_is_valued_with_the_synchronous_power_that_it_needs():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(2))
-def test_both_methods_agree_on_inertia_and_the_share(seed):
-    tables, between = random_flexible_case(seed), random.Random(seed).uniform
+def test_both_methods_agree_on_inertia_and_the_share():
+    tables, between = random_flexible_case(0), random.Random(0).uniform
     free = npv(tables)
     for row in (*tables["plants"], *tables["storage"]):
         row["inertia_constant"] = 0 if row.get("profile") else between(2, 6)

@@ -106,6 +106,16 @@ def test_a_co2_budget_has_the_backstop():
     assert list(free["Limits"]["Missed by"]) == near([0, 0, 300_000])
 
 
+def test_a_budget_that_no_plant_falls_under_is_missed_only_once():
+    tables = case(10, plant("Clean", 10), years=SPANS, co2_budgets=[{"budget": -5000}])
+    assert solve(tables).costs == near({"CO2 backstop": 5000 * 300})
+
+
+def test_end_effects_do_not_extend_a_budget():
+    results = solve(with_budget(10 * M, settings={"discount_rate": 0.1, "end_effects": "for ever"}))
+    assert list(results["Limits"]["Reached"]) == near([1 * M, 5 * M, 10 * M])
+
+
 def test_a_budget_is_named_as_a_cause():
     tables = with_budget()
     tables["plants"].pop()
