@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from epm.audit.books import NEAR_ZERO, Books
+from epm.audit.firm_capacity import check_listed, firm_imports, firm_plants
 from epm.case.costs import Cost
 from epm.case.maintenance import lost_to_maintenance
 from epm.case.time import Array
@@ -36,10 +37,11 @@ def check_reserves(books: Books) -> None:
     case = books.case
     for margin in case.planning_reserve:
         area = margin.area
-        firm = sum(plant.capacity_credit * books.capacity_of(plant.asset) for plant in books.plants_in(area))
+        firm = firm_plants(books, area) + firm_imports(books, area)
         for line, way in case.ways:
             if way.receiver in area.zones and way.sender not in area.zones:
                 firm = firm + line.capacity_credit * way.full_rating.mean(axis=1) * books.capacity_of(line.asset)
+        check_listed(books, margin, firm)
         short = books.figures("Planning reserve", "Shortfall", "Country", "Zone")[area.country, area.zone]
         needed = (1 + margin.values) * case.peak_sent_out(area) + lost_to_maintenance(
             case, margin, books.on_maintenance
@@ -64,9 +66,10 @@ def check_zonal_reserve(books: Books) -> None:
         return
     margins = {margin.area.zone: margin.values for margin in case.zonal_reserve}
     loans = books.figures("Firm transfers", "Lent", "Line", "From")
-    own, lent, borrowed = (dict.fromkeys(case.zones, none) for _ in range(3))
-    for plant in case.plants:
-        own[plant.zone] = own[plant.zone] + case.zonal_credit(plant) * books.capacity_of(plant.asset)
+    lent, borrowed = (dict.fromkeys(case.zones, none) for _ in range(2))
+    own = {zone: firm_plants(books, area, True) + firm_imports(books, area) for zone, area in case.zones.items()}
+    for margin in case.zonal_reserve:
+        check_listed(books, margin, own[margin.area.zone])
     for transfer in case.firm_transfers:
         line, ends, limit = case.line_of(transfer), transfer.area.zones, np.nan_to_num(transfer.values)
         installed = books.capacity_of(line)

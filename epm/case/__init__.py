@@ -11,6 +11,7 @@ import numpy as np
 from epm.case.assets import UNLIMITED_POWER, Asset, AssetKind, Direction, Line, Vintage
 from epm.case.conditions import Condition
 from epm.case.fields import ByPeriod, Dropped, Penalty, PowerByStep, PriceByStep, WeighsPlants, records_in
+from epm.case.firm import Basis, CreditCurve, FirmImport, FirmLimits
 from epm.case.line_groups import LineGroup
 from epm.case.observed import ObservedEnergy, ObservedPrice
 from epm.case.places import Places
@@ -51,6 +52,7 @@ class Settings:
     co2_backstop: float
     renewable_shortfall_penalty: float
     peak_window: float
+    firm_duration: float | None = None  # hours
     capital_limit: Annotated[float | None, Dropped.IN_DISPATCH] = None
     line_reserve_share: float
     curtailment_lowers_reserve: bool
@@ -92,6 +94,10 @@ class Case:
     zonal_reserve: Annotated[tuple[Policy, ...], Dropped.WITH_PLANNING_RESERVE] = ()
     firm_transfers: tuple[FirmTransfer, ...] = ()
     zonal_credits: Mapping[str, ByPeriod] = field(default_factory=dict)  # by plant, where it is given
+    credit_bases: Mapping[str, Basis] = field(default_factory=dict)  # by plant, if any area has a margin
+    firm_limits: Mapping[str, FirmLimits] = field(default_factory=dict)  # by plant, where its energy sets any
+    credit_curves: tuple[CreditCurve, ...] = ()
+    firm_imports: tuple[FirmImport, ...] = ()
     output_limits: tuple[Total, ...] = ()  # limits on MW, in every step
     grid_losses: Mapping[str, float] = field(default_factory=dict)  # by zone, where it has any
     totals: Annotated[tuple[Total, ...], Dropped.IN_SINGLE_DAY] = ()

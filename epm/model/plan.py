@@ -23,7 +23,7 @@ class Firm(NamedTuple):
 class Plan(Part):
     def __init__(self, case: Case, options: Options) -> None:
         super().__init__(case, options)
-        self.firm: dict[int, list[Firm]] = defaultdict(list)  # by period
+        self.firm: dict[int, list[Firm]] = defaultdict(list)  # by period; the lines, since `firm_in` gives the rest
 
     def constraint(
         self, keys: Iterable[Any], of: Key = (), priced: bool = False, when: object = True

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from epm.case import constraints
+from epm.case.firm_capacity import Credits
 from epm.case.maintenance import lost_to_maintenance
 from epm.case.names import Constraint
 from epm.case.policies import Policy
@@ -14,11 +15,12 @@ from epm.case.time import Array
 from epm.case.totals import Total
 from epm.model import variables
 from epm.model.components.capital_limit import MILLION
-from epm.results.frames import NOISE, Entry, by_step, by_year, frame
+from epm.results.frames import NOISE, Entry, by_step, by_year, frame, ratio
 from epm.results.operation import Operation
 from epm.schema.columns import POWER
 
 AREA = ["Country", "Zone", "Area"]
+MARGINS = ["Margin [%]", "Required margin [%]"]
 _BOUNDS = {"<=": "at most", ">=": "at least", "==": "exactly"}
 
 
@@ -51,21 +53,28 @@ def area_entry(policy: Policy, figures: tuple[Array, ...]) -> Entry:
     return (policy.area.country, policy.area.zone, policy.area.name), blank_unless_held(policy, figures)
 
 
+def in_percent(margin: Policy, firm: Array, peak: Array) -> tuple[Array, Array]:
+    """Returns the reserve margin that the firm capacity gives, and the one that is required."""
+    return 100 * ratio(firm - peak, peak), 100 * margin.values
+
+
 def planning_reserve(operation: Operation) -> pd.DataFrame:
     case, entries = operation.case, []
-    none, missed = np.zeros(len(case.periods)), operation.solution.values(constraints.PLANNING_RESERVE.slack)
+    sizes, missed = operation.capacity.__getitem__, operation.solution.values(constraints.PLANNING_RESERVE.slack)
     for margin in case.planning_reserve:
-        area, peak = margin.area, case.peak_sent_out(margin.area)
-        plants = sum((p.capacity_credit * operation.capacity[p.asset] for p in operation.plants_in(area)), none)
-        ways = ((line, way) for line, way in case.ways if way.receiver in area.zones and way.sender not in area.zones)
-        lines = sum((line.firm_share(way) * operation.capacity[line.asset] for line, way in ways), none)
-        needed, penalty = (1 + margin.values) * peak, case.settings.planning_reserve_penalty
+        credits, peak = Credits(case, margin.area), case.peak_sent_out(margin.area)
+        plants, lines, imports = (
+            credits.total(of(sizes)) for of in (credits.of_plants, credits.of_lines, credits.of_imports)
+        )
         lost = lost_to_maintenance(case, margin, operation.on_maintenance)
-        short = shortfall(by_period(operation, missed, margin), needed - plants - lines + lost, penalty)
+        firm = plants + lines + imports - lost
+        needed, penalty = (1 + margin.values) * peak, case.settings.planning_reserve_penalty
+        short = shortfall(by_period(operation, missed, margin), needed - firm, penalty)
         figures = peak, needed, plants, lines, short, shadow_prices(operation, constraints.PLANNING_RESERVE, margin)
-        entries.append(area_entry(margin, (*figures, lost)))
+        entries.append(area_entry(margin, (*figures, lost, imports, *in_percent(margin, firm, peak))))
     megawatts = [f"{name} [MW]" for name in ("Peak demand", "Needed", "Firm plants", "Firm lines", "Shortfall")]
-    return by_year(case, AREA, [*megawatts, "Shadow price [$/MW-year]", "Lost to maintenance [MW]"], entries)
+    others = ["Shadow price [$/MW-year]", "Lost to maintenance [MW]", "Firm imports [MW]", *MARGINS]
+    return by_year(case, AREA, [*megawatts, *others], entries)
 
 
 def _spinning(operation: Operation) -> Iterator[Entry]:

@@ -12,6 +12,7 @@ import pandas as pd
 from epm import features
 from epm.case import Case, constraints
 from epm.case.assets import Asset, AssetKind, Direction, Line
+from epm.case.firm_capacity import Credits
 from epm.case.plants import Burn, Plant, Storage
 from epm.case.policies import ImportContract
 from epm.case.time import Array
@@ -128,6 +129,9 @@ class _Worth:
             for margin in self.case.planning_reserve
         ]
         self._zonal, self._arbitrage = firm_prices(operation), Arbitrage(self.case.time)
+        pairs = zip(self.case.planning_reserve, self._firm, strict=True)
+        self._margins = [(Credits(self.case, margin.area), prices) for margin, (_, prices) in pairs]
+        self._margins += ((Credits(self.case, self.case.zones[z], True), prices) for z, prices in self._zonal.items())
         self.from_features: dict[Quantity, Array] = defaultdict(lambda: np.zeros(len(self.case.periods)))
         for quantity, earned in features.gathered("results", "earnings", operation):
             self.from_features[quantity] += earned
@@ -171,8 +175,6 @@ class _Worth:
 
     def of_unit(self, unit: Plant) -> Array:
         time, margin = self.case.time, np.max([self._margin(unit, burn) for burn in unit.burns], axis=0)
-        firm = unit.capacity_credit * sum(prices for zones, prices in self._firm if unit.zone in zones)
-        firm = firm + self.case.zonal_credit(unit) * self._zonal[unit.zone] * (unit.carrier == POWER)
         held = (self._reserve_price(unit.zone) - unit.reserve_cost).clip(min=0) * min(unit.reserve_share, 1)
         if unit.storage:
             run = self._stored(unit, unit.storage, margin, held)
@@ -184,7 +186,17 @@ class _Worth:
             run = self._dispatched(unit, margin, held)
         # The margin earns this penalty back for each MWh that is not curtailed.
         all_curtailed = self._curtailment_price(unit) * unit.possible(time) @ time.weight
-        return unit.in_service * (1 - unit.maintenance) * (run - all_curtailed) + firm
+        return unit.in_service * (1 - unit.maintenance) * (run - all_curtailed) + self._as_firm(unit)
+
+    def _as_firm(self, unit: Plant) -> Array:
+        """Values the firm capacity that a MW adds to the plan's. Each MW of a dam has its part of the river."""
+        worth, hours = np.zeros(len(self.case.periods)), _hours(unit.storage) if unit.storage else 0.0
+        is_dam = unit.storage and unit.storage.reservoir and 0 < unit.asset.ceiling < math.inf
+        for credits, prices in self._margins if unit.carrier == POWER else ():
+            if unit.zone in credits.area.zones and prices.any():
+                more = unit.asset.ceiling if is_dam else _NEAR_ZERO
+                worth += prices * credits.marginal(unit, self.operation.capacity.__getitem__, hours, more)
+        return worth
 
     def _for_running(self, unit: Plant, is_charging: bool = False) -> Array:
         """Returns what a MWh of output or of charging earns towards the floors on output."""

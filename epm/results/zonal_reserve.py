@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 
 from epm.case import constraints
+from epm.case.firm_capacity import Credits
 from epm.case.policies import Policy
 from epm.case.time import Array
 from epm.model import variables
 from epm.results.frames import by_year, ratio
-from epm.results.limits import blank_unless_held, by_period, shadow_prices, shortfall
+from epm.results.limits import MARGINS, blank_unless_held, by_period, in_percent, shadow_prices, shortfall
 from epm.results.operation import Operation
 
 Loans = dict[tuple[str, str, str], Array]  # MW, by line, lender and borrower; then by period
@@ -20,15 +21,16 @@ def margins(operation: Operation) -> pd.DataFrame:
     case, entries = operation.case, []
     loans, missed = _loans(operation), operation.solution.values(constraints.ZONAL_RESERVE.slack)
     for margin in case.zonal_reserve:
-        area, needed, own = margin.area, _needed(operation, margin), _own(operation, margin)
+        area, needed, (plants, imports) = margin.area, _needed(operation, margin), _own(operation, margin)
         lent, borrowed = _lent_and_borrowed(operation, loans, area.zone)
-        gap = needed - own + lent - borrowed
-        short = shortfall(by_period(operation, missed, margin), gap, case.settings.planning_reserve_penalty)
+        firm, peak = plants + imports - lent + borrowed, case.peak_sent_out(area)
+        short = shortfall(by_period(operation, missed, margin), needed - firm, case.settings.planning_reserve_penalty)
         price = shadow_prices(operation, constraints.ZONAL_RESERVE, margin)
-        figures = (case.peak_sent_out(area), needed, own, lent, borrowed, short, price)
+        figures = (peak, needed, plants, lent, borrowed, short, price, imports, *in_percent(margin, firm, peak))
         entries.append(((area.country, area.zone), blank_unless_held(margin, figures)))
     megawatts = [f"{name} [MW]" for name in ("Peak demand", "Needed", "Firm plants", "Lent", "Borrowed", "Shortfall")]
-    return by_year(case, ["Country", "Zone"], [*megawatts, "Shadow price [$/MW-year]"], entries)
+    others = ["Shadow price [$/MW-year]", "Firm imports [MW]", *MARGINS]
+    return by_year(case, ["Country", "Zone"], [*megawatts, *others], entries)
 
 
 def transfers(operation: Operation) -> pd.DataFrame:
@@ -40,10 +42,10 @@ def _needed(operation: Operation, margin: Policy) -> Array:
     return (1 + margin.values) * operation.case.peak_sent_out(margin.area)
 
 
-def _own(operation: Operation, margin: Policy) -> Array:
-    case = operation.case
-    firm = (case.zonal_credit(plant) * operation.capacity[plant.asset] for plant in operation.plants_in(margin.area))
-    return sum(firm, np.zeros(len(case.periods)))
+def _own(operation: Operation, margin: Policy) -> tuple[Array, Array]:
+    """Returns the firm capacity of a zone's plants, and of its imports from outside the study."""
+    credits, sizes = Credits(operation.case, margin.area, is_zonal=True), operation.capacity.__getitem__
+    return credits.total(credits.of_plants(sizes)), credits.total(credits.of_imports(sizes))
 
 
 def _lent_and_borrowed(operation: Operation, loans: Loans, zone: str) -> tuple[Array, Array]:
@@ -62,7 +64,7 @@ def _loans(operation: Operation) -> Loans:
         line, (one, other) = transfer.subject, transfer.area.zones
         there, back = (np.array([solved.get((line, end, p.index), 0.0) for p in case.periods]) for end in (one, other))
         loans[line, one, other], loans[line, other, one] = (there - back).clip(min=0), (back - there).clip(min=0)
-    lacking = {m.area.zone: _needed(operation, m) - _own(operation, m) for m in case.zonal_reserve}
+    lacking = {m.area.zone: _needed(operation, m) - sum(_own(operation, m)) for m in case.zonal_reserve}
     for _ in lacking:  # a zone that gets back what it lent needs to borrow less in its turn
         for zone, lacks in lacking.items():
             lent, borrowed = _lent_and_borrowed(operation, loans, zone)

@@ -50,6 +50,7 @@ _CORE_TOPICS = {
         assets.AVAILABILITY,
         assets.CAPEX_TRENDS,
         assets.CAPACITY_CREDITS,
+        assets.CREDIT_CURVES,
         assets.OTHER_FUELS,
         assets.HEAT_RATE_STEPS,
         solar_thermal.SOLAR_THERMAL,
@@ -69,6 +70,7 @@ STEP_SHEETS = tuple(sheet for sheet in SHEETS if STAMP in sheet.columns)
 # These refuse a column such as Plant or Season that they do not have. The others only warn of it, since workbooks that
 # were made for the first release must keep opening.
 STRICT_SHEETS = (
+    assets.CREDIT_CURVES,
     trade.LINE_OUTAGES,
     trade.WHEELING_CHARGES,
     trade.LINE_GROUPS,

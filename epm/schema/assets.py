@@ -178,7 +178,7 @@ _WEATHER = _inherited(
 CAPACITY_CREDIT = share(
     "Capacity credit",
     "The share of its capacity that counts towards the planning reserve.",
-    blank="1, or the mean of its profile in the peak window; both less outages",
+    blank="1, or the mean of its profile in the peak window; both less outages, and within the Firm duration",
     by_technology=True,
 )
 
@@ -336,7 +336,7 @@ STORAGE = Sheet(
             blank="as Status",
         ),
         *_RUNNING,
-        CAPACITY_CREDIT.but(blank="1, less outages"),
+        CAPACITY_CREDIT.but(blank="1, less outages, and within the Firm duration"),
         *BUILDING,
         number(
             "Energy life",
@@ -430,4 +430,23 @@ CAPACITY_CREDITS = Sheet(
     "Capacity credits that change with the year.",
     WHICH,
     value=CAPACITY_CREDIT.but(blank=""),
+)
+
+CREDIT_CURVES = Sheet(
+    "Credit curves",
+    "Capacity credits that fall as more of a technology is installed in an area: one row for each segment. A zone's "
+    "curve overrides its country's or the system's. A plant with a Capacity credit of its own keeps it.",
+    (
+        reference(Names.TECHNOLOGY, "The technology of the plants or storage units.", required=True),
+        *columns.AREA,
+        number("Above", "MW", "The installed capacity at which the segment begins. The first has 0.", required=True),
+        share(
+            "Capacity credit",
+            "The share of each MW in the segment that is firm. It may not rise from one segment to the next.",
+            None,
+            required=True,
+            most=1,
+        ),
+    ),
+    keys=("technology", *columns.AREA_KEYS, "above"),
 )

@@ -23,7 +23,7 @@ VARIANTS = ("mo", "lp", "mip-build", "mip")  # each adds to the one before
 INTEGER_BUILDS = VARIANTS[2:]
 FUEL_PER_MWH = {"MMBtu": 3.412141633, "GJ": 3.6, "MWh": 1.0}
 # What a new workbook has in place of a default. The penalty is above the yearly cost of any of its firm plants.
-TEMPLATE_SETTINGS = {"Planning reserve penalty": 1_000_000, "First order year": "first year"}
+TEMPLATE_SETTINGS = {"Planning reserve penalty": 1_000_000, "First order year": "first year", "Firm duration": 4}
 
 
 _CORE_SETTINGS = (
@@ -108,6 +108,15 @@ _CORE_SETTINGS = (
         default=0.05,
         most=1,
         usual=SMALL_SHARE,
+    ),
+    number(
+        "Firm duration",
+        "h",
+        "The hours a day for which firm capacity must hold its output. With it, a blank Capacity credit follows the "
+        "energy of storage, and the water of hydro in a dry year.",
+        blank="storage and dams count in full",
+        positive=True,
+        most=24,
     ),
     number(
         "Capital limit",

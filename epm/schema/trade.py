@@ -159,7 +159,14 @@ EXTERNAL_TRADE = Sheet(
         text("External zone", "The outside market.", required=True, defines=Names.EXTERNAL_ZONE),
         _IN_OR_OUT,
         SEASON,
+        share(
+            "Capacity credit",
+            "The share of an import's limit that counts towards the planning reserve and the zonal reserve.",
+            blank="that of the row for every season, or else 0",
+            most=1,
+        ),
     ),
+    keys=("zone", "external_zone", "direction", "season"),
     value=number("Limit", "MW", "The most power traded."),
 )
 

@@ -19,6 +19,7 @@ from epm.inputs.resolve.calendar import resolve_periods, resolve_time
 from epm.inputs.resolve.carriers import resolve_pools
 from epm.inputs.resolve.chp import with_corners
 from epm.inputs.resolve.conditions import resolve_conditions
+from epm.inputs.resolve.credits import with_credits
 from epm.inputs.resolve.demand import resolve_demand
 from epm.inputs.resolve.end_effects import check_end_effects, with_end_effects
 from epm.inputs.resolve.excluded import exclude_dependents
@@ -72,7 +73,7 @@ def resolve(tables: Tables, source: Path | None, quick: QuickRun, with_advice: b
     if not (scope.periods and len(scope.time) and len(zones) == len(tables[system.ZONES].usable) > 0):
         report.refuse_if_errors()  # nothing else can be checked without these
 
-    case = _system(scope)
+    case = with_credits(scope, _system(scope))
     case = replace(case, features=tuple(features.gathered("inputs", "resolve_series", scope, case)))
     cut = quick.cut(case)
     case = with_reserve_products(scope, with_gaps_filled(scope, resampled(case, cut) if cut else case))

@@ -2,18 +2,19 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from functools import cache
 
 import numpy as np
 
 from epm.case import Case
-from epm.case.assets import Asset
+from epm.case.assets import UNLIMITED_POWER, Asset
+from epm.case.firm import Basis
+from epm.case.firm_capacity import Credits, Sizes
 from epm.case.plants import Plant
-from epm.case.policies import Area, Policy, in_force
-from epm.case.time import Period
+from epm.case.time import Array, Period
 from epm.inputs.base.report import listed
 from epm.inputs.resolve.cells import Cells
 from epm.inputs.resolve.scope import Scope
-from epm.schema.assets import CAPACITY_CREDITS
 
 _FIRM_HOURS = 4  # the duration at which storage is commonly credited in full
 _FIRM_SHARE = 0.5  # of its credit, that a plant should be able to make; a margin is there to cover lesser outages
@@ -33,35 +34,34 @@ _SHORT_STORAGE = (
 
 def check_planning_reserve(scope: Scope, case: Case, units: Mapping[str, Cells]) -> None:
     """Check each margin in each year. `units` has the cells of each plant and storage unit."""
-    dated = {row.get(key) for row in scope.rows(CAPACITY_CREDITS) for key in ("plant", "technology")}
-    by_default = [
-        plant
-        for plant in case.plants
-        if units[plant.name].missing("capacity_credit") and not {plant.name, plant.technology} & dated
-    ]
     overrated: dict[str, str] = {}  # the warning, by name
     too_expensive: list[tuple[float, str]] = []
 
-    def shortfall(margin: Policy, period: Period, credits: Mapping[Asset, float], blank: list[Plant]) -> float:
-        """Return the firm MW that given assets leave to be found, and record doubtful credits that are needed."""
-        area = margin.area
-        needed = (1 + margin.value(period)) * float(case.peak_sent_out(area)[period.index]) * (1 - 1e-9)
-        doubts = dict(_doubts(scope, case, [plant for plant in blank if plant.asset in credits], area, period))
-        sure = {asset: credit * asset.bounds(period)[0] for asset, credit in credits.items()}
-        if sum(mw for asset, mw in sure.items() if asset not in doubts) < needed:
-            for asset, warning in doubts.items():
-                overrated.setdefault(asset.name, warning)
-        return needed - sum(sure.values())
+    @cache
+    def given(asset: Asset) -> Array:
+        return np.array([asset.bounds(period)[0] for period in case.periods])
 
-    for period in case.periods:
-        for margin in in_force(case.planning_reserve, period):
-            credits = dict(_credits(case, margin.area, period))
-            too_expensive += _passed_over(case, credits, period, shortfall(margin, period, credits, by_default))
-        for margin in in_force(case.zonal_reserve, period):
-            own = (plant for plant in case.plants if plant.zone == margin.area.zone and plant.asset.bounds(period)[1])
-            credits = {plant.asset: case.zonal_credit(plant)[period.index] for plant in own}
-            shortfall(margin, period, credits, [plant for plant in by_default if plant.name not in case.zonal_credits])
+    for margins, is_zonal in ((case.planning_reserve, False), (case.zonal_reserve, True)):
+        for margin in margins:
+            area = Credits(case, margin.area, is_zonal)
+            sure = {each.name: each.firm for each in area.of_plants(given)}
+            others = area.total(area.of_lines(given)) + area.total(area.of_imports(given))
+            gaps = (1 + margin.values) * case.peak_sent_out(margin.area) * (1 - 1e-9) - sum(sure.values()) - others
+            doubted, credits = (
+                [plant for plant in area.plants if _is_assumed(area, plant)],
+                area.marginal_credits(given),
+            )
+            for period in filter(margin.holds, case.periods):
+                gap = float(gaps[period.index])
+                doubts = dict(_doubts(scope, area, [each for each in doubted if each.asset.bounds(period)[1]], period))
+                if gap + sum(sure[asset.name][period.index] for asset in doubts) > 0:
+                    for asset, warning in doubts.items():
+                        overrated.setdefault(asset.name, warning)
+                if gap > 0 and not is_zonal:
+                    too_expensive += _passed_over(area, credits, given, period, gap)
     remedy = "Fill in Capacity credit, the share of capacity that can be relied on at the peak."
+    if not case.settings.firm_duration:
+        remedy += " For storage and hydro, the setting Firm duration works it out."
     for warning in dict.fromkeys(overrated.values()):
         names = [name for name in units if overrated.get(name) == warning]
         message = warning.format(names=listed(names, most=12), hours=_FIRM_HOURS)
@@ -77,24 +77,22 @@ def check_planning_reserve(scope: Scope, case: Case, units: Mapping[str, Cells])
         )
 
 
-def _credits(case: Case, area: Area, period: Period) -> Iterator[tuple[Asset, float]]:
-    """Yield each asset that may count towards an area's margin, with its capacity credit."""
-    at = period.index
-    plants = ((plant.asset, plant.capacity_credit[at]) for plant in case.plants if plant.zone in area.zones)
-    inbound = (
-        (line.asset, line.firm_share(way)[at])
-        for line, way in case.ways
-        if way.receiver in area.zones and way.sender not in area.zones
-    )
-    return ((asset, float(credit)) for asset, credit in (*plants, *inbound) if credit and asset.bounds(period)[1])
+def _is_assumed(area: Credits, plant: Plant) -> bool:
+    """Whether a plant's credit is neither typed nor worked out from its energy. A curve knows nothing of energy."""
+    basis, is_derived = area.basis_of(plant), area.case.settings.firm_duration
+    if basis is Basis.CURVE:
+        return bool(plant.storage) and not is_derived
+    return basis is Basis.PEAK_WINDOW or (basis is Basis.IN_SERVICE and not is_derived)
 
 
-def _doubts(scope: Scope, case: Case, plants: list[Plant], area: Area, period: Period) -> Iterator[tuple[Asset, str]]:
+def _doubts(scope: Scope, area: Credits, plants: list[Plant], period: Period) -> Iterator[tuple[Asset, str]]:
     """Yield the plants that cannot deliver their credit at an area's peak, each with its warning."""
-    at, weights = period.index, scope.peak_weights(case.demand_in(area)[period.index], case.time)
+    case, at = area.case, period.index
+    weights = scope.peak_weights(case.demand_in(area.area)[at], case.time)
     weights = weights / weights.sum()
     for plant in plants:
-        credit = plant.capacity_credit[at]
+        if not (credit := plant.capacity_credit[at]):
+            continue
         possible = plant.river(case.time)[at] if plant.pond else plant.possible(case.time, at)
         if credit > _SMALL_CREDIT and plant.in_service * (possible @ weights) < _FIRM_SHARE * credit:
             yield plant.asset, _UNAVAILABLE
@@ -126,19 +124,21 @@ def _least_hours(scope: Scope, plant: Plant, period: Period) -> float:
     return float(row.get("store_hours", heat * row.values["turbine_efficiency"] / power))
 
 
-def _passed_over(case: Case, credits: Mapping[Asset, float], period: Period, gap: float) -> list[tuple[float, str]]:
+def _passed_over(
+    area: Credits, credits: Mapping[Asset, Array], given: Sizes, period: Period, gap: float
+) -> list[tuple[float, str]]:
     """Fill a gap in firm capacity cheapest first, and return the first asset that costs more than the penalty."""
-    storages = {plant.asset: plant.storage for plant in case.plants if plant.storage}
-    offers = []
-    for asset, credit in credits.items():
-        least, most = asset.bounds(period)
-        if least < most:
-            cost = _yearly_cost(asset, period)
-            if (storage := storages.get(asset)) and storage.energy.status == "candidate":
-                cost += storage.least_duration * _yearly_cost(storage.energy, period)
-            offers.append((cost / credit, asset.name, credit * (most - least)))
+    plants, offers = {plant.asset: plant for plant in area.plants}, []
+    for asset, by_period in credits.items():
+        (least, most), credit, plant = asset.bounds(period), float(by_period[period.index]), plants.get(asset)
+        if credit and least < most:
+            cost, room = _yearly_cost(asset, period), min(most - least, UNLIMITED_POWER)
+            if plant and plant.storage and plant.storage.energy.status == "candidate":
+                cost += area.firm_hours(plant) * _yearly_cost(plant.storage.energy, period)
+            mean = area.marginal(plant, given, area.firm_hours(plant), room)[period.index] if plant else credit
+            offers.append((cost / credit, asset.name, mean * room))
     for cost, name, firm in sorted(offers):
-        if gap > 0 and cost > case.settings.planning_reserve_penalty:
+        if gap > 0 and cost > area.case.settings.planning_reserve_penalty:
             return [(cost, name)]
         gap -= firm
     return []

@@ -43,6 +43,7 @@ def with_solar_field(
         and "solar_multiple" not in row.values
         and (scope.tables[PLANNING_RESERVE].rows or scope.tables[ZONAL_RESERVE].rows)
         and cells.missing("capacity_credit")
+        and not scope.settings.firm_duration
     ):
         message = f"{cells.name} counts fully as firm capacity, however small a field the plan gives it."
         cells.warning("capacity_credit", message, "Fill in Capacity credit, or Solar multiple.")

@@ -22,16 +22,8 @@ from epm.model.block import Block, Flow, times
 from epm.model.expressions import Steps, Term
 from epm.model.firing import firing
 from epm.model.part import Comparison
-from epm.model.plan import Firm, Plan
 from epm.model.running import Running, corners, running
 from epm.schema.columns import POWER
-
-
-def add_to_plan(plan: Plan) -> None:
-    for period in plan.case.periods:
-        for plant in plan.case.plants:
-            if credit := float(plant.capacity_credit[period.index]):
-                plan.firm[period.index].append(Firm(plant.zone, credit * plan.capacity_in(plant.asset, period)))
 
 
 def add_to_block(block: Block) -> None:

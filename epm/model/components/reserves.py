@@ -5,10 +5,12 @@ Cost "Unmet planning reserve": $\sum_k \mathrm{price} \cdot m_k$ EPM (7)
 """
 
 from epm.case.costs import Cost
+from epm.case.firm_capacity import Credits
 from epm.case.policies import Policy, in_force
 from epm.case.time import Period
 from epm.model import variables
 from epm.model.block import Block, in_step
+from epm.model.components.firm_capacity import firm_in
 from epm.model.components.maintenance import firm_lost
 from epm.model.expressions import Steps, Term, added
 from epm.model.part import Comparison, Penalty
@@ -55,20 +57,22 @@ def close_plan(plan: Plan) -> None:
 def _keep_margin(plan: Plan, period: Period, margin: Policy) -> None:
     zones, peak = margin.area.zones, float(plan.case.peak_sent_out(margin.area)[period.index])
     firm = added(each.capacity for each in plan.firm[period.index] if each.zone in zones and each.sender not in zones)
+    firm = firm + firm_in(plan, period, Credits(plan.case, margin.area))
     penalty = Penalty(Cost.PLANNING_SHORTFALL, margin.area, plan.case.settings.planning_reserve_penalty)
 
     @plan.limit(period, (margin.key, period.index), penalty)
     def planning_reserve() -> Comparison:
-        r"""The firm capacity of plants, storage and inbound lines exceeds the area's coincident peak by its margin.
+        r"""The firm capacity of plants, storage, imports and inbound lines exceeds the area's peak by its margin.
 
-        $$\sum_{g \in \mathcal G_k} \mathrm{credit}_{g,y} C_{g,y}
+        $$\sum_{g \in \mathcal G_k} C^{firm}_{g,y} + \mathrm{imports}_{k,y}
         + \sum_{l \in \mathcal L^{in}_k} \mathrm{credit}_{l,y} C_{l,y} - C^{lost}_{k,y} + m_k
         \ge (1 + L_k) \max_t \sum_{z \in \mathcal Z_k} (1 + \gamma_z) D_{z,t}$$
 
+        $\mathrm{imports}_{k,y}$: The firm imports from outside the study: the capacity of each, times its credit.
         $\mathrm{credit}_{a,y}$: The capacity credit. That of a line is multiplied by the plain mean of its inbound
             rating over the seasons, before outages.
 
         EPM (21); LUSYM (15)
-        Results: Planning reserve
+        Results: Planning reserve, Firm capacity
         """
         return firm - firm_lost(plan, period, margin), ">=", (1 + margin.value(period)) * peak

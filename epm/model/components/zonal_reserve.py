@@ -4,16 +4,20 @@ Loans are made in each period, with no losses, and only to a zone that has a mar
 transfers, and not by its Capacity credit. A zone with a margin, none of whose lines is on that sheet, gets a warning.
 The results show only the loans that a margin needs. A shortfall is paid for as Unmet planning reserve.
 
-$\mathrm{credit}_{g,y}$: The plant's credit on Zonal credits, or else its capacity credit.
+A plant's credit on Zonal credits replaces its capacity credit, with any limit or curve.
+
+$\mathrm{imports}_{z,y}$: The zone's firm imports from outside the study, which count as its own.
 """
 
 from collections import defaultdict
 
 from epm.case.assets import UNLIMITED_POWER
 from epm.case.costs import Cost
+from epm.case.firm_capacity import Credits
 from epm.case.policies import FirmTransfer, Policy, in_force
 from epm.case.time import Period
 from epm.model import variables
+from epm.model.components.firm_capacity import firm_in
 from epm.model.expressions import Term
 from epm.model.part import Comparison, Penalty
 from epm.model.plan import Plan
@@ -28,10 +32,7 @@ def add_to_plan(plan: Plan) -> None:
 def _keep_margins(plan: Plan, period: Period) -> None:
     case, at = plan.case, period.index
     margins = {margin.area.zone: margin for margin in in_force(case.zonal_reserve, period)}
-    own: dict[str, Term] = defaultdict(float)
-    for plant in case.plants:
-        if credit := float(case.zonal_credit(plant)[at]):
-            own[plant.zone] += credit * plan.capacity_in(plant.asset, period)
+    own = {zone: firm_in(plan, period, Credits(case, area, is_zonal=True)) for zone, area in case.zones.items()}
 
     lent, borrowed = defaultdict(list), defaultdict(list)
     for transfer in in_force(case.firm_transfers, period):
@@ -58,7 +59,7 @@ def _keep_margin(plan: Plan, period: Period, margin: Policy, firm: Term) -> None
     def zonal_reserve() -> Comparison:
         r"""A zone's firm capacity, less what it lends and plus what it borrows, exceeds its peak by its margin.
 
-        $$\sum_{g \in \mathcal G_z} \mathrm{credit}_{g,y} C_{g,y}
+        $$\sum_{g \in \mathcal G_z} C^{firm}_{g,y} + \mathrm{imports}_{z,y}
         + \sum_{l \in \mathcal L_z} (\ell_{l,z',y} - \ell_{l,z,y}) + m_k \ge (1 + L_k) \max_t (1 + \gamma_z) D_{z,t}$$
 
         Results: Zonal reserve
@@ -71,7 +72,7 @@ def _lend_own(plan: Plan, period: Period, zone: str, lent: Term, own: Term) -> N
     def lends_its_own() -> Comparison:
         r"""A zone lends at most its own firm capacity, so it cannot pass on what it borrows.
 
-        $$\sum_{l \in \mathcal L_z} \ell_{l,z,y} - \sum_{g \in \mathcal G_z} \mathrm{credit}_{g,y} C_{g,y} \le 0$$
+        $$\sum_{l \in \mathcal L_z} \ell_{l,z,y} \le \sum_{g \in \mathcal G_z} C^{firm}_{g,y} + \mathrm{imports}_{z,y}$$
 
         What a zone with no margin lends over a line that is not Backed does not count.
 

@@ -3,7 +3,7 @@
 Each function takes a row of the table that shows the shortfall. A limit is named only after `evidence` has tested it.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,8 @@ import numpy as np
 from epm.case import constraints
 from epm.case.assets import Asset, Line
 from epm.case.constraints import PENALTY_OF_LIMIT
+from epm.case.firm import Basis
+from epm.case.firm_capacity import Credits, Sizes
 from epm.case.names import TotalLimit, Variable
 from epm.case.plants import Plant
 from epm.case.policies import AnyPolicy, Area, Policy, in_force
@@ -103,18 +105,24 @@ def curtailment(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
     return shortfall.explained([f"Up to {megawatts(curtailed[at][steps].max())} is curtailed."], causes())
 
 
+_LITTLE_WATER = "These have too little water to hold more for the Firm duration"
+_HELD_DOWN: dict[str, str] = {
+    Basis.DURATION: "These store too little energy to hold more for the Firm duration",
+    Basis.AVAILABILITY: "These have too low an Availability to hold more for the Firm duration",
+    Basis.WATER: _LITTLE_WATER,
+    Basis.DRY_YEAR: _LITTLE_WATER,
+    Basis.CURVE: "The credit of these has fallen along Credit curves",
+}
+
+
 def planning_reserve(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
     operation, case = evidence.operation, evidence.operation.as_asked
     margin = policy_of(case.planning_reserve, row)
     size = _missed(constraints.PLANNING_RESERVE, margin)
     shortfall = Shortfall(evidence, period, case.places.setting("planning_reserve_penalty"), [size])
-    credits = {unit.asset: unit.capacity_credit for unit in case.plants if unit.zone in margin.area.zones}
-    for line, way in case.ways:
-        if way.receiver in margin.area.zones and way.sender not in margin.area.zones:
-            credits[line.asset] = line.firm_share(way)
-    firm = row["Firm plants [MW]"] + row["Firm lines [MW]"]
+    firm = row["Needed [MW]"] - row["Shortfall [MW]"]
     fact = f"{megawatts(firm)} count as firm, and {megawatts(row['Needed [MW]'])} are needed."
-    return shortfall.explained([fact], _why_no_more_is_firm(shortfall, credits, size(operation)))
+    return shortfall.explained([fact], _why_no_more_is_firm(shortfall, Credits(case, margin.area), size(operation)))
 
 
 def zonal_reserve(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
@@ -129,10 +137,10 @@ def zonal_reserve(evidence: Evidence, row: Any, period: Period) -> Iterator[str]
             subjects = only(constraints.FIRM_TRANSFER, transfer.key)
             suspect = Suspect(name, (transfer.subject, f"These lines lend all that {name} allows"), subjects)
             yield from grouped(shortfall.reasons([suspect], None) or ())
-        credits = {unit.asset: case.zonal_credit(unit) for unit in case.plants if unit.zone == zone}
+        credits = Credits(case, case.zones[zone], is_zonal=True)
         yield from _why_no_more_is_firm(shortfall, credits, sizes[zone](operation))
 
-    kept = row["Firm plants [MW]"] - row["Lent [MW]"]
+    kept = row["Firm plants [MW]"] + row["Firm imports [MW]"] - row["Lent [MW]"]
     fact = (
         f"{megawatts(kept)} of its own and {megawatts(row['Borrowed [MW]'])} that it borrows count as firm, and "
         f"{megawatts(row['Needed [MW]'])} are needed."
@@ -140,18 +148,28 @@ def zonal_reserve(evidence: Evidence, row: Any, period: Period) -> Iterator[str]
     return shortfall.explained([fact], causes())
 
 
-def _why_no_more_is_firm(shortfall: Shortfall, credits: Mapping[Asset, Array], missed: Array) -> Iterator[str]:
+def _why_no_more_is_firm(shortfall: Shortfall, area: Credits, missed: Array) -> Iterator[str]:
     operation, case, period = shortfall.operation, shortfall.operation.as_asked, shortfall.period
     units, price = {unit.asset: unit for unit in case.plants}, case.settings.planning_reserve_penalty
+
+    def sizes(asset: Asset) -> Array:
+        return operation.capacity[operation.case.assets[asset.key]]
+
+    credits = area.marginal_credits(sizes)
+    yield from grouped(_held_down(area, sizes, credits, period))
     candidates = [
         Candidate(
-            asset, units.get(asset), saved(missed[:, None], credit[:, None], price, np.ones(1)), helps_by_running=False
+            asset,
+            units.get(asset),
+            saved(missed[:, None], credit[:, None], price, np.ones(1)),
+            helps_by_running=False,
+            hours=area.firm_hours(units[asset]) if asset in units else None,
         )
         for asset, credit in credits.items()
         if credit[period.index]
     ]
     costs = {
-        each.asset.name: yearly_cost(each.asset, each.unit, period) / credits[each.asset][period.index]
+        each.asset.name: yearly_cost(each, period) / credits[each.asset][period.index]
         for each in candidates
         if newest(each.asset, period) and not limits_reached(operation, each.asset, period)
     }
@@ -160,7 +178,20 @@ def _why_no_more_is_firm(shortfall: Shortfall, credits: Mapping[Asset, Array], m
             f"The {shortfall.penalty}, {price:,.0f} {case.settings.currency}/MW-year, is below the yearly cost of "
             f"a firm MW: {costs[cheapest]:,.0f} from {cheapest}, the cheapest candidate with room."
         )
-    yield from why_not_built(shortfall, candidates, "No candidate has a capacity credit there.")
+    lacking = "No candidate has a capacity credit there."
+    if any(plant.asset.status == "candidate" and not area.is_linear(plant) for plant in area.plants):
+        lacking = "No candidate would add any more firm capacity there."
+    yield from why_not_built(shortfall, candidates, lacking)
+
+
+def _held_down(area: Credits, sizes: Sizes, marginal: dict[Asset, Array], period: Period) -> Iterator[Reason]:
+    """Names the plants that count for less than their capacity in service, or of which more would count for nothing."""
+    at = period.index
+    for plant, each in zip(area.plants, area.of_plants(sizes), strict=True):
+        full = each.capacity * (plant.capacity_credit if each.basis == Basis.CURVE else plant.in_service)
+        is_spent = not marginal[plant.asset][at] and each.capacity[at] + NEAR_ZERO < plant.asset.bounds(period)[1]
+        if (why := _HELD_DOWN.get(each.basis)) and (is_spent or each.firm[at] < full[at] - NEAR_ZERO):
+            yield plant.name, why
 
 
 def spinning_reserve(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:

@@ -28,6 +28,7 @@ class Candidate:
     saves: Callable[[float], Array] | None = None
     helps_by_running: bool = True  # if so, limits on fuel and emissions apply to it
     is_of_use: bool = True
+    hours: float | None = None  # the duration of storage, if it needs more than its least
 
 
 def why_not_built(shortfall: Shortfall, candidates: Iterable[Candidate], lacking: str) -> Iterator[str]:
@@ -92,9 +93,11 @@ def newest(asset: Asset, period: Period) -> Vintage | None:
     return next((each for each in reversed(asset.vintages) if each.period and each.runs(period)), None)
 
 
-def yearly_cost(asset: Asset, unit: Plant | None, period: Period) -> float:
-    """Returns the annuity and fixed O&M of a new MW, including the least energy that a storage unit must have."""
-    parts = [(asset, 1.0), *([(unit.storage.energy, unit.storage.least_duration)] if unit and unit.storage else ())]
+def yearly_cost(candidate: Candidate, period: Period) -> float:
+    """Returns the annuity and fixed O&M of a new MW, including the energy that a storage unit needs."""
+    parts = [(candidate.asset, 1.0)]
+    if candidate.unit and (storage := candidate.unit.storage):
+        parts.append((storage.energy, candidate.hours or storage.least_duration))
     return sum(size * (vintage.annuity + part.fixed_om) for part, size in parts if (vintage := newest(part, period)))
 
 
@@ -104,7 +107,7 @@ def _pays(operation: Operation, candidate: Candidate, vintage: Vintage) -> bool:
         return False
     saves = candidate.saves(_step(operation, candidate.asset) or NEAR_ZERO)
     assert vintage.period
-    cost = yearly_cost(candidate.asset, candidate.unit, vintage.period)
+    cost = yearly_cost(candidate, vintage.period)
     gains = (p.worth * (saves[p.index] - cost) * vintage.share_running(p) for p in operation.case.periods)
     return bool(sum(gains) > 0)
 

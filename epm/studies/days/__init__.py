@@ -26,7 +26,13 @@ from epm.schema.observed import DAY_ERRORS, OBSERVED_PRICES
 from epm.schema.scenarios import SCENARIOS
 from epm.schema.solar_thermal import SOLAR_THERMAL
 from epm.schema.system import CALENDAR, FILES, TIME
-from epm.studies.days.credits import credit_records, warning_of_credits, with_other_credits
+from epm.studies.days.credits import (
+    can_be_typed,
+    credit_records,
+    warning_of_credits,
+    warnings_of_other_firm_capacity,
+    with_other_credits,
+)
 from epm.studies.days.errors import errors_of_column, errors_of_demand, warnings_of_missed_peaks
 from epm.studies.days.picking import pick
 from epm.studies.days.reduced import SERIES_SHEETS, Reduction, has_seasonal_input, series_of
@@ -89,7 +95,10 @@ def reduce_to_days(study: Study, variation: Variation, count: int, with_scenario
         return Study(grids, Report(), None, study.quick).case_as_read(), grids
 
     reduced, grids = read()
-    if plants := with_other_credits(case, reduced):
+    differing = with_other_credits(case, reduced)
+    left = [plant for plant in differing if not can_be_typed(case, plant)]
+    reduction.warnings |= dict.fromkeys(warnings_of_other_firm_capacity(case, reduced, left))
+    if plants := [plant for plant in differing if plant not in left]:
         are_kept = not any(studied.values())
         reduction.warnings[warning_of_credits(plants, are_kept)] = None
         if are_kept:

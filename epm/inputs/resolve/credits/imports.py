@@ -1,0 +1,40 @@
+"""The firm capacity of the imports on External trade."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from epm.case import Case
+from epm.case.assets import UNLIMITED_POWER
+from epm.case.firm import FirmImport
+from epm.inputs.base.rows import Row
+from epm.inputs.resolve.credits.peaks import Peaks
+from epm.inputs.resolve.scope import Scope
+from epm.schema.trade import EXTERNAL_TRADE
+
+
+def firm_imports(scope: Scope, case: Case, peaks: Peaks) -> Iterator[FirmImport]:
+    """Yield each import that has a credit, with its limit and credit in the peak season in which it gives least."""
+    credited: dict[tuple[str, ...], dict[str | None, Row]] = {}
+    for row in (row for row in scope.rows(EXTERNAL_TRADE) if "capacity_credit" in row.values):
+        key = tuple(row.values[column] for column in ("zone", "external_zone", "direction"))
+        if row.values["direction"] == "import":
+            credited.setdefault(key, {})[row.get("season")] = row
+        elif row.values["capacity_credit"]:
+            scope.report.error(row.at("capacity_credit"), "An export gives no firm capacity.", "Clear the cell.")
+    for market in (market for market in case.markets if market.key in credited):
+        rows = [credited[market.key].get(season, credited[market.key].get(None)) for season in case.time.seasons]
+        if not peaks.areas:
+            for row in credited[market.key].values():
+                scope.report.applied(row, "Capacity credit is not used. There is no planning reserve.")
+            continue
+        credits = np.array([row.values["capacity_credit"] if row else 0.0 for row in rows])
+        limits = peaks.by_season(market.zone, market.limit)
+        firm = np.where(np.isinf(limits), np.inf, credits * np.nan_to_num(limits, posinf=0))
+        worst = firm.argmin(axis=1)
+        capacity = limits[np.arange(len(worst)), worst]
+        for season in set(worst[(capacity >= UNLIMITED_POWER) & (credits[worst] > 0)].tolist()):
+            if row := rows[season]:
+                message = f"The import from {market.name} has no real limit, so its firm capacity would have none."
+                scope.report.error(row.at("capacity_credit"), message, "Give the MW that can be imported as its Limit.")
+        yield FirmImport(market.zone, market.name, credits[worst], capacity)
