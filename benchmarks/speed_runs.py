@@ -77,6 +77,9 @@ class Bench:
     def release_command(self, *arguments: Any) -> Run:
         return measure("-m", "epm", *arguments, python=self._release(), **self._as_release)
 
+    def our_command(self, *arguments: Any) -> Run:
+        return measure("-m", "epm", *arguments, **self._as_ours)
+
     def whole_lp(self, study: Study, algorithm: str, stop_after: float) -> Run:
         """The run is kept for as long as the formulation stays the same."""
         key = "whole-lp", commit_of(*_FORMULATION), study.name, algorithm

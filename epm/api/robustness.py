@@ -1,6 +1,5 @@
 """The functions that test a plan against what it left out: the rest of the year, outages, and other scenarios."""
 
-import math
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
@@ -43,13 +42,13 @@ def check_adequacy(
     plan: "Results | PathLike",
     *,
     years: int | Iterable[int] = (),
-    samples: int = 100,
+    samples: int | None = None,
     precision: float = 0.05,
     seed: int = 0,
     scenario: str | None = None,
     resolution: str | float | None = None,
     refine: bool = False,
-    target: float | None = None,
+    target: float | str | None = None,
     rounds: int | None = None,
     days: int | None = None,
     gap: float | None = None,
@@ -61,14 +60,16 @@ def check_adequacy(
 ) -> "Findings":
     """Operate a plan through every step of some `years`, by default all, with random outages and in each weather year.
 
-    Sampling ends after `samples`, or once the loss of load hours (LOLH) are known to this `precision`.
-    With `refine`, it plans again on that many `days` and on the days that failed, for up to 8 `rounds`, until LOLH is
-    within the `target`, which is 3 hours a year by default.
+    Sampling ends after `samples`, or once the loss of load is known to this `precision`. With no `samples`, it draws
+    up to 100, and more where they are quick.
+    With `refine`, it plans again on that many `days` and on the days that failed, for up to 8 `rounds`, until it meets
+    the `target` for a year, such as "1 day", "3 h" or "500 MWh". A bare number is hours, and the default is 3.
     The new plan is then `plans["refined"]`. `gap` and `time_limit` apply to each of those solves.
     """
     from epm.studies import adequacy
     from epm.studies.adequacy.rounds import Refining
     from epm.studies.adequacy.sampling import Sampling
+    from epm.studies.adequacy.target import Target
 
     _check_draws(samples, seed)
     if not 0 <= precision < 1:
@@ -76,8 +77,7 @@ def check_adequacy(
     options = {"target": target, "rounds": rounds, "days": days, "gap": gap, "time limit": time_limit}
     for name in (name for name, value in options.items() if value is not None and not refine):
         raise refusal(name, "This option is used only with --refine.", "Add --refine, or leave it out.")
-    if target is not None and not 0 <= target < math.inf:
-        raise refusal("target", f"The target is {target:g}.", "Give 0 or more hours a year.")
+    standard = Target.read(3.0 if target is None else target)
     for name, count in (("rounds", rounds), ("days", days)):
         if count is not None and not (count >= 1 and count % 1 == 0):
             raise refusal(name, f"The number given is {count:g}.", "Give a whole number, 1 or more.")
@@ -86,9 +86,7 @@ def check_adequacy(
     variation, given = study.one(scenario) if scenario else Variation(BASE), earlier_plan(plan)
     solving = checked_solving(str(given.about.get("Variant", "lp")), "auto", None, gap, time_limit)
     how = Sampling(samples, precision, seed, solving.variant or "lp")
-    refining = (
-        Refining(3.0 if target is None else target, int(rounds or 8), days and int(days), solving) if refine else None
-    )
+    refining = Refining(standard, int(rounds or 8), days and int(days), solving) if refine else None
     chosen = [years] if isinstance(years, int) else list(years)
     return adequacy.check_adequacy(study, variation, given, chosen, how, refining, progress or silent)
 
@@ -137,8 +135,8 @@ def assess_risk(
     return assess_risk(study, given, samples, seed, solving, progress or silent)
 
 
-def _check_draws(samples: int, seed: int) -> None:
-    if not 2 <= samples <= 1_000_000:
+def _check_draws(samples: int | None, seed: int) -> None:
+    if samples is not None and not 2 <= samples <= 1_000_000:
         raise refusal("samples", f"{samples:,} samples cannot be drawn.", "Give from 2 to a million.")
     if seed < 0:
         raise refusal("seed", f"The seed is {seed}.", "Give 0 or more.")

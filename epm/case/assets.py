@@ -191,6 +191,9 @@ class Line:
     is_in_layout: bool = False  # whether it is in a grid that is only sized, where no line has a Capacity
     reserve_credit: float = 1.0  # the share of its limit that may count as spinning reserve
     is_one_way: bool = False  # if so, its second direction has a rating of 0
+    outage_rate: float = 0.0  # of each circuit; only samples of outages use it
+    repair_time: float = 0.0  # hours
+    circuits: int = 1
 
     @property
     def name(self) -> str:

@@ -66,16 +66,20 @@ def adequacy(
     year: Annotated[
         list[int] | None, typer.Option(help="A model year to check. It may be repeated. By default, all.")
     ] = None,
-    samples: Annotated[int, typer.Option(help="The most samples, for each year and weather year.")] = 100,
+    samples: Annotated[
+        int | None,
+        typer.Option(help="The most samples, for each year and weather. By default, 100, or more if they are quick."),
+    ] = None,
     precision: Annotated[
-        float, typer.Option(help="Stop once LOLH is known to this share. 0 draws every sample.")
+        float, typer.Option(help="Stop once the loss of load is known to this share. 0 draws every sample.")
     ] = 0.05,
     seed: Seed = 0,
     refine: Annotated[
         bool, typer.Option("--refine", help="Plan again with the days that failed, until the target holds.")
     ] = False,
     target: Annotated[
-        float | None, typer.Option(help="The most loss of load hours (LOLH) in a year. By default, 3.")
+        str | None,
+        typer.Option(help="The most loss in a year, such as 1day (LOLE), 3h (LOLH) or 500MWh (EENS). By default, 3h."),
     ] = None,
     rounds: Annotated[int | None, typer.Option(help="The most times to plan again. By default, 8.")] = None,
     count: Annotated[

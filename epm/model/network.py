@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from epm.case.assets import UNLIMITED_POWER
+from epm.case.assets import UNLIMITED_POWER, Line
 from epm.case.policies import ImportContract, Market
 from epm.model import variables
 from epm.model.block import Block
@@ -17,10 +17,17 @@ def flows(block: Block) -> dict[Key, Series]:
             variables.FLOW,
             (line.name, way.sender),
             way.rating[block.period.index, block.time.season_of],
-            block.capacity(line.asset),
+            block.shared(working).get(line, block.capacity(line.asset)),
         )
         for line, way in block.case.every_way
     }
+
+
+def working(block: Block) -> dict[Line, Series]:
+    """Makes the MW in service of each line that fails, if outages are sampled. Ask for it through `block.shared`."""
+    lines = block.case.lines if block.options.draws_outages else ()
+    failing = (line for line in lines if line.outage_rate and line.asset.bounds(block.period)[1])
+    return {line: block.series(variables.WORKING, line.asset.key) for line in failing}
 
 
 def trades(block: Block) -> dict[Key, Series]:

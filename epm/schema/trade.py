@@ -53,6 +53,16 @@ LINES = Sheet(
             default=1,
             most=1,
         ),
+        share(
+            "Outage rate",
+            "The share of the time that each circuit is out of service, at random. Only epm adequacy and epm elcc use "
+            "it. To derate the line in the plan, use Line outages.",
+            default=0,
+            most=0.99,
+            usual=(1e-5, 0.3),
+        ),
+        number("Repair time", "h", "How long such an outage lasts, on average.", default=24, positive=True),
+        number("Circuits", "", "How many equal circuits it has. Each fails on its own.", default=1, least=1, most=100),
         number("Length", "km", "How long it is.", blank="none", usual=(1, 5000), aliases=("Distance",)),
         number("Capex per km", "$/MW-km", "What each km adds to its Capex.", blank="none", usual=(20, 50_000)),
         reference(Names.CARRIER, "The carrier that it transports, such as hydrogen or heat in a pipe.", default=POWER),

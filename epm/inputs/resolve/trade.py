@@ -139,7 +139,20 @@ def _line(cells: Cells, limits: list[Row], losses: list[Row], outages: list[Row]
             f"{cells.name} has a reactance, which would change with the number of its units.",
             "Make its Capacity and Unit size the same, with one row for each circuit; or set Whole units to no.",
         )
-    return line
+    return _with_forced_outages(cells, line)
+
+
+def _with_forced_outages(cells: Cells, line: Line) -> Line:
+    if (circuits := cells.row.get("circuits", 1)) % 1:
+        cells.error("circuits", f"{cells.name} has {circuits:g} circuits.", "Give a whole number.")
+    if not (rate := cells.row.get("outage_rate")):
+        for key in ("repair_time", "circuits"):
+            cells.unused(key, "There is no Outage rate.")
+        return line
+    if circuits > 1 and line.reactance:
+        message = f"{cells.name} has a reactance, which would change when one of its circuits fails."
+        cells.error("circuits", message, "Give each circuit its own row.")
+    return replace(line, outage_rate=rate, repair_time=cells["repair_time"], circuits=int(cells["circuits"]))
 
 
 def resolve_minimum_flows(scope: Scope, lines: tuple[Line, ...]) -> dict[tuple[str, str], Array]:

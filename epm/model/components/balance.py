@@ -17,6 +17,8 @@ def unserved(block: Block) -> dict[str, Series]:
     price = block.case.settings.value_of_lost_load
     # Without its upper bound, a shortage could be booked to a neighbour.
     owed = {zone: block.case.owed(zone)[block.period.index] for zone in block.case.zones}
+    if block.options.draws_outages:  # a sample may add load where there is none
+        owed = {zone: most.clip(min=1e-9) for zone, most in owed.items()}
     return {
         zone: block.slack(variables.UNSERVED, (zone,), Penalty(Cost.UNSERVED, area, price), owed[zone])
         for zone, area in block.case.zones.items()

@@ -10,7 +10,7 @@ from epm.model import variables
 from epm.model.block import Block, Flow, in_step, scaled
 from epm.model.expressions import NOTHING, Series, Steps, Term
 from epm.model.loops import Loop, loops_of, widest_angle
-from epm.model.network import flows
+from epm.model.network import flows, working
 from epm.model.part import Assumed, Key, Part
 from epm.model.plan import Plan
 
@@ -84,6 +84,7 @@ def _keep_loops(block: Block, lines: list[Line], season: int, steps: Steps) -> N
     looped = dict.fromkeys(line for loop in loops for line, _ in loop)
     spans = {line: line.reactance * min(line.most_flow(block.period, season), block.out_of_reach) for line in lines}
     unsure = {line for line in lines if line.is_switched(block.period) or _may_be_left_out(block, line, block.period)}
+    unsure |= block.shared(working).keys()
     sure = [line for line in lines if line not in unsure]
     widest = {line: widest_angle(line, spans, sure) / line.reactance for line in looped if line in unsure}
     gaps = {line: _gap(block, line, most, steps) for line, most in widest.items()}
@@ -117,7 +118,10 @@ def _close(block: Block, loop: Loop, gaps: dict[Line, Series], steps: Steps) -> 
 
 def _gap(block: Block, line: Line, most: float, steps: Steps) -> Series:
     """Makes the flow that the angle across a line would drive through it, beyond its real flow."""
-    room = most * (1 - _in_service(block, line, block.period))
+    if line in (drawn := block.shared(working)):
+        room = most * (1 - drawn[line][steps] / line.asset.bounds(block.period)[1])
+    else:
+        room = most * (1 - _in_service(block, line, block.period))
     gap = block.series(variables.ANGLE_GAP, (line.name,), least=-math.inf, steps=steps)
     for sender, sign in zip(line.asset.zones, (1, -1), strict=True):
         _limit_gap(block, (line.name, sender), scaled(gap, sign), room)

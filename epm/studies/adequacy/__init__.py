@@ -13,21 +13,20 @@ import numpy as np
 import pandas as pd
 
 from epm.case import Case
-from epm.case.problems import refusal
+from epm.case.plants import Plant
 from epm.inputs.base.report import listed
-from epm.inputs.scenarios.changes import Change
 from epm.inputs.scenarios.variations import Variation
 from epm.inputs.study import Study
 from epm.results.frames import MILLION, decimals_for, frame
 from epm.results.headlines import Headline
-from epm.schema.scenarios import WEATHER_YEARS
 from epm.solver.clock import Clock
 from epm.studies.adequacy import tables as made
 from epm.studies.adequacy.outages import failing
 from epm.studies.adequacy.rounds import History, Refining, Round, case_to_plan_on, refine
 from epm.studies.adequacy.sampling import Sampling, sample
-from epm.studies.adequacy.tables import EENS, EENS_BOUNDS, LOLH, LOLH_BOUNDS, ByYear
-from epm.studies.earlier_plan import EarlierPlan, with_plan
+from epm.studies.adequacy.strata import period_of, strata_of, weather_years
+from epm.studies.adequacy.tables import COLUMN_OF, EENS, EENS_BOUNDS, LOLE, LOLE_BOUNDS, LOLH, LOLH_BOUNDS, ByYear
+from epm.studies.earlier_plan import EarlierPlan
 from epm.studies.findings import Chart, Findings
 from epm.studies.softened import caveats_of_softening
 
@@ -35,27 +34,39 @@ _LARGE_UNIT = 0.1  # of the peak
 _NOTABLE = 1e-3  # hours of the peak
 _DAYS_ADDED = ["Round", "Year", "Weather year", "Season", "Day", "Deepest [MW]", "Zones short"]
 _NOTES = {
-    "Loss of load": "The hours in which any zone is short (LOLH) and the unserved energy (EENS), each with its 95 % "
-    "confidence interval, and the days with a loss (LOLE).",
+    "Loss of load": "The hours in which any zone is short (LOLH), the unserved energy (EENS) and the days with a loss "
+    "(LOLE), each with its 95 % confidence interval.",
     "Cost error": "The plan's own yearly cost, compared with that of the full year: derated, and with random outages. "
     "Its sheet calls the costs before penalties real costs.",
     "Rounds": "Each plan that was checked, the first as it was given. Their NPVs are all on the same days and steps.",
     "Loss of load by zone": "LOLH, EENS and LOLE for each zone, the worst first.",
-    "Weather years": "LOLH, EENS and LOLE for each weather year.",
+    "Weather years": "LOLH, EENS and LOLE for each weather year and hydro condition.",
     "Days at risk": "The days with the most unserved energy.",
     "Days added": "The days that lost load, and whose demand the next plan had to meet.",
     "Costs": "The costs behind Cost error, by component.",
-    "Samples": "The results of each sampled year.",
+    "Samples": "The results of each sampled year. Only the first few have a cost.",
 }
 _READING = (
     "Loss of load is the expected loss-of-load hours (LOLH). Unserved is the expected energy not served (EENS). Days "
     "with a loss is the loss-of-load expectation (LOLE).",
     "Each sample runs the plan in merit order through every step, with whole units out at random in place of the "
-    "derating by Outage rate. It knows its outages ahead, and gives up reserves before load. Lines do not fail.",
+    "derating by Outage rate. It knows its outages ahead, and gives up reserves before load. Lines fail only "
+    "if they have an Outage rate.",
     "The intervals cover the randomness of the outages, for the weather years given. Storage, water and lines can "
     "move a shortfall between hours or zones, so the system's EENS is the most reliable figure.",
     "An error is that of the plan's own cost, as a share of the full year's. Below 0, the plan was too optimistic. "
     "Costs are for one year and not discounted. They include all penalties but that of the planning reserve.",
+    "With outages, the cost of unserved energy comes from all the samples. The other costs come from the first few, "
+    "which are dispatched at least cost in the case's own steps.",
+)
+_LAID_OUT = (
+    "The case has representative days. Each is repeated over a year as often as its weights say, in the order of the "
+    "Calendar or else of Time, and outages run on from day to day. A harder day than these is never met, so the loss "
+    "of load is too low if they lack the peak, or the calmest day. To check that, name the case of a full year."
+)
+_LOAD_BLOCKS = (
+    "A day of less than 24 hours is taken as load blocks, which all come on every day that it stands for. That does "
+    "not affect LOLH or EENS, but LOLE is too high if the peak really comes on fewer days."
 )
 
 
@@ -70,24 +81,15 @@ def check_adequacy(
 ) -> Findings:
     """Samples the plan's outages in each year and weather year. With `refining`, it plans again for a target."""
     case, clock = study.varied(variation), Clock(progress=tell)
-    known = {period.year: period for period in case.periods}
-    for year in (year for year in years if year not in known):
-        raise refusal("year", f"{year} is not a model year.", f"Choose from: {listed(known, most=len(known))}.")
-    weathers = {
-        each.name: (study.varied(replace(each, changes=(*variation.changes, *_beyond(variation, each)))), probability)
-        for each, probability in study.probabilities(WEATHER_YEARS).items()
-    } or {"": (case, 1.0)}
-    for name, (other, _) in weathers.items():
-        if [period.year for period in other.periods] != list(known) or list(other.zones) != list(case.zones):
-            raise refusal(
-                WEATHER_YEARS.name, f"{name} has other model years or zones.", "Let it change only the weather."
-            )
+    periods = [period_of(case, year) for year in sorted(set(years))] or case.periods
+    weathers = weather_years(study, variation, case)
 
     def check(plan: EarlierPlan) -> ByYear:
-        held = {name: (with_plan(other, plan, planned_in=case), p) for name, (other, p) in weathers.items()}
+        strata = strata_of(weathers, plan, case)
+        shared = replace(how, runs=len(periods) * len(strata))
         return {
-            year: [sample(other, known[year], name, p, how, clock) for name, (other, p) in held.items()]
-            for year in sorted(set(years) or known)
+            period.year: [sample(own.case, period, own.name, own.probability, shared, clock) for own in strata]
+            for period in periods
         }
 
     if not refining:
@@ -97,14 +99,9 @@ def check_adequacy(
     return _as_found(case, history, refining)
 
 
-def _beyond(scenario: Variation, weather: Variation) -> list[Change]:
-    """Lists the changes of a weather year that the scenario does not make too. The two may have the same parent."""
-    made = {change.at("change") for change in scenario.changes}
-    return [change for change in weather.changes if change.at("change") not in made]
-
-
 def _as_found(case: Case, history: History, refining: Refining | None) -> Findings:
-    rounds, last = history.rounds, history.kept(refining.target if refining else 0.0)
+    rounds, last = history.rounds, history.kept(refining.target) if refining else history.rounds[0]
+    measure = COLUMN_OF[refining.target.measure] if refining else LOLH
     results = last.results
     costs = made.costs(last.checked, last.plan.yearly_costs)
     tables = {
@@ -118,24 +115,25 @@ def _as_found(case: Case, history: History, refining: Refining | None) -> Findin
         "Costs": costs,
         "Samples": made.samples(last.checked),
     }
-    worst = tables["Loss of load"].merge(tables["Cost error"], on="Year").sort_values(LOLH, kind="stable").iloc[-1]
-    year, is_met = int(worst["Year"]), bool(refining and worst[LOLH] <= refining.target)
+    worst = tables["Loss of load"].merge(tables["Cost error"], on="Year").sort_values(measure, kind="stable").iloc[-1]
+    year, is_met = int(worst["Year"]), bool(refining and worst[measure] <= refining.target.value)
     given = rounds[0].plan.name
     lines = [
         Headline("Plan", "refined", remark=f"from {given}") if results else Headline("Plan", "as given", remark=given),
         Headline("Year", str(year), remark="the worst of those checked" if len(last.checked) > 1 else ""),
         Headline("Loss of load (LOLH)", worst[LOLH], "h/year", _between(*worst[list(LOLH_BOUNDS)])),
+        Headline("Days with a loss (LOLE)", worst[LOLE], "days/year", _between(*worst[list(LOLE_BOUNDS)])),
         Headline("Unserved energy (EENS)", worst[EENS], "MWh/year", _between(*worst[list(EENS_BOUNDS)])),
     ]
     if math.isfinite(error := worst["Error [share]"]):
         lines.append(Headline("Cost error", 100 * error, "%", "of the plan's own cost, against the full year's"))
     if refining:
-        lines.append(Headline("Target", "met" if is_met else "missed", remark=f"{refining.target:g} h a year"))
+        lines.append(Headline("Target", "met" if is_met else "missed", remark=str(refining.target)))
         if math.isfinite(more := (last.npv - rounds[0].npv) / MILLION):
             remark = "both plans on the same days and steps, with penalties" if results else ""
             lines.append(Headline("Rise in NPV", more, f"{case.settings.currency} million", remark))
         if not is_met:
-            history.warnings.insert(0, f"The target of {refining.target:g} h a year is missed. {history.remedy}")
+            history.warnings.insert(0, f"The target of {refining.target} is missed. {history.remedy}")
     return Findings.of(
         case,
         "adequacy",
@@ -160,10 +158,10 @@ def _rounds(rounds: list[Round]) -> pd.DataFrame:
     for number, each in enumerate(rounds):
         errors = made.cost_error(each.checked, made.costs(each.checked, each.plan.yearly_costs))["Error [share]"]
         for (_, losses), error in zip(made.loss_of_load(each.checked).iterrows(), errors, strict=True):
-            figures = each.npv / MILLION, *losses.iloc[2:6], error
+            figures = each.npv / MILLION, *losses.iloc[2:6], error, losses[LOLE]
             rows.append([number, int(losses["Year"]), each.days_added, *figures])
     return frame(
-        rows, ["Round", "Year", "Days added", "NPV [$ million]", LOLH, *LOLH_BOUNDS, EENS, "Cost error [share]"]
+        rows, ["Round", "Year", "Days added", "NPV [$ million]", LOLH, *LOLH_BOUNDS, EENS, "Cost error [share]", LOLE]
     )
 
 
@@ -173,7 +171,12 @@ def _warnings(case: Case, last: Round) -> Iterator[str]:
             f"The solve of the refined plan ended early ({last.results.status}), so a plan as reliable may cost less. "
             "Allow more time."
         )
-    if not case.time.is_real_year or case.time.is_sample:
+    time = case.time
+    if any(own.chronology.is_laid_out for years in last.checked.values() for own in years):
+        yield _LAID_OUT
+        if any(time.length[day.steps].sum() < 24 - 1e-9 for day in time.days):
+            yield _LOAD_BLOCKS
+    elif not time.is_real_year or time.is_sample:
         yield "The steps are not a whole year in order, so this tests only the outages. Name the full year's case."
     if case.cut_down:
         yield f"This is a quick run: {case.cut_down}."
@@ -205,7 +208,8 @@ def _warnings(case: Case, last: Round) -> Iterator[str]:
             p.name for p in own.plants if p.asset.bounds(period)[1] and own.running_cost(p, period) > lost_load
         ]:
             yield f"These cost more than the Value of lost load, so load is lost while they are idle: {listed(idle)}."
-        if large := [p.name for p, size in failing(own).items() if not p.unit_size and size > _LARGE_UNIT * peak]:
+        whole = {p.name: units for p, units in failing(own).items() if isinstance(p, Plant) and not p.unit_size}
+        if large := [name for name, units in whole.items() if units.capacity > _LARGE_UNIT * peak]:
             yield f"These have no Unit size, and so each fails as a whole: {listed(large)}."
         yield from (warning for each in years for warning in each.case.warnings)
 
@@ -215,10 +219,12 @@ def _charts(checked: ByYear, tables: dict[str, pd.DataFrame]) -> Iterator[Chart]
     yield "Unserved energy by zone", "MWh/year", zones
     seasons = pd.DataFrame(0.0, list(map(str, checked)), list(next(iter(checked.values()))[0].case.time.seasons))
     for own in (own for years in checked.values() for own in years):
-        for failure in own.failures:
-            season = made.day_label(own.case.time, failure.day)[0]
+        time = own.case.time
+        numbers = np.array([time.days[failure.day].season for failure in own.failures], dtype=int)
+        hours = np.bincount(numbers, [failure.hours for failure in own.failures], len(time.seasons))
+        for season, lost in zip(time.seasons, hours, strict=True):
             seasons[season] = seasons.get(season, 0.0)
-            seasons.loc[str(own.year), season] += failure.hours * own.chance
+            seasons.loc[str(own.year), season] += lost * own.chance
     yield "Loss of load by season", "h/year", seasons
     if len(rounds := tables["Rounds"]):
         yield "Loss of load by round", "h/year", rounds.astype({"Year": str}).pivot_table(LOLH, "Year", "Round")
@@ -226,8 +232,10 @@ def _charts(checked: ByYear, tables: dict[str, pd.DataFrame]) -> Iterator[Chart]
 
 def _figures(tables: dict[str, pd.DataFrame]) -> dict[str, Any]:
     def losses(row: pd.Series) -> dict[str, Any]:
-        hours, low, high, energy, least, most = map(float, row[LOLH:].iloc[:6])
-        return {"lolh": hours, "lolh_interval": [low, high], "eue": energy, "eue_interval": [least, most]}
+        found: dict[str, Any] = {}
+        for key, mean, bounds in (("lolh", LOLH, LOLH_BOUNDS), ("eue", EENS, EENS_BOUNDS), ("lole", LOLE, LOLE_BOUNDS)):
+            found |= {key: float(row[mean]), f"{key}_interval": [float(row[bound]) for bound in bounds]}
+        return found
 
     years: dict[str, Any] = {}
     for (_, row), (_, cost) in zip(tables["Loss of load"].iterrows(), tables["Cost error"].iterrows(), strict=True):

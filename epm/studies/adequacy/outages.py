@@ -1,16 +1,20 @@
-"""Forced outages, drawn unit by unit. Each unit is in service or under repair, for random lengths of time."""
+"""Forced outages, drawn unit by unit. Each unit or circuit works or is under repair, for random lengths of time."""
 
 import zlib
+from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from epm.case import Case
+from epm.case.assets import Line
 from epm.case.plants import Plant, equal_units
 from epm.case.time import Array
+from epm.studies.adequacy.chronology import start_hours
 
 _SPELLS = 64  # drawn at a time; an even number
+_start_hours = lru_cache(maxsize=4)(start_hours)
 
 
 class Draw(NamedTuple):
@@ -21,41 +25,70 @@ class Draw(NamedTuple):
     sample: int
 
 
-def failing(case: Case) -> dict[Plant, float]:
-    """Returns the installed MW in the last period of each plant that has an outage rate."""
-    sizes = {unit: unit.asset.bounds(case.periods[-1])[1] for unit in case.units if unit.outage_rate}
-    return {unit: size for unit, size in sizes.items() if size}
+class Units(NamedTuple):
+    """The equal units of a plant, or circuits of a line, which fail independently."""
+
+    capacity: float  # MW, of them all
+    number: int
+    outage_rate: float
 
 
-def derated(case: Case) -> dict[Plant, Array]:
-    """Returns the MW in each step of each such plant, when it is derated by its outage rate."""
-    return {plant: np.full(len(case.time), plant.in_service * size) for plant, size in failing(case).items()}
+def failing(case: Case) -> dict[Plant | Line, Units]:
+    """Returns the units of each plant and line that is installed in the last period, and has an outage rate."""
+    return dict(_failing(case))
 
 
-def in_service(case: Case, draw: Draw) -> dict[Plant, Array]:
+def _failing(case: Case) -> Iterator[tuple[Plant | Line, Units]]:
+    period = case.periods[-1]
+    for plant in case.units:
+        if plant.outage_rate and (size := plant.asset.bounds(period)[1]):
+            yield plant, Units(size, round(size / equal_units(size, plant.unit_size or size)), plant.outage_rate)
+    for line in case.lines:
+        if line.outage_rate and (size := line.asset.bounds(period)[1]):
+            yield line, Units(size, line.circuits, line.outage_rate)
+
+
+def derated(case: Case) -> dict[Plant | Line, Array]:
+    """Returns the MW in each step that the plan counts on: plants are derated by their outage rate, and lines not."""
+    return {
+        item: units.capacity * (1 if isinstance(item, Line) else 1 - units.outage_rate) * _left(case, item)
+        for item, units in failing(case).items()
+    }
+
+
+def in_service(case: Case, draw: Draw) -> dict[Plant | Line, Array]:
     """Draws the MW in service in each step.
 
-    A unit's outages depend on its plant's name, and so are the same in every plan.
+    A unit's outages depend on the name of its plant or line, and so are the same in every plan.
     """
-    starts, found = case.time.length.cumsum() - case.time.length, {}
-    for plant, capacity in failing(case).items():
-        unit = equal_units(capacity, plant.unit_size or capacity)
-        names = (zlib.crc32(name.encode()) for name in (draw.weather, plant.name))
-        key = draw.seed, draw.sample, case.periods[-1].year, *names
-        chances = (np.random.default_rng([*key, number]) for number in range(round(capacity / unit)))
-        found[plant] = unit * np.sum([_is_working(plant, starts, chance) for chance in chances], axis=0)
+    starts, found = _start_hours(case.time), {}
+    for item, (capacity, count, rate) in failing(case).items():
+        names = draw.weather, item.name, *(["line"] if isinstance(item, Line) else [])
+        key = draw.seed, draw.sample, case.periods[-1].year, *(zlib.crc32(name.encode()) for name in names)
+        chances = (np.random.default_rng([*key, number]) for number in range(count))
+        hours = np.concatenate([_changes(rate, item.repair_time, starts[-1], chance) for chance in chances])
+        steps = np.searchsorted(starts, hours)
+        failed, repaired = (np.bincount(steps[first::2], minlength=len(starts) + 1) for first in (0, 1))
+        found[item] = capacity / count * (count - (failed - repaired)[:-1].cumsum()) * _left(case, item)
     return found
 
 
-def _is_working(plant: Plant, hours: Array, chance: np.random.Generator) -> NDArray[np.bool_]:
-    """Draws whether one unit works at each of these hours.
+def _left(case: Case, item: Plant | Line) -> Array:
+    """Returns the share of each unit that planned maintenance leaves, in each step."""
+    if isinstance(item, Line) or not item.maintenance:
+        return np.ones(len(case.time))
+    return item.left_by_maintenance(case.time)[case.periods[-1].index, case.time.season_of]
+
+
+def _changes(rate: float, repair_time: float, last_hour: float, chance: np.random.Generator) -> Array:
+    """Draws the hours at which one unit fails and is repaired, in pairs, until after the last hour.
 
     Times to failure and to repair are exponential, so the state at the start of the year lasts as long as any other.
     """
-    is_out = chance.random() < plant.outage_rate
-    means = np.array([plant.repair_time * plant.in_service / plant.outage_rate, plant.repair_time])
-    means = np.tile(means[::-1] if is_out else means, _SPELLS // 2)
+    is_out = chance.random() < rate
+    means = np.empty(_SPELLS)
+    means[int(is_out) :: 2], means[1 - is_out :: 2] = repair_time * (1 - rate) / rate, repair_time
     changes = [np.zeros(1)]
-    while changes[-1][-1] <= hours[-1]:
-        changes.append(changes[-1][-1] + chance.exponential(means).cumsum())
-    return np.searchsorted(np.concatenate(changes[1:]), hours, side="right") % 2 == is_out
+    while changes[-1][-1] <= last_hour:
+        changes.append(changes[-1][-1] + (means * chance.standard_exponential(_SPELLS)).cumsum())
+    return np.concatenate([*changes, [np.inf]] if is_out else changes[1:])

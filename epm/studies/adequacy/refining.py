@@ -7,12 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from epm.case import Case
+from epm.case.assets import Line
 from epm.case.coarse import recut, resampled
 from epm.case.fields import Dropped, without
 from epm.case.plants import Plant
-from epm.case.time import Time
+from epm.case.time import Array, Time
 from epm.studies.adequacy.outages import derated, in_service
 from epm.studies.adequacy.sampling import Failure, Sampled
+from epm.studies.adequacy.target import Measure, Target
 
 _ACCEPTED = 0.7  # of the target; the rest is room for what the new plan fails on that this one did not
 _DEEPEST, _MOST = 3, 10  # days that a round adds for a year: for the system, and with those for single zones
@@ -25,17 +27,14 @@ class HardDay(NamedTuple):
     failure: Failure
 
 
-def hard_days(years: Sequence[Sampled], target: float) -> list[HardDay]:
+def hard_days(years: Sequence[Sampled], target: Target) -> list[HardDay]:
     """Chooses the days with the deepest shortfalls that the target does not allow.
 
     Serving the very worst day would exceed the target by far. More capacity is assumed to lower every shortfall
     equally, so the hours that remain are those that were deepest.
     """
     ranked = sorted((HardDay(own, f) for own in years for f in own.failures), key=lambda each: -each.failure.deepest)
-    depth = np.concatenate([each.failure.total for each in ranked])
-    hours = np.concatenate([each.failure.weight * each.sampled.chance for each in ranked])
-    order = np.argsort(-depth)
-    needed = depth[order][np.searchsorted(hours[order].cumsum(), _ACCEPTED * target, side="right")]
+    needed = _needed(ranked, target)
     # The shallowest of those that reach it goes first, so that what is needed is asked for.
     first = sum(each.failure.deepest >= needed for each in ranked) - 1
     chosen: dict[tuple[str, int], HardDay] = {}
@@ -44,6 +43,21 @@ def hard_days(years: Sequence[Sampled], target: float) -> list[HardDay]:
         if len(chosen) < (_DEEPEST if each.failure.short.keys() <= covered else _MOST):
             chosen.setdefault((each.sampled.weather, each.failure.day), each)
     return list(chosen.values())
+
+
+def _needed(days: Sequence[HardDay], target: Target) -> float:
+    """Returns the least of the shortfalls, in MW, that must be ended for the deeper ones to fit within the target."""
+    if target.measure is Measure.LOLE:
+        depth = np.array([each.failure.deepest for each in days])
+        counts = np.array([each.failure.days * each.sampled.chance for each in days])
+    else:
+        depth = np.concatenate([each.failure.total for each in days])
+        counts = np.concatenate([each.failure.weight * each.sampled.chance for each in days])
+    order = np.argsort(-depth)
+    depth, reached = depth[order], counts[order].cumsum()
+    if target.measure is Measure.EENS:  # what is left with as much more capacity as the next shortfall
+        reached = (reached * -np.diff(depth, append=0)).cumsum()
+    return float(depth[min(np.searchsorted(reached, _ACCEPTED * target.value, side="right"), len(depth) - 1)])
 
 
 def as_case(hard: HardDay, push: float) -> Case:
@@ -55,10 +69,12 @@ def as_case(hard: HardDay, push: float) -> Case:
     """
     (case, failure), at = (hard.sampled.case, hard.failure), hard.sampled.case.periods[-1].index
     day = case.time.days[failure.day]
-    more = {zone: push * failure.short.get(zone, np.zeros(len(day.steps))) for zone in case.zones}
-    usual = derated(case)
-    for plant, working in in_service(case, failure.draw).items():
-        if plant in case.plants:
+    more = {zone: np.zeros(len(day.steps)) for zone in case.zones}
+    for zone, short in failure.short.items():
+        more[zone][failure.steps.start - day.steps.start :][: len(short)] = push * short
+    usual, drawn = derated(case), in_service(case, failure.draw)
+    for plant, working in drawn.items():
+        if isinstance(plant, Plant) and plant in case.plants:
             usable = 1.0 if plant.profile is None else plant.possible(case.time, at)
             lost = ((usual[plant] - working) * usable)[day.steps]
             more[plant.zone] = more[plant.zone] + lost / (1 + case.grid_losses.get(plant.zone, 0.0))
@@ -69,7 +85,18 @@ def as_case(hard: HardDay, push: float) -> Case:
         time=time,
         demand={zone: demand + more[zone] for zone, demand in alone.demand.items()},
         units=tuple(_as_it_began(unit, failure, case.time) for unit in alone.units),
+        lines=tuple(
+            _as_it_was(line, drawn[own] / usual[own], failure) if own in drawn else line
+            for line, own in zip(alone.lines, case.lines, strict=True)
+        ),
     )
+
+
+def _as_it_was(line: Line, working: Array, failure: Failure) -> Line:
+    """Gives a line, for the whole day, the share of its circuits that worked when the shortfall was deepest."""
+    share = working[failure.steps[failure.total.argmax()]]
+    there, back = (replace(way, rating=share * way.rating) for way in line.directions)
+    return replace(line, directions=(there, back))
 
 
 def _as_it_began(unit: Plant, failure: Failure, time: Time) -> Plant:

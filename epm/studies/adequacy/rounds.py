@@ -1,4 +1,4 @@
-"""Plans again, round by round, with the days that lost load, until the loss-of-load hours meet a target."""
+"""Plans again, round by round, with the days that lost load, until the loss of load meets a target."""
 
 import math
 from collections.abc import Callable
@@ -13,7 +13,8 @@ from epm.inputs.scenarios.variations import Variation
 from epm.inputs.study import Study
 from epm.results import Results
 from epm.studies.adequacy.refining import as_case, hard_days
-from epm.studies.adequacy.tables import LOLH, ByYear, day_label, loss_of_load
+from epm.studies.adequacy.tables import COLUMN_OF, ByYear, day_label, loss_of_load
+from epm.studies.adequacy.target import Measure, Target
 from epm.studies.days import can_be_reduced, reduce_to_days, whole_year
 from epm.studies.earlier_plan import EarlierPlan, with_plan
 from epm.studies.solving import Solving
@@ -25,9 +26,9 @@ _STUCK = "More rounds would not help. Where load is lost, allow more capacity to
 
 @dataclass(frozen=True)
 class Refining:
-    """The options of planning again. `target` is in loss-of-load hours a year."""
+    """The options of planning again."""
 
-    target: float
+    target: Target
     rounds: int
     days: int | None
     solving: Solving
@@ -43,13 +44,11 @@ class Round:
     days_added: int = 0
     results: Results | None = None
 
-    @property
-    def hours(self) -> dict[int, float]:
-        return dict(zip(self.checked, loss_of_load(self.checked)[LOLH], strict=True))
+    def losses(self, measure: Measure) -> dict[int, float]:
+        return dict(zip(self.checked, loss_of_load(self.checked)[COLUMN_OF[measure]], strict=True))
 
-    @property
-    def worst(self) -> float:
-        return max(self.hours.values())
+    def worst(self, measure: Measure) -> float:
+        return max(self.losses(measure).values())
 
 
 @dataclass
@@ -61,13 +60,15 @@ class History:
     remedy: str = _STUCK  # if the target is missed
     warnings: list[str] = field(default_factory=list)
 
-    def kept(self, target: float) -> Round:
+    def kept(self, target: Target) -> Round:
         """Returns the first round that meets the target.
 
         If none does, it returns the first that is about as reliable as any, since the later ones only cost more.
         """
-        least = min(each.worst for each in self.rounds)
-        return next(each for each in self.rounds if each.worst <= (target if least <= target else 1.02 * least))
+        worst = {each: each.worst(target.measure) for each in self.rounds}
+        least = min(worst.values())
+        enough = target.value if least <= target.value else 1.02 * least
+        return next(each for each in self.rounds if worst[each] <= enough)
 
 
 def case_to_plan_on(study: Study, variation: Variation, case: Case, days: int | None, plan: EarlierPlan) -> Case:
@@ -92,20 +93,21 @@ def refine(
 ) -> History:
     """Adds the days that lost load to the planning model, until the target is met or no progress is made."""
     history, hard, push = History([given]), list[Case](), 0.0
-    rounds = history.rounds
+    rounds, (target, measure) = history.rounds, how.target
     can_build = any(orders(asset) or math.isfinite(asset.retires_from) for asset in case.assets.values())
-    while can_build and (worst := rounds[-1].worst) > how.target:
+    while can_build and (worst := rounds[-1].worst(measure)) > target:
         if len(rounds) > how.rounds:
             history.remedy = "Allow more rounds." if history.kept(how.target) is rounds[-1] else _STUCK
             break
-        if len(rounds) > 1 and worst > _PROGRESS * rounds[-2].worst:
+        if len(rounds) > 1 and worst > _PROGRESS * rounds[-2].worst(measure):
             if push > 2:
                 break
             push = 2 * push or 1.0
-        failed = (year for year, hours in rounds[-1].hours.items() if hours > how.target)
+        failed = (year for year, loss in rounds[-1].losses(measure).items() if loss > target)
         days = [each for year in failed for each in hard_days(rounds[-1].checked[year], how.target)]
         hard += (as_case(each, push) for each in days)
-        tell(f"The loss of load is {worst:.3g} h a year. Planning again, with {len(hard)} days that failed")
+        missed = Target(round(worst, 2), measure)
+        tell(f"The {measure.name} is {missed}. Planning again, with {len(hard)} days that failed")
         caveat = (
             f"The plan was made to serve {len(hard)} days on which earlier plans lost load. Its costs are those "
             "of its own days, and its prices leave out investment."

@@ -1,0 +1,64 @@
+"""The weather years and hydro conditions in which a plan is operated."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+from epm.case import Case
+from epm.case.conditions import each_condition
+from epm.case.problems import refusal
+from epm.case.time import Period
+from epm.inputs.base.report import listed
+from epm.inputs.scenarios.changes import Change
+from epm.inputs.scenarios.variations import Variation
+from epm.inputs.study import Study
+from epm.schema.scenarios import WEATHER_YEARS
+from epm.solver.clock import Clock
+from epm.studies.budgets import with_budgets_by_year
+from epm.studies.earlier_plan import EarlierPlan, with_plan
+
+Weathers = Mapping[str, tuple[Case, float]]  # the case and the probability of each weather year
+
+
+class Stratum(NamedTuple):
+    """One weather year in one hydro condition, with the plan fixed. Each has its own samples."""
+
+    name: str
+    probability: float
+    case: Case
+
+
+def period_of(case: Case, year: int) -> Period:
+    known = {period.year: period for period in case.periods}
+    if year not in known:
+        raise refusal("year", f"{year} is not a model year.", f"Choose from: {listed(known, most=len(known))}.")
+    return known[year]
+
+
+def weather_years(study: Study, variation: Variation, case: Case) -> Weathers:
+    """Returns the weather years of a scenario, whose own case is `case`. With none, that case is the only one."""
+    weathers = {
+        each.name: (study.varied(replace(each, changes=(*variation.changes, *_beyond(variation, each)))), probability)
+        for each, probability in study.probabilities(WEATHER_YEARS).items()
+    } or {"": (case, 1.0)}
+    years = [period.year for period in case.periods]
+    for name, (other, _) in weathers.items():
+        if [period.year for period in other.periods] != years or list(other.zones) != list(case.zones):
+            raise refusal(
+                WEATHER_YEARS.name, f"{name} has other model years or zones.", "Let it change only the weather."
+            )
+    return weathers
+
+
+def _beyond(scenario: Variation, weather: Variation) -> list[Change]:
+    """Lists the changes of a weather year that the scenario does not make too. The two may have the same parent."""
+    made = {change.at("change") for change in scenario.changes}
+    return [change for change in weather.changes if change.at("change") not in made]
+
+
+def strata_of(weathers: Weathers, plan: EarlierPlan, planned_in: Case) -> list[Stratum]:
+    return [
+        Stratum(", ".join(filter(None, (weather, condition))), p * q, with_budgets_by_year(own, Clock()))
+        for weather, (other, p) in weathers.items()
+        for condition, q, own in each_condition(with_plan(other, plan, planned_in))
+    ]

@@ -1,0 +1,278 @@
+"""A dispatch that tries to serve all load by simple rules, in all steps at once.
+
+Supply with no limit on its energy runs first. Then come the plants with such a limit, each in proportion to what it
+could keep up. Storage comes last, and is refilled as soon as there is power to spare. The rules decide only how often
+an LP is needed: whatever they give is checked against the model's own constraints.
+"""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+from scipy import sparse
+
+from epm.case import Case
+from epm.case.plants import Plant
+from epm.case.time import Array
+from epm.model import variables
+from epm.solver.matrices.program import Positions
+from epm.studies.adequacy.grid import Grid, Island, redispatch
+from epm.studies.adequacy.shortage_lp import TOLERANCE, Bounds, Marks, ShortageLP
+
+_TRIES = 6  # at sharing the load among the plants whose energy is limited
+_LARGEST = 1e10  # MW or MWh, in place of no limit
+_LEAST_WEIGHT = 1e-6
+
+
+class _Store:
+    """The storage balance of one unit, as the model states it."""
+
+    def __init__(self, lp: ShortageLP, plant: Plant) -> None:
+        assert plant.storage
+        key, time, none = (plant.name,), lp.case.time, np.full(len(lp.case.time), len(lp.cost) - 1)
+        self.plant, self._rows = plant, lp.storage_rows[key]
+        self.level, self.output, self.charge, self._spill = (
+            lp.columns[name].get(key, none)
+            for name in (variables.STORED_ENERGY, variables.OUTPUT, variables.CHARGE, variables.SPILL)
+        )
+        self._matrix, self._length = lp.matrix[self._rows], time.length
+        self._stored = plant.storage.charge_efficiency * time.length
+        carried = sparse.coo_array(sparse.eye_array(len(time)) - self._matrix[:, self.level])
+        kept, before = np.zeros(len(time)), np.arange(len(time))
+        kept[carried.row], before[carried.row] = carried.data, carried.col
+        # What is kept of the level 1, 2, 4... steps earlier, until that is once round its cycle.
+        cycle = len(time) if plant.storage.cycle == "year" else max(len(day.steps) for day in time.days)
+        self._earlier = [(kept, before)]
+        for _ in range(math.ceil(math.log2(cycle))):
+            self._earlier.append((kept := kept * kept[before], before := before[before]))
+
+    def fill(self, values: Array, bounds: Bounds, is_open: Marks) -> Array:
+        """Sets the highest levels that its flows allow, and returns the MWh that it lacks in each step.
+
+        What does not fit is not charged, in the steps that are open, or else is spilled.
+        """
+        values[self.level] = 0
+        net = gain = bounds.row_upper[self._rows] - self._matrix @ values
+        level = np.minimum(bounds.upper[self.level], _LARGEST)
+        for kept, before in self._earlier:
+            level, gain = np.minimum(level, kept * level[before] + gain), kept * gain[before] + gain
+        kept, before = self._earlier[0]
+        over = kept * level[before] + net - level
+        less = np.minimum(values[self.charge], over.clip(min=0) / self._stored) * is_open
+        values[self.level] = level
+        values[self.charge] -= less
+        values[self._spill] += (over - less * self._stored).clip(min=0) / self._length
+        values[-1] = 0
+        return np.maximum(bounds.lower[self.level] - level, -over)
+
+    def drawdown(self, values: Array, bounds: Bounds, marked: Marks) -> Marks:
+        """Marks the steps from when it was last full until it is full again, around each of the marked steps."""
+        is_full = values[self.level] >= bounds.upper[self.level] - TOLERANCE
+        spell = is_full.cumsum() % max(int(is_full.sum()), 1)
+        return np.isin(spell, spell[marked & ~is_full]) & ~is_full
+
+
+class TrialDispatch:
+    def __init__(self, lp: ShortageLP) -> None:
+        case, zones = lp.case, list(lp.case.zones)
+        self._lp, self._grid, self._none = lp, Grid(case), len(lp.cost) - 1
+        stores = [_Store(lp, plant) for plant in _upstream_first(case) if (plant.name,) in lp.storage_rows]
+        self._batteries = [store for store in stores if not store.plant.generates]
+        self._reservoirs = [store for store in stores if store.plant.generates]
+        self._battery_zones = np.array([zones.index(store.plant.zone) for store in self._batteries], dtype=int)
+        sources = [each for each in _sources(lp) if (each[1] != self._none).any()]
+        self._source_zones = np.array([zones.index(zone) for zone, _, _ in sources], dtype=int)
+        self._sources = self._stacked(np.where(lp.cost[at] > 0, self._none, at) for _, at, _ in sources)
+        self._in_zone = np.eye(len(zones))[:, self._source_zones]
+        self._weights = np.full(len(lp.cost), _LEAST_WEIGHT)
+        for _, at, weight in sources:
+            self._weights[at] += weight
+        none, lines = np.full(len(case.time), self._none), self._grid.lines
+        flows, gaps = lp.columns[variables.FLOW], lp.columns[variables.ANGLE_GAP]
+        self._flows = np.array(
+            [self._stacked(flows.get((line.name, line.asset.zones[end]), none) for line in lines) for end in (0, 1)]
+        )
+        self._gaps = self._stacked(gaps.get((line.name,), none) for line in lines) if gaps else None
+        self._balances = lp.matrix[lp.balances.ravel()]
+        is_flow = np.zeros(len(lp.cost), dtype=bool)
+        is_flow[self._flows] = True
+        self._balances.data[is_flow[self._balances.indices]] = 0
+        self._balances.eliminate_zeros()
+        self._is_of_energy = np.ones(lp.matrix.shape[0], dtype=bool)
+        self._is_of_energy[np.concatenate([*lp.balances, *lp.storage_rows.values()])] = False
+
+    def _stacked(self, series: Iterable[Positions]) -> Positions:
+        return np.array(list(series), dtype=int).reshape(-1, len(self._lp.case.time))
+
+    def around(self, solved: Marks, given: Array, bounds: Bounds) -> tuple[Array, Marks | None]:
+        """Completes the values of the `solved` steps. It also returns the steps that fail, or None if all holds."""
+        lp, weights = self._lp, self._weights
+        for _ in range(_TRIES):
+            values = given.copy()
+            failed = self._dispatch(values, bounds, ~solved, weights)
+            is_sound, cuts = not failed.any(), []
+            for store in self._reservoirs:
+                if (lacking := store.fill(values, bounds, ~solved)).max() > TOLERANCE:
+                    failed |= (steps := store.drawdown(values, bounds, lacking > TOLERANCE))
+                    used = values[store.output[steps]] @ lp.case.time.length[steps]
+                    cuts.append((store.output[steps], 1 - lacking.max() / max(used, TOLERANCE)))
+            rows, reached = lp.missed(values, bounds)
+            missed = lp.matrix[rows]
+            beyond = np.flatnonzero(np.maximum(bounds.lower - values, values - bounds.upper) > TOLERANCE)
+            if is_sound and not (len(rows) or len(beyond) or cuts):
+                self._weights = weights
+                return values, None
+            steps = lp.step_of[np.r_[missed.indices, beyond]]
+            failed[steps[steps >= 0]] = True
+            if len(self._sources):
+                share = bounds.row_upper[rows] / np.maximum(reached, TOLERANCE)
+                over = self._is_of_energy[rows] & (share < 1)
+                cuts += [(missed[over].indices, share[over].repeat(np.diff(missed.indptr)[over]))] if over.any() else []
+            if not cuts:
+                break
+            weights = weights.copy()
+            for columns, share in cuts:
+                weights[columns] = np.maximum(weights[columns] * 0.9 * np.clip(share, 0.2, 1) ** 2, _LEAST_WEIGHT)
+        return values, failed
+
+    def _dispatch(self, values: Array, bounds: Bounds, is_open: Marks, weights: Array) -> Marks:
+        """Sets outputs, charging and flows in the open steps. Returns the steps in which storage runs out."""
+        lp, sources = self._lp, self._sources
+        load = self._load(values)
+        free = np.minimum(lp.load - bounds.row_lower[lp.balances], abs(load).sum(axis=0) + lp.case.largest_load)
+        room = np.minimum(bounds.upper[sources] - values[sources], _LARGEST)
+        most, failed = free + self._in_zone @ room, np.zeros(len(is_open), dtype=bool)
+        if self._batteries:
+            failed = self._use_batteries(values, bounds, is_open, most - load)
+            load = self._load(values)
+        limits, weight, made = bounds.upper[self._flows], weights[sources], np.zeros(room.shape)
+        is_working = limits.any(axis=0)
+        for islands, steps in self._grid.states(is_working, np.flatnonzero(is_open)):
+            for island in islands:
+                own = np.flatnonzero(np.isin(self._source_zones, island.zones))
+                zones, lines, plants = (_Picker(rows, steps) for rows in (island.zones, island.lines, own))
+                is_out = ~is_working[island.lines, steps[0]]
+                flows, output = self._in_island(
+                    island,
+                    *(zones(load), zones(free), np.where(is_out[:, None], np.inf, lines(limits))),
+                    *(plants(room), plants(weight), self._in_zone[np.ix_(island.zones, own)]),
+                )
+                made[np.ix_(own, steps)] = output
+                if self._gaps is not None:  # a line that is out carries nothing of what its angle would drive
+                    values[lines(self._gaps)[is_out]] = flows[is_out]
+                flows[is_out] = 0
+                values[lines(self._flows)] = flows.clip(min=0), -flows.clip(max=0)
+        values[sources] += made
+        values[-1] = 0
+        return failed
+
+    def _load(self, values: Array) -> Array:
+        """Returns what each zone needs in each step, beyond what these values supply within it."""
+        return self._lp.load - (self._balances @ values).reshape(self._lp.load.shape)
+
+    def _use_batteries(self, values: Array, bounds: Bounds, is_open: Marks, spare: Array) -> Marks:
+        failed = np.zeros(len(is_open), dtype=bool)
+        for island in self._grid.islands(np.ones(len(self._grid.lines), dtype=bool)):
+            stores = [self._batteries[at] for at in np.flatnonzero(np.isin(self._battery_zones, island.zones))]
+            if not stores:
+                continue
+            left = spare[island.zones].sum(axis=0) * is_open
+            sizes = np.array([np.minimum(bounds.upper[store.level].max(), _LARGEST) for store in stores])[:, None]
+            # A little of the spare power is left for the grid's losses.
+            for side, wanted in (("output", -left), ("charge", 0.9 * left)):
+                columns = self._stacked(getattr(store, side) for store in stores)
+                room = np.minimum(bounds.upper[columns] - values[columns], _LARGEST)
+                values[columns] += _shared_out(wanted, room, np.broadcast_to(sizes + _LEAST_WEIGHT, room.shape))
+            is_short = left + sum(values[store.output] for store in stores) < -TOLERANCE
+            for store in stores:
+                lacking = store.fill(values, bounds, is_open)
+                if (marked := is_short | (lacking > TOLERANCE)).any():
+                    failed |= store.drawdown(values, bounds, marked)
+        return failed
+
+    def _in_island(
+        self, island: Island, load: Array, free: Array, limits: Array, room: Array, weight: Array, in_zone: Array
+    ) -> tuple[Array, Array]:
+        """Returns the flows, and the output of the plants whose energy is limited."""
+        lost: Array | float = 0.0
+        for _ in range(2 if len(island.lines) and self._grid.losses[:, island.lines].any() else 1):
+            needed = load + lost
+            total, at_hand = needed.sum(axis=0), free.sum(axis=0)
+            output = _shared_out(total - at_hand, room, weight)
+            if not len(island.lines):
+                return np.zeros(limits.shape[1:]), output
+            supply = free * (total / np.maximum(at_hand, TOLERANCE)).clip(0, 1) + in_zone @ output
+            # Whatever must run beyond the load is let go where it is made.
+            excess = (-needed).clip(min=0)
+            needed = needed + excess * (-total).clip(min=0) / np.maximum(excess.sum(axis=0), TOLERANCE)
+            planned = supply.copy()
+            flows = redispatch(island.shift_factors, limits, supply, free + in_zone @ room, needed)
+            if self._grid.losses.any():  # the next pass allows for these losses, and for a little more
+                sent = 1.1 * np.array([flows, -flows]).clip(min=0) + 0.05 * np.minimum(limits, abs(total))
+                lost = self._grid.lost(island, sent)
+        moved = np.flatnonzero((supply != planned).any(axis=0))
+        for zone in np.flatnonzero(in_zone.any(axis=1)):
+            at = np.ix_(np.flatnonzero(in_zone[zone]), moved)
+            output[at] = _shared_out((supply[zone] - free[zone])[moved], room[at], weight[at])
+        return flows, output
+
+
+class _Picker:
+    """Picks some rows and steps from the last two axes of arrays. It copies nothing to pick them all."""
+
+    def __init__(self, rows: Positions, steps: Positions) -> None:
+        self._picks = (-2, rows), (-1, steps)
+
+    def __call__(self, values: np.ndarray) -> np.ndarray:
+        for axis, at in self._picks:
+            values = values if len(at) == values.shape[axis] else values.take(at, axis)
+        return values
+
+
+def _shared_out(wanted: Array, room: Array, weight: Array) -> Array:
+    """Shares out the MW that are wanted in each step in proportion to the weights, as far as each has room."""
+    given, level = np.zeros(room.shape), np.zeros(len(wanted))
+    wanted = np.minimum(wanted, room.sum(axis=0))
+    at = np.flatnonzero(wanted > 0)
+    own, sizes, shares = given[:, at], room[:, at], weight[:, at]
+    for _ in range(len(room)):
+        if not len(at):
+            break
+        level[at] += (wanted[at] - own.sum(axis=0)) / np.maximum((shares * (own < sizes)).sum(axis=0), 1e-12)
+        given[:, at] = own = np.minimum(sizes, level[at] * shares)
+        goes_on = wanted[at] - own.sum(axis=0) > TOLERANCE / 100
+        at, own, sizes, shares = at[goes_on], own[:, goes_on], sizes[:, goes_on], shares[:, goes_on]
+    return given
+
+
+def _upstream_first(case: Case) -> list[Plant]:
+    below = {plant.name: reservoir.releases_to for plant, (_, reservoir) in case.reservoirs.items()}
+
+    def dams_below(name: str | None) -> int:
+        return 1 + dams_below(below[name]) if name in below else 0
+
+    return sorted((plant for plant in case.plants if plant.storage), key=lambda plant: -dams_below(plant.name))
+
+
+def _sources(lp: ShortageLP) -> Iterable[tuple[str, Positions, Array]]:
+    """Yields the zone and the columns of each plant and import, with about the MW that it could keep up."""
+    case, time, period = lp.case, lp.case.time, lp.case.periods[-1]
+    inflows = {plant.name: lake.inflow[period.index] for plant, (_, lake) in case.reservoirs.items()}
+    for plant in _upstream_first(case):
+        if plant in case.reservoirs and (lake := case.reservoirs[plant][1]).releases_to:
+            inflows[lake.releases_to] = inflows[lake.releases_to] + lake.downstream_yield * inflows[plant.name]
+    for fleet in lp.fleets:
+        plant, columns = fleet.plant, lp.columns[variables.OUTPUT].get((fleet.name,))
+        is_simple = plant.generates and plant.efficiency == 1 and not (plant.corners or plant.burns[0].draws)
+        if columns is None or not is_simple or plant not in case.plants:
+            continue
+        size = min(sum(member.asset.bounds(period)[1] for member in fleet.members), case.largest_load)
+        kept_up = size * (plant.river(time)[period.index] if plant.pond else plant.possible(time, period.index))
+        if plant.storage:
+            by_season = np.bincount(time.season_of, inflows[plant.name]) / np.bincount(time.season_of).clip(min=1)
+            stored = min(plant.storage.energy.bounds(period)[1] / time.length.sum(), by_season.mean())
+            kept_up = np.minimum(kept_up, by_season[time.season_of] + stored)
+        yield plant.zone, columns, kept_up
+    for market in case.markets:
+        if market.sign > 0 and (columns := lp.columns[variables.TRADE].get(market.key)) is not None:
+            yield market.zone, columns, np.minimum(market.limit[period.index], case.largest_load)
