@@ -7,6 +7,7 @@ import numpy as np
 from epm.audit.books import NEAR_ZERO, Books
 from epm.audit.firm_capacity import check_listed, firm_imports, firm_plants
 from epm.case.costs import Cost
+from epm.case.firm_lines import beyond_groups, loan_limit
 from epm.case.maintenance import lost_to_maintenance
 from epm.case.time import Array
 from epm.case.totals import Measure, Terms, Total, planned
@@ -41,6 +42,7 @@ def check_reserves(books: Books) -> None:
         for line, way in case.ways:
             if way.receiver in area.zones and way.sender not in area.zones:
                 firm = firm + line.capacity_credit * way.full_rating.mean(axis=1) * books.capacity_of(line.asset)
+        firm = firm - beyond_groups(case, area, books.capacity_of)
         check_listed(books, margin, firm)
         short = books.figures("Planning reserve", "Shortfall", "Country", "Zone")[area.country, area.zone]
         needed = (1 + margin.values) * case.peak_sent_out(area) + lost_to_maintenance(
@@ -80,6 +82,10 @@ def check_zonal_reserve(books: Books) -> None:
             counts = transfer.is_backed | ~np.isnan(margins.get(lender, none + math.nan))
             lent[lender] = lent[lender] + counts * loans[line.name, lender]
             borrowed[borrower] = borrowed[borrower] + loans[line.name, lender]
+    for group in case.line_groups:
+        through = sum((loans[way] for way, sign in group.signs.items() if sign > 0), none)
+        most = loan_limit(case, group)[: len(none)]
+        books.at_most("Firm transfers are within their line groups", "MW", group.name, through, most)
     for zone, area in case.zones.items():
         books.at_most("Zones lend only their own firm capacity", "MW", zone, lent[zone], own[zone])
         if zone in margins:

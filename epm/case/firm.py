@@ -23,6 +23,7 @@ class Basis(StrEnum):
     WATER = "the case's own water"
     DRY_YEAR = "dry-year water"
     CURVE = "credit curve"
+    GROUP = "beyond the group's limit"
 
 
 @dataclass(frozen=True, eq=False)

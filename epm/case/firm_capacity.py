@@ -10,6 +10,7 @@ import numpy as np
 from epm.case import Case
 from epm.case.assets import Asset, Direction, Line
 from epm.case.firm import Basis, CreditCurve, FirmLimits
+from epm.case.firm_lines import beyond_groups, firm_caps
 from epm.case.plants import Plant
 from epm.case.policies import Area
 from epm.case.time import Array
@@ -105,6 +106,10 @@ class Credits:
         for line, way in self._inbound:
             size = sizes(line.asset)
             yield Firm(line.name, "line", way.receiver, "", Basis.TYPED, size, line.firm_share(way) * size)
+        if self._inbound and (beyond := beyond_groups(self.case, self.area, sizes)).any():
+            caps = (cap for period in self.case.periods for cap in firm_caps(self.case, self.area, period))
+            names = ", ".join(dict.fromkeys(cap.group.name for cap in caps))
+            yield Firm(names, "line group", "", "", Basis.GROUP, np.zeros_like(beyond), -beyond)
 
     def of_imports(self, sizes: Sizes) -> Iterator[Firm]:
         for each in (each for each in self.case.firm_imports if each.zone in self.area.zones):

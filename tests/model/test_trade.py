@@ -3,7 +3,7 @@
 import random
 
 import pytest
-from kit import M, always, binds, case, cell, day, line, near, npv, plant, problems, solve, solve_stated
+from kit import M, always, binds, candidate, case, cell, day, line, near, npv, plant, problems, solve, solve_stated
 from random_cases import random_case
 
 import epm
@@ -86,6 +86,17 @@ def test_not_built_says_how_much_lower_the_capacity_charge_must_be():
     results = solve(tables)
     assert cell(results, "Not built", "Worth less fixed O&M") == near(500 * 20 - 250 * 20)
     assert cell(results, "Not built", "Cheaper by") == near(0.5)
+
+
+@pytest.mark.parametrize("sheet", ["planning_reserve", "zonal_reserve"])
+def test_the_firm_share_counts_towards_a_planning_reserve(sheet):
+    tables = importing(100, contract(price=60, firm_share=0.5), **{sheet: [always(0.5, zone="A")]})
+    tables["plants"].append(candidate("Peaker", 100, 90, annuity=2000))
+    assert npv(tables) == near(5000 + 20 * 2000)
+    tables["import_contracts"][0] |= {"status": "candidate", "capacity_charge": 1200}
+    assert cell(solve(tables), "Not built", "Cheaper by") == near(1 - 1000 / 1200)
+    tables["import_contracts"][0]["firm_share"] = 1
+    assert npv(tables) == near(5000 + 50 * 1200)
 
 
 @pytest.mark.parametrize("window", ["year", "step"])
@@ -234,6 +245,41 @@ def test_not_built_counts_the_price_of_a_line_group():
     tables["lines"].append(new_line(line="New", capacity_credit=1))
     tables["line_groups"].append(member("New"))
     assert cell(solve(tables), "Not built", "Worth less fixed O&M") == near(0)
+
+
+def firm_corridor(**more):
+    """B needs 200 MW, and has 100 of its own."""
+    more = {"settings": {"planning_reserve_penalty": 5000}, "planning_reserve": [always(1, zone="B")]} | more
+    return corridor(cells={"capacity_credit": 1}, **more)
+
+
+def test_a_line_group_caps_the_firm_capacity_of_its_lines():
+    binds("line_group_firm_capacity", firm_corridor(), 2200 + 30 * 5000)
+    results = solve(firm_corridor())
+    assert cell(results, "Planning reserve", "Firm lines") == near(70)
+    assert cell(results, "Firm capacity", "Firm", name="Cut") == near(-50)
+    assert "These line groups are at their limit: Cut" in results["Shortfalls"]["Cause"][0]
+
+
+def test_a_line_in_a_group_counts_only_as_far_as_it_is_built():
+    tables = firm_corridor()
+    tables["lines"][1] |= {"status": "candidate", "annuity": 2000}
+    binds("grouped_line_credit", tables, 2200 + 30 * 5000 + 10 * 2000)
+
+
+def test_a_line_in_two_groups_keeps_to_both():
+    tables = firm_corridor()
+    tables["lines"].append(line(60, "Three", capacity_credit=1))
+    tables["line_groups"] += [member("One", group="Other"), member("Three", group="Other")]
+    tables["line_group_limits"].append(always(20, line_group="Other"))
+    assert cell(solve(tables), "Planning reserve", "Firm lines") == near(60 + 20)
+
+
+def test_a_line_group_caps_firm_transfers():
+    lending = [always(60, line="One"), always(60, line="Two")]
+    tables = firm_corridor(planning_reserve=[], zonal_reserve=[always(1, zone="B")], firm_transfers=lending)
+    binds("line_group_loans", tables, 2200 + 30 * 5000)
+    assert "These line groups are at their limit: Cut" in solve(tables)["Shortfalls"]["Cause"][0]
 
 
 def test_mistakes_in_line_groups_are_reported():

@@ -11,6 +11,7 @@ from epm.case.time import Period
 from epm.model import variables
 from epm.model.block import Block, in_step
 from epm.model.components.firm_capacity import firm_in
+from epm.model.components.line_groups import not_let_through
 from epm.model.components.maintenance import firm_lost
 from epm.model.expressions import Steps, Term, added
 from epm.model.part import Comparison, Penalty
@@ -57,7 +58,7 @@ def close_plan(plan: Plan) -> None:
 def _keep_margin(plan: Plan, period: Period, margin: Policy) -> None:
     zones, peak = margin.area.zones, float(plan.case.peak_sent_out(margin.area)[period.index])
     firm = added(each.capacity for each in plan.firm[period.index] if each.zone in zones and each.sender not in zones)
-    firm = firm + firm_in(plan, period, Credits(plan.case, margin.area))
+    firm = firm + firm_in(plan, period, Credits(plan.case, margin.area)) - not_let_through(plan, period, margin)
     penalty = Penalty(Cost.PLANNING_SHORTFALL, margin.area, plan.case.settings.planning_reserve_penalty)
 
     @plan.limit(period, (margin.key, period.index), penalty)

@@ -18,6 +18,7 @@ from epm.case.policies import FirmTransfer, Policy, in_force
 from epm.case.time import Period
 from epm.model import variables
 from epm.model.components.firm_capacity import firm_in
+from epm.model.components.line_groups import limit_loans
 from epm.model.expressions import Term
 from epm.model.part import Comparison, Penalty
 from epm.model.plan import Plan
@@ -35,16 +36,20 @@ def _keep_margins(plan: Plan, period: Period) -> None:
     own = {zone: firm_in(plan, period, Credits(case, area, is_zonal=True)) for zone, area in case.zones.items()}
 
     lent, borrowed = defaultdict(list), defaultdict(list)
+    by_way: dict[tuple[str, str], Term] = {}
     for transfer in in_force(case.firm_transfers, period):
         loans = []
         for lender, borrower in transfer.ways:
             if borrower in margins:
                 loans.append(loan := plan.variable(variables.LENT, (transfer.subject, lender, at)))
                 borrowed[borrower].append(loan)
+                by_way[transfer.subject, lender] = loan
                 if lender in margins or transfer.is_backed:
                     lent[lender].append(loan)
         if loans:
             _limit_loans(plan, transfer, period, sum(loans))
+    for group in case.line_groups:
+        limit_loans(plan, period, group, by_way)
 
     for zone, loans in lent.items():
         _lend_own(plan, period, zone, sum(loans), own[zone])

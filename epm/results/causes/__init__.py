@@ -8,11 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from epm.case import constraints
+from epm.case import Case, constraints
 from epm.case.assets import Asset, Line
 from epm.case.constraints import PENALTY_OF_LIMIT
 from epm.case.firm import Basis
 from epm.case.firm_capacity import Credits, Sizes
+from epm.case.firm_lines import firm_caps, loan_limit
+from epm.case.line_groups import LineGroup
 from epm.case.names import TotalLimit, Variable
 from epm.case.plants import Plant
 from epm.case.policies import AnyPolicy, Area, Policy, in_force
@@ -21,7 +23,7 @@ from epm.inputs.base.report import listed
 from epm.model import variables
 from epm.results.causes.building import Candidate, limits_reached, newest, saved, why_not_built, yearly_cost
 from epm.results.causes.evidence import NAMES, NEAR_ZERO, Evidence, Reason, Shortfall, Size, Suspect, grouped, only
-from epm.results.causes.running import Steps, running_cost, ways_in, why_idle, why_running
+from epm.results.causes.running import Steps, group_suspect, running_cost, ways_in, why_idle, why_running
 from epm.results.frames import decimals_for
 from epm.results.limits import by_period
 from epm.results.operation import Operation
@@ -120,9 +122,23 @@ def planning_reserve(evidence: Evidence, row: Any, period: Period) -> Iterator[s
     margin = policy_of(case.planning_reserve, row)
     size = _missed(constraints.PLANNING_RESERVE, margin)
     shortfall = Shortfall(evidence, period, case.places.setting("planning_reserve_penalty"), [size])
+
+    def causes() -> Iterator[str]:
+        area = margin.area
+        for cap in firm_caps(case, area, period):
+            seasons = _seasons_at(case, cap.group, period, cap.limit)
+            suspect = group_suspect(shortfall, cap.group, seasons, constraints.LINE_GROUP_FIRM, area.country, area.zone)
+            yield from grouped(shortfall.reasons([suspect], None) or ())
+        yield from _why_no_more_is_firm(shortfall, Credits(case, area), size(operation))
+
     firm = row["Needed [MW]"] - row["Shortfall [MW]"]
     fact = f"{megawatts(firm)} count as firm, and {megawatts(row['Needed [MW]'])} are needed."
-    return shortfall.explained([fact], _why_no_more_is_firm(shortfall, Credits(case, margin.area), size(operation)))
+    return shortfall.explained([fact], causes())
+
+
+def _seasons_at(case: Case, group: LineGroup, period: Period, limit: float) -> list[str]:
+    """Lists the seasons in which a line group has this limit."""
+    return [season for season, own in zip(case.time.seasons, group.limit[period.index], strict=True) if own == limit]
 
 
 def zonal_reserve(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
@@ -137,6 +153,11 @@ def zonal_reserve(evidence: Evidence, row: Any, period: Period) -> Iterator[str]
             subjects = only(constraints.FIRM_TRANSFER, transfer.key)
             suspect = Suspect(name, (transfer.subject, f"These lines lend all that {name} allows"), subjects)
             yield from grouped(shortfall.reasons([suspect], None) or ())
+        for group in case.line_groups:
+            if any(group.counts(line, way) and way.receiver == zone for line, way in case.ways):
+                seasons = _seasons_at(case, group, period, loan_limit(case, group)[period.index])
+                suspect = group_suspect(shortfall, group, seasons, constraints.LINE_GROUP_LOANS)
+                yield from grouped(shortfall.reasons([suspect], None) or ())
         credits = Credits(case, case.zones[zone], is_zonal=True)
         yield from _why_no_more_is_firm(shortfall, credits, sizes[zone](operation))
 
@@ -156,6 +177,7 @@ def _why_no_more_is_firm(shortfall: Shortfall, area: Credits, missed: Array) -> 
         return operation.capacity[operation.case.assets[asset.key]]
 
     credits = area.marginal_credits(sizes)
+    charges = {contract.asset: contract.capacity_charge for contract in case.import_contracts}
     yield from grouped(_held_down(area, sizes, credits, period))
     candidates = [
         Candidate(
@@ -164,6 +186,7 @@ def _why_no_more_is_firm(shortfall: Shortfall, area: Credits, missed: Array) -> 
             saved(missed[:, None], credit[:, None], price, np.ones(1)),
             helps_by_running=False,
             hours=area.firm_hours(units[asset]) if asset in units else None,
+            charge=charges.get(asset),
         )
         for asset, credit in credits.items()
         if credit[period.index]

@@ -29,6 +29,7 @@ class Candidate:
     helps_by_running: bool = True  # if so, limits on fuel and emissions apply to it
     is_of_use: bool = True
     hours: float | None = None  # the duration of storage, if it needs more than its least
+    charge: Array | None = None  # the capacity charge of an import contract, by period
 
 
 def why_not_built(shortfall: Shortfall, candidates: Iterable[Candidate], lacking: str) -> Iterator[str]:
@@ -95,6 +96,8 @@ def newest(asset: Asset, period: Period) -> Vintage | None:
 
 def yearly_cost(candidate: Candidate, period: Period) -> float:
     """Returns the annuity and fixed O&M of a new MW, including the energy that a storage unit needs."""
+    if candidate.charge is not None:
+        return float(candidate.charge[period.index])
     parts = [(candidate.asset, 1.0)]
     if candidate.unit and (storage := candidate.unit.storage):
         parts.append((storage.energy, candidate.hours or storage.least_duration))

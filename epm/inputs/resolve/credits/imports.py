@@ -1,4 +1,4 @@
-"""The firm capacity of the imports on External trade."""
+"""The firm capacity of the imports on External trade and Import contracts."""
 
 from collections.abc import Iterator
 
@@ -14,7 +14,9 @@ from epm.schema.trade import EXTERNAL_TRADE
 
 
 def firm_imports(scope: Scope, case: Case, peaks: Peaks) -> Iterator[FirmImport]:
-    """Yield each import that has a credit, with its limit and credit in the peak season in which it gives least."""
+    """Yield each import that has a credit, and a market with its limit in the peak season in which it gives least."""
+    for each in (contract for contract in case.import_contracts if contract.firm_share.any()):
+        yield FirmImport(each.zone, each.name, each.firm_share, asset=each.asset.key)
     credited: dict[tuple[str, ...], dict[str | None, Row]] = {}
     for row in (row for row in scope.rows(EXTERNAL_TRADE) if "capacity_credit" in row.values):
         key = tuple(row.values[column] for column in ("zone", "external_zone", "direction"))
