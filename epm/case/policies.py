@@ -85,6 +85,7 @@ class ImportContract(Market):
 
     asset: Asset
     in_service: ByPeriod  # the share of the capacity that outages leave
+    repair_time: float  # hours
     firm_share: ByPeriod
     capacity_charge: ByPeriod
     take_or_pay: ByPeriod  # as a share of the capacity in every hour

@@ -38,6 +38,9 @@ def trades(block: Block) -> dict[Key, Series]:
 def _traded(block: Block, market: Market) -> Series:
     at = block.period.index
     if isinstance(market, ImportContract):
-        return block.within(variables.TRADE, market.key, float(market.in_service[at]), block.capacity(market.asset))
+        share = float(market.in_service[at])
+        if block.options.draws_outages and share < 1 and market.limit[at].any():
+            return block.within(variables.TRADE, market.key, 1.0, block.series(variables.WORKING, market.asset.key))
+        return block.within(variables.TRADE, market.key, share, block.capacity(market.asset))
     limit = market.limit[at]
     return block.series(variables.TRADE, market.key, np.where(limit < UNLIMITED_POWER, limit, np.inf))

@@ -228,6 +228,7 @@ IMPORT_CONTRACTS = Sheet(
         share(
             "Outage rate", "The share of the time in which it cannot deliver.", default=0, most=0.99, usual=SMALL_SHARE
         ),
+        number("Repair time", "h", "How long an outage lasts on average, for epm adequacy.", default=24, positive=True),
         number(
             "Unit size",
             "MW",

@@ -24,6 +24,10 @@ def one_problem(tables, level="error"):
     return problem
 
 
+def sampled(tables):
+    return epm.check_adequacy(tables, solve(tables), samples=10).figures["years"]["2030"]
+
+
 def test_a_contract_is_an_import_and_not_generation():
     results = solve(importing(100, contract(capacity_charge=2000, outage_rate=0.5)))
     assert results.costs["External imports"] == near(30 * 30) and results.costs["Capacity payments"] == near(120_000)
@@ -133,6 +137,21 @@ def test_doubtful_contracts_get_a_warning():
 
 def test_a_contract_is_appraised_like_any_asset():
     assert epm.appraise(importing(100, offer(), weight=1000), "Import").npv == near(60 * (20_000 - 10_000))
+
+
+@pytest.mark.slow
+def test_a_contract_fails_as_a_whole_in_adequacy():
+    # Derated, the 80 MW would always cover the 50 that the plant leaves.
+    tables = importing(150, offer(capacity=100, outage_rate=0.2, repair_time=2, take_or_pay=0.5), time=day(24, 365))
+    found = sampled(tables)
+    assert found["lolh"] == pytest.approx(0.2 * 8760, rel=0.05) and found["eue"] == near(50 * found["lolh"])
+
+
+@pytest.mark.slow
+def test_adequacy_keeps_to_line_groups_and_one_way_lines():
+    tables = corridor(demand=180, time=day(24, 365))
+    tables["lines"].append(line(100, "Back", "BA", one_way=True))
+    assert sampled(tables)["eue"] == near(10 * 8760)
 
 
 def two_zones(*lines, demand=100, **more):

@@ -52,6 +52,8 @@ def _contract(cells: Cells) -> ImportContract:
     if (take > in_service + 1e-9).any():
         message = f"With its Outage rate, {cells.name} cannot deliver this much, and is paid for the rest."
         cells.warning("take_or_pay", message, "Lower the share.")
+    if (in_service == 1).all():
+        cells.unused("repair_time", "There is no Outage rate.")
     if not take.any():
         cells.unused("untaken_price", "There is no Take or pay.")
     if cells.missing("firm_share") and (scope.rows(PLANNING_RESERVE) or scope.rows(ZONAL_RESERVE)):
@@ -66,6 +68,7 @@ def _contract(cells: Cells) -> ImportContract:
         price=np.outer(price, steps),
         asset=asset,
         in_service=in_service,
+        repair_time=cells["repair_time"] if (in_service < 1).any() else 0.0,
         firm_share=by_period("firm_share"),
         capacity_charge=by_period("capacity_charge"),
         take_or_pay=take,

@@ -10,6 +10,7 @@ from epm.case import Case
 from epm.case.assets import Line
 from epm.case.names import Variable
 from epm.case.plants import Plant
+from epm.case.policies import ImportContract
 from epm.case.problems import NoPlanError
 from epm.case.time import Array
 from epm.model import variables
@@ -29,20 +30,22 @@ from epm.solver.solution import Solution
 # Shares of the value of lost load, which only break ties: no zone goes short to serve another, and what is stored is
 # not kept back for a later shortage.
 TO_SEND, TO_BE_SHORT_EARLY = 1e-6, 1e-4
+Failing = Plant | Line | ImportContract  # what may have random outages
 
 
 class InService:
-    """The columns that hold the MW in service of each fleet and line that fails."""
+    """The columns that hold the MW in service of each fleet, line and import contract that fails."""
 
     def __init__(self, case: Case, options: Options, joined: Joined) -> None:
         self.fleets = fleets_of(case, case.periods[-1], options)
-        members: dict[Key, tuple[Plant | Line, ...]] = {(fleet.name,): fleet.members for fleet in self.fleets}
+        members: dict[Key, tuple[Failing, ...]] = {(fleet.name,): fleet.members for fleet in self.fleets}
         members |= {line.asset.key: (line,) for line in case.lines}
+        members |= {contract.asset.key: (contract,) for contract in case.import_contracts}
         runs = list(_runs(joined, variables.WORKING))
         self._runs = [(members[key], steps) for key, steps, _ in runs]
         self.columns = np.concatenate([np.zeros(0, dtype=int), *(at for *_, at in runs)])
 
-    def values(self, working: Mapping[Plant | Line, Array]) -> Array:
+    def values(self, working: Mapping[Failing, Array]) -> Array:
         """Returns the value of each column. What `working` lacks, such as a lake with no turbine, has 0 MW."""
         by_run = (
             sum((working[each][steps] for each in members if each in working), np.zeros(len(steps)))
@@ -65,7 +68,7 @@ class FixedPlan:
         groups = [self._parts] if are_tied else [[part] for part in self._parts]
         self._pieces = [_Piece(case, self.options, parts) for parts in groups]
 
-    def run(self, working: Mapping[Plant | Line, Array]) -> Solution:
+    def run(self, working: Mapping[Failing, Array]) -> Solution:
         """`working` has the MW in service in each step, of all that has an outage rate, if outages are drawn."""
         stop, values = Clock(), []
         with ThreadPoolExecutor(cores()) as threads:
@@ -110,7 +113,7 @@ class _Piece:
         self._in_service = InService(case, options, self.joined)
         self._lp = ParametricLP(program, self._in_service.columns, with_presolve=True, stops_at_once=True)
 
-    def run(self, working: Mapping[Plant | Line, Array], stop: Clock) -> Result:
+    def run(self, working: Mapping[Failing, Array], stop: Clock) -> Result:
         return self._lp.solve(self._in_service.values(working), stop)
 
     def _with_ties_broken(self, case: Case) -> Array:

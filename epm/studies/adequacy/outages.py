@@ -11,6 +11,7 @@ from epm.case import Case
 from epm.case.assets import Line
 from epm.case.plants import Plant, equal_units
 from epm.case.time import Array
+from epm.solver.modes.fixed_plan import Failing
 from epm.studies.adequacy.chronology import start_hours
 
 _SPELLS = 64  # drawn at a time; an even number
@@ -33,12 +34,12 @@ class Units(NamedTuple):
     outage_rate: float
 
 
-def failing(case: Case) -> dict[Plant | Line, Units]:
-    """Returns the units of each plant and line that is installed in the last period, and has an outage rate."""
+def failing(case: Case) -> dict[Failing, Units]:
+    """Returns the units of each plant, line and contract that is there in the last period, and has an outage rate."""
     return dict(_failing(case))
 
 
-def _failing(case: Case) -> Iterator[tuple[Plant | Line, Units]]:
+def _failing(case: Case) -> Iterator[tuple[Failing, Units]]:
     period = case.periods[-1]
     for plant in case.units:
         if plant.outage_rate and (size := plant.asset.bounds(period)[1]):
@@ -46,17 +47,20 @@ def _failing(case: Case) -> Iterator[tuple[Plant | Line, Units]]:
     for line in case.lines:
         if line.outage_rate and (size := line.asset.bounds(period)[1]):
             yield line, Units(size, line.circuits, line.outage_rate)
+    for contract in case.import_contracts:
+        if (rate := 1 - float(contract.in_service[period.index])) and (size := contract.asset.bounds(period)[1]):
+            yield contract, Units(size, 1, rate)
 
 
-def derated(case: Case) -> dict[Plant | Line, Array]:
-    """Returns the MW in each step that the plan counts on: plants are derated by their outage rate, and lines not."""
+def derated(case: Case) -> dict[Failing, Array]:
+    """Returns the MW in each step that the plan counts on: all but lines are derated by their outage rate."""
     return {
         item: units.capacity * (1 if isinstance(item, Line) else 1 - units.outage_rate) * _left(case, item)
         for item, units in failing(case).items()
     }
 
 
-def in_service(case: Case, draw: Draw) -> dict[Plant | Line, Array]:
+def in_service(case: Case, draw: Draw) -> dict[Failing, Array]:
     """Draws the MW in service in each step.
 
     A unit's outages depend on the name of its plant or line, and so are the same in every plan.
@@ -73,9 +77,9 @@ def in_service(case: Case, draw: Draw) -> dict[Plant | Line, Array]:
     return found
 
 
-def _left(case: Case, item: Plant | Line) -> Array:
+def _left(case: Case, item: Failing) -> Array:
     """Returns the share of each unit that planned maintenance leaves, in each step."""
-    if isinstance(item, Line) or not item.maintenance:
+    if not isinstance(item, Plant) or not item.maintenance:
         return np.ones(len(case.time))
     return item.left_by_maintenance(case.time)[case.periods[-1].index, case.time.season_of]
 

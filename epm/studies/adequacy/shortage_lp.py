@@ -12,8 +12,6 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from epm.case import Case, constraints
-from epm.case.assets import Line
-from epm.case.plants import Plant
 from epm.case.time import Array
 from epm.model import variables
 from epm.model.part import Key, Options
@@ -23,7 +21,7 @@ from epm.solver.clock import Clock
 from epm.solver.direct import Joined
 from epm.solver.matrices.labels import Labels
 from epm.solver.matrices.program import Positions, Program
-from epm.solver.modes.fixed_plan import TO_BE_SHORT_EARLY, TO_SEND, InService, not_operable, order_of_steps
+from epm.solver.modes.fixed_plan import TO_BE_SHORT_EARLY, TO_SEND, Failing, InService, not_operable, order_of_steps
 from epm.solver.result import INFEASIBLE
 
 Marks = NDArray[np.bool_]
@@ -146,7 +144,7 @@ class ShortageLP:
         self._absorbed = _Range(matrix, np.r_[~stays, False])
         return rows
 
-    def bounds(self, working: Mapping[Plant | Line, Array], added_load: float | Array) -> Bounds:
+    def bounds(self, working: Mapping[Failing, Array], added_load: float | Array) -> Bounds:
         """Returns the bounds for these MW in service. Added load lowers the bound of the unserved MW below 0."""
         fixed, lower, upper = self._in_service.values(working), self._lower.copy(), self._upper.copy()
         for bound, limits, tighter in zip((lower, upper), self._limits, (np.maximum, np.minimum), strict=True):
