@@ -1,20 +1,31 @@
 """The functions that test a plan against what it left out: the rest of the year, outages, and other scenarios."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from epm.api import Progress, checked_solving, silent
-from epm.api.sources import PathLike, Source, earlier_plan, open_study, reading_of
+from epm.api.sources import PathLike, Source, earlier_plan, open_study, reading_of, refuse_if_left_out
 from epm.case.heartbeat import with_heartbeat
 from epm.case.problems import refusal
+from epm.importers.reading import Reading
+from epm.importers.routes import find_study
 from epm.inputs.resolve.quick_run import QuickRun
 from epm.inputs.scenarios.variations import Variation
-from epm.schema.scenarios import BASE
+from epm.inputs.study import Study
+from epm.schema.scenarios import BASE, FUTURES
 
 if TYPE_CHECKING:
     from epm.results import Results
     from epm.studies.days import Days
     from epm.studies.findings import Findings
+
+Futures = Mapping[str, float | str | None] | Iterable[str]  # each name with its probability, or as "Name=30%"
+_MOST_BY_DEFAULT = 8  # scenarios of a World Bank study, which take 73 solves to hedge
+_ALL_ALIKE = (
+    "A World Bank study has no probabilities, so Base and its scenarios are taken to be equally likely. To choose "
+    "the scenarios and their probabilities, give --future NAME=PROBABILITY for each."
+)
 
 
 def pick_days(
@@ -96,23 +107,66 @@ def hedge(
     source: Source,
     *,
     until: int | None = None,
+    futures: Futures = (),
+    cvar_weight: float | None = None,
+    cvar_tail: float | None = None,
     variant: str | None = None,
     method: str = "auto",
     solver: str | None = None,
     gap: float | None = None,
     time_limit: float | None = None,
     resolution: str | float | None = None,
+    corrected: bool = False,
+    resources: PathLike | None = None,
+    dialect: str | None = None,
     progress: Progress = None,
 ) -> "Findings":
     """Solve a two-stage stochastic program over the scenarios on the sheet Futures, and find its EVPI and VSS.
 
     All scenarios share their decisions `until` a year. `plans` has the results of that plan in each scenario.
+    `futures` names the scenarios in place of that sheet, such as `{"Base": 0.7, "Drought": None}`.
+    `cvar_weight` is the weight on the mean NPV of the worst scenarios, whose probability is `cvar_tail`.
     `gap` and `time_limit` apply to each solve.
     """
     from epm.studies.hedging import hedge
 
     solving = checked_solving(variant, method, solver, gap, time_limit)
-    return hedge(open_study(source, quick=QuickRun(resolution)), until, solving, progress or silent)
+    remedy = "Give a share of at most 1: 0.2 for 20 %."
+    if cvar_weight is not None and not 0 <= cvar_weight <= 1:
+        raise refusal("CVaR weight", f"The weight is {cvar_weight:g}.", remedy)
+    if cvar_tail is not None and not 0 < cvar_tail <= 1:
+        raise refusal("CVaR tail", f"The tail is {cvar_tail:g}.", f"It must be above 0. {remedy}")
+    reading = reading_of(corrected, resources, dialect)
+    study, chances, warnings = _with_futures(source, reading, resolution, futures, progress)
+    if warnings and len(chances) > _MOST_BY_DEFAULT:
+        raise refusal(
+            "future",
+            f"The study has {len(chances)} scenarios with Base. To hedge over them all would take "
+            f"{len(chances) ** 2 + len(chances) + 1:,} solves.",
+            f"Give --future NAME=PROBABILITY for each that you want, of: {', '.join(study.variations)}.",
+        )
+    found = hedge(study, chances, until, (cvar_weight, cvar_tail), solving, progress or silent)
+    found.warnings[:0] = warnings
+    return found
+
+
+def _with_futures(
+    source: Source, reading: Reading, resolution: str | float | None, futures: Futures, progress: Progress
+) -> tuple[Study, dict[Variation, float], list[str]]:
+    """Opens a study, and finds the probability of each scenario. There is a warning if they are a default."""
+    study = open_study(source, reading, QuickRun(resolution), with_scenarios=True, progress=progress)
+
+    def split(text: str) -> tuple[str, str | None]:
+        name, _, chance = text.rpartition("=")  # the name of a sweep's point has such a sign too
+        return (name.strip(), chance) if name and text not in study.variations else (text, None)
+
+    typed = [futures] if isinstance(futures, str) else futures
+    if given := list(typed.items() if isinstance(typed, Mapping) else map(split, typed)):
+        refuse_if_left_out(study, [name for name, _ in given])
+        return study, study.given_probabilities(given), []
+    if not isinstance(source, Mapping) and find_study(Path(source)) and len(every := study.variations) > 1:
+        return study, dict.fromkeys(every.values(), 1 / len(every)), [_ALL_ALIKE]
+    return study, study.probabilities(FUTURES), []
 
 
 @with_heartbeat("Reading the input")
@@ -122,17 +176,27 @@ def assess_risk(
     *,
     samples: int = 100,
     seed: int = 0,
+    futures: Futures = (),
     variant: str | None = None,
     resolution: str | float | None = None,
+    corrected: bool = False,
+    resources: PathLike | None = None,
+    dialect: str | None = None,
     progress: Progress = None,
 ) -> "Findings":
-    """Find the spread of a plan's cost and shortfall, by Monte Carlo samples of the Futures and Uncertainties."""
+    """Find the spread of a plan's cost and shortfall, by Monte Carlo samples.
+
+    They are drawn from the sheets Futures, Uncertainties and Hydro conditions. `futures` is as in `hedge`.
+    """
     from epm.studies.risk import assess_risk
 
     _check_draws(samples, seed)
-    study, given = open_study(source, quick=QuickRun(resolution)), earlier_plan(plan)
+    reading, given = reading_of(corrected, resources, dialect), earlier_plan(plan)
+    study, chances, warnings = _with_futures(source, reading, resolution, futures, progress)
     solving = checked_solving(variant or given.about.get("Variant"), "auto", None, None, None)
-    return assess_risk(study, given, samples, seed, solving, progress or silent)
+    found = assess_risk(study, chances, given, samples, seed, solving, progress or silent)
+    found.warnings[:0] = warnings
+    return found
 
 
 def _check_draws(samples: int | None, seed: int) -> None:

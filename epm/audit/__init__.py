@@ -1,6 +1,6 @@
 """Checks every solve independently, with code that sees only the case and the result tables."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import pandas as pd
@@ -10,6 +10,7 @@ from epm.audit import (
     accounts,
     balances,
     commitment,
+    conditions,
     limits,
     physics,
     power_flow,
@@ -51,11 +52,26 @@ def audit(case: Case, tables: Mapping[str, pd.DataFrame], npv: float, variant: s
     accounts.check_costs(books, npv)
     reconciliation.check_tables(books)
     surplus.check_surplus(books)
+    return _findings(books)
 
+
+def audit_mean(
+    case: Case,
+    tables: Mapping[str, pd.DataFrame],
+    npv: float,
+    each: Sequence[tuple[str, float, Mapping[str, pd.DataFrame]]],
+) -> Findings:
+    """Checks the mean tables against those of `each` hydro condition, which have an audit of their own."""
+    books = Books(case, tables)
+    conditions.check_conditions(books, each, npv)
+    return _findings(books)
+
+
+def _findings(books: Books) -> Findings:
     rows: list[list[object]] = []
     failures = []
     for name, check in books.checks.items():
-        unit = check.unit.replace("money", case.settings.currency)
+        unit = check.unit.replace("money", books.case.settings.currency)
         if check.worst > 1:
             rows.append([name, "failed", check.count, check.largest, unit, check.where])
             failure = f"The audit failed: '{name}' does not hold for {check.where}. Do not rely on these results."

@@ -58,6 +58,8 @@ class Settings:
     curtailment_lowers_reserve: bool
     foresight: Annotated[float | None, Dropped.IN_DISPATCH] = None
     hedge_until: int | None
+    cvar_weight: float = 0.0
+    cvar_tail: float = 0.1
     gap: float | None = None
     time_limit: float | None = None  # seconds
     format_version: float

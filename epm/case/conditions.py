@@ -1,17 +1,19 @@
 """Hydro conditions: dry, normal and wet years with their probabilities, which one plan must serve."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from epm.case.fields import BySeason
+from epm.case.fields import BySeason, WeighsPlants
 from epm.case.plants import Plant
-from epm.case.time import Array, Time
+from epm.case.time import Array, Period, Time
 
 if TYPE_CHECKING:
     from epm.case import Case
+
+EachCase = list[tuple[str, float, "Case"]]  # the name, probability and case of each condition
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,16 +25,37 @@ class Condition:
     factors: Mapping[str, BySeason]  # by plant; then by period and season
 
 
+@dataclass(frozen=True, eq=False)
+class _Waters(WeighsPlants):
+    """Keeps plants apart whose water differs in any condition, so that all conditions have the same fleets."""
+
+    kinds: Mapping[str, int]  # by plant
+
+    def plant_factors(self, period: Period) -> Iterator[tuple[str, Hashable]]:
+        yield from self.kinds.items()
+
+
 def in_condition(case: "Case", condition: Condition) -> "Case":
     """Returns an ordinary case that has the water of one condition, and no conditions."""
     factors = condition.factors
     units = (_with_water(unit, factors[unit.name], case.time) if unit.name in factors else unit for unit in case.units)
-    return replace(case, units=tuple(units), conditions=())
+    return replace(case, units=tuple(units), conditions=(), features=(*case.features, _waters(case)))
 
 
-def each_condition(case: "Case") -> list[tuple[str, float, "Case"]]:
+def each_condition(case: "Case") -> EachCase:
     """Lists the name, probability and case of each condition. A case with none is its own, with no name."""
     return [(each.name, each.probability, in_condition(case, each)) for each in case.conditions] or [("", 1.0, case)]
+
+
+def _waters(case: "Case") -> _Waters:
+    numbers: dict[Hashable, int] = {}
+    kinds = {}
+    for unit in case.units:
+        factors = [each.factors.get(unit.name) for each in case.conditions]
+        if any(factor is not None for factor in factors):
+            kind = tuple(None if own is None else own.tobytes() for own in (unit.availability, unit.profile, *factors))
+            kinds[unit.name] = numbers.setdefault(kind, len(numbers))
+    return _Waters(kinds)
 
 
 def _with_water(plant: Plant, factor: Array, time: Time) -> Plant:

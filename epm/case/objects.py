@@ -10,6 +10,8 @@ def as_object(results: Any, **more: Any) -> dict[str, Any]:
 
     That class is not imported, so that errors print without heavy libraries.
     """
+    if results.conditions:
+        more["conditions"] = {name: {"npv": own.npv, "costs": own.costs} for name, own in results.conditions.items()}
     return {
         "status": results.status,
         "npv": results.npv,

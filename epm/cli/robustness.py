@@ -20,6 +20,11 @@ if TYPE_CHECKING:
 
 Output = Annotated[Path | None, options.output_option("The workbook to write. By default, CASE_COMMAND.xlsx.")]
 Plan = Annotated[Path, typer.Option(metavar="RESULTS", help="The result workbook whose plan is operated.")]
+_FUTURE = (
+    "A scenario, and its probability, in place of the sheet Futures. Repeat it for each. Those with no probability "
+    "share what is left. For a World Bank study, the default is all its scenarios, equally likely."
+)
+Future = Annotated[list[str] | None, typer.Option(metavar="NAME[=PROBABILITY]", help=_FUTURE)]
 Seed = Annotated[int, typer.Option(help="The same seed gives the same draws.")]
 
 
@@ -95,30 +100,39 @@ def adequacy(
     _run(case, output or default_output(case, file_part(scenario) + "adequacy"), as_json, find, plan)
 
 
-@command(*options.SOLVING, options.RESOLUTION)
+@command(*options.SOLVING, *options.WORLD_BANK, options.RESOLUTION)
 def hedge(
     case: options.CaseArgument,
     output: Output = None,
     until: Annotated[
         int | None, typer.Option(help="The last year whose decisions are shared. By default, the case's setting.")
     ] = None,
+    future: Future = None,
+    cvar_weight: Annotated[
+        float | None, typer.Option(help="The weight on CVaR, from 0 to 1. By default the case's setting, or else 0.")
+    ] = None,
+    cvar_tail: Annotated[
+        float | None, typer.Option(help="The probability that CVaR covers. By default the case's setting, or else 0.1.")
+    ] = None,
     as_json: options.AsJson = False,
     **given: Any,
 ) -> None:
     """Solve a two-stage stochastic program over the case's Futures, with its EVPI, VSS and each plan's regret."""
+    given |= {"futures": future or (), "cvar_weight": cvar_weight, "cvar_tail": cvar_tail}
     _run(case, output or default_output(case, "hedge"), as_json, partial(epm.hedge, case, until=until, **given))
 
 
-@command(options.VARIANT, options.RESOLUTION)
+@command(options.VARIANT, *options.WORLD_BANK, options.RESOLUTION)
 def risk(
     case: options.CaseArgument,
     plan: Plan,
     output: Output = None,
     samples: Annotated[int, typer.Option(help="How many samples to draw.")] = 100,
     seed: Seed = 0,
+    future: Future = None,
     as_json: options.AsJson = False,
     **given: Any,
 ) -> None:
     """Operate a plan in Monte Carlo samples of the uncertainties, to find the spread of its cost and shortfall."""
-    find = partial(epm.assess_risk, case, plan, samples=samples, seed=seed, **given)
+    find = partial(epm.assess_risk, case, plan, samples=samples, seed=seed, futures=future or (), **given)
     _run(case, output or default_output(case, "risk"), as_json, find, plan)

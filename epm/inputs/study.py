@@ -14,12 +14,13 @@ from epm.inputs.resolve.quick_run import QuickRun
 from epm.inputs.scenarios.changes import Change
 from epm.inputs.scenarios.edits import apply
 from epm.inputs.scenarios.overridden import warn_of_overridden
-from epm.inputs.scenarios.probabilities import Uncertain, read_probabilities, read_uncertainties
+from epm.inputs.scenarios.probabilities import Uncertain, given_probabilities, read_probabilities, read_uncertainties
 from epm.inputs.scenarios.swaps import swapped
 from epm.inputs.scenarios.variations import Variation, grouped_rows, read_variations
 from epm.inputs.tables import Tables
 from epm.inputs.tables.read_tables import read_tables
 from epm.schema.columns import Sheet, label_key
+from epm.schema.hydro import HYDRO_CONDITIONS
 from epm.schema.scenarios import BASE, FUTURES, WEATHER_YEARS
 from epm.schema.settings import SETTINGS
 
@@ -37,6 +38,9 @@ class Study:
         if grouped_rows(self._base, FUTURES, Report()):
             message = "This plan is for the base case alone, and not for the scenarios on Futures."
             self._base.report.warning((FUTURES.name, ""), message, "epm hedge plans for them all.")
+        if self._base.settings.get("cvar_weight") and self._base[HYDRO_CONDITIONS].rows:
+            message = "This plan minimises the mean cost of the hydro conditions. CVaR weight is only for epm hedge."
+            self._base.report.warning((SETTINGS.name, ""), message)
         return self.case_as_read()
 
     def case_as_read(self) -> Case:
@@ -64,6 +68,13 @@ class Study:
         """Return the scenarios on Futures or on Weather years, with their probabilities."""
         report = Report()
         found = read_probabilities(self._base, sheet, self.variations, report)
+        report.refuse_if_errors()
+        return found
+
+    def given_probabilities(self, given: Sequence[tuple[str, object]]) -> dict[Variation, float]:
+        """Return the scenarios that are named in place of Futures, with their probabilities."""
+        report = Report()
+        found = given_probabilities(given, self.variations, report)
         report.refuse_if_errors()
         return found
 

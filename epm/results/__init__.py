@@ -1,8 +1,9 @@
 """Turns a solution into named tables with units, and has them audited."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -10,16 +11,21 @@ from typing import Any
 import pandas as pd
 
 from epm import features
-from epm.audit import audit
+from epm.audit import audit, audit_mean
 from epm.case import Case
+from epm.case.conditions import each_condition
 from epm.case.costs import PENALTIES, SHORTAGES
 from epm.case.problems import NoPlanError
 from epm.inputs.base.report import listed
 from epm.inputs.resolve.scope import shown
 from epm.results.catalogue import catalogue, make_tables
-from epm.results.frames import frame
+from epm.results.conditions import Operated
+from epm.results.frames import Tables, frame, with_units
+from epm.results.mean import mean_tables
+from epm.results.not_built import not_built_in_all
 from epm.results.operation import Operation
 from epm.results.shortfalls import shortfall_warnings
+from epm.schema.hydro import MEAN
 from epm.schema.settings import SETTING_ROWS
 from epm.solver.clock import Clock
 from epm.solver.result import UNPROVEN
@@ -31,7 +37,10 @@ _EXACT, _WIDE = 1e-8, 0.02  # relative gaps
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Results:
-    """A plan. Money is in the case's currency, not in millions. `results["Capacity"]` gives one of `tables`."""
+    """A plan. Money is in the case's currency, not in millions. `results["Capacity"]` gives one of `tables`.
+
+    With hydro conditions, the figures are means, and `conditions` has the results in each, by name.
+    """
 
     name: str
     currency: str
@@ -44,6 +53,7 @@ class Results:
     seconds: float
     tables: Mapping[str, pd.DataFrame]
     source: Path | None
+    conditions: Mapping[str, "Results"] = field(default_factory=dict)
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         if name not in self.tables:
@@ -67,9 +77,15 @@ Outcome = Results | NoPlanError
 
 def make_results(case: Case, solution: Solution, clock: Clock, caveat: str = "") -> Results:
     """Makes and audits the tables. `case` is the case as asked: in the solution's own, a myopic plan is fixed."""
-    result = solution.result
+    if case.conditions:
+        return _mean_results(case, solution, clock, caveat)
     operation = Operation(solution, case)
-    tables, costs = make_tables(operation), operation.discounted_costs
+    return _audited(operation, make_tables(operation, {}), clock, caveat)
+
+
+def _audited(operation: Operation, made: Tables, clock: Clock, caveat: str) -> Results:
+    case, solution, result = operation.as_asked, operation.solution, operation.solution.result
+    tables, costs = {name: with_units(case, table) for name, table in made.items()}, operation.discounted_costs
     penalties = sum(costs[component] for component in PENALTIES)
     within_gap = result.gap > _EXACT and 0 < penalties <= 10 * result.gap * abs(result.cost)
     findings = audit(case, tables, result.cost, solution.options.variant)
@@ -82,8 +98,49 @@ def make_results(case: Case, solution: Solution, clock: Clock, caveat: str = "")
         *findings.flags,
         *(str(problem) for problem in case.problems if problem.level == "warning"),
     ]
-    tables |= {
-        "Audit": findings.table,
+    costs_by_name = {str(component): amount for component, amount in costs.items()}
+    return _results(case, solution, tables | {"Audit": findings.table}, costs_by_name, warnings, clock)
+
+
+def _mean_results(case: Case, solution: Solution, clock: Clock, caveat: str) -> Results:
+    """Makes and audits the results in each hydro condition, and then their mean."""
+    pairs = zip(solution.in_each_condition(), each_condition(case), strict=True)
+    operations = {name: (chance, Operation(own, as_asked)) for (name, chance, own), (*_, as_asked) in pairs}
+    given = {"Not built": not_built_in_all(list(operations.values()))}  # it is the plan that rejects a candidate
+    each = [Operated(name, chance, own, make_tables(own, given)) for name, (chance, own) in operations.items()]
+    apart = {own.name: _audited(own.operation, own.tables, clock, caveat) for own in each}
+    tables = {name: with_units(case, table) for name, table in mean_tables(each).items()}
+    findings = audit_mean(
+        case, tables, solution.result.cost, [(o.name, o.probability, apart[o.name].tables) for o in each]
+    )
+    checks = {name: own["Audit"] for name, own in apart.items()} | {MEAN: findings.table}
+    tables["Audit"] = pd.concat([own.assign(Condition=name) for name, own in checks.items()], ignore_index=True)
+    costs = {
+        str(component): sum(own.probability * own.operation.discounted_costs[component] for own in each)
+        for component in each[0].operation.discounted_costs
+    }
+    warnings = [*filter(None, [caveat]), *findings.failures, *_by_condition(apart, caveat)]
+    named = {name: replace(own, name=f"{own.name}, in {name}") for name, own in apart.items()}
+    return replace(_results(case, solution, tables, costs, warnings, clock), conditions=named)
+
+
+def _by_condition(results: Mapping[str, Results], caveat: str) -> Iterator[str]:
+    """Yields each warning once. It names its hydro conditions, unless it is true of all."""
+    names: dict[str, list[str]] = defaultdict(list)
+    for name, own in results.items():
+        for warning in dict.fromkeys(own.warnings):
+            names[warning].append(name)
+    for warning, own_names in names.items():
+        if warning != caveat:
+            yield warning if len(own_names) == len(results) else f"In {listed(own_names)}: {warning}"
+
+
+def _results(
+    case: Case, solution: Solution, tables: Tables, costs: Mapping[str, float], warnings: list[str], clock: Clock
+) -> Results:
+    result = solution.result
+    tables = {
+        **tables,
         "Warnings": frame(([warning] for warning in warnings), ["Warning"]),
         "About": frame(_about(solution), ["Item", "Value", "Unit"]),
     }
@@ -93,8 +150,8 @@ def make_results(case: Case, solution: Solution, clock: Clock, caveat: str = "")
         status=result.status,
         npv=result.cost,
         gap=result.gap,
-        costs={str(component): amount for component, amount in costs.items() if abs(amount) > 1e-6},
-        audit="failed" if findings.failures else "passed",
+        costs={component: amount for component, amount in costs.items() if abs(amount) > 1e-6},
+        audit="failed" if (tables["Audit"]["Result"] == "failed").any() else "passed",
         warnings=warnings,
         seconds=clock.elapsed,
         tables={name: tables[name] for name in catalogue()},

@@ -12,6 +12,7 @@ from epm.results import (
     calibration,
     carriers,
     commitment,
+    conditions,
     dispatch,
     firm_capacity,
     import_contracts,
@@ -24,7 +25,7 @@ from epm.results import (
     water,
     zonal_reserve,
 )
-from epm.results.frames import Tables, summed, with_units
+from epm.results.frames import Tables, summed
 from epm.results.not_built import not_built
 from epm.results.operation import Operation
 from epm.results.shortfalls import shortfalls
@@ -55,6 +56,13 @@ _CORE = (
         from_tables=shortfalls,
     ),
     Table("Not built", "A marginal estimate of how much cheaper each rejected candidate would have to be.", not_built),
+    Table(
+        "Hydro conditions",
+        "The costs, output and shortage of each hydro condition, and their mean, which the other tables hold.",
+        lambda _: conditions.overview([]),
+    ),
+    Table("Plants by condition", "Each plant's output in each hydro condition.", lambda _: conditions.plants([])),
+    Table("Shortfalls by condition", "The shortfalls in each hydro condition.", lambda _: conditions.shortfalls([])),
     Table(
         "Capacity", "Capacity by technology, zone and year.", from_tables=_of_plants("Capacity [MW]", "Storage [MWh]")
     ),
@@ -186,9 +194,11 @@ def catalogue() -> dict[str, Table]:
     return {table.name: table for table in features.merged(_CORE, "results", "TABLES")}
 
 
-def make_tables(operation: Operation) -> dict[str, pd.DataFrame]:
-    tables = {name: entry.from_operation(operation) for name, entry in catalogue().items() if entry.from_operation}
+def make_tables(operation: Operation, given: Tables) -> dict[str, pd.DataFrame]:
+    """Makes every table that is not `given`. The headers still have `$` for the currency."""
+    makers = {name: entry.from_operation for name, entry in catalogue().items() if name not in given}
+    tables = {**given, **{name: make(operation) for name, make in makers.items() if make}}
     for name, entry in reversed(catalogue().items()):  # the overview draws on those after it
         if entry.from_tables:
             tables[name] = entry.from_tables(operation, tables)
-    return {name: with_units(operation.case, table) for name, table in tables.items()}
+    return tables

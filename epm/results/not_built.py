@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache, partial
 from typing import Any
 
@@ -31,7 +31,16 @@ _TIE = 1e-6  # the share of its cost within which a candidate just breaks even
 
 
 def not_built(operation: Operation) -> pd.DataFrame:
-    worth = _Worth(operation)
+    return _table(_Worth(operation))
+
+
+def not_built_in_all(conditions: Sequence[tuple[float, Operation]]) -> pd.DataFrame:
+    """Values each candidate by the mean of what it would earn in the hydro conditions, which have these chances."""
+    return _table(_MeanWorth(conditions))
+
+
+def _table(worth: "_Worth") -> pd.DataFrame:
+    operation = worth.operation
     solar_thermal = {unit.asset.name for unit in operation.case.units if unit.asset.kind is AssetKind.FIELD}
     rows: list[list[Any]] = []
     for unit in operation.case.units:
@@ -274,3 +283,31 @@ class _Worth:
             sent = margin.clip(min=0) * way.rating[:, self.case.time.season_of]
             worth = worth + sent @ self.case.time.weight + line.capacity_credit * self._firm_price(line, way)
         return worth
+
+
+class _MeanWorth(_Worth):
+    """The same values, as their mean over the hydro conditions. Each has its own prices, and its own water."""
+
+    def __init__(self, conditions: Sequence[tuple[float, Operation]]) -> None:
+        super().__init__(conditions[0][1])
+        self._each = [(chance, _Worth(operation)) for chance, operation in conditions]
+        for quantity in {quantity for _, own in self._each for quantity in own.from_features}:
+            self.from_features[quantity] = np.sum([p * own.from_features[quantity] for p, own in self._each], axis=0)
+
+    def _mean(self, value: Callable[[_Worth], Array]) -> Array:
+        return np.sum([chance * value(own) for chance, own in self._each], axis=0)
+
+    def in_limits(self, measure: Measure, *key: Any) -> Array:
+        return self._mean(lambda own: own.in_limits(measure, *key))
+
+    def of_unit(self, unit: Plant) -> Array:
+        at = self.case.units.index(unit)
+        return self._mean(lambda own: own.of_unit(own.case.units[at]))
+
+    def of_line(self, line: Line) -> Array:
+        at = self.case.lines.index(line)
+        return self._mean(lambda own: own.of_line(own.case.lines[at]))
+
+    def of_contract(self, contract: ImportContract) -> Array:
+        at = self.case.import_contracts.index(contract)
+        return self._mean(lambda own: own.of_contract(own.case.import_contracts[at]))

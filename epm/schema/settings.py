@@ -26,6 +26,19 @@ FUEL_PER_MWH = {"MMBtu": 3.412141633, "GJ": 3.6, "MWh": 1.0}
 TEMPLATE_SETTINGS = {"Planning reserve penalty": 1_000_000, "First order year": "first year", "Firm duration": 4}
 
 
+CVAR_WEIGHT = share(
+    "CVaR weight",
+    "For epm hedge: the weight on the mean NPV of the worst scenarios (CVaR). The rest is on the expected NPV.",
+    default=0,
+    most=1,
+)
+CVAR_TAIL = share(
+    "CVaR tail",
+    "For epm hedge: the probability of the worst scenarios whose mean NPV is the CVaR.",
+    default=0.1,
+    most=1,
+    positive=True,
+)
 _CORE_SETTINGS = (
     text("Name", "The title of the study, shown in the results.", blank="the name of the file"),
     text("Currency", "The currency of all money in the case. A $ in a header stands for it.", default="USD"),
@@ -149,6 +162,8 @@ _CORE_SETTINGS = (
         "on Futures.",
         blank="the first model year",
     ),
+    CVAR_WEIGHT,
+    CVAR_TAIL,
     share(
         "Gap",
         "A solve stops when no plan can be cheaper by more than this share of the NPV. The option --gap overrides it.",

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 
 from epm.case import Case
+from epm.case.conditions import EachCase, each_condition
 from epm.case.problems import NoPlanError
 from epm.model.part import Contradiction, Options
 from epm.solver.assumptions import broken_by, give_up, suspected_of, until_assumptions_hold
@@ -15,8 +16,10 @@ from epm.solver.infeasibility.explain import no_plan_error, why_contradicted
 from epm.solver.matrices.compile import Compiled, compile_plan, values_by_part
 from epm.solver.memory import check_memory
 from epm.solver.methods import Run
+from epm.solver.modes.conditions import with_one_plan
 from epm.solver.modes.hard_days import hard_blocks
 from epm.solver.modes.myopic import decide_and_operate
+from epm.solver.modes.stochastic import Future
 from epm.solver.parallel.pool import WorkerPool
 from epm.solver.result import INFEASIBLE, STOPPED
 from epm.solver.solution import Solution
@@ -38,16 +41,18 @@ def solve_case(
     """Solves a case, or raises `NoPlanError`. A `gap` of None is the default, and a `solver` of None is HiGHS."""
     other = OtherSolver(solver) if solver else None
 
-    def solve(case: Case, options: Options, clock: Clock) -> Solution:
+    def solve(case: Case, each: EachCase, options: Options, clock: Clock) -> Solution:
+        case = case if case.conditions else each[0][2]
+
         def compiled_and_solved(options: Options) -> Solution:
-            parts = [*_compile(case, options, clock, workers), *hard_blocks(case, options, hard_days)]
+            parts = [*_compile(case, each, options, clock, workers), *hard_blocks(case, options, hard_days)]
             return _solve(Run(case, options, parts, _gap(gap, options, parts), clock, workers, warm), method, other)
 
         return until_assumptions_hold(compiled_and_solved, options, clock.report)
 
     with _workers_for(case, options, clock, cluster) as workers:
         if case.settings.foresight is None and not hard_days:
-            return solve(case, options, clock)
+            return solve(case, each_condition(case), options, clock)
         return decide_and_operate(case, options, clock, solve)
 
 
@@ -68,9 +73,9 @@ def solve_compiled(
 
 
 def compile_case(case: Case, options: Options, clock: Clock) -> list[Compiled]:
-    """Compiles the plan, and then its blocks."""
+    """Compiles the plan, and then its blocks: those of one hydro condition after another, if the case has any."""
     with _workers_for(case, options, clock) as workers:
-        return _compile(case, options, clock, workers)
+        return _compile(case, each_condition(case), options, clock, workers)
 
 
 @contextmanager
@@ -90,12 +95,23 @@ def _workers_for(case: Case, options: Options, clock: Clock, cluster: str | None
         raise no_plan_error(case, options, [], STOPPED, clock) from None
 
 
-def _compile(case: Case, options: Options, clock: Clock, workers: WorkerPool) -> list[Compiled]:
+def _compile(case: Case, each: EachCase, options: Options, clock: Clock, workers: WorkerPool) -> list[Compiled]:
+    """`each` has the case in each of its hydro conditions. Under myopia, each has a past of its own."""
     if not workers.is_remote:
         check_memory(case, options, clock)
+
+    def compiled(name: str, own: Case) -> list[Compiled]:
+        try:
+            blocks = workers.build(own, options, clock)
+        except Contradiction as contradiction:
+            if not name:
+                raise
+            raise NoPlanError(INFEASIBLE, f"In {name}: {why_contradicted(own, options, contradiction)}") from None
+        return [compile_plan(own, options, blocks), *blocks]
+
     with clock.stage("Building"):
-        blocks = workers.build(case, options, clock)
-        return [compile_plan(case, options, blocks), *blocks]
+        conditions = [Future(name, chance, own, compiled(name, own)) for name, chance, own in each]
+        return with_one_plan(conditions) if case.conditions else conditions[0].parts
 
 
 def _gap(given: float | None, options: Options, parts: list[Compiled]) -> Gap:

@@ -8,12 +8,12 @@ from functools import cached_property
 import numpy as np
 
 from epm.case.time import Array
-from epm.solver.backends.highs import Highs
+from epm.solver.backends.highs import Highs, money_scale
 from epm.solver.clock import Clock
 from epm.solver.gap import Gap
 from epm.solver.integers.commit import commit, has_integer_commitment
 from epm.solver.integers.rounding import nearest_integer
-from epm.solver.matrices.compile import Compiled
+from epm.solver.matrices.compile import Compiled, with_cvar
 from epm.solver.matrices.program import Positions, Program, join
 from epm.solver.result import INFEASIBLE, OPTIMAL, STOPPED, UNPROVEN, Result, relative_gap
 from epm.solver.warm import Warm
@@ -27,7 +27,11 @@ class Joined:
 
     @cached_property
     def _joined(self) -> tuple[Program, list[Positions]]:
-        return join([(part.program, part.links) for part in self.parts])
+        program, places = join([(part.program, part.links) for part in self.parts])
+        if self.parts[0].cvar:
+            costs = [(at, part.program.cost, part.program.offset) for part, at in zip(self.parts, places, strict=True)]
+            program = with_cvar(program, self.parts, costs[1:], unit=1e3 / money_scale(program.cost))
+        return program, places
 
     @property
     def program(self) -> Program:

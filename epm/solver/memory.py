@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from epm.case import Case
+from epm.case.conditions import each_condition
 from epm.case.problems import NoPlanError, refusal
 from epm.model.part import Options
 from epm.solver.clock import Clock
@@ -27,11 +28,12 @@ def check_memory(case: Case, options: Options, clock: Clock) -> None:
     if not (needed := least_memory(case, options)):
         return
     periods, steps = case.periods[options.first_period :], len(case.time)
+    conditions = f" x {len(case.conditions)} hydro conditions" if case.conditions else ""
     if needed > (there := _memory()):
         raise NoPlanError(
             OUT_OF_MEMORY,
             f"The solve needs {needed / _GB:,.1f} GB of memory or more, and there are {there / _GB:,.1f} GB. Its size "
-            f"is {len(periods)} model years x {steps:,} steps x {len(case.assets):,} assets. Bring "
+            f"is {len(periods)} model years x {steps:,} steps x {len(case.assets):,} assets{conditions}. Bring "
             f"that below {0.8 * there / needed:.0%}, with fewer rows on Years, fewer steps (epm days, or --resolution) "
             f"or fewer zones (--zones); or use --cluster. To try all the same, set {_VARIABLE}.",
         )
@@ -44,10 +46,11 @@ def least_memory(case: Case, options: Options) -> float:
 
     It scales up one day of the first year and of the last. The estimate is low, so that what fits is not refused.
     """
-    periods, steps = case.periods[options.first_period :], len(case.time)
+    periods, steps = case.periods[options.first_period :], len(case.time) * (len(case.conditions) or 1)
     most = _MOST_EACH * len(periods) * steps * (len(case.assets) + len(case.zones))
     if _BYTES_EACH * most < _GB and _VARIABLE not in os.environ:
         return 0.0
+    *_, case = each_condition(case)[0]
     sample, own = list(case.time.days[0].steps)[:_SAMPLE_STEPS], replace(options, step_rules=None)
     sizes = [sum(compile_block(case, own, p, sample).program.matrix.shape) for p in {periods[0], periods[-1]}]
     return _BYTES_AT_START + _BYTES_EACH * sum(sizes) / len(sizes) / len(sample) * steps * len(periods)

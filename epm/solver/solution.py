@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from epm.case.time import Array, Period
 from epm.case.totals import Total
 from epm.model import variables
 from epm.model.part import CostKey, Key, Options
-from epm.solver.matrices.compile import Compiled, duals_by_part, values_by_part
+from epm.solver.matrices.compile import Compiled, cost_of, duals_by_part, values_by_part
 from epm.solver.matrices.labels import Labels
 from epm.solver.result import Result
 
@@ -30,6 +30,33 @@ class Solution:
     parts: list[Compiled]
     result: Result
     gap_asked: float = 0.0
+    whole: "Solution | None" = None  # the solution for all hydro conditions, if this is that of one
+    condition: str = ""
+
+    def in_each_condition(self) -> list[tuple[str, float, "Solution"]]:
+        """Lists the name, probability and solution of each hydro condition. With none, it is this one, with no name.
+
+        A condition's cost and prices are its own, and are not weighted by its probability. Its gap is the plan's.
+        """
+        if not (leaves := self.parts[0].leaves):
+            return [("", 1.0, self)]
+        result, found = self.result, []
+        plan, *values = values_by_part(self.parts, result.values)
+        of_plan, *duals = duals_by_part(self.parts, result.duals)
+        chance_of_row = np.zeros(self.parts[0].height)
+        for leaf in leaves:
+            chance_of_row[leaf.rows] += leaf.probability
+        for leaf in leaves:
+            blocks = [at for at, block in enumerate(self.parts[1:]) if block.scenario[:1] == (leaf.name,)]
+            own = replace(result, values=np.concatenate([plan[leaf.columns], *(values[at] for at in blocks)]))
+            if len(result.duals):
+                of_blocks = (duals[at] / leaf.probability for at in blocks)
+                own = replace(own, duals=np.concatenate([(of_plan / chance_of_row)[leaf.rows], *of_blocks]))
+            cost = cost_of(leaf.parts, own.values)
+            own = replace(own, cost=cost, bound=cost - result.gap * max(abs(cost), 1.0))
+            solution = replace(self, case=leaf.case, parts=leaf.parts, result=own, whole=self, condition=leaf.name)
+            found.append((leaf.name, leaf.probability, solution))
+        return found
 
     @property
     def plan(self) -> Array:
@@ -70,7 +97,7 @@ class Solution:
         return prices
 
     def costs(self) -> dict[CostKey, float]:
-        """The cost ledger, in money a year."""
+        """The cost ledger, in money a year. It is the mean over any hydro conditions."""
         costs: dict[CostKey, float] = defaultdict(float)
         for part, values in zip(self.parts, values_by_part(self.parts, self.result.values), strict=True):
             for key, amount in zip(part.cost_keys, part.cost_rates @ values + part.cost_constants, strict=True):
@@ -78,13 +105,16 @@ class Solution:
         return costs
 
     def unserved(self) -> Array:
-        """The unserved MWh over all the years of each period."""
+        """The unserved MWh over all the years of each period. It is the mean over any hydro conditions."""
+        if self.parts[0].leaves:
+            return np.sum([chance * own.unserved() for _, chance, own in self.in_each_condition()], axis=0)
         case = self.case
         by_step = sum(self.series(variables.UNSERVED).values(), np.zeros((len(case.periods), len(case.time))))
         return by_step @ case.time.weight * [period.weight for period in case.periods]
 
     def counted(self, total: Total, period: Period) -> float:
         """What all the years of a period use of a limit that spans periods. Its blocks' shares may be larger."""
+        assert not self.parts[0].leaves, "Each hydro condition has a budget of its own."
         used = 0.0
         for part, values in zip(self.parts, values_by_part(self.parts, self.result.values), strict=True):
             for limit, share, unit in part.shared_limits if part.period == period.index else ():
@@ -106,6 +136,7 @@ class Solution:
         return ((part, part.rows[name], duals) for part, duals in parts if name in part.rows)
 
     def _by_step(self, family: _Family) -> dict[Key, Array]:
+        assert not self.parts[0].leaves, "Each hydro condition is operated in its own way."
         shape = len(self.case.periods), len(self.case.time)
         found: dict[Key, Array] = defaultdict(lambda: np.zeros(shape))
         for part, labels, vector in family:

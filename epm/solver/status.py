@@ -6,7 +6,7 @@ from dataclasses import replace
 from epm.model.part import Assumed
 from epm.solver.clock import Clock
 from epm.solver.gap import Gap
-from epm.solver.matrices.compile import Compiled, cost_of, values_by_part
+from epm.solver.matrices.compile import Compiled, costs_by_part, risk_premium
 from epm.solver.result import FAILED, OPTIMAL, STOPPED, UNPROVEN, Result
 
 _LEAST_GAP = 1e-8  # rounding alone can leave this much
@@ -23,8 +23,8 @@ def judged(result: Result, parts: list[Compiled], gap: Gap, clock: Clock, broken
     A method's own status only says why it ended. A bound above the cost of a plan is no bound, and is dropped.
     So is the bound of a model whose assumptions are `broken` by the plan.
     """
-    costs = [cost_of([part], own) for part, own in zip(parts, values_by_part(parts, result.values), strict=True)]
-    cost = sum(costs)
+    costs = costs_by_part(parts, result.values)
+    cost = sum(costs) + risk_premium(parts, result.values, costs[1:])
     is_valid = not broken and result.bound - cost <= _MOST_OVERSHOOT * max(sum(map(abs, costs)), 1.0)
     doubt = _OUTGROWN if broken else result.doubt
     result = replace(result, cost=cost, bound=result.bound if is_valid else -math.inf, doubt=doubt)

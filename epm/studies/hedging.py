@@ -1,6 +1,6 @@
 """Two-stage stochastic planning: one plan for several scenarios, compared with the plan for each scenario alone.
 
-The scenarios are the rows of the sheet Futures. The first stage is what is built or retired up to a given year.
+By default, the scenarios are those on Futures. The first stage is what is built or retired up to a given year.
 """
 
 import math
@@ -17,6 +17,7 @@ from epm.case.peakers import Orders, orders_for_all, with_peakers_free, with_pea
 from epm.case.problems import NoPlanError, refusal
 from epm.case.time import Array
 from epm.inputs.base.report import listed
+from epm.inputs.scenarios.variations import Variation
 from epm.inputs.study import Study
 from epm.model.part import Key, Options
 from epm.results import Results, make_results
@@ -28,8 +29,9 @@ from epm.solver import compile_case, solve_compiled
 from epm.solver.assumptions import until_assumptions_hold
 from epm.solver.clock import Clock
 from epm.solver.matrices.compile import Compiled
+from epm.solver.matrices.cvar import Cvar
 from epm.solver.modes.stochastic import Future, Tree, early_orders, shared_columns, with_held
-from epm.solver.result import INFEASIBLE
+from epm.solver.result import INFEASIBLE, OPTIMAL
 from epm.solver.solution import Solution
 from epm.solver.warm import Warm
 from epm.studies.findings import Chart, Findings, figure_or_text
@@ -44,7 +46,7 @@ _NOTES = {
     "Schedule": "All that the hedged plan builds and retires, in each scenario.",
 }
 _READING = (
-    "The hedged plan solves a two-stage stochastic program over the scenarios on the sheet Futures. Each plan makes "
+    "The hedged plan solves a two-stage stochastic program over the scenarios that are given. Each plan makes "
     "its early decisions once for all scenarios. It then learns which scenario has come, and adapts. Plants are "
     "operated with the scenario known from the start. The plan 'For X' decides early as if X were certain.",
     "The value of the stochastic solution (VSS) is measured here against the plan for the likeliest scenario. The "
@@ -52,14 +54,29 @@ _READING = (
     "Where a scenario delays a candidate, what was ordered early is built late. A blank means that the plan is "
     "infeasible in that scenario.",
 )
+_WITH_CVAR = (
+    "The hedged plan minimises the weighted NPV, which is a weighted mean of the expected NPV and the conditional "
+    "value at risk (CVaR). The VSS and the EVPI are then differences in the weighted NPV."
+)
 
 
-def hedge(study: Study, until: int | None, solving: Solving, tell: Callable[[str], None]) -> Findings:
-    """Finds the plan with the least expected NPV. It is tried in every scenario, as is each scenario's own plan."""
-    chances = study.probabilities(FUTURES)
+def hedge(
+    study: Study,
+    chances: Mapping[Variation, float],
+    until: int | None,
+    weight_and_tail: tuple[float | None, float | None],
+    solving: Solving,
+    tell: Callable[[str], None],
+) -> Findings:
+    """Finds the plan with the least expected NPV, with any weight on its CVaR. What is None is the case's setting.
+
+    That plan is tried in every scenario, as is each scenario's own plan.
+    """
     if len(chances) < 2:
-        raise refusal(FUTURES.name, "There are fewer than two scenarios.", "List them here, with their probabilities.")
-    base = study.varied(next(iter(study.variations.values())))
+        remedy = "List them here with their probabilities, or name each with --future."
+        raise refusal(FUTURES.name, "There are fewer than two scenarios.", remedy)
+    base, (weight, tail) = study.varied(next(iter(study.variations.values()))), weight_and_tail
+    cvar = Cvar(base.settings.cvar_weight if weight is None else weight, tail or base.settings.cvar_tail)
     cases = {each: solving.stated(study.varied(each)) for each in chances}
     year = _checked_year(base, {each.name: case for each, (case, _) in cases.items()}, until)
 
@@ -68,13 +85,19 @@ def hedge(study: Study, until: int | None, solving: Solving, tell: Callable[[str
         for each, (case, _) in cases.items():
             tell(f"Building the model of {each.name}")
             futures.append(Future(each.name, chances[each], case, compile_case(case, options, Clock())))
-        return _hedge(base, futures, year, options, solving, tell)
+        return _hedge(base, futures, year, cvar, options, solving, tell)
 
     return until_assumptions_hold(stated_and_hedged, next(iter(cases.values()))[1], tell)
 
 
 def _hedge(
-    base: Case, futures: list[Future], until: int, options: Options, solving: Solving, tell: Callable[[str], None]
+    base: Case,
+    futures: list[Future],
+    until: int,
+    cvar: Cvar,
+    options: Options,
+    solving: Solving,
+    tell: Callable[[str], None],
 ) -> Findings:
     early = early_orders([future.case for future in futures], until)
     shared = [shared_columns(future, early, until) for future in futures]
@@ -106,7 +129,7 @@ def _hedge(
         # One scenario's peaker may be a plain candidate in another.
         fixed = {key: columns[key] for key in peakers if key in columns}
         joint[number] = future._replace(parts=with_held(future.parts, fixed, peakers))
-    tree = Tree(joint, joint_columns)
+    tree = Tree(joint, joint_columns, cvar=cvar)
     is_as_alone = all(one.case is other.case for one, other in zip(joint, futures, strict=True))
     start = Warm(plan=tree.merged([solution.plan for solution in certain]) if is_as_alone else None)
     together = solve(joint[0].case, tree.parts, start, "Planning for all scenarios at once", set_by=base)
@@ -131,11 +154,12 @@ def _hedge(
     hedged = list(tried(HEDGED))
     outcomes = {plan: _outcomes(futures, hedged if plan == HEDGED else tried(plan)) for plan in decided}
     warnings = []
+    if together.result.status != OPTIMAL:
+        warnings.append(f"The solve for all scenarios ended as '{together.result.status}', so a better plan may exist.")
     if uneven := _unevenly_limited(futures, shared):
         # The joint model orders only what every scenario allows, so a plan whose order is reduced may cost less.
         warnings.append(f"The scenarios allow different amounts of {listed(uneven)}, so a better plan may exist.")
-        expected = {plan: own["npv"] @ own["probability"] for plan, own in outcomes.items()}
-        if (best := min(expected, key=expected.__getitem__)) != HEDGED:
+        if (best := min(outcomes, key=lambda plan: _weighted(cvar, outcomes[plan]))) != HEDGED:
             hedged, decided[HEDGED], outcomes[HEDGED] = list(tried(best)), decided[best], outcomes[best]
     if not is_as_alone:
         warnings.append(
@@ -147,7 +171,14 @@ def _hedge(
         assert found
         caveat = f"This is the hedged plan in {name}. Prices take what it decides by {until} as given."
         results[name] = make_results(found.case, found, Clock(), caveat)
-    return _as_found(base, until, _shared_table(futures, decided), outcomes, results, together.result.gap, warnings)
+    table = _shared_table(futures, decided)
+    return _as_found(base, until, cvar, table, outcomes, results, together.result.gap, warnings)
+
+
+def _weighted(cvar: Cvar, outcomes: pd.DataFrame) -> float:
+    """Returns what the hedged plan minimises. It is infinite for a plan that fails in any scenario."""
+    npv, chances = outcomes["npv"].to_numpy(), outcomes["probability"].to_numpy()
+    return float(npv @ chances) + cvar.premium(npv, chances) if np.isfinite(npv).all() else math.inf
 
 
 def _outcomes(futures: Sequence[Future], solutions: Iterable[Solution | None]) -> pd.DataFrame:
@@ -211,6 +242,7 @@ def _shared_table(futures: Sequence[Future], decided: Mapping[str, Mapping[Key, 
 def _as_found(
     base: Case,
     until: int,
+    cvar: Cvar,
     shared: pd.DataFrame,
     outcomes: Mapping[str, pd.DataFrame],
     results: dict[str, Results],
@@ -220,9 +252,11 @@ def _as_found(
     names, chances = list(results), outcomes[HEDGED]["probability"].to_numpy()
     npv = pd.DataFrame({plan: own["npv"] for plan, own in outcomes.items()}).T
     regret, expected = npv - npv.min(), npv @ chances
-    more = expected - expected[HEDGED]
+    in_tail = npv.apply(lambda own: cvar.of(own.to_numpy(), chances), axis=1)
+    weighted = pd.Series({plan: _weighted(cvar, own) for plan, own in outcomes.items()})
+    more = weighted - weighted[HEDGED]
     likeliest, best = f"For {names[chances.argmax()]}", str(more.drop(HEDGED).idxmin())
-    known_to = max(gap, *(own["gap"].max() for own in outcomes.values())) * abs(expected[HEDGED])
+    known_to = max(gap, *(own["gap"].max() for own in outcomes.values())) * abs(weighted[HEDGED])
 
     def millions(figures: Mapping[str, pd.Series]) -> pd.DataFrame:
         table = pd.DataFrame({f"{name} [$ million]": values / MILLION for name, values in figures.items()})
@@ -235,8 +269,9 @@ def _as_found(
     )
     columns = ["Plan", "Future", "Probability [share]", "NPV [$ million]", "Regret [$ million]", "Unserved [GWh]"]
     schedules = pd.concat({name: own["Schedule"] for name, own in results.items()}, names=["Future"])
+    plans = {"Expected NPV": expected, "Beyond the hedged": expected - expected[HEDGED], "Highest NPV": npv.max(axis=1)}
     tables = {
-        "Plans": millions({"Expected NPV": expected, "Beyond the hedged": more, "Highest NPV": npv.max(axis=1)}),
+        "Plans": millions(plans | ({"CVaR": in_tail, "Weighted NPV": weighted} if cvar.weight else {})),
         "Regret": millions(
             {f"In {name}": regret[name] for name in names} | {"Expected": regret @ chances, "Worst": regret.max(axis=1)}
         ),
@@ -245,6 +280,8 @@ def _as_found(
         "Schedule": schedules.reset_index("Future").reset_index(drop=True),
     }
     money, foresight = f"{base.settings.currency} million", float(regret.loc[HEDGED] @ chances)
+    foresight += cvar.premium(npv.loc[HEDGED].to_numpy(), chances) - cvar.premium(npv.min().to_numpy(), chances)
+    mix = f"what is minimised: {100 * cvar.weight:g}% of the CVaR, and the rest of the expected NPV"
 
     def saved(name: str, plan: str, remark: str) -> Headline:
         saving = more[plan] / MILLION if math.isfinite(more[plan]) else None
@@ -254,6 +291,10 @@ def _as_found(
         Headline("Hedged until", str(until), remark="what is built or retired by then is the same in every scenario"),
         Headline("Audit", "passed" if all(own.audit == "passed" for own in results.values()) else "failed"),
         Headline("Expected NPV", expected[HEDGED] / MILLION, money, "of the hedged plan"),
+        Headline(
+            "CVaR", in_tail[HEDGED] / MILLION, money, f"its mean NPV in the worst {100 * cvar.tail:g}% of outcomes"
+        ),
+        *([Headline("Weighted NPV", weighted[HEDGED] / MILLION, money, mix)] if cvar.weight else []),
         saved("Value of hedging (VSS)", likeliest, f"saved against the plan for the likeliest scenario: {likeliest}"),
         saved("  At the least", best, f"saved against the best plan for any one scenario: {best}"),
         Headline("Value of foresight (EVPI)", foresight / MILLION, money, "what knowing the scenario now would save"),
@@ -262,6 +303,11 @@ def _as_found(
     figures = {
         "until": until,
         "expected_npv": expected[HEDGED],
+        "cvar": in_tail[HEDGED],
+        "cvar_weight": cvar.weight,
+        "cvar_tail": cvar.tail,
+        "weighted_npv": weighted[HEDGED],
+        "gap": gap if math.isfinite(gap) else None,
         "value_of_hedging": more[likeliest] if math.isfinite(more[likeliest]) else None,
         "value_of_foresight": foresight,
         "probabilities": dict(zip(names, chances.tolist(), strict=True)),
@@ -277,7 +323,7 @@ def _as_found(
         warnings,
         _NOTES,
         lines,
-        _READING,
+        (*_READING, _WITH_CVAR) if cvar.weight else _READING,
         ("Plans", "Regret", "Shared decisions"),
         list(_charts(regret * chances / MILLION, shared, money)),
         figures=figures,

@@ -1,13 +1,14 @@
 """Monte Carlo risk analysis: operates a given plan in random samples, for the spread of its cost and its shortfall."""
 
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from epm.case import Case
+from epm.case.conditions import each_condition
 from epm.case.costs import PENALTIES
 from epm.case.problems import InputError, refusal
 from epm.case.time import Array
@@ -15,6 +16,7 @@ from epm.inputs.scenarios.variations import Variation
 from epm.inputs.study import Study, in_scenario, range_ends
 from epm.results.frames import MILLION, decimals_for, frame
 from epm.results.headlines import Headline
+from epm.schema.hydro import HYDRO_CONDITIONS
 from epm.schema.scenarios import BASE, FUTURES, UNCERTAINTIES
 from epm.solver.clock import Clock
 from epm.solver.warm import Warm
@@ -29,6 +31,7 @@ _BY_YEAR = (
     *("Year", "Mean cost [$ million]", "Cost, 5 % [$ million]", "Cost, 95 % [$ million]"),
     *("Mean unserved [GWh]", "Unserved, 95 % [GWh]", "Chance of a shortfall [share]"),
 )
+_CONDITION = "Hydro condition"
 _SHORT = 1e-6  # GWh
 _NOTES = {
     "Spread": "The mean of each figure with its 95 % confidence margin, and its percentiles.",
@@ -37,7 +40,7 @@ _NOTES = {
     "Samples": "The values that each sample drew, and its results.",
 }
 _READING = (
-    "Each sample draws a scenario from the sheet Futures and a value for each uncertainty. They hold for the whole "
+    "Each sample draws a scenario, a value for each uncertainty, and any hydro condition. They hold for the whole "
     "study. The plan is operated with them, and does not adapt. A candidate that is delayed is built late.",
     "On the sheets of tables, the costs before penalties are called Real costs. This does not refer to inflation.",
     "Plants are derated by their Outage rate. To draw the outages at random, use epm adequacy.",
@@ -54,13 +57,20 @@ class _Sample(NamedTuple):
 
 
 def assess_risk(
-    study: Study, plan: EarlierPlan, samples: int, seed: int, solving: Solving, tell: Callable[[str], None]
+    study: Study,
+    futures: Mapping[Variation, float],
+    plan: EarlierPlan,
+    samples: int,
+    seed: int,
+    solving: Solving,
+    tell: Callable[[str], None],
 ) -> Findings:
-    """Operates the plan in each sample of the sheets Futures and Uncertainties."""
-    futures, uncertainties = study.probabilities(FUTURES), study.uncertainties()
-    if len(futures) < 2 and not uncertainties:
-        raise refusal(UNCERTAINTIES.name, "Nothing is uncertain.", f"Fill in this sheet, or {FUTURES.name}.")
+    """Operates the plan in each sample of the futures, and of the sheets Uncertainties and Hydro conditions."""
+    uncertainties = study.uncertainties()
     base, clock, warm = study.varied(Variation(BASE)), Clock(progress=tell), Warm()
+    if len(futures) < 2 and not uncertainties and len(base.conditions) < 2:
+        remedy = f"Fill in this sheet, or {FUTURES.name}, or {HYDRO_CONDITIONS.name}."
+        raise refusal(UNCERTAINTIES.name, "Nothing is uncertain.", remedy)
     warnings = dict.fromkeys([*with_plan(base, plan).warnings, *caveats_of_softening(base)])
 
     def varied(variation: Variation) -> Case:
@@ -73,9 +83,11 @@ def assess_risk(
             raise refusal(FUTURES.name, f"The model years differ in {variation.name}.", "Give all scenarios the same.")
         return case
 
-    def operated(variation: Variation) -> _Sample:
-        case = with_soft_constraints(with_plan(varied(variation), plan, planned_in=base))
-        with naming_scenario(variation.name):
+    def held(variation: Variation) -> Case:
+        return with_soft_constraints(with_plan(varied(variation), plan, planned_in=base))
+
+    def operated(case: Case, name: str) -> _Sample:
+        with naming_scenario(name):
             solution = solving.solution(case, solving.clock_for(case), warm)
         if solution.result.status != "optimal":
             warnings[f"Some samples ended as '{solution.result.status}', and may cost less than is shown."] = None
@@ -95,26 +107,41 @@ def assess_risk(
 
     for each in (*futures, *range_ends(uncertainties)):  # bad input is refused before any solve
         warnings |= dict.fromkeys(varied(each).warnings)
-    as_it_is = operated(Variation(BASE)).npv
+    as_it_is = operated(held(Variation(BASE)), BASE).npv
     each_future = list(futures) or [Variation(BASE)]
-    picked = np.searchsorted(np.cumsum(list(futures.values()))[:-1], chances(""))
+    picked, waters = _picked(futures.values(), chances("")), chances(f"#{HYDRO_CONDITIONS.name}")
     streams = {name: chances(name) for name in uncertainties}
-    rows, outcomes, known = [], [], {}
+    rows, outcomes, conditions = [], [], []
+    known: dict[tuple[Any, ...], _Sample] = {}
+    likely: dict[tuple[Any, ...], list[tuple[str, float]]] = {}  # the hydro conditions, which a scenario may change
     for number in range(samples):
         future = each_future[picked[number]]
         drawn = {name: [each.at(streams[name][number]) for each in own] for name, own in uncertainties.items()}
         changes = [change for own in drawn.values() for change in own]
-        if (key := (future, *(change.value for change in changes))) not in known:
-            name = f"sample {number + 1} ({future.name})"
-            known[key] = operated(Variation(name, changes=(*future.changes, *changes)))
-        outcomes.append(outcome := known[key])
+        key, name = (future, *(change.value for change in changes)), f"sample {number + 1} ({future.name})"
+        variation, each = Variation(name, changes=(*future.changes, *changes)), []
+        if key not in likely:
+            each = each_condition(held(variation))
+            likely[key] = [(condition, chance) for condition, chance, _ in each]
+        at = int(_picked((chance for _, chance in likely[key]), waters[number]))
+        if (*key, at) not in known:
+            known[*key, at] = operated((each or each_condition(held(variation)))[at][2], name)
+        outcomes.append(outcome := known[*key, at])
+        conditions.append(likely[key][at][0])
         figures = outcome.npv / MILLION, outcome.before_penalties / MILLION, outcome.unserved @ _weights(base)
         rows.append([number + 1, future.name, *(float(own[0].value) for own in drawn.values()), *figures])
         say = clock.note if number else clock.update
         say(f"Operating the plan: sample {number + 1} of {samples}")
     as_drawn = (f"{name} [as drawn]" for name in uncertainties)
     table = frame(rows, ["Sample", "Future", *as_drawn, _NPV, _BEFORE_PENALTIES, _UNSERVED])
+    if any(conditions):
+        table.insert(2, _CONDITION, conditions)
     return _as_found(base, plan.name, as_it_is, table, outcomes, list(warnings))
+
+
+def _picked(probabilities: Iterable[float], quantiles: Any) -> Any:
+    """Returns the number of the outcome that each quantile falls on."""
+    return np.searchsorted(np.cumsum(list(probabilities))[:-1], quantiles)
 
 
 def _weights(case: Case) -> Array:
@@ -138,7 +165,14 @@ def _as_found(
         short = np.array([own.unserved[period.index] for own in outcomes])
         (mean, _, low, _, high, _), (unserved, _, _, _, most, _) = _spread(cost / MILLION), _spread(short)
         by_year.append([period.year, mean, low, high, unserved, most, float((short > _SHORT).mean())])
-    drivers = samples.iloc[:, 2:].round(9).rank().corr()[[_NPV, _UNSERVED]].iloc[:-3]
+    drivers = (
+        samples.drop(columns=_CONDITION, errors="ignore")
+        .iloc[:, 2:]
+        .round(9)
+        .rank()
+        .corr()[[_NPV, _UNSERVED]]
+        .iloc[:-3]
+    )
     labels = ("NPV", money), ("Real costs", money), ("Unserved energy", "GWh")
     tables = {
         "Spread": frame(

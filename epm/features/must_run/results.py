@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from epm.case import Case
 from epm.case.plants import Plant
 from epm.case.reserves import OutputFloor
 from epm.case.time import Array, Period
@@ -15,7 +16,7 @@ from epm.features.must_run.inputs import EXCESS, INERTIA_MISSED, MISSED, LeastIn
 from epm.results.catalogue import Table
 from epm.results.causes import energy_of, installed_plants, megawatts, policy_of, why_none_is_added
 from epm.results.causes.evidence import Evidence, Shortfall
-from epm.results.frames import Entry, by_step, by_year, ratio
+from epm.results.frames import Entry, Tables, by_step, by_year, ratio
 from epm.results.limits import AREA, area_entry, shortfall
 from epm.results.operation import Operation
 from epm.results.shortfalls import ShortfallKind
@@ -163,6 +164,19 @@ def _share_by_step(operation: Operation) -> pd.DataFrame:
     )
     columns = ["Non-synchronous [MW]", "Load and exports [MW]", "Share [share]", "Excess [MW]", "Price [$/MWh]"]
     return by_step(operation.case, AREA, columns, entries)
+
+
+def mean_ratios(case: Case, tables: Tables) -> Iterator[tuple[str, str, pd.Series, pd.Series]]:
+    """Yields the dividend and the divisor of each non-synchronous share, from the mean tables of hydro conditions."""
+    steps, years = tables["Non-synchronous by step"], tables["Non-synchronous share"]
+    if len(steps):
+        sides, labels = ["Non-synchronous [MW]", "Load and exports [MW]"], ["Year", *AREA]
+        yield "Non-synchronous by step", "Share [share]", steps[sides[0]], steps[sides[1]]
+        hours = dict(zip(map(tuple, case.time.labels.tolist()), case.time.weight.tolist(), strict=True))
+        weights = [hours[step] for step in steps[["Season", "Day", "Step"]].itertuples(index=False, name=None)]
+        energy = steps[sides].mul(weights, axis=0).groupby([steps[label] for label in labels], dropna=False).sum()
+        yearly = years[labels].join(energy, on=labels)
+        yield "Non-synchronous share", "Mean [share]", yearly[sides[0]], yearly[sides[1]]
 
 
 def _cause_of_excess(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:

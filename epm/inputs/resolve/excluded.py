@@ -14,6 +14,7 @@ import numpy as np
 
 from epm.case import Case
 from epm.case.assets import Asset
+from epm.case.conditions import each_condition
 from epm.case.plants import Plant
 from epm.case.time import Array, Period
 from epm.case.totals import Measure, Quantity, Total, planned
@@ -79,11 +80,9 @@ def total_within_reach(scope: Scope, case: Case, row: Row, total: Total) -> Tota
     for sign in {">=": (1,), "<=": (-1,), "==": (1, -1)}[total.sense]:
         if not excluded_under(scope, row, sign):
             continue
-        most = [
-            _most(case, {quantity: sign * factor for quantity, factor in total.factors(period).items()}, period, hours)
-            for period in case.periods
-        ]
-        values = sign * within_reach(scope, row, sign * values, np.array(most), sign)
+        signed = {p: {quantity: sign * factor for quantity, factor in total.factors(p).items()} for p in case.periods}
+        most = [[_most(own, signed[p], p, hours) for p in case.periods] for *_, own in each_condition(case)]
+        values = sign * within_reach(scope, row, sign * values, np.min(most, axis=0), sign)
     return replace(total, values=values)
 
 

@@ -1,6 +1,6 @@
 """The sheets Futures, Weather years and Uncertainties: scenarios with probabilities, and changes drawn at random."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from statistics import NormalDist
 
@@ -8,12 +8,13 @@ from epm.inputs.base.grids import BadValue
 from epm.inputs.base.numbers import to_number
 from epm.inputs.base.probabilities import shared_out
 from epm.inputs.base.report import Report, nearest
-from epm.inputs.base.rows import Row
+from epm.inputs.base.rows import Row, Table
 from epm.inputs.scenarios.changes import Change
 from epm.inputs.scenarios.variations import Variation, change_of, grouped_rows
 from epm.inputs.tables import Tables
+from epm.inputs.values.parse import parse
 from epm.schema.columns import Sheet, label_key
-from epm.schema.scenarios import UNCERTAINTIES
+from epm.schema.scenarios import FUTURES, UNCERTAINTIES
 
 _ENDS = NormalDist().inv_cdf(0.95)
 
@@ -22,9 +23,32 @@ def read_probabilities(
     tables: Tables, sheet: Sheet, variations: Mapping[str, Variation], report: Report
 ) -> dict[Variation, float]:
     """Read the scenarios on Futures or on Weather years. Blank probabilities share what the others leave."""
+    return _with_probabilities(grouped_rows(tables, sheet, report), variations, report)
+
+
+def given_probabilities(
+    given: Sequence[tuple[str, object]], variations: Mapping[str, Variation], report: Report
+) -> dict[Variation, float]:
+    """Read the scenarios that an option names in place of Futures, each with its probability or None."""
+    table, groups = Table(FUTURES, "future", origins=dict.fromkeys(range(len(given)), "future")), {}
+    for number, (name, chance) in enumerate(given):
+        row = Row(table, number, {"scenario": name})
+        try:
+            row.values |= {} if chance is None else {"probability": parse(chance, FUTURES.by_key["probability"], None)}
+        except BadValue as bad:
+            report.error(row.at(), f"For {name}: {bad.message}", bad.remedy)
+            row.refused.add("probability")
+        if label_key(name) in groups:
+            report.error(row.at(), f"{name} is named twice.", "Name it once.")
+        groups[label_key(name)] = [row]
+    return _with_probabilities(groups, variations, report)
+
+
+def _with_probabilities(
+    groups: Mapping[str, list[Row]], variations: Mapping[str, Variation], report: Report
+) -> dict[Variation, float]:
     known = {label_key(name): variation for name, variation in variations.items()}
     found: dict[Variation, Row] = {}
-    groups = grouped_rows(tables, sheet, report)
     for key, (row, *again) in groups.items():
         for other in again:
             report.error(other.at(), f"Row {row.number + 1} names this scenario already.", "Remove one of the two.")

@@ -18,6 +18,7 @@ from epm.results.limits import shadow_prices
 from epm.results.operation import Operation
 from epm.solver.infeasibility.lifting import Lifting, can_be_lifted
 from epm.solver.infeasibility.subjects import Subject
+from epm.solver.solution import Solution
 
 NEAR_ZERO = 1e-4  # MW
 NAMES = 4  # the most that a sentence lists
@@ -48,12 +49,15 @@ class Evidence:
 
     @cached_property
     def _lifting(self) -> Lifting | None:
-        solution = self.operation.solution
+        solution = _whole(self.operation)  # what is built depends on every hydro condition
         return Lifting(solution) if can_be_lifted(solution) else None
 
     def _lifted(self, subjects: frozenset[Subject]) -> Operation | None:
         solution = self._lifting.without(subjects) if self._lifting else None
-        return Operation(solution, self.operation.as_asked) if solution else None
+        if not solution:
+            return None
+        each = {name: own for name, _, own in solution.in_each_condition()}
+        return Operation(each[self.operation.solution.condition], self.operation.as_asked)
 
     def _room(self, total: Total) -> Array:
         """Returns how far the plan is from a limit in each period, less a tolerance. It is NaN where none holds."""
@@ -155,9 +159,9 @@ class Shortfall:
         return self.reasons(suspects, response) or []
 
     def _is_left_by_the_gap(self) -> bool:
-        answer, size, at = self.operation.solution.result, self.sizes[-1], self.period.index
+        answer, size, at = _whole(self.operation).result, self.sizes[-1], self.period.index
         exact = self.evidence.lifted(frozenset()) if answer.gap > 1e-9 else None
-        is_cheaper = exact and exact.solution.result.cost < answer.cost
+        is_cheaper = exact and _whole(exact).result.cost < answer.cost
         return bool(exact and is_cheaper and size(exact)[at] < 1e-3 * size(self.operation)[at])
 
     def reasons(self, suspects: Sequence[Suspect], response: Figure | None, tests: bool = True) -> list[Reason] | None:
@@ -191,7 +195,7 @@ class Shortfall:
         lifted = exact and self.evidence.lifted(frozenset().union(*(suspect.subjects for suspect in suspects)))
         if not (exact and lifted):
             return None
-        before, after = exact.solution.result.cost, lifted.solution.result.cost
+        before, after = _whole(exact).result.cost, _whole(lifted).result.cost
         if after > before - 1e-9 * abs(before):  # a different plan is then only a tie
             return False
         was, now = (np.array([self._measured(plan) for plan in plans]) for plans in ((exact, self.operation), [lifted]))
@@ -203,6 +207,11 @@ class Shortfall:
         sizes = [size(plan) for size in self.sizes]
         worth = [period.worth for period in plan.case.periods]
         return np.r_[[size[self.period.index] for size in sizes], sizes[-1] @ worth]
+
+
+def _whole(operation: Operation) -> Solution:
+    """Returns the solution whose cost was minimised: that of all hydro conditions, if there are any."""
+    return operation.solution.whole or operation.solution
 
 
 def only(constraint: str, *names: str) -> frozenset[Subject]:

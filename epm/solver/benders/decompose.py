@@ -71,5 +71,4 @@ def _operated(search: Search, status: str) -> Result:
     master, plan = search.master, search.incumbent.values
     blocks = search.solve_subproblems(plan, None, with_values=True)
     values = np.concatenate([plan[master.plan_columns], *(block.values for block in blocks)])
-    cost = master.plan_cost(plan) + sum(block.cost for block in blocks)
-    return Result(status, cost, search.bound, values, master.duals(plan))
+    return Result(status, master.cost(plan, blocks), search.bound, values, master.duals(plan))

@@ -13,6 +13,7 @@ from epm.solver.benders.split import Split
 from epm.solver.clock import Clock, Stopped
 from epm.solver.infeasibility.screening import year_with_no_plan
 from epm.solver.matrices.compile import Compiled
+from epm.solver.modes.stochastic import apart
 from epm.solver.parallel.pool import WorkerPool
 from epm.solver.result import INFEASIBLE
 from epm.solver.tuning import TUNING
@@ -27,15 +28,21 @@ def coarse_plan(case: Case, options: Options, parts: list[Compiled], clock: Cloc
     if not any(block.links for block in blocks):
         return None
     own_clock, start = clock.share(TUNING.coarse_share_of_time), None
-    for coarse in reversed(_coarse_cases(case, max(block.height for block in blocks))):
+
+    def coarse_blocks(plan: Compiled, case: Case, hours: float, coarse: Case | None = None) -> list[Compiled]:
+        if plan.leaves:
+            own = ((leaf, coarse_blocks(leaf.parts[0], leaf.case, hours)) for leaf in plan.leaves)
+            return [apart(block, leaf, leaf.common_links) for leaf, built in own for block in built]
+        coarse = coarse or coarsened(case, hours)
+        capped = with_costs_capped(coarse, [plan, *workers.build(coarse, replace(options, step_rules=None), clock)])
+        return [_with_links_of(case.time, coarse.time, block.loosened()) for block in capped[1:]]
+
+    for hours, coarse in reversed(_coarse_cases(case, max(block.height for block in blocks))):
         clock.report(f"Finding an initial plan on a coarse model of {len(coarse.time)} steps a year")
         try:
-            built = workers.build(coarse, replace(options, step_rules=None), clock)
+            split = Split([plan, *coarse_blocks(plan, case, hours, coarse)]).parts
         except (Contradiction, Stopped):
             break
-        capped = with_costs_capped(coarse, [plan, *built])[1:]
-        linked = (_with_links_of(case.time, coarse.time, block.loosened()) for block in capped)
-        split = Split([plan, *linked]).parts
         with workers.subproblems(split[1:]) as subproblems:
             search = Search(split, subproblems, own_clock, Stage.COARSE)
             try:
@@ -49,15 +56,18 @@ def coarse_plan(case: Case, options: Options, parts: list[Compiled], clock: Cloc
     return start
 
 
-def _coarse_cases(case: Case, rows: int) -> list[Case]:
-    """Ever coarser copies of a case whose largest block has so many rows, for as long as they save enough."""
-    cases = [case]
+def _coarse_cases(case: Case, rows: int) -> list[tuple[float, Case]]:
+    """Ever coarser copies of a case whose largest block has so many rows, for as long as they save enough.
+
+    Each comes with the hours of its steps.
+    """
+    cases = [(0.0, case)]
     for hours in TUNING.coarse_hours_in_real_year if case.time.is_real_year else TUNING.coarse_hours:
-        steps = len(cases[-1].time)
+        steps = len(cases[-1][1].time)
         if rows * steps / len(case.time) < TUNING.coarse_least_rows:
             break
         if len((coarse := coarsened(case, hours)).time) * TUNING.coarse_least_saving <= steps:
-            cases.append(coarse)
+            cases.append((hours, coarse))
     return cases[1:]
 
 

@@ -12,7 +12,7 @@ from epm.model.part import Key
 from epm.solver.backends.highs import Highs, money_scale
 from epm.solver.benders.shares import Shares
 from epm.solver.clock import Clock
-from epm.solver.matrices.compile import Compiled
+from epm.solver.matrices.compile import Compiled, risk_premium, with_cvar
 from epm.solver.matrices.program import Program, join
 from epm.solver.result import Result
 
@@ -24,8 +24,10 @@ class Master:
         plan, *self._blocks = parts
         self.money_unit = 1e3 / float(np.median([money_scale(block.program.cost) for block in self._blocks]))
         stand_ins = map(self._stand_in, self._blocks)
-        self.program, (self.plan_columns, *places) = join([(plan.program, plan.links), *stand_ins])
+        self._expected, (self.plan_columns, *places) = join([(plan.program, plan.links), *stand_ins])
         self.links, self._estimates = [place[:-1] for place in places], np.array([place[-1] for place in places])
+        estimated = [(place[-1:], np.array([self.money_unit]), 0.0) for place in places]
+        self._parts, self.program = parts, with_cvar(self._expected, parts, estimated, self.money_unit)
         self.linked = np.unique(np.concatenate(self.links))
         self._units = np.flatnonzero(self.program.integer)
         changes = (plan.columns[name].at for name in (variables.BUILD, variables.RETIRE) if name in plan.columns)
@@ -47,10 +49,11 @@ class Master:
         program = Program(sparse.csc_array((0, count)), none, none, lower, upper, np.zeros(count, dtype=bool), cost)
         return program, {link: at for at, link in enumerate(block.links)}
 
-    def plan_cost(self, plan: Array) -> float:
-        """The cost of the plan itself, without its operation."""
-        own = np.delete(np.arange(len(plan)), self._estimates)
-        return float(self.program.cost[own] @ plan[own]) + self.program.offset
+    def cost(self, plan: Array, operated: list[Result]) -> float:
+        """The cost of a plan, with that of its subproblems in place of their estimates."""
+        own, costs = np.delete(np.arange(len(self._expected.cost)), self._estimates), [each.cost for each in operated]
+        expected = float(self._expected.cost[own] @ plan[own]) + self._expected.offset + sum(costs)
+        return expected + risk_premium(self._parts, plan, costs)
 
     def add_cuts(self, plan: Array, results: list[Result]) -> None:
         """Adds the optimality and feasibility cuts that the subproblems gave for this plan."""
@@ -76,7 +79,7 @@ class Master:
 
     def solve_without_operation(self) -> Result:
         """The cheapest plan if operating it cost nothing."""
-        cost = self.program.cost.copy()
+        cost = np.r_[self._expected.cost, np.zeros(len(self.program.cost) - len(self._expected.cost))]
         cost[self._estimates] = 0
         return Highs(replace(self.program.relaxed(), cost=cost)).solve()
 
@@ -116,4 +119,4 @@ class Master:
         blocks = [np.zeros(len(block.program.row_lower)) for block in self._blocks]
         for weight, (block, cut) in zip(duals[own:], self._cut_duals, strict=True):
             blocks[block][self._blocks[block].priced_rows] += weight * cut
-        return np.concatenate([duals[:own], *blocks])
+        return np.concatenate([duals[: self._parts[0].height], *blocks])

@@ -140,7 +140,7 @@ class Search:
         seconds = start - self._last_trial_at, time.perf_counter() - start
         master.add_cuts(plan, results)
         status = USES_SLACK if any(result.status == USES_SLACK for result in results) else OPTIMAL
-        trial = Result(status, master.plan_cost(plan) + sum(result.cost for result in results), values=plan)
+        trial = Result(status, master.cost(plan, results), values=plan)
         feasibility_cuts = sum(cut.is_feasibility_cut for result in results for cut in result.cuts)
         if may_be_kept and not feasibility_cuts:  # or else the master will not come back to it
             self._lowest = min(self._lowest, trial.cost)

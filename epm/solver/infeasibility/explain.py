@@ -2,6 +2,7 @@
 
 from epm.case import Case
 from epm.case.problems import NoPlanError
+from epm.inputs.base.report import listed
 from epm.model.part import Contradiction, Options
 from epm.solver.backends.highs import TROUBLE
 from epm.solver.clock import Clock
@@ -54,6 +55,12 @@ def why_infeasible(case: Case, options: Options, parts: list[Compiled], clock: C
     """Explains a conflict, or returns "" if none is found in time. With `integer`, only integrality may cause it."""
     if integer and (has_no_plan(parts, clock) or not clock.remaining):
         return ""
+    failing = [] if integer else [leaf for leaf in parts[0].leaves if has_no_plan(leaf.parts, clock)]
+    if 0 < len(failing) < len(parts[0].leaves):
+        first, *others = failing
+        if why := why_infeasible(first.case, options, first.parts, clock):
+            more = f"\nThere is no plan for these either: {listed(leaf.name for leaf in others)}." if others else ""
+            return f"In {first.name}: {why}{more}"
     own = parts
     if not integer and height_of(parts) > TUNING.rows_explained_at_once:
         own = year_with_no_plan(parts, clock) or (parts if has_no_plan(parts, clock) else [])
@@ -62,6 +69,9 @@ def why_infeasible(case: Case, options: Options, parts: list[Compiled], clock: C
     lines = Wording(case, options).lines(conflict, integer)
     if not integer and any(part.program.integer.any() for part in own):
         lines.append("These amounts are for the LP relaxation. Round them up to whole units.")
+    if parts[0].leaves and not failing and not integer and clock.remaining:
+        names = listed(leaf.name for leaf in parts[0].leaves)
+        lines.append(f"The conflict is in making one plan for all of these: {names}.")
     if own is not parts:
         lines.append("Other years may have more conflicts.")
     return "\n".join(lines)

@@ -8,7 +8,7 @@ import numpy as np
 from epm.case import Case, constraints
 from epm.case.constraints import PROJECT_LINKS, relaxations
 from epm.model.part import Key
-from epm.solver.matrices.compile import Compiled
+from epm.solver.matrices.compile import Compiled, ScenarioName
 from epm.solver.matrices.program import Positions
 
 _BY_PERIOD = (
@@ -60,7 +60,8 @@ def subject_of(case: Case, constraint: str, key: Key, period: int | None) -> tup
 
 
 def _names_in(key: Key) -> tuple[str, ...]:
-    return tuple(part for part in key if isinstance(part, str))
+    """A constraint comes from the same cells in every scenario, so it is one subject in all."""
+    return tuple(part for part in key if isinstance(part, str) and not isinstance(part, ScenarioName))
 
 
 def rows_by_subject(case: Case, parts: list[Compiled]) -> Rows:

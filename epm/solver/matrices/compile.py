@@ -19,6 +19,7 @@ from epm.case.time import Array, Period
 from epm.model import state_block, state_plan, variables
 from epm.model.expressions import Steps, added
 from epm.model.part import Contradiction, CostKey, Key, Options, Part, Share
+from epm.solver.matrices.cvar import Cvar
 from epm.solver.matrices.labels import Labels
 from epm.solver.matrices.program import Positions, Program
 from epm.solver.matrices.rows import spans, stack
@@ -32,6 +33,22 @@ class Assumptions(NamedTuple):
     bounds: dict[Key, float]
     rates: sparse.csr_array  # a row for each of the bounds
     constants: Array
+
+
+class ScenarioName(str):
+    """The name of a scenario or hydro condition within a key, where it could be taken for a plant's or a zone's."""
+
+
+class Leaf(NamedTuple):
+    """One scenario of a stochastic program: its own model, and where its plan lies in the joint plan."""
+
+    name: str
+    probability: float
+    case: Case
+    parts: list["Compiled"]
+    columns: Positions
+    rows: Positions
+    common_links: frozenset[Key]  # these keep their names
 
 
 @dataclass(eq=False)
@@ -49,6 +66,9 @@ class Compiled:
     assumed: Assumptions
     shared_limits: tuple[Share, ...] = ()
     steps: tuple[int, ...] = ()
+    scenario: tuple[str, ...] = ()  # of a block of a stochastic program: its scenario, and then its hydro condition
+    leaves: tuple[Leaf, ...] = ()  # of the plan of a stochastic program
+    cvar: Cvar | None = None  # likewise, if its worst scenarios weigh more
 
     @property
     def height(self) -> int:
@@ -117,8 +137,46 @@ def duals_by_part(parts: list[Compiled], duals: Array) -> list[Array]:
 
 def cost_of(parts: list[Compiled], values: Array) -> float:
     """The NPV of a plan and its operation."""
+    plan, *blocks = costs_by_part(parts, values)
+    return plan + sum(blocks) + risk_premium(parts, values, blocks)
+
+
+def costs_by_part(parts: list[Compiled], values: Array) -> list[float]:
     by_part = zip(parts, values_by_part(parts, values), strict=True)
-    return sum(float(part.program.cost @ own) + part.program.offset for part, own in by_part)
+    return [float(part.program.cost @ own) + part.program.offset for part, own in by_part]
+
+
+def risk_premium(parts: list[Compiled], values: Array, block_costs: Sequence[float]) -> float:
+    """What CVaR adds to the expected NPV. `values` begins with those of the plan."""
+    plan, *blocks = parts
+    if not plan.cvar:
+        return 0.0
+    own = {leaf.name: cost_of(leaf.parts[:1], values[leaf.columns]) for leaf in plan.leaves}
+    chances = {leaf.name: leaf.probability for leaf in plan.leaves}
+    for block, cost in zip(blocks, block_costs, strict=True):
+        own[block.scenario[0]] += cost / chances[block.scenario[0]]
+    return plan.cvar.premium(np.array([*own.values()]), np.array([*chances.values()]))
+
+
+def with_cvar(
+    program: Program, parts: list[Compiled], block_costs: Sequence[tuple[Positions, Array, float]], unit: float
+) -> Program:
+    """Adds any CVaR to a program that begins with the plan's columns.
+
+    `block_costs` has each block's cost in that program, as its columns, their factors and a constant.
+    """
+    plan, *blocks = parts
+    if not plan.cvar:
+        return program
+    numbers = {leaf.name: number for number, leaf in enumerate(plan.leaves)}
+    rates, constants = np.zeros((len(numbers), len(program.cost))), np.zeros(len(numbers))
+    for number, leaf in enumerate(plan.leaves):
+        rates[number, leaf.columns], constants[number] = leaf.parts[0].program.cost, leaf.parts[0].program.offset
+    for block, (columns, factors, constant) in zip(blocks, block_costs, strict=True):
+        number = numbers[block.scenario[0]]
+        rates[number, columns] += factors / plan.leaves[number].probability
+        constants[number] += constant / plan.leaves[number].probability
+    return plan.cvar.added_to(program, rates, constants, np.array([leaf.probability for leaf in plan.leaves]), unit)
 
 
 @contextmanager
@@ -135,6 +193,7 @@ def _no_garbage_collection() -> Iterator[None]:
 
 @_no_garbage_collection()
 def compile_block(case: Case, options: Options, period: Period, steps: list[int]) -> Compiled:
+    assert not case.conditions, "Each hydro condition is compiled as a case of its own."
     block = state_block(case, options, period, steps)
     compiled = _compile(block)
     if compiled.program.integer[sum(map(len, compiled.columns.values())) :].any():

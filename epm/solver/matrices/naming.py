@@ -30,7 +30,9 @@ def names_of(case: Case, parts: list[Compiled], places: Sequence[Positions]) -> 
     columns: dict[int, Member] = {}
     rows: dict[int, Member] = {}
     for part, place in zip(parts, places, strict=True):
-        columns.update(indexer.members(part, part.columns, place))
+        for at, member in indexer.members(part, part.columns, place):
+            if not (part.scenario and at in columns):  # the plan knows which links all scenarios share
+                columns[at] = member
         rows.update(indexer.members(part, part.rows, first + np.arange(part.height)))
         first += part.height
     return Names(columns, rows)
@@ -55,7 +57,7 @@ class _Indexer:
     def members(self, part: Compiled, families: dict[str, Labels], place: Positions) -> Iterator[tuple[int, Member]]:
         for family, labels in families.items():
             for key, at in zip(labels.keys, place[labels.at].tolist(), strict=True):
-                yield at, (family, tuple(self._index(part, family, key)))
+                yield at, (family, (*map(str, part.scenario), *self._index(part, family, key)))
 
     def _index(self, part: Compiled, family: str, key: Key) -> Iterator[str | int]:
         year = None if part.period is None else self._years.get(part.period)

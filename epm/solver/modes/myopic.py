@@ -10,6 +10,7 @@ import numpy as np
 from epm.case import Case
 from epm.case.carry_over import with_water_handed_on
 from epm.case.changes import Decisions, up_to, with_decisions
+from epm.case.conditions import EachCase, each_condition
 from epm.case.time import Period
 from epm.case.totals import Total
 from epm.model import variables
@@ -21,14 +22,16 @@ from epm.solver.tuning import TUNING
 
 
 def decide_and_operate(
-    case: Case, options: Options, clock: Clock, solve: Callable[[Case, Options, Clock], Solution]
+    case: Case, options: Options, clock: Clock, solve: Callable[[Case, EachCase, Options, Clock], Solution]
 ) -> Solution:
     """Decides one window after another, and then operates the whole plan. The gap is the widest of any window.
 
     With full foresight there is one window.
     """
     gap, status, foresight = 0.0, OPTIMAL, case.settings.foresight or math.inf
-    totals = case.totals
+    # Each hydro condition has a past of its own: the water that it hands on, and what is left of its budgets.
+    each = each_condition(case)
+    totals = {name: case.totals for name, *_ in each}
     for period in case.periods:
         last = max(
             (later for later in case.periods if later.year < period.year + foresight),
@@ -37,18 +40,22 @@ def decide_and_operate(
         clock.report(f"Deciding {period.year}, with the years to {last.year} in view")
         # A search for integers may take all the time that it is given, and the later windows need a plan too.
         own = clock.share(1 / (len(case.periods) - period.index + 1)) if options.variant != "lp" else clock
-        window = solve(replace(up_to(case, last), totals=totals), replace(options, first_period=period.index), own)
+        in_view = [(name, chance, replace(up_to(one, last), totals=totals[name])) for name, chance, one in each]
+        window = solve(up_to(case, last), in_view, replace(options, first_period=period.index), own)
         gap, status = max(gap, window.result.gap), status if window.result.status == OPTIMAL else window.result.status
         final = last is case.periods[-1]  # nothing new will come into view
         through = last if final else period
-        case = with_decisions(case, _decisions(window, through), through)
-        case = with_water_handed_on(case, window.values(variables.CARRIED), through)
+        decided = _decisions(window, through)
+        case = with_decisions(case, decided, through)
+        operated = {name: solution for name, _, solution in window.in_each_condition()}
+        each = [(name, chance, _held(one, decided, operated[name], through)) for name, chance, one in each]
         if final:
             break
-        totals = tuple(_left_after(total, window, period) for total in totals)
+        totals = {name: tuple(_left_after(total, operated[name], period) for total in totals[name]) for name in totals}
     clock.report("Operating the plan")
     solution = solve(
         case,
+        each,
         options,
         clock.extended(TUNING.seconds_after_interrupt) if clock.remaining < TUNING.seconds_after_interrupt else clock,
     )
@@ -56,6 +63,10 @@ def decide_and_operate(
     bound = min(result.bound, result.cost - gap * abs(result.cost))
     status = status if result.status == OPTIMAL else result.status
     return replace(solution, result=replace(result, bound=bound, status=status))
+
+
+def _held(case: Case, decided: dict[tuple[str, str], Decisions], window: Solution, through: Period) -> Case:
+    return with_water_handed_on(with_decisions(case, decided, through), window.values(variables.CARRIED), through)
 
 
 def _left_after(total: Total, window: Solution, period: Period) -> Total:

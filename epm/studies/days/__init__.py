@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from epm.case import Case
+from epm.case.conditions import each_condition
 from epm.case.problems import refusal
 from epm.case.time import Time
 from epm.inputs.base.grids import Grid, grid_of
@@ -176,7 +177,8 @@ def _swapped_errors(
 
 
 def _warn_of_pooled_energy(reduction: Reduction) -> None:
-    limited = (p.name for p in reduction.case.plants if p.profile is None and p.availability.min() < _SCARCE)
+    plants = (plant for *_, case in each_condition(reduction.case) for plant in case.plants)
+    limited = dict.fromkeys(p.name for p in plants if p.profile is None and p.availability.min() < _SCARCE)
     if not reduction.by_season and len(reduction.case.time.seasons) > 1 and (names := list(limited)):
         reduction.warnings[
             f"The days make one season, so these plants may now use their available energy in any month: "

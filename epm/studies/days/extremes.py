@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from epm.case import Case
+from epm.case.conditions import in_condition
 from epm.case.time import Array
 from epm.schema.columns import POWER
 from epm.studies.days.weighing import demand_by_carrier, import_capacity, renewable_outputs, system_demand, system_size
@@ -47,6 +48,9 @@ def _stresses(case: Case) -> Iterator[Stress]:
         daily = np.array([np.bincount(time.day_of, year * time.length) / hours for year in made])
         yield Stress(_LEAST_RENEWABLE, -daily[:, time.day_of], tolerance)
         yield Stress(_NET_PEAK, demand - made, tolerance)
+        for condition in case.conditions:
+            own = sum(renewable_outputs(in_condition(case, condition)), np.zeros_like(demand))
+            yield Stress(f"{_NET_PEAK} in {condition.name}", demand - own, tolerance)
     if np.ptp(imports, axis=1).any():
         yield Stress("peak demand less renewables and imports", demand - made - imports, tolerance)
 
