@@ -89,7 +89,9 @@ def _vintages(case: Case, plant: Plant) -> Iterator[tuple[str, int]]:
 
 def _cost(case: Case, asset: Asset, vintage: Vintage) -> float:
     """Returns what one MW or MWh of a vintage adds to the NPV."""
-    return sum(p.worth * (asset.fixed_om * vintage.runs(p) + vintage.annuity * vintage.pays(p)) for p in case.periods)
+    return sum(
+        p.worth * (asset.fixed_om[p.index] * vintage.runs(p) + vintage.annuity * vintage.pays(p)) for p in case.periods
+    )
 
 
 def _size(case: Case, plant: Plant, number: int) -> Attributes:
@@ -110,9 +112,9 @@ def _running(case: Case, plant: Plant, number: int) -> Attributes:
         runs = [plant.asset.vintages[number].runs(period) for period in case.periods]
         return {
             "max_hours": STORE_HOURS,
-            "efficiency_store": store.charge_efficiency,
-            "efficiency_dispatch": store.discharge_efficiency,
-            "marginal_cost": plant.variable_om,
+            "efficiency_store": store.charge_efficiency[0],
+            "efficiency_dispatch": store.discharge_efficiency[0],
+            "marginal_cost": plant.variable_om[0],
             "state_of_charge_set": np.where(np.outer(runs, ends), 0, np.nan),
         }
     assert plant.profile is not None

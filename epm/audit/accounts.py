@@ -71,7 +71,7 @@ def _of_running(books: Books) -> Iterator[tuple[CostComponent, Any]]:
         for burn, power in books.fired_by(unit).items():
             yield Cost.CARBON, burn.emitted() * books.yearly(power * case.carbon_price[unit.zone])
             yield Cost.CAPTURE, burn.capture_cost * books.yearly(power)
-            if burn.fuel and burn.heat_rate:
+            if burn.fuel and burn.takes_fuel:
                 yield Cost.FUEL, burn.heat_rate * books.yearly(power * case.fuel_price[unit.zone, burn.fuel])
         if unit.profile is not None and unit.carrier == POWER:
             available = books.yearly(books.available_to(unit))
@@ -90,9 +90,9 @@ def _of_flexibility(books: Books, unit: Plant) -> Iterator[tuple[CostComponent, 
     repeats = books.case.time.weight / books.case.time.length
     for state in (state_of(books, unit, machine) for machine in unit.machines):
         if state.machine.commitment:
-            yield Cost.STARTS, state.machine.commitment.start_cost * state.starts @ repeats
-        if state.machine.ramp_cost:
-            yield Cost.RAMPING, state.machine.ramp_cost * state.ramped @ repeats
+            yield Cost.STARTS, state.machine.commitment.start_cost * (state.starts @ repeats)
+        if state.machine.ramp_cost is not None:
+            yield Cost.RAMPING, state.machine.ramp_cost * (state.ramped @ repeats)
         for offer in unit.offers:
             held = state.held("Spinning")[offer.product] + state.held("Standby")[offer.product]
             yield Cost.PRODUCTS, offer.cost * books.yearly(held)

@@ -42,8 +42,10 @@ def _power_terms(books: Books, zone: str) -> dict[str, Array]:
     for where, term, power in features.gathered("audit", "balance_terms", books):
         if where == zone:
             terms[term] += power
-    load = sum(terms[name] for name in ("Demand", "Charging", "Converters", "Load raised"))
-    terms["Grid losses"] = case.grid_losses.get(zone, 0) * (load - terms["Unserved"] - terms["Load lowered"])
+    load = sum(terms[name] for name in ("Demand", "Converters", "Load raised")) - terms["Load lowered"]
+    if case.settings.storage_bears_losses:
+        load = load + terms["Charging"]
+    terms["Grid losses"] = (case.loss_factor(zone)[:, None] - 1) * (load - terms["Unserved"])
     return terms
 
 
@@ -52,7 +54,7 @@ def check_carriers(books: Books) -> None:
         who, units = f"{pool.carrier} in {pool.name}", [unit for unit in books.case.units if unit.zone in pool.zones]
         own = [unit for unit in units if unit.carrier == pool.carrier]
         unmet = books.figures("Carrier by step", "Unmet", "Carrier", "Pool")[pool.carrier, pool.name]
-        supplied = sum((books.output_of(unit) * unit.efficiency for unit in own), unmet)
+        supplied = sum((books.output_of(unit) * unit.efficiency[:, None] for unit in own), unmet)
         blends = (entry for unit in units for entry in books.blend_of(unit).items())
         supplied = supplied + sum(corner.heat * at for corner, at in blends if corner.carrier == pool.carrier)
         used = sum((books.drawn_by(unit, pool.carrier) for unit in units), sum(pool.demand.values(), 0 * unmet))

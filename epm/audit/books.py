@@ -147,7 +147,7 @@ class Books:
         capacity = self.capacity_of(unit.asset)[:, None]
         if unit.maintenance:
             capacity = capacity - self.on_maintenance(unit)[:, self.case.time.season_of]
-        return unit.in_service * capacity
+        return unit.in_service[:, None] * capacity
 
     def on_maintenance(self, unit: Plant) -> Array:
         """Returns the MW that are on planned maintenance, by period and season."""
@@ -176,7 +176,7 @@ class Books:
             return self.on_fuel(unit)
         if len(unit.burns) > 1 or not unit.commitment:
             burnt = self.figures("Fuel mix", "Fuel burnt", "Plant", "Fuel")
-            return {burn: burnt[unit.name, burn.fuel] / burn.heat_rate for burn in unit.burns}
+            return {burn: burnt[unit.name, burn.fuel] / burn.heat_rate[:, None] for burn in unit.burns}
         output, (online, starts, _) = self.output_of(unit), self.switching_of(unit, OUTPUT)
         more = (
             unit.commitment.idle_fuel * (online - output) + unit.commitment.start_fuel * starts / self.case.time.length
@@ -185,7 +185,10 @@ class Books:
 
     def drawn_by(self, unit: Plant, carrier: str) -> Array:
         draws = (
-            rate * fired for burn, fired in self.fired_by(unit).items() for name, rate in burn.draws if name == carrier
+            rate[:, None] * fired
+            for burn, fired in self.fired_by(unit).items()
+            for name, rate in burn.draws
+            if name == carrier
         )
         return sum(draws, np.zeros((len(self.case.periods), len(self.case.time))))
 

@@ -20,7 +20,7 @@ def check_carry_over(books: Books, unit: Plant, storage: Storage, start: Array, 
     kept, size = (1 - storage.standing_loss) ** books.case.time.weight.sum(), size * years.clip(min=1)
 
     def rise(count: Array) -> Array:
-        return (end - start) * ((1 - kept**count) / (1 - kept) if kept < 1 - 1e-9 else count)
+        return (end - start) * np.where(kept < 1 - 1e-9, (1 - kept**count) / (1 - kept).clip(min=1e-9), count)
 
     last, filled = start + rise(years), (storage.first_level or 0.0) * energy
     for column, levels in (("First level", start), ("Change in the first year", end - start), ("Last level", last)):

@@ -35,7 +35,7 @@ def _committable(books: Books, plant: Plant, integer: bool) -> Array:
     if not (plant.maintenance and integer):
         return books.in_service(plant)
     is_whole = np.array([[bool(plant.unit_in(period))] for period in books.case.periods])
-    return np.where(is_whole, plant.in_service * books.capacity_of(plant.asset)[:, None], books.in_service(plant))
+    return np.where(is_whole, (plant.in_service * books.capacity_of(plant.asset))[:, None], books.in_service(plant))
 
 
 def _check_ramps(books: Books, state: MachineState) -> None:
@@ -101,7 +101,7 @@ def _check_integer(books: Books, state: MachineState, unit_size: float) -> None:
         sizes = given, equal_units(capacity[at], unit_size)
         books.equal(check, "units", plant.name, min(abs(stated[at] / size - 1) for size in sizes), 0)
         for megawatts in (state.online, state.starts):
-            units = megawatts[at] / (stated[at] * plant.in_service * state.machine.ratio)
+            units = megawatts[at] / (stated[at] * plant.in_service[at] * state.machine.ratio)
             books.equal(check, "units", plant.name, units, units.round())
 
 

@@ -87,11 +87,11 @@ def _check_storage(books: Books, unit: Plant, storage: Storage, output: Array) -
     if np.isfinite(storage.most_duration):
         books.at_most("Stores keep their duration", "MWh", name, energy, power * storage.most_duration)
     check_state_of_charge(books, unit, storage)
-    round_trip = storage.charge_efficiency * storage.discharge_efficiency
+    round_trip = (storage.charge_efficiency * storage.discharge_efficiency)[:, None]
     # Without losses, cycling is only a tie between equal plans, unless it serves to meet a minimum.
     has_floor = any(name in floor.plants for floor in books.case.output_floors)
-    if round_trip < 1 or unit.minimum_output or has_floor:
-        looped = np.minimum(charge, output / round_trip)
+    if (matters := (round_trip < 1) | bool(unit.minimum_output or has_floor)).any():
+        looped = np.minimum(charge, output / round_trip) * matters
         _flag(books, f"The storage unit {name} charges and discharges at once.", looped, 1 - round_trip)
 
 

@@ -60,7 +60,7 @@ def _of_fuels(books: Books) -> Iterator[Entry]:
             yield "Emissions", "CO2", zone, made * burn.emitted()
             yield "Overview", "CO2", {}, made * burn.emitted()
             yield "Emissions", "Captured", zone, made * burn.captured
-            if burn.fuel and burn.heat_rate:
+            if burn.fuel and burn.takes_fuel:
                 labels, price = zone | {"Fuel": burn.fuel}, books.case.fuel_price[unit.zone, burn.fuel]
                 yield "Fuel", "Fuel burnt", labels, made * burn.heat_rate
                 yield "Fuel", "Cost", labels, books.yearly(fired * price) * burn.heat_rate / 1e6
@@ -81,13 +81,13 @@ def _of_flexibility(books: Books) -> Iterator[Entry]:
     time = books.case.time
     repeats, hours = time.weight / time.length, time.weight.sum()
     for plant in books.case.units:
-        for machine in (each for each in plant.machines if each.commitment or each.ramp_cost or plant.offers):
+        for machine in (each for each in plant.machines if each.is_reported or plant.offers):
             state, labels = state_of(books, plant, machine), {"Plant": plant.name, "Side": machine.side}
             if machine.commitment:
                 yield "Commitment", "Mean online", labels, books.yearly(state.online) / hours
                 yield "Commitment", "Started", labels, state.starts @ repeats
-            if machine.ramp_cost:
-                yield "Commitment", "Ramped", labels, state.ramped @ repeats
+            if machine.ramp_cost is not None:
+                yield "Commitment", "Ramped", labels, state.ramped @ repeats * (machine.ramp_cost > 0)
             for kind in ("Spinning", "Standby"):
                 for product, held in state.held(kind).items():
                     labels = {"Product": product.name, "Plant": plant.name}

@@ -17,15 +17,15 @@ def check_state_of_charge(books: Books, unit: Plant, storage: Storage) -> None:
     name, time = unit.name, books.case.time
     energy = books.capacity_of(storage.energy)[:, None]
     level = books.figures("Storage dispatch", "Level", "Store")[name]
-    stored = books.charge_of(unit) * storage.charge_efficiency * time.length
-    released = books.output_of(unit) / storage.discharge_efficiency * time.length
+    stored = books.charge_of(unit) * storage.charge_efficiency[:, None] * time.length
+    released = books.output_of(unit) / storage.discharge_efficiency[:, None] * time.length
     below, above = _reach(books, unit, storage, stored, released)
 
     gain = stored - released + water_gained(books, unit) * time.length
     gain -= (1 / storage.kept(time) - 1) * (level - gain)  # its standing loss
     # On representative days the loss differs from one repeat to the next, and the calendar is checked in its place.
     is_cyclic = storage.cycle != "open" and not storage.carries_over(time)
-    if is_cyclic and not (storage.standing_loss and storage.goes_by_days(time)):
+    if is_cyclic and not (storage.standing_loss.any() and storage.goes_by_days(time)):
         size = books.yearly((stored + released) / time.length) + time.weight.sum()
         books.equal("Stores give what they took", "MWh", name, books.yearly(gain / time.length), 0, size)
     lowest, highest = (shares * energy for shares in storage.state_of_charge_limits(time))
@@ -36,7 +36,8 @@ def check_state_of_charge(books: Books, unit: Plant, storage: Storage) -> None:
     books.equal("Levels follow charging and discharging", "MWh", name, level, followed, energy)
     if storage.cycle == "day":
         books.equal(_CYCLE, "MWh", name, np.column_stack([path[:, -1] for path in paths]), 0, energy)
-    kept = [shares.cumprod() for shares in np.split(storage.kept(time), [day.steps[0] for day in time.days[1:]])]
+    by_day = np.split(storage.kept(time), [day.steps[0] for day in time.days[1:]], axis=1)
+    kept = [shares.cumprod(axis=1) for shares in by_day]
     visits = [(number, start, 0.0) for number, start in enumerate(starts)]
     if storage.cycle == "year":
         visits = _through_year(books, unit, storage, starts, paths, kept)
@@ -63,14 +64,14 @@ def check_state_of_charge(books: Books, unit: Plant, storage: Storage) -> None:
 
 def _reach(books: Books, unit: Plant, storage: Storage, stored: Array, released: Array) -> tuple[Array, Array]:
     """Returns how far the state of charge would fall and rise in each step, if the reserves were called."""
-    below, above = books.reserve_of(unit) / storage.discharge_efficiency, np.zeros_like(stored)
+    below, above = books.reserve_of(unit) / storage.discharge_efficiency[:, None], np.zeros_like(stored)
     for state in (state_of(books, unit, machine) for machine in unit.machines if unit.offers):
         held = (*state.held("Spinning", rising=True).items(), *state.held("Standby", rising=True).items())
         called = sum((product.duration * values for product, values in held), np.zeros_like(stored))
         if state.machine.side == OUTPUT:
-            below = below + called / storage.discharge_efficiency + stored * (called > 0)
+            below = below + called / storage.discharge_efficiency[:, None] + stored * (called > 0)
         else:
-            above = called * storage.charge_efficiency + released * (called > 0)
+            above = called * storage.charge_efficiency[:, None] + released * (called > 0)
     return below, above
 
 
@@ -88,9 +89,9 @@ def _through_year(
 
     def after(day: int, first: Array, repeats: float) -> Array:
         """Each repeat changes the level by the same share of the change in the one before."""
-        share = float(kept[day][-1])
+        share = kept[day][:, -1:]
         change = paths[day][:, -1:] - (1 - share) * (first - starts[day])
-        return first + change * ((1 - share**repeats) / (1 - share) if share < 1 - 1e-9 else repeats)
+        return first + change * np.where(share < 1 - 1e-9, (1 - share**repeats) / (1 - share).clip(min=1e-9), repeats)
 
     # A solver's rounding is repeated with the day.
     size = energy + [repeats for _, repeats in spells] * power.clip(min=1)
@@ -105,7 +106,7 @@ def _through_year(
         earliest.setdefault(day, first)
         for level in (first, first + drift) if drift.any() else (first,):
             visits += [(day, after(day, level, repeat), repeat) for repeat in sorted({0.0, max(repeats - 1, 0.0)})]
-        drift = drift * kept[day][-1] ** repeats
+        drift = drift * kept[day][:, -1:] ** repeats
     expected = np.hstack([starts[day] for day in earliest])
     books.agree("Storage calendar, First level", np.hstack(list(earliest.values())), expected, energy)
     return visits

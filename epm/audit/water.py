@@ -15,8 +15,8 @@ def _from_upstream(books: Books, plant: Plant) -> Array:
     water = np.zeros((len(books.case.periods), len(books.case.time)))
     for above, (storage, reservoir) in books.case.reservoirs.items():
         if reservoir.releases_to == plant.name:
-            turned = books.output_of(above) / storage.discharge_efficiency
-            pumped = books.charge_of(above) * storage.charge_efficiency
+            turned = books.output_of(above) / storage.discharge_efficiency[:, None]
+            pumped = books.charge_of(above) * storage.charge_efficiency[:, None]
             water += reservoir.downstream_yield * (turned + spill_of(books, above) - pumped)
     return water
 
@@ -35,8 +35,8 @@ def check_water(books: Books) -> None:
         for column, values in (
             ("Inflow", reservoir.inflow),
             ("From upstream", _from_upstream(books, plant)),
-            ("Pumped", books.charge_of(plant) * storage.charge_efficiency),
-            ("Released", books.output_of(plant) / storage.discharge_efficiency),
+            ("Pumped", books.charge_of(plant) * storage.charge_efficiency[:, None]),
+            ("Released", books.output_of(plant) / storage.discharge_efficiency[:, None]),
             ("Spilt", spill_of(books, plant)),
         ):
             by_step, yearly = (books.figures(name, column, "Store")[plant.name] for name in ("Water by step", "Water"))

@@ -10,7 +10,7 @@ import numpy as np
 
 from epm.case.assets import UNLIMITED_POWER, Asset, AssetKind, Direction, Line, Vintage
 from epm.case.conditions import Condition
-from epm.case.fields import ByPeriod, Dropped, Penalty, PowerByStep, PriceByStep, WeighsPlants, records_in
+from epm.case.fields import ByPeriod, Dropped, Penalty, PowerByStep, PriceByStep, WeighsPlants, constant, records_in
 from epm.case.firm import Basis, CreditCurve, FirmImport, FirmLimits
 from epm.case.line_groups import LineGroup
 from epm.case.observed import ObservedEnergy, ObservedPrice
@@ -52,6 +52,8 @@ class Settings:
     co2_backstop: float
     renewable_shortfall_penalty: float
     peak_window: float
+    loss_basis: str
+    storage_bears_losses: bool
     firm_duration: float | None = None  # hours
     capital_limit: Annotated[float | None, Dropped.IN_DISPATCH] = None
     line_reserve_share: float
@@ -101,7 +103,7 @@ class Case:
     credit_curves: tuple[CreditCurve, ...] = ()
     firm_imports: tuple[FirmImport, ...] = ()
     output_limits: tuple[Total, ...] = ()  # limits on MW, in every step
-    grid_losses: Mapping[str, float] = field(default_factory=dict)  # by zone, where it has any
+    grid_losses: Mapping[str, ByPeriod] = field(default_factory=dict)  # as a share of the load, by zone that has any
     totals: Annotated[tuple[Total, ...], Dropped.IN_SINGLE_DAY] = ()
     peakers: tuple[Asset, ...] = ()  # the plants with Fills the gap, as candidates before sizing
     peaker_gaps: Mapping[tuple[str, str], ByPeriod] = field(default_factory=dict)  # MW needed, by asset and period
@@ -214,13 +216,21 @@ class Case:
         """Returns the area's demand in MW, by period and step."""
         return np.sum([self.demand[zone] for zone in area.zones], axis=0)
 
+    def loss_factor(self, zone: str) -> Array:
+        """Returns the MW that are sent out for each MW of a zone's load, by period."""
+        return 1 + self.grid_losses[zone] if zone in self.grid_losses else constant(1.0, len(self.demand[zone]))
+
+    def charging_factor(self, zone: str) -> Array:
+        """Returns the MW that are sent out for each MW with which storage of power charges, by period."""
+        return self.loss_factor(zone) if self.settings.storage_bears_losses else constant(1.0, len(self.demand[zone]))
+
     def peak_sent_out(self, area: Area) -> Array:
         """Returns the area's coincident peak with grid losses, by period."""
         return np.sum([self.sent_out(zone) for zone in area.zones], axis=0).max(axis=1)
 
     def sent_out(self, zone: str) -> Array:
         """Returns the zone's demand with grid losses, by period and step."""
-        return (1 + self.grid_losses.get(zone, 0)) * self.demand[zone]
+        return self.loss_factor(zone)[:, None] * self.demand[zone]
 
     def limit_at_peak(self, group: LineGroup, area: Area) -> Array:
         """Returns a line group's limit in the season of the area's peak, by period."""
@@ -248,13 +258,23 @@ class Case:
 
     def running_cost(self, plant: Plant, period: Period) -> float:
         """Returns the cost of a MWh at full load on the cheapest fuel, at the year's top fuel and carbon prices."""
-        carbon = float(self.carbon_price[plant.zone][period.index].max())
+        at = period.index
+        carbon = self.carbon_price[plant.zone][at].max()
 
         def cost(burn: Burn) -> float:
-            fuel = self.fuel_price[plant.zone, burn.fuel][period.index].max() if burn.fuel and burn.heat_rate else 0
-            return burn.heat_rate * float(fuel) + burn.emitted() * carbon + burn.capture_cost
+            fuel = self.fuel_price[plant.zone, burn.fuel][at].max() if burn.fuel and burn.takes_fuel else 0
+            return float(burn.heat_rate[at] * fuel + burn.emitted()[at] * carbon + burn.capture_cost[at])
 
-        return plant.variable_om + min(map(cost, plant.burns))
+        return float(plant.variable_om[at]) + min(map(cost, plant.burns))
+
+    def firing_cost(self, plant: Plant, burn: Burn, fuel_price: Mapping[tuple[str, str], Array] | None = None) -> Array:
+        """Returns what the fuel, carbon and capture of a MWh at full load cost, by period and step.
+
+        `fuel_price` takes the place of the case's own prices.
+        """
+        price = (fuel_price or self.fuel_price)[plant.zone, burn.fuel] if burn.fuel and burn.takes_fuel else 0
+        carbon = self.carbon_price[plant.zone] * burn.emitted()[:, None]
+        return price * burn.heat_rate[:, None] + carbon + burn.capture_cost[:, None]
 
     def owed(self, zone: str) -> Array:
         """Returns the most that a zone can be short of: its demand plus its minimum flows."""

@@ -127,9 +127,9 @@ class Asset:
     technology: str
     status: str
     vintages: tuple[Vintage, ...]
+    fixed_om: ByPeriod
     ceiling: float = math.inf
     life: float = math.inf
-    fixed_om: float = 0.0
     integer_unit: float | None = None
     retires_from: float = math.inf
     lead_time: int = 0
@@ -191,7 +191,7 @@ class Line:
     is_in_layout: bool = False  # whether it is in a grid that is only sized, where no line has a Capacity
     reserve_credit: float = 1.0  # the share of its limit that may count as spinning reserve
     is_one_way: bool = False  # if so, its second direction has a rating of 0
-    outage_rate: float = 0.0  # of each circuit; only samples of outages use it
+    outage_rate: ByPeriod | None = None  # of each circuit; only samples of outages use it
     repair_time: float = 0.0  # hours
     circuits: int = 1
 
@@ -203,6 +203,9 @@ class Line:
     def open_ways(self) -> tuple[Direction, ...]:
         """The directions in which it may send."""
         return self.directions[:1] if self.is_one_way else self.directions
+
+    def outage_rate_in(self, period: Period) -> float:
+        return 0.0 if self.outage_rate is None else self.outage_rate.item(period.index)
 
     def firm_share(self, way: Direction) -> Array:
         """Returns the share of the capacity that counts towards the receiver's planning reserve, by period."""

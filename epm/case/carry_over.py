@@ -10,9 +10,9 @@ from epm.case.standing_loss import over_repeats
 from epm.case.time import Period, Time
 
 
-def drift_factor(storage: Storage, time: Time, years: float) -> float:
+def drift_factor(storage: Storage, time: Time, period: Period, years: float) -> float:
     """Returns the change in the level over so many equal years, as a multiple of the change in the first."""
-    return over_repeats((1 - storage.standing_loss) ** float(time.weight.sum()), years)[1]
+    return over_repeats((1 - storage.standing_loss.item(period.index)) ** float(time.weight.sum()), years)[1]
 
 
 def may_shrink(energy: Asset, period: Period) -> bool:

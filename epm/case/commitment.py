@@ -3,19 +3,21 @@
 import math
 from dataclasses import dataclass
 
+from epm.case.fields import ByPeriod
+
 OUTPUT, CHARGE = "output", "charge"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Commitment:
     """The data of a committed unit group. Power is a share of a unit's size, and times are in hours."""
 
+    start_cost: ByPeriod
     minimum: float = 0.0
     up_time: float = 0.0
     down_time: float = 0.0
     start_power: float = math.inf
     stop_power: float = math.inf
-    start_cost: float = 0.0
     start_time: float = math.inf
     stop_time: float = math.inf
     # Fuel is counted in the MWh that it would make at full load, so that every figure of a `Burn` applies to it.
@@ -32,7 +34,7 @@ class Commitment:
         return bool(self.idle_fuel or self.start_fuel)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Machine:
     """The part of a plant that generates, or that charges its storage. Its limits are shares of its own size."""
 
@@ -41,8 +43,13 @@ class Machine:
     top: float  # its highest output, with overload
     ramp_up: float | None
     ramp_down: float | None
-    ramp_cost: float = 0.0
+    ramp_cost: ByPeriod | None = None
     commitment: Commitment | None = None
+
+    @property
+    def is_reported(self) -> bool:
+        """Whether it has starts or a ramp cost, and so a row in the table Commitment."""
+        return bool(self.commitment) or self.ramp_cost is not None
 
     @property
     def minimum(self) -> float:

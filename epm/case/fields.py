@@ -11,7 +11,7 @@ The walk goes through dataclasses, plain tuples and mappings. Each dataclass tha
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import fields, is_dataclass, replace
 from enum import Enum, auto
-from functools import cache
+from functools import cache, lru_cache
 from typing import Annotated, Any, TypeVar, get_args, get_type_hints
 
 import numpy as np
@@ -60,6 +60,14 @@ PowerByStep = Annotated[Array, Step.MEGAWATTS]
 PriceByStep = Annotated[Array, Step.RELATIVE]
 ShareByStep = Annotated[Array, Step.SIZED_BY_CAPACITY]
 Penalty = Annotated[float, Role.PENALTY]
+
+
+@lru_cache(maxsize=4096)
+def constant(value: float, periods: int) -> Array:
+    """Returns one value for every period. Most cells do not go by year, so the array is shared, and is read-only."""
+    values = np.full(periods, value + 0.0)
+    values.flags.writeable = False
+    return values
 
 
 class WeighsPlants:

@@ -3,35 +3,45 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 
 from epm.case.assets import Asset, AssetKind
 from epm.case.commitment import CHARGE, OUTPUT, Commitment, Machine
-from epm.case.fields import ByPeriod, BySeason, Dropped, PowerByStep, Role, ShareByStep
+from epm.case.fields import ByPeriod, BySeason, Dropped, PowerByStep, Role, ShareByStep, constant
 from epm.case.reserves import Offer
 from epm.case.time import Array, Period, Time, Window
 from epm.schema.columns import CO2, POWER
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Burn:
     """The fuel use and emissions of one MWh of output, at full load on one fuel."""
 
-    fuel: str | None = None
-    heat_rate: float = 0.0
-    emits: tuple[tuple[str, float], ...] = ()  # tonnes, by pollutant, after capture
-    captured: float = 0.0  # tonnes of CO2
-    capture_cost: float = 0.0
-    draws: tuple[tuple[str, float], ...] = ()  # MWh, by carrier
+    fuel: str | None
+    heat_rate: ByPeriod  # it is 0 in every period, or in none
+    captured: ByPeriod  # tonnes of CO2
+    capture_cost: ByPeriod
+    emits: tuple[tuple[str, ByPeriod], ...] = ()  # tonnes, by pollutant, after capture
+    draws: tuple[tuple[str, ByPeriod], ...] = ()  # MWh, by carrier
     renewable: bool = False
 
-    def emitted(self, pollutant: str = CO2) -> float:
-        return dict(self.emits).get(pollutant, 0.0)
+    @classmethod
+    def of_nothing(cls, periods: int, fuel: str | None = None) -> "Burn":
+        """Makes the burn of a plant that takes no fuel, or whose fuel is not counted."""
+        none = constant(0.0, periods)
+        return cls(fuel, none, none, none)
+
+    @cached_property
+    def takes_fuel(self) -> bool:
+        return bool(self.heat_rate[0])
+
+    def emitted(self, pollutant: str = CO2) -> Array:
+        return dict(self.emits).get(pollutant, constant(0.0, len(self.heat_rate)))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Corner:
     """A corner of the operating region of a combined heat and power plant, for one MW of its capacity."""
 
@@ -40,7 +50,7 @@ class Corner:
     power: float
     heat: float
     fired: float  # its fuel, as the output that this would make at the plant's heat rate
-    heat_om: float = 0.0
+    heat_om: ByPeriod
 
 
 @dataclass(frozen=True)
@@ -67,7 +77,7 @@ class Reservoir:
     inflow: PowerByStep
     releases_to: str | None
     downstream_yield: float
-    spill_cost: float
+    spill_cost: ByPeriod
     lowest: BySeason
     highest: BySeason
     first: BySeason  # the level at the start of the season; NaN where it is free
@@ -83,17 +93,17 @@ class Storage:
     energy: Asset
     cycle: str
     first_level: float | None
+    charge_efficiency: ByPeriod
+    discharge_efficiency: ByPeriod
+    standing_loss: ByPeriod
     least_duration: Annotated[float, Dropped.IN_DISPATCH] = 0.0
     most_duration: Annotated[float, Dropped.IN_DISPATCH] = math.inf
     charge_ratio: float = 1.0
-    charge_efficiency: float = 1.0
-    discharge_efficiency: float = 1.0
     charge_ramp_up: Annotated[float | None, Dropped.IN_MERIT_ORDER] = None
     charge_ramp_down: Annotated[float | None, Dropped.IN_MERIT_ORDER] = None
     charges_from: str | None = None
     commitment: Annotated[Commitment | None, Dropped.IN_MERIT_ORDER] = None  # of its pumps
     reversible: bool = False
-    standing_loss: float = 0.0
     reservoir: Reservoir | None = None
 
     def state_of_charge_limits(self, time: Time) -> tuple[Array, Array]:
@@ -107,9 +117,9 @@ class Storage:
         given = enumerate(self.reservoir.first.tolist() if self.reservoir else ())
         return {seasons.index(season): level for season, level in given if not math.isnan(level)}
 
-    def kept(self, time: Time) -> Array:
-        """Returns the share of the state of charge that is left after the standing loss of each step."""
-        return (1 - self.standing_loss) ** time.length
+    def kept(self, time: Time, at: int | slice = slice(None)) -> Array:
+        """Returns the share of the state of charge that each step's standing loss leaves, in one period or in each."""
+        return (1 - self.standing_loss[at, None]) ** time.length
 
     def carries_over(self, time: Time) -> bool:
         """Whether water is carried from year to year. A part of a year has no true end to carry it from."""
@@ -136,11 +146,13 @@ class Plant:
     zone: str
     availability: BySeason  # by period and season
     capacity_credit: Annotated[ByPeriod, Role.NOT_OPERATING]
+    burns: tuple[Burn, ...]  # its own fuel first
+    efficiency: ByPeriod  # MWh supplied, for one of output
+    variable_om: ByPeriod
+    reserve_cost: ByPeriod
+    outage_rate: ByPeriod
     carrier: str = POWER  # what it supplies
-    efficiency: float = 1.0  # MWh supplied, for one of output
-    burns: tuple[Burn, ...] = (Burn(),)  # its own fuel first
     profile: ShareByStep | None = None
-    variable_om: float = 0.0
     minimum_output: float = 0.0
     minimum_profile: ShareByStep | None = None
     corners: tuple[Corner, ...] = ()
@@ -150,8 +162,7 @@ class Plant:
     overload: float = 0.0
     ramp_up: Annotated[float | None, Dropped.IN_MERIT_ORDER] = None
     ramp_down: Annotated[float | None, Dropped.IN_MERIT_ORDER] = None
-    ramp_cost: Annotated[float, Dropped.IN_MERIT_ORDER] = 0.0
-    outage_rate: float = 0.0
+    ramp_cost: Annotated[ByPeriod | None, Dropped.IN_MERIT_ORDER] = None  # None if it is 0 in every period
     repair_time: float = 0.0  # hours
     maintenance: float = 0.0  # the share of the year
     left_by_season: BySeason | None = None  # the share that is not on maintenance, once that has been placed
@@ -161,10 +172,19 @@ class Plant:
     offers: Annotated[tuple[Offer, ...], Dropped.IN_MERIT_ORDER] = ()
     support: ByPeriod | None = None  # for a renewable MWh
     reserve_share: float = 0.0
-    reserve_cost: float = 0.0
     forecast_error: float = 0.0
     renewable_only: bool = False
     storage: Storage | None = None
+
+    @classmethod
+    def plain(cls, asset: Asset, zone: str, availability: Array, **fields: Any) -> "Plant":
+        """Makes a plant that has no capacity credit, fuel, loss, running cost or outage, but for the `fields` given."""
+        periods = len(availability)
+        blank: dict[str, Any] = {"burns": (Burn.of_nothing(periods),), "efficiency": constant(1.0, periods)}
+        blank |= dict.fromkeys(
+            ("capacity_credit", "variable_om", "reserve_cost", "outage_rate"), constant(0.0, periods)
+        )
+        return cls(asset, zone, availability, **blank | fields)
 
     @cached_property
     def name(self) -> str:
@@ -184,9 +204,9 @@ class Plant:
     def is_synchronous(self) -> bool:
         return self.profile is None if self.synchronous is None else self.synchronous
 
-    @property
-    def in_service(self) -> float:
-        """The share of the capacity that is left after outages. Every operating constraint uses this share."""
+    @cached_property
+    def in_service(self) -> Array:
+        """The share of the capacity that is left after outages, by period. Every operating constraint uses it."""
         return 1 - self.outage_rate
 
     @cached_property

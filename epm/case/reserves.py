@@ -21,13 +21,13 @@ class Product:
     shortfall_price: Penalty
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Offer:
     """How much of a reserve product a plant can hold, and at what cost."""
 
     product: Product
     share: float  # of capacity; infinite if only its physics limit it
-    cost: float
+    cost: ByPeriod
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

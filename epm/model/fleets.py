@@ -4,15 +4,18 @@ from collections import defaultdict
 from collections.abc import Hashable
 from dataclasses import dataclass
 from operator import attrgetter
+from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from epm.case import Case
 from epm.case.assets import UNLIMITED_POWER, AssetKind
+from epm.case.commitment import Commitment
 from epm.case.fields import Role, marks_of
-from epm.case.plants import Plant
-from epm.case.time import Period
+from epm.case.plants import Burn, Corner, Plant
+from epm.case.reserves import Offer
+from epm.case.time import Array, Period
 from epm.model import variables
 from epm.model.expressions import Term
 from epm.model.part import Options, Part
@@ -20,6 +23,8 @@ from epm.model.part import Options, Part
 _operating = attrgetter(*(name for name, marks in marks_of(Plant).items() if Role.NOT_OPERATING not in marks))
 # The plan, every block of a period and the results all ask for the same fleets.
 _FOUND: WeakKeyDictionary[Case, dict[Hashable, tuple["Fleet", ...]]] = WeakKeyDictionary()
+_TRAITS: WeakKeyDictionary[Plant, tuple[Hashable, list[Array]]] = WeakKeyDictionary()
+_COMPARED_BY_FIELD = (Burn, Commitment, Corner, Offer)
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +82,26 @@ def fleets_of(case: Case, period: Period, options: Options) -> tuple[Fleet, ...]
     return found[key]
 
 
+def _traits_of(plant: Plant) -> tuple[Hashable, list[Array]]:
+    """Splits a plant's operating fields into those that never change, and arrays that go by period."""
+    if plant not in _TRAITS:
+        arrays: list[Array] = []
+        fixed = _without_arrays(_operating(plant), arrays)
+        figures = np.array([values for values in arrays if values.ndim == 1]).T + 0.0  # -0.0 has other bytes
+        _TRAITS[plant] = fixed, [figures, *(values for values in arrays if values.ndim > 1)]
+    return _TRAITS[plant]
+
+
+def _without_arrays(value: Any, arrays: list[Array]) -> Hashable:
+    """Moves each array in a value to the list, and leaves a mark in its place."""
+    if isinstance(value, np.ndarray):
+        arrays.append(value)
+        return ...
+    if isinstance(value, _COMPARED_BY_FIELD):
+        value = tuple(getattr(value, name) for name in value.__dataclass_fields__)
+    return tuple([_without_arrays(member, arrays) for member in value]) if isinstance(value, tuple) else value
+
+
 def _grouped(case: Case, period: Period, merge_identical: bool, integer_commitment: bool) -> tuple[Fleet, ...]:
     tied = {unit.storage.charges_from for unit in case.units if unit.storage}
     factors: dict[str, list[Hashable]] = defaultdict(list)
@@ -97,8 +122,8 @@ def _grouped(case: Case, period: Period, merge_identical: bool, integer_commitme
             or plant.asset.bounds(period)[0] >= UNLIMITED_POWER  # another plant's size would be lost in rounding
         ):
             return plant.name
-        at = period.index
-        operating = [value[at].tobytes() if isinstance(value, np.ndarray) else value for value in _operating(plant)]
+        at, (fixed, arrays) = period.index, _traits_of(plant)
+        operating: list[Hashable] = [fixed, *[values[at].tobytes() for values in arrays]]
         if plant.maintenance:  # it takes from the planning reserve by this credit
             operating.append(plant.capacity_credit[at])
         return *operating, *factors[plant.name]

@@ -61,7 +61,7 @@ class Working:
     def committable(self, block: Block) -> Term:
         """Returns the capacity in service whose units may be on. Maintenance derates integer units, and leaves them."""
         if self.plant.maintenance and block.options.integer_commitment and self.plant.unit_in(block.period):
-            return self.plant.in_service * self.fleet.installed
+            return self.plant.in_service.item(block.period.index) * self.fleet.installed
         return self.fleet.capacity
 
     def moving(self, held: Mapping[Product, Series], rising: bool) -> dict[Product, Series]:
@@ -100,7 +100,7 @@ def machines(block: Block) -> list[Working]:
 def _work(block: Block, fleet: Running, machine: Machine, products: list[Product]) -> Working:
     key = machine.side, fleet.plant.name
     unit = fleet.plant.unit_in(block.period) if block.options.integer_commitment else None
-    unit = unit and unit * fleet.plant.in_service * machine.ratio
+    unit = unit and unit * fleet.plant.in_service.item(block.period.index) * machine.ratio
     units = _units(block, key, machine.commitment, unit) if machine.commitment else None
     if not products:
         return Working(fleet, machine, units, {}, {}, NOTHING)

@@ -26,7 +26,7 @@ def flows(block: Block) -> dict[Key, Series]:
 def working(block: Block) -> dict[Line, Series]:
     """Makes the MW in service of each line that fails, if outages are sampled. Ask for it through `block.shared`."""
     lines = block.case.lines if block.options.draws_outages else ()
-    failing = (line for line in lines if line.outage_rate and line.asset.bounds(block.period)[1])
+    failing = (line for line in lines if line.outage_rate_in(block.period) and line.asset.bounds(block.period)[1])
     return {line: block.series(variables.WORKING, line.asset.key) for line in failing}
 
 

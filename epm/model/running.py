@@ -92,8 +92,9 @@ def _in_service(block: Block, fleet: Fleet, installed: Term) -> tuple[Term, Term
     capacity = installed
     if plant.maintenance and plant.asset.bounds(period)[1] and not is_drawn:  # the block then lies within one season
         capacity = fleet.not_on_maintenance(block, period, int(time.season_of[block.steps[0]]))
-    capacity = plant.in_service * capacity if plant.outage_rate else capacity
-    if is_drawn and plant.outage_rate:
+    fails = plant.outage_rate[period.index] > 0
+    capacity = plant.in_service.item(period.index) * capacity if fails else capacity
+    if is_drawn and fails:
         return capacity, block.series(variables.WORKING, (fleet.name,))
     if is_drawn and plant.maintenance:
         return capacity, block.share_of(installed, plant.left_by_maintenance(time)[period.index, time.season_of])

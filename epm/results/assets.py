@@ -131,8 +131,8 @@ def fuel(operation: Operation) -> pd.DataFrame:
     burnt: dict[tuple[str, str], Array] = defaultdict(lambda: np.zeros(operation.shape))
     for plant in case.units:
         for burn, fired in operation.fired(plant).items():
-            if burn.fuel and burn.heat_rate:
-                burnt[plant.zone, burn.fuel] += burn.heat_rate * fired
+            if burn.fuel and burn.takes_fuel:
+                burnt[plant.zone, burn.fuel] += burn.heat_rate[:, None] * fired
     entries, prices = [], prices_paid(operation)
     for (zone, name), rate in burnt.items():
         amount, cost = operation.yearly(rate), operation.yearly(rate * prices[zone, name])

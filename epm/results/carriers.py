@@ -39,7 +39,7 @@ def assets(operation: Operation) -> pd.DataFrame:
 
 def dispatch(operation: Operation) -> pd.DataFrame:
     entries = (
-        ((unit.name, unit.zone, unit.carrier), (operation.output[unit], operation.output[unit] * unit.efficiency))
+        ((unit.name, unit.zone, unit.carrier), (operation.output[unit], operation.supplied(unit)))
         for unit in _units(operation)
     )
     return by_step(operation.case, ["Name", "Zone", "Carrier"], ["Running at [MW]", "Supplied [MW]"], entries)
@@ -83,7 +83,7 @@ def _terms(operation: Operation, pool: Pool) -> dict[str, Array]:
         for corner, running in operation.blend(unit).items():
             terms["Made"] += running * corner.heat * (corner.carrier == pool.carrier)
         if unit.carrier == pool.carrier:
-            terms["Released" if unit.storage else "Made"] += operation.output[unit] * unit.efficiency
+            terms["Released" if unit.storage else "Made"] += operation.supplied(unit)
             terms["Stored"] += operation.charge[unit.name,]
     for line, way, sent in operation.each_way():
         if line.carrier == pool.carrier:

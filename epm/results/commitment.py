@@ -28,10 +28,11 @@ def steps(operation: Operation) -> pd.DataFrame:
 
 def yearly(operation: Operation) -> pd.DataFrame:
     time = operation.case.time
-    repeats = time.weight / time.length
+    repeats, free = time.weight / time.length, np.zeros(len(operation.case.periods))
 
     def entry(plant: Plant, machine: Machine) -> Entry:
-        commitment, is_installed = machine.commitment or Commitment(), operation.capacity[plant.asset] > 0
+        commitment, is_installed = machine.commitment or Commitment(free), operation.capacity[plant.asset] > 0
+        ramp_cost = free if machine.ramp_cost is None else machine.ramp_cost
         online, starts, _ = operation.switching(plant, machine)
         started, ramped = starts @ repeats, operation.ramped(plant, machine) @ repeats
         heat_rate = plant.burns[0].heat_rate * (machine.side == OUTPUT)
@@ -44,17 +45,15 @@ def yearly(operation: Operation) -> pd.DataFrame:
             started * commitment.start_fuel * heat_rate,
             operation.yearly(online - operation.power(plant, machine)) * commitment.idle_fuel * heat_rate,
         )
-        of_ramps = (ramped, ramped * machine.ramp_cost / MILLION)
+        of_ramps = (ramped, ramped * ramp_cost / MILLION)
         return (plant.name, plant.zone, plant.technology, machine.side), (
             *(figure if machine.commitment else np.nan for figure in of_units),
-            *(figure if machine.ramp_cost else np.nan for figure in of_ramps),
+            *(np.where(ramp_cost, figure, np.nan) for figure in of_ramps),
         )
 
     figures = [
         *("Unit size [MW]", "Mean online [MW]", "Starts [units/year]", "Started [MW/year]", "Start cost [$ million]"),
         *("Start fuel [{fuel}]", "Part-load fuel [{fuel}]", "Ramped [MW/year]", "Ramp cost [$ million]"),
     ]
-    entries = (
-        entry(plant, machine) for plant, machine in _machines(operation) if machine.commitment or machine.ramp_cost
-    )
+    entries = (entry(plant, machine) for plant, machine in _machines(operation) if machine.is_reported)
     return by_year(operation.case, ["Plant", "Zone", "Technology", "Side"], figures, entries)

@@ -57,7 +57,7 @@ def _hydro(case: Case) -> set[str]:
 
 
 def _burns(plant: Plant) -> bool:
-    return any(burn.heat_rate or burn.draws for burn in plant.burns)
+    return any(burn.takes_fuel or burn.draws for burn in plant.burns)
 
 
 def _figures(own: Operated, hydro: set[str]) -> list[Array]:

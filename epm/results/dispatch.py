@@ -40,7 +40,9 @@ def zone_balances(operation: Operation) -> dict[str, dict[str, Array]]:
     for market in case.markets:
         zones[market.zone][f"External {market.direction}s"] += operation.trade[market.key]
     for zone, share in case.grid_losses.items():
-        zones[zone][LOSSES] = share * (served(zones[zone]) + zones[zone]["Charging"] + zones[zone]["Converters"])
+        terms = zones[zone]
+        charging = terms["Charging"] if case.settings.storage_bears_losses else 0
+        terms[LOSSES] = share[:, None] * (served(terms) + charging + terms["Converters"])
     return zones
 
 
@@ -152,7 +154,7 @@ def external_flows(operation: Operation) -> pd.DataFrame:
 def fuel_mix(operation: Operation) -> pd.DataFrame:
     mixing = (plant for plant in operation.case.plants if len(plant.burns) > 1 or plant.heat_rate_steps)
     entries = (
-        ((plant.name, burn.fuel), (output, burn.heat_rate * operation.fired(plant)[burn]))
+        ((plant.name, burn.fuel), (output, burn.heat_rate[:, None] * operation.fired(plant)[burn]))
         for plant in mixing
         for burn, output in operation.on_fuel(plant).items()
     )

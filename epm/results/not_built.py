@@ -169,22 +169,21 @@ class _Worth:
     def _margin(self, unit: Plant, burn: Burn) -> Array:
         """Returns the margin on a MWh of output. A CHP plant runs at its best corner."""
         case, zone = self.case, unit.zone
-        made = self._price(unit.carrier, zone) * unit.efficiency - unit.variable_om
+        made = self._price(unit.carrier, zone) * unit.efficiency[:, None] - unit.variable_om[:, None]
         made += self._limits(Measure.OUTPUT, unit.name, burn.fuel) - unit.forecast_error * self._reserve_price(zone)
         made += self._for_running(unit) + self._curtailment_price(unit) - self._in_output_limits(unit, burn)
         made += unit.support[:, None] if burn.renewable and unit.support is not None else 0
-        cost = burn.capture_cost - self._limits(Measure.FIRED, unit.name, burn.fuel)
-        cost += case.carbon_price[zone] * burn.emitted()
-        cost += case.fuel_price[zone, burn.fuel] * burn.heat_rate if burn.fuel and burn.heat_rate else 0
-        cost += sum(rate * self._price(carrier, zone) for carrier, rate in burn.draws)
+        cost = case.firing_cost(unit, burn) - self._limits(Measure.FIRED, unit.name, burn.fuel)
+        cost += sum(rate[:, None] * self._price(carrier, zone) for carrier, rate in burn.draws)
         corners = (
-            c.power * made + c.heat * (self._price(c.carrier, zone) - c.heat_om) - c.fired * cost for c in unit.corners
+            c.power * made + c.heat * (self._price(c.carrier, zone) - c.heat_om[:, None]) - c.fired * cost
+            for c in unit.corners
         )
         return np.max([*corners] or [made - cost], axis=0)
 
     def of_unit(self, unit: Plant) -> Array:
         time, margin = self.case.time, np.max([self._margin(unit, burn) for burn in unit.burns], axis=0)
-        held = (self._reserve_price(unit.zone) - unit.reserve_cost).clip(min=0) * min(unit.reserve_share, 1)
+        held = (self._reserve_price(unit.zone) - unit.reserve_cost[:, None]).clip(min=0) * min(unit.reserve_share, 1)
         if unit.storage:
             run = self._stored(unit, unit.storage, margin, held)
         elif unit.profile is not None or unit.pond:
@@ -241,7 +240,7 @@ class _Worth:
             inflow = storage.reservoir.inflow * self.case.time.length / min(unit.asset.ceiling, 1e9)
         drawn = self._price(unit.carrier, unit.zone) - self._for_running(unit, is_charging=True)
         possible = [period.index for period in self.case.periods if unit.asset.bounds(period)[1]]
-        terms = [Terms(margin[at], drawn[at], held[at] / (share or 1), inflow[at]) for at in possible]
+        terms = [Terms(at, margin[at], drawn[at], held[at] / (share or 1), inflow[at]) for at in possible]
         worth = np.zeros(len(margin))
         worth[possible] = self._arbitrage.worth(storage, _hours(storage), share, terms)
         return worth

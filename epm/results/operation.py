@@ -103,8 +103,8 @@ class Operation:
         It is capped at the value of lost load, which the dual of a zone with no supply at all may exceed.
         """
         duals = self.solution.prices(constraints.POWER_BALANCE)
-        lost_load, losses = self.case.settings.value_of_lost_load, self.case.grid_losses
-        return {zone: np.minimum(duals[zone,], lost_load / (1 + losses.get(zone, 0))) for zone in self.case.zones}
+        case, lost_load = self.case, self.case.settings.value_of_lost_load
+        return {zone: np.minimum(duals[zone,], lost_load / case.loss_factor(zone)[:, None]) for zone in case.zones}
 
     @cached_property
     def prices_or_0(self) -> dict[str, Array]:
@@ -169,14 +169,21 @@ class Operation:
     def blend(self, plant: Plant) -> dict[Corner, Array]:
         return {corner: self.of_fleets(variables.AT_CORNER, corner.name)[plant] for corner in plant.corners}
 
-    def by_fuel(self, plants: Iterable[Plant], factor: Callable[[Burn], float]) -> Array:
+    def by_fuel(self, plants: Iterable[Plant], factor: Callable[[Burn], Array]) -> Array:
         """Returns the yearly sum of a rate per MWh, such as emissions, over these plants and their fuels."""
         made = ((factor(burn), fired) for plant in plants for burn, fired in self.fired(plant).items())
-        return sum((rate * self.yearly(fired) for rate, fired in made if rate), np.zeros(self.shape[0]))
+        return sum((rate * self.yearly(fired) for rate, fired in made if rate.any()), np.zeros(self.shape[0]))
+
+    def supplied(self, unit: Plant) -> Array:
+        """Returns the MW of its carrier that a unit supplies."""
+        return self.output[unit] * unit.efficiency[:, None]
 
     def drawn(self, unit: Plant, carrier: str) -> Array | float:
         return sum(
-            rate * fired for burn, fired in self.fired(unit).items() for name, rate in burn.draws if name == carrier
+            rate[:, None] * fired
+            for burn, fired in self.fired(unit).items()
+            for name, rate in burn.draws
+            if name == carrier
         )
 
     def power(self, plant: Plant, machine: Machine) -> Array:
@@ -193,7 +200,7 @@ class Operation:
 
     def unit_in_service(self, plant: Plant, machine: Machine) -> Array:
         """Returns the MW that one unit of the machine counts as."""
-        return self.unit_size(plant)[:, None] * plant.in_service * machine.ratio
+        return (self.unit_size(plant) * plant.in_service)[:, None] * machine.ratio
 
     def switching(self, plant: Plant, machine: Machine) -> tuple[Array, ...]:
         """Returns the MW that are online, that start and that stop."""
@@ -219,7 +226,7 @@ class Operation:
         capacity = self.capacity[plant.asset][:, None]
         if plant.maintenance:
             capacity = capacity - self.on_maintenance(plant)[:, self.case.time.season_of]
-        return plant.in_service * capacity
+        return plant.in_service[:, None] * capacity
 
     def available(self, plant: Plant) -> Array:
         """Returns the MW that a plant with a profile could generate."""
@@ -254,8 +261,8 @@ class Operation:
         above: dict[str | None, Array] = defaultdict(lambda: np.zeros(self.shape))
         turned = {}
         for plant, (storage, reservoir) in reservoirs.items():
-            pumped = self.charge[plant.name,] * storage.charge_efficiency
-            released = self.output[plant] / storage.discharge_efficiency
+            pumped = self.charge[plant.name,] * storage.charge_efficiency[:, None]
+            released = self.output[plant] / storage.discharge_efficiency[:, None]
             turned[plant] = pumped, released
             above[reservoir.releases_to] += reservoir.downstream_yield * (released + spills[plant.name,] - pumped)
         return {
@@ -270,9 +277,10 @@ class Operation:
         change = self.state_of_charge(unit) - self._left_of_first_level(unit, storage)
         for first, (day, repeats) in zip(starts.T, time.spells, strict=True):
             steps = time.days[day].steps
-            factors = (over_repeats(kept[steps[-1]], count) for count in (max(repeats - 1, 0), repeats))
+            daily, counts = kept[:, steps[-1]].tolist(), (max(repeats - 1, 0), repeats)
+            factors = (np.array([over_repeats(share, count) for share in daily]).T for count in counts)
             latest, last = (of_start * first + of_net * change[:, steps[-1]] for of_start, of_net in factors)
-            paths = (np.outer(start, kept[steps]) + change[:, steps] for start in (first, latest))
+            paths = (start[:, None] * kept[:, steps] + change[:, steps] for start in (first, latest))
             reached = np.column_stack([first, latest, *paths])
             found.append(np.column_stack([first, reached.min(axis=1), reached.max(axis=1), last]))
         return np.array(found)

@@ -20,7 +20,8 @@ _NEED = ["Product", "Direction", "Country", "Zone", "Area"]
 
 def cost_of_holding(operation: Operation, plant: Plant) -> Array:
     """Returns the hourly cost of a plant's reserve products, by period and step."""
-    costs = (o.cost * _held(operation, plant, o.product, kind) for o in plant.offers if o.cost for kind in _KINDS)
+    priced = (offer for offer in plant.offers if offer.cost.any())
+    costs = (offer.cost[:, None] * _held(operation, plant, offer.product, kind) for offer in priced for kind in _KINDS)
     return sum(costs, np.zeros(operation.shape))
 
 

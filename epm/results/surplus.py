@@ -34,13 +34,14 @@ def market_value(operation: Operation) -> pd.DataFrame:
     groups: dict[tuple[str, str, str], Sums] = defaultdict(partial(_sums, operation))
     fuel_price = prices_paid(operation)
     for unit in case.units:
-        sums, supplied = groups[unit.zone, unit.technology, unit.carrier], operation.output[unit] * unit.efficiency
+        sums, supplied = groups[unit.zone, unit.technology, unit.carrier], operation.supplied(unit)
         sums["Supplied"] += operation.yearly(supplied)
         sums["Sales"] += operation.yearly(supplied * price(unit.carrier, unit.zone))
         for corner, running in operation.blend(unit).items():
             sums["Other sales"] += operation.yearly(running * corner.heat * price(corner.carrier, unit.zone))
+        with_losses = (case.charging_factor if unit.storage else case.loss_factor)(unit.zone)[:, None]
         for carrier, drawn in _drawn(operation, unit):
-            sent_out = 1 + case.grid_losses.get(unit.zone, 0) * (carrier == POWER)
+            sent_out = with_losses if carrier == POWER else 1
             sums["Purchases"] += operation.yearly(drawn * sent_out * price(carrier, unit.zone))
         sums["Running costs"] += sum(map(operation.yearly, _running_costs(operation, unit, fuel_price)))
         # For heat storage, the two assets are the same.
@@ -63,28 +64,27 @@ def _drawn(operation: Operation, unit: Plant) -> Iterator[tuple[str, Array]]:
     if unit.storage:
         yield unit.carrier, operation.charge[unit.name,]
     for burn, fired in operation.fired(unit).items():
-        yield from ((carrier, rate * fired) for carrier, rate in burn.draws)
+        yield from ((carrier, rate[:, None] * fired) for carrier, rate in burn.draws)
 
 
 def _running_costs(operation: Operation, unit: Plant, fuel_price: FuelPrices) -> Iterator[Array]:
     """Yields a unit's hourly costs by period and step. The cost ledger goes by zone, and the audit compares the two."""
     case, length = operation.case, operation.case.time.length
-    yield unit.variable_om * operation.output[unit] + unit.reserve_cost * operation.reserve[unit]
-    yield from (corner.heat * corner.heat_om * running for corner, running in operation.blend(unit).items())
+    yield unit.variable_om[:, None] * operation.output[unit] + unit.reserve_cost[:, None] * operation.reserve[unit]
+    yield from (corner.heat * corner.heat_om[:, None] * mw for corner, mw in operation.blend(unit).items())
     for burn, fired in operation.fired(unit).items():
-        fuel = fuel_price[unit.zone, burn.fuel] * burn.heat_rate if burn.fuel and burn.heat_rate else 0
-        yield (fuel + case.carbon_price[unit.zone] * burn.emitted() + burn.capture_cost) * fired
+        yield case.firing_cost(unit, burn, fuel_price) * fired
         if burn.renewable and unit.support is not None:
             yield -unit.support[:, None] * operation.on_fuel(unit)[burn]
     for machine in unit.machines:
         if machine.commitment:
-            yield machine.commitment.start_cost * operation.switching(unit, machine)[1] / length
-        if machine.ramp_cost:
-            yield machine.ramp_cost * operation.ramped(unit, machine) / length
+            yield machine.commitment.start_cost[:, None] * operation.switching(unit, machine)[1] / length
+        if machine.ramp_cost is not None:
+            yield machine.ramp_cost[:, None] * operation.ramped(unit, machine) / length
     yield cost_of_holding(operation, unit)
     if unit in case.reservoirs:
         is_installed = [[unit.asset.bounds(period)[1] > 0] for period in case.periods]
-        yield case.reservoirs[unit][1].spill_cost * operation.water[unit.name].spilt * is_installed
+        yield case.reservoirs[unit][1].spill_cost[:, None] * operation.water[unit.name].spilt * is_installed
 
 
 def _fixed_costs(operation: Operation, asset: Asset) -> Array:
@@ -132,7 +132,7 @@ def _consumers(operation: Operation) -> Iterator[tuple[str, Array, Array]]:
         return energy * price if np.isfinite(price) else np.where(energy, np.nan, 0)
 
     for zone, terms in zone_balances(operation).items():
-        bought = served(terms) * (1 + case.grid_losses.get(zone, 0))
+        bought = served(terms) * case.loss_factor(zone)[:, None]
         wanted = worth(terms["Demand"] - terms["Unserved"], case.settings.value_of_lost_load)
         yield zone, wanted, operation.yearly(bought * price_in(operation, POWER, zone))
     for pool in case.pools:

@@ -30,7 +30,7 @@ def carry_over(operation: Operation) -> pd.DataFrame:
     for plant, (storage, _) in case.reservoirs.items():
         if storage.carries_over(case.time):
             start, end = operation.year_ends(plant)
-            last = start + (end - start) * [drift_factor(storage, case.time, period.weight) for period in case.periods]
+            last = start + (end - start) * [drift_factor(storage, case.time, p, p.weight) for p in case.periods]
             entries.append(((plant.name, plant.zone), (start, end - start, last)))
     figures = ["First level [MWh]", "Change in the first year [MWh]", "Last level [MWh]"]
     return by_year(case, ["Store", "Zone"], figures, entries, keep_empty=True)

@@ -23,7 +23,13 @@ VARIANTS = ("mo", "lp", "mip-build", "mip")  # each adds to the one before
 INTEGER_BUILDS = VARIANTS[2:]
 FUEL_PER_MWH = {"MMBtu": 3.412141633, "GJ": 3.6, "MWh": 1.0}
 # What a new workbook has in place of a default. The penalty is above the yearly cost of any of its firm plants.
-TEMPLATE_SETTINGS = {"Planning reserve penalty": 1_000_000, "First order year": "first year", "Firm duration": 4}
+TEMPLATE_SETTINGS = {
+    "Planning reserve penalty": 1_000_000,
+    "First order year": "first year",
+    "Firm duration": 4,
+    "Loss basis": "sent out",
+    "Storage bears losses": "no",
+}
 
 
 CVAR_WEIGHT = share(
@@ -102,6 +108,18 @@ _CORE_SETTINGS = (
         "Whether the days of Time are consecutive, so that ramps and commitment continue from each day to the next. "
         "Days wrap then joins only the last day to the first. Days with time stamps are always consecutive.",
         default=False,
+    ),
+    choice(
+        "Loss basis",
+        ("demand", "sent out"),
+        "What Grid losses on Zones is a share of. With 20 % of demand, 100 MW of demand need 120 MW. With 20 % of what "
+        "is sent out, as utilities report it, they need 125 MW.",
+        default="demand",
+    ),
+    flag(
+        "Storage bears losses",
+        "Whether the power that charges storage bears Grid losses. Storage on the transmission grid does not.",
+        default=True,
     ),
     penalty("Value of lost load", "$/MWh", "The cost of demand that is not served.", 1000, aliases=("VoLL",)),
     penalty("Surplus penalty", "$/MWh", "The cost of power that must be generated and cannot be used.", 100),

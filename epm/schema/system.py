@@ -35,8 +35,8 @@ ZONES = Sheet(
         share("Cost of capital", "The rate for what is built here.", blank="the setting", most=0.5, aliases=("WACC",)),
         share(
             "Grid losses",
-            "The losses in the zone's own grid, as a share of the demand served and of the power that storage and "
-            "converters draw.",
+            "The losses in the zone's own grid, on the demand served and on the power that storage and converters "
+            "draw. See the settings Loss basis and Storage bears losses.",
             default=0,
             most=0.9,
         ),

@@ -31,7 +31,8 @@ def yearly_benefits(case: Case, assets: list[Asset], having: Results, lacking: R
     for asset in assets:  # the project's own costs move out of their components, into kinds of their own
         for period, capacity in zip(case.periods, books.capacity_of(asset), strict=True):
             annuity = sum(amount for _, amount in _annuities(books, asset, period))
-            own = (ANNUITY, Cost.CAPITAL, annuity), (FIXED_OM, Cost.FIXED_OM, asset.fixed_om * capacity / MILLION)
+            fixed_om = asset.fixed_om[period.index] * capacity / MILLION
+            own = (ANNUITY, Cost.CAPITAL, annuity), (FIXED_OM, Cost.FIXED_OM, fixed_om)
             for (kind, component, amount), zone in product(own, asset.zones):
                 where, share = (period.year, case.zones[zone].country), amount / len(asset.zones)
                 amounts[*where, str(Cost.LINES if asset.kind is AssetKind.LINE else component)] += share

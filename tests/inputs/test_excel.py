@@ -108,7 +108,7 @@ def test_a_line_break_in_a_header_and_a_name_that_looks_like_an_escape(tmp_path)
     epm.check(path, annotate=tmp_path / "marked.xlsx")
     for source in (path, tmp_path / "marked.xlsx"):
         (unit,) = epm.read(source).units
-        assert (unit.name, unit.asset.ceiling, unit.variable_om) == ("G_x0041_", 50, 40)
+        assert (unit.name, unit.asset.ceiling, unit.variable_om[0]) == ("G_x0041_", 50, 40)
 
 
 @pytest.mark.parametrize(

@@ -73,7 +73,7 @@ class Debt:
 def resolve(scope: Scope, case: Case) -> Iterator[Total | CapacityPayment | Debt]:
     yield from _fuel_contracts(scope, case)
     for row, plant, holds in _power_contracts(scope, case):
-        yield CapacityPayment(plant.asset.key, holds * scope.default(row, "capacity_payment"))
+        yield CapacityPayment(plant.asset.key, holds * scope.yearly(row, "capacity_payment"))
         if share := scope.default(row, "take_or_pay"):
             yield _take_or_pay(Group(scope, case, row, case.zones[plant.zone]), plant, holds, share)
     for contract in case.import_contracts:
@@ -99,11 +99,11 @@ def _fuel_contracts(scope: Scope, case: Case) -> Iterator[Total]:
 def _take_or_pay(group: Group, plant: Plant, holds: Array, share: float) -> Total:
     """Requires a share of the plant's output at full load to be taken, or else paid for."""
     scope, case, row = group.scope, group.case, group.row
-    price, hours = scope.default(row, "untaken_price"), share * float(case.time.weight.sum())
-    if price is None and not plant.variable_om:
+    price, hours = scope.yearly_or(row, "untaken_price", plant.variable_om.clip(min=0)), share * case.time.weight.sum()
+    if not scope.is_given(row, "untaken_price") and not plant.variable_om.any():
         scope.report.error(row.at("untaken_price"), f"{plant.name} has no price for untaken output.", "Fill it in.")
     possible = plant.river(case.time) if plant.pond else plant.possible(case.time)
-    if (plant.in_service * possible @ case.time.weight < hours * (1 - 1e-9)).any():
+    if (plant.in_service * (possible @ case.time.weight) < hours * (1 - 1e-9)).any():
         message = f"{plant.name} cannot make this much, and is paid for the rest."
         scope.report.warning(row.at("take_or_pay"), message, "Lower the share.")
     due = size_terms(case, plant.asset, lambda vintage, period: vintage.share_due(period))
@@ -115,7 +115,7 @@ def _take_or_pay(group: Group, plant: Plant, holds: Array, share: float) -> Tota
         {Quantity(Measure.OUTPUT, (plant.name, burn.fuel)): scope.constant(1) for burn in plant.burns},
         allowance={quantity: hours * values for quantity, values in due.items()},
         missed=TAKE_OR_PAY,
-        price=holds * (max(plant.variable_om, 0) if price is None else price),
+        price=holds * price,
     )
 
 
@@ -153,18 +153,16 @@ def _trade_contracts(scope: Scope, case: Case) -> Iterator[Total]:
 
 def _untaken_fuel_price(group: Group) -> Array:
     scope, row = group.scope, group.row
-    if (price := scope.default(row, "untaken_price")) is not None:
-        return scope.constant(price)
     weight = group.case.time.weight
     prices = [
         (group.case.fuel_price[key] * weight).sum(axis=1) / weight.sum()
         for zone in group.area.zones
         if (key := (zone, row.values["fuel"])) in group.case.fuel_price
     ]
-    if not prices or any((other != prices[0]).any() for other in prices):
+    if not scope.is_given(row, "untaken_price") and (not prices or any((other != prices[0]).any() for other in prices)):
         message = f"The fuel has no one price in {group.area.name}."
         scope.report.error(row.at("untaken_price"), message, "Fill in Untaken price.")
-    return prices[0].clip(min=0) if prices else scope.constant(0)
+    return scope.yearly_or(row, "untaken_price", prices[0].clip(min=0) if prices else scope.constant(0))
 
 
 def _power_contracts(scope: Scope, case: Case) -> Iterator[tuple[Row, Plant, Array]]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from epm.case import Case
-from epm.case.fields import PowerByStep
+from epm.case.fields import ByPeriod, PowerByStep
 from epm.case.names import TotalLimit, Variable
 from epm.features.demand_response import DEMAND_RESPONSE
 from epm.inputs.resolve.scope import Scope
@@ -25,7 +25,7 @@ class Response:
     zone: str
     shifts: bool
     limit: PowerByStep
-    price: float
+    price: ByPeriod
 
 
 def resolve_series(scope: Scope, case: Case) -> Iterator[Response]:
@@ -37,4 +37,4 @@ def resolve_series(scope: Scope, case: Case) -> Iterator[Response]:
         if "share" in row.values:
             limit = np.minimum(limit, case.demand[zone].clip(min=0) * row.values["share"])
         limit[np.array(scope.years) < (scope.default(row, "start_year") or 0)] = 0
-        yield Response(name, zone, row.values["kind"] == "shift", limit, row.values["price"])
+        yield Response(name, zone, row.values["kind"] == "shift", limit, scope.yearly(row, "price"))

@@ -28,7 +28,7 @@ def _respond(block: Block, response: Response) -> list[Flow]:
     """Makes a programme's variables, and returns the load that it takes off."""
     key, limit = (response.name,), response.limit[block.period.index]
     lowered = block.series(LOAD_LOWERED, key, limit)
-    block.pay(Cost.RESPONSE, response.zone, block.energy([Flow(lowered, response.price)]))
+    block.pay(Cost.RESPONSE, response.zone, block.energy([Flow(lowered, response.price.item(block.period.index))]))
     if not response.shifts:
         return [Flow(lowered)]
     raised = block.series(LOAD_RAISED, key, limit)

@@ -1,7 +1,9 @@
 """Resolves the sheet External costs into one record for each row and zone."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
+
+import numpy as np
 
 from epm.case import Case
 from epm.case.fields import WeighsPlants
@@ -36,13 +38,14 @@ def in_npv(case: Case) -> list[ExternalCost]:
 def resolve(scope: Scope, case: Case) -> Iterator[ExternalCost]:
     report = scope.report
     for row in (row for row in scope.rows(EXTERNAL_COSTS) if not row.refused):
-        if not row.values.keys() & _RATES:
+        rates = {key: scope.yearly(row, key) for key in _RATES if scope.is_given(row, key)}
+        if not rates:
             report.error(row.at(), "The row gives no cost.", "Fill in Per tonne, Per fuel, Per output or Per capacity.")
-        elif ("per_tonne" in row.values) != ("pollutant" in row.values):
+        elif ("per_tonne" in rates) != ("pollutant" in row.values):
             report.error(row.at("pollutant"), "Pollutant and Per tonne go together.", "Fill in both, or neither.")
         elif area := scope.area(row):
-            by_zone = {zone: _terms(Group(scope, case, row, case.zones[zone]), row) for zone in area.zones}
-            if not any(by_zone.values()) and any(map(row.get, _RATES)):
+            by_zone = {zone: _terms(Group(scope, case, row, case.zones[zone]), row, rates) for zone in area.zones}
+            if not any(by_zone.values()) and any(map(np.any, rates.values())):
                 report.warning(row.at(), "No plant falls under this row.", "Check its area, technology and fuel.")
             counts = scope.default(row, "in_the_npv")
             yield from (
@@ -50,8 +53,8 @@ def resolve(scope: Scope, case: Case) -> Iterator[ExternalCost]:
             )
 
 
-def _terms(group: Group, row: Row) -> Terms:
-    per_tonne, per_fuel, per_output, per_capacity = (row.get(key, 0.0) for key in _RATES)
+def _terms(group: Group, row: Row, given: Mapping[str, Array]) -> Terms:
+    per_tonne, per_fuel, per_output, per_capacity = (given.get(key, 0.0) for key in _RATES)
     terms: dict[Quantity, Array] = {
         **group.fired(lambda burn: per_fuel * burn.heat_rate + per_tonne * burn.emitted(row.get("pollutant", ""))),
         **{quantity: per_output * ones for quantity, ones in group.generated().items()},

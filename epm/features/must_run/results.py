@@ -61,7 +61,7 @@ def _cause(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
     operation, case = evidence.operation, evidence.operation.case
     need, needed = policy_of(case.records(MustRun), row), row["Needed [MW]"]
     plants = (plant for plant in installed_plants(operation, need.area, period) if plant.is_synchronous)
-    most = sum(plant.in_service * operation.capacity[plant.asset][period.index] for plant in plants)
+    most = sum((plant.in_service * operation.capacity[plant.asset])[period.index] for plant in plants)
     fact = "In some steps the synchronous plants can run no higher, or that would cost more than the penalty."
     if most < needed:
         fact = f"{megawatts(most)} are synchronous, and {megawatts(needed)} must run."

@@ -20,7 +20,7 @@ from epm.inputs.resolve.carriers import resolve_pools
 from epm.inputs.resolve.chp import with_corners
 from epm.inputs.resolve.conditions import resolve_conditions
 from epm.inputs.resolve.credits import with_credits
-from epm.inputs.resolve.demand import resolve_demand
+from epm.inputs.resolve.demand import resolve_demand, resolve_grid_losses
 from epm.inputs.resolve.end_effects import check_end_effects, with_end_effects
 from epm.inputs.resolve.excluded import exclude_dependents
 from epm.inputs.resolve.fuel_tiers import fuel_tiers
@@ -121,7 +121,7 @@ def _system(scope: Scope) -> Case:
         planning_reserve=policies.resolve_reserves(scope, PLANNING_RESERVE),
         spinning_reserve=policies.resolve_reserves(scope, SPINNING_RESERVE),
         pools=resolve_pools(scope, units, lines, profiles),
-        grid_losses={row.values["zone"]: lost for row in scope.rows(system.ZONES) if (lost := row.get("grid_losses"))},
+        grid_losses=resolve_grid_losses(scope),
     )
 
 

@@ -65,7 +65,7 @@ def resolve_asset(
         tuple(vintage for vintage in vintages if vintage.size > 0),
         ceiling=size,
         life=life or math.inf,
-        fixed_om=cells["fixed_om"],
+        fixed_om=cells.yearly("fixed_om"),
         integer_unit=cells["unit_size"] if whole else None,
         retires_from=cells["earliest_closing_year"] or math.inf,
         lead_time=lead_time,

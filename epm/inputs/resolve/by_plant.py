@@ -38,7 +38,7 @@ def _applied(scope: Scope, sheet: Sheet, change: Callable[[Scope, Plant, list[Ro
 
 
 def _with_steps(scope: Scope, plant: Plant, rows: list[Row]) -> Plant:
-    error, own, top = scope.report.error, plant.burns[0].heat_rate, 1 + plant.overload
+    error, own, top = scope.report.error, plant.burns[0].heat_rate.item(0), 1 + plant.overload
     rows = sorted(rows, key=lambda row: row.values["above"])
     if not own or len(plant.burns) > 1 or plant.commitment or plant.corners:
         error(

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
+from epm.case.fields import constant
+from epm.case.time import Array
 from epm.inputs.base.rows import Place, Row
 from epm.inputs.resolve.scope import Scope, Subject, name_of, shown
 
@@ -49,6 +51,10 @@ class Cells:
             self.row, f"{name} is blank. The technology {source.values['technology']} gives {shown(value)}."
         )
         return value
+
+    def yearly(self, key: str) -> Array:
+        """Read a cell that may go by year, in every period. A blank with no default is 0."""
+        return constant(self[key] or 0.0, len(self.scope.periods))
 
     def ramp(self, key: str) -> float | None:
         """Read a ramp limit for an hour. Ramp rate replaces a blank limit, and the asset's own cells come first."""

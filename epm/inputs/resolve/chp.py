@@ -24,7 +24,7 @@ def with_corners(scope: Scope, units: tuple[Plant, ...]) -> tuple[Plant, ...]:
 
 
 def _cornered(scope: Scope, plant: Plant, rows: list[Row]) -> Plant:
-    heat_rate, place = plant.burns[0].heat_rate, rows[0].at("plant")
+    heat_rate, place = plant.burns[0].heat_rate.item(0), rows[0].at("plant")
     if not heat_rate or len(plant.burns) > 1 or plant.commitment:
         scope.report.error(
             place,
@@ -44,7 +44,7 @@ def _cornered(scope: Scope, plant: Plant, rows: list[Row]) -> Plant:
     for row in rows:
         fuel = scope.default(row, "fuel_use") or heat_rate
         named = row.values["corner"], row.values["carrier"], row.values["power"], row.values["heat"]
-        corners.append(Corner(*named, fuel / heat_rate, scope.default(row, "heat_om")))
+        corners.append(Corner(*named, fuel / heat_rate, scope.yearly(row, "heat_om")))
         if (row.values["power"] + row.values["heat"]) * scope.fuel_per_mwh > 1.1 * fuel:
             scope.report.warning(
                 row.at("fuel_use"),

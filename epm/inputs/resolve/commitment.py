@@ -70,8 +70,8 @@ class UnitCommitment:
         _check_minimum(rows, making, plant)
         if plant.storage:
             start, stop = (rows.or_never(key, per=60) for key in ("charge_start_time", "charge_stop_time"))
-            pumps = Commitment(rows["minimum_stable_charging"], making.up_time, making.down_time)
-            pumps = replace(pumps, start_cost=making.start_cost, start_time=start, stop_time=stop)
+            pumps = Commitment(making.start_cost, rows["minimum_stable_charging"], making.up_time, making.down_time)
+            pumps = replace(pumps, start_time=start, stop_time=stop)
             pumps = _within_ramps(self.scope, pumps, plant.machines[-1])
             plant = replace(plant, storage=replace(plant.storage, commitment=pumps, reversible=rows["reversible"]))
         else:
@@ -93,7 +93,7 @@ def _switching(rows: _Rows) -> Commitment:
         down_time=rows["minimum_down_time"],
         start_power=rows.or_never("start_power"),
         stop_power=rows.or_never("stop_power"),
-        start_cost=rows["start_cost"],
+        start_cost=rows.scope.yearly(rows.source("start_cost"), "start_cost"),
         start_time=rows.or_never("start_time", per=60),
         stop_time=rows.or_never("stop_time", per=60),
     )
@@ -120,7 +120,7 @@ def _within_ramps(scope: Scope, commitment: Commitment, machine: Machine) -> Com
 
 def _fuel(rows: _Rows, plant: Plant) -> dict[str, Any]:
     """Compute a unit's no-load fuel and start fuel, in hours of fuel at full load."""
-    full, minimum = plant.burns[0].heat_rate, rows["minimum_stable_output"]
+    full, minimum = plant.burns[0].heat_rate.item(0), rows["minimum_stable_output"]
     if not full:
         for place, column in rows.filled(FUELLED):
             message = f"{plant.name} has no heat rate, so {column} is not used."

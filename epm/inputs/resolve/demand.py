@@ -74,6 +74,14 @@ def resolve_demand(scope: Scope, profiles: Mapping[str, Array]) -> dict[str, Arr
     return demand
 
 
+def resolve_grid_losses(scope: Scope) -> dict[str, Array]:
+    """Compute the losses of each zone that has any, as a share of its load."""
+    rows = scope.zone_rows.items()
+    typed = {zone: scope.yearly(row, "grid_losses") for zone, row in rows if scope.is_given(row, "grid_losses")}
+    is_of_load = scope.settings.loss_basis == "demand"
+    return {zone: lost if is_of_load else lost / (1 - lost) for zone, lost in typed.items() if lost.any()}
+
+
 def _is_for_transit(scope: Scope, zone: str) -> bool:
     """Whether a zone has lines and no plants, and so may well have no demand by design."""
     has_lines = any(zone in (row.get("from"), row.get("to")) for row in scope.rows(LINES))

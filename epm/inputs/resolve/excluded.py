@@ -114,10 +114,10 @@ def _most_output(case: Case, plant: Plant, period: Period) -> float:
     """Compute the MWh that a plant's largest capacity can make in a year, by availability, profile and water."""
     time, at = case.time, period.index
     shares = plant.river(time)[at] if plant.pond else np.minimum(plant.possible(time, at), 1 + plant.overload)
-    most = plant.asset.bounds(period)[1] * plant.in_service * float(shares @ time.weight)
+    most = plant.asset.bounds(period)[1] * plant.in_service.item(at) * float(shares @ time.weight)
     if plant.storage and plant.generates:
         water = mean_inflow(case, plant, period) * float(time.weight.sum())
-        return min(most, water * plant.storage.discharge_efficiency)
+        return min(most, water * plant.storage.discharge_efficiency.item(at))
     return most
 
 

@@ -94,7 +94,7 @@ def _doubts(scope: Scope, area: Credits, plants: list[Plant], period: Period) ->
         if not (credit := plant.capacity_credit[at]):
             continue
         possible = plant.river(case.time)[at] if plant.pond else plant.possible(case.time, at)
-        if credit > _SMALL_CREDIT and plant.in_service * (possible @ weights) < _FIRM_SHARE * credit:
+        if credit > _SMALL_CREDIT and plant.in_service[at] * (possible @ weights) < _FIRM_SHARE * credit:
             yield plant.asset, _UNAVAILABLE
         elif plant.storage and plant.generates:
             if mean_inflow(case, plant, period) < _FIRM_SHARE * plant.asset.bounds(period)[1]:
@@ -147,4 +147,4 @@ def _passed_over(
 def _yearly_cost(asset: Asset, period: Period) -> float:
     """Compute the least yearly cost of one more MW or MWh of an asset. A given one costs only its fixed O&M."""
     annuities = (v.annuity * v.pays(period) for v in asset.vintages if v.period and v.runs(period))
-    return asset.fixed_om + min(annuities, default=0.0)
+    return asset.fixed_om.item(period.index) + min(annuities, default=0.0)

@@ -20,7 +20,7 @@ def check_forecasts(scope: Scope, case: Case) -> None:
     for row in scope.rows(CARRIER_DEMAND):
         forecast = {year: (value, row.at(year)) for year, value in row.spread.items() if year}
         _check_span(scope, f"{row.values['zone']}'s demand for {row.values['carrier']}", forecast, with_start=True)
-    burnt = {(unit.zone, burn.fuel) for unit in case.units for burn in unit.burns if burn.heat_rate}
+    burnt = {(unit.zone, burn.fuel) for unit in case.units for burn in unit.burns if burn.takes_fuel}
     for row in scope.rows(FUEL_PRICES):
         forecast, area = {year: (value, row.at(year)) for year, value in row.spread.items() if year}, scope.area(row)
         # One year is a price from then on, and no forecast.

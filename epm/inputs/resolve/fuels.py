@@ -42,13 +42,19 @@ class Fuels:
 
     def burns(self, cells: Cells) -> tuple[Burn, ...]:
         """List the fuels that a plant can burn, with its main fuel first."""
-        fuel, heat_rate = cells["fuel"], cells["heat_rate"]
+        fuel, heat_rate = cells["fuel"], cells.yearly("heat_rate")
         if fuel and cells.missing("heat_rate"):
             message = f"{cells.name} burns {fuel}, but has no heat rate."
             cells.error("heat_rate", message, "Fill in Heat rate; type 0 if its fuel is not to be counted.")
-        if heat_rate and cells.missing("fuel"):
+        if heat_rate.any() and cells.missing("fuel"):
             cells.error("fuel", f"{cells.name} has a heat rate, but no fuel.", "Fill in Fuel, or type 0 for Heat rate.")
-        burns = [self.burn(cells, fuel, heat_rate, cells.at("heat_rate")) if fuel and heat_rate else Burn(fuel)]
+        if fuel and heat_rate.all():
+            burns = [self.burn(cells, fuel, heat_rate, cells.at("heat_rate"))]
+        else:
+            burns = [Burn.of_nothing(len(heat_rate), fuel)]
+            if heat_rate.any() and not heat_rate.all():
+                message = f"{cells.name} has a heat rate of 0 in some years only."
+                cells.error("heat_rate", message, "Give it one above 0 in every year.")
         burns[0] = replace(burns[0], renewable=cells["renewable"])
         for row in self._others[cells.name]:
             remedy = "Give its main fuel there, and the others here."
@@ -57,11 +63,11 @@ class Fuels:
             elif cells.missing("fuel"):
                 self.scope.report.error(row.at("fuel"), f"{cells.name} has no fuel on Plants.", remedy)
             else:
-                burn = self.burn(cells, row.values["fuel"], row.values["heat_rate"], row.at("heat_rate"))
+                burn = self.burn(cells, row.values["fuel"], self.scope.yearly(row, "heat_rate"), row.at("heat_rate"))
                 burns.append(replace(burn, renewable=self.scope.default(row, "renewable")))
         self.report_other_factors(cells.name, [burn.fuel for burn in burns])
-        if not any(burn.captured for burn in burns):
-            if any(burn.emitted() < 0 for burn in burns):
+        if not any(burn.captured[0] for burn in burns):
+            if any(burn.emitted()[0] < 0 for burn in burns):
                 cells.unused("capture_rate", "Its fuel's CO2 is below 0, and so is already net of capture.")
             else:
                 cells.unused("capture_rate", "Its fuel gives off no CO2.")
@@ -88,7 +94,7 @@ class Fuels:
                 row.at("biogenic_co2"), message, "For biomass, fill in Biogenic CO2. Otherwise type 0 there."
             )
 
-    def burn(self, cells: Cells, fuel: str, heat_rate: float, place: Place) -> Burn:
+    def burn(self, cells: Cells, fuel: str, heat_rate: Array, place: Place) -> Burn:
         """Compute what a plant draws, emits and captures for each MWh that it makes from one fuel."""
         report, zone, row = self.scope.report, cells.row.values["zone"], self.rows[fuel]
         if (zone, fuel) not in self.prices:
@@ -98,10 +104,10 @@ class Fuels:
                 "Give one here or on Fuel prices; type 0 if it is free.",
             )
         efficiency = self.scope.fuel_per_mwh / heat_rate
-        if not 0.05 <= efficiency <= 1.001:
+        if odd := [at for at, share in enumerate(efficiency.tolist()) if not 0.05 <= share <= 1.001]:
             report.warning(
                 place,
-                f"{cells.name} has a heat rate of {heat_rate:g}, an efficiency of {efficiency:.1%}.",
+                f"{cells.name} has a heat rate of {heat_rate[odd[0]]:g}, an efficiency of {efficiency[odd[0]]:.1%}.",
                 f"Check that it is in {self.scope.settings.fuel_unit}/MWh.",
             )
         counts_carbon = any(self.scope.tables[sheet].rows for sheet in _ON_CARBON)
@@ -121,15 +127,15 @@ class Fuels:
                 factors[factor.values["pollutant"]] = factor.values["factor"]
         emits = {pollutant: heat_rate * factor for pollutant, factor in factors.items()}
         in_flue = max(factors[CO2], 0) + row.get("biogenic_co2", 0)
-        captured = heat_rate * in_flue * (cells["capture_rate"] or 0.0) if in_flue else 0.0
+        captured = heat_rate * in_flue * ((cells["capture_rate"] or 0.0) if in_flue else 0.0)
         if cells.given("capture_rate") and cells["capture_rate"]:
             self._check_capture(cells.name, row, factors[CO2])
         emits[CO2] -= captured
         return Burn(
             fuel,
             heat_rate,
-            tuple(sorted(emits.items())),
             captured,
-            captured and captured * cells["capture_cost"],
+            captured * cells.yearly("capture_cost") if captured[0] else captured,
+            tuple(sorted(emits.items())),
             ((row.values["carrier"], 1 / efficiency),) if "carrier" in row.values else (),
         )

@@ -89,7 +89,7 @@ class Group:
         is_named = bool(_NAMING & self.row.values.keys())
         return self.output(lambda plant, _: is_named or plant.generates)
 
-    def fired(self, factor: Callable[[Burn], float], with_boilers: bool = True) -> Terms:
+    def fired(self, factor: Callable[[Burn], Array], with_boilers: bool = True) -> Terms:
         """Make the terms for what goes with the fuel burnt, which includes starts, part load and heat."""
         units = self._among(self.case.units) if with_boilers else self.units
         return self._terms(Measure.FIRED, units, lambda _, burn: factor(burn))

@@ -9,7 +9,7 @@ import numpy as np
 
 from epm.case import Case, constraints
 from epm.case.assets import Asset, AssetKind
-from epm.case.plants import Burn, Plant, Reservoir, Storage
+from epm.case.plants import Plant, Reservoir, Storage
 from epm.case.time import Array
 from epm.case.totals import Measure, Quantity, Total
 from epm.inputs.base.rows import Row
@@ -35,17 +35,18 @@ def with_reservoirs(scope: Scope, units: tuple[Plant, ...]) -> tuple[Plant, ...]
 def _empty_sites(scope: Scope, rows: dict[str, Row], inflows: dict[str, Array]) -> Iterator[Plant]:
     """Yield each excluded dam of a cascade as a reservoir of size 0, so that the river still runs past it."""
     fed, ones = {row.get("releases_to") for row in rows.values()}, np.ones(len(scope.time.seasons))
+    none, lossless = scope.constant(0), scope.constant(1)
     for name, dam in scope.named(STORAGE).items():
         if dam.values["status"] != "excluded" or name not in rows or (zone := dam.values["zone"]) not in scope.zones:
             continue
         if name in fed or "releases_to" in rows[name].values:
             power, energy = (
-                Asset(kind, name, (zone,), dam.get("technology", ""), "excluded", (), ceiling=0.0)
+                Asset(kind, name, (zone,), dam.get("technology", ""), "excluded", (), none, ceiling=0.0)
                 for kind in (AssetKind.STORAGE, AssetKind.ENERGY)
             )
-            river = Reservoir(*_river(scope, rows[name], inflows), 0.0, 0 * ones, ones, math.nan * ones)
-            storage = Storage(energy, "day", None, charge_ratio=0.0, reservoir=river)
-            yield Plant(power, zone, np.outer(scope.constant(1), ones), scope.constant(0), storage=storage)
+            river = Reservoir(*_river(scope, rows[name], inflows), none, 0 * ones, ones, math.nan * ones)
+            storage = Storage(energy, "day", None, lossless, lossless, none, charge_ratio=0.0, reservoir=river)
+            yield Plant.plain(power, zone, np.outer(lossless, ones), storage=storage)
 
 
 def _river(scope: Scope, row: Row, inflows: dict[str, Array]) -> tuple[Array, str | None, float]:
@@ -92,13 +93,13 @@ def _filled(scope: Scope, unit: Plant, rows: dict[str, Row], inflows: dict[str, 
         )
         for key, blank in (("lowest_level", 0.0), ("highest_level", 1.0), ("first_level", math.nan))
     )
-    spill_cost, carry_over = scope.default(row, "spill_cost"), row.get("carry_over", False)
+    spill_cost, carry_over = scope.yearly(row, "spill_cost"), row.get("carry_over", False)
     reservoir = Reservoir(*_river(scope, row, inflows), spill_cost, lowest, highest, first, carry_over)
     _check_levels(scope, unit, reservoir, storage.cycle)
     renewable = scope.default(row, "renewable")
     if renewable and storage.charge_ratio:
         scope.report.warning(row.at("renewable"), f"What {unit.name} pumps counts as renewable too.", "Clear the cell.")
-    burn = Burn(renewable=not storage.charge_ratio if renewable is None else renewable)
+    burn = replace(unit.burns[0], renewable=not storage.charge_ratio if renewable is None else renewable)
     return replace(unit, storage=replace(storage, reservoir=reservoir), burns=(burn,))
 
 
@@ -145,7 +146,7 @@ def check_reservoirs(scope: Scope, case: Case) -> None:
         if reservoir.carry_over:
             _check_carry_over(scope, row, unit, storage, case)
         is_decided = any(least < most for least, most in map(unit.asset.bounds, case.periods))
-        if is_decided and reservoir.spill_cost:
+        if is_decided and reservoir.spill_cost.any():
             report.error(
                 row.at("spill_cost"),
                 f"The plan may leave {unit.name} unbuilt or retire it, and its whole river would then be paid for.",
@@ -158,7 +159,7 @@ def check_reservoirs(scope: Scope, case: Case) -> None:
                     f"This does not hold in years for which the plan may build or retire {unit.name}.",
                     "An own limit can tie its output to its capacity.",
                 )
-        is_free = not energy.fixed_om and not any(vintage.annuity for vintage in energy.vintages)
+        is_free = not energy.fixed_om.any() and not any(vintage.annuity for vintage in energy.vintages)
         if unit.asset.status == energy.status == "candidate" and is_free and math.isinf(storage.most_duration):
             report.warning(
                 row.at("store"),

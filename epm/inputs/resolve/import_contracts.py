@@ -91,7 +91,8 @@ def _asset(cells: Cells) -> Asset:
     unit = cells.row.get("unit_size") if status == "candidate" else None
     kept = tuple(replace(vintage, paid_until=-math.inf) for vintage in vintages if size)
     zones = (cells.row.values["zone"],)
-    asset = Asset(AssetKind.CONTRACT, cells.name, zones, "Import contract", status, kept, size, integer_unit=unit)
+    free = scope.constant(0)
+    asset = Asset(AssetKind.CONTRACT, cells.name, zones, "Import contract", status, kept, free, size, integer_unit=unit)
     check_dates(cells, asset)
     if size and start < end and not any(asset.bounds(period)[1] for period in scope.periods):
         cells.useless("start_year", f"{cells.name} holds in no model year.", "Fix its years, or mark it excluded.")

@@ -41,12 +41,12 @@ def _gap(case: Case, peaker: Plant) -> Array:
 
     Storage and imports do not count against demand, nor do the plants that the plan may build or retire.
     """
-    short = case.demand[peaker.zone] * (1 + case.grid_losses.get(peaker.zone, 0))
+    short = case.demand[peaker.zone] * case.loss_factor(peaker.zone)[:, None]
     for plant in (plant for plant in case.plants if plant.zone == peaker.zone and plant.generates):
-        installed = [[plant.in_service * plant.asset.bounds(period)[0]] for period in case.periods]
+        installed = [[plant.in_service[period.index] * plant.asset.bounds(period)[0]] for period in case.periods]
         possible = plant.river(case.time) if plant.pond else plant.possible(case.time)
         short = short - possible.clip(max=min(1, 1 + plant.overload)) * installed
-    usable = peaker.in_service * peaker.possible(case.time).clip(max=1 + peaker.overload)
+    usable = peaker.in_service[:, None] * peaker.possible(case.time).clip(max=1 + peaker.overload)
     return np.divide(short, usable, out=np.zeros_like(short), where=usable > 0).max(axis=1).clip(min=0)
 
 

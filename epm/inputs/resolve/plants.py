@@ -30,10 +30,8 @@ from epm.schema.solar_thermal import SOLAR_THERMAL
 from epm.schema.technologies import UNIT_SHEETS
 
 _KINDS = {PLANTS: AssetKind.PLANT, STORAGE: AssetKind.STORAGE, CONVERTERS: AssetKind.CONVERTER}
-_AS_TYPED = (
-    *("variable_om", "minimum_output", "overload", "ramp_cost", "outage_rate"),
-    *("reserve_share", "reserve_cost", "forecast_error", "renewable_only"),
-)
+_AS_TYPED = ("minimum_output", "overload", "reserve_share", "forecast_error", "renewable_only")
+_YEARLY = ("variable_om", "ramp_cost", "outage_rate", "reserve_cost")
 ByPlant = dict[Subject, Array]
 
 
@@ -104,9 +102,13 @@ def _unit(cells: Cells, shared: _Shared, trend: Trend | None) -> Plant:
     if availability is None:
         availability = np.full((len(scope.periods), len(scope.time.seasons)), float(cells["availability"]))
     fields: dict[str, Any] = {key: cells[key] for key in _AS_TYPED if key in sheet.by_key}
+    fields |= {key: cells.yearly(key) for key in _YEARLY if key in sheet.by_key}
+    if "ramp_cost" in fields and not fields["ramp_cost"].any():
+        del fields["ramp_cost"]
+    fails = "outage_rate" in fields and fields["outage_rate"].any()
     fields["unit_size"] = cells["unit_size"] if cells.given("unit_size") else None
-    fields["repair_time"] = cells["repair_time"] if fields.get("outage_rate") or cells.given("repair_time") else 0.0
-    if "outage_rate" in fields and not fields["outage_rate"]:
+    fields["repair_time"] = cells["repair_time"] if fails or cells.given("repair_time") else 0.0
+    if "outage_rate" in fields and not fails:
         cells.unused("repair_time", "There is no Outage rate.")
     fields["maintenance"] = maintenance_share(cells)
     fields |= {key: cells.ramp(key) for key in ("ramp_up", "ramp_down")}
@@ -121,7 +123,7 @@ def _unit(cells: Cells, shared: _Shared, trend: Trend | None) -> Plant:
     else:
         fields |= _conversion(cells, shared.fuels)
     fields["synchronous"] = cells["synchronous"] if cells.given("synchronous") else None
-    unit = Plant(asset, zone, availability, scope.constant(0), **fields)
+    unit = Plant.plain(asset, zone, availability, **fields)
     if unit.carrier != POWER:
         if unit.storage and unit.renewable_only:
             message = f"{cells.name} draws no power, so it cannot be held to renewable power."
@@ -136,8 +138,8 @@ def _credit(cells: Cells, plant: Plant, shared: _Shared) -> Array:
     if (credit := cells.varying("capacity_credit", shared.credits)) is not None:
         return credit
     if (given := cells["capacity_credit"]) is not None or plant.profile is None:
-        return cells.scope.constant(plant.in_service if given is None else given)
-    return (plant.in_service * plant.possible(cells.scope.time) * shared.peak_weight).sum(axis=1)
+        return plant.in_service if given is None else cells.scope.constant(given)
+    return (plant.in_service[:, None] * plant.possible(cells.scope.time) * shared.peak_weight).sum(axis=1)
 
 
 def _minimum_profile(cells: Cells, shared: _Shared) -> Array | None:
@@ -174,17 +176,18 @@ def _conversion(cells: Cells, fuels: Fuels) -> dict[str, Any]:
     if draws != POWER and cells["renewable_only"]:
         message = f"{cells.name} draws no power, so it cannot be held to renewable power."
         cells.error("renewable_only", message, "Clear Renewable only.")
-    efficiency, drawn = cells["efficiency"] or 1.0, 1.0
-    if efficiency > 1 and (draws != POWER or not cells.given("sized_by")):
+    drawn = cells.scope.constant(1)
+    efficiency = cells.yearly("efficiency") if cells.given("efficiency") else drawn
+    if efficiency.max() > 1 and (draws != POWER or not cells.given("sized_by")):
         message = f"{cells.name} makes more than it takes in."
         cells.warning("efficiency", message, "Check its Efficiency. For a heat pump, fill in Sized by.")
     if cells["sized_by"] == "output":
-        efficiency, drawn = 1.0, 1 / efficiency
+        efficiency, drawn = drawn, 1 / efficiency
     if fuel:
         burn = fuels.burn(cells, fuel, drawn * cells.scope.fuel_per_mwh, cells.at("efficiency"))
     else:
-        burn = Burn(draws=((draws, drawn),))
-    if cells["renewable_only"] and drawn != 1:
+        burn = replace(Burn.of_nothing(len(drawn)), draws=((draws, drawn),))
+    if cells["renewable_only"] and (drawn != 1).any():
         message = f"{cells.name} can be held to renewable power only if it is sized by input."
         cells.error("renewable_only", message, "Clear Sized by.")
     return {"carrier": makes or "", "efficiency": efficiency, "burns": (burn,)}

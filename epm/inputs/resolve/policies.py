@@ -132,7 +132,7 @@ def _renewable(group: Group, with_curtailed: bool) -> Terms:
     """Make the terms for renewable output. `with_curtailed` counts all that a plant's profile could give."""
     time = group.case.time
     in_full = {
-        unit: unit.in_service * unit.possible(time) @ time.weight
+        unit: unit.in_service[:, None] * unit.possible(time) @ time.weight
         for unit in group.units
         if with_curtailed and unit.profile is not None and all(burn.renewable for burn in unit.burns)
     }

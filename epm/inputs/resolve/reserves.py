@@ -135,10 +135,10 @@ class _Providers:
         self._used.update(rows)
         if not rows:
             on_weather = plant.profile is not None and not self.scope.settings.curtailment_lowers_reserve
-            on_own_heat = any(burn.draws and not burn.heat_rate for burn in plant.burns)  # of which it may have none
+            on_own_heat = any(burn.draws and not burn.takes_fuel for burn in plant.burns)  # of which it may have none
             cannot = plant.corners or (product.is_up and (on_weather or on_own_heat or plant.pond))
-            return None if cannot else Offer(product, math.inf, 0.0)
-        share, cost = (self.scope.default(rows[0], key) for key in ("share", "cost"))
+            return None if cannot else Offer(product, math.inf, self.scope.constant(0))
+        share, cost = self.scope.default(rows[0], "share"), self.scope.yearly(rows[0], "cost")
         return None if share == 0 else Offer(product, share or math.inf, cost)
 
     def report_unused_rows(self) -> None:

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from epm.case import Settings
+from epm.case.fields import constant
 from epm.case.policies import Area
 from epm.case.time import Array, Period, Time
 from epm.inputs.base.report import Report, listed
@@ -230,6 +231,19 @@ class Scope:
             message = f"{what} is given for {far}, far from every model year."
             remedy = "Check that year: the model years are interpolated from it."
             self.report.warning(own.at("year" if "year" in own.values else far), message, remedy)
+
+    def is_given(self, row: Row, key: str) -> bool:
+        """Whether a cell that may go by year has a value."""
+        return key in row.values
+
+    def yearly(self, row: Row, key: str) -> Array:
+        """Read a cell that may go by year, in every period. A blank with no default is 0."""
+        return constant(self.default(row, key) or 0.0, len(self.periods))
+
+    def yearly_or(self, row: Row, key: str, blank: Array) -> Array:
+        """Read such a cell, if a blank stands for other values."""
+        values = self.yearly(row, key)
+        return values if self.is_given(row, key) else blank
 
     def default(self, row: Row, key: str) -> Any:
         """Return a cell's value or, if it is blank, note and return its column's default."""

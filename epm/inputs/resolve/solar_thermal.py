@@ -29,14 +29,20 @@ def with_solar_field(
 ) -> list[Plant]:
     """Split a plant into its turbine, field and heat storage. Its main fuel stands for the solar heat."""
     scope, heat = cells.scope, f"{turbine.name} heat"
-    if turbine.profile is not None or turbine.burns[0].heat_rate:
+    if turbine.profile is not None or turbine.burns[0].takes_fuel:
         message = f"{cells.name} is on {SOLAR_THERMAL.name}, and has a profile or a heat rate too."
         cells.error("plant", message, "Clear them: its heat comes from the field.")
     field, heat_storage = (_part(turbine, cells.part(_PARTS[kind][0], row), row, kind, trend) for kind in _PARTS)
-    always, no_credit, cycle = np.ones_like(turbine.availability), scope.constant(0), cycle_of(Cells(scope, row))
+    always, cycle = np.ones_like(turbine.availability), cycle_of(Cells(scope, row))
     kept = scope.default(row, "store_efficiency")
     storage = Storage(
-        heat_storage, cycle, 0.0 if cycle == "open" else None, charge_ratio=1 / kept, charge_efficiency=kept
+        heat_storage,
+        cycle,
+        0.0 if cycle == "open" else None,
+        charge_efficiency=scope.constant(kept),
+        discharge_efficiency=scope.constant(1),
+        standing_loss=scope.constant(0),
+        charge_ratio=1 / kept,
     )
     if (
         field.status == "candidate"
@@ -47,14 +53,14 @@ def with_solar_field(
     ):
         message = f"{cells.name} counts fully as firm capacity, however small a field the plan gives it."
         cells.warning("capacity_credit", message, "Fill in Capacity credit, or Solar multiple.")
-    on_sun = replace(turbine.burns[0], draws=((heat, 1 / row.values["turbine_efficiency"]),))
+    on_sun = replace(turbine.burns[0], draws=((heat, 1 / scope.yearly(row, "turbine_efficiency")),))
     profile = profile_of(scope, row, "profile", row.values["profile"], profiles)
-    part = partial(Plant, zone=turbine.zone, availability=always, capacity_credit=no_credit, carrier=heat)
+    part = partial(Plant.plain, zone=turbine.zone, availability=always, carrier=heat)
     return [
         replace(turbine, burns=(on_sun, *turbine.burns[1:])),
-        part(field, efficiency=scope.default(row, "field_efficiency"), profile=profile),
+        part(field, efficiency=scope.yearly(row, "field_efficiency"), profile=profile),
         # Its size is also its power, so it can fill or empty within an hour.
-        part(heat_storage, variable_om=scope.default(row, "store_variable_om"), storage=storage),
+        part(heat_storage, variable_om=scope.yearly(row, "store_variable_om"), storage=storage),
     ]
 
 

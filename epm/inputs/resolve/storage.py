@@ -21,7 +21,8 @@ def resolve_storage(cells: Cells, power: Asset, trend: Trend | None) -> Storage:
         charge_power = None
     is_reservoir = cells.name in cells.scope.named(RESERVOIRS)
     cycle, first_level = cycle_of(cells, is_reservoir), cells["first_level"]
-    if (1 - cells["standing_loss"]) ** cells.scope.time.length.max() < 1e-3:
+    standing_loss = cells.yearly("standing_loss")
+    if (1 - standing_loss.max()) ** cells.scope.time.length.max() < 1e-3:
         message = f"{cells.name} would lose all that it holds within one step."
         cells.error("standing_loss", message, "Give the share lost in an hour.")
     for key in ("charges_from", "charge_efficiency") if is_reservoir and not charge_power else ():
@@ -35,13 +36,13 @@ def resolve_storage(cells: Cells, power: Asset, trend: Trend | None) -> Storage:
         energy=_limited_at_first(cells, asset),
         least_duration=least,
         most_duration=most,
-        standing_loss=cells["standing_loss"],
+        standing_loss=standing_loss,
         charge_ratio=float(not is_reservoir) if charge_power is None else charge_power / power.ceiling,
         cycle=cycle,
         charges_from=cells["charges_from"],
         first_level=0.0 if first_level is None and cycle == "open" else first_level,
-        charge_efficiency=cells["charge_efficiency"],
-        discharge_efficiency=cells["discharge_efficiency"],
+        charge_efficiency=cells.yearly("charge_efficiency"),
+        discharge_efficiency=cells.yearly("discharge_efficiency"),
         charge_ramp_up=cells.ramp("charge_ramp_up"),
         charge_ramp_down=cells.ramp("charge_ramp_down"),
     )

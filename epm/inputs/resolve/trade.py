@@ -145,7 +145,7 @@ def _line(cells: Cells, limits: list[Row], losses: list[Row], outages: list[Row]
 def _with_forced_outages(cells: Cells, line: Line) -> Line:
     if (circuits := cells.row.get("circuits", 1)) % 1:
         cells.error("circuits", f"{cells.name} has {circuits:g} circuits.", "Give a whole number.")
-    if not (rate := cells.row.get("outage_rate")):
+    if not (cells.given("outage_rate") and (rate := cells.yearly("outage_rate")).any()):
         for key in ("repair_time", "circuits"):
             cells.unused(key, "There is no Outage rate.")
         return line

@@ -85,7 +85,7 @@ def check_units(scope: Scope, typed: list[tuple[Cells, Plant]], units: list[Plan
 
 
 def _runs_on_weather(unit: Plant) -> bool:
-    return unit.profile is not None and not any(burn.heat_rate for burn in unit.burns)
+    return unit.profile is not None and not any(burn.takes_fuel for burn in unit.burns)
 
 
 def _looks_derated_twice(unit: Plant) -> bool:
@@ -145,7 +145,7 @@ def _check_minimum_output(cells: Cells, plant: Plant) -> None:
         lacks = np.hstack([lacks, least - plant.possible(time)])
     lacks = lacks.max(axis=1)
     if short := [period for period in cells.scope.periods if lacks[period.index] > 1e-9 and asset.bounds(period)[1]]:
-        power = max(lacks[period.index] * plant.in_service * asset.bounds(period)[0] for period in short)
+        power = max((lacks * plant.in_service)[period.index] * asset.bounds(period)[0] for period in short)
         keys = (key for key in ("availability", "profile") if cells.given(key))
         where = ["!".join(filter(None, cells.at(key))) for key in keys] or [AVAILABILITY.name]
         message = (

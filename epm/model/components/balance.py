@@ -35,7 +35,7 @@ def _balance(block: Block, zone: str) -> None:
     penalty = Penalty(Cost.SURPLUS, case.zones[zone], case.settings.surplus_penalty)
     surplus = block.slack(variables.SURPLUS, (zone,), penalty)
     supply, load = block.ledgers.balance[POWER, zone], block.ledgers.load[POWER, zone]
-    demand, with_losses = case.demand[zone][block.period.index], 1 + case.grid_losses.get(zone, 0.0)
+    demand, with_losses = case.demand[zone][block.period.index], case.loss_factor(zone).item(block.period.index)
 
     @block.constraint(block.steps, of=(zone,), priced=True)
     def power_balance(step: Steps) -> Term:

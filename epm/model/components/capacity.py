@@ -96,8 +96,8 @@ def _account(plan: Plan, asset: Asset) -> None:
         )
         for zone in asset.zones:
             plan.pay_in(period, capital, plan.case.zones[zone], share * annuities)
-            if asset.fixed_om:
-                plan.pay_in(period, fixed, plan.case.zones[zone], share * asset.fixed_om * capacity[period])
+            if fixed_om := asset.fixed_om.item(period.index):
+                plan.pay_in(period, fixed, plan.case.zones[zone], share * fixed_om * capacity[period])
 
 
 def _remaining(plan: Plan, asset: Asset, number: int, vintage: Vintage, built: Term) -> dict[int, Term]:

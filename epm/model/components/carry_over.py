@@ -36,9 +36,9 @@ class YearEnds(NamedTuple):
     start: Term
     end: Term
 
-    def drift(self, storage: Storage, time: Time, years: float) -> Term:
+    def drift(self, storage: Storage, time: Time, period: Period, years: float) -> Term:
         """Returns how much higher the level is after so many years."""
-        return drift_factor(storage, time, years) * (self.end - self.start) if years > 0 else 0.0
+        return drift_factor(storage, time, period, years) * (self.end - self.start) if years > 0 else 0.0
 
 
 def year_ends(part: Part, name: str, period: Period) -> YearEnds:
@@ -92,7 +92,7 @@ def _carry(plan: Plan, plant: Plant, storage: Storage, reservoir: Reservoir) -> 
 
         Results: Carry-over
         """
-        reached = ends[period].start + ends[period].drift(storage, time, period.weight)
+        reached = ends[period].start + ends[period].drift(storage, time, period, period.weight)
         return filled[period] + carried[period.index + 1] == reached
 
     @plan.constraint([last], of)

@@ -15,7 +15,8 @@ def add_to_block(block: Block) -> None:
         _blend(block, fleet, blend)
         for corner, series in blend.items():
             block.ledgers.balance[corner.carrier, fleet.plant.zone].append(Flow(series, corner.heat))
-            block.pay(Cost.VARIABLE_OM, fleet.plant.zone, block.energy([Flow(series, corner.heat * corner.heat_om)]))
+            paid = Flow(series, corner.heat * corner.heat_om.item(block.period.index))
+            block.pay(Cost.VARIABLE_OM, fleet.plant.zone, block.energy([paid]))
 
 
 def _blend(block: Block, fleet: Running, blend: dict[Corner, Series]) -> None:

@@ -63,7 +63,7 @@ def add_to_block(block: Block) -> None:
         if work.units and (commitment := work.machine.commitment):
             _switch(block, work, work.units, commitment)
             _limit_power(block, work, work.units, commitment)
-            starts = Flow(block.per_hour(work.units.starts), commitment.start_cost)
+            starts = Flow(block.per_hour(work.units.starts), commitment.start_cost.item(block.period.index))
             block.pay(Cost.STARTS, work.plant.zone, block.energy([starts]))
             if work.plant.storage and work.plant.storage.reversible:
                 reversible[work.plant].append(work)
@@ -120,7 +120,8 @@ def _switch(block: Block, work: Working, units: Units, commitment: Commitment) -
         return taken(step) + ready[step] <= work.machine.ratio * work.committable(block)
 
     if (unit := _unit_that_may_be_split(block, work.plant, block.period)) is not None:
-        complete = work.machine.ratio * work.plant.in_service * _committable(block, work.plant, block.period, unit)
+        in_service = work.plant.in_service.item(block.period.index)
+        complete = work.machine.ratio * in_service * _committable(block, work.plant, block.period, unit)
         block.require(VALID_INEQUALITY, work.key, taken(block.steps) <= complete, block.steps)
 
 

@@ -27,25 +27,26 @@ from epm.schema.columns import POWER
 
 
 def add_to_block(block: Block) -> None:
+    at = block.period.index
     for fleet in block.shared(running):
         plant, ledgers = fleet.plant, block.ledgers
-        ledgers.balance[plant.carrier, plant.zone].append(Flow(fleet.output, plant.efficiency))
+        ledgers.balance[plant.carrier, plant.zone].append(Flow(fleet.output, plant.efficiency.item(at)))
         ledgers.reserve[plant.zone].append(Flow(fleet.reserve))
         if plant.forecast_error:
             ledgers.reserve[plant.zone].append(Flow(fleet.output, -plant.forecast_error))
         for burn, fired in block.shared(firing)[plant.name].items():
             for carrier, drawn in burn.draws:
-                ledgers.load[carrier, plant.zone] += times(fired, drawn)
-            if burn.fuel and burn.heat_rate:
-                ledgers.fuel[plant.zone, burn.fuel] += times(fired, burn.heat_rate)
-                ledgers.emissions[plant.zone] += times(fired, burn.emitted())
-                if burn.capture_cost:
-                    block.pay(Cost.CAPTURE, plant.zone, block.energy(times(fired, burn.capture_cost)))
+                ledgers.load[carrier, plant.zone] += times(fired, drawn.item(at))
+            if burn.takes_fuel:
+                ledgers.fuel[plant.zone, burn.fuel] += times(fired, burn.heat_rate.item(at))
+                ledgers.emissions[plant.zone] += times(fired, burn.emitted().item(at))
+                if capture_cost := burn.capture_cost.item(at):
+                    block.pay(Cost.CAPTURE, plant.zone, block.energy(times(fired, capture_cost)))
             if burn.renewable and plant.support is not None:
-                earned = Flow(fleet.on_fuel[burn], -float(plant.support[block.period.index]))
+                earned = Flow(fleet.on_fuel[burn], -plant.support.item(at))
                 block.pay(Cost.SUPPORT, plant.zone, block.energy([earned]))
-        block.pay(Cost.VARIABLE_OM, plant.zone, block.energy([Flow(fleet.output, plant.variable_om)]))
-        block.pay(Cost.RESERVE, plant.zone, block.energy([Flow(fleet.reserve, plant.reserve_cost)]))
+        block.pay(Cost.VARIABLE_OM, plant.zone, block.energy([Flow(fleet.output, plant.variable_om.item(at))]))
+        block.pay(Cost.RESERVE, plant.zone, block.energy([Flow(fleet.reserve, plant.reserve_cost.item(at))]))
         _limit_season(block, fleet)
         _keep_minimum(block, fleet)
         _price_curtailment(block, fleet)

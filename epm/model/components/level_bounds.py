@@ -33,7 +33,7 @@ def _bound(plan: Plan, plant: Plant, storage: Storage, period: Period) -> None:
         return
     power, energy = plan.capacity_in(plant.asset, period), plan.capacity_in(storage.energy, period)
     carries_over = storage.carries_over(time)
-    drift = year_ends(plan, plant.name, period).drift(storage, time, period.weight - 1) if carries_over else 0.0
+    drift = year_ends(plan, plant.name, period).drift(storage, time, period, period.weight - 1) if carries_over else 0.0
     levels = {
         step: plan.link(variables.BOUNDARY, (variables.STORED_ENERGY, plant.name, period.index, step), 0)
         for step in ([*boundaries, last] if storage.first_level is None or carries_over else boundaries)
@@ -49,16 +49,17 @@ def _bound(plan: Plan, plant: Plant, storage: Storage, period: Period) -> None:
         if low:
             relations.append(level >= low * energy)
         if not is_known(drift):
-            in_last_year = level + float(storage.kept(time)[: step + 1].prod()) * drift
+            in_last_year = level + float(storage.kept(time, period.index)[: step + 1].prod()) * drift
             relations += [in_last_year <= high * energy, in_last_year >= low * energy]
     ends = levels.get(last, (storage.first_level or 0) * energy)
     # Of a reservoir, these would take over some of the duals that give its water value.
     for (before, start), (step, end) in () if storage.reservoir else pairwise({-1: ends, **levels, last: ends}.items()):
         span = slice(before + 1, step + 1)
-        hours, kept = float(time.length[span].sum()) * plant.in_service, float(storage.kept(time)[span].prod())
+        at = period.index
+        hours, kept = float(time.length[span].sum() * plant.in_service[at]), float(storage.kept(time, at)[span].prod())
         relations += [
-            end - kept * start <= hours * storage.charge_ratio * storage.charge_efficiency * power,
-            kept * start - end <= hours * (1 + plant.overload) / storage.discharge_efficiency * power,
+            end - kept * start <= hours * storage.charge_ratio * storage.charge_efficiency.item(at) * power,
+            kept * start - end <= hours * (1 + plant.overload) / storage.discharge_efficiency.item(at) * power,
         ]
     for number, relation in enumerate(relations):
         plan.require(VALID_INEQUALITY, (plant.name, period.index, number), relation)

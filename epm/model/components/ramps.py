@@ -17,8 +17,8 @@ from epm.model.machines import Working, machines
 def add_to_block(block: Block) -> None:
     for work in block.shared(machines):
         _limit(block, work)
-        if work.machine.ramp_cost:
-            _price(block, work)
+        if work.machine.ramp_cost is not None and (cost := work.machine.ramp_cost.item(block.period.index)):
+            _price(block, work, cost)
 
 
 def _switched(work: Working, step: Steps, rising: bool) -> Term:
@@ -80,10 +80,10 @@ def _limit(block: Block, work: Working) -> None:
         return was_highest[step] - lowest[step] <= most(down or 0.0, step, rising=False)
 
 
-def _price(block: Block, work: Working) -> None:
+def _price(block: Block, work: Working, cost: float) -> None:
     power, before = work.power, block.previous("power", work.key, work.power, least=0)
     rises, falls = (block.series(name, work.key, steps=before.steps) for name in (variables.RISE, variables.FALL))
-    paid = (Flow(block.per_hour(series), work.machine.ramp_cost) for series in (rises, falls))
+    paid = (Flow(block.per_hour(series), cost) for series in (rises, falls))
     block.pay(Cost.RAMPING, work.plant.zone, block.energy(paid))
 
     @block.constraint(before.steps, work.key, when=not work.units)

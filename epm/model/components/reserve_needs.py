@@ -79,7 +79,7 @@ def _exposed(block: Block, work: Working) -> Series:
 
 def _hold_only_if_curtailed(block: Block, plant: Plant, share: float, held: Series, uncertain: Series) -> None:
     of, largest = (plant.name,), block.largest(plant.asset, block.period, plant.asset.bounds(block.period)[1])
-    most = plant.possible(block.time, block.period.index) * plant.in_service * largest
+    most = plant.possible(block.time, block.period.index) * plant.in_service[block.period.index] * largest
     sure = block.series(variables.CURTAILED_ENOUGH, of, most=1, integer=True, steps=uncertain.steps)
 
     @block.constraint(sure.steps, of)

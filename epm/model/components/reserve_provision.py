@@ -32,7 +32,8 @@ def add_to_block(block: Block) -> None:
                 if series := held.get(offer.product):
                     ledger[offer.product.name, work.plant.zone].append(Flow(series))
                     offered[work.fleet, offer].append(Flow(series))
-                    block.pay(Cost.PRODUCTS, work.plant.zone, block.energy([Flow(series, offer.cost)]))
+                    paid = Flow(series, offer.cost.item(block.period.index))
+                    block.pay(Cost.PRODUCTS, work.plant.zone, block.energy([paid]))
     for (fleet, offer), flows in offered.items():
         _limit_share(block, fleet, offer, flows)
 

@@ -17,16 +17,16 @@ from epm.model.running import running
 def water(block: Block) -> dict[str, tuple[Array, list[Flow]]]:
     """Returns each reservoir's inflow, and its spill less what comes from upstream. Ask through `block.shared`."""
     fleets = {fleet.plant.name: fleet for fleet in block.shared(running)}
-    inflow, lost = {}, defaultdict(list)
+    inflow, lost, at = {}, defaultdict(list), block.period.index
     for plant, (storage, reservoir) in block.case.reservoirs.items():
         spill = block.series(variables.SPILL, (plant.name,))
-        inflow[plant.name], passed = reservoir.inflow[block.period.index], [Flow(spill)]
+        inflow[plant.name], passed = reservoir.inflow[at], [Flow(spill)]
         lost[plant.name].append(Flow(spill))
         if plant.asset.bounds(block.period)[1]:  # with no turbine, spilling is the only way out
-            block.pay(Cost.SPILL, plant.zone, block.energy([Flow(spill, reservoir.spill_cost)]))
+            block.pay(Cost.SPILL, plant.zone, block.energy([Flow(spill, reservoir.spill_cost.item(at))]))
         if fleet := fleets.get(plant.name):
-            passed.append(Flow(fleet.output, 1 / storage.discharge_efficiency))
-            passed.append(Flow(fleet.charge, -storage.charge_efficiency))
+            passed.append(Flow(fleet.output, 1 / storage.discharge_efficiency.item(at)))
+            passed.append(Flow(fleet.charge, -storage.charge_efficiency.item(at)))
         if reservoir.releases_to:
             lost[reservoir.releases_to] += times(passed, -reservoir.downstream_yield)
     return {name: (inflow[name], lost[name]) for name in inflow}

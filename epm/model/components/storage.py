@@ -49,6 +49,7 @@ from epm.model.fleets import is_operated
 from epm.model.machines import Working, machines
 from epm.model.part import Part
 from epm.model.plan import Plan
+from epm.schema.columns import POWER
 
 _RESERVE_HOURS = 1.0  # how long storage must be able to deliver what it holds for the sheet Spinning reserve
 
@@ -118,7 +119,7 @@ def _carry_through_year(plan: Plan, name: str, storage: Storage, period: Period)
     day = [_day_range(plan, name, period, spell.day) for spell in spells]
     seasons = [time.days[spell.day].season for spell in spells]
     lowest, highest = (shares[seasons].tolist() for shares in storage.state_of_charge_limits(time))
-    kept = kept_in_day(storage, time)[[time.days[spell.day].steps[-1] for spell in spells]].tolist()
+    kept = kept_in_day(storage, time, period.index)[[time.days[spell.day].steps[-1] for spell in spells]].tolist()
 
     def after(number: int, repeats: float) -> Term:
         of_start, of_net = over_repeats(kept[number], repeats)
@@ -133,7 +134,8 @@ def _carry_through_year(plan: Plan, name: str, storage: Storage, period: Period)
         ends = year_ends(plan, name, period)
         following[-1] = ends.end
         if period.weight > 1:
-            drift, left = ends.drift(storage, time, period.weight - 1), kept_to_spells(storage, time).tolist()
+            drift = ends.drift(storage, time, period, period.weight - 1)
+            left = kept_to_spells(storage, time, period.index).tolist()
             extremes |= {
                 (i, at, "last year"): level + left[i] * kept[i] ** at * drift for (i, at), level in extremes.items()
             }
@@ -212,8 +214,13 @@ def add_to_block(block: Block) -> None:
 def _operate(block: Block, storage: Storage, sides: list[Working]) -> None:
     fleet, time, length = sides[0].fleet, block.time, block.time.length
     name, of, energy = fleet.plant.name, (fleet.plant.name,), block.capacity(storage.energy)
-    block.ledgers.load[fleet.plant.carrier, fleet.plant.zone].append(Flow(fleet.charge))
-    eta_in, eta_out, kept = storage.charge_efficiency, storage.discharge_efficiency, storage.kept(time)
+    node, at = (fleet.plant.carrier, fleet.plant.zone), block.period.index
+    if block.case.settings.storage_bears_losses or fleet.plant.carrier != POWER:
+        block.ledgers.load[node].append(Flow(fleet.charge))
+    else:
+        block.ledgers.balance[node].append(Flow(fleet.charge, -1))
+    eta_in, eta_out = storage.charge_efficiency.item(at), storage.discharge_efficiency.item(at)
+    kept = storage.kept(time, at)
     stored, released = (
         block.share_of(series, rate * length) for rate, series in ((eta_in, fleet.charge), (1 / eta_out, fleet.output))
     )
@@ -302,7 +309,7 @@ def _operate(block: Block, storage: Storage, sides: list[Working]) -> None:
 
     _keep_level_limits(block, name, storage, low, high)
     if ends and block.period.weight > 1:
-        drift = block.share_of(ends.drift(storage, time, block.period.weight - 1), kept.cumprod())
+        drift = block.share_of(ends.drift(storage, time, block.period, block.period.weight - 1), kept.cumprod())
         _keep_level_limits(block, name, storage, summed([low, drift]), summed([high, drift]), is_last_year=True)
     given = {time.days[number].steps[0]: share for number, share in storage.boundary_levels(time).items()}
 
@@ -384,7 +391,7 @@ def _link_day_range(
     net, top, bottom = (
         Series.of_variables({step: ranges[day][field] for step, day in day_of.items()}) for field in range(3)
     )
-    kept = kept_in_day(storage, time)
+    kept = kept_in_day(storage, time, block.period.index)
     lowest, highest = (shares[time.season_of] for shares in storage.state_of_charge_limits(time))
 
     def decayed(step: Steps, point: Series, limit: Array) -> Term:

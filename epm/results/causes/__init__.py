@@ -36,20 +36,20 @@ def unserved(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
     steps = _steps_of(operation, missed, period)
     sizes = energy_of(variables.UNSERVED, zone), energy_of(variables.UNSERVED)
     shortfall = Shortfall(evidence, period, case.places.setting("value_of_lost_load"), sizes)
-    worth = case.settings.value_of_lost_load / (1 + case.grid_losses.get(zone, 0))
+    worth = case.settings.value_of_lost_load / case.loss_factor(zone)
 
     def candidate(unit: Plant) -> Candidate:
         if unit.storage or unit.pond:
             return Candidate(unit.asset, unit)
-        gives = unit.in_service * unit.possible(case.time)
+        gives = unit.in_service[:, None] * unit.possible(case.time)
         is_plain = unit.zone == zone and not (unit.minimum_output or any(burn.draws for burn in unit.burns))
-        saves = saved(missed, gives, worth - running_cost(case, unit), weight) if is_plain else None
+        saves = saved(missed, gives, worth[:, None] - running_cost(case, unit), weight) if is_plain else None
         return Candidate(unit.asset, unit, saves, is_of_use=bool(gives[period.index][steps].any()))
 
     def causes() -> Iterator[str]:
         region, reasons = ways_in(shortfall, zone, steps)
         own = installed_plants(operation, case.zones[zone], period)
-        idle = [reason for plant in own for reason in why_idle(shortfall, plant, steps, worth)]
+        idle = [reason for plant in own for reason in why_idle(shortfall, plant, steps, worth[period.index])]
         yield from grouped(idle) or ["Its plants give all that they can." if own else "No plant is installed there."]
         yield from grouped(reasons)
         asked = operation.as_asked
@@ -221,7 +221,7 @@ def spinning_reserve(evidence: Evidence, row: Any, period: Period) -> Iterator[s
     operation, case = evidence.operation, evidence.operation.case
     need, needed = policy_of(case.spinning_reserve, row), row["Mean needed [MW]"]
     plants = installed_plants(operation, need.area, period)
-    most = sum(p.reserve_share * p.in_service * operation.capacity[p.asset][period.index] for p in plants)
+    most = sum(p.reserve_share * (p.in_service * operation.capacity[p.asset])[period.index] for p in plants)
     fact = "In some steps the plants can hold no more, or that would cost more than the penalty."
     if most < needed:
         fact = f"The plants' Reserve share allows {megawatts(most)}, and {megawatts(needed)} are needed."
@@ -265,7 +265,7 @@ def carrier(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
         if not unit.corners:
             return why_idle(shortfall, unit, steps, pool.shortfall_price) or at_full_load
         load = sum(running[at] for running in operation.blend(unit).values())
-        is_full = np.min((load - unit.in_service * operation.capacity[unit.asset][at])[steps]) > -NEAR_ZERO
+        is_full = np.min((load - unit.in_service[at] * operation.capacity[unit.asset][at])[steps]) > -NEAR_ZERO
         return at_full_load if is_full else [(unit.name, "These plants are below full output in those steps")]
 
     def causes() -> Iterator[str]:
@@ -288,12 +288,12 @@ def limit(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
         return Shortfall(evidence, period, "Penalty", [size], total).explained([fact], ())
     shortfall = Shortfall(evidence, period, case.places.setting(PENALTY_OF_LIMIT[total.constraint]), [size], total)
     running = (plant for plant in operation.plants_in(total.area) if operation.output[plant][at].max() > NEAR_ZERO)
-    dirtiest = max((burn.emitted() for plant in running for burn in plant.burns), default=0.0)
+    dirtiest = max((burn.emitted()[at] for plant in running for burn in plant.burns), default=0.0)
 
     def helps(unit: Plant) -> bool:
         if total.constraint == constraints.RENEWABLE_TARGET:
             return any(burn.renewable for burn in unit.burns)
-        return any(burn.emitted() < max(dirtiest, 0) for burn in unit.burns)
+        return any(burn.emitted()[at] < max(dirtiest, 0) for burn in unit.burns)
 
     def held_back(plant: Plant) -> list[Reason]:
         return shortfall.capped(plant, lambda plan: plan.output[plant][at].sum())

@@ -101,7 +101,8 @@ def yearly_cost(candidate: Candidate, period: Period) -> float:
     parts = [(candidate.asset, 1.0)]
     if candidate.unit and (storage := candidate.unit.storage):
         parts.append((storage.energy, candidate.hours or storage.least_duration))
-    return sum(size * (vintage.annuity + part.fixed_om) for part, size in parts if (vintage := newest(part, period)))
+    new = ((part, size, vintage) for part, size in parts if (vintage := newest(part, period)))
+    return sum(size * (vintage.annuity + part.fixed_om.item(period.index)) for part, size, vintage in new)
 
 
 def _pays(operation: Operation, candidate: Candidate, vintage: Vintage) -> bool:

@@ -35,12 +35,11 @@ def running_cost(case: Case, plant: Plant) -> Array:
     """Returns the cost of a MWh by period and step, at full load on the cheapest fuel and after any support."""
 
     def cost(burn: Burn) -> Array:
-        fuel = case.fuel_price[plant.zone, burn.fuel] * burn.heat_rate if burn.fuel and burn.heat_rate else 0
         support = plant.support[:, None] if burn.renewable and plant.support is not None else 0
-        return fuel + burn.emitted() * case.carbon_price[plant.zone] + burn.capture_cost - support
+        return case.firing_cost(plant, burn) - support
 
     cheapest = reduce(np.minimum, map(cost, plant.burns))
-    return np.broadcast_to(plant.variable_om + cheapest, (len(case.periods), len(case.time)))
+    return np.broadcast_to(plant.variable_om[:, None] + cheapest, (len(case.periods), len(case.time)))
 
 
 def why_idle(shortfall: Shortfall, plant: Plant, steps: Steps, worth: float) -> list[Reason]:
@@ -61,7 +60,7 @@ def _why_on_maintenance(shortfall: Shortfall, plant: Plant, steps: Steps) -> lis
 
 def _why_derated(shortfall: Shortfall, plant: Plant, steps: Steps) -> list[Reason]:
     at, places = shortfall.period.index, shortfall.operation.case.places
-    if plant.outage_rate < _LARGE_OUTAGE_RATE or shortfall.operation.output[plant][at][steps].max() <= NEAR_ZERO:
+    if plant.outage_rate[at] < _LARGE_OUTAGE_RATE or shortfall.operation.output[plant][at][steps].max() <= NEAR_ZERO:
         return []
     reason = places.named(plant.name, "outage_rate"), "These plants are derated by a high Outage rate"
     suspect = Suspect("their Outage rate", reason, only("outage_rate", plant.name), True)
@@ -80,7 +79,7 @@ def _why_below_full(shortfall: Shortfall, plant: Plant, steps: Steps, worth: flo
     top = size * np.minimum(1 + plant.overload, possible)
     if not (idle := steps & (top - output > np.maximum(NEAR_ZERO, 1e-3 * size))).any():
         return []
-    margin = float((worth * plant.efficiency - running_cost(operation.case, plant)[at])[idle].max())
+    margin = float((worth * plant.efficiency[at] - running_cost(operation.case, plant)[at])[idle].max())
     if margin <= 0:
         return [(plant.name, f"These plants cost more to run than the {shortfall.penalty}")]
     suspects = list(_holding_back(shortfall, plant, idle, margin))
@@ -171,7 +170,7 @@ def _state_of_idle(operation: Operation, plant: Plant, at: int, idle: Steps, is_
     """Describes a plant that no limit was shown to hold back. It `is_free` if the tests ruled every limit out."""
     if _makes_heat(operation, plant, at, idle):
         return "These plants make heat"
-    if not (is_free and (plant.storage or plant.pond)) or plant.commitment or plant.ramp_cost:
+    if not (is_free and (plant.storage or plant.pond)) or plant.commitment or plant.ramp_cost is not None:
         return "These plants are below full output in those steps"
     if plant.storage and plant.storage.state_of_charge_limits(operation.case.time)[0].any():
         if plant.generates:
@@ -244,7 +243,7 @@ def _why_no_more_is_sent(
     evidence, operation, period = shortfall.evidence, shortfall.operation, shortfall.period
     at, case = period.index, operation.case
     leaving, arriving = (price_in(operation, line.carrier, zone)[at] for zone in (way.sender, way.receiver))
-    lost_load = case.settings.value_of_lost_load / (1 + case.grid_losses.get(way.receiver, 0))
+    lost_load = case.settings.value_of_lost_load / case.loss_factor(way.receiver)[at]
     has_spare = leaving < _MOSTLY * lost_load * (1 - way.loss[at])
     is_wanted = has_spare & (arriving > _MOSTLY * lost_load)
     limits = evidence.limits_on([Quantity(Measure.FLOW, (line.name, way.sender))], [period])
@@ -282,7 +281,7 @@ def _why_no_more_is_sent(
 def _why_no_more_is_bought(shortfall: Shortfall, market: Market, steps: Steps) -> list[Reason]:
     evidence, operation, period = shortfall.evidence, shortfall.operation, shortfall.period
     at, case = period.index, operation.case
-    margin = case.settings.value_of_lost_load / (1 + case.grid_losses.get(market.zone, 0)) - market.price[at]
+    margin = case.settings.value_of_lost_load / case.loss_factor(market.zone)[at] - market.price[at]
     if not (pays := steps & (margin > 0)).any():
         return [(market.name, f"Imports from these markets cost more than the {shortfall.penalty}")]
     least = _MOSTLY * float(margin[pays].min())

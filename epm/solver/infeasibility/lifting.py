@@ -89,7 +89,7 @@ def _in_service(line: Line, cells: Collection[Subject]) -> Line:
 
 def _cleared(unit: Plant, keys: Collection[str]) -> Plant:
     if "outage_rate" in keys:
-        unit = replace(unit, outage_rate=0.0)
+        unit = replace(unit, outage_rate=np.zeros_like(unit.outage_rate))
     if not (keys and (storage := unit.storage)):
         return unit
     if reservoir := storage.reservoir:

@@ -76,7 +76,7 @@ def _most_under(case: Case, parts: list[Compiled], height: int) -> Array:
     most, first = np.full(height, np.inf), 0
     for part in parts:
         for (zone,), steps, at in labels.runs() if (labels := part.rows.get(constraints.POWER_BALANCE)) else ():
-            most[first + at] = case.demand[zone][part.period, steps].clip(0) * (1 + case.grid_losses.get(zone, 0.0))
+            most[first + at] = case.demand[zone][part.period, steps].clip(0) * case.loss_factor(zone)[part.period]
         first += part.height
     return most
 

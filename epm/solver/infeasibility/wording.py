@@ -133,8 +133,8 @@ class Wording:
             amount = policy.value(case.periods[at])
         elif amount is None and at is not None and is_balance:
             amount = float(abs(case.demand[subject.names[-1]][at]).max())
-        elif amount and is_balance:  # the constraint includes grid losses, and the cell does not
-            amount /= 1 + case.grid_losses.get(subject.names[-1], 0.0)
+        elif amount and at is not None and is_balance:  # the constraint includes grid losses, and the cell does not
+            amount /= case.loss_factor(subject.names[-1]).item(at)
         asset = case.assets.get((subject.names[0], subject.names[-1])) if subject.constraint == CEILING else None
         unit = asset.kind.unit if asset else relaxation.unit.replace("$", case.settings.currency)
         size = f"{amount_text(abs(amount))} {unit}".strip() if amount else "its full amount"

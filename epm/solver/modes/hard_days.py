@@ -16,7 +16,7 @@ _TIMES_COSTLIEST = 10.0  # the price of a MWh short, against keeping a MW of the
 
 def hard_blocks(case: Case, options: Options, hard_days: Sequence[Case]) -> Iterator[Compiled]:
     """Each of `hard_days` is a case of one day, in its last period. Only its unserved energy has a cost."""
-    yearly = (v.annuity + asset.fixed_om for asset in case.assets.values() for v in asset.vintages if v.period)
+    yearly = (v.annuity + each.fixed_om.max() for each in case.assets.values() for v in each.vintages if v.period)
     price = _TIMES_COSTLIEST * max(max(yearly, default=0.0), 1.0) * sum(period.worth for period in case.periods)
     for day in (day for day in hard_days if options.first_period <= day.periods[-1].index < len(case.periods)):
         own = with_assets(day, lambda asset: case.assets.get(asset.key, asset))

@@ -79,9 +79,7 @@ def _has_more_than_merit_order(case: Case) -> bool:
     """Whether the case has constraints or costs that the samples leave out."""
     machines = (machine for unit in case.units for machine in unit.machines)
     needs = case.spinning_reserve, case.reserve_needs, case.output_floors, *map(is_floor, case.totals)
-    return any(needs) or any(
-        each.commitment or each.ramp_cost or (each.ramp_up, each.ramp_down) != (None, None) for each in machines
-    )
+    return any(needs) or any(each.is_reported or (each.ramp_up, each.ramp_down) != (None, None) for each in machines)
 
 
 def _costs(solution: Solution) -> Counter[str]:

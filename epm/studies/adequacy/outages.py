@@ -42,11 +42,11 @@ def failing(case: Case) -> dict[Failing, Units]:
 def _failing(case: Case) -> Iterator[tuple[Failing, Units]]:
     period = case.periods[-1]
     for plant in case.units:
-        if plant.outage_rate and (size := plant.asset.bounds(period)[1]):
-            yield plant, Units(size, round(size / equal_units(size, plant.unit_size or size)), plant.outage_rate)
+        if (rate := plant.outage_rate.item(period.index)) and (size := plant.asset.bounds(period)[1]):
+            yield plant, Units(size, round(size / equal_units(size, plant.unit_size or size)), rate)
     for line in case.lines:
-        if line.outage_rate and (size := line.asset.bounds(period)[1]):
-            yield line, Units(size, line.circuits, line.outage_rate)
+        if (rate := line.outage_rate_in(period)) and (size := line.asset.bounds(period)[1]):
+            yield line, Units(size, line.circuits, rate)
     for contract in case.import_contracts:
         if (rate := 1 - float(contract.in_service[period.index])) and (size := contract.asset.bounds(period)[1]):
             yield contract, Units(size, 1, rate)

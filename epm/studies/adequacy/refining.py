@@ -77,7 +77,7 @@ def as_case(hard: HardDay, push: float) -> Case:
         if isinstance(plant, Plant) and plant in case.plants:
             usable = 1.0 if plant.profile is None else plant.possible(case.time, at)
             lost = ((usual[plant] - working) * usable)[day.steps]
-            more[plant.zone] = more[plant.zone] + lost / (1 + case.grid_losses.get(plant.zone, 0.0))
+            more[plant.zone] = more[plant.zone] + lost / case.loss_factor(plant.zone)[at]
     alone = without(resampled(case, recut(case, days=[day])), Dropped.IN_SINGLE_DAY)
     time = replace(alone.time, weight=alone.time.length, days_follow_on=False, calendar=(), stamps=())
     return replace(

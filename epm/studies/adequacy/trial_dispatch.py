@@ -36,7 +36,7 @@ class _Store:
             for name in (variables.STORED_ENERGY, variables.OUTPUT, variables.CHARGE, variables.SPILL)
         )
         self._matrix, self._length = lp.matrix[self._rows], time.length
-        self._stored = plant.storage.charge_efficiency * time.length
+        self._stored = plant.storage.charge_efficiency[lp.case.periods[-1].index] * time.length
         carried = sparse.coo_array(sparse.eye_array(len(time)) - self._matrix[:, self.level])
         kept, before = np.zeros(len(time)), np.arange(len(time))
         kept[carried.row], before[carried.row] = carried.data, carried.col
@@ -263,7 +263,7 @@ def _sources(lp: ShortageLP) -> Iterable[tuple[str, Positions, Array]]:
             inflows[lake.releases_to] = inflows[lake.releases_to] + lake.downstream_yield * inflows[plant.name]
     for fleet in lp.fleets:
         plant, columns = fleet.plant, lp.columns[variables.OUTPUT].get((fleet.name,))
-        is_simple = plant.generates and plant.efficiency == 1 and not (plant.corners or plant.burns[0].draws)
+        is_simple = plant.generates and not (plant.corners or plant.burns[0].draws)
         if columns is None or not is_simple or plant not in case.plants:
             continue
         size = min(sum(member.asset.bounds(period)[1] for member in fleet.members), case.largest_load)

@@ -60,10 +60,11 @@ def _capacities(case: Case, unit: Plant) -> Array:
     return np.array([unit.asset.bounds(period) for period in case.periods]).T
 
 
-def _power_per_megawatt(case: Case, unit: Plant) -> float:
-    """Returns the power that one MW of the unit gives. A solar field makes heat for its turbine."""
-    drawn = (dict(burn.draws).get(unit.carrier) for plant in case.plants for burn in plant.burns)
-    return 1.0 if unit.carrier == POWER else unit.efficiency / next(filter(None, drawn), 1.0)
+def _power_per_megawatt(case: Case, unit: Plant) -> Array | float:
+    """Returns the power that one MW of the unit gives, by period. A solar field makes heat for its turbine."""
+    draws = (draw for plant in case.plants for burn in plant.burns for draw in burn.draws)
+    drawn = (rate for carrier, rate in draws if carrier == unit.carrier)
+    return 1.0 if unit.carrier == POWER else unit.efficiency / next(drawn, 1.0)
 
 
 def import_capacity(case: Case) -> Array:
