@@ -164,7 +164,7 @@ $$\sum_y \mathrm{years}_{k,y} \sum_{g \in \mathcal G_k} \sum_{f,t} h_t \mathrm{e
 
 $\mathrm{years}_{k,y}$: How many of the period's calendar years lie within those of the budget.
 
-The backstop price is divided by the weight of that last period, so that each tonne is paid for once.
+The backstop price is divided by the weight of that last period and any end effects, so each tonne is paid for once.
 
 Results: Limits, Emissions
 """

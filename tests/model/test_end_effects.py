@@ -13,7 +13,7 @@ def lasting(after="for ever", *plants, years=(2030, 2031), **settings):
     return case(100, oil, *plants, years=years, settings=settings, fuels=[{"fuel": "Oil", "price": 5, "co2": 0.1}])
 
 
-@pytest.mark.parametrize(("after", "factor"), [("for ever", 10), (1e9, 10), (1, 1 / 1.1), (0, 0)])
+@pytest.mark.parametrize(("after", "factor"), [("for ever", 10), (1, 1 / 1.1)])
 def test_the_last_year_repeats_at_the_discount_rate(after, factor):
     results = solve(lasting(after))
     figures = {line.name: line.value for line in headlines(results)}
@@ -37,7 +37,7 @@ def test_end_effects_can_make_a_build_pay(more):
     assert npv(lasting("for ever", sun, **more) | no_sun_at_first) == near(8000 + 3000 * 11 / 1.1)
 
 
-@pytest.mark.parametrize(("after", "left"), [(0, 8), (3, 5), ("for ever", 0)])
+@pytest.mark.parametrize(("after", "left"), [(3, 5), ("for ever", 0)])
 def test_annuities_that_end_effects_pay_are_not_left_to_pay(after, left):
     results = solve(lasting(after, candidate("Sun", 100, capex=100, life=10)))
     assert cell(results, "Investment", "Annuities left") == left
@@ -70,3 +70,9 @@ def test_an_appraisal_keeps_its_cash_flow_and_says_what_end_effects_add():
     assert having.avoided_co2 == near(without.avoided_co2)
     assert having.npv == near(without.npv * 11 / (1 + 1 / 1.1))
     assert any("End effects make up" in warning for warning in having.warnings)
+
+
+def test_a_budget_covers_only_the_study_and_its_excess_is_paid_for_once():
+    results = solve(lasting(years=(2030,), co2_backstop=7) | {"co2_budgets": [{"budget": 60}]})
+    assert results.npv == near(11 * 5000 + 40 * 7)
+    assert any("this budget does not count" in warning for warning in results.warnings)

@@ -32,6 +32,10 @@ def budgets(scope: Scope, case: Case) -> Iterator[Total]:
             if total.key in seen:
                 message = f"This is a second row for {area.name} from {first} to {last}."
                 scope.report.error(row.at(), message, "Remove one of the two.")
+            if years[-1] and case.periods[-1].end_effects:
+                message = f"End effects repeat what {case.periods[-1].year} uses, but this budget does not count that."
+                remedy = "The plan may save the budget for that year. To prevent it, give that year a limit of its own."
+                scope.report.warning(row.at("budget"), message, remedy)
             seen.add(total.key)
             yield total
 
@@ -40,8 +44,8 @@ def _total(group: Group, budget: Array) -> Total:
     settings = group.scope.settings
     if group.row.table.sheet is FUEL_BUDGETS:
         return group.total(constraints.FUEL_BUDGET, settings.fuel_unit, "<=", budget, group.burnt())
-    # The excess arises once, but a period's costs count for each of its years.
-    price = settings.co2_backstop / np.array([period.weight for period in group.case.periods])
+    # The excess arises once, but a period's costs count for each of its years, and for any end effects.
+    price = settings.co2_backstop * np.array([p.own_worth / p.worth / p.weight for p in group.case.periods])
     emitted = emission_terms(group, CO2, budget)
     return group.total(constraints.CO2_BUDGET, "t", "<=", budget, emitted, missed=Cost.BACKSTOP, price=price)
 
