@@ -238,6 +238,7 @@ IMPORT_CONTRACTS = Sheet(
             positive=True,
         ),
         year("Last start year", "The last year in which a candidate may be signed.", blank="any"),
+        flag("DC link", "Whether it is delivered over HVDC, for the sheet Non-synchronous limits.", default=False),
     ),
     keys=("contract",),
 )

@@ -122,6 +122,12 @@ def test_exports_raise_the_limit_unless_they_could_come_back_over_ac(directions,
     assert npv(windy(non_synchronous_limits=LIMIT, **sheets)) == near(gas * 40 - 40 * 60)
 
 
+@pytest.mark.parametrize(("over_dc", "price"), [("no", 10), ("yes", 40)])
+def test_an_import_contract_may_come_over_dc(over_dc, price):
+    contract = {"contract": "PPA", "zone": "A", "status": "existing", "capacity": 50, "price": 10, "dc_link": over_dc}
+    assert npv(windy(non_synchronous_limits=LIMIT, import_contracts=[contract])) == near(25 * price)
+
+
 def test_a_firm_share_is_named_as_the_cause_of_unserved_energy():
     results = solve(windy(demand=450, non_synchronous_limits=LIMIT, settings={"non_synchronous_penalty": "firm"}))
     assert cell(results, "Dispatch", "Unserved") == near(50)

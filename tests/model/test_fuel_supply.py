@@ -141,6 +141,22 @@ def test_a_held_plan_keeps_its_budget():
     assert npv(tables, plan=solve(tables)) == near(500_000 * 20 + 600_000 * 70)
 
 
+def test_a_year_alone_has_what_the_plan_uses_of_a_budget_or_an_even_share():
+    # The even share is 50 MW. Gas must make 80 MW in 2030, and 20 in 2031, or 70 if New is 50 MW smaller.
+    def tables(smaller):
+        gas, old = plant("Gas", 100, fuel="Gas", heat_rate=10), plant("Old", 20, retirement_year=2031)
+        budget, plants = [{"fuel": "Gas", "budget": 1 * M}], (gas, old, plant("New", 80 - smaller, start_year=2031))
+        sheets = {"time": SEASONS, "fuels": FUELS, "fuel_budgets": budget, "settings": {"discount_rate": 0.1}}
+        return case(100, *plants, years=(2030, 2031), **sheets)
+
+    def unserved(smaller):
+        found = epm.check_adequacy(tables(smaller), solve(tables(smaller)))
+        return [year["eue"] for year in found.figures["years"].values()]
+
+    assert unserved(0) == near([0, 0])
+    assert unserved(50) == near([0, 20_000])
+
+
 def test_the_years_of_a_budget_are_checked():
     assert "before it begins" in problems(with_budget(first_year=2036, last_year=2034))[0]
     assert "has no effect" in str(problems(with_budget(first_year=2050), "warning"))

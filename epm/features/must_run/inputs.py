@@ -30,6 +30,7 @@ from epm.inputs.base.rows import Row
 from epm.inputs.resolve.cells import Cells
 from epm.inputs.resolve.scope import Scope
 from epm.schema.assets import PLANTS, STORAGE
+from epm.schema.trade import IMPORT_CONTRACTS
 
 REQUIREMENT = Constraint(
     "must_run", Relaxation("Lower the must-run requirement of {name} by {amount}.", penalty="must_run_penalty")
@@ -193,8 +194,8 @@ def _inertia(scope: Scope, case: Case, row: Row, area: Area, values: Array) -> L
 
 
 def _dc_links(scope: Scope) -> set[tuple[str, str]]:
-    """Reads each DC link as the key of its column and its name."""
-    links = set()
+    """Reads each DC link as the key of its column and its name. An import contract is a market of its own."""
+    links = {("external_zone", name) for name, row in scope.named(IMPORT_CONTRACTS).items() if row.get("dc_link")}
     for row in scope.rows(DC_LINKS):
         if len(named := [(key, row.values[key]) for key in DC_LINKS.keys if key in row.values]) > 1:
             scope.report.error(row.at(), "The row names a line and an external zone.", "Give each a row of its own.")
@@ -212,20 +213,20 @@ def _share_limit(
     if unsure := [store.name for store in stores if cells_of[store].missing("synchronous")]:
         message = f"This storage counts as synchronous, since its cell Synchronous is blank: {listed(unsure)}."
         scope.report.warning(row.at(), message, "Type no for a battery, and yes for pumped storage.")
-    dc_imports, ties, two_way = {}, {}, {}
+    dc_imports, ties, two_way = {}, {}, set()
     for (key, name), inward, arriving, outward in _ties(scope, case, area):
         ties[inward] = arriving
         if (key, name) in dc_links:
             dc_imports[inward] = arriving
         elif outward:  # power sent to and fro would otherwise pass for exports
             ties[outward] = scope.constant(-1)
-            two_way[name] = None
+            two_way.add(name)
         else:
-            scope.report.applied(row, f"{name} is not on {DC_LINKS.name}, and counts as AC.")
+            scope.report.applied(row, f"{name} is not marked as a DC link, and counts as AC.")
     if two_way:
         scope.report.warning(
             row.at(),
-            f"Exports over these two-way AC ties do not raise the limit of {area.name}: {listed(two_way)}.",
+            f"Exports over these two-way AC ties do not raise the limit of {area.name}: {listed(sorted(two_way))}.",
             f"List any that is HVDC on {DC_LINKS.name}, or give the limit for the whole synchronous grid.",
         )
     return NonSynchronousLimit(
