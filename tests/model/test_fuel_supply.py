@@ -181,3 +181,14 @@ def test_every_way_of_solving_agrees_on_tiers_and_budgets():
     assert solve_stated(tables, cut="day", merge_identical=False).npv == near(direct.npv)
     tables["settings"].append({"setting": "foresight", "value": 1})
     assert npv(tables) >= direct.npv * (1 - 1e-9)
+
+
+@pytest.mark.parametrize("settings", [{}, {"foresight": 1}], ids=["foresight", "myopic"])
+@pytest.mark.parametrize("method", ["direct", "decompose"])
+def test_budgets_and_tiers_hold_in_each_hydro_condition(method, settings):
+    # Over two years, a wet dam leaves 40,000 MWh to Gas. A dry one leaves 120,000, of which Gas may make 100,000.
+    conditions = [{"condition": name, "plant": "Dam", "factor": factor} for name, factor in (("Wet", 1), ("Dry", 0.5))]
+    sheets = {"fuel_budgets": [{"fuel": "Gas", "budget": 1 * M}], "fuel_tiers": [tier("LNG", 300_000, premium=1)]}
+    dam = plant("Dam", 100, availability=0.8)
+    tables = study(dam, years=(2030, 2031), hydro_conditions=conditions, settings=settings, **sheets)
+    assert npv(tables, method=method) == near((40_000 * 20 + 100_000 * 20 + 400_000 + 20_000 * 70) / 2)
