@@ -202,7 +202,7 @@ class TrialDispatch:
             if not len(island.lines):
                 return np.zeros(limits.shape[1:]), output
             supply = free * (total / np.maximum(at_hand, TOLERANCE)).clip(0, 1) + in_zone @ output
-            # Whatever must run beyond the load is let go where it is made.
+            # Any forced output beyond the load is let go where it is made.
             excess = (-needed).clip(min=0)
             needed = needed + excess * (-total).clip(min=0) / np.maximum(excess.sum(axis=0), TOLERANCE)
             planned = supply.copy()
