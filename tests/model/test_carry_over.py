@@ -115,3 +115,13 @@ def test_what_would_stop_the_carrying_is_refused():
     found = " ".join(problems(tables))
     assert "has no First level" in found and "could carry no water over" in found
     assert "its Cycle is day" in problems(lake("real year", [50, 10], cycle="day"))[0]
+
+
+@pytest.mark.parametrize("settings", [{}, {"foresight": 2}])
+def test_each_hydro_condition_carries_its_own_water(settings):
+    """Over three years, gas gives 1,200 MWh and the river 1,800. Half of that river leaves 900 MWh to oil."""
+    tables = lake("real year", [40, 20, 30], (2030, 2031, 2032), settings)
+    tables["hydro_conditions"] = [{"condition": "Normal"}, {"condition": "Dry", "plant": "Dam", "factor": 0.5}]
+    results = solve(tables)
+    assert results.npv == pytest.approx(12_000 + 0.5 * 90_000, rel=1e-5)
+    assert any("lasts the whole study" in warning for warning in results.warnings)

@@ -63,6 +63,13 @@ def test_the_planning_reserve_holds_in_every_season():
     assert cell(solve(tables), "Planning reserve", "Lost to maintenance") == near(4)
 
 
+def test_hydro_conditions_share_one_placing():
+    """The river fails in one season or the other, so oil replaces the 20 MW on maintenance half of the time."""
+    dry = [{"condition": season, "plant": "River", "season": season, "factor": 0} for season in ("High", "Low")]
+    tables = seasonal(100, plant("River", 20), plant("Oil", 100, 50), hydro_conditions=dry)
+    assert npv(tables, method="decompose") == near(1700 + 10 * 50)
+
+
 def test_a_whole_unit_is_derated_and_not_taken_out_for_the_season():
     unit = unit_group("U", 1, maintenance=TENTH)
     tables = committed(100, unit, commitment=unit_u(heat_rate_at_minimum=22), settings={"variant": "mip"})
