@@ -100,6 +100,15 @@ def test_adequacy_takes_maintenance_out_where_it_was_placed():
     assert found.figures["years"]["2030"]["eue"] == pytest.approx(5 * 4380, rel=1e-3)
 
 
+@pytest.mark.slow
+def test_adequacy_places_maintenance_with_no_foresight_of_the_water():
+    time = [*day(1, 4380, season="High"), *day(1, 4380, season="Low")]
+    dry = [{"condition": season, "plant": "River", "season": season, "factor": 0} for season in ("High", "Low")]
+    coal = plant("Coal", 100, 10, maintenance=TENTH)
+    tables = case([100, 100], coal, plant("River", 20), time=time, hydro_conditions=dry)
+    assert epm.check_adequacy(tables, solve(tables)).figures["years"]["2030"]["eue"] == near(10 * 4380)
+
+
 def test_doubtful_input_is_reported():
     assert "Type 52 or less" in problems(case(100, plant("Coal", 100, maintenance=60)))[0]
     coal = plant("Coal", 100, 10, maintenance=4, technology="T")

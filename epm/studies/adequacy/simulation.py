@@ -106,14 +106,14 @@ def without_rounding(case: Case, unserved: Array) -> Array:
     return np.where(unserved > max(_NO_LOSS * peak, 1e-6), unserved, 0.0)
 
 
-def with_maintenance_held(case: Case, clock: Clock) -> Case:
-    """Places the last period's maintenance in its seasons, unless that is done. A planning reserve still guides it."""
+def with_maintenance_held(case: Case, clock: Clock, every_year: bool = False) -> Case:
+    """Places the last period's maintenance, or every year's, unless that is done. A planning reserve guides it."""
     if not case.has_maintenance:
         return case
     settings = case.settings
     if settings.planning_reserve_penalty == math.inf:  # the plan may miss it in this case, or in this weather
         settings = replace(settings, planning_reserve_penalty=_HARD_RESERVE)
-    placed = with_maintenance_placed(with_soft_constraints(replace(case, settings=settings)), clock)
+    placed = with_maintenance_placed(with_soft_constraints(replace(case, settings=settings)), clock, every_year)
     return replace(case, units=placed.units)
 
 

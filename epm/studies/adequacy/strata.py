@@ -14,6 +14,7 @@ from epm.inputs.scenarios.variations import Variation
 from epm.inputs.study import Study
 from epm.schema.scenarios import WEATHER_YEARS
 from epm.solver.clock import Clock
+from epm.studies.adequacy.simulation import with_maintenance_held
 from epm.studies.budgets import with_budgets_by_year
 from epm.studies.earlier_plan import EarlierPlan, with_plan
 
@@ -60,5 +61,10 @@ def strata_of(weathers: Weathers, plan: EarlierPlan, planned_in: Case) -> list[S
     return [
         Stratum(", ".join(filter(None, (weather, condition))), p * q, with_budgets_by_year(own, Clock()))
         for weather, (other, p) in weathers.items()
-        for condition, q, own in each_condition(with_plan(other, plan, planned_in))
+        for condition, q, own in each_condition(_maintained_alike(with_plan(other, plan, planned_in)))
     ]
+
+
+def _maintained_alike(case: Case) -> Case:
+    """Places maintenance before the hydro conditions are told apart, so that it has no foresight of the water."""
+    return with_maintenance_held(case, Clock(), every_year=True) if case.conditions else case
