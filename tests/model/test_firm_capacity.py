@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from kit import always, binds, by_step, candidate, case, cell, day, line, near, npv, plant, problems, solve, store
 from scipy.optimize import linprog
+from year_cases import HOUR, daily, hours, stamped
 
 import epm
 from epm.case.conditions import each_condition
@@ -100,16 +101,16 @@ def test_a_lake_upstream_firms_the_dam_below_only_with_water_that_it_can_catch()
 @pytest.mark.parametrize("seed", range(4))
 def test_the_credit_of_a_dam_is_what_an_lp_of_its_year_can_hold(seed):
     draw, names = random.Random(seed), "ABCDE"
-    hours, flows = ([draw.uniform(low, high) for _ in names] for low, high in ((500, 3000), (0, 15)))
+    spans, flows = ([draw.uniform(low, high) for _ in names] for low, high in ((500, 3000), (0, 15)))
     time, lake = (
-        [day(1, weight, 24, name)[0] for name, weight in zip(names, hours, strict=True)],
+        [day(1, weight, 24, name)[0] for name, weight in zip(names, spans, strict=True)],
         draw.uniform(500, 2e4),
     )
     tables = dam(0, 0, lake) | {"time": time, "inflows": by_step(time, Dam=flows)}
     tables["demand_by_step"] = by_step(time, A=100)
     # The firm MW, and the level at the start of each season.
-    rows = np.c_[np.array(hours) / 6, np.roll(np.eye(5), 1, axis=1) - np.eye(5)]
-    best = linprog([-1, *[0] * 5], rows, np.multiply(hours, flows), bounds=[(0, 100), *[(0, lake)] * 5])
+    rows = np.c_[np.array(spans) / 6, np.roll(np.eye(5), 1, axis=1) - np.eye(5)]
+    best = linprog([-1, *[0] * 5], rows, np.multiply(spans, flows), bounds=[(0, 100), *[(0, lake)] * 5])
     assert firm(tables, "Dam") == near(-best.fun)
 
 
@@ -246,6 +247,7 @@ def random_system(seed):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(2))
 def test_the_firm_capacity_holds_however_the_case_is_solved(seed):
     tables = random_system(seed)
@@ -257,3 +259,12 @@ def test_the_firm_capacity_holds_however_the_case_is_solved(seed):
     )
     coarse = solve(epm.read(tables, resolution="12h"), plan=best)
     assert cell(coarse, "Firm capacity", "Firm") == near(cell(best, "Firm capacity", "Firm"))
+
+
+def test_picked_days_keep_the_credit_that_a_dam_has_in_the_whole_year():
+    sheets = {"storage": [store("Dam", 100, 24)], "reservoirs": [{"store": "Dam"}], "planning_reserve": [always(0)]}
+    tables = daily([100], plant("Gas", 100), settings={"firm_duration": 4}, **sheets)
+    tables["inflows"] = stamped(hours(365, every=24 * HOUR), Dam=[1] * 31 + [10] * 334)
+    assert firm(epm.pick_days(tables, 3).case, "Dam") == near((1 + 24 / 744) * 6)
+    tables["storage"][0] |= {"energy_status": "candidate", "energy_annuity": 1000, "energy": 1000}
+    assert any("differs from the whole year's: Dam" in warning for warning in epm.pick_days(tables, 3).warnings)

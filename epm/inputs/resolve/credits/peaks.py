@@ -51,4 +51,5 @@ def _season_sums(time: Time, values: Array) -> Array:
 def window_means(time: Time, values: Array, window_of: np.ndarray) -> Array:
     """Average a series over the hours of each window, by period and window. A step of no hours still counts."""
     weight = np.maximum(time.weight, 1e-12)
-    return np.array([np.bincount(window_of, row * weight) for row in values]) / np.bincount(window_of, weight)
+    hours = np.bincount(window_of, weight)
+    return np.array([np.bincount(window_of, row * weight) / hours for row in values])
