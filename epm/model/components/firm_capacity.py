@@ -1,6 +1,7 @@
 r"""The firm capacity of a plant is its credit times its capacity, unless its energy or a credit curve allows less.
 
-[Firm capacity](reliability.md#firm-capacity) defines the credits and the limits. Each margin counts the plants of its own area.
+[Firm capacity](reliability.md#firm-capacity) defines the credits and the limits.
+Each margin counts the plants of its own area.
 
 $\mathrm{credit}_{g,y}$: The capacity credit. That of a plant on a curve is at most the curve's first credit.
 """
