@@ -386,8 +386,8 @@ def test_a_season_s_outage_that_gives_way_to_a_smaller_one_draws_a_warning(by_di
 def test_a_key_that_the_sheet_does_not_have_is_refused(sheet):
     tables, name = with_every_constraint(1), sheet.name.lower().replace(" ", "_")
     given = {"Plant": "Gas A", "Season": "Wet", "Zone": "A", "Country": "A", "Fuel": "Gas", "Plant name": "Gas A"}
-    foreign = {header: value for header, value in given.items() if header.split()[0].lower() not in sheet.keys}
-    tables[name] = [row | foreign for row in tables[name]]
+    foreign = {header: value for header, value in given.items() if header.split()[0].lower() not in sheet.by_key}
+    tables[name] = [row | foreign for row in tables.get(name, [{}])]
     reported = " ".join(problems(tables))
     assert [header for header in foreign if f"has no column '{header}'" not in reported] == []
 
