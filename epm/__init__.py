@@ -7,7 +7,7 @@ from epm.version import __version__
 
 if TYPE_CHECKING:
     from epm.api import check, compare_variants, import_study, new, pyomo_model, read, solve, write, write_model
-    from epm.api.robustness import assess_risk, check_adequacy, hedge, pick_days
+    from epm.api.robustness import assess_risk, check_adequacy, hedge, measure_elcc, pick_days
     from epm.api.studies import appraise, compare, export, load, report, run
     from epm.case import Case
     from epm.case.problems import InputError, NoPlanError, Problem
@@ -40,6 +40,7 @@ __all__ = [
     "hedge",
     "import_study",
     "load",
+    "measure_elcc",
     "new",
     "pick_days",
     "pyomo_model",
@@ -54,7 +55,7 @@ __all__ = [
 _HOMES = {
     **{"Case": "case", "Results": "results", "Comparison": "studies.variants", "Runs": "studies.runs"},
     **{"Appraisal": "studies.appraisal", "Findings": "studies.findings", "Days": "studies.days"},
-    **dict.fromkeys(("assess_risk", "check_adequacy", "hedge", "pick_days"), "api.robustness"),
+    **dict.fromkeys(("assess_risk", "check_adequacy", "hedge", "measure_elcc", "pick_days"), "api.robustness"),
     **dict.fromkeys(("InputError", "NoPlanError", "Problem"), "case.problems"),
     **dict.fromkeys(("appraise", "compare", "export", "load", "report", "run"), "api.studies"),
 }

@@ -1,5 +1,6 @@
 """The functions that test a plan against what it left out: the rest of the year, outages, and other scenarios."""
 
+import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -13,6 +14,7 @@ from epm.importers.routes import find_study
 from epm.inputs.resolve.quick_run import QuickRun
 from epm.inputs.scenarios.variations import Variation
 from epm.inputs.study import Study
+from epm.reports.files import keep_apart
 from epm.schema.scenarios import BASE, FUTURES
 
 if TYPE_CHECKING:
@@ -83,8 +85,7 @@ def check_adequacy(
     from epm.studies.adequacy.target import Target
 
     _check_draws(samples, seed)
-    if not 0 <= precision < 1:
-        raise refusal("precision", f"The precision is {precision:g}.", "Give a share from 0 to below 1: 0.05 for 5 %.")
+    _check_precision(precision)
     options = {"target": target, "rounds": rounds, "days": days, "gap": gap, "time limit": time_limit}
     for name in (name for name, value in options.items() if value is not None and not refine):
         raise refusal(name, "This option is used only with --refine.", "Add --refine, or leave it out.")
@@ -100,6 +101,50 @@ def check_adequacy(
     refining = Refining(standard, int(rounds or 8), days and int(days), solving) if refine else None
     chosen = [years] if isinstance(years, int) else list(years)
     return adequacy.check_adequacy(study, variation, given, chosen, how, refining, progress or silent)
+
+
+@with_heartbeat("Reading the input")
+def measure_elcc(
+    source: Source,
+    plan: "Results | PathLike",
+    *,
+    names: str | Iterable[str] = (),
+    year: int | None = None,
+    load_in: str | None = None,
+    curves: PathLike | None = None,
+    samples: int = 100,
+    precision: float = 0.02,
+    seed: int = 0,
+    scenario: str | None = None,
+    resolution: str | float | None = None,
+    corrected: bool = False,
+    resources: PathLike | None = None,
+    dialect: str | None = None,
+    progress: Progress = None,
+) -> "Findings":
+    """Measure the effective load-carrying capability (ELCC) in a plan, average and marginal, with its intervals.
+
+    `names` are plants, storage units, lines, imports, technologies or technology groups: by default, each
+    technology and import. `year` is by default the last. Load is added in all zones, or `load_in` one zone or country.
+    Sampling ends after `samples`, or once a credit is known to this `precision`.
+    `curves` names a workbook to write: a copy of the case, with each technology's credits on Credit curves.
+    """
+    from epm.reports.credit_curves import check_curves_copy, with_curves_written
+    from epm.studies import elcc
+
+    _check_draws(samples, seed)
+    _check_precision(precision)
+    reading, tell = reading_of(corrected, resources, dialect), progress or silent
+    study = open_study(source, reading, QuickRun(resolution), with_scenarios=bool(scenario))
+    variation, given = study.one(scenario) if scenario else Variation(BASE), earlier_plan(plan)
+    chosen = [names] if isinstance(names, str) else list(names)
+    asked = elcc.Asked(chosen, year, load_in, samples, precision, seed, with_curves=curves is not None)
+    if curves is None:
+        return elcc.measure_elcc(study, variation, given, asked, tell)
+    tables, copy = study.tables(()), Path(curves)
+    original = check_curves_copy(study.path, tables, copy)
+    keep_apart(copy, [Path(plan)] if isinstance(plan, str | os.PathLike) else [])
+    return with_curves_written(elcc.measure_elcc(study, variation, given, asked, tell), original, tables, copy, tell)
 
 
 @with_heartbeat("Reading the input")
@@ -197,6 +242,11 @@ def assess_risk(
     found = assess_risk(study, chances, given, samples, seed, solving, progress or silent)
     found.warnings[:0] = warnings
     return found
+
+
+def _check_precision(precision: float) -> None:
+    if not 0 <= precision < 1:
+        raise refusal("precision", f"The precision is {precision:g}.", "Give a share from 0 to below 1: 0.05 for 5 %.")
 
 
 def _check_draws(samples: int | None, seed: int) -> None:

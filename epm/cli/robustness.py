@@ -10,6 +10,7 @@ import typer
 import epm
 from epm import api
 from epm.case.paths import default_output
+from epm.case.problems import refusal
 from epm.cli import options
 from epm.cli.common import command, file_part, running, write
 from epm.reports.files import keep_apart
@@ -26,6 +27,10 @@ _FUTURE = (
 )
 Future = Annotated[list[str] | None, typer.Option(metavar="NAME[=PROBABILITY]", help=_FUTURE)]
 Seed = Annotated[int, typer.Option(help="The same seed gives the same draws.")]
+_NAME = (
+    "A plant, storage unit, line, import, technology or technology group. It may be repeated. By default, each "
+    "technology and import."
+)
 
 
 def _run(case: Path, output: Path, as_json: bool, find: Callable[..., "Findings"], plan: Path | None = None) -> None:
@@ -98,6 +103,40 @@ def adequacy(
     given |= {"years": year or (), "samples": samples, "precision": precision, "seed": seed, "scenario": scenario}
     find = partial(epm.check_adequacy, case, plan, refine=refine, target=target, rounds=rounds, days=count, **given)
     _run(case, output or default_output(case, file_part(scenario) + "adequacy"), as_json, find, plan)
+
+
+@command(options.RESOLUTION, *options.WORLD_BANK)
+def elcc(
+    case: options.CaseArgument,
+    plan: Plan,
+    output: Output = None,
+    name: Annotated[list[str] | None, typer.Option(help=_NAME)] = None,
+    year: Annotated[int | None, typer.Option(help="The model year. By default, the last.")] = None,
+    load_in: Annotated[
+        str | None, typer.Option(metavar="PLACE", help="The zone or country that takes the load. By default, all.")
+    ] = None,
+    curves: Annotated[
+        Path | None, typer.Option(metavar="COPY", help="Write a copy of the case with each technology's credit curve.")
+    ] = None,
+    samples: Annotated[int, typer.Option(help="The most samples, for each weather year and hydro condition.")] = 100,
+    precision: Annotated[
+        float, typer.Option(help="Stop once a credit is known to this share of capacity. 0 draws every sample.")
+    ] = 0.02,
+    seed: Seed = 0,
+    scenario: options.Scenario = None,
+    as_json: options.AsJson = False,
+    **given: Any,
+) -> None:
+    """Measure the load that plants, storage and imports let a plan carry (ELCC), average and marginal."""
+    target = output or default_output(case, file_part(scenario) + "elcc")
+    given |= {"names": name or (), "year": year, "load_in": load_in, "curves": curves, "scenario": scenario}
+
+    def find(progress: api.Progress) -> "Findings":
+        if curves and curves.resolve() == target.resolve():
+            raise refusal(curves, "This is also the name of the results.", "Name another file for the copy.")
+        return epm.measure_elcc(case, plan, samples=samples, precision=precision, seed=seed, progress=progress, **given)
+
+    _run(case, target, as_json, find, plan)
 
 
 @command(*options.SOLVING, *options.WORLD_BANK, options.RESOLUTION)

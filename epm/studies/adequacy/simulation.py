@@ -43,16 +43,18 @@ class Simulation:
     """Operates the last period of a case whose plan is fixed, and which has no hydro conditions left.
 
     `case` is the year that it runs: chronological, and in merit order. Weigh its steps by `case.time.weight`.
+    With `only_energy`, days whose copies would all run alike are not repeated. It is quicker, with the same EENS.
     """
 
-    def __init__(self, case: Case, clock: Clock | None = None) -> None:
+    def __init__(self, case: Case, clock: Clock | None = None, only_energy: bool = False) -> None:
         clock = clock or Clock()
         case = in_merit_order(with_maintenance_held(case, clock))
         # A year that ends no lower than it began can spill the rest, and so is a cycle.
         case = rewritten(case, lambda record: {"carry_over": False} if isinstance(record, Reservoir) else {})
         # No load is shed to reach a minimum, and outages may put one out of reach.
         case = replace(case, totals=tuple(total for total in case.totals if total.sense != ">="))
-        self.chronology: Chronology = laid_out(case)
+        runs_alike = only_energy and not (failing(case) or case.has_yearly_storage)
+        self.chronology = Chronology(case, np.arange(len(case.time)), False) if runs_alike else laid_out(case)
         self.case = self.chronology.case
         self.is_random = bool(failing(self.case))
         self.lp = ShortageLP(self.case, clock)

@@ -1,0 +1,170 @@
+"""A copy of a user's workbook with sheets added.
+
+The copy is made part by part from the zip archive. A library that loads and saves the workbook would lose its charts
+and pictures, and the stored values of its formulas, without which the copy could not be solved.
+"""
+
+import posixpath
+import re
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from itertools import count
+from pathlib import Path
+from typing import Any
+from xml.etree import ElementTree
+from xml.sax.saxutils import escape, quoteattr, unescape
+from zipfile import ZIP_DEFLATED, ZipFile
+
+from epm.case.problems import refusal
+from epm.inputs.base.grids import Grid, address, filled_cells, is_blank
+from epm.inputs.files.workbooks import read_workbook, sheet_names
+from epm.inputs.files.workbooks.archives import links_of
+from epm.inputs.files.workbooks.xlsx import sheet_parts
+from epm.inputs.files.workbooks.xlsx_cells import BOOK
+from epm.reports.files import keep_apart, write_safely
+from epm.schema import SHEETS
+from epm.schema.columns import find_sheet, header_key
+
+_SUFFIXES = (".xlsx", ".xlsm")
+_LINKS, _TYPES = "xl/_rels/workbook.xml.rels", "[Content_Types].xml"
+_WORKSHEET = "application/vnd.openxmlformats-officedocument.spreadsheetml.worksheet+xml"
+_LONGEST_NAME = 31
+Parts = dict[str, bytes]  # the files of an archive
+
+
+def check_copy(source: Path, target: Path) -> None:
+    """Refuses a workbook that cannot be copied whole, or a name that its copy cannot have."""
+    suffix = source.suffix.lower()
+    if suffix not in _SUFFIXES or not sheet_names(source):
+        raise refusal(source, "Sheets can be added only to an .xlsx or .xlsm workbook.", "Save the case as .xlsx.")
+    if target.suffix.lower() != suffix or target.is_dir():
+        raise refusal(target, "This cannot be the name of the copy.", f"Give a file name that ends in {suffix}.")
+    keep_apart(target, [source])
+
+
+def write_with_sheets(source: Path, grids: Sequence[Grid], target: Path, tell: Callable[[str], None]) -> Path:
+    """Writes a copy of a workbook that has these sheets too, and returns where it went.
+
+    A sheet that the workbook has with the same headers and no rows, as the template does, is filled in. Any other sheet
+    of the same name is kept under a name that starts with #, and the formulas that refer to it follow it.
+    """
+    check_copy(source, target)
+    with ZipFile(source) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+        sheets, worksheets = sheet_parts(source, archive), links_of(archive, BOOK)
+    for grid in grids:
+        alike = [name for name in sheets if _meaning(name) == _meaning(grid.name)]
+        if len(alike) == 1 and _is_to_fill_in(read_workbook(source, only=alike)[0], grid):
+            parts[sheets[alike[0]]] = _filled_in(parts[sheets[alike[0]]], grid)
+            continue
+        for name in alike:
+            kept = next(other for other in _earlier_names(name) if header_key(other) not in map(header_key, sheets))
+            sheets[kept] = sheets.pop(name)
+            _rename(parts, name, kept)
+            tell(f"In the copy, the earlier sheet {name} is kept as {kept}.")
+        _add(parts, grid, like=next(iter(worksheets)))
+    return write_safely(target, partial(_pack, parts), tell)
+
+
+def _meaning(name: str) -> object:
+    """Returns what the reader takes a sheet of this name for."""
+    return name if name.startswith("#") else find_sheet(SHEETS, name) or header_key(name)
+
+
+def _is_to_fill_in(old: Grid, new: Grid) -> bool:
+    return list(old.filled_rows()) == [0] and old.rows[0][: len(new.rows[0])] == filled_cells(new.rows[0])
+
+
+def _earlier_names(name: str) -> Iterator[str]:
+    for number in count(1):
+        end = f" (earlier {number})"
+        yield f"#{name}"[: _LONGEST_NAME - len(end)] + end
+
+
+def _prefix(xml: str, tag: str) -> str:
+    """Returns what a file puts before the names of its elements, such as `x:`. Most put nothing."""
+    found = re.search(rf"<(\w+:)?{tag}[\s>/]", xml)
+    assert found
+    return found[1] or ""
+
+
+def _filled_in(part: bytes, grid: Grid) -> bytes:
+    """Puts rows under the header row of an empty sheet, in the formats of its columns."""
+    xml = part.decode()
+    x, styles = _prefix(xml, "sheetData"), dict[int, str]()
+    for column in ElementTree.fromstring(part).iterfind(".//{*}col[@style]"):
+        first, last = int(column.attrib["min"]), min(int(column.attrib["max"]), len(grid.rows[0]))
+        styles |= dict.fromkeys(range(first - 1, last), column.attrib["style"])
+    header = xml.partition(f"</{x}row>")[0]
+    header = re.sub(rf"<{x}dimension [^>]*/>", "", header)  # it is optional, and would be out of date
+    rest = xml.partition(f"</{x}sheetData>")[2]
+    return f"{header}</{x}row>{_rows(grid.rows[1:], 1, x, styles)}</{x}sheetData>{rest}".encode()
+
+
+def _rows(rows: Sequence[Sequence[Any]], first: int, x: str, styles: dict[int, str]) -> str:
+    def cell(number: int, at: int, value: Any) -> str:
+        start = f'<{x}c r="{address(number, at)}" s="{styles.get(at, 0)}"'
+        if not isinstance(value, str):
+            return f"{start}><{x}v>{float(value)!r}</{x}v></{x}c>"
+        # Excel spells a control character as _x000B_, so text that looks like that is escaped in turn.
+        text = re.sub(r"_(?=x[0-9A-Fa-f]{4}_)|[\x00-\x08\x0b-\x1f]", lambda found: f"_x{ord(found[0]):04X}_", value)
+        return f'{start} t="inlineStr"><{x}is><{x}t xml:space="preserve">{escape(text)}</{x}t></{x}is></{x}c>'
+
+    def row(number: int, values: Sequence[Any]) -> str:
+        cells = "".join(cell(number, at, value) for at, value in enumerate(values) if not is_blank(value))
+        return f'<{x}row r="{number + 1}">{cells}</{x}row>'
+
+    return "".join(row(number, values) for number, values in enumerate(rows, start=first))
+
+
+def _rename(parts: Parts, old: str, new: str) -> None:
+    """Renames a sheet, in the list of sheets and in every formula, name, link and chart."""
+
+    def renamed(found: re.Match[str]) -> str:
+        is_it = unescape(found[3], {"&apos;": "'", "&quot;": '"'}) == old
+        return found[1] + quoteattr(new) if is_it else found[0]
+
+    listed = r"""(<(?:\w+:)?sheet\s(?:[^>]*?\s)?name=)(["'])(.*?)\2"""
+    parts[BOOK] = re.sub(listed, renamed, parts[BOOK].decode()).encode()
+    name, quote = re.escape(escape(old).encode()), rb"(?:'|&apos;)"
+    reference = re.compile(quote + name + quote + rb"!|(?<![\w.'\]])" + name + rb"!")
+    formula = re.compile(rb"<(?:\w+:)?(?:f|formula\d?|definedName)(?:\s[^>]*)?>[^<]+|\slocation=\"[^\"]*")
+    follow = partial(reference.sub, f"'{escape(new)}'!".encode())
+    for file in [file for file in parts if file.endswith(".xml")]:
+        parts[file] = formula.sub(lambda found: follow(found[0]), parts[file])
+
+
+def _add(parts: Parts, grid: Grid, like: str) -> None:
+    """Adds a sheet after the last. `like` is the id of a worksheet, whose kind of link and of XML the new one takes."""
+    book, links = ElementTree.fromstring(parts[BOOK]), ElementTree.fromstring(parts[_LINKS])
+    sheets = book.findall(".//{*}sheet")
+    kind = next(link.attrib["Type"] for link in links if link.get("Id") == like)
+    highest = max(int(sheet.attrib["sheetId"]) for sheet in sheets)
+    taken = {*parts, *(link.get("Id") for link in links)}
+    number = next(n for n in count(highest + 1) if not {f"xl/worksheets/sheet{n}.xml", f"rId{n}"} & taken)
+    file = f"xl/worksheets/sheet{number}.xml"
+    widths = (max(len(str(value)) for value in column) + 3 for column in zip(*grid.rows, strict=False))
+    columns = "".join(
+        f'<col min="{at}" max="{at}" width="{min(width, 45)}" customWidth="1"/>' for at, width in enumerate(widths, 1)
+    )
+    parts[file] = (
+        f'<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n<worksheet xmlns="{book.tag[1:].partition("}")[0]}">'
+        f"<cols>{columns}</cols><sheetData>{_rows(grid.rows, 0, '', {})}</sheetData></worksheet>"
+    ).encode()
+    link = f'xmlns:r="{posixpath.dirname(kind)}" r:id="rId{number}"'
+    _append(parts, BOOK, "sheets", f'sheet name={quoteattr(grid.name)} sheetId="{number}" {link}')
+    target = file.removeprefix("xl/")
+    _append(parts, _LINKS, "Relationships", f'Relationship Id="rId{number}" Type="{kind}" Target="{target}"')
+    _append(parts, _TYPES, "Types", f'Override PartName="/{file}" ContentType="{_WORKSHEET}"')
+
+
+def _append(parts: Parts, file: str, parent: str, element: str) -> None:
+    xml = parts[file].decode()
+    x = _prefix(xml, parent)
+    parts[file] = xml.replace(f"</{x}{parent}>", f"<{x}{element}/></{x}{parent}>", 1).encode()
+
+
+def _pack(parts: Parts, path: Path) -> None:
+    with ZipFile(path, "w", ZIP_DEFLATED) as archive:
+        for name, content in parts.items():
+            archive.writestr(name, content)

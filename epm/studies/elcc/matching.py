@@ -1,0 +1,194 @@
+"""Finds the added load at which one version of a plan has the same EENS as another.
+
+Both versions meet the same outages, sample by sample (common random numbers). So the error of the load comes only from
+the difference between them, and the delta method turns that into MW.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import bisect, brentq
+
+from epm.case import Case
+from epm.case.problems import NoPlanError
+from epm.case.time import Array
+from epm.solver.clock import Clock
+from epm.studies.adequacy.outages import Draw
+from epm.studies.adequacy.simulation import Simulation
+from epm.studies.adequacy.strata import Stratum
+from epm.studies.estimates import estimate
+
+ENOUGH_LOSSES = 10  # samples that lose load, before their spread is trusted
+_EXACT = 1e-6  # of the peak: the tolerance where nothing is random, ten times the least loss that is counted
+_SAME = 1e-9  # the share by which two equal amounts of unserved energy may differ
+_STEP = 0.02  # of the peak: the first load that is added to make a shortage
+_MOST_WIDENINGS = 30
+
+
+@dataclass(frozen=True, eq=False)
+class Trials:
+    """How every version of a plan is sampled and loaded."""
+
+    samples: int  # the most, for each stratum
+    precision: float
+    seed: int
+    spread: Array  # the demand that each zone takes of one added MW, as a column
+    peak: float
+    clock: Clock
+
+
+class System:
+    """One version of a plan. It remembers what each sample lost at each added load."""
+
+    def __init__(self, title: str, strata: Sequence[Stratum], trials: Trials) -> None:
+        self.title, self.strata, self.trials = title, strata, trials
+        self.probabilities = [stratum.probability for stratum in strata]
+        self._simulations = [Simulation(stratum.case, only_energy=True) for stratum in strata]
+        self.is_random = any(simulation.is_random for simulation in self._simulations)
+        self._lost: dict[tuple[int, int], dict[float, float]] = defaultdict(dict)
+
+    def changed(self, title: str, change: Callable[[Case], Case]) -> "System":
+        return System(title, [each._replace(case=change(each.case)) for each in self.strata], self.trials)
+
+    def unserved(self, load: float, count: int) -> Array:
+        """Returns the MWh that are lost with this many MW added, by stratum and sample."""
+        numbers = range(count) if self.is_random else [0] * count
+        return np.array([[self._sample(at, number, load) for number in numbers] for at in range(len(self.strata))])
+
+    def _sample(self, at: int, number: int, load: float) -> float:
+        known, simulation, trials = self._lost[at, number], self._simulations[at], self.trials
+        if any(more >= load and not lost for more, lost in known.items()):  # a sample that served more serves this
+            return 0.0
+        if load not in known:
+            trials.clock.note(f"{self.title}: sample {number + 1}, with {load:,.1f} MW added")
+            short = simulation.unserved(Draw(trials.seed, self.strata[at].name, number), load * trials.spread)
+            known[load] = float(short.sum(axis=0) @ simulation.case.time.weight)
+        return known[load]
+
+    def eens(self, load: float, count: int) -> float:
+        return float(self.unserved(load, count).mean(axis=1) @ self.probabilities)
+
+    def shows_losses(self, load: float, count: int) -> bool:
+        """Whether so many samples lose load that their mean and spread say something."""
+        enough = min(ENOUGH_LOSSES, math.ceil(self.trials.samples * len(self.strata) / 2)) if self.is_random else 1
+        return bool(np.count_nonzero(self.unserved(load, count)) >= enough)
+
+    @cached_property
+    def level(self) -> "Level":
+        """The reliability that other versions are held to.
+
+        It is the system's own, unless that shows too few losses. An EENS of 0 holds over a range of loads, and the
+        capacity to spare would be credited to the resource. So load is then added until losses begin.
+        """
+        most = self.trials.samples if self.is_random else 1
+        count = min(self.first_count, most)
+        while not self.shows_losses(0.0, count) and count < most:
+            count = min(2 * count, most)
+        if self.shows_losses(0.0, count):
+            return Level(self, 0.0, count)
+        enough = [math.inf]
+
+        def side(load: float) -> float:
+            if not self.shows_losses(load, count):
+                return -1.0
+            enough.append(load)
+            return 1.0
+
+        peak = self.trials.peak
+        bisect(side, *_bracket(side, 0.0, _STEP * peak), xtol=peak * (_STEP / 4 if self.is_random else _EXACT))
+        return Level(self, min(enough), count)
+
+    @property
+    def first_count(self) -> int:
+        return min(max(math.ceil(ENOUGH_LOSSES / len(self.strata)), 4), self.trials.samples)
+
+
+class Level(NamedTuple):
+    """The reliability of a system with some load added, and the samples in each stratum that it takes to see it."""
+
+    system: System
+    load: float
+    count: int
+
+
+@dataclass(frozen=True, eq=False)
+class Match:
+    """The MW that a system carries beyond those of a level, at the same EENS."""
+
+    load: float
+    errors: Array  # what each sample adds to it, by stratum and sample
+    probabilities: Sequence[float]
+    eens: float
+    lift: float  # the load of the level
+    is_well_seen: bool = True
+
+    @property
+    def count(self) -> int:
+        return self.errors.shape[1]
+
+    @property
+    def margin(self) -> float:
+        """Half the width of the 95 % confidence interval."""
+        return float(estimate(list(self.errors), self.probabilities).margin)
+
+
+def carried(system: System, level: Level, size: float) -> Match:
+    """Matches a system that has `size` MW more than a level's, with as many samples as the precision needs."""
+    trials = system.trials
+    count = max(level.count, system.first_count) if system.is_random or level.system.is_random else 1
+    found, wanted = match(system, level, count, 0.0, size), trials.precision * size
+    while 1 < count < trials.samples and not (found.is_well_seen and found.margin < wanted):
+        needed = count * (found.margin / wanted) ** 2 if wanted else math.inf
+        count = math.ceil(min(max(1.2 * needed, 2 * count), trials.samples))
+        reach = max(found.margin, size / 50)
+        found = match(system, level, count, max(found.load - reach, 0.0), min(found.load + reach, size), size)
+    return found
+
+
+def match(system: System, level: Level, count: int, low: float, high: float, size: float | None = None) -> Match:
+    """Finds the load on these samples. It is looked for first from `low` to `high` MW beyond the level's."""
+    target, trials, tried = level.system.eens(level.load, count), system.trials, dict[float, float]()
+
+    def excess(load: float) -> float:
+        """EENS grows ever faster with load. Its root is nearer to a straight line, which Brent's method needs."""
+        tried[load] = eens = system.eens(level.load + load, count)
+        return 0.0 if math.isclose(eens, target, rel_tol=_SAME) else eens**power - target**power
+
+    power = 0.25 if count > 1 else 1.0
+    tolerance = max(_EXACT * trials.peak, (size or high - low) / 200 * (count > 1))
+    load = brentq(excess, *_bracket(excess, low, max(high, low + tolerance)), xtol=tolerance)
+    if count == 1:
+        return Match(load, np.zeros((len(system.strata), 1)), system.probabilities, target, level.load)
+    excess(load)
+    if not (others := [other for other in tried if not math.isclose(tried[other], tried[load], rel_tol=_SAME)]):
+        excess(load + 100 * tolerance)
+        others = [load + 100 * tolerance]
+    near = min(others, key=lambda other: abs(other - load))
+    slope = (tried[near] - tried[load]) / (near - load)
+    errors = (level.system.unserved(level.load, count) - system.unserved(level.load + load, count)) / slope
+    is_well_seen = system.shows_losses(level.load + load, count)
+    rest = min(max((target - tried[load]) / slope, -tolerance), tolerance)
+    return Match(load + rest, errors, system.probabilities, target, level.load, is_well_seen)
+
+
+def _bracket(rising: Callable[[float], float], low: float, high: float) -> tuple[float, float]:
+    """Widens a range until a rising function crosses 0 in it. The upper end comes first, as it spares samples."""
+    rising = cache(rising)
+    for _ in range(_MOST_WIDENINGS):
+        width = high - low
+        if rising(high) < 0:
+            low, high = high, high + 2 * width
+        elif rising(low) > 0:
+            low, high = low - 2 * width, low
+        else:
+            return low, high
+    raise NoPlanError(
+        "failed",
+        "No added load gives the same unserved energy with and without the resource. The load may be added where "
+        "supply has no limit, or far from the shortage. Add it in another zone, with --load-in.",
+    )
