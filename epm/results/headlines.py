@@ -71,7 +71,7 @@ def _headlines(results: Results) -> Iterator[Headline]:
     if len(conditions := results.tables.get("Hydro conditions", pd.DataFrame())):
         chances = sums(results, "Hydro conditions", "Probability", "Condition") / conditions["Year"].nunique()
         each = ", ".join(f"{name} {100 * chance:.3g}%" for name, chance in chances.iloc[:-1].items())
-        yield Headline("Hydro conditions", str(len(chances) - 1), remark=f"the figures below are their mean: {each}")
+        yield Headline("Hydro conditions", str(len(chances) - 1), "(the figures are their mean)", each)
     after = end_effects(results)
     remark = f"{span}, and the end effects" if after else span
     yield Headline("Net present cost (NPV)", results.npv / 1e6, millions, remark)

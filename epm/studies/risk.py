@@ -119,13 +119,12 @@ def assess_risk(
         drawn = {name: [each.at(streams[name][number]) for each in own] for name, own in uncertainties.items()}
         changes = [change for own in drawn.values() for change in own]
         key, name = (future, *(change.value for change in changes)), f"sample {number + 1} ({future.name})"
-        variation, each = Variation(name, changes=(*future.changes, *changes)), []
-        if key not in likely:
-            each = each_condition(held(variation))
-            likely[key] = [(condition, chance) for condition, chance, _ in each]
+        variation = Variation(name, changes=(*future.changes, *changes))
+        cases = [] if key in likely else each_condition(held(variation))
+        likely.setdefault(key, [(condition, chance) for condition, chance, _ in cases])
         at = int(_picked((chance for _, chance in likely[key]), waters[number]))
         if (*key, at) not in known:
-            known[*key, at] = operated((each or each_condition(held(variation)))[at][2], name)
+            known[*key, at] = operated((cases or each_condition(held(variation)))[at][2], name)
         outcomes.append(outcome := known[*key, at])
         conditions.append(likely[key][at][0])
         figures = outcome.npv / MILLION, outcome.before_penalties / MILLION, outcome.unserved @ _weights(base)

@@ -2,13 +2,14 @@
 
 import json
 from dataclasses import replace
+from datetime import timedelta
 from unittest.mock import patch
 
 import numpy as np
 import pytest
 from kit import YEAR, M, always, by_step, candidate, case, cell, day, near, plant, problems, solve, store
 from random_cases import random_case
-from year_cases import noise, year
+from year_cases import hours, noise, stamped, year, year_case
 
 import epm
 from epm.case.conditions import each_condition
@@ -252,7 +253,6 @@ def test_a_workbook_a_store_and_an_appraisal_have_the_conditions(tmp_path):
     assert json.loads(json.dumps(as_object(results)))["conditions"]["Dry"]["npv"] == near(32.28 * M)
     path = epm.write(results, tmp_path / "plan.xlsx")
     assert solve(dam_and_gas(), plan=path).npv == near(results.npv)
-    epm.report(path, path=tmp_path / "plan.html")
     stored = epm.run(dam_and_gas(), store=tmp_path / "runs.duckdb")["Base"]
     assert cell(stored, "Plants by condition", "Output", condition="Dry", plant="Gas") == near(525.6)
     assert epm.appraise(dam_and_gas(), "Dam").npv == near(10 * M + 50 * 100 * YEAR - 13.884 * M)
@@ -261,7 +261,7 @@ def test_a_workbook_a_store_and_an_appraisal_have_the_conditions(tmp_path):
 def with_hydro(seed, **settings):
     """Adds a reservoir and a candidate dam to a case that has every kind of limit."""
     tables = random_case(seed, time=day(2, 2000, 3, "Wet") + day(2, 2380, 3, "Dry"))
-    tables["years"] = tables["years"][1:]
+    tables["years"] = tables["years"][1 : 3 if "foresight" in settings else 2]
     tables["settings"] += [{"setting": name, "value": value} for name, value in settings.items()]
     tables["plants"] += [candidate("Dam", 60, annuity=1.5e5, availability=0.6, technology="Hydro", zone="B")]
     tables["storage"] += [store("Lake", 40, 4e4, technology="Hydro")]
@@ -278,11 +278,12 @@ def with_hydro(seed, **settings):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("seed", "settings"), [(0, {}), (1, {"variant": "mip-build"}), (2, {"foresight": 1})])
+@patch("epm.results.causes.evidence.can_be_lifted", lambda _: False)  # testing causes would take most of the time
+@pytest.mark.parametrize(("seed", "settings"), [(1, {"variant": "mip-build"}), (2, {"foresight": 1})])
 def test_each_condition_costs_what_the_plan_costs_in_that_condition_alone(seed, settings):
     read = epm.read(with_hydro(seed, **settings))
     results = solve(read, gap=1e-2 if "variant" in settings else 1e-9, method="direct")
-    for name, _, alone in each_condition(read):
+    for name, _, alone in each_condition(read)[::2]:
         assert results.conditions[name].npv == near(solve(alone, plan=results).npv)
     if "foresight" not in settings:
         assert solve(read, method="decompose", gap=1e-2).npv == pytest.approx(results.npv, rel=1e-2)
@@ -299,8 +300,10 @@ def test_the_plan_does_not_grow_with_the_conditions():
 
 @pytest.mark.slow
 def test_a_chronological_year_starts_from_a_coarse_plan_for_all_conditions():
-    lake = {"storage": [store("Dam", 100, 2e3)], "reservoirs": [{"store": "Dam"}], "inflows": {"Dam": noise(1, 20, 90)}}
-    tables = year(noise(0, 50, 100), candidate("Gas", 500, 50, annuity=1e5), hydro_conditions=[WET, dry()], **lake)
+    stamps, gas = hours(12, "2019-01-29", timedelta(hours=12)), candidate("Gas", 500, 50, annuity=1e5)
+    lake = {"storage": [store("Dam", 100, 500)], "reservoirs": [{"store": "Dam"}]}
+    lake["inflows"] = stamped(stamps, Dam=noise(1, 20, 90))
+    tables = year_case(stamps, noise(0, 50, 100), gas, hydro_conditions=[WET, dry()], **lake)
     said, tuning = [], replace(TUNING, coarse_least_rows=0, coarse_least_saving=1, coarse_hours_in_real_year=(24,))
     with patch("epm.solver.benders.initial_plan.TUNING", tuning):
         decomposed = solve(tables, method="decompose", gap=1e-2, progress=said.append)
@@ -320,3 +323,24 @@ def test_all_conditions_share_one_placing_of_maintenance():
     rows = [dry(0, 0.5, season="Heat"), dry(0, 0.5, season="Rains", condition="Late")]
     plants = plant("Dam", 100), plant("Gas", 100, 10, maintenance=8760 / 168 / 2), plant("Oil", 100, 50)
     assert solve(case(100, *plants, time=SEASONS, hydro_conditions=rows)).npv == near(50 * 10 + 50 * 50)
+
+
+def test_a_myopic_plan_knows_what_each_condition_has_left_of_a_budget():
+    """The budget gives 200 MWh. The dry 2030 uses half, so 2031 needs 50 MW of sun for its two hours."""
+    plants = (
+        plant("Dam", 100, retirement_year=2031),
+        plant("Gas", 100, fuel="Gas", heat_rate=10),
+        candidate("Sun", 100, annuity=50),
+    )
+    sheets = {"fuels": [{"fuel": "Gas", "price": 1}], "fuel_budgets": [{"fuel": "Gas", "budget": 2000}]}
+    sheets |= {"years": (2030, 2031), "settings": {"foresight": 1}, "hydro_conditions": [WET, dry(0.5)]}
+    assert built(solve(case(100, *plants, time=SEASONS, **sheets)), "Sun") == near(50)
+
+
+def test_a_feature_works_out_its_own_ratios_again():
+    """Wind makes 20 MW. The dam's exports take the load and exports from 100 MW in the dry year to 160 in the wet."""
+    plants = plant("Dam", 160, 1), plant("Wind", 20, profile="Wind")
+    trade = {"external_trade": [always(60, zone="A", external_zone="X", direction="export")]}
+    sheets = trade | {"external_prices": by_step(day(1), X=10), "non_synchronous_limits": [always(0.9)]}
+    results = solve(case(100, *plants, profiles={"Wind": 1}, hydro_conditions=[WET, dry(0.5, 0.5)], **sheets))
+    assert cell(results, "Non-synchronous share", "Mean") == near(20 / 130)

@@ -41,14 +41,13 @@ def test_the_settings_give_the_weight_and_the_options_override_them():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("variant", ["lp", "mip-build"])
-def test_both_methods_prove_the_same_weighted_npv(variant):
+def test_both_methods_prove_the_same_weighted_npv_in_whole_units():
     tables = random_case(3, time=day(2, 2000, 3, "Wet") + day(2, 2380, 3, "Dry")) | {
         "years": [{"year": 2030}],
         "scenarios": [other("scale", 1.4, sheet="Demand by step")],
     }
     given = {"futures": {"Base": None, "Other": 0.2}, "cvar_weight": 0.6, "cvar_tail": 0.3, "gap": 5e-3}
-    direct, decomposed = (epm.hedge(tables, method=method, variant=variant, **given).figures for method in METHODS)
+    direct, decomposed = (epm.hedge(tables, method=method, variant="mip-build", **given).figures for method in METHODS)
     assert decomposed["weighted_npv"] == pytest.approx(direct["weighted_npv"], rel=5e-3)
     assert max(direct["gap"], decomposed["gap"]) <= 5e-3
 

@@ -168,7 +168,7 @@ def _without_repeats(
         firsts[row] = first_of.setdefault((labels[row], program.row_lower[row], program.row_upper[row], *terms), row)
     kept, places = np.unique(firsts, return_inverse=True)
     lower, upper = program.row_lower[kept], program.row_upper[kept]
-    by_plan = np.split(places, np.cumsum([plan.height for plan in plans])[:-1])
+    by_plan: list[Positions] = [*np.split(places, np.cumsum([plan.height for plan in plans])[:-1])]
     return replace(program, matrix=matrix[kept].tocsc(), row_lower=lower, row_upper=upper), by_plan, is_of_shared[kept]
 
 
