@@ -1,6 +1,7 @@
 """Import contracts, wheeling charges, one-way lines and line groups."""
 
 import random
+from datetime import datetime, timedelta
 
 import pytest
 from kit import M, always, binds, candidate, case, cell, day, line, near, npv, plant, problems, solve, solve_stated
@@ -315,6 +316,18 @@ def test_a_line_group_outlasts_an_excluded_line_and_a_quick_run():
     tables["lines"][0]["status"] = "excluded"
     assert npv(tables) == near(400 + 60 * 50)
     assert solve(epm.read(corridor(), zones="B")).npv == near(5000)
+
+
+@pytest.mark.slow
+def test_trade_keeps_its_cost_in_longer_steps_and_on_picked_days():
+    """Every day is alike and flat, so nothing is lost by either."""
+    stamps = (datetime(2030, 1, 1) + timedelta(hours=12 * at) for at in range(730))
+    signed = offer(zone="B", capacity=20, take_or_pay=0.9)
+    tables = corridor(cells={"wheeling_charge": 2}, import_contracts=[signed])
+    tables |= {"time": [], "demand_by_step": [{"time stamp": stamp, "A": 0, "B": 100} for stamp in stamps]}
+    cost = 8760 * (70 * 12 + 20 * 30 + 10 * 50) + 20 * 10_000
+    assert npv(epm.pick_days(tables, 2).case) == near(cost)
+    assert npv(epm.read(tables, resolution="24h", dates="02-01:02-03")) == near(cost)
 
 
 def random_trade(seed):

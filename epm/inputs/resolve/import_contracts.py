@@ -8,7 +8,6 @@ import numpy as np
 
 from epm.case.assets import UNLIMITED_POWER, Asset, AssetKind, Vintage
 from epm.case.policies import ImportContract
-from epm.case.time import Array
 from epm.inputs.resolve.assets import by_calendar_years, new_vintages
 from epm.inputs.resolve.cells import Cells
 from epm.inputs.resolve.date_checks import check_dates
@@ -44,11 +43,7 @@ def _check(cells: Cells) -> None:
 
 def _contract(cells: Cells) -> ImportContract:
     scope, row, asset = cells.scope, cells.row, _asset(cells)
-
-    def by_period(key: str) -> Array:
-        return scope.constant(cells[key])
-
-    price, in_service, take = by_period("price"), 1 - by_period("outage_rate"), by_period("take_or_pay")
+    price, in_service, take = cells.yearly("price"), 1 - cells.yearly("outage_rate"), cells.yearly("take_or_pay")
     if (take > in_service + 1e-9).any():
         message = f"With its Outage rate, {cells.name} cannot deliver this much, and is paid for the rest."
         cells.warning("take_or_pay", message, "Lower the share.")
@@ -69,10 +64,10 @@ def _contract(cells: Cells) -> ImportContract:
         asset=asset,
         in_service=in_service,
         repair_time=cells["repair_time"] if (in_service < 1).any() else 0.0,
-        firm_share=by_period("firm_share"),
-        capacity_charge=by_period("capacity_charge"),
+        firm_share=cells.yearly("firm_share"),
+        capacity_charge=cells.yearly("capacity_charge"),
         take_or_pay=take,
-        untaken_price=by_period("untaken_price") if cells.given("untaken_price") else price.clip(min=0),
+        untaken_price=cells.yearly("untaken_price") if cells.given("untaken_price") else price.clip(min=0),
     )
     return contract.with_asset(asset, scope.periods)
 
