@@ -137,7 +137,7 @@ EPM (15)
 Results: Trade, Line flows
 """
 
-TRADE_LIMIT = Bound("external_trade_limit", Relaxation("Raise the limit on {name} by {amount}."))
+EXTERNAL_TRADE_LIMIT = Bound("external_trade_limit", Relaxation("Raise the limit on {name} by {amount}."))
 r"""The trade with an external market is within its limit in each direction.
 
 $$x_{j,t} \le \bar x_{j,t}$$
@@ -445,7 +445,7 @@ EPM (15); medea (27, 28)
 Results: Trade, Line flows
 """
 
-CONTRACT_LIMIT = Constraint("trade_limit")
+TRADE_LIMIT = Constraint("trade_limit")
 r"""What is taken under an import contract is within the capacity that is signed, less its outages.
 
 $$x_{j,t} \le (1 - \mathrm{outage}_j) C_{j,y}$$

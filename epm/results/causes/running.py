@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from epm.case import Case, constraints
 from epm.case.assets import Direction, Line
-from epm.case.constraints import LINE_LIMIT, TRADE_LIMIT
+from epm.case.constraints import EXTERNAL_TRADE_LIMIT, LINE_LIMIT
 from epm.case.line_groups import LineGroup
 from epm.case.places import ASSET, in_brackets
 from epm.case.plants import Burn, Plant
@@ -298,7 +298,7 @@ def _why_no_more_is_bought(shortfall: Shortfall, market: Market, steps: Steps) -
     if (full := pays & (market.limit[at] - operation.trade[market.key][at] <= NEAR_ZERO)).any():
         is_wanted = price_in(operation, POWER, market.zone)[at] >= market.price[at] + least
         reason = market.name, "Imports from these markets are at their limit"
-        subjects = only(TRADE_LIMIT, *market.key)
+        subjects = only(EXTERNAL_TRADE_LIMIT, *market.key)
         suspects.append(Suspect("the limit on imports", reason, subjects, not suspects and is_wanted[full].any()))
     return shortfall.reasons(suspects, lambda plan: plan.trade[market.key][at][steps].sum()) or []
 

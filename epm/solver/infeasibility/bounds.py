@@ -10,7 +10,7 @@ from scipy import sparse
 
 from epm.case import Case, constraints
 from epm.case.assets import Asset
-from epm.case.constraints import BUILD_LIMIT, CEILING, LINE_LIMIT, TRADE_LIMIT, VALID_INEQUALITY
+from epm.case.constraints import BUILD_LIMIT, CEILING, EXTERNAL_TRADE_LIMIT, LINE_LIMIT, VALID_INEQUALITY
 from epm.model import variables
 from epm.solver.direct import Joined
 from epm.solver.infeasibility.subjects import Rows, Subject
@@ -89,4 +89,4 @@ def _of_markets(joined: Joined) -> Iterator[_Limit]:
     for part, places in zip(joined.parts, joined.places, strict=True):
         for key, _, own in labels.runs() if (labels := part.columns.get(variables.TRADE)) else ():
             for at in (at for at in places[own] if np.isfinite(joined.program.upper[at])):
-                yield _Limit(Subject(TRADE_LIMIT, key), part.period, at, 1.0, joined.program.upper[at])
+                yield _Limit(Subject(EXTERNAL_TRADE_LIMIT, key), part.period, at, 1.0, joined.program.upper[at])

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from epm.case import Case, constraints
-from epm.case.constraints import BUILD_LIMIT, CEILING, LINE_LIMIT, TRADE_LIMIT, VALID_INEQUALITY
+from epm.case.constraints import BUILD_LIMIT, CEILING, EXTERNAL_TRADE_LIMIT, LINE_LIMIT, VALID_INEQUALITY
 from epm.case.time import Array
 from epm.solver.backends.highs import Highs
 from epm.solver.clock import Clock
@@ -61,7 +61,7 @@ def find_conflict(case: Case, parts: list[Compiled], clock: Clock, integer: bool
     # With integers there are no duals to say which are worth a try.
     suspects = dict.fromkeys([*subjects, *(model.subjects if integer else ())])
     tried = [subject for subject in suspects if subject.constraint in relaxed]
-    bounds = CEILING, BUILD_LIMIT, LINE_LIMIT, TRADE_LIMIT
+    bounds = CEILING, BUILD_LIMIT, LINE_LIMIT, EXTERNAL_TRADE_LIMIT
     tried.sort(key=lambda subject: (subject.constraint in bounds, subject.constraint == constraints.POWER_BALANCE))
     fixes = (model.violations(model.solve(subject)) for subject in tried[: TUNING.constraints_tried_alone])
     alone = [fix for fix in fixes if fix]

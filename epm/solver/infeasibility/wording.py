@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Iterator
 
 from epm.case import Case, constraints
 from epm.case.assets import AssetKind
-from epm.case.constraints import BUILD_LIMIT, CEILING, LINE_LIMIT, PROJECT_LINKS, TRADE_LIMIT, relaxations
+from epm.case.constraints import BUILD_LIMIT, CEILING, EXTERNAL_TRADE_LIMIT, LINE_LIMIT, PROJECT_LINKS, relaxations
 from epm.case.names import Relaxation
 from epm.case.places import ASSET, SETTING, ZONE, in_brackets
 from epm.case.policies import Policy
@@ -177,7 +177,7 @@ class Wording:
             if policy.subject and (policy.area.zone or policy.area.country):
                 return f"{policy.subject} in {policy.area.name}"
             return policy.subject or policy.area.name
-        if subject.constraint == TRADE_LIMIT:
+        if subject.constraint == EXTERNAL_TRADE_LIMIT:
             return trade_name(*subject.names)
         if subject.constraint in constraints.LINE_GROUPS:
             return ", ".join(subject.names[:2])
@@ -197,7 +197,7 @@ class Wording:
             return in_brackets(places.of(SETTING, subject.constraint, "value"))
         if subject.constraint in (*_CARRIER_BALANCES, constraints.MINIMUM_FLOW):
             return in_brackets(places.of(ZONE, self._whose(subject, ()), *columns))
-        if subject.constraint == TRADE_LIMIT:
+        if subject.constraint == EXTERNAL_TRADE_LIMIT:
             is_contract = (AssetKind.CONTRACT, subject.names[1]) in self.case.assets
             return in_brackets(places.of(ASSET, subject.names[1], "capacity") if is_contract else [EXTERNAL_TRADE.name])
         if subject.constraint == LINE_LIMIT:
