@@ -251,12 +251,34 @@ def test_by_default_quick_samples_go_on_until_they_are_precise():
 
 
 @pytest.mark.slow
-def test_a_large_year_is_costed_season_by_season():
-    tables = seeded_case(1, ["battery", "lines", "fuel"])
+@pytest.mark.parametrize(("energy", "more"), [(10, []), (10, ["fuel"]), (2000, [])])
+def test_a_large_year_is_costed_season_by_season(energy, more):
+    tables = seeded_case(1, ["lines", *more]) | {"storage": [store("Battery", 20, energy, cycle="year")]}
     tables["plants"] += [plant(f"Spare {zone}", 200, 80, zone=zone) for zone in "ABC"]
     tables["settings"][-1]["value"] = 1000
     whole = system(checked(tables, samples=3))
     with patch("epm.studies.adequacy.costing._LARGE", 0):
         apart = system(checked(tables, samples=3))
-    assert apart["derated_cost"] == pytest.approx(whole["derated_cost"], rel=1e-4)
+    assert apart["derated_cost"] == pytest.approx(whole["derated_cost"], rel=1e-3)
     assert apart["full_year_cost"] == pytest.approx(whole["full_year_cost"], rel=0.02)
+
+
+def with_a_dry_year(*plants):
+    """A dam can give 100 MW, but in a year in five it has water for a mean of only 40."""
+    conditions = [{"condition": "Dry", "probability": 0.2, "plant": "Dam", "factor": 0.4}, {"condition": "Usual"}]
+    plants = plant("Dam", 100), *plants
+    return case(80, *plants, time=day(2, 4380, 12), years=(2030, 2035), hydro_conditions=conditions)
+
+
+def test_each_hydro_condition_counts_by_its_probability_in_every_year():
+    found = checked(with_a_dry_year())
+    assert [year["eue"] for year in found.figures["years"].values()] == near([0.2 * 40 * 8760] * 2)
+    assert list(found["Weather years"]["Weather year"]) == ["Dry", "Usual"] * 2
+
+
+@pytest.mark.slow
+def test_refining_covers_a_dry_year():
+    tables = with_a_dry_year(candidate("Gas", 500, 10, annuity=5e6, unit_size=10, outage_rate=0.02))
+    found = checked(tables, samples=4, refine=True, target="1 day")
+    assert found.figures["target_met"] and found["Rounds"]["Days with a loss [days/year]"][0] > 20
+    assert 40 <= cell(found.plans["refined"], "Schedule", "Built") < 90

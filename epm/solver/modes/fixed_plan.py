@@ -1,6 +1,6 @@
 """One year of a given plan, compiled once and run again for one history of outages after another."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
@@ -30,6 +30,7 @@ from epm.solver.solution import Solution
 # Shares of the value of lost load, which only break ties: no zone goes short to serve another, and what is stored is
 # not kept back for a later shortage.
 TO_SEND, TO_BE_SHORT_EARLY = 1e-6, 1e-4
+Held = Callable[[Key], float]
 Failing = Plant | Line | ImportContract  # what may have random outages
 
 
@@ -57,8 +58,8 @@ class InService:
 class FixedPlan:
     """Operates the last period of a case that has nothing left to build, with commitment relaxed."""
 
-    def __init__(self, case: Case, options: Options, clock: Clock, held: Solution | None = None) -> None:
-        """With `held`, what one season hands to the next stays as it is in that solution."""
+    def __init__(self, case: Case, options: Options, clock: Clock, held: Held | None = None) -> None:
+        """`held` gives the value of each link. The seasons are then run apart."""
         self.case, self.options = case, replace(options, first_period=case.periods[-1].index)
         self._parts = compile_case(case, self.options, clock)
         if held:
@@ -97,11 +98,15 @@ def not_operable(case: Case, status: str) -> NoPlanError:
     )
 
 
-def _with_links_held(parts: list[Compiled], held: Solution) -> list[Compiled]:
-    by_part = zip(held.parts, values_by_part(held.parts, held.result.values), strict=True)
-    known = {link: values[at] for part, values in by_part for link, at in part.links.items()}
+def links_of(solution: Solution) -> Held:
+    """Holds each link where a solution has it."""
+    by_part = zip(solution.parts, values_by_part(solution.parts, solution.result.values), strict=True)
+    return {link: float(values[at]) for part, values in by_part for link, at in part.links.items()}.__getitem__
+
+
+def _with_links_held(parts: list[Compiled], held: Held) -> list[Compiled]:
     return [
-        replace(part, program=part.program.with_fixed(part.link_columns, np.array([known[k] for k in part.links])))
+        replace(part, program=part.program.with_fixed(part.link_columns, np.array([*map(held, part.links)])))
         for part in parts
     ]
 

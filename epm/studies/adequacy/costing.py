@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -11,10 +12,10 @@ from epm.case.changes import in_variant
 from epm.case.costs import Cost
 from epm.case.problems import NoPlanError
 from epm.model import variables
-from epm.model.part import Options
+from epm.model.part import Key, Options
 from epm.solver import solve_case
 from epm.solver.clock import Clock
-from epm.solver.modes.fixed_plan import FixedPlan
+from epm.solver.modes.fixed_plan import FixedPlan, links_of
 from epm.solver.result import INFEASIBLE
 from epm.solver.solution import Solution
 from epm.studies.adequacy.outages import Draw, derated, failing, in_service
@@ -23,8 +24,9 @@ from epm.studies.adequacy.simulation import Outcome, as_operated, in_merit_order
 # A year's size is its steps times its assets and zones.
 _LARGE = 300_000  # as one LP, such a year takes a GB
 _ALL_COSTED = 600_000  # the size of all the samples that are costed
-_FEWEST, _MOST = 3, 20  # samples
+_FEWEST, _MOST = 2, 20  # samples
 _GAP = 1e-5
+_SMALL_STORAGE = 1e-3  # of the yearly demand, for all that could be carried from each season into the next
 
 
 class Costed(NamedTuple):
@@ -47,11 +49,9 @@ def costed(case: Case, variant: str, draws: Sequence[Draw], clock: Clock) -> Cos
     in_full = None
     if _has_more_than_merit_order(case):
         in_full = _costs(_by_seasons(case, "lp", clock) if is_large else FixedPlan(case, Options(), clock).run({}))
-    held = _by_seasons(plain, "mo", clock) if is_large else None
-    plan = FixedPlan(plain, Options("mo", draws_outages=True), clock, held)
-    solution = held or plan.run(derated(plain))
+    plan, solution = _derated(plain, is_large, clock)
     in_order, outcome = _costs(solution), None if is_random else _outcome(solution)
-    del held, solution
+    del solution
     beyond = Counter(in_order if in_full is None else in_full)
     beyond.subtract(in_order)
     samples = []
@@ -68,6 +68,30 @@ def costed(case: Case, variant: str, draws: Sequence[Draw], clock: Clock) -> Cos
         del costs[Cost.UNSERVED]
         costs.update(beyond)
     return Costed(in_order if in_full is None else in_full, samples, beyond[Cost.UNSERVED], outcome)
+
+
+def _derated(case: Case, is_large: bool, clock: Clock) -> tuple[FixedPlan, Solution]:
+    """Compiles a year in merit order, and runs it derated. The seasons of a large one are run apart."""
+    options = Options("mo", draws_outages=True)
+    if not is_large:
+        plan = FixedPlan(case, options, clock)
+        return plan, plan.run(derated(case))
+    if (levels := _half_full(case)) is not None:
+        with suppress(KeyError, NoPlanError):  # something else ties the seasons, or these levels cannot be kept
+            plan = FixedPlan(case, options, clock, lambda link: levels[link[:3]])
+            return plan, plan.run(derated(case))
+    solution = _by_seasons(case, "mo", clock)
+    return FixedPlan(case, options, clock, links_of(solution)), solution
+
+
+def _half_full(case: Case) -> dict[Key, float] | None:
+    """Returns a level for each storage unit between seasons, if all are too small for it to matter to the cost."""
+    period = case.periods[-1]
+    sizes = {u.name: u.storage.energy.bounds(period)[1] for u in case.units if u.storage and u.storage.cycle == "year"}
+    demand = sum(mw[period.index] @ case.time.weight for mw in case.demand.values())
+    if sum(sizes.values()) * len(case.time.seasons) > _SMALL_STORAGE * demand:
+        return None
+    return {(variables.BOUNDARY, variables.STORED_ENERGY, name): size / 2 for name, size in sizes.items()}
 
 
 def _by_seasons(case: Case, variant: str, clock: Clock) -> Solution:
