@@ -11,6 +11,7 @@ from epm.case.assets import Line
 from epm.case.coarse import recut, resampled
 from epm.case.fields import Dropped, without
 from epm.case.plants import Plant
+from epm.case.policies import ImportContract
 from epm.case.time import Array, Time
 from epm.studies.adequacy.outages import derated, in_service
 from epm.studies.adequacy.sampling import Failure, Sampled
@@ -73,11 +74,12 @@ def as_case(hard: HardDay, push: float) -> Case:
     for zone, short in failure.short.items():
         more[zone][failure.steps.start - day.steps.start :][: len(short)] = push * short
     usual, drawn = derated(case), in_service(case, failure.draw)
-    for plant, working in drawn.items():
-        if isinstance(plant, Plant) and plant in case.plants:
-            usable = 1.0 if plant.profile is None else plant.possible(case.time, at)
-            lost = ((usual[plant] - working) * usable)[day.steps]
-            more[plant.zone] = more[plant.zone] + lost / case.loss_factor(plant.zone)[at]
+    sources: tuple[Plant | ImportContract, ...] = *case.plants, *case.import_contracts
+    for source in (source for source in sources if source in drawn):
+        lost = usual[source] - drawn[source]
+        if isinstance(source, Plant) and source.profile is not None:
+            lost = lost * source.possible(case.time, at)
+        more[source.zone] = more[source.zone] + lost[day.steps] / case.loss_factor(source.zone)[at]
     alone = without(resampled(case, recut(case, days=[day])), Dropped.IN_SINGLE_DAY)
     time = replace(alone.time, weight=alone.time.length, days_follow_on=False, calendar=(), stamps=())
     return replace(

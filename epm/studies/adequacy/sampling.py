@@ -23,7 +23,7 @@ _LEAST_SAMPLES = 30  # before their spread is trusted to end the sampling
 # With no number given: the samples that are drawn however slow they are, the most that are drawn in search of a first
 # loss, and the most of all.
 _USUAL_SAMPLES, _WITH_NO_LOSS, _MOST_SAMPLES = 100, 300, 10_000
-_QUICK = 1e9  # the work of about 20 seconds. Unlike a clock, it gives the same samples on every machine.
+_QUICK = 2e9  # the work of about 40 seconds. Unlike a clock, it gives the same samples on every machine.
 
 
 @dataclass(frozen=True)

@@ -29,6 +29,7 @@ TOLERANCE = 1e-5  # MW or MWh, by which a dispatch may miss a constraint
 _COSTLY = 0.5  # of the value of lost load; with losses on the way, a cost this high may be a reason to shed load
 _LOST = 1e3  # the cost of a MW that is unserved in a step of mean weight, which keeps the ties above HiGHS's tolerance
 _PASSES_OF_LP = 400  # an LP takes about as long as so many passes over its matrix
+_LEAST_WORK = 2e5  # of a sample or an LP, however small
 _NAMED = (
     *(variables.OUTPUT, variables.TRADE, variables.CHARGE, variables.STORED_ENERGY, variables.SPILL),
     *(variables.FLOW, variables.ANGLE_GAP, variables.UNSERVED),
@@ -154,7 +155,7 @@ class ShortageLP:
         (least, most), shift = self._absorbed.within(lower, upper), self._by_parameter @ fixed
         lower, upper = lower[self._kept], upper[self._kept]
         lower[self.unserved] -= added_load
-        self.work += len(self._lower)
+        self.work += _LEAST_WORK + len(self._lower)
         return Bounds(lower, np.maximum(lower, upper), self._row_lower - shift - most, self._row_upper - shift - least)
 
     def at_rest(self, bounds: Bounds) -> Array:
@@ -206,7 +207,7 @@ class ShortageLP:
         if not result.has_solution:
             raise not_operable(self.case, result.status)
         self._basis = highs.basis if is_whole else self._basis
-        self.work += _PASSES_OF_LP * program.matrix.nnz
+        self.work += _LEAST_WORK + _PASSES_OF_LP * program.matrix.nnz
         values = self.at_rest(bounds)
         values[columns] = result.values
         return values
