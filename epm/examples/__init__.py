@@ -8,6 +8,7 @@ from epm.examples import (
     green_hydrogen,
     hydro_cascade,
     island,
+    national,
     template,
     three_countries,
 )
@@ -15,6 +16,7 @@ from epm.examples import (
 TEMPLATE = template
 EXAMPLES = {
     "island": island,
+    "national": national,
     "three_countries": three_countries,
     "green_hydrogen": green_hydrogen,
     "flexibility": flexibility,
