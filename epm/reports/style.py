@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from datetime import datetime
 from itertools import cycle
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, NamedTuple
 
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
@@ -121,9 +121,19 @@ def new_book(file: Path | BinaryIO) -> Iterator[Book]:
         raise error.args[0] from None
 
 
+class Formula(NamedTuple):
+    """A cell that Excel works out, such as `Formula("=B2*C2", 6.0)`. Users' text must never be a part of `text`."""
+
+    text: str
+    value: float | str  # what a reader that does not calculate shows; NaN is shown as a blank
+
+
 def put(sheet: Any, row: int, column: int, value: Any, style: Any = None) -> None:
     """Writes a cell. Text stays text, whatever it starts with."""
-    if isinstance(value, str) and value:
+    if isinstance(value, Formula):
+        is_shown = isinstance(value.value, str) or math.isfinite(value.value)
+        sheet.write_formula(row, column, value.text, style, value.value if is_shown else "")
+    elif isinstance(value, str) and value:
         if value.startswith("<r>") and value.endswith("</r>"):  # XlsxWriter would take it for its own markup
             sheet.write_rich_string(row, column, value[0], value[1], value[2:], *([style] if style else []))
         else:
