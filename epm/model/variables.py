@@ -37,7 +37,7 @@ $\omega_y$: The weight of a period: the number of calendar years that it stands 
 $\Delta_t$: The length of a step in hours, for storage and ramps.
 $h_t$: The weight of a step: the hours of the year that it stands for, for costs and energy.
 $D_{z,t}$: The demand for power, in MW.
-$\gamma_z$: The grid losses of a zone, as a share of its load.
+$\gamma_z$: The grid losses of a zone, as a share of its load. If $x$ of what is sent out is lost, it is $x / (1 - x)$.
 $L_k$: The value that a row gives for the period: its limit, requirement, margin or share.
 $\mathrm{price}$: The price, cost or penalty that the inputs give for one unit of what it multiplies.
 $M$: A big M: the asset's ceiling, or less if that ceiling is far above the study's load.

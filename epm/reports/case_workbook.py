@@ -59,6 +59,8 @@ def explain(column: Column) -> str:
         )
     elif column.required:
         sentences.append("It must be filled in.")
+    if column.by_year:
+        sentences.append("It may go by year, on By year.")
     return " ".join(filter(None, sentences))
 
 

@@ -6,6 +6,7 @@ from types import ModuleType
 from epm import features
 from epm.schema import (
     assets,
+    by_year,
     carriers,
     commitment,
     hydro,
@@ -48,6 +49,7 @@ _CORE_TOPICS = {
         system.FILES,
         assets.STORAGE,
         assets.AVAILABILITY,
+        by_year.BY_YEAR,
         assets.CAPEX_TRENDS,
         assets.CAPACITY_CREDITS,
         assets.CREDIT_CURVES,

@@ -32,7 +32,14 @@ DATES = (
     year("Retirement year", "The first year in which it is retired.", blank="the end of its life"),
 )
 INVESTMENT = _inherited(
-    number("Capex", "$/MW", "The overnight cost of building it.", usual=(10_000, 5e7), aliases=("Capital cost",)),
+    number(
+        "Capex",
+        "$/MW",
+        "The overnight cost of building it.",
+        usual=(10_000, 5e7),
+        aliases=("Capital cost",),
+        by_year=True,
+    ),
     number(
         "Fixed O&M",
         "$/MW-year",
@@ -40,6 +47,7 @@ INVESTMENT = _inherited(
         default=0,
         usual=(500, 2e6),
         aliases=("FOM",),
+        by_year=True,
     ),
     number(
         "Life",
@@ -75,6 +83,7 @@ BUILDING = _inherited(
         "A yearly payment, in place of the one worked out from capex.",
         blank="from capex",
         usual=(1000, 5e6),
+        by_year=True,
     ),
     number(
         "Lead time",
@@ -99,7 +108,7 @@ IDENTITY = (
 )
 _FUEL = _inherited(
     reference(Names.FUEL, "The fuel that it burns.", blank="no fuel"),
-    number("Heat rate", "{fuel}/MWh", "The fuel burnt for one MWh."),
+    number("Heat rate", "{fuel}/MWh", "The fuel burnt for one MWh.", by_year=True),
     reference(Names.PROFILE, "The column of Profiles that limits its output in each step.", blank="dispatchable"),
 )
 _RUNNING = _inherited(
@@ -110,6 +119,7 @@ _RUNNING = _inherited(
         default=0,
         least=None,
         aliases=("VOM",),
+        by_year=True,
     ),
     share(
         "Availability",
@@ -136,7 +146,11 @@ _RUNNING = _inherited(
         usual=columns.SMALL_SHARE,
     ),
     number(
-        "Ramp cost", "$/MW", "The cost of changing output by one MW, other than by starting or stopping.", default=0
+        "Ramp cost",
+        "$/MW",
+        "The cost of changing output by one MW, other than by starting or stopping.",
+        default=0,
+        by_year=True,
     ),
     share(
         "Outage rate",
@@ -145,6 +159,7 @@ _RUNNING = _inherited(
         default=0,
         most=0.99,
         usual=columns.SMALL_SHARE,
+        by_year=True,
     ),
     number(
         "Repair time",
@@ -169,7 +184,13 @@ _RUNNING = _inherited(
         "The most reserve that it provides for the sheet Spinning reserve, as a share of capacity.",
         default=0,
     ),
-    number("Reserve cost", "$/MWh", "The cost of providing one MW of spinning reserve for an hour.", default=0),
+    number(
+        "Reserve cost",
+        "$/MWh",
+        "The cost of providing one MW of spinning reserve for an hour.",
+        default=0,
+        by_year=True,
+    ),
 )
 _WEATHER = _inherited(
     flag("Renewable", "Whether its output counts towards renewable targets.", default=False),
@@ -220,7 +241,13 @@ PLANTS = Sheet(
         *BUILDING,
         *_inherited(
             share("Capture rate", "The share of its CO2 that is captured and stored.", default=0, most=1),
-            number("Capture cost", "$/t", "The cost of transporting and storing a tonne of captured CO2.", default=0),
+            number(
+                "Capture cost",
+                "$/t",
+                "The cost of transporting and storing a tonne of captured CO2.",
+                default=0,
+                by_year=True,
+            ),
             reference(
                 Names.PROFILE,
                 "The column of Profiles that its Minimum output is multiplied by, for example for a plant that "
@@ -263,22 +290,24 @@ _STORING = _inherited(
         blank="no limit",
         positive=True,
     ),
-    efficiency("Charge efficiency", "The share of the power drawn that is stored."),
-    efficiency("Discharge efficiency", "The share of the energy released that is delivered."),
+    efficiency("Charge efficiency", "The share of the power drawn that is stored.", by_year=True),
+    efficiency("Discharge efficiency", "The share of the energy released that is delivered.", by_year=True),
     number(
         "Energy capex",
         "$/MWh",
         "The overnight cost of its energy capacity, in addition to Capex.",
         default=0,
         usual=(1000, 5e6),
+        by_year=True,
     ),
-    number("Energy fixed O&M", "$/MWh-year", "The yearly fixed O&M of its energy capacity.", default=0),
+    number("Energy fixed O&M", "$/MWh-year", "The yearly fixed O&M of its energy capacity.", default=0, by_year=True),
     number(
         "Energy annuity",
         "$/MWh-year",
         "A yearly payment, in place of the one from Energy capex.",
         blank="from capex",
         usual=(100, 5e5),
+        by_year=True,
     ),
     choice(
         "Cycle",
@@ -300,6 +329,7 @@ _STORING = _inherited(
         default=0,
         most=0.5,
         usual=(0, 0.1),
+        by_year=True,
     ),
     _ramp("Charge ramp up", "The fastest rise of charging, as a share of power."),
     _ramp("Charge ramp down", "The fastest fall of charging, as a share of power."),
@@ -384,7 +414,7 @@ OTHER_FUELS = Sheet(
     (
         reference(Names.PLANT, "The plant.", required=True),
         reference(Names.FUEL, "The other fuel.", required=True),
-        number("Heat rate", "{fuel}/MWh", "The fuel burnt for one MWh.", required=True, positive=True),
+        number("Heat rate", "{fuel}/MWh", "The fuel burnt for one MWh.", required=True, positive=True, by_year=True),
         flag("Renewable", "Whether output on this fuel is renewable.", default=False),
     ),
     keys=("plant", "fuel"),

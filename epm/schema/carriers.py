@@ -43,6 +43,7 @@ CONVERTERS = Sheet(
             positive=True,
             usual=(0.2, 7),
             by_technology=True,
+            by_year=True,
         ),
         flag(
             "Renewable only",
@@ -85,7 +86,13 @@ CHP = Sheet(
         number(
             "Fuel use", "{fuel}/MW-h", "What it burns in an hour at this corner.", blank="its Heat rate", positive=True
         ),
-        number("Heat O&M", "$/MWh", "The cost of one MWh of heat. Variable O&M is paid on its power.", default=0),
+        number(
+            "Heat O&M",
+            "$/MWh",
+            "The cost of one MWh of heat. Variable O&M is paid on its power.",
+            default=0,
+            by_year=True,
+        ),
     ),
     keys=("plant", "corner"),
 )

@@ -89,6 +89,7 @@ class Column:
     refers: Names | None = None
     aliases: tuple[str, ...] = ()
     by_technology: bool = False  # a blank is taken from the Technologies sheet
+    by_year: bool = False  # the sheet By year may give it; read it with `Scope.yearly` or `Cells.yearly`
     after: str = ""  # for a setting of an optional feature: the setting that it follows
 
     def __post_init__(self) -> None:
@@ -156,9 +157,9 @@ def share(name: str, help: str, usual: tuple[float, float] | None = (0.01, math.
     return Column(name, Kind.SHARE, help, usual=usual, **more)
 
 
-def efficiency(name: str, help: str) -> Column:
+def efficiency(name: str, help: str, **more: Any) -> Column:
     """Declare a share that is above 0 and at most 1, and is 1 if it is blank."""
-    return share(name, help, LARGE_SHARE, default=1, most=1, positive=True)
+    return share(name, help, LARGE_SHARE, default=1, most=1, positive=True, **more)
 
 
 def year(name: str, help: str, **more: Any) -> Column:
@@ -189,6 +190,7 @@ AREA = (
 AREA_KEYS = ("country", "zone")
 SEASON = reference(Names.SEASON, "The season that the row covers.", blank="every season")
 YEAR = year("Year", "The year of the row. Any years may be given; others are interpolated.", blank="every year")
+GROWTH = share("Growth", "", unit="share/year", blank="none", least=-0.5, most=0.5, usual=(0.001, 0.25))
 STAMP = Column(
     "Time stamp",
     Kind.STAMP,

@@ -50,7 +50,14 @@ COMMITMENT = Sheet(
         number("Minimum down time", "h", "How long a unit stays off, once stopped.", default=0, usual=(0, 336)),
         share("Start power", "The most output of a unit in the step in which it starts.", blank=_BY_RAMP, most=1),
         share("Stop power", "The most output of a unit in its last step before it stops.", blank=_BY_RAMP, most=1),
-        number("Start cost", "$/MW", "The cost of starting one MW, apart from fuel.", default=0, usual=(0, 1000)),
+        number(
+            "Start cost",
+            "$/MW",
+            "The cost of starting one MW, apart from fuel.",
+            default=0,
+            usual=(0, 1000),
+            by_year=True,
+        ),
         *FUELLED,
         _minutes(
             "Start time",

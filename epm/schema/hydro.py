@@ -45,6 +45,7 @@ RESERVOIRS = Sheet(
             "$/MWh",
             "The cost of letting water pass unused. It cannot be given for a dam that the plan may build or retire.",
             default=0,
+            by_year=True,
         ),
         flag("Renewable", "Whether its output counts towards renewable targets.", blank="yes, unless it pumps"),
         flag(

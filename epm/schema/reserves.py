@@ -90,7 +90,7 @@ RESERVE_PROVIDERS = Sheet(
             blank="no limit",
             most=2,
         ),
-        number("Cost", "$/MWh", "The cost of providing one MW for an hour.", default=0),
+        number("Cost", "$/MWh", "The cost of providing one MW for an hour.", default=0, by_year=True),
     ),
     keys=("product", "plant", "technology"),
 )

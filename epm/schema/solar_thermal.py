@@ -19,8 +19,16 @@ def _part(part: str, unit: str, size: str, ratio: Column) -> tuple[Column, ...]:
             "candidate lets the plan size it.",
             blank="as the plant, or candidate if it has no size",
         ),
-        number(f"{part} capex", f"$/{unit}", "Its overnight cost, in addition to the plant's.", default=0),
-        number(f"{part} fixed O&M", f"$/{unit}-year", "The yearly fixed cost of operation and maintenance.", default=0),
+        number(
+            f"{part} capex", f"$/{unit}", "Its overnight cost, in addition to the plant's.", default=0, by_year=True
+        ),
+        number(
+            f"{part} fixed O&M",
+            f"$/{unit}-year",
+            "The yearly fixed cost of operation and maintenance.",
+            default=0,
+            by_year=True,
+        ),
         number(
             f"{part} life",
             "years",
@@ -67,7 +75,7 @@ SOLAR_THERMAL = Sheet(
                 blank="sized separately",
             ),
         ),
-        number("Store variable O&M", "$/MWh", "The cost of heat drawn from storage.", default=0),
+        number("Store variable O&M", "$/MWh", "The cost of heat drawn from storage.", default=0, by_year=True),
         STORAGE.by_key["cycle"].but(help="As on Storage. open starts each day empty.", by_technology=False),
     ),
     keys=("plant",),

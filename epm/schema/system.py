@@ -1,6 +1,20 @@
 """The sheets of years, zones, time steps, demand, profiles and fuels."""
 
-from epm.schema.columns import AREA, AREA_KEYS, STEP, YEAR, Names, Sheet, flag, number, reference, share, text, year
+from epm.schema.columns import (
+    AREA,
+    AREA_KEYS,
+    GROWTH,
+    STEP,
+    YEAR,
+    Names,
+    Sheet,
+    flag,
+    number,
+    reference,
+    share,
+    text,
+    year,
+)
 
 YEARS = Sheet(
     "Years",
@@ -39,6 +53,7 @@ ZONES = Sheet(
             "draw. See the settings Loss basis and Storage bears losses.",
             default=0,
             most=0.9,
+            by_year=True,
         ),
     ),
     keys=("zone",),
@@ -104,6 +119,11 @@ DEMAND = Sheet(
             blank="that of the zone's other years, or else worked out from the peak",
         ),
         number("Factor", "", "Multiplies the zone's demand, as for efficiency measures.", default=1, usual=(0.3, 3)),
+        GROWTH.but(
+            help="The rate at which demand grows from this Year to the next, and on until the zone's next Growth. It "
+            "applies after the last year that has a Peak or an Energy.",
+            blank="the rate of an earlier year, or else none",
+        ),
     ),
     keys=("zone", "year"),
 )

@@ -36,7 +36,7 @@ LINES = Sheet(
         _TO,
         STATUS,
         CAPACITY.but(help="The most power sent. For a candidate, the most that may be installed at one time."),
-        _LOSS,
+        _LOSS.but(by_year=True),
         *DATES,
         *(column.but(by_technology=False, usual=None) for column in INVESTMENT),
         *(column.but(by_technology=False, usual=None if "$" in column.unit else column.usual) for column in BUILDING),
@@ -60,6 +60,7 @@ LINES = Sheet(
             default=0,
             most=0.99,
             usual=(1e-5, 0.3),
+            by_year=True,
         ),
         number("Repair time", "h", "How long such an outage lasts, on average.", default=24, positive=True),
         number("Circuits", "", "How many equal circuits it has. Each fails on its own.", default=1, least=1, most=100),
@@ -74,7 +75,7 @@ LINES = Sheet(
             positive=True,
         ),
         flag("One way", "Whether it sends only from From to To. It then gives reserve only to To.", default=False),
-        _WHEELING,
+        _WHEELING.but(by_year=True),
     ),
     keys=("line",),
     aliases=("Transmission",),
@@ -201,7 +202,14 @@ IMPORT_CONTRACTS = Sheet(
         number("Capacity", "MW", "The power delivered. For a candidate, the most that may be signed.", required=True),
         DATES[0].but(help="The first year in which it holds, or may be signed.", aliases=("First year",)),
         year("Last year", "The last year in which it holds.", blank="to the end"),
-        number("Price", "$/MWh", "What is paid for the energy taken.", required=True, aliases=("Energy price",)),
+        number(
+            "Price",
+            "$/MWh",
+            "What is paid for the energy taken.",
+            required=True,
+            aliases=("Energy price",),
+            by_year=True,
+        ),
         number(
             "Capacity charge",
             "$/MW-year",
@@ -209,6 +217,7 @@ IMPORT_CONTRACTS = Sheet(
             default=0,
             usual=(1000, 2e6),
             aliases=("Capacity payment",),
+            by_year=True,
         ),
         share(
             "Firm share",
@@ -217,16 +226,25 @@ IMPORT_CONTRACTS = Sheet(
             most=1,
             usual=LARGE_SHARE,
             aliases=("Capacity credit",),
+            by_year=True,
         ),
         share(
             "Take or pay",
             "The energy that is paid for each year in any case, as a share of taking the full Capacity in every hour.",
             default=0,
             most=1,
+            by_year=True,
         ),
-        number("Untaken price", "$/MWh", "What is paid for such energy that is not taken.", blank="its Price"),
+        number(
+            "Untaken price", "$/MWh", "What is paid for such energy that is not taken.", blank="its Price", by_year=True
+        ),
         share(
-            "Outage rate", "The share of the time in which it cannot deliver.", default=0, most=0.99, usual=SMALL_SHARE
+            "Outage rate",
+            "The share of the time in which it cannot deliver.",
+            default=0,
+            most=0.99,
+            usual=SMALL_SHARE,
+            by_year=True,
         ),
         number("Repair time", "h", "How long an outage lasts on average, for epm adequacy.", default=24, positive=True),
         number(

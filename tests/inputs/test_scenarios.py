@@ -198,7 +198,7 @@ def test_a_swap_from_a_file_and_from_a_sheet_of_the_workbook(island):
         (scenario("scale", 2, column="Capx"), "Did you mean 'Capex'?"),
         (scenario("scale", 2, sheet="Fuels"), "Column is blank"),
         (scenario("scale", None, sheet="Demand"), "needs a Value"),
-        (scenario("scale", 2, column="Capex", from_year=2035), "has no values by year"),
+        (scenario("scale", 2, column="Life", from_year=2035), "has no values by year"),
         (scenario("scale", 2, sheet="Demand", from_year=2050), "No model year"),
         (scenario("scale", -1, sheet="Demand"), "This change gives a value that is out of range"),
         (scenario("add", "10%", sheet="Fuels", column="Price"), "scale it by 1.1"),

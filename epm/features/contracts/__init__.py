@@ -9,7 +9,13 @@ FUEL_CONTRACTS = Sheet(
     (
         reference(Names.FUEL, "The fuel.", required=True),
         *AREA,
-        number("Untaken price", "$/{fuel}", "What is paid for fuel that is not taken.", blank="the fuel's price"),
+        number(
+            "Untaken price",
+            "$/{fuel}",
+            "What is paid for fuel that is not taken.",
+            blank="the fuel's price",
+            by_year=True,
+        ),
     ),
     keys=("fuel", *AREA_KEYS),
     value=number("Quantity", "{fuel}/year", "The fuel contracted.", words=NONE),
@@ -35,6 +41,7 @@ POWER_CONTRACTS = Sheet(
             "A payment in addition to its annuity and fixed O&M.",
             default=0,
             usual=(1000, 2e6),
+            by_year=True,
         ),
         share(
             "Take or pay",
@@ -42,7 +49,13 @@ POWER_CONTRACTS = Sheet(
             default=0,
             most=1,
         ),
-        number("Untaken price", "$/MWh", "What is paid for output that is not taken.", blank="its Variable O&M"),
+        number(
+            "Untaken price",
+            "$/MWh",
+            "What is paid for output that is not taken.",
+            blank="its Variable O&M",
+            by_year=True,
+        ),
     ),
     keys=("plant", "first_year"),
     after="Fuel contracts",

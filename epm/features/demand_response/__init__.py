@@ -21,7 +21,7 @@ DEMAND_RESPONSE = Sheet(
             blank="no limit but Capacity",
             most=1,
         ),
-        number("Price", "$/MWh", "The cost of one MWh shed or moved.", required=True),
+        number("Price", "$/MWh", "The cost of one MWh shed or moved.", required=True, by_year=True),
         year("Start year", "The first year in which it can be called.", blank="from the first year"),
     ),
     keys=("programme",),

@@ -78,6 +78,7 @@ def resolve(tables: Tables, source: Path | None, quick: QuickRun, with_advice: b
     cut = quick.cut(case)
     case = with_reserve_products(scope, with_gaps_filled(scope, resampled(case, cut) if cut else case))
     case = _with_observations(scope, _with_limits(scope, case), cut)
+    scope.by_year.report_unused_rows()
     check_reservoirs(scope, case)
     check_end_effects(scope, case)
     check_unlimited(scope, case)

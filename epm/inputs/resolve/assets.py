@@ -12,6 +12,8 @@ from epm.inputs.resolve.cells import Cells
 from epm.inputs.resolve.date_checks import check_dates
 from epm.inputs.resolve.scope import Scope
 from epm.inputs.tables.lead_time import ready_year
+from epm.schema.assets import CAPEX_TRENDS
+from epm.schema.by_year import BY_YEAR
 
 Trend = Callable[[float], float]  # the factor on capex, by the year of building
 _LONG_RETIRED = 10  # years
@@ -118,24 +120,32 @@ def _costs(
 ) -> Callable[[float], tuple[float, float]]:
     """Make a function that gives the capex and the annuity of what is built in a year."""
     scope, has_annuity = cells.scope, _has_annuity(cells)
-    capex = cells["capex"] or 0.0
-    if cells.own("annuity") and cells.own("capex") and capex:
+    capex, dated = cells.in_any_year("capex"), cells.curve("capex")
+    has_capex = bool(any(any(layer.points.values()) for layer in dated.layers) if dated else capex(0))
+    if cells.own("annuity") and cells.own("capex") and has_capex:
         message = f"{cells.name} has an annuity, so its capex is shown as investment but does not affect the plan."
         cells.warning("annuity", message, "Clear the annuity to have it calculated.")
+    elif has_annuity and dated and not cells.curve("annuity"):
+        message = f"{cells.name} has an annuity, so the change in its capex over the years does not affect the plan."
+        remedy = f"Give its Annuity on {BY_YEAR.name} too, or clear it."
+        scope.report.one_of_many(cells.at("annuity"), cells.name, message, remedy)
+    if trend and (dated or cells.curve("annuity")) and not scope.tables.is_varied:
+        message = f"The capex of {cells.name} changes by {BY_YEAR.name}, and by {CAPEX_TRENDS.name} on top of that."
+        scope.report.one_of_many(cells.row.at("capex"), cells.name, message, "If that is not meant, keep one.")
     if not cells.prefix and not has_annuity and cells.missing("capex") and cells.missing("annuity"):
         message = f"{cells.name} is new, but has no capex."
         cells.error("capex", message, "Fill in Capex or Annuity; type 0 if it is free.")
-    annuity = cells["annuity"] if has_annuity else 0.0
-    if capex and not has_annuity:
+    paid_on, rate_paid = (cells.in_any_year("annuity"), 1.0) if has_annuity else (capex, 0.0)
+    if has_capex and not has_annuity:
         if life:
             early = scope.settings.annuity_timing == "start-of-year"
-            annuity = capex * fmean(
+            rate_paid = fmean(
                 with_interest(rate, lead_time) * annuity_factor(rate, life) / (1 + rate * early) for rate in rates
             )
         elif cells.missing("life"):
             cells.error("life", f"{cells.name} has a capex, but no life to spread it over.", "Fill in Life or Annuity.")
     factor = trend or (lambda year: 1.0)
-    return lambda year: (capex * factor(year), annuity * factor(year))
+    return lambda year: (capex(year) * factor(year), paid_on(year) * rate_paid * factor(year))
 
 
 def _zone_rate(cells: Cells, zone: str) -> float:

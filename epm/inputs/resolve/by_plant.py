@@ -8,6 +8,7 @@ from epm.case.assets import AssetKind
 from epm.case.plants import HeatRateStep, Plant, Pond
 from epm.case.time import Window
 from epm.inputs.base.rows import Row
+from epm.inputs.resolve.fuels import first_heat_rate
 from epm.inputs.resolve.scope import Scope
 from epm.schema.assets import HEAT_RATE_STEPS, PLANTS
 from epm.schema.columns import Sheet
@@ -38,7 +39,7 @@ def _applied(scope: Scope, sheet: Sheet, change: Callable[[Scope, Plant, list[Ro
 
 
 def _with_steps(scope: Scope, plant: Plant, rows: list[Row]) -> Plant:
-    error, own, top = scope.report.error, plant.burns[0].heat_rate.item(0), 1 + plant.overload
+    error, own, top = scope.report.error, first_heat_rate(scope, plant, rows[0]), 1 + plant.overload
     rows = sorted(rows, key=lambda row: row.values["above"])
     if not own or len(plant.burns) > 1 or plant.commitment or plant.corners:
         error(

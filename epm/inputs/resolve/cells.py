@@ -1,5 +1,6 @@
 """The cells of a plant, storage unit or line, with blanks filled from its technology and then from the schema."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
@@ -7,6 +8,7 @@ from epm.case.fields import constant
 from epm.case.time import Array
 from epm.inputs.base.rows import Place, Row
 from epm.inputs.resolve.scope import Scope, Subject, name_of, shown
+from epm.inputs.tables.by_year import Curve
 
 T = TypeVar("T")
 # A part, such as the energy of storage, never takes these from the whole asset. It does share the dates.
@@ -54,7 +56,21 @@ class Cells:
 
     def yearly(self, key: str) -> Array:
         """Read a cell that may go by year, in every period. A blank with no default is 0."""
-        return constant(self[key] or 0.0, len(self.scope.periods))
+        scope = self.scope
+        if not (curve := self.curve(key)):
+            return constant(self[key] or 0.0, len(scope.periods))
+        return scope.by_year.values(curve, scope.years, 0.0 if curve.layers else self[key] or 0.0)
+
+    def in_any_year(self, key: str) -> Callable[[float], float]:
+        """Read such a cell as a function of the calendar year."""
+        curve = self.curve(key)
+        cell = 0.0 if curve and curve.layers else self[key] or 0.0
+        return lambda year: self.scope.by_year.values(curve, [int(year)], cell).item() if curve else cell
+
+    def curve(self, key: str) -> Curve | None:
+        """Find what By year says of a cell, if anything."""
+        row = self.part_row or self.row
+        return self.scope.by_year.curve(self.prefix + key, (row, self.technology) if self.technology else (row,))
 
     def ramp(self, key: str) -> float | None:
         """Read a ramp limit for an hour. Ramp rate replaces a blank limit, and the asset's own cells come first."""
@@ -63,12 +79,14 @@ class Cells:
         return self[key]
 
     def given(self, key: str) -> bool:
-        """Whether the cell is filled in, for the asset or for its technology."""
-        source, key = self._source(key)
-        return key in source.values
+        """Whether the cell is filled in, for the asset or for its technology, or has values on By year."""
+        source, own = self._source(key)
+        return own in source.values or bool((curve := self.curve(key)) and curve.layers)
 
     def own(self, key: str) -> bool:
-        """Whether the cell is filled in on the asset's own row."""
+        """Whether the cell is filled in on the asset's own row, here or on By year."""
+        if curve := self.curve(key):
+            return curve.is_own
         return self.given(key) and self._source(key)[0] is not self.technology
 
     def missing(self, key: str) -> bool:
@@ -77,6 +95,8 @@ class Cells:
         return not self.given(key) and not {key, self.prefix + key, "technology"} & refused
 
     def at(self, key: str) -> Place:
+        if (curve := self.curve(key)) and curve.layers and not curve.layers[-1].is_cell:
+            return curve.layers[-1].row.at(next(iter(curve.layers[-1].points)))
         source, key = self._source(key)
         return source.at(key)
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 from epm.case.assets import AssetKind
 from epm.case.plants import Corner, Plant
 from epm.inputs.base.rows import Row
+from epm.inputs.resolve.fuels import first_heat_rate
 from epm.inputs.resolve.scope import Scope
 from epm.schema.carriers import CHP
 from epm.schema.columns import POWER
@@ -24,7 +25,7 @@ def with_corners(scope: Scope, units: tuple[Plant, ...]) -> tuple[Plant, ...]:
 
 
 def _cornered(scope: Scope, plant: Plant, rows: list[Row]) -> Plant:
-    heat_rate, place = plant.burns[0].heat_rate.item(0), rows[0].at("plant")
+    heat_rate, place = first_heat_rate(scope, plant, rows[0]), rows[0].at("plant")
     if not heat_rate or len(plant.burns) > 1 or plant.commitment:
         scope.report.error(
             place,

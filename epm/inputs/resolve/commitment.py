@@ -13,6 +13,7 @@ from epm.case.plants import Plant, equal_units
 from epm.inputs.base.report import listed
 from epm.inputs.base.rows import Place, Row
 from epm.inputs.resolve.cells import Cells
+from epm.inputs.resolve.fuels import first_heat_rate
 from epm.inputs.resolve.scope import Scope
 from epm.schema.columns import Column
 from epm.schema.commitment import CHARGING, COMMITMENT, FUELLED
@@ -93,7 +94,7 @@ def _switching(rows: _Rows) -> Commitment:
         down_time=rows["minimum_down_time"],
         start_power=rows.or_never("start_power"),
         stop_power=rows.or_never("stop_power"),
-        start_cost=rows.scope.yearly(rows.source("start_cost"), "start_cost"),
+        start_cost=rows.scope.yearly(rows.rows[0], "start_cost", *rows.rows[1:]),
         start_time=rows.or_never("start_time", per=60),
         stop_time=rows.or_never("stop_time", per=60),
     )
@@ -120,7 +121,7 @@ def _within_ramps(scope: Scope, commitment: Commitment, machine: Machine) -> Com
 
 def _fuel(rows: _Rows, plant: Plant) -> dict[str, Any]:
     """Compute a unit's no-load fuel and start fuel, in hours of fuel at full load."""
-    full, minimum = plant.burns[0].heat_rate.item(0), rows["minimum_stable_output"]
+    full, minimum = first_heat_rate(rows.scope, plant, rows.rows[0]), rows["minimum_stable_output"]
     if not full:
         for place, column in rows.filled(FUELLED):
             message = f"{plant.name} has no heat rate, so {column} is not used."

@@ -8,6 +8,7 @@ from epm.case.time import Array
 from epm.inputs.base.rows import Row
 from epm.inputs.resolve.scope import Scope
 from epm.inputs.resolve.steps import step_table
+from epm.inputs.tables.demand_growth import growth_factors, growth_rates, last_typed
 from epm.schema.assets import PLANTS
 from epm.schema.observed import DAY_ERRORS
 from epm.schema.system import DEMAND, DEMAND_BY_STEP, PROFILES, ZONES
@@ -25,13 +26,16 @@ def resolve_demand(scope: Scope, profiles: Mapping[str, Array]) -> dict[str, Arr
     half_read = next((table.title for table in scope.tables.parts(DEMAND_BY_STEP) if table.has_unread_figures), None)
     demand, rows_of = {}, scope.rows_by(DEMAND, "zone")
     for row in scope.rows(DEMAND):
-        if not row.refused and not row.values.keys() & {"peak", "energy", "factor"}:
+        if not row.refused and not row.values.keys() & {"peak", "energy", "factor", "growth"}:
             report.warning(row.at(), "The row gives no demand.", "Fill in Peak or Energy, with a row for each year.")
     for zone_row in scope.rows(ZONES):
         rows = rows_of[zone := zone_row.values["zone"]]
-        peak, energy, factor = (
-            scope.by_year_rows(rows, f"{zone}'s {key}", key) for key in ("peak", "energy", "factor")
-        )
+        peak, energy = (_forecast(scope, zone, rows, key) for key in ("peak", "energy"))
+        factor = scope.by_year_rows(rows, f"{zone}'s factor", "factor")
+        if rates := growth_rates(rows):
+            _check_growth(scope, rows, by_step.get(zone))
+            if zone in by_step:
+                by_step[zone] = by_step[zone] * growth_factors(rates, 0, scope.years)[:, None]
         _warn_of_held(scope, rows)
         values = by_step.get(zone, np.zeros((len(scope.periods), len(scope.time))))
         if peak is None and energy is None:
@@ -50,7 +54,7 @@ def resolve_demand(scope: Scope, profiles: Mapping[str, Array]) -> dict[str, Arr
             report.error(
                 rows[0].at(),
                 f"{zone} also has a column on Demand by step.",
-                "Give its demand in one way only. For growth, give a Factor for each year here, in place of Peak and "
+                "Give its demand in one way only. For growth, give a Factor or a Growth here, in place of Peak and "
                 "Energy. Or scale that column to a peak of 1, move it to Profiles, and name it as its Demand profile.",
             )
         else:
@@ -82,6 +86,32 @@ def resolve_grid_losses(scope: Scope) -> dict[str, Array]:
     return {zone: lost if is_of_load else lost / (1 - lost) for zone, lost in typed.items() if lost.any()}
 
 
+def _forecast(scope: Scope, zone: str, rows: list[Row], key: str) -> Array | None:
+    """Compute a zone's Peak or Energy in each period: as typed, and by its Growth after that."""
+    if not (rates := growth_rates(rows)):
+        return scope.by_year_rows(rows, f"{zone}'s {key}", key)
+    typed = scope.by_year_rows(rows, f"Before Growth, {zone}'s {key}", key)
+    return None if typed is None else typed * growth_factors(rates, last_typed(rows, key), scope.years)
+
+
+def _check_growth(scope: Scope, rows: list[Row], by_step: Array | None) -> None:
+    """Warn of a Growth that typed years take the place of, or that has nothing to apply to."""
+    report, zone = scope.report, rows[0].values["zone"]
+    growing = [row for row in rows if "growth" in row.values]
+    lasts = [last_typed(rows, key) for key in ("peak", "energy") if any(key in row.values for row in rows)]
+    if by_step is not None:
+        later = by_step[np.array(scope.years) >= min(row.get("year", 0) for row in growing)]
+        if (later != later[:1]).any() and not scope.tables.is_varied:
+            message = f"{zone}'s demand changes by year on {DEMAND_BY_STEP.name}, and Growth is added to that."
+            report.warning(growing[0].at("growth"), message, "If it would grow twice, give Growth a later Year.")
+    elif not lasts and not any(row.refused for row in rows):
+        report.error(growing[0].at("growth"), f"{zone} has no demand to grow.", "Give it a Peak or an Energy.")
+    for row in growing if lasts else ():
+        if row.get("year", 9999) < min(lasts) or min(lasts) >= scope.years[-1] > scope.years[0]:
+            message = f"{zone}'s demand is given until {min(lasts)}, so Growth has no effect before then."
+            report.warning(row.at("growth"), message, "Clear the cell, or the later Peak and Energy.")
+
+
 def _is_for_transit(scope: Scope, zone: str) -> bool:
     """Whether a zone has lines and no plants, and so may well have no demand by design."""
     has_lines = any(zone in (row.get("from"), row.get("to")) for row in scope.rows(LINES))
@@ -94,7 +124,13 @@ def _warn_of_held(scope: Scope, rows: list[Row]) -> None:
         given = [row.values["year"] for row in rows if {key, "year"} <= row.values.keys()]
         for row in (row for row in rows if given and not row.refused and "year" in row.values):
             year, nearest = row.values["year"], min(max(row.values["year"], min(given)), max(given))
-            if year != nearest and row.values.keys() & {"peak", "energy"} and scope.years[0] <= year <= scope.years[-1]:
+            grows = year > nearest and growth_rates(rows)
+            if (
+                year != nearest
+                and not grows
+                and row.values.keys() & {"peak", "energy"}
+                and scope.years[0] <= year <= scope.years[-1]
+            ):
                 message = f"{DEMAND.by_key[key].name} is blank, so it stays at that of {nearest}."
                 scope.report.warning(row.at(key), message, "Fill it in, or clear it in every year.")
 

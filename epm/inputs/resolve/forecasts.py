@@ -14,8 +14,9 @@ Forecast = Mapping[int, tuple[object, Place]]  # by year: what is given for it, 
 
 
 def check_forecasts(scope: Scope, case: Case) -> None:
+    growing = {row.values["zone"] for row in scope.rows(DEMAND) if "growth" in row.values}
     for zone, forecast in _demand_forecasts(scope).items():
-        _check_span(scope, f"{zone}'s demand", forecast, with_start=True)
+        _check_span(scope, f"{zone}'s demand", forecast, with_start=True, with_end=zone not in growing)
     _check_growth(scope, case)
     for row in scope.rows(CARRIER_DEMAND):
         forecast = {year: (value, row.at(year)) for year, value in row.spread.items() if year}
@@ -33,7 +34,7 @@ def _check_growth(scope: Scope, case: Case) -> None:
     """Warn of demand with time stamps that serves several model years with no Year or Factor."""
     first, last = scope.years[0], scope.years[-1]
     remedy = f"On {DEMAND.name}, give it a Factor for each year, or one of 1 if that is meant."
-    with_factor = {row.values["zone"] for row in scope.rows(DEMAND) if "factor" in row.values}
+    with_factor = {row.values["zone"] for row in scope.rows(DEMAND) if row.values.keys() & {"factor", "growth"}}
     for table in scope.tables.parts(DEMAND_BY_STEP) if len(scope.years) > 1 else ():
         if any(row.steps for row in table.rows) and not any("year" in row.values for row in table.rows):
             for zone in table.names:
@@ -61,12 +62,12 @@ def _demand_forecasts(scope: Scope) -> dict[str, Forecast]:
     return dict(given)
 
 
-def _check_span(scope: Scope, name: str, forecast: Forecast, with_start: bool = False) -> None:
-    """Warn if a forecast ends before the last model year or, `with_start`, begins after the first."""
+def _check_span(scope: Scope, name: str, forecast: Forecast, with_start: bool = False, with_end: bool = True) -> None:
+    """Warn if a forecast begins after the first model year, `with_start`, or ends before the last, `with_end`."""
     if not (years := sorted(forecast)):
         return
     points, remedy = [forecast[year] for year in years], "Give values that span the model years."
-    if (later := listed(year for year in scope.years if year > years[-1])) and _is_changing(points[::-1]):
+    if with_end and (later := listed(year for year in scope.years if year > years[-1])) and _is_changing(points[::-1]):
         message = f"{name} is given only until {years[-1]}, and is held at that level in {later}."
         scope.report.one_of_many(points[-1][1], name, message, remedy)
     if with_start and (earlier := listed(year for year in scope.years if year < years[0])) and _is_changing(points):

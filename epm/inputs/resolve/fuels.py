@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from epm.case.plants import Burn
+from epm.case.plants import Burn, Plant
 from epm.case.time import Array
 from epm.inputs.base.rows import Place, Row
 from epm.inputs.resolve.cells import Cells
@@ -14,6 +14,15 @@ from epm.schema.policies import CARBON_PRICE, CO2_BUDGETS, CO2_CAPS, EMISSION_FA
 from epm.schema.system import FUELS
 
 _ON_CARBON = (CARBON_PRICE, CO2_CAPS, CO2_BUDGETS, EMISSION_RATES)
+
+
+def first_heat_rate(scope: Scope, plant: Plant, row: Row) -> float:
+    """Return the heat rate that the rest of a plant's fuel curve, given on this row, is measured against."""
+    rates = plant.burns[0].heat_rate
+    if (rates != rates[0]).any():
+        message = f"The fuel here is that of {scope.years[0]}. In other years it changes in step with the Heat rate."
+        scope.report.applied(row, message)
+    return float(rates[0])
 
 
 class Fuels:

@@ -67,7 +67,7 @@ def _contract(cells: Cells) -> ImportContract:
         firm_share=cells.yearly("firm_share"),
         capacity_charge=cells.yearly("capacity_charge"),
         take_or_pay=take,
-        untaken_price=cells.yearly("untaken_price") if cells.given("untaken_price") else price.clip(min=0),
+        untaken_price=scope.yearly_or(row, "untaken_price", price.clip(min=0)),
     )
     return contract.with_asset(asset, scope.periods)
 

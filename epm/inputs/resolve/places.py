@@ -63,7 +63,7 @@ def _in(row: Row) -> Iterator[_Entry]:
     if sheet is SETTINGS and (column := find_column(SETTING_ROWS, values.get("setting", ""))):
         yield (SETTING, column.key, "value"), row.at("value")
     elif sheet is DEMAND and "zone" in values:
-        place = row.at("peak" if "peak" in values else "energy")
+        place = row.at(next((key for key in ("peak", "energy", "growth") if key in values), "energy"))
         yield from (((ZONE, values["zone"], key), place) for key in ("demand", values.get("year")))
     elif sheet is MINIMUM_FLOWS:
         ends = f"{values.get('from')} to {values.get('to')}"

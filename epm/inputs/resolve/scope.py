@@ -16,6 +16,7 @@ from epm.case.policies import Area
 from epm.case.time import Array, Period, Time
 from epm.inputs.base.report import Report, listed
 from epm.inputs.base.rows import Place, Row
+from epm.inputs.resolve.yearly import Yearly
 from epm.inputs.tables import Tables
 from epm.inputs.tables.interpolation import between
 from epm.schema.columns import AREA_KEYS, Sheet
@@ -159,9 +160,9 @@ class Scope:
             for row in self.valued_rows(sheet)
         }
 
-    def layered(self, base: float | None, rows: Iterable[Row]) -> Array | None:
+    def layered(self, base: Array | float | None, rows: Iterable[Row]) -> Array | None:
         """Lay rows over a base value, the most specific row last. A row has no effect before its first year."""
-        values = None if base is None else self.constant(base)
+        values = None if base is None else self.constant(1) * base
         for row in rows:
             layer = self.fill(row.spread or {None: 0}, row, from_first_year=values is not None)
             values = layer if values is None else np.where(np.isnan(layer), values, layer)
@@ -232,18 +233,28 @@ class Scope:
             remedy = "Check that year: the model years are interpolated from it."
             self.report.warning(own.at("year" if "year" in own.values else far), message, remedy)
 
-    def is_given(self, row: Row, key: str) -> bool:
-        """Whether a cell that may go by year has a value."""
-        return key in row.values
+    @cached_property
+    def by_year(self) -> Yearly:
+        return Yearly(self.tables, self.years, self.note_filling)
 
-    def yearly(self, row: Row, key: str) -> Array:
-        """Read a cell that may go by year, in every period. A blank with no default is 0."""
-        return constant(self.default(row, key) or 0.0, len(self.periods))
+    def is_given(self, row: Row, key: str) -> bool:
+        """Whether a cell is filled in, or has values on By year."""
+        return key in row.values or bool((curve := self.by_year.curve(key, [row])) and curve.layers)
+
+    def yearly(self, row: Row, key: str, *defaults: Row) -> Array:
+        """Read a cell that may go by year, in every period. `defaults` fill it if it is blank, or else it is 0."""
+        curve = self.by_year.curve(key, [row, *defaults])
+        if curve and curve.layers:
+            return self.by_year.values(curve, self.years, 0.0)
+        cell = self.default(next((own for own in (row, *defaults) if key in own.values), row), key) or 0.0
+        return self.by_year.values(curve, self.years, cell) if curve else constant(cell, len(self.periods))
 
     def yearly_or(self, row: Row, key: str, blank: Array) -> Array:
         """Read such a cell, if a blank stands for other values."""
-        values = self.yearly(row, key)
-        return values if self.is_given(row, key) else blank
+        if self.is_given(row, key):
+            return self.yearly(row, key)
+        self.default(row, key)
+        return self.by_year.values(curve, self.years, blank) if (curve := self.by_year.curve(key, [row])) else blank
 
     def default(self, row: Row, key: str) -> Any:
         """Return a cell's value or, if it is blank, note and return its column's default."""

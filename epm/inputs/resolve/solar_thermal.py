@@ -89,7 +89,7 @@ def _part(turbine: Plant, cells: Cells, row: Row, kind: AssetKind, trend: Trend 
         message = f"The {kind} is {status}, but has no size."
         cells.scope.report.error(row.at(prefix + "size"), message, "Fill in its size.")
         size = 0.0
-    is_free = not {prefix + "capex", prefix + "fixed_om", ratio_key} & row.values.keys()
+    is_free = not any(cells.scope.is_given(row, key) for key in (prefix + "capex", prefix + "fixed_om", ratio_key))
     if status == "candidate" and size != 0 and is_free:
         cells.scope.report.warning(
             row.at(prefix + "capex"),

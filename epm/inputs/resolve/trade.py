@@ -45,6 +45,9 @@ def _with_capex_by_km(scope: Scope, row: Row) -> Row:
         return row
     if "length" not in row.values.keys() | row.refused:
         scope.report.error(row.at("length"), f"{row.values['line']} is priced by the km.", "Fill in Length.")
+    if (curve := scope.by_year.curve("capex", [row])) and any(not layer.is_cell for layer in curve.layers):
+        message = f"{row.values['line']} is priced by the km, so its Capex cannot be given for single years."
+        scope.report.error(row.at("capex_per_km"), message, "Clear this cell, or give its Capex only a Growth.")
     capex = row.get("capex", 0.0) + row.get("length", 0.0) * row.values["capex_per_km"]
     return replace(row, values=row.values | {"capex": capex})
 
@@ -114,10 +117,11 @@ def _line(cells: Cells, limits: list[Row], losses: list[Row], outages: list[Row]
 
     def direction(at: int) -> Direction:
         rows = _covering(losses, ends[at])
-        loss = scope.layered(row.get("loss") if rows else cells["loss"], rows)
+        loss = scope.layered(cells.yearly("loss") if cells.given("loss") or not rows else None, rows)
         out = np.array([scope.layered(0, _covering(outages, ends[at], season)) for season in scope.time.seasons]).T
         _warn_of_lost_outages(scope, outages, ends[at], out)
-        charge = np.asarray(scope.layered(row.get("wheeling_charge", 0), _covering(charges, ends[at])))
+        both_ways = cells.yearly("wheeling_charge") if cells.given("wheeling_charge") else 0
+        charge = np.asarray(scope.layered(both_ways, _covering(charges, ends[at])))
         return Direction(ends[at], ends[1 - at], ratings[at] * (1 - out), np.asarray(loss), ratings[at], charge)
 
     asset = resolve_asset(cells, AssetKind.LINE, ends, status, size)

@@ -11,14 +11,17 @@ from epm.inputs.base.numbers import to_number
 from epm.inputs.base.report import listed, nearest
 from epm.inputs.base.rows import Row
 from epm.inputs.base.stamps import to_year
+from epm.inputs.scenarios.by_year import DatedColumn
 from epm.inputs.scenarios.changes import ASSET_SHEETS, Change, Filter
-from epm.inputs.scenarios.years import in_model_years, model_years
+from epm.inputs.scenarios.years import in_model_years, model_years, with_growth_from
 from epm.inputs.tables import Tables
+from epm.inputs.tables.by_year import name_in
 from epm.inputs.tables.lead_time import ready_year
 from epm.inputs.tables.names import look_up
 from epm.inputs.values.parse import check_range, parse
 from epm.inputs.values.usual_ranges import warn_if_unusual
 from epm.schema.assets import STORAGE
+from epm.schema.by_year import BY_YEAR
 from epm.schema.columns import Column, Kind, Names, Sheet, find_column, label_key
 from epm.schema.scenarios import ON_CELLS
 from epm.schema.settings import SETTING_ROWS, SETTINGS
@@ -96,6 +99,11 @@ def _cells(change: Change, tables: Tables, covered: Filter) -> Iterator[Cell]:
         return
     for sheet in change.sheets:
         own = find_column(sheet.columns, change.column or "")
+        if sheet is BY_YEAR and not (own and own.key not in sheet.keys and not change.has_years):
+            remedy = "For the values, change their column on its own sheet. That changes them in every year."
+            raise _BadChange(
+                "column", f"On {sheet.name}, only Growth and Base year can be changed, in all years.", remedy
+            )
         if sheet.value and not own:
             yield from _values(change, sheet, sheet.value, tables, covered)
         elif sheet is DEMAND and not change.column and change.kind == "scale":
@@ -126,11 +134,42 @@ def _named(change: Change, sheet: Sheet, columns: list[Column], tables: Tables, 
         inherited = covered.inherited(row, column.key)
         return column.default if inherited is None else inherited
 
+    if columns[0].by_year and (change.has_years or tables[BY_YEAR].rows):
+        yield from _dated(
+            change, columns[0], {row: holding(row, columns[0]) for row in tables[sheet].rows}, tables, covered
+        )
+        return
+
     def is_taken(row: Row) -> bool:
         return covered.takes(row, can_change=_can_change(change, (holding(row, column) for column in columns)))
 
     for row in _in_years(change, list(filter(is_taken, tables[sheet].rows)), tables):
         yield from (Cell(row.values, column.key, column, holding(row, column)) for column in columns)
+
+
+def _dated(change: Change, column: Column, held: dict[Row, Any], tables: Tables, covered: Filter) -> Iterator[Cell]:
+    """Yield the cells of a column that may go by year, with their values on By year. `held` has what each holds."""
+    dated = DatedColumn(change, column, tables)
+    is_any = change.kind == "set" and not change.has_years
+    rows = [
+        row for row in held if covered.takes(row, can_change=is_any or held[row] is not None or dated.is_dated(row))
+    ]
+    if not change.has_years:
+        for row in rows:  # a blank stays, so that the first value on By year still holds in the years before it
+            if is_any or covered.inherited(row, column.key) is not None or not dated.is_dated(row):
+                yield Cell(row.values, column.key, column, held[row])
+        yield from (Cell(points, year, column) for points in dated.own_values(rows) for year in points)
+    elif rows:
+        if not all(map(name_in, rows)):
+            message = "A technology's row cannot be changed in some years only."
+            raise _BadChange("from_year", message, "Clear the years, or change the rows of its plants.")
+        if label_key(to_label(change.value)) == BLANK:
+            raise _BadChange(
+                "value", "A cell cannot be blank in some years only.", "Give a number, or clear the years."
+            )
+        _check_years(change, tables)
+        for points in dated.in_every_year({row: held[row] for row in rows}):
+            yield from (Cell(points, year, column) for year in points if change.covers(year))
 
 
 def _can_change(change: Change, values: Iterable[Any]) -> bool:
@@ -171,9 +210,17 @@ def _in_years(change: Change, rows: list[Row], tables: Tables) -> list[Row]:
         raise _BadChange(
             "from_year", f"{sheet.name} has no values by year.", "Clear the years, or change a sheet that has."
         )
+    if sheet is DEMAND and find_column(sheet.columns, change.column or "") is sheet.by_key["growth"]:
+        first = change.from_year or min(model_years(tables)[0], *(row.get("year", 9999) for row in rows))
+        rows = with_growth_from(rows, [first, *([change.to_year + 1] if change.to_year else [])])
+        return [row for row in rows if "year" in row.values and change.covers(row.values["year"])]
+    _check_years(change, tables)
+    return [row for row in in_model_years(rows, tables) if sheet.across_years or change.covers(row.values["year"])]
+
+
+def _check_years(change: Change, tables: Tables) -> None:
     if not any(map(change.covers, model_years(tables))):
         raise _BadChange("from_year", "No model year lies in these years.", "Fix From year or To year.")
-    return [row for row in in_model_years(rows, tables) if sheet.across_years or change.covers(row.values["year"])]
 
 
 def _edit(change: Change, cell: Cell, tables: Tables) -> bool:

@@ -6,6 +6,7 @@ from epm.inputs.base.report import listed
 from epm.inputs.scenarios.changes import Change
 from epm.inputs.tables import Tables
 from epm.schema import assets, system, trade
+from epm.schema.by_year import BY_YEAR
 
 # A sheet, its column, and the sheet whose rows take the place of that.
 _OVERRIDES = (
@@ -26,6 +27,8 @@ def warn_of_overridden(changes: Sequence[Change], before: Tables, after: Tables)
         name = sheet.keys[0]
         old = {row.get(name): row.get(key) for row in before[sheet].rows}
         changed = {row.get(name) for row in after[sheet].rows if row.get(key) != old.get(row.get(name))}
+        dated = (row for row in after[BY_YEAR].rows if row.number < 0 and row.get("sheet") == sheet.name)
+        changed |= {row.get("name") for row in dated if row.values["column"] == sheet.by_key[key].name}
         if names := dict.fromkeys(row.get(name) for row in after[other].rows if row.get(name) in changed):
             after.report.warning(
                 change.at("column"),

@@ -12,12 +12,14 @@ from epm.inputs.base.units import Units
 from epm.inputs.layout.series.needs import series_needs
 from epm.inputs.tables import Tables
 from epm.inputs.tables.names import check_names
+from epm.inputs.tables.read_by_year import read_by_year
 from epm.inputs.tables.side_files import side_files
 from epm.inputs.time_series.chronology import make_chronology
 from epm.inputs.values.parse import parse
 from epm.inputs.values.parse_table import read_table
 from epm.inputs.values.usual_ranges import warn_if_unusual
 from epm.schema import GUIDE, IMPORT_NOTES, SHEETS, STEP_SHEETS
+from epm.schema.by_year import BY_YEAR
 from epm.schema.columns import STAMP, Column, Names, Sheet, find_column, find_sheet, header_key, label_key
 from epm.schema.scenarios import STUDY_SHEETS
 from epm.schema.settings import SETTING_ROWS, SETTINGS
@@ -49,6 +51,8 @@ def read_tables(grids: list[Grid], report: Report, folder: Path) -> Tables:
                 remedy += " Or give time stamps, or hours 1 to 8760, on Profiles or Demand by step."
             report.error((sheet.name, ""), "The sheet is missing or has no rows.", remedy)
     check_names(tables)
+    if grid := found.get(BY_YEAR):
+        read_by_year(tables, marks.of(grid))
     return tables
 
 

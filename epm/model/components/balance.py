@@ -48,6 +48,7 @@ def _balance(block: Block, zone: str) -> None:
 
         $\Pi_{z,t}$: The supply: output, with the discharge of storage, and net imports.
 
+        If Storage bears losses is no, charging is taken from $\Pi$, and is not part of $\Lambda$.
         Unserved power is at most the zone's demand plus its minimum flows. The dual gives the price of power.
 
         EPM (14); LUSYM (14); medea (12); Grimsel (3.1)
