@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from kit import always, by_step, candidate, case, cell, day, line, near, npv, plant, problems, solve, store
+from kit import YEAR, always, by_step, candidate, case, cell, day, line, near, npv, plant, problems, solve, store
 
 import epm
 from epm.api.sources import open_study
@@ -26,7 +26,7 @@ def coal(*rows, **sheets):
     plants = plant("Own", 50, 7, technology="Coal"), plant("Blank", 50, None, technology="Coal")
     coal = {"technology": "Coal", "variable_om": 5, "fuel": "Coal", "heat_rate": 10}
     usual = {"technologies": [coal], "fuels": [{"fuel": "Coal", "price": 1}], "by_year": list(rows)}
-    return case(100, *plants, years=YEARS, **usual | sheets)
+    return case(100, *plants, years=YEARS, weight=YEAR, **usual | sheets)
 
 
 def costs(read):
@@ -67,7 +67,7 @@ def test_plants_merge_in_the_years_in_which_they_are_alike():
     rows = dated(VOM, {2030: 5}, name="Own"), dated("Heat rate", {2035: 10, 2040: 11}, name="Own")
     read = epm.read(coal(*rows))
     assert [len(fleets_of(read, period, Options())) for period in read.periods] == [1, 1, 2]
-    assert npv(coal(*rows)) == near(1500 + 5 * 1500 + 5 * 1550)
+    assert npv(coal(*rows)) == near(YEAR * (1500 + 5 * 1500 + 5 * 1550))
 
 
 def test_capex_goes_by_the_year_of_building_and_fixed_om_by_the_year_of_running():
@@ -84,7 +84,7 @@ def test_where_tells_the_rows_of_one_name_apart():
     harms = [{"harm": "Smog", "per_output": 1}, {"harm": "Smog", "fuel": "Coal", "per_output": 2}]
     rows = dated("Per output", {2040: 10}, name="Smog"), dated("Per output", {2035: 20}, name="Smog", where="Coal")
     results = solve(coal(*rows, external_costs=harms))
-    assert [cell(results, "External costs", "Yearly", year=year) * 1e4 for year in YEARS] == near([3, 21, 30])
+    assert [cell(results, "External costs", "Yearly", year=year) * 1e4 / YEAR for year in YEARS] == near([3, 21, 30])
 
 
 def everything(years):
@@ -236,7 +236,7 @@ def test_growth_applies_on_top_of_a_scenario_and_can_be_changed():
 
 
 def growing(*rows):
-    return case(None, plant("Gas", 1000, 10), years=YEARS, Demand=[{"zone": "A"} | row for row in rows])
+    return case(None, plant("Gas", 1000, 10), years=YEARS, weight=YEAR, Demand=[{"zone": "A"} | row for row in rows])
 
 
 def peaks(read):
@@ -253,7 +253,7 @@ GROWN = 100 * np.array([1.1**2, 1.1**5 * 1.02**2, 1.1**5 * 1.02**7])
         (RATES, GROWN),
         ([{"peak": 100, "growth": 0.1}], [100, 100 * 1.1**5, 100 * 1.1**10]),
         ([{"year": 2030, "peak": 100}, {"year": 2038, "peak": 180, "growth": 0.1}], [100, 150, 180 * 1.21]),
-        ([{"year": 2030, "energy": 0.1}, {"year": 2039, "growth": 0.1, "factor": 2}], [200, 200, 220]),
+        ([{"year": 2030, "energy": 876}, {"year": 2039, "growth": 0.1, "factor": 2}], [200, 200, 220]),
     ],
 )
 def test_demand_grows_after_its_last_typed_year(rows, expected):

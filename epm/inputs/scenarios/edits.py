@@ -210,10 +210,15 @@ def _in_years(change: Change, rows: list[Row], tables: Tables) -> list[Row]:
         raise _BadChange(
             "from_year", f"{sheet.name} has no values by year.", "Clear the years, or change a sheet that has."
         )
-    if sheet is DEMAND and find_column(sheet.columns, change.column or "") is sheet.by_key["growth"]:
+    column = find_column(sheet.columns, change.column or "")
+    if column is DEMAND.by_key["growth"]:
         first = change.from_year or min(model_years(tables)[0], *(row.get("year", 9999) for row in rows))
         rows = with_growth_from(rows, [first, *([change.to_year + 1] if change.to_year else [])])
         return [row for row in rows if "year" in row.values and change.covers(row.values["year"])]
+    if column is DEMAND.by_key["factor"]:  # or the changed years would be the only ones, and would hold in all
+        with_factor = {row.get("zone") for row in rows if "factor" in row.values}
+        for row in {row.get("zone"): row for row in rows if row.get("zone") not in with_factor}.values():
+            row.values["factor"] = 1.0
     _check_years(change, tables)
     return [row for row in in_model_years(rows, tables) if sheet.across_years or change.covers(row.values["year"])]
 

@@ -59,7 +59,8 @@ def with_growth_from(rows: list[Row], years: list[int]) -> list[Row]:
 
     Each new rate is the one that held in its year.
     """
-    table, found = rows[0].table, []
+    table = rows[0].table
+    found: list[Row] = []
     for zone in dict.fromkeys(row.get("zone") for row in rows):
         own = [row for row in table.rows if row.get("zone") == zone]
         rates = growth_rates(own)
@@ -88,7 +89,7 @@ def _without_growth(rows: list[Row], years: list[int]) -> list[Row]:
                 forecast[year][key] = value * factors[year]
         made = [Row(table, own[0].number, values) for values in forecast.values() if len(values) > 2]
         for row in (row for row in own if "growth" in row.values):
-            moved = {key: row.values[key] for key in ("zone", "year", "growth") if key in row.values}
+            moved = {key: value for key, value in row.values.items() if key != "factor"}
             table.rows += [] if made else [Row(table, row.number, moved)]
             del row.values["growth"]
         table.rows = [row for row in table.rows if row not in own or "factor" in row.values or row in rows] + made
