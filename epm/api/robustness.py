@@ -112,8 +112,8 @@ def measure_elcc(
     year: int | None = None,
     load_in: str | None = None,
     curves: PathLike | None = None,
-    samples: int = 100,
-    precision: float = 0.02,
+    samples: int | None = None,
+    precision: float = 0.05,
     seed: int = 0,
     scenario: str | None = None,
     resolution: str | float | None = None,
@@ -126,7 +126,8 @@ def measure_elcc(
 
     `names` are plants, storage units, lines, imports, technologies or technology groups: by default, each
     technology and import. `year` is by default the last. Load is added in all zones, or `load_in` one zone or country.
-    Sampling ends after `samples`, or once a credit is known to this `precision`.
+    Sampling ends once a credit is known to this `precision`, or after `samples` in each weather year and hydro
+    condition: by default, 100 among them all.
     `curves` names a workbook to write: a copy of the case, with each technology's credits on Credit curves.
     """
     from epm.reports.credit_curves import check_curves_copy, with_curves_written

@@ -118,10 +118,13 @@ def elcc(
     curves: Annotated[
         Path | None, typer.Option(metavar="COPY", help="Write a copy of the case with each technology's credit curve.")
     ] = None,
-    samples: Annotated[int, typer.Option(help="The most samples, for each weather year and hydro condition.")] = 100,
+    samples: Annotated[
+        int | None,
+        typer.Option(help="The most samples in each weather year and hydro condition. By default, 100 in all."),
+    ] = None,
     precision: Annotated[
         float, typer.Option(help="Stop once a credit is known to this share of capacity. 0 draws every sample.")
-    ] = 0.02,
+    ] = 0.05,
     seed: Seed = 0,
     scenario: options.Scenario = None,
     as_json: options.AsJson = False,

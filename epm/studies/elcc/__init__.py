@@ -4,6 +4,7 @@ It is the constant load that can be added with the resource, at the same expecte
 it. The average ELCC is that of all that is installed, and the marginal ELCC is that of the next MW.
 """
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -23,13 +24,14 @@ from epm.studies.adequacy.simulation import with_maintenance_held
 from epm.studies.adequacy.strata import period_of, strata_of, weather_years
 from epm.studies.earlier_plan import EarlierPlan, with_plan
 from epm.studies.elcc.curves import Segment, curve
-from epm.studies.elcc.matching import System, Trials, carried
+from epm.studies.elcc.matching import System, Trials, carried, carried_by_little_more
 from epm.studies.elcc.resources import Resource, named_resources, technologies, usual_resources
 from epm.studies.elcc.sizing import UnknownMix, mix_of, with_more, without
 from epm.studies.elcc.tables import Measured, as_findings
 from epm.studies.findings import Findings
 
 _NEXT = 0.01  # of the peak: the size that stands for the next MW
+_USUAL_SAMPLES = 100  # over all weather years and hydro conditions
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,7 @@ class Asked:
     names: Sequence[str]
     year: int | None
     load_in: str | None
-    samples: int
+    samples: int | None
     precision: float
     seed: int
     with_curves: bool
@@ -63,9 +65,8 @@ def measure_elcc(
     held = with_plan(case, plan)
     strata = strata_of(weather_years(study, variation, case), plan, case)
     peak = float(case.peak_sent_out(Area(tuple(case.zones)))[period.index])
-    trials = Trials(
-        asked.samples, asked.precision, asked.seed, _spread(case, period, zones), peak, Clock(progress=tell)
-    )
+    samples = asked.samples or max(math.ceil(_USUAL_SAMPLES / len(strata)), 4)
+    trials = Trials(samples, asked.precision, asked.seed, _spread(case, period, zones), peak, Clock(progress=tell))
     tell(f"Operating the plan in {period.year}")
     # Maintenance is placed once, so that every version of the plan has it in the same seasons.
     strata = [each._replace(case=with_maintenance_held(up_to(each.case, period), Clock())) for each in strata]
@@ -134,7 +135,7 @@ class _Measuring:
             )
         step = _NEXT * plan.trials.peak
         more = partial(with_more, resource=resource, mix=mix, period=self.period, megawatts=step)
-        marginal = carried(plan.changed(f"With more {name}", more), plan.level, step)
+        marginal = carried_by_little_more(plan.changed(f"With more {name}", more, only_adds=True), plan, step)
         return Measured(resource, size, average, marginal, step)
 
     def curves(self, found: Sequence[Measured]) -> Iterator[tuple[str, list[Segment]]]:

@@ -7,9 +7,8 @@ the difference between them, and the delta method turns that into MW.
 import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
-from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import bisect, brentq
@@ -27,6 +26,8 @@ ENOUGH_LOSSES = 10  # samples that lose load, before their spread is trusted
 _EXACT = 1e-6  # of the peak: the tolerance where nothing is random, ten times the least loss that is counted
 _SAME = 1e-9  # the share by which two equal amounts of unserved energy may differ
 _STEP = 0.02  # of the peak: the first load that is added to make a shortage
+_FINEST = 0.0025  # of the peak: EENS is all but straight over so few MW
+_MOST_CELLS = 50
 _MOST_WIDENINGS = 30
 
 
@@ -43,17 +44,21 @@ class Trials:
 
 
 class System:
-    """One version of a plan. It remembers what each sample lost at each added load."""
+    """One version of a plan. It remembers what each sample lost at each added load.
 
-    def __init__(self, title: str, strata: Sequence[Stratum], trials: Trials) -> None:
-        self.title, self.strata, self.trials = title, strata, trials
+    `worse` is a version that never loses less, and so spares this one the samples in which it loses nothing.
+    """
+
+    def __init__(self, title: str, strata: Sequence[Stratum], trials: Trials, worse: "System | None" = None) -> None:
+        self.title, self.strata, self.trials, self._worse = title, strata, trials, worse
         self.probabilities = [stratum.probability for stratum in strata]
         self._simulations = [Simulation(stratum.case, only_energy=True) for stratum in strata]
         self.is_random = any(simulation.is_random for simulation in self._simulations)
         self._lost: dict[tuple[int, int], dict[float, float]] = defaultdict(dict)
 
-    def changed(self, title: str, change: Callable[[Case], Case]) -> "System":
-        return System(title, [each._replace(case=change(each.case)) for each in self.strata], self.trials)
+    def changed(self, title: str, change: Callable[[Case], Case], only_adds: bool = False) -> "System":
+        strata = [each._replace(case=change(each.case)) for each in self.strata]
+        return System(title, strata, self.trials, self if only_adds and self.is_random else None)
 
     def unserved(self, load: float, count: int) -> Array:
         """Returns the MWh that are lost with this many MW added, by stratum and sample."""
@@ -63,6 +68,8 @@ class System:
     def _sample(self, at: int, number: int, load: float) -> float:
         known, simulation, trials = self._lost[at, number], self._simulations[at], self.trials
         if any(more >= load and not lost for more, lost in known.items()):  # a sample that served more serves this
+            return 0.0
+        if self._worse and not self._worse._sample(at, number, load):
             return 0.0
         if load not in known:
             trials.clock.note(f"{self.title}: sample {number + 1}, with {load:,.1f} MW added")
@@ -108,7 +115,8 @@ class System:
         return min(max(math.ceil(ENOUGH_LOSSES / len(self.strata)), 4), self.trials.samples)
 
 
-class Level(NamedTuple):
+@dataclass(frozen=True)
+class Level:
     """The reliability of a system with some load added, and the samples in each stratum that it takes to see it."""
 
     system: System
@@ -138,42 +146,85 @@ class Match:
 
 
 def carried(system: System, level: Level, size: float) -> Match:
-    """Matches a system that has `size` MW more than a level's, with as many samples as the precision needs."""
-    trials = system.trials
-    count = max(level.count, system.first_count) if system.is_random or level.system.is_random else 1
-    found, wanted = match(system, level, count, 0.0, size), trials.precision * size
-    while 1 < count < trials.samples and not (found.is_well_seen and found.margin < wanted):
+    """Matches a system that has `size` MW more than a level's, or fewer if that is negative.
+
+    It takes as many samples as the precision needs.
+    """
+    trials, (low, high) = system.trials, sorted((0.0, size))
+    if not (system.is_random or level.system.is_random):
+        return match(system, level, 1, low, high, size)
+    count, wanted = max(level.count, system.first_count), trials.precision * abs(size)
+    found = match(system, level, count, low, high, size)
+    while count < trials.samples and not (found.is_well_seen and found.margin < wanted):
         needed = count * (found.margin / wanted) ** 2 if wanted else math.inf
         count = math.ceil(min(max(1.2 * needed, 2 * count), trials.samples))
-        reach = max(found.margin, size / 50)
-        found = match(system, level, count, max(found.load - reach, 0.0), min(found.load + reach, size), size)
+        found = match(system, level, count, found.load, found.load, size)
     return found
 
 
-def match(system: System, level: Level, count: int, low: float, high: float, size: float | None = None) -> Match:
-    """Finds the load on these samples. It is looked for first from `low` to `high` MW beyond the level's."""
-    target, trials, tried = level.system.eens(level.load, count), system.trials, dict[float, float]()
+def carried_by_little_more(more: System, plan: System, size: float) -> Match:
+    """Matches a system that has a few MW more than the plan.
+
+    With outages, it takes that many MW more load, and the plan is matched to it. The plan's samples then serve for
+    every resource, and the other system is run at only one load.
+    """
+    level = Level(more, plan.level.load + size, plan.level.count)
+    if not (plan.is_random and more.eens(level.load, level.count)):
+        return carried(more, plan.level, size)
+    found = carried(plan, level, -size)
+    return replace(found, load=-found.load, errors=-found.errors, lift=plan.level.load)
+
+
+def match(system: System, level: Level, count: int, low: float, high: float, size: float) -> Match:
+    """Finds the load on these samples. It is looked for first from `low` to `high` MW beyond the level's.
+
+    With one sample, nothing is random, and the load is exact. With more, it is interpolated between two loads of a
+    grid that divides `size`, so that a later search finds its samples known.
+    """
+    target, peak = level.system.eens(level.load, count), system.trials.peak
+    if count == 1:
+        excess = _excess(system, level, 1, power=1.0)
+        load = brentq(excess, *_bracket(excess, low, max(high, low + _EXACT * peak)), xtol=_EXACT * peak)
+        return Match(load, np.zeros((len(system.strata), 1)), system.probabilities, target, level.load)
+    step = abs(size) / min(max(round(abs(size) / (_FINEST * peak)), 4), _MOST_CELLS)
+    first, last = math.floor(low / step + _SAME), math.ceil(high / step - _SAME)
+    if last - first > 4 and level.system.unserved(level.load, 1).all():  # one sample finds the place more cheaply
+        first = last = _cell(_excess(system, level, 1), step, first, last)
+    below = step * (cell := _cell(_excess(system, level, count), step, first, last))
+    less, more = (system.unserved(level.load + step * at, count) for at in (cell, cell + 1))
+    rise = float((more - less).mean(axis=1) @ system.probabilities)
+    share = (target - float(less.mean(axis=1) @ system.probabilities)) / rise
+    errors = (level.system.unserved(level.load, count) - less - share * (more - less)) * step / rise
+    is_well_seen = system.shows_losses(level.load + step * (cell + 1), count)
+    return Match(below + share * step, errors, system.probabilities, target, level.load, is_well_seen)
+
+
+def _excess(system: System, level: Level, count: int, power: float = 0.25) -> Callable[[float], float]:
+    """Makes the function of added load that is 0 where a system has a level's EENS.
+
+    EENS grows ever faster with load. A root of it is nearer to a straight line, on which Brent's method is quickest.
+    """
+    target = level.system.eens(level.load, count)
 
     def excess(load: float) -> float:
-        """EENS grows ever faster with load. Its root is nearer to a straight line, which Brent's method needs."""
-        tried[load] = eens = system.eens(level.load + load, count)
+        eens = system.eens(level.load + load, count)
         return 0.0 if math.isclose(eens, target, rel_tol=_SAME) else eens**power - target**power
 
-    power = 0.25 if count > 1 else 1.0
-    tolerance = max(_EXACT * trials.peak, (size or high - low) / 200 * (count > 1))
-    load = brentq(excess, *_bracket(excess, low, max(high, low + tolerance)), xtol=tolerance)
-    if count == 1:
-        return Match(load, np.zeros((len(system.strata), 1)), system.probabilities, target, level.load)
-    excess(load)
-    if not (others := [other for other in tried if not math.isclose(tried[other], tried[load], rel_tol=_SAME)]):
-        excess(load + 100 * tolerance)
-        others = [load + 100 * tolerance]
-    near = min(others, key=lambda other: abs(other - load))
-    slope = (tried[near] - tried[load]) / (near - load)
-    errors = (level.system.unserved(level.load, count) - system.unserved(level.load + load, count)) / slope
-    is_well_seen = system.shows_losses(level.load + load, count)
-    rest = min(max((target - tried[load]) / slope, -tolerance), tolerance)
-    return Match(load + rest, errors, system.probabilities, target, level.load, is_well_seen)
+    return excess
+
+
+def _cell(excess: Callable[[float], float], step: float, first: int, last: int) -> int:
+    """Returns the last point of a grid at which the excess is below 0."""
+
+    def on_grid(point: float) -> float:
+        return excess(step * round(point))
+
+    cell = round(brentq(on_grid, *_bracket(on_grid, first, max(last, first + 1)), xtol=1.0))
+    while on_grid(cell) >= 0:
+        cell -= 1
+    while on_grid(cell + 1) < 0:
+        cell += 1
+    return cell
 
 
 def _bracket(rising: Callable[[float], float], low: float, high: float) -> tuple[float, float]:
