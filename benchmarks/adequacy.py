@@ -1,16 +1,17 @@
 """Sample the outages of RTS-GMLC with `epm adequacy`, side by side with the release.
 
-python benchmarks/adequacy.py FOLDER [--resolution 4h] [--few 8] [--many 300]
+python benchmarks/adequacy.py FOLDER [--resolution 4h] [--release 12] [--ours 300]
 
 The data are found through EPM_REFERENCE_DATA. The folder keeps the case, the plan and the release's virtual
 environment, as for speed.py. The release makes the plan, on 12 days, and both sides check that plan.
 
-Each side runs twice. Its rate is the extra samples of the second run over the extra seconds, which leaves out reading
-and set-up. Both sides draw the same outages, so their runs of --few samples must have the same EENS.
+It prints each side's samples a second, both for the whole command and once the sampling has begun. Both sides draw
+the same outages, so the samples that they share must have the same unserved energy.
 """
 
 import argparse
-from collections.abc import Callable
+import math
+import re
 from pathlib import Path
 
 import pandas as pd
@@ -19,7 +20,7 @@ from rts_study import tables
 from speed_runs import Bench
 from studies import write_folder
 
-from epm.studies.adequacy.tables import LOLE
+from epm.studies.adequacy.tables import EENS, LOLE
 
 # Those that the release has too, so that a later column of the template cannot make the two sides differ.
 _OF_TECHNOLOGIES = (
@@ -34,11 +35,20 @@ def _case(path: Path) -> None:
     write_folder(sheets, path)
 
 
+def _rate_once_begun(run: Run, samples: int) -> float:
+    """Returns the samples a second, from the first line of progress that names a sample until the writing."""
+    begun, ended = (re.search(rf"\[ *(\d+) s\] {words}", run.progress) for words in (r".*: sample (\d+)", "Writing"))
+    if not (begun and ended) or ended[1] == begun[1]:
+        return math.nan
+    return (samples - int(begun[2])) / (int(ended[1]) - int(begun[1]))
+
+
 def _figures(run: Run) -> dict[str, object]:
     assert run.answer
     (year,) = run.answer["years"].values()
     shown: dict[str, object] = {"Samples": year["samples"], "Seconds": run.seconds, "Peak GB": run.gigabytes}
     shown["Samples/s, in all"] = year["samples"] / run.seconds
+    shown["Samples/s, sampling"] = _rate_once_begun(run, year["samples"])
     for name, key in (("LOLH", "lolh"), ("EENS", "eue"), ("LOLE", "lole")):
         if key in year:
             shown[name] = "{:,.2f} ({:,.2f} to {:,.2f})".format(year[key], *year[f"{key}_interval"])
@@ -51,31 +61,27 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--resolution", default="4h")
-    parser.add_argument("--few", type=int, default=8)
-    parser.add_argument("--many", type=int, default=300)
+    parser.add_argument("--release", type=int, default=12, help="the samples of the release")
+    parser.add_argument("--ours", type=int, default=300, help="the samples of this version")
     options = parser.parse_args()
     bench = Bench(options.folder, may_stop=False)
     case = bench.case("rts", _case)
     days = bench.case("rts-days.xlsx", lambda path: bench.release_command("days", case, "-o", path))
     plan = bench.case("rts-plan.xlsx", lambda path: bench.release_command("solve", days, "-o", path))
-    sides: dict[str, tuple[Callable[..., Run], int, int]] = {
-        "release": (bench.release_command, 2, options.few),
-        "this version": (bench.our_command, options.few, options.many),
-    }
-    rows, rates = [], {}
-    for side, (command, *counts) in sides.items():
-        seconds = []
-        for count in counts:
-            (output := bench.folder / "adequacy.xlsx").unlink(missing_ok=True)
-            how = "--resolution", options.resolution, "--samples", count, "--precision", 0
-            run = command("adequacy", case, "--plan", plan, *how, "-o", output, "--json")
-            print(f"{side}, {count} samples: {run}", flush=True)
-            rows.append({"Side": side} | _figures(run))
-            seconds.append(run.seconds)
-        rates[side] = (counts[1] - counts[0]) / (seconds[1] - seconds[0])
-    print("", pd.DataFrame(rows).round(2).to_string(index=False), "", sep="\n")
-    for side, rate in rates.items():
-        print(f"{side}: {rate:.3g} samples a second after set-up, {rate / rates['release']:.3g} times the release's")
+    sides = {"release": (bench.release_command, options.release), "ours": (bench.our_command, options.ours)}
+    figures, lost = {}, {}
+    for side, (command, count) in sides.items():
+        (output := bench.folder / "adequacy.xlsx").unlink(missing_ok=True)
+        how = "--resolution", options.resolution, "--samples", count, "--precision", 0
+        run = command("adequacy", case, "--plan", plan, *how, "-o", output, "--json")
+        print(f"{side}, {count} samples: {run}", flush=True)
+        figures[side], lost[side] = _figures(run), pd.read_excel(output, "Samples", engine="calamine")[EENS]
+    table = pd.DataFrame(figures)
+    print("", table.map(lambda each: f"{each:,.4g}" if isinstance(each, float) else each).to_string(), "", sep="\n")
+    for name, (release, ours) in table.filter(like="Samples/s", axis=0).iterrows():
+        print(f"{name}: {ours / release:.3g} times the release's")
+    apart = (lost["ours"] - lost["release"]).abs().dropna()
+    print(f"In the {len(apart)} samples that both drew, the unserved energy differs by at most {apart.max():.2g} MWh.")
 
 
 if __name__ == "__main__":

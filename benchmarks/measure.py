@@ -36,6 +36,7 @@ class Run:
     answer: dict[str, Any] | None  # the JSON that it printed; None if it was stopped
     last_words: str
     is_out_of_memory: bool = False
+    progress: str = ""  # what it wrote to standard error
 
     @property
     def npv(self) -> float:
@@ -94,11 +95,11 @@ def measure(*arguments: Any, stop_after: float = math.inf, python: str | Path = 
         errors.seek(0)
         if process.returncode and not is_stopped:
             raise Failed(f"{' '.join(map(str, arguments))} failed:\n{errors.read()}", process.returncode)
-        lines = output.read().strip().splitlines() or [""]
+        lines, progress = output.read().strip().splitlines() or [""], errors.read()
     # HiGHS's log and Python's output do not keep their order.
     answer = None if is_stopped else json.loads(next((line for line in lines if line.startswith("{")), "{}"))
     one_core = one_core_share([*looks, (seconds, looks[-1][1])])
-    return Run(seconds, peak / 1e9, one_core, answer, lines[-1], is_full and is_stopped)
+    return Run(seconds, peak / 1e9, one_core, answer, lines[-1], is_full and is_stopped, progress)
 
 
 def _tree(process: psutil.Process) -> list[psutil.Process]:

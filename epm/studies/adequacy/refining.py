@@ -58,7 +58,8 @@ def _needed(days: Sequence[HardDay], target: Target) -> float:
     depth, reached = depth[order], counts[order].cumsum()
     if target.measure is Measure.EENS:  # what is left with as much more capacity as the next shortfall
         reached = (reached * -np.diff(depth, append=0)).cumsum()
-    return float(depth[min(np.searchsorted(reached, _ACCEPTED * target.value, side="right"), len(depth) - 1)])
+    first = int(np.searchsorted(reached, _ACCEPTED * target.value, side="right"))
+    return float(depth[min(first, len(depth) - 1)])
 
 
 def as_case(hard: HardDay, push: float) -> Case:
