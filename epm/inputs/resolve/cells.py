@@ -69,6 +69,8 @@ class Cells:
 
     def curve(self, key: str) -> Curve | None:
         """Find what By year says of a cell, if anything."""
+        if self.scope.by_year.is_empty:  # this is asked for nearly every cell
+            return None
         row = self.part_row or self.row
         return self.scope.by_year.curve(self.prefix + key, (row, self.technology) if self.technology else (row,))
 

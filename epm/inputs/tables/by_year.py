@@ -93,6 +93,7 @@ class ByYear:
             for sheet in (named,) if named else UNIT_SHEETS:
                 if column := find_column(sheet.columns, row.values["column"]):
                     self._rows.setdefault((sheet, column.key), defaultdict(list))[asked.name].append((asked, row))
+        self.is_empty = not self._rows
 
     def curve(self, key: str, rows: Sequence[Row], sheet: Sheet | None = None) -> Curve | None:
         """Return the curve of a cell, or None if By year does not cover it.
