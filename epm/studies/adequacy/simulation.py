@@ -43,7 +43,7 @@ class Simulation:
     """Operates the last period of a case whose plan is fixed, and which has no hydro conditions left.
 
     `case` is the year that it runs: chronological, and in merit order. Weigh its steps by `case.time.weight`.
-    With `only_energy`, days whose copies would all run alike are not repeated. It is quicker, with the same EENS.
+    With `only_energy`, days are not repeated if nothing fails. That is quicker, but leaves the LOLE unknown.
     """
 
     def __init__(self, case: Case, clock: Clock | None = None, only_energy: bool = False) -> None:
@@ -53,12 +53,13 @@ class Simulation:
         case = rewritten(case, lambda record: {"carry_over": False} if isinstance(record, Reservoir) else {})
         # No load is shed to reach a minimum, and outages may put one out of reach.
         case = replace(case, totals=tuple(total for total in case.totals if total.sense != ">="))
-        runs_alike = only_energy and not (failing(case) or case.has_yearly_storage)
+        runs_alike = only_energy and not (failing(case) or (case.has_yearly_storage and case.time.calendar))
         self.chronology = Chronology(case, np.arange(len(case.time)), False) if runs_alike else laid_out(case)
         self.case = self.chronology.case
         self.is_random = bool(failing(self.case))
         self.lp = ShortageLP(self.case, clock)
-        self._trial = TrialDispatch(self.lp)
+        # The trial dispatch cannot carry storage across representative days. Their whole LP is small.
+        self._trial = None if runs_alike and not case.time.is_real_year else TrialDispatch(self.lp)
 
     def unserved(self, draw: Draw, added_load: float | Array = 0.0) -> Array:
         """Returns the unserved MW by zone and step.
@@ -79,6 +80,8 @@ class Simulation:
 
     def _screened(self, bounds: Bounds) -> Array:
         solved = np.zeros(len(self.case.time), dtype=bool)
+        if not self._trial:
+            return self.lp.solve(~solved, bounds)
         values, reach = self.lp.at_rest(bounds), 0
         while not solved.all():
             tried, failed = self._trial.around(solved, values, bounds)
