@@ -42,17 +42,16 @@ def _system() -> dict[str, Rows]:
         ),
         "Years": rows("Year", (2027,), (2030,), (2033,), (2036,), (2039,), (2042,)),
         "Zones": rows(
-            "Zone, Country, Demand profile, Grid losses",
-            ("Highlands", "Republic", "Demand", 0.16),
-            ("Coast", "Republic", "Demand", 0.14),
+            "Zone, Country, Demand profile", ("Highlands", "Republic", "Demand"), ("Coast", "Republic", "Demand")
         ),
         "Time": rows("Season, Day, Step, Weight, Length", *((*day[:2], step, 2 * day[2], 2) for day, step, _ in steps)),
-        "Demand": rows(
-            "Zone, Year, Peak",
-            ("Highlands", 2027, 450),
-            ("Coast", 2027, 650),
-            ("Highlands", 2042, 900),
-            ("Coast", 2042, 1350),
+        "Demand": rows("Zone, Year, Peak, Growth", ("Highlands", 2027, 450, 0.045), ("Coast", 2027, 650, 0.05)),
+        "By year": rows(
+            "Name, Column, Growth, 2027, 2039",
+            ("Highlands", "Grid losses", None, 0.16, 0.12),
+            ("Coast", "Grid losses", None, 0.14, 0.1),
+            ("Port engines", "Fixed O&M", 0.03),
+            ("Northern import", "Price", 0.01),
         ),
         "Profiles": rows(
             "Season, Day, Step, Demand, Solar, Wind, River",
