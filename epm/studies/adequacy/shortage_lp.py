@@ -12,13 +12,14 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from epm.case import Case, constraints
-from epm.case.time import Array
+from epm.case.time import Array, PeriodIndex
 from epm.model import variables
 from epm.model.part import Key, Options
 from epm.solver import compile_case
 from epm.solver.backends.highs import Basis, Highs
 from epm.solver.clock import Clock
 from epm.solver.direct import Joined
+from epm.solver.matrices.compile import Compiled
 from epm.solver.matrices.labels import Labels
 from epm.solver.matrices.program import Positions, Program
 from epm.solver.modes.fixed_plan import TO_BE_SHORT_EARLY, TO_SEND, Failing, InService, not_operable, order_of_steps
@@ -32,7 +33,7 @@ _PASSES_OF_LP = 400  # an LP takes about as long as so many passes over its matr
 _LEAST_WORK = 2e5  # of a sample or an LP, however small
 _NAMED = (
     *(variables.OUTPUT, variables.TRADE, variables.CHARGE, variables.STORED_ENERGY, variables.SPILL),
-    *(variables.FLOW, variables.ANGLE_GAP, variables.UNSERVED),
+    *(variables.FLOW, variables.ANGLE_GAP, variables.UNSERVED, variables.BASE_OUTPUT),
 )
 
 
@@ -74,7 +75,7 @@ class ShortageLP:
             for key, at in self._by_step(block.rows.get(name), rows).items()
         }
         step_of = np.full(len(program.cost), -1, dtype=np.int32)
-        step_of[place] = block.step_of_columns()
+        step_of[place] = _steps_of_columns(block)
         self._in_service = InService(case, options, joined)
         self.fleets, cost = self._in_service.fleets, self._costs(joined, step_of)
         del joined, plan, block, rows
@@ -237,6 +238,16 @@ class _Range:
     def within(self, lower: Array, upper: Array) -> tuple[Array, Array]:
         adding, taking = self._parts
         return adding @ lower + taking @ upper, adding @ upper + taking @ lower
+
+
+def _steps_of_columns(block: Compiled) -> Positions:
+    """Returns the step of each column, or -1. The number after a period in a key is that of a window, not a step."""
+    steps = block.step_of_columns()
+    for labels in (labels for labels in block.columns.values() if labels.tails is not None):
+        for head, _, at in labels.runs():
+            if head and isinstance(head[-1], PeriodIndex):
+                steps[at] = -1
+    return steps
 
 
 def _renumbered(kept: Positions, count: int) -> Positions:

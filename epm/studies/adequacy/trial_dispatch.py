@@ -20,6 +20,7 @@ from epm.studies.adequacy.grid import Grid, Island, redispatch
 from epm.studies.adequacy.shortage_lp import TOLERANCE, Bounds, Marks, ShortageLP
 
 _TRIES = 6  # at sharing the load among the plants whose energy is limited
+_PROGRESS = 0.9  # a try that leaves more than this share of the energy beyond its limits is the last
 _LARGEST = 1e10  # MW or MWh, in place of no limit
 _LEAST_WEIGHT = 1e-6
 
@@ -72,13 +73,38 @@ class _Store:
         return np.isin(spell, spell[marked & ~is_full]) & ~is_full
 
 
+class _Base:
+    """The base output of a plant with a pond."""
+
+    def __init__(self, lp: ShortageLP, plant: Plant) -> None:
+        assert plant.pond
+        time, at = lp.case.time, lp.case.periods[-1].index
+        self._output, self._window = lp.columns[variables.OUTPUT][plant.name,], time.window_of(plant.pond.window)
+        self._columns = lp.columns[variables.BASE_OUTPUT][plant.name, at][: self._window.max() + 1]
+        hours = np.bincount(self._window, time.weight).clip(min=TOLERANCE)[self._window]
+        self._shares = plant.pond.base_share * plant.river(time)[at] / (1 + plant.overload) * time.weight / hours
+
+    def keep(self, values: Array, bounds: Bounds) -> None:
+        """Raises the output to the base that lets it use the whole river, as far as outages allow."""
+        most = bounds.upper[self._output]
+        base = np.bincount(self._window, self._shares * most)
+        np.minimum.at(base, self._window, most)
+        values[self._columns] = base
+        values[self._output] = np.maximum(values[self._output], base[self._window])
+        values[-1] = 0
+
+
 class TrialDispatch:
+    """Makes and checks the trial dispatches of one LP. It keeps the weights of the last that held."""
+
     def __init__(self, lp: ShortageLP) -> None:
         case, zones = lp.case, list(lp.case.zones)
         self._lp, self._grid, self._none = lp, Grid(case), len(lp.cost) - 1
         stores = [_Store(lp, plant) for plant in _upstream_first(case) if (plant.name,) in lp.storage_rows]
         self._batteries = [store for store in stores if not store.plant.generates]
         self._reservoirs = [store for store in stores if store.plant.generates]
+        with_base = {key[0] for key in lp.columns[variables.BASE_OUTPUT]}
+        self._bases = [_Base(lp, plant) for plant in case.plants if plant.name in with_base]
         self._battery_zones = np.array([zones.index(store.plant.zone) for store in self._batteries], dtype=int)
         sources = [each for each in _sources(lp) if (each[1] != self._none).any()]
         self._source_zones = np.array([zones.index(zone) for zone, _, _ in sources], dtype=int)
@@ -107,6 +133,9 @@ class TrialDispatch:
     def around(self, solved: Marks, given: Array, bounds: Bounds) -> tuple[Array, Marks | None]:
         """Completes the values of the `solved` steps. It also returns the steps that fail, or None if all holds."""
         lp, weights = self._lp, self._weights
+        given, last_excess = given.copy(), math.inf
+        for base in self._bases:
+            base.keep(given, bounds)
         for _ in range(_TRIES):
             values = given.copy()
             failed = self._dispatch(values, bounds, ~solved, weights)
@@ -128,8 +157,10 @@ class TrialDispatch:
                 share = bounds.row_upper[rows] / np.maximum(reached, TOLERANCE)
                 over = self._is_of_energy[rows] & (share < 1)
                 cuts += [(missed[over].indices, share[over].repeat(np.diff(missed.indptr)[over]))] if over.any() else []
-            if not cuts:
+            excess = sum(float((1 - np.clip(share, 0, 1) * np.ones(len(at))).sum()) for at, share in cuts)
+            if not cuts or excess > _PROGRESS * last_excess:
                 break
+            last_excess = excess
             weights = weights.copy()
             for columns, share in cuts:
                 weights[columns] = np.maximum(weights[columns] * 0.9 * np.clip(share, 0.2, 1) ** 2, _LEAST_WEIGHT)
@@ -268,6 +299,8 @@ def _sources(lp: ShortageLP) -> Iterable[tuple[str, Positions, Array]]:
             continue
         size = min(sum(member.asset.bounds(period)[1] for member in fleet.members), case.largest_load)
         kept_up = size * (plant.river(time)[period.index] if plant.pond else plant.possible(time, period.index))
+        if plant.pond:  # its base output is apart from this
+            kept_up = kept_up * (1 - plant.pond.base_share)
         if plant.storage:
             by_season = np.bincount(time.season_of, inflows[plant.name]) / np.bincount(time.season_of).clip(min=1)
             stored = min(plant.storage.energy.bounds(period)[1] / time.length.sum(), by_season.mean())
