@@ -65,7 +65,7 @@ def seeded_case(seed, features):
         sheets["fuel_limits"] = [always(between(500, 8000), fuel="Oil")]
     if has("pond"):
         plants.append(plant("Weir", 30, profile="Wind", **failing()))
-        sheets["run_of_river"] = [{"plant": "Weir", "window": "day", "base_share": draw.choice([0, 0.6])}]
+        sheets["run_of_river"] = [{"plant": "Weir", "window": "day", "base_share": seed % 3 * 0.3}]
     if has("lines") or has("power flow") or has("line outages"):
         for ends in ("AB", "BC", "CA"):
             cells = {"reactance": between(0.1, 0.4)} if has("power flow") else {"loss": draw.choice([0, 0.03])}
