@@ -1,4 +1,4 @@
-"""The result workbook: a summary, then one sheet for each table."""
+"""The result workbook: a summary, the pages that are made for reading, and then one sheet for each table."""
 
 import io
 import re
@@ -20,7 +20,7 @@ from epm.reports.files import free_name, is_same_file, write_safely
 from epm.reports.findings import write_findings
 from epm.reports.long_tables import Body, add_bodies, is_plain, write_csv
 from epm.reports.style import HEADER, PROSE, STAMP, STAMP_WIDTH, Book, lines_needed, new_book, put
-from epm.reports.summary import number_format, write_summary
+from epm.reports.summary import PageWriter, number_format, write_summary
 from epm.results import Results
 from epm.studies.days import Days
 from epm.studies.findings import Findings
@@ -30,6 +30,8 @@ from epm.studies.variants import Comparison
 EXCEL_ROWS = 1_048_576
 _WIDEST = 110
 Written = Results | Comparison | Findings
+# What follows the summary, in this order: the standard tables, the screening curves and the finance sheets.
+_PAGES: tuple[PageWriter, ...] = ()
 
 
 def write_results(results: Written, path: Path, tell: Callable[[str], None]) -> Path:
@@ -63,7 +65,7 @@ def _write_workbook(results: Written, files: Mapping[str, str], path: Path) -> N
     with new_book(frame) as book:
         book.workbook.set_properties({"title": results.name})
         if isinstance(results, Results):
-            write_summary(book, results, files)
+            write_summary(book, results, files, _PAGES)
         elif isinstance(results, Findings):
             write_findings(book, results)
         else:

@@ -1,6 +1,6 @@
 """The result workbook's first sheet, and the sheet of figures behind its charts."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -18,14 +18,15 @@ _WIDTHS = (27, 15, 14, 84)
 _CHART = {"width": 500, "height": 340}
 _CHART_ROWS = 18
 _WARNINGS_SHOWN = 8
+PageWriter = Callable[[Book, Results], None]  # it adds its sheets, or none if the results have nothing for them
 
 
 def number_format(size: float) -> str:
     return f"#,##0.{'0' * decimals_for(size)}".rstrip(".")
 
 
-def write_summary(book: Book, results: Results, files: Mapping[str, str]) -> None:
-    """Writes the Summary sheet. `files` names the file of each table that is too long for a sheet."""
+def write_summary(book: Book, results: Results, files: Mapping[str, str], pages: Iterable[PageWriter]) -> None:
+    """Writes the Summary sheet, and the `pages` that follow it. `files` has the file of each table that is too long."""
     page = book.front_sheet("Summary", results.name, _WIDTHS)
     page.set_portrait()
     row = write_lines(book, page, 2, headlines(results))
@@ -35,10 +36,18 @@ def write_summary(book: Book, results: Results, files: Mapping[str, str]) -> Non
         warnings.append(f"{more} more are on the sheet Warnings.")
     row = write_paragraphs(book, page, heading(book, page, row, "Warnings"), warnings, _WIDTHS)
 
+    for write_pages in pages:
+        write_pages(book, results)
+    _, *to_print = (sheet.name for sheet in book.workbook.worksheets())
     row = add_charts(book, page, heading(book, page, row, "The plan"), _blocks(results))
+    if to_print:
+        row = heading(book, page, row, "The pages to print")
+        for at, name in enumerate(to_print, start=row):
+            page.write_url(at, 0, f"internal:'{name}'!A1", string=name)
+        row += len(to_print)
     notes = {name: entry.holds for name, entry in catalogue().items()}
     notes |= {name: f"{notes[name]} It is in the file {file}." for name, file in files.items()}
-    list_tables(page, heading(book, page, row, "The tables"), results.tables, notes)
+    list_tables(page, heading(book, page, row, "The long tables"), results.tables, notes)
 
 
 def write_paragraphs(
