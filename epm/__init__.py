@@ -8,6 +8,7 @@ from epm.version import __version__
 if TYPE_CHECKING:
     from epm.api import check, compare_variants, import_study, new, pyomo_model, read, solve, write, write_model
     from epm.api.robustness import assess_risk, check_adequacy, hedge, measure_elcc, pick_days
+    from epm.api.screening import screening_curves
     from epm.api.studies import appraise, compare, export, load, report, run
     from epm.case import Case
     from epm.case.problems import InputError, NoPlanError, Problem
@@ -47,12 +48,14 @@ __all__ = [
     "read",
     "report",
     "run",
+    "screening_curves",
     "solve",
     "write",
     "write_model",
 ]
 
 _HOMES = {
+    "screening_curves": "api.screening",
     **{"Case": "case", "Results": "results", "Comparison": "studies.variants", "Runs": "studies.runs"},
     **{"Appraisal": "studies.appraisal", "Findings": "studies.findings", "Days": "studies.days"},
     **dict.fromkeys(("assess_risk", "check_adequacy", "hedge", "measure_elcc", "pick_days"), "api.robustness"),

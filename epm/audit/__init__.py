@@ -11,6 +11,7 @@ from epm.audit import (
     balances,
     commitment,
     conditions,
+    lcoe,
     limits,
     physics,
     power_flow,
@@ -52,6 +53,7 @@ def audit(case: Case, tables: Mapping[str, pd.DataFrame], npv: float, variant: s
     accounts.check_costs(books, npv)
     reconciliation.check_tables(books)
     surplus.check_surplus(books)
+    lcoe.check_lcoe(books)
     return _findings(books)
 
 
@@ -64,6 +66,7 @@ def audit_mean(
     """Checks the mean tables against those of `each` hydro condition, which have an audit of their own."""
     books = Books(case, tables)
     conditions.check_conditions(books, each, npv)
+    lcoe.check_lcoe(books)
     return _findings(books)
 
 

@@ -9,11 +9,12 @@ from epm.case.costs import Cost
 from epm.case.time import Array
 from epm.schema.columns import POWER
 
+RUNNING_COSTS = (
+    *(Cost.FUEL, Cost.VARIABLE_OM, Cost.STARTS, Cost.RAMPING, Cost.SPILL),
+    *(Cost.RESERVE, Cost.PRODUCTS, Cost.SUPPORT, Cost.CARBON, Cost.CAPTURE),
+)
 _COMPONENTS = {
-    ("Market value", "Running costs"): (
-        *(Cost.FUEL, Cost.VARIABLE_OM, Cost.STARTS, Cost.RAMPING, Cost.SPILL),
-        *(Cost.RESERVE, Cost.PRODUCTS, Cost.SUPPORT, Cost.CARBON, Cost.CAPTURE),
-    ),
+    ("Market value", "Running costs"): RUNNING_COSTS,
     ("Market value", "Fixed costs"): (Cost.CAPITAL, Cost.FIXED_OM),
     ("Who gains", "Fixed costs"): (Cost.CAPITAL, Cost.FIXED_OM, Cost.LINES),
 }

@@ -62,6 +62,9 @@ class Settings:
     hedge_until: int | None
     cvar_weight: float = 0.0
     cvar_tail: float = 0.1
+    lcoe_capacity_factors: str = ""  # as typed
+    stated_capacity_factors: tuple[float, ...] = ()  # as read from that text
+    screening_year: int | None = None
     gap: float | None = None
     time_limit: float | None = None  # seconds
     format_version: float

@@ -15,9 +15,15 @@ class CostComponent(Name):
     _declared: ClassVar[dict[str, Name]] = {}
 
     def __init__(
-        self, name: str, is_penalty: bool = False, is_shortage: bool = False, after: "CostComponent | None" = None
+        self,
+        name: str,
+        is_penalty: bool = False,
+        is_shortage: bool = False,
+        after: "CostComponent | None" = None,
+        is_contract: bool = False,
     ) -> None:
         super().__init__(name)
+        self.is_contract = is_contract  # a payment that is owed whether or not a plant runs
         COMPONENTS.insert(COMPONENTS.index(after) + 1 if after else len(COMPONENTS), self)
         if is_penalty or is_shortage:
             PENALTIES.add(self)

@@ -65,6 +65,11 @@ class Total(Policy, WeighsPlants):
         """Whether the total limits only what is built, and not how it is operated."""
         return self.years is None and all(each.measure.is_planned for each in (*self.terms, *self.allowance))
 
+    @property
+    def plant_names(self) -> list[str]:
+        """The plants whose operation it counts."""
+        return list(dict.fromkeys(name for name, _ in factors_on_plants(dict.fromkeys(self.terms, 1.0))))
+
     def so_far(self, yearly: Array) -> Array:
         """Adds yearly amounts up to the end of each period, if the limit spans periods."""
         return yearly if self.years is None else np.cumsum(self.years * yearly)

@@ -1,6 +1,7 @@
 """The commands for one case."""
 
 import gc
+import json
 from collections.abc import Iterable
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
@@ -9,16 +10,21 @@ from typing import Annotated, Any
 import typer
 
 from epm import api
+from epm.api.screening import screening_curves
 from epm.api.sources import base_of_import, notes_on_import
 from epm.case import Case
 from epm.case.objects import as_object
 from epm.case.paths import default_output
-from epm.case.problems import InputError, Problem
+from epm.case.problems import InputError, Problem, refusal
 from epm.cli import options
 from epm.cli.common import Progress, command, file_part, print_problems, running, write
-from epm.reports.terminal import print_comparison, print_summary
+from epm.reports.terminal import print_comparison, print_findings, print_summary
 
 _EXAMPLES = "island, three_countries, green_hydrogen, flexibility, hydro_cascade, district_heat, full_year or drought"
+_CHECK_OUTPUT = (
+    "The marked copy, by default CASE_checked.xlsx. With --screening alone, the workbook of the curves, by default "
+    "CASE_screening.xlsx."
+)
 
 
 @command()
@@ -37,22 +43,49 @@ def check(
     annotate: Annotated[
         bool, typer.Option("--annotate", help="Write a copy of the workbook, with the problem cells marked.")
     ] = False,
-    output: Annotated[Path | None, options.output_option("That copy. By default, CASE_checked.xlsx.")] = None,
+    screening: Annotated[
+        bool, typer.Option("--screening", help="Show the screening curves and LCOEs, and write them with their chart.")
+    ] = False,
+    year: Annotated[
+        int | None, typer.Option(help="The model year of the curves. By default, the case's setting.")
+    ] = None,
+    output: Annotated[Path | None, options.output_option(_CHECK_OUTPUT)] = None,
     all_notes: Annotated[
         bool, typer.Option("--all-notes", help="For a World Bank folder, also list the defaults of its import.")
     ] = False,
+    as_json: options.AsJson = False,
     **given: Any,
 ) -> None:
     """List every problem, and every default and interpolation that is applied."""
-    if annotate and not output:
-        output = default_output(case, "checked", ".xlsm" if case.suffix.lower() == ".xlsm" else ".xlsx")
+    marked, curves = (None, output) if screening and not annotate else (output, None)
+    if annotate and not marked:
+        marked = default_output(case, "checked", ".xlsm" if case.suffix.lower() == ".xlsm" else ".xlsx")
     told: list[str] = []
-    with running():
-        problems = api.check(case, annotate=output, progress=told.append, **given)
+    found = None
+    with running(as_json) as progress:
+        if year is not None and not screening:
+            raise refusal("year", "The year is that of the screening curves.", "Add --screening, or leave it out.")
+        target = api.workbook_path(curves or default_output(case, "screening"))
+        problems = api.check(case, annotate=marked, progress=told.append, **given)
+        is_refused = any(problem.level == "error" for problem in problems)
+        if screening and not is_refused:
+            found = screening_curves(api.read(case, **given), year=year)
+            target = api.write(found, target, progress=told.append)
     if not all_notes and (folded := notes_on_import(case, problems)):
         problems = [problem for problem in problems if problem not in folded]
         told.append(f"--all-notes lists more notes ({len(folded)}), on the workbook that epm import would write.")
+    if as_json:
+        answer: dict[str, Any] = {"status": "input refused" if is_refused else "ready"}
+        answer |= {
+            f"{level}s": [str(p) for p in problems if p.level == level] for level in ("error", "warning", "note")
+        }
+        if found:
+            answer |= {"screening": found.figures, "output": str(target)}
+        typer.echo(json.dumps(answer | {"seconds": progress.seconds}))
+        raise typer.Exit(2 if is_refused else 0)
     _report(sorted(problems, key=lambda problem: problem.level != "note"), told)
+    if found:
+        print_findings(found, target)
 
 
 @command(*options.WORLD_BANK, name="import")

@@ -27,5 +27,6 @@ def write_findings(book: Book, findings: Findings) -> None:
     for title, texts, colour in (("Warnings", findings.warnings, "black"), ("How to read it", findings.reading, GREY)):
         if texts:
             row = write_paragraphs(book, page, heading(book, page, row, title, width), texts, _WIDTHS, colour)
-    row = add_charts(book, page, heading(book, page, row, "Charts", width), findings.charts)
+    row = heading(book, page, row, "Charts", width) if findings.charts else row + 1
+    row = add_charts(book, page, row, findings.charts)
     list_tables(page, heading(book, page, row, "The tables", width), findings.tables, findings.notes)

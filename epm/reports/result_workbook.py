@@ -19,9 +19,11 @@ from epm.reports.comparison import write_comparison
 from epm.reports.files import free_name, is_same_file, write_safely
 from epm.reports.findings import write_findings
 from epm.reports.long_tables import Body, add_bodies, is_plain, write_csv
+from epm.reports.screening_chart import write_screening_chart
 from epm.reports.style import HEADER, PROSE, STAMP, STAMP_WIDTH, Book, lines_needed, new_book, put
 from epm.reports.summary import PageWriter, number_format, write_summary
 from epm.results import Results
+from epm.results.screening import CURVES
 from epm.studies.days import Days
 from epm.studies.findings import Findings
 from epm.studies.stored_findings import CONTENTS, contents
@@ -72,6 +74,8 @@ def _write_workbook(results: Written, files: Mapping[str, str], path: Path) -> N
             write_comparison(book, results)
         more = {CONTENTS: contents(results)} if isinstance(results, Findings) else {}
         for name, table in {**results.tables, **more}.items():
+            if name == CURVES:
+                write_screening_chart(book, results.tables)
             if name in files:
                 size = f"This table has {len(table):,} rows, more than a sheet holds."
                 put(book.sheet(name), 0, 0, f"{size} It is in the file {files[name]}, beside this workbook.")

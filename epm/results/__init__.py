@@ -24,6 +24,7 @@ from epm.results.frames import Tables, frame, with_units
 from epm.results.mean import mean_tables
 from epm.results.not_built import not_built_in_all
 from epm.results.operation import Operation
+from epm.results.screening import screening_tables
 from epm.results.shortfalls import shortfall_warnings
 from epm.schema.hydro import MEAN
 from epm.schema.settings import SETTING_ROWS
@@ -80,7 +81,7 @@ def make_results(case: Case, solution: Solution, clock: Clock, caveat: str = "")
     if case.conditions:
         return _mean_results(case, solution, clock, caveat)
     operation = Operation(solution, case)
-    return _audited(operation, make_tables(operation, {}), clock, caveat)
+    return _audited(operation, make_tables(operation, screening_tables(case)), clock, caveat)
 
 
 def _audited(operation: Operation, made: Tables, clock: Clock, caveat: str) -> Results:
@@ -107,6 +108,7 @@ def _mean_results(case: Case, solution: Solution, clock: Clock, caveat: str) -> 
     pairs = zip(solution.in_each_condition(), each_condition(case), strict=True)
     operations = {name: (chance, Operation(own, as_asked)) for (name, chance, own), (*_, as_asked) in pairs}
     given = {"Not built": not_built_in_all(list(operations.values()))}  # it is the plan that rejects a candidate
+    given |= screening_tables(case)
     each = [Operated(name, chance, own, make_tables(own, given)) for name, (chance, own) in operations.items()]
     apart = {own.name: _audited(own.operation, own.tables, clock, caveat) for own in each}
     tables = {name: with_units(case, table) for name, table in mean_tables(each).items()}

@@ -12,7 +12,7 @@ from pandas.api.types import is_float_dtype
 
 from epm import features
 from epm.case.time import Time
-from epm.results import calibration, conditions, money
+from epm.results import calibration, conditions, lcoe, money, screening
 from epm.results.carriers import price_in
 from epm.results.conditions import Operated
 from epm.results.frames import MILLION, in_order, ratio
@@ -24,7 +24,7 @@ RATIOS = {
     ("Market value", "Market value [$/MWh]"): ("Sales [$ million]", "Supplied [GWh]", 1000),
     ("Import contracts", "Cost per MWh taken [$/MWh]"): ("Total [$ million]", "Taken [GWh]", 1000),
 }
-_OF_THE_PLAN = ("Schedule", "Investment", "Spending", "Not built")
+_OF_THE_PLAN = ("Schedule", "Investment", "Spending", "Not built", *screening.HOLDS)
 _TIME = ["Season", "Day", "Step"]
 
 
@@ -33,6 +33,7 @@ def mean_tables(each: Sequence[Operated]) -> dict[str, pd.DataFrame]:
     first, chances = each[0], [own.probability for own in each]
     time = first.operation.case.time
     tables = {name: first.tables[name] for name in _OF_THE_PLAN} | {"Shortfalls": _shortfalls(each)}
+    tables["LCOE"] = lcoe.lcoe_in_all([(own.probability, own.operation) for own in each])
     for name in [name for name in first.tables if name not in tables]:
         tables[name] = _mean([own.tables[name] for own in each], chances, time)
 

@@ -9,16 +9,15 @@ import pandas as pd
 
 from epm.case.assets import Asset
 from epm.case.costs import Cost
-from epm.case.plants import Plant
 from epm.case.time import Array
 from epm.model import variables
 from epm.results.carriers import price_in
 from epm.results.dispatch import served, zone_balances
 from epm.results.frames import MILLION, Tables, by_year, ratio
-from epm.results.fuel_tiers import FuelPrices, prices_paid
+from epm.results.fuel_tiers import prices_paid
 from epm.results.money import worth_at_ends
 from epm.results.operation import Operation
-from epm.results.products import cost_of_holding
+from epm.results.unit_costs import assets_of, fixed_costs, heat_sales, purchases, running_costs
 from epm.schema.columns import POWER
 
 Sums = dict[str, Array]  # by period
@@ -37,16 +36,10 @@ def market_value(operation: Operation) -> pd.DataFrame:
         sums, supplied = groups[unit.zone, unit.technology, unit.carrier], operation.supplied(unit)
         sums["Supplied"] += operation.yearly(supplied)
         sums["Sales"] += operation.yearly(supplied * price(unit.carrier, unit.zone))
-        for corner, running in operation.blend(unit).items():
-            sums["Other sales"] += operation.yearly(running * corner.heat * price(corner.carrier, unit.zone))
-        with_losses = (case.charging_factor if unit.storage else case.loss_factor)(unit.zone)[:, None]
-        for carrier, drawn in _drawn(operation, unit):
-            sent_out = with_losses if carrier == POWER else 1
-            sums["Purchases"] += operation.yearly(drawn * sent_out * price(carrier, unit.zone))
-        sums["Running costs"] += sum(map(operation.yearly, _running_costs(operation, unit, fuel_price)))
-        # For heat storage, the two assets are the same.
-        for asset in {unit.asset, unit.storage.energy if unit.storage else unit.asset}:
-            sums["Fixed costs"] += _fixed_costs(operation, asset)
+        sums["Other sales"] += heat_sales(operation, unit)
+        sums["Purchases"] += sum(paid for _, paid in purchases(operation, unit))
+        sums["Running costs"] += sum(paid for _, paid in running_costs(operation, unit, fuel_price))
+        sums["Fixed costs"] += sum(_fixed_costs(operation, asset) for asset in assets_of(unit))
     entries = []
     for (zone, technology, carrier), sums in groups.items():
         sums["Producer surplus"] = sums["Sales"] + sums["Other sales"] - sums["Purchases"] - sums["Running costs"]
@@ -60,36 +53,8 @@ def market_value(operation: Operation) -> pd.DataFrame:
     return by_year(case, ["Country", "Zone", "Technology", "Carrier"], columns, entries)
 
 
-def _drawn(operation: Operation, unit: Plant) -> Iterator[tuple[str, Array]]:
-    if unit.storage:
-        yield unit.carrier, operation.charge[unit.name,]
-    for burn, fired in operation.fired(unit).items():
-        yield from ((carrier, rate[:, None] * fired) for carrier, rate in burn.draws)
-
-
-def _running_costs(operation: Operation, unit: Plant, fuel_price: FuelPrices) -> Iterator[Array]:
-    """Yields a unit's hourly costs by period and step. The cost ledger goes by zone, and the audit compares the two."""
-    case, length = operation.case, operation.case.time.length
-    yield unit.variable_om[:, None] * operation.output[unit] + unit.reserve_cost[:, None] * operation.reserve[unit]
-    yield from (corner.heat * corner.heat_om[:, None] * mw for corner, mw in operation.blend(unit).items())
-    for burn, fired in operation.fired(unit).items():
-        yield case.firing_cost(unit, burn, fuel_price) * fired
-        if burn.renewable and unit.support is not None:
-            yield -unit.support[:, None] * operation.on_fuel(unit)[burn]
-    for machine in unit.machines:
-        if machine.commitment:
-            yield machine.commitment.start_cost[:, None] * operation.switching(unit, machine)[1] / length
-        if machine.ramp_cost is not None:
-            yield machine.ramp_cost[:, None] * operation.ramped(unit, machine) / length
-    yield cost_of_holding(operation, unit)
-    if unit in case.reservoirs:
-        is_installed = [[unit.asset.bounds(period)[1] > 0] for period in case.periods]
-        yield case.reservoirs[unit][1].spill_cost[:, None] * operation.water[unit.name].spilt * is_installed
-
-
 def _fixed_costs(operation: Operation, asset: Asset) -> Array:
-    annuities = asset.shares(operation.case.periods).paid @ [size * v.annuity for v, size in operation.vintages(asset)]
-    return asset.fixed_om * operation.capacity[asset] + annuities
+    return np.sum([paid for _, paid in fixed_costs(operation, asset)], axis=0)
 
 
 def who_gains(operation: Operation, tables: Tables) -> pd.DataFrame:

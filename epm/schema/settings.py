@@ -182,6 +182,16 @@ _CORE_SETTINGS = (
     ),
     CVAR_WEIGHT,
     CVAR_TAIL,
+    text(
+        "LCOE capacity factors",
+        "The capacity factors at which the LCOE of each candidate is shown. They do not affect the plan.",
+        default="10%, 20%, 40%, 60%, 80%",
+    ),
+    year(
+        "Screening year",
+        "The model year whose costs and prices the screening curves show. It does not affect the plan.",
+        blank="the first model year in which the most candidates can be built",
+    ),
     share(
         "Gap",
         "A solve stops when no plan can be cheaper by more than this share of the NPV. The option --gap overrides it.",

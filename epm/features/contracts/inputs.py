@@ -14,7 +14,7 @@ from epm.case.names import TotalLimit
 from epm.case.plants import Plant
 from epm.case.policies import ImportContract
 from epm.case.time import Array
-from epm.case.totals import Measure, Quantity, Total
+from epm.case.totals import Measure, Quantity, Terms, Total
 from epm.features.contracts import EXISTING_DEBT, FUEL_CONTRACTS, POWER_CONTRACTS, TRADE_CONTRACTS
 from epm.inputs.base.rows import Row
 from epm.inputs.resolve.excluded import excluded_under
@@ -50,8 +50,8 @@ If the contract is Net, the energy that is sent back is subtracted.
 Results: Limits, Trade
 """
 
-CAPACITY_PAYMENTS = CostComponent("Capacity payments", after=Cost.EXTERNAL)
-TAKE_OR_PAY = CostComponent("Take-or-pay", after=CAPACITY_PAYMENTS)
+CAPACITY_PAYMENTS = CostComponent("Capacity payments", after=Cost.EXTERNAL, is_contract=True)
+TAKE_OR_PAY = CostComponent("Take-or-pay", after=CAPACITY_PAYMENTS, is_contract=True)
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,6 +86,12 @@ def resolve(scope: Scope, case: Case) -> Iterator[Total | CapacityPayment | Debt
     system = countries.pop() if len(countries) == 1 else ""
     for row, values in scope.year_table(EXISTING_DEBT).items():
         yield Debt(row.get("country", system), np.nan_to_num(values))
+
+
+def plant_costs(case: Case) -> Iterator[tuple[CostComponent, Terms]]:
+    for payment in case.records(CapacityPayment):
+        due = size_terms(case, case.assets[payment.asset], lambda vintage, period: vintage.share_due(period))
+        yield CAPACITY_PAYMENTS, {quantity: payment.price * shares for quantity, shares in due.items()}
 
 
 def _fuel_contracts(scope: Scope, case: Case) -> Iterator[Total]:

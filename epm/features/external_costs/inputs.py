@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from epm.case import Case
+from epm.case.costs import Cost, CostComponent
 from epm.case.fields import WeighsPlants
 from epm.case.time import Array, Period
 from epm.case.totals import Quantity, Terms, factors_on_plants
@@ -33,6 +34,10 @@ class ExternalCost(WeighsPlants):
 def in_npv(case: Case) -> list[ExternalCost]:
     """Returns the external costs that the plan minimises. The others are only reported."""
     return [cost for cost in case.records(ExternalCost) if cost.in_npv]
+
+
+def plant_costs(case: Case) -> list[tuple[CostComponent, Terms]]:
+    return [(Cost.EXTERNAL, cost.terms) for cost in in_npv(case)]
 
 
 def resolve(scope: Scope, case: Case) -> Iterator[ExternalCost]:

@@ -38,6 +38,7 @@ from epm.inputs.resolve.projects import building_limits, resolve_links, resolve_
 from epm.inputs.resolve.quick_run import QuickRun, in_cut_seasons
 from epm.inputs.resolve.reserves import with_reserve_products
 from epm.inputs.resolve.scope import Scope, shown
+from epm.inputs.resolve.screening import with_screening
 from epm.inputs.resolve.solar_thermal import proportions
 from epm.inputs.resolve.steps import step_table
 from epm.inputs.resolve.trade import resolve_lines, resolve_markets, resolve_minimum_flows
@@ -78,6 +79,7 @@ def resolve(tables: Tables, source: Path | None, quick: QuickRun, with_advice: b
     cut = quick.cut(case)
     case = with_reserve_products(scope, with_gaps_filled(scope, resampled(case, cut) if cut else case))
     case = _with_observations(scope, _with_limits(scope, case), cut)
+    case = with_screening(scope, case)
     scope.by_year.report_unused_rows()
     check_reservoirs(scope, case)
     check_end_effects(scope, case)
