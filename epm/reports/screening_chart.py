@@ -50,7 +50,7 @@ def write_screening_chart(book: Book, tables: Mapping[str, pd.DataFrame]) -> Non
 
     ranges = envelope.to_dict("records")
     for own in ranges:
-        band = {"line": {"color": "#D9D9D9", "width": 8}}
+        band = {"line": {"color": GREY, "width": 8, "transparency": 82}}  # LibreOffice draws it over the curves
         add(f"Least cost: {own['Name']}", [own["From"], own["To"], own["Cost at start"], own["Cost at end"]], band)
     ends = ["Lowest capacity factor", "Highest capacity factor", "Cost at lowest", "Cost at highest"]
     for own in curves.to_dict("records"):

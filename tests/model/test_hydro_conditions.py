@@ -103,6 +103,7 @@ def test_ratios_come_from_mean_sums_and_revenues_are_means_of_products():
 def test_every_ratio_in_the_tables_is_known_to_be_averaged_rightly():
     """A new column that is a ratio belongs in `RATIOS` if its divisor depends on the operation, and else here."""
     remade = {"Overview", "Not built", "Calibration errors", "Hydro conditions", "Plants by condition"}
+    remade |= {"LCOE", "Screening curves", "Screening crossings", "LCOE by capacity factor"}
     worked_out = {
         "Intensity",
         "Against the mean price",
