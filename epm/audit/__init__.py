@@ -67,6 +67,8 @@ def audit_mean(
     books = Books(case, tables)
     conditions.check_conditions(books, each, npv)
     lcoe.check_lcoe(books)
+    for check_feature in features.hooks("audit", "check_means"):
+        check_feature(books)
     return _findings(books)
 
 

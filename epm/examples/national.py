@@ -24,7 +24,7 @@ _RIVER = {"Rains": 0.9, "Cool": 0.55, "Hot": 0.3}
 
 
 def tables() -> dict[str, Rows]:
-    return _system() | _plants() | _contracts() | _policies()
+    return _system() | _plants() | _contracts() | _policies() | _finance()
 
 
 def _system() -> dict[str, Rows]:
@@ -143,5 +143,33 @@ def _policies() -> dict[str, Rows]:
             "Scenario, Change, Sheet, Column, Name, Value",
             ("Expensive gas", "scale", "Fuels", "Price", "Gas", 1.4),
             ("Late dam", "delay", None, None, "Gorge dam", 6),
+        ),
+    }
+
+
+def _finance() -> dict[str, Rows]:
+    return {
+        "Existing debt": rows("Country, 2027, 2040", ("Republic", 90_000_000, 0)),
+        "Finance settings": rows(
+            "Local currency, Exchange rate, Foreign share of O&M, Opening rate base, Remaining life, "
+            "Return on opening rate base, Opening equity, Return on opening equity",
+            ("LCU", 100, 0.4, 140_000, 20, 0.1, 40_000, 0.12),
+        ),
+        "Finance by year": rows(
+            "Calendar year, Local inflation, Foreign inflation, Network costs, Retail costs, Total losses, Collection, "
+            "Tariff",
+            (2027, 0.06, 0.02, 14_000, 0.8, 0.22, 0.92, 12),
+            (2033, 0.05, None, None, None, 0.19, 0.96, 19),
+            (2042, None, None, 28_000, None, 0.18, 0.98),
+        ),
+        "Financing terms": rows(
+            "Asset, Technology, Owner, Debt share, Interest, Tenor, Grace, Return on equity, Tax, Foreign share, "
+            "Depreciation",
+            (None, None, "utility", 0.7, 0.07, 15, 2, 0.1, 0.3, 0.75),
+            ("Gorge dam", None, None, 0.85, 0.03, 25, 5, None, None, 0.55),
+            (None, "Solar PV", "IPP", 0.75, 0.08, 15, 0, 0.14, None, 0.85, 20),
+            (None, "Onshore wind", "IPP", 0.75, 0.08, 15, 0, 0.14, None, 0.85, 20),
+            ("Bay IPP", None, "IPP"),
+            ("Plains solar IPP", None, "IPP"),
         ),
     }

@@ -17,6 +17,7 @@ from epm.case.label_codes import label_codes
 from epm.reports.case_workbook import write_case
 from epm.reports.comparison import write_comparison
 from epm.reports.files import free_name, is_same_file, write_safely
+from epm.reports.finance_sheets import write_finance
 from epm.reports.findings import write_findings
 from epm.reports.long_tables import Body, add_bodies, is_plain, write_csv
 from epm.reports.screening_chart import write_screening_chart
@@ -33,7 +34,7 @@ EXCEL_ROWS = 1_048_576
 _WIDEST = 110
 Written = Results | Comparison | Findings
 # What follows the summary, in this order: the standard tables, the screening curves and the finance sheets.
-_PAGES: tuple[PageWriter, ...] = ()
+_PAGES: tuple[PageWriter, ...] = (write_finance,)
 
 
 def write_results(results: Written, path: Path, tell: Callable[[str], None]) -> Path:

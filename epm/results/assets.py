@@ -46,7 +46,7 @@ def schedule(operation: Operation) -> pd.DataFrame:
     return frame(sorted(rows, key=lambda row: row[0]), ["Year", *_ASSET, "Built", "Retired", "Standing", "Unit"])
 
 
-def _new_vintages(operation: Operation) -> Iterator[tuple[Asset, Vintage, float]]:
+def new_vintages(operation: Operation) -> Iterator[tuple[Asset, Vintage, float]]:
     """Yields each new vintage with its size. One that a given plan partly retires is joined from its pieces."""
     for asset in (asset for asset in operation.case.assets.values() if asset.status != "existing"):
         sizes: dict[Vintage, float] = defaultdict(float)
@@ -57,7 +57,7 @@ def _new_vintages(operation: Operation) -> Iterator[tuple[Asset, Vintage, float]
 
 def investment(operation: Operation) -> pd.DataFrame:
     case, rows = operation.case, []
-    for asset, vintage, size in _new_vintages(operation):
+    for asset, vintage, size in new_vintages(operation):
         if paying := [period for period in case.periods if vintage.pays(period)]:
             built = size if case.arrival(asset, vintage) else 0.0  # else it was built before the study began
             years, annuity = sum(period.weight for period in paying), size * vintage.annuity / MILLION
@@ -87,7 +87,7 @@ def spending(operation: Operation) -> pd.DataFrame:
     case = operation.case
     rows = (
         [year, *_describe(case, asset), vintage.first_year, size * amount / MILLION]
-        for asset, vintage, size in _new_vintages(operation)
+        for asset, vintage, size in new_vintages(operation)
         if case.arrival(asset, vintage)
         for year, amount in case.spent(asset, vintage).items()
     )

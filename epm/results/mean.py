@@ -48,6 +48,7 @@ def mean_tables(each: Sequence[Operated]) -> dict[str, pd.DataFrame]:
     put("Emissions", "Intensity [t/MWh]", tables["Emissions"]["CO2 [t]"], 1000 * tables["Balance"]["Generation [GWh]"])
     values = tables["Market value"]
     put("Market value", "Against the mean price [share]", values["Market value [$/MWh]"], _mean_prices(each, values))
+    tables.update(features.gathered("results", "tables_of_means", first.operation.case, tables))
     return tables | {
         "Overview": money.overview(first.operation, tables),
         "Calibration errors": calibration.errors(first.operation, tables),

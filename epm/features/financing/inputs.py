@@ -1,0 +1,306 @@
+"""Resolves the three finance sheets into one record, in which the new assets are grouped by their terms."""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from itertools import count
+from typing import Any
+
+from epm.case import Case
+from epm.case.assets import Asset
+from epm.features.contracts import EXISTING_DEBT
+from epm.features.financing import FINANCE_BY_YEAR, FINANCE_SETTINGS, FINANCING_TERMS
+from epm.inputs.base.report import listed
+from epm.inputs.base.rows import Row
+from epm.inputs.resolve.excluded import asset_rows
+from epm.inputs.resolve.scope import Points, Scope, name_of
+from epm.inputs.tables.interpolation import between
+from epm.inputs.tables.lead_time import ready_year
+
+_EARLIEST = 30  # years before the study, for prices
+_UNUSED_YEARS = 20.0  # for a tenor with no debt or a life with no assets, so that no formula divides by 0
+_SUBJECTS = ("asset", "technology", "fuel")
+
+
+@dataclass(frozen=True)
+class Terms:
+    """The cells of Financing terms, with every blank filled in."""
+
+    owner: str
+    debt_share: float
+    interest: float
+    tenor: float
+    grace: float
+    return_on_equity: float
+    depreciation: float
+    tax: float
+    foreign_share: float
+    financed_in: str
+
+
+@dataclass(frozen=True, eq=False)
+class Finance:
+    """All the finance inputs of a case."""
+
+    country: str  # blank for the whole system
+    local_currency: str  # blank for that of the case
+    settings: Mapping[str, Any]  # the other cells of Finance settings, by key
+    by_year: Mapping[str, Points]  # the columns of Finance by year that have values, by key
+    existing_debt: tuple[Points, ...]
+    foreign_fuel: Mapping[str, float]  # by fuel; a blank stands for all the others
+    groups: Mapping[str, Terms]  # by name
+    group_of: Mapping[tuple[str, str], str]  # by asset
+    ipps: frozenset[str]  # the names of the assets that IPPs own
+    start_years: Mapping[str, tuple[float, float]]  # the first and the last in which an asset may start, by its name
+
+    def share_of(self, case: Case, zones: tuple[str, ...]) -> float:
+        """Returns the share of these zones that is financed."""
+        return sum(self.country in ("", case.zones[zone].country) for zone in zones) / len(zones)
+
+    def in_year(self, key: str, year: int) -> float:
+        """Returns a column of Finance by year in a calendar year. It is 0 where there is none."""
+        points = self.by_year.get(key, {None: FINANCE_BY_YEAR.by_key[key].default or 0.0})
+        dated = [given for given in points if given is not None]
+        if dated and key == "exchange_rate":
+            return points.get(year, 0.0)
+        if dated and key == "tariff" and not min(dated) <= year <= max(dated):
+            return 0.0
+        return _interpolated(points, year)
+
+    def debt_service(self, year: int) -> float:
+        begun = (points for points in self.existing_debt if any(given is None or given <= year for given in points))
+        return sum(_interpolated(points, year) for points in begun)
+
+
+def _interpolated(points: Points, year: int) -> float:
+    dated = {given: value for given, value in points.items() if given is not None}
+    return float(between(dated, year)) if dated else points[None]
+
+
+def resolve(scope: Scope, case: Case) -> Iterator[Finance]:
+    rows, report = scope.rows(FINANCE_SETTINGS), scope.report
+    if not rows:
+        _report_missing_settings(scope)
+        return
+    row = rows[0]
+    for other in rows[1:]:
+        remedy = "Keep one row. For another country, solve a copy of the case with --plan."
+        report.error(other.at(), "The finance is that of one utility, but this is a second row.", remedy)
+    countries = {area.country for area in case.zones.values()}
+    country = row.get("country", "") if len(countries) > 1 else ""
+    own = [a for a in case.assets.values() if any(country in ("", case.zones[zone].country) for zone in a.zones)]
+    local, settings = _local_currency(scope, row), _settings(scope, row)
+    _warn_of_scope(scope, case, row, own)
+    debts = (debt for debt in scope.rows(EXISTING_DEBT) if debt.spread and country in ("", debt.get("country")))
+    terms = _TermRows(scope)
+    groups, group_of = terms.grouped(own, row)
+    yield Finance(
+        country=country,
+        local_currency=local,
+        settings=settings,
+        by_year=_by_year(scope, local, settings),
+        existing_debt=tuple(dict(debt.spread) for debt in debts),
+        foreign_fuel={"": settings["foreign_share_of_fuel"], **terms.of_fuels},
+        groups=groups,
+        group_of=group_of,
+        ipps=frozenset(asset.name for asset in own if terms.cell(asset, "owner") == "IPP"),
+        start_years=dict(_start_years(scope, case)),
+    )
+
+
+def _report_missing_settings(scope: Scope) -> None:
+    if dropped := [row for row in scope.tables.dropped if row.table.sheet is FINANCE_SETTINGS]:
+        scope.report.warning(dropped[0].at(), "This country is left out of the quick run, and so is its finance.")
+    elif not scope.tables[FINANCE_SETTINGS].rows:
+        for row in (*scope.rows(FINANCE_BY_YEAR), *scope.rows(FINANCING_TERMS))[:1]:
+            remedy = "Fill in one row there. A Tariff method is enough."
+            scope.report.error(row.at(), "There are finance inputs, but Finance settings has no row.", remedy)
+
+
+def _is_blank(row: Row, key: str) -> bool:
+    return key not in row.values and key not in row.refused
+
+
+def _local_currency(scope: Scope, row: Row) -> str:
+    name: str = row.get("local_currency", "")
+    if not name or scope.tables.units.is_currency(name):
+        if row.get("exchange_rate", 1) != 1:
+            message = "There is an Exchange rate, but no Local currency other than that of the case."
+            scope.report.error(row.at("local_currency"), message, "Name the currency, or clear the rate.")
+        return ""
+    if re.search(r"[$\[\]{}]", name):
+        scope.report.error(row.at("local_currency"), f"'{name}' cannot be a unit.", "Type its code, such as BRL.")
+    if _is_blank(row, "exchange_rate"):
+        remedy = f"Type the {name} for one {scope.settings.currency} in the Price year."
+        scope.report.error(row.at("exchange_rate"), f"{name} has no Exchange rate.", remedy)
+    return name
+
+
+def _settings(scope: Scope, row: Row) -> dict[str, Any]:
+    first, last, names = scope.periods[0].first_year, scope.periods[-1].last_year, FINANCE_SETTINGS.by_key
+    for amount, key in (
+        ("opening_rate_base", "remaining_life"),
+        ("opening_rate_base", "return_on_opening_rate_base"),
+        ("opening_equity", "return_on_opening_equity"),
+    ):
+        if row.get(amount) and _is_blank(row, key):
+            scope.report.error(row.at(key), f"{names[amount].name} needs a {names[key].name}.", "Fill it in.")
+    _check_whole_years(scope, row, "remaining_life")
+    if not first - _EARLIEST <= row.get("price_year", first) <= last:
+        remedy = f"Type a year from {first - _EARLIEST} to {last}."
+        scope.report.error(row.at("price_year"), "The Price year is far from the years of the study.", remedy)
+    blanks = {"exchange_rate": 1.0, "price_year": first, "remaining_life": _UNUSED_YEARS}
+    keys = (key for key in names if key not in ("country", "local_currency"))
+    return {key: scope.default(row, key) or blanks.get(key, 0.0) for key in keys}
+
+
+def _check_whole_years(scope: Scope, row: Row, *keys: str) -> None:
+    for key in (key for key in keys if row.get(key, 0) % 1):
+        message = f"{row.table.sheet.by_key[key].name} is {row.values[key]:g} years."
+        scope.report.error(row.at(key), message, "Round it to whole years.")
+
+
+def _warn_of_scope(scope: Scope, case: Case, row: Row, assets: list[Asset]) -> None:
+    """Warns where the tariff covers more or less than a reader would take it to."""
+    warn = scope.report.warning
+    if "country" not in row.values and len({area.country for area in case.zones.values()}) > 1:
+        warn(row.at("country"), "All the countries are financed as one utility, with one tariff.", "Name one Country.")
+    if _is_blank(row, "opening_rate_base") and any(asset.status == "existing" and asset.vintages for asset in assets):
+        message = "The tariff by rate base has nothing for the capital of existing assets."
+        warn(row.at("opening_rate_base"), message, "Fill in their book value, or type 0.")
+    if any(demand.any() for pool in case.pools for demand in pool.demand.values()):
+        warn(row.at(), "The tariff of power also bears the cost of the other carriers, whose sales are not counted.")
+    if any("zone" in dropped.values for dropped in scope.tables.dropped):
+        message = "In this quick run, all the network costs, rate base and debt fall on the zones that are left."
+        warn(row.at(), message)
+
+
+def _by_year(scope: Scope, local: str, settings: Mapping[str, Any]) -> dict[str, Points]:
+    columns: dict[str, dict[int | None, float]] = defaultdict(dict)
+    first, last, report = scope.periods[0].first_year, scope.periods[-1].last_year, scope.report
+    for row in scope.rows(FINANCE_BY_YEAR):
+        year = row.get("calendar_year")
+        for key in (key for key in row.values if key != "calendar_year"):
+            columns[key][year] = row.values[key]
+            if None in columns[key] and len(columns[key]) == 2:
+                message = f"{FINANCE_BY_YEAR.by_key[key].name} is given both for all years and for single years."
+                report.error(row.at(key), message, "Keep one of the two.")
+        if year and year < first - _EARLIEST:
+            report.error(row.at("calendar_year"), f"{year} is long before the study.", "Check the year.")
+        if rate := row.get("exchange_rate"):
+            if not local and rate != 1:
+                message = "There is an Exchange rate, but Finance settings has no Local currency."
+                report.error(row.at("exchange_rate"), message, "Name the currency, or clear the rate.")
+            elif year in (None, settings["price_year"]) and not math.isclose(rate, settings["exchange_rate"]):
+                message = f"Finance settings has {settings['exchange_rate']:g} as the rate in {settings['price_year']}."
+                report.error(row.at("exchange_rate"), message, "Give one rate for the Price year.")
+            elif year and year > last:
+                report.warning(row.at("exchange_rate"), "A rate for a year after the study has no effect.", "Clear it.")
+    for key in ("local_inflation", "foreign_inflation", "collection"):
+        if key not in columns:
+            column = FINANCE_BY_YEAR.by_key[key]
+            report.note(
+                (FINANCE_BY_YEAR.name, ""), f"{column.name} is not given. The default is used: {column.default:g}."
+            )
+    return {**columns} if local else {**columns, "exchange_rate": {None: 1.0}}
+
+
+def _start_years(scope: Scope, case: Case) -> Iterator[tuple[str, tuple[float, float]]]:
+    lead_times = {asset.name: asset.lead_time for asset in reversed(case.assets.values())}
+    for row in (row for row in asset_rows(scope.tables) if name_of(row) in lead_times):
+        start = row.get("start_year", -math.inf)
+        if row.values["status"] == "candidate":
+            earliest = max(start, ready_year(scope.tables, lead_times[name_of(row)]))
+            yield (
+                name_of(row),
+                (earliest, min(row.get("last_start_year", math.inf), row.get("retirement_year", math.inf) - 1)),
+            )
+        else:  # a part that the plan sizes comes with its whole
+            start = max(start, scope.periods[0].first_year)
+            yield name_of(row), (start, start)
+
+
+class _TermRows:
+    """The rows of Financing terms, by what they cover."""
+
+    def __init__(self, scope: Scope) -> None:
+        self._scope, self.of_fuels = scope, dict[str, float]()
+        self._rows: dict[tuple[str, str], Row] = {}
+        existing = {name_of(row) for row in asset_rows(scope.tables) if row.values["status"] == "existing"}
+        for row in scope.rows(FINANCING_TERMS):
+            named = [(key, row.values[key]) for key in _SUBJECTS if key in row.values]
+            cells = [key for key in row.values if key not in _SUBJECTS]
+            _check_whole_years(scope, row, "tenor", "grace", "depreciation")
+            if len(named) > 1:
+                scope.report.error(row.at(), "The row names more than one asset, technology or fuel.", "Keep one.")
+            elif "fuel" not in row.values:
+                self._rows[named[0] if named else ("", "")] = row
+            elif cells == ["foreign_share"]:
+                self.of_fuels[row.values["fuel"]] = row.values["foreign_share"]
+            elif not row.refused:
+                scope.report.error(row.at(), "A fuel takes a Foreign share, and nothing else.", "Fill in only that.")
+            if row.get("asset") in existing and (unused := [key for key in cells if key != "owner"]):
+                message = f"{row.values['asset']} exists, so only its Owner is used."
+                remedy = "Put its capital on Power contracts, or in the Opening rate base and Existing debt."
+                scope.report.warning(row.at(unused[0]), message, remedy)
+
+    def _covering(self, asset: Asset) -> list[Row]:
+        """Lists the rows that cover an asset, the most specific first."""
+        subjects = [("asset", asset.name), ("technology", asset.technology), ("", "")]
+        return [self._rows[key] for key in subjects[: 1 if asset.status == "existing" else None] if key in self._rows]
+
+    def cell(self, asset: Asset, key: str) -> Any:
+        rows = self._covering(asset)
+        given = next((row for row in rows if key in row.values), rows[-1] if rows else None)
+        if given is None or (key not in given.values and FINANCING_TERMS.by_key[key].default is None):
+            return FINANCING_TERMS.by_key[key].default
+        return self._scope.default(given, key)
+
+    def grouped(self, assets: list[Asset], settings: Row) -> tuple[dict[str, Terms], dict[tuple[str, str], str]]:
+        """Returns the terms of each group, and the group of each new asset that has a capex."""
+        members: dict[Terms, list[Asset]] = defaultdict(list)
+        lacking: dict[tuple[Row | None, str], list[str]] = defaultdict(list)
+        for asset in assets:
+            if asset.status in ("candidate", "committed") and any(vintage.capex for vintage in asset.vintages):
+                terms, needed = self._terms(asset)
+                members[terms].append(asset)
+                rows = self._covering(asset)
+                for key in (key for key in needed if not any(key in row.refused for row in rows)):
+                    lacking[(rows[-1], key) if rows else (None, "")].append(asset.name)
+        for (row, key), names in lacking.items():
+            who = listed(dict.fromkeys(names))
+            if row:
+                message = f"No {FINANCING_TERMS.by_key[key].name} is given for {who}."
+                self._scope.report.error(row.at(key), message, "Fill it in.")
+            else:
+                remedy = "Add rows to Financing terms. One that names nothing covers all new assets."
+                self._scope.report.error(settings.at(), f"No financing terms are given for {who}.", remedy)
+        groups: dict[str, Terms] = {}
+        group_of = {}
+        for terms, own in members.items():
+            subjects = (a.name if ("asset", a.name) in self._rows else a.technology or a.name for a in own)
+            label = listed(dict.fromkeys(subjects), most=3)
+            name = next(name for n in count(1) if (name := f"{label} ({n})" if n > 1 else label) not in groups)
+            groups[name] = terms
+            group_of |= dict.fromkeys((asset.key for asset in own), name)
+        return groups, group_of
+
+    def _terms(self, asset: Asset) -> tuple[Terms, list[str]]:
+        """Returns an asset's terms, and the keys of the cells that it needs and lacks."""
+        cells = {key: self.cell(asset, key) for key in FINANCING_TERMS.by_key if key not in _SUBJECTS}
+        if cells["depreciation"] is None and math.isfinite(asset.life):
+            cells["depreciation"] = float(max(round(asset.life), 1))
+        needed = ["debt_share", "depreciation"]
+        if cells["debt_share"]:
+            needed += ["interest", "tenor"]
+        if cells["debt_share"] != 1:
+            needed.append("return_on_equity")
+        if cells["tenor"] is not None and cells["grace"] >= cells["tenor"]:
+            row = next(row for row in self._covering(asset) if row.values.keys() & {"grace", "tenor"})
+            message = f"A Grace of {cells['grace']:g} years leaves none of the Tenor of {cells['tenor']:g} to repay in."
+            self._scope.report.error(row.at("grace"), message, "Give a Tenor that includes the Grace.")
+        blanks = {"tenor": cells["grace"] + _UNUSED_YEARS}
+        filled = {key: blanks.get(key, 0.0) if value is None else value for key, value in cells.items()}
+        return Terms(**filled), [key for key in needed if cells[key] is None]
