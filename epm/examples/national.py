@@ -158,8 +158,8 @@ def _finance() -> dict[str, Rows]:
         "Finance by year": rows(
             "Calendar year, Local inflation, Foreign inflation, Network costs, Retail costs, Total losses, Collection, "
             "Tariff",
-            (2027, 0.06, 0.02, 14_000, 0.8, 0.22, 0.92, 12),
-            (2033, 0.05, None, None, None, 0.19, 0.96, 19),
+            (2027, 0.06, 0.02, 14_000, 0.8, 0.22, 0.92, 11),
+            (2033, 0.05, None, None, None, 0.19, 0.96, 15.5),
             (2042, None, None, 28_000, None, 0.18, 0.98),
         ),
         "Financing terms": rows(

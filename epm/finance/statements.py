@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from epm.finance import basis as items
@@ -10,6 +11,7 @@ from epm.finance.basis import LOCAL, PER_KWH, RATE, REAL, Basis, Item
 from epm.finance.formulas import BLANK, Cell, Line, Page, Term, added, choose, greatest, least
 from epm.finance.projects import Prices, Project, Terms
 
+_ZERO = 1e-9  # what rounding leaves of a loan that is repaid
 _NOMINAL = "Money is nominal. Every figure is a formula over the sheets Finance inputs and Plan quantities."
 _OF_GROUPS = "One block for each group of new projects with the same terms. Balances are in its currency of financing."
 _SINGLE = (
@@ -260,7 +262,9 @@ class Statements:
         calendar = self._basis.calendar
 
         def table(lines: list[Line], first: int = 0, **labels: str) -> pd.DataFrame:
-            figures = {f"{line.label} [{line.unit.replace('{local}', local)}]": line.values[first:] for line in lines}
+            headers = (f"{line.label} [{line.unit.replace('{local}', local)}]" for line in lines)
+            values = (np.where(abs(line.values) < _ZERO, 0.0, line.values)[first:] for line in lines)
+            figures = dict(zip(headers, values, strict=True))
             return pd.DataFrame({"Calendar year": calendar[first:], **labels, **figures})
 
         yield "Tariff", table(self.tariff.lines, self.tariff.first)
