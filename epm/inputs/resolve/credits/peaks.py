@@ -41,7 +41,7 @@ class Peaks:
 
     def seasons(self, zone: str) -> Array:
         """Return 1 for each peak season, and 0 for the others, by period and season."""
-        return 1.0 * (_season_sums(self._case.time, self.weights(zone)) > 0)
+        return (_season_sums(self._case.time, self.weights(zone)) > 0).astype(float)
 
 
 def _season_sums(time: Time, values: Array) -> Array:
