@@ -59,6 +59,26 @@ def test_values_by_year_and_end_effects_are_discounted():
     assert by_name(results, CURVES)["Variable cost"]["CCGT"] == near(45)
 
 
+def test_the_lcoe_is_the_same_however_the_plan_is_found():
+    tables = worked_case(years=(2030, 2035))
+    first, myopic = solve(tables), solve(worked_case(years=(2030, 2035), settings={"foresight": 1}))
+    for results in (myopic, solve(tables, plan=first), solve(tables, method="decompose")):
+        assert by_name(results)["LCOE"]["CCGT"] == near(FIXED / 5.256 + 45)
+    assert myopic[CURVES].equals(first[CURVES])
+
+
+def test_a_plant_with_two_fuels_pays_for_both_and_for_its_tiers():
+    sheets = {
+        "fuels": [{"fuel": "Gas", "price": 2}, {"fuel": "Oil", "price": 5}],
+        "fuel_tiers": [
+            {"fuel": "Gas", "tier": "Spot", "above": 200, "price": 4},
+            {"fuel": "Gas", "tier": "LNG", "above": 600, "price": 9},
+        ],
+    }
+    dual = plant("Dual", 100, fuel="Gas", heat_rate=10, second_fuel="Oil")
+    assert by_name(solve(case(100, dual, **sheets)))["Fuel"]["Dual"] == near((200 * 2 + 400 * 4 + 400 * 5) / 100)
+
+
 def test_the_mean_over_hydro_conditions_is_the_mean_cost_over_the_mean_output():
     conditions = [{"condition": "Wet"}, {"condition": "Dry", "probability": 0.3, "plant": "Dam", "factor": 0.4}]
     plants = plant("Dam", 100, fixed_om=8760), candidate("Gas", 500, 50, annuity=100_000)
