@@ -31,7 +31,7 @@ def write_screening_chart(book: Book, tables: Mapping[str, pd.DataFrame]) -> Non
     drawn, count = len(curves) + len(points), every["Shape"].isin([CURVE, POINT]).sum()
     remark = "The grey band is the least-cost envelope of the dispatchable candidates. " if on_envelope else ""
     if drawn < count:
-        remark += f"{drawn} of {count} are drawn: the cheapest of each technology come first. {CURVES} has all."
+        remark += f"{drawn} of {count} are drawn, with the cheapest of each technology. {CURVES} has all."
     put(page, 1, 0, remark, book.format(font_color=GREY))
     for at, header in enumerate(("Name", "From [share]", "To [share]", f"Cost at start {unit}", f"Cost at end {unit}")):
         put(page, _FIRST_ROW - 1, at, header, book.format(HEADER, align="right" if at else "left"))
@@ -74,13 +74,13 @@ def write_screening_chart(book: Book, tables: Mapping[str, pd.DataFrame]) -> Non
 
 
 def _chosen(table: pd.DataFrame, first: list[str], most: int) -> pd.DataFrame:
-    """Picks the rows to draw: those named `first`, then the cheapest of each technology, then the next cheapest."""
+    """Picks the rows to draw. If there are too many, these are those named `first` and each technology's cheapest."""
     cost = table["Cost at highest"] / table["Highest capacity factor"].where(lambda factor: factor > 0)
     table = table.assign(Later=~table["Name"].isin(first), Cost=cost).sort_values(["Later", "Cost"], kind="stable")
-    if len(table) > most:  # identical candidates would hide one another
-        table = table.drop_duplicates(["Technology", "Cost at lowest", "Cost at highest", "Highest capacity factor"])
     table = table.assign(Rank=table.groupby("Technology", dropna=False).cumcount())
-    return table.sort_values(["Later", "Rank"], kind="stable")[:most].sort_index()
+    if len(table) > most:  # the plants of one technology would hide one another
+        table = table[~table["Later"] | (table["Rank"] == 0)]
+    return table[:most].sort_index()
 
 
 def _dot(shape: str, colour: str, size: int) -> dict[str, Any]:

@@ -16,7 +16,7 @@ def page(name):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["README.md", "docs/commands.md"])
+@pytest.mark.parametrize("name", ["README.md", "docs/commands.md", "docs/lcoe.md"])
 def test_the_python_examples_run(name, monkeypatch, capsys):
     monkeypatch.chdir(ROOT)
     for code in re.findall(r"```python\n(.*?)```", page(name), re.DOTALL):

@@ -123,7 +123,7 @@ def test_the_workbook_holds_every_table_and_native_charts(results, tmp_path):
         == near(results.npv / 1e6)
     )
     assert summary["Investment"] == near(cell(results, "Investment", "Capex"))
-    assert sum(name.startswith("xl/charts/chart") for name in zipfile.ZipFile(path).namelist()) == 4
+    assert sum(name.startswith("xl/charts/chart") for name in zipfile.ZipFile(path).namelist()) == 5
 
 
 def test_every_figure_has_a_unit(results):

@@ -70,12 +70,13 @@ def test_the_lcoe_is_the_same_however_the_plan_is_found():
 def test_a_plant_with_two_fuels_pays_for_both_and_for_its_tiers():
     sheets = {
         "fuels": [{"fuel": "Gas", "price": 2}, {"fuel": "Oil", "price": 5}],
+        "other_fuels": [{"plant": "Dual", "fuel": "Oil", "heat_rate": 10}],
         "fuel_tiers": [
             {"fuel": "Gas", "tier": "Spot", "above": 200, "price": 4},
             {"fuel": "Gas", "tier": "LNG", "above": 600, "price": 9},
         ],
     }
-    dual = plant("Dual", 100, fuel="Gas", heat_rate=10, second_fuel="Oil")
+    dual = plant("Dual", 100, fuel="Gas", heat_rate=10)
     assert by_name(solve(case(100, dual, **sheets)))["Fuel"]["Dual"] == near((200 * 2 + 400 * 4 + 400 * 5) / 100)
 
 
