@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from epm.api.sources import PathLike, Source, earlier_plan, open_study, read_source, reading_of, refuse_if_left_out
 from epm.api.sources import silent as silent
@@ -18,7 +18,8 @@ from epm.inputs.base.report import Report
 from epm.inputs.resolve.quick_run import QuickRun
 from epm.reports.files import keep_apart, write_safely
 from epm.schema.settings import VARIANTS
-from epm.studies.earlier_plan import with_plan
+from epm.studies.earlier_plan import with_plan, with_plan_extended
+from epm.studies.inputs import Inputs
 
 if TYPE_CHECKING:
     from pyomo.core import ConcreteModel
@@ -36,7 +37,7 @@ METHODS = ("auto", "direct", "decompose")
 
 @with_heartbeat("Reading the input")
 def read(
-    source: Source,
+    source: "Source | Results",
     *,
     corrected: bool = False,
     resources: PathLike | None = None,
@@ -52,8 +53,15 @@ def read(
     Tables go by sheet name; each is a DataFrame or a list of dicts. `corrected` and `resources` are as in
     `import_study`. For a quick run, give a `resolution` ("3h"), `dates` ("01-15:02-14") or some `zones`.
     `scenario` names a scenario whose changes are applied. Raises `InputError` with every problem found.
+    `Results` give the case that they were solved from, and take no options.
     """
     reading, quick = reading_of(corrected, resources, dialect), QuickRun(resolution, dates, zones)
+    if hasattr(source, "packed_inputs"):  # importing Results would load pandas
+        if reading != Reading() or quick != QuickRun() or scenario:
+            raise refusal("results", "Results are read again just as they were solved.", "Leave out the options.")
+        results = cast("Results", source)
+        return Inputs.of(results, results.name).case(results.name)
+    source = cast(Source, source)
     study = open_study(source, reading, quick, with_scenarios=bool(scenario), progress=progress)
     if scenario is None:
         return study.base()
@@ -110,6 +118,7 @@ def solve(
     time_limit: float | None = None,
     dispatch_only: bool = False,
     plan: "Results | PathLike | None" = None,
+    extend: bool = False,
     plan_rules: "Callable[[PlanRules], None] | None" = None,
     step_rules: "Callable[[StepRules], None] | None" = None,
     progress: Progress = None,
@@ -121,6 +130,7 @@ def solve(
     in the variant mip or after a long search for integer builds. Ctrl-C and the time limit keep the best plan so far.
     `cluster` is the address of a Dask scheduler, whose workers then build and solve the subproblems.
     `dispatch_only` builds and retires nothing. `plan` operates the plan of an earlier result, or of its workbook.
+    With `extend`, that plan is held until it ends, and any later years are planned.
     `plan_rules` and `step_rules` are functions that add constraints of your own.
     `log` is a CSV file to write, with the times of each stage, and the bounds and cuts of each Benders iteration.
     """
@@ -132,13 +142,17 @@ def solve(
         raise refusal("cluster", "Only the method decompose runs on a cluster.", "Leave out the cluster or the solver.")
     if cluster is not None and method == "direct":
         raise refusal("cluster", "Only the method decompose runs on a cluster.", "Leave out the cluster or the method.")
+    if extend and (plan is None or dispatch_only):
+        raise refusal("extend", "Only a given plan can be extended.", "Give a plan, and leave out dispatch only.")
     heartbeat = as_heartbeat(progress)
     with nullcontext() if log is None else heartbeat.logging(log_to(Path(log))):
         if not isinstance(case, Case):
             with heartbeat.stage("Reading"):
                 case = read(case)
         clock = Clock(solving.settings_of(case).time_limit, heartbeat)
-        if plan is not None or dispatch_only:
+        if plan is not None and extend:
+            case = with_plan_extended(case, earlier_plan(plan))
+        elif plan is not None or dispatch_only:
             case = with_plan(case, None if plan is None else earlier_plan(plan))
         with clock.catching_interrupts():
             results = solving.solve(case, clock, cluster=cluster, plan_rules=plan_rules, step_rules=step_rules)

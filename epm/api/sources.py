@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -21,6 +22,7 @@ from epm.schema import SHEETS
 from epm.schema.columns import label_key
 from epm.schema.scenarios import BASE
 from epm.studies.earlier_plan import PLAN_TABLES, EarlierPlan
+from epm.studies.inputs import PACKED, packed_text
 
 if TYPE_CHECKING:
     from epm.results import Results
@@ -146,5 +148,10 @@ def _refuse_import_options(source: object, reading: Reading) -> None:
 
 def earlier_plan(plan: "Results | PathLike") -> EarlierPlan:
     if isinstance(plan, str | os.PathLike):
-        return EarlierPlan(read_workbook(Path(plan), only=PLAN_TABLES), Path(plan).name)
-    return EarlierPlan.of(plan.name, plan.tables)
+        path = Path(plan)
+        return EarlierPlan(read_workbook(path, only=PLAN_TABLES), path.name, partial(_packed_inputs, path))
+    return EarlierPlan.of(plan.name, plan.tables, plan.packed_inputs)
+
+
+def _packed_inputs(path: Path) -> str:
+    return packed_text(row for grid in read_workbook(path, only=(PACKED,)) for row in grid.rows)

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable, Sequence
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from epm.api import Progress, checked_solving, silent
+from epm.api import Progress, checked_solving, read, silent
 from epm.api.sources import PathLike, Source, left_out_scenarios, open_study, reading_of, refuse_if_left_out
+from epm.case import Case
 from epm.case.heartbeat import with_heartbeat
 from epm.case.problems import refusal
 from epm.inputs.resolve.quick_run import QuickRun
@@ -81,12 +83,41 @@ def load(*sources: Earlier, only: Names = None) -> Runs:
         return gathered((s if isinstance(s, Runs | Results) else Path(s) for s in sources), _listed(only))
 
 
-def compare(*sources: Earlier, only: Names = None) -> Findings:
-    """Compare runs with the first of them. The sources are as in `load`, or are `Runs` or `Results`."""
+def compare(
+    *sources: Earlier,
+    only: Names = None,
+    bridge: bool = False,
+    method: str = "auto",
+    solver: str | None = None,
+    gap: float | None = None,
+    time_limit: float | None = None,
+    progress: Progress = None,
+) -> Findings:
+    """Compare runs with the first of them. The sources are as in `load`, or are `Runs` or `Results`.
+
+    `bridge` splits the change in NPV between two runs by what changed in their inputs. That takes a solve for each
+    group of changes, with the other options as in `solve`.
+    """
     from epm.studies.differences import differences
 
+    if not bridge and (method, solver, gap, time_limit) != ("auto", None, None, None):
+        raise refusal("compare", "Only a bridge solves anything.", "Ask for the bridge, or leave out those options.")
     with as_written(sources):
-        return differences(load(*sources, only=only))
+        runs = load(*sources, only=only)
+        compared = differences(runs)
+    if not bridge:
+        return compared
+    from epm.studies.bridge import with_bridge
+
+    return with_bridge(compared, runs, checked_solving(None, method, solver, gap, time_limit), progress or silent)
+
+
+def case_of(results: Path, run: str | None, **reading: Any) -> Case:
+    """Reads the case that a result workbook, or one run of a results store, was solved from."""
+    runs = load(results, only=run)
+    if len(runs) != 1:
+        raise refusal(results, f"This holds {len(runs)} runs with a plan.", "Name one with --scenario.")
+    return replace(read(next(iter(runs.values())), **reading), source=results)
 
 
 def report(*sources: Earlier | Findings, path: PathLike, only: Names = None, progress: Progress = None) -> Path:

@@ -120,6 +120,7 @@ class Case:
     problems: tuple[Problem, ...] = ()
     places: Places = field(default_factory=Places)
     fingerprint: str = ""
+    inputs: str = ""  # the tables that it was resolved from, packed for its results to carry
     plan_source: str = ""  # where the plan comes from, if the case is only dispatched
     cut_down: str = ""  # what a quick run has left out
     source: Path | None = None

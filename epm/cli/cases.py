@@ -119,6 +119,12 @@ def solve(
         bool, typer.Option("--dispatch-only", help="Operate what exists or is committed, and build nothing.")
     ] = False,
     plan: Annotated[Path | None, typer.Option(help="Operate the plan of this earlier result workbook.")] = None,
+    extend: Annotated[
+        bool, typer.Option("--extend", help="Hold that plan until it ends, and plan any later years.")
+    ] = False,
+    again: Annotated[
+        bool, typer.Option("--again", help="CASE is a result workbook or store: solve the inputs that it carries.")
+    ] = False,
     log: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write the times of the stages, and each iteration, as CSV.")
     ] = None,
@@ -128,10 +134,11 @@ def solve(
     """Find the least-cost capacity expansion plan, and write its workbook. Ctrl-C keeps the best plan so far."""
     with running(as_json) as progress, _logging(progress, log):
         target = api.workbook_path(output or default_output(case, file_part(scenario) + "results"))
-        read, solving = _read(case, given, progress, scenario)
+        read, solving = _read(case, given, progress, scenario, again)
         if count := sum(problem.level == "warning" for problem in read.problems):
             progress(f"The input has warnings ({count}), which are listed with the results")
-        results = api.solve(read, cluster=cluster, dispatch_only=dispatch_only, plan=plan, progress=progress, **solving)
+        solving |= {"dispatch_only": dispatch_only, "plan": plan, "extend": extend}
+        results = api.solve(read, cluster=cluster, progress=progress, **solving)
         written = write(results, target, progress)
     if as_json:
         progress.print_json(as_object(results, output=str(written)), written)
@@ -186,14 +193,19 @@ def _logging(progress: Progress, log: Path | None) -> AbstractContextManager[Non
 
 
 def _read(
-    case: Path, given: dict[str, Any], progress: Progress, scenario: str | None = None
+    case: Path, given: dict[str, Any], progress: Progress, scenario: str | None = None, again: bool = False
 ) -> tuple[Case, dict[str, Any]]:
     """Reads a case with the options that apply to reading, and returns it with the other options."""
     progress(f"Reading {case}")
     others = dict(given)
     reading = {option.name: others.pop(option.name) for option in options.READING}
     with progress.stage("Reading"):
-        read = api.read(case, scenario=scenario, progress=progress, **reading)
+        if again:
+            from epm.api.studies import case_of
+
+            read = case_of(case, scenario, **reading)
+        else:
+            read = api.read(case, scenario=scenario, progress=progress, **reading)
     gc.collect(1)  # the cells and tables refer to one another, and would stay in memory through the solve
     return read, others
 

@@ -54,20 +54,29 @@ def run(
         raise typer.Exit(3)
 
 
-@command()
+@command(options.METHOD, options.SOLVER, options.GAP, options.TIME_LIMIT)
 def compare(
     sources: Sources,
     output: Annotated[
         Path | None, options.output_option("The workbook to write. By default, CASE_comparison.xlsx.")
     ] = None,
     only: Only = None,
+    bridge: Annotated[
+        bool, typer.Option("--bridge", help="Split the change in NPV of two runs by what changed, by solving again.")
+    ] = False,
+    as_json: options.AsJson = False,
+    **given: Any,
 ) -> None:
     """Compare scenarios or earlier results with the first one: inputs, cost, builds, energy, emissions and trade."""
-    with running():
+    with running(as_json) as progress:
         target = api.workbook_path(output or _beside(sources[0], "comparison", ".xlsx"))
         keep_apart(target, sources)
-        findings = epm.compare(*sources, only=only)
-        print_findings(findings, api.write(findings, target, progress=typer.echo))
+        findings = epm.compare(*sources, only=only, bridge=bridge, progress=progress, **given)
+        written = api.write(findings, target, progress=progress if bridge or as_json else typer.echo)
+    if as_json:
+        progress.print_json(findings.figures | {"warnings": findings.warnings}, written)
+    else:
+        print_findings(findings, written)
 
 
 @command()

@@ -2,6 +2,7 @@
 
 from epm.reports.style import GREY, HEADER, RED, Book, put
 from epm.reports.summary import add_charts, heading, list_tables, number_format, write_paragraphs
+from epm.results.gaps import MARK_COLUMN, WITHIN_GAPS_MEANS
 from epm.results.headlines import column_of
 from epm.studies.variants import TABLES, Comparison
 
@@ -10,9 +11,10 @@ _READING = (
     "mo is the merit order. lp adds unit commitment, ramps and reserves, as an LP relaxation. mip-build makes the "
     "builds integer, and mip also makes the commitment integer.",
     "As planned is the cost that a variant finds for its own plan. As operated is the cost of that plan under mip, "
-    "with nothing more built. The increase is what the variant overlooked. A difference that is smaller than the gaps "
-    "means nothing. The plans of mo and lp keep their fractions of units, which cannot be built, so they can cost less "
-    "than the plan of mip. Read the sheet Warnings too.",
+    "with nothing more built. The increase is what the variant overlooked. The plans of mo and lp keep their "
+    "fractions of units, which cannot be built, so they can cost less than the plan of mip. Read the sheet Warnings "
+    "too.",
+    WITHIN_GAPS_MEANS,
 )
 
 
@@ -28,6 +30,7 @@ def write_comparison(book: Book, comparison: Comparison) -> None:
             ("NPV", millions, money),
             ("Penalties", "part of NPV", money),
             ("Gap", "", "0.000%"),
+            (MARK_COLUMN, "against mip", "General"),
             ("Status", "", "@"),
             ("Audit", "", "@"),
         )

@@ -27,6 +27,7 @@ from epm.results import Results
 from epm.results.screening import CURVES
 from epm.studies.days import Days
 from epm.studies.findings import Findings
+from epm.studies.inputs import PACKED, PACKED_HEADERS, packed_rows
 from epm.studies.stored_findings import CONTENTS, contents
 from epm.studies.variants import Comparison
 
@@ -84,7 +85,20 @@ def _write_workbook(results: Written, files: Mapping[str, str], path: Path) -> N
                 page = book.sheet(name)
                 if body := _write_table(book, page, table.infer_objects()):  # a loaded table's columns have no type
                     bodies[page.index] = body
+        if isinstance(results, Results) and (packed := results.packed_inputs()):
+            _write_packed(book, packed)
     add_bodies(frame, bodies, path)
+
+
+def _write_packed(book: Book, packed: str) -> None:
+    page = book.sheet(PACKED)
+    page.set_column(2, 2, _WIDEST)
+    for at, header in enumerate([*PACKED_HEADERS, "Note"]):
+        put(page, 0, at, header, book.format(HEADER))
+    for part, text in packed_rows(packed):
+        put(page, part, 0, part)
+        put(page, part, 1, text, book.format(num_format=";;;"))  # the format hides text that nobody can read
+    put(page, 1, 2, "This sheet holds all the inputs of the case. To share the results without them, delete it.")
 
 
 def _write_table(book: Book, page: Any, table: pd.DataFrame) -> Body | None:

@@ -11,6 +11,7 @@ from epm.results import Results
 from epm.results.catalogue import catalogue
 from epm.results.frames import decimals_for
 from epm.results.headlines import Headline, headlines, sums
+from epm.studies import waterfall
 from epm.studies.findings import Chart
 from epm.studies.stored_findings import CHART_DATA
 
@@ -132,13 +133,16 @@ def _write_block(book: Book, data: Any, top: int, title: str, wide: pd.DataFrame
 def _chart(book: Book, top: int, title: str, unit: str, wide: pd.DataFrame) -> Any:
     chart, last = book.workbook.add_chart({"type": "column", "subtype": "stacked"}), len(wide.columns)
     shades = colours(wide.index, by_technology="technology" in title)
+    is_waterfall = wide.index[0] == waterfall.UNDRAWN
+    shades |= waterfall.COLOURS if is_waterfall else {}
     for row, label in enumerate(wide.index[:255], start=top + 1):  # the most series that Excel draws
         series = {
             "name": [CHART_DATA, row, 0],
             "categories": [CHART_DATA, top, 1, top, last],
             "values": [CHART_DATA, row, 1, row, last],
         }
-        chart.add_series(series | {"fill": {"color": shades[label]}, "gap": 60})
+        fill = {"none": True} if label == waterfall.UNDRAWN else {"color": shades[label]}
+        chart.add_series(series | {"fill": fill, "gap": 60})
     font = {"size": 9, "color": GREY}
     chart.set_title({"name": title, "name_font": {"size": 12}})
     grid = {"visible": True, "line": {"color": "#E3E3E3"}}
@@ -146,7 +150,7 @@ def _chart(book: Book, top: int, title: str, unit: str, wide: pd.DataFrame) -> A
     axis = {"name": f"[{unit}]", "name_font": font | {"bold": False}}
     chart.set_y_axis(axis | {"num_font": font, "num_format": digits, "major_gridlines": grid, "line": {"none": True}})
     chart.set_x_axis({"num_font": font, "label_position": "low"})
-    chart.set_legend({"position": "right", "font": font})
+    chart.set_legend({"position": "right", "font": font, "delete_series": [0] if is_waterfall else None})
     chart.set_chartarea({"border": {"none": True}})
     chart.set_size(_CHART)
     return chart

@@ -32,11 +32,13 @@ def print_summary(results: "Results", written: Path) -> None:
 
 
 def print_runs(runs: "Runs") -> None:
+    from epm.results.gaps import MARK_COLUMN
     from epm.studies.differences import overview, why_not_comparable
 
     if runs:
         table = overview(runs)
-        _print_table("Runs", table[[h for h in table if h.startswith(("Run", "Status", "Audit", "NPV", "Against"))]])
+        shown = ("Run", "Status", "Audit", "NPV", "Against", MARK_COLUMN)
+        _print_table("Runs", table[[header for header in table if header.startswith(shown)]])
         _print_warnings(why_not_comparable(runs))
     for name, error in runs.failures.items():
         typer.echo(f"{typer.style(error.status, fg='red')}: {name}: {error}")

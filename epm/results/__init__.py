@@ -2,9 +2,10 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -55,6 +56,7 @@ class Results:
     tables: Mapping[str, pd.DataFrame]
     source: Path | None
     conditions: Mapping[str, "Results"] = field(default_factory=dict)
+    packed_inputs: Callable[[], str] = str  # not public; stored results read them only when they are needed
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         if name not in self.tables:
@@ -158,6 +160,7 @@ def _results(
         seconds=clock.elapsed,
         tables={name: tables[name] for name in catalogue()},
         source=case.source,
+        packed_inputs=partial(str, case.inputs),
     )
 
 

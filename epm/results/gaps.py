@@ -36,6 +36,11 @@ def gap_mark(difference: float, known: float) -> str:
     return WITHIN_GAPS if is_within_gaps(difference, known) else ""
 
 
+def marked(remark: str, difference: float, known: float) -> str:
+    """Puts the mark before the remark on a difference, if the gaps could explain that difference."""
+    return "; ".join(filter(None, (gap_mark(difference, known), remark)))
+
+
 def gap_cell(difference: float, known: float) -> str:
     """Returns the cell of the column Within the gaps. It is blank in a row that has no difference."""
     return "" if math.isnan(difference + known) else "yes" if is_within_gaps(difference, known) else "no"

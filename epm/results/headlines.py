@@ -46,11 +46,6 @@ def end_effects(results: Results) -> float:
     return 1e6 * sum(over_the_study(results, name, _END_EFFECTS) for name in ("Real cost", "Penalties"))
 
 
-def known_to(one: Results, other: Results) -> float:
-    """Returns the most by which the gaps could change the difference of two NPVs."""
-    return max(one.gap * abs(one.npv), other.gap * abs(other.npv))
-
-
 def _headlines(results: Results) -> Iterator[Headline]:
     overview, years, millions = results["Overview"], results["Years"], f"{results.currency} million"
     about = dict(zip(results["About"]["Item"], results["About"]["Value"], strict=True))

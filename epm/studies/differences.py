@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import pandas as pd
@@ -11,14 +11,14 @@ from epm.case.problems import refusal
 from epm.inputs.base.report import listed
 from epm.results import Results
 from epm.results.frames import MILLION
-from epm.results.headlines import Headline, column_of, known_to, over_the_study, sums
+from epm.results.gaps import MARK_COLUMN, WITHIN_GAPS_MEANS, gap_cell, known_to
+from epm.results.headlines import Headline, column_of, over_the_study, sums
 from epm.studies.findings import Chart, Findings
-from epm.studies.inputs import HEADERS
+from epm.studies.inputs import HEADERS, changed_cells
 from epm.studies.runs import Runs
-from epm.studies.store import INPUTS
+from epm.studies.shared_years import SHARED_NOTES, SharedYears
 from epm.studies.sweeps import number_of, sensitivities, sweep_steps
 
-_MOST_CELLS = 200  # that are listed of one sheet, for one run
 _FIGURES = {  # the result table, its column, the unit, and the labels
     "Costs": ("Costs", "Discounted", "$ million", ("Component",)),
     "Costs by country": ("Costs", "Discounted", "$ million", ("Country", "Component")),
@@ -45,8 +45,8 @@ _NOTES = {
 _READING = (
     "Each table has a column for each run, and then one for each run less the first. The points of sweeps are only in "
     "Runs, Sweeps and Sensitivities, unless nothing else is compared. A blank is a year that the run does not have.",
-    "A difference in NPV is known only to within the two gaps, which Runs gives. Where several plans cost nearly the "
-    "same, builds and energy may differ between runs for no other reason.",
+    f"{WITHIN_GAPS_MEANS} Where several plans cost nearly the same, builds and energy may differ between runs for no "
+    "other reason.",
 )
 
 
@@ -63,26 +63,44 @@ def differences(runs: Runs) -> Findings:
         "Sensitivities": sensitivities(runs),
         **{name: _side_by_side(shown, currency, *figure) for name, figure in _FIGURES.items()},
     }
+    lines = [Headline("Runs", str(len(runs))), Headline("Compared with", first)]
+    shared = SharedYears(shown) if any(why_not_comparable(shown)) else None
+    if shared and shared.years:
+        tables |= shared.tables()
+        lines += shared.headlines()
     told = [(name, warning) for name, answer in runs.answers.items() for warning in answer["warnings"]]
     failed = [(name, f"No plan ({error.status}). {error}") for name, error in runs.failures.items()]
     tables["Warnings"] = pd.DataFrame(failed + told, columns=["Run", "Warning"])
     warnings = [*caveats(runs), *(f"{name}: {message}" for name, message in failed)]
     warnings += (f"{name}: the audit failed." for name in runs if runs.answers[name]["audit"] != "passed")
-    if unknown := [name for name in shown if not len(runs.solved[name].table(INPUTS))]:
-        warnings.append(f"Only a results store keeps inputs, so those of {', '.join(unknown)} are not compared.")
+    if unknown := [name for name in shown if len(shown) > 1 and not len(runs.solved[name].cells)]:
+        warnings.append(f"The inputs of {', '.join(unknown)} are not compared, since the results do not carry them.")
     warnings += why_not_comparable(runs)
+    warnings += shared.warnings() if shared else ()
+    if myopic := [name for name in shown if not math.isnan(number_of(str(_about(runs[name], "Foresight"))))]:
+        warnings.append(f"The gaps of {listed(myopic)} hold only within each myopic window, so less is known.")
     for item in ("Variant", "Quick run"):
         if len({_about(results, item) for results in runs.values()}) > 1:
             warnings.append(f"The runs differ in how they were solved: see {item} on About.")
-    lines = [Headline("Runs", str(len(runs))), Headline("Compared with", first)]
     title = runs[first].name.removesuffix(f": {first}")
     charts = list(_charts(shown, f"{currency} million"))
-    return Findings(
-        f"{title}, side by side", currency, tables, warnings, _NOTES, lines, _READING, ("Runs",), charts, runs.path
-    )
+    notes, printed = _NOTES | SHARED_NOTES, tuple(name for name in ("Runs", "Shared years") if name in tables)
+    figures: dict[str, Any] = {"runs": _as_objects(tables["Runs"]), "shared_years": None}
+    if shared and shared.years:
+        figures["shared_years"] = shared.basis() | {"runs": _as_objects(tables["Shared years"])}
+    name = f"{title}, side by side"
+    return Findings(name, currency, tables, warnings, notes, lines, _READING, printed, charts, runs.path, figures)
 
 
-def why_not_comparable(runs: Runs) -> Iterator[str]:
+def _as_objects(table: pd.DataFrame) -> dict[str, Any]:
+    """Gives each run's NPV and its difference from the first, as --json prints them."""
+    columns = {"npv": "NPV", "difference": "Against the first", "known_to": "Known to within"}
+    money = pd.DataFrame({key: column_of(table, name) * MILLION for key, name in columns.items()})
+    objects = money.astype(object).where(money.abs() < math.inf, None).assign(within_gaps=table[MARK_COLUMN] == "yes")
+    return dict(zip(table["Run"], objects.to_dict("records"), strict=True))
+
+
+def why_not_comparable(runs: Mapping[str, Results]) -> Iterator[str]:
     """Warns of runs whose NPV covers other years than that of the first run, or is discounted differently."""
     (first, base), *others = runs.items()
     other_years = [name for name, results in others if _spans(results) != _spans(base)]
@@ -143,6 +161,7 @@ def overview(runs: Runs) -> pd.DataFrame:
             f"Investment [{money}]": float(column_of(results["Overview"], "Investment").sum()),
             "CO2 [Mt]": over_the_study(results, "CO2") / MILLION,
             "Unserved [GWh]": over_the_study(results, "Unserved"),
+            MARK_COLUMN: gap_cell(results.npv - base.npv, known_to(results, base)) if number else "",
         }
         for number, (name, results) in enumerate(runs.items())
     )
@@ -175,14 +194,9 @@ def inputs_changed(runs: Runs, names: list[str]) -> pd.DataFrame:
     """Lists the input cells in which each of these runs differs from the first."""
     first, *others = names
     rows: list[list[Any]] = []
-    before = runs.solved[first].table(INPUTS)
     for name in others:
-        if len(before) and len(after := runs.solved[name].table(INPUTS)):
-            both = before.merge(after, "outer", HEADERS[:3], suffixes=("", " now")).fillna("")
-            for sheet, cells in both[both["Value"] != both["Value now"]].groupby("Sheet", sort=False):
-                rows += ([name, *cell] for cell in cells[:_MOST_CELLS].to_numpy())
-                if len(cells) > _MOST_CELLS:
-                    rows.append([name, sheet, f"and {len(cells) - _MOST_CELLS:,} more cells", "", "", ""])
+        if len(before := runs.solved[first].cells) and len(after := runs.solved[name].cells):
+            rows += ([name, *cell] for cell in changed_cells(before, after))
     return pd.DataFrame(rows, columns=["Run", *HEADERS[:3], "In the first run", "In this run"])
 
 

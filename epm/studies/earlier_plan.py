@@ -1,8 +1,7 @@
 """The plan of an earlier result, to be operated in a case."""
 
-import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
@@ -12,12 +11,14 @@ from epm.case.assets import Asset, Vintage
 from epm.case.changes import Decisions, for_dispatch, given_fleet, orders, with_decisions
 from epm.case.peakers import with_peakers_free
 from epm.case.problems import refusal
+from epm.case.time import Period
 from epm.inputs.base.grids import BadValue, Grid, address, as_grid, is_blank, to_label
-from epm.inputs.base.report import Report, listed, nearest
-from epm.inputs.base.rows import Place
+from epm.inputs.base.report import Report, listed
 from epm.inputs.values.parse import parse
 from epm.schema import columns
 from epm.schema.columns import label_key
+from epm.studies.carried_plan import Entry, Fitting, Plan
+from epm.studies.inputs import unpacked
 
 PLAN_TABLES = ("About", "Schedule", "Years", "Costs")
 _COLUMNS = (
@@ -27,7 +28,6 @@ _COLUMNS = (
     *(columns.number(name, "", "") for name in ("Built", "Retired", "Standing")),
 )
 _NAME_A_RESULT = "Name one that epm solve wrote, or one that epm hedge or epm adequacy listed as a plan."
-Plan = dict[tuple[str, str], Decisions]
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,11 +36,12 @@ class EarlierPlan:
 
     tables: list[Grid]  # of the result
     name: str
+    packed_inputs: Callable[[], str] = str
 
     @classmethod
-    def of(cls, name: str, tables: Mapping[str, Any]) -> Self:
+    def of(cls, name: str, tables: Mapping[str, Any], packed_inputs: Callable[[], str] = str) -> Self:
         """Takes the plan from result tables in memory, as if they were read from their workbook."""
-        return cls([as_grid(title, tables[title]) for title in PLAN_TABLES], name)
+        return cls([as_grid(title, tables[title]) for title in PLAN_TABLES], name, packed_inputs)
 
     def _records(self, table: str) -> list[dict[str, Any]]:
         header, *rows = next((grid.rows for grid in self.tables if grid.name == table and grid.rows), [[]])
@@ -57,6 +58,18 @@ class EarlierPlan:
     @property
     def npv(self) -> float:
         return float(self.about["NPV"])
+
+    @cached_property
+    def years(self) -> list[int]:
+        """The model years that the plan was made for."""
+        return sorted(int(row["Year"]) for row in self._records("Years") if isinstance(row.get("Year"), int | float))
+
+    def names(self) -> set[str] | None:
+        """Returns the keys of the names in the plan's own case, or None if the result does not carry its inputs."""
+        if not (tables := unpacked(self.packed_inputs())):
+            return None
+        assets = (table for table in tables.by_sheet.values() if "status" in table.sheet.by_key and table.sheet.keys)
+        return {label_key(row.get(table.sheet.keys[0], "")) for table in assets for row in table.rows}
 
     @cached_property
     def yearly_costs(self) -> dict[int, dict[str, float]]:
@@ -80,10 +93,32 @@ def with_plan(case: Case, earlier: EarlierPlan | None, planned_in: Case | None =
     else:
         case, home = with_peakers_free(case), planned_in and with_peakers_free(planned_in)
         plan = _read_schedule(home or case, earlier, report)
+        _warn_of_unplanned(case.periods, earlier, report)
         plan = _as_it_comes(plan, home, case) if home else plan
     report.refuse_if_errors()
     source = earlier.name if earlier else "the given fleet"
     return replace(for_dispatch(case, plan), problems=report.problems, plan_source=source)
+
+
+def with_plan_extended(case: Case, earlier: EarlierPlan) -> Case:
+    """Fixes the case to a plan until that plan ends, and leaves the later years to be planned."""
+    end = max(earlier.years, default=case.periods[-1].year)
+    held = next((period for period in case.periods if period.year >= end), case.periods[-1])
+    if held is case.periods[-1]:
+        report = Report(case.problems)
+        report.warning((earlier.name, ""), f"The plan reaches {held.year}, so no model year is left to extend it to.")
+        return with_plan(replace(case, problems=report.problems), earlier)
+    report, case = Report(case.problems), with_peakers_free(case)
+    message = f"The plan is held through {held.year}, and only the later years are planned."
+    report.warning((earlier.name, ""), message, "The case's limits on building apply to all years.")
+    plan = _read_schedule(case, earlier, report)
+    _warn_of_unplanned((period for period in held.lineage if period.year <= end), earlier, report)
+    for key, decisions in plan.items():
+        if late := [year for year in decisions.built if year > held.year]:
+            message = f"{key[1]} must wait until {listed(late)}, so it is built only if the new plan chooses it."
+            report.warning((earlier.name, ""), message)
+    report.refuse_if_errors()
+    return replace(with_decisions(case, plan, held), problems=report.problems)
 
 
 def _as_it_comes(plan: Plan, planned_in: Case, case: Case) -> Plan:
@@ -116,15 +151,16 @@ def _as_soon_as_possible(built: Mapping[int, float], asset: Asset) -> dict[int, 
 
 
 def _read_schedule(case: Case, earlier: EarlierPlan, report: Report) -> Plan:
+    is_own_case = earlier.about.get("Input fingerprint") == case.fingerprint
+    entries = list(_entries(earlier, report))
+    return Fitting(case, earlier.name, report, is_own_case, earlier.names).plan(entries)
+
+
+def _entries(earlier: EarlierPlan, report: Report) -> Iterator[Entry]:
     grids, source = {grid.name: grid for grid in earlier.tables}, earlier.name
-    if "About" not in grids:
-        raise refusal(source, "This is not a result workbook.", _NAME_A_RESULT)
     header, *rows = (grids["Schedule"].rows or [[]]) if "Schedule" in grids else [[column.name for column in _COLUMNS]]
     if absent := [column.name for column in _COLUMNS if column.name not in header]:
         raise refusal(source, f"Its Schedule has no column {absent[0]}.", "Restore the header row.")
-    assets = {(a.kind.value, label_key(a.name)): a for a in case.assets.values() if a.status != "excluded"}
-    built: dict[tuple[str, str], dict[int, float]] = defaultdict(dict)
-    installed: dict[tuple[str, str], dict[int, float]] = defaultdict(dict)
     for number, row in enumerate(rows, start=1):
         cells, place = dict(zip(header, row, strict=False)), (f"{source}, Schedule", address(number, 0))
         if all(map(is_blank, row)):
@@ -137,39 +173,18 @@ def _read_schedule(case: Case, earlier: EarlierPlan, report: Report) -> Plan:
                 values.append(parse(cells[column.name], column, None))
             except BadValue as bad:
                 report.error((place[0], address(number, header.index(column.name))), bad.message, bad.remedy)
-        if len(values) < len(_COLUMNS):
-            continue
-        year, name, kind, new, retired, left = values
-        asset = assets.get((kind, label_key(name)))
-        if asset is None and label_key(name) in map(label_key, case.places.excluded):
-            remedy = "Give it another Status, or remove the row."
-            report.error(place, f"The plan has {name}, which is excluded from the case.", remedy)
-        elif asset is None:
-            close = nearest(name, (asset.name for asset in assets.values()))
-            remedy = f"The nearest is '{close}'. Add it, or remove the row."
-            report.error(place, f"The case has no {kind} '{name}'.", remedy)
-        elif year > case.periods[-1].year:
-            report.warning((place[0], ""), f"What the plan does after {case.periods[-1].year} is left out.")
-        elif year not in (period.year for period in case.periods):
-            report.error((place[0], ""), f"{year} is not a model year of the case.", "Add it to Years.")
-        else:
-            if new:
-                built[asset.key][year] = new
-                _check_build(case, asset, year, new, place, report)
-            if retired:
-                installed[asset.key][year] = left
-    planned_years = [to_label(row[0]) for row in grids["Years"].rows[1:] if row] if "Years" in grids else []
-    if planned_years and (unplanned := [p.year for p in case.periods if str(p.year) not in planned_years]):
-        report.warning((source, ""), f"The plan was not made for {listed(unplanned)}, and builds nothing then.")
-    return {key: Decisions(built[key], installed[key]) for key in case.assets}
+        if len(values) == len(_COLUMNS):
+            values += ("" if is_blank(cells.get(key)) else to_label(cells[key]) for key in ("Zone", "Technology"))
+            yield Entry(place, *values)
 
 
-def _check_build(case: Case, asset: Asset, year: int, size: float, place: Place, report: Report) -> None:
-    due = [v for v in asset.vintages if (period := case.arrival(asset, v)) and period.year == year]
-    if asset.status != "candidate":
-        if not math.isclose(size, sum(vintage.size for vintage in due), rel_tol=1e-6):
-            report.warning(place, f"{asset.name} is {asset.status} in the case, so the case's size and year are used.")
-    elif not due or size > asset.ceiling * (1 + 1e-6):
-        message = f"The case cannot build {size:g} {asset.kind.unit} of {asset.name} in {year}."
-        cells = "Lead time, First order year" if asset.is_delayed else "start year"
-        report.error(place, message, f"Correct its {cells} or capacity.")
+def _warn_of_unplanned(periods: Iterable[Period], earlier: EarlierPlan, report: Report) -> None:
+    if not (planned := earlier.years):
+        return
+    years = [period.year for period in periods if period.year not in planned]
+    if between := [year for year in years if year < planned[-1]]:
+        message = f"The plan was not made for {listed(between, len(between))}, and has then only what it built earlier."
+        report.warning((earlier.name, ""), message)
+    if after := [year for year in years if year > planned[-1]]:
+        message = f"The plan was not made for {listed(after, len(after))}, and adds nothing of its own then."
+        report.warning((earlier.name, ""), message, "epm solve --extend plans the years after it ends.")

@@ -22,6 +22,7 @@ from epm.inputs.study import Study
 from epm.model.part import Key, Options
 from epm.results import Results, make_results
 from epm.results.frames import MILLION, NOISE, frame
+from epm.results.gaps import MARK_COLUMN, WITHIN_GAPS_MEANS, gap_amount, gap_cell, marked
 from epm.results.headlines import Headline
 from epm.schema.scenarios import FUTURES
 from epm.schema.settings import SETTINGS
@@ -256,7 +257,16 @@ def _as_found(
     weighted = pd.Series({plan: _weighted(cvar, own) for plan, own in outcomes.items()})
     more = weighted - weighted[HEDGED]
     likeliest, best = f"For {names[chances.argmax()]}", str(more.drop(HEDGED).idxmin())
-    known_to = max(gap, *(own["gap"].max() for own in outcomes.values())) * abs(weighted[HEDGED])
+    widest = max(gap, *(own["gap"].max() for own in outcomes.values()))
+
+    def known(*costs: float) -> float:
+        """Returns the most by which the gaps could change a difference between these costs."""
+        return max((gap_amount(cost, widest) for cost in costs if math.isfinite(cost)), default=0.0)
+
+    def mark(cost: float, other: float) -> str:
+        return gap_cell(cost - other, known(cost, other)) if math.isfinite(cost) and cost != other else ""
+
+    known_to = known(*weighted[[HEDGED, likeliest, best]])
 
     def millions(figures: Mapping[str, pd.Series]) -> pd.DataFrame:
         table = pd.DataFrame({f"{name} [$ million]": values / MILLION for name, values in figures.items()})
@@ -279,14 +289,20 @@ def _as_found(
         "Outcomes": frame(each_outcome, columns).replace(math.inf, math.nan),
         "Schedule": schedules.reset_index("Future").reset_index(drop=True),
     }
+    tables["Plans"][MARK_COLUMN] = [mark(cost, expected[HEDGED]) for cost in expected]
+    marks = {plan: {name: mark(npv[name][plan], npv[name].min()) for name in names} for plan in outcomes}
+    tables["Outcomes"][MARK_COLUMN] = [cell for own in marks.values() for cell in own.values()]
+    tables["Regret"][MARK_COLUMN] = [", ".join(f"in {n}" for n in names if own[n] == "yes") for own in marks.values()]
     money, foresight = f"{base.settings.currency} million", float(regret.loc[HEDGED] @ chances)
     foresight += cvar.premium(npv.loc[HEDGED].to_numpy(), chances) - cvar.premium(npv.min().to_numpy(), chances)
     mix = f"what is minimised: {100 * cvar.weight:g}% of the CVaR, and the rest of the expected NPV"
 
     def saved(name: str, plan: str, remark: str) -> Headline:
         saving = more[plan] / MILLION if math.isfinite(more[plan]) else None
+        remark = marked(remark, more[plan], known(*weighted[[HEDGED, plan]]))
         return figure_or_text(name, saving, money, remark, "that plan fails")
 
+    of_foresight = marked("what knowing the scenario now would save", foresight, known(weighted[HEDGED]))
     lines = [
         Headline("Hedged until", str(until), remark="what is built or retired by then is the same in every scenario"),
         Headline("Audit", "passed" if all(own.audit == "passed" for own in results.values()) else "failed"),
@@ -297,7 +313,7 @@ def _as_found(
         *([Headline("Weighted NPV", weighted[HEDGED] / MILLION, money, mix)] if cvar.weight else []),
         saved("Value of hedging (VSS)", likeliest, f"saved against the plan for the likeliest scenario: {likeliest}"),
         saved("  At the least", best, f"saved against the best plan for any one scenario: {best}"),
-        Headline("Value of foresight (EVPI)", foresight / MILLION, money, "what knowing the scenario now would save"),
+        Headline("Value of foresight (EVPI)", foresight / MILLION, money, of_foresight),
         Headline("Known to within", known_to / MILLION, money, "from the gaps of the solves"),
     ]
     figures = {
@@ -310,6 +326,7 @@ def _as_found(
         "gap": gap if math.isfinite(gap) else None,
         "value_of_hedging": more[likeliest] if math.isfinite(more[likeliest]) else None,
         "value_of_foresight": foresight,
+        "known_to": known_to if math.isfinite(known_to) else None,
         "probabilities": dict(zip(names, chances.tolist(), strict=True)),
         **{key: table.replace(math.inf, None).to_dict("index") for key, table in (("npv", npv), ("regret", regret))},
     }
@@ -323,7 +340,7 @@ def _as_found(
         warnings,
         _NOTES,
         lines,
-        (*_READING, _WITH_CVAR) if cvar.weight else _READING,
+        (*_READING, *([_WITH_CVAR] if cvar.weight else []), WITHIN_GAPS_MEANS),
         ("Plans", "Regret", "Shared decisions"),
         list(_charts(regret * chances / MILLION, shared, money)),
         figures=figures,

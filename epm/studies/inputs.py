@@ -1,23 +1,93 @@
-"""A case's input as one long table of cells, which is stored with its results and compared with that of other runs."""
+"""The inputs that results carry: packed, to solve them again, and as one long table of cells, to compare them."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from datetime import datetime
-from typing import Any
+from typing import TYPE_CHECKING, Any, Self
 
-import pandas as pd
-
+from epm.case import Case
+from epm.case.problems import refusal
+from epm.inputs.resolve import resolve
+from epm.inputs.resolve.quick_run import QuickRun
 from epm.inputs.resolve.scope import shown
 from epm.inputs.tables import Tables
+from epm.inputs.tables.packed import unpack
 from epm.schema.columns import ALL_YEARS
 from epm.schema.settings import SETTING_ROWS, SETTINGS
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from epm.results import Results
+
 HEADERS = ["Sheet", "Item", "Field", "Value"]
+PACKED, PACKED_HEADERS = "Packed inputs", ["Part", "Text"]
+_MOST_CELLS = 200  # that are listed of one sheet, for one run
+_CELL = 30_000  # letters; a cell of Excel holds 32,767
 
 
-def input_cells(tables: Tables) -> pd.DataFrame:
+def packed_rows(text: str) -> list[tuple[int, str]]:
+    """Cuts packed inputs into numbered parts that each fit in a cell."""
+    return list(enumerate((text[start : start + _CELL] for start in range(0, len(text), _CELL)), start=1))
+
+
+def packed_text(rows: Iterable[Any]) -> str:
+    """Joins the parts again, in whatever order they are. Rows that have no number, such as notes, are passed over."""
+    numbered = (row for row in rows if len(row) > 1 and isinstance(row[0], int | float) and isinstance(row[1], str))
+    return "".join(row[1] for row in sorted(numbered, key=lambda row: row[0]))
+
+
+def unpacked(text: str) -> Tables | None:
+    """Returns the tables, or None if there are none or they cannot be read."""
+    try:
+        return unpack(text)[0]
+    except ValueError:
+        return None
+
+
+@dataclass(frozen=True, eq=False)
+class Inputs:
+    """All that a solve was given."""
+
+    tables: Tables
+    quick: QuickRun
+
+    @classmethod
+    def of(cls, results: "Results", name: str) -> Self:
+        """Takes the inputs that results carry, in the variant in which they were solved."""
+        remedy = "Solve their case again with this version of epm."
+        if not (text := results.packed_inputs()):
+            raise refusal(name, "These results do not carry their inputs.", remedy)
+        try:
+            tables, quick = unpack(text)
+        except ValueError as error:
+            message = f"The sheet {PACKED} has been changed, or is of a newer version of epm."
+            raise refusal(name, message, remedy) from error
+        variant = results["About"].set_index("Item")["Value"]["Variant"]
+        if variant != tables.settings.get("variant", next(c.default for c in SETTING_ROWS if c.key == "variant")):
+            tables.settings["variant"] = variant
+        return cls(tables, QuickRun(**quick))
+
+    def case(self, name: str) -> Case:
+        case = resolve(self.tables.copy(), None, self.quick)
+        return replace(case, settings=replace(case.settings, name=name))
+
+
+def input_cells(tables: Tables) -> "pd.DataFrame":
     """Lists every cell that is not blank. The column Item holds the keys of the cell's row."""
+    import pandas as pd
+
     return pd.DataFrame(list(_cells(tables)), columns=HEADERS)
+
+
+def changed_cells(before: "pd.DataFrame", after: "pd.DataFrame") -> Iterator[list[str]]:
+    """Yields the sheet, item, field and two values of each cell that differs. A long list is cut short, and says so."""
+    both = before.merge(after, "outer", HEADERS[:3], suffixes=("", " now")).fillna("")
+    for sheet, cells in both[both["Value"] != both["Value now"]].groupby("Sheet", sort=False):
+        yield from cells[:_MOST_CELLS].to_numpy().tolist()
+        if len(cells) > _MOST_CELLS:
+            yield [str(sheet), f"and {len(cells) - _MOST_CELLS:,} more cells", "", "", ""]
 
 
 def _cells(tables: Tables) -> Iterator[tuple[str, str, str, str]]:

@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import closing
 from dataclasses import dataclass, field, replace
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -20,6 +20,7 @@ from epm.inputs.files.workbooks import read_workbook, sheet_names
 from epm.results import Results
 from epm.results.catalogue import catalogue
 from epm.schema.columns import label_key
+from epm.studies.inputs import PACKED, PACKED_HEADERS, input_cells, packed_rows, packed_text, unpacked
 from epm.studies.result_workbooks import read_result_table
 from epm.studies.store import INPUTS, SUFFIX, Store
 from epm.studies.stored_findings import holds_findings
@@ -42,6 +43,17 @@ class Run:
     point: dict[str, str] = field(default_factory=dict)
     caveat: str = ""
 
+    def packed_inputs(self) -> str:
+        return packed_text(self.table(PACKED).to_numpy(dtype=object).tolist())
+
+    @cached_property
+    def cells(self) -> pd.DataFrame:
+        """The cells of its input, or no rows if they are not known. Older stores have the cells, but not packed."""
+        if len(stored := self.table(INPUTS)):
+            return stored
+        tables = unpacked(self.packed_inputs())
+        return input_cells(tables) if tables else pd.DataFrame()
+
 
 class Runs(Mapping[str, Results]):
     """The runs that have a plan, by name. `failures` holds the others, and `answers` the JSON object of every run."""
@@ -60,7 +72,8 @@ class Runs(Mapping[str, Results]):
         run = self.solved[name]
         told = {key: run.answer[key] for key in ("status", "npv", "costs", "audit", "warnings", "seconds")}
         gap = math.inf if run.answer["gap"] is None else run.answer["gap"]
-        return Results(run.title, run.currency, gap=gap, tables=_Tables(run.table), source=None, **told)
+        told |= {"tables": _Tables(run.table), "packed_inputs": run.packed_inputs}
+        return Results(run.title, run.currency, gap=gap, source=None, **told)
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.solved)
@@ -139,9 +152,12 @@ def _unique_names(names: Iterable[str], taken: Iterable[str]) -> dict[str, str]:
 
 
 def _in_memory(results: Results) -> Run:
-    return Run(
-        results.name, results.currency, as_object(results), lambda name: results.tables.get(name, pd.DataFrame())
-    )
+    def table(name: str) -> pd.DataFrame:
+        if name == PACKED:
+            return pd.DataFrame(packed_rows(results.packed_inputs()), columns=PACKED_HEADERS)
+        return results.tables.get(name, pd.DataFrame())
+
+    return Run(results.name, results.currency, as_object(results), table)
 
 
 def _read(path: Path, with_earlier: bool) -> dict[str, Run]:
@@ -203,7 +219,8 @@ def _read_workbook(path: Path) -> Run | None:
     if about["Results format"] > RESULTS_FORMAT:
         raise refusal(path, "These results are of a newer version of epm.", "Upgrade epm.")
     costs = table("Costs")
-    answer = {"status": about["Status"], "npv": about["NPV"], "gap": about["Gap"], "seconds": 0.0, "output": str(path)}
+    gap = None if pd.isna(about["Gap"]) else about["Gap"]  # a plan with no bound has a blank
+    answer = {"status": about["Status"], "npv": about["NPV"], "gap": gap, "seconds": 0.0, "output": str(path)}
     answer["costs"] = (
         (costs.iloc[:, -1].groupby(costs["Component"], sort=False).sum() * 1e6).to_dict() if len(costs) else {}
     )

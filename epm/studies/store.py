@@ -22,6 +22,7 @@ from epm.case.problems import InputError, NoPlanError, refusal
 from epm.inputs.scenarios.variations import Variation
 from epm.results import Results
 from epm.results.catalogue import catalogue
+from epm.studies.inputs import PACKED, PACKED_HEADERS, packed_rows
 from epm.version import STORE_FORMAT, __version__
 
 INPUTS = "Inputs"
@@ -132,7 +133,8 @@ class Store:
             headers: list[tuple[Any, ...]] = []
             known = self.query("SELECT table_name, column_name FROM duckdb_columns() WHERE NOT internal")
             columns = known.groupby("table_name")["column_name"].agg(set)
-            for title, table in {INPUTS: inputs, **(results.tables if results else {})}.items():
+            packed = pd.DataFrame(packed_rows(results.packed_inputs() if results else ""), columns=PACKED_HEADERS)
+            for title, table in {INPUTS: inputs, PACKED: packed, **(results.tables if results else {})}.items():
                 name = sql_name(title)
                 headers += ((run.name, title, at, head, name, sql_name(head)) for at, head in enumerate(table.columns))
                 if len(table):
@@ -195,7 +197,7 @@ class Store:
 
     def table_names(self) -> list[str]:
         """Lists the tables that epm made. A planner may have added others."""
-        own = {"store_format", "runs", "sweep_points", "headers", *map(sql_name, (INPUTS, *catalogue()))}
+        own = {"store_format", "runs", "sweep_points", "headers", *map(sql_name, (INPUTS, PACKED, *catalogue()))}
         return [name for name in self.query("SELECT table_name FROM duckdb_tables()")["table_name"] if name in own]
 
 

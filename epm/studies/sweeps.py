@@ -8,7 +8,8 @@ import pandas as pd
 from epm.inputs.base.grids import BadValue
 from epm.inputs.base.numbers import to_number
 from epm.results.frames import MILLION
-from epm.results.headlines import known_to, over_the_study
+from epm.results.gaps import MARK_COLUMN, gap_cell, known_to
+from epm.results.headlines import over_the_study
 from epm.studies.runs import Runs
 
 
@@ -29,9 +30,9 @@ def sweep_steps(runs: Runs) -> pd.DataFrame:
                 moved = number_of(value) - number_of(runs.solved[before].point[label])
                 step = [cost, known_to(results, runs[before]), cost / abs(moved) if moved else math.nan]
             figures = results.npv, *step, over_the_study(results, "CO2")
-            rows.append([sweep, label, others, value, *(figure / MILLION for figure in figures)])
+            rows.append([sweep, label, others, value, *(figure / MILLION for figure in figures), gap_cell(*step[:2])])
     money = _in_millions(runs, "NPV", "Cost of the step", "Known to within", "For each unit moved")
-    return pd.DataFrame(rows, columns=["Sweep", "Along", "With", "Value", *money, "CO2 [Mt]"])
+    return pd.DataFrame(rows, columns=["Sweep", "Along", "With", "Value", *money, "CO2 [Mt]", MARK_COLUMN])
 
 
 def sensitivities(runs: Runs) -> pd.DataFrame:
@@ -40,9 +41,10 @@ def sensitivities(runs: Runs) -> pd.DataFrame:
         if run.kind == "one at a time" and run.builds_on in runs:
             ((label, value),), results, base = run.point.items(), runs[name], runs[run.builds_on]
             figures = results.npv, results.npv - base.npv, known_to(results, base)
-            rows.append([run.sweep, label, value, run.builds_on, *(figure / MILLION for figure in figures)])
+            in_millions = (figure / MILLION for figure in figures)
+            rows.append([run.sweep, label, value, run.builds_on, *in_millions, gap_cell(*figures[1:])])
     money = _in_millions(runs, "NPV", "Change", "Known to within")
-    return pd.DataFrame(rows, columns=["Sweep", "Label", "Value", "From", *money])
+    return pd.DataFrame(rows, columns=["Sweep", "Label", "Value", "From", *money, MARK_COLUMN])
 
 
 def number_of(value: str) -> float:

@@ -12,6 +12,7 @@ from epm.case import Case
 from epm.case.problems import NoPlanError
 from epm.results import Outcome, Results
 from epm.results.frames import MILLION, with_units
+from epm.results.gaps import MARK_COLUMN, gap_cell, known_to
 from epm.schema.settings import VARIANTS
 
 DETAILED = VARIANTS[-1]
@@ -98,6 +99,9 @@ def _overview(planned: dict[str, Outcome], operated: dict[str, Outcome]) -> pd.D
             if isinstance(run, Results)
             else (math.nan, math.nan, math.nan, math.nan, "")
         )
+        mark = ""
+        if isinstance(run, Results) and isinstance(detailed, Results) and run is not detailed:
+            mark = gap_cell(run.npv - detailed.npv, known_to(run, detailed))
         return {
             "Status": run.status if run else "not run",
             "NPV [$ million]": npv / MILLION,
@@ -106,6 +110,7 @@ def _overview(planned: dict[str, Outcome], operated: dict[str, Outcome]) -> pd.D
             "Penalties [$ million]": penalties / MILLION,
             "Time [s]": seconds,
             "Audit": audit,
+            MARK_COLUMN: mark,
         }
 
     return pd.DataFrame(

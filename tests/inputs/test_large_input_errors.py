@@ -98,8 +98,8 @@ def test_a_plan_that_builds_what_is_now_excluded(sheet):
     tables = case({"A": 0, "B": 50}, candidate("New", 60, annuity=1), lines=[link])
     plan = solve(tables)
     tables[sheet][0]["status"] = "excluded"
-    with pytest.raises(epm.InputError, match="which is excluded from the case"):
-        epm.solve(tables, plan=plan)
+    warnings = epm.solve(tables, plan=plan).warnings
+    assert any("which is excluded from the case" in warning for warning in warnings)
 
 
 def test_a_technology_may_lack_its_fuel_until_a_plant_takes_it():

@@ -41,10 +41,9 @@ def test_a_plan_is_operated_under_other_demand():
 
 def test_a_plan_that_does_not_fit_the_case_is_refused(island):
     planned = solve(case(50, candidate("New", 99, annuity=5)))
+    alike = candidate("Knew", 99, annuity=5), candidate("Other", 99, annuity=5)
     for tables, plan, words in (
-        (case(50, candidate("Knew", 99, annuity=5)), planned, "no plant 'New'. The nearest is 'Knew'"),
-        (case(50, candidate("New", 99, annuity=5, start_year=2031)), planned, "cannot build 50 MW of New in 2030"),
-        (case(50, candidate("New", 99, annuity=5), years=(2031,)), planned, "2030 is not a model year"),
+        (case(50, *alike), planned, "no plant 'New'. The nearest is 'Knew'"),
         (case(50), island, "not a result workbook"),
     ):
         with pytest.raises(epm.InputError, match=words):

@@ -1,6 +1,6 @@
 """Resolves checked tables into a `Case`: it applies defaults, fills years, and checks the sheets against each other."""
 
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 
 import numpy as np
@@ -45,6 +45,7 @@ from epm.inputs.resolve.trade import resolve_lines, resolve_markets, resolve_min
 from epm.inputs.resolve.whole_case import check_defaults, check_size, check_supply, check_unlimited
 from epm.inputs.resolve.zonal_reserve import with_zonal_reserve
 from epm.inputs.tables import Tables
+from epm.inputs.tables.packed import pack
 from epm.schema import system
 from epm.schema.observed import DAY_ERRORS, OBSERVED_GENERATION, OBSERVED_TRADE
 from epm.schema.policies import PLANNING_RESERVE, SPINNING_RESERVE
@@ -60,6 +61,7 @@ def resolve(tables: Tables, source: Path | None, quick: QuickRun, with_advice: b
     Without `with_advice`, the slow checks that give only warnings are left out, and the case serves only as a check.
     """
     report, fingerprint = tables.report, tables.fingerprint() if with_advice else ""
+    inputs = pack(tables, asdict(quick)) if with_advice and not report.has_errors else ""
     quick.keep_zones(tables)
     check_size(tables)
     exclude_dependents(tables)
@@ -95,7 +97,7 @@ def resolve(tables: Tables, source: Path | None, quick: QuickRun, with_advice: b
     if not with_advice:
         return case
     case = replace(with_unlimited_as_blank(case), problems=report.problems, places=places_of(tables))
-    return replace(case, fingerprint=fingerprint, cut_down=cut_down, source=source)
+    return replace(case, fingerprint=fingerprint, inputs=inputs, cut_down=cut_down, source=source)
 
 
 def _system(scope: Scope) -> Case:

@@ -11,7 +11,9 @@ from epm.reports.labels import relabelled
 from epm.reports.style import colours
 from epm.reports.summary import by_year
 from epm.results import Results
+from epm.results.gaps import WITHIN_GAPS_MEANS
 from epm.results.headlines import column_of, headlines, sums
+from epm.studies import waterfall
 from epm.studies.differences import caveats, differences, in_detail
 from epm.studies.findings import Findings
 from epm.studies.runs import Runs
@@ -26,6 +28,7 @@ _OTHER_USES = ("Charging", "Exports", "External exports", "Converters", "Load ra
 
 def figures_of(runs: Runs | None, findings: Sequence[Findings]) -> dict[str, Any]:
     shown: dict[str, Any] = {"version": __version__, "findings": list(map(_found, findings))}
+    shown |= {"undrawn": waterfall.UNDRAWN, "waterfall": list(waterfall.COLOURS.items())}
     if runs is not None:
         shown |= _of_runs(runs)
     else:
@@ -71,6 +74,8 @@ def _of_runs(runs: Runs) -> dict[str, Any]:
         figures["compared"] = {
             "warnings": [warning for warning in compared.warnings if warning not in caveats(runs)],
             "runs": _table(compared["Runs"][compared["Runs"]["Run"].isin(list(shown))]),
+            "withinGaps": WITHIN_GAPS_MEANS,
+            "shared": _table(compared["Shared years"]) if "Shared years" in compared.tables else None,
             "inputs": _table(compared["Inputs changed"]),
             "charts": [[title, unit, _wide(wide)] for title, unit, wide in compared.charts],
             "steps": _table(steps.assign(Number=steps["Value"].map(number_of))),

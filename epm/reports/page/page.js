@@ -12,6 +12,7 @@ const plain = (text) => String(text).replaceAll("&", "&amp;").replaceAll("<", "&
 const decimalsFor = (size) => size >= 1000 || !size ? 0 : Math.min(Math.max(3 - Math.floor(Math.log10(size)), 1), 4);
 const digits = (value, decimals = decimalsFor(Math.abs(value))) =>
   value.toLocaleString("en", { minimumFractionDigits: decimals, maximumFractionDigits: decimals, signDisplay: "negative" });
+const isWithinGaps = (row) => row["Within the gaps"] === "yes";
 const distinct = (values) => [...new Set(values)];
 const records = ({ headers, rows }) =>
   rows.map((row) => Object.fromEntries(headers.map((header, at) => [header.split(" [")[0], row[at]])));
@@ -75,9 +76,11 @@ function chart(parent, title, unit, traces, layout = {}) {
 const drawCharts = () => Promise.all(waiting.splice(0).map((draw) => draw()));
 
 function stacked(parent, title, unit, { x, series }, byTechnology) {
+  const waterfall = series.some(([name]) => name === figures.undrawn) ? new Map(figures.waterfall) : null;
   chart(parent, title, unit, series.map(([name, y], at) => ({
     type: "bar", name: plain(name), x: x.map(plain), y,
-    marker: { color: byTechnology ? colours.get(name) : OTHERS[at % OTHERS.length] },
+    marker: { color: byTechnology ? colours.get(name) : waterfall?.get(name) ?? OTHERS[at % OTHERS.length] },
+    ...waterfall && name === figures.undrawn ? { opacity: 0, showlegend: false, hoverinfo: "skip" } : {},
   })));
 }
 
@@ -248,8 +251,8 @@ function tornado(parent, sweep, rows) {
   const longestFirst = rows.toSorted((a, b) => Math.abs(b.Change) - Math.abs(a.Change));
   chart(parent, `${sweep}: the change in NPV from ${rows[0].From}`, figures.money, [{
     type: "bar", orientation: "h", x: longestFirst.map((row) => row.Change), y: longestFirst.map((row) => plain(row.Label)),
-    text: longestFirst.map((row) => plain(row.Value)), textposition: "auto",
-    marker: { color: longestFirst.map((row) => row.Change > 0 ? "#E15759" : "#4E79A7"), line: { color: "white", width: 1 } },
+    text: longestFirst.map((row) => plain(row.Value) + (isWithinGaps(row) ? ", within the gaps" : "")), textposition: "auto",
+    marker: { color: longestFirst.map((row) => isWithinGaps(row) ? "#BAB0AC" : row.Change > 0 ? "#E15759" : "#4E79A7"), line: { color: "white", width: 1 } },
   }], {
     barmode: "overlay", showlegend: false, height: Math.max(340, 60 + 34 * labels.length),
     xaxis: { type: "linear", exponentformat: "none" }, yaxis: { type: "category", categoryarray: labels.map(plain) },
@@ -261,7 +264,9 @@ function curves(parent, rows) {
   const groups = distinct(rows.map((row) => row.With));
   const lines = (figure) => groups.map((others, at) => {
     const own = rows.filter((row) => row.With === others);
-    return { name: plain(others), mode: "lines+markers", line: { color: OTHERS[at % OTHERS.length] },
+    return { name: plain(others), mode: "lines+markers+text", line: { color: OTHERS[at % OTHERS.length] },
+      text: own.map((row) => figure !== "NPV" && isWithinGaps(row) ? "within the gaps" : ""), textposition: "top center", cliponaxis: false,
+      marker: { symbol: own.map((row) => isWithinGaps(row) ? "circle-open" : "circle") },
       x: own.map((row) => isNumbered ? row.Number : plain(row.Value)), y: own.map((row) => row[figure]) };
   });
   const layout = { showlegend: groups.length > 1, xaxis: { type: isNumbered ? "linear" : "category", title: { text: plain(along) } } };
@@ -275,6 +280,11 @@ function showComparison(parent, compared) {
   add(parent, "h2", "Scenarios");
   compared.warnings.forEach((warning) => add(parent, "p", warning, "warning"));
   table(parent, compared.runs);
+  if (records(compared.runs).some(isWithinGaps)) add(parent, "p", compared.withinGaps);
+  if (compared.shared) {
+    add(parent, "h3", "On the years that they share");
+    table(parent, compared.shared);
+  }
   let pair = add(parent, "div", "", "pair");
   compared.charts.forEach(([title, unit, wide]) => stacked(pair, title, unit, wide, title.includes(" by technology in ")));
   if (compared.inputs.rows.length) {

@@ -18,6 +18,7 @@ from epm.inputs.base.report import listed
 from epm.inputs.scenarios.variations import Variation
 from epm.inputs.study import Study
 from epm.results.frames import MILLION, decimals_for, frame
+from epm.results.gaps import gap_amount, marked
 from epm.results.headlines import Headline
 from epm.solver.clock import Clock
 from epm.studies.adequacy import tables as made
@@ -131,6 +132,7 @@ def _as_found(case: Case, history: History, refining: Refining | None) -> Findin
         lines.append(Headline("Target", "met" if is_met else "missed", remark=str(refining.target)))
         if math.isfinite(more := (last.npv - rounds[0].npv) / MILLION):
             remark = "both plans on the same days and steps, with penalties" if results else ""
+            remark = marked(remark, more * MILLION, max(gap_amount(each.npv, each.gap) for each in (rounds[0], last)))
             lines.append(Headline("Rise in NPV", more, f"{case.settings.currency} million", remark))
         if not is_met:
             history.warnings.insert(0, f"The target of {refining.target} is missed. {history.remedy}")

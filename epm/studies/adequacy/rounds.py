@@ -43,6 +43,7 @@ class Round:
     npv: float  # on the days and steps on which the new plans are made, if there are any; NaN if it has none there
     days_added: int = 0
     results: Results | None = None
+    gap: float = 0.0  # of the solve that gave `npv`
 
     def losses(self, measure: Measure) -> dict[int, float]:
         return dict(zip(self.checked, loss_of_load(self.checked)[COLUMN_OF[measure]], strict=True))
@@ -123,15 +124,16 @@ def refine(
             label = day_label(own.case.time, failure.day)
             history.added.append([len(rounds), own.year, own.weather, *label, failure.deepest, listed(failure.short)])
         plan = EarlierPlan.of(results.name, results.tables)
-        rounds.append(Round(plan, check(plan), results.npv, len(hard), results))
+        rounds.append(Round(plan, check(plan), results.npv, len(hard), results, results.gap))
     if len(rounds) > 1:
         tell("Costing the given plan on the same days")
         try:
-            npv = how.solving.solve(with_plan(planned_on, given.plan, planned_in=case)).npv
+            costed = how.solving.solve(with_plan(planned_on, given.plan, planned_in=case))
+            npv, gap = costed.npv, costed.gap
         except NoPlanError as error:
-            npv = math.nan
+            npv, gap = math.nan, 0.0
             history.warnings.append(
                 f"No rise in NPV is given: the first plan could not be costed on the new one's days ({error.status})."
             )
-        rounds[0] = replace(given, npv=npv)
+        rounds[0] = replace(given, npv=npv, gap=gap)
     return history

@@ -1,0 +1,226 @@
+"""The bridge from one result's NPV to another's: the changes in the input are applied in turn, and solved again."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+from typing import Any
+
+import pandas as pd
+
+from epm.case.problems import InputError, NoPlanError, refusal
+from epm.inputs.base.report import listed
+from epm.results import Results
+from epm.results.frames import MILLION
+from epm.results.gaps import MARK_COLUMN, gap_amount, gap_cell, is_within_gaps, marked
+from epm.results.headlines import Headline
+from epm.schema.observed import DAY_ERRORS, OBSERVED_GENERATION, OBSERVED_PRICES, OBSERVED_TRADE
+from epm.solver.clock import Clock
+from epm.solver.warm import Warm
+from epm.studies.bridge.groups import Changes, Group
+from epm.studies.findings import Findings
+from epm.studies.inputs import HEADERS, Inputs, changed_cells, input_cells
+from epm.studies.runs import Runs
+from epm.studies.solving import Solving
+from epm.studies.waterfall import waterfall
+
+_NOTES = {
+    "Bridge": "The change in NPV from each group of changes in the input, applied in turn.",
+    "Bridge costs": "Each step of the bridge, by cost component.",
+    "Bridge inputs": "The cells that each step of the bridge changes.",
+}
+_ORDER = (
+    "The order of the bridge matters. Each step is the cost of its changes once those above it are made, with the plan "
+    "chosen again. So what two changes cause together is counted in the later one. Another order has the same total."
+)
+_OLD_AGAIN, _NEW_AGAIN = "From the old result to its input", "From the new input to its result"
+_NO_COST = (OBSERVED_GENERATION, OBSERVED_TRADE, OBSERVED_PRICES, DAY_ERRORS)
+_NOT_OF_THE_CASE = ("name", "code_page", "format_version", "gap", "time_limit")
+_ROUNDING = 1e-7  # relative
+
+
+@dataclass(frozen=True)
+class _Point:
+    """The cost after a step. The step's name is that of its groups, if it has any."""
+
+    name: str
+    npv: float
+    unknown: float  # how far below `npv` the least cost may lie
+    costs: dict[str, float]
+    penalties: float
+    groups: tuple[Group, ...] = ()
+
+    @classmethod
+    def of(cls, name: str, results: Results, groups: tuple[Group, ...] = ()) -> "_Point":
+        return cls(name, results.npv, gap_amount(results.npv, results.gap), results.costs, results.penalties, groups)
+
+    def agrees_with(self, other: "_Point") -> bool:
+        return abs(self.npv - other.npv) <= max(self.unknown, other.unknown) + gap_amount(self.npv, _ROUNDING)
+
+
+@dataclass
+class _Walk:
+    """Solves one input after another, each from the solve before."""
+
+    solving: Solving
+    tell: Callable[[str], None]
+    warm: Warm = field(default_factory=Warm)
+    warnings: list[str] = field(default_factory=list)
+
+    def solved(self, name: str, inputs: Inputs, groups: tuple[Group, ...] = ()) -> _Point:
+        case = inputs.case(name)
+        self.tell(f"Solving for the bridge: {name}")
+        results = self.solving.solve(case, Clock(self.solving.settings_of(case).time_limit, self.tell), self.warm)
+        if results.status != "optimal":
+            self.warnings.append(f"In the bridge, the solve of '{name}' ended with the status {results.status}.")
+        if results.audit != "passed":
+            self.warnings.append(f"In the bridge, the audit of '{name}' failed.")
+        return _Point.of(name, results, groups)
+
+    def steps(self, old: Inputs, new: Inputs, changed: list[Group]) -> Iterator[_Point]:
+        """Yields the cost after each group. One that cannot be solved without later ones is merged with the next."""
+        changes, waiting = Changes(old.tables, new.tables), []
+        for number, group in enumerate(changed, start=1):
+            waiting.append(group)
+            name = " + ".join(waiting)
+            if number == len(changed):
+                yield self.solved(name, new, tuple(waiting))
+                return
+            if Group.FUEL in changed[:number] and old.tables.units.fuel != new.tables.units.fuel:
+                self._merge(group, changed[number], "The Fuel unit differs, and heat rates and limits go with it.")
+                continue
+            try:
+                yield self.solved(name, Inputs(changes.checked(changed[:number]), old.quick), tuple(waiting))
+                waiting = []
+            except InputError as error:
+                reason = next(problem.message for problem in error.problems if problem.level == "error")
+                self._merge(group, changed[number], f"The input between them is not valid: {reason}")
+            except NoPlanError as error:
+                if error.status == "interrupted":
+                    raise
+                self._merge(group, changed[number], f"The input between them has no plan ({error.status}).")
+
+    def _merge(self, group: Group, following: Group, reason: str) -> None:
+        self.warnings.append(f"The bridge takes '{group}' and '{following}' as one step. {reason}")
+
+
+def with_bridge(compared: Findings, runs: Runs, solving: Solving, tell: Callable[[str], None]) -> Findings:
+    """Adds the bridge to the comparison of two runs."""
+    if len(runs) != 2:
+        remedy = "Name two result workbooks, or choose two runs with --only."
+        raise refusal("bridge", f"A bridge joins two runs, and here are {len(runs)}: {listed(runs)}.", remedy)
+    old, new = (Inputs.of(results, name) for name, results in runs.items())
+    _keep_what_costs(old, new)
+    cells, walk = _cells_by_group(old, new), _Walk(solving, tell)
+    first, last = (_Point.of(name, results) for name, results in runs.items())
+    solved = [walk.solved(first.name, old), *walk.steps(old, new, list(cells))]
+    points = _from_end_to_end(first, solved, last, walk.warnings)
+    for before, after in pairwise(points[:-1]):
+        if after.groups and after.penalties - max(first.penalties, last.penalties) > 0.01 * abs(before.npv):
+            walk.warnings.append(
+                f"After '{after.name}', the half-changed input pays {after.penalties / MILLION:,.1f} million in "
+                "penalties, more than either result. A later step takes that back, so read these steps together."
+            )
+    return _as_found(compared, points, last.name, cells, walk.warnings)
+
+
+def _keep_what_costs(old: Inputs, new: Inputs) -> None:
+    """Removes the differences that cannot change the least cost, so that they take no solve."""
+    for tables in (old.tables, new.tables):
+        tables.by_sheet = {sheet: table for sheet, table in tables.by_sheet.items() if sheet not in _NO_COST}
+        tables.files = [table for table in tables.files if table.sheet not in _NO_COST]
+    for key in _NOT_OF_THE_CASE:
+        old.tables.settings.pop(key, None)
+        if key in new.tables.settings:
+            old.tables.settings[key] = new.tables.settings[key]
+
+
+def _cells_by_group(old: Inputs, new: Inputs) -> dict[Group, list[list[str]]]:
+    """Lists the changed cells of each group that has any."""
+    changes, groups = Changes(old.tables, new.tables), list(Group)
+    each = (input_cells(changes.applied(groups[:count])) for count in range(len(groups) + 1))
+    cells = {group: list(changed_cells(*pair)) for group, pair in zip(groups, pairwise(each), strict=True)}
+    for (option, before), after in zip(vars(old.quick).items(), vars(new.quick).values(), strict=True):
+        if before != after:
+            cells[Group.REST].append(["Quick run", "", option, str(before or ""), str(after or "")])
+    return {group: own for group, own in cells.items() if own}
+
+
+def _from_end_to_end(first: _Point, solved: list[_Point], last: _Point, warnings: list[str]) -> list[_Point]:
+    """Makes the steps run from the NPV of one result to that of the other, exactly.
+
+    A result takes the place of the new solve of its input. If the two disagree, their difference is a step.
+    """
+
+    def in_place_of(point: _Point, given: _Point) -> _Point:
+        return replace(given, name=point.name, groups=point.groups, unknown=max(point.unknown, given.unknown))
+
+    def warn(given: _Point, again: _Point) -> None:
+        warnings.append(
+            f"The input of {given.name} now solves to {again.npv / MILLION:,.2f} million, and not "
+            f"{given.npv / MILLION:,.2f}. It may have had a given plan, constraints in Python, or another version of "
+            "epm. The bridge shows the difference as a step."
+        )
+
+    start, *points = solved
+    if first.agrees_with(start):
+        points.insert(0, in_place_of(start, first))
+    else:
+        warn(first, start)
+        points[:0] = first, replace(start, name=_OLD_AGAIN)
+    if not last.agrees_with(solved[-1]):
+        warn(last, solved[-1])
+    elif len(points) > 1:
+        return [*points[:-1], in_place_of(points[-1], last)]
+    return [*points, replace(last, name=_NEW_AGAIN, unknown=max(last.unknown, solved[-1].unknown))]
+
+
+def _as_found(
+    compared: Findings, points: list[_Point], end: str, cells: dict[Group, list[list[str]]], warnings: list[str]
+) -> Findings:
+    money, first, last = f"{compared.currency} million", points[0], points[-1]
+    steps = [(now, now.npv - before.npv, max(before.unknown, now.unknown)) for before, now in pairwise(points)]
+    total = last.npv - first.npv, max(first.unknown, last.unknown)
+    lines = [(first.name, first, math.nan, math.nan), *((step[0].name, *step) for step in steps), (end, last, *total)]
+    rows = (
+        [name, *(x / MILLION for x in (change, known, point.npv, point.penalties)), gap_cell(change, known)]
+        for name, point, change, known in lines
+    )
+    headers = [f"{name} [{money}]" for name in ("Change", "Known to within", "NPV", "Penalties")]
+    by_step = pd.DataFrame([point.costs for point in points], [point.name for point in points]).fillna(0.0)
+    costs = by_step.diff()[1:].T / MILLION
+    changed = ([point.name, *cell] for point in points for group in point.groups for cell in cells[group])
+    tables = {
+        "Bridge": pd.DataFrame(rows, columns=["Step", *headers, MARK_COLUMN]),
+        "Bridge costs": costs.add_suffix(f" [{money}]").rename_axis("Component").reset_index(),
+        "Bridge inputs": pd.DataFrame(changed, columns=["Step", *HEADERS[:3], "Old", "New"]),
+    }
+    bars = [(point.name, change / MILLION, is_within_gaps(change, known)) for point, change, known in steps]
+    charts = [
+        ("Bridge from NPV to NPV", money, waterfall(first.name, first.npv / MILLION, bars, end)),
+        ("Each step of the bridge, by component", money, costs),
+    ]
+    remark = marked(f"from {first.name} to {end}; how it is split depends on the order of the steps", *total)
+    return replace(
+        compared,
+        tables={"Runs": compared["Runs"]} | tables | compared.tables,
+        notes=compared.notes | _NOTES,
+        warnings=[*warnings, *compared.warnings],
+        headlines=[*compared.headlines, Headline("Change in NPV", total[0] / MILLION, money, remark)],
+        reading=(_ORDER, *compared.reading),
+        printed=(*compared.printed, "Bridge"),
+        charts=[*charts, *compared.charts],
+        figures=compared.figures
+        | {"bridge": {"old_npv": first.npv, "new_npv": last.npv, "steps": [_as_object(*step) for step in steps]}},
+    )
+
+
+def _as_object(point: _Point, change: float, known: float) -> dict[str, Any]:
+    return {
+        "step": point.name,
+        "groups": list(map(str, point.groups)),
+        "change": change,
+        "npv": point.npv,
+        "known_to": known if math.isfinite(known) else None,
+        "within_gaps": is_within_gaps(change, known),
+    }
