@@ -68,7 +68,7 @@ TAKE_OR_PAY = Item("Take-or-pay", REAL)
 IMPORTS = Item("Imports less exports", REAL)
 ANNUITIES = Item("Annuities", REAL)
 CAPEX = Item("Capex", REAL)  # by group
-FINISHED = Item("Share of the work in progress that enters service", "share")  # by group
+FINISHED = Item("Work in progress that enters service", "share")  # by group
 
 
 class Basis:

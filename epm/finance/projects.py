@@ -103,7 +103,7 @@ class Project:
         page, terms, rate = self._page, self._terms, self._rate
         spent, for_interest = ((1 - terms.debt_share) * each / rate for each in (self._capex, self._capitalised))
         waiting = page.running(
-            "Equity in construction with its return, closing",
+            "Equity in construction, with its return",
             OWN,
             lambda before: (before + spent) * (1 - self._finished) * (1 + terms.return_on_equity) + for_interest,
         )

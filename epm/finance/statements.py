@@ -218,7 +218,7 @@ class Statements:
 
     def _add_requirements(self, operating: Line) -> tuple[Line, Line]:
         page, of, utility = self.tariff, self._of, self.utility
-        page.heading("Revenue requirement by rate base")
+        page.heading("Added to that, by rate base")
         yearly = of[items.OPENING_BASE] / of[items.REMAINING_LIFE]
         left = greatest(0, of[items.OPENING_BASE] - yearly * (page.years - self._start))
         existing = page.line("Rate base of existing assets", LOCAL, left, "memo")
@@ -229,7 +229,7 @@ class Statements:
             "Tax by rate base": utility.total("Tax by rate base"),
         }
         by_rate_base = _summed(page, "Requirement by rate base", capital, operating)
-        page.heading("Revenue requirement by cash needs")
+        page.heading("Or added to it, by cash needs")
         on_existing = of[items.OPENING_EQUITY] * of[items.EQUITY_RETURN]
         cash = {
             "Debt service": self._debt_service,

@@ -23,8 +23,8 @@ _STYLES: dict[str, dict[str, Any]] = {
     "total": {"bold": True, "top": 1},
     "memo": {"italic": True, "font_color": GREY},
 }
-_DIGITS = {"": "0", "share": "0.0%", "years": "0", "1 or 0": "0", "index": "0.000"}
-_YEARS_ON_A_PAGE = 24
+_DIGITS = {"": "0", "share": "0.00%", "years": "0", "1 or 0": "0", "index": "0.000"}
+_YEARS_ON_A_PAGE, _ROWS_ON_A_PAGE = 20, 60
 _TENOR, _GRACE = ([item.name for item in TERMS].index(name) for name in ("Tenor", "Grace"))
 
 
@@ -35,8 +35,7 @@ def write_finance(book: Book, results: Results) -> None:
     statements = Statements(results.tables)
     units = partial(in_currencies, currency=results.currency, local=_local_currency(results.tables))
     for page in statements.pages:
-        writer = _Writer(book, page, units)
-        writer.sheet.set_tab_color("#FFC000" if page is statements.inputs else NAVY)
+        _Writer(book, page, units).sheet.set_tab_color("#FFC000" if page is statements.inputs else NAVY)
 
 
 def _local_currency(tables: Mapping[str, pd.DataFrame]) -> str:
@@ -56,9 +55,9 @@ class _Writer:
         # Money has the same decimals on a whole page, so that its columns can be read down.
         self._money = max((_size(line.values) for line in page.lines if line.unit == LOCAL), default=0.0)
         sheet.hide_gridlines(2)
-        sheet.set_column(0, 0, 46)
-        sheet.set_column(1, 1, 19)
-        sheet.set_column(FIRST_COLUMN, FIRST_COLUMN + self._columns - 1, max(12, len(f"{self._money:,.0f}") + 3))
+        sheet.set_column(0, 0, 42)
+        sheet.set_column(1, 1, 17)
+        sheet.set_column(FIRST_COLUMN, FIRST_COLUMN + self._columns - 1, max(9, len(f"{self._money:,.0f}") + 2))
         put(sheet, 0, 0, page.name, book.format(TITLE))
         put(sheet, 1, 0, page.note, book.format(font_color=GREY))
         for at, row in enumerate(page.rows, start=FIRST_ROW):
@@ -74,7 +73,7 @@ class _Writer:
         sheet.repeat_columns(0, FIRST_COLUMN - 1)
         sheet.set_margins(0.4, 0.4, 0.5, 0.6)
         sheet.set_footer("&L&A&R&P / &N")
-        sheet.fit_to_pages(math.ceil(self._columns / _YEARS_ON_A_PAGE), int(len(page.rows) < 60))
+        sheet.fit_to_pages(math.ceil(self._columns / _YEARS_ON_A_PAGE), int(len(page.rows) < _ROWS_ON_A_PAGE))
 
     def _heading(self, at: int, heading: Heading) -> None:
         put(self.sheet, at, 0, heading.label, self._book.format(_SECTION, text_wrap=bool(heading.columns)))
@@ -122,8 +121,7 @@ def _digits(unit: str, size: float) -> str:
     if unit in _DIGITS:
         return _DIGITS[unit]
     decimals = decimals_for(size) if size > 1e-6 else 2
-    shown = f"#,##0.{'0' * decimals}".rstrip(".")
-    return f"[<-{0.5 / 10**decimals:f}]-{shown};{shown}"  # a rounding error below 0 shows no sign
+    return f"#,##0.{'0' * decimals}".rstrip(".")
 
 
 def _between(low: float | str, high: float | str, kind: str = "decimal", message: str = "") -> dict[str, Any]:

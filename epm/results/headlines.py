@@ -6,6 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from epm.results import Results
+from epm.results.frames import decimals_for
 
 _END_EFFECTS = "Of which end effects"
 
@@ -96,6 +97,27 @@ def _headlines(results: Results) -> Iterator[Headline]:
         remark = "due after the study and its end effects; not discounted, and not in the NPV"
     no_life = (annuity > 0) & left.isna()
     yield _known_sum(Headline("Annuities left to pay", float(left.sum()), millions, remark), no_life, "Life")
+    yield from _of_finance(results)
+
+
+def _of_finance(results: Results) -> Iterator[Headline]:
+    if not len(table := results.tables.get("Tariff", pd.DataFrame())):
+        return
+    tariff, subsidy = (column_of(table, name).astype(float).dropna() for name in ("Cost-reflective tariff", "Subsidy"))
+    years = table["Calendar year"].astype(int)
+    if len(tariff):
+        first, last = tariff.index[0], tariff.index[-1]
+        remark = f"nominal, in {years[first]}"
+        if last != first:
+            remark += f"; {tariff[last]:,.{decimals_for(abs(tariff[last]))}f} in {years[last]}"
+        yield Headline("Cost-reflective tariff", float(tariff[first]), _unit_of(tariff), remark)
+    if len(subsidy):
+        remark = f"what the given tariff path needs from {years[subsidy.index[0]]} to {years.max()}; nominal"
+        yield Headline("Subsidy", float(subsidy.sum()), _unit_of(subsidy), remark)
+
+
+def _unit_of(column: pd.Series) -> str:
+    return str(column.name).partition(" [")[2].removesuffix("]")
 
 
 def _known_sum(line: Headline, is_unknown: pd.Series, column: str) -> Headline:

@@ -12,6 +12,7 @@ from recalculate import recalculate_each
 import epm
 from epm.audit import audit
 from epm.finance.statements import Statements
+from epm.results.headlines import headlines
 
 TERMS = {"debt_share": 0.7, "interest": 0.08, "tenor": 10, "return_on_equity": 0.12}
 SETTINGS = {"tariff_method": "rate base", "opening_rate_base": 0}
@@ -135,6 +136,9 @@ def test_losses_are_counted_once_and_the_subsidy_fills_the_gap():
     assert figures(results, "Subsidy") == near([23.2 + 2 + 3.52 - 17.6, 0])
     assert figures(results, "Surplus") == near([0, 40 - 22.832 - 2 - 4])
     assert "below the plan's own losses in 2031" in results.warnings[0]
+    shown = {line.name: line[1:3] for line in headlines(results)}
+    assert shown["Subsidy"] == (near(11.12), "USD million")
+    assert shown["Cost-reflective tariff"] == (near(28.72 / 176), "USD/kWh")
 
 
 def test_existing_assets_contracts_and_penalties():

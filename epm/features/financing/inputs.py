@@ -94,6 +94,9 @@ def resolve(scope: Scope, case: Case) -> Iterator[Finance]:
     local, settings = _local_currency(scope, row), _settings(scope, row)
     _warn_of_scope(scope, case, row, own)
     debts = (debt for debt in scope.rows(EXISTING_DEBT) if debt.spread and country in ("", debt.get("country")))
+    for debt in (debt for debt in scope.rows(EXISTING_DEBT) if country and "country" not in debt.values):
+        message = f"This debt is that of the whole system, and is not in the tariff of {country}."
+        report.warning(debt.at("country"), message, "Name the country that pays it.")
     terms = _TermRows(scope)
     groups, group_of = terms.grouped(own, row)
     yield Finance(
@@ -278,7 +281,7 @@ class _TermRows:
                 remedy = "Add rows to Financing terms. One that names nothing covers all new assets."
                 self._scope.report.error(settings.at(), f"No financing terms are given for {who}.", remedy)
         groups: dict[str, Terms] = {}
-        group_of = {}
+        group_of: dict[tuple[str, str], str] = {}
         for terms, own in members.items():
             subjects = (a.name if ("asset", a.name) in self._rows else a.technology or a.name for a in own)
             label = listed(dict.fromkeys(subjects), most=3)

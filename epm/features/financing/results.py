@@ -184,7 +184,7 @@ def _investment(operation: Operation, finance: Finance) -> Iterator[Series]:
         in_progress, finished = 0.0, {}
         for year in sorted({*spent[group], *entering[group]}):
             in_progress += spent[group].get(year, 0.0)
-            if amount := entering[group].get(year):
+            if amount := entering[group].get(year, 0.0):
                 finished[year] = 1.0 if amount > in_progress * (1 - 1e-12) else amount / in_progress
                 in_progress *= 1 - finished[year]
         yield items.CAPEX, group, spent[group]
