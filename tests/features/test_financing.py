@@ -199,7 +199,7 @@ def test_a_country_pays_for_its_trade_and_for_half_of_a_line():
     assert figures(results, "O&M") == near([1.5 + 0.1])
     assert figures(results, "Capex at constant prices", "Funding") == near([10])
     assert "financed as one utility" in " ".join(problems(financed(two_countries()), "warning"))
-    cut = solve(financed(two_countries(), settings={"country": "B"}), zones="A")
+    cut = solve(epm.read(financed(two_countries(), settings={"country": "B"}), zones="A"))
     assert cut["Tariff"].empty and any("so is its finance" in warning for warning in cut.warnings)
 
 
@@ -275,6 +275,18 @@ def test_the_audit_finds_a_wrong_figure(table, column, check):
 def test_bad_finance_inputs_are_refused(tables, message):
     (found,) = problems(tables)
     assert message in found
+
+
+def test_a_scenario_leaves_blank_what_is_interpolated_or_inherited():
+    years = [{"calendar_year": 2030, "local_inflation": 0.05}, {"calendar_year": 2031, "tariff": 9}]
+    tables = financed(works(), {"tax": 0.1}, {"asset": "Works", "tenor": 5}, settings=KES, by_year=years)
+    doubled = ("Finance by year", "Local inflation"), ("Financing terms", "Tax")
+    changes = [
+        {"scenario": "S", "change": "scale", "sheet": sheet, "column": name, "value": 2} for sheet, name in doubled
+    ]
+    results = solve(epm.read(tables | {"scenarios": changes}, scenario="S"))
+    assert figures(results, "Exchange rate", "Funding") == near([100, 110])
+    assert figures(results, "Tax by rate base")[0] == near(90)
 
 
 def test_hundreds_of_assets_share_the_accounts_of_their_terms():

@@ -16,6 +16,16 @@ from epm.schema.columns import (
 )
 
 _LONGEST = 200  # years
+# What holds if no row gives a value. As a column's default, a scenario would scale it into cells that are left blank
+# to be interpolated or inherited.
+IF_NOT_GIVEN = {
+    "collection": 1.0,
+    "owner": "utility",
+    "grace": 0.0,
+    "tax": 0.0,
+    "foreign_share": 1.0,
+    "financed_in": "foreign",
+}
 
 
 def _rate(name: str, help: str, blank: str) -> Column:
@@ -23,7 +33,7 @@ def _rate(name: str, help: str, blank: str) -> Column:
 
 
 def _inflation(name: str, help: str) -> Column:
-    return share(name, f"{help} It is the rise from the year before.", SMALL_SHARE, default=0, least=-0.5)
+    return share(name, f"{help} It is the rise from the year before.", SMALL_SHARE, blank="0", least=-0.5)
 
 
 FINANCE_SETTINGS = Sheet(
@@ -89,16 +99,16 @@ FINANCE_BY_YEAR = Sheet(
             "Network costs",
             "local million",
             "The yearly costs of the grid that the plan leaves out, at the prices of the Price year.",
-            default=0,
+            blank="0",
         ),
-        number("Retail costs", "local/kWh", "The cost of each kWh sold, at the prices of the Price year.", default=0),
+        number("Retail costs", "local/kWh", "The cost of each kWh sold, at the prices of the Price year.", blank="0"),
         share(
             "Total losses",
             "All technical and commercial losses, as a share of the energy sent out. They include the plan's own.",
             blank="only the losses in the plan",
             most=0.9,
         ),
-        share("Collection", "The share of the bills that is paid.", LARGE_SHARE, default=1, most=1, positive=True),
+        share("Collection", "The share of the bills that is paid.", LARGE_SHARE, blank="1", most=1, positive=True),
         number(
             "Tariff",
             "local/kWh",
@@ -120,7 +130,7 @@ FINANCING_TERMS = Sheet(
         reference(Names.ASSET, "The asset that the row covers. An existing one takes only an Owner.", blank="any"),
         reference(Names.TECHNOLOGY, "The technology whose new assets the row covers.", blank="any"),
         reference(Names.FUEL, "A fuel that has a Foreign share of its own. It takes no other cell.", blank="none"),
-        choice("Owner", ("utility", "IPP"), "An IPP is an independent power producer.", default="utility"),
+        choice("Owner", ("utility", "IPP"), "An IPP is an independent power producer.", blank="utility"),
         share("Debt share", "The share of the cost that is borrowed. The rest is equity.", most=1, blank="needed"),
         _rate("Interest", "The nominal rate on the debt.", "needed with debt"),
         number(
@@ -132,7 +142,7 @@ FINANCING_TERMS = Sheet(
             most=_LONGEST,
         ),
         number(
-            "Grace", "years", "The first years in service, in which only interest is paid.", default=0, most=_LONGEST
+            "Grace", "years", "The first years in service, in which only interest is paid.", blank="0", most=_LONGEST
         ),
         _rate("Return on equity", "The nominal return, after tax.", "needed with equity"),
         number(
@@ -143,13 +153,13 @@ FINANCING_TERMS = Sheet(
             positive=True,
             most=_LONGEST,
         ),
-        share("Tax", "The rate of tax on profit.", default=0, most=0.9),
-        share("Foreign share", "The share of capex that is paid for in foreign currency.", default=1, most=1),
+        share("Tax", "The rate of tax on profit.", blank="0", most=0.9),
+        share("Foreign share", "The share of capex that is paid for in foreign currency.", blank="1", most=1),
         choice(
             "Financed in",
             ("foreign", "local"),
             "The currency of its debt, equity and book value, to which Interest and Return on equity apply.",
-            default="foreign",
+            blank="foreign",
         ),
     ),
     keys=("asset", "technology", "fuel"),

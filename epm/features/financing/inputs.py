@@ -11,7 +11,7 @@ from typing import Any
 from epm.case import Case
 from epm.case.assets import Asset
 from epm.features.contracts import EXISTING_DEBT
-from epm.features.financing import FINANCE_BY_YEAR, FINANCE_SETTINGS, FINANCING_TERMS
+from epm.features.financing import FINANCE_BY_YEAR, FINANCE_SETTINGS, FINANCING_TERMS, IF_NOT_GIVEN
 from epm.inputs.base.report import listed
 from epm.inputs.base.rows import Row
 from epm.inputs.resolve.excluded import asset_rows
@@ -61,7 +61,7 @@ class Finance:
 
     def in_year(self, key: str, year: int) -> float:
         """Returns a column of Finance by year in a calendar year. It is 0 where there is none."""
-        points = self.by_year.get(key, {None: FINANCE_BY_YEAR.by_key[key].default or 0.0})
+        points = self.by_year.get(key, {None: IF_NOT_GIVEN.get(key, 0.0)})
         dated = [given for given in points if given is not None]
         if dated and key == "exchange_rate":
             return points.get(year, 0.0)
@@ -204,9 +204,7 @@ def _by_year(scope: Scope, local: str, settings: Mapping[str, Any]) -> dict[str,
     for key in ("local_inflation", "foreign_inflation", "collection"):
         if key not in columns:
             column = FINANCE_BY_YEAR.by_key[key]
-            report.note(
-                (FINANCE_BY_YEAR.name, ""), f"{column.name} is not given. The default is used: {column.default:g}."
-            )
+            report.note((FINANCE_BY_YEAR.name, ""), f"{column.name} is not given. The default is used: {column.blank}.")
     return {**columns} if local else {**columns, "exchange_rate": {None: 1.0}}
 
 
@@ -240,10 +238,13 @@ class _TermRows:
                 scope.report.error(row.at(), "The row names more than one asset, technology or fuel.", "Keep one.")
             elif "fuel" not in row.values:
                 self._rows[named[0] if named else ("", "")] = row
-            elif cells == ["foreign_share"]:
-                self.of_fuels[row.values["fuel"]] = row.values["foreign_share"]
-            elif not row.refused:
-                scope.report.error(row.at(), "A fuel takes a Foreign share, and nothing else.", "Fill in only that.")
+            else:
+                if "foreign_share" in cells:
+                    self.of_fuels[row.values["fuel"]] = row.values["foreign_share"]
+                if cells != ["foreign_share"] and not row.refused:
+                    scope.report.warning(
+                        row.at(), "Of a fuel's row, only the Foreign share is used.", "Fill in only that."
+                    )
             if row.get("asset") in existing and (unused := [key for key in cells if key != "owner"]):
                 message = f"{row.values['asset']} exists, so only its Owner is used."
                 remedy = "Put its capital on Power contracts, or in the Opening rate base and Existing debt."
@@ -256,10 +257,11 @@ class _TermRows:
 
     def cell(self, asset: Asset, key: str) -> Any:
         rows = self._covering(asset)
-        given = next((row for row in rows if key in row.values), rows[-1] if rows else None)
-        if given is None or (key not in given.values and FINANCING_TERMS.by_key[key].default is None):
-            return FINANCING_TERMS.by_key[key].default
-        return self._scope.default(given, key)
+        if given := [row.values[key] for row in rows if key in row.values]:
+            return given[0]
+        if rows and key in IF_NOT_GIVEN:
+            self._scope.default(rows[-1], key)  # which notes it
+        return IF_NOT_GIVEN.get(key)
 
     def grouped(self, assets: list[Asset], settings: Row) -> tuple[dict[str, Terms], dict[tuple[str, str], str]]:
         """Returns the terms of each group, and the group of each new asset that has a capex."""
