@@ -74,7 +74,8 @@ def _check_pond(books: Books, plant: Plant, pond: Pond, output: Array) -> None:
     time, capacity, mean = books.case.time, books.in_service(plant), books.by_window(output, pond.window)
     river = pond.flow * plant.availability[:, time.season_of] * capacity
     check = "Run-of-river plants keep to their river"
-    books.at_most(check, "MW", plant.name, mean, books.by_window(river, pond.window), capacity)
+    size = capacity.max(axis=1, keepdims=True)  # with maintenance, capacity goes by step and not by window
+    books.at_most(check, "MW", plant.name, mean, books.by_window(river, pond.window), size)
     books.at_most(check, "MW", plant.name, pond.base_share * mean[:, time.window_of(pond.window)], output, capacity)
 
 
