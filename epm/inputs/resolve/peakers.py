@@ -32,6 +32,7 @@ def with_gaps_filled(scope: Scope, case: Case) -> Case:
         else:
             gaps[asset.key] = np.max([_gap(own, plant) for _, _, own in each_condition(case)], axis=0)
             sized[asset.key] = _sized(scope, row, asset, gaps[asset.key])
+            _warn_of_maintenance(scope, row, case, plant)
     peakers = tuple(case.assets[key] for key in sized)
     return replace(with_assets(case, lambda asset: sized.get(asset.key, asset)), peakers=peakers, peaker_gaps=gaps)
 
@@ -48,6 +49,14 @@ def _gap(case: Case, peaker: Plant) -> Array:
         short = short - possible.clip(max=min(1, 1 + plant.overload)) * installed
     usable = peaker.in_service[:, None] * peaker.possible(case.time).clip(max=1 + peaker.overload)
     return np.divide(short, usable, out=np.zeros_like(short), where=usable > 0).max(axis=1).clip(min=0)
+
+
+def _warn_of_maintenance(scope: Scope, row: Row, case: Case, peaker: Plant) -> None:
+    """Warn that the gap is worked out before the plan has placed any maintenance."""
+    own = (plant for plant in case.plants if plant.zone == peaker.zone and plant.generates and plant.maintenance)
+    if names := listed(p.name for p in own if p is peaker or any(p.asset.bounds(each)[0] for each in case.periods)):
+        message = f"The gap leaves out the Maintenance of {names}, so {peaker.name} may be too small."
+        scope.report.warning(row.at("fills_the_gap"), message, "Clear Fills the gap, so that the plan sizes it.")
 
 
 def _sized(scope: Scope, row: Row, asset: Asset, gap: Array) -> Asset:
