@@ -1,6 +1,7 @@
 """The plan places planned maintenance in the seasons. Each cost is worked out here."""
 
 import random
+from unittest.mock import patch
 
 import pytest
 from kit import (
@@ -25,6 +26,7 @@ from random_cases import random_case
 import epm
 from epm.schema.assets import WEEKS_A_YEAR
 from epm.solver.clock import Clock
+from epm.solver.methods import Choice
 from epm.solver.modes.maintenance import with_maintenance_placed
 
 TENTH = WEEKS_A_YEAR / 10
@@ -87,6 +89,31 @@ def test_maintenance_is_named_as_a_cause():
 def test_a_placing_is_held_for_sampling():
     placed = with_maintenance_placed(epm.read(seasonal(80, plant("Oil", 100, 50))), Clock())
     assert [unit.left_by_maintenance(placed.time)[0].tolist() for unit in placed.units] == [near([1, 0.8]), [1, 1]]
+
+
+@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize("method", ["direct", "decompose"])
+@pytest.mark.parametrize(("peaks", "left"), [([200, 50], [1, 0.8]), ([200, 160], [0.95, 0.85])])
+def test_of_placings_that_cost_the_same_sampling_gets_the_one_that_levels_the_reserve(peaks, left, method, order):
+    """80 MW are out for one season. With peaks 40 MW apart, 20 and 60 MW leave the same reserve in both."""
+    tables = case(peaks[::order], plant("Gas", 400, 10, maintenance=TENTH), time=TIME[::order])
+    with patch("epm.solver.methods.choose", lambda *_: Choice(method, "")):
+        placed = with_maintenance_placed(epm.read(tables), Clock())
+    assert placed.units[0].left_by_season[0].tolist() == near(left[::order])
+
+
+def test_a_pond_goes_on_maintenance_when_its_river_is_low():
+    time = day(2, season="High") + day(2, season="Low")
+    weir = plant("Weir", 50, profile="River", maintenance=TENTH)
+    sheets = {"profiles": {"River": [0.8, 0.8, 0.2, 0.2]}, "run_of_river": [{"plant": "Weir"}]}
+    assert npv(case(100, weir, plant("Oil", 100, 50), time=time, **sheets)) == near(2 * (60 + 92) * 50)
+
+
+def test_a_peaker_that_fills_the_gap_warns_that_it_leaves_maintenance_out():
+    tables = seasonal(100, candidate("Oil", 100, 50, annuity=1e4, fills_the_gap="yes"))
+    assert "The gap leaves out the Maintenance of Coal, so Oil may be too small" in " ".join(
+        problems(tables, "warning")
+    )
 
 
 @pytest.mark.slow
