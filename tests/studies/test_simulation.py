@@ -178,6 +178,17 @@ def test_each_circuit_of_a_line_fails_on_its_own_and_the_plan_ignores_that():
     assert [(short == mw).mean() for mw in (0, 20, 70)] == pytest.approx([0.81, 0.18, 0.01], abs=0.004, rel=0.1)
 
 
+@pytest.mark.parametrize("failing", [{}, {"outage_rate": 1e-9, "repair_time": 2}], ids=["derated", "sampled"])
+def test_a_zone_with_high_grid_losses_is_not_shed_to_serve_another(failing):
+    """A needs 125 of its 135 MW, and sends the rest. B needs 100 and has 70, so it lacks 20 MW, and A nothing."""
+    plants = plant("Dam", 135, 1), plant("Gas", 70, 10, zone="B", **failing)
+    tables = case({"A": [100] * 24, "B": [100] * 24}, *plants, weight=365, lines=[line(100)])
+    tables["zones"][0]["grid_losses"] = 0.25
+    found = epm.check_adequacy(tables, solve(tables), samples=2)
+    lost = [cell(found, "Loss of load by zone", "Unserved", zone=zone) for zone in "AB"]
+    assert lost == pytest.approx([0, 20 * 8760], rel=1e-5, abs=1e-3)
+
+
 def test_a_line_that_is_out_leaves_the_power_flow():
     """The direct line takes two thirds of the flow, and so lets only 30 MW through. Without it, all 60 arrive."""
     lines = [line(20, reactance=1, outage_rate=0.5), *(line(100, ends, ends, reactance=1) for ends in ("AC", "CB"))]

@@ -126,10 +126,21 @@ class _Piece:
         lost = case.settings.value_of_lost_load * case.periods[-1].worth * case.time.weight
         for _, steps, columns in _runs(self.joined, variables.FLOW):
             cost[columns] += TO_SEND * lost[steps]
-        order = order_of_steps(case)
-        for _, steps, columns in _runs(self.joined, variables.UNSERVED):
+        order, weights = order_of_steps(case), shedding_weights(case)
+        for (zone, *_), steps, columns in _runs(self.joined, variables.UNSERVED):
             cost[columns] += TO_BE_SHORT_EARLY * lost[steps] * (1 - order[steps] / len(lost))
+            cost[columns] *= weights[str(zone)]
         return cost
+
+
+def shedding_weights(case: Case) -> dict[str, float]:
+    """Returns the MW that shedding one MW frees in each zone, relative to the zone with the least grid losses.
+
+    Unweighted, the zone with the highest losses would shed its own load to export, and bear every zone's shortage.
+    """
+    factors = {zone: float(case.loss_factor(zone)[case.periods[-1].index]) for zone in case.zones}
+    least = min(factors.values())
+    return {zone: factor / least for zone, factor in factors.items()}
 
 
 def _runs(joined: Joined, variable: Variable) -> Iterator[tuple[Key, Positions, Positions]]:

@@ -22,7 +22,15 @@ from epm.solver.direct import Joined
 from epm.solver.matrices.compile import Compiled
 from epm.solver.matrices.labels import Labels
 from epm.solver.matrices.program import Positions, Program
-from epm.solver.modes.fixed_plan import TO_BE_SHORT_EARLY, TO_SEND, Failing, InService, not_operable, order_of_steps
+from epm.solver.modes.fixed_plan import (
+    TO_BE_SHORT_EARLY,
+    TO_SEND,
+    Failing,
+    InService,
+    not_operable,
+    order_of_steps,
+    shedding_weights,
+)
 from epm.solver.result import INFEASIBLE
 
 Marks = NDArray[np.bool_]
@@ -222,6 +230,7 @@ class ShortageLP:
                 is_stored = name == variables.OUTPUT and key in self.columns[variables.CHARGE]
                 cost[columns[at]] += TO_SEND * weight * (4 if is_stored else 1)
         cost[self.unserved[:, at]] += TO_BE_SHORT_EARLY * weight * (1 - rank / len(at))
+        cost[self.unserved[:, at]] *= np.array([*shedding_weights(self.case).values()])[:, None]
         return cost
 
 
