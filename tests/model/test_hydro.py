@@ -207,3 +207,19 @@ def test_the_hydro_cascade_case():
     water = results["Water"].groupby(["Year", "Store"]).sum(numeric_only=True)
     gained, lost = water.iloc[:, :3].sum(axis=1), water.iloc[:, 3:5].sum(axis=1)
     assert list(gained) == near(list(lost))
+
+
+@pytest.mark.parametrize(
+    ("cells", "rows", "warnings"),
+    [
+        ({}, [], 1),
+        ({}, [{"technology": "Hydro", "All year": 0.5}], 1),
+        ({"availability": 0.45}, [], 0),
+        ({}, [{"plant": "Dam", "All year": 0.5}], 0),
+    ],
+)
+def test_a_reservoir_that_inherits_a_capacity_factor_gets_a_warning(cells, rows, warnings):
+    tables = reservoir_case(technology="Hydro", **cells)
+    tables |= {"technologies": [{"technology": "Hydro", "availability": 0.45}], "availability": rows}
+    assert not problems(tables)
+    assert sum("Dam has its own inflow" in warning for warning in problems(tables, "warning")) == warnings

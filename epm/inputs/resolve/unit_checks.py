@@ -15,7 +15,7 @@ from epm.schema.solar_thermal import SOLAR_THERMAL
 from epm.schema.system import CALENDAR, TIME
 
 _LEAST_PROFILE = 0.01
-_MOST_CAPACITY_FACTOR = 0.6  # of wind or sun
+_MOST_CAPACITY_FACTOR = 0.6  # of wind, sun or water
 _TYPICAL_COLUMNS = {
     PLANTS: ("fuel", "profile"),
     STORAGE: ("energy_capex", "duration", "charge_efficiency"),
@@ -52,6 +52,13 @@ def check_units(scope: Scope, typed: list[tuple[Cells, Plant]], units: list[Plan
             message = f"{unit.name} has a profile, which its low Availability multiplies."
             remedy = "If that is its capacity factor, clear it: the profile gives that already."
             scope.report.one_of_many(cells.at("availability"), unit.name, message, remedy)
+        if unit.name in reservoirs and _inherits_capacity_factor(cells, unit):
+            message = (
+                f"{unit.name} has its own inflow, but its technology's low Availability also limits its output, so it "
+                "may spill water that it could use."
+            )
+            remedy = "Fill in its own Availability: 100% if only its water limits it."
+            scope.report.one_of_many(cells.row.at("availability"), unit.name, message, remedy)
         if unit.asset.status == "candidate" and unit.asset.vintages and not unit.possible(scope.time).any():
             message = f"{unit.name} is a candidate that can make nothing: its availability or profile is always 0."
             key = "availability" if unit.profile is None else "profile"
@@ -92,6 +99,12 @@ def _looks_derated_twice(unit: Plant) -> bool:
     if unit.profile is None or not _runs_on_weather(unit):
         return False
     return bool(0 < unit.availability.max() < _MOST_CAPACITY_FACTOR and unit.profile.mean() < _MOST_CAPACITY_FACTOR)
+
+
+def _inherits_capacity_factor(cells: Cells, unit: Plant) -> bool:
+    """Whether a unit takes from its technology an Availability so low that it must stand for water."""
+    has_row = any(row.get("plant") == unit.name for row in cells.scope.rows(AVAILABILITY))
+    return not (has_row or cells.own("availability")) and bool(unit.availability.min() < _MOST_CAPACITY_FACTOR)
 
 
 def _check_storage_defaults(cells: Cells, unit: Plant) -> None:
