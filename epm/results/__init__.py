@@ -17,7 +17,7 @@ from epm.case import Case
 from epm.case.conditions import each_condition
 from epm.case.costs import PENALTIES, SHORTAGES
 from epm.case.problems import NoPlanError
-from epm.inputs.base.report import listed
+from epm.inputs.base.report import each_once, listed
 from epm.inputs.resolve.scope import shown
 from epm.results.catalogue import catalogue, make_tables
 from epm.results.conditions import Operated
@@ -123,20 +123,10 @@ def _mean_results(case: Case, solution: Solution, clock: Clock, caveat: str) -> 
         str(component): sum(own.probability * own.operation.discounted_costs[component] for own in each)
         for component in each[0].operation.discounted_costs
     }
-    warnings = [*filter(None, [caveat]), *findings.failures, *_by_condition(apart, caveat)]
+    by_condition = {name: [text for text in own.warnings if text != caveat] for name, own in apart.items()}
+    warnings = [*filter(None, [caveat]), *findings.failures, *each_once(by_condition)]
     named = {name: replace(own, name=f"{own.name}, in {name}") for name, own in apart.items()}
     return replace(_results(case, solution, tables, costs, warnings, clock), conditions=named)
-
-
-def _by_condition(results: Mapping[str, Results], caveat: str) -> Iterator[str]:
-    """Yields each warning once. It names its hydro conditions, unless it is true of all."""
-    names: dict[str, list[str]] = defaultdict(list)
-    for name, own in results.items():
-        for warning in dict.fromkeys(own.warnings):
-            names[warning].append(name)
-    for warning, own_names in names.items():
-        if warning != caveat:
-            yield warning if len(own_names) == len(results) else f"In {listed(own_names)}: {warning}"
 
 
 def _results(

@@ -12,6 +12,7 @@ from pandas.api.types import is_float_dtype
 
 from epm import features
 from epm.case.time import Time
+from epm.inputs.base.report import each_once
 from epm.results import calibration, conditions, lcoe, money, screening
 from epm.results.carriers import price_in
 from epm.results.conditions import Operated
@@ -91,15 +92,15 @@ def _numbered(table: pd.DataFrame, labels: list[str]) -> np.ndarray:
 
 
 def _shortfalls(each: Sequence[Operated]) -> pd.DataFrame:
-    """The amount is the mean, and the cause is given for each condition that has the shortfall."""
+    """The amount is the mean, and each cause names its conditions, unless it is true of all."""
     time, tables = each[0].operation.case.time, [own.tables["Shortfalls"] for own in each]
     mean = _mean([table.drop(columns="Cause") for table in tables], [own.probability for own in each], time)
     labels = ["Year", "Shortfall", "Area", "Subject"]
-    causes: dict[tuple[object, ...], list[str]] = {}
+    causes: dict[tuple[object, ...], dict[str, list[str]]] = {}
     for own, table in zip(each, tables, strict=True):
         for *key, cause in table[[*labels, "Cause"]].to_numpy().tolist():
-            causes.setdefault(tuple(key), []).append(f"In {own.name}: {cause}")
-    return mean.assign(Cause=[" ".join(causes[tuple(key)]) for key in mean[labels].to_numpy().tolist()])
+            causes.setdefault(tuple(key), {other.name: [] for other in each})[own.name].append(cause)
+    return mean.assign(Cause=[" ".join(each_once(causes[tuple(key)])) for key in mean[labels].to_numpy().tolist()])
 
 
 def _mean_prices(each: Sequence[Operated], table: pd.DataFrame) -> pd.Series:

@@ -16,7 +16,7 @@ from epm.case.changes import orders
 from epm.case.peakers import Orders, orders_for_all, with_peakers_free, with_peakers_ordered
 from epm.case.problems import NoPlanError, refusal
 from epm.case.time import Array
-from epm.inputs.base.report import listed
+from epm.inputs.base.report import each_once, listed
 from epm.inputs.scenarios.variations import Variation
 from epm.inputs.study import Study
 from epm.model.part import Key, Options
@@ -330,7 +330,7 @@ def _as_found(
         "probabilities": dict(zip(names, chances.tolist(), strict=True)),
         **{key: table.replace(math.inf, None).to_dict("index") for key, table in (("npv", npv), ("regret", regret))},
     }
-    warnings += [f"In {name}: {warning}" for name, own in results.items() for warning in own.warnings[1:]]
+    warnings += each_once({name: own.warnings[1:] for name, own in results.items()})
     if not len(shared):
         warnings.insert(0, f"No plan builds or retires anything by {until}, so all are the same. Give a later year.")
     return Findings.of(

@@ -345,3 +345,8 @@ def test_a_feature_works_out_its_own_ratios_again():
     sheets = trade | {"external_prices": by_step(day(1), X=10), "non_synchronous_limits": [always(0.9)]}
     results = solve(case(100, *plants, profiles={"Wind": 1}, hydro_conditions=[WET, dry(0.5, 0.5)], **sheets))
     assert cell(results, "Non-synchronous share", "Mean") == near(20 / 130)
+
+
+def test_a_cause_that_all_conditions_share_is_given_once():
+    results = solve(dam_and_gas(planning_reserve=[always(0.9)], settings={"planning_reserve_penalty": 1}))
+    assert list(results["Shortfalls"]["Cause"]) == list(results.conditions["Dry"]["Shortfalls"]["Cause"]) != []

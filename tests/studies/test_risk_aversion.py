@@ -102,3 +102,10 @@ def test_a_world_bank_study_is_hedged_and_its_plan_is_tested_directly(tmp_path):
         folder, tmp_path / hedged["plans"]["Base"], futures={"Base": 0.8, "High": None}, corrected=True
     )
     assert risk.figures["npv"]["highest"] == near(hedged["cvar"])
+
+
+def test_a_warning_that_all_scenarios_share_is_given_once():
+    tables = river()
+    tables["plants"][0]["outage_rate"] = 0.0001
+    found = [warning for warning in epm.hedge(tables).warnings if "unusually low for Outage rate" in warning]
+    assert len(found) == 1 and found[0].startswith("Plants!")

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from difflib import get_close_matches
 
@@ -99,6 +99,15 @@ def listed(items: Iterable[object], most: int = 6) -> str:
     """Join the first `most` items with commas, and count the rest."""
     words = [str(item) for item in items]
     return ", ".join(words[:most]) + (f" and {len(words) - most} more" if len(words) > most else "")
+
+
+def each_once(texts: Mapping[str, Iterable[str]]) -> list[str]:
+    """List each text of several runs once. It names its runs, unless it is true of all."""
+    names: dict[str, list[str]] = defaultdict(list)
+    for name, own in texts.items():
+        for text in dict.fromkeys(own):
+            names[text].append(name)
+    return [text if len(own) == len(texts) else f"In {listed(own)}: {text}" for text, own in names.items()]
 
 
 def with_more_rows(message: str, count: int) -> str:
