@@ -39,6 +39,7 @@ from epm.studies.findings import Chart, Findings, figure_or_text
 from epm.studies.solving import Solving, naming_scenario
 
 HEDGED = "Hedged"
+_LIKE_A_CONFIDENCE_LEVEL = 0.8  # as a CVaR tail
 _NOTES = {
     "Plans": "Each plan's expected NPV, and how much more that is than for the hedged plan.",
     "Regret": "How much more each plan costs in each scenario than the best plan for that scenario.",
@@ -331,6 +332,12 @@ def _as_found(
         **{key: table.replace(math.inf, None).to_dict("index") for key, table in (("npv", npv), ("regret", regret))},
     }
     warnings += each_once({name: own.warnings[1:] for name, own in results.items()})
+    if cvar.weight and cvar.tail >= _LIKE_A_CONFIDENCE_LEVEL:
+        warnings.insert(
+            0,
+            f"The CVaR tail is {100 * cvar.tail:g}% of all outcomes, so the CVaR is close to the expected NPV. For a "
+            "CVaR at a confidence level of 95%, give a tail of 5%.",
+        )
     if not len(shared):
         warnings.insert(0, f"No plan builds or retires anything by {until}, so all are the same. Give a later year.")
     return Findings.of(

@@ -109,3 +109,9 @@ def test_a_warning_that_all_scenarios_share_is_given_once():
     tables["plants"][0]["outage_rate"] = 0.0001
     found = [warning for warning in epm.hedge(tables).warnings if "unusually low for Outage rate" in warning]
     assert len(found) == 1 and found[0].startswith("Plants!")
+
+
+@pytest.mark.parametrize(("weight", "tail", "warnings"), [(0.5, 0.95, 1), (0.5, 0.05, 0), (0, 0.95, 0)])
+def test_a_confidence_level_that_is_typed_as_the_tail_gets_a_warning(weight, tail, warnings):
+    found = epm.hedge(river(), cvar_weight=weight, cvar_tail=tail)
+    assert sum("give a tail of 5%" in warning for warning in found.warnings) == warnings
