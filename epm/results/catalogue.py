@@ -145,7 +145,8 @@ _CORE = (
     Table(
         "Limits",
         "Each cap, target and limit, and its shadow price: what relaxing it by one unit would save. Under take-or-pay, "
-        "Missed by is what is paid for and not taken. Under Output limits, Reached is the highest output of the year.",
+        "Missed by is what is paid for and not taken. Under Fuel tiers, it is what is burnt above the tier's start. "
+        "Under Output limits, Reached is the highest output of the year.",
         limits.limits,
     ),
     Table("Carrier assets", "Converters, solar fields and storage of carriers other than power.", carriers.assets),

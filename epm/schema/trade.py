@@ -207,6 +207,7 @@ IMPORT_CONTRACTS = Sheet(
             "$/MWh",
             "What is paid for the energy taken.",
             required=True,
+            usual=(1, 5000),
             aliases=("Energy price",),
             by_year=True,
         ),

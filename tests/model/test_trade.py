@@ -357,3 +357,9 @@ def test_trade_costs_the_same_however_it_is_solved():
     assert npv(tables, variant="mip-build", gap=1e-3) >= best.npv * (1 - 1e-9)
     tables["settings"].append({"setting": "foresight", "value": 1})
     assert npv(tables) >= best.npv * (1 - 1e-9)
+
+
+def test_a_contract_price_for_a_kwh_gets_a_warning():
+    contract = {"contract": "North", "zone": "A", "status": "existing", "capacity": 50, "price": 0.07}
+    found = problems(case(100, plant("Gas", 100, 50), import_contracts=[contract]), "warning")
+    assert any("Price is 0.07" in warning and "type 70." in warning for warning in found)
