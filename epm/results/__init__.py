@@ -1,7 +1,6 @@
 """Turns a solution into named tables with units, and has them audited."""
 
 import math
-from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime

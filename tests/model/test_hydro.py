@@ -213,9 +213,9 @@ def test_the_hydro_cascade_case():
     ("cells", "rows", "warnings"),
     [
         ({}, [], 1),
-        ({}, [{"technology": "Hydro", "All year": 0.5}], 1),
+        ({}, [{"technology": "Hydro", "X": 0.5, "Y": 1, "Z": 1}], 1),
         ({"availability": 0.45}, [], 0),
-        ({}, [{"plant": "Dam", "All year": 0.5}], 0),
+        ({}, [{"plant": "Dam", "X": 0.5, "Y": 1, "Z": 1}], 0),
     ],
 )
 def test_a_reservoir_that_inherits_a_capacity_factor_gets_a_warning(cells, rows, warnings):

@@ -108,7 +108,7 @@ def test_a_warning_that_all_scenarios_share_is_given_once():
     tables = river()
     tables["plants"][0]["outage_rate"] = 0.0001
     found = [warning for warning in epm.hedge(tables).warnings if "unusually low for Outage rate" in warning]
-    assert len(found) == 1 and found[0].startswith("Plants!")
+    assert len(found) == 1 and found[0].startswith("plants!")
 
 
 @pytest.mark.parametrize(("weight", "tail", "warnings"), [(0.5, 0.95, 1), (0.5, 0.05, 0), (0, 0.95, 0)])
