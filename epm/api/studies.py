@@ -154,10 +154,14 @@ def appraise(
     *,
     capacity: float | None = None,
     year: int | None = None,
+    stage: bool = False,
+    switching: bool = False,
+    best_year: bool = False,
     scenario: str | None = None,
     variant: str | None = None,
     method: str = "auto",
     solver: str | None = None,
+    gap: float | None = None,
     time_limit: float | None = None,
     corrected: bool = False,
     resources: PathLike | None = None,
@@ -166,18 +170,23 @@ def appraise(
 ) -> "Appraisal":
     """Plan with and without a project, until its NPV is known to 1 %. It is one or more assets, or a technology.
 
-    A candidate is built at `capacity` in `year`: by default its own Capacity and Start year.
+    A candidate is built at `capacity` in `year`: by default its own Capacity and Start year. With `stage`, the rest
+    of it stays a candidate in both plans. `switching` finds the switching values of fuel price, demand and delay, and
+    `best_year` the best year to start; both take further solves. A `gap` that is given is not tightened.
     """
     from epm.studies.appraisal import appraise
 
-    solving = checked_solving(variant, method, solver, None, time_limit)
+    solving = checked_solving(variant, method, solver, gap, time_limit)
     reading = reading_of(corrected, resources, dialect)
     study = open_study(source, reading, with_scenarios=bool(scenario), progress=progress)
     name = "; ".join(_listed(project))
     if not name.strip("; "):
         raise refusal("project", "No project is named.", "Name a plant, a storage unit or a line.")
     base = study.one(scenario) if scenario else Variation(BASE)
-    return appraise(study, base, name, capacity, year, solving, progress or silent)
+    tell = progress or silent
+    return appraise(
+        study, base, name, capacity, year, solving, tell, stage=stage, switching=switching, best_year=best_year
+    )
 
 
 def _listed(names: Names) -> list[str]:

@@ -91,7 +91,7 @@ def report(
         typer.echo(f"Wrote {epm.report(*sources, path=target, only=only, progress=typer.echo)}.")
 
 
-@command(options.VARIANT, options.METHOD, options.SOLVER, options.TIME_LIMIT, *options.WORLD_BANK)
+@command(*options.SOLVING, *options.WORLD_BANK)
 def appraise(
     case: options.CaseArgument,
     project: Annotated[
@@ -99,6 +99,15 @@ def appraise(
     ],
     capacity: Annotated[float | None, typer.Option(help="Its size in MW. By default, its Capacity.")] = None,
     year: Annotated[int | None, typer.Option(help="The year in which it starts. By default, its Start year.")] = None,
+    stage: Annotated[
+        bool, typer.Option("--stage", help="With --capacity, keep the rest of it a candidate in both plans.")
+    ] = False,
+    switching: Annotated[
+        bool, typer.Option("--switching", help="Find the switching values of fuel price, demand and delay. Slow.")
+    ] = False,
+    best_year: Annotated[
+        bool, typer.Option("--best-year", help="Find the best year to start, with a solve for each model year.")
+    ] = False,
     output: Annotated[
         Path | None, options.output_option("The workbook to write. By default, CASE_NAME_appraisal.xlsx.")
     ] = None,
@@ -110,13 +119,16 @@ def appraise(
     with running(as_json) as progress:
         target = api.workbook_path(output or default_output(case, file_part(" ".join(project)) + "appraisal"))
         progress(f"Reading {case}")
+        given |= {"stage": stage, "switching": switching, "best_year": best_year}
         found = epm.appraise(case, project, capacity=capacity, year=year, scenario=scenario, progress=progress, **given)
         written = write(found, target, progress)
     if not as_json:
         print_findings(found, written)
         return
     keys = ("npv", "bounds", "rate_of_return", "avoided_co2", "capex", "break_even_capex", "warnings")
-    answer = {key: getattr(found, key) for key in keys}
+    more = ("within_gaps", "cash_flow_npv", "benefit_cost_ratio", "switching_values", "best_year")
+    answer = {key: getattr(found, key) for key in (*keys, *more)}
+    answer["bridge"] = {step: 1e6 * amount for step, amount, _ in found["Bridge"].to_numpy()}
     answer["bounds"] = [bound if math.isfinite(bound) else None for bound in found.bounds]
     for key, table in (("by_kind", "By kind"), ("by_country", "By country")):
         answer[key] = {name: 1e6 * amount for name, amount in found[table].to_numpy()}

@@ -1,8 +1,10 @@
 """The first sheet of the workbook of findings, such as a comparison of runs or an appraisal."""
 
+from epm.reports.cash_flow import write_formulas
 from epm.reports.labels import relabelled
 from epm.reports.style import GREY, HEADER, Book, put
 from epm.reports.summary import add_charts, heading, list_tables, number_format, write_lines, write_paragraphs
+from epm.studies.appraisal import Appraisal
 from epm.studies.findings import Findings
 
 _WIDTHS = (34, *[17] * 9)
@@ -12,6 +14,8 @@ _MOST_ROWS = 40  # of a table that the summary shows
 def write_findings(book: Book, findings: Findings) -> None:
     page, width = book.front_sheet("Summary", findings.name, _WIDTHS), len(_WIDTHS)
     row = write_lines(book, page, 2, findings.headlines)
+    if isinstance(findings, Appraisal):
+        write_formulas(book, page, 2, findings)
     for name in (name for name in findings.printed if len(findings[name])):
         table, row = relabelled(findings[name][:_MOST_ROWS]), heading(book, page, row, name, width)
         page.set_row(row, 48)

@@ -15,6 +15,7 @@ from pandas.api.types import is_datetime64_dtype, is_float_dtype, is_numeric_dty
 
 from epm.case.label_codes import label_codes
 from epm.reports.case_workbook import write_case
+from epm.reports.cash_flow import write_cash_flow
 from epm.reports.comparison import write_comparison
 from epm.reports.files import free_name, is_same_file, write_safely
 from epm.reports.finance_sheets import write_finance
@@ -25,6 +26,7 @@ from epm.reports.style import HEADER, PROSE, STAMP, STAMP_WIDTH, Book, lines_nee
 from epm.reports.summary import PageWriter, number_format, write_summary
 from epm.results import Results
 from epm.results.screening import CURVES
+from epm.studies.appraisal.summary import CASH_FLOW, Appraisal
 from epm.studies.days import Days
 from epm.studies.findings import Findings
 from epm.studies.inputs import PACKED, PACKED_HEADERS, packed_rows
@@ -81,6 +83,8 @@ def _write_workbook(results: Written, files: Mapping[str, str], path: Path) -> N
             if name in files:
                 size = f"This table has {len(table):,} rows, more than a sheet holds."
                 put(book.sheet(name), 0, 0, f"{size} It is in the file {files[name]}, beside this workbook.")
+            elif len(table) and name == CASH_FLOW and isinstance(results, Appraisal):
+                write_cash_flow(book, book.sheet(name), results)
             elif len(table):
                 page = book.sheet(name)
                 if body := _write_table(book, page, table.infer_objects()):  # a loaded table's columns have no type

@@ -56,6 +56,7 @@ class Results:
     source: Path | None
     conditions: Mapping[str, "Results"] = field(default_factory=dict)
     packed_inputs: Callable[[], str] = str  # not public; stored results read them only when they are needed
+    has_settled: bool = False  # whether this solve's search for whole units took a wider gap; it is not stored
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         if name not in self.tables:
@@ -150,6 +151,7 @@ def _results(
         tables={name: tables[name] for name in catalogue()},
         source=case.source,
         packed_inputs=partial(str, case.inputs),
+        has_settled=result.has_settled,
     )
 
 

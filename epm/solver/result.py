@@ -37,6 +37,7 @@ class Result:
     cuts: tuple[Cut, ...] = ()  # of a subproblem
     prices_hold_plan: bool = False  # whether the duals are those of operating the plan as it is
     doubt: str = ""  # why the gap is not proven, where the user can do something about that
+    has_settled: bool = False  # whether a search for integer builds spent its budget, and took the wider gap
 
     @property
     def has_solution(self) -> bool:

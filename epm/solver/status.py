@@ -29,5 +29,5 @@ def judged(result: Result, parts: list[Compiled], gap: Gap, clock: Clock, broken
     doubt = _OUTGROWN if broken else result.doubt
     result = replace(result, cost=cost, bound=result.bound if is_valid else -math.inf, doubt=doubt)
     if result.gap <= max(gap.aim if result.status in (STOPPED, FAILED) else gap.accepted, _LEAST_GAP):
-        return replace(result, status=OPTIMAL, doubt="")
+        return replace(result, status=OPTIMAL, doubt="", has_settled=result.gap > max(gap.aim, _LEAST_GAP))
     return replace(result, status={STOPPED: clock.reason, FAILED: FAILED}.get(result.status, UNPROVEN))

@@ -64,7 +64,12 @@ def read_findings(path: Path) -> Findings:
 
 def _table(rows: list[list[Any]]) -> pd.DataFrame:
     header = [cell for cell in rows[0] if not is_blank(cell)]
-    return pd.DataFrame([[*row, *[None] * len(header)][: len(header)] for row in rows[1:]], columns=header)
+    table = pd.DataFrame([[*row, *[None] * len(header)][: len(header)] for row in rows[1:]], columns=header)
+    if [str(name).partition(" [")[0] for name in header[1:]] == ["Capex", "Benefits", "Net"]:
+        # Net is a formula, and the reader cannot tell a result of 0 from one that was never calculated.
+        capex, benefits = (pd.to_numeric(table[name], errors="coerce") for name in header[1:3])
+        table[header[3]] = benefits - capex
+    return table
 
 
 def _charts(rows: list[list[Any]]) -> list[Chart]:

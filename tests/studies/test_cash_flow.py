@@ -12,7 +12,9 @@ CALENDAR = {"lives": "calendar years"}
 
 
 def flow(found, column="Benefits"):
-    """Returns a column of the cash flow by calendar year, where it is not 0."""
+    """Returns a column of the cash flow by calendar year, where it is not 0. A row is the end of its year."""
+    *steps, npv = found["Bridge"]["Amount [USD million]"]
+    assert 1e6 * sum(steps) == near(1e6 * npv) and "Not explained" not in {*found["Bridge"]["Step"]}
     amounts = 1e6 * found["Cash flow"].set_index("Calendar year")[f"{column} [USD million]"]
     return amounts[amounts.abs() > 1e-6].to_dict()
 
@@ -33,7 +35,7 @@ def test_each_of_two_plants_earns_for_its_own_life(years, settings):
     farms = candidate("New 1", 10, capex=100, life=3), candidate("New 2", 20, 60, capex=100, life=8)
     found = epm.appraise(case(100, OIL, *farms, years=years, settings=settings), "New*")
     assert flow(found) == near(yearly(1000 + 800, 2030, 2032) | yearly(800, 2033, 2037))
-    assert flow(found, "Capex") == near({2030: 3000})
+    assert flow(found, "Capex") == near({2029: 3000})
 
 
 @STUDIES
@@ -56,7 +58,7 @@ def test_cells_are_paid_for_again_while_their_battery_is_installed(years, sized)
     battery = store("Battery", 10, None, status="candidate", capex=30, life=8, energy_capex=50, energy_life=4) | sized
     tables = case([0, 10], OIL, plant("Sun", 10, profile="Sun"), years=years, profiles={"Sun": [1, 0]})
     found = epm.appraise(tables | {"storage": [battery]}, "Battery")
-    assert flow(found) == near(yearly(1000, 2030, 2037)) and flow(found, "Capex") == near({2030: 800, 2034: 500})
+    assert flow(found) == near(yearly(1000, 2030, 2037)) and flow(found, "Capex") == near({2029: 800, 2033: 500})
 
 
 def test_a_storage_unit_that_starts_within_a_span_has_its_energy_from_then():
@@ -68,7 +70,7 @@ def test_a_storage_unit_that_starts_within_a_span_has_its_energy_from_then():
 
 
 @pytest.mark.parametrize("settings", [{}, CALENDAR])
-@pytest.mark.parametrize(("renews", "capex"), [("yes", {2030: 1000, 2032: 1000}), ("no", {2030: 1000})])
+@pytest.mark.parametrize(("renews", "capex"), [("yes", {2029: 1000, 2031: 1000}), ("no", {2029: 1000})])
 def test_a_plant_earns_until_its_retirement_year(settings, renews, capex):
     new = candidate("New", 10, capex=100, life=2, retirement_year=2034, renews=renews)
     found = epm.appraise(case(100, OIL, new, years=(2030, 2035), settings=settings), "New")

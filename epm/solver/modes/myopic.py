@@ -29,6 +29,7 @@ def decide_and_operate(
     With full foresight there is one window.
     """
     gap, status, foresight = 0.0, OPTIMAL, case.settings.foresight or math.inf
+    has_settled = False
     # Each hydro condition has a past of its own: the water that it hands on, and what is left of its budgets.
     each = each_condition(case)
     totals = {name: case.totals for name, *_ in each}
@@ -43,6 +44,7 @@ def decide_and_operate(
         in_view = [(name, chance, replace(up_to(one, last), totals=totals[name])) for name, chance, one in each]
         window = solve(up_to(case, last), in_view, replace(options, first_period=period.index), own)
         gap, status = max(gap, window.result.gap), status if window.result.status == OPTIMAL else window.result.status
+        has_settled |= window.result.has_settled
         final = last is case.periods[-1]  # nothing new will come into view
         through = last if final else period
         decided = _decisions(window, through)
@@ -60,9 +62,10 @@ def decide_and_operate(
         clock.extended(TUNING.seconds_after_interrupt) if clock.remaining < TUNING.seconds_after_interrupt else clock,
     )
     result = solution.result
+    has_settled |= result.has_settled
     bound = min(result.bound, result.cost - gap * abs(result.cost))
     status = status if result.status == OPTIMAL else result.status
-    return replace(solution, result=replace(result, bound=bound, status=status))
+    return replace(solution, result=replace(result, bound=bound, status=status, has_settled=has_settled))
 
 
 def _held(case: Case, decided: dict[tuple[str, str], Decisions], window: Solution, through: Period) -> Case:

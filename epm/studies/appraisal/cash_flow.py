@@ -1,4 +1,7 @@
-"""A project's cash flow by calendar year, and its economic internal rate of return (EIRR).
+"""A project's cash flow by calendar year.
+
+A row is one point in time: the end of its year. That is when the year's benefits come, and when the capex of the next
+year is spent. The plan's annuities and interest during construction assume the same.
 
 Only model years are planned. A calendar year takes the benefits of the nearest model year in which the same assets are
 installed, with the same parts. Where only some of that year's assets are installed, it takes the benefits that those
@@ -9,7 +12,8 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from itertools import count, pairwise, takewhile
+from itertools import count, takewhile
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -22,7 +26,7 @@ from epm.case.time import Period
 from epm.results.frames import MILLION, NOISE
 
 # These are parts of the storage unit or plant that has the same name.
-_PARTS = (AssetKind.ENERGY, AssetKind.FIELD, AssetKind.HEAT_STORAGE)
+PARTS = (AssetKind.ENERGY, AssetKind.FIELD, AssetKind.HEAT_STORAGE)
 _LONGEST = 200  # years
 Installed = frozenset[tuple[str, frozenset[AssetKind]]]  # each name of the project, with its installed parts
 # The benefits of a model year in millions, before capex, if the project lacks the assets that are named.
@@ -68,27 +72,53 @@ def _calendar_year(case: Case, moved: float, missed: float, rate: float) -> floa
     return min(years, key=lambda year: abs(1 - whole / annuity_factor(rate, year - first) - missed))
 
 
+class Purchase(NamedTuple):
+    """The capex of a vintage, or of one of its renewals."""
+
+    paid: dict[int, float]  # millions, by the year at whose end they are paid
+    first: float  # the first year that it serves
+    life: float
+    is_renewal: bool
+
+
 def cash_flow(books: Books, assets: list[Asset], benefits: Benefits) -> tuple[pd.DataFrame, float]:
     """Returns the cash flow in millions, and the part of its capex that is for renewals, which Spending omits."""
-    case, built = books.case, services(books, assets)
-    new = [each for each in built if _is_bought(case, each)]
-    if not new:
+    built, years = _over_its_life(books, assets)
+    if not years:
         return pd.DataFrame(columns=["Calendar year", "Capex", "Benefits", "Net"]), 0.0
+    bought = list(purchases(books, assets))
+    capex: dict[int, float] = defaultdict(float)
+    for year, amount in (payment for each in bought for payment in each.paid.items()):
+        capex[year] += amount
+    earnings = _Earnings(books, built, benefits)
+    gains = {
+        year: earnings.of_year(year) for year in range(min(years[0], books.case.periods[0].first_year), years.stop)
+    }
+    table = pd.DataFrame({"Capex": capex, "Benefits": gains}, dtype=float)
+    table = table.reindex(range(table.index.min(), table.index.max() + 1)).fillna(0.0)  # IRR needs a row for every year
+    table = table[(table["Capex"].ne(0) | (table["Benefits"].abs() > 1e-9)).cummax()]
+    renewals = sum((sum(each.paid.values()) for each in bought if each.is_renewal), 0.0)
+    return table.assign(Net=table["Benefits"] - table["Capex"]).rename_axis("Calendar year").reset_index(), renewals
+
+
+def purchases(books: Books, assets: list[Asset]) -> Iterator[Purchase]:
+    """Yields all that is bought in the project's life. The start of a year is the end of the year before."""
+    built, years = _over_its_life(books, assets)
+    for each in (each for each in built if _is_bought(books.case, each)):
+        spent, life = books.case.spent(each.asset, each.vintage), min(each.asset.life, _LONGEST)
+        for later in (0, *_renewals(each, years.stop)):
+            paid = {year + later - 1: each.size * amount / MILLION for year, amount in spent.items()}
+            yield Purchase(paid, each.first + later, life, later > 0)
+
+
+def _over_its_life(books: Books, assets: list[Asset]) -> tuple[list[Service], range]:
+    """Returns the services with their renewals, and the years in which the project has a new asset."""
+    case, built = books.case, services(books, assets)
+    if not (new := [each for each in built if _is_bought(case, each)]):
+        return built, range(0)
     start = int(min(each.first for each in new))
     end = math.ceil(min(max(_end_of_whole(each, built) for each in new), start + _LONGEST))
-    built = [_renewed_after_study(case, each, built, end) for each in built]
-    capex: dict[int, float] = defaultdict(float)
-    renewals = 0.0
-    for each in (each for each in built if _is_bought(case, each)):
-        for later in (0, *_renewals(each, end)):
-            for year, amount in case.spent(each.asset, each.vintage).items():
-                capex[year + later] += each.size * amount / MILLION
-                renewals += each.size * amount / MILLION if later else 0.0
-    earnings = _Earnings(books, built, benefits)
-    gains = {year: earnings.of_year(year) for year in range(min(start, case.periods[0].first_year), end)}
-    table = pd.DataFrame({"Capex": capex, "Benefits": gains}, dtype=float).sort_index().fillna(0.0)
-    table = table[table.abs().sum(axis=1).cumsum() > 1e-9]
-    return table.assign(Net=table["Benefits"] - table["Capex"]).rename_axis("Calendar year").reset_index(), renewals
+    return [_renewed_after_study(case, each, built, end) for each in built], range(start, max(end, start + 1))
 
 
 def _is_bought(case: Case, service: Service) -> bool:
@@ -100,7 +130,7 @@ def _end_of_whole(service: Service, built: list[Service]) -> float:
 
     If that never happens, it returns the end of the vintage's own life.
     """
-    ends = (each.end for each in built if each.asset.name == service.asset.name and each.asset.kind not in _PARTS)
+    ends = (each.end for each in built if each.asset.name == service.asset.name and each.asset.kind not in PARTS)
     end = max(ends, default=math.inf)
     return end if math.isfinite(end) else min(service.end, service.first + service.asset.life)
 
@@ -179,17 +209,3 @@ def _installed(assets: Iterable[Asset]) -> Installed:
     for asset in assets:
         kinds[asset.name].add(asset.kind)
     return frozenset((name, frozenset(own)) for name, own in kinds.items())
-
-
-def rate_of_return(flow: pd.DataFrame) -> float | None:
-    """Returns the EIRR: the lowest discount rate at which the NPV of the flow turns from a gain to a loss."""
-    from scipy.optimize import brentq
-
-    years = flow["Calendar year"].to_numpy(dtype=float) - flow["Calendar year"].min()
-
-    def worth(rate: float) -> float:
-        return float(flow["Benefits"] @ (1 + rate) ** -(years + 1) - flow["Capex"] @ (1 + rate) ** -years)
-
-    rates = np.r_[np.arange(-0.5, 1, 0.01), np.arange(1, 20, 0.5)]
-    turns = ((low, high) for low, high in pairwise(rates) if worth(low) >= 0 > worth(high))
-    return next((brentq(worth, *turn) for turn in turns), None) if len(flow) and flow["Capex"].any() else None

@@ -8,7 +8,6 @@ from typing import Any
 import pandas as pd
 
 from epm.audit.books import Books
-from epm.case import Case
 from epm.case.assets import Asset, AssetKind, Vintage
 from epm.case.costs import Cost
 from epm.case.time import Period
@@ -19,7 +18,7 @@ from epm.results.headlines import sums
 ANNUITY, FIXED_OM, TRADE = "The project's annuity", "The project's fixed O&M", "Trade with neighbours"
 
 
-def yearly_benefits(case: Case, assets: list[Asset], having: Results, lacking: Results) -> pd.DataFrame:
+def yearly_benefits(books: Books, assets: list[Asset], having: Results, lacking: Results) -> pd.DataFrame:
     """Returns the table Benefits: the costs of the plan without the project, less those of the plan with it."""
     amounts: dict[tuple[Any, ...], float] = defaultdict(float)  # by year, country and kind
     for results, sign in ((lacking, 1), (having, -1)):
@@ -27,7 +26,7 @@ def yearly_benefits(case: Case, assets: list[Asset], having: Results, lacking: R
             amounts[key] += sign * amount
         for key, amount in sums(results, "Cost of supply", "Net purchases from neighbours", "Year", "Country").items():
             amounts[*key, TRADE] += sign * amount
-    books = Books(case, having.tables)
+    case = books.case
     for asset in assets:  # the project's own costs move out of their components, into kinds of their own
         for period, capacity in zip(case.periods, books.capacity_of(asset), strict=True):
             annuity = sum(amount for _, amount in _annuities(books, asset, period))
@@ -42,16 +41,16 @@ def yearly_benefits(case: Case, assets: list[Asset], having: Results, lacking: R
     return pd.DataFrame(rows, columns=["Year", "Country", "Kind", "Yearly", "Discounted"])
 
 
-def before_capex(case: Case, assets: list[Asset], having: Results, lacking: Results) -> dict[int, float]:
+def before_capex(books: Books, assets: list[Asset], benefits: pd.DataFrame) -> dict[int, float]:
     """Returns the benefits by model year in millions, without the annuities that repay capex.
 
     Other annuities count as costs.
     """
-    books, saved = Books(case, having.tables), yearly_benefits(case, assets, having, lacking).groupby("Year")["Yearly"]
+    saved = benefits.groupby("Year")["Yearly"].sum()
     return {
-        period.year: float(saved.sum().get(period.year, 0.0))
+        period.year: float(saved.get(period.year, 0.0))
         + sum(amount for asset in assets for vintage, amount in _annuities(books, asset, period) if vintage.capex)
-        for period in case.periods
+        for period in books.case.periods
     }
 
 
