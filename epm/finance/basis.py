@@ -19,6 +19,8 @@ LOCAL, REAL, PER_KWH, RATE = "{local} million", "$ million", "{local}/kWh", "{lo
 
 
 class Item(NamedTuple):
+    """A kind of row in the two tables. Stored results are read by its name, so that must not change."""
+
     name: str
     unit: str
 

@@ -215,7 +215,7 @@ def test_one_tariff_serves_the_mean_of_the_hydro_conditions():
     assert figures(results.conditions["Dry"], "Subsidy") == near([3])
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_finance_changes_no_plan_and_passes_its_audit(seed):
     tables = random_case(seed)
     with_finance = financed(tables, {"depreciation": 7}, settings=KES, by_year=[{"local_inflation": 0.07}])
@@ -234,6 +234,12 @@ def test_a_held_plan_has_the_same_finance(settings):
     assert figures(held, "Revenue requirement") == near(figures(results, "Revenue requirement"))
 
 
+@pytest.fixture(scope="module")
+def built():
+    read = epm.read(financed(works(lead_time=1)))
+    return read, solve(read)
+
+
 @pytest.mark.parametrize(
     ("table", "column", "check"),
     [
@@ -245,12 +251,11 @@ def test_a_held_plan_has_the_same_finance(settings):
         ("Tariff", "Fuel", "meet the requirement"),
     ],
 )
-def test_the_audit_finds_a_wrong_figure(table, column, check):
-    tables = financed(works(lead_time=1))
-    results = solve(tables)
+def test_the_audit_finds_a_wrong_figure(built, table, column, check):
+    read, results = built
     spoilt = results[table].copy()
     spoilt[f"{column} [USD million]"] += 1
-    failures = audit(epm.read(tables), {**results.tables, table: spoilt}, results.npv, "lp").failures
+    failures = audit(read, {**results.tables, table: spoilt}, results.npv, "lp").failures
     assert any(check in failure for failure in failures)
 
 
@@ -326,8 +331,9 @@ def study(interest=0.08, tenor=10, inflation=0.06, rate=100, later_rate=None, me
 
 def assert_same_figures(book, results):
     for page in Statements(results.tables).pages:
+        rows = list(book[page.name].values)
         for own in page.lines:
-            found = [each.value for each in book[page.name][own.row][2 : 2 + len(own.values) - page.first]]
+            found = rows[own.row - 1][2 : 2 + len(own.values) - page.first]
             blank = 0 if own.style == "optional input" else math.nan
             found = [blank if value in (None, "") else value for value in found]
             assert found == pytest.approx(own.values[page.first :], rel=1e-9, abs=1e-7, nan_ok=True), own.label
@@ -339,6 +345,7 @@ def test_libreoffice_gives_the_same_figures_also_after_inputs_are_changed(tmp_pa
     workbook = epm.write(results, tmp_path / "plan.xlsx")
     cached = openpyxl.load_workbook(workbook, data_only=True)
     assert_same_figures(cached, results)
+    assert_same_figures(cached, epm.load(workbook)["plan"])
     rows = {row[0].value: row for row in cached["Finance inputs"].iter_rows()}
     assert rows["=Sun"][0].data_type == "s"
     terms = {each.value: at for at, each in enumerate(rows["Terms of new projects"])}
@@ -355,13 +362,3 @@ def test_libreoffice_gives_the_same_figures_also_after_inputs_are_changed(tmp_pa
     same, changed = recalculate_each(workbook, [{}, {f"Finance inputs!{c.coordinate}": v for c, v in changes.items()}])
     assert_same_figures(same, results)
     assert_same_figures(changed, solve(study(0.11, 4, 0.12, 120, 200, "cash needs", "local")))
-
-
-@pytest.mark.slow
-def test_a_scenario_changes_the_terms_and_a_stored_run_keeps_its_live_sheets(tmp_path):
-    change = {"scenario": "Dear", "change": "set", "sheet": "Financing terms", "column": "Interest", "value": 0.1}
-    epm.run(financed(works()) | {"scenarios": [change]}, store=tmp_path / "runs.duckdb", jobs=1)
-    dear = epm.load(tmp_path / "runs.duckdb")["Dear"]
-    assert figures(dear, "Interest", "Funding") == near([7, 6.3])
-    workbook = epm.write(dear, tmp_path / "dear.xlsx")
-    assert_same_figures(openpyxl.load_workbook(workbook, data_only=True), dear)

@@ -105,6 +105,8 @@ def _check_funds(books: Books, finance: Finance) -> None:
             terms.interest * (np.r_[0, debt[:-1]] + on_capex),
             drawn.sum(),
         )
+    unfinished = _sum(funding, "Interest during construction")[-1]
+    books.equal(_PLAN, _UNIT, "what is still being built as the study ends", unfinished, 0.0, used.sum())
     sources = "Loans to the utility", "Equity of the utility", "Loans to IPPs", "Equity of IPPs"
     uses_of_funds = "Capex of the utility", "Capex of IPPs", "Interest during construction"
     for columns in (sources, uses_of_funds, ("Funds raised",), ("Disbursement",)):
