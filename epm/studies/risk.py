@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from epm.case import Case
-from epm.case.conditions import each_condition
 from epm.case.costs import PENALTIES
 from epm.case.problems import InputError, refusal
 from epm.case.time import Array
@@ -20,6 +19,7 @@ from epm.schema.hydro import HYDRO_CONDITIONS
 from epm.schema.scenarios import BASE, FUTURES, UNCERTAINTIES
 from epm.solver.clock import Clock
 from epm.solver.warm import Warm
+from epm.studies.adequacy.strata import each_maintained_alike
 from epm.studies.earlier_plan import EarlierPlan, with_plan
 from epm.studies.estimates import estimate
 from epm.studies.findings import Chart, Findings
@@ -120,11 +120,11 @@ def assess_risk(
         changes = [change for own in drawn.values() for change in own]
         key, name = (future, *(change.value for change in changes)), f"sample {number + 1} ({future.name})"
         variation = Variation(name, changes=(*future.changes, *changes))
-        cases = [] if key in likely else each_condition(held(variation))
+        cases = [] if key in likely else each_maintained_alike(held(variation))
         likely.setdefault(key, [(condition, chance) for condition, chance, _ in cases])
         at = int(_picked((chance for _, chance in likely[key]), waters[number]))
         if (*key, at) not in known:
-            known[*key, at] = operated((cases or each_condition(held(variation)))[at][2], name)
+            known[*key, at] = operated((cases or each_maintained_alike(held(variation)))[at][2], name)
         outcomes.append(outcome := known[*key, at])
         conditions.append(likely[key][at][0])
         figures = outcome.npv / MILLION, outcome.before_penalties / MILLION, outcome.unserved @ _weights(base)

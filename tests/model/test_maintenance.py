@@ -128,12 +128,15 @@ def test_adequacy_takes_maintenance_out_where_it_was_placed():
 
 
 @pytest.mark.slow
-def test_adequacy_places_maintenance_with_no_foresight_of_the_water():
+def test_adequacy_and_risk_place_maintenance_with_no_foresight_of_the_water():
     time = [*day(1, 4380, season="High"), *day(1, 4380, season="Low")]
     dry = [{"condition": season, "plant": "River", "season": season, "factor": 0} for season in ("High", "Low")]
     coal = plant("Coal", 100, 10, maintenance=TENTH)
     tables = case([100, 100], coal, plant("River", 20), time=time, hydro_conditions=dry)
-    assert epm.check_adequacy(tables, solve(tables)).figures["years"]["2030"]["eue"] == near(10 * 4380)
+    plan = solve(tables)
+    assert epm.check_adequacy(tables, plan).figures["years"]["2030"]["eue"] == near(10 * 4380)
+    samples = epm.assess_risk(tables, plan, samples=10)["Samples"]
+    assert samples.groupby("Hydro condition")["Unserved [GWh]"].mean().mean() == near(10 * 4.38)
 
 
 def test_doubtful_input_is_reported():

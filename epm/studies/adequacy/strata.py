@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from epm.case import Case
-from epm.case.conditions import each_condition
+from epm.case.conditions import EachCase, each_condition
 from epm.case.problems import refusal
 from epm.case.time import Period
 from epm.inputs.base.report import listed
@@ -61,10 +61,10 @@ def strata_of(weathers: Weathers, plan: EarlierPlan, planned_in: Case) -> list[S
     return [
         Stratum(", ".join(filter(None, (weather, condition))), p * q, with_budgets_by_year(own, Clock()))
         for weather, (other, p) in weathers.items()
-        for condition, q, own in each_condition(_maintained_alike(with_plan(other, plan, planned_in)))
+        for condition, q, own in each_maintained_alike(with_plan(other, plan, planned_in))
     ]
 
 
-def _maintained_alike(case: Case) -> Case:
-    """Places maintenance before the hydro conditions are told apart, so that it has no foresight of the water."""
-    return with_maintenance_held(case, Clock(), every_year=True) if case.conditions else case
+def each_maintained_alike(case: Case) -> EachCase:
+    """Lists the hydro conditions of a fixed plan. Maintenance is placed first, so it has no foresight of the water."""
+    return each_condition(with_maintenance_held(case, Clock(), every_year=True) if case.conditions else case)
