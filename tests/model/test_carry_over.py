@@ -125,3 +125,11 @@ def test_each_hydro_condition_carries_its_own_water(settings):
     results = solve(tables)
     assert results.npv == pytest.approx(12_000 + 0.5 * 90_000, rel=1e-5)
     assert any("lasts the whole study" in warning for warning in results.warnings)
+
+
+def test_adequacy_warns_that_a_year_alone_gets_no_water_from_the_one_before():
+    tables = lake("real year", [50, 10])
+    del tables["plants"][1]  # with no oil, the dry year needs 400 MWh of the wet year's water
+    found = epm.check_adequacy(tables, solve(tables), years=2031)
+    assert found.figures["years"]["2031"]["eue"] == near(400)
+    assert any("no water carried over in these reservoirs: Dam" in warning for warning in found.warnings)

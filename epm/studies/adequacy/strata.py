@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 from epm.case import Case
 from epm.case.conditions import EachCase, each_condition
-from epm.case.problems import refusal
+from epm.case.problems import Problem, refusal
 from epm.case.time import Period
 from epm.inputs.base.report import listed
 from epm.inputs.scenarios.changes import Change
 from epm.inputs.scenarios.variations import Variation
 from epm.inputs.study import Study
+from epm.schema.hydro import RESERVOIRS
 from epm.schema.scenarios import WEATHER_YEARS
 from epm.solver.clock import Clock
 from epm.studies.adequacy.simulation import with_maintenance_held
@@ -59,10 +60,23 @@ def _beyond(scenario: Variation, weather: Variation) -> list[Change]:
 
 def strata_of(weathers: Weathers, plan: EarlierPlan, planned_in: Case) -> list[Stratum]:
     return [
-        Stratum(", ".join(filter(None, (weather, condition))), p * q, with_budgets_by_year(own, Clock()))
+        Stratum(", ".join(filter(None, (weather, condition))), p * q, _for_single_years(own))
         for weather, (other, p) in weathers.items()
         for condition, q, own in each_maintained_alike(with_plan(other, plan, planned_in))
     ]
+
+
+def _for_single_years(case: Case) -> Case:
+    """Divides the budgets among the years, and warns of the water that a year alone cannot get from the others."""
+    case = with_budgets_by_year(case, Clock())
+    lakes = listed(plant.name for plant, (storage, _) in case.reservoirs.items() if storage.carries_over(case.time))
+    if not lakes or len(case.periods) == 1:
+        return case
+    message = (
+        f"Each year is operated alone, with no water carried over in these reservoirs: {lakes}. The loss of load may "
+        "be too high in a year in which the plan draws them down, and too low in one that starts after a drought."
+    )
+    return replace(case, problems=(*case.problems, Problem("warning", RESERVOIRS.name, "", message)))
 
 
 def each_maintained_alike(case: Case) -> EachCase:
