@@ -7,6 +7,7 @@ from epm.version import __version__
 
 if TYPE_CHECKING:
     from epm.api import check, compare_variants, import_study, new, pyomo_model, read, solve, write, write_model
+    from epm.api.margins import find_alternatives, marginal_cost
     from epm.api.robustness import assess_risk, check_adequacy, hedge, measure_elcc, pick_days
     from epm.api.screening import screening_curves
     from epm.api.studies import appraise, compare, export, load, report, run
@@ -38,9 +39,11 @@ __all__ = [
     "compare",
     "compare_variants",
     "export",
+    "find_alternatives",
     "hedge",
     "import_study",
     "load",
+    "marginal_cost",
     "measure_elcc",
     "new",
     "pick_days",
@@ -59,6 +62,7 @@ _HOMES = {
     **{"Case": "case", "Results": "results", "Comparison": "studies.variants", "Runs": "studies.runs"},
     **{"Appraisal": "studies.appraisal", "Findings": "studies.findings", "Days": "studies.days"},
     **dict.fromkeys(("assess_risk", "check_adequacy", "hedge", "measure_elcc", "pick_days"), "api.robustness"),
+    **dict.fromkeys(("find_alternatives", "marginal_cost"), "api.margins"),
     **dict.fromkeys(("InputError", "NoPlanError", "Problem"), "case.problems"),
     **dict.fromkeys(("appraise", "compare", "export", "load", "report", "run"), "api.studies"),
 }

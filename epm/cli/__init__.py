@@ -5,11 +5,11 @@ import sys
 
 import typer
 
-from epm.cli import cases, robustness, studies
+from epm.cli import cases, margins, robustness, studies
 from epm.cli.common import app
 from epm.cli.streams import UnfailingStream
 
-__all__ = ["app", "cases", "main", "robustness", "studies"]
+__all__ = ["app", "cases", "main", "margins", "robustness", "studies"]
 _READER_LEFT = (errno.EPIPE, errno.EINVAL)  # Windows gives the latter for a closed pipe
 
 

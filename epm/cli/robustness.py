@@ -33,7 +33,9 @@ _NAME = (
 )
 
 
-def _run(case: Path, output: Path, as_json: bool, find: Callable[..., "Findings"], plan: Path | None = None) -> None:
+def run_study(
+    case: Path, output: Path, as_json: bool, find: Callable[..., "Findings"], plan: Path | None = None
+) -> None:
     """Runs a study and writes its findings. Any plans that it makes are written beside them."""
     with running(as_json) as progress:
         target = api.workbook_path(output)
@@ -65,7 +67,7 @@ def days(
     def find(progress: api.Progress) -> "Findings":
         return epm.pick_days(case, count, scenario=scenario, **given)
 
-    _run(case, output or default_output(case, file_part(scenario) + "days"), as_json, find)
+    run_study(case, output or default_output(case, file_part(scenario) + "days"), as_json, find)
 
 
 @command(options.GAP, options.TIME_LIMIT, options.RESOLUTION, *options.WORLD_BANK)
@@ -102,7 +104,7 @@ def adequacy(
     """Operate a plan through every hour with random outages, to find its LOLH, LOLE, EENS and error in cost."""
     given |= {"years": year or (), "samples": samples, "precision": precision, "seed": seed, "scenario": scenario}
     find = partial(epm.check_adequacy, case, plan, refine=refine, target=target, rounds=rounds, days=count, **given)
-    _run(case, output or default_output(case, file_part(scenario) + "adequacy"), as_json, find, plan)
+    run_study(case, output or default_output(case, file_part(scenario) + "adequacy"), as_json, find, plan)
 
 
 @command(options.RESOLUTION, *options.WORLD_BANK)
@@ -139,7 +141,7 @@ def elcc(
             raise refusal(curves, "This is also the name of the results.", "Name another file for the copy.")
         return epm.measure_elcc(case, plan, samples=samples, precision=precision, seed=seed, progress=progress, **given)
 
-    _run(case, target, as_json, find, plan)
+    run_study(case, target, as_json, find, plan)
 
 
 @command(*options.SOLVING, *options.WORLD_BANK, options.RESOLUTION)
@@ -161,7 +163,7 @@ def hedge(
 ) -> None:
     """Solve a two-stage stochastic program over the case's Futures, with its EVPI, VSS and each plan's regret."""
     given |= {"futures": future or (), "cvar_weight": cvar_weight, "cvar_tail": cvar_tail}
-    _run(case, output or default_output(case, "hedge"), as_json, partial(epm.hedge, case, until=until, **given))
+    run_study(case, output or default_output(case, "hedge"), as_json, partial(epm.hedge, case, until=until, **given))
 
 
 @command(options.VARIANT, *options.WORLD_BANK, options.RESOLUTION)
@@ -177,4 +179,4 @@ def risk(
 ) -> None:
     """Operate a plan in Monte Carlo samples of the uncertainties, to find the spread of its cost and shortfall."""
     find = partial(epm.assess_risk, case, plan, samples=samples, seed=seed, futures=future or (), **given)
-    _run(case, output or default_output(case, "risk"), as_json, find, plan)
+    run_study(case, output or default_output(case, "risk"), as_json, find, plan)

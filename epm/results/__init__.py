@@ -232,6 +232,8 @@ def _about(solution: Solution) -> Iterator[tuple[str, Any, str]]:
     yield "Days", len(case.time.days), "in a year"
     if case.cut_down:
         yield "Quick run", case.cut_down, ""
+    if solution.aim:
+        yield "Aim", solution.aim, ""
     yield "Prices", solution.kind_of_prices, ""
     used = {"variant": solution.options.variant, "gap": solution.gap_asked}
     for column in SETTING_ROWS:

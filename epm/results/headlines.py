@@ -56,7 +56,9 @@ def _headlines(results: Results) -> Iterator[Headline]:
     delivered = float(delivered.reindex(years["Year"], fill_value=0.0).to_numpy() @ column_of(years, "Weight"))
     demand, unserved = over_the_study(results, "Demand"), over_the_study(results, "Unserved")
     span = f"{years['First year'].min()} to {years['Last year'].max()}"
-    if results.status == "optimal":
+    if "Aim" in about:
+        yield Headline("Status", results.status, remark=f"not the least-cost plan, but the cheapest for {about['Aim']}")
+    elif results.status == "optimal":
         yield Headline("Status", results.status, remark="the least-cost plan, to within the gap")
     else:
         yield Headline("Status", results.status, remark="the best plan found before the solve ended")

@@ -61,7 +61,7 @@ def solve_compiled(
     options: Options,
     parts: list[Compiled],
     method: str,
-    gap: float | None,
+    gap: Gap | float | None,
     clock: Clock,
     solver: str | None,
     warm: Warm,
@@ -114,7 +114,9 @@ def _compile(case: Case, each: EachCase, options: Options, clock: Clock, workers
         return with_one_plan(conditions) if case.conditions else conditions[0].parts
 
 
-def _gap(given: float | None, options: Options, parts: list[Compiled]) -> Gap:
+def _gap(given: Gap | float | None, options: Options, parts: list[Compiled]) -> Gap:
+    if isinstance(given, Gap):
+        return given
     return gap_for(given, options.variant, has_integer_builds=bool(parts[0].program.integer.any()))
 
 

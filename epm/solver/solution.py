@@ -32,6 +32,7 @@ class Solution:
     gap_asked: float = 0.0
     whole: "Solution | None" = None  # the solution for all hydro conditions, if this is that of one
     condition: str = ""
+    aim: str = ""  # what a near-optimal plan is pushed towards
 
     def in_each_condition(self) -> list[tuple[str, float, "Solution"]]:
         """Lists the name, probability and solution of each hydro condition. With none, it is this one, with no name.
@@ -71,6 +72,8 @@ class Solution:
             kind = "marginal costs of the LP, with whole units held as built and as committed"
         elif plan.program.integer.any():
             kind = "marginal costs, with whole units held as built"
+        if self.aim:
+            kind = f"not ordinary marginal costs: they include the shadow price of {self.aim}"
         return f"{kind}, with all of the plan held" if self.result.prices_hold_plan else kind
 
     def values(self, variable: Variable) -> dict[Key, float]:

@@ -1,5 +1,6 @@
 """Resolves checked tables into a `Case`: it applies defaults, fills years, and checks the sheets against each other."""
 
+from collections.abc import Mapping
 from dataclasses import asdict, replace
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from epm.case import Case, Settings
 from epm.case.coarse import Recut, resampled
 from epm.case.policies import Area
 from epm.case.reserves import OutputFloor
+from epm.case.time import Array
 from epm.case.totals import Total
 from epm.case.unlimited import with_unlimited_as_blank
 from epm.inputs.resolve import policies
@@ -55,10 +57,17 @@ _POLICY_LIMITS = (policies.emission_limits, policies.output_limits, policies.net
 _PROJECT_LIMITS = (building_limits, proportions, least_outputs, own_limits)
 
 
-def resolve(tables: Tables, source: Path | None, quick: QuickRun, with_advice: bool = True) -> Case:
+def resolve(
+    tables: Tables,
+    source: Path | None,
+    quick: QuickRun,
+    with_advice: bool = True,
+    rise: Mapping[str, Array] | None = None,
+) -> Case:
     """Makes the case, or raises `InputError` with every problem if there is any error.
 
     Without `with_advice`, the slow checks that give only warnings are left out, and the case serves only as a check.
+    `rise` adds a share to some zones' demand, by period. All that follows demand follows it, except capacity credits.
     """
     report, fingerprint = tables.report, tables.fingerprint() if with_advice else ""
     inputs = pack(tables, asdict(quick)) if with_advice and not report.has_errors else ""
@@ -77,6 +86,9 @@ def resolve(tables: Tables, source: Path | None, quick: QuickRun, with_advice: b
         report.refuse_if_errors()  # nothing else can be checked without these
 
     case = with_credits(scope, _system(scope))
+    if rise:
+        raised = {zone: case.demand[zone] + case.demand[zone].clip(min=0) * own[:, None] for zone, own in rise.items()}
+        case = replace(case, demand={**case.demand, **raised})
     case = replace(case, features=tuple(features.gathered("inputs", "resolve_series", scope, case)))
     cut = quick.cut(case)
     case = with_reserve_products(scope, with_gaps_filled(scope, resampled(case, cut) if cut else case))
