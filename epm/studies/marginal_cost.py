@@ -22,8 +22,8 @@ from epm.inputs.base.report import listed
 from epm.inputs.resolve import resolve
 from epm.inputs.scenarios.variations import Variation
 from epm.inputs.study import Study
-from epm.model.part import CostKey, Options
-from epm.results import make_results
+from epm.model.part import Options
+from epm.results import Results, make_results
 from epm.results.frames import MILLION, frame
 from epm.results.fuel_tiers import with_tiers_by_zone
 from epm.results.headlines import sums
@@ -98,8 +98,10 @@ def marginal_cost(
     if first is None:
         years = listed((period.year for period in case.periods), 40)
         raise refusal("year", f"{year} is not a model year.", f"Choose one of: {years}.")
-    zones = {zone: (zone,) for zone in case.zones}
-    areas = {None: tuple(zones), **({} if system_only or len(zones) == 1 else zones)}
+    zones = tuple(case.zones)
+    every: dict[str | None, tuple[str, ...]] = {None: zones}  # None is the system, since a zone may have any name
+    every.update((zone, (zone,)) for zone in zones)
+    areas = {name: own for name, own in every.items() if name is None or not (system_only or len(zones) == 1)}
     relaxation = _Relaxation(case, solving, first, step, list(areas.values()), tell)
     plan, relaxation.solution = relaxation.solution, None
     if not relaxation.is_the_plan:
@@ -108,11 +110,7 @@ def marginal_cost(
     assert plan
     tell("Auditing the plan")
     results = make_results(case, plan, solving.clock_for(case))
-    served = sum(
-        sign * sums(results, "Balance", name, "Zone", "Year")
-        for name, sign in {"Demand": 1, "Unserved": -1, "Load lowered": -1, "Load raised": 1}.items()
-    )
-    yearly = _yearly(case, plan, dict(served.items()))
+    yearly = _yearly(case, plan, results)
     lrmc: dict[str | None, _Cost] = {}
     for name, own in areas.items():
         tell(f"Planning with more demand in {name or 'the system'}")
@@ -120,7 +118,7 @@ def marginal_cost(
         lrmc[name] = relaxation.lrmc(resolve(study.tables(base.changes), study.path, study.quick, rise=rise), not name)
     if len(zones) == 1:
         lrmc |= dict.fromkeys(zones, lrmc[None])
-    aic = {name: _aic(case, first, own, yearly[name]) for name, own in {None: tuple(zones), **zones}.items()}
+    aic = {name: _aic(case, first, own, yearly[name]) for name, own in every.items()}
     warnings = [*_warnings(case, options, lrmc, aic), *results.warnings]
     return _findings(case, first, relaxation.step, lrmc, aic, yearly, warnings)
 
@@ -207,22 +205,23 @@ def _part_of(component: str) -> int:
     return 2 if component in PENALTIES else 0 if component in _OF_CAPACITY else 1
 
 
-def _yearly(case: Case, plan: Solution, served: Mapping[Any, float]) -> dict[str | None, Array]:
+def _yearly(case: Case, plan: Solution, results: Results) -> dict[str | None, Array]:
     """Returns the three parts of the yearly cost and the MWh served, by period, for the system (None) and each zone."""
     yearly = {name: np.zeros((4, len(case.periods))) for name in (None, *case.zones)}
     for (_, chance, own), (*_, as_asked) in zip(plan.in_each_condition(), each_condition(case), strict=True):
         operation = Operation(own, as_asked)
-        ledger: Mapping[CostKey, float] = with_tiers_by_zone(operation)
-        for key, amount in ledger.items():
+        for key, amount in with_tiers_by_zone(operation).items():
             for name in (None, key.zone) if key.zone else (None,):
                 yearly[name][_part_of(key.component), key.period] += chance * amount
         for line, way, sent in operation.each_way():
             value = chance * sum(worth_at_ends(operation, line, way, sent)) / 2
             yearly[way.receiver][1] += value
             yearly[way.sender][1] -= value
-    for zone in case.zones:
-        yearly[zone][3] = [1000 * served.get((zone, period.year), 0.0) for period in case.periods]
-        yearly[None][3] += yearly[zone][3]
+    place = {period.year: period.index for period in case.periods}
+    for column, sign in {"Demand": 1, "Unserved": -1, "Load lowered": -1, "Load raised": 1}.items():
+        for (zone, year), energy in sums(results, "Balance", column, "Zone", "Year").to_dict().items():
+            for name in (None, zone):
+                yearly[name][3, place[year]] += 1000 * sign * energy
     return yearly
 
 

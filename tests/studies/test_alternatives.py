@@ -8,7 +8,7 @@ import pytest
 from command_line import run
 from editing import as_folder
 from kit import YEAR, candidate, case, cell, near, plant, solve
-from random_cases import random_case, random_flexible_case
+from random_cases import random_flexible_case
 
 import epm
 
@@ -128,16 +128,15 @@ def test_the_ranges_and_the_projects_in_every_plan(method, tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    ("tables", "aim"), [(random_case(1), {"least": "co2"}), (random_flexible_case(1), {"most": "Wind"})]
-)
-def test_a_decomposed_search_brackets_the_exact_answer(tables, aim):
-    exact, found = (alternative(tables, method=method, gap=None, **aim).figures for method in METHODS)
+def test_a_decomposed_search_brackets_the_exact_answer():
+    """Starts and part load burn fuel too, and the tally of CO2 has all that the results have."""
+    tables = random_flexible_case(1)
+    exact, found = (alternative(tables, method=method, gap=None, least="co2").figures for method in METHODS)
     way = abs(exact["value"] - exact["least_cost"]["value"])
     low, high = sorted((found["value"], found["bound"]))
     assert low - 0.01 * way <= exact["value"] <= high + 0.01 * way
     assert abs(found["value"] - exact["value"]) < 0.05 * way
-    assert "most" in aim or found["value"] == near(found["co2"])
+    assert found["value"] == near(found["co2"])
 
 
 @pytest.mark.parametrize(

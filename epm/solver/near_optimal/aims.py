@@ -38,7 +38,7 @@ class Aim:
         """Returns what each column of each part adds to the quantity, and its constant."""
         rates, constant = [np.zeros(part.width) for part in parts], 0.0
         rates[0][list(self.columns)] = 1
-        chances = {(leaf.name,): leaf.probability for leaf in parts[0].leaves}
+        chances: dict[tuple[str, ...], float] = {(leaf.name,): leaf.probability for leaf in parts[0].leaves}
         for own, block in zip(rates[1:], parts[1:], strict=True) if self.tally else ():
             row = list(block.assumed.bounds).index((Assumed.CAP_UNREACHED, self.tally, *block.scenario))
             chance = chances.get(block.scenario, 1.0)

@@ -69,7 +69,7 @@ def _findings(
 ) -> Findings:
     both, least, money = (start.results, plan), start.results, f"{plan.currency} million"
     co2, unserved = ([over_the_study(each, name) for each in both] for name in ("CO2", "Unserved"))
-    rows = [
+    rows: list[tuple[Any, ...]] = [
         ("NPV", money, *(each.npv / MILLION for each in both)),
         ("Of which penalties", money, *(each.penalties / MILLION for each in both)),
         ("CO2", "Mt", *(tonnes / MILLION for tonnes in co2)),
@@ -78,10 +78,10 @@ def _findings(
     what = subject.what[0].upper() + subject.what[1:]
     if subject.unit != "t":
         rows.append((what, subject.unit, before, end.value))
-    sides = [f"{side} [in the unit]" for side in (*_SIDES, "Change")]
+    sides = [f"{side} [see Unit]" for side in (*_SIDES, "Change")]
     tables = {
         "Plans": frame(([*row, row[3] - row[2]] for row in rows), ["Item", "Unit", *sides]),
-        "Built": _beside([sums(each, "Schedule", "Built", "Name", "Unit") for each in both], "in the unit", True),
+        "Built": _beside([sums(each, "Schedule", "Built", "Name", "Unit") for each in both], "see Unit", True),
         "Output": _beside([_output(each) for each in both], "GWh"),
         "Costs": _beside([pd.Series(each.costs).rename_axis("Component") / MILLION for each in both], "$ million"),
     }
@@ -128,7 +128,7 @@ def _beside(figures: list[pd.Series], unit: str, only_changes: bool = False) -> 
 
 
 def _warnings(start: Start, subject: Subject, before: float, end: End, unserved: list[float]) -> Iterator[str]:
-    least, noise = start.results, 1e-6 * over_the_study(start.results, "Demand")
+    least, noise = start.results, 1e-7 * over_the_study(start.results, "Demand")
     if (shed := unserved[1] - unserved[0]) > noise:
         yield (
             f"The alternative sheds load: it leaves {shed:,.4g} GWh more unserved than the least-cost plan. To forbid "

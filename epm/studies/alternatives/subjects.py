@@ -42,7 +42,8 @@ class Subject:
     def scale(self, case: Case, value: float) -> float:
         """Returns a size by which the quantity might move, from its value in the least-cost plan."""
         if self.tally:
-            energy = sum(case.demand.values()).clip(min=0) @ case.time.weight @ [p.weight for p in case.periods]
+            years = [period.weight for period in case.periods]
+            energy = sum(demand.clip(min=0) @ case.time.weight @ years for demand in case.demand.values())
             rate = max((float(abs(factors).max()) for factors in self.tally.terms.values()), default=1.0)
             return max(abs(value), 0.1 * rate * float(energy), 1e-3)
         peak = sum(float(demand.max()) for demand in case.demand.values())
