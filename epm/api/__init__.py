@@ -61,7 +61,6 @@ def read(
             raise refusal("results", "Results are read again just as they were solved.", "Leave out the options.")
         results = cast("Results", source)
         return Inputs.of(results, results.name).case(results.name)
-    source = cast(Source, source)
     study = open_study(source, reading, quick, with_scenarios=bool(scenario), progress=progress)
     if scenario is None:
         return study.base()

@@ -33,6 +33,7 @@ class Entry(NamedTuple):
     standing: float
     zone: str
     technology: str
+    starts: int  # the first calendar year in which the plan has what it builds in `year`
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +55,7 @@ class Fitting:
         self._warn_of_years([entry for own in matched.values() for entry in own])
         plan = {key: Decisions({}, {}) for key in self.case.assets}
         for asset, own in matched.items():
-            plan[asset.key] = self._decisions(asset, [e for e in own if e.year <= self.case.periods[-1].year])
+            plan[asset.key] = self._decisions(asset, own)
         if not self.is_own_case:
             self._warn_of_retirements(plan, matched)
         return plan
@@ -102,38 +103,54 @@ class Fitting:
         what = f"What the plan builds of it is left out: {builds}." if builds else "Its retirement is left out."
         self.report.warning(own[0].place, f"{reason} {what}", remedy)
 
-    def _model_year(self, year: int) -> int:
+    def _model_year(self, year: int) -> int | None:
         """Returns the first model year by which what happens in this year has happened."""
-        return next(period.year for period in self.case.periods if period.year >= year)
+        return next((period.year for period in self.case.periods if period.year >= year), None)
+
+    def _build_year(self, entry: Entry) -> int | None:
+        """Returns the model year of a build: its own if possible, or else the first in which the plan has it."""
+        return entry.year if self._model_year(entry.year) == entry.year else self._model_year(entry.starts)
 
     def _warn_of_years(self, entries: list[Entry]) -> None:
         first, last, place = self.case.periods[0], self.case.periods[-1].year, (f"{self.source}, Schedule", "")
-        for year in sorted({entry.year for entry in entries}):
-            if year > last:
-                self.report.warning(place, f"What the plan does after {last} is left out.")
-            elif (later := self._model_year(year)) != year:
-                message = f"{year} is not a model year of the case, so what the plan does then is done in {later}."
-                remedy = "If any of it is built by now, and has a row of its own in the case, set its Built to 0."
-                self.report.warning(place, message, remedy if year < first.first_year else "")
+        moves = {(entry.year, True, self._build_year(entry)) for entry in entries if entry.built}
+        moves |= {(entry.year, False, self._model_year(entry.year)) for entry in entries if entry.retired}
+        builds = [f"{year} to {to}" for year, is_build, to in sorted(moves) if is_build and to and to != year]
+        retirements = [f"{year} to {to}" for year, is_build, to in sorted(moves) if not is_build and to and to != year]
+        if builds:
+            message = f"The case has other model years, so the plan's builds are moved: {', '.join(builds)}."
+            remedy = "If any of them is built by now, and has a row of its own in the case, set its Built to 0."
+            is_past = any(entry.built and entry.year < first.first_year for entry in entries)
+            self.report.warning(place, message, remedy if is_past else "")
+        if retirements:
+            message = f"The case has other model years, so the plan's retirements are moved: {', '.join(retirements)}."
+            self.report.warning(place, message)
+        if any(to is None for *_, to in moves):
+            self.report.warning(place, f"What the plan does after {last} is left out.")
 
     def _decisions(self, asset: Asset, own: list[Entry]) -> Decisions:
+        builds = [(entry, year) for entry in own if entry.built and (year := self._build_year(entry))]
         asked: dict[int, float] = defaultdict(float)
-        for entry in (entry for entry in own if entry.built):
-            asked[self._model_year(entry.year)] += entry.built
+        for entry, year in builds:
+            asked[year] += entry.built
         if asset.status == "candidate":
             built = self._builds(asset, asked, own)
             # Capacity that starts later also ends later, so the plan's retirements at the end of life no longer hold.
-            is_moved = built != {entry.year: entry.built for entry in own if entry.built}
+            is_moved = built != asked or any(entry.year != year for entry, year in builds)
             keeps_retirements = not is_moved or math.isfinite(asset.retires_from)
         else:
             built, keeps_retirements = {}, self._is_as_given(asset, asked, own)
-        years = {self._model_year(entry.year) for entry in own if entry.retired}
+        years = sorted({due for entry in own if entry.retired and (due := self._model_year(entry.year))})
         if years and not keeps_retirements:
             message = f"{asset.name} is not built as in the plan, so it retires by the case's own dates."
             self.report.warning(own[0].place, message)
-            years = set()
-        standing = {self._model_year(entry.year): entry.standing for entry in own}
-        return Decisions(built, {year: standing[year] for year in sorted(years)})
+            years = []
+
+        def standing(year: int) -> float:
+            brought_forward = sum(entry.built for entry, built_in in builds if built_in <= year < entry.year)
+            return [entry.standing for entry in own if entry.year <= year][-1] + brought_forward
+
+        return Decisions(built, {year: standing(year) for year in years})
 
     def _is_as_given(self, asset: Asset, asked: dict[int, float], own: list[Entry]) -> bool:
         """Whether the plan builds an existing or committed asset as the case does. It warns if not."""
@@ -162,7 +179,8 @@ class Fitting:
                 self.report.warning(own[0].place, f"{cannot}, so that is built in {later}.")
         # A plan that fits as it stands may replace what it retires, so its builds are then not added up.
         most = asset.ceiling * (1 + _CLOSE)
-        fits = all(max(e.standing, e.built) <= most and (not e.built or e.year in possible) for e in own)
+        rows = (entry for entry in own if self._build_year(entry))
+        fits = all(max(e.standing, e.built) <= most and (not e.built or e.year in possible) for e in rows)
         sizes: dict[Vintage, float] = {}
         for year, size in waiting.items():
             order = possible[year]

@@ -64,6 +64,13 @@ class EarlierPlan:
         """The model years that the plan was made for."""
         return sorted(int(row["Year"]) for row in self._records("Years") if isinstance(row.get("Year"), int | float))
 
+    @cached_property
+    def starts(self) -> dict[int, int]:
+        """The year in which each model year's builds start, if lives go by calendar years. If not, it is the same."""
+        rows = self._records("Years") if self.about.get("Lives") == "calendar years" else []
+        spans = [(row.get("Year"), row.get("First year")) for row in rows]
+        return {int(a): int(b) for a, b in spans if isinstance(a, int | float) and isinstance(b, int | float)}
+
     def names(self) -> set[str] | None:
         """Returns the keys of the names in the plan's own case, or None if the result does not carry its inputs."""
         if not (tables := unpacked(self.packed_inputs())):
@@ -175,7 +182,7 @@ def _entries(earlier: EarlierPlan, report: Report) -> Iterator[Entry]:
                 report.error((place[0], address(number, header.index(column.name))), bad.message, bad.remedy)
         if len(values) == len(_COLUMNS):
             values += ("" if is_blank(cells.get(key)) else to_label(cells[key]) for key in ("Zone", "Technology"))
-            yield Entry(place, *values)
+            yield Entry._make([place, *values, earlier.starts.get(values[0], values[0])])
 
 
 def _warn_of_unplanned(periods: Iterable[Period], earlier: EarlierPlan, report: Report) -> None:
@@ -183,7 +190,7 @@ def _warn_of_unplanned(periods: Iterable[Period], earlier: EarlierPlan, report: 
         return
     years = [period.year for period in periods if period.year not in planned]
     if between := [year for year in years if year < planned[-1]]:
-        message = f"The plan was not made for {listed(between, len(between))}, and has then only what it built earlier."
+        message = f"The plan was not made for {listed(between, len(between))}, so it may fall short then."
         report.warning((earlier.name, ""), message)
     if after := [year for year in years if year > planned[-1]]:
         message = f"The plan was not made for {listed(after, len(after))}, and adds nothing of its own then."

@@ -111,7 +111,7 @@ def last_year():
 @pytest.mark.parametrize(
     ("plants", "years", "cost", "words"),
     [
-        ([wind()], (2031,), 250, "2030 is not a model year of the case, so what the plan does then is done in 2031"),
+        ([wind()], (2031,), 250, "builds are moved: 2030 to 2031"),
         ([wind()], (2029, 2031), 5000 + 2 * 250, "not made for 2029"),
         ([wind()], (2029,), 5000, "after 2029 is left out"),
         ([wind(start_year=2031)], (2030, 2031), 5000 + 250, "in 2030, so that is built in 2031"),
@@ -126,6 +126,14 @@ def last_year():
 def test_last_years_plan_is_fitted_to_the_case_and_says_how(last_year, plants, years, cost, words):
     results = solve(case(50, *plants, PEAKER, years=years), plan=last_year)
     assert results.npv == near(cost) and words in " ".join(results.warnings)
+
+
+@pytest.mark.parametrize(("lives", "cost"), [("calendar years", 5000 + 250), (None, 2 * 5000)])
+def test_a_build_is_there_from_the_year_in_which_the_plan_has_it(lives, cost):
+    """By calendar years, what is built in 2033 starts in 2031."""
+    plants, settings = (wind(start_year=2031), PEAKER), {"lives": lives}
+    old = solve(case(50, *plants, years=(2030, 2033), settings=settings))
+    assert solve(case(50, *plants, years=(2030, 2031), settings=settings), plan=old).npv == near(cost)
 
 
 def test_a_name_is_not_guessed_without_the_old_inputs_or_in_another_study(last_year):
@@ -231,7 +239,7 @@ def test_a_difference_is_marked_if_the_larger_gap_could_explain_it():
         assert gap_cell(10, known_to(*runs)) == mark
         assert epm.compare(*runs)["Runs"]["Within the gaps"].tolist() == ["", mark]
     bridge = epm.compare(old, replace(new, gap=0.01), bridge=True)["Bridge"]
-    assert bridge["Within the gaps"].tolist() == ["", "yes", "yes"]
+    assert bridge["Within the gaps"].tolist() == ["", "yes", ""]
 
 
 @pytest.mark.slow

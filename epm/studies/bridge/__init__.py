@@ -181,7 +181,8 @@ def _as_found(
     money, first, last = f"{compared.currency} million", points[0], points[-1]
     steps = [(now, now.npv - before.npv, max(before.unknown, now.unknown)) for before, now in pairwise(points)]
     total = last.npv - first.npv, max(first.unknown, last.unknown)
-    lines = [(first.name, first, math.nan, math.nan), *((step[0].name, *step) for step in steps), (end, last, *total)]
+    blank = math.nan, math.nan  # so that the column Change adds up
+    lines = [(first.name, first, *blank), *((step[0].name, *step) for step in steps), (end, last, *blank)]
     rows = (
         [name, *(x / MILLION for x in (change, known, point.npv, point.penalties)), gap_cell(change, known)]
         for name, point, change, known in lines
