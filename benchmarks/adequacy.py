@@ -20,7 +20,7 @@ from rts_study import tables
 from speed_runs import Bench
 from studies import write_folder
 
-from epm.studies.adequacy.tables import EENS, LOLE
+from epm.results.loss_of_load import EENS, LOLE
 
 # Those that the release has too, so that a later column of the template cannot make the two sides differ.
 _OF_TECHNOLOGIES = (

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import nullcontext
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
@@ -132,6 +133,7 @@ def solve(
     With `extend`, that plan is held until it ends, and any later years are planned.
     `plan_rules` and `step_rules` are functions that add constraints of your own.
     `log` is a CSV file to write, with the times of each stage, and the bounds and cuts of each Benders iteration.
+    If the case has a LOLE target, a quick adequacy check follows, and fills the table Loss of load.
     """
     from epm.solver.clock import Clock
     from epm.solver.log import log_to
@@ -149,6 +151,7 @@ def solve(
             with heartbeat.stage("Reading"):
                 case = read(case)
         clock = Clock(solving.settings_of(case).time_limit, heartbeat)
+        as_read = case
         if plan is not None and extend:
             case = with_plan_extended(case, earlier_plan(plan))
         elif plan is not None or dispatch_only:
@@ -156,6 +159,10 @@ def solve(
         with clock.catching_interrupts():
             results = solving.solve(case, clock, cluster=cluster, plan_rules=plan_rules, step_rules=step_rules)
         clock.record(f"The solve ended with the status {results.status} and a gap of {results.gap:.4%}")
+        if (target := case.settings.lole_target) is not None:
+            from epm.studies.adequacy.quick_check import with_lole_checked
+
+            results = with_lole_checked(as_read, results, target, Clock(progress=heartbeat))
     return results
 
 
@@ -189,7 +196,8 @@ def compare_variants(
     from epm.studies.variants import compare
 
     case = case if isinstance(case, Case) else read(case)
-    run = partial(solve, case, method=method, gap=gap, time_limit=time_limit, progress=progress)
+    unchecked = replace(case, settings=replace(case.settings, lole_target=None))
+    run = partial(solve, unchecked, method=method, gap=gap, time_limit=time_limit, progress=progress)
     return compare(case, lambda variant, plan: run(variant=variant, plan=plan), progress or silent)
 
 

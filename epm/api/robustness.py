@@ -76,13 +76,14 @@ def check_adequacy(
     Sampling ends after `samples`, or once the loss of load is known to this `precision`. With no `samples`, it draws
     up to 100, and more where they are quick.
     With `refine`, it plans again on that many `days` and on the days that failed, for up to 8 `rounds`, until it meets
-    the `target` for a year, such as "1 day", "3 h" or "500 MWh". A bare number is hours, and the default is 3.
+    the `target` for a year, such as "1 day", "3 h" or "500 MWh". A bare number is hours. The default is the case's
+    LOLE target, or else 3 hours.
     The new plan is then `plans["refined"]`. `gap` and `time_limit` apply to each of those solves.
     """
     from epm.studies import adequacy
     from epm.studies.adequacy.rounds import Refining
     from epm.studies.adequacy.sampling import Sampling
-    from epm.studies.adequacy.target import Target
+    from epm.studies.adequacy.target import Measure, Target
 
     _check_draws(samples, seed)
     _check_precision(precision)
@@ -98,6 +99,8 @@ def check_adequacy(
     variation, given = study.one(scenario) if scenario else Variation(BASE), earlier_plan(plan)
     solving = checked_solving(str(given.about.get("Variant", "lp")), "auto", None, gap, time_limit)
     how = Sampling(samples, precision, seed, solving.variant or "lp")
+    if refine and target is None and (days_a_year := study.varied(variation).settings.lole_target) is not None:
+        standard = Target(days_a_year, Measure.LOLE)
     refining = Refining(standard, int(rounds or 8), days and int(days), solving) if refine else None
     chosen = [years] if isinstance(years, int) else list(years)
     return adequacy.check_adequacy(study, variation, given, chosen, how, refining, progress or silent)

@@ -55,6 +55,7 @@ class Settings:
     loss_basis: str
     storage_bears_losses: bool
     firm_duration: float | None = None  # hours
+    lole_target: float | None = None  # days a year
     capital_limit: Annotated[float | None, Dropped.IN_DISPATCH] = None
     line_reserve_share: float
     curtailment_lowers_reserve: bool

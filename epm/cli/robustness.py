@@ -91,7 +91,10 @@ def adequacy(
     ] = False,
     target: Annotated[
         str | None,
-        typer.Option(help="The most loss in a year, such as 1day (LOLE), 3h (LOLH) or 500MWh (EENS). By default, 3h."),
+        typer.Option(
+            help="The most loss in a year, such as 1day (LOLE), 3h (LOLH) or 500MWh (EENS). By default, the case's "
+            "LOLE target, or else 3h."
+        ),
     ] = None,
     rounds: Annotated[int | None, typer.Option(help="The most times to plan again. By default, 8.")] = None,
     count: Annotated[

@@ -38,6 +38,7 @@ def _system() -> dict[str, Rows]:
             ("Discount rate", 0.08),
             ("Discounting", "exact"),
             ("Value of lost load", 1500),
+            ("LOLE target", 1),
             *TEMPLATE_SETTINGS.items(),
         ),
         "Years": rows("Year", (2027,), (2030,), (2033,), (2036,), (2039,), (2042,)),

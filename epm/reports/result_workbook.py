@@ -22,6 +22,7 @@ from epm.reports.finance_sheets import write_finance
 from epm.reports.findings import write_findings
 from epm.reports.long_tables import Body, add_bodies, is_plain, write_csv
 from epm.reports.screening_chart import write_screening_chart
+from epm.reports.standard_tables import write_standard_tables
 from epm.reports.style import HEADER, PROSE, STAMP, STAMP_WIDTH, Book, lines_needed, new_book, put
 from epm.reports.summary import PageWriter, number_format, write_summary
 from epm.results import Results
@@ -37,7 +38,10 @@ EXCEL_ROWS = 1_048_576
 _WIDEST = 110
 Written = Results | Comparison | Findings
 # What follows the summary, in this order: the standard tables, the screening curves and the finance sheets.
-_PAGES: tuple[PageWriter, ...] = (write_finance,)
+_PAGES: tuple[PageWriter, ...] = (
+    write_standard_tables,
+    write_finance,
+)
 
 
 def write_results(results: Written, path: Path, tell: Callable[[str], None]) -> Path:

@@ -69,6 +69,12 @@ class Results:
             f"{self.audit}>"
         )
 
+    def standard_tables(self) -> dict[str, pd.DataFrame]:
+        """Returns the tables that are made for printing, by name. Their column Row marks the totals."""
+        from epm.results.standard import standard_tables
+
+        return {standard.name: standard.table for standard in standard_tables(self)}
+
     @property
     def penalties(self) -> float:
         """The part of `npv` that prices shortfalls, and that nobody pays."""

@@ -32,6 +32,7 @@ def _describe(case: Case, asset: Asset) -> list[str]:
 def schedule(operation: Operation) -> pd.DataFrame:
     case = operation.case
     rows: list[list[Any]] = []
+    unit_sizes = {unit.asset.key: unit.unit_size for unit in case.units}
     for asset in case.assets.values():
         vintages = [(each, size, case.arrival(asset, each)) for each, size in operation.vintages(asset) if size]
         capacity = operation.capacity[asset]
@@ -42,8 +43,10 @@ def schedule(operation: Operation) -> pd.DataFrame:
             retired += asset.to_come(period.parent) - asset.to_come(period)
             changes = [float(change) if change > NOISE * 10 else 0.0 for change in (built, retired)]
             if any(changes):
-                rows.append([period.year, *_describe(case, asset), *changes, capacity[period.index], asset.kind.unit])
-    return frame(sorted(rows, key=lambda row: row[0]), ["Year", *_ASSET, "Built", "Retired", "Standing", "Unit"])
+                sizes = asset.kind.unit, float(asset.integer_unit or unit_sizes.get(asset.key) or math.nan)
+                rows.append([period.year, *_describe(case, asset), *changes, capacity[period.index], *sizes])
+    columns = ["Year", *_ASSET, "Built", "Retired", "Standing", "Unit", "Unit size [as Unit]"]
+    return frame(sorted(rows, key=lambda row: row[0]), columns)
 
 
 def new_vintages(operation: Operation) -> Iterator[tuple[Asset, Vintage, float]]:
@@ -99,6 +102,7 @@ def plants(operation: Operation) -> pd.DataFrame:
 
     def entry(plant: Plant) -> Entry:
         capacity, output = operation.capacity[plant.asset], operation.yearly(operation.output[plant])
+        renewable = (made for burn, made in operation.on_fuel(plant).items() if burn.renewable and plant.generates)
         figures = (
             capacity,
             operation.capacity[plant.storage.energy] if plant.storage else 0,
@@ -108,6 +112,7 @@ def plants(operation: Operation) -> pd.DataFrame:
             ratio(output, capacity * case.time.weight.sum()),
             operation.by_fuel([plant], lambda burn: burn.heat_rate),
             operation.by_fuel([plant], Burn.emitted),
+            sum(map(operation.yearly, renewable)) / 1000,
         )
         fuels = ", ".join(burn.fuel for burn in plant.burns if burn.fuel)
         country = case.zones[plant.zone].country
@@ -122,6 +127,7 @@ def plants(operation: Operation) -> pd.DataFrame:
         "Capacity factor [share]",
         "Fuel burnt [{fuel}]",
         "CO2 [t]",
+        "Renewable output [GWh]",
     ]
     return by_year(case, ["Plant", "Country", "Zone", "Technology", "Fuel", "Status"], figures, map(entry, case.plants))
 

@@ -19,6 +19,7 @@ from epm.results import (
     lcoe,
     limits,
     line_groups,
+    loss_of_load,
     maintenance,
     money,
     products,
@@ -122,6 +123,11 @@ _CORE = (
     Table("Calibration", "Each observation, with the model's figure beside it.", calibration.side_by_side),
     Table("Day errors", "How far the days that epm days picked are from their year.", calibration.day_errors),
     Table("Planning reserve", "Firm capacity against peak demand.", limits.planning_reserve),
+    Table(
+        loss_of_load.LOSS_OF_LOAD,
+        "The hours (LOLH), energy (EENS) and days (LOLE) of lost load with random outages, and their 95 % intervals.",
+        lambda _: loss_of_load.not_checked(),
+    ),
     Table("Zonal reserve", "Each zone's firm capacity, with what it lends and borrows.", zonal_reserve.margins),
     Table(
         "Firm capacity",

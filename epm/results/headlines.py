@@ -7,6 +7,7 @@ import pandas as pd
 
 from epm.results import Results
 from epm.results.frames import decimals_for
+from epm.results.loss_of_load import LOLE, LOLE_BOUNDS, LOSS_OF_LOAD
 
 _END_EFFECTS = "Of which end effects"
 
@@ -47,6 +48,32 @@ def end_effects(results: Results) -> float:
     return 1e6 * sum(over_the_study(results, name, _END_EFFECTS) for name in ("Real cost", "Penalties"))
 
 
+def lole_target(results: Results) -> float | None:
+    """Returns the setting LOLE target of the case that was solved, in days a year."""
+    target = dict(zip(results["About"]["Item"], results["About"]["Value"], strict=True)).get("LOLE target")
+    return float(target) if isinstance(target, int | float) else None
+
+
+def _reliability(results: Results) -> Iterator[Headline]:
+    """Yields the least reserve margin and the highest LOLE, if the results have them."""
+    margins = [
+        (margin, int(year), str(area), required)
+        for name, label in (("Planning reserve", "Area"), ("Zonal reserve", "Zone"))
+        if "Margin [%]" in (table := results.tables.get(name, pd.DataFrame()))
+        for margin, year, area, required in table[["Margin [%]", "Year", label, "Required margin [%]"]].to_numpy()
+        if pd.notna(margin)
+    ]
+    if margins:
+        margin, year, area, required = min(margins, key=lambda each: round(each[0], 6))
+        yield Headline("Least reserve margin", float(margin), "%", f"{area} in {year}; {required:.3g}% is required")
+    if len(losses := results.tables.get(LOSS_OF_LOAD, pd.DataFrame())):
+        worst, target = losses.iloc[int(losses[LOLE].argmax())], lole_target(results)
+        low, high = worst[list(LOLE_BOUNDS)]
+        remark = f"in {int(worst['Year'])}; from {low:.3g} to {high:.3g} with 95 % confidence"
+        remark += "" if target is None else f"; the target is {target:g}"
+        yield Headline("Highest LOLE", float(worst[LOLE]), "days/year", remark)
+
+
 def _headlines(results: Results) -> Iterator[Headline]:
     overview, years, millions = results["Overview"], results["Years"], f"{results.currency} million"
     about = dict(zip(results["About"]["Item"], results["About"]["Value"], strict=True))
@@ -85,6 +112,7 @@ def _headlines(results: Results) -> Iterator[Headline]:
     yield Headline("Cost per MWh", paid / served if served > 0 else "none served", f"{results.currency}/MWh", remark)
     percent = 100 * unserved / demand if demand else 0
     yield Headline("Unserved energy", unserved, "GWh", f"{span}; {percent:.2g}% of demand")
+    yield from _reliability(results)
     if delivered > 0:
         yield Headline("Other carriers delivered", delivered, "GWh", f"{span}; see Carrier balance")
     yield Headline("Emissions", over_the_study(results, "CO2") / 1e6, "Mt CO2", span)

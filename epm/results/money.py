@@ -9,6 +9,7 @@ import pandas as pd
 from epm import features
 from epm.case.assets import Direction, Line
 from epm.case.costs import COMPONENTS, PENALTIES
+from epm.case.policies import Area
 from epm.case.time import Array
 from epm.results.carriers import price_in
 from epm.results.frames import MILLION, Tables, by_year, frame, ratio
@@ -49,6 +50,7 @@ def overview(operation: Operation, tables: Tables) -> pd.DataFrame:
         "Real cost per MWh served [$/MWh]": ratio(1000 * real, served),
         "With existing debt [$/MWh]": ratio(1000 * total(tables["Cost of supply"], "Total [$ million]"), served),
         "Discounted cost [$ million]": total(paid, "Discounted [$ million]"),
+        "Peak sent out [MW]": operation.case.peak_sent_out(Area(tuple(operation.case.zones))),
     }
     return by_year(operation.case, [], list(table), [((), list(table.values()))], keep_empty=True)
 

@@ -150,6 +150,14 @@ _CORE_SETTINGS = (
         most=24,
     ),
     number(
+        "LOLE target",
+        "days/year",
+        "The most days a year with lost load, on average: 0.1 is one day in ten years. epm solve then checks its plan "
+        "with random outages, and warns if it is missed. epm adequacy --refine plans for it.",
+        blank="no check",
+        most=365,
+    ),
+    number(
         "Capital limit",
         "$",
         "The most that the discounted annuities of plants and storage may add up to.",

@@ -20,13 +20,14 @@ from epm.inputs.study import Study
 from epm.results.frames import MILLION, decimals_for, frame
 from epm.results.gaps import gap_amount, marked
 from epm.results.headlines import Headline
+from epm.results.loss_of_load import EENS, EENS_BOUNDS, LOLE, LOLE_BOUNDS, LOLH, LOLH_BOUNDS, LOSS_OF_LOAD
 from epm.solver.clock import Clock
 from epm.studies.adequacy import tables as made
 from epm.studies.adequacy.outages import failing
 from epm.studies.adequacy.rounds import History, Refining, Round, case_to_plan_on, refine
 from epm.studies.adequacy.sampling import Sampling, sample
 from epm.studies.adequacy.strata import period_of, strata_of, weather_years
-from epm.studies.adequacy.tables import COLUMN_OF, EENS, EENS_BOUNDS, LOLE, LOLE_BOUNDS, LOLH, LOLH_BOUNDS, ByYear
+from epm.studies.adequacy.tables import COLUMN_OF, ByYear
 from epm.studies.earlier_plan import EarlierPlan
 from epm.studies.findings import Chart, Findings
 from epm.studies.softened import caveats_of_softening
@@ -116,6 +117,8 @@ def _as_found(case: Case, history: History, refining: Refining | None) -> Findin
         "Costs": costs,
         "Samples": made.samples(last.checked),
     }
+    if results:
+        results = replace(results, tables={**results.tables, LOSS_OF_LOAD: tables[LOSS_OF_LOAD]})
     worst = tables["Loss of load"].merge(tables["Cost error"], on="Year").sort_values(measure, kind="stable").iloc[-1]
     year, is_met = int(worst["Year"]), bool(refining and worst[measure] <= refining.target.value)
     given = rounds[0].plan.name

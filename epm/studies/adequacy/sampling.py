@@ -122,12 +122,12 @@ def sample(case: Case, period: Period, weather: str, probability: float, how: Sa
         year = laid_out(in_merit_order(case))
         found = Sampled(year, weather, probability, derated, more_lost, costs)
         levels = {name: level[year.copied] for name, level in outcome.levels.items()}
-        _count_losses(found, Outcome(outcome.unserved[:, year.copied], levels), draws[0])
+        count_losses(found, Outcome(outcome.unserved[:, year.copied], levels), draws[0])
         return found
     simulation = Simulation(case, clock)
     found = Sampled(simulation.chronology, weather, probability, derated, more_lost, costs)
     for count, draw in enumerate(draws, start=1):
-        _count_losses(found, simulation.run(draw), draw)
+        count_losses(found, simulation.run(draw), draw)
         is_looked_at = count >= _LEAST_SAMPLES and (count <= _USUAL_SAMPLES or count % 20 == 0)
         if is_looked_at and _is_precise(found, how.precision):
             break
@@ -138,7 +138,8 @@ def sample(case: Case, period: Period, weather: str, probability: float, how: Sa
     return found
 
 
-def _count_losses(found: Sampled, outcome: Outcome, draw: Draw) -> None:
+def count_losses(found: Sampled, outcome: Outcome, draw: Draw) -> None:
+    """Adds one sample to those that were found."""
     case, time, (firsts, days) = found.case, found.case.time, found.chronology.dates
     short = np.vstack([outcome.unserved.sum(axis=0), outcome.unserved])
     failed = np.add.reduceat(short, firsts, axis=1) > 0

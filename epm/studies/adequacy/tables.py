@@ -11,23 +11,19 @@ import pandas as pd
 from epm.case.costs import COMPONENTS, PENALTIES, Cost
 from epm.case.time import Time
 from epm.results.frames import MILLION, frame
+from epm.results.loss_of_load import EENS, LOLE, LOLH, LOSSES
 from epm.studies.adequacy.sampling import Sampled, over_weather
 from epm.studies.adequacy.target import Measure
 from epm.studies.estimates import Estimate
 
 ByYear = Mapping[int, Sequence[Sampled]]  # then by weather year and hydro condition
 Planned = Mapping[int, Mapping[str, float]]  # the plan's own yearly costs, by year and component
-LOLH, EENS, LOLE = "Loss of load [h/year]", "Unserved [MWh/year]", "Days with a loss [days/year]"
 COLUMN_OF = {Measure.LOLH: LOLH, Measure.EENS: EENS, Measure.LOLE: LOLE}
-LOLH_BOUNDS = "Hours from [h/year]", "Hours to [h/year]"
-EENS_BOUNDS = "Unserved from [MWh/year]", "Unserved to [MWh/year]"
-LOLE_BOUNDS = "Days from [days/year]", "Days to [days/year]"
-_LOSSES = [LOLH, *LOLH_BOUNDS, EENS, *EENS_BOUNDS, "Of demand [ppm]", LOLE, *LOLE_BOUNDS]
 _MOST_DAYS = 50
 
 
 def _losses(years: Sequence[Sampled]) -> Any:
-    """Returns the figures of `_LOSSES`, with a row for the system and then one for each zone."""
+    """Returns the figures of `LOSSES`, with a row for the system and then one for each zone."""
     hours, energy, days = (
         over_weather(years, [getattr(own, key) for own in years]) for key in ("hours", "energy", "days")
     )
@@ -39,7 +35,7 @@ def _losses(years: Sequence[Sampled]) -> Any:
 
 def loss_of_load(checked: ByYear) -> pd.DataFrame:
     rows = ([year, sum(len(own.hours) for own in years), *_losses(years)[0]] for year, years in checked.items())
-    return frame(rows, ["Year", "Samples", *_LOSSES])
+    return frame(rows, ["Year", "Samples", *LOSSES])
 
 
 def by_zone(checked: ByYear) -> pd.DataFrame:
@@ -48,7 +44,7 @@ def by_zone(checked: ByYear) -> pd.DataFrame:
         for year, years in checked.items()
         for (zone, area), figures in zip(years[0].case.zones.items(), _losses(years)[1:], strict=True)
     )
-    table = frame(rows, ["Year", "Country", "Zone", *_LOSSES])
+    table = frame(rows, ["Year", "Country", "Zone", *LOSSES])
     return table.sort_values(["Year", EENS], ascending=[True, False], kind="stable", ignore_index=True)
 
 
@@ -59,7 +55,7 @@ def by_weather(checked: ByYear) -> pd.DataFrame:
         for own in years
         if own.weather
     )
-    return frame(rows, ["Year", "Weather year", "Probability [share]", "Samples", *_LOSSES])
+    return frame(rows, ["Year", "Weather year", "Probability [share]", "Samples", *LOSSES])
 
 
 def samples(checked: ByYear) -> pd.DataFrame:

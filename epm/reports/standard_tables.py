@@ -1,0 +1,136 @@
+"""The sheets of the standard tables, each set up to print on A4."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import chain
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pandas.api.types import is_numeric_dtype
+
+from epm.reports.style import BLUE, GREY, HEADER, NAVY, PROSE, RED, TITLE, Book, lines_needed, put
+from epm.results import Results
+from epm.results.frames import decimals_for
+from epm.results.standard import caveats, standard_tables
+from epm.results.standard.layout import NEGLIGIBLE, ROW, SECTION, UNIT, Row, StandardTable
+
+_STYLES: dict[str, dict[str, Any]] = {
+    Row.ITEM: {},
+    Row.SUBTOTAL: {"bold": True, "top": 4},
+    Row.TOTAL: {"bold": True, "top": 1, "bottom": 1},
+    Row.MEMO: {},
+    Row.RESULT: {"bold": True, "font_color": NAVY},
+}
+_SECTION = {"bold": True, "font_color": NAVY, "bg_color": BLUE}
+_HEADER_ROW = 3
+_A4, _PAPER = 9, (523, 745)  # Excel's code for the paper, and its points within the margins when upright
+_POINTS_ACROSS, _POINTS_DOWN = 5.6, 15  # of a character, and of a row
+_SMALLEST = 0.5  # the scale below which a table takes more pages
+_WIDEST_LABEL, _NARROWEST_TABLE = 45, 72
+
+
+def write_standard_tables(book: Book, results: Results) -> None:
+    doubts = " ".join(caveats(results))
+    is_mean = len(results.tables.get("Hydro conditions", ())) > 0
+    for standard in standard_tables(results):
+        notes = list(standard.notes)
+        if is_mean and standard.name not in ("Capacity balance", "Capacity by plant", "Build sequence"):
+            notes += [] if standard.name == "Investment by year" else ["The figures are means of the hydro conditions."]
+        _write(book, standard._replace(notes=notes), results.name, doubts)
+
+
+def _write(book: Book, standard: StandardTable, study: str, doubts: str) -> None:
+    table, page = standard.table, book.sheet(standard.name)
+    figures = [header for header in table.columns if is_numeric_dtype(table[header])]
+    labels = [header for header in table.columns if header not in (SECTION, ROW, *figures) and table[header].any()]
+    values = table[figures].to_numpy(dtype=float)
+    values = np.where(abs(values) < NEGLIGIBLE, 0.0, values)
+    units = table[UNIT].tolist() if UNIT in table else [""] * len(table)
+    title = standard.title
+    if len(set(units)) == 1 and units[0]:
+        title, labels = f"{title} ({units[0]})", [header for header in labels if header != UNIT]
+    decimals = _decimals(values, units)
+    widths = _widths(table, labels, figures, values, [decimals[unit] for unit in units])
+
+    page.hide_gridlines(2)
+    page.set_tab_color(NAVY)
+    for at, width in enumerate(widths):
+        page.set_column(at, at, width)
+    put(page, 0, 0, title, book.format(TITLE, font_size=15))
+    put(page, 1, 0, study, book.format(font_color=GREY))
+    put(page, 2, 0, doubts, book.format(font_color=RED, bold=True))
+    for at, header in enumerate([*labels, *figures]):
+        text = "" if header == "Item" else str(header)
+        put(page, _HEADER_ROW, at, text, book.format(HEADER, align="left" if at < len(labels) else "right"))
+    page.set_row(_HEADER_ROW, 20 if UNIT in table else 32)
+
+    row, last_section = _HEADER_ROW + 1, ""
+    columns = table[SECTION].tolist(), table[ROW].tolist(), table[labels].to_numpy().tolist(), units, values.tolist()
+    for section, kind, texts, unit, numbers in zip(*columns, strict=True):
+        if section and section != last_section:
+            for at in range(len(widths)):
+                put(page, row, at, "" if at else section, book.format(_SECTION))
+            row += 1
+        last_section = section
+        for at, text in enumerate(texts):
+            style = {"font_color": GREY, "bold": False} if labels[at] == UNIT else {}
+            indent = int(at == 0 and kind == Row.ITEM)
+            put(page, row, at, text, book.format(_STYLES[kind], style, align="left", indent=indent))
+        digits = f"#,##0.{'0' * decimals[unit]}".rstrip(".")
+        zero = '"-"' if kind == Row.ITEM else digits
+        number_style = book.format(_STYLES[kind], num_format=f"{digits};-{digits};{zero}", align="right")
+        for at, number in enumerate(numbers, start=len(labels)):
+            put(page, row, at, number, number_style)
+        row += 1
+
+    height = row + 3
+    for row, note in enumerate(standard.notes, start=row + 1):  # noqa: B020
+        style, lines = book.format(PROSE, font_color=GREY, font_size=9), lines_needed(note, 1.2 * sum(widths))
+        page.merge_range(row, 0, row, len(widths) - 1, "", style)
+        page.set_row(row, 13 * lines)
+        put(page, row, 0, note, style)
+        height += lines
+    page.freeze_panes(_HEADER_ROW + 1, 1 if UNIT in table else 0)
+    _set_up_printing(page, widths, height, len(labels))
+
+
+def _decimals(values: np.ndarray, units: Sequence[str]) -> dict[str, int]:
+    """Gives all rows in one unit the same decimals: three digits of the largest figure, or four of a price."""
+    sizes: dict[str, float] = defaultdict(float)
+    for unit, size in zip(units, np.fmax.reduce(abs(values), axis=1, initial=0.0).tolist(), strict=True):
+        sizes[unit] = max(sizes[unit], size)
+    decimals = {unit: max(decimals_for(size) - 1, 0) for unit, size in sizes.items()}
+    prices = (unit for unit in sizes if unit.endswith(("/kWh", "/MWh")) and unit != "kg/MWh")
+    return decimals | {unit: decimals_for(sizes[unit]) for unit in prices} | {"%": 1, "years": 0}
+
+
+def _widths(
+    table: pd.DataFrame, labels: Sequence[str], figures: Sequence[Any], values: np.ndarray, decimals: Sequence[int]
+) -> list[float]:
+    widths = [min(max(map(len, [header, *table[header]])), _WIDEST_LABEL) + 3.0 for header in labels]
+    sizes = np.fmax.reduce(abs(values), axis=1, initial=0.0).tolist()
+    shown = (f"{size:,.{places}f}" for size, places in zip(sizes, decimals, strict=True))
+    words = (word for header in figures for word in str(header).split())
+    widths += [max(map(len, chain(shown, words))) + 2.5] * len(figures)
+    spare = max(_NARROWEST_TABLE - sum(widths), 0)  # so that the title and the notes fit above and below
+    return [width + spare / len(widths) for width in widths]
+
+
+def _set_up_printing(page: Any, widths: Sequence[float], rows: int, labels: int) -> None:
+    """Prints on one page, upright if that shrinks it no more. If the print would be too small, it takes more pages."""
+    across, down = _POINTS_ACROSS * sum(widths), _POINTS_DOWN * rows
+    upright, sideways = min(_PAPER[0] / across, _PAPER[1] / down, 1), min(_PAPER[1] / across, _PAPER[0] / down, 1)
+    if max(upright, sideways) >= _SMALLEST:
+        is_upright, pages = upright >= sideways, (1, 1)
+    else:
+        is_upright, pages = _PAPER[0] / across >= 0.75, (math.ceil(_SMALLEST * across / _PAPER[1]), 0)
+    if is_upright:
+        page.set_portrait()
+    page.set_paper(_A4)
+    page.fit_to_pages(*pages)
+    page.set_margins(left=0.5, right=0.5, top=0.6, bottom=0.7)
+    page.repeat_rows(0, _HEADER_ROW)
+    page.repeat_columns(0, labels - 1)
+    page.set_footer("&L&8&A&R&8&P / &N")

@@ -1,0 +1,121 @@
+"""The capacity balance, the energy balance and the loss of load."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from epm.results import Results
+from epm.results.frames import ratio
+from epm.results.headlines import lole_target
+from epm.results.loss_of_load import LOSS_OF_LOAD
+from epm.results.standard.layout import LongTable, Rows, StandardTable, has_any
+
+# The parts of firm capacity: the column of the long table, the name of the row, and its sign.
+_FIRM = (
+    ("Firm plants", "Plants and storage", 1),
+    ("Firm lines", "Lines from other areas", 1),
+    ("Firm imports", "Import contracts", 1),
+    ("Borrowed", "Borrowed from other zones", 1),
+    ("Lent", "Lent to other zones", -1),
+    ("Lost to maintenance", "On maintenance", -1),
+)
+_NO_TECHNOLOGY = "No technology given"
+
+
+def capacity_balance(results: Results) -> Iterator[StandardTable]:
+    capacity, overview = LongTable.of(results, "Capacity"), LongTable.of(results, "Overview")
+    rows = Rows(capacity.years)
+    rows.section("Installed capacity", "MW")
+    rows.items(capacity.by("Capacity", "Technology"), _NO_TECHNOLOGY)
+    rows.total("Total installed")
+    if len(countries := capacity.by("Capacity", "Country")) > 1:
+        for (country,), installed in countries.items():
+            rows.memo(f"Of which in {country}", installed)
+    areas = LongTable.of(results, "Planning reserve").split("Area", "Country", "Zone")
+    zones = LongTable.of(results, "Zonal reserve").split("Zone")
+    margins = [(f"Reserve margin: {key[0]}", own) for key, own in areas.items()]
+    margins += ((f"Zonal reserve margin: {key[0]}", own) for key, own in zones.items())
+    name, peak = "Peak demand of the system, sent out", overview.total("Peak sent out")
+    if "Peak sent out" not in overview.headers:
+        name, peak = "Sum of the zones' peak demands", LongTable.of(results, "Balance").total("Peak demand")
+    if not any(np.allclose(own.value("Peak demand"), peak) for _, own in margins):
+        rows.memo(name, peak)
+    for title, own in margins:
+        rows.section(title, "MW")
+        _add_margin(rows, own)
+    note = "The reserve margin is firm capacity less the peak, over the peak. The peak includes grid losses."
+    if not margins:
+        note = "The plan was held to no reserve margin, so its firm capacity is not known. See Planning reserve."
+    yield StandardTable("Capacity balance", "Capacity balance", rows.frame(), [note])
+
+
+def _add_margin(rows: Rows, margin: LongTable) -> None:
+    for column, name, sign in _FIRM:
+        rows.item(name, sign * margin.value(column) + 0.0)
+    firm, peak = rows.total("Firm capacity"), margin.value("Peak demand")
+    rows.memo("Peak demand, sent out", peak)
+    rows.result("Reserve margin", 100 * ratio(firm - peak, peak), "%")
+    rows.memo("Required margin", 100 * ratio(margin.value("Needed") - peak, peak), "%")
+    rows.memo_if_any("Short of the required margin", margin.value("Shortfall"))
+
+
+def energy_balance(results: Results) -> Iterator[StandardTable]:
+    energy, balance = LongTable.of(results, "Energy"), LongTable.of(results, "Balance")
+    rows, total = Rows(balance.years), balance.total
+    rows.section("Supply", "GWh")
+    rows.items(energy.by("Output", "Technology"), _NO_TECHNOLOGY)
+    if has_any(imports := total("External imports")):
+        rows.subtotal("Output of plants and storage")
+        rows.item("Imports", imports)
+    rows.total("Total supply")
+    rows.section("Use", "GWh")
+    rows.item("Demand", total("Demand"))
+    changes = {
+        "Unserved": 0 - total("Unserved"),
+        "Demand response": total("Load raised") - total("Load lowered"),
+    }
+    if any(map(has_any, changes.values())):
+        rows.items({(name,): values for name, values in changes.items()})
+        rows.subtotal("Demand served")
+    rows.item("Grid losses", total("Grid losses"))
+    rows.item("Losses on lines between zones", total("Exports") - total("Imports"))
+    rows.item("Charging of storage", total("Charging"))
+    rows.item("Making other carriers", total("Converters"))
+    rows.item("Exports", total("External exports"))
+    rows.item("Surplus", total("Surplus"))
+    rows.total("Total use")
+    rows.memo_if_any("Curtailed, and not in the supply", energy.total("Curtailed"))
+    notes = ["The balance is of electricity. Imports and exports are the trade with markets outside the study."]
+    if len(countries := balance.split("Country")) > 1:
+        rows.section("Net imports from the other countries of the study", "GWh")
+        for (country,), own in countries.items():
+            rows.memo(country, own.total("Imports") - own.total("Exports"))
+        notes.append("A country's net imports are after the losses on the lines that lead into its zones.")
+    yield StandardTable("Energy balance", "Energy balance", rows.frame(), notes)
+
+
+def reliability(results: Results) -> Iterator[StandardTable]:
+    if not len(losses := LongTable.of(results, LOSS_OF_LOAD)):
+        return
+    rows = Rows(losses.years)
+    measures = (
+        ("Loss-of-load expectation", "LOLE", "Days with a loss", "Days"),
+        ("Loss-of-load hours", "LOLH", "Loss of load", "Hours"),
+        ("Expected energy not served", "EENS", "Unserved", "Unserved"),
+    )
+    for title, name, column, bounds in measures:
+        rows.section(title, losses.unit(column))
+        rows.result(name, losses.value(column))
+        rows.memo("95 % interval, from", losses.value(f"{bounds} from"))
+        rows.memo("95 % interval, to", losses.value(f"{bounds} to"))
+        if name == "LOLE" and (target := lole_target(results)) is not None:
+            rows.memo("Target", np.full(len(losses.years), target))
+            rows.memo_if_any("Above the target by", (losses.value(column) - target).clip(min=0))
+    rows.memo("Share of demand", losses.value("Of demand"), "ppm")
+    rows.section("Sampling", "years")
+    rows.memo("Samples", losses.value("Samples"))
+    notes = [
+        "The plan is operated through whole years with random outages. A day or an hour counts if any zone is short.",
+        "No day is harder than those of the case, and the intervals cover only the randomness of the outages.",
+    ]
+    yield StandardTable("Reliability", "Reliability: the loss of load", rows.frame(), notes)

@@ -1,0 +1,178 @@
+"""The tables that name plants and projects: capacity, output, the build sequence and investment."""
+
+import heapq
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from epm.case.assets import AssetKind
+from epm.case.time import Array
+from epm.results import Results
+from epm.results.frames import decimals_for
+from epm.results.standard.layout import MOST_LISTED, ROW, SECTION, Key, LongTable, Row, Rows, StandardTable, model_years
+
+_STATUSES = {"existing": "Existing", "committed": "Committed", "candidate": "New"}
+_PLANTS, _LINES, _CONTRACTS, _CARRIERS = _GROUPS = "Plants and storage", "Lines", "Import contracts", "Other carriers"
+_NO_CAPEX = "Some new assets have an Annuity but no Capex, so their investment is missing here."
+
+
+def _has_countries(results: Results) -> bool:
+    return bool(results["Balance"]["Country"].nunique() > 1)
+
+
+def _add_projects(rows: Rows, projects: Mapping[Key, Array], unit: str, long_table: str) -> list[str]:
+    """Adds projects, which go by section, technology and name. Returns a note if the smaller ones are summed."""
+    listed = set(heapq.nlargest(MOST_LISTED, projects, key=lambda key: abs(projects[key]).max()))
+    technologies = {name: at for at, name in enumerate(dict.fromkeys(key[1] for key in projects))}
+    sections: dict[str, list[Key]] = defaultdict(list)
+    for key in projects:
+        sections[key[0]].append(key)
+    for section, keys in sections.items():
+        rows.section(section if len(sections) > 1 else "", unit)
+        for key in sorted((key for key in keys if key in listed), key=lambda key: technologies[key[1]]):
+            rows.item(key[2], projects[key], key[1])
+        if smaller := [projects[key] for key in keys if key not in listed]:
+            rows.item(f"Smaller ones ({len(smaller):,})", np.sum(smaller, axis=0))
+        if len(sections) > 1:
+            rows.subtotal("Subtotal")
+    rows.section("", unit)
+    rows.total("Total")
+    return _note_on_smaller(len(projects), long_table)
+
+
+def _note_on_smaller(count: int, long_table: str) -> list[str]:
+    return [f"The {MOST_LISTED} largest are named. The table {long_table} has all."] if count > MOST_LISTED else []
+
+
+def by_plant(results: Results) -> Iterator[StandardTable]:
+    plants, by_country = LongTable.of(results, "Plants"), _has_countries(results)
+    for column, notes in (("Capacity", []), ("Output", ["The output of storage is its discharge."])):
+        if projects := plants.by(column, "Country" if by_country else "Status", "Technology", "Plant"):
+            if not by_country:
+                by_status = ((name, key) for status, name in _STATUSES.items() for key in projects if key[0] == status)
+                projects = {(name, *key[1:]): projects[key] for name, key in by_status}
+            rows = Rows(plants.years, "Technology")
+            notes += _add_projects(rows, projects, plants.unit(column), "Plants")
+            yield StandardTable(f"{column} by plant", f"{column} by plant", rows.frame(), notes)
+
+
+def investment(results: Results) -> Iterator[StandardTable]:
+    if not len(spending := results["Spending"]):
+        return
+    years = range(int(spending["Calendar year"].min()), int(spending["Calendar year"].max()) + 1)
+    spent, by_country = LongTable.of(results, "Spending", years, "Calendar year"), _has_countries(results)
+    group_of = _Groups(results)
+    projects: dict[Key, Array] = defaultdict(lambda: np.zeros(len(years) + 1))
+    for (country, kind, technology, name), amounts in spent.by(
+        "Spent", "Country", "Kind", "Technology", "Name"
+    ).items():
+        projects[country if by_country else group_of(kind, name), technology, name] += np.r_[amounts, amounts.sum()]
+    if not projects:
+        return
+    rows = Rows([*years, "Total"], "Technology")
+    notes = ["Overnight capex in the years in which it is spent, at constant prices and with no interest."]
+    notes += _add_projects(rows, projects, spent.unit("Spent"), "Spending")
+    rows.memo("Cumulative", np.r_[spent.total("Spent").cumsum(), math.nan])
+    if max(np.diff(model_years(results)), default=1) > 1:
+        notes.append("The plan builds only in its model years, so the spending is heaped before them.")
+    notes += _note_on_capex(LongTable.of(results, "Investment"))
+    yield StandardTable("Investment by year", "Investment by calendar year", rows.frame(), notes)
+
+
+def _note_on_capex(invested: LongTable) -> list[str]:
+    built, annuity, capex = map(invested.figures, ("Built", "Annuity", "Capex"))
+    return [_NO_CAPEX] if ((built > 0) & (annuity > 0) & (capex == 0)).any() else []
+
+
+class _Groups:
+    """Tells plants, lines, contracts and the assets of other carriers apart, since their MW do not add up."""
+
+    def __init__(self, results: Results) -> None:
+        self._of_carriers = {name for (name,) in LongTable.of(results, "Carrier assets").keys("Name")}
+
+    def __call__(self, kind: str, name: str) -> str:
+        if kind in (AssetKind.STORAGE, AssetKind.ENERGY):
+            return _CARRIERS if name in self._of_carriers else _PLANTS
+        groups: dict[str, str] = {AssetKind.PLANT: _PLANTS, AssetKind.LINE: _LINES, AssetKind.CONTRACT: _CONTRACTS}
+        return groups.get(kind, _CARRIERS)
+
+
+@dataclass
+class _Change:
+    """What one project adds or retires in one model year. A storage unit's power and energy are one change."""
+
+    group: str
+    year: int
+    name: str
+    technology: str = ""
+    zone: str = ""
+    sizes: list[str] = field(default_factory=list)
+    figures: Array = field(default_factory=lambda: np.zeros(3))  # MW added, MW retired and capex
+
+
+def in_units(amount: float, unit_size: float, unit: str) -> str:
+    """Writes 280 MW as `2 x 140 MW`, if it is a whole number of units."""
+    count = round(amount / unit_size) if unit_size > 0 else 0
+    if count and math.isclose(count * unit_size, amount, rel_tol=1e-5):
+        return f"{count:,} x {unit_size:,g} {unit}"
+    return f"{round(amount, max(decimals_for(amount) - 1, 0)):,.12g} {unit}"
+
+
+def _changes(results: Results, invested: LongTable) -> list[_Change]:
+    schedule, group_of = LongTable.of(results, "Schedule"), _Groups(results)
+    capex = invested.by("Capex", "Kind", "Name")
+    starts: dict[Key, set[int]] = defaultdict(set)
+    new = zip(invested.keys("Name"), invested.year_of_row, invested.figures("Start year"), strict=True)
+    for ((name,), at, start), built in zip(new, invested.figures("Built"), strict=True):
+        starts[name, str(at)].update([int(start)] if built else [])
+    changes: dict[tuple[str, int, str], _Change] = {}
+    labels = schedule.keys("Kind", "Name", "Technology", "Zone", "Unit")
+    amounts = zip(*(schedule.figures(column).tolist() for column in ("Built", "Retired", "Unit size")), strict=True)
+    for (kind, name, technology, zone, unit), at, (built, retired, size) in zip(
+        labels, schedule.year_of_row.tolist(), amounts, strict=True
+    ):
+        group, year = group_of(kind, name), schedule.years[at]
+        change = changes.setdefault((group, year, name), _Change(group, year, name, technology, zone))
+        if built:
+            is_earlier = len(begun := starts[name, str(at)]) == 1 and min(begun) != year and not change.sizes
+            change.sizes.append(in_units(built, size, unit) + (f" from {min(begun)}" if is_earlier else ""))
+            change.figures[2] += capex[kind, name][at] if (kind, name) in capex else 0
+        if retired:
+            change.sizes.append(f"retires {in_units(retired, size, unit)}")
+        if unit == "MW":
+            change.figures[:2] += built, retired
+    return list(changes.values())
+
+
+def _largest(changes: list[_Change]) -> list[_Change]:
+    """Keeps the largest changes, and sums the others of each year."""
+    by_size = sorted(changes, key=lambda change: -change.figures[:2].max())
+    smaller: dict[tuple[str, int], list[Array]] = defaultdict(list)
+    for change in by_size[MOST_LISTED:]:
+        smaller[change.group, change.year].append(change.figures)
+    sums = (_Change(*key, f"Smaller ones ({len(own):,})", figures=np.sum(own, axis=0)) for key, own in smaller.items())
+    return [*by_size[:MOST_LISTED], *sums]
+
+
+def build_sequence(results: Results) -> Iterator[StandardTable]:
+    invested = LongTable.of(results, "Investment")
+    if not (changes := _changes(results, invested)):
+        return
+    shown = sorted(_largest(changes), key=lambda change: (change.year, not change.figures[0]))
+    rows: list[list[Any]] = []
+    for group in _GROUPS:
+        if own := [change for change in shown if change.group == group]:
+            for change in own:
+                labels = str(change.year), change.name, ", ".join(change.sizes), change.technology, change.zone
+                rows.append([group, Row.ITEM.value, *labels, *change.figures])
+            rows.append([group, Row.TOTAL.value, "Total", "", "", "", "", *sum(change.figures for change in own)])
+    headers = [SECTION, ROW, "Year", "Project", "Units", "Technology", "Zone", "Added [MW]", "Retired [MW]"]
+    notes = ["A change is under the first model year that has it. Capex is overnight, at constant prices."]
+    notes += _note_on_smaller(len(changes), "Schedule") + _note_on_capex(invested)
+    table = pd.DataFrame(rows, columns=[*headers, f"Capex [{results.currency} million]"])
+    yield StandardTable("Build sequence", "Build sequence", table, notes)
