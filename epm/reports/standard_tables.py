@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import is_numeric_dtype
 
+from epm.case.time import Array
 from epm.reports.style import BLUE, GREY, HEADER, NAVY, PROSE, RED, TITLE, Book, lines_needed, put
 from epm.results import Results
 from epm.results.frames import decimals_for
@@ -33,12 +34,8 @@ _WIDEST_LABEL, _NARROWEST_TABLE = 45, 72
 
 def write_standard_tables(book: Book, results: Results) -> None:
     doubts = " ".join(caveats(results))
-    is_mean = len(results.tables.get("Hydro conditions", ())) > 0
     for standard in standard_tables(results):
-        notes = list(standard.notes)
-        if is_mean and standard.name not in ("Capacity balance", "Capacity by plant", "Build sequence"):
-            notes += [] if standard.name == "Investment by year" else ["The figures are means of the hydro conditions."]
-        _write(book, standard._replace(notes=notes), results.name, doubts)
+        _write(book, standard, results.name, doubts)
 
 
 def _write(book: Book, standard: StandardTable, study: str, doubts: str) -> None:
@@ -62,7 +59,7 @@ def _write(book: Book, standard: StandardTable, study: str, doubts: str) -> None
     put(page, 1, 0, study, book.format(font_color=GREY))
     put(page, 2, 0, doubts, book.format(font_color=RED, bold=True))
     for at, header in enumerate([*labels, *figures]):
-        text = "" if header == "Item" else str(header)
+        text = "" if header == "Item" else str(header).replace(" [", "\n[")
         put(page, _HEADER_ROW, at, text, book.format(HEADER, align="left" if at < len(labels) else "right"))
     page.set_row(_HEADER_ROW, 20 if UNIT in table else 32)
 
@@ -79,40 +76,42 @@ def _write(book: Book, standard: StandardTable, study: str, doubts: str) -> None
             indent = int(at == 0 and kind == Row.ITEM)
             put(page, row, at, text, book.format(_STYLES[kind], style, align="left", indent=indent))
         digits = f"#,##0.{'0' * decimals[unit]}".rstrip(".")
-        zero = '"-"' if kind == Row.ITEM else digits
+        zero = '"-"' if kind in (Row.ITEM, Row.SUBTOTAL, Row.TOTAL) else digits
         number_style = book.format(_STYLES[kind], num_format=f"{digits};-{digits};{zero}", align="right")
         for at, number in enumerate(numbers, start=len(labels)):
             put(page, row, at, number, number_style)
         row += 1
 
-    height = row + 3
-    for row, note in enumerate(standard.notes, start=row + 1):  # noqa: B020
-        style, lines = book.format(PROSE, font_color=GREY, font_size=9), lines_needed(note, 1.2 * sum(widths))
+    _write_notes(book, page, row + 1, standard.notes, widths)
+    page.freeze_panes(_HEADER_ROW + 1, 1 if UNIT in table else 2)
+    _set_up_printing(page, widths, row + 3 + len(standard.notes), len(labels))
+
+
+def _write_notes(book: Book, page: Any, first_row: int, notes: Sequence[str], widths: Sequence[float]) -> None:
+    style = book.format(PROSE, font_color=GREY, font_size=9)
+    for row, note in enumerate(notes, start=first_row):
         page.merge_range(row, 0, row, len(widths) - 1, "", style)
-        page.set_row(row, 13 * lines)
+        page.set_row(row, 13 * lines_needed(note, 1.25 * sum(widths)))
         put(page, row, 0, note, style)
-        height += lines
-    page.freeze_panes(_HEADER_ROW + 1, 1 if UNIT in table else 0)
-    _set_up_printing(page, widths, height, len(labels))
 
 
-def _decimals(values: np.ndarray, units: Sequence[str]) -> dict[str, int]:
+def _decimals(values: Array, units: Sequence[str]) -> dict[str, int]:
     """Gives all rows in one unit the same decimals: three digits of the largest figure, or four of a price."""
     sizes: dict[str, float] = defaultdict(float)
     for unit, size in zip(units, np.fmax.reduce(abs(values), axis=1, initial=0.0).tolist(), strict=True):
         sizes[unit] = max(sizes[unit], size)
     decimals = {unit: max(decimals_for(size) - 1, 0) for unit, size in sizes.items()}
-    prices = (unit for unit in sizes if unit.endswith(("/kWh", "/MWh")) and unit != "kg/MWh")
+    prices = (unit for unit in sizes if "/" in unit and not unit.endswith(("/year", "kg/MWh")))
     return decimals | {unit: decimals_for(sizes[unit]) for unit in prices} | {"%": 1, "years": 0}
 
 
 def _widths(
-    table: pd.DataFrame, labels: Sequence[str], figures: Sequence[Any], values: np.ndarray, decimals: Sequence[int]
+    table: pd.DataFrame, labels: Sequence[str], figures: Sequence[Any], values: Array, decimals: Sequence[int]
 ) -> list[float]:
     widths = [min(max(map(len, [header, *table[header]])), _WIDEST_LABEL) + 3.0 for header in labels]
     sizes = np.fmax.reduce(abs(values), axis=1, initial=0.0).tolist()
     shown = (f"{size:,.{places}f}" for size, places in zip(sizes, decimals, strict=True))
-    words = (word for header in figures for word in str(header).split())
+    words = (word for header in figures for word in str(header).split(" ["))
     widths += [max(map(len, chain(shown, words))) + 2.5] * len(figures)
     spare = max(_NARROWEST_TABLE - sum(widths), 0)  # so that the title and the notes fit above and below
     return [width + spare / len(widths) for width in widths]

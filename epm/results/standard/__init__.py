@@ -6,6 +6,7 @@ from epm.results import Results
 from epm.results.standard import balances, environment, prices, projects
 from epm.results.standard.layout import StandardTable
 
+_MEANS = "The figures are means of the hydro conditions."
 _MAKERS = (
     balances.capacity_balance,
     balances.energy_balance,
@@ -23,7 +24,10 @@ _MAKERS = (
 
 def standard_tables(results: Results) -> list[StandardTable]:
     """Makes the tables for which the results have any figures, in the order in which they are printed."""
-    return [table for make in _MAKERS for table in make(results)]
+    tables = [table for make in _MAKERS for table in make(results)]
+    if len(results.tables.get("Hydro conditions", ())):
+        return [table._replace(notes=[*table.notes, _MEANS]) if table.of_operation else table for table in tables]
+    return tables
 
 
 def caveats(results: Results) -> Iterator[str]:

@@ -46,7 +46,7 @@ def capacity_balance(results: Results) -> Iterator[StandardTable]:
     note = "The reserve margin is firm capacity less the peak, over the peak. The peak includes grid losses."
     if not margins:
         note = "The plan was held to no reserve margin, so its firm capacity is not known. See Planning reserve."
-    yield StandardTable("Capacity balance", "Capacity balance", rows.frame(), [note])
+    yield StandardTable("Capacity balance", "Capacity balance", rows.frame(), [note], of_operation=False)
 
 
 def _add_margin(rows: Rows, margin: LongTable) -> None:

@@ -35,6 +35,7 @@ class StandardTable(NamedTuple):
     title: str
     table: pd.DataFrame
     notes: Sequence[str] = ()
+    of_operation: bool = True  # or else it is the same in every hydro condition
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,7 @@ from epm.results.standard.layout import MOST_LISTED, ROW, SECTION, Key, LongTabl
 
 _STATUSES = {"existing": "Existing", "committed": "Committed", "candidate": "New"}
 _PLANTS, _LINES, _CONTRACTS, _CARRIERS = _GROUPS = "Plants and storage", "Lines", "Import contracts", "Other carriers"
+_LINKS = "Between countries"
 _NO_CAPEX = "Some new assets have an Annuity but no Capex, so their investment is missing here."
 
 
@@ -32,7 +33,7 @@ def _add_projects(rows: Rows, projects: Mapping[Key, Array], unit: str, long_tab
     sections: dict[str, list[Key]] = defaultdict(list)
     for key in projects:
         sections[key[0]].append(key)
-    for section, keys in sections.items():
+    for section, keys in sorted(sections.items(), key=lambda each: each[0] in (_LINKS, *_GROUPS[1:])):
         rows.section(section if len(sections) > 1 else "", unit)
         for key in sorted((key for key in keys if key in listed), key=lambda key: technologies[key[1]]):
             rows.item(key[2], projects[key], key[1])
@@ -58,7 +59,7 @@ def by_plant(results: Results) -> Iterator[StandardTable]:
                 projects = {(name, *key[1:]): projects[key] for name, key in by_status}
             rows = Rows(plants.years, "Technology")
             notes += _add_projects(rows, projects, plants.unit(column), "Plants")
-            yield StandardTable(f"{column} by plant", f"{column} by plant", rows.frame(), notes)
+            yield StandardTable(f"{column} by plant", f"{column} by plant", rows.frame(), notes, column == "Output")
 
 
 def investment(results: Results) -> Iterator[StandardTable]:
@@ -66,12 +67,13 @@ def investment(results: Results) -> Iterator[StandardTable]:
         return
     years = range(int(spending["Calendar year"].min()), int(spending["Calendar year"].max()) + 1)
     spent, by_country = LongTable.of(results, "Spending", years, "Calendar year"), _has_countries(results)
-    group_of = _Groups(results)
+    group_of, countries = _Groups(results), set(results["Balance"]["Country"].astype(str))
     projects: dict[Key, Array] = defaultdict(lambda: np.zeros(len(years) + 1))
     for (country, kind, technology, name), amounts in spent.by(
         "Spent", "Country", "Kind", "Technology", "Name"
     ).items():
-        projects[country if by_country else group_of(kind, name), technology, name] += np.r_[amounts, amounts.sum()]
+        section = (country if country in countries else _LINKS) if by_country else group_of(kind, name)
+        projects[section, technology, name] += np.r_[amounts, amounts.sum()]
     if not projects:
         return
     rows = Rows([*years, "Total"], "Technology")
@@ -81,7 +83,7 @@ def investment(results: Results) -> Iterator[StandardTable]:
     if max(np.diff(model_years(results)), default=1) > 1:
         notes.append("The plan builds only in its model years, so the spending is heaped before them.")
     notes += _note_on_capex(LongTable.of(results, "Investment"))
-    yield StandardTable("Investment by year", "Investment by calendar year", rows.frame(), notes)
+    yield StandardTable("Investment by year", "Investment by calendar year", rows.frame(), notes, of_operation=False)
 
 
 def _note_on_capex(invested: LongTable) -> list[str]:
@@ -175,4 +177,4 @@ def build_sequence(results: Results) -> Iterator[StandardTable]:
     notes = ["A change is under the first model year that has it. Capex is overnight, at constant prices."]
     notes += _note_on_smaller(len(changes), "Schedule") + _note_on_capex(invested)
     table = pd.DataFrame(rows, columns=[*headers, f"Capex [{results.currency} million]"])
-    yield StandardTable("Build sequence", "Build sequence", table, notes)
+    yield StandardTable("Build sequence", "Build sequence", table, notes, of_operation=False)

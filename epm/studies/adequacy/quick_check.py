@@ -69,6 +69,9 @@ def _sampled(stratum: Stratum, period: Period, work: float, clock: Clock) -> Sam
 
 def _warnings(checked: ByYear, losses: pd.DataFrame, target: float) -> Iterator[str]:
     standard, (low, high) = Target(target, Measure.LOLE), LOLE_BOUNDS
+    is_random = pd.Series([own[0].is_random for own in checked.values()])
+    # Where no sample lost load, the interval is empty. The rule of three then bounds the share of years that do.
+    highest = losses[high].mask(is_random & (losses[high] == 0), 3 / losses["Samples"])
     if len(missed := losses[losses[LOLE] > target]):
         years = listed(f"{year} ({days:.3g})" for year, days in zip(missed["Year"], missed[LOLE], strict=True))
         doubt = "" if (missed[low] > target).any() else " That is within the error of this quick check."
@@ -76,10 +79,10 @@ def _warnings(checked: ByYear, losses: pd.DataFrame, target: float) -> Iterator[
             f"The LOLE is above the target of {standard} in {years}.{doubt} To plan again until it is met, run epm "
             "adequacy --refine on this plan."
         )
-    elif len(close := losses[losses[high] > target]):
+    elif len(close := losses[highest > target]):
         yield (
             f"The LOLE seems to meet the target of {standard}, but the quick check cannot be sure of that in "
             f"{listed(close['Year'])}. To draw more samples, run epm adequacy on this plan."
         )
-    if certain := [year for year, own in checked.items() if not own[0].is_random]:
+    if certain := losses["Year"][~is_random].tolist():
         yield f"Nothing has an Outage rate in {listed(certain)}, so the LOLE counts no outages and is too low."
