@@ -139,6 +139,21 @@ def test_adequacy_and_risk_place_maintenance_with_no_foresight_of_the_water():
     assert samples.groupby("Hydro condition")["Unserved [GWh]"].mean().mean() == near(10 * 4.38)
 
 
+@pytest.mark.slow
+def test_adequacy_places_maintenance_with_no_foresight_of_the_weather():
+    """The wind fails in one season or the other. The coal is 10 MW short in each, or 20 MW in one of them."""
+    time = [*day(1, 4380, season="High"), *day(1, 4380, season="Low")]
+    calm = {"change": "set", "sheet": "Plants", "name": "Wind", "column": "Profile"}
+    sheets = {
+        "profiles": {"Usual": 1, "Early": [0, 1], "Late": [1, 0]},
+        "scenarios": [calm | {"scenario": name, "value": name} for name in ("Early", "Late")],
+        "weather_years": [{"scenario": name} for name in ("Early", "Late")],
+    }
+    plants = plant("Coal", 100, 10, maintenance=TENTH), plant("Wind", 20, profile="Usual")
+    tables = case([100, 100], *plants, time=time, **sheets)
+    assert epm.check_adequacy(tables, solve(tables)).figures["years"]["2030"]["eue"] == near(10 * 4380)
+
+
 def test_doubtful_input_is_reported():
     assert "Type 52 or less" in problems(case(100, plant("Coal", 100, maintenance=60)))[0]
     coal = plant("Coal", 100, 10, maintenance=4, technology="T")

@@ -59,11 +59,23 @@ def _beyond(scenario: Variation, weather: Variation) -> list[Change]:
 
 
 def strata_of(weathers: Weathers, plan: EarlierPlan, planned_in: Case) -> list[Stratum]:
+    """Fixes the plan in each stratum. Several weather years share the maintenance that the case's own weather has."""
+    is_shared = len(weathers) > 1 and planned_in.has_maintenance
+    placed = with_maintenance_held(with_plan(planned_in, plan), Clock(), every_year=True) if is_shared else planned_in
     return [
         Stratum(", ".join(filter(None, (weather, condition))), p * q, _for_single_years(own))
         for weather, (other, p) in weathers.items()
-        for condition, q, own in each_maintained_alike(with_plan(other, plan, planned_in))
+        for condition, q, own in each_maintained_alike(_maintained_as(placed, with_plan(other, plan, planned_in)))
     ]
+
+
+def _maintained_as(placed: Case, case: Case) -> Case:
+    """Copies the placing of maintenance to each unit that has as much of it, if the two cases have the same seasons."""
+    if not case.has_maintenance or case.time.seasons != placed.time.seasons:
+        return case
+    left = {(unit.name, unit.maintenance): unit.left_by_season for unit in placed.units}
+    units = (replace(u, left_by_season=left.get((u.name, u.maintenance))) if u.maintenance else u for u in case.units)
+    return replace(case, units=tuple(units))
 
 
 def _for_single_years(case: Case) -> Case:
