@@ -71,6 +71,7 @@ def test_benefits_by_country_add_up_and_are_known_to_one_percent(project, method
     assert found.npv == near(found.without_project.npv - found.with_project.npv)
     for table in ("By country", "By kind", "Benefits"):
         assert cell(found, table, "Discounted") * 1e6 == pytest.approx(found.npv, abs=1)
+    assert "Not explained" not in {*found["Bridge"]["Step"]}
     exact = epm.appraise(random_case(2), project, method="direct").npv if method != "direct" else found.npv
     low, high = found.bounds
     assert low - 1 <= exact <= high + 1 and high - low <= 0.01 * abs(found.npv)

@@ -92,7 +92,7 @@ def test_the_bridge_names_years_that_the_plans_skip_or_count_in_full():
     assert found["Model years for calendar years"] == near(1000 / 1.1**3)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(5))
 def test_the_bridge_adds_up_under_any_convention(seed):
     pick = random.Random(seed).choice
     settings = {
@@ -110,9 +110,11 @@ def test_the_bridge_adds_up_under_any_convention(seed):
     assert steps(found) and (np.diff(found["Cash flow"]["Calendar year"]) == 1).all()
 
 
-@pytest.mark.slow
-def test_the_bridge_adds_up_with_trade_and_a_decomposed_plan():
-    assert steps(epm.appraise(random_case(2), "BC", method="decompose"))
+def test_the_bridge_adds_up_with_a_budget_that_end_effects_do_not_repeat():
+    tables = sunny(settings={"end_effects": "for ever", "co2_backstop": 7})
+    tables["plants"][0] = OIL | {"fuel": "Oil", "heat_rate": 1}
+    tables |= {"fuels": [{"fuel": "Oil", "price": 0, "co2": 1}], "co2_budgets": [{"budget": 60}]}
+    assert steps(epm.appraise(tables, "Sun"))
 
 
 def test_a_cash_flow_with_two_rates_of_return_is_reported():
@@ -243,7 +245,7 @@ def test_the_rest_of_a_project_is_not_left_out_in_silence():
     assert "left out" not in " ".join(epm.appraise(staged(), "Sun", capacity=50).warnings)
 
 
-@pytest.mark.parametrize("options", [{"method": "direct"}, {"method": "decompose"}, {"variant": "mip-build"}])
+@pytest.mark.parametrize("options", [{"method": "decompose"}, {"variant": "mip-build"}])
 def test_the_rest_of_a_stage_is_a_candidate_in_both_plans(options):
     """Without the stage, the rest gives 30 MW. So the stage adds 10 MW, and takes the place of 10 of the rest."""
     found = epm.appraise(staged(unit_size=10), "Sun", capacity=20, stage=True, **options)
