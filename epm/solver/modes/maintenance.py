@@ -65,7 +65,7 @@ def with_maintenance_placed(case: Case, clock: Clock, every_year: bool = False) 
 
 def _targets(case: Case, fleets: Mapping[tuple[str, int], Fleet], links: Mapping[Key, int]) -> Iterator[_Target]:
     """Yields the targets of the system and of each zone. Plants with a profile are left to what their output earns."""
-    hours = np.bincount(case.time.season_of, case.time.weight)
+    hours = np.bincount(case.time.season_of, case.time.weight).astype(float)
     seasons = np.flatnonzero(hours).tolist()
     areas = [(list(case.zones), _IN_SYSTEM), *(([zone], _IN_ZONE) for zone in case.zones)]
     for period in case.periods:
