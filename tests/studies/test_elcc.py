@@ -223,3 +223,10 @@ def test_a_curve_never_rises(tmp_path):
 def test_curves_need_a_workbook_to_copy():
     with pytest.raises(epm.InputError, match="no workbook to copy"):
         measured(evening(), curves="copy.xlsx")
+
+
+@pytest.mark.parametrize(("gas", "is_deep"), [(100, True), (109, False)])
+def test_an_average_elcc_that_is_measured_at_a_deep_shortage_gets_a_warning(gas, is_deep):
+    """Without the engine, 60 or 6 of a day's 1,560 MWh are lost. With it, none are."""
+    found = measured(evening(plant("Engine", 10, 90), gas=gas), "Engine")
+    assert warned(found, "measured at that shortage: Engine.") == is_deep

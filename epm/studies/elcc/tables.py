@@ -36,6 +36,7 @@ _READING = (
 )
 _NOTABLE = 1e-3  # of the peak
 _WIDE = 2  # times the precision that was asked for
+_FAR_LESS_RELIABLE, _DEEP_SHORTAGE = 100, 0.01  # times the plan's EENS, and of the year's demand
 
 
 class Measured(NamedTuple):
@@ -156,6 +157,14 @@ def _warnings(case: Case, period: Period, plan: System, found: Sequence[Measured
         if lifted:
             yield f"No load is lost even without these, so their ELCC is the rise in the load that is met: {lifted}."
         yield "Nothing in the plan has an Outage rate, so no outages are drawn, and the intervals have no width."
+    demand = sum(mw[period.index] @ case.time.weight for mw in case.demand.values())
+    deep = max(_FAR_LESS_RELIABLE * plan.eens(0.0, plan.level.count), _DEEP_SHORTAGE * demand)
+    if vital := listed(each.resource.name for each in found if each.average and each.average.eens > deep):
+        yield (
+            f"Without these, over {_DEEP_SHORTAGE:.0%} of demand is lost, and their average ELCC is measured at that "
+            f"shortage: {vital}. It may be far from their credit at the plan's own reliability, which --curves "
+            "measures for a technology of plants or storage."
+        )
     if unseen := names(lambda match, _: not match.is_well_seen):
         yield f"Few samples lose load with these, so their intervals may be too narrow: {unseen}. Give more --samples."
     if trials.precision and (wide := names(lambda match, size: match.margin > _WIDE * trials.precision * size)):
