@@ -96,11 +96,11 @@ def _write_notes(book: Book, page: Any, first_row: int, notes: Sequence[str], wi
 
 
 def _decimals(values: Array, units: Sequence[str]) -> dict[str, int]:
-    """Gives all rows in one unit the same decimals: three digits of the largest figure, or four of a price."""
+    """Gives all rows in one unit the same decimals: three or four digits of the largest figure, and four of a price."""
     sizes: dict[str, float] = defaultdict(float)
     for unit, size in zip(units, np.fmax.reduce(abs(values), axis=1, initial=0.0).tolist(), strict=True):
         sizes[unit] = max(sizes[unit], size)
-    decimals = {unit: max(decimals_for(size) - 1, 0) for unit, size in sizes.items()}
+    decimals = {unit: max(decimals_for(size) - 1, 1) if 0 < size < 1000 else 0 for unit, size in sizes.items()}
     prices = (unit for unit in sizes if "/" in unit and not unit.endswith(("/year", "kg/MWh")))
     return decimals | {unit: decimals_for(sizes[unit]) for unit in prices} | {"%": 1, "years": 0}
 

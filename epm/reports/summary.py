@@ -41,7 +41,7 @@ def write_summary(book: Book, results: Results, files: Mapping[str, str], pages:
         write_pages(book, results)
     _, *to_print = (sheet.name for sheet in book.workbook.worksheets())
     row = add_charts(book, page, heading(book, page, row, "The plan"), _blocks(results))
-    page.print_area(0, 0, row + 1, len(_WIDTHS) - 1)  # the links are of no use on paper, and would shrink the page
+    page.print_area(0, 0, row, len(_WIDTHS) - 1)  # the links are of no use on paper, and would shrink the page
     if to_print:
         row = heading(book, page, row, "The pages to print")
         for at, name in enumerate(to_print, start=row):

@@ -146,7 +146,21 @@ def test_the_totals_add_up_and_agree_with_the_long_tables(make, seed):
 def test_the_smaller_of_many_plants_are_summed(plan):
     one = plan["Plants"].iloc[[0] * 250].assign(Plant=[f"P{n}" for n in range(250)], **{"Capacity [MW]": range(1, 251)})
     table = replace(plan, tables={**plan.tables, "Plants": one}).standard_tables()["Capacity by plant"]
-    assert table[["Item", 2030]].to_numpy()[-2:].tolist() == [["Smaller ones (50)", 1275], ["Total", 31375]]
+    assert table[["Item", 2030]].to_numpy()[-2:].tolist() == [["Smaller ones (150)", 11325], ["Total", 31375]]
+
+
+def test_the_smaller_of_many_builds_are_summed(plan):
+    built = plan["Schedule"].query("Built > 0").iloc[[0] * 103]
+    built = built.assign(Name=[f"P{n}" for n in range(103)], Built=range(1, 104))
+    table = replace(plan, tables={**plan.tables, "Schedule": built}).standard_tables()["Build sequence"]
+    assert table[["Project", "Added [MW]"]].to_numpy()[-2:].tolist() == [["Smaller ones (3)", 6], ["", 5356]]
+
+
+def test_the_tariff_path_is_that_of_the_table_tariff():
+    finance = {"finance_settings": [{"opening_rate_base": 0}], "finance_by_year": [{"tariff": 0.02}]}
+    results = solve(case(100, plant("Gas", 100, 50), weight=1000, **finance))
+    assert row(results, "Tariff path", "Cost-reflective tariff") == near([0.05])
+    assert row(results, "Tariff path", "Subsidy") == near([3])
 
 
 def test_the_pages_follow_the_summary_and_are_set_up_to_print(plan, tmp_path):

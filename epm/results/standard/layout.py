@@ -9,11 +9,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from epm.case.label_codes import label_codes
 from epm.case.time import Array
 from epm.results import Results
 
 SECTION, ROW, ITEM, UNIT = "Section", "Row", "Item", "Unit"
-MOST_LISTED = 200  # projects in one table, which is about four pages
+MOST_LISTED = 100  # projects in one table, which then takes two or three pages
 NEGLIGIBLE = 1e-6
 Key = tuple[str, ...]
 
@@ -77,19 +78,18 @@ class LongTable:
         """Returns these labels of each row."""
         if not len(self):
             return []
-        columns = (self.table[label].to_numpy(dtype=object, na_value="")[self.rows].tolist() for label in labels)
+        columns = (self.table[label].take(self.rows).to_numpy(dtype=object, na_value="").tolist() for label in labels)
         return list(zip(*(map(str, column) for column in columns), strict=True))
 
     def where(self, label: str, *texts: str) -> Self:
-        return self._taken([at for at, (text,) in enumerate(self.keys(label)) if text in texts])
+        groups, keys = self._grouped([label])
+        return self._taken(np.array([text in texts for (text,) in keys], dtype=bool)[groups])
 
     def split(self, *labels: str) -> dict[Key, Self]:
-        groups: dict[Key, list[int]] = {}
-        for at, key in enumerate(self.keys(*labels)):
-            groups.setdefault(key, []).append(at)
-        return {key: self._taken(positions) for key, positions in groups.items()}
+        groups, keys = self._grouped(labels)
+        return {key: self._taken(groups == number) for number, key in enumerate(keys)}
 
-    def _taken(self, positions: list[int]) -> Self:
+    def _taken(self, positions: NDArray[Any]) -> Self:
         return replace(self, rows=self.rows[positions], year_of_row=self.year_of_row[positions])
 
     def total(self, column: str) -> Array:
@@ -104,12 +104,21 @@ class LongTable:
 
     def by(self, column: str, *labels: str) -> dict[Key, Array]:
         """Sums a column in each year for each set of labels. Those that have only zeros are left out."""
-        numbers: dict[Key, int] = {}
-        groups = np.array([numbers.setdefault(key, len(numbers)) for key in self.keys(*labels)], dtype=int)
-        sums = np.zeros((len(numbers), len(self.years)))
-        np.add.at(sums, (groups, self.year_of_row), np.nan_to_num(self.figures(column)))
-        has_any = (abs(sums) > NEGLIGIBLE).any(axis=1)
-        return {key: sums[number] for key, number in numbers.items() if has_any[number]}
+        (groups, keys), width = self._grouped(labels), len(self.years)
+        sums = np.bincount(groups * width + self.year_of_row, np.nan_to_num(self.figures(column)), len(keys) * width)
+        sums = sums.reshape(-1, width)
+        return {keys[at]: sums[at] for at in np.flatnonzero((abs(sums) > NEGLIGIBLE).any(axis=1))}
+
+    def _grouped(self, labels: Sequence[str]) -> tuple[NDArray[np.intp], list[Key]]:
+        """Numbers the rows by their labels, in the order in which these first appear, and lists the labels."""
+        if not len(self):
+            return self.rows, []
+        groups = np.zeros(len(self), dtype=np.intp)
+        for label in labels:
+            codes, texts = label_codes(self.table[label])
+            groups = pd.factorize(groups * (len(texts) + 1) + codes[self.rows] + 1)[0]
+        firsts = np.flatnonzero(np.diff(np.maximum.accumulate(groups), prepend=-1))
+        return groups, self._taken(firsts).keys(*labels)
 
 
 def model_years(results: Results) -> list[int]:

@@ -28,7 +28,10 @@ def _has_countries(results: Results) -> bool:
 
 def _add_projects(rows: Rows, projects: Mapping[Key, Array], unit: str, long_table: str) -> list[str]:
     """Adds projects, which go by section, technology and name. Returns a note if the smaller ones are summed."""
-    listed = set(heapq.nlargest(MOST_LISTED, projects, key=lambda key: abs(projects[key]).max()))
+    sizes = abs(np.array(list(projects.values()))).max(axis=1)
+    listed = set(
+        heapq.nlargest(MOST_LISTED, projects, key=dict(zip(projects, sizes.tolist(), strict=True)).__getitem__)
+    )
     technologies = {name: at for at, name in enumerate(dict.fromkeys(key[1] for key in projects))}
     sections: dict[str, list[Key]] = defaultdict(list)
     for key in projects:
@@ -81,7 +84,7 @@ def investment(results: Results) -> Iterator[StandardTable]:
     notes += _add_projects(rows, projects, spent.unit("Spent"), "Spending")
     rows.memo("Cumulative", np.r_[spent.total("Spent").cumsum(), math.nan])
     if max(np.diff(model_years(results)), default=1) > 1:
-        notes.append("The plan builds only in its model years, so the spending is heaped before them.")
+        notes.append("The plan builds only in its model years, so the spending is heaped on those or just before.")
     notes += _note_on_capex(LongTable.of(results, "Investment"))
     yield StandardTable("Investment by year", "Investment by calendar year", rows.frame(), notes, of_operation=False)
 
@@ -113,8 +116,18 @@ class _Change:
     name: str
     technology: str = ""
     zone: str = ""
-    sizes: list[str] = field(default_factory=list)
-    figures: Array = field(default_factory=lambda: np.zeros(3))  # MW added, MW retired and capex
+    sizes: list[tuple[str, float, float, str]] = field(default_factory=list)  # a wording, then what `in_units` takes
+    added: float = 0.0  # MW
+    retired: float = 0.0
+    capex: float = 0.0
+
+    @property
+    def figures(self) -> list[float]:
+        return [self.added, self.retired, self.capex]
+
+    @property
+    def units(self) -> str:
+        return ", ".join(wording.format(in_units(amount, size, unit)) for wording, amount, size, unit in self.sizes)
 
 
 def in_units(amount: float, unit_size: float, unit: str) -> str:
@@ -142,22 +155,24 @@ def _changes(results: Results, invested: LongTable) -> list[_Change]:
         change = changes.setdefault((group, year, name), _Change(group, year, name, technology, zone))
         if built:
             is_earlier = len(begun := starts[name, str(at)]) == 1 and min(begun) != year and not change.sizes
-            change.sizes.append(in_units(built, size, unit) + (f" from {min(begun)}" if is_earlier else ""))
-            change.figures[2] += capex[kind, name][at] if (kind, name) in capex else 0
+            change.sizes.append((f"{{}} from {min(begun)}" if is_earlier else "{}", built, size, unit))
+            change.capex += capex[kind, name][at] if (kind, name) in capex else 0
         if retired:
-            change.sizes.append(f"retires {in_units(retired, size, unit)}")
+            change.sizes.append(("retires {}", retired, size, unit))
         if unit == "MW":
-            change.figures[:2] += built, retired
+            change.added, change.retired = change.added + built, change.retired + retired
     return list(changes.values())
 
 
 def _largest(changes: list[_Change]) -> list[_Change]:
     """Keeps the largest changes, and sums the others of each year."""
-    by_size = sorted(changes, key=lambda change: -change.figures[:2].max())
-    smaller: dict[tuple[str, int], list[Array]] = defaultdict(list)
+    by_size = sorted(changes, key=lambda change: -max(change.added, change.retired))
+    smaller: dict[tuple[str, int], list[list[float]]] = defaultdict(list)
     for change in by_size[MOST_LISTED:]:
         smaller[change.group, change.year].append(change.figures)
-    sums = (_Change(*key, f"Smaller ones ({len(own):,})", figures=np.sum(own, axis=0)) for key, own in smaller.items())
+    sums = (
+        _Change(*key, f"Smaller ones ({len(own):,})", "", "", [], *np.sum(own, axis=0)) for key, own in smaller.items()
+    )
     return [*by_size[:MOST_LISTED], *sums]
 
 
@@ -165,14 +180,15 @@ def build_sequence(results: Results) -> Iterator[StandardTable]:
     invested = LongTable.of(results, "Investment")
     if not (changes := _changes(results, invested)):
         return
-    shown = sorted(_largest(changes), key=lambda change: (change.year, not change.figures[0]))
+    shown = sorted(_largest(changes), key=lambda change: (change.year, not change.added))
     rows: list[list[Any]] = []
     for group in _GROUPS:
         if own := [change for change in shown if change.group == group]:
             for change in own:
-                labels = str(change.year), change.name, ", ".join(change.sizes), change.technology, change.zone
+                labels = str(change.year), change.name, change.units, change.technology, change.zone
                 rows.append([group, Row.ITEM.value, *labels, *change.figures])
-            rows.append([group, Row.TOTAL.value, "Total", "", "", "", "", *sum(change.figures for change in own)])
+            sums = np.sum([change.figures for change in own], axis=0)
+            rows.append([group, Row.TOTAL.value, "Total", "", "", "", "", *sums])
     headers = [SECTION, ROW, "Year", "Project", "Units", "Technology", "Zone", "Added [MW]", "Retired [MW]"]
     notes = ["A change is under the first model year that has it. Capex is overnight, at constant prices."]
     notes += _note_on_smaller(len(changes), "Schedule") + _note_on_capex(invested)
