@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from compiled import first_block
-from kit import candidate, case, near, plant, store
+from kit import always, candidate, case, near, plant, store
 
 import epm
 from epm.model.fleets import fleets_of
@@ -37,8 +37,9 @@ NOT_OPERATING |= {column.key for column in (*DATES, *INVESTMENT, *BUILDING)}
 )
 def test_plants_that_differ_in_any_operating_column_are_not_merged(column):
     others = {"zone": "B", "fuel": "Oil", "renewable": "yes", "heat_rate": 11, "synchronous": "no"}
+    others |= {"inertia_when_idle": "yes"}
     other = "Sun" if column.key.endswith("profile") else others.get(column.key, 0.25)
-    base = plant("One", 10, fuel="Gas", heat_rate=10, capture_rate=0.5, minimum_output=0.1)
+    base = plant("One", 10, fuel="Gas", heat_rate=10, capture_rate=0.5, minimum_output=0.1, inertia_constant=4)
     plants = (
         base,
         base | {"plant": "Twin", "capacity": 99, "fixed_om": 1000},
@@ -50,6 +51,7 @@ def test_plants_that_differ_in_any_operating_column_are_not_merged(column):
             *plants,
             fuels=[{"fuel": fuel, "price": 1, "co2": 0.05} for fuel in ("Gas", "Oil")],
             profiles={"Sun": 1},
+            least_inertia=[always(10)],
         )
     )
     assert [len(fleet.members) for fleet in fleets_of(read, read.periods[0], Options())] == [2, 1]
