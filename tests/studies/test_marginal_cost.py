@@ -6,7 +6,7 @@ import pytest
 from command_line import run
 from editing import as_folder
 from kit import YEAR, always, candidate, case, line, near, plant
-from random_cases import random_case
+from random_cases import random_flexible_case
 
 import epm
 
@@ -120,5 +120,7 @@ def test_bad_options_are_refused(options):
 
 @pytest.mark.slow
 def test_decomposition_is_within_its_stated_precision():
-    exact, found = (figures(random_case(1), method=way, step=0.01, system_only=True) for way in ("direct", "decompose"))
+    exact, found = (
+        figures(random_flexible_case(1), method=way, step=0.01, system_only=True) for way in ("direct", "decompose")
+    )
     assert abs(found["lrmc"] - exact["lrmc"]) <= found["lrmc_precision"] + 1e-5 < 0.01 * exact["lrmc"]

@@ -36,7 +36,7 @@ _SAME = 1e-7  # of an aim's scale
 _PRICE_IF_WHOLE, _PRICE_IF_DECOMPOSED = 1e4, 10.0
 _FIRST_STEP, _MOST_GROWTH = 0.1, 4.0  # of the aim's scale; and of the way so far, until a trial is over the budget
 _FINEST, _COARSEST = 1e-6, 0.05  # of the way from the least-cost plan, to which an end is sought
-_PROOF_STEP = 0.3  # of that way: where a last trial looks for a bound, if the search has left none so near
+_PROOF_STEP = 0.15  # of that way: a last trial looks for a bound so far past the nearest cap that has failed
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,11 +104,11 @@ class Search:
             fine = aim.grain or max(share * (start - best), share * scale / 100, least_step)
             failed = max((trial.cap for trial in made if not self._is_within(trial.point)), default=-math.inf)
             is_found = best - bound < 0.999 * fine or best - failed < 1.001 * fine
-            if is_found or (not left and made):
-                cap = _on_grain(best - max(_PROOF_STEP * (start - best), 2 * fine), aim)
-                if cap <= bound:
-                    break
-            else:
+            step = max(_PROOF_STEP * (start - best), fine)
+            cap = _on_grain((failed if math.isfinite(failed) else best - step) - step, aim)
+            if is_found and cap < bound:
+                break
+            if not is_found and (left or cap < bound):
                 cap = max(_on_grain(min(self._next_cap(aim, scale, made, max(bound, failed)), best - fine), aim), bound)
             if (trial := self.trial(aim, sign * cap, scale)) is None:
                 break
@@ -194,7 +194,7 @@ class Search:
         if not made:
             return best - _FIRST_STEP * scale
         last = made[-1]
-        if not self._is_within(last.point) and aim.sign * last.point.value(aim) < last.cap - 1e-3 * (best - last.cap):
+        if not self._is_within(last.point) and aim.sign * last.point.value(aim) < last.cap - 0.1 * (best - last.cap):
             return best  # whole units jump over the cap, so there may be no plan in between
         target = self.budget - min(self._gap.aim * self._npv, self._allowance / 100) / 2
         known = sorted([self.first, *(trial.point for trial in made)], key=lambda point: abs(point.cost - target))

@@ -16,7 +16,7 @@ from epm.studies.findings import Findings
 from epm.studies.solving import Solving
 
 EVERY, SOME, NONE, OPEN = "every plan", "some plans", "no plan", "not proven"
-_TRIALS = 5  # for each end of a range
+_TRIALS = 6  # for each end of a range
 _NOISE = 1e-3  # of the size from which a project counts
 _OPEN = 0.1  # of a range: a bound that is farther off is warned of
 _ENDS = ("Bound below", "Least", "Least-cost plan", "Most", "Bound above")
