@@ -84,6 +84,9 @@ def differences(runs: Runs) -> Findings:
             warnings.append(f"The runs differ in how they were solved: see {item} on About.")
     title = runs[first].name.removesuffix(f": {first}")
     charts = list(_charts(shown, f"{currency} million"))
+    if shared and shared.years:
+        costs = tables["Shared costs"].set_index("Component").iloc[:, : len(shown)].set_axis(list(shown), axis=1)
+        charts.insert(0, ("Discounted cost of the shared years", f"{currency} million", costs))
     notes, printed = _NOTES | SHARED_NOTES, tuple(name for name in ("Runs", "Shared years") if name in tables)
     figures: dict[str, Any] = {"runs": _as_objects(tables["Runs"]), "shared_years": None}
     if shared and shared.years:

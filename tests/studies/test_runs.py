@@ -195,7 +195,7 @@ def test_earlier_workbooks_are_compared_too(runs, tmp_path):
     found = epm.compare(runs.path, capped, only=["old", "Base"])
     assert list(found["Runs"]["Against the first [USD million]"]) == near([0, -0.3])
     assert list(found["Builds"]["Base less old [as Unit]"]) == near([60])
-    assert "those of old are not compared" in found.warnings[-1]
+    assert len(found["Inputs changed"]) and not found.warnings
     stored = ROOT / "tests" / "stored" / "plan_format_1.xlsx"
     (results,) = epm.load(stored).values()
     assert sum(results.costs.values()) == near(results.npv) and len(epm.compare(stored, stored)["Energy"])

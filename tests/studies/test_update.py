@@ -1,6 +1,8 @@
 """Next year's update: results that carry their inputs, shared years, last year's plan, the bridge and the gaps."""
 
+import base64
 import json
+import random
 import shutil
 import subprocess
 from dataclasses import replace
@@ -63,7 +65,7 @@ def test_packing_keeps_every_value(name):
 @pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice is not installed.")
 def test_long_inputs_survive_libreoffice(tmp_path):
-    packed = epm.read(CASES / "full_year.xlsx").inputs
+    packed = base64.b64encode(random.Random(0).randbytes(60_000)).decode()
     path = epm.write(replace(solve(study("Old")), packed_inputs=lambda: packed), tmp_path / "old_results.xlsx")
     profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
     command = ["soffice", profile, "--headless", "--convert-to", "xlsx", "--outdir", tmp_path / "saved", path]
@@ -240,6 +242,14 @@ def test_a_difference_is_marked_if_the_larger_gap_could_explain_it():
         assert epm.compare(*runs)["Runs"]["Within the gaps"].tolist() == ["", mark]
     bridge = epm.compare(old, replace(new, gap=0.01), bridge=True)["Bridge"]
     assert bridge["Within the gaps"].tolist() == ["", "yes", ""]
+
+
+def test_a_result_of_the_first_format_compares_on_shared_years():
+    stored = Path(__file__).parents[1] / "stored" / "plan_format_1.xlsx"
+    (old,) = epm.load(stored).values()
+    year = int(old["Years"]["Year"].iloc[0])
+    found = epm.compare(stored, replace(solve(study("New", years=(year,), rate=0.01)), currency=old.currency))
+    assert found.figures["shared_years"]["years"] == [year] and "do not carry them" in found.warnings[0]
 
 
 @pytest.mark.slow
