@@ -262,7 +262,8 @@ def test_tables_written_in_bulk_are_those_written_cell_by_cell(tmp_path, engine)
         bulk = epm.write(results, tmp_path / "bulk.xlsx")
     with patch("epm.reports.result_workbook.is_plain", return_value=False):
         slow = epm.write(results, tmp_path / "slow.xlsx")
-    assert b"<row><c" in zipfile.ZipFile(bulk).read("xl/worksheets/sheet8.xml")
+    number = openpyxl.load_workbook(bulk).sheetnames.index("Plants") + 1
+    assert b"<row><c" in zipfile.ZipFile(bulk).read(f"xl/worksheets/sheet{number}.xml")
     one, other = (pd.read_excel(path, sheet_name=None, engine=engine, dtype=object) for path in (bulk, slow))
     for name, table in other.items():
         pd.testing.assert_frame_equal(one[name], table)
