@@ -40,6 +40,7 @@ Written = Results | Comparison | Findings
 # What follows the summary, in this order: the standard tables, the screening curves and the finance sheets.
 _PAGES: tuple[PageWriter, ...] = (
     write_standard_tables,
+    lambda book, results: write_screening_chart(book, results.tables),
     write_finance,
 )
 
@@ -82,7 +83,7 @@ def _write_workbook(results: Written, files: Mapping[str, str], path: Path) -> N
             write_comparison(book, results)
         more = {CONTENTS: contents(results)} if isinstance(results, Findings) else {}
         for name, table in {**results.tables, **more}.items():
-            if name == CURVES:
+            if name == CURVES and isinstance(results, Findings):
                 write_screening_chart(book, results.tables)
             if name in files:
                 size = f"This table has {len(table):,} rows, more than a sheet holds."
