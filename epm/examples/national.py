@@ -39,7 +39,8 @@ def _system() -> dict[str, Rows]:
             ("Discounting", "exact"),
             ("Value of lost load", 1500),
             ("LOLE target", 1),
-            *TEMPLATE_SETTINGS.items(),
+            ("Gap", 0.002),
+            *(TEMPLATE_SETTINGS | {"Planning reserve penalty": "firm"}).items(),
         ),
         "Years": rows("Year", (2027,), (2030,), (2033,), (2036,), (2039,), (2042,)),
         "Zones": rows(
@@ -104,12 +105,12 @@ def _plants() -> dict[str, Rows]:
             ("Rift geothermal", "Highlands", "Geothermal", "candidate", 420, 70, None, None, 4, 3_500_000, 47, 1),
             ("Combined cycle", "Coast", "Gas combined cycle", "candidate", 1200, 150, None, None, 3),
             ("Peakers", "Coast", "Gas turbine", "candidate", 1200, 60, None, None, 2),
-            ("Solar parks", "Highlands", "Solar PV", "candidate", 2000, None, None, None, 1, None, 100),
-            ("Cape wind", "Coast", "Onshore wind", "candidate", 800, None, None, None, 2, None, 60),
+            ("Solar parks", "Highlands", "Solar PV", "candidate", 2000, 50, None, None, 1, None, 100),
+            ("Cape wind", "Coast", "Onshore wind", "candidate", 800, 30, None, None, 2, None, 60),
         ),
         "Storage": rows(
-            "Store, Zone, Technology, Status, Capacity, Lead time, Duration",
-            ("Batteries", "Coast", "Battery", "candidate", 400, 1, 4),
+            "Store, Zone, Technology, Status, Capacity, Lead time, Duration, Unit size",
+            ("Batteries", "Coast", "Battery", "candidate", 400, 1, 4, 20),
         ),
         "Availability": rows("Technology, Rains, Cool, Hot", ("Reservoir hydro", 0.7, 0.5, 0.4)),
         "Capex trends": rows("Technology, 2027, 2042", ("Solar PV", 1, 0.7), ("Battery", 1, 0.6)),
@@ -139,7 +140,7 @@ def _contracts() -> dict[str, Rows]:
 
 def _policies() -> dict[str, Rows]:
     return {
-        "Planning reserve": rows("Country, All years", ("Republic", 0.12)),
+        "Planning reserve": rows("Country, All years", ("Republic", 0.15)),
         "Scenarios": rows(
             "Scenario, Change, Sheet, Column, Name, Value",
             ("Expensive gas", "scale", "Fuels", "Price", "Gas", 1.4),

@@ -75,7 +75,7 @@ class WorkerPool:
         def build_here(number: int) -> None:
             if not clock.remaining:
                 raise Stopped
-            say = clock.note if blocks else clock.update
+            say = clock.note if blocks or len(stretches) == 1 else clock.update
             say(f"Building the model: block {len(blocks) + 1} of {len(stretches)}")
             blocks[number] = compile_block(case, options, *stretches[number])
 
