@@ -60,14 +60,15 @@ class Inputs:
         if not (text := results.packed_inputs()):
             raise refusal(name, "These results do not carry their inputs.", remedy)
         try:
-            tables, quick = unpack(text)
-        except ValueError as error:
-            message = f"The sheet {PACKED} has been changed, or is of a newer version of epm."
+            tables, options = unpack(text)
+            quick = QuickRun(**options)
+        except (ValueError, TypeError) as error:
+            message = f"The sheet {PACKED} has been changed, is too large, or is of a newer version of epm."
             raise refusal(name, message, remedy) from error
         variant = results["About"].set_index("Item")["Value"]["Variant"]
         if variant != tables.settings.get("variant", next(c.default for c in SETTING_ROWS if c.key == "variant")):
             tables.settings["variant"] = variant
-        return cls(tables, QuickRun(**quick))
+        return cls(tables, quick)
 
     def case(self, name: str) -> Case:
         case = resolve(self.tables.copy(), None, self.quick)

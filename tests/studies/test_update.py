@@ -5,6 +5,7 @@ import json
 import random
 import shutil
 import subprocess
+import zlib
 from dataclasses import replace
 from pathlib import Path
 
@@ -16,6 +17,7 @@ from random_cases import random_case, random_case_with_hydrogen
 
 import epm
 from epm.api.sources import open_study
+from epm.inputs.files import limits
 from epm.inputs.tables.packed import pack, unpack
 from epm.results.gaps import gap_cell, known_to
 from epm.schema import SHEETS
@@ -85,6 +87,37 @@ def test_results_whose_inputs_are_lost_compare_but_have_no_bridge(tmp_path, dama
     assert "The inputs of old are not compared" in epm.compare(path, new).warnings[0]
     with pytest.raises(epm.InputError, match=words):
         epm.compare(path, new, bridge=True)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda lines: [],
+        lambda lines: [b"{}"],
+        lambda lines: [lines[0], b"[[],[]]"],
+        lambda lines: [lines[0].replace(b'"options":{', b'"options":{"later":1,'), *lines[1:]],
+        lambda lines: [lines[0].replace(b'"settings":{', b'"settings":{"later":1,'), *lines[1:]],
+        lambda lines: [*lines[:-1], lines[-1] + b" " * 100_000],
+    ],
+)
+def test_inputs_that_this_version_did_not_pack_or_that_are_too_large_are_refused(change, monkeypatch):
+    results = solve(study("Old"))
+    lines = change(zlib.decompress(base64.b64decode(results.packed_inputs())).splitlines())
+    text = base64.b64encode(zlib.compress(b"\n".join(lines))).decode()
+    monkeypatch.setattr(limits, "UNPACKED_BYTES", 100_000)
+    assert Inputs.of(results, "Old")
+    with pytest.raises(epm.InputError, match="has been changed"):
+        Inputs.of(replace(results, packed_inputs=lambda: text), "Old")
+
+
+def test_finance_inputs_take_no_step_of_the_bridge_and_merge_none():
+    sun = candidate("Sun", 10, capex=20, life=10)
+    finance = {
+        "finance_settings": [{"opening_rate_base": 0}],
+        "financing_terms": [{"asset": "Sun", "debt_share": 0, "return_on_equity": 0.1}],
+    }
+    steps, _ = bridged(study("Old"), study("New", more=[sun], carbon_price=[always(5)], **finance))
+    assert steps == near({"Fleet": 10 * (2 - 20), "Policies": 50 * 5})
 
 
 def test_studies_are_compared_on_the_years_that_they_share_at_one_rate():

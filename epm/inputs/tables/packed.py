@@ -5,9 +5,10 @@ values as they were read, so it needs no side file, and no translation of a Worl
 """
 
 import base64
+import io
 import json
 import zlib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import astuple
 from datetime import datetime
 from typing import Any
@@ -16,17 +17,18 @@ from epm.case.problems import Problem
 from epm.inputs.base.report import Report
 from epm.inputs.base.rows import Row, Table
 from epm.inputs.base.units import Units
+from epm.inputs.files import limits
 from epm.inputs.tables import Tables
 from epm.inputs.time_series.chronology import Chronology
 from epm.schema import SHEETS
 from epm.schema.columns import Names, find_sheet
+from epm.schema.settings import SETTING_ROWS
 from epm.schema.technologies import TECHNOLOGIES
 
 _FORMAT = 1
 _FLAGS = ("decimal", "is_imported", "is_translated", "is_varied")
 _OF_A_TABLE = ("title", "header_row", "stamp_header", "states_year")
 _ROWS_AT_ONCE = 1000  # so that a long table is never in memory as text
-_MOST_BYTES = 1 << 31
 
 
 def pack(tables: Tables, options: Mapping[str, Any]) -> str:
@@ -88,32 +90,38 @@ def _key(key: Any) -> Any:
 
 
 def unpack(text: str) -> tuple[Tables, dict[str, Any]]:
-    """Return the tables and the options. Raises `ValueError` if the text is damaged, or is of a later format."""
+    """Return the tables and the options. Raises `ValueError` if the text is damaged, too large or of a later format."""
     unpacker = zlib.decompressobj()
     try:
-        lines = unpacker.decompress(base64.b64decode(text), _MOST_BYTES).splitlines()
-    except zlib.error as error:
+        lines = io.BytesIO(unpacker.decompress(base64.b64decode(text), limits.UNPACKED_BYTES))
+        if not unpacker.eof:  # the checksum is at the end
+            raise ValueError("The inputs are cut short, or too large.")
+        return _from_records(json.loads(line, object_hook=_revived) for line in lines)
+    except (zlib.error, LookupError, TypeError, AttributeError, StopIteration, RecursionError) as error:
         raise ValueError("The inputs are damaged.") from error
-    if not unpacker.eof:  # the checksum is at the end
-        raise ValueError("The inputs are cut short.")
-    records = (json.loads(line, object_hook=_revived) for line in lines)
+
+
+def _from_records(records: Iterator[Any]) -> tuple[Tables, dict[str, Any]]:
     whole = next(records)
     if whole["format"] > _FORMAT:
         raise ValueError("The inputs are of a later format.")
+    if whole["settings"].keys() - {column.key for column in SETTING_ROWS}:
+        raise ValueError("The inputs have a setting of a later version.")
     report = Report(tuple(Problem(*warning) for warning in whole["warnings"]))
     tables = Tables(report, settings=whole["settings"], units=Units(*whole["units"]), **{f: whole[f] for f in _FLAGS})
     tables.names.update({Names(kind): names for kind, names in whole["names"].items()})
     for name, key, lacked in whole["lacking"]:
         tables.lacking[name].append((TECHNOLOGIES.by_key[key], lacked))
+    found: list[Table] = []
     for record in records:
         if isinstance(record, dict):
-            table = _table(record)
+            found.append(table := _table(record))
             if record["is_file"]:
                 tables.files.append(table)
             else:
                 tables.by_sheet[table.sheet] = table
         else:
-            _add_rows(table, *record)
+            _add_rows(found[-1], *record)
     if whole["steps"]:
         stamps, hours, title, number = whole["steps"]
         home = next((table for table in tables.every if table.title == title), tables.every[-1])

@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from epm.case.problems import InputError, NoPlanError, refusal
+from epm.features.financing import SHEETS as FINANCE_SHEETS
 from epm.inputs.base.report import listed
 from epm.results import Results
 from epm.results.frames import MILLION
@@ -34,7 +35,7 @@ _ORDER = (
     "chosen again. So what two changes cause together is counted in the later one. Another order has the same total."
 )
 _OLD_AGAIN, _NEW_AGAIN = "From the old result to its input", "From the new input to its result"
-_NO_COST = (OBSERVED_GENERATION, OBSERVED_TRADE, OBSERVED_PRICES, DAY_ERRORS)
+_NO_COST = (OBSERVED_GENERATION, OBSERVED_TRADE, OBSERVED_PRICES, DAY_ERRORS, *FINANCE_SHEETS)
 _NOT_OF_THE_CASE = ("name", "code_page", "format_version", "gap", "time_limit")
 _ROUNDING = 1e-7  # relative
 
