@@ -1,23 +1,29 @@
-"""Seeded cases that turn many planning features on at once. Both methods must agree, and pass the audit."""
+"""Seeded cases that turn many planning features on at once. Methods, modes and studies must agree on them."""
 
 import random
+from calendar import monthrange
+from unittest.mock import patch
 
 import pytest
-from kit import always, by_step, candidate, case, day, line, plant, solve, store
+from kit import always, by_step, candidate, case, cell, day, line, plant, solve, store
 from random_cases import SEEDS
+from year_cases import HOUR, hours
 
 import epm
 
 TIME = day(2, 2000, 12, "Rains") + day(2, 2380, 12, "Heat")
+SERIES = ("demand_by_step", "profiles", "inflows")
+
+pytestmark = pytest.mark.slow
 
 
-def planned_case(seed):
-    """Returns a case with hydro conditions, in which each of the other features is on more often than not."""
+def planned_case(seed, chance=0.7):
+    """Returns a case with hydro conditions, in which each of the other features is on with this chance."""
     draw = random.Random(seed)
     between, pick = draw.uniform, draw.choice
 
     def often(value, otherwise=None):
-        return value if draw.random() < 0.7 else otherwise
+        return value if draw.random() < chance else otherwise
 
     def series(low, high):
         return [round(max(between(low, high), 0), 2) for _ in TIME]
@@ -88,7 +94,6 @@ def planned_case(seed):
     )
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 def test_both_methods_and_a_held_plan_give_one_cost(seed):
     read = epm.read(planned_case(seed))
@@ -97,3 +102,82 @@ def test_both_methods_and_a_held_plan_give_one_cost(seed):
     held = solve(read, plan=direct).npv
     # A myopic plan that is operated again has foresight of its water and budgets.
     assert held <= direct.npv * (1 + 1e-6) if read.settings.foresight else held == pytest.approx(direct.npv, rel=1e-6)
+
+
+def with_everything(**settings):
+    """Returns a case that has every feature on, and perfect foresight unless the settings say otherwise."""
+    tables = planned_case(0, chance=1)
+    kept = [row for row in tables["settings"] if row["setting"] != "foresight"]
+    return tables | {"settings": kept + [{"setting": name, "value": value} for name, value in settings.items()]}
+
+
+def on_steps(tables, steps, originals):
+    """Gives the time series these steps. Each has the values of the step of TIME that `originals` numbers."""
+
+    def moved(rows):
+        values = [{name: row[name] for name in row if name not in ("season", "day", "step")} for row in rows]
+        return [step | values[at] for step, at in zip(steps, originals, strict=True)]
+
+    return tables | {sheet: moved(tables[sheet]) for sheet in SERIES}
+
+
+def same(npv):
+    return pytest.approx(npv, rel=1e-6)
+
+
+@pytest.fixture(autouse=True, scope="module")
+def _untested_causes():
+    """Testing the causes of shortfalls would take most of the time."""
+    with patch("epm.results.causes.evidence.can_be_lifted", lambda _: False):
+        yield
+
+
+@pytest.fixture(scope="module")
+def least_cost():
+    return solve(with_everything())
+
+
+def test_steps_that_are_halved_and_merged_again_cost_the_same(least_cost):
+    time = day(4, 1000, 6, "Rains") + day(4, 1190, 6, "Heat")
+    halved = on_steps(with_everything(), by_step(time), [at // 2 for at in range(8)]) | {"time": time}
+    assert solve(epm.read(halved, resolution="12h")).npv == same(least_cost.npv)
+
+
+def test_picked_days_cost_the_same_as_typed_days_if_all_the_days_of_a_month_are_alike():
+    stamps = hours(730, every=12 * HOUR)
+    originals = [2 * (stamp.month > 6) + stamp.hour // 12 for stamp in stamps]
+    year = on_steps(with_everything(), [{"time stamp": stamp} for stamp in stamps], originals) | {"time": []}
+    months = [(str(month), 12 * monthrange(2019, month)[1]) for month in range(1, 13)]
+    time = [step for month, weight in months for step in day(2, weight, 12, month)]
+    typed = on_steps(with_everything(), by_step(time), [0, 1] * 6 + [2, 3] * 6) | {"time": time}
+    assert solve(epm.pick_days(year, 16).case).npv == same(solve(typed).npv)
+
+
+def test_a_myopic_plan_costs_more(least_cost):
+    assert solve(with_everything(foresight=1)).npv > least_cost.npv
+
+
+def test_a_sweep_of_a_value_by_year_costs_the_same_as_typing_it(least_cost):
+    sweep = {"sweep": "Overhaul", "change": "scale", "sheet": "Plants", "name": "Gas A", "column": "Heat rate"}
+    tables = with_everything() | {"sweeps": [sweep | {"label": "Factor", "values": "1; 0.75"}]}
+    scaled, typed = solve(epm.read(tables, scenario="Overhaul: Factor 0.75")), with_everything()
+    typed["by_year"][0] |= {2030: 6, 2035: 6.75}
+    assert scaled.npv == same(solve(typed).npv)
+    assert scaled.npv < least_cost.npv
+
+
+def test_a_derated_year_of_an_adequacy_check_costs_what_was_planned_unless_it_gets_more_of_a_budget():
+    """Each year is operated alone. The lake starts empty, so that the plan lends no water to the first years."""
+    tables = with_everything()
+    tables["storage"][0]["first_level"] = 0
+    first, last = epm.check_adequacy(tables, solve(tables), samples=2).figures["years"].values()
+    assert first["derated_cost"] == same(first["planned_cost"])
+    assert last["derated_cost"] < last["planned_cost"]  # the plan gives it less than an even share of the CO2
+
+
+def test_an_appraisal_of_a_project_that_the_plan_builds_finds_that_plan_and_a_gain(least_cost):
+    built = cell(least_cost, "Schedule", "Built", name="Dam", year=2030)
+    found = epm.appraise(with_everything(), "Dam", capacity=built, year=2030, gap=1e-9)
+    assert (found.with_project.audit, found.without_project.audit) == ("passed", "passed")
+    assert found.with_project.npv == same(least_cost.npv)
+    assert 0 < found.npv == same(found.without_project.npv - least_cost.npv)
