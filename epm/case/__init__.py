@@ -123,6 +123,7 @@ class Case:
     fingerprint: str = ""
     inputs: str = ""  # the tables that it was resolved from, packed for its results to carry
     plan_source: str = ""  # where the plan comes from, if the case is only dispatched
+    held_through: int = 0  # the last model year of a given plan, if the later ones are planned
     cut_down: str = ""  # what a quick run has left out
     source: Path | None = None
 

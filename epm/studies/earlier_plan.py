@@ -125,7 +125,7 @@ def with_plan_extended(case: Case, earlier: EarlierPlan) -> Case:
             message = f"{key[1]} must wait until {listed(late)}, so it is built only if the new plan chooses it."
             report.warning((earlier.name, ""), message)
     report.refuse_if_errors()
-    return replace(with_decisions(case, plan, held), problems=report.problems)
+    return replace(with_decisions(case, plan, held), problems=report.problems, held_through=held.year)
 
 
 def _as_it_comes(plan: Plan, planned_in: Case, case: Case) -> Plan:

@@ -185,6 +185,12 @@ def test_a_plan_adds_nothing_after_it_ends_unless_it_is_extended(last_year, meth
     assert solve(later, plan=last_year, extend=True, method=method).npv == near(2 * (250 + 3000) + 400)
 
 
+def test_a_shortfall_in_the_held_years_is_put_down_to_the_plan(last_year):
+    extended = solve(case(80, wind(), years=(2030, 2031, 2032)), plan=last_year, extend=True)
+    (short,) = (warning for warning in extended.warnings if "not served" in warning)
+    assert "The plan was given through 2031" in short and "cannot be built" not in short
+
+
 def test_a_retirement_is_kept_with_a_warning_unless_its_asset_starts_later():
     years = 2030, 2031, 2032
     old = solve(case(50, plant("Coal", 50, 1, retirement_year=2031), PEAKER, years=years))

@@ -37,6 +37,8 @@ def why_not_built(shortfall: Shortfall, candidates: Iterable[Candidate], lacking
     case = shortfall.operation.as_asked
     if case.plan_source:
         yield "The plan was given, so nothing is built for it."
+    elif shortfall.period.year <= case.held_through:
+        yield f"The plan was given through {case.held_through}, so nothing is built for it."
     elif own := [each for each in candidates if each.asset.status == "candidate"]:
         yield from grouped(reason for each in own for reason in _why(shortfall, each))
     elif any(asset.status == "candidate" for asset in case.assets.values()):
