@@ -125,6 +125,40 @@ def test_capex_is_spread_over_the_span_and_the_lead_time(cells, spent):
     assert figures(results, "Sales") == near([0, 262.8, 525.6, 788.4])
 
 
+@pytest.mark.parametrize(
+    ("cells", "fuel", "om"),
+    [
+        ({}, [10, 9, 8, 7, 6], [0, 0.11, 0.22, 0.33, 0.44]),
+        ({"start_year": 2034}, [10, 10, 10, 10, 6], [0, 0, 0, 0, 0.44]),
+        ({"start_year": 2033}, [10, 10, 10, 8, 6], [0, 0, 0, 0.22, 0.44]),
+        ({"status": "committed", "start_year": 2031}, [10, 6, 6, 6, 6], [0, 0.44, 0.44, 0.44, 0.44]),
+    ],
+)
+def test_a_plant_saves_fuel_and_is_paid_only_once_it_is_in_service(cells, fuel, om):
+    dam = candidate("Dam", 40, 1, capex=1e5, life=20, fixed_om=1e4, start_year=2031) | cells
+    gas = plant("Gas", 100, fuel="Gas", heat_rate=10)
+    tables = case(100, gas, dam, weight=1000, years=(2030, 2034), fuels=[{"fuel": "Gas", "price": 10}])
+    results = solve(financed(tables, {"owner": "IPP"}))
+    assert figures(results, "Fuel") == near(fuel)
+    assert figures(results, "Fuel and O&M of IPPs") == near(om)
+
+
+@pytest.mark.parametrize(
+    ("tables", "message"),
+    [
+        (financed(works(), by_year=[{"tariff": 6}]), "is 6 in 2030, where the cost-reflective tariff is 0.058."),
+        (financed(works(), settings=KES, by_year=[{"tariff": 0.06}]), "in the local currency for a kWh"),
+        (financed(works(), by_year=[{"network_costs": 1.1e6, "tariff": 0.06}]), "comes to 10,000 times"),
+        (financed(works(), by_year=[{"retail_costs": 50}]), "Retail costs on Finance by year"),
+        (financed(works(), settings={"opening_equity": 1e8, "return_on_opening_equity": 0.1}), "Type it in millions"),
+        (financed(works()) | {"existing_debt": [always(20)]}, "Existing debt is at most 20 a year."),
+    ],
+)
+def test_an_amount_in_the_wrong_unit_has_a_warning(tables, message):
+    (found,) = solve(tables).warnings
+    assert message in found
+
+
 def test_losses_are_counted_once_and_the_subsidy_fills_the_gap():
     tables = works() | {"zones": [{"zone": "A", "grid_losses": 0.1}]}
     years = [

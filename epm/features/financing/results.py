@@ -14,7 +14,9 @@ from epm.case.assets import Asset, AssetKind, Vintage
 from epm.case.costs import Cost
 from epm.case.time import Array
 from epm.features.contracts.inputs import CAPACITY_PAYMENTS, TAKE_OR_PAY
+from epm.features.financing.entry import Shifts, years_of_entry
 from epm.features.financing.inputs import Finance
+from epm.features.financing.scale import out_of_scale
 from epm.finance import basis as items
 from epm.finance.basis import ASSUMPTIONS, BASIS, VALUE, Basis, Item, in_currencies
 from epm.finance.statements import Statements
@@ -64,10 +66,16 @@ class _Plan:
         self.years = range(self._case.periods[0].first_year, self._case.periods[-1].last_year + 1)
         # A year for which no model year stands goes with the next one.
         self._period_of = {y: next(p for p in self._case.periods if y <= p.last_year) for y in self.years}
+        self._shifts = Shifts(operation, finance, self.years)
 
     def _between(self, values: Array) -> Array:
         """Draws straight lines between the model years, and holds the first and the last beyond them."""
         return np.interp(self.years, [period.year for period in self._case.periods], values)
+
+    def _shifted(self, values: Array, moved: Array) -> Array:
+        """Adds a correction to the straight lines. It cannot save more than there is to pay."""
+        straight = self._between(values)
+        return np.maximum(straight + moved, np.minimum(straight, 0))
 
     def _by_span(self, values: Array) -> Array:
         return values[[self._period_of[year].index for year in self.years]]
@@ -92,12 +100,12 @@ class _Plan:
         bought = (
             self._cost(*_TRADE) + untaken + self._sum("Cost of supply", "Net purchases from neighbours [$ million]")
         )
-        of_lines, of_ipps = self._om_of_lines_and_ipps()
+        of_utility, of_ipps = self._om()
         series = {
             items.SERVED: self._between(self._sum("Cost of supply", "Served [GWh]")),
             items.PLAN_LOSSES: self._between(self._sum("Balance", "Grid losses [GWh]") + self._line_losses()),
-            items.OM: self._between(self._cost(*_OM) + of_lines - of_ipps),
-            items.IPP_OM: self._between(of_ipps),
+            items.OM: of_utility,
+            items.IPP_OM: of_ipps,
             items.OTHER: self._between(self._sum("Costs", "Yearly [$ million]", other)),
             items.CONTRACTS: self._by_span(self._cost(CAPACITY_PAYMENTS) - for_capacity),
             items.TAKE_OR_PAY: self._between(self._cost(TAKE_OR_PAY) - untaken),
@@ -106,7 +114,7 @@ class _Plan:
         }
         yield from ((item, "", dict(zip(self.years, values, strict=True))) for item, values in series.items())
         for (item, fuel), values in self._fuel().items():
-            yield item, fuel, dict(zip(self.years, self._between(values), strict=True))
+            yield item, fuel, dict(zip(self.years, values, strict=True))
 
     def _line_losses(self) -> Array:
         """Returns the GWh that are lost between the zones that are financed."""
@@ -118,25 +126,38 @@ class _Plan:
         )
         return sum((way.loss * operation.yearly(sent) for _, way, sent in inner), self._none) / 1000
 
-    def _om_of_lines_and_ipps(self) -> tuple[Array, Array]:
-        operation, ipps = self._operation, self._finance.ipps
+    def _om(self) -> tuple[Array, Array]:
+        """Returns the O&M of the utility and that of IPPs, by calendar year."""
+        operation, ipps, shifts = self._operation, self._finance.ipps, self._shifts
         fixed = {a: self._share_of(a.zones) * a.fixed_om * operation.capacity[a] for a in self._case.assets.values()}
+        units = (unit for unit in self._case.units if unit.name in ipps or unit in shifts.running)
+        variable = {unit: unit.variable_om * operation.yearly(operation.output[unit]) for unit in units}
         of_lines = sum((om for asset, om in fixed.items() if asset.kind is AssetKind.LINE), self._none)
-        of_ipps = sum((om for asset, om in fixed.items() if asset.name in ipps), self._none)
-        for unit in (unit for unit in self._case.units if unit.name in ipps):
-            of_ipps = of_ipps + unit.variable_om * operation.yearly(operation.output[unit])
-        return of_lines / MILLION, of_ipps / MILLION
+        of_ipps = sum((om for each, om in (*fixed.items(), *variable.items()) if each.name in ipps), self._none)
+        own, private = np.zeros((2, len(self.years)))
+        for name, moved in (
+            *((asset.name, shift @ fixed[asset]) for asset, shift in shifts.standing.items()),
+            *((unit.name, shift @ variable[unit]) for unit, shift in shifts.running.items()),
+        ):
+            (private if name in ipps else own)[:] += moved / MILLION
+        of_utility = self._cost(*_OM) + (of_lines - of_ipps) / MILLION
+        return self._shifted(of_utility, own), self._shifted(of_ipps / MILLION, private)
 
     def _fuel(self) -> dict[tuple[Item, str], Array]:
+        """Returns the cost of fuel by calendar year."""
         operation, finance, prices = self._operation, self._finance, prices_paid(self._operation)
         costs: dict[tuple[Item, str], Array] = defaultdict(self._none.copy)
+        moved: dict[tuple[Item, str], Array] = defaultdict(partial(np.zeros, len(self.years)))
         for unit in (unit for unit in self._case.units if self._share_of((unit.zone,))):
             item = items.IPP_FUEL if unit.name in finance.ipps else items.FUEL
             for burn, fired in operation.fired(unit).items():
                 if burn.fuel and burn.takes_fuel:
-                    paid = burn.heat_rate * operation.yearly(fired * prices[unit.zone, burn.fuel])
-                    costs[item, burn.fuel if burn.fuel in finance.foreign_fuel else ""] += paid / MILLION
-        return costs
+                    paid = burn.heat_rate * operation.yearly(fired * prices[unit.zone, burn.fuel]) / MILLION
+                    key = item, burn.fuel if burn.fuel in finance.foreign_fuel else ""
+                    costs[key] += paid
+                    if unit in self._shifts.running:
+                        moved[key] += self._shifts.running[unit] @ paid
+        return {key: self._shifted(values, moved[key]) for key, values in costs.items()}
 
     def _annuities(self) -> Array:
         """Returns the annuities for which the study has no capex to finance."""
@@ -159,22 +180,13 @@ def _is_financed(case: Case, finance: Finance, asset: Asset, vintage: Vintage) -
     return bool(vintage.capex and asset.key in finance.group_of and case.arrival(asset, vintage))
 
 
-def _years_of_entry(case: Case, finance: Finance, asset: Asset, vintage: Vintage) -> list[int]:
-    """Lists the calendar years in which equal parts of a vintage enter service."""
-    period = case.arrival(asset, vintage)
-    assert period
-    earliest, latest = finance.start_years.get(asset.name, (-math.inf, math.inf))
-    years = [year for year in range(period.first_year, period.last_year + 1) if earliest <= year <= latest]
-    return years if years and (asset.status == "candidate" or earliest < latest) else [vintage.first_year]
-
-
 def _investment(operation: Operation, finance: Finance) -> Iterator[Series]:
     case = operation.case
     spent: dict[str, Amounts] = defaultdict(partial(defaultdict, float))
     entering: dict[str, Amounts] = defaultdict(partial(defaultdict, float))
     for asset, vintage, size in new_vintages(operation):
         if _is_financed(case, finance, asset, vintage):
-            group, years = finance.group_of[asset.key], _years_of_entry(case, finance, asset, vintage)
+            group, years = finance.group_of[asset.key], years_of_entry(case, finance, asset, vintage)
             part = finance.share_of(case, asset.zones) * size / len(years) / MILLION
             for entry in years:
                 for year, amount in case.spent(asset, vintage).items():
@@ -268,6 +280,7 @@ def warnings(tables: Tables) -> Iterator[str]:
     if not len(tables[BASIS]):
         return
     basis = Basis(tables)
+    yield from out_of_scale(tables, basis)
     given, lost, years = basis.series(items.LOSSES), basis.series(items.PLAN_LOSSES), np.array(basis.calendar)
     planned = np.nan_to_num(ratio(lost, basis.series(items.SERVED) + lost))
     if (is_low := (given > 0) & (given < planned - 5e-4)).any():

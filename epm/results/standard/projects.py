@@ -85,6 +85,8 @@ def investment(results: Results) -> Iterator[StandardTable]:
     rows.memo("Cumulative", np.r_[spent.total("Spent").cumsum(), math.nan])
     if max(np.diff(model_years(results)), default=1) > 1:
         notes.append("The plan builds only in its model years, so the spending is heaped on those or just before.")
+        if len(results.tables.get("Funding", ())):
+            notes.append("The sheet Funding plan spreads the same total over the years for which they stand.")
     notes += _note_on_capex(LongTable.of(results, "Investment"))
     yield StandardTable("Investment by year", "Investment by calendar year", rows.frame(), notes, of_operation=False)
 
