@@ -1,9 +1,11 @@
 """The finance statements: hand-worked figures, their audit, their inputs, and their live workbook."""
 
 import math
+import random
 
 import numpy as np
 import openpyxl
+import pandas as pd
 import pytest
 from kit import YEAR, always, candidate, case, cell, line, near, plant, problems, solve, store
 from random_cases import random_case
@@ -266,6 +268,53 @@ def test_a_held_plan_has_the_same_finance(settings):
     held = solve(tables, plan=results)
     assert figures(results, "Capex at constant prices", "Funding") == near([30, 30, 30, 0])
     assert figures(held, "Revenue requirement") == near(figures(results, "Revenue requirement"))
+
+
+@pytest.mark.parametrize(
+    ("tables", "message"),
+    [
+        (financed(works(), by_year=[{"calendar_year": 2040, "tariff": 0.06}]), "begins after the study"),
+        (
+            financed(works(), {"owner": "IPP"}) | {"power_contracts": [{"plant": "Works", "capacity_payment": 1e5}]},
+            "pays Works both this and",
+        ),
+    ],
+)
+def test_doubtful_finance_inputs_are_warned_of(tables, message):
+    (found,) = solve(tables).warnings
+    assert message in found
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_whole_units_are_financed_in_full(seed):
+    unit = random.Random(seed).choice([20, 35, 50, 70])
+    results = solve(financed(growing(unit_size=unit, whole_units="yes"), {"depreciation": 10}), variant="mip-build")
+    built = math.ceil(90 / unit) * unit
+    assert figures(results, "Capex at constant prices", "Funding") == near([0, *[built / 3] * 3])
+    assert figures(results, "Depreciation") == near([0, built / 30, built / 15, built / 10])
+
+
+def test_picked_days_give_the_tariff_of_the_whole_year():
+    draw = random.Random(0)
+    shapes = [[draw.uniform(20, 90) for _ in range(2)] for _ in range(2)]
+    stamps = pd.date_range("2030-01-01", periods=730, freq="12h")
+    load = [{"time": stamp, "A": shapes[at // 2 % 2][at % 2]} for at, stamp in enumerate(stamps)]
+    tables = financed(works(variable_om=20)) | {"demand_by_step": load}
+    del tables["time"]
+    energy = 12 * sum(row["A"] for row in load)
+    results = solve(epm.pick_days(tables, 2).case)
+    assert figures(results, "Tariff in foreign currency") == near([20 + cost / energy for cost in (23.2e6, 22.832e6)])
+
+
+@pytest.mark.parametrize("stage", [False, True])
+def test_finance_changes_no_appraisal(stage):
+    draw = random.Random(stage)
+    tables = growing(technology="Gas", capex=draw.uniform(5e5, 2e6))
+    tables["plants"].append(plant("Oil", 200, draw.uniform(100, 200)))
+    with_finance = financed(tables, {}, {"technology": "Gas", "owner": "IPP"}, {"asset": "New", "tenor": 5})
+    plain, found = (epm.appraise(each, "New", capacity=60, year=2033, stage=stage) for each in (tables, with_finance))
+    assert (found.npv, found.rate_of_return) == near((plain.npv, plain.rate_of_return))
+    assert not any("audit" in warning for warning in found.warnings)
 
 
 @pytest.fixture(scope="module")

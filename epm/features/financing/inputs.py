@@ -10,7 +10,7 @@ from typing import Any
 
 from epm.case import Case
 from epm.case.assets import Asset
-from epm.features.contracts import EXISTING_DEBT
+from epm.features.contracts import EXISTING_DEBT, POWER_CONTRACTS
 from epm.features.financing import FINANCE_BY_YEAR, FINANCE_SETTINGS, FINANCING_TERMS, IF_NOT_GIVEN
 from epm.inputs.base.report import listed
 from epm.inputs.base.rows import Row
@@ -99,6 +99,7 @@ def resolve(scope: Scope, case: Case) -> Iterator[Finance]:
         report.warning(debt.at("country"), message, "Name the country that pays it.")
     terms = _TermRows(scope)
     groups, group_of = terms.grouped(own, row)
+    _warn_of_contracts(scope, {name for (_, name), group in group_of.items() if groups[group].owner == "IPP"})
     yield Finance(
         country=country,
         local_currency=local,
@@ -180,6 +181,14 @@ def _warn_of_scope(scope: Scope, case: Case, row: Row, assets: list[Asset]) -> N
         warn(row.at(), message)
 
 
+def _warn_of_contracts(scope: Scope, new_ipps: set[str]) -> None:
+    for row in scope.rows(POWER_CONTRACTS):
+        if row.get("plant") in new_ipps and row.get("capacity_payment"):
+            message = f"The tariff pays {row.values['plant']} both this and a capacity payment that repays its Capex."
+            remedy = "If this payment covers its capital, clear its Capex."
+            scope.report.warning(row.at("capacity_payment"), message, remedy)
+
+
 def _by_year(scope: Scope, local: str, settings: Mapping[str, Any]) -> dict[str, Points]:
     columns: dict[str, dict[int | None, float]] = defaultdict(dict)
     first, last, report = scope.periods[0].first_year, scope.periods[-1].last_year, scope.report
@@ -201,6 +210,10 @@ def _by_year(scope: Scope, local: str, settings: Mapping[str, Any]) -> dict[str,
                 report.error(row.at("exchange_rate"), message, "Give one rate for the Price year.")
             elif year and year > last:
                 report.warning(row.at("exchange_rate"), "A rate for a year after the study has no effect.", "Clear it.")
+    if min((year or first for year in columns.get("tariff", ())), default=first) > last:
+        row = next(row for row in scope.rows(FINANCE_BY_YEAR) if "tariff" in row.values)
+        message = "The Tariff begins after the study, so no subsidy is worked out."
+        report.warning(row.at("tariff"), message, "Give it also for the first year of the study.")
     for key in ("local_inflation", "foreign_inflation", "collection"):
         if key not in columns:
             column = FINANCE_BY_YEAR.by_key[key]
