@@ -10,6 +10,7 @@ from epm.case import Case
 from epm.case.costs import PENALTIES
 from epm.case.time import Period
 from epm.results import causes
+from epm.results.causes import firm_capacity
 from epm.results.causes.evidence import Evidence
 from epm.results.frames import Tables, decimals_for, frame, summed
 from epm.results.operation import Operation
@@ -50,14 +51,14 @@ _CORE = (
         "Unmet planning reserve",
         "Planning reserve",
         "Shortfall [MW]",
-        causes.planning_reserve,
+        firm_capacity.planning_reserve,
         "The planning reserve is not met: {amount} for {Area} in {Year}.",
     ),
     ShortfallKind(
         "Unmet zonal reserve",
         "Zonal reserve",
         "Shortfall [MW]",
-        causes.zonal_reserve,
+        firm_capacity.zonal_reserve,
         "The zonal reserve is not met: {amount} for {Zone} in {Year}.",
     ),
     ShortfallKind(

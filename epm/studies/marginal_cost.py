@@ -256,8 +256,8 @@ def _warnings(
         )
     if areas := with_penalties(aic):
         yield f"Penalties change over the years, and the AIC leaves that out. In {unit}, they would add: {areas}."
-    if rough := [name or SYSTEM for name, own in lrmc.items() if own.precision > _IMPRECISE * abs(sum(own.parts))]:
-        yield f"The gaps could change the LRMC by over 2% in {listed(rough)}. Give a smaller gap, or a larger step."
+    if imprecise := [name or SYSTEM for name, own in lrmc.items() if own.precision > _IMPRECISE * abs(sum(own.parts))]:
+        yield f"The gaps could change the LRMC by over 2% in {listed(imprecise)}. Give a smaller gap, or a larger step."
     if case.settings.foresight is not None:
         yield "The LRMC is that of a plan with full foresight. The AIC is that of the myopic plan."
     if case.project_links and options.integer_builds:

@@ -14,8 +14,9 @@ from epm.case.totals import Measure, Quantity, Terms
 from epm.features.must_run import INERTIA_PENALTY, PENALTY, SHARE_PENALTY
 from epm.features.must_run.inputs import EXCESS, INERTIA_MISSED, MISSED, LeastInertia, MustRun, NonSynchronousLimit
 from epm.results.catalogue import Table
-from epm.results.causes import energy_of, installed_plants, megawatts, policy_of, why_none_is_added
+from epm.results.causes import installed_plants, why_none_is_added
 from epm.results.causes.evidence import Evidence, Shortfall
+from epm.results.causes.measures import energy_of, megawatts, policy_of
 from epm.results.frames import Entry, Tables, by_step, by_year, ratio
 from epm.results.limits import AREA, area_entry, shortfall
 from epm.results.operation import Operation

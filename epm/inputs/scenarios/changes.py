@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+from epm.inputs.base.grids import BadValue
 from epm.inputs.base.rows import Place, Row
 from epm.inputs.tables import Tables
 from epm.schema.columns import Names, Sheet, label_key
@@ -16,6 +17,14 @@ from epm.schema.trade import IMPORT_CONTRACTS, LINES
 ASSET_SHEETS = (*UNIT_SHEETS, LINES, IMPORT_CONTRACTS)
 FILTERS = ("name", "technology", "fuel", "country", "zone", "status")
 _NAMED = (Names.PLANT, Names.LINE, Names.ASSET, Names.PRODUCT, Names.CARRIER, Names.POLLUTANT, Names.EXTERNAL_ZONE)
+
+
+class BadChange(BadValue):
+    """A change cannot be made. `key` is the column of Scenarios whose cell is wrong."""
+
+    def __init__(self, key: str, message: str, remedy: str) -> None:
+        super().__init__(message, remedy)
+        self.key = key
 
 
 @dataclass(frozen=True, eq=False)

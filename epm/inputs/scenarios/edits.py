@@ -5,39 +5,28 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
-from epm.case.assets import UNLIMITED_POWER
 from epm.inputs.base.grids import BadValue, to_label
 from epm.inputs.base.numbers import to_number
 from epm.inputs.base.report import listed, nearest
 from epm.inputs.base.rows import Row
 from epm.inputs.base.stamps import to_year
 from epm.inputs.scenarios.by_year import DatedColumn
-from epm.inputs.scenarios.changes import ASSET_SHEETS, Change, Filter
+from epm.inputs.scenarios.changes import ASSET_SHEETS, BadChange, Change, Filter
+from epm.inputs.scenarios.row_edits import change_rows
 from epm.inputs.scenarios.years import in_model_years, model_years, with_growth_from
 from epm.inputs.tables import Tables
 from epm.inputs.tables.by_year import name_in
-from epm.inputs.tables.lead_time import ready_year
 from epm.inputs.tables.names import look_up
 from epm.inputs.values.parse import check_range, parse
 from epm.inputs.values.usual_ranges import warn_if_unusual
-from epm.schema.assets import STORAGE
 from epm.schema.by_year import BY_YEAR
 from epm.schema.columns import Column, Kind, Names, Sheet, find_column, label_key
 from epm.schema.scenarios import ON_CELLS
 from epm.schema.settings import SETTING_ROWS, SETTINGS
-from epm.schema.solar_thermal import SOLAR_THERMAL
 from epm.schema.system import DEMAND, FILES
 
 BLANK = "blank"
 _FIXED_SETTINGS = ("currency", "fuel_unit", "format_version")  # every figure is stated in them
-
-
-class _BadChange(BadValue):
-    """A change cannot be made. `key` is the column of Scenarios whose cell is wrong."""
-
-    def __init__(self, key: str, message: str, remedy: str) -> None:
-        super().__init__(message, remedy)
-        self.key = key
 
 
 class Cell(NamedTuple):
@@ -54,15 +43,15 @@ def apply(change: Change, tables: Tables) -> None:
     covered = Filter(change, tables)
     try:
         if change.value is None and change.kind in (*ON_CELLS, "delay"):
-            raise _BadChange("value", f"The change {change.kind} needs a Value.", "Fill it in.")
+            raise BadChange("value", f"The change {change.kind} needs a Value.", "Fill it in.")
         if change.value is not None and change.kind not in (*ON_CELLS, "delay", "force"):
-            raise _BadChange("value", f"The change {change.kind} takes no Value.", "Clear the cell.")
+            raise BadChange("value", f"The change {change.kind} takes no Value.", "Clear the cell.")
         if change.sheet is FILES:
-            raise _BadChange("sheet", "Files can only be swapped.", "Swap it, or change the sheet that a file fills.")
+            raise BadChange("sheet", "Files can only be swapped.", "Swap it, or change the sheet that a file fills.")
         if change.kind in ON_CELLS:
             count = sum(_edit(change, cell, tables) for cell in list(_cells(change, tables, covered)))
         else:
-            count = _change_rows(change, tables, covered)
+            count = change_rows(change, tables, covered)
         if change.sheet or change.swapped.isdisjoint(ASSET_SHEETS):  # else what it matched may be gone
             _refuse_unmatched(change, covered, count)
     except BadValue as bad:
@@ -77,31 +66,31 @@ def _refuse_unmatched(change: Change, covered: Filter, count: int) -> None:
         if label_key(name) not in map(label_key, covered.seen[key]):
             close = nearest(name, covered.seen[key])
             remedy = f"The nearest is '{close}'." if close else "Clear the cell, or give the case such a row."
-            raise _BadChange(key, f"The change matches nothing with the {key} '{name}' on {sheets}.", remedy)
+            raise BadChange(key, f"The change matches nothing with the {key} '{name}' on {sheets}.", remedy)
     if change.kind in ("delay", "force"):
         remedy = "Check its filters. It is only for assets that are still to be built."
     else:
         remedy = "Check its filters and years. It changes only values that the case has, so give one there, even 0."
     if not count:
-        raise _BadChange("change", f"The change matches nothing on {sheets}.", remedy)
+        raise BadChange("change", f"The change matches nothing on {sheets}.", remedy)
     if unmet:
-        raise _BadChange("change", f"The change matches nothing for {unmet[0][1]} on {sheets}.", remedy)
+        raise BadChange("change", f"The change matches nothing for {unmet[0][1]} on {sheets}.", remedy)
 
 
 def _cells(change: Change, tables: Tables, covered: Filter) -> Iterator[Cell]:
     if change.sheet is SETTINGS:
         column = _column(change, SETTING_ROWS)
         if change.has_years:
-            raise _BadChange("column", f"{column.name} cannot be changed by year.", "Clear the years.")
+            raise BadChange("column", f"{column.name} cannot be changed by year.", "Clear the years.")
         if column.key in _FIXED_SETTINGS:
-            raise _BadChange("column", f"{column.name} cannot be changed.", "Remove the row.")
+            raise BadChange("column", f"{column.name} cannot be changed.", "Remove the row.")
         yield Cell(tables.settings, column.key, column, column.default)
         return
     for sheet in change.sheets:
         own = find_column(sheet.columns, change.column or "")
         if sheet is BY_YEAR and not (own and own.key not in sheet.keys and not change.has_years):
             remedy = "For the values, change their column on its own sheet. That changes them in every year."
-            raise _BadChange(
+            raise BadChange(
                 "column", f"On {sheet.name}, only Growth and Base year can be changed, in all years.", remedy
             )
         if sheet.value and not own:
@@ -119,16 +108,16 @@ def _column(change: Change, columns: tuple[Column, ...]) -> Column:
     if column := find_column(columns, name):
         return column
     if not name:
-        raise _BadChange("column", "Column is blank.", "Name the column or setting that is changed.")
+        raise BadChange("column", "Column is blank.", "Name the column or setting that is changed.")
     close = nearest(name, (column.name for column in columns))
     remedy = f"Did you mean '{close}'? If not, check Sheet."
-    raise _BadChange("column", f"There is no column '{name.strip()}' there.", remedy)
+    raise BadChange("column", f"There is no column '{name.strip()}' there.", remedy)
 
 
 def _named(change: Change, sheet: Sheet, columns: list[Column], tables: Tables, covered: Filter) -> Iterator[Cell]:
     """Yield the cells of these named columns that the change applies to."""
     if any(column.key in sheet.keys or column.defines for column in columns):
-        raise _BadChange("column", f"{columns[0].name} identifies the rows, and cannot be changed.", "Swap the sheet.")
+        raise BadChange("column", f"{columns[0].name} identifies the rows, and cannot be changed.", "Swap the sheet.")
 
     def holding(row: Row, column: Column) -> Any:
         inherited = covered.inherited(row, column.key)
@@ -162,11 +151,9 @@ def _dated(change: Change, column: Column, held: dict[Row, Any], tables: Tables,
     elif rows:
         if not all(map(name_in, rows)):
             message = "A technology's row cannot be changed in some years only."
-            raise _BadChange("from_year", message, "Clear the years, or change the rows of its plants.")
+            raise BadChange("from_year", message, "Clear the years, or change the rows of its plants.")
         if label_key(to_label(change.value)) == BLANK:
-            raise _BadChange(
-                "value", "A cell cannot be blank in some years only.", "Give a number, or clear the years."
-            )
+            raise BadChange("value", "A cell cannot be blank in some years only.", "Give a number, or clear the years.")
         _check_years(change, tables)
         for points in dated.in_every_year({row: held[row] for row in rows}):
             yield from (Cell(points, year, column) for year in points if change.covers(year))
@@ -183,7 +170,7 @@ def _values(change: Change, sheet: Sheet, column: Column, tables: Tables, covere
     """Yield the cells that the change applies to, in the columns headed by years, seasons, zones or other names."""
     head = None if find_column((column,), change.column or column.name) else label_key(change.column or "")
     if head and sheet.across_years:
-        raise _BadChange(
+        raise BadChange(
             "column", f"{sheet.name} has no column '{change.column}'.", "Clear it. To choose years, use From year."
         )
     by_head = sheet.across not in (None, Names.SEASON)
@@ -207,7 +194,7 @@ def _in_years(change: Change, rows: list[Row], tables: Tables) -> list[Row]:
         return rows
     sheet = rows[0].table.sheet
     if not (sheet.across_years or "year" in sheet.keys):
-        raise _BadChange(
+        raise BadChange(
             "from_year", f"{sheet.name} has no values by year.", "Clear the years, or change a sheet that has."
         )
     column = find_column(sheet.columns, change.column or "")
@@ -225,7 +212,7 @@ def _in_years(change: Change, rows: list[Row], tables: Tables) -> list[Row]:
 
 def _check_years(change: Change, tables: Tables) -> None:
     if not any(map(change.covers, model_years(tables))):
-        raise _BadChange("from_year", "No model year lies in these years.", "Fix From year or To year.")
+        raise BadChange("from_year", "No model year lies in these years.", "Fix From year or To year.")
 
 
 def _edit(change: Change, cell: Cell, tables: Tables) -> bool:
@@ -241,13 +228,13 @@ def _edit(change: Change, cell: Cell, tables: Tables) -> bool:
         holder[key] = (look_up(value, column.refers, change.at("value"), tables) or value) if column.refers else value
         return True
     if column.kind not in (Kind.NUMBER, Kind.SHARE) and (column.kind is not Kind.YEAR or change.kind == "scale"):
-        raise _BadChange("change", f"{column.name} can only be set.", "Choose set.")
+        raise BadChange("change", f"{column.name} can only be set.", "Choose set.")
     amount, before = to_number(change.value, tables.decimal), holder.get(key, blank)
     if change.kind == "scale" and re.fullmatch(r"[+-].*%", typed := str(change.value).strip()):
-        raise _BadChange("value", f"A factor of {typed} could be read in two ways.", f"Scale it by {1 + amount:g}.")
+        raise BadChange("value", f"A factor of {typed} could be read in two ways.", f"Scale it by {1 + amount:g}.")
     if change.kind == "add" and str(change.value).strip().endswith("%") and column.kind is not Kind.SHARE:
         remedy = f"To change it by this much, scale it by {1 + amount:g}."
-        raise _BadChange("value", f"{column.name} is not a share.", remedy)
+        raise BadChange("value", f"{column.name} is not a share.", remedy)
     if before is None or not math.isfinite(before):
         return False
     if change.kind == "add" and column.kind is Kind.NUMBER and 0 < abs(amount) < min(1, abs(before) / 100):
@@ -262,118 +249,5 @@ def _edit(change: Change, cell: Cell, tables: Tables) -> bool:
         check_range(after, column, in_percent=True)
     except BadValue as bad:
         message = f"This change gives a value that is out of range. {bad.message}"
-        raise _BadChange("value", message, "Change it by less, or narrow the filter.") from None
+        raise BadChange("value", message, "Change it by less, or narrow the filter.") from None
     return True
-
-
-def _change_rows(change: Change, tables: Tables, covered: Filter) -> int:
-    """Exclude, delay or force the rows that the filter selects, and return how many there are."""
-    if change.column:
-        raise _BadChange("column", f"The change {change.kind} takes no column.", "Clear the cell.")
-    if change.sheet and change.sheet not in ASSET_SHEETS:
-        if change.kind != "exclude" or change.sheet is SETTINGS:
-            raise _BadChange(
-                "sheet", f"The change {change.kind} is for assets, and {change.sheet.name} has none.", "Clear the cell."
-            )
-        return _remove_rows(change, change.sheet, tables, covered)
-    if not change.filters and not change.sheet:
-        raise _BadChange(
-            "name",
-            f"The change {change.kind} would apply to every asset.",
-            "Fill in a filter. For all, type * under Name.",
-        )
-    if change.to_year or (change.from_year and change.kind != "force"):
-        raise _BadChange(
-            "from_year", f"The change {change.kind} takes no such year.", "Use delay, or set Retirement year."
-        )
-
-    def can_change(row: Row) -> bool:
-        if row.values["status"] == "excluded" and change.kind == "force":
-            return covered.singles_out(row)
-        return change.kind == "exclude" or row.values["status"] in ("committed", "candidate")
-
-    rows = [row for sheet in change.sheets for row in tables[sheet].rows if covered.takes(row, None, can_change(row))]
-    for row in rows:
-        if change.kind == "exclude":
-            row.values["status"] = "excluded"
-        else:
-            (_delay if change.kind == "delay" else _force)(change, row, tables, covered)
-    return len(rows)
-
-
-def _remove_rows(change: Change, sheet: Sheet, tables: Tables, covered: Filter) -> int:
-    if change.has_years or sheet.across not in (None, Names.SEASON):
-        raise _BadChange("change", "Only whole rows can be excluded.", "Set the values to none, or swap the sheet.")
-    table, before = tables[sheet], len(tables[sheet].rows)
-    table.rows = [row for row in table.rows if not covered.takes(row)]
-    return before - len(table.rows)
-
-
-def _delay(change: Change, row: Row, tables: Tables, covered: Filter) -> None:
-    years = to_number(change.value, tables.decimal)
-    if years % 1 or abs(years) > 100:
-        raise _BadChange("value", f"A delay of {years:g} years cannot be made.", "Give a whole number of years.")
-    start, ready = row.get("start_year", model_years(tables)[0]), _ready(row, tables, covered)
-    if years < 0 and start + years < ready:
-        message = f"{row.values[row.table.sheet.keys[0]]} still cannot be built before {ready}."
-        tables.report.warning(change.at("value"), message, "Shorten its Lead time too.")
-    row.values["start_year"] = max(start, ready) + int(years)
-    if last := covered.inherited(row, "last_start_year"):
-        row.values["last_start_year"] = last + int(years)
-
-
-def _ready(row: Row, tables: Tables, covered: Filter) -> float:
-    """Return the year before which its lead time keeps a candidate from starting."""
-    is_committed = row.values["status"] == "committed"
-    return -math.inf if is_committed else ready_year(tables, covered.inherited(row, "lead_time") or 0)
-
-
-def _force(change: Change, row: Row, tables: Tables, covered: Filter) -> None:
-    """Turn an asset into a committed one, of the size and in the year that the change gives."""
-    sheet, ceiling = row.table.sheet, row.get("capacity")
-    size = ceiling if change.value is None else parse(change.value, sheet.by_key["capacity"], tables.decimal)
-    if size is None or (change.value is None and size >= UNLIMITED_POWER and row.values["status"] != "committed"):
-        raise _BadChange(
-            "value", f"{row.values[sheet.keys[0]]} has no Capacity to be built at.", "Give its size in MW."
-        )
-    if sheet is STORAGE and row.values["status"] != "committed" and "energy_status" not in row.values:
-        is_sized_apart = covered.inherited(row, "duration") is None
-        row.values["energy_status"] = "candidate" if is_sized_apart else "committed"
-        if not is_sized_apart:
-            row.values.pop("energy", None)  # it was a ceiling
-    if row.values["status"] != "committed":
-        _free_solar_parts(row, tables)
-    row.values.pop("fills_the_gap", None)  # its size is now given
-    if ceiling and "charge_power" in row.values:
-        row.values["charge_power"] *= size / ceiling
-    name, limit = row.values[sheet.keys[0]], covered.inherited(row, "build_limit")
-    if row.values["status"] != "committed":
-        for column, most in (("Capacity", ceiling), ("Build limit", limit)):
-            if most is not None and size > most:
-                message = f"{name} is built at {size:g} in one year, which is above its {column} of {most:g}."
-                tables.report.warning(change.at("change"), message, "If that cannot be done, give it a smaller size.")
-    if change.from_year:
-        if change.from_year > model_years(tables)[-1]:
-            raise _BadChange("from_year", f"{name} would be in service in no model year.", "Give it an earlier year.")
-        row.values["start_year"] = change.from_year
-    elif row.values["status"] != "committed" and "start_year" in row.values:  # it cannot have been built in the past
-        row.values["start_year"] = max(row.values["start_year"], model_years(tables)[0])
-    if (ready := _ready(row, tables, covered)) > row.get("start_year", -math.inf):
-        if change.from_year:
-            message = f"{name} starts in {change.from_year}, though it cannot be ready before {ready}."
-            tables.report.warning(change.at("from_year"), message, "Check this year against its Lead time.")
-        else:
-            row.values["start_year"] = ready
-    row.values |= {"status": "committed", "capacity": size}
-
-
-def _free_solar_parts(plant: Row, tables: Tables) -> None:
-    """Keep the upper limits on a candidate's solar field and heat storage from becoming the sizes that are built."""
-    for row in (row for row in tables[SOLAR_THERMAL].rows if row.get("plant") == plant.get("plant")):
-        for part, ratio in (("field", "solar_multiple"), ("store", "store_hours")):
-            if row.get(f"{part}_status", "candidate") != "candidate":
-                continue
-            if ratio in row.values:
-                row.values.pop(f"{part}_size", None)
-            else:
-                row.values[f"{part}_status"] = "candidate"

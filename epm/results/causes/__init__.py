@@ -3,29 +3,23 @@
 Each function takes a row of the table that shows the shortfall. A limit is named only after `evidence` has tested it.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 
-from epm.case import Case, constraints
-from epm.case.assets import Asset, Line
+from epm.case import constraints
+from epm.case.assets import Line
 from epm.case.constraints import PENALTY_OF_LIMIT
-from epm.case.firm import Basis
-from epm.case.firm_capacity import Credits, Sizes
-from epm.case.firm_lines import firm_caps, loan_limit
-from epm.case.line_groups import LineGroup
-from epm.case.names import TotalLimit, Variable
 from epm.case.plants import Plant
-from epm.case.policies import AnyPolicy, Area, Policy, in_force
+from epm.case.policies import Area
 from epm.case.time import Array, Period
 from epm.inputs.base.report import listed
 from epm.model import variables
-from epm.results.causes.building import Candidate, limits_reached, newest, saved, why_not_built, yearly_cost
-from epm.results.causes.evidence import NAMES, NEAR_ZERO, Evidence, Reason, Shortfall, Size, Suspect, grouped, only
-from epm.results.causes.running import Steps, group_suspect, running_cost, ways_in, why_idle, why_running
-from epm.results.frames import decimals_for
-from epm.results.limits import by_period
+from epm.results.causes.building import Candidate, saved, why_not_built
+from epm.results.causes.evidence import NAMES, NEAR_ZERO, Evidence, Reason, Shortfall, Size, grouped
+from epm.results.causes.measures import energy_of, megawatts, policy_of, slack_of, summed
+from epm.results.causes.running import Steps, running_cost, ways_in, why_idle, why_running
 from epm.results.operation import Operation
 from epm.schema.columns import POWER
 
@@ -107,116 +101,6 @@ def curtailment(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
     return shortfall.explained([f"Up to {megawatts(curtailed[at][steps].max())} is curtailed."], causes())
 
 
-_LITTLE_WATER = "These have too little water to hold more for the Firm duration"
-_HELD_DOWN: dict[str, str] = {
-    Basis.DURATION: "These store too little energy to hold more for the Firm duration",
-    Basis.AVAILABILITY: "These have too low an Availability to hold more for the Firm duration",
-    Basis.WATER: _LITTLE_WATER,
-    Basis.DRY_YEAR: _LITTLE_WATER,
-    Basis.CURVE: "The credit of these has fallen along Credit curves",
-}
-
-
-def planning_reserve(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
-    operation, case = evidence.operation, evidence.operation.as_asked
-    margin = policy_of(case.planning_reserve, row)
-    size = _missed(constraints.PLANNING_RESERVE, margin)
-    shortfall = Shortfall(evidence, period, case.places.setting("planning_reserve_penalty"), [size])
-
-    def causes() -> Iterator[str]:
-        area = margin.area
-        for cap in firm_caps(case, area, period):
-            seasons = _seasons_at(case, cap.group, period, cap.limit)
-            suspect = group_suspect(shortfall, cap.group, seasons, constraints.LINE_GROUP_FIRM, area.country, area.zone)
-            yield from grouped(shortfall.reasons([suspect], None) or ())
-        yield from _why_no_more_is_firm(shortfall, Credits(case, area), size(operation))
-
-    firm = row["Needed [MW]"] - row["Shortfall [MW]"]
-    fact = f"{megawatts(firm)} count as firm, and {megawatts(row['Needed [MW]'])} are needed."
-    return shortfall.explained([fact], causes())
-
-
-def _seasons_at(case: Case, group: LineGroup, period: Period, limit: float) -> list[str]:
-    """Lists the seasons in which a line group has this limit."""
-    return [season for season, own in zip(case.time.seasons, group.limit[period.index], strict=True) if own == limit]
-
-
-def zonal_reserve(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
-    operation, case, zone = evidence.operation, evidence.operation.as_asked, row["Zone"]
-    sizes = {margin.area.zone: _missed(constraints.ZONAL_RESERVE, margin) for margin in case.zonal_reserve}
-    in_all = _summed(list(sizes.values()))
-    shortfall = Shortfall(evidence, period, case.places.setting("planning_reserve_penalty"), [sizes[zone], in_all])
-
-    def causes() -> Iterator[str]:
-        for transfer in (each for each in in_force(case.firm_transfers, period) if zone in each.area.zones):
-            name = evidence.name_of(transfer, period)
-            subjects = only(constraints.FIRM_TRANSFER, transfer.key)
-            suspect = Suspect(name, (transfer.subject, f"These lines lend all that {name} allows"), subjects)
-            yield from grouped(shortfall.reasons([suspect], None) or ())
-        for group in case.line_groups:
-            if any(group.counts(line, way) and way.receiver == zone for line, way in case.ways):
-                seasons = _seasons_at(case, group, period, loan_limit(case, group)[period.index])
-                suspect = group_suspect(shortfall, group, seasons, constraints.LINE_GROUP_LOANS)
-                yield from grouped(shortfall.reasons([suspect], None) or ())
-        credits = Credits(case, case.zones[zone], is_zonal=True)
-        yield from _why_no_more_is_firm(shortfall, credits, sizes[zone](operation))
-
-    kept = row["Firm plants [MW]"] + row["Firm imports [MW]"] - row["Lent [MW]"]
-    fact = (
-        f"{megawatts(kept)} of its own and {megawatts(row['Borrowed [MW]'])} that it borrows count as firm, and "
-        f"{megawatts(row['Needed [MW]'])} are needed."
-    )
-    return shortfall.explained([fact], causes())
-
-
-def _why_no_more_is_firm(shortfall: Shortfall, area: Credits, missed: Array) -> Iterator[str]:
-    operation, case, period = shortfall.operation, shortfall.operation.as_asked, shortfall.period
-    units, price = {unit.asset: unit for unit in case.plants}, case.settings.planning_reserve_penalty
-
-    def sizes(asset: Asset) -> Array:
-        return operation.capacity[operation.case.assets[asset.key]]
-
-    credits = area.marginal_credits(sizes)
-    charges = {contract.asset: contract.capacity_charge for contract in case.import_contracts}
-    yield from grouped(_held_down(area, sizes, credits, period))
-    candidates = [
-        Candidate(
-            asset,
-            units.get(asset),
-            saved(missed[:, None], credit[:, None], price, np.ones(1)),
-            helps_by_running=False,
-            hours=area.firm_hours(units[asset]) if asset in units else None,
-            charge=charges.get(asset),
-        )
-        for asset, credit in credits.items()
-        if credit[period.index]
-    ]
-    costs = {
-        each.asset.name: yearly_cost(each, period) / credits[each.asset][period.index]
-        for each in candidates
-        if newest(each.asset, period) and not limits_reached(operation, each.asset, period)
-    }
-    if costs and costs[cheapest := min(costs, key=costs.__getitem__)] > price and not case.plan_source:
-        yield (
-            f"The {shortfall.penalty}, {price:,.0f} {case.settings.currency}/MW-year, is below the yearly cost of "
-            f"a firm MW: {costs[cheapest]:,.0f} from {cheapest}, the cheapest candidate with room."
-        )
-    lacking = "No candidate has a capacity credit there."
-    if any(plant.asset.status == "candidate" and not area.is_linear(plant) for plant in area.plants):
-        lacking = "No candidate would add any more firm capacity there."
-    yield from why_not_built(shortfall, candidates, lacking)
-
-
-def _held_down(area: Credits, sizes: Sizes, marginal: dict[Asset, Array], period: Period) -> Iterator[Reason]:
-    """Names the plants that count for less than their capacity in service, or of which more would count for nothing."""
-    at = period.index
-    for plant, each in zip(area.plants, area.of_plants(sizes), strict=True):
-        full = each.capacity * (plant.capacity_credit if each.basis == Basis.CURVE else plant.in_service)
-        is_spent = not marginal[plant.asset][at] and each.capacity[at] + NEAR_ZERO < plant.asset.bounds(period)[1]
-        if (why := _HELD_DOWN.get(each.basis)) and (is_spent or each.firm[at] < full[at] - NEAR_ZERO):
-            yield plant.name, why
-
-
 def spinning_reserve(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
     operation, case = evidence.operation, evidence.operation.case
     need, needed = policy_of(case.spinning_reserve, row), row["Mean needed [MW]"]
@@ -256,7 +140,7 @@ def carrier(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
     missed = sum((unmet[pool.carrier, zone] for zone in pool.zones), np.zeros(operation.shape))
     windows = case.time.window_of(pool.window)
     steps = np.isin(windows, windows[_steps_of(operation, missed, period)]) & (case.time.weight > 0)
-    in_pool = _summed([energy_of(variables.CARRIER_UNMET, pool.carrier, zone) for zone in pool.zones])
+    in_pool = summed([energy_of(variables.CARRIER_UNMET, pool.carrier, zone) for zone in pool.zones])
     sizes = in_pool, energy_of(variables.CARRIER_UNMET, pool.carrier)
     shortfall = Shortfall(evidence, period, "carrier's Shortfall price", sizes)
 
@@ -282,7 +166,7 @@ def limit(evidence: Evidence, row: Any, period: Period) -> Iterator[str]:
     operation, case, at = evidence.operation, evidence.operation.case, period.index
     key = row["Rule"], row["Area"], row["Subject"], row["Given at"]
     total = next(t for t in operation.as_asked.totals if (t.sheet, t.area.name, t.subject, t.source) == key)
-    size, cell = _missed(total.constraint, total, total.season or 0), case.places.in_year(total.source, period.year)
+    size, cell = slack_of(total.constraint, total, total.season or 0), case.places.in_year(total.source, period.year)
     if total.constraint not in PENALTY_OF_LIMIT:  # the price is on its own row
         fact = f"The limit in {cell} cannot be met, or meeting it would cost more than its Penalty."
         return Shortfall(evidence, period, "Penalty", [size], total).explained([fact], ())
@@ -316,32 +200,9 @@ def why_none_is_added(shortfall: Shortfall, area: Area, helps: Callable[[Plant],
     return why_not_built(shortfall, (Candidate(unit.asset, unit) for unit in units), lacking)
 
 
-def energy_of(variable: Variable, *labels: str) -> Size:
-    """Measures the MWh of a variable, over all its keys that begin with these labels."""
-
-    def energy(plan: Operation) -> Array:
-        own = (values for key, values in plan.solution.series(variable).items() if key[: len(labels)] == labels)
-        return plan.yearly(sum(own, np.zeros(plan.shape)))
-
-    return energy
-
-
-def _summed(sizes: list[Size]) -> Size:
-    return lambda plan: np.sum([size(plan) for size in sizes], axis=0)
-
-
-def _missed(constraint: TotalLimit, policy: Policy, *window: int) -> Size:
-    return lambda plan: by_period(plan, plan.solution.values(constraint.slack), policy, *window)
-
-
 def _steps_of(operation: Operation, missed: Array, period: Period) -> Steps:
     counted = missed[period.index] * (operation.case.time.weight > 0)
     return counted >= min(NEAR_ZERO, counted.max())
-
-
-def policy_of(policies: Iterable[AnyPolicy], row: Any) -> AnyPolicy:
-    """Finds the policy whose country and zone are those of a table's row."""
-    return next(each for each in policies if (each.area.country, each.area.zone) == (row["Country"], row["Zone"]))
 
 
 def _leads_into(line: Line, area: Area) -> bool:
@@ -351,7 +212,3 @@ def _leads_into(line: Line, area: Area) -> bool:
 
 def installed_plants(operation: Operation, area: Area, period: Period) -> list[Plant]:
     return [plant for plant in operation.plants_in(area) if operation.capacity[plant.asset][period.index] > NEAR_ZERO]
-
-
-def megawatts(power: float) -> str:
-    return f"{power:,.{decimals_for(power)}f} MW"

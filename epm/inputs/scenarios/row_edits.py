@@ -1,0 +1,127 @@
+"""The changes that act on whole rows: exclude, delay and force."""
+
+import math
+
+from epm.case.assets import UNLIMITED_POWER
+from epm.inputs.base.numbers import to_number
+from epm.inputs.base.rows import Row
+from epm.inputs.scenarios.changes import ASSET_SHEETS, BadChange, Change, Filter
+from epm.inputs.scenarios.years import model_years
+from epm.inputs.tables import Tables
+from epm.inputs.tables.lead_time import ready_year
+from epm.inputs.values.parse import parse
+from epm.schema.assets import STORAGE
+from epm.schema.columns import Names, Sheet
+from epm.schema.settings import SETTINGS
+from epm.schema.solar_thermal import SOLAR_THERMAL
+
+
+def change_rows(change: Change, tables: Tables, covered: Filter) -> int:
+    """Exclude, delay or force the rows that the filter selects, and return how many there are."""
+    if change.column:
+        raise BadChange("column", f"The change {change.kind} takes no column.", "Clear the cell.")
+    if change.sheet and change.sheet not in ASSET_SHEETS:
+        if change.kind != "exclude" or change.sheet is SETTINGS:
+            raise BadChange(
+                "sheet", f"The change {change.kind} is for assets, and {change.sheet.name} has none.", "Clear the cell."
+            )
+        return _remove_rows(change, change.sheet, tables, covered)
+    if not change.filters and not change.sheet:
+        raise BadChange(
+            "name",
+            f"The change {change.kind} would apply to every asset.",
+            "Fill in a filter. For all, type * under Name.",
+        )
+    if change.to_year or (change.from_year and change.kind != "force"):
+        raise BadChange(
+            "from_year", f"The change {change.kind} takes no such year.", "Use delay, or set Retirement year."
+        )
+
+    def can_change(row: Row) -> bool:
+        if row.values["status"] == "excluded" and change.kind == "force":
+            return covered.singles_out(row)
+        return change.kind == "exclude" or row.values["status"] in ("committed", "candidate")
+
+    rows = [row for sheet in change.sheets for row in tables[sheet].rows if covered.takes(row, None, can_change(row))]
+    for row in rows:
+        if change.kind == "exclude":
+            row.values["status"] = "excluded"
+        else:
+            (_delay if change.kind == "delay" else _force)(change, row, tables, covered)
+    return len(rows)
+
+
+def _remove_rows(change: Change, sheet: Sheet, tables: Tables, covered: Filter) -> int:
+    if change.has_years or sheet.across not in (None, Names.SEASON):
+        raise BadChange("change", "Only whole rows can be excluded.", "Set the values to none, or swap the sheet.")
+    table, before = tables[sheet], len(tables[sheet].rows)
+    table.rows = [row for row in table.rows if not covered.takes(row)]
+    return before - len(table.rows)
+
+
+def _delay(change: Change, row: Row, tables: Tables, covered: Filter) -> None:
+    years = to_number(change.value, tables.decimal)
+    if years % 1 or abs(years) > 100:
+        raise BadChange("value", f"A delay of {years:g} years cannot be made.", "Give a whole number of years.")
+    start, ready = row.get("start_year", model_years(tables)[0]), _ready(row, tables, covered)
+    if years < 0 and start + years < ready:
+        message = f"{row.values[row.table.sheet.keys[0]]} still cannot be built before {ready}."
+        tables.report.warning(change.at("value"), message, "Shorten its Lead time too.")
+    row.values["start_year"] = max(start, ready) + int(years)
+    if last := covered.inherited(row, "last_start_year"):
+        row.values["last_start_year"] = last + int(years)
+
+
+def _ready(row: Row, tables: Tables, covered: Filter) -> float:
+    """Return the year before which its lead time keeps a candidate from starting."""
+    is_committed = row.values["status"] == "committed"
+    return -math.inf if is_committed else ready_year(tables, covered.inherited(row, "lead_time") or 0)
+
+
+def _force(change: Change, row: Row, tables: Tables, covered: Filter) -> None:
+    """Turn an asset into a committed one, of the size and in the year that the change gives."""
+    sheet, ceiling = row.table.sheet, row.get("capacity")
+    size = ceiling if change.value is None else parse(change.value, sheet.by_key["capacity"], tables.decimal)
+    if size is None or (change.value is None and size >= UNLIMITED_POWER and row.values["status"] != "committed"):
+        raise BadChange("value", f"{row.values[sheet.keys[0]]} has no Capacity to be built at.", "Give its size in MW.")
+    if sheet is STORAGE and row.values["status"] != "committed" and "energy_status" not in row.values:
+        is_sized_apart = covered.inherited(row, "duration") is None
+        row.values["energy_status"] = "candidate" if is_sized_apart else "committed"
+        if not is_sized_apart:
+            row.values.pop("energy", None)  # it was a ceiling
+    if row.values["status"] != "committed":
+        _free_solar_parts(row, tables)
+    row.values.pop("fills_the_gap", None)  # its size is now given
+    if ceiling and "charge_power" in row.values:
+        row.values["charge_power"] *= size / ceiling
+    name, limit = row.values[sheet.keys[0]], covered.inherited(row, "build_limit")
+    if row.values["status"] != "committed":
+        for column, most in (("Capacity", ceiling), ("Build limit", limit)):
+            if most is not None and size > most:
+                message = f"{name} is built at {size:g} in one year, which is above its {column} of {most:g}."
+                tables.report.warning(change.at("change"), message, "If that cannot be done, give it a smaller size.")
+    if change.from_year:
+        if change.from_year > model_years(tables)[-1]:
+            raise BadChange("from_year", f"{name} would be in service in no model year.", "Give it an earlier year.")
+        row.values["start_year"] = change.from_year
+    elif row.values["status"] != "committed" and "start_year" in row.values:  # it cannot have been built in the past
+        row.values["start_year"] = max(row.values["start_year"], model_years(tables)[0])
+    if (ready := _ready(row, tables, covered)) > row.get("start_year", -math.inf):
+        if change.from_year:
+            message = f"{name} starts in {change.from_year}, though it cannot be ready before {ready}."
+            tables.report.warning(change.at("from_year"), message, "Check this year against its Lead time.")
+        else:
+            row.values["start_year"] = ready
+    row.values |= {"status": "committed", "capacity": size}
+
+
+def _free_solar_parts(plant: Row, tables: Tables) -> None:
+    """Keep the upper limits on a candidate's solar field and heat storage from becoming the sizes that are built."""
+    for row in (row for row in tables[SOLAR_THERMAL].rows if row.get("plant") == plant.get("plant")):
+        for part, ratio in (("field", "solar_multiple"), ("store", "store_hours")):
+            if row.get(f"{part}_status", "candidate") != "candidate":
+                continue
+            if ratio in row.values:
+                row.values.pop(f"{part}_size", None)
+            else:
+                row.values[f"{part}_status"] = "candidate"
