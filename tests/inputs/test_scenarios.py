@@ -180,8 +180,8 @@ def test_a_swap_from_a_file_and_from_a_sheet_of_the_workbook(island):
     [
         (
             scenario("exclude", name="Gas 1; Gaz 2"),
-            "D2: In S: The change matches nothing with the name 'Gaz 2' on Plants, Storage, Converters, Lines. "
-            "The nearest is 'Gas 2'.",
+            "D2: In S: The change matches nothing with the name 'Gaz 2' on Plants, Storage, Converters, Lines, "
+            "Import contracts. The nearest is 'Gas 2'.",
         ),
         (scenario("exclude", name="Coal", zone="B"), "matches nothing"),
         (scenario("delay", 1, name="Coal"), "matches nothing"),
