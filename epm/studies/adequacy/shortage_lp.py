@@ -104,7 +104,7 @@ class ShortageLP:
         self.load = self._row_lower[self.balances]
         self.has_closed_form = self.matrix.nnz == self.unserved.size == len(kept_rows) == len(self.cost) - 1
         self._order = order_of_steps(case)
-        self._basis: Basis | None = None
+        self.basis: Basis | None = None  # of the last solve of all steps, from which the next starts
 
     def _by_step(self, labels: Labels | None, place: Positions) -> dict[Key, Positions]:
         found: dict[Key, Positions] = {}
@@ -210,12 +210,12 @@ class ShortageLP:
         )
         highs = Highs(program, _LOST / self.case.time.weight.mean(), "simplex")
         highs.expect_short_solves()
-        if is_whole and self._basis:
-            highs.start_at(self._basis)
+        if is_whole and self.basis:
+            highs.start_at(self.basis)
         result = highs.solve(self._clock)
         if not result.has_solution:
             raise not_operable(self.case, result.status)
-        self._basis = highs.basis if is_whole else self._basis
+        self.basis = highs.basis if is_whole else self.basis
         self.work += _LEAST_WORK + _PASSES_OF_LP * program.matrix.nnz
         values = self.at_rest(bounds)
         values[columns] = result.values

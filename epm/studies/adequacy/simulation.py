@@ -19,6 +19,7 @@ from epm.case.plants import Reservoir
 from epm.case.time import Array
 from epm.case.totals import Total
 from epm.model import variables
+from epm.solver.backends.highs import Basis
 from epm.solver.clock import Clock
 from epm.solver.modes.maintenance import with_maintenance_placed
 from epm.studies.adequacy.chronology import Chronology, laid_out
@@ -30,6 +31,7 @@ from epm.studies.softened import with_soft_constraints
 _NO_LOSS = 1e-7  # of the system's peak
 _HARD_RESERVE = 1e7  # for a MW short of a hard planning reserve, in a year
 _MOST_STEPS = 0.7  # of the year; for more, the whole LP is quicker, since it starts from its last basis
+_MOST_BASES = 100  # that are kept, each with a byte for every row and column
 
 
 class Outcome(NamedTuple):
@@ -60,6 +62,7 @@ class Simulation:
         self.lp = ShortageLP(self.case, clock)
         # The trial dispatch cannot carry storage across representative days. Their whole LP is small.
         self._trial = None if runs_alike and not case.time.is_real_year else TrialDispatch(self.lp)
+        self._bases: dict[Draw, Basis | None] = {}
 
     def unserved(self, draw: Draw, added_load: float | Array = 0.0) -> Array:
         """Returns the unserved MW by zone and step.
@@ -67,7 +70,12 @@ class Simulation:
         `added_load` is MW of demand, which may be negative. It is broadcast to zones and steps, so a number is added in
         every zone, and a column has a number for each. A draw gives a unit the same outages in any case.
         """
-        return self.run(draw, added_load).unserved
+        # The same outages at another load are a far better start for the whole LP than other outages are.
+        start = self.lp.basis = self._bases.get(draw, self.lp.basis)
+        unserved = self.run(draw, added_load).unserved
+        if self.lp.basis is not start and (draw in self._bases or len(self._bases) < _MOST_BASES):
+            self._bases[draw] = self.lp.basis
+        return unserved
 
     def run(self, draw: Draw, added_load: float | Array = 0.0) -> Outcome:
         """Operates one sampled year."""

@@ -1,8 +1,12 @@
 """A dispatch that tries to serve all load by simple rules, in all steps at once.
 
 Supply with no limit on its energy runs first. Then come the plants with such a limit, each in proportion to what it
-could keep up. Storage comes last, and is refilled as soon as there is power to spare. The rules decide only how often
-an LP is needed: whatever they give is checked against the model's own constraints.
+could keep up. Storage comes last, and is refilled as soon as there is power to spare.
+
+If the energy does not last that way, the dispatch is thrifty: reservoirs run after all other plants, those are held to
+their limits, and storage moves any surplus to the steps that would use limited energy.
+
+The rules decide only how often an LP is needed: whatever they give is checked against the model's own constraints.
 """
 
 import math
@@ -23,6 +27,7 @@ _TRIES = 6  # at sharing the load among the plants whose energy is limited
 _PROGRESS = 0.9  # a try that leaves more than this share of the energy beyond its limits is the last
 _LARGEST = 1e10  # MW or MWh, in place of no limit
 _LEAST_WEIGHT = 1e-6
+_BEFORE_WATER = 1e4  # times its weight, for a plant with no reservoir in a thrifty dispatch
 
 
 class _Store:
@@ -38,6 +43,7 @@ class _Store:
         )
         self._matrix, self._length = lp.matrix[self._rows], time.length
         self._stored = plant.storage.charge_efficiency[lp.case.periods[-1].index] * time.length
+        self._drawn = self._matrix[:, self.output].sum(axis=1)
         carried = sparse.coo_array(sparse.eye_array(len(time)) - self._matrix[:, self.level])
         kept, before = np.zeros(len(time)), np.arange(len(time))
         kept[carried.row], before[carried.row] = carried.data, carried.col
@@ -66,11 +72,59 @@ class _Store:
         values[-1] = 0
         return np.maximum(bounds.lower[self.level] - level, -over)
 
+    def gain(self, output: Array, charge: Array) -> Array:
+        """Returns the MWh that these flows add to the level."""
+        return self._stored * charge - self._drawn * output
+
+    def cycle(self, values: Array, at_rest: Array, bounds: Bounds, most: Array, wished: Array) -> None:
+        """Sets flows and levels that gain the `wished` MWh, or up to the `most` where a later step needs the energy.
+
+        Both are beyond the flows `at_rest`.
+        """
+        (kept, before), rounds = self._earlier[0], len(self._earlier) - 1
+        low, high = bounds.lower[self.level], np.minimum(bounds.upper[self.level], _LARGEST)
+        values[self.level], values[self.output], values[self.charge] = 0, at_rest[self.output], at_rest[self.charge]
+        given, wished = bounds.row_upper[self._rows] - self._matrix @ values, np.minimum(wished, most)
+        after, goes_on = np.arange(len(kept)), np.zeros(len(kept))
+        after[before[kept > 0]], goes_on[before[kept > 0]] = np.flatnonzero(kept > 0), 1
+        drop = (1 - kept) * high[before] - given - most  # with the standing loss of a full store
+        needed = _run_through(low, goes_on, after, goes_on * drop[after], low, high, rounds)
+        values[self.level] = level = _run_through(high, kept, before, given + wished, needed, high, rounds)
+        gained = np.clip(level - kept * level[before] - given, np.minimum(wished, 0), most)
+        values[self.charge] += gained.clip(min=0) / self._stored
+        values[self.output] -= gained.clip(max=0) / np.maximum(self._drawn, 1e-12)
+        values[-1] = 0
+
     def drawdown(self, values: Array, bounds: Bounds, marked: Marks) -> Marks:
         """Marks the steps from when it was last full until it is full again, around each of the marked steps."""
         is_full = values[self.level] >= bounds.upper[self.level] - TOLERANCE
         spell = is_full.cumsum() % max(int(is_full.sum()), 1)
         return np.isin(spell, spell[marked & ~is_full]) & ~is_full
+
+
+def _run_through(
+    start: Array, kept: Array, before: Positions, gain: Array, low: Array, high: Array, rounds: int
+) -> Array:
+    """Follows `level = clip(kept * level[before] + gain, low, high)` for 2 ** `rounds` steps, up to every step.
+
+    Two such steps in a row have the same form as one, so each round doubles the steps that are covered.
+    """
+    for _ in range(rounds):
+        least, most = (np.clip(kept * end[before] + gain, low, high) for end in (low, high))
+        low, high, gain, kept, before = least, most, kept * gain[before] + gain, kept * kept[before], before[before]
+    return np.clip(kept * start[before] + gain, low, high)
+
+
+def _flows_of(stores: list[_Store], values: Array, bounds: Bounds, spare: Array) -> tuple[Array, Array]:
+    """Shares a lack of power among batteries as more output, and spare power as more charging, by their sizes."""
+    sizes = np.array([np.minimum(bounds.upper[store.level].max(), _LARGEST) for store in stores])[:, None]
+
+    def shared(wanted: Array, columns: list[Positions]) -> Array:
+        room = np.minimum(bounds.upper[np.array(columns)] - values[np.array(columns)], _LARGEST)
+        return _shared_out(wanted, room, np.broadcast_to(sizes + _LEAST_WEIGHT, room.shape))
+
+    # A little of the spare power is left for the grid's losses.
+    return shared(-spare, [store.output for store in stores]), shared(0.9 * spare, [store.charge for store in stores])
 
 
 class _Base:
@@ -95,7 +149,7 @@ class _Base:
 
 
 class TrialDispatch:
-    """Makes and checks the trial dispatches of one LP. It keeps the weights of the last that held."""
+    """Makes and checks the trial dispatches of one LP. It keeps the rules and the weights of the last that held."""
 
     def __init__(self, lp: ShortageLP) -> None:
         case, zones = lp.case, list(lp.case.zones)
@@ -110,9 +164,15 @@ class TrialDispatch:
         self._source_zones = np.array([zones.index(zone) for zone, _, _ in sources], dtype=int)
         self._sources = self._stacked(np.where(lp.cost[at] > 0, self._none, at) for _, at, _ in sources)
         self._in_zone = np.eye(len(zones))[:, self._source_zones]
-        self._weights = np.full(len(lp.cost), _LEAST_WEIGHT)
+        islands = self._grid.islands(np.ones(len(self._grid.lines), dtype=bool))
+        in_island = np.array([self._in_zone[island.zones].sum(axis=0) for island in islands])
+        self._joined = in_island.T @ in_island  # 1 for each two sources that lines join
+        weights = np.full(len(lp.cost), _LEAST_WEIGHT)
         for _, at, weight in sources:
-            self._weights[at] += weight
+            weights[at] += weight
+        self._weights, self._is_thrifty = {False: weights, True: _BEFORE_WATER * weights}, False
+        for store in self._reservoirs:
+            self._weights[True][store.output] = weights[store.output]
         none, lines = np.full(len(case.time), self._none), self._grid.lines
         flows, gaps = lp.columns[variables.FLOW], lp.columns[variables.ANGLE_GAP]
         self._flows = np.array(
@@ -132,50 +192,78 @@ class TrialDispatch:
 
     def around(self, solved: Marks, given: Array, bounds: Bounds) -> tuple[Array, Marks | None]:
         """Completes the values of the `solved` steps. It also returns the steps that fail, or None if all holds."""
-        lp, weights = self._lp, self._weights
-        given, last_excess = given.copy(), math.inf
+        given = given.copy()
         for base in self._bases:
             base.keep(given, bounds)
+        for is_thrifty in (self._is_thrifty, not self._is_thrifty):
+            values, failed, has_energy = self._tried(~solved, given.copy(), bounds, is_thrifty)
+            if has_energy:
+                self._is_thrifty = is_thrifty
+                break
+        return values, failed
+
+    def _tried(
+        self, is_open: Marks, given: Array, bounds: Bounds, is_thrifty: bool
+    ) -> tuple[Array, Marks | None, bool]:
+        """Shares the load again until the energy lasts. Returns the values, the steps that fail, and whether it did."""
+        lp, weights, last_excess = self._lp, self._weights[is_thrifty], math.inf
+        run_out, held_to = self._use_batteries(given, bounds, is_open, is_thrifty), bounds
         for _ in range(_TRIES):
-            values = given.copy()
-            failed = self._dispatch(values, bounds, ~solved, weights)
-            is_sound, cuts = not failed.any(), []
+            values, failed, cuts = given.copy(), run_out.copy(), []
+            self._dispatch(values, held_to, is_open, weights)
             for store in self._reservoirs:
-                if (lacking := store.fill(values, bounds, ~solved)).max() > TOLERANCE:
+                if (lacking := store.fill(values, bounds, is_open)).max() > TOLERANCE:
                     failed |= (steps := store.drawdown(values, bounds, lacking > TOLERANCE))
                     used = values[store.output[steps]] @ lp.case.time.length[steps]
                     cuts.append((store.output[steps], 1 - lacking.max() / max(used, TOLERANCE)))
             rows, reached = lp.missed(values, bounds)
             missed = lp.matrix[rows]
             beyond = np.flatnonzero(np.maximum(bounds.lower - values, values - bounds.upper) > TOLERANCE)
-            if is_sound and not (len(rows) or len(beyond) or cuts):
-                self._weights = weights
-                return values, None
+            if not (run_out.any() or len(rows) or len(beyond) or cuts):
+                self._weights[is_thrifty] = weights
+                return values, None, True
             steps = lp.step_of[np.r_[missed.indices, beyond]]
             failed[steps[steps >= 0]] = True
-            if len(self._sources):
-                share = bounds.row_upper[rows] / np.maximum(reached, TOLERANCE)
-                over = self._is_of_energy[rows] & (share < 1)
-                cuts += [(missed[over].indices, share[over].repeat(np.diff(missed.indptr)[over]))] if over.any() else []
+            share = bounds.row_upper[rows] / np.maximum(reached, TOLERANCE)
+            if len(self._sources) and (over := self._is_of_energy[rows] & (share < 1)).any():
+                if is_thrifty:
+                    too_much = (reached - bounds.row_upper[rows])[over]
+                    held_to = held_to._replace(upper=self._capped(held_to.upper, given, values, missed[over], too_much))
+                    continue
+                cuts.append((missed[over].indices, share[over].repeat(np.diff(missed.indptr)[over])))
+            if not cuts:
+                return values, failed, True
             excess = sum(float((1 - np.clip(share, 0, 1) * np.ones(len(at))).sum()) for at, share in cuts)
-            if not cuts or excess > _PROGRESS * last_excess:
+            if excess > _PROGRESS * last_excess:
                 break
             last_excess = excess
             weights = weights.copy()
             for columns, share in cuts:
                 weights[columns] = np.maximum(weights[columns] * 0.9 * np.clip(share, 0.2, 1) ** 2, _LEAST_WEIGHT)
-        return values, failed
+        return values, failed, False
 
-    def _dispatch(self, values: Array, bounds: Bounds, is_open: Marks, weights: Array) -> Marks:
-        """Sets outputs, charging and flows in the open steps. Returns the steps in which storage runs out."""
+    def _capped(self, upper: Array, least: Array, values: Array, rows: sparse.csr_array, too_much: Array) -> Array:
+        """Lowers the bounds of the plants in these rows by what each row has too much, where others have room."""
+        sources, is_over = self._sources, np.zeros(len(values), dtype=bool)
+        is_over[rows.indices[rows.data > 0]] = True
+        made = (values - least)[sources] * is_over[sources]
+        room = np.minimum(upper[sources] - values[sources], _LARGEST).clip(min=0) * ~is_over[sources]
+        spared, taken = np.zeros(len(values)), np.zeros(len(values))
+        spared[sources] = made * np.minimum(0.9 * self._joined @ room / np.maximum(self._joined @ made, TOLERANCE), 1)
+        shares = np.clip(too_much / np.maximum(rows @ spared, TOLERANCE), 0, 1)
+        np.maximum.at(taken, rows.indices, shares.repeat(np.diff(rows.indptr)))
+        return np.where(is_over, values - taken * spared, upper)
+
+    def _at_hand(self, values: Array, bounds: Bounds) -> tuple[Array, Array, Array]:
+        """Returns each zone's load and its supply with no limit on energy, and the room of each plant that has one."""
         lp, sources = self._lp, self._sources
-        load = self._load(values)
+        load = lp.load - (self._balances @ values).reshape(lp.load.shape)
         free = np.minimum(lp.load - bounds.row_lower[lp.balances], abs(load).sum(axis=0) + lp.case.largest_load)
-        room = np.minimum(bounds.upper[sources] - values[sources], _LARGEST)
-        most, failed = free + self._in_zone @ room, np.zeros(len(is_open), dtype=bool)
-        if self._batteries:
-            failed = self._use_batteries(values, bounds, is_open, most - load)
-            load = self._load(values)
+        return load, free, np.minimum(bounds.upper[sources] - values[sources], _LARGEST)
+
+    def _dispatch(self, values: Array, bounds: Bounds, is_open: Marks, weights: Array) -> None:
+        """Sets the outputs of the plants, and the flows, in the open steps."""
+        sources, (load, free, room) = self._sources, self._at_hand(values, bounds)
         limits, weight, made = bounds.upper[self._flows], weights[sources], np.zeros(room.shape)
         is_working = limits.any(axis=0)
         for islands, steps in self._grid.states(is_working, np.flatnonzero(is_open)):
@@ -195,30 +283,32 @@ class TrialDispatch:
                 values[lines(self._flows)] = flows.clip(min=0), -flows.clip(max=0)
         values[sources] += made
         values[-1] = 0
-        return failed
 
-    def _load(self, values: Array) -> Array:
-        """Returns what each zone needs in each step, beyond what these values supply within it."""
-        return self._lp.load - (self._balances @ values).reshape(self._lp.load.shape)
-
-    def _use_batteries(self, values: Array, bounds: Bounds, is_open: Marks, spare: Array) -> Marks:
+    def _use_batteries(self, values: Array, bounds: Bounds, is_open: Marks, is_thrifty: bool) -> Marks:
+        """Sets their flows in the open steps, and their levels. Returns the steps in which they run out."""
         failed = np.zeros(len(is_open), dtype=bool)
+        if not self._batteries:
+            return failed
+        (load, free, room), at_rest = self._at_hand(values, bounds), values.copy()
         for island in self._grid.islands(np.ones(len(self._grid.lines), dtype=bool)):
             stores = [self._batteries[at] for at in np.flatnonzero(np.isin(self._battery_zones, island.zones))]
             if not stores:
                 continue
-            left = spare[island.zones].sum(axis=0) * is_open
-            sizes = np.array([np.minimum(bounds.upper[store.level].max(), _LARGEST) for store in stores])[:, None]
-            # A little of the spare power is left for the grid's losses.
-            for side, wanted in (("output", -left), ("charge", 0.9 * left)):
-                columns = self._stacked(getattr(store, side) for store in stores)
-                room = np.minimum(bounds.upper[columns] - values[columns], _LARGEST)
-                values[columns] += _shared_out(wanted, room, np.broadcast_to(sizes + _LEAST_WEIGHT, room.shape))
+            surplus = (free - load)[island.zones].sum(axis=0) * is_open
+            left = surplus + (self._in_zone[island.zones] @ room).sum(axis=0) * is_open
+            outputs, charges = _flows_of(stores, at_rest, bounds, left)
+            for store, output, charge in zip(stores, outputs, charges, strict=True):
+                values[store.output] += output
+                values[store.charge] += charge
             is_short = left + sum(values[store.output] for store in stores) < -TOLERANCE
             for store in stores:
                 lacking = store.fill(values, bounds, is_open)
                 if (marked := is_short | (lacking > TOLERANCE)).any():
                     failed |= store.drawdown(values, bounds, marked)
+            if is_thrifty:
+                wishes = _flows_of(stores, at_rest, bounds, surplus)
+                for store, *flows in zip(stores, outputs, charges, *wishes, strict=True):
+                    store.cycle(values, at_rest, bounds, store.gain(*flows[:2]), store.gain(*flows[2:]))
         return failed
 
     def _in_island(
