@@ -225,6 +225,14 @@ def test_curves_need_a_workbook_to_copy():
         measured(evening(), curves="copy.xlsx")
 
 
+def test_a_marginal_credit_above_the_average_is_explained():
+    """Without the battery, ten hours are short, and share its 40 MWh. With it, only the peak hour is."""
+    tables = case([130] + [101] * 9 + [0] * 14, plant("Gas", 100), storage=[store("Battery", 20, 40)])
+    found = measured(tables, "Battery")
+    assert found.figures["marginal"]["Battery"] > found.figures["elcc"]["Battery"] / 20
+    assert warned(found, "is above their average: Battery.")
+
+
 @pytest.mark.parametrize(("gas", "is_deep"), [(100, True), (109, False)])
 def test_an_average_elcc_that_is_measured_at_a_deep_shortage_gets_a_warning(gas, is_deep):
     """Without the engine, 60 or 6 of a day's 1,560 MWh are lost. With it, none are."""

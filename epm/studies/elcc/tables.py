@@ -37,6 +37,7 @@ _READING = (
 _NOTABLE = 1e-3  # of the peak
 _WIDE = 2  # times the precision that was asked for
 _FAR_LESS_RELIABLE, _DEEP_SHORTAGE = 100, 0.01  # times the plan's EENS, and of the year's demand
+_LESS_RELIABLE, _CLEARLY = 2, 0.02  # times the EENS, and a difference of two credits
 
 
 class Measured(NamedTuple):
@@ -165,6 +166,12 @@ def _warnings(case: Case, period: Period, plan: System, found: Sequence[Measured
             f"shortage: {vital}. It may be far from their credit at the plan's own reliability, which --curves "
             "measures for a technology of plants or storage."
         )
+    if rising := listed(each.resource.name for each in found if _is_worth_more_at_the_margin(each)):
+        yield (
+            f"The marginal credit of these is above their average: {rising}. The average is measured without them, "
+            "where shortages are longer and deeper, and the marginal at the plan's own EENS, for a small unit. The "
+            "table Searches has both EENS. To value building more, use the marginal credit."
+        )
     if unseen := names(lambda match, _: not match.is_well_seen):
         yield f"Few samples lose load with these, so their intervals may be too narrow: {unseen}. Give more --samples."
     if trials.precision and (wide := names(lambda match, size: match.margin > _WIDE * trials.precision * size)):
@@ -183,6 +190,14 @@ def _warnings(case: Case, period: Period, plan: System, found: Sequence[Measured
         )
     if case.cut_down:
         yield f"This is a quick run: {case.cut_down}."
+
+
+def _is_worth_more_at_the_margin(each: Measured) -> bool:
+    """Whether the marginal credit is clearly above the average, and is measured in a more reliable system."""
+    average, marginal = each.average, each.marginal
+    if not (average and marginal and average.eens > _LESS_RELIABLE * marginal.eens):
+        return False
+    return (marginal.load - marginal.margin) / each.step > (average.load + average.margin) / each.size + _CLEARLY
 
 
 def _charts(tables: Mapping[str, pd.DataFrame]) -> Iterator[Chart]:
