@@ -100,6 +100,51 @@ def test_a_sample_that_cannot_be_short_needs_no_lp():
         assert not any(simulation.unserved(Draw(0, "", number)).any() for number in range(5))
 
 
+def dry_year(inflow):
+    """Demand needs all the energy that gas may make, and water for the evenings. The sun has some to spare."""
+    failing = {"outage_rate": 0.03, "repair_time": 8}
+    gas = [plant(name, 45, unit_size=15, availability=share, **failing) for name, share in (("G", 0.6), ("H", 0.7))]
+    battery = store("Battery", 20, 80, cycle="year", charge_efficiency=0.9, standing_loss=1e-4)
+    return case(
+        [70, 70, 80, 80, 120, 95] * 12,
+        *(*gas, plant("Sun", 130, profile="Sun")),
+        time=SHORT_YEAR,
+        settings={"days_follow_on": "yes", "value_of_lost_load": 1e5},
+        profiles={"Sun": [0, 0, 1, 0.7, 0, 0] * 12},
+        storage=[battery, store("Dam", 80, 3000, cycle="year")],
+        reservoirs=[{"store": "Dam"}],
+        inflows=by_step(SHORT_YEAR, Dam=[inflow] * len(SHORT_YEAR)),
+    )
+
+
+@pytest.mark.parametrize("inflow", [0.5, 4, 5])
+def test_a_dry_year_loses_what_the_whole_lp_does_at_any_load(inflow):
+    simulation = Simulation(epm.read(dry_year(inflow)))
+    lp, every = simulation.lp, np.ones(len(SHORT_YEAR), dtype=bool)
+    for draw, load in product((Draw(0, "", number) for number in range(4)), (0, 3)):
+        bounds = lp.bounds(in_service(simulation.case, draw), load)
+        whole = (lp.solve(every, bounds) - bounds.lower)[lp.unserved].sum()
+        assert simulation.unserved(draw, load).sum() == pytest.approx(whole, abs=1e-3)
+
+
+def test_water_that_lasts_only_if_storage_saves_it_needs_no_lp():
+    """Each evening lacks 40 MW for four hours. The battery can give half of that, and the river brings 84 MWh a day."""
+    tables = dry_year(3.5) | {"plants": [plant("Gas", 80, availability=0.99), plant("Sun", 130, profile="Sun")]}
+    tables["profiles"] = by_step(SHORT_YEAR, Sun=[0, 0, 1, 0.7, 0, 0.2] * 12)
+    with patch.object(ShortageLP, "solve", side_effect=AssertionError):
+        assert not Simulation(epm.read(tables)).unserved(Draw(0, "", 0)).any()
+
+
+def test_the_samples_do_not_depend_on_the_number_of_cores():
+    conditions = [{"condition": "Dry", "probability": 0.2, "plant": "Dam", "factor": 0.2}, {"condition": "Usual"}]
+    tables, found = dry_year(4) | {"hydro_conditions": conditions}, []
+    plan = solve(tables)
+    for count in (1, 3):
+        with patch("epm.studies.adequacy.lanes.cores", return_value=count):
+            found.append(epm.check_adequacy(tables, plan, samples=4)["Samples"])
+    assert found[0].equals(found[1])
+
+
 @pytest.mark.parametrize("battery", [[], [store("Battery", 10, 30)]], ids=["closed form", "with storage"])
 def test_added_load_is_lost_like_any_other(battery):
     """100 MW serve 110 for 6 hours. A step with no demand can take added load too."""

@@ -202,9 +202,13 @@ def compile_block(case: Case, options: Options, period: Period, steps: list[int]
     return compiled
 
 
-@_no_garbage_collection()
 def compile_plan(case: Case, options: Options, blocks: Iterable[Compiled]) -> Compiled:
-    return _compile(state_plan(case, options, (share for block in blocks for share in block.shared_limits)))
+    return compile_plan_with(case, options, (share for block in blocks for share in block.shared_limits))
+
+
+@_no_garbage_collection()
+def compile_plan_with(case: Case, options: Options, shared_limits: Iterable[Share]) -> Compiled:
+    return _compile(state_plan(case, options, shared_limits))
 
 
 def _compile(part: Part) -> Compiled:

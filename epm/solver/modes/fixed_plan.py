@@ -58,16 +58,13 @@ class InService:
 class FixedPlan:
     """Operates the last period of a case that has nothing left to build, with commitment relaxed."""
 
-    def __init__(self, case: Case, options: Options, clock: Clock, held: Held | None = None) -> None:
-        """`held` gives the value of each link. The seasons are then run apart."""
+    def __init__(self, case: Case, options: Options, clock: Clock) -> None:
         self.case, self.options = case, replace(options, first_period=case.periods[-1].index)
         self._parts = compile_case(case, self.options, clock)
-        if held:
-            self._parts = _with_links_held(self._parts, held)
         # Seasons are run apart, which is quicker, only if nothing runs on from one into the next.
-        are_tied = not held and any(block.links for block in self._parts[1:])
+        are_tied = any(block.links for block in self._parts[1:])
         groups = [self._parts] if are_tied else [[part] for part in self._parts]
-        self._pieces = [_Piece(case, self.options, parts) for parts in groups]
+        self._pieces = [Piece(case, self.options, parts) for parts in groups]
 
     def run(self, working: Mapping[Failing, Array]) -> Solution:
         """`working` has the MW in service in each step, of all that has an outage rate, if outages are drawn."""
@@ -104,14 +101,13 @@ def links_of(solution: Solution) -> Held:
     return {link: float(values[at]) for part, values in by_part for link, at in part.links.items()}.__getitem__
 
 
-def _with_links_held(parts: list[Compiled], held: Held) -> list[Compiled]:
-    return [
-        replace(part, program=part.program.with_fixed(part.link_columns, np.array([*map(held, part.links)])))
-        for part in parts
-    ]
+def with_links_held(part: Compiled, held: Held) -> Compiled:
+    return replace(part, program=part.program.with_fixed(part.link_columns, np.array([*map(held, part.links)])))
 
 
-class _Piece:
+class Piece:
+    """Some parts of a year, as one LP."""
+
     def __init__(self, case: Case, options: Options, parts: list[Compiled]) -> None:
         self.joined = Joined(parts)
         program = replace(self.joined.program.relaxed(), cost=self._with_ties_broken(case))

@@ -23,6 +23,7 @@ from epm.results.headlines import Headline
 from epm.results.loss_of_load import EENS, EENS_BOUNDS, LOLE, LOLE_BOUNDS, LOLH, LOLH_BOUNDS, LOSS_OF_LOAD
 from epm.solver.clock import Clock
 from epm.studies.adequacy import tables as made
+from epm.studies.adequacy.lanes import in_lanes, lanes_to_sample
 from epm.studies.adequacy.outages import failing
 from epm.studies.adequacy.rounds import History, Refining, Round, case_to_plan_on, refine
 from epm.studies.adequacy.sampling import Sampling, sample
@@ -89,10 +90,9 @@ def check_adequacy(
     def check(plan: EarlierPlan) -> ByYear:
         strata = strata_of(weathers, plan, case)
         shared = replace(how, runs=len(periods) * len(strata))
-        return {
-            period.year: [sample(own.case, period, own.name, own.probability, shared, clock) for own in strata]
-            for period in periods
-        }
+        jobs = (sample(own.case, p, own.name, own.probability, shared, clock) for p in periods for own in strata)
+        found = in_lanes(jobs, min(lanes_to_sample(case), shared.runs))
+        return {period.year: [own for own in found if own.year == period.year] for period in periods}
 
     if not refining:
         return _as_found(case, History([Round(plan, check(plan), plan.npv)]), None)

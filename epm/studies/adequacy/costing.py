@@ -1,8 +1,10 @@
 """The cost of operating one model year of a plan, in the case's own steps: derated, and in the first few samples."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,22 +13,29 @@ from epm.case import Case
 from epm.case.changes import in_variant
 from epm.case.costs import Cost
 from epm.case.problems import NoPlanError
-from epm.model import variables
-from epm.model.part import Key, Options
+from epm.case.time import Array
+from epm.model import cut_into_blocks, variables
+from epm.model.part import Contradiction, Key, Options, Share
 from epm.solver import solve_case
+from epm.solver.backends.highs import HIGHS
 from epm.solver.clock import Clock
-from epm.solver.modes.fixed_plan import FixedPlan, links_of
+from epm.solver.matrices.compile import Compiled, compile_block, compile_plan_with
+from epm.solver.modes.fixed_plan import Failing, FixedPlan, Held, Piece, links_of, not_operable, with_links_held
 from epm.solver.result import INFEASIBLE
 from epm.solver.solution import Solution
+from epm.studies.adequacy.lanes import Job, in_lanes, size_of
 from epm.studies.adequacy.outages import Draw, derated, failing, in_service
 from epm.studies.adequacy.simulation import Outcome, as_operated, in_merit_order, is_floor, without_rounding
 
 # A year's size is its steps times its assets and zones.
 _LARGE = 300_000  # as one LP, such a year takes a GB
 _ALL_COSTED = 600_000  # the size of all the samples that are costed
+_COSTED_AT_ONCE = 600_000  # the size of the seasons of a large year that are in memory together
 _FEWEST, _MOST = 2, 20  # samples
 _GAP = 1e-5
 _SMALL_STORAGE = 1e-3  # of the yearly demand, for all that could be carried from each season into the next
+_IN_MERIT_ORDER = Options("mo", draws_outages=True)
+_Working = Mapping[Failing, Array]  # the MW in service in each step
 
 
 class Costed(NamedTuple):
@@ -44,25 +53,22 @@ def costed(case: Case, variant: str, draws: Sequence[Draw], clock: Clock) -> Cos
     What the merit order leaves out is taken to cost the same with outages as without.
     """
     case, plain = in_variant(as_operated(case), variant), in_merit_order(case)
-    size, is_random = len(case.time) * (len(case.assets) + len(case.zones)), bool(failing(case))
+    size, is_random = size_of(case), bool(failing(case))
     is_large = is_random and size > _LARGE
     in_full = None
     if _has_more_than_merit_order(case):
         in_full = _costs(_by_seasons(case, "lp", clock) if is_large else FixedPlan(case, Options(), clock).run({}))
-    plan, solution = _derated(plain, is_large, clock)
-    in_order, outcome = _costs(solution), None if is_random else _outcome(solution)
-    del solution
+    count = np.clip(_ALL_COSTED // size, _FEWEST, _MOST) * is_random
+    drawn, outcome = [in_service(plain, draw) for draw in draws[:count]], None
+    if is_large:
+        in_order, *samples = _of_large_year(plain, drawn, clock)
+    else:
+        plan = FixedPlan(plain, _IN_MERIT_ORDER, clock)
+        solution = plan.run(derated(plain))
+        in_order, outcome = _costs(solution), None if is_random else _outcome(solution)
+        samples = _while_feasible(lambda working: _costs(plan.run(working)), drawn)
     beyond = Counter(in_order if in_full is None else in_full)
     beyond.subtract(in_order)
-    samples = []
-    for draw in draws[: np.clip(_ALL_COSTED // size, _FEWEST, _MOST) * is_random]:
-        try:
-            samples.append(_costs(plan.run(in_service(plain, draw))))
-        except NoPlanError as error:
-            # These steps, or the levels that are held between seasons, may not allow what the whole year does.
-            if error.status != INFEASIBLE:
-                raise
-            break
     samples = samples or [in_order.copy()]
     for costs in samples:
         del costs[Cost.UNSERVED]
@@ -70,18 +76,64 @@ def costed(case: Case, variant: str, draws: Sequence[Draw], clock: Clock) -> Cos
     return Costed(in_order if in_full is None else in_full, samples, beyond[Cost.UNSERVED], outcome)
 
 
-def _derated(case: Case, is_large: bool, clock: Clock) -> tuple[FixedPlan, Solution]:
-    """Compiles a year in merit order, and runs it derated. The seasons of a large one are run apart."""
-    options = Options("mo", draws_outages=True)
-    if not is_large:
-        plan = FixedPlan(case, options, clock)
-        return plan, plan.run(derated(case))
+def _while_feasible(cost: Callable[[_Working], Counter[str]], workings: Sequence[_Working]) -> list[Counter[str]]:
+    """The case's own steps, or the levels that are held between seasons, may not allow what the whole year does."""
+    found: list[Counter[str]] = []
+    try:
+        for working in workings:
+            found.append(cost(working))  # those before an error are kept
+    except NoPlanError as error:
+        if error.status != INFEASIBLE:
+            raise
+    return found
+
+
+def _of_large_year(case: Case, drawn: Sequence[_Working], clock: Clock) -> list[Counter[str]]:
+    """Returns the costs of a year in merit order: derated, and then in each sample."""
     if (levels := _half_full(case)) is not None:
         with suppress(KeyError, NoPlanError):  # something else ties the seasons, or these levels cannot be kept
-            plan = FixedPlan(case, options, clock, lambda link: levels[link[:3]])
-            return plan, plan.run(derated(case))
+            if found := _apart(case, lambda link: levels[link[:3]], [derated(case), *drawn], clock):
+                return found
     solution = _by_seasons(case, "mo", clock)
-    return FixedPlan(case, options, clock, links_of(solution)), solution
+    in_order, held = _costs(solution), links_of(solution)
+    del solution
+    return [in_order, *_apart(case, held, drawn, clock)]
+
+
+def _apart(case: Case, held: Held, workings: Sequence[_Working], clock: Clock) -> list[Counter[str]]:
+    """Costs each season with its links held. One is compiled, run in every sample and let go before the next."""
+    options = replace(_IN_MERIT_ORDER, first_period=case.periods[-1].index)
+    seasons, shares = cut_into_blocks(case, options), list[Share]()
+
+    def run(part: Compiled, stop: Clock) -> list[Counter[str]]:
+        piece = Piece(case, options, [part])
+
+        def cost(working: _Working) -> Counter[str]:
+            if not (result := piece.run(working, stop)).has_solution:
+                raise not_operable(case, result.status)
+            return _costs(Solution(case, options, "direct", "", HIGHS, [part], piece.joined.by_part(result)))
+
+        return _while_feasible(cost, workings)
+
+    def job(number: int) -> Job[list[Counter[str]]]:
+        clock.update(f"Costing the year: part {number + 1} of {len(seasons)}")
+        block = compile_block(case, options, *seasons[number])
+        shares.extend(block.shared_limits)
+        return partial(run, with_links_held(block, held))
+
+    try:
+        by_part = in_lanes(map(job, range(len(seasons))), _COSTED_AT_ONCE * len(seasons) // size_of(case))
+        by_part.append(run(with_links_held(compile_plan_with(case, options, shares), held), Clock()))
+    except Contradiction:
+        raise not_operable(case, INFEASIBLE) from None
+    return [_summed(costs) for costs in zip(*by_part, strict=False)]  # a sample must be feasible in every part
+
+
+def _summed(costs: Iterable[Counter[str]]) -> Counter[str]:
+    total: Counter[str] = Counter()
+    for each in costs:
+        total.update(each)  # unlike +, it keeps what is negative
+    return total
 
 
 def _half_full(case: Case) -> dict[Key, float] | None:

@@ -2,9 +2,9 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,9 +12,10 @@ import numpy as np
 from epm.case import Case
 from epm.case.changes import up_to
 from epm.case.time import Array, Period
-from epm.solver.clock import Clock
+from epm.solver.clock import Clock, Stopped
 from epm.studies.adequacy.chronology import Chronology, laid_out
 from epm.studies.adequacy.costing import costed
+from epm.studies.adequacy.lanes import Job
 from epm.studies.adequacy.outages import Draw, failing
 from epm.studies.adequacy.simulation import Outcome, Simulation, in_merit_order, with_maintenance_held
 from epm.studies.estimates import Estimate, estimate
@@ -109,8 +110,8 @@ def over_weather(years: Sequence[Sampled], values: Sequence[Any]) -> Estimate:
     return estimate([np.array(own, dtype=float) for own in values], [each.probability for each in years])
 
 
-def sample(case: Case, period: Period, weather: str, probability: float, how: Sampling, clock: Clock) -> Sampled:
-    """Samples one year of a case whose plan is fixed."""
+def sample(case: Case, period: Period, weather: str, probability: float, how: Sampling, clock: Clock) -> Job[Sampled]:
+    """Costs and compiles one year of a case whose plan is fixed. Returns the job that draws its samples."""
     title = f"{period.year} ({weather})" if weather else str(period.year)
     most = how.samples or (_MOST_SAMPLES if how.precision else _USUAL_SAMPLES)
     draws = [Draw(how.seed, weather, number) for number in range(most)]
@@ -123,10 +124,18 @@ def sample(case: Case, period: Period, weather: str, probability: float, how: Sa
         found = Sampled(year, weather, probability, derated, more_lost, costs)
         levels = {name: level[year.copied] for name, level in outcome.levels.items()}
         count_losses(found, Outcome(outcome.unserved[:, year.copied], levels), draws[0])
-        return found
+        return lambda _: found
     simulation = Simulation(case, clock)
     found = Sampled(simulation.chronology, weather, probability, derated, more_lost, costs)
+    return partial(_drawn, found, simulation, draws, how, lambda text: clock.note(f"Operating {title}: {text}"))
+
+
+def _drawn(
+    found: Sampled, simulation: Simulation, draws: list[Draw], how: Sampling, note: Callable[[str], None], stop: Clock
+) -> Sampled:
     for count, draw in enumerate(draws, start=1):
+        if stop.interrupted:
+            raise Stopped
         count_losses(found, simulation.run(draw), draw)
         is_looked_at = count >= _LEAST_SAMPLES and (count <= _USUAL_SAMPLES or count % 20 == 0)
         if is_looked_at and _is_precise(found, how.precision):
@@ -134,7 +143,7 @@ def sample(case: Case, period: Period, weather: str, probability: float, how: Sa
         is_spent = simulation.lp.work > _QUICK / how.runs or (count >= _WITH_NO_LOSS and not found.failures)
         if how.samples is None and count >= _USUAL_SAMPLES and is_spent:
             break
-        clock.note(f"Operating {title}: sample {count:,} of up to {most:,}")
+        note(f"sample {count:,} of up to {len(draws):,}")
     return found
 
 

@@ -4,7 +4,7 @@ Supply with no limit on its energy runs first. Then come the plants with such a 
 could keep up. Storage comes last, and is refilled as soon as there is power to spare.
 
 If the energy does not last that way, the dispatch is thrifty: reservoirs run after all other plants, those are held to
-their limits, and storage moves any surplus to the steps that would use limited energy.
+their limits, and storage takes the place of water or, where there is no reservoir, of any limited energy.
 
 The rules decide only how often an LP is needed: whatever they give is checked against the model's own constraints.
 """
@@ -171,8 +171,9 @@ class TrialDispatch:
         for _, at, weight in sources:
             weights[at] += weight
         self._weights, self._is_thrifty = {False: weights, True: _BEFORE_WATER * weights}, False
-        for store in self._reservoirs:
-            self._weights[True][store.output] = weights[store.output]
+        turbines = self._stacked(store.output for store in self._reservoirs)
+        self._weights[True][turbines] = weights[turbines]
+        self._is_water = (np.isin(self._sources, turbines) & (self._sources != self._none)).any(axis=1)
         none, lines = np.full(len(case.time), self._none), self._grid.lines
         flows, gaps = lp.columns[variables.FLOW], lp.columns[variables.ANGLE_GAP]
         self._flows = np.array(
@@ -306,6 +307,8 @@ class TrialDispatch:
                 if (marked := is_short | (lacking > TOLERANCE)).any():
                     failed |= store.drawdown(values, bounds, marked)
             if is_thrifty:
+                if (is_water := self._is_water & np.isin(self._source_zones, island.zones)).any():
+                    surplus = left - room[is_water].sum(axis=0) * is_open
                 wishes = _flows_of(stores, at_rest, bounds, surplus)
                 for store, *flows in zip(stores, outputs, charges, *wishes, strict=True):
                     store.cycle(values, at_rest, bounds, store.gain(*flows[:2]), store.gain(*flows[2:]))

@@ -8,7 +8,7 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 
 import numpy as np
 from scipy.optimize import bisect, brentq
@@ -17,6 +17,7 @@ from epm.case import Case
 from epm.case.problems import NoPlanError
 from epm.case.time import Array
 from epm.solver.clock import Clock
+from epm.studies.adequacy.lanes import in_lanes, lanes_to_sample
 from epm.studies.adequacy.outages import Draw
 from epm.studies.adequacy.simulation import Simulation
 from epm.studies.adequacy.strata import Stratum
@@ -54,6 +55,7 @@ class System:
         self.probabilities = [stratum.probability for stratum in strata]
         self._simulations = [Simulation(stratum.case, only_energy=True) for stratum in strata]
         self.is_random = any(simulation.is_random for simulation in self._simulations)
+        self._lanes = min(lanes_to_sample(strata[0].case), len(strata)) if self.is_random else 1
         self._lost: dict[tuple[int, int], dict[float, float]] = defaultdict(dict)
 
     def changed(self, title: str, change: Callable[[Case], Case], only_adds: bool = False) -> "System":
@@ -63,7 +65,11 @@ class System:
     def unserved(self, load: float, count: int) -> Array:
         """Returns the MWh that are lost with this many MW added, by stratum and sample."""
         numbers = range(count) if self.is_random else [0] * count
-        return np.array([[self._sample(at, number, load) for number in numbers] for at in range(len(self.strata))])
+
+        def in_stratum(at: int, stop: Clock) -> list[float]:
+            return [self._sample(at, number, load) for number in numbers if not stop.interrupted]
+
+        return np.array(in_lanes((partial(in_stratum, at) for at in range(len(self.strata))), self._lanes))
 
     def _sample(self, at: int, number: int, load: float) -> float:
         known, simulation, trials = self._lost[at, number], self._simulations[at], self.trials
