@@ -228,7 +228,9 @@ class ShortageLP:
         for name in (variables.FLOW, variables.OUTPUT, variables.TRADE, variables.CHARGE, variables.SPILL):
             for key, columns in self.columns[name].items():
                 is_stored = name == variables.OUTPUT and key in self.columns[variables.CHARGE]
-                cost[columns[at]] += TO_SEND * weight * (4 if is_stored else 1)
+                is_water = name == variables.OUTPUT and key in self.columns[variables.SPILL]
+                # Water goes last in a part of the year, so that as much as possible is left for the rest.
+                cost[columns[at]] += TO_SEND * weight * (9 if is_water and not steps.all() else 4 if is_stored else 1)
         cost[self.unserved[:, at]] += TO_BE_SHORT_EARLY * weight * (1 - rank / len(at))
         cost[self.unserved[:, at]] *= np.array([*shedding_weights(self.case).values()])[:, None]
         return cost
