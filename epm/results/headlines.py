@@ -137,12 +137,12 @@ def _of_finance(results: Results) -> Iterator[Headline]:
     years = table["Calendar year"].astype(int)
     if len(tariff):
         first, last = tariff.index[0], tariff.index[-1]
-        remark = f"nominal, in {years[first]}"
+        remark = f"as solved; nominal, in {years[first]}"
         if last != first:
             remark += f"; {tariff[last]:,.{decimals_for(abs(tariff[last]))}f} in {years[last]}"
         yield Headline("Cost-reflective tariff", float(tariff[first]), _unit_of(tariff), remark)
     if len(subsidy):
-        remark = f"what the given tariff path needs from {years[subsidy.index[0]]} to {years.max()}; nominal"
+        remark = f"what the given tariff path needs from {years[subsidy.index[0]]} to {years.max()}; nominal, as solved"
         yield Headline("Subsidy", float(subsidy.sum()), _unit_of(subsidy), remark)
 
 

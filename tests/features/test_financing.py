@@ -173,6 +173,7 @@ def test_losses_are_counted_once_and_the_subsidy_fills_the_gap():
     assert figures(results, "Surplus") == near([0, 40 - 22.832 - 2 - 4])
     assert "below the plan's own losses in 2031" in results.warnings[0]
     shown = {line.name: line[1:3] for line in headlines(results)}
+    assert all("as solved" in line[3] for line in headlines(results) if line.name == "Subsidy")
     assert shown["Subsidy"] == (near(11.12), "USD million")
     assert shown["Cost-reflective tariff"] == (near(28.72 / 176), "USD/kWh")
 
@@ -363,6 +364,13 @@ def test_the_audit_finds_a_wrong_figure(built, table, column, check):
 def test_bad_finance_inputs_are_refused(tables, message):
     (found,) = problems(tables)
     assert message in found
+
+
+@pytest.mark.parametrize(("status", "warnings"), [("existing", 1), ("candidate", 0), ("excluded", 0)])
+def test_terms_for_a_technology_with_nothing_new_have_a_warning(status, warnings):
+    tables = financed(works(), {}, {"technology": "Solar", "owner": "IPP"})
+    tables["plants"].append(plant("Park", 1, status=status, technology="Solar", capex=1e6, life=20))
+    assert sum("so this row has no effect" in found for found in problems(tables, "warning")) == warnings
 
 
 def test_a_scenario_leaves_blank_what_is_interpolated_or_inherited():

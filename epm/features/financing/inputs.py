@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import count
-from typing import Any
+from typing import Any, cast
 
 from epm.case import Case
 from epm.case.assets import Asset
@@ -61,7 +61,7 @@ class Finance:
 
     def in_year(self, key: str, year: int) -> float:
         """Returns a column of Finance by year in a calendar year. It is 0 where there is none."""
-        points = self.by_year.get(key, {None: IF_NOT_GIVEN.get(key, 0.0)})
+        points: Points = self.by_year.get(key) or {None: cast(float, IF_NOT_GIVEN.get(key, 0.0))}
         dated = [given for given in points if given is not None]
         if dated and key == "exchange_rate":
             return points.get(year, 0.0)
@@ -98,6 +98,7 @@ def resolve(scope: Scope, case: Case) -> Iterator[Finance]:
         message = f"This debt is that of the whole system, and is not in the tariff of {country}."
         report.warning(debt.at("country"), message, "Name the country that pays it.")
     terms = _TermRows(scope)
+    _warn_of_unused_terms(scope, case)
     groups, group_of = terms.grouped(own, row)
     _warn_of_contracts(scope, {name for (_, name), group in group_of.items() if groups[group].owner == "IPP"})
     yield Finance(
@@ -187,6 +188,18 @@ def _warn_of_contracts(scope: Scope, new_ipps: set[str]) -> None:
             message = f"The tariff pays {row.values['plant']} both this and a capacity payment that repays its Capex."
             remedy = "If this payment covers its capital, clear its Capex."
             scope.report.warning(row.at("capacity_payment"), message, remedy)
+
+
+def _warn_of_unused_terms(scope: Scope, case: Case) -> None:
+    """Warns of a technology's row that covers no new asset, even one that is excluded or left out of a quick run."""
+    rows = (*asset_rows(scope.tables), *(row for row in scope.tables.dropped if "status" in row.values))
+    new = {row.get("technology") for row in rows if row.values["status"] != "existing"}
+    new |= {asset.technology for asset in case.assets.values() if asset.status != "existing"}
+    for row in scope.rows(FINANCING_TERMS):
+        if (technology := row.get("technology")) and technology not in new:
+            message = f"No candidate or committed asset has the technology {technology}, so this row has no effect."
+            remedy = "Check the technology. For an existing IPP, name the asset."
+            scope.report.warning(row.at("technology"), message, remedy)
 
 
 def _by_year(scope: Scope, local: str, settings: Mapping[str, Any]) -> dict[str, Points]:

@@ -133,7 +133,8 @@ class _Plan:
         units = (unit for unit in self._case.units if unit.name in ipps or unit in shifts.running)
         variable = {unit: unit.variable_om * operation.yearly(operation.output[unit]) for unit in units}
         of_lines = sum((om for asset, om in fixed.items() if asset.kind is AssetKind.LINE), self._none)
-        of_ipps = sum((om for each, om in (*fixed.items(), *variable.items()) if each.name in ipps), self._none)
+        of_ipps = sum((om for asset, om in fixed.items() if asset.name in ipps), self._none)
+        of_ipps = sum((om for unit, om in variable.items() if unit.name in ipps), of_ipps)
         own, private = np.zeros((2, len(self.years)))
         for name, moved in (
             *((asset.name, shift @ fixed[asset]) for asset, shift in shifts.standing.items()),
