@@ -193,12 +193,20 @@ class Store:
         headers = self.query("FROM headers WHERE run = ? AND title = ? ORDER BY position", run, title)
         has_rows = len(self.query("FROM duckdb_tables() WHERE table_name = ?", sql_name(title)))
         table = self.query(f"FROM {quoted(sql_name(title))} WHERE run = ?", run) if has_rows else pd.DataFrame()
-        return table.reindex(columns=headers["column_name"]).set_axis(list(headers["header"]), axis=1)
+        table = table.reindex(columns=headers["column_name"]).set_axis(list(headers["header"]), axis=1)
+        return _with_numbers(table) if title == "About" and len(table) else table
 
     def table_names(self) -> list[str]:
         """Lists the tables that epm made. A planner may have added others."""
         own = {"store_format", "runs", "sweep_points", "headers", *map(sql_name, (INPUTS, PACKED, *catalogue()))}
         return [name for name in self.query("SELECT table_name FROM duckdb_tables()")["table_name"] if name in own]
+
+
+def _with_numbers(about: pd.DataFrame) -> pd.DataFrame:
+    """Makes numbers again of the items that a workbook is read by. In SQL, the whole column is text."""
+    is_figure = about["Item"].isin(["Results format", "NPV", "Lower bound", "Gap"])
+    figures = pd.to_numeric(about["Value"].where(is_figure), errors="coerce")
+    return about.assign(Value=about["Value"].astype(object).mask(is_figure, figures))
 
 
 def _family(run: Variation) -> tuple[str | None, str | None]:

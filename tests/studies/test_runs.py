@@ -79,6 +79,14 @@ def test_the_store_gives_back_every_table(runs, tmp_path):
 
 
 @pytest.mark.slow
+def test_a_workbook_that_is_written_from_a_store_opens_compares_and_is_a_plan(runs, tmp_path):
+    path = epm.write(runs["Base"], tmp_path / "one.xlsx")
+    assert epm.load(path)["one"].npv == near(runs["Base"].npv)
+    assert epm.compare(runs["Base"], path).figures["runs"]["one"]["difference"] == near(0)
+    assert solve(study(), plan=path).npv == near(runs["Base"].npv)
+
+
+@pytest.mark.slow
 def test_the_store_answers_sql(runs):
     with duckdb.connect(runs.path, read_only=True) as sql:
         assert sql.sql("FROM store_format").fetchall() == [(1,)]
