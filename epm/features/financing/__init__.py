@@ -1,5 +1,7 @@
 """Finance and tariff: how the plan is paid for, in nominal local currency. These inputs change no plan."""
 
+from typing import Any
+
 from epm.schema.columns import (
     LARGE_SHARE,
     RATE,
@@ -18,7 +20,7 @@ from epm.schema.columns import (
 _LONGEST = 200  # years
 # What holds if no row gives a value. As a column's default, a scenario would scale it into cells that are left blank
 # to be interpolated or inherited.
-IF_NOT_GIVEN = {
+IF_NOT_GIVEN: dict[str, Any] = {
     "collection": 1.0,
     "owner": "utility",
     "grace": 0.0,
