@@ -14,9 +14,9 @@ from epm.case.assets import Asset, AssetKind, Vintage
 from epm.case.costs import Cost
 from epm.case.time import Array
 from epm.features.contracts.inputs import CAPACITY_PAYMENTS, TAKE_OR_PAY
-from epm.features.financing.entry import Shifts, years_of_entry
 from epm.features.financing.inputs import Finance
-from epm.features.financing.scale import out_of_scale
+from epm.features.financing.results.entry import Shifts, years_of_entry
+from epm.features.financing.results.scale import out_of_scale
 from epm.finance import basis as items
 from epm.finance.basis import ASSUMPTIONS, BASIS, VALUE, Basis, Item, in_currencies
 from epm.finance.statements import Statements
