@@ -7,6 +7,7 @@ from enum import StrEnum
 from functools import cached_property
 from typing import Any
 
+from epm import features
 from epm.inputs.base.report import Report
 from epm.inputs.base.rows import Row, Table
 from epm.inputs.tables import Tables
@@ -50,12 +51,13 @@ OF_SHEET = _by_member(
         "Line losses, Line outages, Line groups, Line group limits",
         Group.HYDROLOGY: "Inflows, Reservoir limits, Run of river, Hydro conditions",
         Group.POLICIES: "Planning reserve, Zonal reserve, Spinning reserve, Reserve products, Reserve needs, "
-        "Reserve providers, Must run, Least inertia, Non-synchronous limits, Net import limits, Trade shares, "
+        "Reserve providers, Net import limits, Trade shares, "
         "Fuel limits, Fuel budgets, Generation limits, Generation shares, Output limits, Carbon price, CO2 caps, "
         "CO2 budgets, Renewable targets, Renewable support, Pollutant caps, Emission rates, External costs, "
         "New capacity, Capacity limits, Technology groups, Capital budget, Own limits, Own limit terms",
     }
 )
+OF_SHEET |= {sheet.name: Group.POLICIES for sheets in features.hooks("schema", "POLICIES") for sheet in sheets}
 OF_SETTING = _by_member(
     {
         Group.HORIZON: "discount_rate, discounting, annuity_timing, lives, first_order_year, end_effects",
