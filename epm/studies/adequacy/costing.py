@@ -30,7 +30,7 @@ from epm.studies.adequacy.simulation import Outcome, as_operated, in_merit_order
 # A year's size is its steps times its assets and zones.
 _LARGE = 300_000  # as one LP, such a year takes a GB
 _ALL_COSTED = 600_000  # the size of all the samples that are costed
-_COSTED_AT_ONCE = 600_000  # the size of the seasons of a large year that are in memory together
+_COSTED_AT_ONCE = 400_000  # the size of the seasons of a large year that are in memory together
 _FEWEST, _MOST = 2, 20  # samples
 _GAP = 1e-5
 _SMALL_STORAGE = 1e-3  # of the yearly demand, for all that could be carried from each season into the next
