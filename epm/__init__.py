@@ -6,7 +6,18 @@ from typing import TYPE_CHECKING, Any
 from epm.version import __version__
 
 if TYPE_CHECKING:
-    from epm.api import check, compare_variants, import_study, new, pyomo_model, read, solve, write, write_model
+    from epm.api import (
+        add_sheet,
+        check,
+        compare_variants,
+        import_study,
+        new,
+        pyomo_model,
+        read,
+        solve,
+        write,
+        write_model,
+    )
     from epm.api.margins import find_alternatives, marginal_cost
     from epm.api.robustness import assess_risk, check_adequacy, hedge, measure_elcc, pick_days
     from epm.api.screening import screening_curves
@@ -32,6 +43,7 @@ __all__ = [
     "Results",
     "Runs",
     "__version__",
+    "add_sheet",
     "appraise",
     "assess_risk",
     "check",

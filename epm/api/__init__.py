@@ -261,8 +261,11 @@ def _compiled(
     return case, compile_case(case, stated, Clock(progress=progress))
 
 
-def new(path: PathLike, *, example: str | None = None) -> Path:
-    """Write the template, or an example case. The file must not exist yet."""
+def new(path: PathLike, *, example: str | None = None, years: Sequence[int] | None = None) -> Path:
+    """Write the template, or an example case. The file must not exist yet.
+
+    `years` are the template's model years, which also head the columns of every sheet that goes by year.
+    """
     from epm.examples import EXAMPLES, TEMPLATE
     from epm.reports.case_workbook import write_case
 
@@ -272,8 +275,28 @@ def new(path: PathLike, *, example: str | None = None) -> Path:
     content = TEMPLATE if example is None else EXAMPLES.get(example.lower().replace("-", "_").removesuffix(".xlsx"))
     if content is None:
         raise refusal("example", f"There is no example '{example}'.", f"Choose one of: {', '.join(EXAMPLES)}.")
-    grids = [grid_of(name, rows) for name, rows in content.tables().items()]
+    if years is not None and example is not None:
+        raise refusal("years", "An example has its own years.", "Leave out the years or the example.")
+    tables = content.tables() if years is None else TEMPLATE.tables(_model_years(years))
+    grids = [grid_of(name, rows) for name, rows in tables.items()]
     return write_safely(target, partial(write_case, grids=grids, story=content.STORY), silent)
+
+
+def _model_years(years: Sequence[int]) -> list[int]:
+    if not len(years) or any(year not in range(1800, 10_000) for year in years):
+        raise refusal("years", "The model years are not a list of years.", "Give each in four digits, such as 2030.")
+    return sorted(set(map(int, years)))
+
+
+def add_sheet(path: PathLike, *sheets: str, progress: Progress = None) -> Path:
+    """Make these sheets tabs of a case workbook, and return its path. The earlier file is kept beside it.
+
+    A hidden sheet is shown, and a missing one is added with its headers, help and drop-down lists. A sheet with no rows
+    gets a column for each of the study's years, zones or seasons. No cell below a header changes.
+    """
+    from epm.reports.shown_sheets import show_sheets
+
+    return show_sheets(Path(path), sheets, progress or silent)
 
 
 def import_study(

@@ -2,6 +2,7 @@
 
 import gc
 import json
+import re
 from collections.abc import Iterable
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
@@ -31,10 +32,35 @@ _CHECK_OUTPUT = (
 def new(
     path: Annotated[Path, typer.Argument(help="The workbook to write.")],
     example: Annotated[str | None, typer.Option(help=f"Start from an example: {_EXAMPLES}.")] = None,
+    years: Annotated[
+        str | None, typer.Option(help="The template's model years, such as 2026-2030,2035,2040.", show_default=False)
+    ] = None,
 ) -> None:
     """Write a template to fill in, or an example case."""
     with running():
-        typer.echo(f"Wrote {api.new(path, example=example)}. Its first sheet is a guide.")
+        written = api.new(path, example=example, years=None if years is None else _years(years))
+        typer.echo(f"Wrote {written}. Its first sheet is a guide.")
+
+
+def _years(text: str) -> list[int]:
+    """Reads years and ranges of years that are separated by commas or spaces."""
+    years: list[int] = []
+    for part in text.replace(",", " ").split():
+        found = re.fullmatch(r"(\d{4})(?:-(\d{4}))?", part)
+        if not found or not (span := range(int(found[1]), int(found[2] or found[1]) + 1)):
+            raise refusal("years", f"'{part}' is not a year or a range of years.", "Write them as 2026-2030,2035,2040.")
+        years += span
+    return years
+
+
+@command(name="add-sheet")
+def add_sheet(
+    case: Annotated[Path, typer.Argument(help="The workbook of a case. The earlier file is kept beside it.")],
+    sheets: Annotated[list[str], typer.Argument(help='The sheets, such as Storage or "Hydro conditions".')],
+) -> None:
+    """Show or add sheets in a case that is already filled, with columns for its years."""
+    with running():
+        api.add_sheet(case, *sheets, progress=typer.echo)
 
 
 @command(*options.WORLD_BANK)

@@ -83,11 +83,11 @@ def technologies(*names: str) -> Rows:
 STORY: tuple[str, ...] = ()
 
 
-def tables() -> dict[str, Rows]:
+def tables(years: Iterable[int] = range(2025, 2041, 5)) -> dict[str, Rows]:
     hours = range(1, 25)
     return {
         "Settings": rows("Setting, Value", *TEMPLATE_SETTINGS.items()),
-        "Years": rows("Year", *((year,) for year in range(2025, 2041, 5))),
+        "Years": rows("Year", *((year,) for year in years)),
         "Time": hourly_steps([("All year", "Typical", 365)]),
         "Profiles": rows("Step, Demand, Solar, Wind, River", *((str(hour), None, None, None, None) for hour in hours)),
         "Technologies": TECHNOLOGIES,

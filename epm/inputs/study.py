@@ -18,6 +18,7 @@ from epm.inputs.scenarios.probabilities import Uncertain, given_probabilities, r
 from epm.inputs.scenarios.swaps import swapped
 from epm.inputs.scenarios.variations import Variation, grouped_rows, read_variations
 from epm.inputs.tables import Tables
+from epm.inputs.tables.out_of_sight import UnseenSheets
 from epm.inputs.tables.read_tables import read_tables
 from epm.schema.columns import Sheet, label_key
 from epm.schema.hydro import HYDRO_CONDITIONS
@@ -31,7 +32,10 @@ class Study:
     def __init__(self, grids: list[Grid], report: Report, path: Path | None, quick: QuickRun) -> None:
         self.path, self.quick, self._grids = path, quick, grids
         self._folder = Path() if path is None else path if path.is_dir() else path.parent
-        self._base = read_tables(grids, report, self._folder)
+        is_editable = path is not None and path.suffix.lower() in (".xlsx", ".xlsm")
+        self._unseen = UnseenSheets(grids, is_editable and not any(grid.origins for grid in grids))
+        with self._unseen.explaining():
+            self._base = read_tables(grids, report, self._folder)
 
     def base(self) -> Case:
         """Resolve the base case for a single solve, with a warning if the study has scenarios on Futures."""
@@ -45,12 +49,21 @@ class Study:
 
     def case_as_read(self) -> Case:
         """Resolve the base case. This changes its tables, which saves copying them, so call it last."""
-        return resolve(self._base, self.path, self.quick)
+        return self._resolved(self._base)
+
+    def _resolved(self, tables: Tables) -> Case:
+        with self._unseen.explaining():
+            case = resolve(tables, self.path, self.quick)
+        return replace(case, problems=self._unseen.explained(case.problems))
+
+    def _refuse_if_errors(self, report: Report) -> None:
+        with self._unseen.explaining():
+            report.refuse_if_errors()
 
     @cached_property
     def _read(self) -> tuple[dict[str, Variation], Report]:
         report = Report()
-        self._base.report.refuse_if_errors()
+        self._refuse_if_errors(self._base.report)
         return read_variations(self._base, report), report
 
     @property
@@ -68,7 +81,7 @@ class Study:
         """Return the scenarios on Futures or on Weather years, with their probabilities."""
         report = Report()
         found = read_probabilities(self._base, sheet, self.variations, report)
-        report.refuse_if_errors()
+        self._refuse_if_errors(report)
         return found
 
     def given_probabilities(self, given: Sequence[tuple[str, object]]) -> dict[Variation, float]:
@@ -81,7 +94,7 @@ class Study:
     def uncertainties(self) -> dict[str, list[Uncertain]]:
         report = Report()
         found = read_uncertainties(self._base, report)
-        report.refuse_if_errors()
+        self._refuse_if_errors(report)
         return found
 
     def chosen(self, only: Iterable[str] = ()) -> list[Variation]:
@@ -135,7 +148,7 @@ class Study:
 
     def case(self, tables: Tables, name: str) -> Case:
         try:
-            case = resolve(tables, self.path, self.quick)
+            case = self._resolved(tables)
         except InputError as error:
             raise InputError(in_scenario(name, error.problems)) from None
         title = case.settings.name if name == BASE else f"{case.settings.name}: {name}"
@@ -162,7 +175,7 @@ class Study:
             if each.sweep and every[at - 1].sweep == each.sweep == every[(at + 1) % len(every)].sweep:
                 continue
             try:
-                own = resolve(self.tables(each.changes), self.path, self.quick).problems
+                own = self._resolved(self.tables(each.changes)).problems
             except InputError as error:
                 own = error.problems
             new = [p for p in own if p.level != "note" and (p.sheet, p.cell, p.message) not in reported]

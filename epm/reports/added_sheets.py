@@ -4,6 +4,7 @@ The copy is made part by part from the zip archive. A library that loads and sav
 and pictures, and the stored values of its formulas, without which the copy could not be solved.
 """
 
+import html
 import posixpath
 import re
 from collections.abc import Callable, Iterator, Sequence
@@ -12,13 +13,12 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
-from xml.sax.saxutils import escape, quoteattr, unescape
+from xml.sax.saxutils import escape, quoteattr
 from zipfile import ZIP_DEFLATED, ZipFile
 
 from epm.case.problems import refusal
 from epm.inputs.base.grids import Grid, address, filled_cells, is_blank
 from epm.inputs.files.workbooks import read_workbook, sheet_names
-from epm.inputs.files.workbooks.archives import links_of
 from epm.inputs.files.workbooks.xlsx import sheet_parts
 from epm.inputs.files.workbooks.xlsx_cells import BOOK
 from epm.reports.files import keep_apart, write_safely
@@ -26,17 +26,23 @@ from epm.schema import SHEETS
 from epm.schema.columns import find_sheet, header_key
 
 _SUFFIXES = (".xlsx", ".xlsm")
-_LINKS, _TYPES = "xl/_rels/workbook.xml.rels", "[Content_Types].xml"
+_LINKS, TYPES = "xl/_rels/workbook.xml.rels", "[Content_Types].xml"
 _WORKSHEET = "application/vnd.openxmlformats-officedocument.spreadsheetml.worksheet+xml"
 _LONGEST_NAME = 31
+_NAME = re.compile(r"""\sname=(["'])(.*?)\1""")
 Parts = dict[str, bytes]  # the files of an archive
+
+
+def check_workbook(source: Path) -> None:
+    """Refuses a file to which no sheet can be added."""
+    if source.suffix.lower() not in _SUFFIXES or not sheet_names(source):
+        raise refusal(source, "Sheets can be added only to an .xlsx or .xlsm workbook.", "Save the case as .xlsx.")
 
 
 def check_copy(source: Path, target: Path) -> None:
     """Refuses a workbook that cannot be copied whole, or a name that its copy cannot have."""
+    check_workbook(source)
     suffix = source.suffix.lower()
-    if suffix not in _SUFFIXES or not sheet_names(source):
-        raise refusal(source, "Sheets can be added only to an .xlsx or .xlsm workbook.", "Save the case as .xlsx.")
     if target.suffix.lower() != suffix or target.is_dir():
         raise refusal(target, "This cannot be the name of the copy.", f"Give a file name that ends in {suffix}.")
     keep_apart(target, [source])
@@ -50,20 +56,45 @@ def write_with_sheets(source: Path, grids: Sequence[Grid], target: Path, tell: C
     """
     check_copy(source, target)
     with ZipFile(source) as archive:
-        parts = {name: archive.read(name) for name in archive.namelist()}
-        sheets, worksheets = sheet_parts(source, archive), links_of(archive, BOOK)
+        parts, sheets = parts_of(archive), sheet_parts(source, archive)
     for grid in grids:
         alike = [name for name in sheets if _meaning(name) == _meaning(grid.name)]
         if len(alike) == 1 and _is_to_fill_in(read_workbook(source, only=alike)[0], grid):
             parts[sheets[alike[0]]] = _filled_in(parts[sheets[alike[0]]], grid)
+            unhide(parts, alike[0])
             continue
         for name in alike:
             kept = next(other for other in _earlier_names(name) if header_key(other) not in map(header_key, sheets))
             sheets[kept] = sheets.pop(name)
             _rename(parts, name, kept)
             tell(f"In the copy, the earlier sheet {name} is kept as {kept}.")
-        _add(parts, grid, like=next(iter(worksheets)))
-    return write_safely(target, partial(_pack, parts), tell)
+        add_sheet(parts, grid)
+    return write_safely(target, partial(pack, parts), tell)
+
+
+def parts_of(archive: ZipFile) -> Parts:
+    return {name: archive.read(name) for name in archive.namelist()}
+
+
+def namespaces(parts: Parts) -> tuple[str, str]:
+    """Returns the namespace of a workbook's elements, and that of its links."""
+    kinds = (link.attrib["Type"] for link in ElementTree.fromstring(parts[_LINKS]))
+    of_sheets = next(kind for kind in kinds if kind.endswith("/worksheet"))
+    return ElementTree.fromstring(parts[BOOK]).tag[1:].partition("}")[0], posixpath.dirname(of_sheets)
+
+
+def unhide(parts: Parts, name: str) -> None:
+    _edit_entry(parts, name, lambda entry: re.sub(r"""\sstate=["'](hidden|veryHidden)["']""", "", entry))
+
+
+def _edit_entry(parts: Parts, name: str, edit: Callable[[str], str]) -> None:
+    """Changes a sheet's element in the list of sheets."""
+
+    def edited(found: re.Match[str]) -> str:
+        named = _NAME.search(found[0])
+        return edit(found[0]) if named and html.unescape(named[2]) == name else found[0]
+
+    parts[BOOK] = re.sub(r"""<(?:\w+:)?sheet\s(?:[^>"']|"[^"]*"|'[^']*')*>""", edited, parts[BOOK].decode()).encode()
 
 
 def _meaning(name: str) -> object:
@@ -81,7 +112,7 @@ def _earlier_names(name: str) -> Iterator[str]:
         yield f"#{name}"[: _LONGEST_NAME - len(end)] + end
 
 
-def _prefix(xml: str, tag: str) -> str:
+def prefix(xml: str, tag: str) -> str:
     """Returns what a file puts before the names of its elements, such as `x:`. Most put nothing."""
     found = re.search(rf"<(\w+:)?{tag}[\s>/]", xml)
     assert found
@@ -91,7 +122,7 @@ def _prefix(xml: str, tag: str) -> str:
 def _filled_in(part: bytes, grid: Grid) -> bytes:
     """Puts rows under the header row of an empty sheet, in the formats of its columns."""
     xml = part.decode()
-    x, styles = _prefix(xml, "sheetData"), dict[int, str]()
+    x, styles = prefix(xml, "sheetData"), dict[int, str]()
     for column in ElementTree.fromstring(part).iterfind(".//{*}col[@style]"):
         first, last = int(column.attrib["min"]), min(int(column.attrib["max"]), len(grid.rows[0]))
         styles |= dict.fromkeys(range(first - 1, last), column.attrib["style"])
@@ -119,13 +150,7 @@ def _rows(rows: Sequence[Sequence[Any]], first: int, x: str, styles: dict[int, s
 
 def _rename(parts: Parts, old: str, new: str) -> None:
     """Renames a sheet, in the list of sheets and in every formula, name, link and chart."""
-
-    def renamed(found: re.Match[str]) -> str:
-        is_it = unescape(found[3], {"&apos;": "'", "&quot;": '"'}) == old
-        return found[1] + quoteattr(new) if is_it else found[0]
-
-    listed = r"""(<(?:\w+:)?sheet\s(?:[^>]*?\s)?name=)(["'])(.*?)\2"""
-    parts[BOOK] = re.sub(listed, renamed, parts[BOOK].decode()).encode()
+    _edit_entry(parts, old, lambda entry: _NAME.sub(lambda _: f" name={quoteattr(new)}", entry, count=1))
     name, quote = re.escape(escape(old).encode()), rb"(?:'|&apos;)"
     reference = re.compile(quote + name + quote + rb"!|(?<![\w.'\]])" + name + rb"!")
     formula = re.compile(rb"<(?:\w+:)?(?:f|formula\d?|definedName)(?:\s[^>]*)?>[^<]+|\slocation=\"[^\"]*")
@@ -134,11 +159,11 @@ def _rename(parts: Parts, old: str, new: str) -> None:
         parts[file] = formula.sub(lambda found: follow(found[0]), parts[file])
 
 
-def _add(parts: Parts, grid: Grid, like: str) -> None:
-    """Adds a sheet after the last. `like` is the id of a worksheet, whose kind of link and of XML the new one takes."""
+def add_sheet(parts: Parts, grid: Grid) -> str:
+    """Adds a sheet after the last, and returns the name of its file."""
     book, links = ElementTree.fromstring(parts[BOOK]), ElementTree.fromstring(parts[_LINKS])
     sheets = book.findall(".//{*}sheet")
-    kind = next(link.attrib["Type"] for link in links if link.get("Id") == like)
+    main, relations = namespaces(parts)
     highest = max(int(sheet.attrib["sheetId"]) for sheet in sheets)
     taken = {*parts, *(link.get("Id") for link in links)}
     number = next(n for n in count(highest + 1) if not {f"xl/worksheets/sheet{n}.xml", f"rId{n}"} & taken)
@@ -148,23 +173,24 @@ def _add(parts: Parts, grid: Grid, like: str) -> None:
         f'<col min="{at}" max="{at}" width="{min(width, 45)}" customWidth="1"/>' for at, width in enumerate(widths, 1)
     )
     parts[file] = (
-        f'<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n<worksheet xmlns="{book.tag[1:].partition("}")[0]}">'
+        f'<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n<worksheet xmlns="{main}">'
         f"<cols>{columns}</cols><sheetData>{_rows(grid.rows, 0, '', {})}</sheetData></worksheet>"
     ).encode()
-    link = f'xmlns:r="{posixpath.dirname(kind)}" r:id="rId{number}"'
-    _append(parts, BOOK, "sheets", f'sheet name={quoteattr(grid.name)} sheetId="{number}" {link}')
-    target = file.removeprefix("xl/")
-    _append(parts, _LINKS, "Relationships", f'Relationship Id="rId{number}" Type="{kind}" Target="{target}"')
-    _append(parts, _TYPES, "Types", f'Override PartName="/{file}" ContentType="{_WORKSHEET}"')
+    link = f'xmlns:r="{relations}" r:id="rId{number}"'
+    append(parts, BOOK, "sheets", f'sheet name={quoteattr(grid.name)} sheetId="{number}" {link}')
+    target, kind = file.removeprefix("xl/"), f"{relations}/worksheet"
+    append(parts, _LINKS, "Relationships", f'Relationship Id="rId{number}" Type="{kind}" Target="{target}"')
+    append(parts, TYPES, "Types", f'Override PartName="/{file}" ContentType="{_WORKSHEET}"')
+    return file
 
 
-def _append(parts: Parts, file: str, parent: str, element: str) -> None:
+def append(parts: Parts, file: str, parent: str, element: str) -> None:
     xml = parts[file].decode()
-    x = _prefix(xml, parent)
+    x = prefix(xml, parent)
     parts[file] = xml.replace(f"</{x}{parent}>", f"<{x}{element}/></{x}{parent}>", 1).encode()
 
 
-def _pack(parts: Parts, path: Path) -> None:
+def pack(parts: Parts, path: Path) -> None:
     with ZipFile(path, "w", ZIP_DEFLATED) as archive:
         for name, content in parts.items():
             archive.writestr(name, content)

@@ -1,25 +1,24 @@
 """The first sheet of a case workbook."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
 
-from epm.reports.style import GREY, HEADING, PROSE, Book, lines_needed, put
-from epm.schema import GUIDE, SHEETS, TOPICS
-from epm.schema.assets import PLANTS
+from epm.reports.questions import QUESTIONS
+from epm.reports.style import HEADING, PROSE, Book, lines_needed, put
+from epm.schema import GUIDE
 from epm.schema.columns import Sheet
-from epm.schema.system import DEMAND, FUELS, TIME, YEARS, ZONES
+from epm.schema.template import TAB_ORDER
 
-FIRST_SHEETS = (YEARS, ZONES, TIME, DEMAND, PLANTS, FUELS)
-_WIDTH = 110
+_WIDTHS = (34, 66, 19, 19, 22)  # a label, its text, and three links
 _STEPS = (
     (
         "1. Fill in",
-        "Years, Zones, Time, Demand, Plants and Fuels make a first case. Solar, wind and demand shapes need "
-        "Profiles. Every other sheet is optional: a feature is on when its sheet has rows.",
+        "Go from left to right. Years, Zones, Time, Demand, Fuels and Plants make a first case. Solar, wind and "
+        "demand shapes need Profiles. Every other sheet is optional: a feature is on when its sheet has rows.",
     ),
     (
         "2. Check",
-        "Run: epm check case.xlsx. It lists every problem with its cell and a remedy, and every default that "
-        "it applied.",
+        "Run: epm check case.xlsx. It lists every problem with its cell and a remedy.",
     ),
     ("3. Solve", "Run: epm solve case.xlsx. It writes case_results.xlsx beside this workbook."),
     (
@@ -68,31 +67,54 @@ RULES = (
     ),
     ("Your own", "Sheets and columns whose name starts with # are yours, and are not read."),
 )
+_MORE = (
+    (
+        "More sheets",
+        "Sheets that are not among the tabs are hidden, and their links work once they are shown. Right-click any "
+        'tab, and choose Unhide. Or close the workbook and run: epm add-sheet case.xlsx "Hydro conditions". The '
+        "command also gives an empty sheet a column for each of the study's years, zones or seasons.",
+    ),
+    ("More columns", "Rare columns are folded. Click a + above the column letters to open them."),
+)
+_LINK = {"font_color": "#0563C1", "underline": 1}
 
 
-def write_guide(book: Book, story: Sequence[str], filled: set[Sheet]) -> None:
-    page, row = book.front_sheet(GUIDE, "A case for epm", (22, _WIDTH, 12)), 1
-    sections = {
+class _Entry(NamedTuple):
+    label: str
+    text: str
+    links: tuple[str, ...] = ()
+    is_sheet: bool = False  # its label is a link
+
+
+def write_guide(book: Book, story: Sequence[str], tabs: Sequence[Sheet]) -> None:
+    """Writes the guide of a workbook that shows these sheets."""
+    page, row = book.front_sheet(GUIDE, "A case for epm", _WIDTHS), 1
+    sections: dict[str, Sequence[tuple[Any, ...]]] = {
         "This case": [("", text) for text in story],
         "Four steps": _STEPS,
+        "The tabs, in order": _described(tabs),
+        "When you need more": _MORE,
+        **QUESTIONS,
         "How cells are read": RULES,
-        **{topic: [(sheet.name, sheet.help) for sheet in sheets] for topic, sheets in TOPICS.items()},
+        "All other sheets": _described(sheet for sheet in TAB_ORDER if sheet not in tabs),
     }
-    sheets = {sheet.name: sheet for sheet in SHEETS}
+    link = book.format(PROSE, _LINK)
     for heading, entries in sections.items():
         if not entries:
             continue
-        page.write_row(row + 1, 0, [heading, "", ""], book.format(HEADING))
+        page.write_row(row + 1, 0, [heading, *[""] * (len(_WIDTHS) - 1)], book.format(HEADING))
         row += 2
-        for label, text in entries:
-            page.set_row(row, 15.5 * lines_needed(text, _WIDTH))
+        for label, text, links, is_sheet in (_Entry(*entry) for entry in entries):
             put(page, row, 0, label, book.format(PROSE, bold=True))
+            if not links:
+                page.merge_range(row, 1, row, len(_WIDTHS) - 1, "", book.format(PROSE))
             put(page, row, 1, text, book.format(PROSE))
-            if heading in TOPICS:
-                link = book.format(PROSE, font_color="#0563C1", underline=1)
-                page.write_url(row, 0, f"internal:'{label}'!A1", link, label)
-                state = "to fill in" if sheets[label] in FIRST_SHEETS and not story else "optional"
-                if sheets[label] in filled:
-                    state = "has rows"
-                put(page, row, 2, state, book.format(PROSE, font_color=GREY))
+            for at, name in [(0, label)] if is_sheet else enumerate(links, start=2):
+                page.write_url(row, at, f"internal:'{name}'!A1", link, name)
+            width = _WIDTHS[1] if links else sum(_WIDTHS[1:])
+            page.set_row(row, 3 + 15 * max(lines_needed(text, width), lines_needed(label, _WIDTHS[0] - 2)))
             row += 1
+
+
+def _described(sheets: Iterable[Sheet]) -> list[_Entry]:
+    return [_Entry(sheet.name, sheet.help, is_sheet=True) for sheet in sheets]

@@ -1,6 +1,6 @@
 """Declares every sheet and column of a case, once."""
 
-from itertools import chain, pairwise
+from itertools import chain
 from types import ModuleType
 
 from epm import features
@@ -66,8 +66,6 @@ _CORE_TOPICS = {
     "Calibration": _sheets_in(observed),
 }
 SHEETS = features.merged(chain(*_CORE_TOPICS.values()), "schema", "SHEETS")
-_SPANS = pairwise([*(SHEETS.index(sheets[0]) for sheets in _CORE_TOPICS.values()), len(SHEETS)])
-TOPICS = {topic: SHEETS[first:end] for topic, (first, end) in zip(_CORE_TOPICS, _SPANS, strict=True)}
 STEP_SHEETS = tuple(sheet for sheet in SHEETS if STAMP in sheet.columns)
 # These refuse a column such as Plant or Season that they do not have. The others only warn of it, since workbooks that
 # were made for the first release must keep opening.

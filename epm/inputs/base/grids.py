@@ -78,6 +78,8 @@ class Grid:
     moved: dict[tuple[int, int], str] = field(default_factory=dict)  # where a cell was, if the rows are rearranged
     states_year: bool = True  # false for numbered hours, whose time stamps are given a year
     time_zone: str = ""  # of its time stamps, if a title states it
+    is_hidden: bool = False  # the whole sheet
+    hidden_columns: list[range] = field(default_factory=list)
 
     def address(self, row: int, column: int) -> str:
         """The address of a cell in the user's own file."""

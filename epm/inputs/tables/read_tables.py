@@ -12,6 +12,7 @@ from epm.inputs.base.units import Units
 from epm.inputs.layout.series.needs import series_needs
 from epm.inputs.tables import Tables
 from epm.inputs.tables.names import check_names
+from epm.inputs.tables.out_of_sight import warn_of_unseen
 from epm.inputs.tables.read_by_year import read_by_year
 from epm.inputs.tables.side_files import side_files
 from epm.inputs.time_series.chronology import make_chronology
@@ -97,10 +98,16 @@ def _take_steps_from_stamps(tables: Tables) -> None:
         tables.report.refuse_if_errors()
 
 
+def is_result(grids: list[Grid]) -> bool:
+    """Whether the grids are those of a result workbook."""
+    names = {grid.name for grid in grids}
+    return names >= {"Summary", "Audit", "About"} or names >= {"Summary", "Chart data"}
+
+
 def _match_sheets(grids: list[Grid], report: Report) -> dict[Sheet, Grid]:
     """Find the grid of each sheet by its name, and report the grids that match no sheet."""
-    names, side_names = {grid.name for grid in grids}, _side_file_names(grids)
-    if names >= {"Summary", "Audit", "About"} or names >= {"Summary", "Chart data"}:
+    side_names = _side_file_names(grids)
+    if is_result(grids):
         raise refusal("Summary", "This is a result workbook.", "Name the case that it came from.")
     found: dict[Sheet, Grid] = {}
     for grid in grids:
@@ -119,6 +126,7 @@ def _match_sheets(grids: list[Grid], report: Report) -> dict[Sheet, Grid]:
             report.error(place, f"This is a second {sheet.name} sheet.", f"Merge it into '{found[sheet].name}'.")
         elif sheet:
             found[sheet] = grid
+            warn_of_unseen(grid, report)
         elif close := nearest(grid.name, (sheet.name for sheet in SHEETS), cutoff=0.8):
             report.error(place, "There is no sheet of this name.", f"Did you mean '{close}'? {own}")
         else:

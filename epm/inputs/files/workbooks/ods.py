@@ -13,8 +13,8 @@ from epm.inputs.files.limits import Tally
 from epm.inputs.files.workbooks.archives import check_sizes
 
 MANIFEST = "META-INF/manifest.xml"
-_OFFICE, _TABLE, _TEXT = (
-    f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "table", "text")
+_OFFICE, _STYLE, _TABLE, _TEXT = (
+    f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "style", "table", "text")
 )
 _CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
 _CELLS = f"{_TABLE}table-cell", f"{_TABLE}covered-table-cell"
@@ -32,19 +32,27 @@ def read(path: Path, only: Collection[str] | None) -> list[Grid]:
 def _grids(content: IO[bytes], tally: Tally) -> list[Grid]:
     """Read the sheets as a stream, and free each cell and row once it is read."""
     grids, parents, cells = list[Grid](), list[Element](), list[Any]()
-    number = column = 0
+    number = column = described = 0  # `described` counts the columns whose look has been stated
+    hiding: set[str] = set()  # the styles of hidden sheets
     for event, element in iterparse(content, ("start", "end")):
         if event == "start":
             parents.append(element)
             if element.tag == f"{_TABLE}table":
                 grids.append(Grid(element.get(f"{_TABLE}name", ""), [], values_only=True))
-                number = 0
+                grids[-1].is_hidden = element.get(f"{_TABLE}style-name") in hiding
+                number = described = 0
             continue
         parents.pop()
         if element.tag in _CELLS:
             column = _add_cell(grids[-1], cells, element, number, column, tally)
         elif element.tag == f"{_TABLE}table-row":
             number, column, cells = _add_row(grids[-1], cells, element, number, tally), 0, []
+        elif element.tag == f"{_TABLE}table-column":
+            first, described = described, described + _count(element, "columns-repeated")
+            if element.get(f"{_TABLE}visibility", "visible") != "visible":
+                grids[-1].hidden_columns.append(range(first, described))
+        elif element.tag == f"{_STYLE}table-properties" and element.get(f"{_TABLE}display") == "false":
+            hiding.add(parents[-1].get(f"{_STYLE}name", ""))
         else:
             continue
         parents[-1].remove(element)

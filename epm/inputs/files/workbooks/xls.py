@@ -48,6 +48,8 @@ def read(path: Path, only: Collection[str] | None) -> list[Grid]:
         grid = Grid(name, [trimmed(list(map(value, row))) for row in sheet.get_rows()])
         grid.merged = [Span(top, left, bottom - 1, right - 1) for top, bottom, left, right in sheet.merged_cells]
         grid.hidden = [number for number, row in sheet.rowinfo_map.items() if row.hidden]
+        grid.hidden_columns = [range(at, at + 1) for at, column in sheet.colinfo_map.items() if column.hidden]
+        grid.is_hidden = bool(sheet.visibility)
         grids.append(grid)
         book.unload_sheet(name)
     return grids

@@ -12,7 +12,7 @@ from epm.inputs.files.workbooks.archives import check_sizes, links_of
 
 BOOK, _STYLES = "xl/workbook.bin", "xl/styles.bin"
 # Record types and error codes, as in Microsoft's [MS-XLSB].
-_ROW, _ERROR, _FORMULA_ERROR, _SHEET, _MERGED = 0, 3, 11, 156, 176
+_ROW, _ERROR, _FORMULA_ERROR, _SHEET, _MERGED, _COLUMNS = 0, 3, 11, 156, 176, 60
 _FORMAT, _STYLE, _BEGIN_CELL_STYLES, _END_CELL_STYLES = 44, 47, 617, 618
 _BUILT_IN_PERCENT = 9, 10  # the formats 0% and 0.00%
 _VALUES, _FORMULAS, _NUMBERS = range(2, 12), range(8, 12), (2, 5, 9)
@@ -32,10 +32,10 @@ def read(path: Path, only: Collection[str] | None) -> list[Grid]:
         check_sizes(path, archive, unread=())
         if archive.testzip():  # calamine would not stop at the sizes that are stated
             raise ValueError
-        wanted = ((name, part) for name, part in _worksheets(archive) if only is None or name in only)
+        wanted = ((grid, part) for grid, part in _worksheets(archive) if only is None or grid.name in only)
         tally = Tally(path)
         styles = _percent_styles(archive.read(_STYLES) if _STYLES in archive.namelist() else b"")
-        outlines = [_outline(name, archive.read(part), styles, tally) for name, part in wanted]
+        outlines = [_outline(grid, archive.read(part), styles, tally) for grid, part in wanted]
     with path.open("rb") as file, CalamineWorkbook.from_filelike(file) as book:
         for grid, errors, in_percent in outlines:
             rows = book.get_sheet_by_name(grid.name).to_python(skip_empty_area=False)
@@ -50,14 +50,14 @@ def read(path: Path, only: Collection[str] | None) -> list[Grid]:
     return [outline.grid for outline in outlines]
 
 
-def _worksheets(archive: ZipFile) -> Iterator[tuple[str, str]]:
-    """Yield the name of each worksheet, and its file in the archive."""
+def _worksheets(archive: ZipFile) -> Iterator[tuple[Grid, str]]:
+    """Yield an empty grid for each worksheet, and its file in the archive."""
     links = links_of(archive, BOOK)
     for kind, body in _records(archive.read(BOOK)):
         if kind == _SHEET:
             link, end = _text(body, 8)
             if link in links:
-                yield _text(body, end)[0], links[link]
+                yield Grid(_text(body, end)[0], [], values_only=True, is_hidden=bool(body[0])), links[link]
 
 
 def _percent_styles(styles: bytes) -> set[int]:
@@ -75,15 +75,18 @@ def _percent_styles(styles: bytes) -> set[int]:
     return {index for index, number in enumerate(formats) if is_percent.get(number)}
 
 
-def _outline(name: str, sheet: bytes, percent_styles: set[int], tally: Tally) -> _Outline:
+def _outline(grid: Grid, sheet: bytes, percent_styles: set[int], tally: Tally) -> _Outline:
     """Read all of a sheet but its values. Its whole rectangle is counted, since calamine allocates that."""
     in_percent = []
-    grid, errors, row, height, width = Grid(name, [], values_only=True), {}, 0, 0, 0
+    errors, row, height, width = {}, 0, 0, 0
     for kind, body in _records(sheet):
         if kind == _ROW:
             (row,) = struct.unpack_from("<I", body)
             if len(body) > 11 and body[11] >> 4 & 1:
                 grid.hidden.append(row)
+        elif kind == _COLUMNS and len(body) > 16 and body[16] & 1:
+            first, last = struct.unpack_from("<II", body)
+            grid.hidden_columns.append(range(first, last + 1))
         elif kind == _MERGED:
             top, bottom, left, right = struct.unpack_from("<4I", body)
             grid.merged.append(Span(top, left, bottom, right))
@@ -91,7 +94,7 @@ def _outline(name: str, sheet: bytes, percent_styles: set[int], tally: Tally) ->
             column, style = struct.unpack_from("<II", body)
             was, height, width = height * width, max(height, row + 1), max(width, column + 1)
             if height * width > was:
-                tally.add(name, height, width, height * width - was)
+                tally.add(grid.name, height, width, height * width - was)
             grid.values_only &= kind not in _FORMULAS
             if kind in (_ERROR, _FORMULA_ERROR):
                 errors[row, column] = error_cell(_ERRORS.get(body[8], body[8]))

@@ -1,4 +1,4 @@
-"""Excel's .xlsx and .xlsm. One pass over a sheet's XML gives its values, formulas, merged cells and hidden rows."""
+"""Excel's .xlsx and .xlsm. One pass over a sheet's XML gives its values, formulas, merges and what it hides."""
 
 import re
 from collections.abc import Collection, Iterator
@@ -48,7 +48,9 @@ def read(path: Path, only: Collection[str] | None) -> list[Grid]:
         for name, part in wanted.items():
             _count_cells(name, archive, part, tally)
         cells, tally = Cells(archive), Tally(path)
-        return [_grid(name, part, cells, tally) for name, part in wanted.items()]
+        sheets = ElementTree.fromstring(archive.read(BOOK)).iterfind(".//{*}sheet")
+        hidden = {sheet.get("name") for sheet in sheets if sheet.get("state", "visible") != "visible"}
+        return [_grid(name, part, name in hidden, cells, tally) for name, part in wanted.items()]
 
 
 def _count_cells(name: str, archive: ZipFile, part: str, tally: Tally) -> None:
@@ -63,9 +65,13 @@ def _count_cells(name: str, archive: ZipFile, part: str, tally: Tally) -> None:
         tally.add(name, rows := rows + new_rows, 0, cells)
 
 
-def _grid(name: str, part: str, cells: Cells, tally: Tally) -> Grid:
-    grid, number = Grid(name, [], values_only=True), -1
-    for element in cells.elements(part, "row", "mergeCell"):
+def _grid(name: str, part: str, is_hidden: bool, cells: Cells, tally: Tally) -> Grid:
+    grid, number = Grid(name, [], values_only=True, is_hidden=is_hidden), -1
+    for element in cells.elements(part, "row", "mergeCell", "col"):
+        if element.tag.endswith("col"):
+            if element.get("hidden") in ("1", "true"):
+                grid.hidden_columns.append(range(int(element.attrib["min"]) - 1, int(element.attrib["max"])))
+            continue
         if element.tag.endswith("mergeCell"):
             first, _, last = element.attrib["ref"].partition(":")
             grid.merged += [Span(*_place(first), *_place(last))] if last else []

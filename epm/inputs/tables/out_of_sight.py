@@ -1,0 +1,73 @@
+"""Sheets and columns that a workbook hides. Values on them get a warning, and a remedy says how to show the sheet."""
+
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from itertools import islice
+
+from epm.case.problems import InputError, Problem
+from epm.inputs.base.grids import OWN_COLUMNS, Grid, cell_at, is_blank, to_label
+from epm.inputs.base.report import Report, listed
+from epm.schema import SHEETS
+from epm.schema.columns import find_sheet, header_key
+
+_COMMAND = "epm add-sheet"
+_NAME = re.compile("|".join(sorted((re.escape(sheet.name) + r"\b" for sheet in SHEETS), key=len, reverse=True)))
+# A column may have a sheet's name, as Availability does, so the words before a name tell which of them is meant.
+_SENT_TO = re.compile(rf"(?<!no row )\b(?i:on|to|fill in|use|sheet) ((?:(?:{_NAME.pattern})(?:, | or )?)+)")
+
+
+def warn_of_unseen(grid: Grid, report: Report) -> None:
+    """Warns if values are read from a hidden sheet, or from hidden columns."""
+    if grid.is_hidden and len(list(islice(grid.filled_rows(), 2))) > 1:
+        remedy = f"Right-click a tab and choose Unhide, or run: {_command(grid.name)}"
+        if grid.stands_for:
+            remedy = "Right-click a tab and choose Unhide."
+        report.warning((grid.name, ""), "The sheet is hidden, but its rows are read.", remedy)
+    if columns := unseen_columns(grid):
+        message = f"These columns are folded or hidden, but their values are read: {listed(columns.values())}."
+        remedy = "Click the + above them, or unhide them, and check the values."
+        report.warning((grid.name, ""), message, remedy)
+
+
+def unseen_columns(grid: Grid) -> dict[int, str]:
+    """Returns the headers of the hidden columns that hold values and are not the user's own, by position."""
+    found, width = {}, max(map(len, grid.rows), default=0) if grid.hidden_columns else 0
+    for at in (at for at in range(width) if any(at in span for span in grid.hidden_columns)):
+        cells = list(islice((cell for row in grid.rows if not is_blank(cell := cell_at(row, at))), 2))
+        if len(cells) > 1 and (header := to_label(cells[0]))[:1] != "#" and header_key(header) not in OWN_COLUMNS:
+            found[at] = header
+    return found
+
+
+def _command(sheet: str) -> str:
+    return f'{_COMMAND} CASE "{sheet}"'
+
+
+class UnseenSheets:
+    """The sheets that a workbook lacks or hides. It adds the command that shows one to the problems that name it."""
+
+    def __init__(self, grids: Iterable[Grid], is_workbook: bool) -> None:
+        seen = {find_sheet(SHEETS, grid.name) for grid in grids if not grid.is_hidden and grid.name[:1] != "#"}
+        self._names = {sheet.name for sheet in SHEETS if is_workbook and sheet not in seen}
+
+    def explained(self, problems: Iterable[Problem]) -> tuple[Problem, ...]:
+        return tuple(map(self._explained, problems))
+
+    @contextmanager
+    def explaining(self) -> Iterator[None]:
+        """Explains the problems of an `InputError` that is raised inside."""
+        try:
+            yield
+        except InputError as error:
+            raise InputError(self.explained(error.problems)) from None
+
+    def _explained(self, problem: Problem) -> Problem:
+        if not (self._names and problem.remedy) or _COMMAND in problem.remedy:
+            return problem
+        named = [name for names in _SENT_TO.findall(problem.remedy) for name in _NAME.findall(names)]
+        for sheet in (*named, problem.sheet):
+            if sheet in self._names:
+                return replace(problem, remedy=f"{problem.remedy} To get the sheet {sheet}, run: {_command(sheet)}")
+        return problem

@@ -1,0 +1,150 @@
+"""Gives a case workbook that is already filled more tabs: it shows hidden sheets, and adds those that are missing."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from copy import deepcopy
+from functools import partial
+from io import BytesIO
+from pathlib import Path
+from zipfile import ZipFile
+
+from epm.case.problems import refusal
+from epm.inputs.base.grids import BadValue, Grid, filled_cells, to_label
+from epm.inputs.base.report import Report, nearest
+from epm.inputs.base.rows import Table
+from epm.inputs.base.units import Units
+from epm.inputs.files.workbooks import read_workbook
+from epm.inputs.files.workbooks.xlsx import sheet_parts
+from epm.inputs.files.workbooks.xlsx_cells import BOOK
+from epm.inputs.layout.header_names import parse_header
+from epm.inputs.tables.out_of_sight import unseen_columns
+from epm.inputs.tables.read_tables import is_result
+from epm.inputs.values.parse import parse
+from epm.inputs.values.parse_table import read_table
+from epm.reports.added_sheets import Parts, add_sheet, check_workbook, pack, parts_of, unhide
+from epm.reports.case_workbook import HEADING_SHEETS, Contents, Rows, names_range, write_sheet
+from epm.reports.copied_sheets import copy_sheets, holds_only_help
+from epm.reports.files import is_open_elsewhere, write_safely
+from epm.reports.style import new_book
+from epm.schema import SHEETS, home_of
+from epm.schema.columns import Names, Sheet, find_column, find_sheet
+from epm.schema.settings import SETTING_ROWS, SETTINGS
+
+
+def show_sheets(path: Path, names: Sequence[str], tell: Callable[[str], None]) -> Path:
+    """Makes these sheets tabs of the workbook, and returns where it went. The earlier file is kept beside it."""
+    wanted, every = _sheets_named(names), read_workbook(path)
+    check_workbook(path)
+    grids = {sheet: grid for grid in every if grid.name[:1] != "#" and (sheet := find_sheet(SHEETS, grid.name))}
+    with ZipFile(path) as archive:
+        parts, files = parts_of(archive), sheet_parts(path, archive)
+    _check_editable(path, parts, is_case=bool(grids.keys() - {SETTINGS}) and not is_result(every))
+    before, contents = dict(parts), _contents(grids, wanted)
+    fresh: dict[Sheet, str] = {}  # the file of each sheet that is written anew
+    news = []
+    for sheet in wanted:
+        if not (grid := grids.get(sheet)):
+            fresh[sheet] = add_sheet(parts, Grid(sheet.name, []))
+            news.append(f"The sheet {sheet.name} is added, as the last tab.")
+            continue
+        file = files[grid.name]
+        if grid.is_hidden:
+            unhide(parts, grid.name)
+            news.append(f"The sheet {grid.name} is now shown.")
+        if _has_stale_headers(grid, sheet, contents) and holds_only_help(parts, file):
+            fresh[sheet] = file
+            news.append(f"The sheet {grid.name} has no rows, so its columns now follow the study.")
+        elif columns := unseen_columns(grid):
+            parts[file] = _unfolded(parts[file], list(columns))
+            news.append(f"On {grid.name}, the columns that hold values are now shown.")
+    if fresh:
+        copy_sheets(_made(list(fresh), contents), parts, list(fresh.values()))
+    if parts == before:
+        tell(f"{path.name} has those tabs already, and is left as it is.")
+        return path
+    written = write_safely(path, partial(pack, parts), tell)
+    for line in news:
+        tell(line)
+    return written
+
+
+def _sheets_named(names: Sequence[str]) -> list[Sheet]:
+    report = Report()
+    if not names:
+        report.error(("sheets", ""), "No sheet is named.", "The workbook's Guide lists them all.")
+    for name in (name for name in names if not find_sheet(SHEETS, name)):
+        close = nearest(name, (sheet.name for sheet in SHEETS))
+        remedy = f'Did you mean "{close}"? Put a name that has spaces in quotes.'
+        report.error(("sheets", ""), f"There is no sheet '{name}'.", remedy)
+    report.refuse_if_errors()
+    return list(dict.fromkeys(sheet for name in names if (sheet := find_sheet(SHEETS, name))))
+
+
+def _check_editable(path: Path, parts: Parts, is_case: bool) -> None:
+    if not is_case:
+        raise refusal(path, "This workbook is not a case.", "Name one that epm new or epm import wrote, or the like.")
+    if is_open_elsewhere(path):
+        raise refusal(path, "The workbook is open in a spreadsheet program.", "Save and close it, and try again.")
+    if re.search(rb'lockStructure="(1|true)"', parts[BOOK]):
+        raise refusal(path, "The workbook's structure is protected.", "Turn off Protect Workbook, and try again.")
+
+
+def _contents(grids: dict[Sheet, Grid], wanted: list[Sheet]) -> Contents:
+    """Reads what the new headers and drop-downs follow. The case may be half filled, so its problems are ignored."""
+    referred = {column.refers for sheet in wanted for column in sheet.columns if column.refers}
+    tables = {
+        sheet: read_table(deepcopy(grids[sheet]), sheet, Units(), None, Report())
+        for sheet in {SETTINGS, *HEADING_SHEETS, *map(home_of, referred)}
+        if sheet in grids and next(grids[sheet].filled_rows(), None) is not None
+    }
+    data: dict[Sheet, Rows] = defaultdict(list)
+    data |= {sheet: [row.values for row in tables[sheet].usable] for sheet in HEADING_SHEETS if sheet in tables}
+    ranges: dict[Names, str] = {}
+    for names in referred:
+        if (table := tables.get(home_of(names))) and table.positions:
+            ranges[names] = names_range(names, table)
+        elif home_of(names) in wanted and home_of(names) not in grids:
+            ranges[names] = names_range(names)
+    return Contents(data, Units(fuel=_fuel_unit(tables.get(SETTINGS))), ranges)
+
+
+def _fuel_unit(settings: Table | None) -> str:
+    for row in settings.usable if settings else ():
+        if (column := find_column(SETTING_ROWS, row.get("setting"))) and column.key == "fuel_unit" and row.get("value"):
+            with suppress(BadValue):
+                return str(parse(row.get("value"), column, None, Units.currency))
+    return Units.fuel
+
+
+def _has_stale_headers(grid: Grid, sheet: Sheet, contents: Contents) -> bool:
+    """Whether a sheet holds nothing but our headers, and the study calls for other years, zones, seasons or units."""
+    if list(grid.filled_rows()) not in ([], [0]) or not grid.values_only or sheet is SETTINGS:
+        return False
+    old = [to_label(cell) for row in grid.rows[:1] for cell in filled_cells(row)]
+    if any(header.startswith("#") or not parse_header(sheet, header).column for header in old):
+        return False
+    columns = contents.columns(sheet)
+    if sheet.across and columns.keys() <= sheet.by_key.keys():  # any names there are of the user's own choice
+        return not old
+    return old != [column.header(contents.units.fuel) for column in columns.values()]
+
+
+def _unfolded(part: bytes, positions: list[int]) -> bytes:
+    def shown(found: re.Match[bytes]) -> bytes:
+        edges = dict(re.findall(rb'\b(min|max)="(\d+)"', found[0]))
+        if not any(int(edges[b"min"]) <= at + 1 <= int(edges[b"max"]) for at in positions):
+            return found[0]
+        return re.sub(rb'\s(hidden|outlineLevel)="\w+"', b"", found[0]).replace(b'width="0"', b'width="11"')
+
+    return re.sub(rb"<(\w+:)?col\s[^>]*>", shown, part)
+
+
+def _made(sheets: list[Sheet], contents: Contents) -> Parts:
+    """Writes empty sheets as the template has them, and returns the files of that workbook."""
+    with new_book(file := BytesIO()) as book:
+        for sheet in sheets:
+            write_sheet(book, sheet, contents)
+    with ZipFile(file) as archive:
+        return parts_of(archive)
