@@ -16,8 +16,9 @@ INTRODUCTION = """# Input reference
 <!-- Written by docs/make_inputs.py from epm/schema. -->
 
 A case is a workbook, or a folder with one CSV file for each sheet. Years, Zones, Time and some demand are needed.
-Every other sheet is optional, and a feature is on when its sheet has rows. A header may leave its unit out, but not
-state another. [Files and checks](checking.md) has the layouts and spellings that are read.
+Every other sheet is optional, and a feature is on when its sheet has rows. [The template](template.md) hides most
+of them at first. A header may leave its unit out, but not state another.
+[Files and checks](checking.md) has the layouts and spellings that are read.
 
 ## How cells are read
 """

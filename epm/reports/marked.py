@@ -44,11 +44,20 @@ def write_marked(source: Path, grids: Sequence[Grid], problems: Sequence[Problem
             cells[next(merged, page[problem.cell])].append(problem)
     for cell, own in cells.items():
         _mark(cell, own)
+        _bring_into_sight(cell)
     _write_list(book, marked, pages)
     for cell in (cell for page in book.worksheets for row in page.iter_rows() for cell in row if cell.comment):
         lines = sum(lines_needed(text, 50) for text in cell.comment.text.splitlines())
         cell.comment.width, cell.comment.height = 340, 30 + 18 * lines
     book.save(path)
+
+
+def _bring_into_sight(cell: Any) -> None:
+    """Shows a cell's sheet and column, since a link to a hidden one leads nowhere."""
+    cell.parent.sheet_state = "visible"
+    for columns in cell.parent.column_dimensions.values():
+        if columns.hidden and columns.min <= cell.column <= columns.max:
+            columns.hidden = False
 
 
 def _copy_of(source: Path, suffix: str) -> tuple[Any, dict[str, Any]] | None:

@@ -35,8 +35,11 @@ from epm.schema.settings import SETTING_ROWS, SETTINGS
 
 def show_sheets(path: Path, names: Sequence[str], tell: Callable[[str], None]) -> Path:
     """Makes these sheets tabs of the workbook, and returns where it went. The earlier file is kept beside it."""
-    wanted, every = _sheets_named(names), read_workbook(path)
+    wanted = _sheets_named(names)
+    if not path.exists():
+        raise refusal(path, "There is no such file or folder.", "Check the path.")
     check_workbook(path)
+    every = read_workbook(path)
     grids = {sheet: grid for grid in every if grid.name[:1] != "#" and (sheet := find_sheet(SHEETS, grid.name))}
     with ZipFile(path) as archive:
         parts, files = parts_of(archive), sheet_parts(path, archive)
@@ -84,7 +87,7 @@ def _sheets_named(names: Sequence[str]) -> list[Sheet]:
 
 def _check_editable(path: Path, parts: Parts, is_case: bool) -> None:
     if not is_case:
-        raise refusal(path, "This workbook is not a case.", "Name one that epm new or epm import wrote, or the like.")
+        raise refusal(path, "This workbook is not a case.", "Name the workbook that holds the inputs.")
     if is_open_elsewhere(path):
         raise refusal(path, "The workbook is open in a spreadsheet program.", "Save and close it, and try again.")
     if re.search(rb'lockStructure="(1|true)"', parts[BOOK]):
@@ -123,12 +126,20 @@ def _has_stale_headers(grid: Grid, sheet: Sheet, contents: Contents) -> bool:
     if list(grid.filled_rows()) not in ([], [0]) or not grid.values_only or sheet is SETTINGS:
         return False
     old = [to_label(cell) for row in grid.rows[:1] for cell in filled_cells(row)]
-    if any(header.startswith("#") or not parse_header(sheet, header).column for header in old):
+    if not all(_is_ours(sheet, header, contents.units) for header in old):
         return False
     columns = contents.columns(sheet)
     if sheet.across and columns.keys() <= sheet.by_key.keys():  # any names there are of the user's own choice
         return not old
     return old != [column.header(contents.units.fuel) for column in columns.values()]
+
+
+def _is_ours(sheet: Sheet, header: str, units: Units) -> bool:
+    """Whether a header is one that the template could have, in the template's unit."""
+    _, column, _, unit = parse_header(sheet, header)
+    if column is None or header.startswith("#"):
+        return False
+    return unit in ("", column.unit_in(Units.fuel), column.unit_in(units.fuel))
 
 
 def _unfolded(part: bytes, positions: list[int]) -> bytes:

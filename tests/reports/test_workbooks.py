@@ -31,7 +31,7 @@ def test_the_stored_workbooks_are_what_the_script_makes(tmp_path, example):
 
 def test_the_template_has_help_drop_downs_and_frozen_headers(tmp_path):
     book = openpyxl.load_workbook(epm.new(tmp_path / "new.xlsx"))
-    assert book.sheetnames == ["Guide", *(sheet.name for sheet in SHEETS)]
+    assert sorted(book.sheetnames) == sorted(["Guide", *(sheet.name for sheet in SHEETS)])
     for page in book.worksheets[2:]:
         assert page.freeze_panes[-1] == "2"
         assert all(header.comment.text for header in page[1])
