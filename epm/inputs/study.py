@@ -33,8 +33,8 @@ class Study:
         self.path, self.quick, self._grids = path, quick, grids
         self._folder = Path() if path is None else path if path.is_dir() else path.parent
         is_editable = path is not None and path.suffix.lower() in (".xlsx", ".xlsm")
-        self._unseen = UnseenSheets(grids, is_editable and not any(grid.origins for grid in grids))
-        with self._unseen.explaining():
+        self.unseen = UnseenSheets(grids, is_editable and not any(grid.origins for grid in grids))
+        with self.unseen.explaining():
             self._base = read_tables(grids, report, self._folder)
 
     def base(self) -> Case:
@@ -52,12 +52,12 @@ class Study:
         return self._resolved(self._base)
 
     def _resolved(self, tables: Tables) -> Case:
-        with self._unseen.explaining():
+        with self.unseen.explaining():
             case = resolve(tables, self.path, self.quick)
-        return replace(case, problems=self._unseen.explained(case.problems))
+        return replace(case, problems=self.unseen.explained(case.problems))
 
     def _refuse_if_errors(self, report: Report) -> None:
-        with self._unseen.explaining():
+        with self.unseen.explaining():
             report.refuse_if_errors()
 
     @cached_property

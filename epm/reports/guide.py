@@ -9,7 +9,7 @@ from epm.schema import GUIDE
 from epm.schema.columns import Sheet
 from epm.schema.template import TAB_ORDER
 
-_WIDTHS = (34, 66, 19, 19, 22)  # a label, its text, and three links
+_WIDTHS = (34, 68, 21, 20, 24)  # a label, its text, and three links
 _STEPS = (
     (
         "1. Fill in",
@@ -98,7 +98,7 @@ def write_guide(book: Book, story: Sequence[str], tabs: Sequence[Sheet]) -> None
         "How cells are read": RULES,
         "All other sheets": _described(sheet for sheet in TAB_ORDER if sheet not in tabs),
     }
-    link = book.format(PROSE, _LINK)
+    prose = book.format(PROSE, indent=1)
     for heading, entries in sections.items():
         if not entries:
             continue
@@ -107,10 +107,10 @@ def write_guide(book: Book, story: Sequence[str], tabs: Sequence[Sheet]) -> None
         for label, text, links, is_sheet in (_Entry(*entry) for entry in entries):
             put(page, row, 0, label, book.format(PROSE, bold=True))
             if not links:
-                page.merge_range(row, 1, row, len(_WIDTHS) - 1, "", book.format(PROSE))
-            put(page, row, 1, text, book.format(PROSE))
+                page.merge_range(row, 1, row, len(_WIDTHS) - 1, "", prose)
+            put(page, row, 1, text, prose)
             for at, name in [(0, label)] if is_sheet else enumerate(links, start=2):
-                page.write_url(row, at, f"internal:'{name}'!A1", link, name)
+                page.write_url(row, at, f"internal:'{name}'!A1", book.format(PROSE, _LINK, indent=min(at, 1)), name)
             width = _WIDTHS[1] if links else sum(_WIDTHS[1:])
             page.set_row(row, 3 + 15 * max(lines_needed(text, width), lines_needed(label, _WIDTHS[0] - 2)))
             row += 1

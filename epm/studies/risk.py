@@ -70,7 +70,8 @@ def assess_risk(
     base, clock, warm = study.varied(Variation(BASE)), Clock(progress=tell), Warm()
     if len(futures) < 2 and not uncertainties and len(base.conditions) < 2:
         remedy = f"Fill in this sheet, or {FUTURES.name}, or {HYDRO_CONDITIONS.name}."
-        raise refusal(UNCERTAINTIES.name, "Nothing is uncertain.", remedy)
+        with study.unseen.explaining():
+            raise refusal(UNCERTAINTIES.name, "Nothing is uncertain.", remedy)
     warnings = dict.fromkeys([*with_plan(base, plan).warnings, *caveats_of_softening(base)])
 
     def varied(variation: Variation) -> Case:

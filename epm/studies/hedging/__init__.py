@@ -48,7 +48,8 @@ def hedge(
     """
     if len(chances) < 2:
         remedy = "List them here with their probabilities, or name each with --future."
-        raise refusal(FUTURES.name, "There are fewer than two scenarios.", remedy)
+        with study.unseen.explaining():
+            raise refusal(FUTURES.name, "There are fewer than two scenarios.", remedy)
     base, (weight, tail) = study.varied(next(iter(study.variations.values()))), weight_and_tail
     cvar = Cvar(base.settings.cvar_weight if weight is None else weight, tail or base.settings.cvar_tail)
     cases = {each: solving.stated(study.varied(each)) for each in chances}
