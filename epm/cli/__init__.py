@@ -1,6 +1,7 @@
 """The commands. Exit codes: 0 done, 2 input refused, 3 no plan."""
 
 import errno
+import os
 import sys
 
 import typer
@@ -14,6 +15,7 @@ _READER_LEFT = (errno.EPIPE, errno.EINVAL)  # Windows gives the latter for a clo
 
 
 def main() -> None:
+    os.environ.setdefault("OPENPYXL_LXML", "False")  # lxml does not report a full disk as an OSError
     output, errors = (stream and UnfailingStream(stream) for stream in (sys.stdout, sys.stderr))
     sys.stdout, sys.stderr = output, errors
     try:
