@@ -42,6 +42,19 @@ _TECHNOLOGY_COLOURS = {
     r"nuclear": "#C2478D",
     r"geo": "#A63D40",
 }
+_COST_COLOURS = {
+    "Capital": "#34507F",
+    "Fixed O&M": "#8DA6CE",
+    "Fuel": "#B5835A",
+    "Variable O&M": "#E0C9A6",
+    "Carbon": "#5F6B5A",
+    "Lines": "#7FB8B0",
+    "External imports": "#8F98A3",
+    "External exports": "#C5CAD1",
+    "Unserved energy": "#E00000",
+    "Unmet planning reserve": "#F08080",
+    "CO2 backstop": "#9E2A4B",
+}
 _OTHER_COLOURS = (
     "#4E79A7",
     "#E15759",
@@ -75,6 +88,11 @@ def colour_of(technology: str) -> str:
         hue, light, saturation = colorsys.rgb_to_hls(*(part / 255 for part in bytes.fromhex(usual[1:])))
         light += 0.16 * (chance - 0.5)
     return "#" + bytes(round(255 * part) for part in colorsys.hls_to_rgb(hue, light, saturation)).hex().upper()
+
+
+def cost_colour(component: str) -> str:
+    """Gives a cost component's colour, which also depends only on the name."""
+    return _COST_COLOURS.get(component) or colour_of(component)
 
 
 def colours(names: Iterable[str], by_technology: bool = True) -> dict[str, str]:

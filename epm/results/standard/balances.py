@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from epm.case.time import Array
 from epm.results import Results
 from epm.results.frames import ratio
 from epm.results.headlines import lole_target
@@ -23,7 +24,7 @@ _NO_TECHNOLOGY = "No technology given"
 
 
 def capacity_balance(results: Results) -> Iterator[StandardTable]:
-    capacity, overview = LongTable.of(results, "Capacity"), LongTable.of(results, "Overview")
+    capacity = LongTable.of(results, "Capacity")
     rows = Rows(capacity.years)
     rows.section("Installed capacity", "MW")
     rows.items(capacity.by("Capacity", "Technology"), _NO_TECHNOLOGY)
@@ -31,16 +32,10 @@ def capacity_balance(results: Results) -> Iterator[StandardTable]:
     if len(countries := capacity.by("Capacity", "Country")) > 1:
         for (country,), installed in countries.items():
             rows.memo(f"Of which in {country}", installed)
-    areas = LongTable.of(results, "Planning reserve").split("Area", "Country", "Zone")
-    zones = LongTable.of(results, "Zonal reserve").split("Zone")
-    margins = [(f"Reserve margin: {key[0]}", own) for key, own in areas.items()]
-    margins += ((f"Zonal reserve margin: {key[0]}", own) for key, own in zones.items())
-    name, peak = "Peak demand of the system, sent out", overview.total("Peak sent out")
-    if "Peak sent out" not in overview.headers:
-        name, peak = "Sum of the zones' peak demands", LongTable.of(results, "Balance").total("Peak demand")
-    if not any(np.allclose(own.value("Peak demand"), peak) for _, own in margins):
+    margins, (name, peak) = reserves(results), system_peak(results)
+    if not any(np.allclose(own.value("Peak demand"), peak) for *_, own in margins):
         rows.memo(name, peak)
-    for title, own in margins:
+    for title, _, own in margins:
         rows.section(title, "MW")
         _add_margin(rows, own)
     note = "The reserve margin is firm capacity less the peak, over the peak. The peak includes grid losses."
@@ -49,13 +44,37 @@ def capacity_balance(results: Results) -> Iterator[StandardTable]:
     yield StandardTable("Capacity balance", "Capacity balance", rows.frame(), [note], of_operation=False)
 
 
+def system_peak(results: Results) -> tuple[str, Array]:
+    """Returns the name of the peak and its MW. Older results have only the peak of each zone."""
+    if "Peak sent out" in (overview := LongTable.of(results, "Overview")).headers:
+        return "Peak demand of the system, sent out", overview.total("Peak sent out")
+    return "Sum of the zones' peak demands", LongTable.of(results, "Balance").total("Peak demand")
+
+
+def reserves(results: Results) -> list[tuple[str, str, LongTable]]:
+    """Returns the title, the area and the rows of each reserve margin that the plan was held to."""
+    areas = LongTable.of(results, "Planning reserve").split("Area", "Country", "Zone")
+    zones = LongTable.of(results, "Zonal reserve").split("Zone")
+    return [
+        *((f"Reserve margin: {area}", area, own) for (area, *_), own in areas.items()),
+        *((f"Zonal reserve margin: {zone}", zone, own) for (zone,), own in zones.items()),
+    ]
+
+
+def margins_of(margin: LongTable) -> tuple[Array, Array]:
+    """Returns the reserve margin and the required one, in %."""
+    firm, peak = sum(sign * margin.value(column) for column, _, sign in _FIRM), margin.value("Peak demand")
+    return 100 * ratio(firm - peak, peak), 100 * ratio(margin.value("Needed") - peak, peak)
+
+
 def _add_margin(rows: Rows, margin: LongTable) -> None:
     for column, name, sign in _FIRM:
         rows.item(name, sign * margin.value(column) + 0.0)
-    firm, peak = rows.total("Firm capacity"), margin.value("Peak demand")
-    rows.memo("Peak demand, sent out", peak)
-    rows.result("Reserve margin", 100 * ratio(firm - peak, peak), "%")
-    rows.memo("Required margin", 100 * ratio(margin.value("Needed") - peak, peak), "%")
+    rows.total("Firm capacity")
+    rows.memo("Peak demand, sent out", margin.value("Peak demand"))
+    reached, required = margins_of(margin)
+    rows.result("Reserve margin", reached, "%")
+    rows.memo("Required margin", required, "%")
     rows.memo_if_any("Short of the required margin", margin.value("Shortfall"))
 
 

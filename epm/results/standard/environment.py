@@ -95,14 +95,14 @@ def renewable_share(results: Results) -> Iterator[StandardTable]:
         rows.memo("Counted towards the target", target.value("Reached") / 1000)
         rows.memo("Target", target.value("Limit") / 1000)
         rows.memo_if_any("Short of the target", target.value("Missed by") / 1000)
-        if (demand := _demand_in(balance, area)) is not None:
+        if (demand := demand_in(balance, area)) is not None:
             rows.result("Counted, as a share of demand", ratio(target.value("Reached"), 10 * demand), "%")
             rows.memo("Target, as a share of demand", ratio(target.value("Limit"), 10 * demand), "%")
     note = "Renewable is what the case marks so. Generation leaves out imports and the discharge of storage."
     yield StandardTable("Renewable share", "Renewable share", rows.frame(), [note])
 
 
-def _demand_in(balance: LongTable, area: str) -> Array | None:
+def demand_in(balance: LongTable, area: str) -> Array | None:
     """Returns an area's GWh of demand, or None if a zone and a larger country both have its name."""
     zone, country = balance.where("Zone", area), balance.where("Country", area)
     if len(zone) and len(country) and zone.rows.tolist() != country.rows.tolist():

@@ -17,7 +17,7 @@ from epm.results.frames import decimals_for
 from epm.results.standard.layout import MOST_LISTED, ROW, SECTION, Key, LongTable, Row, Rows, StandardTable, model_years
 
 _STATUSES = {"existing": "Existing", "committed": "Committed", "candidate": "New"}
-_PLANTS, _LINES, _CONTRACTS, _CARRIERS = _GROUPS = "Plants and storage", "Lines", "Import contracts", "Other carriers"
+PLANTS, LINES, _CONTRACTS, CARRIERS = _GROUPS = "Plants and storage", "Lines", "Import contracts", "Other carriers"
 _LINKS = "Between countries"
 _NO_CAPEX = "Some new assets have an Annuity but no Capex, so their investment is missing here."
 
@@ -104,13 +104,13 @@ class _Groups:
 
     def __call__(self, kind: str, name: str) -> str:
         if kind in (AssetKind.STORAGE, AssetKind.ENERGY):
-            return _CARRIERS if name in self._of_carriers else _PLANTS
-        groups: dict[str, str] = {AssetKind.PLANT: _PLANTS, AssetKind.LINE: _LINES, AssetKind.CONTRACT: _CONTRACTS}
-        return groups.get(kind, _CARRIERS)
+            return CARRIERS if name in self._of_carriers else PLANTS
+        groups: dict[str, str] = {AssetKind.PLANT: PLANTS, AssetKind.LINE: LINES, AssetKind.CONTRACT: _CONTRACTS}
+        return groups.get(kind, CARRIERS)
 
 
 @dataclass
-class _Change:
+class Change:
     """What one project adds or retires in one model year. A storage unit's power and energy are one change."""
 
     group: str
@@ -122,6 +122,7 @@ class _Change:
     added: float = 0.0  # MW
     retired: float = 0.0
     capex: float = 0.0
+    is_committed: bool = False  # the plan had no choice in it
 
     @property
     def figures(self) -> list[float]:
@@ -140,22 +141,24 @@ def in_units(amount: float, unit_size: float, unit: str) -> str:
     return f"{round(amount, max(decimals_for(amount) - 1, 0)):,.12g} {unit}"
 
 
-def _changes(results: Results, invested: LongTable) -> list[_Change]:
+def changes_of(results: Results) -> list[Change]:
     schedule, group_of = LongTable.of(results, "Schedule"), _Groups(results)
+    invested = LongTable.of(results, "Investment")
     capex = invested.by("Capex", "Kind", "Name")
     starts: dict[Key, set[int]] = defaultdict(set)
     new = zip(invested.keys("Name"), invested.year_of_row, invested.figures("Start year"), strict=True)
     for ((name,), at, start), built in zip(new, invested.figures("Built"), strict=True):
         starts[name, str(at)].update([int(start)] if built else [])
-    changes: dict[tuple[str, int, str], _Change] = {}
-    labels = schedule.keys("Kind", "Name", "Technology", "Zone", "Unit")
+    changes: dict[tuple[str, int, str], Change] = {}
+    labels = schedule.keys("Kind", "Name", "Technology", "Zone", "Unit", "Status")
     amounts = zip(*(schedule.figures(column).tolist() for column in ("Built", "Retired", "Unit size")), strict=True)
-    for (kind, name, technology, zone, unit), at, (built, retired, size) in zip(
+    for (kind, name, technology, zone, unit, status), at, (built, retired, size) in zip(
         labels, schedule.year_of_row.tolist(), amounts, strict=True
     ):
         group, year = group_of(kind, name), schedule.years[at]
-        change = changes.setdefault((group, year, name), _Change(group, year, name, technology, zone))
+        change = changes.setdefault((group, year, name), Change(group, year, name, technology, zone))
         if built:
+            change.is_committed = status != "candidate"
             is_earlier = len(begun := starts[name, str(at)]) == 1 and min(begun) != year and not change.sizes
             change.sizes.append((f"{{}} from {min(begun)}" if is_earlier else "{}", built, size, unit))
             change.capex += capex[kind, name][at] if (kind, name) in capex else 0
@@ -166,21 +169,21 @@ def _changes(results: Results, invested: LongTable) -> list[_Change]:
     return list(changes.values())
 
 
-def _largest(changes: list[_Change]) -> list[_Change]:
+def _largest(changes: list[Change]) -> list[Change]:
     """Keeps the largest changes, and sums the others of each year."""
     by_size = sorted(changes, key=lambda change: -max(change.added, change.retired))
     smaller: dict[tuple[str, int], list[list[float]]] = defaultdict(list)
     for change in by_size[MOST_LISTED:]:
         smaller[change.group, change.year].append(change.figures)
     sums = (
-        _Change(*key, f"Smaller ones ({len(own):,})", "", "", [], *np.sum(own, axis=0)) for key, own in smaller.items()
+        Change(*key, f"Smaller ones ({len(own):,})", "", "", [], *np.sum(own, axis=0)) for key, own in smaller.items()
     )
     return [*by_size[:MOST_LISTED], *sums]
 
 
 def build_sequence(results: Results) -> Iterator[StandardTable]:
     invested = LongTable.of(results, "Investment")
-    if not (changes := _changes(results, invested)):
+    if not (changes := changes_of(results)):
         return
     shown = sorted(_largest(changes), key=lambda change: (change.year, not change.added))
     rows: list[list[Any]] = []

@@ -1,0 +1,24 @@
+"""What a report holds, as plain data made from result tables alone. Every medium only draws it."""
+
+from collections.abc import Sequence
+
+from epm.reports.content.parts import Paragraph, Report
+from epm.reports.content.plan import plan_of
+from epm.reports.content.studies import comparison, section_of
+from epm.studies.differences import caveats, differences, in_detail
+from epm.studies.findings import Findings
+from epm.studies.runs import Runs
+from epm.version import __version__
+
+
+def report_of(runs: Runs | None, findings: Sequence[Findings]) -> Report:
+    footer = f"Made by epm {__version__}. The result workbooks and the results store hold every figure."
+    studies = list(map(section_of, findings))
+    if runs is None:
+        return Report(findings[0].name.rpartition(": ")[0] or findings[0].name, [], [], studies, footer)
+    compared, shown, told = differences(runs), in_detail(runs), caveats(runs)
+    if len(runs.answers) > 1:
+        studies = [*comparison(compared, list(shown), told), *studies]
+    alerts = [Paragraph(text, "alert", "Caution") for text in told]
+    plans = [plan_of(name, results) for name, results in shown.items()]
+    return Report(compared.name.removesuffix(", side by side"), alerts, plans, studies, footer)

@@ -1,0 +1,263 @@
+"""The findings of a plan, in sentences. What is wrong with it comes first."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from epm.case.time import Array
+from epm.inputs.base.report import listed
+from epm.reports.content import measures
+from epm.reports.content.figures import rounded
+from epm.reports.content.parts import Paragraph
+from epm.results import Results
+from epm.results.headlines import Headline, lole_target
+from epm.results.loss_of_load import LOSS_OF_LOAD
+from epm.results.standard import caveats
+from epm.results.standard.layout import NEGLIGIBLE, LongTable, has_any, model_years
+from epm.results.standard.projects import CARRIERS, LINES, PLANTS, Change, changes_of
+from epm.schema.policies import CO2_BUDGETS, CO2_CAPS, RENEWABLE_TARGETS
+
+_MOST_NAMED = 8
+# By the kind of shortfall, or for a missed limit by its sheet.
+_MISSED = {
+    "Surplus": "Surplus power is dumped in {years}.",
+    "Unmet carrier demand": "The demand for heat, hydrogen or another carrier is not met in full in {years}.",
+    "Unmet planning reserve": "The required reserve margin is missed in {years}.",
+    "Unmet zonal reserve": "A zone's required reserve margin is missed in {years}.",
+    "Unmet spinning reserve": "The spinning reserve falls short in {years}.",
+    RENEWABLE_TARGETS.name: "The renewable target is missed in {years}.",
+    CO2_CAPS.name: "The CO2 cap is exceeded in {years}.",
+    CO2_BUDGETS.name: "The CO2 budget is exceeded in {years}.",
+}
+_OTHER_MISS = "A requirement is missed in {years} ({what})."
+_LARGER_UNITS = {"MWh": "GWh", "t": "kt"}
+
+
+def findings(results: Results, figures: Iterable[Headline]) -> list[Paragraph]:
+    """Says what a plan comes to. `figures` are its labelled figures, so that the two cannot differ."""
+    by_name = {line.name.strip(): line for line in figures}
+    topics = {
+        "Demand": _demand(results),
+        "What to build": _builds(results),
+        "Cost": _cost(results, by_name),
+        "Tariff": _tariff(results, by_name),
+        "Renewables": _renewables(results),
+        "Reliability": _reliability(results),
+        "Emissions": _emissions(results),
+    }
+    said = ((topic, " ".join(sentences)) for topic, sentences in topics.items())
+    return [*alerts(results), *(Paragraph(text, topic=topic) for topic, text in said if text)]
+
+
+def alerts(results: Results) -> list[Paragraph]:
+    """Says why a plan cannot be relied on, and what it fails to do."""
+    doubts = list(caveats(results))
+    if aim := about(results).get("Aim"):
+        doubts.append(f"This is not the least-cost plan, but the cheapest for {aim}.")
+    misses = [*_unserved(results), *_lole_missed(results), *_other_shortfalls(results)]
+    return [
+        *(Paragraph(text, "alert", "Caution") for text in doubts),
+        *(Paragraph(text, "alert", "Shortfall") for text in misses),
+    ]
+
+
+def about(results: Results) -> dict[str, Any]:
+    return dict(zip(results["About"]["Item"], results["About"]["Value"], strict=True))
+
+
+def _in_years(results: Results, years: Iterable[int]) -> str:
+    """Lists model years, with three or more in a row as a range."""
+    every, runs = model_years(results), list[list[int]]()
+    for year in sorted(set(years)):
+        if runs and every.index(year) == every.index(runs[-1][-1]) + 1:
+            runs[-1].append(year)
+        else:
+            runs.append([year])
+    return listed([text for run in runs for text in ([f"{run[0]} to {run[-1]}"] if run[2:] else map(str, run))])
+
+
+def _ends(years: Iterable[int], values: Array) -> tuple[int, str, int, str] | None:
+    """Returns the first year that has a figure and that figure, and then the last."""
+    known = [(year, rounded(value)) for year, value in zip(years, values.tolist(), strict=True) if np.isfinite(value)]
+    return (*known[0], *known[-1]) if known else None
+
+
+def _unserved(results: Results) -> Iterator[str]:
+    if not len(short := LongTable.of(results, "Shortfalls").where("Shortfall", "Unserved energy")):
+        return
+    unserved, demand = short.total("Amount"), LongTable.of(results, "Overview").total("Demand")
+    years, at = _in_years(results, np.compress(unserved > 0, short.years)), int(unserved.argmax())
+    amount, share, year = rounded(unserved[at]), rounded(100 * unserved[at] / (demand[at] or np.inf)), short.years[at]
+    yield f"Demand is not met in full in {years}. In {year}, {amount} GWh is not served, which is {share}% of demand."
+
+
+def _lole_missed(results: Results) -> Iterator[str]:
+    losses, target = LongTable.of(results, LOSS_OF_LOAD), lole_target(results)
+    if target is not None and (is_over := losses.value("Days with a loss") > target).any():
+        years = _in_years(results, np.compress(is_over, losses.years))
+        yield f"The loss-of-load expectation is above its target in {years}."
+
+
+def _other_shortfalls(results: Results) -> Iterator[str]:
+    short = LongTable.of(results, "Shortfalls")
+    groups: dict[tuple[str, str], list[tuple[float, int, str]]] = {}
+    labels = short.keys("Shortfall", "Subject", "Area", "Unit")
+    for (kind, subject, area, unit), at, size in zip(labels, short.year_of_row, short.figures("Amount"), strict=True):
+        if kind == "Missed limit":
+            kind = next((sheet for sheet in _MISSED if subject.startswith(sheet)), subject)
+        if kind not in ("Unserved energy", "Curtailment"):  # curtailment may be priced, but is no failure
+            groups.setdefault((kind, unit), []).append((size, short.years[at], area))
+    for (kind, unit), rows in groups.items():
+        size, year, area = max(rows)
+        if size >= 10_000 and unit in _LARGER_UNITS:
+            size, unit = size / 1000, _LARGER_UNITS[unit]
+        years = _in_years(results, (year for _, year, _ in rows))
+        missed = _MISSED.get(kind, _OTHER_MISS).format(years=years, what=kind)
+        yield f"{missed} The largest amount is {rounded(size)} {unit}, for {area} in {year}."
+
+
+def _demand(results: Results) -> Iterator[str]:
+    overview = LongTable.of(results, "Overview")
+    if not has_any(demand := overview.total("Demand")):
+        return
+    first, last, start, end = overview.years[0], overview.years[-1], rounded(demand[0]), rounded(demand[-1])
+    if first == last:
+        yield f"Demand is {start} GWh in {first}."
+    elif start == end or min(demand[0], demand[-1]) <= 0 or demand[-1] < demand[0]:
+        yield f"Demand is {start} GWh in {first} and {end} GWh in {last}."
+    else:
+        growth = 100 * ((demand[-1] / demand[0]) ** (1 / (last - first)) - 1)
+        yield f"Demand grows by {growth:.1f}% a year, from {start} GWh in {first} to {end} GWh in {last}."
+
+
+def _largest(sizes: Iterable[tuple[str, float]]) -> str:
+    """Lists names with their MW, the largest first."""
+    summed: Counter[str] = Counter()
+    for name, size in sizes:
+        summed[name] += size  # type: ignore[assignment]
+    return listed([f"{name} ({rounded(size)} MW)" for name, size in summed.most_common()], _MOST_NAMED)
+
+
+def _builds(results: Results) -> Iterator[str]:
+    changes, last = changes_of(results), model_years(results)[-1]
+
+    def added(group: str) -> list[Change]:
+        return [change for change in changes if change.group == group and change.added > NEGLIGIBLE]
+
+    if plants := added(PLANTS):
+        total, mix = sum(own.added for own in plants), _largest((o.technology or o.name, o.added) for o in plants)
+        yield f"By {last} the plan adds {rounded(total)} MW of plants and storage: {mix}."
+        if committed := sum(own.added for own in plants if own.is_committed):
+            yield f"Of this, {rounded(committed)} MW is already committed."
+        if chosen := [own for own in plants if not own.is_committed]:
+            year = min(own.year for own in chosen)
+            projects = _largest((own.name, own.added) for own in chosen if own.year == year)
+            yield f"The first new projects are in service by {year}: {projects}."
+    else:
+        yield "The plan adds no power plants or storage."
+    if lines := added(LINES):
+        total, year = sum(own.added for own in lines), min(own.year for own in lines)
+        yield f"It adds {rounded(total)} MW of transmission lines, starting in {year}."
+    if others := added(CARRIERS):
+        yield f"For heat, hydrogen or other carriers it adds {_largest((own.name, own.added) for own in others)}."
+    if (retired := sum(own.retired for own in changes if own.group == PLANTS)) > NEGLIGIBLE:
+        yield f"It retires {rounded(retired)} MW."
+
+
+def _amount(line: Headline) -> str:
+    return f"{rounded(float(line.value))} {line.unit}"
+
+
+def _cost(results: Results, figures: Mapping[str, Headline]) -> Iterator[str]:
+    npv, per_mwh, investment = (figures[name] for name in ("Net present cost (NPV)", "Cost per MWh", "Investment"))
+    rate = rounded(100 * float(about(results)["Discount rate"]))
+    yield f"The net present cost is {_amount(npv)}, at a discount rate of {rate}%."
+    if abs(results.penalties) > 5e-4 * abs(results.npv):
+        yield f"Of this, {_amount(figures['Penalties'])} is penalties, which nobody pays."
+    if ends := figures.get("End effects in the NPV"):
+        yield f"It includes {_amount(ends)} for the years after the study."
+    if not isinstance(per_mwh.value, str):
+        yield f"Power costs {_amount(per_mwh)} on average, without the capital of existing assets."
+    if investment.unit != npv.unit:
+        yield "The investment is not known in full, because some new assets have no Capex."
+    elif investment.value:
+        yield f"The plan needs {_amount(investment)} of investment, not discounted."
+
+
+def _tariff(results: Results, figures: Mapping[str, Headline]) -> Iterator[str]:
+    tariff = measures.tariff(results)
+    if not (ends := _ends(tariff.years, tariff.value("Cost-reflective tariff"))):
+        return
+    (first, start, last, end), unit = ends, tariff.unit("Cost-reflective tariff")
+    if first == last:
+        yield f"A tariff that covers all costs is {start} {unit} in {first}."
+    else:
+        yield f"A tariff that covers all costs is {start} {unit} in {first} and {end} in {last}, with inflation."
+        if constant := _ends(tariff.years, tariff.value("Tariff at constant prices")):
+            yield f"At constant prices it is {constant[3]} in {last}."
+    if (subsidy := figures.get("Subsidy")) and float(subsidy.value) > NEGLIGIBLE:
+        yield f"The given tariff path is too low, and needs a subsidy of {_amount(subsidy)} in all."
+    elif subsidy:
+        yield "The given tariff path needs no subsidy."
+
+
+def _is_missed(results: Results, sheet: str) -> bool:
+    return any(subject.startswith(sheet) for (subject,) in LongTable.of(results, "Shortfalls").keys("Subject"))
+
+
+def _renewables(results: Results) -> Iterator[str]:
+    if (share := measures.renewable_share(results)) is not None and (
+        ends := _ends(model_years(results), share.round())
+    ):
+        first, start, last, end = ends
+        if first == last:
+            yield f"Renewables give {start}% of generation in {first}."
+        else:
+            yield f"Renewables give {start}% of generation in {first} and {end}% in {last}."
+    if measures.renewable_targets(results):
+        is_missed = _is_missed(results, RENEWABLE_TARGETS.name)
+        yield "A renewable target is missed." if is_missed else "Every renewable target is met."
+
+
+def _reliability(results: Results) -> Iterator[str]:
+    years = model_years(results)
+    if has_any(LongTable.of(results, "Overview").total("Demand")) and not any(_unserved(results)):
+        yield "All demand is served on the days that were modelled."
+    margins = [
+        (round(margin - required, 6), year, own.area, margin, required)
+        for own in measures.reserve_margins(results)
+        for year, margin, required in zip(years, own.reached.tolist(), own.limit.tolist(), strict=True)
+        if np.isfinite(margin)
+    ]
+    if margins:
+        _, year, area, margin, required = min(margins)
+        yield (
+            f"The tightest reserve margin is {rounded(round(margin, 1))}%, for {area} in {year}, where "
+            f"{rounded(round(required, 1))}% is required."
+        )
+    if len(losses := LongTable.of(results, LOSS_OF_LOAD)):
+        lole = losses.value("Days with a loss")
+        days, year = rounded(float(f"{np.nanmax(lole):.2g}")), years[int(np.nanargmax(lole))]
+        yield f"With random outages, power is short on {days} days a year (LOLE) in the worst year, {year}."
+        if (target := lole_target(results)) is not None:
+            yield f"The target is at most {target:g}."
+    elif not margins:
+        yield "The plan was held to no reserve margin and no loss-of-load target."
+
+
+def _emissions(results: Results) -> Iterator[str]:
+    overview = LongTable.of(results, "Overview")
+    per, unit = measures.in_tonnes(co2 := overview.total("CO2"))
+    first, last, start, end = overview.years[0], overview.years[-1], rounded(co2[0] / per), rounded(co2[-1] / per)
+    if not has_any(co2):
+        yield "No CO2 emissions are counted."
+    elif first == last:
+        yield f"Emissions are {start} {unit} in {first}."
+    else:
+        yield f"Emissions are {start} {unit} in {first} and {end} in {last}."
+        if co2.max() > 1.05 * max(co2[0], co2[-1], 0):
+            yield f"They peak at {rounded(co2.max() / per)} in {overview.years[int(co2.argmax())]}."
+    if measures.co2_caps(results):
+        yield "A CO2 cap is exceeded." if _is_missed(results, CO2_CAPS.name) else "Every CO2 cap is kept."
