@@ -1,5 +1,6 @@
 """The first sheet of the workbook that compares variants."""
 
+from epm.reports.content.studies import stacked
 from epm.reports.style import GREY, HEADER, RED, Book, put
 from epm.reports.summary import add_charts, heading, list_tables, number_format, write_paragraphs
 from epm.results.gaps import MARK_COLUMN, WITHIN_GAPS_MEANS
@@ -52,5 +53,5 @@ def write_comparison(book: Book, comparison: Comparison) -> None:
     costs = comparison["Costs"].set_index("Component")
     wide = costs.rename(columns=lambda header: header.partition(" [")[0].replace(" as ", ", "))
     blocks.append(("Discounted cost", millions, wide))
-    row = add_charts(book, page, heading(book, page, row, "The plans", len(_WIDTHS)), blocks)
+    row = add_charts(book, page, heading(book, page, row, "The plans", len(_WIDTHS)), list(stacked(blocks)))
     list_tables(page, heading(book, page, row, "The tables", len(_WIDTHS)), comparison.tables, TABLES)

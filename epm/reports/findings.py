@@ -1,6 +1,7 @@
 """The first sheet of the workbook of findings, such as a comparison of runs or an appraisal."""
 
 from epm.reports.cash_flow import write_formulas
+from epm.reports.content.studies import stacked
 from epm.reports.labels import relabelled
 from epm.reports.style import GREY, HEADER, Book, put
 from epm.reports.summary import add_charts, heading, list_tables, number_format, write_lines, write_paragraphs
@@ -32,5 +33,5 @@ def write_findings(book: Book, findings: Findings) -> None:
         if texts:
             row = write_paragraphs(book, page, heading(book, page, row, title, width), texts, _WIDTHS, colour)
     row = heading(book, page, row, "Charts", width) if findings.charts else row + 1
-    row = add_charts(book, page, row, findings.charts)
+    row = add_charts(book, page, row, list(stacked(findings.charts)))
     list_tables(page, heading(book, page, row, "The tables", width), findings.tables, findings.notes)

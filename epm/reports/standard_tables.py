@@ -1,21 +1,19 @@
 """The sheets of the standard tables, each set up to print on A4."""
 
 import math
-from collections import defaultdict
 from collections.abc import Sequence
 from itertools import chain
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from pandas.api.types import is_numeric_dtype
 
 from epm.case.time import Array
+from epm.reports.content.tables import DASHED, printed
 from epm.reports.style import BLUE, GREY, HEADER, NAVY, PROSE, RED, TITLE, Book, lines_needed, put
 from epm.results import Results
-from epm.results.frames import decimals_for
 from epm.results.standard import caveats, standard_tables
-from epm.results.standard.layout import NEGLIGIBLE, ROW, SECTION, UNIT, Row, StandardTable
+from epm.results.standard.layout import ROW, SECTION, UNIT, Row, StandardTable
 
 _STYLES: dict[str, dict[str, Any]] = {
     Row.ITEM: {},
@@ -40,16 +38,8 @@ def write_standard_tables(book: Book, results: Results) -> None:
 
 def _write(book: Book, standard: StandardTable, study: str, doubts: str) -> None:
     table, page = standard.table, book.sheet(standard.name)
-    figures = [header for header in table.columns if is_numeric_dtype(table[header])]
-    labels = [header for header in table.columns if header not in (SECTION, ROW, *figures) and table[header].any()]
-    values = table[figures].to_numpy(dtype=float)
-    values = np.where(abs(values) < NEGLIGIBLE, 0.0, values)
-    units = table[UNIT].tolist() if UNIT in table else [""] * len(table)
-    title = standard.title
-    if len(set(units)) == 1 and units[0]:
-        title, labels = f"{title} ({units[0]})", [header for header in labels if header != UNIT]
-    decimals = _decimals(values, units)
-    widths = _widths(table, labels, figures, values, [decimals[unit] for unit in units])
+    title, labels, figures, values, decimals = printed(standard)
+    widths = _widths(table, labels, figures, values, decimals)
 
     page.hide_gridlines(2)
     page.set_tab_color(NAVY)
@@ -64,8 +54,8 @@ def _write(book: Book, standard: StandardTable, study: str, doubts: str) -> None
     page.set_row(_HEADER_ROW, 20 if UNIT in table else 32)
 
     row, last_section = _HEADER_ROW + 1, ""
-    columns = table[SECTION].tolist(), table[ROW].tolist(), table[labels].to_numpy().tolist(), units, values.tolist()
-    for section, kind, texts, unit, numbers in zip(*columns, strict=True):
+    columns = table[SECTION].tolist(), table[ROW].tolist(), table[labels].to_numpy().tolist(), decimals, values.tolist()
+    for section, kind, texts, places, numbers in zip(*columns, strict=True):
         if section and section != last_section:
             for at in range(len(widths)):
                 put(page, row, at, "" if at else section, book.format(_SECTION))
@@ -75,8 +65,8 @@ def _write(book: Book, standard: StandardTable, study: str, doubts: str) -> None
             style = {"font_color": GREY, "bold": False} if labels[at] == UNIT else {}
             indent = int(at == 0 and kind == Row.ITEM)
             put(page, row, at, text, book.format(_STYLES[kind], style, align="left", indent=indent))
-        digits = f"#,##0.{'0' * decimals[unit]}".rstrip(".")
-        zero = '"-"' if kind in (Row.ITEM, Row.SUBTOTAL, Row.TOTAL) else digits
+        digits = f"#,##0.{'0' * places}".rstrip(".")
+        zero = '"-"' if kind in DASHED else digits
         number_style = book.format(_STYLES[kind], num_format=f"{digits};-{digits};{zero}", align="right")
         for at, number in enumerate(numbers, start=len(labels)):
             put(page, row, at, number, number_style)
@@ -93,16 +83,6 @@ def _write_notes(book: Book, page: Any, first_row: int, notes: Sequence[str], wi
         page.merge_range(row, 0, row, len(widths) - 1, "", style)
         page.set_row(row, 13 * lines_needed(note, 1.25 * sum(widths)))
         put(page, row, 0, note, style)
-
-
-def _decimals(values: Array, units: Sequence[str]) -> dict[str, int]:
-    """Gives all rows in one unit the same decimals: three or four digits of the largest figure, and four of a price."""
-    sizes: dict[str, float] = defaultdict(float)
-    for unit, size in zip(units, np.fmax.reduce(abs(values), axis=1, initial=0.0).tolist(), strict=True):
-        sizes[unit] = max(sizes[unit], size)
-    decimals = {unit: max(decimals_for(size) - 1, 1) if 0 < size < 1000 else 0 for unit, size in sizes.items()}
-    prices = (unit for unit in sizes if "/" in unit and not unit.endswith(("/year", "kg/MWh")))
-    return decimals | {unit: decimals_for(sizes[unit]) for unit in prices} | {"%": 1, "years": 0}
 
 
 def _widths(

@@ -1,24 +1,26 @@
 """The result workbook's first sheet, and the sheet of figures behind its charts."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from functools import partial
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
 
-from epm.reports.style import GREEN, GREY, HEADER, HEADING, PROSE, RED, Book, colours, lines_needed, put
+from epm.reports.content.figures import decimals_of, is_bad, is_good
+from epm.reports.content.parts import Chart, Paragraph, Series
+from epm.reports.content.plan import FIGURES, FINDINGS, SOLVE, WARNINGS, main_charts, summary_of
+from epm.reports.style import GREEN, GREY, HEADER, HEADING, NAVY, PROSE, RED, Book, lines_needed, put
 from epm.results import Results
 from epm.results.catalogue import catalogue
 from epm.results.frames import decimals_for
-from epm.results.headlines import Headline, headlines, sums
-from epm.studies import waterfall
-from epm.studies.findings import Chart
+from epm.results.headlines import Headline
 from epm.studies.stored_findings import CHART_DATA
 
 _WIDTHS = (27, 15, 14, 84)
 _CHART = {"width": 500, "height": 340}
-_CHART_ROWS = 18
+_CHART_ROWS, _CHART_ROWS_A_PAGE = 18, 4
 _WARNINGS_SHOWN = 8
+_MOST_SERIES = 255  # that Excel draws
+_A4 = 9  # Excel's code for the paper
 PageWriter = Callable[[Book, Results], None]  # it adds its sheets, or none if the results have nothing for them
 
 
@@ -30,18 +32,24 @@ def write_summary(book: Book, results: Results, files: Mapping[str, str], pages:
     """Writes the Summary sheet, and the `pages` that follow it. `files` has the file of each table that is too long."""
     page = book.front_sheet("Summary", results.name, _WIDTHS)
     page.set_portrait()
-    row = write_lines(book, page, 2, headlines(results))
-
-    warnings = results.warnings[:_WARNINGS_SHOWN] or ["None."]
-    if (more := len(results.warnings) - _WARNINGS_SHOWN) > 0:
+    page.set_paper(_A4)
+    summary, charts = summary_of(results), main_charts(results)
+    row = _write_findings(book, page, heading(book, page, 1, FINDINGS), summary.findings)
+    row = write_lines(book, page, heading(book, page, row, FIGURES), summary.figures)
+    warnings = summary.warnings[:_WARNINGS_SHOWN] or ["None."]
+    if (more := len(summary.warnings) - _WARNINGS_SHOWN) > 0:
         warnings.append(f"{more} more are on the sheet Warnings.")
-    row = write_paragraphs(book, page, heading(book, page, row, "Warnings"), warnings, _WIDTHS)
+    row = write_paragraphs(book, page, heading(book, page, row, WARNINGS), warnings, _WIDTHS)
 
     for write_pages in pages:
         write_pages(book, results)
     _, *to_print = (sheet.name for sheet in book.workbook.worksheets())
-    row = add_charts(book, page, heading(book, page, row, "The plan"), _blocks(results))
-    page.print_area(0, 0, row, len(_WIDTHS) - 1)  # the links are of no use on paper, and would shrink the page
+    first = heading(book, page, row, "The plan")
+    last = add_charts(book, page, first, charts)
+    a_page = _CHART_ROWS * _CHART_ROWS_A_PAGE
+    page.set_h_pagebreaks([row + 1, *range(first + a_page, last, a_page)])  # or a page would end within a chart
+    row = write_lines(book, page, heading(book, page, last, SOLVE), summary.solve)
+    page.print_area(0, 0, row - 1, len(_WIDTHS) - 1)  # the links are of no use on paper, and would shrink the page
     if to_print:
         row = heading(book, page, row, "The pages to print")
         for at, name in enumerate(to_print, start=row):
@@ -50,6 +58,16 @@ def write_summary(book: Book, results: Results, files: Mapping[str, str], pages:
     notes = {name: entry.holds for name, entry in catalogue().items()}
     notes |= {name: f"{notes[name]} It is in the file {file}." for name, file in files.items()}
     list_tables(page, heading(book, page, row, "The long tables"), results.tables, notes)
+
+
+def _write_findings(book: Book, page: Any, first_row: int, findings: Sequence[Paragraph]) -> int:
+    for row, finding in enumerate(findings, start=first_row):
+        is_alert = finding.tone == "alert"
+        put(page, row, 0, finding.topic, book.format(bold=True, valign="top", font_color=RED if is_alert else NAVY))
+        page.merge_range(row, 1, row, len(_WIDTHS) - 1, "", book.format(PROSE))
+        page.set_row(row, 4 + 15 * lines_needed(finding.text, sum(_WIDTHS[1:])))
+        put(page, row, 1, finding.text, book.format(PROSE, font_color=RED if is_alert else "black"))
+    return first_row + len(findings)
 
 
 def write_paragraphs(
@@ -64,14 +82,13 @@ def write_paragraphs(
 
 
 def write_lines(book: Book, page: Any, row: int, lines: list[Headline]) -> int:
-    for name, value, unit, remark in lines:
+    for line in lines:
+        name, value, unit, remark = line
         style: dict[str, Any] = {"bold": not name.startswith(" "), "align": "right"}
         if not isinstance(value, str):
-            style["num_format"] = "0.000" if unit == "%" else number_format(abs(value))
-        elif value in ("optimal", "passed", "met"):
-            style["font_color"] = GREEN
-        elif name in ("Status", "Audit", "Target"):
-            style["font_color"] = RED
+            style["num_format"] = f"#,##0.{'0' * decimals_of(line)}".rstrip(".")
+        elif is_good(line) or is_bad(line):
+            style["font_color"] = GREEN if is_good(line) else RED
         put(page, row, 0, name.strip(), book.format(bold=style["bold"], indent=int(not style["bold"])))
         put(page, row, 1, value, book.format(style))
         put(page, row, 2, unit, book.format(indent=1))
@@ -91,67 +108,82 @@ def list_tables(page: Any, first_row: int, tables: Mapping[str, pd.DataFrame], n
         put(page, row, 1, notes[name])
 
 
-def add_charts(book: Book, page: Any, row: int, blocks: Iterable[Chart]) -> int:
+def add_charts(book: Book, page: Any, row: int, charts: Sequence[Chart]) -> int:
     """Adds charts, two side by side, and a new sheet with their figures. Returns the last row that they cover."""
-    data = book.sheet(CHART_DATA)
-    blocks = [(title, unit, wide[wide.abs().sum(axis=1) > 0]) for title, unit, wide in blocks]
-    blocks, top = [block for block in blocks if len(block[2])], 0
+    data, top = book.sheet(CHART_DATA), 0
     data.set_column(0, 0, 44)
-    data.set_column(1, max((len(wide.columns) for _, _, wide in blocks), default=1), 12)
-    for number, (title, unit, wide) in enumerate(blocks):
-        _write_block(book, data, top, f"{title} [{unit}]", wide)
+    data.set_column(1, max((len(chart.evenly_spaced()) for chart in charts), default=1), 12)
+    for number, chart in enumerate(charts):
+        rows = _write_block(book, data, top, chart)
         place = {"x_offset": _CHART["width"] * (number % 2), "y_offset": 8, "object_position": 3}
-        page.insert_chart(row + _CHART_ROWS * (number // 2), 0, _chart(book, top, title, unit, wide), place)
-        top += len(wide) + 3
-    return row + _CHART_ROWS * ((len(blocks) + 1) // 2) - 1
+        page.insert_chart(row + _CHART_ROWS * (number // 2), 0, _chart(book, top, chart, rows), place)
+        top += len(chart.series) + 3
+    return row + _CHART_ROWS * ((len(charts) + 1) // 2) - 1
 
 
-def by_year(results: Results, table: str, figure: str, label: str, per: float = 1.0) -> pd.DataFrame:
-    """Sums a figure of a result table, with a row for each label and a column for each model year."""
-    series, years = sums(results, table, figure, label, "Year") / per, list(results["Years"]["Year"])
-    return series.unstack(fill_value=0.0).reindex(columns=years, fill_value=0.0) if len(series) else pd.DataFrame()
+def _write_block(book: Book, data: Any, top: int, chart: Chart) -> list[tuple[int, Series]]:
+    """Writes a chart's bars, their total and then its lines, and returns the row of each series."""
+    places, bars = chart.evenly_spaced(), [own for own in chart.series if own.kind == "bar"]
+    for at, header in enumerate([f"{chart.title} [{chart.unit}]", *places]):
+        is_shown = not at or header in chart.x
+        put(data, top, at, str(header) if is_shown else "", book.format(HEADER, align="right" if at else "left"))
+    sums = [sum(filter(None, values)) for values in zip(*(own.y for own in bars), strict=True)]
+    total = Series("Total", chart.x, sums, None)
+    written = [*bars, *([total] if bars else []), *(own for own in chart.series if own.kind != "bar")]
+    digits = number_format(max(abs(value or 0) for own in chart.series for value in own.y))
+    columns = [places.index(place) for place in chart.x] if chart.axis == "time" else range(len(places))
+    for row, own in enumerate(written, start=top + 1):
+        style = book.format(num_format=digits, bold=own is total)
+        put(data, row, 0, own.name, style)
+        for at, value in zip(columns, own.y, strict=True):
+            put(data, row, at + 1, value, style)
+    return [(row, own) for row, own in enumerate(written, start=top + 1) if own is not total]
 
 
-def _blocks(results: Results) -> Iterator[Chart]:
-    pivot = partial(by_year, results)
-    yield "Capacity by technology", "MW", pivot("Capacity", "Capacity", "Technology")
-    yield "Output by technology", "GWh", pivot("Energy", "Output", "Technology")
-    yield "Yearly cost by component", f"{results.currency} million", pivot("Costs", "Yearly", "Component")
-    yield "Capacity for other carriers, by kind", "MW", pivot("Carrier assets", "Capacity", "Kind")
-    yield "Emissions by country", "kt CO2", pivot("Emissions", "CO2", "Country", 1000)
-
-
-def _write_block(book: Book, data: Any, top: int, title: str, wide: pd.DataFrame) -> None:
-    digits = number_format(float(wide.abs().max().max()))
-    for at, header in enumerate([title, *map(str, wide.columns)]):
-        put(data, top, at, header, book.format(HEADER, align="right" if at else "left"))
-    for row, (label, values) in enumerate([*wide.iterrows(), ("Total", wide.sum())], start=top + 1):
-        style = book.format(num_format=digits, bold=row > top + len(wide))
-        for at, value in enumerate([label, *values.tolist()]):
-            put(data, row, at, value, style)
-
-
-def _chart(book: Book, top: int, title: str, unit: str, wide: pd.DataFrame) -> Any:
-    chart, last = book.workbook.add_chart({"type": "column", "subtype": "stacked"}), len(wide.columns)
-    shades = colours(wide.index, by_technology="technology" in title)
-    is_waterfall = wide.index[0] == waterfall.UNDRAWN
-    shades |= waterfall.COLOURS if is_waterfall else {}
-    for row, label in enumerate(wide.index[:255], start=top + 1):  # the most series that Excel draws
-        series = {
+def _chart(book: Book, top: int, content: Chart, rows: Sequence[tuple[int, Series]]) -> Any:
+    bars, lines = (
+        book.workbook.add_chart({"type": "column", "subtype": "stacked"}),
+        book.workbook.add_chart({"type": "line"}),
+    )
+    last, rows = len(content.evenly_spaced()), rows[:_MOST_SERIES]
+    for row, own in rows:
+        cells = {
             "name": [CHART_DATA, row, 0],
             "categories": [CHART_DATA, top, 1, top, last],
             "values": [CHART_DATA, row, 1, row, last],
         }
-        fill = {"none": True} if label == waterfall.UNDRAWN else {"color": shades[label]}
-        chart.add_series(series | {"fill": fill, "gap": 60})
+        if own.kind == "bar":
+            fill = {"color": own.colour} if own.colour else {"none": True}
+            bars.add_series(cells | {"fill": fill, "gap": 60 if last == len(content.x) else 10})
+        else:
+            lines.add_series(cells | _line(own))
+    chart = bars if bars.series else lines
+    if bars.series and lines.series:
+        bars.combine(lines)
     font = {"size": 9, "color": GREY}
-    chart.set_title({"name": title, "name_font": {"size": 12}})
-    grid = {"visible": True, "line": {"color": "#E3E3E3"}}
-    digits = "#,##0" if wide.abs().sum().max() >= 10 else "General"
-    axis = {"name": f"[{unit}]", "name_font": font | {"bold": False}}
-    chart.set_y_axis(axis | {"num_font": font, "num_format": digits, "major_gridlines": grid, "line": {"none": True}})
-    chart.set_x_axis({"num_font": font, "label_position": "low"})
-    chart.set_legend({"position": "right", "font": font, "delete_series": [0] if is_waterfall else None})
+    chart.show_blanks_as("span")
+    chart.set_title({"name": content.title, "name_font": {"size": 12}})
+    values = [value for own in content.series for value in own.y if value is not None]
+    axis = {
+        "name": f"[{content.unit}]",
+        "name_font": font | {"bold": False},
+        "num_font": font,
+        "num_format": "#,##0" if max(map(abs, values)) >= 10 else "General",
+        "major_gridlines": {"visible": True, "line": {"color": "#E3E3E3"}},
+        "min": 0 if min(values) >= 0 else None,
+    }
+    chart.set_y_axis(axis | {"line": {"none": True}})
+    every = {"interval_unit": 1} if last > len(content.x) else {}  # or the labels shown might be the blank ones
+    chart.set_x_axis({"num_font": font, "label_position": "low", "major_tick_mark": "none"} | every)
+    unnamed = [number for number, (_, own) in enumerate(rows) if not own.in_legend]
+    chart.set_legend({"position": "bottom", "font": font, "delete_series": unnamed or None})
     chart.set_chartarea({"border": {"none": True}})
     chart.set_size(_CHART)
     return chart
+
+
+def _line(series: Series) -> dict[str, Any]:
+    colour, is_reference = {"color": series.colour}, series.kind == "reference"
+    marker = {"type": "long_dash" if is_reference else "circle", "size": 6, "fill": colour, "border": colour}
+    line = colour | {"width": 1.75, "dash_type": "dash" if is_reference else "solid"}
+    return {"line": line, "marker": {"type": "none"} if series.kind == "curve" else marker}

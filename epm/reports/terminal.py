@@ -2,6 +2,8 @@
 
 import math
 import re
+import shutil
+import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -14,6 +16,7 @@ from epm.schema.scenarios import BASE
 if TYPE_CHECKING:
     import pandas as pd
 
+    from epm.reports.content.parts import Paragraph
     from epm.results import Results
     from epm.results.headlines import Headline
     from epm.studies.findings import Findings
@@ -21,14 +24,30 @@ if TYPE_CHECKING:
     from epm.studies.variants import Comparison
 
 _WARNINGS_SHOWN, _ROWS_SHOWN = 10, 40
+_WIDEST = 110  # characters of a line of prose
 
 
 def print_summary(results: "Results", written: Path) -> None:
-    from epm.results.headlines import headlines
+    from epm.reports.content.plan import summary_of
 
-    typer.secho(f"\n{results.name}", bold=True)
-    _print_lines(headlines(results))
-    _print_end(results.warnings, written)
+    summary = summary_of(results)
+    typer.secho(f"\n{results.name}\n", bold=True)
+    _print_sentences(summary.findings)
+    typer.echo()
+    _print_lines(summary.figures)
+    typer.echo()
+    _print_first_warnings(summary.warnings)
+    _print_lines(summary.solve)
+    typer.echo(f"Results: {written}")
+
+
+def _print_sentences(findings: Sequence["Paragraph"]) -> None:
+    margin = 2 + max(len(finding.topic) for finding in findings)
+    width = max(min(shutil.get_terminal_size().columns, _WIDEST) - margin - 3, 30)
+    for finding in findings:
+        for at, line in enumerate(textwrap.wrap(finding.text, width, break_on_hyphens=False)):
+            topic = "" if at else finding.topic
+            typer.secho(f"  {topic:<{margin}}{line}", fg="red" if finding.tone == "alert" else None)
 
 
 def print_runs(runs: "Runs") -> None:
@@ -78,13 +97,12 @@ def print_findings(findings: "Findings", written: Path) -> None:
 
 
 def _print_lines(lines: Sequence["Headline"], with_remarks: bool = False) -> None:
-    from epm.results.frames import decimals_for
+    from epm.reports.content.figures import text_of
 
     width = max([24, *(len(line.name) for line in lines)])
-    for name, value, unit, remark in lines:
-        text = value if isinstance(value, str) else f"{value:,.{3 if unit == '%' else decimals_for(abs(value))}f}"
-        line = f"  {name:<{width}}{text:>14} {unit:<12}"
-        typer.echo((f"{line} {remark}" if with_remarks else line).rstrip())
+    for line in lines:
+        text = f"  {line.name:<{width}}{text_of(line):>14} {line.unit:<12}"
+        typer.echo((f"{text} {line.remark}" if with_remarks else text).rstrip())
 
 
 def print_comparison(comparison: "Comparison", written: Path) -> None:
@@ -125,8 +143,12 @@ def _print_warnings(warnings: Iterable[str]) -> None:
         typer.echo(f"{typer.style('warning', fg='yellow')}: {warning}")
 
 
-def _print_end(warnings: Sequence[str], written: Path) -> None:
+def _print_first_warnings(warnings: Sequence[str]) -> None:
     _print_warnings(warnings[:_WARNINGS_SHOWN])
     if (more := len(warnings) - _WARNINGS_SHOWN) > 0:
         typer.echo(f"{more} more are on the sheet Warnings.")
+
+
+def _print_end(warnings: Sequence[str], written: Path) -> None:
+    _print_first_warnings(warnings)
     typer.echo(f"Results: {written}")

@@ -77,7 +77,9 @@ def _charts(rows: list[list[Any]]) -> list[Chart]:
     charts = []
     for is_gap, block in groupby(rows, lambda row: all(map(is_blank, row))):
         if not is_gap:
-            table = _table(list(block)[:-1])
+            header, *lines, _ = block
+            filled = [at for at, cell in enumerate(header) if not is_blank(cell)]  # the others put the years to scale
+            table = _table([[row[at] if at < len(row) else None for at in filled] for row in (header, *lines)])
             title, _, unit = table.columns[0].removesuffix("]").rpartition(" [")
             charts.append((title, unit, table.set_index(table.columns[0]).astype(float)))
     return charts

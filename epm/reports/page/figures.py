@@ -1,105 +1,61 @@
-"""What the report shows, as plain lists and dicts."""
+"""What the page carries, as plain lists and dicts: the report's content, and the figures that a reader explores."""
 
 import math
 from collections.abc import Sequence
+from dataclasses import fields, is_dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from epm.reports.labels import relabelled
+from epm.reports.content import report_of
+from epm.reports.content.charts import FLOWS
+from epm.reports.content.parts import Table
 from epm.reports.style import colours
-from epm.reports.summary import by_year
 from epm.results import Results
-from epm.results.gaps import WITHIN_GAPS_MEANS
-from epm.results.headlines import column_of, headlines, sums
-from epm.studies import waterfall
-from epm.studies.differences import caveats, differences, in_detail
+from epm.results.headlines import column_of, sums
 from epm.studies.findings import Findings
 from epm.studies.runs import Runs
-from epm.studies.sweeps import number_of
-from epm.version import __version__
 
-_MOST_ROWS = 200
 _STEP = ["Year", "Season", "Day", "Step"]
 _OTHER_SOURCES = ("Imports", "External imports", "Load lowered", "Unserved")
 _OTHER_USES = ("Charging", "Exports", "External exports", "Converters", "Load raised", "Surplus", "Grid losses")
 
 
 def figures_of(runs: Runs | None, findings: Sequence[Findings]) -> dict[str, Any]:
-    shown: dict[str, Any] = {"version": __version__, "findings": list(map(_found, findings))}
-    shown |= {"undrawn": waterfall.UNDRAWN, "waterfall": list(waterfall.COLOURS.items())}
-    if runs is not None:
-        shown |= _of_runs(runs)
-    else:
-        shown |= {"title": findings[0].name.rpartition(": ")[0] or findings[0].name, "caveats": [], "plans": []}
-    charted = (
-        name for own in findings for title, _, wide in own.charts if "technology" in title for name in wide.index
-    )
-    return shown | {"colours": [*shown.get("colours", ()), *colours(map(str, charted)).items()]}
-
-
-def _found(findings: Findings) -> dict[str, Any]:
-    main = [name for name in findings.printed if len(findings[name])]
-    others = [name for name, table in findings.tables.items() if len(table) and name not in main]
-    return {
-        "name": findings.name,
-        "headlines": [list(map(_plain, line)) for line in findings.headlines],
-        "warnings": findings.warnings,
-        "reading": findings.reading,
-        "charts": [[title, unit, _wide(wide)] for title, unit, wide in findings.charts],
-        "tables": [
-            [name, findings.notes[name], name in main, _table(findings[name][:_MOST_ROWS]), len(findings[name])]
-            for name in (*main, *others)
-        ],
-    }
-
-
-def _of_runs(runs: Runs) -> dict[str, Any]:
-    compared = differences(runs)
-    shown = in_detail(runs)
-    plans = {name: _plan(results) for name, results in shown.items()}
+    report = report_of(runs, findings)
+    shown = {plan.name: runs[plan.name] for plan in report.plans} if runs else {}
     tables = (results[table] for results in shown.values() for table in ("Capacity", "Schedule"))
     technologies = {name for table in tables for name in table.get("Technology", ())}
-    figures: dict[str, Any] = {
-        "title": compared.name.removesuffix(", side by side"),
-        "caveats": caveats(runs),
-        "money": f"{compared.currency} million",
-        "price": f"{compared.currency}/MWh",
+    return {
+        "title": report.title,
+        "report": _as_data(report),
         "colours": list(colours(map(str, technologies)).items()),
-        "plans": list(plans.items()),
+        "flowColours": list(FLOWS.items()),
+        "plans": [[name, _plan(results)] for name, results in shown.items()],
     }
-    if len(runs.answers) > 1:
-        steps = compared["Sweeps"]
-        figures["compared"] = {
-            "warnings": [warning for warning in compared.warnings if warning not in caveats(runs)],
-            "runs": _table(compared["Runs"][compared["Runs"]["Run"].isin(list(shown))]),
-            "withinGaps": WITHIN_GAPS_MEANS,
-            "shared": _table(compared["Shared years"]) if "Shared years" in compared.tables else None,
-            "inputs": _table(compared["Inputs changed"]),
-            "charts": [[title, unit, _wide(wide)] for title, unit, wide in compared.charts],
-            "steps": _table(steps.assign(Number=steps["Value"].map(number_of))),
-            "sensitivities": _table(compared["Sensitivities"]),
-        }
-    return figures
+
+
+def _as_data(content: Any) -> Any:
+    """Turns the parts of a report into dicts, each with the name of its class as its `part`."""
+    if is_dataclass(content):
+        own = {field.name: _as_data(getattr(content, field.name)) for field in fields(content)}
+        return (
+            own
+            | {"part": type(content).__name__}
+            | ({"pieces": content.pieces()} if isinstance(content, Table) else {})
+        )
+    return list(map(_as_data, content)) if isinstance(content, list | tuple) else content
 
 
 def _plan(results: Results) -> dict[str, Any]:
-    changes = ["Year", "Name", "Kind", "Zone", "Technology", "Built", "Retired", "Unit"]
+    years = [int(year) for year in results["Years"]["Year"]]
+    demand = sums(results, "Balance", "Demand", "Zone", "Year").unstack().reindex(columns=years)
     return {
-        "headlines": [[_plain(cell) for cell in line] for line in headlines(results)],
-        "warnings": results.warnings,
-        "years": [int(year) for year in results["Years"]["Year"]],
-        "capacity": _wide(by_year(results, "Capacity", "Capacity", "Technology")),
-        "energy": _wide(by_year(results, "Energy", "Output", "Technology")),
-        "costs": _wide(by_year(results, "Costs", "Yearly", "Component")),
-        "emissions": _wide(by_year(results, "Emissions", "CO2", "Country", 1e6)),
-        "prices": _wide(by_year(results, "Prices", "Mean over hours", "Zone")),
-        "schedule": _table(results["Schedule"].reindex(columns=changes)),
-        "notBuilt": _table(results["Not built"][:15]),
-        "dayErrors": _table(results["Day errors"]),
+        "years": years,
+        "price": f"{results.currency}/MWh",
         "flows": _table(sums(results, "Trade", "Sent", "Year", "From", "To").reset_index(name="Sent")),
-        "demand": _wide(by_year(results, "Balance", "Demand", "Zone")),
+        "demand": _wide(demand),
         "dispatch": _dispatch(results),
     }
 
@@ -143,7 +99,6 @@ def _plain(cell: Any) -> Any:
 
 
 def _table(table: pd.DataFrame) -> dict[str, Any]:
-    table = relabelled(table)
     return {"headers": list(table.columns), "rows": [list(map(_plain, row)) for row in table.to_numpy(dtype=object)]}
 
 

@@ -1,10 +1,8 @@
 "use strict";
 
-const OTHERS = ["#4E79A7", "#E15759", "#76B7B2", "#B07AA1", "#9C755F", "#7F7F7F", "#BCBD22", "#FF9DA7", "#17BECF",
-  "#D4A6C8", "#499894", "#B6992D", "#86BCB6", "#D37295", "#A0CBE8", "#79706E"];
-const FLOWS = new Map([["Imports", "#B9C0C9"], ["Exports", "#B9C0C9"], ["External imports", "#8F98A3"],
-  ["External exports", "#8F98A3"], ["Unserved", "#E00000"], ["Surplus", "#E00000"], ["Charging", "#CDB9E8"]]);
-const MOST_BUILDS = 45;
+const SYMBOLS = ["circle", "square", "diamond", "triangle-up"], DASHES = ["solid", "dash", "dot", "dashdot"];
+const LEGEND_ACROSS = 440, LETTER = 7, LEGEND_LINE = 21;  // pixels
+const LONG_WORD = /\S{16}/;  // it may be broken on paper, or it would widen its table
 let figures, colours;
 
 // Names go into the page as text nodes. Plotly reads its labels as markup, so there they are escaped.
@@ -12,7 +10,6 @@ const plain = (text) => String(text).replaceAll("&", "&amp;").replaceAll("<", "&
 const decimalsFor = (size) => size >= 1000 || !size ? 0 : Math.min(Math.max(3 - Math.floor(Math.log10(size)), 1), 4);
 const digits = (value, decimals = decimalsFor(Math.abs(value))) =>
   value.toLocaleString("en", { minimumFractionDigits: decimals, maximumFractionDigits: decimals, signDisplay: "negative" });
-const isWithinGaps = (row) => row["Within the gaps"] === "yes";
 const distinct = (values) => [...new Set(values)];
 const records = ({ headers, rows }) =>
   rows.map((row) => Object.fromEntries(headers.map((header, at) => [header.split(" [")[0], row[at]])));
@@ -58,70 +55,114 @@ function table(parent, { headers, rows }) {
 // Charts are drawn once their neighbours are in place, so that each knows its width.
 const waiting = [];
 
-function chart(parent, title, unit, traces, layout = {}) {
+// A legend that does not fit would scroll, which paper cannot do, so the chart grows to hold it.
+function legendHeight(traces) {
+  const names = traces.filter((trace) => trace.showlegend !== false).map((trace) => String(trace.name ?? ""));
+  const widest = 50 + LETTER * Math.max(0, ...names.map((name) => name.length));
+  return LEGEND_LINE * Math.ceil(names.length / Math.max(1, Math.floor(LEGEND_ACROSS / widest)));
+}
+
+// With a viewBox, the style sheet can scale a chart to the paper as it is.
+function makeScalable(plot) {
+  for (const svg of plot.querySelectorAll("svg.main-svg")) {
+    svg.setAttribute("viewBox", `0 0 ${svg.getAttribute("width")} ${svg.getAttribute("height")}`);
+  }
+}
+
+function chart(parent, title, unit, traces, layout = {}, note = "") {
   if (!traces.length) return;
   const figure = add(parent, "figure");
   add(add(figure, "figcaption", title), "span", unit ? ` [${unit}]` : "");
   const plot = add(figure, "div");
+  if (note) add(figure, "p", note, "note");
+  const legend = layout.showlegend === false ? 0 : legendHeight(traces), axis = layout.xaxis?.title ? 50 : 30;
   const whole = {
-    height: 340, margin: { l: 55, r: 10, t: 10, b: 35 }, font: { size: 12, family: "system-ui, sans-serif" },
-    barmode: "relative", showlegend: true, legend: { traceorder: "reversed" }, ...layout,
+    height: 235 + axis + legend, margin: { l: 50, r: 14, t: 10, b: axis },
+    font: { size: 13, family: "system-ui, sans-serif", color: "#333" }, barmode: "relative", showlegend: true,
+    legend: { orientation: "h", traceorder: "normal", x: 0, xref: "container", y: 0, yref: "container", yanchor: "bottom", maxheight: 5000, tracegroupgap: 0, font: { size: 12 } },
+    ...layout,
     xaxis: { type: "category", automargin: true, ...layout.xaxis },
     yaxis: { automargin: true, gridcolor: "#E8EBF0", exponentformat: "none", separatethousands: true, ...layout.yaxis },
   };
   plot.style.height = `${whole.height}px`;
-  waiting.push(() => Plotly.newPlot(plot, traces, whole, { displayModeBar: false, responsive: true }));
+  waiting.push(async () => {
+    await Plotly.newPlot(plot, traces, whole, { displayModeBar: false, responsive: true });
+    makeScalable(plot);
+    plot.on("plotly_afterplot", () => makeScalable(plot));
+  });
 }
 
 const drawCharts = () => Promise.all(waiting.splice(0).map((draw) => draw()));
 
-function stacked(parent, title, unit, { x, series }, byTechnology) {
-  const waterfall = series.some(([name]) => name === figures.undrawn) ? new Map(figures.waterfall) : null;
-  chart(parent, title, unit, series.map(([name, y], at) => ({
-    type: "bar", name: plain(name), x: x.map(plain), y,
-    marker: { color: byTechnology ? colours.get(name) : waterfall?.get(name) ?? OTHERS[at % OTHERS.length] },
-    ...waterfall && name === figures.undrawn ? { opacity: 0, showlegend: false, hoverinfo: "skip" } : {},
-  })));
+function traceOf({ name, x, y, colour, kind, labels, in_legend }, alike, isHorizontal) {
+  x = x.map((place) => typeof place === "string" ? plain(place) : place);
+  const trace = { name: plain(name), showlegend: in_legend, legendgroup: name, ...isHorizontal ? { x: y, y: x, orientation: "h" } : { x, y } };
+  if (kind === "bar") return { ...trace, type: "bar", ...colour ? { marker: { color: colour } } : { opacity: 0, hoverinfo: "skip" } };
+  const isLone = y.filter((value) => value !== null).length < 2;  // a line through one point would not show
+  const looks = {
+    line: { mode: "lines+markers" },
+    curve: { mode: isLone ? "markers" : "lines", line: { color: colour, dash: DASHES[alike % DASHES.length] } },
+    reference: { mode: "lines+markers", line: { color: colour, dash: "dash" }, marker: { symbol: "line-ew-open", size: isLone ? 40 : 10, color: colour, line: { width: 2 } } },
+    points: { mode: "markers", marker: { color: colour, size: in_legend ? 10 : 6, symbol: SYMBOLS[in_legend ? alike % SYMBOLS.length : 0] } },
+    band: { mode: "lines", line: { color: colour, width: 10 }, opacity: 0.2, hoverinfo: "skip" },
+  }[kind];
+  const texts = labels.some(Boolean) ? { mode: `${looks.mode}+text`, text: labels.map(plain), textposition: "top center" } : {};
+  return { ...trace, line: { color: colour }, cliponaxis: false, ...looks, ...texts };
 }
 
-function tiles(parent, lines, withRemarks = false) {
+function showChart(parent, { title, unit, axis, x, series, x_title, is_horizontal, top, from_zero, note }) {
+  const traces = series.map((own, at) => {
+    const alike = series.slice(0, at).filter((other) => other.kind === own.kind && other.colour === own.colour).length;
+    return traceOf(own, alike, is_horizontal);
+  });
+  const step = Math.min(...x.slice(1).map((year, at) => year - x[at]), 5), isCrowded = (x.at(-1) - x[0]) / step > 11;
+  const along = {
+    time: { type: "linear", tickformat: "d", range: [x[0] - 0.6 * step, x.at(-1) + 0.6 * step], ...isCrowded ? { tickmode: "auto" } : { tickvals: x } },
+    category: { type: "category", categoryarray: x.map(plain), ...is_horizontal ? { autorange: "reversed", dtick: 1 } : {} },
+    number: { type: "linear" },
+    share: { type: "linear", range: [0, 1], tickformat: ".0%" },
+  }[axis];
+  Object.assign(along, { showgrid: false }, x_title ? { title: { text: plain(x_title), standoff: 6 } } : {});
+  const up = { type: "linear", exponentformat: "none", ...top ? { range: [0, top] } : { rangemode: from_zero ? "tozero" : "normal" } };
+  const layout = is_horizontal ? { xaxis: up, yaxis: along, height: 110 + 24 * x.length } : { xaxis: along, yaxis: up };
+  const isNamed = series.some((own) => own.in_legend);
+  chart(parent, title, unit, traces, { ...layout, showlegend: isNamed }, note);
+}
+
+function showFigures(parent, { figures: lines }) {
   const grid = add(parent, "div", "", "tiles");
-  for (const [name, value, unit, remark] of lines) {
-    const isBad = ["Status", "Audit", "Target"].includes(name) && !["optimal", "passed", "met"].includes(value);
-    const tile = add(grid, "div", name.trim(), isBad ? "tile bad" : "tile");
-    add(tile, "b", typeof value === "number" ? digits(value, unit === "%" ? 3 : undefined) : value ?? "unknown");
-    tile.append(unit);
-    tile.title = remark;
-    if (withRemarks) add(tile, "small", remark);
+  for (const { name, text, unit, remark, is_bad } of lines) {
+    const tile = add(grid, "div", name, is_bad ? "tile bad" : "tile"), value = add(tile, "div");
+    add(value, "b", text);
+    value.append(` ${unit}`);
+    add(tile, "small", remark);
   }
 }
 
-function timeline(parent, plan) {
-  const changes = records(plan.schedule).filter((row) => row.Unit === "MW");
-  const moved = new Map();
-  changes.forEach((row) => moved.set(row.Name, (moved.get(row.Name) ?? 0) + row.Built + row.Retired));
-  const largest = new Set([...moved].sort((a, b) => b[1] - a[1]).slice(0, MOST_BUILDS).map(([name]) => name));
-  const shown = changes.filter((row) => largest.has(row.Name));
-  const top = Math.max(...shown.flatMap((row) => [row.Built, row.Retired]));
-  const traces = ["Built", "Retired"].map((kind) => {
-    const rows = shown.filter((row) => row[kind] > 0);
-    return {
-      mode: "markers+text", x: rows.map((row) => row.Year), y: rows.map((row) => plain(row.Name)), hoverinfo: "x+y+text",
-      text: rows.map((row) => (kind === "Built" ? " +" : " \u2212") + digits(row[kind], row[kind] < 10 ? 1 : 0)),
-      textposition: "middle right", textfont: { size: 11 }, cliponaxis: false,
-      marker: {
-        symbol: kind === "Built" ? "circle" : "circle-open", line: { width: kind === "Built" ? 0 : 2 }, opacity: 1,
-        color: rows.map((row) => colours.get(row.Technology)), size: rows.map((row) => 5 + 15 * Math.sqrt(row[kind] / top)),
-      },
-    };
-  });
-  const title = moved.size > MOST_BUILDS ? `Built and retired: the ${MOST_BUILDS} largest of ${moved.size}` : "Built and retired";
-  const span = plan.years.at(-1) - plan.years[0] || 1;
-  chart(parent, title, "MW", shown.length ? traces : [], {
-    height: 60 + 22 * largest.size, showlegend: false,
-    xaxis: { type: "linear", tickvals: plan.years, tickformat: "d", range: [plan.years[0] - span / 20, plan.years.at(-1) + span / 8] },
-    yaxis: { type: "category", categoryarray: distinct(shown.map((row) => plain(row.Name))), range: [largest.size - 0.4, -0.6], dtick: 1 },
-  });
+function showParagraph(parent, { text, tone, topic }) {
+  const paragraph = add(parent, "p", "", topic ? `finding ${tone}` : tone);
+  if (topic) add(paragraph, "strong", topic);
+  add(paragraph, "span", text);
+}
+
+function addColumns(parent, { headers, is_figure, lines }, columns, className) {
+  const element = add(add(parent, "div", "", `scroll ${className}`), "table");
+  const head = add(add(element, "thead"), "tr"), body = add(element, "tbody");
+  columns.forEach((at) => add(head, "th", headers[at], is_figure[at] ? "figure" : ""));
+  for (const { cells, role } of lines) {
+    const row = add(body, "tr", "", role);
+    if (role === "section") add(row, "td", cells[0]).colSpan = columns.length;
+    else columns.forEach((at) => add(row, "td", cells[at], is_figure[at] ? "figure" : LONG_WORD.test(cells[at]) ? "long" : ""));
+  }
+}
+
+// A table that is too wide for the paper is whole on the screen, and is printed in pieces.
+function showTable(parent, content) {
+  const place = add(parent, content.is_detail ? "details" : "div", "", "table"), isSplit = content.pieces.length > 1;
+  add(place, content.is_detail ? "summary" : "h3", content.title);
+  addColumns(place, content, [...content.headers.keys()], isSplit ? "on-screen" : "");
+  if (isSplit) content.pieces.forEach((columns) => addColumns(place, content, columns, "on-paper"));
+  content.notes.forEach((note) => add(place, "p", note, "note"));
 }
 
 function dispatch(parent, plan) {
@@ -135,16 +176,16 @@ function dispatch(parent, plan) {
     clear(place);
     const own = zones[zone.selectedIndex][1], { first, end } = days[day.selectedIndex], start = year.selectedIndex * steps.length;
     const x = steps.slice(first, end).map((step) => plain(step[2])), cut = (values) => values.slice(start + first, start + end);
-    const bars = (series, sign, colourOf) => series.map(([name, values], at) => ({
-      type: "bar", name: plain(name), x, y: cut(values).map((value) => sign * value), marker: { color: colourOf(name, at) },
+    const bars = (series, sign, colourOf) => series.map(([name, values]) => ({
+      type: "bar", name: plain(name), x, y: cut(values).map((value) => sign * value), marker: { color: colourOf(name) },
     })).filter((trace) => trace.y.some(Boolean));
-    const ofFlow = (name, at) => FLOWS.get(name) ?? OTHERS[at];
+    const ofFlow = (name) => new Map(figures.flowColours).get(name);
     const demand = { name: "Demand", x, y: cut(own.demand), mode: "lines", line: { color: "black", shape: "hvh" } };
     const traces = [...bars(own.made, 1, (name) => colours.get(name)), ...bars(own.sources, 1, ofFlow), ...bars(own.uses, -1, ofFlow)];
     const pair = add(place, "div", "", "pair");
     chart(pair, "Supply, demand and other uses", "MW", [...traces, demand], { bargap: 0 });
     const price = { name: "Price", x, y: cut(own.price), mode: "lines", line: { color: "#1F3864", shape: "hvh" } };
-    chart(pair, "Marginal cost", figures.price, [price], { showlegend: false, yaxis: { rangemode: "tozero" } });
+    chart(pair, "Marginal cost", plan.price, [price], { showlegend: false, yaxis: { rangemode: "tozero" } });
   };
   const redraw = () => (draw(), drawCharts());
   const zone = picker(controls, "Zone", zones.map(([name]) => name), redraw);
@@ -198,128 +239,51 @@ function trade(parent, plan) {
   draw();
 }
 
-function showPlan(parent, plan) {
-  tiles(parent, plan.headlines);
-  plan.warnings.forEach((warning) => add(parent, "p", warning, "warning"));
-  let pair = add(parent, "div", "", "pair");
-  stacked(pair, "Capacity by technology", "MW", plan.capacity, true);
-  stacked(pair, "Output by technology", "GWh", plan.energy, true);
-  if (plan.schedule.rows.length || plan.notBuilt.rows.length) add(parent, "h2", "What is built");
-  timeline(parent, plan);
-  if (plan.notBuilt.rows.length) {
-    add(parent, "h3", "Candidates that are closest to being built");
-    table(parent, plan.notBuilt);
-  }
-  add(parent, "h2", "Dispatch");
-  dispatch(parent, plan);
-  if (plan.flows.rows.length) {
-    add(parent, "h2", "Trade");
-    trade(parent, plan);
-  }
-  add(parent, "h2", "Costs, prices and emissions");
-  pair = add(parent, "div", "", "pair");
-  stacked(pair, "Yearly cost by component", figures.money, plan.costs);
-  chart(pair, "Mean price by zone", figures.price, plan.prices.series.map(([name, y], at) => (
-    { name: plain(name), x: plan.prices.x, y, mode: "lines+markers", line: { color: OTHERS[at % OTHERS.length] } }
-  )), { yaxis: { rangemode: "tozero" }, legend: {} });
-  stacked(pair, "Emissions by country", "Mt CO2", plan.emissions);
-  if (plan.dayErrors.rows.length) {
-    add(parent, "h2", "Error of the representative days, against the whole year");
-    table(parent, plan.dayErrors);
+const SLOTS = { dispatch, map: (parent, plan) => plan.flows.rows.length && trade(parent, plan) };
+
+function showSections(parent, sections, plan) {
+  for (const { title, parts } of sections) {
+    const section = add(parent, "section");
+    add(section, "h2", title);
+    for (const content of parts) {
+      const last = section.lastElementChild;
+      if (content.part === "Chart") showChart(last.className === "pair" ? last : add(section, "div", "", "pair"), content);
+      else if (content.part === "Slot") SLOTS[content.name](section, plan);
+      else ({ Paragraph: showParagraph, Figures: showFigures, Table: showTable })[content.part](section, content);
+    }
+    if (section.children.length === 1) section.remove();
   }
 }
 
-function showFindings(parent, found) {
-  add(parent, "h2", found.name);
-  tiles(parent, found.headlines, true);
-  found.warnings.forEach((warning) => add(parent, "p", warning, "warning"));
-  const pair = add(parent, "div", "", "pair");
-  found.charts.forEach(([title, unit, wide]) => stacked(pair, title, unit, wide, title.includes("technology")));
-  for (const [name, note, isMain, cells, count] of found.tables) {
-    const place = add(parent, "details");
-    place.open = isMain;
-    add(place, "summary", name);
-    add(place, "p", note + (count > cells.rows.length ? ` Its workbook has all ${count} rows.` : ""));
-    table(place, cells);
-  }
-  found.reading.forEach((text) => add(parent, "p", text));
-}
-
-function tornado(parent, sweep, rows) {
-  const swing = (label) => Math.max(...rows.filter((row) => row.Label === label).map((row) => Math.abs(row.Change)));
-  const labels = distinct(rows.map((row) => row.Label)).sort((a, b) => swing(a) - swing(b));
-  const longestFirst = rows.toSorted((a, b) => Math.abs(b.Change) - Math.abs(a.Change));
-  chart(parent, `${sweep}: the change in NPV from ${rows[0].From}`, figures.money, [{
-    type: "bar", orientation: "h", x: longestFirst.map((row) => row.Change), y: longestFirst.map((row) => plain(row.Label)),
-    text: longestFirst.map((row) => plain(row.Value) + (isWithinGaps(row) ? ", within the gaps" : "")), textposition: "auto",
-    marker: { color: longestFirst.map((row) => isWithinGaps(row) ? "#BAB0AC" : row.Change > 0 ? "#E15759" : "#4E79A7"), line: { color: "white", width: 1 } },
-  }], {
-    barmode: "overlay", showlegend: false, height: Math.max(340, 60 + 34 * labels.length),
-    xaxis: { type: "linear", exponentformat: "none" }, yaxis: { type: "category", categoryarray: labels.map(plain) },
-  });
-}
-
-function curves(parent, rows) {
-  const { Sweep: sweep, Along: along } = rows[0], isNumbered = rows.every((row) => row.Number !== null);
-  const groups = distinct(rows.map((row) => row.With));
-  const lines = (figure) => groups.map((others, at) => {
-    const own = rows.filter((row) => row.With === others);
-    return { name: plain(others), mode: "lines+markers+text", line: { color: OTHERS[at % OTHERS.length] },
-      text: own.map((row) => figure !== "NPV" && isWithinGaps(row) ? "within the gaps" : ""), textposition: "top center", cliponaxis: false,
-      marker: { symbol: own.map((row) => isWithinGaps(row) ? "circle-open" : "circle") },
-      x: own.map((row) => isNumbered ? row.Number : plain(row.Value)), y: own.map((row) => row[figure]) };
-  });
-  const layout = { showlegend: groups.length > 1, xaxis: { type: isNumbered ? "linear" : "category", title: { text: plain(along) } } };
-  chart(parent, `${sweep}: NPV`, figures.money, lines("NPV"), layout);
-  const step = isNumbered ? "For each unit moved" : "Cost of the step";
-  const title = isNumbered ? `${sweep}: the change in NPV at each step, per unit of the input` : `${sweep}: the change in NPV at each step`;
-  chart(parent, title, figures.money, lines(step), layout);
-}
-
-function showComparison(parent, compared) {
-  add(parent, "h2", "Scenarios");
-  compared.warnings.forEach((warning) => add(parent, "p", warning, "warning"));
-  table(parent, compared.runs);
-  if (records(compared.runs).some(isWithinGaps)) add(parent, "p", compared.withinGaps);
-  if (compared.shared) {
-    add(parent, "h3", "On the years that they share");
-    table(parent, compared.shared);
-  }
-  let pair = add(parent, "div", "", "pair");
-  compared.charts.forEach(([title, unit, wide]) => stacked(pair, title, unit, wide, title.includes(" by technology in ")));
-  if (compared.inputs.rows.length) {
-    add(parent, "h3", "What each scenario changes");
-    table(parent, compared.inputs);
-  }
-  const steps = records(compared.steps), moves = records(compared.sensitivities);
-  if (steps.length || moves.length) add(parent, "h2", "Sweeps and sensitivities");
-  pair = add(parent, "div", "", "pair");
-  const curveOf = (row) => JSON.stringify([row.Sweep, row.Along]);
-  distinct(steps.map(curveOf)).forEach((curve) => curves(pair, steps.filter((row) => curveOf(row) === curve)));
-  distinct(moves.map((row) => row.Sweep)).forEach((sweep) => tornado(pair, sweep, moves.filter((row) => row.Sweep === sweep)));
+function unfoldForPrinting() {
+  let folded = [];
+  addEventListener("beforeprint", () => (folded = [...document.querySelectorAll("details:not([open])")]).forEach((own) => own.open = true));
+  addEventListener("afterprint", () => folded.forEach((own) => own.open = false));
 }
 
 async function start() {
   const packed = Uint8Array.from(atob(document.getElementById("figures").textContent), (letter) => letter.charCodeAt(0));
   figures = await new Response(new Blob([packed]).stream().pipeThrough(new DecompressionStream("gzip"))).json();
   colours = new Map(figures.colours);
-  const main = document.querySelector("main");
-  add(main, "h1", figures.title);
-  figures.caveats.forEach((caveat) => add(main, "p", caveat, "warning"));
-  const controls = add(main, "div"), place = add(main, "section");
+  const main = document.querySelector("main"), { report } = figures;
+  add(main, "h1", report.title);
+  const subtitle = add(main, "p", "", "subtitle");
+  report.alerts.forEach((alert) => showParagraph(main, alert));
+  const [controls, opening, studies, closing] = [0, 1, 2, 3].map(() => add(main, "div"));
   const draw = () => {
-    clear(place);
-    showPlan(place, figures.plans[run?.selectedIndex ?? 0][1]);
+    const at = run?.selectedIndex ?? 0, plan = report.plans[at];
+    [opening, closing].forEach(clear);
+    subtitle.textContent = plan.subtitle;
+    showSections(opening, plan.sections, figures.plans[at][1]);
+    showSections(closing, plan.closing);
   };
-  const names = figures.plans.map(([name]) => name);
+  const names = report.plans.map(({ name }) => name);
   const run = names.length > 1 ? picker(controls, "Scenario", names, () => (draw(), drawCharts())) : null;
   if (names.length) draw();
-  if (figures.compared) showComparison(add(main, "section"), figures.compared);
-  figures.findings.forEach((found) => showFindings(add(main, "section"), found));
-  add(main, "footer", `Made by epm ${figures.version}. The result workbooks and the results store hold every figure.`);
+  showSections(studies, report.studies);
+  add(main, "footer", report.footer);
   await drawCharts();
-  // Printing changes the page's width, and sends no resize event to the charts.
-  matchMedia("print").onchange = () => document.querySelectorAll(".js-plotly-plot").forEach((plot) => Plotly.relayout(plot, { autosize: true }));
+  unfoldForPrinting();
   document.body.dataset.ready = "yes";
 }
 
