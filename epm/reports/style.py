@@ -48,6 +48,7 @@ _COST_COLOURS = {
     "Fuel": "#B5835A",
     "Variable O&M": "#E0C9A6",
     "Carbon": "#5F6B5A",
+    "Capacity payments": "#9A86B8",
     "Lines": "#7FB8B0",
     "External imports": "#8F98A3",
     "External exports": "#C5CAD1",

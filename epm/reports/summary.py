@@ -20,6 +20,7 @@ _CHART = {"width": 500, "height": 340}
 _CHART_ROWS, _CHART_ROWS_A_PAGE = 18, 4
 _WARNINGS_SHOWN = 8
 _MOST_SERIES = 255  # that Excel draws
+_LEGEND_BELOW = 6  # series; below the chart, more would flatten it
 _A4 = 9  # Excel's code for the paper
 PageWriter = Callable[[Book, Results], None]  # it adds its sheets, or none if the results have nothing for them
 
@@ -91,7 +92,7 @@ def write_lines(book: Book, page: Any, row: int, lines: list[Headline]) -> int:
             style["font_color"] = GREEN if is_good(line) else RED
         put(page, row, 0, name.strip(), book.format(bold=style["bold"], indent=int(not style["bold"])))
         put(page, row, 1, value, book.format(style))
-        put(page, row, 2, unit, book.format(indent=1))
+        put(page, row, 2, unit, book.format(indent=1, text_wrap=len(unit) > _WIDTHS[2]))
         put(page, row, 3, remark, book.format(font_color=GREY))
         row += 1
     return row
@@ -176,7 +177,8 @@ def _chart(book: Book, top: int, content: Chart, rows: Sequence[tuple[int, Serie
     every = {"interval_unit": 1} if last > len(content.x) else {}  # or the labels shown might be the blank ones
     chart.set_x_axis({"num_font": font, "label_position": "low", "major_tick_mark": "none"} | every)
     unnamed = [number for number, (_, own) in enumerate(rows) if not own.in_legend]
-    chart.set_legend({"position": "bottom", "font": font, "delete_series": unnamed or None})
+    side = "right" if len(rows) > _LEGEND_BELOW else "bottom"
+    chart.set_legend({"position": side, "font": font, "delete_series": unnamed or None})
     chart.set_chartarea({"border": {"none": True}})
     chart.set_size(_CHART)
     return chart

@@ -1,19 +1,29 @@
 """The HTML report, in a real browser with no network."""
 
+import io
 import os
 import shutil
+from collections import Counter
 from contextlib import contextmanager
 
+import pandas as pd
 import pytest
 from kit import always, by_step, candidate, case, day, line, plant, solve
+from pypdf import PdfReader
 from small_cases import checked, river, small
 
 import epm
 from epm.reports.style import colour_of
+from epm.studies.findings import Findings
 
 pytestmark = pytest.mark.slow
 
 BOLD, SUM, END = "<b>Bold</b> & co", "=1+1", "</script><img src=x onerror=alert(1)>"
+
+CUT_LABELS = """[...document.querySelectorAll("figure svg text")].filter((text) => {
+    const own = text.getBoundingClientRect(), box = text.closest("figure").getBoundingClientRect();
+    return own.width && (own.left < box.left - 1 || own.right > box.right + 1 || own.bottom > box.bottom + 1);
+}).map((text) => text.textContent)"""
 
 
 def study():
@@ -77,7 +87,8 @@ def test_the_report_of_a_study_draws_its_charts(browser, tmp_path):
         assert page.title() == page.inner_text("h1") == END
         assert page.locator("main img, main script, td b, figcaption b, tspan[style*=bold]").count() == 0
         assert {BOLD, "Solar PV"} <= set(page.locator(".legendtext").all_text_contents())
-        assert {BOLD, END} <= set(page.locator(".ytick text").all_text_contents())
+        assert {f"{END}: 0.5", f"{END}: 1.2"} <= set(page.locator(".ytick text").all_text_contents())
+        assert BOLD in page.locator(".finding", has_text="What to build").inner_text()
         assert {BOLD, SUM} <= set(page.locator("td").all_text_contents())
         captions = " ".join(page.locator("figcaption").all_text_contents())
         for words in (
@@ -105,7 +116,14 @@ def test_the_report_of_a_study_draws_its_charts(browser, tmp_path):
 def test_one_result_workbook_with_little_in_it(browser, tmp_path):
     written = epm.write(solve(case(0, plant("Idle", 1, 1))), tmp_path / "idle_results.xlsx")
     with opened(browser, epm.report(written, path=tmp_path / "report.html")) as page:
-        assert page.locator("h2").all_text_contents() == ["Dispatch", "Costs, prices and emissions"]
+        assert page.locator("h2").all_text_contents() == [
+            "Findings",
+            "Main figures",
+            "Warnings",
+            "Dispatch",
+            "Standard tables",
+            "How the plan was solved",
+        ]
 
 
 def test_findings_are_read_back_from_their_workbooks(browser, tmp_path):
@@ -116,3 +134,28 @@ def test_findings_are_read_back_from_their_workbooks(browser, tmp_path):
         assert [each.name for each in findings] == page.locator("h2").all_text_contents()
         assert {"Hedged", "For Base", "12"} <= set(page.locator("td").all_text_contents())
         assert [trace["name"] for trace in traces(page, "Expected regret")] == ["Base", "Other"]
+
+
+def test_it_prints_on_a4_with_nothing_cut_or_folded(browser, tmp_path):
+    years, long = range(2030, 2054), "Plant_with_a_name_that_has_no_space_in_it_" * 3
+    plants = [plant(f"Unit {at}", 1000, at + 1, technology=f"Technology number {at}") for at in range(24)]
+    results = solve(case(23_500, *plants, plant(long, 1, 0), years=tuple(years)))
+    found = Findings(
+        "Study", "USD", {"Detail": pd.DataFrame({"Row": [f"Line{at}x" for at in range(70)]})}, [], {"Detail": ""}
+    )
+    with opened(browser, epm.report(results, found, path=tmp_path / "report.html")) as page:
+        figures = Counter(page.locator(".scroll:not(.on-paper) td.figure").all_text_contents())
+        paper = PdfReader(io.BytesIO(page.pdf(prefer_css_page_size=True)))
+        assert page.locator("details[open]").count() == 0
+        page.emulate_media(media="print")
+        page.set_viewport_size({"width": 680, "height": 1000})  # A4 within its margins
+        assert page.evaluate("document.documentElement.scrollWidth") <= 680  # or the browser would shrink or cut it
+        assert page.evaluate(CUT_LABELS) == []
+    assert {
+        (round(sheet.mediabox.width / 72 * 25.4), round(sheet.mediabox.height / 72 * 25.4)) for sheet in paper.pages
+    } == {(210, 297)}
+    texts = [sheet.extract_text() for sheet in paper.pages]
+    words = Counter(" ".join(texts).split())
+    assert not {text: count for text, count in figures.items() if text and words[text] < count}
+    assert all(words[f"Line{at}x"] == 1 for at in range(70))
+    assert "Findings" in texts[0] and "optimal" not in texts[0] and "optimal" in texts[-1]

@@ -116,14 +116,14 @@ def test_the_workbook_holds_every_table_and_native_charts(results, tmp_path):
             assert list(sheets[name].columns) == list(table.columns)
             figures = table.select_dtypes("float")
             pd.testing.assert_frame_equal(sheets[name][figures.columns].astype(float), figures)
-    summary = {row[0]: row[1] for row in values(path)["Summary"][:14]}
+    summary = {row[0]: row[1] for row in values(path)["Summary"][:40] if row}
     assert (
         summary["Net present cost (NPV)"]
         == near(summary["Costs before penalties"] + summary["Penalties"])
         == near(results.npv / 1e6)
     )
     assert summary["Investment"] == near(cell(results, "Investment", "Capex"))
-    assert sum(name.startswith("xl/charts/chart") for name in zipfile.ZipFile(path).namelist()) == 5
+    assert sum(name.startswith("xl/charts/chart") for name in zipfile.ZipFile(path).namelist()) == 8
 
 
 def test_every_figure_has_a_unit(results):

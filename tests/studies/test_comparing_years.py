@@ -7,7 +7,7 @@ import pytest
 from kit import candidate, case, near, plant, solve
 
 import epm
-from epm.reports.page.figures import figures_of
+from epm.reports.content import report_of
 
 pytestmark = pytest.mark.slow
 
@@ -39,8 +39,9 @@ def test_a_year_that_a_run_lacks_is_blank_and_a_plant_that_it_lacks_is_0(unlike,
 
 
 def test_charts_show_the_last_year_that_the_runs_share_or_leave_out_those_that_lack_it(unlike):
-    charts = {title: wide for title, _, wide in figures_of(epm.load(*unlike), [])["compared"]["charts"]}
-    assert charts["Capacity by technology in 2030"]["series"] == [["Gas", [50, 50]], ["Sun", [0, 10]]]
+    parts = report_of(epm.load(*unlike), []).studies[0].parts
+    chart = next(part for part in parts if getattr(part, "title", "") == "Capacity by technology in 2030")
+    assert [(own.name, own.y) for own in chart.series] == [("Gas", [50, 50]), ("Sun", [0, 10])]
     charts = {title: wide for title, _, wide in epm.compare(unlike[0], run("Late", (2040,))).charts}
     assert charts["Capacity by technology in 2040"].to_dict() == {"Late": {"Gas": 50}}
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from epm.case.costs import COMPONENTS
 from epm.case.time import Array
 from epm.reports.content import measures
 from epm.reports.content.measures import Held
@@ -66,7 +67,8 @@ class PlanCharts:
             yield Chart(title, unit, "time", shown[0].x, shown, note=note)
 
     def mix(self) -> Iterator[Chart]:
-        name, peak = system_peak(self._results)
+        is_coincident, peak = system_peak(self._results)
+        name = "Peak demand" if is_coincident else "Sum of zones' peaks"
         series = self._by_technology(self._table("Capacity").by("Capacity", "Technology"))
         series.append(self._series(name, peak, DEMAND, "reference"))
         yield from self._chart("Capacity by technology", "MW", series)
@@ -101,7 +103,8 @@ class PlanCharts:
 
     def costs(self) -> Iterator[Chart]:
         costs = self._table("Costs").by("Yearly", "Component")
-        series = [self._series(name, own, cost_colour(name)) for (name,), own in costs.items()]
+        names = dict.fromkeys([*map(str, COMPONENTS), *(name for (name,) in costs)])
+        series = [self._series(name, costs[name,], cost_colour(name)) for name in names if (name,) in costs]
         yield from self._chart("Yearly cost by component", self._money, series)
 
     def prices(self) -> Iterator[Chart]:

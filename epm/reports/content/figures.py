@@ -48,4 +48,5 @@ def labelled_figures(results: Results) -> tuple[list[Headline], list[Headline]]:
     """Returns the figures of the plan, and those of its solve and audit."""
     lines = headlines(results)
     of_the_solve = [line for line in lines if line.name in _OF_THE_SOLVE]
-    return [line for line in lines if line.name not in _OF_THE_SOLVE], of_the_solve
+    of_the_plan = (line for line in lines if line.name not in _OF_THE_SOLVE)
+    return sorted(of_the_plan, key=lambda line: line.name == "Hydro conditions"), of_the_solve

@@ -1,7 +1,7 @@
 """The findings of a plan, in sentences. What is wrong with it comes first."""
 
-from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -67,9 +67,9 @@ def about(results: Results) -> dict[str, Any]:
     return dict(zip(results["About"]["Item"], results["About"]["Value"], strict=True))
 
 
-def _in_years(results: Results, years: Iterable[int]) -> str:
-    """Lists model years, with three or more in a row as a range."""
-    every, runs = model_years(results), list[list[int]]()
+def _in_years(every: Sequence[int], years: Iterable[int]) -> str:
+    """Lists some of the years, with three or more in a row as a range."""
+    runs: list[list[int]] = []
     for year in sorted(set(years)):
         if runs and every.index(year) == every.index(runs[-1][-1]) + 1:
             runs[-1].append(year)
@@ -88,7 +88,7 @@ def _unserved(results: Results) -> Iterator[str]:
     if not len(short := LongTable.of(results, "Shortfalls").where("Shortfall", "Unserved energy")):
         return
     unserved, demand = short.total("Amount"), LongTable.of(results, "Overview").total("Demand")
-    years, at = _in_years(results, np.compress(unserved > 0, short.years)), int(unserved.argmax())
+    years, at = _in_years(short.years, np.compress(unserved > 0, short.years)), int(unserved.argmax())
     amount, share, year = rounded(unserved[at]), rounded(100 * unserved[at] / (demand[at] or np.inf)), short.years[at]
     yield f"Demand is not met in full in {years}. In {year}, {amount} GWh is not served, which is {share}% of demand."
 
@@ -96,7 +96,7 @@ def _unserved(results: Results) -> Iterator[str]:
 def _lole_missed(results: Results) -> Iterator[str]:
     losses, target = LongTable.of(results, LOSS_OF_LOAD), lole_target(results)
     if target is not None and (is_over := losses.value("Days with a loss") > target).any():
-        years = _in_years(results, np.compress(is_over, losses.years))
+        years = _in_years(losses.years, np.compress(is_over, losses.years))
         yield f"The loss-of-load expectation is above its target in {years}."
 
 
@@ -113,9 +113,12 @@ def _other_shortfalls(results: Results) -> Iterator[str]:
         size, year, area = max(rows)
         if size >= 10_000 and unit in _LARGER_UNITS:
             size, unit = size / 1000, _LARGER_UNITS[unit]
-        years = _in_years(results, (year for _, year, _ in rows))
+        years = _in_years(short.years, (year for _, year, _ in rows))
         missed = _MISSED.get(kind, _OTHER_MISS).format(years=years, what=kind)
-        yield f"{missed} The largest amount is {rounded(size)} {unit}, for {area} in {year}."
+        if len(rows) == 1:
+            yield f"{missed} The amount is {rounded(size)} {unit}, for {area}."
+        else:
+            yield f"{missed} The largest amount is {rounded(size)} {unit}, for {area} in {year}."
 
 
 def _demand(results: Results) -> Iterator[str]:
@@ -134,10 +137,11 @@ def _demand(results: Results) -> Iterator[str]:
 
 def _largest(sizes: Iterable[tuple[str, float]]) -> str:
     """Lists names with their MW, the largest first."""
-    summed: Counter[str] = Counter()
+    summed: dict[str, float] = defaultdict(float)
     for name, size in sizes:
-        summed[name] += size  # type: ignore[assignment]
-    return listed([f"{name} ({rounded(size)} MW)" for name, size in summed.most_common()], _MOST_NAMED)
+        summed[name] += size
+    by_size = sorted(summed.items(), key=lambda each: -each[1])
+    return listed([f"{name} ({rounded(size)} MW)" for name, size in by_size], _MOST_NAMED)
 
 
 def _builds(results: Results) -> Iterator[str]:
@@ -167,7 +171,8 @@ def _builds(results: Results) -> Iterator[str]:
 
 
 def _amount(line: Headline) -> str:
-    return f"{rounded(float(line.value))} {line.unit}"
+    amount, currency = rounded(float(line.value)), line.unit.removesuffix(" million")
+    return f"{amount} {line.unit}" if currency == line.unit else f"{currency} {amount} million"
 
 
 def _cost(results: Results, figures: Mapping[str, Headline]) -> Iterator[str]:
@@ -194,11 +199,12 @@ def _tariff(results: Results, figures: Mapping[str, Headline]) -> Iterator[str]:
     if first == last:
         yield f"A tariff that covers all costs is {start} {unit} in {first}."
     else:
-        yield f"A tariff that covers all costs is {start} {unit} in {first} and {end} in {last}, with inflation."
+        yield f"A tariff that covers all costs is {start} {unit} in {first} and {end} {unit} in {last}, with inflation."
         if constant := _ends(tariff.years, tariff.value("Tariff at constant prices")):
-            yield f"At constant prices it is {constant[3]} in {last}."
+            yield f"At constant prices it is {constant[3]} {unit} in {last}."
     if (subsidy := figures.get("Subsidy")) and float(subsidy.value) > NEGLIGIBLE:
-        yield f"The given tariff path is too low, and needs a subsidy of {_amount(subsidy)} in all."
+        years = _in_years(tariff.years, np.compress(tariff.value("Subsidy") > NEGLIGIBLE, tariff.years))
+        yield f"The given tariff is too low in {years}, and needs a subsidy of {_amount(subsidy)} in all."
     elif subsidy:
         yield "The given tariff path needs no subsidy."
 
@@ -209,7 +215,7 @@ def _is_missed(results: Results, sheet: str) -> bool:
 
 def _renewables(results: Results) -> Iterator[str]:
     if (share := measures.renewable_share(results)) is not None and (
-        ends := _ends(model_years(results), share.round())
+        ends := _ends(model_years(results), share.round(1))
     ):
         first, start, last, end = ends
         if first == last:
@@ -256,8 +262,8 @@ def _emissions(results: Results) -> Iterator[str]:
     elif first == last:
         yield f"Emissions are {start} {unit} in {first}."
     else:
-        yield f"Emissions are {start} {unit} in {first} and {end} in {last}."
+        yield f"Emissions are {start} {unit} in {first} and {end} {unit} in {last}."
         if co2.max() > 1.05 * max(co2[0], co2[-1], 0):
-            yield f"They peak at {rounded(co2.max() / per)} in {overview.years[int(co2.argmax())]}."
+            yield f"They peak at {rounded(co2.max() / per)} {unit} in {overview.years[int(co2.argmax())]}."
     if measures.co2_caps(results):
         yield "A CO2 cap is exceeded." if _is_missed(results, CO2_CAPS.name) else "Every CO2 cap is kept."

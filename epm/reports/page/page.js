@@ -81,8 +81,8 @@ function chart(parent, title, unit, traces, layout = {}, note = "") {
     font: { size: 13, family: "system-ui, sans-serif", color: "#333" }, barmode: "relative", showlegend: true,
     legend: { orientation: "h", traceorder: "normal", x: 0, xref: "container", y: 0, yref: "container", yanchor: "bottom", maxheight: 5000, tracegroupgap: 0, font: { size: 12 } },
     ...layout,
-    xaxis: { type: "category", automargin: true, ...layout.xaxis },
-    yaxis: { automargin: true, gridcolor: "#E8EBF0", exponentformat: "none", separatethousands: true, ...layout.yaxis },
+    xaxis: { type: "category", automargin: true, ticklabelstandoff: 3, ...layout.xaxis },
+    yaxis: { automargin: true, ticklabelstandoff: 4, gridcolor: "#E8EBF0", exponentformat: "none", separatethousands: true, ...layout.yaxis },
   };
   plot.style.height = `${whole.height}px`;
   waiting.push(async () => {
@@ -122,7 +122,7 @@ function showChart(parent, { title, unit, axis, x, series, x_title, is_horizonta
     number: { type: "linear" },
     share: { type: "linear", range: [0, 1], tickformat: ".0%" },
   }[axis];
-  Object.assign(along, { showgrid: false }, x_title ? { title: { text: plain(x_title), standoff: 6 } } : {});
+  Object.assign(along, { showgrid: false }, x_title ? { title: { text: plain(x_title), standoff: 6, font: { size: 13 } } } : {});
   const up = { type: "linear", exponentformat: "none", ...top ? { range: [0, top] } : { rangemode: from_zero ? "tozero" : "normal" } };
   const layout = is_horizontal ? { xaxis: up, yaxis: along, height: 110 + 24 * x.length } : { xaxis: along, yaxis: up };
   const isNamed = series.some((own) => own.in_legend);

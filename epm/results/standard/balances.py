@@ -32,9 +32,9 @@ def capacity_balance(results: Results) -> Iterator[StandardTable]:
     if len(countries := capacity.by("Capacity", "Country")) > 1:
         for (country,), installed in countries.items():
             rows.memo(f"Of which in {country}", installed)
-    margins, (name, peak) = reserves(results), system_peak(results)
+    margins, (is_coincident, peak) = reserves(results), system_peak(results)
     if not any(np.allclose(own.value("Peak demand"), peak) for *_, own in margins):
-        rows.memo(name, peak)
+        rows.memo("Peak demand of the system, sent out" if is_coincident else "Sum of the zones' peak demands", peak)
     for title, _, own in margins:
         rows.section(title, "MW")
         _add_margin(rows, own)
@@ -44,11 +44,11 @@ def capacity_balance(results: Results) -> Iterator[StandardTable]:
     yield StandardTable("Capacity balance", "Capacity balance", rows.frame(), [note], of_operation=False)
 
 
-def system_peak(results: Results) -> tuple[str, Array]:
-    """Returns the name of the peak and its MW. Older results have only the peak of each zone."""
+def system_peak(results: Results) -> tuple[bool, Array]:
+    """Returns whether the peak is the coincident one, and its MW. Older results have only the peak of each zone."""
     if "Peak sent out" in (overview := LongTable.of(results, "Overview")).headers:
-        return "Peak demand of the system, sent out", overview.total("Peak sent out")
-    return "Sum of the zones' peak demands", LongTable.of(results, "Balance").total("Peak demand")
+        return True, overview.total("Peak sent out")
+    return False, LongTable.of(results, "Balance").total("Peak demand")
 
 
 def reserves(results: Results) -> list[tuple[str, str, LongTable]]:
