@@ -7,7 +7,6 @@ import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime
-from itertools import cycle
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
@@ -99,7 +98,9 @@ def cost_colour(component: str) -> str:
 def colours(names: Iterable[str], by_technology: bool = True) -> dict[str, str]:
     if by_technology:
         return {name: colour_of(name) for name in names}
-    return dict(zip(names, cycle(_OTHER_COLOURS), strict=False))
+    return {
+        name: _OTHER_COLOURS[at] if at < len(_OTHER_COLOURS) else colour_of(str(name)) for at, name in enumerate(names)
+    }
 
 
 class Book:

@@ -48,7 +48,8 @@ def plan_of(name: str, results: Results) -> Plan:
         building.append(tables.pop("Build sequence"))
     if len(rejected := results["Not built"]):
         building.append(table_of("Candidates that are closest to being built", rejected[:_CLOSEST]))
-    warnings = [Paragraph(text, "warning") for text in summary.warnings]
+    said = {finding.text for finding in summary.findings}
+    warnings = [Paragraph(text, "warning") for text in summary.warnings if text not in said]
     early, late = warnings[:_EARLY_WARNINGS], warnings[_EARLY_WARNINGS:]
     if late:
         early.append(Paragraph(f"The end of the report has {len(late)} more.", "note"))

@@ -19,7 +19,7 @@ from epm.results.standard.layout import NEGLIGIBLE, LongTable, has_any, model_ye
 from epm.results.standard.projects import CARRIERS, LINES, PLANTS, Change, changes_of
 from epm.schema.policies import CO2_BUDGETS, CO2_CAPS, RENEWABLE_TARGETS
 
-_MOST_NAMED = 8
+_MOST_TECHNOLOGIES, _MOST_PROJECTS = 8, 4
 # By the kind of shortfall, or for a missed limit by its sheet.
 _MISSED = {
     "Surplus": "Surplus power is dumped in {years}.",
@@ -135,13 +135,13 @@ def _demand(results: Results) -> Iterator[str]:
         yield f"Demand grows by {growth:.1f}% a year, from {start} GWh in {first} to {end} GWh in {last}."
 
 
-def _largest(sizes: Iterable[tuple[str, float]]) -> str:
+def _largest(sizes: Iterable[tuple[str, float]], most: int = _MOST_PROJECTS) -> str:
     """Lists names with their MW, the largest first."""
     summed: dict[str, float] = defaultdict(float)
     for name, size in sizes:
         summed[name] += size
     by_size = sorted(summed.items(), key=lambda each: -each[1])
-    return listed([f"{name} ({rounded(size)} MW)" for name, size in by_size], _MOST_NAMED)
+    return listed([f"{name} ({rounded(size)} MW)" for name, size in by_size], most)
 
 
 def _builds(results: Results) -> Iterator[str]:
@@ -151,7 +151,8 @@ def _builds(results: Results) -> Iterator[str]:
         return [change for change in changes if change.group == group and change.added > NEGLIGIBLE]
 
     if plants := added(PLANTS):
-        total, mix = sum(own.added for own in plants), _largest((o.technology or o.name, o.added) for o in plants)
+        total = sum(own.added for own in plants)
+        mix = _largest(((own.technology or own.name, own.added) for own in plants), _MOST_TECHNOLOGIES)
         yield f"By {last} the plan adds {rounded(total)} MW of plants and storage: {mix}."
         if committed := sum(own.added for own in plants if own.is_committed):
             yield f"Of this, {rounded(committed)} MW is already committed."

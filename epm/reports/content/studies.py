@@ -17,7 +17,7 @@ from epm.studies import waterfall
 from epm.studies.findings import Findings
 from epm.studies.sweeps import number_of
 
-_MOST_ROWS = 200
+_MOST_ROWS, _MOST_CHANGES = 200, 5
 
 
 def stacked(charts: Iterable[tuple[str, str, pd.DataFrame]]) -> Iterator[Chart]:
@@ -60,8 +60,10 @@ def comparison(compared: Findings, shown: Sequence[str], told: Sequence[str]) ->
     if "Shared years" in compared.tables:
         parts.append(table_of("On the years that they share", compared["Shared years"]))
     parts += stacked(compared.charts)
-    if len(compared["Inputs changed"]):
-        parts.append(table_of("What each scenario changes", compared["Inputs changed"]))
+    if count := len(changed := compared["Inputs changed"]):
+        first = changed.groupby(["Run", "Sheet"], sort=False).head(_MOST_CHANGES)
+        note = f"These are the first {_MOST_CHANGES} changes to each sheet. epm compare lists {count:,}."
+        parts.append(table_of("What each scenario changes", first, [note] if len(first) < count else []))
     yield Section("Scenarios", parts)
     steps, moves = (
         compared[name].rename(columns=lambda header: header.partition(" [")[0]) for name in ("Sweeps", "Sensitivities")

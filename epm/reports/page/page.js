@@ -3,6 +3,7 @@
 const SYMBOLS = ["circle", "square", "diamond", "triangle-up"], DASHES = ["solid", "dash", "dot", "dashdot"];
 const LEGEND_ACROSS = 440, LETTER = 7, LEGEND_LINE = 21;  // pixels
 const LONG_WORD = /\S{16}/;  // it may be broken on paper, or it would widen its table
+const SHORT_TABLE = 35;  // rows, which are kept on one page
 let figures, colours;
 
 // Names go into the page as text nodes. Plotly reads its labels as markup, so there they are escaped.
@@ -159,6 +160,7 @@ function addColumns(parent, { headers, is_figure, lines }, columns, className) {
 // A table that is too wide for the paper is whole on the screen, and is printed in pieces.
 function showTable(parent, content) {
   const place = add(parent, content.is_detail ? "details" : "div", "", "table"), isSplit = content.pieces.length > 1;
+  place.classList.toggle("short", content.lines.length <= SHORT_TABLE);
   add(place, content.is_detail ? "summary" : "h3", content.title);
   addColumns(place, content, [...content.headers.keys()], isSplit ? "on-screen" : "");
   if (isSplit) content.pieces.forEach((columns) => addColumns(place, content, columns, "on-paper"));
@@ -183,9 +185,9 @@ function dispatch(parent, plan) {
     const demand = { name: "Demand", x, y: cut(own.demand), mode: "lines", line: { color: "black", shape: "hvh" } };
     const traces = [...bars(own.made, 1, (name) => colours.get(name)), ...bars(own.sources, 1, ofFlow), ...bars(own.uses, -1, ofFlow)];
     const pair = add(place, "div", "", "pair");
-    chart(pair, "Supply, demand and other uses", "MW", [...traces, demand], { bargap: 0 });
+    chart(pair, "Supply, demand and other uses", "MW", [...traces, demand], { bargap: 0, xaxis: { nticks: 8 } });
     const price = { name: "Price", x, y: cut(own.price), mode: "lines", line: { color: "#1F3864", shape: "hvh" } };
-    chart(pair, "Marginal cost", plan.price, [price], { showlegend: false, yaxis: { rangemode: "tozero" } });
+    chart(pair, "Marginal cost", plan.price, [price], { showlegend: false, xaxis: { nticks: 8 }, yaxis: { rangemode: "tozero" } });
   };
   const redraw = () => (draw(), drawCharts());
   const zone = picker(controls, "Zone", zones.map(([name]) => name), redraw);
