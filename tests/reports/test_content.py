@@ -43,8 +43,8 @@ def test_what_a_plan_misses_is_said_first(short):
     assert [own.text for own in summary_of(short).findings[:4]] == [
         "Demand is not met in full in 2030 to 2040. In 2030, 10 GWh is not served, which is 10% of demand.",
         "The required reserve margin is missed in 2030 to 2040. The largest amount is 20 MW, for System in 2040.",
-        "The renewable target is missed in 2040. The amount is 20 GWh, for System.",
         "The CO2 cap is exceeded in 2040. The amount is 10 kt, for System.",
+        "The renewable target is missed in 2040. The amount is 20 GWh, for System.",
     ]
     for words in ("adds 30 MW", "by 2030: Sun (30 MW)", "33.3% of generation", "margin is -10%", "are 60 kt CO2"):
         assert words in said(short)

@@ -120,7 +120,9 @@ class PlanCharts:
                 ("Tariff at constant prices", "#76B7B2", "line"),
                 ("Given tariff", RED, "reference"),
             )
-            series = [Series(name, tariff.years, plain(tariff.value(name)), *look) for name, *look in lines]
+            series = [
+                Series(name, tariff.years, plain(tariff.value(name)), colour, kind) for name, colour, kind in lines
+            ]
             note = "In nominal money, except the tariff at constant prices."
             yield from self._chart("Tariff path", tariff.unit("Cost-reflective tariff"), series, note)
 
@@ -163,7 +165,7 @@ class PlanCharts:
             title, series = "Emissions by technology", self._by_technology(plants.by("CO2", "Technology"), per)
             if has_any((others := (co2 - plants.total("CO2")) / per).round(4)):
                 series.append(self._series("Making other carriers", others, GREY))
-        apart = []
+        apart: list[Chart] = []
         for area, own in self._by_area(measures.co2_caps(self._results)):
             cap = self._series(f"Cap of {area}", own.limit / per, RED, "reference")
             if np.allclose(np.where(np.isnan(own.reached), co2, own.reached), co2, rtol=1e-4):
