@@ -120,6 +120,7 @@ def test_one_result_workbook_with_little_in_it(browser, tmp_path):
             "Findings",
             "Main figures",
             "Warnings",
+            "Costs and prices",
             "Dispatch",
             "Standard tables",
             "How the plan was solved",
