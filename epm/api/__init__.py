@@ -313,6 +313,8 @@ def import_study(
     `corrected` writes what the author clearly intended instead. `resources` is the folder of generic tables, if that
     is not two levels above the study.
     """
+    from epm.importers.map_file import find_map, with_map_file
+    from epm.importers.routes import find_study
     from epm.importers.sheets import with_warnings
     from epm.reports.case_workbook import write_case
 
@@ -328,6 +330,10 @@ def import_study(
     else:
         origin = f"Imported from {name}, as the World Bank's program reads it."
     story = [f"{origin} The sheet Import notes lists what was changed or left out."]
+    if (home := find_study(Path(source))) and (found := find_map(home)):
+        copy = write_safely(target.with_suffix(".geojson"), lambda draft: draft.write_bytes(found.read_bytes()), tell)
+        tell(f"The study's map is copied to {copy.name}. Keep it beside the workbook.")
+        grids = with_map_file(grids, copy.name)
     return write_safely(target, partial(write_case, grids=with_warnings(grids, report), story=story), tell)
 
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from epm.case import Case
 from epm.case.problems import Problem, refusal
+from epm.importers.map_file import find_map, with_map_file
 from epm.importers.reading import Reading
 from epm.importers.routes import Home, find_study
 from epm.importers.v85 import as_study
@@ -96,7 +97,10 @@ def read_source(
     if not path.exists():
         raise refusal(path, "There is no such file or folder.", "Check the path.")
     if home := find_study(path):
-        return _from_folder(home, reading, report, with_scenarios, tell), True
+        grids = _from_folder(home, reading, report, with_scenarios, tell)
+        if found := find_map(home):
+            grids = with_map_file(grids, os.path.relpath(found, path if path.is_dir() else path.parent))
+        return grids, True
     if path.is_dir():
         return read_csv_folder(path), False
     if path.suffix.lower() not in SUFFIXES or not path.is_file():

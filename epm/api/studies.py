@@ -16,6 +16,7 @@ from epm.inputs.scenarios.variations import Variation
 from epm.results import Results
 from epm.schema.scenarios import BASE
 from epm.studies.findings import Findings
+from epm.studies.other_map import with_map
 from epm.studies.result_workbooks import as_written
 from epm.studies.runs import Runs, gathered, read_store, store_of
 from epm.studies.store import SUFFIX, Store
@@ -120,8 +121,17 @@ def case_of(results: Path, run: str | None, **reading: Any) -> Case:
     return replace(read(next(iter(runs.values())), **reading), source=results)
 
 
-def report(*sources: Earlier | Findings, path: PathLike, only: Names = None, progress: Progress = None) -> Path:
-    """Write one HTML page of these runs and of any findings, or their workbooks, and return where it went."""
+def report(
+    *sources: Earlier | Findings,
+    path: PathLike,
+    only: Names = None,
+    map_file: PathLike | None = None,
+    progress: Progress = None,
+) -> Path:
+    """Write one HTML page of these runs and of any findings, or their workbooks, and return where it went.
+
+    `map_file` is a GeoJSON file for the map, in place of the one that the results carry.
+    """
     from epm.reports.page import write_page
 
     if Path(path).suffix.lower() not in (".html", ".htm") or Path(path).is_dir():
@@ -136,6 +146,8 @@ def report(*sources: Earlier | Findings, path: PathLike, only: Names = None, pro
             others.append(source)
     runs = load(*others, only=only) if others or only or not findings else None
     with as_written(sources):
+        if map_file is not None:
+            runs = with_map(runs, Path(map_file), progress or silent)
         return write_page(runs, findings, Path(path), progress or silent)
 
 

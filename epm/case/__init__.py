@@ -12,6 +12,7 @@ from epm.case.assets import UNLIMITED_POWER, Asset, AssetKind, Direction, Line, 
 from epm.case.conditions import Condition
 from epm.case.fields import ByPeriod, Dropped, Penalty, PowerByStep, PriceByStep, WeighsPlants, constant, records_in
 from epm.case.firm import Basis, CreditCurve, FirmImport, FirmLimits
+from epm.case.geography import Geography
 from epm.case.line_groups import LineGroup
 from epm.case.observed import ObservedEnergy, ObservedPrice
 from epm.case.places import Places
@@ -70,6 +71,7 @@ class Settings:
     time_limit: float | None = None  # seconds
     format_version: float
     code_page: str | None = None  # of the CSV files that the case was read from
+    map_file: str | None = None
     of_features: Mapping[str, Any] = field(default_factory=dict)
 
     def __getitem__(self, key: str) -> Any:
@@ -120,6 +122,7 @@ class Case:
     features: tuple[object, ...] = ()  # the other records of the optional features
     problems: tuple[Problem, ...] = ()
     places: Places = field(default_factory=Places)
+    geography: Geography = field(default_factory=Geography)
     fingerprint: str = ""
     inputs: str = ""  # the tables that it was resolved from, packed for its results to carry
     plan_source: str = ""  # where the plan comes from, if the case is only dispatched

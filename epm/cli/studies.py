@@ -84,11 +84,15 @@ def report(
     sources: Sources,
     output: Annotated[Path | None, options.output_option("The page to write. By default, CASE_report.html.")] = None,
     only: Only = None,
+    map_file: Annotated[
+        Path | None,
+        typer.Option("--map", metavar="FILE", help="A GeoJSON file of zones or countries, for the map."),
+    ] = None,
 ) -> None:
     """Write one HTML page of runs, and of what adequacy, hedge, risk or appraise found, that opens with no network."""
     with running():
         target = output or _beside(sources[0], "report", ".html")
-        typer.echo(f"Wrote {epm.report(*sources, path=target, only=only, progress=typer.echo)}.")
+        typer.echo(f"Wrote {epm.report(*sources, path=target, only=only, map_file=map_file, progress=typer.echo)}.")
 
 
 @command(*options.SOLVING, *options.WORLD_BANK)

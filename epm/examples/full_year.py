@@ -52,7 +52,11 @@ def tables() -> dict[str, Rows]:
             "Setting, Value", ("Name", "Full year"), ("Value of lost load", 5000), ("Days follow on", "yes")
         ),
         "Years": rows("Year", (2035,)),
-        "Zones": rows("Zone, Demand profile, Grid losses", ("Coast", "Demand", 0.04), ("Inland", "Demand", 0.06)),
+        "Zones": rows(
+            "Zone, Demand profile, Grid losses, Latitude, Longitude",
+            ("Coast", "Demand", 0.04, 33.2, -42.5),
+            ("Inland", "Demand", 0.06, 34.1, -39.8),
+        ),
         "Demand": rows("Zone, Peak", ("Coast", 400), ("Inland", 900)),
         "Profiles": _hours(),
         "Technologies": technologies(

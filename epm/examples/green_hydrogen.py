@@ -35,7 +35,11 @@ def tables() -> dict[str, Rows]:
             ("Planning reserve penalty", 1_000_000),
         ),
         "Years": rows("Year", (2026,), (2030,), (2035,), (2040,)),
-        "Zones": rows("Zone, Country, Demand profile", ("Coast", "Solara", "Demand"), ("Desert", "Solara")),
+        "Zones": rows(
+            "Zone, Country, Demand profile, Latitude, Longitude",
+            ("Coast", "Solara", "Demand", -23.5, -12.5),
+            ("Desert", "Solara", None, -24.6, -9.4),
+        ),
         "Time": hourly_steps(_DAYS),
         "Demand": rows("Zone, Year, Peak", ("Coast", 2026, 1500), ("Coast", 2040, 2600)),
         "Profiles": rows(

@@ -44,7 +44,9 @@ def _system() -> dict[str, Rows]:
         ),
         "Years": rows("Year", (2027,), (2030,), (2033,), (2036,), (2039,), (2042,)),
         "Zones": rows(
-            "Zone, Country, Demand profile", ("Highlands", "Republic", "Demand"), ("Coast", "Republic", "Demand")
+            "Zone, Country, Demand profile, Latitude, Longitude",
+            ("Highlands", "Republic", "Demand", -11.2, 81.3),
+            ("Coast", "Republic", "Demand", -13.4, 84.6),
         ),
         "Time": rows("Season, Day, Step, Weight, Length", *((*day[:2], step, 2 * day[2], 2) for day, step, _ in steps)),
         "Demand": rows("Zone, Year, Peak, Growth", ("Highlands", 2027, 450, 0.045), ("Coast", 2027, 650, 0.05)),

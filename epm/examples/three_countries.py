@@ -91,11 +91,11 @@ def tables() -> dict[str, Rows]:
         ),
         "Years": rows("Year", (2026,), (2030,), (2035,), (2040,), (2045,)),
         "Zones": rows(
-            "Zone, Country, Demand profile",
-            (_HIGHLANDS, "Altara", "Homes"),
-            (_COAST, "Borava", "Industry"),
-            (_CAPITAL, "Borava", "Industry"),
-            (_PLAINS, "Cendria", "Homes"),
+            "Zone, Country, Demand profile, Latitude, Longitude",
+            (_HIGHLANDS, "Altara", "Homes", -24.2, -21.6),
+            (_COAST, "Borava", "Industry", -29.3, -22.4),
+            (_CAPITAL, "Borava", "Industry", -27.4, -19.2),
+            (_PLAINS, "Cendria", "Homes", -25.1, -14.6),
         ),
         "Time": hourly_steps(_DAYS),
         "Demand": rows(

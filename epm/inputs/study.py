@@ -18,12 +18,13 @@ from epm.inputs.scenarios.probabilities import Uncertain, given_probabilities, r
 from epm.inputs.scenarios.swaps import swapped
 from epm.inputs.scenarios.variations import Variation, grouped_rows, read_variations
 from epm.inputs.tables import Tables
+from epm.inputs.tables.map_file import read_map_setting
 from epm.inputs.tables.out_of_sight import UnseenSheets
 from epm.inputs.tables.read_tables import read_tables
 from epm.schema.columns import Sheet, label_key
 from epm.schema.hydro import HYDRO_CONDITIONS
 from epm.schema.scenarios import BASE, FUTURES, WEATHER_YEARS
-from epm.schema.settings import SETTINGS
+from epm.schema.settings import MAP_FILE, SETTINGS
 
 
 class Study:
@@ -36,6 +37,7 @@ class Study:
         self.unseen = UnseenSheets(grids, is_editable and not any(grid.origins for grid in grids))
         with self.unseen.explaining():
             self._base = read_tables(grids, report, self._folder)
+        self._base.map_file = read_map_setting(self._base, self._folder)
 
     def base(self) -> Case:
         """Resolve the base case for a single solve, with a warning if the study has scenarios on Futures."""
@@ -127,6 +129,10 @@ class Study:
             if SETTINGS in swaps and tables.units.currency != self._base.units.currency:
                 place = changes[swaps[SETTINGS]].at("value")
                 report.error(place, "A scenario cannot change the currency.", "Give both tables the same.")
+            if tables.settings.get(MAP_FILE.key) in (None, self._base.settings.get(MAP_FILE.key)):
+                tables.map_file = self._base.map_file
+            else:
+                tables.map_file = read_map_setting(tables, self._folder)
             report.refuse_if_errors()
         else:
             tables = self._base.copy()

@@ -15,6 +15,7 @@ from epm.results import (
     conditions,
     dispatch,
     firm_capacity,
+    geography,
     import_contracts,
     lcoe,
     limits,
@@ -196,6 +197,16 @@ _CORE = (
     Table("Carrier dispatch", "What converters, solar fields and carrier storage do in each step.", carriers.dispatch),
     Table(
         "Carrier by step", "Each carrier's demand, shortfall and marginal cost in each step.", carriers.balance_by_step
+    ),
+    Table(
+        geography.PLACES,
+        "Where the report's map puts each zone.",
+        lambda operation: geography.places(operation.case.geography, geography.countries_of(operation.case)),
+    ),
+    Table(
+        geography.BORDERS,
+        "The borders of the map file, simplified for the report's map.",
+        lambda operation: geography.borders(operation.case.geography, geography.countries_of(operation.case)),
     ),
     Table("Years", "The weight and discount factor of each model year.", money.years),
     Table("Audit", "Checks made on these tables, by code that knows only the case."),

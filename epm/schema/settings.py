@@ -45,6 +45,12 @@ CVAR_TAIL = share(
     most=1,
     positive=True,
 )
+MAP_FILE = text(
+    "Map file",
+    "A GeoJSON file for the report's map, by its path from the workbook's folder. Its features are matched to the "
+    "zones and countries by name.",
+    blank="no borders",
+)
 _CORE_SETTINGS = (
     text("Name", "The title of the study, shown in the results.", blank="the name of the file"),
     text("Currency", "The currency of all money in the case. A $ in a header stands for it.", default="USD"),
@@ -215,6 +221,7 @@ _CORE_SETTINGS = (
         blank="no limit",
         positive=True,
     ),
+    MAP_FILE,
     text(
         "Code page",
         "The code page of the case's CSV files that are not in Unicode, such as 1250 or cp932.",

@@ -1,5 +1,7 @@
 """The sheets of years, zones, time steps, demand, profiles and fuels."""
 
+from typing import Any
+
 from epm.schema.columns import (
     AREA,
     AREA_KEYS,
@@ -37,6 +39,8 @@ YEARS = Sheet(
     required=True,
 )
 
+# The range is checked with both cells in view, so that the message can say if they are swapped.
+_DEGREES: dict[str, Any] = {"blank": "from the Map file, if there is one", "least": None}
 ZONES = Sheet(
     "Zones",
     "The places that have demand and plants. Power moves freely within a zone, and on lines between zones.",
@@ -55,6 +59,8 @@ ZONES = Sheet(
             most=0.9,
             by_year=True,
         ),
+        number("Latitude", "degrees", "Its place on the report's map. South is negative.", **_DEGREES),
+        number("Longitude", "degrees", "Its place on the report's map. West is negative.", **_DEGREES),
     ),
     keys=("zone",),
     required=True,

@@ -81,6 +81,10 @@ class Runs(Mapping[str, Results]):
     def __len__(self) -> int:
         return len(self.solved)
 
+    def with_each(self, change: Callable[[Run], Run]) -> "Runs":
+        """Returns these runs, with each one that has a plan changed."""
+        return Runs(self._every | {name: change(run) for name, run in self.solved.items()}, self.path)
+
     def __repr__(self) -> str:
         names = ", ".join(self.solved)
         return f"<Runs: {names}; {len(self.failures)} with no plan>" if self.failures else f"<Runs: {names}>"

@@ -27,6 +27,7 @@ from epm.inputs.resolve.end_effects import check_end_effects, with_end_effects
 from epm.inputs.resolve.excluded import exclude_dependents
 from epm.inputs.resolve.fuel_tiers import fuel_tiers
 from epm.inputs.resolve.fuels import Fuels
+from epm.inputs.resolve.geography import resolve_geography
 from epm.inputs.resolve.hydro import check_reservoirs, least_outputs, with_reservoirs
 from epm.inputs.resolve.import_contracts import resolve_import_contracts
 from epm.inputs.resolve.line_groups import resolve_line_groups, warn_of_grouped_reserve
@@ -93,7 +94,7 @@ def resolve(
     cut = quick.cut(case)
     case = with_reserve_products(scope, with_gaps_filled(scope, resampled(case, cut) if cut else case))
     case = _with_observations(scope, _with_limits(scope, case), cut)
-    case = with_screening(scope, case)
+    case = replace(with_screening(scope, case), geography=resolve_geography(tables))
     scope.by_year.report_unused_rows()
     check_reservoirs(scope, case)
     check_end_effects(scope, case)
@@ -175,7 +176,7 @@ def _with_observations(scope: Scope, case: Case, cut: Recut | None) -> Case:
 def _settings(tables: Tables, source: Path | None) -> Settings:
     values = {}
     # A code page that is guessed has a warning of its own, and time stamps decide whether days follow on.
-    not_noted = ("code_page", "days_follow_on") if tables.chronology else ("code_page",)
+    not_noted = ("code_page", "map_file", "days_follow_on") if tables.chronology else ("code_page", "map_file")
     for column in SETTING_ROWS:
         values[column.key] = tables.settings.get(column.key, column.default)
         if column.key not in tables.settings and column.key not in not_noted:

@@ -26,7 +26,8 @@ from epm.schema.settings import SETTING_ROWS, SETTINGS
 from epm.schema.system import DEMAND, FILES
 
 BLANK = "blank"
-_FIXED_SETTINGS = ("currency", "fuel_unit", "format_version")  # every figure is stated in them
+# Every figure is stated in the first three, and the map file is read before any change is made.
+_FIXED_SETTINGS = ("currency", "fuel_unit", "format_version", "map_file")
 
 
 class Cell(NamedTuple):

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any
 
+from epm.case.geography import MapFile
 from epm.inputs.base.grids import Grid
 from epm.inputs.base.report import Report
 from epm.inputs.base.rows import Place, Row, Table
@@ -30,6 +31,7 @@ class Tables:
     files: list[Table] = field(default_factory=list)  # beside the workbook
     chronology: Chronology | None = None
     study: dict[Sheet, Grid] = field(default_factory=dict)  # Scenarios, Sweeps and the like, not yet read
+    map_file: MapFile = field(default_factory=MapFile)
     decimal: str | None = None
     units: Units = field(default_factory=Units)
     settings: dict[str, Any] = field(default_factory=dict)  # those that were given
@@ -79,12 +81,14 @@ class Tables:
 
         Nor does the time limit, so that a stored run which ended within it is not solved again for another.
         """
-        settings = sorted(item for item in self.settings.items() if item[0] != "time_limit")
+        settings = sorted(item for item in self.settings.items() if item[0] not in ("time_limit", "map_file"))
         digest = hashlib.sha256(f"[{settings!r}".encode())
         for table in sorted(self.every, key=lambda table: table.sheet.name):
             for row in table.rows if table.sheet not in (SETTINGS, FILES) else ():
                 values, spread = _as_text(row.values, str), _as_text(row.spread, repr)  # years and None do not sort
                 digest.update(f", [{table.sheet.name!r}, {values}, {spread}]".encode())
+        if self.map_file:  # what it holds, whatever its name
+            digest.update(repr(self.map_file).encode())
         digest.update(b"]")
         return digest.hexdigest()
 

@@ -13,6 +13,7 @@ from dataclasses import astuple
 from datetime import datetime
 from typing import Any
 
+from epm.case.geography import Border, MapFile
 from epm.case.problems import Problem
 from epm.inputs.base.report import Report
 from epm.inputs.base.rows import Row, Table
@@ -49,6 +50,7 @@ def pack(tables: Tables, options: Mapping[str, Any]) -> str:
             "lacking": [[name, column.key, lacked] for name, own in tables.lacking.items() for column, lacked in own],
             "warnings": [astuple(problem) for problem in tables.report.problems if problem.level == "warning"],
             "steps": time and [time.stamps, time.hours, time.first.table.title, time.first.number],
+            "map": [tables.map_file.borders, tables.map_file.centres],
             **{flag: getattr(tables, flag) for flag in _FLAGS},
         }
     )
@@ -112,6 +114,7 @@ def _from_records(records: Iterator[Any]) -> tuple[Tables, dict[str, Any]]:
     tables.names.update({Names(kind): names for kind, names in whole["names"].items()})
     for name, key, lacked in whole["lacking"]:
         tables.lacking[name].append((TECHNOLOGIES.by_key[key], lacked))
+    tables.map_file = _map_file(*whole.get("map", ((), {})))
     found: list[Table] = []
     for record in records:
         if isinstance(record, dict):
@@ -127,6 +130,16 @@ def _from_records(records: Iterator[Any]) -> tuple[Tables, dict[str, Any]]:
         home = next((table for table in tables.every if table.title == title), tables.every[-1])
         tables.chronology = Chronology(tuple(stamps), hours, Row(home, number))
     return tables, whole["options"]
+
+
+def _map_file(borders: list[Any], centres: dict[str, Any]) -> MapFile:
+    def points(pairs: Any) -> tuple[tuple[float, float], ...]:
+        return tuple((float(east), float(north)) for east, north in pairs)
+
+    return MapFile(
+        tuple(Border(str(zone), str(country), tuple(map(points, rings))) for zone, country, rings in borders),
+        dict(zip(centres, points(centres.values()), strict=True)),
+    )
 
 
 def _table(head: dict[str, Any]) -> Table:
