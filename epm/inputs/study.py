@@ -6,6 +6,7 @@ from functools import cached_property
 from pathlib import Path
 
 from epm.case import Case
+from epm.case.geography import MapFile
 from epm.case.problems import InputError, Problem, refusal
 from epm.inputs.base.grids import Grid
 from epm.inputs.base.report import Report, listed, nearest
@@ -30,14 +31,15 @@ from epm.schema.settings import MAP_FILE, SETTINGS
 class Study:
     """Holds the tables of the base case, and makes the tables and the `Case` of each scenario from them."""
 
-    def __init__(self, grids: list[Grid], report: Report, path: Path | None, quick: QuickRun) -> None:
+    def __init__(self, grids: list[Grid], report: Report, path: Path | None, quick: QuickRun, map_file: MapFile | None = None) -> None:
+        """`map_file` is given if the grids were made from a study that has read it already."""
         self.path, self.quick, self._grids = path, quick, grids
         self._folder = Path() if path is None else path if path.is_dir() else path.parent
         is_editable = path is not None and path.suffix.lower() in (".xlsx", ".xlsm")
         self.unseen = UnseenSheets(grids, is_editable and not any(grid.origins for grid in grids))
         with self.unseen.explaining():
             self._base = read_tables(grids, report, self._folder)
-        self._base.map_file = read_map_setting(self._base, self._folder)
+        self._base.map_file = read_map_setting(self._base, self._folder) if map_file is None else map_file
 
     def base(self) -> Case:
         """Resolve the base case for a single solve, with a warning if the study has scenarios on Futures."""

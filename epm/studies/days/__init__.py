@@ -93,7 +93,7 @@ def reduce_to_days(study: Study, variation: Variation, count: int, with_scenario
 
     def read() -> tuple[Case, list[Grid]]:
         grids = [*(grid_of(sheet.name, records) for sheet, records in sheets.items() if records), *others, *swapped_in]
-        return Study(grids, Report(), None, study.quick).case_as_read(), grids
+        return Study(grids, Report(), None, study.quick, tables.map_file).case_as_read(), grids
 
     reduced, grids = read()
     differing = with_other_credits(case, reduced)
