@@ -31,7 +31,9 @@ from epm.schema.settings import MAP_FILE, SETTINGS
 class Study:
     """Holds the tables of the base case, and makes the tables and the `Case` of each scenario from them."""
 
-    def __init__(self, grids: list[Grid], report: Report, path: Path | None, quick: QuickRun, map_file: MapFile | None = None) -> None:
+    def __init__(
+        self, grids: list[Grid], report: Report, path: Path | None, quick: QuickRun, map_file: MapFile | None = None
+    ) -> None:
         """`map_file` is given if the grids were made from a study that has read it already."""
         self.path, self.quick, self._grids = path, quick, grids
         self._folder = Path() if path is None else path if path.is_dir() else path.parent

@@ -75,7 +75,7 @@ def read_map(
     centres = {zone: centre_of(own) for zone, own in of_zone.items()}
     region = [*(ring for feature in labels for ring in feature.rings), *centres.values(), *typed.values()]
     areas = [feature for feature in features if feature.polygons]
-    if not labels:  # the file is only the background of the typed points
+    if not labels and len(typed) < 2:  # the file is only a background, and one point sets no scale
         region += (ring for feature in areas for ring in feature.rings)
     outlines = zip(areas, simplified(areas, np.vstack(region)) if areas and region else (), strict=False)
     return MapFile(tuple(Border(*labels.get(own, ("", "")), rings) for own, rings in outlines if rings), centres)

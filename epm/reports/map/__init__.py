@@ -5,14 +5,16 @@
 
 import math
 from collections.abc import Iterator
-from itertools import cycle
 
 import numpy as np
+import pandas as pd
 
-from epm.case.geography import wrapped
+from epm.case.geography import around, wrapped
 from epm.case.time import Array
+from epm.reports.content.parts import Table
+from epm.reports.content.tables import table_of
 from epm.reports.map import words
-from epm.reports.map.content import CAPACITY, OUTPUT, Corridor, Mix, corridors, lands, mixes
+from epm.reports.map.content import CAPACITY, OUTPUT, Corridor, Land, Mix, corridors, lands, mixes
 from epm.reports.map.layout import WIDTH, Projection, Room, moved_apart, on_a_ring, round_number
 from epm.reports.map.shapes import XY, Figure, Label, Sector, Shape, as_svg, shortened, text_width
 from epm.reports.style import GREY, NAVY, RED, colour_of
@@ -65,8 +67,8 @@ class PlanMap:
             self._at = on_a_ring(zones, links, self._height, self._full + 55)
             return
         studied = [land for land in self.lands if land.country] or ([] if len(points) > 1 else self.lands)
-        region = np.vstack([*points.values(), *(ring for land in studied for ring in land.rings)])
-        self._projection = Projection.fitting(region, self._full if studied else self._full + 55)
+        region = np.vstack([*points.values(), *(ring for land in studied for ring in _mainland(land))])
+        self._projection = Projection.fitting(region, 0.8 * self._full if studied else self._full + 55)
         self._height = self._bottom = self._projection.height
         self._true = {zone: self._projection.point(point) for zone, point in points.items()}
         self._at = moved_apart(self._true, radii, 0.6 * self._full, self._height)
@@ -88,6 +90,11 @@ class PlanMap:
     def title(self, year: int, mix: Mix = CAPACITY) -> str:
         return words.MAP_TITLES[mix].format(year=year)
 
+    def table(self, year: int) -> Table:
+        """Returns the figures behind the lines of one year's map."""
+        rows = [[*own, own.net] for own in self.corridors.get(year, ())]
+        return table_of(words.TABLE_TITLE.format(year=year), pd.DataFrame(rows, columns=words.HEADERS))
+
     def svg(self, year: int, mix: Mix = CAPACITY) -> str:
         """Returns the whole map of one year."""
         return as_svg([*self.ground(), *self.shapes(year, mix)], *self.size, self.title(year, mix))
@@ -103,7 +110,7 @@ class PlanMap:
         yield Figure(frame, _PAPER)
         yield Figure([[(x, 0), (x, self._height)] for _, x in meridians], stroke=_GRID)
         yield Figure([[(0, y), (WIDTH, y)] for _, y in parallels], stroke=_GRID)
-        tints = dict(zip(dict.fromkeys(land.country for land in self.lands if land.country), cycle(_TINTS)))
+        tints = _tints({land.country: projection.point(_middle(land)) for land in self.lands if land.country})
         for zone, country, rings in self.lands:
             if seen := [ring.tolist() for ring in map(projection.ring, rings) if len(ring) > 2]:
                 yield Figure(seen, tints.get(country, _NEIGHBOUR), _EDGE, 0.7, zone or country, "border")
@@ -217,7 +224,7 @@ class PlanMap:
             yield Label((left, y := y + 1.6 * _ROW), words.CIRCLES[mix], is_bold=True)
             top, floor = round_number(largest), largest * (self._least / self._full) ** 2
             widest = self._radius_of(top, mix)
-            y += 12 + 2 * widest
+            y += 18 + 2 * widest
             for amount in (top, round_number(top / 4)):
                 if (radius := self._radius_of(amount, mix)) > self._least:
                     yield Sector((left + widest, y - radius), radius, stroke=GREY, role="scale")
@@ -257,12 +264,33 @@ class PlanMap:
             yield Label((left + 52, y), words.NEW_LINE, 12, RED)
 
 
+def _mainland(land: Land) -> list[Array]:
+    """Leaves out the islets, since a far one would make the map of all the rest small."""
+    sizes = [np.ptp(around(ring, 0), axis=0).max() for ring in land.rings]
+    return [ring for ring, size in zip(land.rings, sizes, strict=True) if size >= max(sizes) / 20]
+
+
+def _middle(land: Land) -> XY:
+    return list(around(max(land.rings, key=len), 0).mean(axis=0))
+
+
+def _tints(countries: dict[str, Array]) -> dict[str, str]:
+    """Gives each country the tint whose nearest use is the farthest away."""
+    used: dict[str, list[Array]] = {tint: [] for tint in _TINTS}
+    tints = {}
+    for country, at in countries.items():
+        distances = {tint: min((math.dist(at, own) for own in by), default=math.inf) for tint, by in used.items()}
+        tints[country] = max(distances, key=distances.__getitem__)
+        used[tints[country]].append(at)
+    return tints
+
+
 def _arrow(ends: Array, thickness: float) -> Figure:
     """Returns a line of this thickness, with a head at its end."""
     start, end = (complex(*point) for point in ends)
     length = abs(end - start) or 1
-    neck, half = length - min(7 + thickness, 0.7 * length), thickness / 2
-    side = [(0, half), (neck, half), (neck, half + 3.2)]
+    neck, half = length - min(8 + thickness, 0.7 * length), thickness / 2
+    side = [(0, half), (neck, half), (neck, half + 3.8)]
     outline = [*side, (length, 0), *((along, -across) for along, across in reversed(side))]
     points = (start + complex(*point) * (end - start) / length for point in outline)
     return Figure([[(point.real, point.imag) for point in points]], NAVY)

@@ -12,7 +12,7 @@ from epm.case.time import Array
 from epm.reports.map.shapes import XY
 
 WIDTH = 680  # of the map without its legend
-_HEIGHTS = 400, 720
+_HEIGHTS = 400, 800
 _KM_PER_DEGREE = 111.2
 
 

@@ -54,7 +54,7 @@ Shape = Figure | Sector | Label
 
 def text_width(text: str, size: float) -> float:
     """Estimates the width of a text, whose font only the reader's computer knows."""
-    return size * sum(1 if unicodedata.east_asian_width(letter) in "WF" else 0.58 for letter in text)
+    return size * sum(1 if unicodedata.east_asian_width(letter) in "WF" else 0.63 for letter in text)
 
 
 def shortened(text: str, size: float, width: float) -> str:

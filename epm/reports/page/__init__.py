@@ -20,7 +20,7 @@ def write_page(runs: Runs | None, findings: Sequence[Findings], path: Path, tell
     own = files(__name__)
     scripts = [
         (files("plotly") / "package_data" / "plotly.min.js").read_text("utf-8"),
-        (own / "page.js").read_text("utf-8"),
+        "".join((own / name).read_text("utf-8") for name in ("map.js", "page.js")),
     ]
     digests = " ".join(f"'sha256-{base64.b64encode(hashlib.sha256(s.encode()).digest()).decode()}'" for s in scripts)
     # Packed, no name can end the element that holds it. The policy lets nothing run but these two scripts.

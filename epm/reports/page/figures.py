@@ -11,9 +11,10 @@ import pandas as pd
 from epm.reports.content import report_of
 from epm.reports.content.charts import FLOWS
 from epm.reports.content.parts import Table
+from epm.reports.page.map import map_figures
 from epm.reports.style import colours
 from epm.results import Results
-from epm.results.headlines import column_of, sums
+from epm.results.headlines import column_of
 from epm.studies.findings import Findings
 from epm.studies.runs import Runs
 
@@ -50,12 +51,10 @@ def _as_data(content: Any) -> Any:
 
 def _plan(results: Results) -> dict[str, Any]:
     years = [int(year) for year in results["Years"]["Year"]]
-    demand = sums(results, "Balance", "Demand", "Zone", "Year").unstack().reindex(columns=years)
     return {
         "years": years,
         "price": f"{results.currency}/MWh",
-        "flows": _table(sums(results, "Trade", "Sent", "Year", "From", "To").reset_index(name="Sent")),
-        "demand": _wide(demand),
+        "map": _as_data(map_figures(results)),
         "dispatch": _dispatch(results),
     }
 
@@ -90,21 +89,3 @@ def _rounded(values: pd.Series, decimals: int | None = None) -> list[float]:
     array = np.nan_to_num(values.to_numpy(dtype=float))
     decimals = 3 - math.floor(math.log10(abs(array).max() or 1)) if decimals is None else decimals
     return (array.round(decimals) + 0.0).tolist() if decimals > 0 else array.round().astype(int).tolist()
-
-
-def _plain(cell: Any) -> Any:
-    if isinstance(cell, str):
-        return cell
-    return float(f"{cell:.9g}") if pd.notna(cell) and math.isfinite(cell) else None
-
-
-def _table(table: pd.DataFrame) -> dict[str, Any]:
-    return {"headers": list(table.columns), "rows": [list(map(_plain, row)) for row in table.to_numpy(dtype=object)]}
-
-
-def _wide(wide: pd.DataFrame) -> dict[str, Any]:
-    wide = wide[wide.abs().sum(axis=1) > 1e-6]
-    return {
-        "x": list(map(str, wide.columns)),
-        "series": [[str(name), list(map(_plain, row))] for name, row in wide.iterrows()],
-    }

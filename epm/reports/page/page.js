@@ -8,12 +8,6 @@ let figures, colours;
 
 // Names go into the page as text nodes. Plotly reads its labels as markup, so there they are escaped.
 const plain = (text) => String(text).replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
-const decimalsFor = (size) => size >= 1000 || !size ? 0 : Math.min(Math.max(3 - Math.floor(Math.log10(size)), 1), 4);
-const digits = (value, decimals = decimalsFor(Math.abs(value))) =>
-  value.toLocaleString("en", { minimumFractionDigits: decimals, maximumFractionDigits: decimals, signDisplay: "negative" });
-const distinct = (values) => [...new Set(values)];
-const records = ({ headers, rows }) =>
-  rows.map((row) => Object.fromEntries(headers.map((header, at) => [header.split(" [")[0], row[at]])));
 
 function add(parent, tag, text = "", className = "") {
   const child = parent.appendChild(document.createElement(tag));
@@ -34,23 +28,6 @@ function picker(parent, name, options, draw, chosen = 0) {
   select.selectedIndex = chosen;
   select.onchange = draw;
   return select;
-}
-
-function table(parent, { headers, rows }) {
-  const element = add(add(parent, "div", "", "scroll"), "table");
-  const sizes = headers.map((_, at) => rows.reduce((most, row) => typeof row[at] === "number" ? Math.max(most, Math.abs(row[at])) : most, -1));
-  const head = add(add(element, "thead"), "tr"), body = add(element, "tbody");
-  headers.forEach((header, at) => add(head, "th", header.replace(" [share]", ""), sizes[at] < 0 ? "" : "figure"));
-  for (const row of rows) {
-    const line = add(body, "tr");
-    row.forEach((cell, at) => {
-      if (typeof cell !== "number") return add(line, "td", cell ?? "");
-      const text = headers[at].endsWith("[share]") ? `${digits(100 * cell, 1)}%`
-        : /year$/i.test(headers[at]) ? String(cell)
-        : digits(cell, !headers[at].endsWith("]") && Number.isInteger(cell) ? 0 : decimalsFor(sizes[at]));
-      add(line, "td", text, "figure");
-    });
-  }
 }
 
 // Charts are drawn once their neighbours are in place, so that each knows its width.
@@ -196,52 +173,7 @@ function dispatch(parent, plan) {
   draw();
 }
 
-// A case has no coordinates, so zones are placed on a ring, each beside one that it trades with.
-function ringOf(zones, flows) {
-  const ring = [];
-  const visit = (zone) => {
-    if (ring.includes(zone)) return;
-    ring.push(zone);
-    flows.filter((flow) => flow.From === zone || flow.To === zone).forEach((flow) => [flow.From, flow.To].forEach(visit));
-  };
-  zones.forEach(visit);
-  const angle = (at) => 2 * Math.PI * (at + 0.5) / ring.length;
-  return new Map(ring.map((zone, at) => [zone, [Math.sin(angle(at)), Math.cos(angle(at))]]));
-}
-
-function trade(parent, plan) {
-  const flows = records(plan.flows), demand = new Map(plan.demand.series);
-  const places = ringOf(plan.dispatch.zones.map(([name]) => name), flows);
-  const controls = add(parent, "div"), place = add(parent, "div");
-  const draw = () => {
-    clear(place);
-    const sent = flows.filter((flow) => flow.Year === plan.years[year.selectedIndex] && flow.Sent > 0);
-    const back = (flow) => sent.find((other) => other.From === flow.To && other.To === flow.From)?.Sent ?? 0;
-    const net = sent.map((flow) => ({ ...flow, Net: flow.Sent - back(flow), Back: back(flow) }))
-      .filter((flow) => flow.Net > 0 || (flow.Net === 0 && flow.From < flow.To)).sort((a, b) => b.Net - a.Net);
-    const arrows = net.map((flow) => {
-      const [[ax, ay], [x, y]] = [places.get(flow.From), places.get(flow.To)];
-      return { ax, ay, x, y, axref: "x", ayref: "y", text: "", arrowhead: 2, arrowsize: 0.6, arrowcolor: "#4E79A7", opacity: 0.75,
-        arrowwidth: 1.5 + 7 * Math.sqrt(flow.Net / (net[0].Net || 1)), standoff: 15, startstandoff: 15 };
-    });
-    const zones = [...places.keys()], sizes = zones.map((zone) => Math.abs(demand.get(zone)?.[year.selectedIndex] ?? 0));
-    const nodes = {
-      mode: "markers+text", x: zones.map((zone) => places.get(zone)[0]), y: zones.map((zone) => places.get(zone)[1]),
-      text: zones.map(plain), textposition: zones.map((zone) => places.get(zone)[1] > 0 ? "top center" : "bottom center"),
-      hoverinfo: "text", cliponaxis: false,
-      marker: { color: "#1F3864", opacity: 1, size: sizes.map((size) => 8 + 20 * Math.sqrt(size / (Math.max(...sizes) || 1))) },
-    };
-    const pair = add(place, "div", "", "pair"), axis = { type: "linear", visible: false, fixedrange: true };
-    chart(pair, "Net flows between zones (a circle's size shows demand)", "", [nodes], {
-      height: 420, showlegend: false, annotations: arrows, xaxis: { ...axis, range: [-1.3, 1.3] }, yaxis: { ...axis, range: [-1.25, 1.25] },
-    });
-    table(pair, { headers: ["From", "To", "Sent [GWh]", "Sent back [GWh]", "Net [GWh]"], rows: net.map((f) => [f.From, f.To, f.Sent, f.Back, f.Net]) });
-  };
-  const year = picker(controls, "Year of trade", plan.years, () => (draw(), drawCharts()), plan.years.length - 1);
-  draw();
-}
-
-const SLOTS = { dispatch, map: (parent, plan) => plan.flows.rows.length && trade(parent, plan) };
+const SLOTS = { dispatch, map: (parent, plan) => plan.map && showMap(parent, plan.map) };
 
 function showSections(parent, sections, plan) {
   for (const { title, parts } of sections) {
