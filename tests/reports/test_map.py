@@ -70,8 +70,8 @@ def test_a_year_shows_its_mix_its_flows_and_the_lines_built_so_far():
 def test_flows_both_ways_and_on_two_lines_are_one_net_flow():
     plants = plant("Sun", 30, profile="Noon"), plant("Gas", 50, 9, zone="B")
     lines = [line(10), line(10, "BA", "BA")]
-    tables = case({"A": [0, 5], "B": [40, 0]}, *plants, weight=1000, profiles={"Noon": [1, 0]}, lines=lines)
-    assert map_of(solve(tables)).corridors == {2030: [("A", "B", 20, 0, 20, 5)]}
+    tables = case({"A": [0, 0, 20], "B": [40, 40, 0]}, *plants, weight=1000, profiles={"Noon": [1, 1, 0]}, lines=lines)
+    assert map_of(solve(tables)).corridors == {2030: [("A", "B", 20, 0, 40, 20)]}
 
 
 def test_with_no_places_it_is_a_schematic_that_says_so():
@@ -213,7 +213,7 @@ def test_the_report_refuses_a_bad_map_and_warns_of_zones_that_a_good_one_lacks(t
 
 @pytest.mark.slow
 def test_the_map_of_a_world_bank_study_is_found_and_goes_with_its_import(tmp_path):
-    study = v9.write(tmp_path / "study", v9.plant("Gas", Capacity=100))
+    study = v9.write(tmp_path, v9.plant("Gas", Capacity=100))
     write_map(study / "zones.geojson", feature(box(0, 0, 2, 2), z="North"))
     assert points(study) == points(study / "config.csv") == {"North": (1, 1)}
     book = epm.import_study(study, tmp_path / "elsewhere" / "case.xlsx")

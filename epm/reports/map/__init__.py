@@ -110,7 +110,7 @@ class PlanMap:
         yield Figure(frame, _PAPER)
         yield Figure([[(x, 0), (x, self._height)] for _, x in meridians], stroke=_GRID)
         yield Figure([[(0, y), (WIDTH, y)] for _, y in parallels], stroke=_GRID)
-        tints = _tints({land.country: projection.point(_middle(land)) for land in self.lands if land.country})
+        tints = _tints(self.lands, projection)
         for zone, country, rings in self.lands:
             if seen := [ring.tolist() for ring in map(projection.ring, rings) if len(ring) > 2]:
                 yield Figure(seen, tints.get(country, _NEIGHBOUR), _EDGE, 0.7, zone or country, "border")
@@ -196,18 +196,21 @@ class PlanMap:
                 room.take(at, *size)
             yield Label(at, text, self._font, anchor="middle", is_bold=True, tip=zone * (text != zone), role="name")
 
-    def _line_labels(self, new: dict[Corridor, Array]) -> Iterator[Label]:
-        """Yields the size of each new line, the largest first, where there is room for it."""
+    def _line_labels(self, new: dict[Corridor, Array]) -> Iterator[Shape]:
+        """Yields the size of each new line, the largest first, where there is room: on the line, or beside it."""
         room = Room(self._bottom, self._room.taken)
         for own in sorted(new, key=lambda corridor: -corridor.new):
             (start, end), text = new[own], words.NEW_SIZE.format(size=words.figure(own.new))
-            size = text_width(text, self._font), self._font + 2
-            across = (end - start)[::-1] * (1, -1) / (math.dist(start, end) or 1)
-            aside = across * (abs(across) @ size / 2 + self._thickness(own.net) / 2 + 5)
-            places = [start + share * (end - start) + side * aside for share in (0.4, 0.25, 0.75) for side in (1, -1)]
+            size = np.array([text_width(text, self._font) + 6, self._font + 3])
+            along = (end - start) / (math.dist(start, end) or 1)
+            across = along[::-1] * (1, -1)
+            aside = across * (abs(across) @ size / 2 + self._thickness(own.net) / 2 + 3)
+            sides = (0, 1, -1) if math.dist(start, end) > abs(along) @ size + 30 else (1, -1)
+            places = [start + share * (end - start) + side * aside for side in sides for share in (0.42, 0.3, 0.6)]
             at, covered = room.best(np.array(places), *size)
-            if covered < 0.1 * math.prod(size):
+            if covered < 0.1 * size.prod():
                 room.take(at, *size)
+                yield Figure([(at + size / 2 * [(-1, -1), (1, -1), (1, 1), (-1, 1)]).tolist()], "white", _NEW)
                 yield Label(at, text, self._font, RED, "middle", is_bold=True, role="new-size")
 
     def _legend(self, mix: Mix) -> Iterator[Shape]:
@@ -270,18 +273,18 @@ def _mainland(land: Land) -> list[Array]:
     return [ring for ring, size in zip(land.rings, sizes, strict=True) if size >= max(sizes) / 20]
 
 
-def _middle(land: Land) -> XY:
-    return list(around(max(land.rings, key=len), 0).mean(axis=0))
-
-
-def _tints(countries: dict[str, Array]) -> dict[str, str]:
-    """Gives each country the tint whose nearest use is the farthest away."""
-    used: dict[str, list[Array]] = {tint: [] for tint in _TINTS}
-    tints = {}
-    for country, at in countries.items():
-        distances = {tint: min((math.dist(at, own) for own in by), default=math.inf) for tint, by in used.items()}
-        tints[country] = max(distances, key=distances.__getitem__)
-        used[tints[country]].append(at)
+def _tints(lands: list[Land], projection: Projection) -> dict[str, str]:
+    """Gives each country the tint whose nearest use is the farthest away, so that neighbours differ."""
+    outlines: dict[str, list[Array]] = {}
+    for land in (land for land in lands if land.country):
+        outlines.setdefault(land.country, []).extend(around(ring, projection.longitude) for ring in land.rings)
+    used, tints = {tint: np.empty(0, complex) for tint in _TINTS}, {}
+    for country, rings in sorted(outlines.items(), key=lambda own: -sum(map(len, own[1]))):
+        points = np.vstack(rings) @ (1, 1j)
+        points = points[:: 1 + len(points) // 100]
+        distances = {tint: abs(others[:, None] - points).min(initial=math.inf) for tint, others in used.items()}
+        tints[country] = tint = max(distances, key=distances.__getitem__)
+        used[tint] = np.append(used[tint], points)
     return tints
 
 
