@@ -73,7 +73,8 @@ def read_map(
     labels = {feature: ("", country) for country, own in of_country.items() for feature in own}
     labels |= {feature: (zone, countries[zone]) for zone, own in of_zone.items() for feature in own}
     centres = {zone: centre_of(own) for zone, own in of_zone.items()}
-    region = [*(ring for feature in labels for ring in feature.rings), *centres.values(), *typed.values()]
+    region = [np.array([point]) for point in (*centres.values(), *typed.values())]
+    region += (ring for feature in labels for ring in feature.rings)
     areas = [feature for feature in features if feature.polygons]
     if not labels and len(typed) < 2:  # the file is only a background, and one point sets no scale
         region += (ring for feature in areas for ring in feature.rings)

@@ -191,10 +191,10 @@ class PlanMap:
         for zone in sorted(self._at, key=radii.__getitem__):
             text = shortened(zone, self._font, 170)
             size = text_width(text, self._font), self._font + 2
-            at, _ = crossed.best(self._at[zone] + _SIDES * (radii[zone] + 3 + np.array(size) / 2), *size)
+            place, _ = crossed.best(self._at[zone] + _SIDES * (radii[zone] + 3 + np.array(size) / 2), *size)
             for room in (crossed, self._room):
-                room.take(at, *size)
-            yield Label(at, text, self._font, anchor="middle", is_bold=True, tip=zone * (text != zone), role="name")
+                room.take(place, *size)
+            yield Label(place, text, self._font, anchor="middle", is_bold=True, tip=zone * (text != zone), role="name")
 
     def _line_labels(self, new: dict[Corridor, Array]) -> Iterator[Shape]:
         """Yields the size of each new line, the largest first, where there is room: on the line, or beside it."""

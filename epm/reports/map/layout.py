@@ -30,7 +30,7 @@ class Projection:
         longitude = middle_longitude(points[:, 0])
         latitude = float(points[:, 1].min() + points[:, 1].max()) / 2
         stretch = max(math.cos(math.radians(latitude)), 0.1)
-        across, up = np.ptp(wrapped(points[:, 0] - longitude)) * stretch, np.ptp(points[:, 1])
+        across, up = float(np.ptp(wrapped(points[:, 0] - longitude))) * stretch, float(np.ptp(points[:, 1]))
         if not (across or up):
             across = up = 1.0
         scale = min((WIDTH - 2 * margin) / (across or 1e-9), (_HEIGHTS[1] - 2 * margin) / (up or 1e-9), 1e5)
