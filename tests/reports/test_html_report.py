@@ -9,6 +9,7 @@ from contextlib import contextmanager
 import pandas as pd
 import pytest
 from kit import always, by_step, candidate, case, day, line, plant, solve
+from maps import ODD, box, feature, growing_pool, write_map
 from pypdf import PdfReader
 from small_cases import checked, river, small
 
@@ -93,7 +94,7 @@ def test_the_report_of_a_study_draws_its_charts(browser, tmp_path):
         captions = " ".join(page.locator("figcaption").all_text_contents())
         for words in (
             "Built and retired",
-            "Net flows",
+            "net flows",
             "Mean price",
             "Emissions",
             "less that of Base",
@@ -160,3 +161,27 @@ def test_it_prints_on_a4_with_nothing_cut_or_folded(browser, tmp_path):
     assert not {text: count for text, count in figures.items() if text and words[text] < count}
     assert all(words[f"Line{at}x"] == 1 for at in range(70))
     assert "Findings" in texts[0] and "optimal" not in texts[0] and "optimal" in texts[-1]
+
+
+def test_the_map_follows_the_year_and_prints_whole(browser, tmp_path):
+    shapes = write_map(tmp_path / "map.geojson", feature(box(0, 2, 4, 6), z="North"), feature(box(0, -2, 4, 2), z=ODD))
+    with opened(browser, epm.report(solve(growing_pool()), path=tmp_path / "report.html", map_file=shapes)) as page:
+        drawn = page.locator("figure.map")
+        assert set(drawn.locator(".name").all_text_contents()) == {"North", ODD}
+        assert [drawn.locator(part).count() for part in (".border", ".slice", ".flow", "a")] == [2, 3, 1, 0]
+        assert drawn.locator(".new-size").all_text_contents() == ["+30"]
+        in_chart = {trace["name"]: trace for trace in traces(page, "Capacity by technology")}["Hydro"]["marker"]
+        assert drawn.locator(".slice", has_text="Hydro").get_attribute("fill") == in_chart["color"]
+
+        page.select_option("select[name='Year of the map']", "2030")
+        page.select_option("select[name=Circles]", "Output")
+        assert drawn.locator("figcaption").inner_text() == "Output, net flows and new lines in 2030"
+        assert drawn.locator(".flow").text_content() == f"North to {ODD}: 40 GWh net"
+        assert [drawn.locator(part).count() for part in (".border", ".new-line")] == [2, 0]
+
+        page.emulate_media(media="print")
+        page.set_viewport_size({"width": 680, "height": 1000})  # A4 within its margins
+        frame = drawn.locator("svg").bounding_box()
+        assert frame["x"] + frame["width"] <= 680 and drawn.bounding_box()["height"] < 1000
+        for text in drawn.locator("text").evaluate_all("all => all.map(own => own.getBoundingClientRect().toJSON())"):
+            assert frame["x"] <= text["left"] and text["right"] <= frame["x"] + frame["width"]
