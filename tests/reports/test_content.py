@@ -62,6 +62,11 @@ def test_a_sound_plan_has_no_alert_unless_its_solve_or_audit_failed():
     assert all(words in first for words in ("failed its audit", "(time limit)", "quick run: zone A only"))
 
 
+def test_coal_that_is_marked_renewable_is_named(short):
+    results = solve(case(50, plant("Old", 60, renewable="yes", **COAL), fuels=FUELS))
+    assert "though they emit CO2: Coal." in said(results) and "though they emit" not in said(short)
+
+
 def test_charts_have_their_reference_lines(short):
     assert series(short, "Capacity by technology")["Peak demand"] == near([100] * 3)
     assert series(short, "Reserve margin") == {"System": near([-10] * 3), "Required": near([10] * 3)}

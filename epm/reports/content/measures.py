@@ -12,6 +12,8 @@ from epm.results.standard.environment import demand_in
 from epm.results.standard.layout import LongTable, has_any
 from epm.schema.policies import CO2_CAPS, RENEWABLE_TARGETS
 
+_FOSSIL = 300  # t/GWh, which is a little less than the best gas plants emit
+
 
 class Held(NamedTuple):
     """What an area reaches, and its limit. Both are NaN in a year without the limit."""
@@ -32,6 +34,15 @@ def renewable_share(results: Results) -> Array | None:
     if not has_any(renewable := LongTable.of(results, "Plants").total("Renewable output")):
         return None
     return 100 * ratio(renewable, LongTable.of(results, "Balance").total("Generation"))
+
+
+def emitting_renewables(results: Results) -> list[str]:
+    """Names the fuels or technologies whose output all counts as renewable, though they emit like fossil plants."""
+    plants = LongTable.of(results, "Plants")
+    output, renewable, co2 = (plants.figures(column) for column in ("Output", "Renewable output", "CO2"))
+    is_odd = (renewable > 0.999 * output) & (co2 > _FOSSIL * output) & (output > 0)
+    named = zip(plants.keys("Fuel", "Technology", "Plant"), is_odd, strict=True)
+    return list(dict.fromkeys(next(filter(None, names)) for names, odd in named if odd))
 
 
 def renewable_targets(results: Results) -> list[Held]:

@@ -223,6 +223,8 @@ def _renewables(results: Results) -> Iterator[str]:
             yield f"Renewables give {start}% of generation in {first}."
         else:
             yield f"Renewables give {start}% of generation in {first} and {end}% in {last}."
+        if emitting := measures.emitting_renewables(results):
+            yield f"This counts plants that the case marks as renewable, though they emit CO2: {listed(emitting)}."
     if measures.renewable_targets(results):
         is_missed = _is_missed(results, RENEWABLE_TARGETS.name)
         yield "A renewable target is missed." if is_missed else "Every renewable target is met."
