@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from epm.inputs.base.report import listed
 from epm.reports.content.parts import Figure, Figures
 from epm.results import Results
 from epm.results.frames import decimals_for
@@ -16,6 +17,12 @@ def rounded(value: float) -> str:
     return (
         f"{value:,.0f}" if abs(value) >= 99.95 else f"{round(float(f'{value:.3g}'), 6) + 0.0:f}".rstrip("0").rstrip(".")
     )
+
+
+def joined(items: Iterable[object], most: int = 6) -> str:
+    """Lists things for a sentence, with "and" before the last. Beyond the `most`, they are only counted."""
+    *others, last = words = list(map(str, items))
+    return f"{listed(others, most)} and {last}" if 1 < len(words) <= most else listed(words, most)
 
 
 def with_decimals(value: float, decimals: int) -> str:

@@ -3,9 +3,8 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from epm.inputs.base.report import listed
 from epm.reports.content.charts import PlanCharts
-from epm.reports.content.figures import figures_of, labelled_figures
+from epm.reports.content.figures import figures_of, joined, labelled_figures
 from epm.reports.content.parts import Chart, Paragraph, Part, Plan, Section, Slot
 from epm.reports.content.screening import screening_chart
 from epm.reports.content.sentences import about, findings
@@ -82,7 +81,7 @@ def _subtitle(results: Results) -> str:
         return f"The plan for {first}."
     if len(years) == last - first + 1:
         return f"The plan for {first} to {last}."
-    return f"The plan for {first} to {last}, modelled in {listed(list(map(str, years)), len(years))}."
+    return f"The plan for {first} to {last}, modelled in {joined(years, len(years))}."
 
 
 def _provenance(results: Results) -> str:

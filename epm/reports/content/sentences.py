@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 
 from epm.case.time import Array
-from epm.inputs.base.report import listed
 from epm.reports.content import measures
-from epm.reports.content.figures import rounded
+from epm.reports.content.figures import joined, rounded
 from epm.reports.content.parts import Paragraph
 from epm.results import Results
 from epm.results.headlines import Headline, lole_target
@@ -75,7 +74,7 @@ def _in_years(every: Sequence[int], years: Iterable[int]) -> str:
             runs[-1].append(year)
         else:
             runs.append([year])
-    return listed([text for run in runs for text in ([f"{run[0]} to {run[-1]}"] if run[2:] else map(str, run))])
+    return joined([text for run in runs for text in ([f"{run[0]} to {run[-1]}"] if run[2:] else map(str, run))])
 
 
 def _ends(years: Iterable[int], values: Array) -> tuple[int, str, int, str] | None:
@@ -141,7 +140,7 @@ def _largest(sizes: Iterable[tuple[str, float]], most: int = _MOST_PROJECTS) -> 
     for name, size in sizes:
         summed[name] += size
     by_size = sorted(summed.items(), key=lambda each: -each[1])
-    return listed([f"{name} ({rounded(size)} MW)" for name, size in by_size], most)
+    return joined([f"{name} ({rounded(size)} MW)" for name, size in by_size], most)
 
 
 def _builds(results: Results) -> Iterator[str]:
@@ -224,7 +223,7 @@ def _renewables(results: Results) -> Iterator[str]:
         else:
             yield f"Renewables give {start}% of generation in {first} and {end}% in {last}."
         if emitting := measures.emitting_renewables(results):
-            yield f"This counts plants that the case marks as renewable, though they emit CO2: {listed(emitting)}."
+            yield f"This counts plants that the case marks as renewable, though they emit CO2: {joined(emitting)}."
     if measures.renewable_targets(results):
         is_missed = _is_missed(results, RENEWABLE_TARGETS.name)
         yield "A renewable target is missed." if is_missed else "Every renewable target is met."
