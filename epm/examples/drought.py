@@ -8,7 +8,8 @@ STORY = (
     "as before, or may lose nearly half of its water; or gas may be expensive and the dam late. See Scenarios and "
     "Futures.",
     "What is built for 2030 must be ordered before that is known (see Hedge until, on Settings). Run: epm hedge "
-    "drought.xlsx. It makes one plan for all three scenarios, and compares it with the plan for each alone.",
+    "drought.xlsx. It makes one plan for all three scenarios, and compares it with the plan for each alone. "
+    "epm solve plans for the base case only, and warns of that.",
     "Then run: epm risk drought.xlsx --plan drought_hedge_Base_results.xlsx. It draws the Uncertainties too, for the "
     "spread of that plan's cost.",
 )

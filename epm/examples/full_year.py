@@ -14,6 +14,8 @@ STORY = (
     "weather. The time stamps on Profiles make the steps, so Time is empty, and the seasons are the months.",
     "Gas costs more in winter (see Price series), and the river can be held back for a week (see Run of river). The "
     "result tables Who gains and Market value show what each zone and technology makes of the prices.",
+    "There is no planning reserve, so the plan leaves some demand unserved in a few hours, and warns of it: a plant "
+    "for those hours would cost more than the Value of lost load.",
     "To plan on 12 days and check that plan on the year, run: epm days full_year.xlsx, then epm solve "
     "full_year_days.xlsx, then epm adequacy full_year.xlsx --plan full_year_days_results.xlsx --refine",
     "Try a quick run: epm solve with --resolution 3h, --dates 01-15:02-14 or --zones Coast. To use hours of your own, "

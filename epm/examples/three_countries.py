@@ -87,7 +87,7 @@ def tables() -> dict[str, Rows]:
             ("Cost of capital", 0.08),
             ("Value of lost load", 8000),
             ("Planning reserve penalty", 1_000_000),
-            ("Spinning reserve penalty", 1000),
+            ("Spinning reserve penalty", 6000),
         ),
         "Years": rows("Year", (2026,), (2030,), (2035,), (2040,), (2045,)),
         "Zones": rows(

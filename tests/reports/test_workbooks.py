@@ -65,7 +65,7 @@ def test_new_never_replaces_a_file(island):
 
 def test_the_island_does_what_its_guide_says():
     results = epm.solve(ROOT / "cases" / "island.xlsx")
-    assert (results.status, results.audit) == ("optimal", "passed")
+    assert (results.status, results.audit, results.warnings) == ("optimal", "passed", [])
     assert {"Solar farm", "Ridge wind", "Grid battery"} <= set(results["Investment"]["Name"])
 
 
