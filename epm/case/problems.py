@@ -1,7 +1,7 @@
 """The errors and warnings that a planner is shown about a case."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 Level = Literal["error", "warning", "note"]
@@ -19,10 +19,14 @@ class Problem:
     cell: str
     message: str
     remedy: str = ""
+    name: str = field(default="", compare=False)  # of the plant, fuel or the like on the cell's row
+
+    @property
+    def place(self) -> str:
+        return f"{self.sheet}!{self.cell}" if self.cell else self.sheet
 
     def __str__(self) -> str:
-        place = f"{self.sheet}!{self.cell}" if self.cell else self.sheet
-        return f"{place}: {self.message} {self.remedy}".strip()
+        return f"{self.place}: {self.message} {self.remedy}".strip()
 
 
 class InputError(Exception):

@@ -174,11 +174,12 @@ class Study:
         except InputError as error:
             return list(error.problems)
         variations, report = self._read
-        report = Report(report.problems)
+        report = report.copy()
         for sheet in (FUTURES, WEATHER_YEARS):
             read_probabilities(self._base, sheet, variations, report)
         ends = range_ends(read_uncertainties(self._base, report))
         found |= dict.fromkeys(report.problems)
+        self._base.report.names |= report.names  # so that a problem with a change names its scenario
         reported = {(problem.sheet, problem.cell, problem.message) for problem in found}
         every = [*variations.values(), *ends]
         for at, each in enumerate(every[1:], start=1):

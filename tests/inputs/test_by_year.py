@@ -172,7 +172,7 @@ def test_each_year_is_as_a_case_with_that_years_values_typed_in():
         (dated("Start cost", {2030: 9}, name="Own"), "B2", "has no row on Commitment"),
         (dated(VOM, {2030: 9}, sheet="Technologies"), "B2", "give the name under Technology"),
         (dated("Outage rate", {2030: 5}), "B2", "For 5 %, type 5% or 0.05"),
-        (dated("Fixed O&M [$/kW-year]", {2030: 5000}), "A2", "is stated in '$/kW-year'"),
+        (dated("Fixed O&M [$/kWh]", {2030: 5000}), "A2", "is stated in '$/kWh'"),
         (dated("Heat rate", {2030: 9, 2040: 0}, name="Own"), "C2", "0 in some years only"),
         (dated("Outage rate", {2030: 0.5}, growth=0.2), "B2", "out of range in 2035"),
         (dated(VOM, growth=3), "B2", "For 3 %, type 3%"),

@@ -122,7 +122,8 @@ def test_which_zone_a_described_column_is_for():
     assert values == by_date(DAYS, load) and "the only one that lacks values" in warning
     (error,) = problems(with_file(bare(zones="AB"), lines, DEMAND))
     assert "No column is headed by a zone" in error and "Actual Total Load" in error
-    assert "stated in 'GW'" in problems(with_file(bare(), [lines[0].replace("MW", "GW"), *lines[1:]], DEMAND))[0]
+    in_gw = with_file(bare(), [lines[0].replace("MW", "GW"), *lines[1:]], DEMAND)
+    assert "1 GW is 1,000 MW" in " ".join(problems(in_gw, "note"))
 
 
 def test_a_column_that_names_no_zone_is_never_dropped_in_silence():

@@ -35,6 +35,12 @@ def test_demand_in_another_unit_is_refused_until_it_is_divided(lines, unit):
     assert list(divided[0].values()) == near([value / 1000 for value in as_given[0].values()]) and not divided[1]
 
 
+def test_a_unit_in_brackets_is_converted_but_never_divided_as_well():
+    assert series(with_file(bare(), column("Load (kW)"), DEMAND), "A") == (by_date(DAYS, [0.005] * 72), [])
+    divided = with_file(bare(), column("A [kW]"), DEMAND, divide_by=1000)
+    assert "and divided too" in findings(divided, "error")
+
+
 @pytest.mark.parametrize("header", ["Load shedding [MW]", "Load factor", "Residual load", "LoadKW", "A net demand"])
 def test_a_header_that_may_mean_something_else_draws_a_warning(header):
     assert "may mean something else" in findings(with_file(bare(), column(header), DEMAND))

@@ -132,9 +132,9 @@ def test_a_row_of_units_is_checked_and_a_sum_is_left_out(sheets, tmp_path):
     sheets["Plants"].append(["Total", None, None, None, 378])
     sheets["Demand"].append(["Total", None, 40 + 62, 245 + 385])
     assert is_clean(path := save(sheets, tmp_path / "a.xlsx")) and "looks like a sum" in problems(path, "warning")[0]
-    sheets["Demand"][1][2] = "GW"
+    sheets["Demand"][1][2] = "GWh"
     assert problems(save(sheets, path)) == [
-        "Demand!C1: Peak is stated in 'GW'. Give the values in MW, and correct the unit here."
+        "Demand!C1: Peak is stated in 'GWh'. Give the values in MW, and correct the unit here."
     ]
 
 
@@ -208,7 +208,7 @@ def test_a_year_that_excel_has_made_a_date_of_is_refused():
 @pytest.mark.parametrize(
     ("name", "rows", "level", "words"),
     [
-        ("Fuel prices", [["Fuel", "Price [$/GJ]"], [None, 2030], ["Diesel", 9]], "error", "stated in '$/GJ'"),
+        ("Fuel prices", [["Fuel", "Price [$/t]"], [None, 2030], ["Diesel", 9]], "error", "stated in '$/t'"),
         ("Demand", [["All in kW"], *ISLAND["Demand"]], "warning", "Demand!A1: This title mentions 'kW'"),
         ("Demand", [ISLAND["Demand"][1], *ISLAND["Demand"][::2]], "warning", "If it is data, move it below"),
         ("Demand", [["Zone", "Year"], ["Island", 2030]], "warning", "The row gives no demand"),

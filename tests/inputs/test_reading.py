@@ -20,7 +20,7 @@ def test_every_problem_at_once_with_its_cell_and_remedy(island):
     set_cells(island, "Plants", 2, zone="Iland")
     set_cells(island, "Plants", 3, capacity="28 MW")
     set_cells(island, "Plants", 4, status="planned")
-    set_cells(island, "Plants", 1, build_limit="Buld limit [MW/year]", capacity="Capacity [kW]")
+    set_cells(island, "Plants", 1, build_limit="Buld limit [MW/year]", capacity="Capacity [MVA]")
     set_cells(island, "Fuels", 2, price=None)
     set_cells(island, "Profiles", 9, solar=None)
     set_cells(island, "Storage", 2, capacity="#REF!")
@@ -30,7 +30,7 @@ def test_every_problem_at_once_with_its_cell_and_remedy(island):
             "Plants!B2: There is no zone 'Iland'. Did you mean 'Island'? If not, add it to Zones.",
             "Plants!E3: Capacity: '28 MW' is not a number. Type a plain number, without its unit.",
             "Plants!D4: Status cannot be 'planned'. Choose one of: existing, committed, candidate, excluded.",
-            "Plants!E1: Capacity is stated in 'kW'. Give the values in MW, and correct the unit here.",
+            "Plants!E1: Capacity is stated in 'MVA'. Give the values in MW, and correct the unit here.",
             "Plants!AC1: There is no column 'Buld limit [MW/year]'. Did you mean 'Build limit'? If the column "
             "is your own, start its header with #.",
             "Fuels!B2: Diesel is burnt in Island, but has no price there. Give one here or on Fuel prices; "
@@ -93,7 +93,7 @@ FUEL = [{"fuel": "Gas", "price": 1}]
         (case(1, settings={"Format version": 99}), "newer version"),
         (case(1, plnts=[GAS]), "Did you mean 'Plants'"),
         (case(None, demand_by_step=[{"A": 1}, {"year": 2035, "A": 2}]), "both with a year and without"),
-        (case(1, settings={"Capital limit [$ million]": 500}), "stated in '$ million'"),
+        (case(1, settings={"Capital limit [EUR million]": 500}), "stated in 'EUR million'"),
         (case(1, GAS | {"technology": "Cell"}, technologies=[{"technology": "Cell", "duration": 4}]), "for Storage"),
         (case(1, storage=[store("B", 1, 1)], time=[day(2, 760)[0], day(2, 8000)[1]]), "out of proportion"),
         (case(1, NEW | {"capex": 1e6, "life": 1e-30}), "Type 0.1 or more"),

@@ -206,7 +206,7 @@ def test_a_swap_from_a_file_and_from_a_sheet_of_the_workbook(island):
         (scenario("set", "Wood", column="Fuel", name="Coal"), "There is no fuel 'Wood'"),
         (scenario("set", "X", sheet="Plants", column="Plant"), "cannot be changed"),
         (scenario("set", "blank", column="Capacity", name="Coal"), "In S: Coal is existing, but has no capacity"),
-        (scenario("set", 900, column="Capex [$/kW]", name="Gas 1"), "Give the values in $/MW"),
+        (scenario("set", 900, column="Capex [$/kWh]", name="Gas 1"), "Give the values in $/MW"),
         (scenario("force", name="Sun"), "has no Capacity"),
         (scenario("exclude"), "exclude would apply to every asset"),
         (scenario("swap", "Lo", sheet="Demand"), "Did you mean '#Low'?"),

@@ -189,7 +189,8 @@ def test_a_script_with_no_main_guard_runs_once(tmp_path):
 
 @pytest.mark.slow
 def test_a_solve_loads_no_library_that_it_does_not_use(island):
-    code = "import sys, epm; epm.solve(sys.argv[1]); print({'tsam', 'distributed', 'loky', 'pyomo'} & set(sys.modules))"
+    unused = {"tsam", "distributed", "loky", "pyomo", "pint"}
+    code = f"import sys, epm; epm.solve(sys.argv[1]); print({unused} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code, island], capture_output=True, text=True).stdout == "set()\n"
 
 

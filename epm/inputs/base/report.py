@@ -5,8 +5,10 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from difflib import get_close_matches
+from string import ascii_uppercase
 
 from epm.case.problems import InputError, Level, Problem
+from epm.inputs.base.conversions import Conversion
 from epm.inputs.base.grids import Grid
 from epm.inputs.base.rows import Place, Row
 from epm.schema.columns import label_key
@@ -22,6 +24,14 @@ class Report:
         self._problems = dict.fromkeys(problems)
         self._rows_noted: dict[tuple[str, str], set[int]] = defaultdict(set)
         self._alike: dict[tuple[str, str], dict[Place, tuple[str, str]]] = defaultdict(dict)
+        self.names: dict[tuple[str, str], str] = {}  # what each row is about, by its sheet and its number as text
+        self.conversions: dict[Place, tuple[Conversion, float, float]] = {}  # with the number typed, and that read
+
+    def copy(self) -> "Report":
+        """Return a report with these problems, to which more can be added without changing this one."""
+        report = Report(self.problems)
+        report.names, report.conversions = dict(self.names), dict(self.conversions)
+        return report
 
     def error(self, place: Place, message: str, remedy: str) -> None:
         self._add("error", place, message, remedy)
@@ -50,7 +60,13 @@ class Report:
             self.warning((grid.name, ""), grid.guess, remedy)
 
     def _add(self, level: Level, place: Place, message: str, remedy: str) -> None:
+        if level != "note" and place in self.conversions:
+            message = f"{message} {_as_typed(*self.conversions[place])}"
         self._problems[Problem(level, *place, message, remedy)] = None
+
+    def _named(self, problem: Problem) -> Problem:
+        name = self.names.get((problem.sheet, problem.cell.lstrip(ascii_uppercase)))
+        return replace(problem, name=name) if name and not problem.name else problem
 
     @property
     def problems(self) -> tuple[Problem, ...]:
@@ -64,7 +80,7 @@ class Report:
             others += (Problem("warning", *at, message, remedy) for at, message in zip(alike, messages, strict=False))
         order = ("error", "warning", "note")
         every = dict.fromkeys((*_alike_as_one(self._problems), *others, *notes))
-        return tuple(sorted(every, key=lambda problem: order.index(problem.level)))
+        return tuple(sorted(map(self._named, every), key=lambda problem: order.index(problem.level)))
 
     @property
     def has_errors(self) -> bool:
@@ -73,6 +89,13 @@ class Report:
     def refuse_if_errors(self) -> None:
         if self.has_errors:
             raise InputError(problem for problem in self.problems if problem.level != "note")
+
+
+def _as_typed(conversion: Conversion, number: float, value: float) -> str:
+    written, expected = conversion.written, conversion.expected
+    if conversion.is_efficiency:
+        return f"The cell has an efficiency of {100 * conversion.factor / value:.4g} %, or {value:,.5g} {expected}."
+    return f"The cell has {number:,.12g} {written}, which is {value:,.12g} {expected}."
 
 
 def _alike_as_one(problems: Collection[Problem]) -> list[Problem]:

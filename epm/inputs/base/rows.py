@@ -3,8 +3,9 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from epm.inputs.base.conversions import Conversion
 from epm.inputs.base.grids import address
-from epm.schema.columns import Sheet
+from epm.schema.columns import Kind, Sheet
 
 Place = tuple[str, str]  # sheet and cell
 
@@ -32,6 +33,13 @@ class Row:
             return origin, ""
         positions = self.table.positions
         return self.table.place(self.number, positions[key] if key in positions else min(positions.values(), default=0))
+
+    @property
+    def name(self) -> str:
+        """The plant, fuel or the like that the row is about. It is empty if the row names none."""
+        sheet = self.table.sheet
+        naming = (self.get(key) for key in sheet.keys or [sheet.columns[0].key] if sheet.by_key[key].kind is Kind.TEXT)
+        return next(filter(None, naming), "")
 
     @property
     def source(self) -> str:
@@ -62,6 +70,7 @@ class Table:
     origins: dict[int, str] = field(default_factory=dict)
     cell_origins: dict[tuple[int, Any], str] = field(default_factory=dict)
     in_percent: set[Any] = field(default_factory=set)  # keys of the shares whose header says %
+    conversions: dict[Any, Conversion] = field(default_factory=dict)  # by key, for the headers in another unit
     stamp_header: str = ""  # as typed, since it may name a time zone, or say that they end their steps
     states_year: bool = True  # false for numbered hours or a typical year, whose stamps are given a year
     moved: dict[tuple[int, int], str] = field(default_factory=dict)  # as on its grid

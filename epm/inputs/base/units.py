@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 
+from epm.inputs.base.conversions import Conversion, Money, NotConverted, find_conversion
 from epm.inputs.base.report import Report
 from epm.inputs.base.rows import Place
 from epm.schema.columns import Column, Kind, label_key
@@ -12,7 +13,7 @@ _NO_UNIT = {Kind.YEAR: {"year"}, Kind.SHARE: {"fraction", "p.u.", "pu", "0-1"}, 
 
 @dataclass(frozen=True)
 class Units:
-    """The currency and the fuel unit of a case, against which the units in its headers are checked."""
+    """The currency and the fuel unit of a case, to which the units in its headers are converted."""
 
     currency: str = "USD"
     fuel: str = "MMBtu"
@@ -28,14 +29,44 @@ class Units:
     def is_same(self, written: str, expected: str) -> bool:
         return self._plain(written) == self._plain(expected)
 
-    def check(self, written: str, column: Column, place: Place, report: Report) -> None:
-        """Report an error if a header states another unit than its column's. It may leave the unit out."""
+    def is_own(self, written: str, column: Column) -> bool:
+        """Whether a header states its column's unit, or none."""
+        return self._plain(written) in {"", "-", self._plain(column.unit_in(self.fuel)), *_NO_UNIT.get(column.kind, ())}
+
+    def conversion(self, written: str, column: Column, place: Place, report: Report) -> Conversion | None:
+        """Return how to convert from the unit that a header states, with a note. It may leave the unit out.
+
+        Return None if there is nothing to convert, or if the unit is refused, which is then reported.
+        """
+        if self.is_own(written, column):
+            return None
+        money = Money(self.currency, _currency_key(self.currency))
+        try:
+            if column.kind is not Kind.NUMBER:
+                raise NotConverted
+            found = find_conversion(written.strip(), column.unit, self.fuel, money)
+        except NotConverted as refusal:
+            self.refuse(written, column, place, report, refusal.reason)
+            return None
+        name, written, expected = column.name, found.written, found.expected
+        if found.is_efficiency:
+            message = f"{name} is stated as an efficiency, and is read as {found.factor:.6g} {expected} divided by it."
+        else:
+            message = f"{name} is converted: 1 {written} is {found.factor:,.12g} {expected}."
+        if self.is_same(written, column.unit_in(Units.fuel)):  # the template's header, which may have been overlooked
+            remedy = f"If the values are in {expected}, correct the unit here. If not, set Fuel unit to {Units.fuel}."
+            report.warning(place, f"{message} The Fuel unit is {self.fuel}.", remedy)
+        else:
+            report.note(place, message)
+        return found
+
+    def refuse(self, written: str, column: Column, place: Place, report: Report, reason: str = "") -> None:
+        """Report a unit that is not converted."""
         expected = column.unit_in(self.fuel)
-        if self._plain(written) not in {"", "-", self._plain(expected), *_NO_UNIT.get(column.kind, ())}:
-            remedy = f"Give the values in {expected}, and correct the unit here." if expected else "Remove the unit."
-            if column.kind is Kind.SHARE and "%" in written:
-                remedy = "Remove the unit, and give each value with its sign, as 6%."
-            report.error(place, f"{column.name} is stated in '{written}'.", remedy)
+        remedy = f"Give the values in {expected}, and correct the unit here." if expected else "Remove the unit."
+        if column.kind is Kind.SHARE and "%" in written:
+            remedy = "Remove the unit, and give each value with its sign, as 6%."
+        report.error(place, f"{column.name} is stated in '{written}'. {reason}".strip(), remedy)
 
     def _plain(self, unit: str) -> str:
         unit = label_key(unit).replace(" per ", "/").replace(" ", "").replace("us$", "usd").replace("€", "eur")

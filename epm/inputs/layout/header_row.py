@@ -18,7 +18,9 @@ _UNIT_IN_TITLE = re.compile(r"\b(?:kWh?|GWh?|TWh|[GTP]J|MMBtu|Btu|EUR|USD|[mM]il
 _ONE_KW = re.compile(r'capacity"?: ?"?1(\.0+)?(?![\d.])')
 _UNIT = re.compile(
     r"[-%]|share|fraction|p\.?u\.?|years?"
-    r"|(?:[kMGT]Wh?|(?:MM)?Btu|[kMGTP]J|k?t|[$€£]|US\$|USD|EUR|share|h|hours)(?:[/ -].{1,16})?"
+    r"|(?:[kMGT]Wh?|(?:MM)?Btu|[kMGTP]J|[kG]cal|[kM]?t|[kM]?(?:[$€£]|US\$|USD|EUR)[mMk]?|share|h|hours)"
+    r"(?:[/ -].{1,16})?"
+    r"|(?:c|¢|ct|cents|mills|k?g|lb)/.{1,16}"
 )
 
 
@@ -60,8 +62,8 @@ def _report_titles(grid: Grid, header_row: int, sheet: Sheet, units: Units | Non
         if has_figures and (STAMP not in sheet.columns or is_like_data(grid, number, header_row)):
             report.warning(place, "This row lies above the header, and is not read.", "If it is data, move it below.")
         elif units and others:
-            message = f"This title mentions '{others[0]}', but the values are read in the units of the template."
-            report.warning(place, message, "Convert them, or remove that unit from the title.")
+            message = f"This title mentions '{others[0]}', but the values are read in the units of their headers."
+            report.warning(place, message, "State the unit in each header, or remove it from the title.")
             expected += f" {others[0]}"
         else:
             report.note(place, "This row lies above the header, and is read as a title.")

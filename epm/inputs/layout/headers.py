@@ -38,12 +38,15 @@ def read_header(
     table.cell_origins = grid.cell_origins
     header = grid.rows[number]
     seen: set[str] = set()
-    for position, filled in enumerate(cells_by_column(grid, number)):
+    for position, filled in enumerate(columns := cells_by_column(grid, number)):
         cell = spelt_error(cell_at(header, position)) or cell_at(header, position)
         place = (grid.name, grid.address(number, position))
         if position in read_as:
             if read_as[position]:
-                _add_column(table, read_as[position], position, filled, units, seen, report)
+                # The unit of a download may be a guess, such as GW in Load GW, which could be Guinea-Bissau.
+                unit = parse_header(sheet, read_as[position]).unit
+                is_guess = not any(form in to_label(cell) for form in (f"[{unit}]", f"({unit})"))
+                _add_column(table, read_as[position], position, filled, units, seen, report, is_guess)
         elif isinstance(cell, Unreadable):
             report.error(place, cell.message, cell.remedy)
         elif to_label(cell).startswith("#") or (has_steps and parse_header(sheet, cell, names=False).key in _STEP_KEYS):
@@ -67,7 +70,22 @@ def read_header(
         elif filled:
             remedy = f"Give it a header. {_IF_YOUR_OWN}"
             report.warning(place, "This column has values but no header, and is not read.", remedy)
+    if table.conversions:
+        headers = [read_as.get(at) or cell_at(header, at) if filled else None for at, filled in enumerate(columns)]
+        _refuse_values_without_unit(table, headers, report)
     return table
+
+
+def _refuse_values_without_unit(table: Table, headers: list[Any], report: Report) -> None:
+    """Refuse a filled column of values that states no unit, beside one that is converted: it may be meant for both."""
+    sheet, by_key = table.sheet, table.conversions.items()
+    other = next((found for key, found in by_key if key not in sheet.by_key and found.factor != 1), None)
+    if not other:
+        return
+    for key, at in table.positions.items():
+        if key not in sheet.by_key and headers[at] and parse_header(sheet, headers[at]).unit in ("", "-"):
+            message = f"This column states no unit, but another is in '{other.written}'."
+            report.error(table.header_at(key), message, f"End its header with [{other.written}] or [{other.expected}].")
 
 
 def holds_stamps(header: Any, cells: list[Any]) -> bool:
@@ -97,7 +115,14 @@ def _is_remark_column(sheet: Sheet, header: Any, cells: list[Any]) -> bool:
 
 
 def _add_column(
-    table: Table, cell: Any, position: int, filled: list[Any], units: Units, seen: set[str], report: Report
+    table: Table,
+    cell: Any,
+    position: int,
+    filled: list[Any],
+    units: Units,
+    seen: set[str],
+    report: Report,
+    is_unit_guessed: bool = False,
 ) -> None:
     """Add a column to the table, or report why it is not read. `seen` are the keys so far, without their case."""
     text = to_label(cell)
@@ -115,8 +140,11 @@ def _add_column(
     else:
         if column.kind is Kind.SHARE and unit.strip() == "%" and are_percent(filled):
             table.in_percent.add(key)
-        elif filled:  # or else its unit does not matter
-            units.check(unit, column, place, report)
+        elif filled and not units.is_own(unit, column):  # the unit of an empty column does not matter
+            if is_unit_guessed or table.moved:  # a table of days by hours is given its headers
+                units.refuse(unit, column, place, report)
+            elif conversion := units.conversion(unit, column, place, report):
+                table.conversions[key] = conversion
         table.positions[key] = position
         seen.add(label_key(str(key)))
 
@@ -132,10 +160,13 @@ def _report_unknown(sheet: Sheet, text: str, name: str, is_filled: bool, place: 
         remedy += " Years go across, as headers."
     remedy += f" Remove the column. {_IF_YOUR_OWN}"
     unknown = f"The column '{text}' is not known, and is not read."
-    if close := nearest(name, known, cutoff=0.7):
+    if "efficiency" in label_key(name) and (rate := sheet.by_key.get("heat_rate")) and "efficiency" not in sheet.by_key:
+        remedy = f"To give it in place of a heat rate, head it {rate.name} [%]. {_IF_YOUR_OWN}"
+        report.warning(place, unknown, remedy)
+    elif close := nearest(name, known, cutoff=0.7):
         remedy = f"Did you mean '{close}'?"
         if re.search(r"[kMG]Wh?$|%$", name):
-            remedy += " Put its unit in square brackets, so that it is checked."
+            remedy += " Put its unit in square brackets, so that it is read."
         report.error(place, f"There is no column '{text}'.", f"{remedy} {_IF_YOUR_OWN}")
     elif is_filled and is_key and sheet in STRICT_SHEETS:
         message = f"{sheet.name} has no column '{text}', so each row would apply to everything, whatever its {name}."

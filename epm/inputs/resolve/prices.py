@@ -70,8 +70,15 @@ class Prices:
             message = f"The series '{name}' has no values."
             report.error(row.at(SERIES.key), message, f"Fill it in on {PRICE_SERIES.name}.")
             return prices[:, None]
+        stated = next((found for found in row.table.conversions.values() if found.factor != 1), None)
+        if stated and not row.spread and "price" not in row.values:
+            report.warning(
+                row.at(SERIES.key),
+                f"The series {name} is read in {stated.expected}, though the prices here are in '{stated.written}'.",
+                f"If the series is in {stated.written}, type 1 as this row's price.",
+            )
         mean = float(self._series[name].mean())
-        if not 0.3 <= mean <= 3 and np.nanmax(abs(prices), initial=0) > 1:
+        if not 0.3 <= mean <= 3 and np.nanmax(abs(prices), initial=0) > (stated.of(1) if stated else 1):
             report.warning(
                 row.at(SERIES.key),
                 f"The price is multiplied by {name}, whose mean is {mean:.3g}.",

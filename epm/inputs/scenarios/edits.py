@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 from epm.inputs.base.grids import BadValue, to_label
@@ -17,6 +18,7 @@ from epm.inputs.scenarios.years import in_model_years, model_years, with_growth_
 from epm.inputs.tables import Tables
 from epm.inputs.tables.by_year import name_in
 from epm.inputs.tables.names import look_up
+from epm.inputs.values.converted import converted, refuse_if_unit_is_in_doubt
 from epm.inputs.values.parse import check_range, parse
 from epm.inputs.values.usual_ranges import warn_if_unusual
 from epm.schema.by_year import BY_YEAR
@@ -50,7 +52,8 @@ def apply(change: Change, tables: Tables) -> None:
         if change.sheet is FILES:
             raise BadChange("sheet", "Files can only be swapped.", "Swap it, or change the sheet that a file fills.")
         if change.kind in ON_CELLS:
-            count = sum(_edit(change, cell, tables) for cell in list(_cells(change, tables, covered)))
+            in_own_unit = cache(partial(_in_own_unit, change, tables))
+            count = sum(_edit(change, cell, tables, in_own_unit) for cell in list(_cells(change, tables, covered)))
         else:
             count = change_rows(change, tables, covered)
         if change.sheet or change.swapped.isdisjoint(ASSET_SHEETS):  # else what it matched may be gone
@@ -216,21 +219,35 @@ def _check_years(change: Change, tables: Tables) -> None:
         raise BadChange("from_year", "No model year lies in these years.", "Fix From year or To year.")
 
 
-def _edit(change: Change, cell: Cell, tables: Tables) -> bool:
+def _in_own_unit(change: Change, tables: Tables, column: Column) -> Any:
+    """Return the Value of a change in its column's unit, from the unit that follows the name under Column."""
+    report, place, currency = tables.report, change.at("column"), tables.units.currency
+    conversion = tables.units.conversion(change.unit, column, place, report)
+    if conversion and conversion.is_efficiency and change.kind != "set":
+        remedy = f"Choose set, or change {column.name} in {conversion.expected}."
+        raise BadChange("change", "An efficiency can only be set.", remedy)
+    if change.kind == "scale":
+        return change.value
+    if not change.unit.strip() and label_key(to_label(change.value)) not in (BLANK, "0", *column.words):
+        refuse_if_unit_is_in_doubt(column, tables.stating(change.sheets), place, report)
+    return converted(change.value, conversion, tables.decimal, currency, change.at("value"), report)
+
+
+def _edit(change: Change, cell: Cell, tables: Tables, in_own_unit: Callable[[Column], Any]) -> bool:
     """Set, scale or add to one cell. Return whether there was anything to change."""
     holder, key, column, blank = cell
-    tables.units.check(change.unit, column, change.at("column"), tables.report)
+    given = in_own_unit(column)
     if change.kind == "set":
         if label_key(to_label(change.value)) == BLANK and not column.required:
             holder.pop(key, None)
             return True
-        value = parse(change.value, column, tables.decimal)
+        value = parse(given, column, tables.decimal)
         warn_if_unusual(value, column, tables.units, change.at("value"), tables.report)
         holder[key] = (look_up(value, column.refers, change.at("value"), tables) or value) if column.refers else value
         return True
     if column.kind not in (Kind.NUMBER, Kind.SHARE) and (column.kind is not Kind.YEAR or change.kind == "scale"):
         raise BadChange("change", f"{column.name} can only be set.", "Choose set.")
-    amount, before = to_number(change.value, tables.decimal), holder.get(key, blank)
+    amount, before = to_number(given, tables.decimal), holder.get(key, blank)
     if change.kind == "scale" and re.fullmatch(r"[+-].*%", typed := str(change.value).strip()):
         raise BadChange("value", f"A factor of {typed} could be read in two ways.", f"Scale it by {1 + amount:g}.")
     if change.kind == "add" and str(change.value).strip().endswith("%") and column.kind is not Kind.SHARE:
@@ -238,7 +255,8 @@ def _edit(change: Change, cell: Cell, tables: Tables) -> bool:
         raise BadChange("value", f"{column.name} is not a share.", remedy)
     if before is None or not math.isfinite(before):
         return False
-    if change.kind == "add" and column.kind is Kind.NUMBER and 0 < abs(amount) < min(1, abs(before) / 100):
+    is_slight = 0 < abs(amount) < min(1, abs(before) / 100) and given is change.value  # with a unit, it is no share
+    if change.kind == "add" and column.kind is Kind.NUMBER and is_slight:
         tables.report.warning(
             change.at("value"),
             f"This adds {amount:g} to {column.name}, which is far larger. Excel keeps a typed 10% as 0.1.",

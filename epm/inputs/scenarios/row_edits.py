@@ -82,6 +82,10 @@ def _force(change: Change, row: Row, tables: Tables, covered: Filter) -> None:
     """Turn an asset into a committed one, of the size and in the year that the change gives."""
     sheet, ceiling = row.table.sheet, row.get("capacity")
     size = ceiling if change.value is None else parse(change.value, sheet.by_key["capacity"], tables.decimal)
+    stated = row.table.conversions.get("capacity")
+    if stated and stated.factor != 1 and change.value is not None:
+        message = f"This size is read in {stated.expected}, though {sheet.name} states Capacity in '{stated.written}'."
+        tables.report.warning(change.at("value"), message, f"Check that it is given in {stated.expected}.")
     if size is None or (change.value is None and size >= UNLIMITED_POWER and row.values["status"] != "committed"):
         raise BadChange("value", f"{row.values[sheet.keys[0]]} has no Capacity to be built at.", "Give its size in MW.")
     if sheet is STORAGE and row.values["status"] != "committed" and "energy_status" not in row.values:

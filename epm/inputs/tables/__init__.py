@@ -6,7 +6,7 @@ against one another.
 
 import hashlib
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any
@@ -20,6 +20,7 @@ from epm.inputs.time_series.chronology import Chronology
 from epm.schema.columns import Column, Names, Sheet
 from epm.schema.settings import SETTINGS
 from epm.schema.system import FILES
+from epm.schema.technologies import TECHNOLOGIES, UNIT_SHEETS
 
 
 @dataclass
@@ -60,12 +61,17 @@ class Tables:
             return new
 
         by_sheet, files = {sheet: own(table) for sheet, table in self.by_sheet.items()}, list(map(own, self.files))
-        report = Report(self.report.problems)
+        report = self.report.copy()
         return replace(self, report=report, by_sheet=by_sheet, files=files, settings=dict(self.settings))
 
     def parts(self, sheet: Sheet) -> list[Table]:
         """Return the table of a sheet, and those of the files that add to it."""
         return [table for table in self.every if table.sheet is sheet]
+
+    def stating(self, sheets: Collection[Sheet]) -> list[Table]:
+        """Return the tables that state the values of these sheets. Technologies states those of the units too."""
+        has_units = any(sheet in UNIT_SHEETS for sheet in sheets)
+        return [table for table in self.every if table.sheet in sheets or (has_units and table.sheet is TECHNOLOGIES)]
 
     def header_of(self, sheet: Sheet, name: str) -> Place:
         """Return the place of the header of the filled column of this name, in whichever part of the sheet it is."""

@@ -29,6 +29,7 @@ from epm.schema.technologies import TECHNOLOGIES
 _FORMAT = 1
 _FLAGS = ("decimal", "is_imported", "is_translated", "is_varied")
 _OF_A_TABLE = ("title", "header_row", "stamp_header", "states_year")
+_OF_A_PROBLEM = 5  # its fields up to the remedy
 _ROWS_AT_ONCE = 1000  # so that a long table is never in memory as text
 
 
@@ -48,7 +49,7 @@ def pack(tables: Tables, options: Mapping[str, Any]) -> str:
             "units": astuple(tables.units),
             "names": {kind.value: names for kind, names in tables.names.items()},
             "lacking": [[name, column.key, lacked] for name, own in tables.lacking.items() for column, lacked in own],
-            "warnings": [astuple(problem) for problem in tables.report.problems if problem.level == "warning"],
+            "warnings": [astuple(each)[:_OF_A_PROBLEM] for each in tables.report.problems if each.level == "warning"],
             "steps": time and [time.stamps, time.hours, time.first.table.title, time.first.number],
             "map": [tables.map_file.borders, tables.map_file.centres],
             **{flag: getattr(tables, flag) for flag in _FLAGS},

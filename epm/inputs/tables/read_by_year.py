@@ -1,10 +1,12 @@
 """Reading the sheet By year. Each row's values are parsed and checked as the column that it names."""
 
+from epm.inputs.base.conversions import Conversion
 from epm.inputs.base.grids import BadValue
 from epm.inputs.base.report import listed, nearest
 from epm.inputs.base.rows import Row
 from epm.inputs.tables import Tables
 from epm.inputs.tables.by_year import ByYear, Owner, name_in
+from epm.inputs.values.converted import converted, refuse_if_unit_is_in_doubt
 from epm.inputs.values.parse import parse
 from epm.inputs.values.usual_ranges import warn_if_unusual
 from epm.schema import SHEETS, assets, system, trade
@@ -34,11 +36,12 @@ def read_by_year(tables: Tables, decimal: str | None) -> None:
             row.refused.add("column")
             continue
         sheet, column = next(iter(homes.items()))
-        tables.units.check(_header(row)[1], column, row.at("column"), report)
+        conversion = _conversion(row, column, homes, bool(typed), tables)
         row.values |= {"column": column.name} | ({} if sheet in UNIT_SHEETS else {"sheet": sheet.name})
         for year, cell in typed.items():
             try:
-                row.spread[year] = parse(cell, column, decimal, tables.units.currency)
+                own = converted(cell, conversion, decimal, tables.units.currency, row.at(year), report)
+                row.spread[year] = parse(own, column, decimal, tables.units.currency)
                 warn_if_unusual(row.spread[year], column, tables.units, row.at(year), report)
             except BadValue as bad:
                 report.error(row.at(year), bad.message, bad.remedy)
@@ -52,6 +55,18 @@ def read_by_year(tables: Tables, decimal: str | None) -> None:
             report.warning(row.at("base_year"), "With no Growth, Base year has no effect.", "Fill in Growth.")
         elif not (typed or row.refused or "growth" in row.values):
             report.warning(row.at(), "The row has no values, and has no effect.", "Fill in a year or Growth.")
+
+
+def _conversion(row: Row, column: Column, homes: Homes, has_values: bool, tables: Tables) -> Conversion | None:
+    """Find the conversion from the unit that follows the name under Column."""
+    unit, place = _header(row)[1], row.at("column")
+    if has_values and not unit.strip():
+        refuse_if_unit_is_in_doubt(column, tables.stating(homes), place, tables.report)
+    conversion = tables.units.conversion(unit, column, place, tables.report)
+    if conversion and conversion.is_efficiency and "growth" in row.values:
+        message = "Growth could be that of the efficiency or that of the heat rate."
+        tables.report.error(row.at("growth"), message, f"Clear it, or give the row in {conversion.expected}.")
+    return conversion
 
 
 def _header(row: Row) -> tuple[str, str]:

@@ -3,6 +3,7 @@
 from pathlib import Path, PureWindowsPath
 
 from epm.case.problems import refusal
+from epm.inputs.base.conversions import Conversion
 from epm.inputs.base.grids import BadValue, Grid, is_blank, to_label
 from epm.inputs.base.numbers import DecimalMarks
 from epm.inputs.base.report import Report, nearest
@@ -16,6 +17,7 @@ from epm.inputs.tables.out_of_sight import warn_of_unseen
 from epm.inputs.tables.read_by_year import read_by_year
 from epm.inputs.tables.side_files import side_files
 from epm.inputs.time_series.chronology import make_chronology
+from epm.inputs.values.converted import converted
 from epm.inputs.values.parse import parse
 from epm.inputs.values.parse_table import read_table
 from epm.inputs.values.usual_ranges import warn_if_unusual
@@ -161,21 +163,37 @@ def _read_settings(tables: Tables, decimal: str | None) -> Units:
             report.error(row.at("setting"), f"There is no setting '{name.strip()}'.", f"Did you mean '{close}'?")
             continue
         row.values["setting"] = column.name
-        if (typed := row.get("value")) is not None:
-            currency = tables.settings.get("currency", Units.currency)
-            try:
-                tables.settings[column.key] = parse(typed, column, decimal, currency)
-                given.append((row, column, unit))
-            except BadValue as bad:
-                report.error(row.at("value"), bad.message, bad.remedy)
+        if "value" in row.values:
+            given.append((row, column, unit))
     if table.rows and "value" not in table.positions:
         report.error((table.title, ""), "The column Value is missing.", "Add it to the header row.")
-    units = Units(tables.settings.get("currency", Units.currency), tables.settings.get("fuel_unit", Units.fuel))
-    for row, column, unit in given:
-        warn_if_unusual(tables.settings[column.key], column, units, row.at("value"), report)
-        units.check(unit, column, row.at("setting"), report)
-        units.check(row.get("unit", ""), column, row.at("unit"), report)
-        if column.key == "format_version" and tables.settings[column.key] > CASE_FORMAT:
-            report.error(row.at("value"), "The case was made for a newer version of epm.", "Upgrade epm.")
+    units = Units()
+    # The currency and the fuel unit come first, since other settings are converted to them.
+    for row, column, unit in sorted(given, key=lambda each: each[1].key not in ("currency", "fuel_unit")):
+        place = row.at("value")
+        if conversion := _conversion_of_setting(row, column, unit, units, report):
+            table.conversions[column.key] = conversion
+        try:
+            cell = converted(row.values["value"], conversion, decimal, units.currency, place, report)
+            tables.settings[column.key] = value = parse(cell, column, decimal, units.currency)
+        except BadValue as bad:
+            report.error(place, bad.message, bad.remedy)
+            continue
+        units = Units(tables.settings.get("currency", Units.currency), tables.settings.get("fuel_unit", Units.fuel))
+        warn_if_unusual(value, column, units, place, report)
+        if column.key == "format_version" and value > CASE_FORMAT:
+            report.error(place, "The case was made for a newer version of epm.", "Upgrade epm.")
             report.refuse_if_errors()
     return units
+
+
+def _conversion_of_setting(
+    row: Row, column: Column, after_name: str, units: Units, report: Report
+) -> Conversion | None:
+    """Find the conversion for a setting, whose unit may follow its name, or stand under Unit, or both."""
+    stated = {key: unit for key, unit in (("setting", after_name), ("unit", row.get("unit", ""))) if unit.strip("- ")}
+    found = [units.conversion(unit, column, row.at(key), report) for key, unit in stated.items()]
+    if len({conversion.factor if conversion else 1 for conversion in found}) > 1:
+        message = f"{column.name} is stated both in '{after_name}' and in '{row.get('unit')}'."
+        report.error(row.at("unit"), message, "Keep one of the two.")
+    return next(filter(None, found), None)

@@ -42,7 +42,7 @@ def parse(cell: Any, column: Column, decimal: str | None, currency: str = "") ->
     if in_percent and column.unit and column.kind is not Kind.SHARE:
         raise BadValue(f"{column.name} is '{cell}', but it is not a share.", "Type it in the unit of the header.")
     try:
-        value = to_number(_without_sign(cell, currency) if "$" in column.unit else cell, decimal)
+        value = to_number(without_sign(cell, currency) if "$" in column.unit else cell, decimal)
     except BadValue as bad:
         unit = [f"The unit is {column.unit}."] if column.unit in _TIME_UNITS else []
         remedies = (bad.remedy, *unit, *(f"Or type {word}." for word in column.words))
@@ -51,7 +51,7 @@ def parse(cell: Any, column: Column, decimal: str | None, currency: str = "") ->
     return value
 
 
-def _without_sign(cell: Any, currency: str) -> Any:
+def without_sign(cell: Any, currency: str) -> Any:
     """Remove the currency sign, which a CSV file has if the cell was shown with it."""
     if not isinstance(cell, str):
         return cell

@@ -15,6 +15,7 @@ from epm.inputs.base.units import Units
 from epm.inputs.layout import lay_out
 from epm.inputs.layout.series.needs import SeriesNeeds
 from epm.inputs.layout.series.value_columns import is_missing
+from epm.inputs.values.converted import converted
 from epm.inputs.values.parse import ShareTooLarge, as_percent, parse, sure_range
 from epm.inputs.values.usual_ranges import may_be_unusual, warn_if_unusual
 from epm.schema.columns import STAMP, Column, Kind, Sheet
@@ -41,6 +42,8 @@ def read_table(
     except BadLayout as bad:
         report.error((grid.name, bad.cell), bad.message, bad.remedy)
         return Table(sheet, grid.name, is_unread=True)
+    if needs.divisor:
+        _refuse_converting_twice(table, report)
     point_may_group = decimal is None and grid.separator != ","
     bad_cells: dict[Any, _BadCells] = defaultdict(list)
     takes_text = decimal in (None, ".") and not point_may_group
@@ -58,7 +61,10 @@ def read_table(
             try:
                 if needs.divisor and column is sheet.value:
                     cell = _divided(cell, needs.divisor, decimal)
-                value = parse(as_percent(cell) if key in table.in_percent else cell, column, decimal, units.currency)
+                own = as_percent(cell) if key in table.in_percent else cell
+                if conversion := table.conversions.get(key):
+                    own = converted(own, conversion, decimal, units.currency, row.at(key), report)
+                value = parse(own, column, decimal, units.currency)
             except BadValue as bad:
                 bad_cells[key].append((row, bad))
                 row.refused.add(key)
@@ -74,9 +80,17 @@ def read_table(
         for column in required:
             if column.key not in filled:
                 _refuse_blank(row, column, report)
-    for key, own in bad_cells.items():
-        _report_bad_cells(key, own, report)
+    for key, alike in bad_cells.items():
+        _report_bad_cells(key, alike, report)
+    if STAMP not in sheet.columns:
+        report.names |= {(table.title, str(row.number + 1)): row.name for row in table.rows}
     return table
+
+
+def _refuse_converting_twice(table: Table, report: Report) -> None:
+    for key, conversion in table.conversions.items():
+        message = f"The values would be converted from '{conversion.written}', and divided too."
+        report.error(table.header_at(key), message, "Clear Divide by on Files, or remove the unit here.")
 
 
 def _target(table: Table, key: Any, is_divided: bool) -> tuple[Column, Any, bool, float, float]:
@@ -84,7 +98,7 @@ def _target(table: Table, key: Any, is_divided: bool) -> tuple[Column, Any, bool
     column = table.sheet.by_key.get(key) or table.sheet.value
     assert column is not None
     is_spread = column is table.sheet.value
-    is_converted = key in table.in_percent or (is_spread and is_divided)
+    is_converted = key in table.in_percent or key in table.conversions or (is_spread and is_divided)
     low, high = (math.inf, -math.inf) if is_converted else sure_range(column)
     return column, key[1] if isinstance(key, tuple) else key, is_spread, low, high
 

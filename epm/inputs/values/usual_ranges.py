@@ -43,10 +43,12 @@ def warn_if_unusual(value: Any, column: Column, units: Units, place: Place, repo
                 remedy = f"If {value:g} % is meant, type {value:g}% or {value / 100:g}."
             report.one_of_many(place, share, f"{share} is unusually high for {column.name}.", remedy)
         return
-    if column.unit:
+    if place in report.conversions:
+        remedy = f"Check that it is given in {report.conversions[place][0].written}."
+    elif column.unit:
         remedy = f"Check that it is given in {column.unit_in('fuel units')}."
-    if "/MW" in column.unit and low <= 1000 * value <= high:
-        remedy += f" If it is per kW, type {1000 * value:.10g}."
+        if "/MW" in column.unit and low <= 1000 * value <= high:
+            remedy += f" If it is per kW, type {1000 * value:.10g}."
     if high < math.inf:
         report.warning(place, f"{column.name} is {value:,.10g}; {low:,.10g} to {high:,.10g} is usual.", remedy)
     else:
