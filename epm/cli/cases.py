@@ -3,7 +3,7 @@
 import gc
 import json
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import Annotated, Any
@@ -19,6 +19,7 @@ from epm.case.paths import default_output
 from epm.case.problems import InputError, Problem, refusal
 from epm.cli import options
 from epm.cli.common import Progress, command, file_part, print_problems, running, write
+from epm.cli.problems import print_all, print_by_cause
 from epm.reports.terminal import print_comparison, print_findings, print_summary
 
 _EXAMPLES = "island, three_countries, green_hydrogen, flexibility, hydro_cascade, district_heat, full_year or drought"
@@ -76,13 +77,16 @@ def check(
         int | None, typer.Option(help="The model year of the curves. By default, the case's setting.")
     ] = None,
     output: Annotated[Path | None, options.output_option(_CHECK_OUTPUT)] = None,
+    notes: Annotated[
+        bool, typer.Option("--notes", help="List every problem apart, with the defaults and conversions that apply.")
+    ] = False,
     all_notes: Annotated[
-        bool, typer.Option("--all-notes", help="For a World Bank folder, also list the defaults of its import.")
+        bool, typer.Option("--all-notes", help="As --notes. For a World Bank folder, add the defaults of its import.")
     ] = False,
     as_json: options.AsJson = False,
     **given: Any,
 ) -> None:
-    """List every problem, and every default and interpolation that is applied."""
+    """List the errors and warnings of a case, grouped by their cause."""
     marked, curves = (None, output) if screening and not annotate else (output, None)
     if annotate and not marked:
         marked = default_output(case, "checked", ".xlsm" if case.suffix.lower() == ".xlsm" else ".xlsx")
@@ -99,7 +103,8 @@ def check(
             target = api.write(found, target, progress=told.append)
     if not all_notes and (folded := notes_on_import(case, problems)):
         problems = [problem for problem in problems if problem not in folded]
-        told.append(f"--all-notes lists more notes ({len(folded)}), on the workbook that epm import would write.")
+        if notes:
+            told.append(f"--all-notes lists more notes ({len(folded)}), on the workbook that epm import would write.")
     if as_json:
         answer: dict[str, Any] = {"status": "input refused" if is_refused else "ready"}
         answer |= {
@@ -109,7 +114,8 @@ def check(
             answer |= {"screening": found.figures, "output": str(target)}
         typer.echo(json.dumps(answer | {"seconds": progress.seconds}))
         raise typer.Exit(2 if is_refused else 0)
-    _report(sorted(problems, key=lambda problem: problem.level != "note"), told)
+    (print_all if notes or all_notes else print_by_cause)(problems)
+    _conclude(problems, told)
     if found:
         print_findings(found, target)
 
@@ -130,7 +136,8 @@ def import_study(
             problems = base_of_import(written).problems
         except InputError as error:
             problems = error.problems
-        _report([problem for problem in problems if problem.level != "note"])
+        print_problems(problem for problem in problems if problem.level != "note")
+        _conclude(problems)
 
 
 @command(*options.SOLVING, *options.READING)
@@ -236,8 +243,7 @@ def _read(
     return read, others
 
 
-def _report(problems: list[Problem], told: Iterable[str] = ()) -> None:
-    print_problems(problems)
+def _conclude(problems: Sequence[Problem], told: Iterable[str] = ()) -> None:
     for line in told:
         typer.echo(line)
     errors, warnings = (sum(problem.level == level for problem in problems) for level in ("error", "warning"))

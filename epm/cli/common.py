@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, NoReturn
 
 import typer
+from typer.core import TyperGroup
 
 from epm import api
 from epm.case.heartbeat import Heartbeat
@@ -27,7 +28,25 @@ if TYPE_CHECKING:
     from epm.studies.findings import Findings
     from epm.studies.variants import Comparison
 
+# The commands as `epm --help` lists them: by task, in the order in which a study is made.
+TASKS = {
+    "Prepare a case": ("new", "add-sheet", "import", "days", "check"),
+    "Find the plan": ("solve", "run", "hedge"),
+    "Test the plan": ("adequacy", "elcc", "risk", "alternatives", "compare-variants"),
+    "Value a project or a kWh": ("appraise", "lrmc"),
+    "Present the results": ("report", "compare"),
+    "Hand over to other programs": ("export", "model"),
+}
+_TASK_OF = {name: task for task, names in TASKS.items() for name in names}
+
+
+class _ByTask(TyperGroup):
+    def list_commands(self, ctx: Any) -> list[str]:
+        return [name for name in dict.fromkeys((*_TASK_OF, *self.commands)) if name in self.commands]
+
+
 app = typer.Typer(
+    cls=_ByTask,
     help="Least-cost capacity expansion planning for power systems.",
     add_completion=False,
     no_args_is_help=True,
@@ -59,7 +78,7 @@ def command(*shared: Parameter, name: str | None = None) -> Callable[[Callable[.
     def register(function: Any) -> None:
         own = [each for each in signature(function).parameters.values() if each.kind is not Parameter.VAR_KEYWORD]
         function.__signature__ = Signature([*own, *shared])
-        app.command(name)(function)
+        app.command(name, rich_help_panel=_TASK_OF.get(name or function.__name__))(function)
 
     return register
 
@@ -128,10 +147,17 @@ def write(results: "Results | Comparison | Findings", target: Path, progress: ap
 
 def print_problems(problems: Iterable[Problem], err: bool = False) -> None:
     for problem in problems:
-        text = str(problem)
-        if problem.level == "warning" and problem.sheet in _LONG_LISTS:
-            text = textwrap.shorten(text, 500, placeholder=" ... epm import lists them all, on Import notes.")
-        typer.echo(f"{typer.style(problem.level, fg=_COLOURS[problem.level])}: {text}", err=err)
+        typer.echo(headed(problem.level, text_of(problem)), err=err)
+
+
+def text_of(problem: Problem) -> str:
+    if problem.level == "warning" and problem.sheet in _LONG_LISTS:
+        return textwrap.shorten(str(problem), 500, placeholder=" ... epm import lists them all, on Import notes.")
+    return str(problem)
+
+
+def headed(level: str, text: str) -> str:
+    return f"{typer.style(level, fg=_COLOURS[level])}: {text}"
 
 
 @contextmanager

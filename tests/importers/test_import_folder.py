@@ -198,12 +198,14 @@ def test_the_dialect_of_a_refused_study_is_printed_and_an_unknown_one_is_refused
 
 def test_a_check_speaks_of_the_workbook_only_as_what_an_import_would_write(tmp_path):
     folder = write(tmp_path, GAS, candidate("Late", StYr=2090))
-    short, whole = (CliRunner().invoke(app, ["check", str(folder), *more]).output for more in ([], ["--all-notes"]))
+    short, whole = (CliRunner().invoke(app, ["check", str(folder), more]).output for more in ("--notes", "--all-notes"))
     folded = [text for text in whole.splitlines() if text not in short.splitlines()]
     assert "note: Plants!" not in short and any(text.startswith("note: Plants!") for text in folded)
     assert f"--all-notes lists more notes ({len(folded)})" in short
     assert "or mark it excluded. Do this in the workbook that epm import writes." in short
-    imported = CliRunner().invoke(app, ["check", str(epm.import_study(folder, tmp_path / "case.xlsx"))]).output
+    imported = (
+        CliRunner().invoke(app, ["check", str(epm.import_study(folder, tmp_path / "case.xlsx")), "--notes"]).output
+    )
     assert "or mark it excluded." in imported and "note: Plants!" in imported
 
 
