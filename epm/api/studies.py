@@ -126,16 +126,28 @@ def report(
     path: PathLike,
     only: Names = None,
     map_file: PathLike | None = None,
+    title: str | None = None,
+    logo: PathLike | None = None,
+    text: PathLike | None = None,
     progress: Progress = None,
 ) -> Path:
-    """Write one HTML page of these runs and of any findings, or their workbooks, and return where it went.
+    """Write a report of these runs and of any findings, or their workbooks, and return where it went.
 
+    It is one HTML page, or a Word document if `path` ends in .docx. `title`, `logo` (a PNG or JPEG file) and `text`
+    (a plain text or Markdown file) go at its front.
     `map_file` is a GeoJSON file for the map, in place of the one that the results carry.
     """
-    from epm.reports.page import write_page
+    from epm.reports.cover import read_cover
 
-    if Path(path).suffix.lower() not in (".html", ".htm") or Path(path).is_dir():
-        raise refusal(path, "This cannot be the name of a report.", "Give a file name that ends in .html.")
+    suffix = Path(path).suffix.lower()
+    if suffix not in (".html", ".htm", ".docx") or Path(path).is_dir():
+        remedy = "Give a file name that ends in .html, or in .docx for Word."
+        raise refusal(path, "This cannot be the name of a report.", remedy)
+    if suffix == ".docx":
+        from epm.reports.word import write_document as write
+    else:
+        from epm.reports.page import write_page as write
+    cover = read_cover(title, Path(logo) if logo else None, Path(text) if text else None)
     findings, others = [], []
     for source in sources:
         if isinstance(source, Findings):
@@ -148,7 +160,7 @@ def report(
     with as_written(sources):
         if map_file is not None:
             runs = with_map(runs, Path(map_file), progress or silent)
-        return write_page(runs, findings, Path(path), progress or silent)
+        return write(runs, findings, cover, Path(path), progress or silent)
 
 
 def export(source: PathLike, to: str, *, schema: str = "epm") -> dict[str, int]:

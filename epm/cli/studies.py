@@ -82,17 +82,27 @@ def compare(
 @command()
 def report(
     sources: Sources,
-    output: Annotated[Path | None, options.output_option("The page to write. By default, CASE_report.html.")] = None,
+    output: Annotated[
+        Path | None, options.output_option("The page, or with .docx the Word document. By default, CASE_report.html.")
+    ] = None,
     only: Only = None,
     map_file: Annotated[
         Path | None,
         typer.Option("--map", metavar="FILE", help="A GeoJSON file of zones or countries, for the map."),
     ] = None,
+    title: Annotated[str | None, typer.Option(help="Your own title. By default, the name of the study.")] = None,
+    logo: Annotated[Path | None, typer.Option(metavar="FILE", help="A PNG or JPEG picture, above the title.")] = None,
+    text: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Your own text, before the findings: a .txt or .md file.")
+    ] = None,
 ) -> None:
-    """Write one HTML page of runs, and of what adequacy, hedge, risk or appraise found, that opens with no network."""
+    """Write an HTML page or a Word document of runs, and of what adequacy, hedge, risk or appraise found."""
     with running():
         target = output or _beside(sources[0], "report", ".html")
-        typer.echo(f"Wrote {epm.report(*sources, path=target, only=only, map_file=map_file, progress=typer.echo)}.")
+        written = epm.report(
+            *sources, path=target, only=only, map_file=map_file, title=title, logo=logo, text=text, progress=typer.echo
+        )
+        typer.echo(f"Wrote {written}.")
 
 
 @command(*options.SOLVING, *options.WORLD_BANK)

@@ -2,8 +2,7 @@
 
 from typing import Any
 
-from epm.reports.style import BLUE, GREY, HEADER, Book, Formula, put
-from epm.reports.summary import number_format
+from epm.reports.style import BLUE, GREY, HEADER, Book, Formula, number_format, put
 from epm.studies.appraisal.summary import CASH_FLOW, EIRR, FLOW_NPV, RATE, RATIO, Appraisal
 
 

@@ -1,8 +1,8 @@
 """The first sheet of the workbook that compares variants."""
 
 from epm.reports.content.studies import stacked
-from epm.reports.style import GREY, HEADER, RED, Book, put
-from epm.reports.summary import add_charts, heading, list_tables, number_format, write_paragraphs
+from epm.reports.style import GREY, HEADER, RED, Book, number_format, put
+from epm.reports.summary import add_charts, heading, list_tables, write_paragraphs
 from epm.results.gaps import MARK_COLUMN, WITHIN_GAPS_MEANS
 from epm.results.headlines import column_of
 from epm.studies.variants import TABLES, Comparison

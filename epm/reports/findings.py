@@ -3,8 +3,8 @@
 from epm.reports.cash_flow import write_formulas
 from epm.reports.content.studies import stacked
 from epm.reports.labels import relabelled
-from epm.reports.style import GREY, HEADER, Book, put
-from epm.reports.summary import add_charts, heading, list_tables, number_format, write_lines, write_paragraphs
+from epm.reports.style import GREY, HEADER, Book, number_format, put
+from epm.reports.summary import add_charts, heading, list_tables, write_lines, write_paragraphs
 from epm.studies.appraisal import Appraisal
 from epm.studies.findings import Findings
 

@@ -23,8 +23,8 @@ from epm.reports.findings import write_findings
 from epm.reports.long_tables import Body, add_bodies, is_plain, write_csv
 from epm.reports.screening_chart import write_screening_chart
 from epm.reports.standard_tables import write_standard_tables
-from epm.reports.style import HEADER, PROSE, STAMP, STAMP_WIDTH, Book, lines_needed, new_book, put
-from epm.reports.summary import PageWriter, number_format, write_summary
+from epm.reports.style import HEADER, PROSE, STAMP, STAMP_WIDTH, Book, lines_needed, new_book, number_format, put
+from epm.reports.summary import PageWriter, write_summary
 from epm.results import Results
 from epm.results.screening import CURVES
 from epm.studies.appraisal.summary import CASH_FLOW, Appraisal

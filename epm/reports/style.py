@@ -13,6 +13,8 @@ from typing import Any, BinaryIO, NamedTuple
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
+from epm.results.frames import decimals_for
+
 NAVY, BLUE, GREY, RED, GREEN = "#1F3864", "#DDE6F3", "#595959", "#C00000", "#2E7D32"
 HEADER = {"bold": True, "font_color": "white", "bg_color": NAVY, "text_wrap": True, "valign": "vcenter"}
 TITLE = {"bold": True, "font_size": 18, "font_color": NAVY}
@@ -164,6 +166,10 @@ def put(sheet: Any, row: int, column: int, value: Any, style: Any = None) -> Non
         sheet.write_datetime(row, column, value, style)
     elif style:
         sheet.write_blank(row, column, None, style)
+
+
+def number_format(size: float) -> str:
+    return f"#,##0.{'0' * decimals_for(size)}".rstrip(".")
 
 
 def lines_needed(text: str, width: float) -> int:

@@ -6,12 +6,12 @@ from typing import Any
 import pandas as pd
 
 from epm.reports.content.figures import decimals_of, is_bad, is_good
-from epm.reports.content.parts import Chart, Paragraph, Series
+from epm.reports.content.parts import Chart, Paragraph
 from epm.reports.content.plan import FIGURES, FINDINGS, SOLVE, WARNINGS, main_charts, summary_of
-from epm.reports.style import GREEN, GREY, HEADER, HEADING, NAVY, PROSE, RED, Book, lines_needed, put
+from epm.reports.excel_charts import draw_chart
+from epm.reports.style import GREEN, GREY, HEADING, NAVY, PROSE, RED, Book, lines_needed, put
 from epm.results import Results
 from epm.results.catalogue import catalogue
-from epm.results.frames import decimals_for
 from epm.results.headlines import Headline
 from epm.studies.stored_findings import CHART_DATA
 
@@ -19,14 +19,8 @@ _WIDTHS = (27, 15, 14, 84)
 _CHART = {"width": 500, "height": 340}
 _CHART_ROWS, _CHART_ROWS_A_PAGE = 18, 4
 _WARNINGS_SHOWN = 8
-_MOST_SERIES = 255  # that Excel draws
-_LEGEND_BELOW = 6  # series; below the chart, more would flatten it
 _A4 = 9  # Excel's code for the paper
 PageWriter = Callable[[Book, Results], None]  # it adds its sheets, or none if the results have nothing for them
-
-
-def number_format(size: float) -> str:
-    return f"#,##0.{'0' * decimals_for(size)}".rstrip(".")
 
 
 def write_summary(book: Book, results: Results, files: Mapping[str, str], pages: Iterable[PageWriter]) -> None:
@@ -115,77 +109,9 @@ def add_charts(book: Book, page: Any, row: int, charts: Sequence[Chart]) -> int:
     data.set_column(0, 0, 44)
     data.set_column(1, max((len(chart.evenly_spaced()) for chart in charts), default=1), 12)
     for number, chart in enumerate(charts):
-        rows = _write_block(book, data, top, chart)
+        drawn = draw_chart(book, data, top, chart)
+        drawn.set_size(_CHART)
         place = {"x_offset": _CHART["width"] * (number % 2), "y_offset": 8, "object_position": 3}
-        page.insert_chart(row + _CHART_ROWS * (number // 2), 0, _chart(book, top, chart, rows), place)
+        page.insert_chart(row + _CHART_ROWS * (number // 2), 0, drawn, place)
         top += len(chart.series) + 3
     return row + _CHART_ROWS * ((len(charts) + 1) // 2) - 1
-
-
-def _write_block(book: Book, data: Any, top: int, chart: Chart) -> list[tuple[int, Series]]:
-    """Writes a chart's bars, their total and then its lines, and returns the row of each series."""
-    places, bars = chart.evenly_spaced(), [own for own in chart.series if own.kind == "bar"]
-    for at, header in enumerate([f"{chart.title} [{chart.unit}]", *places]):
-        is_shown = not at or header in chart.x
-        put(data, top, at, str(header) if is_shown else "", book.format(HEADER, align="right" if at else "left"))
-    sums = [sum(filter(None, values)) for values in zip(*(own.y for own in bars), strict=True)]
-    total = Series("Total", chart.x, sums, None)
-    written = [*bars, *([total] if bars else []), *(own for own in chart.series if own.kind != "bar")]
-    digits = number_format(max(abs(value or 0) for own in chart.series for value in own.y))
-    columns = [places.index(place) for place in chart.x] if chart.axis == "time" else range(len(places))
-    for row, own in enumerate(written, start=top + 1):
-        style = book.format(num_format=digits, bold=own is total)
-        put(data, row, 0, own.name, style)
-        for at, value in zip(columns, own.y, strict=True):
-            put(data, row, at + 1, value, style)
-    return [(row, own) for row, own in enumerate(written, start=top + 1) if own is not total]
-
-
-def _chart(book: Book, top: int, content: Chart, rows: Sequence[tuple[int, Series]]) -> Any:
-    bars, lines = (
-        book.workbook.add_chart({"type": "column", "subtype": "stacked"}),
-        book.workbook.add_chart({"type": "line"}),
-    )
-    last, rows = len(content.evenly_spaced()), rows[:_MOST_SERIES]
-    for row, own in rows:
-        cells = {
-            "name": [CHART_DATA, row, 0],
-            "categories": [CHART_DATA, top, 1, top, last],
-            "values": [CHART_DATA, row, 1, row, last],
-        }
-        if own.kind == "bar":
-            fill = {"color": own.colour} if own.colour else {"none": True}
-            bars.add_series(cells | {"fill": fill, "gap": 60 if last == len(content.x) else 10})
-        else:
-            lines.add_series(cells | _line(own))
-    chart = bars if bars.series else lines
-    if bars.series and lines.series:
-        bars.combine(lines)
-    font = {"size": 9, "color": GREY}
-    chart.show_blanks_as("span")
-    chart.set_title({"name": content.title, "name_font": {"size": 12}})
-    values = [value for own in content.series for value in own.y if value is not None]
-    axis = {
-        "name": f"[{content.unit}]",
-        "name_font": font | {"bold": False},
-        "num_font": font,
-        "num_format": "#,##0" if max(map(abs, values)) >= 10 else "General",
-        "major_gridlines": {"visible": True, "line": {"color": "#E3E3E3"}},
-        "min": 0 if min(values) >= 0 else None,
-    }
-    chart.set_y_axis(axis | {"line": {"none": True}})
-    every = {"interval_unit": 1} if last > len(content.x) else {}  # or the labels shown might be the blank ones
-    chart.set_x_axis({"num_font": font, "label_position": "low", "major_tick_mark": "none"} | every)
-    unnamed = [number for number, (_, own) in enumerate(rows) if not own.in_legend]
-    side = "right" if len(rows) > _LEGEND_BELOW else "bottom"
-    chart.set_legend({"position": side, "font": font, "delete_series": unnamed or None})
-    chart.set_chartarea({"border": {"none": True}})
-    chart.set_size(_CHART)
-    return chart
-
-
-def _line(series: Series) -> dict[str, Any]:
-    colour, is_reference = {"color": series.colour}, series.kind == "reference"
-    marker = {"type": "long_dash" if is_reference else "circle", "size": 6, "fill": colour, "border": colour}
-    line = colour | {"width": 1.75, "dash_type": "dash" if is_reference else "solid"}
-    return {"line": line, "marker": {"type": "none"} if series.kind == "curve" else marker}

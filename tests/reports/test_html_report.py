@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 from kit import always, by_step, candidate, case, day, line, plant, solve
 from maps import ODD, box, feature, growing_pool, write_map
+from PIL import Image
 from pypdf import PdfReader
 from small_cases import checked, river, small
 
@@ -80,6 +81,18 @@ def opened(browser, path):
 def traces(page, caption):
     plot = page.locator("figure", has_text=caption).first.locator(".js-plotly-plot")
     return plot.evaluate("plot => plot.data")
+
+
+def test_the_page_takes_the_users_title_logo_and_text(browser, tmp_path):
+    logo, text = tmp_path / "logo.png", tmp_path / "text.md"
+    Image.new("RGB", (30, 10)).save(logo)
+    text.write_text(f"# Foreword\n\n**Ours** {END}")
+    results = solve(case(10, plant("Old", 20)))
+    with opened(browser, epm.report(results, path=tmp_path / "report.html", title=BOLD, logo=logo, text=text)) as page:
+        assert page.title() == page.inner_text("h1") == BOLD
+        assert page.locator("main img").evaluate("logo => logo.naturalWidth") == 30
+        assert page.inner_text(".own-text h2") == "Foreword"
+        assert page.inner_text(".own-text p") == f"Ours {END}"
 
 
 def test_the_report_of_a_study_draws_its_charts(browser, tmp_path):

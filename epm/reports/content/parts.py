@@ -94,13 +94,18 @@ class Table:
     keys: int = 1  # the first columns, which say what a row is
     is_detail: bool = False  # a screen may fold it away
 
-    def pieces(self, across: int = _ACROSS_A4) -> list[list[int]]:
-        """Splits the columns into pieces that are at most so many characters wide. Each repeats the keys."""
+    def widths(self) -> list[int]:
+        """Returns the characters that each column needs."""
         rows = [line.cells for line in self.lines if line.role != "section"]
         widths = []
         for at, header in enumerate(self.headers):
             longest = max(map(len, [*header.split(), "", *(cells[at] for cells in rows)]))
             widths.append(_PADDING + (longest if self.is_figure[at] else min(longest, _WRAPPED[bool(at)])))
+        return widths
+
+    def pieces(self, across: int = _ACROSS_A4) -> list[list[int]]:
+        """Splits the columns into pieces that are at most so many characters wide. Each repeats the keys."""
+        widths = self.widths()
         keys, others = list(range(self.keys)), range(self.keys, len(widths))
         room = max(across - sum(widths[: self.keys]), max(widths))
 

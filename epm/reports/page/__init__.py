@@ -9,14 +9,19 @@ from collections.abc import Callable, Sequence
 from importlib.resources import files
 from pathlib import Path
 
+from epm.reports.cover import Cover
 from epm.reports.files import write_safely
 from epm.reports.page.figures import figures_of
 from epm.studies.findings import Findings
 from epm.studies.runs import Runs
 
 
-def write_page(runs: Runs | None, findings: Sequence[Findings], path: Path, tell: Callable[[str], None]) -> Path:
+def write_page(
+    runs: Runs | None, findings: Sequence[Findings], cover: Cover, path: Path, tell: Callable[[str], None]
+) -> Path:
     figures = figures_of(runs, findings)
+    figures["title"] = figures["report"]["title"] = cover.title or figures["title"]
+    figures["cover"] = {"logo": base64.b64encode(cover.logo).decode(), "text": cover.text_as_html()}
     own = files(__name__)
     scripts = [
         (files("plotly") / "package_data" / "plotly.min.js").read_text("utf-8"),

@@ -200,9 +200,12 @@ async function start() {
   figures = await new Response(new Blob([packed]).stream().pipeThrough(new DecompressionStream("gzip"))).json();
   colours = new Map(figures.colours);
   const main = document.querySelector("main"), { report } = figures;
+  const { logo, text } = figures.cover;
+  if (logo) Object.assign(add(main, "img", "", "logo"), { src: `data:image/png;base64,${logo}`, alt: "" });
   add(main, "h1", report.title);
   const subtitle = add(main, "p", "", "subtitle");
   report.alerts.forEach((alert) => showParagraph(main, alert));
+  if (text) add(main, "div", "", "own-text").innerHTML = text; // made from Markdown, with any HTML in it escaped
   const [controls, opening, studies, closing] = [0, 1, 2, 3].map(() => add(main, "div"));
   const draw = () => {
     const at = run?.selectedIndex ?? 0, plan = report.plans[at];
