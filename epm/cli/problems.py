@@ -47,7 +47,7 @@ def _by_cause(problems: Sequence[Problem], level: str) -> Iterator[list[Problem]
     causes: dict[tuple[str, str], list[Problem]] = defaultdict(list)
     for problem in (problem for problem in problems if problem.level == level):
         message, remedy = (_without_name(text, problem.name) for text in (problem.message, problem.remedy))
-        if problem.cell or "!" in problem.sheet:
+        if problem.cell or problem.name:
             message = _PARTICULARS.sub("", message)
             remedy = remedy if level == "error" else _PARTICULARS.sub("", remedy)
         causes[message, remedy].append(problem)  # with no cell, only its own words say where a problem is

@@ -196,6 +196,12 @@ def test_the_dialect_of_a_refused_study_is_printed_and_an_unknown_one_is_refused
         assert (done.exit_code, words in done.output) == (2, True)
 
 
+def test_a_check_groups_the_plants_of_a_study_by_cause(tmp_path):
+    folder = write(tmp_path, GAS, candidate("Late", StYr=2090), candidate("Later", StYr=2095))
+    shown = CliRunner().invoke(app, ["check", str(folder)]).output
+    assert shown.count("can never be built") == 1 and "Likewise (1): Later (" in shown
+
+
 def test_a_check_speaks_of_the_workbook_only_as_what_an_import_would_write(tmp_path):
     folder = write(tmp_path, GAS, candidate("Late", StYr=2090))
     short, whole = (CliRunner().invoke(app, ["check", str(folder), more]).output for more in ("--notes", "--all-notes"))

@@ -20,6 +20,7 @@ from epm.inputs.values.parse import ShareTooLarge, as_percent, parse, sure_range
 from epm.inputs.values.usual_ranges import may_be_unusual, warn_if_unusual
 from epm.schema.columns import STAMP, Column, Kind, Sheet
 from epm.schema.system import PROFILES
+from epm.schema.technologies import UNIT_SHEETS
 
 _GROUPED = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 _MOST_ALIKE = 24  # errors of one kind in a column of steps, beyond which they are reported as one
@@ -84,6 +85,8 @@ def read_table(
         _report_bad_cells(key, alike, report)
     if STAMP not in sheet.columns:
         report.names |= {(table.title, str(row.number + 1)): row.name for row in table.rows}
+    if sheet in UNIT_SHEETS:  # whose rows, if they were imported, are reported at their place in the study's files
+        report.names |= {(table.origins[row.number], ""): row.name for row in table.rows if row.number in table.origins}
     return table
 
 
