@@ -50,6 +50,7 @@ _COST_COLOURS = {
     "Variable O&M": "#E0C9A6",
     "Carbon": "#5F6B5A",
     "Capacity payments": "#9A86B8",
+    "Take-or-pay": "#D9A441",
     "Lines": "#7FB8B0",
     "External imports": "#8F98A3",
     "External exports": "#C5CAD1",

@@ -1,5 +1,6 @@
 """The result workbook's first sheet, and the sheet of figures behind its charts."""
 
+import textwrap
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
@@ -87,6 +88,8 @@ def write_lines(book: Book, page: Any, row: int, lines: list[Headline]) -> int:
         put(page, row, 0, name.strip(), book.format(bold=style["bold"], indent=int(not style["bold"])))
         put(page, row, 1, value, book.format(style))
         put(page, row, 2, unit, book.format(indent=1, text_wrap=len(unit) > _WIDTHS[2]))
+        if len(unit) > _WIDTHS[2]:
+            page.set_row(row, 15 * len(textwrap.wrap(unit, _WIDTHS[2] - 1)))
         put(page, row, 3, remark, book.format(font_color=GREY))
         row += 1
     return row

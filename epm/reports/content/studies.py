@@ -27,7 +27,7 @@ def stacked(charts: Iterable[tuple[str, str, pd.DataFrame]]) -> Iterator[Chart]:
             continue
         names, labels = list(map(str, wide.index)), list(map(str, wide.columns))
         shades = colours(names, by_technology="technology" in title)
-        if set(names) <= set(map(str, COMPONENTS)):
+        if "technology" not in title and set(names) & set(map(str, COMPONENTS)):
             shades = {name: cost_colour(name) for name in names}
         elif set(names) <= {waterfall.UNDRAWN, *waterfall.COLOURS}:
             shades = waterfall.COLOURS

@@ -84,6 +84,7 @@ def _column(header: str, cells: Sequence[Any]) -> tuple[list[str], bool]:
     sizes = [abs(cell) for cell in cells if not isinstance(cell, str) and pd.notna(cell) and math.isfinite(cell)]
     largest = max(sizes, default=0)
     is_count = not header.endswith("]") and all(size == int(size) for size in sizes)
+    is_year = is_count and (header.lower().endswith("year") or all(1900 <= size <= 2200 for size in sizes))
     decimals = 0 if is_count or largest >= 1000 else min(decimals_for(largest), 4)
 
     def text(cell: Any) -> str:
@@ -93,6 +94,6 @@ def _column(header: str, cells: Sequence[Any]) -> tuple[list[str], bool]:
             return ""
         if header.endswith("[share]"):
             return f"{with_decimals(100 * cell, 1)}%"
-        return f"{cell:.0f}" if is_count and header.lower().endswith("year") else with_decimals(cell, decimals)
+        return f"{cell:.0f}" if is_year else with_decimals(cell, decimals)
 
     return list(map(text, cells)), bool(sizes)
