@@ -211,15 +211,17 @@ class Highs:
             for hook in hooks:
                 hook.unsubscribe(check)
 
-    def solve(self, clock: Clock | None = None, seconds: float = math.inf) -> Result:
+    def solve(self, clock: Clock | None = None, seconds: float = math.inf, may_fail: bool = False) -> Result:
         """Solves the program; with no clock, to the end. Where one algorithm fails, the next is tried from cold.
 
         A warm start skips presolve, so far from the last solution it can be slower than a cold one, and is given up.
+        An LP that `may_fail` gets one cold solve by simplex, which is given up too if it stalls.
         """
         deadline = clock.elapsed + seconds if clock else math.inf
         rows = self._highs.getNumRow()
         first = self._algorithm or ("hipo" if rows > TUNING.simplex_rows else "simplex")
         cold = ["choose"] if self.is_mip else list(dict.fromkeys([first, "ipx", "simplex"]))
+        cold, most = (["simplex"], TUNING.warm_start_iterations + sum(self._shape)) if may_fail else (cold, None)
         warm = ["simplex"] if self._warm and not self.is_mip else []
         status = FAILED
         for attempt, algorithm in enumerate(warm + cold):
@@ -235,7 +237,7 @@ class Highs:
                 continue
             # An LP's limit counts from the first solve of this object; a MIP's from the start of this one.
             self.set(time_limit=left + (0 if self.is_mip else self._highs.getRunTime()))
-            self.set(simplex_iteration_limit=self._patience if attempt < len(warm) else highspy.kHighsIInf)
+            self.set(simplex_iteration_limit=self._patience if attempt < len(warm) else most or highspy.kHighsIInf)
             self._highs.run()
             if attempt >= len(warm):
                 cold_iterations = self._highs.getInfo().simplex_iteration_count if algorithm == "simplex" else rows

@@ -88,12 +88,15 @@ class Master:
         return self._unrestricted.solve(clock)
 
     def solve_within(self, lower: Array, upper: Array, clock: Clock | None) -> Result:
-        """The cheapest plan by the cuts whose linked columns are within these limits."""
+        """The cheapest plan by the cuts whose linked columns are within these limits.
+
+        Cuts of very different slopes can stall the simplex method. It then fails, and the search goes on without it.
+        """
         linked = self.linked
         self._boxed.bound(
             linked, lower.clip(min=self.program.lower[linked]), upper.clip(max=self.program.upper[linked])
         )
-        return self._boxed.solve(clock)
+        return self._boxed.solve(clock, may_fail=True)
 
     def has_reduced_cost(self) -> NDArray[np.bool_]:
         """Whether each linked column, in the last solve within limits, would save by going past its bound."""
