@@ -1,5 +1,6 @@
 """The sheets of plants and storage, and of their values that vary by season or year."""
 
+import math
 from functools import partial
 
 from epm.schema import columns
@@ -169,16 +170,6 @@ _RUNNING = _inherited(
         positive=True,
         aliases=("MTTR",),
     ),
-    number(
-        "Maintenance",
-        "weeks/year",
-        "How long each MW is out for planned maintenance. The plan places it in the seasons. Outage rate and "
-        "Availability apply to the rest.",
-        default=0,
-        most=52,
-        usual=(0.25, 16),
-        aliases=("Planned maintenance",),
-    ),
     share(
         "Reserve share",
         "The most reserve that it provides for the sheet Spinning reserve, as a share of capacity.",
@@ -207,6 +198,18 @@ _SYNCHRONOUS = flag(
     "Synchronous",
     "Whether it is a synchronous machine, for the sheets Must run and Non-synchronous limits. Type no for a battery.",
     blank="yes, unless it has a profile",
+)
+_MAINTENANCE = _inherited(
+    number(
+        "Maintenance",
+        "weeks/year",
+        "How long each MW is out for planned maintenance. The plan places it in the seasons. Outage rate and "
+        "Availability apply to the rest.",
+        default=0,
+        most=52,
+        usual=(0.25, 16),
+        aliases=("Planned maintenance",),
+    ),
 )
 _INERTIA = _inherited(
     number(
@@ -257,6 +260,7 @@ PLANTS = Sheet(
             ),
             _SYNCHRONOUS,
         ),
+        *_MAINTENANCE,
         *_INERTIA,
         flag(
             "Fills the gap",
@@ -402,6 +406,7 @@ STORAGE = Sheet(
             by_technology=True,
         ),
         _SYNCHRONOUS.but(by_technology=True, blank="yes"),
+        *_MAINTENANCE,
         *_INERTIA,
     ),
     keys=("store",),
@@ -473,7 +478,7 @@ CREDIT_CURVES = Sheet(
         share(
             "Capacity credit",
             "The share of each MW in the segment that is firm. It may not rise from one segment to the next.",
-            None,
+            (0.001, math.inf),  # the last segments of a measured curve are small
             required=True,
             most=1,
         ),

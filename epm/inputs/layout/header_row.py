@@ -17,8 +17,8 @@ _ROWS_SEARCHED = 50
 _UNIT_IN_TITLE = re.compile(r"\b(?:kWh?|GWh?|TWh|[GTP]J|MMBtu|Btu|EUR|USD|[mM]illions?|[tT]housands?)\b")
 _ONE_KW = re.compile(r'capacity"?: ?"?1(\.0+)?(?![\d.])')
 _UNIT = re.compile(
-    r"[-%]|share|fraction|p\.?u\.?|years?"
-    r"|(?:[kMGT]Wh?|(?:MM)?Btu|[kMGTP]J|[kG]cal|[kM]?t|[kM]?(?:[$€£]|US\$|USD|EUR)[mMk]?|share|h|hours)"
+    r"[-%]|share|fraction|p\.?u\.?|years?|s"
+    r"|(?:[kMGT]Wh?|(?:MM)?Btu|[kMGTP]J|[kG]cal|[kM]?t|[kM]?(?:[$€£]|US\$|USD|EUR)[mMk]?|share|h|hours|weeks)"
     r"(?:[/ -].{1,16})?"
     r"|(?:c|¢|ct|cents|mills|k?g|lb)/.{1,16}"
 )
