@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from epm import features
+
 
 class Question(NamedTuple):
     text: str
@@ -13,7 +15,7 @@ def _ask(text: str, answer: str, *sheets: str) -> Question:
     return Question(text, answer, sheets)
 
 
-QUESTIONS = {
+QUESTIONS: dict[str, tuple[Question, ...]] = {
     "Questions on demand and time": (
         _ask(
             "How do I give demand a daily shape?",
@@ -125,13 +127,6 @@ QUESTIONS = {
             "Reserve products",
             "Reserve needs",
             "Reserve providers",
-        ),
-        _ask(
-            "How do I keep the grid stable with much sun and wind?",
-            "Require some synchronous output or some inertia, or limit the non-synchronous share.",
-            "Must run",
-            "Least inertia",
-            "Non-synchronous limits",
         ),
     ),
     "Questions on lines and trade": (
@@ -273,3 +268,6 @@ QUESTIONS = {
         ),
     ),
 }
+for _own in features.hooks("schema", "QUESTIONS"):
+    for _topic, _text, _answer, _sheets in _own:
+        QUESTIONS[_topic] += (_ask(_text, _answer, *(sheet.name for sheet in _sheets)),)

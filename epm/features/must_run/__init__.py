@@ -80,3 +80,11 @@ SHARE_PENALTY = penalty(
 SHEETS = (MUST_RUN, LEAST_INERTIA, NON_SYNCHRONOUS_LIMITS, DC_LINKS)
 POLICIES = (MUST_RUN, LEAST_INERTIA, NON_SYNCHRONOUS_LIMITS)
 SETTINGS = (PENALTY, INERTIA_PENALTY, SHARE_PENALTY)
+QUESTIONS = (
+    (
+        "Questions on reliability",
+        "How do I keep the grid stable with much sun and wind?",
+        "Require some synchronous output or some inertia, or limit the non-synchronous share.",
+        POLICIES,
+    ),
+)

@@ -91,6 +91,10 @@ class NotConverted(Exception):
         self.reason = reason
 
 
+class OtherCurrency(NotConverted):
+    """A unit seems to be money in a currency other than the case's."""
+
+
 @dataclass(frozen=True)
 class Conversion:
     """How the numbers that are stated in the unit `written` become numbers in the unit `expected`."""
@@ -127,6 +131,8 @@ def find_conversion(written: str, unit: str, fuel: str, money: Money) -> Convers
     wanted = _terms(unit.format(fuel="MWh_th" if fuel == "MWh" else fuel), money)
     try:
         given = _terms(written, money)
+    except OtherCurrency as refusal:  # MVA looks like one too
+        raise NotConverted(refusal.reason if wanted[0].kind in ("money", "local") else "") from None
     except NotConverted as refusal:
         raise NotConverted(refusal.reason or _hint(written, unit)) from None
     if unit in _YEARLY and all(terms[1:] in ([], [_YEAR]) for terms in (given, wanted)):
@@ -205,7 +211,7 @@ def _above(text: str, money: Money, is_per_wh: bool) -> _Term:
             return _Term(kind, "", _SCALES[(found[1] or found[2]).lower()])
     scale, _, word = text.rpartition(" ")
     if word.lower() not in (*_TERMS, *_AMBIGUOUS) and _ANY_MONEY.search(text):
-        raise NotConverted(f"The currency of the case is {money.name}, and epm does not convert currencies.")
+        raise OtherCurrency(f"The currency of the case is {money.name}, and epm does not convert currencies.")
     if scale and (scale.lower() not in _SCALES or len(scale) < 3):  # m t could be anything
         raise NotConverted
     term = _term(word)
