@@ -1,11 +1,11 @@
 """Sample the outages of RTS-GMLC with `epm adequacy`, side by side with the release.
 
-python benchmarks/adequacy.py FOLDER [--resolution 4h] [--release 12] [--ours 300]
+python benchmarks/adequacy.py FOLDER [--resolution 4h] [--release 40] [--ours 300]
 
 The data are found through EPM_REFERENCE_DATA. The folder keeps the case, the plan and the release's virtual
 environment, as for speed.py. The release makes the plan, on 12 days, and both sides check that plan.
 
-It prints each side's samples a second, both for the whole command and once the sampling has begun. Both sides draw
+It prints each side's samples a second once the sampling has begun, and the seconds in all. Both sides draw
 the same outages, so the samples that they share must have the same unserved energy.
 """
 
@@ -47,8 +47,7 @@ def _figures(run: Run) -> dict[str, object]:
     assert run.answer
     (year,) = run.answer["years"].values()
     shown: dict[str, object] = {"Samples": year["samples"], "Seconds": run.seconds, "Peak GB": run.gigabytes}
-    shown["Samples/s, in all"] = year["samples"] / run.seconds
-    shown["Samples/s, sampling"] = _rate_once_begun(run, year["samples"])
+    shown["Samples/s"] = _rate_once_begun(run, year["samples"])
     for name, key in (("LOLH", "lolh"), ("EENS", "eue"), ("LOLE", "lole")):
         if key in year:
             shown[name] = "{:,.2f} ({:,.2f} to {:,.2f})".format(year[key], *year[f"{key}_interval"])
@@ -61,7 +60,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--resolution", default="4h")
-    parser.add_argument("--release", type=int, default=12, help="the samples of the release")
+    parser.add_argument("--release", type=int, default=40, help="the samples of the release")
     parser.add_argument("--ours", type=int, default=300, help="the samples of this version")
     options = parser.parse_args()
     bench = Bench(options.folder, may_stop=False)

@@ -338,3 +338,14 @@ def test_refining_covers_a_dry_year():
     found = checked(tables, samples=4, refine=True, target="1 day")
     assert found.figures["target_met"] and found["Rounds"]["Days with a loss [days/year]"][0] > 20
     assert 40 <= cell(found.plans["refined"], "Schedule", "Built") < 90
+
+
+@pytest.mark.parametrize("options", [{"samples": 7}, {"samples": 60, "precision": 0.9}])
+def test_two_threads_lose_the_same_energy_in_each_sample_as_one(options):
+    tables = dry_year(4)
+    plan = solve(tables)
+    alone = epm.check_adequacy(tables, plan, **options)["Samples"]
+    with patch("epm.studies.adequacy.sampling._SIZES_FOR_TWO_THREADS", range(10**9)):
+        paired = epm.check_adequacy(tables, plan, **options)["Samples"]
+    lost = [list(each.filter(like="Unserved").iloc[:, 0]) for each in (alone, paired)]
+    assert sum(lost[0]) > 0 and lost[1] == near(lost[0])

@@ -1,10 +1,13 @@
 """Samples one model year of a plan, in one weather year and hydro condition, and counts its losses of load."""
 
 import math
-from collections import Counter
-from collections.abc import Callable, Sequence
+from collections import Counter, deque
+from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import closing
 from dataclasses import dataclass, field
 from functools import cached_property, partial
+from itertools import cycle
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -25,6 +28,10 @@ _LEAST_SAMPLES = 30  # before their spread is trusted to end the sampling
 # loss, and the most of all.
 _USUAL_SAMPLES, _WITH_NO_LOSS, _MOST_SAMPLES = 100, 300, 10_000
 _QUICK = 2e9  # the work of about 40 seconds. Unlike a clock, it gives the same samples on every machine.
+# The matrix entries of a year that two threads sample. A smaller one holds the interpreter lock, and a larger one would
+# need too much memory. The threads are two on every machine, so that the samples are the same.
+_SIZES_FOR_TWO_THREADS = range(200_000, 4_000_000)
+_AHEAD = 3  # samples that are under way while one is counted
 
 
 @dataclass(frozen=True)
@@ -133,18 +140,43 @@ def sample(case: Case, period: Period, weather: str, probability: float, how: Sa
 def _drawn(
     found: Sampled, simulation: Simulation, draws: list[Draw], how: Sampling, note: Callable[[str], None], stop: Clock
 ) -> Sampled:
-    for count, draw in enumerate(draws, start=1):
-        if stop.interrupted:
-            raise Stopped
-        count_losses(found, simulation.run(draw), draw)
-        is_looked_at = count >= _LEAST_SAMPLES and (count <= _USUAL_SAMPLES or count % 20 == 0)
-        if is_looked_at and _is_precise(found, how.precision):
-            break
-        is_spent = simulation.lp.work > _QUICK / how.runs or (count >= _WITH_NO_LOSS and not found.failures)
-        if how.samples is None and count >= _USUAL_SAMPLES and is_spent:
-            break
-        note(f"sample {count:,} of up to {len(draws):,}")
+    on_two_threads, work = how.runs == 1 and simulation.lp.matrix.nnz in _SIZES_FOR_TWO_THREADS, 0.0
+    runs = _on_two_threads(simulation, draws) if on_two_threads else (_run(simulation, draw) for draw in draws)
+    with closing(runs):
+        for count, (draw, outcome, its_work) in enumerate(runs, start=1):
+            if stop.interrupted:
+                raise Stopped
+            count_losses(found, outcome, draw)
+            work += its_work
+            is_looked_at = count >= _LEAST_SAMPLES and (count <= _USUAL_SAMPLES or count % 20 == 0)
+            if is_looked_at and _is_precise(found, how.precision):
+                break
+            is_spent = work > _QUICK / how.runs or (count >= _WITH_NO_LOSS and not found.failures)
+            if how.samples is None and count >= _USUAL_SAMPLES and is_spent:
+                break
+            note(f"sample {count:,} of up to {len(draws):,}")
     return found
+
+
+def _run(simulation: Simulation, draw: Draw) -> tuple[Draw, Outcome, float]:
+    """Runs one sample, and also returns the work that it took."""
+    before = simulation.lp.work
+    return draw, simulation.run(draw), simulation.lp.work - before
+
+
+def _on_two_threads(simulation: Simulation, draws: list[Draw]) -> Generator[tuple[Draw, Outcome, float], None, None]:
+    """Yields the samples in order. The threads take them in turn."""
+    threads = [(ThreadPoolExecutor(1), own) for own in (simulation, simulation.for_another_thread())]
+    under_way: deque[Future[tuple[Draw, Outcome, float]]] = deque()
+    try:
+        for draw, (thread, own) in zip(draws, cycle(threads)):
+            under_way.append(thread.submit(_run, own, draw))
+            if len(under_way) > _AHEAD:
+                yield under_way.popleft().result()
+        yield from (future.result() for future in under_way)
+    finally:
+        for thread, _ in threads:
+            thread.shutdown(cancel_futures=True)
 
 
 def count_losses(found: Sampled, outcome: Outcome, draw: Draw) -> None:

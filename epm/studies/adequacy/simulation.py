@@ -7,6 +7,7 @@ together solve the whole LP.
 """
 
 import math
+from copy import copy
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -63,6 +64,13 @@ class Simulation:
         # The trial dispatch cannot carry storage across representative days. Their whole LP is small.
         self._trial = None if runs_alike and not case.time.is_real_year else TrialDispatch(self.lp)
         self._bases: dict[Draw, Basis | None] = {}
+
+    def for_another_thread(self) -> "Simulation":
+        """Returns a copy that shares the matrices, and keeps its own basis, rules and count of work."""
+        other = copy(self)
+        other.lp = copy(self.lp)
+        other._trial = self._trial and TrialDispatch(other.lp)
+        return other
 
     def unserved(self, draw: Draw, added_load: float | Array = 0.0) -> Array:
         """Returns the unserved MW by zone and step.
