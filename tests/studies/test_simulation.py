@@ -140,7 +140,7 @@ def test_the_samples_do_not_depend_on_the_number_of_cores():
     tables, found = dry_year(4) | {"hydro_conditions": conditions}, []
     plan = solve(tables)
     for count in (1, 3):
-        with patch("epm.studies.adequacy.lanes.cores", return_value=count):
+        with patch("epm.studies.adequacy.threads.cores", return_value=count):
             found.append(epm.check_adequacy(tables, plan, samples=4)["Samples"])
     assert found[0].equals(found[1])
 

@@ -57,7 +57,7 @@ def _in_degrees(points: Array, middle: float, decimals: int) -> tuple[Point, ...
 
 
 def _thinned(ring: Array, tolerance: float) -> Array:
-    """Drop the points that lie within `tolerance` of the rest (Douglas and Peucker). A speck is left with too few."""
+    """Drop the points that lie within `tolerance` of the rest (Douglas and Peucker). A tiny ring keeps too few."""
     if np.ptp(ring, axis=0).max() < 2 * tolerance:
         return ring[:0]
     points = np.append(ring[:, 0] + 1j * ring[:, 1], complex(*ring[0]))

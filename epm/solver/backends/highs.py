@@ -221,7 +221,9 @@ class Highs:
         rows = self._highs.getNumRow()
         first = self._algorithm or ("hipo" if rows > TUNING.simplex_rows else "simplex")
         cold = ["choose"] if self.is_mip else list(dict.fromkeys([first, "ipx", "simplex"]))
-        cold, most = (["simplex"], TUNING.warm_start_iterations + sum(self._shape)) if may_fail else (cold, None)
+        cold_limit = highspy.kHighsIInf
+        if may_fail:
+            cold, cold_limit = ["simplex"], TUNING.warm_start_iterations + sum(self._shape)
         warm = ["simplex"] if self._warm and not self.is_mip else []
         status = FAILED
         for attempt, algorithm in enumerate(warm + cold):
@@ -237,7 +239,7 @@ class Highs:
                 continue
             # An LP's limit counts from the first solve of this object; a MIP's from the start of this one.
             self.set(time_limit=left + (0 if self.is_mip else self._highs.getRunTime()))
-            self.set(simplex_iteration_limit=self._patience if attempt < len(warm) else most or highspy.kHighsIInf)
+            self.set(simplex_iteration_limit=self._patience if attempt < len(warm) else cold_limit)
             self._highs.run()
             if attempt >= len(warm):
                 cold_iterations = self._highs.getInfo().simplex_iteration_count if algorithm == "simplex" else rows

@@ -23,12 +23,12 @@ from epm.results.headlines import Headline
 from epm.results.loss_of_load import EENS, EENS_BOUNDS, LOLE, LOLE_BOUNDS, LOLH, LOLH_BOUNDS, LOSS_OF_LOAD
 from epm.solver.clock import Clock
 from epm.studies.adequacy import tables as made
-from epm.studies.adequacy.lanes import in_lanes, lanes_to_sample
 from epm.studies.adequacy.outages import failing
 from epm.studies.adequacy.rounds import History, Refining, Round, case_to_plan_on, refine
 from epm.studies.adequacy.sampling import Sampling, sample
 from epm.studies.adequacy.strata import period_of, strata_of, weather_years
 from epm.studies.adequacy.tables import COLUMN_OF, ByYear
+from epm.studies.adequacy.threads import on_threads, threads_to_sample
 from epm.studies.earlier_plan import EarlierPlan
 from epm.studies.findings import Chart, Findings
 from epm.studies.softened import caveats_of_softening
@@ -91,7 +91,7 @@ def check_adequacy(
         strata = strata_of(weathers, plan, case)
         shared = replace(how, runs=len(periods) * len(strata))
         jobs = (sample(own.case, p, own.name, own.probability, shared, clock) for p in periods for own in strata)
-        found = in_lanes(jobs, min(lanes_to_sample(case), shared.runs))
+        found = on_threads(jobs, min(threads_to_sample(case), shared.runs))
         return {period.year: [own for own in found if own.year == period.year] for period in periods}
 
     if not refining:

@@ -23,9 +23,9 @@ from epm.solver.matrices.compile import Compiled, compile_block, compile_plan_wi
 from epm.solver.modes.fixed_plan import Failing, FixedPlan, Held, Piece, links_of, not_operable, with_links_held
 from epm.solver.result import INFEASIBLE
 from epm.solver.solution import Solution
-from epm.studies.adequacy.lanes import Job, in_lanes, size_of
 from epm.studies.adequacy.outages import Draw, derated, failing, in_service
 from epm.studies.adequacy.simulation import Outcome, as_operated, in_merit_order, is_floor, without_rounding
+from epm.studies.adequacy.threads import Job, on_threads, size_of
 
 # A year's size is its steps times its assets and zones.
 _LARGE = 300_000  # as one LP, such a year takes a GB
@@ -122,7 +122,7 @@ def _apart(case: Case, held: Held, workings: Sequence[_Working], clock: Clock) -
         return partial(run, with_links_held(block, held))
 
     try:
-        by_part = in_lanes(map(job, range(len(seasons))), _COSTED_AT_ONCE * len(seasons) // size_of(case))
+        by_part = on_threads(map(job, range(len(seasons))), _COSTED_AT_ONCE * len(seasons) // size_of(case))
         by_part.append(run(with_links_held(compile_plan_with(case, options, shares), held), Clock()))
     except Contradiction:
         raise not_operable(case, INFEASIBLE) from None

@@ -18,9 +18,9 @@ from epm.case.time import Array, Period
 from epm.solver.clock import Clock, Stopped
 from epm.studies.adequacy.chronology import Chronology, laid_out
 from epm.studies.adequacy.costing import costed
-from epm.studies.adequacy.lanes import Job
 from epm.studies.adequacy.outages import Draw, failing
 from epm.studies.adequacy.simulation import Outcome, Simulation, in_merit_order, with_maintenance_held
+from epm.studies.adequacy.threads import Job
 from epm.studies.estimates import Estimate, estimate
 
 _LEAST_SAMPLES = 30  # before their spread is trusted to end the sampling

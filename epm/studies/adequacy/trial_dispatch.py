@@ -22,109 +22,11 @@ from epm.model import variables
 from epm.solver.matrices.program import Positions
 from epm.studies.adequacy.grid import Grid, Island, redispatch
 from epm.studies.adequacy.shortage_lp import TOLERANCE, Bounds, Marks, ShortageLP
+from epm.studies.adequacy.trial_storage import LARGEST, LEAST_WEIGHT, TrialStorage, battery_flows, shared_out
 
 _TRIES = 6  # at sharing the load among the plants whose energy is limited
 _PROGRESS = 0.9  # a try that leaves more than this share of the energy beyond its limits is the last
-_LARGEST = 1e10  # MW or MWh, in place of no limit
-_LEAST_WEIGHT = 1e-6
 _BEFORE_WATER = 1e4  # times its weight, for a plant with no reservoir in a thrifty dispatch
-
-
-class _Store:
-    """The storage balance of one unit, as the model states it."""
-
-    def __init__(self, lp: ShortageLP, plant: Plant) -> None:
-        assert plant.storage
-        key, time, none = (plant.name,), lp.case.time, np.full(len(lp.case.time), len(lp.cost) - 1)
-        self.plant, self._rows = plant, lp.storage_rows[key]
-        self.level, self.output, self.charge, self._spill = (
-            lp.columns[name].get(key, none)
-            for name in (variables.STORED_ENERGY, variables.OUTPUT, variables.CHARGE, variables.SPILL)
-        )
-        self._matrix, self._length = lp.matrix[self._rows], time.length
-        self._stored = plant.storage.charge_efficiency[lp.case.periods[-1].index] * time.length
-        self._drawn = self._matrix[:, self.output].sum(axis=1)
-        carried = sparse.coo_array(sparse.eye_array(len(time)) - self._matrix[:, self.level])
-        kept, before = np.zeros(len(time)), np.arange(len(time))
-        kept[carried.row], before[carried.row] = carried.data, carried.col
-        # What is kept of the level 1, 2, 4... steps earlier, until that is once round its cycle.
-        cycle = len(time) if plant.storage.cycle == "year" else max(len(day.steps) for day in time.days)
-        self._earlier = [(kept, before)]
-        for _ in range(math.ceil(math.log2(cycle))):
-            self._earlier.append((kept := kept * kept[before], before := before[before]))
-
-    def fill(self, values: Array, bounds: Bounds, is_open: Marks) -> Array:
-        """Sets the highest levels that its flows allow, and returns the MWh that it lacks in each step.
-
-        What does not fit is not charged, in the steps that are open, or else is spilled.
-        """
-        values[self.level] = 0
-        net = gain = bounds.row_upper[self._rows] - self._matrix @ values
-        level = np.minimum(bounds.upper[self.level], _LARGEST)
-        for kept, before in self._earlier:
-            level, gain = np.minimum(level, kept * level[before] + gain), kept * gain[before] + gain
-        kept, before = self._earlier[0]
-        over = kept * level[before] + net - level
-        less = np.minimum(values[self.charge], over.clip(min=0) / self._stored) * is_open
-        values[self.level] = level
-        values[self.charge] -= less
-        values[self._spill] += (over - less * self._stored).clip(min=0) / self._length
-        values[-1] = 0
-        return np.maximum(bounds.lower[self.level] - level, -over)
-
-    def gain(self, output: Array, charge: Array) -> Array:
-        """Returns the MWh that these flows add to the level."""
-        return self._stored * charge - self._drawn * output
-
-    def cycle(self, values: Array, at_rest: Array, bounds: Bounds, most: Array, wished: Array) -> None:
-        """Sets flows and levels that gain the `wished` MWh, or up to the `most` where a later step needs the energy.
-
-        Both are beyond the flows `at_rest`.
-        """
-        (kept, before), rounds = self._earlier[0], len(self._earlier) - 1
-        low, high = bounds.lower[self.level], np.minimum(bounds.upper[self.level], _LARGEST)
-        values[self.level], values[self.output], values[self.charge] = 0, at_rest[self.output], at_rest[self.charge]
-        given, wished = bounds.row_upper[self._rows] - self._matrix @ values, np.minimum(wished, most)
-        after, goes_on = np.arange(len(kept)), np.zeros(len(kept))
-        after[before[kept > 0]], goes_on[before[kept > 0]] = np.flatnonzero(kept > 0), 1
-        drop = (1 - kept) * high[before] - given - most  # with the standing loss of a full store
-        needed = _run_through(low, goes_on, after, goes_on * drop[after], low, high, rounds)
-        values[self.level] = level = _run_through(high, kept, before, given + wished, needed, high, rounds)
-        gained = np.clip(level - kept * level[before] - given, np.minimum(wished, 0), most)
-        values[self.charge] += gained.clip(min=0) / self._stored
-        values[self.output] -= gained.clip(max=0) / np.maximum(self._drawn, 1e-12)
-        values[-1] = 0
-
-    def drawdown(self, values: Array, bounds: Bounds, marked: Marks) -> Marks:
-        """Marks the steps from when it was last full until it is full again, around each of the marked steps."""
-        is_full = values[self.level] >= bounds.upper[self.level] - TOLERANCE
-        spell = is_full.cumsum() % max(int(is_full.sum()), 1)
-        return np.isin(spell, spell[marked & ~is_full]) & ~is_full
-
-
-def _run_through(
-    start: Array, kept: Array, before: Positions, gain: Array, low: Array, high: Array, rounds: int
-) -> Array:
-    """Follows `level = clip(kept * level[before] + gain, low, high)` for 2 ** `rounds` steps, up to every step.
-
-    Two such steps in a row have the same form as one, so each round doubles the steps that are covered.
-    """
-    for _ in range(rounds):
-        least, most = (np.clip(kept * end[before] + gain, low, high) for end in (low, high))
-        low, high, gain, kept, before = least, most, kept * gain[before] + gain, kept * kept[before], before[before]
-    return np.clip(kept * start[before] + gain, low, high)
-
-
-def _flows_of(stores: list[_Store], values: Array, bounds: Bounds, spare: Array) -> tuple[Array, Array]:
-    """Shares a lack of power among batteries as more output, and spare power as more charging, by their sizes."""
-    sizes = np.array([np.minimum(bounds.upper[store.level].max(), _LARGEST) for store in stores])[:, None]
-
-    def shared(wanted: Array, columns: list[Positions]) -> Array:
-        room = np.minimum(bounds.upper[np.array(columns)] - values[np.array(columns)], _LARGEST)
-        return _shared_out(wanted, room, np.broadcast_to(sizes + _LEAST_WEIGHT, room.shape))
-
-    # A little of the spare power is left for the grid's losses.
-    return shared(-spare, [store.output for store in stores]), shared(0.9 * spare, [store.charge for store in stores])
 
 
 class _Base:
@@ -154,7 +56,7 @@ class TrialDispatch:
     def __init__(self, lp: ShortageLP) -> None:
         case, zones = lp.case, list(lp.case.zones)
         self._lp, self._grid, self._none = lp, Grid(case), len(lp.cost) - 1
-        stores = [_Store(lp, plant) for plant in _upstream_first(case) if (plant.name,) in lp.storage_rows]
+        stores = [TrialStorage(lp, plant) for plant in _upstream_first(case) if (plant.name,) in lp.storage_rows]
         self._batteries = [store for store in stores if not store.plant.generates]
         self._reservoirs = [store for store in stores if store.plant.generates]
         with_base = {key[0] for key in lp.columns[variables.BASE_OUTPUT]}
@@ -167,7 +69,7 @@ class TrialDispatch:
         islands = self._grid.islands(np.ones(len(self._grid.lines), dtype=bool))
         in_island = np.array([self._in_zone[island.zones].sum(axis=0) for island in islands])
         self._joined = in_island.T @ in_island  # 1 for each two sources that lines join
-        weights = np.full(len(lp.cost), _LEAST_WEIGHT)
+        weights = np.full(len(lp.cost), LEAST_WEIGHT)
         for _, at, weight in sources:
             weights[at] += weight
         self._weights, self._is_thrifty = {False: weights, True: _BEFORE_WATER * weights}, False
@@ -240,7 +142,7 @@ class TrialDispatch:
             last_excess = excess
             weights = weights.copy()
             for columns, share in cuts:
-                weights[columns] = np.maximum(weights[columns] * 0.9 * np.clip(share, 0.2, 1) ** 2, _LEAST_WEIGHT)
+                weights[columns] = np.maximum(weights[columns] * 0.9 * np.clip(share, 0.2, 1) ** 2, LEAST_WEIGHT)
         return values, failed, False
 
     def _capped(self, upper: Array, least: Array, values: Array, rows: sparse.csr_array, too_much: Array) -> Array:
@@ -248,7 +150,7 @@ class TrialDispatch:
         sources, is_over = self._sources, np.zeros(len(values), dtype=bool)
         is_over[rows.indices[rows.data > 0]] = True
         made = (values - least)[sources] * is_over[sources]
-        room = np.minimum(upper[sources] - values[sources], _LARGEST).clip(min=0) * ~is_over[sources]
+        room = np.minimum(upper[sources] - values[sources], LARGEST).clip(min=0) * ~is_over[sources]
         spared, taken = np.zeros(len(values)), np.zeros(len(values))
         spared[sources] = made * np.minimum(0.9 * self._joined @ room / np.maximum(self._joined @ made, TOLERANCE), 1)
         shares = np.clip(too_much / np.maximum(rows @ spared, TOLERANCE), 0, 1)
@@ -260,7 +162,7 @@ class TrialDispatch:
         lp, sources = self._lp, self._sources
         load = lp.load - (self._balances @ values).reshape(lp.load.shape)
         free = np.minimum(lp.load - bounds.row_lower[lp.balances], abs(load).sum(axis=0) + lp.case.largest_load)
-        return load, free, np.minimum(bounds.upper[sources] - values[sources], _LARGEST)
+        return load, free, np.minimum(bounds.upper[sources] - values[sources], LARGEST)
 
     def _dispatch(self, values: Array, bounds: Bounds, is_open: Marks, weights: Array) -> None:
         """Sets the outputs of the plants, and the flows, in the open steps."""
@@ -297,7 +199,7 @@ class TrialDispatch:
                 continue
             surplus = (free - load)[island.zones].sum(axis=0) * is_open
             left = surplus + (self._in_zone[island.zones] @ room).sum(axis=0) * is_open
-            outputs, charges = _flows_of(stores, at_rest, bounds, left)
+            outputs, charges = battery_flows(stores, at_rest, bounds, left)
             for store, output, charge in zip(stores, outputs, charges, strict=True):
                 values[store.output] += output
                 values[store.charge] += charge
@@ -309,7 +211,7 @@ class TrialDispatch:
             if is_thrifty:
                 if (is_water := self._is_water & np.isin(self._source_zones, island.zones)).any():
                     surplus = left - room[is_water].sum(axis=0) * is_open
-                wishes = _flows_of(stores, at_rest, bounds, surplus)
+                wishes = battery_flows(stores, at_rest, bounds, surplus)
                 for store, *flows in zip(stores, outputs, charges, *wishes, strict=True):
                     store.cycle(values, at_rest, bounds, store.gain(*flows[:2]), store.gain(*flows[2:]))
         return failed
@@ -322,7 +224,7 @@ class TrialDispatch:
         for _ in range(2 if len(island.lines) and self._grid.losses[:, island.lines].any() else 1):
             needed = load + lost
             total, at_hand = needed.sum(axis=0), free.sum(axis=0)
-            output = _shared_out(total - at_hand, room, weight)
+            output = shared_out(total - at_hand, room, weight)
             if not len(island.lines):
                 return np.zeros(limits.shape[1:]), output
             supply = free * (total / np.maximum(at_hand, TOLERANCE)).clip(0, 1) + in_zone @ output
@@ -337,7 +239,7 @@ class TrialDispatch:
         moved = np.flatnonzero((supply != planned).any(axis=0))
         for zone in np.flatnonzero(in_zone.any(axis=1)):
             at = np.ix_(np.flatnonzero(in_zone[zone]), moved)
-            output[at] = _shared_out((supply[zone] - free[zone])[moved], room[at], weight[at])
+            output[at] = shared_out((supply[zone] - free[zone])[moved], room[at], weight[at])
         return flows, output
 
 
@@ -351,22 +253,6 @@ class _Picker:
         for axis, at in self._picks:
             values = values if len(at) == values.shape[axis] else values.take(at, axis)
         return values
-
-
-def _shared_out(wanted: Array, room: Array, weight: Array) -> Array:
-    """Shares out the MW that are wanted in each step in proportion to the weights, as far as each has room."""
-    given, level = np.zeros(room.shape), np.zeros(len(wanted))
-    wanted = np.minimum(wanted, room.sum(axis=0))
-    at = np.flatnonzero(wanted > 0)
-    own, sizes, shares = given[:, at], room[:, at], weight[:, at]
-    for _ in range(len(room)):
-        if not len(at):
-            break
-        level[at] += (wanted[at] - own.sum(axis=0)) / np.maximum((shares * (own < sizes)).sum(axis=0), 1e-12)
-        given[:, at] = own = np.minimum(sizes, level[at] * shares)
-        goes_on = wanted[at] - own.sum(axis=0) > TOLERANCE / 100
-        at, own, sizes, shares = at[goes_on], own[:, goes_on], sizes[:, goes_on], shares[:, goes_on]
-    return given
 
 
 def _upstream_first(case: Case) -> list[Plant]:

@@ -17,10 +17,10 @@ from epm.case import Case
 from epm.case.problems import NoPlanError
 from epm.case.time import Array
 from epm.solver.clock import Clock
-from epm.studies.adequacy.lanes import in_lanes, lanes_to_sample
 from epm.studies.adequacy.outages import Draw
 from epm.studies.adequacy.simulation import Simulation
 from epm.studies.adequacy.strata import Stratum
+from epm.studies.adequacy.threads import on_threads, threads_to_sample
 from epm.studies.estimates import estimate
 
 ENOUGH_LOSSES = 10  # samples that lose load, before their spread is trusted
@@ -55,7 +55,7 @@ class System:
         self.probabilities = [stratum.probability for stratum in strata]
         self._simulations = [Simulation(stratum.case, only_energy=True) for stratum in strata]
         self.is_random = any(simulation.is_random for simulation in self._simulations)
-        self._lanes = min(lanes_to_sample(strata[0].case), len(strata)) if self.is_random else 1
+        self._lanes = min(threads_to_sample(strata[0].case), len(strata)) if self.is_random else 1
         self._lost: dict[tuple[int, int], dict[float, float]] = defaultdict(dict)
 
     def changed(self, title: str, change: Callable[[Case], Case], only_adds: bool = False) -> "System":
@@ -69,7 +69,7 @@ class System:
         def in_stratum(at: int, stop: Clock) -> list[float]:
             return [self._sample(at, number, load) for number in numbers if not stop.interrupted]
 
-        return np.array(in_lanes((partial(in_stratum, at) for at in range(len(self.strata))), self._lanes))
+        return np.array(on_threads((partial(in_stratum, at) for at in range(len(self.strata))), self._lanes))
 
     def _sample(self, at: int, number: int, load: float) -> float:
         known, simulation, trials = self._lost[at, number], self._simulations[at], self.trials

@@ -14,19 +14,19 @@ Job = Callable[[Clock], T]  # it should end soon once that clock is interrupted
 _SAMPLED_AT_ONCE = 2_000_000  # years of this size in all take about a GB to sample
 
 
-def in_lanes(jobs: Iterable[Job[T]], lanes: int) -> list[T]:
+def on_threads(jobs: Iterable[Job[T]], threads: int) -> list[T]:
     """Runs at most so many jobs at once, on threads, which HiGHS lets run while it solves.
 
-    The next job is taken only when a lane is free. So jobs that a generator makes are not all in memory together.
+    The next job is taken only when a thread is free. So jobs that a generator makes are not all in memory together.
     """
-    lanes, stop, futures = min(lanes, cores() // jobs_at_once()), Clock(), list[Future[T]]()
-    if lanes <= 1:
+    threads, stop, futures = min(threads, cores() // jobs_at_once()), Clock(), list[Future[T]]()
+    if threads <= 1:
         return list(map(lambda job: job(stop), jobs))  # noqa: C417 - a loop would hold each job while the next is made
-    with ThreadPoolExecutor(lanes) as threads:
+    with ThreadPoolExecutor(threads) as pool:
         try:
-            for future in map(lambda job: threads.submit(job, stop), jobs):  # noqa: C417
+            for future in map(lambda job: pool.submit(job, stop), jobs):  # noqa: C417
                 futures.append(future)
-                while len(busy := [each for each in futures if not each.done()]) >= lanes:
+                while len(busy := [each for each in futures if not each.done()]) >= threads:
                     wait(busy, POLL_SECONDS, FIRST_COMPLETED)
                 if any(each.done() and each.exception() for each in futures):
                     break
@@ -40,7 +40,7 @@ def size_of(case: Case) -> int:
     return len(case.time) * (len(case.assets) + len(case.zones))
 
 
-def lanes_to_sample(case: Case) -> int:
+def threads_to_sample(case: Case) -> int:
     """Returns how many years of a case may be sampled at once, with its days laid out."""
     repeats = max(case.time.weight.sum() / case.time.length.sum(), 1.0)
     return int(_SAMPLED_AT_ONCE / (repeats * size_of(case)))
