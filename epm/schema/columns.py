@@ -9,6 +9,8 @@ from enum import Enum, StrEnum
 from functools import cached_property, lru_cache
 from typing import Any
 
+from epm.language import tr_name
+
 
 class Kind(Enum):
     TEXT = "text"
@@ -101,6 +103,11 @@ class Column:
         """The column's name as the code spells it: `Fixed O&M` is `fixed_om`."""
         return re.sub(r"\W+", "_", self.name.lower().replace("&", "")).strip("_")
 
+    @property
+    def label(self) -> str:
+        """The column's name in the language in use."""
+        return tr_name(self.name)
+
     def unit_in(self, fuel_unit: str) -> str:
         return self.unit.format(fuel=fuel_unit) or ("share" if self.kind is Kind.SHARE else "")
 
@@ -132,6 +139,11 @@ class Sheet:
     def __post_init__(self) -> None:
         if self.value and not self.keys:
             object.__setattr__(self, "keys", tuple(self.by_key))
+
+    @property
+    def label(self) -> str:
+        """The sheet's name in the language in use."""
+        return tr_name(self.name)
 
     @cached_property
     def by_key(self) -> dict[str, Column]:

@@ -1,0 +1,89 @@
+"""Brings each language's catalogue up to date with the source, and compiles it.
+
+    python docs/make_translations.py        # every language
+    python docs/make_translations.py pt     # also start this one
+
+New messages are added with no translation, and stay in English until they get one.
+"""
+
+import ast
+import sys
+from collections.abc import Iterator
+
+from babel.messages import Catalog
+from babel.messages.mofile import write_mo
+from babel.messages.pofile import read_po, write_po
+
+from epm.language import FOLDER, NAME
+from epm.results.catalogue import catalogue as result_tables
+from epm.schema import SHEETS
+from epm.schema.settings import SETTING_ROWS
+
+PACKAGE = FOLDER.parent
+Entry = tuple[str | tuple[str, ...], str | None, str]  # a message, its context, and where it is from
+
+
+def marked() -> Iterator[Entry]:
+    """Yields the messages and names that the source passes to the functions of `epm.language`.
+
+    Babel's own extractor reads tokens, so it would take the key in `tr(messages["key"])` for a message.
+    """
+    for path in sorted(PACKAGE.rglob("*.py")):
+        source = path.relative_to(PACKAGE).as_posix()
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            match node:
+                case ast.Call(ast.Name("tr" | "tr_noop"), [ast.Constant(str(message))]):
+                    yield message, None, source
+                case ast.Call(ast.Name("tr_name" | "tr_name_noop"), [ast.Constant(str(name))]):
+                    yield name, NAME, source
+                case ast.Call(ast.Name("tr_plural"), [ast.Constant(str(one)), ast.Constant(str(many)), _]):
+                    yield (one, many), None, source
+                case ast.Call(ast.Name("tr_context"), [ast.Constant(str(context)), ast.Constant(str(message))]):
+                    yield message, context, source
+
+
+def declared_inputs() -> Iterator[Entry]:
+    """Yields the name and the help of every sheet, column and setting, and the words that may be typed."""
+    for sheet in SHEETS:
+        yield sheet.name, NAME, "schema"
+        yield sheet.help, None, "schema"
+    columns = (column for sheet in SHEETS for column in (*sheet.columns, sheet.value) if column)
+    for column in (*columns, *SETTING_ROWS):
+        yield from ((name, NAME, "schema") for name in (column.name, *column.choices, *column.words))
+        yield from ((text, None, "schema") for text in (column.help, column.blank))
+
+
+def declared_results() -> Iterator[Entry]:
+    """Yields the name and the description of every result table."""
+    for table in result_tables().values():
+        yield table.name, NAME, "results"
+        yield table.holds, None, "results"
+
+
+def template() -> Catalog:
+    """Collects every message into a catalogue with no translations."""
+    catalogue = Catalog()
+    for message, context, source in (*declared_inputs(), *declared_results(), *marked()):
+        if message:
+            catalogue.add(message, context=context, locations=[(source, None)])
+    return catalogue
+
+
+def update(code: str, messages: Catalog) -> None:
+    """Adds the new messages to a language's catalogue, drops those that are gone, and compiles it."""
+    path = FOLDER / f"{code}.po"
+    catalogue = Catalog(locale=code, project="epm", fuzzy=False)
+    if path.exists():
+        with path.open("rb") as file:
+            catalogue = read_po(file)
+    catalogue.update(messages, no_fuzzy_matching=True, update_creation_date=False)
+    with path.open("wb") as file:
+        write_po(file, catalogue, width=120, ignore_obsolete=True, include_lineno=False)
+    with path.with_suffix(".mo").open("wb") as file:
+        write_mo(file, catalogue)
+
+
+if __name__ == "__main__":
+    every_message = template()
+    for language in {*sys.argv[1:], *(path.stem for path in FOLDER.glob("*.po"))}:
+        update(language, every_message)
